@@ -1,0 +1,33 @@
+//! Each job beside its peer, in one run. `make bench JOBS="linear masts"` picks some.
+//!
+//! The jobs on real rasters need `TERRAINGUARD_DATA`: a folder with `dems/bigtujunga.tif`,
+//! `lines/bigtujunga_route.geojson` and `tgpil/`. Every job checks that its answer agrees with its peer's.
+
+mod cover;
+mod linear;
+mod measure;
+mod processes;
+mod terrains;
+mod viewshed;
+
+fn main() {
+    let jobs: [(&str, fn()); 9] = [
+        ("linear", linear::beside_textbook),
+        ("paper", linear::beside_paper),
+        ("masts", cover::masts),
+        ("open", cover::open_ground),
+        ("tgpil", cover::tgpil),
+        ("cancel", cover::cancelling),
+        ("profile", processes::profile),
+        ("sight", viewshed::beside_gdal),
+        ("network", processes::network),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let Some(unknown) = wanted.iter().find(|name| jobs.iter().all(|job| job.0 != *name)) {
+        panic!("there is no job '{unknown}'; the jobs are {:?}", jobs.map(|job| job.0));
+    }
+    for (name, job) in jobs.into_iter().filter(|job| wanted.is_empty() || wanted.iter().any(|name| name == job.0)) {
+        println!("\n## {name}\n");
+        job();
+    }
+}

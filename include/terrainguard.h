@@ -1,0 +1,848 @@
+/*
+ * terrainguard: the fewest guards that keep a whole line in view, with proof. MIT licence.
+ *
+ * The paper's problem is one call, tguard_solve_two_sided. For anything else, make options, then a
+ * profile (from arrays, or from a raster and a line), then a plan.
+ *
+ * Failure   A call that can fail returns a tguard_status, and tguard_last_error gives the cause.
+ *           Outputs are written only on success. Nothing is printed, and nothing aborts.
+ * Pointers  NULL is an error unless the call says otherwise; every _free takes it. Any other pointer
+ *           must be valid for what it is said to point to. The library keeps none past the call, but
+ *           for a progress callback's data. Strings are UTF-8.
+ * Handles   Each is freed by its own _free, in any order.
+ * Enums     Arguments and outputs are plain ints. Later versions may add values.
+ * Getters   A "bulk getter" fills parallel arrays of `capacity` items, any of which may be NULL. It
+ *           always sets *count, so pass NULL for all of them to learn the size. With too little room
+ *           it fails with TGUARD_STATUS_CAPACITY.
+ * Units     Ground metres for a profile from a raster; for a bare profile, the unit of its numbers.
+ *           Coordinates are x then y, longitude first. A CRS is any text that GDAL reads.
+ * Limits    50,000,000 samples for each line.
+ * Threads   Separate handles work from separate threads at once; each type says what may be shared.
+ *           Callbacks run on the calling thread, and must not unwind or change the handles in use.
+ */
+
+#ifndef TERRAINGUARD_H
+#define TERRAINGUARD_H
+
+/* Generated from src/ffi by `make header`. Do not edit. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+/**
+ * The version of the ABI that this header describes. It is also the number in the soname.
+ */
+#define TGUARD_ABI_VERSION 1
+
+/**
+ * How a call ended. After anything but OK, `tguard_last_error` has the cause in words.
+ */
+typedef enum {
+  TGUARD_STATUS_OK = 0,
+  /**
+   * A NULL pointer, or a value that an option or argument cannot take.
+   */
+  TGUARD_STATUS_ARGUMENT = 1,
+  /**
+   * The data is malformed, ambiguous or unusable.
+   */
+  TGUARD_STATUS_INPUT = 2,
+  /**
+   * A file could not be opened, read or written.
+   */
+  TGUARD_STATUS_IO = 3,
+  /**
+   * The input is past a stated limit.
+   */
+  TGUARD_STATUS_TOO_LARGE = 4,
+  /**
+   * The memory for the work is not there.
+   */
+  TGUARD_STATUS_MEMORY = 5,
+  /**
+   * The library was built without what the call needs.
+   */
+  TGUARD_STATUS_UNSUPPORTED = 6,
+  /**
+   * A callback asked to stop.
+   */
+  TGUARD_STATUS_CANCELLED = 7,
+  /**
+   * An output array is too small. The count says how much is needed.
+   */
+  TGUARD_STATUS_CAPACITY = 8,
+  /**
+   * A fault in the library.
+   */
+  TGUARD_STATUS_INTERNAL = 9,
+} tguard_status;
+
+/**
+ * From where each point must be seen. It also says which way a guard looks (never ANY), and the side
+ * of a stretch (never BOTH).
+ */
+typedef enum {
+  /**
+   * By a guard before it and by another after it.
+   */
+  TGUARD_SIDES_BOTH = 0,
+  /**
+   * By a guard before it, looking along the line.
+   */
+  TGUARD_SIDES_FORWARD = 1,
+  /**
+   * By a guard after it, looking back.
+   */
+  TGUARD_SIDES_BACKWARD = 2,
+  /**
+   * By any guard.
+   */
+  TGUARD_SIDES_ANY = 3,
+} tguard_sides;
+
+/**
+ * What must be seen: every point, or the samples alone.
+ */
+typedef enum {
+  TGUARD_COVER_LINE = 0,
+  TGUARD_COVER_SAMPLES = 1,
+} tguard_cover;
+
+/**
+ * Where sight lines run: in the unrolled profile, or straight across the raster. AUTO is TERRAIN for
+ * a line that bends on a raster, and for a raster with obstacles.
+ */
+typedef enum {
+  TGUARD_SIGHT_AUTO = 0,
+  TGUARD_SIGHT_PROFILE = 1,
+  TGUARD_SIGHT_TERRAIN = 2,
+} tguard_sight;
+
+/**
+ * Whether the earth is curved. AUTO is ON for a raster with a CRS.
+ */
+typedef enum {
+  TGUARD_CURVATURE_AUTO = 0,
+  TGUARD_CURVATURE_ON = 1,
+  TGUARD_CURVATURE_OFF = 2,
+} tguard_curvature;
+
+/**
+ * What to do where the ground is missing: report it as blind, interpolate across it, or fail.
+ */
+typedef enum {
+  TGUARD_VOIDS_GAP = 0,
+  TGUARD_VOIDS_BRIDGE = 1,
+  TGUARD_VOIDS_ERROR = 2,
+} tguard_voids;
+
+/**
+ * What a list of sites is.
+ */
+typedef enum {
+  /**
+   * Guards already built. They count toward coverage and cost nothing.
+   */
+  TGUARD_ROLE_EXISTING = 0,
+  /**
+   * The only places where a new guard may stand.
+   */
+  TGUARD_ROLE_CANDIDATE = 1,
+  /**
+   * The layout that `tguard_check` and `tguard_each_check` look at.
+   */
+  TGUARD_ROLE_LAYOUT = 2,
+} tguard_role;
+
+/**
+ * What a zone does: it bars new guards, or needs no watching.
+ */
+typedef enum {
+  TGUARD_ZONE_FORBID = 0,
+  TGUARD_ZONE_IGNORE = 1,
+} tguard_zone;
+
+/**
+ * What is known of a plan's cost.
+ */
+typedef enum {
+  /**
+   * It is proven to be the least.
+   */
+  TGUARD_PROOF_OPTIMAL = 0,
+  /**
+   * The plan is complete, but the search for a cheaper one did not finish.
+   */
+  TGUARD_PROOF_FEASIBLE = 1,
+  /**
+   * The guards were given, not chosen.
+   */
+  TGUARD_PROOF_CHECKED = 2,
+} tguard_proof;
+
+/**
+ * Why a stretch is blind.
+ */
+typedef enum {
+  /**
+   * The ground is missing.
+   */
+  TGUARD_REASON_VOID = 0,
+  /**
+   * The site rules allow no guard that sees it.
+   */
+  TGUARD_REASON_FORBIDDEN = 1,
+  /**
+   * The samples that could see it are out of range, or within the least range.
+   */
+  TGUARD_REASON_RANGE = 2,
+  /**
+   * Ground or obstacles hide it even from sites close by.
+   */
+  TGUARD_REASON_HIDDEN = 3,
+  /**
+   * No guard of the checked layout sees it.
+   */
+  TGUARD_REASON_UNWATCHED = 4,
+} tguard_reason;
+
+/**
+ * Which of a guard's stretches to get.
+ */
+typedef enum {
+  /**
+   * What it watches.
+   */
+  TGUARD_STRETCHES_WATCHED = 0,
+  /**
+   * For each side, one that no other guard of the plan watches.
+   */
+  TGUARD_STRETCHES_ALONE = 1,
+} tguard_stretches;
+
+/**
+ * What stops a sight line.
+ */
+typedef enum {
+  /**
+   * Nothing: the target is seen.
+   */
+  TGUARD_OBSTRUCTION_NONE = 0,
+  TGUARD_OBSTRUCTION_GROUND = 1,
+  TGUARD_OBSTRUCTION_OBSTACLE = 2,
+  TGUARD_OBSTRUCTION_VOID = 3,
+} tguard_obstruction;
+
+/**
+ * A format to save in. AUTO goes by the file's extension.
+ */
+typedef enum {
+  TGUARD_FORMAT_AUTO = 0,
+  TGUARD_FORMAT_JSON = 1,
+  TGUARD_FORMAT_CSV = 2,
+  TGUARD_FORMAT_SVG = 3,
+  TGUARD_FORMAT_GEOPACKAGE = 4,
+  TGUARD_FORMAT_GEOJSON = 5,
+  TGUARD_FORMAT_SHAPEFILE = 6,
+  TGUARD_FORMAT_KML = 7,
+} tguard_format;
+
+/**
+ * One way of showing a plan on a map.
+ */
+typedef enum {
+  TGUARD_LAYER_GUARDS = 0,
+  TGUARD_LAYER_BLIND = 1,
+  TGUARD_LAYER_LINE = 2,
+  TGUARD_LAYER_COVERAGE = 3,
+  TGUARD_LAYER_SIGHT_LINES = 4,
+} tguard_layer;
+
+/**
+ * Which of a profile's texts to get. Each is empty if the profile has none.
+ */
+typedef enum {
+  TGUARD_ABOUT_NAME = 0,
+  /**
+   * The CRS of its positions, as WKT.
+   */
+  TGUARD_ABOUT_CRS = 1,
+  /**
+   * What looked wrong in the input, one warning a line.
+   */
+  TGUARD_ABOUT_WARNINGS = 2,
+  /**
+   * The unit that the raster's values were converted to metres from, such as "ft".
+   */
+  TGUARD_ABOUT_Z_UNIT = 3,
+  /**
+   * Who said so: "option", "band", "crs" or "default".
+   */
+  TGUARD_ABOUT_Z_UNIT_SOURCE = 4,
+} tguard_about;
+
+/**
+ * The model, the site rules, and how files are read. Threads may share one while none changes it.
+ */
+typedef struct tguard_options tguard_options;
+
+/**
+ * The guards for one line, and what they see. It never changes, and threads may share one. Free it
+ * with `tguard_plan_free`.
+ */
+typedef struct tguard_plan tguard_plan;
+
+/**
+ * Elevations along a line. It never changes, and threads may share one. Free it with
+ * `tguard_profile_free`.
+ */
+typedef struct tguard_profile tguard_profile;
+
+/**
+ * An elevation raster. Threads may share one, except while obstacles are being set.
+ */
+typedef struct tguard_raster tguard_raster;
+
+/**
+ * A file of plans, or of profiles, that is being written. Only one thread may use it at a time.
+ */
+typedef struct tguard_writer tguard_writer;
+
+/**
+ * Gets one line's name and its profile, which it must free, or else NULL and why there is none. The
+ * strings last for the call. It returns 0 to cancel.
+ */
+typedef int (*tguard_profile_sink)(const char *line, tguard_profile *profile, const char *error, void *data);
+
+/**
+ * Like `tguard_profile_sink`, for a plan.
+ */
+typedef int (*tguard_plan_sink)(const char *line, tguard_plan *plan, const char *error, void *data);
+
+/**
+ * Hears the share of the work that is done, from 0 to 1, and returns 0 to cancel. It is a
+ * `GDALProgressFunc`, and is called only on the thread that started the work.
+ */
+typedef int (*tguard_progress)(double complete, const char *message, void *data);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The library's version, such as "1.2.3". The string is static.
+ */
+const char *tguard_version(void);
+
+/**
+ * The ABI version of the loaded library. Later libraries of the same ABI version only add to it.
+ */
+uint32_t tguard_abi_version(void);
+
+/**
+ * This thread's last failure, in words; empty if it has had none. The string belongs to the library
+ * and lasts until this thread's next failure.
+ */
+const char *tguard_last_error(void);
+
+/**
+ * Frees a string that the library returned through a `char **`. NULL is allowed.
+ */
+void tguard_string_free(char *text);
+
+/**
+ * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
+ * `source` is a table of distances and elevations instead.
+ *
+ * Lines are worked on side by side, and reach `sink` on the calling thread, in the order of the input.
+ * A line that is unusable is reported there and does not stop the rest; the call fails if none is
+ * usable, or if the raster cannot be read.
+ */
+tguard_status tguard_each_profile(const tguard_raster *raster,
+                                  const char *source,
+                                  const tguard_options *options,
+                                  tguard_profile_sink sink,
+                                  void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_plan_new` for each line.
+ */
+tguard_status tguard_each_plan(const tguard_raster *raster,
+                               const char *source,
+                               const tguard_options *options,
+                               tguard_plan_sink sink,
+                               void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_check` for each line.
+ */
+tguard_status tguard_each_check(const tguard_raster *raster,
+                                const char *source,
+                                const tguard_options *options,
+                                tguard_plan_sink sink,
+                                void *data);
+
+/**
+ * Makes options that describe the paper's problem. Free them with `tguard_options_free`.
+ */
+tguard_status tguard_options_new(tguard_options **options);
+
+/**
+ * Frees options. What was made with them lives on.
+ */
+void tguard_options_free(tguard_options *options);
+
+/**
+ * Sets any option as the command line's flag of that name would, whatever the locale: "mast" to
+ * "10", "z-unit" to "ft", "where" to "class = 'road'". A value that is refused changes nothing.
+ */
+tguard_status tguard_options_set(tguard_options *options, const char *name, const char *value);
+
+/**
+ * The height of a guard's eye above the ground. The default is 0.
+ */
+tguard_status tguard_options_set_mast(tguard_options *options, double value);
+
+/**
+ * The height above the ground of what must be seen. The default is 0.
+ */
+tguard_status tguard_options_set_target(tguard_options *options, double value);
+
+/**
+ * The greatest horizontal distance at which a guard sees, inclusive. The default is INFINITY.
+ */
+tguard_status tguard_options_set_range(tguard_options *options, double value);
+
+/**
+ * The least horizontal distance at which a guard sees, inclusive. The default is 0.
+ */
+tguard_status tguard_options_set_min_range(tguard_options *options, double value);
+
+/**
+ * The coefficient of refraction, from -1 to 1. The default is 1/7.
+ */
+tguard_status tguard_options_set_refraction(tguard_options *options, double value);
+
+/**
+ * With a raster, the spacing of the samples; with a bare profile, the most that they may be apart.
+ */
+tguard_status tguard_options_set_step(tguard_options *options, double value);
+
+/**
+ * Thins the places where a guard may stand to at least this far apart.
+ */
+tguard_status tguard_options_set_site_spacing(tguard_options *options, double value);
+
+/**
+ * Seconds after which the search for a proof stops, for each line. The default is INFINITY.
+ */
+tguard_status tguard_options_set_time_limit(tguard_options *options, double value);
+
+/**
+ * The most threads to use. The default, 0, is one for each core. Results do not depend on it.
+ */
+tguard_status tguard_options_set_threads(tguard_options *options, size_t value);
+
+/**
+ * One of `tguard_sides`. The default is BOTH.
+ */
+tguard_status tguard_options_set_sides(tguard_options *options, int value);
+
+/**
+ * One of `tguard_cover`. The default is LINE.
+ */
+tguard_status tguard_options_set_cover(tguard_options *options, int value);
+
+/**
+ * One of `tguard_sight`. The default is AUTO.
+ */
+tguard_status tguard_options_set_sight(tguard_options *options, int value);
+
+/**
+ * One of `tguard_curvature`. The default is AUTO.
+ */
+tguard_status tguard_options_set_curvature(tguard_options *options, int value);
+
+/**
+ * One of `tguard_voids`. The default is GAP.
+ */
+tguard_status tguard_options_set_voids(tguard_options *options, int value);
+
+/**
+ * Sets the callback for plans, checks and the `tguard_each_` calls. NULL removes it.
+ */
+tguard_status tguard_options_set_progress(tguard_options *options, tguard_progress progress, void *data);
+
+/**
+ * Adds sites in a `tguard_role`, at distances along the line. `mast` and `cost` give each its own;
+ * either may be NULL, for the mast option and a cost of 1. Adding no candidates allows no new guard.
+ */
+tguard_status tguard_options_add_sites(tguard_options *options,
+                                       int role,
+                                       const double *distance,
+                                       const double *mast,
+                                       const double *cost,
+                                       size_t count);
+
+/**
+ * Like `tguard_options_add_sites`, at points on the map. `crs` may be NULL, for the line's. A point
+ * that is far from the line is left out, with a warning in the plan.
+ */
+tguard_status tguard_options_add_points(tguard_options *options,
+                                        int role,
+                                        const double *x,
+                                        const double *y,
+                                        const double *mast,
+                                        const double *cost,
+                                        size_t count,
+                                        const char *crs);
+
+/**
+ * Adds the sites of a table, a vector file, a saved plan, or WKT or GeoJSON text. Set "mast-field",
+ * "cost-field" and "decimal" first.
+ */
+tguard_status tguard_options_read_sites(tguard_options *options, int role, const char *source);
+
+/**
+ * Adds the stretch between two distances along the line, with its ends, as a `tguard_zone`.
+ */
+tguard_status tguard_options_add_stretch(tguard_options *options, int kind, double from, double to);
+
+/**
+ * Adds a polygon as a `tguard_zone`. It need not be closed. `crs` may be NULL, for the line's.
+ */
+tguard_status tguard_options_add_polygon(tguard_options *options,
+                                         int kind,
+                                         const double *x,
+                                         const double *y,
+                                         size_t count,
+                                         const char *crs);
+
+/**
+ * Adds the zones of a table, a vector file, or WKT or GeoJSON text.
+ */
+tguard_status tguard_options_read_zones(tguard_options *options, int kind, const char *source);
+
+/**
+ * Finds the cheapest guards that watch all of a profile that can be watched.
+ */
+tguard_status tguard_plan_new(const tguard_profile *profile,
+                              const tguard_options *options,
+                              tguard_plan **plan);
+
+/**
+ * Reports what the options' LAYOUT and EXISTING sites see, with no solver involved.
+ */
+tguard_status tguard_check(const tguard_profile *profile, const tguard_options *options, tguard_plan **plan);
+
+/**
+ * The totals: a `tguard_proof`, the `tguard_sight` that was used, the cost, the cost that no plan is
+ * under, and the share of the line that is covered, from 0 to 1. Each output may be NULL.
+ */
+tguard_status tguard_plan_summary(const tguard_plan *plan,
+                                  int *proof,
+                                  int *sight,
+                                  double *cost,
+                                  double *lower_bound,
+                                  double *covered);
+
+/**
+ * The guards, in order along the line: each one's sample in `tguard_plan_profile`, its distance, the
+ * ground's elevation, its x and y in the line's CRS or else NaN, and the `tguard_sides` in which it
+ * looks. A bulk getter.
+ */
+tguard_status tguard_plan_guards(const tguard_plan *plan,
+                                 size_t *index,
+                                 double *distance,
+                                 double *elevation,
+                                 double *x,
+                                 double *y,
+                                 int *looks,
+                                 size_t capacity,
+                                 size_t *count);
+
+/**
+ * For each guard: its mast, its cost, whether it exists already, and whether a checked layout could
+ * do without it. All spare guards can go together. A bulk getter.
+ */
+tguard_status tguard_plan_masts(const tguard_plan *plan,
+                                double *mast,
+                                double *cost,
+                                int *existing,
+                                int *spare,
+                                size_t capacity,
+                                size_t *count);
+
+/**
+ * The `tguard_stretches` of one guard, counted from 0: the distances at which each starts and ends,
+ * and its `tguard_sides`. A bulk getter.
+ */
+tguard_status tguard_plan_stretches(const tguard_plan *plan,
+                                    size_t guard,
+                                    int which,
+                                    double *from,
+                                    double *to,
+                                    int *side,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * The blind stretches, each with its `tguard_sides` and its `tguard_reason`. A bulk getter.
+ */
+tguard_status tguard_plan_blind(const tguard_plan *plan,
+                                double *from,
+                                double *to,
+                                int *side,
+                                int *reason,
+                                size_t capacity,
+                                size_t *count);
+
+/**
+ * The warnings, one a line; empty if there are none. Show them. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_plan_warnings(const tguard_plan *plan, char **text);
+
+/**
+ * A new handle to the profile as it was planned, with any samples that step and the site rules added.
+ */
+tguard_status tguard_plan_profile(const tguard_plan *plan, tguard_profile **profile);
+
+/**
+ * The plan in the `tguard_format` JSON, CSV or SVG. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_plan_text(const tguard_plan *plan, int format, char **text);
+
+/**
+ * One `tguard_layer` as a GeoJSON feature collection, in the line's CRS. Free the text with
+ * `tguard_string_free`.
+ */
+tguard_status tguard_plan_geojson(const tguard_plan *plan, int layer, char **text);
+
+/**
+ * Frees a plan.
+ */
+void tguard_plan_free(tguard_plan *plan);
+
+/**
+ * Makes a profile from a copy of at least two finite samples, at increasing distances.
+ */
+tguard_status tguard_profile_new(const double *distance,
+                                 const double *elevation,
+                                 size_t count,
+                                 tguard_profile **profile);
+
+/**
+ * Like `tguard_profile_new`, but an elevation of NaN is a void.
+ */
+tguard_status tguard_profile_new_with_voids(const double *distance,
+                                            const double *elevation,
+                                            size_t count,
+                                            tguard_profile **profile);
+
+/**
+ * The ground along a line of `count` vertices, which are in the CRS of the option "line-crs", or else
+ * the raster's. It also uses step and voids.
+ */
+tguard_status tguard_profile_from_coordinates(const tguard_raster *raster,
+                                              const double *x,
+                                              const double *y,
+                                              size_t count,
+                                              const tguard_options *options,
+                                              tguard_profile **profile);
+
+/**
+ * The ground along the one line of a vector file, or of WKT or GeoJSON text. For more than one, or for
+ * a table, use `tguard_each_profile`.
+ */
+tguard_status tguard_profile_from_line(const tguard_raster *raster,
+                                       const char *source,
+                                       const tguard_options *options,
+                                       tguard_profile **profile);
+
+/**
+ * The samples. A void's elevation is NaN, and so are x and y if the profile has no place on the map.
+ * A bulk getter.
+ */
+tguard_status tguard_profile_samples(const tguard_profile *profile,
+                                     double *distance,
+                                     double *elevation,
+                                     double *x,
+                                     double *y,
+                                     size_t capacity,
+                                     size_t *count);
+
+/**
+ * One of the texts of `tguard_about`. Free it with `tguard_string_free`.
+ */
+tguard_status tguard_profile_about(const tguard_profile *profile, int about, char **text);
+
+/**
+ * Frees a profile.
+ */
+void tguard_profile_free(tguard_profile *profile);
+
+/**
+ * Opens any raster that GDAL does. It uses the options "band", "z-unit", "dem-crs" and "nodata". Free
+ * it with `tguard_raster_free`.
+ */
+tguard_status tguard_raster_open(const char *path, const tguard_options *options, tguard_raster **raster);
+
+/**
+ * Makes a raster from a copy of `width` by `height` elevations, row by row, with NaN for a void, and
+ * the six terms of a GDAL geotransform. It uses the options "z-unit", "dem-crs" and "nodata". The limit
+ * is 2^31 - 1 cells. Free it with `tguard_raster_free`.
+ */
+tguard_status tguard_raster_new(const double *elevations,
+                                size_t width,
+                                size_t height,
+                                const double *geotransform,
+                                const tguard_options *options,
+                                tguard_raster **raster);
+
+/**
+ * Lets a surface model of trees and buildings block sight, in profiles taken from now on. It holds
+ * elevations, and may have another grid and CRS. `surface` may be freed at once.
+ */
+tguard_status tguard_raster_set_obstacles(tguard_raster *raster, const tguard_raster *surface);
+
+/**
+ * Looks from a mast to a target, and sets `*obstruction` to the `tguard_obstruction` first in the way.
+ *
+ * The points are in the CRS of the option "line-crs", or else the raster's. It also uses mast,
+ * target, curvature, refraction and voids. `distance` (metres from the eye), `x`, `y` and `elevation`
+ * get the obstruction's, or NaN if there is none; each may be NULL.
+ */
+tguard_status tguard_raster_line_of_sight(const tguard_raster *raster,
+                                          double from_x,
+                                          double from_y,
+                                          double to_x,
+                                          double to_y,
+                                          const tguard_options *options,
+                                          int *obstruction,
+                                          double *distance,
+                                          double *x,
+                                          double *y,
+                                          double *elevation);
+
+/**
+ * Frees a raster. Its file stays open while a profile or plan that was taken from it lives.
+ */
+void tguard_raster_free(tguard_raster *raster);
+
+/**
+ * The fewest guards on vertices that see every point of a chain from both sides.
+ *
+ * Writes the guards' indices in increasing order. A capacity of `count` is always enough; with too
+ * little, it fails with TGUARD_STATUS_CAPACITY and `*guard_count` says how much is needed. `guards`
+ * may be NULL if `capacity` is 0. The arrays are not copied, and there is nothing to free.
+ */
+tguard_status tguard_solve_two_sided(const double *distance,
+                                     const double *elevation,
+                                     size_t count,
+                                     size_t *guards,
+                                     size_t capacity,
+                                     size_t *guard_count);
+
+/**
+ * Like `tguard_solve_two_sided`, for `sides` BOTH, FORWARD or BACKWARD, on at most `threads` threads
+ * (0 leaves it to the machine).
+ *
+ * `looks`, unless NULL, gets the `tguard_sides` in which each guard looks. A guard at vertex i that
+ * looks forward is the only vertex that sees the edge from i to i + 1 from before it, so it cannot
+ * go; the mirror holds for one that looks backward.
+ */
+tguard_status tguard_solve_sides(const double *distance,
+                                 const double *elevation,
+                                 size_t count,
+                                 int sides,
+                                 size_t threads,
+                                 size_t *guards,
+                                 int *looks,
+                                 size_t capacity,
+                                 size_t *guard_count);
+
+/**
+ * The same guards as `tguard_solve_sides`, by the paper's own O(n^2) pipeline: left-guarding is
+ * FORWARD and right-guarding is BACKWARD. It refuses more than 100,000 vertices.
+ */
+tguard_status tguard_paper_solve(const double *distance,
+                                 const double *elevation,
+                                 size_t count,
+                                 int sides,
+                                 size_t *guards,
+                                 int *looks,
+                                 size_t capacity,
+                                 size_t *guard_count);
+
+/**
+ * Sets `*sees` to 1 if the points of the chain at distances `a` and `b` see each other, else to 0.
+ */
+tguard_status tguard_paper_sees(const double *distance,
+                                const double *elevation,
+                                size_t count,
+                                double a,
+                                double b,
+                                int *sees);
+
+/**
+ * The distances of the paper's boundary points, in increasing order. A bulk getter.
+ */
+tguard_status tguard_paper_boundary_points(const double *distance,
+                                           const double *elevation,
+                                           size_t count,
+                                           double *points,
+                                           size_t capacity,
+                                           size_t *point_count);
+
+/**
+ * The paper's witnesses: each one's distance, and the leftmost and rightmost vertices that see it,
+ * L(x) and R(x). A bulk getter; a capacity of 2 (count - 1) is always enough.
+ */
+tguard_status tguard_paper_witnesses(const double *distance,
+                                     const double *elevation,
+                                     size_t count,
+                                     double *witnesses,
+                                     size_t *leftmost,
+                                     size_t *rightmost,
+                                     size_t capacity,
+                                     size_t *witness_count);
+
+/**
+ * Starts a file in a `tguard_format`. It appears only when `tguard_writer_finish` succeeds, and never
+ * replaces an input of the plans or of `options`. Free the writer with `tguard_writer_free`.
+ */
+tguard_status tguard_writer_open(const char *path,
+                                 int format,
+                                 const tguard_options *options,
+                                 tguard_writer **writer);
+
+/**
+ * Adds a plan, which may be freed at once.
+ */
+tguard_status tguard_writer_add_plan(tguard_writer *writer, const tguard_plan *plan);
+
+/**
+ * Adds a profile, which may be freed at once.
+ */
+tguard_status tguard_writer_add_profile(tguard_writer *writer, const tguard_profile *profile);
+
+/**
+ * Records a line that has no plan, and why. Only JSON keeps these.
+ */
+tguard_status tguard_writer_add_skipped(tguard_writer *writer, const char *line, const char *error);
+
+/**
+ * Completes the file and moves it into place.
+ */
+tguard_status tguard_writer_finish(tguard_writer *writer);
+
+/**
+ * Frees a writer. If it was not finished, nothing is saved and an existing file is left as it was.
+ */
+void tguard_writer_free(tguard_writer *writer);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* TERRAINGUARD_H */

@@ -1,0 +1,403 @@
+// terrainguard for C++17: owning handles and exceptions over terrainguard.h, which documents each call.
+// MIT licence.
+
+#ifndef TERRAINGUARD_HPP
+#define TERRAINGUARD_HPP
+
+#include <array>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "terrainguard.h"
+
+namespace terrainguard {
+
+/// A failed call, with the library's own words.
+class Error : public std::runtime_error {
+public:
+    Error(tguard_status status, const std::string& message) : std::runtime_error(message), status_(status) {}
+    tguard_status status() const noexcept { return status_; }
+
+private:
+    tguard_status status_;
+};
+
+/// Hears the share of the work that is done, and returns false to cancel. It may throw.
+using Progress = std::function<bool(double)>;
+
+namespace detail {
+
+/// What a callback threw, held on this thread until the library's frames are off the stack.
+inline thread_local std::exception_ptr pending;
+
+inline void check(tguard_status status) {
+    if (pending) std::rethrow_exception(std::exchange(pending, nullptr));
+    if (status != TGUARD_STATUS_OK) throw Error(status, tguard_last_error());
+}
+
+template <class Body>
+int shielded(Body body) noexcept {
+    try {
+        return body();
+    } catch (...) {
+        pending = std::current_exception();
+        return 0;
+    }
+}
+
+template <class T, void (*Free)(T*)>
+struct Deleter {
+    void operator()(T* handle) const noexcept { Free(handle); }
+};
+
+template <class T, void (*Free)(T*)>
+class Handle {
+public:
+    /// Takes over a handle from the C API.
+    explicit Handle(T* handle) noexcept : handle_(handle) {}
+    T* get() const noexcept { return handle_.get(); }
+
+private:
+    std::unique_ptr<T, Deleter<T, Free>> handle_;
+};
+
+/// Calls a function whose last parameter is the output.
+template <class T, class Function, class... Arguments>
+T* make(Function function, Arguments... arguments) {
+    T* made = nullptr;
+    check(function(arguments..., &made));
+    return made;
+}
+
+template <class Function, class... Arguments>
+std::string text(Function function, Arguments... arguments) {
+    return Handle<char, tguard_string_free>(make<char>(function, arguments...)).get();
+}
+
+using Numbers = std::vector<double>;
+
+inline size_t same_size(const Numbers& a, const Numbers& b) {
+    if (a.size() != b.size()) throw Error(TGUARD_STATUS_ARGUMENT, "the arrays differ in length");
+    return a.size();
+}
+
+/// An empty vector's data may be NULL, which the library takes for a mistake.
+inline const double* data(const Numbers& values) {
+    static const double none = 0;
+    return values.empty() ? &none : values.data();
+}
+
+inline const double* optional(const Numbers& values, const Numbers& like) {
+    return !values.empty() && same_size(values, like) ? values.data() : nullptr;
+}
+
+inline const char* optional(const std::string& text) { return text.empty() ? nullptr : text.c_str(); }
+
+}  // namespace detail
+
+/// The indices of the fewest guards on vertices that see all of a chain.
+inline std::vector<size_t> solve_two_sided(const std::vector<double>& distance, const std::vector<double>& elevation,
+                                           tguard_sides sides = TGUARD_SIDES_BOTH) {
+    size_t count = detail::same_size(distance, elevation);
+    std::vector<size_t> guards(count);
+    detail::check(tguard_solve_sides(detail::data(distance), detail::data(elevation), count, sides, 0, guards.data(),
+                                     nullptr, guards.size(), &count));
+    guards.resize(count);
+    return guards;
+}
+
+class Options : public detail::Handle<tguard_options, tguard_options_free> {
+public:
+    Options() : Handle(detail::make<tguard_options>(tguard_options_new)) {}
+
+    /// Sets any option by the name of its flag: set("z-unit", "ft").
+    Options& set(const std::string& name, const std::string& value) {
+        return apply(tguard_options_set, name.c_str(), value.c_str());
+    }
+    Options& mast(double height) { return apply(tguard_options_set_mast, height); }
+    Options& target(double height) { return apply(tguard_options_set_target, height); }
+    Options& range(double length) { return apply(tguard_options_set_range, length); }
+    Options& min_range(double length) { return apply(tguard_options_set_min_range, length); }
+    Options& refraction(double k) { return apply(tguard_options_set_refraction, k); }
+    Options& step(double length) { return apply(tguard_options_set_step, length); }
+    Options& site_spacing(double length) { return apply(tguard_options_set_site_spacing, length); }
+    Options& time_limit(double seconds) { return apply(tguard_options_set_time_limit, seconds); }
+    Options& threads(size_t count) { return apply(tguard_options_set_threads, count); }
+    Options& sides(tguard_sides value) { return apply(tguard_options_set_sides, value); }
+    Options& cover(tguard_cover value) { return apply(tguard_options_set_cover, value); }
+    Options& sight(tguard_sight value) { return apply(tguard_options_set_sight, value); }
+    Options& curvature(tguard_curvature value) { return apply(tguard_options_set_curvature, value); }
+    Options& voids(tguard_voids value) { return apply(tguard_options_set_voids, value); }
+
+    Options& progress(Progress callback) {
+        auto held = std::make_unique<Progress>(std::move(callback));
+        tguard_progress relay = [](double share, const char*, void* data) {
+            return detail::shielded([&] { return (*static_cast<Progress*>(data))(share); });
+        };
+        apply(tguard_options_set_progress, *held ? relay : nullptr, held.get());
+        progress_ = std::move(held);
+        return *this;
+    }
+
+    /// `mast` and `cost` are empty, or have a value for each site.
+    Options& add_sites(tguard_role role, const std::vector<double>& distance, const std::vector<double>& mast = {},
+                       const std::vector<double>& cost = {}) {
+        return apply(tguard_options_add_sites, role, detail::data(distance), detail::optional(mast, distance),
+                     detail::optional(cost, distance), distance.size());
+    }
+    Options& add_points(tguard_role role, const std::vector<double>& x, const std::vector<double>& y,
+                        const std::vector<double>& mast = {}, const std::vector<double>& cost = {},
+                        const std::string& crs = {}) {
+        return apply(tguard_options_add_points, role, detail::data(x), detail::data(y), detail::optional(mast, x),
+                     detail::optional(cost, x), detail::same_size(x, y), detail::optional(crs));
+    }
+    Options& read_sites(tguard_role role, const std::string& source) {
+        return apply(tguard_options_read_sites, role, source.c_str());
+    }
+    Options& add_stretch(tguard_zone kind, double from, double to) {
+        return apply(tguard_options_add_stretch, kind, from, to);
+    }
+    Options& add_polygon(tguard_zone kind, const std::vector<double>& x, const std::vector<double>& y,
+                         const std::string& crs = {}) {
+        return apply(tguard_options_add_polygon, kind, detail::data(x), detail::data(y), detail::same_size(x, y),
+                     detail::optional(crs));
+    }
+    Options& read_zones(tguard_zone kind, const std::string& source) {
+        return apply(tguard_options_read_zones, kind, source.c_str());
+    }
+
+private:
+    template <class Function, class... Arguments>
+    Options& apply(Function function, Arguments... arguments) {
+        detail::check(function(get(), arguments...));
+        return *this;
+    }
+
+    std::unique_ptr<Progress> progress_;
+};
+
+/// A void's elevation is NaN, and so are x and y where there is no map.
+struct Samples {
+    std::vector<double> distance, elevation, x, y;
+};
+
+class Profile : public detail::Handle<tguard_profile, tguard_profile_free> {
+public:
+    using Handle::Handle;
+    Profile(const std::vector<double>& distance, const std::vector<double>& elevation)
+        : Handle(detail::make<tguard_profile>(tguard_profile_new, detail::data(distance), detail::data(elevation),
+                                              detail::same_size(distance, elevation))) {}
+
+    /// An elevation of NaN is a void.
+    static Profile with_voids(const std::vector<double>& distance, const std::vector<double>& elevation) {
+        return Profile(detail::make<tguard_profile>(tguard_profile_new_with_voids, detail::data(distance),
+                                                    detail::data(elevation), detail::same_size(distance, elevation)));
+    }
+
+    Samples samples() const {
+        size_t n = 0;
+        detail::check(tguard_profile_samples(get(), nullptr, nullptr, nullptr, nullptr, 0, &n));
+        Samples all{detail::Numbers(n), detail::Numbers(n), detail::Numbers(n), detail::Numbers(n)};
+        detail::check(
+            tguard_profile_samples(get(), all.distance.data(), all.elevation.data(), all.x.data(), all.y.data(), n, &n));
+        return all;
+    }
+    std::string about(tguard_about what) const { return detail::text(tguard_profile_about, get(), what); }
+};
+
+struct Obstruction {
+    tguard_obstruction cause;
+    double distance, x, y, elevation;
+};
+
+class Raster : public detail::Handle<tguard_raster, tguard_raster_free> {
+public:
+    explicit Raster(const std::string& path, const Options& options = {})
+        : Handle(detail::make<tguard_raster>(tguard_raster_open, path.c_str(), options.get())) {}
+    Raster(const std::vector<double>& elevations, size_t width, const std::array<double, 6>& geotransform,
+           const Options& options = {})
+        : Handle(detail::make<tguard_raster>(tguard_raster_new, detail::data(elevations), width,
+                                             rows(elevations.size(), width), geotransform.data(), options.get())) {}
+
+    void set_obstacles(const Raster& surface) { detail::check(tguard_raster_set_obstacles(get(), surface.get())); }
+
+    /// `line` is a vector file with one line in it, or WKT.
+    Profile profile(const std::string& line, const Options& options = {}) const {
+        return Profile(detail::make<tguard_profile>(tguard_profile_from_line, get(), line.c_str(), options.get()));
+    }
+    Profile profile(const std::vector<double>& x, const std::vector<double>& y, const Options& options = {}) const {
+        return Profile(detail::make<tguard_profile>(tguard_profile_from_coordinates, get(), detail::data(x),
+                                                    detail::data(y), detail::same_size(x, y), options.get()));
+    }
+
+    /// What is first in the way, or nothing if the target is seen.
+    std::optional<Obstruction> line_of_sight(std::array<double, 2> from, std::array<double, 2> to,
+                                             const Options& options) const {
+        int cause = 0;
+        Obstruction found{};
+        detail::check(tguard_raster_line_of_sight(get(), from[0], from[1], to[0], to[1], options.get(), &cause,
+                                                  &found.distance, &found.x, &found.y, &found.elevation));
+        found.cause = static_cast<tguard_obstruction>(cause);
+        return cause == TGUARD_OBSTRUCTION_NONE ? std::nullopt : std::optional(found);
+    }
+
+private:
+    static size_t rows(size_t cells, size_t width) {
+        if (width == 0 || cells % width != 0) throw Error(TGUARD_STATUS_ARGUMENT, "the grid's rows are not whole");
+        return cells / width;
+    }
+};
+
+struct Summary {
+    tguard_proof proof;
+    tguard_sight sight;
+    double cost, lower_bound, covered;
+};
+
+struct Guard {
+    size_t index;
+    double distance, elevation, x, y;
+    tguard_sides looks;
+    double mast, cost;
+    bool existing, spare;
+};
+
+struct Stretch {
+    double from, to;
+    tguard_sides side;
+};
+
+struct Blind {
+    double from, to;
+    tguard_sides side;
+    tguard_reason reason;
+};
+
+class Plan : public detail::Handle<tguard_plan, tguard_plan_free> {
+public:
+    using Handle::Handle;
+    explicit Plan(const Profile& profile, const Options& options = {})
+        : Handle(detail::make<tguard_plan>(tguard_plan_new, profile.get(), options.get())) {}
+
+    /// What the options' LAYOUT and EXISTING sites see.
+    static Plan check(const Profile& profile, const Options& options) {
+        return Plan(detail::make<tguard_plan>(tguard_check, profile.get(), options.get()));
+    }
+
+    Summary summary() const {
+        int proof = 0, sight = 0;
+        double cost = 0, bound = 0, covered = 0;
+        detail::check(tguard_plan_summary(get(), &proof, &sight, &cost, &bound, &covered));
+        return {static_cast<tguard_proof>(proof), static_cast<tguard_sight>(sight), cost, bound, covered};
+    }
+
+    std::vector<Guard> guards() const {
+        size_t n = 0;
+        detail::check(tguard_plan_masts(get(), nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> index(n);
+        detail::Numbers distance(n), elevation(n), x(n), y(n), mast(n), cost(n);
+        std::vector<int> looks(n), existing(n), spare(n);
+        detail::check(tguard_plan_guards(get(), index.data(), distance.data(), elevation.data(), x.data(), y.data(),
+                                         looks.data(), n, &n));
+        detail::check(tguard_plan_masts(get(), mast.data(), cost.data(), existing.data(), spare.data(), n, &n));
+        std::vector<Guard> all;
+        for (size_t i = 0; i < n; ++i) {
+            all.push_back({index[i], distance[i], elevation[i], x[i], y[i], static_cast<tguard_sides>(looks[i]),
+                           mast[i], cost[i], existing[i] != 0, spare[i] != 0});
+        }
+        return all;
+    }
+
+    std::vector<Stretch> stretches(size_t guard, tguard_stretches which = TGUARD_STRETCHES_WATCHED) const {
+        size_t n = 0;
+        detail::check(tguard_plan_stretches(get(), guard, which, nullptr, nullptr, nullptr, 0, &n));
+        detail::Numbers from(n), to(n);
+        std::vector<int> side(n);
+        detail::check(tguard_plan_stretches(get(), guard, which, from.data(), to.data(), side.data(), n, &n));
+        std::vector<Stretch> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({from[i], to[i], static_cast<tguard_sides>(side[i])});
+        return all;
+    }
+
+    std::vector<Blind> blind() const {
+        size_t n = 0;
+        detail::check(tguard_plan_blind(get(), nullptr, nullptr, nullptr, nullptr, 0, &n));
+        detail::Numbers from(n), to(n);
+        std::vector<int> side(n), reason(n);
+        detail::check(tguard_plan_blind(get(), from.data(), to.data(), side.data(), reason.data(), n, &n));
+        std::vector<Blind> all;
+        for (size_t i = 0; i < n; ++i) {
+            all.push_back({from[i], to[i], static_cast<tguard_sides>(side[i]), static_cast<tguard_reason>(reason[i])});
+        }
+        return all;
+    }
+
+    /// One warning a line.
+    std::string warnings() const { return detail::text(tguard_plan_warnings, get()); }
+    Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_plan_profile, get())); }
+    std::string text(tguard_format format) const { return detail::text(tguard_plan_text, get(), format); }
+    std::string geojson(tguard_layer layer) const { return detail::text(tguard_plan_geojson, get(), layer); }
+};
+
+/// A file that appears only when finish() succeeds.
+class Writer : public detail::Handle<tguard_writer, tguard_writer_free> {
+public:
+    explicit Writer(const std::string& path, const Options& options = {}, tguard_format format = TGUARD_FORMAT_AUTO)
+        : Handle(detail::make<tguard_writer>(tguard_writer_open, path.c_str(), format, options.get())) {}
+
+    void add(const Plan& plan) { detail::check(tguard_writer_add_plan(get(), plan.get())); }
+    void add(const Profile& profile) { detail::check(tguard_writer_add_profile(get(), profile.get())); }
+    void add_skipped(const std::string& line, const std::string& error) {
+        detail::check(tguard_writer_add_skipped(get(), line.c_str(), error.c_str()));
+    }
+    void finish() { detail::check(tguard_writer_finish(get())); }
+};
+
+/// Every line of a source on a raster, which must outlive this, or every profile of a table.
+class Network {
+public:
+    /// Gets the name of a line that gave no result, and why.
+    using Skipped = std::function<void(const std::string& line, const std::string& error)>;
+
+    Network(const Raster& raster, std::string lines) : raster_(raster.get()), source_(std::move(lines)) {}
+    Network(const Raster&&, std::string) = delete;
+    explicit Network(std::string table) : source_(std::move(table)) {}
+
+    void profiles(const Options& options, const std::function<void(Profile)>& each, const Skipped& skipped) const {
+        run<tguard_profile>(tguard_each_profile, options, each, skipped);
+    }
+    void plan(const Options& options, const std::function<void(Plan)>& each, const Skipped& skipped) const {
+        run<tguard_plan>(tguard_each_plan, options, each, skipped);
+    }
+    void check(const Options& options, const std::function<void(Plan)>& each, const Skipped& skipped) const {
+        run<tguard_plan>(tguard_each_check, options, each, skipped);
+    }
+
+private:
+    template <class Raw, class Function, class Owned>
+    void run(Function function, const Options& options, const std::function<void(Owned)>& each,
+             const Skipped& skipped) const {
+        auto sinks = std::pair(&each, &skipped);
+        auto relay = [](const char* line, Raw* raw, const char* error, void* data) {
+            return detail::shielded([&] {
+                auto [on_result, on_skipped] = *static_cast<decltype(sinks)*>(data);
+                raw ? (*on_result)(Owned(raw)) : (*on_skipped)(line, error);
+                return true;
+            });
+        };
+        detail::check(function(raster_, source_.c_str(), options.get(), relay, &sinks));
+    }
+
+    const tguard_raster* raster_ = nullptr;
+    std::string source_;
+};
+
+}  // namespace terrainguard
+
+#endif  // TERRAINGUARD_HPP

@@ -1,0 +1,136 @@
+//! Proving one part with HiGHS.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::time::Instant;
+
+use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
+use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
+
+use super::matrix::Matrix;
+use super::{Solution, cheaper};
+use crate::error::{Result, error, fail};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// Improves on `start`, a cover, until it is proven or the time is up.
+pub(super) fn improve(
+    matrix: &Matrix,
+    start: Solution,
+    deadline: Option<Instant>,
+    control: &Control,
+) -> Result<Solution> {
+    // A failed allocation inside HiGHS could not be caught.
+    memory::headroom((32 << 20) + 512 * matrix.entries())?;
+    let scale = cost_scale(&matrix.costs);
+    let mut problem = RowProblem::default();
+    let columns: Vec<_> = matrix.costs.iter().map(|cost| problem.add_integer_column(cost * scale, 0..=1)).collect();
+    for row in &matrix.rows {
+        problem.add_row(1.., row.iter().map(|&column| (columns[column as usize], 1.0)));
+    }
+    let broken = |status| error!(Internal, "HiGHS failed: {status:?}");
+    let mut model = problem.try_optimise(Sense::Minimise).map_err(broken)?;
+    configure(&mut model, deadline);
+    let mut values = vec![0.0; columns.len()];
+    start.columns.iter().for_each(|&column| values[column as usize] = 1.0);
+    model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
+
+    let mut listener = Listener { control, panic: None };
+    // SAFETY: the model is live, and `listener` outlives the solve, the only time that HiGHS calls
+    // back. With one thread it does so on this one.
+    unsafe {
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), (&raw mut listener).cast());
+        highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
+        highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackSimplexInterrupt);
+    }
+    // HiGHS keeps a scheduler for each thread, and refuses a solve that wants one of another size.
+    // The host may use HiGHS too, so none is inherited and none is left behind.
+    // SAFETY: the scheduler belongs to this thread, and no solve is running on it.
+    let reset = || unsafe { highs_sys::Highs_resetGlobalScheduler(1) };
+    reset();
+    let solved = model.try_solve();
+    reset();
+    if let Some(panic) = listener.panic {
+        std::panic::resume_unwind(panic);
+    }
+    control.tick()?;
+    let solved = solved.map_err(broken)?;
+    let optimal = match solved.status() {
+        HighsModelStatus::Optimal => true,
+        HighsModelStatus::ReachedTimeLimit => false,
+        HighsModelStatus::ReachedMemoryLimit => fail!(Memory, "out of memory in HiGHS"),
+        status => fail!(Internal, "HiGHS ended with the status {status:?}"),
+    };
+
+    let mut best = start;
+    if solved.primal_solution_status() == HighsSolutionStatus::Feasible {
+        let values = solved.get_solution();
+        let taken = |&column: &u32| values.columns()[column as usize] > 0.5;
+        if !matrix.rows.iter().all(|row| row.iter().any(taken)) {
+            fail!(Internal, "HiGHS returned columns that are not a cover");
+        }
+        let found: Vec<u32> = (0..columns.len() as u32).filter(taken).collect();
+        if cheaper(matrix.cost(&found), matrix.cost(&best.columns)) {
+            best.columns = found;
+        }
+    }
+    let cost = matrix.cost(&best.columns);
+    let mut dual = (solved.double_info_value(c"mip_dual_bound").map_err(broken)? - 1e-6) / scale;
+    if matrix.costs.iter().all(|cost| cost.fract() == 0.0) {
+        dual = dual.ceil();
+    }
+    best.proven = optimal || dual >= cost;
+    best.bound = if best.proven { cost } else { best.bound.max(dual) };
+    Ok(best)
+}
+
+/// HiGHS's tolerances are absolute, near 1e-6. Whole costs are safe as they are. Others are scaled
+/// by a power of two that brings the least to about a million, or the greatest to 1e13.
+fn cost_scale(costs: &[f64]) -> f64 {
+    if costs.iter().all(|cost| cost.fract() == 0.0) {
+        return 1.0;
+    }
+    let (least, most) =
+        costs.iter().fold((f64::INFINITY, 0.0), |(least, most), &cost| (cost.min(least), cost.max(most)));
+    (1e6 / least).min(1e13 / most).log2().floor().exp2()
+}
+
+fn configure(model: &mut Model, deadline: Option<Instant>) {
+    model.set_option("threads", 1);
+    model.set_option("mip_rel_gap", 0.0);
+    model.set_option("mip_abs_gap", 0.0);
+    // These run whole solves of their own that never ask whether to stop.
+    for heuristic in ["rins", "rens", "root_reduced_cost", "feasibility_jump"] {
+        model.set_option(format!("mip_heuristic_run_{heuristic}"), false);
+    }
+    // Nor does presolve ask, and the reductions have done most of its work.
+    model.set_option("presolve", "off");
+    model.set_option("mip_detect_symmetry", false);
+    if let Some(deadline) = deadline {
+        model.set_option("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64());
+    }
+}
+
+struct Listener<'a, 'c> {
+    control: &'a Control<'c>,
+    /// A panic in the caller's progress callback, held until HiGHS's frames are off the stack.
+    panic: Option<Box<dyn std::any::Any + Send>>,
+}
+
+unsafe extern "C" fn listen(
+    _: c_int,
+    _: *const c_char,
+    _: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    listener: *mut c_void,
+) {
+    // SAFETY: `listener` is the one given in `improve`, and HiGHS passes a valid reply or NULL.
+    let (listener, reply) = unsafe { (&mut *listener.cast::<Listener>(), reply.as_mut()) };
+    let mut go_on = false;
+    if listener.panic.is_none() {
+        listener.panic =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| go_on = listener.control.tick().is_ok())).err();
+    }
+    if let Some(reply) = reply {
+        reply.user_interrupt = c_int::from(!go_on);
+    }
+}

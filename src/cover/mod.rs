@@ -1,0 +1,114 @@
+//! Weighted set cover: the cheapest columns that meet every row. This module knows no terrain.
+//!
+//! A problem is reduced, then split into independent parts. A small part falls to a short search, and
+//! HiGHS proves the others. The caller adds rows and solves again, so the parts already proven are
+//! remembered.
+
+mod anchor;
+#[cfg(feature = "highs")]
+mod highs;
+mod matrix;
+mod reduce;
+mod search;
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use crate::error::Result;
+use crate::support::parallel;
+use crate::support::progress::Control;
+use crate::support::spans::Spans;
+use matrix::Matrix;
+
+/// The columns that meet every row, and what is known of the least cost.
+#[derive(Clone, Default)]
+pub(crate) struct Solution {
+    /// In increasing order.
+    pub columns: Vec<u32>,
+    /// No cover costs less.
+    pub bound: f64,
+    /// No cover costs less than this one.
+    pub proven: bool,
+}
+
+/// Whether cost `a` is less than `b` by more than the rounding of a sum.
+pub(crate) fn cheaper(a: f64, b: f64) -> bool {
+    a < b - (1e-13 * b).min(0.5)
+}
+
+pub(crate) struct SetCover<'a> {
+    costs: &'a [f64],
+    rows: Vec<Spans>,
+    solved: HashMap<(Vec<u32>, Vec<Vec<u32>>), Solution>,
+    threads: usize,
+    deadline: Option<Instant>,
+}
+
+impl<'a> SetCover<'a> {
+    pub fn new(costs: &'a [f64], threads: usize, deadline: Option<Instant>) -> Self {
+        Self { costs, rows: Vec::new(), solved: HashMap::new(), threads, deadline }
+    }
+
+    /// Requires one of these columns. There must be at least one.
+    pub fn add_row(&mut self, columns: Spans) {
+        self.rows.push(columns);
+    }
+
+    /// The best cover that time allows. It departs from `anchor`, a cover in increasing order, only
+    /// where that saves something.
+    pub fn solve(&mut self, anchor: &[u32], control: &Control) -> Result<Solution> {
+        let t0 = Instant::now();
+        self.rows.sort_by_key(|row| row[0]);
+        let whole = Matrix::from_spans(&self.rows, self.costs, control)?;
+        let (t1, nnz) = (t0.elapsed(), whole.entries());
+        let (mut columns, parts) = reduce::reduce(whole, control)?;
+        let t2 = t0.elapsed();
+        let mut bound: f64 = columns.iter().map(|&column| self.costs[column as usize]).sum();
+        let mut proven = true;
+
+        let (mut known, mut fresh) = (Vec::new(), Vec::new());
+        for part in parts {
+            match self.solved.remove(&(part.names.clone(), part.rows.clone())) {
+                Some(solution) => known.push((part, solution)),
+                None => fresh.push(part),
+            }
+        }
+        fresh.sort_by_key(|part| std::cmp::Reverse(part.entries()));
+        let threads = if fresh.iter().skip(1).map(Matrix::entries).sum::<usize>() > 200 { self.threads } else { 1 };
+        let solutions =
+            parallel::map(threads, control, &fresh, |part, control| solve_part(part, self.deadline, control))?;
+        if std::env::var_os("TG").is_some() {
+            eprintln!(
+                "DBG rows {} nnz {nnz} known {} fresh {} big {:?} t {t1:?} {t2:?} {:?}",
+                self.rows.len(),
+                known.len(),
+                fresh.len(),
+                fresh.first().map(|p| (p.rows.len(), p.names.len(), p.entries())),
+                t0.elapsed()
+            );
+        }
+        known.extend(fresh.into_iter().zip(solutions));
+        self.solved.clear();
+        for (part, solution) in known {
+            columns.extend(&solution.columns);
+            bound += solution.bound;
+            proven &= solution.proven;
+            self.solved.insert((part.names, part.rows), solution);
+        }
+        columns.sort_unstable();
+        Ok(Solution { columns: anchor::stay_close(&self.rows, self.costs, anchor, &columns), bound, proven })
+    }
+}
+
+fn solve_part(part: &Matrix, deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+    let effort = if cfg!(feature = "highs") { 20_000 } else { 5_000_000 };
+    let found = search::search(part, effort, deadline, control)?;
+    #[cfg(feature = "highs")]
+    if !found.proven && deadline.is_none_or(|deadline| Instant::now() < deadline) {
+        return Ok(part.named(highs::improve(part, found, deadline, control)?));
+    }
+    Ok(part.named(found))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,95 @@
+use super::*;
+
+fn random_rows(rng: &mut fastrand::Rng, columns: i64, rows: usize, each: usize) -> Vec<Spans> {
+    let mut span = || {
+        let from = rng.i64(0..columns);
+        (from, (from + rng.i64(1..3)).min(columns))
+    };
+    (0..rows).map(|_| (0..each).map(|_| span()).collect()).collect()
+}
+
+fn solve(rows: &[Spans], costs: &[f64], deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+    let mut cover = SetCover::new(costs, 1, deadline);
+    rows.iter().for_each(|row| cover.add_row(row.clone()));
+    let solution = cover.solve(&Vec::from_iter(0..costs.len() as u32), control)?;
+    assert!(rows.iter().all(|row| solution.columns.iter().any(|&column| row.contains(column.into()))));
+    Ok(solution)
+}
+
+/// The least cost, over every subset of the columns.
+fn exhaustive(rows: &[Spans], costs: &[f64]) -> f64 {
+    let masks: Vec<u32> = rows.iter().map(|row| row.members().map(|column| 1 << column).sum()).collect();
+    let covers = (0..1_u32 << costs.len()).filter(|subset| masks.iter().all(|mask| mask & subset != 0));
+    let cost =
+        |subset: u32| (0..costs.len()).filter(|column| subset >> column & 1 == 1).map(|column| costs[column]).sum();
+    covers.map(cost).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn equals_exhaustive_search() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for case in 0..900 {
+        let costs: Vec<f64> = (0..12).map(|_| [1.0, rng.u8(0..5).into(), rng.f64()][case % 3]).collect();
+        let rows = random_rows(&mut rng, 12, 1 + case % 40, 3);
+        let solution = solve(&rows, &costs, None, &Control::silent()).unwrap();
+        let cost: f64 = solution.columns.iter().map(|&column| costs[column as usize]).sum();
+        let least = exhaustive(&rows, &costs);
+        assert!(
+            solution.proven && (cost - least).abs() < 1e-12 && (solution.bound - least).abs() < 1e-12,
+            "case {case}"
+        );
+    }
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
+    // A host that has used HiGHS on this thread, with another number of threads.
+    let mut problem = ::highs::RowProblem::default();
+    problem.add_integer_column(1.0, 0..=1);
+    let mut model = problem.optimise(::highs::Sense::Minimise);
+    model.set_option("threads", 3);
+    model.solve();
+
+    let mut rng = fastrand::Rng::with_seed(4);
+    for case in 0..160 {
+        let costs: Vec<f64> = (0..12)
+            .map(|_| [1.0, 1e-9 * (1.0 + rng.f64()), 1.0 + 1e-8 * rng.f64(), 1e12 + rng.f64().round()][case % 4])
+            .collect();
+        let rows = random_rows(&mut rng, 12, 30, 3);
+        let lists = rows.iter().map(|row| row.members().map(|column| column as u32).collect()).collect();
+        let matrix = Matrix::new(lists, costs.clone(), (0..12).collect());
+        let start = Solution { columns: (0..12).collect(), ..Solution::default() };
+        let found = highs::improve(&matrix, start, None, &Control::silent()).unwrap();
+        assert!(
+            found.proven && (matrix.cost(&found.columns) / exhaustive(&rows, &costs) - 1.0).abs() < 1e-11,
+            "case {case}"
+        );
+    }
+}
+
+/// Rows with no structure, which no solver proves in a lifetime.
+fn hopeless() -> (Vec<Spans>, Vec<f64>) {
+    (random_rows(&mut fastrand::Rng::with_seed(5), 600, 2500, 5), vec![1.0; 600])
+}
+
+#[test]
+fn a_deadline_gives_a_cover_and_a_bound() {
+    let (rows, costs) = hopeless();
+    let deadline = Instant::now() + std::time::Duration::from_millis(300);
+    let solution = solve(&rows, &costs, Some(deadline), &Control::silent()).unwrap();
+    assert!(!solution.proven && solution.bound > 0.0 && solution.bound < solution.columns.len() as f64);
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn cancelling_stops_highs() {
+    let (rows, costs) = hopeless();
+    let mut calls = 0;
+    let mut progress = |_| {
+        calls += 1;
+        calls < 8
+    };
+    let error = solve(&rows, &costs, None, &Control::new(&mut progress)).err().unwrap();
+    assert_eq!(error.kind(), crate::ErrorKind::Cancelled);
+}

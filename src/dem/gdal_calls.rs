@@ -1,0 +1,155 @@
+//! Calling GDAL as a guest: nothing is printed, and no setting of the host's is changed.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::path::{Path, PathBuf};
+use std::ptr::null;
+use std::sync::Once;
+
+use gdal::{Dataset, GdalOpenFlags};
+use gdal_sys::CPLErr;
+
+use crate::error::{Error, Result, error, fail};
+
+/// While it lives, GDAL's messages on this thread come here. Listeners must be dropped in the
+/// reverse of the order they were made in, as local variables are.
+pub(crate) struct Listener {
+    first_failure: Box<RefCell<Option<String>>>,
+    _stays_on_its_thread: std::marker::PhantomData<*const ()>,
+}
+
+impl Listener {
+    pub fn new() -> Self {
+        let first_failure = Box::new(RefCell::new(None));
+        push(&first_failure);
+        static REGISTER: Once = Once::new();
+        REGISTER.call_once(|| {
+            // A host that has registered drivers has also chosen which to leave out.
+            gdal::DriverManager::prevent_auto_registration();
+            if gdal::DriverManager::count() == 0 {
+                gdal::DriverManager::register_all();
+            }
+        });
+        Self { first_failure, _stays_on_its_thread: std::marker::PhantomData }
+    }
+
+    /// Runs `work` with the handler that was there before. This must be the newest listener.
+    pub fn paused<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Resume<'a>(&'a Listener);
+        impl Drop for Resume<'_> {
+            fn drop(&mut self) {
+                push(&self.0.first_failure);
+            }
+        }
+        // SAFETY: the handler on top is this listener's, and `Resume` puts it back.
+        unsafe { gdal_sys::CPLPopErrorHandler() };
+        let _resume = Resume(self);
+        work()
+    }
+
+    /// The first failure since this was last asked.
+    pub fn failure(&self) -> Option<String> {
+        self.first_failure.take()
+    }
+
+    /// The outcome of a call, in GDAL's own words if it failed. Some drivers report a failure and
+    /// return success, so a report alone counts.
+    pub fn check<T>(&self, place: impl std::fmt::Display, result: gdal::errors::Result<T>) -> Result<T> {
+        match (self.failure(), result) {
+            (None, Ok(value)) => Ok(value),
+            (Some(words), _) => Err(Error::io(place, words)),
+            (None, Err(cause)) => Err(Error::io(place, cause)),
+        }
+    }
+
+    /// Opens a file, or whatever else GDAL has a name for, as it is or out of an archive.
+    pub fn open(&self, path: &Path, kind: GdalOpenFlags) -> Result<Dataset> {
+        let Some(name) = path.to_str() else { fail!(Io, "{}: GDAL needs file names in UTF-8", path.display()) };
+        let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
+        let attempt = |name: &str| {
+            let name = CString::new(name).ok()?;
+            // SAFETY: the name is a C string, the lists may be NULL, and the handle is ours to own.
+            unsafe {
+                let handle = gdal_sys::GDALOpenEx(name.as_ptr(), flags, null(), null(), null());
+                (!handle.is_null()).then(|| Dataset::from_c_dataset(handle))
+            }
+        };
+        let mut opened = attempt(name);
+        let words = self.failure();
+        let lower = name.to_lowercase();
+        if opened.is_none() && path.is_file() && lower.ends_with(".gz") {
+            opened = attempt(&format!("/vsigzip/{name}"));
+        } else if opened.is_none() && path.is_file() && lower.ends_with(".zip") {
+            let archive = format!("/vsizip/{name}");
+            let mut members = gdal::vsi::read_dir(&archive, true).unwrap_or_default();
+            let sidecars = ["ovr", "msk", "xml", "dbf", "shx", "prj", "txt", "jpg", "png", "pdf"];
+            members.retain(|member| {
+                member.extension().is_some_and(|end| !sidecars.iter().any(|sidecar| end.eq_ignore_ascii_case(sidecar)))
+            });
+            let inside = members.iter().map(|member| format!("{archive}/{}", member.display()));
+            let mut found: Vec<_> = inside.filter_map(|inner| Some((attempt(&inner)?, inner))).take(8).collect();
+            if found.len() > 1 {
+                let names: Vec<_> = found.iter().map(|(_, inner)| inner.as_str()).collect();
+                fail!(Input, "{name} holds several datasets; name one of {}", names.join(", "));
+            }
+            opened = found.pop().map(|(dataset, _)| dataset);
+        }
+        self.failure();
+        opened.ok_or_else(|| match words {
+            Some(words) if words.contains(name) => error!(Io, "{words}"),
+            words => Error::io(name, words.as_deref().unwrap_or("GDAL cannot open it")),
+        })
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        // SAFETY: this pops the handler that `new` pushed on the same thread.
+        unsafe { gdal_sys::CPLPopErrorHandler() };
+    }
+}
+
+fn push(first_failure: &RefCell<Option<String>>) {
+    // SAFETY: the cell is in a listener's box, which outlives the handler that its `drop` pops.
+    unsafe { gdal_sys::CPLPushErrorHandlerEx(Some(hear), (&raw const *first_failure).cast_mut().cast()) };
+}
+
+unsafe extern "C" fn hear(class: CPLErr::Type, _: c_int, message: *const c_char) {
+    // SAFETY: the user data is the listener's cell, and GDAL passes a C string.
+    let (first, words) =
+        unsafe { (&*gdal_sys::CPLGetErrorHandlerUserData().cast::<RefCell<Option<String>>>(), text(message)) };
+    if let (true, Ok(mut first)) = (class >= CPLErr::CE_Failure, first.try_borrow_mut()) {
+        first.get_or_insert_with(|| words.trim().to_owned());
+    }
+}
+
+/// Copies a string of GDAL's.
+///
+/// # Safety
+/// `pointer` is NULL or a C string.
+pub(crate) unsafe fn text(pointer: *const c_char) -> String {
+    if pointer.is_null() {
+        return String::new();
+    }
+    // SAFETY: the caller vouches for it.
+    unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned()
+}
+
+/// The files that make up a dataset: itself, its sidecars, and the tiles of a mosaic.
+pub(crate) fn files_of(dataset: &Dataset) -> Vec<PathBuf> {
+    // SAFETY: the dataset is open. The list is NULL or ends in NULL, and is ours to destroy.
+    let names: Vec<String> = unsafe {
+        let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
+        let names = (0..gdal_sys::CSLCount(list) as usize).map(|index| text(*list.add(index))).collect();
+        gdal_sys::CSLDestroy(list);
+        names
+    };
+    // For a file inside an archive, what is on disk is the archive.
+    let on_disk = |name: &String| {
+        let bare = ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().find_map(|prefix| name.strip_prefix(prefix));
+        bare.and_then(|bare| Path::new(bare).ancestors().find(|path| path.is_file()))
+            .unwrap_or(Path::new(name))
+            .to_owned()
+    };
+    names.iter().map(on_disk).collect()
+}

@@ -1,0 +1,324 @@
+//! A grid of elevations in metres, and its place on the map.
+//!
+//! A *cell position* counts columns and rows with whole numbers at cell centres.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::crs::{Frame, nearest_turn};
+use crate::error::{Number, Result, fail};
+use crate::options::{Options, ZUnit};
+use crate::profile::mix;
+use crate::sight::terrain::{Heights, Tiles};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// A position this close to a row or column of centres, or to the grid's rim, is on it.
+const SNAP: f64 = 1e-7;
+
+/// Raw values that nearly always mean missing ground.
+const USUAL_NODATA: [f64; 7] = [-9999.0, -32768.0, -32767.0, 32767.0, 65535.0, -99999.0, -999999.0];
+
+/// Where a grid's raw values come from.
+pub(super) trait Cells: Send + Sync {
+    /// Fills `values` with a window that lies within the grid, with NaN for masked cells.
+    fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()>;
+
+    /// Whether the cell lies in a hole of a mosaic, where GDAL makes up a value.
+    fn is_unfilled(&self, _cell: [usize; 2]) -> bool {
+        false
+    }
+}
+
+/// A raster as its file or its owner describes it.
+#[derive(Clone)]
+pub(super) struct Description {
+    pub name: String,
+    pub size: [usize; 2],
+    pub transform: [f64; 6],
+    pub crs: Option<Arc<str>>,
+    pub nodata: Option<f64>,
+    pub single_precision: bool,
+    pub scale: f64,
+    pub offset: f64,
+    pub unit: String,
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+    pub cells: Arc<dyn Cells>,
+}
+
+pub(super) struct Grid {
+    pub about: Description,
+    pub frame: Frame,
+    pub z_unit: (ZUnit, &'static str),
+    /// For a grid that goes right round the world, the columns in one turn.
+    pub period: Option<i64>,
+    tiles: Tiles,
+}
+
+impl Grid {
+    pub fn new(mut about: Description, options: &Options) -> Result<Self> {
+        let (name, t) = (about.name.clone(), about.transform);
+        let area = (t[1] * t[5] - t[2] * t[4]).abs();
+        if !(t.iter().all(|term| term.abs() <= 1e12) && area >= 1e-30) {
+            fail!(Input, "{name}: the geotransform {t:?} does not place cells on a map");
+        }
+        if !(about.scale.abs() <= 1e15 && about.scale != 0.0 && about.offset.abs() <= 1e15) {
+            fail!(
+                Input,
+                "{name}: scale {} and offset {} do not give elevations",
+                Number(about.scale),
+                Number(about.offset)
+            );
+        }
+        let frame =
+            Frame::parse(options.dem_crs.as_deref().or(about.crs.as_deref())).map_err(|error| error.at(&name))?;
+        about.nodata = options.nodata.or(about.nodata);
+        let z_unit = choose_unit(&mut about, &frame, options)?;
+        let columns_per_turn = frame.turn().filter(|_| t[2] == 0.0 && t[4] == 0.0).map(|turn| turn / t[1].abs());
+        let period = columns_per_turn.filter(|count| {
+            (count - count.round()).abs() < 1e-3 && (1.0..=about.size[0] as f64).contains(&count.round())
+        });
+        let mut grid =
+            Self { about, frame, z_unit, period: period.map(|count| count.round() as i64), tiles: Tiles::default() };
+        if grid.frame.0.is_none() {
+            let [x, y] = grid.bounds();
+            let degrees = area.sqrt() < 0.05 && x[0] >= -181.0 && x[1] <= 361.0 && y[0] >= -91.0 && y[1] <= 91.0;
+            grid.about.warnings.push(match degrees {
+                true => format!("{name} has no CRS but seems to be in degrees, which are being taken as metres; if it is, add --dem-crs EPSG:4326"),
+                false => format!("{name} has no CRS, so it is taken as a plane in metres, and the line's coordinates as its own; state one with --dem-crs"),
+            });
+        }
+        Ok(grid)
+    }
+
+    /// The same cells, read in another unit.
+    pub fn in_unit(&self, z_unit: (ZUnit, &'static str)) -> Self {
+        Self {
+            about: self.about.clone(),
+            frame: self.frame.clone(),
+            z_unit,
+            period: self.period,
+            tiles: Tiles::default(),
+        }
+    }
+
+    /// The map coordinates of a cell position.
+    pub fn point(&self, [u, v]: [f64; 2]) -> [f64; 2] {
+        let t = &self.about.transform;
+        [t[0] + t[1] * (u + 0.5) + t[2] * (v + 0.5), t[3] + t[4] * (u + 0.5) + t[5] * (v + 0.5)]
+    }
+
+    /// The cell position of map coordinates. A longitude is taken in the turn nearest to `near`, on
+    /// a grid that goes round the world, and else to the grid.
+    pub fn cell(&self, [mut x, y]: [f64; 2], near: Option<[f64; 2]>) -> [f64; 2] {
+        if let Some(turn) = self.frame.turn() {
+            let near = near.filter(|near| self.period.is_some() && near[0].is_finite());
+            x = nearest_turn(
+                x,
+                self.point(near.unwrap_or(self.about.size.map(|count| count as f64 / 2.0 - 0.5)))[0],
+                turn,
+            );
+        }
+        let t = &self.about.transform;
+        let (dx, dy, area) = (x - t[0], y - t[3], t[1] * t[5] - t[2] * t[4]);
+        [(dx * t[5] - dy * t[2]) / area, (dy * t[1] - dx * t[4]) / area].map(|from_corner| {
+            let halves = (2.0 * from_corner).round() / 2.0;
+            (if (from_corner - halves).abs() < SNAP { halves } else { from_corner }) - 0.5
+        })
+    }
+
+    pub fn holds(&self, cell: [f64; 2]) -> bool {
+        self.extent().iter().zip(cell).all(|(&[least, most], at)| (least..=most).contains(&at))
+    }
+
+    /// The least and greatest x, and y, on the map.
+    pub fn bounds(&self) -> [[f64; 2]; 2] {
+        let [u, v] = self.about.size.map(|count| count as f64 - 0.5);
+        bounds([[-0.5, -0.5], [u, -0.5], [-0.5, v], [u, v]].map(|corner| self.point(corner)))
+    }
+
+    /// The steps in space that one column and one row make at each position, in metres.
+    pub fn axes_in_space(&self, cells: &[[f64; 2]], reach: [f64; 2]) -> Result<Vec<[[f64; 3]; 2]>> {
+        let offsets = [[reach[0], 0.0], [-reach[0], 0.0], [0.0, reach[1]], [0.0, -reach[1]]];
+        let around: Vec<_> =
+            cells.iter().flat_map(|[u, v]| offsets.map(|[du, dv]| self.point([u + du, v + dv]))).collect();
+        let space = self.frame.in_space(&around)?;
+        let axis = |ends: &[[f64; 3]], reach: f64| {
+            super::crs::difference(ends[0], ends[1]).map(|metres| metres / (2.0 * reach))
+        };
+        Ok(space.chunks(4).map(|four| [axis(&four[..2], reach[0]), axis(&four[2..], reach[1])]).collect())
+    }
+
+    /// The width and height on the ground of the cell at a position.
+    pub fn cell_size(&self, cell: [f64; 2]) -> Result<[f64; 2]> {
+        let inner = [0, 1].map(|axis| cell[axis].min(self.about.size[axis] as f64 - 1.51).max(0.01));
+        Ok(self.axes_in_space(&[inner], [0.005; 2])?[0].map(|step| super::crs::dot(step, step).sqrt()))
+    }
+
+    fn metres(&self, raw: f64) -> f64 {
+        let about = &self.about;
+        // A single-precision nodata value is often written with too few digits.
+        let tolerance = if about.single_precision { 2.0 * f64::from(f32::EPSILON) } else { 0.0 };
+        let is_nodata =
+            about.nodata.is_some_and(|nodata| nodata.is_finite() && (raw - nodata).abs() <= tolerance * nodata.abs());
+        if is_nodata || raw.abs() >= 1e30 {
+            f64::NAN
+        } else {
+            (raw * about.scale + about.offset) * self.z_unit.0.definition().1
+        }
+    }
+
+    /// The bilinear surface at each position, or NaN. Only windows along the way are read.
+    pub fn sample(&self, cells: &[[f64; 2]], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
+        const WINDOW: f64 = 48.0;
+        let mut heights = memory::with_capacity(cells.len())?;
+        let suspects = USUAL_NODATA.map(|raw| self.metres(raw));
+        let (mut met, mut unfilled) = ([false; USUAL_NODATA.len()], false);
+        while let Some(&first) = cells.get(heights.len()) {
+            if !self.holds(first) {
+                heights.push(f64::NAN);
+                continue;
+            }
+            control.report(heights.len() as f64 / cells.len() as f64)?;
+            let rest = &cells[heights.len()..];
+            let close = |cell: &&[f64; 2]| {
+                self.holds(**cell) && (cell[0] - first[0]).abs() < WINDOW && (cell[1] - first[1]).abs() < WINDOW
+            };
+            let batch = &rest[..rest.iter().take(1 << 16).take_while(close).count()];
+            let around = bounds(batch.iter().copied());
+            let corner = around.map(|[least, _]| least.floor());
+            let size = [0, 1].map(|axis| (around[axis][1].ceil() - corner[axis]) as usize + 1);
+            let window = self.window(corner.map(|at| at as i64), size)?;
+            for &[u, v] in batch {
+                let at = |u: f64, v: f64| window[(v - corner[1]) as usize * size[0] + (u - corner[0]) as usize];
+                let four = [
+                    at(u.floor(), v.floor()),
+                    at(u.ceil(), v.floor()),
+                    at(u.floor(), v.ceil()),
+                    at(u.ceil(), v.ceil()),
+                ];
+                met.iter_mut().zip(&suspects).for_each(|(met, suspect)| *met |= four.contains(suspect));
+                heights.push(mix(
+                    mix(four[0], four[1], u - u.floor()),
+                    mix(four[2], four[3], u - u.floor()),
+                    v - v.floor(),
+                ));
+            }
+            let zero = batch.iter().zip(&heights[heights.len() - batch.len()..]).find(|(_, z)| **z == self.metres(0.0));
+            unfilled = unfilled
+                || zero.is_some_and(|(cell, _)| {
+                    self.about.cells.is_unfilled([0, 1].map(|axis| self.source(axis, cell[axis].round() as i64)))
+                });
+        }
+        let name = &self.about.name;
+        for (raw, _) in USUAL_NODATA.into_iter().zip(met).filter(|&(_, met)| met) {
+            warn(format!(
+                "{name} has the value {raw} under the line, and it is not tagged as nodata; if it means missing ground, add --nodata {raw}"
+            ));
+        }
+        if unfilled {
+            warn(format!(
+                "the line crosses a part of {name} that no tile fills, which reads as 0; if that is missing ground, add --nodata 0"
+            ));
+        }
+        Ok(heights)
+    }
+
+    /// The column or row that stands for one that may be past an edge.
+    fn source(&self, axis: usize, index: i64) -> usize {
+        match self.period.filter(|_| axis == 0) {
+            Some(period) => index.rem_euclid(period) as usize,
+            None => index.clamp(0, self.about.size[axis] as i64 - 1) as usize,
+        }
+    }
+}
+
+impl Heights for Grid {
+    fn extent(&self) -> [[f64; 2]; 2] {
+        let [columns, rows] = self.about.size.map(|count| [-0.5, count as f64 - 0.5]);
+        [if self.period.is_some() { [-1e15, 1e15] } else { columns }, rows]
+    }
+
+    fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>> {
+        let [columns, rows] =
+            [0, 1].map(|axis| Vec::from_iter((0..size[axis] as i64).map(|k| self.source(axis, corner[axis] + k))));
+        let mut heights = memory::collect(std::iter::repeat_n(0.0, size[0] * size[1]))?;
+        let mut done = 0;
+        for run in columns.chunk_by(|a, b| a <= b) {
+            let (width, height) = (run[run.len() - 1] - run[0] + 1, rows[size[1] - 1] - rows[0] + 1);
+            let mut raw = memory::collect(std::iter::repeat_n(0.0, width * height))?;
+            self.about.cells.read([run[0], rows[0]], [width, height], &mut raw)?;
+            for (line, row) in heights.chunks_mut(size[0]).zip(&rows) {
+                let source = &raw[(row - rows[0]) * width..][..width];
+                line[done..]
+                    .iter_mut()
+                    .zip(run)
+                    .for_each(|(height, column)| *height = self.metres(source[column - run[0]]));
+            }
+            done += run.len();
+        }
+        Ok(heights)
+    }
+
+    fn tiles(&self) -> &Tiles {
+        &self.tiles
+    }
+}
+
+/// The least and greatest value on each axis.
+pub(crate) fn bounds(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
+    let widen = |bounds: [[f64; 2]; 2], point: [f64; 2]| {
+        [0, 1].map(|k| [bounds[k][0].min(point[k]), bounds[k][1].max(point[k])])
+    };
+    points.into_iter().fold([[f64::INFINITY, f64::NEG_INFINITY]; 2], widen)
+}
+
+/// The unit of the elevations, and who said so. The horizontal unit has no say: files mix the two.
+fn choose_unit(about: &mut Description, frame: &Frame, options: &Options) -> Result<(ZUnit, &'static str)> {
+    if let Some(unit) = options.z_unit {
+        return Ok((unit, "option"));
+    }
+    let (name, tag) = (&about.name, about.unit.trim());
+    let of_band = match tag.parse::<ZUnit>() {
+        Ok(unit) => Some(unit),
+        Err(_) if ["", "unknown", "unspecified", "none", "1"].contains(&tag.to_lowercase().as_str()) => None,
+        Err(_) => fail!(
+            Input,
+            "{name} gives its unit as '{tag}', which is not a known unit of elevation; state one with --z-unit"
+        ),
+    };
+    let metres = frame.0.as_ref().and_then(|crs| crs.vertical_unit);
+    let units = [
+        ZUnit::Metre,
+        ZUnit::Foot,
+        ZUnit::UsSurveyFoot,
+        ZUnit::Kilometre,
+        ZUnit::Decimetre,
+        ZUnit::Centimetre,
+        ZUnit::Millimetre,
+    ];
+    let differs = |unit: ZUnit, by: f64| metres.is_some_and(|metres| (metres / unit.definition().1 - 1.0).abs() > by);
+    match (of_band, metres) {
+        (Some(unit), _) => {
+            if differs(unit, 1e-4) {
+                about.warnings.push(format!("{name}: the band's unit, {unit}, is used, but its vertical CRS has another; settle it with --z-unit"));
+            }
+            Ok((unit, "band"))
+        }
+        (None, Some(metres)) => match [1e-9, 1e-4]
+            .into_iter()
+            .find_map(|by| units.into_iter().find(|&unit| !differs(unit, by)))
+        {
+            Some(unit) => Ok((unit, "crs")),
+            None => fail!(Input, "{name}: its vertical CRS has an unknown unit of {metres} m; state one with --z-unit"),
+        },
+        (None, None) => {
+            if frame.turn().is_none() && frame.0.as_ref().is_some_and(|crs| (crs.metres_per_unit - 0.3048).abs() < 1e-3)
+            {
+                about.warnings.push(format!("{name} is mapped in feet, but states no unit of elevation, so metres are assumed; if they are feet, add --z-unit ft"));
+            }
+            Ok((ZUnit::Metre, "default"))
+        }
+    }
+}

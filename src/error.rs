@@ -1,0 +1,106 @@
+//! The one error type.
+
+use std::fmt;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option or argument has a value that it cannot take.
+    Argument,
+    /// The data is malformed, ambiguous or unusable.
+    Input,
+    /// A file could not be opened, read or written.
+    Io,
+    /// The input is past a stated limit.
+    TooLarge,
+    /// The memory for the work is not there.
+    Memory,
+    /// This build lacks the Cargo feature that the call needs.
+    Unsupported,
+    /// The progress callback asked to stop.
+    Cancelled,
+    /// An output array that was passed to the C ABI is too small.
+    Capacity,
+    /// A fault in terrainguard or in a library under it.
+    Internal,
+}
+
+/// A failure, in words that name the cause and the place.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The result of any call that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// Makes an error, for a callback that has to stop a run.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// Puts the place where it went wrong in front of the message.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+        match self.kind {
+            ErrorKind::Cancelled => self,
+            kind => Self::new(kind, format!("{place}: {}", self.message)),
+        }
+    }
+
+    pub(crate) fn io(place: impl fmt::Display, cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Io, format!("{place}: {cause}"))
+    }
+
+    #[cfg(not(feature = "gdal"))]
+    pub(crate) fn needs_gdal(what: &str) -> Self {
+        Self::new(
+            ErrorKind::Unsupported,
+            format!("{what} needs GDAL, and terrainguard was built without its `gdal` feature"),
+        )
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Makes an [`Error`] of the named kind from a format string.
+macro_rules! error {
+    ($kind:ident, $($text:tt)*) => {
+        $crate::Error::new($crate::ErrorKind::$kind, format!($($text)*))
+    };
+}
+
+/// Returns an [`Error`] of the named kind.
+macro_rules! fail {
+    ($($rest:tt)*) => {
+        return Err($crate::error::error!($($rest)*))
+    };
+}
+
+pub(crate) use {error, fail};
+
+/// A number in a message: plain when that is short, else with an exponent.
+pub(crate) struct Number(pub f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 || (1e-6..1e16).contains(&self.0.abs()) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The constants. Each enum is in the order of the Rust enum that it stands for.
+
+#![allow(dead_code)]
+
+/// How a call ended. After anything but OK, `tguard_last_error` has the cause in words.
+#[repr(C)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum tguard_status {
+    Ok = 0,
+    /// A NULL pointer, or a value that an option or argument cannot take.
+    Argument = 1,
+    /// The data is malformed, ambiguous or unusable.
+    Input = 2,
+    /// A file could not be opened, read or written.
+    Io = 3,
+    /// The input is past a stated limit.
+    TooLarge = 4,
+    /// The memory for the work is not there.
+    Memory = 5,
+    /// The library was built without what the call needs.
+    Unsupported = 6,
+    /// A callback asked to stop.
+    Cancelled = 7,
+    /// An output array is too small. The count says how much is needed.
+    Capacity = 8,
+    /// A fault in the library.
+    Internal = 9,
+}
+
+/// From where each point must be seen. It also says which way a guard looks (never ANY), and the side
+/// of a stretch (never BOTH).
+#[repr(C)]
+pub enum tguard_sides {
+    /// By a guard before it and by another after it.
+    Both = 0,
+    /// By a guard before it, looking along the line.
+    Forward = 1,
+    /// By a guard after it, looking back.
+    Backward = 2,
+    /// By any guard.
+    Any = 3,
+}
+
+/// What must be seen: every point, or the samples alone.
+#[repr(C)]
+pub enum tguard_cover {
+    Line = 0,
+    Samples = 1,
+}
+
+/// Where sight lines run: in the unrolled profile, or straight across the raster. AUTO is TERRAIN for
+/// a line that bends on a raster, and for a raster with obstacles.
+#[repr(C)]
+pub enum tguard_sight {
+    Auto = 0,
+    Profile = 1,
+    Terrain = 2,
+}
+
+/// Whether the earth is curved. AUTO is ON for a raster with a CRS.
+#[repr(C)]
+pub enum tguard_curvature {
+    Auto = 0,
+    On = 1,
+    Off = 2,
+}
+
+/// What to do where the ground is missing: report it as blind, interpolate across it, or fail.
+#[repr(C)]
+pub enum tguard_voids {
+    Gap = 0,
+    Bridge = 1,
+    Error = 2,
+}
+
+/// What a list of sites is.
+#[repr(C)]
+pub enum tguard_role {
+    /// Guards already built. They count toward coverage and cost nothing.
+    Existing = 0,
+    /// The only places where a new guard may stand.
+    Candidate = 1,
+    /// The layout that `tguard_check` and `tguard_each_check` look at.
+    Layout = 2,
+}
+
+/// What a zone does: it bars new guards, or needs no watching.
+#[repr(C)]
+pub enum tguard_zone {
+    Forbid = 0,
+    Ignore = 1,
+}
+
+/// What is known of a plan's cost.
+#[repr(C)]
+pub enum tguard_proof {
+    /// It is proven to be the least.
+    Optimal = 0,
+    /// The plan is complete, but the search for a cheaper one did not finish.
+    Feasible = 1,
+    /// The guards were given, not chosen.
+    Checked = 2,
+}
+
+/// Why a stretch is blind.
+#[repr(C)]
+pub enum tguard_reason {
+    /// The ground is missing.
+    Void = 0,
+    /// The site rules allow no guard that sees it.
+    Forbidden = 1,
+    /// The samples that could see it are out of range, or within the least range.
+    Range = 2,
+    /// Ground or obstacles hide it even from sites close by.
+    Hidden = 3,
+    /// No guard of the checked layout sees it.
+    Unwatched = 4,
+}
+
+/// Which of a guard's stretches to get.
+#[repr(C)]
+pub enum tguard_stretches {
+    /// What it watches.
+    Watched = 0,
+    /// For each side, one that no other guard of the plan watches.
+    Alone = 1,
+}
+
+/// What stops a sight line.
+#[repr(C)]
+pub enum tguard_obstruction {
+    /// Nothing: the target is seen.
+    None = 0,
+    Ground = 1,
+    Obstacle = 2,
+    Void = 3,
+}
+
+/// A format to save in. AUTO goes by the file's extension.
+#[repr(C)]
+pub enum tguard_format {
+    Auto = 0,
+    Json = 1,
+    Csv = 2,
+    Svg = 3,
+    Geopackage = 4,
+    Geojson = 5,
+    Shapefile = 6,
+    Kml = 7,
+}
+
+/// One way of showing a plan on a map.
+#[repr(C)]
+pub enum tguard_layer {
+    Guards = 0,
+    Blind = 1,
+    Line = 2,
+    Coverage = 3,
+    SightLines = 4,
+}
+
+/// Which of a profile's texts to get. Each is empty if the profile has none.
+#[repr(C)]
+pub enum tguard_about {
+    Name = 0,
+    /// The CRS of its positions, as WKT.
+    Crs = 1,
+    /// What looked wrong in the input, one warning a line.
+    Warnings = 2,
+    /// The unit that the raster's values were converted to metres from, such as "ft".
+    ZUnit = 3,
+    /// Who said so: "option", "band", "crs" or "default".
+    ZUnitSource = 4,
+}

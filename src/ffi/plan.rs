@@ -1,0 +1,258 @@
+//! The plan handle.
+
+use std::ffi::c_char;
+
+use libc::c_int;
+
+use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of};
+use super::enums::tguard_status;
+use super::options::tguard_options;
+use super::profile::{one_a_line, tguard_profile};
+use crate::error::error;
+use crate::formats::{Format, Layer};
+use crate::plan::Plan;
+use crate::sight::Side;
+
+/// The guards for one line, and what they see. It never changes, and threads may share one. Free it
+/// with `tguard_plan_free`.
+pub struct tguard_plan(pub(super) Plan);
+
+/// Finds the cheapest guards that watch all of a profile that can be watched.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_new(
+    profile: *const tguard_profile,
+    options: *const tguard_options,
+    plan: *mut *mut tguard_plan,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
+        give_handle(plan, "plan", || {
+            crate::plan(profile, &options.options, Some(&mut options.progress())).map(tguard_plan)
+        })
+    })
+}
+
+/// Reports what the options' LAYOUT and EXISTING sites see, with no solver involved.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_check(
+    profile: *const tguard_profile,
+    options: *const tguard_options,
+    plan: *mut *mut tguard_plan,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
+        give_handle(plan, "plan", || {
+            crate::check(profile, &options.layout, &options.options, Some(&mut options.progress())).map(tguard_plan)
+        })
+    })
+}
+
+/// The totals: a `tguard_proof`, the `tguard_sight` that was used, the cost, the cost that no plan is
+/// under, and the share of the line that is covered, from 0 to 1. Each output may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_summary(
+    plan: *const tguard_plan,
+    proof: *mut c_int,
+    sight: *mut c_int,
+    cost: *mut f64,
+    lower_bound: *mut f64,
+    covered: *mut f64,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let plan = &borrow(plan, "plan")?.0;
+        fill(proof, [plan.status as c_int]);
+        fill(sight, [plan.sight as c_int]);
+        [(cost, plan.cost), (lower_bound, plan.lower_bound), (covered, plan.covered)]
+            .into_iter()
+            .for_each(|(out, value)| fill(out, [value]));
+        Ok(())
+    })
+}
+
+/// The guards, in order along the line: each one's sample in `tguard_plan_profile`, its distance, the
+/// ground's elevation, its x and y in the line's CRS or else NaN, and the `tguard_sides` in which it
+/// looks. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_guards(
+    plan: *const tguard_plan,
+    index: *mut usize,
+    distance: *mut f64,
+    elevation: *mut f64,
+    x: *mut f64,
+    y: *mut f64,
+    looks: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(plan, "plan")?.0.guards;
+        announce(
+            guards.len(),
+            !(index.is_null() && looks.is_null() && [distance, elevation, x, y].iter().all(|out| out.is_null())),
+            capacity,
+            count,
+        )?;
+        fill(index, guards.iter().map(|guard| guard.index));
+        fill(distance, guards.iter().map(|guard| guard.distance));
+        fill(elevation, guards.iter().map(|guard| guard.elevation));
+        fill(x, guards.iter().map(|guard| guard.x.unwrap_or(f64::NAN)));
+        fill(y, guards.iter().map(|guard| guard.y.unwrap_or(f64::NAN)));
+        fill(looks, guards.iter().map(|guard| guard.looks as c_int));
+        Ok(())
+    })
+}
+
+/// For each guard: its mast, its cost, whether it exists already, and whether a checked layout could
+/// do without it. All spare guards can go together. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_masts(
+    plan: *const tguard_plan,
+    mast: *mut f64,
+    cost: *mut f64,
+    existing: *mut c_int,
+    spare: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(plan, "plan")?.0.guards;
+        announce(
+            guards.len(),
+            !(mast.is_null() && cost.is_null() && existing.is_null() && spare.is_null()),
+            capacity,
+            count,
+        )?;
+        fill(mast, guards.iter().map(|guard| guard.mast));
+        fill(cost, guards.iter().map(|guard| guard.cost));
+        fill(existing, guards.iter().map(|guard| guard.existing.into()));
+        fill(spare, guards.iter().map(|guard| guard.spare.into()));
+        Ok(())
+    })
+}
+
+fn as_sides(side: Side) -> c_int {
+    side as c_int + 1
+}
+
+/// The `tguard_stretches` of one guard, counted from 0: the distances at which each starts and ends,
+/// and its `tguard_sides`. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_stretches(
+    plan: *const tguard_plan,
+    guard: usize,
+    which: c_int,
+    from: *mut f64,
+    to: *mut f64,
+    side: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(plan, "plan")?.0.guards;
+        let guard =
+            guards.get(guard).ok_or_else(|| error!(Argument, "guard is {guard}, and the plan has {}", guards.len()))?;
+        let stretches = one_of(&[&guard.watches, &guard.alone], which, "which")?;
+        announce(stretches.len(), !(from.is_null() && to.is_null() && side.is_null()), capacity, count)?;
+        fill(from, stretches.iter().map(|stretch| stretch.from));
+        fill(to, stretches.iter().map(|stretch| stretch.to));
+        fill(side, stretches.iter().map(|stretch| as_sides(stretch.side)));
+        Ok(())
+    })
+}
+
+/// The blind stretches, each with its `tguard_sides` and its `tguard_reason`. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_blind(
+    plan: *const tguard_plan,
+    from: *mut f64,
+    to: *mut f64,
+    side: *mut c_int,
+    reason: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let blind = &borrow(plan, "plan")?.0.blind;
+        announce(
+            blind.len(),
+            !(from.is_null() && to.is_null() && side.is_null() && reason.is_null()),
+            capacity,
+            count,
+        )?;
+        fill(from, blind.iter().map(|blind| blind.from));
+        fill(to, blind.iter().map(|blind| blind.to));
+        fill(side, blind.iter().map(|blind| as_sides(blind.side)));
+        fill(reason, blind.iter().map(|blind| blind.reason as c_int));
+        Ok(())
+    })
+}
+
+/// The warnings, one a line; empty if there are none. Show them. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_warnings(plan: *const tguard_plan, text: *mut *mut c_char) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_text(text, || Ok(one_a_line(&borrow(plan, "plan")?.0.warnings))) })
+}
+
+/// A new handle to the profile as it was planned, with any samples that step and the site rules added.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_profile(
+    plan: *const tguard_plan,
+    profile: *mut *mut tguard_profile,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_handle(profile, "profile", || Ok(tguard_profile(borrow(plan, "plan")?.0.profile.clone()))) })
+}
+
+pub(super) const FORMATS: [Option<Format>; 8] = [
+    None,
+    Some(Format::Json),
+    Some(Format::Csv),
+    Some(Format::Svg),
+    Some(Format::GeoPackage),
+    Some(Format::GeoJson),
+    Some(Format::Shapefile),
+    Some(Format::Kml),
+];
+
+/// The plan in the `tguard_format` JSON, CSV or SVG. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_text(
+    plan: *const tguard_plan,
+    format: c_int,
+    text: *mut *mut c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let format = one_of(&FORMATS, format, "format")?
+            .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))?;
+        give_text(text, || borrow(plan, "plan")?.0.to_text(format))
+    })
+}
+
+/// One `tguard_layer` as a GeoJSON feature collection, in the line's CRS. Free the text with
+/// `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_geojson(
+    plan: *const tguard_plan,
+    layer: c_int,
+    text: *mut *mut c_char,
+) -> tguard_status {
+    const LAYERS: [Layer; 5] = [Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage, Layer::SightLines];
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_text(text, || borrow(plan, "plan")?.0.to_geojson(one_of(&LAYERS, layer, "layer")?)) })
+}
+
+/// Frees a plan.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_free(plan: *mut tguard_plan) {
+    // SAFETY: the header's contract.
+    unsafe { free(plan) }
+}

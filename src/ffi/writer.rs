@@ -1,0 +1,91 @@
+//! The writer handle.
+
+use std::ffi::c_char;
+
+use libc::c_int;
+
+use super::boundary::{borrow, borrow_mut, call, free, give_handle, one_of, text};
+use super::enums::tguard_status;
+use super::options::tguard_options;
+use super::plan::{FORMATS, tguard_plan};
+use super::profile::tguard_profile;
+use crate::error::{Error, Result, error};
+use crate::formats::Writer;
+
+/// A file of plans, or of profiles, that is being written. Only one thread may use it at a time.
+pub struct tguard_writer(Option<Writer<'static>>);
+
+fn is_finished() -> Error {
+    error!(Argument, "the writer is already finished")
+}
+
+/// # Safety
+/// `writer` is NULL or valid for `'a`.
+unsafe fn unfinished<'a>(writer: *mut tguard_writer) -> Result<&'a mut Writer<'static>> {
+    // SAFETY: the caller vouches for it.
+    unsafe { borrow_mut(writer, "writer") }?.0.as_mut().ok_or_else(is_finished)
+}
+
+/// Starts a file in a `tguard_format`. It appears only when `tguard_writer_finish` succeeds, and never
+/// replaces an input of the plans or of `options`. Free the writer with `tguard_writer_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_open(
+    path: *const c_char,
+    format: c_int,
+    options: *const tguard_options,
+    writer: *mut *mut tguard_writer,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        give_handle(writer, "writer", || {
+            let writer = Writer::create(text(path, "path")?, one_of(&FORMATS, format, "format")?)?;
+            borrow(options, "options")?.sources.iter().try_for_each(|source| writer.protect(source))?;
+            Ok(tguard_writer(Some(writer)))
+        })
+    })
+}
+
+/// Adds a plan, which may be freed at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_add_plan(writer: *mut tguard_writer, plan: *const tguard_plan) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { unfinished(writer)?.add_plan(&borrow(plan, "plan")?.0) })
+}
+
+/// Adds a profile, which may be freed at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_add_profile(
+    writer: *mut tguard_writer,
+    profile: *const tguard_profile,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { unfinished(writer)?.add_profile(&borrow(profile, "profile")?.0) })
+}
+
+/// Records a line that has no plan, and why. Only JSON keeps these.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_add_skipped(
+    writer: *mut tguard_writer,
+    line: *const c_char,
+    error: *const c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        unfinished(writer)?.add_skipped(text(line, "line")?, text(error, "error")?);
+        Ok(())
+    })
+}
+
+/// Completes the file and moves it into place.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_finish(writer: *mut tguard_writer) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { borrow_mut(writer, "writer") }?.0.take().ok_or_else(is_finished)?.finish())
+}
+
+/// Frees a writer. If it was not finished, nothing is saved and an existing file is left as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_free(writer: *mut tguard_writer) {
+    // SAFETY: the header's contract.
+    unsafe { free(writer) }
+}

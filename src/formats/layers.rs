@@ -1,0 +1,243 @@
+//! Plans and profiles as rows with a shape, which every tabular and vector format shares.
+
+use std::borrow::Cow;
+
+use crate::error::Result;
+use crate::plan::{Guard, Plan, Stretch};
+use crate::profile::Profile;
+
+/// One way of showing a plan on a map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layer {
+    /// A point for each guard.
+    Guards,
+    /// A line for each blind stretch.
+    Blind,
+    /// The whole line, with the plan's totals.
+    Line,
+    /// A line for each stretch that each guard watches.
+    Coverage,
+    /// A straight line from each guard to the far end of each stretch that it watches.
+    SightLines,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Text,
+    Whole,
+    Real,
+}
+
+pub(super) struct Schema {
+    pub name: &'static str,
+    pub points: bool,
+    pub fields: &'static [(&'static str, Kind)],
+}
+
+impl Schema {
+    pub fn names(&self) -> Vec<&'static str> {
+        self.fields.iter().map(|field| field.0).collect()
+    }
+}
+
+#[derive(Clone, serde::Serialize)]
+#[serde(untagged)]
+pub(super) enum Value {
+    Text(String),
+    Whole(i64),
+    /// NaN is no value.
+    Real(f64),
+}
+
+pub(super) struct Row {
+    /// Empty if the profile has no place on the map.
+    pub shape: Vec<[f64; 2]>,
+    pub values: Vec<Value>,
+}
+
+use Kind::{Real, Text, Whole};
+
+pub(super) const SAMPLES: Schema = Schema {
+    name: "samples",
+    points: true,
+    fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real)],
+};
+
+const WATCHED: &[(&str, Kind)] = &[("line", Text), ("guard", Whole), ("from", Real), ("to", Real), ("side", Text)];
+
+impl Layer {
+    pub(super) fn schema(self) -> &'static Schema {
+        match self {
+            Self::Guards => &Schema {
+                name: "guards",
+                points: true,
+                fields: &[
+                    ("line", Text),
+                    ("index", Whole),
+                    ("distance", Real),
+                    ("elevation", Real),
+                    ("x", Real),
+                    ("y", Real),
+                    ("looks", Text),
+                    ("mast", Real),
+                    ("cost", Real),
+                    ("existing", Whole),
+                    ("spare", Whole),
+                ],
+            },
+            Self::Blind => &Schema {
+                name: "blind",
+                points: false,
+                fields: &[("line", Text), ("from", Real), ("to", Real), ("side", Text), ("reason", Text)],
+            },
+            Self::Line => &Schema {
+                name: "line",
+                points: false,
+                fields: &[
+                    ("line", Text),
+                    ("length", Real),
+                    ("samples", Whole),
+                    ("sight", Text),
+                    ("status", Text),
+                    ("count", Whole),
+                    ("cost", Real),
+                    ("lower_bound", Real),
+                    ("covered", Real),
+                ],
+            },
+            Self::Coverage => &Schema { name: "coverage", points: false, fields: WATCHED },
+            Self::SightLines => &Schema { name: "sightlines", points: false, fields: WATCHED },
+        }
+    }
+
+    pub(super) fn each_row(self, plan: &Plan, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+        let profile = &plan.profile;
+        let text = |value: &dyn ToString| Value::Text(value.to_string());
+        let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
+        let mut emit = |shape: Vec<[f64; 2]>, values: &[Value]| {
+            visit(Row { shape, values: [&[text(&profile.name)], values].concat() })
+        };
+        match self {
+            Self::Guards => plan.guards.iter().try_for_each(|guard| {
+                let [x, y] = [guard.x, guard.y].map(|value| real(value.unwrap_or(f64::NAN)));
+                let flags = [guard.existing, guard.spare].map(|flag| whole(flag.into()));
+                let values = [
+                    whole(guard.index),
+                    real(guard.distance),
+                    real(guard.elevation),
+                    x,
+                    y,
+                    text(&guard.looks),
+                    real(guard.mast),
+                    real(guard.cost),
+                ];
+                emit(Vec::from_iter(profile.position_at(guard.distance)), &[&values[..], &flags].concat())
+            }),
+            Self::Blind => (plan.blind.iter()).try_for_each(|blind| {
+                emit(
+                    path(profile, blind.from, blind.to),
+                    &[real(blind.from), real(blind.to), text(&blind.side), text(&blind.reason)],
+                )
+            }),
+            Self::Line => {
+                let totals = [
+                    real(profile.length()),
+                    whole(profile.len()),
+                    text(&plan.sight),
+                    text(&plan.status),
+                    whole(plan.guards.len()),
+                    real(plan.cost),
+                    real(plan.lower_bound),
+                    real(plan.covered),
+                ];
+                emit(profile.positions().unwrap_or_default().to_vec(), &totals)
+            }
+            Self::Coverage | Self::SightLines => {
+                let mut all =
+                    plan.guards.iter().flat_map(|guard| guard.watches.iter().map(move |stretch| (guard, stretch)));
+                all.try_for_each(|(guard, stretch)| {
+                    let shape = match self {
+                        Self::Coverage => path(profile, stretch.from, stretch.to),
+                        _ => [guard.distance, far_end(guard, stretch)]
+                            .into_iter()
+                            .filter_map(|at| profile.position_at(at))
+                            .collect(),
+                    };
+                    emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
+                })
+            }
+        }
+    }
+}
+
+pub(super) fn each_sample(profile: &Profile, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+    (0..profile.len()).try_for_each(|index| {
+        let position = profile.positions().map(|all| all[index]);
+        let [x, y] = position.unwrap_or([f64::NAN; 2]);
+        let numbers = [profile.distance[index], profile.elevation[index], x, y].map(Value::Real);
+        visit(Row {
+            shape: Vec::from_iter(position),
+            values: [Value::Text(profile.name.clone())].into_iter().chain(numbers).collect(),
+        })
+    })
+}
+
+/// The end of a stretch that is further along the line from its guard.
+pub(super) fn far_end(guard: &Guard, stretch: &Stretch) -> f64 {
+    if (stretch.from - guard.distance).abs() > (stretch.to - guard.distance).abs() { stretch.from } else { stretch.to }
+}
+
+/// The part of the line between two distances, on the map.
+fn path(profile: &Profile, from: f64, to: f64) -> Vec<[f64; 2]> {
+    let (first, end) =
+        (profile.distance.partition_point(|&at| at <= from), profile.distance.partition_point(|&at| at < to));
+    let between = profile.positions().and_then(|all| all.get(first..end)).unwrap_or_default();
+    profile.position_at(from).into_iter().chain(between.iter().copied()).chain(profile.position_at(to)).collect()
+}
+
+fn is_formula(text: &str) -> bool {
+    text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
+/// Text for a CSV cell. What a spreadsheet would run as a formula gets an apostrophe in front.
+pub(super) fn guarded(text: &str) -> Cow<'_, str> {
+    if is_formula(text) { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes [`guarded`].
+pub(super) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(cell)
+}
+
+impl Plan {
+    /// One layer as a GeoJSON feature collection, in the line's CRS. Where the profile has no place on
+    /// the map, the geometries are null.
+    pub fn to_geojson(&self, layer: Layer) -> Result<String> {
+        let schema = layer.schema();
+        let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
+        layer.each_row(self, &mut |row| {
+            let geometry = row.shape.first().map(|first| match schema.points {
+                true => serde_json::json!({"type": "Point", "coordinates": first}),
+                false => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
+            });
+            let properties: Vec<String> = schema
+                .fields
+                .iter()
+                .zip(&row.values)
+                .map(|(field, value)| format!("\"{}\":{}", field.0, serde_json::json!(value)))
+                .collect();
+            let separator = if text.ends_with(b"[") { "" } else { "," };
+            let feature = format!(
+                "{separator}{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{{}}}}}",
+                serde_json::json!(geometry),
+                properties.join(",")
+            );
+            crate::support::memory::reserve(&mut text, feature.len() + 2)?;
+            text.extend(feature.bytes());
+            Ok(())
+        })?;
+        text.extend(b"]}");
+        Ok(String::from_utf8(text).unwrap_or_default())
+    }
+}

@@ -1,0 +1,168 @@
+//! Writing vector files through OGR.
+
+use std::ffi::CString;
+use std::path::Path;
+
+use gdal::vector::{LayerAccess, LayerOptions};
+use gdal::{Dataset, DriverManager};
+use gdal_sys::{OGRErr, OGRFieldType, OGRwkbGeometryType};
+
+use super::Format;
+use super::layers::{Kind, Row, Schema, Value};
+use crate::dem::crs::{Frame, spatial_ref};
+use crate::dem::gdal_calls::Listener;
+use crate::error::{Result, fail};
+
+pub(super) struct VectorFile {
+    dataset: Option<Dataset>,
+    format: Format,
+    schemas: Vec<&'static Schema>,
+    /// The CRS of the rows, and that of the file.
+    frames: [Frame; 2],
+    /// KML's layers must be written one after the other, so those after the first wait here.
+    waiting: Vec<(usize, Row)>,
+}
+
+/// The place in a failure's message. The caller puts the file's real name before it.
+const WRITING: &str = "cannot write";
+
+impl VectorFile {
+    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
+        let listener = Listener::new();
+        let own = Frame::parse(crs)?;
+        // GeoJSON can name a CRS only by its code, and one that names none is read as degrees.
+        let has_code = crs
+            .map(spatial_ref)
+            .transpose()?
+            .is_some_and(|crs| crs.auth_name().is_some_and(|authority| authority == "EPSG"));
+        let in_degrees = format == Format::Kml || (format == Format::GeoJson && !has_code && own.earth().is_some());
+        if in_degrees && own.earth().is_none() {
+            fail!(
+                Input,
+                "KML is in degrees, and the line has no CRS to convert from; state one with --dem-crs, or write a GeoPackage"
+            );
+        }
+        let stored = if in_degrees { Frame::parse(Some("EPSG:4326"))? } else { own.clone() };
+        let driver = match format {
+            Format::GeoPackage => "GPKG",
+            Format::GeoJson => "GeoJSON",
+            Format::Shapefile => "ESRI Shapefile",
+            _ => "KML",
+        };
+        let dataset = listener.check(
+            WRITING,
+            DriverManager::get_driver_by_name(driver).and_then(|driver| driver.create_vector_only(path)),
+        )?;
+        let mut file = Self {
+            dataset: Some(dataset),
+            format,
+            schemas: schemas.to_vec(),
+            frames: [own, stored],
+            waiting: Vec::new(),
+        };
+        for schema in &schemas[..if format == Format::Kml { 1 } else { schemas.len() }] {
+            file.add_layer(schema, &listener)?;
+        }
+        if let Some(dataset) = file.dataset.as_ref().filter(|_| format == Format::GeoPackage) {
+            // SAFETY: the dataset is open.
+            done(&listener, unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) })?;
+        }
+        Ok(file)
+    }
+
+    fn add_layer(&mut self, schema: &Schema, listener: &Listener) -> Result<()> {
+        let Some(dataset) = &mut self.dataset else { return Ok(()) };
+        // Without this, a GeoPackage layer that has no CRS claims to be in degrees.
+        let plane = (self.format == Format::GeoPackage).then_some(r#"LOCAL_CS["Undefined Cartesian SRS"]"#);
+        let crs = self.frames[1].wkt().as_deref().or(plane).map(spatial_ref).transpose()?;
+        let options: &[&str] = match self.format {
+            Format::GeoJson => &["SIGNIFICANT_FIGURES=17"],
+            Format::Shapefile => &["ENCODING=UTF-8"],
+            _ => &[],
+        };
+        let ty = if schema.points { OGRwkbGeometryType::wkbPoint } else { OGRwkbGeometryType::wkbLineString };
+        let layer = listener.check(
+            WRITING,
+            dataset.create_layer(LayerOptions { name: schema.name, srs: crs.as_ref(), ty, options: Some(options) }),
+        )?;
+        let field = |&(name, kind): &(&'static str, Kind)| match kind {
+            Kind::Text => (name, OGRFieldType::OFTString),
+            Kind::Whole => (name, OGRFieldType::OFTInteger),
+            Kind::Real => (name, OGRFieldType::OFTReal),
+        };
+        listener.check(WRITING, layer.create_defn_fields(&Vec::from_iter(schema.fields.iter().map(field))))
+    }
+
+    pub fn add(&mut self, layer: usize, row: Row) -> Result<()> {
+        if self.format == Format::Kml && layer > 0 {
+            return crate::support::memory::push(&mut self.waiting, (layer, row));
+        }
+        self.write(layer, row)
+    }
+
+    fn write(&mut self, layer: usize, mut row: Row) -> Result<()> {
+        self.frames[0].transform(&self.frames[1], &mut row.shape)?;
+        let listener = Listener::new();
+        let Some(dataset) = &self.dataset else { return Ok(()) };
+        let kind =
+            if self.schemas[layer].points { OGRwkbGeometryType::wkbPoint } else { OGRwkbGeometryType::wkbLineString };
+        // SAFETY: the layer exists and has a field for each value. The feature takes over the
+        // geometry, and is destroyed once.
+        let outcome = unsafe {
+            let layer = gdal_sys::GDALDatasetGetLayer(dataset.c_dataset(), layer as i32);
+            let fields = gdal_sys::OGR_L_GetLayerDefn(layer);
+            let feature = gdal_sys::OGR_F_Create(fields);
+            // KML puts two fields of its own first.
+            for (value, index) in row.values.iter().rev().zip((0..gdal_sys::OGR_FD_GetFieldCount(fields)).rev()) {
+                match value {
+                    Value::Text(text) => gdal_sys::OGR_F_SetFieldString(
+                        feature,
+                        index,
+                        CString::new(text.replace('\0', "")).unwrap_or_default().as_ptr(),
+                    ),
+                    Value::Whole(number) => gdal_sys::OGR_F_SetFieldInteger64(feature, index, *number),
+                    Value::Real(number) if number.is_nan() => gdal_sys::OGR_F_SetFieldNull(feature, index),
+                    Value::Real(number) => gdal_sys::OGR_F_SetFieldDouble(feature, index, *number),
+                }
+            }
+            let geometry = gdal_sys::OGR_G_CreateGeometry(kind);
+            row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(geometry, x, y));
+            gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry);
+            let outcome = gdal_sys::OGR_L_CreateFeature(layer, feature);
+            gdal_sys::OGR_F_Destroy(feature);
+            outcome
+        };
+        done(&listener, outcome)
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        let listener = Listener::new();
+        let mut waiting = std::mem::take(&mut self.waiting);
+        for layer in (1..self.schemas.len()).filter(|_| self.format == Format::Kml).collect::<Vec<_>>() {
+            self.add_layer(self.schemas[layer], &listener)?;
+            waiting.extract_if(.., |(own, _)| *own == layer).try_for_each(|(_, row)| self.write(layer, row))?;
+        }
+        let Some(dataset) = self.dataset.take() else { return Ok(()) };
+        if self.format == Format::GeoPackage {
+            // SAFETY: the dataset is open, and `create` started the transaction.
+            done(&listener, unsafe { gdal_sys::GDALDatasetCommitTransaction(dataset.c_dataset()) })?;
+        }
+        drop(dataset);
+        listener.check(WRITING, Ok(()))
+    }
+}
+
+fn done(listener: &Listener, outcome: OGRErr::Type) -> Result<()> {
+    listener.check(WRITING, Ok(()))?;
+    if outcome != OGRErr::OGRERR_NONE {
+        fail!(Io, "{WRITING}: OGR error {outcome}; is the disk full?");
+    }
+    Ok(())
+}
+
+impl Drop for VectorFile {
+    fn drop(&mut self) {
+        let _listener = Listener::new();
+        self.dataset = None;
+    }
+}

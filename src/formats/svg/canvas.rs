@@ -1,0 +1,83 @@
+//! SVG elements, and numbers for axes.
+
+use std::fmt::Write;
+
+/// The elements so far. Writing to a string cannot fail.
+#[derive(Default)]
+pub(super) struct Canvas(pub String);
+
+impl Canvas {
+    /// Whatever `content` holds, it stays text.
+    pub fn text(&mut self, [x, y]: [f64; 2], style: &str, content: &str) {
+        let _ = write!(self.0, "<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>");
+        for character in content.chars() {
+            match character {
+                '&' => self.0 += "&amp;",
+                '<' => self.0 += "&lt;",
+                '>' => self.0 += "&gt;",
+                _ if character.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&character) => self.0.push(' '),
+                _ => self.0.push(character),
+            }
+        }
+        self.0 += "</text>\n";
+    }
+
+    /// Polylines in one style, unfilled unless the style says otherwise.
+    pub fn path<P: IntoIterator<Item = [f64; 2]>>(&mut self, style: &str, polylines: impl IntoIterator<Item = P>) {
+        let mut data = String::new();
+        for polyline in polylines {
+            for (index, [x, y]) in polyline.into_iter().filter(|[x, y]| (x + y).is_finite()).enumerate() {
+                let _ = write!(data, "{}{x:.1} {y:.1}", if index == 0 { 'M' } else { ' ' });
+            }
+        }
+        if !data.is_empty() {
+            let fill = if style.contains("fill=") { "" } else { "fill=\"none\" " };
+            let _ = writeln!(self.0, "<path {fill}{style} d=\"{data}\"/>");
+        }
+    }
+
+    /// A guard: a disc, or a square for one that exists.
+    pub fn marker(&mut self, [x, y]: [f64; 2], radius: f64, fill: &str, square: bool) {
+        let outline = format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"0.7\"", super::INK);
+        let _ = match square {
+            true => writeln!(
+                self.0,
+                "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{2}\" height=\"{2}\" {outline}/>",
+                x - radius,
+                y - radius,
+                2.0 * radius
+            ),
+            false => writeln!(self.0, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {outline}/>"),
+        };
+    }
+
+    pub fn frame(&mut self, [left, top]: [f64; 2], [right, bottom]: [f64; 2]) {
+        self.path("stroke=\"#8a9199\"", [[[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]]);
+    }
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `size`.
+pub(super) fn round_step(size: f64) -> f64 {
+    let power = 10_f64.powf(size.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= size).unwrap_or(10.0 * power)
+}
+
+/// Round values from `least` to `most`, at most about `count` of them.
+pub(super) fn ticks(least: f64, most: f64, count: f64) -> impl Iterator<Item = f64> {
+    let step = round_step((most - least) / count);
+    (0..=count as usize)
+        .map(move |index| ((least / step).ceil() + index as f64) * step)
+        .filter(move |&value| value <= most + 1e-9 * step)
+}
+
+/// A number of at most twelve digits, with its thousands set off by thin spaces.
+pub(super) fn grouped(value: f64) -> String {
+    let value = format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
+    let mut text = crate::error::Number(value).to_string();
+    let (start, mut end) = (usize::from(value < 0.0), text.find(['.', 'e']).unwrap_or(text.len()));
+    while end > start + 3 && value.abs() >= 1e4 {
+        end -= 3;
+        text.insert(end, '\u{202f}');
+    }
+    text
+}

@@ -1,0 +1,149 @@
+//! A plot of a plan, as a self-contained SVG.
+//!
+//! Its size does not grow with the profile: whatever would fall on the same pixel is drawn once.
+
+mod canvas;
+mod map;
+mod section;
+
+use crate::error::Result;
+use crate::options::{Cover, Sides};
+use crate::plan::{Guard, Plan, Status};
+use canvas::{Canvas, grouped};
+
+const WIDTH: f64 = 960.0;
+const LEFT: f64 = 72.0;
+const RIGHT: f64 = WIDTH - 24.0;
+
+const INK: &str = "#22282e";
+const GUARD: &str = "#0b5cad";
+const BLIND: &str = "#d7191c";
+const VOID: &str = "#9aa0a6";
+const GROUND: &str = "#e4dac4";
+const SIGHT: &str = "#e69f00";
+
+/// The most plans on one sheet.
+const MAX_PLANS: usize = 20;
+
+/// The most sight lines in one panel.
+const MAX_SIGHT_LINES: usize = 600;
+
+/// Plots, one under another.
+#[derive(Default)]
+pub(super) struct Sheet {
+    canvas: Canvas,
+    height: f64,
+    plans: usize,
+}
+
+impl Sheet {
+    pub fn add(&mut self, plan: &Plan) -> Result<()> {
+        self.plans += 1;
+        if self.plans > MAX_PLANS {
+            return Ok(());
+        }
+        let (canvas, top) = (&mut self.canvas, self.height);
+        let unit = if plan.profile.z_unit().is_some() { " m" } else { "" };
+        canvas.text(
+            [LEFT, top + 28.0],
+            "font-size=\"17\" font-weight=\"bold\"",
+            &plan.profile.name().chars().take(80).collect::<String>(),
+        );
+        canvas.text([LEFT, top + 48.0], "font-size=\"13\"", &verdict(plan));
+        canvas.text([LEFT, top + 65.0], "fill=\"#5f6770\"", &model(plan, unit));
+        let bottom = section::draw(canvas, plan, top + 78.0, unit);
+        let bottom = map::draw(canvas, plan, bottom, unit)?;
+        legend(canvas, plan, bottom + 16.0);
+        self.height = bottom + 36.0;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> String {
+        if self.plans > MAX_PLANS {
+            self.height += 30.0;
+            self.canvas.text(
+                [LEFT, self.height - 12.0],
+                "font-weight=\"bold\"",
+                &format!("These are the first {MAX_PLANS} of {} lines.", self.plans),
+            );
+        }
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{WIDTH}\" height=\"{0:.0}\" viewBox=\"0 0 {WIDTH} {0:.0}\" \
+             font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" fill=\"{INK}\" stroke-linejoin=\"round\">\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{1}</svg>\n",
+            self.height, self.canvas.0
+        )
+    }
+}
+
+fn verdict(plan: &Plan) -> String {
+    let count = plan.guards.len();
+    let cost = if plan.cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(plan.cost)) };
+    let status = match plan.status {
+        Status::Optimal => "proven optimal".into(),
+        Status::Feasible => format!("no plan costs under {}", grouped(plan.lower_bound)),
+        Status::Checked => "as given".into(),
+    };
+    let covered = (plan.covered * 1000.0).floor() / 10.0;
+    format!(
+        "{} guard{}{cost}, {status}; {covered}% of the line is covered",
+        grouped(count as f64),
+        if count == 1 { "" } else { "s" }
+    )
+}
+
+fn model(plan: &Plan, unit: &str) -> String {
+    let model = &plan.model;
+    let sides = match model.sides {
+        Sides::Both => "from both sides",
+        Sides::Forward => "looking forward",
+        Sides::Backward => "looking backward",
+        Sides::Any => "from any side",
+    };
+    let what = if model.cover == Cover::Samples { "Samples" } else { "Line" };
+    let range = model.range.filter(|range| range.is_finite()).map_or("unlimited".into(), |range| grouped(range) + unit);
+    format!(
+        "{what} seen {sides}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
+        grouped(model.mast),
+        grouped(model.target),
+        plan.sight
+    )
+}
+
+fn legend(canvas: &mut Canvas, plan: &Plan, y: f64) {
+    let any = |test: fn(&Guard) -> bool| plan.guards.iter().any(test);
+    let mut x = LEFT;
+    let entries = [
+        ("ground", true),
+        ("guard", true),
+        ("existing", any(|guard| guard.existing)),
+        ("spare", any(|guard| guard.spare)),
+        ("sight line", true),
+        ("blind", true),
+        ("void", true),
+    ];
+    for (label, _) in entries.into_iter().filter(|entry| entry.1) {
+        let mut stroke = |colour: &str, width: f64| {
+            canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), [[[x, y], [x + 20.0, y]]])
+        };
+        match label {
+            "ground" => stroke(GROUND, 10.0),
+            "sight line" => stroke(SIGHT, 1.2),
+            "blind" => stroke(BLIND, 5.0),
+            "void" => stroke(VOID, 5.0),
+            _ => canvas.marker([x + 14.0, y], 3.5, if label == "spare" { "#fff" } else { GUARD }, label == "existing"),
+        }
+        canvas.text([x + 26.0, y + 4.0], "", label);
+        x += 52.0 + 6.0 * label.len() as f64;
+    }
+}
+
+/// Up to [`MAX_SIGHT_LINES`] pairs of a guard's number and a distance that it sees, evenly drawn from
+/// the far ends of all watched stretches.
+fn sight_lines(plan: &Plan) -> impl Iterator<Item = (usize, f64)> {
+    let total: usize = plan.guards.iter().map(|guard| guard.watches.len()).sum();
+    let all = plan.guards.iter().enumerate().flat_map(|(number, guard)| {
+        guard.watches.iter().map(move |stretch| (number, super::layers::far_end(guard, stretch)))
+    });
+    all.step_by(total.div_ceil(MAX_SIGHT_LINES).max(1))
+}

@@ -1,0 +1,263 @@
+//! Finding a table's delimiter, its header and its first row.
+
+use super::number::{is_blank, is_nan, is_numeric, parse_any};
+use super::{DISTANCE, ELEVATION};
+use crate::error::{Result, error, fail};
+use crate::options::Decimal;
+
+/// The layout is judged by this many rows.
+const ROWS_READ: usize = 400;
+
+/// In order of preference. A space stands for any run of spaces and tabs.
+const DELIMITERS: [u8; 5] = *b"\t;|, ";
+
+pub(super) struct Layout {
+    pub delimiter: u8,
+    pub header: Vec<String>,
+    /// The byte and the line at which the rows start.
+    pub start: usize,
+    pub first_line: u32,
+    pub width: usize,
+    pub stated_rows: Option<usize>,
+    pub preview: Vec<Vec<f64>>,
+}
+
+struct Row {
+    line: u32,
+    byte: usize,
+    cells: Vec<String>,
+}
+
+/// Is given a row's line, its first byte and its cells, and says whether to go on.
+type Visitor<'a> = &'a mut dyn FnMut(u32, usize, &[&str]) -> Result<bool>;
+
+/// Visits each row that has something in it, with its cells trimmed.
+pub(super) fn each_row(text: &str, delimiter: u8, mut line: u32, visit: Visitor) -> Result<()> {
+    let (mut byte, mut cells) = (0, Vec::new());
+    while byte < text.len() {
+        let rest = &text[byte..];
+        let mut length = rest.find('\n').map_or(rest.len(), |end| end + 1);
+        let go_on = if rest[..length].contains('"') {
+            let mut record = csv::StringRecord::new();
+            let mut reader = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .delimiter(delimiter)
+                .buffer_capacity(256)
+                .from_reader(rest.as_bytes());
+            reader.read_record(&mut record).map_err(|cause| error!(Input, "line {line}: {cause}"))?;
+            length = (reader.position().byte() as usize).max(length);
+            // An unclosed quote would swallow the rows after it.
+            if rest[..length].matches('"').count() % 2 == 1 && rest[..length].trim_end().contains('\n') {
+                fail!(Input, "line {line} opens a quote that is never closed");
+            }
+            let cells: Vec<&str> = record
+                .iter()
+                .map(|cell| cell.trim())
+                .map(unquoted)
+                .filter(|cell| delimiter != b' ' || !cell.is_empty())
+                .collect();
+            cells.iter().all(|cell| cell.is_empty()) || visit(line, byte, &cells)?
+        } else {
+            cells.clear();
+            match delimiter {
+                b' ' => cells.extend(rest[..length].split_ascii_whitespace()),
+                _ => cells.extend(rest[..length].split(char::from(delimiter)).map(str::trim)),
+            }
+            cells.iter().all(|cell| cell.is_empty()) || visit(line, byte, &cells)?
+        };
+        if !go_on {
+            break;
+        }
+        line = line.saturating_add(rest[..length].bytes().filter(|&byte| byte == b'\n').count() as u32);
+        byte += length;
+    }
+    Ok(())
+}
+
+/// Drops the quotes that a space before them kept from being read as such.
+fn unquoted(cell: &str) -> &str {
+    cell.strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'))
+        .filter(|inner| !inner.contains('"'))
+        .map_or(cell, str::trim)
+}
+
+/// The words of a column's name, in lower case.
+pub(super) fn words(name: &str) -> Vec<String> {
+    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// How well a column's name matches the usual ones; less is better. A rank under `names.len()` means
+/// that it is one of them, with at most a unit besides.
+pub(super) fn rank(name: &str, names: &[&str]) -> Option<usize> {
+    let bare = name.split(['(', '[']).next().unwrap_or(name);
+    let mut words = words(bare);
+    if words.len() > 1 && words[words.len() - 1].parse::<crate::ZUnit>().is_ok() {
+        words.pop();
+    }
+    let place =
+        names.iter().position(|name| words.iter().any(|word| word == name && (words.len() == 1 || name.len() > 2)))?;
+    Some(if words.len() == 1 { place } else { names.len() + place })
+}
+
+fn is_known(name: &str) -> bool {
+    [DISTANCE, ELEVATION, &["x", "y", "from", "to", "lon", "lat", "easting", "northing"]]
+        .iter()
+        .any(|names| rank(name, names).is_some())
+}
+
+impl Layout {
+    pub fn of(text: &str, least: usize, decimal: Decimal) -> Result<Self> {
+        let numeric = |cell: &&String| is_numeric(cell, decimal);
+        let is_data = |row: &&Row| {
+            let numbers = row.cells.iter().filter(numeric).count();
+            numbers >= least
+                || row.cells.windows(2).any(|pair| numeric(&&pair[0]) && (is_blank(&pair[1]) || is_nan(&pair[1])))
+        };
+        // Excel's own way of stating the delimiter.
+        let stated =
+            text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte));
+        let (mut readings, mut fault) = (Vec::new(), None);
+        for delimiter in DELIMITERS.into_iter().filter(|&delimiter| stated.is_none_or(|stated| stated == delimiter)) {
+            let mut rows = Vec::new();
+            let outcome = each_row(text, delimiter, 1, &mut |line, byte, cells| {
+                rows.push(Row { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });
+                Ok(rows.len() < ROWS_READ)
+            });
+            fault = fault.or(outcome.err());
+            let data: Vec<&Row> = rows.iter().filter(is_data).collect();
+            let unread =
+                data.iter().flat_map(|row| &row.cells).filter(|cell| !numeric(cell) && !is_blank(cell)).count();
+            // A comma or a space may be part of a number or a name, but the others hardly are.
+            let weight = if b", ".contains(&delimiter) { 2 } else { 3 };
+            let score = (weight * data.len(), std::cmp::Reverse(unread));
+            readings.push((score, delimiter, rows));
+        }
+        let best = readings.iter().map(|reading| reading.0).max().unwrap_or_default();
+        readings.retain(|reading| reading.0 == best);
+        if best.0 == 0 {
+            return Err(fault.unwrap_or_else(|| match text.trim().is_empty() {
+                true => error!(Input, "the table is empty"),
+                false => error!(
+                    Input,
+                    "found no row with {least} number(s) in it{}",
+                    if decimal == Decimal::Auto { "" } else { "; is --decimal right?" }
+                ),
+            }));
+        }
+        if let [(_, b',', by_comma), (_, b' ', by_space)] = &readings[..] {
+            let last = |rows: &[Row]| rows.iter().rfind(is_data).map_or((0, 0), |row| (row.cells.len(), row.line));
+            if last(by_comma).0 == last(by_space).0 && decimal == Decimal::Auto {
+                fail!(
+                    Input,
+                    "in line {}, either the comma or the space could separate the columns; settle it with --decimal point or --decimal comma",
+                    last(by_comma).1
+                );
+            }
+            readings.remove(0);
+        }
+        let (_, delimiter, rows) = readings.swap_remove(0);
+
+        // A header has names that we know and no numbers. Failing that, it is the row before the data.
+        let names_known = |row: &Row| {
+            if row.cells.iter().any(|cell| numeric(&cell)) {
+                0
+            } else {
+                row.cells.iter().filter(|cell| is_known(cell)).count()
+            }
+        };
+        let three_in_a_row =
+            rows.windows(3).position(|three| three.iter().all(|row| is_data(&row))).unwrap_or(rows.len());
+        let before_data = &rows[..rows.iter().rposition(|row| is_data(&row)).unwrap_or(0).min(three_in_a_row)];
+        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let first_data = rows.iter().position(|row| is_data(&row)).unwrap_or(0);
+        let first_number = rows.iter().position(|row| is_data(&row) && numeric(&&row.cells[0])).unwrap_or(rows.len());
+        let could_be_header = |&index: &usize| {
+            index < first_number
+                && filled(&rows[index]) >= least
+                && names_known(&rows[index]) >= if index < first_data { 1 } else { 2 }
+        };
+        let known = (0..before_data.len())
+            .filter(could_be_header)
+            .max_by_key(|&index| (names_known(&rows[index]).min(2), index < first_data, index));
+        // A row that starts with a number and is not data is a fault to report, not a title to skip.
+        let is_title = |row: &Row| match known {
+            Some(_) => {
+                row.cells[0].starts_with('#')
+                    || !row.cells.iter().any(|cell| numeric(&cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
+            }
+            None => {
+                !(row.cells.len() >= least && filled(row) <= 2 * least + 2 && numeric(&&row.cells[0]))
+                    && !(is_data(&row) && is_like(row, &rows[rows.len() - 1], decimal))
+            }
+        };
+        let first = (known.map_or(0, |index| index + 1)..rows.len())
+            .find(|&index| !is_title(&rows[index]))
+            .unwrap_or(first_data);
+        let data = &rows[first..];
+        let mut widths: Vec<usize> = data.iter().filter(is_data).map(|row| row.cells.len()).collect();
+        widths.sort_unstable();
+        let width = widths.get(widths.len() / 2).copied().unwrap_or(least);
+
+        let before = first.checked_sub(1).map(|index| &rows[index]);
+        let unknown = before.filter(|row| filled(row) >= least.max(width.min(2)) && row.cells.len() == width);
+        if let Some(row) = unknown.filter(|row| {
+            known.is_none() && row.cells.iter().take(2).skip(1).any(|cell| numeric(&cell)) && row.cells[0].len() < 4
+        }) {
+            fail!(Input, "in line {}, '{}' is neither a number nor part of a header", row.line, row.cells[0]);
+        }
+        let mut header = known.map(|index| &rows[index]).or(unknown).map(|row| row.cells.clone()).unwrap_or_default();
+        if let Some(name) = header.first_mut() {
+            *name = name.trim_start_matches('#').trim().to_owned();
+        }
+        if delimiter == b' ' && !header.is_empty() {
+            header = regroup(header, width)?;
+        }
+        Ok(Self {
+            delimiter,
+            start: data[0].byte,
+            first_line: data[0].line,
+            width: if header.is_empty() { width } else { header.len() },
+            stated_rows: before
+                .filter(|row| first == 1 && least > 1 && row.cells.len() == 1)
+                .and_then(|row| row.cells[0].parse().ok()),
+            preview: data
+                .iter()
+                .map(|row| row.cells.iter().map(|cell| parse_any(cell, decimal).unwrap_or(f64::NAN)).collect())
+                .collect(),
+            header,
+        })
+    }
+}
+
+/// Whether two rows have their first number in the same column.
+fn is_like(a: &Row, b: &Row, decimal: Decimal) -> bool {
+    let first_number = |row: &Row| row.cells.iter().position(|cell| is_numeric(cell, decimal));
+    first_number(a) == first_number(b)
+}
+
+/// Makes one name for each column out of a header that was split at every space.
+fn regroup(words: Vec<String>, width: usize) -> Result<Vec<String>> {
+    let mut names: Vec<String> = Vec::new();
+    for word in words.into_iter().filter(|word| !word.is_empty()) {
+        match names.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) => *name += &format!(" {word}"),
+            _ => names.push(word),
+        }
+    }
+    if names.len() > width {
+        names.dedup_by(|next, kept| {
+            [DISTANCE, ELEVATION].iter().any(|usual| rank(next, usual).and(rank(kept, usual)).is_some())
+        });
+        names.retain(|name| is_known(name));
+        match (names.len() == width, width) {
+            (true, _) => {}
+            (false, 2) => names.clear(),
+            (false, _) => fail!(
+                Input,
+                "the header's words cannot be matched to its {width} columns; separate them with commas or tabs"
+            ),
+        }
+    }
+    Ok(names)
+}

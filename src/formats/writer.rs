@@ -1,0 +1,313 @@
+//! Saving plans and profiles, one at a time, in any format.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::layers::{self, Layer, Row, SAMPLES, Schema, Value};
+use super::ogr_out::VectorFile;
+use super::staging::Staging;
+use super::{json, svg};
+use crate::dem::Drape;
+use crate::error::{Error, Result, error, fail};
+use crate::plan::Plan;
+use crate::profile::Profile;
+
+/// A format to save in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.json`: plans, in full.
+    Json,
+    /// `.csv`: the guards of plans, or the samples of profiles.
+    Csv,
+    /// `.svg`: a plot of each of the first 20 plans.
+    Svg,
+    /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
+    GeoPackage,
+    /// `.geojson`: the guards, or the samples.
+    GeoJson,
+    /// `.shp`: the guards, or the samples.
+    Shapefile,
+    /// `.kml`: the folders `guards`, `blind` and `line`, or `samples`, in degrees.
+    Kml,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "json" => Self::Json,
+            "csv" => Self::Csv,
+            "svg" => Self::Svg,
+            "gpkg" => Self::GeoPackage,
+            "geojson" => Self::GeoJson,
+            "shp" => Self::Shapefile,
+            "kml" => Self::Kml,
+            _ => fail!(
+                Argument,
+                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .csv, .json or .svg",
+                path.display()
+            ),
+        })
+    }
+
+    fn is_text(self) -> bool {
+        matches!(self, Self::Json | Self::Csv | Self::Svg)
+    }
+
+    fn layers(self) -> &'static [Layer] {
+        let all = &[Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage];
+        match self {
+            Self::GeoPackage => all,
+            Self::Kml => &all[..3],
+            _ => &all[..1],
+        }
+    }
+}
+
+/// Takes either plans or profiles, and holds none of them.
+///
+/// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
+/// was. It refuses to replace a file that a plan or profile was read from.
+pub struct Writer<'a> {
+    format: Format,
+    text: Option<BufWriter<Box<dyn Write + Send + 'a>>>,
+    vector: Option<VectorFile>,
+    /// Declared after what writes into it, so that it is dropped last.
+    staging: Option<Staging>,
+    /// What the first item fixed: whether it was a plan, and its CRS.
+    first: Option<(bool, Option<Arc<str>>)>,
+    plots: svg::Sheet,
+    skipped: Vec<json::SkippedRecord>,
+    failed: bool,
+}
+
+impl<'a> Writer<'a> {
+    /// Writes to a file, in `format` or else in the one that its extension names.
+    pub fn create(path: impl AsRef<Path>, format: Option<Format>) -> Result<Self> {
+        let format = format.map_or_else(|| Format::of(path.as_ref()), Ok)?;
+        let staging = Staging::new(path.as_ref(), format == Format::Shapefile)?;
+        let file = format
+            .is_text()
+            .then(|| std::fs::File::create(staging.path()))
+            .transpose()
+            .map_err(|cause| Error::io(&staging.name, cause))?;
+        Ok(Self::new(format, file.map(|file| Box::new(file) as _), Some(staging)))
+    }
+
+    /// Writes JSON, CSV or SVG to a stream.
+    pub fn to_stream(stream: impl Write + Send + 'a, format: Format) -> Result<Self> {
+        if !format.is_text() {
+            fail!(Argument, "{format:?} can only be written to a file");
+        }
+        Ok(Self::new(format, Some(Box::new(stream)), None))
+    }
+
+    fn new(format: Format, text: Option<Box<dyn Write + Send + 'a>>, staging: Option<Staging>) -> Self {
+        let text = text.map(|text| BufWriter::with_capacity(1 << 16, text));
+        Self {
+            format,
+            text,
+            vector: None,
+            staging,
+            first: None,
+            plots: svg::Sheet::default(),
+            skipped: Vec::new(),
+            failed: false,
+        }
+    }
+
+    /// Fails if finishing would replace this file. Name here any input that plans do not know of, such
+    /// as a file of sites.
+    pub fn protect(&self, input: impl AsRef<Path>) -> Result<()> {
+        let input = input.as_ref();
+        let file =
+            input.to_str().and_then(|name| name.rsplit_once("|layername=")).map_or(input, |(file, _)| Path::new(file));
+        self.staging.as_ref().map_or(Ok(()), |staging| staging.protect(file))
+    }
+
+    /// Adds a plan.
+    pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
+        let layers = self.format.layers();
+        self.add(&plan.profile, true, &Vec::from_iter(layers.iter().map(|layer| layer.schema())), |writer, is_first| {
+            match writer.format {
+                Format::Json => writer.write(|out| {
+                    out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
+                    json::write_plan(out, plan)
+                }),
+                Format::Svg => writer.plots.add(plan),
+                _ => layers
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(index, layer)| layer.each_row(plan, &mut |row| writer.add_row(index, row))),
+            }
+        })
+    }
+
+    /// Adds a profile.
+    pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
+        self.add(profile, false, &[&SAMPLES], |writer, _| match writer.format {
+            Format::Json | Format::Svg => fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml"),
+            _ => layers::each_sample(profile, &mut |row| writer.add_row(0, row)),
+        })
+    }
+
+    /// Records a line that has no plan, and why. Only JSON keeps these.
+    pub fn add_skipped(&mut self, line: &str, reason: &str) {
+        if self.format == Format::Json {
+            self.skipped.push(json::SkippedRecord { line: line.into(), error: reason.into() });
+        }
+    }
+
+    /// Completes the output. It fails if nothing was added, or if adding failed.
+    pub fn finish(mut self) -> Result<()> {
+        if self.failed || self.first.is_none() {
+            return Err(self.placed(error!(
+                Argument,
+                "nothing is saved, for {}",
+                if self.failed { "an earlier write failed" } else { "nothing was added" }
+            )));
+        }
+        self.close().map_err(|error| self.placed(error))?;
+        let Some(staging) = self.staging.take() else { return Ok(()) };
+        let name = staging.name.clone();
+        staging.commit().map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let (format, skipped, plots) =
+            (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.plots));
+        self.write(|out| {
+            match format {
+                Format::Json => json::write_closing(out, &skipped)?,
+                Format::Svg => out.write_all(plots.finish().as_bytes())?,
+                _ => {}
+            }
+            out.flush()
+        })?;
+        self.text = None;
+        self.vector.take().map_or(Ok(()), |mut file| file.finish())?;
+        self.staging.as_ref().map_or(Ok(()), |staging| refuse_if_cut_short(&staging.path(), format))
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        match &self.staging {
+            Some(staging) if !error.to_string().contains(&staging.name) => error.at(&staging.name),
+            Some(staging) => {
+                Error::new(error.kind(), error.to_string().replace(&*staging.path().to_string_lossy(), &staging.name))
+            }
+            None => error,
+        }
+    }
+
+    fn add(
+        &mut self,
+        profile: &Profile,
+        is_plan: bool,
+        schemas: &[&'static Schema],
+        body: impl FnOnce(&mut Self, bool) -> Result<()>,
+    ) -> Result<()> {
+        let is_first = self.first.is_none();
+        let outcome = self.admit(profile, is_plan, schemas).and_then(|()| body(self, is_first));
+        self.failed |= outcome.is_err();
+        outcome.map_err(|error| self.placed(error))
+    }
+
+    /// Checks that an item fits the output, and starts the output if it is the first.
+    fn admit(&mut self, profile: &Profile, is_plan: bool, schemas: &[&'static Schema]) -> Result<()> {
+        profile
+            .files
+            .iter()
+            .chain(Drape::of(profile).into_iter().flat_map(Drape::files))
+            .try_for_each(|input| self.protect(input))?;
+        if !self.format.is_text() && profile.positions().is_none() {
+            fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");
+        }
+        match &self.first {
+            Some((plans, _)) if *plans != is_plan => fail!(Argument, "plans and profiles cannot share a file"),
+            Some((_, crs)) if !self.format.is_text() && *crs != profile.crs => {
+                fail!(Input, "line '{}' has another CRS than the lines before it", profile.name)
+            }
+            Some(_) => return Ok(()),
+            None => self.first = Some((is_plan, profile.crs.clone())),
+        }
+        match (self.format, &self.staging) {
+            (Format::Csv, _) => self.write(|out| writeln!(out, "{}", schemas[0].names().join(","))),
+            (format, Some(staging)) if !format.is_text() => {
+                self.vector = Some(VectorFile::create(&staging.path(), format, profile.crs(), schemas)?);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn write(&mut self, body: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+        self.text.as_mut().map_or(Ok(()), |out| body(out)).map_err(|cause| match cause.kind() {
+            std::io::ErrorKind::OutOfMemory => error!(Memory, "out of memory for the text"),
+            _ => Error::io("cannot write", cause),
+        })
+    }
+
+    fn add_row(&mut self, layer: usize, row: Row) -> Result<()> {
+        if let Some(file) = &mut self.vector {
+            return file.add(layer, row);
+        }
+        self.write(|out| {
+            for (index, value) in row.values.iter().enumerate() {
+                match value {
+                    Value::Text(text) if text.contains([',', ';', '\t', '"', '\n', '\r']) => {
+                        write!(out, "\"{}\"", layers::guarded(text).replace('"', "\"\""))?
+                    }
+                    Value::Text(text) => out.write_all(layers::guarded(text).as_bytes())?,
+                    Value::Real(number) if number.is_nan() => {}
+                    number => serde_json::to_writer(&mut *out, number)?,
+                }
+                out.write_all(if index + 1 < row.values.len() { b"," } else { b"\n" })?;
+            }
+            Ok(())
+        })
+    }
+}
+
+/// OGR's text drivers do not notice a full disk, so their last line is looked for.
+fn refuse_if_cut_short(path: &Path, format: Format) -> Result<()> {
+    use std::io::{Read, Seek, SeekFrom};
+
+    let ending = match format {
+        Format::GeoJson => "]\n}",
+        Format::Kml => "</kml>",
+        _ => return Ok(()),
+    };
+    let mut tail = Vec::new();
+    let read = std::fs::File::open(path)
+        .and_then(|mut file| file.seek(SeekFrom::End(-12)).and_then(|_| file.read_to_end(&mut tail)));
+    if read.is_err() || !String::from_utf8_lossy(&tail).replace('\r', "").trim_end().ends_with(ending) {
+        fail!(Io, "cannot write: the file was cut short; is the disk full?");
+    }
+    Ok(())
+}
+
+/// Collects text, and fails where a plain vector would abort for lack of memory.
+struct Text<'a>(&'a mut Vec<u8>);
+
+impl Write for Text<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Plan {
+    /// The plan as JSON, as CSV or as an SVG plot.
+    pub fn to_text(&self, format: Format) -> Result<String> {
+        let mut bytes = Vec::new();
+        let mut writer = Writer::to_stream(Text(&mut bytes), format)?;
+        writer.add_plan(self)?;
+        writer.finish()?;
+        String::from_utf8(bytes).map_err(|cause| error!(Internal, "{cause}"))
+    }
+}

@@ -1,0 +1,47 @@
+//! The fewest cameras, lights or radio masts that keep a whole line in view, and the proof that fewer
+//! cannot.
+//!
+//! ```no_run
+//! use terrainguard::{Line, Options, Raster};
+//!
+//! let mut options = Options::default();
+//! (options.mast, options.target, options.range) = (10.0, 1.5, Some(3000.0));
+//! let raster = Raster::open("dem.tif", &options)?;
+//! let line = Line::from_coordinates(&[-84.39, -84.25], &[36.68, 36.60], Some("EPSG:4326"))?;
+//! let plan = terrainguard::plan(&raster.profile(&line, &options)?, &options, None)?;
+//! for guard in &plan.guards {
+//!     println!("{:.0} m along, looking {}", guard.distance, guard.looks);
+//! }
+//! # Ok::<(), terrainguard::Error>(())
+//! ```
+//!
+//! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file, and a
+//! [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
+
+mod cover;
+mod dem;
+mod error;
+mod ffi;
+mod formats;
+mod network;
+mod options;
+mod plan;
+mod profile;
+mod sight;
+mod support;
+pub mod two_sided;
+
+pub use dem::{Line, Obstruction, Raster};
+pub use error::{Error, ErrorKind, Result};
+pub use formats::{Format, Layer, Writer};
+pub use network::{Network, Outcome, Skipped};
+pub use options::{Cover, Curvature, Decimal, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
+pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
+pub use profile::{MAX_SAMPLES, Profile};
+pub use sight::Side;
+pub use sight::terrain::Cause;
+pub use support::progress::Progress;
+pub use two_sided::Looks;
+
+/// The version of this library.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,167 @@
+//! Every option: its meaning, its default and its checks. The other faces only pass values on.
+
+mod by_name;
+mod choices;
+mod rules;
+
+pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+pub(crate) use rules::{Place, Shape};
+pub use rules::{Site, Zone};
+
+use crate::error::{Number, Result, fail};
+
+/// The largest height, length or cost that an option or a site may have.
+const MAX_VALUE: f64 = 1e15;
+
+/// The model, the site rules, and how files are to be read.
+///
+/// The default is the paper's problem. Lengths are ground metres for a profile taken from a raster,
+/// and the table's own unit for a bare profile.
+///
+/// ```
+/// let mut options = terrainguard::Options::default();
+/// options.mast = 10.0;
+/// options.set("sides", "any")?;
+/// # Ok::<(), terrainguard::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// From where each point must be seen.
+    pub sides: Sides,
+    /// The height of a guard's eye above the ground.
+    pub mast: f64,
+    /// The height above the ground of what must be seen.
+    pub target: f64,
+    /// The greatest horizontal distance at which a guard sees, inclusive.
+    pub range: Option<f64>,
+    /// The least horizontal distance at which a guard sees, inclusive.
+    pub min_range: f64,
+    /// Whether every point must be seen, or the samples alone.
+    pub cover: Cover,
+    /// Where sight lines run.
+    pub sight: Sight,
+    /// Whether the earth is curved.
+    pub curvature: Curvature,
+    /// The coefficient of refraction, from -1 to 1. `None` is 1/7.
+    pub refraction: Option<f64>,
+    /// With a raster, the spacing of the samples; with a bare profile, the most that they may be apart.
+    pub step: Option<f64>,
+    /// What to do where the ground is missing.
+    pub voids: Voids,
+
+    /// Guards that are already built. They count toward coverage and cost nothing.
+    pub existing: Vec<Site>,
+    /// The only places where a new guard may stand. `None` is every sample.
+    pub sites: Option<Vec<Site>>,
+    /// Where no new guard may stand.
+    pub forbid: Vec<Zone>,
+    /// What needs no watching.
+    pub ignore: Vec<Zone>,
+    /// Thins the places where a guard may stand to at least this far apart.
+    pub site_spacing: Option<f64>,
+    /// How far from the line a point may lie and still be moved onto it. `None` is 10, or one cell
+    /// of the raster if that is more.
+    pub snap: Option<f64>,
+
+    /// Seconds after which the search for a proof stops, for each line.
+    pub time_limit: Option<f64>,
+    /// The most threads to use; 0 is one for each core. Results do not depend on it.
+    pub threads: usize,
+
+    /// The raster band that holds the elevations, from 1. `None` is the first.
+    pub band: Option<usize>,
+    /// The unit of the raster's elevations, in place of what the file says.
+    pub z_unit: Option<ZUnit>,
+    /// The raster's CRS, in place of what the file says.
+    pub dem_crs: Option<String>,
+    /// A raw value that marks missing ground, in place of the raster's own or in a table.
+    pub nodata: Option<f64>,
+    /// The line's CRS, in place of what the file says. Also that of sites and zones that state none.
+    pub line_crs: Option<String>,
+    /// The layer that holds the lines.
+    pub layer: Option<String>,
+    /// An OGR attribute filter on the lines. Its name for [`Options::set`] is `where`.
+    pub filter: Option<String>,
+    /// The field or column that names each line.
+    pub id_field: Option<String>,
+    /// The field or column that holds each site's mast height. `None` is `mast`, if there is one.
+    pub mast_field: Option<String>,
+    /// The field or column that holds each site's cost. `None` is `cost`, if there is one.
+    pub cost_field: Option<String>,
+    /// A table's decimal mark.
+    pub decimal: Decimal,
+    /// A table's distance column, by name or by number from 1.
+    pub distance_column: Option<String>,
+    /// A table's elevation column, by name or by number from 1.
+    pub elevation_column: Option<String>,
+}
+
+impl Options {
+    /// Checks every value. Each call that takes options does this first.
+    pub fn validate(&self) -> Result<()> {
+        self.validate_each()?;
+        if let Some(range) = self.range.filter(|&range| range < self.min_range) {
+            fail!(Argument, "min-range {} is more than range {}", Number(self.min_range), Number(range));
+        }
+        Ok(())
+    }
+
+    /// Checks the values one by one, so that they can be set in any order.
+    fn validate_each(&self) -> Result<()> {
+        let finite = |value: Option<f64>| value.filter(|&value| value != f64::INFINITY);
+        for (name, value) in [
+            ("mast", Some(self.mast)),
+            ("target", Some(self.target)),
+            ("range", finite(self.range)),
+            ("min-range", Some(self.min_range)),
+            ("site-spacing", self.site_spacing),
+            ("snap", finite(self.snap)),
+            ("time-limit", finite(self.time_limit)),
+        ] {
+            value.map(|value| non_negative(name, value)).transpose()?;
+        }
+        if let Some(step) = self.step.filter(|&step| !(step > 0.0 && step <= MAX_VALUE)) {
+            fail!(Argument, "step is {}; it must be more than 0 and at most {MAX_VALUE:e}", Number(step));
+        }
+        if let Some(k) = self.refraction.filter(|k| !(-1.0..=1.0).contains(k)) {
+            fail!(Argument, "refraction is {}; it must be from -1 to 1", Number(k));
+        }
+        if self.band == Some(0) {
+            fail!(Argument, "band is 0; bands are numbered from 1");
+        }
+        if self.threads > 1024 {
+            fail!(Argument, "threads is {}; it must be at most 1024", self.threads);
+        }
+        Ok(())
+    }
+
+    /// The `c` for which ground at distance `d` drops by `c d²`, on a body of this `radius` if the
+    /// ground has a CRS.
+    pub(crate) fn drop_coefficient(&self, radius: Option<f64>) -> f64 {
+        // The mean radius of WGS 84.
+        const EARTH_RADIUS: f64 = 6_378_137.0 * (1.0 - 1.0 / 298.257_223_563 / 3.0);
+        let radius = match self.curvature {
+            Curvature::Auto => radius,
+            Curvature::On => radius.or(Some(EARTH_RADIUS)),
+            Curvature::Off => None,
+        };
+        radius.map_or(0.0, |radius| (1.0 - self.refraction_or_usual()) / (2.0 * radius))
+    }
+
+    pub(crate) fn refraction_or_usual(&self) -> f64 {
+        self.refraction.unwrap_or(1.0 / 7.0)
+    }
+
+    pub(crate) fn max_range(&self) -> f64 {
+        self.range.unwrap_or(f64::INFINITY)
+    }
+}
+
+/// Passes a height, length or cost, or refuses it by name.
+pub(crate) fn non_negative(name: &str, value: f64) -> Result<f64> {
+    if !(0.0..=MAX_VALUE).contains(&value) {
+        fail!(Argument, "{name} is {}; it must be a number from 0 to {MAX_VALUE:e}", Number(value));
+    }
+    Ok(value)
+}

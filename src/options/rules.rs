@@ -1,0 +1,120 @@
+//! The places and areas that site rules name.
+
+use std::sync::Arc;
+
+use geo::CoordsIter;
+use geo_types::Polygon;
+
+use super::non_negative;
+use crate::error::{Number, Result, fail};
+
+/// A place for a guard: one that is built, one that may be, or one of a layout to check.
+///
+/// ```
+/// let tower = terrainguard::Site::at_distance(1200.0)?.with_mast(25.0)?.with_cost(3.0)?;
+/// # Ok::<(), terrainguard::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub(crate) place: Place,
+    pub(crate) mast: Option<f64>,
+    pub(crate) cost: Option<f64>,
+    /// The line to which the distance in `place` refers, where a file says.
+    pub(crate) line: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Place {
+    Distance(f64),
+    /// `distance` settles which pass is meant, where a line passes the point twice.
+    Point {
+        at: [f64; 2],
+        crs: Option<Arc<str>>,
+        distance: Option<f64>,
+    },
+}
+
+impl Site {
+    /// A site this far along the line.
+    pub fn at_distance(distance: f64) -> Result<Self> {
+        if !distance.is_finite() {
+            fail!(Argument, "a site's distance is {distance}; it must be a finite number");
+        }
+        Ok(Self::at(Place::Distance(distance)))
+    }
+
+    /// A site on the map, in `crs` or else in the line's.
+    pub fn at_point(x: f64, y: f64, crs: Option<&str>) -> Result<Self> {
+        Self::at_shared_point([x, y], crs.map(Arc::from), None)
+    }
+
+    pub(crate) fn at_shared_point(at: [f64; 2], crs: Option<Arc<str>>, distance: Option<f64>) -> Result<Self> {
+        if !at.iter().all(|value| value.is_finite()) {
+            fail!(Argument, "a site lies at ({}, {}); coordinates must be finite", Number(at[0]), Number(at[1]));
+        }
+        Ok(Self::at(Place::Point { at, crs, distance }))
+    }
+
+    fn at(place: Place) -> Self {
+        Self { place, mast: None, cost: None, line: None }
+    }
+
+    /// Gives it a mast height of its own, in place of the `mast` option.
+    pub fn with_mast(self, mast: f64) -> Result<Self> {
+        Ok(Self { mast: Some(non_negative("mast", mast)?), ..self })
+    }
+
+    /// Gives it a cost other than 1.
+    pub fn with_cost(self, cost: f64) -> Result<Self> {
+        Ok(Self { cost: Some(non_negative("cost", cost)?), ..self })
+    }
+}
+
+/// A part of the line, with its ends: a stretch, or whatever lies in a polygon.
+#[derive(Clone, Debug)]
+pub struct Zone {
+    pub(crate) shape: Shape,
+    /// The line to which a stretch refers, where a file says.
+    pub(crate) line: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Stretch(f64, f64),
+    Area(Polygon, Option<Arc<str>>),
+}
+
+impl Zone {
+    /// The stretch between two distances along the line.
+    pub fn stretch(from: f64, to: f64) -> Result<Self> {
+        if from.partial_cmp(&to).is_none_or(|order| order.is_gt()) {
+            fail!(
+                Argument,
+                "a stretch runs from {} to {}; it needs two numbers, the lesser first",
+                Number(from),
+                Number(to)
+            );
+        }
+        Ok(Self { shape: Shape::Stretch(from, to), line: None })
+    }
+
+    /// An area on the map, in `crs` or else in the line's.
+    pub fn polygon(polygon: Polygon, crs: Option<&str>) -> Result<Self> {
+        Self::shared_polygon(polygon, crs.map(Arc::from))
+    }
+
+    pub(crate) fn shared_polygon(polygon: Polygon, crs: Option<Arc<str>>) -> Result<Self> {
+        if polygon.exterior().0.len() < 4 {
+            fail!(Argument, "a polygon needs at least three corners");
+        }
+        if let Some(corner) = polygon.coords_iter().find(|c| !(c.x.abs() <= 1e15 && c.y.abs() <= 1e15)) {
+            fail!(
+                Argument,
+                "a polygon has a corner at ({}, {}); coordinates must be numbers within ±1e15",
+                Number(corner.x),
+                Number(corner.y)
+            );
+        }
+        Ok(Self { shape: Shape::Area(polygon, crs), line: None })
+    }
+}

@@ -1,0 +1,92 @@
+//! Options in, plan out: picks a solver and reports the coverage.
+
+mod coverage;
+mod lazy;
+mod linear;
+mod report;
+mod result;
+mod setup;
+mod snap;
+mod zones;
+
+pub use result::{Blind, Guard, Plan, Reason, Status, Stretch};
+
+use std::time::{Duration, Instant};
+
+use crate::dem::Drape;
+use crate::error::Result;
+use crate::options::{Options, Sight, Site};
+use crate::profile::Profile;
+use crate::sight::Eye;
+use crate::support::progress::{Control, Progress};
+use coverage::Coverage;
+use setup::Setup;
+
+/// Finds the cheapest guards that watch all of the profile that can be watched.
+///
+/// ```
+/// use terrainguard::{Options, Profile, Status};
+///
+/// let distance = vec![0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0];
+/// let profile = Profile::new(distance, vec![0.0, 6.0, 2.0, 5.0, 4.0, 12.0, 3.0, 5.0, 0.0])?;
+/// let mut options = Options::default();
+/// options.mast = 3.0;
+/// let plan = terrainguard::plan(&profile, &options, None)?;
+/// assert_eq!((plan.guards.len(), plan.status), (5, Status::Optimal));
+/// # Ok::<(), terrainguard::Error>(())
+/// ```
+pub fn plan(profile: &Profile, options: &Options, progress: Option<Progress>) -> Result<Plan> {
+    plan_under(profile, options, options.threads, &Control::optional(progress))
+}
+
+/// Reports what a layout sees, with no solver involved: its blind stretches, the share covered, and
+/// the guards that it could do without. The `existing` guards of the options are part of it.
+pub fn check(profile: &Profile, guards: &[Site], options: &Options, progress: Option<Progress>) -> Result<Plan> {
+    check_under(profile, guards, options, options.threads, &Control::optional(progress))
+}
+
+pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, control: &Control) -> Result<Plan> {
+    options.validate()?;
+    let limit = options.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, options, threads, control))?;
+    let plan = control.stage(0.02, 0.95, || {
+        if linear::applies(&setup) {
+            return linear::plan(&setup, control);
+        }
+        let coverage = control.stage(0.0, 0.02, || Coverage::new(&setup, setup.sight, control))?;
+        let sites = setup.candidates(control)?;
+        let found = control.stage(0.02, 0.97, || lazy::solve(&coverage, &sites, deadline, control))?;
+        report::plan(&coverage, &sites, found, control)
+    })?;
+    finish(plan, &setup, control)
+}
+
+pub(crate) fn check_under(
+    profile: &Profile,
+    guards: &[Site],
+    options: &Options,
+    threads: usize,
+    control: &Control,
+) -> Result<Plan> {
+    options.validate()?;
+    let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(guards), options, threads, control))?;
+    let coverage = control.stage(0.1, 0.2, || Coverage::new(&setup, setup.sight, control))?;
+    let plan = control.stage(0.2, 0.9, || report::check(&coverage, control))?;
+    finish(plan, &setup, control)
+}
+
+/// Warns if the plan was made in the unrolled profile of a line that is not straight.
+fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
+    if setup.sight == Sight::Profile && Drape::of(&setup.profile).is_some_and(Drape::needs_terrain_sight) {
+        let eyes: Vec<Eye> = plan.guards.iter().map(|guard| Eye { sample: guard.index, mast: guard.mast }).collect();
+        let truth = control.stage(0.95, 0.96, || Coverage::new(setup, Sight::Terrain, control))?;
+        let blind = truth.share_blind(&truth.unseen(&eyes, control)?);
+        plan.warnings.push(format!(
+            "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use --sight terrain",
+            100.0 * blind
+        ));
+    }
+    control.report(1.0)?;
+    Ok(plan)
+}

@@ -1,0 +1,132 @@
+//! The stretches of a line that lie in zones.
+
+use geo::line_intersection::{LineIntersection, line_intersection};
+use geo::{BoundingRect, Intersects, LinesIter};
+use geo_types::{Coord, Line, Polygon, Rect};
+
+use crate::dem::crs::{Frame, nearest_turn};
+use crate::dem::{Drape, bounds};
+use crate::error::{Result, fail};
+use crate::options::{Shape, Zone};
+use crate::profile::{Profile, mix};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// The stretches, with their ends, in any order. They may overlap.
+pub(super) fn stretches(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
+    let mut found = Vec::new();
+    // The line is moved into a polygon's CRS, in which the polygon's sides are straight.
+    let mut track: Option<(Option<&str>, Track)> = None;
+    for zone in zones {
+        control.tick()?;
+        match &zone.shape {
+            &Shape::Stretch(from, to) => {
+                found.extend(zone.line.as_deref().is_none_or(|line| line == profile.name).then_some((from, to)))
+            }
+            Shape::Area(polygon, crs) => {
+                let crs = crs.as_deref();
+                track.take_if(|(known, _)| *known != crs);
+                let (_, track) = match &mut track {
+                    Some(track) => track,
+                    empty => empty.insert((crs, Track::new(profile, crs)?)),
+                };
+                track.inside(polygon, &profile.distance, &mut found, control)?;
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Edges are tested in groups of this many.
+const GROUP: usize = 64;
+
+struct Track {
+    points: Vec<[f64; 2]>,
+    boxes: Vec<Rect>,
+    /// In a geographic CRS, the units in a turn of longitude.
+    turn: Option<f64>,
+}
+
+impl Track {
+    fn new(profile: &Profile, crs: Option<&str>) -> Result<Self> {
+        let Some(positions) = profile.positions() else {
+            fail!(Input, "a zone is a polygon, and the profile has no map positions; give stretches along the line");
+        };
+        let mut points = memory::collect(positions.iter().copied())?;
+        let own = Drape::of(profile).map(|drape| drape.frame().clone()).unwrap_or_default();
+        let frame = if own.0.is_some() && crs.is_some() { Frame::parse(crs)? } else { own.clone() };
+        own.transform(&frame, &mut points)?;
+        let turn = frame.turn();
+        if let Some(turn) = turn {
+            points.iter_mut().filter(|point| !point[0].is_nan()).reduce(|before, point| {
+                point[0] = nearest_turn(point[0], before[0], turn);
+                point
+            });
+        }
+        let boxes = (0..points.len() - 1).step_by(GROUP).map(|first| {
+            let [x, y] = bounds(points[first..].iter().take(GROUP + 1).copied());
+            Rect::new((x[0], y[0]), (x[1], y[1]))
+        });
+        Ok(Self { boxes: boxes.collect(), points, turn })
+    }
+
+    fn inside(
+        &self,
+        polygon: &Polygon,
+        distance: &[f64],
+        found: &mut Vec<(f64, f64)>,
+        control: &Control,
+    ) -> Result<()> {
+        let Some(extent) = polygon.bounding_rect() else { return Ok(()) };
+        for (group, around) in self.boxes.iter().enumerate() {
+            let x = around.center().x;
+            let shift = Coord { x: self.turn.map_or(0.0, |turn| nearest_turn(x, extent.center().x, turn) - x), y: 0.0 };
+            let around = Rect::new(around.min() + shift, around.max() + shift);
+            if !around.intersects(&extent) {
+                continue;
+            }
+            control.tick()?;
+            let sides: Vec<Line> =
+                polygon.lines_iter().filter(|side| side.bounding_rect().intersects(&around)).collect();
+            // Whether the line is inside, which can change only where it meets a side.
+            let mut known = None;
+            for edge in (group * GROUP..distance.len() - 1).take(GROUP) {
+                let line =
+                    Line::new(Coord::from(self.points[edge]) + shift, Coord::from(self.points[edge + 1]) + shift);
+                if (line.dx() + line.dy()).is_nan() {
+                    known = None;
+                    continue;
+                }
+                let at = |share: f64| mix(distance[edge], distance[edge + 1], share);
+                let mut cuts = vec![0.0, 1.0];
+                for meeting in sides.iter().filter_map(|&side| line_intersection(line, side)) {
+                    let [from, to] = match meeting {
+                        LineIntersection::SinglePoint { intersection, .. } => [intersection; 2],
+                        LineIntersection::Collinear { intersection } => [intersection.start, intersection.end],
+                    }
+                    .map(|point| share_along(line, point));
+                    found.push((at(from.min(to)), at(from.max(to))));
+                    cuts.extend([from, to]);
+                }
+                cuts.sort_by(f64::total_cmp);
+                for piece in cuts.windows(2).filter(|piece| piece[0] < piece[1]) {
+                    let middle = line.start + line.delta() * ((piece[0] + piece[1]) / 2.0);
+                    let inside = known.filter(|_| cuts.len() == 2).unwrap_or_else(|| polygon.intersects(&middle));
+                    known = Some(inside).filter(|_| cuts.len() == 2);
+                    match found.last_mut() {
+                        Some(last) if inside && last.1 == at(piece[0]) => last.1 = at(piece[1]),
+                        _ if inside => found.push((at(piece[0]), at(piece[1]))),
+                        _ => {}
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn share_along(line: Line, point: Coord) -> f64 {
+    let (along, toward) = (line.delta(), point - line.start);
+    ((along.x * toward.x + along.y * toward.y) / (along.x * along.x + along.y * along.y).max(f64::MIN_POSITIVE))
+        .clamp(0.0, 1.0)
+}

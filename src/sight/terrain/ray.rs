@@ -1,0 +1,179 @@
+//! One straight piece of a sight line against a bilinear surface.
+//!
+//! Over a patch, both the ground and the line's height are quadratic in the distance along the
+//! line, so the least clearance there is found exactly. Blocks of the pyramid that the line clears
+//! altogether are passed over, at the coarsest level that allows it.
+
+use super::surface::{Surface, TOP};
+use crate::error::Result;
+use crate::profile::mix;
+
+/// Ground must stand this many metres above a sight line to block it. That is far more than the
+/// rounding of positions on a raster, and far less than any raster's accuracy.
+pub(super) const GRAZE: f64 = 1e-6;
+
+/// Positions that differ by less than this many cells are the same.
+const SAME_PLACE: f64 = 1e-9;
+
+/// The points `from + t * step` for `t` from 0 to 1, at the heights `h[0] + h[1] t + h[2] t²`.
+#[derive(Clone, Copy)]
+pub(super) struct Ray {
+    pub from: [f64; 2],
+    pub step: [f64; 2],
+    /// `h[2]` is the earth's curvature, and is never negative.
+    pub h: [f64; 3],
+}
+
+/// Where a ray is first stopped.
+#[derive(Clone, Copy)]
+pub(super) struct Hit {
+    pub t: f64,
+    pub void: bool,
+}
+
+#[inline(always)]
+fn floor(value: f64) -> i64 {
+    let whole = value as i64;
+    whole - i64::from(value < whole as f64)
+}
+
+/// The least and greatest `t` from 0 to 1 for which `from + t * step` is within `extent`. The first is
+/// the greater if there is none.
+pub(crate) fn part_within(from: [f64; 2], step: [f64; 2], extent: [[f64; 2]; 2]) -> (f64, f64) {
+    let (mut start, mut end) = (0.0_f64, 1.0_f64);
+    for ((from, step), [least, most]) in from.into_iter().zip(step).zip(extent) {
+        if from.min(from + step) < least - SAME_PLACE || from.max(from + step) > most + SAME_PLACE {
+            let (a, b) = ((least - from) / step, (most - from) / step);
+            (start, end) = if step == 0.0 { (1.0, 0.0) } else { (start.max(a.min(b)), end.min(a.max(b))) };
+        }
+    }
+    (start, end)
+}
+
+impl Ray {
+    #[inline(always)]
+    pub fn at(&self, t: f64) -> [f64; 2] {
+        [self.from[0] + t * self.step[0], self.from[1] + t * self.step[1]]
+    }
+
+    #[inline(always)]
+    pub fn height(&self, t: f64) -> f64 {
+        self.h[0] + t * (self.h[1] + t * self.h[2])
+    }
+
+    /// How far the ground stands above the ray at `t`; NaN where there is none.
+    #[inline]
+    pub fn depth(&self, surface: &mut Surface, t: f64) -> Result<f64> {
+        let at = self.at(t);
+        if (0..2).any(|axis| at[axis] < surface.extent[axis][0] || at[axis] > surface.extent[axis][1]) {
+            return Ok(f64::NAN);
+        }
+        let patch = at.map(floor);
+        let [a, b, c, d] = surface.tile(patch)?.corners(patch);
+        let (u, v) = (at[0] - patch[0] as f64, at[1] - patch[1] as f64);
+        Ok(mix(mix(a, b, u), mix(c, d, u), v) - self.height(t))
+    }
+
+    /// The first place at which the ground, or a void if `voids_block`, stops the ray.
+    pub fn first_hit(&self, surface: &mut Surface, voids_block: bool) -> Result<Option<Hit>> {
+        let (start, end) = part_within(self.from, self.step, surface.extent);
+        if voids_block && (start > 0.0 || start > end) {
+            return Ok(Some(Hit { t: 0.0, void: true }));
+        }
+        let hit = if start <= end { self.walk(surface, start, end, voids_block)? } else { None };
+        Ok(hit.or((voids_block && end < 1.0).then_some(Hit { t: end, void: true })))
+    }
+
+    fn walk(&self, surface: &mut Surface, mut t: f64, end: f64, voids_block: bool) -> Result<Option<Hit>> {
+        let rising = self.step.map(|step| step > 0.0);
+        let per_cell = self.step.map(f64::recip);
+        let lowest_at =
+            if self.h[2] > 0.0 { -self.h[1] / (2.0 * self.h[2]) } else { -self.h[1].signum() * f64::INFINITY };
+        let mut patch = self.at(t).map(floor);
+        let mut level = 1;
+        loop {
+            let first = patch.map(|k| k >> level << level);
+            let wall = [0, 1].map(|axis| first[axis] + (i64::from(rising[axis]) << level));
+            let exits = [0, 1].map(|axis| match self.step[axis] == 0.0 {
+                true => f64::INFINITY,
+                false => (wall[axis] as f64 - self.from[axis]) * per_cell[axis],
+            });
+            let axis = usize::from(exits[1] < exits[0]);
+            let exit = if exits[axis] < end { exits[axis] } else { end };
+            let exit = if exit > t { exit } else { t };
+            let lowest = if lowest_at < t {
+                t
+            } else if lowest_at > exit {
+                exit
+            } else {
+                lowest_at
+            };
+            let tile = surface.tile(patch)?;
+            if tile.ceiling(level, patch) > self.height(lowest) + GRAZE {
+                if level > 0 {
+                    level -= 1;
+                    continue;
+                }
+                if let Some(hit) = self.over_patch(tile.corners(patch), patch, t, exit, voids_block) {
+                    return Ok(Some(hit));
+                }
+            }
+            if exit >= end {
+                return Ok(None);
+            }
+            // Step through the wall. Rounding must not move the other axis backward or out of the block.
+            let other = 1 - axis;
+            let (least, most) = match rising[other] {
+                true => (patch[other], first[other] + (1 << level) - 1),
+                false => (first[other], patch[other]),
+            };
+            patch[other] = floor(self.from[other] + exit * self.step[other]).clamp(least, most);
+            patch[axis] = wall[axis] - i64::from(!rising[axis]);
+            t = exit;
+            if level < TOP && wall[axis] >> level & 1 == 0 {
+                level += 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn over_patch(
+        &self,
+        mut corners: [f64; 4],
+        patch: [i64; 2],
+        start: f64,
+        end: f64,
+        voids_block: bool,
+    ) -> Option<Hit> {
+        let within = |t: f64| [0, 1].map(|axis| self.at(t)[axis] - patch[axis] as f64);
+        let [du, dv] = self.step;
+        if corners.iter().sum::<f64>().is_nan() {
+            // A void corner is no matter to a ray that only touches the patch, or runs along its far side.
+            if (end - start) * du.abs().max(dv.abs()) < SAME_PLACE {
+                return None;
+            }
+            let [u, v] = within((start + end) / 2.0);
+            let weights = [(1.0 - u).min(1.0 - v), u.min(1.0 - v), (1.0 - u).min(v), u.min(v)];
+            if corners.iter().zip(weights).any(|(z, weight)| z.is_nan() && weight > SAME_PLACE) {
+                return voids_block.then_some(Hit { t: start, void: true });
+            }
+            let least = corners.into_iter().fold(f64::INFINITY, f64::min);
+            corners = corners.map(|z| if z.is_nan() { least } else { z });
+        }
+        let ([a, b, c, d], [u, v]) = (corners, within(start));
+        let (along_u, along_v, twist) = (b - a, c - a, (d - c) - (b - a));
+        // The ground's excess over the ray, `s` past the start, is `q0 + q1 s + q2 s²`.
+        let q0 = a + along_u * u + along_v * v + twist * u * v - self.height(start) - GRAZE;
+        let q1 = along_u * du + along_v * dv + twist * (u * dv + v * du) - (self.h[1] + 2.0 * self.h[2] * start);
+        let q2 = twist * du * dv - self.h[2];
+        if q0 > 0.0 {
+            return Some(Hit { t: start, void: false });
+        }
+        let length = end - start;
+        let peak = if q2 < 0.0 { (-q1 / (2.0 * q2)).clamp(0.0, length) } else { length };
+        (q0 + peak * (q1 + peak * q2) > 0.0).then(|| {
+            let root = -2.0 * q0 / (q1 + (q1 * q1 - 4.0 * q2 * q0).max(0.0).sqrt());
+            Hit { t: start + root.max(0.0).min(peak), void: false }
+        })
+    }
+}

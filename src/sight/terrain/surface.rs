@@ -1,0 +1,152 @@
+//! The raster's surface in tiles, each with a pyramid of greatest heights, behind a bounded cache.
+//!
+//! Positions are in cells, with whole numbers at cell centres. A *patch* is the square between four
+//! centres, named by its first corner.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use crate::error::Result;
+use crate::support::memory;
+use crate::support::parallel::lock;
+use crate::support::progress::Control;
+
+/// A tile is `2^TOP` patches across, and level `k` of its pyramid has blocks of `2^k`.
+pub(super) const TOP: usize = 7;
+const SIDE: usize = 1 << TOP;
+
+/// The most tiles kept for one raster: about 450 MiB.
+const CAPACITY: usize = 2048;
+
+/// A grid of heights in metres.
+pub(crate) trait Heights: Sync {
+    /// The least and greatest position on each axis that is on the grid.
+    fn extent(&self) -> [[f64; 2]; 2];
+
+    /// A window of cells, row by row, with NaN for a void. Cells past an edge repeat the edge.
+    fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>>;
+
+    /// Where this grid's tiles are kept.
+    fn tiles(&self) -> &Tiles;
+}
+
+pub(super) struct Tile {
+    key: [i64; 2],
+    /// `SIDE + 1` rows of as many cell centres.
+    heights: Vec<f64>,
+    /// The levels, coarsest first. Each block has its greatest height, or infinity for a void.
+    pyramid: Vec<f32>,
+}
+
+/// Where a level starts in a pyramid.
+#[inline(always)]
+const fn level_start(level: usize) -> usize {
+    ((1 << (2 * (TOP - level))) - 1) / 3
+}
+
+impl Tile {
+    fn load(grid: &dyn Heights, key: [i64; 2]) -> Result<Self> {
+        let heights = grid.window(key.map(|k| k << TOP), [SIDE + 1; 2])?;
+        let ceilings = memory::collect(heights.iter().map(|&z| match z as f32 {
+            _ if z.is_nan() => f32::INFINITY,
+            near if f64::from(near) < z => near.next_up(),
+            near => near,
+        }))?;
+        let mut pyramid = memory::collect(std::iter::repeat_n(0.0, level_start(0) + SIDE * SIDE))?;
+        let highest = |values: &[f32], at: usize, width: usize| {
+            let larger = |a: f32, b: f32| if a > b { a } else { b };
+            larger(larger(values[at], values[at + 1]), larger(values[at + width], values[at + width + 1]))
+        };
+        for level in 0..=TOP {
+            let across = SIDE >> level;
+            for row in 0..across {
+                for column in 0..across {
+                    pyramid[level_start(level) + row * across + column] = match level {
+                        0 => highest(&ceilings, row * (SIDE + 1) + column, SIDE + 1),
+                        _ => highest(&pyramid, level_start(level - 1) + 4 * row * across + 2 * column, 2 * across),
+                    };
+                }
+            }
+        }
+        Ok(Self { key, heights, pyramid })
+    }
+
+    /// The greatest height in the block of a level that holds `patch`.
+    #[inline(always)]
+    pub fn ceiling(&self, level: usize, patch: [i64; 2]) -> f64 {
+        let [column, row] = patch.map(|k| (k as usize % SIDE) >> level);
+        self.pyramid[level_start(level) + (row << (TOP - level)) + column].into()
+    }
+
+    /// The heights at a patch's corners, row by row.
+    #[inline(always)]
+    pub fn corners(&self, patch: [i64; 2]) -> [f64; 4] {
+        let at = patch[1] as usize % SIDE * (SIDE + 1) + patch[0] as usize % SIDE;
+        [self.heights[at], self.heights[at + 1], self.heights[at + SIDE + 1], self.heights[at + SIDE + 2]]
+    }
+}
+
+/// The tiles of one grid that were used last, shared by all threads.
+#[derive(Default)]
+pub(crate) struct Tiles(Mutex<Shelf>);
+
+#[derive(Default)]
+struct Shelf {
+    tiles: HashMap<[i64; 2], (Arc<Tile>, u64)>,
+    clock: u64,
+}
+
+impl Shelf {
+    fn take(&mut self, key: [i64; 2]) -> Option<Arc<Tile>> {
+        self.clock += 1;
+        let (tile, used) = self.tiles.get_mut(&key)?;
+        *used = self.clock;
+        Some(tile.clone())
+    }
+
+    fn put(&mut self, tile: Arc<Tile>) {
+        if self.tiles.len() >= CAPACITY {
+            let mut times: Vec<u64> = self.tiles.values().map(|&(_, used)| used).collect();
+            let cut = *times.select_nth_unstable(CAPACITY / 8).1;
+            self.tiles.retain(|_, &mut (_, used)| used > cut);
+        }
+        self.tiles.insert(tile.key, (tile, self.clock));
+    }
+}
+
+/// One thread's view of a grid. It holds the tiles at hand, so that most look-ups take no lock.
+pub(super) struct Surface<'a, 'c> {
+    grid: &'a dyn Heights,
+    control: &'a Control<'c>,
+    pub extent: [[f64; 2]; 2],
+    at_hand: [Option<Arc<Tile>>; 256],
+}
+
+impl<'a, 'c> Surface<'a, 'c> {
+    pub fn new(grid: &'a dyn Heights, control: &'a Control<'c>) -> Self {
+        Self { grid, control, extent: grid.extent(), at_hand: [const { None }; 256] }
+    }
+
+    /// The tile that holds `patch`.
+    #[inline(always)]
+    pub fn tile(&mut self, patch: [i64; 2]) -> Result<&Tile> {
+        let key = patch.map(|k| k >> TOP);
+        let slot = &mut self.at_hand[((key[0] & 15) | (key[1] & 15) << 4) as usize];
+        slot.take_if(|tile| tile.key != key);
+        Ok(match slot {
+            Some(tile) => tile,
+            None => slot.insert(fetch(self.grid, key, self.control)?),
+        })
+    }
+}
+
+#[cold]
+fn fetch(grid: &dyn Heights, key: [i64; 2], control: &Control) -> Result<Arc<Tile>> {
+    if let Some(tile) = lock(&grid.tiles().0).take(key) {
+        return Ok(tile);
+    }
+    control.tick()?;
+    let tile = Arc::new(Tile::load(grid, key)?);
+    lock(&grid.tiles().0).put(tile.clone());
+    Ok(tile)
+}
