@@ -121,9 +121,10 @@ impl Network {
         let work = |job: Job, control: &Control| {
             let readable = !matches!(job, Job::Unreadable(..));
             let (line, profile) = match (job, &self.raster) {
-                (Job::Line(line), Some(raster)) => {
-                    (line.name.clone(), control.stage(0.0, reading, || Drape::cut(raster, &line, options, control)))
-                }
+                (Job::Line(line), Some(raster)) => (
+                    line.name.clone(),
+                    control.stage(0.0, reading, || Drape::cut(raster, &line, options, threads / side_by_side, control)),
+                ),
                 (Job::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
                 (Job::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
                 (Job::Unreadable(name, error), _) => (name, Err(error)),

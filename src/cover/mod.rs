@@ -57,12 +57,9 @@ impl<'a> SetCover<'a> {
     /// The best cover that time allows. It departs from `anchor`, a cover in increasing order, only
     /// where that saves something.
     pub fn solve(&mut self, anchor: &[u32], control: &Control) -> Result<Solution> {
-        let t0 = Instant::now();
         self.rows.sort_by_key(|row| row[0]);
         let whole = Matrix::from_spans(&self.rows, self.costs, control)?;
-        let (t1, nnz) = (t0.elapsed(), whole.entries());
         let (mut columns, parts) = reduce::reduce(whole, control)?;
-        let t2 = t0.elapsed();
         let mut bound: f64 = columns.iter().map(|&column| self.costs[column as usize]).sum();
         let mut proven = true;
 
@@ -77,16 +74,6 @@ impl<'a> SetCover<'a> {
         let threads = if fresh.iter().skip(1).map(Matrix::entries).sum::<usize>() > 200 { self.threads } else { 1 };
         let solutions =
             parallel::map(threads, control, &fresh, |part, control| solve_part(part, self.deadline, control))?;
-        if std::env::var_os("TG").is_some() {
-            eprintln!(
-                "DBG rows {} nnz {nnz} known {} fresh {} big {:?} t {t1:?} {t2:?} {:?}",
-                self.rows.len(),
-                known.len(),
-                fresh.len(),
-                fresh.first().map(|p| (p.rows.len(), p.names.len(), p.entries())),
-                t0.elapsed()
-            );
-        }
         known.extend(fresh.into_iter().zip(solutions));
         self.solved.clear();
         for (part, solution) in known {

@@ -10,14 +10,17 @@ use crate::error::{Error, Result, error, fail};
 use crate::options::Options;
 use crate::profile::{Profile, mix, within_limit};
 use crate::sight::terrain::Heights;
-use crate::support::memory;
 use crate::support::progress::Control;
+use crate::support::{memory, parallel};
 
 /// Samples that are closer than this share of a cell are merged.
 const MERGE: f64 = 1e-4;
 
 /// The error, in metres, that positions and interpolation may put into an elevation.
 const SLACK: f64 = 1e-9;
+
+/// From this many samples, reading on two threads pays.
+const LONG_LINE: usize = 8192;
 
 /// A line on a raster: what a profile was cut from.
 pub(crate) struct Drape {
@@ -34,7 +37,7 @@ impl Drape {
         profile.source.as_ref()?.downcast_ref()
     }
 
-    pub fn cut(raster: &Raster, line: &Line, options: &Options, control: &Control) -> Result<Profile> {
+    pub fn cut(raster: &Raster, line: &Line, options: &Options, threads: usize, control: &Control) -> Result<Profile> {
         let grid = &*raster.ground;
         let crs = line.crs.as_deref().or(options.line_crs.as_deref());
         let frame = match crs {
@@ -55,7 +58,8 @@ impl Drape {
         let line = Line { crs: crs.map(Arc::from), ..line.clone() };
         let drape = Arc::new(Self { raster: raster.clone(), route, line, step: options.step, cell_size });
         let distances = control.stage(0.0, 0.3, || drape.distances(control))?;
-        let mut profile = control.stage(0.3, 1.0, || drape.sample(distances, control))?;
+        let mut profile =
+            control.stage(0.3, 1.0, || drape.sample(distances, parallel::thread_count(threads), control))?;
         if profile.elevation.iter().all(|z| z.is_nan()) {
             profile.warn("the raster has no ground anywhere under the line".into());
         }
@@ -68,12 +72,12 @@ impl Drape {
         if options.step.is_none() || options.step == self.step {
             return Ok(profile.clone());
         }
-        Ok(Self::cut(&self.raster, &self.line, options, control)?.named(profile.name()))
+        Ok(Self::cut(&self.raster, &self.line, options, 1, control)?.named(profile.name()))
     }
 
     /// The profile with more samples, read from the raster. `distances` include all that it has.
     pub fn refined(&self, profile: &Profile, distances: Vec<f64>, control: &Control) -> Result<Profile> {
-        let read = self.sample(distances, control)?;
+        let read = self.sample(distances, 1, control)?;
         // Where the profile has bridged a void, the bridge stays.
         let bridged = |at: f64| {
             let (edge, _) = profile.locate(at);
@@ -105,17 +109,33 @@ impl Drape {
         self.raster.files()
     }
 
-    fn sample(&self, distances: Vec<f64>, control: &Control) -> Result<Profile> {
+    fn sample(&self, mut distances: Vec<f64>, threads: usize, control: &Control) -> Result<Profile> {
         let grid = &*self.raster.ground;
-        let [positions, cells] = control.stage(0.0, 0.3, || self.route.place(&distances, grid, control))?;
-        let mut warnings =
-            [&grid.about.warnings[..], if grid.frame.0.is_some() { &self.line.warnings[..] } else { &[] }].concat();
-        let elevations =
-            control.stage(0.3, 1.0, || grid.sample(&cells, &mut |warning| warnings.push(warning), control))?;
+        // The halves are read side by side where that helps. They are the same either way.
+        let is_long = distances.len() >= LONG_LINE;
+        let twin = (is_long && threads > 1).then(|| grid.reopened()).flatten();
+        let (first, second) = distances.split_at(if is_long { distances.len() / 2 } else { distances.len() });
+        let halves = [(first, grid), (second, twin.as_ref().unwrap_or(grid))];
+        let read = |&(distances, grid): &(&[f64], &Grid), control: &Control| {
+            let [positions, cells] = control.stage(0.0, 0.3, || self.route.place(distances, grid, control))?;
+            let mut warnings = Vec::new();
+            let elevations =
+                control.stage(0.3, 0.9, || grid.sample(&cells, &mut |warning| warnings.push(warning), control))?;
+            Ok((positions, cells, elevations, warnings))
+        };
+        let mut halves = parallel::map(if is_long { threads } else { 1 }, control, &halves, read)?.into_iter();
+        let (mut positions, mut cells, mut elevations, mut found) = halves.next().unwrap_or_default();
+        for half in halves {
+            memory::append(&mut positions, half.0)?;
+            memory::append(&mut cells, half.1)?;
+            memory::append(&mut elevations, half.2)?;
+            found.extend(half.3.into_iter().filter(|warning| !found.contains(warning)).collect::<Vec<_>>());
+        }
+        let of_line = if grid.frame.0.is_some() { &self.line.warnings[..] } else { &[] };
+        let mut warnings = [&grid.about.warnings, of_line, &found].concat();
         if cells.iter().any(|&cell| !grid.holds(cell)) {
             warnings.push("part of the line is off the raster, and is a void".into());
         }
-        let (mut distances, mut elevations, mut positions) = (distances, elevations, positions);
         let voids = if self.step.is_none() {
             self.voids_between(&distances, &cells, &elevations, control)?
         } else {

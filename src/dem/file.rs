@@ -1,7 +1,7 @@
 //! Reading one band of a raster file.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use gdal::raster::{ColorInterpretation, GdalDataType, RasterBand};
@@ -22,8 +22,9 @@ struct File {
     name: String,
     /// The dataset, and the size of GDAL's cache when it held none of its blocks.
     open: Mutex<(Option<Dataset>, i64)>,
-    /// For a VRT, its full path and when it was last changed.
-    mosaic: Option<(PathBuf, SystemTime)>,
+    /// Its full path and when it was last changed, if it is on disk.
+    origin: Option<(PathBuf, SystemTime)>,
+    driver: String,
     band: usize,
     masked: bool,
     alpha: Option<usize>,
@@ -84,7 +85,7 @@ pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
     let flags = listener.check(&name, band.mask_flags())?;
     let masked = !(flags.is_all_valid() || flags.is_alpha() || (flags.is_nodata() && !flags.is_per_dataset()));
     let signed_bytes = band.metadata_item("PIXELTYPE", "IMAGE_STRUCTURE").is_some_and(|kind| kind == "SIGNEDBYTE");
-    let mosaic = std::path::absolute(path).ok().zip(changed(path)).filter(|_| dataset.driver().short_name() == "VRT");
+    let (origin, driver) = (std::path::absolute(path).ok().zip(changed(path)), dataset.driver().short_name());
     Ok(Description {
         size: [width, height],
         transform: transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, 1.0]),
@@ -96,10 +97,11 @@ pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
         unit: band.unit(),
         files: files_of(&dataset).into_iter().chain([path.to_owned()]).collect(),
         warnings,
-        cells: std::sync::Arc::new(File {
+        cells: Arc::new(File {
             name: name.clone(),
             open: Mutex::new((Some(dataset), cache_used())),
-            mosaic,
+            origin,
+            driver,
             band: number,
             masked,
             alpha,
@@ -139,7 +141,21 @@ fn cache_used() -> i64 {
     unsafe { gdal_sys::GDALGetCacheUsed64() }
 }
 
+impl File {
+    fn open_again(&self, listener: &Listener) -> Option<Dataset> {
+        let (path, _) = self.origin.as_ref().filter(|(path, when)| changed(path) == Some(*when))?;
+        listener.open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()
+    }
+}
+
 impl Cells for File {
+    /// Only for GeoTIFF, where unpacking is most of the work and two handles share nothing.
+    fn reopen(&self) -> Option<Arc<dyn Cells>> {
+        let dataset = (self.driver == "GTiff").then(|| self.open_again(&Listener::new()))??;
+        let (name, origin, driver) = (self.name.clone(), self.origin.clone(), self.driver.clone());
+        Some(Arc::new(Self { name, origin, driver, open: Mutex::new((Some(dataset), cache_used())), ..*self }))
+    }
+
     fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
         let listener = Listener::new();
         let mut open = lock(&self.open);
@@ -170,8 +186,7 @@ impl Cells for File {
         // A block that failed may stay in the cache as zeros, and would be read without a word.
         if outcome.is_err() || cache_used() - *baseline > CACHE_GROWTH {
             // Flushing a VRT does not reach the blocks of its tiles. Closing it does.
-            let unchanged = self.mosaic.as_ref().filter(|(path, when)| changed(path) == Some(*when));
-            match unchanged.and_then(|(path, _)| listener.open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()) {
+            match (self.driver == "VRT").then(|| self.open_again(&listener)).flatten() {
                 Some(fresh) => *dataset = fresh,
                 None => drop(dataset.flush_cache()),
             }
@@ -184,7 +199,7 @@ impl Cells for File {
         const ONLY_EMPTY: i32 = 4;
         let _listener = Listener::new();
         let open = lock(&self.open);
-        let mosaic = open.0.as_ref().filter(|dataset| dataset.driver().short_name() == "VRT");
+        let mosaic = open.0.as_ref().filter(|_| self.driver == "VRT");
         mosaic.and_then(|dataset| dataset.rasterband(self.band).ok()).is_some_and(|band| {
             // SAFETY: the band is live, and the share of data need not be asked for.
             ONLY_EMPTY

@@ -24,6 +24,11 @@ pub(super) trait Cells: Send + Sync {
     /// Fills `values` with a window that lies within the grid, with NaN for masked cells.
     fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()>;
 
+    /// Another way to the same cells, if two threads would otherwise wait for each other.
+    fn reopen(&self) -> Option<Arc<dyn Cells>> {
+        None
+    }
+
     /// Whether the cell lies in a hole of a mosaic, where GDAL makes up a value.
     fn is_unfilled(&self, _cell: [usize; 2]) -> bool {
         false
@@ -101,6 +106,13 @@ impl Grid {
             period: self.period,
             tiles: Tiles::default(),
         }
+    }
+
+    /// The same grid, for another thread to read beside this one.
+    pub fn reopened(&self) -> Option<Self> {
+        let mut twin = self.in_unit(self.z_unit);
+        twin.about.cells = self.about.cells.reopen()?;
+        Some(twin)
     }
 
     /// The map coordinates of a cell position.

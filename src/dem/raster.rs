@@ -88,7 +88,7 @@ impl Raster {
     /// The profile keeps hold of the raster, so that a plan can look straight across it.
     pub fn profile(&self, line: &Line, options: &Options) -> Result<Profile> {
         options.validate()?;
-        Drape::cut(self, line, options, &Control::silent())
+        Drape::cut(self, line, options, options.threads, &Control::silent())
     }
 
     /// The files that it reads.

@@ -40,13 +40,13 @@ impl tguard_options {
             1 => self.options.sites.get_or_insert_default(),
             _ => &mut self.layout,
         };
-        memory::reserve(list, sites.len()).map(|()| list.extend(sites))
+        memory::append(list, sites)
     }
 
     fn add_zones(&mut self, kind: c_int, zones: Vec<Zone>) -> Result<()> {
         let list =
             if one_of(&[true, false], kind, "kind")? { &mut self.options.forbid } else { &mut self.options.ignore };
-        memory::reserve(list, zones.len()).map(|()| list.extend(zones))
+        memory::append(list, zones)
     }
 }
 

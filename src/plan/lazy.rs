@@ -65,28 +65,16 @@ pub(super) fn solve(coverage: &Coverage, sites: &Sites, deadline: Option<Instant
     control.stage(0.0, 0.3, || solver.complete(&mut plan, &open, true))?;
     let (mut best, mut bound, mut proven) = (plan.clone(), 0.0_f64, false);
     for round in 1.. {
-        let t0 = Instant::now();
         let solution = solver.cover.solve(&plan, control)?;
-        let t1 = t0.elapsed();
         bound = bound.max(solution.bound);
         if !cheaper(bound, cost(&best)) {
             proven = true;
             break;
         }
         let blind = solver.lost(&plan, &solution.columns)?;
-        let t2 = t0.elapsed();
         plan = solution.columns;
         let size = plan.len();
         solver.complete(&mut plan, &blind, false)?;
-        if std::env::var_os("TG").is_some() {
-            eprintln!(
-                "DBG   round {round} bound {bound} plan {} blind {} views {} t {t1:?} {t2:?} {:?}",
-                cost(&plan),
-                blind.len(),
-                solver.views.len(),
-                t0.elapsed()
-            );
-        }
         if cheaper(cost(&plan), cost(&best)) {
             best.clone_from(&plan);
         }

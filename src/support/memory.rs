@@ -27,6 +27,11 @@ pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
+/// Moves one vector onto the end of another.
+pub(crate) fn append<T>(items: &mut Vec<T>, more: Vec<T>) -> Result<()> {
+    reserve(items, more.len()).map(|()| items.extend(more))
+}
+
 /// Collects a sequence of known length.
 pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut all = with_capacity(items.len())?;

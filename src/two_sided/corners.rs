@@ -30,8 +30,7 @@ pub(super) fn convex_corners(x: &[f64], z: &[f64], two_threads: bool) -> Result<
     if !(a.sound && b.sound && ends_fit && (top == 0.0 || top >= MIN_MAGNITUDE)) {
         profile::validate(x, z, false, |index| format!("sample {index}"))?;
     }
-    memory::reserve(&mut corners, rest.len())?;
-    corners.extend(rest);
+    memory::append(&mut corners, rest)?;
     Ok((Bits(corners), top))
 }
 

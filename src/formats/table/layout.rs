@@ -125,11 +125,24 @@ impl Layout {
                 Ok(rows.len() < ROWS_READ)
             });
             fault = fault.or(outcome.err());
-            let data: Vec<&Row> = rows.iter().filter(is_data).collect();
+            let mut data: Vec<&Row> = rows.iter().filter(is_data).collect();
+            // `10,5` is one column only where a header of one name, or the option, says so.
+            if least == 1 && delimiter != b',' && data.iter().all(|row| row.cells.len() == 1) {
+                let header = rows.iter().take_while(|row| !is_data(row)).last();
+                let has_commas = data.iter().any(|row| row.cells[0].contains(','));
+                let is_several = |row: &Row| {
+                    let mut words = row.cells.iter().flat_map(|cell| cell.split(' '));
+                    words.any(|word| word.contains(',') || rank(word, &["cost", "mast"]).is_some())
+                };
+                if header.map_or(has_commas && decimal != Decimal::Comma, is_several) {
+                    data.clear();
+                }
+            }
             let unread =
                 data.iter().flat_map(|row| &row.cells).filter(|cell| !numeric(cell) && !is_blank(cell)).count();
             // A comma or a space may be part of a number or a name, but the others hardly are.
-            let weight = if b", ".contains(&delimiter) { 2 } else { 3 };
+            let splits = data.iter().any(|row| row.cells.len() > 1);
+            let weight = if splits && !b", ".contains(&delimiter) { 3 } else { 2 };
             let score = (weight * data.len(), std::cmp::Reverse(unread));
             readings.push((score, delimiter, rows));
         }

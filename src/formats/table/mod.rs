@@ -123,6 +123,11 @@ impl Table {
     }
 
     pub fn numbers(&self, request: &Request) -> Result<Numbers> {
+        for (index, (column, what)) in request.columns.iter().enumerate() {
+            if let Some((_, other)) = request.columns[..index].iter().find(|earlier| earlier.0 == *column) {
+                fail!(Input, "{}: column {} cannot be both the {other} and the {what}", self.name, column + 1);
+            }
+        }
         let mut differ = None;
         if self.decimal != Decimal::Auto {
             return self.numbers_with(request, self.decimal, &mut differ).map_err(|(_, error)| error);

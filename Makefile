@@ -1,0 +1,91 @@
+# make demo | test | lint | bench | install | uninstall | qgis-plugin | wheel | header | test-installers
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+CARGO ?= cargo
+PYTHON ?= python3
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ABI := $(shell sed -n 's/^.define TGUARD_ABI_VERSION //p' include/terrainguard.h)
+OUT := $(or $(CARGO_TARGET_DIR),target)/release
+VENV := target/venv
+
+ifeq ($(shell uname -s),Darwin)
+LIBRARY := libterrainguard.dylib
+SONAME := libterrainguard.$(ABI).dylib
+REALNAME := libterrainguard.$(ABI).$(VERSION).dylib
+SYSTEM_LIBS := -lc++
+else
+LIBRARY := libterrainguard.so
+SONAME := $(LIBRARY).$(ABI)
+REALNAME := $(SONAME).$(VERSION)
+SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
+endif
+
+.PHONY: build demo test lint bench install uninstall qgis-plugin wheel header test-installers
+
+build:
+	@scripts/install-packages build
+	$(CARGO) build --release --locked
+	@ln -sf $(LIBRARY) $(OUT)/$(SONAME)
+
+demo: build
+	@mkdir -p target/demo
+	$(OUT)/terrainguard plan --dem examples/data/jacksboro.tif --line examples/data/jacksboro_route.geojson \
+		--mast 10 --target 1.5 --range 3000 -o target/demo/plan.gpkg --plot target/demo/plan.svg
+	@echo "Wrote target/demo/plan.gpkg and target/demo/plan.svg"
+
+$(VENV)/ready: python/requirements-dev.txt
+	@scripts/install-packages test
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet -r $<
+	@touch $@
+
+# Everything with HiGHS in it uses the release profile, so that HiGHS is built once.
+test: $(VENV)/ready qgis-plugin
+	@scripts/install-packages test
+	$(CARGO) test --release --locked
+	$(CARGO) test --no-default-features --locked
+	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
+
+# Installs from git with pip and with cargo. Each builds everything from nothing.
+test-installers: $(VENV)/ready build
+	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m rebuilds
+
+lint: $(VENV)/ready
+	$(CARGO) fmt --check
+	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) clippy --no-default-features --locked --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --no-default-features --locked --no-deps
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+
+# JOBS picks some of them: make bench JOBS="linear masts"
+bench: build
+	@scripts/install-packages bench
+	$(CARGO) bench --locked --bench peers -- $(JOBS)
+
+header:
+	@touch build.rs
+	$(CARGO) check --no-default-features
+	cp "$$(ls -t $(OUT)/../debug/build/terrainguard-*/out/terrainguard.h | head -n 1)" include/
+
+qgis-plugin: build
+	$(PYTHON) packaging/qgis_zip.py $(OUT)/$(LIBRARY) $(VERSION) target/terrainguard-qgis.zip
+
+wheel: $(VENV)/ready build
+	$(VENV)/bin/pip wheel --no-deps --wheel-dir target/wheels .
+
+# Under sudo there may be no cargo. It then installs what `make` has built.
+install: $(if $(shell command -v $(CARGO)),build)
+	@packaging/install install
+
+uninstall:
+	@packaging/install uninstall
+
+install uninstall: export DESTDIR := $(DESTDIR)
+install uninstall: export PREFIX := $(PREFIX)
+install uninstall: export LIBDIR := $(LIBDIR)
+install uninstall: export TGUARD_NAMES := $(VERSION) $(LIBRARY) $(SONAME) $(REALNAME) $(SYSTEM_LIBS)
+install uninstall: export TGUARD_BUILT := $(OUT)

@@ -1,0 +1,56 @@
+// Each part of the C++ wrapper, and through it the calls that need GDAL.  Usage: wrapper DEM ROUTE
+#include <fstream>
+
+#include <terrainguard.hpp>
+
+#include "expect.h"
+
+using namespace terrainguard;
+
+template <class Thrown, class Body>
+static bool throws(Body body, const std::string& words) {
+    try {
+        body();
+    } catch (const Thrown& thrown) {
+        return std::string(thrown.what()).find(words) != std::string::npos;
+    }
+    return false;
+}
+
+int main(int, char** argv) {
+    const std::vector<double> x{0, 10, 20, 30, 40, 50, 60, 70, 80}, z{0, 6, 2, 5, 4, 12, 3, 5, 0};
+    EXPECT(solve_two_sided(x, z, TGUARD_SIDES_FORWARD) == (std::vector<size_t>{0, 1, 3, 5, 7}));
+    EXPECT(throws<Error>([&] { solve_two_sided({}, {}); }, "at least two samples"));
+    EXPECT(throws<Error>([&] { Options().range(-1); }, "range is -1"));
+    EXPECT(throws<std::logic_error>([&] { Plan(Profile(x, z), Options().progress([](double) -> bool { throw std::logic_error("mine"); })); }, "mine"));
+
+    Raster row(z, 9, {-5, 10, 0, 5, 0, -10});
+    Profile ground = row.profile({0, 80}, {0, 0});
+    EXPECT(ground.samples().elevation == z && ground.samples().x == x && ground.about(TGUARD_ABOUT_Z_UNIT) == "m");
+    auto stop = row.line_of_sight({0, 0}, {20, 0}, Options().mast(3).target(1));
+    EXPECT(stop && stop->cause == TGUARD_OBSTRUCTION_GROUND && std::abs(stop->x - 5) < 1e-4);
+    EXPECT(!row.line_of_sight({10, 0}, {50, 0}, {}));
+
+    Options rules;
+    rules.mast(3).sides(TGUARD_SIDES_ANY).add_polygon(TGUARD_ZONE_FORBID, {45, 55, 55, 45}, {-1, -1, 1, 1});
+    rules.add_stretch(TGUARD_ZONE_IGNORE, 50, 80).add_points(TGUARD_ROLE_CANDIDATE, {10, 50}, {1, 1}, {}, {7, 1});
+    Plan plan(ground, rules);
+    EXPECT(plan.summary().cost == 7 && plan.guards().size() == 1 && plan.guards()[0].x == 10 && plan.blind().empty());
+    EXPECT(plan.stretches(0, TGUARD_STRETCHES_ALONE)[0].to == 50 && plan.warnings().find("no CRS") != std::string::npos);
+    EXPECT(plan.geojson(TGUARD_LAYER_COVERAGE).find("LineString") != std::string::npos);
+    Plan checked = Plan::check(Profile::with_voids(x, z), Options().sides(TGUARD_SIDES_FORWARD).add_sites(TGUARD_ROLE_LAYOUT, {0}));
+    EXPECT(checked.blind()[0].from == 10 && checked.blind()[0].reason == TGUARD_REASON_UNWATCHED);
+
+    Raster dem(argv[1]);
+    dem.set_obstacles(dem);
+    Writer writer("plans.json");
+    std::vector<std::string> seen;
+    Network(dem, "MULTILINESTRING ((0 0, 1 1), (-84.3 36.6, -84.29 36.6))").plan(
+        Options().mast(10), [&](Plan each) { writer.add(each), seen.push_back(each.profile().about(TGUARD_ABOUT_NAME)); },
+        [&](const std::string& line, const std::string& error) { writer.add_skipped(line, error), seen.push_back("no " + line); });
+    EXPECT(seen == (std::vector<std::string>{"no line (part 1)", "line (part 2)"}) && !std::ifstream("plans.json"));
+    writer.finish();
+    EXPECT(std::ifstream("plans.json") && throws<Error>([&] { writer.finish(); }, "already finished"));
+    EXPECT(throws<Error>([&] { Writer("plans.json", Options().read_sites(TGUARD_ROLE_LAYOUT, "plans.json")); }, "overwrite"));
+    EXPECT(throws<std::range_error>([&] { Network(dem, argv[2]).profiles({}, [](Profile) { throw std::range_error("full"); }, {}); }, "full"));
+}

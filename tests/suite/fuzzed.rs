@@ -1,0 +1,34 @@
+//! The fuzz targets, on seeded input and on what fuzzing has found.
+
+#[path = "../../fuzz/drivers/calls.rs"]
+mod calls;
+#[path = "../../fuzz/drivers/table.rs"]
+mod table;
+
+#[test]
+fn random_sequences_of_c_calls() {
+    let mut rng = fastrand::Rng::with_seed(40);
+    let plans: usize = (0..1500).map(|_| calls::run(&Vec::from_iter((0..1200).map(|_| rng.u8(..))))).sum();
+    assert!(plans > 1000, "{plans}");
+}
+
+#[test]
+fn damaged_tables() {
+    let mut rng = fastrand::Rng::with_seed(41);
+    let tables = [
+        "distance,elevation\n0,1.5\n10,2\n20,\n30,7\n",
+        "Title\n\nz;Station\n1.000,5;0\n2;10\n",
+        "3\n0 1\n1 *\n2 5\n",
+        "line,distance,elevation,x,y\n\"a,b\",0,1,2,3\n\"a,b\",1,1,2,4\n",
+    ];
+    let marks = b"\",;\t \n\r.-+e#0159*'\xff\xc2\xa0\0";
+    let read = (0..20_000).filter(|round| {
+        let mut bytes = tables[round % tables.len()].as_bytes().to_vec();
+        for _ in 0..rng.usize(1..5) {
+            let at = rng.usize(..bytes.len());
+            bytes.splice(at..at + rng.usize(0..2), (0..rng.usize(0..3)).map(|_| marks[rng.usize(..marks.len())]));
+        }
+        table::run(&bytes)
+    });
+    assert!(read.count() > 2000);
+}

@@ -1,0 +1,25 @@
+//! Tests through the public API, the C ABI and the command. One program, so that it links once.
+
+mod fuzzed;
+mod general;
+mod grids;
+mod oracle;
+mod paper;
+mod support;
+mod tables;
+mod terrain;
+
+#[cfg(target_os = "linux")]
+mod c_abi;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command;
+#[cfg(feature = "gdal")]
+mod lines;
+#[cfg(feature = "gdal")]
+mod outputs;
+#[cfg(feature = "gdal")]
+mod rasters;
+#[cfg(feature = "gdal")]
+mod real_data;
+#[cfg(feature = "gdal")]
+mod rules;

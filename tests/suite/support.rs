@@ -1,0 +1,163 @@
+//! What the tests share.
+
+#![allow(dead_code)]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use terrainguard::{Line, Network, Options, Outcome, Plan, Profile, Raster, Result};
+
+pub const WORKED: [[f64; 9]; 2] =
+    [[0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0], [0.0, 6.0, 2.0, 5.0, 4.0, 12.0, 3.0, 5.0, 0.0]];
+pub const DEMO_DEM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/jacksboro.tif");
+pub const DEMO_ROUTE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/jacksboro_route.geojson");
+pub const DEMO_OPTIONS: &str = "mast=10 target=1.5 range=3000";
+
+/// Options from `name=value` words.
+pub fn options(settings: &str) -> Options {
+    let mut options = Options::default();
+    settings
+        .split_whitespace()
+        .for_each(|word| word.split_once('=').map(|(name, value)| options.set(name, value).unwrap()).unwrap());
+    options
+}
+
+pub fn worked() -> Profile {
+    Profile::new(WORKED[0].into(), WORKED[1].into()).unwrap()
+}
+
+pub fn plan(profile: &Profile, options: &Options) -> Plan {
+    terrainguard::plan(profile, options, None).unwrap()
+}
+
+pub fn indices(plan: &Plan) -> Vec<usize> {
+    plan.guards.iter().map(|guard| guard.index).collect()
+}
+
+pub fn blind(plan: &Plan) -> Vec<String> {
+    plan.blind
+        .iter()
+        .map(|blind| format!("{}..{} {} {}", blind.from as f32, blind.to as f32, blind.side, blind.reason))
+        .collect()
+}
+
+pub fn line(vertices: &[[f64; 2]], crs: Option<&str>) -> Line {
+    Line::new(&vertices.to_vec().into(), crs).unwrap()
+}
+
+/// A north-up grid whose cell centres are at `(column, -row) * cell`, with no CRS.
+pub fn grid([width, height]: [usize; 2], cell: f64, mut z: impl FnMut(usize, usize) -> f64) -> Raster {
+    let elevations = (0..width * height).map(|index| z(index % width, index / width)).collect();
+    Raster::from_grid(elevations, width, height, [-cell / 2.0, cell, 0.0, cell / 2.0, 0.0, -cell], &Options::default())
+        .unwrap()
+}
+
+pub fn profile_of(dem: impl AsRef<Path>, line: impl AsRef<Path>, settings: &str) -> Result<Profile> {
+    let options = options(settings);
+    Raster::open(dem, &options)?.profile(&Line::read(line, &options)?, &options)
+}
+
+pub fn demo() -> Profile {
+    profile_of(DEMO_DEM, DEMO_ROUTE, "").unwrap()
+}
+
+pub fn profiles_of(dem: impl AsRef<Path>, lines: impl AsRef<Path>, options: &Options) -> Result<Vec<Outcome<Profile>>> {
+    let mut all = Vec::new();
+    Network::of_lines(&Raster::open(dem, options)?, lines).profiles(options, None, |outcome| {
+        all.push(outcome);
+        Ok(())
+    })?;
+    Ok(all)
+}
+
+#[track_caller]
+pub fn assert_fails<T>(result: Result<T>, words: &str) {
+    let message = result.err().unwrap_or_else(|| panic!("no error, where one about '{words}' was due")).to_string();
+    assert!(message.contains(words), "'{message}' does not say '{words}'");
+}
+
+#[track_caller]
+pub fn assert_warns(warnings: &[String], words: &str) {
+    assert!(warnings.iter().any(|warning| warning.contains(words)), "none of {warnings:?} says '{words}'");
+}
+
+/// NaN equals NaN.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(found.len(), expected.len(), "{found:?}");
+    for (index, (a, b)) in found.iter().zip(expected).enumerate() {
+        assert!((a - b).abs() <= tolerance || (a.is_nan() && b.is_nan()), "value {index} is {a}, not {b}");
+    }
+}
+
+/// A file of the outside data. Without that folder, the test says that it skipped.
+pub fn data(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("TERRAINGUARD_DATA");
+    if folder.is_none() {
+        // This goes round the harness, which hides what a passing test prints.
+        writeln!(
+            std::io::stderr(),
+            "skipped {}: TERRAINGUARD_DATA is not set",
+            std::thread::current().name().unwrap_or_default()
+        )
+        .unwrap();
+    }
+    Some(Path::new(&folder?).join(name))
+}
+
+/// A folder for one test.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<_> = std::fs::read_dir(self.0.path())
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// Runs a shell script here, with `$DEM` and `$ROUTE` set to the demo's files.
+    pub fn try_run(&self, script: &str) -> (i32, String, String) {
+        let mut command = std::process::Command::new("bash");
+        command.args(["-e", "-c", script]).current_dir(self.0.path()).envs([
+            ("DEM", DEMO_DEM),
+            ("ROUTE", DEMO_ROUTE),
+            ("ROOT", env!("CARGO_MANIFEST_DIR")),
+        ]);
+        if let Some(folder) = option_env!("CARGO_BIN_EXE_terrainguard").and_then(|path| Path::new(path).parent()) {
+            command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        }
+        let output = command.output().unwrap();
+        (
+            output.status.code().unwrap_or(-1),
+            String::from_utf8_lossy(&output.stdout).into(),
+            String::from_utf8_lossy(&output.stderr).into(),
+        )
+    }
+
+    #[track_caller]
+    pub fn run(&self, script: &str) -> String {
+        let (status, out, errors) = self.try_run(script);
+        assert_eq!(status, 0, "{script}\n{out}\n{errors}");
+        out
+    }
+}
