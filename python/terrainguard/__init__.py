@@ -1,0 +1,38 @@
+"""The fewest cameras, lights or radio masts that keep a whole line in view, and the proof that fewer cannot.
+
+>>> import terrainguard
+>>> terrainguard.solve_two_sided([0, 10, 20, 30], [0, 6, 2, 5])
+[0, 1, 3]
+"""
+
+from ._api import Raster, check, check_all, line_of_sight, plan, plan_all, profile, profile_all, solve_two_sided
+from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
+from ._native import version
+from ._results import Blind, Guard, Obstruction, Plan, Profile, Results, Skipped, Stretch
+
+__all__ = [
+    "Blind",
+    "Cancelled",
+    "Error",
+    "FileError",
+    "Guard",
+    "InputError",
+    "InputWarning",
+    "LibraryError",
+    "Obstruction",
+    "Plan",
+    "Profile",
+    "Raster",
+    "Results",
+    "Skipped",
+    "Stretch",
+    "check",
+    "check_all",
+    "line_of_sight",
+    "plan",
+    "plan_all",
+    "profile",
+    "profile_all",
+    "solve_two_sided",
+    "version",
+]

@@ -1,0 +1,224 @@
+"""The public functions. They only pass values on to the library."""
+
+from __future__ import annotations
+
+import array
+import ctypes
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Union, cast
+
+from ._callbacks import Progress, Run
+from ._errors import InputError, InputWarning
+from ._inputs import Doubles, chain, line_source, make_options
+from ._native import ENUMS, SINK, Handle, call, constant
+from ._options import Options, RasterOptions
+from ._results import Obstruction, Plan, Profile, Results, Skipped, read_plan, read_profile
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Dem = Union["Raster", str, "os.PathLike[str]"]
+
+
+class Raster:
+    """An elevation raster, open once for many calls.
+
+    `source` is anything that GDAL opens, or a two-dimensional array with NaN for a void. An array needs
+    a `geotransform`: GDAL's six terms, or rasterio's `Affine`. `obstacles` is a surface model that
+    blocks sight.
+    """
+
+    def __init__(
+        self, source: Any, geotransform: Any = None, *, obstacles: Dem | None = None, **options: Unpack[RasterOptions]
+    ) -> None:
+        self._arguments = (source, geotransform, {"obstacles": obstacles, **options})
+        if isinstance(source, (str, os.PathLike)):
+            self._handle = Handle.made_by("raster_open", "raster", os.fsdecode(source), make_options(options))
+        else:
+            terms = geotransform.to_gdal() if hasattr(geotransform, "to_gdal") else geotransform
+            if terms is None or len(terms) != 6:
+                raise InputError("a raster must be a path, or an array with a geotransform of six terms")
+            grid, terms = Doubles(source, "the grid", 2), Doubles(terms, "geotransform")
+            self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(options))
+        if obstacles is not None:
+            surface = obstacles if isinstance(obstacles, Raster) else Raster(obstacles)
+            call("raster_set_obstacles", self._handle, surface._handle)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, self._arguments
+
+
+def _reopen(source: Any, geotransform: Any, options: dict[str, Any]) -> Raster:
+    return Raster(source, geotransform, **options)
+
+
+def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
+    """The raster for a call. It takes the options that are the raster's out of `options`."""
+    own = {name: options.pop(name, None) for name in ("obstacles", *RasterOptions.__annotations__)}
+    own = {name: value for name, value in own.items() if value is not None}
+    unit = options.pop("obstacles_z_unit", None)
+    if unit is not None and "obstacles" in own:
+        own["obstacles"] = _raster(own["obstacles"], {"z_unit": unit})
+    if not isinstance(dem, Raster):
+        return Raster(dem, **own)
+    source, geotransform, given = dem._arguments
+    return _reopen(source, geotransform, {**given, **own}) if own else dem
+
+
+def _profile_handle(profile: Any) -> Handle:
+    if not isinstance(profile, Profile):
+        if not hasattr(profile, "__len__") or len(profile) != 2:
+            raise InputError("profile must be a Profile, the path of a table, or a pair (distances, elevations)")
+        return Handle.made_by("profile_new", "profile", *chain(*profile))
+    if profile._handle is None and profile.z_unit is not None:
+        raise InputError("a profile that was pickled has lost its raster; plan from the dem and the line")
+    return profile._handle or Handle.made_by(
+        "profile_new_with_voids", "profile", *chain(profile.distance, profile.elevation)
+    )
+
+
+def _run(
+    job: str,
+    dem: Dem | None,
+    line: Any,
+    profile: Any,
+    progress: Progress | None,
+    given: Mapping[str, Any],
+    single: bool,
+) -> Results[Any]:
+    if (dem is None) != (line is None) or (dem is None) == (profile is None):
+        raise InputError("give a dem and a line, or else a profile")
+    given = dict(given)
+    raster = None if dem is None else _raster(dem, given)._handle
+    options = make_options(given)
+    kind, read = ("profile", read_profile) if job == "profile" else ("plan", read_plan)
+    results: Results[Any] = Results()
+
+    def sink(name: bytes, address: int | None, error: bytes | None, _: object) -> None:
+        if error is None:
+            results.append(read(Handle(kind, address), options))
+        else:
+            results.skipped.append(Skipped(name.decode(), error.decode()))
+        if single and len(results) > 1:
+            raise InputError(f"there is more than one line; use {job}_all, or pick one with where=")
+
+    with Run(options, progress) as run:
+        if dem is not None or isinstance(profile, (str, os.PathLike)):
+            call(
+                f"each_{job}",
+                raster,
+                line_source(profile if dem is None else line),
+                options,
+                SINK(run.shielded(sink)),
+                None,
+            )
+        else:
+            function = "plan_new" if job == "plan" else "check"
+            results.append(read(Handle.made_by(function, kind, _profile_handle(profile), options), options))
+
+    messages = list(dict.fromkeys(warning for result in results for warning in result.warnings))
+    if results.skipped:
+        first = results.skipped[0]
+        messages.append(f"skipped {len(results.skipped)} line(s), such as '{first.line}': {first.error}")
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return results
+
+
+def solve_two_sided(distance: Any, elevation: Any, sides: Literal["both", "forward", "backward"] = "both") -> list[int]:
+    """The indices of the fewest guards on vertices that see all of a chain, in linear time."""
+    x, z, count = chain(distance, elevation)
+    guards = array.array("Q" if ctypes.sizeof(ctypes.c_size_t) == 8 else "I", [0]) * count
+    found = ctypes.c_size_t()
+    buffer = (ctypes.c_size_t * count).from_buffer(guards)
+    call("solve_sides", x, z, count, constant("sides", sides), 0, buffer, None, count, ctypes.byref(found))
+    return guards[: found.value].tolist()
+
+
+def plan(
+    dem: Dem | None = None,
+    line: Any = None,
+    *,
+    profile: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Plan:
+    """The cheapest guards that watch one line.
+
+    Give a `dem` and a `line` (a path, WKT, (x, y) pairs, or anything with `__geo_interface__`), or a
+    `profile` (a Profile, a table's path, or a pair of distances and elevations). The options are the
+    command line's flags. `progress` gets the share that is done, and returns False to cancel.
+    """
+    return cast(Plan, _run("plan", dem, line, profile, progress, options, single=True)[0])
+
+
+def plan_all(
+    dem: Dem | None = None,
+    lines: Any = None,
+    *,
+    profile: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Results[Plan]:
+    """Like `plan`, for every line. Those that are unusable are in the result's `skipped`."""
+    return _run("plan", dem, lines, profile, progress, options, single=False)
+
+
+def check(
+    dem: Dem | None = None,
+    line: Any = None,
+    *,
+    guards: Any,
+    profile: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Plan:
+    """What a layout sees: its blind stretches, the share covered, and the guards that are spare."""
+    return cast(Plan, _run("check", dem, line, profile, progress, {**options, "guards": guards}, single=True)[0])
+
+
+def check_all(
+    dem: Dem | None = None,
+    lines: Any = None,
+    *,
+    guards: Any,
+    profile: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Results[Plan]:
+    """Like `check`, for every line."""
+    return _run("check", dem, lines, profile, progress, {**options, "guards": guards}, single=False)
+
+
+def profile(dem: Dem, line: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Profile:
+    """The ground along one line."""
+    return cast(Profile, _run("profile", dem, line, None, progress, options, single=True)[0])
+
+
+def profile_all(
+    dem: Dem, lines: Any, *, progress: Progress | None = None, **options: Unpack[Options]
+) -> Results[Profile]:
+    """Like `profile`, for every line."""
+    return _run("profile", dem, lines, None, progress, options, single=False)
+
+
+def line_of_sight(
+    dem: Dem, eye: Sequence[float], to: Sequence[float], **options: Unpack[Options]
+) -> Obstruction | None:
+    """What is first in the way from a `mast` at `eye` to a `target` at `to`, or None if it is seen."""
+    given: dict[str, Any] = dict(options)
+    raster = _raster(dem, given)
+    cause, values = ctypes.c_int(), [ctypes.c_double() for _ in range(4)]
+    ends = [float(value) for value in (eye[0], eye[1], to[0], to[1])]
+    call(
+        "raster_line_of_sight",
+        raster._handle,
+        *ends,
+        make_options(given),
+        ctypes.byref(cause),
+        *map(ctypes.byref, values),
+    )
+    word: Any = ENUMS["obstruction"][cause.value]
+    return None if word == "none" else Obstruction(word, *(value.value for value in values))

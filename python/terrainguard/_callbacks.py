@@ -1,0 +1,54 @@
+"""Letting the library call back into Python without losing an exception, Ctrl-C included."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from typing import Any, Callable
+
+from ._native import PROGRESS, Handle, call
+
+Progress = Callable[[float], object]
+
+
+class Run:
+    """The span of one long call.
+
+    ctypes prints and drops an exception that a callback raises. So it is kept here, the call is
+    cancelled, and the exception is raised again when the call has returned. Python may run a signal's
+    handler on the way into a callback, where no `try` reaches, so that handler is wrapped as well.
+    """
+
+    def __init__(self, options: Handle, progress: Progress | None) -> None:
+        self._raised: BaseException | None = None
+        self._interrupt: Any = None
+        self._options = options
+        self._progress = PROGRESS(self.shielded(lambda share, *_: progress and progress(share)))
+
+    def shielded(self, body: Callable[..., object]) -> Callable[..., int]:
+        """A callback that tells the library to stop once anything has raised, or `body` returns False."""
+
+        def callback(*arguments: Any) -> int:
+            try:
+                return int(body(*arguments) is not False and self._raised is None)
+            except BaseException as error:
+                self._raised = self._raised or error
+                return 0
+
+        return callback
+
+    def __enter__(self) -> Run:
+        call("options_set_progress", self._options, self._progress, None)
+        handler = signal.getsignal(signal.SIGINT)
+        if callable(handler) and threading.current_thread() is threading.main_thread():
+            self._interrupt = signal.signal(signal.SIGINT, self.shielded(handler))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._interrupt is not None:
+            signal.signal(signal.SIGINT, self._interrupt)
+        call("options_set_progress", self._options, PROGRESS(), None)
+        # The callback refers back to this object, and the cycle would keep the options alive.
+        del self._progress
+        if self._raised is not None:
+            raise self._raised from None

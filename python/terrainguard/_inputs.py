@@ -1,0 +1,165 @@
+"""Turning Python's values into what the library takes."""
+
+from __future__ import annotations
+
+import array
+import ctypes
+import json
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ._errors import InputError
+from ._native import Handle, call, constant
+
+
+class Doubles:
+    """Numbers as a C array. A contiguous NumPy array of float64 is used in place."""
+
+    def __init__(self, values: Any, name: str, dimensions: int = 1) -> None:
+        try:
+            address = self._hold(values.to_numpy() if hasattr(values, "to_numpy") else values, dimensions)
+        except (TypeError, ValueError, OverflowError) as cause:
+            raise InputError(f"{name} must be an array of numbers with {dimensions} dimension(s): {cause}") from cause
+        # An empty array may have no address, and the library refuses NULL.
+        self._as_parameter_ = ctypes.cast(address or (ctypes.c_double * 1)(), ctypes.POINTER(ctypes.c_double))
+
+    def _hold(self, values: Any, dimensions: int) -> int:
+        self.shape: tuple[int, ...]
+        if hasattr(values, "astype") and hasattr(values, "__array_interface__"):
+            values = values.astype("float64", order="C", casting="same_kind", copy=not values.flags.aligned)
+            self._owner = values.filled(float("nan")) if hasattr(values, "filled") else values
+            self.shape = tuple(values.shape)
+            if len(self.shape) != dimensions:
+                raise ValueError(f"its shape is {self.shape}")
+            return int(self._owner.__array_interface__["data"][0])
+        rows = [array.array("d", iter(row)) for row in (values if dimensions == 2 else [values])]
+        if any(len(row) != len(rows[0]) for row in rows):
+            raise ValueError("its rows differ in length")
+        self._owner = rows[0] if len(rows) == 1 else array.array("d", b"".join(rows))
+        self.shape = (len(rows), len(rows[0]) if rows else 0)[2 - dimensions :]
+        return int(self._owner.buffer_info()[0])
+
+
+def chain(distance: Any, elevation: Any) -> tuple[Doubles, Doubles, int]:
+    x, z = Doubles(distance, "distance"), Doubles(elevation, "elevation")
+    if x.shape != z.shape:
+        raise InputError(f"there are {x.shape[0]} distances but {z.shape[0]} elevations")
+    return x, z, x.shape[0]
+
+
+def _is_shape(value: Any) -> bool:
+    return hasattr(value, "__geo_interface__") or (isinstance(value, Mapping) and "type" in value)
+
+
+def _features(shape: Any) -> list[Any]:
+    mapping = getattr(shape, "__geo_interface__", shape)
+    if mapping["type"] == "FeatureCollection":
+        return list(mapping["features"])
+    return [mapping if mapping["type"] == "Feature" else {"type": "Feature", "properties": {}, "geometry": mapping}]
+
+
+def _geojson(features: list[Any], crs: Any = None) -> str:
+    document: dict[str, Any] = {"type": "FeatureCollection"}
+    if isinstance(crs, Mapping) and "properties" in crs:
+        document["crs"] = crs
+    elif crs:
+        document["crs"] = {"type": "name", "properties": {"name": crs_text(crs)}}
+    document["features"] = features
+    return json.dumps(document, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value))
+
+
+def crs_text(crs: Any) -> str:
+    if isinstance(crs, int):
+        return f"EPSG:{crs}"
+    return str(crs.to_wkt() if hasattr(crs, "to_wkt") else crs)
+
+
+def _as_source(value: Any) -> str | None:
+    """A path, or WKT or GeoJSON text, for anything that is one of those or has a geo interface."""
+    if isinstance(value, (str, os.PathLike)):
+        return os.fsdecode(value)
+    if _is_shape(value):
+        crs = value.get("crs") if isinstance(value, Mapping) else getattr(value, "crs", None)
+        return _geojson(_features(value), crs)
+    return None
+
+
+def _items(value: Any, name: str) -> list[Any]:
+    if not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a path, WKT, a list or have a __geo_interface__; it is {value!r}")
+    return list(value)
+
+
+def line_source(line: Any) -> str:
+    source = _as_source(line)
+    if source is not None:
+        return source
+    items = _items(line, "line")
+    if items and all(map(_is_shape, items)):
+        return _geojson([feature for item in items for feature in _features(item)])
+    try:
+        return "LINESTRING (" + ", ".join(f"{float(x)!r} {float(y)!r}" for x, y, *_ in items) + ")"
+    except (TypeError, ValueError) as cause:
+        raise InputError(f"line must be a list of (x, y) pairs: {cause}") from cause
+
+
+def _site_features(item: Any) -> list[Any]:
+    if _is_shape(item):
+        return _features(item)
+    if isinstance(item, numbers.Real):
+        item = {"distance": item}
+    elif not isinstance(item, Mapping):
+        item = dict(zip("xy", _items(item, "a site")))
+    point = {"type": "Point", "coordinates": [item["x"], item["y"]]} if "x" in item and "y" in item else None
+    return [{"type": "Feature", "properties": dict(item), "geometry": point}]
+
+
+def _add_sites(options: Handle, role: int, value: Any, name: str) -> None:
+    source = _as_source(value)
+    if source is None:
+        items = value.to_dict("records") if hasattr(value, "columns") else _items(value, name)
+        if all(isinstance(item, numbers.Real) for item in items):
+            call("options_add_sites", options, role, Doubles(items, name), None, None, len(items))
+            return
+        source = _geojson([feature for item in items for feature in _site_features(item)])
+    call("options_read_sites", options, role, source)
+
+
+def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
+    source = _as_source(value)
+    if source is not None:
+        call("options_read_zones", options, kind, source)
+        return
+    for item in _items(value, name):
+        if _as_source(item) is not None:
+            _add_zones(options, kind, item, name)
+            continue
+        ends = Doubles(item, f"each stretch of {name}")
+        if ends.shape != (2,):
+            raise InputError(f"each stretch of {name} must be a pair of distances; one is {item!r}")
+        call("options_add_stretch", options, kind, ends._as_parameter_[0], ends._as_parameter_[1])
+
+
+_ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout"}
+_ZONES = ("forbid", "ignore")
+
+
+def make_options(given: Mapping[str, Any]) -> Handle:
+    """Options from keyword arguments. None leaves one at its default."""
+    options = Handle.made_by("options_new", "options")
+    given = {name: value for name, value in given.items() if value is not None}
+    for name, value in given.items():
+        if name.endswith("_crs"):
+            value = crs_text(value)
+        elif name == "curvature" and isinstance(value, bool):
+            value = "on" if value else "off"
+        if name not in _ROLES and name not in _ZONES:
+            call("options_set", options, name, str(value))
+    for name, value in given.items():
+        if name in _ROLES:
+            _add_sites(options, constant("role", _ROLES[name]), value, name)
+        elif name in _ZONES:
+            _add_zones(options, constant("zone", name), value, name)
+    return options

@@ -1,0 +1,181 @@
+"""Loading the shared library, and calling it."""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+import functools
+import os
+import sys
+import weakref
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_size_t, c_uint32, c_void_p
+from pathlib import Path
+from typing import Any
+
+from ._errors import Cancelled, Error, FileError, InputError, LibraryError, OutOfMemory
+
+ABI_VERSION = 1
+
+# The header's enums. Each word is at the place of its constant.
+ENUMS = {
+    "status": (
+        "ok",
+        "argument",
+        "input",
+        "io",
+        "too_large",
+        "memory",
+        "unsupported",
+        "cancelled",
+        "capacity",
+        "internal",
+    ),
+    "sides": ("both", "forward", "backward", "any"),
+    "role": ("existing", "candidate", "layout"),
+    "zone": ("forbid", "ignore"),
+    "obstruction": ("none", "ground", "obstacle", "void"),
+    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml"),
+    "layer": ("guards", "blind", "line", "coverage", "sight_lines"),
+    "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
+}
+
+PROGRESS = CFUNCTYPE(c_int, c_double, c_char_p, c_void_p)
+SINK = CFUNCTYPE(c_int, c_char_p, c_void_p, c_char_p, c_void_p)
+
+_handle, _out, _text, _size = c_void_p, POINTER(c_void_p), c_char_p, c_size_t
+_doubles, _sizes, _ints = POINTER(c_double), POINTER(c_size_t), POINTER(c_int)
+_each = [_handle, _text, _handle, SINK, c_void_p]
+
+# For each function, without its prefix: what it returns, and what it takes.
+DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
+    "abi_version": (c_uint32, []),
+    "version": (_text, []),
+    "last_error": (_text, []),
+    "string_free": (None, [c_void_p]),
+    "solve_sides": (c_int, [_doubles, _doubles, _size, c_int, _size, _sizes, _ints, _size, _sizes]),
+    "options_new": (c_int, [_out]),
+    "options_free": (None, [_handle]),
+    "options_set": (c_int, [_handle, _text, _text]),
+    "options_set_progress": (c_int, [_handle, PROGRESS, c_void_p]),
+    "options_add_sites": (c_int, [_handle, c_int, _doubles, _doubles, _doubles, _size]),
+    "options_read_sites": (c_int, [_handle, c_int, _text]),
+    "options_add_stretch": (c_int, [_handle, c_int, c_double, c_double]),
+    "options_read_zones": (c_int, [_handle, c_int, _text]),
+    "raster_open": (c_int, [_text, _handle, _out]),
+    "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
+    "raster_set_obstacles": (c_int, [_handle, _handle]),
+    "raster_line_of_sight": (c_int, [_handle, *[c_double] * 4, _handle, _ints, *[_doubles] * 4]),
+    "raster_free": (None, [_handle]),
+    "profile_new": (c_int, [_doubles, _doubles, _size, _out]),
+    "profile_new_with_voids": (c_int, [_doubles, _doubles, _size, _out]),
+    "profile_samples": (c_int, [_handle, *[_doubles] * 4, _size, _sizes]),
+    "profile_about": (c_int, [_handle, c_int, _out]),
+    "profile_free": (None, [_handle]),
+    "plan_new": (c_int, [_handle, _handle, _out]),
+    "check": (c_int, [_handle, _handle, _out]),
+    "plan_profile": (c_int, [_handle, _out]),
+    "plan_text": (c_int, [_handle, c_int, _out]),
+    "plan_geojson": (c_int, [_handle, c_int, _out]),
+    "plan_free": (None, [_handle]),
+    "each_profile": (c_int, _each),
+    "each_plan": (c_int, _each),
+    "each_check": (c_int, _each),
+    "writer_open": (c_int, [_text, c_int, _handle, _out]),
+    "writer_add_plan": (c_int, [_handle, _handle]),
+    "writer_add_profile": (c_int, [_handle, _handle]),
+    "writer_add_skipped": (c_int, [_handle, _text, _text]),
+    "writer_finish": (c_int, [_handle]),
+    "writer_free": (None, [_handle]),
+}
+
+_EXCEPTIONS: dict[str, type[Error]] = {
+    "argument": InputError,
+    "input": InputError,
+    "too_large": InputError,
+    "io": FileError,
+    "memory": OutOfMemory,
+    "cancelled": Cancelled,
+}
+
+
+def _find() -> str | None:
+    name = {"win32": "terrainguard.dll", "darwin": "libterrainguard.dylib"}.get(sys.platform, "libterrainguard.so")
+    bundled = Path(__file__).with_name(name)
+    chosen = os.environ.get("TERRAINGUARD_LIBRARY")
+    return chosen or (str(bundled) if bundled.exists() else ctypes.util.find_library("terrainguard"))
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """The library: the one that TERRAINGUARD_LIBRARY names, else the bundled one, else the system's."""
+    remedy = (
+        "Build terrainguard on this machine, so that it matches its system and its GDAL (`pip install .`, or "
+        "`make qgis-plugin` for QGIS), or set TERRAINGUARD_LIBRARY to a library that does."
+    )
+    path = _find()
+    if path is None:
+        raise LibraryError(f"The terrainguard library was not found. {remedy}")
+    try:
+        loaded = ctypes.CDLL(path)
+        found = loaded.tguard_abi_version()
+        if found != ABI_VERSION:
+            raise OSError(f"it has ABI version {found}, and this package needs {ABI_VERSION}")
+        for name, (result, arguments) in DECLARATIONS.items():
+            function = getattr(loaded, f"tguard_{name}")
+            function.restype, function.argtypes = result, arguments
+    except (OSError, AttributeError) as cause:
+        raise LibraryError(f"The terrainguard library {path} could not be loaded: {cause}. {remedy}") from cause
+    return loaded
+
+
+def version() -> str:
+    """The version of the library. This loads it, so it raises LibraryError if that cannot be done."""
+    return str(library().tguard_version().decode())
+
+
+def constant(enum: str, word: str) -> int:
+    if word not in ENUMS[enum]:
+        raise InputError(f"{enum} is {word!r}; it must be one of {', '.join(ENUMS[enum])}")
+    return ENUMS[enum].index(word)
+
+
+def _encoded(argument: Any) -> Any:
+    if not isinstance(argument, str):
+        return argument
+    if "\0" in argument:
+        raise InputError(f"{argument[:60]!r} holds a NUL character")
+    return argument.encode(errors="surrogateescape")
+
+
+def call(name: str, *arguments: Any) -> None:
+    """Calls a function that returns a status, and raises unless that is OK."""
+    status = getattr(library(), f"tguard_{name}")(*map(_encoded, arguments))
+    if status != 0:
+        kind = dict(enumerate(ENUMS["status"])).get(status, "")
+        raise _EXCEPTIONS.get(kind, Error)(library().tguard_last_error().decode(errors="replace"))
+
+
+def text(name: str, *arguments: Any) -> str:
+    """Calls a function whose last parameter gets a string."""
+    made = c_void_p()
+    call(name, *arguments, ctypes.byref(made))
+    try:
+        return ctypes.string_at(made).decode()
+    finally:
+        library().tguard_string_free(made)
+
+
+class Handle:
+    """One of the library's objects. It is freed with the last reference to it, or by `close()`."""
+
+    def __init__(self, kind: str, address: int | None) -> None:
+        self._as_parameter_ = c_void_p(address)
+        self.close = weakref.finalize(self, getattr(library(), f"tguard_{kind}_free"), address)
+        # At exit, a daemon thread may still be using it.
+        self.close.atexit = False
+
+    @classmethod
+    def made_by(cls, name: str, kind: str, *arguments: Any) -> Handle:
+        made = c_void_p()
+        call(name, *arguments, ctypes.byref(made))
+        return cls(kind, made.value)

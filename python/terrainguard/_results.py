@@ -1,0 +1,270 @@
+"""What the library found, as plain objects."""
+
+from __future__ import annotations
+
+import array
+import ctypes
+import json
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+from ._errors import Error
+from ._inputs import make_options
+from ._native import ENUMS, Handle, call, constant, text
+
+Side = Literal["forward", "backward", "any"]
+LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines"]
+
+
+def _collection(features: list[Any]) -> dict[str, Any]:
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _point_feature(x: float | None, y: float | None, properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = None if x is None else {"type": "Point", "coordinates": (x, y)}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _save(kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str]) -> None:
+    if any(item._handle is None for item in items):
+        raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")
+    options = items[0]._options if items else make_options({})
+    writer = Handle.made_by("writer_open", "writer", os.fsdecode(path), constant("format", "auto"), options)
+    try:
+        for item in items:
+            call(f"writer_add_{kind}", writer, item._handle)
+        for line in skipped:
+            call("writer_add_skipped", writer, line.line, line.error)
+        call("writer_finish", writer)
+    finally:
+        writer.close()
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of the line, between two distances, as seen from one side."""
+
+    start: float
+    end: float
+    side: Side
+
+
+@dataclass(frozen=True)
+class Blind:
+    """A part of the line that no guard sees from one side."""
+
+    start: float
+    end: float
+    side: Side
+    reason: Literal["void", "forbidden", "range", "hidden", "unwatched"]
+
+
+@dataclass(frozen=True)
+class Guard:
+    """One guard. `index` is its sample in the plan's profile, and `x` and `y` are in the line's CRS."""
+
+    index: int
+    distance: float
+    elevation: float
+    x: float | None
+    y: float | None
+    looks: Literal["both", "forward", "backward"]
+    mast: float
+    cost: float
+    existing: bool
+    spare: bool
+    alone: list[Stretch] = field(repr=False)
+    watches: list[Stretch] = field(repr=False)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        scalars = {name: value for name, value in vars(self).items() if not isinstance(value, list)}
+        return _point_feature(self.x, self.y, scalars)
+
+
+@dataclass(frozen=True)
+class Obstruction:
+    """The first thing in a sight line's way. `distance` is in metres from the eye."""
+
+    cause: Literal["ground", "obstacle", "void"]
+    distance: float
+    x: float
+    y: float
+    elevation: float
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A line that gave no result, and why."""
+
+    line: str
+    error: str
+
+
+@dataclass
+class Profile:
+    """The ground along a line. NaN is a void in `elevation`, and no place on the map in `x` and `y`."""
+
+    line: str
+    distance: array.array[float] = field(repr=False)
+    elevation: array.array[float] = field(repr=False, compare=False)
+    x: array.array[float] = field(repr=False, compare=False)
+    y: array.array[float] = field(repr=False, compare=False)
+    crs: str | None = field(repr=False)
+    z_unit: str | None
+    z_unit_source: str | None
+    warnings: list[str]
+    _handle: Handle | None = field(repr=False, compare=False)
+    _options: Handle | None = field(repr=False, compare=False)
+
+    def __len__(self) -> int:
+        return len(self.distance)
+
+    def __eq__(self, other: object) -> bool:
+        def key(profile: Profile) -> list[object]:
+            columns = (profile.distance, profile.elevation, profile.x, profile.y)
+            return [profile.line, profile.crs, *(column.tobytes() for column in columns)]
+
+        return isinstance(other, Profile) and key(self) == key(other)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_handle": None, "_options": None}
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A point for each sample."""
+        samples = zip(
+            self.distance, *([None if math.isnan(v) else v for v in a] for a in (self.elevation, self.x, self.y))
+        )
+        return _collection(
+            [_point_feature(x, y, {"line": self.line, "distance": d, "elevation": z}) for d, z, x, y in samples]
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes .csv, .gpkg, .geojson, .shp or .kml."""
+        _save("profile", [self], [], path)
+
+
+@dataclass
+class Plan:
+    """The guards for one line, and what they see. In a notebook it shows as its plot."""
+
+    line: str
+    length: float
+    sight: Literal["profile", "terrain"]
+    status: Literal["optimal", "feasible", "checked"]
+    count: int
+    cost: float
+    lower_bound: float
+    covered: float
+    guards: list[Guard] = field(repr=False)
+    blind: list[Blind] = field(repr=False)
+    warnings: list[str]
+    profile: Profile = field(repr=False)
+    _handle: Handle | None = field(repr=False, compare=False)
+    _options: Handle | None = field(repr=False, compare=False)
+    # What only the library can draw. It is filled in for pickling, which leaves the handle behind.
+    _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
+        return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
+
+    def _draw(self, name: str) -> str:
+        if name in self._drawn:
+            return self._drawn[name]
+        if name == "svg":
+            return text("plan_text", self._handle, constant("format", name))
+        return text("plan_geojson", self._handle, constant("layer", name))
+
+    @property
+    def crs(self) -> str | None:
+        """The CRS of its coordinates, as WKT."""
+        return self.profile.crs
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A point for each guard."""
+        return self.layer("guards")
+
+    def layer(self, name: LayerName) -> dict[str, Any]:
+        """One way of showing the plan on a map, as a GeoJSON feature collection in the line's CRS."""
+        return _collection(json.loads(self._draw(name))["features"])
+
+    def to_svg(self) -> str:
+        """The plot."""
+        return self._draw("svg")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
+        _save("plan", [self], [], path)
+
+
+Item = TypeVar("Item", Plan, Profile)
+
+
+class Results(list[Item]):
+    """The plans, or the profiles, of many lines, in the order of the input."""
+
+    def __init__(self, *items: Any) -> None:
+        super().__init__(*items)
+        self.skipped: list[Skipped] = []
+
+    @property
+    def crs(self) -> str | None:
+        """The CRS of their coordinates, as WKT."""
+        return self[0].crs if self else None
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return _collection([feature for item in self for feature in item.__geo_interface__["features"]])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes them all to one file."""
+        _save("profile" if self and isinstance(self[0], Profile) else "plan", list(self), self.skipped, path)
+
+
+def read_profile(handle: Handle, options: Handle) -> Profile:
+    count = ctypes.c_size_t()
+    call("profile_samples", handle, None, None, None, None, 0, ctypes.byref(count))
+    distance, elevation, x, y = columns = [array.array("d", [0.0]) * count.value for _ in range(4)]
+    buffers = [(ctypes.c_double * count.value).from_buffer(column) for column in columns]
+    call("profile_samples", handle, *buffers, count, ctypes.byref(count))
+    name, crs, warnings, unit, source = (text("profile_about", handle, about) for about in range(len(ENUMS["about"])))
+    return Profile(
+        name,
+        distance,
+        elevation,
+        x,
+        y,
+        crs or None,
+        unit or None,
+        source or None,
+        warnings.splitlines(),
+        handle,
+        options,
+    )
+
+
+def read_plan(handle: Handle, options: Handle) -> Plan:
+    (record,) = json.loads(text("plan_text", handle, constant("format", "json")))["plans"]
+
+    def guard(fields: dict[str, Any]) -> Guard:
+        for name in ("alone", "watches"):
+            fields[name] = [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]]
+        return Guard(**{name: fields[name] for name in Guard.__dataclass_fields__})
+
+    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "warnings")
+    return Plan(
+        **{name: record[name] for name in totals},
+        guards=[guard(fields) for fields in record["guards"]],
+        blind=[Blind(part["from"], part["to"], part["side"], part["reason"]) for part in record["blind"]],
+        profile=read_profile(Handle.made_by("plan_profile", "profile", handle), options),
+        _handle=handle,
+        _options=options,
+    )

@@ -1,0 +1,9 @@
+"""terrainguard as a QGIS Processing provider. Its zip holds the Python package and the library."""
+
+from typing import Any
+
+
+def classFactory(iface: Any) -> Any:
+    from .provider import Plugin
+
+    return Plugin(iface)

@@ -1,0 +1,176 @@
+"""The three algorithms."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
+)
+
+from . import outputs
+from .bundled import terrainguard
+from .parameters import CHECKING, CHOOSING, GROUND, MODEL, READING, Parameter, define, options
+
+# These reach the log of each run, and need not reach the message bar too.
+warnings.filterwarnings("ignore", category=terrainguard.InputWarning)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    ID: str
+    TITLE: str
+    HELP: str
+    PARAMETERS: list[Parameter]
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def icon(self) -> Any:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        raise NotImplementedError
+
+    def deliver(
+        self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        def progress(share: float) -> bool:
+            feedback.setProgress(95 * share)
+            return not feedback.isCanceled()
+
+        # One bad feature is reported by the library, and must not stop the others.
+        checking = context.invalidGeometryCheck()
+        context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        try:
+            results = self.solve(**options(self, self.PARAMETERS, parameters, context), progress=progress)
+            for message in dict.fromkeys(warning for result in results for warning in result.warnings):
+                feedback.pushWarning(message)
+            for skipped in results.skipped:
+                feedback.pushWarning(f"Skipped line '{skipped.line}': {skipped.error}")
+            delivered = self.deliver(results, parameters, context, feedback)
+        except terrainguard.Cancelled:
+            return {}
+        except (terrainguard.Error, OSError) as error:
+            raise QgsProcessingException(str(error)) from error
+        finally:
+            context.setInvalidGeometryCheck(checking)
+        feedback.setProgress(100)
+        return delivered
+
+
+class WatchingAlgorithm(Algorithm):
+    LAYERS = (outputs.GUARDS, outputs.COVERAGE, outputs.BLIND, outputs.SIGHT_LINES)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        define(self, self.PARAMETERS)
+        for layer in self.LAYERS:
+            self.addParameter(layer.definition())
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT", "Report", "HTML files (*.html)", optional=True, createByDefault=False
+            )
+        )
+        for name, label in [
+            ("COUNT", "Number of guards"),
+            ("COST", "Total cost"),
+            ("COVERED", "Least share of a line that is covered"),
+        ]:
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def deliver(
+        self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        def features(layer: str) -> Iterator[Any]:
+            return (feature for plan in results for feature in plan.layer(layer)["features"])
+
+        for plan in results[:100]:
+            feedback.pushInfo(f"{plan.line}: {plan.count} guards, {plan.status}, {plan.covered:.1%} covered")
+        if any(plan.blind for plan in results):
+            feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
+        if not any(guard.mast for plan in results for guard in plan.guards):
+            feedback.pushInfo("These guards stand on the ground. For cameras on masts, set a mast height.")
+        delivered: dict[str, Any] = {
+            "COUNT": sum(plan.count for plan in results),
+            "COST": sum(plan.cost for plan in results),
+            "COVERED": min(plan.covered for plan in results),
+        }
+        for layer in self.LAYERS:
+            delivered.update(layer.write(self, parameters, context, results.crs, features(layer.name.lower())))
+        report = self.parameterAsFileOutput(parameters, "REPORT", context)
+        if report:
+            Path(report).write_text(outputs.report(results), encoding="utf-8")
+            delivered["REPORT"] = report
+        return delivered
+
+
+class PlanAlgorithm(WatchingAlgorithm):
+    ID, TITLE = "plan", "Plan guards"
+    PARAMETERS = GROUND + MODEL + CHOOSING + READING
+    HELP = (
+        "Finds the fewest cameras, lights or masts that keep all of each line in view, and proves that fewer cannot.\n"
+        "Set the mast height first: without one, guards stand on the ground and very many are needed. By default every "
+        "point must be seen from both sides, by one guard before it and another after it.\n"
+        "Sight lines run straight across the raster, with the earth's curvature. What no guard can see is not an "
+        "error: it is in the layer of blind stretches, with the reason.\n"
+        "Sites and existing guards are points, or rows with a distance field, and may have mast and cost fields. Zones "
+        "are polygons, or rows with from and to fields. Layers may be in any CRS; all lengths are ground metres."
+    )
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return terrainguard.plan_all(**given)
+
+
+class CheckAlgorithm(WatchingAlgorithm):
+    ID, TITLE = "check", "Check a layout of guards"
+    PARAMETERS = GROUND + CHECKING + MODEL + READING
+    HELP = (
+        "Reports what guards that you already have can see of each line: the blind stretches, the share that is "
+        "covered, and the spare guards, which can all go without loss.\n"
+        "Each guard is moved onto the line; one that is far from it is left out, with a warning in the log. A mast "
+        "field gives each guard its own height. All lengths are ground metres."
+    )
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return terrainguard.check_all(guards=given.pop("layout"), **given)
+
+
+class ProfileAlgorithm(Algorithm):
+    ID, TITLE = "profile", "Extract profiles"
+    PARAMETERS = GROUND + READING
+    HELP = (
+        "Gives a point for each sample of the ground along each line, with its distance and its elevation in metres.\n"
+        "Distances are on the ellipsoid, whatever the CRS, and the surface is bilinear. Without a spacing, samples "
+        "fall on each vertex and wherever the line crosses a row or column of cell centres. A void has no elevation."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        define(self, self.PARAMETERS)
+        self.addParameter(outputs.SAMPLES.definition())
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return terrainguard.profile_all(**given)
+
+    def deliver(
+        self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        samples = (feature for profile in results for feature in profile.__geo_interface__["features"])
+        return outputs.SAMPLES.write(self, parameters, context, results.crs, samples)

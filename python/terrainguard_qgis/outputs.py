@@ -1,0 +1,207 @@
+"""The algorithms' layers and their styles, and the HTML report."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCategorizedSymbolRenderer,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterFeatureSink,
+    QgsRendererCategory,
+    QgsWkbTypes,
+)
+from qgis.PyQt import QtCore
+
+from .bundled import terrainguard
+from .parameters import LINES, POINTS
+
+# A report has a plot for this many lines.
+MAX_PLOTS = 20
+
+TEXT_FIELDS = ("line", "looks", "side", "reason")
+WHOLE_FIELDS = ("index", "guard", "existing", "spare")
+
+
+def _field(name: str) -> Any:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        kinds = QtCore.QMetaType.Type
+        text, whole, real = kinds.QString, kinds.Int, kinds.Double
+    else:
+        text, whole, real = QtCore.QVariant.String, QtCore.QVariant.Int, QtCore.QVariant.Double
+    return QgsField(name, text if name in TEXT_FIELDS else whole if name in WHOLE_FIELDS else real)
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    label: str
+    points: bool
+    fields: tuple[str, ...]
+    # The expression that sorts features into classes, and for each class its symbol's properties.
+    classes: tuple[str, dict[str, dict[str, str]]]
+    optional: bool = True
+    by_default: bool = True
+
+    def definition(self) -> Any:
+        kind = POINTS if self.points else LINES
+        return QgsProcessingParameterFeatureSink(
+            self.name, self.label, kind, optional=self.optional, createByDefault=self.by_default
+        )
+
+    def write(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, crs: str | None, records: Iterable[Any]
+    ) -> dict[str, str]:
+        """Fills the layer, if it is wanted, with GeoJSON features. It returns the algorithm's result for it."""
+        fields = QgsFields()
+        for name in self.fields:
+            fields.append(_field(name))
+        shape = QgsWkbTypes.Type.Point if self.points else QgsWkbTypes.Type.LineString
+        sink, destination = algorithm.parameterAsSink(
+            parameters, self.name, context, fields, shape, QgsCoordinateReferenceSystem.fromWkt(crs or "")
+        )
+        if sink is None:
+            return {}
+        for record in records:
+            feature = QgsFeature(fields)
+            feature.setAttributes([record["properties"][name] for name in self.fields])
+            at = record["geometry"]["coordinates"]
+            feature.setGeometry(
+                QgsGeometry.fromPointXY(QgsPointXY(*at))
+                if self.points
+                else QgsGeometry.fromPolylineXY([QgsPointXY(*point) for point in at])
+            )
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise QgsProcessingException(f"{self.label}: cannot write to {destination}: {sink.lastError()}")
+        if context.willLoadLayerOnCompletion(destination):
+            context.layerToLoadOnCompletionDetails(destination).setPostProcessor(Styler.of(self))
+        return {self.name: destination}
+
+
+class Styler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS deletes a post-processor after use, but its Python half must be kept alive until then.
+    waiting: set[Styler] = set()  # noqa: RUF012
+    output: Output
+
+    @classmethod
+    def of(cls, output: Output) -> Styler:
+        styler = cls()
+        styler.output = output
+        cls.waiting.add(styler)
+        return styler
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        expression, classes = self.output.classes
+        symbols = QgsMarkerSymbol if self.output.points else QgsLineSymbol
+        categories = [QgsRendererCategory(name, symbols.createSimple(look), name) for name, look in classes.items()]
+        layer.setRenderer(QgsCategorizedSymbolRenderer(expression, categories))
+        layer.triggerRepaint()
+        Styler.waiting.discard(self)
+
+
+def _marker(colour: str, shape: str = "circle", size: str = "2.8") -> dict[str, str]:
+    return {"name": shape, "color": colour, "outline_color": "#22282e", "size": size}
+
+
+def _stroke(colour: str, width: str, offset: str = "0") -> dict[str, str]:
+    return {"line_color": colour, "line_width": width, "offset": offset, "capstyle": "round"}
+
+
+GUARDS = Output(
+    "GUARDS",
+    "Guards",
+    True,
+    ("line", "index", "distance", "elevation", "x", "y", "looks", "mast", "cost", "existing", "spare"),
+    (
+        "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'looks ' || looks END",
+        {
+            "looks both": _marker("#0b5cad"),
+            "looks forward": _marker("#009e73"),
+            "looks backward": _marker("#8e44ad"),
+            "existing": _marker("#5f6770", "square"),
+            "spare": _marker("#ffffff"),
+        },
+    ),
+    optional=False,
+)
+
+_WATCHED = ("line", "guard", "from", "to", "side")
+
+COVERAGE = Output(
+    "COVERAGE",
+    "Coverage",
+    False,
+    _WATCHED,
+    (
+        "side",
+        {
+            "forward": _stroke("#009e73", "0.6", "0.35"),
+            "backward": _stroke("#8e44ad", "0.6", "-0.35"),
+            "any": _stroke("#0b5cad", "0.8"),
+        },
+    ),
+)
+
+BLIND = Output(
+    "BLIND",
+    "Blind stretches",
+    False,
+    ("line", "from", "to", "side", "reason"),
+    ("if(reason = 'void', 'void', 'blind')", {"blind": _stroke("#d7191c", "1.5"), "void": _stroke("#9aa0a6", "1.5")}),
+)
+
+SIGHT_LINES = Output(
+    "SIGHT_LINES",
+    "Sight lines",
+    False,
+    _WATCHED,
+    ("'sight line'", {"sight line": _stroke("#e69f00", "0.2")}),
+    by_default=False,
+)
+
+SAMPLES = Output(
+    "OUTPUT",
+    "Profile",
+    True,
+    ("line", "distance", "elevation"),
+    (
+        "if(elevation IS NULL, 'void', 'ground')",
+        {"ground": _marker("#b8a67c", size="1.4"), "void": _marker("#d7191c", size="1.4")},
+    ),
+    optional=False,
+)
+
+
+def report(plans: terrainguard.Results[terrainguard.Plan]) -> str:
+    def row(tag: str, *cells: object) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    rows = [row("th", "Line", "Length (m)", "Guards", "Cost", "Status", "Covered", "Blind stretches")]
+    rows += [
+        row("td", p.line, f"{p.length:.0f}", p.count, f"{p.cost:g}", p.status, f"{p.covered:.1%}", len(p.blind))
+        for p in plans
+    ]
+    notes = [f"{plan.line}: {warning}" for plan in plans for warning in plan.warnings]
+    notes += [f"Skipped {line.line}: {line.error}" for line in plans.skipped]
+    notes += [f"The plots are of the first {MAX_PLOTS} lines."] * (len(plans) > MAX_PLOTS)
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>terrainguard report</title><style>'
+        "body{font-family:sans-serif;max-width:960px;margin:2em auto}td,th{padding:.2em .8em;text-align:left}"
+        f"</style></head><body><h1>terrainguard report</h1><table>{''.join(rows)}</table>"
+        f"<ul>{''.join(f'<li>{html.escape(note)}</li>' for note in notes)}</ul>"
+        f"{''.join(plan.to_svg() for plan in plans[:MAX_PLOTS])}</body></html>\n"
+    )

@@ -1,0 +1,52 @@
+"""The plugin, and its provider."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .algorithms import CheckAlgorithm, PlanAlgorithm, ProfileAlgorithm
+from .bundled import terrainguard
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "terrainguard"
+
+    def name(self) -> str:
+        return "terrainguard"
+
+    def icon(self) -> Any:
+        return QIcon(str(Path(__file__).with_name("icon.svg")))
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (PlanAlgorithm, CheckAlgorithm, ProfileAlgorithm):
+            self.addAlgorithm(algorithm())
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        try:
+            terrainguard.version()
+        except terrainguard.LibraryError as error:
+            QgsMessageLog.logMessage(str(error), "terrainguard", Qgis.MessageLevel.Critical)
+            if self.iface is not None:
+                self.iface.messageBar().pushCritical("terrainguard", str(error))
+
+    def unload(self) -> None:
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+            self.provider = None

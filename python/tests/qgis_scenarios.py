@@ -1,0 +1,115 @@
+"""Runs under QGIS's own Python, and writes what it found to found.json.  Usage: DEM ROUTE SCENARIO..."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from qgis import core
+
+DEM, ROUTE, *SCENARIOS = sys.argv[1:]
+INPUTS = {"DEM": DEM, "LINES": ROUTE, "GUARDS": "memory:"}
+MODEL = {"MAST": 10, "TARGET": 1.5, "RANGE": 3000}
+
+
+def plan(feedback=None, **parameters):
+    return processing.run("terrainguard:plan", {**INPUTS, **parameters}, feedback=feedback)
+
+
+def memory_layer(kind, crs, shapes):
+    """A layer of shapes that are given in degrees."""
+    layer = core.QgsVectorLayer(f"{kind}?crs={crs}&field=name:string", kind, "memory")
+    into = core.QgsCoordinateTransform(core.QgsCoordinateReferenceSystem("EPSG:4326"), layer.crs(), project)
+    for name, wkt in shapes.items():
+        feature, geometry = core.QgsFeature(layer.fields()), core.QgsGeometry.fromWkt(wkt)
+        geometry.transform(into)
+        feature.setGeometry(geometry)
+        feature.setAttributes([name])
+        layer.dataProvider().addFeature(feature)
+    return project.addMapLayer(layer)
+
+
+def defaults():
+    return {"count": plan()["COUNT"]}
+
+
+def selection():
+    route = next(core.QgsVectorLayer(ROUTE).getFeatures()).geometry().asWkt()
+    lines = memory_layer(
+        "LineString", "EPSG:32616", {"other": "LINESTRING (-84.3 36.6, -84.2 36.6)", "valley route": route}
+    )
+    lines.selectByExpression("name = 'valley route'")
+    guards = plan(LINES=core.QgsProcessingFeatureSourceDefinition(lines.id(), True), **MODEL)["GUARDS"]
+    return {"count": guards.featureCount(), "crs": guards.crs().authid(), "lines": list(guards.uniqueValues(0))}
+
+
+def park():
+    return memory_layer(
+        "Polygon", "EPSG:3857", {"park": "POLYGON ((-84.42 36.6, -84.3 36.6, -84.3 36.62, -84.42 36.62, -84.42 36.6))"}
+    )
+
+
+def rules():
+    feedback, progress = core.QgsProcessingFeedback(), []
+    feedback.progressChanged.connect(progress.append)
+    towers = memory_layer("Point", "EPSG:32616", {"near": "POINT (-84.4 36.680053)", "far": "POINT (-84.1 36.7)"})
+    result = plan(feedback, FORBID=park(), EXISTING=towers, SIDES=3, **MODEL)
+    return {"cost": result["COST"], "covered": result["COVERED"], "log": feedback.textLog(), "progress": progress}
+
+
+def styles():
+    """For each output that is loaded into the project, how many of its features have no class."""
+    names = ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")
+    outputs = {name: core.QgsProcessing.TEMPORARY_OUTPUT for name in names}
+    result = processing.runAndLoadResults("terrainguard:plan", {**INPUTS, **MODEL, **outputs, "FORBID": park()})
+    unstyled = {}
+    for name in names:
+        layer = project.mapLayer(result[name])
+        assert layer.featureCount() > 0
+        values = core.QgsVectorLayerUtils.getValues(layer, layer.renderer().classAttribute())[0]
+        unstyled[name] = sum(layer.renderer().categoryIndexForValue(value) < 0 for value in values)
+    return unstyled
+
+
+def cancel():
+    # Left alone, this would take many minutes.
+    feedback = core.QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda percent: percent > 11 and feedback.cancel())
+    return plan(feedback, STEP=0.3)
+
+
+def failure(**parameters):
+    try:
+        return plan(**parameters)
+    except core.QgsProcessingException as error:
+        return str(error)
+
+
+def web_raster():
+    return failure(
+        DEM=project.addMapLayer(core.QgsRasterLayer("type=xyz&url=file:///tiles/{z}/{x}/{y}.png", "tiles", "wms"))
+    )
+
+
+def help_texts():
+    return [len(algorithm.shortHelpString()) for algorithm in plugin.provider.algorithms()]
+
+
+def example():
+    names = {}
+    exec(Path("example.py").read_text(), names)
+    return names["result"]["COUNT"]
+
+
+application = core.QgsApplication([], False)
+application.initQgis()
+project = core.QgsProject.instance()
+sys.path += [os.path.join(application.pkgDataPath(), "python", "plugins"), os.environ["PLUGINS"]]
+processing = __import__("processing")
+processing.core.Processing.Processing.initialize()
+plugin = __import__("terrainguard_qgis").classFactory(None)
+plugin.initGui()
+Path("found.json").write_text(json.dumps({name: globals()[name]() for name in SCENARIOS}))
+plugin.unload()
+# QGIS's objects are not destroyed in a safe order when a bare script ends.
+os._exit(0)

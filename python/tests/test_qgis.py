@@ -1,0 +1,109 @@
+"""The plugin's zip, unpacked into an empty profile of Debian's QGIS."""
+
+import csv
+import io
+import json
+import shutil
+import zipfile
+from pathlib import Path
+
+import geopandas
+import pytest
+from conftest import BUILT, DEM, MODEL, ROOT, ROUTE, command, examples, run
+
+# Debian's wrapper of this name passes an option that the program rejects.
+PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+INPUTS = [f"--DEM={DEM}", f"--LINES={ROUTE}"]
+FLAGS = [f"--{name.upper()}={value}" for name, value in MODEL.items()]
+
+
+@pytest.fixture
+def qgis(tmp_path):
+    """Runs a program with a home of its own, whose one plugin is ours."""
+    plugins = tmp_path / "home/.local/share/QGIS/QGIS3/profiles/default/python/plugins"
+    with zipfile.ZipFile(ROOT / "target/terrainguard-qgis.zip") as archive:
+        archive.extractall(plugins)
+
+    def start(*arguments):
+        home = {"HOME": tmp_path / "home", "XDG_DATA_HOME": tmp_path / "home/.local/share", "PLUGINS": plugins}
+        return run(*arguments, cwd=tmp_path, QT_QPA_PLATFORM="offscreen", PATH="/usr/bin:/bin", **home)
+
+    start.plugins = plugins
+    return start
+
+
+def test_all_three_algorithms_match_the_command_line(qgis, tmp_path, demo_plan):
+    qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
+    qgis(
+        PROCESS,
+        "run",
+        "terrainguard:plan",
+        *INPUTS,
+        *FLAGS,
+        "--GUARDS=guards.gpkg",
+        "--COVERAGE=coverage.gpkg",
+        "--REPORT=report.html",
+    )
+    guards = geopandas.read_file(tmp_path / "guards.gpkg")
+    assert guards.crs.to_epsg() == 4326
+    assert list(zip(guards["index"], guards["looks"])) == [
+        (guard["index"], guard["looks"]) for guard in demo_plan["guards"]
+    ]
+    assert list(guards.geometry.x) == pytest.approx([guard["x"] for guard in demo_plan["guards"]], abs=1e-12)
+    assert len(geopandas.read_file(tmp_path / "coverage.gpkg")) == sum(
+        len(guard["watches"]) for guard in demo_plan["guards"]
+    )
+    assert "<svg" in (tmp_path / "report.html").read_text()
+
+    # With the target on the ground, that layout has blind stretches.
+    qgis(
+        PROCESS,
+        "run",
+        "terrainguard:check",
+        *INPUTS,
+        "--LAYOUT=guards.gpkg",
+        "--GUARDS=checked.gpkg",
+        "--BLIND=blind.gpkg",
+    )
+    expected = command("check", guards=tmp_path / "guards.gpkg")[0]["blind"]
+    assert expected and list(geopandas.read_file(tmp_path / "blind.gpkg")["from"]) == pytest.approx(
+        [blind["from"] for blind in expected]
+    )
+
+    qgis(PROCESS, "run", "terrainguard:profile", *INPUTS, "--STEP=100", "--OUTPUT=profile.gpkg")
+    rows = csv.DictReader(
+        io.StringIO(run(BUILT / "terrainguard", "profile", "--dem", DEM, "--line", ROUTE, "--step", 100))
+    )
+    assert list(geopandas.read_file(tmp_path / "profile.gpkg")["elevation"]) == pytest.approx(
+        [float(row["elevation"]) for row in rows]
+    )
+
+
+def in_qgis(qgis, tmp_path, *scenarios):
+    qgis("/usr/bin/python3", Path(__file__).with_name("qgis_scenarios.py"), DEM, ROUTE, *scenarios)
+    return json.loads((tmp_path / "found.json").read_text())
+
+
+def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
+    (workplace / "example.py").write_text(examples("docs/qgis.md", "python")[0])
+    found = in_qgis(
+        qgis, workplace, "defaults", "selection", "rules", "styles", "cancel", "web_raster", "help_texts", "example"
+    )
+    assert found["defaults"]["count"] == command("plan")[0]["count"]
+    assert found["selection"] == {"count": demo_plan["count"], "crs": "EPSG:32616", "lines": ["valley route"]}
+    park = "POLYGON ((-84.42 36.6, -84.3 36.6, -84.3 36.62, -84.42 36.62, -84.42 36.6))"
+    ruled = command("plan", forbid=park, existing="MULTIPOINT (-84.4 36.680053, -84.1 36.7)", sides="any", **MODEL)[0]
+    assert (found["rules"]["cost"], found["rules"]["covered"]) == (ruled["cost"], pytest.approx(ruled["covered"]))
+    assert ruled["warnings"][0].split(":")[0] in found["rules"]["log"]
+    assert found["rules"]["progress"] == sorted(found["rules"]["progress"]) and len(set(found["rules"]["progress"])) > 5
+    assert found["styles"] == {name: 0 for name in ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")}
+    assert found["cancel"] == {}
+    assert "GDAL cannot open 'tiles'" in found["web_raster"]
+    assert all(length > 100 for length in found["help_texts"]) and len(found["help_texts"]) == 3
+    assert found["example"] == demo_plan["count"]
+
+
+def test_a_library_that_cannot_load_is_explained(qgis, tmp_path):
+    (qgis.plugins / "terrainguard_qgis/terrainguard/libterrainguard.so").write_bytes(b"not a library")
+    message = in_qgis(qgis, tmp_path, "failure")["failure"]
+    assert "could not be loaded" in message and "make qgis-plugin" in message
