@@ -1,4 +1,4 @@
-# make demo | test | lint | bench | install | uninstall | qgis-plugin | wheel | header | test-installers
+# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | test-installers
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -22,7 +22,7 @@ REALNAME := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
-.PHONY: build demo test lint bench install uninstall qgis-plugin wheel header test-installers
+.PHONY: build demo test lint bench fuzz install uninstall qgis-plugin wheel header test-installers
 
 build:
 	@scripts/install-packages build
@@ -54,6 +54,7 @@ test-installers: $(VENV)/ready build
 
 lint: $(VENV)/ready
 	$(CARGO) fmt --check
+	rustfmt --check --edition 2024 fuzz/targets/*.rs
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 	$(CARGO) clippy --no-default-features --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --no-default-features --locked --no-deps
@@ -65,6 +66,13 @@ lint: $(VENV)/ready
 bench: build
 	@scripts/install-packages bench
 	$(CARGO) bench --locked --bench peers -- $(JOBS)
+
+FUZZ_SECONDS ?= 60
+fuzz:
+	@command -v cargo-fuzz > /dev/null || $(CARGO) install cargo-fuzz
+	for target in table calls; do \
+		$(CARGO) fuzz run --fuzz-dir fuzz/.crate --sanitizer none -a $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit; \
+	done
 
 header:
 	@touch build.rs

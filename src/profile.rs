@@ -205,12 +205,23 @@ impl Profile {
                         elevation[at] = mix(elevation[a], elevation[b], (x[at] - x[a]) / (x[b] - x[a]));
                     }
                 }
-                if ground.len() > 1 {
+                // On a ring, the void at the end is the one at the start.
+                let is_ring = self.positions().is_some_and(|all| all.first() == all.last());
+                let closing = ground.last().zip(ground.first()).filter(|(_, first)| is_ring && first.start > 0);
+                if let Some((a, b)) = closing.map(|(last, first)| (last.end - 1, first.start)) {
+                    let past_a = |at: usize| x[at] - x[a] + if at < a { self.length() } else { 0.0 };
+                    let width = x[b] - x[a] + self.length();
+                    bridged += width;
+                    for at in (a + 1..x.len()).chain(0..b) {
+                        elevation[at] = mix(elevation[a], elevation[b], past_a(at) / width);
+                    }
+                }
+                if bridged > 0.0 {
                     self.elevation = Arc::new(elevation);
                     self.slack = self.slack.max(self.interpolation_error());
                     self.warn(format!(
                         "bridged {} void(s), {bridged:.1} long in all; the ground there is a guess",
-                        ground.len() - 1
+                        ground.len() - usize::from(closing.is_none())
                     ));
                 }
             }

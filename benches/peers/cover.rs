@@ -6,7 +6,7 @@ use highs::{HighsModelStatus, RowProblem, Sense};
 use terrainguard::{Cover, ErrorKind, Options, Plan, Profile, Sides, Site, Status};
 
 use crate::measure::{Measured, best_of, data, header, time};
-use crate::terrains::{self, Terrain};
+use crate::terrains::{self, Family, Terrain};
 
 /// The fewest columns that meet every row that has any, with HiGHS's own settings and no gap.
 pub fn solve_with_highs(columns: usize, rows: &[Vec<u32>]) -> usize {
@@ -52,7 +52,7 @@ fn full_matrix((x, z): &Terrain, options: &Options) -> (usize, usize) {
 }
 
 fn ours((x, z): &Terrain, options: &Options) -> Measured<Plan> {
-    let runs = if x.len() > 10_001 { 2 } else { 5 };
+    let runs = if x.len() > 100_000 || options.cover == Cover::Samples && x.len() > 10_000 { 2 } else { 5 };
     let measured =
         best_of(runs, || terrainguard::plan(&Profile::new(x.clone(), z.clone()).unwrap(), options, None).unwrap());
     assert!(measured.value.status == Status::Optimal && measured.value.blind.is_empty());
@@ -64,7 +64,7 @@ const COLUMNS: &str = "samples | guards | ours | peak MiB | growth | full matrix
 /// Prints one row, and returns our time.
 fn compare(name: &str, terrain: &Terrain, options: &Options, before: Option<f64>) -> f64 {
     let plan = ours(terrain, options);
-    let with_peer = terrain.0.len() <= 10_000 && std::env::var_os("BENCH_NO_PEERS").is_none();
+    let with_peer = terrain.0.len() <= 10_000;
     let peer = with_peer.then(|| best_of(1, || full_matrix(terrain, options))).map_or(" | | | ".into(), |peer| {
         assert_eq!(peer.value.0, plan.value.guards.len());
         format!(
@@ -109,12 +109,12 @@ pub fn open_ground() {
         let mut rng = fastrand::Rng::with_seed(4);
         terrains::shaped(count, |_| rng.f64())
     };
-    let shapes: [(&str, &dyn Fn(usize) -> Terrain, f64); 3] = [
-        ("flat", &|count| terrains::shaped(count, |_| 7.0), 0.0),
-        ("one valley", &|count| terrains::parabola(count, 1.0), 0.0),
-        ("rough plain, target 1.5", &rough, 1.5),
+    let shapes: [(Family, f64); 3] = [
+        (("flat", |count| terrains::shaped(count, |_| 7.0)), 0.0),
+        (("one valley", |count| terrains::parabola(count, 1.0)), 0.0),
+        (("rough plain, target 1.5", rough), 1.5),
     ];
-    for (name, make, target) in shapes {
+    for ((name, make), target) in shapes {
         let mut options = on_masts(None);
         options.target = target;
         let [small, large] = [100_000, 1_000_000].map(|count| ours(&make(count), &options));
@@ -142,7 +142,7 @@ pub fn tgpil() {
         }
     }
     // The trends have the proportions of TGPIL's terrains of 10,000 vertices.
-    let families: [(&str, fn(usize) -> Terrain); 4] = [
+    let families: [Family; 4] = [
         ("walk", |count| terrains::walk(count, |_| 0.0)),
         ("sine walk", |count| terrains::walk(count, |x| 2000.0 * (x / 500.0).sin())),
         ("parabola walk", |count| terrains::walk(count, |x| (2.0 * x - count as f64).powi(2) / count as f64)),
@@ -150,7 +150,7 @@ pub fn tgpil() {
     ];
     for (name, make) in families {
         // In a rough bowl each guard sees scraps of all the far side, so the plan itself is quadratic.
-        let counts = if name == "parabola walk" { [10_001, 100_000] } else { [100_000, 1_000_000] };
+        let counts = if name == "parabola walk" { [10_000, 100_000] } else { [100_000, 1_000_000] };
         counts
             .into_iter()
             .fold(None, |before, count| Some(compare(&format!("generated {name}"), &make(count), &options, before)));
@@ -170,7 +170,7 @@ pub fn cancelling() {
     );
     for (name, count, options) in [
         ("masts, a million samples", 1_000_000, on_masts(Some(2000.0))),
-        ("priced sites with a least range, mostly in HiGHS", 200_000, priced),
+        ("priced sites with a least range", 200_000, priced),
     ] {
         let (x, z) = terrains::hills(count);
         let profile = Profile::new(x, z).unwrap();

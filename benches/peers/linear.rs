@@ -4,7 +4,7 @@ use terrainguard::Sides;
 use terrainguard::two_sided::{self, paper};
 
 use crate::measure::{best_of, header, time};
-use crate::terrains::{self, Terrain};
+use crate::terrains::{self, Family, Terrain};
 
 /// Two monotone-chain passes in plain floating point, with no validation.
 fn textbook(x: &[f64], z: &[f64]) -> Vec<usize> {
@@ -46,15 +46,15 @@ pub fn beside_textbook() {
     header(
         "10 million vertices | guards | ours | on one thread | textbook | times faster | on one thread | bare read | ours ÷ read | extra bytes a vertex",
     );
-    let shapes: [(&str, fn() -> Terrain); 5] = [
-        ("random walk", || terrains::walk(COUNT, |_| 0.0)),
-        ("smooth hills", || terrains::smooth_hills(COUNT)),
-        ("flat", || terrains::shaped(COUNT, |_| 7.0)),
-        ("bowl", || terrains::parabola(COUNT, 1.0)),
-        ("dome", || terrains::parabola(COUNT, -1.0)),
+    let shapes: [Family; 5] = [
+        ("random walk", |count| terrains::walk(count, |_| 0.0)),
+        ("smooth hills", terrains::smooth_hills),
+        ("flat", |count| terrains::shaped(count, |_| 7.0)),
+        ("bowl", |count| terrains::parabola(count, 1.0)),
+        ("dome", |count| terrains::parabola(count, -1.0)),
     ];
     for (name, make) in shapes {
-        let terrain = make();
+        let terrain = make(COUNT);
         let (x, z) = &terrain;
         let solver = best_of(1, || two_sided::solve(x, z, Sides::Both, 0).unwrap().count());
         let (all, one, book, read) = (

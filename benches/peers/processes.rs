@@ -75,7 +75,7 @@ fn write_network(count: usize) {
 pub fn network() {
     let Some(dem) = data("dems/bigtujunga.tif") else { return };
     header("lines | one thread | peak MiB | two threads | peak MiB | times faster");
-    for count in [1_000, 10_000, 30_000] {
+    for count in [1_000, 10_000] {
         write_network(count);
         let plan =
             r#""$TERRAINGUARD" plan --dem "$DEM" --line network.gpkg --mast 10 --target 1.5 --range 3000 --json"#;

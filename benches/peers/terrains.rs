@@ -2,6 +2,9 @@
 
 pub type Terrain = (Vec<f64>, Vec<f64>);
 
+/// A name, and how to make that terrain at any size.
+pub type Family = (&'static str, fn(usize) -> Terrain);
+
 pub fn shaped(count: usize, height: impl FnMut(f64) -> f64) -> Terrain {
     let x: Vec<f64> = (0..count).map(|index| index as f64).collect();
     let z = x.iter().copied().map(height).collect();

@@ -47,7 +47,6 @@ class Number(Parameter):
 
     def definition(self) -> Any:
         kinds = QgsProcessingParameterNumber.Type
-        # The least value is what the dialog shows as "Not set", one step under 0.
         least = {} if self.name in ("NODATA", "REFRACTION") else {"minValue": 0}
         return QgsProcessingParameterNumber(
             self.name, self.label, kinds.Integer if self.whole else kinds.Double, optional=True, **least

@@ -93,7 +93,7 @@ def test_pip_install_from_git(workplace, demo_plan):
 
 @pytest.mark.rebuilds
 def test_cargo_install_from_git(workplace, demo_plan):
-    run("cargo", "install", "--git", f"file://{ROOT}", "--root", workplace, "terrainguard", cwd=workplace)
+    run("cargo", "install", "--git", f"file://{ROOT}", "--root", workplace, cwd=workplace)
     said = shell(
         "terrainguard plan --dem dem.tif --line route.geojson --mast 10 --target 1.5 --range 3000", workplace, workplace
     )

@@ -21,6 +21,8 @@ pub(crate) struct Crs {
     pub metres_per_unit: f64,
     /// The metres in one unit of its vertical part.
     pub vertical_unit: Option<f64>,
+    /// Its vertical axis points down.
+    pub is_depth: bool,
 }
 
 pub(crate) struct Earth {

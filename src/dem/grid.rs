@@ -80,6 +80,11 @@ impl Grid {
             Frame::parse(options.dem_crs.as_deref().or(about.crs.as_deref())).map_err(|error| error.at(&name))?;
         about.nodata = options.nodata.or(about.nodata);
         let z_unit = choose_unit(&mut about, &frame, options)?;
+        if frame.0.as_ref().is_some_and(|crs| crs.is_depth) {
+            about.warnings.push(format!(
+                "{name} holds depths, by its vertical CRS, and they are being read as heights; negate them first"
+            ));
+        }
         let columns_per_turn = frame.turn().filter(|_| t[2] == 0.0 && t[4] == 0.0).map(|turn| turn / t[1].abs());
         let period = columns_per_turn.filter(|count| {
             (count - count.round()).abs() < 1e-3 && (1.0..=about.size[0] as f64).contains(&count.round())
@@ -185,7 +190,7 @@ impl Grid {
     pub fn sample(&self, cells: &[[f64; 2]], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
         const WINDOW: f64 = 48.0;
         let mut heights = memory::with_capacity(cells.len())?;
-        let suspects = USUAL_NODATA.map(|raw| self.metres(raw));
+        let suspects = self.suspects();
         let (mut met, mut unfilled) = ([false; USUAL_NODATA.len()], false);
         while let Some(&first) = cells.get(heights.len()) {
             if !self.holds(first) {
@@ -224,17 +229,19 @@ impl Grid {
                 });
         }
         let name = &self.about.name;
-        for (raw, _) in USUAL_NODATA.into_iter().zip(met).filter(|&(_, met)| met) {
-            warn(format!(
-                "{name} has the value {raw} under the line, and it is not tagged as nodata; if it means missing ground, add --nodata {raw}"
-            ));
-        }
+        self.untagged(|index| met[index]).for_each(&mut *warn);
         if unfilled {
             warn(format!(
                 "the line crosses a part of {name} that no tile fills, which reads as 0; if that is missing ground, add --nodata 0"
             ));
         }
         Ok(heights)
+    }
+
+    /// A warning for each suspect height, by its place in [`Heights::suspects`], that was met.
+    pub fn untagged(&self, met: impl Fn(usize) -> bool) -> impl Iterator<Item = String> {
+        let found = USUAL_NODATA.into_iter().enumerate().filter(move |&(index, _)| met(index));
+        found.map(|(_, raw)| format!("{} has the value {raw} near the line, and it is not tagged as nodata; if it means missing ground, add --nodata {raw}", self.about.name))
     }
 
     /// The column or row that stands for one that may be past an edge.
@@ -271,6 +278,10 @@ impl Heights for Grid {
             done += run.len();
         }
         Ok(heights)
+    }
+
+    fn suspects(&self) -> Vec<f64> {
+        USUAL_NODATA.map(|raw| self.metres(raw)).into()
     }
 
     fn tiles(&self) -> &Tiles {

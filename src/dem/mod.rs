@@ -14,6 +14,8 @@ mod line;
 mod projection;
 mod raster;
 mod route;
+mod samples;
+mod spacing;
 mod stations;
 
 #[cfg(not(feature = "gdal"))]

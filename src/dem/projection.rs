@@ -45,6 +45,7 @@ pub(super) fn describe(text: &str) -> Result<Crs> {
     let vertical_unit = crs
         .is_vertical()
         .then(|| unsafe { gdal_sys::OSRGetTargetLinearUnits(crs.to_c_hsrs(), c"VERT_CS".as_ptr(), null_mut()) });
+    let is_depth = definition(&crs).is_some_and(|wkt| wkt.contains("\",down"));
     if crs.is_compound() || crs.axes_count() == 3 && !crs.is_geocentric() {
         // SAFETY: the handle is live and ours alone, and the name may be NULL.
         unsafe { gdal_sys::OSRDemoteTo2D(crs.to_c_hsrs(), null()) };
@@ -66,7 +67,7 @@ pub(super) fn describe(text: &str) -> Result<Crs> {
     } else {
         return Err(unusable());
     };
-    Ok(Crs { metres_per_unit: crs.linear_units(), name, wkt, earth, vertical_unit })
+    Ok(Crs { metres_per_unit: crs.linear_units(), name, wkt, earth, vertical_unit, is_depth })
 }
 
 /// A transform that no thread is using. Making one takes milliseconds, so the last few are kept.

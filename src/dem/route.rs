@@ -184,7 +184,8 @@ impl Route {
                 .map(|&at| self.knots.partition_point(|knot| knot.distance < at).clamp(1, self.knots.len() - 1));
             let pieces: Vec<&[Knot]> = pieces.map(|end| &self.knots[end - 1..=end]).collect();
             positions.extend(batch.iter().zip(&pieces).map(|(at, piece)| {
-                let along = ((at - piece[0].distance) / (piece[1].distance - piece[0].distance)).max(0.0).min(1.0);
+                let length = (piece[1].distance - piece[0].distance).max(f64::MIN_POSITIVE);
+                let along = ((at - piece[0].distance) / length).clamp(0.0, 1.0);
                 self.position(piece[1].segment, mix(Self::start_share(&piece[0], &piece[1]), piece[1].share, along))
             }));
             cells.extend_from_slice(&positions[first..]);

@@ -1,5 +1,7 @@
 //! Setting points of the map on the raster, for sight lines that cross it.
 
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
 use super::crs::{Frame, dot};
 use super::grid::Grid;
 use super::{Drape, Raster};
@@ -62,6 +64,7 @@ impl Raster {
             radius,
             drop: options.drop_coefficient(radius),
             voids_block: options.voids != Voids::Bridge,
+            met: Default::default(),
         }
     }
 
@@ -154,6 +157,12 @@ impl Drape {
             }
         }
         Ok((self.raster.scene(options), stations))
+    }
+
+    /// Warnings about what the sight lines of a scene have come near.
+    pub(crate) fn untagged(&self, met: &[AtomicU8; 2]) -> Vec<String> {
+        let grids = self.raster.grids().zip(met);
+        grids.flat_map(|(grid, met)| grid.untagged(|index| met.load(Relaxed) >> index & 1 == 1)).collect()
     }
 
     /// The ground at points in the line's CRS, for drawing.

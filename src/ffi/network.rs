@@ -32,6 +32,8 @@ pub type tguard_plan_sink = Option<
 
 type Sink<T> = Option<unsafe extern "C" fn(*const c_char, *mut T, *const c_char, *mut c_void) -> c_int>;
 
+type Named<T> = Outcome<(String, T)>;
+
 /// The network, and a function that hands a named outcome to the sink.
 ///
 /// # Safety
@@ -41,11 +43,11 @@ unsafe fn prepare<T>(
     source: *const c_char,
     sink: Sink<T>,
     data: *mut c_void,
-) -> Result<(Network, impl Fn(Outcome<(String, T)>) -> Result<()>)> {
+) -> Result<(Network, impl Fn(Named<T>) -> Result<()>)> {
     // SAFETY: the caller vouches for them.
     let (raster, source) = unsafe { (raster.as_ref(), text(source, "source")?) };
     let sink = sink.ok_or_else(|| error!(Argument, "sink is NULL"))?;
-    let deliver = move |outcome: Outcome<(String, T)>| {
+    let deliver = move |outcome: Named<T>| {
         let (name, handle, error) = match outcome {
             Ok((name, item)) => (name, Box::into_raw(Box::new(item)), None),
             Err(skipped) => (skipped.line, null_mut(), Some(c_string(skipped.error.to_string()))),

@@ -30,6 +30,7 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Schema {
+    #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     pub name: &'static str,
     pub points: bool,
     pub fields: &'static [(&'static str, Kind)],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::table::{DISTANCE, ELEVATION, Request, Table};
 use crate::error::{Result, fail};
-use crate::options::Options;
+use crate::options::{Curvature, Options, ZUnit};
 use crate::profile::{self, Profile};
 use crate::support::memory;
 
@@ -38,6 +38,13 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
     let (distance, elevation) = choose_columns(table, options, &mut warnings)?;
     if let Some((a, b)) = table.unit(distance).zip(table.unit(elevation)).filter(|(a, b)| a != b) {
         warnings.push(format!("{} has distances in {a} and elevations in {b}; neither is converted, so give ranges in {a} and heights in {b}", table.name));
+    }
+    if let Some(unit) = [distance, elevation]
+        .into_iter()
+        .filter_map(|column| table.unit(column))
+        .find(|&unit| unit != ZUnit::Metre && options.curvature == Curvature::On)
+    {
+        fail!(Input, "{} is in {unit}, and curvature needs metres; convert it, or leave curvature off", table.name);
     }
     let own_format = table.header() == super::layers::SAMPLES.names();
     let mut columns = vec![(distance, "distance"), (elevation, "elevation")];

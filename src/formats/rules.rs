@@ -1,5 +1,6 @@
 //! Reading sites and zones: from a table, a vector file, a plan, or text.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use super::features::{Feature, Kind, inline_text};
 use super::ogr_in::Source;
 use super::table::{DISTANCE, Numbers, Request, Table};
 use crate::error::{Error, Result, error, fail};
-use crate::options::{Options, Site, Zone};
+use crate::options::{Options, Site, ZUnit, Zone};
 
 /// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
 fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
@@ -24,7 +25,53 @@ fn has_extension(source: &Path, extensions: &[&str]) -> bool {
 }
 
 fn is_table(source: &Path) -> bool {
-    has_extension(source, &["csv", "tsv", "txt", "dat", ""])
+    // OGR reads a CSV file that has a column of WKT.
+    let mut head = Vec::new();
+    if source.is_file() && has_extension(source, &["csv"]) {
+        let _ = std::fs::File::open(source).and_then(|file| file.take(4096).read_to_end(&mut head));
+    }
+    let head = String::from_utf8_lossy(&head);
+    let has_shapes = head
+        .lines()
+        .take(1)
+        .flat_map(|row| row.split(|c: char| !c.is_alphanumeric()))
+        .any(|name| name.eq_ignore_ascii_case("wkt"));
+    has_extension(source, &["csv", "tsv", "txt", "dat", ""]) && !has_shapes
+}
+
+/// A warning if one of these columns has a unit other than the metre in its name.
+fn unit_warning(table: &Table, columns: impl IntoIterator<Item = usize>) -> Option<String> {
+    let unit = columns.into_iter().filter_map(|column| table.unit(column)).find(|&unit| unit != ZUnit::Metre)?;
+    Some(format!(
+        "{} gives lengths in {unit}, and they are not converted; they must be metres on a raster, or in the unit of a bare profile",
+        table.name
+    ))
+}
+
+/// Gives sites a warning about whatever in their file may not mean what its author meant.
+fn with_warnings(mut sites: Vec<Site>, name: &str, fields: &[String], mut warnings: Vec<String>) -> Vec<Site> {
+    let priced = sites.iter().filter(|site| site.cost.is_some()).count();
+    if priced > 0 && priced < sites.len() {
+        warnings.push(format!("{name} gives no cost for {} of its sites, so those cost 1", sites.len() - priced));
+    }
+    for (what, words, is_read) in [
+        ("mast", ["mast", "height"], sites.iter().any(|site| site.mast.is_some())),
+        ("cost", ["cost", "price"], priced > 0),
+    ] {
+        let unread = fields.iter().find(|field| {
+            !is_read
+                && !field.eq_ignore_ascii_case(what)
+                && words.iter().any(|word| field.to_lowercase().contains(word))
+        });
+        warnings.extend(unread.map(|field| format!("{name} has a field '{field}' that is not used; if it is each site's {what}, add --{what}-field '{field}'")));
+    }
+    let warning: Option<Arc<str>> = (!warnings.is_empty()).then(|| warnings.join(". ").into());
+    sites.iter_mut().for_each(|site| site.warning.clone_from(&warning));
+    sites
+}
+
+fn name_of(source: &Path) -> String {
+    if inline_text(source).is_some() { "the text".into() } else { source.display().to_string() }
 }
 
 fn label_of(numbers: &Numbers, row: usize) -> Option<Arc<str>> {
@@ -39,9 +86,10 @@ fn each_feature(
     options: &Options,
     mut visit: impl FnMut(Feature) -> Result<()>,
 ) -> Result<()> {
-    let name = if inline_text(source).is_some() { "the text".into() } else { source.display().to_string() };
+    let name = name_of(source);
     Source::open(source, kind, options)?.each(&mut |feature| {
-        let place = format!("{name}, feature {}", feature.name);
+        let is_wkt = inline_text(source).is_some_and(|text| !text.starts_with('{'));
+        let place = if is_wkt { name.clone() } else { format!("{name}, feature {}", feature.name) };
         match &feature.fault {
             Some(fault) => Err(error!(Input, "{fault}")),
             None => visit(feature),
@@ -78,8 +126,11 @@ impl Site {
         {
             return Ok(sites);
         }
-        let mut sites = Vec::new();
+        let (mut sites, mut fields) = (Vec::new(), Vec::new());
         each_feature(source, Kind::Sites, options, |feature| {
+            if fields.is_empty() {
+                fields.extend(feature.fields.iter().map(|field| field.0.clone()));
+            }
             let value = |option: &Option<String>, usual: &str| match option.as_deref() {
                 Some(field) if feature.field(field).is_none() => fail!(Input, "there is no field '{field}'"),
                 field => number_in(&feature, field.unwrap_or(usual)),
@@ -106,7 +157,7 @@ impl Site {
             }
             Ok(())
         })?;
-        Ok(sites)
+        Ok(with_warnings(sites, &name_of(source), &fields, Vec::new()))
     }
 
     pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<Arc<str>>) -> Result<Self> {
@@ -156,11 +207,12 @@ fn sites_of_table(table: &Table, options: &Options) -> Result<Vec<Site>> {
         };
         site.with(value("mast"), value("cost"), label_of(&numbers, row))
     };
-    (0..numbers.lines.len())
-        .map(|row| {
-            site(row).map_err(|error| in_data(error).at(format_args!("{} line {}", table.name, numbers.lines[row])))
-        })
-        .collect()
+    let placed = |row: usize| {
+        site(row).map_err(|error| in_data(error).at(format_args!("{} line {}", table.name, numbers.lines[row])))
+    };
+    let sites = (0..numbers.lines.len()).map(placed).collect::<Result<_>>()?;
+    let lengths = columns.iter().filter(|column| ["distance", "mast"].contains(&column.1)).map(|column| column.0);
+    Ok(with_warnings(sites, &table.name, table.header(), Vec::from_iter(unit_warning(table, lengths))))
 }
 
 impl Zone {
@@ -189,8 +241,9 @@ impl Zone {
                 ascending: false,
                 allow_nan: false,
             })?;
+            let warning = unit_warning(&table, [from, to]).map(Arc::from);
             let zone = |row: usize| match Self::stretch(numbers.columns[0][row], numbers.columns[1][row]) {
-                Ok(zone) => Ok(Self { line: label_of(&numbers, row), ..zone }),
+                Ok(zone) => Ok(Self { line: label_of(&numbers, row), warning: warning.clone(), ..zone }),
                 Err(error) => Err(in_data(error).at(format_args!("{} line {}", table.name, numbers.lines[row]))),
             };
             return (0..numbers.lines.len()).map(zone).collect();

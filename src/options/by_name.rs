@@ -43,7 +43,12 @@ impl Options {
             "cover" => self.cover = value.parse()?,
             "sight" => self.sight = value.parse()?,
             "curvature" => self.curvature = value.parse()?,
-            "refraction" => self.refraction = Some(number()?),
+            "refraction" => {
+                let fraction = value
+                    .split_once('/')
+                    .and_then(|(a, b)| Some(a.trim().parse::<f64>().ok()? / b.trim().parse::<f64>().ok()?));
+                self.refraction = Some(fraction.map_or_else(number, Ok)?);
+            }
             "step" => self.step = Some(number()?),
             "voids" => self.voids = value.parse()?,
             "site-spacing" => self.site_spacing = Some(number()?),

@@ -21,6 +21,8 @@ pub struct Site {
     pub(crate) cost: Option<f64>,
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<Arc<str>>,
+    /// What looked wrong in its file, for the plan to pass on.
+    pub(crate) warning: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +58,7 @@ impl Site {
     }
 
     fn at(place: Place) -> Self {
-        Self { place, mast: None, cost: None, line: None }
+        Self { place, mast: None, cost: None, line: None, warning: None }
     }
 
     /// Gives it a mast height of its own, in place of the `mast` option.
@@ -76,6 +78,8 @@ pub struct Zone {
     pub(crate) shape: Shape,
     /// The line to which a stretch refers, where a file says.
     pub(crate) line: Option<Arc<str>>,
+    /// What looked wrong in its file, for the plan to pass on.
+    pub(crate) warning: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -95,7 +99,7 @@ impl Zone {
                 Number(to)
             );
         }
-        Ok(Self { shape: Shape::Stretch(from, to), line: None })
+        Ok(Self { shape: Shape::Stretch(from, to), line: None, warning: None })
     }
 
     /// An area on the map, in `crs` or else in the line's.
@@ -115,6 +119,6 @@ impl Zone {
                 Number(corner.y)
             );
         }
-        Ok(Self { shape: Shape::Area(polygon, crs), line: None })
+        Ok(Self { shape: Shape::Area(polygon, crs), line: None, warning: None })
     }
 }

@@ -7,6 +7,9 @@
 //! of a sample: by standing on it, or opposite it on a ring. A further lane for each of those cases,
 //! which every other seer fills, makes the two guards distinct.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU8;
+
 use super::setup::Setup;
 use crate::dem::Drape;
 use crate::error::{Result, fail};
@@ -47,7 +50,9 @@ pub(super) struct Coverage<'a> {
     pub lanes: Vec<Lane>,
     /// The ticks that need a guard and have ground, in every lane.
     pub wanted: Spans,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
+    /// What terrain sight has come near; see [`Scene::met`](crate::sight::terrain::Scene::met).
+    met: Arc<[AtomicU8; 2]>,
 }
 
 /// A tick's lane, and its place in that lane.
@@ -69,11 +74,12 @@ pub(super) fn out_of_lane(spans: &Spans, lane: usize) -> Spans {
 impl<'a> Coverage<'a> {
     pub fn new(setup: &'a Setup<'a>, kind: Sight, control: &Control) -> Result<Self> {
         let (profile, optics, ring) = (&setup.profile, setup.optics, setup.is_ring(kind));
-        let mut warnings = Vec::new();
+        let (mut warnings, mut met) = (Vec::new(), Arc::default());
         let sight: Box<dyn Visibility> = match Drape::of(profile).filter(|_| kind == Sight::Terrain) {
             Some(drape) => {
                 let (scene, stations) =
                     drape.survey(profile, setup.options, &mut |warning| warnings.push(warning), control)?;
+                met = scene.met.clone();
                 Box::new(TerrainSight { scene, stations, distance: &profile.distance, ring, optics })
             }
             None => Box::new(ProfileSight::new(profile, optics)?),
@@ -86,7 +92,13 @@ impl<'a> Coverage<'a> {
         let end = tick(profile.len() - usize::from(ring));
         let on_ground = setup.required.minus(&setup.void).intersection(&Spans::one(0, end));
         let wanted = (0..lanes.len()).flat_map(|lane| into_lane(&on_ground, lane)).collect();
-        Ok(Self { setup, sight, lanes, wanted, warnings })
+        Ok(Self { setup, sight, lanes, wanted, warnings, met })
+    }
+
+    /// What has looked wrong in the rasters so far.
+    pub fn warnings(&self) -> Vec<String> {
+        let untagged = Drape::of(&self.setup.profile).map(|drape| drape.untagged(&self.met));
+        [self.warnings.clone(), untagged.unwrap_or_default()].concat()
     }
 
     /// The sample that does not count as a seer of `sample` in a lane, or as seen from it.

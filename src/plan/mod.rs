@@ -55,7 +55,7 @@ pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, c
             return linear::plan(&setup, control);
         }
         let coverage = control.stage(0.0, 0.02, || Coverage::new(&setup, setup.sight, control))?;
-        let sites = setup.candidates(control)?;
+        let sites = setup.candidates()?;
         let found = control.stage(0.02, 0.97, || lazy::solve(&coverage, &sites, deadline, control))?;
         report::plan(&coverage, &sites, found, control)
     })?;

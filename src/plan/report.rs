@@ -132,7 +132,11 @@ fn describe(
     }
     plan.blind.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.side.cmp(&b.side)));
     plan.covered = 1.0 - coverage.share_blind(&unseen);
-    plan.warnings.extend(coverage.warnings.iter().cloned());
+    for warning in coverage.warnings() {
+        if !plan.warnings.contains(&warning) {
+            plan.warnings.push(warning);
+        }
+    }
     Ok(plan)
 }
 

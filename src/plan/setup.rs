@@ -35,6 +35,8 @@ pub(super) struct Setup<'a> {
     pub given: Vec<Post>,
     /// The only sites allowed, in order, if any were given.
     listed: Option<Vec<Post>>,
+    /// The samples on which no new guard may stand, as ticks.
+    barred: Spans,
     /// The ticks that are not ignored, and those of them that have no ground.
     pub required: Spans,
     pub void: Spans,
@@ -106,11 +108,14 @@ impl<'a> Setup<'a> {
             optics,
             given,
             listed,
+            barred: Spans::default(),
             required: Spans::default(),
             void: Spans::default(),
         };
         let units = setup.profile.len() - usize::from(ring || !optics.samples);
-        let ignored = zones::stretches(&setup.profile, &options.ignore, control)?;
+        let ignored = zones::stretches(&mut setup.profile, "ignore", &options.ignore, control)?;
+        let forbidden = zones::stretches(&mut setup.profile, "forbid", &options.forbid, control)?;
+        setup.barred = forbidden.into_iter().map(|stretch| setup.ticks(stretch, true)).collect();
         setup.required = Spans::one(0, tick(units))
             .minus(&ignored.into_iter().map(|stretch| setup.ticks(stretch, optics.samples)).collect());
         let ground = setup
@@ -162,7 +167,7 @@ impl<'a> Setup<'a> {
     }
 
     /// Applies `sites`, `forbid` and `site_spacing`.
-    pub fn candidates(&self, control: &Control) -> Result<Sites> {
+    pub fn candidates(&self) -> Result<Sites> {
         let (profile, options) = (&self.profile, self.options);
         let mut posts = match &self.listed {
             Some(listed) => memory::collect(listed.iter().copied())?,
@@ -175,10 +180,7 @@ impl<'a> Setup<'a> {
                 }))?
             }
         };
-        let barred: Spans = zones::stretches(profile, &options.forbid, control)?
-            .into_iter()
-            .map(|stretch| self.ticks(stretch, true))
-            .collect();
+        let barred = &self.barred;
         let closing_barred = self.is_ring(self.sight) && barred.contains(tick(profile.len() - 1));
         posts.retain(|&Post { eye: Eye { sample, .. }, .. }| {
             !(profile.elevation[sample].is_nan() || barred.contains(tick(sample)) || (sample == 0 && closing_barred))

@@ -28,8 +28,19 @@ pub(super) fn onto_samples<'a, const N: usize>(
     for ((noun, sites), found) in lists.iter().zip(&mut found) {
         let mut strays = Vec::new();
         memory::headroom(128 * sites.len())?;
-        for (number, site) in sites.iter().enumerate() {
+        // Where a list says which sites are this line's, as a saved plan does, the others are not.
+        let is_own = |site: &Site| site.line.as_deref().is_none_or(|line| line == original.name);
+        let names_this_line = sites.iter().any(|site| site.line.is_some() && is_own(site));
+        if sites.iter().all(|site| !is_own(site) && matches!(site.place, Place::Distance(_))) && !sites.is_empty() {
+            profile.warn(format!("every {noun} is on a line of another name"));
+        }
+        for (number, site) in sites.iter().enumerate().filter(|(_, site)| is_own(site) || !names_this_line) {
             control.tick()?;
+            if let Some(warning) =
+                site.warning.as_deref().filter(|&warning| profile.warnings.iter().all(|known| known != warning))
+            {
+                profile.warn(warning.into());
+            }
             match finder.distance_of(site, options).map_err(|error| error.at(format_args!("{noun} {}", number + 1)))? {
                 Found::At(distance) => found.push((distance, number)),
                 Found::Elsewhere => {}
@@ -37,7 +48,10 @@ pub(super) fn onto_samples<'a, const N: usize>(
             }
         }
         strays.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let reason = format!("too far from the line (--snap is {})", Number((finder.limit * 10.0).round() / 10.0));
+        let reason = format!(
+            "past an end of the line, or too far from it (--snap is {})",
+            Number((finder.limit * 10.0).round() / 10.0)
+        );
         left_out(
             profile,
             noun,
@@ -154,6 +168,15 @@ impl Finder<'_> {
             Frame::parse(crs)?.transform(&frame, &mut point)?;
         }
         let point = frame.in_space(&point)?[0];
+        if let Some(own) = frame.0.as_ref().filter(|_| point[0].is_nan() && crs.is_none()) {
+            fail!(
+                Input,
+                "it states no CRS, and ({}, {}) is not a place in the line's, {}; give it in that CRS, or in a file or WKT (SRID=...;) that states its own",
+                Number(at[0]),
+                Number(at[1]),
+                own.name
+            );
+        }
         let space = match &mut self.space {
             Some(space) => space,
             empty => empty.insert(frame.in_space(self.profile.positions().unwrap_or_default())?),

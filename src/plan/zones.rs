@@ -12,8 +12,23 @@ use crate::profile::{Profile, mix};
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// The stretches, with their ends, in any order. They may overlap.
-pub(super) fn stretches(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
+/// The stretches, with their ends, in any order. They may overlap. `rule` names them in a warning.
+pub(super) fn stretches(
+    profile: &mut Profile,
+    rule: &str,
+    zones: &[Zone],
+    control: &Control,
+) -> Result<Vec<(f64, f64)>> {
+    let found = find(profile, zones, control)?;
+    let (start, end) = (profile.distance[0], profile.distance[profile.len() - 1]);
+    if !zones.is_empty() && found.iter().all(|&(from, to)| to < start || from > end) {
+        profile.warn(format!("no zone to {rule} meets the line"));
+    }
+    zones.iter().filter_map(|zone| zone.warning.as_deref()).for_each(|warning| profile.warn(warning.into()));
+    Ok(found)
+}
+
+fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
     let mut found = Vec::new();
     // The line is moved into a polygon's CRS, in which the polygon's sides are straight.
     let mut track: Option<(Option<&str>, Track)> = None;
@@ -30,6 +45,13 @@ pub(super) fn stretches(profile: &Profile, zones: &[Zone], control: &Control) ->
                     Some(track) => track,
                     empty => empty.insert((crs, Track::new(profile, crs)?)),
                 };
+                let is_degrees = |turn: f64| polygon.exterior().coords().all(|corner| corner.y.abs() <= turn / 4.0);
+                if !track.turn.is_none_or(is_degrees) {
+                    fail!(
+                        Input,
+                        "a zone is read in degrees, and its coordinates are not; give it in the line's CRS, or in a file or WKT (SRID=...;) that states its own"
+                    );
+                }
                 track.inside(polygon, &profile.distance, &mut found, control)?;
             }
         }

@@ -32,3 +32,9 @@ fn damaged_tables() {
     });
     assert!(read.count() > 2000);
 }
+
+/// With a name in the first column and no elevation anywhere, no row has two numbers.
+#[test]
+fn a_profile_that_is_all_void_can_be_read_back() {
+    assert!(table::run(b"1 *\n2 *\n"));
+}

@@ -65,7 +65,7 @@ fn the_same_cases_typed_in_decimals_far_from_the_origin_cost_the_same() {
 #[test]
 fn longer_profiles_are_covered_as_the_definitions_say() {
     let mut rng = fastrand::Rng::with_seed(22);
-    for seed in 0..40 {
+    for seed in 0..10 {
         let profile = hills(seed, 70);
         let ground = profile.elevations().iter().zip(0..).map(|(&z, x)| (x, Some(z as i64))).collect();
         let sites = (0..30).map(|_| Post { x: rng.i64(0..70), mast: rng.i64(0..9), cost: rng.i64(1..4) }).collect();

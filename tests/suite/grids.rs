@@ -125,3 +125,40 @@ fn what_needs_gdal_says_so() {
     assert_eq!(Raster::open(DEMO_DEM, &Options::default()).unwrap_err().kind(), terrainguard::ErrorKind::Unsupported);
     assert_fails(Line::read(DEMO_ROUTE, &Options::default()), "built without its `gdal` feature");
 }
+
+#[test]
+fn a_step_does_not_jump_a_void() {
+    let holed = grid([40, 1], 10.0, |column, _| if column == 20 { f64::NAN } else { 1.0 });
+    let across = line(&[[0.0, 0.0], [390.0, 0.0]], None);
+    assert_eq!(
+        blind(&plan(&holed.profile(&across, &options("step=60")).unwrap(), &options("sides=any"))),
+        ["180..240 any void"]
+    );
+    assert_fails(holed.profile(&across, &options("step=60 voids=error")), "a void");
+}
+
+#[test]
+fn a_ring_is_bridged_across_its_closing_point() {
+    let holed = grid([9, 9], 10.0, |column, row| if (column, row) == (4, 0) { f64::NAN } else { column as f64 });
+    let ring = line(&[[40.0, 0.0], [80.0, 0.0], [80.0, -80.0], [0.0, -80.0], [0.0, 0.0], [40.0, 0.0]], None);
+    let profile = holed.profile(&ring, &options("voids=bridge")).unwrap();
+    assert_close(
+        profile.elevations(),
+        &Vec::from_iter(profile.positions().unwrap().iter().map(|at| at[0] / 10.0)),
+        1e-9,
+    );
+}
+
+#[test]
+fn a_long_line_is_the_same_in_halves_and_batches() {
+    let ramp = grid([20_000, 1], 1.0, |column, _| if column % 1000 == 999 { f64::NAN } else { column as f64 });
+    let expected =
+        Vec::from_iter((0..20_000).map(|column| if column % 1000 == 999 { f64::NAN } else { f64::from(column) }));
+    for threads in ["threads=1", "threads=2"] {
+        assert_close(
+            ramp.profile(&line(&[[0.0, 0.0], [19_999.0, 0.0]], None), &options(threads)).unwrap().elevations(),
+            &expected,
+            0.0,
+        );
+    }
+}

@@ -69,7 +69,7 @@ fn a_profile_round_trips_with_its_voids() {
 
 #[test]
 fn a_name_stays_text() {
-    for name in ["</text><script>alert(1)</script>", "=1+1", "'=1+1", "@a, \"b\" & c", "-5;x"] {
+    for name in ["</text><script>alert(1)</script>", "=1+1", "'=1+1", "@a, \"b\" & c", "-5;x", "#7 road"] {
         let plan = plan(&worked().named(name), &Options::default());
         let svg = plan.to_text(Format::Svg).unwrap();
         let tree = roxmltree::Document::parse(&svg).unwrap();
@@ -127,12 +127,9 @@ fn stored_files_still_open() {
     let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored");
     let profile = Profile::read(stored.join("profile-1.csv"), &Options::default()).unwrap().remove(0);
     assert_eq!([profile.distances(), profile.elevations()], WORKED.each_ref().map(|values| &values[..]));
-    let checked = terrainguard::check(
-        &profile,
-        &Site::read(stored.join("plan-1.json"), &Options::default()).unwrap(),
-        &Options::default(),
-        None,
-    )
-    .unwrap();
-    assert_eq!((indices(&checked), checked.guards[0].mast, checked.covered), (vec![0, 1, 5, 7, 8], 3.0, 1.0));
+    for name in ["plan-1.json", "plan-1.gpkg"] {
+        let guards = Site::read(stored.join(name), &Options::default()).unwrap();
+        let checked = terrainguard::check(&profile, &guards, &Options::default(), None).unwrap();
+        assert_eq!((indices(&checked), checked.guards[0].mast, checked.covered), (vec![0, 1, 5, 7, 8], 3.0, 1.0));
+    }
 }

@@ -199,6 +199,7 @@ fn what_looks_wrong_gets_a_warning() {
         ("2 4 -9999 8", "cp small.tif dem.tif", "--nodata -9999"),
         ("2 4 -32768 8", "cp small.tif dem.tif", "--nodata -32768"),
         ("2 4 6 8", "gdal_translate -q -ot Byte -b 1 -b 1 -b 1 small.tif dem.tif", "colour image"),
+        ("2 4 6 8", "gdal_translate -q -a_srs EPSG:32616+5715 small.tif dem.tif", "holds depths"),
         ("2 4 6 8", "gdal_translate -q -b 1 -b 1 small.tif dem.tif", "--band"),
         ("2 4 6 8", "gdal_translate -q -a_srs EPSG:2274 small.tif dem.tif", "--z-unit ft"),
         (

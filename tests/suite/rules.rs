@@ -44,9 +44,12 @@ fn a_comma_between_whole_numbers_is_not_taken_for_a_decimal_mark() {
         options.sites = Some(Site::read(folder.write("sites.csv", table), &options)?);
         Ok(places(&plan(&road(), &options)))
     };
-    for table in
-        ["distance,cost\n10,5\n20,3\n", "My sites\ndistance,cost\n10,5\n20,3\n", "distance cost\n10 500\n20 3\n"]
-    {
+    for table in [
+        "distance,cost\n10,5\n20,3\n",
+        "Distance (m),site cost\n10,5\n20,3\n",
+        "My sites\ndistance,cost\n10,5\n20,3\n",
+        "distance cost\n10 500\n20 3\n",
+    ] {
         assert_eq!(read(table, "").unwrap(), [[20.0, 0.0, 3.0]], "{table}");
     }
     assert_eq!(
@@ -65,7 +68,7 @@ fn a_far_point_is_reported_and_not_snapped() {
     assert_eq!(places(&near), [[33.0, 0.0, 0.0]]);
     assert_warns(
         &near.warnings,
-        "left out 2 existing guard(s) too far from the line (--snap is 10): number 2 at (120, -35) is 35.0 away; number 3 at distance 250",
+        "left out 2 existing guard(s) past an end of the line, or too far from it (--snap is 10): number 2 at (120, -35) is 35.0 away; number 3 at distance 250",
     );
     options.snap = Some(40.0);
     assert_eq!(plan(&road(), &options).guards.len(), 2);
@@ -121,4 +124,41 @@ fn a_site_between_coarse_samples_stands_on_the_rasters_ground() {
         .elevation,
         30.0
     );
+}
+
+#[test]
+fn a_rule_that_may_not_mean_what_was_meant_gets_a_warning() {
+    let folder = Folder::new();
+    for (table, words) in [
+        ("distance (km),mast\n0.1,30\n", "gives lengths in km"),
+        ("distance,height\n0,30\n", "add --mast-field 'height'"),
+        ("distance,cost\n0,500\n50,\n", "no cost for 1 of its sites"),
+        ("line,distance\nother,50\n", "on a line of another name"),
+    ] {
+        let mut options = Options::default();
+        options.sites = Some(Site::read(folder.write("sites.csv", table), &options).unwrap());
+        assert_warns(&plan(&road(), &options).warnings, words);
+    }
+    let mut options = Options::default();
+    options.forbid = Zone::read(folder.write("zones.csv", "from_km,to_km\n300,400\n"), &options).unwrap();
+    let warnings = plan(&road(), &options).warnings;
+    assert_warns(&warnings, "no zone to forbid meets the line");
+    assert_warns(&warnings, "gives lengths in km");
+    options.forbid = Zone::read("POLYGON ((7e5 4e6, 8e5 4e6, 8e5 5e6, 7e5 4e6))", &options).unwrap();
+    assert_fails(terrainguard::plan(&demo(), &options, None), "a zone is read in degrees");
+    assert_fails(
+        terrainguard::check(&demo(), &[Site::at_point(7e5, 4e6, None).unwrap()], &Options::default(), None),
+        "states no CRS",
+    );
+}
+
+#[test]
+fn a_saved_plans_guards_stay_with_their_own_line() {
+    let folder = Folder::new();
+    let guards =
+        Site::read(folder.write("guards.csv", "line,x,y\nline,0,0\nline,200,0\nspur,200,0\n"), &Options::default())
+            .unwrap();
+    let count =
+        |name: &str| terrainguard::check(&road().named(name), &guards, &Options::default(), None).unwrap().guards.len();
+    assert_eq!([count("line"), count("spur"), count("renamed")], [2, 1, 3]);
 }

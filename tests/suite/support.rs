@@ -95,12 +95,11 @@ pub fn data(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("TERRAINGUARD_DATA");
     if folder.is_none() {
         // This goes round the harness, which hides what a passing test prints.
-        writeln!(
+        let _ = writeln!(
             std::io::stderr(),
             "skipped {}: TERRAINGUARD_DATA is not set",
             std::thread::current().name().unwrap_or_default()
-        )
-        .unwrap();
+        );
     }
     Some(Path::new(&folder?).join(name))
 }

@@ -38,6 +38,7 @@ fn every_way_of_saving_gives_the_clean_result() {
         "# z station\n1003.5 0+00\n-2 0+12.5\n# a remark\n7.25 12+50\n1100 20+00.25\n",
         "Weg,Höhe,Notiz\n0,1003.5,a\n12.5,-2,b\n12.5,-2,b\n1250,7.25,c\n2000.25,1100,d\n",
         "line,mast height,elevation,distance\n1,9,1003.5,0\n2,9,-2,12.5\nline,mast height,elevation,distance\n3,9,7.25,1250\n4,9,1100,2000.25\n",
+        "name,distance,z\n#1,0,1003.5\n# a remark\n#2,12.5,-2\nc,1250,7.25\n#4,2000.25,1100\n",
         "4\n0 1003.5\n12.5 -2\n1250 7.25\n2000.25 1100\n",
     ] {
         assert_reads(table, &DISTANCES, &ELEVATIONS);
@@ -110,6 +111,8 @@ fn a_fault_is_reported_with_its_line() {
         ("distance,elevation\n0,0,10,5\n5,5,11,0\n", "line 2: there are 4 values where the table has 2 columns"),
         ("0,1\n900,2\n1,000,3\n", "line 3: there are 3 values"),
         ("d,z,note\n0,1,a\n5,2,\"b\n9,3,c\n", "line 3 opens a quote"),
+        ("d,z\n0,0\n#N/A,60\n20,2\n", "line 3: the distance '#N/A' is not a finite number"),
+        ("d z x y\n0 1 100 200\n10  110 200\n20 3 120 200\n", "line 3: there are 3 values"),
         ("5\n0 1\n1 2\n", "states 5 rows"),
         ("distance,elevation\n0,1\n", "at least two samples"),
         ("", "empty"),
@@ -121,6 +124,7 @@ fn a_fault_is_reported_with_its_line() {
 
 #[test]
 fn nodata_and_units_are_not_taken_silently() {
+    assert_fails(parse("distance (ft),z (ft)\n0,1\n5,2\n", "curvature=on"), "curvature needs metres");
     assert_warns(parse("0,1\n5,-9999\n9,3\n", "").unwrap().warnings(), "--nodata -9999");
     assert!(parse("0,1\n5,-9999\n9,3\n", "nodata=-9999").unwrap().elevations()[1].is_nan());
     assert_warns(

@@ -382,3 +382,22 @@ fn on_a_grid_in_degrees_a_sight_line_follows_the_geodesic() {
     };
     assert_eq!([0, 8, 9, 10, 11].map(looks_past_a_tower_at), [true, true, false, false, true]);
 }
+
+#[test]
+fn nothing_is_seen_under_a_canopy_and_bare_obstacles_change_nothing() {
+    let bumpy = Surface::random(&mut fastrand::Rng::with_seed(33), 30, 0.0).raster();
+    let slanted = line(&[[3.0, -7.0], [250.0, -40.0], [200.0, -270.0]], None);
+    let solve = |raster: &Raster| plan(&raster.profile(&slanted, &Options::default()).unwrap(), &heights(5.0, 0.0));
+    assert_eq!(solve(&bumpy.with_obstacles(&bumpy)).guards, solve(&bumpy).guards);
+    let wooded = solve(&bumpy.with_obstacles(&grid([30, 30], 10.0, |_, _| 99.0)));
+    assert!(wooded.covered == 0.0 && wooded.blind.iter().all(|blind| blind.reason == terrainguard::Reason::Hidden));
+}
+
+#[test]
+fn untagged_nodata_under_a_sight_line_gets_a_warning() {
+    let pitted = grid([21, 21], 10.0, |column, row| if (column, row) == (10, 10) { -9999.0 } else { 0.0 });
+    assert_warns(
+        &plan(&pitted.profile(&line(&BEND, None), &Options::default()).unwrap(), &heights(5.0, 0.0)).warnings,
+        "--nodata -9999",
+    );
+}

@@ -145,7 +145,9 @@ pub fn command() -> Command {
         rule("forbid", "ZONES", "Where no guard may stand, given like --ignore"),
         rule("sites", "POINTS", "The only places where a guard may stand, given like --existing"),
     ];
-    let choosing = flags("Site rules", &CHOOSING[..1]).chain(flags("Running", &CHOOSING[1..]));
+    // They change no check, but one set of flags can then serve both commands.
+    let choosing: Vec<Arg> =
+        rules.into_iter().chain(flags("Site rules", &CHOOSING[..1]).chain(flags("Running", &CHOOSING[1..]))).collect();
     let guards =
         rule("guards", "POINTS", "The layout to check: a saved plan, a vector file, a table, WKT, or distances")
             .required(true)
@@ -159,11 +161,11 @@ pub fn command() -> Command {
         .args_override_self(true)
         .subcommand(watching(
             Command::new("plan").about("Find the fewest guards that watch each line"),
-            rules.into_iter().chain(choosing).collect(),
+            choosing.clone(),
         ))
         .subcommand(watching(
             Command::new("check").about("Report what a layout of guards sees, and which it could do without"),
-            vec![guards],
+            choosing.into_iter().map(|flag| flag.hide(true)).chain([guards]).collect(),
         ))
         .subcommand(
             Command::new("profile")

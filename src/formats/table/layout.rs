@@ -1,6 +1,6 @@
 //! Finding a table's delimiter, its header and its first row.
 
-use super::number::{is_blank, is_nan, is_numeric, parse_any};
+use super::number::{is_blank, is_nan, is_numeric, is_spreadsheet_error, parse_any};
 use super::{DISTANCE, ELEVATION};
 use crate::error::{Result, error, fail};
 use crate::options::Decimal;
@@ -195,13 +195,12 @@ impl Layout {
             .max_by_key(|&index| (names_known(&rows[index]).min(2), index < first_data, index));
         // A row that starts with a number and is not data is a fault to report, not a title to skip.
         let is_title = |row: &Row| match known {
-            Some(_) => {
-                row.cells[0].starts_with('#')
-                    || !row.cells.iter().any(|cell| numeric(&cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
-            }
+            Some(_) if row.cells[0].starts_with('#') => !is_data(&row) && !is_spreadsheet_error(&row.cells[0]),
+            Some(_) => !row.cells.iter().any(|cell| numeric(&cell) || cell.starts_with(|c: char| c.is_ascii_digit())),
             None => {
-                !(row.cells.len() >= least && filled(row) <= 2 * least + 2 && numeric(&&row.cells[0]))
-                    && !(is_data(&row) && is_like(row, &rows[rows.len() - 1], decimal))
+                let starts_as_data =
+                    row.cells.len() >= least && filled(row) <= 2 * least + 2 && numeric(&&row.cells[0]);
+                !(starts_as_data || (is_data(&row) && is_like(row, &rows[rows.len() - 1], decimal)))
             }
         };
         let first = (known.map_or(0, |index| index + 1)..rows.len())

@@ -174,7 +174,10 @@ impl Table {
         let mut reached = 0;
         let outcome = each_row(&self.text[start..], delimiter, first_line, &mut |line, _, cells| {
             reached = line;
-            let is_comment = cells[0].starts_with('#') && request.label != Some(0);
+            // A name may start with # too, and then the row has its number where the others do.
+            let has_number = cells[0] != "#"
+                && cells.get(request.columns[0].0).is_some_and(|cell| number::is_numeric(cell, Decimal::Auto));
+            let is_comment = cells[0].starts_with('#') && !has_number && !number::is_spreadsheet_error(cells[0]);
             if is_comment || (!header.is_empty() && cells.iter().zip(header).all(|(cell, name)| cell == name)) {
                 return Ok(true);
             }
@@ -192,6 +195,13 @@ impl Table {
                 fail!(
                     Input,
                     "{}: there are {filled} values where the table has {width} columns; if numbers hold commas or spaces, quote them or separate the columns with semicolons",
+                    at()
+                );
+            }
+            if delimiter == b' ' && cells.len() < width && cells.len() > 1 && request.columns.len() < width {
+                fail!(
+                    Input,
+                    "{}: there are {filled} values where the table has {width} columns; mark a missing one with *",
                     at()
                 );
             }

@@ -64,3 +64,11 @@ pub(super) fn is_blank(cell: &str) -> bool {
 pub(super) fn is_nan(cell: &str) -> bool {
     cell.parse::<f64>().is_ok_and(f64::is_nan)
 }
+
+/// Whether it is like `#N/A` or `#DIV/0!`, which is no comment.
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    cell == "#N/A"
+        || (cell.starts_with('#')
+            && cell.ends_with(['!', '?'])
+            && !cell.contains(|c: char| c.is_lowercase() || c == ' '))
+}

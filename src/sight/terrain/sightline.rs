@@ -4,6 +4,9 @@
 //! mid latitudes. Its path is the cubic that leaves each end in the true direction, cut into straight
 //! pieces that stray from it by under a thousandth of a cell.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU8;
+
 use super::ray::{GRAZE, Hit, Ray};
 use super::surface::{Heights, Surface};
 use crate::error::Result;
@@ -49,6 +52,8 @@ pub(crate) struct Scene<'a> {
     pub drop: f64,
     /// If not, a void is bridged. A line that clears both its rims clears the bridge.
     pub voids_block: bool,
+    /// For each grid, a bit for each of its suspect heights that sight lines have come near.
+    pub met: Arc<[AtomicU8; 2]>,
 }
 
 /// Where a sight line is stopped.
@@ -76,7 +81,8 @@ impl Scene<'_> {
     }
 
     pub(super) fn looker<'a, 'c>(&'a self, control: &'a Control<'c>) -> Looker<'a, 'c> {
-        let surfaces = self.grids.iter().map(|&grid| (Surface::new(grid, control), 0.0)).collect();
+        let surfaces =
+            self.grids.iter().zip(&*self.met).map(|(&grid, met)| (Surface::new(grid, met, control), 0.0)).collect();
         Looker { scene: self, surfaces, control, asked: 0 }
     }
 
@@ -86,7 +92,7 @@ impl Scene<'_> {
         let sag = self.drop * self.distance(ends[0].0, ends[1].0).powi(2);
         let mut first: Option<Stop> = None;
         for (layer, &grid) in self.grids.iter().enumerate() {
-            let surface = &mut Surface::new(grid, &control);
+            let surface = &mut Surface::new(grid, &self.met[layer], &control);
             let (verdict, turned) = Path::in_order(ends, layer, sag);
             let Some(mut hit) = verdict.first_hit(surface, self.voids_block)? else { continue };
             let path = Path::new(ends, layer, sag);
@@ -129,6 +135,13 @@ impl Looker<'_, '_> {
             let (path, turned) = Path::in_order(ends, layer, self.scene.drop * length * length);
             let cells = path.chord.step[0].abs().max(path.chord.step[1].abs());
             if neighbours && cells <= 1.0 + 1e-3 {
+                // That excuses the bulge between them, but not an eye or a target inside an obstacle.
+                for t in [0.0, 1.0].into_iter().filter(|_| layer > 0) {
+                    let depth = path.chord.depth(surface, t)?;
+                    if depth > 2.0 * GRAZE || (depth.is_nan() && self.scene.voids_block) {
+                        return Ok(false);
+                    }
+                }
                 continue;
             }
             let turn = |t: f64| if turned { 1.0 - t } else { t };

@@ -4,6 +4,7 @@
 //! centres, named by its first corner.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::error::Result;
@@ -26,6 +27,9 @@ pub(crate) trait Heights: Sync {
     /// A window of cells, row by row, with NaN for a void. Cells past an edge repeat the edge.
     fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>>;
 
+    /// Heights that probably stand for missing ground.
+    fn suspects(&self) -> Vec<f64>;
+
     /// Where this grid's tiles are kept.
     fn tiles(&self) -> &Tiles;
 }
@@ -36,6 +40,8 @@ pub(super) struct Tile {
     heights: Vec<f64>,
     /// The levels, coarsest first. Each block has its greatest height, or infinity for a void.
     pyramid: Vec<f32>,
+    /// A bit for each of the grid's suspect heights that it holds.
+    suspects: u8,
 }
 
 /// Where a level starts in a pyramid.
@@ -68,7 +74,9 @@ impl Tile {
                 }
             }
         }
-        Ok(Self { key, heights, pyramid })
+        let suspects =
+            grid.suspects().iter().enumerate().map(|(bit, suspect)| u8::from(heights.contains(suspect)) << bit).sum();
+        Ok(Self { key, heights, pyramid, suspects })
     }
 
     /// The greatest height in the block of a level that holds `patch`.
@@ -119,12 +127,14 @@ pub(super) struct Surface<'a, 'c> {
     grid: &'a dyn Heights,
     control: &'a Control<'c>,
     pub extent: [[f64; 2]; 2],
+    /// Gathers the suspects of the tiles that are used.
+    met: &'a AtomicU8,
     at_hand: [Option<Arc<Tile>>; 256],
 }
 
 impl<'a, 'c> Surface<'a, 'c> {
-    pub fn new(grid: &'a dyn Heights, control: &'a Control<'c>) -> Self {
-        Self { grid, control, extent: grid.extent(), at_hand: [const { None }; 256] }
+    pub fn new(grid: &'a dyn Heights, met: &'a AtomicU8, control: &'a Control<'c>) -> Self {
+        Self { grid, met, control, extent: grid.extent(), at_hand: [const { None }; 256] }
     }
 
     /// The tile that holds `patch`.
@@ -135,7 +145,13 @@ impl<'a, 'c> Surface<'a, 'c> {
         slot.take_if(|tile| tile.key != key);
         Ok(match slot {
             Some(tile) => tile,
-            None => slot.insert(fetch(self.grid, key, self.control)?),
+            None => {
+                let tile = slot.insert(fetch(self.grid, key, self.control)?);
+                if tile.suspects != 0 {
+                    self.met.fetch_or(tile.suspects, Relaxed);
+                }
+                tile
+            }
         })
     }
 }
