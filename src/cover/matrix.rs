@@ -50,6 +50,7 @@ impl Matrix {
                 list
             }));
         }
+        control.tick()?;
         Ok(Self::new(lists, names.iter().map(|&name| costs[name as usize]).collect(), names))
     }
 

@@ -23,7 +23,7 @@ struct Search<'a, 'c> {
 
 impl Search<'_, '_> {
     fn solve(&mut self, matrix: &Matrix, bound: f64, depth: usize) -> Result<Solution> {
-        let mut best = Solution { columns: greedy(matrix), bound, proven: true };
+        let mut best = Solution { columns: first_cover(matrix), bound, proven: true };
         // One column of this row is in the cover. Each branch takes one and bars those tried before.
         let middle = matrix.rows.len() / 2;
         let row = (0..matrix.rows.len()).min_by_key(|&row| (matrix.rows[row].len(), row.abs_diff(middle)));
@@ -76,20 +76,27 @@ fn greedy(matrix: &Matrix) -> Vec<u32> {
     let price = |column: usize, rows: usize| Reverse(((matrix.costs[column] / rows as f64).to_bits(), column, rows));
     let mut queue: BinaryHeap<_> =
         matrix.columns.iter().enumerate().map(|(column, rows)| price(column, rows.len())).collect();
-    let mut times_met = vec![0_u32; matrix.rows.len()];
+    let mut is_met = vec![false; matrix.rows.len()];
     let mut chosen = Vec::new();
     while let Some(Reverse((_, column, promised))) = queue.pop() {
         let rows = &matrix.columns[column];
-        match rows.iter().filter(|&&row| times_met[row as usize] == 0).count() {
+        match rows.iter().filter(|&&row| !is_met[row as usize]).count() {
             0 => {}
             fresh if fresh < promised => queue.push(price(column, fresh)),
             _ => {
-                rows.iter().for_each(|&row| times_met[row as usize] += 1);
+                rows.iter().for_each(|&row| is_met[row as usize] = true);
                 chosen.push(column as u32);
             }
         }
     }
-    chosen.retain(|&column| {
+    pruned(matrix, chosen)
+}
+
+/// Drops from a cover each column, in order, that the rest make needless.
+fn pruned(matrix: &Matrix, mut cover: Vec<u32>) -> Vec<u32> {
+    let mut times_met = vec![0_u32; matrix.rows.len()];
+    cover.iter().flat_map(|&column| &matrix.columns[column as usize]).for_each(|&row| times_met[row as usize] += 1);
+    cover.retain(|&column| {
         let rows = &matrix.columns[column as usize];
         let needed = rows.iter().any(|&row| times_met[row as usize] == 1);
         if !needed {
@@ -97,23 +104,43 @@ fn greedy(matrix: &Matrix) -> Vec<u32> {
         }
         needed
     });
-    chosen
+    cover
 }
 
-/// Gives each row in turn the highest price that keeps every column's rows within its cost. Any
-/// cover pays each row's price at least once. The order matters, so the better of two is used.
+/// A lower bound, and a cover.
+///
+/// Each row in turn gets the highest price that keeps every column's rows within its cost. Any cover
+/// pays each row's price at least once, so their sum is the bound. The columns whose costs are used up
+/// are the cover. Where rows are runs of columns and go in order of their ends, the two are equal.
+fn priced(matrix: &Matrix, order: impl Fn(&[u32]) -> usize) -> (f64, Vec<u32>) {
+    let mut rows: Vec<&Vec<u32>> = matrix.rows.iter().collect();
+    rows.sort_by_cached_key(|row| order(row));
+    let (mut left, mut bound, mut cover) = (matrix.costs.clone(), 0.0, Vec::new());
+    let mut taken = vec![false; left.len()];
+    for row in rows {
+        let scarcest = row.iter().rev().map(|&column| column as usize).min_by(|&a, &b| left[a].total_cmp(&left[b]));
+        let Some(column) = scarcest.filter(|_| !row.iter().any(|&column| taken[column as usize])) else { continue };
+        let price = left[column];
+        row.iter().for_each(|&column| left[column as usize] -= price);
+        bound += price;
+        taken[column] = true;
+        cover.push(column as u32);
+    }
+    cover.reverse();
+    (bound, cover)
+}
+
+fn by_end(row: &[u32]) -> usize {
+    row[row.len() - 1] as usize
+}
+
+/// The order matters, so the better of two is used.
 fn lower_bound(matrix: &Matrix) -> f64 {
-    let total_in_order_of = |key: &dyn Fn(&[u32]) -> usize| {
-        let mut rows: Vec<&Vec<u32>> = matrix.rows.iter().collect();
-        rows.sort_by_cached_key(|row| key(row));
-        let mut left = matrix.costs.clone();
-        let prices = rows.into_iter().map(|row| {
-            let price = row.iter().map(|&column| left[column as usize]).fold(f64::INFINITY, f64::min);
-            row.iter().for_each(|&column| left[column as usize] -= price);
-            price
-        });
-        prices.sum::<f64>()
-    };
-    let by_crowding = total_in_order_of(&|row| row.iter().map(|&column| matrix.columns[column as usize].len()).sum());
-    by_crowding.max(total_in_order_of(&|row| row[row.len() - 1] as usize))
+    let by_crowding = |row: &[u32]| row.iter().map(|&column| matrix.columns[column as usize].len()).sum();
+    priced(matrix, by_crowding).0.max(priced(matrix, by_end).0)
+}
+
+fn first_cover(matrix: &Matrix) -> Vec<u32> {
+    let (a, b) = (greedy(matrix), pruned(matrix, priced(matrix, by_end).1));
+    if cheaper(matrix.cost(&b), matrix.cost(&a)) { b } else { a }
 }

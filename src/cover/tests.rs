@@ -93,3 +93,22 @@ fn cancelling_stops_highs() {
     let error = solve(&rows, &costs, None, &Control::new(&mut progress)).err().unwrap();
     assert_eq!(error.kind(), crate::ErrorKind::Cancelled);
 }
+
+#[test]
+fn rows_that_are_single_runs_are_proven_with_no_search() {
+    let mut rng = fastrand::Rng::with_seed(6);
+    let costs: Vec<f64> = (0..3000).map(|_| rng.u8(1..50).into()).collect();
+    let rows: Vec<Spans> = (0..2960).map(|from| Spans::one(from, from + 40)).collect();
+    // The least cost of a chain of columns that ends at each one, with no gap of 40.
+    let mut least: Vec<f64> = Vec::new();
+    for (column, cost) in costs.iter().enumerate() {
+        least.push(
+            cost + if column < 40 { 0.0 } else { least[column - 40..].iter().copied().fold(f64::INFINITY, f64::min) },
+        );
+    }
+    let solution = solve(&rows, &costs, Some(Instant::now()), &Control::silent()).unwrap();
+    assert_eq!(
+        (solution.proven, solution.bound),
+        (true, least[2959..2999].iter().copied().fold(f64::INFINITY, f64::min))
+    );
+}
