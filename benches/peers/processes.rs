@@ -79,8 +79,11 @@ pub fn network() {
         write_network(count);
         let plan =
             r#""$TERRAINGUARD" plan --dem "$DEM" --line network.gpkg --mast 10 --target 1.5 --range 3000 --json"#;
-        let [one, two] = [1, 2]
-            .map(|threads| process(2, &format!("{plan} --threads {threads} > plans{threads}.json"), &[("DEM", &dem)]));
+        // Turn about, so that a slow spell of the machine falls on both.
+        let run = |threads| process(1, &format!("{plan} --threads {threads} > plans{threads}.json"), &[("DEM", &dem)]);
+        let (ones, twos): (Vec<_>, Vec<_>) = (0..3).map(|_| (run(1), run(2))).unzip();
+        let [one, two] =
+            [ones, twos].map(|runs| runs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap());
         process(1, "cmp plans1.json plans2.json && rm plans1.json plans2.json", &[]);
         println!(
             "| {count} | {} | {:.0} | {} | {:.0} | {:.2} |",

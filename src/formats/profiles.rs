@@ -73,6 +73,9 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
             ));
         }
     }
+    if numbers.columns[1].iter().all(|z| z.is_nan()) {
+        warnings.push(format!("{} has no elevation in any row", table.name));
+    }
     // A `line` column that differs in every row only numbers the rows.
     if numbers.labels.is_empty() || (numbers.labels.len() == rows && options.id_field.is_none()) {
         numbers.labels = vec![(0, name.to_owned())];

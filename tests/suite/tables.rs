@@ -124,6 +124,7 @@ fn a_fault_is_reported_with_its_line() {
 
 #[test]
 fn nodata_and_units_are_not_taken_silently() {
+    assert_warns(parse("distance,z\n0,\n5,\n", "").unwrap().warnings(), "no elevation in any row");
     assert_fails(parse("distance (ft),z (ft)\n0,1\n5,2\n", "curvature=on"), "curvature needs metres");
     assert_warns(parse("0,1\n5,-9999\n9,3\n", "").unwrap().warnings(), "--nodata -9999");
     assert!(parse("0,1\n5,-9999\n9,3\n", "nodata=-9999").unwrap().elevations()[1].is_nan());

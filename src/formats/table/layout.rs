@@ -106,70 +106,82 @@ fn is_known(name: &str) -> bool {
         .any(|names| rank(name, names).is_some())
 }
 
+impl Row {
+    /// Whether it has `least` numbers, or a number and then a void.
+    fn is_data(&self, least: usize, decimal: Decimal) -> bool {
+        let is_void = |pair: &[String]| is_numeric(&pair[0], decimal) && (is_blank(&pair[1]) || is_nan(&pair[1]));
+        self.cells.iter().filter(|cell| is_numeric(cell, decimal)).count() >= least
+            || self.cells.windows(2).any(is_void)
+    }
+}
+
+/// The delimiter that makes the most rows data and leaves the fewest cells unread, and the first rows.
+fn best_reading(text: &str, least: usize, decimal: Decimal) -> Result<(u8, Vec<Row>)> {
+    let numeric = |cell: &&String| is_numeric(cell, decimal);
+    let is_data = |row: &&Row| row.is_data(least, decimal);
+    // Excel's own way of stating the delimiter.
+    let stated =
+        text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte));
+    let (mut readings, mut fault) = (Vec::new(), None);
+    for delimiter in DELIMITERS.into_iter().filter(|&delimiter| stated.is_none_or(|stated| stated == delimiter)) {
+        let mut rows = Vec::new();
+        let outcome = each_row(text, delimiter, 1, &mut |line, byte, cells| {
+            rows.push(Row { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });
+            Ok(rows.len() < ROWS_READ)
+        });
+        fault = fault.or(outcome.err());
+        let mut data: Vec<&Row> = rows.iter().filter(is_data).collect();
+        // `10,5` is one column only where a header of one name, or the option, says so.
+        if least == 1 && delimiter != b',' && data.iter().all(|row| row.cells.len() == 1) {
+            let header = rows.iter().take_while(|row| !is_data(row)).last();
+            let has_commas = data.iter().any(|row| row.cells[0].contains(','));
+            let is_several = |row: &Row| {
+                let mut words = row.cells.iter().flat_map(|cell| cell.split(' '));
+                words.any(|word| word.contains(',') || rank(word, &["cost", "mast"]).is_some())
+            };
+            if header.map_or(has_commas && decimal != Decimal::Comma, is_several) {
+                data.clear();
+            }
+        }
+        let unread = data.iter().flat_map(|row| &row.cells).filter(|cell| !numeric(cell) && !is_blank(cell)).count();
+        // A comma or a space may be part of a number or a name, but the others hardly are.
+        let splits = data.iter().any(|row| row.cells.len() > 1);
+        let weight = if splits && !b", ".contains(&delimiter) { 3 } else { 2 };
+        let score = (weight * data.len(), std::cmp::Reverse(unread));
+        readings.push((score, delimiter, rows));
+    }
+    let best = readings.iter().map(|reading| reading.0).max().unwrap_or_default();
+    readings.retain(|reading| reading.0 == best);
+    if best.0 == 0 {
+        return Err(fault.unwrap_or_else(|| match text.trim().is_empty() {
+            true => error!(Input, "the table is empty"),
+            false => error!(
+                Input,
+                "found no row with {least} number(s) in it{}",
+                if decimal == Decimal::Auto { "" } else { "; is --decimal right?" }
+            ),
+        }));
+    }
+    if let [(_, b',', by_comma), (_, b' ', by_space)] = &readings[..] {
+        let last = |rows: &[Row]| rows.iter().rfind(is_data).map_or((0, 0), |row| (row.cells.len(), row.line));
+        if last(by_comma).0 == last(by_space).0 && decimal == Decimal::Auto {
+            fail!(
+                Input,
+                "in line {}, either the comma or the space could separate the columns; settle it with --decimal point or --decimal comma",
+                last(by_comma).1
+            );
+        }
+        readings.remove(0);
+    }
+    let (_, delimiter, rows) = readings.swap_remove(0);
+    Ok((delimiter, rows))
+}
+
 impl Layout {
     pub fn of(text: &str, least: usize, decimal: Decimal) -> Result<Self> {
+        let (delimiter, rows) = best_reading(text, least, decimal)?;
         let numeric = |cell: &&String| is_numeric(cell, decimal);
-        let is_data = |row: &&Row| {
-            let numbers = row.cells.iter().filter(numeric).count();
-            numbers >= least
-                || row.cells.windows(2).any(|pair| numeric(&&pair[0]) && (is_blank(&pair[1]) || is_nan(&pair[1])))
-        };
-        // Excel's own way of stating the delimiter.
-        let stated =
-            text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte));
-        let (mut readings, mut fault) = (Vec::new(), None);
-        for delimiter in DELIMITERS.into_iter().filter(|&delimiter| stated.is_none_or(|stated| stated == delimiter)) {
-            let mut rows = Vec::new();
-            let outcome = each_row(text, delimiter, 1, &mut |line, byte, cells| {
-                rows.push(Row { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });
-                Ok(rows.len() < ROWS_READ)
-            });
-            fault = fault.or(outcome.err());
-            let mut data: Vec<&Row> = rows.iter().filter(is_data).collect();
-            // `10,5` is one column only where a header of one name, or the option, says so.
-            if least == 1 && delimiter != b',' && data.iter().all(|row| row.cells.len() == 1) {
-                let header = rows.iter().take_while(|row| !is_data(row)).last();
-                let has_commas = data.iter().any(|row| row.cells[0].contains(','));
-                let is_several = |row: &Row| {
-                    let mut words = row.cells.iter().flat_map(|cell| cell.split(' '));
-                    words.any(|word| word.contains(',') || rank(word, &["cost", "mast"]).is_some())
-                };
-                if header.map_or(has_commas && decimal != Decimal::Comma, is_several) {
-                    data.clear();
-                }
-            }
-            let unread =
-                data.iter().flat_map(|row| &row.cells).filter(|cell| !numeric(cell) && !is_blank(cell)).count();
-            // A comma or a space may be part of a number or a name, but the others hardly are.
-            let splits = data.iter().any(|row| row.cells.len() > 1);
-            let weight = if splits && !b", ".contains(&delimiter) { 3 } else { 2 };
-            let score = (weight * data.len(), std::cmp::Reverse(unread));
-            readings.push((score, delimiter, rows));
-        }
-        let best = readings.iter().map(|reading| reading.0).max().unwrap_or_default();
-        readings.retain(|reading| reading.0 == best);
-        if best.0 == 0 {
-            return Err(fault.unwrap_or_else(|| match text.trim().is_empty() {
-                true => error!(Input, "the table is empty"),
-                false => error!(
-                    Input,
-                    "found no row with {least} number(s) in it{}",
-                    if decimal == Decimal::Auto { "" } else { "; is --decimal right?" }
-                ),
-            }));
-        }
-        if let [(_, b',', by_comma), (_, b' ', by_space)] = &readings[..] {
-            let last = |rows: &[Row]| rows.iter().rfind(is_data).map_or((0, 0), |row| (row.cells.len(), row.line));
-            if last(by_comma).0 == last(by_space).0 && decimal == Decimal::Auto {
-                fail!(
-                    Input,
-                    "in line {}, either the comma or the space could separate the columns; settle it with --decimal point or --decimal comma",
-                    last(by_comma).1
-                );
-            }
-            readings.remove(0);
-        }
-        let (_, delimiter, rows) = readings.swap_remove(0);
+        let is_data = |row: &&Row| row.is_data(least, decimal);
 
         // A header has names that we know and no numbers. Failing that, it is the row before the data.
         let names_known = |row: &Row| {
