@@ -70,8 +70,8 @@ const BATCH: usize = 2048;
 
 /// For each of `edges` that has a void within it, the edge and the distance of one.
 ///
-/// A void is two cells across, so an edge is probed at least once in each cell's length. Even an edge
-/// within one patch may cut the corner opposite a void cell, or leave the raster and come back.
+/// An edge is probed once in each patch that it enters. Even an edge within one patch may cut the corner
+/// opposite a void cell, or leave the raster and come back.
 fn voids_within(
     route: &Route,
     grid: &Grid,
@@ -83,11 +83,26 @@ fn voids_within(
     let on_rim = |cell: [f64; 2]| grid.extent().iter().zip(cell).any(|(ends, at)| ends.contains(&at));
     let mut probes = edges.flat_map(|edge| {
         let (a, b) = (cells[edge], cells[edge + 1]);
-        let count = ((a[0] - b[0]).abs().max((a[1] - b[1]).abs()) - 1e-3).ceil().clamp(1.0, 1e10);
-        // The line is straight across one cell, but not across many.
-        let middle = (count == 1.0 && !(on_rim(a) && on_rim(b))).then(|| [0, 1].map(|k| (a[k] + b[k]) / 2.0));
-        (0..count as usize)
-            .map(move |k| (edge, mix(distances[edge], distances[edge + 1], (k as f64 + 0.5) / count), middle))
+        // The line is straight across a cell or two, but not across many.
+        let is_straight = (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= 2.0 && !(on_rim(a) && on_rim(b));
+        // The share of the edge at which it next crosses a column or a row of centres.
+        let crossing = move |after: f64, axis: usize| {
+            let (at, way) = (mix(a[axis], b[axis], after), (b[axis] - a[axis]).signum());
+            let next = way * (way * at + 1e-4).floor() + way;
+            if a[axis] == b[axis] { 1.0 } else { (next - a[axis]) / (b[axis] - a[axis]) }
+        };
+        let next_piece = move |&(_, from): &(f64, f64)| {
+            let to = crossing(from, 0).min(crossing(from, 1)).min(1.0);
+            (from < 1.0 - 1e-9 && to > from).then_some((from, to))
+        };
+        std::iter::successors(next_piece(&(0.0, 0.0)), next_piece).map(move |(from, to)| {
+            let share = (from + to) / 2.0;
+            (
+                edge,
+                mix(distances[edge], distances[edge + 1], share),
+                is_straight.then(|| [0, 1].map(|k| mix(a[k], b[k], share))),
+            )
+        })
     });
     let mut voids: Vec<(usize, f64)> = Vec::new();
     loop {

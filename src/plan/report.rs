@@ -175,6 +175,7 @@ fn reason(setup: &Setup, sites: &Sites, piece: Span, side: Side) -> Reason {
         return Reason::Range;
     };
     let is_site = |sample: usize| {
+        let sample = if setup.is_ring(setup.sight) { sample % (distance.len() - 1) } else { sample };
         let (first, end) = sites.candidates.on(sample, sample);
         first < end
     };

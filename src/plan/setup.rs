@@ -116,8 +116,9 @@ impl<'a> Setup<'a> {
         let ignored = zones::stretches(&mut setup.profile, "ignore", &options.ignore, control)?;
         let forbidden = zones::stretches(&mut setup.profile, "forbid", &options.forbid, control)?;
         setup.barred = forbidden.into_iter().map(|stretch| setup.ticks(stretch, true)).collect();
-        setup.required = Spans::one(0, tick(units))
-            .minus(&ignored.into_iter().map(|stretch| setup.ticks(stretch, optics.samples)).collect());
+        let ignored: Spans = ignored.into_iter().map(|stretch| setup.ticks(stretch, optics.samples)).collect();
+        let closing_ignored = ring && optics.samples && ignored.contains(tick(units));
+        setup.required = Spans::one(tick(closing_ignored.into()), tick(units)).minus(&ignored);
         let ground = setup
             .profile
             .ground()

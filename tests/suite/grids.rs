@@ -135,6 +135,12 @@ fn a_step_does_not_jump_a_void() {
         ["180..240 any void"]
     );
     assert_fails(holed.profile(&across, &options("step=60 voids=error")), "a void");
+    // This line is in the void for only a fifth of a cell.
+    let holed = grid([20, 20], 10.0, |column, row| if (column, row) == (10, 10) { f64::NAN } else { 1.0 });
+    for step in 11..60 {
+        let clipping = line(&[[2.0, -180.0], [180.0, -2.0]], None);
+        assert_fails(holed.profile(&clipping, &options(&format!("step={step} voids=error"))), "a void");
+    }
 }
 
 #[test]

@@ -401,3 +401,42 @@ fn untagged_nodata_under_a_sight_line_gets_a_warning() {
         "--nodata -9999",
     );
 }
+
+#[test]
+fn a_bridge_hides_nothing_that_is_known_and_follows_the_earths_curve() {
+    let sees = |raster: &Raster, to: [f64; 2], settings: &str| {
+        raster
+            .line_of_sight([0.0, 0.0], to, &options(&format!("voids=bridge mast=10 target=2.5 {settings}")))
+            .unwrap()
+            .is_none()
+    };
+    // A wall one cell thick, with nothing known on either side of it.
+    let ridge = grid([21, 21], 10.0, |column, _| match column {
+        10 => 100.0,
+        8..=12 => f64::NAN,
+        _ => 0.0,
+    });
+    let hedge = grid([21, 21], 10.0, |column, row| if column + row == 15 { 100.0 } else { f64::NAN });
+    assert!(
+        !sees(&ridge, [200.0, -33.0], "")
+            && !sees(&grid([21, 21], 10.0, |_, _| 0.0).with_obstacles(&hedge), [200.0, -133.0], "")
+    );
+    // A sea that is stored as a void has the horizon of one that is not: 18,288.8 m.
+    for (metres, expected) in [(18_200.0, true), (18_400.0, false)] {
+        let sea = grid([200, 3], 100.0, |column, _| if (3..180).contains(&column) { f64::NAN } else { 0.0 });
+        assert_eq!(sees(&sea, [metres, -150.0], "curvature=on"), expected);
+    }
+}
+
+#[test]
+fn a_rings_closing_sample_has_the_reasons_and_rules_of_its_first() {
+    let square = line(&[[0.0, 0.0], [100.0, 0.0], [100.0, -100.0], [0.0, -100.0], [0.0, 0.0]], None);
+    let wooded = grid([11, 11], 10.0, |_, _| 0.0).with_obstacles(&grid([11, 11], 10.0, |_, _| 20.0));
+    let profile = wooded.profile(&square, &Options::default()).unwrap();
+    assert_eq!(blind(&plan(&profile, &options("mast=30"))), ["0..400 forward hidden", "0..400 backward hidden"]);
+    // Not even a guard's own sample is seen under the canopy.
+    let mut options = options("mast=30 cover=samples sides=any");
+    assert_eq!(blind(&plan(&profile, &options)), ["0..390 any hidden"]);
+    options.ignore = vec![terrainguard::Zone::stretch(5.0, 400.0).unwrap()];
+    assert!(plan(&profile, &options).blind.is_empty());
+}

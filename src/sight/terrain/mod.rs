@@ -86,10 +86,7 @@ impl TerrainSight<'_> {
             return Ok(false);
         }
         let (apart, last) = (eye.sample.abs_diff(sample), self.stations.len() - 1);
-        if apart == 0 || (self.ring && apart == last) {
-            return Ok(true);
-        }
-        let neighbours = apart == 1 || (self.ring && apart == last - 1);
+        let neighbours = apart <= 1 || (self.ring && apart >= last - 1);
         let ends = [(guard, eye.mast), (spot, self.optics.target)];
         looker.clear(if from_eye { ends } else { [ends[1], ends[0]] }, length, neighbours)
     }

@@ -31,6 +31,23 @@ pub(super) struct Hit {
     pub void: bool,
 }
 
+/// What a ray makes of a void.
+pub(super) enum OverVoid {
+    /// It is stopped.
+    Stop,
+    /// Nothing stands there. A patch that is partly void is as high as its lowest known corner.
+    Empty,
+    /// It goes on, and notes each patch of void that it crosses, for the caller to bridge.
+    Note(Vec<[Rim; 2]>),
+}
+
+/// Where a ray enters or leaves a patch of void, and its height over the ground there, or NaN.
+#[derive(Clone, Copy)]
+pub(super) struct Rim {
+    pub t: f64,
+    pub clearance: f64,
+}
+
 #[inline(always)]
 fn floor(value: f64) -> i64 {
     let whole = value as i64;
@@ -74,17 +91,18 @@ impl Ray {
         Ok(mix(mix(a, b, u), mix(c, d, u), v) - self.height(t))
     }
 
-    /// The first place at which the ground, or a void if `voids_block`, stops the ray.
-    pub fn first_hit(&self, surface: &mut Surface, voids_block: bool) -> Result<Option<Hit>> {
+    /// The first place at which the ground, or a void, stops the ray.
+    pub fn first_hit(&self, surface: &mut Surface, voids: &mut OverVoid) -> Result<Option<Hit>> {
         let (start, end) = part_within(self.from, self.step, surface.extent);
+        let voids_block = matches!(voids, OverVoid::Stop);
         if voids_block && (start > 0.0 || start > end) {
             return Ok(Some(Hit { t: 0.0, void: true }));
         }
-        let hit = if start <= end { self.walk(surface, start, end, voids_block)? } else { None };
+        let hit = if start <= end { self.walk(surface, start, end, voids)? } else { None };
         Ok(hit.or((voids_block && end < 1.0).then_some(Hit { t: end, void: true })))
     }
 
-    fn walk(&self, surface: &mut Surface, mut t: f64, end: f64, voids_block: bool) -> Result<Option<Hit>> {
+    fn walk(&self, surface: &mut Surface, mut t: f64, end: f64, voids: &mut OverVoid) -> Result<Option<Hit>> {
         let rising = self.step.map(|step| step > 0.0);
         let per_cell = self.step.map(f64::recip);
         let lowest_at =
@@ -114,7 +132,7 @@ impl Ray {
                     level -= 1;
                     continue;
                 }
-                if let Some(hit) = self.over_patch(tile.corners(patch), patch, t, exit, voids_block) {
+                if let Some(hit) = self.over_patch(tile.corners(patch), patch, t, exit, voids) {
                     return Ok(Some(hit));
                 }
             }
@@ -143,7 +161,7 @@ impl Ray {
         patch: [i64; 2],
         start: f64,
         end: f64,
-        voids_block: bool,
+        voids: &mut OverVoid,
     ) -> Option<Hit> {
         let within = |t: f64| [0, 1].map(|axis| self.at(t)[axis] - patch[axis] as f64);
         let [du, dv] = self.step;
@@ -152,10 +170,21 @@ impl Ray {
             if (end - start) * du.abs().max(dv.abs()) < SAME_PLACE {
                 return None;
             }
-            let [u, v] = within((start + end) / 2.0);
-            let weights = [(1.0 - u).min(1.0 - v), u.min(1.0 - v), (1.0 - u).min(v), u.min(v)];
-            if corners.iter().zip(weights).any(|(z, weight)| z.is_nan() && weight > SAME_PLACE) {
-                return voids_block.then_some(Hit { t: start, void: true });
+            let ground = |t: f64| {
+                let [u, v] = within(t);
+                let weights = [[1.0 - u, 1.0 - v], [u, 1.0 - v], [1.0 - u, v], [u, v]];
+                let counted = corners.iter().zip(weights).filter(|(z, [a, b])| !z.is_nan() || a.min(*b) > SAME_PLACE);
+                counted.map(|(z, [a, b])| z * a * b).sum::<f64>()
+            };
+            match voids {
+                _ if !ground((start + end) / 2.0).is_nan() => {}
+                OverVoid::Stop => return Some(Hit { t: start, void: true }),
+                OverVoid::Empty if corners.iter().any(|z| !z.is_nan()) => {}
+                OverVoid::Empty => return None,
+                OverVoid::Note(crossed) => {
+                    crossed.push([start, end].map(|t| Rim { t, clearance: self.height(t) - ground(t) }));
+                    return None;
+                }
             }
             let least = corners.into_iter().fold(f64::INFINITY, f64::min);
             corners = corners.map(|z| if z.is_nan() { least } else { z });

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU8;
 
-use super::ray::{GRAZE, Hit, Ray};
+use super::ray::{GRAZE, Hit, OverVoid, Ray, Rim};
 use super::surface::{Heights, Surface};
 use crate::error::Result;
 use crate::support::progress::Control;
@@ -50,7 +50,7 @@ pub(crate) struct Scene<'a> {
     pub radius: Option<f64>,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
-    /// If not, a void is bridged. A line that clears both its rims clears the bridge.
+    /// If not, a void in the ground is bridged along each sight line, and one in the obstacles is empty.
     pub voids_block: bool,
     /// For each grid, a bit for each of its suspect heights that sight lines have come near.
     pub met: Arc<[AtomicU8; 2]>,
@@ -80,6 +80,14 @@ impl Scene<'_> {
         squared.sqrt() * (1.0 + bend * (1.0 / 24.0 + bend * 3.0 / 640.0))
     }
 
+    fn over_void(&self, layer: usize) -> OverVoid {
+        match (self.voids_block, layer) {
+            (true, _) => OverVoid::Stop,
+            (false, 0) => OverVoid::Note(Vec::new()),
+            (false, _) => OverVoid::Empty,
+        }
+    }
+
     pub(super) fn looker<'a, 'c>(&'a self, control: &'a Control<'c>) -> Looker<'a, 'c> {
         let surfaces =
             self.grids.iter().zip(&*self.met).map(|(&grid, met)| (Surface::new(grid, met, control), 0.0)).collect();
@@ -94,16 +102,16 @@ impl Scene<'_> {
         for (layer, &grid) in self.grids.iter().enumerate() {
             let surface = &mut Surface::new(grid, &self.met[layer], &control);
             let (verdict, turned) = Path::in_order(ends, layer, sag);
-            let Some(mut hit) = verdict.first_hit(surface, self.voids_block)? else { continue };
+            let Some(mut hit) = verdict.first_hit(surface, self.over_void(layer))? else { continue };
             let path = Path::new(ends, layer, sag);
             if turned {
-                hit = path.first_hit(surface, self.voids_block)?.unwrap_or(Hit { t: 1.0 - hit.t, ..hit });
+                hit = path.first_hit(surface, self.over_void(layer))?.unwrap_or(Hit { t: 1.0 - hit.t, ..hit });
             }
             if first.is_none_or(|first| hit.t < first.share) {
                 let (elevation, cause) = match hit.void {
                     true => (f64::NAN, Cause::Void),
                     false => (
-                        path.chord.height(hit.t) + path.depth(surface, hit.t)?,
+                        path.chord.height(hit.t) + path.depth(surface, hit.t)?.max(0.0),
                         [Cause::Ground, Cause::Obstacle][layer],
                     ),
                 };
@@ -150,7 +158,7 @@ impl Looker<'_, '_> {
                     return Ok(false);
                 }
             }
-            if let Some(hit) = path.first_hit(surface, self.scene.voids_block)? {
+            if let Some(hit) = path.first_hit(surface, self.scene.over_void(layer))? {
                 // The first hit is a mere graze. The deepest point soon after it stops more lines.
                 let mut deepest = (hit.t, 0.0);
                 for t in [0.5, 1.5, 4.0, 10.0, 25.0, 60.0]
@@ -177,6 +185,8 @@ struct Path {
     /// At each end, the true direction less the chord.
     bow: [[f64; 2]; 2],
     pieces: usize,
+    /// Its height above the ground at each end.
+    above: [f64; 2],
 }
 
 impl Path {
@@ -197,7 +207,12 @@ impl Path {
         let strays = (bow[0][0].abs() + bow[0][1].abs() + bow[1][0].abs() + bow[1][1].abs()) / 8.0;
         let pieces = if strays > 1e-3 { ((strays * 1e3).sqrt() as usize).min(4095) + 1 } else { 1 };
         let (start, end) = (a.ground + above_a, b.ground + above_b);
-        Self { chord: Ray { from: footings[0].cell, step, h: [start, end - start - sag, sag] }, bow, pieces }
+        Self {
+            chord: Ray { from: footings[0].cell, step, h: [start, end - start - sag, sag] },
+            bow,
+            pieces,
+            above: [above_a, above_b],
+        }
     }
 
     #[inline]
@@ -228,12 +243,41 @@ impl Path {
         piece.depth(surface, along)
     }
 
-    fn first_hit(&self, surface: &mut Surface, voids_block: bool) -> Result<Option<Hit>> {
+    fn first_hit(&self, surface: &mut Surface, mut voids: OverVoid) -> Result<Option<Hit>> {
+        // The last place with known ground, and whether a void has followed it.
+        let (mut shore, mut afloat) = (Rim { t: 0.0, clearance: self.above[0] }, false);
         for index in 0..self.pieces {
-            if let Some(hit) = self.piece(index).first_hit(surface, voids_block)? {
-                return Ok(Some(Hit { t: (index as f64 + hit.t) / self.pieces as f64, ..hit }));
+            let overall = |t: f64| (index as f64 + t) / self.pieces as f64;
+            let hit = self.piece(index).first_hit(surface, &mut voids)?;
+            if let OverVoid::Note(crossed) = &mut voids {
+                for [entry, exit] in crossed.drain(..).map(|rims| rims.map(|rim| Rim { t: overall(rim.t), ..rim })) {
+                    for (rim, ends_void) in
+                        [(entry, afloat), (exit, true)].into_iter().filter(|(rim, _)| !rim.clearance.is_nan())
+                    {
+                        if let Some(hit) = self.over_bridge(if ends_void { shore } else { rim }, rim) {
+                            return Ok(Some(hit));
+                        }
+                        shore = rim;
+                    }
+                    afloat = exit.clearance.is_nan();
+                }
+            }
+            if let Some(hit) = hit {
+                return Ok(Some(Hit { t: overall(hit.t), ..hit }));
             }
         }
-        Ok(None)
+        Ok(afloat.then(|| self.over_bridge(shore, Rim { t: 1.0, clearance: self.above[1] })).flatten())
+    }
+
+    /// Where the line meets ground that is level with the earth's curve from one rim to the next.
+    fn over_bridge(&self, from: Rim, to: Rim) -> Option<Hit> {
+        // The clearance, a share `s` of the way across, is `c0 + c1 s + c2 s²`.
+        let c2 = self.chord.h[2] * (to.t - from.t).powi(2);
+        let (c0, c1) = (from.clearance + GRAZE, to.clearance - from.clearance - c2);
+        let lowest = if c2 > 0.0 { (-c1 / (2.0 * c2)).clamp(0.0, 1.0) } else { f64::from(c1 < 0.0) };
+        (c0 + lowest * (c1 + lowest * c2) < 0.0).then(|| {
+            let root = 2.0 * c0 / ((c1 * c1 - 4.0 * c2 * c0).max(0.0).sqrt() - c1);
+            Hit { t: from.t + (to.t - from.t) * root.max(0.0).min(lowest), void: false }
+        })
     }
 }
