@@ -22,18 +22,18 @@ mod cover;
 mod dem;
 mod error;
 mod ffi;
-mod formats;
 mod network;
 mod options;
 mod plan;
 mod profile;
+mod read;
 mod sight;
 mod support;
 pub mod two_sided;
+mod write;
 
 pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{Format, Layer, Writer};
 pub use network::{Network, Outcome, Skipped};
 pub use options::{Cover, Curvature, Decimal, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
 pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
@@ -42,6 +42,7 @@ pub use sight::Side;
 pub use sight::terrain::Cause;
 pub use support::progress::Progress;
 pub use two_sided::Looks;
+pub use write::{Format, Layer, Writer};
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

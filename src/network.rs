@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crate::dem::{Drape, Line, Raster};
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::formats::LineSource;
 use crate::options::{Options, Site};
 use crate::plan::{Plan, check_under, plan_under};
 use crate::profile::Profile;
+use crate::read::LineSource;
 use crate::support::parallel;
 use crate::support::progress::{Control, Progress};
 

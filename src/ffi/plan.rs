@@ -9,9 +9,9 @@ use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::profile::{one_a_line, tguard_profile};
 use crate::error::error;
-use crate::formats::{Format, Layer};
 use crate::plan::Plan;
 use crate::sight::Side;
+use crate::write::{Format, Layer};
 
 /// The guards for one line, and what they see. It never changes, and threads may share one. Free it
 /// with `tguard_plan_free`.

@@ -10,7 +10,7 @@ use super::options::tguard_options;
 use super::plan::{FORMATS, tguard_plan};
 use super::profile::tguard_profile;
 use crate::error::{Error, Result, error};
-use crate::formats::Writer;
+use crate::write::Writer;
 
 /// A file of plans, or of profiles, that is being written. Only one thread may use it at a time.
 pub struct tguard_writer(Option<Writer<'static>>);

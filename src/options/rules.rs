@@ -70,6 +70,12 @@ impl Site {
     pub fn with_cost(self, cost: f64) -> Result<Self> {
         Ok(Self { cost: Some(non_negative("cost", cost)?), ..self })
     }
+
+    pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<Arc<str>>) -> Result<Self> {
+        let site = Self { line, ..self };
+        let site = if let Some(mast) = mast { site.with_mast(mast)? } else { site };
+        if let Some(cost) = cost { site.with_cost(cost) } else { Ok(site) }
+    }
 }
 
 /// A part of the line, with its ends: a stretch, or whatever lies in a polygon.

@@ -1,5 +1,6 @@
 //! Tools that know nothing of terrain.
 
+pub(crate) mod formula;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod progress;

@@ -1,7 +1,5 @@
 //! Plans and profiles as rows with a shape, which every tabular and vector format shares.
 
-use std::borrow::Cow;
-
 use crate::error::Result;
 use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
@@ -195,20 +193,6 @@ fn path(profile: &Profile, from: f64, to: f64) -> Vec<[f64; 2]> {
         (profile.distance.partition_point(|&at| at <= from), profile.distance.partition_point(|&at| at < to));
     let between = profile.positions().and_then(|all| all.get(first..end)).unwrap_or_default();
     profile.position_at(from).into_iter().chain(between.iter().copied()).chain(profile.position_at(to)).collect()
-}
-
-fn is_formula(text: &str) -> bool {
-    text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r'])
-}
-
-/// Text for a CSV cell. What a spreadsheet would run as a formula gets an apostrophe in front.
-pub(super) fn guarded(text: &str) -> Cow<'_, str> {
-    if is_formula(text) { format!("'{text}").into() } else { text.into() }
-}
-
-/// Undoes [`guarded`].
-pub(super) fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(cell)
 }
 
 impl Plan {

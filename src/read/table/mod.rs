@@ -12,7 +12,7 @@ use std::path::Path;
 use crate::error::{Result, error, fail};
 use crate::options::Decimal;
 use crate::profile::MAX_SAMPLES;
-use crate::support::memory;
+use crate::support::{formula, memory};
 use layout::{Layout, each_row};
 
 /// The usual names of columns, the most telling first.
@@ -242,7 +242,7 @@ impl Table {
                 }
                 memory::push(&mut numbers.columns[index], value)?;
             }
-            if let Some(label) = request.label.map(|column| super::layers::unguarded(cells.get(column).unwrap_or(&"")))
+            if let Some(label) = request.label.map(|column| formula::unguarded(cells.get(column).unwrap_or(&"")))
                 && numbers.labels.last().is_none_or(|(_, last)| last != label)
             {
                 memory::push(&mut numbers.labels, (numbers.lines.len(), label.to_owned()))?;

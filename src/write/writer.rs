@@ -5,13 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::layers::{self, Layer, Row, SAMPLES, Schema, Value};
-use super::ogr_out::VectorFile;
+use super::ogr::VectorFile;
 use super::staging::Staging;
 use super::{json, svg};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::plan::Plan;
 use crate::profile::Profile;
+use crate::support::formula;
 
 /// A format to save in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -256,9 +257,9 @@ impl<'a> Writer<'a> {
             for (index, value) in row.values.iter().enumerate() {
                 match value {
                     Value::Text(text) if text.contains([',', ';', '\t', '"', '\n', '\r']) => {
-                        write!(out, "\"{}\"", layers::guarded(text).replace('"', "\"\""))?
+                        write!(out, "\"{}\"", formula::guarded(text).replace('"', "\"\""))?
                     }
-                    Value::Text(text) => out.write_all(layers::guarded(text).as_bytes())?,
+                    Value::Text(text) => out.write_all(formula::guarded(text).as_bytes())?,
                     Value::Real(number) if number.is_nan() => {}
                     number => serde_json::to_writer(&mut *out, number)?,
                 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::features::{Feature, Kind, Path as Vertices};
-use super::ogr_in::Source;
+use super::ogr::Source;
 use crate::dem::Line;
 use crate::error::{Error, Result, error, fail};
 use crate::options::Options;

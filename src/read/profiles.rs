@@ -9,6 +9,9 @@ use crate::options::{Curvature, Options, ZUnit};
 use crate::profile::{self, Profile};
 use crate::support::memory;
 
+/// The header of the profile CSV that terrainguard writes.
+const OWN_HEADER: [&str; 5] = ["line", "distance", "elevation", "x", "y"];
+
 impl Profile {
     /// Reads a table of distances and elevations from a file, or from standard input for `-`. A
     /// `line` column gives one profile for each of its values.
@@ -46,7 +49,7 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
     {
         fail!(Input, "{} is in {unit}, and curvature needs metres; convert it, or leave curvature off", table.name);
     }
-    let own_format = table.header() == super::layers::SAMPLES.names();
+    let own_format = table.header() == OWN_HEADER;
     let mut columns = vec![(distance, "distance"), (elevation, "elevation")];
     if own_format {
         columns.extend([(3, "x"), (4, "y")]);

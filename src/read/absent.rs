@@ -1,0 +1,20 @@
+//! What stands in for reading through OGR, in a build without GDAL.
+
+use super::features::{Feature, Kind};
+use crate::error::{Error, Result};
+use crate::options::Options;
+
+pub struct Source {
+    pub files: Vec<std::path::PathBuf>,
+    pub count: usize,
+}
+
+impl Source {
+    pub fn open(_: &std::path::Path, _: Kind, _: &Options) -> Result<Self> {
+        Err(Error::needs_gdal("reading a vector file or WKT"))
+    }
+
+    pub fn each(&mut self, _: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! Tables, lines, points and zones, from files and from text.
+
+#[cfg(not(feature = "gdal"))]
+mod absent;
+mod features;
+mod lines;
+#[cfg(feature = "gdal")]
+mod ogr;
+mod profiles;
+mod saved_plan;
+mod sites;
+mod source;
+mod table;
+mod zones;
+
+#[cfg(not(feature = "gdal"))]
+use absent as ogr;
+pub(crate) use lines::LineSource;

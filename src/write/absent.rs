@@ -1,0 +1,21 @@
+//! What stands in for writing through OGR, in a build without GDAL.
+
+use super::Format;
+use super::layers::{Row, Schema};
+use crate::error::{Error, Result};
+
+pub enum VectorFile {}
+
+impl VectorFile {
+    pub fn create(_: &std::path::Path, _: Format, _: Option<&str>, _: &[&'static Schema]) -> Result<Self> {
+        Err(Error::needs_gdal("writing a vector file"))
+    }
+
+    pub fn add(&mut self, _: usize, _: Row) -> Result<()> {
+        match *self {}
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        match *self {}
+    }
+}

@@ -1,0 +1,16 @@
+//! Results as JSON, CSV, vector files and plots.
+
+#[cfg(not(feature = "gdal"))]
+mod absent;
+mod json;
+mod layers;
+#[cfg(feature = "gdal")]
+mod ogr;
+mod staging;
+mod svg;
+mod writer;
+
+#[cfg(not(feature = "gdal"))]
+use absent as ogr;
+pub use layers::Layer;
+pub use writer::{Format, Writer};
