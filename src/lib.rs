@@ -18,6 +18,7 @@
 //! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file, and a
 //! [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
 
+mod chain;
 mod cover;
 mod dem;
 mod error;
@@ -32,12 +33,13 @@ mod support;
 pub mod two_sided;
 mod write;
 
+pub use chain::MAX_SAMPLES;
 pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
 pub use network::{Network, Outcome, Skipped};
 pub use options::{Cover, Curvature, Decimal, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
 pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
-pub use profile::{MAX_SAMPLES, Profile};
+pub use profile::Profile;
 pub use sight::Side;
 pub use sight::terrain::Cause;
 pub use support::progress::Progress;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::dem::{Drape, Line, Raster};
+use crate::dem::{Line, Raster};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::options::{Options, Site};
 use crate::plan::{Plan, check_under, plan_under};
@@ -123,7 +123,8 @@ impl Network {
             let (line, profile) = match (job, &self.raster) {
                 (Job::Line(line), Some(raster)) => (
                     line.name.clone(),
-                    control.stage(0.0, reading, || Drape::cut(raster, &line, options, threads / side_by_side, control)),
+                    control
+                        .stage(0.0, reading, || Profile::cut(raster, &line, options, threads / side_by_side, control)),
                 ),
                 (Job::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
                 (Job::Profile(profile), _) => (profile.name.clone(), Ok(profile)),

@@ -1,4 +1,4 @@
-//! From a line and a raster to a profile.
+//! A line laid on a raster, and the ground under it.
 
 use std::sync::Arc;
 
@@ -9,33 +9,25 @@ use super::samples::Samples;
 use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster};
 use crate::error::{Error, Result, error, fail};
-use crate::options::Options;
-use crate::profile::Profile;
+use crate::options::{Options, ZUnit};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
-
-/// The error, in metres, that positions and interpolation may put into an elevation.
-const SLACK: f64 = 1e-9;
 
 /// From this many samples, reading on two threads pays.
 const LONG_LINE: usize = 8192;
 
 /// A line on a raster: what a profile was cut from.
 pub(crate) struct Drape {
-    pub(super) raster: Raster,
+    pub raster: Raster,
     pub(super) route: Route,
-    line: Line,
-    step: Option<f64>,
+    pub line: Line,
+    pub step: Option<f64>,
     /// The shorter side of a cell under the line, in metres.
     pub cell_size: f64,
 }
 
 impl Drape {
-    pub fn of(profile: &Profile) -> Option<&Self> {
-        profile.source.as_ref()?.downcast_ref()
-    }
-
-    pub fn cut(raster: &Raster, line: &Line, options: &Options, threads: usize, control: &Control) -> Result<Profile> {
+    pub fn new(raster: &Raster, line: &Line, options: &Options, control: &Control) -> Result<Self> {
         let grid = &*raster.ground;
         let crs = line.crs.as_deref().or(options.line_crs.as_deref());
         let frame = match crs {
@@ -54,42 +46,18 @@ impl Drape {
             fail!(Input, "the line has no length");
         }
         let line = Line { crs: crs.map(Arc::from), ..line.clone() };
-        let drape = Arc::new(Self { raster: raster.clone(), route, line, step: options.step, cell_size });
-        let distances = control.stage(0.0, 0.3, || {
-            Spacing { route: &drape.route, grid, step: options.step, cell_size }.distances(control)
-        })?;
-        let mut profile =
-            control.stage(0.3, 1.0, || drape.sample(distances, parallel::thread_count(threads), control))?;
-        if profile.elevation.iter().all(|z| z.is_nan()) {
-            profile.warn("the raster has no ground anywhere under the line".into());
-        }
-        profile.source = Some(drape);
-        profile.treat_voids(options.voids)
+        Ok(Self { raster: raster.clone(), route, line, step: options.step, cell_size })
     }
 
-    /// The profile at the `step` that the options ask for, if it was cut at another.
-    pub fn at_step(&self, profile: &Profile, options: &Options, control: &Control) -> Result<Profile> {
-        if options.step.is_none() || options.step == self.step {
-            return Ok(profile.clone());
-        }
-        Ok(Self::cut(&self.raster, &self.line, options, 1, control)?.named(profile.name()))
+    /// Where the samples fall.
+    pub fn sample_distances(&self, control: &Control) -> Result<Vec<f64>> {
+        let (route, grid) = (&self.route, &*self.raster.ground);
+        Spacing { route, grid, step: self.step, cell_size: self.cell_size }.distances(control)
     }
 
-    /// The profile with more samples, read from the raster. `distances` include all that it has.
-    pub fn refined(&self, profile: &Profile, distances: Vec<f64>, control: &Control) -> Result<Profile> {
-        let read = self.sample(distances, 1, control)?;
-        // Where the profile has bridged a void, the bridge stays.
-        let bridged = |at: f64| {
-            let (edge, _) = profile.locate(at);
-            profile.distance[edge..=edge + 1].contains(&at).then(|| profile.elevation_at(at))
-        };
-        let elevation = read.distance.iter().zip(read.elevation.iter()).map(|(&at, &z)| bridged(at).unwrap_or(z));
-        Ok(Profile {
-            elevation: Arc::new(memory::collect(elevation)?),
-            distance: read.distance,
-            position: read.position,
-            ..profile.clone()
-        })
+    /// The unit that the raster's elevations are read in, and who said so.
+    pub fn z_unit(&self) -> (ZUnit, &'static str) {
+        self.raster.ground.z_unit
     }
 
     pub fn frame(&self) -> &Frame {
@@ -109,8 +77,8 @@ impl Drape {
         self.raster.files()
     }
 
-    /// The profile at these distances, and at any void that lies between two of them.
-    fn sample(&self, distances: Vec<f64>, threads: usize, control: &Control) -> Result<Profile> {
+    /// The ground at these distances, and at any void that lies between two of them.
+    pub fn sample(&self, distances: Vec<f64>, threads: usize, control: &Control) -> Result<Samples> {
         let grid = &*self.raster.ground;
         // The halves share a sample. They are read side by side where that helps.
         let middle = distances.len() / 2;
@@ -124,18 +92,16 @@ impl Drape {
         };
         let mut parts = parallel::map(threads, control, &parts, read)?.into_iter();
         let first = parts.next().unwrap_or_default();
-        let Samples { distance, elevation, position, warnings } = parts.try_fold(first, Samples::followed_by)?;
+        let mut samples = parts.try_fold(first, Samples::followed_by)?;
         let of_line = if grid.frame.0.is_some() { &self.line.warnings[..] } else { &[] };
-        Ok(Profile {
-            name: self.line.name.clone(),
-            position: Some(Arc::new(position)),
-            crs: self.route.frame.wkt(),
-            z_unit: Some(grid.z_unit),
-            warnings: [&grid.about.warnings, of_line, &warnings].concat(),
-            files: self.line.files.clone(),
-            slack: SLACK,
-            ..Profile::unchecked(distance, elevation)
-        })
+        samples.warnings = [&grid.about.warnings, of_line, &samples.warnings].concat();
+        Ok(samples)
+    }
+}
+
+impl std::fmt::Debug for Drape {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Drape").field(&self.line.name).field(&self.raster).finish()
     }
 }
 

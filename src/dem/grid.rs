@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::crs::{Frame, nearest_turn};
+use crate::chain::mix;
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, ZUnit};
-use crate::profile::mix;
 use crate::sight::terrain::{Heights, Tiles};
 use crate::support::memory;
 use crate::support::progress::Control;

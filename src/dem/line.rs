@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use geo_types::LineString;
 
+use crate::chain::within_limit;
 use crate::error::{Number, Result, fail};
-use crate::profile::within_limit;
 use crate::support::memory;
 
 /// A road, pipeline, fence or river. If it ends where it starts, it is a ring.

@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file;
 use super::grid::{Cells, Description, Grid};
-use super::{Drape, Line, file};
 use crate::error::{Result, fail};
 use crate::options::Options;
-use crate::profile::Profile;
-use crate::support::progress::Control;
 
 /// An elevation raster. Clones share the open file, and any number of threads may use one.
 #[derive(Clone)]
@@ -81,14 +79,6 @@ impl Raster {
             _ => surface.ground.clone(),
         };
         Self { ground: self.ground.clone(), obstacles: Some(surface) }
-    }
-
-    /// The ground along a line. It uses the options `step` and `voids`.
-    ///
-    /// The profile keeps hold of the raster, so that a plan can look straight across it.
-    pub fn profile(&self, line: &Line, options: &Options) -> Result<Profile> {
-        options.validate()?;
-        Drape::cut(self, line, options, options.threads, &Control::silent())
     }
 
     /// The files that it reads.

@@ -8,8 +8,8 @@ use geographiclib_rs::DirectGeodesic;
 
 use super::crs::{Frame, nearest_turn};
 use super::grid::{Grid, bounds};
+use crate::chain::{mix, within_limit};
 use crate::error::{Number, Result, fail};
-use crate::profile::{mix, within_limit};
 use crate::sight::terrain::Heights;
 use crate::support::memory;
 use crate::support::progress::Control;

@@ -2,14 +2,14 @@
 
 use super::grid::Grid;
 use super::route::Route;
+use crate::chain::{mix, within_limit};
 use crate::error::Result;
-use crate::profile::{mix, within_limit};
 use crate::sight::terrain::Heights;
 use crate::support::memory;
 use crate::support::progress::Control;
 
 #[derive(Default)]
-pub(super) struct Samples {
+pub(crate) struct Samples {
     pub distance: Vec<f64>,
     pub elevation: Vec<f64>,
     pub position: Vec<[f64; 2]>,
@@ -18,7 +18,7 @@ pub(super) struct Samples {
 
 impl Samples {
     /// A sample at each distance, and a void one on each edge whose ground is missing between its ends.
-    pub fn read(route: &Route, grid: &Grid, distances: &[f64], control: &Control) -> Result<Self> {
+    pub(super) fn read(route: &Route, grid: &Grid, distances: &[f64], control: &Control) -> Result<Self> {
         let mut all = Self::default();
         // In batches, so that an edge is probed while its blocks are still in the cache.
         for first in (0..distances.len() - 1).step_by(BATCH) {

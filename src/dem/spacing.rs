@@ -2,8 +2,8 @@
 
 use super::grid::Grid;
 use super::route::{Knot, Route};
+use crate::chain::{mix, within_limit};
 use crate::error::Result;
-use crate::profile::{mix, within_limit};
 use crate::sight::terrain::Heights;
 use crate::support::memory;
 use crate::support::progress::Control;

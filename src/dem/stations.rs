@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use super::crs::{Frame, dot};
 use super::grid::Grid;
 use super::{Drape, Raster};
+use crate::chain::{Chain, mix};
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, Voids};
-use crate::profile::{Profile, mix};
 use crate::sight::terrain::{Cause, Footing, Heights, Scene, Station};
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -125,17 +125,17 @@ fn dual([a, b]: [[f64; 3]; 2]) -> [[f64; 3]; 2] {
 }
 
 impl Drape {
-    /// What sight lines have to clear, and a station for each sample of `profile`. Anything that
+    /// What sight lines have to clear, and a station for each sample of `chain`. Anything that
     /// looks wrong with the obstacles goes to `warn`.
     pub(crate) fn survey(
         &self,
-        profile: &Profile,
+        chain: &Chain,
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
     ) -> Result<(Scene<'_>, Vec<Station>)> {
-        let [_, cells] = self.route.place(&profile.distance, &self.raster.ground, control)?;
-        let stations = self.raster.stations(&cells, &profile.elevation, control)?;
+        let [_, cells] = self.route.place(&chain.distance, &self.raster.ground, control)?;
+        let stations = self.raster.stations(&cells, &chain.elevation, control)?;
         if let Some(surface) = &self.raster.obstacles {
             let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
             let tops =

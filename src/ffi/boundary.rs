@@ -7,8 +7,8 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::enums::tguard_status;
+use crate::chain::MAX_SAMPLES;
 use crate::error::{Error, ErrorKind, Result, error, fail};
-use crate::profile::MAX_SAMPLES;
 use crate::support::memory;
 
 thread_local! {

@@ -102,11 +102,14 @@ pub unsafe extern "C" fn tguard_profile_samples(
     // SAFETY: the header's contract, and `announce` checks the capacity.
     call(|| unsafe {
         let profile = &borrow(profile, "profile")?.0;
-        announce(profile.len(), [distance, elevation, x, y].iter().any(|out| !out.is_null()), capacity, count)?;
+        announce(profile.chain.len(), [distance, elevation, x, y].iter().any(|out| !out.is_null()), capacity, count)?;
         fill(distance, profile.distances().iter().copied());
         fill(elevation, profile.elevations().iter().copied());
         for (axis, out) in [x, y].into_iter().enumerate() {
-            fill(out, (0..profile.len()).map(|index| profile.positions().map_or(f64::NAN, |all| all[index][axis])));
+            fill(
+                out,
+                (0..profile.chain.len()).map(|index| profile.positions().map_or(f64::NAN, |all| all[index][axis])),
+            );
         }
         Ok(())
     })

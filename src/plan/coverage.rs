@@ -11,7 +11,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU8;
 
 use super::setup::Setup;
-use crate::dem::Drape;
 use crate::error::{Result, fail};
 use crate::options::Sight;
 use crate::sight::terrain::TerrainSight;
@@ -75,21 +74,21 @@ impl<'a> Coverage<'a> {
     pub fn new(setup: &'a Setup<'a>, kind: Sight, control: &Control) -> Result<Self> {
         let (profile, optics, ring) = (&setup.profile, setup.optics, setup.is_ring(kind));
         let (mut warnings, mut met) = (Vec::new(), Arc::default());
-        let sight: Box<dyn Visibility> = match Drape::of(profile).filter(|_| kind == Sight::Terrain) {
+        let sight: Box<dyn Visibility> = match profile.drape().filter(|_| kind == Sight::Terrain) {
             Some(drape) => {
                 let (scene, stations) =
-                    drape.survey(profile, setup.options, &mut |warning| warnings.push(warning), control)?;
+                    drape.survey(&profile.chain, setup.options, &mut |warning| warnings.push(warning), control)?;
                 met = scene.met.clone();
-                Box::new(TerrainSight { scene, stations, distance: &profile.distance, ring, optics })
+                Box::new(TerrainSight { scene, stations, distance: &profile.chain.distance, ring, optics })
             }
-            None => Box::new(ProfileSight::new(profile, optics)?),
+            None => Box::new(ProfileSight::new(&profile.chain, optics)?),
         };
         let mut lanes: Vec<Lane> = setup.sides().iter().map(|&side| Lane::Seen(side)).collect();
         if optics.samples && lanes.len() == 2 {
             lanes.splice(1..1, [Lane::FromElsewhere].into_iter().chain(ring.then_some(Lane::NotFromOpposite)));
         }
         // On a ring, the last sample is the first one again.
-        let end = tick(profile.len() - usize::from(ring));
+        let end = tick(profile.chain.len() - usize::from(ring));
         let on_ground = setup.required.minus(&setup.void).intersection(&Spans::one(0, end));
         let wanted = (0..lanes.len()).flat_map(|lane| into_lane(&on_ground, lane)).collect();
         Ok(Self { setup, sight, lanes, wanted, warnings, met })
@@ -97,7 +96,7 @@ impl<'a> Coverage<'a> {
 
     /// What has looked wrong in the rasters so far.
     pub fn warnings(&self) -> Vec<String> {
-        let untagged = Drape::of(&self.setup.profile).map(|drape| drape.untagged(&self.met));
+        let untagged = self.setup.profile.drape().map(|drape| drape.untagged(&self.met));
         [self.warnings.clone(), untagged.unwrap_or_default()].concat()
     }
 
@@ -191,7 +190,7 @@ impl<'a> Coverage<'a> {
         if let [(_, forward), (_, backward)] = &mut sides[..] {
             let lone = lone.minus(forward).minus(backward);
             let last: Spans =
-                self.setup.profile.ground().into_iter().map(|run| (tick(run.end - 1), tick(run.end))).collect();
+                self.setup.profile.chain.ground().into_iter().map(|run| (tick(run.end - 1), tick(run.end))).collect();
             (*forward, *backward) = (forward.union(&lone.intersection(&last)), backward.union(&lone.minus(&last)));
         }
         sides

@@ -229,7 +229,7 @@ impl Solver<'_, '_> {
     /// A few sites of a row that are likely to see the most for their cost.
     fn promising(&self, row: &Spans) -> Vec<u32> {
         let (eyes, costs) = (&self.sites.candidates.eyes, &self.sites.costs);
-        let height = |site: usize| self.coverage.setup.profile.elevation[eyes[site].sample] + eyes[site].mast;
+        let height = |site: usize| self.coverage.setup.profile.chain.elevation[eyes[site].sample] + eyes[site].mast;
         let best = row.members().min_by(|&a, &b| costs[a].total_cmp(&costs[b]).then(height(b).total_cmp(&height(a))));
         let mut sites: Vec<u32> = [row[0].0 as usize]
             .into_iter()

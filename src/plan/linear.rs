@@ -14,7 +14,7 @@ pub(super) fn applies(setup: &Setup) -> bool {
     let on_the_ground = options.mast == 0.0
         && optics.target == 0.0
         && optics.min_range == 0.0
-        && optics.range >= setup.profile.length();
+        && optics.range >= setup.profile.chain.length();
     let no_rules = setup.given.is_empty()
         && options.sites.is_none()
         && options.forbid.is_empty()
@@ -26,18 +26,18 @@ pub(super) fn applies(setup: &Setup) -> bool {
 /// No sight crosses a void, so each run of ground is a problem of its own.
 pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
     let profile = &setup.profile;
-    let (elevations, slack) = curved(profile, setup.optics.drop);
+    let (elevations, slack) = curved(&profile.chain, setup.optics.drop);
     let elevations = memory::collect(elevations)?;
     let mut guards = Vec::new();
-    for run in profile.ground().into_iter().filter(|run| run.len() > 1) {
-        let (x, z) = (&profile.distance[run.clone()], &elevations[run.clone()]);
+    for run in profile.chain.ground().into_iter().filter(|run| run.len() > 1) {
+        let (x, z) = (&profile.chain.distance[run.clone()], &elevations[run.clone()]);
         let found = two_sided::solve_with_slack(x, z, setup.options.sides, setup.threads, slack)?;
         memory::reserve(&mut guards, found.count())?;
         memory::headroom(256 * found.count() + 8 * x.len())?;
         let mut place = vec![0; x.len()];
         for (index, looks) in found.iter() {
             if guards.len() % 4096 == 0 {
-                control.report(0.7 * (run.start + index) as f64 / profile.len() as f64)?;
+                control.report(0.7 * (run.start + index) as f64 / profile.chain.len() as f64)?;
             }
             let mut guard = setup
                 .guard(Post { eye: Eye { sample: run.start + index, mast: 0.0 }, cost: 1.0, existing: false }, looks);

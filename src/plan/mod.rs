@@ -78,7 +78,7 @@ pub(crate) fn check_under(
 
 /// Warns if the plan was made in the unrolled profile of a line that is not straight.
 fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
-    if setup.sight == Sight::Profile && Drape::of(&setup.profile).is_some_and(Drape::needs_terrain_sight) {
+    if setup.sight == Sight::Profile && setup.profile.drape().is_some_and(Drape::needs_terrain_sight) {
         let eyes: Vec<Eye> = plan.guards.iter().map(|guard| Eye { sample: guard.index, mast: guard.mast }).collect();
         let truth = control.stage(0.95, 0.96, || Coverage::new(setup, Sight::Terrain, control))?;
         let blind = truth.share_blind(&truth.unseen(&eyes, control)?);

@@ -161,7 +161,7 @@ fn by_reason(setup: &Setup, sites: &Sites, (from, to): Span, side: Side) -> Vec<
 
 /// Judges by the nearest sample on one side that is not within the least range of the piece.
 fn reason(setup: &Setup, sites: &Sites, piece: Span, side: Side) -> Reason {
-    let (distance, optics) = (&setup.profile.distance, setup.optics);
+    let (distance, optics) = (&setup.profile.chain.distance, setup.optics);
     // Terrain sight judges whole edges, so there the whole edge has to be in range.
     let whole = setup.sight == crate::options::Sight::Terrain;
     let (from, to) = setup.distances(if whole { (tick(unit_of(piece.0)), tick(unit_of(piece.0) + 1)) } else { piece });
@@ -171,7 +171,8 @@ fn reason(setup: &Setup, sites: &Sites, piece: Span, side: Side) -> Reason {
         _ => Some(distance.partition_point(|&at| at < to + optics.min_range)).filter(|&sample| sample < distance.len()),
     };
     let in_range = |&sample: &usize| (distance[sample] - from).abs().max((distance[sample] - to).abs()) <= optics.range;
-    let Some(sample) = nearest.filter(in_range).filter(|&sample| !setup.profile.elevation[sample].is_nan()) else {
+    let Some(sample) = nearest.filter(in_range).filter(|&sample| !setup.profile.chain.elevation[sample].is_nan())
+    else {
         return Reason::Range;
     };
     let is_site = |sample: usize| {
@@ -184,7 +185,7 @@ fn reason(setup: &Setup, sites: &Sites, piece: Span, side: Side) -> Reason {
     let neighbours =
         [sample.wrapping_sub(1), sample + 1].into_iter().filter(|&other| other < distance.len() && in_range(&other));
     let others: Vec<usize> = if lacks_second {
-        neighbours.filter(|&other| !setup.profile.elevation[other].is_nan()).collect()
+        neighbours.filter(|&other| !setup.profile.chain.elevation[other].is_nan()).collect()
     } else {
         vec![sample]
     };

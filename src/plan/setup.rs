@@ -51,7 +51,7 @@ impl<'a> Setup<'a> {
         control: &Control,
     ) -> Result<Self> {
         control.tick()?;
-        let drape = Drape::of(profile);
+        let drape = profile.drape();
         let sight = match (options.sight, drape) {
             (Sight::Terrain, None) => {
                 fail!(Argument, "sight terrain needs a raster, and this profile was not cut from one")
@@ -60,12 +60,7 @@ impl<'a> Setup<'a> {
             (Sight::Auto, _) => Sight::Profile,
             (sight, _) => sight,
         };
-        let profile = match (drape, options.step) {
-            (Some(drape), _) => drape.at_step(profile, options, control)?,
-            (None, Some(step)) => profile.densified(step)?,
-            (None, None) => profile.clone(),
-        };
-        let mut profile = profile.treat_voids(options.voids)?;
+        let mut profile = profile.at_step(options, control)?;
 
         let listed = options.sites.as_deref().filter(|_| layout.is_none());
         let lists = [
@@ -78,7 +73,7 @@ impl<'a> Setup<'a> {
         let posts = |placed: Vec<(usize, &Site)>, existing: bool| -> Vec<Post> {
             let post = |(sample, site): (usize, &Site)| Post {
                 eye: Eye {
-                    sample: if ring && sample == profile.len() - 1 { 0 } else { sample },
+                    sample: if ring && sample == profile.chain.len() - 1 { 0 } else { sample },
                     mast: site.mast.unwrap_or(options.mast),
                 },
                 cost: if existing { 0.0 } else { site.cost.unwrap_or(1.0) },
@@ -112,7 +107,7 @@ impl<'a> Setup<'a> {
             required: Spans::default(),
             void: Spans::default(),
         };
-        let units = setup.profile.len() - usize::from(ring || !optics.samples);
+        let units = setup.profile.chain.len() - usize::from(ring || !optics.samples);
         let ignored = zones::stretches(&mut setup.profile, "ignore", &options.ignore, control)?;
         let forbidden = zones::stretches(&mut setup.profile, "forbid", &options.forbid, control)?;
         setup.barred = forbidden.into_iter().map(|stretch| setup.ticks(stretch, true)).collect();
@@ -121,6 +116,7 @@ impl<'a> Setup<'a> {
         setup.required = Spans::one(tick(closing_ignored.into()), tick(units)).minus(&ignored);
         let ground = setup
             .profile
+            .chain
             .ground()
             .into_iter()
             .map(|run| (tick(run.start), tick(run.end - usize::from(!optics.samples))));
@@ -130,26 +126,27 @@ impl<'a> Setup<'a> {
 
     /// Whether before and after wrap round, for a kind of sight.
     pub fn is_ring(&self, sight: Sight) -> bool {
-        sight == Sight::Terrain && Drape::of(&self.profile).is_some_and(Drape::is_ring)
+        sight == Sight::Terrain && self.profile.drape().is_some_and(Drape::is_ring)
     }
 
     /// The ticks of a stretch, or of the samples in it.
     fn ticks(&self, (from, to): (f64, f64), samples: bool) -> Span {
-        let distance = &self.profile.distance;
+        let distance = &self.profile.chain.distance;
         if samples {
-            let rounding = |at: f64| self.profile.slack.max(4.0 * f64::EPSILON * at.abs().min(f64::MAX));
+            let rounding = |at: f64| self.profile.chain.slack.max(4.0 * f64::EPSILON * at.abs().min(f64::MAX));
             return (
                 tick(distance.partition_point(|&at| at < from - rounding(from))),
                 tick(distance.partition_point(|&at| at <= to + rounding(to))),
             );
         }
-        let [from, to] = [from, to].map(|at| self.profile.locate(at)).map(|(edge, share)| tick_within(edge, share));
+        let [from, to] =
+            [from, to].map(|at| self.profile.chain.locate(at)).map(|(edge, share)| tick_within(edge, share));
         (from, to)
     }
 
     /// The distances at which a span of ticks starts and ends.
     pub fn distances(&self, (from, to): Span) -> (f64, f64) {
-        let distance = &self.profile.distance;
+        let distance = &self.profile.chain.distance;
         if self.optics.samples {
             return (distance[unit_of(from)], distance[unit_of(to - 1)]);
         }
@@ -173,7 +170,7 @@ impl<'a> Setup<'a> {
         let mut posts = match &self.listed {
             Some(listed) => memory::collect(listed.iter().copied())?,
             None => {
-                let samples = 0..profile.len() - usize::from(self.is_ring(self.sight));
+                let samples = 0..profile.chain.len() - usize::from(self.is_ring(self.sight));
                 memory::collect(samples.map(|sample| Post {
                     eye: Eye { sample, mast: options.mast },
                     cost: 1.0,
@@ -182,19 +179,21 @@ impl<'a> Setup<'a> {
             }
         };
         let barred = &self.barred;
-        let closing_barred = self.is_ring(self.sight) && barred.contains(tick(profile.len() - 1));
+        let closing_barred = self.is_ring(self.sight) && barred.contains(tick(profile.chain.len() - 1));
         posts.retain(|&Post { eye: Eye { sample, .. }, .. }| {
-            !(profile.elevation[sample].is_nan() || barred.contains(tick(sample)) || (sample == 0 && closing_barred))
+            !(profile.chain.elevation[sample].is_nan()
+                || barred.contains(tick(sample))
+                || (sample == 0 && closing_barred))
         });
         if let Some(spacing) = options.site_spacing {
             // Without a site at each end of the ground, that end could not be watched from both sides.
-            let has_ground = |sample: usize| profile.elevation.get(sample).is_some_and(|z| !z.is_nan());
+            let has_ground = |sample: usize| profile.chain.elevation.get(sample).is_some_and(|z| !z.is_nan());
             let is_end = |sample: usize| {
                 self.listed.is_none() && !(has_ground(sample.wrapping_sub(1)) && has_ground(sample + 1))
             };
             let mut last = f64::NEG_INFINITY;
             posts.retain(|post| {
-                let at = profile.distance[post.eye.sample];
+                let at = profile.chain.distance[post.eye.sample];
                 let keep = at == last
                     || at - last >= spacing * (1.0 - 1e-9) - 4.0 * f64::EPSILON * at.abs()
                     || is_end(post.eye.sample);
@@ -216,7 +215,7 @@ impl<'a> Setup<'a> {
             );
         }
         Ok(Sites {
-            candidates: Candidates::new(memory::collect(posts.iter().map(|post| post.eye))?, profile.len())?,
+            candidates: Candidates::new(memory::collect(posts.iter().map(|post| post.eye))?, profile.chain.len())?,
             costs,
         })
     }
@@ -246,8 +245,8 @@ impl<'a> Setup<'a> {
         let position = self.profile.positions().map(|all| all[eye.sample]);
         Guard {
             index: eye.sample,
-            distance: self.profile.distance[eye.sample],
-            elevation: self.profile.elevation[eye.sample],
+            distance: self.profile.chain.distance[eye.sample],
+            elevation: self.profile.chain.elevation[eye.sample],
             x: position.map(|at| at[0]),
             y: position.map(|at| at[1]),
             looks,

@@ -1,10 +1,11 @@
 //! Moving given guards and sites onto the line, where they become samples.
 
+use crate::chain::{MIN_MAGNITUDE, mix, within_limit};
 use crate::dem::Drape;
 use crate::dem::crs::{Frame, difference, dot};
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, Place, Site};
-use crate::profile::{MIN_MAGNITUDE, Profile, mix, within_limit};
+use crate::profile::Profile;
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -17,7 +18,7 @@ pub(super) fn onto_samples<'a, const N: usize>(
     control: &Control,
 ) -> Result<[Vec<(usize, &'a Site)>; N]> {
     let original = profile.clone();
-    let drape = Drape::of(&original);
+    let drape = original.drape();
     let mut finder = Finder {
         profile: &original,
         drape,
@@ -64,28 +65,27 @@ pub(super) fn onto_samples<'a, const N: usize>(
         .iter()
         .flatten()
         .map(|&(at, _)| at)
-        .filter(|at| original.distance.binary_search_by(|d| d.total_cmp(at)).is_err())
+        .filter(|at| original.chain.distance.binary_search_by(|d| d.total_cmp(at)).is_err())
         .collect();
     if !fresh.is_empty() {
         fresh.sort_unstable_by(f64::total_cmp);
         fresh.dedup_by(|next, kept| *next - *kept <= finder.same_place(*next));
-        let mut all = memory::with_capacity(within_limit((original.len() + fresh.len()) as f64, "give fewer sites")?)?;
-        all.extend(original.distance.iter().chain(&fresh));
+        let mut all =
+            memory::with_capacity(within_limit((original.chain.len() + fresh.len()) as f64, "give fewer sites")?)?;
+        all.extend(original.chain.distance.iter().chain(&fresh));
         all.sort_unstable_by(f64::total_cmp);
-        *profile = match drape {
-            Some(drape) => drape.refined(profile, all, control)?.treat_voids(options.voids)?,
-            None => profile.interpolated(all)?,
-        };
+        *profile = profile.refined(all, options, control)?;
     }
 
     Ok(std::array::from_fn(|list| {
         let (noun, sites) = lists[list];
         let nearest = |at: f64| {
-            let (edge, share) = profile.locate(at);
+            let (edge, share) = profile.chain.locate(at);
             edge + usize::from(share > 0.5)
         };
         let placed = found[list].iter().map(|&(at, number)| (nearest(at), number));
-        let (grounded, adrift): (Vec<_>, Vec<_>) = placed.partition(|&(sample, _)| !profile.elevation[sample].is_nan());
+        let (grounded, adrift): (Vec<_>, Vec<_>) =
+            placed.partition(|&(sample, _)| !profile.chain.elevation[sample].is_nan());
         left_out(profile, noun, "on a void", adrift.iter().map(|&(_, number)| describe(&sites[number], number)));
         grounded.into_iter().map(|(sample, number)| (sample, &sites[number])).collect()
     }))
@@ -130,7 +130,7 @@ impl Finder<'_> {
 
     fn distance_of(&mut self, site: &Site, options: &Options) -> Result<Found> {
         let (profile, own) = (self.profile, site.line.as_deref().is_none_or(|line| line == self.profile.name));
-        let (start, end) = (profile.distance[0], profile.distance[profile.len() - 1]);
+        let (start, end) = (profile.chain.distance[0], profile.chain.distance[profile.chain.len() - 1]);
         let distance = match &site.place {
             Place::Point { at, crs, distance } if profile.position.is_some() => {
                 let (distance, offset) =
@@ -154,8 +154,8 @@ impl Finder<'_> {
                 distance.clamp(start, end)
             }
         };
-        let (edge, share) = profile.locate(distance);
-        let sample = profile.distance[edge + usize::from(share > 0.5)];
+        let (edge, share) = profile.chain.locate(distance);
+        let sample = profile.chain.distance[edge + usize::from(share > 0.5)];
         Ok(Found::At(if (sample - distance).abs() <= self.same_place(distance) { sample } else { distance }))
     }
 
@@ -181,7 +181,7 @@ impl Finder<'_> {
             Some(space) => space,
             empty => empty.insert(frame.in_space(self.profile.positions().unwrap_or_default())?),
         };
-        let distance = &self.profile.distance;
+        let distance = &self.profile.chain.distance;
         // The distance and offset of a point on an edge: the nearest, or the one at a given share.
         let on_edge = |edge: usize, share: Option<f64>| {
             let (along, toward) = (difference(space[edge + 1], space[edge]), difference(point, space[edge]));
@@ -207,7 +207,7 @@ impl Finder<'_> {
             edge += 1;
             edge += distance[edge + 1..].partition_point(|d| d - distance[edge] < excess);
         }
-        let stated = stated.map(|at| self.profile.locate(at)).map(|(edge, share)| on_edge(edge, Some(share)));
+        let stated = stated.map(|at| self.profile.chain.locate(at)).map(|(edge, share)| on_edge(edge, Some(share)));
         Ok(stated.filter(|stated| stated.1 <= best.1 + 0.02).unwrap_or(best))
     }
 }

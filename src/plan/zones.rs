@@ -4,11 +4,12 @@ use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{BoundingRect, Intersects, LinesIter};
 use geo_types::{Coord, Line, Polygon, Rect};
 
+use crate::chain::mix;
+use crate::dem::bounds;
 use crate::dem::crs::{Frame, nearest_turn};
-use crate::dem::{Drape, bounds};
 use crate::error::{Result, fail};
 use crate::options::{Shape, Zone};
-use crate::profile::{Profile, mix};
+use crate::profile::Profile;
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -20,7 +21,7 @@ pub(super) fn stretches(
     control: &Control,
 ) -> Result<Vec<(f64, f64)>> {
     let found = find(profile, zones, control)?;
-    let (start, end) = (profile.distance[0], profile.distance[profile.len() - 1]);
+    let (start, end) = (profile.chain.distance[0], profile.chain.distance[profile.chain.len() - 1]);
     if !zones.is_empty() && found.iter().all(|&(from, to)| to < start || from > end) {
         profile.warn(format!("no zone to {rule} meets the line"));
     }
@@ -52,7 +53,7 @@ fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64
                         "a zone is read in degrees, and its coordinates are not; give it in the line's CRS, or in a file or WKT (SRID=...;) that states its own"
                     );
                 }
-                track.inside(polygon, &profile.distance, &mut found, control)?;
+                track.inside(polygon, &profile.chain.distance, &mut found, control)?;
             }
         }
     }
@@ -75,7 +76,7 @@ impl Track {
             fail!(Input, "a zone is a polygon, and the profile has no map positions; give stretches along the line");
         };
         let mut points = memory::collect(positions.iter().copied())?;
-        let own = Drape::of(profile).map(|drape| drape.frame().clone()).unwrap_or_default();
+        let own = profile.drape().map(|drape| drape.frame().clone()).unwrap_or_default();
         let frame = if own.0.is_some() && crs.is_some() { Frame::parse(crs)? } else { own.clone() };
         own.transform(&frame, &mut points)?;
         let turn = frame.turn();

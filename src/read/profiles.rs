@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::table::{DISTANCE, ELEVATION, Request, Table};
+use crate::chain::{self};
 use crate::error::{Result, fail};
 use crate::options::{Curvature, Options, ZUnit};
-use crate::profile::{self, Profile};
+use crate::profile::Profile;
 use crate::support::memory;
 
 /// The header of the profile CSV that terrainguard writes.
@@ -103,10 +104,10 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
         for rows in lines {
             let take = |column: &Vec<f64>| memory::collect(rows.iter().map(|&row| column[row]));
             let (distance, elevation) = (take(x)?, take(z)?);
-            profile::validate_count(rows.len(), rows.len()).map_err(|error| {
+            chain::validate_count(rows.len(), rows.len()).map_err(|error| {
                 error.at(format_args!("{} line {}", table.name, numbers.lines.get(*start).unwrap_or(&1)))
             })?;
-            profile::validate(&distance, &elevation, true, |index| {
+            chain::validate(&distance, &elevation, true, |index| {
                 format!("{} line {}", table.name, numbers.lines[rows[index]])
             })?;
             let position = match &numbers.columns[2..] {

@@ -7,8 +7,8 @@
 use super::graze::{Point, blocks, crossing, doubt, interpolation_slack, lift};
 use super::sweep::{Facing, Lit};
 use super::{Candidates, Eye, Optics, Side, UNIT, Visibility, tick, tick_within, unit_of};
+use crate::chain::{Chain, mix};
 use crate::error::Result;
-use crate::profile::{Profile, mix};
 use crate::support::memory;
 use crate::support::progress::Control;
 use crate::support::spans::{Spans, leading};
@@ -24,18 +24,18 @@ pub(crate) struct ProfileSight {
 ///
 /// The drop `c (x - x₀)²` differs from one observer `x₀` to another only by a shear, which changes
 /// no sight line. Taking it about the middle keeps the numbers small.
-pub(crate) fn curved(profile: &Profile, drop: f64) -> (impl ExactSizeIterator<Item = f64>, f64) {
-    let half = profile.length() / 2.0;
-    let middle = profile.distance[0] + half;
-    let samples = profile.distance.iter().zip(profile.elevation.iter());
+pub(crate) fn curved(chain: &Chain, drop: f64) -> (impl ExactSizeIterator<Item = f64>, f64) {
+    let half = chain.length() / 2.0;
+    let middle = chain.distance[0] + half;
+    let samples = chain.distance.iter().zip(chain.elevation.iter());
     let elevations = samples.map(move |(x, z)| z - drop * (x - middle) * (x - middle));
-    (elevations, profile.slack + 4.0 * f64::EPSILON * drop * half * half)
+    (elevations, chain.slack + 4.0 * f64::EPSILON * drop * half * half)
 }
 
 impl ProfileSight {
-    pub fn new(profile: &Profile, optics: Optics) -> Result<Self> {
-        let (elevations, slack) = curved(profile, optics.drop);
-        let points = memory::collect(profile.distance.iter().zip(elevations).map(|(&x, z)| Point { x, z }))?;
+    pub fn new(chain: &Chain, optics: Optics) -> Result<Self> {
+        let (elevations, slack) = curved(chain, optics.drop);
+        let points = memory::collect(chain.distance.iter().zip(elevations).map(|(&x, z)| Point { x, z }))?;
         let mirror = memory::collect(points.iter().rev().map(|p| Point { x: -p.x, z: p.z }))?;
         Ok(Self { facings: [Facing::new(points)?, Facing::new(mirror)?], optics, slack })
     }

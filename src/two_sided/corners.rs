@@ -5,8 +5,8 @@
 //! whose bend at each vertex is too slight to be certain.
 
 use super::Bits;
+use crate::chain::{self, MAX_MAGNITUDE, MIN_MAGNITUDE};
 use crate::error::Result;
-use crate::profile::{self, MAX_MAGNITUDE, MIN_MAGNITUDE};
 use crate::support::{memory, parallel};
 
 /// What a scan found out, besides the corners.
@@ -28,7 +28,7 @@ pub(super) fn convex_corners(x: &[f64], z: &[f64], two_threads: bool) -> Result<
     let top = a.top.max(b.top);
     let ends_fit = x[0].abs() <= MAX_MAGNITUDE && x[x.len() - 1].abs() <= MAX_MAGNITUDE;
     if !(a.sound && b.sound && ends_fit && (top == 0.0 || top >= MIN_MAGNITUDE)) {
-        profile::validate(x, z, false, |index| format!("sample {index}"))?;
+        chain::validate(x, z, false, |index| format!("sample {index}"))?;
     }
     memory::append(&mut corners, rest)?;
     Ok((Bits(corners), top))

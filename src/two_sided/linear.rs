@@ -17,9 +17,9 @@
 
 use super::corners::convex_corners;
 use super::{Bits, Guards, directions, ones};
+use crate::chain;
 use crate::error::Result;
 use crate::options::Sides;
-use crate::profile;
 use crate::sight::graze::{Judge, Point, blocks};
 use crate::support::{memory, parallel};
 
@@ -28,7 +28,7 @@ const TWO_THREADS_FROM: usize = 50_000;
 
 pub(crate) fn solve_with_slack(x: &[f64], z: &[f64], sides: Sides, threads: usize, slack: f64) -> Result<Guards> {
     let (forward, backward) = directions(sides)?;
-    profile::validate_count(x.len(), z.len())?;
+    chain::validate_count(x.len(), z.len())?;
     let two_threads = x.len() >= TWO_THREADS_FROM && parallel::thread_count(threads) > 1;
     let (corners, top) = convex_corners(x, z, two_threads)?;
     let judge = Judge::new(x[0].abs().max(x[x.len() - 1].abs()), top, slack);

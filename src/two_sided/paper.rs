@@ -4,9 +4,9 @@
 //! Where the paper's pseudocode and its definitions differ, this follows the definitions.
 
 use super::{Bits, Guards, directions};
+use crate::chain::{self, MAX_SAMPLES, mix};
 use crate::error::{Number, Result, fail};
 use crate::options::Sides;
-use crate::profile::{self, MAX_SAMPLES, mix};
 use crate::sight::graze::{Point, blocks, crossing, lift};
 use crate::support::memory;
 
@@ -39,7 +39,7 @@ pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool>
         );
     }
     let [p, q] = [a.min(b), a.max(b)].map(|at| {
-        let (edge, share) = profile::locate(distance, at);
+        let (edge, share) = chain::locate(distance, at);
         chain.spot(edge, share)
     });
     Ok(!(p.edge + 1..=q.edge).any(|m| blocks(p.at, chain.0[m], q.at, p.slack + q.slack)))
@@ -109,7 +109,7 @@ struct Chain(Vec<Point>);
 
 impl Chain {
     fn new(distance: &[f64], elevation: &[f64]) -> Result<Self> {
-        profile::validate(distance, elevation, false, |index| format!("sample {index}"))?;
+        chain::validate(distance, elevation, false, |index| format!("sample {index}"))?;
         memory::collect(distance.iter().zip(elevation).map(|(&x, &z)| Point { x, z })).map(Self)
     }
 

@@ -49,8 +49,8 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan) -> std::io::Result<()
     let (profile, model) = (&plan.profile, &plan.model);
     let record = PlanRecord {
         line: profile.name(),
-        length: profile.length(),
-        samples: profile.len(),
+        length: profile.chain.length(),
+        samples: profile.chain.len(),
         sight: plan.sight.to_string(),
         status: plan.status,
         count: plan.guards.len(),

@@ -141,8 +141,8 @@ impl Layer {
             }),
             Self::Line => {
                 let totals = [
-                    real(profile.length()),
-                    whole(profile.len()),
+                    real(profile.chain.length()),
+                    whole(profile.chain.len()),
                     text(&plan.sight),
                     text(&plan.status),
                     whole(plan.guards.len()),
@@ -171,10 +171,10 @@ impl Layer {
 }
 
 pub(super) fn each_sample(profile: &Profile, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
-    (0..profile.len()).try_for_each(|index| {
+    (0..profile.chain.len()).try_for_each(|index| {
         let position = profile.positions().map(|all| all[index]);
         let [x, y] = position.unwrap_or([f64::NAN; 2]);
-        let numbers = [profile.distance[index], profile.elevation[index], x, y].map(Value::Real);
+        let numbers = [profile.chain.distance[index], profile.chain.elevation[index], x, y].map(Value::Real);
         visit(Row {
             shape: Vec::from_iter(position),
             values: [Value::Text(profile.name.clone())].into_iter().chain(numbers).collect(),
@@ -189,8 +189,10 @@ pub(super) fn far_end(guard: &Guard, stretch: &Stretch) -> f64 {
 
 /// The part of the line between two distances, on the map.
 fn path(profile: &Profile, from: f64, to: f64) -> Vec<[f64; 2]> {
-    let (first, end) =
-        (profile.distance.partition_point(|&at| at <= from), profile.distance.partition_point(|&at| at < to));
+    let (first, end) = (
+        profile.chain.distance.partition_point(|&at| at <= from),
+        profile.chain.distance.partition_point(|&at| at < to),
+    );
     let between = profile.positions().and_then(|all| all.get(first..end)).unwrap_or_default();
     profile.position_at(from).into_iter().chain(between.iter().copied()).chain(profile.position_at(to)).collect()
 }

@@ -219,7 +219,7 @@ impl<'a> Writer<'a> {
         profile
             .files
             .iter()
-            .chain(Drape::of(profile).into_iter().flat_map(Drape::files))
+            .chain(profile.drape().into_iter().flat_map(Drape::files))
             .try_for_each(|input| self.protect(input))?;
         if !self.format.is_text() && profile.positions().is_none() {
             fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");

@@ -9,9 +9,9 @@ mod number;
 
 use std::path::Path;
 
+use crate::chain::MAX_SAMPLES;
 use crate::error::{Result, error, fail};
 use crate::options::Decimal;
-use crate::profile::MAX_SAMPLES;
 use crate::support::{formula, memory};
 use layout::{Layout, each_row};
 

@@ -5,8 +5,8 @@
 //! altogether are passed over, at the coarsest level that allows it.
 
 use super::surface::{Surface, TOP};
+use crate::chain::mix;
 use crate::error::Result;
-use crate::profile::mix;
 
 /// Ground must stand this many metres above a sight line to block it. That is far more than the
 /// rounding of positions on a raster, and far less than any raster's accuracy.

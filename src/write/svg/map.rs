@@ -7,8 +7,8 @@ use base64::Engine;
 
 use super::canvas::{Canvas, grouped, round_step};
 use super::{BLIND, INK, LEFT, RIGHT, VOID, sight_lines};
+use crate::dem::bounds;
 use crate::dem::crs::nearest_turn;
-use crate::dem::{Drape, bounds};
 use crate::error::{Result, error};
 use crate::plan::{Plan, Reason};
 
@@ -24,7 +24,7 @@ const MAX_CELLS: f64 = 3e7;
 /// Draws the panel, if the plan has a raster, and returns where it ends.
 pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> Result<f64> {
     let profile = &plan.profile;
-    let Some((drape, positions)) = Drape::of(profile).zip(profile.positions()) else { return Ok(top) };
+    let Some((drape, positions)) = profile.drape().zip(profile.positions()) else { return Ok(top) };
     let turn = drape.frame().turn();
     let middle = positions[positions.len() / 2];
     // Degrees of longitude are narrowed to their length here.
@@ -48,10 +48,10 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> Re
         .map(|pair| (pixel(pair[0])[0] - pixel(pair[1])[0]).hypot(pixel(pair[0])[1] - pixel(pair[1])[1]))
         .sum();
     let pieces = ((drawn / 2.0) as usize).clamp(1, 4000);
-    let (start, metres_per_pixel) = (profile.distance[0], profile.length() / drawn);
+    let (start, metres_per_pixel) = (profile.chain.distance[0], profile.chain.length() / drawn);
     let track: Vec<[f64; 2]> =
-        (0..=pieces).map(|index| at_distance(start + profile.length() * index as f64 / pieces as f64)).collect();
-    let share = |distance: f64| (distance - start) / profile.length() * pieces as f64;
+        (0..=pieces).map(|index| at_distance(start + profile.chain.length() * index as f64 / pieces as f64)).collect();
+    let share = |distance: f64| (distance - start) / profile.chain.length() * pieces as f64;
 
     let size = [width, height].map(|pixels| (pixels / GRAIN) as usize);
     let near = (width * height * (metres_per_pixel / drape.cell_size).powi(2) > MAX_CELLS)

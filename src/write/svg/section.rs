@@ -11,13 +11,13 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
     let profile = &plan.profile;
     let bottom = top + if plan.sight == Sight::Terrain { 220.0 } else { 300.0 };
     let eyes = plan.guards.iter().map(|guard| guard.elevation + guard.mast);
-    let targets = profile.elevation.iter().flat_map(|z| [*z, z + plan.model.target]);
+    let targets = profile.chain.elevation.iter().flat_map(|z| [*z, z + plan.model.target]);
     let (low, high) =
         targets.chain(eyes).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), z| (z.min(low), z.max(high)));
     let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
     let relief = if high > low { (high - low).max(1e-9 * high.abs()) } else { (1e-3 * high.abs()).max(1.0) };
     let (low, high) = (low - 0.12 * relief, high + 0.08 * relief);
-    let (start, length) = (profile.distance[0], profile.length());
+    let (start, length) = (profile.chain.distance[0], profile.chain.length());
     let x = |distance: f64| LEFT + (RIGHT - LEFT) * ((distance - start) / length);
     let y = |elevation: f64| bottom - (bottom - top) * ((elevation - low) / (high - low));
 
@@ -59,7 +59,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
             let guard = &plan.guards[number];
             [
                 [x(guard.distance), y(guard.elevation + guard.mast)],
-                [x(at), y(profile.elevation_at(at) + plan.model.target)],
+                [x(at), y(profile.chain.elevation_at(at) + plan.model.target)],
             ]
         });
         canvas.path(&format!("stroke=\"{SIGHT}\" stroke-width=\"0.8\" stroke-opacity=\"0.8\""), lines);
@@ -112,8 +112,8 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
 fn outlines(profile: &Profile, x: &dyn Fn(f64) -> f64) -> Vec<Vec<[f64; 2]>> {
     let mut runs: Vec<Vec<[f64; 2]>> = Vec::new();
     let mut column = Vec::new();
-    for ground in profile.ground() {
-        let point = |index: usize| [x(profile.distance[index]), profile.elevation[index]];
+    for ground in profile.chain.ground() {
+        let point = |index: usize| [x(profile.chain.distance[index]), profile.chain.elevation[index]];
         if runs.last().and_then(|run| run.last()).is_none_or(|last| point(ground.start)[0] - last[0] >= 1.0) {
             runs.push(Vec::new());
         }

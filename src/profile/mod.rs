@@ -1,0 +1,118 @@
+//! The public profile: a chain of samples, with its name, its place on the map and its raster.
+
+mod from_raster;
+mod resample;
+mod voids;
+
+use std::sync::Arc;
+
+use crate::chain::{Chain, mix, validate};
+use crate::dem::Drape;
+use crate::error::Result;
+use crate::options::ZUnit;
+
+/// Elevations along a line, at increasing distances. The ground is straight between samples.
+///
+/// A void is a sample whose elevation is NaN; the ground is missing up to both its neighbours.
+/// Clones share their samples.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub(crate) name: String,
+    pub(crate) chain: Chain,
+    pub(crate) position: Option<Arc<Vec<[f64; 2]>>>,
+    pub(crate) crs: Option<Arc<str>>,
+    pub(crate) z_unit: Option<(ZUnit, &'static str)>,
+    pub(crate) warnings: Vec<String>,
+    /// The files that it was read from, besides the raster's.
+    pub(crate) files: Arc<[std::path::PathBuf]>,
+    /// The raster and line that the profile was cut from.
+    pub(crate) drape: Option<Arc<Drape>>,
+}
+
+impl Profile {
+    /// Makes a profile from at least two finite samples.
+    pub fn new(distance: Vec<f64>, elevation: Vec<f64>) -> Result<Self> {
+        Self::checked(distance, elevation, false)
+    }
+
+    /// Like [`Profile::new`], but an elevation of NaN is a void.
+    pub fn with_voids(distance: Vec<f64>, elevation: Vec<f64>) -> Result<Self> {
+        Self::checked(distance, elevation, true)
+    }
+
+    fn checked(distance: Vec<f64>, elevation: Vec<f64>, voids: bool) -> Result<Self> {
+        validate(&distance, &elevation, voids, |index| format!("sample {index}"))?;
+        Ok(Self::unchecked(distance, elevation))
+    }
+
+    pub(crate) fn unchecked(distance: Vec<f64>, elevation: Vec<f64>) -> Self {
+        Self {
+            name: "profile".into(),
+            chain: Chain::new(distance, elevation),
+            position: None,
+            crs: None,
+            z_unit: None,
+            warnings: Vec::new(),
+            files: Arc::default(),
+            drape: None,
+        }
+    }
+
+    /// Gives it the name that plans and files will carry.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The name of the line.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Each sample's distance along the line.
+    pub fn distances(&self) -> &[f64] {
+        &self.chain.distance
+    }
+
+    /// Each sample's true elevation, or NaN for a void.
+    pub fn elevations(&self) -> &[f64] {
+        &self.chain.elevation
+    }
+
+    /// Each sample's x and y in the line's CRS, if the profile has a place on the map.
+    pub fn positions(&self) -> Option<&[[f64; 2]]> {
+        self.position.as_deref().map(Vec::as_slice)
+    }
+
+    /// The CRS of the positions, as WKT.
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
+    }
+
+    /// For a profile from a raster, the unit that its values were converted to metres from, and why:
+    /// `option`, `band`, `crs`, `dem` or `default`.
+    pub fn z_unit(&self) -> Option<(ZUnit, &str)> {
+        self.z_unit
+    }
+
+    /// What looked wrong in the input.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn drape(&self) -> Option<&Drape> {
+        self.drape.as_deref()
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The map position at `distance`.
+    pub(crate) fn position_at(&self, distance: f64) -> Option<[f64; 2]> {
+        let (edge, share) = self.chain.locate(distance);
+        let position = self.positions()?;
+        Some([0, 1].map(|axis| mix(position[edge][axis], position[edge + 1][axis], share)))
+    }
+}
