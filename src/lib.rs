@@ -29,6 +29,7 @@ mod plan;
 mod profile;
 mod read;
 mod sight;
+mod solve;
 mod support;
 pub mod two_sided;
 mod write;

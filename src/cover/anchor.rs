@@ -10,7 +10,7 @@ use crate::support::spans::Spans;
 ///
 /// The columns in just one of them fall into groups, linked by the rows that the shared columns do
 /// not meet. Each group can be taken from either cover, whatever is done with the others.
-pub(super) fn stay_close(rows: &[Spans], costs: &[f64], anchor: &[u32], fresh: &[u32]) -> Vec<u32> {
+pub(super) fn stay_close(rows: &[Spans<u32>], costs: &[f64], anchor: &[u32], fresh: &[u32]) -> Vec<u32> {
     let in_anchor = |column: &u32| anchor.binary_search(column).is_ok();
     let in_fresh = |column: &u32| fresh.binary_search(column).is_ok();
     let mut cover: Vec<u32> = anchor.iter().copied().filter(in_fresh).collect();
@@ -41,10 +41,9 @@ pub(super) fn stay_close(rows: &[Spans], costs: &[f64], anchor: &[u32], fresh: &
 }
 
 /// The places in `columns` of those that meet `row`.
-fn among(columns: &[u32], row: &Spans) -> impl Iterator<Item = usize> {
-    let place = |column: i64| columns.partition_point(|&other| i64::from(other) < column);
-    row.iter()
-        .flat_map(move |&(from, to)| (place(from)..columns.len()).take_while(move |&at| i64::from(columns[at]) < to))
+fn among(columns: &[u32], row: &Spans<u32>) -> impl Iterator<Item = usize> {
+    let place = |column: u32| columns.partition_point(|&other| other < column);
+    row.iter().flat_map(move |&(from, to)| (place(from)..columns.len()).take_while(move |&at| columns[at] < to))
 }
 
 fn root(parent: &mut [usize], mut member: usize) -> usize {

@@ -31,15 +31,15 @@ impl Matrix {
 
     /// Writes out only the columns that no neighbour makes needless, which are few when rows are
     /// long runs.
-    pub fn from_spans(rows: &[Spans], costs: &[f64], control: &Control) -> Result<Self> {
+    pub fn from_spans(rows: &[Spans<u32>], costs: &[f64], control: &Control) -> Result<Self> {
         let names = useful_columns(rows, costs)?;
         let mut count = 0;
         let rank = memory::collect((0..costs.len() as u32 + 1).map(|column| {
             count += usize::from(names.get(count).is_some_and(|&name| name < column));
             count as u32
         }))?;
-        let ranks = |&(from, to): &(i64, i64)| rank[from as usize]..rank[to as usize];
-        let size = |row: &Spans| row.iter().map(|span| ranks(span).len()).sum::<usize>();
+        let ranks = |&(from, to): &(u32, u32)| rank[from as usize]..rank[to as usize];
+        let size = |row: &Spans<u32>| row.iter().map(|span| ranks(span).len()).sum::<usize>();
         memory::headroom(16 * rows.iter().map(size).sum::<usize>() + 256 * (rows.len() + names.len()))?;
         let mut lists = Vec::with_capacity(rows.len());
         for batch in rows.chunks(1024) {
@@ -72,7 +72,7 @@ impl Matrix {
 /// Between two places where some row starts or stops, all columns are alike but for cost, and the
 /// cheapest stands for them. It is needless too if, going one way, rows only join until a column as
 /// cheap is reached.
-fn useful_columns(rows: &[Spans], costs: &[f64]) -> Result<Vec<u32>> {
+fn useful_columns(rows: &[Spans<u32>], costs: &[f64]) -> Result<Vec<u32>> {
     const STARTS: u8 = 1;
     const STOPS: u8 = 2;
     let mut marks = memory::collect(std::iter::repeat_n(0, costs.len() + 1))?;

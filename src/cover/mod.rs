@@ -38,7 +38,7 @@ pub(crate) fn cheaper(a: f64, b: f64) -> bool {
 
 pub(crate) struct SetCover<'a> {
     costs: &'a [f64],
-    rows: Vec<Spans>,
+    rows: Vec<Spans<u32>>,
     solved: HashMap<(Vec<u32>, Vec<Vec<u32>>), Solution>,
     threads: usize,
     deadline: Option<Instant>,
@@ -50,7 +50,7 @@ impl<'a> SetCover<'a> {
     }
 
     /// Requires one of these columns. There must be at least one.
-    pub fn add_row(&mut self, columns: Spans) {
+    pub fn add_row(&mut self, columns: Spans<u32>) {
         self.rows.push(columns);
     }
 

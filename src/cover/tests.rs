@@ -1,23 +1,23 @@
 use super::*;
 
-fn random_rows(rng: &mut fastrand::Rng, columns: i64, rows: usize, each: usize) -> Vec<Spans> {
+fn random_rows(rng: &mut fastrand::Rng, columns: u32, rows: usize, each: usize) -> Vec<Spans<u32>> {
     let mut span = || {
-        let from = rng.i64(0..columns);
-        (from, (from + rng.i64(1..3)).min(columns))
+        let from = rng.u32(0..columns);
+        (from, (from + rng.u32(1..3)).min(columns))
     };
     (0..rows).map(|_| (0..each).map(|_| span()).collect()).collect()
 }
 
-fn solve(rows: &[Spans], costs: &[f64], deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+fn solve(rows: &[Spans<u32>], costs: &[f64], deadline: Option<Instant>, control: &Control) -> Result<Solution> {
     let mut cover = SetCover::new(costs, 1, deadline);
     rows.iter().for_each(|row| cover.add_row(row.clone()));
     let solution = cover.solve(&Vec::from_iter(0..costs.len() as u32), control)?;
-    assert!(rows.iter().all(|row| solution.columns.iter().any(|&column| row.contains(column.into()))));
+    assert!(rows.iter().all(|row| solution.columns.iter().any(|&column| row.contains(column))));
     Ok(solution)
 }
 
 /// The least cost, over every subset of the columns.
-fn exhaustive(rows: &[Spans], costs: &[f64]) -> f64 {
+fn exhaustive(rows: &[Spans<u32>], costs: &[f64]) -> f64 {
     let masks: Vec<u32> = rows.iter().map(|row| row.members().map(|column| 1 << column).sum()).collect();
     let covers = (0..1_u32 << costs.len()).filter(|subset| masks.iter().all(|mask| mask & subset != 0));
     let cost =
@@ -57,7 +57,7 @@ fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
             .map(|_| [1.0, 1e-9 * (1.0 + rng.f64()), 1.0 + 1e-8 * rng.f64(), 1e12 + rng.f64().round()][case % 4])
             .collect();
         let rows = random_rows(&mut rng, 12, 30, 3);
-        let lists = rows.iter().map(|row| row.members().map(|column| column as u32).collect()).collect();
+        let lists = rows.iter().map(|row| row.members().collect()).collect();
         let matrix = Matrix::new(lists, costs.clone(), (0..12).collect());
         let start = Solution { columns: (0..12).collect(), ..Solution::default() };
         let found = highs::improve(&matrix, start, None, &Control::silent()).unwrap();
@@ -69,7 +69,7 @@ fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
 }
 
 /// Rows with no structure, which no solver proves in a lifetime.
-fn hopeless() -> (Vec<Spans>, Vec<f64>) {
+fn hopeless() -> (Vec<Spans<u32>>, Vec<f64>) {
     (random_rows(&mut fastrand::Rng::with_seed(5), 600, 2500, 5), vec![1.0; 600])
 }
 
@@ -98,7 +98,7 @@ fn cancelling_stops_highs() {
 fn rows_that_are_single_runs_are_proven_with_no_search() {
     let mut rng = fastrand::Rng::with_seed(6);
     let costs: Vec<f64> = (0..3000).map(|_| rng.u8(1..50).into()).collect();
-    let rows: Vec<Spans> = (0..2960).map(|from| Spans::one(from, from + 40)).collect();
+    let rows: Vec<Spans<u32>> = (0..2960).map(|from| Spans::one(from, from + 40)).collect();
     // The least cost of a chain of columns that ends at each one, with no gap of 40.
     let mut least: Vec<f64> = Vec::new();
     for (column, cost) in costs.iter().enumerate() {

@@ -6,6 +6,7 @@ use geographiclib_rs::{Geodesic, InverseGeodesic};
 
 use super::projection;
 use crate::error::{Result, fail};
+use crate::sight::terrain::MapPosition;
 use crate::support::memory;
 use crate::support::parallel::lock;
 
@@ -130,25 +131,17 @@ impl Frame {
     }
 
     /// Where points are in space, in metres: on the ellipsoid, or on a plane.
-    pub fn in_space(&self, points: &[[f64; 2]]) -> Result<Vec<[f64; 3]>> {
+    pub fn in_space(&self, points: &[[f64; 2]]) -> Result<Vec<MapPosition>> {
         let mut ground = memory::collect(points.iter().copied())?;
         self.ground(&mut ground)?;
         memory::collect(ground.into_iter().map(|[x, y]| {
-            let Some(Earth { ellipsoid, .. }) = self.earth() else { return [x, y, 0.0] };
+            let Some(Earth { ellipsoid, .. }) = self.earth() else { return MapPosition([x, y, 0.0]) };
             let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (x.to_radians().sin_cos(), y.to_radians().sin_cos());
             let squash = (1.0 - ellipsoid.flattening()).powi(2);
             let normal = ellipsoid.equatorial_radius() / (1.0 - (1.0 - squash) * sin_lat * sin_lat).sqrt();
-            [normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * squash * sin_lat]
+            MapPosition([normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * squash * sin_lat])
         }))
     }
-}
-
-pub(crate) fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// The value that differs from `value` by whole periods and is nearest to `near`.

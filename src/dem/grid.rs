@@ -1,6 +1,4 @@
 //! A grid of elevations in metres, and its place on the map.
-//!
-//! A *cell position* counts columns and rows with whole numbers at cell centres.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -9,7 +7,7 @@ use super::crs::{Frame, nearest_turn};
 use crate::chain::mix;
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, ZUnit};
-use crate::sight::terrain::{Heights, Tiles};
+use crate::sight::terrain::{Cell, Heights, MapPosition, Tiles, Vector, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -121,56 +119,54 @@ impl Grid {
     }
 
     /// The map coordinates of a cell position.
-    pub fn point(&self, [u, v]: [f64; 2]) -> [f64; 2] {
+    pub fn point(&self, Cell([u, v]): Cell) -> [f64; 2] {
         let t = &self.about.transform;
         [t[0] + t[1] * (u + 0.5) + t[2] * (v + 0.5), t[3] + t[4] * (u + 0.5) + t[5] * (v + 0.5)]
     }
 
     /// The cell position of map coordinates. A longitude is taken in the turn nearest to `near`, on
     /// a grid that goes round the world, and else to the grid.
-    pub fn cell(&self, [mut x, y]: [f64; 2], near: Option<[f64; 2]>) -> [f64; 2] {
+    pub fn cell(&self, [mut x, y]: [f64; 2], near: Option<Cell>) -> Cell {
         if let Some(turn) = self.frame.turn() {
             let near = near.filter(|near| self.period.is_some() && near[0].is_finite());
             x = nearest_turn(
                 x,
-                self.point(near.unwrap_or(self.about.size.map(|count| count as f64 / 2.0 - 0.5)))[0],
+                self.point(near.unwrap_or(Cell(self.about.size.map(|count| count as f64 / 2.0 - 0.5))))[0],
                 turn,
             );
         }
         let t = &self.about.transform;
         let (dx, dy, area) = (x - t[0], y - t[3], t[1] * t[5] - t[2] * t[4]);
-        [(dx * t[5] - dy * t[2]) / area, (dy * t[1] - dx * t[4]) / area].map(|from_corner| {
+        Cell([(dx * t[5] - dy * t[2]) / area, (dy * t[1] - dx * t[4]) / area].map(|from_corner| {
             let halves = (2.0 * from_corner).round() / 2.0;
             (if (from_corner - halves).abs() < SNAP { halves } else { from_corner }) - 0.5
-        })
+        }))
     }
 
-    pub fn holds(&self, cell: [f64; 2]) -> bool {
-        self.extent().iter().zip(cell).all(|(&[least, most], at)| (least..=most).contains(&at))
+    pub fn holds(&self, cell: Cell) -> bool {
+        self.extent().iter().zip(cell.0).all(|(&[least, most], at)| (least..=most).contains(&at))
     }
 
     /// The least and greatest x, and y, on the map.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
         let [u, v] = self.about.size.map(|count| count as f64 - 0.5);
-        bounds([[-0.5, -0.5], [u, -0.5], [-0.5, v], [u, v]].map(|corner| self.point(corner)))
+        bounds([[-0.5, -0.5], [u, -0.5], [-0.5, v], [u, v]].map(|corner| self.point(Cell(corner))))
     }
 
     /// The steps in space that one column and one row make at each position, in metres.
-    pub fn axes_in_space(&self, cells: &[[f64; 2]], reach: [f64; 2]) -> Result<Vec<[[f64; 3]; 2]>> {
+    pub fn axes_in_space(&self, cells: &[Cell], reach: [f64; 2]) -> Result<Vec<[Vector; 2]>> {
         let offsets = [[reach[0], 0.0], [-reach[0], 0.0], [0.0, reach[1]], [0.0, -reach[1]]];
         let around: Vec<_> =
-            cells.iter().flat_map(|[u, v]| offsets.map(|[du, dv]| self.point([u + du, v + dv]))).collect();
+            cells.iter().flat_map(|Cell([u, v])| offsets.map(|[du, dv]| self.point(Cell([u + du, v + dv])))).collect();
         let space = self.frame.in_space(&around)?;
-        let axis = |ends: &[[f64; 3]], reach: f64| {
-            super::crs::difference(ends[0], ends[1]).map(|metres| metres / (2.0 * reach))
-        };
+        let axis = |ends: &[MapPosition], reach: f64| ends[1].to(ends[0]).map(|metres| metres / (2.0 * reach));
         Ok(space.chunks(4).map(|four| [axis(&four[..2], reach[0]), axis(&four[2..], reach[1])]).collect())
     }
 
     /// The width and height on the ground of the cell at a position.
-    pub fn cell_size(&self, cell: [f64; 2]) -> Result<[f64; 2]> {
+    pub fn cell_size(&self, cell: Cell) -> Result<[f64; 2]> {
         let inner = [0, 1].map(|axis| cell[axis].min(self.about.size[axis] as f64 - 1.51).max(0.01));
-        Ok(self.axes_in_space(&[inner], [0.005; 2])?[0].map(|step| super::crs::dot(step, step).sqrt()))
+        Ok(self.axes_in_space(&[Cell(inner)], [0.005; 2])?[0].map(|step| dot(step, step).sqrt()))
     }
 
     fn metres(&self, raw: f64) -> f64 {
@@ -187,10 +183,10 @@ impl Grid {
     }
 
     /// The bilinear surface at each position, or NaN. Only windows along the way are read.
-    pub fn sample(&self, cells: &[[f64; 2]], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
+    pub fn sample(&self, cells: &[Cell], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
         const WINDOW: f64 = 48.0;
         let mut heights = memory::with_capacity(cells.len())?;
-        let suspects = self.suspects();
+        let likely_nodata = self.likely_nodata();
         let (mut met, mut unfilled) = ([false; USUAL_NODATA.len()], false);
         while let Some(&first) = cells.get(heights.len()) {
             if !self.holds(first) {
@@ -199,15 +195,15 @@ impl Grid {
             }
             control.report(heights.len() as f64 / cells.len() as f64)?;
             let rest = &cells[heights.len()..];
-            let close = |cell: &&[f64; 2]| {
+            let close = |cell: &&Cell| {
                 self.holds(**cell) && (cell[0] - first[0]).abs() < WINDOW && (cell[1] - first[1]).abs() < WINDOW
             };
             let batch = &rest[..rest.iter().take(1 << 16).take_while(close).count()];
-            let around = bounds(batch.iter().copied());
+            let around = bounds(batch.iter().map(|cell| cell.0));
             let corner = around.map(|[least, _]| least.floor());
             let size = [0, 1].map(|axis| (around[axis][1].ceil() - corner[axis]) as usize + 1);
             let window = self.window(corner.map(|at| at as i64), size)?;
-            for &[u, v] in batch {
+            for &Cell([u, v]) in batch {
                 let at = |u: f64, v: f64| window[(v - corner[1]) as usize * size[0] + (u - corner[0]) as usize];
                 let four = [
                     at(u.floor(), v.floor()),
@@ -215,7 +211,7 @@ impl Grid {
                     at(u.floor(), v.ceil()),
                     at(u.ceil(), v.ceil()),
                 ];
-                met.iter_mut().zip(&suspects).for_each(|(met, suspect)| *met |= four.contains(suspect));
+                met.iter_mut().zip(&likely_nodata).for_each(|(met, height)| *met |= four.contains(height));
                 heights.push(mix(
                     mix(four[0], four[1], u - u.floor()),
                     mix(four[2], four[3], u - u.floor()),
@@ -238,7 +234,7 @@ impl Grid {
         Ok(heights)
     }
 
-    /// A warning for each suspect height, by its place in [`Heights::suspects`], that was met.
+    /// A warning for each of the heights, by its place in [`Heights::likely_nodata`], that was met.
     pub fn untagged(&self, met: impl Fn(usize) -> bool) -> impl Iterator<Item = String> {
         let found = USUAL_NODATA.into_iter().enumerate().filter(move |&(index, _)| met(index));
         found.map(|(_, raw)| format!("{} has the value {raw} near the line, and it is not tagged as nodata; if it means missing ground, add --nodata {raw}", self.about.name))
@@ -280,7 +276,7 @@ impl Heights for Grid {
         Ok(heights)
     }
 
-    fn suspects(&self) -> Vec<f64> {
+    fn likely_nodata(&self) -> Vec<f64> {
         USUAL_NODATA.map(|raw| self.metres(raw)).into()
     }
 

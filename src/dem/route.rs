@@ -10,7 +10,7 @@ use super::crs::{Frame, nearest_turn};
 use super::grid::{Grid, bounds};
 use crate::chain::{mix, within_limit};
 use crate::error::{Number, Result, fail};
-use crate::sight::terrain::Heights;
+use crate::sight::terrain::{Cell, Heights};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -27,7 +27,7 @@ pub(super) struct Knot {
     share: f64,
     pub distance: f64,
     pub ground: [f64; 2],
-    pub cell: [f64; 2],
+    pub cell: Cell,
     /// The piece that ends here is straight on the grid. If not, it is off the grid, or the map is
     /// torn there.
     pub sound: bool,
@@ -125,7 +125,7 @@ impl Route {
                     [start.cell, unwrapped(middle.cell, start.cell, grid), unwrapped(end.cell, start.cell, grid)];
                 let strays: f64 = (0..2).map(|k| (cells[1][k] - (cells[0][k] + cells[2][k]) / 2.0).abs()).sum();
                 let margin = 2.0 * strays + 1.0;
-                let near_grid = bounds(cells)
+                let near_grid = bounds(cells.map(|cell| cell.0))
                     .iter()
                     .zip(grid.extent())
                     .all(|(own, all)| own[0] - margin <= all[1] && own[1] + margin >= all[0]);
@@ -173,7 +173,7 @@ impl Route {
     }
 
     /// The map positions, in the line's CRS, and the cell positions at some distances.
-    pub fn place(&self, distances: &[f64], grid: &Grid, control: &Control) -> Result<[Vec<[f64; 2]>; 2]> {
+    pub fn place(&self, distances: &[f64], grid: &Grid, control: &Control) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
         let (mut positions, mut cells) =
             (memory::with_capacity(distances.len())?, memory::with_capacity(distances.len())?);
         for batch in distances.chunks(4096) {
@@ -188,14 +188,11 @@ impl Route {
                 let along = ((at - piece[0].distance) / length).clamp(0.0, 1.0);
                 self.position(piece[1].segment, mix(Self::start_share(&piece[0], &piece[1]), piece[1].share, along))
             }));
-            cells.extend_from_slice(&positions[first..]);
-            self.frame.transform(&grid.frame, &mut cells[first..])?;
-            cells[first..]
-                .iter_mut()
-                .zip(&pieces)
-                .for_each(|(cell, piece)| *cell = grid.cell(*cell, Some(piece[0].cell)));
+            let mut points = positions[first..].to_vec();
+            self.frame.transform(&grid.frame, &mut points)?;
+            cells.extend(points.into_iter().zip(&pieces).map(|(point, piece)| grid.cell(point, Some(piece[0].cell))));
         }
-        Ok([positions, cells])
+        Ok((positions, cells))
     }
 
     /// How far the line gets from its chord, sideways or by turning back, in metres.
@@ -214,9 +211,9 @@ impl Route {
 }
 
 /// On a grid that goes round the world, the same cell position in the turn nearest to `near`.
-fn unwrapped(cell: [f64; 2], near: [f64; 2], grid: &Grid) -> [f64; 2] {
+fn unwrapped(cell: Cell, near: Cell, grid: &Grid) -> Cell {
     match grid.period.filter(|_| near[0].is_finite()) {
-        Some(period) => [nearest_turn(cell[0], near[0], period as f64), cell[1]],
+        Some(period) => Cell([nearest_turn(cell[0], near[0], period as f64), cell[1]]),
         None => cell,
     }
 }

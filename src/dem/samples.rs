@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::route::Route;
 use crate::chain::{mix, within_limit};
 use crate::error::Result;
-use crate::sight::terrain::Heights;
+use crate::sight::terrain::{Cell, Heights};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -30,7 +30,7 @@ impl Samples {
     }
 
     fn read_batch(route: &Route, grid: &Grid, distances: &[f64], control: &Control) -> Result<Self> {
-        let [position, cells] = route.place(distances, grid, &Control::silent())?;
+        let (position, cells) = route.place(distances, grid, &Control::silent())?;
         let mut warnings = Vec::new();
         let elevation = grid.sample(&cells, &mut |warning| warnings.push(warning), control)?;
         if cells.iter().any(|&cell| !grid.holds(cell)) {
@@ -42,7 +42,7 @@ impl Samples {
         for (edge, distance) in voids.into_iter().rev() {
             samples.distance.insert(edge + 1, distance);
             samples.elevation.insert(edge + 1, f64::NAN);
-            samples.position.insert(edge + 1, route.place(&[distance], grid, &Control::silent())?[0][0]);
+            samples.position.insert(edge + 1, route.place(&[distance], grid, &Control::silent())?.0[0]);
         }
         Ok(samples)
     }
@@ -76,11 +76,11 @@ fn voids_within(
     route: &Route,
     grid: &Grid,
     distances: &[f64],
-    cells: &[[f64; 2]],
+    cells: &[Cell],
     edges: impl Iterator<Item = usize>,
     control: &Control,
 ) -> Result<Vec<(usize, f64)>> {
-    let on_rim = |cell: [f64; 2]| grid.extent().iter().zip(cell).any(|(ends, at)| ends.contains(&at));
+    let on_rim = |cell: Cell| grid.extent().iter().zip(cell.0).any(|(ends, at)| ends.contains(&at));
     let mut probes = edges.flat_map(|edge| {
         let (a, b) = (cells[edge], cells[edge + 1]);
         // The line is straight across a cell or two, but not across many.
@@ -100,7 +100,7 @@ fn voids_within(
             (
                 edge,
                 mix(distances[edge], distances[edge + 1], share),
-                is_straight.then(|| [0, 1].map(|k| mix(a[k], b[k], share))),
+                is_straight.then(|| Cell([0, 1].map(|k| mix(a[k], b[k], share)))),
             )
         })
     });
@@ -111,9 +111,9 @@ fn voids_within(
             return Ok(voids);
         }
         let curved: Vec<f64> = batch.iter().filter(|probe| probe.2.is_none()).map(|probe| probe.1).collect();
-        let [_, placed] = route.place(&curved, grid, &Control::silent())?;
+        let (_, placed) = route.place(&curved, grid, &Control::silent())?;
         let mut placed = placed.into_iter();
-        let cells: Vec<[f64; 2]> = batch.iter().filter_map(|probe| probe.2.or_else(|| placed.next())).collect();
+        let cells: Vec<Cell> = batch.iter().filter_map(|probe| probe.2.or_else(|| placed.next())).collect();
         for (&(edge, distance, _), z) in batch.iter().zip(grid.sample(&cells, &mut drop, control)?) {
             let is_between = distances[edge] < distance && distance < distances[edge + 1];
             if z.is_nan() && is_between && voids.last().is_none_or(|last| last.0 != edge) {

@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::route::{Knot, Route};
 use crate::chain::{mix, within_limit};
 use crate::error::Result;
-use crate::sight::terrain::Heights;
+use crate::sight::terrain::{Cell, Heights, part_within};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -94,7 +94,7 @@ impl Spacing<'_> {
     fn settle(&self, batch: &mut Vec<Crossing>, curved: bool, crossings: &mut Vec<f64>) -> Result<()> {
         if curved {
             let distances: Vec<f64> = batch.iter().map(|crossing| crossing.distance).collect();
-            let [_, cells] = self.route.place(&distances, self.grid, &Control::silent())?;
+            let (_, cells) = self.route.place(&distances, self.grid, &Control::silent())?;
             for (crossing, cell) in batch.iter_mut().zip(cells) {
                 let change = (crossing.value - cell[crossing.axis]) * crossing.pace;
                 if change.abs() < self.cell_size / 2.0 {
@@ -116,13 +116,13 @@ struct Crossing {
     pace: f64,
 }
 
-pub(super) fn cell_along(piece: &[Knot], share: f64) -> [f64; 2] {
-    [0, 1].map(|axis| mix(piece[0].cell[axis], piece[1].cell[axis], share))
+pub(super) fn cell_along(piece: &[Knot], share: f64) -> Cell {
+    Cell([0, 1].map(|axis| mix(piece[0].cell[axis], piece[1].cell[axis], share)))
 }
 
 /// The part of a piece that is on the grid, as shares of it.
 pub(super) fn clip(piece: &[Knot], grid: &Grid) -> Option<(f64, f64)> {
     let (from, to) = (piece[0].cell, piece[1].cell);
-    let (start, end) = crate::sight::terrain::part_within(from, [to[0] - from[0], to[1] - from[1]], grid.extent());
+    let (start, end) = part_within(from, from.step_to(to), grid.extent());
     (piece[1].sound && (from[0] + to[0]).is_finite() && start <= end).then_some((start, end))
 }

@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::crs::{Frame, dot};
+use super::crs::Frame;
 use super::grid::Grid;
 use super::{Drape, Raster};
 use crate::chain::{Chain, mix};
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, Voids};
-use crate::sight::terrain::{Cause, Footing, Heights, Scene, Station};
+use crate::sight::terrain::{Cause, Cell, End, GridPlace, Heights, Scene, Station, Vector, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -49,7 +49,10 @@ impl Raster {
         }
         let stations = self.stations(&cells, &ground, control)?;
         let scene = self.scene(options);
-        let ends = [(&stations[0], options.mast), (&stations[1], options.target)];
+        let ends = [
+            End { station: &stations[0], height: options.mast },
+            End { station: &stations[1], height: options.target },
+        ];
         let Some(found) = scene.first_obstruction(ends)? else { return Ok(None) };
         let mut position = [grid.point(found.cell)];
         grid.frame.transform(&frame, &mut position)?;
@@ -64,11 +67,11 @@ impl Raster {
             radius,
             drop: options.drop_coefficient(radius),
             voids_block: options.voids != Voids::Bridge,
-            met: Default::default(),
+            nodata_met: Default::default(),
         }
     }
 
-    fn stations(&self, cells: &[[f64; 2]], ground: &[f64], control: &Control) -> Result<Vec<Station>> {
+    fn stations(&self, cells: &[Cell], ground: &[f64], control: &Control) -> Result<Vec<Station>> {
         let grid = &*self.ground;
         let mut stations: Vec<Station> = memory::with_capacity(cells.len())?;
         let size = grid.cell_size(cells.iter().copied().find(|&cell| grid.holds(cell)).unwrap_or_default())?;
@@ -81,7 +84,7 @@ impl Raster {
             let beyond =
                 self.obstacles.as_ref().map(|surface| on_other_grid(grid, surface, cells, reach)).transpose()?;
             for index in 0..cells.len() {
-                let mut on = [Footing { cell: cells[index], gradient: dual(axes[index]) }; 2];
+                let mut on = [GridPlace { cell: cells[index], gradient: dual(axes[index]) }; 2];
                 if let Some((surface, beyond)) = self.obstacles.as_ref().zip(beyond.as_ref()) {
                     let cell = surface.cell(beyond[index][0], stations.last().map(|before| before.on[1].cell));
                     let [east, west, south, north] = [1, 2, 3, 4].map(|k| surface.cell(beyond[index][k], Some(cell)));
@@ -92,14 +95,14 @@ impl Raster {
                         ];
                         [0, 1, 2].map(|k| change[0] * on[0].gradient[0][k] + change[1] * on[0].gradient[1][k])
                     });
-                    on[1] = Footing { cell, gradient };
+                    on[1] = GridPlace { cell, gradient };
                 }
                 let placed = on
                     .iter()
-                    .all(|on| on.cell.iter().chain(on.gradient.as_flattened()).all(|value| value.abs() < 1e12));
+                    .all(|on| on.cell.0.iter().chain(on.gradient.as_flattened()).all(|value| value.abs() < 1e12));
                 stations.push(Station {
                     ground: if placed { ground[index] } else { f64::NAN },
-                    space: space[index],
+                    position: space[index],
                     on,
                 });
             }
@@ -109,16 +112,17 @@ impl Raster {
 }
 
 /// For each cell position of `grid`, the coordinates in `other`'s CRS of it and of four around it.
-fn on_other_grid(grid: &Grid, other: &Grid, cells: &[[f64; 2]], [du, dv]: [f64; 2]) -> Result<Vec<[[f64; 2]; 5]>> {
-    let star =
-        |&[u, v]: &[f64; 2]| [[u, v], [u + du, v], [u - du, v], [u, v + dv], [u, v - dv]].map(|cell| grid.point(cell));
+fn on_other_grid(grid: &Grid, other: &Grid, cells: &[Cell], [du, dv]: [f64; 2]) -> Result<Vec<[[f64; 2]; 5]>> {
+    let star = |&Cell([u, v]): &Cell| {
+        [[u, v], [u + du, v], [u - du, v], [u, v + dv], [u, v - dv]].map(|cell| grid.point(Cell(cell)))
+    };
     let mut points: Vec<_> = cells.iter().map(star).collect();
     grid.frame.transform(&other.frame, points.as_flattened_mut())?;
     Ok(points)
 }
 
 /// The vectors whose dot products with a move along the ground give its columns and its rows.
-fn dual([a, b]: [[f64; 3]; 2]) -> [[f64; 3]; 2] {
+fn dual([a, b]: [Vector; 2]) -> [Vector; 2] {
     let (aa, ab, bb) = (dot(a, a), dot(a, b), dot(b, b));
     let area = aa * bb - ab * ab;
     [[0, 1, 2].map(|k| (bb * a[k] - ab * b[k]) / area), [0, 1, 2].map(|k| (aa * b[k] - ab * a[k]) / area)]
@@ -134,7 +138,7 @@ impl Drape {
         warn: &mut dyn FnMut(String),
         control: &Control,
     ) -> Result<(Scene<'_>, Vec<Station>)> {
-        let [_, cells] = self.route.place(&chain.distance, &self.raster.ground, control)?;
+        let (_, cells) = self.route.place(&chain.distance, &self.raster.ground, control)?;
         let stations = self.raster.stations(&cells, &chain.elevation, control)?;
         if let Some(surface) = &self.raster.obstacles {
             let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
@@ -169,7 +173,7 @@ impl Drape {
     pub(crate) fn ground_at(&self, mut points: Vec<[f64; 2]>) -> Result<Vec<f64>> {
         let grid = &*self.raster.ground;
         self.frame().transform(&grid.frame, &mut points)?;
-        points.iter_mut().for_each(|point| *point = grid.cell(*point, None));
-        grid.sample(&points, &mut drop, &Control::silent())
+        let cells: Vec<Cell> = points.into_iter().map(|point| grid.cell(point, None)).collect();
+        grid.sample(&cells, &mut drop, &Control::silent())
     }
 }

@@ -1,10 +1,11 @@
 //! A plan for the paper's problem, from the linear solver.
 
-use super::setup::{Post, Setup};
+use super::report::{idle_guard, with_only_voids_blind};
+use super::setup::{Placement, Setup};
 use super::{Plan, Stretch};
 use crate::error::Result;
 use crate::options::{Sides, Sight};
-use crate::sight::{Eye, Side, curved};
+use crate::sight::{SampleEye, Side, curved};
 use crate::support::memory;
 use crate::support::progress::Control;
 use crate::two_sided::{self, Looks};
@@ -39,8 +40,11 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
             if guards.len() % 4096 == 0 {
                 control.report(0.7 * (run.start + index) as f64 / profile.chain.len() as f64)?;
             }
-            let mut guard = setup
-                .guard(Post { eye: Eye { sample: run.start + index, mast: 0.0 }, cost: 1.0, existing: false }, looks);
+            let mut guard = idle_guard(
+                setup,
+                Placement { eye: SampleEye { sample: run.start + index, mast: 0.0 }, cost: 1.0, existing: false },
+                looks,
+            );
             let forward =
                 (looks != Looks::Backward).then(|| Stretch { from: x[index], to: x[index + 1], side: Side::Forward });
             let backward =
@@ -50,7 +54,7 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
             place[index] = guards.len() as u32;
             guards.push(guard);
         }
-        for &side in setup.sides() {
+        for &side in setup.demand.sides {
             control.tick()?;
             two_sided::watchers(x, z, &found, side == Side::Backward, slack, |edge, vertex| {
                 let (watches, from, to) = (&mut guards[place[vertex] as usize].watches, x[edge], x[edge + 1]);
@@ -64,5 +68,5 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
     for guard in &mut guards {
         guard.watches.sort_unstable_by(|a, b| a.side.cmp(&b.side).then(a.from.total_cmp(&b.from)));
     }
-    Ok(setup.plan(guards))
+    Ok(with_only_voids_blind(setup, guards))
 }

@@ -1,8 +1,11 @@
 //! Options in, plan out: picks a solver and reports the coverage.
 
+mod candidates;
 mod coverage;
-mod lazy;
+mod demand;
 mod linear;
+mod on_terrain;
+mod reason;
 mod report;
 mod result;
 mod setup;
@@ -17,9 +20,11 @@ use crate::dem::Drape;
 use crate::error::Result;
 use crate::options::{Options, Sight, Site};
 use crate::profile::Profile;
-use crate::sight::Eye;
+use crate::sight::SampleEye;
+use crate::solve::{self, Problem};
 use crate::support::progress::{Control, Progress};
-use coverage::Coverage;
+use candidates::Candidates;
+use coverage::{CandidateSight, Coverage};
 use setup::Setup;
 
 /// Finds the cheapest guards that watch all of the profile that can be watched.
@@ -51,15 +56,24 @@ pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, c
     let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
     let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, options, threads, control))?;
     let plan = control.stage(0.02, 0.95, || {
-        if linear::applies(&setup) {
-            return linear::plan(&setup, control);
-        }
-        let coverage = control.stage(0.0, 0.02, || Coverage::new(&setup, setup.sight, control))?;
-        let sites = setup.candidates()?;
-        let found = control.stage(0.02, 0.97, || lazy::solve(&coverage, &sites, deadline, control))?;
-        report::plan(&coverage, &sites, found, control)
+        if linear::applies(&setup) { linear::plan(&setup, control) } else { by_lazy_cover(&setup, deadline, control) }
     })?;
     finish(plan, &setup, control)
+}
+
+fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
+    let coverage = control.stage(0.0, 0.02, || Coverage::new(setup, setup.sight, control))?;
+    let candidates = Candidates::new(setup)?;
+    let problem = Problem {
+        required: coverage.unseen(&setup.given_eyes(), control)?,
+        units_are_points: setup.demand.samples,
+        costs: &candidates.costs,
+        visibility: &CandidateSight { coverage: &coverage, eyes: &candidates.eyes },
+        workers: coverage.workers(),
+        deadline,
+    };
+    let found = control.stage(0.02, 0.97, || solve::solve(&problem, control))?;
+    report::plan(&coverage, &candidates, found, control)
 }
 
 pub(crate) fn check_under(
@@ -79,7 +93,8 @@ pub(crate) fn check_under(
 /// Warns if the plan was made in the unrolled profile of a line that is not straight.
 fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
     if setup.sight == Sight::Profile && setup.profile.drape().is_some_and(Drape::needs_terrain_sight) {
-        let eyes: Vec<Eye> = plan.guards.iter().map(|guard| Eye { sample: guard.index, mast: guard.mast }).collect();
+        let eyes: Vec<SampleEye> =
+            plan.guards.iter().map(|guard| SampleEye { sample: guard.index, mast: guard.mast }).collect();
         let truth = control.stage(0.95, 0.96, || Coverage::new(setup, Sight::Terrain, control))?;
         let blind = truth.share_blind(&truth.unseen(&eyes, control)?);
         plan.warnings.push(format!(

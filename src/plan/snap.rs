@@ -2,10 +2,11 @@
 
 use crate::chain::{MIN_MAGNITUDE, mix, within_limit};
 use crate::dem::Drape;
-use crate::dem::crs::{Frame, difference, dot};
+use crate::dem::crs::Frame;
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, Place, Site};
 use crate::profile::Profile;
+use crate::sight::terrain::{MapPosition, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -84,9 +85,9 @@ pub(super) fn onto_samples<'a, const N: usize>(
             edge + usize::from(share > 0.5)
         };
         let placed = found[list].iter().map(|&(at, number)| (nearest(at), number));
-        let (grounded, adrift): (Vec<_>, Vec<_>) =
+        let (grounded, on_voids): (Vec<_>, Vec<_>) =
             placed.partition(|&(sample, _)| !profile.chain.elevation[sample].is_nan());
-        left_out(profile, noun, "on a void", adrift.iter().map(|&(_, number)| describe(&sites[number], number)));
+        left_out(profile, noun, "on a void", on_voids.iter().map(|&(_, number)| describe(&sites[number], number)));
         grounded.into_iter().map(|(sample, number)| (sample, &sites[number])).collect()
     }))
 }
@@ -118,7 +119,7 @@ struct Finder<'a> {
     profile: &'a Profile,
     drape: Option<&'a Drape>,
     /// The samples in space, once a point has called for them.
-    space: Option<Vec<[f64; 3]>>,
+    space: Option<Vec<MapPosition>>,
     limit: f64,
 }
 
@@ -168,7 +169,7 @@ impl Finder<'_> {
             Frame::parse(crs)?.transform(&frame, &mut point)?;
         }
         let point = frame.in_space(&point)?[0];
-        if let Some(own) = frame.0.as_ref().filter(|_| point[0].is_nan() && crs.is_none()) {
+        if let Some(own) = frame.0.as_ref().filter(|_| point.is_nowhere() && crs.is_none()) {
             fail!(
                 Input,
                 "it states no CRS, and ({}, {}) is not a place in the line's, {}; give it in that CRS, or in a file or WKT (SRID=...;) that states its own",
@@ -184,10 +185,10 @@ impl Finder<'_> {
         let distance = &self.profile.chain.distance;
         // The distance and offset of a point on an edge: the nearest, or the one at a given share.
         let on_edge = |edge: usize, share: Option<f64>| {
-            let (along, toward) = (difference(space[edge + 1], space[edge]), difference(point, space[edge]));
+            let (along, toward) = (space[edge].to(space[edge + 1]), space[edge].to(point));
             let share = share
                 .unwrap_or_else(|| (dot(toward, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0));
-            let off = difference(toward, along.map(|metres| metres * share));
+            let off = [0, 1, 2].map(|axis| toward[axis] - along[axis] * share);
             // A table's positions are in an unknown unit, which its distances reveal.
             let scale = if self.drape.is_some() {
                 1.0
@@ -197,7 +198,7 @@ impl Finder<'_> {
             (mix(distance[edge], distance[edge + 1], share), dot(off, off).sqrt() * scale)
         };
         let (mut best, mut edge) = ((distance[0], f64::INFINITY), 0);
-        while edge + 1 < distance.len() && !point[0].is_nan() {
+        while edge + 1 < distance.len() && !point.is_nowhere() {
             let here = on_edge(edge, None);
             if here.1 < best.1 {
                 best = here;

@@ -39,12 +39,12 @@ pub(crate) fn lift(a: Point, m: Point, b: Point) -> f64 {
 #[inline(always)]
 pub(crate) fn blocks(a: Point, m: Point, b: Point, slack: f64) -> bool {
     let lift = lift(a, m, b);
-    lift > 0.0 && lift > doubt(a, m, b, slack)
+    lift > 0.0 && lift > rounding_bound(a, m, b, slack)
 }
 
 /// The most that rounding can have added to [`lift`].
 #[inline(always)]
-pub(crate) fn doubt(a: Point, m: Point, b: Point, slack: f64) -> f64 {
+pub(crate) fn rounding_bound(a: Point, m: Point, b: Point, slack: f64) -> f64 {
     let larger = |p: f64, q: f64| if p > q { p } else { q };
     let (run, rise_m, rise_b) = (b.x - a.x, (m.z - a.z).abs(), (b.z - a.z).abs());
     let x = larger(a.x.abs(), b.x.abs());
@@ -53,16 +53,16 @@ pub(crate) fn doubt(a: Point, m: Point, b: Point, slack: f64) -> f64 {
     2.0 * f64::EPSILON * (x * (rise_m + rise_b) + 2.0 * z * run + products) + slack * run + 1e-300
 }
 
-/// Gives the verdicts of [`blocks`] for a whole chain, more cheaply: it first tries a doubt that has the
+/// Gives the verdicts of [`blocks`] for a whole chain, more cheaply: it first tries a bound that has the
 /// chain's largest coordinates in place of the three points' own.
 #[derive(Clone, Copy)]
-pub(crate) struct Judge {
+pub(crate) struct ChainTest {
     per_rise: f64,
     per_run: f64,
     slack: f64,
 }
 
-impl Judge {
+impl ChainTest {
     /// `x` and `z` are the largest absolute coordinates.
     pub fn new(x: f64, z: f64, slack: f64) -> Self {
         Self { per_rise: 3.0 * f64::EPSILON * x, per_run: 13.0 * f64::EPSILON * z + 2.0 * slack + 1e-199, slack }
@@ -71,8 +71,8 @@ impl Judge {
     #[inline(always)]
     pub fn blocks(self, a: Point, m: Point, b: Point) -> bool {
         let lift = lift(a, m, b);
-        let most_doubt = || self.per_rise * ((m.z - a.z).abs() + (b.z - a.z).abs()) + self.per_run * (b.x - a.x);
-        lift > 0.0 && (lift > most_doubt() || self.blocks_narrowly(a, m, b))
+        let loose_bound = || self.per_rise * ((m.z - a.z).abs() + (b.z - a.z).abs()) + self.per_run * (b.x - a.x);
+        lift > 0.0 && (lift > loose_bound() || self.blocks_narrowly(a, m, b))
     }
 
     #[cold]

@@ -4,18 +4,18 @@
 //! all, nothing, or the part on one side of where the ray crosses. Looking backward is looking
 //! forward on the mirrored chain.
 
-use super::graze::{Point, blocks, crossing, doubt, interpolation_slack, lift};
-use super::sweep::{Facing, Lit};
-use super::{Candidates, Eye, Optics, Side, UNIT, Visibility, tick, tick_within, unit_of};
+use super::graze::{Point, blocks, crossing, interpolation_slack, lift, rounding_bound};
+use super::sweep::{ForwardChain, VisibleRun};
+use super::{LineSight, Optics, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, Ticks};
 use crate::chain::{Chain, mix};
 use crate::error::Result;
 use crate::support::memory;
 use crate::support::progress::Control;
-use crate::support::spans::{Spans, leading};
+use crate::support::spans::{Spans, Whole, leading};
 
 pub(crate) struct ProfileSight {
     /// The chain, and its mirror image.
-    facings: [Facing; 2],
+    chains: [ForwardChain; 2],
     optics: Optics,
     slack: f64,
 }
@@ -37,11 +37,11 @@ impl ProfileSight {
         let (elevations, slack) = curved(chain, optics.drop);
         let points = memory::collect(chain.distance.iter().zip(elevations).map(|(&x, z)| Point { x, z }))?;
         let mirror = memory::collect(points.iter().rev().map(|p| Point { x: -p.x, z: p.z }))?;
-        Ok(Self { facings: [Facing::new(points)?, Facing::new(mirror)?], optics, slack })
+        Ok(Self { chains: [ForwardChain::new(points)?, ForwardChain::new(mirror)?], optics, slack })
     }
 
     fn last(&self) -> usize {
-        self.facings[0].points.len() - 1
+        self.chains[0].points.len() - 1
     }
 
     /// A vertex's index in the other chain, if `mirrored`.
@@ -54,98 +54,123 @@ impl ProfileSight {
     }
 
     /// What an eye sees ahead, in the ticks of one chain.
-    fn view_ahead(&self, facing: &Facing, vertex: usize, mast: f64) -> Spans {
+    fn view_ahead(&self, chain: &ForwardChain, vertex: usize, mast: f64) -> Ticks {
         let Optics { target, min_range, range, samples, .. } = self.optics;
-        let (points, slack) = (&facing.points[..=facing.ground_end(vertex)], self.slack(mast));
+        let (points, slack) = (&chain.points[..=chain.ground_end(vertex)], self.slack(mast));
         let eye = points[vertex].raised(mast);
-        let mut seen = Spans::default();
+        let mut seen = Ticks::default();
         if samples {
             let (near, far) = within(points, vertex, eye.x, min_range, range);
-            let mut add = |first: usize, last: usize| seen.push(tick(first.max(near)), tick(last + 1));
+            let mut add =
+                |first: usize, last: usize| seen.push(Tick::start_of(first.max(near)), Tick::start_of(last + 1));
             add(vertex, vertex);
-            facing.sweep(eye, vertex + 1, far - 1, target, slack, |lit| add(lit.first, lit.last));
+            chain.sweep(eye, vertex + 1, far - 1, target, slack, |run| add(run.first, run.last));
             return seen;
         }
         let (near, far) = (tick_ahead(points, vertex, min_range), tick_ahead(points, vertex, range));
-        let last = unit_of(far + UNIT - 1);
-        // Where the horizon's ray crosses the targets over an edge whose end `lit` is seen.
-        let boundary = |horizon: Point, edge: usize, lit: usize| {
-            let end = points[lit].raised(target);
-            if -lift(eye, horizon, end) <= doubt(eye, horizon, end, slack) {
-                return tick(lit);
+        let last = (far + (Tick::PER_UNIT - 1)).unit();
+        // Where the horizon's ray crosses the targets over an edge whose end `seen_end` is seen.
+        let boundary = |horizon: Point, edge: usize, seen_end: usize| {
+            let end = points[seen_end].raised(target);
+            if -lift(eye, horizon, end) <= rounding_bound(eye, horizon, end, slack) {
+                return Tick::start_of(seen_end);
             }
-            tick_within(edge, crossing(eye, horizon, points[edge].raised(target), points[edge + 1].raised(target)))
+            Tick::within(edge, crossing(eye, horizon, points[edge].raised(target), points[edge + 1].raised(target)))
         };
-        let (mut start, mut reached, mut horizon) = (tick(vertex), vertex, eye);
-        facing.sweep(eye, vertex + 1, last, target, slack, |lit| {
-            if let Some(before) = lit.horizon_before.filter(|_| lit.first > reached + 1) {
+        let (mut start, mut reached, mut horizon) = (Tick::start_of(vertex), vertex, eye);
+        chain.sweep(eye, vertex + 1, last, target, slack, |run| {
+            if let Some(before) = run.horizon_before.filter(|_| run.first > reached + 1) {
                 seen.push(start.max(near), boundary(horizon, reached, reached));
-                start = boundary(before, lit.first - 1, lit.first);
+                start = boundary(before, run.first - 1, run.first);
             }
-            (reached, horizon) = (lit.last, lit.horizon_after);
+            (reached, horizon) = (run.last, run.horizon_after);
         });
         let end = if reached == last { far } else { boundary(horizon, reached, reached).min(far) };
         seen.push(start.max(near), end);
         seen
     }
 
-    /// The candidates, from vertex `first` of one chain on, that see `spot` from within `reach`.
-    fn seers_ahead(
+    /// The sites, from vertex `first` of one chain on, that see `target` from within `reach`.
+    fn viewers_ahead(
         &self,
         mirrored: bool,
-        spot: Point,
+        target: Point,
         first: usize,
         reach: (f64, f64),
         slack: f64,
-        candidates: &Candidates,
-    ) -> Spans {
-        let facing = &self.facings[usize::from(mirrored)];
-        let points = &facing.points[..=facing.ground_end(first)];
-        let (near, far) = within(points, first, spot.x, reach.0, reach.1);
-        let total = candidates.eyes.len() as i64;
-        // Candidates are counted in this chain's direction until the end.
-        let on = |first: usize, last: usize| match mirrored {
-            false => candidates.on(first, last),
-            true => {
-                let (from, to) = candidates.on(self.last() - last, self.last() - first);
-                (total - to, total - from)
-            }
-        };
-        let eye = |index: i64| candidates.eyes[if mirrored { total - 1 - index } else { index } as usize];
+        eyes: &SampleEyes,
+    ) -> SiteSet {
+        let chain = &self.chains[usize::from(mirrored)];
+        let points = &chain.points[..=chain.ground_end(first)];
+        let (near, far) = within(points, first, target.x, reach.0, reach.1);
+        let sites = Numbering { eyes, mirrored, last_vertex: self.last() };
         let mut found = Spans::default();
-        let (from, to) = if near < far { on(near, far - 1) } else { (0, 0) };
+        let (from, to) = if near < far { sites.on(near, far - 1) } else { (0, 0) };
         if from == to {
-            return found;
+            return SiteSet::default();
         }
-        let slack = slack + self.slack(candidates.tallest);
-        let last = self.flip(eye(to - 1).sample, mirrored);
-        facing.sweep(spot, first, last, candidates.tallest, slack, |lit: Lit| {
-            let (start, end) = on(lit.first, lit.last);
-            match lit.horizon_before.filter(|_| !candidates.all_alike) {
-                None => found.push(start.max(from), end),
-                Some(horizon) => (start.max(from)..end)
-                    .filter(|&index| !blocks(spot, horizon, points[lit.first].raised(eye(index).mast), slack))
-                    .for_each(|index| found.push(index, index + 1)),
+        let slack = slack + self.slack(eyes.tallest_mast);
+        let last = self.flip(sites.eye(to - 1).sample, mirrored);
+        chain.sweep(target, first, last, eyes.tallest_mast, slack, |run: VisibleRun| {
+            let (start, end) = sites.on(run.first, run.last);
+            let Some(horizon) = run.horizon_before.filter(|_| !eyes.masts_are_alike) else {
+                return found.push(start.max(from), end);
+            };
+            // The tallest mast is seen here, but a shorter one may not be.
+            for site in start.max(from)..end {
+                if !blocks(target, horizon, points[run.first].raised(sites.eye(site).mast), slack) {
+                    found.push(site, site + 1);
+                }
             }
         });
-        if mirrored { found.mirrored(total) } else { found }
+        if mirrored { found.mirrored(sites.count()) } else { found }.cast()
     }
 
-    /// The candidates that see the target over a vertex. Those on the vertex are at distance 0.
-    fn seers_of_vertex(&self, mirrored: bool, vertex: usize, reach: (f64, f64), candidates: &Candidates) -> Spans {
-        let (from, to) = candidates.on(vertex, vertex);
-        let own = if reach.0 <= 0.0 { Spans::one(from, to) } else { Spans::default() };
-        let (facing, vertex) = (&self.facings[usize::from(mirrored)], self.flip(vertex, mirrored));
-        if facing.ground_end(vertex) == vertex {
+    /// The sites that see the target over a vertex. Those on the vertex are at distance 0.
+    fn viewers_of_vertex(&self, mirrored: bool, vertex: usize, reach: (f64, f64), eyes: &SampleEyes) -> SiteSet {
+        let (from, to) = eyes.sites_on(vertex, vertex);
+        let own = if reach.0 <= 0.0 { SiteSet::one(from, to) } else { SiteSet::default() };
+        let (chain, vertex) = (&self.chains[usize::from(mirrored)], self.flip(vertex, mirrored));
+        if chain.ground_end(vertex) == vertex {
             return own;
         }
-        let spot = facing.points[vertex].raised(self.optics.target);
-        own.union(&self.seers_ahead(mirrored, spot, vertex + 1, reach, 0.0, candidates))
+        let target = chain.points[vertex].raised(self.optics.target);
+        own.union(&self.viewers_ahead(mirrored, target, vertex + 1, reach, 0.0, eyes))
+    }
+}
+
+/// The sites, counted in the direction of one chain.
+struct Numbering<'a> {
+    eyes: &'a SampleEyes,
+    mirrored: bool,
+    last_vertex: usize,
+}
+
+impl Numbering<'_> {
+    fn count(&self) -> u32 {
+        self.eyes.all.len() as u32
+    }
+
+    /// Those on the chain's vertices `first..=last`.
+    #[inline]
+    fn on(&self, first: usize, last: usize) -> (u32, u32) {
+        if self.mirrored {
+            let (from, to) = self.eyes.sites_on(self.last_vertex - last, self.last_vertex - first);
+            (self.count() - to.0, self.count() - from.0)
+        } else {
+            let (from, to) = self.eyes.sites_on(first, last);
+            (from.0, to.0)
+        }
+    }
+
+    #[inline]
+    fn eye(&self, number: u32) -> SampleEye {
+        self.eyes.of(SiteId(if self.mirrored { self.count() - 1 - number } else { number }))
     }
 }
 
 /// Runs `look` toward what `side` takes in: `false` is ahead, and `true` is on the mirrored chain.
-fn each_way(side: Side, look: impl Fn(bool) -> Spans) -> Spans {
+fn each_way<T: Whole>(side: Side, look: impl Fn(bool) -> Spans<T>) -> Spans<T> {
     match side {
         Side::Forward => look(false),
         Side::Backward => look(true),
@@ -167,50 +192,50 @@ fn within(points: &[Point], first: usize, x: f64, least: f64, most: f64) -> (usi
 }
 
 /// The tick that is `distance` past a vertex, or the end of `points`.
-fn tick_ahead(points: &[Point], vertex: usize, distance: f64) -> i64 {
+fn tick_ahead(points: &[Point], vertex: usize, distance: f64) -> Tick {
     let x = points[vertex].x;
     let (_, far) = within(points, vertex, x, 0.0, distance);
     if far == points.len() || points[far - 1].x - x >= distance - rounding(x, distance) {
-        return tick(far - 1);
+        return Tick::start_of(far - 1);
     }
     let (a, b) = (points[far - 1].x, points[far].x);
-    tick_within(far - 1, (distance - (a - x)) / (b - a))
+    Tick::within(far - 1, (distance - (a - x)) / (b - a))
 }
 
-impl Visibility for ProfileSight {
-    fn view(&self, eye: Eye, side: Side, _: &Control) -> Result<Spans> {
-        let end = tick(self.last() + usize::from(self.optics.samples));
+impl LineSight for ProfileSight {
+    fn view(&self, eye: SampleEye, side: Side, _: &Control) -> Result<Ticks> {
+        let end = Tick::start_of(self.last() + usize::from(self.optics.samples));
         Ok(each_way(side, |mirrored| {
-            let seen = self.view_ahead(&self.facings[usize::from(mirrored)], self.flip(eye.sample, mirrored), eye.mast);
+            let seen = self.view_ahead(&self.chains[usize::from(mirrored)], self.flip(eye.sample, mirrored), eye.mast);
             if mirrored { seen.mirrored(end) } else { seen }
         }))
     }
 
-    fn seers(&self, at: i64, side: Side, candidates: &Candidates, _: &Control) -> Result<Spans> {
-        let (unit, reach) = (unit_of(at), (self.optics.min_range, self.optics.range));
-        // Those who look forward at a spot are found by looking backward from it.
+    fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, _: &Control) -> Result<SiteSet> {
+        let (unit, reach) = (at.unit(), (self.optics.min_range, self.optics.range));
+        // Those who look forward at a target are found by looking backward from it.
         Ok(each_way(side, |backward| {
             let mirrored = !backward;
             if self.optics.samples {
-                return self.seers_of_vertex(mirrored, unit, reach, candidates);
+                return self.viewers_of_vertex(mirrored, unit, reach, eyes);
             }
-            let points = &self.facings[0].points;
-            let (p, q, share) = (points[unit], points[unit + 1], ((at - tick(unit)) as f64 + 0.5) / UNIT as f64);
+            let points = &self.chains[0].points;
+            let (p, q, share) = (points[unit], points[unit + 1], at.middle_share());
             let (x, z) = (mix(p.x, q.x, share), mix(p.z, q.z, share) + self.optics.target);
             let (x, first) = if mirrored { (-x, self.last() - unit) } else { (x, unit + 1) };
-            self.seers_ahead(mirrored, Point { x, z }, first, reach, interpolation_slack(p, q), candidates)
+            self.viewers_ahead(mirrored, Point { x, z }, first, reach, interpolation_slack(p, q), eyes)
         }))
     }
 
-    fn glimpsers(&self, unit: usize, side: Side, candidates: &Candidates) -> Spans {
+    fn partial_viewers(&self, unit: usize, side: Side, eyes: &SampleEyes) -> SiteSet {
         if self.optics.samples {
             return Spans::default();
         }
-        let points = &self.facings[0].points;
+        let points = &self.chains[0].points;
         let length = points[unit + 1].x - points[unit].x;
         let reach = (self.optics.min_range - length, self.optics.range + length);
         each_way(side, |backward| {
-            let [a, b] = [unit, unit + 1].map(|end| self.seers_of_vertex(!backward, end, reach, candidates));
+            let [a, b] = [unit, unit + 1].map(|end| self.viewers_of_vertex(!backward, end, reach, eyes));
             a.union(&b)
         })
     }
@@ -219,12 +244,12 @@ impl Visibility for ProfileSight {
         if self.optics.samples {
             return 0;
         }
-        let (a, b) = (self.facings[0].points[unit].x, self.facings[0].points[unit + 1].x);
+        let (a, b) = (self.chains[0].points[unit].x, self.chains[0].points[unit + 1].x);
         let resolution = 4.0 * f64::EPSILON * a.abs().max(b.abs()) / (b - a);
-        tick_within(0, resolution.clamp(1e-9, 1e-3))
+        (resolution.clamp(1e-9, 1e-3) * Tick::PER_UNIT as f64).round() as i64
     }
 
-    fn effort(&self) -> f64 {
+    fn microseconds(&self) -> f64 {
         5.0
     }
 }

@@ -4,10 +4,10 @@
 //!   eye .  .  .  .  H  .  .  .  .  .  /\
 //!    |   __        /\                /  \
 //!    |__/  \______/  \____/\________/    \
-//!    lit    lit       hidden        lit
+//!    seen   seen      hidden        seen
 //! ```
 //!
-//! Two short cuts keep a look far cheaper than its length. A block of vertices whose roof is below
+//! Two short cuts keep a look far cheaper than its length. A block of vertices that lies below
 //! the horizon is passed over whole. And once the ground is the horizon, it stays so up to the next
 //! convex corner.
 
@@ -21,19 +21,19 @@ fn block_size(level: usize) -> usize {
 }
 
 /// A chain, set up for looking toward greater `x`.
-pub(super) struct Facing {
+pub(super) struct ForwardChain {
     pub points: Vec<Point>,
     /// The first vertex from each one on that is a convex corner, or the last of its ground.
     next_corner: Vec<u32>,
     /// The last vertex before the next void.
     ground_end: Vec<u32>,
-    /// For each level and block, the ends of a segment that no vertex of the block is above.
-    roofs: Vec<Vec<[Point; 2]>>,
+    /// For each level and block, its *lid*: the ends of a segment that no vertex of the block is above.
+    lids: Vec<Vec<[Point; 2]>>,
 }
 
 /// Vertices that can be seen. Where there are several, the ground itself is seen at each.
 #[derive(Clone, Copy)]
-pub(super) struct Lit {
+pub(super) struct VisibleRun {
     pub first: usize,
     pub last: usize,
     /// The horizon up to, but without, the first. `None` if even its ground is sure to be seen.
@@ -42,7 +42,7 @@ pub(super) struct Lit {
     pub horizon_after: Point,
 }
 
-impl Facing {
+impl ForwardChain {
     pub fn new(points: Vec<Point>) -> Result<Self> {
         let count = points.len();
         let mut next_corner = memory::collect(0..count as u32)?;
@@ -54,8 +54,8 @@ impl Facing {
             }
         }
         let levels = (0..).map(block_size).take_while(|&size| size <= count);
-        let roofs = levels.map(|size| memory::collect(points.chunks_exact(size).map(roof))).collect::<Result<_>>()?;
-        Ok(Self { points, next_corner, ground_end, roofs })
+        let lids = levels.map(|size| memory::collect(points.chunks_exact(size).map(lid))).collect::<Result<_>>()?;
+        Ok(Self { points, next_corner, ground_end, lids })
     }
 
     pub fn ground_end(&self, vertex: usize) -> usize {
@@ -65,13 +65,21 @@ impl Facing {
     /// Visits the vertices among `first..=last` at which `eye` sees a point `height` above the
     /// ground. `first` is the vertex next after the eye, and all of them have ground.
     #[inline]
-    pub fn sweep(&self, eye: Point, first: usize, last: usize, height: f64, slack: f64, mut visit: impl FnMut(Lit)) {
+    pub fn sweep(
+        &self,
+        eye: Point,
+        first: usize,
+        last: usize,
+        height: f64,
+        slack: f64,
+        mut visit: impl FnMut(VisibleRun),
+    ) {
         let mut next = first;
         while next <= last {
             // The ground at `next` is the horizon.
             let corner = (self.next_corner[next] as usize).min(last);
             let mut horizon = self.points[corner];
-            visit(Lit { first: next, last: corner, horizon_before: None, horizon_after: horizon });
+            visit(VisibleRun { first: next, last: corner, horizon_before: None, horizon_after: horizon });
             next = corner + 1;
             while next <= last {
                 let here = self.points[next];
@@ -84,7 +92,7 @@ impl Facing {
                 if rises {
                     horizon = here;
                 }
-                visit(Lit { first: next, last: next, horizon_before: Some(before), horizon_after: horizon });
+                visit(VisibleRun { first: next, last: next, horizon_before: Some(before), horizon_after: horizon });
                 next += 1;
                 if rises && self.next_corner[next - 1] as usize >= next {
                     break;
@@ -104,10 +112,10 @@ impl Facing {
         slack: f64,
     ) -> usize {
         while next.is_multiple_of(8) && next <= last {
-            let aligned = ((next.trailing_zeros() as usize - 1) / 2).min(self.roofs.len());
+            let aligned = ((next.trailing_zeros() as usize - 1) / 2).min(self.lids.len());
             let hidden = |&level: &usize| {
-                let roof = self.roofs[level].get(next / block_size(level));
-                roof.is_some_and(|roof| roof.iter().all(|end| blocks(eye, horizon, end.raised(height), slack)))
+                let lid = self.lids[level].get(next / block_size(level));
+                lid.is_some_and(|lid| lid.iter().all(|end| blocks(eye, horizon, end.raised(height), slack)))
             };
             match (0..aligned).take_while(hidden).last() {
                 Some(level) => next += block_size(level),
@@ -119,7 +127,7 @@ impl Facing {
 }
 
 /// The block's chord, raised until it clears every vertex, rounding included.
-fn roof(block: &[Point]) -> [Point; 2] {
+fn lid(block: &[Point]) -> [Point; 2] {
     let (a, b) = (block[0], block[block.len() - 1]);
     let highest = block.iter().fold(0.0, |top, &m| lift(a, m, b).max(top)) / (b.x - a.x);
     let margin = 16.0 * f64::EPSILON * (a.z.abs() + b.z.abs() + highest);

@@ -1,22 +1,83 @@
-//! Sets of integers, kept as runs.
+//! Sets of whole numbers, kept as runs.
 
 use std::collections::BTreeMap;
 
-/// The integers from `.0` up to, but not including, `.1`.
-pub(crate) type Span = (i64, i64);
+use super::memory;
+use crate::error::Result;
 
-/// A set of integers: spans in increasing order, none empty and no two touching.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Spans(Vec<Span>);
+/// A type that counts in whole numbers.
+pub(crate) trait Whole: Copy + Ord {
+    fn number(self) -> i64;
+    fn from_number(number: i64) -> Self;
 
-impl Spans {
-    pub fn one(from: i64, to: i64) -> Self {
+    fn next(self) -> Self {
+        Self::from_number(self.number() + 1)
+    }
+}
+
+impl Whole for u32 {
+    fn number(self) -> i64 {
+        self.into()
+    }
+
+    fn from_number(number: i64) -> Self {
+        number as u32
+    }
+}
+
+/// The values from `.0` up to, but not including, `.1`.
+pub(crate) type Span<T> = (T, T);
+
+/// A set: spans in increasing order, none empty and no two touching.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Spans<T>(Vec<Span<T>>);
+
+impl<T> Default for Spans<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Whole> Spans<T> {
+    pub fn one(from: T, to: T) -> Self {
         Self::from_iter([(from, to)])
+    }
+
+    /// The set of these values, in any order.
+    pub fn of(values: impl IntoIterator<Item = T>) -> Self {
+        values.into_iter().map(|value| (value, value.next())).collect()
+    }
+
+    /// The values that any of the sets holds.
+    pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Result<Self>
+    where
+        T: 'a,
+    {
+        Self::spans_of(sets).map(Self::from_iter)
+    }
+
+    /// The spans of all the sets, in no order.
+    pub fn spans_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Result<Vec<Span<T>>>
+    where
+        T: 'a,
+    {
+        let mut spans = Vec::new();
+        for set in sets {
+            memory::reserve(&mut spans, set.len())?;
+            spans.extend_from_slice(set);
+        }
+        Ok(spans)
+    }
+
+    /// The same numbers, as another type.
+    pub fn cast<U: Whole>(self) -> Spans<U> {
+        let cast = |value: T| U::from_number(value.number());
+        Spans(self.0.into_iter().map(|(from, to)| (cast(from), cast(to))).collect())
     }
 
     /// Adds a span that starts no earlier than any already there.
     #[inline]
-    pub fn push(&mut self, from: i64, to: i64) {
+    pub fn push(&mut self, from: T, to: T) {
         if from < to {
             match self.0.last_mut() {
                 Some(last) if from <= last.1 => last.1 = last.1.max(to),
@@ -25,22 +86,22 @@ impl Spans {
         }
     }
 
-    /// How many integers the set holds.
+    /// How many values the set holds.
     pub fn measure(&self) -> i64 {
-        self.iter().map(|(from, to)| to - from).sum()
+        self.iter().map(|(from, to)| to.number() - from.number()).sum()
     }
 
-    pub fn contains(&self, at: i64) -> bool {
-        !self.meeting(at, at + 1).is_empty()
+    pub fn contains(&self, at: T) -> bool {
+        !self.meeting(at, at.next()).is_empty()
     }
 
-    /// Every integer in the set.
-    pub fn members(&self) -> impl Iterator<Item = usize> {
-        self.iter().flat_map(|&(from, to)| from as usize..to as usize)
+    /// Every value in the set.
+    pub fn members(&self) -> impl Iterator<Item = T> {
+        self.iter().flat_map(|&(from, to)| from.number()..to.number()).map(T::from_number)
     }
 
     /// The spans that overlap `from..to`, uncut.
-    pub fn meeting(&self, from: i64, to: i64) -> &[Span] {
+    pub fn meeting(&self, from: T, to: T) -> &[Span<T>] {
         let rest = &self.0[self.partition_point(|span| span.1 <= from)..];
         &rest[..rest.iter().take_while(|span| span.0 < to).count()]
     }
@@ -88,7 +149,7 @@ impl Spans {
     pub fn holds(&self, other: &Self) -> bool {
         let mut rest = &other.0[..];
         while let Some(&(from, _)) = rest.first() {
-            let within = self.meeting(from, from + 1).first().map_or(0, |own| leading(rest, |span| span.1 <= own.1));
+            let within = self.meeting(from, from.next()).first().map_or(0, |own| leading(rest, |span| span.1 <= own.1));
             if within == 0 {
                 return false;
             }
@@ -102,25 +163,26 @@ impl Spans {
     }
 
     /// The set as seen from `end`, looking back at zero.
-    pub fn mirrored(mut self, end: i64) -> Self {
+    pub fn mirrored(mut self, end: T) -> Self {
         self.0.reverse();
-        self.0.iter_mut().for_each(|span| *span = (end - span.1, end - span.0));
+        let mirror = |at: T| T::from_number(end.number() - at.number());
+        self.0.iter_mut().for_each(|span| *span = (mirror(span.1), mirror(span.0)));
         self
     }
 }
 
-impl std::ops::Deref for Spans {
-    type Target = [Span];
+impl<T> std::ops::Deref for Spans<T> {
+    type Target = [Span<T>];
 
-    fn deref(&self) -> &[Span] {
+    fn deref(&self) -> &[Span<T>] {
         &self.0
     }
 }
 
 /// The union of spans in any order.
-impl FromIterator<Span> for Spans {
-    fn from_iter<I: IntoIterator<Item = Span>>(spans: I) -> Self {
-        let mut spans: Vec<Span> = spans.into_iter().filter(|span| span.0 < span.1).collect();
+impl<T: Whole> FromIterator<Span<T>> for Spans<T> {
+    fn from_iter<I: IntoIterator<Item = Span<T>>>(spans: I) -> Self {
+        let mut spans: Vec<Span<T>> = spans.into_iter().filter(|span| span.0 < span.1).collect();
         spans.sort_unstable_by_key(|span| span.0);
         spans.dedup_by(|next, kept| {
             let joins = next.0 <= kept.1;
@@ -145,31 +207,31 @@ pub(crate) fn leading<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
 }
 
 /// A set that is worn away a little at a time, at a cost that does not grow with its size.
-pub(crate) struct Remainder(BTreeMap<i64, i64>, i64);
+pub(crate) struct Remainder<T>(BTreeMap<T, T>, i64);
 
-impl Remainder {
-    pub fn new(spans: &Spans) -> Self {
+impl<T: Whole> Remainder<T> {
+    pub fn new(spans: &Spans<T>) -> Self {
         Self(spans.iter().copied().collect(), spans.measure())
     }
 
-    /// How many integers are left.
+    /// How many values are left.
     pub fn measure(&self) -> i64 {
         self.1
     }
 
     /// The first span, or the last.
-    pub fn end(&self, last: bool) -> Option<Span> {
+    pub fn end(&self, last: bool) -> Option<Span<T>> {
         let entry = if last { self.0.last_key_value() } else { self.0.first_key_value() };
         entry.map(|(&from, &to)| (from, to))
     }
 
     /// The spans that overlap `from..to`, uncut, last first.
-    fn meeting(&self, from: i64, to: i64) -> impl Iterator<Item = Span> {
+    fn meeting(&self, from: T, to: T) -> impl Iterator<Item = Span<T>> {
         self.0.range(..to).rev().map(|(&a, &b)| (a, b)).take_while(move |span| span.1 > from)
     }
 
     /// The parts of `spans`, which are in order, that are still here.
-    fn shared(&self, spans: &[Span], mut visit: impl FnMut(Span)) {
+    fn shared(&self, spans: &[Span<T>], mut visit: impl FnMut(Span<T>)) {
         let mut rest = spans;
         // One look-up serves for all the spans that fall in one of ours, or in the gap after it.
         while let Some(&(_, end)) = rest.last() {
@@ -186,20 +248,20 @@ impl Remainder {
         }
     }
 
-    /// How many integers of `spans` are still here.
-    pub fn overlap(&self, spans: &[Span]) -> i64 {
+    /// How many values of `spans` are still here.
+    pub fn overlap(&self, spans: &[Span<T>]) -> i64 {
         let mut count = 0;
-        self.shared(spans, |(from, to)| count += to - from);
+        self.shared(spans, |(from, to)| count += to.number() - from.number());
         count
     }
 
-    pub fn remove(&mut self, spans: &[Span]) {
+    pub fn remove(&mut self, spans: &[Span<T>]) {
         let mut doomed = Vec::new();
         self.shared(spans, |span| doomed.push(span));
         for (from, to) in doomed {
             let Some((&start, end)) = self.0.range_mut(..to).next_back() else { continue };
             let end = std::mem::replace(end, from);
-            self.1 -= to - from;
+            self.1 -= to.number() - from.number();
             if start == from {
                 self.0.remove(&start);
             }
@@ -214,7 +276,7 @@ impl Remainder {
 mod tests {
     use super::*;
 
-    fn bits(spans: &[Span]) -> u64 {
+    fn bits(spans: &[Span<u32>]) -> u64 {
         spans.iter().flat_map(|&(from, to)| from..to).fold(0, |bits, at| bits | 1 << at)
     }
 
@@ -222,12 +284,12 @@ mod tests {
     fn set_operations_match_bit_masks() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
-            let mut draw = || -> Vec<Span> {
+            let mut draw = || -> Vec<Span<u32>> {
                 (0..rng.usize(0..8))
-                    .map(|_| rng.i64(0..54))
+                    .map(|_| rng.u32(0..54))
                     .collect::<Vec<_>>()
                     .into_iter()
-                    .map(|from| (from, from + rng.i64(0..10)))
+                    .map(|from| (from, from + rng.u32(0..10)))
                     .collect()
             };
             let (raw_a, raw_b) = (draw(), draw());

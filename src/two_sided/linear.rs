@@ -20,7 +20,7 @@ use super::{Bits, Guards, directions, ones};
 use crate::chain;
 use crate::error::Result;
 use crate::options::Sides;
-use crate::sight::graze::{Judge, Point, blocks};
+use crate::sight::graze::{ChainTest, Point, blocks};
 use crate::support::{memory, parallel};
 
 /// Below this many vertices, a second thread costs more than it saves.
@@ -31,17 +31,17 @@ pub(crate) fn solve_with_slack(x: &[f64], z: &[f64], sides: Sides, threads: usiz
     chain::validate_count(x.len(), z.len())?;
     let two_threads = x.len() >= TWO_THREADS_FROM && parallel::thread_count(threads) > 1;
     let (corners, top) = convex_corners(x, z, two_threads)?;
-    let judge = Judge::new(x[0].abs().max(x[x.len() - 1].abs()), top, slack);
+    let test = ChainTest::new(x[0].abs().max(x[x.len() - 1].abs()), top, slack);
     let (forward, backward) = parallel::join(
         two_threads && forward && backward,
-        || if forward { pass::<false>(x, z, &corners, judge) } else { Bits::new(x.len()) },
-        || if backward { pass::<true>(x, z, &corners, judge) } else { Bits::new(x.len()) },
+        || if forward { pass::<false>(x, z, &corners, test) } else { Bits::new(x.len()) },
+        || if backward { pass::<true>(x, z, &corners, test) } else { Bits::new(x.len()) },
     );
     Ok(Guards { forward: forward?, backward: backward? })
 }
 
 /// The guards of one side. The stack is the upper hull so far, and all of it is guards.
-fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, judge: Judge) -> Result<Bits> {
+fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, test: ChainTest) -> Result<Bits> {
     let z = &z[..x.len()];
     let point = |i: usize| Point { x: if BACKWARD { -x[i] } else { x[i] }, z: z[i] };
     let start = if BACKWARD { x.len() - 1 } else { 0 };
@@ -60,16 +60,16 @@ fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, judge: Judge
             let after = if BACKWARD { i - 1 } else { i + 1 };
             let (here, next) = (point(i), point(after));
             // Any earlier vertex that sees the edge settles it, so the hull can be tidied later.
-            if !judge.blocks(top, here, next) {
+            if !test.blocks(top, here, next) {
                 continue;
             }
             // The top became a guard by hiding its own edge's far end, so that end cannot pop it.
             let depth = hull.len();
-            while i != after_guard && hull.len() > 1 && !judge.blocks(under, top, here) {
+            while i != after_guard && hull.len() > 1 && !test.blocks(under, top, here) {
                 hull.pop();
                 (under, top) = (point(hull[hull.len().saturating_sub(2)] as usize), under);
             }
-            if hull.len() == depth || judge.blocks(top, here, next) {
+            if hull.len() == depth || test.blocks(top, here, next) {
                 hull.push(i as u32);
                 (under, top, after_guard) = (top, here, after);
                 found |= 1 << bit;

@@ -4,6 +4,7 @@
 //! line, so the least clearance there is found exactly. Blocks of the pyramid that the line clears
 //! altogether are passed over, at the coarsest level that allows it.
 
+use super::place::{Cell, Patch, floor};
 use super::surface::{Surface, TOP};
 use crate::chain::mix;
 use crate::error::Result;
@@ -18,7 +19,7 @@ const SAME_PLACE: f64 = 1e-9;
 /// The points `from + t * step` for `t` from 0 to 1, at the heights `h[0] + h[1] t + h[2] t²`.
 #[derive(Clone, Copy)]
 pub(super) struct Ray {
-    pub from: [f64; 2],
+    pub from: Cell,
     pub step: [f64; 2],
     /// `h[2]` is the earth's curvature, and is never negative.
     pub h: [f64; 3],
@@ -38,27 +39,21 @@ pub(super) enum OverVoid {
     /// Nothing stands there. A patch that is partly void is as high as its lowest known corner.
     Empty,
     /// It goes on, and notes each patch of void that it crosses, for the caller to bridge.
-    Note(Vec<[Rim; 2]>),
+    Note(Vec<[VoidEdge; 2]>),
 }
 
 /// Where a ray enters or leaves a patch of void, and its height over the ground there, or NaN.
 #[derive(Clone, Copy)]
-pub(super) struct Rim {
+pub(super) struct VoidEdge {
     pub t: f64,
     pub clearance: f64,
 }
 
-#[inline(always)]
-fn floor(value: f64) -> i64 {
-    let whole = value as i64;
-    whole - i64::from(value < whole as f64)
-}
-
 /// The least and greatest `t` from 0 to 1 for which `from + t * step` is within `extent`. The first is
 /// the greater if there is none.
-pub(crate) fn part_within(from: [f64; 2], step: [f64; 2], extent: [[f64; 2]; 2]) -> (f64, f64) {
+pub(crate) fn part_within(from: Cell, step: [f64; 2], extent: [[f64; 2]; 2]) -> (f64, f64) {
     let (mut start, mut end) = (0.0_f64, 1.0_f64);
-    for ((from, step), [least, most]) in from.into_iter().zip(step).zip(extent) {
+    for ((from, step), [least, most]) in from.0.into_iter().zip(step).zip(extent) {
         if from.min(from + step) < least - SAME_PLACE || from.max(from + step) > most + SAME_PLACE {
             let (a, b) = ((least - from) / step, (most - from) / step);
             (start, end) = if step == 0.0 { (1.0, 0.0) } else { (start.max(a.min(b)), end.min(a.max(b))) };
@@ -69,8 +64,8 @@ pub(crate) fn part_within(from: [f64; 2], step: [f64; 2], extent: [[f64; 2]; 2])
 
 impl Ray {
     #[inline(always)]
-    pub fn at(&self, t: f64) -> [f64; 2] {
-        [self.from[0] + t * self.step[0], self.from[1] + t * self.step[1]]
+    pub fn at(&self, t: f64) -> Cell {
+        Cell([self.from[0] + t * self.step[0], self.from[1] + t * self.step[1]])
     }
 
     #[inline(always)]
@@ -85,9 +80,9 @@ impl Ray {
         if (0..2).any(|axis| at[axis] < surface.extent[axis][0] || at[axis] > surface.extent[axis][1]) {
             return Ok(f64::NAN);
         }
-        let patch = at.map(floor);
+        let patch = at.patch();
         let [a, b, c, d] = surface.tile(patch)?.corners(patch);
-        let (u, v) = (at[0] - patch[0] as f64, at[1] - patch[1] as f64);
+        let [u, v] = at.within(patch);
         Ok(mix(mix(a, b, u), mix(c, d, u), v) - self.height(t))
     }
 
@@ -102,94 +97,94 @@ impl Ray {
         Ok(hit.or((voids_block && end < 1.0).then_some(Hit { t: end, void: true })))
     }
 
+    /// Goes from block to block of the pyramid, as coarse ones as it can clear.
     fn walk(&self, surface: &mut Surface, mut t: f64, end: f64, voids: &mut OverVoid) -> Result<Option<Hit>> {
-        let rising = self.step.map(|step| step > 0.0);
         let per_cell = self.step.map(f64::recip);
-        let lowest_at =
-            if self.h[2] > 0.0 { -self.h[1] / (2.0 * self.h[2]) } else { -self.h[1].signum() * f64::INFINITY };
-        let mut patch = self.at(t).map(floor);
+        let lowest_at = self.lowest_at();
+        let mut patch = self.at(t).patch();
         let mut level = 1;
         loop {
-            let first = patch.map(|k| k >> level << level);
-            let wall = [0, 1].map(|axis| first[axis] + (i64::from(rising[axis]) << level));
-            let exits = [0, 1].map(|axis| match self.step[axis] == 0.0 {
-                true => f64::INFINITY,
-                false => (wall[axis] as f64 - self.from[axis]) * per_cell[axis],
-            });
-            let axis = usize::from(exits[1] < exits[0]);
-            let exit = if exits[axis] < end { exits[axis] } else { end };
-            let exit = if exit > t { exit } else { t };
-            let lowest = if lowest_at < t {
-                t
-            } else if lowest_at > exit {
-                exit
-            } else {
-                lowest_at
-            };
+            let exit = self.exit_from_block(patch, level, per_cell);
+            let leaves_at = larger(smaller(exit.t, end), t);
+            let lowest = self.height(larger(smaller(lowest_at, leaves_at), t));
             let tile = surface.tile(patch)?;
-            if tile.ceiling(level, patch) > self.height(lowest) + GRAZE {
+            if tile.ceiling(level, patch) > lowest + GRAZE {
                 if level > 0 {
                     level -= 1;
                     continue;
                 }
-                if let Some(hit) = self.over_patch(tile.corners(patch), patch, t, exit, voids) {
+                if let Some(hit) = self.over_patch(tile.corners(patch), patch, t, leaves_at, voids) {
                     return Ok(Some(hit));
                 }
             }
-            if exit >= end {
+            if leaves_at >= end {
                 return Ok(None);
             }
-            // Step through the wall. Rounding must not move the other axis backward or out of the block.
-            let other = 1 - axis;
-            let (least, most) = match rising[other] {
-                true => (patch[other], first[other] + (1 << level) - 1),
-                false => (first[other], patch[other]),
-            };
-            patch[other] = floor(self.from[other] + exit * self.step[other]).clamp(least, most);
-            patch[axis] = wall[axis] - i64::from(!rising[axis]);
-            t = exit;
-            if level < TOP && wall[axis] >> level & 1 == 0 {
+            (patch, t) = (self.patch_beyond(patch, level, exit, leaves_at), leaves_at);
+            let enters_a_coarser_block = exit.line >> level & 1 == 0;
+            if level < TOP && enters_a_coarser_block {
                 level += 1;
             }
         }
     }
 
+    /// The `t`, perhaps beyond an end, at which the ray is lowest.
+    #[inline(always)]
+    fn lowest_at(&self) -> f64 {
+        if self.h[2] > 0.0 { -self.h[1] / (2.0 * self.h[2]) } else { -self.h[1].signum() * f64::INFINITY }
+    }
+
+    /// Where the ray leaves the block of `level` that holds `patch`. `per_cell` is 1 over its step.
+    #[inline(always)]
+    fn exit_from_block(&self, patch: Patch, level: usize, per_cell: [f64; 2]) -> Exit {
+        let [by_column, by_row] = [0, 1].map(|axis| {
+            let line = ((patch.0[axis] >> level) + i64::from(self.step[axis] > 0.0)) << level;
+            let t =
+                if self.step[axis] == 0.0 { f64::INFINITY } else { (line as f64 - self.from[axis]) * per_cell[axis] };
+            Exit { axis, line, t }
+        });
+        if by_row.t < by_column.t { by_row } else { by_column }
+    }
+
+    /// The first patch past an exit. Rounding must not move the other axis backward or out of the block.
+    #[inline(always)]
+    fn patch_beyond(&self, Patch(mut patch): Patch, level: usize, exit: Exit, t: f64) -> Patch {
+        let other = 1 - exit.axis;
+        let first = patch[other] >> level << level;
+        let (least, most) =
+            if self.step[other] > 0.0 { (patch[other], first + (1 << level) - 1) } else { (first, patch[other]) };
+        patch[other] = floor(self.from[other] + t * self.step[other]).clamp(least, most);
+        patch[exit.axis] = exit.line - i64::from(self.step[exit.axis] <= 0.0);
+        Patch(patch)
+    }
+
+    /// The first hit between `start` and `end`, where the ray is over one patch.
     #[inline]
-    fn over_patch(
-        &self,
-        mut corners: [f64; 4],
-        patch: [i64; 2],
-        start: f64,
-        end: f64,
-        voids: &mut OverVoid,
-    ) -> Option<Hit> {
-        let within = |t: f64| [0, 1].map(|axis| self.at(t)[axis] - patch[axis] as f64);
-        let [du, dv] = self.step;
-        if corners.iter().sum::<f64>().is_nan() {
-            // A void corner is no matter to a ray that only touches the patch, or runs along its far side.
-            if (end - start) * du.abs().max(dv.abs()) < SAME_PLACE {
+    fn over_patch(&self, corners: [f64; 4], patch: Patch, start: f64, end: f64, voids: &mut OverVoid) -> Option<Hit> {
+        if !corners.iter().sum::<f64>().is_nan() {
+            return self.over_ground(corners, patch, start, end);
+        }
+        // A void corner is no matter to a ray that only touches the patch, or runs along its far side.
+        if (end - start) * self.step[0].abs().max(self.step[1].abs()) < SAME_PLACE {
+            return None;
+        }
+        let ground = |t: f64| ground_beside_void(corners, self.at(t).within(patch));
+        match voids {
+            _ if !ground((start + end) / 2.0).is_nan() => {}
+            OverVoid::Stop => return Some(Hit { t: start, void: true }),
+            OverVoid::Empty if corners.iter().any(|z| !z.is_nan()) => {}
+            OverVoid::Empty => return None,
+            OverVoid::Note(crossed) => {
+                crossed.push([start, end].map(|t| VoidEdge { t, clearance: self.height(t) - ground(t) }));
                 return None;
             }
-            let ground = |t: f64| {
-                let [u, v] = within(t);
-                let weights = [[1.0 - u, 1.0 - v], [u, 1.0 - v], [1.0 - u, v], [u, v]];
-                let counted = corners.iter().zip(weights).filter(|(z, [a, b])| !z.is_nan() || a.min(*b) > SAME_PLACE);
-                counted.map(|(z, [a, b])| z * a * b).sum::<f64>()
-            };
-            match voids {
-                _ if !ground((start + end) / 2.0).is_nan() => {}
-                OverVoid::Stop => return Some(Hit { t: start, void: true }),
-                OverVoid::Empty if corners.iter().any(|z| !z.is_nan()) => {}
-                OverVoid::Empty => return None,
-                OverVoid::Note(crossed) => {
-                    crossed.push([start, end].map(|t| Rim { t, clearance: self.height(t) - ground(t) }));
-                    return None;
-                }
-            }
-            let least = corners.into_iter().fold(f64::INFINITY, f64::min);
-            corners = corners.map(|z| if z.is_nan() { least } else { z });
         }
-        let ([a, b, c, d], [u, v]) = (corners, within(start));
+        self.over_ground(filled(corners), patch, start, end)
+    }
+
+    #[inline]
+    fn over_ground(&self, [a, b, c, d]: [f64; 4], patch: Patch, start: f64, end: f64) -> Option<Hit> {
+        let ([u, v], [du, dv]) = (self.at(start).within(patch), self.step);
         let (along_u, along_v, twist) = (b - a, c - a, (d - c) - (b - a));
         // The ground's excess over the ray, `s` past the start, is `q0 + q1 s + q2 s²`.
         let q0 = a + along_u * u + along_v * v + twist * u * v - self.height(start) - GRAZE;
@@ -205,4 +200,37 @@ impl Ray {
             Hit { t: start + root.max(0.0).min(peak), void: false }
         })
     }
+}
+
+/// Where a ray crosses a column (axis 0) or a row of cell centres.
+#[derive(Clone, Copy)]
+struct Exit {
+    axis: usize,
+    line: i64,
+    t: f64,
+}
+
+/// The ground within a patch that has a void corner: NaN unless that corner has no weight there.
+fn ground_beside_void(corners: [f64; 4], [u, v]: [f64; 2]) -> f64 {
+    let weights = [[1.0 - u, 1.0 - v], [u, 1.0 - v], [1.0 - u, v], [u, v]];
+    let counted = corners.iter().zip(weights).filter(|(z, [a, b])| !z.is_nan() || a.min(*b) > SAME_PLACE);
+    counted.map(|(z, [a, b])| z * a * b).sum()
+}
+
+/// Corners with the lowest known one in place of each void.
+fn filled(corners: [f64; 4]) -> [f64; 4] {
+    let least = corners.into_iter().fold(f64::INFINITY, f64::min);
+    corners.map(|z| if z.is_nan() { least } else { z })
+}
+
+/// Like `f64::min`, in one instruction. It is `b` if either is NaN.
+#[inline(always)]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// Like `f64::max`, in one instruction. It is `b` if either is NaN.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

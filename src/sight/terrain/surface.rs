@@ -1,12 +1,10 @@
 //! The raster's surface in tiles, each with a pyramid of greatest heights, behind a bounded cache.
-//!
-//! Positions are in cells, with whole numbers at cell centres. A *patch* is the square between four
-//! centres, named by its first corner.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use super::place::Patch;
 use crate::error::Result;
 use crate::support::memory;
 use crate::support::parallel::lock;
@@ -28,7 +26,7 @@ pub(crate) trait Heights: Sync {
     fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>>;
 
     /// Heights that probably stand for missing ground.
-    fn suspects(&self) -> Vec<f64>;
+    fn likely_nodata(&self) -> Vec<f64>;
 
     /// Where this grid's tiles are kept.
     fn tiles(&self) -> &Tiles;
@@ -40,8 +38,8 @@ pub(super) struct Tile {
     heights: Vec<f64>,
     /// The levels, coarsest first. Each block has its greatest height, or infinity for a void.
     pyramid: Vec<f32>,
-    /// A bit for each of the grid's suspect heights that it holds.
-    suspects: u8,
+    /// A bit for each of [`Heights::likely_nodata`] that it holds.
+    nodata_met: u8,
 }
 
 /// Where a level starts in a pyramid.
@@ -74,21 +72,25 @@ impl Tile {
                 }
             }
         }
-        let suspects =
-            grid.suspects().iter().enumerate().map(|(bit, suspect)| u8::from(heights.contains(suspect)) << bit).sum();
-        Ok(Self { key, heights, pyramid, suspects })
+        let nodata_met = grid
+            .likely_nodata()
+            .iter()
+            .enumerate()
+            .map(|(bit, height)| u8::from(heights.contains(height)) << bit)
+            .sum();
+        Ok(Self { key, heights, pyramid, nodata_met })
     }
 
     /// The greatest height in the block of a level that holds `patch`.
     #[inline(always)]
-    pub fn ceiling(&self, level: usize, patch: [i64; 2]) -> f64 {
+    pub fn ceiling(&self, level: usize, Patch(patch): Patch) -> f64 {
         let [column, row] = patch.map(|k| (k as usize % SIDE) >> level);
         self.pyramid[level_start(level) + (row << (TOP - level)) + column].into()
     }
 
     /// The heights at a patch's corners, row by row.
     #[inline(always)]
-    pub fn corners(&self, patch: [i64; 2]) -> [f64; 4] {
+    pub fn corners(&self, Patch(patch): Patch) -> [f64; 4] {
         let at = patch[1] as usize % SIDE * (SIDE + 1) + patch[0] as usize % SIDE;
         [self.heights[at], self.heights[at + 1], self.heights[at + SIDE + 1], self.heights[at + SIDE + 2]]
     }
@@ -96,15 +98,15 @@ impl Tile {
 
 /// The tiles of one grid that were used last, shared by all threads.
 #[derive(Default)]
-pub(crate) struct Tiles(Mutex<Shelf>);
+pub(crate) struct Tiles(Mutex<TileCache>);
 
 #[derive(Default)]
-struct Shelf {
+struct TileCache {
     tiles: HashMap<[i64; 2], (Arc<Tile>, u64)>,
     clock: u64,
 }
 
-impl Shelf {
+impl TileCache {
     fn take(&mut self, key: [i64; 2]) -> Option<Arc<Tile>> {
         self.clock += 1;
         let (tile, used) = self.tiles.get_mut(&key)?;
@@ -127,7 +129,7 @@ pub(super) struct Surface<'a, 'c> {
     grid: &'a dyn Heights,
     control: &'a Control<'c>,
     pub extent: [[f64; 2]; 2],
-    /// Gathers the suspects of the tiles that are used.
+    /// Gathers the `nodata_met` of the tiles that are used.
     met: &'a AtomicU8,
     at_hand: [Option<Arc<Tile>>; 256],
 }
@@ -139,7 +141,7 @@ impl<'a, 'c> Surface<'a, 'c> {
 
     /// The tile that holds `patch`.
     #[inline(always)]
-    pub fn tile(&mut self, patch: [i64; 2]) -> Result<&Tile> {
+    pub fn tile(&mut self, Patch(patch): Patch) -> Result<&Tile> {
         let key = patch.map(|k| k >> TOP);
         let slot = &mut self.at_hand[((key[0] & 15) | (key[1] & 15) << 4) as usize];
         slot.take_if(|tile| tile.key != key);
@@ -147,8 +149,8 @@ impl<'a, 'c> Surface<'a, 'c> {
             Some(tile) => tile,
             None => {
                 let tile = slot.insert(fetch(self.grid, key, self.control)?);
-                if tile.suspects != 0 {
-                    self.met.fetch_or(tile.suspects, Relaxed);
+                if tile.nodata_met != 0 {
+                    self.met.fetch_or(tile.nodata_met, Relaxed);
                 }
                 tile
             }

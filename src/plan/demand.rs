@@ -1,0 +1,84 @@
+//! What must be seen of one line, and how its ticks stand to its distances.
+
+use crate::chain::Chain;
+use crate::options::{Cover, Options, Sides};
+use crate::sight::{Side, Tick, TickSpan, Ticks};
+
+pub(super) struct Demand {
+    chain: Chain,
+    /// The units are samples, not edges.
+    pub samples: bool,
+    /// The sides that each need a guard.
+    pub sides: &'static [Side],
+    /// The ticks that are not ignored.
+    pub required: Ticks,
+    /// Those of them that have no ground.
+    pub void: Ticks,
+}
+
+impl Demand {
+    /// `ignored` holds stretches of distance. On a `ring` the last sample is the first one again.
+    pub fn new(chain: &Chain, options: &Options, ring: bool, ignored: &[(f64, f64)]) -> Self {
+        let samples = options.cover == Cover::Samples;
+        let ticks_of = if samples { samples_within } else { edges_within };
+        let ignored: Ticks = ignored.iter().map(|&stretch| ticks_of(chain, stretch)).collect();
+        let end = Tick::start_of(chain.len() - usize::from(ring || !samples));
+        let closing_sample_is_ignored = ring && samples && ignored.contains(end);
+        let required = Ticks::one(Tick::start_of(closing_sample_is_ignored.into()), end).minus(&ignored);
+
+        let units_of =
+            |run: std::ops::Range<usize>| (Tick::start_of(run.start), Tick::start_of(run.end - usize::from(!samples)));
+        let void = required.minus(&chain.ground().into_iter().map(units_of).collect());
+        let sides: &[Side] = match options.sides {
+            Sides::Both => &[Side::Forward, Side::Backward],
+            Sides::Forward => &[Side::Forward],
+            Sides::Backward => &[Side::Backward],
+            Sides::Any => &[Side::Any],
+        };
+        Self { chain: chain.clone(), samples, sides, required, void }
+    }
+
+    /// The distances at which a span of ticks starts and ends.
+    pub fn distances(&self, (from, to): TickSpan) -> (f64, f64) {
+        if self.samples {
+            return (self.chain.distance[from.unit()], self.chain.distance[(to - 1).unit()]);
+        }
+        (self.distance_at(from), self.distance_at(to))
+    }
+
+    fn distance_at(&self, tick: Tick) -> f64 {
+        let (distance, edge) = (&self.chain.distance, tick.unit());
+        if tick.share() == 0.0 {
+            return distance[edge];
+        }
+        // A tick is no finer than this, and the digits past it would only be noise.
+        let length = distance[edge + 1] - distance[edge];
+        let scale = 10_f64.powi(10 - length.log10().floor() as i32);
+        let exact = distance[edge] + length * tick.share();
+        let tidy = (exact * scale / 10.0).round() * 10.0 / scale;
+        if (tidy - exact).abs() <= length / Tick::PER_UNIT as f64 { tidy } else { exact }
+    }
+
+    /// The share of what is required that lies in `part`.
+    pub fn share(&self, part: &Ticks) -> f64 {
+        let size = |ticks: &Ticks| match self.samples {
+            true => ticks.measure() as f64,
+            false => ticks.iter().map(|&span| self.distances(span)).map(|(from, to)| to - from).sum(),
+        };
+        if part.is_empty() { 0.0 } else { (size(part) / size(&self.required)).min(1.0) }
+    }
+}
+
+/// The ticks of the samples in a stretch, with its ends.
+pub(super) fn samples_within(chain: &Chain, (from, to): (f64, f64)) -> TickSpan {
+    let rounding = |at: f64| chain.slack.max(4.0 * f64::EPSILON * at.abs().min(f64::MAX));
+    let first = chain.distance.partition_point(|&at| at < from - rounding(from));
+    let end = chain.distance.partition_point(|&at| at <= to + rounding(to));
+    (Tick::start_of(first), Tick::start_of(end))
+}
+
+/// The ticks of a stretch, where the units are edges.
+pub(super) fn edges_within(chain: &Chain, (from, to): (f64, f64)) -> TickSpan {
+    let [from, to] = [from, to].map(|at| chain.locate(at)).map(|(edge, share)| Tick::within(edge, share));
+    (from, to)
+}

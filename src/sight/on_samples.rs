@@ -1,0 +1,74 @@
+//! Sight along one line, for guards that stand on its samples.
+
+use super::{Side, SiteId, SiteSet, Tick, Ticks};
+use crate::error::Result;
+use crate::support::memory;
+use crate::support::progress::Control;
+use crate::support::spans::Span;
+
+/// An eye above a sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SampleEye {
+    pub sample: usize,
+    pub mast: f64,
+}
+
+/// The eye of each candidate site, in order along the line. A sample may have several.
+pub(crate) struct SampleEyes {
+    pub all: Vec<SampleEye>,
+    /// For each sample, and one past the last, the first site that is not before it.
+    first_site: Vec<SiteId>,
+    pub(super) tallest_mast: f64,
+    pub(super) masts_are_alike: bool,
+}
+
+impl SampleEyes {
+    pub fn new(all: Vec<SampleEye>, samples: usize) -> Result<Self> {
+        let mut count = 0;
+        let first_site = memory::collect((0..samples + 1).map(|sample| {
+            count += all[count..].iter().take_while(|eye| eye.sample < sample).count();
+            SiteId(count as u32)
+        }))?;
+        let tallest_mast = all.iter().fold(0.0, |top, eye| eye.mast.max(top));
+        let masts_are_alike = all.iter().all(|eye| eye.mast == tallest_mast);
+        Ok(Self { all, first_site, tallest_mast, masts_are_alike })
+    }
+
+    #[inline]
+    pub fn of(&self, site: SiteId) -> SampleEye {
+        self.all[site.index()]
+    }
+
+    /// The sites on the samples `first..=last`.
+    #[inline]
+    pub fn sites_on(&self, first: usize, last: usize) -> Span<SiteId> {
+        (self.first_site[first], self.first_site[last + 1])
+    }
+}
+
+/// What both kinds of sight can say of one line.
+pub(crate) trait LineSight: Sync {
+    /// The ticks that `eye` watches from `side`. This is the authority on what is seen.
+    fn view(&self, eye: SampleEye, side: Side, control: &Control) -> Result<Ticks>;
+
+    /// The sites that watch a tick from `side`. Rounding may add one, never lose one.
+    fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, control: &Control) -> Result<SiteSet>;
+
+    /// At least those sites that watch a part of `unit` but not all of it.
+    fn partial_viewers(&self, _unit: usize, _side: Side, _eyes: &SampleEyes) -> SiteSet {
+        SiteSet::default()
+    }
+
+    /// A blind span in this unit is only rounding unless it has more ticks than this.
+    fn sliver(&self, _unit: usize) -> i64 {
+        (1e-9 * Tick::PER_UNIT as f64) as i64
+    }
+
+    /// On a ring, the sample that is as far ahead of this one as it is behind.
+    fn opposite(&self, _sample: usize) -> Option<usize> {
+        None
+    }
+
+    /// Roughly how long one question takes.
+    fn microseconds(&self) -> f64;
+}

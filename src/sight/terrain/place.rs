@@ -1,0 +1,87 @@
+//! Where things are: on a grid, and on the earth.
+
+/// A position on a grid, in columns and rows, with whole numbers at cell centres.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub(crate) struct Cell(pub [f64; 2]);
+
+/// The square between four cell centres, named by its first corner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Patch(pub [i64; 2]);
+
+/// A position on the map, free of any CRS: metres from the centre of the ellipsoid, or on a plane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct MapPosition(pub [f64; 3]);
+
+/// A move between two [`MapPosition`]s, in metres.
+pub(crate) type Vector = [f64; 3];
+
+/// Where a point is on one grid.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct GridPlace {
+    pub cell: Cell,
+    /// For the columns and for the rows, how many are gained by one metre along each axis of space.
+    pub gradient: [Vector; 2],
+}
+
+/// A point on the ground, from which or to which a sight line may run.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Station {
+    /// The elevation of the ground, or NaN on a void.
+    pub ground: f64,
+    pub position: MapPosition,
+    /// Its place on each grid of the scene.
+    pub on: [GridPlace; 2],
+}
+
+impl Cell {
+    /// The columns and rows from here to `other`.
+    #[inline(always)]
+    pub fn step_to(self, other: Self) -> [f64; 2] {
+        [other[0] - self[0], other[1] - self[1]]
+    }
+
+    #[inline(always)]
+    pub(super) fn patch(self) -> Patch {
+        Patch(self.0.map(floor))
+    }
+
+    /// How far past a patch's first corner it is.
+    #[inline(always)]
+    pub(super) fn within(self, patch: Patch) -> [f64; 2] {
+        [self[0] - patch.0[0] as f64, self[1] - patch.0[1] as f64]
+    }
+}
+
+impl std::ops::Index<usize> for Cell {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, axis: usize) -> &f64 {
+        &self.0[axis]
+    }
+}
+
+impl MapPosition {
+    /// The move from here to `other`.
+    #[inline(always)]
+    pub fn to(self, other: Self) -> Vector {
+        [other.0[0] - self.0[0], other.0[1] - self.0[1], other.0[2] - self.0[2]]
+    }
+
+    /// Whether it stands for a point that has no place on the earth.
+    pub fn is_nowhere(self) -> bool {
+        self.0[0].is_nan()
+    }
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// `f64::floor` is a library call on the baseline x86-64.
+#[inline(always)]
+pub(super) fn floor(value: f64) -> i64 {
+    let whole = value as i64;
+    whole - i64::from(value < whole as f64)
+}

@@ -1,0 +1,28 @@
+//! Several requirements on one axis of ticks.
+//!
+//! Where each point must be seen in more than one way, such as from two sides, each way has a *lane*: a
+//! copy of the ticks of its own. A guard's whole view is then one set, and the solver knows no sides.
+
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::support::spans::Whole;
+
+/// The ticks in a lane.
+const LANE: i64 = 1 << 60;
+
+/// A tick's lane, and its place in that lane.
+pub(crate) fn split(at: Tick) -> (usize, Tick) {
+    ((at.number() / LANE) as usize, Tick::from_number(at.number() % LANE))
+}
+
+/// Moves spans of the line into a lane.
+pub(crate) fn put(spans: &[TickSpan], lane: usize) -> impl Iterator<Item = TickSpan> {
+    let start = lane as i64 * LANE;
+    spans.iter().map(move |&(from, to)| (from + start, to + start))
+}
+
+/// The part of a set that is in one lane, as ticks of the line.
+pub(crate) fn take(ticks: &Ticks, lane: usize) -> Ticks {
+    let start = lane as i64 * LANE;
+    let inside = ticks.meeting(Tick::from_number(start), Tick::from_number(start + LANE));
+    inside.iter().map(|&(from, to)| (from - start, to - start)).collect()
+}

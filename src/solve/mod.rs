@@ -1,0 +1,77 @@
+//! The lazy cover: the cheapest sites that together see all that can be seen.
+//!
+//! It knows what must be seen, as ticks; what each site costs; and the two questions of sight. It knows
+//! no line, no map and no raster.
+
+pub(crate) mod lanes;
+mod lazy;
+mod spare;
+mod views;
+
+pub(crate) use lazy::solve;
+pub(crate) use spare::{seen_once, spare};
+pub(crate) use views::Workers;
+
+use std::time::Instant;
+
+use crate::error::{Number, Result, fail};
+use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
+use crate::support::progress::Control;
+
+/// Who sees what.
+pub(crate) trait Visibility: Sync {
+    /// What does this site see? This is the authority on what is seen.
+    fn view(&self, site: SiteId, control: &Control) -> Result<Ticks>;
+
+    /// Which sites see this tick? Rounding may add one, never lose one.
+    fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
+
+    /// At least those sites that see a part of this tick's unit, but not all of it.
+    fn partial_viewers(&self, at: Tick) -> SiteSet;
+
+    /// Whether a span is too short to be anything but rounding.
+    fn is_sliver(&self, span: TickSpan) -> bool;
+
+    /// Whether the guards that see this tick tend to come after it. This only guides the search.
+    fn looks_backward(&self, at: Tick) -> bool;
+
+    /// The elevation of a site's eye. This only guides the search.
+    fn eye_elevation(&self, site: SiteId) -> f64;
+}
+
+pub(crate) struct Problem<'a> {
+    /// What must be seen, if any site can see it.
+    pub required: Ticks,
+    /// Each unit is one point, which a site sees whole or not at all.
+    pub units_are_points: bool,
+    /// Each site's cost. They must pass [`validate_costs`].
+    pub costs: &'a [f64],
+    pub visibility: &'a dyn Visibility,
+    pub workers: Workers,
+    /// When the search for a proof stops.
+    pub deadline: Option<Instant>,
+}
+
+/// A complete plan.
+pub(crate) struct Solution {
+    /// The sites chosen, each with its view.
+    pub chosen: Vec<(SiteId, Ticks)>,
+    /// No complete plan costs less.
+    pub bound: f64,
+    pub proven: bool,
+}
+
+/// Refuses costs so far apart that their sums could not be compared.
+pub(crate) fn validate_costs(costs: &[f64]) -> Result<()> {
+    let priced = || costs.iter().copied().filter(|&cost| cost > 0.0);
+    let (least, most) = (priced().fold(f64::INFINITY, f64::min), priced().fold(0.0, f64::max));
+    if most > 1e12 * least || least < 1e-100 {
+        fail!(
+            Argument,
+            "site costs run from {} to {}; above 0, they must be at least 1e-100 and within a factor of 1e12 of each other; to bar a site, leave it out",
+            Number(least),
+            Number(most)
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! What each guard of a layout alone sees, and which guards the layout can do without.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::support::progress::Control;
+
+/// The ticks that just one of the views holds.
+pub(crate) fn seen_once(views: &[Ticks]) -> Result<Ticks> {
+    let mut spans = Ticks::spans_of(views)?;
+    spans.sort_unstable_by_key(|span| span.0);
+    let (mut seen, mut twice) = (Ticks::default(), Ticks::default());
+    for (from, to) in spans {
+        twice.push(from, seen.last().map_or(from, |last| last.1.min(to)));
+        seen.push(from, to);
+    }
+    Ok(seen.minus(&twice))
+}
+
+/// Which views can all go together, and lose only slivers. Those earliest in `order` go first, and those
+/// that are not in it stay.
+pub(crate) fn spare(
+    views: &[Ticks],
+    order: impl IntoIterator<Item = usize>,
+    is_sliver: impl Fn(TickSpan) -> bool,
+    control: &Control,
+) -> Result<Vec<bool>> {
+    let is_nothing = |ticks: &Ticks| ticks.iter().all(|&span| is_sliver(span));
+    let once = seen_once(views)?;
+    let doubtful: Vec<usize> =
+        order.into_iter().filter(|&index| is_nothing(&views[index].intersection(&once))).collect();
+    let mut spare = vec![false; views.len()];
+    doubtful.iter().for_each(|&index| spare[index] = true);
+    let certain = Ticks::union_of(views.iter().zip(&spare).filter(|(_, doubtful)| !**doubtful).map(|(view, _)| view))?;
+
+    let contributions: Vec<Ticks> = doubtful.iter().map(|&index| views[index].minus(&certain)).collect();
+    let mut tally = Tally::new(&contributions, control)?;
+    for (&index, contribution) in doubtful.iter().zip(&contributions) {
+        control.tick()?;
+        spare[index] = is_nothing(&tally.seen_once(contribution));
+        if spare[index] {
+            tally.count(contribution, -1);
+        }
+    }
+    Ok(spare)
+}
+
+/// How many of some views hold each tick.
+struct Tally {
+    /// Wherever a view starts or stops. The pieces lie between them.
+    cuts: Vec<Tick>,
+    viewers: Vec<i32>,
+}
+
+impl Tally {
+    fn new(views: &[Ticks], control: &Control) -> Result<Self> {
+        let mut cuts: Vec<Tick> = Ticks::spans_of(views)?.into_iter().flat_map(|(from, to)| [from, to]).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let mut tally = Self { viewers: vec![0; cuts.len()], cuts };
+        for view in views {
+            control.tick()?;
+            tally.count(view, 1);
+        }
+        Ok(tally)
+    }
+
+    fn pieces(&self, (from, to): TickSpan) -> Range<usize> {
+        self.cuts.partition_point(|&cut| cut < from)..self.cuts.partition_point(|&cut| cut < to)
+    }
+
+    fn count(&mut self, view: &Ticks, change: i32) {
+        for &span in view.iter() {
+            let pieces = self.pieces(span);
+            self.viewers[pieces].iter_mut().for_each(|viewers| *viewers += change);
+        }
+    }
+
+    /// The part of one of the views that no other holds.
+    fn seen_once(&self, view: &Ticks) -> Ticks {
+        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] == 1);
+        own.map(|piece| (self.cuts[piece], self.cuts[piece + 1])).collect()
+    }
+}
