@@ -1,4 +1,4 @@
-# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | test-installers
+# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | options | test-installers
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -22,7 +22,7 @@ REALNAME := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
-.PHONY: build demo test lint bench fuzz install uninstall qgis-plugin wheel header test-installers
+.PHONY: build demo test lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
 
 build:
 	@scripts/install-packages build
@@ -78,6 +78,9 @@ header:
 	@touch build.rs
 	$(CARGO) check --no-default-features
 	cp "$$(ls -t $(OUT)/../debug/build/terrainguard-*/out/terrainguard.h | head -n 1)" include/
+
+options:
+	TERRAINGUARD_REWRITE=1 $(CARGO) test --no-default-features --test suite option_table
 
 qgis-plugin: build
 	$(PYTHON) packaging/qgis_zip.py $(OUT)/$(LIBRARY) $(VERSION) target/terrainguard-qgis.zip

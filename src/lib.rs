@@ -47,5 +47,12 @@ pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};
 
+/// What the command and the generated files need. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::options::spec::{Job, Kind, Range, Spec, Topic};
+    pub use crate::options::table::OPTIONS;
+}
+
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

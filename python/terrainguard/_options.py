@@ -1,8 +1,8 @@
-"""The keyword options, for type checkers. Each is the command line's flag of that name."""
+"""The keyword options. `make options` writes this file from src/options/table.rs."""
 
 from __future__ import annotations
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 
 class RasterOptions(TypedDict, total=False):
@@ -13,11 +13,11 @@ class RasterOptions(TypedDict, total=False):
 
 
 class Options(RasterOptions, total=False):
-    sides: Literal["both", "forward", "backward", "any"] | None
     mast: float | None
     target: float | None
     range: float | None
     min_range: float | None
+    sides: Literal["both", "forward", "backward", "any"] | None
     cover: Literal["line", "samples"] | None
     sight: Literal["auto", "profile", "terrain"] | None
     curvature: Literal["auto", "on", "off"] | bool | None
@@ -34,8 +34,6 @@ class Options(RasterOptions, total=False):
     snap: float | None
     mast_field: str | None
     cost_field: str | None
-    time_limit: float | None
-    threads: int | None
     line_crs: Any
     layer: str | None
     where: str | None
@@ -43,3 +41,361 @@ class Options(RasterOptions, total=False):
     decimal: Literal["auto", "point", "comma"] | None
     distance_column: str | int | None
     elevation_column: str | int | None
+    time_limit: float | None
+    threads: int | None
+
+
+class Spec(NamedTuple):
+    name: str
+    kind: str
+    # The words of a choice, or the input that a field belongs to.
+    words: list[str]
+    help: str
+    default: str
+    topic: str
+    jobs: list[str]
+    basic: bool
+
+
+TABLE = [
+    Spec(
+        "mast",
+        "length",
+        [],
+        "Height of a guard's eye above the ground",
+        "0",
+        "Model",
+        ["plan", "check"],
+        basic=True,
+    ),
+    Spec(
+        "target",
+        "length",
+        [],
+        "Height above the ground of what must be seen",
+        "0",
+        "Model",
+        ["plan", "check"],
+        basic=True,
+    ),
+    Spec(
+        "range",
+        "length",
+        [],
+        "Greatest horizontal distance at which a guard sees",
+        "none",
+        "Model",
+        ["plan", "check"],
+        basic=True,
+    ),
+    Spec(
+        "min_range",
+        "length",
+        [],
+        "Least horizontal distance at which a guard sees",
+        "0",
+        "Model",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "sides",
+        "choice",
+        ["both", "forward", "backward", "any"],
+        "From where each point must be seen",
+        "both",
+        "Model",
+        ["plan", "check"],
+        basic=True,
+    ),
+    Spec(
+        "cover",
+        "choice",
+        ["line", "samples"],
+        "Every point of the line, or the samples alone",
+        "line",
+        "Model",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "sight",
+        "choice",
+        ["auto", "profile", "terrain"],
+        "Sight lines in the unrolled profile, or straight across the raster",
+        "auto",
+        "Model",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "curvature",
+        "choice",
+        ["auto", "on", "off"],
+        "The earth's curvature; auto is on for a raster with a CRS",
+        "auto",
+        "Model",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "refraction",
+        "number",
+        [],
+        "Coefficient of refraction; radio planners use 0.25",
+        "1/7",
+        "Model",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "step",
+        "length",
+        [],
+        "Spacing of the samples",
+        "each row and column of cells",
+        "Sampling",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "voids",
+        "choice",
+        ["gap", "bridge", "error"],
+        "What to do where the ground is missing",
+        "gap",
+        "Sampling",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "obstacles",
+        "raster",
+        [],
+        "A surface model of trees and buildings that blocks sight",
+        "none",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "obstacles_z_unit",
+        "choice",
+        ["m", "ft", "us-ft", "km", "dm", "cm", "mm"],
+        "The unit of the surface model's elevations",
+        "its own, else the DEM's",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "existing",
+        "points",
+        [],
+        "Guards that are already built",
+        "none",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "sites",
+        "points",
+        [],
+        "The only places where a new guard may stand",
+        "every sample",
+        "Site rules",
+        ["plan"],
+        basic=False,
+    ),
+    Spec(
+        "forbid",
+        "zones",
+        [],
+        "Where no new guard may stand",
+        "none",
+        "Site rules",
+        ["plan"],
+        basic=True,
+    ),
+    Spec(
+        "ignore",
+        "zones",
+        [],
+        "What needs no watching",
+        "none",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "site_spacing",
+        "length",
+        [],
+        "Thin the places where a guard may stand to this far apart",
+        "none",
+        "Site rules",
+        ["plan"],
+        basic=False,
+    ),
+    Spec(
+        "snap",
+        "length",
+        [],
+        "How far from the line a point may lie",
+        "10, or one cell if more",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "mast_field",
+        "field",
+        ["sites"],
+        "The field of each site's mast height",
+        "mast",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "cost_field",
+        "field",
+        ["sites"],
+        "The field of each site's cost",
+        "cost",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "band",
+        "band",
+        [],
+        "The raster band that holds the elevations",
+        "1",
+        "Raster",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "z_unit",
+        "choice",
+        ["m", "ft", "us-ft", "km", "dm", "cm", "mm"],
+        "The unit of the raster's elevations",
+        "its own, else m",
+        "Raster",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "dem_crs",
+        "crs",
+        [],
+        "The raster's CRS",
+        "its own",
+        "Raster",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "nodata",
+        "number",
+        [],
+        "The raw value that marks missing ground",
+        "the raster's own",
+        "Raster",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "line_crs",
+        "crs",
+        [],
+        "The line's CRS",
+        "its own, else the raster's",
+        "Lines",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "layer",
+        "text",
+        [],
+        "The layer that holds the lines",
+        "the only one",
+        "Lines",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "where",
+        "text",
+        [],
+        "Only the features that pass this OGR filter",
+        "all",
+        "Lines",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "id_field",
+        "field",
+        ["lines"],
+        "The field that names each line",
+        "name",
+        "Lines",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "decimal",
+        "choice",
+        ["auto", "point", "comma"],
+        "A table's decimal mark",
+        "auto",
+        "Tables",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "distance_column",
+        "text",
+        [],
+        "A table's distance column, by name or number",
+        "by its name",
+        "Tables",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "elevation_column",
+        "text",
+        [],
+        "A table's elevation column, by name or number",
+        "by its name",
+        "Tables",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "time_limit",
+        "amount",
+        [],
+        "Stop proving after this many seconds for each line, and keep the best plan",
+        "none",
+        "Running",
+        ["plan"],
+        basic=False,
+    ),
+    Spec(
+        "threads",
+        "whole",
+        [],
+        "The most threads to use; results do not depend on it",
+        "one for each core",
+        "Running",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from qgis.core import (
 
 from . import outputs
 from .bundled import terrainguard
-from .parameters import CHECKING, CHOOSING, GROUND, MODEL, READING, Parameter, define, options
+from .parameters import GROUND, LAYOUT, Parameter, define, of_job, options
 
 # These reach the log of each run, and need not reach the message bar too.
 warnings.filterwarnings("ignore", category=terrainguard.InputWarning)
@@ -27,7 +27,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ID: str
     TITLE: str
     HELP: str
-    PARAMETERS: list[Parameter]
+    PARAMETERS: Sequence[Parameter]
 
     def name(self) -> str:
         return self.ID
@@ -124,7 +124,7 @@ class WatchingAlgorithm(Algorithm):
 
 class PlanAlgorithm(WatchingAlgorithm):
     ID, TITLE = "plan", "Plan guards"
-    PARAMETERS = GROUND + MODEL + CHOOSING + READING
+    PARAMETERS = (*GROUND, *of_job(ID))
     HELP = (
         "Finds the fewest cameras, lights or masts that keep all of each line in view, and proves that fewer cannot.\n"
         "Set the mast height first: without one, guards stand on the ground and very many are needed. By default every "
@@ -141,7 +141,7 @@ class PlanAlgorithm(WatchingAlgorithm):
 
 class CheckAlgorithm(WatchingAlgorithm):
     ID, TITLE = "check", "Check a layout of guards"
-    PARAMETERS = GROUND + CHECKING + MODEL + READING
+    PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
     HELP = (
         "Reports what guards that you already have can see of each line: the blind stretches, the share that is "
         "covered, and the spare guards, which can all go without loss.\n"
@@ -155,7 +155,7 @@ class CheckAlgorithm(WatchingAlgorithm):
 
 class ProfileAlgorithm(Algorithm):
     ID, TITLE = "profile", "Extract profiles"
-    PARAMETERS = GROUND + READING
+    PARAMETERS = (*GROUND, *of_job(ID))
     HELP = (
         "Gives a point for each sample of the ground along each line, with its distance and its elevation in metres.\n"
         "Distances are on the ellipsoid, whatever the CRS, and the surface is bilinear. Without a spacing, samples "

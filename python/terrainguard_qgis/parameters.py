@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
-from .bundled import terrainguard
+from .bundled import TABLE_OF_OPTIONS, Spec, terrainguard
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -44,10 +45,11 @@ class Parameter:
 @dataclass(frozen=True)
 class Number(Parameter):
     whole: bool = False
+    signed: bool = False
 
     def definition(self) -> Any:
         kinds = QgsProcessingParameterNumber.Type
-        least = {} if self.name in ("NODATA", "REFRACTION") else {"minValue": 0}
+        least = {} if self.signed else {"minValue": 0}
         return QgsProcessingParameterNumber(
             self.name, self.label, kinds.Integer if self.whole else kinds.Double, optional=True, **least
         )
@@ -150,61 +152,42 @@ class Elevations(Parameter):
         return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=added[0].min() if added else None)
 
 
-UNITS = ("auto", "m", "ft", "us-ft", "km", "dm", "cm", "mm")
-
 GROUND: list[Parameter] = [
     Elevations("DEM", "Elevation raster", advanced=False, optional=False),
     Features("LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False),
 ]
 
-MODEL: list[Parameter] = [
-    Number("MAST", "Mast height in metres (not set: on the ground)", advanced=False),
-    Number("TARGET", "Target height in metres (not set: the ground)", advanced=False),
-    Number("RANGE", "Range in metres (not set: unlimited)", advanced=False),
-    Choice(
-        "SIDES",
-        "Sides from which each point must be seen",
-        advanced=False,
-        words=("both", "forward", "backward", "any"),
-    ),
-    Elevations("OBSTACLES", "Surface model of trees and buildings"),
-    Number("MIN_RANGE", "Least range in metres"),
-    Choice("COVER", "Cover the whole line, or the samples alone", words=("line", "samples")),
-    Choice("SIGHT", "Sight lines in the unrolled profile, or across the terrain", words=("auto", "profile", "terrain")),
-    Choice("CURVATURE", "Earth's curvature", words=("auto", "on", "off")),
-    Number("REFRACTION", "Coefficient of refraction (not set: 1/7)"),
-    Choice("OBSTACLES_Z_UNIT", "Unit of the surface model's elevations", words=UNITS),
-    Features("EXISTING", "Existing guards", kinds=(TABLE,)),
-    Features("IGNORE", "Zones that need no watching", kinds=(TABLE,)),
-    Number("SNAP", "How far from the line a point may lie, in metres"),
-]
-
-CHOOSING: list[Parameter] = [
-    Features("FORBID", "Zones where no guard may stand", advanced=False, kinds=(TABLE,)),
-    Features("SITES", "The only sites where a guard may stand", kinds=(TABLE,)),
-    Field("MAST_FIELD", "Each site's mast height (not set: the field 'mast')", layer="SITES"),
-    Field("COST_FIELD", "Each site's cost (not set: the field 'cost')", layer="SITES"),
-    Number("SITE_SPACING", "Least spacing of sites in metres"),
-    Number("TIME_LIMIT", "Time limit for each line in seconds"),
-]
-
-CHECKING: list[Parameter] = [
-    Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), optional=False),
-    Field("MAST_FIELD", "Each guard's mast height (not set: the field 'mast')", layer="LAYOUT"),
-]
-
-READING: list[Parameter] = [
-    Number("STEP", "Sample spacing in metres (not set: each row and column of cells)"),
-    Choice("VOIDS", "Where the ground is missing", words=("gap", "bridge", "error")),
-    Field("ID_FIELD", "Each line's name (not set: the field 'name')", layer="LINES"),
-    Band("BAND", "Band that holds the elevations"),
-    Choice("Z_UNIT", "Unit of the raster's elevations", words=UNITS),
-    Number("NODATA", "Raw value that marks missing ground"),
-    Number("THREADS", "Threads (not set: one for each core)", whole=True),
-]
+LAYOUT = Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), optional=False)
 
 
-def define(algorithm: Any, all_parameters: list[Parameter]) -> None:
+def _parameter(spec: Spec, job: str) -> Parameter | None:
+    """None for an option whose work QGIS does itself: it picks layers, knows their CRSs and reads tables."""
+    name, advanced = spec.name.upper(), not spec.basic
+    label = f"{spec.help}{', in metres' if spec.kind == 'length' else ''} (not set: {spec.default})"
+    if spec.topic == "Tables" or spec.kind in ("text", "crs"):
+        return None
+    if spec.kind == "choice":
+        words = spec.words if spec.default in spec.words else ["auto", *spec.words]
+        return Choice(name, spec.help, advanced, tuple(words))
+    if spec.kind == "field":
+        layer = spec.words[0].upper()
+        return Field(name, label, advanced, "LAYOUT" if (layer, job) == ("SITES", "check") else layer)
+    if spec.kind == "band":
+        return Band(name, spec.help, advanced)
+    if spec.kind == "raster":
+        return Elevations(name, spec.help, advanced)
+    if spec.kind in ("points", "zones"):
+        return Features(name, spec.help, advanced, kinds=(TABLE,))
+    return Number(name, label, advanced, whole=spec.kind == "whole", signed=spec.kind == "number")
+
+
+def of_job(job: str) -> list[Parameter]:
+    """A parameter for each option that a job takes."""
+    found = (_parameter(spec, job) for spec in TABLE_OF_OPTIONS if job in spec.jobs)
+    return [parameter for parameter in found if parameter is not None]
+
+
+def define(algorithm: Any, all_parameters: Sequence[Parameter]) -> None:
     for parameter in all_parameters:
         definition = parameter.definition()
         if parameter.advanced:
@@ -213,7 +196,7 @@ def define(algorithm: Any, all_parameters: list[Parameter]) -> None:
 
 
 def options(
-    algorithm: Any, all_parameters: list[Parameter], parameters: dict[str, Any], context: Any
+    algorithm: Any, all_parameters: Sequence[Parameter], parameters: dict[str, Any], context: Any
 ) -> dict[str, Any]:
     """The keyword arguments for the package. A parameter that is left out is an option that is left out."""
 

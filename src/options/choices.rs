@@ -135,6 +135,8 @@ pub enum ZUnit {
 }
 
 impl ZUnit {
+    pub(crate) const WORDS: &[&str] = &["m", "ft", "us-ft", "km", "dm", "cm", "mm"];
+
     /// Its symbol, and its length in metres.
     pub(crate) fn definition(self) -> (&'static str, f64) {
         match self {
@@ -171,7 +173,7 @@ impl std::str::FromStr for ZUnit {
             "dm" | "decimetre" => Self::Decimetre,
             "cm" | "centimetre" => Self::Centimetre,
             "mm" | "millimetre" => Self::Millimetre,
-            _ => return Err(error!(Argument, "z-unit is '{text}'; it must be one of m, ft, us-ft, km, dm, cm, mm")),
+            _ => return Err(error!(Argument, "z-unit is '{text}'; it must be one of {}", Self::WORDS.join(", "))),
         })
     }
 }

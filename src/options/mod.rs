@@ -1,14 +1,16 @@
 //! Every option: its meaning, its default and its checks. The other faces only pass values on.
 
-mod by_name;
 mod choices;
 mod rules;
+pub(crate) mod spec;
+pub(crate) mod table;
 
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 pub(crate) use rules::{Place, Shape};
 pub use rules::{Site, Zone};
 
 use crate::error::{Number, Result, fail};
+use table::OPTIONS;
 
 /// The largest height, length or cost that an option or a site may have.
 const MAX_VALUE: f64 = 1e15;
@@ -100,40 +102,24 @@ pub struct Options {
 impl Options {
     /// Checks every value. Each call that takes options does this first.
     pub fn validate(&self) -> Result<()> {
-        self.validate_each()?;
+        OPTIONS.iter().try_for_each(|spec| spec.validate(self))?;
         if let Some(range) = self.range.filter(|&range| range < self.min_range) {
             fail!(Argument, "min-range {} is more than range {}", Number(self.min_range), Number(range));
         }
         Ok(())
     }
 
-    /// Checks the values one by one, so that they can be set in any order.
-    fn validate_each(&self) -> Result<()> {
-        let finite = |value: Option<f64>| value.filter(|&value| value != f64::INFINITY);
-        for (name, value) in [
-            ("mast", Some(self.mast)),
-            ("target", Some(self.target)),
-            ("range", finite(self.range)),
-            ("min-range", Some(self.min_range)),
-            ("site-spacing", self.site_spacing),
-            ("snap", finite(self.snap)),
-            ("time-limit", finite(self.time_limit)),
-        ] {
-            value.map(|value| non_negative(name, value)).transpose()?;
-        }
-        if let Some(step) = self.step.filter(|&step| !(step > 0.0 && step <= MAX_VALUE)) {
-            fail!(Argument, "step is {}; it must be more than 0 and at most {MAX_VALUE:e}", Number(step));
-        }
-        if let Some(k) = self.refraction.filter(|k| !(-1.0..=1.0).contains(k)) {
-            fail!(Argument, "refraction is {}; it must be from -1 to 1", Number(k));
-        }
-        if self.band == Some(0) {
-            fail!(Argument, "band is 0; bands are numbered from 1");
-        }
-        if self.threads > 1024 {
-            fail!(Argument, "threads is {}; it must be at most 1024", self.threads);
-        }
-        Ok(())
+    /// Sets an option as the command line's flag of that name would: `set("min-range", "25")`.
+    ///
+    /// Underscores in the name count as hyphens. On failure the options are left as they were.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let name = name.replace('_', "-");
+        let found = OPTIONS.iter().find(|spec| spec.name == name).and_then(|spec| Some((spec, spec.field?)));
+        let Some((spec, field)) = found else { fail!(Argument, "there is no option named '{name}'") };
+        let mut trial = Self::default();
+        (field.set)(&mut trial, spec, value)?;
+        spec.validate(&trial)?;
+        (field.set)(self, spec, value)
     }
 
     /// The `c` for which ground at distance `d` drops by `c d²`, on a body of this `radius` if the

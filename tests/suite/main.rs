@@ -3,6 +3,8 @@
 mod fuzzed;
 mod general;
 mod grids;
+mod layers;
+mod option_table;
 mod oracle;
 mod paper;
 mod support;

@@ -3,70 +3,10 @@
 use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
+use terrainguard::internal::{Job, Kind, OPTIONS, Spec, Topic};
 use terrainguard::{Options, Result};
 
 use crate::console::Stdout;
-
-/// An option's name, the name of its value, and its help.
-type Flag = (&'static str, &'static str, &'static str);
-
-const MODEL: &[Flag] = &[
-    ("mast", "HEIGHT", "Height of a guard's eye above the ground [default: 0]"),
-    ("target", "HEIGHT", "Height above the ground of what must be seen [default: 0]"),
-    ("range", "LENGTH", "Greatest horizontal distance at which a guard sees [default: none]"),
-    ("min-range", "LENGTH", "Least horizontal distance at which a guard sees [default: 0]"),
-    ("sides", "both|forward|backward|any", "From where each point must be seen [default: both]"),
-    ("cover", "line|samples", "Every point of the line, or the samples alone [default: line]"),
-    (
-        "sight",
-        "auto|profile|terrain",
-        "Sight lines in the unrolled profile, or straight across the raster [default: auto]",
-    ),
-    ("curvature", "auto|on|off", "The earth's curvature; auto is on for a raster with a CRS [default: auto]"),
-    ("refraction", "K", "Coefficient of refraction; radio planners use 0.25 [default: 1/7]"),
-];
-
-const SAMPLING: &[Flag] = &[
-    ("step", "LENGTH", "Sample at this spacing, not at every row and column of cells"),
-    ("voids", "gap|bridge|error", "What to do where the ground is missing [default: gap]"),
-];
-
-const PLACING: &[Flag] = &[
-    ("snap", "LENGTH", "How far from the line a point may lie [default: 10, or one cell if more]"),
-    ("mast-field", "NAME", "The field of each site's mast height [default: mast]"),
-    ("cost-field", "NAME", "The field of each site's cost [default: cost]"),
-];
-
-const CHOOSING: &[Flag] = &[
-    ("site-spacing", "LENGTH", "Thin the places where a guard may stand to this far apart"),
-    ("time-limit", "SECONDS", "Stop proving after this long for each line, and keep the best plan"),
-];
-
-const READING: &[Flag] = &[
-    ("band", "NUMBER", "The raster band that holds the elevations [default: 1]"),
-    ("z-unit", "m|ft|us-ft|km|dm|cm|mm", "The unit of the raster's elevations, in place of what it says"),
-    ("dem-crs", "CRS", "The raster's CRS, in place of what it says"),
-    ("nodata", "VALUE", "The raw value that marks missing ground"),
-    ("line-crs", "CRS", "The line's CRS, in place of what it says; WKT is otherwise in the raster's"),
-    ("layer", "NAME", "The layer that holds the lines"),
-    ("where", "FILTER", "Only the features that pass this OGR filter"),
-    ("id-field", "NAME", "The field that names each line [default: name]"),
-];
-
-const TABLES: &[Flag] = &[
-    ("decimal", "auto|point|comma", "A table's decimal mark [default: auto]"),
-    ("distance-column", "COLUMN", "A table's distance column, by name or number"),
-    ("elevation-column", "COLUMN", "A table's elevation column, by name or number"),
-];
-
-const RUNNING: &[Flag] =
-    &[("threads", "NUMBER", "The most threads to use; results do not depend on it [default: one for each core]")];
-
-const OBSTACLE_UNIT: Flag = (
-    "obstacles-z-unit",
-    "m|ft|us-ft|km|dm|cm|mm",
-    "The unit of the obstacles' elevations [default: their own, else the DEM's]",
-);
 
 const EXAMPLES: &str = "Examples:
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
@@ -75,83 +15,82 @@ const EXAMPLES: &str = "Examples:
 
 Exit status: 0 done (blind stretches or not), 1 bad input, 2 bad usage.";
 
-fn flags(heading: &'static str, flags: &'static [Flag]) -> impl Iterator<Item = Arg> {
-    flags.iter().map(move |&(name, value, help)| {
-        Arg::new(name).long(name).value_name(value).help(help).help_heading(heading).allow_hyphen_values(true)
-    })
-}
-
 fn file(heading: &'static str, name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    Arg::new(name)
-        .long(name)
-        .value_name(value)
-        .help(help)
-        .help_heading(heading)
-        .value_parser(value_parser!(OsString))
-        .value_hint(ValueHint::AnyPath)
+    path(Arg::new(name).long(name).value_name(value).help(help).help_heading(heading))
 }
 
-fn rule(name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    file("Site rules", name, value, help).action(ArgAction::Append).allow_hyphen_values(true)
+fn path(flag: Arg) -> Arg {
+    flag.value_parser(value_parser!(OsString)).value_hint(ValueHint::AnyPath)
+}
+
+fn repeatable(flag: Arg) -> Arg {
+    flag.action(ArgAction::Append).allow_hyphen_values(true)
+}
+
+/// Whether a job lets an option pass that cannot change its result, so that one set of flags serves
+/// several commands.
+fn tolerates(job: Job, spec: &Spec) -> bool {
+    match job {
+        Job::Check => spec.jobs.contains(&Job::Plan),
+        Job::Profile => spec.topic == Topic::Model,
+        Job::Plan => false,
+    }
+}
+
+fn flag(spec: &Spec) -> Arg {
+    let forms = match spec.kind {
+        Kind::Points => ": a vector file, a table, WKT, or distances such as 0,1500",
+        Kind::Zones => ": polygons, a table of from and to, or stretches such as 200:350",
+        _ => "",
+    };
+    let help = format!("{}{forms} [default: {}]", spec.help, spec.default);
+    let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
+    let flag = flag.help_heading(spec.topic.heading());
+    match spec.kind {
+        Kind::Raster => path(flag).conflicts_with("profile"),
+        Kind::Points | Kind::Zones => repeatable(path(flag)),
+        _ => flag.allow_hyphen_values(true),
+    }
+}
+
+fn flags(job: Job) -> impl Iterator<Item = Arg> {
+    let accepted = OPTIONS.iter().filter(move |spec| spec.jobs.contains(&job) || tolerates(job, spec));
+    accepted.map(move |spec| flag(spec).hide(!spec.jobs.contains(&job)))
+}
+
+fn dem_and_line() -> [Arg; 2] {
+    [
+        file("Input", "dem", "RASTER", "An elevation raster that GDAL opens").requires("line"),
+        file("Input", "line", "LINE", "A vector file of lines or polygon outlines, or WKT").requires("dem"),
+    ]
+}
+
+fn output(help: &'static str) -> Arg {
+    file("Output", "output", "FILE", help).short('o')
+}
+
+/// `plan` or `check`.
+fn watching(job: Job, about: &'static str) -> Command {
+    let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
+    let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
+    Command::new(job.name())
+        .about(about)
+        .args(dem_and_line())
+        .arg(table.conflicts_with("line"))
+        .group(ArgGroup::new("ground").args(["dem", "profile"]).required(true))
+        .arg(json.help_heading("Output"))
+        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json"))
+        .arg(file("Output", "plot", "FILE.svg", "Draw the profile and the map"))
+        .args(flags(job))
 }
 
 pub fn command() -> Command {
-    let dem = || file("Input", "dem", "RASTER", "An elevation raster that GDAL opens").requires("line");
-    let line = || file("Input", "line", "LINE", "A vector file of lines or polygon outlines, or WKT").requires("dem");
-    let output = |help| file("Output", "output", "FILE", help).short('o');
-    let watching = |command: Command, own: Vec<Arg>| {
-        command
-            .args([
-                dem(),
-                line(),
-                file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input")
-                    .conflicts_with("line"),
-            ])
-            .group(ArgGroup::new("ground").args(["dem", "profile"]).required(true))
-            .arg(
-                file("Input", "obstacles", "RASTER", "A surface model of trees and buildings that blocks sight")
-                    .conflicts_with("profile"),
-            )
-            .args(flags("Model", MODEL).chain(flags("Model", SAMPLING)))
-            .arg(
-                Arg::new("json")
-                    .long("json")
-                    .action(ArgAction::SetTrue)
-                    .help("Print JSON, not a table")
-                    .help_heading("Output"),
-            )
-            .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json"))
-            .arg(file("Output", "plot", "FILE.svg", "Draw the profile and the map"))
-            .arg(rule(
-                "existing",
-                "POINTS",
-                "Guards already built: a vector file, a table, WKT, or distances such as 0,1500",
-            ))
-            .arg(rule(
-                "ignore",
-                "ZONES",
-                "What needs no watching: polygons, a table of from and to, or stretches such as 200:350",
-            ))
-            .args(own)
-            .args(flags("Site rules", PLACING))
-            .args(
-                flags("Reading", READING)
-                    .chain(flags("Reading", &[OBSTACLE_UNIT]))
-                    .chain(flags("Reading", TABLES))
-                    .chain(flags("Running", RUNNING)),
-            )
-    };
-    let rules = [
-        rule("forbid", "ZONES", "Where no guard may stand, given like --ignore"),
-        rule("sites", "POINTS", "The only places where a guard may stand, given like --existing"),
-    ];
-    // They change no check, but one set of flags can then serve both commands.
-    let choosing: Vec<Arg> =
-        rules.into_iter().chain(flags("Site rules", &CHOOSING[..1]).chain(flags("Running", &CHOOSING[1..]))).collect();
-    let guards =
-        rule("guards", "POINTS", "The layout to check: a saved plan, a vector file, a table, WKT, or distances")
-            .required(true)
-            .help_heading("Input");
+    let guards = file(
+        "Input",
+        "guards",
+        "POINTS",
+        "The layout to check: a saved plan, a vector file, a table, WKT, or distances",
+    );
     Command::new("terrainguard")
         .version(terrainguard::VERSION)
         .about("The fewest cameras, lights or masts that keep a whole line in view, with proof")
@@ -159,25 +98,17 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .subcommand(watching(
-            Command::new("plan").about("Find the fewest guards that watch each line"),
-            choosing.clone(),
-        ))
-        .subcommand(watching(
-            Command::new("check").about("Report what a layout of guards sees, and which it could do without"),
-            choosing.into_iter().map(|flag| flag.hide(true)).chain([guards]).collect(),
-        ))
+        .subcommand(watching(Job::Plan, "Find the fewest guards that watch each line"))
+        .subcommand(
+            watching(Job::Check, "Report what a layout of guards sees, and which it could do without")
+                .arg(repeatable(guards).required(true)),
+        )
         .subcommand(
             Command::new("profile")
                 .about("Print the ground along each line as CSV")
-                .args([
-                    dem().required(true),
-                    line().required(true),
-                    output("Save as .csv, .gpkg, .geojson, .shp or .kml"),
-                ])
-                .args(flags("Sampling", SAMPLING).chain(flags("Reading", READING)).chain(flags("Running", RUNNING)))
-                // The model changes no profile, but one set of flags can then serve every command.
-                .args(flags("Model", MODEL).map(|flag| flag.hide(true))),
+                .args(dem_and_line().map(|input| input.required(true)))
+                .arg(output("Save as .csv, .gpkg, .geojson, .shp or .kml"))
+                .args(flags(Job::Profile)),
         )
         .subcommand(
             Command::new("completions")
@@ -197,15 +128,21 @@ fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
 
 pub fn options(arguments: &ArgMatches) -> Result<Options> {
     let mut options = Options::default();
-    for (name, ..) in [MODEL, SAMPLING, PLACING, CHOOSING, READING, TABLES, RUNNING].concat() {
+    for Spec { name, .. } in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
         value(arguments, name).map(|value| options.set(name, value)).transpose()?;
     }
     options.validate().map(|()| options)
 }
 
+/// The flags that name files which are read.
+pub fn inputs() -> impl Iterator<Item = &'static str> {
+    let options = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Points | Kind::Zones));
+    ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
+}
+
 pub fn obstacle_options(arguments: &ArgMatches) -> Result<Options> {
     let mut options = Options::default();
-    value(arguments, OBSTACLE_UNIT.0).map(|unit| options.set("z-unit", unit)).transpose()?;
+    value(arguments, "obstacles-z-unit").map(|unit| options.set("z-unit", unit)).transpose()?;
     Ok(options)
 }
 

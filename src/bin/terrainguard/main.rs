@@ -53,10 +53,7 @@ fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
     if one("output").is_some_and(|output| one("plot") == Some(output)) {
         return Err(Error::new(ErrorKind::Argument, "--output and --plot name the same file"));
     }
-    for input in ["dem", "line", "profile", "obstacles", "guards", "existing", "sites", "forbid", "ignore"]
-        .into_iter()
-        .flat_map(all)
-    {
+    for input in arguments::inputs().flat_map(all) {
         writers.iter().try_for_each(|writer| writer.protect(input))?;
     }
     let saves_files = !writers.is_empty();

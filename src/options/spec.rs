@@ -1,0 +1,232 @@
+//! What a row of the table of options says, and how a value gets from text into [`Options`].
+
+// These are public only for the command and the tests, and are hidden from the docs.
+#![allow(missing_docs)]
+
+use super::{Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
+use crate::error::{Number, Result, error, fail};
+
+/// One option.
+#[derive(Clone, Copy)]
+pub struct Spec {
+    /// Its flag, less the two hyphens.
+    pub name: &'static str,
+    /// What it takes.
+    pub kind: Kind,
+    /// Its heading in the help.
+    pub topic: Topic,
+    /// The jobs whose results it can change.
+    pub jobs: &'static [Job],
+    /// What it is, in one line.
+    pub help: &'static str,
+    /// What holds when it is not given, as a value or in words.
+    pub default: &'static str,
+    /// A dialog shows it at once, and not among the advanced ones.
+    pub is_basic: bool,
+    /// `None` for an input that each face opens in its own way.
+    pub(super) field: Option<Field>,
+}
+
+/// What can be asked of terrainguard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Job {
+    Plan,
+    Check,
+    Profile,
+}
+
+/// What an option takes. Text in a variant is the value's name in the help, unless stated.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Number(&'static str, Range),
+    Whole(Range),
+    Choice(&'static [&'static str]),
+    Text(&'static str),
+    Crs,
+    /// A field of the input of this name.
+    Field(&'static str),
+    Column,
+    Raster,
+    Points,
+    Zones,
+}
+
+/// The values that a number may have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Range {
+    Any,
+    /// A height, length or cost.
+    Amount,
+    AmountOrInfinite,
+    Positive,
+    /// From -1 to 1. It may be written as a fraction.
+    Coefficient,
+    Band,
+    Threads,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Topic {
+    Model,
+    Sampling,
+    Obstacles,
+    SiteRules,
+    /// What opening the raster uses.
+    Raster,
+    Lines,
+    Tables,
+    Running,
+}
+
+impl Spec {
+    pub(super) const fn new(
+        name: &'static str,
+        kind: Kind,
+        topic: Topic,
+        jobs: &'static [Job],
+        field: Option<Field>,
+    ) -> Self {
+        Self { name, kind, topic, jobs, help: "", default: "", is_basic: false, field }
+    }
+
+    pub(super) const fn help(self, help: &'static str, default: &'static str) -> Self {
+        Self { help, default, ..self }
+    }
+
+    pub(super) const fn basic(self) -> Self {
+        Self { is_basic: true, ..self }
+    }
+
+    /// Whether [`Options::set`] takes it.
+    pub fn is_set_by_name(&self) -> bool {
+        self.field.is_some()
+    }
+
+    /// What stands for its value in the help.
+    pub fn value_name(&self) -> String {
+        match self.kind {
+            Kind::Choice(words) => return words.join("|"),
+            Kind::Number(name, _) | Kind::Text(name) => name,
+            Kind::Whole(_) => "NUMBER",
+            Kind::Crs => "CRS",
+            Kind::Field(_) => "NAME",
+            Kind::Column => "COLUMN",
+            Kind::Raster => "RASTER",
+            Kind::Points => "POINTS",
+            Kind::Zones => "ZONES",
+        }
+        .into()
+    }
+
+    /// Refuses the option's value if it is a number out of range.
+    pub(super) fn validate(&self, options: &Options) -> Result<()> {
+        let (Kind::Number(_, range) | Kind::Whole(range)) = self.kind else { return Ok(()) };
+        let Some(value) = self.field.and_then(|field| (field.number)(options)) else { return Ok(()) };
+        let must = match range {
+            Range::AmountOrInfinite if value == f64::INFINITY => return Ok(()),
+            Range::Amount | Range::AmountOrInfinite => return non_negative(self.name, value).map(drop),
+            Range::Positive if !(value > 0.0 && value <= MAX_VALUE) => {
+                &format!("it must be more than 0 and at most {MAX_VALUE:e}")
+            }
+            Range::Coefficient if !(-1.0..=1.0).contains(&value) => "it must be from -1 to 1",
+            Range::Band if value == 0.0 => "bands are numbered from 1",
+            Range::Threads if value > 1024.0 => "it must be at most 1024",
+            _ => return Ok(()),
+        };
+        fail!(Argument, "{} is {}; {must}", self.name, Number(value))
+    }
+}
+
+impl Job {
+    /// The command's name.
+    pub fn name(self) -> &'static str {
+        ["plan", "check", "profile"][self as usize]
+    }
+}
+
+impl Topic {
+    pub fn heading(self) -> &'static str {
+        ["Model", "Sampling", "Obstacles", "Site rules", "Raster", "Lines", "Tables", "Running"][self as usize]
+    }
+}
+
+/// The way to an option's field of [`Options`].
+#[derive(Clone, Copy)]
+pub(super) struct Field {
+    pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
+    pub number: fn(&Options) -> Option<f64>,
+}
+
+macro_rules! field {
+    ($name:ident) => {
+        Some($crate::options::spec::Field {
+            set: |options, spec, text| {
+                $crate::options::spec::Value::parse(spec, text).map(|value| options.$name = value)
+            },
+            number: |options| $crate::options::spec::Value::number(&options.$name),
+        })
+    };
+}
+pub(super) use field;
+
+/// The type of a field of [`Options`].
+pub(super) trait Value: Sized {
+    fn parse(spec: &Spec, text: &str) -> Result<Self>;
+
+    fn number(&self) -> Option<f64> {
+        None
+    }
+}
+
+impl Value for f64 {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        let number = |text: &str| text.trim().parse::<f64>().ok();
+        let value = match (text.split_once('/'), spec.kind) {
+            (Some((a, b)), Kind::Number(_, Range::Coefficient)) => number(a).zip(number(b)).map(|(a, b)| a / b),
+            _ => number(text),
+        };
+        value.ok_or_else(|| error!(Argument, "{} is '{text}'; it must be a number", spec.name))
+    }
+
+    fn number(&self) -> Option<f64> {
+        Some(*self)
+    }
+}
+
+impl Value for usize {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        let refusal = |_| error!(Argument, "{} is '{text}'; it must be a whole number, not negative", spec.name);
+        text.trim().parse().map_err(refusal)
+    }
+
+    fn number(&self) -> Option<f64> {
+        Some(*self as f64)
+    }
+}
+
+impl Value for String {
+    fn parse(_: &Spec, text: &str) -> Result<Self> {
+        Ok(text.to_owned())
+    }
+}
+
+impl<T: Value> Value for Option<T> {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        T::parse(spec, text).map(Some)
+    }
+
+    fn number(&self) -> Option<f64> {
+        self.as_ref()?.number()
+    }
+}
+
+macro_rules! parsed_from_words {
+    ($($choice:ty),*) => {
+        $(impl Value for $choice {
+            fn parse(_: &Spec, text: &str) -> Result<Self> {
+                text.parse()
+            }
+        })*
+    };
+}
+parsed_from_words!(Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit);

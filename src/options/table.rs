@@ -1,0 +1,95 @@
+//! Every option: its name, kind, default and help, and the jobs that take it.
+//!
+//! Setting by name, validation and the command's flags read this table. `make options` writes Python's
+//! keywords, QGIS's parameters and the manual's list from it.
+
+use super::choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+use super::spec::{Job, Kind, Range, Spec, Topic, field};
+
+const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile];
+const WATCHING: &[Job] = &[Job::Plan, Job::Check];
+const CHOOSING: &[Job] = &[Job::Plan];
+
+const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
+const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
+const REACH: Kind = Kind::Number("LENGTH", Range::AmountOrInfinite);
+
+/// In the order of the help.
+#[rustfmt::skip]
+pub const OPTIONS: &[Spec] = &[
+    Spec::new("mast", HEIGHT, Topic::Model, WATCHING, field!(mast)).basic()
+        .help("Height of a guard's eye above the ground", "0"),
+    Spec::new("target", HEIGHT, Topic::Model, WATCHING, field!(target)).basic()
+        .help("Height above the ground of what must be seen", "0"),
+    Spec::new("range", REACH, Topic::Model, WATCHING, field!(range)).basic()
+        .help("Greatest horizontal distance at which a guard sees", "none"),
+    Spec::new("min-range", LENGTH, Topic::Model, WATCHING, field!(min_range))
+        .help("Least horizontal distance at which a guard sees", "0"),
+    Spec::new("sides", Kind::Choice(Sides::WORDS), Topic::Model, WATCHING, field!(sides)).basic()
+        .help("From where each point must be seen", "both"),
+    Spec::new("cover", Kind::Choice(Cover::WORDS), Topic::Model, WATCHING, field!(cover))
+        .help("Every point of the line, or the samples alone", "line"),
+    Spec::new("sight", Kind::Choice(Sight::WORDS), Topic::Model, WATCHING, field!(sight))
+        .help("Sight lines in the unrolled profile, or straight across the raster", "auto"),
+    Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, WATCHING, field!(curvature))
+        .help("The earth's curvature; auto is on for a raster with a CRS", "auto"),
+    Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
+        .help("Coefficient of refraction; radio planners use 0.25", "1/7"),
+
+    Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, EVERY_JOB, field!(step))
+        .help("Spacing of the samples", "each row and column of cells"),
+    Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_JOB, field!(voids))
+        .help("What to do where the ground is missing", "gap"),
+
+    Spec::new("obstacles", Kind::Raster, Topic::Obstacles, WATCHING, None)
+        .help("A surface model of trees and buildings that blocks sight", "none"),
+    Spec::new("obstacles-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
+        .help("The unit of the surface model's elevations", "its own, else the DEM's"),
+
+    Spec::new("existing", Kind::Points, Topic::SiteRules, WATCHING, None)
+        .help("Guards that are already built", "none"),
+    Spec::new("sites", Kind::Points, Topic::SiteRules, CHOOSING, None)
+        .help("The only places where a new guard may stand", "every sample"),
+    Spec::new("forbid", Kind::Zones, Topic::SiteRules, CHOOSING, None).basic()
+        .help("Where no new guard may stand", "none"),
+    Spec::new("ignore", Kind::Zones, Topic::SiteRules, WATCHING, None)
+        .help("What needs no watching", "none"),
+    Spec::new("site-spacing", LENGTH, Topic::SiteRules, CHOOSING, field!(site_spacing))
+        .help("Thin the places where a guard may stand to this far apart", "none"),
+    Spec::new("snap", REACH, Topic::SiteRules, WATCHING, field!(snap))
+        .help("How far from the line a point may lie", "10, or one cell if more"),
+    Spec::new("mast-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(mast_field))
+        .help("The field of each site's mast height", "mast"),
+    Spec::new("cost-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(cost_field))
+        .help("The field of each site's cost", "cost"),
+
+    Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_JOB, field!(band))
+        .help("The raster band that holds the elevations", "1"),
+    Spec::new("z-unit", Kind::Choice(ZUnit::WORDS), Topic::Raster, EVERY_JOB, field!(z_unit))
+        .help("The unit of the raster's elevations", "its own, else m"),
+    Spec::new("dem-crs", Kind::Crs, Topic::Raster, EVERY_JOB, field!(dem_crs))
+        .help("The raster's CRS", "its own"),
+    Spec::new("nodata", Kind::Number("VALUE", Range::Any), Topic::Raster, EVERY_JOB, field!(nodata))
+        .help("The raw value that marks missing ground", "the raster's own"),
+
+    Spec::new("line-crs", Kind::Crs, Topic::Lines, EVERY_JOB, field!(line_crs))
+        .help("The line's CRS", "its own, else the raster's"),
+    Spec::new("layer", Kind::Text("NAME"), Topic::Lines, EVERY_JOB, field!(layer))
+        .help("The layer that holds the lines", "the only one"),
+    Spec::new("where", Kind::Text("FILTER"), Topic::Lines, EVERY_JOB, field!(filter))
+        .help("Only the features that pass this OGR filter", "all"),
+    Spec::new("id-field", Kind::Field("lines"), Topic::Lines, EVERY_JOB, field!(id_field))
+        .help("The field that names each line", "name"),
+
+    Spec::new("decimal", Kind::Choice(Decimal::WORDS), Topic::Tables, WATCHING, field!(decimal))
+        .help("A table's decimal mark", "auto"),
+    Spec::new("distance-column", Kind::Column, Topic::Tables, WATCHING, field!(distance_column))
+        .help("A table's distance column, by name or number", "by its name"),
+    Spec::new("elevation-column", Kind::Column, Topic::Tables, WATCHING, field!(elevation_column))
+        .help("A table's elevation column, by name or number", "by its name"),
+
+    Spec::new("time-limit", Kind::Number("SECONDS", Range::AmountOrInfinite), Topic::Running, CHOOSING, field!(time_limit))
+        .help("Stop proving after this many seconds for each line, and keep the best plan", "none"),
+    Spec::new("threads", Kind::Whole(Range::Threads), Topic::Running, EVERY_JOB, field!(threads))
+        .help("The most threads to use; results do not depend on it", "one for each core"),
+];

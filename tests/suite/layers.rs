@@ -1,0 +1,48 @@
+//! Each module uses only those below it in the layout that docs/development.md gives.
+
+use std::path::{Path, PathBuf};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// Each line of the manual's layout, top first, as the modules that it names.
+fn layout() -> Vec<Vec<String>> {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/development.md")).unwrap();
+    let module = |word: &str| Some(word.strip_prefix("src/")?.trim_end_matches(',').trim_end_matches(".rs").to_owned());
+    let rows = page.lines().filter(|line| line.starts_with("src/"));
+    rows.map(|line| line.split_whitespace().map_while(module).collect()).collect()
+}
+
+fn files_in(path: &Path) -> Vec<PathBuf> {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| files_in(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.to_owned()],
+    }
+}
+
+/// The module that a name after `crate::` is, or that `lib.rs` takes it from.
+fn module_of<'a>(name: &'a str, lib: &'a str) -> &'a str {
+    let mut exports = lib.lines().filter_map(|line| line.strip_prefix("pub use ")?.split_once("::"));
+    let export =
+        exports.find(|(_, items)| items.split(|c: char| !c.is_alphanumeric() && c != '_').any(|item| item == name));
+    export.filter(|_| name.starts_with(char::is_uppercase)).map_or(name, |(module, _)| module)
+}
+
+#[test]
+fn no_module_imports_one_above_it() {
+    let (layout, source) = (layout(), Path::new(ROOT).join("src"));
+    let lib = std::fs::read_to_string(source.join("lib.rs")).unwrap();
+    let height = |module: &str| {
+        let row = layout.iter().position(|row| row.iter().any(|name| name == module));
+        layout.len() - row.unwrap_or_else(|| panic!("the layout lacks {module}"))
+    };
+    for file in files_in(&source).into_iter().filter(|file| !file.ends_with("lib.rs")) {
+        let top = file.strip_prefix(&source).unwrap().iter().next().unwrap().to_str().unwrap();
+        let (own, text) = (top.trim_end_matches(".rs"), std::fs::read_to_string(&file).unwrap());
+        let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+        for after in code.flat_map(|line| line.split("crate::").skip(1)) {
+            let name = after.trim_start_matches('{').split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+            let used = module_of(name, &lib);
+            assert!(used == own || height(used) < height(own), "{} uses {used}", file.display());
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The files that are written from the table of options. `make options` writes them again.
+
+use std::fmt::Write;
+
+use terrainguard::Options;
+use terrainguard::internal::{Kind, OPTIONS, Range, Spec, Topic};
+
+fn assert_current(path: &str, text: &str) {
+    let path = format!("{}/{path}", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var_os("TERRAINGUARD_REWRITE").is_some() {
+        std::fs::write(&path, text).unwrap();
+    }
+    assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} is stale; run `make options`");
+}
+
+fn jobs(spec: &Spec) -> Vec<&'static str> {
+    spec.jobs.iter().map(|job| job.name()).collect()
+}
+
+fn python_type(spec: &Spec) -> String {
+    match spec.kind {
+        Kind::Number(..) => "float | None".into(),
+        Kind::Whole(_) => "int | None".into(),
+        Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | None"),
+        // A choice with no default is a unit, and those have many spellings.
+        Kind::Choice(words) if words.contains(&spec.default) => format!("Literal{words:?} | None"),
+        Kind::Choice(_) | Kind::Text(_) | Kind::Field(_) => "str | None".into(),
+        Kind::Column => "str | int | None".into(),
+        _ => "Any".into(),
+    }
+}
+
+fn python_row(spec: &Spec) -> String {
+    let (kind, words): (&str, &[&str]) = match &spec.kind {
+        Kind::Number(_, Range::Any | Range::Coefficient) => ("number", &[]),
+        Kind::Number("HEIGHT" | "LENGTH", _) => ("length", &[]),
+        Kind::Number(..) => ("amount", &[]),
+        Kind::Whole(Range::Band) => ("band", &[]),
+        Kind::Whole(_) => ("whole", &[]),
+        Kind::Choice(words) => ("choice", words),
+        Kind::Field(input) => ("field", std::slice::from_ref(input)),
+        Kind::Text(_) | Kind::Column => ("text", &[]),
+        Kind::Crs => ("crs", &[]),
+        Kind::Raster => ("raster", &[]),
+        Kind::Points => ("points", &[]),
+        Kind::Zones => ("zones", &[]),
+    };
+    let values = [
+        format!("{:?}", spec.name.replace('-', "_")),
+        format!("{kind:?}"),
+        format!("{words:?}"),
+        format!("{:?}", spec.help),
+        format!("{:?}", spec.default),
+        format!("{:?}", spec.topic.heading()),
+        format!("{:?}", jobs(spec)),
+        format!("basic={}", if spec.is_basic { "True" } else { "False" }),
+    ];
+    format!("    Spec(\n        {},\n    ),\n", values.join(",\n        "))
+}
+
+#[test]
+fn pythons_keywords_are_the_tables() {
+    let keywords = |of_raster: bool| -> String {
+        let own = OPTIONS.iter().filter(|spec| (spec.topic == Topic::Raster) == of_raster);
+        own.map(|spec| format!("    {}: {}\n", spec.name.replace('-', "_"), python_type(spec))).collect()
+    };
+    let text = format!(
+        r#""""The keyword options. `make options` writes this file from src/options/table.rs."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, NamedTuple, TypedDict
+
+
+class RasterOptions(TypedDict, total=False):
+{}
+
+class Options(RasterOptions, total=False):
+{}
+
+class Spec(NamedTuple):
+    name: str
+    kind: str
+    # The words of a choice, or the input that a field belongs to.
+    words: list[str]
+    help: str
+    default: str
+    topic: str
+    jobs: list[str]
+    basic: bool
+
+
+TABLE = [
+{}]
+"#,
+        keywords(true),
+        keywords(false),
+        OPTIONS.iter().map(python_row).collect::<String>()
+    );
+    assert_current("python/terrainguard/_options.py", &text);
+}
+
+#[test]
+fn the_manuals_list_is_the_tables() {
+    let mut text = String::from(
+        "<!-- `make options` writes this file from src/options/table.rs. -->
+# Options
+
+An option has one name everywhere: `--min-range` on the command line, `min_range` in Python, `MIN_RANGE` in QGIS, and
+`\"min-range\"` for `tguard_options_set`. [The model](model.md) and [files](files.md) say more of what they mean.
+",
+    );
+    for topic in OPTIONS.chunk_by(|a, b| a.topic == b.topic) {
+        let heading = topic[0].topic.heading();
+        write!(text, "\n## {heading}\n\n| option | value | default | meaning | jobs |\n|---|---|---|---|---|\n")
+            .unwrap();
+        for spec in topic {
+            let (value, jobs) = (spec.value_name().replace('|', ", "), jobs(spec).join(", "));
+            writeln!(text, "| `{}` | {value} | {} | {} | {jobs} |", spec.name, spec.default, spec.help).unwrap();
+        }
+    }
+    assert_current("docs/options.md", &text);
+}
+
+#[test]
+fn each_row_sets_a_field_of_its_own() {
+    let mut seen = vec![format!("{:?}", Options::default())];
+    for spec in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
+        let mut options = Options::default();
+        options.set(spec.name, if let Kind::Choice(words) = spec.kind { words[1] } else { "1" }).unwrap();
+        assert!(!seen.contains(&format!("{options:?}")), "{}", spec.name);
+        seen.push(format!("{options:?}"));
+    }
+}
+
+#[test]
+fn a_stated_default_is_the_real_one() {
+    let worked = crate::support::worked();
+    let json = |options: &Options| crate::support::plan(&worked, options).to_text(terrainguard::Format::Json).unwrap();
+    let mut compared = 0;
+    for spec in OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Number(..) | Kind::Choice(_))) {
+        let mut options = Options::default();
+        // Other defaults are in words.
+        if options.set(spec.name, spec.default).is_ok() {
+            assert_eq!(json(&options), json(&Options::default()), "{}", spec.name);
+            compared += 1;
+        }
+    }
+    assert!(compared >= 10, "{compared}");
+}
