@@ -24,7 +24,7 @@ fn module_of<'a>(name: &'a str, lib: &'a str) -> &'a str {
     let mut exports = lib.lines().filter_map(|line| line.strip_prefix("pub use ")?.split_once("::"));
     let export =
         exports.find(|(_, items)| items.split(|c: char| !c.is_alphanumeric() && c != '_').any(|item| item == name));
-    export.filter(|_| name.starts_with(char::is_uppercase)).map_or(name, |(module, _)| module)
+    export.map_or(name, |(module, _)| module)
 }
 
 #[test]
