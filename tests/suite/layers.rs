@@ -35,7 +35,9 @@ fn no_module_imports_one_above_it() {
         let row = layout.iter().position(|row| row.iter().any(|name| name == module));
         layout.len() - row.unwrap_or_else(|| panic!("the layout lacks {module}"))
     };
-    for file in files_in(&source).into_iter().filter(|file| !file.ends_with("lib.rs")) {
+    // The command is a crate of its own.
+    let is_in_a_module = |file: &PathBuf| !file.ends_with("lib.rs") && !file.starts_with(source.join("bin"));
+    for file in files_in(&source).into_iter().filter(is_in_a_module) {
         let top = file.strip_prefix(&source).unwrap().iter().next().unwrap().to_str().unwrap();
         let (own, text) = (top.trim_end_matches(".rs"), std::fs::read_to_string(&file).unwrap());
         let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
