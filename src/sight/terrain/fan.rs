@@ -1,0 +1,264 @@
+//! Which points of a leg the rasters let an eye see.
+//!
+//! The sight lines to a stretch of the leg form a fan. The stretch is settled in one of two ways, and is
+//! otherwise cut in two.
+//!
+//! - **All seen.** Lower both ends by as much as the ground sags between them. No sight line is then under
+//!   the [`triangle`](super::triangle) from the eye, so it is enough that the triangle is clear.
+//! - **All hidden.** Raise both ends by as much as the ground bulges. No sight line is then above the
+//!   triangle, so it is enough that one layer stands above it along a segment from one side to the other.
+//!
+//! "Seen" allows a layer to stand a little above a sight line, and "hidden" asks for less than that. So
+//! the two overlap at the edge of a shadow, and the cutting ends.
+
+use super::intervals::Intervals;
+use super::layer::TOWERING;
+use super::observer::{Excuse, Observer};
+use super::path::{Course, End, Path, Segment};
+use super::place::MAX_GRIDS;
+use super::quadratic::Quadratic;
+use super::track::{Departure, Leg};
+use super::{Tolerance, triangle};
+use crate::error::Result;
+
+/// A stretch of this many metres is not cut again, nor one that is this share of its leg.
+const FINEST_METRES: f64 = 0.01;
+const FINEST_SHARE: f64 = 1e-5;
+
+/// A segment that crosses more cells than this is too dear to try as a proof that all is hidden.
+const LONGEST_SCREEN: f64 = 128.0;
+
+pub(super) struct Fan<'f, 'a, 'c> {
+    observer: &'f mut Observer<'a, 'c>,
+    leg: &'f Leg,
+    eye: End<'f>,
+    target: f64,
+    excuse: Excuse,
+    tolerance: Tolerance,
+    /// For each layer, the courses to the leg's two ends.
+    courses: [[Course; 2]; MAX_GRIDS],
+    /// The square of the distance from the eye, along the leg.
+    squared_distance: Quadratic,
+    seen: Intervals,
+}
+
+/// The sight line to one point, and what is known of it so far.
+#[derive(Clone, Copy)]
+struct Probe {
+    share: f64,
+    ground: f64,
+    length: f64,
+    /// It is clear with its target lowered by as much as this, and is not clear from `stopped_at` on.
+    clear_at: f64,
+    stopped_at: f64,
+    blocker: Option<Blocker>,
+}
+
+/// A place where a layer stands above a sight line by enough to hide its target.
+#[derive(Clone, Copy)]
+struct Blocker {
+    layer: usize,
+    t: f64,
+    depth: f64,
+    /// It is the ground made up over a void, which each sight line makes up for itself.
+    is_bridge: bool,
+}
+
+impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
+    pub fn new(
+        observer: &'f mut Observer<'a, 'c>,
+        eye: End<'f>,
+        leg: &'f Leg,
+        target: f64,
+        excuse: Excuse,
+        tolerance: Tolerance,
+    ) -> Self {
+        let mut courses = [[Course::default(); 2]; MAX_GRIDS];
+        for (grid, pair) in courses.iter_mut().enumerate().take(observer.layers.len()) {
+            *pair = [Course::new(eye.station, &leg.ends[0], grid), Course::new(eye.station, &leg.ends[1], grid)];
+        }
+        let squared_distance = leg.squared_distance_from(eye.station);
+        Self { observer, leg, eye, target, excuse, tolerance, courses, squared_distance, seen: Intervals::default() }
+    }
+
+    /// What is seen of some parts of the leg. Both are in shares.
+    pub fn seen_of(mut self, parts: &Intervals) -> Result<Intervals> {
+        for &(from, to) in parts.iter() {
+            self.settle(&mut self.probe(from), &mut self.probe(to), 0)?;
+        }
+        Ok(self.seen)
+    }
+
+    fn settle(&mut self, a: &mut Probe, b: &mut Probe, level: usize) -> Result<()> {
+        self.observer.count_question()?;
+        let Departure { below, above } = self.leg.departure(a.share, b.share);
+        self.try_last_blockers(a)?;
+        self.try_last_blockers(b)?;
+        if self.is_all_hidden(a, b, above)? {
+            return Ok(());
+        }
+        if b.share - a.share <= self.finest() {
+            let (first, second) = (self.is_clear(a, 0.0)?, self.is_clear(b, 0.0)?);
+            if first && second || (first || second) && self.tolerance.doubt_is_seen {
+                self.seen.push(a.share, b.share);
+            }
+            return Ok(());
+        }
+        // Otherwise the triangle's far side would run into the ground.
+        if below + above <= self.target + self.tolerance.seen {
+            let were_blocked = a.blocker.is_some() && b.blocker.is_some();
+            let (first, second) = (self.is_clear(a, below)?, self.is_clear(b, below)?);
+            if first && second && self.triangle_is_clear(a, b, below)? {
+                self.seen.push(a.share, b.share);
+                return Ok(());
+            }
+            if !were_blocked && self.is_all_hidden(a, b, above)? {
+                return Ok(());
+            }
+        }
+        // The edge of a shadow is the best place to cut, but only halving is sure to get anywhere.
+        let edge = if level % 3 < 2 { self.edge_of_shadow(a, b)? } else { None };
+        let mut middle = edge.unwrap_or_else(|| self.probe((a.share + b.share) / 2.0));
+        self.settle(a, &mut middle, level + 1)?;
+        self.settle(&mut middle, b, level + 1)
+    }
+
+    fn finest(&self) -> f64 {
+        (FINEST_METRES / self.leg.length()).max(FINEST_SHARE)
+    }
+
+    #[inline]
+    fn probe(&self, share: f64) -> Probe {
+        let length = self.observer.scene.arc_over(self.squared_distance.at(share).max(0.0));
+        let ground = self.leg.ground_at(share);
+        Probe { share, ground, length, clear_at: -1.0, stopped_at: f64::INFINITY, blocker: None }
+    }
+
+    /// A probe's sight line on one layer, all raised by `lift`, and at the target by `rise` more.
+    #[inline(always)]
+    fn path(&self, layer: usize, probe: &Probe, lift: f64, rise: f64) -> Path {
+        let course = |grid: usize| self.courses[grid][0].toward(&self.courses[grid][1], probe.share);
+        let above = [self.eye.height + self.excuse.lift(layer) + lift, self.target + rise + lift];
+        let (start, end) = (self.eye.station.ground + above[0], probe.ground + above[1]);
+        Path {
+            course: course(layer),
+            on_ground: self.observer.layers[layer].ground.is_some().then(|| course(0)),
+            h: Path::heights(start, end, probe.length, self.observer.scene.drop),
+            above,
+            length: probe.length,
+        }
+    }
+
+    #[inline]
+    fn blocker_at(&mut self, layer: usize, probe: &Probe, t: f64) -> Result<Blocker> {
+        let point = self.path(layer, probe, 0.0, 0.0).point(t);
+        Ok(Blocker { layer, t, depth: self.observer.layers[layer].depth(point)?, is_bridge: false })
+    }
+
+    fn is_surely_hidden(&self, probe: &Probe) -> bool {
+        probe.blocker.is_some_and(|blocker| blocker.depth > self.tolerance.seen)
+    }
+
+    /// What stopped the last sight line usually stops this one.
+    #[inline]
+    fn try_last_blockers(&mut self, probe: &mut Probe) -> Result<()> {
+        if probe.blocker.is_some() || probe.clear_at >= 0.0 {
+            return Ok(());
+        }
+        for layer in 0..self.observer.layers.len() {
+            for t in self.observer.likely_stops(layer, &self.path(layer, probe, 0.0, 0.0)) {
+                let blocker = self.blocker_at(layer, probe, t)?;
+                if blocker.depth > self.tolerance.seen {
+                    probe.blocker = Some(blocker);
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Walks a probe's sight line with its target lowered, unless the answer is known.
+    fn is_clear(&mut self, probe: &mut Probe, lowered: f64) -> Result<bool> {
+        if lowered <= probe.clear_at {
+            return Ok(true);
+        }
+        if lowered >= probe.stopped_at || self.is_surely_hidden(probe) {
+            return Ok(false);
+        }
+        for layer in 0..self.observer.layers.len() {
+            let path = self.path(layer, probe, self.tolerance.seen, -lowered);
+            let Some(hit) = self.observer.layers[layer].first_hit(&path)? else { continue };
+            let true_path = self.path(layer, probe, 0.0, 0.0);
+            let (t, depth) = self.observer.deepest_after(layer, &true_path, hit)?;
+            let is_bridge = depth < -TOWERING / 2.0;
+            let depth = if is_bridge { TOWERING } else { depth };
+            if depth > probe.blocker.map_or(self.tolerance.hidden, |known| known.depth) {
+                probe.blocker = Some(Blocker { layer, t, depth, is_bridge });
+                self.observer.note_stop(layer, &true_path, t);
+            }
+            probe.stopped_at = lowered;
+            return Ok(false);
+        }
+        probe.clear_at = lowered;
+        Ok(true)
+    }
+
+    fn triangle_is_clear(&mut self, a: &Probe, b: &Probe, below: f64) -> Result<bool> {
+        for layer in 0..self.observer.layers.len() {
+            let sides = [a, b].map(|probe| self.path(layer, probe, self.tolerance.seen, -below));
+            if !triangle::is_clear(&mut self.observer.layers[layer], &sides)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tries to screen the fan off: from one blocker to the other, or straight across from either.
+    fn is_all_hidden(&mut self, a: &Probe, b: &Probe, above: f64) -> Result<bool> {
+        let Some((first, second)) = a.blocker.zip(b.blocker) else { return Ok(false) };
+        if first.is_bridge && second.is_bridge {
+            return Ok(true);
+        }
+        let joined = (first.layer == second.layer).then_some((first.layer, first.t, second.t));
+        let across = [first, second].map(|blocker| (blocker.layer, blocker.t, blocker.t));
+        for (layer, on_a, on_b) in joined.into_iter().chain(across) {
+            let [start, end] =
+                [(a, on_a), (b, on_b)].map(|(probe, t)| self.path(layer, probe, self.tolerance.hidden, above).point(t));
+            if start.cell.cells_to(end.cell) <= LONGEST_SCREEN
+                && self.observer.layers[layer].is_above(&Segment::between(start, end))?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// If just one end is surely hidden: a point between them that its blocker leaves both seen and hidden.
+    fn edge_of_shadow(&mut self, a: &Probe, b: &Probe) -> Result<Option<Probe>> {
+        let (mut dark, mut light) = match (self.is_surely_hidden(a), self.is_surely_hidden(b)) {
+            (true, false) => (*a, b.share),
+            (false, true) => (*b, a.share),
+            _ => return Ok(None),
+        };
+        let Some(Blocker { layer, t, .. }) = dark.blocker else { return Ok(None) };
+        let (start, metres_out) = (dark.share, t * dark.length);
+        let Tolerance { hidden, seen, .. } = self.tolerance;
+        let margin = (seen - hidden) / 4.0;
+        while (dark.share - light).abs() > self.finest() / 2.0 {
+            let mut middle = self.probe((dark.share + light) / 2.0);
+            let blocker = self.blocker_at(layer, &middle, (metres_out / middle.length).min(1.0))?;
+            if blocker.depth < hidden + margin {
+                light = middle.share;
+                continue;
+            }
+            middle.blocker = Some(blocker);
+            dark = middle;
+            if blocker.depth <= seen - margin {
+                return Ok(Some(dark));
+            }
+        }
+        // The edge is sharp. Once the dark side of it has been cut off, the light side is next.
+        let is_between = a.share < light && light < b.share;
+        Ok(if dark.share != start { Some(dark) } else { is_between.then(|| self.probe(light)) })
+    }
+}
