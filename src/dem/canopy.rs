@@ -1,0 +1,45 @@
+//! A raster of heights above the ground, as sight lines need it.
+
+use std::sync::Arc;
+
+use super::grid::Grid;
+use crate::error::Result;
+use crate::sight::terrain::{Heights, Tiles};
+
+/// It is 0 wherever it has no data or a negative height, and so in the cells around its rim.
+pub(super) struct Canopy {
+    pub grid: Arc<Grid>,
+    tiles: Tiles,
+}
+
+impl Canopy {
+    pub fn new(grid: Arc<Grid>) -> Self {
+        Self { grid, tiles: Tiles::default() }
+    }
+}
+
+impl Heights for Canopy {
+    fn extent(&self) -> [[f64; 2]; 2] {
+        self.grid.extent().map(|[least, most]| [least - 0.5, most + 0.5])
+    }
+
+    fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>> {
+        let mut heights = self.grid.window(corner, size)?;
+        let [columns, rows] = self.grid.extent().map(|[least, most]| least..=most);
+        for (line, row) in heights.chunks_mut(size[0]).zip(corner[1]..) {
+            for (height, column) in line.iter_mut().zip(corner[0]..) {
+                let is_on_grid = columns.contains(&(column as f64)) && rows.contains(&(row as f64));
+                *height = if is_on_grid { height.max(0.0) } else { 0.0 };
+            }
+        }
+        Ok(heights)
+    }
+
+    fn likely_nodata(&self) -> Vec<f64> {
+        self.grid.likely_nodata()
+    }
+
+    fn tiles(&self) -> &Tiles {
+        &self.tiles
+    }
+}

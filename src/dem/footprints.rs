@@ -1,0 +1,182 @@
+//! Building footprints, set on the ground. Only those that sight lines can reach are read and kept.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use rstar::primitives::Rectangle;
+use rstar::{AABB, Envelope, RTree, RTreeObject};
+
+use super::crs::Frame;
+use super::grid::{Grid, bounds};
+use crate::error::Result;
+use crate::sight::terrain::{Buildings, Cell, MapPosition, Prism, Vector};
+use crate::support::memory;
+use crate::support::parallel::lock;
+use crate::support::progress::Control;
+
+/// The roof of a building whose ground is unknown. It blocks sight at any height.
+const UNKNOWN_ROOF: f64 = 1e9;
+
+/// One polygon of a building.
+pub(crate) struct Footprint {
+    /// The outline, and then the holes.
+    pub rings: Vec<Vec<[f64; 2]>>,
+    /// In metres. It is an error only for a building that matters.
+    pub height: Result<f64>,
+}
+
+/// Where footprints come from.
+pub(crate) trait FootprintSource: Send + Sync {
+    fn name(&self) -> &str;
+
+    fn files(&self) -> &[PathBuf];
+
+    /// The CRS of its coordinates, if that is not the raster's.
+    fn crs(&self) -> Option<&str>;
+
+    /// Visits at least the footprints that meet a box, given as its least and greatest x, and y. It returns
+    /// what looked wrong.
+    fn each(
+        &self,
+        within: Option<[[f64; 2]; 2]>,
+        visit: &mut dyn FnMut(Footprint) -> Result<()>,
+    ) -> Result<Vec<String>>;
+}
+
+/// The ground that some sight lines can cross.
+#[derive(Default)]
+pub(crate) struct Region {
+    boxes: Vec<AABB<Vector>>,
+    /// Two opposite corners, on the ground's grid, of all that they hold.
+    corners: Vec<Cell>,
+}
+
+impl Region {
+    /// Takes in the sight lines, up to `range` long, between points of the line through `cells`.
+    pub(super) fn add_line(&mut self, cells: &[Cell], range: f64, grid: &Grid) -> Result<()> {
+        let points: Vec<[f64; 2]> = cells.iter().map(|&cell| grid.point(cell)).collect();
+        let mut positions: Vec<Vector> = grid.frame.in_space(&points)?.into_iter().map(|at| at.0).collect();
+        positions.retain(|&at| !MapPosition(at).is_nowhere());
+        let Some(&first) = cells.iter().find(|&&cell| grid.holds(cell)).filter(|_| !positions.is_empty()) else {
+            return Ok(());
+        };
+        // Sight lines stay within the line's box, but for the earth's bulge and their bow on the grid.
+        let whole = AABB::from_points(&positions);
+        let across = (0..3).map(|axis| (whole.upper()[axis] - whole.lower()[axis]).powi(2)).sum::<f64>().sqrt();
+        let longest = range.min(2.0 * across);
+        let margin = 10.0 + grid.frame.radius().map_or(0.0, |radius| longest * longest / radius);
+        let whole = grown(&whole, margin);
+        // And each of their points is within half the range of an end.
+        for start in (0..positions.len()).step_by(16) {
+            let part = AABB::from_points(&positions[start..positions.len().min(start + 17)]);
+            let near = grown(&part, margin + longest / 2.0);
+            let least = [0, 1, 2].map(|axis| near.lower()[axis].max(whole.lower()[axis]));
+            let most = [0, 1, 2].map(|axis| near.upper()[axis].min(whole.upper()[axis]));
+            let clipped = AABB::from_corners(least, most);
+            if self.boxes.last() != Some(&clipped) {
+                memory::push(&mut self.boxes, clipped)?;
+            }
+        }
+        let [width, height] = grid.cell_size(first)?.map(|metres| 2.0 * margin / metres + 1.0);
+        let [columns, rows] = bounds(self.corners.iter().chain(cells).map(|cell| cell.0));
+        let [own_columns, own_rows] = bounds(cells.iter().map(|cell| cell.0));
+        self.corners = vec![
+            Cell([columns[0].min(own_columns[0] - width), rows[0].min(own_rows[0] - height)]),
+            Cell([columns[1].max(own_columns[1] + width), rows[1].max(own_rows[1] + height)]),
+        ];
+        Ok(())
+    }
+
+    /// A box around it in another CRS, unless the map is torn there.
+    fn bounds_in(&self, frame: &Frame, grid: &Grid) -> Result<Option<[[f64; 2]; 2]>> {
+        const STEPS: usize = 32;
+        let [least, most] = self.corners[..] else { return Ok(None) };
+        let at = |axis: usize, step: usize| least[axis] + (most[axis] - least[axis]) * step as f64 / STEPS as f64;
+        let lattice = (0..=STEPS).flat_map(|row| (0..=STEPS).map(move |column| Cell([at(0, column), at(1, row)])));
+        let mut points: Vec<[f64; 2]> = lattice.map(|cell| grid.point(cell)).collect();
+        grid.frame.transform(frame, &mut points)?;
+        let [x, y] = bounds(points.iter().copied());
+        // A file in degrees may give a western longitude as an eastern one past half a turn, or the reverse.
+        let is_torn = points.iter().any(|point| point[0].is_nan())
+            || frame.turn().is_some_and(|turn| x[1] - x[0] > turn / 2.0 || x[0] < -turn / 2.0 || x[1] > turn / 2.0);
+        Ok((!is_torn).then_some([x, y].map(|[low, high]| [low - (high - low) / 100.0, high + (high - low) / 100.0])))
+    }
+}
+
+fn grown(bounds: &AABB<Vector>, by: f64) -> AABB<Vector> {
+    AABB::from_corners(bounds.lower().map(|at| at - by), bounds.upper().map(|at| at + by))
+}
+
+/// The buildings of a region.
+pub(super) struct Loaded {
+    region: RTree<Rectangle<Vector>>,
+    pub buildings: Arc<Buildings>,
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct Footprints {
+    pub source: Box<dyn FootprintSource>,
+    last_loaded: Mutex<Option<Arc<Loaded>>>,
+}
+
+impl Footprints {
+    pub fn new(source: Box<dyn FootprintSource>) -> Self {
+        Self { source, last_loaded: Mutex::new(None) }
+    }
+
+    /// At least the buildings of a region. If the last region held it, nothing is read.
+    pub fn within(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Arc<Loaded>> {
+        let holds_region = |loaded: &Arc<Loaded>| {
+            region.boxes.iter().all(|wanted| {
+                let mut meeting = loaded.region.locate_in_envelope_intersecting(*wanted);
+                meeting.any(|known| known.envelope().contains_envelope(wanted))
+            })
+        };
+        let last = lock(&self.last_loaded).clone();
+        if let Some(loaded) = last.filter(holds_region) {
+            return Ok(loaded);
+        }
+        let loaded = Arc::new(self.load(region, grid, control)?);
+        *lock(&self.last_loaded) = Some(loaded.clone());
+        Ok(loaded)
+    }
+
+    fn load(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Loaded> {
+        let frame = match self.source.crs() {
+            Some(crs) if grid.frame.0.is_some() => Frame::parse(Some(crs))?,
+            _ => grid.frame.clone(),
+        };
+        let boxes = RTree::bulk_load(region.boxes.iter().map(|&bounds| Rectangle::from_aabb(bounds)).collect());
+        let mut prisms = Vec::new();
+        let mut warnings = self.source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
+            control.tick()?;
+            footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
+            let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
+            let corners: Vec<Vector> = rings.iter().flatten().map(|corner| corner.0).collect();
+            let is_near = corners.as_flattened().iter().all(|metres| metres.is_finite())
+                && boxes.locate_in_envelope_intersecting(AABB::from_points(&corners)).next().is_some();
+            if !is_near {
+                return Ok(());
+            }
+            let roof = highest_ground(&footprint.rings[0], grid)? + footprint.height?;
+            if prisms.len() % 4096 == 0 {
+                memory::headroom(8 << 20)?;
+            }
+            let prism = Prism::new(&rings, roof.min(UNKNOWN_ROOF), grid.frame.earth().is_some());
+            prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism))
+        })?;
+        if prisms.is_empty() {
+            warnings.push(format!(
+                "no building of {} is near the line; if some should be, check its CRS",
+                self.source.name()
+            ));
+        }
+        Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius())), warnings })
+    }
+}
+
+/// The highest ground at an outline's corners, or NaN if none has any.
+fn highest_ground(outline: &[[f64; 2]], grid: &Grid) -> Result<f64> {
+    let cells: Vec<Cell> = outline.iter().map(|&corner| grid.cell(corner, None)).collect();
+    Ok(grid.sample(&cells, &mut drop, &Control::silent())?.into_iter().fold(f64::NAN, f64::max))
+}

@@ -1,0 +1,126 @@
+//! The buildings of a scene, and finding those near a sight line.
+
+use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+
+use super::intervals::Intervals;
+use super::path::{End, Path};
+use super::place::{MapPosition, Vector, dot};
+use super::prism::{ON_WALL, Prism};
+use super::quadratic::Quadratic;
+use super::track::Leg;
+
+/// Less than this many metres seen between two shadows is a crack where walls meet.
+const CRACK: f64 = 0.005;
+
+pub(crate) struct Buildings {
+    tree: RTree<Prism>,
+    /// The radius of the body, or `None` on a plane.
+    radius: Option<f64>,
+}
+
+impl RTreeObject for Prism {
+    type Envelope = AABB<Vector>;
+
+    fn envelope(&self) -> Self::Envelope {
+        AABB::from_corners(self.bounds[0], self.bounds[1])
+    }
+}
+
+/// All that is within a margin of a straight line, along each axis of space.
+struct Corridor {
+    start: Vector,
+    step: Vector,
+    margin: f64,
+}
+
+impl Corridor {
+    fn meets(&self, bounds: &AABB<Vector>) -> bool {
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for axis in 0..3 {
+            let low = bounds.lower()[axis] - self.margin - self.start[axis];
+            let high = bounds.upper()[axis] + self.margin - self.start[axis];
+            let (a, b) = (low / self.step[axis], high / self.step[axis]);
+            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+        }
+        enters <= leaves
+    }
+}
+
+impl SelectionFunction<Prism> for Corridor {
+    fn should_unpack_parent(&self, bounds: &AABB<Vector>) -> bool {
+        self.meets(bounds)
+    }
+
+    fn should_unpack_leaf(&self, prism: &Prism) -> bool {
+        self.meets(&prism.envelope())
+    }
+}
+
+impl Buildings {
+    pub fn new(prisms: Vec<Prism>, radius: Option<f64>) -> Self {
+        Self { tree: RTree::bulk_load(prisms), radius }
+    }
+
+    /// At least those within `reach` metres of the ground between two positions.
+    fn near(&self, from: MapPosition, to: MapPosition, reach: f64) -> impl Iterator<Item = &Prism> {
+        let step = from.to(to);
+        // A chord runs under the ground, and so does a large footprint.
+        let depth = self.radius.map_or(0.0, |radius| 0.5 + dot(step, step) / (7.0 * radius));
+        self.tree.locate_with_selection_function(Corridor {
+            start: from.0,
+            step,
+            margin: reach + depth + 4.0 * ON_WALL,
+        })
+    }
+
+    /// The position itself, unless it is on a wall.
+    fn off_the_walls(&self, position: MapPosition) -> MapPosition {
+        self.near(position, position, 0.0).fold(position, |moved, prism| {
+            let way_out = prism.way_out(position);
+            MapPosition([0, 1, 2].map(|axis| moved.0[axis] + way_out[axis]))
+        })
+    }
+
+    /// Whether a point is inside any of them.
+    pub(super) fn enclose(&self, end: End) -> bool {
+        let position = self.off_the_walls(end.station.position);
+        self.near(position, position, 0.0).any(|prism| prism.encloses(position, end.elevation()))
+    }
+
+    /// How far along a sight line the first building stops it, from 0 to 1, and that building's roof. `sag`
+    /// is the earth's drop over its length.
+    pub(super) fn first_hit(&self, eye: End, target: End, sag: f64) -> Option<(f64, f64)> {
+        let (from, to) = (self.off_the_walls(eye.station.position), target.station.position);
+        let h = Quadratic([eye.elevation(), target.elevation() - eye.elevation() - sag, sag]);
+        let hits = self.near(from, to, 0.0).filter_map(|prism| Some((prism.first_hit(from, to, h)?, prism.roof)));
+        hits.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// Removes from `seen` the shares of a leg that buildings hide from an eye.
+    pub(super) fn remove_shadows(&self, eye: End, leg: &Leg, target: f64, drop: f64, seen: &mut Intervals) {
+        let Some((&(first, _), &(_, last))) = seen.first().zip(seen.last()) else { return };
+        let (from, squared) = (self.off_the_walls(eye.station.position), leg.squared_distance_from(eye.station));
+        let h = |share: f64, ground: f64| {
+            Path::heights(eye.elevation(), ground + target, squared.at(share).max(0.0).sqrt(), drop)
+        };
+        let middle = leg.ends[0].toward(&leg.ends[1], (first + last) / 2.0, f64::NAN).position;
+        let before = seen.clone();
+        for prism in self.near(from, middle, (last - first) * leg.length() / 2.0) {
+            prism.remove_shadows(from, leg, h, seen);
+            if seen.is_empty() {
+                return;
+            }
+        }
+        let is_crack = |&(from, to): &(f64, f64)| (to - from) * leg.length() < CRACK && !before.contains(&(from, to));
+        for (from, to) in Vec::from_iter(seen.iter().copied().filter(is_crack)) {
+            seen.remove(from, to);
+        }
+    }
+
+    /// Removes from `open` the shares of a leg at which a target is inside a building.
+    pub(super) fn remove_indoors(&self, leg: &Leg, target: f64, open: &mut Intervals) {
+        for prism in self.near(leg.ends[0].position, leg.ends[1].position, 0.0) {
+            prism.remove_indoors(leg, target, open);
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! One building: upright walls under a flat roof.
+//!
+//! Seen from above, a sight line crosses a wall for one interval of the points of a leg, and its height
+//! there is nearly quadratic along each piece of the leg. So a wall's shadow is found directly.
+//!
+//! A line or an eye that is on a wall counts as just outside it, as a fence round the building would be.
+
+use super::intervals::Intervals;
+use super::place::{MapPosition, Vector, dot, lerp};
+use super::quadratic::Quadratic;
+use super::track::Leg;
+
+/// A point within this many metres of a wall is on it.
+pub(super) const ON_WALL: f64 = 0.002;
+
+/// A sight line within this many metres of a wall's end only touches it.
+const AT_CORNER: f64 = 1e-6;
+
+/// Metres from a building's first corner, on the level there.
+type Local = [f64; 2];
+
+pub(crate) struct Prism {
+    origin: MapPosition,
+    axes: [Vector; 2],
+    /// The outline, and then the holes.
+    rings: Vec<Vec<Wall>>,
+    /// Its elevation.
+    pub(super) roof: f64,
+    /// The least and the greatest corner of a box around the footprint.
+    pub(super) bounds: [Vector; 2],
+}
+
+struct Wall {
+    start: Local,
+    /// Unit vectors: to its end, and out of the building.
+    along: Local,
+    outward: Local,
+    length: f64,
+}
+
+impl Wall {
+    /// How far a point is along the wall from its start, and how far outside it.
+    #[inline(always)]
+    fn place(&self, [x, y]: Local) -> (f64, f64) {
+        let (x, y) = (x - self.start[0], y - self.start[1]);
+        (x * self.along[0] + y * self.along[1], x * self.outward[0] + y * self.outward[1])
+    }
+
+    fn touches(&self, point: Local) -> bool {
+        let (along, outside) = self.place(point);
+        outside.abs() <= ON_WALL && (-ON_WALL..=self.length + ON_WALL).contains(&along)
+    }
+
+    /// The sight lines from `eye` to the points from `a` to `b` that cross the wall, seen from above.
+    #[inline]
+    fn crossing(&self, eye: Local, [a, b]: [Local; 2]) -> Option<Crossing> {
+        let (eye_along, eye_outside) = self.place(eye);
+        let (toward_eye, eye_gap) = (if eye_outside < 0.0 { -1.0 } else { 1.0 }, eye_outside.abs());
+        // From within, a wall also stops a sight line that ends on it. That must not reach round its corner.
+        let corner = if eye_outside < 0.0 { ON_WALL / 10.0 } else { AT_CORNER };
+        // For each end: four numbers that are positive if its sight line crosses.
+        let [first, last] = [a, b].map(|target| {
+            let (along, outside) = self.place(target);
+            let approach = eye_gap - outside * toward_eye;
+            let meets_at = eye_along * approach + eye_gap * (along - eye_along);
+            [
+                approach,
+                // The target is past the wall. One that is on it counts as outside.
+                -(outside + ON_WALL) * toward_eye,
+                meets_at - corner * approach,
+                (self.length - corner) * approach - meets_at,
+            ]
+        });
+        let (mut from, mut to) = (0.0_f64, 1.0_f64);
+        for (at_a, at_b) in first.into_iter().zip(last) {
+            match (at_a > 0.0, at_b > 0.0) {
+                (false, false) => return None,
+                (false, true) => from = from.max(at_a / (at_a - at_b)),
+                (true, false) => to = to.min(at_a / (at_a - at_b)),
+                (true, true) => {}
+            }
+        }
+        (from <= to).then_some(Crossing { from, to, eye_gap, approach: [first[0], last[0]] })
+    }
+}
+
+/// The shares of a leg whose sight lines cross a wall.
+struct Crossing {
+    from: f64,
+    to: f64,
+    /// How far the eye is from the wall's plane, and how far toward it the sight line to each end goes.
+    eye_gap: f64,
+    approach: [f64; 2],
+}
+
+impl Crossing {
+    fn approach_at(&self, share: f64) -> f64 {
+        lerp(self.approach[0], self.approach[1], share).max(f64::MIN_POSITIVE)
+    }
+
+    /// How far along the sight line to a share of the leg the wall is, from 0 to 1.
+    fn t_at(&self, share: f64) -> f64 {
+        (self.eye_gap / self.approach_at(share)).min(1.0)
+    }
+}
+
+impl Prism {
+    /// `rings` are the outline and its holes, closed or not. They may cross themselves. `is_on_earth` says
+    /// whether positions are on an ellipsoid or on a plane.
+    pub fn new(rings: &[Vec<MapPosition>], roof: f64, is_on_earth: bool) -> Option<Self> {
+        let origin = *rings.first()?.first()?;
+        let up = if is_on_earth { unit(origin.0) } else { [0.0, 0.0, 1.0] };
+        let first_axis = unit(cross(if up[1].abs() < 0.9 { [0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0] }, up));
+        let mut bounds = [origin.0; 2];
+        for corner in rings.iter().flatten() {
+            bounds[0] = [0, 1, 2].map(|axis| bounds[0][axis].min(corner.0[axis]));
+            bounds[1] = [0, 1, 2].map(|axis| bounds[1][axis].max(corner.0[axis]));
+        }
+        let mut prism = Self { origin, axes: [first_axis, cross(up, first_axis)], rings: Vec::new(), roof, bounds };
+        for (index, ring) in rings.iter().enumerate() {
+            let corners: Vec<Local> = ring.iter().map(|&corner| prism.local(corner)).collect();
+            prism.rings.push(walls_of(&corners, index > 0));
+        }
+        Some(prism)
+    }
+
+    #[inline(always)]
+    fn local(&self, position: MapPosition) -> Local {
+        self.axes.map(|axis| dot(self.origin.to(position), axis))
+    }
+
+    fn walls(&self) -> impl Iterator<Item = &Wall> {
+        self.rings.iter().flatten()
+    }
+
+    /// Whether a point is within the footprint, and not on a wall.
+    fn covers(&self, point: Local) -> bool {
+        let mut within = self.rings.iter().map(|ring| winds_round(ring, point));
+        within.next() == Some(true) && !within.any(|in_hole| in_hole) && !self.walls().any(|wall| wall.touches(point))
+    }
+
+    pub(super) fn encloses(&self, position: MapPosition, elevation: f64) -> bool {
+        elevation < self.roof && self.covers(self.local(position))
+    }
+
+    /// The move that takes a point which is on its walls to just outside them.
+    pub(super) fn way_out(&self, position: MapPosition) -> Vector {
+        let point = self.local(position);
+        let touched = self.walls().filter(|wall| wall.touches(point));
+        let [x, y] = touched.fold([0.0; 2], |[x, y], wall| [x + wall.outward[0], y + wall.outward[1]]);
+        [0, 1, 2].map(|axis| 2.0 * ON_WALL * (x * self.axes[0][axis] + y * self.axes[1][axis]))
+    }
+
+    /// How far along a sight line, whose elevation is `h`, the building first stops it.
+    pub(super) fn first_hit(&self, eye: MapPosition, target: MapPosition, h: Quadratic) -> Option<f64> {
+        if h.least() >= self.roof {
+            return None;
+        }
+        let (eye, target) = (self.local(eye), self.local(target));
+        let crossings = self.walls().filter_map(|wall| wall.crossing(eye, [target; 2]));
+        let into_walls = crossings.map(|crossing| crossing.t_at(0.0)).filter(|&t| h.at(t) < self.roof);
+        let sinks_under_roof = (h + -self.roof).negative_parts().map(|(t, _)| t);
+        let is_over_it = |&t: &f64| self.covers([lerp(eye[0], target[0], t), lerp(eye[1], target[1], t)]);
+        let ends_inside = (h.at(1.0) < self.roof).then_some(1.0);
+        into_walls.chain(sinks_under_roof.chain(ends_inside).filter(is_over_it)).min_by(f64::total_cmp)
+    }
+
+    /// Removes from `seen` the shares of a leg that the walls hide. `h` gives the elevation of the sight line
+    /// to a share, from the ground there.
+    pub(super) fn remove_shadows(
+        &self,
+        eye: MapPosition,
+        leg: &Leg,
+        h: impl Fn(f64, f64) -> Quadratic,
+        seen: &mut Intervals,
+    ) {
+        let (eye, ends) = (self.local(eye), [0, 1].map(|end| self.local(leg.ends[end].position)));
+        for crossing in self.walls().filter_map(|wall| wall.crossing(eye, ends)) {
+            for piece in leg.pieces_within(crossing.from, crossing.to) {
+                // Times the approach, the clearance over the roof is quadratic, but for the earth's curve.
+                let clearance = Quadratic::through([0.0, 0.5, 1.0].map(|s| {
+                    let share = lerp(piece.start, piece.end, s);
+                    (h(share, piece.ground.at(s)).at(crossing.t_at(share)) - self.roof) * crossing.approach_at(share)
+                }));
+                piece.remove_where_negative(clearance, seen);
+            }
+        }
+    }
+
+    /// Removes from `open` the shares of a leg at which a target is inside the building.
+    pub(super) fn remove_indoors(&self, leg: &Leg, target: f64, open: &mut Intervals) {
+        let [a, b] = [0, 1].map(|end| self.local(leg.ends[end].position));
+        let mut cuts = vec![0.0, 1.0];
+        for wall in self.walls() {
+            let ((along_a, outside_a), (along_b, outside_b)) = (wall.place(a), wall.place(b));
+            let share = outside_a / (outside_a - outside_b);
+            if share > 0.0 && share < 1.0 && (-ON_WALL..=wall.length + ON_WALL).contains(&lerp(along_a, along_b, share))
+            {
+                cuts.push(share);
+            }
+        }
+        cuts.sort_by(f64::total_cmp);
+        for part in cuts.windows(2) {
+            // A part may touch a wall at its middle, but hardly at two other places as well.
+            let at = |s: f64| [0, 1].map(|axis| lerp(a[axis], b[axis], lerp(part[0], part[1], s)));
+            if [0.5, 0.13, 0.89].into_iter().any(|s| self.covers(at(s))) {
+                for piece in leg.pieces_within(part[0], part[1]) {
+                    piece.remove_where_negative(piece.ground + (target - self.roof), open);
+                }
+            }
+        }
+    }
+}
+
+fn walls_of(corners: &[Local], is_hole: bool) -> Vec<Wall> {
+    let sides = || corners.iter().zip(corners.iter().cycle().skip(1));
+    let is_anticlockwise = sides().map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() > 0.0;
+    let to_the_right = if is_anticlockwise != is_hole { 1.0 } else { -1.0 };
+    let wall = |(&start, end): (&Local, &Local)| {
+        let length = (end[0] - start[0]).hypot(end[1] - start[1]);
+        let along = [(end[0] - start[0]) / length, (end[1] - start[1]) / length];
+        (length > 0.0).then_some(Wall {
+            start,
+            along,
+            outward: [to_the_right * along[1], -to_the_right * along[0]],
+            length,
+        })
+    };
+    sides().filter_map(wall).collect()
+}
+
+/// The non-zero rule, by which both lobes of a ring that crosses itself are inside it.
+fn winds_round(ring: &[Wall], [x, y]: Local) -> bool {
+    let mut turns = 0;
+    for (wall, next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+        let (a, b) = (wall.start, next.start);
+        if (a[1] <= y) != (b[1] <= y) && x < lerp(a[0], b[0], (y - a[1]) / (b[1] - a[1])) {
+            turns += if b[1] > a[1] { 1 } else { -1 };
+        }
+    }
+    turns != 0
+}
+
+fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+fn unit(vector: Vector) -> Vector {
+    vector.map(|part| part / dot(vector, vector).sqrt())
+}
