@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::dem::{Line, Raster};
+use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::options::{Options, Site};
 use crate::plan::{Plan, check_under, plan_under};
@@ -59,7 +59,7 @@ impl Network {
         progress: Option<Progress>,
         each: impl FnMut(Outcome<Profile>) -> Result<()>,
     ) -> Result<()> {
-        self.run(options, progress, 1.0, |profile, _, _| Ok(profile), each)
+        self.run(options, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
     }
 
     /// Makes each line's [`plan`](crate::plan()).
@@ -69,9 +69,11 @@ impl Network {
         progress: Option<Progress>,
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
+        let control = Control::optional(progress);
+        self.read_buildings(options, &control)?;
         self.run(
             options,
-            progress,
+            &control,
             0.1,
             |profile, threads, control| plan_under(&profile, options, threads, control),
             each,
@@ -86,20 +88,36 @@ impl Network {
         progress: Option<Progress>,
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
+        let control = Control::optional(progress);
+        self.read_buildings(options, &control)?;
         self.run(
             options,
-            progress,
+            &control,
             0.1,
             |profile, threads, control| check_under(&profile, guards, options, threads, control),
             each,
         )
     }
 
+    /// Reads the buildings near all the lines in one pass over their file.
+    fn read_buildings(&self, options: &Options, control: &Control) -> Result<()> {
+        let Some(raster) = self.raster.as_ref().filter(|raster| raster.has_buildings()) else { return Ok(()) };
+        options.validate()?;
+        let mut region = Region::default();
+        LineSource::open(&self.source, options)?.each(&mut |found| {
+            control.tick()?;
+            // A line that is unusable is reported in its turn.
+            let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
+            drape.map_or(Ok(()), |drape| drape.add_to(&mut region, options))
+        })?;
+        raster.read_buildings(&region, control)
+    }
+
     /// `reading` is the share of each line's work that goes to its profile.
     fn run<T: Send>(
         &self,
         options: &Options,
-        progress: Option<Progress>,
+        control: &Control,
         reading: f64,
         work: impl Fn(Profile, usize, &Control) -> Result<T> + Sync,
         mut each: impl FnMut(Outcome<T>) -> Result<()>,
@@ -136,16 +154,14 @@ impl Network {
         };
         // Failures are held back until a line succeeds, so that a wholly wrong input gives one error.
         let mut held = Some(Vec::new());
-        parallel::stream(side_by_side, &Control::optional(progress), count, source, work, |outcome| {
-            match (outcome, &mut held) {
-                (Err((skipped, _)), _) if !matches!(skipped.error.kind(), ErrorKind::Input | ErrorKind::TooLarge) => {
-                    Err(skipped.error)
-                }
-                (Err(failure), Some(held)) => crate::support::memory::push(held, failure),
-                (outcome, held) => {
-                    held.take().into_iter().flatten().try_for_each(|(skipped, _)| each(Err(skipped)))?;
-                    each(outcome.map_err(|(skipped, _)| skipped))
-                }
+        parallel::stream(side_by_side, control, count, source, work, |outcome| match (outcome, &mut held) {
+            (Err((skipped, _)), _) if !matches!(skipped.error.kind(), ErrorKind::Input | ErrorKind::TooLarge) => {
+                Err(skipped.error)
+            }
+            (Err(failure), Some(held)) => crate::support::memory::push(held, failure),
+            (outcome, held) => {
+                held.take().into_iter().flatten().try_for_each(|(skipped, _)| each(Err(skipped)))?;
+                each(outcome.map_err(|(skipped, _)| skipped))
             }
         })?;
         let Some(held) = held else { return Ok(()) };

@@ -10,6 +10,7 @@ use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{Options, ZUnit};
+use crate::sight::terrain::Cell;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
@@ -70,7 +71,7 @@ impl Drape {
 
     /// Whether sight in the unrolled profile can differ from the truth.
     pub fn needs_terrain_sight(&self) -> bool {
-        self.raster.obstacles.is_some() || self.route.stray() > self.cell_size / 2.0
+        self.raster.grids().count() > 1 || self.raster.has_buildings() || self.route.stray() > self.cell_size / 2.0
     }
 
     pub fn files(&self) -> impl Iterator<Item = &std::path::PathBuf> {
@@ -96,6 +97,14 @@ impl Drape {
         let of_line = if grid.frame.0.is_some() { &self.line.warnings[..] } else { &[] };
         samples.warnings = [&grid.about.warnings, of_line, &samples.warnings].concat();
         Ok(samples)
+    }
+
+    /// The ground at points in the line's CRS, for drawing.
+    pub(crate) fn ground_at(&self, mut points: Vec<[f64; 2]>) -> Result<Vec<f64>> {
+        let grid = &*self.raster.ground;
+        self.frame().transform(&grid.frame, &mut points)?;
+        let cells: Vec<Cell> = points.into_iter().map(|point| grid.cell(point, None)).collect();
+        grid.sample(&cells, &mut drop, &Control::silent())
     }
 }
 

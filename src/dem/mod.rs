@@ -2,14 +2,17 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod canopy;
 pub(crate) mod crs;
 mod drape;
 #[cfg(feature = "gdal")]
 mod file;
+mod footprints;
 #[cfg(feature = "gdal")]
 pub(crate) mod gdal_calls;
 mod grid;
 mod line;
+mod line_of_sight;
 #[cfg(feature = "gdal")]
 mod projection;
 mod raster;
@@ -17,11 +20,13 @@ mod route;
 mod samples;
 mod spacing;
 mod stations;
+mod survey;
 
 #[cfg(not(feature = "gdal"))]
 use absent::{file, projection};
 pub(crate) use drape::Drape;
+pub(crate) use footprints::{Footprint, FootprintSource, Region};
 pub(crate) use grid::bounds;
 pub use line::Line;
+pub use line_of_sight::Obstruction;
 pub use raster::Raster;
-pub use stations::Obstruction;

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::canopy::Canopy;
 use super::file;
+use super::footprints::{FootprintSource, Footprints};
 use super::grid::{Cells, Description, Grid};
 use crate::error::{Result, fail};
 use crate::options::Options;
@@ -13,6 +15,8 @@ use crate::options::Options;
 pub struct Raster {
     pub(super) ground: Arc<Grid>,
     pub(super) obstacles: Option<Arc<Grid>>,
+    pub(super) canopy: Option<Arc<Canopy>>,
+    pub(super) footprints: Option<Arc<Footprints>>,
 }
 
 impl Raster {
@@ -64,7 +68,7 @@ impl Raster {
     }
 
     fn new(about: Description, options: &Options) -> Result<Self> {
-        Ok(Self { ground: Arc::new(Grid::new(about, options)?), obstacles: None })
+        Ok(Self { ground: Arc::new(Grid::new(about, options)?), obstacles: None, canopy: None, footprints: None })
     }
 
     /// The same ground, with a surface model of trees and buildings that blocks sight.
@@ -72,22 +76,49 @@ impl Raster {
     /// `surface` holds elevations, not heights above the ground. It may have another grid and CRS.
     /// If it states no CRS, or no unit, it has the ground's.
     pub fn with_obstacles(&self, surface: &Raster) -> Self {
-        let surface = match surface.ground.z_unit {
+        Self { obstacles: Some(self.in_own_unit(surface)), ..self.clone() }
+    }
+
+    /// The same ground, with trees that block sight.
+    ///
+    /// `heights` holds heights above the ground, on any grid and in any CRS. Where it has no data, nothing
+    /// stands. If it states no CRS, or no unit, it has the ground's.
+    pub fn with_canopy(&self, heights: &Raster) -> Self {
+        Self { canopy: Some(Arc::new(Canopy::new(self.in_own_unit(heights)))), ..self.clone() }
+    }
+
+    pub(crate) fn with_footprints(&self, source: impl FootprintSource + 'static) -> Self {
+        Self { footprints: Some(Arc::new(Footprints::new(Box::new(source)))), ..self.clone() }
+    }
+
+    /// The grid of another raster, in this one's unit if it states none.
+    fn in_own_unit(&self, other: &Raster) -> Arc<Grid> {
+        match other.ground.z_unit {
             (unit, "default") if unit != self.ground.z_unit.0 => {
-                Arc::new(surface.ground.in_unit((self.ground.z_unit.0, "dem")))
+                Arc::new(other.ground.in_unit((self.ground.z_unit.0, "dem")))
             }
-            _ => surface.ground.clone(),
-        };
-        Self { ground: self.ground.clone(), obstacles: Some(surface) }
+            _ => other.ground.clone(),
+        }
+    }
+
+    pub(crate) fn has_crs(&self) -> bool {
+        self.ground.frame.0.is_some()
+    }
+
+    pub(crate) fn has_buildings(&self) -> bool {
+        self.footprints.is_some()
     }
 
     /// The files that it reads.
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.grids().flat_map(|grid| &grid.about.files)
+        let of_buildings = self.footprints.iter().flat_map(|footprints| footprints.source.files());
+        self.grids().flat_map(|grid| &grid.about.files).chain(of_buildings)
     }
 
+    /// The ground's grid, and then those of the obstacles and the canopy.
     pub(super) fn grids(&self) -> impl Iterator<Item = &Grid> {
-        [&self.ground].into_iter().chain(&self.obstacles).map(Arc::as_ref)
+        let canopy = self.canopy.iter().map(|canopy| &canopy.grid);
+        [&self.ground].into_iter().chain(&self.obstacles).chain(canopy).map(Arc::as_ref)
     }
 }
 

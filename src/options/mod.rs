@@ -52,6 +52,11 @@ pub struct Options {
     /// What to do where the ground is missing.
     pub voids: Voids,
 
+    /// The height of a building that gives none, for [`Raster::with_buildings`](crate::Raster::with_buildings).
+    pub building_height: Option<f64>,
+    /// The field that holds each building's height. `None` is `height`, or else `building:levels` at 3 m each.
+    pub building_height_field: Option<String>,
+
     /// Guards that are already built. They count toward coverage and cost nothing.
     pub existing: Vec<Site>,
     /// The only places where a new guard may stand. `None` is every sample.

@@ -49,6 +49,7 @@ pub enum Kind {
     Raster,
     Points,
     Zones,
+    Polygons,
 }
 
 /// The values that a number may have.
@@ -114,6 +115,7 @@ impl Spec {
             Kind::Raster => "RASTER",
             Kind::Points => "POINTS",
             Kind::Zones => "ZONES",
+            Kind::Polygons => "POLYGONS",
         }
         .into()
     }

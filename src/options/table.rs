@@ -42,9 +42,19 @@ pub const OPTIONS: &[Spec] = &[
         .help("What to do where the ground is missing", "gap"),
 
     Spec::new("obstacles", Kind::Raster, Topic::Obstacles, WATCHING, None)
-        .help("A surface model of trees and buildings that blocks sight", "none"),
+        .help("A surface model of elevations, with trees and buildings, that blocks sight", "none"),
     Spec::new("obstacles-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
         .help("The unit of the surface model's elevations", "its own, else the DEM's"),
+    Spec::new("canopy", Kind::Raster, Topic::Obstacles, WATCHING, None)
+        .help("Heights of trees above the ground, which block sight", "none"),
+    Spec::new("canopy-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
+        .help("The unit of the canopy's heights", "its own, else the DEM's"),
+    Spec::new("buildings", Kind::Polygons, Topic::Obstacles, WATCHING, None)
+        .help("Footprints of buildings, which block sight", "none"),
+    Spec::new("building-height", HEIGHT, Topic::Obstacles, WATCHING, field!(building_height))
+        .help("The height of a building that gives none", "an error"),
+    Spec::new("building-height-field", Kind::Field("buildings"), Topic::Obstacles, WATCHING, field!(building_height_field))
+        .help("The field of each building's height", "height, else building:levels"),
 
     Spec::new("existing", Kind::Points, Topic::SiteRules, WATCHING, None)
         .help("Guards that are already built", "none"),

@@ -4,14 +4,11 @@
 //! fill both the forward and the backward lane of a sample: by standing on it, or opposite it on a ring.
 //! A further lane for each of those cases, which every other viewer fills, makes the two guards distinct.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicU8;
-
 use super::on_terrain::OnTerrain;
 use super::setup::Setup;
 use crate::error::Result;
 use crate::options::Sight;
-use crate::sight::terrain::{TerrainSight, Track};
+use crate::sight::terrain::{NodataMet, Track};
 use crate::sight::{LineSight, ProfileSight, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::solve::{Visibility, Workers, lanes};
 use crate::support::progress::Control;
@@ -27,27 +24,30 @@ pub(super) enum Lane {
 
 pub(super) struct Coverage<'a> {
     pub setup: &'a Setup<'a>,
-    sight: Box<dyn LineSight + 'a>,
+    pub sight: Box<dyn LineSight + 'a>,
     /// The backward lane, if there is one, is the last.
     pub lanes: Vec<Lane>,
     /// The ticks that need a guard and have ground, in every lane.
     pub wanted: Ticks,
     warnings: Vec<String>,
-    /// See [`Scene::nodata_met`](crate::sight::terrain::Scene::nodata_met).
-    nodata_met: Arc<[AtomicU8; 2]>,
+    nodata_met: NodataMet,
 }
 
 impl<'a> Coverage<'a> {
     pub fn new(setup: &'a Setup<'a>, kind: Sight, control: &Control) -> Result<Self> {
         let (chain, demand, optics, ring) = (&setup.profile.chain, &setup.demand, setup.optics, setup.is_ring(kind));
-        let (mut warnings, mut nodata_met) = (Vec::new(), Arc::default());
+        let (mut warnings, mut nodata_met) = (Vec::new(), NodataMet::default());
         let sight: Box<dyn LineSight> = match setup.profile.drape().filter(|_| kind == Sight::Terrain) {
             Some(drape) => {
                 let (scene, stations) =
                     drape.survey(chain, setup.options, &mut |warning| warnings.push(warning), control)?;
                 nodata_met = scene.nodata_met.clone();
-                let tracks = vec![Track { stations, distance: &chain.distance }];
-                Box::new(OnTerrain { sight: TerrainSight { scene, tracks, optics }, ring })
+                let track = if demand.samples {
+                    Track::default()
+                } else {
+                    drape.track(chain, &scene, optics.target, control)?
+                };
+                Box::new(OnTerrain { scene, stations, track, chain, optics, ring })
             }
             None => Box::new(ProfileSight::new(chain, optics)?),
         };
@@ -166,6 +166,13 @@ impl Visibility for CandidateSight<'_> {
             return Ok(from_side(Side::Any)?.minus(&SiteSet::from_iter(excluded)));
         };
         from_side(side)
+    }
+
+    fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>> {
+        let (index, at) = lanes::split(at);
+        let Lane::Seen(side) = self.coverage.lanes[index] else { return Ok(None) };
+        let ticks = self.coverage.sight.unseeable_around(at, side, self.eyes, control)?;
+        Ok(ticks.map(|ticks| lanes::put(&ticks, index).collect()))
     }
 
     fn partial_viewers(&self, at: Tick) -> SiteSet {

@@ -68,5 +68,6 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
     for guard in &mut guards {
         guard.watches.sort_unstable_by(|a, b| a.side.cmp(&b.side).then(a.from.total_cmp(&b.from)));
     }
-    Ok(with_only_voids_blind(setup, guards))
+    let candidates = profile.elevations().iter().filter(|z| !z.is_nan()).count();
+    Ok(Plan { candidates, ..with_only_voids_blind(setup, guards) })
 }

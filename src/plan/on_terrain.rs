@@ -1,125 +1,280 @@
-//! Terrain sight for one line whose guards stand on its samples.
-//!
-//! An edge is watched when both its ends are seen.
+//! Terrain sight for one line whose guards stand on its samples: which way each looks, and what its
+//! neighbours excuse.
 
+use std::ops::Range;
+
+use super::demand::edges_within;
+use crate::chain::{Chain, mix};
 use crate::error::Result;
-use crate::sight::terrain::{End, Observer, SAME_LENGTH, Stand, Station, TerrainSight};
-use crate::sight::{LineSight, SampleEye, SampleEyes, Side, SiteSet, Tick, Ticks};
+use crate::sight::terrain::{
+    End, Excuse, Intervals, Leg, Observer, SAME_LENGTH, Scene, Stand, Station, Tolerance, Track,
+};
+use crate::sight::{LineSight, Optics, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, Ticks};
 use crate::support::progress::Control;
 use crate::support::spans::Whole;
 
+/// A blind stretch is only rounding up to this many metres, or this share of its edge if that is less.
+const SLIVER_METRES: f64 = 0.01;
+const SLIVER_SHARE: f64 = 0.01;
+
 pub(super) struct OnTerrain<'a> {
-    /// Its one track has a station for each sample.
-    pub sight: TerrainSight<'a>,
+    pub scene: Scene<'a>,
+    /// One for each sample.
+    pub stations: Vec<Station>,
+    /// It is empty for `cover samples`.
+    pub track: Track,
+    pub chain: &'a Chain,
+    pub optics: Optics,
     /// The last sample is the first one again.
     pub ring: bool,
 }
 
+/// A stretch of the line that a guard faces, and what it is excused there.
+type Faced = ((f64, f64), Excuse);
+
 impl OnTerrain<'_> {
-    fn stations(&self) -> &[Station] {
-        &self.sight.tracks[0].stations
+    fn observer<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> Observer<'o, 'c> {
+        Observer::new(&self.scene, self.optics, stand, control)
     }
 
-    fn distance(&self) -> &[f64] {
-        self.sight.tracks[0].distance
+    fn end_of(&self, eye: SampleEye) -> End<'_> {
+        End { station: &self.stations[eye.sample], height: eye.mast }
     }
 
-    /// The samples at the two ends of a unit.
-    fn ends(&self, unit: usize) -> [usize; 2] {
-        [unit, unit + usize::from(!self.sight.optics.samples)]
+    /// The samples that are places of their own.
+    fn places(&self) -> Range<usize> {
+        0..self.stations.len() - usize::from(self.ring)
     }
 
-    fn units(&self) -> usize {
-        self.stations().len() - usize::from(self.ring || !self.sight.optics.samples)
-    }
-
-    fn perimeter(&self) -> f64 {
-        self.distance()[self.distance().len() - 1] - self.distance()[0]
-    }
-
-    /// Whether a guard on `sample` is on that side of all of a unit. On a ring, the shorter way decides.
-    fn faces(&self, sample: usize, unit: usize, side: Side) -> bool {
-        let [first, last] = self.ends(unit).map(|end| self.distance()[end]);
-        let gap = match side {
-            Side::Forward => first - self.distance()[sample],
-            Side::Backward => self.distance()[sample] - last,
-            Side::Any => return true,
-        };
-        if !self.ring {
-            return gap >= 0.0;
+    /// The distance along the line of a tick's middle.
+    fn distance_of(&self, at: Tick) -> f64 {
+        let distance = &self.chain.distance;
+        match self.optics.samples {
+            true => distance[at.unit()],
+            false => mix(distance[at.unit()], distance[at.unit() + 1], at.middle_share()),
         }
-        gap.rem_euclid(self.perimeter()) + (last - first) <= self.perimeter() / 2.0 + SAME_LENGTH
     }
 
-    /// The samples that are in range of `sample` and, unless on a ring, lie on the given sides.
-    fn around(&self, sample: usize, before: bool, after: bool) -> impl Iterator<Item = usize> {
-        let start = if before || self.ring { 0 } else { sample };
-        let end = if after || self.ring { self.stations().len() } else { sample + 1 };
-        self.sight.in_range_of(&self.stations()[sample], 0, start..end)
+    /// The target's station at a tick, unless nothing can be seen there.
+    fn station_of(&self, at: Tick) -> Option<Station> {
+        if self.optics.samples {
+            return Some(self.stations[at.unit()]);
+        }
+        let distance = self.distance_of(at);
+        self.track.leg_at(distance).ok().map(|leg| leg.station_at(distance))
     }
 
-    fn sees(&self, observer: &mut Observer, stand: Stand, eye: SampleEye, sample: usize) -> Result<bool> {
-        let stations = self.stations();
-        let apart = eye.sample.abs_diff(sample);
-        let neighbours = apart <= 1 || (self.ring && apart >= stations.len() - 2);
-        let eye = End { station: &stations[eye.sample], height: eye.mast };
-        self.sight.sees(observer, stand, eye, &stations[sample], neighbours)
+    /// The stretches, in order and with their ends, that a guard on a sample watches from one side. On a
+    /// ring, the shorter way decides. Either may be empty.
+    fn window(&self, sample: usize, side: Side) -> [(f64, f64); 2] {
+        const NOTHING: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+        let (start, perimeter, here) = (self.chain.distance[0], self.chain.length(), self.chain.distance[sample]);
+        let reach = if self.ring { perimeter / 2.0 + SAME_LENGTH } else { f64::INFINITY };
+        match side {
+            Side::Any => [(f64::NEG_INFINITY, f64::INFINITY), NOTHING],
+            Side::Forward if self.ring => [(start, here + reach - perimeter), (here, here + reach)],
+            Side::Forward => [(here, reach), NOTHING],
+            Side::Backward if self.ring => [(here - reach, here), (here - reach + perimeter, f64::INFINITY)],
+            Side::Backward => [(-reach, here), NOTHING],
+        }
     }
-}
 
-impl LineSight for OnTerrain<'_> {
-    fn view(&self, eye: SampleEye, side: Side, control: &Control) -> Result<Ticks> {
-        let mut observer = Observer::new(&self.sight.scene, control);
-        let mut seen = Ticks::default();
-        let (mut last_asked, mut is_seen) = (usize::MAX, false);
-        let near = self.around(eye.sample, side != Side::Forward, side != Side::Backward);
-        for unit in near.filter(|&unit| unit < self.units() && self.faces(eye.sample, unit, side)) {
-            for end in self.ends(unit) {
-                if last_asked != end {
-                    (last_asked, is_seen) = (end, self.sees(&mut observer, Stand::Eye, eye, end)?);
-                }
-                if !is_seen {
-                    break;
+    fn faces(&self, sample: usize, distance: f64, side: Side) -> bool {
+        self.window(sample, side).iter().any(|&(from, to)| from <= distance && distance <= to)
+    }
+
+    /// The edges on which a guard is excused the bulge of the surface: those next to it, if it has no mast.
+    fn excused_edges(&self, eye: SampleEye) -> impl Iterator<Item = usize> + use<> {
+        let edges = self.stations.len() - 1;
+        let before = eye.sample.checked_sub(1).or(self.ring.then_some(edges - 1));
+        let after = (eye.sample < edges).then_some(eye.sample);
+        let in_order = if before < after { [before, after] } else { [after, before] };
+        in_order.into_iter().flatten().filter(move |_| eye.mast == 0.0)
+    }
+
+    fn excuse_on(&self, edge: usize) -> Excuse {
+        Excuse::between(&self.stations[edge], &self.stations[edge + 1])
+    }
+
+    /// What a guard is excused when it looks at a unit.
+    #[inline]
+    fn excuse(&self, eye: SampleEye, unit: usize) -> Excuse {
+        if eye.mast > 0.0 {
+            return Excuse::default();
+        }
+        let ends_at_unit = |edge: usize| self.optics.samples && (edge + 1) % self.places().end == unit;
+        let edge = self.excused_edges(eye).find(|&edge| edge == unit || ends_at_unit(edge));
+        edge.map_or(Excuse::default(), |edge| self.excuse_on(edge))
+    }
+
+    /// A guard's window, cut wherever its excuse changes.
+    fn faced(&self, eye: SampleEye, side: Side) -> Vec<Faced> {
+        let mut stretches = Vec::new();
+        for (mut from, to) in self.window(eye.sample, side) {
+            for edge in self.excused_edges(eye) {
+                let (start, end) = (self.chain.distance[edge].max(from), self.chain.distance[edge + 1].min(to));
+                if start < end {
+                    stretches.extend([((from, start), Excuse::default()), ((start, end), self.excuse_on(edge))]);
+                    from = end;
                 }
             }
-            if is_seen {
-                seen.push(Tick::start_of(unit), Tick::start_of(unit + 1));
+            stretches.push(((from, to), Excuse::default()));
+        }
+        stretches.retain(|((from, to), _)| from < to);
+        stretches
+    }
+
+    /// Those of the samples `among` that are within `reach` of a station.
+    fn samples_near(&self, centre: &Station, reach: f64, among: Range<usize>) -> impl Iterator<Item = usize> {
+        let (distance, mut next) = (&self.chain.distance, among.start);
+        std::iter::from_fn(move || {
+            while next < among.end {
+                let at = next;
+                let excess = self.scene.distance(centre, &self.stations[at]) - reach;
+                next += 1;
+                if excess <= SAME_LENGTH {
+                    return Some(at);
+                }
+                // The line cannot come back within reach in less than the excess.
+                next += distance[next..].partition_point(|d| d - distance[at] < 0.99 * excess);
+            }
+            None
+        })
+    }
+
+    /// The sites within `reach` of a station that may face some part of a stretch from one side.
+    fn sites_near(
+        &self,
+        centre: &Station,
+        reach: f64,
+        (from, to): (f64, f64),
+        side: Side,
+        eyes: &SampleEyes,
+    ) -> impl Iterator<Item = SiteId> {
+        let distance = &self.chain.distance;
+        let among = match side {
+            Side::Forward if !self.ring => 0..distance.partition_point(|&at| at <= to),
+            Side::Backward if !self.ring => distance.partition_point(|&at| at < from)..distance.len(),
+            _ => self.places(),
+        };
+        self.samples_near(centre, reach, among).flat_map(|sample| {
+            let (first, end) = eyes.sites_on(sample, sample);
+            (first.0..end.0).map(SiteId)
+        })
+    }
+
+    fn view_of_samples(&self, eye: SampleEye, side: Side, observer: &mut Observer) -> Result<Ticks> {
+        let mut seen = Ticks::default();
+        for sample in self.samples_near(&self.stations[eye.sample], self.optics.range, self.places()) {
+            if self.faces(eye.sample, self.chain.distance[sample], side)
+                && observer.sees(self.end_of(eye), &self.stations[sample], 0.0, self.excuse(eye, sample))?
+            {
+                seen.push(Tick::start_of(sample), Tick::start_of(sample + 1));
             }
         }
         Ok(seen)
     }
 
+    /// What of a leg no site sees from one side.
+    fn unseeable_on(&self, leg: &Leg, side: Side, eyes: &SampleEyes, control: &Control) -> Result<Intervals> {
+        let mut observer = self.observer(Stand::Target, control);
+        let mut rest = Intervals::one(leg.from, leg.to);
+        let (middle, reach) = (leg.station_at((leg.from + leg.to) / 2.0), self.optics.range + leg.length());
+        let mut sites: Vec<SiteId> = self.sites_near(&middle, reach, (leg.from, leg.to), side, eyes).collect();
+        // The nearest see the most, and leave the others little to look at.
+        let apart = |site: &SiteId| (self.chain.distance[eyes.of(*site).sample] - leg.from).abs();
+        sites.sort_by(|a, b| apart(a).total_cmp(&apart(b)));
+        for eye in sites.into_iter().map(|site| eyes.of(site)) {
+            if observer.is_enclosed(self.end_of(eye), Tolerance::WITNESS)? {
+                continue;
+            }
+            for ((from, to), excuse) in self.faced(eye, side) {
+                let parts = rest.within(from, to);
+                let seen = observer.view_leg(self.end_of(eye), leg, &parts, excuse, Tolerance::SEEABLE)?;
+                seen.iter().for_each(|&(from, to)| rest.remove(from, to));
+            }
+        }
+        Ok(rest)
+    }
+
+    fn ticks_of(&self, stretches: &[(f64, f64)]) -> Ticks {
+        stretches.iter().map(|&stretch| edges_within(self.chain, stretch)).collect()
+    }
+}
+
+impl LineSight for OnTerrain<'_> {
+    fn view(&self, eye: SampleEye, side: Side, control: &Control) -> Result<Ticks> {
+        let mut observer = self.observer(Stand::Eye, control);
+        if self.optics.samples {
+            return self.view_of_samples(eye, side, &mut observer);
+        }
+        let (from, mut seen) = (self.end_of(eye), Intervals::default());
+        if !from.station.ground.is_nan() && !observer.is_enclosed(from, Tolerance::WITNESS)? {
+            for (stretch, excuse) in self.faced(eye, side) {
+                observer.view_track(from, &self.track, stretch, excuse, &mut seen)?;
+            }
+        }
+        Ok(self.ticks_of(&seen))
+    }
+
     fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, control: &Control) -> Result<SiteSet> {
-        let mut observer = Observer::new(&self.sight.scene, control);
         let mut found = SiteSet::default();
-        let [first, last] = self.ends(at.unit());
-        let near = self.around(first, side != Side::Backward, side != Side::Forward);
-        for sample in near.filter(|&sample| self.faces(sample, at.unit(), side)) {
-            let (mut site, end) = eyes.sites_on(sample, sample);
-            while site < end {
-                let mut sees = |sample: usize| self.sees(&mut observer, Stand::Target, eyes.of(site), sample);
-                if sees(first)? && (last == first || sees(last)?) {
-                    found.push(site, site.next());
-                }
-                site = site.next();
+        let Some(over) = self.station_of(at) else { return Ok(found) };
+        let (mut observer, distance) = (self.observer(Stand::Target, control), self.distance_of(at));
+        let allowance = if self.optics.samples { 0.0 } else { Tolerance::WITNESS };
+        for site in self.sites_near(&over, self.optics.range, (distance, distance), side, eyes) {
+            let eye = eyes.of(site);
+            if (!self.ring || self.faces(eye.sample, distance, side))
+                && observer.sees(self.end_of(eye), &over, allowance, self.excuse(eye, at.unit()))?
+            {
+                found.push(site, site.next());
             }
         }
         Ok(found)
+    }
+
+    fn unseeable_around(&self, at: Tick, side: Side, eyes: &SampleEyes, control: &Control) -> Result<Option<Ticks>> {
+        if self.optics.samples {
+            return Ok(None);
+        }
+        let distance = self.distance_of(at);
+        let unseeable = match self.track.leg_at(distance) {
+            Ok(leg) => self.ticks_of(&self.unseeable_on(leg, side, eyes, control)?),
+            Err(gap) => self.ticks_of(&[gap]),
+        };
+        // The tick has no viewer, even if by rounding some site has seen the leg there.
+        let around = self.ticks_of(&[(distance - SLIVER_METRES / 2.0, distance + SLIVER_METRES / 2.0)]);
+        let itself = if unseeable.contains(at) { Ticks::default() } else { around.union(&Ticks::of([at])) };
+        Ok(Some(unseeable.union(&itself)))
+    }
+
+    fn is_enclosed(&self, at: Tick, control: &Control) -> Result<bool> {
+        let Some(station) = self.station_of(at) else { return Ok(true) };
+        self.observer(Stand::Target, control).is_enclosed(End { station: &station, height: self.optics.target }, 0.0)
+    }
+
+    fn sliver(&self, unit: usize) -> i64 {
+        if self.optics.samples {
+            return 0;
+        }
+        let length = self.chain.distance[unit + 1] - self.chain.distance[unit];
+        ((SLIVER_METRES / length).min(SLIVER_SHARE) * Tick::PER_UNIT as f64) as i64
     }
 
     fn opposite(&self, sample: usize) -> Option<usize> {
         if !self.ring {
             return None;
         }
-        let (half, distance) = (self.perimeter() / 2.0, self.distance());
+        let (half, distance) = (self.chain.length() / 2.0, &self.chain.distance);
         [half, -half].into_iter().find_map(|offset| {
             let across = distance[sample] + offset;
             let found = distance.partition_point(|&d| d < across - SAME_LENGTH);
-            (found < self.units() && distance[found] <= across + SAME_LENGTH).then_some(found)
+            (self.places().contains(&found) && distance[found] <= across + SAME_LENGTH).then_some(found)
         })
     }
 
     fn microseconds(&self) -> f64 {
-        0.25 * self.stations().len() as f64 * (self.sight.optics.range / self.perimeter()).min(1.0)
+        let to_look_at = self.stations.len().max(4 * self.track.legs.len());
+        0.25 * to_look_at as f64 * (self.optics.range / self.chain.length()).min(1.0)
     }
 }

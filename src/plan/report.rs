@@ -7,7 +7,7 @@ use super::setup::{Placement, Setup};
 use super::{Blind, Guard, Plan, Reason, Status, Stretch};
 use crate::cover::cheaper;
 use crate::error::Result;
-use crate::options::{Curvature, Options};
+use crate::options::{Curvature, Options, Sight};
 use crate::sight::{Side, TickSpan, Ticks};
 use crate::solve::{self, Solution, lanes};
 use crate::support::memory;
@@ -27,18 +27,25 @@ pub(super) fn plan(coverage: &Coverage, candidates: &Candidates, found: Solution
         layout.guards.push(candidates.placement(site));
         layout.views.push(view);
     }
-    // In a proven plan only a free guard can be spare.
-    if !found.proven || layout.guards.iter().any(|guard| !guard.existing && guard.cost == 0.0) {
+    // In a proven plan a guard can be spare only if it is free, or if the others see its part within the
+    // tolerance of terrain sight.
+    let has_free_guard = layout.guards.iter().any(|guard| !guard.existing && guard.cost == 0.0);
+    if !found.proven || has_free_guard || coverage.setup.sight == Sight::Terrain {
         layout.drop_spare_guards(control)?;
     }
     let once = solve::seen_once(&layout.views)?;
     if let [Lane::Seen(_), Lane::Seen(_)] = coverage.lanes[..] {
         layout.drop_needless_looks(control)?;
     }
-    let mut plan = layout.describe(&once, Some(Reasons { setup: coverage.setup, candidates }), control)?;
+    let mut plan = layout.describe(
+        &once,
+        Some(Reasons { setup: coverage.setup, sight: &*coverage.sight, candidates }),
+        control,
+    )?;
     if !found.proven && cheaper(found.bound, plan.cost) {
         (plan.status, plan.lower_bound) = (Status::Feasible, found.bound);
     }
+    plan.candidates = candidates.costs.len();
     plan.guards.sort_by_key(|guard| guard.index);
     Ok(plan)
 }
@@ -104,8 +111,10 @@ impl<'a> Layout<'a> {
         for (side, ticks) in coverage.blind_by_side(&unseen) {
             for &span in ticks.iter() {
                 control.tick()?;
-                let parts =
-                    reasons.as_ref().map_or_else(|| vec![(span, Reason::Unwatched)], |all| all.along(span, side));
+                let parts = match &reasons {
+                    Some(reasons) => reasons.along(span, side, control)?,
+                    None => vec![(span, Reason::Unwatched)],
+                };
                 for (span, reason) in parts {
                     let (from, to) = setup.demand.distances(span);
                     plan.blind.push(Blind { from, to, side, reason });
@@ -188,6 +197,7 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
         status: Status::Optimal,
         cost,
         lower_bound: cost,
+        candidates: 0,
         covered: 1.0 - demand.share(&demand.void),
         guards,
         blind,

@@ -21,6 +21,9 @@ pub struct Plan {
     pub cost: f64,
     /// No plan that covers as much costs less. It is 0 for a layout that was only checked.
     pub lower_bound: f64,
+    /// Among how many sites the guards were chosen, and so what `Optimal` is true of. It is 0 for a layout
+    /// that was only checked.
+    pub candidates: usize,
     /// The share of the line, or of its samples, that is seen from every side required, from 0 to 1.
     /// Ignored stretches do not count.
     pub covered: f64,

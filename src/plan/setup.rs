@@ -4,7 +4,7 @@ use super::demand::Demand;
 use super::{snap, zones};
 use crate::dem::Drape;
 use crate::error::{Result, fail};
-use crate::options::{Options, Sight, Site};
+use crate::options::{Cover, Options, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::{Optics, SampleEye};
 use crate::support::parallel;
@@ -47,6 +47,10 @@ impl<'a> Setup<'a> {
         let sight = choose_sight(options.sight, drape)?;
         let ring = sight == Sight::Terrain && drape.is_some_and(Drape::is_ring);
         let mut profile = profile.at_step(options, control)?;
+        let least_ground = if options.cover == Cover::Samples { 1 } else { 2 };
+        if drape.is_some() && profile.chain.ground().iter().all(|run| run.len() < least_ground) {
+            fail!(Input, "the raster has no ground under it, only voids");
+        }
 
         let listed = options.sites.as_deref().filter(|_| layout.is_none());
         let lists = [

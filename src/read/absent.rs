@@ -7,11 +7,16 @@ use crate::options::Options;
 pub struct Source {
     pub files: Vec<std::path::PathBuf>,
     pub count: usize,
+    pub within: Option<[[f64; 2]; 2]>,
 }
 
 impl Source {
     pub fn open(_: &std::path::Path, _: Kind, _: &Options) -> Result<Self> {
         Err(Error::needs_gdal("reading a vector file or WKT"))
+    }
+
+    pub fn describe(&self) -> Result<(Option<std::sync::Arc<str>>, Vec<String>)> {
+        Ok((None, Vec::new()))
     }
 
     pub fn each(&mut self, _: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {

@@ -8,6 +8,7 @@ pub(super) enum Kind {
     Lines,
     Sites,
     Zones,
+    Buildings,
 }
 
 pub(super) type Path = Vec<[f64; 2]>;
@@ -23,7 +24,7 @@ pub(super) struct Feature {
     pub paths: Vec<Path>,
     /// Each is an outline and then its holes.
     pub polygons: Vec<Vec<Path>>,
-    /// For sites and zones, each field's name and its value, which is empty if it has none.
+    /// For all but lines, each field's name and its value, which is empty if it has none.
     pub fields: Vec<(String, String)>,
     /// Why it could not be read.
     pub fault: Option<String>,

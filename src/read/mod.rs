@@ -2,11 +2,13 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod buildings;
 mod features;
 mod lines;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod profiles;
+mod quantity;
 mod saved_plan;
 mod sites;
 mod source;

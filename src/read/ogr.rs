@@ -21,8 +21,10 @@ const ARC_STEP: f64 = 1.0;
 
 pub(super) struct Source {
     pub files: Vec<PathBuf>,
-    /// About how many features there are.
+    /// About how many lines there are.
     pub count: usize,
+    /// The least and greatest x, and y. Features that do not meet that box may be left out.
+    pub within: Option<[[f64; 2]; 2]>,
     name: String,
     kind: Kind,
     dataset: Option<Dataset>,
@@ -48,6 +50,7 @@ impl Source {
         let mut source = Self {
             files: Vec::new(),
             count: 1,
+            within: None,
             name,
             kind,
             dataset: None,
@@ -85,10 +88,26 @@ impl Source {
                     .check(format_args!("{}: where '{filter}'", source.name), outcome)
                     .map_err(|error| Error::new(ErrorKind::Input, error.to_string()))?;
             }
-            source.count += layer.try_feature_count().unwrap_or_else(|| layer.feature_count()) as usize;
+            if kind == Kind::Lines {
+                source.count += layer.try_feature_count().unwrap_or_else(|| layer.feature_count()) as usize;
+            }
             listener.check(&source.name, Ok(()))?;
         }
         Ok(source)
+    }
+
+    /// The CRS that it states, and the names of its fields.
+    pub fn describe(&self) -> Result<(Option<Arc<str>>, Vec<String>)> {
+        let Some(dataset) = &self.dataset else {
+            return Ok((self.wkt.as_ref().and_then(|feature| feature.crs.clone()), Vec::new()));
+        };
+        let (listener, mut crs, mut fields) = (Listener::new(), None, Vec::new());
+        for &index in &self.layers {
+            let layer = listener.check(&self.name, dataset.layer(index))?;
+            crs = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
+            fields.extend(layer.defn().fields().map(|field| field.name()));
+        }
+        Ok((crs, fields))
     }
 
     /// Visits each feature in turn. Only one is in memory at a time.
@@ -110,6 +129,9 @@ impl Source {
                 fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
             }
             let prefix = if self.layers.len() > 1 { format!("{} ", layer.name()) } else { String::new() };
+            if let Some([x, y]) = self.within {
+                layer.set_spatial_filter_rect(x[0], y[0], x[1], y[1]);
+            }
             listener.failure();
             for (number, record) in layer.features().enumerate() {
                 // SAFETY: the feature is live, and each index is that of one of its fields.
@@ -168,7 +190,7 @@ fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>) -> Result<
     let usual = match kind {
         Kind::Sites => named(if driver == "GPX" { "waypoints" } else { "guards" }),
         Kind::Lines => named("guards").and(named("line")),
-        Kind::Zones => None,
+        Kind::Zones | Kind::Buildings => None,
     };
     if let Some(index) = usual.or((names.len() == 1).then_some(0)) {
         return Ok(vec![index]);
@@ -177,7 +199,7 @@ fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>) -> Result<
     let (noun, choices): (_, &[usize]) = match kind {
         Kind::Lines => ("lines", &[1, 2]),
         Kind::Sites => ("points", &[0]),
-        Kind::Zones => ("polygons", &[2]),
+        Kind::Zones | Kind::Buildings => ("polygons", &[2]),
     };
     let shapes: Vec<[bool; 3]> = dataset.layers().map(shapes_in).collect();
     let holding = |wanted: &[usize]| {

@@ -59,10 +59,19 @@ pub(crate) trait LineSight: Sync {
         SiteSet::default()
     }
 
-    /// A blind span in this unit is only rounding unless it has more ticks than this.
-    fn sliver(&self, _unit: usize) -> i64 {
-        (1e-9 * Tick::PER_UNIT as f64) as i64
+    /// For a tick that has no viewer: it, and others near it that no site sees. `None` leaves that to the views
+    /// of the partial viewers.
+    fn unseeable_around(&self, _: Tick, _: Side, _: &SampleEyes, _: &Control) -> Result<Option<Ticks>> {
+        Ok(None)
     }
+
+    /// Whether the target at a tick is inside an obstacle.
+    fn is_enclosed(&self, _: Tick, _: &Control) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// A blind span in this unit is only rounding unless it has more ticks than this.
+    fn sliver(&self, unit: usize) -> i64;
 
     /// On a ring, the sample that is as far ahead of this one as it is behind.
     fn opposite(&self, _sample: usize) -> Option<usize> {

@@ -33,8 +33,8 @@ struct Solver<'a, 'c> {
     spans_held: usize,
     /// What is required, less what is known to be out of every site's sight.
     required: Ticks,
-    /// How many units have been found to be, at least in part, out of every site's sight.
-    unseeable_units: usize,
+    /// How many witnesses have had no viewer.
+    times_unseeable: usize,
 }
 
 /// What came of asking who sees a witness.
@@ -52,7 +52,7 @@ pub(crate) fn solve(problem: &Problem, control: &Control) -> Result<Solution> {
         views: HashMap::new(),
         spans_held: 0,
         required: problem.required.clone(),
-        unseeable_units: 0,
+        times_unseeable: 0,
     };
     let cost = |plan: &[SiteId]| plan.iter().map(|site| problem.costs[site.index()]).sum::<f64>();
 
@@ -193,7 +193,7 @@ impl Solver<'_, '_> {
         let mut row = self.problem.visibility.viewers(witness, self.control)?;
         loop {
             if row.is_empty() {
-                match self.ask_the_views(witness)? {
+                match self.find_unseeable(witness)? {
                     Answer::SeenBy(viewers) => row = viewers,
                     Answer::Unseeable(ticks) => return Ok(Answer::Unseeable(ticks)),
                 }
@@ -229,11 +229,28 @@ impl Solver<'_, '_> {
         sites
     }
 
-    /// For a witness that seems to have no viewer: what of its unit no site sees, going by their views. By
-    /// rounding, some view may hold the witness after all.
-    fn ask_the_views(&mut self, witness: Tick) -> Result<Answer<SiteSet>> {
+    /// For a witness that seems to have no viewer: what around it no site sees.
+    fn find_unseeable(&mut self, witness: Tick) -> Result<Answer<SiteSet>> {
         let Problem { costs, visibility, workers, .. } = *self.problem;
-        let nearby: Vec<SiteId> = visibility.partial_viewers(witness).members().collect();
+        let answer = match visibility.unseeable_around(witness, self.control)? {
+            Some(ticks) => Answer::Unseeable(ticks),
+            None => self.ask_the_views(witness)?,
+        };
+        let Answer::Unseeable(mut unseeable) = answer else { return Ok(answer) };
+        // Once this has been asked as many times as there are sites, it is cheaper to ask each site.
+        self.times_unseeable += 1;
+        if self.times_unseeable == costs.len() + 1 {
+            let all = memory::collect((0..costs.len() as u32).map(SiteId))?;
+            let view = |&site: &SiteId, control: &Control| visibility.view(site, control);
+            unseeable = unseeable.union(&workers.unseen(self.required.clone(), &all, view, self.control)?);
+        }
+        Ok(Answer::Unseeable(unseeable))
+    }
+
+    /// What of a witness's unit no site sees, going by their views. By rounding, some view may hold the
+    /// witness after all.
+    fn ask_the_views(&mut self, witness: Tick) -> Result<Answer<SiteSet>> {
+        let nearby: Vec<SiteId> = self.problem.visibility.partial_viewers(witness).members().collect();
         self.look_from(&nearby)?;
         let viewers = SiteSet::of(nearby.iter().copied().filter(|site| self.views[site].contains(witness)));
         if !viewers.is_empty() {
@@ -241,15 +258,7 @@ impl Solver<'_, '_> {
         }
         let unit = Ticks::from_iter([Tick::span_of(witness.unit())]);
         let parts_seen: Vec<Ticks> = nearby.iter().map(|site| self.views[site].intersection(&unit)).collect();
-        let mut unseeable = unit.minus(&Ticks::union_of(&parts_seen)?);
-        // Once this has been asked of as many units as there are sites, it is cheaper to ask each site.
-        self.unseeable_units += 1;
-        if self.unseeable_units == costs.len() + 1 {
-            let all = memory::collect((0..costs.len() as u32).map(SiteId))?;
-            let view = |&site: &SiteId, control: &Control| visibility.view(site, control);
-            unseeable = unseeable.union(&workers.unseen(self.required.clone(), &all, view, self.control)?);
-        }
-        Ok(Answer::Unseeable(unseeable))
+        Ok(Answer::Unseeable(unit.minus(&Ticks::union_of(&parts_seen)?)))
     }
 }
 

@@ -26,6 +26,10 @@ pub(crate) trait Visibility: Sync {
     /// Which sites see this tick? Rounding may add one, never lose one.
     fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
 
+    /// For a tick that has no viewer: it, and others near it that no site sees. If this cannot be said, the
+    /// solver works it out from the views of the partial viewers.
+    fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>>;
+
     /// At least those sites that see a part of this tick's unit, but not all of it.
     fn partial_viewers(&self, at: Tick) -> SiteSet;
 

@@ -19,6 +19,7 @@ struct PlanRecord<'a> {
     cost: f64,
     lower_bound: f64,
     covered: f64,
+    candidates: usize,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
     model: Model,
@@ -57,6 +58,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan) -> std::io::Result<()
         cost: plan.cost,
         lower_bound: plan.lower_bound,
         covered: plan.covered,
+        candidates: plan.candidates,
         z_unit: profile.z_unit().map(|(unit, _)| unit.to_string()),
         z_unit_source: profile.z_unit().map(|(_, source)| source),
         model: Model {

@@ -14,6 +14,7 @@ use crate::error::{Result, error, fail};
 use crate::options::Decimal;
 use crate::support::{formula, memory};
 use layout::{Layout, each_row};
+pub(super) use number::parse as parse_number;
 
 /// The usual names of columns, the most telling first.
 pub(super) const DISTANCE: &[&str] =
@@ -45,6 +46,11 @@ pub(super) struct Request<'a> {
     pub ascending: bool,
     /// A cell that says NaN is empty, and not a fault.
     pub allow_nan: bool,
+}
+
+/// The unit of length in the name of a column or field.
+pub(super) fn unit_in_name(name: &str) -> Option<crate::ZUnit> {
+    layout::words(name).last()?.parse().ok()
 }
 
 impl Table {
@@ -114,7 +120,7 @@ impl Table {
 
     /// The unit of length in a column's name.
     pub fn unit(&self, column: usize) -> Option<crate::ZUnit> {
-        layout::words(self.header().get(column)?).last()?.parse().ok()
+        unit_in_name(self.header().get(column)?)
     }
 
     /// The first rows as numbers, for telling what headless columns hold.

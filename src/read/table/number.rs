@@ -6,7 +6,7 @@ use crate::options::Decimal;
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
 /// A finite number with that decimal mark, and perhaps its thousands set off.
-pub(super) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
     if mark == '.'
         && let Ok(value) = cell.parse::<f64>()

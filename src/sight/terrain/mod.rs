@@ -1,83 +1,58 @@
-//! Sight lines that run straight across the raster, from eyes at any place to targets on any number of
-//! lines.
+//! Sight lines that run straight across the raster, from eyes at any place to every point of any number
+//! of lines.
+//!
+//! A [`Scene`] is what they have to clear, a [`Track`] is a line to be watched, and an [`Observer`] asks
+//! the questions.
 
+mod bridge;
+mod buildings;
+mod fan;
+mod intervals;
+mod layer;
 mod observer;
 mod path;
 mod place;
+mod prism;
+mod quadratic;
 mod ray;
 mod scene;
 mod surface;
+mod track;
+mod triangle;
 
-pub(crate) use observer::Observer;
+pub(crate) use buildings::Buildings;
+pub(crate) use intervals::Intervals;
+pub(crate) use layer::Holds;
+pub(crate) use observer::{Excuse, Observer, Stand};
 pub(crate) use path::End;
-pub(crate) use place::{Cell, GridPlace, MapPosition, Station, Vector, dot};
+pub(crate) use place::{Cell, GridPlace, MAX_GRIDS, MapPosition, Station, Vector, dot};
+pub(crate) use prism::Prism;
 pub(crate) use ray::part_within;
 pub use scene::Cause;
-pub(crate) use scene::Scene;
+pub(crate) use scene::{NodataMet, Scene};
 pub(crate) use surface::{Heights, Tiles};
-
-use std::ops::Range;
-
-use super::Optics;
-use crate::error::Result;
+pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Track};
 
 /// Lengths that differ by less than this many metres are the same.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;
 
-/// A line to be watched.
-pub(crate) struct Track<'a> {
-    pub stations: Vec<Station>,
-    /// Each station's distance along the line.
-    pub distance: &'a [f64],
+/// How far, in metres, a raster may stand above the sight line to a point for the point to count as seen.
+///
+/// The three that follow are nested. All that is truly seen is [`SEEABLE`](Self::SEEABLE), so a plan is
+/// asked for all of it. Whoever sees a seeable point is among its viewers as a [`WITNESS`](Self::WITNESS),
+/// so the lower bound is true. And each of those viewers has it [`WATCHED`](Self::WATCHED).
+#[derive(Clone, Copy)]
+pub(crate) struct Tolerance {
+    /// A point is called hidden only if it is by more than this.
+    hidden: f64,
+    /// A point is called seen only if it is hidden by no more than this.
+    seen: f64,
+    /// The verdict on the last centimetre at the edge of a sharp shadow.
+    doubt_is_seen: bool,
 }
 
-pub(crate) struct TerrainSight<'a> {
-    pub scene: Scene<'a>,
-    pub tracks: Vec<Track<'a>>,
-    pub optics: Optics,
-}
-
-/// Which end an [`Observer`] stays on.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Stand {
-    Eye,
-    Target,
-}
-
-impl TerrainSight<'_> {
-    /// Those of a track's stations `among` that are within range of `centre`.
-    pub fn in_range_of(&self, centre: &Station, track: usize, among: Range<usize>) -> impl Iterator<Item = usize> {
-        let (Track { stations, distance }, mut next) = (&self.tracks[track], among.start);
-        std::iter::from_fn(move || {
-            while next < among.end {
-                let at = next;
-                let excess = self.scene.distance(centre, &stations[at]) - self.optics.range;
-                next += 1;
-                if excess <= SAME_LENGTH {
-                    return Some(at);
-                }
-                // The line cannot come back into range in less than the excess.
-                next += distance[next..].partition_point(|d| d - distance[at] < 0.99 * excess);
-            }
-            None
-        })
-    }
-
-    /// Whether `eye` sees the target over a station. `neighbours` on a line see each other within one cell.
-    pub fn sees(
-        &self,
-        observer: &mut Observer,
-        stand: Stand,
-        eye: End,
-        over: &Station,
-        neighbours: bool,
-    ) -> Result<bool> {
-        let length = self.scene.distance(eye.station, over);
-        let in_range = length >= self.optics.min_range - SAME_LENGTH && length <= self.optics.range + SAME_LENGTH;
-        if !in_range || eye.station.ground.is_nan() || over.ground.is_nan() {
-            return Ok(false);
-        }
-        let target = End { station: over, height: self.optics.target };
-        observer.is_clear(if stand == Stand::Eye { [eye, target] } else { [target, eye] }, length, neighbours)
-    }
+impl Tolerance {
+    pub const SEEABLE: Self = Self { hidden: 0.0002, seen: 0.004, doubt_is_seen: false };
+    pub const WITNESS: f64 = 0.005;
+    pub const WATCHED: Self = Self { hidden: 0.008, seen: 0.03, doubt_is_seen: true };
 }

@@ -1,73 +1,208 @@
-//! Many sight lines that share their first end.
+//! One thread's way to ask many questions of sight that share an end.
 
-use super::path::{End, Path};
+use super::fan::Fan;
+use super::intervals::Intervals;
+use super::layer::Layer;
+use super::path::{End, Path, Point};
+use super::place::{MAX_GRIDS, Station};
+use super::quadratic::Quadratic;
 use super::ray::{GRAZE, Hit};
 use super::scene::Scene;
-use super::surface::Surface;
+use super::track::{Leg, Track};
+use super::{SAME_LENGTH, Tolerance};
 use crate::error::Result;
+use crate::sight::Optics;
 use crate::support::progress::Control;
 
+/// Which end an [`Observer`] stays on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stand {
+    Eye,
+    Target,
+}
+
+/// The layers whose bulge between two neighbouring samples is excused. On those, the target is judged as
+/// if from far overhead, so that only what stands right over it hides it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Excuse([bool; MAX_GRIDS]);
+
+impl Excuse {
+    /// Those on which the two are within one cell.
+    pub fn between(a: &Station, b: &Station) -> Self {
+        Self(std::array::from_fn(|grid| a.on[grid].cell.cells_to(b.on[grid].cell) <= 1.0 + 1e-3))
+    }
+
+    /// How far it raises the eye on a layer.
+    #[inline(always)]
+    pub(super) fn lift(self, layer: usize) -> f64 {
+        if self.0[layer] { 1e5 } else { 0.0 }
+    }
+}
+
 pub(crate) struct Observer<'a, 'c> {
-    scene: &'a Scene<'a>,
-    /// Each surface, and the distance at which it last stopped a line. It usually stops the next there.
-    surfaces: Vec<(Surface<'a, 'c>, f64)>,
+    pub(super) scene: &'a Scene<'a>,
+    pub(super) layers: Vec<Layer<'a, 'c>>,
+    optics: Optics,
+    stand: Stand,
+    /// For each layer, how far from the end that stays it last stopped a sight line.
+    last_stop: [f64; MAX_GRIDS],
     control: &'a Control<'c>,
-    asked: usize,
+    questions: usize,
 }
 
 impl<'a, 'c> Observer<'a, 'c> {
-    pub fn new(scene: &'a Scene<'a>, control: &'a Control<'c>) -> Self {
-        let grids = scene.grids.iter().zip(&*scene.nodata_met);
-        let surfaces = grids.map(|(&grid, met)| (Surface::new(grid, met, control), 0.0)).collect();
-        Self { scene, surfaces, control, asked: 0 }
+    pub fn new(scene: &'a Scene<'a>, optics: Optics, stand: Stand, control: &'a Control<'c>) -> Self {
+        let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
+        Self { scene, layers, optics, stand, last_stop: [0.0; MAX_GRIDS], control, questions: 0 }
     }
 
-    /// Whether nothing is in the way. `neighbours` on a line see each other within one cell.
-    pub fn is_clear(&mut self, ends: [End; 2], length: f64, neighbours: bool) -> Result<bool> {
-        self.asked += 1;
-        if self.asked.is_multiple_of(256) {
-            self.control.tick()?;
+    /// Whether a point is inside an obstacle, under the canopy or in a building, by more than `allowance`.
+    pub fn is_enclosed(&mut self, end: End, allowance: f64) -> Result<bool> {
+        for (grid, layer) in self.layers.iter_mut().enumerate().skip(1) {
+            let point =
+                Point { cell: end.station.on[grid].cell, on_ground: end.station.on[0].cell, z: end.elevation() };
+            if layer.depth(point)? > allowance + 2.0 * GRAZE {
+                return Ok(true);
+            }
         }
-        for (grid, (surface, last_stop)) in self.surfaces.iter_mut().enumerate() {
-            let (path, reversed) = Path::in_order(ends, grid, self.scene.drop * length * length);
-            let cells = path.chord.step[0].abs().max(path.chord.step[1].abs());
-            if neighbours && cells <= 1.0 + 1e-3 {
-                // That excuses the bulge between them, but not an eye or a target inside an obstacle.
-                if grid > 0 && has_a_buried_end(&path, surface, self.scene.voids_block)? {
+        Ok(self.scene.buildings.as_ref().is_some_and(|buildings| buildings.enclose(end)))
+    }
+
+    /// Whether `eye` sees the target over a station. The rasters may stand `allowance` above the sight line.
+    #[inline]
+    pub fn sees(&mut self, eye: End, over: &Station, allowance: f64, excuse: Excuse) -> Result<bool> {
+        self.count_question()?;
+        let length = self.scene.distance(eye.station, over);
+        let in_range = length >= self.optics.min_range - SAME_LENGTH && length <= self.optics.range + SAME_LENGTH;
+        if !in_range || eye.station.ground.is_nan() || over.ground.is_nan() {
+            return Ok(false);
+        }
+        let target = End { station: over, height: self.optics.target };
+        let scene = self.scene;
+        let path_on = |layer: usize| {
+            scene.path([eye.raised(allowance + excuse.lift(layer)), target.raised(allowance)], layer, length)
+        };
+        for layer in 0..self.layers.len() {
+            let path = path_on(layer);
+            for t in self.likely_stops(layer, &path) {
+                if self.layers[layer].depth(path.point(t))? > 2.0 * GRAZE {
                     return Ok(false);
                 }
-                continue;
             }
-            let from_first_end = |t: f64| if reversed { 1.0 - t } else { t };
-            for t in [*last_stop / length, 1.0 - 0.5 / cells] {
-                if t > 0.0 && t < 1.0 && path.depth(surface, from_first_end(t))? > 2.0 * GRAZE {
-                    return Ok(false);
-                }
-            }
-            if let Some(hit) = path.first_hit(surface, self.scene.over_void(grid))? {
-                *last_stop = from_first_end(deepest_after(hit, &path, surface, cells)?) * length;
+        }
+        for layer in 0..self.layers.len() {
+            let path = path_on(layer);
+            if let Some(hit) = self.layers[layer].first_hit(&path)? {
+                let (t, _) = self.deepest_after(layer, &path, hit)?;
+                self.note_stop(layer, &path, t);
                 return Ok(false);
             }
         }
-        Ok(true)
-    }
-}
-
-fn has_a_buried_end(path: &Path, surface: &mut Surface, voids_block: bool) -> Result<bool> {
-    let is_buried = |depth: f64| depth > 2.0 * GRAZE || (depth.is_nan() && voids_block);
-    Ok(is_buried(path.chord.depth(surface, 0.0)?) || is_buried(path.chord.depth(surface, 1.0)?))
-}
-
-/// The first hit is a mere graze. The deepest point soon after it stops more lines.
-fn deepest_after(hit: Hit, path: &Path, surface: &mut Surface, cells: f64) -> Result<f64> {
-    let (mut deepest, mut greatest_depth) = (hit.t, 0.0);
-    for cells_ahead in [0.5, 1.5, 4.0, 10.0, 25.0, 60.0] {
-        let t = hit.t + cells_ahead / cells;
-        let depth = if t < 1.0 { path.depth(surface, t)? } else { 0.0 };
-        if depth.is_nan() || depth <= greatest_depth {
-            break;
+        if excuse != Excuse::default() && self.is_enclosed(eye, allowance)? {
+            return Ok(false);
         }
-        (deepest, greatest_depth) = (t, depth);
+        Ok(scene
+            .buildings
+            .as_ref()
+            .is_none_or(|all| all.first_hit(eye, target, scene.drop * length * length).is_none()))
     }
-    Ok(deepest)
+
+    /// Adds to `seen` what `eye` sees of a track between two distances along it. The eye must not be
+    /// enclosed.
+    pub fn view_track(
+        &mut self,
+        eye: End,
+        track: &Track,
+        (from, to): (f64, f64),
+        excuse: Excuse,
+        seen: &mut Intervals,
+    ) -> Result<()> {
+        let mut legs = &track.legs[track.legs.partition_point(|leg| leg.to <= from)..];
+        while let Some((leg, rest)) = legs.split_first().filter(|(leg, _)| leg.from < to) {
+            // The line cannot come into range in less than the excess.
+            let excess = self.scene.distance(eye.station, &leg.ends[0]) - self.optics.range;
+            let out_of_range = |other: &Leg| other.to - leg.from < 0.99 * excess;
+            if out_of_range(leg) {
+                legs = &rest[rest.partition_point(out_of_range)..];
+                continue;
+            }
+            let part = self.view_leg(eye, leg, &Intervals::one(from, to), excuse, Tolerance::WATCHED)?;
+            part.iter().for_each(|&(start, end)| seen.push(start, end));
+            legs = rest;
+        }
+        Ok(())
+    }
+
+    /// What `eye` sees of some parts of a leg. Both are distances along the line. The eye must not be
+    /// enclosed.
+    pub fn view_leg(
+        &mut self,
+        eye: End,
+        leg: &Leg,
+        parts: &Intervals,
+        excuse: Excuse,
+        tolerance: Tolerance,
+    ) -> Result<Intervals> {
+        let (scene, Optics { target, min_range, range, .. }) = (self.scene, self.optics);
+        let mut shares = Intervals::default();
+        parts.iter().for_each(|&(from, to)| shares.push(leg.share_at(from), leg.share_at(to)));
+        let squared = leg.squared_distance_from(eye.station);
+        let too_near = squared + -scene.chord_under(min_range).powi(2);
+        let too_far = Quadratic([scene.chord_under(range).powi(2), 0.0, 0.0]) - squared;
+        for outside in
+            [too_near, too_far].into_iter().filter(|outside| outside.0[0].is_finite() && outside.least() < 0.0)
+        {
+            outside.negative_parts().for_each(|(from, to)| shares.remove(from, to));
+        }
+        if shares.is_empty() {
+            return Ok(shares);
+        }
+        let mut shares = Fan::new(self, eye, leg, target, excuse, tolerance).seen_of(&shares)?;
+        if let Some(buildings) = scene.buildings.as_ref().filter(|_| !shares.is_empty()) {
+            buildings.remove_shadows(eye, leg, target, scene.drop, &mut shares);
+        }
+        let mut seen = Intervals::default();
+        shares.iter().for_each(|&(from, to)| seen.push(leg.distance_at(from), leg.distance_at(to)));
+        Ok(seen)
+    }
+
+    #[inline]
+    pub(super) fn count_question(&mut self) -> Result<()> {
+        self.questions += 1;
+        if self.questions.is_multiple_of(256) { self.control.tick() } else { Ok(()) }
+    }
+
+    /// Where on a path from the eye a layer is likely to stop it: where it stopped the last, and half a
+    /// cell from the end that moves.
+    #[inline(always)]
+    pub(super) fn likely_stops(&self, layer: usize, path: &Path) -> impl Iterator<Item = f64> + use<> {
+        let from_stand = [self.last_stop[layer] / path.length, 1.0 - 0.5 / path.course.cells()];
+        from_stand.map(|share| self.between_eye_and_stand(share)).into_iter().filter(|&t| t > 0.0 && t < 1.0)
+    }
+
+    pub(super) fn note_stop(&mut self, layer: usize, path: &Path, t: f64) {
+        self.last_stop[layer] = self.between_eye_and_stand(t) * path.length;
+    }
+
+    /// Turns a share of the way from the eye into one from the end that stays, or back.
+    #[inline(always)]
+    fn between_eye_and_stand(&self, share: f64) -> f64 {
+        if self.stand == Stand::Eye { share } else { 1.0 - share }
+    }
+
+    /// The first hit is a mere graze. This finds a deep point soon after it, which stops more sight lines,
+    /// and its depth.
+    pub(super) fn deepest_after(&mut self, layer: usize, path: &Path, hit: Hit) -> Result<(f64, f64)> {
+        let layer = &mut self.layers[layer];
+        let mut deepest = (hit.deepest, layer.depth(path.point(hit.deepest))?);
+        for cells_ahead in [0.5, 1.5, 4.0, 10.0, 25.0, 60.0] {
+            let t = hit.deepest + cells_ahead / path.course.cells();
+            let depth = if t < 1.0 { layer.depth(path.point(t))? } else { f64::NEG_INFINITY };
+            if depth <= deepest.1.max(0.0) {
+                break;
+            }
+            deepest = (t, depth);
+        }
+        Ok(deepest)
+    }
 }

@@ -1,13 +1,16 @@
 //! A sight line on one grid.
 //!
 //! A line that is straight on the earth bows on the grid: by 13 m in 30 km on a grid in degrees at
-//! mid latitudes. Its path is the cubic that leaves each end in the true direction, cut into straight
-//! pieces that stray from it by under a thousandth of a cell.
+//! mid latitudes. Its course is the cubic that leaves each end in the true direction. It is walked in
+//! straight pieces that stray from it by a few millimetres at most.
 
-use super::place::{Cell, Station, dot};
-use super::ray::{GRAZE, Hit, OverVoid, Ray, VoidEdge};
-use super::surface::Surface;
-use crate::error::Result;
+use super::place::{Cell, Station, dot, lerp};
+use super::quadratic::Quadratic;
+use super::ray::Ray;
+
+/// The most that a straight piece may stray: in metres, and in cells.
+const STRAY_METRES: f64 = 0.004;
+const STRAY_CELLS: f64 = 1e-3;
 
 /// One end of a sight line: an eye on its mast, or a target.
 #[derive(Clone, Copy)]
@@ -17,127 +20,147 @@ pub(crate) struct End<'a> {
     pub height: f64,
 }
 
-pub(super) struct Path {
-    pub chord: Ray,
-    /// At each end, the true direction less the chord.
-    bow: [[f64; 2]; 2],
-    pieces: usize,
-    /// Its height above the ground at each end.
-    above: [f64; 2],
+impl End<'_> {
+    pub(super) fn elevation(self) -> f64 {
+        self.station.ground + self.height
+    }
+
+    pub(super) fn raised(self, by: f64) -> Self {
+        Self { height: self.height + by, ..self }
+    }
 }
 
-impl Path {
-    /// The same path whichever end comes first, and whether it starts from the second.
-    #[inline]
-    pub fn in_order([a, b]: [End; 2], grid: usize, sag: f64) -> (Self, bool) {
-        let reversed = b.station.on[0].cell < a.station.on[0].cell;
-        (Self::new(if reversed { [b, a] } else { [a, b] }, grid, sag), reversed)
+/// A point in the air over one grid.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub cell: Cell,
+    /// For a canopy, whose heights stand on the ground: the same place on the ground's grid.
+    pub on_ground: Cell,
+    pub z: f64,
+}
+
+impl Point {
+    #[inline(always)]
+    pub fn toward(self, other: Self, share: f64) -> Self {
+        let (cell, on_ground) = (self.cell.toward(other.cell, share), self.on_ground.toward(other.on_ground, share));
+        Self { cell, on_ground, z: lerp(self.z, other.z, share) }
+    }
+}
+
+/// A piece of a sight line that is straight on the grids.
+#[derive(Clone, Copy)]
+pub(super) struct Segment {
+    pub ray: Ray,
+    /// Its ends on the ground's grid, as for a [`Point`].
+    pub on_ground: [Cell; 2],
+}
+
+impl Segment {
+    #[inline(always)]
+    pub fn between(a: Point, b: Point) -> Self {
+        let ray = Ray { from: a.cell, step: a.cell.step_to(b.cell), h: Quadratic::line(a.z, b.z) };
+        Self { ray, on_ground: [a.on_ground, b.on_ground] }
     }
 
-    /// `sag` is how far the earth's curve drops over its whole length.
-    #[inline]
-    pub fn new([a, b]: [End; 2], grid: usize, sag: f64) -> Self {
-        let places = [&a.station.on[grid], &b.station.on[grid]];
-        let step = places[0].cell.step_to(places[1].cell);
-        let through = a.station.position.to(b.station.position);
+    pub fn point(&self, t: f64) -> Point {
+        Point { cell: self.ray.at(t), on_ground: self.on_ground[0].toward(self.on_ground[1], t), z: self.ray.height(t) }
+    }
+
+    pub fn part(&self, start: f64, end: f64) -> Self {
+        Self { ray: self.ray.part(start, end), on_ground: [start, end].map(|t| self.point(t).on_ground) }
+    }
+}
+
+/// Where a sight line runs on one grid, whatever its height.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Course {
+    from: Cell,
+    step: [f64; 2],
+    /// At each end, the true direction less the chord.
+    bow: [[f64; 2]; 2],
+}
+
+impl Course {
+    #[inline(always)]
+    pub fn new(a: &Station, b: &Station, grid: usize) -> Self {
+        let places = [&a.on[grid], &b.on[grid]];
+        let (step, through) = (places[0].cell.step_to(places[1].cell), a.position.to(b.position));
         let bow = places.map(|end| [0, 1].map(|axis| dot(end.gradient[axis], through) - step[axis]));
-        let strays = (bow[0][0].abs() + bow[0][1].abs() + bow[1][0].abs() + bow[1][1].abs()) / 8.0;
-        let pieces = if strays > 1e-3 { ((strays * 1e3).sqrt() as usize).min(4095) + 1 } else { 1 };
-        let (start, end) = (a.station.ground + a.height, b.station.ground + b.height);
-        let chord = Ray { from: places[0].cell, step, h: [start, end - start - sag, sag] };
-        Self { chord, bow, pieces, above: [a.height, b.height] }
+        Self { from: places[0].cell, step, bow }
     }
 
-    /// The point of the cubic at `t`.
-    #[inline]
-    fn at(&self, t: f64) -> Cell {
-        let (Ray { from, step, .. }, bow) = (self.chord, self.bow);
+    /// The course from the same start, to a point between the far ends of two that end close together.
+    #[inline(always)]
+    pub fn toward(&self, other: &Self, share: f64) -> Self {
+        let mix = |a: [f64; 2], b: [f64; 2]| [lerp(a[0], b[0], share), lerp(a[1], b[1], share)];
+        let bow = [mix(self.bow[0], other.bow[0]), mix(self.bow[1], other.bow[1])];
+        Self { from: self.from, step: mix(self.step, other.step), bow }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, t: f64) -> Cell {
+        let Self { from, step, bow } = self;
         Cell([0, 1].map(|k| from[k] + t * (step[k] + (1.0 - t) * ((1.0 - t) * bow[0][k] - t * bow[1][k]))))
     }
 
-    #[inline]
-    fn piece(&self, index: usize) -> Ray {
-        if self.pieces == 1 {
-            return self.chord;
-        }
-        let [start, end] = [index, index + 1].map(|k| k as f64 / self.pieces as f64);
-        let (from, width, h) = (self.at(start), end - start, self.chord.h);
-        let h = [self.chord.height(start), (h[1] + 2.0 * h[2] * start) * width, h[2] * width * width];
-        Ray { from, step: from.step_to(self.at(end)), h }
+    /// The columns or the rows that it crosses, whichever are more.
+    #[inline(always)]
+    pub fn cells(&self) -> f64 {
+        self.step[0].abs().max(self.step[1].abs())
     }
 
-    /// The piece that holds `t`, and how far along it that is.
-    #[inline]
-    pub fn piece_at(&self, t: f64) -> (Ray, f64) {
-        let along = t * self.pieces as f64;
-        let index = (along as usize).min(self.pieces - 1);
-        (self.piece(index), along - index as f64)
-    }
-
-    /// How far the surface stands above the path at `t`; NaN where there is none.
-    #[inline]
-    pub fn depth(&self, surface: &mut Surface, t: f64) -> Result<f64> {
-        let (piece, along) = self.piece_at(t);
-        piece.depth(surface, along)
-    }
-
-    pub fn first_hit(&self, surface: &mut Surface, mut voids: OverVoid) -> Result<Option<Hit>> {
-        let start = VoidEdge { t: 0.0, clearance: self.above[0] };
-        let mut bridge = Bridge { sag: self.chord.h[2], last_ground: start, is_open: false };
-        for index in 0..self.pieces {
-            let overall = |t: f64| (index as f64 + t) / self.pieces as f64;
-            let hit = self.piece(index).first_hit(surface, &mut voids)?;
-            if let OverVoid::Note(crossed) = &mut voids {
-                for edges in crossed.drain(..) {
-                    let [entry, exit] = edges.map(|edge| VoidEdge { t: overall(edge.t), ..edge });
-                    if let Some(hit) = bridge.cross_patch(entry, exit) {
-                        return Ok(Some(hit));
-                    }
-                }
-            }
-            if let Some(hit) = hit {
-                return Ok(Some(Hit { t: overall(hit.t), ..hit }));
-            }
-        }
-        let end = VoidEdge { t: 1.0, clearance: self.above[1] };
-        Ok(if bridge.is_open { bridge.land(end) } else { None })
+    /// How many cells it strays from its chord.
+    #[inline(always)]
+    pub fn stray(&self) -> f64 {
+        self.bow.as_flattened().iter().map(|bow| bow.abs()).sum::<f64>() / 8.0
     }
 }
 
-/// The ground that is made up under a path where it crosses a void: from the last known ground to the
-/// next, and level with the earth's curve between them.
-struct Bridge {
-    sag: f64,
-    last_ground: VoidEdge,
-    /// A void has followed the last known ground.
-    is_open: bool,
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    pub course: Course,
+    /// For a canopy, its course on the ground's grid.
+    pub on_ground: Option<Course>,
+    /// Its elevation, over a flat earth. The bend makes up for the curve.
+    pub h: Quadratic,
+    /// Its height above the ground at each end.
+    pub above: [f64; 2],
+    /// In metres.
+    pub length: f64,
 }
 
-impl Bridge {
-    /// Takes in the next patch of void. Either of its edges may have ground.
-    fn cross_patch(&mut self, entry: VoidEdge, exit: VoidEdge) -> Option<Hit> {
-        if !entry.clearance.is_nan() {
-            if !self.is_open {
-                self.last_ground = entry;
-            }
-            if let Some(hit) = self.land(entry) {
-                return Some(hit);
-            }
-        }
-        self.is_open = exit.clearance.is_nan();
-        if self.is_open { None } else { self.land(exit) }
+impl Path {
+    /// The `h` between two elevations. Ground at distance `d` drops by `drop * d²`.
+    #[inline(always)]
+    pub fn heights(start: f64, end: f64, length: f64, drop: f64) -> Quadratic {
+        let sag = drop * length * length;
+        Quadratic([start, end - start - sag, sag])
     }
 
-    /// Ends the bridge at known ground, and says where the path has met it.
-    fn land(&mut self, to: VoidEdge) -> Option<Hit> {
-        let from = std::mem::replace(&mut self.last_ground, to);
-        // The clearance, a share `s` of the way across, is `c0 + c1 s + c2 s²`.
-        let c2 = self.sag * (to.t - from.t).powi(2);
-        let (c0, c1) = (from.clearance + GRAZE, to.clearance - from.clearance - c2);
-        let lowest = if c2 > 0.0 { (-c1 / (2.0 * c2)).clamp(0.0, 1.0) } else { f64::from(c1 < 0.0) };
-        (c0 + lowest * (c1 + lowest * c2) < 0.0).then(|| {
-            let root = 2.0 * c0 / ((c1 * c1 - 4.0 * c2 * c0).max(0.0).sqrt() - c1);
-            Hit { t: from.t + (to.t - from.t) * root.max(0.0).min(lowest), void: false }
+    #[inline(always)]
+    pub fn point(&self, t: f64) -> Point {
+        let cell = self.course.at(t);
+        Point { cell, on_ground: self.on_ground.map_or(cell, |course| course.at(t)), z: self.h.at(t) }
+    }
+
+    /// Into how many equal pieces it must be cut for each to be straight.
+    #[inline]
+    pub fn piece_count(&self) -> usize {
+        let excess =
+            |course: Course| course.stray() * (1.0 / STRAY_CELLS).max(self.length / (STRAY_METRES * course.cells()));
+        let excess = excess(self.course).max(self.on_ground.map_or(0.0, excess));
+        if excess > 1.0 { (excess.sqrt() as usize).min(4095) + 1 } else { 1 }
+    }
+
+    /// Its straight pieces, each after the values of `t` at its ends.
+    #[inline]
+    pub fn pieces(&self) -> impl Iterator<Item = (f64, f64, Segment)> {
+        let count = self.piece_count();
+        (0..count).map(move |index| {
+            let [start, end] = [index, index + 1].map(|k| k as f64 / count as f64);
+            let mut piece = Segment::between(self.point(start), self.point(end));
+            piece.ray.h = self.h.part(start, end);
+            (start, end, piece)
         })
     }
 }

@@ -1,5 +1,7 @@
 //! Where things are: on a grid, and on the earth.
 
+use crate::chain::mix;
+
 /// A position on a grid, in columns and rows, with whole numbers at cell centres.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Cell(pub [f64; 2]);
@@ -14,6 +16,9 @@ pub(crate) struct MapPosition(pub [f64; 3]);
 
 /// A move between two [`MapPosition`]s, in metres.
 pub(crate) type Vector = [f64; 3];
+
+/// The most grids in a scene: the ground, a surface model and a canopy.
+pub(crate) const MAX_GRIDS: usize = 3;
 
 /// Where a point is on one grid.
 #[derive(Clone, Copy, Default)]
@@ -30,10 +35,43 @@ pub(crate) struct Station {
     pub ground: f64,
     pub position: MapPosition,
     /// Its place on each grid of the scene.
-    pub on: [GridPlace; 2],
+    pub on: [GridPlace; MAX_GRIDS],
+}
+
+impl Station {
+    /// The point `share` of the way to a station nearby, with this ground.
+    pub(super) fn toward(&self, other: &Self, share: f64, ground: f64) -> Self {
+        let on = std::array::from_fn(|grid| {
+            let (a, b) = (&self.on[grid], &other.on[grid]);
+            let gradient = [0, 1].map(|axis| mix_each(a.gradient[axis], b.gradient[axis], share));
+            GridPlace { cell: Cell(mix_each(a.cell.0, b.cell.0, share)), gradient }
+        });
+        Self { ground, position: MapPosition(mix_each(self.position.0, other.position.0, share)), on }
+    }
+}
+
+fn mix_each<const N: usize>(a: [f64; N], b: [f64; N], share: f64) -> [f64; N] {
+    std::array::from_fn(|axis| mix(a[axis], b[axis], share))
+}
+
+/// Like [`mix`], without its care for the ends.
+#[inline(always)]
+pub(super) fn lerp(a: f64, b: f64, share: f64) -> f64 {
+    a + (b - a) * share
 }
 
 impl Cell {
+    #[inline(always)]
+    pub(super) fn toward(self, other: Self, share: f64) -> Self {
+        Self([lerp(self[0], other[0], share), lerp(self[1], other[1], share)])
+    }
+
+    /// The columns or the rows from here to `other`, whichever are more.
+    #[inline(always)]
+    pub fn cells_to(self, other: Self) -> f64 {
+        (other[0] - self[0]).abs().max((other[1] - self[1]).abs())
+    }
+
     /// The columns and rows from here to `other`.
     #[inline(always)]
     pub fn step_to(self, other: Self) -> [f64; 2] {

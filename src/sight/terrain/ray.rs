@@ -4,9 +4,9 @@
 //! line, so the least clearance there is found exactly. Blocks of the pyramid that the line clears
 //! altogether are passed over, at the coarsest level that allows it.
 
-use super::place::{Cell, Patch, floor};
+use super::place::{Cell, Patch, floor, lerp};
+use super::quadratic::Quadratic;
 use super::surface::{Surface, TOP};
-use crate::chain::mix;
 use crate::error::Result;
 
 /// Ground must stand this many metres above a sight line to block it. That is far more than the
@@ -14,21 +14,23 @@ use crate::error::Result;
 pub(super) const GRAZE: f64 = 1e-6;
 
 /// Positions that differ by less than this many cells are the same.
-const SAME_PLACE: f64 = 1e-9;
+pub(super) const SAME_PLACE: f64 = 1e-9;
 
-/// The points `from + t * step` for `t` from 0 to 1, at the heights `h[0] + h[1] t + h[2] t²`.
+/// The points `from + t * step` for `t` from 0 to 1, at the heights `h`.
 #[derive(Clone, Copy)]
 pub(super) struct Ray {
     pub from: Cell,
     pub step: [f64; 2],
-    /// `h[2]` is the earth's curvature, and is never negative.
-    pub h: [f64; 3],
+    /// Its bend is the earth's curvature.
+    pub h: Quadratic,
 }
 
 /// Where a ray is first stopped.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
     pub t: f64,
+    /// Where it is deepest, within the patch that stops it.
+    pub deepest: f64,
     pub void: bool,
 }
 
@@ -70,20 +72,43 @@ impl Ray {
 
     #[inline(always)]
     pub fn height(&self, t: f64) -> f64 {
-        self.h[0] + t * (self.h[1] + t * self.h[2])
+        self.h.at(t)
     }
 
-    /// How far the ground stands above the ray at `t`; NaN where there is none.
+    /// The part between two values of `t`, stretched to run from 0 to 1.
     #[inline]
-    pub fn depth(&self, surface: &mut Surface, t: f64) -> Result<f64> {
-        let at = self.at(t);
-        if (0..2).any(|axis| at[axis] < surface.extent[axis][0] || at[axis] > surface.extent[axis][1]) {
-            return Ok(f64::NAN);
-        }
-        let patch = at.patch();
-        let [a, b, c, d] = surface.tile(patch)?.corners(patch);
-        let [u, v] = at.within(patch);
-        Ok(mix(mix(a, b, u), mix(c, d, u), v) - self.height(t))
+    pub fn part(&self, start: f64, end: f64) -> Self {
+        Self { from: self.at(start), step: self.step.map(|step| step * (end - start)), h: self.h.part(start, end) }
+    }
+
+    /// Each patch that the ray crosses between two values of `t`, and the values at which it does so.
+    pub fn patches(&self, start: f64, end: f64) -> impl Iterator<Item = (Patch, f64, f64)> {
+        let per_cell = self.step.map(f64::recip);
+        let mut next = (start <= end).then(|| (self.at(start).patch(), start));
+        std::iter::from_fn(move || {
+            let (patch, t) = next?;
+            let exit = self.exit_from_block(patch, 0, per_cell);
+            let leaves_at = larger(smaller(exit.t, end), t);
+            next = (leaves_at < end).then(|| (self.patch_beyond(patch, 0, exit, leaves_at), leaves_at));
+            Some((patch, t, leaves_at))
+        })
+    }
+
+    /// Whether the ray only touches a patch, between these values of `t`.
+    pub fn only_touches(&self, start: f64, end: f64) -> bool {
+        (end - start) * self.step[0].abs().max(self.step[1].abs()) < SAME_PLACE
+    }
+
+    /// The height of a patch along the ray, between two values of `t`.
+    #[inline(always)]
+    pub fn along_patch(&self, [a, b, c, d]: [f64; 4], patch: Patch, start: f64, end: f64) -> Quadratic {
+        let ([u, v], [du, dv]) = (self.at(start).within(patch), self.step.map(|step| step * (end - start)));
+        let (along_u, along_v, twist) = (b - a, c - a, (d - c) - (b - a));
+        Quadratic([
+            a + along_u * u + along_v * v + twist * u * v,
+            along_u * du + along_v * dv + twist * (u * dv + v * du),
+            twist * du * dv,
+        ])
     }
 
     /// The first place at which the ground, or a void, stops the ray.
@@ -91,10 +116,10 @@ impl Ray {
         let (start, end) = part_within(self.from, self.step, surface.extent);
         let voids_block = matches!(voids, OverVoid::Stop);
         if voids_block && (start > 0.0 || start > end) {
-            return Ok(Some(Hit { t: 0.0, void: true }));
+            return Ok(Some(Hit::in_void(0.0, if start > end { 1.0 } else { start })));
         }
         let hit = if start <= end { self.walk(surface, start, end, voids)? } else { None };
-        Ok(hit.or((voids_block && end < 1.0).then_some(Hit { t: end, void: true })))
+        Ok(hit.or((voids_block && end < 1.0).then_some(Hit::in_void(end, 1.0))))
     }
 
     /// Goes from block to block of the pyramid, as coarse ones as it can clear.
@@ -131,7 +156,8 @@ impl Ray {
     /// The `t`, perhaps beyond an end, at which the ray is lowest.
     #[inline(always)]
     fn lowest_at(&self) -> f64 {
-        if self.h[2] > 0.0 { -self.h[1] / (2.0 * self.h[2]) } else { -self.h[1].signum() * f64::INFINITY }
+        let [_, slope, bend] = self.h.0;
+        if bend > 0.0 { -slope / (2.0 * bend) } else { -slope.signum() * f64::INFINITY }
     }
 
     /// Where the ray leaves the block of `level` that holds `patch`. `per_cell` is 1 over its step.
@@ -165,13 +191,13 @@ impl Ray {
             return self.over_ground(corners, patch, start, end);
         }
         // A void corner is no matter to a ray that only touches the patch, or runs along its far side.
-        if (end - start) * self.step[0].abs().max(self.step[1].abs()) < SAME_PLACE {
+        if self.only_touches(start, end) {
             return None;
         }
         let ground = |t: f64| ground_beside_void(corners, self.at(t).within(patch));
         match voids {
             _ if !ground((start + end) / 2.0).is_nan() => {}
-            OverVoid::Stop => return Some(Hit { t: start, void: true }),
+            OverVoid::Stop => return Some(Hit::in_void(start, end)),
             OverVoid::Empty if corners.iter().any(|z| !z.is_nan()) => {}
             OverVoid::Empty => return None,
             OverVoid::Note(crossed) => {
@@ -183,22 +209,30 @@ impl Ray {
     }
 
     #[inline]
-    fn over_ground(&self, [a, b, c, d]: [f64; 4], patch: Patch, start: f64, end: f64) -> Option<Hit> {
-        let ([u, v], [du, dv]) = (self.at(start).within(patch), self.step);
-        let (along_u, along_v, twist) = (b - a, c - a, (d - c) - (b - a));
-        // The ground's excess over the ray, `s` past the start, is `q0 + q1 s + q2 s²`.
-        let q0 = a + along_u * u + along_v * v + twist * u * v - self.height(start) - GRAZE;
-        let q1 = along_u * du + along_v * dv + twist * (u * dv + v * du) - (self.h[1] + 2.0 * self.h[2] * start);
-        let q2 = twist * du * dv - self.h[2];
-        if q0 > 0.0 {
-            return Some(Hit { t: start, void: false });
-        }
-        let length = end - start;
-        let peak = if q2 < 0.0 { (-q1 / (2.0 * q2)).clamp(0.0, length) } else { length };
-        (q0 + peak * (q1 + peak * q2) > 0.0).then(|| {
-            let root = -2.0 * q0 / (q1 + (q1 * q1 - 4.0 * q2 * q0).max(0.0).sqrt());
-            Hit { t: start + root.max(0.0).min(peak), void: false }
+    fn over_ground(&self, corners: [f64; 4], patch: Patch, start: f64, end: f64) -> Option<Hit> {
+        Hit::within(self.along_patch(corners, patch, start, end) - self.h.part(start, end), start, end)
+    }
+}
+
+impl Hit {
+    /// The hit, if there is one, where a surface stands `depth` above a ray from `start` to `end`.
+    #[inline]
+    pub fn within(depth: Quadratic, start: f64, end: f64) -> Option<Self> {
+        let excess = depth + -GRAZE;
+        (excess.greatest() > 0.0).then(|| Self {
+            t: lerp(start, end, excess.first_positive()),
+            deepest: lerp(start, end, excess.peak()),
+            void: false,
         })
+    }
+
+    pub fn in_void(start: f64, end: f64) -> Self {
+        Self { t: start, deepest: (start + end) / 2.0, void: true }
+    }
+
+    /// The same hit, on the whole of which its ray is the part from `start` to `end`.
+    pub fn on_whole(self, start: f64, end: f64) -> Self {
+        Self { t: lerp(start, end, self.t), deepest: lerp(start, end, self.deepest), ..self }
     }
 }
 
@@ -211,14 +245,14 @@ struct Exit {
 }
 
 /// The ground within a patch that has a void corner: NaN unless that corner has no weight there.
-fn ground_beside_void(corners: [f64; 4], [u, v]: [f64; 2]) -> f64 {
+pub(super) fn ground_beside_void(corners: [f64; 4], [u, v]: [f64; 2]) -> f64 {
     let weights = [[1.0 - u, 1.0 - v], [u, 1.0 - v], [1.0 - u, v], [u, v]];
     let counted = corners.iter().zip(weights).filter(|(z, [a, b])| !z.is_nan() || a.min(*b) > SAME_PLACE);
     counted.map(|(z, [a, b])| z * a * b).sum()
 }
 
 /// Corners with the lowest known one in place of each void.
-fn filled(corners: [f64; 4]) -> [f64; 4] {
+pub(super) fn filled(corners: [f64; 4]) -> [f64; 4] {
     let least = corners.into_iter().fold(f64::INFINITY, f64::min);
     corners.map(|z| if z.is_nan() { least } else { z })
 }

@@ -3,12 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU8;
 
-use super::path::{End, Path};
-use super::place::{Cell, Station, dot};
-use super::ray::{Hit, OverVoid};
+use super::buildings::Buildings;
+use super::layer::{Holds, Layer};
+use super::path::{Course, End, Path};
+use super::place::{Cell, MAX_GRIDS, Station, dot};
+use super::ray::Hit;
 use super::surface::{Heights, Surface};
 use crate::error::Result;
 use crate::support::progress::Control;
+
+/// For each grid, a bit for each of [`Heights::likely_nodata`] that sight lines have come near.
+pub(crate) type NodataMet = Arc<[AtomicU8; MAX_GRIDS]>;
 
 /// What stops a sight line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,23 +21,23 @@ use crate::support::progress::Control;
 pub enum Cause {
     /// The ground.
     Ground,
-    /// The surface model of obstacles.
+    /// The surface model of obstacles, the canopy or a building.
     Obstacle,
-    /// Missing data, in either raster.
+    /// Missing data, in the ground or in the surface model.
     Void,
 }
 
 pub(crate) struct Scene<'a> {
-    /// The ground, then the obstacles if there are any.
-    pub grids: Vec<&'a dyn Heights>,
+    /// The ground, then the surface model and the canopy if there are any.
+    pub grids: Vec<(&'a dyn Heights, Holds)>,
+    pub buildings: Option<Arc<Buildings>>,
     /// The radius of the body, or `None` on a plane.
     pub radius: Option<f64>,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
     /// If not, a void in the ground is bridged along each sight line, and one in the obstacles is empty.
     pub voids_block: bool,
-    /// For each grid, a bit for each of [`Heights::likely_nodata`] that sight lines have come near.
-    pub nodata_met: Arc<[AtomicU8; 2]>,
+    pub nodata_met: NodataMet,
 }
 
 /// Where a sight line is stopped.
@@ -51,49 +56,82 @@ impl Scene<'_> {
     #[inline]
     pub fn distance(&self, a: &Station, b: &Station) -> f64 {
         let chord = a.position.to(b.position);
-        let squared = dot(chord, chord);
-        // The series for the arc over a chord.
+        self.arc_over(dot(chord, chord))
+    }
+
+    /// The distance over the earth between the ends of a chord, from the square of its length.
+    #[inline]
+    pub(super) fn arc_over(&self, squared: f64) -> f64 {
         let bend = self.radius.map_or(0.0, |radius| squared / (radius * radius));
         squared.sqrt() * (1.0 + bend * (1.0 / 24.0 + bend * 3.0 / 640.0))
     }
 
-    pub(super) fn over_void(&self, grid: usize) -> OverVoid {
-        match (self.voids_block, grid) {
-            (true, _) => OverVoid::Stop,
-            (false, 0) => OverVoid::Note(Vec::new()),
-            (false, _) => OverVoid::Empty,
+    /// The length of the chord under a distance over the earth.
+    #[inline]
+    pub(super) fn chord_under(&self, arc: f64) -> f64 {
+        match self.radius {
+            Some(radius) if arc < 3.0 * radius => {
+                let bend = (arc / radius).powi(2);
+                arc * (1.0 - bend * (1.0 / 24.0 - bend / 1920.0))
+            }
+            _ => arc,
+        }
+    }
+
+    pub(super) fn layer<'s, 'c>(&'s self, grid: usize, control: &'s Control<'c>) -> Layer<'s, 'c> {
+        let surface = |grid: usize| Surface::new(self.grids[grid].0, &self.nodata_met[grid], control);
+        let holds = self.grids[grid].1;
+        let ground = (holds == Holds::Canopy).then(|| surface(0));
+        Layer { holds, surface: surface(grid), ground, voids_block: self.voids_block }
+    }
+
+    #[inline(always)]
+    pub(super) fn path(&self, [a, b]: [End; 2], grid: usize, length: f64) -> Path {
+        Path {
+            course: Course::new(a.station, b.station, grid),
+            on_ground: (self.grids[grid].1 == Holds::Canopy).then(|| Course::new(a.station, b.station, 0)),
+            h: Path::heights(a.elevation(), b.elevation(), length, self.drop),
+            above: [a.height, b.height],
+            length,
         }
     }
 
     /// The first thing in the way from the first end.
     pub fn first_obstruction(&self, ends: [End; 2]) -> Result<Option<Stop>> {
-        let mut first: Option<Stop> = None;
+        let length = self.distance(ends[0].station, ends[1].station);
+        let on_ground = self.path(ends, 0, length);
+        let stop =
+            |share: f64, elevation: f64, cause| Stop { share, cell: on_ground.course.at(share), elevation, cause };
+        let mut stops = Vec::new();
         for grid in 0..self.grids.len() {
-            let stop = self.first_stop_on(grid, ends)?;
-            first = stop.filter(|stop| first.is_none_or(|first| stop.share < first.share)).or(first);
+            let control = Control::silent();
+            let (mut layer, path) = (self.layer(grid, &control), self.path(ends, grid, length));
+            let Some(hit) = self.first_hit_from_either_end(&mut layer, grid, ends, length)? else { continue };
+            let point = path.point(hit.t);
+            stops.push(match (hit.void, layer.holds) {
+                (true, _) => stop(hit.t, f64::NAN, Cause::Void),
+                (_, Holds::Ground) => stop(hit.t, point.z + layer.depth(point)?.max(0.0), Cause::Ground),
+                _ => stop(hit.t, point.z + layer.depth(point)?.max(0.0), Cause::Obstacle),
+            });
         }
-        Ok(first)
+        let building = self.buildings.as_ref().and_then(|all| all.first_hit(ends[0], ends[1], on_ground.h.0[2]));
+        stops.extend(building.map(|(share, roof)| stop(share, roof, Cause::Obstacle)));
+        Ok(stops.into_iter().min_by(|a, b| a.share.total_cmp(&b.share)))
     }
 
-    fn first_stop_on(&self, grid: usize, ends: [End; 2]) -> Result<Option<Stop>> {
-        let control = Control::silent();
-        let surface = &mut Surface::new(self.grids[grid], &self.nodata_met[grid], &control);
-        let sag = self.drop * self.distance(ends[0].station, ends[1].station).powi(2);
-        // The verdict must be the same from either end, and the place must be the first from this one.
-        let (in_order, reversed) = Path::in_order(ends, grid, sag);
-        let Some(mut hit) = in_order.first_hit(surface, self.over_void(grid))? else { return Ok(None) };
-        let path = Path::new(ends, grid, sag);
-        if reversed {
-            hit = path.first_hit(surface, self.over_void(grid))?.unwrap_or(Hit { t: 1.0 - hit.t, ..hit });
+    /// The verdict is the same whichever end comes first, and the place is the first from the first.
+    fn first_hit_from_either_end(
+        &self,
+        layer: &mut Layer,
+        grid: usize,
+        [a, b]: [End; 2],
+        length: f64,
+    ) -> Result<Option<Hit>> {
+        let onward = self.path([a, b], grid, length);
+        if a.station.on[0].cell <= b.station.on[0].cell {
+            return layer.first_hit(&onward);
         }
-        let (elevation, cause) = match hit.void {
-            true => (f64::NAN, Cause::Void),
-            false => (
-                path.chord.height(hit.t) + path.depth(surface, hit.t)?.max(0.0),
-                [Cause::Ground, Cause::Obstacle][grid],
-            ),
-        };
-        let (piece, along) = Path::new(ends, 0, sag).piece_at(hit.t);
-        Ok(Some(Stop { share: hit.t, cell: piece.at(along), elevation, cause }))
+        let Some(from_far_end) = layer.first_hit(&self.path([b, a], grid, length))? else { return Ok(None) };
+        Ok(layer.first_hit(&onward)?.or(Some(from_far_end.on_whole(1.0, 0.0))))
     }
 }

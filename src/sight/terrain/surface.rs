@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::place::Patch;
+use super::place::{Cell, Patch, floor, lerp};
+use super::ray::{larger, smaller};
 use crate::error::Result;
 use crate::support::memory;
 use crate::support::parallel::lock;
@@ -139,6 +140,42 @@ impl<'a, 'c> Surface<'a, 'c> {
         Self { grid, met, control, extent: grid.extent(), at_hand: [const { None }; 256] }
     }
 
+    /// A height that the surface is nowhere above, between two corners. It is infinite over a void, and
+    /// for a box so large that tiles would be read for it alone.
+    #[inline]
+    pub fn ceiling(&mut self, least: Cell, most: Cell) -> Result<f64> {
+        let least = [0, 1].map(|axis| larger(least[axis], self.extent[axis][0]));
+        let most = [0, 1].map(|axis| smaller(most[axis], self.extent[axis][1]));
+        if least[0] > most[0] || least[1] > most[1] {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let (first, last) = (least.map(floor), most.map(floor));
+        if first == last {
+            let patch = Patch(first);
+            let corners = self.tile(patch)?.corners(patch);
+            let ([u0, v0], [u1, v1]) = (Cell(least).within(patch), Cell(most).within(patch));
+            let heights = [[u0, v0], [u1, v0], [u0, v1], [u1, v1]].map(|at| bilinear(corners, at));
+            return Ok(if heights[0].is_nan() { f64::INFINITY } else { heights.into_iter().fold(heights[0], larger) });
+        }
+        // At this level the box lies in two blocks each way, at most.
+        let across = (last[0] - first[0]).max(last[1] - first[1]) as u64;
+        let level = across.next_power_of_two().trailing_zeros() as usize;
+        if level >= TOP {
+            return Ok(f64::INFINITY);
+        }
+        let mut ceiling = f64::NEG_INFINITY;
+        for patch in [first, [last[0], first[1]], [first[0], last[1]], last].map(Patch) {
+            ceiling = larger(self.tile(patch)?.ceiling(level, patch), ceiling);
+        }
+        Ok(ceiling)
+    }
+
+    /// The heights at a patch's corners, row by row.
+    #[inline(always)]
+    pub fn corners(&mut self, patch: Patch) -> Result<[f64; 4]> {
+        Ok(self.tile(patch)?.corners(patch))
+    }
+
     /// The tile that holds `patch`.
     #[inline(always)]
     pub fn tile(&mut self, Patch(patch): Patch) -> Result<&Tile> {
@@ -156,6 +193,12 @@ impl<'a, 'c> Surface<'a, 'c> {
             }
         })
     }
+}
+
+/// The height within a patch. It is NaN if any corner is.
+#[inline(always)]
+pub(super) fn bilinear([a, b, c, d]: [f64; 4], [u, v]: [f64; 2]) -> f64 {
+    lerp(lerp(a, b, u), lerp(c, d, u), v)
 }
 
 #[cold]

@@ -80,7 +80,7 @@ fn verdict(plan: &Plan) -> String {
     let count = plan.guards.len();
     let cost = if plan.cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(plan.cost)) };
     let status = match plan.status {
-        Status::Optimal => "proven optimal".into(),
+        Status::Optimal => format!("proven optimal among {} places", grouped(plan.candidates as f64)),
         Status::Feasible => format!("no plan costs under {}", grouped(plan.lower_bound)),
         Status::Checked => "as given".into(),
     };

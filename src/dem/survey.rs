@@ -1,0 +1,189 @@
+//! Making ready for terrain sight: the scene, and a line's stations and track.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::footprints::Region;
+use super::grid::Grid;
+use super::spacing::{cell_along, clip};
+use super::{Drape, Raster};
+use crate::chain::{Chain, mix, within_limit};
+use crate::error::Result;
+use crate::options::{Options, Voids};
+use crate::sight::terrain::{Cell, Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Station, Track};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// No tree is taller than this many metres.
+const TALLEST_TREE: f64 = 130.0;
+
+impl Raster {
+    /// What sight lines within a region have to clear. What looks wrong with the buildings goes to `warn`.
+    pub(super) fn scene(
+        &self,
+        region: &Region,
+        options: &Options,
+        warn: &mut dyn FnMut(String),
+        control: &Control,
+    ) -> Result<Scene<'_>> {
+        let mut grids = vec![(&*self.ground as &dyn Heights, Holds::Ground)];
+        grids.extend(self.obstacles.iter().map(|surface| (&**surface as &dyn Heights, Holds::Surface)));
+        grids.extend(self.canopy.iter().map(|canopy| (&**canopy as &dyn Heights, Holds::Canopy)));
+        let loaded = self.footprints.as_ref().map(|all| all.within(region, &self.ground, control)).transpose()?;
+        loaded.iter().flat_map(|loaded| &loaded.warnings).cloned().for_each(warn);
+        let radius = self.ground.frame.radius();
+        Ok(Scene {
+            grids,
+            buildings: loaded.map(|loaded| loaded.buildings.clone()),
+            radius,
+            drop: options.drop_coefficient(radius),
+            voids_block: options.voids != Voids::Bridge,
+            nodata_met: NodataMet::default(),
+        })
+    }
+
+    /// Reads the buildings of a region now, so that the lines within it need not read them one by one.
+    pub(crate) fn read_buildings(&self, region: &Region, control: &Control) -> Result<()> {
+        self.footprints.iter().try_for_each(|footprints| footprints.within(region, &self.ground, control).map(drop))
+    }
+}
+
+impl Drape {
+    /// What sight lines have to clear, and a station for each sample of `chain`. Anything that
+    /// looks wrong with the obstacles goes to `warn`.
+    pub fn survey(
+        &self,
+        chain: &Chain,
+        options: &Options,
+        warn: &mut dyn FnMut(String),
+        control: &Control,
+    ) -> Result<(Scene<'_>, Vec<Station>)> {
+        let raster = &self.raster;
+        let (_, cells) = self.route.place(&chain.distance, &raster.ground, control)?;
+        let stations = raster.stations(&cells, &chain.elevation, control)?;
+        if let Some(surface) = &raster.obstacles {
+            check_surface(surface, &heights_over(&stations, surface, 1, warn, control)?, options, warn);
+        }
+        if let Some(canopy) = &raster.canopy {
+            let number = raster.grids().count() - 1;
+            let heights = heights_over(&stations, &canopy.grid, number, &mut drop, control)?;
+            let is_met = stations.iter().any(|station| canopy.grid.holds(station.on[number].cell));
+            check_canopy(&canopy.grid, &heights, is_met, warn);
+        }
+        let mut region = Region::default();
+        if raster.has_buildings() {
+            self.add_to(&mut region, options)?;
+        }
+        Ok((raster.scene(&region, options, warn, control)?, stations))
+    }
+
+    /// Adds the ground that sight lines between its points can cross.
+    pub fn add_to(&self, region: &mut Region, options: &Options) -> Result<()> {
+        let (grid, mut cells) = (&*self.raster.ground, Vec::new());
+        for piece in self.route.knots.windows(2) {
+            let Some((start, end)) = clip(piece, grid) else { continue };
+            let count = ((end - start) * (piece[1].distance - piece[0].distance) / 100.0).ceil().clamp(1.0, 1e4);
+            memory::reserve(&mut cells, count as usize + 1)?;
+            cells.extend((0..=count as usize).map(|step| cell_along(piece, mix(start, end, step as f64 / count))));
+        }
+        region.add_line(&cells, options.max_range(), grid)
+    }
+
+    /// The line, wherever `chain` has ground, for a target of this height.
+    pub fn track(&self, chain: &Chain, scene: &Scene, target: f64, control: &Control) -> Result<Track> {
+        let (distances, starts_leg) = self.leg_ends(chain)?;
+        let (_, cells) = self.route.place(&distances, &self.raster.ground, control)?;
+        // The track reads its own ground. Here it only shows whether a station has a place on each grid.
+        let stations = self.raster.stations(&cells, &memory::collect(cells.iter().map(|_| 0.0))?, control)?;
+        let legs = (0..distances.len()).filter(|&index| starts_leg[index]);
+        let straights = legs.map(|index| [index, index + 1].map(|end| (distances[end], &stations[end])));
+        let placed = straights.filter(|ends| ends.iter().all(|(_, station)| !station.ground.is_nan()));
+        Track::new(placed, chain, scene, target, control)
+    }
+
+    /// The distances at which legs start or end, and whether one starts at each. Each piece of the route
+    /// is cut evenly, and the cuts where `chain` has no ground are left out.
+    fn leg_ends(&self, chain: &Chain) -> Result<(Vec<f64>, Vec<bool>)> {
+        let knots = &self.route.knots;
+        let (mut distances, mut starts_leg) = (Vec::<f64>::new(), Vec::new());
+        let mut cells_crossed = 0.0;
+        for run in chain.ground() {
+            let (from, to) = (chain.distance[run.start], chain.distance[run.end - 1]);
+            let first_piece = knots.partition_point(|knot| knot.distance <= from).max(1) - 1;
+            for piece in knots[first_piece..].windows(2).take_while(|piece| piece[0].distance < to) {
+                let (start, length) = (piece[0].distance, piece[1].distance - piece[0].distance);
+                let cells = piece[0].cell.cells_to(piece[1].cell);
+                // A cell of many kilometres is not worth cutting finer than this.
+                let count = (length / LEG_METRES).min(8.0 * cells).max(cells / LEG_CELLS).ceil().max(1.0);
+                let cut = |number: usize| mix(start, piece[1].distance, number as f64 / count);
+                let cuts_before = |distance: f64| ((distance - start) / length).clamp(0.0, 1.0) * count;
+                let numbers = cuts_before(from) as usize..cuts_before(to).ceil() as usize;
+                cells_crossed += cells.max(1.0) * numbers.len() as f64 / count;
+                within_limit(cells_crossed, "terrain sight needs one in each cell, whatever the step; split it")?;
+                for number in numbers {
+                    match distances.last() {
+                        Some(&last) if last > cut(number) => continue,
+                        Some(&last) if last == cut(number) => drop((distances.pop(), starts_leg.pop())),
+                        _ => {}
+                    }
+                    memory::reserve(&mut distances, 2)?;
+                    distances.extend([cut(number), cut(number + 1)]);
+                    starts_leg.extend([true, false]);
+                }
+            }
+        }
+        Ok((distances, starts_leg))
+    }
+
+    /// Warnings about what the sight lines of a scene have come near.
+    pub fn untagged(&self, met: &NodataMet) -> Vec<String> {
+        let grids = self.raster.grids().zip(met.iter());
+        grids.flat_map(|(grid, met)| grid.untagged(|index| met.load(Relaxed) >> index & 1 == 1)).collect()
+    }
+}
+
+/// For each station that has ground: that ground, and the value of the grid of this number.
+fn heights_over(
+    stations: &[Station],
+    grid: &Grid,
+    number: usize,
+    warn: &mut dyn FnMut(String),
+    control: &Control,
+) -> Result<Vec<(f64, f64)>> {
+    let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
+    let cells: Vec<Cell> = grounded().map(|station| station.on[number].cell).collect();
+    Ok(grounded().map(|station| station.ground).zip(grid.sample(&cells, warn, control)?).collect())
+}
+
+/// The percentage of pairs of ground and value that pass a test.
+fn percentage(heights: &[(f64, f64)], test: impl Fn(f64, f64) -> bool) -> f64 {
+    100.0 * heights.iter().filter(|&&(ground, value)| test(ground, value)).count() as f64 / heights.len() as f64
+}
+
+fn check_surface(surface: &Grid, heights: &[(f64, f64)], options: &Options, warn: &mut dyn FnMut(String)) {
+    let name = &surface.about.name;
+    let missing = percentage(heights, |_, top| top.is_nan());
+    if missing > 0.0 && options.voids != Voids::Bridge {
+        warn(format!(
+            "{name} has no data at {missing:.1}% of the samples, and missing data blocks sight; if nothing stands there, add --voids bridge"
+        ));
+    }
+    let sunken = percentage(heights, |ground, top| top < ground - 5.0);
+    if sunken > 50.0 {
+        warn(format!(
+            "{name} lies well below the ground at {sunken:.0}% of the samples; obstacles must be elevations in the same datum, not heights above the ground"
+        ));
+    }
+}
+
+fn check_canopy(canopy: &Grid, heights: &[(f64, f64)], is_met: bool, warn: &mut dyn FnMut(String)) {
+    let name = &canopy.about.name;
+    if !is_met {
+        warn(format!("the line is nowhere on {name}, so no tree stands over it; if some should, check its CRS"));
+    }
+    let too_tall = percentage(heights, |_, height| height > TALLEST_TREE);
+    if too_tall > 0.0 {
+        warn(format!(
+            "{name} is over {TALLEST_TREE} m at {too_tall:.1}% of the samples, and no tree is; a canopy holds heights above the ground, and a surface of elevations goes in --obstacles"
+        ));
+    }
+}
