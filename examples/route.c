@@ -34,7 +34,7 @@ int main(int argc, char **argv) {
         fprintf(stderr, "%s\n", tguard_last_error());
     } else {
         fputs(warnings, stderr);
-        printf("%zu guards cover %.0f%%\n", count, 100 * covered);
+        printf("%zu guards cover %g%%\n", count, 100 * covered);
         for (size_t i = 0; i < count; i++) printf("%.6f %.6f\n", x[i], y[i]);
     }
 

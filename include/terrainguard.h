@@ -110,7 +110,7 @@ typedef enum {
 
 /**
  * Where sight lines run: in the unrolled profile, or straight across the raster. AUTO is TERRAIN for
- * a line that bends on a raster, and for a raster with obstacles.
+ * a line that bends on a raster, and for a raster with obstacles, a canopy or buildings.
  */
 typedef enum {
   TGUARD_SIGHT_AUTO = 0,
@@ -299,7 +299,7 @@ typedef struct tguard_plan tguard_plan;
 typedef struct tguard_profile tguard_profile;
 
 /**
- * An elevation raster. Threads may share one, except while obstacles are being set.
+ * An elevation raster. Threads may share one, except while obstacles, a canopy or buildings are being set.
  */
 typedef struct tguard_raster tguard_raster;
 
@@ -547,6 +547,11 @@ tguard_status tguard_plan_summary(const tguard_plan *plan,
                                   double *covered);
 
 /**
+ * Among how many sites the guards were chosen, and so what OPTIMAL is true of. It is 0 for a check.
+ */
+tguard_status tguard_plan_candidates(const tguard_plan *plan, size_t *count);
+
+/**
  * The guards, in order along the line: each one's sample in `tguard_plan_profile`, its distance, the
  * ground's elevation, its x and y in the line's CRS or else NaN, and the `tguard_sides` in which it
  * looks. A bulk getter.
@@ -704,6 +709,21 @@ tguard_status tguard_raster_new(const double *elevations,
  * elevations, and may have another grid and CRS. `surface` may be freed at once.
  */
 tguard_status tguard_raster_set_obstacles(tguard_raster *raster, const tguard_raster *surface);
+
+/**
+ * Lets trees block sight, in profiles taken from now on. `heights` holds heights above the ground, on any
+ * grid and in any CRS. Where it has no data, nothing stands. It may be freed at once.
+ */
+tguard_status tguard_raster_set_canopy(tguard_raster *raster, const tguard_raster *heights);
+
+/**
+ * Lets buildings block sight, in profiles taken from now on. `source` is a vector file, or WKT or GeoJSON
+ * text, of their footprints. It uses the options "building-height-field" and "building-height", and
+ * "line-crs" if the source states no CRS. A file is read when a line is planned, so it must stay in place.
+ */
+tguard_status tguard_raster_set_buildings(tguard_raster *raster,
+                                          const char *source,
+                                          const tguard_options *options);
 
 /**
  * Looks from a mast to a target, and sets `*obstruction` to the `tguard_obstruction` first in the way.

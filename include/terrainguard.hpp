@@ -226,6 +226,11 @@ public:
                                              rows(elevations.size(), width), geotransform.data(), options.get())) {}
 
     void set_obstacles(const Raster& surface) { detail::check(tguard_raster_set_obstacles(get(), surface.get())); }
+    void set_canopy(const Raster& heights) { detail::check(tguard_raster_set_canopy(get(), heights.get())); }
+    /// `source` is a vector file of footprints, or WKT or GeoJSON text.
+    void set_buildings(const std::string& source, const Options& options = {}) {
+        detail::check(tguard_raster_set_buildings(get(), source.c_str(), options.get()));
+    }
 
     /// `line` is a vector file with one line in it, or WKT.
     Profile profile(const std::string& line, const Options& options = {}) const {
@@ -295,6 +300,13 @@ public:
         double cost = 0, bound = 0, covered = 0;
         detail::check(tguard_plan_summary(get(), &proof, &sight, &cost, &bound, &covered));
         return {static_cast<tguard_proof>(proof), static_cast<tguard_sight>(sight), cost, bound, covered};
+    }
+
+    /// Among how many sites the guards were chosen.
+    size_t candidates() const {
+        size_t count = 0;
+        detail::check(tguard_plan_candidates(get(), &count));
+        return count;
     }
 
     std::vector<Guard> guards() const {

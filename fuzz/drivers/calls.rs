@@ -76,6 +76,7 @@ unsafe extern "C" {
         raster: *mut Handle,
     ) -> c_int;
     fn tguard_raster_set_obstacles(raster: Handle, surface: Handle) -> c_int;
+    fn tguard_raster_set_canopy(raster: Handle, heights: Handle) -> c_int;
     fn tguard_raster_line_of_sight(
         raster: Handle,
         x0: f64,
@@ -336,6 +337,9 @@ pub fn run(bytes: &[u8]) -> usize {
                     )) {
                         if dice.below(4) == 0 {
                             succeeded(tguard_raster_set_obstacles(made, raster));
+                        }
+                        if dice.below(4) == 0 {
+                            succeeded(tguard_raster_set_canopy(made, raster));
                         }
                         tguard_raster_free(std::mem::replace(&mut raster, made));
                     }

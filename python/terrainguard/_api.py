@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal, Union, cast
 
 from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
-from ._inputs import Doubles, chain, line_source, make_options
+from ._inputs import Doubles, chain, line_source, make_options, shapes_source
 from ._native import ENUMS, SINK, Handle, call, constant
-from ._options import Options, RasterOptions
+from ._options import TABLE, Options, RasterOptions
 from ._results import Obstruction, Plan, Profile, Results, Skipped, read_plan, read_profile
 
 if TYPE_CHECKING:
@@ -26,14 +26,26 @@ class Raster:
     """An elevation raster, open once for many calls.
 
     `source` is anything that GDAL opens, or a two-dimensional array with NaN for a void. An array needs
-    a `geotransform`: GDAL's six terms, or rasterio's `Affine`. `obstacles` is a surface model that
-    blocks sight.
+    a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
+    surface model of elevations; `canopy`, a raster of heights above the ground; and `buildings`, footprints
+    as a path or anything with `__geo_interface__`.
     """
 
     def __init__(
-        self, source: Any, geotransform: Any = None, *, obstacles: Dem | None = None, **options: Unpack[RasterOptions]
+        self,
+        source: Any,
+        geotransform: Any = None,
+        *,
+        obstacles: Dem | None = None,
+        canopy: Dem | None = None,
+        buildings: Any = None,
+        building_height: float | None = None,
+        building_height_field: str | None = None,
+        **options: Unpack[RasterOptions],
     ) -> None:
-        self._arguments = (source, geotransform, {"obstacles": obstacles, **options})
+        rasters = {"obstacles": obstacles, "canopy": canopy}
+        heights = {"building_height": building_height, "building_height_field": building_height_field}
+        self._arguments = (source, geotransform, {**rasters, "buildings": buildings, **heights, **options})
         if isinstance(source, (str, os.PathLike)):
             self._handle = Handle.made_by("raster_open", "raster", os.fsdecode(source), make_options(options))
         else:
@@ -42,9 +54,13 @@ class Raster:
                 raise InputError("a raster must be a path, or an array with a geotransform of six terms")
             grid, terms = Doubles(source, "the grid", 2), Doubles(terms, "geotransform")
             self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(options))
-        if obstacles is not None:
-            surface = obstacles if isinstance(obstacles, Raster) else Raster(obstacles)
-            call("raster_set_obstacles", self._handle, surface._handle)
+        for name, other in rasters.items():
+            if other is not None:
+                call(f"raster_set_{name}", self._handle, _raster(other, {})._handle)
+        if buildings is not None:
+            call("raster_set_buildings", self._handle, shapes_source(buildings, "buildings"), make_options(heights))
+        elif building_height is not None or building_height_field is not None:
+            raise InputError("a height for buildings is given, but no buildings")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, self._arguments
@@ -56,11 +72,13 @@ def _reopen(source: Any, geotransform: Any, options: dict[str, Any]) -> Raster:
 
 def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
     """The raster for a call. It takes the options that are the raster's out of `options`."""
-    own = {name: options.pop(name, None) for name in ("obstacles", *RasterOptions.__annotations__)}
-    own = {name: value for name, value in own.items() if value is not None}
-    unit = options.pop("obstacles_z_unit", None)
-    if unit is not None and "obstacles" in own:
-        own["obstacles"] = _raster(own["obstacles"], {"z_unit": unit})
+    names = [spec.name for spec in TABLE if spec.topic in ("Raster", "Obstacles")]
+    own = {name: value for name in names if (value := options.pop(name, None)) is not None}
+    # `canopy_z_unit` is the canopy's `z_unit`.
+    for other in (spec.name for spec in TABLE if spec.kind == "raster"):
+        its_own = {name.removeprefix(f"{other}_"): own.pop(name) for name in list(own) if name.startswith(f"{other}_")}
+        if other in own:
+            own[other] = _raster(own[other], its_own)
     if not isinstance(dem, Raster):
         return Raster(dem, **own)
     source, geotransform, given = dem._arguments

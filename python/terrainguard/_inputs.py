@@ -92,13 +92,24 @@ def _items(value: Any, name: str) -> list[Any]:
     return list(value)
 
 
+def shapes_source(shapes: Any, name: str) -> str:
+    """A source for a path, WKT, anything with a geo interface, or a list of such things."""
+    source = _as_source(shapes)
+    if source is not None:
+        return source
+    items = _items(shapes, name)
+    if not all(map(_is_shape, items)):
+        raise InputError(f"each of {name} must have a __geo_interface__")
+    return _geojson([feature for item in items for feature in _features(item)])
+
+
 def line_source(line: Any) -> str:
     source = _as_source(line)
     if source is not None:
         return source
     items = _items(line, "line")
     if items and all(map(_is_shape, items)):
-        return _geojson([feature for item in items for feature in _features(item)])
+        return shapes_source(items, "line")
     try:
         return "LINESTRING (" + ", ".join(f"{float(x)!r} {float(y)!r}" for x, y, *_ in items) + ")"
     except (TypeError, ValueError) as cause:

@@ -64,6 +64,8 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "raster_open": (c_int, [_text, _handle, _out]),
     "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
     "raster_set_obstacles": (c_int, [_handle, _handle]),
+    "raster_set_canopy": (c_int, [_handle, _handle]),
+    "raster_set_buildings": (c_int, [_handle, _text, _handle]),
     "raster_line_of_sight": (c_int, [_handle, *[c_double] * 4, _handle, _ints, *[_doubles] * 4]),
     "raster_free": (None, [_handle]),
     "profile_new": (c_int, [_doubles, _doubles, _size, _out]),

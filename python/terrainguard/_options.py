@@ -26,6 +26,11 @@ class Options(RasterOptions, total=False):
     voids: Literal["gap", "bridge", "error"] | None
     obstacles: Any
     obstacles_z_unit: str | None
+    canopy: Any
+    canopy_z_unit: str | None
+    buildings: Any
+    building_height: float | None
+    building_height_field: str | None
     existing: Any
     sites: Any
     forbid: Any
@@ -172,7 +177,7 @@ TABLE = [
         "obstacles",
         "raster",
         [],
-        "A surface model of trees and buildings that blocks sight",
+        "A surface model of elevations, with trees and buildings, that blocks sight",
         "none",
         "Obstacles",
         ["plan", "check"],
@@ -184,6 +189,56 @@ TABLE = [
         ["m", "ft", "us-ft", "km", "dm", "cm", "mm"],
         "The unit of the surface model's elevations",
         "its own, else the DEM's",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "canopy",
+        "raster",
+        [],
+        "Heights of trees above the ground, which block sight",
+        "none",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "canopy_z_unit",
+        "choice",
+        ["m", "ft", "us-ft", "km", "dm", "cm", "mm"],
+        "The unit of the canopy's heights",
+        "its own, else the DEM's",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "buildings",
+        "polygons",
+        [],
+        "Footprints of buildings, which block sight",
+        "none",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "building_height",
+        "length",
+        [],
+        "The height of a building that gives none",
+        "an error",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "building_height_field",
+        "field",
+        ["buildings"],
+        "The field of each building's height",
+        "height, else building:levels",
         "Obstacles",
         ["plan", "check"],
         basic=False,

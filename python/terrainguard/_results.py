@@ -167,6 +167,8 @@ class Plan:
     _options: Handle | None = field(repr=False, compare=False)
     # What only the library can draw. It is filled in for pickling, which leaves the handle behind.
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    # Among how many sites the guards were chosen. It is 0 for a check.
+    candidates: int = 0
 
     def __getstate__(self) -> dict[str, Any]:
         drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
@@ -259,7 +261,7 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
             fields[name] = [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]]
         return Guard(**{name: fields[name] for name in Guard.__dataclass_fields__})
 
-    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "warnings")
+    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates", "warnings")
     return Plan(
         **{name: record[name] for name in totals},
         guards=[guard(fields) for fields in record["guards"]],

@@ -103,7 +103,8 @@ class WatchingAlgorithm(Algorithm):
             return (feature for plan in results for feature in plan.layer(layer)["features"])
 
         for plan in results[:100]:
-            feedback.pushInfo(f"{plan.line}: {plan.count} guards, {plan.status}, {plan.covered:.1%} covered")
+            among = f" among {plan.candidates} places" if plan.status != "checked" else ""
+            feedback.pushInfo(f"{plan.line}: {plan.count} guards, {plan.status}{among}, {plan.covered:.1%} covered")
         if any(plan.blind for plan in results):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
         if not any(guard.mast for plan in results for guard in plan.guards):

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterBand,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -125,6 +126,21 @@ class Features(Parameter):
 
 
 @dataclass(frozen=True)
+class LargeLayer(Features):
+    """A layer that goes as its file where it can, so that only the part which matters is read."""
+
+    def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        layer = algorithm.parameterAsVectorLayer(parameters, self.name, context)
+        is_whole = not isinstance(parameters[self.name], QgsProcessingFeatureSourceDefinition)
+        if is_whole and layer is not None and layer.providerType() == "ogr":
+            is_as_saved = not (layer.isModified() or layer.subsetString()) and layer.crs() == layer.dataProvider().crs()
+            has_own_fields = layer.fields().names() == layer.dataProvider().fields().names()
+            if is_as_saved and has_own_fields and "|" not in layer.source().replace("|layername=", "", 1):
+                return layer.source()
+        return super().value(algorithm, parameters, context)
+
+
+@dataclass(frozen=True)
 class Elevations(Parameter):
     optional: bool = True
 
@@ -176,6 +192,8 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return Band(name, spec.help, advanced)
     if spec.kind == "raster":
         return Elevations(name, spec.help, advanced)
+    if spec.kind == "polygons":
+        return LargeLayer(name, spec.help, advanced, kinds=(POLYGONS, LINES))
     if spec.kind in ("points", "zones"):
         return Features(name, spec.help, advanced, kinds=(TABLE,))
     return Number(name, label, advanced, whole=spec.kind == "whole", signed=spec.kind == "number")

@@ -49,7 +49,7 @@ pub enum tguard_cover {
 }
 
 /// Where sight lines run: in the unrolled profile, or straight across the raster. AUTO is TERRAIN for
-/// a line that bends on a raster, and for a raster with obstacles.
+/// a line that bends on a raster, and for a raster with obstacles, a canopy or buildings.
 #[repr(C)]
 pub enum tguard_sight {
     Auto = 0,

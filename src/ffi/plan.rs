@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use libc::c_int;
 
-use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of};
+use super::boundary::{announce, borrow, call, fill, free, give, give_handle, give_text, one_of};
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::profile::{one_a_line, tguard_profile};
@@ -70,6 +70,13 @@ pub unsafe extern "C" fn tguard_plan_summary(
             .for_each(|(out, value)| fill(out, [value]));
         Ok(())
     })
+}
+
+/// Among how many sites the guards were chosen, and so what OPTIMAL is true of. It is 0 for a check.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_candidates(plan: *const tguard_plan, count: *mut usize) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give(count, "count", || Ok(borrow(plan, "plan")?.0.candidates)) })
 }
 
 /// The guards, in order along the line: each one's sample in `tguard_plan_profile`, its distance, the

@@ -12,7 +12,7 @@ use crate::dem::Raster;
 /// The most cells in a grid in memory.
 const MAX_CELLS: usize = i32::MAX as usize;
 
-/// An elevation raster. Threads may share one, except while obstacles are being set.
+/// An elevation raster. Threads may share one, except while obstacles, a canopy or buildings are being set.
 pub struct tguard_raster(pub(super) Raster);
 
 /// Opens any raster that GDAL does. It uses the options "band", "z-unit", "dem-crs" and "nodata". Free
@@ -66,6 +66,37 @@ pub unsafe extern "C" fn tguard_raster_set_obstacles(
     call(|| unsafe {
         let with = borrow(raster, "raster")?.0.with_obstacles(&borrow(surface, "surface")?.0);
         borrow_mut(raster, "raster").map(|raster| raster.0 = with)
+    })
+}
+
+/// Lets trees block sight, in profiles taken from now on. `heights` holds heights above the ground, on any
+/// grid and in any CRS. Where it has no data, nothing stands. It may be freed at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_raster_set_canopy(
+    raster: *mut tguard_raster,
+    heights: *const tguard_raster,
+) -> tguard_status {
+    // SAFETY: the header's contract. The two may be one, so the shared borrows end first.
+    call(|| unsafe {
+        let with = borrow(raster, "raster")?.0.with_canopy(&borrow(heights, "heights")?.0);
+        borrow_mut(raster, "raster").map(|raster| raster.0 = with)
+    })
+}
+
+/// Lets buildings block sight, in profiles taken from now on. `source` is a vector file, or WKT or GeoJSON
+/// text, of their footprints. It uses the options "building-height-field" and "building-height", and
+/// "line-crs" if the source states no CRS. A file is read when a line is planned, so it must stay in place.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_raster_set_buildings(
+    raster: *mut tguard_raster,
+    source: *const c_char,
+    options: *const tguard_options,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let raster = &mut borrow_mut(raster, "raster")?.0;
+        *raster = raster.with_buildings(text(source, "source")?, &borrow(options, "options")?.options)?;
+        Ok(())
     })
 }
 

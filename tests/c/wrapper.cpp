@@ -41,6 +41,14 @@ int main(int, char** argv) {
     Plan checked = Plan::check(Profile::with_voids(x, z), Options().sides(TGUARD_SIDES_FORWARD).add_sites(TGUARD_ROLE_LAYOUT, {0}));
     EXPECT(checked.blind()[0].from == 10 && checked.blind()[0].reason == TGUARD_REASON_UNWATCHED);
 
+    Raster level(std::vector<double>(9, 0), 9, {-5, 10, 0, 5, 0, -10});
+    level.set_buildings("POLYGON ((58 -2, 62 -2, 62 2, 58 2, 58 -2))", Options().set("building-height", "4"));
+    EXPECT(std::abs(level.line_of_sight({0, 0}, {80, 0}, Options().mast(3).target(3))->x - 58) < 1e-6);
+    level.set_canopy(row);
+    EXPECT(std::abs(level.line_of_sight({0, 0}, {80, 0}, Options().mast(3).target(3))->x - 5) < 1e-4);
+    EXPECT(Plan(level.profile({0, 80}, {0, 0}), Options().mast(20).target(1)).candidates() == 9);
+    EXPECT(throws<Error>([&] { level.set_buildings("POLYGON ((0 0, 1 0, 1 1, 0 0))"); }, "no height"));
+
     Raster dem(argv[1]);
     dem.set_obstacles(dem);
     Writer writer("plans.json");

@@ -47,8 +47,9 @@ fn flag(spec: &Spec) -> Arg {
     let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
     let flag = flag.help_heading(spec.topic.heading());
     match spec.kind {
-        Kind::Raster => path(flag).conflicts_with("profile"),
+        Kind::Raster | Kind::Polygons => path(flag).conflicts_with("profile"),
         Kind::Points | Kind::Zones => repeatable(path(flag)),
+        _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),
         _ => flag.allow_hyphen_values(true),
     }
 }
@@ -136,13 +137,21 @@ pub fn options(arguments: &ArgMatches) -> Result<Options> {
 
 /// The flags that name files which are read.
 pub fn inputs() -> impl Iterator<Item = &'static str> {
-    let options = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Points | Kind::Zones));
+    let options =
+        OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Polygons | Kind::Points | Kind::Zones));
     ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
 }
 
-pub fn obstacle_options(arguments: &ArgMatches) -> Result<Options> {
+/// The options for opening the raster of one flag: `--canopy-z-unit` is the canopy's `z-unit`.
+pub fn options_of_raster(arguments: &ArgMatches, flag: &str) -> Result<Options> {
     let mut options = Options::default();
-    value(arguments, "obstacles-z-unit").map(|unit| options.set("z-unit", unit)).transpose()?;
+    for spec in OPTIONS {
+        if let Some((own, value)) =
+            spec.name.strip_prefix(&format!("{flag}-")).and_then(|own| Some((own, value(arguments, spec.name)?)))
+        {
+            options.set(own, value)?;
+        }
+    }
     Ok(options)
 }
 

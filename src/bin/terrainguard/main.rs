@@ -81,8 +81,15 @@ fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let network = match (one("dem"), one("line"), one("profile")) {
         (Some(dem), Some(line), _) => {
             let mut raster = Raster::open(dem, &options)?;
+            let open = |flag: &str, path| Raster::open(path, &arguments::options_of_raster(arguments, flag)?);
             if let Some(path) = one("obstacles") {
-                raster = raster.with_obstacles(&Raster::open(path, &arguments::obstacle_options(arguments)?)?);
+                raster = raster.with_obstacles(&open("obstacles", path)?);
+            }
+            if let Some(path) = one("canopy") {
+                raster = raster.with_canopy(&open("canopy", path)?);
+            }
+            if let Some(source) = one("buildings") {
+                raster = raster.with_buildings(source, &options)?;
             }
             Network::of_lines(&raster, line)
         }

@@ -25,8 +25,11 @@ pub fn of(plan: &Plan) -> String {
         text += &format!(", cost {}", plan.cost as f32);
     }
     text += &match plan.status {
-        Status::Optimal => ", proven optimal".into(),
-        Status::Feasible => format!(", feasible but not proven; the lower bound is {}", plan.lower_bound as f32),
+        Status::Optimal => format!(", proven optimal among {} places", plan.candidates),
+        Status::Feasible => format!(
+            ", feasible but not proven; the lower bound among {} places is {}",
+            plan.candidates, plan.lower_bound as f32
+        ),
         _ => format!(", {spare} of them spare"),
     };
     let metres = if profile.z_unit().is_some() { " m" } else { "" };
