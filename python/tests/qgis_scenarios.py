@@ -57,6 +57,13 @@ def rules():
     return {"cost": result["COST"], "covered": result["COVERED"], "log": feedback.textLog(), "progress": progress}
 
 
+def obstacles():
+    """The park as one vast building, from memory and from a file; and the DEM itself as a canopy."""
+    saved = processing.run("native:savefeatures", {"INPUT": park(), "OUTPUT": os.path.abspath("park.gpkg")})["OUTPUT"]
+    covered = [plan(BUILDINGS=layer, BUILDING_HEIGHT=900, **MODEL)["COVERED"] for layer in (park(), saved)]
+    return [*covered, plan(CANOPY=DEM, CANOPY_Z_UNIT=7, **MODEL)["COUNT"]]
+
+
 def styles():
     """For each output that is loaded into the project, how many of its features have no class."""
     names = ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")

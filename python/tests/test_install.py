@@ -52,7 +52,7 @@ def test_the_c_page_through_pkg_config_and_cmake(installed, workplace, demo_plan
         "".join(block for block in examples("docs/c.md", "sh") if "make install" not in block), installed, workplace
     )
     # Shared from C, static from C, and C++.
-    assert said.count(f"{demo_plan['count']} guards cover 100%") == 3
+    assert said.count(f"{demo_plan['count']} guards cover {100 * demo_plan['covered']:g}%") == 3
     assert "libterrainguard" not in run("readelf", "-d", workplace / "route-static")
 
 

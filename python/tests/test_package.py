@@ -190,6 +190,21 @@ def test_a_grid_in_memory_with_a_mask_and_obstacles():
     assert (stop.cause, stop.distance) == ("obstacle", pytest.approx(5, abs=1e-4))
 
 
+@pytest.mark.filterwarnings("ignore:.*no CRS")
+def test_buildings_and_a_canopy():
+    place = (-5, 10, 0, 5, 0, -10)
+    level, trees = terrainguard.Raster([[0] * 9], place), terrainguard.Raster([[0, 0, 10, 0, 0, 0, 0, 0, 0]], place)
+    hall = geopandas.GeoDataFrame({"roof": [4]}, geometry=[shapely.box(58, -2, 62, 2)])
+    blocked = {"canopy": trees, "canopy_z_unit": "ft", "buildings": hall, "building_height_field": "roof"}
+    plan = terrainguard.plan(level, [(0, 0), (80, 0)], mast=2, target=1.524, sides="any", **blocked)
+    ends = [end for blind in plan.blind for end in (blind.start, blind.end)]
+    assert (plan.count, plan.candidates, ends) == (3, 9, pytest.approx([15, 25, 58, 62], abs=0.1))
+    built = terrainguard.Raster([[0] * 9], place, buildings=[shapely.box(58, -2, 62, 2)], building_height=4)
+    assert terrainguard.line_of_sight(pickle.loads(pickle.dumps(built)), (0, 0), (80, 0)).distance == pytest.approx(58)
+    with pytest.raises(terrainguard.InputError, match="but no buildings"):
+        terrainguard.plan(level, [(0, 0), (80, 0)], building_height=4)
+
+
 def test_progress_cancels_and_its_exceptions_come_through():
     with pytest.raises(terrainguard.Cancelled):
         terrainguard.plan(DEM, ROUTE, progress=lambda share: share < 0.5, **MODEL)

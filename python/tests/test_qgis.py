@@ -103,6 +103,14 @@ def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
     assert found["example"] == demo_plan["count"]
 
 
+def test_buildings_and_a_canopy(qgis, tmp_path, demo_plan):
+    park = "SRID=4326;POLYGON ((-84.42 36.6, -84.3 36.6, -84.3 36.62, -84.42 36.62, -84.42 36.6))"
+    covered = command("plan", buildings=park, building_height=900, **MODEL)[0]["covered"]
+    count = command("plan", canopy=DEM, canopy_z_unit="mm", **MODEL)[0]["count"]
+    assert covered < 0.95 and count > demo_plan["count"]
+    assert in_qgis(qgis, tmp_path, "obstacles")["obstacles"] == pytest.approx([covered, covered, count], abs=1e-4)
+
+
 def test_a_library_that_cannot_load_is_explained(qgis, tmp_path):
     (qgis.plugins / "terrainguard_qgis/terrainguard/libterrainguard.so").write_bytes(b"not a library")
     message = in_qgis(qgis, tmp_path, "failure")["failure"]

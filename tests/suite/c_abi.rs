@@ -80,8 +80,8 @@ fn the_api_keeps_its_contract_under_valgrind() {
 #[cfg(feature = "gdal")]
 #[test]
 fn the_route_examples_are_clean_under_valgrind() {
-    let expected = format!("{} guards cover 100%\n-84.397", plan(&demo(), &options(DEMO_OPTIONS)).guards.len())
-        .replace("-84.397", "-84.39");
+    let demo = plan(&demo(), &options(DEMO_OPTIONS));
+    let expected = format!("{} guards cover {:.4}%\n-84.39", demo.guards.len(), 100.0 * demo.covered);
     for source in ["examples/route.c", "examples/route.cpp"] {
         let folder = built(source);
         assert!(folder.run(&format!(r#"{VALGRIND} "$DEM" "$ROUTE""#)).starts_with(&expected));

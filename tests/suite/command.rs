@@ -147,3 +147,22 @@ fn memory_follows_the_line_across_a_mosaic_of_500000_cells_a_side() {
     };
     assert!(kibibytes < 300 << 10 && samples == 500_000, "{out}");
 }
+
+#[test]
+fn buildings_and_a_canopy_block_sight_and_are_not_overwritten() {
+    let folder = Folder::new();
+    let header = "ncols 9\nnrows 1\nxllcorner -5\nyllcorner -5\ncellsize 10\nNODATA_value -1\n";
+    folder.write("level.asc", format!("{header}0 0 0 0 0 0 0 0 0"));
+    folder.write("trees.asc", format!("{header}-1 -1 10 -1 -1 -1 -1 -1 -1"));
+    folder.write("hall.csv", "roof,WKT\n4,\"POLYGON ((58 -2, 62 -2, 62 2, 58 2, 58 -2))\"\n");
+    let job = "terrainguard plan --dem level.asc --line 'LINESTRING (0 0, 80 0)' --mast 2 --target 1.524 --sides any";
+    let blocked = "--canopy trees.asc --canopy-z-unit ft --buildings hall.csv --building-height-field roof";
+    let plan = first_plan(&folder, &format!("{job} {blocked} --json"));
+    let ends = plan["blind"].as_array().unwrap().iter().flat_map(|blind| [&blind["from"], &blind["to"]]);
+    // The target is 5 ft up, which is half the height of the tree.
+    assert_close(&Vec::from_iter(ends.map(|end| end.as_f64().unwrap())), &[15.0, 25.0, 58.0, 62.0], 0.1);
+    assert_eq!((&plan["count"], &plan["candidates"]), (&json!(3), &json!(9)));
+    assert!(folder.run(&format!("{job} {blocked}")).contains("3 guards, proven optimal among 9 places"));
+    assert!(folder.try_run(&format!("{job} {blocked} -o hall.csv")).2.contains("would overwrite"));
+    assert_eq!(folder.try_run(&format!("{job} --building-height 5")).0, 2);
+}

@@ -1,8 +1,10 @@
 //! Tests through the public API, the C ABI and the command. One program, so that it links once.
 
+mod every_point;
 mod fuzzed;
 mod general;
 mod grids;
+mod judge;
 mod layers;
 mod option_table;
 mod oracle;
@@ -17,6 +19,8 @@ mod c_abi;
 mod command;
 #[cfg(feature = "gdal")]
 mod lines;
+#[cfg(feature = "gdal")]
+mod obstacles;
 #[cfg(feature = "gdal")]
 mod outputs;
 #[cfg(feature = "gdal")]

@@ -44,6 +44,7 @@ fn python_row(spec: &Spec) -> String {
         Kind::Raster => ("raster", &[]),
         Kind::Points => ("points", &[]),
         Kind::Zones => ("zones", &[]),
+        Kind::Polygons => ("polygons", &[]),
     };
     let values = [
         format!("{:?}", spec.name.replace('-', "_")),

@@ -27,7 +27,8 @@ fn every_format_opens_with_ogr_and_checks_as_the_same_layout() {
             None,
         )
         .unwrap();
-        assert_eq!((indices(&checked), checked.covered), (indices(&plan), plan.covered), "{name}");
+        assert_eq!(indices(&checked), indices(&plan), "{name}");
+        assert_close(&[checked.covered], &[plan.covered], 1e-6);
     }
     for (layer, crs) in [
         ("plan.gpkg guards", "UTM zone 16N"),

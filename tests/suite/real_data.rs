@@ -180,6 +180,8 @@ fn a_whole_river_network_runs_in_one_call() {
     let Some(data) = data("") else { return };
     let folder = Folder::new();
     let (status, out, errors) = folder.try_run(&format!("terrainguard plan --dem '{0}/dems/meras_100m_dem.tif' --line '{0}/lines/flowlines.shp' --z-unit ft --mast 10 -o rivers.gpkg", data.display()));
-    assert_eq!((status, out.matches("proven optimal").count(), errors.matches("skipped line").count()), (0, 206, 226));
-    assert!(folder.run("ogrinfo -so rivers.gpkg line").contains("Feature Count: 206"));
+    // 206 of the 432 meet the raster, and 7 of those meet only its voids.
+    let counts = [out.matches("proven optimal"), errors.matches("misses the raster"), errors.matches("only voids")];
+    assert_eq!((status, counts.map(Iterator::count)), (0, [199, 226, 7]));
+    assert!(folder.run("ogrinfo -so rivers.gpkg line").contains("Feature Count: 199"));
 }

@@ -1,6 +1,6 @@
 //! Sight lines across the raster.
 
-use terrainguard::{Cause, Cover, Options, Plan, Raster, Side, Sides, Sight, Site, Status, Voids};
+use terrainguard::{Cause, Options, Plan, Raster, Side, Sides, Sight, Site, Status, Voids};
 
 use crate::support::*;
 
@@ -226,7 +226,7 @@ fn auto_takes_the_terrain_once_the_line_strays_half_a_cell() {
     assert_eq!([[50.0, -4.9], [50.0, -5.1], [150.0, 0.0]].map(sight), [Sight::Profile, Sight::Terrain, Sight::Terrain]);
 }
 
-/// The least number of guards, by trying every subset against dense sampling. `None` if a graze
+/// The least number of guards for the samples alone, by trying every subset against dense sampling. `None` if a graze
 /// leaves a sight line in doubt.
 fn exhaustive(surface: &Surface, plan: &Plan, options: &Options, ring: bool) -> Option<u32> {
     let (at, along) = (plan.profile.positions().unwrap(), plan.profile.distances());
@@ -234,35 +234,20 @@ fn exhaustive(surface: &Surface, plan: &Plan, options: &Options, ring: bool) -> 
     let mut sees = vec![vec![false; at.len()]; count];
     for (guard, sample) in (0..count).flat_map(|guard| (0..at.len()).map(move |sample| (guard, sample))) {
         let (a, b) = (at[guard], at[sample]);
-        let next_to = (guard + 1) % count == sample % count || (sample + 1) % count == guard;
-        let neighbours =
-            next_to && (ring || guard.abs_diff(sample) == 1) && (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= 10.0;
-        let least = if neighbours || a == b {
-            1.0
-        } else {
-            surface.clearance(straight(a, b), [options.mast, options.target], 0.0, 1500).0
-        };
+        let least =
+            if a == b { 1.0 } else { surface.clearance(straight(a, b), [options.mast, options.target], 0.0, 1500).0 };
         if least.abs() < 0.02 {
             return None;
         }
         sees[guard][sample] = least > 0.0
             && (options.min_range..=options.range.unwrap_or(1e9)).contains(&(a[0] - b[0]).hypot(a[1] - b[1]));
     }
-    let wide = usize::from(options.cover == Cover::Line);
-    let seers = |unit: usize, side: Side| -> u32 {
+    let seers = |sample: usize, side: Side| -> u32 {
         let faces = |guard: usize| {
-            let (near, far) = if side == Side::Forward {
-                (along[unit] - along[guard], along[unit + wide] - along[guard])
-            } else {
-                (along[guard] - along[unit + wide], along[guard] - along[unit])
-            };
-            side == Side::Any
-                || if ring { far + if near < 0.0 { length } else { 0.0 } <= length / 2.0 } else { near >= 0.0 }
+            let ahead = if side == Side::Forward { along[sample] - along[guard] } else { along[guard] - along[sample] };
+            side == Side::Any || if ring { ahead.rem_euclid(length) <= length / 2.0 } else { ahead >= 0.0 }
         };
-        (0..count)
-            .filter(|&guard| faces(guard) && sees[guard][unit] && sees[guard][unit + wide])
-            .map(|guard| 1 << guard)
-            .sum()
+        (0..count).filter(|&guard| faces(guard) && sees[guard][sample]).map(|guard| 1 << guard).sum()
     };
     let rows = |unit: usize| match options.sides {
         Sides::Both => {
@@ -272,7 +257,7 @@ fn exhaustive(surface: &Surface, plan: &Plan, options: &Options, ring: bool) -> 
         Sides::Forward => vec![(seers(unit, Side::Forward), 1)],
         _ => vec![(seers(unit, Side::Any), 1)],
     };
-    let rows: Vec<(u32, u32)> = (0..if ring { count } else { count - wide }).flat_map(rows).collect();
+    let rows: Vec<(u32, u32)> = (0..count).flat_map(rows).collect();
     let is_two =
         |row: u32, unit_rows: &[(u32, u32)]| unit_rows.iter().all(|other| other.0 != 0) && row.count_ones() > 1;
     let per_unit = if options.sides == Sides::Both { 3 } else { 1 };
@@ -288,7 +273,7 @@ fn exhaustive(surface: &Surface, plan: &Plan, options: &Options, ring: bool) -> 
 }
 
 #[test]
-fn small_lines_and_rings_equal_exhaustive_search() {
+fn the_samples_of_small_lines_and_rings_equal_exhaustive_search() {
     let (mut rng, mut compared) = (fastrand::Rng::with_seed(31), 0);
     for round in 0..500 {
         let (surface, ring) = (Surface::random(&mut rng, 40, 0.0), round % 2 == 1);
@@ -296,11 +281,7 @@ fn small_lines_and_rings_equal_exhaustive_search() {
         let mut vertices: Vec<[f64; 2]> =
             (0..rng.usize(4..11)).map(|_| [reach * rng.f64(), -reach * rng.f64()]).collect();
         vertices.extend(ring.then_some(vertices[0]));
-        let settings = format!(
-            "step=1e6 sight=terrain sides={} cover={}",
-            ["both", "forward", "any"][round % 3],
-            ["line", "samples"][rng.usize(0..2)]
-        );
+        let settings = format!("step=1e6 sight=terrain cover=samples sides={}", ["both", "forward", "any"][round % 3]);
         let mut options = options(&settings);
         (options.mast, options.target) = (1.0 + 12.0 * rng.f64(), 0.5 + 2.0 * rng.f64());
         (options.range, options.min_range) =
@@ -344,6 +325,8 @@ fn on_a_flat_ring_two_opposite_guards_see_all_from_both_sides() {
 #[cfg(feature = "gdal")]
 #[test]
 fn check_clears_the_demos_plan_and_faults_the_profiles() {
+    use crate::every_point::blind_ends;
+
     let (profile, model) = (demo(), options(DEMO_OPTIONS));
     let [true_plan, unrolled] =
         ["", "sight=profile"].map(|sight| plan(&profile, &options(&format!("{DEMO_OPTIONS} {sight}"))));
@@ -353,8 +336,9 @@ fn check_clears_the_demos_plan_and_faults_the_profiles() {
         terrainguard::check(&profile, &layout, &model, None).unwrap()
     };
     let (sound, faulty) = (check(&true_plan), check(&unrolled));
+    assert_close(&blind_ends(&sound), &blind_ends(&true_plan), 0.02);
     assert!(
-        true_plan.status == Status::Optimal && sound.blind.is_empty() && sound.guards.iter().all(|guard| !guard.spare)
+        true_plan.status == Status::Optimal && sound.covered > 0.999 && sound.guards.iter().all(|guard| !guard.spare)
     );
     assert!(faulty.covered < 0.7 && !faulty.blind.is_empty(), "{}", faulty.covered);
     assert_warns(&unrolled.warnings, &format!("leave {:.1}% of it blind", 100.0 * (1.0 - faulty.covered)));
