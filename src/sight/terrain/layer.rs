@@ -128,7 +128,8 @@ impl Layer<'_, '_> {
     /// it, or it is short.
     fn first_hit_on_canopy(&mut self, segment: &Segment) -> Result<Option<Hit>> {
         let ends = [segment.point(0.0), segment.point(1.0)];
-        if self.ceiling(&ends, [0.0; 2])? <= segment.ray.h.least() {
+        let ceiling = self.ceiling(&ends, [0.0; 2])?;
+        if ceiling == -TOWERING || ceiling <= segment.ray.h.least() {
             return Ok(None);
         }
         if ends[0].cell.cells_to(ends[1].cell) > 4.0 {
