@@ -21,6 +21,12 @@ pub(crate) fn thread_count(wanted: usize) -> usize {
     }
 }
 
+/// Whether the address space has room for another thread. glibc reserves this much for a thread's heap, and
+/// without one gives each small allocation a page, whose failure could not be caught.
+fn has_room_for_a_thread() -> bool {
+    super::memory::headroom(160 << 20).is_ok()
+}
+
 /// Locks a mutex whose contents stay sound if a holder panics.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -29,7 +35,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// Runs two jobs, side by side if `apart`.
 pub(crate) fn join<A, B: Send>(apart: bool, a: impl FnOnce() -> A, b: impl Fn() -> B + Sync) -> (A, B) {
     thread::scope(|scope| {
-        let other = apart.then(|| thread::Builder::new().spawn_scoped(scope, &b).ok()).flatten();
+        let other = (apart && has_room_for_a_thread()).then(|| thread::Builder::new().spawn_scoped(scope, &b).ok()).flatten();
         let first = a();
         let second = match other {
             Some(other) => other.join().unwrap_or_else(|panic| resume_unwind(panic)),
@@ -47,7 +53,7 @@ pub(crate) fn map<T: Sync, R: Send>(
     work: impl Fn(&T, &Control) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let helpers = threads.min(items.len()).saturating_sub(1);
-    if helpers == 0 {
+    if helpers == 0 || !has_room_for_a_thread() {
         return items.iter().map(|item| control.tick().and_then(|()| work(item, control))).collect();
     }
     let (next, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
@@ -119,7 +125,7 @@ pub(crate) fn stream<T: Send, R: Send>(
         let (_stop_on_leaving, jobs) = (Flag(&stop), jobs);
         let (sender, results) = mpsc::channel();
         let mut workers = 0;
-        for _ in 0..if threads > 1 { threads } else { 0 } {
+        for _ in 0..if threads > 1 && has_room_for_a_thread() { threads } else { 0 } {
             let (sender, work, stop, inbox, partial) = (sender.clone(), &work, &stop, &inbox, &partial);
             let worker = move || {
                 let next = || lock(inbox).recv().ok().filter(|_| !stop.load(Relaxed));
