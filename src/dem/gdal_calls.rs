@@ -66,11 +66,14 @@ impl Listener {
     pub fn open(&self, path: &Path, kind: GdalOpenFlags) -> Result<Dataset> {
         let Some(name) = path.to_str() else { fail!(Io, "{}: GDAL needs file names in UTF-8", path.display()) };
         let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
+        // Without this, GeoJSON's driver rewrites a name such as 10-10-20 as a date. The @ makes it optional.
+        let options =
+            [c"@DATE_AS_STRING=YES".as_ptr(), c"@GEOM_POSSIBLE_NAMES=geometry,geom,the_geom,wkt_geom".as_ptr(), null()];
         let attempt = |name: &str| {
             let name = CString::new(name).ok()?;
-            // SAFETY: the name is a C string, the lists may be NULL, and the handle is ours to own.
+            // SAFETY: the name is a C string, the lists are NULL or end in NULL, and the handle is ours to own.
             unsafe {
-                let handle = gdal_sys::GDALOpenEx(name.as_ptr(), flags, null(), null(), null());
+                let handle = gdal_sys::GDALOpenEx(name.as_ptr(), flags, null(), options.as_ptr(), null());
                 (!handle.is_null()).then(|| Dataset::from_c_dataset(handle))
             }
         };
@@ -137,13 +140,6 @@ pub(crate) unsafe fn text(pointer: *const c_char) -> String {
 
 /// The files that make up a dataset: itself, its sidecars, and the tiles of a mosaic.
 pub(crate) fn files_of(dataset: &Dataset) -> Vec<PathBuf> {
-    // SAFETY: the dataset is open. The list is NULL or ends in NULL, and is ours to destroy.
-    let names: Vec<String> = unsafe {
-        let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
-        let names = (0..gdal_sys::CSLCount(list) as usize).map(|index| text(*list.add(index))).collect();
-        gdal_sys::CSLDestroy(list);
-        names
-    };
     // For a file inside an archive, what is on disk is the archive.
     let on_disk = |name: &String| {
         let bare = ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().find_map(|prefix| name.strip_prefix(prefix));
@@ -151,5 +147,85 @@ pub(crate) fn files_of(dataset: &Dataset) -> Vec<PathBuf> {
             .unwrap_or(Path::new(name))
             .to_owned()
     };
-    names.iter().map(on_disk).collect()
+    names_of(dataset).iter().map(on_disk).collect()
+}
+
+/// GDAL's names for the files of a dataset, the main one first.
+fn names_of(dataset: &Dataset) -> Vec<String> {
+    // SAFETY: the dataset is open. The list is NULL or ends in NULL, and is ours to destroy.
+    unsafe {
+        let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
+        let names = (0..gdal_sys::CSLCount(list) as usize).map(|index| text(*list.add(index))).collect();
+        gdal_sys::CSLDestroy(list);
+        names
+    }
+}
+
+/// One of GDAL's settings, changed on this thread alone and only while this lives.
+pub(crate) struct Setting {
+    name: &'static CStr,
+    before: Option<CString>,
+}
+
+impl Setting {
+    pub fn new(name: &'static CStr, value: &CStr) -> Self {
+        // SAFETY: all are C strings, and the old value is copied before it is replaced.
+        unsafe {
+            let before = gdal_sys::CPLGetThreadLocalConfigOption(name.as_ptr(), null());
+            let before = (!before.is_null()).then(|| CStr::from_ptr(before).to_owned());
+            gdal_sys::CPLSetThreadLocalConfigOption(name.as_ptr(), value.as_ptr());
+            Self { name, before }
+        }
+    }
+}
+
+impl Drop for Setting {
+    fn drop(&mut self) {
+        let before = self.before.as_deref().map_or(null(), CStr::as_ptr);
+        // SAFETY: the name is a C string, and the value is one or NULL.
+        unsafe { gdal_sys::CPLSetThreadLocalConfigOption(self.name.as_ptr(), before) };
+    }
+}
+
+/// The bytes of a file, read as GDAL reads them: it may be in an archive or on a server.
+pub(crate) struct VirtualFile {
+    pub name: String,
+    file: *mut gdal_sys::VSILFILE,
+}
+
+impl VirtualFile {
+    pub fn main_of(dataset: &Dataset) -> Option<Self> {
+        let mut name = names_of(dataset).into_iter().next()?;
+        if name.to_lowercase().ends_with(".gz") && !name.starts_with("/vsigzip/") {
+            name.insert_str(0, "/vsigzip/");
+        }
+        // SAFETY: both are C strings.
+        let file = unsafe { gdal_sys::VSIFOpenL(CString::new(name.as_str()).ok()?.as_ptr(), c"rb".as_ptr()) };
+        (!file.is_null()).then(|| Self { name, file })
+    }
+
+    /// Its size in bytes. Reading then starts over.
+    pub fn length(&mut self) -> u64 {
+        // SAFETY: the file is open.
+        unsafe {
+            gdal_sys::VSIFSeekL(self.file, 0, libc::SEEK_END);
+            let length = gdal_sys::VSIFTellL(self.file);
+            gdal_sys::VSIFSeekL(self.file, 0, libc::SEEK_SET);
+            length
+        }
+    }
+}
+
+impl std::io::Read for VirtualFile {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        // SAFETY: the file is open, and the buffer has that room.
+        Ok(unsafe { gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.file) })
+    }
+}
+
+impl Drop for VirtualFile {
+    fn drop(&mut self) {
+        // SAFETY: the file is open, and is not used again.
+        unsafe { gdal_sys::VSIFCloseL(self.file) };
+    }
 }

@@ -9,6 +9,7 @@ use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use super::crs::{Crs, Earth};
 use super::gdal_calls::{Listener, text};
 use crate::error::{Result, error, fail};
+use crate::support::forks::Era;
 use crate::support::parallel::lock;
 
 /// A CRS with x before y, whatever its authority says.
@@ -71,7 +72,8 @@ pub(super) fn describe(text: &str) -> Result<Crs> {
 }
 
 /// A transform that no thread is using. Making one takes milliseconds, so the last few are kept.
-struct Idle(Arc<str>, Arc<str>, CoordTransform);
+/// One may have a datum's grid open, so none is used after a fork.
+struct Idle(Arc<str>, Arc<str>, CoordTransform, Era);
 
 // SAFETY: GDAL binds a transform to the calling thread's PROJ context on every use, so it may move
 // between threads. The pool hands each to one thread at a time.
@@ -81,15 +83,16 @@ static POOL: Mutex<Vec<Idle>> = Mutex::new(Vec::new());
 
 /// Transforms points in place. One that has no image becomes NaN.
 pub(super) fn transform(from: &Arc<str>, to: &Arc<str>, points: &mut [[f64; 2]]) -> Result<()> {
-    let listener = Listener::new();
+    let (listener, era) = (Listener::new(), Era::now());
     let kept = {
         let mut pool = lock(&POOL);
+        pool.retain(|idle| idle.3 == era);
         pool.iter().rposition(|idle| idle.0 == *from && idle.1 == *to).map(|index| pool.remove(index))
     };
     let idle = match kept {
         Some(idle) => idle,
         None => match CoordTransform::new(&spatial_ref(from)?, &spatial_ref(to)?) {
-            Ok(transform) => Idle(from.clone(), to.clone(), transform),
+            Ok(transform) => Idle(from.clone(), to.clone(), transform, era),
             Err(cause) => fail!(
                 Input,
                 "cannot transform between the two CRSs: {}",

@@ -1,5 +1,7 @@
 //! Tools that know nothing of terrain.
 
+#[cfg(feature = "gdal")]
+pub(crate) mod forks;
 pub(crate) mod formula;
 pub(crate) mod memory;
 pub(crate) mod parallel;

@@ -1,0 +1,187 @@
+//! Reading the cells of one band.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use gdal::{Dataset, GdalOpenFlags, Metadata};
+
+use super::handle::Handle;
+use super::{cut_short, text_grid};
+use crate::dem::gdal_calls::{Listener, Setting, files_of};
+use crate::dem::grid::{Cells, InMemory};
+use crate::error::{Result, fail};
+use crate::support::parallel::lock;
+
+/// GDAL's block cache belongs to the host and may be huge, so our blocks are dropped from it each
+/// time it has grown by this many bytes.
+const CACHE_GROWTH: i64 = 48 << 20;
+
+/// Which band, and what marks its voids besides a nodata value.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub number: usize,
+    pub masked: bool,
+    pub alpha: Option<usize>,
+    pub signed_bytes: bool,
+}
+
+pub(super) struct Band {
+    name: String,
+    handle: Arc<Handle>,
+    driver: String,
+    choice: Choice,
+    /// The size of GDAL's cache when it held none of its blocks.
+    cache_baseline: AtomicI64,
+    /// The outcome of looking the file over, with the cells of a text grid that GDAL would misread.
+    inspected: OnceLock<Result<Option<InMemory>>>,
+    /// The sources of a VRT that have yet to be looked over.
+    sources: Mutex<Vec<PathBuf>>,
+}
+
+impl Band {
+    pub fn new(name: String, handle: Arc<Handle>, choice: Choice) -> Result<Self> {
+        let (driver, sources) =
+            handle.with(|dataset| Ok((dataset.driver().short_name(), sources_to_inspect(dataset))))?;
+        let (cache_baseline, sources) = (AtomicI64::new(cache_used()), Mutex::new(sources));
+        Ok(Self { name, handle, driver, choice, cache_baseline, inspected: OnceLock::new(), sources })
+    }
+
+    fn read_window(
+        &self,
+        dataset: &Dataset,
+        at: (isize, isize),
+        size: (usize, usize),
+        values: &mut [f64],
+    ) -> gdal::errors::Result<()> {
+        let mut bands = vec![dataset.rasterband(self.choice.number)?];
+        bands[0].read_into_slice(at, size, size, values, None)?;
+        if self.choice.signed_bytes {
+            values.iter_mut().filter(|value| **value > 127.0).for_each(|value| *value -= 256.0);
+        }
+        bands.extend(self.choice.alpha.map(|alpha| dataset.rasterband(alpha)).transpose()?);
+        let mask = self.choice.masked.then(|| bands[0].open_mask_band()).transpose()?;
+        for mask in bands[1..].iter().chain(&mask) {
+            let valid = mask.read_as::<f32>(at, size, size, None)?;
+            let masked = values.iter_mut().zip(valid.data()).filter(|(_, valid)| **valid == 0.0);
+            masked.for_each(|(value, _)| *value = f64::NAN);
+        }
+        Ok(())
+    }
+
+    /// Looks over the sources of a VRT that lie under a window, or all of them if GDAL cannot say which do.
+    fn inspect_sources(&self, dataset: &Dataset, corner: [usize; 2], size: [usize; 2]) -> Result<()> {
+        let mut sources = lock(&self.sources);
+        let Some(band) = dataset.rasterband(self.choice.number).ok().filter(|_| !sources.is_empty()) else {
+            return Ok(());
+        };
+        let lattice = |axis: usize| (0..size[axis]).step_by(16).chain([size[axis] - 1]).map(move |k| corner[axis] + k);
+        let cells = lattice(0).flat_map(|column| lattice(1).map(move |row| format!("Pixel_{column}_{row}")));
+        let mut lists: Vec<Option<String>> = cells.map(|cell| band.metadata_item(&cell, "LocationInfo")).collect();
+        lists.dedup();
+        let listed: Option<String> = lists.into_iter().collect();
+        let is_under = |source: &PathBuf| {
+            let name = source.file_name().unwrap_or_default().to_string_lossy();
+            name.contains(['&', '<', '>', '"']) || listed.as_ref().is_none_or(|xml| xml.contains(&*name))
+        };
+        sources.iter().filter(|source| is_under(source)).try_for_each(|source| inspect_source(source, 0))?;
+        sources.retain(|source| !is_under(source));
+        Ok(())
+    }
+}
+
+impl Cells for Band {
+    /// Only for GeoTIFF, where unpacking is most of the work and two handles share nothing.
+    fn reopen(&self) -> Option<Arc<dyn Cells>> {
+        let handle = (self.driver == "GTiff").then(|| self.handle.twin())??;
+        Some(Arc::new(Self::new(self.name.clone(), handle, self.choice).ok()?))
+    }
+
+    fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
+        self.handle.with(|dataset| {
+            let listener = Listener::new();
+            let inspect = || cut_short::refuse(dataset).and_then(|()| text_grid::read_if_irregular(dataset));
+            if let Some(cells) = self.inspected.get_or_init(inspect).as_ref().map_err(Clone::clone)? {
+                return cells.read(corner, size, values);
+            }
+            self.inspect_sources(dataset, corner, size)?;
+            // In one big read of a raw format, GDAL fills in zeros past the end of the file. Row by row, it fails.
+            let _by_rows = Setting::new(c"GDAL_ONE_BIG_READ", c"NO");
+            listener.failure();
+            let outcome = self.read_window(dataset, (corner[0] as isize, corner[1] as isize), size.into(), values);
+            let place = format_args!("cannot read {} at column {}, row {}", self.name, corner[0], corner[1]);
+            let outcome = listener.check(place, outcome);
+            let used = cache_used();
+            let growth = used - self.cache_baseline.fetch_min(used, Relaxed);
+            // A block that failed may stay in the cache as zeros, and would be read without a word.
+            if outcome.is_err() || growth > CACHE_GROWTH {
+                // Flushing a VRT does not reach the blocks of its tiles. Closing it does.
+                match (self.driver == "VRT").then(|| self.handle.on_disk_again()).flatten() {
+                    Some(fresh) => *dataset = fresh,
+                    None => drop(dataset.flush_cache()),
+                }
+                self.cache_baseline.store(cache_used(), Relaxed);
+            }
+            outcome
+        })
+    }
+
+    fn is_unfilled(&self, cell: [usize; 2]) -> bool {
+        const ONLY_EMPTY: i32 = 4;
+        let ask = |dataset: &mut Dataset| {
+            let (_listener, [column, row]) = (Listener::new(), cell.map(|index| index as i32));
+            Ok(dataset.rasterband(self.choice.number).is_ok_and(|band| {
+                // SAFETY: the band is live, and the share of data need not be asked for.
+                ONLY_EMPTY
+                    == unsafe {
+                        gdal_sys::GDALGetDataCoverageStatus(
+                            band.c_rasterband(),
+                            column,
+                            row,
+                            1,
+                            1,
+                            0,
+                            std::ptr::null_mut(),
+                        )
+                    }
+            }))
+        };
+        self.driver == "VRT" && self.handle.with(ask).unwrap_or(false)
+    }
+}
+
+fn cache_used() -> i64 {
+    // SAFETY: this only reads a counter.
+    unsafe { gdal_sys::GDALGetCacheUsed64() }
+}
+
+/// The files of a VRT, but for itself and GeoTIFFs, whose faults GDAL reports.
+fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
+    let is_tiff = |file: &PathBuf| {
+        file.extension().is_some_and(|end| ["tif", "tiff"].iter().any(|tiff| end.eq_ignore_ascii_case(tiff)))
+    };
+    let files = if dataset.driver().short_name() == "VRT" { files_of(dataset) } else { Vec::new() };
+    files
+        .into_iter()
+        .skip(1)
+        .filter(|file| !is_tiff(file))
+        .map(|file| std::path::absolute(&file).unwrap_or(file))
+        .collect()
+}
+
+/// Refuses a source of a VRT that GDAL would read wrongly. One that does not open fails when it is read.
+fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
+    const DEEPEST: usize = 4;
+    let listener = Listener::new();
+    let Ok(dataset) = listener.open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Ok(()) };
+    cut_short::refuse(&dataset)?;
+    if text_grid::read_if_irregular(&dataset)?.is_some() {
+        fail!(
+            Input,
+            "{} is a text grid with gaps or marks that GDAL misreads under a VRT; give the file itself, or its folder, as the raster",
+            path.display()
+        );
+    }
+    let inner = if depth < DEEPEST { sources_to_inspect(&dataset) } else { Vec::new() };
+    inner.iter().try_for_each(|source| inspect_source(source, depth + 1))
+}
