@@ -35,8 +35,13 @@ impl Heights for Canopy {
         Ok(heights)
     }
 
-    fn likely_nodata(&self) -> Vec<f64> {
-        self.grid.likely_nodata()
+    fn suspects(&self, heights: &[f64], width: usize) -> Vec<f64> {
+        let mut suspects = self.grid.suspects(heights, width);
+        // Where nothing stands is no suspect, but what towers over it is.
+        if suspects.contains(&0.0) {
+            suspects = vec![heights.iter().copied().fold(0.0, f64::max)];
+        }
+        suspects
     }
 
     fn tiles(&self) -> &Tiles {

@@ -82,6 +82,10 @@ impl Frame {
         self.earth().map(|earth| earth.ellipsoid.equatorial_radius() * (1.0 - earth.ellipsoid.flattening() / 3.0))
     }
 
+    pub fn is_on_earth(&self) -> bool {
+        self.radius().is_some_and(crate::options::is_earth)
+    }
+
     /// Whether coordinates mean the same in both. Those with no CRS are taken as they are.
     pub fn agrees_with(&self, other: &Self) -> bool {
         self.0.as_ref().zip(other.0.as_ref()).is_none_or(|(a, b)| a.wkt == b.wkt)

@@ -7,7 +7,7 @@ use super::grid::{Grid, bounds};
 use super::route::Route;
 use super::samples::Samples;
 use super::spacing::{Spacing, cell_along, clip};
-use super::{Line, Raster};
+use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{Options, ZUnit};
 use crate::sight::terrain::Cell;
@@ -71,7 +71,7 @@ impl Drape {
 
     /// Whether sight in the unrolled profile can differ from the truth.
     pub fn needs_terrain_sight(&self) -> bool {
-        self.raster.grids().count() > 1 || self.raster.has_buildings() || self.route.stray() > self.cell_size / 2.0
+        self.raster.has_obstacles() || self.route.stray() > self.cell_size / 2.0
     }
 
     pub fn files(&self) -> impl Iterator<Item = &std::path::PathBuf> {
@@ -94,8 +94,12 @@ impl Drape {
         let mut parts = parallel::map(threads, control, &parts, read)?.into_iter();
         let first = parts.next().unwrap_or_default();
         let mut samples = parts.try_fold(first, Samples::followed_by)?;
-        let of_line = if grid.frame.0.is_some() { &self.line.warnings[..] } else { &[] };
-        samples.warnings = [&grid.about.warnings, of_line, &samples.warnings].concat();
+        let mut of_line = Vec::new();
+        if self.line.lacks_crs && grid.frame.0.is_some() {
+            of_line.push("the line's file states no CRS, so the raster's is assumed; state one with --line-crs".into());
+        }
+        samples.warnings = [grid.about.warnings.clone(), of_line, samples.warnings].concat();
+        samples.warnings.extend(untagged::unit_warning(grid, &samples.elevation));
         Ok(samples)
     }
 

@@ -1,9 +1,11 @@
 //! A grid of elevations in metres, and its place on the map.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::crs::{Frame, nearest_turn};
+use super::untagged;
 use crate::chain::mix;
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, ZUnit};
@@ -13,9 +15,6 @@ use crate::support::progress::Control;
 
 /// A position this close to a row or column of centres, or to the grid's rim, is on it.
 const SNAP: f64 = 1e-7;
-
-/// Raw values that nearly always mean missing ground.
-const USUAL_NODATA: [f64; 7] = [-9999.0, -32768.0, -32767.0, 32767.0, 65535.0, -99999.0, -999999.0];
 
 /// Where a grid's raw values come from.
 pub(super) trait Cells: Send + Sync {
@@ -30,6 +29,20 @@ pub(super) trait Cells: Send + Sync {
     /// Whether the cell lies in a hole of a mosaic, where GDAL makes up a value.
     fn is_unfilled(&self, _cell: [usize; 2]) -> bool {
         false
+    }
+}
+
+pub(super) struct InMemory {
+    pub elevations: Vec<f64>,
+    pub width: usize,
+}
+
+impl Cells for InMemory {
+    fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
+        for (row, line) in values.chunks_mut(size[0]).enumerate() {
+            line.copy_from_slice(&self.elevations[(corner[1] + row) * self.width + corner[0]..][..size[0]]);
+        }
+        Ok(())
     }
 }
 
@@ -50,12 +63,21 @@ pub(super) struct Description {
     pub cells: Arc<dyn Cells>,
 }
 
+impl Description {
+    /// Whether a value is a nodata value. One in single precision is often written with too few digits.
+    pub fn is_near(&self, value: f64, nodata: Option<f64>) -> bool {
+        let tolerance = if self.single_precision { 2.0 * f64::from(f32::EPSILON) } else { 1e-12 };
+        nodata.is_some_and(|nodata| nodata.is_finite() && (value - nodata).abs() <= tolerance * nodata.abs())
+    }
+}
+
 pub(super) struct Grid {
     pub about: Description,
     pub frame: Frame,
     pub z_unit: (ZUnit, &'static str),
     /// For a grid that goes right round the world, the columns in one turn.
     pub period: Option<i64>,
+    extra_nodata: Vec<RangeInclusive<f64>>,
     tiles: Tiles,
 }
 
@@ -87,8 +109,8 @@ impl Grid {
         let period = columns_per_turn.filter(|count| {
             (count - count.round()).abs() < 1e-3 && (1.0..=about.size[0] as f64).contains(&count.round())
         });
-        let mut grid =
-            Self { about, frame, z_unit, period: period.map(|count| count.round() as i64), tiles: Tiles::default() };
+        let (period, extra_nodata) = (period.map(|count| count.round() as i64), options.extra_nodata.clone());
+        let mut grid = Self { about, frame, z_unit, period, extra_nodata, tiles: Tiles::default() };
         if grid.frame.0.is_none() {
             let [x, y] = grid.bounds();
             let degrees = area.sqrt() < 0.05 && x[0] >= -181.0 && x[1] <= 361.0 && y[0] >= -91.0 && y[1] <= 91.0;
@@ -107,6 +129,7 @@ impl Grid {
             frame: self.frame.clone(),
             z_unit,
             period: self.period,
+            extra_nodata: self.extra_nodata.clone(),
             tiles: Tiles::default(),
         }
     }
@@ -169,25 +192,22 @@ impl Grid {
         Ok(self.axes_in_space(&[Cell(inner)], [0.005; 2])?[0].map(|step| dot(step, step).sqrt()))
     }
 
-    fn metres(&self, raw: f64) -> f64 {
+    /// The height that a raw value stands for, or NaN.
+    pub fn metres(&self, raw: f64) -> f64 {
         let about = &self.about;
-        // A single-precision nodata value is often written with too few digits.
-        let tolerance = if about.single_precision { 2.0 * f64::from(f32::EPSILON) } else { 0.0 };
-        let is_nodata =
-            about.nodata.is_some_and(|nodata| nodata.is_finite() && (raw - nodata).abs() <= tolerance * nodata.abs());
-        if is_nodata || raw.abs() >= 1e30 {
-            f64::NAN
-        } else {
-            (raw * about.scale + about.offset) * self.z_unit.0.definition().1
-        }
+        let value = raw * about.scale + about.offset;
+        let is_within = |span: &RangeInclusive<f64>| {
+            span.contains(&value) || [span.start(), span.end()].iter().any(|&&end| about.is_near(value, Some(end)))
+        };
+        let is_void = about.is_near(raw, about.nodata) || raw.abs() >= 1e30 || self.extra_nodata.iter().any(is_within);
+        if is_void { f64::NAN } else { value * self.z_unit.0.definition().1 }
     }
 
     /// The bilinear surface at each position, or NaN. Only windows along the way are read.
     pub fn sample(&self, cells: &[Cell], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
         const WINDOW: f64 = 48.0;
         let mut heights = memory::with_capacity(cells.len())?;
-        let likely_nodata = self.likely_nodata();
-        let (mut met, mut unfilled) = ([false; USUAL_NODATA.len()], false);
+        let (mut met, mut unfilled) = (Vec::new(), false);
         while let Some(&first) = cells.get(heights.len()) {
             if !self.holds(first) {
                 heights.push(f64::NAN);
@@ -203,6 +223,7 @@ impl Grid {
             let corner = around.map(|[least, _]| least.floor());
             let size = [0, 1].map(|axis| (around[axis][1].ceil() - corner[axis]) as usize + 1);
             let window = self.window(corner.map(|at| at as i64), size)?;
+            let mut suspects = self.suspects(&window, size[0]);
             for &Cell([u, v]) in batch {
                 let at = |u: f64, v: f64| window[(v - corner[1]) as usize * size[0] + (u - corner[0]) as usize];
                 let four = [
@@ -211,7 +232,7 @@ impl Grid {
                     at(u.floor(), v.ceil()),
                     at(u.ceil(), v.ceil()),
                 ];
-                met.iter_mut().zip(&likely_nodata).for_each(|(met, height)| *met |= four.contains(height));
+                met.extend(suspects.extract_if(.., |height| four.contains(height)));
                 heights.push(mix(
                     mix(four[0], four[1], u - u.floor()),
                     mix(four[2], four[3], u - u.floor()),
@@ -225,19 +246,13 @@ impl Grid {
                 });
         }
         let name = &self.about.name;
-        self.untagged(|index| met[index]).for_each(&mut *warn);
+        untagged::warning(self, met).into_iter().for_each(&mut *warn);
         if unfilled {
             warn(format!(
                 "the line crosses a part of {name} that no tile fills, which reads as 0; if that is missing ground, add --nodata 0"
             ));
         }
         Ok(heights)
-    }
-
-    /// A warning for each of the heights, by its place in [`Heights::likely_nodata`], that was met.
-    pub fn untagged(&self, met: impl Fn(usize) -> bool) -> impl Iterator<Item = String> {
-        let found = USUAL_NODATA.into_iter().enumerate().filter(move |&(index, _)| met(index));
-        found.map(|(_, raw)| format!("{} has the value {raw} near the line, and it is not tagged as nodata; if it means missing ground, add --nodata {raw}", self.about.name))
     }
 
     /// The column or row that stands for one that may be past an edge.
@@ -276,8 +291,8 @@ impl Heights for Grid {
         Ok(heights)
     }
 
-    fn likely_nodata(&self) -> Vec<f64> {
-        USUAL_NODATA.map(|raw| self.metres(raw)).into()
+    fn suspects(&self, heights: &[f64], width: usize) -> Vec<f64> {
+        untagged::suspects(self, heights, width)
     }
 
     fn tiles(&self) -> &Tiles {

@@ -15,7 +15,12 @@ pub struct Line {
     /// No two in a row are the same.
     pub(crate) vertices: Vec<[f64; 2]>,
     pub(crate) crs: Option<Arc<str>>,
-    pub(crate) warnings: Vec<String>,
+    /// Its place among the lines of its source.
+    pub(crate) id: usize,
+    /// It is from a file that states no CRS.
+    pub(crate) lacks_crs: bool,
+    /// It is one of a feature's parts that touch, and that do not run end to start.
+    pub(crate) parts_touch: bool,
     /// The files that it was read from.
     pub(crate) files: Arc<[std::path::PathBuf]>,
 }
@@ -45,7 +50,15 @@ impl Line {
         if vertices.len() < 2 {
             fail!(Input, "a line needs at least two different vertices, and this has {}", vertices.len());
         }
-        Ok(Self { name: "line".into(), vertices, crs, warnings: Vec::new(), files: Arc::default() })
+        Ok(Self {
+            name: "line".into(),
+            vertices,
+            crs,
+            id: 0,
+            lacks_crs: false,
+            parts_touch: false,
+            files: Arc::default(),
+        })
     }
 
     /// Gives it the name that its profile and plan will carry.

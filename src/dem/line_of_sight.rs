@@ -6,7 +6,7 @@ use super::footprints::Region;
 use crate::chain::mix;
 use crate::error::{Number, Result, fail};
 use crate::options::Options;
-use crate::sight::terrain::{Cause, End};
+use crate::sight::terrain::{Cause, End, require_within_limit};
 use crate::support::progress::Control;
 
 /// The first thing that stops a sight line.
@@ -31,6 +31,7 @@ impl Raster {
     /// `mast`, `target`, `curvature`, `refraction` and `voids`; range plays no part.
     pub fn line_of_sight(&self, from: [f64; 2], to: [f64; 2], options: &Options) -> Result<Option<Obstruction>> {
         options.validate()?;
+        require_within_limit([options.mast, options.target])?;
         let (grid, control) = (&*self.ground, &Control::silent());
         let frame =
             if options.line_crs.is_some() { Frame::parse(options.line_crs.as_deref())? } else { grid.frame.clone() };

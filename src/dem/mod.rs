@@ -21,6 +21,7 @@ mod samples;
 mod spacing;
 mod stations;
 mod survey;
+mod untagged;
 
 #[cfg(not(feature = "gdal"))]
 use absent::{file, projection};

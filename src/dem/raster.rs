@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::canopy::Canopy;
 use super::file;
 use super::footprints::{FootprintSource, Footprints};
-use super::grid::{Cells, Description, Grid};
+use super::grid::{Description, Grid, InMemory};
 use crate::error::{Result, fail};
 use crate::options::Options;
 
@@ -20,9 +20,10 @@ pub struct Raster {
 }
 
 impl Raster {
-    /// Opens anything that GDAL does, or a raster inside a `.zip` or `.gz` file. No cell is read yet.
+    /// Opens anything that GDAL does, a raster inside a `.zip` or `.gz` file, or a folder of tiles. No cell is
+    /// read yet.
     ///
-    /// It uses the options `band`, `z_unit`, `dem_crs` and `nodata`.
+    /// It uses the options `band`, `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         options.validate()?;
         Self::new(file::open(path.as_ref(), options)?, options)
@@ -30,7 +31,7 @@ impl Raster {
 
     /// Wraps elevations that are already in memory, row by row, with NaN for a void.
     ///
-    /// `geotransform` is GDAL's. It uses the options `z_unit`, `dem_crs` and `nodata`.
+    /// `geotransform` is GDAL's. It uses the options `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
     pub fn from_grid(
         elevations: Vec<f64>,
         width: usize,
@@ -109,6 +110,11 @@ impl Raster {
         self.footprints.is_some()
     }
 
+    /// Whether anything but the ground blocks sight.
+    pub(crate) fn has_obstacles(&self) -> bool {
+        self.grids().count() > 1 || self.has_buildings()
+    }
+
     /// The files that it reads.
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         let of_buildings = self.footprints.iter().flat_map(|footprints| footprints.source.files());
@@ -125,19 +131,5 @@ impl Raster {
 impl std::fmt::Debug for Raster {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Raster").field(&self.ground.about.name).finish()
-    }
-}
-
-struct InMemory {
-    elevations: Vec<f64>,
-    width: usize,
-}
-
-impl Cells for InMemory {
-    fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
-        for (row, line) in values.chunks_mut(size[0]).enumerate() {
-            line.copy_from_slice(&self.elevations[(corner[1] + row) * self.width + corner[0]..][..size[0]]);
-        }
-        Ok(())
     }
 }

@@ -1,20 +1,22 @@
 //! Making ready for terrain sight: the scene, and a line's stations and track.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::footprints::Region;
 use super::grid::Grid;
 use super::spacing::{cell_along, clip};
-use super::{Drape, Raster};
+use super::{Drape, Raster, untagged};
 use crate::chain::{Chain, mix, within_limit};
 use crate::error::Result;
 use crate::options::{Options, Voids};
 use crate::sight::terrain::{Cell, Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Station, Track};
 use crate::support::memory;
+use crate::support::parallel::lock;
 use crate::support::progress::Control;
 
 /// No tree is taller than this many metres.
 const TALLEST_TREE: f64 = 130.0;
+
+/// Two models of one place that differ by this many metres throughout do not share a datum.
+const DATUM_SHIFT: f64 = 3.0;
 
 impl Raster {
     /// What sight lines within a region have to clear. What looks wrong with the buildings goes to `warn`.
@@ -61,11 +63,11 @@ impl Drape {
         let (_, cells) = self.route.place(&chain.distance, &raster.ground, control)?;
         let stations = raster.stations(&cells, &chain.elevation, control)?;
         if let Some(surface) = &raster.obstacles {
-            check_surface(surface, &heights_over(&stations, surface, 1, warn, control)?, options, warn);
+            check_surface(surface, &heights_over(&stations, surface, 1, control)?, options, warn);
         }
         if let Some(canopy) = &raster.canopy {
             let number = raster.grids().count() - 1;
-            let heights = heights_over(&stations, &canopy.grid, number, &mut drop, control)?;
+            let heights = heights_over(&stations, &canopy.grid, number, control)?;
             let is_met = stations.iter().any(|station| canopy.grid.holds(station.on[number].cell));
             check_canopy(&canopy.grid, &heights, is_met, warn);
         }
@@ -133,25 +135,23 @@ impl Drape {
         }
         Ok((distances, starts_leg))
     }
+}
 
+impl Raster {
     /// Warnings about what the sight lines of a scene have come near.
-    pub fn untagged(&self, met: &NodataMet) -> Vec<String> {
-        let grids = self.raster.grids().zip(met.iter());
-        grids.flat_map(|(grid, met)| grid.untagged(|index| met.load(Relaxed) >> index & 1 == 1)).collect()
+    pub(crate) fn untagged(&self, met: &NodataMet) -> Vec<String> {
+        let roles = [self.obstacles.as_ref().map(|_| "obstacles"), self.canopy.as_ref().map(|_| "canopy")];
+        let others = roles.into_iter().flatten().zip(self.grids().zip(met.iter()).skip(1));
+        let of_others = others.filter_map(|(role, (grid, met))| untagged::warning_for(role, grid, lock(met).clone()));
+        untagged::warning(&self.ground, lock(&met[0]).clone()).into_iter().chain(of_others).collect()
     }
 }
 
 /// For each station that has ground: that ground, and the value of the grid of this number.
-fn heights_over(
-    stations: &[Station],
-    grid: &Grid,
-    number: usize,
-    warn: &mut dyn FnMut(String),
-    control: &Control,
-) -> Result<Vec<(f64, f64)>> {
+fn heights_over(stations: &[Station], grid: &Grid, number: usize, control: &Control) -> Result<Vec<(f64, f64)>> {
     let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
     let cells: Vec<Cell> = grounded().map(|station| station.on[number].cell).collect();
-    Ok(grounded().map(|station| station.ground).zip(grid.sample(&cells, warn, control)?).collect())
+    Ok(grounded().map(|station| station.ground).zip(grid.sample(&cells, &mut drop, control)?).collect())
 }
 
 /// The percentage of pairs of ground and value that pass a test.
@@ -167,10 +167,19 @@ fn check_surface(surface: &Grid, heights: &[(f64, f64)], options: &Options, warn
             "{name} has no data at {missing:.1}% of the samples, and missing data blocks sight; if nothing stands there, add --voids bridge"
         ));
     }
-    let sunken = percentage(heights, |ground, top| top < ground - 5.0);
+    let known: Vec<(f64, f64)> = heights.iter().copied().filter(|(_, top)| !top.is_nan()).collect();
+    let sunken = percentage(&known, |ground, top| top < ground - DATUM_SHIFT);
     if sunken > 50.0 {
         warn(format!(
-            "{name} lies well below the ground at {sunken:.0}% of the samples; obstacles must be elevations in the same datum, not heights above the ground"
+            "{name} lies well below the ground at {sunken:.0}% of the samples that it covers; obstacles must be elevations in the ground's datum and unit, and heights above the ground go in --canopy"
+        ));
+    }
+    // A true surface model comes down to the ground somewhere.
+    let mut lifts: Vec<f64> = known.iter().map(|(ground, top)| top - ground).collect();
+    lifts.sort_by(f64::total_cmp);
+    if let Some(lift) = lifts.get(lifts.len() / 50).filter(|&&lift| lift > DATUM_SHIFT && missing < 50.0) {
+        warn(format!(
+            "{name} is {lift:.0} m or more above the ground everywhere on the line, which is buried under it; it may have another vertical datum, or another unit (see --obstacles-z-unit)"
         ));
     }
 }

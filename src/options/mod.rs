@@ -4,10 +4,12 @@ mod choices;
 mod rules;
 pub(crate) mod spec;
 pub(crate) mod table;
+mod unit;
 
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
-pub(crate) use rules::{Place, Shape};
+pub(crate) use rules::{LineKey, Origin, Place, Shape};
 pub use rules::{Site, Zone};
+pub(crate) use unit::{Unit, Units};
 
 use crate::error::{Number, Result, fail};
 use table::OPTIONS;
@@ -45,7 +47,7 @@ pub struct Options {
     pub sight: Sight,
     /// Whether the earth is curved.
     pub curvature: Curvature,
-    /// The coefficient of refraction, from -1 to 1. `None` is 1/7.
+    /// The coefficient of refraction, from -1 to 1. `None` is 1/7 on Earth, and 0 on any other body.
     pub refraction: Option<f64>,
     /// With a raster, the spacing of the samples; with a bare profile, the most that they may be apart.
     pub step: Option<f64>,
@@ -84,8 +86,13 @@ pub struct Options {
     pub dem_crs: Option<String>,
     /// A raw value that marks missing ground, in place of the raster's own or in a table.
     pub nodata: Option<f64>,
+    /// Values of the raster that are missing ground as well, after its scale and offset.
+    pub extra_nodata: Vec<std::ops::RangeInclusive<f64>>,
     /// The line's CRS, in place of what the file says. Also that of sites and zones that state none.
     pub line_crs: Option<String>,
+    /// The CRS of sites and guards whose source states none. `None` is the line's, or WGS 84 for columns of
+    /// latitude and longitude.
+    pub points_crs: Option<String>,
     /// The layer that holds the lines.
     pub layer: Option<String>,
     /// An OGR attribute filter on the lines. Its name for [`Options::set`] is `where`.
@@ -137,16 +144,21 @@ impl Options {
             Curvature::On => radius.or(Some(EARTH_RADIUS)),
             Curvature::Off => None,
         };
-        radius.map_or(0.0, |radius| (1.0 - self.refraction_or_usual()) / (2.0 * radius))
+        radius.map_or(0.0, |radius| (1.0 - self.refraction_on(Some(radius))) / (2.0 * radius))
     }
 
-    pub(crate) fn refraction_or_usual(&self) -> f64 {
-        self.refraction.unwrap_or(1.0 / 7.0)
+    /// The coefficient of refraction on a body of this radius. The usual one is that of the Earth's air.
+    pub(crate) fn refraction_on(&self, radius: Option<f64>) -> f64 {
+        self.refraction.unwrap_or(if radius.is_none_or(is_earth) { 1.0 / 7.0 } else { 0.0 })
     }
 
     pub(crate) fn max_range(&self) -> f64 {
         self.range.unwrap_or(f64::INFINITY)
     }
+}
+
+pub(crate) fn is_earth(radius: f64) -> bool {
+    (6.3e6..6.45e6).contains(&radius)
 }
 
 /// Passes a height, length or cost, or refuses it by name.

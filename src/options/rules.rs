@@ -5,7 +5,7 @@ use std::sync::Arc;
 use geo::CoordsIter;
 use geo_types::Polygon;
 
-use super::non_negative;
+use super::{Units, non_negative};
 use crate::error::{Number, Result, fail};
 
 /// A place for a guard: one that is built, one that may be, or one of a layout to check.
@@ -20,9 +20,41 @@ pub struct Site {
     pub(crate) mast: Option<f64>,
     pub(crate) cost: Option<f64>,
     /// The line to which the distance in `place` refers, where a file says.
-    pub(crate) line: Option<Arc<str>>,
-    /// What looked wrong in its file, for the plan to pass on.
-    pub(crate) warning: Option<Arc<str>>,
+    pub(crate) line: Option<LineKey>,
+    pub(crate) origin: Option<Arc<Origin>>,
+}
+
+/// How a file names a line. Only terrainguard's own files give an id, which tells lines of one name apart.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct LineKey {
+    pub name: Arc<str>,
+    pub id: Option<usize>,
+}
+
+impl LineKey {
+    pub fn is(&self, name: &str, id: usize) -> bool {
+        *self.name == *name && self.id.is_none_or(|own| own == id)
+    }
+}
+
+/// What the sites or the zones of one source share.
+#[derive(Debug, Default)]
+pub(crate) struct Origin {
+    pub name: String,
+    /// What looked wrong in it, for the plan to pass on.
+    pub warnings: Vec<String>,
+    /// The units that it states. Its numbers are kept as they were written.
+    pub units: Units,
+}
+
+impl Origin {
+    /// Its warnings, with one if its units cannot be turned into those `wanted`.
+    pub fn warnings_for(&self, wanted: Units) -> impl Iterator<Item = String> {
+        let unconverted = self.units.unconvertible_to(wanted).map(|unit| {
+            format!("{} gives lengths in {unit}, and the profile states no unit, so they are not converted", self.name)
+        });
+        self.warnings.iter().cloned().chain(unconverted)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -58,7 +90,16 @@ impl Site {
     }
 
     fn at(place: Place) -> Self {
-        Self { place, mast: None, cost: None, line: None, warning: None }
+        Self { place, mast: None, cost: None, line: None, origin: None }
+    }
+
+    pub(crate) fn units(&self) -> Units {
+        self.origin.as_ref().map_or(Units::default(), |origin| origin.units)
+    }
+
+    /// The height of its mast in the units `wanted`, or else `usual`.
+    pub(crate) fn mast_in(&self, wanted: Units, usual: f64) -> f64 {
+        self.mast.map_or(usual, |mast| self.units().height_in(wanted, mast))
     }
 
     /// Gives it a mast height of its own, in place of the `mast` option.
@@ -71,7 +112,7 @@ impl Site {
         Ok(Self { cost: Some(non_negative("cost", cost)?), ..self })
     }
 
-    pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<Arc<str>>) -> Result<Self> {
+    pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<LineKey>) -> Result<Self> {
         let site = Self { line, ..self };
         let site = if let Some(mast) = mast { site.with_mast(mast)? } else { site };
         if let Some(cost) = cost { site.with_cost(cost) } else { Ok(site) }
@@ -83,9 +124,8 @@ impl Site {
 pub struct Zone {
     pub(crate) shape: Shape,
     /// The line to which a stretch refers, where a file says.
-    pub(crate) line: Option<Arc<str>>,
-    /// What looked wrong in its file, for the plan to pass on.
-    pub(crate) warning: Option<Arc<str>>,
+    pub(crate) line: Option<LineKey>,
+    pub(crate) origin: Option<Arc<Origin>>,
 }
 
 #[derive(Clone, Debug)]
@@ -105,7 +145,7 @@ impl Zone {
                 Number(to)
             );
         }
-        Ok(Self { shape: Shape::Stretch(from, to), line: None, warning: None })
+        Ok(Self { shape: Shape::Stretch(from, to), line: None, origin: None })
     }
 
     /// An area on the map, in `crs` or else in the line's.
@@ -125,6 +165,6 @@ impl Zone {
                 Number(corner.y)
             );
         }
-        Ok(Self { shape: Shape::Area(polygon, crs), line: None, warning: None })
+        Ok(Self { shape: Shape::Area(polygon, crs), line: None, origin: None })
     }
 }

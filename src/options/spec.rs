@@ -212,6 +212,19 @@ impl Value for String {
     }
 }
 
+impl Value for Vec<std::ops::RangeInclusive<f64>> {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        let span = |item: &str| {
+            let (least, most) = item.split_once(':').unwrap_or((item, item));
+            Some(least.trim().parse().ok()?..=most.trim().parse().ok()?).filter(|span| !span.is_empty())
+        };
+        let spans: Option<Self> = text.split(',').map(span).collect();
+        spans.ok_or_else(|| {
+            error!(Argument, "{} is '{text}'; it must be numbers or ranges, such as 0,-9999:-1000", spec.name)
+        })
+    }
+}
+
 impl<T: Value> Value for Option<T> {
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         T::parse(spec, text).map(Some)

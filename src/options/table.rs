@@ -13,6 +13,7 @@ const CHOOSING: &[Job] = &[Job::Plan];
 const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
 const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
 const REACH: Kind = Kind::Number("LENGTH", Range::AmountOrInfinite);
+const VALUES: Kind = Kind::Text("VALUES");
 
 /// In the order of the help.
 #[rustfmt::skip]
@@ -34,7 +35,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, WATCHING, field!(curvature))
         .help("The earth's curvature; auto is on for a raster with a CRS", "auto"),
     Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
-        .help("Coefficient of refraction; radio planners use 0.25", "1/7"),
+        .help("Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0", "1/7"),
 
     Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, EVERY_JOB, field!(step))
         .help("Spacing of the samples", "each row and column of cells"),
@@ -45,10 +46,14 @@ pub const OPTIONS: &[Spec] = &[
         .help("A surface model of elevations, with trees and buildings, that blocks sight", "none"),
     Spec::new("obstacles-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
         .help("The unit of the surface model's elevations", "its own, else the DEM's"),
+    Spec::new("obstacles-extra-nodata", VALUES, Topic::Obstacles, WATCHING, None)
+        .help("Values of the surface model that are missing data as well", "none"),
     Spec::new("canopy", Kind::Raster, Topic::Obstacles, WATCHING, None)
         .help("Heights of trees above the ground, which block sight", "none"),
     Spec::new("canopy-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
         .help("The unit of the canopy's heights", "its own, else the DEM's"),
+    Spec::new("canopy-extra-nodata", VALUES, Topic::Obstacles, WATCHING, None)
+        .help("Values of the canopy that are missing data as well", "none"),
     Spec::new("buildings", Kind::Polygons, Topic::Obstacles, WATCHING, None)
         .help("Footprints of buildings, which block sight", "none"),
     Spec::new("building-height", HEIGHT, Topic::Obstacles, WATCHING, field!(building_height))
@@ -68,6 +73,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("Thin the places where a guard may stand to this far apart", "none"),
     Spec::new("snap", REACH, Topic::SiteRules, WATCHING, field!(snap))
         .help("How far from the line a point may lie", "10, or one cell if more"),
+    Spec::new("points-crs", Kind::Crs, Topic::SiteRules, WATCHING, field!(points_crs))
+        .help("The CRS of points whose file states none", "the line's; WGS 84 for latitude and longitude"),
     Spec::new("mast-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(mast_field))
         .help("The field of each site's mast height", "mast"),
     Spec::new("cost-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(cost_field))
@@ -81,6 +88,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("The raster's CRS", "its own"),
     Spec::new("nodata", Kind::Number("VALUE", Range::Any), Topic::Raster, EVERY_JOB, field!(nodata))
         .help("The raw value that marks missing ground", "the raster's own"),
+    Spec::new("extra-nodata", VALUES, Topic::Raster, EVERY_JOB, field!(extra_nodata))
+        .help("Values that are missing ground as well, after scale and offset: 0,-9999:-1000", "none"),
 
     Spec::new("line-crs", Kind::Crs, Topic::Lines, EVERY_JOB, field!(line_crs))
         .help("The line's CRS", "its own, else the raster's"),

@@ -36,6 +36,18 @@ pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Track};
 /// Lengths that differ by less than this many metres are the same.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;
 
+/// Refuses a mast or a target so tall that rounding would take up the [`Tolerance`].
+pub(crate) fn require_within_limit(heights: impl IntoIterator<Item = f64>) -> crate::Result<()> {
+    const TALLEST: f64 = 1e11;
+    match heights.into_iter().find(|&height| height > TALLEST) {
+        Some(height) => Err(crate::error::error!(
+            TooLarge,
+            "a height is {height:e} m, and the limit for terrain sight is {TALLEST:e}"
+        )),
+        None => Ok(()),
+    }
+}
+
 /// How far, in metres, a raster may stand above the sight line to a point for the point to count as seen.
 ///
 /// The three that follow are nested. All that is truly seen is [`SEEABLE`](Self::SEEABLE), so a plan is

@@ -1,7 +1,6 @@
 //! What sight lines have to clear, and what stops one.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicU8;
+use std::sync::{Arc, Mutex};
 
 use super::buildings::Buildings;
 use super::layer::{Holds, Layer};
@@ -12,8 +11,8 @@ use super::surface::{Heights, Surface};
 use crate::error::Result;
 use crate::support::progress::Control;
 
-/// For each grid, a bit for each of [`Heights::likely_nodata`] that sight lines have come near.
-pub(crate) type NodataMet = Arc<[AtomicU8; MAX_GRIDS]>;
+/// For each grid, the [`Heights::suspects`] that sight lines have come near.
+pub(crate) type NodataMet = Arc<[Mutex<Vec<f64>>; MAX_GRIDS]>;
 
 /// What stops a sight line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

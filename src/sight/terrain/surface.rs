@@ -1,7 +1,6 @@
 //! The raster's surface in tiles, each with a pyramid of greatest heights, behind a bounded cache.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use super::place::{Cell, Patch, floor, lerp};
@@ -26,8 +25,8 @@ pub(crate) trait Heights: Sync {
     /// A window of cells, row by row, with NaN for a void. Cells past an edge repeat the edge.
     fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>>;
 
-    /// Heights that probably stand for missing ground.
-    fn likely_nodata(&self) -> Vec<f64>;
+    /// The heights in a window of this width that probably stand for missing ground.
+    fn suspects(&self, heights: &[f64], width: usize) -> Vec<f64>;
 
     /// Where this grid's tiles are kept.
     fn tiles(&self) -> &Tiles;
@@ -39,8 +38,7 @@ pub(super) struct Tile {
     heights: Vec<f64>,
     /// The levels, coarsest first. Each block has its greatest height, or infinity for a void.
     pyramid: Vec<f32>,
-    /// A bit for each of [`Heights::likely_nodata`] that it holds.
-    nodata_met: u8,
+    suspects: Vec<f64>,
 }
 
 /// Where a level starts in a pyramid.
@@ -73,13 +71,7 @@ impl Tile {
                 }
             }
         }
-        let nodata_met = grid
-            .likely_nodata()
-            .iter()
-            .enumerate()
-            .map(|(bit, height)| u8::from(heights.contains(height)) << bit)
-            .sum();
-        Ok(Self { key, heights, pyramid, nodata_met })
+        Ok(Self { key, suspects: grid.suspects(&heights, SIDE + 1), heights, pyramid })
     }
 
     /// The greatest height in the block of a level that holds `patch`.
@@ -130,13 +122,13 @@ pub(super) struct Surface<'a, 'c> {
     grid: &'a dyn Heights,
     control: &'a Control<'c>,
     pub extent: [[f64; 2]; 2],
-    /// Gathers the `nodata_met` of the tiles that are used.
-    met: &'a AtomicU8,
+    /// Gathers the suspects of the tiles that are used.
+    met: &'a Mutex<Vec<f64>>,
     at_hand: [Option<Arc<Tile>>; 256],
 }
 
 impl<'a, 'c> Surface<'a, 'c> {
-    pub fn new(grid: &'a dyn Heights, met: &'a AtomicU8, control: &'a Control<'c>) -> Self {
+    pub fn new(grid: &'a dyn Heights, met: &'a Mutex<Vec<f64>>, control: &'a Control<'c>) -> Self {
         Self { grid, met, control, extent: grid.extent(), at_hand: [const { None }; 256] }
     }
 
@@ -186,8 +178,11 @@ impl<'a, 'c> Surface<'a, 'c> {
             Some(tile) => tile,
             None => {
                 let tile = slot.insert(fetch(self.grid, key, self.control)?);
-                if tile.nodata_met != 0 {
-                    self.met.fetch_or(tile.nodata_met, Relaxed);
+                for suspect in &tile.suspects {
+                    let mut met = lock(self.met);
+                    if !met.contains(suspect) {
+                        met.push(*suspect);
+                    }
                 }
                 tile
             }

@@ -1,0 +1,121 @@
+//! Values that stand for missing ground, and that the file does not tag as such.
+//!
+//! Real ground changes by degrees, even along a cliff. A fill value does not: each of its neighbours is the same
+//! value, or further off than any cliff is high. A window that is all fill shows no such edge, so values that no
+//! ground has count too, and so do the few that nearly always mean nodata.
+
+use super::grid::Grid;
+use crate::error::Number;
+
+const USUAL_NODATA: [f64; 7] = [-9999.0, -32768.0, -32767.0, 32767.0, 65535.0, -99999.0, -999999.0];
+
+/// The Earth's dry land, in metres.
+const LAND: std::ops::RangeInclusive<f64> = -450.0..=8900.0;
+const DEEPEST_SEA: f64 = -11_100.0;
+
+/// The most values that one window yields.
+const MAX_SUSPECTS: usize = 4;
+
+/// The least step between two neighbouring cells that is taken for no cliff, in metres.
+fn least_jump(grid: &Grid) -> f64 {
+    let terms = grid.about.transform;
+    let cell = terms[1].hypot(terms[4]).max(terms[2].hypot(terms[5]));
+    let own_unit = grid.frame.0.as_ref().map_or(1.0, |crs| crs.metres_per_unit);
+    100.0 + 4.0 * cell * grid.frame.turn().map_or(own_unit, |turn| 4e7 / turn)
+}
+
+/// The heights in a window of this width that cannot be ground there.
+pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
+    let widen = |(low, high): (f64, f64), &z: &f64| (if z < low { z } else { low }, if z > high { z } else { high });
+    let (low, high) = heights.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+    let usual = USUAL_NODATA.map(|raw| grid.metres(raw));
+    let mut found: Vec<f64> = usual.into_iter().filter(|z| (low..=high).contains(z) && heights.contains(z)).collect();
+    if low == high && grid.frame.is_on_earth() && !(DEEPEST_SEA..=*LAND.end()).contains(&low) && heights.len() > 1 {
+        found.push(low);
+    }
+    let jump = least_jump(grid);
+    if high - low < jump {
+        return found;
+    }
+    let neighbours = |cell: usize| {
+        let before = cell.checked_sub(1).filter(|_| !cell.is_multiple_of(width));
+        let after = Some(cell + 1).filter(|next| !next.is_multiple_of(width));
+        let below = Some(cell + width).filter(|&below| below < heights.len());
+        [before, after, cell.checked_sub(width), below].into_iter().flatten()
+    };
+    let step = |a: usize, b: usize| (heights[a] - heights[b]).abs();
+    let is_fill = |cell: usize| !neighbours(cell).any(|other| step(cell, other) > 0.0 && step(cell, other) < jump);
+    let is_whole = |z: f64| raw_value(grid, z).fract() == 0.0;
+    for (cell, &z) in heights.iter().enumerate() {
+        let Some(across) = neighbours(cell).find(|&other| step(cell, other) >= jump) else { continue };
+        // Level ground is like a fill too.
+        let is_the_stranger = !is_fill(across) || strangeness(z) > strangeness(heights[across]);
+        if is_fill(cell) && is_the_stranger && (is_whole(z) || !LAND.contains(&z)) && !found.contains(&z) {
+            found.push(z);
+            if found.len() >= MAX_SUSPECTS {
+                break;
+            }
+        }
+    }
+    found
+}
+
+/// Orders heights by how unlike ground they are.
+fn strangeness(z: f64) -> (bool, bool, f64) {
+    (!LAND.contains(&z), z <= 0.0, z.abs())
+}
+
+/// Takes off the rounding that conversions have left.
+fn tidy(grid: &Grid, value: f64) -> f64 {
+    let digits = if grid.about.single_precision { 6 } else { 11 };
+    format!("{value:.digits$e}").parse().unwrap_or(value)
+}
+
+fn scaled_value(grid: &Grid, height: f64) -> f64 {
+    tidy(grid, height / grid.z_unit.0.definition().1)
+}
+
+fn raw_value(grid: &Grid, height: f64) -> f64 {
+    tidy(grid, (height / grid.z_unit.0.definition().1 - grid.about.offset) / grid.about.scale)
+}
+
+/// What to say of the suspects that were met, if there are any.
+pub(super) fn warning(grid: &Grid, heights: Vec<f64>) -> Option<String> {
+    // The option `nodata` takes one value, and replaces the file's own.
+    advice(grid, heights, grid.about.nodata.is_none(), "extra-nodata")
+}
+
+/// Like [`warning`], for the raster of the option `role`.
+pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<String> {
+    advice(grid, heights, false, &format!("{role}-extra-nodata"))
+}
+
+fn advice(grid: &Grid, mut heights: Vec<f64>, may_replace: bool, extra_option: &str) -> Option<String> {
+    heights.sort_by(|a, b| b.abs().total_cmp(&a.abs()).then(a.total_cmp(b)));
+    heights.dedup();
+    heights.truncate(MAX_SUSPECTS);
+    let list = |value: fn(&Grid, f64) -> f64| {
+        Vec::from_iter(heights.iter().map(|&height| Number(value(grid, height)).to_string())).join(",")
+    };
+    let remedy = match heights.len() {
+        0 => return None,
+        1 if may_replace => format!("--nodata {}", list(raw_value)),
+        _ => format!("--{extra_option} {}", list(scaled_value)),
+    };
+    Some(format!(
+        "{} has the value {} near the line, which cannot be ground there, and it is not tagged as nodata; if it means missing ground, add {remedy}",
+        grid.about.name,
+        list(raw_value).replace(',', " and ")
+    ))
+}
+
+/// A warning if most of the ground under a line is higher than any on Earth.
+pub(super) fn unit_warning(grid: &Grid, heights: &[f64]) -> Option<String> {
+    let too_high = heights.iter().filter(|&z| z > LAND.end()).count();
+    (grid.frame.is_on_earth() && 2 * too_high > heights.len()).then(|| {
+        format!(
+            "{} is higher under the line than any ground on Earth; if it is not in {}, state its unit with --z-unit",
+            grid.about.name, grid.z_unit.0
+        )
+    })
+}
