@@ -9,10 +9,13 @@ use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 use super::matrix::Matrix;
 use super::{Solution, cheaper};
 use crate::error::{Result, error, fail};
-use crate::support::memory;
 use crate::support::progress::Control;
+use crate::support::{memory, parallel};
 
 /// Improves on `start`, a cover, until it is proven or the time is up.
+///
+/// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
+/// a progress callback may start another plan.
 pub(super) fn improve(
     matrix: &Matrix,
     start: Solution,
@@ -21,6 +24,10 @@ pub(super) fn improve(
 ) -> Result<Solution> {
     // A failed allocation inside HiGHS could not be caught.
     memory::headroom((32 << 20) + 512 * matrix.entries())?;
+    parallel::apart(control, |control| solve(matrix, start.clone(), deadline, control))
+}
+
+fn solve(matrix: &Matrix, start: Solution, deadline: Option<Instant>, control: &Control) -> Result<Solution> {
     let scale = cost_scale(&matrix.costs);
     let mut problem = RowProblem::default();
     let columns: Vec<_> = matrix.costs.iter().map(|cost| problem.add_integer_column(cost * scale, 0..=1)).collect();
@@ -34,24 +41,19 @@ pub(super) fn improve(
     start.columns.iter().for_each(|&column| values[column as usize] = 1.0);
     model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
 
-    let mut listener = Listener { control, panic: None };
-    // SAFETY: the model is live, and `listener` outlives the solve, the only time that HiGHS calls
+    // SAFETY: the model is live, and `control` outlives the solve, the only time that HiGHS calls
     // back. With one thread it does so on this one.
     unsafe {
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), (&raw mut listener).cast());
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), std::ptr::from_ref(control).cast_mut().cast());
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackSimplexInterrupt);
     }
-    // HiGHS keeps a scheduler for each thread, and refuses a solve that wants one of another size.
-    // The host may use HiGHS too, so none is inherited and none is left behind.
+    // HiGHS refuses a solve that wants a scheduler of another size. None is inherited, and none is left behind.
     // SAFETY: the scheduler belongs to this thread, and no solve is running on it.
     let reset = || unsafe { highs_sys::Highs_resetGlobalScheduler(1) };
     reset();
     let solved = model.try_solve();
     reset();
-    if let Some(panic) = listener.panic {
-        std::panic::resume_unwind(panic);
-    }
     control.tick()?;
     let solved = solved.map_err(broken)?;
     let optimal = match solved.status() {
@@ -110,27 +112,16 @@ fn configure(model: &mut Model, deadline: Option<Instant>) {
     }
 }
 
-struct Listener<'a, 'c> {
-    control: &'a Control<'c>,
-    /// A panic in the caller's progress callback, held until HiGHS's frames are off the stack.
-    panic: Option<Box<dyn std::any::Any + Send>>,
-}
-
 unsafe extern "C" fn listen(
     _: c_int,
     _: *const c_char,
     _: *const HighsCallbackDataOut,
     reply: *mut HighsCallbackDataIn,
-    listener: *mut c_void,
+    control: *mut c_void,
 ) {
-    // SAFETY: `listener` is the one given in `improve`, and HiGHS passes a valid reply or NULL.
-    let (listener, reply) = unsafe { (&mut *listener.cast::<Listener>(), reply.as_mut()) };
-    let mut go_on = false;
-    if listener.panic.is_none() {
-        listener.panic =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| go_on = listener.control.tick().is_ok())).err();
-    }
+    // SAFETY: `control` is the one given in `solve`, and HiGHS passes a valid reply or NULL.
+    let (control, reply) = unsafe { (&*control.cast::<Control>(), reply.as_mut()) };
     if let Some(reply) = reply {
-        reply.user_interrupt = c_int::from(!go_on);
+        reply.user_interrupt = c_int::from(control.tick().is_err());
     }
 }

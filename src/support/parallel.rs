@@ -35,13 +35,40 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// Runs two jobs, side by side if `apart`.
 pub(crate) fn join<A, B: Send>(apart: bool, a: impl FnOnce() -> A, b: impl Fn() -> B + Sync) -> (A, B) {
     thread::scope(|scope| {
-        let other = (apart && has_room_for_a_thread()).then(|| thread::Builder::new().spawn_scoped(scope, &b).ok()).flatten();
+        let other =
+            (apart && has_room_for_a_thread()).then(|| thread::Builder::new().spawn_scoped(scope, &b).ok()).flatten();
         let first = a();
         let second = match other {
             Some(other) => other.join().unwrap_or_else(|panic| resume_unwind(panic)),
             None => b(),
         };
         (first, second)
+    })
+}
+
+/// Runs `work` on a thread of its own, and meanwhile keeps `control` informed. The control that `work` gets never
+/// runs the caller's code.
+#[cfg(feature = "highs")]
+pub(crate) fn apart<R: Send>(control: &Control, work: impl Fn(&Control) -> Result<R> + Sync) -> Result<R> {
+    const STACK: usize = 8 << 20;
+    if !has_room_for_a_thread() {
+        return work(&Control::silent());
+    }
+    let stop = AtomicBool::new(false);
+    thread::scope(|scope| {
+        let _stop_on_leaving = Flag(&stop);
+        let (running, ended) = mpsc::channel::<()>();
+        let body = || {
+            let _running = running;
+            work(&Control::new(&mut |_| !stop.load(Relaxed)))
+        };
+        let Ok(worker) = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, body) else {
+            return work(&Control::silent());
+        };
+        while ended.recv_timeout(HEARTBEAT) == Err(mpsc::RecvTimeoutError::Timeout) {
+            control.tick()?;
+        }
+        worker.join().unwrap_or_else(|panic| resume_unwind(panic))
     })
 }
 
