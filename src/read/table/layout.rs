@@ -1,9 +1,10 @@
 //! Finding a table's delimiter, its header and its first row.
 
-use super::number::{is_blank, is_nan, is_numeric, is_spreadsheet_error, parse_any};
-use super::{DISTANCE, ELEVATION};
+use super::cell::is_value;
+use super::names::{DISTANCE, ELEVATION, is_known, rank};
+use super::number::{is_blank, is_nan, is_spreadsheet_error, parse_any};
 use crate::error::{Result, error, fail};
-use crate::options::Decimal;
+use crate::options::{Decimal, Unit};
 
 /// The layout is judged by this many rows.
 const ROWS_READ: usize = 400;
@@ -19,6 +20,8 @@ pub(super) struct Layout {
     pub first_line: u32,
     pub width: usize,
     pub stated_rows: Option<usize>,
+    /// A unit that a row above the data speaks of.
+    pub unit_in_title: Option<Unit>,
     pub preview: Vec<Vec<f64>>,
 }
 
@@ -82,46 +85,21 @@ fn unquoted(cell: &str) -> &str {
         .map_or(cell, str::trim)
 }
 
-/// The words of a column's name, in lower case.
-pub(super) fn words(name: &str) -> Vec<String> {
-    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
-}
-
-/// How well a column's name matches the usual ones; less is better. A rank under `names.len()` means
-/// that it is one of them, with at most a unit besides.
-pub(super) fn rank(name: &str, names: &[&str]) -> Option<usize> {
-    let bare = name.split(['(', '[']).next().unwrap_or(name);
-    let mut words = words(bare);
-    if words.len() > 1 && words[words.len() - 1].parse::<crate::ZUnit>().is_ok() {
-        words.pop();
-    }
-    let place =
-        names.iter().position(|name| words.iter().any(|word| word == name && (words.len() == 1 || name.len() > 2)))?;
-    Some(if words.len() == 1 { place } else { names.len() + place })
-}
-
-fn is_known(name: &str) -> bool {
-    [DISTANCE, ELEVATION, &["x", "y", "from", "to", "lon", "lat", "easting", "northing"]]
-        .iter()
-        .any(|names| rank(name, names).is_some())
-}
-
 impl Row {
     /// Whether it has `least` numbers, or a number and then a void.
     fn is_data(&self, least: usize, decimal: Decimal) -> bool {
-        let is_void = |pair: &[String]| is_numeric(&pair[0], decimal) && (is_blank(&pair[1]) || is_nan(&pair[1]));
-        self.cells.iter().filter(|cell| is_numeric(cell, decimal)).count() >= least
-            || self.cells.windows(2).any(is_void)
+        let is_void = |pair: &[String]| is_value(&pair[0], decimal) && (is_blank(&pair[1]) || is_nan(&pair[1]));
+        self.cells.iter().filter(|cell| is_value(cell, decimal)).count() >= least || self.cells.windows(2).any(is_void)
     }
 }
 
 /// The delimiter that makes the most rows data and leaves the fewest cells unread, and the first rows.
-fn best_reading(text: &str, least: usize, decimal: Decimal) -> Result<(u8, Vec<Row>)> {
-    let numeric = |cell: &&String| is_numeric(cell, decimal);
+fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) -> Result<(u8, Vec<Row>)> {
+    let numeric = |cell: &&String| is_value(cell, decimal);
     let is_data = |row: &&Row| row.is_data(least, decimal);
     // Excel's own way of stating the delimiter.
-    let stated =
-        text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte));
+    let stated = stated
+        .or(text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte)));
     let (mut readings, mut fault) = (Vec::new(), None);
     for delimiter in DELIMITERS.into_iter().filter(|&delimiter| stated.is_none_or(|stated| stated == delimiter)) {
         let mut rows = Vec::new();
@@ -178,9 +156,9 @@ fn best_reading(text: &str, least: usize, decimal: Decimal) -> Result<(u8, Vec<R
 }
 
 impl Layout {
-    pub fn of(text: &str, least: usize, decimal: Decimal) -> Result<Self> {
-        let (delimiter, rows) = best_reading(text, least, decimal)?;
-        let numeric = |cell: &&String| is_numeric(cell, decimal);
+    pub fn of(text: &str, least: usize, decimal: Decimal, delimiter: Option<u8>) -> Result<Self> {
+        let (delimiter, rows) = best_reading(text, least, decimal, delimiter)?;
+        let numeric = |cell: &&String| is_value(cell, decimal);
         let is_data = |row: &&Row| row.is_data(least, decimal);
 
         // A header has names that we know and no numbers. Failing that, it is the row before the data.
@@ -237,8 +215,13 @@ impl Layout {
         if delimiter == b' ' && !header.is_empty() {
             header = regroup(header, width)?;
         }
+        for row in known.map_or(&[][..], |index| &rows[(index + 1).min(first)..first]) {
+            add_units(&mut header, &row.cells);
+        }
+        let mut titles = (0..first).filter(|&index| Some(index) != known).map(|index| rows[index].cells.join(" "));
         Ok(Self {
             delimiter,
+            unit_in_title: titles.find_map(|title| unit_in_title(&title)),
             start: data[0].byte,
             first_line: data[0].line,
             width: if header.is_empty() { width } else { header.len() },
@@ -254,9 +237,25 @@ impl Layout {
     }
 }
 
+/// Joins a row of units, if it is one, to the names above it.
+fn add_units(header: &mut [String], cells: &[String]) {
+    for (name, cell) in header.iter_mut().zip(cells) {
+        if let Some(unit) = Unit::parse(cell.trim_matches(['#', ' ', '(', ')', '[', ']'])) {
+            *name += &format!(" ({unit})");
+        }
+    }
+}
+
+/// The unit in a title such as `All distances in km` or `Units: feet`, unless it is the metre.
+fn unit_in_title(title: &str) -> Option<Unit> {
+    let words = super::names::fine_words(title);
+    let stated = words.windows(2).filter(|pair| ["in", "unit", "units"].contains(&pair[0].as_str()));
+    stated.filter_map(|pair| Unit::parse(&pair[1])).find(|&unit| unit != Unit::METRE)
+}
+
 /// Whether two rows have their first number in the same column.
 fn is_like(a: &Row, b: &Row, decimal: Decimal) -> bool {
-    let first_number = |row: &Row| row.cells.iter().position(|cell| is_numeric(cell, decimal));
+    let first_number = |row: &Row| row.cells.iter().position(|cell| is_value(cell, decimal));
     first_number(a) == first_number(b)
 }
 

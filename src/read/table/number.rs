@@ -6,7 +6,7 @@ use crate::options::Decimal;
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
 /// A finite number with that decimal mark, and perhaps its thousands set off.
-pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+pub(super) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
     if mark == '.'
         && let Ok(value) = cell.parse::<f64>()
@@ -56,8 +56,13 @@ pub(super) fn is_ambiguous(cell: &str) -> bool {
     has_form && parse(cell, Decimal::Point).zip(parse(cell, Decimal::Comma)).is_some_and(|(a, b)| a != b)
 }
 
+/// Whether it is written as `1+250`.
+pub(super) fn is_station(cell: &str) -> bool {
+    cell.split_once('+').is_some_and(|(head, _)| head.ends_with(|c: char| c.is_ascii_digit()))
+}
+
 /// Whether it says that there is no value.
-pub(super) fn is_blank(cell: &str) -> bool {
+pub(crate) fn is_blank(cell: &str) -> bool {
     ["", "*", "na", "n/a", "#n/a", "null", "none", "nodata"].iter().any(|blank| cell.eq_ignore_ascii_case(blank))
 }
 

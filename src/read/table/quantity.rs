@@ -1,22 +1,72 @@
-//! A number with its unit, as people write it in a field.
+//! A number with its unit or its currency, as people write it in a cell.
 
-use super::table::parse_number;
-use crate::options::{Decimal, ZUnit};
+use super::number;
+use crate::options::{Decimal, Unit};
+
+/// Each currency's marks. The first names it.
+const CURRENCIES: [&[&str]; 17] = [
+    &["USD", "US$", "$"],
+    &["EUR", "€", "Euro"],
+    &["GBP", "£"],
+    &["JPY", "¥"],
+    &["INR", "₹", "Rs.", "Rs"],
+    &["CHF", "Fr.", "Fr"],
+    &["CAD", "CA$", "C$"],
+    &["AUD", "AU$", "A$"],
+    &["NZD", "NZ$"],
+    &["BRL", "R$"],
+    &["PLN", "zł"],
+    &["CZK", "Kč"],
+    &["kr", "kr.", "SEK", "NOK", "DKK"],
+    &["CNY"],
+    &["ZAR"],
+    &["MXN"],
+    &["KRW", "₩"],
+];
+
+/// The number of a length such as `12,5 m` or `40 ft AGL`, as text, and its unit.
+pub(super) fn split_length(cell: &str) -> Option<(&str, Unit)> {
+    let (digits, word) = cell.split_at(cell.rfind(|c: char| c.is_ascii_digit())? + 1);
+    let word = word.trim().to_lowercase();
+    let word = word.strip_suffix("agl").unwrap_or(&word).trim();
+    let is_plain = word.chars().all(|c| c.is_alphabetic() || " .-".contains(c));
+    Some((digits, Unit::parse(word).filter(|_| is_plain)?))
+}
+
+/// The feet in `40'` or `12'6"`.
+pub(super) fn feet_and_inches(cell: &str) -> Option<f64> {
+    let (feet, inches) = cell.split_once(['\'', '′', '’'])?;
+    let inches = if inches.trim().is_empty() { 0.0 } else { either_mark(inches.strip_suffix(['"', '″', '”'])?)? };
+    Some(either_mark(feet)? + inches / 12.0)
+}
+
+/// The number of a price such as `$1,200.50` or `1.200,- €`, as text, and its currency.
+pub(crate) fn split_price(cell: &str) -> Option<(&str, &'static str)> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let (start, end) = (cell.find(is_digit)?, cell.rfind(is_digit)? + 1);
+    let (before, after) = (cell[..start].trim(), &cell[end..]);
+    let after = [",-", ".-", ",–", ".–"].iter().find_map(|none| after.strip_prefix(none)).unwrap_or(after).trim();
+    let mark = (before.is_empty() != after.is_empty()).then_some(if before.is_empty() { after } else { before })?;
+    let currency = CURRENCIES.iter().find(|marks| marks.iter().any(|known| known.eq_ignore_ascii_case(mark)))?;
+    Some((&cell[start..end], currency[0]))
+}
+
+/// The amount of a price. Money has no three decimals, so three digits after the last mark are thousands.
+pub(super) fn amount(digits: &str) -> Option<f64> {
+    let last_mark = digits.rfind(['.', ',']);
+    let has_comma_last = last_mark.is_some_and(|at| digits[at..].starts_with(','));
+    let is_grouped = last_mark.is_some_and(|at| digits.len() - at == 4);
+    number::parse(digits, if has_comma_last != is_grouped { Decimal::Comma } else { Decimal::Point })
+}
 
 /// The metres in a length such as `12`, `12,5 m`, `40 ft` or `12'6"`. A bare number is in `unit`.
-pub(super) fn metres(text: &str, unit: ZUnit) -> Option<f64> {
+pub(crate) fn metres(text: &str, unit: Unit) -> Option<f64> {
     let text = text.trim();
-    if let Some((feet, inches)) = text.split_once(['\'', '′']) {
-        let inches = if inches.trim().is_empty() { 0.0 } else { number(inches.strip_suffix(['"', '″'])?)? };
-        return Some((number(feet)? + inches / 12.0) * ZUnit::Foot.definition().1);
-    }
-    let digits_end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
-    let (value, word) = text.split_at(digits_end);
-    let unit = if word.trim_matches(['.', ' ']).is_empty() { unit } else { word.parse().ok()? };
-    Some(number(value)? * unit.definition().1)
+    let (digits, unit) = split_length(text).unwrap_or((text, unit));
+    feet_and_inches(text).map(|feet| feet * Unit::FOOT.metres).or_else(|| Some(either_mark(digits)? * unit.metres))
 }
 
 /// A number with either decimal mark, and no thousands.
-pub(super) fn number(text: &str) -> Option<f64> {
-    parse_number(text.trim(), if text.contains(',') { Decimal::Comma } else { Decimal::Point })
+pub(crate) fn either_mark(text: &str) -> Option<f64> {
+    number::parse(text.trim(), if text.contains(',') { Decimal::Comma } else { Decimal::Point })
 }

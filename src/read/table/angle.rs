@@ -1,0 +1,53 @@
+//! A latitude or a longitude, in decimals or in degrees, minutes and seconds.
+
+/// The letters of an axis's two hemispheres, the positive one first.
+pub(crate) type Hemispheres = [char; 2];
+
+pub(crate) const EAST_WEST: Hemispheres = ['E', 'W'];
+pub(crate) const NORTH_SOUTH: Hemispheres = ['N', 'S'];
+
+const SEPARATORS: &str = "°º˚'′’‘´\"″”:- dDm";
+
+/// 1 or -1, for a letter or a word such as `West`.
+pub(super) fn sign(word: &str, hemispheres: Hemispheres) -> Option<f64> {
+    let word = word.to_uppercase();
+    let letter = ["NORTH", "SOUTH", "EAST", "WEST"].iter().find(|name| word == **name || word == name[..1])?;
+    hemispheres.iter().position(|&own| letter.starts_with(own)).map(|side| [1.0, -1.0][side])
+}
+
+/// The degrees in `-9.25`, `9,25° W`, `W 9°15'`, `9 15 00.0 W`, `9d15m0s`, `9-15-00W` or `0091500W`.
+pub(super) fn degrees(cell: &str, hemispheres: Hemispheres) -> Option<f64> {
+    // After d and m, an s is seconds.
+    let cell = if cell.contains('m') { cell.replacen('s', " ", 1) } else { cell.to_owned() };
+    let letter = |at: Option<(usize, char)>| at.filter(|(_, c)| "NSEWnsew".contains(*c));
+    let (text, hemisphere) = match (letter(cell.char_indices().next()), letter(cell.char_indices().next_back())) {
+        (Some(_), None) => (&cell[1..], Some(sign(&cell[..1], hemispheres)?)),
+        (None, Some((last, _))) => (&cell[..last], Some(sign(&cell[last..], hemispheres)?)),
+        (None, None) => (&cell[..], None),
+        _ => return None,
+    };
+    let unsigned = text.trim().trim_start_matches(['-', '\u{2212}']);
+    let is_negative = unsigned.len() < text.trim().len();
+    let mut parts: Vec<&str> = unsigned.split(|c| SEPARATORS.contains(c)).filter(|part| !part.is_empty()).collect();
+    if let (&[packed], Some(_)) = (&parts[..], hemisphere)
+        && let whole @ (6 | 7) = packed.find(|c: char| !c.is_ascii_digit()).unwrap_or(packed.len())
+    {
+        parts = vec![&packed[..whole - 4], &packed[whole - 4..whole - 2], &packed[whole - 2..]];
+    }
+    let numbers = parts.iter().map(|part| part.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite()));
+    let value = sexagesimal(&numbers.collect::<Option<Vec<f64>>>()?)?;
+    match (is_negative, hemisphere) {
+        (true, Some(1.0)) => None,
+        (true, _) => Some(-value),
+        (false, hemisphere) => Some(value * hemisphere.unwrap_or(1.0)),
+    }
+}
+
+/// Degrees, and perhaps minutes and seconds, as degrees. Only the last may have a fraction.
+pub(crate) fn sexagesimal(parts: &[f64]) -> Option<f64> {
+    let (_, before_last) = parts.split_last()?;
+    let is_valid = parts.len() <= 3
+        && before_last.iter().all(|part| part.fract() == 0.0)
+        && parts[1..].iter().all(|part| (0.0..=60.0).contains(part));
+    is_valid.then(|| parts.iter().zip([1.0, 60.0, 3600.0]).map(|(part, per_degree)| part / per_degree).sum())
+}

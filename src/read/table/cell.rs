@@ -1,0 +1,72 @@
+//! One cell, by what its column holds.
+
+use super::angle::{self, EAST_WEST, Hemispheres, NORTH_SOUTH};
+use super::{number, quantity};
+use crate::options::{Decimal, Unit};
+
+/// What a column holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Meaning {
+    Number,
+    Length,
+    Price,
+    Angle(Hemispheres),
+    /// 1 or -1.
+    Hemisphere(Hemispheres),
+    /// A length where the cell is one. Anything else is taken for empty.
+    PerhapsLength,
+}
+
+/// What a cell says of its number.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    None,
+    Unit(Unit),
+    Currency(&'static str),
+}
+
+pub(super) struct Reading {
+    pub value: f64,
+    pub mark: Mark,
+    /// The other decimal mark would give another value.
+    pub is_ambiguous: bool,
+}
+
+/// `is_settled` says that the user has stated the decimal mark.
+#[inline]
+pub(super) fn read(cell: &str, meaning: Meaning, decimal: Decimal, is_settled: bool) -> Option<Reading> {
+    let plain = |digits: &str, mark: Mark| {
+        Some(Reading { value: number::parse(digits, decimal)?, mark, is_ambiguous: number::is_ambiguous(digits) })
+    };
+    let sure = |value: f64, mark: Mark| Reading { value, mark, is_ambiguous: false };
+    match meaning {
+        Meaning::Number => plain(cell, Mark::None),
+        Meaning::Length | Meaning::PerhapsLength => plain(cell, Mark::None)
+            .or_else(|| quantity::split_length(cell).and_then(|(digits, unit)| plain(digits, Mark::Unit(unit))))
+            .or_else(|| quantity::feet_and_inches(cell).map(|feet| sure(feet, Mark::Unit(Unit::FOOT)))),
+        Meaning::Price => plain(cell, Mark::None).or_else(|| {
+            let (digits, currency) = quantity::split_price(cell)?;
+            let value = if is_settled { number::parse(digits, decimal) } else { quantity::amount(digits) };
+            Some(sure(value?, Mark::Currency(currency)))
+        }),
+        Meaning::Angle(hemispheres) => {
+            let value = cell.parse().ok().filter(|value: &f64| value.is_finite());
+            Some(sure(value.or_else(|| angle::degrees(cell, hemispheres))?, Mark::None))
+        }
+        Meaning::Hemisphere(hemispheres) => Some(sure(angle::sign(cell, hemispheres)?, Mark::None)),
+    }
+}
+
+/// Whether it is a value in a column of some meaning, and so no name and no title.
+pub(super) fn is_value(cell: &str, decimal: Decimal) -> bool {
+    let is_angle = || {
+        let is_marked =
+            cell.contains(['°', 'º']) || cell.ends_with(['N', 'S', 'E', 'W']) || cell.matches(' ').count() == 2;
+        is_marked && [EAST_WEST, NORTH_SOUTH].into_iter().any(|axis| angle::degrees(cell, axis).is_some())
+    };
+    let has_number = |digits: &str| number::is_numeric(digits, decimal);
+    has_number(cell)
+        || quantity::split_length(cell).is_some_and(|(digits, _)| has_number(digits))
+        || quantity::split_price(cell).is_some_and(|(digits, _)| has_number(digits))
+        || is_angle()
+}

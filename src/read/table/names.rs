@@ -1,0 +1,187 @@
+//! What the name of a column says.
+
+use crate::options::Unit;
+
+/// The usual names of columns, the most telling first.
+pub(crate) const DISTANCE: &[&str] = &[
+    "distance",
+    "dist",
+    "chainage",
+    "station",
+    "stationing",
+    "sta",
+    "ch",
+    "measure",
+    "d",
+    "km",
+    "kp",
+    "pk",
+    "milepost",
+    "milepoint",
+    "mp",
+    "mile",
+    "miles",
+];
+pub(crate) const ELEVATION: &[&str] = &["elevation", "elev", "altitude", "alt", "z", "height", "level", "ground", "h"];
+
+/// Words that add nothing to the name of a coordinate.
+const FILLERS: [&str; 22] = [
+    "coordinates",
+    "coordinate",
+    "koordinate",
+    "coords",
+    "coord",
+    "koord",
+    "decimal",
+    "degrees",
+    "degree",
+    "deg",
+    "dec",
+    "dms",
+    "dd",
+    "point",
+    "pos",
+    "utm",
+    "wgs",
+    "gps",
+    "geo",
+    "84",
+    "map",
+    "centroid",
+];
+
+/// The words of a column's name, in lower case.
+fn words(name: &str) -> Vec<String> {
+    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// Like [`words`], but also split in `DistanceKm` and `wgs84`.
+pub(crate) fn fine_words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut before = ' ';
+    for letter in name.chars() {
+        if (before.is_lowercase() && letter.is_uppercase()) || before.is_numeric() != letter.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+        before = letter;
+    }
+    words(&spaced)
+}
+
+/// The unit that one word of a name stands for. Kilometre posts and mileposts are named for theirs.
+fn unit_of_word(word: &str) -> Option<Unit> {
+    match word {
+        "kp" | "pk" | "kilometrage" | "kilometrierung" | "kmpost" => Some(Unit::KILOMETRE),
+        "mp" | "milepost" | "milepoint" | "mileage" | "milemarker" => Some(Unit::MILE),
+        _ => Unit::parse(word),
+    }
+}
+
+/// A usual name with a unit run on to it, as in `elevft`.
+fn split_run_on(word: &str) -> Option<(&str, Unit)> {
+    let stems = [DISTANCE, ELEVATION, &["mast", "agl", "ht", "hgt", "from", "to"]].into_iter().flatten();
+    stems.filter(|stem| stem.len() > 1).find_map(|stem| Some((*stem, Unit::parse(word.strip_prefix(stem)?)?)))
+}
+
+/// The unit of length in the name of a column or field. One in brackets comes first, and then the last.
+pub(crate) fn unit_in_name(name: &str) -> Option<Unit> {
+    let last_in = |text: &str| {
+        let of_word = |word: &String| unit_of_word(word).or_else(|| split_run_on(word).map(|(_, unit)| unit));
+        Unit::parse(text).or_else(|| fine_words(text).iter().rev().find_map(of_word))
+    };
+    name.split(['(', '[']).skip(1).find_map(last_in).or_else(|| last_in(name))
+}
+
+/// How well a column's name matches the usual ones; less is better. A rank under `names.len()` means
+/// that it is one of them, with at most a unit besides.
+pub(crate) fn rank(name: &str, names: &[&str]) -> Option<usize> {
+    let mut words = words(name.split(['(', '[']).next().unwrap_or(name));
+    if words.iter().any(|word| unit_of_word(word).is_none()) {
+        let is_named = |word: &String| word.len() > 2 && names.contains(&word.as_str());
+        words.retain(|word| unit_of_word(word).is_none() || is_named(word));
+    }
+    let matches = |word: &String, name: &str| word == name || split_run_on(word).is_some_and(|(stem, _)| stem == name);
+    let place = names
+        .iter()
+        .position(|name| words.iter().any(|word| matches(word, name) && (words.len() == 1 || name.len() > 2)));
+    let as_posts = || words.iter().all(|word| unit_of_word(word).is_some() || word == "post" || word == "point");
+    let is_posts = names == DISTANCE && unit_in_name(name).is_some_and(|unit| unit.metres >= 1000.0) && as_posts();
+    let place = place.or(is_posts.then_some(names.len() - 1))?;
+    Some(if words.len() == 1 { place } else { names.len() + place })
+}
+
+/// A coordinate.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Axis {
+    X,
+    Y,
+    Longitude,
+    Latitude,
+}
+
+/// Registers split an angle over several columns.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Whole,
+    Minutes,
+    Seconds,
+    Hemisphere,
+}
+
+fn axis_of_word(word: &str) -> Option<Axis> {
+    Some(match word {
+        "x" | "e" | "east" | "easting" | "eastings" | "ost" | "ostwert" | "rechtswert" => Axis::X,
+        "y" | "n" | "north" | "northing" | "northings" | "nord" | "nordwert" | "hochwert" => Axis::Y,
+        "lon" | "long" | "lng" | "longitude" | "longitud" | "longitudine" | "längengrad" | "länge" => Axis::Longitude,
+        "lat" | "latitude" | "latitud" | "latitudine" | "breitengrad" | "breite" => Axis::Latitude,
+        _ => return None,
+    })
+}
+
+fn part_of_word(word: &str) -> Option<Part> {
+    Some(match word {
+        "min" | "mins" | "minute" | "minutes" => Part::Minutes,
+        "sec" | "secs" | "second" | "seconds" => Part::Seconds,
+        "dir" | "direction" | "hem" | "hemisphere" | "ref" | "ns" | "ew" => Part::Hemisphere,
+        _ => return None,
+    })
+}
+
+/// The coordinate that a column holds, and how many words of its name say something else.
+pub(crate) fn coordinate(name: &str) -> Option<(Axis, Part, usize)> {
+    let mut words = fine_words(name);
+    match words.concat().as_str() {
+        "ns" => return Some((Axis::Latitude, Part::Hemisphere, 0)),
+        "ew" => return Some((Axis::Longitude, Part::Hemisphere, 0)),
+        _ => {}
+    }
+    words.retain(|word| !FILLERS.contains(&word.as_str()) && Unit::parse(word).is_none());
+    // A Shapefile's names run their words together: XCOORD, LATDEC, LONMIN.
+    let run_on = |word: &str| {
+        let mut halves = word.char_indices().skip(1).map(|(at, _)| word.split_at(at));
+        halves.find_map(|(first, last)| match (axis_of_word(first), axis_of_word(last)) {
+            (Some(axis), _) if FILLERS.contains(&last) => Some((axis, None)),
+            (Some(axis), _) if first.len() > 1 => Some((axis, Some(part_of_word(last)?))),
+            (_, Some(axis)) if FILLERS.contains(&first) && last != "e" && last != "n" => Some((axis, None)),
+            _ => None,
+        })
+    };
+    let is_letter = |word: &str| word == "e" || word == "n";
+    let telling = words.iter().filter(|word| words.len() == 1 || !is_letter(word));
+    let found: Vec<_> =
+        telling.filter_map(|word| axis_of_word(word).map(|axis| (axis, None)).or_else(|| run_on(word))).collect();
+    // In `X (longitude)` the angle says more.
+    let &(axis, part) = found.iter().find(|(axis, _)| !matches!(axis, Axis::X | Axis::Y)).or(found.first())?;
+    let named_part = words.iter().find_map(|word| part_of_word(word));
+    let others = words.len() - found.len() - usize::from(named_part.is_some());
+    let part = part.or(named_part).unwrap_or(Part::Whole);
+    (part == Part::Whole || !matches!(axis, Axis::X | Axis::Y)).then_some((axis, part, others))
+}
+
+/// Whether a header is likely to hold this name.
+pub(super) fn is_known(name: &str) -> bool {
+    [DISTANCE, ELEVATION, &["from", "to"]].iter().any(|names| rank(name, names).is_some())
+        || coordinate(name).is_some_and(|(_, _, others)| others == 0 && name.len() > 1)
+        || rank(name, &["x", "y"]).is_some()
+}
