@@ -6,7 +6,7 @@ use super::Profile;
 use crate::chain::Chain;
 use crate::dem::{Drape, Line, Raster};
 use crate::error::Result;
-use crate::options::Options;
+use crate::options::{Options, Units};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
@@ -36,6 +36,8 @@ impl Profile {
         let samples = control.stage(0.3, 1.0, || drape.sample(distances, parallel::thread_count(threads), control))?;
         let mut profile = Self {
             name: line.name.clone(),
+            id: line.id,
+            units: Units::METRES,
             chain: Chain { slack: SLACK, ..Chain::new(samples.distance, samples.elevation) },
             position: Some(Arc::new(samples.position)),
             crs: drape.frame().wkt(),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::chain::{Chain, mix, validate};
 use crate::dem::Drape;
 use crate::error::Result;
-use crate::options::ZUnit;
+use crate::options::{Origin, Units, ZUnit};
 
 /// Elevations along a line, at increasing distances. The ground is straight between samples.
 ///
@@ -18,7 +18,10 @@ use crate::options::ZUnit;
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub(crate) name: String,
+    pub(crate) id: usize,
     pub(crate) chain: Chain,
+    /// The units of its distances and elevations.
+    pub(crate) units: Units,
     pub(crate) position: Option<Arc<Vec<[f64; 2]>>>,
     pub(crate) crs: Option<Arc<str>>,
     pub(crate) z_unit: Option<(ZUnit, &'static str)>,
@@ -48,7 +51,9 @@ impl Profile {
     pub(crate) fn unchecked(distance: Vec<f64>, elevation: Vec<f64>) -> Self {
         Self {
             name: "profile".into(),
+            id: 0,
             chain: Chain::new(distance, elevation),
+            units: Units::default(),
             position: None,
             crs: None,
             z_unit: None,
@@ -66,6 +71,11 @@ impl Profile {
     /// The name of the line.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The line's place among those of its source, from 0. It tells lines of one name apart.
+    pub fn line_id(&self) -> usize {
+        self.id
     }
 
     /// Each sample's distance along the line.
@@ -106,6 +116,16 @@ impl Profile {
     pub(crate) fn warn(&mut self, warning: String) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
+        }
+    }
+
+    /// Passes on the warnings of the sources of some sites or zones.
+    pub(crate) fn warn_of<'a>(&mut self, origins: impl Iterator<Item = &'a Option<Arc<Origin>>>) {
+        let mut last: Option<&Arc<Origin>> = None;
+        for origin in origins.flatten() {
+            if last.replace(origin).is_none_or(|last| !Arc::ptr_eq(last, origin)) {
+                origin.warnings_for(self.units).for_each(|warning| self.warn(warning));
+            }
         }
     }
 

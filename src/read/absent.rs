@@ -15,6 +15,10 @@ impl Source {
         Err(Error::needs_gdal("reading a vector file or WKT"))
     }
 
+    pub fn has_shapes(&self) -> bool {
+        false
+    }
+
     pub fn describe(&self) -> Result<(Option<std::sync::Arc<str>>, Vec<String>)> {
         Ok((None, Vec::new()))
     }
@@ -22,4 +26,8 @@ impl Source {
     pub fn each(&mut self, _: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {
         Ok(())
     }
+}
+
+pub fn sheets(_: &std::path::Path) -> Result<Vec<(String, Vec<Vec<String>>)>> {
+    Err(Error::needs_gdal("reading a workbook"))
 }

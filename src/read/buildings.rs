@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::features::{Feature, Kind, Path as Ring, inline_text};
 use super::ogr::Source;
-use super::quantity;
 use super::source::name_of;
-use super::table::unit_in_name;
+use super::table::names::unit_in_name;
+use super::table::quantity;
 use crate::dem::{Footprint, FootprintSource, Raster};
 use crate::error::{Result, error, fail};
-use crate::options::{Options, ZUnit};
+use crate::options::{Options, Unit};
 
 /// The height of one storey, in metres.
 const STOREY: f64 = 3.0;
@@ -88,8 +88,8 @@ impl BuildingFile {
         for field in &self.height_fields {
             let Some(text) = feature.field(field).filter(|text| !text.is_empty()) else { continue };
             let read = |text: &str| match LEVELS.iter().any(|levels| field.eq_ignore_ascii_case(levels)) {
-                true => quantity::number(text).map(|storeys| storeys * STOREY),
-                false => quantity::metres(text, unit_in_name(field).unwrap_or(ZUnit::Metre)),
+                true => quantity::either_mark(text).map(|storeys| storeys * STOREY),
+                false => quantity::metres(text, unit_in_name(field).unwrap_or(Unit::METRE)),
             };
             // OpenStreetMap lists the heights of a building's parts with semicolons.
             let heights: Option<Vec<f64>> = text.split(';').map(read).collect();

@@ -26,6 +26,8 @@ pub(super) struct Feature {
     pub polygons: Vec<Vec<Path>>,
     /// For all but lines, each field's name and its value, which is empty if it has none.
     pub fields: Vec<(String, String)>,
+    /// The Z of a point in KML, unless it is 0.
+    pub kml_altitude: Option<f64>,
     /// Why it could not be read.
     pub fault: Option<String>,
 }
@@ -33,6 +35,11 @@ pub(super) struct Feature {
 impl Feature {
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.iter().find(|(field, _)| field.eq_ignore_ascii_case(name)).map(|(_, value)| value.trim())
+    }
+
+    /// How far above the ground a placemark says that it is.
+    pub fn height_above_ground(&self) -> Option<f64> {
+        self.kml_altitude.filter(|_| self.field("altitudeMode") == Some("relativeToGround"))
     }
 }
 

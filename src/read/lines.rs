@@ -1,11 +1,13 @@
 //! From the features of a vector source to lines.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::features::{Feature, Kind, Path as Vertices};
 use super::ogr::Source;
+use super::source::{is_table, split_layer};
+use super::vertices;
 use crate::dem::Line;
 use crate::error::{Error, Result, error, fail};
 use crate::options::Options;
@@ -13,56 +15,93 @@ use crate::options::Options;
 /// A line, or the name of a feature that gives none and why.
 pub(crate) type Found = std::result::Result<Line, (String, Error)>;
 
-/// The lines of a file, or of WKT or GeoJSON text.
+/// The lines of a file, of a table of vertices, or of WKT or GeoJSON text.
 pub(crate) struct LineSource {
-    source: Source,
+    features: Features,
+    files: Arc<[PathBuf]>,
     crs: Option<Arc<str>>,
+}
+
+enum Features {
+    Streamed(Box<Source>),
+    Listed(Vec<Feature>),
 }
 
 impl LineSource {
     pub fn open(source: &Path, options: &Options) -> Result<Self> {
-        Ok(Self {
-            source: Source::open(source, Kind::Lines, options)?,
-            crs: options.line_crs.as_deref().map(Arc::from),
-        })
+        let (file, crs) = (split_layer(source).0, options.line_crs.as_deref().map(Arc::from));
+        let may_be_vertices = file.is_file() && file.extension().is_some() && is_table(source);
+        let opened = Source::open(source, Kind::Lines, options);
+        if may_be_vertices && !opened.as_ref().is_ok_and(Source::has_shapes) {
+            return Ok(Self {
+                features: Features::Listed(vertices::read(source, options)?),
+                files: [file.into()].into(),
+                crs,
+            });
+        }
+        let opened = opened?;
+        Ok(Self { files: opened.files.as_slice().into(), features: Features::Streamed(Box::new(opened)), crs })
     }
 
     /// About how many lines there are.
     pub fn count(&self) -> usize {
-        self.source.count
+        match &self.features {
+            Features::Streamed(source) => source.count,
+            Features::Listed(features) => features.len(),
+        }
     }
 
-    pub fn each(mut self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
-        let files: Arc<[PathBuf]> = self.source.files.as_slice().into();
-        self.source.each(&mut |feature| {
-            let Feature { name, crs, lacks_crs, points, paths, polygons, fault, .. } = feature;
-            let parts: Vec<Vertices> = joined(paths).into_iter().chain(polygons.into_iter().flatten()).collect();
-            let fault = fault.or_else(|| {
-                parts
-                    .is_empty()
-                    .then(|| if points.is_empty() { "it is empty" } else { "it is a point, not a line" }.into())
-            });
-            if let Some(fault) = fault {
-                return visit(Err((name, error!(Input, "{fault}"))));
-            }
-            let several = parts.len() > 1;
-            for (index, part) in parts.into_iter().enumerate() {
-                let name = if several { format!("{name} (part {})", index + 1) } else { name.clone() };
-                let warnings = (lacks_crs && self.crs.is_none()).then(|| {
-                    "the line's file states no CRS, so the raster's is assumed; state one with --line-crs".into()
-                });
-                visit(match Line::from_vertices(part, self.crs.clone().or(crs.clone())) {
-                    Ok(line) => Ok(Line { name, warnings: Vec::from_iter(warnings), files: files.clone(), ..line }),
-                    Err(error) => Err((name, error)),
-                })?;
-            }
-            Ok(())
-        })
+    /// Visits each line. Their ids count from 0.
+    pub fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
+        let mut next_id = 0;
+        let mut visit_feature = |feature: Feature| {
+            lines_of(feature, self.crs.as_ref()).into_iter().try_for_each(|found| {
+                next_id += 1;
+                visit(found.map(|line| Line { id: next_id - 1, files: self.files.clone(), ..line }))
+            })
+        };
+        match self.features {
+            Features::Streamed(mut source) => source.each(&mut visit_feature),
+            Features::Listed(features) => features.into_iter().try_for_each(visit_feature),
+        }
     }
 }
 
+/// `stated_crs` replaces the feature's own.
+fn lines_of(feature: Feature, stated_crs: Option<&Arc<str>>) -> Vec<Found> {
+    let Feature { name, crs, lacks_crs, points, paths, polygons, fault, .. } = feature;
+    let paths = joined(paths);
+    let parts_touch = have_an_end_in_common(&paths);
+    let parts: Vec<Vertices> = paths.into_iter().chain(polygons.into_iter().flatten()).collect();
+    let lack = if points.is_empty() { "it is empty" } else { "it is a point, not a line" };
+    if let Some(fault) = fault.or_else(|| parts.is_empty().then(|| lack.into())) {
+        return vec![Err((name, error!(Input, "{fault}")))];
+    }
+    let several = parts.len() > 1;
+    let line = |(index, part): (usize, Vertices)| {
+        let name = if several { format!("{name} (part {})", index + 1) } else { name.clone() };
+        match Line::from_vertices(part, stated_crs.or(crs.as_ref()).cloned()) {
+            Ok(line) => Ok(Line { name, lacks_crs: lacks_crs && stated_crs.is_none(), parts_touch, ..line }),
+            Err(error) => Err((name, error)),
+        }
+    };
+    parts.into_iter().enumerate().map(line).collect()
+}
+
+/// Adding zero makes the two zeros one key.
+fn key(point: [f64; 2]) -> [u64; 2] {
+    point.map(|value| (value + 0.0).to_bits())
+}
+
+fn have_an_end_in_common(parts: &[Vertices]) -> bool {
+    let mut ends =
+        parts.iter().filter(|part| part.first() != part.last()).flat_map(|part| [part[0], part[part.len() - 1]]);
+    let mut met = HashSet::new();
+    ends.any(|end| !met.insert(key(end)))
+}
+
 impl Line {
-    /// Reads the one line of a vector file, or of WKT or GeoJSON text. For more than one, use a
+    /// Reads the one line of a vector file, of a table of vertices, or of WKT or GeoJSON text. For more than one, use a
     /// [`Network`](crate::Network).
     ///
     /// It uses the options `line_crs`, `layer`, `filter` and `id_field`.
@@ -81,7 +120,7 @@ impl Line {
 }
 
 /// Joins parts that meet end to start: those in a row first, then any others where there is no fork.
-fn joined(parts: Vec<Vertices>) -> Vec<Vertices> {
+pub(super) fn joined(parts: Vec<Vertices>) -> Vec<Vertices> {
     let is_open = |part: &Vertices| part.first() != part.last();
     let mut runs: Vec<Vertices> = Vec::new();
     for part in parts {
@@ -90,8 +129,6 @@ fn joined(parts: Vec<Vertices>) -> Vec<Vertices> {
             _ => runs.push(part),
         }
     }
-    // Adding zero makes the two zeros one key.
-    let key = |point: [f64; 2]| point.map(|value| (value + 0.0).to_bits());
     let mut meetings: HashMap<[u64; 2], [Vec<usize>; 2]> = HashMap::new();
     for (index, run) in runs.iter().enumerate().filter(|(_, run)| is_open(run)) {
         meetings.entry(key(run[run.len() - 1])).or_default()[0].push(index);

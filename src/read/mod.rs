@@ -7,14 +7,17 @@ mod features;
 mod lines;
 #[cfg(feature = "gdal")]
 mod ogr;
+mod position;
 mod profiles;
-mod quantity;
 mod saved_plan;
+mod site_fields;
 mod sites;
 mod source;
 mod table;
+mod vertices;
 mod zones;
 
 #[cfg(not(feature = "gdal"))]
 use absent as ogr;
 pub(crate) use lines::LineSource;
+pub use sites::read_site_lists;

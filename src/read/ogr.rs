@@ -11,8 +11,9 @@ use gdal_sys::OGRGeometryH;
 use gdal_sys::OGRwkbGeometryType::*;
 
 use super::features::{Feature, Kind, inline_text};
+use super::source::split_layer;
 use crate::dem::crs::definition;
-use crate::dem::gdal_calls::{Listener, files_of, text};
+use crate::dem::gdal_calls::{Listener, Setting, files_of, text};
 use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::options::Options;
 
@@ -28,6 +29,8 @@ pub(super) struct Source {
     name: String,
     kind: Kind,
     dataset: Option<Dataset>,
+    /// What GeoJSON text is read from.
+    in_memory: Option<MemoryFile>,
     layers: Vec<usize>,
     wkt: Option<Feature>,
     /// GeoJSON text with no `crs` member is like WKT, and is not taken to be in degrees.
@@ -41,11 +44,8 @@ impl Source {
         let listener = Listener::new();
         let for_lines = |option: &Option<String>| option.clone().filter(|_| kind == Kind::Lines);
         let inline = inline_text(path);
-        let (path, layer) =
-            match path.to_str().filter(|_| inline.is_none()).and_then(|name| name.rsplit_once("|layername=")) {
-                Some((file, layer)) => (Path::new(file), Some(layer.to_owned())),
-                None => (path, for_lines(&options.layer)),
-            };
+        let (path, layer) = split_layer(path);
+        let layer = layer.map(String::from).or(for_lines(&options.layer));
         let name = if inline.is_some() { "the GeoJSON text".into() } else { path.display().to_string() };
         let mut source = Self {
             files: Vec::new(),
@@ -54,6 +54,7 @@ impl Source {
             name,
             kind,
             dataset: None,
+            in_memory: None,
             layers: Vec::new(),
             wkt: None,
             ignore_crs: false,
@@ -63,13 +64,20 @@ impl Source {
             source.wkt = Some(from_wkt(wkt, &listener)?);
             return Ok(source);
         }
-        let dataset = match (listener.open(path, GdalOpenFlags::GDAL_OF_VECTOR), inline) {
-            (Err(error), Some(json)) => fail!(
+        // GDAL sorts the features of text by their ids, and keeps those of a file in order.
+        source.in_memory = inline.map(MemoryFile::new).transpose()?;
+        let file = source.in_memory.as_ref().map_or(path, |file| Path::new(&file.0));
+        let dataset = match listener.open(file, GdalOpenFlags::GDAL_OF_VECTOR) {
+            Ok(dataset) => source.dataset.insert(dataset),
+            Err(error) if inline.is_some() => {
+                fail!(Input, "{}", error.to_string().replace(&*file.to_string_lossy(), &source.name))
+            }
+            Err(_) if kind == Kind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => fail!(
                 Input,
-                "{}",
-                error.to_string().replace(&*path.to_string_lossy(), &source.name).replace(json, &source.name)
+                "{} is a raster, not footprints; elevations go in --obstacles, and heights above the ground in --canopy",
+                source.name
             ),
-            (opened, _) => source.dataset.insert(opened?),
+            Err(error) => return Err(error),
         };
         match inline {
             Some(json) => {
@@ -94,6 +102,12 @@ impl Source {
             listener.check(&source.name, Ok(()))?;
         }
         Ok(source)
+    }
+
+    /// Whether it is more than a table.
+    pub fn has_shapes(&self) -> bool {
+        let is_spatial = |dataset: &Dataset| dataset.layers().any(|layer| layer.defn().geometry_type() != wkbNone);
+        self.dataset.as_ref().is_none_or(is_spatial)
     }
 
     /// The CRS that it states, and the names of its fields.
@@ -128,6 +142,10 @@ impl Source {
             {
                 fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
             }
+            let driver = dataset.driver().short_name();
+            // A GeoJSON id that is text becomes a field.
+            let text_id = fields.iter().position(|field| field == "id").filter(|_| driver.starts_with("GeoJSON"));
+            let text_id = text_id.filter(|_| self.id_field.is_none());
             let prefix = if self.layers.len() > 1 { format!("{} ", layer.name()) } else { String::new() };
             if let Some([x, y]) = self.within {
                 layer.set_spatial_filter_rect(x[0], y[0], x[1], y[1]);
@@ -137,7 +155,7 @@ impl Source {
                 // SAFETY: the feature is live, and each index is that of one of its fields.
                 let value =
                     |index: usize| unsafe { text(gdal_sys::OGR_F_GetFieldAsString(record.c_feature(), index as i32)) };
-                let named = id.map(value).filter(|name| !name.trim().is_empty());
+                let named = [id, text_id].into_iter().flatten().map(value).find(|name| !name.trim().is_empty());
                 let mut feature = Feature {
                     name: named.unwrap_or_else(|| format!("{prefix}{}", record.fid().unwrap_or(number as u64))),
                     crs: crs.clone(),
@@ -149,6 +167,11 @@ impl Source {
                 }
                 // SAFETY: the geometry is NULL or belongs to the live feature.
                 unsafe { take_apart(gdal_sys::OGR_F_GetGeometryRef(record.c_feature()), &mut feature) };
+                if driver.ends_with("KML") && feature.points.len() == 1 {
+                    // SAFETY: the same, and it is not NULL.
+                    let altitude = unsafe { altitude_of(gdal_sys::OGR_F_GetGeometryRef(record.c_feature())) };
+                    feature.kml_altitude = Some(altitude).filter(|&altitude| altitude > 0.0);
+                }
                 feature.fault = listener.failure();
                 // The visitor may run the caller's code, whose own use of GDAL is none of our business.
                 listener.paused(|| visit(feature))?;
@@ -164,6 +187,56 @@ impl Drop for Source {
         let _listener = Listener::new();
         self.dataset = None;
     }
+}
+
+/// A file in GDAL's memory, which goes when this does.
+struct MemoryFile(String);
+
+impl MemoryFile {
+    fn new(text: &str) -> Result<Self> {
+        static MADE: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+        let name = format!("/vsimem/terrainguard-{}.geojson", MADE.fetch_add(1, std::sync::atomic::Ordering::Relaxed));
+        let made = gdal::vsi::create_mem_file(&name, crate::support::memory::collect(text.bytes())?);
+        made.map_err(|cause| Error::io(&name, cause)).map(|()| Self(name))
+    }
+}
+
+impl Drop for MemoryFile {
+    fn drop(&mut self) {
+        let _ = gdal::vsi::unlink_mem_file(&self.0);
+    }
+}
+
+/// Each sheet of a workbook: its name, and its rows of cells as text.
+pub(super) fn sheets(path: &Path) -> Result<Vec<(String, Vec<Vec<String>>)>> {
+    let no_headers = [c"OGR_XLSX_HEADERS", c"OGR_ODS_HEADERS", c"OGR_XLS_HEADERS"];
+    let as_text = [c"OGR_XLSX_FIELD_TYPES", c"OGR_ODS_FIELD_TYPES", c"OGR_XLS_FIELD_TYPES"];
+    let _settings =
+        (no_headers.map(|name| Setting::new(name, c"DISABLE")), as_text.map(|name| Setting::new(name, c"STRING")));
+    let listener = Listener::new();
+    let dataset = listener.open(path, GdalOpenFlags::GDAL_OF_VECTOR)?;
+    let mut sheets = Vec::new();
+    for mut layer in dataset.layers() {
+        let mut rows = Vec::new();
+        for record in layer.features() {
+            // SAFETY: the feature is live, and each index is that of one of its fields.
+            let cell = |index| unsafe { text(gdal_sys::OGR_F_GetFieldAsString(record.c_feature(), index as i32)) };
+            crate::support::memory::push(&mut rows, (0..record.field_count()).map(cell).collect())?;
+        }
+        sheets.push((layer.name(), rows));
+    }
+    listener.check(path.display(), Ok(sheets))
+}
+
+/// The greatest Z of a geometry.
+///
+/// # Safety
+/// `geometry` is live.
+unsafe fn altitude_of(geometry: OGRGeometryH) -> f64 {
+    let mut bounds = gdal_sys::OGREnvelope3D { MinX: 0.0, MaxX: 0.0, MinY: 0.0, MaxY: 0.0, MinZ: 0.0, MaxZ: 0.0 };
+    // SAFETY: the caller vouches for it.
+    unsafe { gdal_sys::OGR_G_GetEnvelope3D(geometry, &mut bounds) };
+    bounds.MaxZ
 }
 
 #[derive(serde::Deserialize)]
@@ -199,13 +272,13 @@ fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>) -> Result<
     let (noun, choices): (_, &[usize]) = match kind {
         Kind::Lines => ("lines", &[1, 2]),
         Kind::Sites => ("points", &[0]),
-        Kind::Zones | Kind::Buildings => ("polygons", &[2]),
+        Kind::Zones | Kind::Buildings => ("polygons", &[2, 1]),
     };
     let shapes: Vec<[bool; 3]> = dataset.layers().map(shapes_in).collect();
     let holding = |wanted: &[usize]| {
         Vec::from_iter((0..names.len()).filter(|&index| wanted.iter().any(|&shape| shapes[index][shape])))
     };
-    let found = if folders {
+    let found = if folders && kind == Kind::Lines {
         holding(choices)
     } else {
         choices.iter().map(|&shape| holding(&[shape])).find(|found| !found.is_empty()).unwrap_or_default()

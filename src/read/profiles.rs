@@ -3,18 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::table::{DISTANCE, ELEVATION, Request, Table};
+use super::table::names::{DISTANCE, ELEVATION};
+use super::table::{Meaning, Numbers, Request, Table, Wanted};
 use crate::chain::{self};
 use crate::error::{Result, fail};
-use crate::options::{Curvature, Options, ZUnit};
+use crate::options::{Curvature, Options, Unit, Units};
 use crate::profile::Profile;
 use crate::support::memory;
 
-/// The header of the profile CSV that terrainguard writes.
-const OWN_HEADER: [&str; 5] = ["line", "distance", "elevation", "x", "y"];
+/// The header of the profile CSV that terrainguard writes. Its first version lacks the last name.
+const OWN_HEADER: [&str; 6] = ["line", "distance", "elevation", "x", "y", "line_id"];
 
 impl Profile {
-    /// Reads a table of distances and elevations from a file, or from standard input for `-`. A
+    /// Reads a table of distances and elevations from a file or a workbook, or from standard input for `-`. A
     /// `line` column gives one profile for each of its values.
     ///
     /// It uses the options `decimal`, `distance_column`, `elevation_column`, `id_field`, `nodata`
@@ -22,7 +23,7 @@ impl Profile {
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
         let path = path.as_ref();
         let name = path.file_stem().filter(|&stem| stem != "-").map_or("profile".into(), |stem| stem.to_string_lossy());
-        let files: Arc<[_]> = Arc::new([path.to_owned()]);
+        let files: Arc<[_]> = Arc::new([super::source::split_layer(path).0.to_owned()]);
         let profiles = from_table(&Table::open(path, 2, options.decimal)?, &name, options)?;
         Ok(profiles.into_iter().map(|profile| Self { files: files.clone(), ..profile }).collect())
     }
@@ -40,43 +41,33 @@ impl Profile {
 fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profile>> {
     let mut warnings = Vec::new();
     let (distance, elevation) = choose_columns(table, options, &mut warnings)?;
-    if let Some((a, b)) = table.unit(distance).zip(table.unit(elevation)).filter(|(a, b)| a != b) {
-        warnings.push(format!("{} has distances in {a} and elevations in {b}; neither is converted, so give ranges in {a} and heights in {b}", table.name));
-    }
-    if let Some(unit) = [distance, elevation]
-        .into_iter()
-        .filter_map(|column| table.unit(column))
-        .find(|&unit| unit != ZUnit::Metre && options.curvature == Curvature::On)
-    {
-        fail!(Input, "{} is in {unit}, and curvature needs metres; convert it, or leave curvature off", table.name);
-    }
-    let own_format = table.header() == OWN_HEADER;
-    let mut columns = vec![(distance, "distance"), (elevation, "elevation")];
+    let own_format = table.header() == OWN_HEADER || table.header() == &OWN_HEADER[..5];
+    let length = |column: usize, what| Wanted { column, what, meaning: Meaning::Length };
+    let mut columns = vec![length(distance, "distance"), length(elevation, "elevation")];
     if own_format {
-        columns.extend([(3, "x"), (4, "y")]);
+        columns.extend((3..table.width()).map(|column| Wanted {
+            column,
+            what: OWN_HEADER[column],
+            meaning: Meaning::Number,
+        }));
     }
     let label = match &options.id_field {
         Some(field) => Some(table.chosen(field)?),
         None => table.exactly(&["line"]),
     };
     let allow_nan = table.is_bare_tabs() || options.nodata.is_some_and(f64::is_nan);
-    let mut numbers = table.numbers(&Request { columns: &columns, label, ascending: true, allow_nan })?;
+    let mut numbers = table.numbers(&Request { columns: &columns, label, required: 2, ascending: true, allow_nan })?;
+    let units = Units { along: numbers.units[0], up: numbers.units[1] };
+    warnings.extend(check_units(table, &numbers, [distance, elevation], options)?);
+    warnings.append(&mut numbers.warnings);
     let rows = numbers.lines.len();
     if let Some(stated) = table.stated_rows().filter(|&stated| stated != rows) {
         fail!(Input, "{} states {stated} rows in its first line, and has {rows}", table.name);
     }
-    for value in &mut numbers.columns[1] {
-        if Some(*value) == options.nodata {
-            *value = f64::NAN;
-        } else if [-9999.0, -32768.0, -32767.0].contains(value)
-            && !warnings.iter().any(|warning| warning.contains("--nodata"))
-        {
-            warnings.push(format!(
-                "{} has the elevation {value}; if it means missing ground, add --nodata {value}",
-                table.name
-            ));
-        }
-    }
+    numbers.columns[1].iter_mut().filter(|z| Some(**z) == options.nodata).for_each(|z| *z = f64::NAN);
+    warnings.extend(fill_value(&numbers.columns[1]).map(|value| {
+        format!("{} has the elevation {value}; if it means missing ground, add --nodata {value}", table.name)
+    }));
     if numbers.columns[1].iter().all(|z| z.is_nan()) {
         warnings.push(format!("{} has no elevation in any row", table.name));
     }
@@ -111,13 +102,20 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
                 format!("{} line {}", table.name, numbers.lines[rows[index]])
             })?;
             let position = match &numbers.columns[2..] {
-                [east, north] if rows.iter().all(|&row| (east[row] + north[row]).abs() < 1e15) => {
+                [east, north, ..] if rows.iter().all(|&row| (east[row] + north[row]).abs() < 1e15) => {
                     Some(Arc::new(memory::collect(rows.iter().map(|&row| [east[row], north[row]]))?))
                 }
                 _ => None,
             };
             profiles.push(Profile {
                 name: name.clone(),
+                id: numbers
+                    .columns
+                    .get(4)
+                    .map(|ids| ids[rows[0]])
+                    .filter(|&id| id >= 0.0)
+                    .map_or(profiles.len(), |id| id as usize),
+                units,
                 position,
                 crs: crs.clone(),
                 warnings: warnings.clone(),
@@ -126,6 +124,43 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
         }
     }
     Ok(profiles)
+}
+
+/// An elevation that seems to stand for missing ground: one that usually does, or an extreme that is whole, lies
+/// outside the Earth's land, and is further from all others than ten times their spread.
+fn fill_value(elevations: &[f64]) -> Option<f64> {
+    let extremes = |skip: f64| {
+        let others = elevations.iter().filter(|&&z| z != skip);
+        others.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &z| (low.min(z), high.max(z)))
+    };
+    let is_fill = |&z: &f64| {
+        let (low, high) = extremes(z);
+        z.fract() == 0.0
+            && !(-450.0..=8900.0).contains(&z)
+            && (low - z).max(z - high) > 10.0 * (high - low) + 100.0
+            && low <= high
+    };
+    let usual = [-9999.0, -32768.0, -32767.0].into_iter().find(|z| elevations.contains(z));
+    usual.or_else(|| <[f64; 2]>::from(extremes(f64::NAN)).into_iter().find(is_fill))
+}
+
+/// A profile stays in the units of its table. Where those can mislead, it is a warning or an error.
+fn check_units(table: &Table, numbers: &Numbers, columns: [usize; 2], options: &Options) -> Result<Option<String>> {
+    let (name, stated) = (&table.name, columns.into_iter().zip(&numbers.units));
+    let mut not_metres = stated.filter_map(|(column, unit)| Some((column, unit.filter(|&unit| unit != Unit::METRE)?)));
+    if let Some((column, unit)) = not_metres.next().filter(|_| options.curvature == Curvature::On) {
+        let column = table.header().get(column).map_or(format!("column {}", column + 1), |name| format!("'{name}'"));
+        fail!(Input, "{name}: {column} is in {unit}, and curvature needs metres; convert it, or leave curvature off");
+    }
+    Ok(match (numbers.units[0], numbers.units[1]) {
+        (Some(a), Some(b)) if a != b => Some(format!(
+            "{name} has distances in {a} and elevations in {b}; neither is converted, so give ranges in {a} and heights in {b}"
+        )),
+        (Some(a), None) if a.metres >= 1000.0 => {
+            Some(format!("{name} has distances in {a}; they are not converted, so give ranges in {a}"))
+        }
+        _ => table.title_warning(numbers),
+    })
 }
 
 /// The columns of distance and of elevation.

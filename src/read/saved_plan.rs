@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::error::{Error, Result, error, fail};
-use crate::options::Site;
+use crate::options::{LineKey, Site};
 
 /// The guards of every plan in a file, or `None` if it is some other JSON.
 pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
@@ -21,6 +21,7 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     #[derive(Deserialize)]
     struct StoredPlan {
         line: Option<String>,
+        line_id: Option<usize>,
         guards: Vec<StoredGuard>,
     }
     #[derive(Deserialize)]
@@ -41,8 +42,9 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     let document: Document = serde_json::from_slice(&bytes).map_err(|cause| error!(Input, "{name}: {cause}"))?;
     let several = document.plans.len() > 1;
     let mut sites = Vec::new();
-    for plan in document.plans {
-        let line = plan.line.filter(|_| several).map(std::sync::Arc::from);
+    for (place, plan) in document.plans.into_iter().enumerate() {
+        let id = plan.line_id.or(Some(place));
+        let line = plan.line.filter(|_| several).map(|name| LineKey { name: name.into(), id });
         for guard in plan.guards {
             let site = match guard.x.zip(guard.y) {
                 Some((x, y)) => Site::at_shared_point([x, y], None, Some(guard.distance)),

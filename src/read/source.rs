@@ -2,13 +2,13 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
 use super::features::{Feature, Kind, inline_text};
 use super::ogr::Source;
-use super::table::{Numbers, Table};
-use crate::error::{Error, Result, error};
-use crate::options::{Options, ZUnit};
+use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
+use crate::error::{Error, Result, error, fail};
+use crate::options::{LineKey, Options};
+use crate::support::memory;
 
 /// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
 pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
@@ -22,64 +22,84 @@ pub(super) fn has_extension(source: &Path, extensions: &[&str]) -> bool {
     extensions.contains(&extension.as_str()) && !source.is_dir() && inline_text(source).is_none()
 }
 
+/// A source's file, and the layer or sheet that `|layername=NAME` picks from it.
+pub(super) fn split_layer(source: &Path) -> (&Path, Option<&str>) {
+    let split =
+        source.to_str().filter(|_| inline_text(source).is_none()).and_then(|name| name.rsplit_once("|layername="));
+    split.map_or((source, None), |(file, layer)| (Path::new(file), Some(layer)))
+}
+
+/// Whether it is a table with no column of WKT. OGR reads one that has such a column.
 pub(super) fn is_table(source: &Path) -> bool {
-    // OGR reads a CSV file that has a column of WKT.
     let mut head = Vec::new();
     if source.is_file() && has_extension(source, &["csv"]) {
         let _ = std::fs::File::open(source).and_then(|file| file.take(4096).read_to_end(&mut head));
     }
-    let head = String::from_utf8_lossy(&head);
-    let has_shapes = head
-        .lines()
-        .take(1)
-        .flat_map(|row| row.split(|c: char| !c.is_alphanumeric()))
-        .any(|name| name.eq_ignore_ascii_case("wkt"));
-    has_extension(source, &["csv", "tsv", "txt", "dat", ""]) && !has_shapes
-}
-
-/// A warning if one of these columns has a unit other than the metre in its name.
-pub(super) fn unit_warning(table: &Table, columns: impl IntoIterator<Item = usize>) -> Option<String> {
-    let unit = columns.into_iter().filter_map(|column| table.unit(column)).find(|&unit| unit != ZUnit::Metre)?;
-    Some(format!(
-        "{} gives lengths in {unit}, and they are not converted; they must be metres on a raster, or in the unit of a bare profile",
-        table.name
-    ))
+    let head = String::from_utf8_lossy(&head).to_uppercase();
+    let (header, rows) = head.split_once('\n').unwrap_or((&head, ""));
+    let has_column = |names: &[&str]| header.split(|c: char| !c.is_alphanumeric()).any(|name| names.contains(&name));
+    let has_wkt = ["POINT", "LINESTRING", "POLYGON"].iter().any(|shape| rows.contains(shape));
+    let has_shapes = has_column(&["WKT"]) || (has_column(&["GEOMETRY", "GEOM"]) && has_wkt);
+    has_extension(split_layer(source).0, WORKBOOKS)
+        || (has_extension(source, &["csv", "tsv", "txt", "dat", ""]) && !has_shapes)
 }
 
 pub(super) fn name_of(source: &Path) -> String {
     if inline_text(source).is_some() { "the text".into() } else { source.display().to_string() }
 }
 
-pub(super) fn label_of(numbers: &Numbers, row: usize) -> Option<Arc<str>> {
-    let label = numbers.labels[..numbers.labels.partition_point(|label| label.0 <= row)].last()?;
-    (!label.1.is_empty()).then(|| label.1.as_str().into())
+/// The columns that say which line a row belongs to.
+pub(super) struct LineColumns {
+    pub name: Option<usize>,
+    pub id: Option<usize>,
 }
 
-/// Visits each feature. A failure names the feature.
-pub(super) fn each_feature(
-    source: &Path,
-    kind: Kind,
-    options: &Options,
-    mut visit: impl FnMut(Feature) -> Result<()>,
-) -> Result<()> {
+impl LineColumns {
+    pub fn of(table: &Table) -> Self {
+        let column = |wanted: &str| table.header().iter().position(|name| name == wanted);
+        // Other people's `line_id` is no place among the lines.
+        let is_own_file = ["looks", "side", "elevation"].into_iter().any(|name| column(name).is_some());
+        let name = table.exactly(&["line"]);
+        Self { name, id: column("line_id").filter(|_| is_own_file && name.is_some()) }
+    }
+
+    /// It goes last among the columns that are read.
+    pub fn wanted(&self) -> Option<Wanted> {
+        self.id.map(|column| Wanted { column, what: "line_id", meaning: Meaning::PerhapsLength })
+    }
+
+    pub fn key(&self, numbers: &Numbers, row: usize) -> Option<LineKey> {
+        let id = self.id.and(numbers.columns.last()).map(|ids| ids[row]).filter(|&id| id >= 0.0);
+        Some(LineKey { name: numbers.label_of(row)?.into(), id: id.map(|id| id as usize) })
+    }
+}
+
+/// Every feature of a vector source, and a table of their fields with a row for each.
+pub(super) fn features_and_table(source: &Path, kind: Kind, options: &Options) -> Result<(Vec<Feature>, Table)> {
     let name = name_of(source);
+    let (mut features, mut header, mut rows) = (Vec::new(), Vec::<String>::new(), Vec::new());
     Source::open(source, kind, options)?.each(&mut |feature| {
-        let is_wkt = inline_text(source).is_some_and(|text| !text.starts_with('{'));
-        let place = if is_wkt { name.clone() } else { format!("{name}, feature {}", feature.name) };
-        match &feature.fault {
-            Some(fault) => Err(error!(Input, "{fault}")),
-            None => visit(feature),
+        if let Some(fault) = &feature.fault {
+            fail!(Input, "{name}, feature {}: {fault}", feature.name);
         }
-        .map_err(|error| in_data(error).at(place))
-    })
+        // The folders of one file may differ in their fields.
+        for (field, _) in &feature.fields {
+            if !header.contains(field) {
+                header.push(field.clone());
+            }
+        }
+        let value =
+            |wanted: &String| feature.fields.iter().find(|(field, _)| field == wanted).map(|(_, value)| value.clone());
+        memory::push(
+            &mut rows,
+            (feature.name.clone(), header.iter().map(|field| value(field).unwrap_or_default()).collect()),
+        )?;
+        memory::push(&mut features, feature)
+    })?;
+    Ok((features, Table::of_features(name, header, rows, options.decimal)))
 }
 
 /// A bad value in a file is bad input, not a bad argument.
 pub(super) fn in_data(error: Error) -> Error {
     if error.kind() == crate::ErrorKind::Argument { error!(Input, "{error}") } else { error }
-}
-
-pub(super) fn number_in(feature: &Feature, field: &str) -> Result<Option<f64>> {
-    let parse = |text: &str| text.parse().map_err(|_| error!(Input, "{field} is '{text}'; it must be a number"));
-    feature.field(field).filter(|text| !text.is_empty()).map(parse).transpose()
 }

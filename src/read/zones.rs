@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use geo_types::{LineString, Polygon};
 
-use super::features::Kind;
-use super::source::{each_feature, in_data, inline_list, is_table, label_of, number_in, unit_warning};
-use super::table::{Request, Table};
+use super::features::{Feature, Kind};
+use super::lines::joined;
+use super::source::{LineColumns, features_and_table, inline_list, is_table};
+use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, fail};
-use crate::options::{Options, Zone};
+use crate::options::{Options, Origin, Unit, Units, Zone};
 
 impl Zone {
-    /// Reads zones from a table with `from` and `to` columns; from a vector file, or WKT or GeoJSON
-    /// text, of polygons; or from a list such as `100:250,900:1000`.
+    /// Reads zones from a table or a workbook with `from` and `to` columns; from a vector file, or WKT or
+    /// GeoJSON text, of polygons or closed lines; or from a list such as `100:250,900:1000`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
         let source = source.as_ref();
         if let Some(items) = inline_list(source) {
@@ -25,40 +26,75 @@ impl Zone {
         }
         if is_table(source) {
             let table = Table::open(source, 2, options.decimal)?;
-            let named = table
-                .usual(&["from", "start", "begin"], "rename one")?
-                .zip(table.usual(&["to", "end", "stop"], "rename one")?);
-            let Some((from, to)) = named.or((table.width() == 2).then_some((0, 1))) else {
+            let Some(ends) = named_ends(&table)?.or((table.width() == 2).then_some([0, 1])) else {
                 fail!(Input, "{} needs a header that names the columns from and to", table.name);
             };
-            let numbers = table.numbers(&Request {
-                columns: &[(from, "start"), (to, "end")],
-                label: table.exactly(&["line"]),
-                ascending: false,
-                allow_nan: false,
-            })?;
-            let warning = unit_warning(&table, [from, to]).map(Arc::from);
-            let zone = |row: usize| match Self::stretch(numbers.columns[0][row], numbers.columns[1][row]) {
-                Ok(zone) => Ok(Self { line: label_of(&numbers, row), warning: warning.clone(), ..zone }),
-                Err(error) => Err(in_data(error).at(format_args!("{} line {}", table.name, numbers.lines[row]))),
-            };
-            return (0..numbers.lines.len()).map(zone).collect();
+            return Ok(stretches(&table, ends, Meaning::Length)?.into_iter().flatten().collect());
         }
+        let (features, table) = features_and_table(source, Kind::Zones, options)?;
+        let has_shapes = features.iter().any(|feature| !(feature.polygons.is_empty() && feature.paths.is_empty()));
+        // Beside shapes, `start` and `end` may be dates.
+        let ends = match features.iter().all(|feature| !feature.polygons.is_empty()) {
+            true => None,
+            false if has_shapes => table.exactly(&["from"]).zip(table.exactly(&["to"])).map(<[usize; 2]>::from),
+            false => named_ends(&table)?,
+        };
+        let mut stated = ends.map(|ends| stretches(&table, ends, Meaning::PerhapsLength)).transpose()?;
         let mut zones = Vec::new();
-        each_feature(source, Kind::Zones, options, |feature| {
-            if feature.polygons.is_empty() {
-                let Some((from, to)) = number_in(&feature, "from")?.zip(number_in(&feature, "to")?) else {
-                    fail!(Input, "it is not a polygon, and has no from and to fields");
-                };
-                zones.push(Self { line: feature.field("line").map(Arc::from), ..Self::stretch(from, to)? });
-            }
-            for rings in feature.polygons {
-                let mut rings = rings.into_iter().map(LineString::from);
-                let outline = rings.next().unwrap_or(LineString::new(Vec::new()));
-                zones.push(Self::shared_polygon(Polygon::new(outline, rings.collect()), feature.crs.clone())?);
-            }
-            Ok(())
-        })?;
+        for (row, feature) in features.into_iter().enumerate() {
+            let stretch = stated.as_mut().and_then(|all| all[row].take()).filter(|_| feature.polygons.is_empty());
+            let own = stretch.map_or_else(|| areas(feature), |stretch| Ok(vec![stretch]));
+            zones.extend(own.map_err(|error| table.fault_in(row as u32, error))?);
+        }
         Ok(zones)
     }
+}
+
+fn named_ends(table: &Table) -> Result<Option<[usize; 2]>> {
+    let from = table.usual(&["from", "start", "begin", "von"], "rename one")?;
+    Ok(from.zip(table.usual(&["to", "end", "stop", "bis"], "rename one")?).map(<[usize; 2]>::from))
+}
+
+/// The stretch of each row. For `PerhapsLength`, a row may have none.
+fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<Vec<Option<Zone>>> {
+    let line = LineColumns::of(table);
+    let mut wanted = vec![Wanted { column: from, what: "start", meaning }, Wanted { column: to, what: "end", meaning }];
+    wanted.extend(line.wanted());
+    let required = if meaning == Meaning::Length { 2 } else { 0 };
+    let numbers = table.numbers(&Request { columns: &wanted, required, label: line.name, ..Request::default() })?;
+    // One unit is often stated for both.
+    let unit = numbers.units[0].or(numbers.units[1]);
+    let of = |along: Option<Unit>| Units { along, up: None };
+    let origin = Arc::new(Origin {
+        name: table.name.clone(),
+        warnings: numbers.warnings.iter().cloned().chain(table.title_warning(&numbers)).collect(),
+        units: of(unit),
+    });
+    let zone = |row: usize| {
+        let (start, end) =
+            (numbers.columns[0][row], of(numbers.units[1]).distance_in(of(unit), numbers.columns[1][row]));
+        match Zone::stretch(start, end) {
+            Ok(zone) => Ok(Some(Zone { line: line.key(&numbers, row), origin: Some(origin.clone()), ..zone })),
+            Err(_) if required == 0 && (start + end).is_nan() => Ok(None),
+            Err(error) => Err(table.fault_in(numbers.lines[row], error)),
+        }
+    };
+    (0..numbers.lines.len()).map(zone).collect()
+}
+
+/// A feature's polygons; or else its closed lines, which is how a drawing shows an area.
+fn areas(feature: Feature) -> Result<Vec<Zone>> {
+    let mut polygons = feature.polygons;
+    if polygons.is_empty() {
+        polygons.extend(joined(feature.paths).into_iter().map(|outline| vec![outline]));
+        if polygons.is_empty() || polygons.iter().any(|rings| rings[0].first() != rings[0].last()) {
+            fail!(Input, "it is not a polygon or a closed line, and has no from and to fields");
+        }
+    }
+    let area = |rings: Vec<Vec<[f64; 2]>>| {
+        let mut rings = rings.into_iter().map(LineString::from);
+        let outline = rings.next().unwrap_or(LineString::new(Vec::new()));
+        Zone::shared_polygon(Polygon::new(outline, rings.collect()), feature.crs.clone())
+    };
+    polygons.into_iter().map(area).collect()
 }

@@ -1,0 +1,138 @@
+//! The columns of a table that place its rows on the map.
+
+use super::table::names::{Axis, Part, coordinate, fine_words};
+use super::table::{EAST_WEST, Meaning, NORTH_SOUTH, Table, Wanted, sexagesimal};
+use crate::dem::crs::Frame;
+use crate::error::{Number, Result, error, fail};
+
+pub(super) const WGS_84: &str = "EPSG:4326";
+
+/// Words in a column's name for datums that lie many metres from WGS 84.
+const OLD_DATUMS: [&str; 6] = ["nad27", "ed50", "osgb", "dhdn", "agd66", "agd84"];
+
+pub(super) struct Position {
+    /// For the easting and the northing: the column of each part that it has, the whole first.
+    axes: [Vec<(Part, usize)>; 2],
+    /// They are named longitude and latitude.
+    is_in_degrees: bool,
+}
+
+impl Position {
+    /// `crs` is what the option of the name `crs_option` states.
+    pub fn find(table: &Table, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
+        let pair = |axes: [Axis; 2], is_in_degrees: bool| -> Result<Option<Self>> {
+            let [east, north] = [columns_of(table, axes[0])?, columns_of(table, axes[1])?];
+            Ok((!east.is_empty() && !north.is_empty()).then_some(Self { axes: [east, north], is_in_degrees }))
+        };
+        let (angles, plane) = (pair([Axis::Longitude, Axis::Latitude], true), pair([Axis::X, Axis::Y], false));
+        let is_projected =
+            crs.map(|crs| Frame::parse(Some(crs))).transpose()?.is_some_and(|frame| frame.turn().is_none());
+        let found = match (angles, plane) {
+            (_, Ok(Some(plane))) if is_projected => plane,
+            (Ok(Some(angles)), _) => angles,
+            (_, Ok(Some(plane))) => plane,
+            (angles, plane) => return angles.and(plane),
+        };
+        let name = &table.header()[found.axes[0][0].1];
+        if crs.is_none() && OLD_DATUMS.iter().any(|datum| fine_words(name).concat().contains(datum)) {
+            fail!(Input, "{}: the column '{name}' names a datum; state its CRS with --{crs_option}", table.name);
+        }
+        Ok(Some(found))
+    }
+
+    /// The first two columns of a table that has no header.
+    pub fn headless() -> Self {
+        Self { axes: [vec![(Part::Whole, 0)], vec![(Part::Whole, 1)]], is_in_degrees: false }
+    }
+
+    /// The columns to read. [`Position::of_row`] takes their values in this order.
+    pub fn wanted(&self) -> Vec<Wanted> {
+        let names = if self.is_in_degrees { ["longitude", "latitude"] } else { ["x", "y"] };
+        let axes = self.axes.iter().zip(names).zip([EAST_WEST, NORTH_SOUTH]);
+        let of_axis = |((parts, what), hemispheres): ((&Vec<(Part, usize)>, _), _)| {
+            let meaning = |part: Part| match part {
+                _ if !self.is_in_degrees => Meaning::Number,
+                Part::Hemisphere => Meaning::Hemisphere(hemispheres),
+                _ => Meaning::Angle(hemispheres),
+            };
+            Vec::from_iter(parts.iter().map(|&(part, column)| Wanted { column, what, meaning: meaning(part) }))
+        };
+        axes.flat_map(of_axis).collect()
+    }
+
+    /// The CRS of a point of its own, given what the option states. Degrees are never in a projected CRS.
+    pub fn crs<'a>(&self, stated: Option<&'a str>, is_within_degrees: bool) -> Result<Option<&'a str>> {
+        let holds_degrees = self.is_in_degrees && (stated.is_none() || is_within_degrees);
+        Ok(if holds_degrees && Frame::parse(stated)?.turn().is_none() { Some(WGS_84) } else { stated })
+    }
+
+    /// The x and y of a row, or `None` if both are empty. `columns` start with those of [`Position::wanted`].
+    pub fn of_row(&self, columns: &[Vec<f64>], row: usize) -> Result<Option<[f64; 2]>> {
+        let (east, north) = columns.split_at(self.axes[0].len());
+        let [x, y] = [joined(&self.axes[0], east, row)?, joined(&self.axes[1], north, row)?];
+        match (x.is_nan(), y.is_nan()) {
+            (true, true) => Ok(None),
+            (false, false) => Ok(Some([x, y])),
+            (lacks_x, _) => fail!(Input, "the {} is empty", self.wanted()[if lacks_x { 0 } else { east.len() }].what),
+        }
+    }
+}
+
+pub(super) fn is_within_degrees([x, y]: [f64; 2]) -> bool {
+    x.abs() <= 360.0 && y.abs() <= 90.0
+}
+
+/// Refuses a point that is taken to be in degrees, and cannot be.
+pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
+    if !is_within_degrees(at) {
+        let [x, y] = at.map(Number);
+        fail!(
+            Input,
+            "({x}, {y}) is not a longitude and a latitude; if they are in another CRS, state it with --{crs_option}"
+        );
+    }
+    Ok(())
+}
+
+/// The columns of one axis: the one whose name says the least else, and the parts that go with it.
+fn columns_of(table: &Table, axis: Axis) -> Result<Vec<(Part, usize)>> {
+    let header = table.header();
+    let named = header.iter().enumerate().filter_map(|(column, name)| Some((coordinate(name)?, column)));
+    let mut own: Vec<(Part, usize, usize)> =
+        named.filter(|((own, ..), _)| *own == axis).map(|((_, part, others), column)| (part, others, column)).collect();
+    own.sort_by_key(|&(_, others, column)| (others, column));
+    let wholes: Vec<_> = own.iter().filter(|(part, ..)| *part == Part::Whole).collect();
+    let whole = match wholes[..] {
+        [] => return Ok(Vec::new()),
+        // Those that say nothing else are one position, written in two ways.
+        [a, b, ..] if a.1 > 0 && a.1 == b.1 => fail!(
+            Input,
+            "{}: either of the columns '{}' and '{}' could be the coordinate; rename one",
+            table.name,
+            header[a.2],
+            header[b.2]
+        ),
+        [first, ..] => first,
+    };
+    let column_of = |wanted: Part| own.iter().find(|(part, others, _)| *part == wanted && *others <= whole.1);
+    let parts = [Part::Minutes, Part::Seconds, Part::Hemisphere].into_iter().filter_map(column_of);
+    Ok([whole].into_iter().chain(parts).map(|&(part, _, column)| (part, column)).collect())
+}
+
+/// One coordinate from its parts. Degrees that have a fraction need no minutes.
+fn joined(parts: &[(Part, usize)], columns: &[Vec<f64>], row: usize) -> Result<f64> {
+    let value = |wanted: Part| {
+        parts
+            .iter()
+            .position(|(part, _)| *part == wanted)
+            .map(|index| columns[index][row])
+            .filter(|value| !value.is_nan())
+    };
+    let whole = columns[0][row];
+    let mut size = whole.abs();
+    if let Some(minutes) = value(Part::Minutes).filter(|_| whole.fract() == 0.0) {
+        let all: Vec<f64> = [size, minutes].into_iter().chain(value(Part::Seconds)).collect();
+        size = sexagesimal(&all).ok_or_else(|| error!(Input, "its minutes and seconds do not make an angle"))?;
+    }
+    Ok(if value(Part::Hemisphere) == Some(-1.0) { -size } else { size.copysign(whole) })
+}

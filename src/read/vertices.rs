@@ -1,0 +1,73 @@
+//! A table of vertices as lines.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::features::Feature;
+use super::position::{self, Position, WGS_84};
+use super::source::LineColumns;
+use super::table::{Meaning, Numbers, Request, Table, Wanted};
+use crate::error::{Result, error, fail};
+use crate::options::Options;
+
+/// Columns that may tell one line from the next, the most telling first.
+const GROUPS: [&str; 10] = ["line", "line_id", "route", "track", "path", "shape_id", "track_fid", "name", "id", "fid"];
+
+/// Columns that number the vertices of a line.
+const ORDERS: [&str; 6] = ["vertex_index", "shape_pt_sequence", "sequence", "seq", "order", "vertex"];
+
+/// A feature for each run of rows that one column names alike, or else one for all.
+pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
+    let table = Table::open(source, 2, options.decimal)?;
+    if options.filter.is_some() {
+        fail!(Input, "{} is a table of vertices, which the where filter cannot pick from", table.name);
+    }
+    let headless = (table.header().is_empty() && table.width() <= 3).then(Position::headless);
+    let Some(position) = Position::find(&table, options.line_crs.as_deref(), "line-crs")?.or(headless) else {
+        fail!(Input, "{} has no shapes, and no columns of x and y, or of latitude and longitude", table.name);
+    };
+    let named = |wanted: &str| table.header().iter().position(|name| name.eq_ignore_ascii_case(wanted));
+    let order = ORDERS.into_iter().find_map(named);
+    let mut wanted = position.wanted();
+    wanted.extend(order.map(|column| Wanted { column, what: "order", meaning: Meaning::Number }));
+    let read_by = |label: Option<usize>| table.numbers(&Request { columns: &wanted, label, ..Request::default() });
+    let chosen = options.id_field.as_deref().map(|field| table.chosen(field)).transpose()?;
+    let mut numbers = read_by(chosen.or(LineColumns::of(&table).id))?;
+    for column in GROUPS.into_iter().filter_map(named) {
+        if numbers.labels.is_empty() {
+            numbers = read_by(Some(column))?;
+            // A column that differs from row to row names the vertices.
+            if runs(&numbers).iter().any(|run| run.len() < 2) {
+                numbers.labels.clear();
+            }
+        }
+    }
+    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+    let feature = |run: std::ops::Range<usize>| {
+        let name = numbers.label_of(run.start).unwrap_or(&stem).to_owned();
+        let mut rows: Vec<usize> = run.collect();
+        if let Some(order) = order.and(numbers.columns.last()) {
+            rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
+        }
+        let vertex = |&row: &usize| {
+            let found = position.of_row(&numbers.columns, row);
+            let at = found.and_then(|at| at.ok_or_else(|| error!(Input, "the coordinates are empty")));
+            at.map_err(|error| table.fault_in(numbers.lines[row], error))
+        };
+        let path: Vec<[f64; 2]> = rows.iter().map(vertex).collect::<Result<_>>()?;
+        let crs = position.crs(None, true)?.map(Arc::from);
+        if crs.as_deref() == Some(WGS_84) && options.line_crs.is_none() {
+            path.iter()
+                .try_for_each(|&at| position::require_degrees(at, "line-crs"))
+                .map_err(|error| error.at(&table.name))?;
+        }
+        Ok(Feature { name, lacks_crs: crs.is_none(), crs, paths: vec![path], ..Feature::default() })
+    };
+    runs(&numbers).into_iter().map(feature).collect()
+}
+
+fn runs(numbers: &Numbers) -> Vec<std::ops::Range<usize>> {
+    let later_starts = || numbers.labels.iter().skip(1).map(|label| label.0);
+    let ends = later_starts().chain([numbers.lines.len()]);
+    [0].into_iter().chain(later_starts()).zip(ends).map(|(start, end)| start..end).collect()
+}
