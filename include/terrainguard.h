@@ -18,7 +18,10 @@
  *           Coordinates are x then y, longitude first. A CRS is any text that GDAL reads.
  * Limits    50,000,000 samples for each line.
  * Threads   Separate handles work from separate threads at once; each type says what may be shared.
- *           Callbacks run on the calling thread, and must not unwind or change the handles in use.
+ * Callbacks They run on the calling thread. One may make any call, a whole plan included, and may read the
+ *           handles in use. It must not change or free those, unwind, jump out, or fork.
+ * Forks     A process may fork while no call is under way on any thread. Parent and child may then both
+ *           use each handle but a writer, which stays the parent's. A raster's file must stay in place.
  */
 
 #ifndef TERRAINGUARD_H
@@ -498,8 +501,8 @@ tguard_status tguard_options_add_points(tguard_options *options,
                                         const char *crs);
 
 /**
- * Adds the sites of a table, a vector file, a saved plan, or WKT or GeoJSON text. Set "mast-field",
- * "cost-field" and "decimal" first.
+ * Adds the sites of a table, a workbook, a vector file, a saved plan, or WKT or GeoJSON text. Set
+ * "points-crs", "mast-field", "cost-field" and "decimal" first.
  */
 tguard_status tguard_options_read_sites(tguard_options *options, int role, const char *source);
 
@@ -565,6 +568,11 @@ tguard_status tguard_plan_guards(const tguard_plan *plan,
                                  int *looks,
                                  size_t capacity,
                                  size_t *count);
+
+/**
+ * For each guard, how far the point that was given for it was moved to stand on the line. A bulk getter.
+ */
+tguard_status tguard_plan_moves(const tguard_plan *plan, double *moved, size_t capacity, size_t *count);
 
 /**
  * For each guard: its mast, its cost, whether it exists already, and whether a checked layout could
@@ -682,13 +690,18 @@ tguard_status tguard_profile_samples(const tguard_profile *profile,
 tguard_status tguard_profile_about(const tguard_profile *profile, int about, char **text);
 
 /**
+ * The line's place among those of its source, from 0. It tells lines of one name apart.
+ */
+tguard_status tguard_profile_line_id(const tguard_profile *profile, size_t *id);
+
+/**
  * Frees a profile.
  */
 void tguard_profile_free(tguard_profile *profile);
 
 /**
- * Opens any raster that GDAL does. It uses the options "band", "z-unit", "dem-crs" and "nodata". Free
- * it with `tguard_raster_free`.
+ * Opens any raster that GDAL does, or a folder of tiles. It uses the options "band", "z-unit", "dem-crs",
+ * "nodata" and "extra-nodata". Free it with `tguard_raster_free`.
  */
 tguard_status tguard_raster_open(const char *path, const tguard_options *options, tguard_raster **raster);
 

@@ -208,6 +208,13 @@ public:
             tguard_profile_samples(get(), all.distance.data(), all.elevation.data(), all.x.data(), all.y.data(), n, &n));
         return all;
     }
+    /// The line's place among those of its source. It tells lines of one name apart.
+    size_t line_id() const {
+        size_t id = 0;
+        detail::check(tguard_profile_line_id(get(), &id));
+        return id;
+    }
+
     std::string about(tguard_about what) const { return detail::text(tguard_profile_about, get(), what); }
 };
 
@@ -307,6 +314,15 @@ public:
         size_t count = 0;
         detail::check(tguard_plan_candidates(get(), &count));
         return count;
+    }
+
+    /// For each guard, how far the point that was given for it was moved to stand on the line.
+    detail::Numbers moves() const {
+        size_t n = 0;
+        detail::check(tguard_plan_moves(get(), nullptr, 0, &n));
+        detail::Numbers moved(n);
+        detail::check(tguard_plan_moves(get(), moved.data(), n, &n));
+        return moved;
     }
 
     std::vector<Guard> guards() const {

@@ -264,8 +264,8 @@ pub unsafe extern "C" fn tguard_options_add_points(
     })
 }
 
-/// Adds the sites of a table, a vector file, a saved plan, or WKT or GeoJSON text. Set "mast-field",
-/// "cost-field" and "decimal" first.
+/// Adds the sites of a table, a workbook, a vector file, a saved plan, or WKT or GeoJSON text. Set
+/// "points-crs", "mast-field", "cost-field" and "decimal" first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_read_sites(
     options: *mut tguard_options,

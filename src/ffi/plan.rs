@@ -113,6 +113,23 @@ pub unsafe extern "C" fn tguard_plan_guards(
     })
 }
 
+/// For each guard, how far the point that was given for it was moved to stand on the line. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_plan_moves(
+    plan: *const tguard_plan,
+    moved: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(plan, "plan")?.0.guards;
+        announce(guards.len(), !moved.is_null(), capacity, count)?;
+        fill(moved, guards.iter().map(|guard| guard.moved));
+        Ok(())
+    })
+}
+
 /// For each guard: its mast, its cost, whether it exists already, and whether a checked layout could
 /// do without it. All spare guards can go together. A bulk getter.
 #[unsafe(no_mangle)]

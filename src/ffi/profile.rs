@@ -135,6 +135,13 @@ pub unsafe extern "C" fn tguard_profile_about(
     })
 }
 
+/// The line's place among those of its source, from 0. It tells lines of one name apart.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_profile_line_id(profile: *const tguard_profile, id: *mut usize) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { super::boundary::give(id, "id", || Ok(borrow(profile, "profile")?.0.line_id())) })
+}
+
 pub(super) fn one_a_line(warnings: &[String]) -> String {
     warnings.iter().map(|warning| warning.replace('\n', " ") + "\n").collect()
 }

@@ -15,8 +15,8 @@ const MAX_CELLS: usize = i32::MAX as usize;
 /// An elevation raster. Threads may share one, except while obstacles, a canopy or buildings are being set.
 pub struct tguard_raster(pub(super) Raster);
 
-/// Opens any raster that GDAL does. It uses the options "band", "z-unit", "dem-crs" and "nodata". Free
-/// it with `tguard_raster_free`.
+/// Opens any raster that GDAL does, or a folder of tiles. It uses the options "band", "z-unit", "dem-crs",
+/// "nodata" and "extra-nodata". Free it with `tguard_raster_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_raster_open(
     path: *const c_char,

@@ -11,6 +11,8 @@ use crate::support::memory;
 pub(super) struct Candidates {
     pub eyes: SampleEyes,
     pub costs: Vec<f64>,
+    /// How far each was moved. It is empty unless the sites were listed.
+    moved: Vec<f64>,
 }
 
 impl Candidates {
@@ -23,6 +25,7 @@ impl Candidates {
                 eye: SampleEye { sample, mast: setup.options.mast },
                 cost: 1.0,
                 existing: false,
+                moved: 0.0,
             }))?,
         };
         let forbidden: Ticks = setup.forbidden.iter().map(|&stretch| samples_within(chain, stretch)).collect();
@@ -38,11 +41,18 @@ impl Candidates {
         }
         let costs = memory::collect(sites.iter().map(|site| site.cost))?;
         validate_costs(&costs)?;
-        Ok(Self { eyes: SampleEyes::new(memory::collect(sites.iter().map(|site| site.eye))?, chain.len())?, costs })
+        let moved =
+            if setup.listed.is_some() { memory::collect(sites.iter().map(|site| site.moved))? } else { Vec::new() };
+        Ok(Self {
+            eyes: SampleEyes::new(memory::collect(sites.iter().map(|site| site.eye))?, chain.len())?,
+            costs,
+            moved,
+        })
     }
 
     pub fn placement(&self, site: SiteId) -> Placement {
-        Placement { eye: self.eyes.of(site), cost: self.costs[site.index()], existing: false }
+        let moved = self.moved.get(site.index()).copied().unwrap_or(0.0);
+        Placement { eye: self.eyes.of(site), cost: self.costs[site.index()], existing: false, moved }
     }
 }
 

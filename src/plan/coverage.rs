@@ -8,7 +8,7 @@ use super::on_terrain::OnTerrain;
 use super::setup::Setup;
 use crate::error::Result;
 use crate::options::Sight;
-use crate::sight::terrain::{NodataMet, Track};
+use crate::sight::terrain::{NodataMet, Track, require_within_limit};
 use crate::sight::{LineSight, ProfileSight, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::solve::{Visibility, Workers, lanes};
 use crate::support::progress::Control;
@@ -39,6 +39,8 @@ impl<'a> Coverage<'a> {
         let (mut warnings, mut nodata_met) = (Vec::new(), NodataMet::default());
         let sight: Box<dyn LineSight> = match setup.profile.drape().filter(|_| kind == Sight::Terrain) {
             Some(drape) => {
+                let masts = setup.given.iter().chain(setup.listed.iter().flatten()).map(|site| site.eye.mast);
+                require_within_limit(masts.chain([setup.options.mast, optics.target]))?;
                 let (scene, stations) =
                     drape.survey(chain, setup.options, &mut |warning| warnings.push(warning), control)?;
                 nodata_met = scene.nodata_met.clone();
@@ -64,7 +66,7 @@ impl<'a> Coverage<'a> {
 
     /// What has looked wrong in the rasters so far.
     pub fn warnings(&self) -> Vec<String> {
-        let untagged = self.setup.profile.drape().map(|drape| drape.untagged(&self.nodata_met));
+        let untagged = self.setup.profile.drape().map(|drape| drape.raster.untagged(&self.nodata_met));
         [self.warnings.clone(), untagged.unwrap_or_default()].concat()
     }
 

@@ -42,7 +42,12 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
             }
             let mut guard = idle_guard(
                 setup,
-                Placement { eye: SampleEye { sample: run.start + index, mast: 0.0 }, cost: 1.0, existing: false },
+                Placement {
+                    eye: SampleEye { sample: run.start + index, mast: 0.0 },
+                    cost: 1.0,
+                    existing: false,
+                    moved: 0.0,
+                },
                 looks,
             );
             let forward =

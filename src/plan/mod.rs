@@ -3,6 +3,7 @@
 mod candidates;
 mod coverage;
 mod demand;
+mod finder;
 mod linear;
 mod on_terrain;
 mod reason;

@@ -162,7 +162,7 @@ impl<'a> Layout<'a> {
 }
 
 /// A guard that as yet watches nothing.
-pub(super) fn idle_guard(setup: &Setup, Placement { eye, cost, existing }: Placement, looks: Looks) -> Guard {
+pub(super) fn idle_guard(setup: &Setup, Placement { eye, cost, existing, moved }: Placement, looks: Looks) -> Guard {
     let profile = &setup.profile;
     let position = profile.positions().map(|all| all[eye.sample]);
     Guard {
@@ -176,6 +176,7 @@ pub(super) fn idle_guard(setup: &Setup, Placement { eye, cost, existing }: Place
         cost,
         existing,
         spare: false,
+        moved,
         alone: Vec::new(),
         watches: Vec::new(),
     }
@@ -189,7 +190,8 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
     for (from, to) in demand.void.iter().map(|&span| demand.distances(span)) {
         blind.extend(demand.sides.iter().map(|&side| Blind { from, to, side, reason: Reason::Void }));
     }
-    let Options { sides, mast, target, range, min_range, cover, refraction, .. } = *setup.options;
+    let Options { sides, mast, target, range, min_range, cover, .. } = *setup.options;
+    let refraction = Some(setup.options.refraction_on(setup.profile.drape().and_then(|drape| drape.frame().radius())));
     let curvature = if setup.optics.drop > 0.0 { Curvature::On } else { Curvature::Off };
     Plan {
         profile: setup.profile.clone(),

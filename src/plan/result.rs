@@ -74,6 +74,8 @@ pub struct Guard {
     pub existing: bool,
     /// In a checked layout, whether it can go. All such guards can go together.
     pub spare: bool,
+    /// How far a given point was moved to stand on the line.
+    pub moved: f64,
     /// For each side, a stretch that no other guard of the plan watches, if there is one.
     pub alone: Vec<Stretch>,
     /// What it watches. For the paper's problem, where a plan may have millions of guards, each edge

@@ -1,10 +1,11 @@
 //! Applying the options to a profile: its samples, its kind of sight, and its site rules.
 
 use super::demand::Demand;
-use super::{snap, zones};
+use super::snap::{self, Snapped};
+use super::zones;
 use crate::dem::Drape;
 use crate::error::{Result, fail};
-use crate::options::{Cover, Options, Sight, Site};
+use crate::options::{Cover, Curvature, Options, Sight, Site, Units};
 use crate::profile::Profile;
 use crate::sight::{Optics, SampleEye};
 use crate::support::parallel;
@@ -16,6 +17,8 @@ pub(super) struct Placement {
     pub eye: SampleEye,
     pub cost: f64,
     pub existing: bool,
+    /// How far it was moved to get there.
+    pub moved: f64,
 }
 
 pub(super) struct Setup<'a> {
@@ -47,6 +50,20 @@ impl<'a> Setup<'a> {
         let sight = choose_sight(options.sight, drape)?;
         let ring = sight == Sight::Terrain && drape.is_some_and(Drape::is_ring);
         let mut profile = profile.at_step(options, control)?;
+        if options.curvature == Curvature::On {
+            if let Some(unit) = profile.units.unconvertible_to(Units::default()) {
+                fail!(
+                    Input,
+                    "the profile is in {unit}, and curvature needs metres; convert it, or leave curvature off"
+                );
+            }
+            profile.units = Units::METRES;
+        }
+        if drape.is_some_and(|drape| drape.line.parts_touch) {
+            profile.warn(
+                "the parts of this feature touch, but do not all run end to start, so each has guards of its own; `site` plans them as one".into(),
+            );
+        }
         let least_ground = if options.cover == Cover::Samples { 1 } else { 2 };
         if drape.is_some() && profile.chain.ground().iter().all(|run| run.len() < least_ground) {
             fail!(Input, "the raster has no ground under it, only voids");
@@ -59,8 +76,8 @@ impl<'a> Setup<'a> {
             ("site", listed.unwrap_or_default()),
         ];
         let [existing, layout, sites] = snap::onto_samples(&mut profile, lists, options, control)?;
-        let closing_sample = ring.then(|| profile.chain.len() - 1);
-        let place = |sites, existing| placements(sites, existing, closing_sample, options);
+        let (closing_sample, units) = (ring.then(|| profile.chain.len() - 1), profile.units);
+        let place = |sites, existing| placements(sites, existing, closing_sample, units, options.mast);
         let mut given = [place(existing, true), place(layout, false)].concat();
         given.sort_by_key(|guard| guard.eye.sample);
         let listed = listed.map(|_| place(sites, false));
@@ -102,18 +119,20 @@ fn choose_sight(asked: Sight, drape: Option<&Drape>) -> Result<Sight> {
 
 /// Sites on samples, in order. One on a ring's closing sample stands on its first.
 fn placements(
-    sites: Vec<(usize, &Site)>,
+    sites: Vec<Snapped>,
     existing: bool,
     closing_sample: Option<usize>,
-    options: &Options,
+    units: Units,
+    usual_mast: f64,
 ) -> Vec<Placement> {
-    let place = |(sample, site): (usize, &Site)| Placement {
+    let place = |Snapped { sample, site, moved }| Placement {
         eye: SampleEye {
             sample: if Some(sample) == closing_sample { 0 } else { sample },
-            mast: site.mast.unwrap_or(options.mast),
+            mast: site.mast_in(units, usual_mast),
         },
         cost: if existing { 0.0 } else { site.cost.unwrap_or(1.0) },
         existing,
+        moved,
     };
     let mut placements: Vec<Placement> = sites.into_iter().map(place).collect();
     placements.sort_by_key(|placement| placement.eye.sample);

@@ -8,7 +8,7 @@ use crate::chain::mix;
 use crate::dem::bounds;
 use crate::dem::crs::{Frame, nearest_turn};
 use crate::error::{Result, fail};
-use crate::options::{Shape, Zone};
+use crate::options::{Shape, Units, Zone};
 use crate::profile::Profile;
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -25,7 +25,7 @@ pub(super) fn stretches(
     if !zones.is_empty() && found.iter().all(|&(from, to)| to < start || from > end) {
         profile.warn(format!("no zone to {rule} meets the line"));
     }
-    zones.iter().filter_map(|zone| zone.warning.as_deref()).for_each(|warning| profile.warn(warning.into()));
+    profile.warn_of(zones.iter().map(|zone| &zone.origin));
     Ok(found)
 }
 
@@ -37,7 +37,11 @@ fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64
         control.tick()?;
         match &zone.shape {
             &Shape::Stretch(from, to) => {
-                found.extend(zone.line.as_deref().is_none_or(|line| line == profile.name).then_some((from, to)))
+                let units = zone.origin.as_ref().map_or(Units::default(), |origin| origin.units);
+                let is_own = zone.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id));
+                found.extend(
+                    is_own.then(|| (units.distance_in(profile.units, from), units.distance_in(profile.units, to))),
+                )
             }
             Shape::Area(polygon, crs) => {
                 let crs = crs.as_deref();

@@ -11,6 +11,7 @@ pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 #[derive(Serialize)]
 struct PlanRecord<'a> {
     line: &'a str,
+    line_id: usize,
     length: f64,
     samples: usize,
     sight: String,
@@ -46,10 +47,11 @@ pub(super) struct SkippedRecord {
     pub error: String,
 }
 
-pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan) -> std::io::Result<()> {
+pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> std::io::Result<()> {
     let (profile, model) = (&plan.profile, &plan.model);
     let record = PlanRecord {
         line: profile.name(),
+        line_id,
         length: profile.chain.length(),
         samples: profile.chain.len(),
         sight: plan.sight.to_string(),
@@ -69,7 +71,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan) -> std::io::Result<()
             range: model.range,
             min_range: model.min_range,
             curvature: model.curvature.to_string(),
-            refraction: model.refraction_or_usual(),
+            refraction: model.refraction_on(None),
         },
         guards: &plan.guards,
         blind: &plan.blind,

@@ -60,10 +60,11 @@ use Kind::{Real, Text, Whole};
 pub(super) const SAMPLES: Schema = Schema {
     name: "samples",
     points: true,
-    fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real)],
+    fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real), ("line_id", Whole)],
 };
 
-const WATCHED: &[(&str, Kind)] = &[("line", Text), ("guard", Whole), ("from", Real), ("to", Real), ("side", Text)];
+const WATCHED: &[(&str, Kind)] =
+    &[("line", Text), ("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line_id", Whole)];
 
 impl Layer {
     pub(super) fn schema(self) -> &'static Schema {
@@ -83,12 +84,21 @@ impl Layer {
                     ("cost", Real),
                     ("existing", Whole),
                     ("spare", Whole),
+                    ("moved", Real),
+                    ("line_id", Whole),
                 ],
             },
             Self::Blind => &Schema {
                 name: "blind",
                 points: false,
-                fields: &[("line", Text), ("from", Real), ("to", Real), ("side", Text), ("reason", Text)],
+                fields: &[
+                    ("line", Text),
+                    ("from", Real),
+                    ("to", Real),
+                    ("side", Text),
+                    ("reason", Text),
+                    ("line_id", Whole),
+                ],
             },
             Self::Line => &Schema {
                 name: "line",
@@ -103,6 +113,7 @@ impl Layer {
                     ("cost", Real),
                     ("lower_bound", Real),
                     ("covered", Real),
+                    ("line_id", Whole),
                 ],
             },
             Self::Coverage => &Schema { name: "coverage", points: false, fields: WATCHED },
@@ -110,12 +121,12 @@ impl Layer {
         }
     }
 
-    pub(super) fn each_row(self, plan: &Plan, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+    pub(super) fn each_row(self, plan: &Plan, line_id: usize, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
         let profile = &plan.profile;
         let text = |value: &dyn ToString| Value::Text(value.to_string());
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
         let mut emit = |shape: Vec<[f64; 2]>, values: &[Value]| {
-            visit(Row { shape, values: [&[text(&profile.name)], values].concat() })
+            visit(Row { shape, values: [&[text(&profile.name)], values, &[whole(line_id)]].concat() })
         };
         match self {
             Self::Guards => plan.guards.iter().try_for_each(|guard| {
@@ -131,7 +142,10 @@ impl Layer {
                     real(guard.mast),
                     real(guard.cost),
                 ];
-                emit(Vec::from_iter(profile.position_at(guard.distance)), &[&values[..], &flags].concat())
+                emit(
+                    Vec::from_iter(profile.position_at(guard.distance)),
+                    &[&values[..], &flags, &[real(guard.moved)]].concat(),
+                )
             }),
             Self::Blind => (plan.blind.iter()).try_for_each(|blind| {
                 emit(
@@ -170,14 +184,18 @@ impl Layer {
     }
 }
 
-pub(super) fn each_sample(profile: &Profile, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+pub(super) fn each_sample(profile: &Profile, line_id: usize, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
     (0..profile.chain.len()).try_for_each(|index| {
         let position = profile.positions().map(|all| all[index]);
         let [x, y] = position.unwrap_or([f64::NAN; 2]);
         let numbers = [profile.chain.distance[index], profile.chain.elevation[index], x, y].map(Value::Real);
         visit(Row {
             shape: Vec::from_iter(position),
-            values: [Value::Text(profile.name.clone())].into_iter().chain(numbers).collect(),
+            values: [Value::Text(profile.name.clone())]
+                .into_iter()
+                .chain(numbers)
+                .chain([Value::Whole(line_id as i64)])
+                .collect(),
         })
     })
 }
@@ -203,7 +221,7 @@ impl Plan {
     pub fn to_geojson(&self, layer: Layer) -> Result<String> {
         let schema = layer.schema();
         let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
-        layer.each_row(self, &mut |row| {
+        layer.each_row(self, self.profile.id, &mut |row| {
             let geometry = row.shape.first().map(|first| match schema.points {
                 true => serde_json::json!({"type": "Point", "coordinates": first}),
                 false => serde_json::json!({"type": "LineString", "coordinates": row.shape}),

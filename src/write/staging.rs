@@ -34,8 +34,13 @@ impl Staging {
             }
         }
         let beside = |ending: &str| PathBuf::from(format!("{}{ending}", target.display()));
-        if beside("-wal").exists() {
-            fail!(Io, "cannot write {name}: another program has it open; close it there, or choose another name");
+        // SQLite would play an old journal into the new file.
+        if let Some(journal) = ["-wal", "-journal"].map(beside).into_iter().find(|journal| journal.exists()) {
+            fail!(
+                Io,
+                "cannot write {name}: another program has it open, or has left {}; close it there, or choose another name",
+                journal.display()
+            );
         }
         let parent = target.parent().unwrap_or(Path::new("."));
         if !parent.is_dir() {
@@ -45,9 +50,17 @@ impl Staging {
             .prefix(".terrainguard-")
             .tempdir_in(parent)
             .map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
-        let parts = SHAPEFILE_PARTS.iter().filter(|_| shapefile).map(|part| target.with_extension(part));
+        // GDAL looks for each part with its ending in either case.
+        let endings = SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
+        let parts = endings.filter(|_| shapefile).map(|ending| target.with_extension(ending));
         let doomed = parts.chain([target.clone()]).filter(|path| path.exists()).collect();
         Ok(Self { name, target, doomed, folder })
+    }
+
+    /// Whether both would replace one file.
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        let folder = |staging: &Self| staging.target.parent().and_then(|parent| parent.canonicalize().ok());
+        self.target.file_name() == other.target.file_name() && folder(self) == folder(other)
     }
 
     /// Where to write.
@@ -67,9 +80,8 @@ impl Staging {
     pub fn commit(self) -> io::Result<()> {
         let mut written =
             fs::read_dir(self.folder.path())?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-        written.sort_by_key(|path| *path == self.path());
-        let targets: Vec<PathBuf> =
-            written.iter().map(|path| self.target.with_file_name(path.file_name().unwrap_or_default())).collect();
+        written.sort_by_key(|path| self.destination(path) == self.target);
+        let targets: Vec<PathBuf> = written.iter().map(|path| self.destination(path)).collect();
         for (path, target) in written.iter().zip(&targets) {
             fs::File::options().write(true).open(path)?.sync_all()?;
             if let Ok(old) = target.metadata() {
@@ -77,9 +89,19 @@ impl Staging {
             }
         }
         written.iter().zip(&targets).try_for_each(|(path, target)| fs::rename(path, target))?;
-        self.doomed
-            .iter()
-            .filter(|stale| !targets.contains(stale) && **stale != self.target)
-            .try_for_each(fs::remove_file)
+        // Where letter case tells no files apart, a stale name is that of a new file.
+        let is_new = |path: &Path| targets.iter().any(|target| same_file::is_same_file(target, path).unwrap_or(false));
+        self.doomed.iter().filter(|stale| stale.exists() && !is_new(stale)).try_for_each(fs::remove_file)
+    }
+
+    /// Where a file that was written goes. GDAL ends a Shapefile's parts in lower case, whatever it is asked.
+    fn destination(&self, written: &Path) -> PathBuf {
+        let [ending, wanted] = [written, &self.target].map(|path| path.extension().unwrap_or_default());
+        let beside = self.target.with_file_name(written.file_name().unwrap_or_default());
+        match (ending.eq_ignore_ascii_case(wanted), wanted == "SHP") {
+            (true, _) => beside.with_extension(wanted),
+            (false, true) => beside.with_extension(ending.to_ascii_uppercase()),
+            (false, false) => beside,
+        }
     }
 }

@@ -14,6 +14,9 @@ use crate::plan::Plan;
 use crate::profile::Profile;
 use crate::support::formula;
 
+/// The endings of pictures that are not SVG.
+const PICTURES: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
+
 /// A format to save in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,6 +83,8 @@ pub struct Writer<'a> {
     first: Option<(bool, Option<Arc<str>>)>,
     plots: svg::Sheet,
     skipped: Vec<json::SkippedRecord>,
+    /// The id of the line that was added last.
+    line_id: usize,
     failed: bool,
 }
 
@@ -87,6 +92,12 @@ impl<'a> Writer<'a> {
     /// Writes to a file, in `format` or else in the one that its extension names.
     pub fn create(path: impl AsRef<Path>, format: Option<Format>) -> Result<Self> {
         let format = format.map_or_else(|| Format::of(path.as_ref()), Ok)?;
+        let ending = path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let names_another =
+            Format::of(path.as_ref()).is_ok_and(|named| named != format) || PICTURES.contains(&&*ending);
+        if format == Format::Svg && names_another {
+            fail!(Argument, "a plot is drawn as SVG, not as .{ending}; end {} in .svg", path.as_ref().display());
+        }
         let staging = Staging::new(path.as_ref(), format == Format::Shapefile)?;
         let file = format
             .is_text()
@@ -114,6 +125,7 @@ impl<'a> Writer<'a> {
             first: None,
             plots: svg::Sheet::default(),
             skipped: Vec::new(),
+            line_id: 0,
             failed: false,
         }
     }
@@ -127,20 +139,26 @@ impl<'a> Writer<'a> {
         self.staging.as_ref().map_or(Ok(()), |staging| staging.protect(file))
     }
 
+    /// Whether it writes the same file as another.
+    #[doc(hidden)]
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        self.staging.as_ref().zip(other.staging.as_ref()).is_some_and(|(a, b)| a.clashes_with(b))
+    }
+
     /// Adds a plan.
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
         let layers = self.format.layers();
         self.add(&plan.profile, true, &Vec::from_iter(layers.iter().map(|layer| layer.schema())), |writer, is_first| {
+            let line_id = writer.line_id;
             match writer.format {
                 Format::Json => writer.write(|out| {
                     out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
-                    json::write_plan(out, plan)
+                    json::write_plan(out, plan, line_id)
                 }),
-                Format::Svg => writer.plots.add(plan),
-                _ => layers
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(index, layer)| layer.each_row(plan, &mut |row| writer.add_row(index, row))),
+                Format::Svg => writer.plots.add(plan, line_id),
+                _ => layers.iter().enumerate().try_for_each(|(index, layer)| {
+                    layer.each_row(plan, line_id, &mut |row| writer.add_row(index, row))
+                }),
             }
         })
     }
@@ -149,7 +167,7 @@ impl<'a> Writer<'a> {
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
         self.add(profile, false, &[&SAMPLES], |writer, _| match writer.format {
             Format::Json | Format::Svg => fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml"),
-            _ => layers::each_sample(profile, &mut |row| writer.add_row(0, row)),
+            _ => layers::each_sample(profile, writer.line_id, &mut |row| writer.add_row(0, row)),
         })
     }
 
@@ -209,6 +227,8 @@ impl<'a> Writer<'a> {
         body: impl FnOnce(&mut Self, bool) -> Result<()>,
     ) -> Result<()> {
         let is_first = self.first.is_none();
+        // Lines from separate calls may all be the first of their sources.
+        self.line_id = if is_first { profile.id } else { profile.id.max(self.line_id.saturating_add(1)) };
         let outcome = self.admit(profile, is_plan, schemas).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
         outcome.map_err(|error| self.placed(error))

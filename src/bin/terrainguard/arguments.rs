@@ -20,7 +20,7 @@ fn file(heading: &'static str, name: &'static str, value: &'static str, help: &'
 }
 
 fn path(flag: Arg) -> Arg {
-    flag.value_parser(value_parser!(OsString)).value_hint(ValueHint::AnyPath)
+    flag.value_parser(value_parser!(OsString)).value_hint(ValueHint::AnyPath).action(ArgAction::Append)
 }
 
 fn repeatable(flag: Arg) -> Arg {
@@ -61,8 +61,9 @@ fn flags(job: Job) -> impl Iterator<Item = Arg> {
 
 fn dem_and_line() -> [Arg; 2] {
     [
-        file("Input", "dem", "RASTER", "An elevation raster that GDAL opens").requires("line"),
-        file("Input", "line", "LINE", "A vector file of lines or polygon outlines, or WKT").requires("dem"),
+        file("Input", "dem", "RASTER", "An elevation raster that GDAL opens, or a folder of tiles").requires("line"),
+        file("Input", "line", "LINE", "A vector file of lines or polygon outlines, a table of vertices, or WKT")
+            .requires("dem"),
     ]
 }
 
@@ -80,7 +81,7 @@ fn watching(job: Job, about: &'static str) -> Command {
         .arg(table.conflicts_with("line"))
         .group(ArgGroup::new("ground").args(["dem", "profile"]).required(true))
         .arg(json.help_heading("Output"))
-        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json"))
+        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json; may be repeated"))
         .arg(file("Output", "plot", "FILE.svg", "Draw the profile and the map"))
         .args(flags(job))
 }
@@ -140,6 +141,12 @@ pub fn inputs() -> impl Iterator<Item = &'static str> {
     let options =
         OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Polygons | Kind::Points | Kind::Zones));
     ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
+}
+
+/// Those of them that take one file.
+pub fn single_inputs() -> impl Iterator<Item = &'static str> {
+    let options = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Polygons));
+    ["dem", "line", "profile"].into_iter().chain(options.map(|spec| spec.name))
 }
 
 /// The options for opening the raster of one flag: `--canopy-z-unit` is the canopy's `z-unit`.

@@ -6,12 +6,12 @@ mod summary;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::ArgMatches;
-use terrainguard::{
-    Error, ErrorKind, Format, Network, Options, Outcome, Plan, Raster, Result, Site, Skipped, Writer, Zone,
-};
+use terrainguard::internal::read_site_lists;
+use terrainguard::{Error, ErrorKind, Format, Network, Outcome, Plan, Raster, Result, Site, Skipped, Writer, Zone};
 
 use console::{Console, Stdout};
 
@@ -44,14 +44,22 @@ fn unwritable(cause: std::io::Error) -> Error {
 
 fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let all = |name: &str| arguments.try_get_many::<OsString>(name).ok().flatten().into_iter().flatten();
-    let one = |name: &str| all(name).next();
+    let one = |name: &str| all(name).last();
     let mut options = arguments::options(arguments)?;
 
-    let mut writers = Vec::new();
-    writers.extend(one("output").map(|path| Writer::create(path, None)).transpose()?);
-    writers.extend(one("plot").map(|path| Writer::create(path, Some(Format::Svg))).transpose()?);
-    if one("output").is_some_and(|output| one("plot") == Some(output)) {
-        return Err(Error::new(ErrorKind::Argument, "--output and --plot name the same file"));
+    for flag in arguments::single_inputs().filter(|flag| all(flag).count() > 1) {
+        console.say("warning", &format!("--{flag} is given more than once, and only the last is used"));
+    }
+
+    let mut writers: Vec<Writer> = Vec::new();
+    for (path, format) in
+        all("output").map(|path| (path, None)).chain(all("plot").map(|path| (path, Some(Format::Svg))))
+    {
+        let writer = Writer::create(path, format)?;
+        if writers.iter().any(|other| other.clashes_with(&writer)) {
+            return Err(Error::new(ErrorKind::Argument, format!("two outputs name the same file, {}", path.display())));
+        }
+        writers.push(writer);
     }
     for input in arguments::inputs().flat_map(all) {
         writers.iter().try_for_each(|writer| writer.protect(input))?;
@@ -62,26 +70,26 @@ fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
         writers.push(Writer::to_stream(Stdout, if json { Format::Json } else { Format::Csv })?);
     }
 
-    // The field options are for the sites if there are any, and else for the guards.
-    let mut plain = options.clone();
-    if one("sites").is_some() {
-        (plain.mast_field, plain.cost_field) = (None, None);
-    }
-    let sites = |name: &str, options: &Options| {
-        all(name).map(|source| Site::read(source, options)).collect::<Result<Vec<_>>>().map(|lists| lists.concat())
-    };
+    let roles = ["guards", "sites", "existing"];
+    let sources: Vec<&Path> = roles.into_iter().flat_map(all).map(Path::new).collect();
+    let mut lists = read_site_lists(&sources, &options)?.into_iter();
+    let [guards, sites, existing] =
+        roles.map(|role| lists.by_ref().take(all(role).count()).flatten().collect::<Vec<Site>>());
     let zones = |name: &str| {
-        all(name).map(|source| Zone::read(source, &plain)).collect::<Result<Vec<_>>>().map(|lists| lists.concat())
+        all(name).map(|source| Zone::read(source, &options)).collect::<Result<Vec<_>>>().map(|lists| lists.concat())
     };
-    let guards = sites("guards", &plain)?;
-    options.sites = one("sites").map(|_| sites("sites", &options)).transpose()?;
-    (options.existing, options.forbid, options.ignore) =
-        (sites("existing", &plain)?, zones("forbid")?, zones("ignore")?);
+    (options.forbid, options.ignore) = (zones("forbid")?, zones("ignore")?);
+    (options.sites, options.existing) = (one("sites").map(|_| sites), existing);
 
     let network = match (one("dem"), one("line"), one("profile")) {
         (Some(dem), Some(line), _) => {
             let mut raster = Raster::open(dem, &options)?;
-            let open = |flag: &str, path| Raster::open(path, &arguments::options_of_raster(arguments, flag)?);
+            let open = |flag: &str, path| {
+                let opened = Raster::open(path, &arguments::options_of_raster(arguments, flag)?);
+                opened.map_err(|error| {
+                    Error::new(error.kind(), error.to_string().replace("--z-unit", &format!("--{flag}-z-unit")))
+                })
+            };
             if let Some(path) = one("obstacles") {
                 raster = raster.with_obstacles(&open("obstacles", path)?);
             }
@@ -103,7 +111,7 @@ fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
         writers.iter_mut().for_each(|writer| writer.add_skipped(&skipped.line, &skipped.error.to_string()));
         Ok(())
     };
-    let mut on_the_ground = false;
+    let (mut on_the_ground, mut names) = (false, std::collections::HashSet::new());
     let each_plan = |outcome: Outcome<Plan>| match outcome {
         Ok(plan) => {
             console.warn(plan.profile.name(), &plan.warnings);
@@ -112,7 +120,11 @@ fn run(command: &str, arguments: &ArgMatches, console: &Console) -> Result<()> {
             if json {
                 Ok(())
             } else {
-                console.aside(|| Stdout.write_all(summary::of(&plan).as_bytes())).map_err(unwritable)
+                console
+                    .aside(|| {
+                        Stdout.write_all(summary::of(&plan, !names.insert(plan.profile.name().to_owned())).as_bytes())
+                    })
+                    .map_err(unwritable)
             }
         }
         Err(skipped) => skip(&mut writers, skipped),

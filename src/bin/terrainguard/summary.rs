@@ -8,7 +8,8 @@ use crate::console::printable;
 const MAX_ROWS: usize = 150;
 const FIRST_ROWS: usize = 20;
 
-pub fn of(plan: &Plan) -> String {
+/// `has_namesake` says that an earlier line had its name.
+pub fn of(plan: &Plan, has_namesake: bool) -> String {
     let (profile, count) = (&plan.profile, plan.guards.len());
     let distances = profile.distances();
     let length = distances[distances.len() - 1] - distances[0];
@@ -17,7 +18,8 @@ pub fn of(plan: &Plan) -> String {
 
     let existing = plan.guards.iter().filter(|guard| guard.existing).count();
     let spare = plan.guards.iter().filter(|guard| guard.spare).count();
-    let mut text = format!("{}: {count} guard{}", printable(profile.name()), if count == 1 { "" } else { "s" });
+    let id = if has_namesake { format!(" (line {})", profile.line_id()) } else { String::new() };
+    let mut text = format!("{}{id}: {count} guard{}", printable(profile.name()), if count == 1 { "" } else { "s" });
     if existing > 0 {
         text += &format!(" ({existing} existing)");
     }
@@ -65,11 +67,12 @@ pub fn of(plan: &Plan) -> String {
             mast,
             guard.looks.to_string(),
             alone,
+            if number(guard.moved) != number(0.0) { number(guard.moved) } else { String::new() },
             note.into(),
         ]
     };
     text += &table(
-        &["index", "distance", "elevation", "x", "y", "mast", "looks", "only it watches", "note"],
+        &["index", "distance", "elevation", "x", "y", "mast", "looks", "only it watches", "moved", "note"],
         plan.guards.iter().map(guard),
     );
     let blind = plan

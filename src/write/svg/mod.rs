@@ -34,21 +34,22 @@ pub(super) struct Sheet {
     canvas: Canvas,
     height: f64,
     plans: usize,
+    titles: std::collections::HashSet<String>,
 }
 
 impl Sheet {
-    pub fn add(&mut self, plan: &Plan) -> Result<()> {
+    pub fn add(&mut self, plan: &Plan, line_id: usize) -> Result<()> {
         self.plans += 1;
         if self.plans > MAX_PLANS {
             return Ok(());
         }
         let (canvas, top) = (&mut self.canvas, self.height);
         let unit = if plan.profile.z_unit().is_some() { " m" } else { "" };
-        canvas.text(
-            [LEFT, top + 28.0],
-            "font-size=\"17\" font-weight=\"bold\"",
-            &plan.profile.name().chars().take(80).collect::<String>(),
-        );
+        let mut title: String = plan.profile.name().chars().take(80).collect();
+        if !self.titles.insert(title.clone()) {
+            title += &format!(" (line {line_id})");
+        }
+        canvas.text([LEFT, top + 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
         canvas.text([LEFT, top + 48.0], "font-size=\"13\"", &verdict(plan));
         canvas.text([LEFT, top + 65.0], "fill=\"#5f6770\"", &model(plan, unit));
         let bottom = section::draw(canvas, plan, top + 78.0, unit);

@@ -1,0 +1,178 @@
+//! Finding the point of a line that a site stands for.
+
+use std::collections::BTreeMap;
+
+use crate::chain::{MIN_MAGNITUDE, mix};
+use crate::dem::Drape;
+use crate::dem::crs::Frame;
+use crate::error::{Number, Result, fail};
+use crate::options::{Options, Place, Site};
+use crate::profile::Profile;
+use crate::sight::terrain::{MapPosition, dot};
+
+/// A point that is this near the line is on it, but for rounding.
+const ON_LINE: f64 = 0.02;
+
+pub(super) enum Found {
+    At {
+        distance: f64,
+        moved: f64,
+    },
+    Far(f64),
+    /// It is a distance along another line.
+    Elsewhere,
+}
+
+pub(super) struct Finder<'a> {
+    profile: &'a Profile,
+    drape: Option<&'a Drape>,
+    /// The samples in space, once a point has called for them.
+    space: Option<Vec<MapPosition>>,
+    /// The CRS of a point that states none, if that is not the line's.
+    usual_crs: Option<&'a str>,
+    /// How far from the line a point may lie.
+    pub limit: f64,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(profile: &'a Profile, options: &'a Options) -> Self {
+        let drape = profile.drape();
+        let limit = options.snap.unwrap_or(drape.map_or(0.0, |drape| drape.cell_size).max(10.0));
+        Self { profile, drape, space: None, usual_crs: options.line_crs.as_deref(), limit }
+    }
+
+    /// The id that this line has in a list of sites. A saved plan may be of another choice of lines, so it is the
+    /// id of its namesake whose guards lie at their distances along this one.
+    pub fn id_in(&mut self, sites: &[Site]) -> usize {
+        let profile = self.profile;
+        let namesakes = sites.iter().filter_map(|site| {
+            site.line.as_ref().filter(|line| *line.name == profile.name).and_then(|line| Some((line.id?, site)))
+        });
+        if namesakes.clone().all(|(id, _)| id == profile.id) {
+            return profile.id;
+        }
+        // For each id, the sites that fit less those that do not.
+        let mut votes: BTreeMap<usize, i64> = BTreeMap::new();
+        for (id, site) in namesakes {
+            let Place::Point { distance: Some(stated), .. } = site.place else { continue };
+            let is_there =
+                |found| matches!(found, Found::At { distance, moved: 0.0 } if (distance - stated).abs() < 0.5);
+            *votes.entry(id).or_default() += if self.find(site, true).is_ok_and(is_there) { 1 } else { -1 };
+        }
+        let fitting = votes.into_iter().filter(|&(_, votes)| votes > 0);
+        fitting.max_by_key(|&(id, votes)| (id == profile.id, votes)).map_or(profile.id, |(id, _)| id)
+    }
+
+    fn frame(&self) -> Frame {
+        self.drape.map(|drape| drape.frame().clone()).unwrap_or_default()
+    }
+
+    /// A site's coordinates in the line's CRS, if it has any.
+    pub fn in_line_crs(&self, site: &Site) -> Result<Option<[f64; 2]>> {
+        let Place::Point { at, crs, .. } = &site.place else { return Ok(None) };
+        let (frame, mut point) = (self.frame(), [*at]);
+        if frame.0.is_some() {
+            Frame::parse(crs.as_deref().or(self.usual_crs))?.transform(&frame, &mut point)?;
+        }
+        Ok(Some(point[0]))
+    }
+
+    /// Whether a point that states no CRS would be within a few kilometres of the line, were it in degrees.
+    pub fn would_fit_as_degrees(&mut self, site: &Site) -> bool {
+        let Place::Point { at, crs: None, .. } = site.place else { return false };
+        let as_degrees = Site::at_point(at[0], at[1], Some("EPSG:4326"));
+        let nearest = as_degrees.and_then(|site| self.nearest(&site, None));
+        self.frame().turn().is_none() && self.frame().is_on_earth() && nearest.is_ok_and(|(_, offset)| offset < 5000.0)
+    }
+
+    /// Distances that differ by no more than this are one sample.
+    pub fn same_place(&self, distance: f64) -> f64 {
+        self.drape.map_or(MIN_MAGNITUDE, |_| 1e-3).max(8.0 * f64::EPSILON * distance.abs())
+    }
+
+    /// `own` is false for a site that its file gives to another line.
+    pub fn find(&mut self, site: &Site, own: bool) -> Result<Found> {
+        let (profile, mut moved) = (self.profile, 0.0);
+        let converted = |distance: f64| site.units().distance_in(profile.units, distance);
+        let (start, end) = (profile.chain.distance[0], profile.chain.distance[profile.chain.len() - 1]);
+        let distance = match &site.place {
+            Place::Point { distance, .. } if profile.position.is_some() => {
+                let (distance, offset) = self.nearest(site, distance.map(converted).filter(|_| own))?;
+                if offset > self.limit {
+                    return Ok(if own { Found::Far(offset) } else { Found::Elsewhere });
+                }
+                moved = if offset > ON_LINE { offset } else { 0.0 };
+                distance
+            }
+            Place::Point { distance: None, .. } => fail!(
+                Input,
+                "it is a point on the map, and the profile has no map positions; give its distance along the line"
+            ),
+            _ if !own => return Ok(Found::Elsewhere),
+            &Place::Distance(distance) | &Place::Point { distance: Some(distance), .. } => {
+                let distance = converted(distance);
+                // A distance that is rounded, as in a printed table, may be just past an end.
+                let past = (start - distance).max(distance - end);
+                if past > self.drape.map_or(self.same_place(distance), |_| self.limit.min(1.0)) {
+                    return Ok(Found::Far(past));
+                }
+                distance.clamp(start, end)
+            }
+        };
+        let (edge, share) = profile.chain.locate(distance);
+        let sample = profile.chain.distance[edge + usize::from(share > 0.5)];
+        Ok(Found::At {
+            distance: if (sample - distance).abs() <= self.same_place(distance) { sample } else { distance },
+            moved,
+        })
+    }
+
+    /// The distance along the line of its point nearest to a site, and how far off that is. If the point
+    /// at the distance `stated` is as near, it is that one.
+    fn nearest(&mut self, site: &Site, stated: Option<f64>) -> Result<(f64, f64)> {
+        let frame = self.frame();
+        let point = frame.in_space(&[self.in_line_crs(site)?.unwrap_or([f64::NAN; 2])])?[0];
+        if let (Some(own), &Place::Point { at, crs: None, .. }) = (&frame.0, &site.place)
+            && point.is_nowhere()
+        {
+            let [x, y] = at.map(Number);
+            fail!(
+                Input,
+                "it states no CRS, and ({x}, {y}) is not a place in the line's, {}; state its own with --points-crs",
+                own.name
+            );
+        }
+        let space = match &mut self.space {
+            Some(space) => space,
+            empty => empty.insert(frame.in_space(self.profile.positions().unwrap_or_default())?),
+        };
+        let distance = &self.profile.chain.distance;
+        // The distance and offset of a point on an edge: the nearest, or the one at a given share.
+        let on_edge = |edge: usize, share: Option<f64>| {
+            let (along, toward) = (space[edge].to(space[edge + 1]), space[edge].to(point));
+            let share = share
+                .unwrap_or_else(|| (dot(toward, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0));
+            let off = [0, 1, 2].map(|axis| toward[axis] - along[axis] * share);
+            // A table's positions are in an unknown unit, which its distances reveal.
+            let scale = if self.drape.is_some() {
+                1.0
+            } else {
+                (distance[edge + 1] - distance[edge]) / dot(along, along).sqrt()
+            };
+            (mix(distance[edge], distance[edge + 1], share), dot(off, off).sqrt() * scale)
+        };
+        let (mut best, mut edge) = ((distance[0], f64::INFINITY), 0);
+        while edge + 1 < distance.len() && !point.is_nowhere() {
+            let here = on_edge(edge, None);
+            if here.1 < best.1 {
+                best = here;
+            }
+            // The line cannot get nearer than the best in less than the excess.
+            let excess = if self.drape.is_some() { 0.99 * (here.1 - best.1) } else { 0.0 };
+            edge += 1;
+            edge += distance[edge + 1..].partition_point(|d| d - distance[edge] < excess);
+        }
+        let stated = stated.map(|at| self.profile.chain.locate(at)).map(|(edge, share)| on_edge(edge, Some(share)));
+        Ok(stated.filter(|stated| stated.1 <= best.1 + ON_LINE).unwrap_or(best))
+    }
+}
