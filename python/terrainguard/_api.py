@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Union, cast
 
+from ._advice import reworded
 from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
 from ._inputs import Doubles, chain, line_source, make_options, shapes_source
@@ -25,7 +26,7 @@ Dem = Union["Raster", str, "os.PathLike[str]"]
 class Raster:
     """An elevation raster, open once for many calls.
 
-    `source` is anything that GDAL opens, or a two-dimensional array with NaN for a void. An array needs
+    `source` is anything that GDAL opens, a folder of tiles, or a two-dimensional array with NaN for a void. An array needs
     a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
     surface model of elevations; `canopy`, a raster of heights above the ground; and `buildings`, footprints
     as a path or anything with `__geo_interface__`.
@@ -56,7 +57,7 @@ class Raster:
             self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(options))
         for name, other in rasters.items():
             if other is not None:
-                call(f"raster_set_{name}", self._handle, _raster(other, {})._handle)
+                call(f"raster_set_{name}", self._handle, _other_raster(name, other, {})._handle)
         if buildings is not None:
             call("raster_set_buildings", self._handle, shapes_source(buildings, "buildings"), make_options(heights))
         elif building_height is not None or building_height_field is not None:
@@ -78,11 +79,19 @@ def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
     for other in (spec.name for spec in TABLE if spec.kind == "raster"):
         its_own = {name.removeprefix(f"{other}_"): own.pop(name) for name in list(own) if name.startswith(f"{other}_")}
         if other in own:
-            own[other] = _raster(own[other], its_own)
+            own[other] = _other_raster(other, own[other], its_own)
     if not isinstance(dem, Raster):
         return Raster(dem, **own)
     source, geotransform, given = dem._arguments
     return _reopen(source, geotransform, {**given, **own}) if own else dem
+
+
+def _other_raster(role: str, source: Dem, options: dict[str, Any]) -> Raster:
+    """Obstacles or a canopy. Advice on its unit names its own option."""
+    try:
+        return _raster(source, options)
+    except InputError as error:
+        raise InputError(str(error).replace(reworded(" --z-unit"), reworded(f" --{role}-z-unit"))) from None
 
 
 def _profile_handle(profile: Any) -> Handle:
@@ -118,7 +127,7 @@ def _run(
         if error is None:
             results.append(read(Handle(kind, address), options))
         else:
-            results.skipped.append(Skipped(name.decode(), error.decode()))
+            results.skipped.append(Skipped(name.decode(), reworded(error.decode())))
         if single and len(results) > 1:
             raise InputError(f"there is more than one line; use {job}_all, or pick one with where=")
 

@@ -164,6 +164,8 @@ def make_options(given: Mapping[str, Any]) -> Handle:
     for name, value in given.items():
         if name.endswith("_crs"):
             value = crs_text(value)
+        elif name.endswith("extra_nodata") and isinstance(value, (list, tuple)):
+            value = ",".join(":".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in value)
         elif name == "curvature" and isinstance(value, bool):
             value = "on" if value else "off"
         if name not in _ROLES and name not in _ZONES:

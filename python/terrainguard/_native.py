@@ -12,6 +12,7 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_size_t, c_ui
 from pathlib import Path
 from typing import Any
 
+from ._advice import reworded
 from ._errors import Cancelled, Error, FileError, InputError, LibraryError, OutOfMemory
 
 ABI_VERSION = 1
@@ -72,6 +73,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "profile_new_with_voids": (c_int, [_doubles, _doubles, _size, _out]),
     "profile_samples": (c_int, [_handle, *[_doubles] * 4, _size, _sizes]),
     "profile_about": (c_int, [_handle, c_int, _out]),
+    "profile_line_id": (c_int, [_handle, _sizes]),
     "profile_free": (None, [_handle]),
     "plan_new": (c_int, [_handle, _handle, _out]),
     "check": (c_int, [_handle, _handle, _out]),
@@ -118,7 +120,8 @@ def library() -> ctypes.CDLL:
     if path is None:
         raise LibraryError(f"The terrainguard library was not found. {remedy}")
     try:
-        loaded = ctypes.CDLL(path)
+        # Without winmode, Windows would not look for GDAL on the PATH.
+        loaded = ctypes.CDLL(os.path.abspath(path) if os.path.exists(path) else path, winmode=0)
         found = loaded.tguard_abi_version()
         if found != ABI_VERSION:
             raise OSError(f"it has ABI version {found}, and this package needs {ABI_VERSION}")
@@ -154,7 +157,7 @@ def call(name: str, *arguments: Any) -> None:
     status = getattr(library(), f"tguard_{name}")(*map(_encoded, arguments))
     if status != 0:
         kind = dict(enumerate(ENUMS["status"])).get(status, "")
-        raise _EXCEPTIONS.get(kind, Error)(library().tguard_last_error().decode(errors="replace"))
+        raise _EXCEPTIONS.get(kind, Error)(reworded(library().tguard_last_error().decode(errors="replace")))
 
 
 def text(name: str, *arguments: Any) -> str:

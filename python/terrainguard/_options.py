@@ -10,6 +10,7 @@ class RasterOptions(TypedDict, total=False):
     z_unit: str | None
     dem_crs: Any
     nodata: float | None
+    extra_nodata: Any
 
 
 class Options(RasterOptions, total=False):
@@ -26,8 +27,10 @@ class Options(RasterOptions, total=False):
     voids: Literal["gap", "bridge", "error"] | None
     obstacles: Any
     obstacles_z_unit: str | None
+    obstacles_extra_nodata: Any
     canopy: Any
     canopy_z_unit: str | None
+    canopy_extra_nodata: Any
     buildings: Any
     building_height: float | None
     building_height_field: str | None
@@ -37,6 +40,7 @@ class Options(RasterOptions, total=False):
     ignore: Any
     site_spacing: float | None
     snap: float | None
+    points_crs: Any
     mast_field: str | None
     cost_field: str | None
     line_crs: Any
@@ -147,7 +151,7 @@ TABLE = [
         "refraction",
         "number",
         [],
-        "Coefficient of refraction; radio planners use 0.25",
+        "Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0",
         "1/7",
         "Model",
         ["plan", "check"],
@@ -194,6 +198,16 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "obstacles_extra_nodata",
+        "text",
+        [],
+        "Values of the surface model that are missing data as well",
+        "none",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
         "canopy",
         "raster",
         [],
@@ -209,6 +223,16 @@ TABLE = [
         ["m", "ft", "us-ft", "km", "dm", "cm", "mm"],
         "The unit of the canopy's heights",
         "its own, else the DEM's",
+        "Obstacles",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
+        "canopy_extra_nodata",
+        "text",
+        [],
+        "Values of the canopy that are missing data as well",
+        "none",
         "Obstacles",
         ["plan", "check"],
         basic=False,
@@ -304,6 +328,16 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "points_crs",
+        "crs",
+        [],
+        "The CRS of points whose file states none",
+        "the line's; WGS 84 for latitude and longitude",
+        "Site rules",
+        ["plan", "check"],
+        basic=False,
+    ),
+    Spec(
         "mast_field",
         "field",
         ["sites"],
@@ -359,6 +393,16 @@ TABLE = [
         [],
         "The raw value that marks missing ground",
         "the raster's own",
+        "Raster",
+        ["plan", "check", "profile"],
+        basic=False,
+    ),
+    Spec(
+        "extra_nodata",
+        "text",
+        [],
+        "Values that are missing ground as well, after scale and offset: 0,-9999:-1000",
+        "none",
         "Raster",
         ["plan", "check", "profile"],
         basic=False,

@@ -10,6 +10,7 @@ import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
+from ._advice import reworded
 from ._errors import Error
 from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
@@ -77,6 +78,8 @@ class Guard:
     spare: bool
     alone: list[Stretch] = field(repr=False)
     watches: list[Stretch] = field(repr=False)
+    # How far the point that was given for it was moved to stand on the line.
+    moved: float = 0.0
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -118,6 +121,8 @@ class Profile:
     warnings: list[str]
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
+    # The line's place among those of its source. It tells lines of one name apart.
+    line_id: int = 0
 
     def __len__(self) -> int:
         return len(self.distance)
@@ -139,7 +144,10 @@ class Profile:
             self.distance, *([None if math.isnan(v) else v for v in a] for a in (self.elevation, self.x, self.y))
         )
         return _collection(
-            [_point_feature(x, y, {"line": self.line, "distance": d, "elevation": z}) for d, z, x, y in samples]
+            [
+                _point_feature(x, y, {"line": self.line, "distance": d, "elevation": z, "line_id": self.line_id})
+                for d, z, x, y in samples
+            ]
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -180,6 +188,11 @@ class Plan:
         if name == "svg":
             return text("plan_text", self._handle, constant("format", name))
         return text("plan_geojson", self._handle, constant("layer", name))
+
+    @property
+    def line_id(self) -> int:
+        """The line's place among those of its source. It tells lines of one name apart."""
+        return self.profile.line_id
 
     @property
     def crs(self) -> str | None:
@@ -238,6 +251,8 @@ def read_profile(handle: Handle, options: Handle) -> Profile:
     buffers = [(ctypes.c_double * count.value).from_buffer(column) for column in columns]
     call("profile_samples", handle, *buffers, count, ctypes.byref(count))
     name, crs, warnings, unit, source = (text("profile_about", handle, about) for about in range(len(ENUMS["about"])))
+    line_id = ctypes.c_size_t()
+    call("profile_line_id", handle, ctypes.byref(line_id))
     return Profile(
         name,
         distance,
@@ -247,9 +262,10 @@ def read_profile(handle: Handle, options: Handle) -> Profile:
         crs or None,
         unit or None,
         source or None,
-        warnings.splitlines(),
+        [reworded(warning) for warning in warnings.splitlines()],
         handle,
         options,
+        line_id.value,
     )
 
 
@@ -261,9 +277,10 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
             fields[name] = [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]]
         return Guard(**{name: fields[name] for name in Guard.__dataclass_fields__})
 
-    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates", "warnings")
+    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates")
     return Plan(
         **{name: record[name] for name in totals},
+        warnings=[reworded(warning) for warning in record["warnings"]],
         guards=[guard(fields) for fields in record["guards"]],
         blind=[Blind(part["from"], part["to"], part["side"], part["reason"]) for part in record["blind"]],
         profile=read_profile(Handle.made_by("plan_profile", "profile", handle), options),

@@ -16,8 +16,8 @@ from qgis.core import (
 )
 
 from . import outputs
-from .bundled import terrainguard
-from .parameters import GROUND, LAYOUT, Parameter, define, of_job, options
+from .bundled import spelling, terrainguard
+from .parameters import GROUND, LAYOUT, Parameter, define, of_job, options, spelled
 
 # These reach the log of each run, and need not reach the message bar too.
 warnings.filterwarnings("ignore", category=terrainguard.InputWarning)
@@ -60,6 +60,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # One bad feature is reported by the library, and must not stop the others.
         checking = context.invalidGeometryCheck()
         context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        usual_spelling = spelling.set(spelled)
         try:
             results = self.solve(**options(self, self.PARAMETERS, parameters, context), progress=progress)
             for message in dict.fromkeys(warning for result in results for warning in result.warnings):
@@ -72,6 +73,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except (terrainguard.Error, OSError) as error:
             raise QgsProcessingException(str(error)) from error
         finally:
+            spelling.reset(usual_spelling)
             context.setInvalidGeometryCheck(checking)
         feedback.setProgress(100)
         return delivered

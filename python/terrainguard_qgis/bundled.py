@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import terrainguard
+    from terrainguard._advice import spelling
     from terrainguard._options import TABLE as TABLE_OF_OPTIONS
     from terrainguard._options import Spec
 else:
     from . import terrainguard
+    from .terrainguard._advice import spelling
     from .terrainguard._options import TABLE as TABLE_OF_OPTIONS
     from .terrainguard._options import Spec
 
-__all__ = ["TABLE_OF_OPTIONS", "Spec", "terrainguard"]
+__all__ = ["TABLE_OF_OPTIONS", "Spec", "spelling", "terrainguard"]

@@ -34,7 +34,7 @@ from .parameters import LINES, POINTS
 MAX_PLOTS = 20
 
 TEXT_FIELDS = ("line", "looks", "side", "reason")
-WHOLE_FIELDS = ("index", "guard", "existing", "spare")
+WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id")
 
 
 def _field(name: str) -> Any:
@@ -125,7 +125,21 @@ GUARDS = Output(
     "GUARDS",
     "Guards",
     True,
-    ("line", "index", "distance", "elevation", "x", "y", "looks", "mast", "cost", "existing", "spare"),
+    (
+        "line",
+        "index",
+        "distance",
+        "elevation",
+        "x",
+        "y",
+        "looks",
+        "mast",
+        "cost",
+        "existing",
+        "spare",
+        "moved",
+        "line_id",
+    ),
     (
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'looks ' || looks END",
         {
@@ -139,7 +153,7 @@ GUARDS = Output(
     optional=False,
 )
 
-_WATCHED = ("line", "guard", "from", "to", "side")
+_WATCHED = ("line", "guard", "from", "to", "side", "line_id")
 
 COVERAGE = Output(
     "COVERAGE",
@@ -160,7 +174,7 @@ BLIND = Output(
     "BLIND",
     "Blind stretches",
     False,
-    ("line", "from", "to", "side", "reason"),
+    ("line", "from", "to", "side", "reason", "line_id"),
     ("if(reason = 'void', 'void', 'blind')", {"blind": _stroke("#d7191c", "1.5"), "void": _stroke("#9aa0a6", "1.5")}),
 )
 
@@ -177,7 +191,7 @@ SAMPLES = Output(
     "OUTPUT",
     "Profile",
     True,
-    ("line", "distance", "elevation"),
+    ("line", "distance", "elevation", "line_id"),
     (
         "if(elevation IS NULL, 'void', 'ground')",
         {"ground": _marker("#b8a67c", size="1.4"), "void": _marker("#d7191c", size="1.4")},

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -160,12 +161,14 @@ class Elevations(Parameter):
         provider = layer.dataProvider()
         crs = _wkt(layer.crs()) if layer.crs().isValid() and layer.crs() != provider.crs() else None
         band = max(algorithm.parameterAsInt(parameters, "BAND", context), 1) if self.name == "DEM" else 1
-        added = provider.userNoDataValues(min(band, layer.bandCount()))
-        if len(added) > 1 or any(span.min() != span.max() for span in added):
-            raise QgsProcessingException(
-                f"{self.label}: '{layer.name()}' has a range of no-data values. Export it to a GeoTIFF, and use that."
-            )
-        return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=added[0].min() if added else None)
+        band = min(band, layer.bandCount())
+        is_switched_off = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+        added = [
+            (-math.inf if math.isnan(span.min()) else span.min(), math.inf if math.isnan(span.max()) else span.max())
+            for span in provider.userNoDataValues(band)
+        ]
+        nodata = math.nan if is_switched_off else None
+        return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=nodata, extra_nodata=added or None)
 
 
 GROUND: list[Parameter] = [
@@ -203,6 +206,15 @@ def of_job(job: str) -> list[Parameter]:
     """A parameter for each option that a job takes."""
     found = (_parameter(spec, job) for spec in TABLE_OF_OPTIONS if job in spec.jobs)
     return [parameter for parameter in found if parameter is not None]
+
+
+def spelled(name: str, value: str | None) -> str:
+    """An option as advice names it: its parameter, or where QGIS keeps that setting."""
+    if name.endswith("extra_nodata"):
+        return f"{value} as an additional no-data value in the layer's properties"
+    if name.endswith("_crs"):
+        return f"{value} as the layer's CRS" if value else "the layer's CRS"
+    return f"{name.upper()} = {value}" if value else name.upper()
 
 
 def define(algorithm: Any, all_parameters: Sequence[Parameter]) -> None:
