@@ -10,7 +10,17 @@ ABI := $(shell sed -n 's/^.define TGUARD_ABI_VERSION //p' include/terrainguard.h
 OUT := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv
 
-ifeq ($(shell uname -s),Darwin)
+GDAL_VERSION ?= $(shell packaging/gdal-bindings)
+ifneq ($(GDAL_VERSION),)
+export GDAL_VERSION
+endif
+
+ifeq ($(OS),Windows_NT)
+LIBRARY := terrainguard.dll
+SONAME := $(LIBRARY)
+REALNAME := $(LIBRARY)
+SYSTEM_LIBS := -lstdc++
+else ifeq ($(shell uname -s),Darwin)
 LIBRARY := libterrainguard.dylib
 SONAME := libterrainguard.$(ABI).dylib
 REALNAME := libterrainguard.$(ABI).$(VERSION).dylib
@@ -27,7 +37,7 @@ endif
 build:
 	@scripts/install-packages build
 	$(CARGO) build --release --locked
-	@ln -sf $(LIBRARY) $(OUT)/$(SONAME)
+	@[ $(LIBRARY) = $(SONAME) ] || ln -sf $(LIBRARY) $(OUT)/$(SONAME)
 
 demo: build
 	@mkdir -p target/demo
@@ -45,6 +55,8 @@ $(VENV)/ready: python/requirements-dev.txt
 test: $(VENV)/ready qgis-plugin
 	@scripts/install-packages test
 	$(CARGO) test --release --locked
+	scripts/newer-gdal $(VENV)/bin/python $(OUT)/terrainguard target/newer-gdal
+	TERRAINGUARD_COMMAND=$(abspath target/newer-gdal) $(CARGO) test --release --locked --test suite -- command
 	$(CARGO) test --no-default-features --locked
 	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
 

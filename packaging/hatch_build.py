@@ -1,6 +1,7 @@
 """Builds the shared library with cargo, and puts it in the wheel."""
 
 import json
+import os
 import shutil
 import subprocess
 import sysconfig
@@ -15,7 +16,11 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc]
         if shutil.which("cargo") is None:
             raise RuntimeError("terrainguard is built with Rust, and cargo is not on the PATH")
         command = ["cargo", "build", "--release", "--locked", "--lib", "--message-format=json-render-diagnostics"]
-        build = subprocess.run(command, cwd=self.root, stdout=subprocess.PIPE, text=True, check=False)
+        environment = dict(os.environ)
+        if shutil.which("sh"):
+            bindings = subprocess.check_output(["sh", "packaging/gdal-bindings"], cwd=self.root, text=True).strip()
+            environment = {"GDAL_VERSION": bindings, **environment} if bindings else environment
+        build = subprocess.run(command, cwd=self.root, env=environment, stdout=subprocess.PIPE, text=True, check=False)
         if build.returncode != 0:
             raise RuntimeError(
                 "the library did not build; it needs a C++ compiler, CMake, libclang and GDAL "
