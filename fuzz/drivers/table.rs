@@ -1,6 +1,6 @@
 //! Any bytes as a table: an error, or valid profiles that survive being saved and read again.
 
-use terrainguard::{ErrorKind, Format, Options, Profile, Writer};
+use terrainguard::{ErrorKind, Format, Line, Options, Profile, Site, Writer, Zone};
 
 /// Says whether the bytes were a table.
 pub fn run(bytes: &[u8]) -> bool {
@@ -25,4 +25,21 @@ pub fn run(bytes: &[u8]) -> bool {
         assert!(again.len() == 1 && bits(&again[0]) == bits(&profile), "{}", String::from_utf8_lossy(&saved));
     }
     true
+}
+
+/// The same bytes as a file of sites, of zones and of vertices. It says how many of the three they were.
+pub fn run_as_lists(bytes: &[u8]) -> usize {
+    let path = std::env::temp_dir().join(format!("terrainguard-fuzz-{}.txt", std::process::id()));
+    std::fs::write(&path, bytes).unwrap();
+    let options = Options::default();
+    let outcomes = [
+        Site::read(&path, &options).map(drop),
+        Zone::read(&path, &options).map(drop),
+        Line::read(&path, &options).map(drop),
+    ];
+    std::fs::remove_file(&path).unwrap();
+    for error in outcomes.iter().filter_map(|outcome| outcome.as_ref().err()) {
+        assert!([ErrorKind::Input, ErrorKind::Io, ErrorKind::Unsupported].contains(&error.kind()), "{error}");
+    }
+    outcomes.iter().filter(|outcome| outcome.is_ok()).count()
 }

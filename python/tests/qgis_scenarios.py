@@ -64,6 +64,28 @@ def obstacles():
     return [*covered, plan(CANOPY=DEM, CANOPY_Z_UNIT=7, **MODEL)["COUNT"]]
 
 
+def nodata():
+    """The elevations of five cells as the layer's no-data settings change, and the advice on the way."""
+    header = "ncols 5\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 0.001\nNODATA_value -900\n"
+    Path("cells.asc").write_text(header + "10 -900 10 0 10\n")
+    os.system("gdal_translate -q -a_srs EPSG:4326 -a_offset 5 cells.asc cells.tif")
+    dem = project.addMapLayer(core.QgsRasterLayer("cells.tif", "cells"))
+    line = memory_layer("LineString", "EPSG:4326", {"row": "LINESTRING (0.0005 0.0005, 0.0045 0.0005)"})
+    feedback = core.QgsProcessingFeedback()
+
+    def elevations():
+        given = {"DEM": dem, "LINES": line, "OUTPUT": "memory:"}
+        samples = processing.run("terrainguard:profile", given, feedback=feedback)["OUTPUT"].getFeatures()
+        return [sample["elevation"] or None for sample in samples]
+
+    dem.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(4, 6)])
+    both = elevations()
+    dem.dataProvider().setUseSourceNoDataValue(1, False)
+    users_alone = elevations()
+    plan(feedback, SIGHT=1, **MODEL)
+    return {"both": both, "users_alone": users_alone, "log": feedback.textLog()}
+
+
 def styles():
     """For each output that is loaded into the project, how many of its features have no class."""
     names = ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")

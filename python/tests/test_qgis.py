@@ -111,6 +111,12 @@ def test_buildings_and_a_canopy(qgis, tmp_path, demo_plan):
     assert in_qgis(qgis, tmp_path, "obstacles")["obstacles"] == pytest.approx([covered, covered, count], abs=1e-4)
 
 
+def test_no_data_is_as_the_layer_has_it_and_advice_names_parameters(qgis, tmp_path):
+    found = in_qgis(qgis, tmp_path, "nodata")["nodata"]
+    assert (found["both"], found["users_alone"]) == ([15, None, 15, None, 15], [15, -895, 15, None, 15])
+    assert "add -895 as an additional no-data value" in found["log"] and "use SIGHT = terrain" in found["log"]
+
+
 def test_a_library_that_cannot_load_is_explained(qgis, tmp_path):
     (qgis.plugins / "terrainguard_qgis/terrainguard/libterrainguard.so").write_bytes(b"not a library")
     message = in_qgis(qgis, tmp_path, "failure")["failure"]

@@ -108,6 +108,16 @@ fn eight_threads_get_the_results_of_one_with_flat_memory() {
     built("tests/c/threads.c").run(r#"./program "$DEM""#);
 }
 
+#[cfg(feature = "gdal")]
+#[test]
+fn a_host_may_fork_and_may_plan_from_a_callback() {
+    built("tests/c/host.c").run(
+        r#"mkdir tiles; gdal_translate -q -outsize 400% 400% -r bilinear -ot Float32 "$DEM" tiles/a.tif
+        gdalbuildvrt -q a.vrt tiles/a.tif; gdal_translate -q tiles/a.tif a.nc; gdal_translate -q -of EHdr tiles/a.tif a.bil
+        ./program "$DEM" tiles/a.tif tiles a.vrt NETCDF:a.nc:Band1 a.bil"#,
+    );
+}
+
 #[test]
 fn a_memory_cap_gives_an_error_and_never_an_abort() {
     let out = built("tests/c/memory_cap.c").run("./program");

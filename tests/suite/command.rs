@@ -84,7 +84,7 @@ fn bad_input_is_1_and_bad_usage_is_2() {
 fn a_closed_pipe_ends_quietly() {
     let (status, out, errors) = Folder::new()
         .try_run(r#"set -o pipefail; terrainguard profile --dem "$DEM" --line "$ROUTE" --step 0.5 | head -n 1"#);
-    assert_eq!((status, out.as_str(), errors.as_str()), (0, "line,distance,elevation,x,y\n", ""));
+    assert_eq!((status, out.as_str(), errors.as_str()), (0, "line,distance,elevation,x,y,line_id\n", ""));
 }
 
 #[test]

@@ -12,6 +12,29 @@ fn random_sequences_of_c_calls() {
     assert!(plans > 1000, "{plans}");
 }
 
+fn damaged(table: &str, rng: &mut fastrand::Rng) -> Vec<u8> {
+    let marks = b"\",;\t \n\r.-+e#0159*'\xff\xc2\xa0\0\xb0$NWm";
+    let mut bytes = table.as_bytes().to_vec();
+    for _ in 0..rng.usize(1..5) {
+        let at = rng.usize(..bytes.len());
+        bytes.splice(at..at + rng.usize(0..2), (0..rng.usize(0..3)).map(|_| marks[rng.usize(..marks.len())]));
+    }
+    bytes
+}
+
+#[test]
+fn damaged_lists() {
+    let mut rng = fastrand::Rng::with_seed(42);
+    let tables = [
+        "name,lat,lon,mast,cost\nA,45°09'12.5\"N,9°00'22.9\"W,40 ft,$5\nB,N 45 9.2,0090108E,12'6\",\"$1,200\"\nTotal,,,,1205\n",
+        "lat deg;lat min;N/S;lon;KP\n;;;;km\n45;9,5;S;9,1;1+250\n46;1;N;9,2;2\n",
+        "line,from (mi),to,side,line_id\na,1,2 km,any,0\nSum,1,2,,\n",
+    ];
+    let read: usize =
+        (0..6000).map(|round| table::run_as_lists(&damaged(tables[round % tables.len()], &mut rng))).sum();
+    assert!(read > 500, "{read}");
+}
+
 #[test]
 fn damaged_tables() {
     let mut rng = fastrand::Rng::with_seed(41);
@@ -21,15 +44,7 @@ fn damaged_tables() {
         "3\n0 1\n1 *\n2 5\n",
         "line,distance,elevation,x,y\n\"a,b\",0,1,2,3\n\"a,b\",1,1,2,4\n",
     ];
-    let marks = b"\",;\t \n\r.-+e#0159*'\xff\xc2\xa0\0";
-    let read = (0..20_000).filter(|round| {
-        let mut bytes = tables[round % tables.len()].as_bytes().to_vec();
-        for _ in 0..rng.usize(1..5) {
-            let at = rng.usize(..bytes.len());
-            bytes.splice(at..at + rng.usize(0..2), (0..rng.usize(0..3)).map(|_| marks[rng.usize(..marks.len())]));
-        }
-        table::run(&bytes)
-    });
+    let read = (0..20_000).filter(|round| table::run(&damaged(tables[round % tables.len()], &mut rng)));
     assert!(read.count() > 2000);
 }
 

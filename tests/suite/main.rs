@@ -17,6 +17,14 @@ mod terrain;
 mod c_abi;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_advice;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_lines;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_rasters;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_tables;
 #[cfg(feature = "gdal")]
 mod lines;
 #[cfg(feature = "gdal")]

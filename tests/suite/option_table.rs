@@ -24,6 +24,7 @@ fn python_type(spec: &Spec) -> String {
         Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | None"),
         // A choice with no default is a unit, and those have many spellings.
         Kind::Choice(words) if words.contains(&spec.default) => format!("Literal{words:?} | None"),
+        Kind::Text("VALUES") => "Any".into(),
         Kind::Choice(_) | Kind::Text(_) | Kind::Field(_) => "str | None".into(),
         Kind::Column => "str | int | None".into(),
         _ => "Any".into(),

@@ -62,7 +62,7 @@ fn a_profile_round_trips_with_its_voids() {
     let mut writer = Writer::to_stream(&mut text, Format::Csv).unwrap();
     // Two lines of one name stay two.
     writer.add_profile(&profile).and_then(|()| writer.add_profile(&profile)).and_then(|()| writer.finish()).unwrap();
-    assert!(text.starts_with(b"line,distance,elevation,x,y\nline,0.0,,-84.5,36.6\n"));
+    assert!(text.starts_with(b"line,distance,elevation,x,y,line_id\nline,0.0,,-84.5,36.6,0\n"));
     let read = Profile::parse(&text, &Options::default()).unwrap();
     assert_eq!((read.len(), read[1].distances(), read[1].positions()), (2, profile.distances(), profile.positions()));
     assert_close(read[1].elevations(), profile.elevations(), 0.0);

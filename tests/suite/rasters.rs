@@ -354,3 +354,19 @@ fn a_damaged_raster_is_an_error_each_time_and_never_zeros() {
     // Only the blocks along the line are read, so a missing tile elsewhere does no harm.
     assert!(profile_of(folder.path("missing.vrt"), "LINESTRING (-84.4 36.72, -84.1 36.70)", "").is_ok());
 }
+
+#[test]
+fn a_netcdf_file_that_is_cut_short_in_its_last_variable_is_an_error_by_that_name_too() {
+    let folder = Folder::new();
+    for format in ["NC", "NC2"] {
+        folder.run(&format!(
+            "gdal_create -q -outsize 50 50 -bands 2 -ot Float32 -burn 7 -a_ullr 0 50 50 0 -a_srs EPSG:32632 a.tif
+            gdal_translate -q -co FORMAT={format} a.tif a.nc"
+        ));
+        let read =
+            || profile_of(format!("NETCDF:\"{}\":Band2", folder.path("a.nc").display()), "LINESTRING (5 45, 9 45)", "");
+        assert_eq!(read().unwrap().elevations()[0], 7.0);
+        folder.run("truncate -s -40 a.nc");
+        assert_fails(read(), "truncated");
+    }
+}

@@ -132,7 +132,6 @@ fn a_site_between_coarse_samples_stands_on_the_rasters_ground() {
 fn a_rule_that_may_not_mean_what_was_meant_gets_a_warning() {
     let folder = Folder::new();
     for (table, words) in [
-        ("distance (km),mast\n0.1,30\n", "gives lengths in km"),
         ("distance,height\n0,30\n", "add --mast-field 'height'"),
         ("distance,cost\n0,500\n50,\n", "no cost for 1 of its sites"),
         ("line,distance\nother,50\n", "on a line of another name"),
@@ -143,9 +142,8 @@ fn a_rule_that_may_not_mean_what_was_meant_gets_a_warning() {
     }
     let mut options = Options::default();
     options.forbid = Zone::read(folder.write("zones.csv", "from_km,to_km\n300,400\n"), &options).unwrap();
-    let warnings = plan(&road(), &options).warnings;
-    assert_warns(&warnings, "no zone to forbid meets the line");
-    assert_warns(&warnings, "gives lengths in km");
+    assert_warns(&plan(&road(), &options).warnings, "no zone to forbid meets the line");
+    assert_warns(&plan(&worked(), &options).warnings, "gives lengths in km, and the profile states no unit");
     options.forbid = Zone::read("POLYGON ((7e5 4e6, 8e5 4e6, 8e5 5e6, 7e5 4e6))", &options).unwrap();
     assert_fails(terrainguard::plan(&demo(), &options, None), "a zone is read in degrees");
     assert_fails(

@@ -142,7 +142,9 @@ impl Folder {
             ("ROUTE", DEMO_ROUTE),
             ("ROOT", env!("CARGO_MANIFEST_DIR")),
         ]);
-        if let Some(folder) = option_env!("CARGO_BIN_EXE_terrainguard").and_then(|path| Path::new(path).parent()) {
+        let built = option_env!("CARGO_BIN_EXE_terrainguard").and_then(|path| Path::new(path).parent());
+        if let Some(folder) = std::env::var_os("TERRAINGUARD_COMMAND").map(PathBuf::from).or(built.map(Path::to_owned))
+        {
             command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
         }
         let output = command.output().unwrap();
@@ -159,4 +161,44 @@ impl Folder {
         assert_eq!(status, 0, "{script}\n{out}\n{errors}");
         out
     }
+}
+
+/// A level plain at 100 m in UTM 32N, with a ridge 15 m high across the middle of a road 2 km long.
+pub const RIDGE: &str = "--dem ridge.asc --dem-crs EPSG:32632 --line 'LINESTRING (500000 5000000, 502000 5000000)'";
+
+impl Folder {
+    /// A folder that holds the raster of [`RIDGE`].
+    pub fn with_ridge() -> Self {
+        let folder = Self::new();
+        folder.write_grid("ridge.asc", |column, _| if column == 20 { 115.0 } else { 100.0 });
+        folder
+    }
+
+    /// A text grid like that of [`RIDGE`]: 41 by 9 cells of 50 m, with the road along row 4.
+    pub fn write_grid(&self, name: &str, z: impl Fn(usize, usize) -> f64) {
+        let row = |row: usize| Vec::from_iter((0..41).map(|column| z(column, row).to_string())).join(" ") + "\n";
+        let header = "ncols 41\nnrows 9\nxllcenter 500000\nyllcenter 4999800\ncellsize 50\n";
+        self.write(name, header.to_owned() + &(0..9).map(row).collect::<String>());
+    }
+
+    /// The plans that the command prints with `--json`.
+    #[track_caller]
+    pub fn plans(&self, arguments: &str) -> Vec<serde_json::Value> {
+        let printed: serde_json::Value =
+            serde_json::from_str(&self.run(&format!("terrainguard {arguments} --json"))).unwrap();
+        printed["plans"].as_array().unwrap().clone()
+    }
+
+    /// What the command says on standard error, which must hold `words`.
+    #[track_caller]
+    pub fn says(&self, arguments: &str, status: i32, words: &str) -> String {
+        let (found, _, said) = self.try_run(&format!("terrainguard {arguments}"));
+        assert!(found == status && said.contains(words), "{arguments}\nended with {found}, and said: {said}");
+        said
+    }
+}
+
+/// One number of each item of a list in JSON.
+pub fn each(items: &serde_json::Value, key: &str) -> Vec<f64> {
+    items.as_array().unwrap().iter().map(|item| item[key].as_f64().unwrap()).collect()
 }
