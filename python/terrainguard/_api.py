@@ -26,7 +26,7 @@ Dem = Union["Raster", str, "os.PathLike[str]"]
 class Raster:
     """An elevation raster, open once for many calls.
 
-    `source` is anything that GDAL opens, a folder of tiles, or a two-dimensional array with NaN for a void. An array needs
+    `source` is anything that GDAL opens, a folder of tiles, or a 2D array with NaN for a void. An array needs
     a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
     surface model of elevations; `canopy`, a raster of heights above the ground; and `buildings`, footprints
     as a path or anything with `__geo_interface__`.

@@ -94,7 +94,7 @@ def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
     park = "POLYGON ((-84.42 36.6, -84.3 36.6, -84.3 36.62, -84.42 36.62, -84.42 36.6))"
     ruled = command("plan", forbid=park, existing="MULTIPOINT (-84.4 36.680053, -84.1 36.7)", sides="any", **MODEL)[0]
     assert (found["rules"]["cost"], found["rules"]["covered"]) == (ruled["cost"], pytest.approx(ruled["covered"]))
-    assert ruled["warnings"][0].split(":")[0] in found["rules"]["log"]
+    assert ruled["warnings"][0].split(":")[0].replace("--snap", "SNAP") in found["rules"]["log"]
     assert found["rules"]["progress"] == sorted(found["rules"]["progress"]) and len(set(found["rules"]["progress"])) > 5
     assert found["styles"] == {name: 0 for name in ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")}
     assert found["cancel"] == {}

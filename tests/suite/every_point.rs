@@ -94,7 +94,7 @@ fn confirm_seeded(first_seed: u64, void_share: f64, furnish: impl Fn(&mut World,
         let counts = confirm_plan_and_check(&world, &profile, &options, &format!("seed {seed}"));
         totals = [totals[0] + counts[0], totals[1] + counts[1]];
     }
-    assert!(totals[0] > 10_000 && totals[1] > 100, "{totals:?}");
+    assert!(totals[0] > 10_000 && totals[1] as u64 > 2 * rounds(24), "{totals:?}");
 }
 
 #[test]

@@ -261,7 +261,7 @@ impl<'a> Pass<'a> {
                 error!(Input, "the {what} '{cell}' has another decimal mark than the rest; see --decimal")
             }
             Meaning::PerhapsLength => return Ok(f64::NAN),
-            _ if may_be_empty && number::is_nan(cell) => {
+            _ if what == "elevation" && number::is_nan(cell) => {
                 error!(Input, "the {what} is NaN; if it marks a void, leave it empty or add --nodata nan")
             }
             _ if cell.is_empty() => error!(Input, "the {what} is empty"),
