@@ -41,7 +41,7 @@ pub(super) fn stay_close(rows: &[Spans<u32>], costs: &[f64], anchor: &[u32], fre
 }
 
 /// The places in `columns` of those that meet `row`.
-fn among(columns: &[u32], row: &Spans<u32>) -> impl Iterator<Item = usize> {
+pub(super) fn among(columns: &[u32], row: &Spans<u32>) -> impl Iterator<Item = usize> {
     let place = |column: u32| columns.partition_point(|&other| other < column);
     row.iter().flat_map(move |&(from, to)| (place(from)..columns.len()).take_while(move |&at| columns[at] < to))
 }

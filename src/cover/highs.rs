@@ -1,5 +1,6 @@
 //! Proving one part with HiGHS.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::time::Instant;
 
@@ -7,27 +8,22 @@ use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::matrix::Matrix;
-use super::{Solution, cheaper};
+use super::{Limit, Solution, cheaper};
 use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// Improves on `start`, a cover, until it is proven or the time is up.
+/// Improves on `start`, a cover, until it is proven or the limit is reached.
 ///
 /// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
 /// a progress callback may start another plan.
-pub(super) fn improve(
-    matrix: &Matrix,
-    start: Solution,
-    deadline: Option<Instant>,
-    control: &Control,
-) -> Result<Solution> {
+pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
     // A failed allocation inside HiGHS could not be caught.
     memory::headroom((32 << 20) + 512 * matrix.entries())?;
-    parallel::apart(control, |control| solve(matrix, start.clone(), deadline, control))
+    parallel::apart(control, |control| solve(matrix, start.clone(), limit, control))
 }
 
-fn solve(matrix: &Matrix, start: Solution, deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+fn solve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
     let scale = cost_scale(&matrix.costs);
     let mut problem = RowProblem::default();
     let columns: Vec<_> = matrix.costs.iter().map(|cost| problem.add_integer_column(cost * scale, 0..=1)).collect();
@@ -36,15 +32,16 @@ fn solve(matrix: &Matrix, start: Solution, deadline: Option<Instant>, control: &
     }
     let broken = |status| error!(Internal, "HiGHS failed: {status:?}");
     let mut model = problem.try_optimise(Sense::Minimise).map_err(broken)?;
-    configure(&mut model, deadline);
+    configure(&mut model, limit.deadline);
     let mut values = vec![0.0; columns.len()];
     start.columns.iter().for_each(|&column| values[column as usize] = 1.0);
     model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
 
-    // SAFETY: the model is live, and `control` outlives the solve, the only time that HiGHS calls
+    let listener = Listener { control, most_iterations: limit.work / iteration_work(matrix), iterations: Cell::new(0) };
+    // SAFETY: the model is live, and `listener` outlives the solve, the only time that HiGHS calls
     // back. With one thread it does so on this one.
     unsafe {
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), std::ptr::from_ref(control).cast_mut().cast());
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), std::ptr::from_ref(&listener).cast_mut().cast());
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackSimplexInterrupt);
     }
@@ -58,7 +55,7 @@ fn solve(matrix: &Matrix, start: Solution, deadline: Option<Instant>, control: &
     let solved = solved.map_err(broken)?;
     let optimal = match solved.status() {
         HighsModelStatus::Optimal => true,
-        HighsModelStatus::ReachedTimeLimit => false,
+        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => false,
         HighsModelStatus::ReachedMemoryLimit => fail!(Memory, "out of memory in HiGHS"),
         status => fail!(Internal, "HiGHS ended with the status {status:?}"),
     };
@@ -82,6 +79,7 @@ fn solve(matrix: &Matrix, start: Solution, deadline: Option<Instant>, control: &
     }
     best.proven = optimal || dual >= cost;
     best.bound = if best.proven { cost } else { best.bound.max(dual) };
+    best.work += listener.iterations.get() as f64 * iteration_work(matrix);
     Ok(best)
 }
 
@@ -94,6 +92,11 @@ fn cost_scale(costs: &[f64]) -> f64 {
     let (least, most) =
         costs.iter().fold((f64::INFINITY, 0.0), |(least, most), &cost| (cost.min(least), cost.max(most)));
     (1e6 / least).min(1e13 / most).log2().floor().exp2()
+}
+
+/// About how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
+fn iteration_work(matrix: &Matrix) -> f64 {
+    20.0 + 0.05 * matrix.rows.len() as f64 + 0.004 * matrix.entries() as f64
 }
 
 fn configure(model: &mut Model, deadline: Option<Instant>) {
@@ -112,16 +115,26 @@ fn configure(model: &mut Model, deadline: Option<Instant>) {
     }
 }
 
+struct Listener<'a, 'c> {
+    control: &'a Control<'c>,
+    /// A count of iterations stops it at the same point on any machine.
+    most_iterations: f64,
+    iterations: Cell<i64>,
+}
+
 unsafe extern "C" fn listen(
-    _: c_int,
+    kind: c_int,
     _: *const c_char,
-    _: *const HighsCallbackDataOut,
+    news: *const HighsCallbackDataOut,
     reply: *mut HighsCallbackDataIn,
-    control: *mut c_void,
+    listener: *mut c_void,
 ) {
-    // SAFETY: `control` is the one given in `solve`, and HiGHS passes a valid reply or NULL.
-    let (control, reply) = unsafe { (&*control.cast::<Control>(), reply.as_mut()) };
+    // SAFETY: `listener` is the one given in `solve`, and HiGHS passes valid news and a valid reply, or NULL.
+    let (listener, news, reply) = unsafe { (&*listener.cast::<Listener>(), news.as_ref(), reply.as_mut()) };
+    let news = news.filter(|_| kind == highs_sys::kHighsCallbackMipInterrupt);
+    news.inspect(|news| listener.iterations.set(news.mip_total_lp_iterations));
+    let is_spent = news.is_some() && listener.iterations.get() as f64 > listener.most_iterations;
     if let Some(reply) = reply {
-        reply.user_interrupt = c_int::from(control.tick().is_err());
+        reply.user_interrupt = c_int::from(is_spent || listener.control.tick().is_err());
     }
 }

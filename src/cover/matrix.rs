@@ -16,6 +16,8 @@ pub(super) struct Matrix {
     pub costs: Vec<f64>,
     /// For each column, what the caller calls it.
     pub names: Vec<u32>,
+    /// For a part of a larger matrix, the row of that one which each of its rows came from.
+    pub origins: Vec<u32>,
 }
 
 impl Matrix {
@@ -26,7 +28,7 @@ impl Matrix {
         for (index, row) in rows.iter().enumerate() {
             row.iter().for_each(|&column| columns[column as usize].push(index as u32));
         }
-        Self { rows, columns, costs, names }
+        Self { rows, columns, costs, names, origins: Vec::new() }
     }
 
     /// Writes out only the columns that no neighbour makes needless, which are few when rows are

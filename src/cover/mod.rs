@@ -5,11 +5,13 @@
 //! remembered.
 
 mod anchor;
+mod hard;
 #[cfg(feature = "highs")]
 mod highs;
 mod matrix;
 mod reduce;
 mod search;
+mod weighting;
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -18,6 +20,7 @@ use crate::error::Result;
 use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::support::spans::Spans;
+pub(crate) use hard::{Aim, HardCover};
 use matrix::Matrix;
 
 /// The columns that meet every row, and what is known of the least cost.
@@ -29,6 +32,23 @@ pub(crate) struct Solution {
     pub bound: f64,
     /// No cover costs less than this one.
     pub proven: bool,
+    /// What HiGHS spent on it, as for [`Limit::work`].
+    pub work: f64,
+}
+
+/// When the search for a proof stops.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub deadline: Option<Instant>,
+    /// Work is counted, never timed, so that it ends at the same point on any machine. A unit is about a
+    /// microsecond of one core.
+    pub work: f64,
+}
+
+impl Limit {
+    pub fn is_late(self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 /// Whether cost `a` is less than `b` by more than the rounding of a sum.
@@ -83,7 +103,7 @@ impl<'a> SetCover<'a> {
             self.solved.insert((part.names, part.rows), solution);
         }
         columns.sort_unstable();
-        Ok(Solution { columns: anchor::stay_close(&self.rows, self.costs, anchor, &columns), bound, proven })
+        Ok(Solution { columns: anchor::stay_close(&self.rows, self.costs, anchor, &columns), bound, proven, work: 0.0 })
     }
 }
 
@@ -92,7 +112,7 @@ fn solve_part(part: &Matrix, deadline: Option<Instant>, control: &Control) -> Re
     let found = search::search(part, effort, deadline, control)?;
     #[cfg(feature = "highs")]
     if !found.proven && deadline.is_none_or(|deadline| Instant::now() < deadline) {
-        return Ok(part.named(highs::improve(part, found, deadline, control)?));
+        return Ok(part.named(highs::improve(part, found, Limit { deadline, work: f64::INFINITY }, control)?));
     }
     Ok(part.named(found))
 }

@@ -78,7 +78,7 @@ impl Lists {
 
 /// The names of the columns that can be taken at once, and the parts that are left.
 pub(super) fn reduce(matrix: Matrix, control: &Control) -> Result<(Vec<u32>, Vec<Matrix>)> {
-    let Matrix { rows, columns, costs, names } = matrix;
+    let Matrix { rows, columns, costs, names, .. } = matrix;
     let (mut rows, mut columns) = (Lists::new(rows), Lists::new(columns));
     let mut taken = Vec::new();
     let mut take = |column: usize, rows: &mut Lists, columns: &mut Lists| {
@@ -147,14 +147,16 @@ fn split(rows: &[Vec<u32>], columns: &[Vec<u32>], costs: &[f64], names: &[u32]) 
         }
         own_columns.sort_unstable();
         own_columns.iter().zip(0..).for_each(|(&column, index)| place[column] = index);
-        let mut lists: Vec<Vec<u32>> =
-            own_rows.iter().map(|&row| rows[row].iter().map(|&column| place[column as usize]).collect()).collect();
+        let renumbered = |row: usize| rows[row].iter().map(|&column| place[column as usize]).collect();
+        let mut lists: Vec<(Vec<u32>, u32)> = own_rows.iter().map(|&row| (renumbered(row), row as u32)).collect();
         lists.sort_unstable();
-        parts.push(Matrix::new(
+        let (lists, origins) = lists.into_iter().unzip();
+        let part = Matrix::new(
             lists,
             own_columns.iter().map(|&column| costs[column]).collect(),
             own_columns.iter().map(|&column| names[column]).collect(),
-        ));
+        );
+        parts.push(Matrix { origins, ..part });
     }
     parts
 }

@@ -23,7 +23,7 @@ struct Search<'a, 'c> {
 
 impl Search<'_, '_> {
     fn solve(&mut self, matrix: &Matrix, bound: f64, depth: usize) -> Result<Solution> {
-        let mut best = Solution { columns: first_cover(matrix), bound, proven: true };
+        let mut best = Solution { columns: first_cover(matrix), bound, proven: true, work: 0.0 };
         // One column of this row is in the cover. Each branch takes one and bars those tried before.
         let middle = matrix.rows.len() / 2;
         let row = (0..matrix.rows.len()).min_by_key(|&row| (matrix.rows[row].len(), row.abs_diff(middle)));
@@ -135,7 +135,7 @@ fn by_end(row: &[u32]) -> usize {
 }
 
 /// The order matters, so the better of two is used.
-fn lower_bound(matrix: &Matrix) -> f64 {
+pub(super) fn lower_bound(matrix: &Matrix) -> f64 {
     let by_crowding = |row: &[u32]| row.iter().map(|&column| matrix.columns[column as usize].len()).sum();
     priced(matrix, by_crowding).0.max(priced(matrix, by_end).0)
 }
