@@ -2,12 +2,18 @@
 //!
 //! It knows what must be seen, as ticks; what each site costs; and the two questions of sight. It knows
 //! no line, no map and no raster.
+//!
+//! Both ways of solving it rest on *witnesses*: points that some plan left blind. Every complete plan has a site that
+//! sees each, so the cheapest cover of the witnesses is a lower bound. [`lazy`] proves each such cover, which is quick
+//! along one line. [`anytime`] is for sites all over a map, whose covers are hard.
 
+mod anytime;
 pub(crate) mod lanes;
 mod lazy;
 mod spare;
 mod views;
 
+pub(crate) use anytime::solve_anytime;
 pub(crate) use lazy::solve;
 pub(crate) use spare::{seen_once, spare};
 pub(crate) use views::Workers;
@@ -26,15 +32,18 @@ pub(crate) trait Visibility: Sync {
     /// Which sites see this tick? Rounding may add one, never lose one.
     fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
 
+    /// Whether a span is too short to be anything but rounding.
+    fn is_sliver(&self, span: TickSpan) -> bool;
+}
+
+/// Who sees what, where the sites are in the order of the ticks that they see.
+pub(crate) trait InOrder: Visibility {
     /// For a tick that has no viewer: it, and others near it that no site sees. If this cannot be said, the
     /// solver works it out from the views of the partial viewers.
     fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>>;
 
     /// At least those sites that see a part of this tick's unit, but not all of it.
     fn partial_viewers(&self, at: Tick) -> SiteSet;
-
-    /// Whether a span is too short to be anything but rounding.
-    fn is_sliver(&self, span: TickSpan) -> bool;
 
     /// Whether the guards that see this tick tend to come after it. This only guides the search.
     fn looks_backward(&self, at: Tick) -> bool;
@@ -43,14 +52,14 @@ pub(crate) trait Visibility: Sync {
     fn eye_elevation(&self, site: SiteId) -> f64;
 }
 
-pub(crate) struct Problem<'a> {
+pub(crate) struct Problem<'a, V: ?Sized> {
     /// What must be seen, if any site can see it.
     pub required: Ticks,
     /// Each unit is one point, which a site sees whole or not at all.
     pub units_are_points: bool,
     /// Each site's cost. They must pass [`validate_costs`].
     pub costs: &'a [f64],
-    pub visibility: &'a dyn Visibility,
+    pub visibility: &'a V,
     pub workers: Workers,
     /// When the search for a proof stops.
     pub deadline: Option<Instant>,

@@ -1,0 +1,229 @@
+//! A lazy cover that always has a complete plan and a true bound, and improves both while work is left.
+//!
+//! A cover of the witnesses is *settled* by looking where it is blind, taking witnesses there, and repairing it,
+//! until it is complete or is no cheaper than the best plan. Covers come from a local search, and from HiGHS, which
+//! also gives the bound. Each gets more work whenever neither gets further.
+
+use std::collections::HashMap;
+
+use super::views::within_limit;
+use super::{Problem, Solution, Visibility};
+use crate::cover::{Aim, HardCover, Limit, cheaper};
+use crate::error::Result;
+use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// Views of sites that are in no plan are forgotten when there are more spans than this.
+const SPANS_KEPT: usize = 8 << 20;
+
+/// The work that the first local searches get, for each hundred rows.
+const FIRST_EFFORT: f64 = 1000.0;
+
+/// The work that HiGHS first gets. It starts over each time, so it is not stopped lightly.
+const FIRST_PROOF: f64 = 1.5e7;
+
+/// Is told the cost of the best plan, and the bound, whenever either changes.
+pub(crate) type Announcer<'a> = &'a dyn Fn(f64, f64);
+
+struct Solver<'a, 'c> {
+    problem: &'a Problem<'a, dyn Visibility + 'a>,
+    control: &'a Control<'c>,
+    announce: Announcer<'a>,
+    limit: Limit,
+    cover: HardCover<'a>,
+    views: HashMap<u32, Ticks>,
+    /// What is required, less what only rounding had put within some site's sight.
+    required: Ticks,
+    /// The cheapest complete plan, once there is one.
+    best: Option<Vec<u32>>,
+    bound: f64,
+    questions: usize,
+}
+
+/// Some site must see all that `problem` requires. `work` is as for [`Limit::work`].
+pub(crate) fn solve_anytime<'a>(
+    problem: &'a Problem<'a, dyn Visibility + 'a>,
+    work: f64,
+    announce: Announcer<'a>,
+    control: &'a Control,
+) -> Result<Solution> {
+    let mut solver = Solver {
+        problem,
+        control,
+        announce,
+        limit: Limit { deadline: problem.deadline, work },
+        cover: HardCover::new(problem.costs, problem.workers.threads)?,
+        views: HashMap::new(),
+        required: problem.required.clone(),
+        best: None,
+        bound: 0.0,
+        questions: 0,
+    };
+    solver.settle(Vec::new(), FIRST_EFFORT / 4.0)?;
+    solver.prove(0.0)?;
+    solver.improve()?;
+    let (best, proven) = (solver.best(), solver.is_proven());
+    solver.look_from(&best)?;
+    let chosen = best.into_iter().map(|site| (SiteId(site), solver.views.remove(&site).unwrap_or_default())).collect();
+    Ok(Solution { chosen, bound: solver.bound, proven })
+}
+
+impl Solver<'_, '_> {
+    fn improve(&mut self) -> Result<()> {
+        let mut effort = FIRST_EFFORT;
+        while !self.is_proven() && !self.is_spent() {
+            let found = self.cover.search(&self.best(), Aim::Cheapen, self.within(30.0 * effort), self.control)?;
+            if self.cover.is_cheaper(&found, &self.best()) {
+                self.settle(found, effort)?;
+                continue;
+            }
+            let found = self.prove(FIRST_PROOF * effort / FIRST_EFFORT)?;
+            self.settle(found, effort)?;
+            effort *= 3.0;
+        }
+        Ok(())
+    }
+
+    fn best(&self) -> Vec<u32> {
+        self.best.clone().unwrap_or_default()
+    }
+
+    fn best_cost(&self) -> f64 {
+        self.best.iter().flatten().fold(0.0, |sum, &site| sum + self.problem.costs[site as usize])
+    }
+
+    fn is_proven(&self) -> bool {
+        !cheaper(self.bound, self.best_cost())
+    }
+
+    fn work(&self) -> f64 {
+        self.cover.work + self.questions as f64 * self.problem.workers.microseconds
+    }
+
+    fn is_spent(&self) -> bool {
+        self.work() >= self.limit.work || self.limit.is_late()
+    }
+
+    fn within(&self, work: f64) -> Limit {
+        Limit { work: work.min(self.limit.work - self.work()), ..self.limit }
+    }
+
+    /// Raises the bound, and returns the cheapest cover that was met on the way.
+    fn prove(&mut self, work: f64) -> Result<Vec<u32>> {
+        let start = self.cover.completed(&self.best());
+        let found = self.cover.prove(&start, self.within(work), self.control)?;
+        self.bound = self.bound.max(found.bound);
+        (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
+        Ok(found.columns)
+    }
+
+    /// Makes a cover complete, and the best plan, unless it comes to cost as much as that.
+    fn settle(&mut self, mut plan: Vec<u32>, effort: f64) -> Result<()> {
+        /// After this many rounds a first plan is completed by adding to it.
+        const FIRST_ROUNDS: usize = 6;
+        for round in 0.. {
+            if self.best.as_ref().is_some_and(|best| !self.cover.is_cheaper(&plan, best)) {
+                break;
+            }
+            let blind = self.blind_of(&plan)?;
+            if blind.is_empty() {
+                self.best = Some(self.without_spares(plan)?);
+                (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
+                break;
+            }
+            self.take_witnesses(&blind, &plan)?;
+            let is_hurried = self.is_spent() || (self.best.is_none() && round >= FIRST_ROUNDS);
+            plan = match is_hurried {
+                true => self.cover.completed(&plan),
+                false => self.cover.search(&plan, Aim::Repair, self.within(effort), self.control)?,
+            };
+            if let Some(best) = self.best.as_ref().filter(|_| !is_hurried) {
+                plan = self.cover.near_to(&self.cover.completed(best), plan);
+            }
+            self.control.report(self.share_done())?;
+        }
+        Ok(())
+    }
+
+    fn share_done(&self) -> f64 {
+        // With no limit on work, it creeps toward the end.
+        if self.limit.work.is_finite() { self.work() / self.limit.work } else { self.work() / (self.work() + 3e7) }
+    }
+
+    fn without_spares(&self, plan: Vec<u32>) -> Result<Vec<u32>> {
+        let views: Vec<Ticks> = plan.iter().map(|site| self.views[site].intersection(&self.required)).collect();
+        let mut order: Vec<usize> = (0..plan.len()).collect();
+        order.sort_by(|&a, &b| self.problem.costs[plan[b] as usize].total_cmp(&self.problem.costs[plan[a] as usize]));
+        let spare = super::spare(&views, order, |span| self.problem.visibility.is_sliver(span), self.control)?;
+        Ok(plan.into_iter().zip(spare).filter(|(_, spare)| !spare).map(|(site, _)| site).collect())
+    }
+
+    /// Makes sure that the views of these sites are at hand.
+    fn look_from(&mut self, sites: &[u32]) -> Result<()> {
+        let Problem { workers, visibility, .. } = *self.problem;
+        if self.views.values().map(|view| view.len()).sum::<usize>() > SPANS_KEPT {
+            let best = self.best();
+            self.views.retain(|site, _| sites.binary_search(site).or(best.binary_search(site)).is_ok());
+            within_limit(self.views.values().map(|view| view.len()).sum())?;
+        }
+        let fresh: Vec<u32> = sites.iter().copied().filter(|site| !self.views.contains_key(site)).collect();
+        let views = workers.views(&fresh, |&site, control| visibility.view(SiteId(site), control), self.control)?;
+        self.questions += fresh.len();
+        self.views.extend(fresh.into_iter().zip(views));
+        Ok(())
+    }
+
+    fn blind_of(&mut self, plan: &[u32]) -> Result<Vec<TickSpan>> {
+        self.look_from(plan)?;
+        let blind = self.required.minus(&Ticks::union_of(plan.iter().map(|site| &self.views[site]))?);
+        self.cover.work += 0.05 * plan.iter().map(|site| self.views[site].len()).sum::<usize>() as f64;
+        Ok(blind.iter().copied().filter(|&span| !self.problem.visibility.is_sliver(span)).collect())
+    }
+
+    /// Asks who sees some points of what a plan leaves blind. Those that few sites see, and that share few of
+    /// them, become rows.
+    fn take_witnesses(&mut self, blind: &[TickSpan], plan: &[u32]) -> Result<()> {
+        let Problem { workers, visibility, .. } = *self.problem;
+        let points = spread_over(blind, 64.max(2 * plan.len()));
+        let ask = |&at: &Tick, control: &Control| visibility.viewers(at, control);
+        let rows = parallel::map(workers.threads_for(points.len()), self.control, &points, ask)?;
+        self.questions += points.len();
+        // By rounding, a row may hold a site of the plan, and would not rule the plan out.
+        let in_plan = SiteSet::of(plan.iter().copied().map(SiteId));
+        let mut rows: Vec<(SiteSet, Tick)> = rows.iter().map(|row| row.minus(&in_plan)).zip(points).collect();
+        rows.sort_by_cached_key(|(row, _)| row.measure());
+        let (mut taken, mut unseeable) = (SiteSet::default(), Vec::new());
+        for (row, at) in rows {
+            if row.is_empty() {
+                unseeable.push(self.sliver_around(at));
+            } else if 4 * row.intersection(&taken).measure() <= 3 * row.measure() {
+                taken = taken.union(&row);
+                self.cover.add_row(row.cast());
+            }
+        }
+        self.required = self.required.minus(&unseeable.into_iter().collect());
+        Ok(())
+    }
+
+    /// About the longest sliver that has a tick in its middle.
+    fn sliver_around(&self, at: Tick) -> TickSpan {
+        let spans = (0..40).map(|power| (at - (1 << power), at + (1 << power)));
+        spans.take_while(|&span| self.problem.visibility.is_sliver(span)).last().unwrap_or((at, at + 1))
+    }
+}
+
+/// About `count` ticks, evenly spread over some spans. Half go by the spans' lengths, and half by their number.
+fn spread_over(spans: &[TickSpan], count: usize) -> Vec<Tick> {
+    let total: f64 = spans.iter().map(|&(from, to)| (to - from) as f64).sum();
+    let (mut points, mut due) = (Vec::new(), 0.5);
+    for &(from, to) in spans {
+        due += count as f64 / 2.0 * ((to - from) as f64 / total + 1.0 / spans.len() as f64);
+        let own = due.floor();
+        due -= own;
+        // A plan that is nearly complete has few blind spans, and a few points tell all about each.
+        let own = if spans.len() == 1 { own } else { own.min(3.0) } as i64;
+        points.extend((0..own).map(|index| from + (to - from) / (2 * own) * (2 * index + 1)));
+    }
+    points
+}
