@@ -11,8 +11,10 @@ mod footprints;
 #[cfg(feature = "gdal")]
 pub(crate) mod gdal_calls;
 mod grid;
+mod lattice;
 mod line;
 mod line_of_sight;
+mod places;
 #[cfg(feature = "gdal")]
 mod projection;
 mod raster;
@@ -28,6 +30,7 @@ use absent::{file, projection};
 pub(crate) use drape::Drape;
 pub(crate) use footprints::{Footprint, FootprintSource, Region};
 pub(crate) use grid::bounds;
+pub(crate) use lattice::Lattice;
 pub use line::Line;
 pub use line_of_sight::Obstruction;
 pub use raster::Raster;

@@ -43,6 +43,26 @@ impl Raster {
         })
     }
 
+    /// Warns of whatever looks wrong with the surface model and the canopy over some points of the lines.
+    pub(crate) fn check_obstacles(
+        &self,
+        stations: &[Station],
+        options: &Options,
+        warn: &mut dyn FnMut(String),
+        control: &Control,
+    ) -> Result<()> {
+        if let Some(surface) = &self.obstacles {
+            check_surface(surface, &heights_over(stations, surface, 1, control)?, options, warn);
+        }
+        if let Some(canopy) = &self.canopy {
+            let number = self.grids().count() - 1;
+            let heights = heights_over(stations, &canopy.grid, number, control)?;
+            let is_met = stations.iter().any(|station| canopy.grid.holds(station.on[number].cell));
+            check_canopy(&canopy.grid, &heights, is_met, warn);
+        }
+        Ok(())
+    }
+
     /// Reads the buildings of a region now, so that the lines within it need not read them one by one.
     pub(crate) fn read_buildings(&self, region: &Region, control: &Control) -> Result<()> {
         self.footprints.iter().try_for_each(|footprints| footprints.within(region, &self.ground, control).map(drop))
@@ -62,15 +82,7 @@ impl Drape {
         let raster = &self.raster;
         let (_, cells) = self.route.place(&chain.distance, &raster.ground, control)?;
         let stations = raster.stations(&cells, &chain.elevation, control)?;
-        if let Some(surface) = &raster.obstacles {
-            check_surface(surface, &heights_over(&stations, surface, 1, control)?, options, warn);
-        }
-        if let Some(canopy) = &raster.canopy {
-            let number = raster.grids().count() - 1;
-            let heights = heights_over(&stations, &canopy.grid, number, control)?;
-            let is_met = stations.iter().any(|station| canopy.grid.holds(station.on[number].cell));
-            check_canopy(&canopy.grid, &heights, is_met, warn);
-        }
+        raster.check_obstacles(&stations, options, warn, control)?;
         let mut region = Region::default();
         if raster.has_buildings() {
             self.add_to(&mut region, options)?;

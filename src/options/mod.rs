@@ -11,7 +11,10 @@ pub(crate) use rules::{LineKey, Origin, Place, Shape};
 pub use rules::{Site, Zone};
 pub(crate) use unit::{Unit, Units};
 
+use std::time::{Duration, Instant};
+
 use crate::error::{Number, Result, fail};
+use spec::Job;
 use table::OPTIONS;
 
 /// The largest height, length or cost that an option or a site may have.
@@ -41,6 +44,8 @@ pub struct Options {
     pub range: Option<f64>,
     /// The least horizontal distance at which a guard sees, inclusive.
     pub min_range: f64,
+    /// For a siting, the greatest angle in degrees between a sight line and the line that it watches. `None` is 90.
+    pub aspect: Option<f64>,
     /// Whether every point must be seen, or the samples alone.
     pub cover: Cover,
     /// Where sight lines run.
@@ -67,13 +72,21 @@ pub struct Options {
     pub forbid: Vec<Zone>,
     /// What needs no watching.
     pub ignore: Vec<Zone>,
-    /// Thins the places where a guard may stand to at least this far apart.
+    /// For a siting, the polygons outside which no new guard may stand. `None` is anywhere.
+    pub allow: Option<Vec<Zone>>,
+    /// For a siting, how far from a line a new guard may stand. `None` is 0.
+    pub corridor: Option<f64>,
+    /// For a siting, the steepest ground for a new guard, in degrees.
+    pub max_slope: Option<f64>,
+    /// For a plan, thins the places where a guard may stand to at least this far apart. For a siting, their
+    /// spacing.
     pub site_spacing: Option<f64>,
     /// How far from the line a point may lie and still be moved onto it. `None` is 10, or one cell
     /// of the raster if that is more.
     pub snap: Option<f64>,
 
-    /// Seconds after which the search for a proof stops, for each line.
+    /// Seconds after which the search for a proof stops: for each line of a plan, or for a whole siting. For a
+    /// siting, `None` is a fixed amount of work.
     pub time_limit: Option<f64>,
     /// The most threads to use; 0 is one for each core. Results do not depend on it.
     pub threads: usize,
@@ -119,6 +132,38 @@ impl Options {
             fail!(Argument, "min-range {} is more than range {}", Number(self.min_range), Number(range));
         }
         Ok(())
+    }
+
+    /// Like [`Options::validate`], and refuses an option that is set and that a job would ignore.
+    pub(crate) fn validate_for(&self, job: Job) -> Result<()> {
+        self.validate()?;
+        let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(job) && spec.is_set(self));
+        ignored.map_or(Ok(()), |spec| Err(spec.refusal(job)))
+    }
+
+    /// When `time_limit` runs out, if it starts now.
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
+    }
+
+    /// The options that say what is seen, as they hold on a body of this radius.
+    pub(crate) fn model(&self, radius: Option<f64>) -> Self {
+        let Self { sides, mast, target, range, min_range, aspect, cover, corridor, .. } = *self;
+        let curvature = if self.drop_coefficient(radius) > 0.0 { Curvature::On } else { Curvature::Off };
+        let refraction = Some(self.refraction_on(radius));
+        Self {
+            sides,
+            mast,
+            target,
+            range,
+            min_range,
+            aspect,
+            cover,
+            corridor,
+            curvature,
+            refraction,
+            ..Self::default()
+        }
     }
 
     /// Sets an option as the command line's flag of that name would: `set("min-range", "25")`.

@@ -45,6 +45,8 @@ pub(crate) struct Origin {
     pub warnings: Vec<String>,
     /// The units that it states. Its numbers are kept as they were written.
     pub units: Units,
+    /// It is a saved siting, whose guards were never meant to stand on a line.
+    pub is_siting: bool,
 }
 
 impl Origin {

@@ -33,6 +33,8 @@ pub enum Job {
     Plan,
     Check,
     Profile,
+    Site,
+    Assess,
 }
 
 /// What an option takes. Text in a variant is the value's name in the help, unless stated.
@@ -62,6 +64,8 @@ pub enum Range {
     Positive,
     /// From -1 to 1. It may be written as a fraction.
     Coefficient,
+    /// Degrees, above 0 and at most this many.
+    Angle(u16),
     Band,
     Threads,
 }
@@ -103,6 +107,28 @@ impl Spec {
         self.field.is_some()
     }
 
+    /// Whether a job takes it, or lets it pass so that one set of flags can serve `plan`, `check` and `profile`.
+    pub fn is_accepted_by(&self, job: Job) -> bool {
+        let is_of_plans = self.jobs.contains(&Job::Plan);
+        self.jobs.contains(&job)
+            || (is_of_plans && (job == Job::Check || (job == Job::Profile && self.topic == Topic::Model)))
+    }
+
+    /// The error for giving it to a job that does not accept it.
+    pub fn refusal(&self, job: Job) -> crate::Error {
+        let jobs = Vec::from_iter(self.jobs.iter().map(|job| format!("`{}`", job.name()))).join(" and ");
+        error!(Argument, "{} makes no sense for `{}`; it is an option of {jobs}", self.name, job.name())
+    }
+
+    pub(super) fn is_set(&self, options: &Options) -> bool {
+        match self.name {
+            "sites" => options.sites.is_some(),
+            "allow" => options.allow.is_some(),
+            "forbid" => !options.forbid.is_empty(),
+            _ => self.field.is_some_and(|field| (field.is_set)(options)),
+        }
+    }
+
     /// What stands for its value in the help.
     pub fn value_name(&self) -> String {
         match self.kind {
@@ -131,6 +157,9 @@ impl Spec {
                 &format!("it must be more than 0 and at most {MAX_VALUE:e}")
             }
             Range::Coefficient if !(-1.0..=1.0).contains(&value) => "it must be from -1 to 1",
+            Range::Angle(most) if !(value > 0.0 && value <= most.into()) => {
+                &format!("it must be more than 0 and at most {most} degrees")
+            }
             Range::Band if value == 0.0 => "bands are numbered from 1",
             Range::Threads if value > 1024.0 => "it must be at most 1024",
             _ => return Ok(()),
@@ -140,9 +169,11 @@ impl Spec {
 }
 
 impl Job {
+    pub const ALL: [Self; 5] = [Self::Site, Self::Assess, Self::Plan, Self::Check, Self::Profile];
+
     /// The command's name.
     pub fn name(self) -> &'static str {
-        ["plan", "check", "profile"][self as usize]
+        ["plan", "check", "profile", "site", "assess"][self as usize]
     }
 }
 
@@ -157,6 +188,7 @@ impl Topic {
 pub(super) struct Field {
     pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
     pub number: fn(&Options) -> Option<f64>,
+    pub is_set: fn(&Options) -> bool,
 }
 
 macro_rules! field {
@@ -166,10 +198,15 @@ macro_rules! field {
                 $crate::options::spec::Value::parse(spec, text).map(|value| options.$name = value)
             },
             number: |options| $crate::options::spec::Value::number(&options.$name),
+            is_set: |options| $crate::options::spec::is_set(&options.$name),
         })
     };
 }
 pub(super) use field;
+
+pub(super) fn is_set<T: Default + PartialEq>(value: &T) -> bool {
+    *value != T::default()
+}
 
 /// The type of a field of [`Options`].
 pub(super) trait Value: Sized {

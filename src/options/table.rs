@@ -6,9 +6,12 @@
 use super::choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 use super::spec::{Job, Kind, Range, Spec, Topic, field};
 
-const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile];
-const WATCHING: &[Job] = &[Job::Plan, Job::Check];
-const CHOOSING: &[Job] = &[Job::Plan];
+const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess];
+const WATCHING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess];
+const CHOOSING: &[Job] = &[Job::Plan, Job::Site];
+const ON_SAMPLES: &[Job] = &[Job::Plan, Job::Check];
+const ON_THE_MAP: &[Job] = &[Job::Site, Job::Assess];
+const SITING: &[Job] = &[Job::Site];
 
 const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
 const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
@@ -28,16 +31,18 @@ pub const OPTIONS: &[Spec] = &[
         .help("Least horizontal distance at which a guard sees", "0"),
     Spec::new("sides", Kind::Choice(Sides::WORDS), Topic::Model, WATCHING, field!(sides)).basic()
         .help("From where each point must be seen", "both"),
-    Spec::new("cover", Kind::Choice(Cover::WORDS), Topic::Model, WATCHING, field!(cover))
+    Spec::new("aspect", Kind::Number("DEGREES", Range::Angle(180)), Topic::Model, ON_THE_MAP, field!(aspect))
+        .help("Greatest angle between a sight line and the way of travel", "90"),
+    Spec::new("cover", Kind::Choice(Cover::WORDS), Topic::Model, ON_SAMPLES, field!(cover))
         .help("Every point of the line, or the samples alone", "line"),
-    Spec::new("sight", Kind::Choice(Sight::WORDS), Topic::Model, WATCHING, field!(sight))
+    Spec::new("sight", Kind::Choice(Sight::WORDS), Topic::Model, ON_SAMPLES, field!(sight))
         .help("Sight lines in the unrolled profile, or straight across the raster", "auto"),
     Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, WATCHING, field!(curvature))
         .help("The earth's curvature; auto is on for a raster with a CRS", "auto"),
     Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
         .help("Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0", "1/7"),
 
-    Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, EVERY_JOB, field!(step))
+    Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, &[Job::Plan, Job::Check, Job::Profile], field!(step))
         .help("Spacing of the samples", "each row and column of cells"),
     Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_JOB, field!(voids))
         .help("What to do where the ground is missing", "gap"),
@@ -61,17 +66,23 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("building-height-field", Kind::Field("buildings"), Topic::Obstacles, WATCHING, field!(building_height_field))
         .help("The field of each building's height", "height, else building:levels"),
 
+    Spec::new("corridor", LENGTH, Topic::SiteRules, SITING, field!(corridor)).basic()
+        .help("How far from a line a new guard may stand", "0"),
     Spec::new("existing", Kind::Points, Topic::SiteRules, WATCHING, None)
         .help("Guards that are already built", "none"),
     Spec::new("sites", Kind::Points, Topic::SiteRules, CHOOSING, None)
-        .help("The only places where a new guard may stand", "every sample"),
+        .help("The only places where a new guard may stand", "anywhere on a line or in the corridor"),
     Spec::new("forbid", Kind::Zones, Topic::SiteRules, CHOOSING, None).basic()
         .help("Where no new guard may stand", "none"),
+    Spec::new("allow", Kind::Zones, Topic::SiteRules, SITING, None)
+        .help("Polygons outside which no new guard may stand", "anywhere"),
+    Spec::new("max-slope", Kind::Number("DEGREES", Range::Angle(90)), Topic::SiteRules, SITING, field!(max_slope))
+        .help("The steepest ground for a new guard", "none"),
     Spec::new("ignore", Kind::Zones, Topic::SiteRules, WATCHING, None)
         .help("What needs no watching", "none"),
     Spec::new("site-spacing", LENGTH, Topic::SiteRules, CHOOSING, field!(site_spacing))
-        .help("Thin the places where a guard may stand to this far apart", "none"),
-    Spec::new("snap", REACH, Topic::SiteRules, WATCHING, field!(snap))
+        .help("How far apart the places where a guard may stand are", "as close as helps"),
+    Spec::new("snap", REACH, Topic::SiteRules, ON_SAMPLES, field!(snap))
         .help("How far from the line a point may lie", "10, or one cell if more"),
     Spec::new("points-crs", Kind::Crs, Topic::SiteRules, WATCHING, field!(points_crs))
         .help("The CRS of points whose file states none", "the line's; WGS 84 for latitude and longitude"),
@@ -102,13 +113,13 @@ pub const OPTIONS: &[Spec] = &[
 
     Spec::new("decimal", Kind::Choice(Decimal::WORDS), Topic::Tables, WATCHING, field!(decimal))
         .help("A table's decimal mark", "auto"),
-    Spec::new("distance-column", Kind::Column, Topic::Tables, WATCHING, field!(distance_column))
+    Spec::new("distance-column", Kind::Column, Topic::Tables, ON_SAMPLES, field!(distance_column))
         .help("A table's distance column, by name or number", "by its name"),
-    Spec::new("elevation-column", Kind::Column, Topic::Tables, WATCHING, field!(elevation_column))
+    Spec::new("elevation-column", Kind::Column, Topic::Tables, ON_SAMPLES, field!(elevation_column))
         .help("A table's elevation column, by name or number", "by its name"),
 
     Spec::new("time-limit", Kind::Number("SECONDS", Range::AmountOrInfinite), Topic::Running, CHOOSING, field!(time_limit))
-        .help("Stop proving after this many seconds for each line, and keep the best plan", "none"),
+        .help("Stop proving after this many seconds, and keep the best plan", "none for a line; a fixed amount of work for a siting"),
     Spec::new("threads", Kind::Whole(Range::Threads), Topic::Running, EVERY_JOB, field!(threads))
         .help("The most threads to use; results do not depend on it", "one for each core"),
 ];

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::options::Sight;
 use crate::sight::terrain::{NodataMet, Track, require_within_limit};
 use crate::sight::{LineSight, ProfileSight, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
-use crate::solve::{Visibility, Workers, lanes};
+use crate::solve::{InOrder, Visibility, Workers, lanes};
 use crate::support::progress::Control;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -170,6 +170,12 @@ impl Visibility for CandidateSight<'_> {
         from_side(side)
     }
 
+    fn is_sliver(&self, span: TickSpan) -> bool {
+        self.coverage.is_sliver(span)
+    }
+}
+
+impl InOrder for CandidateSight<'_> {
     fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>> {
         let (index, at) = lanes::split(at);
         let Lane::Seen(side) = self.coverage.lanes[index] else { return Ok(None) };
@@ -182,10 +188,6 @@ impl Visibility for CandidateSight<'_> {
             (Lane::Seen(side), at) => self.coverage.sight.partial_viewers(at.unit(), side, self.eyes),
             _ => SiteSet::default(),
         }
-    }
-
-    fn is_sliver(&self, span: TickSpan) -> bool {
-        self.coverage.is_sliver(span)
     }
 
     fn looks_backward(&self, at: Tick) -> bool {

@@ -1,7 +1,7 @@
 //! What must be seen of one line, and how its ticks stand to its distances.
 
 use crate::chain::Chain;
-use crate::options::{Cover, Options, Sides};
+use crate::options::{Cover, Options};
 use crate::sight::{Side, Tick, TickSpan, Ticks};
 
 pub(super) struct Demand {
@@ -29,13 +29,7 @@ impl Demand {
         let units_of =
             |run: std::ops::Range<usize>| (Tick::start_of(run.start), Tick::start_of(run.end - usize::from(!samples)));
         let void = required.minus(&chain.ground().into_iter().map(units_of).collect());
-        let sides: &[Side] = match options.sides {
-            Sides::Both => &[Side::Forward, Side::Backward],
-            Sides::Forward => &[Side::Forward],
-            Sides::Backward => &[Side::Backward],
-            Sides::Any => &[Side::Any],
-        };
-        Self { chain: chain.clone(), samples, sides, required, void }
+        Self { chain: chain.clone(), samples, sides: Side::required_by(options.sides), required, void }
     }
 
     /// The distances at which a span of ticks starts and ends.

@@ -11,18 +11,18 @@ mod report;
 mod result;
 mod setup;
 mod snap;
-mod zones;
 
 pub use result::{Blind, Guard, Plan, Reason, Status, Stretch};
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::dem::Drape;
 use crate::error::Result;
+use crate::options::spec::Job;
 use crate::options::{Options, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
-use crate::solve::{self, Problem};
+use crate::solve::{self, InOrder, Problem};
 use crate::support::progress::{Control, Progress};
 use candidates::Candidates;
 use coverage::{CandidateSight, Coverage};
@@ -52,9 +52,8 @@ pub fn check(profile: &Profile, guards: &[Site], options: &Options, progress: Op
 }
 
 pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, control: &Control) -> Result<Plan> {
-    options.validate()?;
-    let limit = options.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    options.validate_for(Job::Plan)?;
+    let deadline = options.deadline();
     let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, options, threads, control))?;
     let plan = control.stage(0.02, 0.95, || {
         if linear::applies(&setup) { linear::plan(&setup, control) } else { by_lazy_cover(&setup, deadline, control) }
@@ -65,7 +64,7 @@ pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, c
 fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
     let coverage = control.stage(0.0, 0.02, || Coverage::new(setup, setup.sight, control))?;
     let candidates = Candidates::new(setup)?;
-    let problem = Problem {
+    let problem: Problem<dyn InOrder> = Problem {
         required: coverage.unseen(&setup.given_eyes(), control)?,
         units_are_points: setup.demand.samples,
         costs: &candidates.costs,
@@ -84,7 +83,7 @@ pub(crate) fn check_under(
     threads: usize,
     control: &Control,
 ) -> Result<Plan> {
-    options.validate()?;
+    options.validate_for(Job::Check)?;
     let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(guards), options, threads, control))?;
     let coverage = control.stage(0.1, 0.2, || Coverage::new(&setup, setup.sight, control))?;
     let plan = control.stage(0.2, 0.9, || report::check(&coverage, control))?;

@@ -7,7 +7,7 @@ use super::setup::{Placement, Setup};
 use super::{Blind, Guard, Plan, Reason, Status, Stretch};
 use crate::cover::cheaper;
 use crate::error::Result;
-use crate::options::{Curvature, Options, Sight};
+use crate::options::Sight;
 use crate::sight::{Side, TickSpan, Ticks};
 use crate::solve::{self, Solution, lanes};
 use crate::support::memory;
@@ -190,9 +190,6 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
     for (from, to) in demand.void.iter().map(|&span| demand.distances(span)) {
         blind.extend(demand.sides.iter().map(|&side| Blind { from, to, side, reason: Reason::Void }));
     }
-    let Options { sides, mast, target, range, min_range, cover, .. } = *setup.options;
-    let refraction = Some(setup.options.refraction_on(setup.profile.drape().and_then(|drape| drape.frame().radius())));
-    let curvature = if setup.optics.drop > 0.0 { Curvature::On } else { Curvature::Off };
     Plan {
         profile: setup.profile.clone(),
         sight: setup.sight,
@@ -204,6 +201,6 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
         guards,
         blind,
         warnings: setup.profile.warnings.clone(),
-        model: Options { sides, mast, target, range, min_range, cover, curvature, refraction, ..Options::default() },
+        model: setup.options.model(setup.profile.drape().and_then(|drape| drape.frame().radius())),
     }
 }

@@ -2,11 +2,10 @@
 
 use super::demand::Demand;
 use super::snap::{self, Snapped};
-use super::zones;
 use crate::dem::Drape;
 use crate::error::{Result, fail};
 use crate::options::{Cover, Curvature, Options, Sight, Site, Units};
-use crate::profile::Profile;
+use crate::profile::{Profile, zones};
 use crate::sight::{Optics, SampleEye};
 use crate::support::parallel;
 use crate::support::progress::Control;
@@ -64,10 +63,7 @@ impl<'a> Setup<'a> {
                 "the parts of this feature touch, but do not all run end to start, so each has guards of its own; `site` plans them as one".into(),
             );
         }
-        let least_ground = if options.cover == Cover::Samples { 1 } else { 2 };
-        if drape.is_some() && profile.chain.ground().iter().all(|run| run.len() < least_ground) {
-            fail!(Input, "the raster has no ground under it, only voids");
-        }
+        profile.require_ground(if options.cover == Cover::Samples { 1 } else { 2 })?;
 
         let listed = options.sites.as_deref().filter(|_| layout.is_none());
         let lists = [

@@ -3,12 +3,13 @@
 mod from_raster;
 mod resample;
 mod voids;
+pub(crate) mod zones;
 
 use std::sync::Arc;
 
 use crate::chain::{Chain, mix, validate};
 use crate::dem::Drape;
-use crate::error::Result;
+use crate::error::{Error, Result, fail};
 use crate::options::{Origin, Units, ZUnit};
 
 /// Elevations along a line, at increasing distances. The ground is straight between samples.
@@ -30,6 +31,16 @@ pub struct Profile {
     pub(crate) files: Arc<[std::path::PathBuf]>,
     /// The raster and line that the profile was cut from.
     pub(crate) drape: Option<Arc<Drape>>,
+}
+
+/// A line that gave no result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// Its name.
+    pub line: String,
+    /// What was wrong with it.
+    pub error: Error,
 }
 
 impl Profile {
@@ -111,6 +122,14 @@ impl Profile {
 
     pub(crate) fn drape(&self) -> Option<&Drape> {
         self.drape.as_deref()
+    }
+
+    /// Refuses a line on a raster that nowhere has this many samples of ground in a row.
+    pub(crate) fn require_ground(&self, samples: usize) -> Result<()> {
+        if self.drape.is_some() && self.chain.ground().iter().all(|run| run.len() < samples) {
+            fail!(Input, "the raster has no ground under it, only voids");
+        }
+        Ok(())
     }
 
     pub(crate) fn warn(&mut self, warning: String) {

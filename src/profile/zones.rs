@@ -4,17 +4,19 @@ use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{BoundingRect, Intersects, LinesIter};
 use geo_types::{Coord, Line, Polygon, Rect};
 
+use super::Profile;
 use crate::chain::mix;
 use crate::dem::bounds;
 use crate::dem::crs::{Frame, nearest_turn};
 use crate::error::{Result, fail};
 use crate::options::{Shape, Units, Zone};
-use crate::profile::Profile;
 use crate::support::memory;
 use crate::support::progress::Control;
 
+pub(crate) const NOT_DEGREES: &str = "a zone is read in degrees, and its coordinates are not; give it in the line's CRS, or in a file or WKT (SRID=...;) that states its own";
+
 /// The stretches, with their ends, in any order. They may overlap. `rule` names them in a warning.
-pub(super) fn stretches(
+pub(crate) fn stretches(
     profile: &mut Profile,
     rule: &str,
     zones: &[Zone],
@@ -29,7 +31,8 @@ pub(super) fn stretches(
     Ok(found)
 }
 
-fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
+/// Like [`stretches`], with no warning.
+pub(crate) fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
     let mut found = Vec::new();
     // The line is moved into a polygon's CRS, in which the polygon's sides are straight.
     let mut track: Option<(Option<&str>, Track)> = None;
@@ -52,10 +55,7 @@ fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64
                 };
                 let is_degrees = |turn: f64| polygon.exterior().coords().all(|corner| corner.y.abs() <= turn / 4.0);
                 if !track.turn.is_none_or(is_degrees) {
-                    fail!(
-                        Input,
-                        "a zone is read in degrees, and its coordinates are not; give it in the line's CRS, or in a file or WKT (SRID=...;) that states its own"
-                    );
+                    fail!(Input, "{NOT_DEGREES}");
                 }
                 track.inside(polygon, &profile.chain.distance, &mut found, control)?;
             }

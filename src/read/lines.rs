@@ -16,15 +16,13 @@ use crate::options::Options;
 pub(crate) type Found = std::result::Result<Line, (String, Error)>;
 
 /// The lines of a file, of a table of vertices, or of WKT or GeoJSON text.
-pub(crate) struct LineSource {
-    features: Features,
-    files: Arc<[PathBuf]>,
-    crs: Option<Arc<str>>,
-}
+pub(crate) struct LineSource(Lines);
 
-enum Features {
-    Streamed(Box<Source>),
-    Listed(Vec<Feature>),
+/// A CRS here is one that an option states.
+enum Lines {
+    Vector(Box<Source>, Option<Arc<str>>),
+    Ready(Vec<Line>),
+    Vertices(Vec<Feature>, PathBuf, Option<Arc<str>>),
 }
 
 impl LineSource {
@@ -33,36 +31,45 @@ impl LineSource {
         let may_be_vertices = file.is_file() && file.extension().is_some() && is_table(source);
         let opened = Source::open(source, Kind::Lines, options);
         if may_be_vertices && !opened.as_ref().is_ok_and(Source::has_shapes) {
-            return Ok(Self {
-                features: Features::Listed(vertices::read(source, options)?),
-                files: [file.into()].into(),
-                crs,
-            });
+            return Ok(Self(Lines::Vertices(vertices::read(source, options)?, file.into(), crs)));
         }
-        let opened = opened?;
-        Ok(Self { files: opened.files.as_slice().into(), features: Features::Streamed(Box::new(opened)), crs })
+        Ok(Self(Lines::Vector(Box::new(opened?), crs)))
+    }
+
+    pub fn of(lines: Vec<Line>) -> Self {
+        Self(Lines::Ready(lines))
     }
 
     /// About how many lines there are.
     pub fn count(&self) -> usize {
-        match &self.features {
-            Features::Streamed(source) => source.count,
-            Features::Listed(features) => features.len(),
+        match &self.0 {
+            Lines::Vector(source, _) => source.count,
+            Lines::Ready(lines) => lines.len(),
+            Lines::Vertices(features, ..) => features.len(),
         }
     }
 
     /// Visits each line. Their ids count from 0.
     pub fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
-        let mut next_id = 0;
-        let mut visit_feature = |feature: Feature| {
-            lines_of(feature, self.crs.as_ref()).into_iter().try_for_each(|found| {
-                next_id += 1;
-                visit(found.map(|line| Line { id: next_id - 1, files: self.files.clone(), ..line }))
-            })
+        let mut ids = 0..;
+        let mut numbered = |found: Found| {
+            let id = ids.next().unwrap_or_default();
+            visit(found.map(|line| Line { id, ..line }))
         };
-        match self.features {
-            Features::Streamed(mut source) => source.each(&mut visit_feature),
-            Features::Listed(features) => features.into_iter().try_for_each(visit_feature),
+        let mut visit_feature = |feature: Feature, files: &Arc<[PathBuf]>, crs: Option<&Arc<str>>| {
+            let mut lines = lines_of(feature, crs).into_iter();
+            lines.try_for_each(|found| numbered(found.map(|line| Line { files: files.clone(), ..line })))
+        };
+        match self.0 {
+            Lines::Vector(mut source, crs) => {
+                let files = source.files.as_slice().into();
+                source.each(&mut |feature| visit_feature(feature, &files, crs.as_ref()))
+            }
+            Lines::Vertices(features, file, crs) => {
+                let files = [file].into();
+                features.into_iter().try_for_each(|feature| visit_feature(feature, &files, crs.as_ref()))
+            }
+            Lines::Ready(lines) => lines.into_iter().map(Ok).try_for_each(numbered),
         }
     }
 }

@@ -121,6 +121,10 @@ impl<'a> Rows<'a> {
         Ok(Self { table, features, position, line, wanted, numbers, stated_crs })
     }
 
+    fn is_siting(&self) -> bool {
+        ["offset", "spare"].iter().all(|own| self.table.header().iter().any(|name| name == own))
+    }
+
     fn index_of(&self, what: &str) -> Option<usize> {
         self.wanted.iter().position(|wanted| wanted.what == what)
     }
@@ -140,6 +144,7 @@ impl<'a> Rows<'a> {
             name: self.table.name.clone(),
             warnings: self.warnings(&sites, crs.is_overruled),
             units: Units { along: unit("distance"), up: unit("mast") },
+            is_siting: self.is_siting(),
         });
         sites.iter_mut().for_each(|site| site.origin = Some(origin.clone()));
         Ok(sites)
@@ -175,7 +180,8 @@ impl<'a> Rows<'a> {
             sites.push(Site::at_distance(distance.ok_or_else(|| error!(Input, "{lack}"))?)?);
         }
         let mast = self.value("mast", row).or(feature.and_then(Feature::height_above_ground));
-        let line = self.line.key(&self.numbers, row);
+        // A siting's guard serves every line, and only names the nearest.
+        let line = self.line.key(&self.numbers, row).filter(|_| !self.is_siting());
         sites.into_iter().map(|site| site.with(mast, self.value("cost", row), line.clone())).collect()
     }
 

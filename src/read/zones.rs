@@ -69,6 +69,7 @@ fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<
         name: table.name.clone(),
         warnings: numbers.warnings.iter().cloned().chain(table.title_warning(&numbers)).collect(),
         units: of(unit),
+        is_siting: false,
     });
     let zone = |row: usize| {
         let (start, end) =

@@ -13,6 +13,8 @@ pub(crate) use on_samples::{LineSight, SampleEye, SampleEyes};
 pub(crate) use site::{SiteId, SiteSet};
 pub(crate) use tick::{Tick, TickSpan, Ticks};
 
+use crate::options::Sides;
+
 /// The side from which a stretch is watched, or blind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,6 +29,16 @@ pub enum Side {
 }
 
 impl Side {
+    /// The sides that each need a guard.
+    pub(crate) fn required_by(sides: Sides) -> &'static [Self] {
+        match sides {
+            Sides::Both => &[Self::Forward, Self::Backward],
+            Sides::Forward => &[Self::Forward],
+            Sides::Backward => &[Self::Backward],
+            Sides::Any => &[Self::Any],
+        }
+    }
+
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Forward => "forward",

@@ -6,6 +6,7 @@
 
 mod bridge;
 mod buildings;
+mod facing;
 mod fan;
 mod intervals;
 mod layer;
@@ -21,6 +22,7 @@ mod track;
 mod triangle;
 
 pub(crate) use buildings::Buildings;
+pub(crate) use facing::Aspect;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
 pub(crate) use observer::{Excuse, Observer, Stand};

@@ -106,6 +106,12 @@ impl MapPosition {
         [other.0[0] - self.0[0], other.0[1] - self.0[1], other.0[2] - self.0[2]]
     }
 
+    /// The straight distance to `other`.
+    #[inline(always)]
+    pub fn distance_to(self, other: Self) -> f64 {
+        dot(self.to(other), self.to(other)).sqrt()
+    }
+
     /// Whether it stands for a point that has no place on the earth.
     pub fn is_nowhere(self) -> bool {
         self.0[0].is_nan()

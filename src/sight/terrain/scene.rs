@@ -95,6 +95,11 @@ impl Scene<'_> {
         }
     }
 
+    /// Whether a building stands on a station.
+    pub fn is_built_over(&self, station: &Station) -> bool {
+        self.buildings.as_ref().is_some_and(|buildings| buildings.enclose(End { station, height: 0.0 }))
+    }
+
     /// The first thing in the way from the first end.
     pub fn first_obstruction(&self, ends: [End; 2]) -> Result<Option<Stop>> {
         let length = self.distance(ends[0].station, ends[1].station);

@@ -1,0 +1,110 @@
+//! A lattice of places on the ground's grid that takes in its cell centres.
+
+use std::collections::BTreeMap;
+
+use super::Raster;
+use crate::error::Result;
+use crate::sight::terrain::{Cell, Heights};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lattice<'a> {
+    raster: &'a Raster,
+    /// The metres in a column and in a row.
+    cell_size: [f64; 2],
+    /// The columns and the rows between its points: a whole number, or one over a whole number.
+    step: [f64; 2],
+}
+
+impl<'a> Lattice<'a> {
+    /// The cell centres themselves. Their size is taken at `cell`.
+    pub fn of_centres(raster: &'a Raster, cell: Cell) -> Result<Self> {
+        Ok(Self { raster, cell_size: raster.ground.cell_size(cell)?, step: [1.0; 2] })
+    }
+
+    /// The lattice whose points are nearest to being this many metres apart.
+    pub fn spaced(self, metres: f64) -> Self {
+        let step = |size: f64| if metres >= size { (metres / size).round() } else { (size / metres).round().recip() };
+        Self { step: self.cell_size.map(step), ..self }
+    }
+
+    /// The side of a square as large as the ground that each point stands for.
+    pub fn spacing(self) -> f64 {
+        (self.step[0] * self.cell_size[0] * self.step[1] * self.cell_size[1]).sqrt()
+    }
+
+    /// Whether it leaves out some cell centres.
+    pub fn is_thinned(self) -> bool {
+        self.step.iter().all(|&step| step >= 1.0) && self.step != [1.0; 2]
+    }
+
+    /// The length of the raster's diagonal, at most once round the world.
+    pub fn span(self) -> f64 {
+        let size = self.raster.ground.about.size;
+        (size[0] as f64 * self.cell_size[0]).hypot(size[1] as f64 * self.cell_size[1])
+    }
+
+    /// At least its points within `reach` metres of any of some positions, row by row.
+    pub fn near(self, cells: &[Cell], reach: f64, control: &Control) -> Result<Vec<Cell>> {
+        let grid = &*self.raster.ground;
+        let mut runs: BTreeMap<i64, Vec<(i64, i64)>> = BTreeMap::new();
+        for batch in cells.chunks(16) {
+            control.tick()?;
+            let Some(&inside) = batch.iter().find(|&&cell| grid.holds(cell)) else { continue };
+            // Cells in degrees narrow toward the poles, and a grid may be sheared.
+            let size = if grid.frame.turn().is_some() { grid.cell_size(inside)? } else { self.cell_size };
+            for cell in batch.iter().filter(|&&cell| grid.holds(cell)) {
+                let [columns, rows] = [0, 1].map(|axis| {
+                    let (half, [least, most]) = (1.1 * reach / size[axis], grid.extent()[axis]);
+                    let half = grid.period.map_or(half, |period| half.min(period as f64 / 4.0));
+                    let ends = [(cell[axis] - half).max(least), (cell[axis] + half).min(most)];
+                    ((ends[0] / self.step[axis]).ceil() as i64, (ends[1] / self.step[axis]).floor() as i64)
+                });
+                for row in rows.0..=rows.1 {
+                    let own = runs.entry(row).or_default();
+                    match own.last_mut().filter(|last| columns.0 <= last.1 + 1 && last.0 <= columns.1 + 1) {
+                        Some(last) => *last = (last.0.min(columns.0), last.1.max(columns.1)),
+                        None => memory::push(own, columns)?,
+                    }
+                }
+            }
+        }
+        let mut points = Vec::new();
+        for (row, mut own) in runs {
+            own.sort_unstable();
+            let mut next = i64::MIN;
+            for (first, last) in own {
+                for column in first.max(next)..=last {
+                    memory::push(&mut points, Cell([column as f64 * self.step[0], row as f64 * self.step[1]]))?;
+                }
+                next = next.max(last + 1);
+            }
+        }
+        Ok(points)
+    }
+
+    /// For each of its points, the highest cell centre among those that the point stands for.
+    pub fn summits(self, points: &[Cell], control: &Control) -> Result<Vec<Cell>> {
+        let block = self.step.map(|step| step.max(1.0) as usize);
+        let mut summits = memory::with_capacity(points.len())?;
+        let runs = points.chunk_by(|a, b| a[1] == b[1] && b[0] - a[0] == self.step[0]);
+        for run in runs.flat_map(|run| run.chunks((4096 / block[0]).max(1))) {
+            control.tick()?;
+            let corner = [0, 1].map(|axis| run[0][axis].round() as i64 - block[axis] as i64 / 2);
+            let width = block[0] * run.len();
+            let heights = self.raster.ground.window(corner, [width, block[1]])?;
+            summits.extend(run.iter().enumerate().map(|(number, &point)| {
+                let cells =
+                    (0..block[1]).flat_map(|row| (0..block[0]).map(move |column| (number * block[0] + column, row)));
+                let height = |&(column, row): &(usize, usize)| heights[row * width + column];
+                let highest =
+                    cells.filter(|cell| !height(cell).is_nan()).max_by(|a, b| height(a).total_cmp(&height(b)));
+                highest.map_or(point, |(column, row)| {
+                    Cell([(corner[0] + column as i64) as f64, (corner[1] + row as i64) as f64])
+                })
+            }));
+        }
+        Ok(summits)
+    }
+}

@@ -1,0 +1,104 @@
+//! Places anywhere on a raster, for guards that need not stand on a line.
+
+use super::crs::Frame;
+use super::footprints::Region;
+use super::grid::bounds;
+use super::{Drape, Raster};
+use crate::error::{Result, fail};
+use crate::options::Options;
+use crate::sight::terrain::{Cell, MapPosition, Scene, Station, dot};
+use crate::support::memory;
+use crate::support::progress::Control;
+
+impl Raster {
+    /// The frame of a definition. On a raster that has no CRS, every coordinate is its own.
+    pub(crate) fn frame_of(&self, crs: Option<&str>) -> Result<Frame> {
+        Frame::parse(crs.filter(|_| self.has_crs()))
+    }
+
+    /// Where points are on the ground's grid. On one that goes round the world, they are in the turn of `near`.
+    pub(crate) fn cells_of(&self, points: &[[f64; 2]], frame: &Frame, near: Cell) -> Result<Vec<Cell>> {
+        let mut points = memory::collect(points.iter().copied())?;
+        frame.transform(&self.ground.frame, &mut points)?;
+        memory::collect(points.into_iter().map(|point| self.ground.cell(point, Some(near))))
+    }
+
+    pub(crate) fn points_of(&self, cells: &[Cell], frame: &Frame) -> Result<Vec<[f64; 2]>> {
+        let mut points = memory::collect(cells.iter().map(|&cell| self.ground.point(cell)))?;
+        self.ground.frame.transform(frame, &mut points).map(|()| points)
+    }
+
+    pub(crate) fn positions_of(&self, cells: &[Cell]) -> Result<Vec<MapPosition>> {
+        self.ground.frame.in_space(&self.points_of(cells, &self.ground.frame)?)
+    }
+
+    pub(crate) fn holds(&self, cell: Cell) -> bool {
+        self.ground.holds(cell)
+    }
+
+    pub(crate) fn radius(&self) -> Option<f64> {
+        self.ground.frame.radius()
+    }
+
+    /// A station at each position. One on a void, or off the raster, has no ground.
+    pub(crate) fn stations_at(&self, cells: &[Cell], control: &Control) -> Result<Vec<Station>> {
+        let ground = self.ground.sample(cells, &mut drop, &Control::silent())?;
+        self.stations(cells, &ground, control)
+    }
+
+    /// The slope at each station in degrees, between the ground one cell to either side.
+    pub(crate) fn slopes(&self, stations: &[&Station], control: &Control) -> Result<Vec<f64>> {
+        let beside = |[du, dv]: [f64; 2]| {
+            let cells = stations.iter().map(|station| Cell([station.on[0].cell[0] + du, station.on[0].cell[1] + dv]));
+            control.tick().and_then(|()| self.ground.sample(&memory::collect(cells)?, &mut drop, &Control::silent()))
+        };
+        let sides = [[beside([-1.0, 0.0])?, beside([1.0, 0.0])?], [beside([0.0, -1.0])?, beside([0.0, 1.0])?]];
+        memory::collect(stations.iter().enumerate().map(|(index, station)| {
+            let [per_column, per_row] = sides.each_ref().map(|[before, after]| {
+                let rises = [
+                    (after[index] - before[index]) / 2.0,
+                    after[index] - station.ground,
+                    station.ground - before[index],
+                ];
+                rises.into_iter().find(|rise| !rise.is_nan()).unwrap_or(0.0)
+            });
+            let [columns, rows] = station.on[0].gradient;
+            let uphill = [0, 1, 2].map(|axis| per_column * columns[axis] + per_row * rows[axis]);
+            dot(uphill, uphill).sqrt().atan().to_degrees()
+        }))
+    }
+
+    /// What the sight lines between any two of some positions have to clear.
+    pub(crate) fn scene_among(
+        &self,
+        cells: &[Cell],
+        options: &Options,
+        warn: &mut dyn FnMut(String),
+        control: &Control,
+    ) -> Result<Scene<'_>> {
+        let [[west, east], _] = bounds(cells.iter().map(|cell| cell.0));
+        if self.ground.period.is_some_and(|period| 2.0 * (east - west) > period as f64) {
+            fail!(
+                Input,
+                "the lines lie half the world apart, or on both sides of the raster's seam; site them in groups"
+            );
+        }
+        let mut region = Region::default();
+        if self.has_buildings() {
+            region.add_line(cells, options.max_range(), &self.ground)?;
+        }
+        self.scene(&region, options, warn, control)
+    }
+}
+
+impl Drape {
+    /// The coordinates in the line's CRS, and the positions on the ground's grid, at some distances.
+    pub(crate) fn places(&self, distances: &[f64]) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
+        self.route.place(distances, &self.raster.ground, &Control::silent())
+    }
+
+    /// The distance of each vertex along the line.
+    pub(crate) fn vertex_distances(&self) -> impl Iterator<Item = f64> {
+        [0.0].into_iter().chain(self.route.knots.iter().filter(|knot| knot.is_vertex()).map(|knot| knot.distance))
+    }
+}

@@ -1,0 +1,70 @@
+//! From which side a guard anywhere on the map watches a leg.
+//!
+//! ```text
+//!     backward   |  neither  |    forward
+//!   =============+=====+=====+==============>   the way of travel
+//!                 `-.  |  .-'
+//!                    guard        The slanting sight lines meet the leg at the aspect.
+//! ```
+//!
+//! At the usual aspect of 90°, the two sides meet at the foot of the perpendicular.
+
+use super::SAME_LENGTH;
+use super::intervals::Intervals;
+use super::place::{MapPosition, dot};
+use super::track::Leg;
+use crate::sight::Side;
+
+/// The greatest angle between a sight line and the way of travel.
+#[derive(Clone, Copy)]
+pub(crate) struct Aspect {
+    cotangent: f64,
+}
+
+impl Aspect {
+    pub fn new(degrees: f64) -> Self {
+        Self { cotangent: if degrees == 90.0 { 0.0 } else { degrees.to_radians().tan().recip() } }
+    }
+}
+
+impl Leg {
+    pub fn middle(&self) -> MapPosition {
+        MapPosition([0, 1, 2].map(|axis| (self.ends[0].position.0[axis] + self.ends[1].position.0[axis]) / 2.0))
+    }
+
+    /// The distances along the line up to which an eye watches it backward, and from which forward.
+    #[inline]
+    fn limits(&self, eye: MapPosition, aspect: Aspect) -> (f64, f64) {
+        let (along, out) = (self.ends[0].position.to(self.ends[1].position), self.ends[0].position.to(eye));
+        let (squared_length, projection) = (dot(along, along).max(f64::MIN_POSITIVE), dot(out, along));
+        let foot = self.from + projection / squared_length * self.length();
+        if aspect.cotangent == 0.0 {
+            return (foot, foot);
+        }
+        let gap = aspect.cotangent * (dot(out, out) - projection * projection / squared_length).max(0.0).sqrt();
+        (foot - gap, foot + gap)
+    }
+
+    /// The parts of `parts` that an eye would watch from one side, if it saw them.
+    pub fn faced(&self, eye: MapPosition, side: Side, aspect: Aspect, parts: &Intervals) -> Intervals {
+        let (backward_to, forward_from) = self.limits(eye, aspect);
+        let mut faced = parts.clone();
+        match side {
+            Side::Forward => faced.remove(f64::NEG_INFINITY, forward_from),
+            Side::Backward => faced.remove(backward_to, f64::INFINITY),
+            Side::Any => faced.remove(backward_to, forward_from),
+        }
+        faced
+    }
+
+    /// Whether an eye would watch the point at a distance from one side, if it saw it.
+    #[inline]
+    pub fn is_faced_at(&self, distance: f64, eye: MapPosition, side: Side, aspect: Aspect) -> bool {
+        if side == Side::Any && aspect.cotangent <= 0.0 {
+            return true;
+        }
+        let (backward_to, forward_from) = self.limits(eye, aspect);
+        (side != Side::Backward && distance >= forward_from - SAME_LENGTH)
+            || (side != Side::Forward && distance <= backward_to + SAME_LENGTH)
+    }
+}
