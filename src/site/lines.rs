@@ -1,0 +1,159 @@
+//! All the lines of a siting, laid end to end on one axis of ticks.
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Line};
+
+use crate::chain::mix;
+use crate::dem::crs::Frame;
+use crate::dem::{Drape, Raster};
+use crate::error::{Result, error, fail};
+use crate::options::Zone;
+use crate::profile::{Profile, zones};
+use crate::sight::terrain::{MapPosition, Vector, dot};
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::support::progress::Control;
+use crate::support::spans::Whole;
+
+const TICKS_PER_METRE: f64 = (1 << 22) as f64;
+
+/// The most metres of line, which keeps the ticks within a lane.
+const MAX_LENGTH: f64 = 1e11;
+
+/// An edge between two samples: its line's number, and its own.
+type Edge = GeomWithData<Line<Vector>, (u32, u32)>;
+
+/// A line's *number* is its place here. Its *id* is its place in its source, where some may have been skipped.
+pub(super) struct Lines<'a> {
+    pub raster: &'a Raster,
+    pub profiles: Vec<Profile>,
+    pub drapes: Vec<std::sync::Arc<Drape>>,
+    /// The tick at which each starts. There is a gap between them, so that no span is on two.
+    starts: Vec<Tick>,
+    edges: RTree<Edge>,
+}
+
+/// Where a place is, by the line that is nearest to it.
+#[derive(Clone, Copy)]
+pub(super) struct Beside {
+    pub line: usize,
+    pub distance: f64,
+    /// Positive on the left.
+    pub offset: f64,
+}
+
+pub(super) fn metres(ticks: i64) -> f64 {
+    ticks as f64 / TICKS_PER_METRE
+}
+
+impl<'a> Lines<'a> {
+    /// There must be a profile, and each must be cut from `raster`.
+    pub fn new(raster: &'a Raster, profiles: Vec<Profile>, control: &Control) -> Result<Self> {
+        let drapes = profiles.iter().map(|profile| profile.drape.clone()).collect::<Option<Vec<_>>>();
+        let drapes = drapes.ok_or_else(|| error!(Argument, "a siting needs a raster and lines, not a table"))?;
+        if let Some(other) = profiles.iter().find(|profile| profile.crs != profiles[0].crs) {
+            fail!(Input, "line '{}' has another CRS than the lines before it", other.name);
+        }
+        let (mut starts, mut edges, mut reached) = (Vec::new(), Vec::new(), 1.0);
+        for (number, profile) in (0..).zip(&profiles) {
+            control.tick()?;
+            starts.push(Tick::from_number(reached as i64 * TICKS_PER_METRE as i64));
+            reached += profile.chain.length().ceil() + 1.0;
+            if reached > MAX_LENGTH {
+                fail!(TooLarge, "the lines are over {MAX_LENGTH:e} m long, which is the limit");
+            }
+            let space = drapes[0].frame().in_space(profile.positions().unwrap_or_default())?;
+            crate::support::memory::reserve(&mut edges, space.len())?;
+            edges.extend(
+                (0..)
+                    .zip(space.windows(2))
+                    .map(|(edge, ends)| Edge::new(Line::new(ends[0].0, ends[1].0), (number, edge))),
+            );
+        }
+        edges.retain(|edge| edge.geom().from != edge.geom().to);
+        Ok(Self { raster, profiles, drapes, starts, edges: RTree::bulk_load(edges) })
+    }
+
+    /// The CRS of the lines, and of the results.
+    pub fn frame(&self) -> &Frame {
+        self.drapes[0].frame()
+    }
+
+    /// The length of line that has ground under it.
+    pub fn grounded_length(&self) -> f64 {
+        metres(self.grounded().measure())
+    }
+
+    fn tick(&self, line: usize, distance: f64) -> Tick {
+        self.starts[line] + (distance.clamp(0.0, self.profiles[line].chain.length()) * TICKS_PER_METRE).round() as i64
+    }
+
+    pub fn span(&self, line: usize, (from, to): (f64, f64)) -> TickSpan {
+        (self.tick(line, from), self.tick(line, to))
+    }
+
+    pub fn whole(&self, line: usize) -> TickSpan {
+        self.span(line, (0.0, f64::INFINITY))
+    }
+
+    /// A tick's line, and its distance along that.
+    pub fn locate(&self, at: Tick) -> (usize, f64) {
+        let line = self.starts.partition_point(|&start| start <= at).max(1) - 1;
+        (line, metres(at - self.starts[line]))
+    }
+
+    /// A span's line, and its distances along that.
+    pub fn stretch(&self, (from, to): TickSpan) -> (usize, f64, f64) {
+        let (line, start) = self.locate(from);
+        let is_at_end = to >= self.whole(line).1;
+        // A tick is no finer than this, and the digits past it would only be noise.
+        let tidy = |distance: f64| (distance * 1e6).round() / 1e6;
+        (
+            line,
+            tidy(start),
+            if is_at_end { self.profiles[line].chain.length() } else { tidy(metres(to - self.starts[line])) },
+        )
+    }
+
+    /// The stretches of a line that have ground.
+    pub fn ground_of(&self, line: usize) -> impl Iterator<Item = (f64, f64)> {
+        let chain = &self.profiles[line].chain;
+        chain.ground().into_iter().map(|run| (chain.distance[run.start], chain.distance[run.end - 1]))
+    }
+
+    pub fn grounded(&self) -> Ticks {
+        let of_line = |line: usize| self.ground_of(line).map(move |stretch| self.span(line, stretch));
+        (0..self.profiles.len()).flat_map(of_line).collect()
+    }
+
+    /// What lies in some zones.
+    pub fn within(&self, zones: &[Zone], control: &Control) -> Result<Ticks> {
+        let mut spans = Vec::new();
+        for (line, profile) in self.profiles.iter().enumerate().filter(|_| !zones.is_empty()) {
+            spans.extend(zones::find(profile, zones, control)?.into_iter().map(|stretch| self.span(line, stretch)));
+        }
+        Ok(spans.into_iter().collect())
+    }
+
+    /// Of lines that are as near, it is the first.
+    pub fn beside(&self, position: MapPosition) -> Beside {
+        let mut nearest =
+            self.edges.nearest_neighbor_iter_with_distance_2(position.0).map(|(edge, squared)| (edge, squared.sqrt()));
+        let Some((first, least)) = nearest.next() else { return Beside { line: 0, distance: 0.0, offset: 0.0 } };
+        let as_near = nearest.take_while(|(_, away)| *away <= least + 1e-6).map(|(edge, _)| edge);
+        let edge = as_near.fold(first, |best, edge| if edge.data < best.data { edge } else { best });
+        let (start, (line, index)) = (MapPosition(edge.geom().from), (edge.data.0 as usize, edge.data.1 as usize));
+        let (along, toward) = (start.to(MapPosition(edge.geom().to)), start.to(position));
+        let share = (dot(toward, along) / dot(along, along)).clamp(0.0, 1.0);
+        let up = if self.raster.radius().is_some() { start.0 } else { [0.0, 0.0, 1.0] };
+        let left = [0, 1, 2]
+            .map(|axis| up[(axis + 1) % 3] * along[(axis + 2) % 3] - up[(axis + 2) % 3] * along[(axis + 1) % 3]);
+        let distances = self.profiles[line].distances();
+        // An edge is a chord, and a place on the line may be a little off it.
+        let offset = if least < 0.005 { 0.0 } else { least.copysign(dot(left, toward)) };
+        Beside { line, distance: mix(distances[index], distances[index + 1], share), offset }
+    }
+
+    pub fn is_within(&self, reach: f64, position: MapPosition) -> bool {
+        self.edges.locate_within_distance(position.0, reach * reach).next().is_some()
+    }
+}

@@ -1,0 +1,134 @@
+//! Places for guards, and setting given sites on the map.
+
+use super::lines::Lines;
+use crate::dem::crs::Frame;
+use crate::error::{Number, Result, fail};
+use crate::options::{Options, Place, Site, Units};
+use crate::sight::terrain::{Cell, End, Station};
+use crate::support::memory;
+
+/// A place on the map, before the ground there is read.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    /// In the lines' CRS.
+    pub point: [f64; 2],
+    pub cell: Cell,
+    pub mast: f64,
+    pub cost: f64,
+}
+
+/// A guard, or a candidate for one.
+#[derive(Clone, Copy)]
+pub(super) struct Post {
+    pub point: [f64; 2],
+    pub station: Station,
+    pub mast: f64,
+    pub cost: f64,
+}
+
+impl Post {
+    pub fn eye(&self) -> End<'_> {
+        End { station: &self.station, height: self.mast }
+    }
+}
+
+/// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.
+pub(super) fn spots_of(
+    sites: &[Site],
+    noun: &str,
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Vec<Spot>> {
+    let (raster, near) = (lines.raster, lines.drapes[0].places(&[0.0])?.1[0]);
+    let mut spots = memory::with_capacity(sites.len())?;
+    warnings.of_origins(sites.iter().map(|site| &site.origin));
+    let spot = |site: &Site, point, cell| Spot {
+        point,
+        cell,
+        mast: site.mast_in(Units::METRES, options.mast),
+        cost: site.cost.unwrap_or(1.0),
+    };
+    let mut past_ends = Vec::new();
+    for group in sites.chunk_by(
+        |a, b| matches!((&a.place, &b.place), (Place::Point { crs: a, .. }, Place::Point { crs: b, .. }) if a == b),
+    ) {
+        let crs = match &group[0].place {
+            Place::Point { crs, .. } => crs.as_deref().or(options.line_crs.as_deref()),
+            &Place::Distance(distance) => {
+                let places = along_lines(&group[0], distance, lines)?;
+                past_ends.extend(places.is_empty().then(|| format!("distance {}", Number(distance))));
+                spots.extend(places.into_iter().map(|(point, cell)| spot(&group[0], point, cell)));
+                continue;
+            }
+        };
+        let frame = if crs.is_some() { raster.frame_of(crs)? } else { lines.frame().clone() };
+        let coordinates = |site: &Site| if let Place::Point { at, .. } = site.place { at } else { [f64::NAN; 2] };
+        let mut points = memory::collect(group.iter().map(coordinates))?;
+        let cells = raster.cells_of(&points, &frame, near)?;
+        if crs.is_none() && !cells.iter().any(|&cell| raster.holds(cell)) {
+            refuse_if_in_degrees(&points, noun, lines, near)?;
+        }
+        frame.transform(lines.frame(), &mut points)?;
+        spots.extend(group.iter().zip(points).zip(cells).map(|((site, point), cell)| spot(site, point, cell)));
+    }
+    warnings.left_out(noun, "past the end of every line", past_ends.into_iter());
+    Ok(spots)
+}
+
+fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2], Cell)>> {
+    /// A distance that is rounded, as in a printed table, may be this many metres past an end.
+    const ROUNDING: f64 = 1.0;
+    let (distance, mut places) = (site.units().distance_in(Units::METRES, distance), Vec::new());
+    for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
+        let (length, is_own) =
+            (profile.chain.length(), site.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id)));
+        if is_own && (-ROUNDING..=length + ROUNDING).contains(&distance) {
+            let (points, cells) = drape.places(&[distance.clamp(0.0, length)])?;
+            places.push((points[0], cells[0]));
+        }
+    }
+    Ok(places)
+}
+
+fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Cell) -> Result<()> {
+    if lines.frame().is_on_earth() && lines.frame().turn().is_none() {
+        let cells = lines.raster.cells_of(points, &Frame::parse(Some("EPSG:4326"))?, near)?;
+        if cells.into_iter().any(|cell| lines.raster.holds(cell)) {
+            fail!(Input, "each {noun} is off the raster; as degrees they would fit, so try --points-crs EPSG:4326");
+        }
+    }
+    Ok(())
+}
+
+/// Each is kept once, however many lines share it.
+#[derive(Default)]
+pub(super) struct Warnings(pub Vec<String>);
+
+impl Warnings {
+    pub fn add(&mut self, warning: String) {
+        if !self.0.contains(&warning) {
+            self.0.push(warning);
+        }
+    }
+
+    pub fn of_origins<'a>(
+        &mut self,
+        origins: impl Iterator<Item = &'a Option<std::sync::Arc<crate::options::Origin>>>,
+    ) {
+        origins.flatten().flat_map(|origin| origin.warnings_for(Units::METRES)).for_each(|warning| self.add(warning));
+    }
+
+    pub fn left_out(&mut self, noun: &str, reason: &str, places: impl Iterator<Item = String>) {
+        let places: Vec<String> = places.collect();
+        if !places.is_empty() {
+            let (examples, more) =
+                (places[..places.len().min(3)].join("; "), if places.len() > 3 { "; and more" } else { "" });
+            self.add(format!("left out {} {noun}(s) {reason}: {examples}{more}", places.len()));
+        }
+    }
+}
+
+pub(super) fn describe(post: &Post) -> String {
+    format!("({}, {})", Number(post.point[0]), Number(post.point[1]))
+}

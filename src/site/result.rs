@@ -1,0 +1,138 @@
+//! What a siting says.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::options::Options;
+use crate::plan::{Blind, Status};
+use crate::profile::{Profile, Skipped};
+use crate::sight::Side;
+
+/// Guards anywhere on the map, and what they see of a whole network.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Siting {
+    /// What is known of the cost.
+    pub status: Status,
+    /// The total cost of the guards. Each costs 1 unless its site says otherwise; existing ones cost 0.
+    pub cost: f64,
+    /// No choice among the candidates that covers as much costs less. It is 0 for a layout that was only assessed.
+    pub lower_bound: f64,
+    /// The share of the lines' length that is seen from every side required. Ignored stretches do not count.
+    pub covered: f64,
+    /// The length of all the lines, in metres.
+    pub length: f64,
+    /// Among how many sites the guards were chosen. It is 0 for a layout that was only assessed.
+    pub candidates: usize,
+    /// All guards, existing ones too: along their nearest lines, or for a layout in the order given.
+    pub guards: Vec<SitedGuard>,
+    /// The lines, in the order of their source.
+    pub lines: Vec<SitedLine>,
+    /// What looked wrong in the input, or limits the answer.
+    pub warnings: Vec<String>,
+    /// The lines that were unusable.
+    pub skipped: Vec<Skipped>,
+    /// The options that it was made with, less the site rules.
+    pub(crate) model: Options,
+    pub(crate) crs: Option<Arc<str>>,
+}
+
+/// One guard of a siting.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SitedGuard {
+    /// Its number, from 1.
+    pub id: usize,
+    /// Its x in the lines' CRS.
+    pub x: f64,
+    /// Its y, likewise.
+    pub y: f64,
+    /// The elevation of the ground at its foot.
+    pub elevation: f64,
+    /// The height of its eye above the ground.
+    pub mast: f64,
+    /// What it adds to the cost.
+    pub cost: f64,
+    /// Whether it was among the `existing` guards.
+    pub existing: bool,
+    /// In an assessed layout, whether it can go. All such guards can go together.
+    pub spare: bool,
+    /// The id of the line that is nearest to it.
+    pub line: usize,
+    /// How far along that line the nearest point is.
+    pub distance: f64,
+    /// How far it is from that point: positive on the left of the way of travel, and negative on the right.
+    pub offset: f64,
+    /// For each side, the longest stretch that no other guard watches, if there is one.
+    pub alone: Vec<Watch>,
+    /// What it watches.
+    pub watches: Vec<Watch>,
+}
+
+/// A part of one line, as seen from one side.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Watch {
+    /// The line's id.
+    pub line: usize,
+    /// The distance at which it starts.
+    pub from: f64,
+    /// The distance at which it ends.
+    pub to: f64,
+    /// The side from which it is watched.
+    pub side: Side,
+}
+
+/// One line of a siting.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SitedLine {
+    /// Its place among the lines of its source, from 0.
+    pub id: usize,
+    /// Its name.
+    pub name: String,
+    /// Its length in metres.
+    pub length: f64,
+    /// The share of it that is seen from every side required.
+    pub covered: f64,
+    /// What is not seen, side by side, in order along it.
+    pub blind: Vec<Blind>,
+    /// The ground under it.
+    #[serde(skip)]
+    pub profile: Profile,
+}
+
+impl Siting {
+    /// The CRS of the guards' coordinates, as WKT.
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
+    }
+
+    /// The line of an id that a guard names.
+    pub(crate) fn line(&self, id: usize) -> &SitedLine {
+        &self.lines[self.lines.partition_point(|line| line.id < id)]
+    }
+}
+
+/// How far a siting has got. It shows as `best plan 26, bound 24`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// The share of the work that is done, from 0 to 1.
+    pub share: f64,
+    /// The cost of the best complete plan, once there is one.
+    pub cost: Option<f64>,
+    /// No plan costs less.
+    pub lower_bound: f64,
+}
+
+/// Hears how far a siting has got, and returns `false` to cancel. It is only ever called on the thread that
+/// started the work.
+pub type SitingProgress<'a> = &'a mut dyn FnMut(Standing) -> bool;
+
+impl std::fmt::Display for Standing {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.cost.map_or(Ok(()), |cost| write!(f, "best plan {}, bound {}", cost as f32, self.lower_bound as f32))
+    }
+}

@@ -1,0 +1,108 @@
+//! The rules that bar a new guard from a place: `forbid`, `allow` and `max-slope`.
+
+use geo::{BoundingRect, Intersects};
+use geo_types::{Coord, Polygon};
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::lines::Lines;
+use super::places::{Post, Warnings};
+use crate::dem::crs::nearest_turn;
+use crate::error::{Result, fail};
+use crate::options::{Options, Shape, Zone};
+use crate::profile::zones;
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// Whether any rule limits where new guards stand.
+pub(super) fn are_set(options: &Options) -> bool {
+    options.sites.is_some() || !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
+}
+
+pub(super) fn apply(
+    posts: &mut Vec<Post>,
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<()> {
+    warnings.of_origins(options.forbid.iter().chain(options.allow.iter().flatten()).map(|zone| &zone.origin));
+    if !options.forbid.is_empty() {
+        let forbidden = in_zones(posts, &options.forbid, lines, control)?;
+        if !forbidden.contains(&true) {
+            warnings.add("no zone to forbid holds a place where a guard could stand".into());
+        }
+        keep(posts, forbidden.into_iter().map(|is_forbidden| !is_forbidden));
+    }
+    if let Some(zones) = &options.allow {
+        let allowed = in_zones(posts, zones, lines, control)?;
+        if !allowed.contains(&true) {
+            warnings.add("no zone to allow holds a place where a guard could stand; guards stay on the lines unless --corridor is set".into());
+        }
+        keep(posts, allowed.into_iter());
+    }
+    if let Some(steepest) = options.max_slope {
+        let slopes = lines.raster.slopes(&memory::collect(posts.iter().map(|post| &post.station))?, control)?;
+        keep(posts, slopes.into_iter().map(|slope| slope <= steepest + 1e-9));
+    }
+    Ok(())
+}
+
+fn keep(posts: &mut Vec<Post>, mut verdicts: impl Iterator<Item = bool>) {
+    posts.retain(|_| verdicts.next().unwrap_or(false));
+}
+
+/// Whether each place is in a polygon, or has its nearest point of a line in a stretch.
+fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
+    let mut inside = vec![false; posts.len()];
+    let (stretches, areas): (Vec<&Zone>, Vec<&Zone>) =
+        zones.iter().partition(|zone| matches!(zone.shape, Shape::Stretch(..)));
+    if !stretches.is_empty() {
+        let stretches: Vec<Zone> = stretches.into_iter().cloned().collect();
+        let of_line = |profile| zones::find(profile, &stretches, control);
+        let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
+        for (post, inside) in posts.iter().zip(&mut inside) {
+            control.tick()?;
+            let beside = lines.beside(post.station.position);
+            *inside =
+                by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance));
+        }
+    }
+    let areas = areas
+        .into_iter()
+        .filter_map(|zone| if let Shape::Area(polygon, crs) = &zone.shape { Some((polygon, crs)) } else { None });
+    for group in Vec::from_iter(areas).chunk_by(|a, b| a.1 == b.1) {
+        let polygons: Vec<&Polygon> = group.iter().map(|area| area.0).collect();
+        mark_in_polygons(posts, &polygons, group[0].1.as_deref(), lines, &mut inside, control)?;
+    }
+    Ok(inside)
+}
+
+/// The places are moved into the polygons' CRS, in which the sides are straight.
+fn mark_in_polygons(
+    posts: &[Post],
+    polygons: &[&Polygon],
+    crs: Option<&str>,
+    lines: &Lines,
+    inside: &mut [bool],
+    control: &Control,
+) -> Result<()> {
+    let frame = if crs.is_some() { lines.raster.frame_of(crs)? } else { lines.frame().clone() };
+    let boxed = |&polygon| {
+        let bounds = Polygon::bounding_rect(polygon)?;
+        Some(GeomWithData::new(Rectangle::from_corners(<[f64; 2]>::from(bounds.min()), bounds.max().into()), polygon))
+    };
+    let tree = RTree::bulk_load(polygons.iter().filter_map(boxed).collect());
+    let (least, most) = (tree.root().envelope().lower(), tree.root().envelope().upper());
+    if frame.turn().is_some_and(|turn| least[1] < -turn / 4.0 || most[1] > turn / 4.0) {
+        fail!(Input, "{}", zones::NOT_DEGREES);
+    }
+    let mut points = memory::collect(posts.iter().map(|post| post.point))?;
+    lines.frame().transform(&frame, &mut points)?;
+    for ([x, y], inside) in points.into_iter().zip(inside).filter(|([x, _], _)| !x.is_nan()) {
+        control.tick()?;
+        let x = frame.turn().map_or(x, |turn| nearest_turn(x, (least[0] + most[0]) / 2.0, turn));
+        *inside = *inside || tree.locate_all_at_point([x, y]).any(|area| area.data.intersects(&Coord { x, y }));
+    }
+    Ok(())
+}
