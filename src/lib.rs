@@ -15,8 +15,8 @@
 //! # Ok::<(), terrainguard::Error>(())
 //! ```
 //!
-//! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file, and a
-//! [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
+//! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file; its
+//! [`site`](Network::site) lets masts stand anywhere and serve them all. A [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
 
 mod chain;
 mod cover;
@@ -29,6 +29,7 @@ mod plan;
 mod profile;
 mod read;
 mod sight;
+mod site;
 mod solve;
 mod support;
 pub mod two_sided;
@@ -37,12 +38,13 @@ mod write;
 pub use chain::MAX_SAMPLES;
 pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Network, Outcome, Skipped};
+pub use network::{Network, Outcome};
 pub use options::{Cover, Curvature, Decimal, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
 pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
-pub use profile::Profile;
+pub use profile::{Profile, Skipped};
 pub use sight::Side;
 pub use sight::terrain::Cause;
+pub use site::{SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};

@@ -1,13 +1,16 @@
 //! Every line of a source in one call.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use crate::dem::{Drape, Line, Raster, Region};
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Error, ErrorKind, Result, error, fail};
+use crate::options::spec::Job;
 use crate::options::{Options, Site};
 use crate::plan::{Plan, check_under, plan_under};
-use crate::profile::Profile;
+use crate::profile::{Profile, Skipped};
 use crate::read::LineSource;
+use crate::site::{self, Siting, SitingProgress, Standing, Task};
 use crate::support::parallel;
 use crate::support::progress::{Control, Progress};
 
@@ -19,23 +22,19 @@ use crate::support::progress::{Control, Progress};
 #[derive(Clone, Debug)]
 pub struct Network {
     raster: Option<Raster>,
-    source: PathBuf,
+    source: Source,
 }
 
-/// A line that gave no result.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Skipped {
-    /// Its name.
-    pub line: String,
-    /// What was wrong with it.
-    pub error: Error,
+enum Source {
+    Named(PathBuf),
+    Listed(Vec<Line>),
 }
 
 /// What became of one line.
 pub type Outcome<T> = std::result::Result<T, Skipped>;
 
-enum Job {
+enum Item {
     Line(Line),
     Profile(Profile),
     Unreadable(String, Error),
@@ -44,12 +43,17 @@ enum Job {
 impl Network {
     /// The lines of a vector file, or of WKT or GeoJSON text. Each separate part of a feature is a line.
     pub fn of_lines(raster: &Raster, source: impl AsRef<Path>) -> Self {
-        Self { raster: Some(raster.clone()), source: source.as_ref().to_owned() }
+        Self { raster: Some(raster.clone()), source: Source::Named(source.as_ref().to_owned()) }
+    }
+
+    /// Lines that are already in memory.
+    pub fn from_lines(raster: &Raster, lines: impl IntoIterator<Item = Line>) -> Self {
+        Self { raster: Some(raster.clone()), source: Source::Listed(lines.into_iter().collect()) }
     }
 
     /// The profiles of a table, as [`Profile::read`] finds them.
     pub fn of_table(path: impl AsRef<Path>) -> Self {
-        Self { raster: None, source: path.as_ref().to_owned() }
+        Self { raster: None, source: Source::Named(path.as_ref().to_owned()) }
     }
 
     /// Takes each line's profile.
@@ -99,12 +103,69 @@ impl Network {
         )
     }
 
+    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines.
+    ///
+    /// ```no_run
+    /// use terrainguard::{Network, Options, Raster};
+    ///
+    /// let mut options = Options::default();
+    /// (options.mast, options.range, options.corridor) = (15.0, Some(3000.0), Some(500.0));
+    /// let siting = Network::of_lines(&Raster::open("dem.tif", &options)?, "roads.gpkg").site(&options, None)?;
+    /// println!("{} masts, and no fewer than {}", siting.guards.len(), siting.lower_bound);
+    /// # Ok::<(), terrainguard::Error>(())
+    /// ```
+    pub fn site(&self, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
+        self.on_the_map(Job::Site, options, progress, site::site)
+    }
+
+    /// Reports what guards see of all the lines from where they stand, and which of them could go.
+    pub fn assess(&self, guards: &[Site], options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
+        self.on_the_map(Job::Assess, options, progress, |profiles, task| site::assess(profiles, guards, task))
+    }
+
+    fn on_the_map(
+        &self,
+        job: Job,
+        options: &Options,
+        mut progress: Option<SitingProgress>,
+        work: impl FnOnce(Vec<Profile>, &Task) -> Result<Siting>,
+    ) -> Result<Siting> {
+        options.validate_for(job)?;
+        let Some(raster) = &self.raster else {
+            fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
+        };
+        let (deadline, latest) = (options.deadline(), Cell::new((None, 0.0)));
+        let mut relay = |share: f64| {
+            let (cost, lower_bound) = latest.get();
+            progress.as_mut().is_none_or(|progress| progress(Standing { share, cost, lower_bound }))
+        };
+        let control = &Control::new(&mut relay);
+        let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
+        let with_ground = |profile: Profile, _, _: &Control| profile.require_ground(2).map(|()| profile);
+        let keep = |outcome: Outcome<Profile>| match outcome {
+            Ok(profile) => crate::support::memory::push(&mut profiles, profile),
+            Err(line) => crate::support::memory::push(&mut skipped, line),
+        };
+        control.stage(0.0, 0.02, || self.run(options, control, 1.0, with_ground, keep))?;
+        let announce = &|cost: f64, bound: f64| latest.set((Some(cost), bound));
+        let siting =
+            control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
+        Ok(Siting { skipped, ..siting })
+    }
+
+    fn lines(&self, options: &Options) -> Result<LineSource> {
+        match &self.source {
+            Source::Named(name) => LineSource::open(name, options),
+            Source::Listed(lines) => Ok(LineSource::of(lines.clone())),
+        }
+    }
+
     /// Reads the buildings near all the lines in one pass over their file.
     fn read_buildings(&self, options: &Options, control: &Control) -> Result<()> {
         let Some(raster) = self.raster.as_ref().filter(|raster| raster.has_buildings()) else { return Ok(()) };
         options.validate()?;
         let mut region = Region::default();
-        LineSource::open(&self.source, options)?.each(&mut |found| {
+        self.lines(options)?.each(&mut |found| {
             control.tick()?;
             // A line that is unusable is reported in its turn.
             let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
@@ -123,30 +184,30 @@ impl Network {
         mut each: impl FnMut(Outcome<T>) -> Result<()>,
     ) -> Result<()> {
         options.validate()?;
-        let (lines, profiles) = match self.raster {
-            Some(_) => (Some(LineSource::open(&self.source, options)?), Vec::new()),
-            None => (None, Profile::read(&self.source, options)?),
+        let (lines, profiles) = match (&self.raster, &self.source) {
+            (None, Source::Named(table)) => (None, Profile::read(table, options)?),
+            _ => (Some(self.lines(options)?), Vec::new()),
         };
         let count = lines.as_ref().map_or(profiles.len(), LineSource::count);
         let threads = parallel::thread_count(options.threads);
         let side_by_side = threads.min(count).max(1);
 
-        let source = |feed: &mut dyn FnMut(Job) -> Result<()>| match lines {
+        let source = |feed: &mut dyn FnMut(Item) -> Result<()>| match lines {
             Some(lines) => lines
-                .each(&mut |found| feed(found.map_or_else(|(name, error)| Job::Unreadable(name, error), Job::Line))),
-            None => profiles.into_iter().try_for_each(|profile| feed(Job::Profile(profile))),
+                .each(&mut |found| feed(found.map_or_else(|(name, error)| Item::Unreadable(name, error), Item::Line))),
+            None => profiles.into_iter().try_for_each(|profile| feed(Item::Profile(profile))),
         };
-        let work = |job: Job, control: &Control| {
-            let readable = !matches!(job, Job::Unreadable(..));
+        let work = |job: Item, control: &Control| {
+            let readable = !matches!(job, Item::Unreadable(..));
             let (line, profile) = match (job, &self.raster) {
-                (Job::Line(line), Some(raster)) => (
+                (Item::Line(line), Some(raster)) => (
                     line.name.clone(),
                     control
                         .stage(0.0, reading, || Profile::cut(raster, &line, options, threads / side_by_side, control)),
                 ),
-                (Job::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
-                (Job::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
-                (Job::Unreadable(name, error), _) => (name, Err(error)),
+                (Item::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
+                (Item::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
+                (Item::Unreadable(name, error), _) => (name, Err(error)),
             };
             let result = profile
                 .and_then(|profile| control.stage(reading, 1.0, || work(profile, threads / side_by_side, control)));

@@ -1,0 +1,223 @@
+//! Terrain sight between places anywhere on the map and every line.
+//!
+//! Each side that is required has a [lane](lanes) of its own.
+
+use super::clusters::Clusters;
+use super::lines::{Lines, metres};
+use super::places::Post;
+use crate::error::Result;
+use crate::options::Options;
+use crate::sight::terrain::{Aspect, End, Excuse, Intervals, Leg, Observer, Scene, Stand, Tolerance};
+use crate::sight::{Optics, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
+use crate::solve::{Visibility, Workers, lanes};
+use crate::support::progress::Control;
+use crate::support::spans::Whole;
+use crate::support::{memory, parallel};
+
+/// A blind stretch is only rounding up to this many metres.
+const SLIVER: f64 = 0.01;
+
+pub(super) fn is_sliver((from, to): TickSpan) -> bool {
+    metres(to - from) <= SLIVER
+}
+
+pub(super) struct Watching<'a> {
+    pub lines: &'a Lines<'a>,
+    pub scene: Scene<'a>,
+    pub optics: Optics,
+    pub sides: &'static [Side],
+    pub aspect: Aspect,
+    /// Every line's legs in order, each after its line's number.
+    pub legs: Vec<(usize, Leg)>,
+    leg_clusters: Clusters,
+    longest_leg: f64,
+    pub threads: usize,
+}
+
+/// The clusters of a search within this range should be no wider.
+fn cluster_radius(optics: Optics) -> f64 {
+    (optics.range / 8.0).clamp(1.0, 500.0)
+}
+
+impl<'a> Watching<'a> {
+    pub fn new(
+        lines: &'a Lines<'a>,
+        scene: Scene<'a>,
+        options: &Options,
+        threads: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let optics = Optics {
+            target: options.target,
+            min_range: options.min_range,
+            range: options.max_range(),
+            drop: scene.drop,
+            samples: false,
+        };
+        let track = |&line: &usize, control: &Control| {
+            lines.drapes[line].track(&lines.profiles[line].chain, &scene, optics.target, control)
+        };
+        let mut legs = Vec::new();
+        for (line, track) in
+            parallel::map(threads, control, &Vec::from_iter(0..lines.drapes.len()), track)?.into_iter().enumerate()
+        {
+            memory::reserve(&mut legs, track.legs.len())?;
+            legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
+        }
+        Ok(Self {
+            lines,
+            scene,
+            optics,
+            sides: Side::required_by(options.sides),
+            aspect: Aspect::new(options.aspect.unwrap_or(90.0)),
+            leg_clusters: Clusters::new(legs.iter().map(|(_, leg)| leg.middle()), cluster_radius(optics)),
+            longest_leg: legs.iter().map(|(_, leg)| leg.length()).fold(0.0, f64::max),
+            legs,
+            threads,
+        })
+    }
+
+    pub fn observer<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> Observer<'o, 'c> {
+        Observer::new(&self.scene, self.optics, stand, control)
+    }
+
+    /// Ticks of the lines, in every lane.
+    pub fn in_all_lanes(&self, ticks: &Ticks) -> Ticks {
+        (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
+    }
+
+    /// The leg that holds a tick of the lines, and the tick's distance along its line.
+    pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
+        let (line, distance) = self.lines.locate(at);
+        let (own, leg) = self.legs.get(self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, distance)))?;
+        (*own == line && leg.from <= distance).then_some((leg, distance))
+    }
+
+    fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
+        eye.station.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
+    }
+
+    pub fn view(&self, post: &Post, control: &Control) -> Result<Ticks> {
+        let (mut observer, eye) = (self.observer(Stand::Eye, control), post.eye());
+        if observer.is_enclosed(eye, Tolerance::WITNESS)? {
+            return Ok(Ticks::default());
+        }
+        let mut seen = vec![Ticks::default(); self.sides.len()];
+        let near = self.leg_clusters.within(self.optics.range + self.longest_leg, eye.station.position);
+        for (line, leg) in near.map(|index| &self.legs[index]).filter(|(_, leg)| self.is_in_range(eye, leg)) {
+            let parts = observer.view_leg(
+                eye,
+                leg,
+                &Intervals::one(leg.from, leg.to),
+                Excuse::default(),
+                Tolerance::WATCHED,
+            )?;
+            for (&side, seen) in self.sides.iter().zip(&mut seen).filter(|_| !parts.is_empty()) {
+                for &stretch in leg.faced(eye.station.position, side, self.aspect, &parts).iter() {
+                    let (from, to) = self.lines.span(*line, stretch);
+                    seen.push(from, to);
+                }
+            }
+        }
+        Ok(seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect())
+    }
+
+    pub fn views(&self, posts: &[Post], control: &Control) -> Result<Vec<Ticks>> {
+        Workers { threads: self.threads, microseconds: 1000.0 }.views(
+            posts,
+            |post, control| self.view(post, control),
+            control,
+        )
+    }
+}
+
+/// What the candidates see.
+pub(super) struct Candidates<'a> {
+    pub watching: &'a Watching<'a>,
+    pub posts: Vec<Post>,
+    pub clusters: Clusters,
+}
+
+impl<'a> Candidates<'a> {
+    /// None of `posts` may be enclosed.
+    pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>) -> Self {
+        let clusters = Clusters::new(posts.iter().map(|post| post.station.position), cluster_radius(watching.optics));
+        Self { watching, posts, clusters }
+    }
+
+    /// The threads, and what one question takes, going by how many candidates are in range of a few legs.
+    pub fn workers(&self) -> Workers {
+        let Watching { legs, optics, threads, .. } = self.watching;
+        let some = legs.iter().step_by(legs.len().div_ceil(50).max(1));
+        let counts = Vec::from_iter(some.map(|(_, leg)| self.clusters.within(optics.range, leg.middle()).count()));
+        Workers {
+            threads: *threads,
+            microseconds: 20.0 + 0.15 * counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64,
+        }
+    }
+
+    /// What of `wanted` some candidate sees.
+    pub fn seeable(&self, wanted: &Ticks, control: &Control) -> Result<Ticks> {
+        let Watching { legs, lines, sides, threads, .. } = self.watching;
+        let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
+            let (mut observer, mut seeable) = (self.watching.observer(Stand::Target, control), Vec::new());
+            for ((line, leg), (lane, &side)) in
+                batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
+            {
+                let whole: Ticks = lanes::put(&[lines.span(*line, (leg.from, leg.to))], lane).collect();
+                if whole.first().is_some_and(|&(from, to)| !wanted.meeting(from, to).is_empty()) {
+                    let unseen = self.unseeable_on(leg, side, &mut observer)?;
+                    let unseen = Vec::from_iter(unseen.iter().map(|&stretch| lines.span(*line, stretch)));
+                    seeable.extend_from_slice(&whole.minus(&lanes::put(&unseen, lane).collect()));
+                }
+            }
+            Ok(seeable)
+        };
+        let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
+        Ok(Ticks::from_iter(found.into_iter().flatten()).intersection(wanted))
+    }
+
+    /// The nearest candidates see the most, and leave the others little to look at.
+    fn unseeable_on(&self, leg: &Leg, side: Side, observer: &mut Observer) -> Result<Intervals> {
+        let (watching, mut rest) = (self.watching, Intervals::one(leg.from, leg.to));
+        for post in
+            self.clusters.outward(watching.optics.range + leg.length(), leg.middle()).flat_map(|run| &self.posts[run])
+        {
+            let parts = leg.faced(post.station.position, side, watching.aspect, &rest);
+            if parts.is_empty() || !watching.is_in_range(post.eye(), leg) {
+                continue;
+            }
+            let seen = observer.view_leg(post.eye(), leg, &parts, Excuse::default(), Tolerance::SEEABLE)?;
+            seen.iter().for_each(|&(from, to)| rest.remove(from, to));
+            if !seen.is_empty() && rest.iter().all(|(from, to)| to - from < SLIVER / 10.0) {
+                return Ok(Intervals::default());
+            }
+        }
+        Ok(rest)
+    }
+}
+
+impl Visibility for Candidates<'_> {
+    fn view(&self, site: SiteId, control: &Control) -> Result<Ticks> {
+        self.watching.view(&self.posts[site.index()], control)
+    }
+
+    fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet> {
+        let (watching, (lane, at), mut found) = (self.watching, lanes::split(at), SiteSet::default());
+        let Some((leg, distance)) = watching.leg_at(at) else { return Ok(found) };
+        let (mut observer, over) = (watching.observer(Stand::Target, control), leg.station_at(distance));
+        for index in self.clusters.within(watching.optics.range + 1.0, over.position) {
+            let (post, site) = (&self.posts[index], SiteId(index as u32));
+            if leg.is_faced_at(distance, post.station.position, watching.sides[lane], watching.aspect)
+                && observer.sees(post.eye(), &over, Tolerance::WITNESS, Excuse::default())?
+            {
+                found.push(site, site.next());
+            }
+        }
+        Ok(found)
+    }
+
+    fn is_sliver(&self, span: TickSpan) -> bool {
+        is_sliver(span)
+    }
+}
