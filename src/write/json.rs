@@ -1,10 +1,12 @@
-//! The plan JSON, schema 1.
+//! The JSON of plans and of a siting, schema 1.
 
 use std::io::Write;
 
 use serde::Serialize;
 
+use crate::options::Options;
 use crate::plan::{Blind, Guard, Plan, Status};
+use crate::site::{SitedGuard, SitedLine, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 
@@ -41,6 +43,47 @@ struct Model {
     refraction: f64,
 }
 
+impl Model {
+    fn of(model: &Options) -> Self {
+        Self {
+            sides: model.sides.to_string(),
+            cover: model.cover.to_string(),
+            mast: model.mast,
+            target: model.target,
+            range: model.range,
+            min_range: model.min_range,
+            curvature: model.curvature.to_string(),
+            refraction: model.refraction_on(None),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct SitingRecord<'a> {
+    status: Status,
+    count: usize,
+    cost: f64,
+    lower_bound: f64,
+    covered: f64,
+    length: f64,
+    candidates: usize,
+    crs: Option<&'a str>,
+    z_unit: Option<String>,
+    z_unit_source: Option<&'a str>,
+    model: SitingModel,
+    guards: &'a [SitedGuard],
+    lines: &'a [SitedLine],
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct SitingModel {
+    #[serde(flatten)]
+    of_plans: Model,
+    aspect: f64,
+    corridor: f64,
+}
+
 #[derive(Serialize)]
 pub(super) struct SkippedRecord {
     pub line: String,
@@ -48,7 +91,7 @@ pub(super) struct SkippedRecord {
 }
 
 pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> std::io::Result<()> {
-    let (profile, model) = (&plan.profile, &plan.model);
+    let profile = &plan.profile;
     let record = PlanRecord {
         line: profile.name(),
         line_id,
@@ -63,16 +106,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
         candidates: plan.candidates,
         z_unit: profile.z_unit().map(|(unit, _)| unit.to_string()),
         z_unit_source: profile.z_unit().map(|(_, source)| source),
-        model: Model {
-            sides: model.sides.to_string(),
-            cover: model.cover.to_string(),
-            mast: model.mast,
-            target: model.target,
-            range: model.range,
-            min_range: model.min_range,
-            curvature: model.curvature.to_string(),
-            refraction: model.refraction_on(None),
-        },
+        model: Model::of(&plan.model),
         guards: &plan.guards,
         blind: &plan.blind,
         warnings: &plan.warnings,
@@ -80,8 +114,35 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
     Ok(serde_json::to_writer(out, &record)?)
 }
 
-pub(super) fn write_closing(out: &mut dyn Write, skipped: &[SkippedRecord]) -> std::io::Result<()> {
-    out.write_all(b"\n], \"skipped\": ")?;
+/// All but the closing.
+pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Result<()> {
+    let (model, z_unit) = (&siting.model, siting.lines.first().and_then(|line| line.profile.z_unit()));
+    let record = SitingRecord {
+        status: siting.status,
+        count: siting.guards.len(),
+        cost: siting.cost,
+        lower_bound: siting.lower_bound,
+        covered: siting.covered,
+        length: siting.length,
+        candidates: siting.candidates,
+        crs: siting.crs(),
+        z_unit: z_unit.map(|(unit, _)| unit.to_string()),
+        z_unit_source: z_unit.map(|(_, source)| source),
+        model: SitingModel {
+            of_plans: Model::of(model),
+            aspect: model.aspect.unwrap_or(90.0),
+            corridor: model.corridor.unwrap_or(0.0),
+        },
+        guards: &siting.guards,
+        lines: &siting.lines,
+        warnings: &siting.warnings,
+    };
+    out.write_all(b"{\"schema\": 1, \"siting\":\n")?;
+    Ok(serde_json::to_writer(out, &record)?)
+}
+
+pub(super) fn write_closing(out: &mut dyn Write, ends_a_list: bool, skipped: &[SkippedRecord]) -> std::io::Result<()> {
+    write!(out, "\n{}, \"skipped\": ", if ends_a_list { "]" } else { "" })?;
     serde_json::to_writer(&mut *out, skipped)?;
     out.write_all(b"}\n")
 }

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
 
-/// One way of showing a plan on a map.
+/// One way of showing a plan or a siting on a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layer {
@@ -12,11 +12,12 @@ pub enum Layer {
     Guards,
     /// A line for each blind stretch.
     Blind,
-    /// The whole line, with the plan's totals.
+    /// Each whole line, with its totals.
     Line,
     /// A line for each stretch that each guard watches.
     Coverage,
-    /// A straight line from each guard to the far end of each stretch that it watches.
+    /// A straight line from each guard to each stretch that it watches: in a plan to its far end, and in a siting to
+    /// its middle.
     SightLines,
 }
 
@@ -206,7 +207,7 @@ pub(super) fn far_end(guard: &Guard, stretch: &Stretch) -> f64 {
 }
 
 /// The part of the line between two distances, on the map.
-fn path(profile: &Profile, from: f64, to: f64) -> Vec<[f64; 2]> {
+pub(super) fn path(profile: &Profile, from: f64, to: f64) -> Vec<[f64; 2]> {
     let (first, end) = (
         profile.chain.distance.partition_point(|&at| at <= from),
         profile.chain.distance.partition_point(|&at| at < to),
@@ -219,30 +220,36 @@ impl Plan {
     /// One layer as a GeoJSON feature collection, in the line's CRS. Where the profile has no place on
     /// the map, the geometries are null.
     pub fn to_geojson(&self, layer: Layer) -> Result<String> {
-        let schema = layer.schema();
-        let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
-        layer.each_row(self, self.profile.id, &mut |row| {
-            let geometry = row.shape.first().map(|first| match schema.points {
-                true => serde_json::json!({"type": "Point", "coordinates": first}),
-                false => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
-            });
-            let properties: Vec<String> = schema
-                .fields
-                .iter()
-                .zip(&row.values)
-                .map(|(field, value)| format!("\"{}\":{}", field.0, serde_json::json!(value)))
-                .collect();
-            let separator = if text.ends_with(b"[") { "" } else { "," };
-            let feature = format!(
-                "{separator}{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{{}}}}}",
-                serde_json::json!(geometry),
-                properties.join(",")
-            );
-            crate::support::memory::reserve(&mut text, feature.len() + 2)?;
-            text.extend(feature.bytes());
-            Ok(())
-        })?;
-        text.extend(b"]}");
-        Ok(String::from_utf8(text).unwrap_or_default())
+        geojson(layer.schema(), |visit| layer.each_row(self, self.profile.id, visit))
     }
+}
+
+pub(super) fn geojson(
+    schema: &Schema,
+    each_row: impl FnOnce(&mut dyn FnMut(Row) -> Result<()>) -> Result<()>,
+) -> Result<String> {
+    let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
+    each_row(&mut |row| {
+        let geometry = row.shape.first().map(|first| match schema.points {
+            true => serde_json::json!({"type": "Point", "coordinates": first}),
+            false => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
+        });
+        let properties: Vec<String> = schema
+            .fields
+            .iter()
+            .zip(&row.values)
+            .map(|(field, value)| format!("\"{}\":{}", field.0, serde_json::json!(value)))
+            .collect();
+        let separator = if text.ends_with(b"[") { "" } else { "," };
+        let feature = format!(
+            "{separator}{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{{}}}}}",
+            serde_json::json!(geometry),
+            properties.join(",")
+        );
+        crate::support::memory::reserve(&mut text, feature.len() + 2)?;
+        text.extend(feature.bytes());
+        Ok(())
+    })?;
+    text.extend(b"]}");
+    Ok(String::from_utf8(text).unwrap_or_default())
 }

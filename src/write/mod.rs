@@ -6,6 +6,7 @@ mod json;
 mod layers;
 #[cfg(feature = "gdal")]
 mod ogr;
+mod siting_layers;
 mod staging;
 mod svg;
 mod writer;

@@ -1,4 +1,4 @@
-//! Saving plans and profiles, one at a time, in any format.
+//! Saving plans, profiles and sitings, one at a time, in any format.
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -12,6 +12,7 @@ use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::plan::Plan;
 use crate::profile::Profile;
+use crate::site::Siting;
 use crate::support::formula;
 
 /// The endings of pictures that are not SVG.
@@ -21,11 +22,11 @@ const PICTURES: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp",
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// `.json`: plans, in full.
+    /// `.json`: plans or a siting, in full.
     Json,
     /// `.csv`: the guards of plans, or the samples of profiles.
     Csv,
-    /// `.svg`: a plot of each of the first 20 plans.
+    /// `.svg`: a plot of each of the first 20 plans, or the map of a siting.
     Svg,
     /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
     GeoPackage,
@@ -69,7 +70,15 @@ impl Format {
     }
 }
 
-/// Takes either plans or profiles, and holds none of them.
+/// What an output holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    Plans,
+    Profiles,
+    Siting,
+}
+
+/// Takes plans, or profiles, or one siting, and holds none of them.
 ///
 /// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
 /// was. It refuses to replace a file that a plan or profile was read from.
@@ -79,8 +88,8 @@ pub struct Writer<'a> {
     vector: Option<VectorFile>,
     /// Declared after what writes into it, so that it is dropped last.
     staging: Option<Staging>,
-    /// What the first item fixed: whether it was a plan, and its CRS.
-    first: Option<(bool, Option<Arc<str>>)>,
+    /// What the first item fixed: its kind, and its CRS.
+    first: Option<(Holds, Option<Arc<str>>)>,
     plots: svg::Sheet,
     skipped: Vec<json::SkippedRecord>,
     /// The id of the line that was added last.
@@ -148,24 +157,44 @@ impl<'a> Writer<'a> {
     /// Adds a plan.
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
         let layers = self.format.layers();
-        self.add(&plan.profile, true, &Vec::from_iter(layers.iter().map(|layer| layer.schema())), |writer, is_first| {
-            let line_id = writer.line_id;
-            match writer.format {
-                Format::Json => writer.write(|out| {
-                    out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
-                    json::write_plan(out, plan, line_id)
-                }),
-                Format::Svg => writer.plots.add(plan, line_id),
-                _ => layers.iter().enumerate().try_for_each(|(index, layer)| {
-                    layer.each_row(plan, line_id, &mut |row| writer.add_row(index, row))
-                }),
-            }
+        self.add(
+            &plan.profile,
+            Holds::Plans,
+            &Vec::from_iter(layers.iter().map(|layer| layer.schema())),
+            |writer, is_first| {
+                let line_id = writer.line_id;
+                match writer.format {
+                    Format::Json => writer.write(|out| {
+                        out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
+                        json::write_plan(out, plan, line_id)
+                    }),
+                    Format::Svg => writer.plots.add(plan, line_id),
+                    _ => layers.iter().enumerate().try_for_each(|(index, layer)| {
+                        layer.each_row(plan, line_id, &mut |row| writer.add_row(index, row))
+                    }),
+                }
+            },
+        )
+    }
+
+    /// Adds a siting, with the lines that it skipped. Nothing else may be added.
+    pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
+        let Some(first) = siting.lines.first() else { fail!(Argument, "the siting has no line") };
+        let layers = self.format.layers();
+        let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
+        siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
+        self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {
+            Format::Json => writer.write(|out| json::write_siting(out, siting)),
+            Format::Svg => writer.plots.add_siting(siting),
+            _ => (0..)
+                .zip(layers)
+                .try_for_each(|(index, layer)| layer.each_siting_row(siting, &mut |row| writer.add_row(index, row))),
         })
     }
 
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
-        self.add(profile, false, &[&SAMPLES], |writer, _| match writer.format {
+        self.add(profile, Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
             Format::Json | Format::Svg => fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml"),
             _ => layers::each_sample(profile, writer.line_id, &mut |row| writer.add_row(0, row)),
         })
@@ -196,9 +225,10 @@ impl<'a> Writer<'a> {
     fn close(&mut self) -> Result<()> {
         let (format, skipped, plots) =
             (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.plots));
+        let has_plans = matches!(self.first, Some((Holds::Plans, _)));
         self.write(|out| {
             match format {
-                Format::Json => json::write_closing(out, &skipped)?,
+                Format::Json => json::write_closing(out, has_plans, &skipped)?,
                 Format::Svg => out.write_all(plots.finish().as_bytes())?,
                 _ => {}
             }
@@ -222,20 +252,20 @@ impl<'a> Writer<'a> {
     fn add(
         &mut self,
         profile: &Profile,
-        is_plan: bool,
+        holds: Holds,
         schemas: &[&'static Schema],
         body: impl FnOnce(&mut Self, bool) -> Result<()>,
     ) -> Result<()> {
         let is_first = self.first.is_none();
         // Lines from separate calls may all be the first of their sources.
         self.line_id = if is_first { profile.id } else { profile.id.max(self.line_id.saturating_add(1)) };
-        let outcome = self.admit(profile, is_plan, schemas).and_then(|()| body(self, is_first));
+        let outcome = self.admit(profile, holds, schemas).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
         outcome.map_err(|error| self.placed(error))
     }
 
     /// Checks that an item fits the output, and starts the output if it is the first.
-    fn admit(&mut self, profile: &Profile, is_plan: bool, schemas: &[&'static Schema]) -> Result<()> {
+    fn admit(&mut self, profile: &Profile, holds: Holds, schemas: &[&'static Schema]) -> Result<()> {
         profile
             .files
             .iter()
@@ -245,12 +275,15 @@ impl<'a> Writer<'a> {
             fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");
         }
         match &self.first {
-            Some((plans, _)) if *plans != is_plan => fail!(Argument, "plans and profiles cannot share a file"),
+            Some((known, _)) if [*known, holds].contains(&Holds::Siting) => {
+                fail!(Argument, "a siting cannot share a file")
+            }
+            Some((known, _)) if *known != holds => fail!(Argument, "plans and profiles cannot share a file"),
             Some((_, crs)) if !self.format.is_text() && *crs != profile.crs => {
                 fail!(Input, "line '{}' has another CRS than the lines before it", profile.name)
             }
             Some(_) => return Ok(()),
-            None => self.first = Some((is_plan, profile.crs.clone())),
+            None => self.first = Some((holds, profile.crs.clone())),
         }
         match (self.format, &self.staging) {
             (Format::Csv, _) => self.write(|out| writeln!(out, "{}", schemas[0].names().join(","))),
@@ -322,13 +355,24 @@ impl Write for Text<'_> {
     }
 }
 
+fn text_of(format: Format, add: impl FnOnce(&mut Writer) -> Result<()>) -> Result<String> {
+    let mut bytes = Vec::new();
+    let mut writer = Writer::to_stream(Text(&mut bytes), format)?;
+    add(&mut writer)?;
+    writer.finish()?;
+    String::from_utf8(bytes).map_err(|cause| error!(Internal, "{cause}"))
+}
+
 impl Plan {
     /// The plan as JSON, as CSV or as an SVG plot.
     pub fn to_text(&self, format: Format) -> Result<String> {
-        let mut bytes = Vec::new();
-        let mut writer = Writer::to_stream(Text(&mut bytes), format)?;
-        writer.add_plan(self)?;
-        writer.finish()?;
-        String::from_utf8(bytes).map_err(|cause| error!(Internal, "{cause}"))
+        text_of(format, |writer| writer.add_plan(self))
+    }
+}
+
+impl Siting {
+    /// The siting as JSON, its guards as CSV, or its map as SVG.
+    pub fn to_text(&self, format: Format) -> Result<String> {
+        text_of(format, |writer| writer.add_siting(self))
     }
 }

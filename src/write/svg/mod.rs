@@ -1,14 +1,17 @@
-//! A plot of a plan, as a self-contained SVG.
+//! A plot of a plan or a siting, as a self-contained SVG.
 //!
 //! Its size does not grow with the profile: whatever would fall on the same pixel is drawn once.
 
 mod canvas;
 mod map;
+mod network;
+mod panel;
 mod section;
 
 use crate::error::Result;
-use crate::options::{Cover, Sides};
-use crate::plan::{Guard, Plan, Status};
+use crate::options::{Cover, Options, Sides, Sight};
+use crate::plan::{Plan, Status};
+use crate::site::Siting;
 use canvas::{Canvas, grouped};
 
 const WIDTH: f64 = 960.0;
@@ -50,11 +53,46 @@ impl Sheet {
             title += &format!(" (line {line_id})");
         }
         canvas.text([LEFT, top + 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
-        canvas.text([LEFT, top + 48.0], "font-size=\"13\"", &verdict(plan));
-        canvas.text([LEFT, top + 65.0], "fill=\"#5f6770\"", &model(plan, unit));
+        canvas.text(
+            [LEFT, top + 48.0],
+            "font-size=\"13\"",
+            &verdict(plan.guards.len(), plan.cost, plan.status, plan.lower_bound, plan.candidates, plan.covered),
+        );
+        canvas.text([LEFT, top + 65.0], "fill=\"#5f6770\"", &model(&plan.model, plan.sight, unit));
         let bottom = section::draw(canvas, plan, top + 78.0, unit);
         let bottom = map::draw(canvas, plan, bottom, unit)?;
-        legend(canvas, plan, bottom + 16.0);
+        legend(
+            canvas,
+            &Vec::from_iter(plan.guards.iter().map(|guard| [guard.existing, guard.spare])),
+            true,
+            bottom + 16.0,
+        );
+        self.height = bottom + 36.0;
+        Ok(())
+    }
+
+    pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
+        let (canvas, &Siting { cost, status, lower_bound, candidates, covered, .. }) = (&mut self.canvas, siting);
+        let title = match &siting.lines[..] {
+            [only] => only.name.chars().take(80).collect(),
+            lines => {
+                format!("{} lines, {} km", grouped(lines.len() as f64), grouped((siting.length / 100.0).round() / 10.0))
+            }
+        };
+        canvas.text([LEFT, 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
+        canvas.text(
+            [LEFT, 48.0],
+            "font-size=\"13\"",
+            &verdict(siting.guards.len(), cost, status, lower_bound, candidates, covered),
+        );
+        canvas.text([LEFT, 65.0], "fill=\"#5f6770\"", &model(&siting.model, Sight::Terrain, " m"));
+        let bottom = network::draw(canvas, siting, 78.0)?;
+        legend(
+            canvas,
+            &Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare])),
+            false,
+            bottom + 16.0,
+        );
         self.height = bottom + 36.0;
         Ok(())
     }
@@ -77,24 +115,18 @@ impl Sheet {
     }
 }
 
-fn verdict(plan: &Plan) -> String {
-    let count = plan.guards.len();
-    let cost = if plan.cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(plan.cost)) };
-    let status = match plan.status {
-        Status::Optimal => format!("proven optimal among {} places", grouped(plan.candidates as f64)),
-        Status::Feasible => format!("no plan costs under {}", grouped(plan.lower_bound)),
+fn verdict(count: usize, cost: f64, status: Status, lower_bound: f64, candidates: usize, covered: f64) -> String {
+    let cost = if cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(cost)) };
+    let status = match status {
+        Status::Optimal => format!("proven optimal among {} places", grouped(candidates as f64)),
+        Status::Feasible => format!("no plan costs under {}", grouped(lower_bound)),
         Status::Checked => "as given".into(),
     };
-    let covered = (plan.covered * 1000.0).floor() / 10.0;
-    format!(
-        "{} guard{}{cost}, {status}; {covered}% of the line is covered",
-        grouped(count as f64),
-        if count == 1 { "" } else { "s" }
-    )
+    let covered = (covered * 1000.0).floor() / 10.0;
+    format!("{} guard{}{cost}, {status}; {covered}% covered", grouped(count as f64), if count == 1 { "" } else { "s" })
 }
 
-fn model(plan: &Plan, unit: &str) -> String {
-    let model = &plan.model;
+fn model(model: &Options, sight: Sight, unit: &str) -> String {
     let sides = match model.sides {
         Sides::Both => "from both sides",
         Sides::Forward => "looking forward",
@@ -107,18 +139,18 @@ fn model(plan: &Plan, unit: &str) -> String {
         "{what} seen {sides}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
         grouped(model.mast),
         grouped(model.target),
-        plan.sight
+        sight
     )
 }
 
-fn legend(canvas: &mut Canvas, plan: &Plan, y: f64) {
-    let any = |test: fn(&Guard) -> bool| plan.guards.iter().any(test);
+/// `guards` says of each whether it exists already, and whether it is spare.
+fn legend(canvas: &mut Canvas, guards: &[[bool; 2]], has_section: bool, y: f64) {
     let mut x = LEFT;
     let entries = [
-        ("ground", true),
+        ("ground", has_section),
         ("guard", true),
-        ("existing", any(|guard| guard.existing)),
-        ("spare", any(|guard| guard.spare)),
+        ("existing", guards.iter().any(|&[existing, _]| existing)),
+        ("spare", guards.iter().any(|&[_, spare]| spare)),
         ("sight line", true),
         ("blind", true),
         ("void", true),

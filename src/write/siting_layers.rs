@@ -1,0 +1,109 @@
+//! A siting as rows with a shape. Its layers join on `line_id`, and `guard` is a guard's `id`.
+
+use super::layers::Kind::{Real, Text, Whole};
+use super::layers::{Kind, Layer, Row, Schema, Value, geojson, path};
+use crate::error::Result;
+use crate::site::{SitedGuard, SitedLine, Siting, Watch};
+
+const WATCHED: &[(&str, Kind)] =
+    &[("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line", Text), ("line_id", Whole)];
+
+impl Layer {
+    pub(super) fn siting_schema(self) -> &'static Schema {
+        match self {
+            Self::Guards => &Schema {
+                name: "guards",
+                points: true,
+                fields: &[
+                    ("id", Whole),
+                    ("x", Real),
+                    ("y", Real),
+                    ("elevation", Real),
+                    ("mast", Real),
+                    ("cost", Real),
+                    ("existing", Whole),
+                    ("spare", Whole),
+                    ("distance", Real),
+                    ("offset", Real),
+                    ("line", Text),
+                    ("line_id", Whole),
+                ],
+            },
+            Self::Blind => &Schema {
+                name: "blind",
+                points: false,
+                fields: &[
+                    ("from", Real),
+                    ("to", Real),
+                    ("side", Text),
+                    ("reason", Text),
+                    ("line", Text),
+                    ("line_id", Whole),
+                ],
+            },
+            Self::Line => &Schema {
+                name: "line",
+                points: false,
+                fields: &[("length", Real), ("covered", Real), ("line", Text), ("line_id", Whole)],
+            },
+            Self::Coverage => &Schema { name: "coverage", points: false, fields: WATCHED },
+            Self::SightLines => &Schema { name: "sightlines", points: false, fields: WATCHED },
+        }
+    }
+
+    pub(super) fn each_siting_row(self, siting: &Siting, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+        let text = |value: &dyn ToString| Value::Text(value.to_string());
+        let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
+        let mut emit = |line: &SitedLine, shape: Vec<[f64; 2]>, values: &[Value]| {
+            visit(Row { shape, values: [values, &[text(&line.name), whole(line.id)]].concat() })
+        };
+        match self {
+            Self::Guards => siting.guards.iter().try_for_each(|guard| {
+                let numbers = [guard.x, guard.y, guard.elevation, guard.mast, guard.cost].map(real);
+                let flags = [guard.existing, guard.spare].map(|flag| whole(flag.into()));
+                let values =
+                    [&[whole(guard.id)], &numbers[..], &flags, &[real(guard.distance), real(guard.offset)]].concat();
+                emit(siting.line(guard.line), vec![[guard.x, guard.y]], &values)
+            }),
+            Self::Blind => {
+                let mut all = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));
+                all.try_for_each(|(line, blind)| {
+                    let values = [real(blind.from), real(blind.to), text(&blind.side), text(&blind.reason)];
+                    emit(line, path(&line.profile, blind.from, blind.to), &values)
+                })
+            }
+            Self::Line => siting.lines.iter().try_for_each(|line| {
+                emit(
+                    line,
+                    line.profile.positions().unwrap_or_default().to_vec(),
+                    &[real(line.length), real(line.covered)],
+                )
+            }),
+            Self::Coverage | Self::SightLines => {
+                let mut all =
+                    siting.guards.iter().flat_map(|guard| guard.watches.iter().map(move |watch| (guard, watch)));
+                all.try_for_each(|(guard, watch)| {
+                    let line = siting.line(watch.line);
+                    let shape = match self {
+                        Self::Coverage => path(&line.profile, watch.from, watch.to),
+                        _ => sight_line(siting, guard, watch).to_vec(),
+                    };
+                    emit(line, shape, &[whole(guard.id), real(watch.from), real(watch.to), text(&watch.side)])
+                })
+            }
+        }
+    }
+}
+
+/// From a guard to the middle of a stretch that it watches.
+pub(super) fn sight_line(siting: &Siting, guard: &SitedGuard, watch: &Watch) -> [[f64; 2]; 2] {
+    let eye = [guard.x, guard.y];
+    [eye, siting.line(watch.line).profile.position_at((watch.from + watch.to) / 2.0).unwrap_or(eye)]
+}
+
+impl Siting {
+    /// One layer as a GeoJSON feature collection, in the lines' CRS.
+    pub fn to_geojson(&self, layer: Layer) -> Result<String> {
+        geojson(layer.siting_schema(), |visit| layer.each_siting_row(self, visit))
+    }
+}
