@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
-use terrainguard::internal::{Job, Kind, OPTIONS, Spec, Topic};
+use terrainguard::internal::{Job, Kind, OPTIONS, Spec};
 use terrainguard::{Options, Result};
 
 use crate::console::Stdout;
 
 const EXAMPLES: &str = "Examples:
+  terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any -o masts.gpkg
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
   terrainguard check --dem dem.tif --line road.gpkg --guards cameras.gpkg --mast 6
   terrainguard profile --dem dem.tif --line 'LINESTRING (-84.4 36.6, -84.2 36.7)' --line-crs EPSG:4326
@@ -27,16 +28,6 @@ fn repeatable(flag: Arg) -> Arg {
     flag.action(ArgAction::Append).allow_hyphen_values(true)
 }
 
-/// Whether a job lets an option pass that cannot change its result, so that one set of flags serves
-/// several commands.
-fn tolerates(job: Job, spec: &Spec) -> bool {
-    match job {
-        Job::Check => spec.jobs.contains(&Job::Plan),
-        Job::Profile => spec.topic == Topic::Model,
-        Job::Plan => false,
-    }
-}
-
 fn flag(spec: &Spec) -> Arg {
     let forms = match spec.kind {
         Kind::Points => ": a vector file, a table, WKT, or distances such as 0,1500",
@@ -47,16 +38,20 @@ fn flag(spec: &Spec) -> Arg {
     let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
     let flag = flag.help_heading(spec.topic.heading());
     match spec.kind {
-        Kind::Raster | Kind::Polygons => path(flag).conflicts_with("profile"),
+        Kind::Raster | Kind::Polygons => path(flag),
         Kind::Points | Kind::Zones => repeatable(path(flag)),
         _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),
         _ => flag.allow_hyphen_values(true),
     }
 }
 
+/// Every option has a flag, so that one which a job does not take is refused by name.
 fn flags(job: Job) -> impl Iterator<Item = Arg> {
-    let accepted = OPTIONS.iter().filter(move |spec| spec.jobs.contains(&job) || tolerates(job, spec));
-    accepted.map(move |spec| flag(spec).hide(!spec.jobs.contains(&job)))
+    let has_tables = matches!(job, Job::Plan | Job::Check);
+    OPTIONS.iter().map(move |spec| match spec.kind {
+        Kind::Raster | Kind::Polygons if has_tables => flag(spec).conflicts_with("profile"),
+        _ => flag(spec).hide(!spec.jobs.contains(&job)),
+    })
 }
 
 fn dem_and_line() -> [Arg; 2] {
@@ -71,18 +66,22 @@ fn output(help: &'static str) -> Arg {
     file("Output", "output", "FILE", help).short('o')
 }
 
-/// `plan` or `check`.
+/// A job that finds guards, or judges them.
 fn watching(job: Job, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
-    Command::new(job.name())
-        .about(about)
-        .args(dem_and_line())
-        .arg(table.conflicts_with("line"))
-        .group(ArgGroup::new("ground").args(["dem", "profile"]).required(true))
+    let command = Command::new(job.name()).about(about);
+    let command = match job {
+        Job::Plan | Job::Check => {
+            let ground = ArgGroup::new("ground").args(["dem", "profile"]).required(true);
+            command.args(dem_and_line()).arg(table.conflicts_with("line")).group(ground)
+        }
+        _ => command.args(dem_and_line().map(|input| input.required(true))),
+    };
+    command
         .arg(json.help_heading("Output"))
         .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json; may be repeated"))
-        .arg(file("Output", "plot", "FILE.svg", "Draw the profile and the map"))
+        .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
         .args(flags(job))
 }
 
@@ -91,7 +90,7 @@ pub fn command() -> Command {
         "Input",
         "guards",
         "POINTS",
-        "The layout to check: a saved plan, a vector file, a table, WKT, or distances",
+        "The layout to check: a saved plan or siting, a vector file, a table, WKT, or distances",
     );
     Command::new("terrainguard")
         .version(terrainguard::VERSION)
@@ -100,9 +99,14 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .subcommand(watching(Job::Plan, "Find the fewest guards that watch each line"))
+        .subcommand(watching(Job::Site, "Find the fewest guards, anywhere on the map, that watch all the lines"))
         .subcommand(
-            watching(Job::Check, "Report what a layout of guards sees, and which it could do without")
+            watching(Job::Assess, "Report what guards see of all the lines from where they stand, and which could go")
+                .arg(repeatable(guards.clone()).required(true)),
+        )
+        .subcommand(watching(Job::Plan, "Find the fewest guards on each line that watch that line"))
+        .subcommand(
+            watching(Job::Check, "Report what guards on each line see of it, and which could go")
                 .arg(repeatable(guards).required(true)),
         )
         .subcommand(
@@ -120,7 +124,7 @@ pub fn command() -> Command {
         .subcommand(
             Command::new("manual")
                 .about("Print the man page of terrainguard, or of one command")
-                .arg(Arg::new("command").value_parser(["plan", "check", "profile"])),
+                .arg(Arg::new("command").value_parser(Job::ALL.map(Job::name))),
         )
 }
 
@@ -128,7 +132,10 @@ fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
     arguments.try_get_one(name).ok().flatten()
 }
 
-pub fn options(arguments: &ArgMatches) -> Result<Options> {
+pub fn options(job: Job, arguments: &ArgMatches) -> Result<Options> {
+    if let Some(spec) = OPTIONS.iter().find(|spec| !spec.is_accepted_by(job) && arguments.contains_id(spec.name)) {
+        return Err(spec.refusal(job));
+    }
     let mut options = Options::default();
     for Spec { name, .. } in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
         value(arguments, name).map(|value| options.set(name, value)).transpose()?;

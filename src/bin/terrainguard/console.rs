@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use terrainguard::{Error, ErrorKind};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static CLOSED: AtomicBool = AtomicBool::new(false);
@@ -40,6 +41,10 @@ impl Write for Stdout {
     }
 }
 
+pub fn unwritable(cause: std::io::Error) -> Error {
+    Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}"))
+}
+
 /// Text from a file, made safe for a terminal.
 pub fn printable(text: &str) -> String {
     text.chars().map(|character| if character.is_control() { ' ' } else { character }).collect()
@@ -68,16 +73,16 @@ impl Console {
     }
 
     /// Shows progress, and says whether to go on.
-    pub fn advance(&self, share: f64) -> bool {
+    pub fn advance(&self, share: f64, note: &str) -> bool {
         if self.started.elapsed() > Duration::from_millis(400) {
             let style = || {
-                ProgressStyle::with_template("{wide_bar} {percent:>3}% {elapsed}")
+                ProgressStyle::with_template("{wide_bar} {percent:>3}% {elapsed} {msg}")
                     .unwrap_or_else(|_| ProgressStyle::default_bar())
             };
-            self.bar
-                .borrow_mut()
-                .get_or_insert_with(|| ProgressBar::new(1000).with_style(style()))
-                .set_position((share * 1000.0) as u64);
+            let mut bar = self.bar.borrow_mut();
+            let bar = bar.get_or_insert_with(|| ProgressBar::new(1000).with_style(style()));
+            bar.set_position((share * 1000.0) as u64);
+            bar.set_message(note.to_owned());
         }
         !self.is_interrupted()
     }

@@ -1,6 +1,6 @@
-//! A plan as a short table.
+//! A plan or a siting as a short table.
 
-use terrainguard::{Guard, Plan, Profile, Status, ZUnit};
+use terrainguard::{Guard, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
 
@@ -10,37 +10,23 @@ const FIRST_ROWS: usize = 20;
 
 /// `has_namesake` says that an earlier line had its name.
 pub fn of(plan: &Plan, has_namesake: bool) -> String {
-    let (profile, count) = (&plan.profile, plan.guards.len());
+    let profile = &plan.profile;
     let distances = profile.distances();
     let length = distances[distances.len() - 1] - distances[0];
     let digits = if profile.z_unit().is_some() { 1 } else { (4.0 - length.log10()).clamp(1.0, 12.0) as usize };
     let number = |value: f64| format!("{value:.digits$}");
 
-    let existing = plan.guards.iter().filter(|guard| guard.existing).count();
-    let spare = plan.guards.iter().filter(|guard| guard.spare).count();
     let id = if has_namesake { format!(" (line {})", profile.line_id()) } else { String::new() };
-    let mut text = format!("{}{id}: {count} guard{}", printable(profile.name()), if count == 1 { "" } else { "s" });
-    if existing > 0 {
-        text += &format!(" ({existing} existing)");
-    }
-    if plan.cost != (count - existing) as f64 {
-        text += &format!(", cost {}", plan.cost as f32);
-    }
-    text += &match plan.status {
-        Status::Optimal => format!(", proven optimal among {} places", plan.candidates),
-        Status::Feasible => format!(
-            ", feasible but not proven; the lower bound among {} places is {}",
-            plan.candidates, plan.lower_bound as f32
-        ),
-        _ => format!(", {spare} of them spare"),
-    };
+    let flags = Vec::from_iter(plan.guards.iter().map(|guard| [guard.existing, guard.spare]));
+    let verdict = verdict(&flags, plan.cost, plan.status, plan.lower_bound, plan.candidates);
+    let mut text = format!("{}{id}: {verdict}", printable(profile.name()));
     let metres = if profile.z_unit().is_some() { " m" } else { "" };
     text += &format!(
         "\n{}{metres} long, {} samples, sight {}, {:.1}% covered\n",
         number(length),
         distances.len(),
         plan.sight,
-        (plan.covered * 1000.0).floor() / 10.0
+        percent(plan.covered)
     );
     text.extend(unit(profile).map(|unit| unit + "\n"));
 
@@ -49,10 +35,6 @@ pub fn of(plan: &Plan, has_namesake: bool) -> String {
     let place =
         |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.*}", if in_degrees { 6 } else { 2 }));
     let guard = |guard: &Guard| {
-        let note = [(guard.existing, "existing"), (guard.spare, "spare")]
-            .into_iter()
-            .find(|note| note.0)
-            .map_or("", |note| note.1);
         let alone = guard
             .alone
             .first()
@@ -68,7 +50,7 @@ pub fn of(plan: &Plan, has_namesake: bool) -> String {
             guard.looks.to_string(),
             alone,
             if number(guard.moved) != number(0.0) { number(guard.moved) } else { String::new() },
-            note.into(),
+            note(guard.existing, guard.spare),
         ]
     };
     text += &table(
@@ -80,6 +62,78 @@ pub fn of(plan: &Plan, has_namesake: bool) -> String {
         .iter()
         .map(|blind| vec![number(blind.from), number(blind.to), blind.side.to_string(), blind.reason.to_string()]);
     text + &table(&["blind from", "to", "side", "reason"], blind) + "\n"
+}
+
+/// The guards, then what is blind, and the totals last.
+pub fn of_siting(siting: &Siting) -> String {
+    let in_degrees = siting.guards.iter().all(|guard| guard.x.abs() <= 360.0 && guard.y.abs() <= 90.0);
+    let digits = if in_degrees { 6 } else { 2 };
+    let guard = |guard: &SitedGuard| {
+        let longest = guard.alone.iter().max_by(|a, b| (a.to - a.from).total_cmp(&(b.to - b.from)));
+        vec![
+            guard.id.to_string(),
+            format!("{:.digits$}", guard.x),
+            format!("{:.digits$}", guard.y),
+            format!("{:.1}", guard.elevation),
+            (guard.mast as f32).to_string(),
+            guard.line.to_string(),
+            format!("{:.0}", guard.offset.abs()),
+            longest.map_or(String::new(), |watch| format!("line {}, {:.1} to {:.1}", watch.line, watch.from, watch.to)),
+            note(guard.existing, guard.spare),
+        ]
+    };
+    let header = ["guard", "x", "y", "ground", "mast", "nearest line", "metres off", "no other guard sees", "note"];
+    let mut text = table(&header, siting.guards.iter().map(guard));
+    let blind =
+        Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line.id, blind))));
+    let blind = blind.iter().map(|(line, blind)| {
+        vec![
+            line.to_string(),
+            format!("{:.1}", blind.from),
+            format!("{:.1}", blind.to),
+            blind.side.to_string(),
+            blind.reason.to_string(),
+        ]
+    });
+    text += &table(&["blind on line", "from", "to", "side", "reason"], blind);
+    text += &format!("\n{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
+    let (count, covered) = (siting.lines.len(), percent(siting.covered));
+    text += &format!(
+        "{count} line{}, {:.1} m long, {covered:.1}% covered\n",
+        if count == 1 { "" } else { "s" },
+        siting.length
+    );
+    let flags = Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare]));
+    text + &verdict(&flags, siting.cost, siting.status, siting.lower_bound, siting.candidates) + "\n"
+}
+
+/// It is never rounded up to 100.
+fn percent(share: f64) -> f64 {
+    (share * 1000.0).floor() / 10.0
+}
+
+fn note(existing: bool, spare: bool) -> String {
+    [(existing, "existing"), (spare, "spare")].into_iter().find(|note| note.0).map_or("", |note| note.1).into()
+}
+
+/// `guards` says of each whether it exists already, and whether it is spare.
+fn verdict(guards: &[[bool; 2]], cost: f64, status: Status, lower_bound: f64, candidates: usize) -> String {
+    let (count, [existing, spare]) =
+        (guards.len(), [0, 1].map(|flag| guards.iter().filter(|flags| flags[flag]).count()));
+    let mut text = format!("{count} guard{}", if count == 1 { "" } else { "s" });
+    if existing > 0 {
+        text += &format!(" ({existing} existing)");
+    }
+    if cost != (count - existing) as f64 {
+        text += &format!(", cost {}", cost as f32);
+    }
+    text + &match status {
+        Status::Optimal => format!(", proven optimal among {candidates} places"),
+        Status::Feasible => {
+            format!(", feasible but not proven; the lower bound among {candidates} places is {}", lower_bound as f32)
+        }
+        _ => format!(", {spare} of them spare"),
+    }
 }
 
 /// Which unit the raster's elevations were read in, and why.

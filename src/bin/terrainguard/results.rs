@@ -1,0 +1,119 @@
+//! Passing results on to the files and the terminal.
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use terrainguard::internal::Job;
+use terrainguard::{Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
+
+use crate::console::{Console, Stdout, unwritable};
+use crate::summary;
+
+pub struct Results<'a> {
+    console: &'a Console,
+    writers: Vec<Writer<'static>>,
+    prints_tables: bool,
+    names: HashSet<String>,
+    plans: usize,
+    /// Whether some result's guards all stand on the ground, and whether any stands on a mast.
+    on_the_ground: bool,
+    on_masts: bool,
+    left_out_a_point: bool,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(console: &'a Console, writers: Vec<Writer<'static>>, prints_tables: bool) -> Self {
+        let names = HashSet::new();
+        Self {
+            console,
+            writers,
+            prints_tables,
+            names,
+            plans: 0,
+            on_the_ground: false,
+            on_masts: false,
+            left_out_a_point: false,
+        }
+    }
+
+    fn print(&self, table: impl FnOnce() -> String) -> Result<()> {
+        if self.prints_tables {
+            self.console.aside(|| Stdout.write_all(table().as_bytes())).map_err(unwritable)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn warn_of(&self, skipped: &Skipped) {
+        self.console.say("warning", &format!("skipped line '{}': {}", skipped.line, skipped.error));
+    }
+
+    fn skip(&mut self, skipped: &Skipped) -> Result<()> {
+        self.warn_of(skipped);
+        self.writers.iter_mut().for_each(|writer| writer.add_skipped(&skipped.line, &skipped.error.to_string()));
+        Ok(())
+    }
+
+    pub fn add_plan(&mut self, outcome: Outcome<Plan>) -> Result<()> {
+        let plan = match outcome {
+            Ok(plan) => plan,
+            Err(skipped) => return self.skip(&skipped),
+        };
+        self.console.warn(plan.profile.name(), &plan.warnings);
+        let has_masts = plan.guards.iter().any(|guard| guard.mast > 0.0);
+        (self.plans, self.on_masts, self.on_the_ground) =
+            (self.plans + 1, self.on_masts || has_masts, self.on_the_ground || !has_masts);
+        self.left_out_a_point |= plan.warnings.iter().any(|warning| warning.starts_with("left out"));
+        self.writers.iter_mut().try_for_each(|writer| writer.add_plan(&plan))?;
+        let has_namesake = !self.names.insert(plan.profile.name().to_owned());
+        self.print(|| summary::of(&plan, has_namesake))
+    }
+
+    pub fn add_profile(&mut self, outcome: Outcome<Profile>) -> Result<()> {
+        let profile = match outcome {
+            Ok(profile) => profile,
+            Err(skipped) => return self.skip(&skipped),
+        };
+        self.console.warn(profile.name(), profile.warnings());
+        if let Some(note) =
+            summary::unit(&profile).filter(|_| profile.z_unit().is_some_and(|(unit, _)| unit != ZUnit::Metre))
+        {
+            self.console.say_once("note", &note);
+        }
+        self.console.aside(|| self.writers.iter_mut().try_for_each(|writer| writer.add_profile(&profile)))
+    }
+
+    pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
+        self.console.close();
+        siting.skipped.iter().for_each(|skipped| self.warn_of(skipped));
+        siting.warnings.iter().for_each(|warning| self.console.say("warning", warning));
+        self.on_the_ground = siting.guards.iter().all(|guard| guard.mast == 0.0);
+        self.writers.iter_mut().try_for_each(|writer| writer.add_siting(siting))?;
+        self.print(|| summary::of_siting(siting))
+    }
+
+    /// What would serve the user better, for a job on a raster.
+    pub fn hints(&self, job: Job, states_mast: bool) -> Vec<&'static str> {
+        let masts = "these guards stand on the ground, so many are needed; for cameras on masts, try --mast 10";
+        let on_the_map = match job {
+            Job::Plan if self.plans > 1 => Some(
+                "each line was planned alone; `terrainguard site` lets them share guards, and often needs far fewer",
+            ),
+            Job::Plan if self.left_out_a_point => {
+                Some("`terrainguard site` uses every point where it stands, however far from the line")
+            }
+            Job::Plan if self.on_masts => {
+                Some("these masts stand on the line; `terrainguard site` with a --corridor may need far fewer")
+            }
+            Job::Check if self.left_out_a_point => {
+                Some("`terrainguard assess` uses every point where it stands, however far from the line")
+            }
+            _ => None,
+        };
+        (self.on_the_ground && !states_mast).then_some(masts).into_iter().chain(on_the_map).collect()
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.writers.into_iter().try_for_each(Writer::finish)
+    }
+}
