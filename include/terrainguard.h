@@ -2,7 +2,8 @@
  * terrainguard: the fewest guards that keep a whole line in view, with proof. MIT licence.
  *
  * The paper's problem is one call, tguard_solve_two_sided. For anything else, make options, then a
- * profile (from arrays, or from a raster and a line), then a plan.
+ * profile (from arrays, or from a raster and a line), then a plan. For masts anywhere that serve a
+ * whole network, make options and a raster, and call tguard_site.
  *
  * Failure   A call that can fail returns a tguard_status, and tguard_last_error gives the cause.
  *           Outputs are written only on success. Nothing is printed, and nothing aborts.
@@ -163,6 +164,10 @@ typedef enum {
 typedef enum {
   TGUARD_ZONE_FORBID = 0,
   TGUARD_ZONE_IGNORE = 1,
+  /**
+   * For a siting: where alone a new guard may stand.
+   */
+  TGUARD_ZONE_ALLOW = 2,
 } tguard_zone;
 
 /**
@@ -307,7 +312,15 @@ typedef struct tguard_profile tguard_profile;
 typedef struct tguard_raster tguard_raster;
 
 /**
- * A file of plans, or of profiles, that is being written. Only one thread may use it at a time.
+ * Guards anywhere on the map, and what they see of a whole network. It never changes, and threads may share
+ * one. Free it with `tguard_siting_free`.
+ *
+ * Its getters name a line by its id: its place among the lines of its source, from 0.
+ */
+typedef struct tguard_siting tguard_siting;
+
+/**
+ * A file of plans, of profiles or of a siting, that is being written. Only one thread may use it at a time.
  */
 typedef struct tguard_writer tguard_writer;
 
@@ -324,7 +337,8 @@ typedef int (*tguard_plan_sink)(const char *line, tguard_plan *plan, const char 
 
 /**
  * Hears the share of the work that is done, from 0 to 1, and returns 0 to cancel. It is a
- * `GDALProgressFunc`, and is called only on the thread that started the work.
+ * `GDALProgressFunc`, and is called only on the thread that started the work. A siting's message gives its best
+ * plan and its bound.
  */
 typedef int (*tguard_progress)(double complete, const char *message, void *data);
 
@@ -472,7 +486,7 @@ tguard_status tguard_options_set_curvature(tguard_options *options, int value);
 tguard_status tguard_options_set_voids(tguard_options *options, int value);
 
 /**
- * Sets the callback for plans, checks and the `tguard_each_` calls. NULL removes it.
+ * Sets the callback for plans, checks, sitings and the `tguard_each_` calls. NULL removes it.
  */
 tguard_status tguard_options_set_progress(tguard_options *options, tguard_progress progress, void *data);
 
@@ -763,6 +777,116 @@ tguard_status tguard_raster_line_of_sight(const tguard_raster *raster,
 void tguard_raster_free(tguard_raster *raster);
 
 /**
+ * Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
+ * be watched of all the lines of a vector file, or of WKT or GeoJSON text.
+ */
+tguard_status tguard_site(const tguard_raster *raster,
+                          const char *lines,
+                          const tguard_options *options,
+                          tguard_siting **siting);
+
+/**
+ * Reports what the options' LAYOUT and EXISTING sites see of all the lines, from where they stand.
+ */
+tguard_status tguard_assess(const tguard_raster *raster,
+                            const char *lines,
+                            const tguard_options *options,
+                            tguard_siting **siting);
+
+/**
+ * The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share of
+ * the lines that is covered, and how many candidates there were. Each may be NULL.
+ */
+tguard_status tguard_siting_summary(const tguard_siting *siting,
+                                    int *proof,
+                                    double *cost,
+                                    double *lower_bound,
+                                    double *covered,
+                                    size_t *candidates);
+
+/**
+ * The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its
+ * mast, its cost, whether it exists already, and whether an assessed layout could do without it. A bulk getter.
+ */
+tguard_status tguard_siting_guards(const tguard_siting *siting,
+                                   double *x,
+                                   double *y,
+                                   double *elevation,
+                                   double *mast,
+                                   double *cost,
+                                   int *existing,
+                                   int *spare,
+                                   size_t capacity,
+                                   size_t *count);
+
+/**
+ * For each guard: its nearest line, the distance along that, and how far off it stands, positive on the left.
+ * A bulk getter.
+ */
+tguard_status tguard_siting_offsets(const tguard_siting *siting,
+                                    size_t *line,
+                                    double *distance,
+                                    double *offset,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * The `tguard_stretches` of one guard, counted from 0: each one's line, its ends, and the `tguard_sides` from
+ * which it is watched. A bulk getter.
+ */
+tguard_status tguard_siting_stretches(const tguard_siting *siting,
+                                      size_t guard,
+                                      int which,
+                                      size_t *line,
+                                      double *from,
+                                      double *to,
+                                      int *side,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * The lines that were usable: each one's id, its length, and the share of it that is covered. A bulk getter.
+ */
+tguard_status tguard_siting_lines(const tguard_siting *siting,
+                                  size_t *id,
+                                  double *length,
+                                  double *covered,
+                                  size_t capacity,
+                                  size_t *count);
+
+/**
+ * What is not seen: each stretch's line, its ends, its `tguard_sides` and its `tguard_reason`. A bulk getter.
+ */
+tguard_status tguard_siting_blind(const tguard_siting *siting,
+                                  size_t *line,
+                                  double *from,
+                                  double *to,
+                                  int *side,
+                                  int *reason,
+                                  size_t capacity,
+                                  size_t *count);
+
+/**
+ * Its warnings, and the lines that it skipped, one a line. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_warnings(const tguard_siting *siting, char **text);
+
+/**
+ * The siting as JSON, CSV or SVG. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_text(const tguard_siting *siting, int format, char **text);
+
+/**
+ * One `tguard_layer` as GeoJSON, in the lines' CRS. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_geojson(const tguard_siting *siting, int layer, char **text);
+
+/**
+ * Frees a siting.
+ */
+void tguard_siting_free(tguard_siting *siting);
+
+/**
  * The fewest guards on vertices that see every point of a chain from both sides.
  *
  * Writes the guards' indices in increasing order. A capacity of `count` is always enough; with too
@@ -853,6 +977,11 @@ tguard_status tguard_writer_open(const char *path,
  * Adds a plan, which may be freed at once.
  */
 tguard_status tguard_writer_add_plan(tguard_writer *writer, const tguard_plan *plan);
+
+/**
+ * Adds a siting, which may be freed at once. Nothing else may be added.
+ */
+tguard_status tguard_writer_add_siting(tguard_writer *writer, const tguard_siting *siting);
 
 /**
  * Adds a profile, which may be freed at once.

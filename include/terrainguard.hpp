@@ -373,6 +373,113 @@ public:
     std::string geojson(tguard_layer layer) const { return detail::text(tguard_plan_geojson, get(), layer); }
 };
 
+struct SitingSummary {
+    tguard_proof proof;
+    double cost, lower_bound, covered;
+    size_t candidates;
+};
+
+struct SitedGuard {
+    double x, y, elevation, mast, cost;
+    bool existing, spare;
+    /// Its nearest line, the distance along that, and how far off it stands, positive on the left.
+    size_t line;
+    double distance, offset;
+};
+
+struct SitedLine {
+    size_t id;
+    double length, covered;
+};
+
+/// A Stretch or a Blind, and the id of its line.
+template <class Part>
+struct OnLine : Part {
+    size_t line;
+};
+
+/// Guards anywhere on the map, and what they see of a whole network.
+class Siting : public detail::Handle<tguard_siting, tguard_siting_free> {
+public:
+    using Handle::Handle;
+    Siting(const Raster& raster, const std::string& lines, const Options& options = {})
+        : Handle(detail::make<tguard_siting>(tguard_site, raster.get(), lines.c_str(), options.get())) {}
+
+    /// What the options' LAYOUT and EXISTING sites see from where they stand.
+    static Siting assess(const Raster& raster, const std::string& lines, const Options& options) {
+        return Siting(detail::make<tguard_siting>(tguard_assess, raster.get(), lines.c_str(), options.get()));
+    }
+
+    SitingSummary summary() const {
+        int proof = 0;
+        SitingSummary all{};
+        detail::check(tguard_siting_summary(get(), &proof, &all.cost, &all.lower_bound, &all.covered, &all.candidates));
+        all.proof = static_cast<tguard_proof>(proof);
+        return all;
+    }
+
+    std::vector<SitedGuard> guards() const {
+        size_t n = 0;
+        detail::check(tguard_siting_offsets(get(), nullptr, nullptr, nullptr, 0, &n));
+        detail::Numbers x(n), y(n), elevation(n), mast(n), cost(n), distance(n), offset(n);
+        std::vector<int> existing(n), spare(n);
+        std::vector<size_t> line(n);
+        detail::check(tguard_siting_guards(get(), x.data(), y.data(), elevation.data(), mast.data(), cost.data(),
+                                           existing.data(), spare.data(), n, &n));
+        detail::check(tguard_siting_offsets(get(), line.data(), distance.data(), offset.data(), n, &n));
+        std::vector<SitedGuard> all;
+        for (size_t i = 0; i < n; ++i) {
+            all.push_back({x[i], y[i], elevation[i], mast[i], cost[i], existing[i] != 0, spare[i] != 0, line[i],
+                           distance[i], offset[i]});
+        }
+        return all;
+    }
+
+    std::vector<OnLine<Stretch>> stretches(size_t guard, tguard_stretches which = TGUARD_STRETCHES_WATCHED) const {
+        size_t n = 0;
+        detail::check(tguard_siting_stretches(get(), guard, which, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> line(n);
+        detail::Numbers from(n), to(n);
+        std::vector<int> side(n);
+        detail::check(
+            tguard_siting_stretches(get(), guard, which, line.data(), from.data(), to.data(), side.data(), n, &n));
+        std::vector<OnLine<Stretch>> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({{from[i], to[i], static_cast<tguard_sides>(side[i])}, line[i]});
+        return all;
+    }
+
+    std::vector<SitedLine> lines() const {
+        size_t n = 0;
+        detail::check(tguard_siting_lines(get(), nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> id(n);
+        detail::Numbers length(n), covered(n);
+        detail::check(tguard_siting_lines(get(), id.data(), length.data(), covered.data(), n, &n));
+        std::vector<SitedLine> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({id[i], length[i], covered[i]});
+        return all;
+    }
+
+    std::vector<OnLine<Blind>> blind() const {
+        size_t n = 0;
+        detail::check(tguard_siting_blind(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> line(n);
+        detail::Numbers from(n), to(n);
+        std::vector<int> side(n), reason(n);
+        detail::check(tguard_siting_blind(get(), line.data(), from.data(), to.data(), side.data(), reason.data(), n, &n));
+        std::vector<OnLine<Blind>> all;
+        for (size_t i = 0; i < n; ++i) {
+            Blind part{from[i], to[i], static_cast<tguard_sides>(side[i]), static_cast<tguard_reason>(reason[i])};
+            all.push_back({part, line[i]});
+        }
+        return all;
+    }
+
+    /// One warning a line.
+    std::string warnings() const { return detail::text(tguard_siting_warnings, get()); }
+    std::string text(tguard_format format) const { return detail::text(tguard_siting_text, get(), format); }
+    std::string geojson(tguard_layer layer) const { return detail::text(tguard_siting_geojson, get(), layer); }
+};
+
 /// A file that appears only when finish() succeeds.
 class Writer : public detail::Handle<tguard_writer, tguard_writer_free> {
 public:
@@ -380,6 +487,7 @@ public:
         : Handle(detail::make<tguard_writer>(tguard_writer_open, path.c_str(), format, options.get())) {}
 
     void add(const Plan& plan) { detail::check(tguard_writer_add_plan(get(), plan.get())); }
+    void add(const Siting& siting) { detail::check(tguard_writer_add_siting(get(), siting.get())); }
     void add(const Profile& profile) { detail::check(tguard_writer_add_profile(get(), profile.get())); }
     void add_skipped(const std::string& line, const std::string& error) {
         detail::check(tguard_writer_add_skipped(get(), line.c_str(), error.c_str()));

@@ -1,6 +1,9 @@
 //! Any bytes as a sequence of C calls, with valid handles and awkward numbers. Each call has to end in
 //! a clear error or in an answer that holds up.
 
+#[path = "siting.rs"]
+pub mod siting;
+
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 
@@ -374,6 +377,7 @@ pub fn run(bytes: &[u8]) -> usize {
                         null_mut(),
                     ));
                 }
+                13 if !raster.is_null() => siting::run(raster, &mut dice),
                 _ => {
                     *calls = 0;
                     if succeeded([tguard_plan_new, tguard_plan_new, tguard_check][dice.below(3)](

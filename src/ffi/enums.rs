@@ -89,6 +89,8 @@ pub enum tguard_role {
 pub enum tguard_zone {
     Forbid = 0,
     Ignore = 1,
+    /// For a siting: where alone a new guard may stand.
+    Allow = 2,
 }
 
 /// What is known of a plan's cost.

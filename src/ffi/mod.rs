@@ -13,6 +13,7 @@ mod options;
 mod plan;
 mod profile;
 mod raster;
+mod siting;
 mod two_sided;
 mod writer;
 

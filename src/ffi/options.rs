@@ -5,16 +5,18 @@ use std::ffi::{c_char, c_void};
 use geo_types::{LineString, Polygon};
 use libc::c_int;
 
-use super::boundary::{array, borrow_mut, call, free, give_handle, one_of, optional_text, text};
+use super::boundary::{array, borrow_mut, c_string, call, free, give_handle, one_of, optional_text, text};
 use super::enums::tguard_status;
 use crate::error::{Number, Result};
 use crate::options::{Cover, Curvature, Options, Sides, Sight, Site, Voids, Zone};
+use crate::site::Standing;
 use crate::support::memory;
 
 pub(super) const SIDES: &[Sides] = &[Sides::Both, Sides::Forward, Sides::Backward, Sides::Any];
 
 /// Hears the share of the work that is done, from 0 to 1, and returns 0 to cancel. It is a
-/// `GDALProgressFunc`, and is called only on the thread that started the work.
+/// `GDALProgressFunc`, and is called only on the thread that started the work. A siting's message gives its best
+/// plan and its bound.
 pub type tguard_progress =
     Option<unsafe extern "C" fn(complete: f64, message: *const c_char, data: *mut c_void) -> c_int>;
 
@@ -34,6 +36,17 @@ impl tguard_options {
         move |share| callback.is_none_or(|callback| unsafe { callback(share, c"".as_ptr(), data) } != 0)
     }
 
+    /// Like [`Self::progress`], with the best plan and the bound as the message.
+    pub(super) fn siting_progress(&self) -> impl FnMut(Standing) -> bool + use<> {
+        let (callback, data) = self.progress;
+        move |standing| {
+            // SAFETY: the caller who set the callback vouches for it and its data, and the message outlives the call.
+            callback.is_none_or(
+                |callback| unsafe { callback(standing.share, c_string(standing.to_string()).as_ptr(), data) } != 0,
+            )
+        }
+    }
+
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
         let list = match one_of(&[0, 1, 2], role, "role")? {
             0 => &mut self.options.existing,
@@ -44,8 +57,11 @@ impl tguard_options {
     }
 
     fn add_zones(&mut self, kind: c_int, zones: Vec<Zone>) -> Result<()> {
-        let list =
-            if one_of(&[true, false], kind, "kind")? { &mut self.options.forbid } else { &mut self.options.ignore };
+        let list = match one_of(&[0, 1, 2], kind, "kind")? {
+            0 => &mut self.options.forbid,
+            1 => &mut self.options.ignore,
+            _ => self.options.allow.get_or_insert_default(),
+        };
         memory::append(list, zones)
     }
 }
@@ -189,7 +205,7 @@ pub unsafe extern "C" fn tguard_options_set_voids(options: *mut tguard_options, 
     unsafe { set(options, "voids", one_of(Voids::WORDS, value, "voids")) }
 }
 
-/// Sets the callback for plans, checks and the `tguard_each_` calls. NULL removes it.
+/// Sets the callback for plans, checks, sitings and the `tguard_each_` calls. NULL removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_set_progress(
     options: *mut tguard_options,

@@ -159,7 +159,7 @@ pub unsafe extern "C" fn tguard_plan_masts(
     })
 }
 
-fn as_sides(side: Side) -> c_int {
+pub(super) fn as_sides(side: Side) -> c_int {
     side as c_int + 1
 }
 
@@ -235,6 +235,13 @@ pub unsafe extern "C" fn tguard_plan_profile(
     call(|| unsafe { give_handle(profile, "profile", || Ok(tguard_profile(borrow(plan, "plan")?.0.profile.clone()))) })
 }
 
+pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
+    one_of(&FORMATS, number, "format")?
+        .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
+}
+
+pub(super) const LAYERS: [Layer; 5] = [Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage, Layer::SightLines];
+
 pub(super) const FORMATS: [Option<Format>; 8] = [
     None,
     Some(Format::Json),
@@ -255,8 +262,7 @@ pub unsafe extern "C" fn tguard_plan_text(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let format = one_of(&FORMATS, format, "format")?
-            .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))?;
+        let format = text_format(format)?;
         give_text(text, || borrow(plan, "plan")?.0.to_text(format))
     })
 }
@@ -269,7 +275,6 @@ pub unsafe extern "C" fn tguard_plan_geojson(
     layer: c_int,
     text: *mut *mut c_char,
 ) -> tguard_status {
-    const LAYERS: [Layer; 5] = [Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage, Layer::SightLines];
     // SAFETY: the header's contract.
     call(|| unsafe { give_text(text, || borrow(plan, "plan")?.0.to_geojson(one_of(&LAYERS, layer, "layer")?)) })
 }

@@ -9,10 +9,11 @@ use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::plan::{FORMATS, tguard_plan};
 use super::profile::tguard_profile;
+use super::siting::tguard_siting;
 use crate::error::{Error, Result, error};
 use crate::write::Writer;
 
-/// A file of plans, or of profiles, that is being written. Only one thread may use it at a time.
+/// A file of plans, of profiles or of a siting, that is being written. Only one thread may use it at a time.
 pub struct tguard_writer(Option<Writer<'static>>);
 
 fn is_finished() -> Error {
@@ -50,6 +51,16 @@ pub unsafe extern "C" fn tguard_writer_open(
 pub unsafe extern "C" fn tguard_writer_add_plan(writer: *mut tguard_writer, plan: *const tguard_plan) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe { unfinished(writer)?.add_plan(&borrow(plan, "plan")?.0) })
+}
+
+/// Adds a siting, which may be freed at once. Nothing else may be added.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_add_siting(
+    writer: *mut tguard_writer,
+    siting: *const tguard_siting,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { unfinished(writer)?.add_siting(&borrow(siting, "siting")?.0) })
 }
 
 /// Adds a profile, which may be freed at once.

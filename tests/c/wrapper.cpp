@@ -61,4 +61,22 @@ int main(int, char** argv) {
     EXPECT(std::ifstream("plans.json") && throws<Error>([&] { writer.finish(); }, "already finished"));
     EXPECT(throws<Error>([&] { Writer("plans.json", Options().read_sites(TGUARD_ROLE_LAYOUT, "plans.json")); }, "overwrite"));
     EXPECT(throws<std::range_error>([&] { Network(dem, argv[2]).profiles({}, [](Profile) { throw std::range_error("full"); }, {}); }, "full"));
+
+    // Two roads 60 apart, on level ground. One mast between them reaches all four ends, which are 50 from it.
+    Raster plain(std::vector<double>(81, 0), 9, {-5, 10, 0, 5, 0, -10});
+    const std::string roads = "MULTILINESTRING ((0 -10, 80 -10), (0 -70, 80 -70))";
+    Options model;
+    model.mast(5).range(50.5).set("sides", "any");
+    Siting siting(plain, roads, model.set("corridor", "30").set("site-spacing", "10"));
+    SitedGuard mast = siting.guards().at(0);
+    EXPECT(siting.summary().proof == TGUARD_PROOF_OPTIMAL && siting.summary().cost == 1 && siting.blind().empty());
+    EXPECT(mast.x == 40 && mast.y == -40 && mast.line == 0 && mast.distance == 40 && mast.offset == -30);
+    EXPECT(siting.stretches(0).at(1).line == 1 && siting.stretches(0, TGUARD_STRETCHES_ALONE).at(0).to == 80);
+    EXPECT(siting.lines().at(1).length == 80 && siting.warnings().find("no CRS") != std::string::npos);
+    EXPECT(siting.text(TGUARD_FORMAT_SVG).find("<svg") == 0 && siting.geojson(TGUARD_LAYER_COVERAGE).size() > 100);
+    Writer saved("siting.json");
+    saved.add(siting), saved.finish();
+    Siting assessed = Siting::assess(plain, roads, Options().range(30).read_sites(TGUARD_ROLE_LAYOUT, "siting.json"));
+    EXPECT(assessed.summary().covered == 0 && assessed.blind().back().line == 1);
+    EXPECT(throws<Error>([&] { Siting(plain, roads, Options().set("snap", "5")); }, "makes no sense for `site`"));
 }

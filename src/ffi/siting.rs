@@ -1,0 +1,264 @@
+//! The siting handle.
+
+use std::ffi::c_char;
+
+use libc::c_int;
+
+use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of, text};
+use super::enums::tguard_status;
+use super::options::tguard_options;
+use super::plan::{LAYERS, as_sides, text_format};
+use super::profile::one_a_line;
+use super::raster::tguard_raster;
+use crate::error::error;
+use crate::network::Network;
+use crate::site::Siting;
+
+/// Guards anywhere on the map, and what they see of a whole network. It never changes, and threads may share
+/// one. Free it with `tguard_siting_free`.
+///
+/// Its getters name a line by its id: its place among the lines of its source, from 0.
+pub struct tguard_siting(pub(super) Siting);
+
+/// Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
+/// be watched of all the lines of a vector file, or of WKT or GeoJSON text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_site(
+    raster: *const tguard_raster,
+    lines: *const c_char,
+    options: *const tguard_options,
+    siting: *mut *mut tguard_siting,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (network, options) =
+            (Network::of_lines(&borrow(raster, "raster")?.0, text(lines, "lines")?), borrow(options, "options")?);
+        if !options.layout.is_empty() {
+            return Err(error!(
+                Argument,
+                "a LAYOUT makes no sense for tguard_site; guards that are built are EXISTING"
+            ));
+        }
+        give_handle(siting, "siting", || {
+            network.site(&options.options, Some(&mut options.siting_progress())).map(tguard_siting)
+        })
+    })
+}
+
+/// Reports what the options' LAYOUT and EXISTING sites see of all the lines, from where they stand.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_assess(
+    raster: *const tguard_raster,
+    lines: *const c_char,
+    options: *const tguard_options,
+    siting: *mut *mut tguard_siting,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (network, options) =
+            (Network::of_lines(&borrow(raster, "raster")?.0, text(lines, "lines")?), borrow(options, "options")?);
+        give_handle(siting, "siting", || {
+            network.assess(&options.layout, &options.options, Some(&mut options.siting_progress())).map(tguard_siting)
+        })
+    })
+}
+
+/// The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share of
+/// the lines that is covered, and how many candidates there were. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_summary(
+    siting: *const tguard_siting,
+    proof: *mut c_int,
+    cost: *mut f64,
+    lower_bound: *mut f64,
+    covered: *mut f64,
+    candidates: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let siting = &borrow(siting, "siting")?.0;
+        fill(proof, [siting.status as c_int]);
+        fill(cost, [siting.cost]);
+        fill(lower_bound, [siting.lower_bound]);
+        fill(covered, [siting.covered]);
+        fill(candidates, [siting.candidates]);
+        Ok(())
+    })
+}
+
+/// The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its
+/// mast, its cost, whether it exists already, and whether an assessed layout could do without it. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_guards(
+    siting: *const tguard_siting,
+    x: *mut f64,
+    y: *mut f64,
+    elevation: *mut f64,
+    mast: *mut f64,
+    cost: *mut f64,
+    existing: *mut c_int,
+    spare: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let wants_none =
+            [x, y, elevation, mast, cost].iter().all(|out| out.is_null()) && existing.is_null() && spare.is_null();
+        announce(guards.len(), !wants_none, capacity, count)?;
+        fill(x, guards.iter().map(|guard| guard.x));
+        fill(y, guards.iter().map(|guard| guard.y));
+        fill(elevation, guards.iter().map(|guard| guard.elevation));
+        fill(mast, guards.iter().map(|guard| guard.mast));
+        fill(cost, guards.iter().map(|guard| guard.cost));
+        fill(existing, guards.iter().map(|guard| guard.existing.into()));
+        fill(spare, guards.iter().map(|guard| guard.spare.into()));
+        Ok(())
+    })
+}
+
+/// For each guard: its nearest line, the distance along that, and how far off it stands, positive on the left.
+/// A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_offsets(
+    siting: *const tguard_siting,
+    line: *mut usize,
+    distance: *mut f64,
+    offset: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        announce(guards.len(), !(line.is_null() && distance.is_null() && offset.is_null()), capacity, count)?;
+        fill(line, guards.iter().map(|guard| guard.line));
+        fill(distance, guards.iter().map(|guard| guard.distance));
+        fill(offset, guards.iter().map(|guard| guard.offset));
+        Ok(())
+    })
+}
+
+/// The `tguard_stretches` of one guard, counted from 0: each one's line, its ends, and the `tguard_sides` from
+/// which it is watched. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_stretches(
+    siting: *const tguard_siting,
+    guard: usize,
+    which: c_int,
+    line: *mut usize,
+    from: *mut f64,
+    to: *mut f64,
+    side: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let guard =
+            guards.get(guard).ok_or_else(|| error!(Argument, "guard is {guard}, and there are {}", guards.len()))?;
+        let watches = one_of(&[&guard.watches, &guard.alone], which, "which")?;
+        announce(
+            watches.len(),
+            !(line.is_null() && from.is_null() && to.is_null() && side.is_null()),
+            capacity,
+            count,
+        )?;
+        fill(line, watches.iter().map(|watch| watch.line));
+        fill(from, watches.iter().map(|watch| watch.from));
+        fill(to, watches.iter().map(|watch| watch.to));
+        fill(side, watches.iter().map(|watch| as_sides(watch.side)));
+        Ok(())
+    })
+}
+
+/// The lines that were usable: each one's id, its length, and the share of it that is covered. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_lines(
+    siting: *const tguard_siting,
+    id: *mut usize,
+    length: *mut f64,
+    covered: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let lines = &borrow(siting, "siting")?.0.lines;
+        announce(lines.len(), !(id.is_null() && length.is_null() && covered.is_null()), capacity, count)?;
+        fill(id, lines.iter().map(|line| line.id));
+        fill(length, lines.iter().map(|line| line.length));
+        fill(covered, lines.iter().map(|line| line.covered));
+        Ok(())
+    })
+}
+
+/// What is not seen: each stretch's line, its ends, its `tguard_sides` and its `tguard_reason`. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_blind(
+    siting: *const tguard_siting,
+    line: *mut usize,
+    from: *mut f64,
+    to: *mut f64,
+    side: *mut c_int,
+    reason: *mut c_int,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let lines = &borrow(siting, "siting")?.0.lines;
+        let all = || lines.iter().flat_map(|line| line.blind.iter().map(|blind| (line.id, blind)));
+        let wants_none = line.is_null() && from.is_null() && to.is_null() && side.is_null() && reason.is_null();
+        announce(all().count(), !wants_none, capacity, count)?;
+        fill(line, all().map(|(id, _)| id));
+        fill(from, all().map(|(_, blind)| blind.from));
+        fill(to, all().map(|(_, blind)| blind.to));
+        fill(side, all().map(|(_, blind)| as_sides(blind.side)));
+        fill(reason, all().map(|(_, blind)| blind.reason as c_int));
+        Ok(())
+    })
+}
+
+/// Its warnings, and the lines that it skipped, one a line. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_warnings(siting: *const tguard_siting, text: *mut *mut c_char) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let siting = &borrow(siting, "siting")?.0;
+        let skipped =
+            siting.skipped.iter().map(|skipped| format!("skipped line '{}': {}", skipped.line, skipped.error));
+        give_text(text, || Ok(one_a_line(&Vec::from_iter(siting.warnings.iter().cloned().chain(skipped)))))
+    })
+}
+
+/// The siting as JSON, CSV or SVG. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_text(
+    siting: *const tguard_siting,
+    format: c_int,
+    text: *mut *mut c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_text(text, || borrow(siting, "siting")?.0.to_text(text_format(format)?)) })
+}
+
+/// One `tguard_layer` as GeoJSON, in the lines' CRS. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_geojson(
+    siting: *const tguard_siting,
+    layer: c_int,
+    text: *mut *mut c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_text(text, || borrow(siting, "siting")?.0.to_geojson(one_of(&LAYERS, layer, "layer")?)) })
+}
+
+/// Frees a siting.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_free(siting: *mut tguard_siting) {
+    // SAFETY: the header's contract.
+    unsafe { free(siting) }
+}
