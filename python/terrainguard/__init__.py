@@ -5,10 +5,11 @@
 [0, 1, 3]
 """
 
-from ._api import Raster, check, check_all, line_of_sight, plan, plan_all, profile, profile_all, solve_two_sided
+from ._api import Raster, assess, check, check_all, line_of_sight, plan, plan_all, profile, profile_all, site, solve_two_sided
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
 from ._results import Blind, Guard, Obstruction, Plan, Profile, Results, Skipped, Stretch
+from ._siting import SitedGuard, SitedLine, Siting, Watch
 
 __all__ = [
     "Blind",
@@ -24,8 +25,13 @@ __all__ = [
     "Profile",
     "Raster",
     "Results",
+    "SitedGuard",
+    "SitedLine",
+    "Siting",
     "Skipped",
     "Stretch",
+    "Watch",
+    "assess",
     "check",
     "check_all",
     "line_of_sight",
@@ -33,6 +39,7 @@ __all__ = [
     "plan_all",
     "profile",
     "profile_all",
+    "site",
     "solve_two_sided",
     "version",
 ]

@@ -16,6 +16,7 @@ from ._inputs import Doubles, chain, line_source, make_options, shapes_source
 from ._native import ENUMS, SINK, Handle, call, constant
 from ._options import TABLE, Options, RasterOptions
 from ._results import Obstruction, Plan, Profile, Results, Skipped, read_plan, read_profile
+from ._siting import Siting, read_siting
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -145,13 +146,38 @@ def _run(
             function = "plan_new" if job == "plan" else "check"
             results.append(read(Handle.made_by(function, kind, _profile_handle(profile), options), options))
 
-    messages = list(dict.fromkeys(warning for result in results for warning in result.warnings))
-    if results.skipped:
-        first = results.skipped[0]
-        messages.append(f"skipped {len(results.skipped)} line(s), such as '{first.line}': {first.error}")
-    for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=3)
+    _warn([warning for result in results for warning in result.warnings], results.skipped)
     return results
+
+
+def _warn(messages: list[str], skipped: list[Skipped]) -> None:
+    if skipped:
+        messages = [*messages, f"skipped {len(skipped)} line(s), such as '{skipped[0].line}': {skipped[0].error}"]
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given: dict[str, Any]) -> Siting:
+    raster = _raster(dem, given)
+    options = make_options(given)
+    with Run(options, progress):
+        siting = read_siting(Handle.made_by(job, "siting", raster._handle, line_source(lines), options), options)
+    _warn(siting.warnings, siting.skipped)
+    return siting
+
+
+def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
+    """The cheapest guards, anywhere within `corridor` of the lines or on the listed `sites`, that watch them all.
+
+    `lines` is a path, WKT, (x, y) pairs, or anything with `__geo_interface__`. The options are the command line's
+    flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound.
+    """
+    return _on_the_map("site", dem, lines, progress, dict(options))
+
+
+def assess(dem: Dem, lines: Any, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
+    """What guards see of all the lines from where they stand, and which of them are spare."""
+    return _on_the_map("assess", dem, lines, progress, {**options, "guards": guards})
 
 
 def solve_two_sided(distance: Any, elevation: Any, sides: Literal["both", "forward", "backward"] = "both") -> list[int]:

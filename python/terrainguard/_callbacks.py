@@ -11,6 +11,18 @@ from ._native import PROGRESS, Handle, call
 Progress = Callable[[float], object]
 
 
+class Share(float):
+    """The share of the work that is done. For a siting, `message` gives the best plan and the bound."""
+
+    message = ""
+
+    @classmethod
+    def of(cls, done: float, message: bytes) -> Share:
+        share = cls(done)
+        share.message = message.decode()
+        return share
+
+
 class Run:
     """The span of one long call.
 
@@ -23,7 +35,7 @@ class Run:
         self._raised: BaseException | None = None
         self._interrupt: Any = None
         self._options = options
-        self._progress = PROGRESS(self.shielded(lambda share, *_: progress and progress(share)))
+        self._progress = PROGRESS(self.shielded(lambda done, message, _: progress and progress(Share.of(done, message))))
 
     def shielded(self, body: Callable[..., object]) -> Callable[..., int]:
         """A callback that tells the library to stop once anything has raised, or `body` returns False."""

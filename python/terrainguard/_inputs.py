@@ -143,7 +143,8 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
     if source is not None:
         call("options_read_zones", options, kind, source)
         return
-    for item in _items(value, name):
+    # An empty list of zones to allow allows nothing.
+    for item in _items(value, name) or [_geojson([])]:
         if _as_source(item) is not None:
             _add_zones(options, kind, item, name)
             continue
@@ -154,7 +155,7 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
 
 
 _ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout"}
-_ZONES = ("forbid", "ignore")
+_ZONES = ("forbid", "ignore", "allow")
 
 
 def make_options(given: Mapping[str, Any]) -> Handle:

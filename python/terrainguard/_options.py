@@ -19,6 +19,7 @@ class Options(RasterOptions, total=False):
     range: float | None
     min_range: float | None
     sides: Literal["both", "forward", "backward", "any"] | None
+    aspect: float | None
     cover: Literal["line", "samples"] | None
     sight: Literal["auto", "profile", "terrain"] | None
     curvature: Literal["auto", "on", "off"] | bool | None
@@ -34,9 +35,12 @@ class Options(RasterOptions, total=False):
     buildings: Any
     building_height: float | None
     building_height_field: str | None
+    corridor: float | None
     existing: Any
     sites: Any
     forbid: Any
+    allow: Any
+    max_slope: float | None
     ignore: Any
     site_spacing: float | None
     snap: float | None
@@ -74,7 +78,7 @@ TABLE = [
         "Height of a guard's eye above the ground",
         "0",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=True,
     ),
     Spec(
@@ -84,7 +88,7 @@ TABLE = [
         "Height above the ground of what must be seen",
         "0",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=True,
     ),
     Spec(
@@ -94,7 +98,7 @@ TABLE = [
         "Greatest horizontal distance at which a guard sees",
         "none",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=True,
     ),
     Spec(
@@ -104,7 +108,7 @@ TABLE = [
         "Least horizontal distance at which a guard sees",
         "0",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -114,8 +118,18 @@ TABLE = [
         "From where each point must be seen",
         "both",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=True,
+    ),
+    Spec(
+        "aspect",
+        "amount",
+        [],
+        "Greatest angle between a sight line and the way of travel",
+        "90",
+        "Model",
+        ["site", "assess"],
+        basic=False,
     ),
     Spec(
         "cover",
@@ -144,7 +158,7 @@ TABLE = [
         "The earth's curvature; auto is on for a raster with a CRS",
         "auto",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -154,7 +168,7 @@ TABLE = [
         "Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0",
         "1/7",
         "Model",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -174,7 +188,7 @@ TABLE = [
         "What to do where the ground is missing",
         "gap",
         "Sampling",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -184,7 +198,7 @@ TABLE = [
         "A surface model of elevations, with trees and buildings, that blocks sight",
         "none",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -194,7 +208,7 @@ TABLE = [
         "The unit of the surface model's elevations",
         "its own, else the DEM's",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -204,7 +218,7 @@ TABLE = [
         "Values of the surface model that are missing data as well",
         "none",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -214,7 +228,7 @@ TABLE = [
         "Heights of trees above the ground, which block sight",
         "none",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -224,7 +238,7 @@ TABLE = [
         "The unit of the canopy's heights",
         "its own, else the DEM's",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -234,7 +248,7 @@ TABLE = [
         "Values of the canopy that are missing data as well",
         "none",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -244,7 +258,7 @@ TABLE = [
         "Footprints of buildings, which block sight",
         "none",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -254,7 +268,7 @@ TABLE = [
         "The height of a building that gives none",
         "an error",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -264,8 +278,18 @@ TABLE = [
         "The field of each building's height",
         "height, else building:levels",
         "Obstacles",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
+    ),
+    Spec(
+        "corridor",
+        "length",
+        [],
+        "How far from a line a new guard may stand",
+        "0",
+        "Site rules",
+        ["site"],
+        basic=True,
     ),
     Spec(
         "existing",
@@ -274,7 +298,7 @@ TABLE = [
         "Guards that are already built",
         "none",
         "Site rules",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -282,9 +306,9 @@ TABLE = [
         "points",
         [],
         "The only places where a new guard may stand",
-        "every sample",
+        "anywhere on a line or in the corridor",
         "Site rules",
-        ["plan"],
+        ["plan", "site"],
         basic=False,
     ),
     Spec(
@@ -294,8 +318,28 @@ TABLE = [
         "Where no new guard may stand",
         "none",
         "Site rules",
-        ["plan"],
+        ["plan", "site"],
         basic=True,
+    ),
+    Spec(
+        "allow",
+        "zones",
+        [],
+        "Polygons outside which no new guard may stand",
+        "anywhere",
+        "Site rules",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "max_slope",
+        "amount",
+        [],
+        "The steepest ground for a new guard",
+        "none",
+        "Site rules",
+        ["site"],
+        basic=False,
     ),
     Spec(
         "ignore",
@@ -304,17 +348,17 @@ TABLE = [
         "What needs no watching",
         "none",
         "Site rules",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
         "site_spacing",
         "length",
         [],
-        "Thin the places where a guard may stand to this far apart",
-        "none",
+        "How far apart the places where a guard may stand are",
+        "as close as helps",
         "Site rules",
-        ["plan"],
+        ["plan", "site"],
         basic=False,
     ),
     Spec(
@@ -334,7 +378,7 @@ TABLE = [
         "The CRS of points whose file states none",
         "the line's; WGS 84 for latitude and longitude",
         "Site rules",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -344,7 +388,7 @@ TABLE = [
         "The field of each site's mast height",
         "mast",
         "Site rules",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -354,7 +398,7 @@ TABLE = [
         "The field of each site's cost",
         "cost",
         "Site rules",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -364,7 +408,7 @@ TABLE = [
         "The raster band that holds the elevations",
         "1",
         "Raster",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -374,7 +418,7 @@ TABLE = [
         "The unit of the raster's elevations",
         "its own, else m",
         "Raster",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -384,7 +428,7 @@ TABLE = [
         "The raster's CRS",
         "its own",
         "Raster",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -394,7 +438,7 @@ TABLE = [
         "The raw value that marks missing ground",
         "the raster's own",
         "Raster",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -404,7 +448,7 @@ TABLE = [
         "Values that are missing ground as well, after scale and offset: 0,-9999:-1000",
         "none",
         "Raster",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -414,7 +458,7 @@ TABLE = [
         "The line's CRS",
         "its own, else the raster's",
         "Lines",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -424,7 +468,7 @@ TABLE = [
         "The layer that holds the lines",
         "the only one",
         "Lines",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -434,7 +478,7 @@ TABLE = [
         "Only the features that pass this OGR filter",
         "all",
         "Lines",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -444,7 +488,7 @@ TABLE = [
         "The field that names each line",
         "name",
         "Lines",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -454,7 +498,7 @@ TABLE = [
         "A table's decimal mark",
         "auto",
         "Tables",
-        ["plan", "check"],
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(
@@ -481,10 +525,10 @@ TABLE = [
         "time_limit",
         "amount",
         [],
-        "Stop proving after this many seconds for each line, and keep the best plan",
-        "none",
+        "Stop proving after this many seconds, and keep the best plan",
+        "none for a line; a fixed amount of work for a siting",
         "Running",
-        ["plan"],
+        ["plan", "site"],
         basic=False,
     ),
     Spec(
@@ -494,7 +538,7 @@ TABLE = [
         "The most threads to use; results do not depend on it",
         "one for each core",
         "Running",
-        ["plan", "check", "profile"],
+        ["plan", "check", "profile", "site", "assess"],
         basic=False,
     ),
 ]

@@ -1,4 +1,4 @@
-"""The three algorithms."""
+"""The algorithms."""
 
 from __future__ import annotations
 
@@ -53,8 +53,14 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        said: set[str] = set()
+
         def progress(share: float) -> bool:
             feedback.setProgress(95 * share)
+            message = getattr(share, "message", "")
+            if message and message not in said:
+                said.add(message)
+                feedback.setProgressText(message)
             return not feedback.isCanceled()
 
         # One bad feature is reported by the library, and must not stop the others.
@@ -154,6 +160,71 @@ class CheckAlgorithm(WatchingAlgorithm):
 
     def solve(self, **given: Any) -> terrainguard.Results[Any]:
         return terrainguard.check_all(guards=given.pop("layout"), **given)
+
+
+class SitingAlgorithm(Algorithm):
+    LAYERS = (outputs.SITED_GUARDS, outputs.COVERAGE, outputs.BLIND, outputs.SIGHT_LINES)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        define(self, self.PARAMETERS)
+        for layer in self.LAYERS:
+            self.addParameter(layer.definition())
+        for name, label in [
+            ("COUNT", "Number of guards"),
+            ("COST", "Total cost"),
+            ("LOWER_BOUND", "No plan costs less"),
+            ("COVERED", "Share of the lines that is covered"),
+        ]:
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    @staticmethod
+    def as_results(siting: terrainguard.Siting) -> terrainguard.Results[Any]:
+        results: terrainguard.Results[Any] = terrainguard.Results([siting])
+        results.skipped = siting.skipped
+        return results
+
+    def deliver(
+        self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        (siting,) = results
+        among = f" among {siting.candidates} places, bound {siting.lower_bound:g}" * (siting.status != "checked")
+        feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
+        if any(line.blind for line in siting.lines):
+            feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
+        delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered")}
+        for layer in self.LAYERS:
+            delivered.update(layer.write(self, parameters, context, siting.crs, siting.layer(layer.name.lower())["features"]))
+        return delivered
+
+
+class SiteAlgorithm(SitingAlgorithm):
+    ID, TITLE = "site", "Site masts for a network"
+    PARAMETERS = (*GROUND, *of_job(ID))
+    HELP = (
+        "Finds the fewest cameras, lights or masts that keep all the lines in view. A mast serves every line that it "
+        "sees, and may stand anywhere within the corridor, or on the sites that you list.\n"
+        "Set the mast height and the range first. By default every point must be seen from both sides, by one guard "
+        "behind a traveller there and by another ahead.\n"
+        "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
+        "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
+        "Layers may be in any CRS; all lengths are ground metres."
+    )
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return self.as_results(terrainguard.site(**given))
+
+
+class AssessAlgorithm(SitingAlgorithm):
+    ID, TITLE = "assess", "Assess masts where they stand"
+    PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
+    HELP = (
+        "Reports what guards that you already have can see of all the lines: the blind stretches, the share that is "
+        "covered, and the spare guards, which can all go without loss.\n"
+        "No guard is moved, however far it is from a line. A mast field gives each its own height."
+    )
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return self.as_results(terrainguard.assess(guards=given.pop("layout"), **given))
 
 
 class ProfileAlgorithm(Algorithm):

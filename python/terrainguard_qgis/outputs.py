@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import (
@@ -34,7 +34,7 @@ from .parameters import LINES, POINTS
 MAX_PLOTS = 20
 
 TEXT_FIELDS = ("line", "looks", "side", "reason")
-WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id")
+WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id", "id")
 
 
 def _field(name: str) -> Any:
@@ -151,6 +151,15 @@ GUARDS = Output(
         },
     ),
     optional=False,
+)
+
+SITED_GUARDS = replace(
+    GUARDS,
+    fields=("id", "x", "y", "elevation", "mast", "cost", "existing", "spare", "distance", "offset", "line", "line_id"),
+    classes=(
+        "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'guard' END",
+        {"guard": _marker("#0b5cad", size="3.4"), "existing": _marker("#5f6770", "square"), "spare": _marker("#ffffff")},
+    ),
 )
 
 _WATCHED = ("line", "guard", "from", "to", "side", "line_id")

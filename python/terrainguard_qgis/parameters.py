@@ -190,7 +190,7 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return Choice(name, spec.help, advanced, tuple(words))
     if spec.kind == "field":
         layer = spec.words[0].upper()
-        return Field(name, label, advanced, "LAYOUT" if (layer, job) == ("SITES", "check") else layer)
+        return Field(name, label, advanced, "LAYOUT" if layer == "SITES" and job in ("check", "assess") else layer)
     if spec.kind == "band":
         return Band(name, spec.help, advanced)
     if spec.kind == "raster":

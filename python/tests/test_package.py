@@ -230,3 +230,26 @@ def test_handles_free_themselves():
     gc.collect()
     # PROJ keeps its database open.
     assert len(os.listdir("/proc/self/fd")) <= before + 1
+
+
+def test_a_siting_is_plain_objects_and_goes_back_into_assess(tmp_path):
+    plain = terrainguard.Raster([[0] * 9] * 9, (-5, 10, 0, 5, 0, -10), dem_crs=32632)
+    roads = [shapely.LineString([(0, y), (80, y)]) for y in (-10, -70)]
+    model, heard = {"mast": 5, "range": 50.5, "sides": "any"}, []
+    siting = terrainguard.site(plain, roads, corridor=30, site_spacing=10, progress=heard.append, **model)
+    (guard,) = siting.guards
+    assert (siting.status, siting.covered, guard.x, guard.y, guard.line) == ("optimal", 1, 40, -40, 0)
+    assert [(watch.line, watch.start) for watch in guard.watches] == [(0, 0), (1, 0)]
+    assert heard == sorted(heard) and (heard[-1], heard[-1].message) == (1, "best plan 1, bound 1")
+    assert pickle.loads(pickle.dumps(siting)).layer("coverage") == siting.layer("coverage")
+
+    siting.save(tmp_path / "siting.gpkg")
+    for layout in (siting, siting.guards, tmp_path / "siting.gpkg"):
+        again = terrainguard.assess(plain, roads, guards=layout, existing=[(0, 0)], range=50.5, sides="any")
+        assert (again.covered, again.guards[1].watches) == (1, guard.watches)
+    with pytest.warns(terrainguard.InputWarning, match="no zone to allow"):
+        assert terrainguard.site(plain, roads, allow=[], **model).lines[1].blind[0].reason == "forbidden"
+    with pytest.raises(terrainguard.InputError, match="corridor makes no sense for `plan`"):
+        terrainguard.plan(plain, roads[0], corridor=30)
+    with pytest.raises(terrainguard.Cancelled):
+        terrainguard.site(plain, roads, progress=lambda share: share < 0.5)

@@ -3,12 +3,14 @@
 import csv
 import io
 import json
+import os
 import shutil
 import zipfile
 from pathlib import Path
 
 import geopandas
 import pytest
+import terrainguard
 from conftest import BUILT, DEM, MODEL, ROOT, ROUTE, command, examples, run
 
 # Debian's wrapper of this name passes an option that the program rejects.
@@ -99,7 +101,7 @@ def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
     assert found["styles"] == {name: 0 for name in ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")}
     assert found["cancel"] == {}
     assert "GDAL cannot open 'tiles'" in found["web_raster"]
-    assert all(length > 100 for length in found["help_texts"]) and len(found["help_texts"]) == 3
+    assert all(length > 100 for length in found["help_texts"]) and len(found["help_texts"]) == 5
     assert found["example"] == demo_plan["count"]
 
 
@@ -109,6 +111,31 @@ def test_buildings_and_a_canopy(qgis, tmp_path, demo_plan):
     count = command("plan", canopy=DEM, canopy_z_unit="mm", **MODEL)[0]["count"]
     assert covered < 0.95 and count > demo_plan["count"]
     assert in_qgis(qgis, tmp_path, "obstacles")["obstacles"] == pytest.approx([covered, covered, count], abs=1e-4)
+
+
+@pytest.mark.skipif("TERRAINGUARD_DATA" not in os.environ, reason="TERRAINGUARD_DATA is not set")
+def test_bayreuth_is_sited_alike_by_every_face(qgis, tmp_path, installed):
+    dem, roads = (Path(os.environ["TERRAINGUARD_DATA"], "networks/bayreuth", name) for name in ("dem.tif", "roads.geojson"))
+    flags = ["--mast=15", "--target=1.5", "--range=3000"]
+    printed = json.loads(run(BUILT / "terrainguard", "site", "--dem", dem, "--line", roads, *flags, "--sides=any", "--json"))
+    expected = [(guard["x"], guard["y"]) for guard in printed["siting"]["guards"]]
+    assert len(expected) <= 26 and printed["siting"]["status"] == "optimal"
+
+    siting = terrainguard.site(dem, roads, mast=15, target=1.5, range=3000, sides="any", threads=1)
+    assert [(guard.x, guard.y) for guard in siting.guards] == expected
+
+    libraries = ["-I", installed / "include", "-L", installed / "lib", f"-Wl,-rpath,{installed}/lib", "-lterrainguard"]
+    run("cc", ROOT / "examples/site.c", *libraries, "-o", tmp_path / "site")
+    assert [tuple(map(float, row.split())) for row in run(tmp_path / "site", dem, roads).splitlines()[1:]] == expected
+
+    qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
+    inputs = [f"--DEM={dem}", f"--LINES={roads}", *(flag.upper() for flag in flags), "--SIDES=3"]
+    qgis(PROCESS, "run", "terrainguard:site", *inputs, "--GUARDS=guards.gpkg", "--COVERAGE=coverage.gpkg")
+    guards = geopandas.read_file(tmp_path / "guards.gpkg")
+    assert list(zip(guards["x"], guards["y"])) == expected
+    assert set(geopandas.read_file(tmp_path / "coverage.gpkg")["guard"]) == set(guards["id"])
+    said = qgis(PROCESS, "run", "terrainguard:assess", *inputs, "--LAYOUT=guards.gpkg", "--GUARDS=again.gpkg")
+    assert f"{len(expected)} guards, checked, 100.0% covered" in said
 
 
 def test_no_data_is_as_the_layer_has_it_and_advice_names_parameters(qgis, tmp_path):

@@ -1,0 +1,135 @@
+"""A siting, as plain objects."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ._advice import reworded
+from ._native import ENUMS, Handle, constant, text
+from ._results import Blind, LayerName, Side, Skipped, _collection, _point_feature, _save
+
+
+@dataclass(frozen=True)
+class Watch:
+    """A part of the line of this id, between two distances, as seen from one side."""
+
+    line: int
+    start: float
+    end: float
+    side: Side
+
+
+@dataclass(frozen=True)
+class SitedGuard:
+    """One guard. `x` and `y` are in the lines' CRS; `line`, `distance` and `offset` place it by its nearest line."""
+
+    id: int
+    x: float
+    y: float
+    elevation: float
+    mast: float
+    cost: float
+    existing: bool
+    spare: bool
+    line: int
+    distance: float
+    offset: float
+    alone: list[Watch] = field(repr=False)
+    watches: list[Watch] = field(repr=False)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        scalars = {name: value for name, value in vars(self).items() if not isinstance(value, list)}
+        return _point_feature(self.x, self.y, scalars)
+
+
+@dataclass(frozen=True)
+class SitedLine:
+    """One line. `id` is its place among the lines of its source."""
+
+    id: int
+    name: str
+    length: float
+    covered: float
+    blind: list[Blind] = field(repr=False)
+
+
+@dataclass
+class Siting:
+    """Guards anywhere on the map, and what they see of a whole network. In a notebook it shows as its map."""
+
+    status: Literal["optimal", "feasible", "checked"]
+    count: int
+    cost: float
+    lower_bound: float
+    covered: float
+    length: float
+    candidates: int
+    crs: str | None = field(repr=False)
+    guards: list[SitedGuard] = field(repr=False)
+    lines: list[SitedLine] = field(repr=False)
+    warnings: list[str]
+    skipped: list[Skipped] = field(repr=False)
+    _handle: Handle | None = field(repr=False, compare=False)
+    _options: Handle | None = field(repr=False, compare=False)
+    # What only the library can draw. It is filled in for pickling, which leaves the handle behind.
+    _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
+        return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
+
+    def _draw(self, name: str) -> str:
+        if name in self._drawn:
+            return self._drawn[name]
+        if name == "svg":
+            return text("siting_text", self._handle, constant("format", name))
+        return text("siting_geojson", self._handle, constant("layer", name))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A point for each guard."""
+        return self.layer("guards")
+
+    def layer(self, name: LayerName) -> dict[str, Any]:
+        """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
+        return _collection(json.loads(self._draw(name))["features"])
+
+    def to_svg(self) -> str:
+        """The map."""
+        return self._draw("svg")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
+        _save("siting", [self], [], path)
+
+
+def read_siting(handle: Handle, options: Handle) -> Siting:
+    document = json.loads(text("siting_text", handle, constant("format", "json")))
+    record = document["siting"]
+
+    def guard(fields: dict[str, Any]) -> SitedGuard:
+        for name in ("alone", "watches"):
+            fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
+        return SitedGuard(**{name: fields[name] for name in SitedGuard.__dataclass_fields__})
+
+    def line(fields: dict[str, Any]) -> SitedLine:
+        blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
+        return SitedLine(fields["id"], fields["name"], fields["length"], fields["covered"], blind)
+
+    totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "crs")
+    return Siting(
+        **{name: record[name] for name in totals},
+        guards=[guard(fields) for fields in record["guards"]],
+        lines=[line(fields) for fields in record["lines"]],
+        warnings=[reworded(warning) for warning in record["warnings"]],
+        skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],
+        _handle=handle,
+        _options=options,
+    )
