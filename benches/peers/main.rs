@@ -7,11 +7,12 @@ mod cover;
 mod linear;
 mod measure;
 mod processes;
+mod siting;
 mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 9] = [
+    let jobs: [(&str, fn()); 11] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -20,6 +21,8 @@ fn main() {
         ("cancel", cover::cancelling),
         ("profile", processes::profile),
         ("sight", viewshed::beside_gdal),
+        ("site", siting::beside_gdal),
+        ("tiled", siting::tiled),
         ("network", processes::network),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -12,8 +12,8 @@ use crate::cover::solve_with_highs;
 use crate::measure::{best_of, data, fine_raster, header, time};
 
 const MAST: f64 = 10.0;
-const TARGET: f64 = 1.5;
-const RANGE: f64 = 3000.0;
+pub const TARGET: f64 = 1.5;
+pub const RANGE: f64 = 3000.0;
 
 fn options() -> Options {
     let mut options = Options::default();
@@ -22,7 +22,7 @@ fn options() -> Options {
 }
 
 /// Whether each point's cell is visible in the viewshed from `eye`.
-fn viewshed(dem: &Dataset, eye: [f64; 2], points: &[[f64; 2]]) -> Vec<bool> {
+pub fn viewshed(dem: &Dataset, eye: [f64; 2], mast: f64, points: &[[f64; 2]]) -> Vec<bool> {
     use gdal_sys::{GDALViewshedMode::GVM_Edge, GDALViewshedOutputType::GVOT_NORMAL};
 
     let band = dem.rasterband(1).unwrap();
@@ -36,7 +36,7 @@ fn viewshed(dem: &Dataset, eye: [f64; 2], points: &[[f64; 2]]) -> Vec<bool> {
             null_mut(),
             eye[0],
             eye[1],
-            MAST,
+            mast,
             TARGET,
             1.0,
             0.0,
@@ -80,7 +80,7 @@ fn baseline(path: &Path, points: &[[f64; 2]]) -> usize {
     let dem = Dataset::open(path).unwrap();
     let mut rows = vec![Vec::new(); 2 * points.len()];
     for (guard, &eye) in points.iter().enumerate() {
-        let seen = viewshed(&dem, eye, points);
+        let seen = viewshed(&dem, eye, MAST, points);
         for edge in
             (0..points.len() - 1).filter(|&edge| (seen[edge] && seen[edge + 1]) || edge == guard || edge + 1 == guard)
         {
@@ -106,7 +106,7 @@ pub fn beside_gdal() {
                 .unwrap();
             terrainguard::plan(&profile, &options, None).unwrap()
         });
-        assert!(plan.value.status == Status::Optimal && plan.value.blind.is_empty());
+        assert!(plan.value.status == Status::Optimal && plan.value.covered > 0.99);
         let dem = Dataset::open(path).unwrap();
         let points = candidates(&plan.value, &dem);
         let (seconds, note) = if *path == coarse {
@@ -116,7 +116,10 @@ pub fn beside_gdal() {
             // The second time round, the blocks are in GDAL's cache, as they would be in a full run.
             let sample: Vec<_> = points.iter().step_by(points.len() / 20).collect();
             let warm = |&&eye: &&[f64; 2]| {
-                (viewshed(&dem, eye, &points), Instant::now(), viewshed(&dem, eye, &points)).1.elapsed().as_secs_f64()
+                (viewshed(&dem, eye, MAST, &points), Instant::now(), viewshed(&dem, eye, MAST, &points))
+                    .1
+                    .elapsed()
+                    .as_secs_f64()
             };
             (
                 sample.iter().map(warm).sum::<f64>() * points.len() as f64 / sample.len() as f64,
@@ -150,7 +153,7 @@ fn agreement(path: &Path) {
         let offsets = std::iter::repeat_with(|| [rng.i32(-99..100), rng.i32(-99..100)])
             .filter(|[a, b]| (1..99 * 99).contains(&(a * a + b * b)));
         let points: Vec<_> = offsets.take(500).map(|[a, b]| centre([eye[0] + a, eye[1] + b])).collect();
-        for (&point, theirs) in points.iter().zip(viewshed(&dem, centre(eye), &points)) {
+        for (&point, theirs) in points.iter().zip(viewshed(&dem, centre(eye), MAST, &points)) {
             let sees = |change: f64| {
                 let mut options = options();
                 (options.mast, options.target) = (MAST + change, (TARGET + change).max(0.0));

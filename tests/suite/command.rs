@@ -54,7 +54,7 @@ fn results_go_to_standard_output_and_advice_to_standard_error() {
             && errors.contains("warning: valley route: the line was unrolled"),
         "{errors}"
     );
-    assert_eq!(Folder::new().try_run(&format!("terrainguard plan {DEMO}")).2, "");
+    assert_eq!(Folder::new().try_run(&format!("terrainguard site {DEMO}")).2, "");
 }
 
 #[test]

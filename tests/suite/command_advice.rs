@@ -6,6 +6,8 @@ use crate::support::*;
 
 const ROAD: &str = "--line 'LINESTRING (500000 5000000, 502000 5000000)'";
 
+const BESIDE: &str = "POLYGON ((500400 5000030, 500600 5000030, 500600 5000090, 500400 5000090, 500400 5000030))";
+
 /// Arguments, words that they bring about, and the advice in that message, with a value where it gives none.
 fn cases() -> Vec<(String, &'static str, &'static str)> {
     let on = |dem: &str| format!("plan --dem {dem} --dem-crs EPSG:32632 {ROAD} --mast 5");
@@ -47,6 +49,9 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (check("--guards heights.csv"), "'HT'", "--mast-field 'HT'"),
         (ridge("--sites vertices.csv --existing heights.csv"), "'HT'", "--mast-field 'HT'"),
         (ridge("--sites heights.csv"), "'price'", "--cost-field 'price'"),
+        (format!("site {RIDGE} --sites degrees.csv"), "as degrees", "--points-crs EPSG:4326"),
+        (format!("site {RIDGE} --allow '{BESIDE}'"), "no zone to allow", "--corridor 100"),
+        (format!("site {RIDGE} --mast 30 --sides any --site-spacing 1e-4"), "the limit is", "--site-spacing 0.01"),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),
         ("plan --profile nan.csv".into(), "is NaN", "--nodata nan"),
         ("plan --profile fill.csv".into(), "missing ground", "--nodata -9999"),

@@ -233,7 +233,9 @@ fn only_a_guard_with_no_mast_is_excused_the_bulge_next_to_it() {
 #[cfg(feature = "gdal")]
 pub fn read_grid(path: impl AsRef<std::path::Path>) -> Grid {
     let file = gdal::Dataset::open(path).unwrap();
-    let cells = file.rasterband(1).unwrap().read_band_as::<f64>().unwrap().data().to_vec();
+    let band = file.rasterband(1).unwrap();
+    let known = |&z: &f64| if Some(z) == band.no_data_value() { f64::NAN } else { z };
+    let cells = band.read_band_as::<f64>().unwrap().data().iter().map(known).collect();
     Grid { width: file.raster_size().0, cells, transform: file.geo_transform().unwrap() }
 }
 

@@ -137,6 +137,7 @@ pub enum Verdict {
 
 pub struct Judge<'a> {
     world: &'a World,
+    line: &'a [Point],
     options: &'a Options,
     earth: Geodesic,
     /// Each vertex's distance along the line.
@@ -164,8 +165,9 @@ impl<'a> Judge<'a> {
             house.rings[0].iter().map(|&corner| world.ground.height(corner)).fold(f64::NAN, f64::max) + house.height
         };
         let has_voids = world.ground.cells.iter().any(|z| z.is_nan());
-        let mut judge = Self {
+        let judge = Self {
             world,
+            line: &[],
             options,
             earth: Geodesic::wgs84(),
             along: vec![0.0],
@@ -174,7 +176,13 @@ impl<'a> Judge<'a> {
             longest_step: if has_voids { cell(&world.ground) / 2.0 } else { f64::INFINITY },
             roofs: world.houses.iter().map(|house| (roof(house), house.bounds())).collect(),
         };
-        for pair in world.line.windows(2) {
+        judge.on(&world.line)
+    }
+
+    /// The same judge, for another line of its world.
+    pub fn on(&self, line: &'a [Point]) -> Self {
+        let mut judge = Self { line, along: vec![0.0], roofs: self.roofs.clone(), ..*self };
+        for pair in line.windows(2) {
             judge.along.push(judge.length() + judge.between(pair[0], pair[1], 0.0).0);
         }
         judge
@@ -197,7 +205,7 @@ impl<'a> Judge<'a> {
     pub fn point_at(&self, distance: f64) -> Point {
         let end = self.along.iter().position(|&at| at > distance).unwrap_or(self.along.len() - 1).max(1);
         let share = (distance - self.along[end - 1]) / (self.along[end] - self.along[end - 1]);
-        self.between(self.world.line[end - 1], self.world.line[end], share.clamp(0.0, 1.0)).1
+        self.between(self.line[end - 1], self.line[end], share.clamp(0.0, 1.0)).1
     }
 
     /// The top of whatever raster is highest at a point; infinite over a void.
@@ -243,6 +251,11 @@ impl<'a> Judge<'a> {
             for &(house, &(roof, bounds)) in &houses {
                 let away = gap(bounds, [at, at]);
                 step = step.min(away.max((height - roof) / steepness).max(0.01));
+                if away <= 0.1 && height < roof {
+                    // A sight line may cut a corner by less than a step.
+                    let to_corner = house.rings.iter().flatten().map(|&corner| gap([corner; 2], [at; 2]));
+                    step = step.min((to_corner.fold(f64::INFINITY, f64::min) / 4.0).max(1e-4));
+                }
                 if away <= 0.0 && house.holds(at) {
                     clearance = clearance.min(height - roof);
                 }
@@ -263,7 +276,7 @@ impl<'a> Judge<'a> {
 
     /// Whether a guard at one distance along the line is on that side of another.
     pub fn faces(&self, guard: f64, point: f64, side: Side) -> bool {
-        let is_ring = self.world.line.first() == self.world.line.last();
+        let is_ring = self.line.first() == self.line.last();
         let ahead = if side == Side::Forward { point - guard } else { guard - point };
         side == Side::Any || if is_ring { ahead.rem_euclid(self.length()) <= self.length() / 2.0 } else { ahead >= 0.0 }
     }
@@ -271,6 +284,31 @@ impl<'a> Judge<'a> {
     /// How a guard on the line sees a point of it from one side.
     pub fn watch(&self, (eye, guard): (Point, f64), mast: f64, point: f64, side: Side) -> Verdict {
         if self.faces(guard, point, side) { self.look(eye, mast, self.point_at(point)) } else { Verdict::Hidden }
+    }
+
+    /// How a guard anywhere on the map sees a point of the line from one side. The sides go by the angle between its
+    /// sight line and the way of travel.
+    pub fn watch_from(&self, eye: Point, mast: f64, point: f64, side: Side) -> Verdict {
+        let (at, widest) = (self.point_at(point), self.options.aspect.unwrap_or(90.0));
+        let bearing = |a: Point, b: Point| match self.world.in_degrees {
+            true => InverseGeodesic::<(f64, f64, f64)>::inverse(&self.earth, a[1], a[0], b[1], b[0]).0,
+            false => (b[0] - a[0]).atan2(b[1] - a[1]).to_degrees(),
+        };
+        let roughly = ((eye[0] - at[0]) * self.scale[0]).hypot((eye[1] - at[1]) * self.scale[1]);
+        if roughly > 1.02 * self.options.range.unwrap_or(1e12) {
+            return Verdict::Hidden;
+        }
+        if side == Side::Any && widest >= 90.0 {
+            return self.look(eye, mast, at);
+        }
+        let ahead = self.line[self.along.iter().position(|&vertex| vertex > point).unwrap_or(self.line.len() - 1)];
+        let off_behind = 180.0 - ((bearing(at, eye) - bearing(at, ahead) + 540.0).rem_euclid(360.0) - 180.0).abs();
+        let angle = match side {
+            Side::Forward => off_behind,
+            Side::Backward => 180.0 - off_behind,
+            _ => off_behind.min(180.0 - off_behind),
+        };
+        if angle <= widest { self.look(eye, mast, at) } else { Verdict::Hidden }
     }
 
     pub fn sides(&self) -> &'static [Side] {

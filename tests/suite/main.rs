@@ -9,6 +9,8 @@ mod layers;
 mod option_table;
 mod oracle;
 mod paper;
+mod siting;
+mod siting_judged;
 mod support;
 mod tables;
 mod terrain;
@@ -23,6 +25,8 @@ mod command_advice;
 mod command_lines;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_rasters;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_siting;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_tables;
 #[cfg(feature = "gdal")]

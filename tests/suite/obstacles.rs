@@ -27,7 +27,7 @@ fn polygon(rings: &[Vec<Point>]) -> Value {
 }
 
 /// Houses, sheds, yards within walls, and outlines that cross themselves. Some are drawn clockwise.
-fn add_houses(world: &mut World, rng: &mut Rng) {
+pub fn add_houses(world: &mut World, rng: &mut Rng) {
     for _ in 0..20 {
         let (middle, angle) = ([30.0 + 240.0 * rng.f64(), -30.0 - 240.0 * rng.f64()], 3.0 * rng.f64());
         let size = [0.3 + 30.0 * rng.f64(), 5.0 + 20.0 * rng.f64()];
@@ -42,7 +42,7 @@ fn add_houses(world: &mut World, rng: &mut Rng) {
     }
 }
 
-fn raster_with_houses(world: &World) -> Raster {
+pub fn raster_with_houses(world: &World) -> Raster {
     let features = world.houses.iter().map(|house| (json!({"height": house.height}), polygon(&house.rings)));
     world.raster().with_buildings(geojson(features), &Options::default()).unwrap()
 }

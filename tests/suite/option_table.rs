@@ -143,7 +143,7 @@ fn a_stated_default_is_the_real_one() {
     for spec in OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Number(..) | Kind::Choice(_))) {
         let mut options = Options::default();
         // Other defaults are in words.
-        if options.set(spec.name, spec.default).is_ok() {
+        if spec.is_accepted_by(terrainguard::internal::Job::Plan) && options.set(spec.name, spec.default).is_ok() {
             assert_eq!(json(&options), json(&Options::default()), "{}", spec.name);
             compared += 1;
         }
