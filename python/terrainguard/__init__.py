@@ -5,7 +5,19 @@
 [0, 1, 3]
 """
 
-from ._api import Raster, assess, check, check_all, line_of_sight, plan, plan_all, profile, profile_all, site, solve_two_sided
+from ._api import (
+    Raster,
+    assess,
+    check,
+    check_all,
+    line_of_sight,
+    plan,
+    plan_all,
+    profile,
+    profile_all,
+    site,
+    solve_two_sided,
+)
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
 from ._results import Blind, Guard, Obstruction, Plan, Profile, Results, Skipped, Stretch

@@ -175,7 +175,9 @@ def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: U
     return _on_the_map("site", dem, lines, progress, dict(options))
 
 
-def assess(dem: Dem, lines: Any, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
+def assess(
+    dem: Dem, lines: Any, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]
+) -> Siting:
     """What guards see of all the lines from where they stand, and which of them are spare."""
     return _on_the_map("assess", dem, lines, progress, {**options, "guards": guards})
 

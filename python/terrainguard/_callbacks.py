@@ -35,7 +35,9 @@ class Run:
         self._raised: BaseException | None = None
         self._interrupt: Any = None
         self._options = options
-        self._progress = PROGRESS(self.shielded(lambda done, message, _: progress and progress(Share.of(done, message))))
+        self._progress = PROGRESS(
+            self.shielded(lambda done, message, _: progress and progress(Share.of(done, message)))
+        )
 
     def shielded(self, body: Callable[..., object]) -> Callable[..., int]:
         """A callback that tells the library to stop once anything has raised, or `body` returns False."""

@@ -191,9 +191,13 @@ class SitingAlgorithm(Algorithm):
         feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
         if any(line.blind for line in siting.lines):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
-        delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered")}
+        delivered: dict[str, Any] = {
+            name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered")
+        }
         for layer in self.LAYERS:
-            delivered.update(layer.write(self, parameters, context, siting.crs, siting.layer(layer.name.lower())["features"]))
+            delivered.update(
+                layer.write(self, parameters, context, siting.crs, siting.layer(layer.name.lower())["features"])
+            )
         return delivered
 
 

@@ -158,7 +158,11 @@ SITED_GUARDS = replace(
     fields=("id", "x", "y", "elevation", "mast", "cost", "existing", "spare", "distance", "offset", "line", "line_id"),
     classes=(
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'guard' END",
-        {"guard": _marker("#0b5cad", size="3.4"), "existing": _marker("#5f6770", "square"), "spare": _marker("#ffffff")},
+        {
+            "guard": _marker("#0b5cad", size="3.4"),
+            "existing": _marker("#5f6770", "square"),
+            "spare": _marker("#ffffff"),
+        },
     ),
 )
 

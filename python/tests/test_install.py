@@ -58,7 +58,12 @@ def test_the_c_page_through_pkg_config_and_cmake(installed, workplace, demo_plan
 
 def test_the_command_line_page(installed, workplace, demo_plan):
     said = shell(
-        "".join(block for block in examples("docs/command-line.md", "sh") if "install" not in block),
+        "".join(
+            block
+            for page in ("command-line", "siting")
+            for block in examples(f"docs/{page}.md", "sh")
+            if "install" not in block
+        ),
         installed,
         workplace,
     )

@@ -138,7 +138,9 @@ def test_results_drop_into_geopandas_in_the_lines_crs():
     assert coverage.buffer(0.01).union_all().contains(frame.geometry[0])
     samples = geopandas.GeoDataFrame.from_features(plan.profile)
     assert list(samples["elevation"]) == list(plan.profile.elevation)
-    assert terrainguard.check(DEM, frame, guards=guards.to_crs(4326), **MODEL).covered == pytest.approx(plan.covered, abs=1e-5)
+    assert terrainguard.check(DEM, frame, guards=guards.to_crs(4326), **MODEL).covered == pytest.approx(
+        plan.covered, abs=1e-5
+    )
     assert terrainguard.check(DEM, frame, guards=plan.guards[1:], **MODEL).blind[0].start == 0
 
 

@@ -115,9 +115,13 @@ def test_buildings_and_a_canopy(qgis, tmp_path, demo_plan):
 
 @pytest.mark.skipif("TERRAINGUARD_DATA" not in os.environ, reason="TERRAINGUARD_DATA is not set")
 def test_bayreuth_is_sited_alike_by_every_face(qgis, tmp_path, installed):
-    dem, roads = (Path(os.environ["TERRAINGUARD_DATA"], "networks/bayreuth", name) for name in ("dem.tif", "roads.geojson"))
+    dem, roads = (
+        Path(os.environ["TERRAINGUARD_DATA"], "networks/bayreuth", name) for name in ("dem.tif", "roads.geojson")
+    )
     flags = ["--mast=15", "--target=1.5", "--range=3000"]
-    printed = json.loads(run(BUILT / "terrainguard", "site", "--dem", dem, "--line", roads, *flags, "--sides=any", "--json"))
+    printed = json.loads(
+        run(BUILT / "terrainguard", "site", "--dem", dem, "--line", roads, *flags, "--sides=any", "--json")
+    )
     expected = [(guard["x"], guard["y"]) for guard in printed["siting"]["guards"]]
     assert len(expected) <= 26 and printed["siting"]["status"] == "optimal"
 
