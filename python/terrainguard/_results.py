@@ -8,7 +8,7 @@ import json
 import math
 import os
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from ._advice import reworded
 from ._errors import Error
@@ -155,9 +155,51 @@ class Profile:
         _save("profile", [self], [], path)
 
 
+class Drawn:
+    """What a plan and a siting both have: layers, a plot and files, which only the library can draw."""
+
+    _KIND: ClassVar[str]
+    _handle: Handle | None
+    # It is filled in for pickling, which leaves the handle behind.
+    _drawn: dict[str, str]
+
+    def __getstate__(self) -> dict[str, Any]:
+        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
+        return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
+
+    def _draw(self, name: str) -> str:
+        if name in self._drawn:
+            return self._drawn[name]
+        if name == "svg":
+            return text(f"{self._KIND}_text", self._handle, constant("format", name))
+        return text(f"{self._KIND}_geojson", self._handle, constant("layer", name))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A point for each guard."""
+        return self.layer("guards")
+
+    def layer(self, name: LayerName) -> dict[str, Any]:
+        """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
+        return _collection(json.loads(self._draw(name))["features"])
+
+    def to_svg(self) -> str:
+        """The plot."""
+        return self._draw("svg")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
+        _save(self._KIND, [self], [], path)
+
+
 @dataclass
-class Plan:
+class Plan(Drawn):
     """The guards for one line, and what they see. In a notebook it shows as its plot."""
+
+    _KIND = "plan"
 
     line: str
     length: float
@@ -173,21 +215,9 @@ class Plan:
     profile: Profile = field(repr=False)
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
-    # What only the library can draw. It is filled in for pickling, which leaves the handle behind.
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     # Among how many sites the guards were chosen. It is 0 for a check.
     candidates: int = 0
-
-    def __getstate__(self) -> dict[str, Any]:
-        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
-        return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
-
-    def _draw(self, name: str) -> str:
-        if name in self._drawn:
-            return self._drawn[name]
-        if name == "svg":
-            return text("plan_text", self._handle, constant("format", name))
-        return text("plan_geojson", self._handle, constant("layer", name))
 
     @property
     def line_id(self) -> int:
@@ -198,26 +228,6 @@ class Plan:
     def crs(self) -> str | None:
         """The CRS of its coordinates, as WKT."""
         return self.profile.crs
-
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        """A point for each guard."""
-        return self.layer("guards")
-
-    def layer(self, name: LayerName) -> dict[str, Any]:
-        """One way of showing the plan on a map, as a GeoJSON feature collection in the line's CRS."""
-        return _collection(json.loads(self._draw(name))["features"])
-
-    def to_svg(self) -> str:
-        """The plot."""
-        return self._draw("svg")
-
-    def _repr_svg_(self) -> str:
-        return self.to_svg()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
-        _save("plan", [self], [], path)
 
 
 Item = TypeVar("Item", Plan, Profile)

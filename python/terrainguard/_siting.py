@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import os
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ._advice import reworded
-from ._native import ENUMS, Handle, constant, text
-from ._results import Blind, LayerName, Side, Skipped, _collection, _point_feature, _save
+from ._native import Handle, constant, text
+from ._results import Blind, Drawn, Side, Skipped, _point_feature
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,10 @@ class SitedLine:
 
 
 @dataclass
-class Siting:
+class Siting(Drawn):
     """Guards anywhere on the map, and what they see of a whole network. In a notebook it shows as its map."""
+
+    _KIND = "siting"
 
     status: Literal["optimal", "feasible", "checked"]
     count: int
@@ -75,39 +76,7 @@ class Siting:
     skipped: list[Skipped] = field(repr=False)
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
-    # What only the library can draw. It is filled in for pickling, which leaves the handle behind.
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
-
-    def __getstate__(self) -> dict[str, Any]:
-        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
-        return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
-
-    def _draw(self, name: str) -> str:
-        if name in self._drawn:
-            return self._drawn[name]
-        if name == "svg":
-            return text("siting_text", self._handle, constant("format", name))
-        return text("siting_geojson", self._handle, constant("layer", name))
-
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        """A point for each guard."""
-        return self.layer("guards")
-
-    def layer(self, name: LayerName) -> dict[str, Any]:
-        """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
-        return _collection(json.loads(self._draw(name))["features"])
-
-    def to_svg(self) -> str:
-        """The map."""
-        return self._draw("svg")
-
-    def _repr_svg_(self) -> str:
-        return self.to_svg()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
-        _save("siting", [self], [], path)
 
 
 def read_siting(handle: Handle, options: Handle) -> Siting:
