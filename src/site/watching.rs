@@ -17,6 +17,9 @@ use crate::support::{memory, parallel};
 /// A blind stretch is only rounding up to this many metres.
 const SLIVER: f64 = 0.01;
 
+/// A first plan is made from about this many of the candidates in range of each point.
+const SAMPLE: usize = 400;
+
 pub(super) fn is_sliver((from, to): TickSpan) -> bool {
     metres(to - from) <= SLIVER
 }
@@ -136,24 +139,39 @@ pub(super) struct Candidates<'a> {
     pub watching: &'a Watching<'a>,
     pub posts: Vec<Post>,
     pub clusters: Clusters,
+    /// About how many are in range of a point of the lines.
+    in_range: usize,
 }
 
 impl<'a> Candidates<'a> {
     /// None of `posts` may be enclosed.
     pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>) -> Self {
         let clusters = Clusters::new(posts.iter().map(|post| post.station.position), cluster_radius(watching.optics));
-        Self { watching, posts, clusters }
+        let some = watching.legs.iter().step_by(watching.legs.len().div_ceil(50).max(1));
+        let counts = Vec::from_iter(some.map(|(_, leg)| clusters.within(watching.optics.range, leg.middle()).count()));
+        Self { watching, posts, clusters, in_range: counts.iter().sum::<usize>() / counts.len().max(1) }
     }
 
-    /// The threads, and what one question takes, going by how many candidates are in range of a few legs.
     pub fn workers(&self) -> Workers {
-        let Watching { legs, optics, threads, .. } = self.watching;
-        let some = legs.iter().step_by(legs.len().div_ceil(50).max(1));
-        let counts = Vec::from_iter(some.map(|(_, leg)| self.clusters.within(optics.range, leg.middle()).count()));
-        Workers {
-            threads: *threads,
-            microseconds: 20.0 + 0.15 * counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64,
+        Workers { threads: self.watching.threads, microseconds: 20.0 + 0.15 * self.in_range as f64 }
+    }
+
+    /// Of every so many candidates, those that see a tick.
+    fn viewers_among(&self, stride: usize, at: Tick, control: &Control) -> Result<SiteSet> {
+        let (watching, (lane, at), mut found) = (self.watching, lanes::split(at), SiteSet::default());
+        let Some((leg, distance)) = watching.leg_at(at) else { return Ok(found) };
+        let (mut observer, over) = (watching.observer(Stand::Target, control), leg.station_at(distance));
+        for index in
+            self.clusters.within(watching.optics.range + 1.0, over.position).filter(|index| index % stride == 0)
+        {
+            let (post, site) = (&self.posts[index], SiteId(index as u32));
+            if leg.is_faced_at(distance, post.station.position, watching.sides[lane], watching.aspect)
+                && observer.sees(post.eye(), &over, Tolerance::WITNESS, Excuse::default())?
+            {
+                found.push(site, site.next());
+            }
         }
+        Ok(found)
     }
 
     /// What of `wanted` some candidate sees.
@@ -203,18 +221,12 @@ impl Visibility for Candidates<'_> {
     }
 
     fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet> {
-        let (watching, (lane, at), mut found) = (self.watching, lanes::split(at), SiteSet::default());
-        let Some((leg, distance)) = watching.leg_at(at) else { return Ok(found) };
-        let (mut observer, over) = (watching.observer(Stand::Target, control), leg.station_at(distance));
-        for index in self.clusters.within(watching.optics.range + 1.0, over.position) {
-            let (post, site) = (&self.posts[index], SiteId(index as u32));
-            if leg.is_faced_at(distance, post.station.position, watching.sides[lane], watching.aspect)
-                && observer.sees(post.eye(), &over, Tolerance::WITNESS, Excuse::default())?
-            {
-                found.push(site, site.next());
-            }
-        }
-        Ok(found)
+        self.viewers_among(1, at, control)
+    }
+
+    fn sampled_viewers(&self, at: Tick, control: &Control) -> Option<Result<SiteSet>> {
+        let stride = (self.in_range / SAMPLE).min(12);
+        (stride > 1).then(|| self.viewers_among(stride, at, control))
     }
 
     fn is_sliver(&self, span: TickSpan) -> bool {

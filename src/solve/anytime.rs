@@ -3,6 +3,9 @@
 //! A cover of the witnesses is *settled* by looking where it is blind, taking witnesses there, and repairing it,
 //! until it is complete or is no cheaper than the best plan. Covers come from a local search, and from HiGHS, which
 //! also gives the bound. Each gets more work whenever neither gets further.
+//!
+//! The first plans are a *sketch*, made from a sample of the sites. That gives no bound, but it finds the hard
+//! witnesses cheaply.
 
 use std::collections::HashMap;
 
@@ -39,6 +42,8 @@ struct Solver<'a, 'c> {
     best: Option<Vec<u32>>,
     bound: f64,
     questions: usize,
+    /// While it is sketching: the witnesses, and whether the sample has been used for any.
+    sketch: Option<(Vec<Tick>, bool)>,
 }
 
 /// Some site must see all that `problem` requires. `work` is as for [`Limit::work`].
@@ -59,8 +64,9 @@ pub(crate) fn solve_anytime<'a>(
         best: None,
         bound: 0.0,
         questions: 0,
+        sketch: Some((Vec::new(), false)),
     };
-    solver.settle(Vec::new(), FIRST_EFFORT / 4.0)?;
+    solver.sketch()?;
     solver.prove(0.0)?;
     solver.improve()?;
     let (best, proven) = (solver.best(), solver.is_proven());
@@ -70,6 +76,41 @@ pub(crate) fn solve_anytime<'a>(
 }
 
 impl Solver<'_, '_> {
+    fn sketch(&mut self) -> Result<()> {
+        self.settle(Vec::new(), FIRST_EFFORT)?;
+        if !self.is_spent() {
+            let found = self.cover.search(&self.best(), Aim::Cheapen, self.within(8.0 * FIRST_EFFORT), self.control)?;
+            self.settle(found, FIRST_EFFORT)?;
+        }
+        if let Some((witnesses, true)) = self.sketch.take() {
+            let work = self.cover.work;
+            self.cover = HardCover::new(self.problem.costs, self.problem.workers.threads)?;
+            self.cover.work = work;
+            for row in self.viewers_of(&witnesses)?.into_iter().filter(|row| !row.is_empty()) {
+                self.cover.add_row(row.cast());
+            }
+        }
+        Ok(())
+    }
+
+    /// Who sees each tick. In a sketch it is those of the sample, if there are any.
+    fn viewers_of(&mut self, points: &[Tick]) -> Result<Vec<SiteSet>> {
+        let Problem { workers, visibility, .. } = *self.problem;
+        let is_sketching = self.sketch.is_some();
+        let ask = |&at: &Tick, control: &Control| {
+            let sampled = is_sketching.then(|| visibility.sampled_viewers(at, control)).flatten().transpose()?;
+            match sampled.filter(|row| !row.is_empty()) {
+                Some(row) => Ok((row, true)),
+                None => visibility.viewers(at, control).map(|row| (row, false)),
+            }
+        };
+        let answers = parallel::map(workers.threads_for(points.len()), self.control, points, ask)?;
+        let sampled = answers.iter().filter(|(_, is_sampled)| *is_sampled).count();
+        self.questions += points.len() - sampled * 3 / 4;
+        self.sketch.iter_mut().for_each(|(_, used_sample)| *used_sample |= sampled > 0);
+        Ok(answers.into_iter().map(|(row, _)| row).collect())
+    }
+
     fn improve(&mut self) -> Result<()> {
         let mut effort = FIRST_EFFORT;
         while !self.is_proven() && !self.is_spent() {
@@ -134,9 +175,10 @@ impl Solver<'_, '_> {
             }
             self.take_witnesses(&blind, &plan)?;
             let is_hurried = self.is_spent() || (self.best.is_none() && round >= FIRST_ROUNDS);
+            let aim = if self.best.is_none() { Aim::Cheapen } else { Aim::Repair };
             plan = match is_hurried {
                 true => self.cover.completed(&plan),
-                false => self.cover.search(&plan, Aim::Repair, self.within(effort), self.control)?,
+                false => self.cover.search(&plan, aim, self.within(effort), self.control)?,
             };
             if let Some(best) = self.best.as_ref().filter(|_| !is_hurried) {
                 plan = self.cover.near_to(&self.cover.completed(best), plan);
@@ -184,11 +226,8 @@ impl Solver<'_, '_> {
     /// Asks who sees some points of what a plan leaves blind. Those that few sites see, and that share few of
     /// them, become rows.
     fn take_witnesses(&mut self, blind: &[TickSpan], plan: &[u32]) -> Result<()> {
-        let Problem { workers, visibility, .. } = *self.problem;
         let points = spread_over(blind, 64.max(2 * plan.len()));
-        let ask = |&at: &Tick, control: &Control| visibility.viewers(at, control);
-        let rows = parallel::map(workers.threads_for(points.len()), self.control, &points, ask)?;
-        self.questions += points.len();
+        let rows = self.viewers_of(&points)?;
         // By rounding, a row may hold a site of the plan, and would not rule the plan out.
         let in_plan = SiteSet::of(plan.iter().copied().map(SiteId));
         let mut rows: Vec<(SiteSet, Tick)> = rows.iter().map(|row| row.minus(&in_plan)).zip(points).collect();
@@ -200,6 +239,7 @@ impl Solver<'_, '_> {
             } else if 4 * row.intersection(&taken).measure() <= 3 * row.measure() {
                 taken = taken.union(&row);
                 self.cover.add_row(row.cast());
+                self.sketch.iter_mut().for_each(|(witnesses, _)| witnesses.push(at));
             }
         }
         self.required = self.required.minus(&unseeable.into_iter().collect());

@@ -32,6 +32,11 @@ pub(crate) trait Visibility: Sync {
     /// Which sites see this tick? Rounding may add one, never lose one.
     fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
 
+    /// The same among a fixed sample of the sites, where that is much quicker.
+    fn sampled_viewers(&self, _at: Tick, _control: &Control) -> Option<Result<SiteSet>> {
+        None
+    }
+
     /// Whether a span is too short to be anything but rounding.
     fn is_sliver(&self, span: TickSpan) -> bool;
 }
