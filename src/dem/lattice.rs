@@ -26,7 +26,8 @@ impl<'a> Lattice<'a> {
     /// The lattice whose points are nearest to being this many metres apart.
     pub fn spaced(self, metres: f64) -> Self {
         let step = |size: f64| if metres >= size { (metres / size).round() } else { (size / metres).round().recip() };
-        Self { step: self.cell_size.map(step), ..self }
+        let widest = self.raster.ground.about.size.map(|cells| cells as f64);
+        Self { step: [0, 1].map(|axis| step(self.cell_size[axis]).min(widest[axis])), ..self }
     }
 
     /// The side of a square as large as the ground that each point stands for.

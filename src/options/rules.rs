@@ -19,6 +19,8 @@ pub struct Site {
     pub(crate) place: Place,
     pub(crate) mast: Option<f64>,
     pub(crate) cost: Option<f64>,
+    /// A saved siting had it among its existing guards.
+    pub(crate) is_built: bool,
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<LineKey>,
     pub(crate) origin: Option<Arc<Origin>>,
@@ -92,7 +94,7 @@ impl Site {
     }
 
     fn at(place: Place) -> Self {
-        Self { place, mast: None, cost: None, line: None, origin: None }
+        Self { place, mast: None, cost: None, is_built: false, line: None, origin: None }
     }
 
     pub(crate) fn units(&self) -> Units {

@@ -29,6 +29,12 @@ impl Position {
             crs.map(|crs| Frame::parse(Some(crs))).transpose()?.is_some_and(|frame| frame.turn().is_none());
         let found = match (angles, plane) {
             (_, Ok(Some(plane))) if is_projected => plane,
+            // In German, Länge and Breite are a length and a width too.
+            (Ok(Some(angles)), Ok(Some(plane)))
+                if fine_words(&table.header()[angles.axes[0][0].1]).contains(&"länge".into()) =>
+            {
+                plane
+            }
             (Ok(Some(angles)), _) => angles,
             (_, Ok(Some(plane))) => plane,
             (angles, plane) => return angles.and(plane),

@@ -38,6 +38,8 @@ struct StoredGuard {
     y: Option<f64>,
     mast: Option<f64>,
     cost: Option<f64>,
+    #[serde(default)]
+    existing: bool,
 }
 
 /// Every guard in a file, or `None` if it is some other JSON.
@@ -64,7 +66,11 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
             };
             sites.push(
                 site.and_then(|site| {
-                    Site { origin: Some(origin.clone()), ..site }.with(guard.mast, guard.cost, line.clone())
+                    Site { origin: Some(origin.clone()), is_built: guard.existing, ..site }.with(
+                        guard.mast,
+                        guard.cost,
+                        line.clone(),
+                    )
                 })
                 .map_err(|cause| error!(Input, "{name}: {cause}"))?,
             );

@@ -3,10 +3,19 @@
 use super::table::names::{fine_words, rank};
 use super::table::{Table, quantity};
 use crate::error::{Result, fail};
+use crate::options::Unit;
 
-/// Words that make `mast no` or `cost centre` something other than a mast or a cost.
-const LABELLING: [&str; 14] =
-    ["id", "no", "nr", "num", "number", "name", "type", "code", "owner", "centre", "center", "ref", "class", "status"];
+/// Words that make `mast no` or `cost centre` something other than a height or a cost.
+const LABELLING: [&str; 18] = [
+    "id", "no", "nr", "num", "number", "nummer", "name", "type", "code", "owner", "centre", "center", "ref", "class",
+    "status", "year", "count", "base",
+];
+
+/// Words that may stand beside `mast`, and beside `cost`, in the name of a column that is used unasked.
+const BESIDE: [&[&str]; 2] = [
+    &["height", "h", "ht", "hgt", "höhe", "agl", "above", "ground", "in", "of"],
+    &["total", "site", "mast", "unit", "per", "estimate", "estimated", "est", "in", "of", "usd", "eur", "gbp"],
+];
 
 /// A quantity that each site may have its own of.
 #[derive(Clone, Copy)]
@@ -25,7 +34,7 @@ impl Quantity {
         if let Some(field) = chosen {
             return table.chosen(field).map(Some);
         }
-        let ranked = table.header().iter().enumerate().filter(|(_, name)| !is_label(name));
+        let ranked = table.header().iter().enumerate().filter(|(_, name)| self.is_plainly_named(name));
         let mut found: Vec<_> =
             ranked.filter_map(|(column, name)| Some((rank(name, &[self.name()])?, column))).collect();
         found.sort_unstable();
@@ -40,6 +49,17 @@ impl Quantity {
             );
         }
         Ok(found.first().map(|&(_, column)| column))
+    }
+
+    /// `Mast height (ft)` is a mast, and `mast_elevation` is not. A cost's brackets may hold any currency.
+    fn is_plainly_named(self, name: &str) -> bool {
+        let name = if let Self::Cost = self { name.split(['(', '[']).next().unwrap_or(name) } else { name };
+        let is_plain = |word: &String| {
+            word.starts_with(self.name())
+                || BESIDE[self as usize].contains(&word.as_str())
+                || Unit::parse(word).is_some()
+        };
+        fine_words(name).iter().all(is_plain)
     }
 
     /// A warning about the first field that looks like it and has a value. `firsts` is [`Table::first_values`].
@@ -58,7 +78,7 @@ impl Quantity {
         let holds = |parts: &[&str]| parts.iter().any(|part| lower.contains(part));
         let has_word = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
         let is_price = quantity::split_price(value).is_some();
-        let is_amount = is_price || quantity::metres(value, crate::options::Unit::METRE).is_some();
+        let is_amount = is_price || quantity::metres(value, Unit::METRE).is_some();
         let is_named = match self {
             Self::Mast => {
                 let is_shortened = words.iter().any(|word| word.ends_with("ht") && !word.ends_with("ght"));
@@ -67,7 +87,7 @@ impl Quantity {
                         "mast", "height", "heigth", "hgt", "agl", "höhe", "hoehe", "hauteur", "altura", "struc",
                     ])
                     || has_word(&["h", "hauteur", "hoogte", "altezza"]);
-                is_height && !holds(&["geoid", "ground_h", "ground h", "msl", "asl"])
+                is_height && !holds(&["geoid", "ground_h", "ground h", "msl", "asl", "elev"])
             }
             Self::Cost => {
                 is_price

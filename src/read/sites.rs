@@ -48,6 +48,9 @@ impl SiteSource {
         if let Some(items) = inline_list(source).filter(|items| items.iter().all(|item| item.len() == 1)) {
             return items.into_iter().map(|item| Site::at_distance(item[0])).collect::<Result<_>>().map(Self::Ready);
         }
+        if is_table(source) && has_no_guards(source) {
+            return Ok(Self::Ready(Vec::new()));
+        }
         if is_table(source) {
             return Ok(Self::Rows(Box::new(Table::open(source, 1, options.decimal)?), Vec::new()));
         }
@@ -66,10 +69,30 @@ impl SiteSource {
 
     fn sites(&self, options: &Options) -> Result<Vec<Site>> {
         match self {
-            Self::Ready(sites) => Ok(sites.clone()),
+            Self::Ready(sites) => {
+                let unused = [&options.mast_field, &options.cost_field].into_iter().flatten();
+                let warnings = Vec::from_iter(
+                    unused.map(|field| format!("some sites have no fields, so '{field}' is not read from them")),
+                );
+                let is_siting = sites.iter().flat_map(|site| &site.origin).any(|origin| origin.is_siting);
+                let origin = Some(Arc::new(Origin { warnings, is_siting, ..Origin::default() }));
+                Ok(sites.iter().map(|site| Site { origin: origin.clone(), ..site.clone() }).collect())
+            }
             Self::Rows(table, features) => Rows::read(table, features, options)?.sites(),
         }
     }
+}
+
+fn is_siting(table: &Table) -> bool {
+    ["offset", "spare"].iter().all(|own| table.header().iter().any(|name| name == own))
+}
+
+/// Whether it is the CSV of a plan or a siting that needed no guard, which is its header alone.
+fn has_no_guards(table: &Path) -> bool {
+    let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 200);
+    is_short
+        && std::fs::read_to_string(table)
+            .is_ok_and(|text| text.lines().count() == 1 && text.contains(",existing,spare"))
 }
 
 /// The numbers of a list of sites.
@@ -80,14 +103,14 @@ struct Rows<'a> {
     line: LineColumns,
     wanted: Vec<Wanted>,
     numbers: Numbers,
-    /// What `points-crs` states, unless the table is one of terrainguard's own.
+    /// What `points-crs` states.
     stated_crs: Option<&'a str>,
 }
 
 impl<'a> Rows<'a> {
     fn read(table: &'a Table, features: &'a [Feature], options: &'a Options) -> Result<Self> {
         let line = LineColumns::of(table);
-        let stated_crs = options.points_crs.as_deref().filter(|_| table.exactly(&["spare"]).is_none());
+        let stated_crs = options.points_crs.as_deref();
         let has_points = features.iter().any(|feature| !feature.points.is_empty());
         let position = if has_points { None } else { Position::find(table, stated_crs, "points-crs")? };
         let is_on_map = has_points || position.is_some();
@@ -114,15 +137,13 @@ impl<'a> Rows<'a> {
         wanted.extend(
             others.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })),
         );
+        let existing = table.exactly(&["existing"]).filter(|_| is_siting(table));
+        wanted.extend(existing.map(|column| Wanted { column, what: "existing", meaning: Meaning::PerhapsLength }));
         wanted.extend(line.wanted());
         let request =
             Request { columns: &wanted, label: line.name, allow_nan: !features.is_empty(), ..Request::default() };
         let numbers = table.numbers(&request)?;
         Ok(Self { table, features, position, line, wanted, numbers, stated_crs })
-    }
-
-    fn is_siting(&self) -> bool {
-        ["offset", "spare"].iter().all(|own| self.table.header().iter().any(|name| name == own))
     }
 
     fn index_of(&self, what: &str) -> Option<usize> {
@@ -144,7 +165,7 @@ impl<'a> Rows<'a> {
             name: self.table.name.clone(),
             warnings: self.warnings(&sites, crs.is_overruled),
             units: Units { along: unit("distance"), up: unit("mast") },
-            is_siting: self.is_siting(),
+            is_siting: is_siting(self.table),
         });
         sites.iter_mut().for_each(|site| site.origin = Some(origin.clone()));
         Ok(sites)
@@ -181,8 +202,12 @@ impl<'a> Rows<'a> {
         }
         let mast = self.value("mast", row).or(feature.and_then(Feature::height_above_ground));
         // A siting's guard serves every line, and only names the nearest.
-        let line = self.line.key(&self.numbers, row).filter(|_| !self.is_siting());
-        sites.into_iter().map(|site| site.with(mast, self.value("cost", row), line.clone())).collect()
+        let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
+        let is_built = self.value("existing", row) == Some(1.0);
+        sites
+            .into_iter()
+            .map(|site| Site { is_built, ..site }.with(mast, self.value("cost", row), line.clone()))
+            .collect()
     }
 
     /// Whatever in the source may not mean what its author meant.

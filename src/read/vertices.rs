@@ -1,22 +1,40 @@
 //! A table of vertices as lines.
 
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::features::Feature;
 use super::position::{self, Position, WGS_84};
-use super::source::LineColumns;
-use super::table::{Meaning, Numbers, Request, Table, Wanted};
+use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, error, fail};
 use crate::options::Options;
 
 /// Columns that may tell one line from the next, the most telling first.
-const GROUPS: [&str; 10] = ["line", "line_id", "route", "track", "path", "shape_id", "track_fid", "name", "id", "fid"];
+const GROUPS: [&str; 16] = [
+    "line",
+    "route",
+    "road",
+    "street",
+    "track",
+    "path",
+    "pipeline",
+    "river",
+    "fence",
+    "name",
+    "line_id",
+    "shape_id",
+    "track_fid",
+    "vertex_part",
+    "id",
+    "fid",
+];
 
 /// Columns that number the vertices of a line.
 const ORDERS: [&str; 6] = ["vertex_index", "shape_pt_sequence", "sequence", "seq", "order", "vertex"];
 
-/// A feature for each run of rows that one column names alike, or else one for all.
+/// A feature for each run of rows that are named alike, and whose vertices are numbered once.
 pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
     let table = Table::open(source, 2, options.decimal)?;
     if options.filter.is_some() {
@@ -32,18 +50,23 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
     wanted.extend(order.map(|column| Wanted { column, what: "order", meaning: Meaning::Number }));
     let read_by = |label: Option<usize>| table.numbers(&Request { columns: &wanted, label, ..Request::default() });
     let chosen = options.id_field.as_deref().map(|field| table.chosen(field)).transpose()?;
-    let mut numbers = read_by(chosen.or(LineColumns::of(&table).id))?;
-    for column in GROUPS.into_iter().filter_map(named) {
+    let mut numbers = read_by(chosen)?;
+    let rows = numbers.lines.len();
+    let mut starts: BTreeSet<usize> = numbers.labels.iter().map(|label| label.0).chain([0, rows]).collect();
+    for column in GROUPS.into_iter().filter_map(named).filter(|_| chosen.is_none()) {
+        // A column that differs from row to row names the vertices.
+        let labels =
+            Some(read_by(Some(column))?.labels).filter(|labels| 2 * labels.len() <= rows + 1).unwrap_or_default();
+        starts.extend(labels.iter().map(|label| label.0));
         if numbers.labels.is_empty() {
-            numbers = read_by(Some(column))?;
-            // A column that differs from row to row names the vertices.
-            if runs(&numbers).iter().any(|run| run.len() < 2) {
-                numbers.labels.clear();
-            }
+            numbers.labels = labels;
         }
     }
+    if let Some(order) = order.and(numbers.columns.last()) {
+        starts.extend(runs(&starts).into_iter().flat_map(|run| restarts(order, run)));
+    }
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
-    let feature = |run: std::ops::Range<usize>| {
+    let feature = |run: Range<usize>| {
         let name = numbers.label_of(run.start).unwrap_or(&stem).to_owned();
         let mut rows: Vec<usize> = run.collect();
         if let Some(order) = order.and(numbers.columns.last()) {
@@ -63,11 +86,21 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
         }
         Ok(Feature { name, lacks_crs: crs.is_none(), crs, paths: vec![path], ..Feature::default() })
     };
-    runs(&numbers).into_iter().map(feature).collect()
+    runs(&starts).into_iter().map(feature).collect()
 }
 
-fn runs(numbers: &Numbers) -> Vec<std::ops::Range<usize>> {
-    let later_starts = || numbers.labels.iter().skip(1).map(|label| label.0);
-    let ends = later_starts().chain([numbers.lines.len()]);
-    [0].into_iter().chain(later_starts()).zip(ends).map(|(start, end)| start..end).collect()
+fn runs(starts: &BTreeSet<usize>) -> Vec<Range<usize>> {
+    starts.iter().zip(starts.iter().skip(1)).map(|(&start, &end)| start..end).collect()
+}
+
+/// The rows at which a vertex's number comes up again, and so another line starts.
+fn restarts(order: &[f64], run: Range<usize>) -> impl Iterator<Item = usize> {
+    let mut met = HashSet::new();
+    run.filter(move |&row| {
+        let is_again = !order[row].is_nan() && !met.insert(order[row].to_bits());
+        if is_again {
+            met = HashSet::from([order[row].to_bits()]);
+        }
+        is_again
+    })
 }

@@ -19,6 +19,9 @@ const TICKS_PER_METRE: f64 = (1 << 22) as f64;
 /// The most metres of line, which keeps the ticks within a lane.
 const MAX_LENGTH: f64 = 1e11;
 
+/// An edge is a chord, and a place on the line may be this many metres off it.
+const ON_EDGE: f64 = 0.005;
+
 /// An edge between two samples: its line's number, and its own.
 type Edge = GeomWithData<Line<Vector>, (u32, u32)>;
 
@@ -136,11 +139,21 @@ impl<'a> Lines<'a> {
 
     /// Of lines that are as near, it is the first.
     pub fn beside(&self, position: MapPosition) -> Beside {
-        let mut nearest =
-            self.edges.nearest_neighbor_iter_with_distance_2(position.0).map(|(edge, squared)| (edge, squared.sqrt()));
-        let Some((first, least)) = nearest.next() else { return Beside { line: 0, distance: 0.0, offset: 0.0 } };
-        let as_near = nearest.take_while(|(_, away)| *away <= least + 1e-6).map(|(edge, _)| edge);
-        let edge = as_near.fold(first, |best, edge| if edge.data < best.data { edge } else { best });
+        self.all_beside(position).next().unwrap_or(Beside { line: 0, distance: 0.0, offset: 0.0 })
+    }
+
+    /// The place by each edge that is nearest to it, in order. There are several at a junction, or where a line
+    /// doubles back.
+    pub fn all_beside(&self, position: MapPosition) -> impl Iterator<Item = Beside> {
+        let nearest = self.edges.nearest_neighbor_iter_with_distance_2(position.0);
+        let mut nearest = nearest.map(|(edge, squared)| (edge, squared.sqrt())).peekable();
+        let least = nearest.peek().map_or(0.0, |first| first.1);
+        let mut edges = Vec::from_iter(nearest.take_while(|(_, away)| *away <= least + ON_EDGE));
+        edges.sort_by_key(|(edge, away)| (*away > least + 1e-6, edge.data));
+        edges.into_iter().map(move |(edge, away)| self.beside_edge(edge, away, position))
+    }
+
+    fn beside_edge(&self, edge: &Edge, away: f64, position: MapPosition) -> Beside {
         let (start, (line, index)) = (MapPosition(edge.geom().from), (edge.data.0 as usize, edge.data.1 as usize));
         let (along, toward) = (start.to(MapPosition(edge.geom().to)), start.to(position));
         let share = (dot(toward, along) / dot(along, along)).clamp(0.0, 1.0);
@@ -148,8 +161,7 @@ impl<'a> Lines<'a> {
         let left = [0, 1, 2]
             .map(|axis| up[(axis + 1) % 3] * along[(axis + 2) % 3] - up[(axis + 2) % 3] * along[(axis + 1) % 3]);
         let distances = self.profiles[line].distances();
-        // An edge is a chord, and a place on the line may be a little off it.
-        let offset = if least < 0.005 { 0.0 } else { least.copysign(dot(left, toward)) };
+        let offset = if away < ON_EDGE { 0.0 } else { away.copysign(dot(left, toward)) };
         Beside { line, distance: mix(distances[index], distances[index + 1], share), offset }
     }
 

@@ -49,6 +49,12 @@ pub(crate) struct Task<'a, 'c> {
 /// Finds the cheapest guards that watch all of the lines that can be watched.
 pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
+    let of_points =
+        [("points-crs", &options.points_crs), ("mast-field", &options.mast_field), ("cost-field", &options.cost_field)];
+    let has_points = options.sites.is_some() || !options.existing.is_empty();
+    if let Some((name, _)) = of_points.iter().find(|(_, value)| value.is_some() && !has_points) {
+        fail!(Argument, "{name} makes no sense without sites or existing guards");
+    }
     let lines = Lines::new(task.raster, profiles, control)?;
     let mut warnings = warnings_of(&lines);
     let (spots, spacing) = control.stage(0.0, 0.01, || candidate_spots(&lines, options, &mut warnings, control))?;
@@ -75,7 +81,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let found = control.stage(0.05, 0.98, || solve::solve_anytime(&problem, work, task.announce, control))?;
 
     let (sites, views): (Vec<_>, Vec<_>) = found.chosen.into_iter().unzip();
-    layout.add(sites.into_iter().map(|site| candidates.posts[site.index()]), views);
+    layout.add(sites.into_iter().map(|site| Post { existing: false, ..candidates.posts[site.index()] }), views);
     layout.drop_spare_guards(control)?;
     let reasons = Reasons { candidates: &candidates, close_by: rules::are_set(options).then_some(2.0 * spacing) };
     let mut guards = layout.guards(control)?;
@@ -155,16 +161,14 @@ fn survey<'a>(
 }
 
 fn posts_at(spots: &[Spot], watching: &Watching, control: &Control) -> Result<Vec<Post>> {
-    let of_batch = |batch: &&[Spot], control: &Control| {
-        let stations =
-            watching.lines.raster.stations_at(&Vec::from_iter(batch.iter().map(|spot| spot.cell)), control)?;
-        memory::collect(batch.iter().zip(stations).map(|(&Spot { point, mast, cost, .. }, station)| Post {
-            point,
-            station,
-            mast,
-            cost,
-        }))
-    };
+    let of_batch =
+        |batch: &&[Spot], control: &Control| {
+            let stations =
+                watching.lines.raster.stations_at(&Vec::from_iter(batch.iter().map(|spot| spot.cell)), control)?;
+            memory::collect(batch.iter().zip(stations).map(|(&Spot { point, mast, cost, existing, .. }, station)| {
+                Post { point, station, mast, cost, existing }
+            }))
+        };
     let mut posts = memory::with_capacity(spots.len())?;
     for batches in Vec::from_iter(spots.chunks(2048)).chunks(32) {
         posts.extend(parallel::map(watching.threads, control, batches, of_batch)?.into_iter().flatten());
@@ -212,10 +216,10 @@ fn layout_of_existing<'a>(
     }
     let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
     let grounded = required.intersection(&lines.grounded());
-    let mut layout = Layout { watching, required, grounded, posts: Vec::new(), views: Vec::new(), existing: 0 };
-    let free = Vec::from_iter(existing.iter().map(|&spot| Spot { cost: 0.0, ..spot }));
+    let mut layout = Layout { watching, required, grounded, posts: Vec::new(), views: Vec::new() };
+    let free = Vec::from_iter(existing.iter().map(|&spot| Spot { cost: 0.0, existing: true, ..spot }));
     add_given(&mut layout, &free, "existing guard", warnings, control)?;
-    Ok(Layout { existing: layout.posts.len(), ..layout })
+    Ok(layout)
 }
 
 fn add_given(

@@ -15,6 +15,7 @@ pub(super) struct Spot {
     pub cell: Cell,
     pub mast: f64,
     pub cost: f64,
+    pub existing: bool,
 }
 
 /// A guard, or a candidate for one.
@@ -24,6 +25,7 @@ pub(super) struct Post {
     pub station: Station,
     pub mast: f64,
     pub cost: f64,
+    pub existing: bool,
 }
 
 impl Post {
@@ -48,6 +50,7 @@ pub(super) fn spots_of(
         cell,
         mast: site.mast_in(Units::METRES, options.mast),
         cost: site.cost.unwrap_or(1.0),
+        existing: site.is_built,
     };
     let mut past_ends = Vec::new();
     for group in sites.chunk_by(

@@ -3,8 +3,8 @@
 use super::watching::Candidates;
 use crate::error::Result;
 use crate::plan::Reason;
-use crate::sight::terrain::{End, Stand};
-use crate::sight::{Side, Tick, TickSpan};
+use crate::sight::terrain::{End, Excuse, Observer, Stand};
+use crate::sight::{Optics, Side, Tick, TickSpan};
 use crate::support::progress::Control;
 
 /// A blind stretch is judged in pieces of at most this many metres.
@@ -34,22 +34,30 @@ impl Reasons<'_> {
     }
 
     fn at(&self, tick: Tick, side: Side, control: &Control) -> Result<Reason> {
-        let Candidates { watching, posts, clusters } = self.candidates;
+        let Candidates { watching, posts, clusters, .. } = self.candidates;
         // No site and no range would help inside an obstacle.
         let Some((leg, distance)) = watching.leg_at(tick) else { return Ok(Reason::Hidden) };
         let (over, optics) = (leg.station_at(distance), watching.optics);
         if watching.observer(Stand::Target, control).is_enclosed(End { station: &over, height: optics.target }, 0.0)? {
             return Ok(Reason::Hidden);
         }
-        let is_one_within = |most: f64| {
-            let mut near =
-                clusters.outward(most, over.position).flat_map(|run| &posts[run]).map(|post| post.station.position);
-            near.any(|at| at.distance_to(over.position) <= most && leg.is_faced_at(distance, at, side, watching.aspect))
+        let facing_within = |most: f64| {
+            let near = clusters.outward(most, over.position).flat_map(|run| &posts[run]);
+            near.filter(move |post| {
+                let at = post.station.position;
+                at.distance_to(over.position) <= most && leg.is_faced_at(distance, at, side, watching.aspect)
+            })
         };
-        Ok(match self.close_by {
-            Some(close) if !is_one_within(optics.min_range + close) => Reason::Forbidden,
-            _ if optics.min_range > 0.0 || !is_one_within(optics.range) => Reason::Range,
-            _ => Reason::Hidden,
-        })
+        if self.close_by.is_some_and(|close| facing_within(optics.min_range + close).next().is_none()) {
+            return Ok(Reason::Forbidden);
+        }
+        let mut from_close_by =
+            Observer::new(&watching.scene, Optics { min_range: 0.0, ..optics }, Stand::Target, control);
+        for post in facing_within(optics.min_range) {
+            if from_close_by.sees(post.eye(), &over, 0.0, Excuse::default())? {
+                return Ok(Reason::Range);
+            }
+        }
+        Ok(if facing_within(optics.range).next().is_none() { Reason::Range } else { Reason::Hidden })
     }
 }

@@ -18,8 +18,6 @@ pub(super) struct Layout<'a> {
     pub grounded: Ticks,
     pub posts: Vec<Post>,
     pub views: Vec<Ticks>,
-    /// How many of the first guards exist already.
-    pub existing: usize,
 }
 
 impl Layout<'_> {
@@ -38,7 +36,7 @@ impl Layout<'_> {
     /// Which guards can all go: the dearest first, then the shortest, and never an existing one.
     pub fn spare(&self, control: &Control) -> Result<Vec<bool>> {
         let posts = &self.posts;
-        let mut order: Vec<usize> = (self.existing..posts.len()).rev().collect();
+        let mut order: Vec<usize> = (0..posts.len()).rev().filter(|&index| !posts[index].existing).collect();
         order.sort_by(|&a, &b| posts[b].cost.total_cmp(&posts[a].cost).then(posts[a].mast.total_cmp(&posts[b].mast)));
         solve::spare(&self.views, order, is_sliver, control)
     }
@@ -57,7 +55,7 @@ impl Layout<'_> {
             let (line, from, to) = lines.stretch(span);
             Watch { line: lines.profiles[line].id, from, to, side }
         };
-        let guard = |(index, (post, view)): (usize, (&Post, &Ticks))| {
+        let guard = |(post, view): (&Post, &Ticks)| {
             control.tick()?;
             let (mut alone, mut watches, own) = (Vec::new(), Vec::new(), view.intersection(&once));
             for (lane, &side) in self.watching.sides.iter().enumerate() {
@@ -75,7 +73,7 @@ impl Layout<'_> {
                 elevation: post.station.ground,
                 mast: post.mast,
                 cost: post.cost,
-                existing: index < self.existing,
+                existing: post.existing,
                 spare: false,
                 line: lines.profiles[beside.line].id,
                 distance: beside.distance,
@@ -84,7 +82,7 @@ impl Layout<'_> {
                 watches,
             })
         };
-        self.posts.iter().zip(&self.views).enumerate().map(guard).collect()
+        self.posts.iter().zip(&self.views).map(guard).collect()
     }
 
     /// Each line, and the share of them all that is covered. Without `reasons`, what is blind is merely unwatched.

@@ -5,7 +5,7 @@ use geo_types::{Coord, Polygon};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::lines::Lines;
+use super::lines::{Beside, Lines};
 use super::places::{Post, Warnings};
 use crate::dem::crs::nearest_turn;
 use crate::error::{Result, fail};
@@ -52,7 +52,7 @@ fn keep(posts: &mut Vec<Post>, mut verdicts: impl Iterator<Item = bool>) {
     posts.retain(|_| verdicts.next().unwrap_or(false));
 }
 
-/// Whether each place is in a polygon, or has its nearest point of a line in a stretch.
+/// Whether each place is in a polygon, or has a nearest point of the lines in a stretch.
 fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
     let mut inside = vec![false; posts.len()];
     let (stretches, areas): (Vec<&Zone>, Vec<&Zone>) =
@@ -63,9 +63,10 @@ fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) ->
         let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
         for (post, inside) in posts.iter().zip(&mut inside) {
             control.tick()?;
-            let beside = lines.beside(post.station.position);
-            *inside =
-                by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance));
+            let is_in_one = |beside: Beside| {
+                by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance))
+            };
+            *inside = lines.all_beside(post.station.position).any(is_in_one);
         }
     }
     let areas = areas

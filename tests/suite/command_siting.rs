@@ -58,6 +58,25 @@ fn a_saved_siting_joins_by_id_and_comes_back_whole() {
 }
 
 #[test]
+fn existing_guards_stay_so_and_an_empty_siting_comes_back_too() {
+    let folder = with_roads();
+    for ending in ["json", "csv", "gpkg"] {
+        siting(
+            &folder,
+            &format!("site {JOB} --existing 'POINT (500500 5000000)' --mast 40 --sites towers.csv -o s.{ending}"),
+        );
+        let again = siting(&folder, &format!("assess {JOB} --guards s.{ending}"));
+        assert_eq!(
+            again["guards"].as_array().unwrap().iter().filter(|guard| guard["existing"] == true).count(),
+            1,
+            "{ending}"
+        );
+        siting(&folder, &format!("site {JOB} --ignore 0:9000 -o s.{ending}"));
+        assert_eq!(siting(&folder, &format!("assess {JOB} --guards s.{ending}"))["count"], 0, "{ending}");
+    }
+}
+
+#[test]
 fn check_says_when_it_moves_a_sitings_guard_however_little() {
     let folder = Folder::with_ridge();
     for ending in ["json", "gpkg"] {

@@ -57,6 +57,16 @@ fn coordinates_go_by_their_usual_names_in_any_order_and_notation() {
 }
 
 #[test]
+fn a_column_that_only_mentions_a_mast_is_not_its_height() {
+    let folder = Folder::with_ridge();
+    for name in ["mast_elevation", "Mast base (m ASL)", "mast_year", "Mast Nummer", "mast cost"] {
+        folder.write("towers.csv", format!("Rechtswert,Hochwert,Länge,Breite,{name}\n500500,5000000,4,3,100\n"));
+        let guard = &checked(&folder, "towers.csv", "--mast 7")["guards"][0];
+        assert!(guard["mast"] == 7.0 && guard["x"] == 500_500.0, "{name}");
+    }
+}
+
+#[test]
 fn the_south_and_the_west_are_negative() {
     let folder = Folder::new();
     folder.write("sea.asc", "ncols 2\nnrows 2\nxllcorner -2\nyllcorner -2\ncellsize 1\n0 0\n0 0\n");
@@ -194,6 +204,7 @@ fn a_field_that_looks_like_a_height_or_a_cost_is_not_passed_over_in_silence() {
         ("weight", "40", false),
         ("mast_type", "3", false),
         ("geoidheight", "47", false),
+        ("mast_design", "47", true),
     ] {
         folder.write("towers.csv", format!("x,y,{field}\n500500,5000000,{value}\n"));
         assert_eq!(checked(&folder, "towers.csv", "")["warnings"].to_string().contains(field), is_suspect, "{field}");

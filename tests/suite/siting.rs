@@ -41,6 +41,7 @@ fn level_roads_take_as_many_guards_as_their_range_says() {
         (vec![road(-100.0, 960.0)], "sides=any", 5),
         (vec![road(-100.0, 960.0)], "sides=forward", 10),
         (vec![road(-100.0, 960.0)], "sides=both", 11),
+        (vec![road(-100.0, 960.0)], "sides=both aspect=180", 5),
         (vec![road(-100.0, 640.0), road(-220.0, 640.0)], "sides=any", 8),
         (vec![road(-100.0, 630.0), road(-220.0, 630.0)], "sides=any corridor=60", 4),
     ] {
@@ -57,6 +58,7 @@ fn the_sides_go_by_the_way_of_travel_and_the_aspect() {
         ("sides=backward", vec![0.0, 300.0]),
         ("sides=forward aspect=45", vec![340.0, 600.0]),
         ("sides=any aspect=45", vec![0.0, 260.0, 340.0, 600.0]),
+        ("sides=backward aspect=180", vec![0.0, 600.0]),
         ("sides=backward aspect=135", vec![0.0, 340.0]),
     ] {
         let siting = network(&plain(), &lines).assess(&guard, &options(&format!("mast=5 {settings}")), None).unwrap();
@@ -117,6 +119,13 @@ fn the_rules_say_where_new_guards_stand() {
 }
 
 #[test]
+fn a_forbidden_stretch_holds_where_another_part_of_the_lines_runs_too() {
+    let (there_and_back, mut options) = (vec![[0.0, -100.0], [300.0, -100.0], [0.0, -100.0]], options("mast=5"));
+    options.forbid = vec![Zone::stretch(300.0, 600.0).unwrap()];
+    assert_eq!(site(&plain(), &[there_and_back], &options).candidates, 0);
+}
+
+#[test]
 fn what_cannot_be_seen_is_blind_with_its_reason() {
     let holed = grid([61, 21], 10.0, |column, row| if (column, row) == (50, 10) { f64::NAN } else { 0.0 });
     let (lines, mut options) = ([road(-100.0, 600.0)], options("mast=5 range=50 sides=any"));
@@ -132,6 +141,11 @@ fn what_cannot_be_seen_is_blind_with_its_reason() {
 
     let short = site(&plain(), &[road(-100.0, 30.0)], &crate::support::options("mast=5 min-range=20 sides=any"));
     assert_eq!(blind_of(&short), [(0, 10.0, 20.0, Reason::Range)]);
+    // A ridge hides its far side from the one site, which is not too near.
+    let ridge = grid([21, 21], 10.0, |column, _| if column == 1 { 9.0 } else { 0.0 });
+    options = crate::support::options("mast=1 min-range=0.001 sides=any");
+    options.sites = Some(points(&[[0.0, -100.0]]));
+    assert_eq!(blind_of(&site(&ridge, &[road(-100.0, 20.0)], &options))[0].3, Reason::Hidden);
     let wood = plain().with_canopy(&grid([101, 41], 10.0, |column, _| if column == 5 { 4.0 } else { 0.0 }));
     let shaded = site(&wood, &[road(-100.0, 100.0)], &crate::support::options("mast=30 target=2 sides=any"));
     let [(0, from, to, Reason::Hidden)] = blind_of(&shaded)[..] else { panic!("{:?}", blind_of(&shaded)) };
@@ -154,6 +168,8 @@ fn no_option_is_ignored() {
     for setting in ["cover=samples", "sight=profile", "snap=5", "step=10"] {
         assert_fails(lines.site(&options(setting), None), "makes no sense for `site`");
     }
+    assert_fails(lines.site(&options("mast-field=h"), None), "makes no sense without sites");
+    assert_eq!(lines.site(&options("corridor=1e5 site-spacing=1e9 mast=9"), None).unwrap().covered, 1.0);
     for setting in ["corridor=5", "max-slope=10", "site-spacing=5", "time-limit=1"] {
         assert_fails(lines.assess(&[], &options(setting), None), "makes no sense for `assess`");
     }

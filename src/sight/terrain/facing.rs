@@ -23,7 +23,12 @@ pub(crate) struct Aspect {
 
 impl Aspect {
     pub fn new(degrees: f64) -> Self {
-        Self { cotangent: if degrees == 90.0 { 0.0 } else { degrees.to_radians().tan().recip() } }
+        let cotangent = match degrees {
+            90.0 => 0.0,
+            180.0 => f64::NEG_INFINITY,
+            _ => degrees.to_radians().tan().recip(),
+        };
+        Self { cotangent }
     }
 }
 
@@ -38,8 +43,8 @@ impl Leg {
         let (along, out) = (self.ends[0].position.to(self.ends[1].position), self.ends[0].position.to(eye));
         let (squared_length, projection) = (dot(along, along).max(f64::MIN_POSITIVE), dot(out, along));
         let foot = self.from + projection / squared_length * self.length();
-        if aspect.cotangent == 0.0 {
-            return (foot, foot);
+        if aspect.cotangent == 0.0 || aspect.cotangent.is_infinite() {
+            return (foot - aspect.cotangent, foot + aspect.cotangent);
         }
         let gap = aspect.cotangent * (dot(out, out) - projection * projection / squared_length).max(0.0).sqrt();
         (foot - gap, foot + gap)
