@@ -41,6 +41,30 @@ fn equals_exhaustive_search() {
     }
 }
 
+#[test]
+fn a_hard_covers_search_and_proof_each_equal_exhaustive_search() {
+    let (mut rng, control) = (fastrand::Rng::with_seed(8), &Control::silent());
+    let limit = |work: f64| Limit { deadline: None, work };
+    for case in 0..300 {
+        let costs: Vec<f64> = (0..14).map(|_| [1.0, rng.u8(0..5).into(), rng.f64()][case % 3]).collect();
+        let rows = random_rows(&mut rng, 14, 1 + case % 40, 3);
+        let (mut cover, least) = (HardCover::new(&costs, 1).unwrap(), exhaustive(&rows, &costs));
+        rows.iter().for_each(|row| cover.add_row(row.clone()));
+        let start = cover.completed(&[]);
+        assert!(cover.prove(&start, limit(0.0), control).unwrap().bound <= least + 1e-12, "case {case}");
+        let searched = cover.search(&start, Aim::Cheapen, limit(1e4), control).unwrap();
+        let proved = cover.prove(&start, limit(1e7), control).unwrap();
+        assert!(proved.proven && (proved.bound - least).abs() < 1e-12, "case {case}");
+        for columns in [searched, proved.columns] {
+            assert!(rows.iter().all(|row| columns.iter().any(|&column| row.contains(column))), "case {case}");
+            assert!(
+                (columns.iter().map(|&column| costs[column as usize]).sum::<f64>() - least).abs() < 1e-12,
+                "case {case}"
+            );
+        }
+    }
+}
+
 #[cfg(feature = "highs")]
 #[test]
 fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
@@ -60,7 +84,8 @@ fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
         let lists = rows.iter().map(|row| row.members().collect()).collect();
         let matrix = Matrix::new(lists, costs.clone(), (0..12).collect());
         let start = Solution { columns: (0..12).collect(), ..Solution::default() };
-        let found = highs::improve(&matrix, start, None, &Control::silent()).unwrap();
+        let found =
+            highs::improve(&matrix, start, Limit { deadline: None, work: f64::INFINITY }, &Control::silent()).unwrap();
         assert!(
             found.proven && (matrix.cost(&found.columns) / exhaustive(&rows, &costs) - 1.0).abs() < 1e-11,
             "case {case}"

@@ -81,11 +81,11 @@ pub(super) fn search(
         }
         if best_cost <= enough * (1.0 + 1e-13)
             || search.work() > limit.work
-            || (search.step % 256 == 0 && limit.is_late())
+            || (search.step.is_multiple_of(256) && limit.is_late())
         {
             return Ok((best, search.work()));
         }
-        if search.step % 256 == 0 {
+        if search.step.is_multiple_of(256) {
             control.tick()?;
         }
         search.take_step(best_cost);

@@ -77,7 +77,10 @@ fn on_a_straight_line_with_its_samples_as_sites_it_gives_plans_count() {
         let (sides, mast) =
             (["both", "forward", "backward", "any"][seed as usize % 4], [0.0, 4.3, 11.7][seed as usize % 3]);
         let mut options = options(&format!("sides={sides} mast={mast}"));
+        // So many sites make the solver start from a sample of them.
+        options.step = (seed % 5 == 4 && mast > 0.0).then_some(0.25);
         let planned = plan(&ground.profile(&line(&lines[0], None), &options).unwrap(), &options);
+        options.step = None;
         options.sites = Some(planned.profile.distances().iter().map(|&at| Site::at_distance(at).unwrap()).collect());
         assert_eq!(site(&ground, &lines, &options).guards.len(), planned.guards.len(), "seed {seed}");
     }
