@@ -24,7 +24,10 @@ const SPANS_KEPT: usize = 8 << 20;
 const FIRST_EFFORT: f64 = 1000.0;
 
 /// The work that HiGHS first gets. It starts over each time, so it is not stopped lightly.
-const FIRST_PROOF: f64 = 1.5e7;
+const FIRST_PROOF: f64 = 1e7;
+
+/// With a fixed amount of work, a proof that has failed is not tried again for a gap under this share.
+const SMALL_GAP: f64 = 0.01;
 
 /// Is told the cost of the best plan, and the bound, whenever either changes.
 pub(crate) type Announcer<'a> = &'a dyn Fn(f64, f64);
@@ -121,6 +124,9 @@ impl Solver<'_, '_> {
             }
             let found = self.prove(FIRST_PROOF * effort / FIRST_EFFORT)?;
             self.settle(found, effort)?;
+            if self.limit.work.is_finite() && self.bound > (1.0 - SMALL_GAP) * self.best_cost() {
+                break;
+            }
             effort *= 3.0;
         }
         Ok(())
