@@ -1,8 +1,9 @@
-//! A cover that may be too hard to prove: a local search finds covers, and HiGHS finds bounds.
+//! A growing cover whose rows each need one column. It is reduced, and split into parts.
 
 use std::collections::HashMap;
 
 use super::anchor::{among, stay_close};
+use super::growing::{Aim, GrowingCover, is_within};
 use super::matrix::Matrix;
 use super::{Limit, Solution, cheaper, reduce, search, weighting};
 use crate::error::Result;
@@ -10,19 +11,10 @@ use crate::support::progress::Control;
 use crate::support::spans::Spans;
 use crate::support::{memory, parallel};
 
-/// What a search is for.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Aim {
-    /// To meet the new rows at no more cost.
-    Repair,
-    /// To cost as little as can be.
-    Cheapen,
-}
-
 /// A part's columns and rows, by which it is known again.
 type PartKey = (Vec<u32>, Vec<Vec<u32>>);
 
-pub(crate) struct HardCover<'a> {
+pub(super) struct HardCover<'a> {
     costs: &'a [f64],
     /// None holds all of another.
     rows: Vec<Spans<u32>>,
@@ -33,8 +25,7 @@ pub(crate) struct HardCover<'a> {
     proven: HashMap<PartKey, Solution>,
     threads: usize,
     searches: u64,
-    /// All that it has done, as for [`Limit::work`].
-    pub work: f64,
+    work: f64,
 }
 
 impl<'a> HardCover<'a> {
@@ -52,25 +43,12 @@ impl<'a> HardCover<'a> {
         })
     }
 
-    /// Requires one of these columns. There must be at least one.
-    pub fn add_row(&mut self, columns: Spans<u32>) {
-        columns.members().for_each(|column| self.hits[column as usize] += 1);
-        let is_within = |small: &Spans<u32>, large: &Spans<u32>| {
-            small[0].0 >= large[0].0 && small[small.len() - 1].1 <= large[large.len() - 1].1 && large.holds(small)
-        };
-        if !self.rows.iter().any(|known| is_within(known, &columns)) {
-            self.rows.retain(|known| !is_within(&columns, known));
-            self.rows.push(columns);
-            self.reduced = None;
-        }
-    }
-
     fn cost(&self, columns: &[u32]) -> f64 {
         columns.iter().map(|&column| self.costs[column as usize]).sum()
     }
 
-    /// `columns`, and enough others to meet every row. All such lists are in increasing order.
-    pub fn completed(&self, columns: &[u32]) -> Vec<u32> {
+    /// `columns`, and enough others to meet every row.
+    fn with_enough(&self, columns: &[u32]) -> Vec<u32> {
         let mut unmet: Vec<&Spans<u32>> = self.rows.iter().filter(|row| among(columns, row).next().is_none()).collect();
         unmet.sort_by_cached_key(|row| std::cmp::Reverse(row.measure()));
         let (mut cover, mut counts) =
@@ -120,61 +98,8 @@ impl<'a> HardCover<'a> {
         found
     }
 
-    /// A cover that is found from `start`, and is like it wherever that costs no more. `limit` is for each
-    /// hundred rows that the reductions leave.
-    pub fn search(&mut self, start: &[u32], aim: Aim, limit: Limit, control: &Control) -> Result<Vec<u32>> {
-        let (forced, parts) = self.take_reduced(control)?;
-        let mut columns = forced.clone();
-        self.searches += 1;
-        let search_part = |part: &Matrix, control: &Control| {
-            let own = self.standing_for(part, start);
-            let bound = self.proven.get(&key_of(part)).map_or_else(|| search::lower_bound(part), |known| known.bound);
-            let enough = if aim == Aim::Repair { part.cost(&own).max(bound) } else { bound };
-            let rows = part.rows.len() as f64 / 100.0;
-            let limit = Limit { work: limit.work * rows * rows.min(1.0), ..limit };
-            let (found, work) = weighting::search(part, &own, enough, limit, self.searches, control)?;
-            Ok((part.named(Solution { columns: found, ..Solution::default() }).columns, work))
-        };
-        for (found, work) in parallel::map(self.threads, control, &parts, search_part)? {
-            columns.extend(found);
-            self.work += work;
-        }
-        self.reduced = Some((forced, parts));
-        columns.sort_unstable();
-        Ok(self.near_to(&self.completed(start), columns))
-    }
-
-    /// A bound, and the best cover that is found on the way to it from `start`, a cover.
-    pub fn prove(&mut self, start: &[u32], limit: Limit, control: &Control) -> Result<Solution> {
-        let (forced, parts) = self.take_reduced(control)?;
-        let open: usize =
-            parts.iter().filter(|part| !self.proven.contains_key(&key_of(part))).map(Matrix::entries).sum();
-        let prove_part = |part: &Matrix, control: &Control| match self.proven.get(&key_of(part)) {
-            Some(known) => Ok(Solution { work: 0.0, ..known.clone() }),
-            None => {
-                let limit = Limit { work: limit.work * part.entries() as f64 / open as f64, ..limit };
-                prove_part(part, self.standing_for(part, start), limit, control)
-            }
-        };
-        let solutions = parallel::map(self.threads, control, &parts, prove_part)?;
-        let mut whole = Solution { bound: self.cost(&forced), columns: forced.clone(), proven: true, work: 0.0 };
-        self.proven.clear();
-        for (part, solution) in parts.iter().zip(solutions) {
-            whole.columns.extend(&solution.columns);
-            whole.bound += solution.bound;
-            whole.proven &= solution.proven;
-            self.work += solution.work;
-            if solution.proven {
-                self.proven.insert(key_of(part), solution);
-            }
-        }
-        self.reduced = Some((forced, parts));
-        whole.columns.sort_unstable();
-        Ok(Solution { columns: self.near_to(start, whole.columns), ..whole })
-    }
-
     /// A cover that costs no more than `anchor` or `fresh`, and that has as many of the first's columns as it can.
-    pub fn near_to(&self, anchor: &[u32], fresh: Vec<u32>) -> Vec<u32> {
+    fn near_to(&self, anchor: &[u32], fresh: Vec<u32>) -> Vec<u32> {
         let mut cover = stay_close(&self.rows, self.costs, anchor, &fresh);
         let mut rows_of = vec![Vec::new(); cover.len()];
         let mut times_met = vec![0_u32; self.rows.len()];
@@ -205,10 +130,79 @@ impl<'a> HardCover<'a> {
         cover.dedup();
         cover
     }
+}
 
-    /// Whether a cover costs less than another.
-    pub fn is_cheaper(&self, a: &[u32], b: &[u32]) -> bool {
-        cheaper(self.cost(a), self.cost(b))
+impl GrowingCover for HardCover<'_> {
+    fn add_row(&mut self, columns: Spans<u32>, _: u8) {
+        columns.members().for_each(|column| self.hits[column as usize] += 1);
+        if !self.rows.iter().any(|known| is_within(known, &columns)) {
+            self.rows.retain(|known| !is_within(&columns, known));
+            self.rows.push(columns);
+            self.reduced = None;
+        }
+    }
+
+    fn search(&mut self, start: &[u32], aim: Aim, limit: Limit, control: &Control) -> Result<Vec<u32>> {
+        let (forced, parts) = self.take_reduced(control)?;
+        let mut columns = forced.clone();
+        self.searches += 1;
+        let search_part = |part: &Matrix, control: &Control| {
+            let own = self.standing_for(part, start);
+            let bound = self.proven.get(&key_of(part)).map_or_else(|| search::lower_bound(part), |known| known.bound);
+            let enough = if aim == Aim::Repair { part.cost(&own).max(bound) } else { bound };
+            let rows = part.rows.len() as f64 / 100.0;
+            let limit = Limit { work: limit.work * rows * rows.min(1.0), ..limit };
+            let (found, work) = weighting::search(part, &own, enough, limit, self.searches, control)?;
+            Ok((part.named(Solution { columns: found, ..Solution::default() }).columns, work))
+        };
+        for (found, work) in parallel::map(self.threads, control, &parts, search_part)? {
+            columns.extend(found);
+            self.work += work;
+        }
+        self.reduced = Some((forced, parts));
+        columns.sort_unstable();
+        Ok(self.near_to(&self.with_enough(start), columns))
+    }
+
+    fn prove(&mut self, start: &[u32], limit: Limit, control: &Control) -> Result<Solution> {
+        let start = &self.with_enough(start);
+        let (forced, parts) = self.take_reduced(control)?;
+        let open: usize =
+            parts.iter().filter(|part| !self.proven.contains_key(&key_of(part))).map(Matrix::entries).sum();
+        let prove_part = |part: &Matrix, control: &Control| match self.proven.get(&key_of(part)) {
+            Some(known) => Ok(Solution { work: 0.0, ..known.clone() }),
+            None => {
+                let limit = Limit { work: limit.work * part.entries() as f64 / open as f64, ..limit };
+                prove_part(part, self.standing_for(part, start), limit, control)
+            }
+        };
+        let solutions = parallel::map(self.threads, control, &parts, prove_part)?;
+        let mut whole = Solution { bound: self.cost(&forced), columns: forced.clone(), proven: true, work: 0.0 };
+        self.proven.clear();
+        for (part, solution) in parts.iter().zip(solutions) {
+            whole.columns.extend(&solution.columns);
+            whole.bound += solution.bound;
+            whole.proven &= solution.proven;
+            self.work += solution.work;
+            if solution.proven {
+                self.proven.insert(key_of(part), solution);
+            }
+        }
+        self.reduced = Some((forced, parts));
+        whole.columns.sort_unstable();
+        Ok(Solution { columns: self.near_to(start, whole.columns), ..whole })
+    }
+
+    fn completed(&mut self, columns: &[u32], _: &Control) -> Result<Vec<u32>> {
+        Ok(self.with_enough(columns))
+    }
+
+    fn drawn_to(&self, anchor: &[u32], cover: Vec<u32>) -> Vec<u32> {
+        self.near_to(&self.with_enough(anchor), cover)
+    }
+
+    fn work(&self) -> f64 {
+        self.work
     }
 }
 

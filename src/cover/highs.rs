@@ -1,4 +1,4 @@
-//! Proving one part with HiGHS.
+//! Solving a program with HiGHS, and proving one part of a cover with that.
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
@@ -8,36 +8,69 @@ use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::matrix::Matrix;
+use super::program::{Outcome, Program, cost_scale};
 use super::{Limit, Solution, cheaper};
 use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
 /// Improves on `start`, a cover, until it is proven or the limit is reached.
-///
-/// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
-/// a progress callback may start another plan.
 pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
-    // A failed allocation inside HiGHS could not be caught.
-    memory::headroom((32 << 20) + 512 * matrix.entries())?;
-    parallel::apart(control, |control| solve(matrix, start.clone(), limit, control))
+    memory::headroom(32 * matrix.entries())?;
+    let scale = cost_scale(&matrix.costs);
+    let mut program = Program { start: Some(start.columns.clone()), ..Program::default() };
+    for cost in &matrix.costs {
+        program.add_choice(cost * scale);
+    }
+    matrix.rows.iter().for_each(|row| program.require(1.0, row.iter().map(|&column| (column, 1.0))));
+    let outcome = solve(&program, limit, control)?;
+
+    let mut best = start;
+    if let Some(found) = outcome.chosen {
+        if !matrix.rows.iter().all(|row| row.iter().any(|column| found.binary_search(column).is_ok())) {
+            fail!(Internal, "HiGHS returned columns that are not a cover");
+        }
+        if cheaper(matrix.cost(&found), matrix.cost(&best.columns)) {
+            best.columns = found;
+        }
+    }
+    let cost = matrix.cost(&best.columns);
+    let mut dual = (outcome.bound - 1e-6) / scale;
+    if matrix.costs.iter().all(|cost| cost.fract() == 0.0) {
+        dual = dual.ceil();
+    }
+    best.proven = outcome.is_finished || dual >= cost;
+    best.bound = if best.proven { cost } else { best.bound.max(dual) };
+    best.work += outcome.work;
+    Ok(best)
 }
 
-fn solve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
-    let scale = cost_scale(&matrix.costs);
+/// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
+/// a progress callback may start another plan.
+pub(super) fn solve(program: &Program, limit: Limit, control: &Control) -> Result<Outcome> {
+    // A failed allocation inside HiGHS could not be caught.
+    memory::headroom((32 << 20) + 512 * program.entries())?;
+    parallel::apart(control, |control| solve_here(program, limit, control))
+}
+
+fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outcome> {
     let mut problem = RowProblem::default();
-    let columns: Vec<_> = matrix.costs.iter().map(|cost| problem.add_integer_column(cost * scale, 0..=1)).collect();
-    for row in &matrix.rows {
-        problem.add_row(1.., row.iter().map(|&column| (columns[column as usize], 1.0)));
+    let add = |&(cost, is_whole): &(f64, bool)| problem.add_column_with_integrality(cost, 0..=1, is_whole);
+    let columns = Vec::from_iter(program.variables.iter().map(add));
+    for (least, terms) in &program.rows {
+        problem.add_row(*least.., terms.iter().map(|&(variable, factor)| (columns[variable as usize], factor)));
     }
     let broken = |status| error!(Internal, "HiGHS failed: {status:?}");
     let mut model = problem.try_optimise(Sense::Minimise).map_err(broken)?;
-    configure(&mut model, limit.deadline);
-    let mut values = vec![0.0; columns.len()];
-    start.columns.iter().for_each(|&column| values[column as usize] = 1.0);
-    model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
+    configure(&mut model, program, limit.deadline);
+    if let Some(start) = &program.start {
+        let mut values = vec![0.0; columns.len()];
+        start.iter().for_each(|&variable| values[variable as usize] = 1.0);
+        model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
+    }
 
-    let listener = Listener { control, most_iterations: limit.work / iteration_work(matrix), iterations: Cell::new(0) };
+    let listener =
+        Listener { control, most_iterations: limit.work / iteration_work(program), iterations: Cell::new(0) };
     // SAFETY: the model is live, and `listener` outlives the solve, the only time that HiGHS calls
     // back. With one thread it does so on this one.
     unsafe {
@@ -53,56 +86,32 @@ fn solve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> R
     reset();
     control.tick()?;
     let solved = solved.map_err(broken)?;
-    let optimal = match solved.status() {
-        HighsModelStatus::Optimal => true,
-        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => false,
+    let cutoff = program.cutoff.unwrap_or(f64::INFINITY);
+    let dual = solved.double_info_value(c"mip_dual_bound").map_err(broken)?.min(cutoff);
+    let (is_finished, bound) = match solved.status() {
+        HighsModelStatus::Optimal => (true, dual),
+        HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound if program.cutoff.is_some() => (true, cutoff),
+        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => (false, dual),
         HighsModelStatus::ReachedMemoryLimit => fail!(Memory, "out of memory in HiGHS"),
         status => fail!(Internal, "HiGHS ended with the status {status:?}"),
     };
-
-    let mut best = start;
-    if solved.primal_solution_status() == HighsSolutionStatus::Feasible {
+    let chosen = (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| {
         let values = solved.get_solution();
-        let taken = |&column: &u32| values.columns()[column as usize] > 0.5;
-        if !matrix.rows.iter().all(|row| row.iter().any(taken)) {
-            fail!(Internal, "HiGHS returned columns that are not a cover");
-        }
-        let found: Vec<u32> = (0..columns.len() as u32).filter(taken).collect();
-        if cheaper(matrix.cost(&found), matrix.cost(&best.columns)) {
-            best.columns = found;
-        }
-    }
-    let cost = matrix.cost(&best.columns);
-    let mut dual = (solved.double_info_value(c"mip_dual_bound").map_err(broken)? - 1e-6) / scale;
-    if matrix.costs.iter().all(|cost| cost.fract() == 0.0) {
-        dual = dual.ceil();
-    }
-    best.proven = optimal || dual >= cost;
-    best.bound = if best.proven { cost } else { best.bound.max(dual) };
-    best.work += listener.iterations.get() as f64 * iteration_work(matrix);
-    Ok(best)
-}
-
-/// HiGHS's tolerances are absolute, near 1e-6. Whole costs are safe as they are. Others are scaled
-/// by a power of two that brings the least to about a million, or the greatest to 1e13.
-fn cost_scale(costs: &[f64]) -> f64 {
-    if costs.iter().all(|cost| cost.fract() == 0.0) {
-        return 1.0;
-    }
-    let (least, most) =
-        costs.iter().fold((f64::INFINITY, 0.0), |(least, most), &cost| (cost.min(least), cost.max(most)));
-    (1e6 / least).min(1e13 / most).log2().floor().exp2()
+        (0..columns.len() as u32).filter(|&variable| values.columns()[variable as usize] > 0.5).collect()
+    });
+    Ok(Outcome { chosen, bound, is_finished, work: listener.iterations.get() as f64 * iteration_work(program) })
 }
 
 /// About how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
-fn iteration_work(matrix: &Matrix) -> f64 {
-    20.0 + 0.05 * matrix.rows.len() as f64 + 0.004 * matrix.entries() as f64
+fn iteration_work(program: &Program) -> f64 {
+    20.0 + 0.05 * program.rows.len() as f64 + 0.004 * program.entries() as f64
 }
 
-fn configure(model: &mut Model, deadline: Option<Instant>) {
+fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
     model.set_option("threads", 1);
     model.set_option("mip_rel_gap", 0.0);
-    model.set_option("mip_abs_gap", 0.0);
+    model.set_option("mip_abs_gap", program.gap);
+    program.cutoff.inspect(|&cutoff| model.set_option("objective_bound", cutoff));
     // These run whole solves of their own that never ask whether to stop.
     for heuristic in ["rins", "rens", "root_reduced_cost", "feasibility_jump"] {
         model.set_option(format!("mip_heuristic_run_{heuristic}"), false);

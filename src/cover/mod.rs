@@ -5,11 +5,14 @@
 //! remembered.
 
 mod anchor;
+mod growing;
 mod hard;
 #[cfg(feature = "highs")]
 mod highs;
 mod matrix;
+mod program;
 mod reduce;
+mod rich;
 mod search;
 mod weighting;
 
@@ -20,8 +23,9 @@ use crate::error::Result;
 use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::support::spans::Spans;
-pub(crate) use hard::{Aim, HardCover};
+pub(crate) use growing::{Aim, Columns, GrowingCover};
 use matrix::Matrix;
+pub(crate) use program::{Program, grain};
 
 /// The columns that meet every row, and what is known of the least cost.
 #[derive(Clone, Default)]

@@ -15,22 +15,22 @@ const ENTRIES_PER_WORK: f64 = 500.0;
 const ABSENT: u32 = u32::MAX;
 
 /// A set of small numbers, in no order.
-struct Bag {
-    members: Vec<u32>,
+pub(super) struct Bag {
+    pub members: Vec<u32>,
     places: Vec<u32>,
 }
 
 impl Bag {
-    fn new(size: usize) -> Self {
+    pub fn new(size: usize) -> Self {
         Self { members: Vec::new(), places: vec![ABSENT; size] }
     }
 
-    fn insert(&mut self, member: u32) {
+    pub fn insert(&mut self, member: u32) {
         self.places[member as usize] = self.members.len() as u32;
         self.members.push(member);
     }
 
-    fn remove(&mut self, member: u32) {
+    pub fn remove(&mut self, member: u32) {
         let place = std::mem::replace(&mut self.places[member as usize], ABSENT);
         self.members.swap_remove(place as usize);
         self.members.get(place as usize).inspect(|&&moved| self.places[moved as usize] = place);

@@ -1,0 +1,96 @@
+//! A mixed-integer program whose variables run from 0 to 1, and whose cost is to be least.
+
+use super::Limit;
+use crate::error::Result;
+use crate::support::progress::Control;
+
+#[derive(Default)]
+#[cfg_attr(not(feature = "highs"), allow(dead_code))]
+pub(crate) struct Program {
+    /// Each one's cost, and whether it must be 0 or 1.
+    pub(super) variables: Vec<(f64, bool)>,
+    /// Each is a least value, and the terms of a sum that must reach it.
+    pub(super) rows: Vec<(f64, Vec<(u32, f64)>)>,
+    /// The variables that are 1 in some solution, where the others are 0.
+    pub start: Option<Vec<u32>>,
+    /// Solutions that cost more than this are of no interest.
+    pub cutoff: Option<f64>,
+    /// It may stop when its solution is this close to its bound.
+    pub gap: f64,
+}
+
+pub(crate) struct Outcome {
+    /// The variables that are 1 in the best solution found.
+    pub chosen: Option<Vec<u32>>,
+    /// No solution costs less.
+    pub bound: f64,
+    /// It was not stopped by its limit.
+    pub is_finished: bool,
+    /// As for [`Limit::work`].
+    pub work: f64,
+}
+
+impl Program {
+    pub fn add_choice(&mut self, cost: f64) -> u32 {
+        self.variables.push((cost, true));
+        self.variables.len() as u32 - 1
+    }
+
+    pub fn add_share(&mut self, cost: f64) -> u32 {
+        self.variables.push((cost, false));
+        self.variables.len() as u32 - 1
+    }
+
+    pub fn require(&mut self, least: f64, terms: impl IntoIterator<Item = (u32, f64)>) {
+        self.rows.push((least, terms.into_iter().collect()));
+    }
+
+    /// Allows at most one of the variables that have the same key.
+    pub fn allow_one_of_each(&mut self, keyed: impl Iterator<Item = (u32, u32)>) {
+        let mut keyed = Vec::from_iter(keyed);
+        keyed.sort_unstable();
+        for group in keyed.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
+            self.require(-1.0, group.iter().map(|&(_, variable)| (variable, -1.0)));
+        }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.1.len()).sum()
+    }
+
+    #[cfg(feature = "highs")]
+    pub fn solve(&self, limit: Limit, control: &Control) -> Result<Outcome> {
+        super::highs::solve(self, limit, control)
+    }
+
+    /// Without HiGHS nothing is found, and all the work is spent.
+    #[cfg(not(feature = "highs"))]
+    pub fn solve(&self, limit: Limit, _: &Control) -> Result<Outcome> {
+        Ok(Outcome { chosen: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
+    }
+}
+
+/// What to multiply costs by. HiGHS's tolerances are absolute, near 1e-6. Whole costs are safe as they are. Others
+/// are scaled by a power of two that brings the least to about a million, or the greatest to 1e13.
+pub(super) fn cost_scale(costs: &[f64]) -> f64 {
+    if costs.iter().all(|cost| cost.fract() == 0.0) {
+        return 1.0;
+    }
+    let priced = costs.iter().filter(|&&cost| cost > 0.0);
+    let (least, most) = priced.fold((f64::INFINITY, 0.0), |(least, most), &cost| (cost.min(least), cost.max(most)));
+    (1e6 / least).min(1e13 / most).log2().floor().exp2()
+}
+
+/// The greatest amount of which each cost is a multiple, if they have few enough digits for there to be one.
+pub(crate) fn grain(costs: &[f64]) -> Option<f64> {
+    let is_whole = |value: f64| value < 1e9 && (value - value.round()).abs() <= 1e-13 * value;
+    let scale =
+        (0..7).map(|digits| 10_f64.powi(digits)).find(|scale| costs.iter().all(|cost| is_whole(cost * scale)))?;
+    let common = costs.iter().map(|cost| (cost * scale).round() as u64).fold(0, |mut a, mut b| {
+        while b > 0 {
+            (a, b) = (b, a % b);
+        }
+        a
+    });
+    (common > 0).then(|| common as f64 / scale)
+}
