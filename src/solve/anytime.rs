@@ -10,8 +10,8 @@
 use std::collections::HashMap;
 
 use super::views::within_limit;
-use super::{Problem, Solution, Visibility};
-use crate::cover::{Aim, HardCover, Limit, cheaper};
+use super::{Solution, Visibility, Workers, lacking, spare_beyond};
+use crate::cover::{Aim, Columns, GrowingCover, Limit, cheaper};
 use crate::error::Result;
 use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::support::parallel;
@@ -32,41 +32,45 @@ const SMALL_GAP: f64 = 0.01;
 /// Is told the cost of the best plan, and the bound, whenever either changes.
 pub(crate) type Announcer<'a> = &'a dyn Fn(f64, f64);
 
+#[derive(Clone, Copy)]
+pub(crate) struct MapProblem<'a> {
+    /// `needs[n]` is what more than `n` sites must see. There must be that many that do.
+    pub needs: &'a [Ticks],
+    /// A site of `visibility` is one of these. Their costs must pass [`validate_costs`](super::validate_costs).
+    pub columns: Columns<'a>,
+    pub visibility: &'a dyn Visibility,
+    pub workers: Workers,
+    pub limit: Limit,
+}
+
 struct Solver<'a, 'c> {
-    problem: &'a Problem<'a, dyn Visibility + 'a>,
+    problem: MapProblem<'a>,
     control: &'a Control<'c>,
     announce: Announcer<'a>,
-    limit: Limit,
-    cover: HardCover<'a>,
+    cover: Box<dyn GrowingCover + 'a>,
     views: HashMap<u32, Ticks>,
-    /// What is required, less what only rounding had put within some site's sight.
-    required: Ticks,
+    /// The problem's, less what only rounding had put within some site's sight.
+    needs: Vec<Ticks>,
     /// The cheapest complete plan, once there is one.
     best: Option<Vec<u32>>,
     bound: f64,
-    questions: usize,
+    /// All but that of `cover`.
+    work: f64,
     /// While it is sketching: the witnesses, and whether the sample has been used for any.
     sketch: Option<(Vec<Tick>, bool)>,
 }
 
-/// Some site must see all that `problem` requires. `work` is as for [`Limit::work`].
-pub(crate) fn solve_anytime<'a>(
-    problem: &'a Problem<'a, dyn Visibility + 'a>,
-    work: f64,
-    announce: Announcer<'a>,
-    control: &'a Control,
-) -> Result<Solution> {
+pub(crate) fn solve_anytime(problem: MapProblem, announce: Announcer, control: &Control) -> Result<Solution> {
     let mut solver = Solver {
         problem,
         control,
         announce,
-        limit: Limit { deadline: problem.deadline, work },
-        cover: HardCover::new(problem.costs, problem.workers.threads)?,
+        cover: problem.columns.cover(problem.workers.threads)?,
         views: HashMap::new(),
-        required: problem.required.clone(),
+        needs: problem.needs.to_vec(),
         best: None,
         bound: 0.0,
-        questions: 0,
+        work: 0.0,
         sketch: Some((Vec::new(), false)),
     };
     solver.sketch()?;
@@ -86,30 +90,41 @@ impl Solver<'_, '_> {
             self.settle(found, FIRST_EFFORT)?;
         }
         if let Some((witnesses, true)) = self.sketch.take() {
-            let work = self.cover.work;
-            self.cover = HardCover::new(self.problem.costs, self.problem.workers.threads)?;
-            self.cover.work = work;
-            for row in self.viewers_of(&witnesses)?.into_iter().filter(|row| !row.is_empty()) {
-                self.cover.add_row(row.cast());
+            self.work += self.cover.work();
+            self.cover = self.problem.columns.cover(self.problem.workers.threads)?;
+            for (row, at) in self.viewers_of(&witnesses)?.into_iter().zip(witnesses) {
+                let need = self.need_among(&row, at);
+                if need > 0 {
+                    self.cover.add_row(row.cast(), need);
+                }
             }
         }
         Ok(())
     }
 
+    fn need_at(&self, at: Tick) -> usize {
+        self.needs.iter().filter(|level| level.contains(at)).count()
+    }
+
+    /// How many of its viewers a tick needs: no more than there are sites among them.
+    fn need_among(&self, viewers: &SiteSet, at: Tick) -> u8 {
+        count_sites(self.problem.columns, viewers, self.need_at(at)) as u8
+    }
+
     /// Who sees each tick. In a sketch it is those of the sample, if there are any.
     fn viewers_of(&mut self, points: &[Tick]) -> Result<Vec<SiteSet>> {
-        let Problem { workers, visibility, .. } = *self.problem;
-        let is_sketching = self.sketch.is_some();
+        let MapProblem { workers, visibility, columns, .. } = self.problem;
+        let (is_sketching, most) = (self.sketch.is_some(), self.needs.len());
         let ask = |&at: &Tick, control: &Control| {
             let sampled = is_sketching.then(|| visibility.sampled_viewers(at, control)).flatten().transpose()?;
-            match sampled.filter(|row| !row.is_empty()) {
+            match sampled.filter(|row| count_sites(columns, row, most) == most) {
                 Some(row) => Ok((row, true)),
                 None => visibility.viewers(at, control).map(|row| (row, false)),
             }
         };
         let answers = parallel::map(workers.threads_for(points.len()), self.control, points, ask)?;
         let sampled = answers.iter().filter(|(_, is_sampled)| *is_sampled).count();
-        self.questions += points.len() - sampled * 3 / 4;
+        self.work += (points.len() - sampled * 3 / 4) as f64 * workers.microseconds;
         self.sketch.iter_mut().for_each(|(_, used_sample)| *used_sample |= sampled > 0);
         Ok(answers.into_iter().map(|(row, _)| row).collect())
     }
@@ -118,13 +133,13 @@ impl Solver<'_, '_> {
         let mut effort = FIRST_EFFORT;
         while !self.is_proven() && !self.is_spent() {
             let found = self.cover.search(&self.best(), Aim::Cheapen, self.within(30.0 * effort), self.control)?;
-            if self.cover.is_cheaper(&found, &self.best()) {
+            if cheaper(self.problem.columns.cost(&found), self.best_cost()) {
                 self.settle(found, effort)?;
                 continue;
             }
             let found = self.prove(FIRST_PROOF * effort / FIRST_EFFORT)?;
             self.settle(found, effort)?;
-            if self.limit.work.is_finite() && self.bound > (1.0 - SMALL_GAP) * self.best_cost() {
+            if self.problem.limit.work.is_finite() && self.bound > (1.0 - SMALL_GAP) * self.best_cost() {
                 break;
             }
             effort *= 3.0;
@@ -137,7 +152,7 @@ impl Solver<'_, '_> {
     }
 
     fn best_cost(&self) -> f64 {
-        self.best.iter().flatten().fold(0.0, |sum, &site| sum + self.problem.costs[site as usize])
+        self.best.as_ref().map_or(0.0, |best| self.problem.columns.cost(best))
     }
 
     fn is_proven(&self) -> bool {
@@ -145,21 +160,20 @@ impl Solver<'_, '_> {
     }
 
     fn work(&self) -> f64 {
-        self.cover.work + self.questions as f64 * self.problem.workers.microseconds
+        self.cover.work() + self.work
     }
 
     fn is_spent(&self) -> bool {
-        self.work() >= self.limit.work || self.limit.is_late()
+        self.work() >= self.problem.limit.work || self.problem.limit.is_late()
     }
 
     fn within(&self, work: f64) -> Limit {
-        Limit { work: work.min(self.limit.work - self.work()), ..self.limit }
+        Limit { work: work.min(self.problem.limit.work - self.work()), ..self.problem.limit }
     }
 
     /// Raises the bound, and returns the cheapest cover that was met on the way.
     fn prove(&mut self, work: f64) -> Result<Vec<u32>> {
-        let start = self.cover.completed(&self.best());
-        let found = self.cover.prove(&start, self.within(work), self.control)?;
+        let found = self.cover.prove(&self.best(), self.within(work), self.control)?;
         self.bound = self.bound.max(found.bound);
         (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
         Ok(found.columns)
@@ -170,7 +184,7 @@ impl Solver<'_, '_> {
         /// After this many rounds a first plan is completed by adding to it.
         const FIRST_ROUNDS: usize = 6;
         for round in 0.. {
-            if self.best.as_ref().is_some_and(|best| !self.cover.is_cheaper(&plan, best)) {
+            if self.best.is_some() && !cheaper(self.problem.columns.cost(&plan), self.best_cost()) {
                 break;
             }
             let blind = self.blind_of(&plan)?;
@@ -183,11 +197,11 @@ impl Solver<'_, '_> {
             let is_hurried = self.is_spent() || (self.best.is_none() && round >= FIRST_ROUNDS);
             let aim = if self.best.is_none() { Aim::Cheapen } else { Aim::Repair };
             plan = match is_hurried {
-                true => self.cover.completed(&plan),
+                true => self.cover.completed(&plan, self.control)?,
                 false => self.cover.search(&plan, aim, self.within(effort), self.control)?,
             };
             if let Some(best) = self.best.as_ref().filter(|_| !is_hurried) {
-                plan = self.cover.near_to(&self.cover.completed(best), plan);
+                plan = self.cover.drawn_to(best, plan);
             }
             self.control.report(self.share_done())?;
         }
@@ -196,20 +210,25 @@ impl Solver<'_, '_> {
 
     fn share_done(&self) -> f64 {
         // With no limit on work, it creeps toward the end.
-        if self.limit.work.is_finite() { self.work() / self.limit.work } else { self.work() / (self.work() + 3e7) }
+        if self.problem.limit.work.is_finite() {
+            self.work() / self.problem.limit.work
+        } else {
+            self.work() / (self.work() + 3e7)
+        }
     }
 
     fn without_spares(&self, plan: Vec<u32>) -> Result<Vec<u32>> {
-        let views: Vec<Ticks> = plan.iter().map(|site| self.views[site].intersection(&self.required)).collect();
+        let views: Vec<Ticks> = plan.iter().map(|site| self.views[site].intersection(&self.needs[0])).collect();
         let mut order: Vec<usize> = (0..plan.len()).collect();
-        order.sort_by(|&a, &b| self.problem.costs[plan[b] as usize].total_cmp(&self.problem.costs[plan[a] as usize]));
-        let spare = super::spare(&views, order, |span| self.problem.visibility.is_sliver(span), self.control)?;
+        let MapProblem { columns, visibility, .. } = self.problem;
+        order.sort_by(|&a, &b| columns.cost_of(plan[b]).total_cmp(&columns.cost_of(plan[a])));
+        let spare = spare_beyond(&self.needs, &views, order, |span| visibility.is_sliver(span), self.control)?;
         Ok(plan.into_iter().zip(spare).filter(|(_, spare)| !spare).map(|(site, _)| site).collect())
     }
 
     /// Makes sure that the views of these sites are at hand.
     fn look_from(&mut self, sites: &[u32]) -> Result<()> {
-        let Problem { workers, visibility, .. } = *self.problem;
+        let MapProblem { workers, visibility, .. } = self.problem;
         if self.views.values().map(|view| view.len()).sum::<usize>() > SPANS_KEPT {
             let best = self.best();
             self.views.retain(|site, _| sites.binary_search(site).or(best.binary_search(site)).is_ok());
@@ -217,15 +236,15 @@ impl Solver<'_, '_> {
         }
         let fresh: Vec<u32> = sites.iter().copied().filter(|site| !self.views.contains_key(site)).collect();
         let views = workers.views(&fresh, |&site, control| visibility.view(SiteId(site), control), self.control)?;
-        self.questions += fresh.len();
+        self.work += fresh.len() as f64 * workers.microseconds;
         self.views.extend(fresh.into_iter().zip(views));
         Ok(())
     }
 
     fn blind_of(&mut self, plan: &[u32]) -> Result<Vec<TickSpan>> {
         self.look_from(plan)?;
-        let blind = self.required.minus(&Ticks::union_of(plan.iter().map(|site| &self.views[site]))?);
-        self.cover.work += 0.05 * plan.iter().map(|site| self.views[site].len()).sum::<usize>() as f64;
+        let blind = lacking(&self.needs, plan.iter().map(|site| &self.views[site]))?;
+        self.work += 0.05 * plan.iter().map(|site| self.views[site].len()).sum::<usize>() as f64;
         Ok(blind.iter().copied().filter(|&span| !self.problem.visibility.is_sliver(span)).collect())
     }
 
@@ -234,21 +253,28 @@ impl Solver<'_, '_> {
     fn take_witnesses(&mut self, blind: &[TickSpan], plan: &[u32]) -> Result<()> {
         let points = spread_over(blind, 64.max(2 * plan.len()));
         let rows = self.viewers_of(&points)?;
-        // By rounding, a row may hold a site of the plan, and would not rule the plan out.
-        let in_plan = SiteSet::of(plan.iter().copied().map(SiteId));
-        let mut rows: Vec<(SiteSet, Tick)> = rows.iter().map(|row| row.minus(&in_plan)).zip(points).collect();
-        rows.sort_by_cached_key(|(row, _)| row.measure());
-        let (mut taken, mut unseeable) = (SiteSet::default(), Vec::new());
-        for (row, at) in rows {
-            if row.is_empty() {
-                unseeable.push(self.sliver_around(at));
+        let mut found = Vec::new();
+        for (row, at) in rows.into_iter().zip(points) {
+            // By rounding, a row may hold a site of the plan that misses its witness, and would not rule the plan out.
+            let (seeing, missing): (Vec<u32>, Vec<u32>) = plan.iter().partition(|site| self.views[site].contains(at));
+            let [seeing, missing] = [seeing, missing].map(|sites| SiteSet::of(sites.into_iter().map(SiteId)));
+            found.push((row.union(&seeing).minus(&missing), at, seeing.measure() as usize));
+        }
+        found.sort_by_cached_key(|(row, ..)| row.measure());
+        let (mut taken, mut unseeable) = (SiteSet::default(), vec![Vec::new(); self.needs.len()]);
+        for (row, at, times_seen) in found {
+            let need = self.need_among(&row, at);
+            if usize::from(need) <= times_seen {
+                unseeable[times_seen..].iter_mut().for_each(|level| level.push(self.sliver_around(at)));
             } else if 4 * row.intersection(&taken).measure() <= 3 * row.measure() {
                 taken = taken.union(&row);
-                self.cover.add_row(row.cast());
+                self.cover.add_row(row.cast(), need);
                 self.sketch.iter_mut().for_each(|(witnesses, _)| witnesses.push(at));
             }
         }
-        self.required = self.required.minus(&unseeable.into_iter().collect());
+        for (level, slivers) in self.needs.iter_mut().zip(unseeable) {
+            *level = level.minus(&slivers.into_iter().collect());
+        }
         Ok(())
     }
 
@@ -257,6 +283,20 @@ impl Solver<'_, '_> {
         let spans = (0..40).map(|power| (at - (1 << power), at + (1 << power)));
         spans.take_while(|&span| self.problem.visibility.is_sliver(span)).last().unwrap_or((at, at + 1))
     }
+}
+
+/// On how many sites some columns are, up to `most`.
+fn count_sites(columns: Columns, among: &SiteSet, most: usize) -> usize {
+    let mut met = Vec::new();
+    for site in among.members().map(|column| columns.site_of(column.0)) {
+        if met.len() == most {
+            break;
+        }
+        if !met.contains(&site) {
+            met.push(site);
+        }
+    }
+    met.len()
 }
 
 /// About `count` ticks, evenly spread over some spans. Half go by the spans' lengths, and half by their number.

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use super::views::within_limit;
-use super::{InOrder, Problem, Solution};
+use super::{Problem, Solution};
 use crate::cover::{SetCover, cheaper};
 use crate::error::Result;
 use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
@@ -25,7 +25,7 @@ use crate::support::{memory, parallel};
 const SPANS_KEPT: usize = 16 << 20;
 
 struct Solver<'a, 'c> {
-    problem: &'a Problem<'a, dyn InOrder + 'a>,
+    problem: &'a Problem<'a>,
     control: &'a Control<'c>,
     /// A row for each witness.
     cover: SetCover<'a>,
@@ -44,7 +44,7 @@ enum Answer<T> {
     Unseeable(Ticks),
 }
 
-pub(crate) fn solve<'a>(problem: &'a Problem<'a, dyn InOrder + 'a>, control: &Control) -> Result<Solution> {
+pub(crate) fn solve<'a>(problem: &'a Problem<'a>, control: &Control) -> Result<Solution> {
     let mut solver = Solver {
         problem,
         control,

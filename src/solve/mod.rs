@@ -5,17 +5,19 @@
 //!
 //! Both ways of solving it rest on *witnesses*: points that some plan left blind. Every complete plan has a site that
 //! sees each, so the cheapest cover of the witnesses is a lower bound. [`lazy`] proves each such cover, which is quick
-//! along one line. [`anytime`] is for sites all over a map, whose covers are hard.
+//! along one line. [`anytime`] is for sites all over a map, whose covers are hard. [`partial`] is for plans
+//! that need not see everything.
 
 mod anytime;
 pub(crate) mod lanes;
 mod lazy;
+pub(crate) mod partial;
 mod spare;
 mod views;
 
-pub(crate) use anytime::solve_anytime;
+pub(crate) use anytime::{Announcer, MapProblem, solve_anytime};
 pub(crate) use lazy::solve;
-pub(crate) use spare::{seen_once, spare};
+pub(crate) use spare::{lacking, seen_once, spare, spare_beyond, times_seen};
 pub(crate) use views::Workers;
 
 use std::time::Instant;
@@ -57,14 +59,14 @@ pub(crate) trait InOrder: Visibility {
     fn eye_elevation(&self, site: SiteId) -> f64;
 }
 
-pub(crate) struct Problem<'a, V: ?Sized> {
+pub(crate) struct Problem<'a> {
     /// What must be seen, if any site can see it.
     pub required: Ticks,
     /// Each unit is one point, which a site sees whole or not at all.
     pub units_are_points: bool,
     /// Each site's cost. They must pass [`validate_costs`].
     pub costs: &'a [f64],
-    pub visibility: &'a V,
+    pub visibility: &'a dyn InOrder,
     pub workers: Workers,
     /// When the search for a proof stops.
     pub deadline: Option<Instant>,

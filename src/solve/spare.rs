@@ -8,14 +8,8 @@ use crate::support::progress::Control;
 
 /// The ticks that just one of the views holds.
 pub(crate) fn seen_once(views: &[Ticks]) -> Result<Ticks> {
-    let mut spans = Ticks::spans_of(views)?;
-    spans.sort_unstable_by_key(|span| span.0);
-    let (mut seen, mut twice) = (Ticks::default(), Ticks::default());
-    for (from, to) in spans {
-        twice.push(from, seen.last().map_or(from, |last| last.1.min(to)));
-        seen.push(from, to);
-    }
-    Ok(seen.minus(&twice))
+    let levels = times_seen(views, 2)?;
+    Ok(levels[0].minus(&levels[1]))
 }
 
 /// Which views can all go together, and lose only slivers. Those earliest in `order` go first, and those
@@ -41,6 +35,53 @@ pub(crate) fn spare(
         spare[index] = is_nothing(&tally.seen_once(contribution));
         if spare[index] {
             tally.count(contribution, -1);
+        }
+    }
+    Ok(spare)
+}
+
+/// For each count from 1 to `most`, the ticks that at least that many of the views hold.
+pub(crate) fn times_seen<'a>(views: impl IntoIterator<Item = &'a Ticks>, most: usize) -> Result<Vec<Ticks>> {
+    let mut spans = Ticks::spans_of(views)?;
+    spans.sort_unstable_by_key(|span| span.0);
+    let mut levels = vec![Ticks::default(); most];
+    for (from, mut to) in spans {
+        // Each level passes on the part that it holds already.
+        for level in &mut levels {
+            let held = level.last().map_or(from, |last| last.1.min(to));
+            level.push(from, to);
+            to = held;
+        }
+    }
+    Ok(levels)
+}
+
+/// The ticks that have fewer viewers than they need. `needs[n]` is what needs more than `n`.
+pub(crate) fn lacking<'a>(needs: &[Ticks], views: impl IntoIterator<Item = &'a Ticks>) -> Result<Ticks> {
+    let levels = needs.iter().zip(times_seen(views, needs.len())?);
+    Ok(levels.fold(Ticks::default(), |all, (needed, seen)| all.union(&needed.minus(&seen))))
+}
+
+/// Like [`spare`], where no tick may lose a viewer that it needs. `needs` is as for [`lacking`].
+pub(crate) fn spare_beyond(
+    needs: &[Ticks],
+    views: &[Ticks],
+    order: impl IntoIterator<Item = usize>,
+    is_sliver: impl Fn(TickSpan) -> bool,
+    control: &Control,
+) -> Result<Vec<bool>> {
+    let [_, further @ ..] = needs else { return Ok(vec![false; views.len()]) };
+    if further.is_empty() {
+        return spare(views, order, is_sliver, control);
+    }
+    let mut tally = Tally::new(&[views, further].concat(), control)?;
+    further.iter().for_each(|level| tally.count(level, -2));
+    let mut spare = vec![false; views.len()];
+    for index in order {
+        control.tick()?;
+        spare[index] = tally.seen_once(&views[index]).iter().all(|&span| is_sliver(span));
+        if spare[index] {
+            tally.count(&views[index], -1);
         }
     }
     Ok(spare)
@@ -79,7 +120,7 @@ impl Tally {
 
     /// The part of one of the views that no other holds.
     fn seen_once(&self, view: &Ticks) -> Ticks {
-        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] == 1);
+        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= 1);
         own.map(|piece| (self.cuts[piece], self.cuts[piece + 1])).collect()
     }
 }
