@@ -212,6 +212,14 @@ typedef enum {
    * No guard of the checked layout sees it.
    */
   TGUARD_REASON_UNWATCHED = 4,
+  /**
+   * In a siting: it could be seen, but "budget" did not reach that far, or "share" did not need it.
+   */
+  TGUARD_REASON_BUDGET = 5,
+  /**
+   * In a siting: it is seen, but from fewer sites than "redundancy" asks.
+   */
+  TGUARD_REASON_REDUNDANCY = 6,
 } tguard_reason;
 
 /**
@@ -264,6 +272,10 @@ typedef enum {
   TGUARD_LAYER_LINE = 2,
   TGUARD_LAYER_COVERAGE = 3,
   TGUARD_LAYER_SIGHT_LINES = 4,
+  /**
+   * A siting's alone. Its rows have no shape.
+   */
+  TGUARD_LAYER_CURVE = 5,
 } tguard_layer;
 
 /**
@@ -803,6 +815,35 @@ tguard_status tguard_siting_summary(const tguard_siting *siting,
                                     double *lower_bound,
                                     double *covered,
                                     size_t *candidates);
+
+/**
+ * With "budget", the share that no plan within it covers more than, and else NaN; and the shares that just one
+ * guard sees, just two, and more. Each may be NULL.
+ */
+tguard_status tguard_siting_shares(const tguard_siting *siting,
+                                   double *covered_bound,
+                                   double *once,
+                                   double *twice,
+                                   double *more);
+
+/**
+ * With "curve": each budget, the share that it covers, and the share that no plan within it covers more than.
+ * A bulk getter.
+ */
+tguard_status tguard_siting_curve(const tguard_siting *siting,
+                                  double *cost,
+                                  double *covered,
+                                  double *covered_bound,
+                                  size_t capacity,
+                                  size_t *count);
+
+/**
+ * For each guard, the metres of line that its failure would blind. A bulk getter.
+ */
+tguard_status tguard_siting_risks(const tguard_siting *siting,
+                                  double *at_risk,
+                                  size_t capacity,
+                                  size_t *count);
 
 /**
  * The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its

@@ -47,6 +47,12 @@ class Options(RasterOptions, total=False):
     points_crs: Any
     mast_field: str | None
     cost_field: str | None
+    budget: float | None
+    share: float | None
+    curve: bool | None
+    masts: Any
+    redundancy: int | None
+    weight_field: str | None
     line_crs: Any
     layer: str | None
     where: str | None
@@ -399,6 +405,66 @@ TABLE = [
         "cost",
         "Site rules",
         ["plan", "check", "site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "budget",
+        "amount",
+        [],
+        "Cover as much as can be for at most this cost",
+        "none",
+        "Money",
+        ["site"],
+        basic=True,
+    ),
+    Spec(
+        "share",
+        "amount",
+        [],
+        "Cover at least this share of the lines, from 0 to 1, at the least cost",
+        "all that can be seen",
+        "Money",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "curve",
+        "switch",
+        [],
+        "Also say what each of about twenty budgets would cover",
+        "off",
+        "Money",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "masts",
+        "words",
+        [],
+        "Heights and prices to choose from, such as 10:1,20:1.8,30:3",
+        "mast, at a price of 1",
+        "Money",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "redundancy",
+        "whole",
+        [],
+        "From how many different sites each point must be seen, on each side",
+        "1",
+        "Money",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "weight_field",
+        "field",
+        ["lines"],
+        "The field that says how much a metre of each line counts",
+        "all alike",
+        "Money",
+        ["site", "assess"],
         basic=False,
     ),
     Spec(

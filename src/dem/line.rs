@@ -17,6 +17,8 @@ pub struct Line {
     pub(crate) crs: Option<Arc<str>>,
     /// Its place among the lines of its source.
     pub(crate) id: usize,
+    /// How much a metre of it counts in a siting.
+    pub(crate) weight: Option<f64>,
     /// It is from a file that states no CRS.
     pub(crate) lacks_crs: bool,
     /// It is one of a feature's parts that touch, and that do not run end to start.
@@ -55,6 +57,7 @@ impl Line {
             vertices,
             crs,
             id: 0,
+            weight: None,
             lacks_crs: false,
             parts_touch: false,
             files: Arc::default(),
@@ -64,5 +67,10 @@ impl Line {
     /// Gives it the name that its profile and plan will carry.
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
+    }
+
+    /// Says how much a metre of it counts in a siting's `covered`, in place of 1.
+    pub fn with_weight(self, weight: f64) -> Result<Self> {
+        Ok(Self { weight: Some(crate::options::non_negative("the weight", weight)?), ..self })
     }
 }

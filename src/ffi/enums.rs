@@ -117,6 +117,10 @@ pub enum tguard_reason {
     Hidden = 3,
     /// No guard of the checked layout sees it.
     Unwatched = 4,
+    /// In a siting: it could be seen, but "budget" did not reach that far, or "share" did not need it.
+    Budget = 5,
+    /// In a siting: it is seen, but from fewer sites than "redundancy" asks.
+    Redundancy = 6,
 }
 
 /// Which of a guard's stretches to get.
@@ -159,6 +163,8 @@ pub enum tguard_layer {
     Line = 2,
     Coverage = 3,
     SightLines = 4,
+    /// A siting's alone. Its rows have no shape.
+    Curve = 5,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

@@ -86,6 +86,66 @@ pub unsafe extern "C" fn tguard_siting_summary(
     })
 }
 
+/// With "budget", the share that no plan within it covers more than, and else NaN; and the shares that just one
+/// guard sees, just two, and more. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_shares(
+    siting: *const tguard_siting,
+    covered_bound: *mut f64,
+    once: *mut f64,
+    twice: *mut f64,
+    more: *mut f64,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let siting = &borrow(siting, "siting")?.0;
+        fill(covered_bound, [siting.covered_bound.unwrap_or(f64::NAN)]);
+        fill(once, [siting.seen.once]);
+        fill(twice, [siting.seen.twice]);
+        fill(more, [siting.seen.more]);
+        Ok(())
+    })
+}
+
+/// With "curve": each budget, the share that it covers, and the share that no plan within it covers more than.
+/// A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_curve(
+    siting: *const tguard_siting,
+    cost: *mut f64,
+    covered: *mut f64,
+    covered_bound: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let curve = &borrow(siting, "siting")?.0.curve;
+        announce(curve.len(), !(cost.is_null() && covered.is_null() && covered_bound.is_null()), capacity, count)?;
+        fill(cost, curve.iter().map(|point| point.cost));
+        fill(covered, curve.iter().map(|point| point.covered));
+        fill(covered_bound, curve.iter().map(|point| point.covered_bound));
+        Ok(())
+    })
+}
+
+/// For each guard, the metres of line that its failure would blind. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_risks(
+    siting: *const tguard_siting,
+    at_risk: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        announce(guards.len(), !at_risk.is_null(), capacity, count)?;
+        fill(at_risk, guards.iter().map(|guard| guard.at_risk));
+        Ok(())
+    })
+}
+
 /// The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its
 /// mast, its cost, whether it exists already, and whether an assessed layout could do without it. A bulk getter.
 #[unsafe(no_mangle)]

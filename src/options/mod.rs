@@ -1,11 +1,13 @@
 //! Every option: its meaning, its default and its checks. The other faces only pass values on.
 
+mod catalogue;
 mod choices;
 mod rules;
 pub(crate) mod spec;
 pub(crate) mod table;
 mod unit;
 
+pub use catalogue::MastType;
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 pub(crate) use rules::{LineKey, Origin, Place, Shape};
 pub use rules::{Site, Zone};
@@ -85,6 +87,19 @@ pub struct Options {
     /// of the raster if that is more.
     pub snap: Option<f64>,
 
+    /// For a siting, the most that it may cost. It then covers as much as it can.
+    pub budget: Option<f64>,
+    /// For a siting, the share of the lines that is enough, from 0 to 1.
+    pub share: Option<f64>,
+    /// Whether a siting also says what each of some budgets would cover.
+    pub curve: bool,
+    /// For a siting, the masts that each site may choose from. If there are none, each takes one of `mast`.
+    pub masts: Vec<MastType>,
+    /// For a siting, from how many different sites each point must be seen, on each side. `None` is 1.
+    pub redundancy: Option<usize>,
+    /// For a siting, the field that says how much a metre of each line counts.
+    pub weight_field: Option<String>,
+
     /// Seconds after which the search for a proof stops: for each line of a plan, or for a whole siting. For a
     /// siting, `None` is a fixed amount of work.
     pub time_limit: Option<f64>,
@@ -131,7 +146,10 @@ impl Options {
         if let Some(range) = self.range.filter(|&range| range < self.min_range) {
             fail!(Argument, "min-range {} is more than range {}", Number(self.min_range), Number(range));
         }
-        Ok(())
+        if self.budget.is_some() && self.share.is_some() {
+            fail!(Argument, "budget and share cannot both be set: a budget decides the share, and a share the cost");
+        }
+        catalogue::validate(&self.masts)
     }
 
     /// Like [`Options::validate`], and refuses an option that is set and that a job would ignore.
@@ -162,6 +180,11 @@ impl Options {
             corridor,
             curvature,
             refraction,
+            budget: self.budget,
+            share: self.share,
+            masts: self.masts.clone(),
+            redundancy: self.redundancy,
+            weight_field: self.weight_field.clone(),
             ..Self::default()
         }
     }
@@ -195,6 +218,10 @@ impl Options {
     /// The coefficient of refraction on a body of this radius. The usual one is that of the Earth's air.
     pub(crate) fn refraction_on(&self, radius: Option<f64>) -> f64 {
         self.refraction.unwrap_or(if radius.is_none_or(is_earth) { 1.0 / 7.0 } else { 0.0 })
+    }
+
+    pub(crate) fn viewers_needed(&self) -> usize {
+        self.redundancy.unwrap_or(1)
     }
 
     pub(crate) fn max_range(&self) -> f64 {

@@ -43,6 +43,8 @@ pub enum Kind {
     Number(&'static str, Range),
     Whole(Range),
     Choice(&'static [&'static str]),
+    /// It is on or off, and its flag takes no value.
+    Switch,
     Text(&'static str),
     Crs,
     /// A field of the input of this name.
@@ -66,6 +68,10 @@ pub enum Range {
     Coefficient,
     /// Degrees, above 0 and at most this many.
     Angle(u16),
+    /// From 0 to 1.
+    Share,
+    /// From 1 to this many.
+    Count(u16),
     Band,
     Threads,
 }
@@ -76,6 +82,7 @@ pub enum Topic {
     Sampling,
     Obstacles,
     SiteRules,
+    Money,
     /// What opening the raster uses.
     Raster,
     Lines,
@@ -135,6 +142,7 @@ impl Spec {
             Kind::Choice(words) => return words.join("|"),
             Kind::Number(name, _) | Kind::Text(name) => name,
             Kind::Whole(_) => "NUMBER",
+            Kind::Switch => "on|off",
             Kind::Crs => "CRS",
             Kind::Field(_) => "NAME",
             Kind::Column => "COLUMN",
@@ -160,6 +168,8 @@ impl Spec {
             Range::Angle(most) if !(value > 0.0 && value <= most.into()) => {
                 &format!("it must be more than 0 and at most {most} degrees")
             }
+            Range::Share if !(0.0..=1.0).contains(&value) => "it must be from 0 to 1, such as 0.95 for 95%",
+            Range::Count(most) if !(1.0..=most.into()).contains(&value) => &format!("it must be from 1 to {most}"),
             Range::Band if value == 0.0 => "bands are numbered from 1",
             Range::Threads if value > 1024.0 => "it must be at most 1024",
             _ => return Ok(()),
@@ -179,7 +189,7 @@ impl Job {
 
 impl Topic {
     pub fn heading(self) -> &'static str {
-        ["Model", "Sampling", "Obstacles", "Site rules", "Raster", "Lines", "Tables", "Running"][self as usize]
+        ["Model", "Sampling", "Obstacles", "Site rules", "Money", "Raster", "Lines", "Tables", "Running"][self as usize]
     }
 }
 
@@ -240,6 +250,16 @@ impl Value for usize {
 
     fn number(&self) -> Option<f64> {
         Some(*self as f64)
+    }
+}
+
+impl Value for bool {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        match text.trim().to_lowercase().as_str() {
+            "on" | "true" | "yes" | "1" => Ok(true),
+            "off" | "false" | "no" | "0" => Ok(false),
+            _ => fail!(Argument, "{} is '{text}'; it must be on or off", spec.name),
+        }
     }
 }
 

@@ -16,6 +16,7 @@ const SITING: &[Job] = &[Job::Site];
 const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
 const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
 const REACH: Kind = Kind::Number("LENGTH", Range::AmountOrInfinite);
+const COST: Kind = Kind::Number("COST", Range::Amount);
 const VALUES: Kind = Kind::Text("VALUES");
 
 /// In the order of the help.
@@ -90,6 +91,19 @@ pub const OPTIONS: &[Spec] = &[
         .help("The field of each site's mast height", "mast"),
     Spec::new("cost-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(cost_field))
         .help("The field of each site's cost", "cost"),
+
+    Spec::new("budget", COST, Topic::Money, SITING, field!(budget)).basic()
+        .help("Cover as much as can be for at most this cost", "none"),
+    Spec::new("share", Kind::Number("SHARE", Range::Share), Topic::Money, SITING, field!(share))
+        .help("Cover at least this share of the lines, from 0 to 1, at the least cost", "all that can be seen"),
+    Spec::new("curve", Kind::Switch, Topic::Money, SITING, field!(curve))
+        .help("Also say what each of about twenty budgets would cover", "off"),
+    Spec::new("masts", Kind::Text("CATALOGUE"), Topic::Money, SITING, field!(masts))
+        .help("Heights and prices to choose from, such as 10:1,20:1.8,30:3", "mast, at a price of 1"),
+    Spec::new("redundancy", Kind::Whole(Range::Count(8)), Topic::Money, ON_THE_MAP, field!(redundancy))
+        .help("From how many different sites each point must be seen, on each side", "1"),
+    Spec::new("weight-field", Kind::Field("lines"), Topic::Money, ON_THE_MAP, field!(weight_field))
+        .help("The field that says how much a metre of each line counts", "all alike"),
 
     Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_JOB, field!(band))
         .help("The raster band that holds the elevations", "1"),

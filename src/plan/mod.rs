@@ -22,7 +22,7 @@ use crate::options::spec::Job;
 use crate::options::{Options, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
-use crate::solve::{self, InOrder, Problem};
+use crate::solve::{self, Problem};
 use crate::support::progress::{Control, Progress};
 use candidates::Candidates;
 use coverage::{CandidateSight, Coverage};
@@ -64,7 +64,7 @@ pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, c
 fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
     let coverage = control.stage(0.0, 0.02, || Coverage::new(setup, setup.sight, control))?;
     let candidates = Candidates::new(setup)?;
-    let problem: Problem<dyn InOrder> = Problem {
+    let problem = Problem {
         required: coverage.unseen(&setup.given_eyes(), control)?,
         units_are_points: setup.demand.samples,
         costs: &candidates.costs,

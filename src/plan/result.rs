@@ -124,6 +124,10 @@ pub enum Reason {
     Hidden,
     /// No guard of the checked layout sees it.
     Unwatched,
+    /// In a siting: a candidate sees it, but the `budget` did not reach that far, or the `share` did not need it.
+    Budget,
+    /// In a siting: it is seen, but from fewer sites than `redundancy` asks.
+    Redundancy,
 }
 
 impl std::fmt::Display for Status {
@@ -134,6 +138,6 @@ impl std::fmt::Display for Status {
 
 impl std::fmt::Display for Reason {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["void", "forbidden", "range", "hidden", "unwatched"][*self as usize])
+        f.pad(["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy"][*self as usize])
     }
 }

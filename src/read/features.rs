@@ -26,6 +26,8 @@ pub(super) struct Feature {
     pub polygons: Vec<Vec<Path>>,
     /// For all but lines, each field's name and its value, which is empty if it has none.
     pub fields: Vec<(String, String)>,
+    /// For a line, what its `weight-field` holds.
+    pub weight: Option<String>,
     /// The Z of a point in KML, unless it is 0.
     pub kml_altitude: Option<f64>,
     /// Why it could not be read.

@@ -57,8 +57,9 @@ impl LineSource {
             visit(found.map(|line| Line { id, ..line }))
         };
         let mut visit_feature = |feature: Feature, files: &Arc<[PathBuf]>, crs: Option<&Arc<str>>| {
+            let weight = weight_of(&feature)?;
             let mut lines = lines_of(feature, crs).into_iter();
-            lines.try_for_each(|found| numbered(found.map(|line| Line { files: files.clone(), ..line })))
+            lines.try_for_each(|found| numbered(found.map(|line| Line { files: files.clone(), weight, ..line })))
         };
         match self.0 {
             Lines::Vector(mut source, crs) => {
@@ -72,6 +73,17 @@ impl LineSource {
             Lines::Ready(lines) => lines.into_iter().map(Ok).try_for_each(numbered),
         }
     }
+}
+
+/// A weight that cannot be read stops the job, for skipping its line would raise the share that is covered.
+fn weight_of(feature: &Feature) -> Result<Option<f64>> {
+    let is_a_line = !(feature.paths.is_empty() && feature.polygons.is_empty());
+    let Some(text) = feature.weight.as_deref().filter(|_| is_a_line) else { return Ok(None) };
+    let weight = text.trim().parse().ok().filter(|&weight| crate::options::non_negative("", weight).is_ok());
+    weight.map(Some).ok_or_else(|| {
+        let what = if text.trim().is_empty() { "no weight".into() } else { format!("the weight '{text}'") };
+        error!(Input, "line '{}' has {what}; each line's weight-field must hold a number from 0 up", feature.name)
+    })
 }
 
 /// `stated_crs` replaces the feature's own.
@@ -111,7 +123,7 @@ impl Line {
     /// Reads the one line of a vector file, of a table of vertices, or of WKT or GeoJSON text. For more than one, use a
     /// [`Network`](crate::Network).
     ///
-    /// It uses the options `line_crs`, `layer`, `filter` and `id_field`.
+    /// It uses the options `line_crs`, `layer`, `filter`, `id_field` and `weight_field`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let mut first = None;
         LineSource::open(source.as_ref(), options)?.each(&mut |found| {

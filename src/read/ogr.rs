@@ -36,6 +36,7 @@ pub(super) struct Source {
     /// GeoJSON text with no `crs` member is like WKT, and is not taken to be in degrees.
     ignore_crs: bool,
     id_field: Option<String>,
+    weight_field: Option<String>,
 }
 
 impl Source {
@@ -59,6 +60,7 @@ impl Source {
             wkt: None,
             ignore_crs: false,
             id_field: for_lines(&options.id_field),
+            weight_field: for_lines(&options.weight_field),
         };
         if let Some(wkt) = inline.filter(|text| !text.starts_with('{')) {
             source.wkt = Some(from_wkt(wkt, &listener)?);
@@ -142,6 +144,13 @@ impl Source {
             {
                 fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
             }
+            let weight = self.weight_field.as_ref().map(|wanted| {
+                let found = fields.iter().position(|field| field.eq_ignore_ascii_case(wanted));
+                found.ok_or_else(|| {
+                    error!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "))
+                })
+            });
+            let weight = weight.transpose()?;
             let driver = dataset.driver().short_name();
             // A GeoJSON id that is text becomes a field.
             let text_id = fields.iter().position(|field| field == "id").filter(|_| driver.starts_with("GeoJSON"));
@@ -160,6 +169,7 @@ impl Source {
                     name: named.unwrap_or_else(|| format!("{prefix}{}", record.fid().unwrap_or(number as u64))),
                     crs: crs.clone(),
                     lacks_crs: crs.is_none() && !self.ignore_crs,
+                    weight: weight.map(value),
                     ..Feature::default()
                 };
                 if self.kind != Kind::Lines {

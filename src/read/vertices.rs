@@ -65,9 +65,19 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
     if let Some(order) = order.and(numbers.columns.last()) {
         starts.extend(runs(&starts).into_iter().flat_map(|run| restarts(order, run)));
     }
+    let weights = options.weight_field.as_deref().map(|field| {
+        let columns = [Wanted { column: table.chosen(field)?, what: "weight", meaning: Meaning::Number }];
+        table.numbers(&Request { columns: &columns, ..Request::default() }).map(|mut read| read.columns.remove(0))
+    });
+    let weights = weights.transpose()?;
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
     let feature = |run: Range<usize>| {
         let name = numbers.label_of(run.start).unwrap_or(&stem).to_owned();
+        let own = weights.as_ref().and_then(|all| all.get(run.clone())).unwrap_or_default();
+        if own.iter().any(|weight| weight.to_bits() != own[0].to_bits()) {
+            fail!(Input, "{}: the vertices of line '{name}' differ in their weights", table.name);
+        }
+        let weight = own.first().map(f64::to_string);
         let mut rows: Vec<usize> = run.collect();
         if let Some(order) = order.and(numbers.columns.last()) {
             rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
@@ -84,7 +94,7 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
                 .try_for_each(|&at| position::require_degrees(at, "line-crs"))
                 .map_err(|error| error.at(&table.name))?;
         }
-        Ok(Feature { name, lacks_crs: crs.is_none(), crs, paths: vec![path], ..Feature::default() })
+        Ok(Feature { name, lacks_crs: crs.is_none(), crs, weight, paths: vec![path], ..Feature::default() })
     };
     runs(&starts).into_iter().map(feature).collect()
 }

@@ -75,7 +75,7 @@ impl<'a> Spacing<'a> {
     }
 
     /// Each place once: those on the lines, in order, and then those of the corridor.
-    pub fn spots(self, lines: &Lines, options: &Options, threads: usize, control: &Control) -> Result<Vec<Spot>> {
+    pub fn spots(self, lines: &Lines, threads: usize, control: &Control) -> Result<Vec<Spot>> {
         let (mut points, mut cells) = along_lines(lines, self.along, true, control)?;
         if self.corridor > 0.0 {
             let mut own = points_within(self.corridor, lines, self.lattice, control)?;
@@ -92,7 +92,7 @@ impl<'a> Spacing<'a> {
         let mut spots = memory::with_capacity(cells.len())?;
         let places =
             points.into_iter().zip(cells).filter(|(_, cell)| met.insert(cell.0.map(|at| (at * 1e6).round() as i64)));
-        spots.extend(places.map(|(point, cell)| Spot { point, cell, mast: options.mast, cost: 1.0, existing: false }));
+        spots.extend(places.map(|(point, cell)| Spot { point, cell, mast: None, cost: None, existing: false }));
         Ok(spots)
     }
 

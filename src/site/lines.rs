@@ -7,7 +7,7 @@ use crate::chain::mix;
 use crate::dem::crs::Frame;
 use crate::dem::{Drape, Raster};
 use crate::error::{Result, error, fail};
-use crate::options::Zone;
+use crate::options::{Options, Zone};
 use crate::profile::{Profile, zones};
 use crate::sight::terrain::{MapPosition, Vector, dot};
 use crate::sight::{Tick, TickSpan, Ticks};
@@ -44,6 +44,10 @@ pub(super) struct Beside {
     pub offset: f64,
 }
 
+pub(super) fn ticks_in(metres: f64) -> i64 {
+    (metres * TICKS_PER_METRE) as i64
+}
+
 pub(super) fn metres(ticks: i64) -> f64 {
     ticks as f64 / TICKS_PER_METRE
 }
@@ -74,6 +78,28 @@ impl<'a> Lines<'a> {
         }
         edges.retain(|edge| edge.geom().from != edge.geom().to);
         Ok(Self { raster, profiles, drapes, starts, edges: RTree::bulk_load(edges) })
+    }
+
+    /// Refuses weights that are missing, or that leave nothing to cover.
+    pub fn check_weights(&self, options: &Options) -> Result<()> {
+        if let Some(field) = &options.weight_field
+            && self.drapes.iter().any(|drape| drape.line.weight.is_none())
+        {
+            fail!(Input, "the lines have no fields, so they have no '{field}' for weight-field");
+        }
+        if (0..self.drapes.len()).all(|line| self.weight(line) == 0.0) {
+            fail!(Input, "every line has a weight of 0");
+        }
+        Ok(())
+    }
+
+    pub fn weight(&self, line: usize) -> f64 {
+        self.drapes[line].line.weight.unwrap_or(1.0)
+    }
+
+    /// How many ticks there are, each counted for its line's weight.
+    pub fn worth(&self, ticks: &Ticks) -> f64 {
+        ticks.iter().fold(0.0, |sum, &(from, to)| sum + (to - from) as f64 * self.weight(self.locate(from).0))
     }
 
     /// The CRS of the lines, and of the results.

@@ -1,20 +1,22 @@
 //! A whole network as one problem, with guards anywhere on the map: options in, siting out.
 
 mod candidates;
+mod choice;
 mod clusters;
+mod demand;
 mod lines;
 mod places;
+mod posts;
 mod reason;
 mod report;
 mod result;
 mod rules;
 mod watching;
 
-pub use result::{SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use result::{CurvePoint, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 
 use std::time::Instant;
 
-use crate::cover::cheaper;
 use crate::dem::Raster;
 use crate::error::{Result, fail};
 use crate::options::{Options, Site};
@@ -22,19 +24,15 @@ use crate::plan::Status;
 use crate::profile::Profile;
 use crate::sight::Ticks;
 use crate::sight::terrain::{Cell, Stand, Tolerance, require_within_limit};
-use crate::solve::{self, Problem, Visibility};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 use candidates::{MAX_CANDIDATES, Spacing};
+use demand::Demand;
 use lines::Lines;
 use places::{Post, Spot, Warnings, describe, spots_of};
 use reason::Reasons;
 use report::Layout;
 use watching::{Candidates, Watching};
-
-/// The work that a siting gets by default, and the metres of line from which that grows.
-const USUAL_WORK: f64 = 3e7;
-const USUAL_LENGTH: f64 = 400_000.0;
 
 /// What a job is given.
 pub(crate) struct Task<'a, 'c> {
@@ -56,53 +54,48 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         fail!(Argument, "{name} makes no sense without sites or existing guards");
     }
     let lines = Lines::new(task.raster, profiles, control)?;
+    lines.check_weights(options)?;
     let mut warnings = warnings_of(&lines);
     let (spots, spacing) = control.stage(0.0, 0.01, || candidate_spots(&lines, options, &mut warnings, control))?;
+    posts::check_catalogue(&spots, options, &mut warnings)?;
     let existing = spots_of(&options.existing, "existing guard", &lines, options, &mut warnings)?;
     let watching =
         control.stage(0.01, 0.02, || survey(&lines, [&existing, &spots], options, &mut warnings, control))?;
     let mut layout = layout_of_existing(&watching, &existing, options, &mut warnings, control)?;
 
-    let mut posts = usable_posts(&spots, &watching, options, &mut warnings, control)?;
+    let mut posts = posts::usable_posts(&spots, &watching, options, &mut warnings, control)?;
     rules::apply(&mut posts, &lines, options, &mut warnings, control)?;
-    let costs = memory::collect(posts.iter().map(|post| post.cost))?;
-    solve::validate_costs(&costs)?;
-    let candidates = Candidates::new(&watching, posts);
-    let problem: Problem<dyn Visibility> = Problem {
-        required: control.stage(0.02, 0.05, || candidates.seeable(&layout.unseen()?, control))?,
-        units_are_points: false,
-        costs: &costs,
-        visibility: &candidates,
-        workers: candidates.workers(),
-        deadline: task.deadline,
-    };
-    let usual_work = USUAL_WORK * (lines.grounded_length() / USUAL_LENGTH).max(1.0);
-    let work = if options.time_limit.is_some() { f64::INFINITY } else { usual_work };
-    let found = control.stage(0.05, 0.98, || solve::solve_anytime(&problem, work, task.announce, control))?;
+    if options.viewers_needed() > 1 {
+        posts::keep_apart_from(&mut posts, &layout.posts);
+    }
+    let candidates = Candidates::new(&watching, posts, options)?;
+    let demand = control.stage(0.02, 0.05, || Demand::new(&layout, &candidates, &mut warnings, control))?;
+    let choice = control.stage(0.05, 0.98, || choice::choose(&candidates, &demand, task))?;
 
-    let (sites, views): (Vec<_>, Vec<_>) = found.chosen.into_iter().unzip();
-    layout.add(sites.into_iter().map(|site| Post { existing: false, ..candidates.posts[site.index()] }), views);
-    layout.drop_spare_guards(control)?;
-    let reasons = Reasons { candidates: &candidates, close_by: rules::are_set(options).then_some(2.0 * spacing) };
+    let chosen = choice.sites.iter().map(|site| Post { existing: false, ..candidates.posts[site.index()] });
+    layout.add_chosen(chosen.collect(), &demand, control)?;
+    let reasons = Reasons {
+        candidates: &candidates,
+        close_by: rules::are_set(options).then_some(2.0 * spacing),
+        unafforded: options.budget.or(options.share).map(|_| &demand.needs[0]),
+    };
     let mut guards = layout.guards(control)?;
     guards.sort_by(|a, b| a.line.cmp(&b.line).then(a.distance.total_cmp(&b.distance)));
-    let mut siting = finish(&layout, guards, Some(&reasons), options, warnings, control)?;
-    let is_proven = found.proven || !cheaper(found.bound, siting.cost);
-    (siting.status, siting.lower_bound) =
-        if is_proven { (Status::Optimal, siting.cost) } else { (Status::Feasible, found.bound) };
-    Ok(Siting { candidates: costs.len(), ..siting })
+    let siting = finish(&layout, guards, Some(&reasons), options, warnings, control)?;
+    Ok(choice.judge(Siting { candidates: candidates.places, ..siting }, options))
 }
 
 /// Reports what a layout sees. The `existing` guards of the options are part of it.
 pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
     let lines = Lines::new(task.raster, profiles, control)?;
+    lines.check_weights(options)?;
     let mut warnings = warnings_of(&lines);
     let existing = spots_of(&options.existing, "existing guard", &lines, options, &mut warnings)?;
     let given = spots_of(guards, "guard", &lines, options, &mut warnings)?;
     let watching = control.stage(0.0, 0.2, || survey(&lines, [&existing, &given], options, &mut warnings, control))?;
     let mut layout = layout_of_existing(&watching, &existing, options, &mut warnings, control)?;
-    control.stage(0.2, 0.9, || add_given(&mut layout, &given, "guard", &mut warnings, control))?;
+    control.stage(0.2, 0.9, || add_given(&mut layout, &given, "guard", options, &mut warnings, control))?;
     let mut guards = layout.guards(control)?;
     guards.iter_mut().zip(layout.spare(control)?).for_each(|(guard, spare)| guard.spare = spare);
     finish(&layout, guards, None, options, warnings, control)
@@ -123,7 +116,7 @@ fn candidate_spots(
 ) -> Result<(Vec<Spot>, f64)> {
     let Some(sites) = &options.sites else {
         let spacing = Spacing::choose(lines, options, warnings, control)?;
-        return Ok((spacing.spots(lines, options, parallel::thread_count(options.threads), control)?, spacing.along));
+        return Ok((spacing.spots(lines, parallel::thread_count(options.threads), control)?, spacing.along));
     };
     if options.site_spacing.is_some() {
         fail!(Argument, "site-spacing makes no sense with sites, which lists every place for a guard");
@@ -146,7 +139,8 @@ fn survey<'a>(
     control: &Control,
 ) -> Result<Watching<'a>> {
     let (raster, spots) = (lines.raster, spots.into_iter().flatten());
-    require_within_limit(spots.clone().map(|spot| spot.mast).chain([options.target]))?;
+    let heights = options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]);
+    require_within_limit(spots.clone().filter_map(|spot| spot.mast).chain(heights))?;
     let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
     let cells: Vec<Cell> =
         on_lines.into_iter().chain(spots.map(|spot| spot.cell).filter(|&cell| raster.holds(cell))).collect();
@@ -158,47 +152,6 @@ fn survey<'a>(
         raster.check_obstacles(&memory::collect(middles)?, options, warn, control)?;
     }
     Ok(watching)
-}
-
-fn posts_at(spots: &[Spot], watching: &Watching, control: &Control) -> Result<Vec<Post>> {
-    let of_batch =
-        |batch: &&[Spot], control: &Control| {
-            let stations =
-                watching.lines.raster.stations_at(&Vec::from_iter(batch.iter().map(|spot| spot.cell)), control)?;
-            memory::collect(batch.iter().zip(stations).map(|(&Spot { point, mast, cost, existing, .. }, station)| {
-                Post { point, station, mast, cost, existing }
-            }))
-        };
-    let mut posts = memory::with_capacity(spots.len())?;
-    for batches in Vec::from_iter(spots.chunks(2048)).chunks(32) {
-        posts.extend(parallel::map(watching.threads, control, batches, of_batch)?.into_iter().flatten());
-    }
-    Ok(posts)
-}
-
-/// The places that have ground and are in the open. A listed site may stand on a building, if its mast clears the roof.
-fn usable_posts(
-    spots: &[Spot],
-    watching: &Watching,
-    options: &Options,
-    warnings: &mut Warnings,
-    control: &Control,
-) -> Result<Vec<Post>> {
-    let (mut posts, are_listed) = (posts_at(spots, watching, control)?, options.sites.is_some());
-    let on_voids = Vec::from_iter(posts.extract_if(.., |post| post.station.ground.is_nan()));
-    let mut observer = watching.observer(Stand::Eye, control);
-    let mut is_shut_in = Vec::with_capacity(posts.len());
-    for post in &posts {
-        let is_built_over = !are_listed && watching.scene.is_built_over(&post.station);
-        is_shut_in.push(is_built_over || observer.is_enclosed(post.eye(), Tolerance::WITNESS)?);
-    }
-    let mut verdicts = is_shut_in.into_iter();
-    let shut_in = Vec::from_iter(posts.extract_if(.., |_| verdicts.next().unwrap_or(false)));
-    if are_listed {
-        warnings.left_out("site", "on a void or off the raster", on_voids.iter().map(describe));
-        warnings.left_out("site", "inside a building or an obstacle", shut_in.iter().map(describe));
-    }
-    Ok(posts)
 }
 
 fn layout_of_existing<'a>(
@@ -216,9 +169,9 @@ fn layout_of_existing<'a>(
     }
     let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
     let grounded = required.intersection(&lines.grounded());
-    let mut layout = Layout { watching, required, grounded, posts: Vec::new(), views: Vec::new() };
-    let free = Vec::from_iter(existing.iter().map(|&spot| Spot { cost: 0.0, existing: true, ..spot }));
-    add_given(&mut layout, &free, "existing guard", warnings, control)?;
+    let mut layout = Layout::new(watching, required, grounded, options.viewers_needed());
+    let free = Vec::from_iter(existing.iter().map(|&spot| Spot { cost: Some(0.0), existing: true, ..spot }));
+    add_given(&mut layout, &free, "existing guard", options, warnings, control)?;
     Ok(layout)
 }
 
@@ -226,10 +179,11 @@ fn add_given(
     layout: &mut Layout,
     spots: &[Spot],
     noun: &str,
+    options: &Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<()> {
-    let mut posts = posts_at(spots, layout.watching, control)?;
+    let mut posts = posts::posts_at(spots, layout.watching, options, control)?;
     let on_voids = Vec::from_iter(posts.extract_if(.., |post| post.station.ground.is_nan()));
     warnings.left_out(noun, "on a void or off the raster", on_voids.iter().map(describe));
     let mut observer = layout.watching.observer(Stand::Eye, control);
@@ -263,6 +217,9 @@ fn finish(
         cost: guards.iter().fold(0.0, |sum, guard| sum + guard.cost),
         lower_bound: 0.0,
         covered,
+        covered_bound: None,
+        seen: layout.seen()?,
+        curve: Vec::new(),
         length: lines.iter().map(|line| line.length).sum(),
         candidates: 0,
         guards,

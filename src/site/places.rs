@@ -13,8 +13,8 @@ pub(super) struct Spot {
     /// In the lines' CRS.
     pub point: [f64; 2],
     pub cell: Cell,
-    pub mast: f64,
-    pub cost: f64,
+    pub mast: Option<f64>,
+    pub cost: Option<f64>,
     pub existing: bool,
 }
 
@@ -32,6 +32,11 @@ impl Post {
     pub fn eye(&self) -> End<'_> {
         End { station: &self.station, height: self.mast }
     }
+
+    /// Posts that agree in this stand on one site.
+    pub fn place(&self) -> [i64; 3] {
+        self.station.position.0.map(|metres| (100.0 * metres).round() as i64)
+    }
 }
 
 /// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.
@@ -48,8 +53,8 @@ pub(super) fn spots_of(
     let spot = |site: &Site, point, cell| Spot {
         point,
         cell,
-        mast: site.mast_in(Units::METRES, options.mast),
-        cost: site.cost.unwrap_or(1.0),
+        mast: site.mast.map(|_| site.mast_in(Units::METRES, 0.0)),
+        cost: site.cost,
         existing: site.is_built,
     };
     let mut past_ends = Vec::new();

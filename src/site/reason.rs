@@ -1,10 +1,11 @@
-//! Why no candidate sees a stretch.
+//! Why a siting does not see a stretch.
 
-use super::watching::Candidates;
+use super::watching::{Candidates, is_sliver};
 use crate::error::Result;
 use crate::plan::Reason;
 use crate::sight::terrain::{End, Excuse, Observer, Stand};
-use crate::sight::{Optics, Side, Tick, TickSpan};
+use crate::sight::{Optics, Side, Tick, TickSpan, Ticks};
+use crate::solve::lanes;
 use crate::support::progress::Control;
 
 /// A blind stretch is judged in pieces of at most this many metres.
@@ -14,11 +15,25 @@ pub(super) struct Reasons<'a> {
     pub candidates: &'a Candidates<'a>,
     /// If site rules are set: the metres within which there would be a candidate without them.
     pub close_by: Option<f64>,
+    /// If the plan need not be complete: what the candidates can see, in every lane.
+    pub unafforded: Option<&'a Ticks>,
 }
 
 impl Reasons<'_> {
     /// Cuts a span of one line wherever the reason changes.
-    pub fn along(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
+    pub fn along(&self, span: TickSpan, lane: usize, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
+        let (whole, side) = (Ticks::from_iter(lanes::put(&[span], lane)), self.candidates.watching.sides[lane]);
+        let Some(seeable) = self.unafforded else { return self.unseeable(span, side, control) };
+        let unseeable = Ticks::from_iter(whole.minus(seeable).iter().copied().filter(|&span| !is_sliver(span)));
+        let unafforded = lanes::take(&whole.minus(&unseeable), lane);
+        let mut parts = Vec::from_iter(unafforded.iter().map(|&span| (span, Reason::Budget)));
+        for &span in lanes::take(&unseeable, lane).iter() {
+            parts.extend(self.unseeable(span, side, control)?);
+        }
+        Ok(parts)
+    }
+
+    fn unseeable(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let count = (super::lines::metres(to - from) / PIECE).ceil().clamp(1.0, 1e5) as i64;
         let cut = |index: i64| if index == count { to } else { from + (to - from) / count * index };
         let mut parts: Vec<(TickSpan, Reason)> = Vec::new();

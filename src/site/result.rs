@@ -13,14 +13,21 @@ use crate::sight::Side;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Siting {
-    /// What is known of the cost.
+    /// What is known of the cost. With a `budget`, `Optimal` also says that no plan within it covers 0.01% more.
     pub status: Status,
     /// The total cost of the guards. Each costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
     /// No choice among the candidates that covers as much costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
-    /// The share of the lines' length that is seen from every side required. Ignored stretches do not count.
+    /// The share of the lines' length that is seen from every side required. Ignored stretches do not count, and
+    /// a line with a weight counts for that.
     pub covered: f64,
+    /// With a `budget`: no plan within it covers more.
+    pub covered_bound: Option<f64>,
+    /// By how many guards the lines are seen.
+    pub seen: Seen,
+    /// With `curve`: what each of some budgets would cover, up to the cost of a complete plan.
+    pub curve: Vec<CurvePoint>,
     /// The length of all the lines, in metres.
     pub length: f64,
     /// Among how many sites the guards were chosen. It is 0 for a layout that was only assessed.
@@ -36,6 +43,30 @@ pub struct Siting {
     /// The options that it was made with, less the site rules.
     pub(crate) model: Options,
     pub(crate) crs: Option<Arc<str>>,
+}
+
+/// Shares of the lines, as for [`Siting::covered`]. With two sides, the one that has fewer guards counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seen {
+    /// What just one guard sees.
+    pub once: f64,
+    /// What just two see.
+    pub twice: f64,
+    /// What three or more see.
+    pub more: f64,
+}
+
+/// What one budget buys.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// The budget.
+    pub cost: f64,
+    /// The share that the best plan found covers.
+    pub covered: f64,
+    /// No plan within the budget covers more.
+    pub covered_bound: f64,
 }
 
 /// One guard of a siting.
@@ -64,6 +95,8 @@ pub struct SitedGuard {
     pub distance: f64,
     /// How far it is from that point: positive on the left of the way of travel, and negative on the right.
     pub offset: f64,
+    /// The metres of line that its failure would blind, from one side or both.
+    pub at_risk: f64,
     /// For each side, the longest stretch that no other guard watches, if there is one.
     pub alone: Vec<Watch>,
     /// What it watches.

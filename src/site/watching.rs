@@ -9,13 +9,13 @@ use crate::error::Result;
 use crate::options::Options;
 use crate::sight::terrain::{Aspect, End, Excuse, Intervals, Leg, Observer, Scene, Stand, Tolerance};
 use crate::sight::{Optics, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
-use crate::solve::{Visibility, Workers, lanes};
+use crate::solve::{self, Visibility, Workers, lanes};
 use crate::support::progress::Control;
 use crate::support::spans::Whole;
 use crate::support::{memory, parallel};
 
 /// A blind stretch is only rounding up to this many metres.
-const SLIVER: f64 = 0.01;
+pub(super) const SLIVER: f64 = 0.01;
 
 /// A first plan is made from about this many of the candidates in range of each point.
 const SAMPLE: usize = 400;
@@ -89,6 +89,11 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
+    /// The ticks of the lines that are in some lane of a set.
+    pub fn in_any_lane(&self, ticks: &Ticks) -> Ticks {
+        (0..self.sides.len()).fold(Ticks::default(), |all, lane| all.union(&lanes::take(ticks, lane)))
+    }
+
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
     pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
         let (line, distance) = self.lines.locate(at);
@@ -96,7 +101,7 @@ impl<'a> Watching<'a> {
         (*own == line && leg.from <= distance).then_some((leg, distance))
     }
 
-    fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
+    pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
         eye.station.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
     }
 
@@ -138,6 +143,11 @@ impl<'a> Watching<'a> {
 pub(super) struct Candidates<'a> {
     pub watching: &'a Watching<'a>,
     pub posts: Vec<Post>,
+    pub costs: Vec<f64>,
+    /// For each post, the tallest on its site, where a site may have several.
+    pub sites: Option<Vec<u32>>,
+    /// How many places they stand on.
+    pub places: usize,
     pub clusters: Clusters,
     /// About how many are in range of a point of the lines.
     in_range: usize,
@@ -145,11 +155,26 @@ pub(super) struct Candidates<'a> {
 
 impl<'a> Candidates<'a> {
     /// None of `posts` may be enclosed.
-    pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>) -> Self {
+    pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>, options: &Options) -> Result<Self> {
+        let costs = memory::collect(posts.iter().map(|post| post.cost))?;
+        solve::validate_costs(&costs)?;
+        let may_share = options.viewers_needed() > 1 || options.masts.len() > 1;
+        let sites = may_share.then(|| super::posts::tallest_on_site(&posts)).transpose()?;
+        let count = |sites: &Vec<u32>| (0..).zip(sites).filter(|&(post, &site)| post == site).count();
+        let places = sites.as_ref().map_or(posts.len(), count);
         let clusters = Clusters::new(posts.iter().map(|post| post.station.position), cluster_radius(watching.optics));
         let some = watching.legs.iter().step_by(watching.legs.len().div_ceil(50).max(1));
         let counts = Vec::from_iter(some.map(|(_, leg)| clusters.within(watching.optics.range, leg.middle()).count()));
-        Self { watching, posts, clusters, in_range: counts.iter().sum::<usize>() / counts.len().max(1) }
+        let in_range = counts.iter().sum::<usize>() / counts.len().max(1);
+        Ok(Self { watching, posts, costs, sites, places, clusters, in_range })
+    }
+
+    /// About what one whole view takes, as for [`Limit::work`](crate::cover::Limit::work).
+    pub fn view_work(&self) -> f64 {
+        let Watching { leg_clusters, optics, .. } = self.watching;
+        let some = self.posts.iter().step_by(self.posts.len().div_ceil(50).max(1));
+        let counts = Vec::from_iter(some.map(|post| leg_clusters.within(optics.range, post.station.position).count()));
+        20.0 + 1.3 * counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
     }
 
     pub fn workers(&self) -> Workers {
@@ -172,46 +197,6 @@ impl<'a> Candidates<'a> {
             }
         }
         Ok(found)
-    }
-
-    /// What of `wanted` some candidate sees.
-    pub fn seeable(&self, wanted: &Ticks, control: &Control) -> Result<Ticks> {
-        let Watching { legs, lines, sides, threads, .. } = self.watching;
-        let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
-            let (mut observer, mut seeable) = (self.watching.observer(Stand::Target, control), Vec::new());
-            for ((line, leg), (lane, &side)) in
-                batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
-            {
-                let whole: Ticks = lanes::put(&[lines.span(*line, (leg.from, leg.to))], lane).collect();
-                if whole.first().is_some_and(|&(from, to)| !wanted.meeting(from, to).is_empty()) {
-                    let unseen = self.unseeable_on(leg, side, &mut observer)?;
-                    let unseen = Vec::from_iter(unseen.iter().map(|&stretch| lines.span(*line, stretch)));
-                    seeable.extend_from_slice(&whole.minus(&lanes::put(&unseen, lane).collect()));
-                }
-            }
-            Ok(seeable)
-        };
-        let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
-        Ok(Ticks::from_iter(found.into_iter().flatten()).intersection(wanted))
-    }
-
-    /// The nearest candidates see the most, and leave the others little to look at.
-    fn unseeable_on(&self, leg: &Leg, side: Side, observer: &mut Observer) -> Result<Intervals> {
-        let (watching, mut rest) = (self.watching, Intervals::one(leg.from, leg.to));
-        for post in
-            self.clusters.outward(watching.optics.range + leg.length(), leg.middle()).flat_map(|run| &self.posts[run])
-        {
-            let parts = leg.faced(post.station.position, side, watching.aspect, &rest);
-            if parts.is_empty() || !watching.is_in_range(post.eye(), leg) {
-                continue;
-            }
-            let seen = observer.view_leg(post.eye(), leg, &parts, Excuse::default(), Tolerance::SEEABLE)?;
-            seen.iter().for_each(|&(from, to)| rest.remove(from, to));
-            if !seen.is_empty() && rest.iter().all(|(from, to)| to - from < SLIVER / 10.0) {
-                return Ok(Intervals::default());
-            }
-        }
-        Ok(rest)
     }
 }
 

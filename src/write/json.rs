@@ -4,9 +4,9 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use crate::options::Options;
+use crate::options::{MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{SitedGuard, SitedLine, Siting};
+use crate::site::{CurvePoint, Seen, SitedGuard, SitedLine, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 
@@ -65,23 +65,33 @@ struct SitingRecord<'a> {
     cost: f64,
     lower_bound: f64,
     covered: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    covered_bound: Option<f64>,
+    seen: Seen,
     length: f64,
     candidates: usize,
     crs: Option<&'a str>,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
-    model: SitingModel,
+    model: SitingModel<'a>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    curve: &'a [CurvePoint],
     guards: &'a [SitedGuard],
     lines: &'a [SitedLine],
     warnings: &'a [String],
 }
 
 #[derive(Serialize)]
-struct SitingModel {
+struct SitingModel<'a> {
     #[serde(flatten)]
     of_plans: Model,
     aspect: f64,
     corridor: f64,
+    budget: Option<f64>,
+    share: Option<f64>,
+    masts: &'a [MastType],
+    redundancy: usize,
+    weight_field: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -123,6 +133,8 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         cost: siting.cost,
         lower_bound: siting.lower_bound,
         covered: siting.covered,
+        covered_bound: siting.covered_bound,
+        seen: siting.seen,
         length: siting.length,
         candidates: siting.candidates,
         crs: siting.crs(),
@@ -132,7 +144,13 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             of_plans: Model::of(model),
             aspect: model.aspect.unwrap_or(90.0),
             corridor: model.corridor.unwrap_or(0.0),
+            budget: model.budget,
+            share: model.share,
+            masts: &model.masts,
+            redundancy: model.viewers_needed(),
+            weight_field: model.weight_field.as_deref(),
         },
+        curve: &siting.curve,
         guards: &siting.guards,
         lines: &siting.lines,
         warnings: &siting.warnings,

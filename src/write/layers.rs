@@ -1,6 +1,6 @@
 //! Plans and profiles as rows with a shape, which every tabular and vector format shares.
 
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
 
@@ -19,6 +19,15 @@ pub enum Layer {
     /// A straight line from each guard to each stretch that it watches: in a plan to its far end, and in a siting to
     /// its middle.
     SightLines,
+    /// A row with no shape for each point of a siting's curve.
+    Curve,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Point,
+    Line,
+    None,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +40,7 @@ pub(super) enum Kind {
 pub(super) struct Schema {
     #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     pub name: &'static str,
-    pub points: bool,
+    pub shape: Shape,
     pub fields: &'static [(&'static str, Kind)],
 }
 
@@ -60,7 +69,7 @@ use Kind::{Real, Text, Whole};
 
 pub(super) const SAMPLES: Schema = Schema {
     name: "samples",
-    points: true,
+    shape: Shape::Point,
     fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real), ("line_id", Whole)],
 };
 
@@ -72,7 +81,7 @@ impl Layer {
         match self {
             Self::Guards => &Schema {
                 name: "guards",
-                points: true,
+                shape: Shape::Point,
                 fields: &[
                     ("line", Text),
                     ("index", Whole),
@@ -91,7 +100,7 @@ impl Layer {
             },
             Self::Blind => &Schema {
                 name: "blind",
-                points: false,
+                shape: Shape::Line,
                 fields: &[
                     ("line", Text),
                     ("from", Real),
@@ -103,7 +112,7 @@ impl Layer {
             },
             Self::Line => &Schema {
                 name: "line",
-                points: false,
+                shape: Shape::Line,
                 fields: &[
                     ("line", Text),
                     ("length", Real),
@@ -117,8 +126,9 @@ impl Layer {
                     ("line_id", Whole),
                 ],
             },
-            Self::Coverage => &Schema { name: "coverage", points: false, fields: WATCHED },
-            Self::SightLines => &Schema { name: "sightlines", points: false, fields: WATCHED },
+            Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
+            Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
+            Self::Curve => self.siting_schema(),
         }
     }
 
@@ -181,6 +191,7 @@ impl Layer {
                     emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
                 })
             }
+            Self::Curve => fail!(Argument, "only a siting has a layer {}", self.schema().name),
         }
     }
 }
@@ -230,9 +241,9 @@ pub(super) fn geojson(
 ) -> Result<String> {
     let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
     each_row(&mut |row| {
-        let geometry = row.shape.first().map(|first| match schema.points {
-            true => serde_json::json!({"type": "Point", "coordinates": first}),
-            false => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
+        let geometry = row.shape.first().map(|first| match schema.shape {
+            Shape::Point => serde_json::json!({"type": "Point", "coordinates": first}),
+            _ => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
         });
         let properties: Vec<String> = schema
             .fields

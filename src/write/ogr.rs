@@ -8,7 +8,7 @@ use gdal::{Dataset, DriverManager};
 use gdal_sys::{OGRErr, OGRFieldType, OGRwkbGeometryType};
 
 use super::Format;
-use super::layers::{Kind, Row, Schema, Value};
+use super::layers::{Kind, Row, Schema, Shape, Value};
 use crate::dem::crs::{Frame, spatial_ref};
 use crate::dem::gdal_calls::Listener;
 use crate::error::{Result, fail};
@@ -80,7 +80,7 @@ impl VectorFile {
             Format::Shapefile => &["ENCODING=UTF-8"],
             _ => &[],
         };
-        let ty = if schema.points { OGRwkbGeometryType::wkbPoint } else { OGRwkbGeometryType::wkbLineString };
+        let ty = geometry_type(schema.shape);
         let layer = listener.check(
             WRITING,
             dataset.create_layer(LayerOptions { name: schema.name, srs: crs.as_ref(), ty, options: Some(options) }),
@@ -104,8 +104,7 @@ impl VectorFile {
         self.frames[0].transform(&self.frames[1], &mut row.shape)?;
         let listener = Listener::new();
         let Some(dataset) = &self.dataset else { return Ok(()) };
-        let kind =
-            if self.schemas[layer].points { OGRwkbGeometryType::wkbPoint } else { OGRwkbGeometryType::wkbLineString };
+        let shape = self.schemas[layer].shape;
         // SAFETY: the layer exists and has a field for each value. The feature takes over the
         // geometry, and is destroyed once.
         let outcome = unsafe {
@@ -125,9 +124,11 @@ impl VectorFile {
                     Value::Real(number) => gdal_sys::OGR_F_SetFieldDouble(feature, index, *number),
                 }
             }
-            let geometry = gdal_sys::OGR_G_CreateGeometry(kind);
-            row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(geometry, x, y));
-            gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry);
+            if shape != Shape::None {
+                let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));
+                row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(geometry, x, y));
+                gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry);
+            }
             let outcome = gdal_sys::OGR_L_CreateFeature(layer, feature);
             gdal_sys::OGR_F_Destroy(feature);
             outcome
@@ -149,6 +150,14 @@ impl VectorFile {
         }
         drop(dataset);
         listener.check(WRITING, Ok(()))
+    }
+}
+
+fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
+    match shape {
+        Shape::Point => OGRwkbGeometryType::wkbPoint,
+        Shape::Line => OGRwkbGeometryType::wkbLineString,
+        Shape::None => OGRwkbGeometryType::wkbNone,
     }
 }
 

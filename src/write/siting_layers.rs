@@ -1,7 +1,7 @@
 //! A siting as rows with a shape. Its layers join on `line_id`, and `guard` is a guard's `id`.
 
 use super::layers::Kind::{Real, Text, Whole};
-use super::layers::{Kind, Layer, Row, Schema, Value, geojson, path};
+use super::layers::{Kind, Layer, Row, Schema, Shape, Value, geojson, path};
 use crate::error::Result;
 use crate::site::{SitedGuard, SitedLine, Siting, Watch};
 
@@ -13,7 +13,7 @@ impl Layer {
         match self {
             Self::Guards => &Schema {
                 name: "guards",
-                points: true,
+                shape: Shape::Point,
                 fields: &[
                     ("id", Whole),
                     ("x", Real),
@@ -25,13 +25,14 @@ impl Layer {
                     ("spare", Whole),
                     ("distance", Real),
                     ("offset", Real),
+                    ("at_risk", Real),
                     ("line", Text),
                     ("line_id", Whole),
                 ],
             },
             Self::Blind => &Schema {
                 name: "blind",
-                points: false,
+                shape: Shape::Line,
                 fields: &[
                     ("from", Real),
                     ("to", Real),
@@ -43,11 +44,16 @@ impl Layer {
             },
             Self::Line => &Schema {
                 name: "line",
-                points: false,
+                shape: Shape::Line,
                 fields: &[("length", Real), ("covered", Real), ("line", Text), ("line_id", Whole)],
             },
-            Self::Coverage => &Schema { name: "coverage", points: false, fields: WATCHED },
-            Self::SightLines => &Schema { name: "sightlines", points: false, fields: WATCHED },
+            Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
+            Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
+            Self::Curve => &Schema {
+                name: "curve",
+                shape: Shape::None,
+                fields: &[("cost", Real), ("covered", Real), ("covered_bound", Real)],
+            },
         }
     }
 
@@ -61,8 +67,13 @@ impl Layer {
             Self::Guards => siting.guards.iter().try_for_each(|guard| {
                 let numbers = [guard.x, guard.y, guard.elevation, guard.mast, guard.cost].map(real);
                 let flags = [guard.existing, guard.spare].map(|flag| whole(flag.into()));
-                let values =
-                    [&[whole(guard.id)], &numbers[..], &flags, &[real(guard.distance), real(guard.offset)]].concat();
+                let values = [
+                    &[whole(guard.id)],
+                    &numbers[..],
+                    &flags,
+                    &[real(guard.distance), real(guard.offset), real(guard.at_risk)],
+                ]
+                .concat();
                 emit(siting.line(guard.line), vec![[guard.x, guard.y]], &values)
             }),
             Self::Blind => {
@@ -91,6 +102,12 @@ impl Layer {
                     emit(line, shape, &[whole(guard.id), real(watch.from), real(watch.to), text(&watch.side)])
                 })
             }
+            Self::Curve => siting.curve.iter().try_for_each(|point| {
+                visit(Row {
+                    shape: Vec::new(),
+                    values: [point.cost, point.covered, point.covered_bound].map(real).into(),
+                })
+            }),
         }
     }
 }

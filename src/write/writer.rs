@@ -180,7 +180,8 @@ impl<'a> Writer<'a> {
     /// Adds a siting, with the lines that it skipped. Nothing else may be added.
     pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
         let Some(first) = siting.lines.first() else { fail!(Argument, "the siting has no line") };
-        let layers = self.format.layers();
+        let mut layers = self.format.layers().to_vec();
+        layers.extend((self.format == Format::GeoPackage && !siting.curve.is_empty()).then_some(Layer::Curve));
         let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {

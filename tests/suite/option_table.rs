@@ -24,7 +24,8 @@ fn python_type(spec: &Spec) -> String {
         Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | None"),
         // A choice with no default is a unit, and those have many spellings.
         Kind::Choice(words) if words.contains(&spec.default) => format!("Literal{words:?} | None"),
-        Kind::Text("VALUES") => "Any".into(),
+        Kind::Switch => "bool | None".into(),
+        Kind::Text("VALUES" | "CATALOGUE") => "Any".into(),
         Kind::Choice(_) | Kind::Text(_) | Kind::Field(_) => "str | None".into(),
         Kind::Column => "str | int | None".into(),
         _ => "Any".into(),
@@ -40,6 +41,8 @@ fn python_row(spec: &Spec) -> String {
         Kind::Whole(_) => ("whole", &[]),
         Kind::Choice(words) => ("choice", words),
         Kind::Field(input) => ("field", std::slice::from_ref(input)),
+        Kind::Switch => ("switch", &[]),
+        Kind::Text("CATALOGUE") => ("words", &[]),
         Kind::Text(_) | Kind::Column => ("text", &[]),
         Kind::Crs => ("crs", &[]),
         Kind::Raster => ("raster", &[]),
@@ -129,7 +132,8 @@ fn each_row_sets_a_field_of_its_own() {
     let mut seen = vec![format!("{:?}", Options::default())];
     for spec in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
         let mut options = Options::default();
-        options.set(spec.name, if let Kind::Choice(words) = spec.kind { words[1] } else { "1" }).unwrap();
+        let value = if let Kind::Choice(words) = spec.kind { words[1] } else { "1" };
+        options.set(spec.name, value).or_else(|_| options.set(spec.name, "1:1")).unwrap();
         assert!(!seen.contains(&format!("{options:?}")), "{}", spec.name);
         seen.push(format!("{options:?}"));
     }

@@ -38,6 +38,7 @@ fn flag(spec: &Spec) -> Arg {
     let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
     let flag = flag.help_heading(spec.topic.heading());
     match spec.kind {
+        Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
         Kind::Raster | Kind::Polygons => path(flag),
         Kind::Points | Kind::Zones => repeatable(path(flag)),
         _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),

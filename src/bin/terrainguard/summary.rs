@@ -1,6 +1,6 @@
 //! A plan or a siting as a short table.
 
-use terrainguard::{Guard, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
+use terrainguard::{CurvePoint, Guard, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
 
@@ -79,10 +79,22 @@ pub fn of_siting(siting: &Siting) -> String {
             guard.line.to_string(),
             format!("{:.0}", guard.offset.abs()),
             longest.map_or(String::new(), |watch| format!("line {}, {:.1} to {:.1}", watch.line, watch.from, watch.to)),
+            format!("{:.0}", guard.at_risk),
             note(guard.existing, guard.spare),
         ]
     };
-    let header = ["guard", "x", "y", "ground", "mast", "nearest line", "metres off", "no other guard sees", "note"];
+    let header = [
+        "guard",
+        "x",
+        "y",
+        "ground",
+        "mast",
+        "nearest line",
+        "metres off",
+        "no other guard sees",
+        "metres blind if it fails",
+        "note",
+    ];
     let mut text = table(&header, siting.guards.iter().map(guard));
     let blind =
         Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line.id, blind))));
@@ -96,6 +108,13 @@ pub fn of_siting(siting: &Siting) -> String {
         ]
     });
     text += &table(&["blind on line", "from", "to", "side", "reason"], blind);
+    let point = |point: &CurvePoint| {
+        let is_proven = point.covered_bound <= point.covered + 1e-4;
+        let bound =
+            if is_proven { "proven".into() } else { format!("{:.1}%", (point.covered_bound * 1000.0).ceil() / 10.0) };
+        vec![(point.cost as f32).to_string(), format!("{:.1}%", percent(point.covered)), bound]
+    };
+    text += &table(&["budget", "covers", "no plan covers over"], siting.curve.iter().map(point));
     text += &format!("\n{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
     let (count, covered) = (siting.lines.len(), percent(siting.covered));
     text += &format!(
@@ -103,6 +122,11 @@ pub fn of_siting(siting: &Siting) -> String {
         if count == 1 { "" } else { "s" },
         siting.length
     );
+    let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
+    text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
+    if let Some(bound) = siting.covered_bound.filter(|_| siting.status != Status::Optimal) {
+        text += &format!("no plan within the budget covers over {:.1}%\n", (bound * 1000.0).ceil() / 10.0);
+    }
     let flags = Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare]));
     text + &verdict(&flags, siting.cost, siting.status, siting.lower_bound, siting.candidates) + "\n"
 }

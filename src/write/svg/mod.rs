@@ -3,6 +3,7 @@
 //! Its size does not grow with the profile: whatever would fall on the same pixel is drawn once.
 
 mod canvas;
+mod chart;
 mod map;
 mod network;
 mod panel;
@@ -93,7 +94,7 @@ impl Sheet {
             false,
             bottom + 16.0,
         );
-        self.height = bottom + 36.0;
+        self.height = chart::draw(canvas, siting, bottom + 36.0);
         Ok(())
     }
 
@@ -135,9 +136,12 @@ fn model(model: &Options, sight: Sight, unit: &str) -> String {
     };
     let what = if model.cover == Cover::Samples { "Samples" } else { "Line" };
     let range = model.range.filter(|range| range.is_finite()).map_or("unlimited".into(), |range| grouped(range) + unit);
+    let times =
+        model.redundancy.filter(|&sites| sites > 1).map_or(String::new(), |sites| format!(" by {sites} guards"));
+    let heights = Vec::from_iter(model.masts.iter().map(|mast| grouped(mast.height))).join(" or ");
     format!(
-        "{what} seen {sides}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
-        grouped(model.mast),
+        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
+        if heights.is_empty() { grouped(model.mast) } else { heights },
         grouped(model.target),
         sight
     )

@@ -1,0 +1,51 @@
+//! The masts that can be bought.
+
+use super::non_negative;
+use super::spec::{Spec, Value};
+use crate::error::{Number, Result, error, fail};
+
+const MAX_TYPES: usize = 16;
+
+/// One mast of a catalogue.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct MastType {
+    /// The height of its eye above the ground.
+    pub height: f64,
+    /// Its price, to which a site's own cost is added.
+    pub cost: f64,
+}
+
+impl MastType {
+    /// A mast of this height and price.
+    pub fn new(height: f64, cost: f64) -> Self {
+        Self { height, cost }
+    }
+}
+
+pub(super) fn validate(masts: &[MastType]) -> Result<()> {
+    if masts.len() > MAX_TYPES {
+        fail!(Argument, "masts lists {} heights, and the limit is {MAX_TYPES}", masts.len());
+    }
+    for (place, mast) in masts.iter().enumerate() {
+        non_negative("a height in masts", mast.height)?;
+        non_negative("a price in masts", mast.cost)?;
+        if masts[..place].iter().any(|other| other.height == mast.height) {
+            fail!(Argument, "masts lists the height {} twice", Number(mast.height));
+        }
+    }
+    Ok(())
+}
+
+impl Value for Vec<MastType> {
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        let mast = |item: &str| {
+            let (height, cost) = item.split_once(':')?;
+            Some(MastType::new(height.trim().parse().ok()?, cost.trim().parse().ok()?))
+        };
+        let masts: Self = text.split(',').map(mast).collect::<Option<_>>().ok_or_else(|| {
+            error!(Argument, "{} is '{text}'; it must be heights with their prices, such as 10:1,20:1.8", spec.name)
+        })?;
+        validate(&masts).map(|()| masts)
+    }
+}

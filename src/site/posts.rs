@@ -1,0 +1,115 @@
+//! From places on the map to the masts that could stand there.
+
+use std::collections::{HashMap, HashSet};
+
+use super::candidates::MAX_CANDIDATES;
+use super::places::{Post, Spot, Warnings, describe};
+use super::watching::Watching;
+use crate::error::{Result, fail};
+use crate::options::{MastType, Options};
+use crate::sight::terrain::{Stand, Station, Tolerance};
+use crate::support::progress::Control;
+use crate::support::{memory, parallel};
+
+/// One post for each spot, with `options.mast` and a cost of 1 unless the spot has its own.
+pub(super) fn posts_at(spots: &[Spot], watching: &Watching, options: &Options, control: &Control) -> Result<Vec<Post>> {
+    let post = |(&Spot { point, mast, cost, existing, .. }, station): (&Spot, Station)| Post {
+        point,
+        station,
+        mast: mast.unwrap_or(options.mast),
+        cost: cost.unwrap_or(1.0),
+        existing,
+    };
+    let of_batch = |batch: &&[Spot], control: &Control| {
+        let cells = Vec::from_iter(batch.iter().map(|spot| spot.cell));
+        memory::collect(batch.iter().zip(watching.lines.raster.stations_at(&cells, control)?).map(post))
+    };
+    let mut posts = memory::with_capacity(spots.len())?;
+    for batches in Vec::from_iter(spots.chunks(2048)).chunks(32) {
+        posts.extend(parallel::map(watching.threads, control, batches, of_batch)?.into_iter().flatten());
+    }
+    Ok(posts)
+}
+
+/// Refuses a catalogue that gives too many masts, and warns of the heights that it overrules.
+pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut Warnings) -> Result<()> {
+    if options.masts.is_empty() {
+        return Ok(());
+    }
+    let (count, limit) = (spots.len() * options.masts.len(), 2 * MAX_CANDIDATES);
+    if count > limit {
+        fail!(TooLarge, "the places times the masts are {count}, and the limit is {limit}; raise --site-spacing");
+    }
+    if spots.iter().any(|spot| spot.mast.is_some()) {
+        warnings.add("new guards take their heights from --masts, so those that the sites give are not used".into());
+    }
+    if options.mast > 0.0 && options.existing.iter().all(|site| site.mast.is_some()) {
+        warnings.add("new guards take their heights from --masts, so --mast is not used".into());
+    }
+    Ok(())
+}
+
+/// Each mast that a spot could have, if it has ground and the mast's top is in the open. A listed site may stand on a
+/// building, if its mast clears the roof. Of the masts of one place, the taller come later.
+pub(super) fn usable_posts(
+    spots: &[Spot],
+    watching: &Watching,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<Vec<Post>> {
+    let (mut posts, are_listed) = (posts_at(spots, watching, options, control)?, options.sites.is_some());
+    let mut catalogue = options.masts.clone();
+    catalogue.sort_by(|a, b| a.height.total_cmp(&b.height));
+    if let Some(&MastType { height: tallest, .. }) = catalogue.last() {
+        for (post, spot) in posts.iter_mut().zip(spots) {
+            (post.mast, post.cost) = (tallest, spot.cost.unwrap_or(0.0));
+        }
+    }
+    let on_voids = Vec::from_iter(posts.extract_if(.., |post| post.station.ground.is_nan()));
+    let shut_in = take_shut_in(&mut posts, are_listed, watching, control)?;
+    if are_listed {
+        warnings.left_out("site", "on a void or off the raster", on_voids.iter().map(describe));
+        warnings.left_out("site", "inside a building or an obstacle", shut_in.iter().map(describe));
+    }
+    if catalogue.is_empty() {
+        if options.viewers_needed() > 1 {
+            posts.sort_by(|a, b| a.mast.total_cmp(&b.mast));
+        }
+        return Ok(posts);
+    }
+    let mut all = memory::with_capacity(posts.len() * catalogue.len())?;
+    for mast in catalogue {
+        all.extend(posts.iter().map(|post| Post { mast: mast.height, cost: post.cost + mast.cost, ..*post }));
+    }
+    take_shut_in(&mut all, are_listed, watching, control)?;
+    Ok(all)
+}
+
+fn take_shut_in(posts: &mut Vec<Post>, are_listed: bool, watching: &Watching, control: &Control) -> Result<Vec<Post>> {
+    let mut observer = watching.observer(Stand::Eye, control);
+    let mut is_shut_in = Vec::with_capacity(posts.len());
+    for post in posts.iter() {
+        let is_built_over = !are_listed && watching.scene.is_built_over(&post.station);
+        is_shut_in.push(is_built_over || observer.is_enclosed(post.eye(), Tolerance::WITNESS)?);
+    }
+    let mut verdicts = is_shut_in.into_iter();
+    Ok(posts.extract_if(.., |_| verdicts.next().unwrap_or(false)).collect())
+}
+
+/// Takes away the posts on the sites of some others.
+pub(super) fn keep_apart_from(posts: &mut Vec<Post>, others: &[Post]) {
+    let taken: HashSet<[i64; 3]> = others.iter().map(Post::place).collect();
+    posts.retain(|post| !taken.contains(&post.place()));
+}
+
+/// For each post, the tallest of those on its site: the last, if several are as tall.
+pub(super) fn tallest_on_site(posts: &[Post]) -> Result<Vec<u32>> {
+    memory::headroom(80 * posts.len())?;
+    let mut tallest: HashMap<[i64; 3], u32> = HashMap::with_capacity(posts.len());
+    for (index, post) in (0..).zip(posts) {
+        let known = tallest.entry(post.place()).or_insert(index);
+        *known = if post.mast >= posts[*known as usize].mast { index } else { *known };
+    }
+    memory::collect(posts.iter().map(|post| tallest[&post.place()]))
+}
