@@ -377,6 +377,14 @@ struct SitingSummary {
     tguard_proof proof;
     double cost, lower_bound, covered;
     size_t candidates;
+    /// With "budget", no plan within it covers more. Otherwise it is NaN.
+    double covered_bound;
+    /// The shares that just one guard sees, just two, and more.
+    double seen_once, seen_twice, seen_more;
+};
+
+struct CurvePoint {
+    double cost, covered, covered_bound;
 };
 
 struct SitedGuard {
@@ -385,6 +393,8 @@ struct SitedGuard {
     /// Its nearest line, the distance along that, and how far off it stands, positive on the left.
     size_t line;
     double distance, offset;
+    /// The metres of line that its failure would blind.
+    double at_risk;
 };
 
 struct SitedLine {
@@ -414,23 +424,35 @@ public:
         int proof = 0;
         SitingSummary all{};
         detail::check(tguard_siting_summary(get(), &proof, &all.cost, &all.lower_bound, &all.covered, &all.candidates));
+        detail::check(tguard_siting_shares(get(), &all.covered_bound, &all.seen_once, &all.seen_twice, &all.seen_more));
         all.proof = static_cast<tguard_proof>(proof);
+        return all;
+    }
+
+    std::vector<CurvePoint> curve() const {
+        size_t n = 0;
+        detail::check(tguard_siting_curve(get(), nullptr, nullptr, nullptr, 0, &n));
+        detail::Numbers cost(n), covered(n), bound(n);
+        detail::check(tguard_siting_curve(get(), cost.data(), covered.data(), bound.data(), n, &n));
+        std::vector<CurvePoint> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({cost[i], covered[i], bound[i]});
         return all;
     }
 
     std::vector<SitedGuard> guards() const {
         size_t n = 0;
         detail::check(tguard_siting_offsets(get(), nullptr, nullptr, nullptr, 0, &n));
-        detail::Numbers x(n), y(n), elevation(n), mast(n), cost(n), distance(n), offset(n);
+        detail::Numbers x(n), y(n), elevation(n), mast(n), cost(n), distance(n), offset(n), at_risk(n);
         std::vector<int> existing(n), spare(n);
         std::vector<size_t> line(n);
         detail::check(tguard_siting_guards(get(), x.data(), y.data(), elevation.data(), mast.data(), cost.data(),
                                            existing.data(), spare.data(), n, &n));
         detail::check(tguard_siting_offsets(get(), line.data(), distance.data(), offset.data(), n, &n));
+        detail::check(tguard_siting_risks(get(), at_risk.data(), n, &n));
         std::vector<SitedGuard> all;
         for (size_t i = 0; i < n; ++i) {
             all.push_back({x[i], y[i], elevation[i], mast[i], cost[i], existing[i] != 0, spare[i] != 0, line[i],
-                           distance[i], offset[i]});
+                           distance[i], offset[i], at_risk[i]});
         }
         return all;
     }

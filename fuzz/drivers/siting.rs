@@ -33,6 +33,10 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         c"max-slope",
         c"site-spacing",
         c"time-limit",
+        c"budget",
+        c"share",
+        c"curve",
+        c"redundancy",
     ];
     let (mut options, mut made, mut calls) = (null_mut(), null_mut(), 0_u32);
     let mut part = || Vec::from_iter((0..3).map(|_| format!("{} {}", dice.number(), dice.number()))).join(", ");
@@ -49,6 +53,10 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         for _ in 0..dice.below(5) {
             let value = CString::new(dice.number().to_string()).unwrap();
             succeeded(tguard_options_set(options, names[dice.below(names.len())].as_ptr(), value.as_ptr()));
+        }
+        if dice.below(4) == 0 {
+            let masts = CString::new(format!("{}:{},7:2", dice.number(), dice.number())).unwrap();
+            succeeded(tguard_options_set(options, c"masts".as_ptr(), masts.as_ptr()));
         }
         let [x, y, mast]: [[f64; 8]; 3] = [0; 3].map(|_| dice.array(false));
         match dice.below(4) {

@@ -21,11 +21,12 @@ from ._api import (
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
 from ._results import Blind, Guard, Obstruction, Plan, Profile, Results, Skipped, Stretch
-from ._siting import SitedGuard, SitedLine, Siting, Watch
+from ._siting import CurvePoint, Seen, SitedGuard, SitedLine, Siting, Watch
 
 __all__ = [
     "Blind",
     "Cancelled",
+    "CurvePoint",
     "Error",
     "FileError",
     "Guard",
@@ -37,6 +38,7 @@ __all__ = [
     "Profile",
     "Raster",
     "Results",
+    "Seen",
     "SitedGuard",
     "SitedLine",
     "Siting",

@@ -167,6 +167,9 @@ def make_options(given: Mapping[str, Any]) -> Handle:
             value = crs_text(value)
         elif name.endswith("extra_nodata") and isinstance(value, (list, tuple)):
             value = ",".join(":".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in value)
+        elif name == "masts" and not isinstance(value, str):
+            masts = value.items() if isinstance(value, Mapping) else _items(value, name)
+            value = ",".join(":".join(map(str, _items(mast, "each of masts"))) for mast in masts)
         elif name == "curvature" and isinstance(value, bool):
             value = "on" if value else "off"
         if name not in _ROLES and name not in _ZONES:

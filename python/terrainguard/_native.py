@@ -36,7 +36,7 @@ ENUMS = {
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
     "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml"),
-    "layer": ("guards", "blind", "line", "coverage", "sight_lines"),
+    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve"),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 

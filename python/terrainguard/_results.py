@@ -16,7 +16,7 @@ from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines"]
+LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve"]
 
 
 def _collection(features: list[Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ class Blind:
     start: float
     end: float
     side: Side
-    reason: Literal["void", "forbidden", "range", "hidden", "unwatched"]
+    reason: Literal["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy"]
 
 
 @dataclass(frozen=True)
@@ -159,12 +159,13 @@ class Drawn:
     """What a plan and a siting both have: layers, a plot and files, which only the library can draw."""
 
     _KIND: ClassVar[str]
+    _LAYERS: ClassVar[tuple[str, ...]] = ENUMS["layer"][:5]
     _handle: Handle | None
     # It is filled in for pickling, which leaves the handle behind.
     _drawn: dict[str, str]
 
     def __getstate__(self) -> dict[str, Any]:
-        drawn = {name: self._draw(name) for name in ("svg", *ENUMS["layer"])}
+        drawn = {name: self._draw(name) for name in ("svg", *self._LAYERS)}
         return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
 
     def _draw(self, name: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ._advice import reworded
-from ._native import Handle, constant, text
+from ._native import ENUMS, Handle, constant, text
 from ._results import Blind, Drawn, Side, Skipped, _point_feature
 
 
@@ -36,6 +36,8 @@ class SitedGuard:
     line: int
     distance: float
     offset: float
+    # The metres of line that its failure would blind.
+    at_risk: float
     alone: list[Watch] = field(repr=False)
     watches: list[Watch] = field(repr=False)
 
@@ -56,17 +58,39 @@ class SitedLine:
     blind: list[Blind] = field(repr=False)
 
 
+@dataclass(frozen=True)
+class Seen:
+    """The shares of the lines that just one guard sees, just two, and more."""
+
+    once: float
+    twice: float
+    more: float
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """A budget, the share that it covers, and the share that no plan within it covers more than."""
+
+    cost: float
+    covered: float
+    covered_bound: float
+
+
 @dataclass
 class Siting(Drawn):
     """Guards anywhere on the map, and what they see of a whole network. In a notebook it shows as its map."""
 
     _KIND = "siting"
+    _LAYERS = ENUMS["layer"]
 
     status: Literal["optimal", "feasible", "checked"]
     count: int
     cost: float
     lower_bound: float
     covered: float
+    covered_bound: float | None
+    seen: Seen = field(repr=False)
+    curve: list[CurvePoint] = field(repr=False)
     length: float
     candidates: int
     crs: str | None = field(repr=False)
@@ -95,6 +119,9 @@ def read_siting(handle: Handle, options: Handle) -> Siting:
     totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "crs")
     return Siting(
         **{name: record[name] for name in totals},
+        covered_bound=record.get("covered_bound"),
+        seen=Seen(**record["seen"]),
+        curve=[CurvePoint(**point) for point in record.get("curve", [])],
         guards=[guard(fields) for fields in record["guards"]],
         lines=[line(fields) for fields in record["lines"]],
         warnings=[reworded(warning) for warning in record["warnings"]],

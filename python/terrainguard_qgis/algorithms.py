@@ -123,7 +123,7 @@ class WatchingAlgorithm(Algorithm):
             "COVERED": min(plan.covered for plan in results),
         }
         for layer in self.LAYERS:
-            delivered.update(layer.write(self, parameters, context, results.crs, features(layer.name.lower())))
+            delivered.update(layer.write(self, parameters, context, results.crs, features(layer.layer)))
         report = self.parameterAsFileOutput(parameters, "REPORT", context)
         if report:
             Path(report).write_text(outputs.report(results), encoding="utf-8")
@@ -163,7 +163,7 @@ class CheckAlgorithm(WatchingAlgorithm):
 
 
 class SitingAlgorithm(Algorithm):
-    LAYERS = (outputs.SITED_GUARDS, outputs.COVERAGE, outputs.BLIND, outputs.SIGHT_LINES)
+    LAYERS: tuple[outputs.Output, ...] = (outputs.SITED_GUARDS, outputs.COVERAGE, outputs.BLIND, outputs.SIGHT_LINES)
 
     def initAlgorithm(self, config: Any = None) -> None:
         define(self, self.PARAMETERS)
@@ -174,6 +174,7 @@ class SitingAlgorithm(Algorithm):
             ("COST", "Total cost"),
             ("LOWER_BOUND", "No plan costs less"),
             ("COVERED", "Share of the lines that is covered"),
+            ("COVERED_BOUND", "No plan within the budget covers more"),
         ]:
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
@@ -189,20 +190,25 @@ class SitingAlgorithm(Algorithm):
         (siting,) = results
         among = f" among {siting.candidates} places, bound {siting.lower_bound:g}" * (siting.status != "checked")
         feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
+        seen = siting.seen
+        feedback.pushInfo(f"{seen.once:.1%} is seen by one guard, {seen.twice:.1%} by two, and {seen.more:.1%} by more")
+        for point in siting.curve:
+            feedback.pushInfo(
+                f"A budget of {point.cost:g} covers {point.covered:.1%}, of at most {point.covered_bound:.1%}"
+            )
         if any(line.blind for line in siting.lines):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
         delivered: dict[str, Any] = {
-            name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered")
+            name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered", "covered_bound")
         }
         for layer in self.LAYERS:
-            delivered.update(
-                layer.write(self, parameters, context, siting.crs, siting.layer(layer.name.lower())["features"])
-            )
+            delivered.update(layer.write(self, parameters, context, siting.crs, siting.layer(layer.layer)["features"]))
         return delivered
 
 
 class SiteAlgorithm(SitingAlgorithm):
     ID, TITLE = "site", "Site masts for a network"
+    LAYERS = (*SitingAlgorithm.LAYERS, outputs.CURVE)
     PARAMETERS = (*GROUND, *of_job(ID))
     HELP = (
         "Finds the fewest cameras, lights or masts that keep all the lines in view. A mast serves every line that it "
@@ -211,8 +217,13 @@ class SiteAlgorithm(SitingAlgorithm):
         "behind a traveller there and by another ahead.\n"
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
+        "With a budget it covers as much as it can instead. The curve says what other budgets would cover.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        wanted = {"CURVE": True} if parameters.get(outputs.CURVE.name) else {}
+        return super().processAlgorithm({**parameters, **wanted}, context, feedback)
 
     def solve(self, **given: Any) -> terrainguard.Results[Any]:
         return self.as_results(terrainguard.site(**given))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,7 +28,7 @@ from qgis.core import (
 from qgis.PyQt import QtCore
 
 from .bundled import terrainguard
-from .parameters import LINES, POINTS
+from .parameters import LINES, POINTS, TABLE
 
 # A report has a plot for this many lines.
 MAX_PLOTS = 20
@@ -47,20 +47,42 @@ def _field(name: str) -> Any:
 
 
 @dataclass(frozen=True)
+class Shape:
+    source: Any
+    kind: Any
+    symbol: Any
+    # Makes a geometry from GeoJSON's coordinates.
+    geometry: Callable[[Any], Any]
+
+
+def _path(points: Any) -> list[Any]:
+    return [QgsPointXY(*point) for point in points]
+
+
+POINT = Shape(POINTS, QgsWkbTypes.Type.Point, QgsMarkerSymbol, lambda at: QgsGeometry.fromPointXY(QgsPointXY(*at)))
+LINE = Shape(LINES, QgsWkbTypes.Type.LineString, QgsLineSymbol, lambda at: QgsGeometry.fromPolylineXY(_path(at)))
+NO_SHAPE = Shape(TABLE, QgsWkbTypes.Type.NoGeometry, None, lambda _: QgsGeometry())
+
+
+@dataclass(frozen=True)
 class Output:
     name: str
     label: str
-    points: bool
+    shape: Shape
     fields: tuple[str, ...]
     # The expression that sorts features into classes, and for each class its symbol's properties.
     classes: tuple[str, dict[str, dict[str, str]]]
     optional: bool = True
     by_default: bool = True
 
+    @property
+    def layer(self) -> str:
+        """Its name in the library."""
+        return self.name.lower().removesuffix("_table")
+
     def definition(self) -> Any:
-        kind = POINTS if self.points else LINES
         return QgsProcessingParameterFeatureSink(
-            self.name, self.label, kind, optional=self.optional, createByDefault=self.by_default
+            self.name, self.label, self.shape.source, optional=self.optional, createByDefault=self.by_default
         )
 
     def write(
@@ -70,24 +92,19 @@ class Output:
         fields = QgsFields()
         for name in self.fields:
             fields.append(_field(name))
-        shape = QgsWkbTypes.Type.Point if self.points else QgsWkbTypes.Type.LineString
         sink, destination = algorithm.parameterAsSink(
-            parameters, self.name, context, fields, shape, QgsCoordinateReferenceSystem.fromWkt(crs or "")
+            parameters, self.name, context, fields, self.shape.kind, QgsCoordinateReferenceSystem.fromWkt(crs or "")
         )
         if sink is None:
             return {}
         for record in records:
             feature = QgsFeature(fields)
             feature.setAttributes([record["properties"][name] for name in self.fields])
-            at = record["geometry"]["coordinates"]
-            feature.setGeometry(
-                QgsGeometry.fromPointXY(QgsPointXY(*at))
-                if self.points
-                else QgsGeometry.fromPolylineXY([QgsPointXY(*point) for point in at])
-            )
+            if record["geometry"]:
+                feature.setGeometry(self.shape.geometry(record["geometry"]["coordinates"]))
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise QgsProcessingException(f"{self.label}: cannot write to {destination}: {sink.lastError()}")
-        if context.willLoadLayerOnCompletion(destination):
+        if context.willLoadLayerOnCompletion(destination) and self.shape.symbol:
             context.layerToLoadOnCompletionDetails(destination).setPostProcessor(Styler.of(self))
         return {self.name: destination}
 
@@ -106,7 +123,7 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         expression, classes = self.output.classes
-        symbols = QgsMarkerSymbol if self.output.points else QgsLineSymbol
+        symbols = self.output.shape.symbol
         categories = [QgsRendererCategory(name, symbols.createSimple(look), name) for name, look in classes.items()]
         layer.setRenderer(QgsCategorizedSymbolRenderer(expression, categories))
         layer.triggerRepaint()
@@ -124,7 +141,7 @@ def _stroke(colour: str, width: str, offset: str = "0") -> dict[str, str]:
 GUARDS = Output(
     "GUARDS",
     "Guards",
-    True,
+    POINT,
     (
         "line",
         "index",
@@ -155,7 +172,7 @@ GUARDS = Output(
 
 SITED_GUARDS = replace(
     GUARDS,
-    fields=("id", "x", "y", "elevation", "mast", "cost", "existing", "spare", "distance", "offset", "line", "line_id"),
+    fields=(*"id x y elevation mast cost existing spare distance offset at_risk line line_id".split(),),
     classes=(
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'guard' END",
         {
@@ -171,7 +188,7 @@ _WATCHED = ("line", "guard", "from", "to", "side", "line_id")
 COVERAGE = Output(
     "COVERAGE",
     "Coverage",
-    False,
+    LINE,
     _WATCHED,
     (
         "side",
@@ -186,7 +203,7 @@ COVERAGE = Output(
 BLIND = Output(
     "BLIND",
     "Blind stretches",
-    False,
+    LINE,
     ("line", "from", "to", "side", "reason", "line_id"),
     ("if(reason = 'void', 'void', 'blind')", {"blind": _stroke("#d7191c", "1.5"), "void": _stroke("#9aa0a6", "1.5")}),
 )
@@ -194,16 +211,18 @@ BLIND = Output(
 SIGHT_LINES = Output(
     "SIGHT_LINES",
     "Sight lines",
-    False,
+    LINE,
     _WATCHED,
     ("'sight line'", {"sight line": _stroke("#e69f00", "0.2")}),
     by_default=False,
 )
 
+CURVE = Output("CURVE_TABLE", "Curve", NO_SHAPE, ("cost", "covered", "covered_bound"), ("", {}), by_default=False)
+
 SAMPLES = Output(
     "OUTPUT",
     "Profile",
-    True,
+    POINT,
     ("line", "distance", "elevation", "line_id"),
     (
         "if(elevation IS NULL, 'void', 'ground')",

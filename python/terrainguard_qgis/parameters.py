@@ -14,12 +14,14 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
 from .bundled import TABLE_OF_OPTIONS, Spec, terrainguard
@@ -72,6 +74,24 @@ class Choice(Parameter):
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         word = self.words[algorithm.parameterAsEnum(parameters, self.name, context)]
         return None if word == "auto" else word
+
+
+@dataclass(frozen=True)
+class Switch(Parameter):
+    def definition(self) -> Any:
+        return QgsProcessingParameterBoolean(self.name, self.label, defaultValue=False)
+
+    def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        return algorithm.parameterAsBool(parameters, self.name, context)
+
+
+@dataclass(frozen=True)
+class Words(Parameter):
+    def definition(self) -> Any:
+        return QgsProcessingParameterString(self.name, self.label, optional=True)
+
+    def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        return algorithm.parameterAsString(parameters, self.name, context) or None
 
 
 @dataclass(frozen=True)
@@ -191,6 +211,10 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
     if spec.kind == "field":
         layer = spec.words[0].upper()
         return Field(name, label, advanced, "LAYOUT" if layer == "SITES" and job in ("check", "assess") else layer)
+    if spec.kind == "switch":
+        return Switch(name, spec.help, advanced)
+    if spec.kind == "words":
+        return Words(name, label, advanced)
     if spec.kind == "band":
         return Band(name, spec.help, advanced)
     if spec.kind == "raster":

@@ -255,3 +255,21 @@ def test_a_siting_is_plain_objects_and_goes_back_into_assess(tmp_path):
         terrainguard.plan(plain, roads[0], corridor=30)
     with pytest.raises(terrainguard.Cancelled):
         terrainguard.site(plain, roads, progress=lambda share: share < 0.5)
+
+
+def test_a_budget_a_catalogue_and_the_curve():
+    plain = terrainguard.Raster([[0] * 11] * 3, (-5, 10, 0, 5, 0, -10))
+    road = {
+        "type": "Feature",
+        "properties": {"traffic": 1},
+        "geometry": {"type": "LineString", "coordinates": [(0, 0), (100, 0)]},
+    }
+    model = {"range": 20, "sides": "any", "weight_field": "traffic"}
+    with pytest.warns(terrainguard.InputWarning):
+        siting = terrainguard.site(plain, road, budget=5, masts={5: 2, 9: 3}, curve=True, **model)
+    assert (siting.status, siting.cost, [guard.mast for guard in siting.guards]) == ("optimal", 4, [5, 5])
+    assert (siting.covered, siting.covered_bound, siting.seen.once) == pytest.approx((0.8, 0.8, 0.8), abs=1e-4)
+    assert [(point.cost, round(point.covered, 4)) for point in siting.curve] == [(2, 0.4), (4, 0.8), (6, 1)]
+    assert {blind.reason for blind in siting.lines[0].blind} == {"budget"}
+    assert [guard.at_risk for guard in siting.guards] == pytest.approx([40, 40], abs=0.01)
+    assert len(pickle.loads(pickle.dumps(siting)).layer("curve")["features"]) == 3

@@ -152,3 +152,14 @@ def test_a_library_that_cannot_load_is_explained(qgis, tmp_path):
     (qgis.plugins / "terrainguard_qgis/terrainguard/libterrainguard.so").write_bytes(b"not a library")
     message = in_qgis(qgis, tmp_path, "failure")["failure"]
     assert "could not be loaded" in message and "make qgis-plugin" in message
+
+
+def test_a_budget_and_its_curve(qgis, tmp_path):
+    model = {**MODEL, "sides": "any", "site_spacing": 200, "masts": "10:1,30:2", "budget": 5}
+    expected = terrainguard.site(DEM, ROUTE, **model, curve=True)
+    qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
+    flags = [f"--{name.upper()}={value}" for name, value in {**model, "sides": 3}.items()]
+    qgis(PROCESS, "run", "terrainguard:site", *INPUTS, *flags, "--GUARDS=guards.gpkg", "--CURVE_TABLE=curve.gpkg")
+    assert list(geopandas.read_file(tmp_path / "guards.gpkg")["mast"]) == [guard.mast for guard in expected.guards]
+    curve = geopandas.read_file(tmp_path / "curve.gpkg")
+    assert len(curve) > 10 and list(curve["covered"]) == pytest.approx([point.covered for point in expected.curve])

@@ -1,4 +1,5 @@
 // Each part of the C++ wrapper, and through it the calls that need GDAL.  Usage: wrapper DEM ROUTE
+#include <cmath>
 #include <fstream>
 
 #include <terrainguard.hpp>
@@ -78,5 +79,11 @@ int main(int, char** argv) {
     saved.add(siting), saved.finish();
     Siting assessed = Siting::assess(plain, roads, Options().range(30).read_sites(TGUARD_ROLE_LAYOUT, "siting.json"));
     EXPECT(assessed.summary().covered == 0 && assessed.blind().back().line == 1);
+    // One mast sees 60 m of a road of 80.
+    Options poor = Options().range(30).set("sides", "any").set("budget", "1").set("curve", "on");
+    Siting partial(plain, "LINESTRING (0 -40, 80 -40)", poor);
+    EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
+    EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
+    EXPECT(partial.blind().at(0).reason == TGUARD_REASON_BUDGET && std::isnan(siting.summary().covered_bound));
     EXPECT(throws<Error>([&] { Siting(plain, roads, Options().set("snap", "5")); }, "makes no sense for `site`"));
 }
