@@ -124,10 +124,7 @@ fn the_first_siting_that_was_stored_still_opens() {
         let arguments = format!(
             r#"--dem "$DEM" --line "$ROUTE" --target 1.5 --range 3000 --sides any --guards "$ROOT/tests/stored/siting-1.{ending}""#
         );
-        assert!(
-            Folder::new()
-                .run(&format!("terrainguard assess {arguments}"))
-                .ends_with("100.0% covered\n14 guards, 0 of them spare\n")
-        );
+        let out = Folder::new().run(&format!("terrainguard assess {arguments}"));
+        assert!(out.contains("100.0% covered\n") && out.ends_with("14 guards, 0 of them spare\n"), "{out}");
     }
 }

@@ -6,6 +6,8 @@ mod general;
 mod grids;
 mod judge;
 mod layers;
+mod money;
+mod money_judged;
 mod option_table;
 mod oracle;
 mod paper;

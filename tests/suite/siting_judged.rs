@@ -74,7 +74,7 @@ fn eyes_of(siting: &Siting) -> Vec<(Point, f64)> {
     siting.guards.iter().map(|guard| ([guard.x, guard.y], guard.mast)).collect()
 }
 
-fn some_lines(rng: &mut Rng, reach: f64) -> Vec<Vec<Point>> {
+pub fn some_lines(rng: &mut Rng, reach: f64) -> Vec<Vec<Point>> {
     (0..3).map(|number| wandering_line(rng, 3, reach, number == 2)).collect()
 }
 
@@ -110,7 +110,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
     assert!(watched > 3000, "{watched}");
 }
 
-fn bare(rng: &mut Rng, void_share: f64) -> World {
+pub fn bare(rng: &mut Rng, void_share: f64) -> World {
     World::bare(rough_ground(rng, void_share), vec![[0.0; 2]], false)
 }
 
