@@ -74,8 +74,14 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
 
+target/bench-venv/ready: benches/peers/requirements.txt
+	@scripts/install-packages bench
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $<
+	@touch $@
+
 # JOBS picks some of them: make bench JOBS="linear masts"
-bench: build
+bench: build target/bench-venv/ready
 	@scripts/install-packages bench
 	$(CARGO) bench --locked --bench peers -- $(JOBS)
 

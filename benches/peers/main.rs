@@ -6,13 +6,14 @@
 mod cover;
 mod linear;
 mod measure;
+mod money;
 mod processes;
 mod siting;
 mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 11] = [
+    let jobs: [(&str, fn()); 12] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -22,6 +23,7 @@ fn main() {
         ("profile", processes::profile),
         ("sight", viewshed::beside_gdal),
         ("site", siting::beside_gdal),
+        ("budget", money::beside_spopt),
         ("tiled", siting::tiled),
         ("network", processes::network),
     ];

@@ -12,13 +12,13 @@ use crate::measure::{Measured, best_of, data, fine_raster, header, process, scra
 use crate::viewshed::{RANGE, TARGET, viewshed};
 
 /// The exact peer is stopped after this many seconds.
-const PATIENCE: u32 = 600;
+pub const PATIENCE: u32 = 600;
 
-struct Job {
-    name: &'static str,
+pub struct Job {
+    pub name: &'static str,
     dem: PathBuf,
     lines: PathBuf,
-    mast: f64,
+    pub mast: f64,
     corridor: f64,
     /// GDAL's viewshed needs a raster in metres.
     utm: u32,
@@ -29,9 +29,14 @@ type Run = (Siting, Vec<(f64, f64)>);
 
 impl Job {
     fn site(&self) -> Run {
+        self.site_with(&[])
+    }
+
+    pub fn site_with(&self, settings: &[(&str, &str)]) -> Run {
         let mut options = Options::default();
         (options.mast, options.target, options.range) = (self.mast, TARGET, Some(RANGE));
         (options.corridor, options.sides) = (Some(self.corridor), terrainguard::Sides::Any);
+        settings.iter().for_each(|(name, value)| options.set(name, value).unwrap());
         let (start, mut costs) = (Instant::now(), Vec::new());
         let mut note = |standing: terrainguard::Standing| {
             costs.extend(standing.cost.map(|cost| (start.elapsed().as_secs_f64(), cost)));
@@ -42,7 +47,7 @@ impl Job {
     }
 
     /// The raster and the lines, in UTM.
-    fn in_metres(&self) -> (PathBuf, PathBuf) {
+    pub fn in_metres(&self) -> (PathBuf, PathBuf) {
         let variables = [("DEM", &*self.dem), ("LINES", &*self.lines)];
         let utm = format!("-t_srs EPSG:{}", self.utm);
         process(1, &format!("rm -f lines.gpkg; ogr2ogr {utm} lines.gpkg \"$LINES\""), &variables);
@@ -55,7 +60,7 @@ impl Job {
 }
 
 /// Points of the lines that have ground, this far apart.
-fn points_along(dem: &Path, lines: &Path, step: f64) -> Vec<[f64; 2]> {
+pub fn points_along(dem: &Path, lines: &Path, step: f64) -> Vec<[f64; 2]> {
     let (mut options, mut points) = (Options::default(), Vec::new());
     options.step = Some(step);
     let network = Network::of_lines(&Raster::open(dem, &options).unwrap(), lines);
@@ -73,7 +78,7 @@ fn points_along(dem: &Path, lines: &Path, step: f64) -> Vec<[f64; 2]> {
 }
 
 /// As many candidates as ours: the corridor's cells, and the rest evenly along the lines.
-fn candidates(job: &Job, siting: &Siting, dem: &Path, lines: &Path) -> Vec<[f64; 2]> {
+pub fn candidates(job: &Job, siting: &Siting, dem: &Path, lines: &Path) -> Vec<[f64; 2]> {
     let t = Dataset::open(dem).unwrap().geo_transform().unwrap();
     let (apart, mut cells) = (t[1] * (26.0 / t[1]).ceil(), BTreeSet::new());
     let reach = (job.corridor / apart).ceil() as i64;
@@ -97,7 +102,7 @@ fn candidates(job: &Job, siting: &Siting, dem: &Path, lines: &Path) -> Vec<[f64;
 }
 
 /// For each eye, the points that it sees. Only those within range are looked up.
-fn views(dem: &Path, eyes: &[[f64; 2]], mast: f64, points: &[[f64; 2]]) -> Vec<Vec<u32>> {
+pub fn views(dem: &Path, eyes: &[[f64; 2]], mast: f64, points: &[[f64; 2]]) -> Vec<Vec<u32>> {
     let dem = Dataset::open(dem).unwrap();
     let mut order: Vec<u32> = (0..points.len() as u32).collect();
     order.sort_by(|&a, &b| points[a as usize][0].total_cmp(&points[b as usize][0]));
@@ -111,20 +116,21 @@ fn views(dem: &Path, eyes: &[[f64; 2]], mast: f64, points: &[[f64; 2]]) -> Vec<V
     eyes.iter().map(view).collect()
 }
 
-fn greedy(views: &[Vec<u32>], points: usize) -> usize {
+/// The eyes in the order of greedy choice, each with how many points it adds.
+pub fn greedy(views: &[Vec<u32>], points: usize) -> Vec<(usize, usize)> {
     let mut queue: BinaryHeap<(usize, usize)> = views.iter().map(Vec::len).zip(0..).collect();
-    let (mut is_seen, mut count) = (vec![false; points], 0);
+    let (mut is_seen, mut gains) = (vec![false; points], Vec::new());
     while let Some((promised, eye)) = queue.pop() {
         match views[eye].iter().filter(|&&point| !is_seen[point as usize]).count() {
             0 => {}
             fresh if fresh < promised => queue.push((fresh, eye)),
-            _ => {
+            fresh => {
                 views[eye].iter().for_each(|&point| is_seen[point as usize] = true);
-                count += 1;
+                gains.push((eye, fresh));
             }
         }
     }
-    count
+    gains
 }
 
 /// The optimum, unless HiGHS is stopped first. It runs in a child process, as its presolve heeds no time limit.
@@ -144,7 +150,7 @@ fn exact(views: &[Vec<u32>], points: usize) -> Option<i32> {
     libc::WIFEXITED(ending).then(|| libc::WEXITSTATUS(ending))
 }
 
-fn jobs() -> Option<Vec<Job>> {
+pub fn jobs() -> Option<Vec<Job>> {
     let job = |name, dem: &str, lines: &str, mast, corridor, utm| {
         Some(Job { name, dem: data(dem)?, lines: data(lines)?, mast, corridor, utm })
     };
@@ -196,7 +202,7 @@ pub fn beside_gdal() {
             continue;
         }
         let seen = best_of(1, || views(&dem, &eyes, job.mast, &points));
-        let chosen = best_of(1, || greedy(&seen.value, points.len()));
+        let chosen = best_of(1, || greedy(&seen.value, points.len()).len());
         let reached = costs.iter().find(|&&(_, cost)| cost <= chosen.value as f64).map_or(f64::NAN, |step| step.0);
         let seconds = seen.seconds + chosen.seconds;
         println!(
