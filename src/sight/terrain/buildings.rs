@@ -96,6 +96,13 @@ impl Buildings {
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
+    /// The shares of the way between two positions that are over a roof, each with that roof.
+    pub(super) fn roofs_under(&self, ends: [MapPosition; 2]) -> impl Iterator<Item = (f64, f64, f64)> {
+        let ends = ends.map(|end| self.off_the_walls(end));
+        let near = self.near(ends[0], ends[1], 0.0);
+        near.flat_map(move |prism| prism.parts_over(ends).into_iter().map(|(from, to)| (from, to, prism.roof)))
+    }
+
     /// Removes from `seen` the shares of a leg that buildings hide from an eye.
     pub(super) fn remove_shadows(&self, eye: End, leg: &Leg, target: f64, drop: f64, seen: &mut Intervals) {
         let Some((&(first, _), &(_, last))) = seen.first().zip(seen.last()) else { return };

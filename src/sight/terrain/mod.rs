@@ -8,6 +8,8 @@ mod bridge;
 mod buildings;
 mod facing;
 mod fan;
+mod fresnel;
+mod hop;
 mod intervals;
 mod layer;
 mod observer;
@@ -23,6 +25,8 @@ mod triangle;
 
 pub(crate) use buildings::Buildings;
 pub(crate) use facing::Aspect;
+pub(crate) use fresnel::{Clearance, Gap, Radio, girth};
+pub(crate) use hop::Surveyor;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
 pub(crate) use observer::{Excuse, Observer, Stand};

@@ -62,7 +62,7 @@ pub(super) fn lerp(a: f64, b: f64, share: f64) -> f64 {
 
 impl Cell {
     #[inline(always)]
-    pub(super) fn toward(self, other: Self, share: f64) -> Self {
+    pub fn toward(self, other: Self, share: f64) -> Self {
         Self([lerp(self[0], other[0], share), lerp(self[1], other[1], share)])
     }
 

@@ -189,7 +189,16 @@ impl Prism {
 
     /// Removes from `open` the shares of a leg at which a target is inside the building.
     pub(super) fn remove_indoors(&self, leg: &Leg, target: f64, open: &mut Intervals) {
-        let [a, b] = [0, 1].map(|end| self.local(leg.ends[end].position));
+        for (from, to) in self.parts_over([0, 1].map(|end| leg.ends[end].position)) {
+            for piece in leg.pieces_within(from, to) {
+                piece.remove_where_negative(piece.ground + (target - self.roof), open);
+            }
+        }
+    }
+
+    /// The shares of the way between two positions that are over the footprint.
+    pub(super) fn parts_over(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
+        let [a, b] = ends.map(|end| self.local(end));
         let mut cuts = vec![0.0, 1.0];
         for wall in self.walls() {
             let ((along_a, outside_a), (along_b, outside_b)) = (wall.place(a), wall.place(b));
@@ -200,15 +209,12 @@ impl Prism {
             }
         }
         cuts.sort_by(f64::total_cmp);
-        for part in cuts.windows(2) {
+        let is_over_it = |&(from, to): &(f64, f64)| {
             // A part may touch a wall at its middle, but hardly at two other places as well.
-            let at = |s: f64| [0, 1].map(|axis| lerp(a[axis], b[axis], lerp(part[0], part[1], s)));
-            if [0.5, 0.13, 0.89].into_iter().any(|s| self.covers(at(s))) {
-                for piece in leg.pieces_within(part[0], part[1]) {
-                    piece.remove_where_negative(piece.ground + (target - self.roof), open);
-                }
-            }
-        }
+            let at = |s: f64| [0, 1].map(|axis| lerp(a[axis], b[axis], lerp(from, to, s)));
+            [0.5, 0.13, 0.89].into_iter().any(|s| self.covers(at(s)))
+        };
+        cuts.windows(2).map(|part| (part[0], part[1])).filter(is_over_it).collect()
     }
 }
 

@@ -37,6 +37,11 @@ impl Quadratic {
         if bend < 0.0 { larger(smaller(-slope / (2.0 * bend), 1.0), 0.0) } else { f64::from(slope + bend > 0.0) }
     }
 
+    /// Where it is least.
+    pub fn trough(self) -> f64 {
+        (Self([0.0; 3]) - self).peak()
+    }
+
     #[inline(always)]
     pub fn greatest(self) -> f64 {
         self.at(self.peak())

@@ -1,0 +1,182 @@
+//! The first Fresnel zone of a hop, against whatever is under it.
+//!
+//! ```text
+//!          _ . - - - - - - - . _
+//!   mast o----------------------o far mast        `t` runs from 0 to 1 between them, and the
+//!        | ` - . _ _ _ _ _ . - '|                 zone's radius is `width * sqrt(t (1 - t))`.
+//!   _____|______/\_____________|_____
+//! ```
+//!
+//! Under a hop, the clearance is quadratic piece by piece. The radius is concave, so it lies between its chord and its
+//! tangent. That bounds a whole piece at once, and a piece that is in doubt is halved.
+
+use super::place::lerp;
+use super::quadratic::Quadratic;
+use super::ray::GRAZE;
+use super::scene::Cause;
+use crate::chain::Chain;
+use crate::error::Result;
+use crate::options::Options;
+use crate::support::memory;
+
+/// Figures are found to this many metres of clearance, which is far within what a verdict allows.
+const PRECISION: f64 = GRAZE / 50.0;
+
+/// A far mast of over this many metres is none.
+const TALLEST: f64 = 1e7;
+
+/// What a hop has to keep clear.
+#[derive(Clone, Copy)]
+pub(crate) struct Radio {
+    /// In metres. With no frequency it is 0, and a hop needs only a sight line.
+    pub wavelength: f64,
+    /// The share of the zone's radius that must be clear.
+    pub share: f64,
+    /// Ground at distance `d` drops by `drop * d²`.
+    pub drop: f64,
+}
+
+impl Radio {
+    /// `radius` is that of the body, if the ground has a CRS.
+    pub fn new(options: &Options, radius: Option<f64>) -> Self {
+        Self {
+            wavelength: options.frequency.map_or(0.0, |megahertz| 299.792_458 / megahertz),
+            share: options.fresnel_share(),
+            drop: options.hop_drop_coefficient(radius),
+        }
+    }
+
+    pub fn width(self, length: f64) -> f64 {
+        (self.wavelength * length).sqrt()
+    }
+}
+
+/// The zone's radius, for a width of 1.
+pub(crate) fn girth(t: f64) -> f64 {
+    (t * (1.0 - t)).max(0.0).sqrt()
+}
+
+/// The height of a sight line over one piece of something.
+#[derive(Clone, Copy)]
+pub(crate) struct Gap {
+    pub from: f64,
+    pub to: f64,
+    pub(super) height: Quadratic,
+    pub cause: Cause,
+}
+
+impl Gap {
+    /// The gaps under a hop between masts on the ends of a chain.
+    pub fn along(chain: &Chain, [near, far]: [f64; 2], drop: f64) -> Result<Vec<Self>> {
+        let (x, z, length) = (&chain.distance, &chain.elevation, chain.length());
+        let line = super::path::Path::heights(z[0] + near, z[z.len() - 1] + far, length, drop);
+        memory::collect((1..x.len()).map(|end| {
+            let [from, to] = [end - 1, end].map(|sample| (x[sample] - x[0]) / length);
+            let cause = if (z[end - 1] + z[end]).is_nan() { Cause::Void } else { Cause::Ground };
+            Self { from, to, height: line.part(from, to) - Quadratic::line(z[end - 1], z[end]), cause }
+        }))
+    }
+
+    /// The same, counted from the other end.
+    pub fn reversed(self) -> Self {
+        Self { from: 1.0 - self.to, to: 1.0 - self.from, height: self.height.part(1.0, 0.0), ..self }
+    }
+
+    /// The least height between two values of `t`, and where that is.
+    pub fn least_within(&self, from: f64, to: f64) -> (f64, f64) {
+        let [from, to] = [from.max(self.from), to.min(self.to)];
+        let own = |t: f64| (t - self.from) / (self.to - self.from).max(f64::MIN_POSITIVE);
+        let part = self.height.part(own(from), own(to));
+        (part.least(), lerp(from, to, part.trough()))
+    }
+
+    pub(super) fn clears(&self, width: f64) -> bool {
+        self.breach(0.0, width, GRAZE).is_none()
+    }
+
+    /// A place, and the height there, at which it is inside a zone of this width once the far end is raised by `lift`.
+    /// One is found if it is inside by over `slack`, and never if by under half of that.
+    fn breach(&self, lift: f64, width: f64, slack: f64) -> Option<(f64, f64)> {
+        let Self { from, to, height, .. } = *self;
+        let middle = (from + to) / 2.0;
+        let rim = |t: f64| match width > 0.0 {
+            true => girth(middle) + (t - middle) * (0.5 - middle) / girth(middle).max(1e-12),
+            false => girth(t),
+        };
+        let [start, end] = [from, to].map(|t| width * rim(t) - lift * t);
+        let margin = height - Quadratic::line(start, end);
+        if margin.least() >= -slack {
+            return None;
+        }
+        let (t, there) = (lerp(from, to, margin.trough()), height.at(margin.trough()));
+        if there + lift * t - width * girth(t) < -slack / 2.0 {
+            return Some((t, there));
+        }
+        let half = |a: f64, b: f64| Self {
+            from: lerp(from, to, a),
+            to: lerp(from, to, b),
+            height: height.part(a, b),
+            ..*self
+        };
+        let halves = [half(0.0, 0.5), half(0.5, 1.0)];
+        halves.iter().filter(|_| to - from > 1e-14).find_map(|half| half.breach(lift, width, slack))
+    }
+}
+
+/// How a hop fares.
+#[derive(Clone, Copy)]
+pub(crate) struct Clearance {
+    pub in_sight: bool,
+    pub clear: bool,
+    /// In metres, under the sight line.
+    pub least: f64,
+    /// The least clearance over the zone's radius, if there is a zone.
+    pub ratio: Option<f64>,
+    /// The `t` of that, or with no zone of `least`.
+    pub at: f64,
+}
+
+impl Clearance {
+    /// There must be a gap, and none that is a void.
+    pub fn of(gaps: &[Gap], radio: Radio, length: f64) -> Self {
+        let (width, lows) = (radio.width(length), gaps.iter().map(|gap| gap.least_within(0.0, 1.0)));
+        let (least, lowest_at) =
+            lows.fold((f64::INFINITY, 0.0), |least, low| if low.0 < least.0 { low } else { least });
+        let ratio_at = |t: f64, height: f64| (height / (width * girth(t.clamp(1e-12, 1.0 - 1e-12))), t);
+        let worst = (width > 0.0).then(|| {
+            let middles = gaps.iter().map(|gap| ratio_at((gap.from + gap.to) / 2.0, gap.height.at(0.5)));
+            least_of(gaps, middles, |gap, ratio| gap.breach(0.0, ratio * width, PRECISION).map(|(t, z)| ratio_at(t, z)))
+        });
+        Self {
+            in_sight: gaps.iter().all(|gap| gap.clears(0.0)),
+            clear: gaps.iter().all(|gap| gap.clears(radio.share * width)),
+            least,
+            ratio: worst.map(|worst| worst.0),
+            at: worst.map_or(lowest_at, |worst| worst.1),
+        }
+    }
+
+    /// By how much the far end must rise, or may sink, for the hop to be just clear. `None` if no height would do.
+    pub fn lift_needed(gaps: &[Gap], radio: Radio, length: f64) -> Option<f64> {
+        let width = radio.share * radio.width(length);
+        let room_at = |t: f64, height: f64| ((height - width * girth(t)) / t.max(1e-15), t);
+        let ends = gaps.iter().map(|gap| room_at(gap.to, gap.height.at(1.0))).filter(|end| end.1 > 0.0);
+        let tighter = |gap: &Gap, room: f64| gap.breach(-room, width, PRECISION).map(|(t, z)| room_at(t, z));
+        Some(-least_of(gaps, ends, tighter).0).filter(|&lift| lift < TALLEST)
+    }
+}
+
+/// The least value of something along a hop, and its place. `lower` finds a place in a gap where it is under a value.
+fn least_of(
+    gaps: &[Gap],
+    guesses: impl Iterator<Item = (f64, f64)>,
+    lower: impl Fn(&Gap, f64) -> Option<(f64, f64)>,
+) -> (f64, f64) {
+    let mut least = guesses.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    for gap in gaps {
+        while let Some(found) = lower(gap, least.0).filter(|found| found.0 < least.0 && least.0 > -TALLEST) {
+            least = found;
+        }
+    }
+    least
+}

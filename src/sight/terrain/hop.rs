@@ -1,0 +1,128 @@
+//! Radio hops across a scene. Each is walked from the same end, whichever end asks, so its verdict is the same.
+
+use std::ops::ControlFlow;
+
+use super::SAME_LENGTH;
+use super::fresnel::{Gap, Radio, girth};
+use super::layer::{Holds, Layer, TOWERING};
+use super::path::{End, Path};
+use super::place::{MAX_GRIDS, lerp};
+use super::quadratic::Quadratic;
+use super::scene::{Cause, Scene};
+use crate::error::Result;
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// One point that is this many metres inside the zone settles a hop.
+const SURELY_INSIDE: f64 = 0.25;
+
+type GapVisitor<'v> = &'v mut dyn FnMut(Gap) -> ControlFlow<()>;
+
+/// One thread's way to judge hops. It is quickest for many that share their first end.
+pub(crate) struct Surveyor<'a, 'c> {
+    scene: &'a Scene<'a>,
+    layers: Vec<Layer<'a, 'c>>,
+    radio: Radio,
+    /// For each layer, how many metres from the first end it last stopped a hop.
+    last_stop: [f64; MAX_GRIDS],
+}
+
+fn is_backward([a, b]: [End; 2]) -> bool {
+    (a.station.on[0].cell, a.height) > (b.station.on[0].cell, b.height)
+}
+
+impl<'a, 'c> Surveyor<'a, 'c> {
+    pub fn new(scene: &'a Scene<'a>, radio: Radio, control: &'a Control<'c>) -> Self {
+        let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
+        Self { scene, layers, radio, last_stop: [0.0; MAX_GRIDS] }
+    }
+
+    fn path(&self, ends @ [a, b]: [End; 2], layer: usize, length: f64) -> Path {
+        let h = Path::heights(a.elevation(), b.elevation(), length, self.radio.drop);
+        Path { h, ..self.scene.path(ends, layer, length) }
+    }
+
+    pub fn is_clear(&mut self, ends: [End; 2]) -> Result<bool> {
+        let length = self.scene.distance(ends[0].station, ends[1].station);
+        let width = self.radio.share * self.radio.width(length);
+        if length < SAME_LENGTH {
+            return Ok(true);
+        }
+        for layer in 0..self.layers.len() {
+            let path = self.path(ends, layer, length);
+            let likely = [self.last_stop[layer] / length, 1.0 - 0.7 / path.course.cells(), 0.9, 0.7, 0.5, 0.3, 0.1];
+            for t in likely.into_iter().filter(|&t| t > 0.0 && t < 1.0) {
+                let inside = self.layers[layer].depth(path.point(t))? + width * girth(t);
+                if inside > SURELY_INSIDE && inside < TOWERING / 2.0 {
+                    self.last_stop[layer] = t * length;
+                    return Ok(false);
+                }
+            }
+        }
+        let mut stop = None;
+        self.each_gap(ends, length, &mut |gap| {
+            stop = (gap.cause == Cause::Void || !gap.clears(width)).then(|| gap.least_within(0.0, 1.0).1);
+            if stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        stop.inspect(|&t| self.last_stop.fill(length * if is_backward(ends) { 1.0 - t } else { t }));
+        Ok(stop.is_none())
+    }
+
+    /// Every gap under a hop that has some length, and whether they are counted from its second end.
+    pub fn gaps(&mut self, ends: [End; 2]) -> Result<(Vec<Gap>, bool)> {
+        let (mut gaps, mut outcome) = (Vec::new(), Ok(()));
+        self.each_gap(ends, self.scene.distance(ends[0].station, ends[1].station), &mut |gap| {
+            outcome = memory::push(&mut gaps, gap);
+            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        outcome.map(|()| (gaps, is_backward(ends)))
+    }
+
+    fn each_gap(&mut self, ends: [End; 2], length: f64, visit: GapVisitor) -> Result<()> {
+        let ends = if is_backward(ends) { [ends[1], ends[0]] } else { ends };
+        for layer in 0..self.layers.len() {
+            let path = self.path(ends, layer, length);
+            if !each_gap_over(&mut self.layers[layer], &path, visit)? {
+                return Ok(());
+            }
+        }
+        let h = self.path(ends, 0, length).h;
+        let roofs = self.scene.buildings.iter().flat_map(|all| all.roofs_under(ends.map(|end| end.station.position)));
+        let over_roof = |(from, to, roof): (f64, f64, f64)| Gap {
+            from,
+            to,
+            height: h.part(from, to) + -roof,
+            cause: Cause::Obstacle,
+        };
+        let _ = roofs.map(over_roof).try_for_each(visit);
+        Ok(())
+    }
+}
+
+/// It says whether the visitor let it reach the end. A void in the ground that does not block is bridged.
+fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bool> {
+    let cause = if layer.holds == Holds::Ground { Cause::Ground } else { Cause::Obstacle };
+    let (mut last_ground, mut is_over_void) = ((0.0, path.above[0]), false);
+    let bridge = |(from, start): (f64, f64), (to, end): (f64, f64)| {
+        let bulge = path.h.0[2] * (to - from).powi(2);
+        Gap { from, to, height: Quadratic([start, end - start - bulge, bulge]), cause }
+    };
+    for (start, end, piece) in path.pieces() {
+        let reached_end = layer.each_depth(&piece, &mut |from, to, depth| {
+            let (from, to, height) = (lerp(start, end, from), lerp(start, end, to), Quadratic([0.0; 3]) - depth);
+            if depth.at(0.0) < -TOWERING / 2.0 {
+                is_over_void = cause == Cause::Ground;
+                return ControlFlow::Continue(());
+            }
+            if std::mem::take(&mut is_over_void) {
+                visit(bridge(last_ground, (from, height.at(0.0))))?;
+            }
+            last_ground = (to, height.at(1.0));
+            visit(Gap { from, to, height, cause: if depth.at(0.0) > TOWERING / 2.0 { Cause::Void } else { cause } })
+        })?;
+        if !reached_end {
+            return Ok(false);
+        }
+    }
+    Ok(!is_over_void || visit(bridge(last_ground, (1.0, path.above[1]))).is_continue())
+}
