@@ -302,6 +302,11 @@ typedef enum {
 } tguard_about;
 
 /**
+ * The verdict on one radio hop. It never changes, and threads may share one. Free it with `tguard_link_free`.
+ */
+typedef struct tguard_link tguard_link;
+
+/**
  * The model, the site rules, and how files are read. Threads may share one while none changes it.
  */
 typedef struct tguard_options tguard_options;
@@ -332,7 +337,7 @@ typedef struct tguard_raster tguard_raster;
 typedef struct tguard_siting tguard_siting;
 
 /**
- * A file of plans, of profiles or of a siting, that is being written. Only one thread may use it at a time.
+ * A file of plans, of links, of profiles or of a siting, that is being written. Only one thread may use it at a time.
  */
 typedef struct tguard_writer tguard_writer;
 
@@ -346,6 +351,11 @@ typedef int (*tguard_profile_sink)(const char *line, tguard_profile *profile, co
  * Like `tguard_profile_sink`, for a plan.
  */
 typedef int (*tguard_plan_sink)(const char *line, tguard_plan *plan, const char *error, void *data);
+
+/**
+ * Like `tguard_profile_sink`, for a link.
+ */
+typedef int (*tguard_link_sink)(const char *line, tguard_link *link, const char *error, void *data);
 
 /**
  * Hears the share of the work that is done, from 0 to 1, and returns 0 to cancel. It is a
@@ -380,6 +390,48 @@ const char *tguard_last_error(void);
 void tguard_string_free(char *text);
 
 /**
+ * Judges the hop from a "mast" on a profile's first point to a "far-mast" on its last. On a raster it runs
+ * straight, however the line bends. A bare profile is in metres.
+ */
+tguard_status tguard_link_new(const tguard_profile *profile,
+                              const tguard_options *options,
+                              tguard_link **link);
+
+/**
+ * Its length; whether the mast tops see each other, and whether the zone is clear; the least clearance; the least
+ * clearance over the zone's radius, or NaN with no "frequency"; where that is; and the least far mast that makes it
+ * clear, or NaN if none would. Each may be NULL.
+ */
+tguard_status tguard_link_summary(const tguard_link *link,
+                                  double *length,
+                                  int *in_sight,
+                                  int *clear,
+                                  double *least_clearance,
+                                  double *least_ratio,
+                                  double *at,
+                                  double *far_mast_needed);
+
+/**
+ * Its line's profile, which the caller frees.
+ */
+tguard_status tguard_link_profile(const tguard_link *link, tguard_profile **profile);
+
+/**
+ * Its warnings, one a line. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_link_warnings(const tguard_link *link, char **text);
+
+/**
+ * The link as JSON, CSV, SVG or GEOJSON. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_link_text(const tguard_link *link, int format, char **text);
+
+/**
+ * Frees a link.
+ */
+void tguard_link_free(tguard_link *link);
+
+/**
  * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
  * `source` is a table of distances and elevations instead.
  *
@@ -410,6 +462,15 @@ tguard_status tguard_each_check(const tguard_raster *raster,
                                 const tguard_options *options,
                                 tguard_plan_sink sink,
                                 void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_link_new` for each line.
+ */
+tguard_status tguard_each_link(const tguard_raster *raster,
+                               const char *source,
+                               const tguard_options *options,
+                               tguard_link_sink sink,
+                               void *data);
 
 /**
  * Makes options that describe the paper's problem. Free them with `tguard_options_free`.
@@ -1023,6 +1084,11 @@ tguard_status tguard_writer_add_plan(tguard_writer *writer, const tguard_plan *p
  * Adds a siting, which may be freed at once. Nothing else may be added.
  */
 tguard_status tguard_writer_add_siting(tguard_writer *writer, const tguard_siting *siting);
+
+/**
+ * Adds a link, which may be freed at once.
+ */
+tguard_status tguard_writer_add_link(tguard_writer *writer, const tguard_link *link);
 
 /**
  * Adds a profile, which may be freed at once.

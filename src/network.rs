@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
+use crate::link::{Link, link_under};
 use crate::options::spec::Job;
 use crate::options::{Options, Site};
 use crate::plan::{Plan, check_under, plan_under};
@@ -101,6 +102,19 @@ impl Network {
             |profile, threads, control| check_under(&profile, guards, options, threads, control),
             each,
         )
+    }
+
+    /// Runs [`link`](crate::link()) on each line.
+    pub fn link(
+        &self,
+        options: &Options,
+        progress: Option<Progress>,
+        each: impl FnMut(Outcome<Link>) -> Result<()>,
+    ) -> Result<()> {
+        let control = Control::optional(progress);
+        options.validate_for(Job::Link)?;
+        self.read_buildings(options, &control)?;
+        self.run(options, &control, 0.5, |profile, _, control| link_under(profile, options, control), each)
     }
 
     /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines.

@@ -53,6 +53,10 @@ class Options(RasterOptions, total=False):
     masts: Any
     redundancy: int | None
     weight_field: str | None
+    far_mast: float | None
+    frequency: float | None
+    fresnel: float | None
+    link_refraction: float | None
     line_crs: Any
     layer: str | None
     where: str | None
@@ -84,7 +88,7 @@ TABLE = [
         "Height of a guard's eye above the ground",
         "0",
         "Model",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=True,
     ),
     Spec(
@@ -161,10 +165,10 @@ TABLE = [
         "curvature",
         "choice",
         ["auto", "on", "off"],
-        "The earth's curvature; auto is on for a raster with a CRS",
+        "The earth's curvature; auto is on for a raster with a CRS, and for a link's table",
         "auto",
         "Model",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -194,7 +198,7 @@ TABLE = [
         "What to do where the ground is missing",
         "gap",
         "Sampling",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -204,7 +208,7 @@ TABLE = [
         "A surface model of elevations, with trees and buildings, that blocks sight",
         "none",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -214,7 +218,7 @@ TABLE = [
         "The unit of the surface model's elevations",
         "its own, else the DEM's",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -224,7 +228,7 @@ TABLE = [
         "Values of the surface model that are missing data as well",
         "none",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -234,7 +238,7 @@ TABLE = [
         "Heights of trees above the ground, which block sight",
         "none",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -244,7 +248,7 @@ TABLE = [
         "The unit of the canopy's heights",
         "its own, else the DEM's",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -254,7 +258,7 @@ TABLE = [
         "Values of the canopy that are missing data as well",
         "none",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -264,7 +268,7 @@ TABLE = [
         "Footprints of buildings, which block sight",
         "none",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -274,7 +278,7 @@ TABLE = [
         "The height of a building that gives none",
         "an error",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -284,7 +288,7 @@ TABLE = [
         "The field of each building's height",
         "height, else building:levels",
         "Obstacles",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -468,13 +472,53 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "far_mast",
+        "length",
+        [],
+        "Height of the mast at a line's last point",
+        "mast",
+        "Radio",
+        ["link"],
+        basic=True,
+    ),
+    Spec(
+        "frequency",
+        "amount",
+        [],
+        "The frequency of hops, in MHz",
+        "none, so a sight line is enough",
+        "Radio",
+        ["site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "fresnel",
+        "amount",
+        [],
+        "The share of the first Fresnel zone that a hop keeps clear",
+        "0.6",
+        "Radio",
+        ["site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "link_refraction",
+        "number",
+        [],
+        "Coefficient of refraction for hops; 0.25 is the 4/3 earth",
+        "0.25",
+        "Radio",
+        ["site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
         "band",
         "band",
         [],
         "The raster band that holds the elevations",
         "1",
         "Raster",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -484,7 +528,7 @@ TABLE = [
         "The unit of the raster's elevations",
         "its own, else m",
         "Raster",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -494,7 +538,7 @@ TABLE = [
         "The raster's CRS",
         "its own",
         "Raster",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -504,7 +548,7 @@ TABLE = [
         "The raw value that marks missing ground",
         "the raster's own",
         "Raster",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -514,7 +558,7 @@ TABLE = [
         "Values that are missing ground as well, after scale and offset: 0,-9999:-1000",
         "none",
         "Raster",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -524,7 +568,7 @@ TABLE = [
         "The line's CRS",
         "its own, else the raster's",
         "Lines",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -534,7 +578,7 @@ TABLE = [
         "The layer that holds the lines",
         "the only one",
         "Lines",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -544,7 +588,7 @@ TABLE = [
         "Only the features that pass this OGR filter",
         "all",
         "Lines",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -554,7 +598,7 @@ TABLE = [
         "The field that names each line",
         "name",
         "Lines",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -564,7 +608,7 @@ TABLE = [
         "A table's decimal mark",
         "auto",
         "Tables",
-        ["plan", "check", "site", "assess"],
+        ["plan", "check", "site", "assess", "link"],
         basic=False,
     ),
     Spec(
@@ -574,7 +618,7 @@ TABLE = [
         "A table's distance column, by name or number",
         "by its name",
         "Tables",
-        ["plan", "check"],
+        ["plan", "check", "link"],
         basic=False,
     ),
     Spec(
@@ -584,7 +628,7 @@ TABLE = [
         "A table's elevation column, by name or number",
         "by its name",
         "Tables",
-        ["plan", "check"],
+        ["plan", "check", "link"],
         basic=False,
     ),
     Spec(
@@ -604,7 +648,7 @@ TABLE = [
         "The most threads to use; results do not depend on it",
         "one for each core",
         "Running",
-        ["plan", "check", "profile", "site", "assess"],
+        ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
     ),
 ]

@@ -68,10 +68,11 @@ impl Raster {
         }))
     }
 
-    /// What the sight lines between any two of some positions have to clear.
+    /// What the sight lines between any two of some positions have to clear, up to the `longest`.
     pub(crate) fn scene_among(
         &self,
         cells: &[Cell],
+        longest: f64,
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
@@ -85,7 +86,7 @@ impl Raster {
         }
         let mut region = Region::default();
         if self.has_buildings() {
-            region.add_line(cells, options.max_range(), &self.ground)?;
+            region.add_line(cells, longest, &self.ground)?;
         }
         self.scene(&region, options, warn, control)
     }

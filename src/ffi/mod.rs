@@ -8,6 +8,7 @@
 
 mod boundary;
 mod enums;
+mod link;
 mod network;
 mod options;
 mod plan;

@@ -7,6 +7,7 @@ use libc::c_int;
 
 use super::boundary::{borrow, c_string, call, text};
 use super::enums::tguard_status;
+use super::link::tguard_link;
 use super::options::tguard_options;
 use super::plan::tguard_plan;
 use super::profile::tguard_profile;
@@ -28,6 +29,11 @@ pub type tguard_profile_sink = Option<
 /// Like `tguard_profile_sink`, for a plan.
 pub type tguard_plan_sink = Option<
     unsafe extern "C" fn(line: *const c_char, plan: *mut tguard_plan, error: *const c_char, data: *mut c_void) -> c_int,
+>;
+
+/// Like `tguard_profile_sink`, for a link.
+pub type tguard_link_sink = Option<
+    unsafe extern "C" fn(line: *const c_char, link: *mut tguard_link, error: *const c_char, data: *mut c_void) -> c_int,
 >;
 
 type Sink<T> = Option<unsafe extern "C" fn(*const c_char, *mut T, *const c_char, *mut c_void) -> c_int>;
@@ -120,6 +126,24 @@ pub unsafe extern "C" fn tguard_each_check(
         let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
         network.check(&options.layout, &options.options, Some(&mut options.progress()), |outcome| {
             deliver(outcome.map(named))
+        })
+    })
+}
+
+/// Like `tguard_each_profile`, with `tguard_link_new` for each line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_each_link(
+    raster: *const tguard_raster,
+    source: *const c_char,
+    options: *const tguard_options,
+    sink: tguard_link_sink,
+    data: *mut c_void,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
+        network.link(&options.options, Some(&mut options.progress()), |outcome| {
+            deliver(outcome.map(|link| (link.profile.name().into(), tguard_link(link))))
         })
     })
 }

@@ -6,6 +6,7 @@ use libc::c_int;
 
 use super::boundary::{borrow, borrow_mut, call, free, give_handle, one_of, text};
 use super::enums::tguard_status;
+use super::link::tguard_link;
 use super::options::tguard_options;
 use super::plan::{FORMATS, tguard_plan};
 use super::profile::tguard_profile;
@@ -13,7 +14,7 @@ use super::siting::tguard_siting;
 use crate::error::{Error, Result, error};
 use crate::write::Writer;
 
-/// A file of plans, of profiles or of a siting, that is being written. Only one thread may use it at a time.
+/// A file of plans, of links, of profiles or of a siting, that is being written. Only one thread may use it at a time.
 pub struct tguard_writer(Option<Writer<'static>>);
 
 fn is_finished() -> Error {
@@ -61,6 +62,13 @@ pub unsafe extern "C" fn tguard_writer_add_siting(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe { unfinished(writer)?.add_siting(&borrow(siting, "siting")?.0) })
+}
+
+/// Adds a link, which may be freed at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_add_link(writer: *mut tguard_writer, link: *const tguard_link) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { unfinished(writer)?.add_link(&borrow(link, "link")?.0) })
 }
 
 /// Adds a profile, which may be freed at once.

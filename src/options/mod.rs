@@ -100,6 +100,15 @@ pub struct Options {
     /// For a siting, the field that says how much a metre of each line counts.
     pub weight_field: Option<String>,
 
+    /// For a link, the height of the mast at its far end. `None` is `mast`.
+    pub far_mast: Option<f64>,
+    /// The frequency of hops, in MHz. With none, a hop needs only a sight line.
+    pub frequency: Option<f64>,
+    /// The share of the first Fresnel zone's radius that a hop keeps clear. `None` is 0.6.
+    pub fresnel: Option<f64>,
+    /// The coefficient of refraction for hops. `None` is 0.25 on Earth, and 0 on any other body.
+    pub link_refraction: Option<f64>,
+
     /// Seconds after which the search for a proof stops: for each line of a plan, or for a whole siting. For a
     /// siting, `None` is a fixed amount of work.
     pub time_limit: Option<f64>,
@@ -149,6 +158,9 @@ impl Options {
         if self.budget.is_some() && self.share.is_some() {
             fail!(Argument, "budget and share cannot both be set: a budget decides the share, and a share the cost");
         }
+        if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.is_none() {
+            fail!(Argument, "fresnel makes no sense without frequency, which sets the size of the zone");
+        }
         catalogue::validate(&self.masts)
     }
 
@@ -185,6 +197,9 @@ impl Options {
             masts: self.masts.clone(),
             redundancy: self.redundancy,
             weight_field: self.weight_field.clone(),
+            frequency: self.frequency,
+            fresnel: self.frequency.map(|_| self.fresnel_share()),
+            link_refraction: Some(self.hop_refraction_on(radius)),
             ..Self::default()
         }
     }
@@ -205,6 +220,15 @@ impl Options {
     /// The `c` for which ground at distance `d` drops by `c d²`, on a body of this `radius` if the
     /// ground has a CRS.
     pub(crate) fn drop_coefficient(&self, radius: Option<f64>) -> f64 {
+        self.drop_with(radius, Self::refraction_on)
+    }
+
+    /// The same for radio.
+    pub(crate) fn hop_drop_coefficient(&self, radius: Option<f64>) -> f64 {
+        self.drop_with(radius, Self::hop_refraction_on)
+    }
+
+    fn drop_with(&self, radius: Option<f64>, refraction: fn(&Self, Option<f64>) -> f64) -> f64 {
         // The mean radius of WGS 84.
         const EARTH_RADIUS: f64 = 6_378_137.0 * (1.0 - 1.0 / 298.257_223_563 / 3.0);
         let radius = match self.curvature {
@@ -212,12 +236,20 @@ impl Options {
             Curvature::On => radius.or(Some(EARTH_RADIUS)),
             Curvature::Off => None,
         };
-        radius.map_or(0.0, |radius| (1.0 - self.refraction_on(Some(radius))) / (2.0 * radius))
+        radius.map_or(0.0, |radius| (1.0 - refraction(self, Some(radius))) / (2.0 * radius))
     }
 
     /// The coefficient of refraction on a body of this radius. The usual one is that of the Earth's air.
     pub(crate) fn refraction_on(&self, radius: Option<f64>) -> f64 {
         self.refraction.unwrap_or(if radius.is_none_or(is_earth) { 1.0 / 7.0 } else { 0.0 })
+    }
+
+    fn hop_refraction_on(&self, radius: Option<f64>) -> f64 {
+        self.link_refraction.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
+    }
+
+    pub(crate) fn fresnel_share(&self) -> f64 {
+        self.fresnel.unwrap_or(0.6)
     }
 
     pub(crate) fn viewers_needed(&self) -> usize {

@@ -35,6 +35,7 @@ pub enum Job {
     Profile,
     Site,
     Assess,
+    Link,
 }
 
 /// What an option takes. Text in a variant is the value's name in the help, unless stated.
@@ -83,6 +84,7 @@ pub enum Topic {
     Obstacles,
     SiteRules,
     Money,
+    Radio,
     /// What opening the raster uses.
     Raster,
     Lines,
@@ -179,17 +181,18 @@ impl Spec {
 }
 
 impl Job {
-    pub const ALL: [Self; 5] = [Self::Site, Self::Assess, Self::Plan, Self::Check, Self::Profile];
+    pub const ALL: [Self; 6] = [Self::Site, Self::Assess, Self::Link, Self::Plan, Self::Check, Self::Profile];
 
     /// The command's name.
     pub fn name(self) -> &'static str {
-        ["plan", "check", "profile", "site", "assess"][self as usize]
+        ["plan", "check", "profile", "site", "assess", "link"][self as usize]
     }
 }
 
 impl Topic {
     pub fn heading(self) -> &'static str {
-        ["Model", "Sampling", "Obstacles", "Site rules", "Money", "Raster", "Lines", "Tables", "Running"][self as usize]
+        ["Model", "Sampling", "Obstacles", "Site rules", "Money", "Radio", "Raster", "Lines", "Tables", "Running"]
+            [self as usize]
     }
 }
 

@@ -6,11 +6,14 @@
 use super::choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 use super::spec::{Job, Kind, Range, Spec, Topic, field};
 
-const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess];
+const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess, Job::Link];
+const LOOKING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess, Job::Link];
 const WATCHING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess];
 const CHOOSING: &[Job] = &[Job::Plan, Job::Site];
 const ON_SAMPLES: &[Job] = &[Job::Plan, Job::Check];
 const ON_THE_MAP: &[Job] = &[Job::Site, Job::Assess];
+const ON_TABLES: &[Job] = &[Job::Plan, Job::Check, Job::Link];
+const HOPPING: &[Job] = &[Job::Site, Job::Assess, Job::Link];
 const SITING: &[Job] = &[Job::Site];
 
 const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
@@ -22,7 +25,7 @@ const VALUES: Kind = Kind::Text("VALUES");
 /// In the order of the help.
 #[rustfmt::skip]
 pub const OPTIONS: &[Spec] = &[
-    Spec::new("mast", HEIGHT, Topic::Model, WATCHING, field!(mast)).basic()
+    Spec::new("mast", HEIGHT, Topic::Model, LOOKING, field!(mast)).basic()
         .help("Height of a guard's eye above the ground", "0"),
     Spec::new("target", HEIGHT, Topic::Model, WATCHING, field!(target)).basic()
         .help("Height above the ground of what must be seen", "0"),
@@ -38,8 +41,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("Every point of the line, or the samples alone", "line"),
     Spec::new("sight", Kind::Choice(Sight::WORDS), Topic::Model, ON_SAMPLES, field!(sight))
         .help("Sight lines in the unrolled profile, or straight across the raster", "auto"),
-    Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, WATCHING, field!(curvature))
-        .help("The earth's curvature; auto is on for a raster with a CRS", "auto"),
+    Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, LOOKING, field!(curvature))
+        .help("The earth's curvature; auto is on for a raster with a CRS, and for a link's table", "auto"),
     Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
         .help("Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0", "1/7"),
 
@@ -48,23 +51,23 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_JOB, field!(voids))
         .help("What to do where the ground is missing", "gap"),
 
-    Spec::new("obstacles", Kind::Raster, Topic::Obstacles, WATCHING, None)
+    Spec::new("obstacles", Kind::Raster, Topic::Obstacles, LOOKING, None)
         .help("A surface model of elevations, with trees and buildings, that blocks sight", "none"),
-    Spec::new("obstacles-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
+    Spec::new("obstacles-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, LOOKING, None)
         .help("The unit of the surface model's elevations", "its own, else the DEM's"),
-    Spec::new("obstacles-extra-nodata", VALUES, Topic::Obstacles, WATCHING, None)
+    Spec::new("obstacles-extra-nodata", VALUES, Topic::Obstacles, LOOKING, None)
         .help("Values of the surface model that are missing data as well", "none"),
-    Spec::new("canopy", Kind::Raster, Topic::Obstacles, WATCHING, None)
+    Spec::new("canopy", Kind::Raster, Topic::Obstacles, LOOKING, None)
         .help("Heights of trees above the ground, which block sight", "none"),
-    Spec::new("canopy-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, WATCHING, None)
+    Spec::new("canopy-z-unit", Kind::Choice(ZUnit::WORDS), Topic::Obstacles, LOOKING, None)
         .help("The unit of the canopy's heights", "its own, else the DEM's"),
-    Spec::new("canopy-extra-nodata", VALUES, Topic::Obstacles, WATCHING, None)
+    Spec::new("canopy-extra-nodata", VALUES, Topic::Obstacles, LOOKING, None)
         .help("Values of the canopy that are missing data as well", "none"),
-    Spec::new("buildings", Kind::Polygons, Topic::Obstacles, WATCHING, None)
+    Spec::new("buildings", Kind::Polygons, Topic::Obstacles, LOOKING, None)
         .help("Footprints of buildings, which block sight", "none"),
-    Spec::new("building-height", HEIGHT, Topic::Obstacles, WATCHING, field!(building_height))
+    Spec::new("building-height", HEIGHT, Topic::Obstacles, LOOKING, field!(building_height))
         .help("The height of a building that gives none", "an error"),
-    Spec::new("building-height-field", Kind::Field("buildings"), Topic::Obstacles, WATCHING, field!(building_height_field))
+    Spec::new("building-height-field", Kind::Field("buildings"), Topic::Obstacles, LOOKING, field!(building_height_field))
         .help("The field of each building's height", "height, else building:levels"),
 
     Spec::new("corridor", LENGTH, Topic::SiteRules, SITING, field!(corridor)).basic()
@@ -105,6 +108,15 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("weight-field", Kind::Field("lines"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much a metre of each line counts", "all alike"),
 
+    Spec::new("far-mast", HEIGHT, Topic::Radio, &[Job::Link], field!(far_mast)).basic()
+        .help("Height of the mast at a line's last point", "mast"),
+    Spec::new("frequency", Kind::Number("MHZ", Range::Positive), Topic::Radio, HOPPING, field!(frequency))
+        .help("The frequency of hops, in MHz", "none, so a sight line is enough"),
+    Spec::new("fresnel", Kind::Number("SHARE", Range::Share), Topic::Radio, HOPPING, field!(fresnel))
+        .help("The share of the first Fresnel zone that a hop keeps clear", "0.6"),
+    Spec::new("link-refraction", Kind::Number("K", Range::Coefficient), Topic::Radio, HOPPING, field!(link_refraction))
+        .help("Coefficient of refraction for hops; 0.25 is the 4/3 earth", "0.25"),
+
     Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_JOB, field!(band))
         .help("The raster band that holds the elevations", "1"),
     Spec::new("z-unit", Kind::Choice(ZUnit::WORDS), Topic::Raster, EVERY_JOB, field!(z_unit))
@@ -125,11 +137,11 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("id-field", Kind::Field("lines"), Topic::Lines, EVERY_JOB, field!(id_field))
         .help("The field that names each line", "name"),
 
-    Spec::new("decimal", Kind::Choice(Decimal::WORDS), Topic::Tables, WATCHING, field!(decimal))
+    Spec::new("decimal", Kind::Choice(Decimal::WORDS), Topic::Tables, LOOKING, field!(decimal))
         .help("A table's decimal mark", "auto"),
-    Spec::new("distance-column", Kind::Column, Topic::Tables, ON_SAMPLES, field!(distance_column))
+    Spec::new("distance-column", Kind::Column, Topic::Tables, ON_TABLES, field!(distance_column))
         .help("A table's distance column, by name or number", "by its name"),
-    Spec::new("elevation-column", Kind::Column, Topic::Tables, ON_SAMPLES, field!(elevation_column))
+    Spec::new("elevation-column", Kind::Column, Topic::Tables, ON_TABLES, field!(elevation_column))
         .help("A table's elevation column, by name or number", "by its name"),
 
     Spec::new("time-limit", Kind::Number("SECONDS", Range::AmountOrInfinite), Topic::Running, CHOOSING, field!(time_limit))

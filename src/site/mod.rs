@@ -145,7 +145,7 @@ fn survey<'a>(
     let cells: Vec<Cell> =
         on_lines.into_iter().chain(spots.map(|spot| spot.cell).filter(|&cell| raster.holds(cell))).collect();
     let warn = &mut |warning| warnings.add(warning);
-    let scene = raster.scene_among(&cells, options, warn, control)?;
+    let scene = raster.scene_among(&cells, options.max_range(), options, warn, control)?;
     let watching = Watching::new(lines, scene, options, parallel::thread_count(options.threads), control)?;
     if watching.scene.grids.len() > 1 {
         let middles = watching.legs.iter().map(|(_, leg)| leg.station_at((leg.from + leg.to) / 2.0));

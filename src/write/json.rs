@@ -1,14 +1,16 @@
-//! The JSON of plans and of a siting, schema 1.
+//! The JSON of plans, of links and of a siting, schema 1.
 
 use std::io::Write;
 
 use serde::Serialize;
 
+use crate::link::Link;
 use crate::options::{MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
 use crate::site::{CurvePoint, Seen, SitedGuard, SitedLine, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
+pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
 
 #[derive(Serialize)]
 struct PlanRecord<'a> {
@@ -95,6 +97,35 @@ struct SitingModel<'a> {
 }
 
 #[derive(Serialize)]
+struct LinkRecord<'a> {
+    line: &'a str,
+    line_id: usize,
+    #[serde(flatten)]
+    link: &'a Link,
+    model: LinkModel,
+}
+
+#[derive(Serialize)]
+struct LinkModel {
+    curvature: String,
+    #[serde(flatten)]
+    radio: RadioModel,
+}
+
+#[derive(Serialize)]
+struct RadioModel {
+    frequency: Option<f64>,
+    fresnel: Option<f64>,
+    link_refraction: Option<f64>,
+}
+
+impl RadioModel {
+    fn of(&Options { frequency, fresnel, link_refraction, .. }: &Options) -> Self {
+        Self { frequency, fresnel, link_refraction }
+    }
+}
+
+#[derive(Serialize)]
 pub(super) struct SkippedRecord {
     pub line: String,
     pub error: String,
@@ -122,6 +153,11 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
         warnings: &plan.warnings,
     };
     Ok(serde_json::to_writer(out, &record)?)
+}
+
+pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> std::io::Result<()> {
+    let model = LinkModel { curvature: link.model.curvature.to_string(), radio: RadioModel::of(&link.model) };
+    Ok(serde_json::to_writer(out, &LinkRecord { line: link.profile.name(), line_id, link, model })?)
 }
 
 /// All but the closing.

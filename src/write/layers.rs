@@ -1,6 +1,7 @@
-//! Plans and profiles as rows with a shape, which every tabular and vector format shares.
+//! Plans, links and profiles as rows with a shape, which every tabular and vector format shares.
 
 use crate::error::{Result, fail};
+use crate::link::Link;
 use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
 
@@ -71,6 +72,25 @@ pub(super) const SAMPLES: Schema = Schema {
     name: "samples",
     shape: Shape::Point,
     fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real), ("line_id", Whole)],
+};
+
+/// No name is too long for a shapefile.
+pub(super) const LINKS: Schema = Schema {
+    name: "links",
+    shape: Shape::Line,
+    fields: &[
+        ("line", Text),
+        ("length", Real),
+        ("in_sight", Whole),
+        ("clear", Whole),
+        ("clearance", Real),
+        ("ratio", Real),
+        ("at", Real),
+        ("mast", Real),
+        ("far_mast", Real),
+        ("far_needed", Real),
+        ("line_id", Whole),
+    ],
 };
 
 const WATCHED: &[(&str, Kind)] =
@@ -210,6 +230,26 @@ pub(super) fn each_sample(profile: &Profile, line_id: usize, visit: &mut dyn FnM
                 .collect(),
         })
     })
+}
+
+pub(super) fn link_row(link: &Link, line_id: usize) -> Row {
+    let real = |value: Option<f64>| Value::Real(value.unwrap_or(f64::NAN));
+    Row {
+        shape: link.profile.positions().map_or(Vec::new(), |all| vec![all[0], all[all.len() - 1]]),
+        values: vec![
+            Value::Text(link.profile.name.clone()),
+            Value::Real(link.length),
+            Value::Whole(link.in_sight.into()),
+            Value::Whole(link.clear.into()),
+            Value::Real(link.least_clearance),
+            real(link.least_ratio),
+            Value::Real(link.at),
+            Value::Real(link.mast),
+            Value::Real(link.far_mast),
+            real(link.far_mast_needed),
+            Value::Whole(line_id as i64),
+        ],
+    }
 }
 
 /// The end of a stretch that is further along the line from its guard.

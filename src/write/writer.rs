@@ -4,12 +4,13 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::layers::{self, Layer, Row, SAMPLES, Schema, Value};
+use super::layers::{self, LINKS, Layer, Row, SAMPLES, Schema, Value};
 use super::ogr::VectorFile;
 use super::staging::Staging;
 use super::{json, svg};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
+use crate::link::Link;
 use crate::plan::Plan;
 use crate::profile::Profile;
 use crate::site::Siting;
@@ -74,11 +75,12 @@ impl Format {
 #[derive(Clone, Copy, PartialEq)]
 enum Holds {
     Plans,
+    Links,
     Profiles,
     Siting,
 }
 
-/// Takes plans, or profiles, or one siting, and holds none of them.
+/// Takes plans, or links, or profiles, or one siting, and holds none of them.
 ///
 /// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
 /// was. It refuses to replace a file that a plan or profile was read from.
@@ -193,6 +195,21 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// Adds a link. Tables and vector files get a row for it, in a layer `links`.
+    pub fn add_link(&mut self, link: &Link) -> Result<()> {
+        self.add(&link.profile, Holds::Links, &[&LINKS], |writer, is_first| {
+            let line_id = writer.line_id;
+            match writer.format {
+                Format::Json => writer.write(|out| {
+                    out.write_all(if is_first { json::OPENING_OF_LINKS } else { ",\n" }.as_bytes())?;
+                    json::write_link(out, link, line_id)
+                }),
+                Format::Svg => writer.plots.add_link(link, line_id),
+                _ => writer.add_row(0, layers::link_row(link, line_id)),
+            }
+        })
+    }
+
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
         self.add(profile, Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
@@ -226,10 +243,10 @@ impl<'a> Writer<'a> {
     fn close(&mut self) -> Result<()> {
         let (format, skipped, plots) =
             (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.plots));
-        let has_plans = matches!(self.first, Some((Holds::Plans, _)));
+        let is_a_list = !matches!(self.first, Some((Holds::Siting, _)));
         self.write(|out| {
             match format {
-                Format::Json => json::write_closing(out, has_plans, &skipped)?,
+                Format::Json => json::write_closing(out, is_a_list, &skipped)?,
                 Format::Svg => out.write_all(plots.finish().as_bytes())?,
                 _ => {}
             }
@@ -278,6 +295,9 @@ impl<'a> Writer<'a> {
         match &self.first {
             Some((known, _)) if [*known, holds].contains(&Holds::Siting) => {
                 fail!(Argument, "a siting cannot share a file")
+            }
+            Some((known, _)) if *known != holds && [*known, holds].contains(&Holds::Links) => {
+                fail!(Argument, "links share a file only with links")
             }
             Some((known, _)) if *known != holds => fail!(Argument, "plans and profiles cannot share a file"),
             Some((_, crs)) if !self.format.is_text() && *crs != profile.crs => {
@@ -368,6 +388,16 @@ impl Plan {
     /// The plan as JSON, as CSV or as an SVG plot.
     pub fn to_text(&self, format: Format) -> Result<String> {
         text_of(format, |writer| writer.add_plan(self))
+    }
+}
+
+impl Link {
+    /// The link as JSON, as CSV, as an SVG plot, or as GeoJSON in the line's CRS.
+    pub fn to_text(&self, format: Format) -> Result<String> {
+        match format {
+            Format::GeoJson => layers::geojson(&LINKS, |visit| visit(layers::link_row(self, self.profile.id))),
+            _ => text_of(format, |writer| writer.add_link(self)),
+        }
     }
 }
 

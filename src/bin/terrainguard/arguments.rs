@@ -48,7 +48,7 @@ fn flag(spec: &Spec) -> Arg {
 
 /// Every option has a flag, so that one which a job does not take is refused by name.
 fn flags(job: Job) -> impl Iterator<Item = Arg> {
-    let has_tables = matches!(job, Job::Plan | Job::Check);
+    let has_tables = matches!(job, Job::Plan | Job::Check | Job::Link);
     OPTIONS.iter().map(move |spec| match spec.kind {
         Kind::Raster | Kind::Polygons if has_tables => flag(spec).conflicts_with("profile"),
         _ => flag(spec).hide(!spec.jobs.contains(&job)),
@@ -73,7 +73,7 @@ fn watching(job: Job, about: &'static str) -> Command {
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
     let command = Command::new(job.name()).about(about);
     let command = match job {
-        Job::Plan | Job::Check => {
+        Job::Plan | Job::Check | Job::Link => {
             let ground = ArgGroup::new("ground").args(["dem", "profile"]).required(true);
             command.args(dem_and_line()).arg(table.conflicts_with("line")).group(ground)
         }
@@ -105,6 +105,7 @@ pub fn command() -> Command {
             watching(Job::Assess, "Report what guards see of all the lines from where they stand, and which could go")
                 .arg(repeatable(guards.clone()).required(true)),
         )
+        .subcommand(watching(Job::Link, "Judge a radio hop from the first point of each line to its last"))
         .subcommand(watching(Job::Plan, "Find the fewest guards on each line that watch that line"))
         .subcommand(
             watching(Job::Check, "Report what guards on each line see of it, and which could go")

@@ -65,6 +65,7 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
         Job::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,
         Job::Plan => network.plan(&options, Some(progress), |outcome| results.add_plan(outcome))?,
         Job::Check => network.check(&guards, &options, Some(progress), |outcome| results.add_plan(outcome))?,
+        Job::Link => network.link(&options, Some(progress), |outcome| results.add_link(outcome))?,
         Job::Profile => network.profiles(&options, Some(progress), |outcome| results.add_profile(outcome))?,
     }
     console.close();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use terrainguard::internal::Job;
-use terrainguard::{Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
+use terrainguard::{Link, Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
 
 use crate::console::{Console, Stdout, unwritable};
 use crate::summary;
@@ -67,6 +67,16 @@ impl<'a> Results<'a> {
         self.writers.iter_mut().try_for_each(|writer| writer.add_plan(&plan))?;
         let has_namesake = !self.names.insert(plan.profile.name().to_owned());
         self.print(|| summary::of(&plan, has_namesake))
+    }
+
+    pub fn add_link(&mut self, outcome: Outcome<Link>) -> Result<()> {
+        let link = match outcome {
+            Ok(link) => link,
+            Err(skipped) => return self.skip(&skipped),
+        };
+        self.console.warn(link.profile.name(), &link.warnings);
+        self.writers.iter_mut().try_for_each(|writer| writer.add_link(&link))?;
+        self.print(|| summary::of_link(&link))
     }
 
     pub fn add_profile(&mut self, outcome: Outcome<Profile>) -> Result<()> {

@@ -1,6 +1,6 @@
 //! A plan or a siting as a short table.
 
-use terrainguard::{CurvePoint, Guard, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
+use terrainguard::{CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
 
@@ -129,6 +129,26 @@ pub fn of_siting(siting: &Siting) -> String {
     }
     let flags = Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare]));
     text + &verdict(&flags, siting.cost, siting.status, siting.lower_bound, siting.candidates) + "\n"
+}
+
+pub fn of_link(link: &Link) -> String {
+    let state = match (link.clear, link.in_sight, link.least_ratio) {
+        (true, _, None) => "in sight (with no --frequency, the Fresnel zone is not judged)",
+        (true, ..) => "clear",
+        (_, true, _) => "in sight, but its Fresnel zone is not clear",
+        _ => "not in sight",
+    };
+    let ratio = link.least_ratio.map_or(String::new(), |ratio| format!("; at worst {ratio:.2} of the zone's radius"));
+    let needed = link.far_mast_needed.map_or("no far mast would clear it".into(), |height| {
+        format!("a far mast of {:.2} m or more clears it", (height * 100.0).ceil() / 100.0)
+    });
+    format!(
+        "{}: {state}\n  {:.1} m long; least clearance {:.2} m{ratio}, at {:.1} m\n  {needed}\n",
+        printable(link.profile.name()),
+        link.length,
+        link.least_clearance,
+        link.at
+    )
 }
 
 /// It is never rounded up to 100.

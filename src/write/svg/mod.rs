@@ -1,15 +1,17 @@
-//! A plot of a plan or a siting, as a self-contained SVG.
+//! A plot of a plan, a link or a siting, as a self-contained SVG.
 //!
 //! Its size does not grow with the profile: whatever would fall on the same pixel is drawn once.
 
 mod canvas;
 mod chart;
+mod hop;
 mod map;
 mod network;
 mod panel;
 mod section;
 
 use crate::error::Result;
+use crate::link::Link;
 use crate::options::{Cover, Options, Sides, Sight};
 use crate::plan::{Plan, Status};
 use crate::site::Siting;
@@ -42,18 +44,33 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    pub fn add(&mut self, plan: &Plan, line_id: usize) -> Result<()> {
+    /// Starts the plot of one more line, unless the sheet is full.
+    fn begin(&mut self, name: &str, line_id: usize) -> bool {
         self.plans += 1;
         if self.plans > MAX_PLANS {
+            return false;
+        }
+        let mut title: String = name.chars().take(80).collect();
+        if !self.titles.insert(title.clone()) {
+            title += &format!(" (line {line_id})");
+        }
+        self.canvas.text([LEFT, self.height + 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
+        true
+    }
+
+    pub fn add_link(&mut self, link: &Link, line_id: usize) -> Result<()> {
+        if self.begin(link.profile.name(), line_id) {
+            self.height = hop::draw(&mut self.canvas, link, self.height + 48.0);
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, plan: &Plan, line_id: usize) -> Result<()> {
+        if !self.begin(plan.profile.name(), line_id) {
             return Ok(());
         }
         let (canvas, top) = (&mut self.canvas, self.height);
         let unit = if plan.profile.z_unit().is_some() { " m" } else { "" };
-        let mut title: String = plan.profile.name().chars().take(80).collect();
-        if !self.titles.insert(title.clone()) {
-            title += &format!(" (line {line_id})");
-        }
-        canvas.text([LEFT, top + 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
         canvas.text(
             [LEFT, top + 48.0],
             "font-size=\"13\"",

@@ -1,0 +1,184 @@
+//! One radio hop, from a profile's first point to its last: options in, verdict out.
+
+use serde::Serialize;
+
+use crate::dem::Drape;
+use crate::error::{Result, fail};
+use crate::options::spec::Job;
+use crate::options::{Curvature, Options, Units, Voids};
+use crate::profile::Profile;
+use crate::sight::terrain::{Cause, Cell, Clearance, End, Gap, Radio, Surveyor, require_within_limit};
+use crate::support::progress::Control;
+
+/// Into how many equal parts a hop is cut for its plot.
+const PARTS: usize = 860;
+
+/// Whether a hop keeps its Fresnel zone clear. This is geometry, and says nothing of a signal's strength.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its horizontal length, in metres.
+    pub length: f64,
+    /// Whether the mast tops see each other.
+    pub in_sight: bool,
+    /// Whether the share `fresnel` of the zone is clear. With no `frequency`, it is `in_sight`.
+    pub clear: bool,
+    /// The least height of the sight line above the ground and what stands on it. It is negative if that is in the way.
+    pub least_clearance: f64,
+    /// The least clearance over the zone's radius, if there is a `frequency`.
+    pub least_ratio: Option<f64>,
+    /// How far from the first end that is; with no `frequency`, how far the least clearance is.
+    pub at: f64,
+    /// The least far mast that makes it `clear`. `None` if the fault is at the first mast itself.
+    pub far_mast_needed: Option<f64>,
+    /// The height of the mast at its first end.
+    pub mast: f64,
+    /// The height of the mast at its last.
+    pub far_mast: f64,
+    /// What looked wrong in the input.
+    pub warnings: Vec<String>,
+    /// The line that it joins the ends of.
+    #[serde(skip)]
+    pub profile: Profile,
+    #[serde(skip)]
+    pub(crate) model: Options,
+    #[serde(skip)]
+    pub(crate) section: Section,
+}
+
+/// A hop from the side.
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    /// The elevations of the mast tops.
+    pub tops: [f64; 2],
+    /// The width of its zone, as for [`girth`](crate::sight::terrain::girth).
+    pub width: f64,
+    /// For each equal part: the least clearance over the ground, and over what stands on it.
+    pub clearances: Vec<[f64; 2]>,
+}
+
+/// What lies under a hop.
+struct Survey {
+    length: f64,
+    grounds: [f64; 2],
+    radio: Radio,
+    gaps: Vec<Gap>,
+    /// The gaps are counted from the far end.
+    is_backward: bool,
+}
+
+/// Judges the hop between a `mast` on a profile's first point and a `far_mast` on its last. On a raster it runs
+/// straight, however the line bends. A bare profile is in metres.
+///
+/// ```
+/// let hill = terrainguard::Profile::new(vec![0.0, 500.0, 1000.0], vec![0.0, 8.0, 0.0])?;
+/// let mut options = terrainguard::Options::default();
+/// (options.mast, options.frequency) = (10.0, Some(900.0));
+/// let link = terrainguard::link(&hill, &options)?;
+/// assert!(link.in_sight && !link.clear);
+/// # Ok::<(), terrainguard::Error>(())
+/// ```
+pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
+    link_under(profile.clone(), options, &Control::silent())
+}
+
+pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
+    options.validate_for(Job::Link)?;
+    let masts @ [mast, far_mast] = [options.mast, options.far_mast.unwrap_or(options.mast)];
+    require_within_limit(masts)?;
+    let mut options = options.clone();
+    if profile.drape.is_none() && options.curvature == Curvature::Auto {
+        options.curvature = Curvature::On;
+    }
+    let Survey { length, grounds, radio, mut gaps, is_backward } = match profile.drape.clone() {
+        Some(drape) => survey_raster(&mut profile, &drape, masts, &options, control)?,
+        None => {
+            profile = profile.treat_voids(options.voids)?;
+            survey_table(&profile, masts, &options)?
+        }
+    };
+    let from_first_end = |t: f64| length * if is_backward { 1.0 - t } else { t };
+    if let Some(void) = gaps.iter().find(|gap| gap.cause == Cause::Void) {
+        let remedy = if options.voids == Voids::Bridge { "" } else { "; to guess at it, add --voids bridge" };
+        fail!(Input, "the hop crosses missing data, {:.0} m from its start{remedy}", from_first_end(void.from));
+    }
+    let clearance = Clearance::of(&gaps, radio, length);
+    gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
+    Ok(Link {
+        length,
+        in_sight: clearance.in_sight,
+        clear: clearance.clear,
+        least_clearance: clearance.least,
+        least_ratio: clearance.ratio,
+        at: from_first_end(clearance.at),
+        far_mast_needed: Clearance::lift_needed(&gaps, radio, length).map(|lift| (far_mast + lift).max(0.0)),
+        mast,
+        far_mast,
+        warnings: profile.warnings.clone(),
+        model: options.model(profile.drape().and_then(|drape| drape.raster.radius())),
+        section: Section {
+            tops: [grounds[0] + mast, grounds[1] + far_mast],
+            width: radio.width(length),
+            clearances: clearances_by_part(&gaps),
+        },
+        profile,
+    })
+}
+
+fn survey_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result<Survey> {
+    if let Some(unit) = profile.units.unconvertible_to(Units::default()) {
+        fail!(Input, "the profile is in {unit}, and a link needs metres; convert it");
+    }
+    let (radio, z) = (Radio::new(options, None), profile.elevations());
+    let (grounds, gaps) = ([z[0], z[z.len() - 1]], Gap::along(&profile.chain, masts, radio.drop)?);
+    require_ground(grounds)?;
+    Ok(Survey { length: profile.chain.length(), grounds, radio, gaps, is_backward: false })
+}
+
+fn survey_raster(
+    profile: &mut Profile,
+    drape: &Drape,
+    masts: [f64; 2],
+    options: &Options,
+    control: &Control,
+) -> Result<Survey> {
+    let (raster, (_, cells)) = (&drape.raster, drape.places(&[0.0, profile.chain.length()])?);
+    let stations = raster.stations_at(&cells, control)?;
+    let grounds = [stations[0].ground, stations[1].ground];
+    require_ground(grounds)?;
+    let warn = &mut |warning| profile.warn(warning);
+    let scene = raster.scene_among(&cells, f64::INFINITY, options, warn, control)?;
+    let (length, radio) = (scene.distance(&stations[0], &stations[1]), Radio::new(options, raster.radius()));
+    if length < 0.001 {
+        fail!(Input, "it ends where it starts, and a hop runs from a line's first point to its last");
+    }
+    raster.check_obstacles(&raster.stations_at(&cells_between(&cells), control)?, options, warn, control)?;
+    let ends = [0, 1].map(|end| End { station: &stations[end], height: masts[end] });
+    let (gaps, is_backward) = Surveyor::new(&scene, radio, control).gaps(ends)?;
+    raster.untagged(&scene.nodata_met).into_iter().for_each(warn);
+    Ok(Survey { length, grounds, radio, gaps, is_backward })
+}
+
+/// A hundred positions from one to another.
+fn cells_between(ends: &[Cell]) -> Vec<Cell> {
+    (0..100).map(|step| ends[0].toward(ends[1], f64::from(step) / 99.0)).collect()
+}
+
+fn require_ground(grounds: [f64; 2]) -> Result<()> {
+    if let Some(end) = grounds.iter().position(|z| z.is_nan()) {
+        fail!(Input, "its {} point has no ground under it", ["first", "last"][end]);
+    }
+    Ok(())
+}
+
+fn clearances_by_part(gaps: &[Gap]) -> Vec<[f64; 2]> {
+    let (mut least, edge) = (vec![[f64::INFINITY; 2]; PARTS], |part: usize| part as f64 / PARTS as f64);
+    for gap in gaps {
+        let first = ((gap.from * PARTS as f64) as usize).min(PARTS - 1);
+        for part in (first..PARTS).take_while(|&part| edge(part) < gap.to) {
+            let own = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
+            *own = own.min(gap.least_within(edge(part), edge(part + 1)).0);
+        }
+    }
+    least
+}
