@@ -502,6 +502,35 @@ public:
     std::string geojson(tguard_layer layer) const { return detail::text(tguard_siting_geojson, get(), layer); }
 };
 
+struct LinkSummary {
+    double length;
+    bool in_sight, clear;
+    /// The ratio is NaN with no frequency, and the mast if none would do.
+    double least_clearance, least_ratio, at, far_mast_needed;
+};
+
+/// The radio hop from a profile's first point to its last.
+class Link : public detail::Handle<tguard_link, tguard_link_free> {
+public:
+    using Handle::Handle;
+    Link(const Profile& profile, const Options& options)
+        : Handle(detail::make<tguard_link>(tguard_link_new, profile.get(), options.get())) {}
+
+    LinkSummary summary() const {
+        int in_sight = 0, clear = 0;
+        LinkSummary all{};
+        detail::check(tguard_link_summary(get(), &all.length, &in_sight, &clear, &all.least_clearance, &all.least_ratio,
+                                          &all.at, &all.far_mast_needed));
+        all.in_sight = in_sight != 0, all.clear = clear != 0;
+        return all;
+    }
+
+    Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_link_profile, get())); }
+    /// One warning a line.
+    std::string warnings() const { return detail::text(tguard_link_warnings, get()); }
+    std::string text(tguard_format format) const { return detail::text(tguard_link_text, get(), format); }
+};
+
 /// A file that appears only when finish() succeeds.
 class Writer : public detail::Handle<tguard_writer, tguard_writer_free> {
 public:
@@ -510,6 +539,7 @@ public:
 
     void add(const Plan& plan) { detail::check(tguard_writer_add_plan(get(), plan.get())); }
     void add(const Siting& siting) { detail::check(tguard_writer_add_siting(get(), siting.get())); }
+    void add(const Link& link) { detail::check(tguard_writer_add_link(get(), link.get())); }
     void add(const Profile& profile) { detail::check(tguard_writer_add_profile(get(), profile.get())); }
     void add_skipped(const std::string& line, const std::string& error) {
         detail::check(tguard_writer_add_skipped(get(), line.c_str(), error.c_str()));
@@ -535,6 +565,9 @@ public:
     }
     void check(const Options& options, const std::function<void(Plan)>& each, const Skipped& skipped) const {
         run<tguard_plan>(tguard_each_check, options, each, skipped);
+    }
+    void link(const Options& options, const std::function<void(Link)>& each, const Skipped& skipped) const {
+        run<tguard_link>(tguard_each_link, options, each, skipped);
     }
 
 private:

@@ -11,6 +11,8 @@ from ._api import (
     check,
     check_all,
     line_of_sight,
+    link,
+    link_all,
     plan,
     plan_all,
     profile,
@@ -20,7 +22,7 @@ from ._api import (
 )
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
-from ._results import Blind, Guard, Obstruction, Plan, Profile, Results, Skipped, Stretch
+from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
 from ._siting import CurvePoint, Seen, SitedGuard, SitedLine, Siting, Watch
 
 __all__ = [
@@ -33,6 +35,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "LibraryError",
+    "Link",
     "Obstruction",
     "Plan",
     "Profile",
@@ -49,6 +52,8 @@ __all__ = [
     "check",
     "check_all",
     "line_of_sight",
+    "link",
+    "link_all",
     "plan",
     "plan_all",
     "profile",

@@ -15,7 +15,7 @@ from ._errors import InputError, InputWarning
 from ._inputs import Doubles, chain, line_source, make_options, shapes_source
 from ._native import ENUMS, SINK, Handle, call, constant
 from ._options import TABLE, Options, RasterOptions
-from ._results import Obstruction, Plan, Profile, Results, Skipped, read_plan, read_profile
+from ._results import Link, Obstruction, Plan, Profile, Results, Skipped, read_link, read_plan, read_profile
 from ._siting import Siting, read_siting
 
 if TYPE_CHECKING:
@@ -121,7 +121,8 @@ def _run(
     given = dict(given)
     raster = None if dem is None else _raster(dem, given)._handle
     options = make_options(given)
-    kind, read = ("profile", read_profile) if job == "profile" else ("plan", read_plan)
+    kind = "plan" if job == "check" else job
+    read = {"plan": read_plan, "link": read_link, "profile": read_profile}[kind]
     results: Results[Any] = Results()
 
     def sink(name: bytes, address: int | None, error: bytes | None, _: object) -> None:
@@ -143,7 +144,7 @@ def _run(
                 None,
             )
         else:
-            function = "plan_new" if job == "plan" else "check"
+            function = "check" if job == "check" else f"{job}_new"
             results.append(read(Handle.made_by(function, kind, _profile_handle(profile), options), options))
 
     _warn([warning for result in results for warning in result.warnings], results.skipped)
@@ -245,6 +246,23 @@ def check_all(
 ) -> Results[Plan]:
     """Like `check`, for every line."""
     return _run("check", dem, lines, profile, progress, {**options, "guards": guards}, single=False)
+
+
+def link(dem: Dem | None = None, line: Any = None, *, profile: Any = None, **options: Unpack[Options]) -> Link:
+    """Whether the radio hop from a `mast` on a line's first point to a `far_mast` on its last is clear."""
+    return cast(Link, _run("link", dem, line, profile, None, options, single=True)[0])
+
+
+def link_all(
+    dem: Dem | None = None,
+    lines: Any = None,
+    *,
+    profile: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Results[Link]:
+    """Like `link`, for every line."""
+    return _run("link", dem, lines, profile, progress, options, single=False)
 
 
 def profile(dem: Dem, line: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Profile:

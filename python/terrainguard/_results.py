@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, TypeVar
 
 from ._advice import reworded
-from ._errors import Error
+from ._errors import Error, InputError
 from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve"]
+LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "hops"]
 
 
 def _collection(features: list[Any]) -> dict[str, Any]:
@@ -110,6 +110,8 @@ class Skipped:
 class Profile:
     """The ground along a line. NaN is a void in `elevation`, and no place on the map in `x` and `y`."""
 
+    _KIND = "profile"
+
     line: str
     distance: array.array[float] = field(repr=False)
     elevation: array.array[float] = field(repr=False, compare=False)
@@ -156,7 +158,7 @@ class Profile:
 
 
 class Drawn:
-    """What a plan and a siting both have: layers, a plot and files, which only the library can draw."""
+    """What a plan, a link and a siting all have: layers, a plot and files, which only the library can draw."""
 
     _KIND: ClassVar[str]
     _LAYERS: ClassVar[tuple[str, ...]] = ENUMS["layer"][:5]
@@ -173,12 +175,15 @@ class Drawn:
             return self._drawn[name]
         if name == "svg":
             return text(f"{self._KIND}_text", self._handle, constant("format", name))
+        return self._draw_layer(name)
+
+    def _draw_layer(self, name: str) -> str:
         return text(f"{self._KIND}_geojson", self._handle, constant("layer", name))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        """A point for each guard."""
-        return self.layer("guards")
+        """A point for each guard, or a link's line."""
+        return _collection(json.loads(self._draw(self._LAYERS[0]))["features"])
 
     def layer(self, name: LayerName) -> dict[str, Any]:
         """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
@@ -231,11 +236,41 @@ class Plan(Drawn):
         return self.profile.crs
 
 
-Item = TypeVar("Item", Plan, Profile)
+@dataclass
+class Link(Drawn):
+    """The verdict on one radio hop. In a notebook it shows as its plot."""
+
+    _KIND = "link"
+    _LAYERS = ("hops",)
+
+    line: str
+    length: float
+    in_sight: bool
+    clear: bool
+    least_clearance: float
+    least_ratio: float | None
+    at: float
+    far_mast_needed: float | None
+    mast: float
+    far_mast: float
+    warnings: list[str]
+    line_id: int
+    crs: str | None = field(repr=False)
+    _handle: Handle | None = field(repr=False, compare=False)
+    _options: Handle | None = field(repr=False, compare=False)
+    _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    def _draw_layer(self, name: str) -> str:
+        if name not in self._LAYERS:
+            raise InputError(f"layer is {name!r}; a link has only 'hops'")
+        return text("link_text", self._handle, constant("format", "geojson"))
+
+
+Item = TypeVar("Item", Plan, Profile, Link)
 
 
 class Results(list[Item]):
-    """The plans, or the profiles, of many lines, in the order of the input."""
+    """The plans, the links or the profiles of many lines, in the order of the input."""
 
     def __init__(self, *items: Any) -> None:
         super().__init__(*items)
@@ -252,7 +287,7 @@ class Results(list[Item]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes them all to one file."""
-        _save("profile" if self and isinstance(self[0], Profile) else "plan", list(self), self.skipped, path)
+        _save(self[0]._KIND if self else "plan", list(self), self.skipped, path)
 
 
 def read_profile(handle: Handle, options: Handle) -> Profile:
@@ -298,3 +333,11 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
         _handle=handle,
         _options=options,
     )
+
+
+def read_link(handle: Handle, options: Handle) -> Link:
+    (record,) = json.loads(text("link_text", handle, constant("format", "json")))["links"]
+    fields = {name: record[name] for name in Link.__dataclass_fields__ if name in record}
+    fields["warnings"] = [reworded(warning) for warning in record["warnings"]]
+    crs = text("profile_about", Handle.made_by("link_profile", "profile", handle), constant("about", "crs"))
+    return Link(**fields, crs=crs or None, _handle=handle, _options=options)

@@ -242,6 +242,40 @@ class AssessAlgorithm(SitingAlgorithm):
         return self.as_results(terrainguard.assess(guards=given.pop("layout"), **given))
 
 
+class LinkAlgorithm(Algorithm):
+    ID, TITLE = "link", "Judge radio hops"
+    PARAMETERS = (*GROUND, *of_job(ID))
+    HELP = (
+        "Judges one radio hop for each line, straight from a mast on its first point to a mast on its last: whether it "
+        "keeps its Fresnel zone clear of the ground, buildings and trees, and how tall the far mast must be.\n"
+        "Without a frequency, only the sight line is judged. Clearance is geometry, and says nothing of the strength "
+        "of a signal. All lengths are ground metres."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        define(self, self.PARAMETERS)
+        self.addParameter(outputs.LINKS.definition())
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "PLOT", "Plot", "SVG files (*.svg)", optional=True, createByDefault=False
+            )
+        )
+
+    def solve(self, **given: Any) -> terrainguard.Results[Any]:
+        return terrainguard.link_all(**given)
+
+    def deliver(
+        self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        feedback.pushInfo(f"{sum(link.clear for link in results)} of {len(results)} hops are clear")
+        delivered = outputs.LINKS.write(self, parameters, context, results.crs, results.__geo_interface__["features"])
+        plot = self.parameterAsFileOutput(parameters, "PLOT", context)
+        if plot:
+            results.save(plot)
+            delivered["PLOT"] = plot
+        return delivered
+
+
 class ProfileAlgorithm(Algorithm):
     ID, TITLE = "profile", "Extract profiles"
     PARAMETERS = (*GROUND, *of_job(ID))

@@ -34,7 +34,7 @@ from .parameters import LINES, POINTS, TABLE
 MAX_PLOTS = 20
 
 TEXT_FIELDS = ("line", "looks", "side", "reason")
-WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id", "id")
+WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 
 
 def _field(name: str) -> Any:
@@ -218,6 +218,22 @@ SIGHT_LINES = Output(
 )
 
 CURVE = Output("CURVE_TABLE", "Curve", NO_SHAPE, ("cost", "covered", "covered_bound"), ("", {}), by_default=False)
+
+LINKS = Output(
+    "OUTPUT",
+    "Links",
+    LINE,
+    (*"line length in_sight clear clearance ratio at mast far_mast far_needed line_id".split(),),
+    (
+        "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight only' ELSE 'blocked' END",
+        {
+            "clear": _stroke("#009e73", "0.8"),
+            "in sight only": _stroke("#e69f00", "0.8"),
+            "blocked": _stroke("#d7191c", "0.8"),
+        },
+    ),
+    optional=False,
+)
 
 SAMPLES = Output(
     "OUTPUT",

@@ -201,7 +201,7 @@ LAYOUT = Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), o
 
 def _parameter(spec: Spec, job: str) -> Parameter | None:
     """None for an option whose work QGIS does itself: it picks layers, knows their CRSs and reads tables."""
-    name, advanced = spec.name.upper(), not spec.basic
+    name, advanced = spec.name.upper(), not (spec.basic or (job, spec.name) == ("link", "frequency"))
     label = f"{spec.help}{', in metres' if spec.kind == 'length' else ''} (not set: {spec.default})"
     if spec.topic == "Tables" or spec.kind in ("text", "crs"):
         return None

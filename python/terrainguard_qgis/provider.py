@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms import AssessAlgorithm, CheckAlgorithm, PlanAlgorithm, ProfileAlgorithm, SiteAlgorithm
+from .algorithms import AssessAlgorithm, CheckAlgorithm, LinkAlgorithm, PlanAlgorithm, ProfileAlgorithm, SiteAlgorithm
 from .bundled import terrainguard
 
 
@@ -23,7 +23,14 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SiteAlgorithm, AssessAlgorithm, PlanAlgorithm, CheckAlgorithm, ProfileAlgorithm):
+        for algorithm in (
+            SiteAlgorithm,
+            AssessAlgorithm,
+            LinkAlgorithm,
+            PlanAlgorithm,
+            CheckAlgorithm,
+            ProfileAlgorithm,
+        ):
             self.addAlgorithm(algorithm())
 
 

@@ -101,7 +101,7 @@ def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
     assert found["styles"] == {name: 0 for name in ("GUARDS", "COVERAGE", "BLIND", "SIGHT_LINES")}
     assert found["cancel"] == {}
     assert "GDAL cannot open 'tiles'" in found["web_raster"]
-    assert all(length > 100 for length in found["help_texts"]) and len(found["help_texts"]) == 5
+    assert all(length > 100 for length in found["help_texts"]) and len(found["help_texts"]) == 6
     assert found["example"] == demo_plan["count"]
 
 

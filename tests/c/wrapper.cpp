@@ -85,5 +85,12 @@ int main(int, char** argv) {
     EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
     EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
     EXPECT(partial.blind().at(0).reason == TGUARD_REASON_BUDGET && std::isnan(siting.summary().covered_bound));
+    // Over the hill of 12 m at 50 m, from a mast of 10 m, the sight line reaches 13.2 m at 80 m.
+    Link link(Profile(x, z), Options().mast(10).set("curvature", "off"));
+    EXPECT(!link.summary().in_sight && link.summary().at == 50 && std::abs(link.summary().far_mast_needed - 13.2) < 1e-6);
+    EXPECT(link.warnings().empty() && link.profile().samples().elevation == z && link.text(TGUARD_FORMAT_SVG).find("<svg") == 0);
+    Writer links("links.gpkg");
+    Network(plain, roads).link(Options().mast(5).set("frequency", "900"), [&](Link each) { EXPECT(each.summary().clear); links.add(each); }, {});
+    links.finish();
     EXPECT(throws<Error>([&] { Siting(plain, roads, Options().set("snap", "5")); }, "makes no sense for `site`"));
 }
