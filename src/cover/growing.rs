@@ -69,7 +69,7 @@ impl<'a> Columns<'a> {
 
 /// A local search finds covers, and HiGHS finds bounds. All lists of columns are in increasing order.
 pub(crate) trait GrowingCover {
-    /// Requires `need` of these columns, which must be on that many sites. They are all masts, or all cameras.
+    /// Requires `need` of these columns, which must be on that many sites. A row with a camera needs one.
     fn add_row(&mut self, columns: Spans<u32>, need: u8);
 
     /// `columns`, and enough others to meet every row.

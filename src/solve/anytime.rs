@@ -9,13 +9,15 @@
 
 use std::collections::HashMap;
 
+use super::connected::{Cut, masts_of};
 use super::views::within_limit;
-use super::{Solution, Visibility, Workers, lacking, spare_beyond};
+use super::{Backhaul, Visibility, Workers, lacking, spare_beyond, spare_if};
 use crate::cover::{Aim, Columns, GrowingCover, Limit, cheaper};
 use crate::error::Result;
 use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::support::parallel;
 use crate::support::progress::Control;
+use crate::support::spans::Spans;
 
 /// Views of sites that are in no plan are forgotten when there are more spans than this.
 const SPANS_KEPT: usize = 8 << 20;
@@ -43,46 +45,64 @@ pub(crate) struct MapProblem<'a> {
     pub limit: Limit,
 }
 
-struct Solver<'a, 'c> {
-    problem: MapProblem<'a>,
-    control: &'a Control<'c>,
-    announce: Announcer<'a>,
-    cover: Box<dyn GrowingCover + 'a>,
+pub(crate) struct Solver<'a, 'c> {
+    pub(super) problem: MapProblem<'a>,
+    pub(super) control: &'a Control<'c>,
+    pub announce: Announcer<'a>,
+    pub(super) cover: Box<dyn GrowingCover + 'a>,
+    /// Its rows that witnesses gave.
+    pub(super) duties: Vec<Spans<u32>>,
+    /// If the masts must be connected.
+    pub backhaul: Option<Backhaul<'a>>,
     views: HashMap<u32, Ticks>,
     /// The problem's, less what only rounding had put within some site's sight.
     needs: Vec<Ticks>,
     /// The cheapest complete plan, once there is one.
-    best: Option<Vec<u32>>,
-    bound: f64,
-    /// All but that of `cover`.
-    work: f64,
+    pub(super) best: Option<Vec<u32>>,
+    /// No complete plan costs less.
+    pub bound: f64,
+    /// All but that of `cover` and `backhaul`.
+    pub(super) work: f64,
     /// While it is sketching: the witnesses, and whether the sample has been used for any.
     sketch: Option<(Vec<Tick>, bool)>,
 }
 
-pub(crate) fn solve_anytime(problem: MapProblem, announce: Announcer, control: &Control) -> Result<Solution> {
-    let mut solver = Solver {
-        problem,
-        control,
-        announce,
-        cover: problem.columns.cover(problem.workers.threads)?,
-        views: HashMap::new(),
-        needs: problem.needs.to_vec(),
-        best: None,
-        bound: 0.0,
-        work: 0.0,
-        sketch: Some((Vec::new(), false)),
-    };
-    solver.sketch()?;
-    solver.prove(0.0)?;
-    solver.improve()?;
-    let (best, proven) = (solver.best(), solver.is_proven());
-    solver.look_from(&best)?;
-    let chosen = best.into_iter().map(|site| (SiteId(site), solver.views.remove(&site).unwrap_or_default())).collect();
-    Ok(Solution { chosen, bound: solver.bound, proven })
-}
+impl<'a, 'c> Solver<'a, 'c> {
+    pub fn new(problem: MapProblem<'a>, announce: Announcer<'a>, control: &'a Control<'c>) -> Result<Self> {
+        Ok(Self {
+            problem,
+            control,
+            announce,
+            cover: problem.columns.cover(problem.workers.threads)?,
+            duties: Vec::new(),
+            backhaul: None,
+            views: HashMap::new(),
+            needs: problem.needs.to_vec(),
+            best: None,
+            bound: 0.0,
+            work: 0.0,
+            sketch: Some((Vec::new(), false)),
+        })
+    }
 
-impl Solver<'_, '_> {
+    pub fn solve(&mut self) -> Result<()> {
+        self.sketch()?;
+        self.prove(0.0)?;
+        self.improve()
+    }
+
+    /// Starts from a complete plan, and stops when the work is spent. With `among_sample`, it takes no bound, and
+    /// chooses among a sample of the sites where there are many.
+    pub fn improve_on(&mut self, plan: &[u32], among_sample: bool) -> Result<()> {
+        self.look_from(plan)?;
+        self.adopt(plan)?;
+        self.sketch.take_if(|_| !among_sample);
+        if !self.is_proven() && !self.is_spent() {
+            self.settle(Vec::new(), FIRST_EFFORT)?;
+        }
+        self.improve()
+    }
+
     fn sketch(&mut self) -> Result<()> {
         self.settle(Vec::new(), FIRST_EFFORT)?;
         if !self.is_spent() {
@@ -92,14 +112,20 @@ impl Solver<'_, '_> {
         if let Some((witnesses, true)) = self.sketch.take() {
             self.work += self.cover.work();
             self.cover = self.problem.columns.cover(self.problem.workers.threads)?;
+            self.duties.clear();
             for (row, at) in self.viewers_of(&witnesses)?.into_iter().zip(witnesses) {
                 let need = self.need_among(&row, at);
                 if need > 0 {
-                    self.cover.add_row(row.cast(), need);
+                    self.add_duty(row, need);
                 }
             }
         }
         Ok(())
+    }
+
+    fn add_duty(&mut self, row: SiteSet, need: u8) {
+        self.duties.push(row.clone().cast());
+        self.cover.add_row(row.cast(), need);
     }
 
     fn need_at(&self, at: Tick) -> usize {
@@ -129,7 +155,7 @@ impl Solver<'_, '_> {
         Ok(answers.into_iter().map(|(row, _)| row).collect())
     }
 
-    fn improve(&mut self) -> Result<()> {
+    pub(super) fn improve(&mut self) -> Result<()> {
         let mut effort = FIRST_EFFORT;
         while !self.is_proven() && !self.is_spent() {
             let found = self.cover.search(&self.best(), Aim::Cheapen, self.within(30.0 * effort), self.control)?;
@@ -147,23 +173,23 @@ impl Solver<'_, '_> {
         Ok(())
     }
 
-    fn best(&self) -> Vec<u32> {
+    pub fn best(&self) -> Vec<u32> {
         self.best.clone().unwrap_or_default()
     }
 
-    fn best_cost(&self) -> f64 {
+    pub fn best_cost(&self) -> f64 {
         self.best.as_ref().map_or(0.0, |best| self.problem.columns.cost(best))
     }
 
-    fn is_proven(&self) -> bool {
+    pub fn is_proven(&self) -> bool {
         !cheaper(self.bound, self.best_cost())
     }
 
-    fn work(&self) -> f64 {
-        self.cover.work() + self.work
+    pub fn work(&self) -> f64 {
+        self.cover.work() + self.work + self.backhaul.as_ref().map_or(0.0, |backhaul| backhaul.work)
     }
 
-    fn is_spent(&self) -> bool {
+    pub(super) fn is_spent(&self) -> bool {
         self.work() >= self.problem.limit.work || self.problem.limit.is_late()
     }
 
@@ -172,9 +198,9 @@ impl Solver<'_, '_> {
     }
 
     /// Raises the bound, and returns the cheapest cover that was met on the way.
-    fn prove(&mut self, work: f64) -> Result<Vec<u32>> {
+    pub(super) fn prove(&mut self, work: f64) -> Result<Vec<u32>> {
         let found = self.cover.prove(&self.best(), self.within(work), self.control)?;
-        self.bound = self.bound.max(found.bound);
+        self.bound = if matches!(self.sketch, Some((_, true))) { self.bound } else { self.bound.max(found.bound) };
         (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
         Ok(found.columns)
     }
@@ -189,11 +215,18 @@ impl Solver<'_, '_> {
             }
             let blind = self.blind_of(&plan)?;
             if blind.is_empty() {
-                self.best = Some(self.without_spares(plan)?);
-                (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
-                break;
+                self.adopt(&plan)?;
+                match if self.is_spent() { Cut::Needless } else { self.cut(&plan)? } {
+                    Cut::Needless => break,
+                    Cut::Made => {}
+                    Cut::Enough(part) => {
+                        plan = part;
+                        continue;
+                    }
+                }
+            } else {
+                self.take_witnesses(&blind, &plan, 64.max(2 * plan.len()))?;
             }
-            self.take_witnesses(&blind, &plan)?;
             let is_hurried = self.is_spent() || (self.best.is_none() && round >= FIRST_ROUNDS);
             let aim = if self.best.is_none() { Aim::Cheapen } else { Aim::Repair };
             plan = match is_hurried {
@@ -208,7 +241,7 @@ impl Solver<'_, '_> {
         Ok(())
     }
 
-    fn share_done(&self) -> f64 {
+    pub(super) fn share_done(&self) -> f64 {
         // With no limit on work, it creeps toward the end.
         if self.problem.limit.work.is_finite() {
             self.work() / self.problem.limit.work
@@ -217,12 +250,39 @@ impl Solver<'_, '_> {
         }
     }
 
-    fn without_spares(&self, plan: Vec<u32>) -> Result<Vec<u32>> {
+    /// Makes a plan that leaves nothing blind the best, unless it costs more once it is connected.
+    pub(super) fn adopt(&mut self, plan: &[u32]) -> Result<()> {
+        let joined = self.joined(plan)?;
+        self.look_from(&joined)?;
+        let plan = self.without_spares(joined)?;
+        if self.best.is_none() || !cheaper(self.best_cost(), self.problem.columns.cost(&plan)) {
+            self.best = Some(plan);
+            (self.announce)(self.best_cost(), self.bound.min(self.best_cost()));
+        }
+        Ok(())
+    }
+
+    /// A mast stays while it has a camera, or others need it as a relay.
+    fn without_spares(&mut self, plan: Vec<u32>) -> Result<Vec<u32>> {
         let views: Vec<Ticks> = plan.iter().map(|site| self.views[site].intersection(&self.needs[0])).collect();
         let mut order: Vec<usize> = (0..plan.len()).collect();
         let MapProblem { columns, visibility, .. } = self.problem;
         order.sort_by(|&a, &b| columns.cost_of(plan[b]).total_cmp(&columns.cost_of(plan[a])));
-        let spare = spare_beyond(&self.needs, &views, order, |span| visibility.is_sliver(span), self.control)?;
+        let (is_sliver, masts) = (|span| visibility.is_sliver(span), masts_of(columns, &plan));
+        let spare = if self.needs.len() > 1 {
+            spare_beyond(&self.needs, &views, order, is_sliver, self.control)?
+        } else {
+            let mesh =
+                self.backhaul.as_mut().map(|backhaul| backhaul.mesh(&plan[..masts], self.control)).transpose()?;
+            order.retain(|&index| self.backhaul.as_ref().is_none_or(|backhaul| !backhaul.fixed.contains(&plan[index])));
+            let may_go = |index: usize, gone: &[bool]| {
+                let has_camera = || (masts..plan.len()).any(|at| !gone[at] && columns.split(plan[at]).0 == plan[index]);
+                index >= masts
+                    || (!has_camera() && mesh.as_ref().is_none_or(|mesh| mesh.cut_off_by(index, &gone[..masts]) == 0))
+            };
+            self.work += mesh.as_ref().map_or(0.0, |_| 0.3 * views.iter().map(|view| view.len()).sum::<usize>() as f64);
+            spare_if(&views, order, is_sliver, may_go, self.control)?
+        };
         Ok(plan.into_iter().zip(spare).filter(|(_, spare)| !spare).map(|(site, _)| site).collect())
     }
 
@@ -241,17 +301,17 @@ impl Solver<'_, '_> {
         Ok(())
     }
 
-    fn blind_of(&mut self, plan: &[u32]) -> Result<Vec<TickSpan>> {
+    pub(super) fn blind_of(&mut self, plan: &[u32]) -> Result<Vec<TickSpan>> {
         self.look_from(plan)?;
         let blind = lacking(&self.needs, plan.iter().map(|site| &self.views[site]))?;
         self.work += 0.05 * plan.iter().map(|site| self.views[site].len()).sum::<usize>() as f64;
         Ok(blind.iter().copied().filter(|&span| !self.problem.visibility.is_sliver(span)).collect())
     }
 
-    /// Asks who sees some points of what a plan leaves blind. Those that few sites see, and that share few of
+    /// Asks who sees about `count` points of what a plan leaves blind. Those that few sites see, and that share few of
     /// them, become rows.
-    fn take_witnesses(&mut self, blind: &[TickSpan], plan: &[u32]) -> Result<()> {
-        let points = spread_over(blind, 64.max(2 * plan.len()));
+    pub(super) fn take_witnesses(&mut self, blind: &[TickSpan], plan: &[u32], count: usize) -> Result<()> {
+        let points = spread_over(blind, count);
         let rows = self.viewers_of(&points)?;
         let mut found = Vec::new();
         for (row, at) in rows.into_iter().zip(points) {
@@ -268,7 +328,7 @@ impl Solver<'_, '_> {
                 unseeable[times_seen..].iter_mut().for_each(|level| level.push(self.sliver_around(at)));
             } else if 4 * row.intersection(&taken).measure() <= 3 * row.measure() {
                 taken = taken.union(&row);
-                self.cover.add_row(row.cast(), need);
+                self.add_duty(row, need);
                 self.sketch.iter_mut().for_each(|(witnesses, _)| witnesses.push(at));
             }
         }

@@ -6,18 +6,24 @@
 //! Both ways of solving it rest on *witnesses*: points that some plan left blind. Every complete plan has a site that
 //! sees each, so the cheapest cover of the witnesses is a lower bound. [`lazy`] proves each such cover, which is quick
 //! along one line. [`anytime`] is for sites all over a map, whose covers are hard. [`partial`] is for plans
-//! that need not see everything.
+//! that need not see everything, and [`connected`] for those whose masts must reach each other.
 
 mod anytime;
+mod backhaul;
+mod connected;
 pub(crate) mod lanes;
 mod lazy;
+mod mesh;
 pub(crate) mod partial;
 mod spare;
 mod views;
 
-pub(crate) use anytime::{Announcer, MapProblem, solve_anytime};
+pub(crate) use anytime::{Announcer, MapProblem, Solver};
+pub(crate) use backhaul::{Backhaul, Hops, networks};
+pub(crate) use connected::merged;
 pub(crate) use lazy::solve;
-pub(crate) use spare::{lacking, seen_once, spare, spare_beyond, times_seen};
+pub(crate) use mesh::Mesh;
+pub(crate) use spare::{lacking, seen_once, spare, spare_beyond, spare_if, times_seen};
 pub(crate) use views::Workers;
 
 use std::time::Instant;

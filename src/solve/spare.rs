@@ -20,6 +20,18 @@ pub(crate) fn spare(
     is_sliver: impl Fn(TickSpan) -> bool,
     control: &Control,
 ) -> Result<Vec<bool>> {
+    spare_if(views, order, is_sliver, |_, _| true, control)
+}
+
+/// Like [`spare`], where each must also pass `may_go`, which is told those that have gone. One that does not is asked
+/// again when others have.
+pub(crate) fn spare_if(
+    views: &[Ticks],
+    order: impl IntoIterator<Item = usize>,
+    is_sliver: impl Fn(TickSpan) -> bool,
+    may_go: impl Fn(usize, &[bool]) -> bool,
+    control: &Control,
+) -> Result<Vec<bool>> {
     let is_nothing = |ticks: &Ticks| ticks.iter().all(|&span| is_sliver(span));
     let once = seen_once(views)?;
     let doubtful: Vec<usize> =
@@ -30,14 +42,22 @@ pub(crate) fn spare(
 
     let contributions: Vec<Ticks> = doubtful.iter().map(|&index| views[index].minus(&certain)).collect();
     let mut tally = Tally::new(&contributions, control)?;
-    for (&index, contribution) in doubtful.iter().zip(&contributions) {
-        control.tick()?;
-        spare[index] = is_nothing(&tally.seen_once(contribution));
-        if spare[index] {
-            tally.count(contribution, -1);
+    let mut waiting = Vec::from_iter(doubtful.into_iter().zip(&contributions));
+    spare.fill(false);
+    loop {
+        let (asked, mut held) = (waiting.len(), Vec::new());
+        for (index, contribution) in waiting {
+            control.tick()?;
+            if is_nothing(&tally.seen_once(contribution)) {
+                spare[index] = may_go(index, &spare);
+                if spare[index] { tally.count(contribution, -1) } else { held.push((index, contribution)) }
+            }
         }
+        if held.len() == asked {
+            return Ok(spare);
+        }
+        waiting = held;
     }
-    Ok(spare)
 }
 
 /// For each count from 1 to `most`, the ticks that at least that many of the views hold.

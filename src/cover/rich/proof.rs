@@ -56,20 +56,21 @@ fn program_of(table: &Table, scaled: impl Fn(f64) -> f64) -> (Program, Vec<u32>)
         program.add_choice(scaled(mast.cost));
         names.push(mast.column);
     }
-    let mut cameras_of = vec![Vec::new(); table.needs.len()];
+    let mut meeting = vec![Vec::new(); table.needs.len()];
     for (place, mast) in (0..).zip(&table.masts) {
+        mast.rows.iter().for_each(|&row| meeting[row as usize].push((place, 1.0)));
         for camera in &mast.cameras {
             let variable = program.add_choice(scaled(table.columns.camera_cost));
             names.push(camera.column);
             program.require(0.0, [(place, 1.0), (variable, -1.0)]);
-            camera.rows.iter().for_each(|&row| cameras_of[row as usize].push((variable, 1.0)));
+            camera.rows.iter().for_each(|&row| meeting[row as usize].push((variable, 1.0)));
         }
     }
-    for (row, cameras) in cameras_of.into_iter().enumerate() {
+    for (row, meeting) in meeting.into_iter().enumerate() {
         // For a row of cameras this follows from the next, but it makes the bound far tighter.
         program.require(table.needs[row].into(), table.masts_of[row].iter().map(|&mast| (mast, 1.0)));
         if table.is_aimed[row] {
-            program.require(1.0, cameras);
+            program.require(1.0, meeting);
         }
     }
     program.allow_one_of_each(table.masts.iter().map(|mast| table.columns.site_of(mast.column)).zip(0..));

@@ -144,7 +144,7 @@ impl<'a> Search<'a> {
             cost = own.cost - rival.map_or(0.0, |rival| table.masts[rival].cost);
             items.push((mast, None));
         }
-        let mut is_due = table.is_aimed[row as usize];
+        let mut is_due = table.is_aimed[row as usize] && !own.rows.contains(&row);
         while let Some((more, camera)) = self.best_camera(mast, is_due.then_some(row)) {
             if !is_due && more * cost <= gain * table.columns.camera_cost {
                 break;

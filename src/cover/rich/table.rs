@@ -17,7 +17,7 @@ use crate::support::spans::Spans;
 pub(super) struct Table<'a> {
     pub columns: Columns<'a>,
     pub needs: Vec<u8>,
-    /// For each row, whether it is one of cameras.
+    /// For each row, whether a camera can meet it.
     pub is_aimed: Vec<bool>,
     /// In the order of their columns.
     pub masts: Vec<Mast>,
@@ -104,6 +104,7 @@ impl Mast {
         other.signature & !self.signature == 0
             && self.cost <= other.cost
             && is_subset(&other.reach, &self.reach)
+            && (self.rows.len() == self.reach.len() || is_subset(&other.rows, &self.rows))
             && other.cameras.iter().all(is_matched)
     }
 }
@@ -142,7 +143,7 @@ impl<'a> Table<'a> {
         let mut table = Self {
             columns,
             needs: rows.iter().map(|row| row.1).collect(),
-            is_aimed: rows.iter().map(|row| columns.split(row.0[0].0).1.is_some()).collect(),
+            is_aimed: rows.iter().map(|row| columns.split(row.0[row.0.len() - 1].1 - 1).1.is_some()).collect(),
             masts: Vec::new(),
             masts_of: vec![Vec::new(); rows.len()],
             work: entries as f64 * if columns.bearings > 0 { 0.15 } else { 0.04 },
