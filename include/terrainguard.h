@@ -156,6 +156,10 @@ typedef enum {
    * The layout that `tguard_check` and `tguard_each_check` look at.
    */
   TGUARD_ROLE_LAYOUT = 2,
+  /**
+   * For a siting with "link-range": existing guards that are connected already.
+   */
+  TGUARD_ROLE_GATEWAY = 3,
 } tguard_role;
 
 /**
@@ -220,6 +224,10 @@ typedef enum {
    * In a siting: it is seen, but from fewer sites than "redundancy" asks.
    */
   TGUARD_REASON_REDUNDANCY = 6,
+  /**
+   * In a siting with "link-range": only guards or sites that cannot be connected see it.
+   */
+  TGUARD_REASON_UNCONNECTED = 7,
 } tguard_reason;
 
 /**
@@ -276,6 +284,11 @@ typedef enum {
    * A siting's alone. Its rows have no shape.
    */
   TGUARD_LAYER_CURVE = 5,
+  /**
+   * A siting's alone: a wedge for each camera, and a line for each hop.
+   */
+  TGUARD_LAYER_CAMERAS = 6,
+  TGUARD_LAYER_HOPS = 7,
 } tguard_layer;
 
 /**
@@ -918,6 +931,40 @@ tguard_status tguard_siting_guards(const tguard_siting *siting,
                                    double *cost,
                                    int *existing,
                                    int *spare,
+                                   size_t capacity,
+                                   size_t *count);
+
+/**
+ * With "fov": each camera's guard, counted from 0, and its bearing in degrees clockwise from true north. A bulk getter.
+ */
+tguard_status tguard_siting_cameras(const tguard_siting *siting,
+                                    size_t *guard,
+                                    double *azimuth,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * With "link-range": each hop's guard and that guard's uplink, both counted from 0; its length; its least clearance;
+ * and the least clearance over the zone's radius, or NaN with no "frequency". A bulk getter.
+ */
+tguard_status tguard_siting_hops(const tguard_siting *siting,
+                                 size_t *guard,
+                                 size_t *uplink,
+                                 double *length,
+                                 double *least_clearance,
+                                 double *least_ratio,
+                                 size_t capacity,
+                                 size_t *count);
+
+/**
+ * With "link-range", for each guard: whether it is a gateway, whether it only relays, whether no hops connect it, and
+ * how many others its failure would cut off. A bulk getter.
+ */
+tguard_status tguard_siting_radios(const tguard_siting *siting,
+                                   int *gateway,
+                                   int *relay,
+                                   int *stranded,
+                                   size_t *cuts_off,
                                    size_t capacity,
                                    size_t *count);
 

@@ -46,7 +46,7 @@ pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
 pub use profile::{Profile, Skipped};
 pub use sight::Side;
 pub use sight::terrain::Cause;
-pub use site::{CurvePoint, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use site::{Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};

@@ -53,6 +53,12 @@ class Options(RasterOptions, total=False):
     masts: Any
     redundancy: int | None
     weight_field: str | None
+    fov: float | None
+    camera_cost: float | None
+    pixels: float | None
+    density: float | str | None
+    link_range: float | None
+    gateway: Any
     far_mast: float | None
     frequency: float | None
     fresnel: float | None
@@ -468,6 +474,66 @@ TABLE = [
         "The field that says how much a metre of each line counts",
         "all alike",
         "Money",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "fov",
+        "amount",
+        [],
+        "A camera's horizontal field of view; each guard then gets cameras with bearings",
+        "all round",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "camera_cost",
+        "amount",
+        [],
+        "The price of a camera, beside its mast's",
+        "0",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "pixels",
+        "amount",
+        [],
+        "The width of a camera's picture; with density, it limits the range",
+        "none",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "density",
+        "words",
+        [],
+        "Pixels needed for each metre: a number, or detect, observe, recognise or identify",
+        "none",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "link_range",
+        "length",
+        [],
+        "The longest radio hop; every guard must then reach a gateway",
+        "no radio",
+        "Radio",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "gateway",
+        "points",
+        [],
+        "Existing guards that are connected already",
+        "none, so all are one network",
+        "Radio",
         ["site", "assess"],
         basic=False,
     ),

@@ -82,6 +82,8 @@ pub enum tguard_role {
     Candidate = 1,
     /// The layout that `tguard_check` and `tguard_each_check` look at.
     Layout = 2,
+    /// For a siting with "link-range": existing guards that are connected already.
+    Gateway = 3,
 }
 
 /// What a zone does: it bars new guards, or needs no watching.
@@ -121,6 +123,8 @@ pub enum tguard_reason {
     Budget = 5,
     /// In a siting: it is seen, but from fewer sites than "redundancy" asks.
     Redundancy = 6,
+    /// In a siting with "link-range": only guards or sites that cannot be connected see it.
+    Unconnected = 7,
 }
 
 /// Which of a guard's stretches to get.
@@ -165,6 +169,9 @@ pub enum tguard_layer {
     SightLines = 4,
     /// A siting's alone. Its rows have no shape.
     Curve = 5,
+    /// A siting's alone: a wedge for each camera, and a line for each hop.
+    Cameras = 6,
+    Hops = 7,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

@@ -48,10 +48,11 @@ impl tguard_options {
     }
 
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
-        let list = match one_of(&[0, 1, 2], role, "role")? {
+        let list = match one_of(&[0, 1, 2, 3], role, "role")? {
             0 => &mut self.options.existing,
             1 => self.options.sites.get_or_insert_default(),
-            _ => &mut self.layout,
+            2 => &mut self.layout,
+            _ => self.options.gateway.get_or_insert_default(),
         };
         memory::append(list, sites)
     }

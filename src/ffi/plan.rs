@@ -240,8 +240,16 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 6] =
-    [Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage, Layer::SightLines, Layer::Curve];
+pub(super) const LAYERS: [Layer; 8] = [
+    Layer::Guards,
+    Layer::Blind,
+    Layer::Line,
+    Layer::Coverage,
+    Layer::SightLines,
+    Layer::Curve,
+    Layer::Cameras,
+    Layer::Hops,
+];
 
 pub(super) const FORMATS: [Option<Format>; 8] = [
     None,

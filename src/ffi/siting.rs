@@ -178,6 +178,80 @@ pub unsafe extern "C" fn tguard_siting_guards(
     })
 }
 
+/// With "fov": each camera's guard, counted from 0, and its bearing in degrees clockwise from true north. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_cameras(
+    siting: *const tguard_siting,
+    guard: *mut usize,
+    azimuth: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let all = || guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id - 1, camera.azimuth)));
+        announce(all().count(), !(guard.is_null() && azimuth.is_null()), capacity, count)?;
+        fill(guard, all().map(|camera| camera.0));
+        fill(azimuth, all().map(|camera| camera.1));
+        Ok(())
+    })
+}
+
+/// With "link-range": each hop's guard and that guard's uplink, both counted from 0; its length; its least clearance;
+/// and the least clearance over the zone's radius, or NaN with no "frequency". A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_hops(
+    siting: *const tguard_siting,
+    guard: *mut usize,
+    uplink: *mut usize,
+    length: *mut f64,
+    least_clearance: *mut f64,
+    least_ratio: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let hops = &borrow(siting, "siting")?.0.hops;
+        let wants_none = guard.is_null()
+            && uplink.is_null()
+            && [length, least_clearance, least_ratio].iter().all(|out| out.is_null());
+        announce(hops.len(), !wants_none, capacity, count)?;
+        fill(guard, hops.iter().map(|hop| hop.from - 1));
+        fill(uplink, hops.iter().map(|hop| hop.to - 1));
+        fill(length, hops.iter().map(|hop| hop.length));
+        fill(least_clearance, hops.iter().map(|hop| hop.least_clearance));
+        fill(least_ratio, hops.iter().map(|hop| hop.least_ratio.unwrap_or(f64::NAN)));
+        Ok(())
+    })
+}
+
+/// With "link-range", for each guard: whether it is a gateway, whether it only relays, whether no hops connect it, and
+/// how many others its failure would cut off. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_radios(
+    siting: *const tguard_siting,
+    gateway: *mut c_int,
+    relay: *mut c_int,
+    stranded: *mut c_int,
+    cuts_off: *mut usize,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let wants_none = [gateway, relay, stranded].iter().all(|out| out.is_null()) && cuts_off.is_null();
+        announce(guards.len(), !wants_none, capacity, count)?;
+        fill(gateway, guards.iter().map(|guard| guard.gateway.into()));
+        fill(relay, guards.iter().map(|guard| guard.relay.into()));
+        fill(stranded, guards.iter().map(|guard| guard.stranded.into()));
+        fill(cuts_off, guards.iter().map(|guard| guard.cuts_off));
+        Ok(())
+    })
+}
+
 /// For each guard: its nearest line, the distance along that, and how far off it stands, positive on the left.
 /// A bulk getter.
 #[unsafe(no_mangle)]

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod choices;
+mod equipment;
 mod rules;
 pub(crate) mod spec;
 pub(crate) mod table;
@@ -9,7 +10,7 @@ mod unit;
 
 pub use catalogue::MastType;
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
-pub(crate) use rules::{LineKey, Origin, Place, Shape};
+pub(crate) use rules::{LineKey, Origin, Place, Shape, bearings};
 pub use rules::{Site, Zone};
 pub(crate) use unit::{Unit, Units};
 
@@ -100,6 +101,19 @@ pub struct Options {
     /// For a siting, the field that says how much a metre of each line counts.
     pub weight_field: Option<String>,
 
+    /// For a siting, a camera's horizontal field of view, in degrees. With none, a guard sees all round.
+    pub fov: Option<f64>,
+    /// The price of a camera, beside its mast's. `None` is 0.
+    pub camera_cost: Option<f64>,
+    /// The width of a camera's picture, in pixels.
+    pub pixels: Option<f64>,
+    /// The pixels that are needed for each metre. With `pixels` and `fov`, it limits the range.
+    pub density: Option<f64>,
+
+    /// For a siting, the longest radio hop. Every guard must then reach a gateway.
+    pub link_range: Option<f64>,
+    /// Existing guards that are connected already. With `None`, the guards need only reach each other.
+    pub gateway: Option<Vec<Site>>,
     /// For a link, the height of the mast at its far end. `None` is `mast`.
     pub far_mast: Option<f64>,
     /// The frequency of hops, in MHz. With none, a hop needs only a sight line.
@@ -168,7 +182,8 @@ impl Options {
     pub(crate) fn validate_for(&self, job: Job) -> Result<()> {
         self.validate()?;
         let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(job) && spec.is_set(self));
-        ignored.map_or(Ok(()), |spec| Err(spec.refusal(job)))
+        ignored.map_or(Ok(()), |spec| Err(spec.refusal(job)))?;
+        if job == Job::Link { Ok(()) } else { equipment::validate(self) }
     }
 
     /// When `time_limit` runs out, if it starts now.
@@ -178,14 +193,14 @@ impl Options {
 
     /// The options that say what is seen, as they hold on a body of this radius.
     pub(crate) fn model(&self, radius: Option<f64>) -> Self {
-        let Self { sides, mast, target, range, min_range, aspect, cover, corridor, .. } = *self;
+        let Self { sides, mast, target, min_range, aspect, cover, corridor, .. } = *self;
         let curvature = if self.drop_coefficient(radius) > 0.0 { Curvature::On } else { Curvature::Off };
         let refraction = Some(self.refraction_on(radius));
         Self {
             sides,
             mast,
             target,
-            range,
+            range: self.range.into_iter().chain(equipment::picture_range(self)).reduce(f64::min),
             min_range,
             aspect,
             cover,
@@ -197,6 +212,11 @@ impl Options {
             masts: self.masts.clone(),
             redundancy: self.redundancy,
             weight_field: self.weight_field.clone(),
+            fov: self.fov,
+            camera_cost: self.camera_cost,
+            pixels: self.pixels,
+            density: self.density,
+            link_range: self.link_range,
             frequency: self.frequency,
             fresnel: self.frequency.map(|_| self.fresnel_share()),
             link_refraction: Some(self.hop_refraction_on(radius)),
@@ -257,7 +277,7 @@ impl Options {
     }
 
     pub(crate) fn max_range(&self) -> f64 {
-        self.range.unwrap_or(f64::INFINITY)
+        self.range.into_iter().chain(equipment::picture_range(self)).fold(f64::INFINITY, f64::min)
     }
 }
 

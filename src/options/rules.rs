@@ -21,6 +21,10 @@ pub struct Site {
     pub(crate) cost: Option<f64>,
     /// A saved siting had it among its existing guards.
     pub(crate) is_built: bool,
+    /// And among its gateways.
+    pub(crate) is_gateway: bool,
+    /// The bearings of its cameras. A file's fault in them matters only to a job that has cameras.
+    pub(crate) azimuths: Result<Vec<f64>>,
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<LineKey>,
     pub(crate) origin: Option<Arc<Origin>>,
@@ -94,7 +98,16 @@ impl Site {
     }
 
     fn at(place: Place) -> Self {
-        Self { place, mast: None, cost: None, is_built: false, line: None, origin: None }
+        Self {
+            place,
+            mast: None,
+            cost: None,
+            is_built: false,
+            is_gateway: false,
+            azimuths: Ok(Vec::new()),
+            line: None,
+            origin: None,
+        }
     }
 
     pub(crate) fn units(&self) -> Units {
@@ -116,11 +129,24 @@ impl Site {
         Ok(Self { cost: Some(non_negative("cost", cost)?), ..self })
     }
 
+    /// Gives it cameras with these bearings, in degrees clockwise from true north, for a job with a `fov`.
+    pub fn with_cameras(self, azimuths: &[f64]) -> Result<Self> {
+        Ok(Self { azimuths: Ok(bearings(azimuths)?), ..self })
+    }
+
     pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<LineKey>) -> Result<Self> {
         let site = Self { line, ..self };
         let site = if let Some(mast) = mast { site.with_mast(mast)? } else { site };
         if let Some(cost) = cost { site.with_cost(cost) } else { Ok(site) }
     }
+}
+
+/// Brings bearings to be from 0 to under 360, or refuses them.
+pub(crate) fn bearings(azimuths: &[f64]) -> Result<Vec<f64>> {
+    if let Some(&azimuth) = azimuths.iter().find(|azimuth| !(-180.0..=360.0).contains(*azimuth)) {
+        fail!(Argument, "a camera's azimuth is {}; it must be from 0 to 360 degrees", Number(azimuth));
+    }
+    Ok(azimuths.iter().map(|azimuth| azimuth.rem_euclid(360.0) + 0.0).collect())
 }
 
 /// A part of the line, with its ends: a stretch, or whatever lies in a polygon.

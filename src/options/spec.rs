@@ -3,6 +3,7 @@
 // These are public only for the command and the tests, and are hidden from the docs.
 #![allow(missing_docs)]
 
+use super::equipment::DENSITIES;
 use super::{Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
 use crate::error::{Number, Result, error, fail};
 
@@ -84,6 +85,7 @@ pub enum Topic {
     Obstacles,
     SiteRules,
     Money,
+    Cameras,
     Radio,
     /// What opening the raster uses.
     Raster,
@@ -132,6 +134,7 @@ impl Spec {
     pub(super) fn is_set(&self, options: &Options) -> bool {
         match self.name {
             "sites" => options.sites.is_some(),
+            "gateway" => options.gateway.is_some(),
             "allow" => options.allow.is_some(),
             "forbid" => !options.forbid.is_empty(),
             _ => self.field.is_some_and(|field| (field.is_set)(options)),
@@ -191,8 +194,19 @@ impl Job {
 
 impl Topic {
     pub fn heading(self) -> &'static str {
-        ["Model", "Sampling", "Obstacles", "Site rules", "Money", "Radio", "Raster", "Lines", "Tables", "Running"]
-            [self as usize]
+        [
+            "Model",
+            "Sampling",
+            "Obstacles",
+            "Site rules",
+            "Money",
+            "Cameras",
+            "Radio",
+            "Raster",
+            "Lines",
+            "Tables",
+            "Running",
+        ][self as usize]
     }
 }
 
@@ -235,6 +249,12 @@ impl Value for f64 {
         let number = |text: &str| text.trim().parse::<f64>().ok();
         let value = match (text.split_once('/'), spec.kind) {
             (Some((a, b)), Kind::Number(_, Range::Coefficient)) => number(a).zip(number(b)).map(|(a, b)| a / b),
+            (_, Kind::Number("DENSITY", _)) => {
+                let named = DENSITIES.iter().find(|density| density.0.eq_ignore_ascii_case(text.trim()));
+                let words = "it must be a number, or detect, observe, recognise or identify";
+                let value = named.map(|density| density.1).or(number(text));
+                return value.ok_or_else(|| error!(Argument, "{} is '{text}'; {words}", spec.name));
+            }
             _ => number(text),
         };
         value.ok_or_else(|| error!(Argument, "{} is '{text}'; it must be a number", spec.name))

@@ -108,6 +108,19 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("weight-field", Kind::Field("lines"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much a metre of each line counts", "all alike"),
 
+    Spec::new("fov", Kind::Number("DEGREES", Range::Angle(360)), Topic::Cameras, ON_THE_MAP, field!(fov))
+        .help("A camera's horizontal field of view; each guard then gets cameras with bearings", "all round"),
+    Spec::new("camera-cost", COST, Topic::Cameras, ON_THE_MAP, field!(camera_cost))
+        .help("The price of a camera, beside its mast's", "0"),
+    Spec::new("pixels", Kind::Number("PIXELS", Range::Positive), Topic::Cameras, ON_THE_MAP, field!(pixels))
+        .help("The width of a camera's picture; with density, it limits the range", "none"),
+    Spec::new("density", Kind::Number("DENSITY", Range::Positive), Topic::Cameras, ON_THE_MAP, field!(density))
+        .help("Pixels needed for each metre: a number, or detect, observe, recognise or identify", "none"),
+
+    Spec::new("link-range", REACH, Topic::Radio, ON_THE_MAP, field!(link_range))
+        .help("The longest radio hop; every guard must then reach a gateway", "no radio"),
+    Spec::new("gateway", Kind::Points, Topic::Radio, ON_THE_MAP, None)
+        .help("Existing guards that are connected already", "none, so all are one network"),
     Spec::new("far-mast", HEIGHT, Topic::Radio, &[Job::Link], field!(far_mast)).basic()
         .help("Height of the mast at a line's last point", "mast"),
     Spec::new("frequency", Kind::Number("MHZ", Range::Positive), Topic::Radio, HOPPING, field!(frequency))

@@ -128,6 +128,8 @@ pub enum Reason {
     Budget,
     /// In a siting: it is seen, but from fewer sites than `redundancy` asks.
     Redundancy,
+    /// In a siting with `link-range`: only guards or sites that cannot be connected see it.
+    Unconnected,
 }
 
 impl std::fmt::Display for Status {
@@ -138,6 +140,9 @@ impl std::fmt::Display for Status {
 
 impl std::fmt::Display for Reason {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy"][*self as usize])
+        f.pad(
+            ["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected"]
+                [*self as usize],
+        )
     }
 }

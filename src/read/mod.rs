@@ -2,6 +2,7 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod azimuths;
 mod buildings;
 mod features;
 mod lines;

@@ -40,6 +40,15 @@ struct StoredGuard {
     cost: Option<f64>,
     #[serde(default)]
     existing: bool,
+    #[serde(default)]
+    gateway: bool,
+    #[serde(default)]
+    cameras: Vec<StoredCamera>,
+}
+
+#[derive(Deserialize)]
+struct StoredCamera {
+    azimuth: f64,
 }
 
 /// Every guard in a file, or `None` if it is some other JSON.
@@ -66,11 +75,9 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
             };
             sites.push(
                 site.and_then(|site| {
-                    Site { origin: Some(origin.clone()), is_built: guard.existing, ..site }.with(
-                        guard.mast,
-                        guard.cost,
-                        line.clone(),
-                    )
+                    Site { origin: Some(origin.clone()), is_built: guard.existing, is_gateway: guard.gateway, ..site }
+                        .with_cameras(&Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth)))?
+                        .with(guard.mast, guard.cost, line.clone())
                 })
                 .map_err(|cause| error!(Input, "{name}: {cause}"))?,
             );

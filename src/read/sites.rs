@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::azimuths;
 use super::features::{Feature, Kind};
 use super::position::{self, Position, WGS_84};
 use super::site_fields::Quantity;
@@ -11,7 +12,7 @@ use super::table::names::DISTANCE;
 use super::table::{Meaning, Numbers, Request, Table, Wanted};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
-use crate::options::{Options, Origin, Site, Units};
+use crate::options::{Decimal, Options, Origin, Site, Units};
 
 impl Site {
     /// Reads sites from a table or a workbook with columns of coordinates or a `distance`; from a vector
@@ -89,7 +90,7 @@ fn is_siting(table: &Table) -> bool {
 
 /// Whether it is the CSV of a plan or a siting that needed no guard, which is its header alone.
 fn has_no_guards(table: &Path) -> bool {
-    let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 200);
+    let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 300);
     is_short
         && std::fs::read_to_string(table)
             .is_ok_and(|text| text.lines().count() == 1 && text.contains(",existing,spare"))
@@ -103,6 +104,9 @@ struct Rows<'a> {
     line: LineColumns,
     wanted: Vec<Wanted>,
     numbers: Numbers,
+    /// The cells that give bearings, each after its line.
+    azimuths: Vec<(u32, String)>,
+    decimal: Decimal,
     /// What `points-crs` states.
     stated_crs: Option<&'a str>,
 }
@@ -137,13 +141,19 @@ impl<'a> Rows<'a> {
         wanted.extend(
             others.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })),
         );
-        let existing = table.exactly(&["existing"]).filter(|_| is_siting(table));
-        wanted.extend(existing.map(|column| Wanted { column, what: "existing", meaning: Meaning::PerhapsLength }));
+        for what in ["existing", "gateway"].into_iter().filter(|_| is_siting(table)) {
+            wanted.extend(table.exactly(&[what]).map(|column| Wanted {
+                column,
+                what,
+                meaning: Meaning::PerhapsLength,
+            }));
+        }
+        let azimuths = azimuths::column(table).map_or(Ok(Vec::new()), |column| table.texts(column))?;
         wanted.extend(line.wanted());
         let request =
             Request { columns: &wanted, label: line.name, allow_nan: !features.is_empty(), ..Request::default() };
         let numbers = table.numbers(&request)?;
-        Ok(Self { table, features, position, line, wanted, numbers, stated_crs })
+        Ok(Self { table, features, position, line, wanted, numbers, azimuths, decimal: options.decimal, stated_crs })
     }
 
     fn index_of(&self, what: &str) -> Option<usize> {
@@ -203,10 +213,19 @@ impl<'a> Rows<'a> {
         let mast = self.value("mast", row).or(feature.and_then(Feature::height_above_ground));
         // A siting's guard serves every line, and only names the nearest.
         let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
-        let is_built = self.value("existing", row) == Some(1.0);
+        let [is_built, is_gateway] = ["existing", "gateway"].map(|flag| self.value(flag, row) == Some(1.0));
+        let place = self.numbers.lines[row];
+        let cell = self.azimuths.binary_search_by_key(&place, |cell| cell.0).map_or("", |at| &self.azimuths[at].1);
+        let azimuths = azimuths::parse(cell, self.decimal).map_err(|error| self.table.fault_in(place, error));
         sites
             .into_iter()
-            .map(|site| Site { is_built, ..site }.with(mast, self.value("cost", row), line.clone()))
+            .map(|site| {
+                Site { is_built, is_gateway, azimuths: azimuths.clone(), ..site }.with(
+                    mast,
+                    self.value("cost", row),
+                    line.clone(),
+                )
+            })
             .collect()
     }
 

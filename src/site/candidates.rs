@@ -92,7 +92,14 @@ impl<'a> Spacing<'a> {
         let mut spots = memory::with_capacity(cells.len())?;
         let places =
             points.into_iter().zip(cells).filter(|(_, cell)| met.insert(cell.0.map(|at| (at * 1e6).round() as i64)));
-        spots.extend(places.map(|(point, cell)| Spot { point, cell, mast: None, cost: None, existing: false }));
+        spots.extend(places.map(|(point, cell)| Spot {
+            point,
+            cell,
+            mast: None,
+            cost: None,
+            existing: false,
+            source: 0,
+        }));
         Ok(spots)
     }
 

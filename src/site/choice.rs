@@ -4,14 +4,14 @@ use std::time::Instant;
 
 use super::demand::Demand;
 use super::watching::Candidates;
-use super::{CurvePoint, Siting, Task};
+use super::{CurvePoint, Siting, Task, equipped};
 use crate::cover::{Columns, Limit, cheaper};
 use crate::error::{Number, Result};
 use crate::options::Options;
 use crate::plan::{Reason, Status};
 use crate::sight::SiteId;
 use crate::solve::partial::{Effort, Partial, TOLERANCE};
-use crate::solve::{Announcer, MapProblem, solve_anytime};
+use crate::solve::{Announcer, MapProblem, Solver};
 use crate::support::progress::Control;
 
 /// The work that a siting gets by default, and the metres of line from which that grows.
@@ -24,6 +24,8 @@ const SAME_SHARE: f64 = 1e-6;
 /// The candidates that were chosen, and what is known of them.
 pub(super) struct Choice {
     pub sites: Vec<SiteId>,
+    /// Each new camera's site and bearing.
+    pub cameras: Vec<(SiteId, f64)>,
     /// No plan that does as much costs less.
     cost_bound: f64,
     covered_bound: Option<f64>,
@@ -42,6 +44,9 @@ pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> R
         workers: candidates.workers(),
         limit: Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) },
     };
+    if options.fov.or(options.link_range).is_some() {
+        return equipped::choose(problem, candidates, task);
+    }
     let is_partial = options.budget.or(options.share).is_some();
     if !is_partial && !options.curve {
         return complete(problem, task.announce, control);
@@ -88,15 +93,9 @@ fn numbers(sites: &[SiteId]) -> Vec<u32> {
 }
 
 fn complete(problem: MapProblem, announce: Announcer, control: &Control) -> Result<Choice> {
-    let found = solve_anytime(problem, announce, control)?;
-    let sites = Vec::from_iter(found.chosen.into_iter().map(|(site, _)| site));
-    Ok(Choice {
-        cost_bound: if found.proven { problem.columns.cost(&numbers(&sites)) } else { found.bound },
-        sites,
-        covered_bound: None,
-        curve: Vec::new(),
-        cheapest_mast: problem.columns.costs.iter().copied().fold(f64::INFINITY, f64::min),
-    })
+    let mut solver = Solver::new(problem, announce, control)?;
+    solver.solve()?;
+    Ok(Choice::of(problem.columns, &solver.best(), if solver.is_proven() { solver.best_cost() } else { solver.bound }))
 }
 
 /// A complete plan, for a job that may want less. It is only worked at if it could be the answer, or ends the curve.
@@ -129,6 +128,18 @@ fn budgets_of_curve(costs: &[f64], complete: f64) -> Vec<f64> {
 }
 
 impl Choice {
+    pub fn of(columns: Columns, plan: &[u32], cost_bound: f64) -> Self {
+        let parts = || plan.iter().map(|&column| columns.split(column));
+        Self {
+            sites: parts().filter(|part| part.1.is_none()).map(|part| SiteId(part.0)).collect(),
+            cameras: parts().filter_map(|(mast, bearing)| Some((SiteId(mast), bearing?.into()))).collect(),
+            cost_bound,
+            covered_bound: None,
+            curve: Vec::new(),
+            cheapest_mast: columns.costs.iter().copied().fold(f64::INFINITY, f64::min),
+        }
+    }
+
     /// Says what is proven of the siting that was made from it, and warns if that is not what was asked for.
     pub fn judge(self, mut siting: Siting, options: &Options) -> Siting {
         siting.covered_bound = self.covered_bound.map(|bound| bound.clamp(siting.covered, 1.0));

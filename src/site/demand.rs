@@ -1,8 +1,8 @@
 //! What the new guards of a siting are asked to see, and what that is worth.
 
+use super::layout::Layout;
 use super::lines::{Lines, metres, ticks_in};
 use super::places::Warnings;
-use super::report::Layout;
 use super::watching::{Candidates, SLIVER, Watching, is_sliver};
 use crate::error::Result;
 use crate::sight::terrain::{Excuse, Intervals, Leg, Observer, Stand, Tolerance};
@@ -114,7 +114,7 @@ impl<'a> Demand<'a> {
 }
 
 /// For each count from 1 to `most`, what at least that many sites see. It looks only at the legs that meet `wanted`.
-fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, control: &Control) -> Result<Vec<Ticks>> {
+pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, control: &Control) -> Result<Vec<Ticks>> {
     let Watching { legs, lines, sides, threads, .. } = candidates.watching;
     let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
         let (mut observer, mut levels) = (candidates.watching.observer(Stand::Target, control), vec![Vec::new(); most]);

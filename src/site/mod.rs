@@ -1,40 +1,53 @@
 //! A whole network as one problem, with guards anywhere on the map: options in, siting out.
 
+mod cameras;
 mod candidates;
 mod choice;
 mod clusters;
 mod demand;
+mod equipped;
+mod given;
+mod layout;
 mod lines;
 mod places;
 mod posts;
+mod radio;
 mod reason;
 mod report;
 mod result;
 mod rules;
 mod watching;
 
-pub use result::{CurvePoint, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use result::{Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 
 use std::time::Instant;
 
+use crate::cover::cheaper;
 use crate::dem::Raster;
 use crate::error::{Result, fail};
 use crate::options::{Options, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
 use crate::sight::Ticks;
-use crate::sight::terrain::{Cell, Stand, Tolerance, require_within_limit};
+use crate::sight::terrain::{Cell, require_within_limit};
+use crate::solve;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 use candidates::{MAX_CANDIDATES, Spacing};
 use demand::Demand;
+use given::Given;
+use layout::Layout;
 use lines::Lines;
 use places::{Post, Spot, Warnings, describe, spots_of};
+use radio::Radios;
 use reason::Reasons;
-use report::Layout;
 use watching::{Candidates, Watching};
 
+/// Of networks that see as much as each other, this many are planned.
+const MOST_NETWORKS: usize = 16;
+
 /// What a job is given.
+#[derive(Clone, Copy)]
 pub(crate) struct Task<'a, 'c> {
     pub raster: &'a Raster,
     pub options: &'a Options,
@@ -49,7 +62,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
     let of_points =
         [("points-crs", &options.points_crs), ("mast-field", &options.mast_field), ("cost-field", &options.cost_field)];
-    let has_points = options.sites.is_some() || !options.existing.is_empty();
+    let has_points = options.sites.is_some() || options.gateway.is_some() || !options.existing.is_empty();
     if let Some((name, _)) = of_points.iter().find(|(_, value)| value.is_some() && !has_points) {
         fail!(Argument, "{name} makes no sense without sites or existing guards");
     }
@@ -58,47 +71,132 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let mut warnings = warnings_of(&lines);
     let (spots, spacing) = control.stage(0.0, 0.01, || candidate_spots(&lines, options, &mut warnings, control))?;
     posts::check_catalogue(&spots, options, &mut warnings)?;
-    let existing = spots_of(&options.existing, "existing guard", &lines, options, &mut warnings)?;
-    let watching =
-        control.stage(0.01, 0.02, || survey(&lines, [&existing, &spots], options, &mut warnings, control))?;
-    let mut layout = layout_of_existing(&watching, &existing, options, &mut warnings, control)?;
+    let given = Given::new(&[], &lines, options, &mut warnings)?;
+    let watching = control.stage(0.01, 0.02, || survey(&lines, &given, &spots, options, &mut warnings, control))?;
+    let layout = layout_of(&given, &watching, options, &mut warnings, control)?;
 
     let mut posts = posts::usable_posts(&spots, &watching, options, &mut warnings, control)?;
     rules::apply(&mut posts, &lines, options, &mut warnings, control)?;
+    posts.iter_mut().for_each(|post| post.existing = false);
+    let mut existing = layout.posts();
     if options.viewers_needed() > 1 {
-        posts::keep_apart_from(&mut posts, &layout.posts);
+        posts::keep_apart_from(&mut posts, &existing);
     }
-    let candidates = Candidates::new(&watching, posts, options)?;
+    // An existing mast may take cameras, and has to be connected.
+    if options.fov.or(options.link_range).is_some() {
+        let shut_in = posts::take_shut_in(&mut existing, true, &watching, control)?;
+        if let Some(gateway) = shut_in.iter().find(|post| post.gateway) {
+            fail!(
+                Input,
+                "the gateway at {} is inside a building or an obstacle; give it a taller mast",
+                describe(gateway)
+            );
+        }
+        posts.extend(existing);
+    }
+    let draft = Draft { layout, warnings, spacing };
+    match options.link_range {
+        Some(_) => site_connected(draft, &posts, task),
+        None => site_among(draft, posts, &[], task),
+    }
+}
+
+/// A siting before its new guards are chosen.
+#[derive(Clone)]
+struct Draft<'a> {
+    layout: Layout<'a>,
+    warnings: Warnings,
+    /// How far apart the candidates are.
+    spacing: f64,
+}
+
+/// The cheapest siting in any of the best networks that the posts could form.
+fn site_connected(draft: Draft, posts: &[Post], task: &Task) -> Result<Siting> {
+    let Task { options, control, .. } = *task;
+    let networks = match Radios::on(posts, draft.layout.watching) {
+        Some(radios) => radio::best_networks(&radios, &draft.layout, options, control)?,
+        None => Vec::new(),
+    };
+    let (mut best, mut bound, mut planned) = (None::<Siting>, f64::INFINITY, 0);
+    for network in networks {
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            (0..).zip(posts).partition(|post| network.binary_search(&post.0).is_ok());
+        let [inside, outside] = [inside, outside].map(|posts| Vec::from_iter(posts.into_iter().map(|post| *post.1)));
+        let cheapest = inside.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
+        if best.as_ref().is_some_and(|best| !cheaper(cheapest, best.cost) || planned == MOST_NETWORKS) {
+            bound = bound.min(cheapest);
+            continue;
+        }
+        let mut draft = draft.clone();
+        let has = |own: &Post| {
+            inside.iter().any(|post| post.existing && post.place() == own.place() && post.mast == own.mast)
+        };
+        draft.layout.strand(&Vec::from_iter(draft.layout.posts().iter().map(|post| !has(post))));
+        let siting = site_among(draft, inside, &outside, task)?;
+        (bound, planned) = (bound.min(siting.lower_bound), planned + 1);
+        best = best.filter(|best| !cheaper(siting.cost, best.cost)).or(Some(siting));
+    }
+    let Some(mut best) = best else { fail!(Internal, "there is no network") };
+    if cheaper(bound, best.cost) {
+        (best.status, best.lower_bound) = (Status::Feasible, bound);
+    }
+    Ok(Siting { candidates: posts::count_places(posts), ..best })
+}
+
+/// `unconnected` are the posts that no hops could join to the others.
+fn site_among(draft: Draft, posts: Vec<Post>, unconnected: &[Post], task: &Task) -> Result<Siting> {
+    let (Task { options, control, .. }, Draft { mut layout, mut warnings, spacing }) = (*task, draft);
+    let candidates = Candidates::new(layout.watching, posts, options)?;
     let demand = control.stage(0.02, 0.05, || Demand::new(&layout, &candidates, &mut warnings, control))?;
     let choice = control.stage(0.05, 0.98, || choice::choose(&candidates, &demand, task))?;
-
-    let chosen = choice.sites.iter().map(|site| Post { existing: false, ..candidates.posts[site.index()] });
-    layout.add_chosen(chosen.collect(), &demand, control)?;
+    layout.add_chosen(&candidates.posts, &choice, &demand, control)?;
+    if !unconnected.is_empty() {
+        let others = Candidates::new(layout.watching, unconnected.to_vec(), options)?;
+        layout.unconnected = layout.unconnected.union(&demand::seeable(&others, &layout.unseen()?, 1, control)?[0]);
+    }
     let reasons = Reasons {
         candidates: &candidates,
         close_by: rules::are_set(options).then_some(2.0 * spacing),
         unafforded: options.budget.or(options.share).map(|_| &demand.needs[0]),
     };
-    let mut guards = layout.guards(control)?;
-    guards.sort_by(|a, b| a.line.cmp(&b.line).then(a.distance.total_cmp(&b.distance)));
-    let siting = finish(&layout, guards, Some(&reasons), options, warnings, control)?;
-    Ok(choice.judge(Siting { candidates: candidates.places, ..siting }, options))
+    let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
+    let bearings = options.fov.map_or(0, |_| cameras::BEARINGS as usize);
+    Ok(choice.judge(Siting { candidates: candidates.places, bearings, ..siting }, options))
 }
 
-/// Reports what a layout sees. The `existing` guards of the options are part of it.
+/// Reports what a layout sees. The `existing` guards and the gateways of the options are part of it.
 pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
     let lines = Lines::new(task.raster, profiles, control)?;
     lines.check_weights(options)?;
     let mut warnings = warnings_of(&lines);
-    let existing = spots_of(&options.existing, "existing guard", &lines, options, &mut warnings)?;
-    let given = spots_of(guards, "guard", &lines, options, &mut warnings)?;
-    let watching = control.stage(0.0, 0.2, || survey(&lines, [&existing, &given], options, &mut warnings, control))?;
-    let mut layout = layout_of_existing(&watching, &existing, options, &mut warnings, control)?;
-    control.stage(0.2, 0.9, || add_given(&mut layout, &given, "guard", options, &mut warnings, control))?;
-    let mut guards = layout.guards(control)?;
-    guards.iter_mut().zip(layout.spare(control)?).for_each(|(guard, spare)| guard.spare = spare);
-    finish(&layout, guards, None, options, warnings, control)
+    let given = Given::new(guards, &lines, options, &mut warnings)?;
+    let watching = control.stage(0.0, 0.2, || survey(&lines, &given, &[], options, &mut warnings, control))?;
+    let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
+    if options.fov.is_some()
+        && !layout.members.is_empty()
+        && layout.members.iter().all(|member| member.cameras.is_empty())
+    {
+        fail!(
+            Input,
+            "fov is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as --existing"
+        );
+    }
+    let posts = layout.posts();
+    if let Some(radios) = Radios::on(&posts, &watching) {
+        let mut is_stranded = vec![true; posts.len()];
+        radios
+            .mesh(control)?
+            .connected(&vec![false; posts.len()])
+            .into_iter()
+            .for_each(|post| is_stranded[post] = false);
+        layout.strand(&is_stranded);
+    }
+    let mut siting = finish(&layout, None, options, warnings, control)?;
+    for (guard, spare) in siting.guards.iter_mut().zip(layout.spare(control)?) {
+        (guard.spare, guard.relay) = (spare, guard.relay && !spare);
+    }
+    Ok(siting)
 }
 
 fn warnings_of(lines: &Lines) -> Warnings {
@@ -133,19 +231,26 @@ fn candidate_spots(
 /// Makes ready for sight lines between the lines and some places.
 fn survey<'a>(
     lines: &'a Lines<'a>,
-    spots: [&[Spot]; 2],
+    given: &Given,
+    spots: &[Spot],
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Watching<'a>> {
-    let (raster, spots) = (lines.raster, spots.into_iter().flatten());
+    let (raster, spots) = (lines.raster, given.spots().chain(spots));
     let heights = options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]);
     require_within_limit(spots.clone().filter_map(|spot| spot.mast).chain(heights))?;
     let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
     let cells: Vec<Cell> =
         on_lines.into_iter().chain(spots.map(|spot| spot.cell).filter(|&cell| raster.holds(cell))).collect();
     let warn = &mut |warning| warnings.add(warning);
-    let scene = raster.scene_among(&cells, options.max_range(), options, warn, control)?;
+    let scene = raster.scene_among(
+        &cells,
+        options.max_range().max(options.link_range.unwrap_or(0.0)),
+        options,
+        warn,
+        control,
+    )?;
     let watching = Watching::new(lines, scene, options, parallel::thread_count(options.threads), control)?;
     if watching.scene.grids.len() > 1 {
         let middles = watching.legs.iter().map(|(_, leg)| leg.station_at((leg.from + leg.to) / 2.0));
@@ -154,9 +259,9 @@ fn survey<'a>(
     Ok(watching)
 }
 
-fn layout_of_existing<'a>(
+fn layout_of<'a>(
+    given: &Given,
     watching: &'a Watching<'a>,
-    existing: &[Spot],
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
@@ -170,51 +275,50 @@ fn layout_of_existing<'a>(
     let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
     let grounded = required.intersection(&lines.grounded());
     let mut layout = Layout::new(watching, required, grounded, options.viewers_needed());
-    let free = Vec::from_iter(existing.iter().map(|&spot| Spot { cost: Some(0.0), existing: true, ..spot }));
-    add_given(&mut layout, &free, "existing guard", options, warnings, control)?;
+    layout.set(given.members(watching, options, warnings, control)?, control)?;
     Ok(layout)
 }
 
-fn add_given(
-    layout: &mut Layout,
-    spots: &[Spot],
-    noun: &str,
-    options: &Options,
-    warnings: &mut Warnings,
-    control: &Control,
-) -> Result<()> {
-    let mut posts = posts::posts_at(spots, layout.watching, options, control)?;
-    let on_voids = Vec::from_iter(posts.extract_if(.., |post| post.station.ground.is_nan()));
-    warnings.left_out(noun, "on a void or off the raster", on_voids.iter().map(describe));
-    let mut observer = layout.watching.observer(Stand::Eye, control);
-    for post in &posts {
-        if observer.is_enclosed(post.eye(), Tolerance::WITNESS)? {
-            warnings
-                .add(format!("the {noun} at {} is inside a building or an obstacle, and sees nothing", describe(post)));
-        }
+/// Gives the guards their uplinks, and marks those that only relay.
+fn link_up(layout: &Layout, guards: &mut [SitedGuard], warnings: &mut Warnings, control: &Control) -> Result<Vec<Hop>> {
+    let posts = layout.posts();
+    let Some(radios) = Radios::on(&posts, layout.watching) else { return Ok(Vec::new()) };
+    let hops = radios.link_up(guards, control)?;
+    let idle = solve::spare(&layout.views, layout.order_of_going(), watching::is_sliver, control)?;
+    for (guard, is_idle) in guards.iter_mut().zip(idle) {
+        guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
     }
-    let views = layout.watching.views(&posts, control)?;
-    layout.add(posts, views);
-    Ok(())
+    let stranded = Vec::from_iter(guards.iter().filter(|guard| guard.stranded).map(|guard| guard.id.to_string()));
+    if !stranded.is_empty() {
+        let (count, ids) = (stranded.len(), stranded[..stranded.len().min(10)].join(", "));
+        warnings.add(format!("{count} guard(s) cannot be connected, so what they see does not count: {ids}"));
+    }
+    if layout.watching.radio.is_some_and(|(radio, _)| radio.wavelength == 0.0) {
+        warnings.add("with no --frequency, each hop has a sight line, and its Fresnel zone is not judged".into());
+    }
+    Ok(hops)
 }
 
-/// A siting that is merely checked. `guards` are in their final order.
+/// A siting that is merely checked.
 fn finish(
     layout: &Layout,
-    mut guards: Vec<SitedGuard>,
     reasons: Option<&Reasons>,
     options: &Options,
     mut warnings: Warnings,
     control: &Control,
 ) -> Result<Siting> {
     let Watching { lines: all, scene, .. } = layout.watching;
-    guards.iter_mut().zip(1..).for_each(|(guard, id)| guard.id = id);
+    let mut guards = layout.guards(control)?;
+    let hops = link_up(layout, &mut guards, &mut warnings, control)?;
+    let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
     let (lines, covered) = layout.lines(reasons, control)?;
     all.raster.untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
     control.report(1.0)?;
     Ok(Siting {
         status: Status::Checked,
-        cost: guards.iter().fold(0.0, |sum, guard| sum + guard.cost),
+        cost: guards
+            .iter()
+            .fold(new_cameras as f64 * options.camera_cost.unwrap_or(0.0), |sum, guard| sum + guard.cost),
         lower_bound: 0.0,
         covered,
         covered_bound: None,
@@ -222,7 +326,9 @@ fn finish(
         curve: Vec::new(),
         length: lines.iter().map(|line| line.length).sum(),
         candidates: 0,
+        bearings: 0,
         guards,
+        hops,
         lines,
         warnings: warnings.0,
         skipped: Vec::new(),

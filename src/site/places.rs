@@ -16,6 +16,8 @@ pub(super) struct Spot {
     pub mast: Option<f64>,
     pub cost: Option<f64>,
     pub existing: bool,
+    /// The place in its list of the site that it stands for, if it was given.
+    pub source: u32,
 }
 
 /// A guard, or a candidate for one.
@@ -26,6 +28,7 @@ pub(super) struct Post {
     pub mast: f64,
     pub cost: f64,
     pub existing: bool,
+    pub gateway: bool,
 }
 
 impl Post {
@@ -50,23 +53,29 @@ pub(super) fn spots_of(
     let (raster, near) = (lines.raster, lines.drapes[0].places(&[0.0])?.1[0]);
     let mut spots = memory::with_capacity(sites.len())?;
     warnings.of_origins(sites.iter().map(|site| &site.origin));
-    let spot = |site: &Site, point, cell| Spot {
-        point,
-        cell,
-        mast: site.mast.map(|_| site.mast_in(Units::METRES, 0.0)),
-        cost: site.cost,
-        existing: site.is_built,
+    let spot = |source: usize, point, cell| {
+        let site = &sites[source];
+        Spot {
+            source: source as u32,
+            point,
+            cell,
+            mast: site.mast.map(|_| site.mast_in(Units::METRES, 0.0)),
+            cost: site.cost,
+            existing: site.is_built,
+        }
     };
-    let mut past_ends = Vec::new();
+    let (mut past_ends, mut end) = (Vec::new(), 0);
     for group in sites.chunk_by(
         |a, b| matches!((&a.place, &b.place), (Place::Point { crs: a, .. }, Place::Point { crs: b, .. }) if a == b),
     ) {
+        let first = end;
+        end += group.len();
         let crs = match &group[0].place {
             Place::Point { crs, .. } => crs.as_deref().or(options.line_crs.as_deref()),
             &Place::Distance(distance) => {
                 let places = along_lines(&group[0], distance, lines)?;
                 past_ends.extend(places.is_empty().then(|| format!("distance {}", Number(distance))));
-                spots.extend(places.into_iter().map(|(point, cell)| spot(&group[0], point, cell)));
+                spots.extend(places.into_iter().map(|(point, cell)| spot(first, point, cell)));
                 continue;
             }
         };
@@ -78,7 +87,7 @@ pub(super) fn spots_of(
             refuse_if_in_degrees(&points, noun, lines, near)?;
         }
         frame.transform(lines.frame(), &mut points)?;
-        spots.extend(group.iter().zip(points).zip(cells).map(|((site, point), cell)| spot(site, point, cell)));
+        spots.extend((first..).zip(points).zip(cells).map(|((site, point), cell)| spot(site, point, cell)));
     }
     warnings.left_out(noun, "past the end of every line", past_ends.into_iter());
     Ok(spots)
@@ -110,7 +119,7 @@ fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Ce
 }
 
 /// Each is kept once, however many lines share it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Warnings(pub Vec<String>);
 
 impl Warnings {

@@ -19,6 +19,7 @@ pub(super) fn posts_at(spots: &[Spot], watching: &Watching, options: &Options, c
         mast: mast.unwrap_or(options.mast),
         cost: cost.unwrap_or(1.0),
         existing,
+        gateway: false,
     };
     let of_batch = |batch: &&[Spot], control: &Control| {
         let cells = Vec::from_iter(batch.iter().map(|spot| spot.cell));
@@ -86,7 +87,13 @@ pub(super) fn usable_posts(
     Ok(all)
 }
 
-fn take_shut_in(posts: &mut Vec<Post>, are_listed: bool, watching: &Watching, control: &Control) -> Result<Vec<Post>> {
+/// Takes out the posts whose tops are inside something. Unless they are listed, so are all on buildings.
+pub(super) fn take_shut_in(
+    posts: &mut Vec<Post>,
+    are_listed: bool,
+    watching: &Watching,
+    control: &Control,
+) -> Result<Vec<Post>> {
     let mut observer = watching.observer(Stand::Eye, control);
     let mut is_shut_in = Vec::with_capacity(posts.len());
     for post in posts.iter() {
@@ -112,4 +119,8 @@ pub(super) fn tallest_on_site(posts: &[Post]) -> Result<Vec<u32>> {
         *known = if post.mast >= posts[*known as usize].mast { index } else { *known };
     }
     memory::collect(posts.iter().map(|post| tallest[&post.place()]))
+}
+
+pub(super) fn count_places(posts: &[Post]) -> usize {
+    posts.iter().map(Post::place).collect::<HashSet<_>>().len()
 }

@@ -15,7 +15,7 @@ use crate::sight::Side;
 pub struct Siting {
     /// What is known of the cost. With a `budget`, `Optimal` also says that no plan within it covers 0.01% more.
     pub status: Status,
-    /// The total cost of the guards. Each costs 1 unless its site says otherwise; existing ones cost 0.
+    /// The total cost of the guards and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
     /// No choice among the candidates that covers as much costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
@@ -32,8 +32,12 @@ pub struct Siting {
     pub length: f64,
     /// Among how many sites the guards were chosen. It is 0 for a layout that was only assessed.
     pub candidates: usize,
+    /// With `fov`: among how many bearings, evenly spaced from true north, each camera's was chosen. Else it is 0.
+    pub bearings: usize,
     /// All guards, existing ones too: along their nearest lines, or for a layout in the order given.
     pub guards: Vec<SitedGuard>,
+    /// With `link_range`: each guard's hop to its uplink.
+    pub hops: Vec<Hop>,
     /// The lines, in the order of their source.
     pub lines: Vec<SitedLine>,
     /// What looked wrong in the input, or limits the answer.
@@ -83,7 +87,7 @@ pub struct SitedGuard {
     pub elevation: f64,
     /// The height of its eye above the ground.
     pub mast: f64,
-    /// What it adds to the cost.
+    /// The cost of its mast.
     pub cost: f64,
     /// Whether it was among the `existing` guards.
     pub existing: bool,
@@ -97,10 +101,54 @@ pub struct SitedGuard {
     pub offset: f64,
     /// The metres of line that its failure would blind, from one side or both.
     pub at_risk: f64,
+    /// With `fov`: its cameras, in the order of their bearings.
+    pub cameras: Vec<Camera>,
+    /// With `link_range`: whether it is connected already.
+    pub gateway: bool,
+    /// The id of the next guard on its way to a gateway. With no gateway, the way leads to the one connected guard that
+    /// has none.
+    pub uplink: Option<usize>,
+    /// Whether it is needed only to pass signals on.
+    pub relay: bool,
+    /// Whether no hops connect it. It then watches nothing.
+    pub stranded: bool,
+    /// How many other guards its failure would leave with no way to connect.
+    pub cuts_off: usize,
     /// For each side, the longest stretch that no other guard watches, if there is one.
     pub alone: Vec<Watch>,
     /// What it watches.
     pub watches: Vec<Watch>,
+}
+
+/// One camera on a guard's mast.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Where the middle of its picture is, in degrees clockwise from true north.
+    pub azimuth: f64,
+    /// Whether it came with an `existing` guard, and so costs nothing.
+    pub existing: bool,
+    /// How far out its wedge is drawn, and the wedge as a ring in the lines' CRS.
+    #[serde(skip)]
+    pub(crate) range: f64,
+    #[serde(skip)]
+    pub(crate) outline: Vec<[f64; 2]>,
+}
+
+/// A radio hop from a guard to its uplink.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Hop {
+    /// The guard's id.
+    pub from: usize,
+    /// The uplink's id.
+    pub to: usize,
+    /// Its horizontal length, in metres.
+    pub length: f64,
+    /// The least height of its sight line above the ground and what stands on it.
+    pub least_clearance: f64,
+    /// The least clearance over the radius of the first Fresnel zone, if there is a `frequency`.
+    pub least_ratio: Option<f64>,
 }
 
 /// A part of one line, as seen from one side.

@@ -7,7 +7,7 @@ use super::lines::{Lines, metres};
 use super::places::Post;
 use crate::error::Result;
 use crate::options::Options;
-use crate::sight::terrain::{Aspect, End, Excuse, Intervals, Leg, Observer, Scene, Stand, Tolerance};
+use crate::sight::terrain::{Aspect, End, Excuse, Intervals, Leg, Observer, Radio, Scene, Stand, Tolerance};
 use crate::sight::{Optics, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::solve::{self, Visibility, Workers, lanes};
 use crate::support::progress::Control;
@@ -30,6 +30,9 @@ pub(super) struct Watching<'a> {
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
+    pub fov: Option<f64>,
+    /// What a hop keeps clear, and how long it may be.
+    pub radio: Option<(Radio, f64)>,
     /// Every line's legs in order, each after its line's number.
     pub legs: Vec<(usize, Leg)>,
     leg_clusters: Clusters,
@@ -73,6 +76,8 @@ impl<'a> Watching<'a> {
             optics,
             sides: Side::required_by(options.sides),
             aspect: Aspect::new(options.aspect.unwrap_or(90.0)),
+            fov: options.fov,
+            radio: options.link_range.map(|longest| (Radio::new(options, lines.raster.radius()), longest)),
             leg_clusters: Clusters::new(legs.iter().map(|(_, leg)| leg.middle()), cluster_radius(optics)),
             longest_leg: legs.iter().map(|(_, leg)| leg.length()).fold(0.0, f64::max),
             legs,

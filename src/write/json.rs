@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::link::Link;
 use crate::options::{MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{CurvePoint, Seen, SitedGuard, SitedLine, Siting};
+use crate::site::{CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
@@ -72,6 +72,7 @@ struct SitingRecord<'a> {
     seen: Seen,
     length: f64,
     candidates: usize,
+    bearings: usize,
     crs: Option<&'a str>,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
@@ -79,6 +80,7 @@ struct SitingRecord<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     curve: &'a [CurvePoint],
     guards: &'a [SitedGuard],
+    hops: &'a [Hop],
     lines: &'a [SitedLine],
     warnings: &'a [String],
 }
@@ -94,6 +96,13 @@ struct SitingModel<'a> {
     masts: &'a [MastType],
     redundancy: usize,
     weight_field: Option<&'a str>,
+    fov: Option<f64>,
+    camera_cost: f64,
+    pixels: Option<f64>,
+    density: Option<f64>,
+    link_range: Option<f64>,
+    #[serde(flatten)]
+    radio: RadioModel,
 }
 
 #[derive(Serialize)]
@@ -173,6 +182,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         seen: siting.seen,
         length: siting.length,
         candidates: siting.candidates,
+        bearings: siting.bearings,
         crs: siting.crs(),
         z_unit: z_unit.map(|(unit, _)| unit.to_string()),
         z_unit_source: z_unit.map(|(_, source)| source),
@@ -185,9 +195,16 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             masts: &model.masts,
             redundancy: model.viewers_needed(),
             weight_field: model.weight_field.as_deref(),
+            fov: model.fov,
+            camera_cost: model.camera_cost.unwrap_or(0.0),
+            pixels: model.pixels,
+            density: model.density,
+            link_range: model.link_range,
+            radio: RadioModel::of(model),
         },
         curve: &siting.curve,
         guards: &siting.guards,
+        hops: &siting.hops,
         lines: &siting.lines,
         warnings: &siting.warnings,
     };

@@ -22,12 +22,18 @@ pub enum Layer {
     SightLines,
     /// A row with no shape for each point of a siting's curve.
     Curve,
+    /// A wedge for each camera of a siting.
+    Cameras,
+    /// A straight line for each radio hop of a siting.
+    Hops,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     Point,
     Line,
+    /// Its shape is one closed ring.
+    Polygon,
     None,
 }
 
@@ -148,7 +154,7 @@ impl Layer {
             },
             Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
             Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
-            Self::Curve => self.siting_schema(),
+            Self::Curve | Self::Cameras | Self::Hops => self.siting_schema(),
         }
     }
 
@@ -211,7 +217,9 @@ impl Layer {
                     emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
                 })
             }
-            Self::Curve => fail!(Argument, "only a siting has a layer {}", self.schema().name),
+            Self::Curve | Self::Cameras | Self::Hops => {
+                fail!(Argument, "only a siting has a layer {}", self.schema().name)
+            }
         }
     }
 }
@@ -283,6 +291,7 @@ pub(super) fn geojson(
     each_row(&mut |row| {
         let geometry = row.shape.first().map(|first| match schema.shape {
             Shape::Point => serde_json::json!({"type": "Point", "coordinates": first}),
+            Shape::Polygon => serde_json::json!({"type": "Polygon", "coordinates": [row.shape]}),
             _ => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
         });
         let properties: Vec<String> = schema

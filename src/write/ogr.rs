@@ -126,7 +126,10 @@ impl VectorFile {
             }
             if shape != Shape::None {
                 let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));
-                row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(geometry, x, y));
+                let ring = (shape == Shape::Polygon)
+                    .then(|| gdal_sys::OGR_G_CreateGeometry(OGRwkbGeometryType::wkbLinearRing));
+                row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(ring.unwrap_or(geometry), x, y));
+                ring.map(|ring| gdal_sys::OGR_G_AddGeometryDirectly(geometry, ring));
                 gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry);
             }
             let outcome = gdal_sys::OGR_L_CreateFeature(layer, feature);
@@ -157,6 +160,7 @@ fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
     match shape {
         Shape::Point => OGRwkbGeometryType::wkbPoint,
         Shape::Line => OGRwkbGeometryType::wkbLineString,
+        Shape::Polygon => OGRwkbGeometryType::wkbPolygon,
         Shape::None => OGRwkbGeometryType::wkbNone,
     }
 }

@@ -3,7 +3,7 @@
 use super::layers::Kind::{Real, Text, Whole};
 use super::layers::{Kind, Layer, Row, Schema, Shape, Value, geojson, path};
 use crate::error::Result;
-use crate::site::{SitedGuard, SitedLine, Siting, Watch};
+use crate::site::{Hop, SitedGuard, SitedLine, Siting, Watch};
 
 const WATCHED: &[(&str, Kind)] =
     &[("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line", Text), ("line_id", Whole)];
@@ -26,6 +26,13 @@ impl Layer {
                     ("distance", Real),
                     ("offset", Real),
                     ("at_risk", Real),
+                    ("cameras", Whole),
+                    ("azimuths", Text),
+                    ("gateway", Whole),
+                    ("uplink", Whole),
+                    ("relay", Whole),
+                    ("stranded", Whole),
+                    ("cuts_off", Whole),
                     ("line", Text),
                     ("line_id", Whole),
                 ],
@@ -49,6 +56,22 @@ impl Layer {
             },
             Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
             Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
+            Self::Cameras => &Schema {
+                name: "cameras",
+                shape: Shape::Polygon,
+                fields: &[("guard", Whole), ("azimuth", Real), ("fov", Real), ("range", Real), ("existing", Whole)],
+            },
+            Self::Hops => &Schema {
+                name: "hops",
+                shape: Shape::Line,
+                fields: &[
+                    ("guard", Whole),
+                    ("uplink", Whole),
+                    ("length", Real),
+                    ("least_clearance", Real),
+                    ("least_ratio", Real),
+                ],
+            },
             Self::Curve => &Schema {
                 name: "curve",
                 shape: Shape::None,
@@ -67,11 +90,15 @@ impl Layer {
             Self::Guards => siting.guards.iter().try_for_each(|guard| {
                 let numbers = [guard.x, guard.y, guard.elevation, guard.mast, guard.cost].map(real);
                 let flags = [guard.existing, guard.spare].map(|flag| whole(flag.into()));
+                let azimuths = Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string()));
                 let values = [
                     &[whole(guard.id)],
                     &numbers[..],
                     &flags,
                     &[real(guard.distance), real(guard.offset), real(guard.at_risk)],
+                    &[whole(guard.cameras.len()), text(&azimuths.join("; ")), whole(guard.gateway.into())],
+                    &[guard.uplink.map_or(real(f64::NAN), whole), whole(guard.relay.into())],
+                    &[whole(guard.stranded.into()), whole(guard.cuts_off)],
                 ]
                 .concat();
                 emit(siting.line(guard.line), vec![[guard.x, guard.y]], &values)
@@ -102,6 +129,21 @@ impl Layer {
                     emit(line, shape, &[whole(guard.id), real(watch.from), real(watch.to), text(&watch.side)])
                 })
             }
+            Self::Cameras => {
+                let mut all =
+                    siting.guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id, camera)));
+                all.try_for_each(|(guard, camera)| {
+                    let [azimuth, fov, range] =
+                        [camera.azimuth, siting.model.fov.unwrap_or(360.0), camera.range].map(real);
+                    let values = vec![whole(guard), azimuth, fov, range, whole(camera.existing.into())];
+                    visit(Row { shape: camera.outline.clone(), values })
+                })
+            }
+            Self::Hops => siting.hops.iter().try_for_each(|hop| {
+                let figures = [hop.length, hop.least_clearance, hop.least_ratio.unwrap_or(f64::NAN)].map(real);
+                let values = [whole(hop.from), whole(hop.to)].into_iter().chain(figures).collect();
+                visit(Row { shape: ends_of(siting, hop).into(), values })
+            }),
             Self::Curve => siting.curve.iter().try_for_each(|point| {
                 visit(Row {
                     shape: Vec::new(),
@@ -110,6 +152,10 @@ impl Layer {
             }),
         }
     }
+}
+
+pub(super) fn ends_of(siting: &Siting, hop: &Hop) -> [[f64; 2]; 2] {
+    [hop.from, hop.to].map(|id| [siting.guards[id - 1].x, siting.guards[id - 1].y])
 }
 
 /// From a guard to the middle of a stretch that it watches.

@@ -184,6 +184,10 @@ impl<'a> Writer<'a> {
         let Some(first) = siting.lines.first() else { fail!(Argument, "the siting has no line") };
         let mut layers = self.format.layers().to_vec();
         layers.extend((self.format == Format::GeoPackage && !siting.curve.is_empty()).then_some(Layer::Curve));
+        let equipment = [siting.model.fov.map(|_| Layer::Cameras), siting.model.link_range.map(|_| Layer::Hops)];
+        layers.extend(
+            equipment.into_iter().flatten().filter(|_| matches!(self.format, Format::GeoPackage | Format::Kml)),
+        );
         let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {

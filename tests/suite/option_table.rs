@@ -19,6 +19,7 @@ fn jobs(spec: &Spec) -> Vec<&'static str> {
 
 fn python_type(spec: &Spec) -> String {
     match spec.kind {
+        Kind::Number("DENSITY", _) => "float | str | None".into(),
         Kind::Number(..) => "float | None".into(),
         Kind::Whole(_) => "int | None".into(),
         Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | None"),
@@ -36,6 +37,7 @@ fn python_row(spec: &Spec) -> String {
     let (kind, words): (&str, &[&str]) = match &spec.kind {
         Kind::Number(_, Range::Any | Range::Coefficient) => ("number", &[]),
         Kind::Number("HEIGHT" | "LENGTH", _) => ("length", &[]),
+        Kind::Number("DENSITY", _) => ("words", &[]),
         Kind::Number(..) => ("amount", &[]),
         Kind::Whole(Range::Band) => ("band", &[]),
         Kind::Whole(_) => ("whole", &[]),

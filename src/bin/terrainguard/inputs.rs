@@ -17,10 +17,11 @@ pub fn paths<'a>(arguments: &'a ArgMatches, flag: &str) -> impl Iterator<Item = 
 /// Reads the sites and the zones into `options`, and returns the guards of a layout.
 pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<Site>> {
     let count = |flag: &str| paths(arguments, flag).count();
-    let roles = ["guards", "sites", "existing"];
+    let roles = ["guards", "sites", "existing", "gateway"];
     let sources: Vec<&Path> = roles.into_iter().flat_map(|role| paths(arguments, role)).collect();
     let mut lists = read_site_lists(&sources, options)?.into_iter();
-    let [guards, sites, existing] = roles.map(|role| Vec::from_iter(lists.by_ref().take(count(role)).flatten()));
+    let [guards, sites, existing, gateway] =
+        roles.map(|role| Vec::from_iter(lists.by_ref().take(count(role)).flatten()));
     let zones = |flag: &str| {
         paths(arguments, flag)
             .map(|source| Zone::read(source, options))
@@ -30,6 +31,7 @@ pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<S
     (options.forbid, options.ignore, options.allow) =
         (zones("forbid")?, zones("ignore")?, Some(zones("allow")?).filter(|_| count("allow") > 0));
     (options.sites, options.existing) = (Some(sites).filter(|_| count("sites") > 0), existing);
+    options.gateway = Some(gateway).filter(|_| count("gateway") > 0);
     Ok(guards)
 }
 

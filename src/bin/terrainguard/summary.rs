@@ -80,7 +80,13 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.0}", guard.offset.abs()),
             longest.map_or(String::new(), |watch| format!("line {}, {:.1} to {:.1}", watch.line, watch.from, watch.to)),
             format!("{:.0}", guard.at_risk),
-            note(guard.existing, guard.spare),
+            Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
+            guard.uplink.map_or(String::new(), |uplink| uplink.to_string()),
+            if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
+            [(guard.stranded, "stranded"), (guard.gateway, "gateway"), (guard.relay, "relay")]
+                .into_iter()
+                .find(|note| note.0)
+                .map_or(note(guard.existing, guard.spare), |note| note.1.into()),
         ]
     };
     let header = [
@@ -93,6 +99,9 @@ pub fn of_siting(siting: &Siting) -> String {
         "metres off",
         "no other guard sees",
         "metres blind if it fails",
+        "bearings",
+        "uplink",
+        "guards cut off if it fails",
         "note",
     ];
     let mut text = table(&header, siting.guards.iter().map(guard));
@@ -126,6 +135,13 @@ pub fn of_siting(siting: &Siting) -> String {
     text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
     if let Some(bound) = siting.covered_bound.filter(|_| siting.status != Status::Optimal) {
         text += &format!("no plan within the budget covers over {:.1}%\n", (bound * 1000.0).ceil() / 10.0);
+    }
+    let cameras: usize = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
+    if cameras > 0 {
+        text += &format!(
+            "{cameras} cameras{}\n",
+            if siting.bearings > 0 { ", each on a whole degree from true north" } else { "" }
+        );
     }
     let flags = Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare]));
     text + &verdict(&flags, siting.cost, siting.status, siting.lower_bound, siting.candidates) + "\n"

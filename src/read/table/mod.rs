@@ -159,6 +159,16 @@ impl Table {
         firsts
     }
 
+    /// The cells of a column that are not empty, each after its line.
+    pub fn texts(&self, column: usize) -> Result<Vec<(u32, String)>> {
+        let mut texts = Vec::new();
+        self.each_row(&mut |line, cells| {
+            texts.extend(cells.get(column).filter(|cell| !number::is_blank(cell)).map(|cell| (line, cell.to_string())));
+            Ok(())
+        })?;
+        Ok(texts)
+    }
+
     /// A warning if a title speaks of a unit, and none of the columns that were read has one.
     pub fn title_warning(&self, numbers: &Numbers) -> Option<String> {
         let unit = self.layout()?.unit_in_title.filter(|_| numbers.units.iter().all(Option::is_none))?;

@@ -6,6 +6,7 @@
 
 mod bridge;
 mod buildings;
+mod compass;
 mod facing;
 mod fan;
 mod fresnel;
@@ -24,6 +25,7 @@ mod track;
 mod triangle;
 
 pub(crate) use buildings::Buildings;
+pub(crate) use compass::Compass;
 pub(crate) use facing::Aspect;
 pub(crate) use fresnel::{Clearance, Gap, Radio, girth};
 pub(crate) use hop::Surveyor;

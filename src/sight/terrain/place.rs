@@ -123,6 +123,14 @@ pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+pub(super) fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+pub(super) fn unit(vector: Vector) -> Vector {
+    vector.map(|part| part / dot(vector, vector).sqrt())
+}
+
 /// `f64::floor` is a library call on the baseline x86-64.
 #[inline(always)]
 pub(super) fn floor(value: f64) -> i64 {

@@ -6,7 +6,7 @@
 //! A line or an eye that is on a wall counts as just outside it, as a fence round the building would be.
 
 use super::intervals::Intervals;
-use super::place::{MapPosition, Vector, dot, lerp};
+use super::place::{MapPosition, Vector, cross, dot, lerp, unit};
 use super::quadratic::Quadratic;
 use super::track::Leg;
 
@@ -245,12 +245,4 @@ fn winds_round(ring: &[Wall], [x, y]: Local) -> bool {
         }
     }
     turns != 0
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-fn unit(vector: Vector) -> Vector {
-    vector.map(|part| part / dot(vector, vector).sqrt())
 }

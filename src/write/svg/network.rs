@@ -6,7 +6,7 @@ use super::{BLIND, INK, MAX_SIGHT_LINES, VOID};
 use crate::error::Result;
 use crate::plan::Reason;
 use crate::site::{SitedGuard, SitedLine, Siting};
-use crate::write::siting_layers::sight_line;
+use crate::write::siting_layers::{ends_of, sight_line};
 
 /// Guards are numbered if there are no more than this.
 const MAX_NUMBERED: usize = 150;
@@ -81,6 +81,12 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64) -> Result<f64
     let eyes = Vec::from_iter(siting.guards.iter().map(|guard| panel.pixel([guard.x, guard.y])));
     let pixels = Vec::from_iter(drawn.iter().flat_map(|line| &line.track).chain(&eyes).copied());
     panel.draw_ground(canvas, &pixels, metres_per_pixel)?;
+    for guard in &siting.guards {
+        let style = format!("fill=\"{0}\" fill-opacity=\"0.13\" stroke=\"{0}\" stroke-width=\"0.5\"", colour_of(guard));
+        canvas.path(&style, guard.cameras.iter().map(|camera| camera.outline.iter().map(|&at| panel.pixel(at))));
+    }
+    let hops = siting.hops.iter().map(|hop| ends_of(siting, hop).map(|at| panel.pixel(at)));
+    canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"1.2\""), hops);
     // Each guard's sight line runs to what only it watches.
     for colour in COLOURS {
         let own = siting.guards.iter().take(MAX_SIGHT_LINES).filter(|guard| colour_of(guard) == colour);

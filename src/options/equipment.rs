@@ -1,0 +1,56 @@
+//! What the options for cameras and radio need of each other.
+
+use super::Options;
+use super::table::OPTIONS;
+use crate::error::{Number, Result, fail};
+
+/// Pixels for each metre, as IEC 62676-4 has them.
+pub(super) const DENSITIES: [(&str, f64); 5] =
+    [("detect", 25.0), ("observe", 62.5), ("recognise", 125.0), ("recognize", 125.0), ("identify", 250.0)];
+
+/// How far away a picture still has the `density`.
+pub(super) fn picture_range(options: &Options) -> Option<f64> {
+    Some(options.pixels? / (2.0 * options.density? * (options.fov? / 2.0).to_radians().tan()))
+        .filter(|range| *range > 0.0)
+}
+
+/// Refuses an option that lacks another which it depends on, or that is set beside one which it does not work with.
+pub(super) fn validate(options: &Options) -> Result<()> {
+    let is_set = |name: &str| OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options));
+    let needs = [
+        ("camera-cost", "fov"),
+        ("pixels", "fov"),
+        ("density", "fov"),
+        ("pixels", "density"),
+        ("density", "pixels"),
+        ("gateway", "link-range"),
+        ("frequency", "link-range"),
+        ("fresnel", "link-range"),
+        ("link-refraction", "link-range"),
+    ];
+    if let Some((name, other)) = needs.into_iter().find(|&(name, other)| is_set(name) && !is_set(other)) {
+        fail!(Argument, "{name} makes no sense without {other}");
+    }
+    let money = ["budget", "share", "curve"].into_iter().find(|name| is_set(name));
+    let money = money.or((options.viewers_needed() > 1).then_some("redundancy"));
+    if let Some((name, other)) = ["fov", "link-range"].into_iter().find(|name| is_set(name)).zip(money) {
+        fail!(
+            Argument,
+            "{name} cannot be combined with {other}; a plan with cameras or hops is always for all that can be seen, once"
+        );
+    }
+    if let Some(fov) = options.fov.filter(|&fov| fov < 1.0) {
+        fail!(Argument, "fov is {}; it must be at least 1 degree, as bearings are whole degrees", Number(fov));
+    }
+    if let Some(fov) = options.fov.filter(|&fov| fov >= 180.0 && options.pixels.is_some()) {
+        fail!(Argument, "pixels and density give no range for a fov of {}; it must be under 180", Number(fov));
+    }
+    if let Some(range) = picture_range(options).filter(|&range| range < options.min_range) {
+        fail!(
+            Argument,
+            "min-range {} is more than the {range:.1} m that pixels and density give",
+            Number(options.min_range)
+        );
+    }
+    Ok(())
+}
