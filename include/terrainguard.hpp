@@ -395,6 +395,17 @@ struct SitedGuard {
     double distance, offset;
     /// The metres of line that its failure would blind.
     double at_risk;
+    /// With "fov": its cameras' bearings, clockwise from true north.
+    std::vector<double> azimuths;
+    /// With "link-range". `cuts_off` is how many other guards its failure would leave unconnected.
+    bool gateway, relay, stranded;
+    size_t cuts_off;
+};
+
+/// The guards are counted from 0. The ratio is NaN with no frequency.
+struct Hop {
+    size_t guard, uplink;
+    double length, least_clearance, least_ratio;
 };
 
 struct SitedLine {
@@ -449,11 +460,32 @@ public:
                                            existing.data(), spare.data(), n, &n));
         detail::check(tguard_siting_offsets(get(), line.data(), distance.data(), offset.data(), n, &n));
         detail::check(tguard_siting_risks(get(), at_risk.data(), n, &n));
+        std::vector<int> gateway(n), relay(n), stranded(n);
+        std::vector<size_t> cuts_off(n);
+        detail::check(tguard_siting_radios(get(), gateway.data(), relay.data(), stranded.data(), cuts_off.data(), n, &n));
         std::vector<SitedGuard> all;
         for (size_t i = 0; i < n; ++i) {
             all.push_back({x[i], y[i], elevation[i], mast[i], cost[i], existing[i] != 0, spare[i] != 0, line[i],
-                           distance[i], offset[i], at_risk[i]});
+                           distance[i], offset[i], at_risk[i], {}, gateway[i] != 0, relay[i] != 0, stranded[i] != 0,
+                           cuts_off[i]});
         }
+        detail::check(tguard_siting_cameras(get(), nullptr, nullptr, 0, &n));
+        std::vector<size_t> carrier(n);
+        detail::Numbers azimuth(n);
+        detail::check(tguard_siting_cameras(get(), carrier.data(), azimuth.data(), n, &n));
+        for (size_t i = 0; i < n; ++i) all[carrier[i]].azimuths.push_back(azimuth[i]);
+        return all;
+    }
+
+    std::vector<Hop> hops() const {
+        size_t n = 0;
+        detail::check(tguard_siting_hops(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> guard(n), uplink(n);
+        detail::Numbers length(n), clearance(n), ratio(n);
+        detail::check(
+            tguard_siting_hops(get(), guard.data(), uplink.data(), length.data(), clearance.data(), ratio.data(), n, &n));
+        std::vector<Hop> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({guard[i], uplink[i], length[i], clearance[i], ratio[i]});
         return all;
     }
 

@@ -37,6 +37,12 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         c"share",
         c"curve",
         c"redundancy",
+        c"fov",
+        c"fov",
+        c"camera-cost",
+        c"link-range",
+        c"link-range",
+        c"frequency",
     ];
     let (mut options, mut made, mut calls) = (null_mut(), null_mut(), 0_u32);
     let mut part = || Vec::from_iter((0..3).map(|_| format!("{} {}", dice.number(), dice.number()))).join(", ");
@@ -70,7 +76,7 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             )),
             1 | 2 => succeeded(tguard_options_add_points(
                 options,
-                dice.constant(3),
+                dice.constant(4),
                 x.as_ptr(),
                 y.as_ptr(),
                 mast.as_ptr(),

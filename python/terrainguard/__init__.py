@@ -23,15 +23,17 @@ from ._api import (
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
-from ._siting import CurvePoint, Seen, SitedGuard, SitedLine, Siting, Watch
+from ._siting import Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, Watch
 
 __all__ = [
     "Blind",
+    "Camera",
     "Cancelled",
     "CurvePoint",
     "Error",
     "FileError",
     "Guard",
+    "Hop",
     "InputError",
     "InputWarning",
     "LibraryError",

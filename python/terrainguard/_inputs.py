@@ -154,7 +154,7 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
         call("options_add_stretch", options, kind, ends._as_parameter_[0], ends._as_parameter_[1])
 
 
-_ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout"}
+_ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout", "gateway": "gateway"}
 _ZONES = ("forbid", "ignore", "allow")
 
 

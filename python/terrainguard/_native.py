@@ -32,11 +32,11 @@ ENUMS = {
         "internal",
     ),
     "sides": ("both", "forward", "backward", "any"),
-    "role": ("existing", "candidate", "layout"),
+    "role": ("existing", "candidate", "layout", "gateway"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
     "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml"),
-    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve"),
+    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops"),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 

@@ -16,7 +16,7 @@ from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "hops"]
+LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops"]
 
 
 def _collection(features: list[Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ class Blind:
     start: float
     end: float
     side: Side
-    reason: Literal["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy"]
+    reason: Literal["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected"]
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,25 @@ class Watch:
 
 
 @dataclass(frozen=True)
+class Camera:
+    """One camera. `azimuth` is in degrees clockwise from true north."""
+
+    azimuth: float
+    existing: bool
+
+
+@dataclass(frozen=True)
+class Hop:
+    """The radio hop from the guard of one id to its uplink. With no frequency there is no `least_ratio`."""
+
+    guard: int
+    uplink: int
+    length: float
+    least_clearance: float
+    least_ratio: float | None
+
+
+@dataclass(frozen=True)
 class SitedGuard:
     """One guard. `x` and `y` are in the lines' CRS; `line`, `distance` and `offset` place it by its nearest line."""
 
@@ -38,13 +57,21 @@ class SitedGuard:
     offset: float
     # The metres of line that its failure would blind.
     at_risk: float
+    cameras: list[Camera]
+    gateway: bool
+    uplink: int | None
+    relay: bool
+    stranded: bool
+    # How many other guards its failure would leave unconnected.
+    cuts_off: int
     alone: list[Watch] = field(repr=False)
     watches: list[Watch] = field(repr=False)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         scalars = {name: value for name, value in vars(self).items() if not isinstance(value, list)}
-        return _point_feature(self.x, self.y, scalars)
+        azimuths = "; ".join(str(camera.azimuth) for camera in self.cameras)
+        return _point_feature(self.x, self.y, {**scalars, "azimuths": azimuths})
 
 
 @dataclass(frozen=True)
@@ -93,8 +120,11 @@ class Siting(Drawn):
     curve: list[CurvePoint] = field(repr=False)
     length: float
     candidates: int
+    # Among how many bearings each camera's was chosen.
+    bearings: int
     crs: str | None = field(repr=False)
     guards: list[SitedGuard] = field(repr=False)
+    hops: list[Hop] = field(repr=False)
     lines: list[SitedLine] = field(repr=False)
     warnings: list[str]
     skipped: list[Skipped] = field(repr=False)
@@ -110,19 +140,24 @@ def read_siting(handle: Handle, options: Handle) -> Siting:
     def guard(fields: dict[str, Any]) -> SitedGuard:
         for name in ("alone", "watches"):
             fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
+        fields["cameras"] = [Camera(camera["azimuth"], camera["existing"]) for camera in fields["cameras"]]
         return SitedGuard(**{name: fields[name] for name in SitedGuard.__dataclass_fields__})
 
     def line(fields: dict[str, Any]) -> SitedLine:
         blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
         return SitedLine(fields["id"], fields["name"], fields["length"], fields["covered"], blind)
 
-    totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "crs")
+    totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "bearings", "crs")
     return Siting(
         **{name: record[name] for name in totals},
         covered_bound=record.get("covered_bound"),
         seen=Seen(**record["seen"]),
         curve=[CurvePoint(**point) for point in record.get("curve", [])],
         guards=[guard(fields) for fields in record["guards"]],
+        hops=[
+            Hop(hop["from"], hop["to"], hop["length"], hop["least_clearance"], hop["least_ratio"])
+            for hop in record["hops"]
+        ],
         lines=[line(fields) for fields in record["lines"]],
         warnings=[reworded(warning) for warning in record["warnings"]],
         skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],

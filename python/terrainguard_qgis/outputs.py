@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFeatureSink,
     QgsField,
     QgsFields,
+    QgsFillSymbol,
     QgsGeometry,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -28,13 +29,14 @@ from qgis.core import (
 from qgis.PyQt import QtCore
 
 from .bundled import terrainguard
-from .parameters import LINES, POINTS, TABLE
+from .parameters import LINES, POINTS, POLYGONS, TABLE
 
 # A report has a plot for this many lines.
 MAX_PLOTS = 20
 
-TEXT_FIELDS = ("line", "looks", "side", "reason")
-WHOLE_FIELDS = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
+TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths")
+WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
+WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off")
 
 
 def _field(name: str) -> Any:
@@ -61,6 +63,7 @@ def _path(points: Any) -> list[Any]:
 
 POINT = Shape(POINTS, QgsWkbTypes.Type.Point, QgsMarkerSymbol, lambda at: QgsGeometry.fromPointXY(QgsPointXY(*at)))
 LINE = Shape(LINES, QgsWkbTypes.Type.LineString, QgsLineSymbol, lambda at: QgsGeometry.fromPolylineXY(_path(at)))
+AREA = Shape(POLYGONS, QgsWkbTypes.Type.Polygon, QgsFillSymbol, lambda at: QgsGeometry.fromPolygonXY([_path(at[0])]))
 NO_SHAPE = Shape(TABLE, QgsWkbTypes.Type.NoGeometry, None, lambda _: QgsGeometry())
 
 
@@ -74,6 +77,8 @@ class Output:
     classes: tuple[str, dict[str, dict[str, str]]]
     optional: bool = True
     by_default: bool = True
+    # A parameter without which it is not made.
+    needs: str | None = None
 
     @property
     def layer(self) -> str:
@@ -89,6 +94,8 @@ class Output:
         self, algorithm: Any, parameters: dict[str, Any], context: Any, crs: str | None, records: Iterable[Any]
     ) -> dict[str, str]:
         """Fills the layer, if it is wanted, with GeoJSON features. It returns the algorithm's result for it."""
+        if self.needs and not parameters.get(self.needs):
+            return {}
         fields = QgsFields()
         for name in self.fields:
             fields.append(_field(name))
@@ -172,10 +179,17 @@ GUARDS = Output(
 
 SITED_GUARDS = replace(
     GUARDS,
-    fields=(*"id x y elevation mast cost existing spare distance offset at_risk line line_id".split(),),
+    fields=(
+        *"id x y elevation mast cost existing spare distance offset at_risk".split(),
+        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id".split(),
+    ),
     classes=(
-        "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'guard' END",
+        "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "
+        "WHEN spare = 1 THEN 'spare' WHEN relay = 1 THEN 'relay' ELSE 'guard' END",
         {
+            "gateway": _marker("#22282e", "star", "4.6"),
+            "relay": _marker("#e69f00", "triangle", "3.4"),
+            "stranded": _marker("#d7191c"),
             "guard": _marker("#0b5cad", size="3.4"),
             "existing": _marker("#5f6770", "square"),
             "spare": _marker("#ffffff"),
@@ -215,6 +229,24 @@ SIGHT_LINES = Output(
     _WATCHED,
     ("'sight line'", {"sight line": _stroke("#e69f00", "0.2")}),
     by_default=False,
+)
+
+CAMERAS = Output(
+    "CAMERAS",
+    "Cameras, with a field of view",
+    AREA,
+    ("guard", "azimuth", "fov", "range", "existing"),
+    ("'camera'", {"camera": {"color": "11,92,173,35", "outline_color": "#0b5cad", "outline_width": "0.15"}}),
+    needs="FOV",
+)
+
+HOPS = Output(
+    "HOPS",
+    "Hops, with a longest hop",
+    LINE,
+    ("guard", "uplink", "length", "least_clearance", "least_ratio"),
+    ("'hop'", {"hop": _stroke("#22282e", "0.4")}),
+    needs="LINK_RANGE",
 )
 
 CURVE = Output("CURVE_TABLE", "Curve", NO_SHAPE, ("cost", "covered", "covered_bound"), ("", {}), by_default=False)

@@ -85,6 +85,16 @@ int main(int, char** argv) {
     EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
     EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
     EXPECT(partial.blind().at(0).reason == TGUARD_REASON_BUDGET && std::isnan(siting.summary().covered_bound));
+    // The site at (40, -10) has all of its road in two pictures, and is two hops from the gateway.
+    Options equipped = Options().mast(5).range(40).set("sides", "any").set("fov", "90").set("link-range", "30");
+    equipped.add_points(TGUARD_ROLE_GATEWAY, {40}, {-70}).add_points(TGUARD_ROLE_CANDIDATE, {40, 40}, {-10, -40});
+    Siting linked(plain, "LINESTRING (0 -10, 80 -10)", equipped);
+    EXPECT(linked.summary().cost == 2 && linked.hops().size() == 2 && linked.hops()[0].length == 30);
+    for (const SitedGuard& guard : linked.guards()) {
+        EXPECT(guard.gateway == (guard.y == -70) && guard.cuts_off == size_t(-guard.y / 30) && !guard.stranded);
+        EXPECT(guard.relay == (guard.y == -40) && guard.azimuths.size() == (guard.y == -10 ? 2 : 0));
+    }
+    EXPECT(linked.geojson(TGUARD_LAYER_CAMERAS).find("Polygon") != std::string::npos);
     // Over the hill of 12 m at 50 m, from a mast of 10 m, the sight line reaches 13.2 m at 80 m.
     Link link(Profile(x, z), Options().mast(10).set("curvature", "off"));
     EXPECT(!link.summary().in_sight && link.summary().at == 50 && std::abs(link.summary().far_mast_needed - 13.2) < 1e-6);
