@@ -273,3 +273,19 @@ def test_a_budget_a_catalogue_and_the_curve():
     assert {blind.reason for blind in siting.lines[0].blind} == {"budget"}
     assert [guard.at_risk for guard in siting.guards] == pytest.approx([40, 40], abs=0.01)
     assert len(pickle.loads(pickle.dumps(siting)).layer("curve")["features"]) == 3
+
+
+def test_links_and_a_siting_that_comes_back_with_its_cameras(tmp_path):
+    hop = terrainguard.link(profile=([0, 400], [7, 7]), mast=4, frequency=299.792458, curvature=False)
+    assert (hop.in_sight, hop.clear, hop.far_mast_needed) == (True, False, pytest.approx(9))
+    assert pickle.loads(pickle.dumps(hop)).to_svg() == hop.to_svg()
+
+    level = terrainguard.Raster([[0] * 101] * 3, (-5, 10, 0, 5, 0, -10))
+    road, model = [(0, -10), (960, -10)], {"mast": 5, "range": 250, "sides": "any", "fov": 60, "link_range": 300}
+    with pytest.warns(terrainguard.InputWarning):
+        siting = terrainguard.site(level, road, **model, gateway=[(480, 0)], site_spacing=20)
+        listed = [{"x": g.x, "y": g.y, "azimuths": [camera.azimuth for camera in g.cameras]} for g in siting.guards]
+        for layout in (siting, siting.guards, listed):
+            assert terrainguard.assess(level, road, guards=layout, **model).covered == 1
+        terrainguard.link_all(level, siting.layer("hops"), mast=5).save(tmp_path / "links.csv")
+    assert siting.cost == 2 and len((tmp_path / "links.csv").read_text().splitlines()) == 3

@@ -163,3 +163,23 @@ def test_a_budget_and_its_curve(qgis, tmp_path):
     assert list(geopandas.read_file(tmp_path / "guards.gpkg")["mast"]) == [guard.mast for guard in expected.guards]
     curve = geopandas.read_file(tmp_path / "curve.gpkg")
     assert len(curve) > 10 and list(curve["covered"]) == pytest.approx([point.covered for point in expected.curve])
+
+
+def test_cameras_hops_and_links(qgis, tmp_path):
+    model = {**MODEL, "sides": "any", "corridor": 300, "fov": 90, "pixels": 4000, "density": "2.5", "link_range": 4000}
+    expected = terrainguard.site(DEM, ROUTE, **model, frequency=5800)
+    qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
+    flags = [f"--{name.upper()}={value}" for name, value in {**model, "sides": 3, "frequency": 5800}.items()]
+    outputs = [f"--{name.upper()}={name}.gpkg" for name in ("guards", "cameras", "hops")]
+    qgis(PROCESS, "run", "terrainguard:site", *INPUTS, *flags, *outputs)
+    cameras, hops = (geopandas.read_file(tmp_path / f"{name}.gpkg") for name in ("cameras", "hops"))
+    assert list(cameras["azimuth"]) == [camera.azimuth for guard in expected.guards for camera in guard.cameras]
+    # A quarter of a disc of 800 m.
+    assert list(cameras.to_crs(32616).area) == pytest.approx([502_655] * len(cameras), rel=0.01)
+    assert list(zip(hops["guard"], hops["uplink"])) == [(hop.guard, hop.uplink) for hop in expected.hops]
+
+    again = [f"--DEM={DEM}", "--LINES=hops.gpkg", "--MAST=10", "--FREQUENCY=5800"]
+    qgis(PROCESS, "run", "terrainguard:link", *again, "--OUTPUT=links.gpkg", "--PLOT=links.svg")
+    links = geopandas.read_file(tmp_path / "links.gpkg")
+    assert links["clear"].all() and list(links["ratio"]) == pytest.approx(list(hops["least_ratio"]), abs=1e-4)
+    assert "worst place" in (tmp_path / "links.svg").read_text()

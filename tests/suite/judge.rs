@@ -274,6 +274,38 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// In degrees, clockwise from north.
+    pub fn bearing(&self, a: Point, b: Point) -> f64 {
+        match self.world.in_degrees {
+            true => InverseGeodesic::<(f64, f64, f64)>::inverse(&self.earth, a[1], a[0], b[1], b[0]).0,
+            false => (b[0] - a[0]).atan2(b[1] - a[1]).to_degrees(),
+        }
+    }
+
+    /// How many degrees inside a camera's picture a point is.
+    pub fn framing(&self, eye: Point, azimuth: f64, at: Point) -> f64 {
+        self.options.fov.unwrap() / 2.0 - ((self.bearing(eye, at) - azimuth + 540.0).rem_euclid(360.0) - 180.0).abs()
+    }
+
+    /// A hop's length, its least clearance, and the least by which it clears its share of the Fresnel zone; from
+    /// points that are `step` apart.
+    pub fn hop(&self, (a, mast): (Point, f64), (b, far_mast): (Point, f64), step: f64) -> [f64; 3] {
+        let (length, mut least) = (self.between(a, b, 0.0).0, [f64::INFINITY; 2]);
+        let (start, end) = (self.world.ground.height(a) + mast, self.world.ground.height(b) + far_mast);
+        let count = (length / step).ceil().max(1.0);
+        for share in (0..=count as usize).map(|point| point as f64 / count) {
+            let (at, near, far) = (self.between(a, b, share).1, share * length, (1.0 - share) * length);
+            let bulge = if self.world.in_degrees { near * far / (2.0 * 6_371_008.8 * 4.0 / 3.0) } else { 0.0 };
+            let under = self.world.houses.iter().zip(&self.roofs).filter(|(house, _)| house.holds(at));
+            let clearance =
+                start + share * (end - start) - bulge - under.fold(self.top(at), |top, (_, roof)| top.max(roof.0));
+            let radius =
+                self.options.frequency.map_or(0.0, |mhz| (299.792_458 / mhz * near * far / length.max(1e-9)).sqrt());
+            least = [least[0].min(clearance), least[1].min(clearance - self.options.fresnel.unwrap_or(0.6) * radius)];
+        }
+        [length, least[0], least[1]]
+    }
+
     /// Whether a guard at one distance along the line is on that side of another.
     pub fn faces(&self, guard: f64, point: f64, side: Side) -> bool {
         let is_ring = self.line.first() == self.line.last();
@@ -290,10 +322,7 @@ impl<'a> Judge<'a> {
     /// sight line and the way of travel.
     pub fn watch_from(&self, eye: Point, mast: f64, point: f64, side: Side) -> Verdict {
         let (at, widest) = (self.point_at(point), self.options.aspect.unwrap_or(90.0));
-        let bearing = |a: Point, b: Point| match self.world.in_degrees {
-            true => InverseGeodesic::<(f64, f64, f64)>::inverse(&self.earth, a[1], a[0], b[1], b[0]).0,
-            false => (b[0] - a[0]).atan2(b[1] - a[1]).to_degrees(),
-        };
+        let bearing = |a: Point, b: Point| self.bearing(a, b);
         let roughly = ((eye[0] - at[0]) * self.scale[0]).hypot((eye[1] - at[1]) * self.scale[1]);
         if roughly > 1.02 * self.options.range.unwrap_or(1e12) {
             return Verdict::Hidden;

@@ -1,11 +1,14 @@
 //! Tests through the public API, the C ABI and the command. One program, so that it links once.
 
+mod equipment;
+mod equipment_judged;
 mod every_point;
 mod fuzzed;
 mod general;
 mod grids;
 mod judge;
 mod layers;
+mod links;
 mod money;
 mod money_judged;
 mod option_table;

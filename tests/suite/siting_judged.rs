@@ -14,7 +14,7 @@ pub fn network(raster: &Raster, lines: &[Vec<Point>]) -> Network {
 /// Each point is either blind or truly seen by a guard that claims it, and none of `eyes` clearly sees one that is
 /// blind. With `every_claim`, each guard truly sees all that it claims. It returns how many points were watched.
 #[track_caller]
-fn confirm(
+pub fn confirm(
     world: &World,
     lines: &[Vec<Point>],
     options: &Options,

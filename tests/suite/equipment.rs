@@ -1,0 +1,189 @@
+//! Cameras and radio, on cases that are worked out on paper.
+
+use terrainguard::{Network, Options, Reason, Site, Siting, Status};
+
+use crate::support::*;
+
+/// A straight road of 960 m, from west to east on level ground. A wall may stand across it at 500 m.
+fn road(wall: f64) -> Network {
+    let raster = grid([101, 3], 10.0, |column, _| if column == 50 { wall } else { 0.0 });
+    Network::from_lines(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
+}
+
+fn model(settings: &str) -> Options {
+    options(&format!("mast=5 sides=any {settings}"))
+}
+
+fn at(distances: &[f64]) -> Vec<Site> {
+    distances.iter().map(|&x| Site::at_point(x, -10.0, None).unwrap()).collect()
+}
+
+fn totals(siting: &Siting) -> (usize, usize, f64) {
+    assert!(siting.status != Status::Feasible || !cfg!(feature = "highs"), "{} {}", siting.cost, siting.lower_bound);
+    (siting.guards.len(), siting.guards.iter().map(|guard| guard.cameras.len()).sum(), siting.cost)
+}
+
+fn reasons(siting: &Siting) -> Vec<(i64, i64, Reason)> {
+    siting.lines[0]
+        .blind
+        .iter()
+        .map(|blind| (blind.from.round() as i64, blind.to.round() as i64, blind.reason))
+        .collect()
+}
+
+#[test]
+fn a_level_road_takes_five_masts_and_ten_cameras() {
+    let site = |settings: &str| road(0.0).site(&model(settings), None).unwrap();
+    let siting = site("range=100 fov=60 camera-cost=0.25");
+    assert_eq!((totals(&siting), siting.covered, siting.bearings), ((5, 10, 7.5), 1.0, 360));
+    for guard in &siting.guards {
+        assert_close(&[guard.cameras[0].azimuth, guard.cameras[1].azimuth], &[90.0, 270.0], 1.0);
+    }
+    assert_eq!(totals(&site("range=100 fov=60 site-spacing=10")), (5, 10, 5.0));
+    assert_eq!(totals(&site("range=100 fov=180 camera-cost=0.25 site-spacing=10")), (5, 5, 6.25));
+    // At 90°, 12,500 pixels are spread over twice the distance, so there are 62.5 to the metre at 100 m.
+    assert_eq!(totals(&site("fov=90 pixels=12500 density=observe site-spacing=10")), (5, 10, 5.0));
+    assert_eq!(totals(&site("fov=90 pixels=12500 density=62.5 range=60 site-spacing=10")), (8, 16, 8.0));
+    assert_eq!(totals(&site("fov=10 range=100 sides=forward aspect=20 site-spacing=10")), (10, 10, 10.0));
+}
+
+#[test]
+fn dear_cameras_go_where_one_sees_it_all() {
+    let mut options = model("fov=60 camera-cost=3");
+    options.sites = Some(vec![at(&[500.0]).remove(0), at(&[0.0]).remove(0).with_cost(2.0).unwrap()]);
+    assert_eq!(totals(&road(0.0).site(&options, None).unwrap()), (1, 1, 5.0));
+    options.camera_cost = Some(0.5);
+    assert_eq!(totals(&road(0.0).site(&options, None).unwrap()), (1, 2, 2.0));
+    // An existing mast keeps its camera, and takes the one that it lacks.
+    options.existing = vec![at(&[300.0]).remove(0).with_cameras(&[-90.0]).unwrap()];
+    let siting = road(0.0).site(&options, None).unwrap();
+    assert_eq!(totals(&siting), (1, 2, 0.5));
+    assert_eq!(Vec::from_iter(siting.guards[0].cameras.iter().map(|camera| camera.existing)), [false, true]);
+}
+
+#[test]
+fn assess_sees_only_what_is_in_the_pictures() {
+    // From 10 m north of the road, the bearings from 135° to 225° take in 20 m of it.
+    let beside = |azimuth: f64| Site::at_point(100.0, 0.0, None).unwrap().with_cameras(&[azimuth]).unwrap();
+    let assess = |guards: &[Site], settings: &str| road(0.0).assess(guards, &model(settings), None);
+    let unwatched = |from, to| (from, to, Reason::Unwatched);
+    assert_eq!(reasons(&assess(&[beside(180.0)], "fov=90").unwrap()), [unwatched(0, 90), unwatched(110, 960)]);
+    assert_eq!(reasons(&assess(&[beside(0.0)], "fov=270").unwrap()), [unwatched(90, 110)]);
+    let both = assess(&[beside(180.0), beside(90.0)], "fov=90 camera-cost=2").unwrap();
+    assert_eq!((totals(&both), reasons(&both)), ((1, 2, 5.0), vec![unwatched(0, 90)]));
+    assert_warns(&assess(&[beside(0.0)], "").unwrap().warnings, "each is taken to see all round");
+    assert_fails(assess(&at(&[5.0]), "fov=90"), "no guard has a bearing");
+}
+
+#[test]
+fn relays_join_the_guards_and_what_none_can_reach_is_blind_for_that() {
+    // Two guards see it all from 240 and 720, and hops of 160 m need two relays between them.
+    let mut options = model("range=240 link-range=160 frequency=5000 site-spacing=40");
+    let siting = road(0.0).site(&options, None).unwrap();
+    assert_eq!((totals(&siting), siting.hops.len()), ((4, 0, 4.0), 3));
+    assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.relay)), [false, true, true, false]);
+    assert!(siting.hops.iter().all(|hop| hop.length == 160.0 && hop.least_clearance == 5.0));
+    // The gateway sees up to 240, and the last guard must stand at 720 or beyond: five hops.
+    options.gateway = Some(at(&[0.0]));
+    let siting = road(0.0).site(&options, None).unwrap();
+    assert_eq!(totals(&siting), (6, 0, 5.0));
+    assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.uplink.unwrap_or(0))), [0, 1, 2, 3, 4, 5]);
+    assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.cuts_off)), [5, 4, 3, 2, 1, 0]);
+
+    (options.existing, options.target) = (at(&[900.0]), 1.0);
+    let walled = road(50.0).site(&options, None).unwrap();
+    assert!(matches!(reasons(&walled).last(), Some((500..=520, 960, Reason::Unconnected))), "{:?}", reasons(&walled));
+    assert!(walled.guards.last().unwrap().stranded && walled.guards.last().unwrap().watches.is_empty());
+    assert_warns(&walled.warnings, "1 guard(s) cannot be connected");
+}
+
+#[test]
+fn assess_finds_the_stranded_and_keeps_the_relays() {
+    let mut options = model("range=200 link-range=200 frequency=5000");
+    options.gateway = Some(at(&[0.0]));
+    let siting = road(0.0).assess(&at(&[150.0, 300.0, 160.0, 450.0, 900.0]), &options, None).unwrap();
+    let flags = |flag: fn(&terrainguard::SitedGuard) -> bool| {
+        Vec::from_iter(siting.guards.iter().filter(|guard| flag(guard)).map(|guard| guard.x))
+    };
+    assert_eq!((flags(|guard| guard.stranded), flags(|guard| guard.spare)), (vec![900.0], vec![160.0, 900.0]));
+    assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.cuts_off)), [0, 1, 0, 0, 0, 4]);
+    assert_eq!(reasons(&siting), [(650, 700, Reason::Unwatched), (700, 960, Reason::Unconnected)]);
+}
+
+#[test]
+fn what_does_not_combine_is_refused_by_name() {
+    for (settings, words) in [
+        ("fov=60 budget=3", "fov cannot be combined with budget"),
+        ("link-range=60 redundancy=2", "link-range cannot be combined with redundancy"),
+        ("camera-cost=1", "camera-cost makes no sense without fov"),
+        ("fov=60 pixels=1000", "pixels makes no sense without density"),
+        ("fov=200 pixels=1000 density=detect", "must be under 180"),
+        ("frequency=900", "frequency makes no sense without link-range"),
+        ("fov=0.5", "at least 1 degree"),
+        ("far-mast=5", "far-mast makes no sense for `site`"),
+    ] {
+        assert_fails(road(0.0).site(&model(settings), None), words);
+    }
+    let mut options = model("link-range=100");
+    options.gateway = Some(at(&[-500.0]));
+    assert_fails(road(0.0).site(&options, None), "no gateway that has ground");
+    assert_fails(options.set("density", "sharp"), "detect, observe, recognise or identify");
+}
+
+#[cfg(all(feature = "cli", feature = "gdal"))]
+#[test]
+fn bearings_are_from_true_north_and_a_saved_siting_comes_back_with_its_equipment() {
+    use serde_json::Value;
+
+    let folder = Folder::with_ridge();
+    let run = |arguments: &str| {
+        serde_json::from_str::<Value>(&folder.run(&format!("terrainguard {arguments} --json"))).unwrap()["siting"]
+            .take()
+    };
+    // In polar stereographic coordinates, true north from here is 5.72° west of the grid's south.
+    let polar = format!("{} --sides any --target 1 --mast 30", RIDGE.replace("32632", "3413"));
+    let siting = run(&format!("site {polar} --fov 2 --sites 'POINT (500000 5000000)'"));
+    assert_eq!(each(&siting["guards"][0]["cameras"], "azimuth"), [264.0]);
+
+    let job = format!(
+        "{RIDGE} --sides any --target 1 --range 600 --fov 45 --camera-cost 0.5 --link-range 700 --frequency 2400"
+    );
+    let endings = ["gpkg", "geojson", "shp", "kml", "csv", "json"];
+    let outputs = endings.map(|ending| format!("-o s.{ending}")).join(" ");
+    let sited = run(&format!(
+        "site {job} --mast 12 --site-spacing 100 --gateway 'POINT (500000 5000100)' {outputs} --plot s.svg"
+    ));
+    for ending in endings {
+        let again = run(&format!("assess {job} --guards s.{ending}"));
+        for key in ["count", "cost", "covered"] {
+            assert_eq!(again[key], sited[key], "{ending}: {key}");
+        }
+        assert_eq!(
+            (each(&again["hops"], "to"), &again["warnings"]),
+            (each(&sited["hops"], "to"), &Value::Array(Vec::new()))
+        );
+        assert_eq!(
+            run(&format!("site {job} --mast 12 --site-spacing 100 --existing s.{ending}"))["cost"],
+            0.0,
+            "{ending}"
+        );
+    }
+    let layers = folder.run("ogrinfo -q s.gpkg");
+    assert!(layers.contains("cameras (Polygon)") && layers.contains("hops (Line String)"), "{layers}");
+
+    folder.write("cameras.csv", "x,y,Bearing (deg)\n501000,5000000,90°\n501000,5000000,\"270; 10\"\n");
+    assert_eq!(
+        each(&run(&format!("assess {RIDGE} --fov 45 --guards cameras.csv"))["guards"][0]["cameras"], "azimuth"),
+        [10.0, 90.0, 270.0]
+    );
+    folder.write("vague.csv", "x,y,azimuth\n501000,5000000,\"45,5\"\n");
+    folder.says(
+        &format!("assess {RIDGE} --fov 45 --guards vague.csv"),
+        1,
+        "vague.csv line 2: the azimuth '45,5' could be",
+    );
+    assert_eq!(
+        run(&format!("assess {RIDGE} --fov 45 --guards vague.csv --decimal comma"))["guards"][0]["cameras"][0]["azimuth"],
+        45.5
+    );
+}

@@ -1,0 +1,151 @@
+//! Single hops: on paper, against ITU-R's paths, and against the [judge](crate::judge).
+
+use fastrand::Rng;
+use terrainguard::{Link, Options, Profile, Raster, link};
+
+use crate::every_point::{add_canopy, add_surface, rounds};
+use crate::judge::{Judge, World};
+use crate::siting_judged::bare;
+use crate::support::*;
+
+/// At this frequency a wave is 1 m long.
+const METRE_WAVE: &str = "frequency=299.792458";
+
+#[test]
+fn over_level_ground_the_middle_is_the_worst_place_though_no_sample_is_there() {
+    let level = Profile::new(vec![0.0, 400.0], vec![7.0, 7.0]).unwrap();
+    let of = |settings: &str| link(&level, &options(&format!("curvature=off {settings}"))).unwrap();
+    // The zone's radius is 10 m there. A line from 4 m to 9 m touches the ellipse of 6 m, as 4 times 9 is 6 squared.
+    let low = of(&format!("mast=4 {METRE_WAVE}"));
+    assert!(low.in_sight && !low.clear);
+    assert_close(
+        &[low.least_clearance, low.least_ratio.unwrap(), low.far_mast_needed.unwrap()],
+        &[4.0, 0.4, 9.0],
+        1e-6,
+    );
+    assert_close(&[low.at], &[200.0], 0.1);
+    assert!(of(&format!("mast=6 {METRE_WAVE}")).clear && of(&format!("mast=4 fresnel=0.4 {METRE_WAVE}")).clear);
+    assert_eq!(of(&format!("far-mast=500 {METRE_WAVE}")).far_mast_needed, None);
+    let bare = of("mast=4");
+    assert!(bare.clear && bare.least_ratio.is_none() && bare.far_mast_needed == Some(0.0));
+}
+
+#[test]
+fn a_tables_earth_is_four_thirds_as_large() {
+    let sea = Profile::new(vec![0.0, 20_000.0], vec![0.0, 0.0]).unwrap();
+    let bulge = |settings: &str| 10.0 - link(&sea, &options(&format!("mast=10 {settings}"))).unwrap().least_clearance;
+    assert_close(&["", "link-refraction=0", "curvature=off"].map(bulge), &[5.886, 7.848, 0.0], 0.001);
+}
+
+#[test]
+fn what_cannot_be_judged_is_refused() {
+    let holed = Profile::with_voids(vec![0.0, 10.0, 20.0, 30.0], vec![0.0, 1.0, f64::NAN, 0.0]).unwrap();
+    assert_fails(
+        link(&holed, &options("mast=5")),
+        "missing data, 10 m from its start; to guess at it, add --voids bridge",
+    );
+    assert_warns(&link(&holed, &options("mast=5 voids=bridge")).unwrap().warnings, "bridged 1 void");
+    assert_fails(link(&worked(), &options("range=5")), "range makes no sense for `link`");
+    assert_fails(link(&worked(), &options("fresnel=0.5")), "fresnel makes no sense without frequency");
+    let raster = grid([9, 9], 10.0, |column, _| if column == 4 { f64::NAN } else { column as f64 });
+    let of = |vertices: &[[f64; 2]], settings: &str| {
+        link(&raster.profile(&line(vertices, None), &Options::default())?, &options(settings))
+    };
+    assert_fails(of(&[[0.0, 0.0], [20.0, -20.0], [0.0, 0.0]], ""), "ends where it starts");
+    assert_fails(of(&[[0.0, 0.0], [40.0, 0.0]], ""), "its last point has no ground");
+    assert_fails(of(&[[80.0, -5.0], [0.0, -15.0]], "mast=5"), "crosses missing data");
+    assert_close(&[of(&[[80.0, -5.0], [0.0, -15.0]], "mast=5 voids=bridge").unwrap().least_clearance], &[5.0], 1e-9);
+}
+
+/// `needed` is just enough for the hop that `of` gives for a far mast.
+#[track_caller]
+fn assert_just_enough(needed: f64, of: impl Fn(f64) -> Link, case: &str) {
+    assert!(of(needed).clear && (needed < 0.01 || !of(needed - 0.01).clear), "{case}: {needed}");
+}
+
+#[test]
+fn the_validation_paths_of_itu_r() {
+    let Some(folder) = data("radio") else { return };
+    let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
+    for row in expected.lines().skip(1).map(|row| Vec::from_iter(row.split(','))) {
+        let profile = Profile::read(folder.join(format!("{}.csv", row[0])), &Options::default()).unwrap().remove(0);
+        let of = |far_mast: f64| {
+            let settings =
+                format!("frequency={} mast={} far-mast={far_mast} link-refraction={}", row[1], row[2], row[4]);
+            link(&profile, &options(&settings)).unwrap()
+        };
+        let number = |column: usize| row[column].parse::<f64>().unwrap();
+        let (found, name) = (of(number(3)), row[0]);
+        let (ratio, needed) = (found.least_ratio.unwrap(), found.far_mast_needed.unwrap());
+        assert_eq!(found.in_sight.to_string(), row[6], "{name}");
+        // The published figures are taken at the samples, up to 2 km apart, and between them the ratio can be a little lower.
+        assert!((-0.001..1e-5).contains(&(ratio - number(7))), "{name}: {ratio}");
+        assert!((needed - number(8)).abs() < 0.01 + 1e-3 * needed, "{name}: {needed}");
+        assert!(row[5].is_empty() || (found.at - number(5)).abs() <= 500.0, "{name}: {}", found.at);
+        assert_just_enough(needed, of, name);
+    }
+}
+
+fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut World, &mut Rng), raster_of: impl Fn(&World) -> Raster) {
+    let mut verdicts = [0; 2];
+    for seed in first_seed..first_seed + rounds(8) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut world = bare(rng, 0.0);
+        furnish(&mut world, rng);
+        let (raster, model) = (raster_of(&world), options(&format!("frequency={}", rng.u32(400..6000))));
+        for case in (0..12).map(|hop| format!("seed {seed}, hop {hop}")) {
+            let [a, b] =
+                [0; 2].map(|_| ([20.0 + 260.0 * rng.f64(), -20.0 - 260.0 * rng.f64()], 3.0 + 35.0 * rng.f64().powi(2)));
+            let of = |(from, mast), (to, far_mast)| {
+                let mut options = model.clone();
+                (options.mast, options.far_mast) = (mast, Some(far_mast));
+                link(&raster.profile(&line(&[from, to], None), &model).unwrap(), &options).unwrap()
+            };
+            let ([length, clearance, margin], there, back) =
+                (Judge::new(&world, &model).hop(a, b, 0.01), of(a, b), of(b, a));
+            assert_close(&[there.length, there.least_clearance], &[length, clearance], 0.1);
+            assert!(there.clear == (margin > 0.0) || margin.abs() < 0.1, "{case}: {margin}");
+            assert_eq!((there.clear, there.in_sight), (back.clear, back.in_sight), "{case}");
+            assert_close(&[there.least_clearance], &[back.least_clearance], 1e-6);
+            there.far_mast_needed.inspect(|&needed| assert_just_enough(needed, |far| of(a, (b.0, far)), &case));
+            verdicts[usize::from(there.clear)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+}
+
+#[test]
+fn over_rough_ground_a_surface_and_trees() {
+    confirm_seeded(3_000_000, |_, _| (), World::raster);
+    let furnish = |world: &mut World, rng: &mut Rng| {
+        add_surface(world, rng);
+        add_canopy(world, rng);
+    };
+    confirm_seeded(3_100_000, furnish, World::raster);
+}
+
+#[cfg(feature = "gdal")]
+#[test]
+fn over_buildings() {
+    confirm_seeded(3_200_000, crate::obstacles::add_houses, crate::obstacles::raster_with_houses);
+}
+
+#[cfg(all(feature = "cli", feature = "gdal"))]
+#[test]
+fn the_command_prints_saves_and_draws_and_the_first_link_that_was_stored_reads_the_same() {
+    let (folder, hop) = (Folder::with_ridge(), format!("link {RIDGE} --mast 20 --far-mast 18 --frequency 900"));
+    let said = folder.run(&format!("terrainguard {hop} -o l.json -o l.shp -o l.gpkg -o l.csv --plot l.svg"));
+    assert!(said.starts_with("line: in sight, but its Fresnel zone is not clear"), "{said}");
+    let [found, stored] = [&folder.read("l.json"), include_str!("../stored/link-1.json")]
+        .map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap()["links"][0].take());
+    for (key, value) in stored.as_object().unwrap() {
+        let apart = value.as_f64().zip(found[key].as_f64()).map(|(a, b)| (a - b).abs());
+        assert!(apart.map_or(*value == found[key], |apart| apart < 0.001), "{key}");
+    }
+    // The ridge is 4 m under the sight line, less the bulge of 1,000 m squared over 17,000 km.
+    assert_close(&[found["least_clearance"].as_f64().unwrap()], &[3.941], 0.001);
+    assert!(folder.run("ogrinfo -al l.gpkg").contains("LINESTRING (500000 5000000,502000 5000000)"));
+    assert!(roxmltree::Document::parse(&folder.read("l.svg")).is_ok() && folder.read("l.svg").contains("worst place"));
+    folder.write("km.csv", "distance (km),elevation\n0,1\n2,1\n");
+    folder.says("link --profile km.csv --mast 9", 1, "a link needs metres");
+}
