@@ -4,6 +4,7 @@
 //! `lines/bigtujunga_route.geojson` and `tgpil/`. Every job checks that its answer agrees with its peer's.
 
 mod cover;
+mod equipment;
 mod linear;
 mod measure;
 mod money;
@@ -13,7 +14,7 @@ mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 12] = [
+    let jobs: [(&str, fn()); 13] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -24,6 +25,7 @@ fn main() {
         ("sight", viewshed::beside_gdal),
         ("site", siting::beside_gdal),
         ("budget", money::beside_spopt),
+        ("equipment", equipment::beside_two_steps),
         ("tiled", siting::tiled),
         ("network", processes::network),
     ];

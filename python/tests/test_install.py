@@ -60,7 +60,7 @@ def test_the_command_line_page(installed, workplace, demo_plan):
     said = shell(
         "".join(
             block
-            for page in ("command-line", "siting")
+            for page in ("command-line", "siting", "money", "equipment")
             for block in examples(f"docs/{page}.md", "sh")
             if "install" not in block
         ),
