@@ -56,6 +56,7 @@ pub use write::{Format, Layer, Writer};
 pub mod internal {
     pub use crate::options::spec::{Job, Kind, Range, Spec, Topic};
     pub use crate::options::table::OPTIONS;
+    pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
 }
 

@@ -1,11 +1,13 @@
 //! One radio hop, from a profile's first point to its last: options in, verdict out.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use crate::dem::Drape;
 use crate::error::{Result, fail};
 use crate::options::spec::Job;
-use crate::options::{Curvature, Options, Units, Voids};
+use crate::options::{Curvature, Options, Recipe, Units, Voids};
 use crate::profile::Profile;
 use crate::sight::terrain::{Cause, Cell, Clearance, End, Gap, Radio, Surveyor, require_within_limit};
 use crate::support::progress::Control;
@@ -43,6 +45,8 @@ pub struct Link {
     #[serde(skip)]
     pub(crate) model: Options,
     #[serde(skip)]
+    pub(crate) recipe: Arc<Recipe>,
+    #[serde(skip)]
     pub(crate) section: Section,
 }
 
@@ -79,7 +83,8 @@ struct Survey {
 /// # Ok::<(), terrainguard::Error>(())
 /// ```
 pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
-    link_under(profile.clone(), options, &Control::silent())
+    let link = link_under(profile.clone(), options, &Control::silent())?;
+    Ok(Link { recipe: Recipe::new(Job::Link, profile.settings(), &[], options), ..link })
 }
 
 pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
@@ -116,6 +121,7 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         far_mast,
         warnings: profile.warnings.clone(),
         model: options.model(profile.drape().and_then(|drape| drape.raster.radius())),
+        recipe: Arc::default(),
         section: Section {
             tops: [grounds[0] + mast, grounds[1] + far_mast],
             width: radio.width(length),

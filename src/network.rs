@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::link::{Link, link_under};
 use crate::options::spec::Job;
-use crate::options::{Options, Site};
+use crate::options::{Options, Recipe, Site, source_text};
 use crate::plan::{Plan, check_under, plan_under};
 use crate::profile::{Profile, Skipped};
 use crate::read::LineSource;
@@ -81,7 +82,7 @@ impl Network {
             &control,
             0.1,
             |profile, threads, control| plan_under(&profile, options, threads, control),
-            each,
+            in_one_series(self.recipe(Job::Plan, &[], options), each),
         )
     }
 
@@ -100,7 +101,7 @@ impl Network {
             &control,
             0.1,
             |profile, threads, control| check_under(&profile, guards, options, threads, control),
-            each,
+            in_one_series(self.recipe(Job::Check, guards, options), each),
         )
     }
 
@@ -114,7 +115,11 @@ impl Network {
         let control = Control::optional(progress);
         options.validate_for(Job::Link)?;
         self.read_buildings(options, &control)?;
-        self.run(options, &control, 0.5, |profile, _, control| link_under(profile, options, control), each)
+        let recipe = self.recipe(Job::Link, &[], options);
+        let link = |profile, _, control: &Control| {
+            Ok(Link { recipe: recipe.clone(), ..link_under(profile, options, control)? })
+        };
+        self.run(options, &control, 0.5, link, each)
     }
 
     /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines.
@@ -129,17 +134,18 @@ impl Network {
     /// # Ok::<(), terrainguard::Error>(())
     /// ```
     pub fn site(&self, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Site, options, progress, site::site)
+        self.on_the_map(Job::Site, &[], options, progress, site::site)
     }
 
     /// Reports what guards see of all the lines from where they stand, and which of them could go.
     pub fn assess(&self, guards: &[Site], options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Assess, options, progress, |profiles, task| site::assess(profiles, guards, task))
+        self.on_the_map(Job::Assess, guards, options, progress, |profiles, task| site::assess(profiles, guards, task))
     }
 
     fn on_the_map(
         &self,
         job: Job,
+        guards: &[Site],
         options: &Options,
         mut progress: Option<SitingProgress>,
         work: impl FnOnce(Vec<Profile>, &Task) -> Result<Siting>,
@@ -164,7 +170,16 @@ impl Network {
         let announce = &|cost: f64, bound: f64| latest.set((Some(cost), bound));
         let siting =
             control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
-        Ok(Siting { skipped, ..siting })
+        Ok(Siting { skipped, recipe: self.recipe(job, guards, options), ..siting })
+    }
+
+    fn recipe(&self, job: Job, guards: &[Site], options: &Options) -> Arc<Recipe> {
+        let source = if let Source::Named(name) = &self.source { source_text(name) } else { None };
+        let ground = match &self.raster {
+            Some(raster) => [&raster.settings[..], &[("line".into(), source)]].concat(),
+            None => vec![("profile".into(), source)],
+        };
+        Recipe::new(job, ground, guards, options)
     }
 
     fn lines(&self, options: &Options) -> Result<LineSource> {
@@ -253,5 +268,19 @@ impl Network {
             String::new()
         };
         Err(error.clone().at(format_args!("{others}line '{line}'")))
+    }
+}
+
+/// Passes plans on with their recipe, and with their guards numbered on from those before.
+fn in_one_series(
+    recipe: Arc<Recipe>,
+    mut each: impl FnMut(Outcome<Plan>) -> Result<()>,
+) -> impl FnMut(Outcome<Plan>) -> Result<()> {
+    let mut ids = 1..;
+    move |outcome| {
+        each(outcome.map(|mut plan| {
+            plan.guards.iter_mut().zip(&mut ids).for_each(|(guard, id)| guard.id = id);
+            Plan { recipe: recipe.clone(), ..plan }
+        }))
     }
 }

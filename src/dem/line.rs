@@ -17,6 +17,8 @@ pub struct Line {
     pub(crate) crs: Option<Arc<str>>,
     /// Its place among the lines of its source.
     pub(crate) id: usize,
+    /// The id that its source gives its feature.
+    pub(crate) fid: Option<u64>,
     /// How much a metre of it counts in a siting.
     pub(crate) weight: Option<f64>,
     /// It is from a file that states no CRS.
@@ -57,6 +59,7 @@ impl Line {
             vertices,
             crs,
             id: 0,
+            fid: None,
             weight: None,
             lacks_crs: false,
             parts_touch: false,

@@ -8,7 +8,8 @@ use super::file;
 use super::footprints::{FootprintSource, Footprints};
 use super::grid::{Description, Grid, InMemory};
 use crate::error::{Result, fail};
-use crate::options::Options;
+use crate::options::spec::Topic;
+use crate::options::{Options, Setting, source_text};
 
 /// An elevation raster. Clones share the open file, and any number of threads may use one.
 #[derive(Clone)]
@@ -17,6 +18,8 @@ pub struct Raster {
     pub(super) obstacles: Option<Arc<Grid>>,
     pub(super) canopy: Option<Arc<Canopy>>,
     pub(super) footprints: Option<Arc<Footprints>>,
+    /// The flags that would open all of it again.
+    pub(crate) settings: Arc<[Setting]>,
 }
 
 impl Raster {
@@ -26,7 +29,7 @@ impl Raster {
     /// It uses the options `band`, `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         options.validate()?;
-        Self::new(file::open(path.as_ref(), options)?, options)
+        Self::new(file::open(path.as_ref(), options)?, source_text(path.as_ref()), options)
     }
 
     /// Wraps elevations that are already in memory, row by row, with NaN for a void.
@@ -65,11 +68,19 @@ impl Raster {
             warnings: Vec::new(),
             cells: Arc::new(InMemory { elevations, width }),
         };
-        Self::new(about, options)
+        Self::new(about, None, options)
     }
 
-    fn new(about: Description, options: &Options) -> Result<Self> {
-        Ok(Self { ground: Arc::new(Grid::new(about, options)?), obstacles: None, canopy: None, footprints: None })
+    fn new(about: Description, source: Option<Arc<str>>, options: &Options) -> Result<Self> {
+        let settings =
+            [("dem".to_owned(), source)].into_iter().chain(options.settings(|topic| topic == Topic::Raster)).collect();
+        Ok(Self {
+            ground: Arc::new(Grid::new(about, options)?),
+            obstacles: None,
+            canopy: None,
+            footprints: None,
+            settings,
+        })
     }
 
     /// The same ground, with a surface model of trees and buildings that blocks sight.
@@ -77,7 +88,10 @@ impl Raster {
     /// `surface` holds elevations, not heights above the ground. It may have another grid and CRS.
     /// If it states no CRS, or no unit, it has the ground's.
     pub fn with_obstacles(&self, surface: &Raster) -> Self {
-        Self { obstacles: Some(self.in_own_unit(surface)), ..self.clone() }
+        Self {
+            obstacles: Some(self.in_own_unit(surface)),
+            ..self.noting("obstacles", surface.settings_as("obstacles"))
+        }
     }
 
     /// The same ground, with trees that block sight.
@@ -85,11 +99,28 @@ impl Raster {
     /// `heights` holds heights above the ground, on any grid and in any CRS. Where it has no data, nothing
     /// stands. If it states no CRS, or no unit, it has the ground's.
     pub fn with_canopy(&self, heights: &Raster) -> Self {
-        Self { canopy: Some(Arc::new(Canopy::new(self.in_own_unit(heights)))), ..self.clone() }
+        Self {
+            canopy: Some(Arc::new(Canopy::new(self.in_own_unit(heights)))),
+            ..self.noting("canopy", heights.settings_as("canopy"))
+        }
     }
 
-    pub(crate) fn with_footprints(&self, source: impl FootprintSource + 'static) -> Self {
-        Self { footprints: Some(Arc::new(Footprints::new(Box::new(source)))), ..self.clone() }
+    pub(crate) fn with_footprints(&self, source: impl FootprintSource + 'static, settings: Vec<Setting>) -> Self {
+        Self { footprints: Some(Arc::new(Footprints::new(Box::new(source)))), ..self.noting("building", settings) }
+    }
+
+    /// The same, with these settings in place of those whose names start alike.
+    fn noting(&self, start: &str, settings: Vec<Setting>) -> Self {
+        let kept = self.settings.iter().filter(|setting| !setting.0.starts_with(start)).cloned();
+        Self { settings: kept.chain(settings).collect(), ..self.clone() }
+    }
+
+    /// Its settings, as they are named when it is another raster's obstacles or canopy.
+    fn settings_as(&self, role: &str) -> Vec<Setting> {
+        let renamed = |(name, value): &Setting| {
+            (if name == "dem" { role.to_owned() } else { format!("{role}-{name}") }, value.clone())
+        };
+        self.settings.iter().map(renamed).collect()
     }
 
     /// The grid of another raster, in this one's unit if it states none.

@@ -38,6 +38,10 @@ pub(super) fn validate(masts: &[MastType]) -> Result<()> {
 }
 
 impl Value for Vec<MastType> {
+    fn text(&self) -> String {
+        Vec::from_iter(self.iter().map(|mast| format!("{}:{}", mast.height.text(), mast.cost.text()))).join(",")
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         let mast = |item: &str| {
             let (height, cost) = item.split_once(':')?;

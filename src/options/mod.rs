@@ -3,6 +3,7 @@
 mod catalogue;
 mod choices;
 mod equipment;
+mod recipe;
 mod rules;
 pub(crate) mod spec;
 pub(crate) mod table;
@@ -10,6 +11,7 @@ mod unit;
 
 pub use catalogue::MastType;
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+pub(crate) use recipe::{Recipe, Setting, source_text};
 pub(crate) use rules::{LineKey, Origin, Place, Shape, bearings};
 pub use rules::{Site, Zone};
 pub(crate) use unit::{Unit, Units};

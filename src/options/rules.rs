@@ -28,6 +28,8 @@ pub struct Site {
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<LineKey>,
     pub(crate) origin: Option<Arc<Origin>>,
+    /// The path or the text that it was read from.
+    pub(crate) source: Option<Arc<str>>,
 }
 
 /// How a file names a line. Only terrainguard's own files give an id, which tells lines of one name apart.
@@ -107,6 +109,7 @@ impl Site {
             azimuths: Ok(Vec::new()),
             line: None,
             origin: None,
+            source: None,
         }
     }
 
@@ -156,6 +159,8 @@ pub struct Zone {
     /// The line to which a stretch refers, where a file says.
     pub(crate) line: Option<LineKey>,
     pub(crate) origin: Option<Arc<Origin>>,
+    /// The path or the text that it was read from.
+    pub(crate) source: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -175,7 +180,7 @@ impl Zone {
                 Number(to)
             );
         }
-        Ok(Self { shape: Shape::Stretch(from, to), line: None, origin: None })
+        Ok(Self { shape: Shape::Stretch(from, to), line: None, origin: None, source: None })
     }
 
     /// An area on the map, in `crs` or else in the line's.
@@ -195,6 +200,6 @@ impl Zone {
                 Number(corner.y)
             );
         }
-        Ok(Self { shape: Shape::Area(polygon, crs), line: None, origin: None })
+        Ok(Self { shape: Shape::Area(polygon, crs), line: None, origin: None, source: None })
     }
 }

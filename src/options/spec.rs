@@ -216,6 +216,7 @@ pub(super) struct Field {
     pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
     pub number: fn(&Options) -> Option<f64>,
     pub is_set: fn(&Options) -> bool,
+    pub text: fn(&Options) -> String,
 }
 
 macro_rules! field {
@@ -226,6 +227,7 @@ macro_rules! field {
             },
             number: |options| $crate::options::spec::Value::number(&options.$name),
             is_set: |options| $crate::options::spec::is_set(&options.$name),
+            text: |options| $crate::options::spec::Value::text(&options.$name),
         })
     };
 }
@@ -239,12 +241,19 @@ pub(super) fn is_set<T: Default + PartialEq>(value: &T) -> bool {
 pub(super) trait Value: Sized {
     fn parse(spec: &Spec, text: &str) -> Result<Self>;
 
+    /// What [`Value::parse`] reads back.
+    fn text(&self) -> String;
+
     fn number(&self) -> Option<f64> {
         None
     }
 }
 
 impl Value for f64 {
+    fn text(&self) -> String {
+        Number(*self).to_string()
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         let number = |text: &str| text.trim().parse::<f64>().ok();
         let value = match (text.split_once('/'), spec.kind) {
@@ -266,6 +275,10 @@ impl Value for f64 {
 }
 
 impl Value for usize {
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         let refusal = |_| error!(Argument, "{} is '{text}'; it must be a whole number, not negative", spec.name);
         text.trim().parse().map_err(refusal)
@@ -277,6 +290,10 @@ impl Value for usize {
 }
 
 impl Value for bool {
+    fn text(&self) -> String {
+        if *self { "on" } else { "off" }.into()
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         match text.trim().to_lowercase().as_str() {
             "on" | "true" | "yes" | "1" => Ok(true),
@@ -287,12 +304,20 @@ impl Value for bool {
 }
 
 impl Value for String {
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
     fn parse(_: &Spec, text: &str) -> Result<Self> {
         Ok(text.to_owned())
     }
 }
 
 impl Value for Vec<std::ops::RangeInclusive<f64>> {
+    fn text(&self) -> String {
+        Vec::from_iter(self.iter().map(|span| format!("{}:{}", span.start().text(), span.end().text()))).join(",")
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         let span = |item: &str| {
             let (least, most) = item.split_once(':').unwrap_or((item, item));
@@ -306,6 +331,10 @@ impl Value for Vec<std::ops::RangeInclusive<f64>> {
 }
 
 impl<T: Value> Value for Option<T> {
+    fn text(&self) -> String {
+        self.as_ref().map_or(String::new(), T::text)
+    }
+
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         T::parse(spec, text).map(Some)
     }
@@ -318,6 +347,10 @@ impl<T: Value> Value for Option<T> {
 macro_rules! parsed_from_words {
     ($($choice:ty),*) => {
         $(impl Value for $choice {
+            fn text(&self) -> String {
+                self.to_string()
+            }
+
             fn parse(_: &Spec, text: &str) -> Result<Self> {
                 text.parse()
             }

@@ -55,11 +55,14 @@ impl Demand {
 
     /// The share of what is required that lies in `part`.
     pub fn share(&self, part: &Ticks) -> f64 {
-        let size = |ticks: &Ticks| match self.samples {
+        if part.is_empty() { 0.0 } else { (self.size(part) / self.size(&self.required)).min(1.0) }
+    }
+
+    pub fn size(&self, ticks: &Ticks) -> f64 {
+        match self.samples {
             true => ticks.measure() as f64,
             false => ticks.iter().map(|&span| self.distances(span)).map(|(from, to)| to - from).sum(),
-        };
-        if part.is_empty() { 0.0 } else { (size(part) / size(&self.required)).min(1.0) }
+        }
     }
 }
 

@@ -11,15 +11,17 @@ mod report;
 mod result;
 mod setup;
 mod snap;
+mod totals;
 
 pub use result::{Blind, Guard, Plan, Reason, Status, Stretch};
+pub use totals::Totals;
 
 use std::time::Instant;
 
 use crate::dem::Drape;
 use crate::error::Result;
 use crate::options::spec::Job;
-use crate::options::{Options, Sight, Site};
+use crate::options::{Options, Recipe, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
 use crate::solve::{self, Problem};
@@ -42,13 +44,15 @@ use setup::Setup;
 /// # Ok::<(), terrainguard::Error>(())
 /// ```
 pub fn plan(profile: &Profile, options: &Options, progress: Option<Progress>) -> Result<Plan> {
-    plan_under(profile, options, options.threads, &Control::optional(progress))
+    let plan = plan_under(profile, options, options.threads, &Control::optional(progress))?;
+    Ok(Plan { recipe: Recipe::new(Job::Plan, profile.settings(), &[], options), ..plan })
 }
 
 /// Reports what a layout sees, with no solver involved: its blind stretches, the share covered, and
 /// the guards that it could do without. The `existing` guards of the options are part of it.
 pub fn check(profile: &Profile, guards: &[Site], options: &Options, progress: Option<Progress>) -> Result<Plan> {
-    check_under(profile, guards, options, options.threads, &Control::optional(progress))
+    let plan = check_under(profile, guards, options, options.threads, &Control::optional(progress))?;
+    Ok(Plan { recipe: Recipe::new(Job::Check, profile.settings(), guards, options), ..plan })
 }
 
 pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, control: &Control) -> Result<Plan> {
@@ -90,7 +94,7 @@ pub(crate) fn check_under(
     finish(plan, &setup, control)
 }
 
-/// Warns if the plan was made in the unrolled profile of a line that is not straight.
+/// Numbers the guards, and warns if the plan was made in the unrolled profile of a line that is not straight.
 fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
     if setup.sight == Sight::Profile && setup.profile.drape().is_some_and(Drape::needs_terrain_sight) {
         let eyes: Vec<SampleEye> =
@@ -102,6 +106,7 @@ fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
             100.0 * blind
         ));
     }
+    plan.guards.iter_mut().zip(1..).for_each(|(guard, id)| guard.id = id);
     control.report(1.0)?;
     Ok(plan)
 }

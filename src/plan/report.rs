@@ -166,6 +166,7 @@ pub(super) fn idle_guard(setup: &Setup, Placement { eye, cost, existing, moved }
     let profile = &setup.profile;
     let position = profile.positions().map(|all| all[eye.sample]);
     Guard {
+        id: 0,
         index: eye.sample,
         distance: profile.distances()[eye.sample],
         elevation: profile.elevations()[eye.sample],
@@ -202,5 +203,7 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
         blind,
         warnings: setup.profile.warnings.clone(),
         model: setup.options.model(setup.profile.drape().and_then(|drape| drape.frame().radius())),
+        recipe: Default::default(),
+        required: demand.size(&demand.required),
     }
 }

@@ -1,8 +1,10 @@
 //! What a plan says.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
-use crate::options::{Options, Sight};
+use crate::options::{Options, Recipe, Sight};
 use crate::profile::Profile;
 use crate::sight::Side;
 use crate::two_sided::Looks;
@@ -35,6 +37,9 @@ pub struct Plan {
     pub warnings: Vec<String>,
     /// The options that it was made with, less the site rules.
     pub(crate) model: Options,
+    pub(crate) recipe: Arc<Recipe>,
+    /// What `covered` is a share of: a length, or a number of samples.
+    pub(crate) required: f64,
 }
 
 /// What is known of a plan's cost.
@@ -54,6 +59,8 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Guard {
+    /// Its number on maps and in lists, from 1. A [`Network`](crate::Network) counts on from line to line.
+    pub id: usize,
     /// The sample of [`Plan::profile`] on which it stands.
     pub index: usize,
     /// Its distance along the line.
@@ -78,8 +85,8 @@ pub struct Guard {
     pub moved: f64,
     /// For each side, a stretch that no other guard of the plan watches, if there is one.
     pub alone: Vec<Stretch>,
-    /// What it watches. For the paper's problem, where a plan may have millions of guards, each edge
-    /// is listed only under the farthest guard that sees all of it.
+    /// What it watches. For the paper's problem, where a plan may have millions of guards, this is its share of the
+    /// work and not all that it sees: each edge is given to one guard on each side.
     pub watches: Vec<Stretch>,
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::chain::{Chain, mix, validate};
 use crate::dem::Drape;
 use crate::error::{Error, Result, fail};
-use crate::options::{Origin, Units, ZUnit};
+use crate::options::{Origin, Setting, Units, ZUnit, source_text};
 
 /// Elevations along a line, at increasing distances. The ground is straight between samples.
 ///
@@ -118,6 +118,20 @@ impl Profile {
     /// What looked wrong in the input.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The id of its feature in the source of its line.
+    pub(crate) fn fid(&self) -> Option<u64> {
+        self.drape()?.line.fid
+    }
+
+    /// The flags that would make it again, as far as it knows them.
+    pub(crate) fn settings(&self) -> Vec<Setting> {
+        let file = self.files.first().and_then(|file| source_text(file));
+        match self.drape() {
+            Some(drape) => [&drape.raster.settings[..], &[("line".into(), file)]].concat(),
+            None => vec![("profile".into(), file)],
+        }
     }
 
     pub(crate) fn drape(&self) -> Option<&Drape> {

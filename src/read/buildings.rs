@@ -10,7 +10,8 @@ use super::table::names::unit_in_name;
 use super::table::quantity;
 use crate::dem::{Footprint, FootprintSource, Raster};
 use crate::error::{Result, error, fail};
-use crate::options::{Options, Unit};
+use crate::options::spec::Topic;
+use crate::options::{Options, Unit, source_text};
 
 /// The height of one storey, in metres.
 const STOREY: f64 = 3.0;
@@ -46,7 +47,9 @@ impl Raster {
         let height_fields = height_fields(&fields, &name, options)?;
         let lacks_crs = crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
         let warning = format!("{name} states no CRS, so the raster's is assumed");
-        Ok(self.with_footprints(BuildingFile {
+        let settings =
+            [vec![("buildings".into(), source_text(source))], options.settings(|topic| topic == Topic::Obstacles)];
+        let file = BuildingFile {
             // It is opened again for each region, by when the host may be in another folder.
             source: std::path::absolute(source)
                 .ok()
@@ -58,7 +61,8 @@ impl Raster {
             warnings: Vec::from_iter((lacks_crs && self.has_crs()).then_some(warning)),
             height_fields,
             default_height: options.building_height,
-        }))
+        };
+        Ok(self.with_footprints(file, settings.concat()))
     }
 }
 

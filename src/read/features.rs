@@ -17,6 +17,7 @@ pub(super) type Path = Vec<[f64; 2]>;
 #[derive(Default)]
 pub(super) struct Feature {
     pub name: String,
+    pub fid: Option<u64>,
     pub crs: Option<Arc<str>>,
     /// It is from a file that states no CRS.
     pub lacks_crs: bool,

@@ -57,9 +57,9 @@ impl LineSource {
             visit(found.map(|line| Line { id, ..line }))
         };
         let mut visit_feature = |feature: Feature, files: &Arc<[PathBuf]>, crs: Option<&Arc<str>>| {
-            let weight = weight_of(&feature)?;
+            let (weight, fid) = (weight_of(&feature)?, feature.fid);
             let mut lines = lines_of(feature, crs).into_iter();
-            lines.try_for_each(|found| numbered(found.map(|line| Line { files: files.clone(), weight, ..line })))
+            lines.try_for_each(|found| numbered(found.map(|line| Line { files: files.clone(), weight, fid, ..line })))
         };
         match self.0 {
             Lines::Vector(mut source, crs) => {

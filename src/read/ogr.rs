@@ -167,6 +167,7 @@ impl Source {
                 let named = [id, text_id].into_iter().flatten().map(value).find(|name| !name.trim().is_empty());
                 let mut feature = Feature {
                     name: named.unwrap_or_else(|| format!("{prefix}{}", record.fid().unwrap_or(number as u64))),
+                    fid: record.fid(),
                     crs: crs.clone(),
                     lacks_crs: crs.is_none() && !self.ignore_crs,
                     weight: weight.map(value),

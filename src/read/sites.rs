@@ -12,7 +12,7 @@ use super::table::names::DISTANCE;
 use super::table::{Meaning, Numbers, Request, Table, Wanted};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
-use crate::options::{Decimal, Options, Origin, Site, Units};
+use crate::options::{Decimal, Options, Origin, Site, Units, source_text};
 
 impl Site {
     /// Reads sites from a table or a workbook with columns of coordinates or a `distance`; from a vector
@@ -20,7 +20,7 @@ impl Site {
     ///
     /// It uses the options `points_crs`, `mast_field`, `cost_field` and `decimal`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
-        SiteSource::open(source.as_ref(), options)?.sites(options)
+        SiteSource::open(source.as_ref(), options)?.sites(options).map(|sites| read_from(source.as_ref(), sites))
     }
 }
 
@@ -35,7 +35,13 @@ pub fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<S
         let (mast_field, cost_field) = (field_for(source, &options.mast_field), field_for(source, &options.cost_field));
         source.sites(&Options { mast_field, cost_field, ..options.clone() })
     };
-    opened.iter().map(read).collect()
+    opened.iter().zip(sources).map(|(opened, source)| Ok(read_from(source, read(opened)?))).collect()
+}
+
+fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
+    let text = source_text(source);
+    sites.iter_mut().for_each(|site| site.source.clone_from(&text));
+    sites
 }
 
 enum SiteSource {

@@ -10,13 +10,17 @@ use super::lines::joined;
 use super::source::{LineColumns, features_and_table, inline_list, is_table};
 use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, fail};
-use crate::options::{Options, Origin, Unit, Units, Zone};
+use crate::options::{Options, Origin, Unit, Units, Zone, source_text};
 
 impl Zone {
     /// Reads zones from a table or a workbook with `from` and `to` columns; from a vector file, or WKT or
     /// GeoJSON text, of polygons or closed lines; or from a list such as `100:250,900:1000`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
-        let source = source.as_ref();
+        let (zones, text) = (Self::read_unnamed(source.as_ref(), options)?, source_text(source.as_ref()));
+        Ok(zones.into_iter().map(|zone| Self { source: text.clone(), ..zone }).collect())
+    }
+
+    fn read_unnamed(source: &Path, options: &Options) -> Result<Vec<Self>> {
         if let Some(items) = inline_list(source) {
             let stretch = |item: Vec<f64>| match item[..] {
                 [from, to] => Self::stretch(from, to),

@@ -333,6 +333,7 @@ fn finish(
         warnings: warnings.0,
         skipped: Vec::new(),
         model: options.model(all.raster.radius()),
+        recipe: Default::default(),
         crs: all.frame().wkt(),
     })
 }

@@ -95,6 +95,7 @@ impl Layout<'_> {
             let covered = covered(&Ticks::from_iter([lines.whole(number)]));
             SitedLine {
                 id: profile.id,
+                fid: profile.fid(),
                 name: profile.name.clone(),
                 length: profile.chain.length(),
                 covered,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::options::Options;
+use crate::options::{Options, Recipe};
 use crate::plan::{Blind, Status};
 use crate::profile::{Profile, Skipped};
 use crate::sight::Side;
@@ -46,6 +46,7 @@ pub struct Siting {
     pub skipped: Vec<Skipped>,
     /// The options that it was made with, less the site rules.
     pub(crate) model: Options,
+    pub(crate) recipe: Arc<Recipe>,
     pub(crate) crs: Option<Arc<str>>,
 }
 
@@ -74,7 +75,7 @@ pub struct CurvePoint {
 }
 
 /// One guard of a siting.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SitedGuard {
     /// Its number, from 1.
@@ -171,6 +172,8 @@ pub struct Watch {
 pub struct SitedLine {
     /// Its place among the lines of its source, from 0.
     pub id: usize,
+    /// The id that its source gives its feature, if it has one.
+    pub fid: Option<u64>,
     /// Its name.
     pub name: String,
     /// Its length in metres.
