@@ -10,7 +10,6 @@ use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{Options, ZUnit};
-use crate::sight::terrain::Cell;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
@@ -101,14 +100,6 @@ impl Drape {
         samples.warnings = [grid.about.warnings.clone(), of_line, samples.warnings].concat();
         samples.warnings.extend(untagged::unit_warning(grid, &samples.elevation));
         Ok(samples)
-    }
-
-    /// The ground at points in the line's CRS, for drawing.
-    pub(crate) fn ground_at(&self, mut points: Vec<[f64; 2]>) -> Result<Vec<f64>> {
-        let grid = &*self.raster.ground;
-        self.frame().transform(&grid.frame, &mut points)?;
-        let cells: Vec<Cell> = points.into_iter().map(|point| grid.cell(point, None)).collect();
-        grid.sample(&cells, &mut drop, &Control::silent())
     }
 }
 

@@ -2,6 +2,7 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod backdrop;
 mod canopy;
 pub(crate) mod crs;
 mod drape;

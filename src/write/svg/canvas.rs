@@ -4,35 +4,52 @@ use std::fmt::Write;
 
 /// The elements so far. Writing to a string cannot fail.
 #[derive(Default)]
-pub(super) struct Canvas(pub String);
+pub(crate) struct Canvas {
+    pub elements: String,
+    /// It will be zoomed, so its paths get another digit.
+    pub is_fine: bool,
+}
+
+/// Whatever `text` holds, it stays text in an element, or between double quotes.
+pub(crate) fn escaped(text: &str) -> String {
+    let mut safe = String::new();
+    for character in text.chars() {
+        match character {
+            '&' => safe += "&amp;",
+            '<' => safe += "&lt;",
+            '>' => safe += "&gt;",
+            '"' => safe += "&quot;",
+            _ if character.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&character) => safe.push(' '),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
 
 impl Canvas {
-    /// Whatever `content` holds, it stays text.
     pub fn text(&mut self, [x, y]: [f64; 2], style: &str, content: &str) {
-        let _ = write!(self.0, "<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>");
-        for character in content.chars() {
-            match character {
-                '&' => self.0 += "&amp;",
-                '<' => self.0 += "&lt;",
-                '>' => self.0 += "&gt;",
-                _ if character.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&character) => self.0.push(' '),
-                _ => self.0.push(character),
-            }
-        }
-        self.0 += "</text>\n";
+        let _ = writeln!(self.elements, "<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{}</text>", escaped(content));
+    }
+
+    /// Draws within an element of these attributes.
+    pub fn within<T>(&mut self, tag: &str, attributes: &str, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let _ = writeln!(self.elements, "<{tag} {attributes}>");
+        let outcome = draw(self);
+        let _ = writeln!(self.elements, "</{tag}>");
+        outcome
     }
 
     /// Polylines in one style, unfilled unless the style says otherwise.
     pub fn path<P: IntoIterator<Item = [f64; 2]>>(&mut self, style: &str, polylines: impl IntoIterator<Item = P>) {
-        let mut data = String::new();
+        let (mut data, digits) = (String::new(), 1 + usize::from(self.is_fine));
         for polyline in polylines {
             for (index, [x, y]) in polyline.into_iter().filter(|[x, y]| (x + y).is_finite()).enumerate() {
-                let _ = write!(data, "{}{x:.1} {y:.1}", if index == 0 { 'M' } else { ' ' });
+                let _ = write!(data, "{}{x:.digits$} {y:.digits$}", if index == 0 { 'M' } else { ' ' });
             }
         }
         if !data.is_empty() {
             let fill = if style.contains("fill=") { "" } else { "fill=\"none\" " };
-            let _ = writeln!(self.0, "<path {fill}{style} d=\"{data}\"/>");
+            let _ = writeln!(self.elements, "<path {fill}{style} d=\"{data}\"/>");
         }
     }
 
@@ -41,13 +58,13 @@ impl Canvas {
         let outline = format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"0.7\"", super::INK);
         let _ = match square {
             true => writeln!(
-                self.0,
+                self.elements,
                 "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{2}\" height=\"{2}\" {outline}/>",
                 x - radius,
                 y - radius,
                 2.0 * radius
             ),
-            false => writeln!(self.0, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {outline}/>"),
+            false => writeln!(self.elements, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {outline}/>"),
         };
     }
 
@@ -71,7 +88,7 @@ pub(super) fn ticks(least: f64, most: f64, count: f64) -> impl Iterator<Item = f
 }
 
 /// A number of at most twelve digits, with its thousands set off by thin spaces.
-pub(super) fn grouped(value: f64) -> String {
+pub(crate) fn grouped(value: f64) -> String {
     let value = format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
     let mut text = crate::error::Number(value).to_string();
     let (start, mut end) = (usize::from(value < 0.0), text.find(['.', 'e']).unwrap_or(text.len()));

@@ -9,11 +9,9 @@ use crate::sight::terrain::girth;
 const HEIGHT: f64 = 300.0;
 const OBSTACLE: &str = "#7d9a76";
 
-/// Draws the verdict and the panel, and returns where they end.
+/// Draws the panel, and returns where it ends.
 pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
-    canvas.text([LEFT, top], "font-size=\"13\"", &verdict(link));
-    canvas.text([LEFT, top + 17.0], "fill=\"#5f6770\"", &model(link));
-    let (Section { tops, width, clearances }, top) = (&link.section, top + 30.0);
+    let Section { tops, width, clearances } = &link.section;
     let (bottom, line) = (top + HEIGHT, |t: f64| mix(tops[0], tops[1], t));
     let places = Vec::from_iter((0..clearances.len()).map(|part| part as f64 / (clearances.len() - 1) as f64));
     let surface = |of: &dyn Fn([f64; 2]) -> f64| {
@@ -65,26 +63,4 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
         if *width > 0.0 { " The pale band is the first Fresnel zone, and the darker one must be clear." } else { "" };
     canvas.text([LEFT, bottom + 36.0], "fill=\"#5f6770\"", &format!("The ground includes the earth's bulge.{zone}"));
     bottom + 48.0
-}
-
-fn verdict(link: &Link) -> String {
-    let state = match (link.clear, link.in_sight) {
-        (true, _) => "Clear",
-        (_, true) => "In sight, but the zone is not clear",
-        _ => "Not in sight",
-    };
-    let ratio =
-        link.least_ratio.map_or(String::new(), |ratio| format!(", and at worst {ratio:.2} of the zone's radius"));
-    let needed = link.far_mast_needed.map_or("no far mast would do".into(), |height| {
-        format!("the far mast needs {} m", grouped((height * 10.0).ceil() / 10.0))
-    });
-    format!("{state}: the least clearance is {:.1} m{ratio}; {needed}", link.least_clearance)
-}
-
-fn model(link: &Link) -> String {
-    let zone = link.model.frequency.zip(link.model.fresnel).map_or("no frequency".into(), |(frequency, share)| {
-        format!("{} MHz, with {} of the zone to be clear", grouped(frequency), grouped(share))
-    });
-    let [length, near, far] = [link.length.round(), link.mast, link.far_mast].map(grouped);
-    format!("{length} m between masts of {near} and {far} m; {zone}")
 }

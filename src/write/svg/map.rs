@@ -1,76 +1,211 @@
-//! The map panel: hillshade, the line, the guards, and who watches what.
+//! The map of a whole job: its lines in the colours of their nearest watchers, and numbered guards.
+//!
+//! A report's script zooms the inner `svg`, and finds guards by their classes.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
+use geo::Simplify;
+use geo_types::LineString;
+
+use super::backdrop::{self, ZONES};
 use super::canvas::Canvas;
-use super::panel::{COLOURS, Panel};
-use super::{BLIND, INK, VOID, sight_lines};
-use crate::error::Result;
-use crate::plan::{Plan, Reason};
+use super::legend::{Key, Legend};
+use super::panel::{Panel, WIDTH};
+use super::{BLIND, COLOURS, GUARD, INK, LEFT, VOID, colour_of};
+use crate::options::Shape;
+use crate::plan::Reason;
+use crate::profile::zones;
+use crate::site::{SitedGuard, SitedLine, Siting};
+use crate::support::progress::Control;
+use crate::write::siting_layers::ends_of;
 
-/// Draws the panel, if the plan has a raster, and returns where it ends.
-pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> Result<f64> {
-    let profile = &plan.profile;
-    let Some((drape, positions)) = profile.drape().zip(profile.positions()) else { return Ok(top) };
-    let panel = Panel::around(positions, drape, top, 520.0);
-    let pixel = |at: [f64; 2]| panel.pixel(at);
-    let at_distance = |distance: f64| pixel(profile.position_at(distance).unwrap_or(positions[0]));
+/// The most guards that are drawn.
+pub(crate) const MAX_GUARDS: usize = 5000;
 
-    // The line, as evenly spaced points about two pixels apart.
-    let drawn: f64 = positions
-        .windows(2)
-        .map(|pair| (pixel(pair[0])[0] - pixel(pair[1])[0]).hypot(pixel(pair[0])[1] - pixel(pair[1])[1]))
-        .sum();
-    let pieces = ((drawn / 2.0) as usize).clamp(1, 4000);
-    let (start, metres_per_pixel) = (profile.chain.distance[0], profile.chain.length() / drawn);
-    let track: Vec<[f64; 2]> =
-        (0..=pieces).map(|index| at_distance(start + profile.chain.length() * index as f64 / pieces as f64)).collect();
-    let share = |distance: f64| (distance - start) / profile.chain.length() * pieces as f64;
+/// A line as evenly spaced points, and the colour between each two.
+struct Drawn {
+    track: Vec<[f64; 2]>,
+    /// Each colour, after how many pixels off its guard is.
+    paint: Vec<(f64, &'static str)>,
+    length: f64,
+    /// How many pixels apart the points are.
+    grain: f64,
+}
 
-    panel.draw_ground(canvas, &track, metres_per_pixel)?;
-
-    let lines: Vec<(usize, f64)> = sight_lines(plan).collect();
-    for (index, colour) in COLOURS.iter().enumerate() {
-        let own = lines.iter().filter(|(number, _)| number % COLOURS.len() == index);
-        let style = format!("stroke=\"{colour}\" stroke-width=\"0.7\" stroke-opacity=\"0.75\"");
-        canvas.path(&style, own.map(|&(number, at)| [plan.guards[number].distance, at].map(at_distance)));
+impl Drawn {
+    fn new(line: &SitedLine, panel: &Panel, grain: f64) -> Self {
+        let pieces = (line.length / panel.metres_per_pixel / grain).ceil().clamp(1.0, 8000.0 / grain) as usize;
+        let points =
+            (0..=pieces).filter_map(|index| line.profile.position_at(line.length * index as f64 / pieces as f64));
+        let (track, paint) = (points.map(|at| panel.pixel(at)).collect(), vec![(f64::INFINITY, INK); pieces]);
+        Self { track, paint, length: line.length, grain }
     }
-    // Each piece takes the colour of the nearest guard that watches its middle.
-    let mut paint: Vec<(f64, &str)> = vec![(f64::INFINITY, INK); pieces];
-    for (number, guard) in plan.guards.iter().enumerate() {
-        for piece in guard
-            .watches
-            .iter()
-            .flat_map(|stretch| share(stretch.from).round() as usize..(share(stretch.to).round() as usize).min(pieces))
-        {
-            let gap = (piece as f64 + 0.5 - share(guard.distance)).abs();
-            if gap < paint[piece].0 {
-                paint[piece] = (gap, COLOURS[number % COLOURS.len()]);
+
+    /// The pieces that a stretch touches.
+    fn pieces(&self, from: f64, to: f64) -> Range<usize> {
+        let [from, to] = [from, to].map(|distance| distance / self.length * self.paint.len() as f64);
+        let first = (from as usize).min(self.paint.len() - 1);
+        first..(to.ceil() as usize).clamp(first + 1, self.paint.len())
+    }
+
+    /// Some pieces, less the points that make no difference.
+    fn outline(&self, pieces: Range<usize>) -> Vec<[f64; 2]> {
+        let points = self.track[pieces.start..=pieces.end].iter().filter(|[x, y]| (x + y).is_finite());
+        LineString::from_iter(points.copied()).simplify(self.grain / 10.0).coords().map(|at| [at.x, at.y]).collect()
+    }
+
+    fn runs_of(&self, colour: &str) -> impl Iterator<Item = Vec<[f64; 2]>> {
+        let mut next = 0;
+        self.paint.chunk_by(|a, b| a.1 == b.1).filter_map(move |run| {
+            next += run.len();
+            (run[0].1 == colour).then(|| self.outline(next - run.len()..next))
+        })
+    }
+}
+
+struct Map<'a> {
+    siting: &'a Siting,
+    panel: Panel<'a>,
+    lines: Vec<Drawn>,
+}
+
+/// Draws the map and returns where it ends, if every line has a raster and they share a CRS.
+pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64, legend: &mut Legend) -> Option<f64> {
+    let first = &siting.lines.first()?.profile;
+    let is_placed = |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == first.crs;
+    let drape = first.drape().filter(|_| siting.lines.iter().all(is_placed))?;
+    let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
+    let all = Vec::from_iter(on_lines.chain(siting.guards.iter().map(|guard| [guard.x, guard.y])));
+    let (panel, grain) = (Panel::around(&all, drape, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
+    let mut map =
+        Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
+    map.paint(legend);
+
+    let [width, height] = [WIDTH, map.panel.height];
+    let place = format!(
+        "x=\"{LEFT}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" viewBox=\"{LEFT} {top} {width} {height}\""
+    );
+    canvas.within("svg", &format!("class=\"world\" {place}"), |canvas| {
+        let eyes = siting.guards.iter().map(|guard| map.pixel(guard));
+        let pixels = Vec::from_iter(map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes));
+        backdrop::draw(canvas, &map.panel, &pixels, &siting.recipe, legend);
+        map.draw_stretch_zones(canvas);
+        map.draw_equipment(canvas, legend);
+        canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
+        map.draw_watches(canvas);
+        map.draw_guards(canvas);
+    });
+    Some(map.panel.finish(canvas))
+}
+
+impl Map<'_> {
+    fn pixel(&self, guard: &SitedGuard) -> [f64; 2] {
+        self.panel.pixel([guard.x, guard.y])
+    }
+
+    fn place_of(&self, line: usize) -> usize {
+        self.siting.lines.partition_point(|own| own.id < line)
+    }
+
+    fn paint(&mut self, legend: &mut Legend) {
+        for guard in &self.siting.guards {
+            legend.add_guard(guard.existing, guard.spare);
+            for watch in &guard.watches {
+                let ([x, y], place) = (self.pixel(guard), self.place_of(watch.line));
+                let line = &mut self.lines[place];
+                for piece in line.pieces(watch.from, watch.to) {
+                    let gap = (line.track[piece][0] - x).hypot(line.track[piece][1] - y);
+                    line.paint[piece] =
+                        if gap < line.paint[piece].0 { (gap, colour_of(guard.id)) } else { line.paint[piece] };
+                }
+            }
+        }
+        legend.add("line, in its nearest watcher's colour", Key::Line(GUARD, 2.0));
+        for (line, drawn) in self.siting.lines.iter().zip(&mut self.lines) {
+            for blind in &line.blind {
+                let (pieces, is_void) = (drawn.pieces(blind.from, blind.to), blind.reason == Reason::Void);
+                drawn.paint[pieces].fill((0.0, if is_void { VOID } else { BLIND }));
+                legend.add_blind(is_void);
             }
         }
     }
-    for blind in &plan.blind {
-        let first = (share(blind.from) as usize).min(pieces - 1);
-        paint[first..(share(blind.to).ceil() as usize).clamp(first + 1, pieces)]
-            .fill((0.0, if blind.reason == Reason::Void { VOID } else { BLIND }));
-    }
-    canvas.path("stroke=\"#fff\" stroke-width=\"4.5\" stroke-opacity=\"0.8\"", [track.iter().copied()]);
-    for colour in COLOURS.into_iter().chain([INK, VOID, BLIND]) {
-        let mut next = 0;
-        let runs = paint.chunk_by(|a, b| a.1 == b.1).filter_map(|run| {
-            next += run.len();
-            (run[0].1 == colour).then(|| track[next - run.len()..=next].iter().copied())
-        });
-        canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{}\"", if colour == BLIND { 4.0 } else { 2.2 }), runs);
-    }
-    let mut taken = HashSet::new();
-    for (number, guard) in plan.guards.iter().enumerate() {
-        let at = at_distance(guard.distance);
-        if taken.len() < 1500 && taken.insert(at.map(|pixels| (pixels / 3.0) as i64)) {
-            canvas.marker(at, 3.0, if guard.spare { "#fff" } else { COLOURS[number % COLOURS.len()] }, guard.existing);
+
+    /// Zones that are stretches are bands under the lines.
+    fn draw_stretch_zones(&self, canvas: &mut Canvas) {
+        for (all, (_, colour)) in self.siting.recipe.zones.iter().zip(ZONES) {
+            let stretches = Vec::from_iter(all.iter().filter(|zone| matches!(zone.shape, Shape::Stretch(..))).cloned());
+            let bands = self.siting.lines.iter().zip(&self.lines).flat_map(|(line, drawn)| {
+                let found = zones::find(&line.profile, &stretches, &Control::silent()).unwrap_or_default();
+                let on_line = found.into_iter().filter(|&(from, to)| from <= drawn.length && to >= 0.0);
+                on_line.map(|(from, to)| drawn.outline(drawn.pieces(from, to)))
+            });
+            canvas.path(
+                &format!("class=\"zone\" stroke=\"{colour}\" stroke-width=\"12\" stroke-opacity=\"0.35\""),
+                bands,
+            );
         }
     }
 
-    canvas.text([track[0][0], track[0][1] - 9.0], "text-anchor=\"middle\" font-weight=\"bold\"", "start");
-    Ok(panel.finish(canvas, metres_per_pixel, unit))
+    fn draw_equipment(&self, canvas: &mut Canvas, legend: &mut Legend) {
+        for (place, guard) in self.siting.guards.iter().enumerate().filter(|(_, guard)| !guard.cameras.is_empty()) {
+            let colour = colour_of(guard.id);
+            let style = format!("fill=\"{colour}\" fill-opacity=\"0.09\" stroke=\"{colour}\" stroke-width=\"0.4\"");
+            let wedges = guard.cameras.iter().map(|camera| camera.outline.iter().map(|&at| self.panel.pixel(at)));
+            canvas.path(&format!("class=\"cameras\" data-guard=\"{place}\" {style}"), wedges);
+            legend.add("camera", Key::Area(GUARD));
+        }
+        let hops = self.siting.hops.iter().map(|hop| ends_of(self.siting, hop).map(|at| self.panel.pixel(at)));
+        canvas.path(&format!("class=\"hops\" stroke=\"{INK}\" stroke-width=\"1.1\" stroke-dasharray=\"5 2\""), hops);
+        self.siting.hops.iter().take(1).for_each(|_| legend.add("radio hop", Key::Line(INK, 1.1)));
+    }
+
+    fn draw_lines(&self, canvas: &mut Canvas) {
+        let whole = self.lines.iter().map(|line| line.outline(0..line.paint.len()));
+        canvas.path("stroke=\"#fff\" stroke-width=\"4\" stroke-opacity=\"0.8\"", whole);
+        for colour in COLOURS.into_iter().chain([INK, VOID, BLIND]) {
+            let style = format!("stroke=\"{colour}\" stroke-width=\"{}\"", if colour == BLIND { 3.6 } else { 2.0 });
+            canvas.path(&style, self.lines.iter().flat_map(|line| line.runs_of(colour)));
+        }
+    }
+
+    /// In a report, all that each guard watches is there, and is shown when that guard is chosen.
+    fn draw_watches(&self, canvas: &mut Canvas) {
+        for (place, guard) in self.siting.guards.iter().enumerate().take(if canvas.is_fine { MAX_GUARDS } else { 0 }) {
+            let watched = guard.watches.iter().map(|watch| {
+                let line = &self.lines[self.place_of(watch.line)];
+                line.outline(line.pieces(watch.from, watch.to))
+            });
+            canvas
+                .path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{}\"", colour_of(guard.id)), watched);
+        }
+    }
+
+    /// Where most would hide each other they are dots, which in a report get their numbers as it is zoomed.
+    fn draw_guards(&self, canvas: &mut Canvas) {
+        let guards = &self.siting.guards;
+        let square = |guard: &SitedGuard, side: f64| self.pixel(guard).map(|pixels| (pixels / side) as i64);
+        let apart = guards.iter().map(|guard| square(guard, 18.0)).collect::<HashSet<_>>().len();
+        let (is_crowded, mut taken) = (guards.len() > 150 || 5 * apart < 4 * guards.len(), HashSet::new());
+        let has_numbers = canvas.is_fine || !is_crowded;
+        let shown = guards.iter().enumerate().filter(|(_, guard)| has_numbers || taken.insert(square(guard, 3.0)));
+        canvas.within("g", "class=\"guards\" text-anchor=\"middle\" font-size=\"9\" font-weight=\"bold\"", |canvas| {
+            for (place, guard) in shown.take(MAX_GUARDS) {
+                let (fill, ink) = if guard.spare { ("#fff", INK) } else { (colour_of(guard.id), "#fff") };
+                let [x, y] = self.pixel(guard);
+                if !has_numbers {
+                    canvas.marker([x, y], 3.0, fill, guard.existing);
+                    continue;
+                }
+                canvas.within(
+                    "g",
+                    &format!("class=\"guard\" data-guard=\"{place}\" transform=\"translate({x:.2} {y:.2})\""),
+                    |canvas| {
+                        canvas.marker([0.0, 0.0], if guard.id > 99 { 9.0 } else { 7.5 }, fill, guard.existing);
+                        canvas.text([0.0, 3.2], &format!("fill=\"{ink}\""), &guard.id.to_string());
+                    },
+                );
+            }
+        });
+    }
 }

@@ -2,20 +2,22 @@
 //!
 //! Its size does not grow with the profile: whatever would fall on the same pixel is drawn once.
 
+mod backdrop;
 mod canvas;
 mod chart;
 mod hop;
+mod legend;
 mod map;
-mod network;
 mod panel;
 mod section;
 
-use crate::error::Result;
+use super::words;
 use crate::link::Link;
-use crate::options::{Cover, Options, Sides, Sight};
-use crate::plan::{Plan, Status};
+use crate::plan::Plan;
 use crate::site::Siting;
-use canvas::{Canvas, grouped};
+pub(super) use canvas::{Canvas, escaped, grouped};
+use legend::{Key, Legend};
+pub(super) use map::MAX_GUARDS;
 
 const WIDTH: f64 = 960.0;
 const LEFT: f64 = 72.0;
@@ -28,168 +30,138 @@ const VOID: &str = "#9aa0a6";
 const GROUND: &str = "#e4dac4";
 const SIGHT: &str = "#e69f00";
 
-/// The most plans on one sheet.
-const MAX_PLANS: usize = 20;
+/// Neighbouring guards get different ones. None is red, which is for blind stretches.
+const COLOURS: [&str; 6] = ["#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00"];
+
+/// The most lines that are drawn from the side. If there is a map and there are over `FEW_LINES`, none is.
+const MAX_SECTIONS: usize = 20;
+const FEW_LINES: usize = 4;
 
 /// The most sight lines in one panel.
 const MAX_SIGHT_LINES: usize = 600;
 
-/// Plots, one under another.
-#[derive(Default)]
-pub(super) struct Sheet {
-    canvas: Canvas,
-    height: f64,
-    plans: usize,
-    titles: std::collections::HashSet<String>,
+/// The colour of the guard of this number, wherever it is shown.
+pub(super) fn colour_of(id: usize) -> &'static str {
+    COLOURS[id.saturating_sub(1) % COLOURS.len()]
 }
 
-impl Sheet {
-    /// Starts the plot of one more line, unless the sheet is full.
-    fn begin(&mut self, name: &str, line_id: usize) -> bool {
-        self.plans += 1;
-        if self.plans > MAX_PLANS {
-            return false;
-        }
-        let mut title: String = name.chars().take(80).collect();
-        if !self.titles.insert(title.clone()) {
-            title += &format!(" (line {line_id})");
-        }
-        self.canvas.text([LEFT, self.height + 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
-        true
+/// Something drawn from the top of a sheet, and its height.
+#[derive(Default)]
+pub(super) struct Figure {
+    canvas: Canvas,
+    height: f64,
+}
+
+impl Figure {
+    /// A siting's map with its key, if it has one. A report's will be zoomed.
+    pub fn map_of(siting: &Siting, is_for_report: bool) -> Option<Self> {
+        let (mut canvas, mut legend) = (Canvas { is_fine: is_for_report, ..Canvas::default() }, Legend::default());
+        let bottom = map::draw(&mut canvas, siting, 2.0, if is_for_report { 640.0 } else { 720.0 }, &mut legend)?;
+        Some(Self { height: legend.draw(&mut canvas, bottom), canvas })
     }
 
-    pub fn add_link(&mut self, link: &Link, line_id: usize) -> Result<()> {
-        if self.begin(link.profile.name(), line_id) {
-            self.height = hop::draw(&mut self.canvas, link, self.height + 48.0);
-        }
-        Ok(())
+    pub fn curve_of(siting: &Siting) -> Option<Self> {
+        let mut canvas = Canvas::default();
+        (!siting.curve.is_empty()).then(|| Self { height: chart::draw(&mut canvas, siting, 0.0), canvas })
     }
 
-    pub fn add(&mut self, plan: &Plan, line_id: usize) -> Result<()> {
-        if !self.begin(plan.profile.name(), line_id) {
-            return Ok(());
-        }
-        let (canvas, top) = (&mut self.canvas, self.height);
-        let unit = if plan.profile.z_unit().is_some() { " m" } else { "" };
-        canvas.text(
-            [LEFT, top + 48.0],
-            "font-size=\"13\"",
-            &verdict(plan.guards.len(), plan.cost, plan.status, plan.lower_bound, plan.candidates, plan.covered),
-        );
-        canvas.text([LEFT, top + 65.0], "fill=\"#5f6770\"", &model(&plan.model, plan.sight, unit));
-        let bottom = section::draw(canvas, plan, top + 78.0, unit);
-        let bottom = map::draw(canvas, plan, bottom, unit)?;
-        legend(
-            canvas,
-            &Vec::from_iter(plan.guards.iter().map(|guard| [guard.existing, guard.spare])),
-            true,
-            bottom + 16.0,
-        );
-        self.height = bottom + 36.0;
-        Ok(())
+    /// A title, and under it a verdict and the model.
+    fn heading(title: &str, [verdict, model]: [&str; 2]) -> Self {
+        let mut canvas = Canvas::default();
+        canvas.text([LEFT, 28.0], "font-size=\"17\" font-weight=\"bold\"", &String::from_iter(title.chars().take(96)));
+        canvas.text([LEFT, 48.0], "font-size=\"13\"", verdict);
+        canvas.text([LEFT, 65.0], "fill=\"#5f6770\"", model);
+        Self { canvas, height: 76.0 }
     }
 
-    pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
-        let (canvas, &Siting { cost, status, lower_bound, candidates, covered, .. }) = (&mut self.canvas, siting);
-        let title = match &siting.lines[..] {
-            [only] => only.name.chars().take(80).collect(),
-            lines => {
-                format!("{} lines, {} km", grouped(lines.len() as f64), grouped((siting.length / 100.0).round() / 10.0))
-            }
-        };
-        canvas.text([LEFT, 28.0], "font-size=\"17\" font-weight=\"bold\"", &title);
-        canvas.text(
-            [LEFT, 48.0],
-            "font-size=\"13\"",
-            &verdict(siting.guards.len(), cost, status, lower_bound, candidates, covered),
-        );
-        canvas.text([LEFT, 65.0], "fill=\"#5f6770\"", &model(&siting.model, Sight::Terrain, " m"));
-        let bottom = network::draw(canvas, siting, 78.0)?;
-        legend(
-            canvas,
-            &Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare])),
-            false,
-            bottom + 16.0,
-        );
-        self.height = chart::draw(canvas, siting, bottom + 36.0);
-        Ok(())
+    /// Puts another under it.
+    fn add(&mut self, other: &Self) {
+        let moved = format!("transform=\"translate(0 {:.0})\"", self.height);
+        self.canvas.within("g", &moved, |canvas| canvas.elements += &other.canvas.elements);
+        self.height += other.height;
     }
 
-    pub fn finish(mut self) -> String {
-        if self.plans > MAX_PLANS {
-            self.height += 30.0;
-            self.canvas.text(
-                [LEFT, self.height - 12.0],
-                "font-weight=\"bold\"",
-                &format!("These are the first {MAX_PLANS} of {} lines.", self.plans),
-            );
-        }
+    pub fn to_svg(&self) -> String {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{WIDTH}\" height=\"{0:.0}\" viewBox=\"0 0 {WIDTH} {0:.0}\" \
              font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" fill=\"{INK}\" stroke-linejoin=\"round\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{1}</svg>\n",
-            self.height, self.canvas.0
+            self.height, self.canvas.elements
         )
     }
 }
 
-fn verdict(count: usize, cost: f64, status: Status, lower_bound: f64, candidates: usize, covered: f64) -> String {
-    let cost = if cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(cost)) };
-    let status = match status {
-        Status::Optimal => format!("proven optimal among {} places", grouped(candidates as f64)),
-        Status::Feasible => format!("no plan costs under {}", grouped(lower_bound)),
-        Status::Checked => "as given".into(),
-    };
-    let covered = (covered * 1000.0).floor() / 10.0;
-    format!("{} guard{}{cost}, {status}; {covered}% covered", grouped(count as f64), if count == 1 { "" } else { "s" })
+/// The first lines of a job, each from the side and under its heading.
+#[derive(Default)]
+pub(super) struct Sections {
+    figures: Vec<Figure>,
+    lines: usize,
+    titles: std::collections::HashSet<String>,
 }
 
-fn model(model: &Options, sight: Sight, unit: &str) -> String {
-    let sides = match model.sides {
-        Sides::Both => "from both sides",
-        Sides::Forward => "looking forward",
-        Sides::Backward => "looking backward",
-        Sides::Any => "from any side",
-    };
-    let what = if model.cover == Cover::Samples { "Samples" } else { "Line" };
-    let range = model.range.filter(|range| range.is_finite()).map_or("unlimited".into(), |range| grouped(range) + unit);
-    let times =
-        model.redundancy.filter(|&sites| sites > 1).map_or(String::new(), |sites| format!(" by {sites} guards"));
-    let heights = Vec::from_iter(model.masts.iter().map(|mast| grouped(mast.height))).join(" or ");
-    format!(
-        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
-        if heights.is_empty() { grouped(model.mast) } else { heights },
-        grouped(model.target),
-        sight
-    )
-}
-
-/// `guards` says of each whether it exists already, and whether it is spare.
-fn legend(canvas: &mut Canvas, guards: &[[bool; 2]], has_section: bool, y: f64) {
-    let mut x = LEFT;
-    let entries = [
-        ("ground", has_section),
-        ("guard", true),
-        ("existing", guards.iter().any(|&[existing, _]| existing)),
-        ("spare", guards.iter().any(|&[_, spare]| spare)),
-        ("sight line", true),
-        ("blind", true),
-        ("void", true),
-    ];
-    for (label, _) in entries.into_iter().filter(|entry| entry.1) {
-        let mut stroke = |colour: &str, width: f64| {
-            canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), [[[x, y], [x + 20.0, y]]])
-        };
-        match label {
-            "ground" => stroke(GROUND, 10.0),
-            "sight line" => stroke(SIGHT, 1.2),
-            "blind" => stroke(BLIND, 5.0),
-            "void" => stroke(VOID, 5.0),
-            _ => canvas.marker([x + 14.0, y], 3.5, if label == "spare" { "#fff" } else { GUARD }, label == "existing"),
-        }
-        canvas.text([x + 26.0, y + 4.0], "", label);
-        x += 52.0 + 6.0 * label.len() as f64;
+impl Sections {
+    /// The title of one more line, unless there are enough.
+    fn next_title(&mut self, name: &str, line_id: usize) -> Option<String> {
+        self.lines += 1;
+        let title = (self.lines <= MAX_SECTIONS).then(|| String::from_iter(name.chars().take(80)))?;
+        Some(if self.titles.insert(title.clone()) { title } else { format!("{title} (line {line_id})") })
     }
+
+    pub fn add_link(&mut self, link: &Link, line_id: usize) {
+        let Some(title) = self.next_title(link.profile.name(), line_id) else { return };
+        let mut figure = Figure::heading(&title, [&words::link_verdict(link), &words::link_model(link)]);
+        figure.height = hop::draw(&mut figure.canvas, link, figure.height + 2.0);
+        self.figures.push(figure);
+    }
+
+    pub fn add_plan(&mut self, plan: &Plan, line_id: usize) {
+        let Some(title) = self.next_title(plan.profile.name(), line_id) else { return };
+        let unit = words::unit_of(&plan.profile);
+        let verdict =
+            words::verdict(plan.guards.len(), plan.cost, plan.status, plan.lower_bound, plan.candidates, plan.covered);
+        let mut figure = Figure::heading(&title, [&verdict, &words::model(&plan.model, plan.sight, unit)]);
+        let (bottom, mut legend) =
+            (section::draw(&mut figure.canvas, plan, figure.height + 2.0, unit), Legend::default());
+        legend.add("ground", Key::Line(GROUND, 10.0));
+        plan.guards.iter().for_each(|guard| legend.add_guard(guard.existing, guard.spare));
+        if plan.sight == crate::options::Sight::Profile {
+            legend.add("sight line", Key::Line(SIGHT, 1.2));
+        }
+        plan.blind.iter().for_each(|blind| legend.add_blind(blind.reason == crate::plan::Reason::Void));
+        figure.height = legend.draw(&mut figure.canvas, bottom - 8.0);
+        self.figures.push(figure);
+    }
+
+    /// Those that are worth showing, and a note if some lines are left out.
+    pub fn shown(&self, has_map: bool) -> (&[Figure], Option<String>) {
+        let note = format!("These are the first {MAX_SECTIONS} of {} lines.", self.lines);
+        if has_map && self.lines > FEW_LINES {
+            (&[], None)
+        } else {
+            (&self.figures, (self.lines > MAX_SECTIONS).then_some(note))
+        }
+    }
+}
+
+/// A whole plot. `whole` is a siting, or plans that were gathered as one.
+pub(super) fn plot(whole: Option<&Siting>, sections: &Sections) -> String {
+    let map = whole.and_then(|siting| Some((siting, Figure::map_of(siting, false)?)));
+    let (mut sheet, (figures, note)) = (Figure::default(), sections.shown(map.is_some()));
+    let (before, after) = figures.split_at(usize::from(sections.lines == 1));
+    before.iter().for_each(|figure| sheet.add(figure));
+    if let Some((siting, map)) = map {
+        if before.is_empty() {
+            let model = words::model(&siting.model, siting.model.sight, " m");
+            sheet.add(&Figure::heading(&words::title(siting), [&words::verdict_on(siting), &model]));
+        }
+        [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));
+    }
+    after.iter().for_each(|figure| sheet.add(figure));
+    if let Some(note) = note {
+        sheet.height += 30.0;
+        sheet.canvas.text([LEFT, sheet.height - 12.0], "font-weight=\"bold\"", &note);
+    }
+    sheet.to_svg()
 }
 
 /// Up to [`MAX_SIGHT_LINES`] pairs of a guard's number and a distance that it sees, evenly drawn from

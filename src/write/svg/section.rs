@@ -99,7 +99,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
         canvas.marker(
             [x(guard.distance), y(guard.elevation + guard.mast)],
             radius,
-            if guard.spare { "#fff" } else { GUARD },
+            if guard.spare { "#fff" } else { super::colour_of(guard.id) },
             guard.existing,
         );
     }

@@ -1,0 +1,44 @@
+//! What a map shows under its lines. Coordinates are in the line's CRS.
+
+use super::Drape;
+use super::crs::Frame;
+use super::grid::{Grid, bounds};
+use crate::error::Result;
+use crate::sight::terrain::Cell;
+use crate::support::progress::Control;
+
+impl Drape {
+    fn values_at(&self, grid: &Grid, points: &[[f64; 2]]) -> Result<Vec<f64>> {
+        let mut points = points.to_vec();
+        self.frame().transform(&self.raster.ground.frame, &mut points)?;
+        self.raster.ground.frame.transform(&grid.frame, &mut points)?;
+        let cells: Vec<Cell> = points.into_iter().map(|point| grid.cell(point, None)).collect();
+        grid.sample(&cells, &mut drop, &Control::silent())
+    }
+
+    pub(crate) fn ground_at(&self, points: &[[f64; 2]]) -> Result<Vec<f64>> {
+        self.values_at(&self.raster.ground, points)
+    }
+
+    /// How far the canopy, and the surface model, stand above the `ground` at some points.
+    pub(crate) fn standing_at(&self, points: &[[f64; 2]], ground: &[f64]) -> Result<[Option<Vec<f64>>; 2]> {
+        let trees = self.raster.canopy.as_ref().map(|canopy| self.values_at(&canopy.grid, points)).transpose()?;
+        let surface = self.raster.obstacles.as_ref().map(|surface| self.values_at(surface, points)).transpose()?;
+        Ok([trees, surface.map(|tops| tops.iter().zip(ground).map(|(top, ground)| top - ground).collect())])
+    }
+
+    /// Visits the rings of at least the buildings in the box around some points.
+    pub(crate) fn each_building(&self, around: &[[f64; 2]], visit: &mut dyn FnMut(Vec<Vec<[f64; 2]>>)) -> Result<()> {
+        let Some(source) = self.raster.footprints.as_ref().map(|footprints| &footprints.source) else { return Ok(()) };
+        let own = source.crs().filter(|_| self.raster.has_crs());
+        let (frame, mut around) =
+            (own.map_or(Ok(self.raster.ground.frame.clone()), |crs| Frame::parse(Some(crs)))?, around.to_vec());
+        self.frame().transform(&frame, &mut around)?;
+        let read = source.each(Some(bounds(around)), &mut |mut footprint| {
+            footprint.rings.iter_mut().try_for_each(|ring| frame.transform(self.frame(), ring))?;
+            visit(footprint.rings);
+            Ok(())
+        });
+        read.map(drop)
+    }
+}

@@ -1,0 +1,74 @@
+//! The plans of many lines as one siting, for the map and the report that show them together.
+
+use crate::plan::{Plan, Stretch, Totals};
+use crate::site::{Seen, SitedGuard, SitedLine, Siting, Watch};
+use crate::two_sided::Looks;
+
+pub(super) struct Gathered {
+    pub siting: Siting,
+    /// Which way each guard looks.
+    pub looks: Vec<Looks>,
+    totals: Totals,
+}
+
+impl Gathered {
+    /// The lines' ids must increase.
+    pub fn add(gathered: &mut Option<Self>, plan: &Plan, line_id: usize) {
+        let totals = gathered.as_ref().map_or(Totals::of(plan), |gathered| gathered.totals.with(plan));
+        let all = gathered.get_or_insert_with(|| Self { siting: empty_like(plan), looks: Vec::new(), totals });
+        let (siting, profile) = (&mut all.siting, &plan.profile);
+        (all.totals, siting.status, siting.cost, siting.lower_bound) =
+            (totals, totals.status, totals.cost, totals.lower_bound);
+        (siting.covered, siting.length, siting.candidates) = (totals.covered(), totals.length, totals.candidates);
+        let watch = |&Stretch { from, to, side }: &Stretch| Watch { line: line_id, from, to, side };
+        all.looks.extend(plan.guards.iter().map(|guard| guard.looks));
+        siting.guards.extend(plan.guards.iter().map(|guard| SitedGuard {
+            id: guard.id,
+            x: guard.x.unwrap_or(f64::NAN),
+            y: guard.y.unwrap_or(f64::NAN),
+            elevation: guard.elevation,
+            mast: guard.mast,
+            cost: guard.cost,
+            existing: guard.existing,
+            spare: guard.spare,
+            line: line_id,
+            distance: guard.distance,
+            watches: guard.watches.iter().map(watch).collect(),
+            ..SitedGuard::default()
+        }));
+        siting.lines.push(SitedLine {
+            id: line_id,
+            fid: profile.fid(),
+            name: profile.name.clone(),
+            length: profile.chain.length(),
+            covered: plan.covered,
+            blind: plan.blind.clone(),
+            profile: profile.clone(),
+        });
+        let fresh = Vec::from_iter(plan.warnings.iter().filter(|warning| !siting.warnings.contains(warning)).cloned());
+        siting.warnings.extend(fresh);
+    }
+}
+
+fn empty_like(plan: &Plan) -> Siting {
+    Siting {
+        status: plan.status,
+        cost: 0.0,
+        lower_bound: 0.0,
+        covered: 1.0,
+        covered_bound: None,
+        seen: Seen { once: 0.0, twice: 0.0, more: 0.0 },
+        curve: Vec::new(),
+        length: 0.0,
+        candidates: 0,
+        bearings: 0,
+        guards: Vec::new(),
+        hops: Vec::new(),
+        lines: Vec::new(),
+        warnings: Vec::new(),
+        skipped: Vec::new(),
+        model: crate::options::Options { sight: plan.sight, ..plan.model.clone() },
+        recipe: plan.recipe.clone(),
+        crs: plan.profile.crs.clone(),
+    }
+}

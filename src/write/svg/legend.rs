@@ -1,0 +1,64 @@
+//! The key under a plot. It has only what was drawn.
+
+use super::canvas::Canvas;
+use super::{LEFT, RIGHT};
+
+#[derive(Clone, Copy)]
+pub(super) enum Key {
+    /// Its colour, and whether it is square.
+    Marker(&'static str, bool),
+    /// Its colour and its width.
+    Line(&'static str, f64),
+    Area(&'static str),
+}
+
+#[derive(Default)]
+pub(super) struct Legend(Vec<(&'static str, Key)>);
+
+impl Legend {
+    pub fn add(&mut self, label: &'static str, key: Key) {
+        if self.0.iter().all(|entry| entry.0 != label) {
+            self.0.push((label, key));
+        }
+    }
+
+    pub fn add_guard(&mut self, existing: bool, spare: bool) {
+        let label = if existing {
+            "existing"
+        } else if spare {
+            "spare"
+        } else {
+            "guard"
+        };
+        self.add(label, Key::Marker(if spare { "#fff" } else { super::GUARD }, existing));
+    }
+
+    pub fn add_blind(&mut self, is_void: bool) {
+        self.add(
+            if is_void { "void" } else { "blind" },
+            Key::Line(if is_void { super::VOID } else { super::BLIND }, 5.0),
+        );
+    }
+
+    /// Returns where it ends.
+    pub fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
+        let (mut x, mut y) = (LEFT, top + 16.0);
+        for &(label, key) in &self.0 {
+            let width = 46.0 + 6.2 * label.len() as f64;
+            (x, y) = if x + width > RIGHT { (LEFT, y + 18.0) } else { (x, y) };
+            let stroke = [[[x, y], [x + 20.0, y]]];
+            match key {
+                Key::Marker(colour, is_square) => canvas.marker([x + 14.0, y], 3.5, colour, is_square),
+                Key::Line(colour, width) => {
+                    canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), stroke)
+                }
+                Key::Area(colour) => {
+                    canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"10\" stroke-opacity=\"0.6\""), stroke)
+                }
+            }
+            canvas.text([x + 26.0, y + 4.0], "", label);
+            x += width;
+        }
+        y + 20.0
+    }
+}
