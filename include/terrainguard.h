@@ -269,6 +269,10 @@ typedef enum {
   TGUARD_FORMAT_GEOJSON = 5,
   TGUARD_FORMAT_SHAPEFILE = 6,
   TGUARD_FORMAT_KML = 7,
+  /**
+   * A report to hand over.
+   */
+  TGUARD_FORMAT_HTML = 8,
 } tguard_format;
 
 /**
@@ -435,7 +439,7 @@ tguard_status tguard_link_profile(const tguard_link *link, tguard_profile **prof
 tguard_status tguard_link_warnings(const tguard_link *link, char **text);
 
 /**
- * The link as JSON, CSV, SVG or GEOJSON. Free the text with `tguard_string_free`.
+ * The link as JSON, CSV, SVG, HTML or GEOJSON. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_link_text(const tguard_link *link, int format, char **text);
 
@@ -1021,7 +1025,7 @@ tguard_status tguard_siting_blind(const tguard_siting *siting,
 tguard_status tguard_siting_warnings(const tguard_siting *siting, char **text);
 
 /**
- * The siting as JSON, CSV or SVG. Free the text with `tguard_string_free`.
+ * The siting as JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_siting_text(const tguard_siting *siting, int format, char **text);
 
@@ -1143,7 +1147,7 @@ tguard_status tguard_writer_add_link(tguard_writer *writer, const tguard_link *l
 tguard_status tguard_writer_add_profile(tguard_writer *writer, const tguard_profile *profile);
 
 /**
- * Records a line that has no plan, and why. Only JSON keeps these.
+ * Records a line that has no plan, and why. Only JSON and HTML keep these.
  */
 tguard_status tguard_writer_add_skipped(tguard_writer *writer, const char *line, const char *error);
 

@@ -157,6 +157,8 @@ pub enum tguard_format {
     Geojson = 5,
     Shapefile = 6,
     Kml = 7,
+    /// A report to hand over.
+    Html = 8,
 }
 
 /// One way of showing a plan on a map.

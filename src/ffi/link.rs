@@ -74,7 +74,7 @@ pub unsafe extern "C" fn tguard_link_warnings(link: *const tguard_link, text: *m
     call(|| unsafe { give_text(text, || Ok(one_a_line(&borrow(link, "link")?.0.warnings))) })
 }
 
-/// The link as JSON, CSV, SVG or GEOJSON. Free the text with `tguard_string_free`.
+/// The link as JSON, CSV, SVG, HTML or GEOJSON. Free the text with `tguard_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_link_text(
     link: *const tguard_link,

@@ -251,7 +251,7 @@ pub(super) const LAYERS: [Layer; 8] = [
     Layer::Hops,
 ];
 
-pub(super) const FORMATS: [Option<Format>; 8] = [
+pub(super) const FORMATS: [Option<Format>; 9] = [
     None,
     Some(Format::Json),
     Some(Format::Csv),
@@ -260,9 +260,10 @@ pub(super) const FORMATS: [Option<Format>; 8] = [
     Some(Format::GeoJson),
     Some(Format::Shapefile),
     Some(Format::Kml),
+    Some(Format::Html),
 ];
 
-/// The plan in the `tguard_format` JSON, CSV or SVG. Free the text with `tguard_string_free`.
+/// The plan in the `tguard_format` JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_plan_text(
     plan: *const tguard_plan,

@@ -368,7 +368,7 @@ pub unsafe extern "C" fn tguard_siting_warnings(siting: *const tguard_siting, te
     })
 }
 
-/// The siting as JSON, CSV or SVG. Free the text with `tguard_string_free`.
+/// The siting as JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_text(
     siting: *const tguard_siting,

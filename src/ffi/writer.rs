@@ -81,7 +81,7 @@ pub unsafe extern "C" fn tguard_writer_add_profile(
     call(|| unsafe { unfinished(writer)?.add_profile(&borrow(profile, "profile")?.0) })
 }
 
-/// Records a line that has no plan, and why. Only JSON keeps these.
+/// Records a line that has no plan, and why. Only JSON and HTML keep these.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_writer_add_skipped(
     writer: *mut tguard_writer,

@@ -16,6 +16,7 @@ pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
 struct PlanRecord<'a> {
     line: &'a str,
     line_id: usize,
+    fid: Option<u64>,
     length: f64,
     samples: usize,
     sight: String,
@@ -109,6 +110,7 @@ struct SitingModel<'a> {
 struct LinkRecord<'a> {
     line: &'a str,
     line_id: usize,
+    fid: Option<u64>,
     #[serde(flatten)]
     link: &'a Link,
     model: LinkModel,
@@ -145,6 +147,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
     let record = PlanRecord {
         line: profile.name(),
         line_id,
+        fid: profile.fid(),
         length: profile.chain.length(),
         samples: profile.chain.len(),
         sight: plan.sight.to_string(),
@@ -166,7 +169,10 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
 
 pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> std::io::Result<()> {
     let model = LinkModel { curvature: link.model.curvature.to_string(), radio: RadioModel::of(&link.model) };
-    Ok(serde_json::to_writer(out, &LinkRecord { line: link.profile.name(), line_id, link, model })?)
+    Ok(serde_json::to_writer(
+        out,
+        &LinkRecord { line: link.profile.name(), line_id, fid: link.profile.fid(), link, model },
+    )?)
 }
 
 /// All but the closing.

@@ -121,6 +121,7 @@ impl Layer {
                     ("existing", Whole),
                     ("spare", Whole),
                     ("moved", Real),
+                    ("id", Whole),
                     ("line_id", Whole),
                 ],
             },
@@ -181,7 +182,7 @@ impl Layer {
                 ];
                 emit(
                     Vec::from_iter(profile.position_at(guard.distance)),
-                    &[&values[..], &flags, &[real(guard.moved)]].concat(),
+                    &[&values[..], &flags, &[real(guard.moved), whole(guard.id)]].concat(),
                 )
             }),
             Self::Blind => (plan.blind.iter()).try_for_each(|blind| {
@@ -310,6 +311,8 @@ pub(super) fn geojson(
         text.extend(feature.bytes());
         Ok(())
     })?;
-    text.extend(b"]}");
+    // Another member, so that a layer with no features still has its columns.
+    let field = |&(name, kind): &(&str, Kind)| format!("\"{name}\":\"{}\"", ["text", "whole", "real"][kind as usize]);
+    text.extend(format!("],\"fields\":{{{}}}}}", Vec::from_iter(schema.fields.iter().map(field)).join(",")).bytes());
     Ok(String::from_utf8(text).unwrap_or_default())
 }

@@ -1,14 +1,19 @@
-//! Results as JSON, CSV, vector files and plots.
+//! Results as JSON, CSV, vector files, plots and reports.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod gathered;
 mod json;
+mod kml;
 mod layers;
 #[cfg(feature = "gdal")]
 mod ogr;
+mod pictures;
+mod report;
 mod siting_layers;
 mod staging;
 mod svg;
+mod words;
 mod writer;
 
 #[cfg(not(feature = "gdal"))]

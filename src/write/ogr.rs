@@ -105,6 +105,8 @@ impl VectorFile {
         let listener = Listener::new();
         let Some(dataset) = &self.dataset else { return Ok(()) };
         let shape = self.schemas[layer].shape;
+        // A guard's number is its name in KML.
+        let id = self.schemas[layer].fields.iter().position(|field| field.0 == "id").map(|field| &row.values[field]);
         // SAFETY: the layer exists and has a field for each value. The feature takes over the
         // geometry, and is destroyed once.
         let outcome = unsafe {
@@ -123,6 +125,9 @@ impl VectorFile {
                     Value::Real(number) if number.is_nan() => gdal_sys::OGR_F_SetFieldNull(feature, index),
                     Value::Real(number) => gdal_sys::OGR_F_SetFieldDouble(feature, index, *number),
                 }
+            }
+            if let Some(Value::Whole(id)) = id.filter(|_| self.format == Format::Kml) {
+                gdal_sys::OGR_F_SetFieldInteger64(feature, 0, *id);
             }
             if shape != Shape::None {
                 let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));

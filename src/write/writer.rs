@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::layers::{self, LINKS, Layer, Row, SAMPLES, Schema, Value};
 use super::ogr::VectorFile;
+use super::pictures::Pictures;
 use super::staging::Staging;
-use super::{json, svg};
+use super::{json, kml};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::link::Link;
@@ -27,7 +28,7 @@ pub enum Format {
     Json,
     /// `.csv`: the guards of plans, or the samples of profiles.
     Csv,
-    /// `.svg`: a plot of each of the first 20 plans, or the map of a siting.
+    /// `.svg`: a plot. It has one map of the whole job, and a few lines from the side.
     Svg,
     /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
     GeoPackage,
@@ -37,6 +38,8 @@ pub enum Format {
     Shapefile,
     /// `.kml`: the folders `guards`, `blind` and `line`, or `samples`, in degrees.
     Kml,
+    /// `.html`: a report to hand over, with a map and a schedule.
+    Html,
 }
 
 impl Format {
@@ -49,16 +52,17 @@ impl Format {
             "geojson" => Self::GeoJson,
             "shp" => Self::Shapefile,
             "kml" => Self::Kml,
+            "html" | "htm" => Self::Html,
             _ => fail!(
                 Argument,
-                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .csv, .json or .svg",
+                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .csv, .json, .svg or .html",
                 path.display()
             ),
         })
     }
 
     fn is_text(self) -> bool {
-        matches!(self, Self::Json | Self::Csv | Self::Svg)
+        matches!(self, Self::Json | Self::Csv | Self::Svg | Self::Html)
     }
 
     fn layers(self) -> &'static [Layer] {
@@ -80,7 +84,7 @@ enum Holds {
     Siting,
 }
 
-/// Takes plans, or links, or profiles, or one siting, and holds none of them.
+/// Takes plans, or links, or profiles, or one siting, and holds none of them but for a plot or a report.
 ///
 /// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
 /// was. It refuses to replace a file that a plan or profile was read from.
@@ -92,7 +96,7 @@ pub struct Writer<'a> {
     staging: Option<Staging>,
     /// What the first item fixed: its kind, and its CRS.
     first: Option<(Holds, Option<Arc<str>>)>,
-    plots: svg::Sheet,
+    pictures: Pictures,
     skipped: Vec<json::SkippedRecord>,
     /// The id of the line that was added last.
     line_id: usize,
@@ -109,6 +113,13 @@ impl<'a> Writer<'a> {
         if format == Format::Svg && names_another {
             fail!(Argument, "a plot is drawn as SVG, not as .{ending}; end {} in .svg", path.as_ref().display());
         }
+        if format == Format::Html && names_another {
+            fail!(
+                Argument,
+                "a report is written as HTML, not as .{ending}; end {} in .html, and print that from a browser",
+                path.as_ref().display()
+            );
+        }
         let staging = Staging::new(path.as_ref(), format == Format::Shapefile)?;
         let file = format
             .is_text()
@@ -118,7 +129,7 @@ impl<'a> Writer<'a> {
         Ok(Self::new(format, file.map(|file| Box::new(file) as _), Some(staging)))
     }
 
-    /// Writes JSON, CSV or SVG to a stream.
+    /// Writes JSON, CSV, SVG or HTML to a stream.
     pub fn to_stream(stream: impl Write + Send + 'a, format: Format) -> Result<Self> {
         if !format.is_text() {
             fail!(Argument, "{format:?} can only be written to a file");
@@ -134,7 +145,7 @@ impl<'a> Writer<'a> {
             vector: None,
             staging,
             first: None,
-            plots: svg::Sheet::default(),
+            pictures: Pictures::default(),
             skipped: Vec::new(),
             line_id: 0,
             failed: false,
@@ -170,7 +181,9 @@ impl<'a> Writer<'a> {
                         out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
                         json::write_plan(out, plan, line_id)
                     }),
-                    Format::Svg => writer.plots.add(plan, line_id),
+                    Format::Svg | Format::Html => {
+                        writer.draw(|pictures, format| pictures.add_plan(plan, line_id, format))
+                    }
                     _ => layers.iter().enumerate().try_for_each(|(index, layer)| {
                         layer.each_row(plan, line_id, &mut |row| writer.add_row(index, row))
                     }),
@@ -192,7 +205,7 @@ impl<'a> Writer<'a> {
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {
             Format::Json => writer.write(|out| json::write_siting(out, siting)),
-            Format::Svg => writer.plots.add_siting(siting),
+            Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_siting(siting)),
             _ => (0..)
                 .zip(layers)
                 .try_for_each(|(index, layer)| layer.each_siting_row(siting, &mut |row| writer.add_row(index, row))),
@@ -208,7 +221,7 @@ impl<'a> Writer<'a> {
                     out.write_all(if is_first { json::OPENING_OF_LINKS } else { ",\n" }.as_bytes())?;
                     json::write_link(out, link, line_id)
                 }),
-                Format::Svg => writer.plots.add_link(link, line_id),
+                Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_link(link, line_id)),
                 _ => writer.add_row(0, layers::link_row(link, line_id)),
             }
         })
@@ -217,14 +230,16 @@ impl<'a> Writer<'a> {
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
         self.add(profile, Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
-            Format::Json | Format::Svg => fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml"),
+            Format::Json | Format::Svg | Format::Html => {
+                fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml")
+            }
             _ => layers::each_sample(profile, writer.line_id, &mut |row| writer.add_row(0, row)),
         })
     }
 
-    /// Records a line that has no plan, and why. Only JSON keeps these.
+    /// Records a line that has no plan, and why. Only JSON and a report keep these.
     pub fn add_skipped(&mut self, line: &str, reason: &str) {
-        if self.format == Format::Json {
+        if matches!(self.format, Format::Json | Format::Html) {
             self.skipped.push(json::SkippedRecord { line: line.into(), error: reason.into() });
         }
     }
@@ -245,20 +260,30 @@ impl<'a> Writer<'a> {
     }
 
     fn close(&mut self) -> Result<()> {
-        let (format, skipped, plots) =
-            (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.plots));
+        let (format, skipped, pictures) =
+            (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.pictures));
         let is_a_list = !matches!(self.first, Some((Holds::Siting, _)));
         self.write(|out| {
             match format {
                 Format::Json => json::write_closing(out, is_a_list, &skipped)?,
-                Format::Svg => out.write_all(plots.finish().as_bytes())?,
+                Format::Svg | Format::Html => out.write_all(pictures.finish(format, &skipped).as_bytes())?,
                 _ => {}
             }
             out.flush()
         })?;
         self.text = None;
         self.vector.take().map_or(Ok(()), |mut file| file.finish())?;
-        self.staging.as_ref().map_or(Ok(()), |staging| refuse_if_cut_short(&staging.path(), format))
+        let Some(path) = self.staging.as_ref().map(Staging::path) else { return Ok(()) };
+        refuse_if_cut_short(&path, format)?;
+        if format == Format::Kml {
+            kml::colour_guards(&path).map_err(|cause| Error::io("cannot write", cause))?;
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, add: impl FnOnce(&mut Pictures, Format)) -> Result<()> {
+        add(&mut self.pictures, self.format);
+        crate::support::memory::headroom(1 << 20)
     }
 
     fn placed(&self, error: Error) -> Error {
@@ -389,14 +414,14 @@ fn text_of(format: Format, add: impl FnOnce(&mut Writer) -> Result<()>) -> Resul
 }
 
 impl Plan {
-    /// The plan as JSON, as CSV or as an SVG plot.
+    /// The plan as JSON, as CSV, as an SVG plot or as an HTML report.
     pub fn to_text(&self, format: Format) -> Result<String> {
         text_of(format, |writer| writer.add_plan(self))
     }
 }
 
 impl Link {
-    /// The link as JSON, as CSV, as an SVG plot, or as GeoJSON in the line's CRS.
+    /// The link as JSON, as CSV, as an SVG plot, as an HTML report, or as GeoJSON in the line's CRS.
     pub fn to_text(&self, format: Format) -> Result<String> {
         match format {
             Format::GeoJson => layers::geojson(&LINKS, |visit| visit(layers::link_row(self, self.profile.id))),
@@ -406,7 +431,7 @@ impl Link {
 }
 
 impl Siting {
-    /// The siting as JSON, its guards as CSV, or its map as SVG.
+    /// The siting as JSON, its guards as CSV, its map as SVG, or its report as HTML.
     pub fn to_text(&self, format: Format) -> Result<String> {
         text_of(format, |writer| writer.add_siting(self))
     }
