@@ -41,9 +41,10 @@ build:
 
 demo: build
 	@mkdir -p target/demo
-	$(OUT)/terrainguard plan --dem examples/data/jacksboro.tif --line examples/data/jacksboro_route.geojson \
-		--mast 10 --target 1.5 --range 3000 -o target/demo/plan.gpkg --plot target/demo/plan.svg
-	@echo "Wrote target/demo/plan.gpkg and target/demo/plan.svg"
+	$(OUT)/terrainguard site --dem examples/data/jacksboro.tif --line examples/data/jacksboro_route.geojson \
+		--mast 10 --target 1.5 --range 3000 --sides any --corridor 1000 \
+		-o target/demo/masts.gpkg --plot target/demo/masts.svg --report target/demo/report.html
+	@echo "Open target/demo/report.html in a browser. Beside it are masts.gpkg and masts.svg."
 
 $(VENV)/ready: python/requirements-dev.txt
 	@scripts/install-packages test

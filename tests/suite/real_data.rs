@@ -181,7 +181,8 @@ fn a_whole_river_network_runs_in_one_call() {
     let folder = Folder::new();
     let (status, out, errors) = folder.try_run(&format!("terrainguard plan --dem '{0}/dems/meras_100m_dem.tif' --line '{0}/lines/flowlines.shp' --z-unit ft --mast 10 -o rivers.gpkg", data.display()));
     // 206 of the 432 meet the raster, and 7 of those meet only its voids.
-    let counts = [out.matches("proven optimal"), errors.matches("misses the raster"), errors.matches("only voids")];
-    assert_eq!((status, counts.map(Iterator::count)), (0, [199, 226, 7]));
+    let counts = [errors.matches("misses the raster"), errors.matches("only voids")];
+    assert_eq!((status, counts.map(Iterator::count)), (0, [226, 7]));
+    assert!(out.contains("\n199 lines, ") && out.lines().last().unwrap().contains("proven optimal"), "{out}");
     assert!(folder.run("ogrinfo -so rivers.gpkg line").contains("Feature Count: 199"));
 }

@@ -9,7 +9,7 @@ use terrainguard::{Options, Result};
 use crate::console::Stdout;
 
 const EXAMPLES: &str = "Examples:
-  terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any -o masts.gpkg
+  terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any --report masts.html
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
   terrainguard check --dem dem.tif --line road.gpkg --guards cameras.gpkg --mast 6
   terrainguard profile --dem dem.tif --line 'LINESTRING (-84.4 36.6, -84.2 36.7)' --line-crs EPSG:4326
@@ -83,6 +83,7 @@ fn watching(job: Job, about: &'static str) -> Command {
         .arg(json.help_heading("Output"))
         .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json; may be repeated"))
         .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
+        .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map and a schedule"))
         .args(flags(job))
 }
 

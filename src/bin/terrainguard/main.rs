@@ -5,6 +5,7 @@ mod console;
 mod inputs;
 mod results;
 mod summary;
+mod table;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -82,7 +83,7 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
 /// A writer for each file that is asked for.
 fn writers(arguments: &ArgMatches) -> Result<Vec<Writer<'static>>> {
     let mut writers: Vec<Writer> = Vec::new();
-    for (flag, format) in [("output", None), ("plot", Some(Format::Svg))] {
+    for (flag, format) in [("output", None), ("plot", Some(Format::Svg)), ("report", Some(Format::Html))] {
         for path in inputs::paths(arguments, flag) {
             let writer = Writer::create(path, format)?;
             if writers.iter().any(|other| other.clashes_with(&writer)) {

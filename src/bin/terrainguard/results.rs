@@ -1,6 +1,5 @@
 //! Passing results on to the files and the terminal.
 
-use std::collections::HashSet;
 use std::io::Write;
 
 use terrainguard::internal::Job;
@@ -13,7 +12,7 @@ pub struct Results<'a> {
     console: &'a Console,
     writers: Vec<Writer<'static>>,
     prints_tables: bool,
-    names: HashSet<String>,
+    lines: summary::Lines,
     plans: usize,
     /// Whether some result's guards all stand on the ground, and whether any stands on a mast.
     on_the_ground: bool,
@@ -23,12 +22,11 @@ pub struct Results<'a> {
 
 impl<'a> Results<'a> {
     pub fn new(console: &'a Console, writers: Vec<Writer<'static>>, prints_tables: bool) -> Self {
-        let names = HashSet::new();
         Self {
             console,
             writers,
             prints_tables,
-            names,
+            lines: summary::Lines::default(),
             plans: 0,
             on_the_ground: false,
             on_masts: false,
@@ -65,8 +63,8 @@ impl<'a> Results<'a> {
             (self.plans + 1, self.on_masts || has_masts, self.on_the_ground || !has_masts);
         self.left_out_a_point |= plan.warnings.iter().any(|warning| warning.starts_with("left out"));
         self.writers.iter_mut().try_for_each(|writer| writer.add_plan(&plan))?;
-        let has_namesake = !self.names.insert(plan.profile.name().to_owned());
-        self.print(|| summary::of(&plan, has_namesake))
+        self.lines.add_plan(&plan);
+        Ok(())
     }
 
     pub fn add_link(&mut self, outcome: Outcome<Link>) -> Result<()> {
@@ -76,7 +74,8 @@ impl<'a> Results<'a> {
         };
         self.console.warn(link.profile.name(), &link.warnings);
         self.writers.iter_mut().try_for_each(|writer| writer.add_link(&link))?;
-        self.print(|| summary::of_link(&link))
+        self.lines.add_link(&link);
+        Ok(())
     }
 
     pub fn add_profile(&mut self, outcome: Outcome<Profile>) -> Result<()> {
@@ -124,6 +123,7 @@ impl<'a> Results<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
+        self.print(|| self.lines.text())?;
         self.writers.into_iter().try_for_each(Writer::finish)
     }
 }

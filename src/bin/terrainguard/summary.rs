@@ -1,113 +1,178 @@
-//! A plan or a siting as a short table.
+//! A job's results on one screen, with the totals last.
 
-use terrainguard::{CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
+use terrainguard::internal::Totals;
+use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
+use crate::table::Table;
 
-/// A longer list is cut to its first rows.
-const MAX_ROWS: usize = 150;
-const FIRST_ROWS: usize = 20;
+/// The lines of a screen that are left beside the prompt.
+const SCREEN: usize = 23;
 
-/// `has_namesake` says that an earlier line had its name.
-pub fn of(plan: &Plan, has_namesake: bool) -> String {
-    let profile = &plan.profile;
-    let distances = profile.distances();
-    let length = distances[distances.len() - 1] - distances[0];
-    let digits = if profile.z_unit().is_some() { 1 } else { (4.0 - length.log10()).clamp(1.0, 12.0) as usize };
+/// The plans, or the links, of all the lines so far. One line is shown in full, and of more each gets a row.
+#[derive(Default)]
+pub struct Lines {
+    first: String,
+    rows: Option<Table>,
+    count: usize,
+    totals: Option<Totals>,
+    unit: String,
+    clear: usize,
+}
+
+impl Lines {
+    pub fn add_plan(&mut self, plan: &Plan) {
+        if self.totals.is_none() {
+            (self.first, self.unit) = (of_plan(plan), unit(&plan.profile).map_or(String::new(), |unit| unit + "\n"));
+        }
+        self.totals = Some(self.totals.map_or(Totals::of(plan), |totals| totals.with(plan)));
+        self.add(&["line id", "name", "length", "guards", "covered", "status"], &plan.profile, || {
+            vec![
+                format!("{:.1}", Totals::of(plan).length),
+                plan.guards.len().to_string(),
+                percent(plan.covered),
+                plan.status.to_string(),
+            ]
+        });
+    }
+
+    pub fn add_link(&mut self, link: &Link) {
+        if self.count == 0 {
+            self.first = of_link(link);
+        }
+        self.clear += usize::from(link.clear);
+        self.add(
+            &["line id", "name", "length", "least clearance", "far mast needed", "verdict"],
+            &link.profile,
+            || {
+                vec![
+                    format!("{:.1}", link.length),
+                    format!("{:.1}", link.least_clearance),
+                    link.far_mast_needed
+                        .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0)),
+                    if link.clear {
+                        "clear"
+                    } else if link.in_sight {
+                        "in sight only"
+                    } else {
+                        "not in sight"
+                    }
+                    .into(),
+                ]
+            },
+        );
+    }
+
+    fn add(&mut self, titles: &[&'static str], profile: &Profile, figures: impl FnOnce() -> Vec<String>) {
+        let name = || printable(profile.name()).chars().take(28).collect();
+        self.rows
+            .get_or_insert_with(|| Table::new(titles))
+            .add(|| [vec![profile.line_id().to_string(), name()], figures()].concat());
+        self.count += 1;
+    }
+
+    pub fn text(&self) -> String {
+        let Some(rows) = self.rows.as_ref().filter(|_| self.count > 1) else { return self.first.clone() };
+        let last = match &self.totals {
+            Some(totals) => {
+                let metres = if self.unit.is_empty() { "" } else { " m" };
+                let lines = format!(
+                    "{} lines, {:.1}{metres} long, {} covered",
+                    totals.lines,
+                    totals.length,
+                    percent(totals.covered())
+                );
+                format!("{}{lines}\nin all: {}\n", self.unit, verdict_on(totals))
+            }
+            None => format!("{} of {} hops are clear\n", self.clear, self.count),
+        };
+        on_one_screen(&[rows], &last)
+    }
+}
+
+/// The tables share the lines that the totals leave. The first gets what the others do not need of their parts.
+fn on_one_screen(tables: &[&Table], totals: &str) -> String {
+    let others: String = tables[1..].iter().map(|table| table.within(6)).collect();
+    tables[0].within(SCREEN.saturating_sub(others.lines().count() + totals.lines().count())) + &others + totals
+}
+
+fn of_plan(plan: &Plan) -> String {
+    let (profile, totals) = (&plan.profile, Totals::of(plan));
+    let digits = if profile.z_unit().is_some() { 1 } else { (4.0 - totals.length.log10()).clamp(1.0, 12.0) as usize };
     let number = |value: f64| format!("{value:.digits$}");
-
-    let id = if has_namesake { format!(" (line {})", profile.line_id()) } else { String::new() };
-    let flags = Vec::from_iter(plan.guards.iter().map(|guard| [guard.existing, guard.spare]));
-    let verdict = verdict(&flags, plan.cost, plan.status, plan.lower_bound, plan.candidates);
-    let mut text = format!("{}{id}: {verdict}", printable(profile.name()));
-    let metres = if profile.z_unit().is_some() { " m" } else { "" };
-    text += &format!(
-        "\n{}{metres} long, {} samples, sight {}, {:.1}% covered\n",
-        number(length),
-        distances.len(),
-        plan.sight,
-        percent(plan.covered)
-    );
-    text.extend(unit(profile).map(|unit| unit + "\n"));
-
-    let in_degrees =
-        plan.guards.iter().all(|guard| guard.x.zip(guard.y).is_some_and(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0));
-    let place =
-        |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.*}", if in_degrees { 6 } else { 2 }));
+    let places = places_for(plan.guards.iter().filter_map(|guard| guard.x.zip(guard.y)));
+    let place = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.places$}"));
     let guard = |guard: &Guard| {
-        let alone = guard
-            .alone
-            .first()
-            .map_or(String::new(), |stretch| format!("{} to {}", number(stretch.from), number(stretch.to)));
-        let mast = if guard.mast > 0.0 { guard.mast.to_string() } else { String::new() };
         vec![
-            guard.index.to_string(),
+            guard.id.to_string(),
             number(guard.distance),
             number(guard.elevation),
             place(guard.x),
             place(guard.y),
-            mast,
+            if guard.mast > 0.0 { guard.mast.to_string() } else { String::new() },
             guard.looks.to_string(),
-            alone,
             if number(guard.moved) != number(0.0) { number(guard.moved) } else { String::new() },
-            note(guard.existing, guard.spare),
+            first_that_holds(&[(guard.existing, "existing"), (guard.spare, "spare")]),
         ]
     };
-    text += &table(
-        &["index", "distance", "elevation", "x", "y", "mast", "looks", "only it watches", "moved", "note"],
-        plan.guards.iter().map(guard),
+    let guards = Table::of(
+        &["guard", "distance along", "ground", "x", "y", "mast", "looks", "moved by", "note"],
+        &plan.guards,
+        guard,
     );
-    let blind = plan
-        .blind
-        .iter()
-        .map(|blind| vec![number(blind.from), number(blind.to), blind.side.to_string(), blind.reason.to_string()]);
-    text + &table(&["blind from", "to", "side", "reason"], blind) + "\n"
+    let blind =
+        |blind: &Blind| vec![number(blind.from), number(blind.to), blind.side.to_string(), blind.reason.to_string()];
+    let metres = if profile.z_unit().is_some() { " m" } else { "" };
+    let last = format!(
+        "{}{}{metres} long, {} samples, sight {}, {} covered\n{}: {}\n",
+        unit(profile).map_or(String::new(), |unit| unit + "\n"),
+        number(totals.length),
+        profile.distances().len(),
+        plan.sight,
+        percent(plan.covered),
+        printable(profile.name()),
+        verdict_on(&totals)
+    );
+    on_one_screen(&[&guards, &Table::of(&["blind from", "to", "side", "reason"], &plan.blind, blind)], &last)
 }
 
-/// The guards, then what is blind, and the totals last.
 pub fn of_siting(siting: &Siting) -> String {
-    let in_degrees = siting.guards.iter().all(|guard| guard.x.abs() <= 360.0 && guard.y.abs() <= 90.0);
-    let digits = if in_degrees { 6 } else { 2 };
+    let places = places_for(siting.guards.iter().map(|guard| (guard.x, guard.y)));
     let guard = |guard: &SitedGuard| {
-        let longest = guard.alone.iter().max_by(|a, b| (a.to - a.from).total_cmp(&(b.to - b.from)));
         vec![
             guard.id.to_string(),
-            format!("{:.digits$}", guard.x),
-            format!("{:.digits$}", guard.y),
+            format!("{:.places$}", guard.x),
+            format!("{:.places$}", guard.y),
             format!("{:.1}", guard.elevation),
             (guard.mast as f32).to_string(),
-            guard.line.to_string(),
-            format!("{:.0}", guard.offset.abs()),
-            longest.map_or(String::new(), |watch| format!("line {}, {:.1} to {:.1}", watch.line, watch.from, watch.to)),
             format!("{:.0}", guard.at_risk),
             Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
             guard.uplink.map_or(String::new(), |uplink| uplink.to_string()),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
-            [(guard.stranded, "stranded"), (guard.gateway, "gateway"), (guard.relay, "relay")]
-                .into_iter()
-                .find(|note| note.0)
-                .map_or(note(guard.existing, guard.spare), |note| note.1.into()),
+            first_that_holds(&[
+                (guard.stranded, "stranded"),
+                (guard.gateway, "gateway"),
+                (guard.relay, "relay"),
+                (guard.existing, "existing"),
+                (guard.spare, "spare"),
+            ]),
         ]
     };
-    let header = [
+    let titles = [
         "guard",
         "x",
         "y",
         "ground",
         "mast",
-        "nearest line",
-        "metres off",
-        "no other guard sees",
-        "metres blind if it fails",
+        "m blind if it fails",
         "bearings",
         "uplink",
-        "guards cut off if it fails",
+        "guards that need it",
         "note",
     ];
-    let mut text = table(&header, siting.guards.iter().map(guard));
-    let blind =
-        Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line.id, blind))));
-    let blind = blind.iter().map(|(line, blind)| {
+    let guards = Table::of(&titles, &siting.guards, guard);
+    let blind = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line.id, blind)));
+    let blind = Table::of(&["blind on line", "from", "to", "side", "reason"], blind, |(line, blind)| {
         vec![
             line.to_string(),
             format!("{:.1}", blind.from),
@@ -116,38 +181,50 @@ pub fn of_siting(siting: &Siting) -> String {
             blind.reason.to_string(),
         ]
     });
-    text += &table(&["blind on line", "from", "to", "side", "reason"], blind);
-    let point = |point: &CurvePoint| {
-        let is_proven = point.covered_bound <= point.covered + 1e-4;
-        let bound =
-            if is_proven { "proven".into() } else { format!("{:.1}%", (point.covered_bound * 1000.0).ceil() / 10.0) };
-        vec![(point.cost as f32).to_string(), format!("{:.1}%", percent(point.covered)), bound]
-    };
-    text += &table(&["budget", "covers", "no plan covers over"], siting.curve.iter().map(point));
-    text += &format!("\n{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
-    let (count, covered) = (siting.lines.len(), percent(siting.covered));
-    text += &format!(
-        "{count} line{}, {:.1} m long, {covered:.1}% covered\n",
-        if count == 1 { "" } else { "s" },
-        siting.length
-    );
-    let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
-    text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
-    if let Some(bound) = siting.covered_bound.filter(|_| siting.status != Status::Optimal) {
-        text += &format!("no plan within the budget covers over {:.1}%\n", (bound * 1000.0).ceil() / 10.0);
+    if siting.curve.is_empty() {
+        return on_one_screen(&[&guards, &blind], &totals_of(siting));
     }
-    let cameras: usize = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
-    if cameras > 0 {
-        text += &format!(
-            "{cameras} cameras{}\n",
-            if siting.bearings > 0 { ", each on a whole degree from true north" } else { "" }
-        );
-    }
-    let flags = Vec::from_iter(siting.guards.iter().map(|guard| [guard.existing, guard.spare]));
-    text + &verdict(&flags, siting.cost, siting.status, siting.lower_bound, siting.candidates) + "\n"
+    on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN) + &totals_of(siting)))
 }
 
-pub fn of_link(link: &Link) -> String {
+/// Its two halves are side by side.
+fn curve(points: &[CurvePoint]) -> Table {
+    let cells = |point: Option<&CurvePoint>| {
+        point.map_or(vec![String::new(); 3], |point| {
+            let is_proven = point.covered_bound <= point.covered + 1e-4;
+            vec![
+                (point.cost as f32).to_string(),
+                percent(point.covered),
+                if is_proven { "proven".into() } else { at_most(point.covered_bound) },
+            ]
+        })
+    };
+    let (half, titles) = (points.len().div_ceil(2), ["budget", "covers", "no plan covers over"].repeat(2));
+    Table::of(&titles, 0..half, |row| [cells(points.get(row)), cells(points.get(half + row))].concat())
+}
+
+fn totals_of(siting: &Siting) -> String {
+    let mut text = format!("{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
+    let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
+    text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
+    text += &format!(
+        "{}, {:.1} m long, {} covered",
+        counted(siting.lines.len(), "line"),
+        siting.length,
+        percent(siting.covered)
+    );
+    let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
+    text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
+    let bound = siting.covered_bound.filter(|_| siting.status != Status::Optimal);
+    text.extend(bound.map(|bound| format!("; no plan within the budget covers over {}", at_most(bound))));
+    let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
+    let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
+    let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
+    let among = format!("{} places{bearings}", siting.candidates);
+    format!("{text}\n{}\n", verdict(counts, [siting.cost, siting.lower_bound], siting.status, &among))
+}
+
+fn of_link(link: &Link) -> String {
     let state = match (link.clear, link.in_sight, link.least_ratio) {
         (true, _, None) => "in sight (with no --frequency, the Fresnel zone is not judged)",
         (true, ..) => "clear",
@@ -168,30 +245,39 @@ pub fn of_link(link: &Link) -> String {
 }
 
 /// It is never rounded up to 100.
-fn percent(share: f64) -> f64 {
-    (share * 1000.0).floor() / 10.0
+fn percent(share: f64) -> String {
+    format!("{:.1}%", (share * 1000.0).floor() / 10.0)
 }
 
-fn note(existing: bool, spare: bool) -> String {
-    [(existing, "existing"), (spare, "spare")].into_iter().find(|note| note.0).map_or("", |note| note.1).into()
+fn at_most(share: f64) -> String {
+    format!("{:.1}%", (share * 1000.0).ceil() / 10.0)
 }
 
-/// `guards` says of each whether it exists already, and whether it is spare.
-fn verdict(guards: &[[bool; 2]], cost: f64, status: Status, lower_bound: f64, candidates: usize) -> String {
-    let (count, [existing, spare]) =
-        (guards.len(), [0, 1].map(|flag| guards.iter().filter(|flags| flags[flag]).count()));
-    let mut text = format!("{count} guard{}", if count == 1 { "" } else { "s" });
-    if existing > 0 {
-        text += &format!(" ({existing} existing)");
-    }
-    if cost != (count - existing) as f64 {
-        text += &format!(", cost {}", cost as f32);
-    }
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The decimals that some coordinates need.
+fn places_for(mut points: impl Iterator<Item = (f64, f64)>) -> usize {
+    if points.all(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0) { 6 } else { 2 }
+}
+
+fn first_that_holds(notes: &[(bool, &str)]) -> String {
+    notes.iter().find(|note| note.0).map_or("", |note| note.1).into()
+}
+
+fn verdict_on(totals: &Totals) -> String {
+    let among = format!("{} places", totals.candidates);
+    verdict([totals.guards, totals.existing, totals.spare], [totals.cost, totals.lower_bound], totals.status, &among)
+}
+
+fn verdict([count, existing, spare]: [usize; 3], [cost, bound]: [f64; 2], status: Status, among: &str) -> String {
+    let mut text = counted(count, "guard");
+    text.extend((existing > 0).then(|| format!(" ({existing} existing)")));
+    text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", cost as f32)));
     text + &match status {
-        Status::Optimal => format!(", proven optimal among {candidates} places"),
-        Status::Feasible => {
-            format!(", feasible but not proven; the lower bound among {candidates} places is {}", lower_bound as f32)
-        }
+        Status::Optimal => format!(", proven optimal among {among}"),
+        Status::Feasible => format!(", feasible but not proven; the lower bound among {among} is {}", bound as f32),
         _ => format!(", {spare} of them spare"),
     }
 }
@@ -206,31 +292,4 @@ pub fn unit(profile: &Profile) -> Option<String> {
         _ => "for the raster states no unit (see --z-unit)",
     };
     Some(format!("elevations read as {unit}, {why}{}", if unit == ZUnit::Metre { "" } else { ", and given in metres" }))
-}
-
-/// Right-aligned columns. Those that are empty throughout are left out.
-fn table(header: &[&str], rows: impl ExactSizeIterator<Item = Vec<String>>) -> String {
-    let total = rows.len();
-    let rows: Vec<Vec<String>> = rows.take(if total > MAX_ROWS { FIRST_ROWS } else { total }).collect();
-    let widths: Vec<usize> =
-        (0..header.len()).map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0)).collect();
-    let line = |cells: &[String]| {
-        let shown = (0..header.len()).filter(|&column| widths[column] > 0);
-        let cells: String =
-            shown.map(|column| format!("  {:>1$}", cells[column], widths[column].max(header[column].len()))).collect();
-        cells.trim_end().to_owned() + "\n"
-    };
-    if rows.is_empty() {
-        return String::new();
-    }
-    let more = if total > rows.len() {
-        format!("  and {} more; --json or -o gives them all\n", total - rows.len())
-    } else {
-        String::new()
-    };
-    format!(
-        "\n{}{}{more}",
-        line(&Vec::from_iter(header.iter().map(|&name| name.to_owned()))),
-        rows.iter().map(|row| line(row)).collect::<String>()
-    )
 }
