@@ -7,11 +7,13 @@ import ctypes
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Union, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from ._advice import reworded
 from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
+from ._frames import label_of, labels_of
+from ._grids import unwrapped
 from ._inputs import Doubles, chain, line_source, make_options, shapes_source
 from ._native import ENUMS, SINK, Handle, call, constant
 from ._options import TABLE, Options, RasterOptions
@@ -21,14 +23,15 @@ from ._siting import Siting, read_siting
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Dem = Union["Raster", str, "os.PathLike[str]"]
+# A Raster, a path, a rasterio dataset or a rioxarray array.
+Dem = Any
 
 
 class Raster:
     """An elevation raster, open once for many calls.
 
-    `source` is anything that GDAL opens, a folder of tiles, or a 2D array with NaN for a void. An array needs
-    a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
+    `source` is anything that GDAL opens, a folder of tiles, a rasterio dataset, a rioxarray array, or a 2D array with
+    NaN for a void. A bare array needs a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
     surface model of elevations; `canopy`, a raster of heights above the ground; and `buildings`, footprints
     as a path or anything with `__geo_interface__`.
     """
@@ -45,17 +48,20 @@ class Raster:
         building_height_field: str | None = None,
         **options: Unpack[RasterOptions],
     ) -> None:
+        source, geotransform, stated = unwrapped(source, geotransform, options)
         rasters = {"obstacles": obstacles, "canopy": canopy}
         heights = {"building_height": building_height, "building_height_field": building_height_field}
-        self._arguments = (source, geotransform, {**rasters, "buildings": buildings, **heights, **options})
+        self._arguments = (source, geotransform, {**rasters, "buildings": buildings, **heights, **stated})
         if isinstance(source, (str, os.PathLike)):
-            self._handle = Handle.made_by("raster_open", "raster", os.fsdecode(source), make_options(options))
+            self._handle = Handle.made_by("raster_open", "raster", os.fsdecode(source), make_options(stated))
         else:
             terms = geotransform.to_gdal() if hasattr(geotransform, "to_gdal") else geotransform
             if terms is None or len(terms) != 6:
-                raise InputError("a raster must be a path, or an array with a geotransform of six terms")
+                raise InputError(
+                    "a raster must be a path, a rasterio dataset, a rioxarray array, or an array with a geotransform of six terms"
+                )
             grid, terms = Doubles(source, "the grid", 2), Doubles(terms, "geotransform")
-            self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(options))
+            self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(stated))
         for name, other in rasters.items():
             if other is not None:
                 call(f"raster_set_{name}", self._handle, _other_raster(name, other, {})._handle)
@@ -147,6 +153,9 @@ def _run(
             function = "check" if job == "check" else f"{job}_new"
             results.append(read(Handle.made_by(function, kind, _profile_handle(profile), options), options))
 
+    labels = labels_of(line)
+    for result in results if kind != "profile" else []:
+        result.line_index = label_of(result.fid, labels)
     _warn([warning for result in results for warning in result.warnings], results.skipped)
     return results
 
@@ -162,7 +171,8 @@ def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given
     raster = _raster(dem, given)
     options = make_options(given)
     with Run(options, progress):
-        siting = read_siting(Handle.made_by(job, "siting", raster._handle, line_source(lines), options), options)
+        made = Handle.made_by(job, "siting", raster._handle, line_source(lines), options)
+    siting = read_siting(made, options, labels_of(lines))
     _warn(siting.warnings, siting.skipped)
     return siting
 

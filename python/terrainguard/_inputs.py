@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._errors import InputError
+from ._frames import by_position, labels_of
 from ._native import Handle, call, constant
 
 
@@ -104,6 +105,8 @@ def shapes_source(shapes: Any, name: str) -> str:
 
 
 def line_source(line: Any) -> str:
+    if labels_of(line) is not None:
+        return _geojson(by_position(_features(line)), line.crs)
     source = _as_source(line)
     if source is not None:
         return source

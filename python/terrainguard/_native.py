@@ -35,7 +35,7 @@ ENUMS = {
     "role": ("existing", "candidate", "layout", "gateway"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
-    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml"),
+    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml", "html"),
     "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops"),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 from ._advice import reworded
 from ._errors import Error, InputError
+from ._frames import geodataframe
 from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
@@ -28,11 +29,18 @@ def _point_feature(x: float | None, y: float | None, properties: dict[str, Any])
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _save(kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str]) -> None:
+def _samples_of(profiles: Any) -> Any:
+    fields = {"line": "text", "distance": "real", "elevation": "real", "line_id": "whole"}
+    return geodataframe([{**profiles.__geo_interface__, "fields": fields}], profiles.crs, {})
+
+
+def _save(
+    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], format: str = "auto"
+) -> None:
     if any(item._handle is None for item in items):
         raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")
     options = items[0]._options if items else make_options({})
-    writer = Handle.made_by("writer_open", "writer", os.fsdecode(path), constant("format", "auto"), options)
+    writer = Handle.made_by("writer_open", "writer", os.fsdecode(path), constant("format", format), options)
     try:
         for item in items:
             call(f"writer_add_{kind}", writer, item._handle)
@@ -80,6 +88,8 @@ class Guard:
     watches: list[Stretch] = field(repr=False)
     # How far the point that was given for it was moved to stand on the line.
     moved: float = 0.0
+    # Its number on maps and in lists, from 1.
+    id: int = 0
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -152,6 +162,10 @@ class Profile:
             ]
         )
 
+    def to_geodataframe(self) -> Any:
+        """A point for each sample, as a GeoDataFrame."""
+        return _samples_of(self)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes .csv, .gpkg, .geojson, .shp or .kml."""
         _save("profile", [self], [], path)
@@ -189,6 +203,14 @@ class Drawn:
         """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
         return _collection(json.loads(self._draw(name))["features"])
 
+    def to_geodataframe(self, layer: LayerName | None = None) -> Any:
+        """A layer, by default the guards, as a GeoDataFrame. It has its CRS and its columns, even when it is empty."""
+        return _frame_of([self], layer)
+
+    def _labels(self) -> dict[int, Any]:
+        """For each line's id, its label in the index of the frame that it came from."""
+        raise NotImplementedError
+
     def to_svg(self) -> str:
         """The plot."""
         return self._draw("svg")
@@ -197,8 +219,14 @@ class Drawn:
         return self.to_svg()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json or .svg."""
+        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json, a plot as .svg, or a report as .html."""
         _save(self._KIND, [self], [], path)
+
+
+def _frame_of(items: list[Any], layer: str | None) -> Any:
+    layers = [json.loads(item._draw(layer or item._LAYERS[0])) for item in items]
+    labels = {line: label for item in items for line, label in item._labels().items()}
+    return geodataframe(layers, items[0].crs if items else None, labels)
 
 
 @dataclass
@@ -224,6 +252,12 @@ class Plan(Drawn):
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     # Among how many sites the guards were chosen. It is 0 for a check.
     candidates: int = 0
+    # The id of its feature; and if that was a row of a frame, its label in the index.
+    fid: int | None = field(default=None, compare=False)
+    line_index: Any = field(default=None, compare=False)
+
+    def _labels(self) -> dict[int, Any]:
+        return {self.line_id: self.line_index}
 
     @property
     def line_id(self) -> int:
@@ -259,6 +293,11 @@ class Link(Drawn):
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    fid: int | None = field(default=None, compare=False)
+    line_index: Any = field(default=None, compare=False)
+
+    def _labels(self) -> dict[int, Any]:
+        return {self.line_id: self.line_index}
 
     def _draw_layer(self, name: str) -> str:
         if name not in self._LAYERS:
@@ -285,9 +324,17 @@ class Results(list[Item]):
     def __geo_interface__(self) -> dict[str, Any]:
         return _collection([feature for item in self for feature in item.__geo_interface__["features"]])
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes them all to one file."""
-        _save(self[0]._KIND if self else "plan", list(self), self.skipped, path)
+    def to_geodataframe(self, layer: LayerName | None = None) -> Any:
+        """One layer of them all, as a GeoDataFrame."""
+        if self and isinstance(self[0], Profile):
+            return _samples_of(self)
+        return _frame_of(list(self), layer)
+
+    def save(self, path: str | os.PathLike[str], format: str = "auto") -> None:
+        """Writes them all to one file, in the format that its extension names unless one is given."""
+        kind = self[0]._KIND if self else "plan"
+        # A siting records its own skipped lines.
+        _save(kind, list(self), self.skipped if kind != "siting" else [], path, format)
 
 
 def read_profile(handle: Handle, options: Handle) -> Profile:
@@ -323,7 +370,7 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
             fields[name] = [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]]
         return Guard(**{name: fields[name] for name in Guard.__dataclass_fields__})
 
-    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates")
+    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates", "fid")
     return Plan(
         **{name: record[name] for name in totals},
         warnings=[reworded(warning) for warning in record["warnings"]],

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ._advice import reworded
+from ._frames import label_of
 from ._native import ENUMS, Handle, constant, text
 from ._results import Blind, Drawn, Side, Skipped, _point_feature
 
@@ -83,6 +84,8 @@ class SitedLine:
     length: float
     covered: float
     blind: list[Blind] = field(repr=False)
+    # If it was a row of a frame, its label in the index.
+    index: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -132,8 +135,11 @@ class Siting(Drawn):
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
+    def _labels(self) -> dict[int, Any]:
+        return {line.id: line.index for line in self.lines}
 
-def read_siting(handle: Handle, options: Handle) -> Siting:
+
+def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Siting:
     document = json.loads(text("siting_text", handle, constant("format", "json")))
     record = document["siting"]
 
@@ -145,7 +151,9 @@ def read_siting(handle: Handle, options: Handle) -> Siting:
 
     def line(fields: dict[str, Any]) -> SitedLine:
         blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
-        return SitedLine(fields["id"], fields["name"], fields["length"], fields["covered"], blind)
+        return SitedLine(
+            fields["id"], fields["name"], fields["length"], fields["covered"], blind, label_of(fields["fid"], labels)
+        )
 
     totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "bearings", "crs")
     return Siting(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -44,6 +43,13 @@ class Algorithm(QgsProcessingAlgorithm):
     def icon(self) -> Any:
         return self.provider().icon() if self.provider() else super().icon()
 
+    def add_report(self, by_default: bool) -> None:
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT", "Report", "HTML files (*.html)", optional=True, createByDefault=by_default
+            )
+        )
+
     def solve(self, **given: Any) -> terrainguard.Results[Any]:
         raise NotImplementedError
 
@@ -74,6 +80,10 @@ class Algorithm(QgsProcessingAlgorithm):
             for skipped in results.skipped:
                 feedback.pushWarning(f"Skipped line '{skipped.line}': {skipped.error}")
             delivered = self.deliver(results, parameters, context, feedback)
+            report = self.parameterDefinition("REPORT") and self.parameterAsFileOutput(parameters, "REPORT", context)
+            if report:
+                results.save(report, "html")
+                delivered["REPORT"] = report
         except terrainguard.Cancelled:
             return {}
         except (terrainguard.Error, OSError) as error:
@@ -92,11 +102,7 @@ class WatchingAlgorithm(Algorithm):
         define(self, self.PARAMETERS)
         for layer in self.LAYERS:
             self.addParameter(layer.definition())
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "REPORT", "Report", "HTML files (*.html)", optional=True, createByDefault=False
-            )
-        )
+        self.add_report(by_default=False)
         for name, label in [
             ("COUNT", "Number of guards"),
             ("COST", "Total cost"),
@@ -124,10 +130,6 @@ class WatchingAlgorithm(Algorithm):
         }
         for layer in self.LAYERS:
             delivered.update(layer.write(self, parameters, context, results.crs, features(layer.layer)))
-        report = self.parameterAsFileOutput(parameters, "REPORT", context)
-        if report:
-            Path(report).write_text(outputs.report(results), encoding="utf-8")
-            delivered["REPORT"] = report
         return delivered
 
 
@@ -165,7 +167,7 @@ class CheckAlgorithm(WatchingAlgorithm):
 class SitingAlgorithm(Algorithm):
     LAYERS: tuple[outputs.Output, ...] = (
         outputs.SITED_GUARDS,
-        outputs.COVERAGE,
+        outputs.SITED_COVERAGE,
         outputs.BLIND,
         outputs.SIGHT_LINES,
         outputs.CAMERAS,
@@ -176,6 +178,7 @@ class SitingAlgorithm(Algorithm):
         define(self, self.PARAMETERS)
         for layer in self.LAYERS:
             self.addParameter(layer.definition())
+        self.add_report(by_default=True)
         for name, label in [
             ("COUNT", "Number of guards"),
             ("COST", "Total cost"),
@@ -263,11 +266,7 @@ class LinkAlgorithm(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         define(self, self.PARAMETERS)
         self.addParameter(outputs.LINKS.definition())
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "PLOT", "Plot", "SVG files (*.svg)", optional=True, createByDefault=False
-            )
-        )
+        self.add_report(by_default=False)
 
     def solve(self, **given: Any) -> terrainguard.Results[Any]:
         return terrainguard.link_all(**given)
@@ -276,12 +275,7 @@ class LinkAlgorithm(Algorithm):
         self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         feedback.pushInfo(f"{sum(link.clear for link in results)} of {len(results)} hops are clear")
-        delivered = outputs.LINKS.write(self, parameters, context, results.crs, results.__geo_interface__["features"])
-        plot = self.parameterAsFileOutput(parameters, "PLOT", context)
-        if plot:
-            results.save(plot)
-            delivered["PLOT"] = plot
-        return delivered
+        return outputs.LINKS.write(self, parameters, context, results.crs, results.__geo_interface__["features"])
 
 
 class ProfileAlgorithm(Algorithm):

@@ -1,8 +1,7 @@
-"""The algorithms' layers and their styles, and the HTML report."""
+"""The algorithms' layers and their styles."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,20 +18,23 @@ from qgis.core import (
     QgsGeometry,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsPointXY,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFeatureSink,
+    QgsProperty,
     QgsRendererCategory,
+    QgsSymbolLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
 
-from .bundled import terrainguard
 from .parameters import LINES, POINTS, POLYGONS, TABLE
 
-# A report has a plot for this many lines.
-MAX_PLOTS = 20
+# Those of the plots and the report, by a guard's number.
+COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 
 TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths")
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
@@ -79,6 +81,9 @@ class Output:
     by_default: bool = True
     # A parameter without which it is not made.
     needs: str | None = None
+    # The expression for each feature's label, and the field of the guard whose colour it has.
+    label_by: str | None = None
+    colour_by: str | None = None
 
     @property
     def layer(self) -> str:
@@ -131,10 +136,45 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         expression, classes = self.output.classes
         symbols = self.output.shape.symbol
-        categories = [QgsRendererCategory(name, symbols.createSimple(look), name) for name, look in classes.items()]
+        categories = []
+        for name, look in classes.items():
+            symbol = symbols.createSimple(look)
+            if self.output.colour_by and name not in ("spare", "stranded"):
+                _colour_by(symbol, self.output.colour_by, self.output.shape)
+            categories.append(QgsRendererCategory(name, symbol, name))
         layer.setRenderer(QgsCategorizedSymbolRenderer(expression, categories))
+        if self.output.label_by:
+            layer.setLabeling(_labels(self.output.label_by, self.output.shape))
+            layer.setLabelsEnabled(True)
         layer.triggerRepaint()
         Styler.waiting.discard(self)
+
+
+def _colour_by(symbol: Any, field: str, shape: Shape) -> None:
+    colour = f'array_get(array{COLOURS}, ("{field}" - 1) % {len(COLOURS)})'
+    kinds = QgsSymbolLayer.Property
+    # QGIS 3.36 shortened the names.
+    fill, stroke = (
+        getattr(kinds, name, None) or getattr(kinds, f"Property{name}") for name in ("FillColor", "StrokeColor")
+    )
+    looks = {fill: colour} if shape is POINT else {stroke: colour}
+    if shape is AREA:
+        looks[fill] = f"set_color_part({colour}, 'alpha', 30)"
+    for kind, expression in looks.items():
+        symbol.symbolLayer(0).setDataDefinedProperty(kind, QgsProperty.fromExpression(expression))
+
+
+def _labels(expression: str, shape: Shape) -> Any:
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1
+    if shape is LINE:
+        settings.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings).Line
+    look = settings.format()
+    halo = look.buffer()
+    halo.setEnabled(True)
+    look.setBuffer(halo)
+    settings.setFormat(look)
+    return QgsVectorLayerSimpleLabeling(settings)
 
 
 def _marker(colour: str, shape: str = "circle", size: str = "2.8") -> dict[str, str]:
@@ -162,19 +202,22 @@ GUARDS = Output(
         "existing",
         "spare",
         "moved",
+        "id",
         "line_id",
     ),
     (
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'looks ' || looks END",
         {
             "looks both": _marker("#0b5cad"),
-            "looks forward": _marker("#009e73"),
-            "looks backward": _marker("#8e44ad"),
+            "looks forward": _marker("#0b5cad", "triangle", "3.2"),
+            "looks backward": _marker("#0b5cad", "diamond", "3.2"),
             "existing": _marker("#5f6770", "square"),
             "spare": _marker("#ffffff"),
         },
     ),
     optional=False,
+    label_by="id",
+    colour_by="id",
 )
 
 SITED_GUARDS = replace(
@@ -214,6 +257,8 @@ COVERAGE = Output(
     ),
 )
 
+SITED_COVERAGE = replace(COVERAGE, colour_by="guard")
+
 BLIND = Output(
     "BLIND",
     "Blind stretches",
@@ -233,20 +278,22 @@ SIGHT_LINES = Output(
 
 CAMERAS = Output(
     "CAMERAS",
-    "Cameras, with a field of view",
+    "Cameras",
     AREA,
     ("guard", "azimuth", "fov", "range", "existing"),
     ("'camera'", {"camera": {"color": "11,92,173,35", "outline_color": "#0b5cad", "outline_width": "0.15"}}),
     needs="FOV",
+    colour_by="guard",
 )
 
 HOPS = Output(
     "HOPS",
-    "Hops, with a longest hop",
+    "Radio hops",
     LINE,
     ("guard", "uplink", "length", "least_clearance", "least_ratio"),
     ("'hop'", {"hop": _stroke("#22282e", "0.4")}),
     needs="LINK_RANGE",
+    label_by="round(length) || ' m'",
 )
 
 CURVE = Output("CURVE_TABLE", "Curve", NO_SHAPE, ("cost", "covered", "covered_bound"), ("", {}), by_default=False)
@@ -278,24 +325,3 @@ SAMPLES = Output(
     ),
     optional=False,
 )
-
-
-def report(plans: terrainguard.Results[terrainguard.Plan]) -> str:
-    def row(tag: str, *cells: object) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    rows = [row("th", "Line", "Length (m)", "Guards", "Cost", "Status", "Covered", "Blind stretches")]
-    rows += [
-        row("td", p.line, f"{p.length:.0f}", p.count, f"{p.cost:g}", p.status, f"{p.covered:.1%}", len(p.blind))
-        for p in plans
-    ]
-    notes = [f"{plan.line}: {warning}" for plan in plans for warning in plan.warnings]
-    notes += [f"Skipped {line.line}: {line.error}" for line in plans.skipped]
-    notes += [f"The plots are of the first {MAX_PLOTS} lines."] * (len(plans) > MAX_PLOTS)
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>terrainguard report</title><style>'
-        "body{font-family:sans-serif;max-width:960px;margin:2em auto}td,th{padding:.2em .8em;text-align:left}"
-        f"</style></head><body><h1>terrainguard report</h1><table>{''.join(rows)}</table>"
-        f"<ul>{''.join(f'<li>{html.escape(note)}</li>' for note in notes)}</ul>"
-        f"{''.join(plan.to_svg() for plan in plans[:MAX_PLOTS])}</body></html>\n"
-    )

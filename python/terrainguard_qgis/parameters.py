@@ -199,9 +199,16 @@ GROUND: list[Parameter] = [
 LAYOUT = Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), optional=False)
 
 
+def _is_basic(spec: Spec, job: str) -> bool:
+    """Whether a job's dialog shows it at once."""
+    return {("link", "frequency"): True, ("site", "forbid"): False, ("site", "budget"): False}.get(
+        (job, spec.name), spec.basic
+    )
+
+
 def _parameter(spec: Spec, job: str) -> Parameter | None:
     """None for an option whose work QGIS does itself: it picks layers, knows their CRSs and reads tables."""
-    name, advanced = spec.name.upper(), not (spec.basic or (job, spec.name) == ("link", "frequency"))
+    name, advanced = spec.name.upper(), not _is_basic(spec, job)
     label = f"{spec.help}{', in metres' if spec.kind == 'length' else ''} (not set: {spec.default})"
     if spec.topic == "Tables" or spec.kind in ("text", "crs"):
         return None
