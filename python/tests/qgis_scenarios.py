@@ -100,6 +100,26 @@ def styles():
     return unstyled
 
 
+def siting_looks():
+    """The parameters that the dialog shows at once, and for each layer whether it is labelled and its first colours."""
+    advanced = core.QgsProcessingParameterDefinition.FlagAdvanced
+    parameters = plugin.provider.algorithm("site").parameterDefinitions()
+    found = {"basic": [each.name() for each in parameters if not (each.flags() & advanced or each.isDestination())]}
+    outputs = {name: core.QgsProcessing.TEMPORARY_OUTPUT for name in ("GUARDS", "COVERAGE", "CAMERAS", "HOPS")}
+    given = {**INPUTS, **MODEL, **outputs, "SIDES": 3, "CORRIDOR": 300, "FOV": 90, "LINK_RANGE": 5000}
+    result = processing.runAndLoadResults("terrainguard:site", given)
+    for name in outputs:
+        layer = project.mapLayer(result[name])
+        looks = layer.renderer().symbols(core.QgsRenderContext())[0].symbolLayer(0)
+        colours = [
+            looks.dataDefinedProperties().property(key).expressionString()
+            for key in looks.dataDefinedProperties().propertyKeys()
+        ]
+        values = core.QgsVectorLayerUtils.getValues(layer, min(colours, key=len))[0] if colours else []
+        found[name] = [layer.labelsEnabled(), list(dict.fromkeys(values))[:1]]
+    return found
+
+
 def cancel():
     # Left alone, this would take many minutes.
     feedback = core.QgsProcessingFeedback()

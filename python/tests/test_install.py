@@ -71,6 +71,12 @@ def test_the_command_line_page(installed, workplace, demo_plan):
     assert all(line in said for line in examples("docs/command-line.md", "text")[0].splitlines() if line != "  ...")
 
 
+def test_the_worked_jobs(installed, workplace):
+    said = shell("".join(examples("docs/jobs.md", "sh")), installed, workplace)
+    assert all(line in said for block in examples("docs/jobs.md", "text") for line in block.splitlines())
+    assert {path.name for path in workplace.glob("*.html")} == {"fence.html", "village.html", "radio.html"}
+
+
 def test_the_python_page_and_the_readme(workplace, demo_plan):
     for page in ("docs/python.md", "README.md"):
         library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": os.environ["TERRAINGUARD_LIBRARY"]}

@@ -179,7 +179,17 @@ def test_cameras_hops_and_links(qgis, tmp_path):
     assert list(zip(hops["guard"], hops["uplink"])) == [(hop.guard, hop.uplink) for hop in expected.hops]
 
     again = [f"--DEM={DEM}", "--LINES=hops.gpkg", "--MAST=10", "--FREQUENCY=5800"]
-    qgis(PROCESS, "run", "terrainguard:link", *again, "--OUTPUT=links.gpkg", "--PLOT=links.svg")
+    qgis(PROCESS, "run", "terrainguard:link", *again, "--OUTPUT=links.gpkg", "--REPORT=links.html")
     links = geopandas.read_file(tmp_path / "links.gpkg")
     assert links["clear"].all() and list(links["ratio"]) == pytest.approx(list(hops["least_ratio"]), abs=1e-4)
-    assert "worst place" in (tmp_path / "links.svg").read_text()
+    assert "worst place" in (tmp_path / "links.html").read_text()
+
+
+def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
+    assert in_qgis(qgis, tmp_path, "siting_looks")["siting_looks"] == {
+        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "SIDES", "CORRIDOR"],
+        "GUARDS": [True, ["#0b5cad"]],
+        "COVERAGE": [False, ["#0b5cad"]],
+        "CAMERAS": [False, ["#0b5cad"]],
+        "HOPS": [True, []],
+    }

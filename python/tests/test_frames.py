@@ -1,0 +1,85 @@
+"""rasterio, rioxarray and GeoPandas."""
+
+import sys
+
+import geopandas
+import numpy
+import pytest
+import rasterio
+import rioxarray
+import terrainguard
+from conftest import DEM, ROOT, ROUTE, run
+from rasterio.vrt import WarpedVRT
+
+STREETS = DEM.with_name("streets.geojson")
+
+
+def elevations(dem, **options):
+    return numpy.array(terrainguard.profile(dem, ROUTE, step=200, **options).elevation)
+
+
+@pytest.mark.filterwarnings("ignore::terrainguard.InputWarning")
+def test_a_dataset_or_an_array_is_the_dem_that_its_file_is(tmp_path):
+    # Tenths of a foot above 100 ft, in the second band, with a void across the route.
+    with rasterio.open(DEM) as source:
+        raw, profile = ((source.read(1) / 0.3048 - 100) * 10).astype("int32"), source.profile
+    raw[150:153] = -1
+    with rasterio.open(tmp_path / "feet.tif", "w", **{**profile, "dtype": "int32", "count": 2, "nodata": -1}) as out:
+        out.write(numpy.stack([raw * 0 + 5, raw]))
+        out.scales, out.offsets, out.units = (0.1, 0.1), (100, 100), ("ft", "ft")
+        out.build_overviews([2])
+    path = tmp_path / "feet.tif"
+    expected = elevations(path, band=2)
+    assert numpy.isnan(expected).any() and numpy.nanmax(abs(expected - elevations(DEM))) < 0.04
+    array = rioxarray.open_rasterio(path)
+    with rasterio.open(path) as dataset, rasterio.open(path, "r+") as writable:
+        for dem in (
+            dataset,
+            writable,
+            array,
+            rioxarray.open_rasterio(path, mask_and_scale=True),
+            array.transpose("x", "band", "y"),
+        ):
+            numpy.testing.assert_allclose(elevations(dem, band=2), expected, atol=1e-3)
+    numpy.testing.assert_allclose(elevations(array.sel(band=2).sortby("y")), expected, atol=1e-3)
+
+    with rasterio.open(path, overview_level=0) as coarse:
+        assert 1 < numpy.nanmax(abs(elevations(coarse, band=2) - expected)) < 200
+    with rasterio.open(DEM) as source, WarpedVRT(source, crs="EPSG:32616", resampling=1) as warped:
+        assert 0.1 < numpy.nanmax(abs(elevations(warped) - elevations(DEM))) < 30
+    for dem, words in [
+        (dataset, "is closed"),
+        (array.isel(x=[0, 1, 5]), "not evenly"),
+        (array.to_dataset("band"), "one DataArray"),
+    ]:
+        with pytest.raises(terrainguard.InputError, match=words):
+            elevations(dem)
+
+
+def test_frames_have_their_crs_and_columns_and_the_index_of_their_lines():
+    streets = geopandas.read_file(STREETS).to_crs(32616).set_axis([50, 40, 30, 20, 10]).assign(name="High Street")
+    streets.loc[40, "geometry"] = None
+    streets.loc[50, "geometry"] = streets.geometry[[50, 20]].union_all()
+    model = {"mast": 8, "range": 150, "sides": "any"}
+    with pytest.warns(terrainguard.InputWarning):
+        siting, plans = terrainguard.site(DEM, streets, **model), terrainguard.plan_all(DEM, streets, **model)
+    for result in (siting, plans):
+        lines = result.to_geodataframe("line")
+        assert lines.groupby("line_index")["length"].sum().to_dict() == pytest.approx(
+            streets.length.dropna().to_dict(), rel=1e-3
+        )
+        blind, guards = result.to_geodataframe("blind"), result.to_geodataframe()
+        assert blind.empty and blind.crs == guards.crs == streets.crs and blind["from"].dtype == float
+        assert {"from", "to", "side", "reason", "line_index", "geometry"} < set(blind.columns)
+        assert list(guards["id"]) == list(range(1, len(guards) + 1)) and list(guards.geometry.x) == list(guards["x"])
+    assert [line.index for line in siting.lines] == [plan.line_index for plan in plans]
+    assert list(siting.to_geodataframe("hops").columns)[:2] == ["guard", "uplink"]
+
+    nameless = streets.geometry[[30, 10]].set_axis(["b", "a"])
+    assert list(terrainguard.profile_all(DEM, nameless).to_geodataframe()["line"].unique()) == ["b", "a"]
+
+
+def test_none_of_them_is_needed():
+    code = f"import sys, terrainguard; terrainguard.plan({str(DEM)!r}, {str(ROUTE)!r}); print(*sys.modules)"
+    library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": terrainguard._native._find()}
+    assert not {"numpy", "geopandas", "rasterio", "xarray"} & set(run(sys.executable, "-c", code, **library).split())
