@@ -52,14 +52,26 @@ $(VENV)/ready: python/requirements-dev.txt
 	$(VENV)/bin/pip install --quiet -r $<
 	@touch $@
 
-# Everything with HiGHS in it uses the release profile, so that HiGHS is built once.
-test: $(VENV)/ready qgis-plugin
+# Everything with HiGHS in it uses the release profile, so that HiGHS is built once. Steps that keep only one core
+# busy run beside others.
+test:
+	@scripts/install-packages build
+	@$(MAKE) --no-print-directory -j2 $(VENV)/ready build-tests
 	@scripts/install-packages test
 	$(CARGO) test --release --locked
+	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-other-builds
+
+build-tests: qgis-plugin
+	$(CARGO) test --release --locked --no-run
+
+test-python:
+	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
+
+# The features do not touch terrain sight, so its longest tests are not run again without them.
+test-other-builds:
 	scripts/newer-gdal $(VENV)/bin/python $(OUT)/terrainguard target/newer-gdal
 	TERRAINGUARD_COMMAND=$(abspath target/newer-gdal) $(CARGO) test --release --locked --test suite -- command
-	$(CARGO) test --no-default-features --locked
-	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
+	$(CARGO) test --no-default-features --locked -- --skip every_point::
 
 # Installs from git with pip and with cargo. Each builds everything from nothing.
 test-installers: $(VENV)/ready build

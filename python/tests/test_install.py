@@ -78,10 +78,10 @@ def test_the_worked_jobs(installed, workplace):
 
 
 def test_the_python_page_and_the_readme(workplace, demo_plan):
-    for page in ("docs/python.md", "README.md"):
+    for page, count in [("docs/python.md", demo_plan["count"]), ("README.md", 14)]:
         library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": os.environ["TERRAINGUARD_LIBRARY"]}
         assert run(sys.executable, "-c", "".join(examples(page, "python")), cwd=workplace, **library).startswith(
-            f"{demo_plan['count']} optimal"
+            f"{count} optimal"
         )
 
 
@@ -108,7 +108,7 @@ def test_cargo_install_from_git(workplace, demo_plan):
     said = shell(
         "terrainguard plan --dem dem.tif --line route.geojson --mast 10 --target 1.5 --range 3000", workplace, workplace
     )
-    assert said.startswith(f"valley route: {demo_plan['count']} guards")
+    assert f"valley route: {demo_plan['count']} guards" in said
 
 
 @pytest.mark.rebuilds

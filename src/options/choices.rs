@@ -64,7 +64,8 @@ choice! {
 choice! {
     /// Where sight lines run.
     Sight, "sight" {
-        /// `Terrain` if there is a raster and the line strays over half a cell from its chord, or if
+        /// `Terrain` if there is a raster and some of the line is over half a cell off the straight line between
+        /// its ends, or if
         /// the raster has obstacles; else `Profile`.
         #[default]
         Auto = "auto",

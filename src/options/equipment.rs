@@ -31,13 +31,12 @@ pub(super) fn validate(options: &Options) -> Result<()> {
     if let Some((name, other)) = needs.into_iter().find(|&(name, other)| is_set(name) && !is_set(other)) {
         fail!(Argument, "{name} makes no sense without {other}");
     }
-    let money = ["budget", "share", "curve"].into_iter().find(|name| is_set(name));
-    let money = money.or((options.viewers_needed() > 1).then_some("redundancy"));
-    if let Some((name, other)) = ["fov", "link-range"].into_iter().find(|name| is_set(name)).zip(money) {
-        fail!(
-            Argument,
-            "{name} cannot be combined with {other}; a plan with cameras or hops is always for all that can be seen, once"
-        );
+    let is_in_use = |name: &str| if name == "redundancy" { options.viewers_needed() > 1 } else { is_set(name) };
+    let money = ["share", "curve", "redundancy"];
+    let mut clashes =
+        money.into_iter().flat_map(|other| [("fov", other), ("link-range", other)]).chain([("fov", "budget")]);
+    if let Some((name, other)) = clashes.find(|&(name, other)| is_in_use(name) && is_in_use(other)) {
+        fail!(Argument, "{name} cannot be combined with {other}; leave one of them out");
     }
     if let Some(fov) = options.fov.filter(|&fov| fov < 1.0) {
         fail!(Argument, "fov is {}; it must be at least 1 degree, as bearings are whole degrees", Number(fov));

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::demand::Demand;
+use super::radio::Radios;
 use super::watching::Candidates;
 use super::{CurvePoint, Siting, Task, equipped};
 use crate::cover::{Columns, Limit, cheaper};
@@ -10,8 +11,8 @@ use crate::error::{Number, Result};
 use crate::options::Options;
 use crate::plan::{Reason, Status};
 use crate::sight::SiteId;
-use crate::solve::partial::{Effort, Partial, TOLERANCE};
-use crate::solve::{Announcer, MapProblem, Solver};
+use crate::solve::partial::{Effort, Partial, TOLERANCE, too_poor_to_connect};
+use crate::solve::{Announcer, Backhaul, MapProblem, Solver};
 use crate::support::progress::Control;
 
 /// The work that a siting gets by default, and the metres of line from which that grows.
@@ -44,22 +45,31 @@ pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> R
         workers: candidates.workers(),
         limit: Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) },
     };
-    if options.fov.or(options.link_range).is_some() {
+    let is_partial = options.budget.or(options.share).is_some();
+    if options.fov.or(options.link_range).is_some() && !is_partial {
         return equipped::choose(problem, candidates, task);
     }
-    let is_partial = options.budget.or(options.share).is_some();
     if !is_partial && !options.curve {
         return complete(problem, task.announce, control);
     }
     let (base, (within_reach, needs_that_count)) = (demand.share_covered(), demand.within_reach());
     let problem = MapProblem { needs: if is_partial { &needs_that_count } else { &demand.needs }, ..problem };
     let wants_all = options.share.is_some_and(|share| share >= base + within_reach - SAME_SHARE);
-    let whole = control.stage(0.0, 0.2, || whole_plan(problem, wants_all, task))?;
+    let radios = Radios::on(&candidates.posts, candidates.watching);
+    let whole = control.stage(0.0, 0.2, || match radios {
+        Some(_) => {
+            equipped::choose(problem, candidates, &Task { announce: &|_, _| (), deadline: halfway(task), ..*task })
+        }
+        None => whole_plan(problem, wants_all, task),
+    })?;
     let cost = problem.columns.cost(&numbers(&whole.sites));
     let takes_whole = wants_all || options.budget.map_or(!is_partial, |budget| !cheaper(budget, cost));
     let all = base + within_reach;
     let mut choice = Choice { covered_bound: options.budget.map(|_| all), ..whole };
     choice.curve.extend(options.curve.then_some(CurvePoint { cost, covered: all, covered_bound: all }));
+    if needs_that_count[0].is_empty() && !takes_whole && radios.is_some() {
+        return Err(too_poor_to_connect(options.budget.unwrap_or_default(), cost));
+    }
     if needs_that_count[0].is_empty() || (takes_whole && !options.curve) {
         return Ok(choice);
     }
@@ -69,7 +79,12 @@ pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> R
         let budgets = if options.curve { budgets_of_curve(problem.columns.costs, cost) } else { Vec::new() };
         let effort = if options.time_limit == Some(f64::INFINITY) { Effort::Full } else { Effort::Glance };
         budgets.iter().try_for_each(|&budget| partial.spend(budget, effort))?;
-        if let Some(budget) = options.budget.filter(|_| !takes_whole) {
+        if let Some((budget, radios)) = options.budget.zip(radios.as_ref()) {
+            let backhaul = Backhaul::new(radios, &candidates.costs, radios.fixed(), problem.workers.threads)?;
+            let found = partial.spend_connected(budget, backhaul)?;
+            choice.sites = found.sites.into_iter().map(SiteId).collect();
+            (choice.cost_bound, choice.covered_bound) = (found.cost_bound, Some(base + found.covered_bound));
+        } else if let Some(budget) = options.budget.filter(|_| !takes_whole) {
             partial.spend(budget, Effort::Full)?;
             let [covered, bound] = partial.standing_at(budget);
             let slack = if bound + SAME_SHARE < covered + TOLERANCE { SAME_SHARE } else { 0.0 };
@@ -111,8 +126,11 @@ fn whole_plan(problem: MapProblem, is_wanted: bool, task: &Task) -> Result<Choic
             return Ok(hurried);
         }
     }
-    let halfway = task.deadline.map(|deadline| deadline - deadline.saturating_duration_since(Instant::now()) / 2);
-    complete(MapProblem { limit: Limit { deadline: halfway, ..problem.limit }, ..problem }, &|_, _| (), control)
+    complete(MapProblem { limit: Limit { deadline: halfway(task), ..problem.limit }, ..problem }, &|_, _| (), control)
+}
+
+fn halfway(task: &Task) -> Option<Instant> {
+    task.deadline.map(|deadline| deadline - deadline.saturating_duration_since(Instant::now()) / 2)
 }
 
 /// The first ten multiples of the cheapest mast that has a price, and about ten more that are under `complete`.

@@ -42,10 +42,14 @@ pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut 
         fail!(TooLarge, "the places times the masts are {count}, and the limit is {limit}; raise --site-spacing");
     }
     if spots.iter().any(|spot| spot.mast.is_some()) {
-        warnings.add("new guards take their heights from --masts, so those that the sites give are not used".into());
+        warnings.add(
+            "new guards take their heights from the catalogue of masts, so those that the sites give are not used"
+                .into(),
+        );
     }
     if options.mast > 0.0 && options.existing.iter().all(|site| site.mast.is_some()) {
-        warnings.add("new guards take their heights from --masts, so --mast is not used".into());
+        warnings
+            .add("new guards take their heights from the catalogue of masts, so the mast option is not used".into());
     }
     Ok(())
 }

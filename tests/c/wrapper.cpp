@@ -80,13 +80,15 @@ int main(int, char** argv) {
     Siting assessed = Siting::assess(plain, roads, Options().range(30).read_sites(TGUARD_ROLE_LAYOUT, "siting.json"));
     EXPECT(assessed.summary().covered == 0 && assessed.blind().back().line == 1);
     // One mast sees 60 m of a road of 80.
-    Options poor = Options().range(30).set("sides", "any").set("budget", "1").set("curve", "on");
+    Options poor;
+    poor.range(30).set("sides", "any").set("budget", "1").set("curve", "on");
     Siting partial(plain, "LINESTRING (0 -40, 80 -40)", poor);
     EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
     EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
     EXPECT(partial.blind().at(0).reason == TGUARD_REASON_BUDGET && std::isnan(siting.summary().covered_bound));
     // The site at (40, -10) has all of its road in two pictures, and is two hops from the gateway.
-    Options equipped = Options().mast(5).range(40).set("sides", "any").set("fov", "90").set("link-range", "30");
+    Options equipped;
+    equipped.mast(5).range(40).set("sides", "any").set("fov", "90").set("link-range", "30");
     equipped.add_points(TGUARD_ROLE_GATEWAY, {40}, {-70}).add_points(TGUARD_ROLE_CANDIDATE, {40, 40}, {-10, -40});
     Siting linked(plain, "LINESTRING (0 -10, 80 -10)", equipped);
     EXPECT(linked.summary().cost == 2 && linked.hops().size() == 2 && linked.hops()[0].length == 30);

@@ -48,7 +48,10 @@ fn a_printed_profile_plans_as_the_raster_does() {
 fn results_go_to_standard_output_and_advice_to_standard_error() {
     let (status, out, errors) =
         Folder::new().try_run(r#"terrainguard plan --dem "$DEM" --line "$ROUTE" --sight profile"#);
-    assert!(status == 0 && out.starts_with("valley route: ") && out.lines().count() < 40, "{out}");
+    assert!(
+        status == 0 && out.lines().last().unwrap().starts_with("valley route: ") && out.lines().count() < 24,
+        "{out}"
+    );
     assert!(
         errors.contains("hint: these guards stand on the ground")
             && errors.contains("warning: valley route: the line was unrolled"),

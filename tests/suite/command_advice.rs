@@ -52,6 +52,14 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (format!("site {RIDGE} --sites degrees.csv"), "as degrees", "--points-crs EPSG:4326"),
         (format!("site {RIDGE} --allow '{BESIDE}'"), "no zone to allow", "--corridor 100"),
         (format!("site {RIDGE} --mast 30 --sides any --site-spacing 1e-4"), "the limit is", "--site-spacing 0.01"),
+        (format!("assess {RIDGE} --guards aimed.csv"), "see all round", "--fov 60"),
+        (format!("assess {RIDGE} --guards heights.csv --link-range 900"), "is not judged", "--frequency 900"),
+        (
+            format!("link {RIDGE} --obstacles holed.asc --obstacles-extra-nodata -500"),
+            "crosses missing",
+            "--voids bridge",
+        ),
+        (format!("assess {RIDGE} --guards vague.csv --fov 60"), "one number or two", "--decimal comma"),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),
         ("plan --profile nan.csv".into(), "is NaN", "--nodata nan"),
         ("plan --profile fill.csv".into(), "missing ground", "--nodata -9999"),
@@ -76,6 +84,8 @@ fn folder_of_faults() -> Folder {
         ("heights.csv", "distance,HT,price\n500,40,9\n"),
         ("house.csv", "WKT,roof\n\"POLYGON ((500100 5000010, 500120 5000010, 500120 5000030, 500100 5000010))\",7\n"),
         ("line.csv", "WKT,n\n\"LINESTRING (500000 5000000, 502000 5000000)\",1\n"),
+        ("aimed.csv", "distance,azimuth\n500,90\n"),
+        ("vague.csv", "distance;azimuth\n500;90,5\n"),
         ("twice.csv", "dist a,dist b,z\n0,1,1\n5,2,2\n"),
         ("marks.csv", "d;z\n0;1.020\n9;5\n"),
         ("nan.csv", "d,z\n0,1\n5,NaN\n9,3\n"),
@@ -131,6 +141,15 @@ fn an_input_in_the_wrong_place_is_sent_to_the_right_one() {
 }
 
 #[test]
+fn guards_in_the_wrong_role_are_sent_to_the_right_one() {
+    let (folder, job) = (Folder::with_ridge(), format!("{RIDGE} --mast 30 --sides any --site-spacing 250"));
+    folder.says(&format!("assess {job} --fov 90 --guards 1000"), 1, "with these guards as --existing");
+    assert!(folder.run(&format!("terrainguard site {job} --fov 90 --existing 1000")).contains("by 2 cameras"));
+    folder.says(&format!("site {job} --link-range 500 --budget 1 --existing 0,2000"), 1, "give them as --gateway");
+    folder.says(&format!("site {job} --link-range 500 --budget 1 --gateway 0,2000"), 0, "");
+}
+
+#[test]
 fn every_option_that_a_message_names_is_among_the_cases() {
     let flags_in = |text: &str| {
         let words = text.split(|c: char| !c.is_ascii_lowercase() && c != '-');
@@ -138,7 +157,8 @@ fn every_option_that_a_message_names_is_among_the_cases() {
             words.filter(|word| word.len() > 4 && word.starts_with("--") && !word.ends_with('-')).map(String::from),
         )
     };
-    let named = flags_in(&Folder::new().run(r#"grep -rh --exclude-dir=bin '"' "$ROOT/src" | grep -v '^ *//'"#));
-    let followed = flags_in(&format!("{:?} --buildings --obstacles --canopy", cases()));
+    let named =
+        flags_in(&Folder::new().run(r#"grep -rh --include=*.rs --exclude-dir=bin '"' "$ROOT/src" | grep -v '^ *//'"#));
+    let followed = flags_in(&format!("{:?} --buildings --obstacles --canopy --existing --gateway", cases()));
     assert!(named.len() > 15 && named.is_subset(&followed), "{:?}", named.difference(&followed));
 }

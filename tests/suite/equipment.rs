@@ -98,6 +98,21 @@ fn relays_join_the_guards_and_what_none_can_reach_is_blind_for_that() {
 }
 
 #[test]
+fn a_budget_pays_for_the_relays_too() {
+    // The gateway sees up to 240, and each mast can stand 160 further on.
+    for (budget, spacing) in [(0, 40), (2, 40), (3, 2), (9, 40)] {
+        let mut options =
+            model(&format!("range=240 link-range=160 frequency=5000 site-spacing={spacing} budget={budget}"));
+        options.gateway = Some(at(&[0.0]));
+        let (siting, cost) = (road(0.0).site(&options, None).unwrap(), f64::from(budget.min(5)));
+        assert_close(&[siting.cost, siting.covered], &[cost, ((240.0 + 160.0 * cost) / 960.0).min(1.0)], 1e-6);
+        assert!(siting.covered_bound.unwrap() >= siting.covered && siting.guards.iter().all(|guard| !guard.stranded));
+        options.existing = at(&[900.0]);
+        assert_eq!(road(0.0).site(&options, None).is_ok(), budget >= 5);
+    }
+}
+
+#[test]
 fn assess_finds_the_stranded_and_keeps_the_relays() {
     let mut options = model("range=200 link-range=200 frequency=5000");
     options.gateway = Some(at(&[0.0]));

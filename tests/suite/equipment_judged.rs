@@ -100,8 +100,21 @@ impl Search<'_> {
     }
 }
 
+/// For each mast, those that it has a hop to. `None` if one is in doubt.
+pub fn hops_among(judge: &Judge, options: &Options, masts: &[Mast]) -> Option<Vec<u32>> {
+    let mut hops = vec![(1 << masts.len()) - 1; masts.len()];
+    for (a, b) in (0..masts.len()).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|_| options.link_range.is_some()) {
+        let [length, _, margin] = judge.hop((masts[a].at, masts[a].height), (masts[b].at, masts[b].height), 0.05);
+        (margin.abs() > 0.1).then_some(())?;
+        if margin < 0.0 || length > options.link_range? {
+            (hops[a], hops[b]) = (hops[a] & !(1 << b), hops[b] & !(1 << a));
+        }
+    }
+    Some(hops)
+}
+
 /// The masts that reach one of `from` by hops among `within`.
-fn spread(hops: &[u32], from: u32, within: u32) -> u32 {
+pub fn spread(hops: &[u32], from: u32, within: u32) -> u32 {
     let step =
         |met: u32, _| (0..hops.len()).filter(|bit| met >> bit & 1 == 1).fold(met, |met, bit| met | hops[bit] & within);
     (0..hops.len()).fold(from, step)
@@ -111,14 +124,7 @@ fn spread(hops: &[u32], from: u32, within: u32) -> u32 {
 fn exhaustive(world: &World, lines: &[Vec<Point>], options: &Options, masts: &[Mast]) -> Option<[f64; 2]> {
     let (first, all) = (Judge::new(world, options), (1_u32 << masts.len()) - 1);
     let fixed: u32 = (0..masts.len()).map(|bit| u32::from(masts[bit].site >= 7) << bit).sum();
-    let mut hops = vec![all; masts.len()];
-    for (a, b) in (0..masts.len()).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|_| options.link_range.is_some()) {
-        let [length, _, margin] = first.hop((masts[a].at, masts[a].height), (masts[b].at, masts[b].height), 0.05);
-        (margin.abs() > 0.1).then_some(())?;
-        if margin < 0.0 || length > options.link_range? {
-            (hops[a], hops[b]) = (hops[a] & !(1 << b), hops[b] & !(1 << a));
-        }
-    }
+    let hops = hops_among(&first, options, masts)?;
     // Each point from each side: where it is, who may see it, who clearly does, and whether it follows the last.
     let mut points = Vec::new();
     for (judge, &side) in lines.iter().flat_map(|line| first.sides().iter().map(|side| (first.on(line), side))) {

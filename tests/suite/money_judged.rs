@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use terrainguard::{MastType, Network, Options, Site, Siting, Status, Zone};
 
+use crate::equipment_judged::{hops_among, spread};
 use crate::every_point::rounds;
 use crate::judge::{Judge, Point, SPACING, Verdict, World};
 use crate::siting_judged::{bare, some_lines};
@@ -85,7 +86,7 @@ impl Case {
                 *shares.entry(viewers).or_insert(0.0) += length * weight / total;
             }
         }
-        let existing = (options.existing.len() as u32) << (masts.len() - 1);
+        let existing = u32::from(masts[masts.len() - 1].site == 7) << (masts.len() - 1);
         Self {
             masts,
             existing,
@@ -161,7 +162,7 @@ pub fn mask_of(masts: &[Mast], siting: &Siting) -> u32 {
 }
 
 /// Returns whether the judge's doubt left the answer little room.
-fn confirm(features: [&str; 2], seed: u64) -> bool {
+fn confirm(features: &[&str], seed: u64) -> bool {
     let (rng, has, name) =
         (&mut Rng::with_seed(seed), |feature: &str| features.contains(&feature), format!("{features:?} {seed}"));
     let (world, lines) = (bare(rng, 0.0), some_lines(rng, 80.0));
@@ -170,6 +171,10 @@ fn confirm(features: [&str; 2], seed: u64) -> bool {
     options.budget = has("budget").then(|| f64::from(rng.u8(4..14)) / 2.0);
     options.share = has("share").then(|| 0.3 + 0.65 * rng.f64());
     (options.curve, options.redundancy) = (has("curve"), has("redundancy").then(|| rng.usize(2..4)));
+    if has("radio") {
+        (options.link_range, options.frequency) = (Some(150.0), Some(100.0));
+        options.gateway = Some(std::mem::take(&mut options.existing));
+    }
     let weights = if has("weights") { [0.0, 1.0, 7.5] } else { [1.0; 3] };
     let weighted =
         lines.iter().zip(weights).map(|(vertices, weight)| line(vertices, None).with_weight(weight).unwrap());
@@ -177,7 +182,11 @@ fn confirm(features: [&str; 2], seed: u64) -> bool {
     let siting = network.site(&options, None).unwrap();
 
     let case = Case::new(&world, &lines, &weights, &options, masts);
-    let all = case.all();
+    let mut all = case.all();
+    if has("radio") {
+        let Some(hops) = hops_among(&Judge::new(&world, &options), &options, &case.masts) else { return false };
+        all.retain(|plan| spread(&hops, case.existing, plan.0) == plan.0);
+    }
     let most = |budget: f64| {
         [0, 1].map(|doubt| all.iter().filter(|plan| plan.1 <= budget).map(|plan| plan.2[doubt]).fold(0.0, f64::max))
     };
@@ -248,8 +257,16 @@ fn each_option_and_each_pair_equals_an_exhaustive_search() {
     for (number, features) in (0..).zip(pairs.filter(|pair| *pair != ["budget", "share"])) {
         let (mut decided, mut seeds) = (0, 2_000_000 + 1000 * number..);
         while decided < rounds(2) {
-            decided += u64::from(confirm(features, seeds.next().unwrap()));
+            decided += u64::from(confirm(&features, seeds.next().unwrap()));
             assert!(seeds.start % 1000 < 20 * rounds(2), "{features:?} is seldom decided");
         }
+    }
+}
+
+#[test]
+fn a_budget_with_radio_equals_an_exhaustive_search() {
+    for (number, other) in (0..).zip(["", "masts", "both", "weights", "forbid"]) {
+        let decided = |seed: &u64| confirm(&["budget", "radio", "existing", other], 2_500_000 + 1000 * number + seed);
+        assert!((0..rounds(6)).filter(decided).count() as u64 >= rounds(3), "{other}");
     }
 }

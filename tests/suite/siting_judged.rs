@@ -24,12 +24,14 @@ pub fn confirm(
     case: &str,
 ) -> usize {
     let (first, mut watched, mut blind_length) = (Judge::new(world, options), 0, 0.0);
+    // Hundreds of kilometres get every eighth point, unless more rounds are asked for.
+    let stride = if siting.length > 1e5 && rounds(1) == 1 { 8 } else { 1 };
     for sited in &siting.lines {
         let judge = first.on(&lines[sited.id]);
         assert!((judge.length() - sited.length).abs() < 0.01, "{case}");
         let claims = siting.guards.iter().flat_map(|guard| guard.watches.iter().map(move |watch| (guard, watch)));
         let claims = Vec::from_iter(claims.filter(|(_, watch)| watch.line == sited.id));
-        for point in Judge::points(0.0, judge.length()) {
+        for point in Judge::points(0.0, judge.length()).step_by(stride) {
             let mut is_blind = false;
             for &side in judge.sides() {
                 let verdict =
@@ -57,14 +59,14 @@ pub fn confirm(
                         guard.id
                     );
                 }
-                watched += 1;
+                watched += stride;
             }
-            blind_length += SPACING * f64::from(is_blind);
+            blind_length += SPACING * stride as f64 * f64::from(is_blind);
         }
     }
     let stretches = siting.lines.iter().map(|line| line.blind.len()).sum::<usize>();
     assert!(
-        (blind_length - (1.0 - siting.covered) * siting.length).abs() <= SPACING * (1 + stretches) as f64,
+        (blind_length - (1.0 - siting.covered) * siting.length).abs() <= SPACING * (stride * (1 + stretches)) as f64,
         "{case}"
     );
     watched

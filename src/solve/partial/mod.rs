@@ -6,12 +6,14 @@
 //! serve the next.
 
 mod board;
+mod connected;
 mod grid;
 mod prices;
 mod proof;
 mod search;
 
 pub(crate) use board::Stake;
+pub(crate) use connected::too_poor_to_connect;
 
 use super::views::within_limit;
 use super::{Announcer, MapProblem};

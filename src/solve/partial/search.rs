@@ -11,7 +11,7 @@ pub(super) const SAME: f64 = 1e-10;
 
 /// What a point that has only some of the viewers it needs counts for, against a covered one: while a plan is
 /// being built, and when it is nearly done.
-const HOPEFUL: f64 = 0.6;
+pub(super) const HOPEFUL: f64 = 0.6;
 const SOBER: f64 = 0.02;
 
 #[derive(Clone, Default)]
@@ -70,7 +70,7 @@ impl Search<'_, '_> {
     }
 
     /// What each site of the pool would add. One that sees a point in both lanes may add more.
-    fn gains(&mut self, sites: &[u32], hope: f64) -> Result<Vec<f64>> {
+    pub fn gains(&mut self, sites: &[u32], hope: f64) -> Result<Vec<f64>> {
         let (pieces, lanes) = (self.pieces(sites), self.board.axis.lanes);
         let grid = Grid::new([0.0].into_iter().chain(pieces.iter().map(|piece| piece.to)).collect(), lanes);
         let price = |lane: usize, &Piece { needs, lacks, .. }: &Piece| match (lacks[lane], lacks[0] + lacks[1]) {
