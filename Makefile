@@ -32,7 +32,7 @@ REALNAME := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
-.PHONY: build demo test lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
+.PHONY: build demo test build-tests test-python test-other-builds lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
 
 build:
 	@scripts/install-packages build

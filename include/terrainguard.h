@@ -725,7 +725,7 @@ tguard_status tguard_plan_warnings(const tguard_plan *plan, char **text);
 tguard_status tguard_plan_profile(const tguard_plan *plan, tguard_profile **profile);
 
 /**
- * The plan in the `tguard_format` JSON, CSV or SVG. Free the text with `tguard_string_free`.
+ * The plan in the `tguard_format` JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_plan_text(const tguard_plan *plan, int format, char **text);
 

@@ -142,7 +142,7 @@ fn an_input_in_the_wrong_place_is_sent_to_the_right_one() {
 
 #[test]
 fn guards_in_the_wrong_role_are_sent_to_the_right_one() {
-    let (folder, job) = (Folder::with_ridge(), format!("{RIDGE} --mast 30 --sides any --site-spacing 250"));
+    let (folder, job) = (Folder::with_ridge(), format!("{RIDGE} --mast 30 --sides any"));
     folder.says(&format!("assess {job} --fov 90 --guards 1000"), 1, "with these guards as --existing");
     assert!(folder.run(&format!("terrainguard site {job} --fov 90 --existing 1000")).contains("by 2 cameras"));
     folder.says(&format!("site {job} --link-range 500 --budget 1 --existing 0,2000"), 1, "give them as --gateway");

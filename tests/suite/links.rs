@@ -79,7 +79,7 @@ fn the_validation_paths_of_itu_r() {
         let (ratio, needed) = (found.least_ratio.unwrap(), found.far_mast_needed.unwrap());
         assert_eq!(found.in_sight.to_string(), row[6], "{name}");
         // The published figures are taken at the samples, up to 2 km apart, and between them the ratio can be a little lower. They round the speed of light to four digits.
-        assert!((-0.001..3e-5).contains(&(ratio - number(7))), "{name}: {ratio}");
+        assert!((-0.001..2e-5 * ratio.abs()).contains(&(ratio - number(7))), "{name}: {ratio}");
         assert!((needed - number(8)).abs() < 0.01 + 1e-3 * needed, "{name}: {needed}");
         assert!(row[5].is_empty() || (found.at - number(5)).abs() <= 500.0, "{name}: {}", found.at);
         assert_just_enough(needed, of, name);
