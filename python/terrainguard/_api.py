@@ -30,10 +30,10 @@ Dem = Any
 class Raster:
     """An elevation raster, open once for many calls.
 
-    `source` is anything that GDAL opens, a folder of tiles, a rasterio dataset, a rioxarray array, or a 2D array with
-    NaN for a void. A bare array needs a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things may block sight: `obstacles`, a
-    surface model of elevations; `canopy`, a raster of heights above the ground; and `buildings`, footprints
-    as a path or anything with `__geo_interface__`.
+    `source` is anything that GDAL opens, a folder of tiles, a rasterio dataset, a rioxarray array, or a 2D array
+    with NaN for a void. A bare array needs a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things
+    may block sight: `obstacles`, a surface model of elevations; `canopy`, a raster of heights above the ground; and
+    `buildings`, footprints as a path or anything with `__geo_interface__`.
     """
 
     def __init__(
@@ -58,7 +58,8 @@ class Raster:
             terms = geotransform.to_gdal() if hasattr(geotransform, "to_gdal") else geotransform
             if terms is None or len(terms) != 6:
                 raise InputError(
-                    "a raster must be a path, a rasterio dataset, a rioxarray array, or an array with a geotransform of six terms"
+                    "a raster must be a path, a rasterio dataset, a rioxarray array, "
+                    "or an array with a geotransform of six terms"
                 )
             grid, terms = Doubles(source, "the grid", 2), Doubles(terms, "geotransform")
             self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(stated))

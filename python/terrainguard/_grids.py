@@ -35,6 +35,21 @@ def _is_its_file(dataset: Any) -> bool:
         return repr(again.meta) == repr(dataset.meta)
 
 
+def _scaling(dataset: Any, band: int) -> tuple[float, float, str | None]:
+    """A band's scale, offset and unit. An overview or a warped view may lose those of what it shows."""
+
+    def stated(one: Any) -> tuple[float, float, str | None]:
+        return one.scales[band - 1], one.offsets[band - 1], one.units[band - 1] or None
+
+    own = whole = stated(dataset)
+    if hasattr(dataset, "src_dataset") and band <= dataset.src_dataset.count:
+        whole = _scaling(dataset.src_dataset, band)
+    elif type(dataset).__name__ == "DatasetReader":
+        with importlib.import_module("rasterio").open(dataset.name) as again:
+            whole = stated(again)
+    return (*(whole if own[:2] == (1, 0) else own)[:2], own[2] or whole[2])
+
+
 def _of_dataset(dataset: Any, geotransform: Any, options: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
     if dataset.closed:
         raise InputError(f"the dataset {dataset.name} is closed")
@@ -42,8 +57,9 @@ def _of_dataset(dataset: Any, geotransform: Any, options: dict[str, Any]) -> tup
         return dataset.name, None, options
     band = _band(options, dataset.count)
     raw = dataset.read(band, masked="nodata" not in options)
-    cells = _elevations(raw, options.pop("nodata", None), dataset.scales[band - 1], dataset.offsets[band - 1])
-    stated = {"dem_crs": dataset.crs or None, "z_unit": dataset.units[band - 1] or None}
+    scale, offset, unit = _scaling(dataset, band)
+    cells = _elevations(raw, options.pop("nodata", None), scale, offset)
+    stated = {"dem_crs": dataset.crs or None, "z_unit": unit}
     return cells, geotransform or dataset.transform, {**stated, **options}
 
 

@@ -227,8 +227,8 @@ class SiteAlgorithm(SitingAlgorithm):
         "behind a traveller there and by another ahead.\n"
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
-        "With a budget it covers as much as it can instead. The curve says what other budgets would cover. With a field of view "
-        "it aims cameras, and with a longest hop it connects the masts by radio.\n"
+        "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
+        "With a field of view it aims cameras, and with a longest hop it connects the masts by radio.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )
 

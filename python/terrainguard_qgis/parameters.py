@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -209,27 +210,28 @@ def _is_basic(spec: Spec, job: str) -> bool:
 def _parameter(spec: Spec, job: str) -> Parameter | None:
     """None for an option whose work QGIS does itself: it picks layers, knows their CRSs and reads tables."""
     name, advanced = spec.name.upper(), not _is_basic(spec, job)
-    label = f"{spec.help}{', in metres' if spec.kind == 'length' else ''} (not set: {spec.default})"
+    # One long label would widen the whole dialog. The rest is in the tooltip.
+    label = re.split("[;:]|, such as", spec.help)[0] + (", in metres" if spec.kind == "length" else "")
     if spec.topic == "Tables" or spec.kind in ("text", "crs"):
         return None
     if spec.kind == "choice":
         words = spec.words if spec.default in spec.words else ["auto", *spec.words]
-        return Choice(name, spec.help, advanced, tuple(words))
+        return Choice(name, label, advanced, tuple(words))
     if spec.kind == "field":
         layer = spec.words[0].upper()
         return Field(name, label, advanced, "LAYOUT" if layer == "SITES" and job in ("check", "assess") else layer)
     if spec.kind == "switch":
-        return Switch(name, spec.help, advanced)
+        return Switch(name, label, advanced)
     if spec.kind == "words":
         return Words(name, label, advanced)
     if spec.kind == "band":
-        return Band(name, spec.help, advanced)
+        return Band(name, label, advanced)
     if spec.kind == "raster":
-        return Elevations(name, spec.help, advanced)
+        return Elevations(name, label, advanced)
     if spec.kind == "polygons":
-        return LargeLayer(name, spec.help, advanced, kinds=(POLYGONS, LINES))
+        return LargeLayer(name, label, advanced, kinds=(POLYGONS, LINES))
     if spec.kind in ("points", "zones"):
-        return Features(name, spec.help, advanced, kinds=(TABLE,))
+        return Features(name, label, advanced, kinds=(TABLE,))
     return Number(name, label, advanced, whole=spec.kind == "whole", signed=spec.kind == "number")
 
 
@@ -251,6 +253,9 @@ def spelled(name: str, value: str | None) -> str:
 def define(algorithm: Any, all_parameters: Sequence[Parameter]) -> None:
     for parameter in all_parameters:
         definition = parameter.definition()
+        for spec in TABLE_OF_OPTIONS:
+            if spec.name.upper() == parameter.name:
+                definition.setHelp(f"{spec.help}. Not set: {spec.default}.")
         if parameter.advanced:
             definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         algorithm.addParameter(definition)

@@ -18,7 +18,7 @@ def elevations(dem, **options):
     return numpy.array(terrainguard.profile(dem, ROUTE, step=200, **options).elevation)
 
 
-@pytest.mark.filterwarnings("ignore::terrainguard.InputWarning")
+@pytest.mark.filterwarnings("ignore::terrainguard.InputWarning", "ignore::PendingDeprecationWarning")
 def test_a_dataset_or_an_array_is_the_dem_that_its_file_is(tmp_path):
     # Tenths of a foot above 100 ft, in the second band, with a void across the route.
     with rasterio.open(DEM) as source:
@@ -45,8 +45,8 @@ def test_a_dataset_or_an_array_is_the_dem_that_its_file_is(tmp_path):
 
     with rasterio.open(path, overview_level=0) as coarse:
         assert 1 < numpy.nanmax(abs(elevations(coarse, band=2) - expected)) < 200
-    with rasterio.open(DEM) as source, WarpedVRT(source, crs="EPSG:32616", resampling=1) as warped:
-        assert 0.1 < numpy.nanmax(abs(elevations(warped) - elevations(DEM))) < 30
+    with rasterio.open(path) as source, WarpedVRT(source, crs="EPSG:32616", resampling=1) as warped:
+        assert 0.1 < numpy.nanmedian(abs(elevations(warped, band=2) - expected)) < 5
     for dem, words in [
         (dataset, "is closed"),
         (array.isel(x=[0, 1, 5]), "not evenly"),

@@ -97,8 +97,17 @@ impl<'a, 'c> Solver<'a, 'c> {
         self.look_from(plan)?;
         self.adopt(plan)?;
         self.sketch.take_if(|_| !among_sample);
+        // The search could use up any amount of work, so some is kept for a bound.
+        let whole = self.problem.limit;
+        self.problem.limit.work *= if among_sample { 1.0 } else { 0.3 };
         if !self.is_proven() && !self.is_spent() {
             self.settle(Vec::new(), FIRST_EFFORT)?;
+        }
+        self.improve()?;
+        self.problem.limit = whole;
+        if !self.is_proven() && !self.is_spent() {
+            let found = self.prove(whole.work / 2.0)?;
+            self.settle(found, FIRST_EFFORT)?;
         }
         self.improve()
     }
@@ -226,6 +235,10 @@ impl<'a, 'c> Solver<'a, 'c> {
                 }
             } else {
                 self.take_witnesses(&blind, &plan, 64.max(2 * plan.len()))?;
+                // A cover of cameras takes many rounds to close its last gaps, and one more camera may close them now.
+                if self.problem.columns.bearings > 0 && self.best.is_some() && round % 4 == 3 {
+                    self.patch(plan.clone())?;
+                }
             }
             let is_hurried = self.is_spent() || (self.best.is_none() && round >= FIRST_ROUNDS);
             let aim = if self.best.is_none() { Aim::Cheapen } else { Aim::Repair };
@@ -239,6 +252,21 @@ impl<'a, 'c> Solver<'a, 'c> {
             self.control.report(self.share_done())?;
         }
         Ok(())
+    }
+
+    /// Completes a cover by adding to it, and makes it the best plan if it is then cheaper.
+    fn patch(&mut self, mut plan: Vec<u32>) -> Result<()> {
+        loop {
+            plan = self.cover.completed(&plan, self.control)?;
+            if !cheaper(self.problem.columns.cost(&plan), self.best_cost()) {
+                return Ok(());
+            }
+            let blind = self.blind_of(&plan)?;
+            if blind.is_empty() {
+                return self.adopt(&plan);
+            }
+            self.take_witnesses(&blind, &plan, 64.max(2 * plan.len()))?;
+        }
     }
 
     pub(super) fn share_done(&self) -> f64 {

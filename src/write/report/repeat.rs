@@ -16,9 +16,9 @@ pub(super) fn write(page: &mut Page, recipe: &Recipe) {
     page.element("h2", "To repeat this");
     let mut command = format!("terrainguard {}", recipe.job);
     for (name, value) in &recipe.settings {
-        let _ = write!(command, " --{name}={}", value.as_deref().map_or("FILE".into(), quoted));
+        let _ = write!(command, " <span>--{name}={}</span>", escaped(&value.as_deref().map_or("FILE".into(), quoted)));
     }
-    let _ = writeln!(page.0, "<pre id=\"command\">{}</pre>", escaped(&command));
+    let _ = writeln!(page.0, "<pre id=\"command\">{command}</pre>");
     let mut note =
         format!("It was made by terrainguard {}. Every other option had its default.", env!("CARGO_PKG_VERSION"));
     if recipe.settings.iter().any(|setting| setting.1.is_none()) {

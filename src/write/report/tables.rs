@@ -31,7 +31,11 @@ type Row = (String, Vec<Cell>);
 fn table(page: &mut Page, id: &str, titles: &[&str], rows: &[Row]) {
     let is_empty = |cell: &Cell| matches!(cell, Number(text) | Text(text) if text.is_empty());
     let shown = Vec::from_iter((0..titles.len()).filter(|&column| !rows.iter().all(|row| is_empty(&row.1[column]))));
-    let class = |cell: &Cell| if matches!(cell, Text(_)) { " class=\"text\"" } else { "" };
+    let class = |cell: &Cell| match cell {
+        Text(text) if text.len() > 24 => " class=\"text long\"",
+        Text(_) => " class=\"text\"",
+        _ => "",
+    };
     let _ = write!(page.0, "<table id=\"{id}\">\n<thead><tr>");
     shown.iter().for_each(|&column| _ = write!(page.0, "<th{}>{}</th>", class(&rows[0].1[column]), titles[column]));
     page.0 += "</tr></thead>\n<tbody>\n";
