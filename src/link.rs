@@ -107,6 +107,10 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         let remedy = if options.voids == Voids::Bridge { "" } else { "; to guess at it, add --voids bridge" };
         fail!(Input, "the hop crosses missing data, {:.0} m from its start{remedy}", from_first_end(void.from));
     }
+    if gaps.iter().any(|gap| gap.is_guessed) {
+        profile.warn("the hop crosses a void that was bridged; the ground there is a guess".into());
+    }
+    options.frequency_warning().into_iter().for_each(|warning| profile.warn(warning));
     let clearance = Clearance::of(&gaps, radio, length);
     gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
     Ok(Link {

@@ -69,6 +69,8 @@ def _of_xarray(array: Any, options: dict[str, Any]) -> tuple[Any, Any, dict[str,
     rio, numpy = array.rio, importlib.import_module("numpy")
     if array.ndim > 3:
         raise InputError(f"the array has the dimensions {array.dims}; pick one grid with .sel()")
+    if not rio.transform().is_rectilinear:
+        raise InputError("the array is rotated, and a slice of it would be misplaced; give the path of its file")
     for name in (rio.x_dim, rio.y_dim):
         steps = numpy.diff(array[name].values.astype(float))
         if steps.size and numpy.ptp(steps) > 0.01 * abs(steps.mean()):

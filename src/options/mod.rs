@@ -270,6 +270,15 @@ impl Options {
         self.link_refraction.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
     }
 
+    /// A frequency that no radio link has is probably in another unit.
+    pub(crate) fn frequency_warning(&self) -> Option<String> {
+        let odd = self.frequency.filter(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
+        Some(format!(
+            "a frequency of {} MHz is outside those of radio links; it is in MHz, so 5.8 GHz is 5800",
+            Number(odd)
+        ))
+    }
+
     pub(crate) fn fresnel_share(&self) -> f64 {
         self.fresnel.unwrap_or(0.6)
     }

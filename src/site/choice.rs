@@ -185,6 +185,26 @@ impl Choice {
     }
 }
 
+/// The best of the sitings of several networks, with bounds that hold for all. In those that were not planned, no mast
+/// costs under `least_unplanned`.
+pub(super) fn best_of(sitings: Vec<Siting>, least_unplanned: f64, options: &Options) -> Option<Siting> {
+    let most = sitings.iter().map(|siting| siting.covered).fold(0.0, f64::max);
+    let could_match = |siting: &&Siting| siting.covered_bound.is_none_or(|bound| bound > most - SAME_SHARE);
+    let cost_bound =
+        sitings.iter().filter(could_match).map(|siting| siting.lower_bound).fold(least_unplanned, f64::min);
+    let is_any_left = options.budget.is_some_and(|budget| !cheaper(budget, least_unplanned));
+    let covered_bound =
+        sitings.iter().filter_map(|siting| siting.covered_bound).chain(is_any_left.then_some(1.0)).reduce(f64::max);
+    let contenders =
+        sitings.into_iter().filter(|siting| options.budget.is_none() || siting.covered > most - SAME_SHARE);
+    let mut best = contenders.min_by(|a, b| a.cost.total_cmp(&b.cost))?;
+    best.covered_bound = covered_bound;
+    if cheaper(cost_bound, best.cost) || covered_bound.is_some_and(|bound| bound > best.covered + TOLERANCE) {
+        (best.status, best.lower_bound) = (Status::Feasible, cost_bound.min(best.cost));
+    }
+    Some(best)
+}
+
 fn out_of_reach(share: f64, siting: &Siting) -> String {
     let causes = [
         (Reason::Void, "has no ground"),

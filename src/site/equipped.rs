@@ -17,8 +17,8 @@ use crate::solve::{self, Backhaul, MapProblem, Solver, Workers, merged};
 /// A job with up to this many candidates gets the work to be proven. A larger one gets [`TIMES_PLAIN`] the work that
 /// its masts alone took, for cameras, and as much for radio.
 const SMALL_JOB: usize = 2000;
-const TIMES_PLAIN: f64 = 5.0;
-const LEAST_WORK: f64 = 5e5;
+const TIMES_PLAIN: f64 = 4.0;
+const LEAST_WORK: f64 = 2.5e5;
 
 /// `problem` is that of the masts alone.
 pub(super) fn choose(problem: MapProblem, candidates: &Candidates, task: &Task) -> Result<Choice> {
@@ -51,7 +51,16 @@ pub(super) fn choose(problem: MapProblem, candidates: &Candidates, task: &Task) 
     }
 
     let views = MastViews::default();
-    let two_step = merged(&chosen, &fewest_cameras(problem, candidates, &chosen, &views, task)?);
+    let two_step = merged(
+        &chosen,
+        &fewest_cameras(
+            MapProblem { limit: Limit { work: work.min(1e6 + 1e5 * chosen.len() as f64), ..problem.limit }, ..problem },
+            candidates,
+            &chosen,
+            &views,
+            task,
+        )?,
+    );
     let price = options.camera_cost.unwrap_or(0.0);
     solve::validate_costs(&[&candidates.costs[..], &[price]].concat())?;
     let priced = Columns { bearings: BEARINGS, camera_cost: price, ..problem.columns };
@@ -89,7 +98,6 @@ fn fewest_cameras(
         columns: Columns { bearings: BEARINGS, camera_cost: 1.0, ..Columns::of_masts(&free) },
         visibility: &cameras,
         workers: Workers { microseconds: 20.0, ..problem.workers },
-        limit: Limit { work: problem.limit.work.min(1e6 + 1e5 * masts.len() as f64), ..problem.limit },
         ..problem
     };
     let mut solver = Solver::new(problem, &|_, _| (), task.control)?;

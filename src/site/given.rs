@@ -40,7 +40,8 @@ impl<'a> Given<'a> {
         self.0.iter().flat_map(|list| &list.2)
     }
 
-    /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway.
+    /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
+    /// existing guard that a saved siting has too.
     pub fn members(
         &self,
         watching: &Watching,
@@ -64,6 +65,7 @@ impl<'a> Given<'a> {
                 let member = member_of(&sites[spot.source as usize], post, role, options, warnings)?;
                 let rivals = match role {
                     Role::Gateway => &mut members[..],
+                    Role::Layout if post.existing => &mut members[..],
                     _ if options.fov.is_some() => &mut members[first..],
                     _ => &mut [],
                 };
@@ -79,6 +81,12 @@ impl<'a> Given<'a> {
             }
             warnings.left_out(role.noun(), "on a void or off the raster", on_voids.into_iter());
         }
+        let on_the_ground = members.iter().find(|member| member.post.mast == 0.0 && options.link_range.is_some());
+        if let Some(place) = on_the_ground.map(|member| describe(&member.post)) {
+            warnings.add(format!(
+                "the guard at {place} has no mast, so few hops reach it; give it a height, or set --mast"
+            ));
+        }
         if options.gateway.is_some() && !members.iter().any(|member| member.post.gateway) {
             fail!(Input, "there is no gateway that has ground under it");
         }
@@ -91,7 +99,8 @@ fn member_of(site: &Site, post: Post, role: Role, options: &Options, warnings: &
     if options.fov.is_none() && site.azimuths.as_ref().is_ok_and(|own| !own.is_empty()) {
         warnings.add("some guards have bearings, but with no --fov each is taken to see all round".into());
     }
-    let gateway = options.link_range.is_some() && (role == Role::Gateway || site.is_gateway);
+    let gateway =
+        options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
     let post = if role == Role::Layout {
         Post { gateway, ..post }
     } else {

@@ -24,7 +24,7 @@ use std::time::Instant;
 
 use crate::cover::cheaper;
 use crate::dem::Raster;
-use crate::error::{Result, fail};
+use crate::error::{Result, error, fail};
 use crate::options::{Options, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
@@ -110,21 +110,23 @@ struct Draft<'a> {
     spacing: f64,
 }
 
-/// The cheapest siting in any of the best networks that the posts could form.
+/// The best siting in any of the best networks that the posts could form.
 fn site_connected(draft: Draft, posts: &[Post], task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
     let networks = match Radios::on(posts, draft.layout.watching) {
         Some(radios) => radio::best_networks(&radios, &draft.layout, options, control)?,
         None => Vec::new(),
     };
-    let (mut best, mut bound, mut planned) = (None::<Siting>, f64::INFINITY, 0);
+    let (mut sitings, mut least_unplanned) = (Vec::<Siting>::new(), f64::INFINITY);
     for network in networks {
         let (inside, outside): (Vec<_>, Vec<_>) =
             (0..).zip(posts).partition(|post| network.binary_search(&post.0).is_ok());
         let [inside, outside] = [inside, outside].map(|posts| Vec::from_iter(posts.into_iter().map(|post| *post.1)));
         let cheapest = inside.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
-        if best.as_ref().is_some_and(|best| !cheaper(cheapest, best.cost) || planned == MOST_NETWORKS) {
-            bound = bound.min(cheapest);
+        let is_too_dear =
+            |other: &Siting| options.budget.map_or(!cheaper(cheapest, other.cost), |budget| cheaper(budget, cheapest));
+        if sitings.iter().any(is_too_dear) || sitings.len() == MOST_NETWORKS {
+            least_unplanned = least_unplanned.min(cheapest);
             continue;
         }
         let mut draft = draft.clone();
@@ -132,14 +134,10 @@ fn site_connected(draft: Draft, posts: &[Post], task: &Task) -> Result<Siting> {
             inside.iter().any(|post| post.existing && post.place() == own.place() && post.mast == own.mast)
         };
         draft.layout.strand(&Vec::from_iter(draft.layout.posts().iter().map(|post| !has(post))));
-        let siting = site_among(draft, inside, &outside, task)?;
-        (bound, planned) = (bound.min(siting.lower_bound), planned + 1);
-        best = best.filter(|best| !cheaper(siting.cost, best.cost)).or(Some(siting));
+        sitings.push(site_among(draft, inside, &outside, task)?);
     }
-    let Some(mut best) = best else { fail!(Internal, "there is no network") };
-    if cheaper(bound, best.cost) {
-        (best.status, best.lower_bound) = (Status::Feasible, bound);
-    }
+    let best =
+        choice::best_of(sitings, least_unplanned, options).ok_or_else(|| error!(Internal, "there is no network"))?;
     Ok(Siting { candidates: posts::count_places(posts), ..best })
 }
 
@@ -283,7 +281,7 @@ fn layout_of<'a>(
 fn link_up(layout: &Layout, guards: &mut [SitedGuard], warnings: &mut Warnings, control: &Control) -> Result<Vec<Hop>> {
     let posts = layout.posts();
     let Some(radios) = Radios::on(&posts, layout.watching) else { return Ok(Vec::new()) };
-    let hops = radios.link_up(guards, control)?;
+    let hops = radios.link_up(guards, &layout.views, warnings, control)?;
     let idle = solve::spare(&layout.views, layout.order_of_going(), watching::is_sliver, control)?;
     for (guard, is_idle) in guards.iter_mut().zip(idle) {
         guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
@@ -310,6 +308,7 @@ fn finish(
     let Watching { lines: all, scene, .. } = layout.watching;
     let mut guards = layout.guards(control)?;
     let hops = link_up(layout, &mut guards, &mut warnings, control)?;
+    options.frequency_warning().into_iter().for_each(|warning| warnings.add(warning));
     let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
     let (lines, covered) = layout.lines(reasons, control)?;
     all.raster.untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));

@@ -47,7 +47,9 @@ pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut 
                 .into(),
         );
     }
-    if options.mast > 0.0 && options.existing.iter().all(|site| site.mast.is_some()) {
+    if options.mast > 0.0
+        && options.existing.iter().chain(options.gateway.iter().flatten()).all(|site| site.mast.is_some())
+    {
         warnings
             .add("new guards take their heights from the catalogue of masts, so the mast option is not used".into());
     }

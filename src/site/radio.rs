@@ -3,7 +3,7 @@
 use super::clusters::Clusters;
 use super::demand::seeable;
 use super::layout::Layout;
-use super::places::Post;
+use super::places::{Post, Warnings};
 use super::watching::{Candidates, Watching, is_sliver};
 use super::{Hop, SitedGuard};
 use crate::error::Result;
@@ -53,7 +53,7 @@ impl<'a> Radios<'a> {
     }
 
     /// The hop between two posts, each of whose ids is one more than its place.
-    fn hop(&self, from: usize, to: usize, control: &Control) -> Result<Hop> {
+    fn hop(&self, from: usize, to: usize, warnings: &mut Warnings, control: &Control) -> Result<Hop> {
         let (length, ends) = (self.length(from as u32, to as u32), [from, to].map(|post| self.posts[post].eye()));
         let mut hop = Hop {
             from: from + 1,
@@ -64,6 +64,12 @@ impl<'a> Radios<'a> {
         };
         if length >= SAME_LENGTH {
             let (gaps, _) = Surveyor::new(&self.watching.scene, self.radio, control).gaps(ends)?;
+            if gaps.iter().any(|gap| gap.is_guessed) {
+                warnings.add(format!(
+                    "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
+                    hop.from, hop.to
+                ));
+            }
             let clearance = Clearance::of(&gaps, self.radio, length);
             (hop.least_clearance, hop.least_ratio) = (clearance.least, clearance.ratio);
         }
@@ -71,8 +77,14 @@ impl<'a> Radios<'a> {
     }
 
     /// Gives each guard its uplink, which is the nearest of those that are one hop closer to a gateway; and says what
-    /// its failure would cut off. `guards` are the posts, and `stranded` is set.
-    pub fn link_up(&self, guards: &mut [SitedGuard], control: &Control) -> Result<Vec<Hop>> {
+    /// its failure would cut off and so blind. `guards` are the posts, and `stranded` is set.
+    pub fn link_up(
+        &self,
+        guards: &mut [SitedGuard],
+        views: &[Ticks],
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Vec<Hop>> {
         let (mesh, gone) = (self.mesh(control)?, Vec::from_iter(guards.iter().map(|guard| guard.stranded)));
         let (mut hops, mut depths, connected) = (Vec::new(), vec![None; guards.len()], mesh.connected(&gone));
         guards.iter_mut().for_each(|guard| guard.stranded = true);
@@ -83,10 +95,17 @@ impl<'a> Radios<'a> {
             let rank = |&(depth, other): &(usize, usize)| (depth, self.length(guard as u32, other as u32).to_bits());
             let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
             depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
-            hops.extend(uplink.map(|(_, other)| self.hop(guard, other, control)).transpose()?);
+            hops.extend(uplink.map(|(_, other)| self.hop(guard, other, warnings, control)).transpose()?);
             let own = &mut guards[guard];
             (own.uplink, own.stranded, own.cuts_off) =
                 (uplink.map(|up| up.1 + 1), false, mesh.cut_off_by(guard, &gone));
+        }
+        let seen = Ticks::union_of(views)?;
+        for (failed, guard) in guards.iter_mut().enumerate().filter(|(_, guard)| guard.cuts_off > 0) {
+            control.tick()?;
+            let left = mesh.connected(&Vec::from_iter((0..gone.len()).map(|other| gone[other] || other == failed)));
+            guard.at_risk =
+                self.watching.length_of(&seen.minus(&Ticks::union_of(left.iter().map(|&other| &views[other]))?));
         }
         hops.sort_by_key(|hop| hop.from);
         Ok(hops)
@@ -128,7 +147,8 @@ impl Hops for Radios<'_> {
 }
 
 /// The posts that a plan may be made of: those that could reach a gateway. With none, it is the network that has the
-/// most existing guards, and then that sees the most; there may be several as good.
+/// most existing guards, and then that sees the most; there may be several as good. A budget may be
+/// better spent in one that sees less.
 pub(super) fn best_networks(
     radios: &Radios,
     layout: &Layout,
@@ -156,7 +176,7 @@ pub(super) fn best_networks(
     }
     let least = losses.iter().copied().fold(f64::INFINITY, f64::min) + 1e-6 * watching.lines.worth(&layout.grounded);
     let mut best =
-        Vec::from_iter(networks.into_iter().zip(losses).filter(|(_, loss)| *loss <= least).map(|network| network.0));
-    best.sort_by_key(|network| std::cmp::Reverse(network.len()));
-    Ok(best)
+        Vec::from_iter(networks.into_iter().zip(losses).filter(|(_, loss)| *loss <= least || options.budget.is_some()));
+    best.sort_by(|a, b| a.1.total_cmp(&b.1).then(b.0.len().cmp(&a.0.len())));
+    Ok(best.into_iter().map(|network| network.0).collect())
 }

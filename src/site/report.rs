@@ -1,7 +1,6 @@
 //! From guards and their views to a siting.
 
 use super::layout::{Layout, Member};
-use super::lines::metres;
 use super::reason::Reasons;
 use super::watching::is_sliver;
 use super::{SitedGuard, SitedLine, Watch};
@@ -47,7 +46,7 @@ impl Layout<'_> {
                 line: lines.profiles[beside.line].id,
                 distance: beside.distance,
                 offset: beside.offset,
-                at_risk: (metres(self.watching.in_any_lane(&own).measure()) * 1e6).round() / 1e6,
+                at_risk: self.watching.length_of(&own),
                 cameras,
                 gateway: post.gateway,
                 uplink: None,

@@ -17,7 +17,7 @@ pub struct Siting {
     pub status: Status,
     /// The total cost of the guards and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
-    /// No choice among the candidates that covers as much costs less. It is 0 for a layout that was only assessed.
+    /// No choice among the candidates that does what was asked costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
     /// The share of the lines' length that is seen from every side required. Ignored stretches do not count, and
     /// a line with a weight counts for that.
@@ -75,7 +75,7 @@ pub struct CurvePoint {
 }
 
 /// One guard of a siting.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SitedGuard {
     /// Its number, from 1.
@@ -100,7 +100,7 @@ pub struct SitedGuard {
     pub distance: f64,
     /// How far it is from that point: positive on the left of the way of travel, and negative on the right.
     pub offset: f64,
-    /// The metres of line that its failure would blind, from one side or both.
+    /// The metres of line that its failure would blind, from one side or both; with radio, by cutting others off too.
     pub at_risk: f64,
     /// With `fov`: its cameras, in the order of their bearings.
     pub cameras: Vec<Camera>,

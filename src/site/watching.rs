@@ -99,6 +99,12 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).fold(Ticks::default(), |all, lane| all.union(&lanes::take(ticks, lane)))
     }
 
+    /// The metres of line that are in some lane of a set, less its slivers.
+    pub fn length_of(&self, ticks: &Ticks) -> f64 {
+        let ticks = ticks.iter().copied().filter(|&span| !is_sliver(span)).collect();
+        (metres(self.in_any_lane(&ticks).measure()) * 1e6).round() / 1e6
+    }
+
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
     pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
         let (line, distance) = self.lines.locate(at);

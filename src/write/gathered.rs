@@ -34,7 +34,16 @@ impl Gathered {
             line: line_id,
             distance: guard.distance,
             watches: guard.watches.iter().map(watch).collect(),
-            ..SitedGuard::default()
+            // A plan does not say the rest.
+            offset: 0.0,
+            at_risk: 0.0,
+            cameras: Vec::new(),
+            gateway: false,
+            uplink: None,
+            relay: false,
+            stranded: false,
+            cuts_off: 0,
+            alone: Vec::new(),
         }));
         siting.lines.push(SitedLine {
             id: line_id,

@@ -60,6 +60,7 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
             "--voids bridge",
         ),
         (format!("assess {RIDGE} --guards vague.csv --fov 60"), "one number or two", "--decimal comma"),
+        (format!("assess {RIDGE} --guards 500 --link-range 900"), "has no mast", "--mast 9"),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),
         ("plan --profile nan.csv".into(), "is NaN", "--nodata nan"),
         ("plan --profile fill.csv".into(), "missing ground", "--nodata -9999"),

@@ -113,6 +113,33 @@ fn a_budget_pays_for_the_relays_too() {
 }
 
 #[test]
+fn a_budget_goes_to_the_network_where_it_does_the_most() {
+    // The first three are one network, which sees 420 m, and the last is alone.
+    let mut options = model("range=100 link-range=150 frequency=5000");
+    let priced = |(site, cost): (Site, f64)| site.with_cost(cost).unwrap();
+    options.sites = Some(at(&[20.0, 170.0, 320.0, 800.0]).into_iter().zip([1.0, 5.0, 5.0, 2.0]).map(priced).collect());
+    for (budget, cost, metres) in [(1.0, 1.0, 120.0), (5.0, 2.0, 200.0), (6.0, 6.0, 270.0), (13.0, 11.0, 420.0)] {
+        options.budget = Some(budget);
+        let siting = road(0.0).site(&options, None).unwrap();
+        assert_close(
+            &[totals(&siting).2, 960.0 * siting.covered, 960.0 * siting.covered_bound.unwrap()],
+            &[cost, metres, metres],
+            0.1,
+        );
+    }
+}
+
+#[test]
+fn a_hop_over_guessed_ground_or_at_an_odd_frequency_is_warned_of() {
+    let raster = grid([101, 3], 10.0, |column, _| if column == 50 { f64::NAN } else { 0.0 });
+    let network = Network::from_lines(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
+    let mut options = model("link-range=1000 frequency=5.8e9 voids=bridge");
+    options.gateway = Some(at(&[0.0]));
+    let warnings = network.assess(&at(&[900.0]), &options, None).unwrap().warnings;
+    ["crosses a void that was bridged", "5.8 GHz is 5800"].iter().for_each(|words| assert_warns(&warnings, words));
+}
+
+#[test]
 fn assess_finds_the_stranded_and_keeps_the_relays() {
     let mut options = model("range=200 link-range=200 frequency=5000");
     options.gateway = Some(at(&[0.0]));
@@ -122,6 +149,12 @@ fn assess_finds_the_stranded_and_keeps_the_relays() {
     };
     assert_eq!((flags(|guard| guard.stranded), flags(|guard| guard.spare)), (vec![900.0], vec![160.0, 900.0]));
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.cuts_off)), [0, 1, 0, 0, 0, 4]);
+    // The last that is connected sees up to 650, the one before it up to 500, and the two before that up to 360.
+    assert_close(
+        &Vec::from_iter(siting.guards.iter().map(|guard| guard.at_risk)),
+        &[0.0, 290.0, 0.0, 150.0, 0.0, 650.0],
+        0.01,
+    );
     assert_eq!(reasons(&siting), [(650, 700, Reason::Unwatched), (700, 960, Reason::Unconnected)]);
 }
 
@@ -201,4 +234,27 @@ fn bearings_are_from_true_north_and_a_saved_siting_comes_back_with_its_equipment
         run(&format!("assess {RIDGE} --fov 45 --guards vague.csv --decimal comma"))["guards"][0]["cameras"][0]["azimuth"],
         45.5
     );
+}
+
+#[cfg(all(feature = "cli", feature = "gdal"))]
+#[test]
+fn the_first_equipment_and_the_first_link_that_were_stored_still_open() {
+    let folder = Folder::new();
+    folder.run(r#"head -2 "$ROOT/examples/data/towers.csv" > north.csv"#);
+    let job = r#"assess --dem "$DEM" --line "$ROUTE" --target 1.5 --range 3000 --sides any --fov 90 --link-range 5000 --frequency 5800"#;
+    for ending in ["json", "gpkg"] {
+        let run = |more: &str| {
+            folder
+                .run(&format!(r#"terrainguard {job} --guards "$ROOT/tests/stored/siting-equipped-1.{ending}" {more}"#))
+        };
+        assert!(run("").contains("100.0% covered by 23 cameras"));
+        // Gateways that are named take the place of those that were saved.
+        assert_eq!(
+            ["", "--gateway north.csv"].map(|more| run(&format!("{more} --json")).matches("\"gateway\":true").count()),
+            [2, 1]
+        );
+    }
+    let again =
+        r#"terrainguard link --dem ridge.asc --dem-crs EPSG:32632 --line "$ROOT/tests/stored/link-1.gpkg" --mast 20"#;
+    assert!(Folder::with_ridge().run(again).contains("2000.8 m between"));
 }

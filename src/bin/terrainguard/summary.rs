@@ -236,9 +236,11 @@ fn of_link(link: &Link) -> String {
         format!("a far mast of {:.2} m or more clears it", (height * 100.0).ceil() / 100.0)
     });
     format!(
-        "{}: {state}\n  {:.1} m long; least clearance {:.2} m{ratio}, at {:.1} m\n  {needed}\n",
+        "{}: {state}\n  {:.1} m between masts of {} and {} m; least clearance {:.2} m{ratio}, at {:.1} m\n  {needed}\n",
         printable(link.profile.name()),
         link.length,
+        link.mast,
+        link.far_mast,
         link.least_clearance,
         link.at
     )

@@ -63,6 +63,8 @@ pub(crate) struct Gap {
     pub to: f64,
     pub(super) height: Quadratic,
     pub cause: Cause,
+    /// It is over a void that was bridged.
+    pub is_guessed: bool,
 }
 
 impl Gap {
@@ -73,7 +75,13 @@ impl Gap {
         memory::collect((1..x.len()).map(|end| {
             let [from, to] = [end - 1, end].map(|sample| (x[sample] - x[0]) / length);
             let cause = if (z[end - 1] + z[end]).is_nan() { Cause::Void } else { Cause::Ground };
-            Self { from, to, height: line.part(from, to) - Quadratic::line(z[end - 1], z[end]), cause }
+            Self {
+                from,
+                to,
+                height: line.part(from, to) - Quadratic::line(z[end - 1], z[end]),
+                cause,
+                is_guessed: false,
+            }
         }))
     }
 
@@ -150,7 +158,7 @@ impl Clearance {
         Self {
             in_sight: gaps.iter().all(|gap| gap.clears(0.0)),
             clear: gaps.iter().all(|gap| gap.clears(radio.share * width)),
-            least,
+            least: if least > -GRAZE { least.max(0.0) } else { least },
             ratio: worst.map(|worst| worst.0),
             at: worst.map_or(lowest_at, |worst| worst.1),
         }

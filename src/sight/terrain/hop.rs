@@ -93,6 +93,7 @@ impl<'a, 'c> Surveyor<'a, 'c> {
             to,
             height: h.part(from, to) + -roof,
             cause: Cause::Obstacle,
+            is_guessed: false,
         };
         let _ = roofs.map(over_roof).try_for_each(visit);
         Ok(())
@@ -105,7 +106,7 @@ fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bo
     let (mut last_ground, mut is_over_void) = ((0.0, path.above[0]), false);
     let bridge = |(from, start): (f64, f64), (to, end): (f64, f64)| {
         let bulge = path.h.0[2] * (to - from).powi(2);
-        Gap { from, to, height: Quadratic([start, end - start - bulge, bulge]), cause }
+        Gap { from, to, height: Quadratic([start, end - start - bulge, bulge]), cause, is_guessed: true }
     };
     for (start, end, piece) in path.pieces() {
         let reached_end = layer.each_depth(&piece, &mut |from, to, depth| {
@@ -118,7 +119,13 @@ fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bo
                 visit(bridge(last_ground, (from, height.at(0.0))))?;
             }
             last_ground = (to, height.at(1.0));
-            visit(Gap { from, to, height, cause: if depth.at(0.0) > TOWERING / 2.0 { Cause::Void } else { cause } })
+            visit(Gap {
+                from,
+                to,
+                height,
+                cause: if depth.at(0.0) > TOWERING / 2.0 { Cause::Void } else { cause },
+                is_guessed: false,
+            })
         })?;
         if !reached_end {
             return Ok(false);

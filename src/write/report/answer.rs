@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::Page;
+use crate::options::Sides;
 use crate::plan::Status;
 use crate::site::{SitedGuard, Siting};
 use crate::write::svg::{escaped, grouped};
@@ -66,6 +67,12 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         _ => format!("among {places}, with cameras on whole degrees from true north"),
     };
     let (least, budget) = (grouped(siting.lower_bound), siting.model.budget.zip(siting.covered_bound));
+    let does = match (siting.model.share.filter(|&share| share <= siting.covered + 1e-6), siting.model.sides) {
+        (Some(share), _) => format!("covers {}%", grouped(100.0 * share)),
+        (None, _) if siting.model.share.is_some() => "covers as much".into(),
+        (None, Sides::Both) => "watches all that can be watched, from each side,".into(),
+        (None, _) => "watches all that can be watched".into(),
+    };
     match (siting.status, budget) {
         (Status::Checked, _) => {
             let spare = siting.guards.iter().filter(|guard| guard.spare).count();
@@ -74,7 +81,7 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         (Status::Optimal, Some((budget, _))) => {
             format!("It is proven that, {among}, no plan within the budget of {} covers 0.01% more.", grouped(budget))
         }
-        (Status::Optimal, None) => format!("It is proven that, {among}, no plan which covers as much costs less."),
+        (Status::Optimal, None) => format!("It is proven that, {among}, no plan which {does} costs less."),
         (_, Some((budget, bound))) => format!(
             "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} covers over {}.",
             grouped(budget),
@@ -82,7 +89,7 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         ),
         (_, None) => {
             format!(
-                "It is not proven to be the cheapest. It is proven that, {among}, no plan which covers as much costs under {least}."
+                "It is not proven to be the cheapest. It is proven that, {among}, no plan which {does} costs under {least}."
             )
         }
     }
