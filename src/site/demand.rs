@@ -95,8 +95,10 @@ impl<'a> Demand<'a> {
         let reachable = Ticks::from_iter(widened).intersection(&self.unseen).union(&self.needs[0]);
         let levels = Vec::from_iter([&reachable].into_iter().chain(&self.needs[1..]));
         let by_lane = [0, 1].map(|lane| Vec::from_iter(levels.iter().map(|level| lanes::take(level, lane))));
-        let mut cuts =
-            Vec::from_iter(by_lane.iter().flatten().flat_map(|level| level.iter().flat_map(|&(from, to)| [from, to])));
+        let mut cuts = Vec::new();
+        for level in by_lane.iter().flatten() {
+            level.iter().for_each(|&(from, to)| cuts.extend([from, to]));
+        }
         cuts.sort_unstable();
         cuts.dedup();
         let mut stakes = Vec::new();

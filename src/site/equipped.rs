@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::solve::{self, Backhaul, MapProblem, Solver, Workers, merged};
 
 /// A job with up to this many candidates gets the work to be proven. A larger one gets [`TIMES_PLAIN`] the work that
-/// its masts alone took, for cameras, and as much for radio.
+/// its masts alone took for each of the two steps for cameras, and twice that for radio.
 const SMALL_JOB: usize = 2000;
 const TIMES_PLAIN: f64 = 4.0;
 const LEAST_WORK: f64 = 2.5e5;
@@ -42,7 +42,10 @@ pub(super) fn choose(problem: MapProblem, candidates: &Candidates, task: &Task) 
         let backhaul = Backhaul::new(radios, &candidates.costs, radios.fixed(), problem.workers.threads)?;
         masts.announce = if options.fov.is_some() { &silent } else { announce };
         control.stage(0.2, 1.0 / f64::from(steps - 1), || {
-            masts.connect(backhaul, Limit { deadline: share_of_time(steps - 1), work })
+            masts.connect(
+                backhaul,
+                Limit { deadline: share_of_time(steps - 1), work: if is_small { work } else { 2.0 * work } },
+            )
         })?;
     }
     let (chosen, bound) = (masts.best(), if masts.is_proven() { masts.best_cost() } else { masts.bound });
