@@ -1,4 +1,4 @@
-# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | options | test-installers
+# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | options | test-bare | test-installers
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -32,7 +32,7 @@ REALNAME := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
-.PHONY: build demo test build-tests test-python test-other-builds lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
+.PHONY: build demo test build-tests test-python test-newer-gdal test-bare lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
 
 build:
 	@scripts/install-packages build
@@ -59,7 +59,7 @@ test:
 	@$(MAKE) --no-print-directory -j2 $(VENV)/ready build-tests
 	@scripts/install-packages test
 	$(CARGO) test --release --locked
-	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-other-builds
+	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal
 
 build-tests: qgis-plugin
 	$(CARGO) test --release --locked --no-run
@@ -67,11 +67,13 @@ build-tests: qgis-plugin
 test-python:
 	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
 
-# The features do not touch terrain sight, so its longest tests are not run again without them.
-test-other-builds:
+test-newer-gdal:
 	scripts/newer-gdal $(VENV)/bin/python $(OUT)/terrainguard target/newer-gdal
 	TERRAINGUARD_COMMAND=$(abspath target/newer-gdal) $(CARGO) test --release --locked --test suite -- command
-	$(CARGO) test --no-default-features --locked -- --skip every_point::
+
+# The Rust tests again, without the default features, and with checks for overflow.
+test-bare:
+	$(CARGO) test --no-default-features --locked
 
 # Installs from git with pip and with cargo. Each builds everything from nothing.
 test-installers: $(VENV)/ready build

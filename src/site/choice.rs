@@ -64,7 +64,7 @@ pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> R
     })?;
     let cost = problem.columns.cost(&numbers(&whole.sites));
     let takes_whole = wants_all || options.budget.map_or(!is_partial, |budget| !cheaper(budget, cost));
-    let all = base + within_reach;
+    let all = demand.share_coverable();
     let mut choice = Choice { covered_bound: options.budget.map(|_| all), ..whole };
     choice.curve.extend(options.curve.then_some(CurvePoint { cost, covered: all, covered_bound: all }));
     if needs_that_count[0].is_empty() && !takes_whole && radios.is_some() {
@@ -97,7 +97,7 @@ pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> R
             let [covered, covered_bound] = partial.standing_at(cost).map(|added| (base + added).min(1.0));
             CurvePoint { cost, covered, covered_bound }
         };
-        choice.curve = budgets.into_iter().chain(options.curve.then_some(cost)).map(point).collect();
+        choice.curve = budgets.into_iter().map(point).chain(choice.curve.pop()).collect();
         Ok(())
     })?;
     Ok(choice)

@@ -75,6 +75,12 @@ impl<'a> Demand<'a> {
         self.share_of(&self.grounded.minus(&self.watching.in_any_lane(&self.unseen.union(&self.needs[0]))))
     }
 
+    /// The share that a complete plan covers. As in a siting, a sliver is not blind.
+    pub fn share_coverable(&self) -> f64 {
+        let lost = self.unseen.minus(&self.needs[0]).iter().copied().filter(|&span| !is_sliver(span)).collect();
+        self.share_of(&self.grounded.minus(&self.watching.in_any_lane(&lost)))
+    }
+
     /// The ticks of the lines that count, that are not covered, and that would be if all of `reachable` were seen.
     fn at_stake(&self, reachable: &Ticks) -> Ticks {
         let [open, lost] = [reachable, &self.unseen.minus(reachable)].map(|ticks| self.watching.in_any_lane(ticks));
