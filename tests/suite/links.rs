@@ -111,7 +111,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut World, &mut Rng), raste
             verdicts[usize::from(there.clear)] += 1;
         }
     }
-    assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count > rounds(8)), "{verdicts:?}");
 }
 
 #[test]

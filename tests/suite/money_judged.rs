@@ -198,9 +198,11 @@ fn confirm(features: &[&str], seed: u64) -> bool {
     assert!(own.1 == siting.cost && is_within(siting.covered, own.2), "{name}: {} in {own:?}", siting.covered);
     let has_highs = cfg!(feature = "highs");
     assert!(siting.status == Status::Optimal || !has_highs, "{name}");
+    // Without HiGHS a plan need not be the best, but its bounds must still be true.
     for point in &siting.curve {
         assert!(
-            is_within(point.covered, most(point.cost)) && point.covered_bound >= most(point.cost)[0] - BLUR,
+            is_within(point.covered, [most(point.cost)[0] * f64::from(has_highs), most(point.cost)[1]])
+                && point.covered_bound >= most(point.cost)[0] - BLUR,
             "{name}: {point:?}"
         );
     }
@@ -222,6 +224,11 @@ fn confirm(features: &[&str], seed: u64) -> bool {
         "{name}"
     );
 
+    if siting.status != Status::Optimal {
+        let bounded = options.budget.is_none_or(|budget| siting.covered_bound.unwrap() >= most(budget)[0] - BLUR);
+        assert!(bounded && siting.lower_bound <= siting.cost, "{name}");
+        return true;
+    }
     if let Some(budget) = options.budget {
         let [least, most] = most(budget);
         assert!(
