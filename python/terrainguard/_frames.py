@@ -16,16 +16,11 @@ def labels_of(lines: Any) -> list[Any] | None:
 
 
 def by_position(features: list[Any]) -> list[Any]:
-    """A frame's features with their positions as their ids. Each that has no name is named for its index."""
-
-    def numbered(position: int, feature: Any) -> Any:
-        properties = dict(feature["properties"] or {})
-        name = next((key for key in properties if key.lower() == "name"), "name")
-        if properties.get(name) in (None, "") and properties.get("id") is None:
-            properties[name] = feature["id"]
-        return {**feature, "id": position, "properties": properties}
-
-    return [numbered(position, feature) for position, feature in enumerate(features)]
+    """A frame's features with their positions as their ids. The index becomes a field `id`, unless there is one."""
+    return [
+        {**feature, "id": position, "properties": {"id": feature["id"], **(feature["properties"] or {})}}
+        for position, feature in enumerate(features)
+    ]
 
 
 def label_of(fid: int | None, labels: Sequence[Any] | None) -> Any:

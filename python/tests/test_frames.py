@@ -79,6 +79,17 @@ def test_frames_have_their_crs_and_columns_and_the_index_of_their_lines():
     assert list(terrainguard.profile_all(DEM, nameless).to_geodataframe()["line"].unique()) == ["b", "a"]
 
 
+def test_the_index_is_a_field_to_name_and_filter_by():
+    streets = geopandas.read_file(STREETS).iloc[:3].set_axis([50, 40, 30])
+
+    def found(frame, **options):
+        return [(plan.line, plan.line_index) for plan in terrainguard.plan_all(DEM, frame, mast=5, **options)]
+
+    assert found(streets, id_field="id") == [("50", 50), ("40", 40), ("30", 30)]
+    assert found(streets, where="id = '40'") == [("Church Lane", 40)]
+    assert found(streets.drop(columns="name").assign(id=[2, 0, 1])) == [("2", 50), ("0", 40), ("1", 30)]
+
+
 def test_none_of_them_is_needed():
     code = f"import sys, terrainguard; terrainguard.plan({str(DEM)!r}, {str(ROUTE)!r}); print(*sys.modules)"
     library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": terrainguard._native._find()}
