@@ -8,7 +8,7 @@ use super::places::Post;
 use super::watching::{Candidates, Watching, is_sliver};
 use crate::cover::Columns;
 use crate::error::Result;
-use crate::sight::terrain::Compass;
+use crate::sight::terrain::{Compass, Leg};
 use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::solve::{Visibility, lanes};
 use crate::support::parallel::lock;
@@ -21,8 +21,14 @@ pub(super) const BEARINGS: u32 = 360;
 const VIEWS_KEPT: usize = 4000;
 
 impl Watching<'_> {
-    fn compass<'p>(&self, post: &'p Post) -> Compass<'p> {
+    pub fn compass<'p>(&self, post: &'p Post) -> Compass<'p> {
         Compass::at(&post.station, self.scene.radius.is_some())
+    }
+
+    /// The legs that meet a stretch of a line.
+    pub fn legs_between(&self, line: usize, from: f64, to: f64) -> impl Iterator<Item = &Leg> {
+        let first = self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, from));
+        self.legs[first..].iter().take_while(move |(own, leg)| *own == line && leg.from <= to).map(|(_, leg)| leg)
     }
 
     /// The part of a post's view that cameras with these bearings have in their pictures. With no `fov`, it is all.
@@ -31,8 +37,7 @@ impl Watching<'_> {
         let (compass, mut framed) = (self.compass(post), Vec::new());
         for &span in self.in_any_lane(view).iter() {
             let (line, from, to) = self.lines.stretch(span);
-            let first = self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, from));
-            for (_, leg) in self.legs[first..].iter().take_while(|(own, leg)| *own == line && leg.from <= to) {
+            for leg in self.legs_between(line, from, to) {
                 for &azimuth in azimuths {
                     framed.extend(compass.framed(leg, azimuth, fov).iter().map(|&part| self.lines.span(line, part)));
                 }
@@ -62,8 +67,8 @@ impl Watching<'_> {
 
 /// What each camera that the candidates could carry sees. A mast by itself sees nothing.
 pub(super) struct Cameras<'a> {
-    candidates: &'a Candidates<'a>,
-    columns: Columns<'a>,
+    pub candidates: &'a Candidates<'a>,
+    pub columns: Columns<'a>,
     /// If set, only these masts carry cameras, and all that they watch counts.
     among: Option<&'a [u32]>,
     views: &'a MastViews,
@@ -83,7 +88,7 @@ impl<'a> Cameras<'a> {
         }
     }
 
-    fn view_of(&self, mast: u32, control: &Control) -> Result<Arc<Ticks>> {
+    pub fn view_of(&self, mast: u32, control: &Control) -> Result<Arc<Ticks>> {
         if let Some(known) = lock(&self.views.0).get(&mast) {
             return Ok(known.clone());
         }

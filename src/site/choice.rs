@@ -27,11 +27,13 @@ pub(super) struct Choice {
     pub sites: Vec<SiteId>,
     /// Each new camera's site and bearing.
     pub cameras: Vec<(SiteId, f64)>,
+    /// The cameras are free, so the cost says nothing of them; and they are not proven to be the fewest.
+    pub may_have_spare_cameras: bool,
     /// No plan that does as much costs less.
-    cost_bound: f64,
-    covered_bound: Option<f64>,
-    curve: Vec<CurvePoint>,
-    cheapest_mast: f64,
+    pub cost_bound: f64,
+    pub covered_bound: Option<f64>,
+    pub curve: Vec<CurvePoint>,
+    pub cheapest_mast: f64,
 }
 
 pub(super) fn choose(candidates: &Candidates, demand: &Demand, task: &Task) -> Result<Choice> {
@@ -151,6 +153,7 @@ impl Choice {
         Self {
             sites: parts().filter(|part| part.1.is_none()).map(|part| SiteId(part.0)).collect(),
             cameras: parts().filter_map(|(mast, bearing)| Some((SiteId(mast), bearing?.into()))).collect(),
+            may_have_spare_cameras: false,
             cost_bound,
             covered_bound: None,
             curve: Vec::new(),
@@ -171,6 +174,11 @@ impl Choice {
             |point: &&mut CurvePoint| !cheaper(point.cost, siting.cost) && point.covered < siting.covered;
         for point in siting.curve.iter_mut().filter(is_as_planned) {
             (point.covered, point.covered_bound) = (siting.covered, point.covered_bound.max(siting.covered));
+        }
+        if self.may_have_spare_cameras && siting.status == Status::Optimal {
+            let warning =
+                "the cost is proven, but cameras have no price, so it counts only the masts; fewer cameras may do";
+            siting.warnings.push(warning.into());
         }
         if let Some(budget) =
             options.budget.filter(|&budget| cheaper(budget, self.cheapest_mast) && self.cheapest_mast.is_finite())

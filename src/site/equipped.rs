@@ -64,6 +64,8 @@ pub(super) fn choose(problem: MapProblem, candidates: &Candidates, task: &Task) 
             task,
         )?,
     );
+    let cameras = Cameras::new(candidates, None, &views);
+    let two_step = cameras.aimed_afresh(&two_step, &problem.needs[0], control)?;
     let price = options.camera_cost.unwrap_or(0.0);
     solve::validate_costs(&[&candidates.costs[..], &[price]].concat())?;
     let priced = Columns { bearings: BEARINGS, camera_cost: price, ..problem.columns };
@@ -73,19 +75,19 @@ pub(super) fn choose(problem: MapProblem, candidates: &Candidates, task: &Task) 
     let token = token_price(&candidates.costs, two_step.len());
     let columns = if price > 0.0 { priced } else { Columns { camera_cost: token, ..priced } };
 
-    let (cameras, start_cost) = (Cameras::new(candidates, None, &views), priced.cost(&two_step));
+    let start_cost = priced.cost(&two_step);
     let relay = |cost: f64, own: f64| if price > 0.0 { announce(cost, own) } else { announce(start_cost, bound) };
     let limit = Limit { deadline: task.deadline, work };
     let mut whole = Solver::new(MapProblem { columns, visibility: &cameras, limit, ..problem }, &relay, control)?;
     (whole.bound, whole.backhaul) = (bound, masts.backhaul.take().map(Backhaul::with_no_work));
     control.stage(0.5, 1.0, || whole.improve_on(&two_step, !is_small && usual.is_finite()))?;
     let best = Some(whole.best()).filter(|best| !cheaper(start_cost, priced.cost(best))).unwrap_or(two_step);
-    let bound = match (price > 0.0, whole.is_proven()) {
-        (true, true) => whole.best_cost(),
-        (true, false) => whole.bound,
-        (false, _) => bound,
-    };
-    Ok(Choice::of(priced, &best, bound))
+    let best = cameras.aimed_afresh(&best, &problem.needs[0], control)?;
+    let own_bound = if whole.is_proven() { whole.best_cost() } else { whole.bound };
+    Ok(Choice {
+        may_have_spare_cameras: price == 0.0 && cheaper(own_bound, columns.cost(&best)),
+        ..Choice::of(priced, &best, if price > 0.0 { own_bound } else { bound })
+    })
 }
 
 /// The fewest cameras that it finds on some masts, with those of the masts that have any.

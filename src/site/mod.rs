@@ -1,5 +1,6 @@
 //! A whole network as one problem, with guards anywhere on the map: options in, siting out.
 
+mod aiming;
 mod cameras;
 mod candidates;
 mod choice;

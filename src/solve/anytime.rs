@@ -28,6 +28,9 @@ const FIRST_EFFORT: f64 = 1000.0;
 /// The work that HiGHS first gets. It starts over each time, so it is not stopped lightly.
 const FIRST_PROOF: f64 = 1e7;
 
+/// The work in which a small job of cameras is often proven, before any part of it is replanned.
+const QUICK_TRY: f64 = 3e5;
+
 /// With a fixed amount of work, a proof that has failed is not tried again for a gap under this share.
 const SMALL_GAP: f64 = 0.01;
 
@@ -54,7 +57,7 @@ pub(crate) struct Solver<'a, 'c> {
     pub(super) duties: Vec<Spans<u32>>,
     /// If the masts must be connected.
     pub backhaul: Option<Backhaul<'a>>,
-    views: HashMap<u32, Ticks>,
+    pub(super) views: HashMap<u32, Ticks>,
     /// The problem's, less what only rounding had put within some site's sight.
     needs: Vec<Ticks>,
     /// The cheapest complete plan, once there is one.
@@ -65,6 +68,8 @@ pub(crate) struct Solver<'a, 'c> {
     pub(super) work: f64,
     /// While it is sketching: the witnesses, and whether the sample has been used for any.
     sketch: Option<(Vec<Tick>, bool)>,
+    /// Whether a cover that costs as much as the best plan is worth settling.
+    takes_ties: bool,
 }
 
 impl<'a, 'c> Solver<'a, 'c> {
@@ -82,6 +87,7 @@ impl<'a, 'c> Solver<'a, 'c> {
             bound: 0.0,
             work: 0.0,
             sketch: Some((Vec::new(), false)),
+            takes_ties: false,
         })
     }
 
@@ -97,19 +103,43 @@ impl<'a, 'c> Solver<'a, 'c> {
         self.look_from(plan)?;
         self.adopt(plan)?;
         self.sketch.take_if(|_| !among_sample);
-        // The search could use up any amount of work, so some is kept for a bound.
         let whole = self.problem.limit;
-        self.problem.limit.work *= if among_sample { 1.0 } else { 0.3 };
-        if !self.is_proven() && !self.is_spent() {
-            self.settle(Vec::new(), FIRST_EFFORT)?;
+        if among_sample {
+            self.replan_parts(whole.work)?;
+            return self.search_until(whole.work);
         }
-        self.improve()?;
-        self.problem.limit = whole;
+        self.search_until(QUICK_TRY.min(whole.work))?;
+        self.replan_parts(0.4 * whole.work)?;
+        // The search could use up any amount of work, so some is kept for a bound.
+        self.search_until(0.5 * whole.work)?;
         if !self.is_proven() && !self.is_spent() {
             let found = self.prove(whole.work / 2.0)?;
             self.settle(found, FIRST_EFFORT)?;
         }
         self.improve()
+    }
+
+    /// Works at the whole plan, from nothing, until its count of work reaches `work`.
+    fn search_until(&mut self, work: f64) -> Result<()> {
+        let whole = std::mem::replace(&mut self.problem.limit.work, work);
+        if !self.is_proven() && !self.is_spent() {
+            self.settle(Vec::new(), FIRST_EFFORT)?;
+        }
+        self.improve()?;
+        self.problem.limit.work = whole;
+        Ok(())
+    }
+
+    /// Makes one plan from nothing, which takes the place of a complete one unless it costs more.
+    pub(super) fn rival(&mut self, plan: &[u32]) -> Result<()> {
+        (self.best, self.takes_ties) = (Some(plan.to_vec()), true);
+        self.settle(Vec::new(), FIRST_EFFORT / 3.0)
+    }
+
+    /// Whether a cover costs too much to become the best plan.
+    fn is_too_dear(&self, cover: &[u32]) -> bool {
+        let (cost, best) = (self.problem.columns.cost(cover), self.best_cost());
+        self.best.is_some() && if self.takes_ties { cheaper(best, cost) } else { !cheaper(cost, best) }
     }
 
     fn sketch(&mut self) -> Result<()> {
@@ -219,7 +249,7 @@ impl<'a, 'c> Solver<'a, 'c> {
         /// After this many rounds a first plan is completed by adding to it.
         const FIRST_ROUNDS: usize = 6;
         for round in 0.. {
-            if self.best.is_some() && !cheaper(self.problem.columns.cost(&plan), self.best_cost()) {
+            if self.is_too_dear(&plan) {
                 break;
             }
             let blind = self.blind_of(&plan)?;
@@ -258,7 +288,7 @@ impl<'a, 'c> Solver<'a, 'c> {
     fn patch(&mut self, mut plan: Vec<u32>) -> Result<()> {
         loop {
             plan = self.cover.completed(&plan, self.control)?;
-            if !cheaper(self.problem.columns.cost(&plan), self.best_cost()) {
+            if self.is_too_dear(&plan) {
                 return Ok(());
             }
             let blind = self.blind_of(&plan)?;
@@ -315,7 +345,7 @@ impl<'a, 'c> Solver<'a, 'c> {
     }
 
     /// Makes sure that the views of these sites are at hand.
-    fn look_from(&mut self, sites: &[u32]) -> Result<()> {
+    pub(super) fn look_from(&mut self, sites: &[u32]) -> Result<()> {
         let MapProblem { workers, visibility, .. } = self.problem;
         if self.views.values().map(|view| view.len()).sum::<usize>() > SPANS_KEPT {
             let best = self.best();

@@ -15,6 +15,7 @@ pub(crate) mod lanes;
 mod lazy;
 mod mesh;
 pub(crate) mod partial;
+mod replan;
 mod spare;
 mod views;
 

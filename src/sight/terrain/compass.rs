@@ -29,6 +29,12 @@ impl<'a> Compass<'a> {
         self.axes.map(|axis| dot(self.station.position.to(position), axis))
     }
 
+    /// The bearing of a position, from -180 to 180.
+    pub fn bearing_of(&self, position: MapPosition) -> f64 {
+        let [east, north] = self.local(position);
+        east.atan2(north).to_degrees()
+    }
+
     /// The least and the greatest bearing of a camera that has a position in its picture. They may pass 0 or 360.
     pub fn bearings_to(&self, position: MapPosition, fov: f64) -> (f64, f64) {
         let [east, north] = self.local(position);
