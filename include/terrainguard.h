@@ -939,11 +939,13 @@ tguard_status tguard_siting_guards(const tguard_siting *siting,
                                    size_t *count);
 
 /**
- * With "fov": each camera's guard, counted from 0, and its bearing in degrees clockwise from true north. A bulk getter.
+ * With "fov": each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
+ * exists already. A bulk getter.
  */
 tguard_status tguard_siting_cameras(const tguard_siting *siting,
                                     size_t *guard,
                                     double *azimuth,
+                                    int *existing,
                                     size_t capacity,
                                     size_t *count);
 
@@ -1006,6 +1008,11 @@ tguard_status tguard_siting_lines(const tguard_siting *siting,
                                   double *covered,
                                   size_t capacity,
                                   size_t *count);
+
+/**
+ * The profile of the line of this id, which the caller frees. It has the line's name and the siting's CRS.
+ */
+tguard_status tguard_siting_profile(const tguard_siting *siting, size_t line, tguard_profile **profile);
 
 /**
  * What is not seen: each stretch's line, its ends, its `tguard_sides` and its `tguard_reason`. A bulk getter.

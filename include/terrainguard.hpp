@@ -387,6 +387,13 @@ struct CurvePoint {
     double cost, covered, covered_bound;
 };
 
+/// Its bearing is in degrees clockwise from true north.
+struct Camera {
+    double azimuth;
+    bool existing;
+};
+
+/// A guard's number on maps and in files is its place in the list, plus 1.
 struct SitedGuard {
     double x, y, elevation, mast, cost;
     bool existing, spare;
@@ -395,8 +402,8 @@ struct SitedGuard {
     double distance, offset;
     /// The metres of line that its failure would blind.
     double at_risk;
-    /// With "fov": its cameras' bearings, clockwise from true north.
-    std::vector<double> azimuths;
+    /// With "fov".
+    std::vector<Camera> cameras;
     /// With "link-range". `cuts_off` is how many other guards its failure would leave unconnected.
     bool gateway, relay, stranded;
     size_t cuts_off;
@@ -469,11 +476,12 @@ public:
                            distance[i], offset[i], at_risk[i], {}, gateway[i] != 0, relay[i] != 0, stranded[i] != 0,
                            cuts_off[i]});
         }
-        detail::check(tguard_siting_cameras(get(), nullptr, nullptr, 0, &n));
+        detail::check(tguard_siting_cameras(get(), nullptr, nullptr, nullptr, 0, &n));
         std::vector<size_t> carrier(n);
         detail::Numbers azimuth(n);
-        detail::check(tguard_siting_cameras(get(), carrier.data(), azimuth.data(), n, &n));
-        for (size_t i = 0; i < n; ++i) all[carrier[i]].azimuths.push_back(azimuth[i]);
+        existing.resize(n);
+        detail::check(tguard_siting_cameras(get(), carrier.data(), azimuth.data(), existing.data(), n, &n));
+        for (size_t i = 0; i < n; ++i) all[carrier[i]].cameras.push_back({azimuth[i], existing[i] != 0});
         return all;
     }
 
@@ -512,6 +520,9 @@ public:
         for (size_t i = 0; i < n; ++i) all.push_back({id[i], length[i], covered[i]});
         return all;
     }
+
+    /// It has the line's name and the siting's CRS.
+    Profile profile(size_t line) const { return Profile(detail::make<tguard_profile>(tguard_siting_profile, get(), line)); }
 
     std::vector<OnLine<Blind>> blind() const {
         size_t n = 0;

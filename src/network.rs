@@ -49,7 +49,7 @@ impl Network {
     }
 
     /// Lines that are already in memory.
-    pub fn from_lines(raster: &Raster, lines: impl IntoIterator<Item = Line>) -> Self {
+    pub fn in_memory(raster: &Raster, lines: impl IntoIterator<Item = Line>) -> Self {
         Self { raster: Some(raster.clone()), source: Source::Listed(lines.into_iter().collect()) }
     }
 
@@ -155,9 +155,9 @@ impl Network {
             fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
         };
         let (deadline, latest) = (options.deadline(), Cell::new((None, 0.0)));
-        let mut relay = |share: f64| {
+        let mut relay = |done: f64| {
             let (cost, lower_bound) = latest.get();
-            progress.as_mut().is_none_or(|progress| progress(Standing { share, cost, lower_bound }))
+            progress.as_mut().is_none_or(|progress| progress(Standing { done, cost, lower_bound }))
         };
         let control = &Control::new(&mut relay);
         let (mut profiles, mut skipped) = (Vec::new(), Vec::new());

@@ -88,6 +88,8 @@ def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
         its_own = {name.removeprefix(f"{other}_"): own.pop(name) for name in list(own) if name.startswith(f"{other}_")}
         if other in own:
             own[other] = _other_raster(other, own[other], its_own)
+        elif its_own:
+            warnings.warn(f"{other}_{next(iter(its_own))} has no effect without {other}", InputWarning, stacklevel=3)
     if not isinstance(dem, Raster):
         return Raster(dem, **own)
     source, geotransform, given = dem._arguments

@@ -8,6 +8,9 @@ from typing import Any
 
 from ._errors import Error
 
+# Files hold these as 0 or 1. In a frame they are booleans, so that they select rows.
+FLAGS = ("existing", "spare", "gateway", "relay", "stranded", "in_sight", "clear")
+
 
 def labels_of(lines: Any) -> list[Any] | None:
     """The index of a GeoDataFrame or a GeoSeries."""
@@ -37,7 +40,7 @@ def geodataframe(layers: Sequence[Mapping[str, Any]], crs: str | None, labels: M
     features = [feature for layer in layers for feature in layer["features"]]
     frame = geopandas.GeoDataFrame.from_features(features, columns=[*fields, "geometry"]).set_geometry("geometry")
     for name, kind in fields.items():
-        whole = "Int64" if frame[name].isna().any() else "int64"
+        whole = "bool" if name in FLAGS else "Int64" if frame[name].isna().any() else "int64"
         frame[name] = frame[name].astype({"text": "str", "whole": whole, "real": "float64"}[kind])
     if "line_id" in fields and any(label is not None for label in labels.values()):
         frame.insert(len(fields), "line_index", [labels[line] for line in frame["line_id"]])

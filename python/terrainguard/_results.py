@@ -17,7 +17,7 @@ from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops"]
+LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "links"]
 
 
 def _collection(features: list[Any]) -> dict[str, Any]:
@@ -275,7 +275,7 @@ class Link(Drawn):
     """The verdict on one radio hop. In a notebook it shows as its plot."""
 
     _KIND = "link"
-    _LAYERS = ("hops",)
+    _LAYERS = ("links",)
 
     line: str
     length: float
@@ -301,7 +301,7 @@ class Link(Drawn):
 
     def _draw_layer(self, name: str) -> str:
         if name not in self._LAYERS:
-            raise InputError(f"layer is {name!r}; a link has only 'hops'")
+            raise InputError(f"layer is {name!r}; a link has only 'links'")
         return text("link_text", self._handle, constant("format", "geojson"))
 
 

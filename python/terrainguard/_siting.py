@@ -84,8 +84,9 @@ class SitedLine:
     length: float
     covered: float
     blind: list[Blind] = field(repr=False)
-    # If it was a row of a frame, its label in the index.
-    index: Any = field(default=None, compare=False)
+    # The id of its feature; and if that was a row of a frame, its label in the index.
+    fid: int | None = field(default=None, compare=False)
+    line_index: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ class Siting(Drawn):
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def _labels(self) -> dict[int, Any]:
-        return {line.id: line.index for line in self.lines}
+        return {line.id: line.line_index for line in self.lines}
 
 
 def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Siting:
@@ -151,9 +152,8 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
 
     def line(fields: dict[str, Any]) -> SitedLine:
         blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
-        return SitedLine(
-            fields["id"], fields["name"], fields["length"], fields["covered"], blind, label_of(fields["fid"], labels)
-        )
+        scalars = {name: fields[name] for name in ("id", "name", "length", "covered", "fid")}
+        return SitedLine(**scalars, blind=blind, line_index=label_of(fields["fid"], labels))
 
     totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "bearings", "crs")
     return Siting(
@@ -162,10 +162,7 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         seen=Seen(**record["seen"]),
         curve=[CurvePoint(**point) for point in record.get("curve", [])],
         guards=[guard(fields) for fields in record["guards"]],
-        hops=[
-            Hop(hop["from"], hop["to"], hop["length"], hop["least_clearance"], hop["least_ratio"])
-            for hop in record["hops"]
-        ],
+        hops=[Hop(**{name: hop[name] for name in Hop.__dataclass_fields__}) for hop in record["hops"]],
         lines=[line(fields) for fields in record["lines"]],
         warnings=[reworded(warning) for warning in record["warnings"]],
         skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],

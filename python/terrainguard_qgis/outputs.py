@@ -302,7 +302,7 @@ LINKS = Output(
     "OUTPUT",
     "Links",
     LINE,
-    (*"line length in_sight clear clearance ratio at mast far_mast far_needed line_id".split(),),
+    (*"line length in_sight clear least_clearance least_ratio at mast far_mast far_mast_needed line_id".split(),),
     (
         "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight only' ELSE 'blocked' END",
         {

@@ -72,7 +72,7 @@ def test_frames_have_their_crs_and_columns_and_the_index_of_their_lines():
         assert blind.empty and blind.crs == guards.crs == streets.crs and blind["from"].dtype == float
         assert {"from", "to", "side", "reason", "line_index", "geometry"} < set(blind.columns)
         assert list(guards["id"]) == list(range(1, len(guards) + 1)) and list(guards.geometry.x) == list(guards["x"])
-    assert [line.index for line in siting.lines] == [plan.line_index for plan in plans]
+    assert [line.line_index for line in siting.lines] == [plan.line_index for plan in plans]
     assert list(siting.to_geodataframe("hops").columns)[:2] == ["guard", "uplink"]
 
     nameless = streets.geometry[[30, 10]].set_axis(["b", "a"])
@@ -94,3 +94,19 @@ def test_none_of_them_is_needed():
     code = f"import sys, terrainguard; terrainguard.plan({str(DEM)!r}, {str(ROUTE)!r}); print(*sys.modules)"
     library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": terrainguard._native._find()}
     assert not {"numpy", "geopandas", "rasterio", "xarray"} & set(run(sys.executable, "-c", code, **library).split())
+
+
+def test_flags_select_rows_and_survive_a_frames_own_csv(tmp_path):
+    model = {"mast": 8, "range": 150, "sides": "any"}
+    first = terrainguard.site(DEM, STREETS, **model).to_geodataframe().iloc[:2]
+    guards = terrainguard.site(DEM, STREETS, existing=first, **model).to_geodataframe()
+    assert set(guards[guards.existing].x) == set(first.x) and len(guards[~guards.existing]) == len(guards) - 2
+    guards.drop(columns="geometry").to_csv(tmp_path / "guards.csv", index=False)
+    for layout in (guards, tmp_path / "guards.csv"):
+        again = terrainguard.assess(DEM, STREETS, guards=layout, **model)
+        assert [guard.existing for guard in again.guards] == list(guards.existing)
+
+
+def test_a_unit_for_a_canopy_that_is_not_given():
+    with pytest.warns(terrainguard.InputWarning, match="canopy_z_unit has no effect without canopy"):
+        terrainguard.site(DEM, STREETS, mast=8, range=150, sides="any", canopy_z_unit="ft")

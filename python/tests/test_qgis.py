@@ -181,7 +181,7 @@ def test_cameras_hops_and_links(qgis, tmp_path):
     again = [f"--DEM={DEM}", "--LINES=hops.gpkg", "--MAST=10", "--FREQUENCY=5800"]
     qgis(PROCESS, "run", "terrainguard:link", *again, "--OUTPUT=links.gpkg", "--REPORT=links.html")
     links = geopandas.read_file(tmp_path / "links.gpkg")
-    assert links["clear"].all() and list(links["ratio"]) == pytest.approx(list(hops["least_ratio"]), abs=1e-4)
+    assert links["clear"].all() and list(links["least_ratio"]) == pytest.approx(list(hops["least_ratio"]), abs=1e-4)
     assert "worst place" in (tmp_path / "links.html").read_text()
 
 

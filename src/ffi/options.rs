@@ -42,7 +42,7 @@ impl tguard_options {
         move |standing| {
             // SAFETY: the caller who set the callback vouches for it and its data, and the message outlives the call.
             callback.is_none_or(
-                |callback| unsafe { callback(standing.share, c_string(standing.to_string()).as_ptr(), data) } != 0,
+                |callback| unsafe { callback(standing.done, c_string(standing.to_string()).as_ptr(), data) } != 0,
             )
         }
     }

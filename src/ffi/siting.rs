@@ -8,7 +8,7 @@ use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::plan::{LAYERS, as_sides, text_format};
-use super::profile::one_a_line;
+use super::profile::{one_a_line, tguard_profile};
 use super::raster::tguard_raster;
 use crate::error::error;
 use crate::network::Network;
@@ -178,22 +178,25 @@ pub unsafe extern "C" fn tguard_siting_guards(
     })
 }
 
-/// With "fov": each camera's guard, counted from 0, and its bearing in degrees clockwise from true north. A bulk getter.
+/// With "fov": each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
+/// exists already. A bulk getter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_cameras(
     siting: *const tguard_siting,
     guard: *mut usize,
     azimuth: *mut f64,
+    existing: *mut c_int,
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
     // SAFETY: the header's contract, and `announce` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        let all = || guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id - 1, camera.azimuth)));
-        announce(all().count(), !(guard.is_null() && azimuth.is_null()), capacity, count)?;
+        let all = || guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id - 1, camera)));
+        announce(all().count(), !(guard.is_null() && azimuth.is_null() && existing.is_null()), capacity, count)?;
         fill(guard, all().map(|camera| camera.0));
-        fill(azimuth, all().map(|camera| camera.1));
+        fill(azimuth, all().map(|camera| camera.1.azimuth));
+        fill(existing, all().map(|camera| camera.1.existing.into()));
         Ok(())
     })
 }
@@ -218,8 +221,8 @@ pub unsafe extern "C" fn tguard_siting_hops(
             && uplink.is_null()
             && [length, least_clearance, least_ratio].iter().all(|out| out.is_null());
         announce(hops.len(), !wants_none, capacity, count)?;
-        fill(guard, hops.iter().map(|hop| hop.from - 1));
-        fill(uplink, hops.iter().map(|hop| hop.to - 1));
+        fill(guard, hops.iter().map(|hop| hop.guard - 1));
+        fill(uplink, hops.iter().map(|hop| hop.uplink - 1));
         fill(length, hops.iter().map(|hop| hop.length));
         fill(least_clearance, hops.iter().map(|hop| hop.least_clearance));
         fill(least_ratio, hops.iter().map(|hop| hop.least_ratio.unwrap_or(f64::NAN)));
@@ -326,6 +329,22 @@ pub unsafe extern "C" fn tguard_siting_lines(
         fill(length, lines.iter().map(|line| line.length));
         fill(covered, lines.iter().map(|line| line.covered));
         Ok(())
+    })
+}
+
+/// The profile of the line of this id, which the caller frees. It has the line's name and the siting's CRS.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_profile(
+    siting: *const tguard_siting,
+    line: usize,
+    profile: *mut *mut tguard_profile,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let lines = &borrow(siting, "siting")?.0.lines;
+        let place = lines.binary_search_by_key(&line, |own| own.id);
+        let place = place.map_err(|_| error!(Argument, "line is {line}, and no line of the siting has that id"))?;
+        give_handle(profile, "profile", || Ok(tguard_profile(lines[place].profile.clone())))
     })
 }
 

@@ -56,8 +56,8 @@ impl<'a> Radios<'a> {
     fn hop(&self, from: usize, to: usize, warnings: &mut Warnings, control: &Control) -> Result<Hop> {
         let (length, ends) = (self.length(from as u32, to as u32), [from, to].map(|post| self.posts[post].eye()));
         let mut hop = Hop {
-            from: from + 1,
-            to: to + 1,
+            guard: from + 1,
+            uplink: to + 1,
             length,
             least_clearance: ends[0].height.min(ends[1].height),
             least_ratio: None,
@@ -67,7 +67,7 @@ impl<'a> Radios<'a> {
             if gaps.iter().any(|gap| gap.is_guessed) {
                 warnings.add(format!(
                     "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
-                    hop.from, hop.to
+                    hop.guard, hop.uplink
                 ));
             }
             let clearance = Clearance::of(&gaps, self.radio, length);
@@ -107,7 +107,7 @@ impl<'a> Radios<'a> {
             guard.at_risk =
                 self.watching.length_of(&seen.minus(&Ticks::union_of(left.iter().map(|&other| &views[other]))?));
         }
-        hops.sort_by_key(|hop| hop.from);
+        hops.sort_by_key(|hop| hop.guard);
         Ok(hops)
     }
 }

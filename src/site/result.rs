@@ -92,7 +92,7 @@ pub struct SitedGuard {
     pub cost: f64,
     /// Whether it was among the `existing` guards.
     pub existing: bool,
-    /// In an assessed layout, whether it can go. All such guards can go together.
+    /// In an assessed layout, whether it can go. All such guards can go together. One that is `stranded` is not among them.
     pub spare: bool,
     /// The id of the line that is nearest to it.
     pub line: usize,
@@ -101,6 +101,7 @@ pub struct SitedGuard {
     /// How far it is from that point: positive on the left of the way of travel, and negative on the right.
     pub offset: f64,
     /// The metres of line that its failure would blind, from one side or both; with radio, by cutting others off too.
+    /// Guards on one site fail together, and what several of them see counts for the first.
     pub at_risk: f64,
     /// With `fov`: its cameras, in the order of their bearings.
     pub cameras: Vec<Camera>,
@@ -141,9 +142,9 @@ pub struct Camera {
 #[non_exhaustive]
 pub struct Hop {
     /// The guard's id.
-    pub from: usize,
+    pub guard: usize,
     /// The uplink's id.
-    pub to: usize,
+    pub uplink: usize,
     /// Its horizontal length, in metres.
     pub length: f64,
     /// The least height of its sight line above the ground and what stands on it.
@@ -204,7 +205,7 @@ impl Siting {
 #[non_exhaustive]
 pub struct Standing {
     /// The share of the work that is done, from 0 to 1.
-    pub share: f64,
+    pub done: f64,
     /// The cost of the best complete plan, once there is one.
     pub cost: Option<f64>,
     /// No plan costs less.

@@ -80,7 +80,6 @@ pub(super) const SAMPLES: Schema = Schema {
     fields: &[("line", Text), ("distance", Real), ("elevation", Real), ("x", Real), ("y", Real), ("line_id", Whole)],
 };
 
-/// No name is too long for a shapefile.
 pub(super) const LINKS: Schema = Schema {
     name: "links",
     shape: Shape::Line,
@@ -89,12 +88,12 @@ pub(super) const LINKS: Schema = Schema {
         ("length", Real),
         ("in_sight", Whole),
         ("clear", Whole),
-        ("clearance", Real),
-        ("ratio", Real),
+        ("least_clearance", Real),
+        ("least_ratio", Real),
         ("at", Real),
         ("mast", Real),
         ("far_mast", Real),
-        ("far_needed", Real),
+        ("far_mast_needed", Real),
         ("line_id", Whole),
     ],
 };

@@ -26,6 +26,10 @@ pub(super) struct VectorFile {
 /// The place in a failure's message. The caller puts the file's real name before it.
 const WRITING: &str = "cannot write";
 
+/// The most bytes that a shapefile keeps of a field's name, and of a text.
+const SHAPEFILE_NAME: usize = 10;
+const SHAPEFILE_TEXT: usize = 254;
+
 impl VectorFile {
     pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
         let listener = Listener::new();
@@ -85,15 +89,25 @@ impl VectorFile {
             WRITING,
             dataset.create_layer(LayerOptions { name: schema.name, srs: crs.as_ref(), ty, options: Some(options) }),
         )?;
-        let field = |&(name, kind): &(&'static str, Kind)| match kind {
-            Kind::Text => (name, OGRFieldType::OFTString),
-            Kind::Whole => (name, OGRFieldType::OFTInteger),
-            Kind::Real => (name, OGRFieldType::OFTReal),
+        let longest = if self.format == Format::Shapefile { SHAPEFILE_NAME } else { usize::MAX };
+        let field = |&(name, kind): &(&'static str, Kind)| {
+            let kind = match kind {
+                Kind::Text => OGRFieldType::OFTString,
+                Kind::Whole => OGRFieldType::OFTInteger,
+                Kind::Real => OGRFieldType::OFTReal,
+            };
+            (&name[..name.len().min(longest)], kind)
         };
         listener.check(WRITING, layer.create_defn_fields(&Vec::from_iter(schema.fields.iter().map(field))))
     }
 
     pub fn add(&mut self, layer: usize, row: Row) -> Result<()> {
+        let is_cut_short = |(field, value): (&(&str, Kind), &Value)| {
+            field.0 == "azimuths" && matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT)
+        };
+        if self.format == Format::Shapefile && self.schemas[layer].fields.iter().zip(&row.values).any(is_cut_short) {
+            fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");
+        }
         if self.format == Format::Kml && layer > 0 {
             return crate::support::memory::push(&mut self.waiting, (layer, row));
         }

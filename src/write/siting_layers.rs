@@ -141,7 +141,7 @@ impl Layer {
             }
             Self::Hops => siting.hops.iter().try_for_each(|hop| {
                 let figures = [hop.length, hop.least_clearance, hop.least_ratio.unwrap_or(f64::NAN)].map(real);
-                let values = [whole(hop.from), whole(hop.to)].into_iter().chain(figures).collect();
+                let values = [whole(hop.guard), whole(hop.uplink)].into_iter().chain(figures).collect();
                 visit(Row { shape: ends_of(siting, hop).into(), values })
             }),
             Self::Curve => siting.curve.iter().try_for_each(|point| {
@@ -155,7 +155,7 @@ impl Layer {
 }
 
 pub(super) fn ends_of(siting: &Siting, hop: &Hop) -> [[f64; 2]; 2] {
-    [hop.from, hop.to].map(|id| [siting.guards[id - 1].x, siting.guards[id - 1].y])
+    [hop.guard, hop.uplink].map(|id| [siting.guards[id - 1].x, siting.guards[id - 1].y])
 }
 
 /// From a guard to the middle of a stretch that it watches.

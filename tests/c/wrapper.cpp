@@ -94,8 +94,9 @@ int main(int, char** argv) {
     EXPECT(linked.summary().cost == 2 && linked.hops().size() == 2 && linked.hops()[0].length == 30);
     for (const SitedGuard& guard : linked.guards()) {
         EXPECT(guard.gateway == (guard.y == -70) && guard.cuts_off == size_t(-guard.y / 30) && !guard.stranded);
-        EXPECT(guard.relay == (guard.y == -40) && guard.azimuths.size() == (guard.y == -10 ? 2 : 0));
+        EXPECT(guard.relay == (guard.y == -40) && guard.cameras.size() == (guard.y == -10 ? 2 : 0));
     }
+    EXPECT(linked.profile(0).samples().distance.back() == 80 && throws<Error>([&] { linked.profile(1); }, "no line"));
     EXPECT(linked.geojson(TGUARD_LAYER_CAMERAS).find("Polygon") != std::string::npos);
     // Over the hill of 12 m at 50 m, from a mast of 10 m, the sight line reaches 13.2 m at 80 m.
     Link link(Profile(x, z), Options().mast(10).set("curvature", "off"));

@@ -7,7 +7,7 @@ use crate::support::*;
 /// A straight road of 960 m, from west to east on level ground. A wall may stand across it at 500 m.
 fn road(wall: f64) -> Network {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { wall } else { 0.0 });
-    Network::from_lines(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
+    Network::in_memory(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
 }
 
 fn model(settings: &str) -> Options {
@@ -59,6 +59,57 @@ fn dear_cameras_go_where_one_sees_it_all() {
     let siting = road(0.0).site(&options, None).unwrap();
     assert_eq!(totals(&siting), (1, 2, 0.5));
     assert_eq!(Vec::from_iter(siting.guards[0].cameras.iter().map(|camera| camera.existing)), [false, true]);
+}
+
+#[test]
+fn a_mast_within_a_fence_takes_just_enough_cameras_to_go_round() {
+    let square = [[10.0, -10.0], [90.0, -10.0], [90.0, -90.0], [10.0, -90.0], [10.0, -10.0]];
+    let fence = Network::in_memory(&grid([11, 11], 10.0, |_, _| 0.0), [line(&square, None)]);
+    for (fov, fewest) in [(90, 4), (60, 6), (50, 8), (30, 12), (10, 36)] {
+        let mut options = model(&format!("fov={fov} time-limit=0"));
+        options.sites = Some(vec![Site::at_point(43.0, -56.0, None).unwrap()]);
+        let siting = fence.site(&options, None).unwrap();
+        assert_eq!((siting.guards[0].cameras.len(), siting.covered), (fewest, 1.0));
+        assert_warns(&siting.warnings, "it counts only the masts");
+    }
+}
+
+#[test]
+fn guards_on_one_site_fail_together() {
+    let siting = road(0.0).assess(&at(&[100.0, 100.0, 500.0]), &model("range=100"), None).unwrap();
+    assert_close(&Vec::from_iter(siting.guards.iter().map(|guard| guard.at_risk)), &[200.0, 0.0, 200.0], 0.01);
+    assert_close(&[siting.seen.once, siting.seen.twice], &[400.0 / 960.0, 0.0], 1e-4);
+    assert_warns(&siting.warnings, "1 guard(s) stand where another does");
+}
+
+#[cfg(all(feature = "cli", feature = "gdal"))]
+#[test]
+fn no_bearing_is_lost_without_a_word() {
+    let (folder, job) = (Folder::with_ridge(), format!("assess {RIDGE} --fov 5"));
+    let cameras =
+        |file: &str| folder.run(&format!("terrainguard {job} --guards {file} --json")).matches("azimuth").count();
+    folder.write("three.csv", "x,y,azimuth\n501000,5000000,\"45; 90; 270\"\n");
+    folder.run(&format!("terrainguard {job} --guards three.csv -o saved.csv"));
+    assert_eq!(["three.csv", "saved.csv"].map(cameras), [3, 3]);
+
+    folder.write(
+        "two.csv",
+        "x,y,azimuths,azimuth,fov\n501000,5000000,90; 270,,\n500000,5000000,,90,20\n500500,5000000,,,\n",
+    );
+    assert_eq!(cameras("two.csv"), 3);
+    folder.says(
+        &format!("{job} --guards two.csv"),
+        0,
+        "1 guard(s) have no bearing, so they see nothing and are spare: 3",
+    );
+    folder.says(&format!("{job} --guards two.csv"), 0, "has a field 'fov' that is not used");
+    folder.write("both.csv", "x,y,azimuths,heading\n501000,5000000,90,45\n");
+    folder.says(&format!("{job} --guards both.csv"), 1, "line 2: 'heading' and another column give different bearings");
+
+    let all_round = Vec::from_iter((0..72).map(|step| (5 * step).to_string())).join("; ");
+    folder.write("many.csv", format!("x,y,azimuths\n501000,5000000,\"{all_round}\"\n"));
+    folder.says(&format!("{job} --guards many.csv -o many.shp"), 1, "more bearings than a shapefile's field holds");
+    assert!(!folder.names().iter().any(|name| name.starts_with("many.") && name != "many.csv"));
 }
 
 #[test]
@@ -132,7 +183,7 @@ fn a_budget_goes_to_the_network_where_it_does_the_most() {
 #[test]
 fn a_hop_over_guessed_ground_or_at_an_odd_frequency_is_warned_of() {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { f64::NAN } else { 0.0 });
-    let network = Network::from_lines(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
+    let network = Network::in_memory(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
     let mut options = model("link-range=1000 frequency=5.8e9 voids=bridge");
     options.gateway = Some(at(&[0.0]));
     let warnings = network.assess(&at(&[900.0]), &options, None).unwrap().warnings;
@@ -207,8 +258,8 @@ fn bearings_are_from_true_north_and_a_saved_siting_comes_back_with_its_equipment
             assert_eq!(again[key], sited[key], "{ending}: {key}");
         }
         assert_eq!(
-            (each(&again["hops"], "to"), &again["warnings"]),
-            (each(&sited["hops"], "to"), &Value::Array(Vec::new()))
+            (each(&again["hops"], "uplink"), &again["warnings"]),
+            (each(&sited["hops"], "uplink"), &Value::Array(Vec::new()))
         );
         assert_eq!(
             run(&format!("site {job} --mast 12 --site-spacing 100 --existing s.{ending}"))["cost"],

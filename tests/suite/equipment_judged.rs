@@ -17,7 +17,7 @@ fn confirm_equipment(world: &World, lines: &[Vec<Point>], options: &Options, sit
         ([siting.guards[id - 1].x, siting.guards[id - 1].y], siting.guards[id - 1].mast)
     });
     for hop in &siting.hops {
-        let [length, clearance, margin] = first.hop(top(hop.from), top(hop.to), step);
+        let [length, clearance, margin] = first.hop(top(hop.guard), top(hop.uplink), step);
         assert!(length <= options.link_range.unwrap() + 1e-3 && margin > -0.02, "{case}: {hop:?} has {margin}");
         assert_close(&[hop.length, hop.least_clearance], &[length, clearance], 0.02 + 2.0 * step);
     }

@@ -6,7 +6,7 @@ use crate::support::*;
 
 /// A straight road of 1,000 m on level ground. With a range of 100, a mast sees 200 m of it.
 fn road() -> Network {
-    Network::from_lines(&grid([101, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
+    Network::in_memory(&grid([101, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
 }
 
 fn site(settings: &str) -> Siting {

@@ -178,7 +178,7 @@ fn confirm(features: &[&str], seed: u64) -> bool {
     let weights = if has("weights") { [0.0, 1.0, 7.5] } else { [1.0; 3] };
     let weighted =
         lines.iter().zip(weights).map(|(vertices, weight)| line(vertices, None).with_weight(weight).unwrap());
-    let network = Network::from_lines(&world.raster(), weighted);
+    let network = Network::in_memory(&world.raster(), weighted);
     let siting = network.site(&options, None).unwrap();
 
     let case = Case::new(&world, &lines, &weights, &options, masts);

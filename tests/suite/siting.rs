@@ -203,9 +203,9 @@ fn there_is_always_a_complete_plan_and_a_true_bound_on_any_number_of_threads() {
     let model = "mast=6 target=1 corridor=20 site-spacing=10 sides=any";
     let mut heard: Vec<Standing> = Vec::new();
     let best = lines.site(&options(model), Some(&mut |standing| (heard.push(standing), true).1)).unwrap();
-    assert!(heard.windows(2).all(|pair| pair[0].share <= pair[1].share && pair[0].lower_bound <= pair[1].lower_bound));
+    assert!(heard.windows(2).all(|pair| pair[0].done <= pair[1].done && pair[0].lower_bound <= pair[1].lower_bound));
     assert!(heard.iter().all(|at| at.cost.is_none_or(|cost| at.lower_bound <= best.cost && best.cost <= cost)));
-    assert_eq!(heard.last().map(|last| (last.share, last.cost)), Some((1.0, Some(best.cost))));
+    assert_eq!(heard.last().map(|last| (last.done, last.cost)), Some((1.0, Some(best.cost))));
     assert_eq!(lines.site(&options(&format!("{model} threads=1")), None).unwrap().guards, best.guards);
     assert_eq!(lines.site(&options(&format!("{model} threads=5")), None).unwrap().guards, best.guards);
 
@@ -215,7 +215,7 @@ fn there_is_always_a_complete_plan_and_a_true_bound_on_any_number_of_threads() {
     for calls in [0, 3, heard.len() / 3] {
         let mut count = 0..;
         let stopped =
-            lines.site(&options(model), Some(&mut |at: Standing| count.next() < Some(calls) && at.share < 0.9));
+            lines.site(&options(model), Some(&mut |at: Standing| count.next() < Some(calls) && at.done < 0.9));
         assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }

@@ -8,7 +8,7 @@ use crate::judge::{Judge, Point, SPACING, Verdict, World};
 use crate::support::*;
 
 pub fn network(raster: &Raster, lines: &[Vec<Point>]) -> Network {
-    Network::from_lines(raster, lines.iter().map(|vertices| line(vertices, None)))
+    Network::in_memory(raster, lines.iter().map(|vertices| line(vertices, None)))
 }
 
 /// Each point is either blind or truly seen by a guard that claims it, and none of `eyes` clearly sees one that is

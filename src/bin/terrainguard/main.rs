@@ -60,7 +60,7 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     // Once nobody is reading, only a file is worth finishing.
     let is_wanted = || saves_files || !Stdout::is_closed();
     let progress = &mut |share: f64| console.advance(share, "") && is_wanted();
-    let standing = &mut |standing: Standing| console.advance(standing.share, &standing.to_string()) && is_wanted();
+    let standing = &mut |standing: Standing| console.advance(standing.done, &standing.to_string()) && is_wanted();
     match job {
         Job::Site => results.add_siting(&network.site(&options, Some(standing))?)?,
         Job::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,

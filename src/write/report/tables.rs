@@ -126,7 +126,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         let (watched, at_risk) = (words::length(watched_length(guard), unit), words::length(guard.at_risk, unit));
         let mut caption = format!("Guard {} watches {watched}", guard.id);
         caption.extend(looks.is_none().then(|| format!(", and {at_risk} would be blind without it")));
-        let hop = siting.hops.iter().find(|hop| hop.from == guard.id);
+        let hop = siting.hops.iter().find(|hop| hop.guard == guard.id);
         let cells = vec![
             Cell::Guard(guard.id),
             first,
@@ -138,9 +138,9 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
             Text(looks.map_or(String::new(), |looks| looks[place].to_string())),
             looks.map_or(Text(String::new()), |_| name_of(siting.line(guard.line), siting)),
             fixed(looks.map_or(f64::NAN, |_| guard.distance), 1),
-            Text(hop.map_or(String::new(), |hop| format!("{}, at {}", hop.to, words::length(hop.length, unit)))),
-            Number(watched),
-            Number(if looks.is_none() { at_risk } else { String::new() }),
+            Text(hop.map_or(String::new(), |hop| format!("{}, at {}", hop.uplink, words::length(hop.length, unit)))),
+            Number(words::plain_length(watched_length(guard))),
+            Number(if looks.is_none() { words::plain_length(guard.at_risk) } else { String::new() }),
             Text(remarks(guard)),
         ];
         (format!(" data-guard=\"{place}\" data-caption=\"{caption}.\" tabindex=\"0\""), cells)
