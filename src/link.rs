@@ -15,6 +15,10 @@ use crate::support::progress::Control;
 /// Into how many equal parts a hop is cut for its plot.
 const PARTS: usize = 860;
 
+/// The limits of a hop's length, in metres.
+const SHORTEST: f64 = 0.001;
+const LONGEST: f64 = 1e8;
+
 /// Whether a hop keeps its Fresnel zone clear. This is geometry, and says nothing of a signal's strength.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -110,7 +114,8 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
     if gaps.iter().any(|gap| gap.is_guessed) {
         profile.warn("the hop crosses a void that was bridged; the ground there is a guess".into());
     }
-    options.frequency_warning().into_iter().for_each(|warning| profile.warn(warning));
+    let radius = profile.drape().and_then(|drape| drape.raster.radius());
+    options.warnings(radius).for_each(|warning| profile.warn(warning));
     let clearance = Clearance::of(&gaps, radio, length);
     gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
     Ok(Link {
@@ -124,7 +129,7 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         mast,
         far_mast,
         warnings: profile.warnings.clone(),
-        model: options.model(profile.drape().and_then(|drape| drape.raster.radius())),
+        model: options.model(radius),
         recipe: Arc::default(),
         section: Section {
             tops: [grounds[0] + mast, grounds[1] + far_mast],
@@ -136,13 +141,20 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
 }
 
 fn survey_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result<Survey> {
+    if let Some(name) = options.of_rasters_alone().next() {
+        fail!(Argument, "{name} makes no sense for a link on a bare profile, which is in metres and has no raster");
+    }
     if let Some(unit) = profile.units.unconvertible_to(Units::default()) {
         fail!(Input, "the profile is in {unit}, and a link needs metres; convert it");
     }
-    let (radio, z) = (Radio::new(options, None), profile.elevations());
+    let (radio, z, length) = (Radio::new(options, None), profile.elevations(), profile.chain.length());
+    if !(SHORTEST..=LONGEST).contains(&length) {
+        fail!(Input, "the hop is {length:e} m long, and it must be from {SHORTEST} to {LONGEST:e}");
+    }
+    require_within_limit(z.iter().map(|elevation| elevation.abs()))?;
     let (grounds, gaps) = ([z[0], z[z.len() - 1]], Gap::along(&profile.chain, masts, radio.drop)?);
     require_ground(grounds)?;
-    Ok(Survey { length: profile.chain.length(), grounds, radio, gaps, is_backward: false })
+    Ok(Survey { length, grounds, radio, gaps, is_backward: false })
 }
 
 fn survey_raster(
@@ -152,6 +164,9 @@ fn survey_raster(
     options: &Options,
     control: &Control,
 ) -> Result<Survey> {
+    if options.distance_column.is_some() || options.elevation_column.is_some() {
+        fail!(Argument, "distance-column and elevation-column make no sense for a link on a raster");
+    }
     let (raster, (_, cells)) = (&drape.raster, drape.places(&[0.0, profile.chain.length()])?);
     let stations = raster.stations_at(&cells, control)?;
     let grounds = [stations[0].ground, stations[1].ground];
@@ -159,7 +174,7 @@ fn survey_raster(
     let warn = &mut |warning| profile.warn(warning);
     let scene = raster.scene_among(&cells, f64::INFINITY, options, warn, control)?;
     let (length, radio) = (scene.distance(&stations[0], &stations[1]), Radio::new(options, raster.radius()));
-    if length < 0.001 {
+    if length < SHORTEST {
         fail!(Input, "it ends where it starts, and a hop runs from a line's first point to its last");
     }
     raster.check_obstacles(&raster.stations_at(&cells_between(&cells), control)?, options, warn, control)?;

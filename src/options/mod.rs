@@ -174,6 +174,9 @@ impl Options {
         if self.budget.is_some() && self.share.is_some() {
             fail!(Argument, "budget and share cannot both be set: a budget decides the share, and a share the cost");
         }
+        if let Some(megahertz) = self.frequency.filter(|megahertz| !(1e-3..=1e9).contains(megahertz)) {
+            fail!(Argument, "frequency is {megahertz:e} MHz, and it must be from 0.001 to 1e9");
+        }
         if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.is_none() {
             fail!(Argument, "fresnel makes no sense without frequency, which sets the size of the zone");
         }
@@ -270,8 +273,24 @@ impl Options {
         self.link_refraction.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
     }
 
+    /// Those that are set, and that mean nothing for a bare profile.
+    pub(crate) fn of_rasters_alone(&self) -> impl Iterator<Item = &'static str> {
+        let names = ["band", "z-unit", "dem-crs", "extra-nodata", "layer", "where"];
+        OPTIONS.iter().filter(move |spec| names.contains(&spec.name) && spec.is_set(self)).map(|spec| spec.name)
+    }
+
+    /// What looks unmeant in those of a siting or a link, on a body of this radius.
+    pub(crate) fn warnings(&self, radius: Option<f64>) -> impl Iterator<Item = String> {
+        let is_flat = self.drop_with(radius, |_, _| 0.0) == 0.0;
+        let refractions = [("refraction", self.refraction), ("link-refraction", self.link_refraction)];
+        let idle = refractions.into_iter().filter(move |(_, value)| is_flat && value.is_some());
+        let idle =
+            idle.map(|(name, _)| format!("{name} has no effect, for the earth is taken as flat; add --curvature on"));
+        idle.chain(self.frequency_warning())
+    }
+
     /// A frequency that no radio link has is probably in another unit.
-    pub(crate) fn frequency_warning(&self) -> Option<String> {
+    fn frequency_warning(&self) -> Option<String> {
         let odd = self.frequency.filter(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
         Some(format!(
             "a frequency of {} MHz is outside those of radio links; it is in MHz, so 5.8 GHz is 5800",

@@ -40,6 +40,9 @@ impl Profile {
 
 fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profile>> {
     let mut warnings = Vec::new();
+    warnings.extend(
+        options.of_rasters_alone().map(|name| format!("{name} is for a raster, and is not applied to a table")),
+    );
     let (distance, elevation) = choose_columns(table, options, &mut warnings)?;
     let own_format = table.header() == OWN_HEADER || table.header() == &OWN_HEADER[..5];
     let length = |column: usize, what| Wanted { column, what, meaning: Meaning::Length };

@@ -1,5 +1,6 @@
 //! Reading sites: from a table, a vector file, a saved plan, or text.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use super::table::names::DISTANCE;
 use super::table::{Meaning, Numbers, Request, Table, Wanted};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
-use crate::options::{Decimal, Options, Origin, Site, Units, source_text};
+use crate::options::{Options, Origin, Site, Units, source_text};
 
 impl Site {
     /// Reads sites from a table or a workbook with columns of coordinates or a `distance`; from a vector
@@ -94,6 +95,14 @@ fn is_siting(table: &Table) -> bool {
     ["offset", "spare"].iter().all(|own| table.header().iter().any(|name| name == own))
 }
 
+/// The lines of the rows for which a saved siting sets a flag. Other programs write `True` for its 1.
+fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
+    let cells =
+        table.exactly(&[flag]).filter(|_| is_siting(table)).map_or(Ok(Vec::new()), |column| table.texts(column))?;
+    let is_set = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0) || cell.eq_ignore_ascii_case("true");
+    Ok(cells.into_iter().filter(|(_, cell)| is_set(cell)).map(|(line, _)| line).collect())
+}
+
 /// Whether it is the CSV of a plan or a siting that needed no guard, which is its header alone.
 fn has_no_guards(table: &Path) -> bool {
     let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 300);
@@ -110,9 +119,9 @@ struct Rows<'a> {
     line: LineColumns,
     wanted: Vec<Wanted>,
     numbers: Numbers,
-    /// The cells that give bearings, each after its line.
-    azimuths: Vec<(u32, String)>,
-    decimal: Decimal,
+    /// By their rows' lines: the bearings; and the guards of a saved siting that were existing, and were gateways.
+    azimuths: HashMap<u32, Result<Vec<f64>>>,
+    flagged: [HashSet<u32>; 2],
     /// What `points-crs` states.
     stated_crs: Option<&'a str>,
 }
@@ -147,19 +156,13 @@ impl<'a> Rows<'a> {
         wanted.extend(
             others.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })),
         );
-        for what in ["existing", "gateway"].into_iter().filter(|_| is_siting(table)) {
-            wanted.extend(table.exactly(&[what]).map(|column| Wanted {
-                column,
-                what,
-                meaning: Meaning::PerhapsLength,
-            }));
-        }
-        let azimuths = azimuths::column(table).map_or(Ok(Vec::new()), |column| table.texts(column))?;
+        let flagged = [rows_flagged(table, "existing")?, rows_flagged(table, "gateway")?];
+        let azimuths = azimuths::of_rows(table, options.decimal)?;
         wanted.extend(line.wanted());
         let request =
             Request { columns: &wanted, label: line.name, allow_nan: !features.is_empty(), ..Request::default() };
         let numbers = table.numbers(&request)?;
-        Ok(Self { table, features, position, line, wanted, numbers, azimuths, decimal: options.decimal, stated_crs })
+        Ok(Self { table, features, position, line, wanted, numbers, azimuths, flagged, stated_crs })
     }
 
     fn index_of(&self, what: &str) -> Option<usize> {
@@ -219,10 +222,9 @@ impl<'a> Rows<'a> {
         let mast = self.value("mast", row).or(feature.and_then(Feature::height_above_ground));
         // A siting's guard serves every line, and only names the nearest.
         let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
-        let [is_built, is_gateway] = ["existing", "gateway"].map(|flag| self.value(flag, row) == Some(1.0));
         let place = self.numbers.lines[row];
-        let cell = self.azimuths.binary_search_by_key(&place, |cell| cell.0).map_or("", |at| &self.azimuths[at].1);
-        let azimuths = azimuths::parse(cell, self.decimal).map_err(|error| self.table.fault_in(place, error));
+        let [is_built, is_gateway] = self.flagged.each_ref().map(|rows| rows.contains(&place));
+        let azimuths = self.azimuths.get(&place).cloned().unwrap_or(Ok(Vec::new()));
         sites
             .into_iter()
             .map(|site| {
@@ -245,6 +247,14 @@ impl<'a> Rows<'a> {
         let (has_masts, firsts) = (sites.iter().any(|site| site.mast.is_some()), self.table.first_values());
         for (quantity, is_read) in [(Quantity::Mast, has_masts), (Quantity::Cost, priced > 0)] {
             warnings.extend(quantity.unused_warning(self.table, &firsts).filter(|_| !is_read));
+        }
+        for column in
+            self.table.all_exactly(&["fov", "range"]).filter(|&column| firsts.get(column).is_some_and(Option::is_some))
+        {
+            let field = &self.table.header()[column];
+            warnings.push(format!(
+                "{name} has a field '{field}' that is not used; all guards have the range and the fov of the options"
+            ));
         }
         if !has_masts
             && self

@@ -1,5 +1,7 @@
 //! The guards that a job is given: existing ones, gateways, and a layout to assess.
 
+use std::collections::HashSet;
+
 use super::layout::Member;
 use super::lines::Lines;
 use super::places::{Post, Spot, Warnings, describe, spots_of};
@@ -80,6 +82,14 @@ impl<'a> Given<'a> {
                 }
             }
             warnings.left_out(role.noun(), "on a void or off the raster", on_voids.into_iter());
+        }
+        let mut places = HashSet::new();
+        let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.post.place())));
+        if let Some(place) = doubles.first().map(|member| describe(&member.post)) {
+            warnings.add(format!(
+                "{} guard(s) stand where another does, as at {place}; each is counted, but they would fail together",
+                doubles.len()
+            ));
         }
         let on_the_ground = members.iter().find(|member| member.post.mast == 0.0 && options.link_range.is_some());
         if let Some(place) = on_the_ground.map(|member| describe(&member.post)) {

@@ -110,7 +110,7 @@ impl<'a> Layout<'a> {
             let lacking = whole.minus(level).iter().copied().filter(|&span| !is_sliver(span)).collect();
             self.share_without(&self.watching.in_any_lane(&lacking).union(&void))
         };
-        let at_least = Vec::from_iter(solve::times_seen(&self.views, 3)?.iter().map(share));
+        let at_least = Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(share));
         let [once, twice] = [0, 1].map(|level| (at_least[level] - at_least[level + 1]).max(0.0));
         Ok(Seen { once, twice, more: at_least[2] })
     }

@@ -26,7 +26,7 @@ use std::time::Instant;
 use crate::cover::cheaper;
 use crate::dem::Raster;
 use crate::error::{Result, error, fail};
-use crate::options::{Options, Site};
+use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
 use crate::sight::Ticks;
@@ -193,9 +193,17 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     }
     let mut siting = finish(&layout, None, options, warnings, control)?;
     for (guard, spare) in siting.guards.iter_mut().zip(layout.spare(control)?) {
-        (guard.spare, guard.relay) = (spare, guard.relay && !spare);
+        (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
     }
+    let bare = siting.guards.iter().filter(|guard| options.fov.is_some() && guard.spare && guard.cameras.is_empty());
+    siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare"));
     Ok(siting)
+}
+
+/// A warning about some guards, if there are any, with the numbers of the first.
+fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Option<String> {
+    let ids = Vec::from_iter(guards.map(|guard| guard.id.to_string()));
+    (!ids.is_empty()).then(|| format!("{} guard(s) {fault}: {}", ids.len(), ids[..ids.len().min(10)].join(", ")))
 }
 
 fn warnings_of(lines: &Lines) -> Warnings {
@@ -287,11 +295,10 @@ fn link_up(layout: &Layout, guards: &mut [SitedGuard], warnings: &mut Warnings, 
     for (guard, is_idle) in guards.iter_mut().zip(idle) {
         guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
     }
-    let stranded = Vec::from_iter(guards.iter().filter(|guard| guard.stranded).map(|guard| guard.id.to_string()));
-    if !stranded.is_empty() {
-        let (count, ids) = (stranded.len(), stranded[..stranded.len().min(10)].join(", "));
-        warnings.add(format!("{count} guard(s) cannot be connected, so what they see does not count: {ids}"));
-    }
+    let stranded = guards.iter().filter(|guard| guard.stranded);
+    naming(stranded, "cannot be connected, so what they see does not count")
+        .into_iter()
+        .for_each(|warning| warnings.add(warning));
     if layout.watching.radio.is_some_and(|(radio, _)| radio.wavelength == 0.0) {
         warnings.add("with no --frequency, each hop has a sight line, and its Fresnel zone is not judged".into());
     }
@@ -309,7 +316,7 @@ fn finish(
     let Watching { lines: all, scene, .. } = layout.watching;
     let mut guards = layout.guards(control)?;
     let hops = link_up(layout, &mut guards, &mut warnings, control)?;
-    options.frequency_warning().into_iter().for_each(|warning| warnings.add(warning));
+    options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
     let (lines, covered) = layout.lines(reasons, control)?;
     all.raster.untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
@@ -332,7 +339,7 @@ fn finish(
         lines,
         warnings: warnings.0,
         skipped: Vec::new(),
-        model: options.model(all.raster.radius()),
+        model: Options { sight: Sight::Terrain, ..options.model(all.raster.radius()) },
         recipe: Default::default(),
         crs: all.frame().wkt(),
     })

@@ -13,7 +13,8 @@ use crate::support::progress::Control;
 impl Layout<'_> {
     /// The guards in their present order, with no uplinks yet.
     pub fn guards(&self, control: &Control) -> Result<Vec<SitedGuard>> {
-        let (lines, once) = (self.watching.lines, solve::seen_once(&self.views)?);
+        let (lines, by_site) = (self.watching.lines, self.views_by_site());
+        let [once, from_one_site] = [solve::seen_once(&self.views)?, solve::seen_once(&by_site)?];
         let watch = |span: TickSpan, side: Side| {
             let (line, from, to) = lines.stretch(span);
             Watch { line: lines.profiles[line].id, from, to, side }
@@ -46,7 +47,7 @@ impl Layout<'_> {
                 line: lines.profiles[beside.line].id,
                 distance: beside.distance,
                 offset: beside.offset,
-                at_risk: self.watching.length_of(&own),
+                at_risk: self.watching.length_of(&by_site[id - 1].intersection(&from_one_site)),
                 cameras,
                 gateway: post.gateway,
                 uplink: None,

@@ -59,6 +59,7 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
             "crosses missing",
             "--voids bridge",
         ),
+        (format!("link {RIDGE} --curvature off --link-refraction 0.5"), "has no effect", "--curvature on"),
         (format!("assess {RIDGE} --guards vague.csv --fov 60"), "one number or two", "--decimal comma"),
         (format!("assess {RIDGE} --guards 500 --link-range 900"), "has no mast", "--mast 9"),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),

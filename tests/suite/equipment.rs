@@ -198,7 +198,7 @@ fn assess_finds_the_stranded_and_keeps_the_relays() {
     let flags = |flag: fn(&terrainguard::SitedGuard) -> bool| {
         Vec::from_iter(siting.guards.iter().filter(|guard| flag(guard)).map(|guard| guard.x))
     };
-    assert_eq!((flags(|guard| guard.stranded), flags(|guard| guard.spare)), (vec![900.0], vec![160.0, 900.0]));
+    assert_eq!((flags(|guard| guard.stranded), flags(|guard| guard.spare)), (vec![900.0], vec![160.0]));
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.cuts_off)), [0, 1, 0, 0, 0, 4]);
     // The last that is connected sees up to 650, the one before it up to 500, and the two before that up to 360.
     assert_close(

@@ -148,4 +148,21 @@ fn the_command_prints_saves_and_draws_and_the_first_link_that_was_stored_reads_t
     assert!(roxmltree::Document::parse(&folder.read("l.svg")).is_ok() && folder.read("l.svg").contains("worst place"));
     folder.write("km.csv", "distance (km),elevation\n0,1\n2,1\n");
     folder.says("link --profile km.csv --mast 9", 1, "a link needs metres");
+    assert!(folder.run("ogrinfo -al l.shp").contains("least_clea (Real) = 3.94") && !said.contains("warning"));
+    assert!(folder.read("l.csv").starts_with("line,length,in_sight,clear,least_clearance,least_ratio,at,"));
+}
+
+#[cfg(all(feature = "cli", feature = "gdal"))]
+#[test]
+fn an_option_that_would_do_nothing_is_refused_or_named() {
+    let folder = Folder::with_ridge();
+    folder.write("feet.csv", "distance,elevation\n0,0\n500,9\n1000,0\n");
+    for (name, value) in [("z-unit", "ft"), ("extra-nodata", "9"), ("where", "1=1")] {
+        folder.says(&format!("link --profile feet.csv --{name} {value}"), 2, &format!("{name} makes no sense"));
+        folder.says(&format!("plan --profile feet.csv --{name} {value}"), 0, &format!("{name} is for a raster"));
+    }
+    folder.says(&format!("link {RIDGE} --distance-column 2"), 2, "make no sense for a link on a raster");
+    folder.says(&format!("link {RIDGE} --curvature off --link-refraction 0.5"), 0, "link-refraction has no effect");
+    folder.says(&format!("assess {RIDGE} --guards 0 --curvature off --refraction 0.5"), 0, "refraction has no effect");
+    folder.says(&format!("link {RIDGE} --canopy-z-unit ft"), 0, "--canopy-z-unit has no effect without --canopy");
 }

@@ -159,6 +159,15 @@ pub fn single_inputs() -> impl Iterator<Item = &'static str> {
     ["dem", "line", "profile"].into_iter().chain(options.map(|spec| spec.name))
 }
 
+/// The flags that are given for a raster that is not, each with that raster's flag.
+pub fn without_their_raster(arguments: &ArgMatches) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let rasters = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster) && !arguments.contains_id(spec.name));
+    rasters.flat_map(|raster| {
+        let own = OPTIONS.iter().filter(|spec| spec.name.starts_with(&format!("{}-", raster.name)));
+        own.filter(|spec| arguments.contains_id(spec.name)).map(|spec| (spec.name, raster.name))
+    })
+}
+
 /// The options for opening the raster of one flag: `--canopy-z-unit` is the canopy's `z-unit`.
 pub fn options_of_raster(arguments: &ArgMatches, flag: &str) -> Result<Options> {
     let mut options = Options::default();

@@ -47,6 +47,9 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     for flag in arguments::single_inputs().filter(|flag| inputs::paths(arguments, flag).count() > 1) {
         console.say("warning", &format!("--{flag} is given more than once, and only the last is used"));
     }
+    for (flag, raster) in arguments::without_their_raster(arguments) {
+        console.say("warning", &format!("--{flag} has no effect without --{raster}"));
+    }
     let mut writers = writers(arguments)?;
     let saves_files = !writers.is_empty();
     let json = arguments.try_get_one::<bool>("json").is_ok_and(|flag| flag == Some(&true));

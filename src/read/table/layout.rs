@@ -93,6 +93,24 @@ impl Row {
     }
 }
 
+/// Whether a rival to the comma stands only within quoted cells that commas part, as in `7,"45; 90; 270"`.
+fn is_only_quoted(text: &str, rival: u8) -> bool {
+    let (mut is_within, mut is_without, mut has_commas) = (false, false, false);
+    for line in text.lines().take(ROWS_READ) {
+        let (mut is_quoted, mut before) = (false, b',');
+        for byte in line.bytes() {
+            match byte {
+                b'"' => is_quoted = !is_quoted && b",\"".contains(&before),
+                b',' => has_commas |= !is_quoted,
+                _ if byte == rival => *(if is_quoted { &mut is_within } else { &mut is_without }) = true,
+                _ => {}
+            }
+            before = if byte == b' ' { before } else { byte };
+        }
+    }
+    rival != b' ' && has_commas && is_within && !is_without
+}
+
 /// The delimiter that makes the most rows data and leaves the fewest cells unread, and the first rows.
 fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) -> Result<(u8, Vec<Row>)> {
     let numeric = |cell: &&String| is_value(cell, decimal);
@@ -101,7 +119,8 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
     let stated = stated
         .or(text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte)));
     let (mut readings, mut fault) = (Vec::new(), None);
-    for delimiter in DELIMITERS.into_iter().filter(|&delimiter| stated.is_none_or(|stated| stated == delimiter)) {
+    let is_possible = |&delimiter: &u8| stated.map_or(!is_only_quoted(text, delimiter), |stated| stated == delimiter);
+    for delimiter in DELIMITERS.into_iter().filter(is_possible) {
         let mut rows = Vec::new();
         let outcome = each_row(text, delimiter, 1, &mut |line, byte, cells| {
             rows.push(Row { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });

@@ -209,7 +209,14 @@ impl Table {
 
     /// The first column that has one of these names and nothing else but a unit.
     pub fn exactly(&self, names: &[&str]) -> Option<usize> {
-        self.header().iter().position(|name| names::rank(name, names).is_some_and(|rank| rank < names.len()))
+        self.all_exactly(names).next()
+    }
+
+    /// Every column that has one of these names.
+    pub fn all_exactly(&self, names: &[&str]) -> impl Iterator<Item = usize> {
+        let is_named =
+            move |&column: &usize| names::rank(&self.header()[column], names).is_some_and(|rank| rank < names.len());
+        (0..self.header().len()).filter(is_named)
     }
 
     /// The unit of length in a column's name.
