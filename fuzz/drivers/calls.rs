@@ -1,6 +1,8 @@
 //! Any bytes as a sequence of C calls, with valid handles and awkward numbers. Each call has to end in
 //! a clear error or in an answer that holds up.
 
+#[path = "link.rs"]
+pub mod link;
 #[path = "siting.rs"]
 pub mod siting;
 
@@ -378,6 +380,7 @@ pub fn run(bytes: &[u8]) -> usize {
                     ));
                 }
                 13 if !raster.is_null() => siting::run(raster, &mut dice),
+                14 if !profile.is_null() && dice.below(2) == 0 => link::run(profile, &mut dice),
                 _ => {
                     *calls = 0;
                     if succeeded([tguard_plan_new, tguard_plan_new, tguard_check][dice.below(3)](

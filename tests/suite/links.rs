@@ -12,6 +12,23 @@ use crate::support::*;
 const METRE_WAVE: &str = "frequency=299.792458";
 
 #[test]
+fn numbers_that_rounding_would_swamp_are_refused_and_the_largest_that_are_not_get_an_answer() {
+    let of = |length: f64, ground: f64, settings: &str| {
+        link(&Profile::new(vec![0.0, length], vec![ground; 2])?, &options(&format!("curvature=off {settings}")))
+    };
+    assert_fails(of(1e30, 0.0, "mast=4"), "must be from 0.001 to 1e8");
+    assert_fails(of(1e-30, 0.0, "mast=4"), "must be from 0.001 to 1e8");
+    assert_fails(of(400.0, -1e30, "mast=4"), "the limit");
+    let mut still = Options::default();
+    still.frequency = Some(1e-308);
+    assert_fails(still.validate(), "must be from 0.001 to 1e9");
+    // The zone's radius is 10 m at the middle, so over level ground the ratio is a tenth of the masts.
+    let tall = of(400.0, -1e11, &format!("mast=1e11 {METRE_WAVE}")).unwrap();
+    assert!(tall.clear);
+    assert_close(&[tall.least_ratio.unwrap() / 1e10, tall.at / 200.0], &[1.0, 1.0], 1e-5);
+}
+
+#[test]
 fn over_level_ground_the_middle_is_the_worst_place_though_no_sample_is_there() {
     let level = Profile::new(vec![0.0, 400.0], vec![7.0, 7.0]).unwrap();
     let of = |settings: &str| link(&level, &options(&format!("curvature=off {settings}"))).unwrap();

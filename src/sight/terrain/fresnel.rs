@@ -117,8 +117,13 @@ impl Gap {
             return None;
         }
         let (t, there) = (lerp(from, to, margin.trough()), height.at(margin.trough()));
-        if there + lift * t - width * girth(t) < -slack / 2.0 {
+        let room = there + lift * t - width * girth(t);
+        if room < -slack / 2.0 || !room.is_finite() || !margin.least().is_finite() {
             return Some((t, there));
+        }
+        // Halving brings the bound closer to the zone, and can do nothing about a doubt that is only rounding.
+        if width * (lerp(rim(from), rim(to), margin.trough()) - girth(t)) < slack / 4.0 {
+            return None;
         }
         let half = |a: f64, b: f64| Self {
             from: lerp(from, to, a),
