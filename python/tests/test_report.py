@@ -66,10 +66,10 @@ def test_a_sitings_map_and_schedule_by_clicking(opened, tmp_path):
 
     world, pin, scale = page.locator(".world"), page.locator(".guard").nth(2), page.locator(".scale text")
     assert page.locator(".watched:visible").count() == 0
-    pin.click()
+    pin.locator(".pin text").click()
     expect(page.locator("#choice")).to_contain_text("Guard 3 watches")
     assert [shown.get_attribute("data-guard") for shown in page.locator(".watched:visible").all()] == ["2"]
-    assert pin.locator("circle").get_attribute("fill") in page.locator("tr.chosen .number").get_attribute("style")
+    assert pin.locator(".pin circle").get_attribute("fill") in page.locator("tr.chosen .number").get_attribute("style")
 
     whole, size = world.get_attribute("viewBox"), pin.bounding_box()["width"]
     expect(scale).to_have_text("2 km")
@@ -140,6 +140,30 @@ def test_plans_checks_and_links_have_reports_too(opened, workplace):
         workplace / "hop.html"
     )
     assert rows(opened(workplace / "hop.html"), "links")[0]["Verdict"] == "clear"
+
+
+def test_it_states_the_masts_that_stand_and_no_bound_under_what_is_covered(opened, tmp_path):
+    guards = [{"distance": 0, "mast": 5}, {"distance": 9000, "mast": 30}]
+    for job in (terrainguard.check, terrainguard.assess):
+        job(DEM, ROUTE, guards=guards, range=3000).save(tmp_path / "r.html")
+        expect(opened(tmp_path / "r.html").locator("body")).to_contain_text("; mast 5 or 30 m,")
+
+    siting = terrainguard.site(DEM, ROUTE, **MODEL, sides="any", site_spacing=500, curve=True)
+    siting.save(tmp_path / "r.html")
+    for row, point in zip(rows(opened(tmp_path / "r.html"), "curve"), siting.curve, strict=True):
+        said = row["No plan covers over"]
+        stated = point.covered + 1e-4 if said == "proven" else float(said.rstrip("%")) / 100
+        assert stated >= point.covered_bound - 1e-12
+
+
+def test_guards_on_top_of_each_other_all_have_numbers_that_can_be_read(opened, tmp_path):
+    layout = [5000, 5001, 5002, 5003, 20000]
+    terrainguard.assess(DEM, ROUTE, guards=layout, **MODEL).save(tmp_path / "r.html")
+    page = opened(tmp_path / "r.html")
+    for number in range(1, len(layout) + 1):
+        # This fails if anything lies over it.
+        page.locator(".pin text").nth(number - 1).click(timeout=5000)
+        expect(page.locator("#choice")).to_contain_text(f"Guard {number} watches")
 
 
 def test_a_guard_has_one_number_and_one_colour(tmp_path):

@@ -1,5 +1,6 @@
 //! The plans of many lines as one siting, for the map and the report that show them together.
 
+use crate::options::{Options, Sight};
 use crate::plan::{Plan, Stretch, Totals};
 use crate::site::{Seen, SitedGuard, SitedLine, Siting, Watch};
 use crate::two_sided::Looks;
@@ -20,6 +21,9 @@ impl Gathered {
         (all.totals, siting.status, siting.cost, siting.lower_bound) =
             (totals, totals.status, totals.cost, totals.lower_bound);
         (siting.covered, siting.length, siting.candidates) = (totals.covered(), totals.length, totals.candidates);
+        if siting.model.sight != plan.sight {
+            siting.model.sight = Sight::Auto;
+        }
         let watch = |&Stretch { from, to, side }: &Stretch| Watch { line: line_id, from, to, side };
         all.looks.extend(plan.guards.iter().map(|guard| guard.looks));
         siting.guards.extend(plan.guards.iter().map(|guard| SitedGuard {
@@ -76,7 +80,7 @@ fn empty_like(plan: &Plan) -> Siting {
         lines: Vec::new(),
         warnings: Vec::new(),
         skipped: Vec::new(),
-        model: crate::options::Options { sight: plan.sight, ..plan.model.clone() },
+        model: Options { sight: plan.sight, ..plan.model.clone() },
         recipe: plan.recipe.clone(),
         crs: plan.profile.crs.clone(),
     }

@@ -16,6 +16,11 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as f64), if count == 1 { "" } else { "s" })
 }
 
+/// A share that nothing exceeds, which is never rounded down.
+pub(super) fn at_most(bound: f64) -> String {
+    format!("{}%", (bound * 1000.0).ceil().min(1000.0) / 10.0)
+}
+
 /// It is never rounded up to 100.
 pub(super) fn percent(share: f64) -> String {
     format!("{}%", (share * 1000.0).floor() / 10.0)
@@ -29,6 +34,11 @@ pub(super) fn length(length: f64, unit: &str) -> String {
     }
 }
 
+/// A length for a column, all of whose cells have one unit.
+pub(super) fn plain_length(length: f64) -> String {
+    if length >= 10.0 { grouped(length.round()) } else { grouped(format!("{length:.1e}").parse().unwrap_or(length)) }
+}
+
 pub(super) fn title(siting: &Siting) -> String {
     match &siting.lines[..] {
         [only] => only.name.clone(),
@@ -38,15 +48,12 @@ pub(super) fn title(siting: &Siting) -> String {
 
 pub(super) fn verdict_on(siting: &Siting) -> String {
     let Siting { cost, status, lower_bound, candidates, covered, .. } = *siting;
+    let lower_bound = siting.covered_bound.is_none().then_some(lower_bound);
     let mut text = verdict(siting.guards.len(), cost, status, lower_bound, candidates, covered);
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
     let bound = siting.covered_bound.filter(|_| status == Status::Feasible);
-    text.extend(
-        bound.map(|bound| {
-            format!(", and no plan within the budget covers over {}", percent((bound + 0.000_999).min(1.0)))
-        }),
-    );
+    text.extend(bound.map(|bound| format!(", and no plan within the budget covers over {}", at_most(bound))));
     text
 }
 
@@ -54,20 +61,36 @@ pub(super) fn verdict(
     count: usize,
     cost: f64,
     status: Status,
-    lower_bound: f64,
+    lower_bound: Option<f64>,
     candidates: usize,
     covered: f64,
 ) -> String {
     let cost = if cost == count as f64 { String::new() } else { format!(" at a cost of {}", grouped(cost)) };
     let status = match status {
         Status::Optimal => format!("proven optimal among {} places", grouped(candidates as f64)),
-        Status::Feasible => format!("no plan costs under {}", grouped(lower_bound)),
+        Status::Feasible => {
+            lower_bound.map_or("not proven".into(), |bound| format!("no plan costs under {}", grouped(bound)))
+        }
         Status::Checked => "as given".into(),
     };
     format!("{}{cost}, {status}; {} covered", counted(count, "guard"), percent(covered))
 }
 
-pub(super) fn model(model: &Options, sight: Sight, unit: &str) -> String {
+/// The heights of some guards' masts; with no guards, the height that they would have.
+fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
+    let mut heights = Vec::from_iter(masts.chain(model.masts.iter().map(|mast| mast.height)));
+    heights.sort_by(f64::total_cmp);
+    heights.dedup();
+    let short = |height: f64| grouped(format!("{height:.4e}").parse().unwrap_or(height));
+    match heights[..] {
+        [] => short(model.mast),
+        [least, _, _, .., most] => format!("{} to {}", short(least), short(most)),
+        _ => Vec::from_iter(heights.into_iter().map(short)).join(" or "),
+    }
+}
+
+/// `Sight::Auto` stands for plans of both kinds.
+pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f64>, unit: &str) -> String {
     let sides = match model.sides {
         Sides::Both => "from both sides",
         Sides::Forward => "looking forward",
@@ -81,12 +104,15 @@ pub(super) fn model(model: &Options, sight: Sight, unit: &str) -> String {
         .map_or("unlimited".into(), |range| grouped(format!("{range:.4e}").parse().unwrap_or(range)) + unit);
     let times =
         model.redundancy.filter(|&sites| sites > 1).map_or(String::new(), |sites| format!(" by {sites} guards"));
-    let heights = Vec::from_iter(model.masts.iter().map(|mast| grouped(mast.height))).join(" or ");
+    let sight = match sight {
+        Sight::Profile => "in the profile",
+        Sight::Terrain => "in the terrain",
+        Sight::Auto => "in the terrain, or in the profile of a straight line",
+    };
     format!(
-        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}; sight lines in the {}",
-        if heights.is_empty() { grouped(model.mast) } else { heights },
+        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}; sight lines {sight}",
+        heights(masts, model),
         grouped(model.target),
-        if sight == Sight::Profile { sight } else { Sight::Terrain }
     )
 }
 

@@ -64,10 +64,9 @@ impl Lines {
     }
 
     fn add(&mut self, titles: &[&'static str], profile: &Profile, figures: impl FnOnce() -> Vec<String>) {
-        let name = || printable(profile.name()).chars().take(28).collect();
         self.rows
             .get_or_insert_with(|| Table::new(titles))
-            .add(|| [vec![profile.line_id().to_string(), name()], figures()].concat());
+            .add(|| [vec![profile.line_id().to_string(), short_name(profile)], figures()].concat());
         self.count += 1;
     }
 
@@ -88,6 +87,10 @@ impl Lines {
         };
         on_one_screen(&[rows], &last)
     }
+}
+
+fn short_name(profile: &Profile) -> String {
+    printable(profile.name()).chars().take(28).collect()
 }
 
 /// The tables share the lines that the totals leave. The first gets what the others do not need of their parts.
@@ -145,7 +148,7 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.places$}", guard.y),
             format!("{:.1}", guard.elevation),
             (guard.mast as f32).to_string(),
-            format!("{:.0}", guard.at_risk),
+            if guard.at_risk > 0.0 && guard.at_risk < 1.0 { "<1".into() } else { format!("{:.0}", guard.at_risk) },
             Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
             guard.uplink.map_or(String::new(), |uplink| uplink.to_string()),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
@@ -171,10 +174,11 @@ pub fn of_siting(siting: &Siting) -> String {
         "note",
     ];
     let guards = Table::of(&titles, &siting.guards, guard);
-    let blind = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line.id, blind)));
-    let blind = Table::of(&["blind on line", "from", "to", "side", "reason"], blind, |(line, blind)| {
+    let blind = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));
+    let blind = Table::of(&["blind on line", "name", "from", "to", "side", "reason"], blind, |(line, blind)| {
         vec![
-            line.to_string(),
+            line.id.to_string(),
+            short_name(&line.profile),
             format!("{:.1}", blind.from),
             format!("{:.1}", blind.to),
             blind.side.to_string(),
@@ -221,7 +225,11 @@ fn totals_of(siting: &Siting) -> String {
     let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
     let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
     let among = format!("{} places{bearings}", siting.candidates);
-    format!("{text}\n{}\n", verdict(counts, [siting.cost, siting.lower_bound], siting.status, &among))
+    // With a budget, it is what could be covered that is in doubt, more than the cost.
+    let lower_bound = bound.is_none_or(|bound| bound <= siting.covered + 1e-4).then_some(siting.lower_bound);
+    let stranded = count(|guard| guard.stranded);
+    let stranded = if stranded > 0 { format!(", and {stranded} not connected") } else { String::new() };
+    format!("{text}\n{}{stranded}\n", verdict(counts, siting.cost, lower_bound, siting.status, &among))
 }
 
 fn of_link(link: &Link) -> String {
@@ -270,16 +278,25 @@ fn first_that_holds(notes: &[(bool, &str)]) -> String {
 
 fn verdict_on(totals: &Totals) -> String {
     let among = format!("{} places", totals.candidates);
-    verdict([totals.guards, totals.existing, totals.spare], [totals.cost, totals.lower_bound], totals.status, &among)
+    verdict(
+        [totals.guards, totals.existing, totals.spare],
+        totals.cost,
+        Some(totals.lower_bound),
+        totals.status,
+        &among,
+    )
 }
 
-fn verdict([count, existing, spare]: [usize; 3], [cost, bound]: [f64; 2], status: Status, among: &str) -> String {
+fn verdict([count, existing, spare]: [usize; 3], cost: f64, bound: Option<f64>, status: Status, among: &str) -> String {
     let mut text = counted(count, "guard");
     text.extend((existing > 0).then(|| format!(" ({existing} existing)")));
     text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", cost as f32)));
-    text + &match status {
-        Status::Optimal => format!(", proven optimal among {among}"),
-        Status::Feasible => format!(", feasible but not proven; the lower bound among {among} is {}", bound as f32),
+    text + &match (status, bound) {
+        (Status::Optimal, _) => format!(", proven optimal among {among}"),
+        (Status::Feasible, Some(bound)) => {
+            format!(", feasible but not proven; the lower bound among {among} is {}", bound as f32)
+        }
+        (Status::Feasible, None) => format!(", feasible but not proven to cover the most among {among}"),
         _ => format!(", {spare} of them spare"),
     }
 }

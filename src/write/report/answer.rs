@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::Page;
-use crate::options::Sides;
+use crate::options::{Sides, Sight};
 use crate::plan::Status;
+use crate::profile::Profile;
 use crate::site::{SitedGuard, Siting};
 use crate::write::svg::{escaped, grouped};
 use crate::write::words::{self, counted, percent};
@@ -15,7 +16,14 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
     let _ = writeln!(page.0, "<p class=\"answer\">{}</p>", escaped(&totals(siting)));
     page.element("p", &proof(siting, is_of_plans));
     let (model, unit) = (&siting.model, words::unit_of(&siting.lines[0].profile));
-    let mut sentences = vec![words::model(model, model.sight, unit) + "."];
+    let mut sentences =
+        vec![words::model(model, model.sight, siting.guards.iter().map(|guard| guard.mast), unit) + "."];
+    if model.sight != Sight::Terrain && siting.lines[0].profile.drape().is_some() {
+        sentences.push(
+            "A sight line in the profile does not meet the ground beside the line, or any bulge between its samples."
+                .into(),
+        );
+    }
     sentences.extend(model.fov.map(|fov| format!("Each camera sees {}° across.", grouped(fov))));
     if let Some(longest) = model.link_range {
         let zone = model.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
@@ -25,14 +33,20 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
             if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
         sentences.push(format!("Each radio hop {limit}{zone}. {ONLY_GEOMETRY}"));
     }
+    sentences.extend(guessed_unit(&siting.lines[0].profile).map(String::from));
     sentences.push("All of this is as true as the elevations that it was made from.".into());
     page.element("p", &sentences.join(" "));
     let counts = [(siting.warnings.len(), "warning"), (skipped, "skipped line")];
     let notes =
         Vec::from_iter(counts.into_iter().filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun)));
     if !notes.is_empty() {
-        let _ = writeln!(page.0, "<p>Read the <a href=\"#warnings\">{}</a> below.</p>", notes.join(" and "));
+        let _ = writeln!(page.0, "<p>See <a href=\"#warnings\">the end</a> for {}.</p>", notes.join(" and "));
     }
+}
+
+pub(super) fn guessed_unit(profile: &Profile) -> Option<&'static str> {
+    let is_guessed = profile.z_unit().is_some_and(|(_, source)| source == "default");
+    is_guessed.then_some("The raster states no unit, so its elevations were taken as metres.")
 }
 
 fn totals(siting: &Siting) -> String {
@@ -48,12 +62,11 @@ fn totals(siting: &Siting) -> String {
     text.extend((!kinds.is_empty()).then(|| format!(" ({})", kinds.join(", "))));
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" with {}", counted(cameras, "camera"))));
-    let length = words::length(siting.length, words::unit_of(&siting.lines[0].profile));
-    let what = match (siting.recipe.zones[2].is_empty(), &siting.model.weight_field) {
-        (true, None) => format!("{length} of line"),
-        (true, Some(field)) => format!("{length} of line, weighted by {field}"),
-        (false, _) => format!("what must be watched of {length} of line"),
-    };
+    let unit = words::unit_of(&siting.lines[0].profile);
+    let mut what = words::length(siting.length, unit);
+    what += if unit.is_empty() { " units of line" } else { " of line" };
+    what.extend((!siting.recipe.zones[2].is_empty()).then_some(" less the ignored parts"));
+    what.extend(siting.model.weight_field.iter().map(|field| format!(", weighted by {field}")));
     let verb = if siting.guards.len() == 1 { "covers" } else { "cover" };
     format!("{text} {verb} {} of {what}, at a cost of {}.", percent(siting.covered), grouped(siting.cost))
 }
@@ -75,17 +88,24 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
     };
     match (siting.status, budget) {
         (Status::Checked, _) => {
-            let spare = siting.guards.iter().filter(|guard| guard.spare).count();
-            format!("These guards were given, not chosen. {spare} of them could go together without loss.")
+            let spare = match siting.guards.iter().filter(|guard| guard.spare).count() {
+                0 => "None is spare.".into(),
+                1 => "One is spare: without it, just as much is covered.".into(),
+                spare => format!("{spare} are spare: without them all, just as much is covered."),
+            };
+            format!("These guards were given, not chosen. {spare}")
         }
         (Status::Optimal, Some((budget, _))) => {
-            format!("It is proven that, {among}, no plan within the budget of {} covers 0.01% more.", grouped(budget))
+            format!(
+                "It is proven that, {among}, no plan within the budget of {} covers more, to within 0.01%.",
+                grouped(budget)
+            )
         }
         (Status::Optimal, None) => format!("It is proven that, {among}, no plan which {does} costs less."),
         (_, Some((budget, bound))) => format!(
             "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} covers over {}.",
             grouped(budget),
-            percent((bound + 0.000_999).min(1.0))
+            words::at_most(bound)
         ),
         (_, None) => {
             format!(

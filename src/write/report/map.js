@@ -8,9 +8,10 @@
   const caption = document.getElementById("choice");
   const hint = caption.textContent;
   const [left, top, width, height] = world.getAttribute("viewBox").split(" ").map(Number);
-  const guards = [...world.querySelectorAll(".guard")].map((pin) => {
-    const { e: x, f: y } = pin.transform.baseVal[0].matrix;
-    return { x, y, id: pin.dataset.guard };
+  const guards = [...world.querySelectorAll(".guard")].map((element) => {
+    const { e: x, f: y } = element.transform.baseVal[0].matrix;
+    const [dx, dy] = element.querySelector(".pin").dataset.offset.split(" ").map(Number);
+    return { element, x, y, dx, dy, id: element.dataset.guard, hadRoom: !element.classList.contains("dot") };
   });
   // The view's corner, and how many of the map's units one of the sheet's is.
   let view = { x: left, y: top, size: 1 };
@@ -21,15 +22,25 @@
     world.setAttribute("viewBox", `${view.x} ${view.y} ${width * size} ${height * size}`);
     world.style.setProperty("--pin", size);
 
-    const shown = guards.filter(isInView);
-    const squares = new Set(shown.map((guard) => [guard.x, guard.y].map((at) => Math.floor(at / size / 18)).join()));
-    world.classList.toggle("crowded", size > 1 / 32 && (shown.length > 200 || squares.size < 0.8 * shown.length));
+    showPins(guards.filter(isInView));
 
     const least = 60 * size * scale.dataset.metres;
     const power = 10 ** Math.floor(Math.log10(least));
     const bar = [1, 2, 5, 10].map((factor) => Number((factor * power).toPrecision(1))).find((metres) => metres >= least);
     scale.querySelector("path").setAttribute("d", `M0 0H${(60 * bar) / least}`);
     scale.querySelector("text").textContent = bar >= 1000 ? `${bar / 1000} km` : `${bar} m`;
+  }
+
+  // Zooming in makes room for more pins.
+  function showPins(shown) {
+    const taken = [];
+    for (const guard of shown.sort((a, b) => b.hadRoom - a.hadRoom)) {
+      const [x, y] = [guard.x / view.size + guard.dx, guard.y / view.size + guard.dy];
+      const isFree = () => shown.length <= 200 && taken.every((other) => Math.hypot(other.x - x, other.y - y) >= 16);
+      const hasRoom = guard.hadRoom || view.size <= 1 / 32 || (view.size < 1 && isFree());
+      guard.element.classList.toggle("dot", !hasRoom);
+      if (hasRoom) taken.push({ x, y });
+    }
   }
 
   function isInView({ x, y }) {

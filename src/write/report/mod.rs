@@ -87,8 +87,15 @@ pub(super) fn of_siting(
 /// There must be a link.
 pub(super) fn of_links(links: &[Link], sections: &Sections, skipped: &[SkippedRecord]) -> String {
     let (mut page, title) = (Page::default(), words::counted(links.len(), "radio hop"));
-    page.element("p", &format!("Clear: {} of {title}.", links.iter().filter(|link| link.clear).count()));
-    page.element("p", answer::ONLY_GEOMETRY);
+    let verdict = match (links.len(), links.iter().filter(|link| link.clear).count()) {
+        (1, clear) => format!("The hop is {}clear.", if clear == 0 { "not " } else { "" }),
+        (_, clear) => format!("{clear} of the {title} {} clear.", if clear == 1 { "is" } else { "are" }),
+    };
+    let _ = writeln!(page.0, "<p class=\"answer\">{verdict}</p>");
+    page.element(
+        "p",
+        &Vec::from_iter([answer::ONLY_GEOMETRY].into_iter().chain(answer::guessed_unit(&links[0].profile))).join(" "),
+    );
     tables::links(&mut page, links);
     page.sections(sections, false);
     page.warnings(links.iter().flat_map(|link| &link.warnings), skipped);

@@ -5,7 +5,9 @@ use std::fmt::Write;
 use super::Page;
 use crate::dem::crs::Frame;
 use crate::link::Link;
+use crate::options::Sides;
 use crate::plan::{Blind, Reason};
+use crate::profile::Profile;
 use crate::site::{SitedGuard, SitedLine, Siting};
 use crate::two_sided::Looks;
 use crate::write::svg::{MAX_GUARDS, colour_of, escaped, grouped};
@@ -66,22 +68,54 @@ fn fixed(value: f64, digits: usize) -> Cell {
     Number(if value.is_nan() { String::new() } else { format!("{value:.digits$}") })
 }
 
+/// A line that has no name of its own is named for its feature's id. Lines that share a name get their ids too.
 fn name_of(line: &SitedLine, siting: &Siting) -> Cell {
-    let is_its_id = line.name == line.id.to_string();
-    Text(if siting.lines.len() == 1 {
-        String::new()
-    } else if is_its_id {
-        line.name.clone()
-    } else {
-        format!("{} (line {})", line.name, line.id)
+    let is_unnamed = line.name == line.id.to_string() || line.fid.is_some_and(|fid| line.name == fid.to_string());
+    Text(match (siting.lines.len(), is_unnamed) {
+        (1, _) => String::new(),
+        (_, true) => format!("feature {}", line.name),
+        (_, false) => format!("{} (line {})", line.name, line.id),
     })
 }
 
-/// The longitude and latitude of each point, on WGS 84, if the CRS is of the Earth.
-fn in_degrees(siting: &Siting, mut points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
-    let shares_crs = siting.lines.iter().all(|line| line.profile.crs == siting.crs);
-    let frame = Frame::parse(siting.crs()).ok().filter(|frame| frame.is_on_earth() && shares_crs)?;
-    frame.transform(&Frame::parse(Some("EPSG:4326")).ok()?, &mut points).ok().map(|()| points)
+/// Points as two columns of a table.
+struct Coordinates {
+    /// Latitude and longitude on WGS 84, or else x and y.
+    points: Vec<[f64; 2]>,
+    are_degrees: bool,
+    digits: usize,
+}
+
+impl Coordinates {
+    /// The points are in the CRS of some profiles.
+    fn of<'a>(points: Vec<[f64; 2]>, mut profiles: impl Iterator<Item = &'a Profile>) -> Self {
+        let crs = profiles
+            .next()
+            .and_then(|first| first.crs.clone())
+            .filter(|crs| profiles.all(|other| other.crs.as_ref() == Some(crs)));
+        let frame = Frame::parse(crs.as_deref()).ok().filter(Frame::is_on_earth);
+        let mut degrees = points.clone();
+        if frame
+            .zip(Frame::parse(Some("EPSG:4326")).ok())
+            .is_some_and(|(frame, wgs_84)| frame.transform(&wgs_84, &mut degrees).is_ok())
+        {
+            return Self { points: degrees.into_iter().map(|[x, y]| [y, x]).collect(), are_degrees: true, digits: 6 };
+        }
+        let could_be_degrees = !points.iter().any(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0);
+        Self { points, are_degrees: false, digits: if could_be_degrees { 6 } else { 2 } }
+    }
+
+    fn titles(&self) -> [&'static str; 2] {
+        if self.are_degrees { ["Latitude", "Longitude"] } else { ["x", "y"] }
+    }
+
+    fn cells(&self, place: usize) -> [Cell; 2] {
+        self.points[place].map(|at| fixed(at, self.digits))
+    }
+}
+
+fn profiles_of(siting: &Siting) -> impl Iterator<Item = &Profile> {
+    siting.lines.iter().map(|line| &line.profile)
 }
 
 /// The length of line that it watches from one side or both.
@@ -117,12 +151,12 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         return;
     }
     let points = Vec::from_iter(guards.iter().map(|guard| [guard.x, guard.y]));
-    let (degrees, has_costs) =
-        (in_degrees(siting, points.clone()), guards.iter().any(|guard| guard.cost != f64::from(!guard.existing)));
+    let (places, has_costs) = (
+        Coordinates::of(points, profiles_of(siting)),
+        guards.iter().any(|guard| guard.cost != f64::from(!guard.existing)),
+    );
     let row = |(place, guard): (usize, &SitedGuard)| {
-        let [first, second] = degrees
-            .as_ref()
-            .map_or(points[place].map(|at| fixed(at, 2)), |all| [all[place][1], all[place][0]].map(|at| fixed(at, 6)));
+        let [first, second] = places.cells(place);
         let (watched, at_risk) = (words::length(watched_length(guard), unit), words::length(guard.at_risk, unit));
         let mut caption = format!("Guard {} watches {watched}", guard.id);
         caption.extend(looks.is_none().then(|| format!(", and {at_risk} would be blind without it")));
@@ -145,7 +179,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         ];
         (format!(" data-guard=\"{place}\" data-caption=\"{caption}.\" tabindex=\"0\""), cells)
     };
-    let [first, second] = if degrees.is_some() { ["Latitude", "Longitude"] } else { ["x", "y"] };
+    let [first, second] = places.titles();
     let titles = [
         "Guard",
         first,
@@ -164,11 +198,13 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
     ];
     page.element("h2", "Schedule");
     let units = [
-        (!unit.is_empty(), "Heights are in metres."),
-        (degrees.is_some(), "Latitude and longitude are on WGS 84."),
+        (true, "Watches is the length of line that a guard sees."),
+        (looks.is_some(), "One that looks forward faces the way in which the line was drawn."),
+        (!unit.is_empty(), "Heights and lengths are in metres."),
+        (places.are_degrees, "Latitude and longitude are on WGS 84."),
         (
             siting.model.fov.is_some(),
-            if degrees.is_some() {
+            if places.are_degrees {
                 "Bearings are clockwise from true north."
             } else {
                 "Bearings are clockwise from the map's north."
@@ -187,7 +223,7 @@ fn why(reason: Reason) -> &'static str {
         Reason::Range => "it is out of range",
         Reason::Hidden => "ground or obstacles hide it",
         Reason::Unwatched => "none of these guards sees it",
-        Reason::Budget => "more money would cover it",
+        Reason::Budget => "more guards would cover it",
         Reason::Redundancy => "too few guards see it",
         Reason::Unconnected => "no guard that sees it can be connected",
     }
@@ -201,9 +237,23 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
         return page.element("p", "There are none.");
     }
     all.sort_by(|a, b| (b.1.to - b.1.from).total_cmp(&(a.1.to - a.1.from)));
-    page.element("p", "The longest are first. From and To are distances along the line.");
-    let row = |&(line, blind): &(&SitedLine, &Blind)| {
-        let length = Number(words::length(blind.to - blind.from, words::unit_of(&line.profile)));
+    let shown = &all[..all.len().min(MAX_ROWS)];
+    let middle = |(line, blind): &(&SitedLine, &Blind)| line.profile.position_at((blind.from + blind.to) / 2.0);
+    let middles =
+        Coordinates::of(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])).collect(), profiles_of(siting));
+    let notes = [
+        (true, "The longest are first. From and To are distances along the line"),
+        (!words::unit_of(&all[0].0.profile).is_empty(), ", in metres"),
+        (middle(&all[0]).is_some(), ". The position is that of the middle"),
+        (
+            siting.model.sides != Sides::Any,
+            ". Blind on the forward side means that no guard sees it from behind, going the way in which the line was drawn",
+        ),
+        (true, "."),
+    ];
+    page.element("p", &String::from_iter(notes.into_iter().filter(|note| note.0).map(|note| note.1)));
+    let row = |(place, &(line, blind)): (usize, &(&SitedLine, &Blind))| {
+        let (length, [first, second]) = (Number(words::plain_length(blind.to - blind.from)), middles.cells(place));
         let reason = Text(format!("{}: {}", blind.reason, why(blind.reason)));
         (
             String::new(),
@@ -212,6 +262,8 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
                 fixed(blind.from, 1),
                 fixed(blind.to, 1),
                 length,
+                first,
+                second,
                 Text(blind.side.to_string()),
                 reason,
             ],
@@ -220,20 +272,17 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
     table(
         page,
         "blind",
-        &["Line", "From", "To", "Length", "Side", "Reason"],
-        &Vec::from_iter(all.iter().take(MAX_ROWS).map(row)),
+        &["Line", "From", "To", "Length", middles.titles()[0], middles.titles()[1], "Side", "Reason"],
+        &Vec::from_iter(shown.iter().enumerate().map(row)),
     );
     say_if_cut(page, MAX_ROWS, all.len(), "longest");
 }
 
 pub(super) fn curve(page: &mut Page, siting: &Siting) {
     let rows = siting.curve.iter().map(|point| {
-        let bound = if point.covered_bound <= point.covered + 1e-4 {
-            point.covered
-        } else {
-            (point.covered_bound + 0.000_999).min(1.0)
-        };
-        (String::new(), [grouped(point.cost), percent(point.covered), percent(bound)].map(Number).into())
+        let is_proven = point.covered_bound <= point.covered + 1e-4;
+        let bound = if is_proven { "proven".into() } else { words::at_most(point.covered_bound) };
+        (String::new(), [grouped(point.cost), percent(point.covered), bound].map(Number).into())
     });
     table(page, "curve", &["Budget", "Covers", "No plan covers over"], &Vec::from_iter(rows));
 }
@@ -271,6 +320,26 @@ pub(super) fn links(page: &mut Page, links: &[Link]) {
         "Worst place (m)",
         "Far mast needed (m)",
     ];
-    table(page, "links", &titles, &Vec::from_iter(links.iter().take(MAX_ROWS).map(row)));
+    let shown = &links[..links.len().min(MAX_ROWS)];
+    table(page, "links", &titles, &Vec::from_iter(shown.iter().map(row)));
     say_if_cut(page, MAX_ROWS, links.len(), "first");
+    masts_of_links(page, shown);
+}
+
+/// Where the two masts of each link stand, if they have places on the map.
+fn masts_of_links(page: &mut Page, links: &[Link]) {
+    let placed = Vec::from_iter(links.iter().filter_map(|link| Some((link, link.profile.positions()?))));
+    if placed.is_empty() {
+        return;
+    }
+    let ends = placed.iter().flat_map(|(_, all)| [all[0], all[all.len() - 1]]).collect();
+    let places = Coordinates::of(ends, placed.iter().map(|(link, _)| &link.profile));
+    let row = |place: usize| {
+        let (link, [first, second]) = (placed[place / 2].0, places.cells(place));
+        let (end, mast) = [("near", link.mast), ("far", link.far_mast)][place % 2];
+        (String::new(), vec![Text(link.profile.name().into()), Text(end.into()), first, second, Number(grouped(mast))])
+    };
+    let [first, second] = places.titles();
+    page.element("h2", "Masts");
+    table(page, "masts", &["Line", "End", first, second, "Mast (m)"], &Vec::from_iter((0..2 * placed.len()).map(row)));
 }

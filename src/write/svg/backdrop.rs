@@ -52,6 +52,9 @@ fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: 
     let points = Vec::from_iter((0..size[0] * size[1]).map(place));
     let ground = drape.ground_at(&points)?;
     add(encoded(&hillshade(&ground, size, grain * metres_per_pixel), size, None)?);
+    if !is_vast && ground.iter().any(|elevation| elevation.is_nan()) {
+        legend.add("no elevations", Key::Area("#fff"));
+    }
     let kinds = [("trees", "#5b9a55", [0x5b, 0x9a, 0x55]), ("obstacles", "#8c7f70", [0x8c, 0x7f, 0x70])];
     for (heights, (name, colour, rgb)) in drape.standing_at(&points, &ground)?.into_iter().zip(kinds) {
         let Some(heights) = heights else { continue };

@@ -61,6 +61,12 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
     canvas.frame([LEFT, top], [RIGHT, bottom]);
     let zone =
         if *width > 0.0 { " The pale band is the first Fresnel zone, and the darker one must be clear." } else { "" };
-    canvas.text([LEFT, bottom + 36.0], "fill=\"#5f6770\"", &format!("The ground includes the earth's bulge.{zone}"));
+    let has_obstacles = clearances.iter().any(|gaps| gaps[1] < gaps[0]);
+    let obstacles = if has_obstacles { " Buildings and trees are green." } else { "" };
+    canvas.text(
+        [LEFT, bottom + 36.0],
+        "fill=\"#5f6770\"",
+        &format!("The ground includes the earth's bulge.{obstacles}{zone}"),
+    );
     bottom + 48.0
 }

@@ -10,6 +10,12 @@ pub(super) enum Key {
     /// Its colour and its width.
     Line(&'static str, f64),
     Area(&'static str),
+    Halo(&'static str),
+}
+
+/// The style in which a path of no length is a pale disc, which keeps its size as a map is zoomed.
+pub(super) fn halo(colour: &str, width: f64) -> String {
+    format!("stroke=\"{colour}\" stroke-width=\"{width}\" stroke-opacity=\"0.4\" stroke-linecap=\"round\"")
 }
 
 #[derive(Default)]
@@ -52,6 +58,8 @@ impl Legend {
                 Key::Line(colour, width) => {
                     canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), stroke)
                 }
+                Key::Area("#fff") => canvas.frame([x, y - 5.0], [x + 20.0, y + 5.0]),
+                Key::Halo(colour) => canvas.path(&halo(colour, 14.0), [[[x + 12.0, y]; 2]]),
                 Key::Area(colour) => {
                     canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"10\" stroke-opacity=\"0.6\""), stroke)
                 }

@@ -2,7 +2,6 @@
 //!
 //! A report's script zooms the inner `svg`, and finds guards by their classes.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use geo::Simplify;
@@ -10,8 +9,9 @@ use geo_types::LineString;
 
 use super::backdrop::{self, ZONES};
 use super::canvas::Canvas;
-use super::legend::{Key, Legend};
+use super::legend::{Key, Legend, halo};
 use super::panel::{Panel, WIDTH};
+use super::pins;
 use super::{BLIND, COLOURS, GUARD, INK, LEFT, VOID, colour_of};
 use crate::options::Shape;
 use crate::plan::Reason;
@@ -22,6 +22,8 @@ use crate::write::siting_layers::ends_of;
 
 /// The most guards that are drawn.
 pub(crate) const MAX_GUARDS: usize = 5000;
+
+const MAX_HALOS: usize = 60;
 
 /// A line as evenly spaced points, and the colour between each two.
 struct Drawn {
@@ -92,9 +94,10 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
         backdrop::draw(canvas, &map.panel, &pixels, &siting.recipe, legend);
         map.draw_stretch_zones(canvas);
         map.draw_equipment(canvas, legend);
+        map.draw_halos(canvas, legend);
         canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
         map.draw_watches(canvas);
-        map.draw_guards(canvas);
+        pins::draw(canvas, &siting.guards, &map.panel, legend);
     });
     Some(map.panel.finish(canvas))
 }
@@ -110,7 +113,9 @@ impl Map<'_> {
 
     fn paint(&mut self, legend: &mut Legend) {
         for guard in &self.siting.guards {
-            legend.add_guard(guard.existing, guard.spare);
+            if !guard.stranded {
+                legend.add_guard(guard.existing, guard.spare);
+            }
             for watch in &guard.watches {
                 let ([x, y], place) = (self.pixel(guard), self.place_of(watch.line));
                 let line = &mut self.lines[place];
@@ -181,31 +186,16 @@ impl Map<'_> {
         }
     }
 
-    /// Where most would hide each other they are dots, which in a report get their numbers as it is zoomed.
-    fn draw_guards(&self, canvas: &mut Canvas) {
-        let guards = &self.siting.guards;
-        let square = |guard: &SitedGuard, side: f64| self.pixel(guard).map(|pixels| (pixels / side) as i64);
-        let apart = guards.iter().map(|guard| square(guard, 18.0)).collect::<HashSet<_>>().len();
-        let (is_crowded, mut taken) = (guards.len() > 150 || 5 * apart < 4 * guards.len(), HashSet::new());
-        let has_numbers = canvas.is_fine || !is_crowded;
-        let shown = guards.iter().enumerate().filter(|(_, guard)| has_numbers || taken.insert(square(guard, 3.0)));
-        canvas.within("g", "class=\"guards\" text-anchor=\"middle\" font-size=\"9\" font-weight=\"bold\"", |canvas| {
-            for (place, guard) in shown.take(MAX_GUARDS) {
-                let (fill, ink) = if guard.spare { ("#fff", INK) } else { (colour_of(guard.id), "#fff") };
-                let [x, y] = self.pixel(guard);
-                if !has_numbers {
-                    canvas.marker([x, y], 3.0, fill, guard.existing);
-                    continue;
-                }
-                canvas.within(
-                    "g",
-                    &format!("class=\"guard\" data-guard=\"{place}\" transform=\"translate({x:.2} {y:.2})\""),
-                    |canvas| {
-                        canvas.marker([0.0, 0.0], if guard.id > 99 { 9.0 } else { 7.5 }, fill, guard.existing);
-                        canvas.text([0.0, 3.2], &format!("fill=\"{ink}\""), &guard.id.to_string());
-                    },
-                );
-            }
-        });
+    /// A blind stretch that is too short to notice gets a halo, unless there are many.
+    fn draw_halos(&self, canvas: &mut Canvas, legend: &mut Legend) {
+        let is_short = |run: &Vec<[f64; 2]>| {
+            run.windows(2).map(|ends| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1])).sum::<f64>() < 6.0
+        };
+        let short = self.lines.iter().flat_map(|line| line.runs_of(BLIND)).filter(is_short);
+        let middles = Vec::from_iter(short.filter_map(|run| run.get(run.len() / 2).copied()));
+        if (1..=MAX_HALOS).contains(&middles.len()) {
+            canvas.path(&format!("class=\"halos\" {}", halo(BLIND, 26.0)), middles.iter().map(|&at| [at; 2]));
+            legend.add("short blind stretch", Key::Halo(BLIND));
+        }
     }
 }

@@ -9,6 +9,7 @@ mod hop;
 mod legend;
 mod map;
 mod panel;
+mod pins;
 mod section;
 
 use super::words;
@@ -117,9 +118,16 @@ impl Sections {
     pub fn add_plan(&mut self, plan: &Plan, line_id: usize) {
         let Some(title) = self.next_title(plan.profile.name(), line_id) else { return };
         let unit = words::unit_of(&plan.profile);
-        let verdict =
-            words::verdict(plan.guards.len(), plan.cost, plan.status, plan.lower_bound, plan.candidates, plan.covered);
-        let mut figure = Figure::heading(&title, [&verdict, &words::model(&plan.model, plan.sight, unit)]);
+        let verdict = words::verdict(
+            plan.guards.len(),
+            plan.cost,
+            plan.status,
+            Some(plan.lower_bound),
+            plan.candidates,
+            plan.covered,
+        );
+        let model = words::model(&plan.model, plan.sight, plan.guards.iter().map(|guard| guard.mast), unit);
+        let mut figure = Figure::heading(&title, [&verdict, &model]);
         let (bottom, mut legend) =
             (section::draw(&mut figure.canvas, plan, figure.height + 2.0, unit), Legend::default());
         legend.add("ground", Key::Line(GROUND, 10.0));
@@ -151,7 +159,8 @@ pub(super) fn plot(whole: Option<&Siting>, sections: &Sections) -> String {
     before.iter().for_each(|figure| sheet.add(figure));
     if let Some((siting, map)) = map {
         if before.is_empty() {
-            let model = words::model(&siting.model, siting.model.sight, " m");
+            let model =
+                words::model(&siting.model, siting.model.sight, siting.guards.iter().map(|guard| guard.mast), " m");
             sheet.add(&Figure::heading(&words::title(siting), [&words::verdict_on(siting), &model]));
         }
         [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));
