@@ -24,6 +24,7 @@ pub fn beside_two_steps() {
     for job in [
         "fov=60 camera-cost=0.25",
         "fov=30 camera-cost=1",
+        "fov=30 camera-cost=1 time-limit=10",
         "link-range=5000 frequency=5800",
         "link-range=2000 frequency=900",
     ] {
