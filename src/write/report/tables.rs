@@ -139,7 +139,10 @@ fn remarks(guard: &SitedGuard) -> String {
         (guard.spare, "spare"),
     ];
     let cuts_off = (guard.cuts_off > 0).then(|| {
-        format!("{} on it", if guard.cuts_off == 1 { "1 relies".into() } else { format!("{} rely", guard.cuts_off) })
+        format!(
+            "{} on it",
+            if guard.cuts_off == 1 { "1 guard relies".into() } else { format!("{} guards rely", guard.cuts_off) }
+        )
     });
     Vec::from_iter(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).chain(cuts_off)).join(", ")
 }
