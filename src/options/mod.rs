@@ -175,7 +175,7 @@ impl Options {
             fail!(Argument, "budget and share cannot both be set: a budget decides the share, and a share the cost");
         }
         if let Some(megahertz) = self.frequency.filter(|megahertz| !(1e-3..=1e9).contains(megahertz)) {
-            fail!(Argument, "frequency is {megahertz:e} MHz, and it must be from 0.001 to 1e9");
+            fail!(Argument, "frequency is {megahertz:e} MHz, and it must be from 0.001 to 1e9; 5.8 GHz is 5800");
         }
         if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.is_none() {
             fail!(Argument, "fresnel makes no sense without frequency, which sets the size of the zone");

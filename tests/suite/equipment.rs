@@ -184,10 +184,13 @@ fn a_budget_goes_to_the_network_where_it_does_the_most() {
 fn a_hop_over_guessed_ground_or_at_an_odd_frequency_is_warned_of() {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { f64::NAN } else { 0.0 });
     let network = Network::in_memory(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
-    let mut options = model("link-range=1000 frequency=5.8e9 voids=bridge");
+    let mut options = model("link-range=1000 frequency=5.8e6 voids=bridge");
     options.gateway = Some(at(&[0.0]));
     let warnings = network.assess(&at(&[900.0]), &options, None).unwrap().warnings;
     ["crosses a void that was bridged", "5.8 GHz is 5800"].iter().for_each(|words| assert_warns(&warnings, words));
+    // In hertz it is past the limit, and the refusal gives the same hint.
+    options.frequency = Some(5.8e9);
+    assert_fails(network.assess(&at(&[900.0]), &options, None), "5.8 GHz is 5800");
 }
 
 #[test]
