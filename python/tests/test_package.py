@@ -214,7 +214,15 @@ def test_progress_cancels_and_its_exceptions_come_through():
         terrainguard.plan(DEM, ROUTE, progress=lambda share: 1 / 0, **MODEL)
 
 
-def test_ctrl_c_cancels(capfd):
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell's background job starts with SIGINT ignored, and Python then installs no handler."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_cancels(ctrl_c_is_heard, capfd):
     # Left alone, this would take many minutes.
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
