@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import terrainguard
@@ -140,6 +141,37 @@ def test_plans_checks_and_links_have_reports_too(opened, workplace):
         workplace / "hop.html"
     )
     assert rows(opened(workplace / "hop.html"), "links")[0]["Verdict"] == "clear"
+
+
+def test_hops_are_mapped_from_end_to_end_by_their_verdicts(opened, tmp_path):
+    # A wall of 10 m, 500 m from the west, grows by 10 m for each row to the south. Masts are 21 m, and at 900 MHz the
+    # zone's radius is 9.1 m there. So the hops clear it by 11 m, by 1 m, and not at all.
+    ground = [[10 * (row + 1) * (column == 5) for column in range(11)] for row in range(3)]
+    walled = terrainguard.Raster(ground, (499_950, 100, 0, 5_000_050, 0, -100), dem_crs=32632)
+    ways = [[(500_000, y), (500_300, 4_999_850), (501_000, y)] for y in (5_000_000, 4_999_900, 4_999_800)]
+    shapes = [None] + [{"type": "LineString", "coordinates": way} for way in ways]
+    features = [{"type": "Feature", "properties": {"name": NAME}, "geometry": shape} for shape in shapes]
+    lines = SimpleNamespace(__geo_interface__={"type": "FeatureCollection", "features": features})
+    with pytest.warns(terrainguard.InputWarning):
+        links = terrainguard.link_all(walled, lines, mast=21, frequency=900)
+    for name in ("hops.html", "hops.svg"):
+        links.save(tmp_path / name)
+    assert 'class="world"' in (tmp_path / "hops.svg").read_text()
+
+    page = opened(tmp_path / "hops.html")
+    verdicts = {"1": "clear", "2": "in sight, but not clear", "3": "not in sight"}
+    assert {row["Line id"]: row["Verdict"] for row in rows(page, "links")} == verdicts
+    metres, middles = float(page.locator(".scale").get_attribute("data-metres")), []
+    for number, verdict in verdicts.items():
+        pin = page.locator(".guard", has_text=number)
+        pin.locator(".pin text").click()
+        expect(page.locator("#choice")).to_have_text(f"{NAME}: {verdict}.")
+        key = page.locator(f"#map path:has(+ text:text-is('{verdict}'))")
+        assert pin.locator(".pin circle").get_attribute("fill") == key.get_attribute("stroke")
+        x, y, far_x, far_y = map(float, page.locator(".watched.chosen").get_attribute("d")[1:].split())
+        assert ((far_x - x) * metres, far_y) == (pytest.approx(1000, abs=1), y)
+        middles.append(y * metres)
+    assert [y - middles[0] for y in middles] == pytest.approx([0, 100, 200], abs=1)
 
 
 def test_it_states_the_masts_that_stand_and_no_bound_under_what_is_covered(opened, tmp_path):

@@ -12,7 +12,8 @@ pub(super) struct Pictures {
     sections: svg::Sections,
     plans: Option<Gathered>,
     siting: Option<Siting>,
-    links: Vec<Link>,
+    /// Each after its line's id.
+    links: Vec<(usize, Link)>,
 }
 
 impl Pictures {
@@ -27,7 +28,7 @@ impl Pictures {
         self.sections.add_link(link, line_id);
         let mut kept = link.clone();
         kept.section.clearances = Vec::new();
-        self.links.push(kept);
+        self.links.push((line_id, kept));
     }
 
     pub fn add_siting(&mut self, siting: &Siting) {
@@ -41,7 +42,7 @@ impl Pictures {
                 report::of_siting(whole, self.plans.as_ref().map(|plans| &plans.looks[..]), &self.sections, skipped)
             }
             (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped),
-            _ => svg::plot(whole, &self.sections),
+            _ => svg::plot(whole, &self.links, &self.sections),
         }
     }
 }

@@ -30,6 +30,10 @@ impl Page {
         let _ = writeln!(self.0, "<figure>{}</figure>", figure.to_svg());
     }
 
+    fn map(&mut self, map: &Figure, hint: &str) {
+        let _ = write!(self.0, include_str!("map.html"), hint = hint, map = map.to_svg());
+    }
+
     fn sections(&mut self, sections: &Sections, has_map: bool) {
         let (figures, note) = sections.shown(has_map);
         figures.iter().for_each(|figure| self.figure(figure));
@@ -71,7 +75,7 @@ pub(super) fn of_siting(
     let (mut page, map) = (Page::default(), Figure::map_of(siting, true));
     answer::write(&mut page, siting, looks.is_some(), skipped.len());
     if let Some(map) = &map {
-        let _ = write!(page.0, include_str!("map.html"), map = map.to_svg());
+        page.map(map, "Choose a guard to see what it watches.");
     }
     page.sections(sections, map.is_some());
     tables::schedule(&mut page, siting, looks);
@@ -84,20 +88,24 @@ pub(super) fn of_siting(
     page.finish(&words::title(siting), &siting.recipe)
 }
 
-/// There must be a link.
-pub(super) fn of_links(links: &[Link], sections: &Sections, skipped: &[SkippedRecord]) -> String {
+/// There must be a link. Each comes after its line's id.
+pub(super) fn of_links(links: &[(usize, Link)], sections: &Sections, skipped: &[SkippedRecord]) -> String {
     let (mut page, title) = (Page::default(), words::counted(links.len(), "radio hop"));
-    let verdict = match (links.len(), links.iter().filter(|link| link.clear).count()) {
+    let (_, first) = &links[0];
+    let verdict = match (links.len(), links.iter().filter(|(_, link)| link.clear).count()) {
         (1, clear) => format!("The hop is {}clear.", if clear == 0 { "not " } else { "" }),
         (_, clear) => format!("{clear} of the {title} {} clear.", if clear == 1 { "is" } else { "are" }),
     };
     let _ = writeln!(page.0, "<p class=\"answer\">{verdict}</p>");
     page.element(
         "p",
-        &Vec::from_iter([answer::ONLY_GEOMETRY].into_iter().chain(answer::guessed_unit(&links[0].profile))).join(" "),
+        &Vec::from_iter([answer::ONLY_GEOMETRY].into_iter().chain(answer::guessed_unit(&first.profile))).join(" "),
     );
+    if let Some(map) = Figure::map_of_links(links, true) {
+        page.map(&map, "Choose a hop by its number.");
+    }
     tables::links(&mut page, links);
     page.sections(sections, false);
-    page.warnings(links.iter().flat_map(|link| &link.warnings), skipped);
-    page.finish(&title, &links[0].recipe)
+    page.warnings(links.iter().flat_map(|(_, link)| &link.warnings), skipped);
+    page.finish(&title, &first.recipe)
 }

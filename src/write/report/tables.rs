@@ -290,8 +290,8 @@ pub(super) fn curve(page: &mut Page, siting: &Siting) {
     table(page, "curve", &["Budget", "Covers", "No plan covers over"], &Vec::from_iter(rows));
 }
 
-pub(super) fn links(page: &mut Page, links: &[Link]) {
-    let row = |link: &Link| {
+pub(super) fn links(page: &mut Page, links: &[(usize, Link)]) {
+    let row = |(place, (line_id, link)): (usize, &(usize, Link))| {
         let verdict = if link.clear {
             "clear"
         } else if link.in_sight {
@@ -309,12 +309,15 @@ pub(super) fn links(page: &mut Page, links: &[Link]) {
             fixed(link.at, 0),
             needed,
         ];
+        let caption = escaped(&format!("{}: {verdict}", link.profile.name()));
+        let names = [Number(line_id.to_string()), Text(link.profile.name().into()), Text(verdict.into())];
         (
-            String::new(),
-            [link.profile.name(), verdict].map(|text| Text(text.into())).into_iter().chain(figures).collect(),
+            format!(" data-guard=\"{place}\" data-caption=\"{caption}.\" tabindex=\"0\""),
+            names.into_iter().chain(figures).collect(),
         )
     };
     let titles = [
+        "Line id",
         "Line",
         "Verdict",
         "Length (m)",
@@ -324,25 +327,27 @@ pub(super) fn links(page: &mut Page, links: &[Link]) {
         "Far mast needed (m)",
     ];
     let shown = &links[..links.len().min(MAX_ROWS)];
-    table(page, "links", &titles, &Vec::from_iter(shown.iter().map(row)));
+    table(page, "links", &titles, &Vec::from_iter(shown.iter().enumerate().map(row)));
     say_if_cut(page, MAX_ROWS, links.len(), "first");
     masts_of_links(page, shown);
 }
 
 /// Where the two masts of each link stand, if they have places on the map.
-fn masts_of_links(page: &mut Page, links: &[Link]) {
-    let placed = Vec::from_iter(links.iter().filter_map(|link| Some((link, link.profile.positions()?))));
+fn masts_of_links(page: &mut Page, links: &[(usize, Link)]) {
+    let placed = Vec::from_iter(links.iter().filter_map(|(id, link)| Some((id, link, link.profile.positions()?))));
     if placed.is_empty() {
         return;
     }
-    let ends = placed.iter().flat_map(|(_, all)| [all[0], all[all.len() - 1]]).collect();
-    let places = Coordinates::of(ends, placed.iter().map(|(link, _)| &link.profile));
+    let ends = placed.iter().flat_map(|(.., all)| [all[0], all[all.len() - 1]]).collect();
+    let places = Coordinates::of(ends, placed.iter().map(|(_, link, _)| &link.profile));
     let row = |place: usize| {
-        let (link, [first, second]) = (placed[place / 2].0, places.cells(place));
+        let ((line_id, link, _), [first, second]) = (placed[place / 2], places.cells(place));
         let (end, mast) = [("near", link.mast), ("far", link.far_mast)][place % 2];
-        (String::new(), vec![Text(link.profile.name().into()), Text(end.into()), first, second, Number(grouped(mast))])
+        let names = [Number(line_id.to_string()), Text(link.profile.name().into()), Text(end.into())];
+        (String::new(), names.into_iter().chain([first, second, Number(grouped(mast))]).collect())
     };
     let [first, second] = places.titles();
     page.element("h2", "Masts");
-    table(page, "masts", &["Line", "End", first, second, "Mast (m)"], &Vec::from_iter((0..2 * placed.len()).map(row)));
+    let titles = ["Line id", "Line", "End", first, second, "Mast (m)"];
+    table(page, "masts", &titles, &Vec::from_iter((0..2 * placed.len()).map(row)));
 }

@@ -10,9 +10,9 @@ use geo_types::LineString;
 use super::backdrop::{self, ZONES};
 use super::canvas::Canvas;
 use super::legend::{Key, Legend, halo};
-use super::panel::{Panel, WIDTH};
-use super::pins;
-use super::{BLIND, COLOURS, GUARD, INK, LEFT, VOID, colour_of};
+use super::panel::Panel;
+use super::pins::{self, Pin};
+use super::{BLIND, COLOURS, GUARD, INK, VOID, colour_of};
 use crate::options::Shape;
 use crate::plan::Reason;
 use crate::profile::zones;
@@ -84,11 +84,7 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
         Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
     map.paint(legend);
 
-    let [width, height] = [WIDTH, map.panel.height];
-    let place = format!(
-        "x=\"{LEFT}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" viewBox=\"{LEFT} {top} {width} {height}\""
-    );
-    canvas.within("svg", &format!("class=\"world\" {place}"), |canvas| {
+    map.panel.within(canvas, |canvas| {
         let eyes = siting.guards.iter().map(|guard| map.pixel(guard));
         let pixels = Vec::from_iter(map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes));
         backdrop::draw(canvas, &map.panel, &pixels, &siting.recipe, legend);
@@ -97,7 +93,7 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
         map.draw_halos(canvas, legend);
         canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
         map.draw_watches(canvas);
-        pins::draw(canvas, &siting.guards, &map.panel, legend);
+        map.draw_guards(canvas, legend);
     });
     Some(map.panel.finish(canvas))
 }
@@ -171,6 +167,14 @@ impl Map<'_> {
         for colour in COLOURS.into_iter().chain([INK, VOID, BLIND]) {
             let style = format!("stroke=\"{colour}\" stroke-width=\"{}\"", if colour == BLIND { 3.6 } else { 2.0 });
             canvas.path(&style, self.lines.iter().flat_map(|line| line.runs_of(colour)));
+        }
+    }
+
+    fn draw_guards(&self, canvas: &mut Canvas, legend: &mut Legend) {
+        let guards = &self.siting.guards;
+        pins::draw(canvas, &Vec::from_iter(guards.iter().map(|guard| Pin::of_guard(guard, &self.panel))), &self.panel);
+        if guards.iter().any(|guard| guard.stranded) {
+            legend.add("not connected", Key::Marker(VOID, false));
         }
     }
 

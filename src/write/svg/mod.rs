@@ -7,6 +7,7 @@ mod canvas;
 mod chart;
 mod hop;
 mod legend;
+mod link_map;
 mod map;
 mod panel;
 mod pins;
@@ -56,8 +57,20 @@ pub(super) struct Figure {
 impl Figure {
     /// A siting's map with its key, if it has one. A report's will be zoomed.
     pub fn map_of(siting: &Siting, is_for_report: bool) -> Option<Self> {
-        let (mut canvas, mut legend) = (Canvas { is_fine: is_for_report, ..Canvas::default() }, Legend::default());
-        let bottom = map::draw(&mut canvas, siting, 2.0, if is_for_report { 640.0 } else { 720.0 }, &mut legend)?;
+        let tallest = if is_for_report { 640.0 } else { 720.0 };
+        Self::with_key(is_for_report, |canvas, legend| map::draw(canvas, siting, 2.0, tallest, legend))
+    }
+
+    /// The same for links, each after its line's id.
+    pub fn map_of_links(links: &[(usize, Link)], is_for_report: bool) -> Option<Self> {
+        let tallest = if links.len() == 1 { 300.0 } else { 560.0 };
+        Self::with_key(is_for_report, |canvas, legend| link_map::draw(canvas, links, 2.0, tallest, legend))
+    }
+
+    /// `draw` returns where its map ends.
+    fn with_key(is_fine: bool, draw: impl FnOnce(&mut Canvas, &mut Legend) -> Option<f64>) -> Option<Self> {
+        let (mut canvas, mut legend) = (Canvas { is_fine, ..Canvas::default() }, Legend::default());
+        let bottom = draw(&mut canvas, &mut legend)?;
         Some(Self { height: legend.draw(&mut canvas, bottom), canvas })
     }
 
@@ -151,8 +164,8 @@ impl Sections {
     }
 }
 
-/// A whole plot. `whole` is a siting, or plans that were gathered as one.
-pub(super) fn plot(whole: Option<&Siting>, sections: &Sections) -> String {
+/// A whole plot. `whole` is a siting, or plans that were gathered as one. A single link gets no map.
+pub(super) fn plot(whole: Option<&Siting>, links: &[(usize, Link)], sections: &Sections) -> String {
     let map = whole.and_then(|siting| Some((siting, Figure::map_of(siting, false)?)));
     let (mut sheet, (figures, note)) = (Figure::default(), sections.shown(map.is_some()));
     let (before, after) = figures.split_at(usize::from(sections.lines == 1));
@@ -164,6 +177,10 @@ pub(super) fn plot(whole: Option<&Siting>, sections: &Sections) -> String {
             sheet.add(&Figure::heading(&words::title(siting), [&words::verdict_on(siting), &model]));
         }
         [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));
+    }
+    if let Some(map) = (links.len() > 1).then(|| Figure::map_of_links(links, false)).flatten() {
+        sheet.height += 16.0;
+        sheet.add(&map);
     }
     after.iter().for_each(|figure| sheet.add(figure));
     if let Some(note) = note {

@@ -57,6 +57,13 @@ impl<'a> Panel<'a> {
         ]
     }
 
+    /// Draws within the frame. This is the part that a report's script zooms.
+    pub fn within(&self, canvas: &mut Canvas, draw: impl FnOnce(&mut Canvas)) {
+        let Self { top, height, .. } = self;
+        let place = format!("x=\"{LEFT}\" y=\"{top}\" width=\"{WIDTH}\" height=\"{height}\"");
+        canvas.within("svg", &format!("class=\"world\" {place} viewBox=\"{LEFT} {top} {WIDTH} {height}\""), draw);
+    }
+
     /// What a north arrow in its middle is turned by, in degrees clockwise.
     fn north(&self) -> f64 {
         let (frame, middle) = (self.drape.frame(), self.on_map([WIDTH / 2.0, self.height / 2.0]));

@@ -5,7 +5,6 @@
 use std::collections::HashSet;
 
 use super::canvas::Canvas;
-use super::legend::{Key, Legend};
 use super::panel::Panel;
 use super::{INK, LEFT, MAX_GUARDS, RIGHT, VOID, colour_of};
 use crate::site::SitedGuard;
@@ -18,39 +17,54 @@ const PINS_APART: f64 = 17.0;
 const DOT_APART: f64 = 11.0;
 const STALK_APART: f64 = 8.0;
 
-pub(super) fn draw(canvas: &mut Canvas, guards: &[SitedGuard], panel: &Panel, legend: &mut Legend) {
-    let dots = Vec::from_iter(guards.iter().map(|guard| panel.pixel([guard.x, guard.y])));
+/// A guard, or the middle of a hop.
+pub(super) struct Pin {
+    /// Its dot's pixel.
+    pub at: [f64; 2],
+    pub number: usize,
+    pub fill: &'static str,
+    /// The colour of its number.
+    pub ink: &'static str,
+    pub is_square: bool,
+}
+
+impl Pin {
+    pub fn of_guard(guard: &SitedGuard, panel: &Panel) -> Self {
+        let (fill, ink) = match (guard.stranded, guard.spare) {
+            (true, _) => (VOID, INK),
+            (_, true) => ("#fff", INK),
+            _ => (colour_of(guard.id), "#fff"),
+        };
+        Self { at: panel.pixel([guard.x, guard.y]), number: guard.id, fill, ink, is_square: guard.existing }
+    }
+}
+
+pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], panel: &Panel) {
+    let dots = Vec::from_iter(pins.iter().map(|pin| pin.at));
     let offsets = if dots.len() <= MAX_PINS { offsets_of_pins(&dots, panel) } else { vec![None; dots.len()] };
     let (is_zoomed, mut taken) = (canvas.is_fine, HashSet::new());
     let is_shown =
         |&place: &usize| is_zoomed || offsets[place].is_some() || taken.insert(dots[place].map(|at| (at / 3.0) as i64));
-    let shown = (0..guards.len()).filter(is_shown).take(MAX_GUARDS);
+    let shown = (0..pins.len()).filter(is_shown).take(MAX_GUARDS);
     canvas.within("g", "class=\"guards\" text-anchor=\"middle\" font-size=\"9\" font-weight=\"bold\"", |canvas| {
-        shown.for_each(|place| draw_guard(canvas, &guards[place], place, dots[place], offsets[place]));
+        shown.for_each(|place| draw_pin(canvas, &pins[place], place, offsets[place]));
     });
-    if guards.iter().any(|guard| guard.stranded) {
-        legend.add("not connected", Key::Marker(VOID, false));
-    }
 }
 
-fn draw_guard(canvas: &mut Canvas, guard: &SitedGuard, place: usize, [x, y]: [f64; 2], offset: Option<[f64; 2]>) {
-    let (fill, ink) = match (guard.stranded, guard.spare) {
-        (true, _) => (VOID, INK),
-        (_, true) => ("#fff", INK),
-        _ => (colour_of(guard.id), "#fff"),
-    };
+fn draw_pin(canvas: &mut Canvas, pin: &Pin, place: usize, offset: Option<[f64; 2]>) {
+    let Pin { at: [x, y], number, fill, ink, is_square } = *pin;
     if offset.is_none() && !canvas.is_fine {
-        return canvas.marker([x, y], 3.0, fill, guard.existing);
+        return canvas.marker([x, y], 3.0, fill, is_square);
     }
     let (class, [dx, dy]) = (if offset.is_some() { "guard" } else { "guard dot" }, offset.unwrap_or_default());
     let attributes = format!("class=\"{class}\" data-guard=\"{place}\" transform=\"translate({x:.2} {y:.2})\"");
     canvas.within("g", &attributes, |canvas| {
-        canvas.marker([0.0, 0.0], 3.0, fill, guard.existing);
+        canvas.marker([0.0, 0.0], 3.0, fill, is_square);
         canvas.within("g", &format!("class=\"pin\" data-offset=\"{dx:.1} {dy:.1}\""), |canvas| {
             let stalk = ([dx, dy] != [0.0; 2]).then_some([[0.0, 0.0], [dx, dy]]);
             canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"0.8\""), stalk);
-            canvas.marker([dx, dy], if guard.id > 99 { 9.0 } else { 7.5 }, fill, guard.existing);
-            canvas.text([dx, dy + 3.2], &format!("fill=\"{ink}\""), &guard.id.to_string());
+            canvas.marker([dx, dy], if number > 99 { 9.0 } else { 7.5 }, fill, is_square);
+            canvas.text([dx, dy + 3.2], &format!("fill=\"{ink}\""), &number.to_string());
         });
     });
 }
