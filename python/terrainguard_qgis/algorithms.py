@@ -274,7 +274,9 @@ class LinkAlgorithm(Algorithm):
     def deliver(
         self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        feedback.pushInfo(f"{sum(link.clear for link in results)} of {len(results)} hops are clear")
+        is_sight_alone = any(link.least_ratio is None for link in results)
+        state = "in sight (with no frequency, the Fresnel zone is not judged)" if is_sight_alone else "clear"
+        feedback.pushInfo(f"{sum(link.clear for link in results)} of {len(results)} hops are {state}")
         return outputs.LINKS.write(self, parameters, context, results.crs, results.__geo_interface__["features"])
 
 

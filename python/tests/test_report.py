@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -172,6 +173,16 @@ def test_hops_are_mapped_from_end_to_end_by_their_verdicts(opened, tmp_path):
         assert ((far_x - x) * metres, far_y) == (pytest.approx(1000, abs=1), y)
         middles.append(y * metres)
     assert [y - middles[0] for y in middles] == pytest.approx([0, 100, 200], abs=1)
+
+
+def test_with_no_frequency_no_hop_is_called_clear(opened, tmp_path):
+    (tmp_path / "hops.csv").write_text("line,distance,elevation\na,0,0\na,900,0\nb,0,0\nb,450,20\nb,900,0\n")
+    job = ["link", "--profile=hops.csv", "--mast=2", "--report=r.html", "--plot=p.svg"]
+    said = run(BUILT / "terrainguard", *job, cwd=tmp_path)
+    page = opened(tmp_path / "r.html")
+    expect(page.locator(".answer")).to_have_text("1 of the 2 radio hops is in sight.")
+    for text in (said, page.inner_text("body"), (tmp_path / "p.svg").read_text()):
+        assert re.search("Fresnel zone (is|was) not judged", text) and not re.search(r"\bclear\b", text, re.IGNORECASE)
 
 
 def test_it_states_the_masts_that_stand_and_no_bound_under_what_is_covered(opened, tmp_path):

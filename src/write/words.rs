@@ -116,8 +116,19 @@ pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f
     )
 }
 
+/// A hop is never called clear if its Fresnel zone was not judged.
+pub(super) fn link_state(link: &Link) -> &'static str {
+    match (link.clear, link.in_sight) {
+        (true, _) if link.least_ratio.is_none() => "in sight",
+        (true, _) => "clear",
+        (_, true) => "in sight, but not clear",
+        _ => "not in sight",
+    }
+}
+
 pub(super) fn link_verdict(link: &Link) -> String {
     let state = match (link.clear, link.in_sight) {
+        (true, _) if link.least_ratio.is_none() => "In sight",
         (true, _) => "Clear",
         (_, true) => "In sight, but the zone is not clear",
         _ => "Not in sight",
@@ -130,10 +141,14 @@ pub(super) fn link_verdict(link: &Link) -> String {
     format!("{state}: the least clearance is {:.1} m{ratio}; {needed}", link.least_clearance)
 }
 
-pub(super) fn link_model(link: &Link) -> String {
-    let zone = link.model.frequency.zip(link.model.fresnel).map_or("no frequency".into(), |(frequency, share)| {
-        format!("{} MHz, with {} of the zone to be clear", grouped(frequency), grouped(share))
-    });
+pub(super) fn link_model(link: &Link, line_id: usize) -> String {
+    let zone = link
+        .model
+        .frequency
+        .zip(link.model.fresnel)
+        .map_or("no frequency, so the Fresnel zone is not judged".into(), |(frequency, share)| {
+            format!("{} MHz, with {} of the zone to be clear", grouped(frequency), grouped(share))
+        });
     let [length, near, far] = [link.length.round(), link.mast, link.far_mast].map(grouped);
-    format!("{length} m between masts of {near} and {far} m; {zone}")
+    format!("Line {line_id}: {length} m between masts of {near} and {far} m; {zone}")
 }

@@ -9,6 +9,8 @@ use crate::table::Table;
 /// The lines of a screen that are left beside the prompt.
 const SCREEN: usize = 23;
 
+const SIGHT_ALONE: &str = "in sight (with no --frequency, the Fresnel zone is not judged)";
+
 /// The plans, or the links, of all the lines so far. One line is shown in full, and of more each gets a row.
 #[derive(Default)]
 pub struct Lines {
@@ -18,6 +20,8 @@ pub struct Lines {
     totals: Option<Totals>,
     unit: String,
     clear: usize,
+    /// A link had no frequency.
+    is_sight_alone: bool,
 }
 
 impl Lines {
@@ -41,6 +45,7 @@ impl Lines {
             self.first = of_link(link);
         }
         self.clear += usize::from(link.clear);
+        self.is_sight_alone |= link.least_ratio.is_none();
         self.add(
             &["line id", "name", "length", "least clearance", "far mast needed", "verdict"],
             &link.profile,
@@ -50,7 +55,9 @@ impl Lines {
                     format!("{:.1}", link.least_clearance),
                     link.far_mast_needed
                         .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0)),
-                    if link.clear {
+                    if link.clear && link.least_ratio.is_none() {
+                        "in sight"
+                    } else if link.clear {
                         "clear"
                     } else if link.in_sight {
                         "in sight only"
@@ -83,6 +90,7 @@ impl Lines {
                 );
                 format!("{}{lines}\nin all: {}\n", self.unit, verdict_on(totals))
             }
+            None if self.is_sight_alone => format!("{} of {} hops are {SIGHT_ALONE}\n", self.clear, self.count),
             None => format!("{} of {} hops are clear\n", self.clear, self.count),
         };
         on_one_screen(&[rows], &last)
@@ -234,7 +242,7 @@ fn totals_of(siting: &Siting) -> String {
 
 fn of_link(link: &Link) -> String {
     let state = match (link.clear, link.in_sight, link.least_ratio) {
-        (true, _, None) => "in sight (with no --frequency, the Fresnel zone is not judged)",
+        (true, _, None) => SIGHT_ALONE,
         (true, ..) => "clear",
         (_, true, _) => "in sight, but its Fresnel zone is not clear",
         _ => "not in sight",

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::Page;
+use crate::link::Link;
 use crate::options::{Sides, Sight};
 use crate::plan::Status;
 use crate::profile::Profile;
@@ -10,7 +11,7 @@ use crate::site::{SitedGuard, Siting};
 use crate::write::svg::{escaped, grouped};
 use crate::write::words::{self, counted, percent};
 
-pub(super) const ONLY_GEOMETRY: &str = "A hop's clearance is geometry. It does not predict the strength of a signal.";
+const ONLY_GEOMETRY: &str = "A hop's clearance is geometry. It does not predict the strength of a signal.";
 
 pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped: usize) {
     let _ = writeln!(page.0, "<p class=\"answer\">{}</p>", escaped(&totals(siting)));
@@ -44,7 +45,27 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
     }
 }
 
-pub(super) fn guessed_unit(profile: &Profile) -> Option<&'static str> {
+/// There must be a link.
+pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
+    let is_sight_alone = links.iter().any(|(_, link)| link.least_ratio.is_none());
+    let state = if is_sight_alone { "in sight" } else { "clear" };
+    let passed = links.iter().filter(|(_, link)| if is_sight_alone { link.in_sight } else { link.clear }).count();
+    let verdict = match links.len() {
+        1 => format!("The hop is {}{state}.", if passed == 0 { "not " } else { "" }),
+        all => {
+            format!("{passed} of the {} {} {state}.", counted(all, "radio hop"), if passed == 1 { "is" } else { "are" })
+        }
+    };
+    let _ = writeln!(page.0, "<p class=\"answer\">{verdict}</p>");
+    let notes = [
+        is_sight_alone.then_some("No frequency was given, so the Fresnel zone was not judged."),
+        Some(ONLY_GEOMETRY),
+        guessed_unit(&links[0].1.profile),
+    ];
+    page.element("p", &Vec::from_iter(notes.into_iter().flatten()).join(" "));
+}
+
+fn guessed_unit(profile: &Profile) -> Option<&'static str> {
     let is_guessed = profile.z_unit().is_some_and(|(_, source)| source == "default");
     is_guessed.then_some("The raster states no unit, so its elevations were taken as metres.")
 }

@@ -91,21 +91,12 @@ pub(super) fn of_siting(
 /// There must be a link. Each comes after its line's id.
 pub(super) fn of_links(links: &[(usize, Link)], sections: &Sections, skipped: &[SkippedRecord]) -> String {
     let (mut page, title) = (Page::default(), words::counted(links.len(), "radio hop"));
-    let (_, first) = &links[0];
-    let verdict = match (links.len(), links.iter().filter(|(_, link)| link.clear).count()) {
-        (1, clear) => format!("The hop is {}clear.", if clear == 0 { "not " } else { "" }),
-        (_, clear) => format!("{clear} of the {title} {} clear.", if clear == 1 { "is" } else { "are" }),
-    };
-    let _ = writeln!(page.0, "<p class=\"answer\">{verdict}</p>");
-    page.element(
-        "p",
-        &Vec::from_iter([answer::ONLY_GEOMETRY].into_iter().chain(answer::guessed_unit(&first.profile))).join(" "),
-    );
+    answer::write_of_links(&mut page, links);
     if let Some(map) = Figure::map_of_links(links, true) {
         page.map(&map, "Choose a hop by its number.");
     }
     tables::links(&mut page, links);
     page.sections(sections, false);
     page.warnings(links.iter().flat_map(|(_, link)| &link.warnings), skipped);
-    page.finish(&title, &first.recipe)
+    page.finish(&title, &links[0].1.recipe)
 }

@@ -292,13 +292,7 @@ pub(super) fn curve(page: &mut Page, siting: &Siting) {
 
 pub(super) fn links(page: &mut Page, links: &[(usize, Link)]) {
     let row = |(place, (line_id, link)): (usize, &(usize, Link))| {
-        let verdict = if link.clear {
-            "clear"
-        } else if link.in_sight {
-            "in sight, but not clear"
-        } else {
-            "not in sight"
-        };
+        let verdict = words::link_state(link);
         let needed = link
             .far_mast_needed
             .map_or(Number("none would do".into()), |height| fixed((height * 10.0).ceil() / 10.0, 1));

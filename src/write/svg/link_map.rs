@@ -6,16 +6,18 @@ use super::panel::Panel;
 use super::pins::{self, Pin};
 use super::{BLIND, COLOURS, INK, backdrop};
 use crate::link::Link;
+use crate::write::words;
 
 /// At how many points along each hop the backdrop is wanted.
 const TRACK_POINTS: u32 = 100;
 
-/// For each verdict: its name, its colour, and the dashes that tell it apart when printed in grey.
-const VERDICTS: [(&str, &str, &str); 3] =
-    [("clear", COLOURS[2], "none"), ("in sight, but not clear", COLOURS[1], "9 3"), ("not in sight", BLIND, "3 3")];
-
-fn verdict_of(link: &Link) -> usize {
-    usize::from(!link.clear) + usize::from(!link.in_sight)
+/// A verdict's colour, and the dashes that tell it apart when it is printed in grey.
+fn style_of(link: &Link) -> (&'static str, &'static str) {
+    match (link.clear, link.in_sight) {
+        (true, _) => (COLOURS[2], "none"),
+        (_, true) => (COLOURS[1], "9 3"),
+        _ => (BLIND, "3 3"),
+    }
 }
 
 /// Each link comes after its line's id. Draws the map and returns where it ends, if every link has a raster and they
@@ -45,7 +47,7 @@ pub(super) fn draw(
 
         let mut pins = Vec::new();
         for (place, ((line_id, link), &hop)) in links.iter().zip(&hops).enumerate() {
-            let (_, colour, _) = VERDICTS[verdict_of(link)];
+            let (colour, _) = style_of(link);
             if canvas.is_fine {
                 canvas.path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{colour}\""), [hop]);
             }
@@ -58,13 +60,10 @@ pub(super) fn draw(
 
 fn draw_hops(canvas: &mut Canvas, links: &[(usize, Link)], hops: &[[[f64; 2]; 2]], legend: &mut Legend) {
     canvas.path("stroke=\"#fff\" stroke-width=\"4.5\" stroke-opacity=\"0.8\"", hops.iter().copied());
-    for (verdict, (name, colour, dashes)) in VERDICTS.into_iter().enumerate() {
-        let own = Vec::from_iter(links.iter().zip(hops).filter(|((_, link), _)| verdict_of(link) == verdict));
-        if !own.is_empty() {
-            let style = format!("stroke=\"{colour}\" stroke-width=\"2.4\" stroke-dasharray=\"{dashes}\"");
-            canvas.path(&style, own.iter().map(|&(_, &hop)| hop));
-            legend.add(name, Key::Line(colour, 2.4));
-        }
+    for ((_, link), &hop) in links.iter().zip(hops) {
+        let (colour, dashes) = style_of(link);
+        canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"2.4\" stroke-dasharray=\"{dashes}\""), [hop]);
+        legend.add(words::link_state(link), Key::Line(colour, 2.4));
     }
     // A path of no length is a dot that keeps its size as the map is zoomed.
     let masts = hops.as_flattened().iter().map(|&at| [at; 2]);

@@ -123,7 +123,7 @@ impl Sections {
 
     pub fn add_link(&mut self, link: &Link, line_id: usize) {
         let Some(title) = self.next_title(link.profile.name(), line_id) else { return };
-        let mut figure = Figure::heading(&title, [&words::link_verdict(link), &words::link_model(link)]);
+        let mut figure = Figure::heading(&title, [&words::link_verdict(link), &words::link_model(link, line_id)]);
         figure.height = hop::draw(&mut figure.canvas, link, figure.height + 2.0);
         self.figures.push(figure);
     }
