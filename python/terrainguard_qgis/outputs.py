@@ -304,11 +304,11 @@ LINKS = Output(
     LINE,
     (*"line length in_sight clear least_clearance least_ratio at mast far_mast far_mast_needed line_id".split(),),
     (
-        "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight only' ELSE 'blocked' END",
+        "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight, but not clear' ELSE 'not in sight' END",
         {
             "clear": _stroke("#009e73", "0.8"),
-            "in sight only": _stroke("#e69f00", "0.8"),
-            "blocked": _stroke("#d7191c", "0.8"),
+            "in sight, but not clear": _stroke("#e69f00", "0.8"),
+            "not in sight": _stroke("#d7191c", "0.8"),
         },
     ),
     optional=False,

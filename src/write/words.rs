@@ -117,7 +117,7 @@ pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f
 }
 
 /// A hop is never called clear if its Fresnel zone was not judged.
-pub(super) fn link_state(link: &Link) -> &'static str {
+pub fn link_state(link: &Link) -> &'static str {
     match (link.clear, link.in_sight) {
         (true, _) if link.least_ratio.is_none() => "in sight",
         (true, _) => "clear",
@@ -127,12 +127,8 @@ pub(super) fn link_state(link: &Link) -> &'static str {
 }
 
 pub(super) fn link_verdict(link: &Link) -> String {
-    let state = match (link.clear, link.in_sight) {
-        (true, _) if link.least_ratio.is_none() => "In sight",
-        (true, _) => "Clear",
-        (_, true) => "In sight, but the zone is not clear",
-        _ => "Not in sight",
-    };
+    let (initial, rest) = link_state(link).split_at(1);
+    let state = initial.to_uppercase() + rest;
     let ratio =
         link.least_ratio.map_or(String::new(), |ratio| format!(", and at worst {ratio:.2} of the zone's radius"));
     let needed = link.far_mast_needed.map_or("no far mast would do".into(), |height| {

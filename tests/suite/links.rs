@@ -152,7 +152,7 @@ fn over_buildings() {
 fn the_command_prints_saves_and_draws_and_the_first_link_that_was_stored_reads_the_same() {
     let (folder, hop) = (Folder::with_ridge(), format!("link {RIDGE} --mast 20 --far-mast 18 --frequency 900"));
     let said = folder.run(&format!("terrainguard {hop} -o l.json -o l.shp -o l.gpkg -o l.csv --plot l.svg"));
-    assert!(said.starts_with("line: in sight, but its Fresnel zone is not clear"), "{said}");
+    assert!(said.starts_with("line: in sight, but not clear\n"), "{said}");
     let [found, stored] = [&folder.read("l.json"), include_str!("../stored/link-1.json")]
         .map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap()["links"][0].take());
     for (key, value) in stored.as_object().unwrap() {

@@ -1,6 +1,6 @@
 //! A job's results on one screen, with the totals last.
 
-use terrainguard::internal::Totals;
+use terrainguard::internal::{Totals, link_state};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -9,7 +9,7 @@ use crate::table::Table;
 /// The lines of a screen that are left beside the prompt.
 const SCREEN: usize = 23;
 
-const SIGHT_ALONE: &str = "in sight (with no --frequency, the Fresnel zone is not judged)";
+const NOT_JUDGED: &str = " (with no --frequency, the Fresnel zone is not judged)";
 
 /// The plans, or the links, of all the lines so far. One line is shown in full, and of more each gets a row.
 #[derive(Default)]
@@ -55,16 +55,7 @@ impl Lines {
                     format!("{:.1}", link.least_clearance),
                     link.far_mast_needed
                         .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0)),
-                    if link.clear && link.least_ratio.is_none() {
-                        "in sight"
-                    } else if link.clear {
-                        "clear"
-                    } else if link.in_sight {
-                        "in sight only"
-                    } else {
-                        "not in sight"
-                    }
-                    .into(),
+                    link_state(link).into(),
                 ]
             },
         );
@@ -90,7 +81,7 @@ impl Lines {
                 );
                 format!("{}{lines}\nin all: {}\n", self.unit, verdict_on(totals))
             }
-            None if self.is_sight_alone => format!("{} of {} hops are {SIGHT_ALONE}\n", self.clear, self.count),
+            None if self.is_sight_alone => format!("{} of {} hops are in sight{NOT_JUDGED}\n", self.clear, self.count),
             None => format!("{} of {} hops are clear\n", self.clear, self.count),
         };
         on_one_screen(&[rows], &last)
@@ -241,12 +232,7 @@ fn totals_of(siting: &Siting) -> String {
 }
 
 fn of_link(link: &Link) -> String {
-    let state = match (link.clear, link.in_sight, link.least_ratio) {
-        (true, _, None) => SIGHT_ALONE,
-        (true, ..) => "clear",
-        (_, true, _) => "in sight, but its Fresnel zone is not clear",
-        _ => "not in sight",
-    };
+    let state = link_state(link).to_owned() + if link.least_ratio.is_none() { NOT_JUDGED } else { "" };
     let ratio = link.least_ratio.map_or(String::new(), |ratio| format!("; at worst {ratio:.2} of the zone's radius"));
     let needed = link.far_mast_needed.map_or("no far mast would clear it".into(), |height| {
         format!("a far mast of {:.2} m or more clears it", (height * 100.0).ceil() / 100.0)
