@@ -40,6 +40,8 @@ mod lines;
 mod obstacles;
 #[cfg(feature = "gdal")]
 mod outputs;
+#[cfg(all(feature = "gdal", feature = "highs"))]
+mod pinned;
 #[cfg(feature = "gdal")]
 mod rasters;
 #[cfg(feature = "gdal")]

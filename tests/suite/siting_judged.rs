@@ -230,9 +230,9 @@ fn splitting_reversing_and_reordering_change_no_optimum() {
     }
 }
 
-/// A real job: it is proven, takes no more than `most` masts, and passes the judge.
+/// A real job: it is proven to take this many masts, and passes the judge.
 #[cfg(feature = "gdal")]
-fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str, most: usize) {
+fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str, masts: usize) {
     use crate::every_point::{read_features, read_grid};
 
     let vertices =
@@ -240,7 +240,8 @@ fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str,
     let lines: Vec<Vec<Point>> = read_features(source).iter().map(vertices).collect();
     let options = options(&format!("target=1.5 range=3000 sides=any {settings}"));
     let siting = Network::of_lines(&Raster::open(dem, &options).unwrap(), source).site(&options, None).unwrap();
-    assert!(siting.guards.len() <= most && (siting.status == Status::Optimal || !cfg!(feature = "highs")));
+    assert!(siting.lower_bound <= masts as f64 && masts <= siting.guards.len(), "{}", siting.guards.len());
+    assert!(siting.status == Status::Optimal || !cfg!(feature = "highs"));
     let world = World::bare(read_grid(dem), lines[0].clone(), true);
     assert!(confirm(&world, &lines, &options, &siting, &eyes_of(&siting), false, settings) > 130_000);
 }
@@ -248,7 +249,7 @@ fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str,
 #[cfg(feature = "gdal")]
 #[test]
 fn the_demo_with_a_corridor() {
-    confirm_real(DEMO_DEM.as_ref(), DEMO_ROUTE.as_ref(), "mast=10 corridor=1000", 15);
+    confirm_real(DEMO_DEM.as_ref(), DEMO_ROUTE.as_ref(), "mast=10 corridor=1000", 14);
 }
 
 /// The judge knows planes and degrees, so the raster is warped to those.
@@ -258,15 +259,15 @@ fn big_tujunga_with_a_corridor() {
     let Some((dem, route)) = data("dems/bigtujunga.tif").zip(data("lines/bigtujunga_route.geojson")) else { return };
     let folder = Folder::new();
     folder.run(&format!("gdalwarp -q -t_srs EPSG:4326 -r bilinear -ot Float32 '{}' dem.tif", dem.display()));
-    confirm_real(&folder.path("dem.tif"), &route, "mast=10 corridor=500", 19);
+    confirm_real(&folder.path("dem.tif"), &route, "mast=10 corridor=500", 16);
 }
 
 #[cfg(feature = "gdal")]
 #[test]
 fn the_roads_of_bayreuth() {
     let Some(folder) = data("networks/bayreuth") else { return };
-    for (settings, most) in [("mast=15", 26), ("mast=15 corridor=500", 21)] {
-        confirm_real(&folder.join("dem.tif"), &folder.join("roads.geojson"), settings, most);
+    for (settings, masts) in [("mast=15", 25), ("mast=15 corridor=500", 18)] {
+        confirm_real(&folder.join("dem.tif"), &folder.join("roads.geojson"), settings, masts);
     }
 }
 
@@ -274,5 +275,5 @@ fn the_roads_of_bayreuth() {
 #[test]
 fn the_roads_of_andorra() {
     let Some(folder) = data("networks/andorra") else { return };
-    confirm_real(&folder.join("dem.tif"), &folder.join("roads.geojson"), "mast=15", 83);
+    confirm_real(&folder.join("dem.tif"), &folder.join("roads.geojson"), "mast=15", 81);
 }
