@@ -581,6 +581,12 @@ tguard_status tguard_options_set_voids(tguard_options *options, int value);
 tguard_status tguard_options_set_progress(tguard_options *options, tguard_progress progress, void *data);
 
 /**
+ * Asks each `tguard_site` that is running with these options to return the best plan that it has, as if its time
+ * limit had run out. Later calls are not affected. Any thread may call it, and so may the progress callback.
+ */
+tguard_status tguard_options_stop(const tguard_options *options);
+
+/**
  * Adds sites in a `tguard_role`, at distances along the line. `mast` and `cost` give each its own;
  * either may be NULL, for the mast option and a cost of 1. Adding no candidates allows no new guard.
  */

@@ -145,6 +145,9 @@ public:
         return *this;
     }
 
+    /// Asks each `site` that is running with these options for its best plan so far. Any thread may call it.
+    void stop() const { detail::check(tguard_options_stop(get())); }
+
     /// `mast` and `cost` are empty, or have a value for each site.
     Options& add_sites(tguard_role role, const std::vector<double>& distance, const std::vector<double>& mast = {},
                        const std::vector<double>& cost = {}) {

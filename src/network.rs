@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
@@ -14,7 +15,7 @@ use crate::profile::{Profile, Skipped};
 use crate::read::LineSource;
 use crate::site::{self, Siting, SitingProgress, Standing, Task};
 use crate::support::parallel;
-use crate::support::progress::{Control, Progress};
+use crate::support::progress::{Control, Progress, StopFlag};
 
 /// The lines of a vector source on a raster, or the profiles of a table.
 ///
@@ -134,12 +135,19 @@ impl Network {
     /// # Ok::<(), terrainguard::Error>(())
     /// ```
     pub fn site(&self, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Site, &[], options, progress, site::site)
+        self.on_the_map(Job::Site, &[], options, progress, None, site::site)
+    }
+
+    /// Like [`site`](Self::site), but once `stop` is true it returns the best plan so far, as if its `time_limit` had
+    /// run out. Any thread may set it, and so may `progress`. The first plan is always finished.
+    pub fn site_until(&self, stop: &AtomicBool, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
+        self.on_the_map(Job::Site, &[], options, progress, Some(stop), site::site)
     }
 
     /// Reports what guards see of all the lines from where they stand, and which of them could go.
     pub fn assess(&self, guards: &[Site], options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Assess, guards, options, progress, |profiles, task| site::assess(profiles, guards, task))
+        let assess = |profiles, task: &Task| site::assess(profiles, guards, task);
+        self.on_the_map(Job::Assess, guards, options, progress, None, assess)
     }
 
     fn on_the_map(
@@ -148,6 +156,7 @@ impl Network {
         guards: &[Site],
         options: &Options,
         mut progress: Option<SitingProgress>,
+        stop: StopFlag,
         work: impl FnOnce(Vec<Profile>, &Task) -> Result<Siting>,
     ) -> Result<Siting> {
         options.validate_for(job)?;
@@ -159,7 +168,7 @@ impl Network {
             let (cost, lower_bound) = latest.get();
             progress.as_mut().is_none_or(|progress| progress(Standing { done, cost, lower_bound }))
         };
-        let control = &Control::new(&mut relay);
+        let control = &Control::new(&mut relay).heeding(stop);
         let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
         let with_ground = |profile: Profile, _, _: &Control| profile.require_ground(2).map(|()| profile);
         let keep = |outcome: Outcome<Profile>| match outcome {

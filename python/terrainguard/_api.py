@@ -184,7 +184,8 @@ def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: U
     """The cheapest guards, anywhere within `corridor` of the lines or on the listed `sites`, that watch them all.
 
     `lines` is a path, WKT, (x, y) pairs, or anything with `__geo_interface__`. The options are the command line's
-    flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound.
+    flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound, and whose
+    `stop()` asks for that plan now.
     """
     return _on_the_map("site", dem, lines, progress, dict(options))
 

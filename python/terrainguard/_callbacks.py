@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
+import weakref
 from typing import Any, Callable
 
 from ._native import PROGRESS, Handle, call
@@ -15,12 +16,23 @@ class Share(float):
     """The share of the work that is done. For a siting, `message` gives the best plan and the bound."""
 
     message = ""
+    _options: Callable[[], Handle | None] | None = None
 
     @classmethod
-    def of(cls, done: float, message: bytes) -> Share:
+    def of(cls, done: float, message: bytes, options: weakref.ref[Handle]) -> Share:
         share = cls(done)
-        share.message = message.decode()
+        share.message, share._options = message.decode(), options
         return share
+
+    def stop(self) -> None:
+        """Asks `site` to return the best plan that it has. Other jobs go on."""
+        options = self._options() if self._options else None
+        if options is not None:
+            call("options_stop", options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy for another process can stop nothing.
+        return type(self), (float(self),), {"message": self.message}
 
 
 class Run:
@@ -36,7 +48,7 @@ class Run:
         self._interrupt: Any = None
         self._options = options
         self._progress = PROGRESS(
-            self.shielded(lambda done, message, _: progress and progress(Share.of(done, message)))
+            self.shielded(lambda done, message, _: progress and progress(Share.of(done, message, weakref.ref(options))))
         )
 
     def shielded(self, body: Callable[..., object]) -> Callable[..., int]:

@@ -58,6 +58,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "options_free": (None, [_handle]),
     "options_set": (c_int, [_handle, _text, _text]),
     "options_set_progress": (c_int, [_handle, PROGRESS, c_void_p]),
+    "options_stop": (c_int, [_handle]),
     "options_add_sites": (c_int, [_handle, c_int, _doubles, _doubles, _doubles, _size]),
     "options_read_sites": (c_int, [_handle, c_int, _text]),
     "options_add_stretch": (c_int, [_handle, c_int, c_double, c_double]),

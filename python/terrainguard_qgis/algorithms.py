@@ -61,12 +61,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         said: set[str] = set()
 
-        def progress(share: float) -> bool:
+        def progress(share: Any) -> bool:
             feedback.setProgress(95 * share)
             message = getattr(share, "message", "")
             if message and message not in said:
                 said.add(message)
                 feedback.setProgressText(message)
+            # A siting that has a plan keeps it, and writes its layers.
+            if message and feedback.isCanceled():
+                share.stop()
+                return True
             return not feedback.isCanceled()
 
         # One bad feature is reported by the library, and must not stop the others.

@@ -127,6 +127,17 @@ def cancel():
     return plan(feedback, STEP=0.3)
 
 
+def stop():
+    # Left alone, this would not be proven for hours.
+    class Impatient(core.QgsProcessingFeedback):
+        def setProgressText(self, text):
+            self.cancel()
+
+    job = {**INPUTS, **MODEL, "CORRIDOR": 1000, "TIME_LIMIT": 1e6, "GUARDS": "stopped.gpkg"}
+    result = processing.run("terrainguard:site", job, feedback=Impatient())
+    return [result["COVERED"], core.QgsVectorLayer("stopped.gpkg").featureCount() == result["COUNT"]]
+
+
 def failure(**parameters):
     try:
         return plan(**parameters)

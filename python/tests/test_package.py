@@ -214,6 +214,21 @@ def test_progress_cancels_and_its_exceptions_come_through():
         terrainguard.plan(DEM, ROUTE, progress=lambda share: 1 / 0, **MODEL)
 
 
+def test_a_siting_can_be_stopped_and_keeps_its_best_plan():
+    # Left alone, this would not be proven for hours.
+    heard = []
+
+    def progress(share):
+        heard.append(share)
+        if share.message:
+            share.stop()
+
+    with pytest.warns(terrainguard.InputWarning, match="the search was stopped"):
+        siting = terrainguard.site(DEM, ROUTE, corridor=1000, time_limit=float("inf"), progress=progress, **MODEL)
+    assert (siting.status, siting.covered) == ("feasible", 1) and siting.lower_bound < siting.cost
+    assert pickle.loads(pickle.dumps(heard[-1])).message == heard[-1].message
+
+
 @pytest.fixture
 def ctrl_c_is_heard():
     """A shell's background job starts with SIGINT ignored, and Python then installs no handler."""

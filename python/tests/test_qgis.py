@@ -105,6 +105,10 @@ def test_layers_feedback_and_styles(qgis, workplace, demo_plan):
     assert found["example"] == demo_plan["count"]
 
 
+def test_cancelling_a_siting_keeps_its_best_plan(qgis, tmp_path):
+    assert in_qgis(qgis, tmp_path, "stop")["stop"] == [1, True]
+
+
 def test_buildings_and_a_canopy(qgis, tmp_path, demo_plan):
     park = "SRID=4326;POLYGON ((-84.42 36.6, -84.3 36.6, -84.3 36.62, -84.42 36.62, -84.42 36.6))"
     covered = command("plan", buildings=park, building_height=900, **MODEL)[0]["covered"]

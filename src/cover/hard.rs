@@ -220,7 +220,7 @@ fn prove_part(part: &Matrix, start: Vec<u32>, limit: Limit, control: &Control) -
         found.columns = start;
     }
     #[cfg(feature = "highs")]
-    if !found.proven && limit.work > 0.0 && !limit.is_late() {
+    if !found.proven && limit.work > 0.0 && !limit.is_late(control) {
         found = super::highs::improve(part, found, limit, control)?;
     }
     Ok(part.named(found))

@@ -144,6 +144,7 @@ unsafe extern "C" fn listen(
     news.inspect(|news| listener.iterations.set(news.mip_total_lp_iterations));
     let is_spent = news.is_some() && listener.iterations.get() as f64 > listener.most_iterations;
     if let Some(reply) = reply {
-        reply.user_interrupt = c_int::from(is_spent || listener.control.tick().is_err());
+        reply.user_interrupt =
+            c_int::from(is_spent || listener.control.is_asked_to_stop() || listener.control.tick().is_err());
     }
 }

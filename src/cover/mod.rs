@@ -50,8 +50,9 @@ pub(crate) struct Limit {
 }
 
 impl Limit {
-    pub fn is_late(self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    /// Whether the time is up, or the host has asked for the best so far.
+    pub fn is_late(self, control: &Control) -> bool {
+        control.is_asked_to_stop() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 

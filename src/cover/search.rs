@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::matrix::Matrix;
 use super::reduce::reduce;
-use super::{Solution, cheaper};
+use super::{Limit, Solution, cheaper};
 use crate::error::Result;
 use crate::support::progress::Control;
 
@@ -34,7 +34,7 @@ impl Search<'_, '_> {
                 break;
             }
             self.control.tick()?;
-            let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            let late = Limit { deadline: self.deadline, work: 0.0 }.is_late(self.control);
             let Some(effort) = self.effort.checked_sub(matrix.entries() + 50).filter(|_| !late && depth < 100) else {
                 return Ok(Solution { proven: false, ..best });
             };

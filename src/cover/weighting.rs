@@ -81,7 +81,7 @@ pub(super) fn search(
         }
         if best_cost <= enough * (1.0 + 1e-13)
             || search.work() > limit.work
-            || (search.step.is_multiple_of(256) && limit.is_late())
+            || (search.step.is_multiple_of(256) && limit.is_late(control))
         {
             return Ok((best, search.work()));
         }

@@ -1,11 +1,12 @@
 //! The options handle.
 
 use std::ffi::{c_char, c_void};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use geo_types::{LineString, Polygon};
 use libc::c_int;
 
-use super::boundary::{array, borrow_mut, c_string, call, free, give_handle, one_of, optional_text, text};
+use super::boundary::{array, borrow, borrow_mut, c_string, call, free, give_handle, one_of, optional_text, text};
 use super::enums::tguard_status;
 use crate::error::{Number, Result};
 use crate::options::{Cover, Curvature, Options, Sides, Sight, Site, Voids, Zone};
@@ -27,6 +28,8 @@ pub struct tguard_options {
     /// Where rules were read from, which no output may replace.
     pub(super) sources: Vec<String>,
     progress: (tguard_progress, *mut c_void),
+    /// How often `tguard_options_stop` has been called. A siting stops when this changes.
+    stops: AtomicUsize,
 }
 
 impl tguard_options {
@@ -45,6 +48,12 @@ impl tguard_options {
                 |callback| unsafe { callback(standing.done, c_string(standing.to_string()).as_ptr(), data) } != 0,
             )
         }
+    }
+
+    /// Says whether a stop has been asked for since this call.
+    pub(super) fn watch_for_stop(&self) -> impl Fn() -> bool {
+        let before = self.stops.load(Relaxed);
+        move || self.stops.load(Relaxed) != before
     }
 
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
@@ -76,6 +85,7 @@ pub unsafe extern "C" fn tguard_options_new(options: *mut *mut tguard_options) -
             layout: Vec::new(),
             sources: Vec::new(),
             progress: (None, std::ptr::null_mut()),
+            stops: AtomicUsize::new(0),
         })
     };
     // SAFETY: the header's contract.
@@ -215,6 +225,14 @@ pub unsafe extern "C" fn tguard_options_set_progress(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe { borrow_mut(options, "options") }.map(|options| options.progress = (progress, data)))
+}
+
+/// Asks each `tguard_site` that is running with these options to return the best plan that it has, as if its time
+/// limit had run out. Later calls are not affected. Any thread may call it, and so may the progress callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_options_stop(options: *const tguard_options) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { borrow(options, "options") }.map(|options| _ = options.stops.fetch_add(1, Relaxed)))
 }
 
 /// # Safety

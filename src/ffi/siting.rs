@@ -1,6 +1,7 @@
 //! The siting handle.
 
 use std::ffi::c_char;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use libc::c_int;
 
@@ -39,8 +40,15 @@ pub unsafe extern "C" fn tguard_site(
                 "a LAYOUT makes no sense for tguard_site; guards that are built are EXISTING"
             ));
         }
+        let (stop, is_asked_to_stop) = (AtomicBool::new(false), options.watch_for_stop());
+        let mut callback = options.siting_progress();
+        let mut progress = |standing| {
+            let goes_on = callback(standing);
+            stop.store(is_asked_to_stop(), Relaxed);
+            goes_on
+        };
         give_handle(siting, "siting", || {
-            network.site(&options.options, Some(&mut options.siting_progress())).map(tguard_siting)
+            network.site_until(&stop, &options.options, Some(&mut progress)).map(tguard_siting)
         })
     })
 }

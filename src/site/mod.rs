@@ -96,10 +96,14 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         posts.extend(existing);
     }
     let draft = Draft { layout, warnings, spacing };
-    match options.link_range {
-        Some(_) => site_connected(draft, &posts, task),
-        None => site_among(draft, posts, &[], task),
+    let mut siting = match options.link_range {
+        Some(_) => site_connected(draft, &posts, task)?,
+        None => site_among(draft, posts, &[], task)?,
+    };
+    if control.is_asked_to_stop() && siting.status != Status::Optimal {
+        siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
     }
+    Ok(siting)
 }
 
 /// A siting before its new guards are chosen.

@@ -229,7 +229,7 @@ impl<'a, 'c> Solver<'a, 'c> {
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.work() >= self.problem.limit.work || self.problem.limit.is_late()
+        self.work() >= self.problem.limit.work || self.problem.limit.is_late(self.control)
     }
 
     fn within(&self, work: f64) -> Limit {

@@ -51,8 +51,9 @@ pub(crate) fn join<A, B: Send>(apart: bool, a: impl FnOnce() -> A, b: impl Fn() 
 #[cfg(feature = "highs")]
 pub(crate) fn apart<R: Send>(control: &Control, work: impl Fn(&Control) -> Result<R> + Sync) -> Result<R> {
     const STACK: usize = 8 << 20;
+    let early_stop = control.stop_flag();
     if !has_room_for_a_thread() {
-        return work(&Control::silent());
+        return work(&Control::silent().heeding(early_stop));
     }
     let stop = AtomicBool::new(false);
     thread::scope(|scope| {
@@ -60,10 +61,10 @@ pub(crate) fn apart<R: Send>(control: &Control, work: impl Fn(&Control) -> Resul
         let (running, ended) = mpsc::channel::<()>();
         let body = || {
             let _running = running;
-            work(&Control::new(&mut |_| !stop.load(Relaxed)))
+            work(&Control::new(&mut |_| !stop.load(Relaxed)).heeding(early_stop))
         };
         let Ok(worker) = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, body) else {
-            return work(&Control::silent());
+            return work(&Control::silent().heeding(early_stop));
         };
         while ended.recv_timeout(HEARTBEAT) == Err(mpsc::RecvTimeoutError::Timeout) {
             control.tick()?;
@@ -83,7 +84,7 @@ pub(crate) fn map<T: Sync, R: Send>(
     if helpers == 0 || !has_room_for_a_thread() {
         return items.iter().map(|item| control.tick().and_then(|()| work(item, control))).collect();
     }
-    let (next, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let (next, stop, early_stop) = (AtomicUsize::new(0), AtomicBool::new(false), control.stop_flag());
     let batch = (items.len() / (256 * threads)).max(1);
     let drain = |control: &Control| -> Result<Vec<(usize, R)>> {
         let mut done = Vec::new();
@@ -104,7 +105,7 @@ pub(crate) fn map<T: Sync, R: Send>(
         for _ in 0..helpers {
             let (sender, drain, stop) = (sender.clone(), &drain, &stop);
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                let _ = sender.send(drain(&Control::new(&mut |_| !stop.load(Relaxed))));
+                let _ = sender.send(drain(&Control::new(&mut |_| !stop.load(Relaxed)).heeding(early_stop)));
             });
         }
         drop(sender);

@@ -1,6 +1,7 @@
-//! Progress reports and cancelling.
+//! Progress reports, cancelling, and stopping early.
 
 use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::error::{Result, fail};
@@ -21,7 +22,11 @@ pub(crate) struct Control<'a> {
     share: Cell<f64>,
     last_call: Cell<Option<(Instant, f64)>>,
     cancelled: Cell<bool>,
+    stop: StopFlag<'a>,
 }
+
+/// Is raised, from any thread, to ask for the best result so far. Unlike a cancel, that is no failure.
+pub(crate) type StopFlag<'a> = Option<&'a AtomicBool>;
 
 impl<'a> Control<'a> {
     pub fn new(callback: Progress<'a>) -> Self {
@@ -39,7 +44,21 @@ impl<'a> Control<'a> {
             share: Cell::new(0.0),
             last_call: Cell::new(None),
             cancelled: Cell::new(false),
+            stop: None,
         }
+    }
+
+    pub fn heeding(self, stop: StopFlag<'a>) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// For the controls of other threads to heed.
+    pub fn stop_flag(&self) -> StopFlag<'a> {
+        self.stop
+    }
+
+    pub fn is_asked_to_stop(&self) -> bool {
+        self.stop.is_some_and(|stop| stop.load(Relaxed))
     }
 
     /// Runs `work` as the part of the current stage between the shares `from` and `to`.
@@ -68,13 +87,33 @@ impl<'a> Control<'a> {
                 now - then >= HEARTBEAT || share >= told + 0.01 || (share == 1.0 && told < 1.0)
             });
             if due && !self.cancelled.get() {
-                self.last_call.set(Some((now, share)));
                 self.cancelled.set(!callback.borrow_mut()(share));
+                // Counted from before the call, a slow callback would be due again as soon as it returned.
+                self.last_call.set(Some((Instant::now(), share)));
             }
         }
         if self.cancelled.get() {
             fail!(Cancelled, "cancelled");
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pause_counts_from_the_return_of_a_slow_callback() {
+        let mut calls: Vec<(Instant, Instant)> = Vec::new();
+        let mut slow = |_| {
+            let called = Instant::now();
+            std::thread::sleep(2 * HEARTBEAT);
+            calls.push((called, Instant::now()));
+            calls.len() < 4
+        };
+        let control = Control::new(&mut slow);
+        while control.tick().is_ok() {}
+        assert!(calls.windows(2).all(|pair| pair[1].0 - pair[0].1 >= HEARTBEAT));
     }
 }

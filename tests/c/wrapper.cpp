@@ -86,6 +86,12 @@ int main(int, char** argv) {
     EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
     EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
     EXPECT(partial.blind().at(0).reason == TGUARD_REASON_BUDGET && std::isnan(siting.summary().covered_bound));
+    // A stop keeps the plan, and holds only for the siting that hears it.
+    int stops = 0;
+    poor.progress([&](double) { return stops++ > 0 || (poor.stop(), true); });
+    Siting stopped(plain, "LINESTRING (0 -40, 80 -40)", poor);
+    EXPECT(stops > 0 && stopped.summary().cost == 1 && stopped.summary().covered > 0);
+    EXPECT(Siting(plain, "LINESTRING (0 -40, 80 -40)", poor).summary().covered_bound == partial.summary().covered_bound);
     // The site at (40, -10) has all of its road in two pictures, and is two hops from the gateway.
     Options equipped;
     equipped.mast(5).range(40).set("sides", "any").set("fov", "90").set("link-range", "30");

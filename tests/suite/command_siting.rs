@@ -128,3 +128,22 @@ fn the_first_siting_that_was_stored_still_opens() {
         assert!(out.contains("100.0% covered\n") && out.ends_with("14 guards, 0 of them spare\n"), "{out}");
     }
 }
+
+#[test]
+fn ctrl_c_saves_and_prints_the_best_plan_so_far() {
+    // Left alone, this would not be proven for hours. The progress bar says when there is a plan.
+    let folder = Folder::new();
+    folder.write(
+        "job.sh",
+        r#"stty cols 100; echo $$ > pid
+        exec terrainguard site --dem "$DEM" --line "$ROUTE" --mast 10 --target 1.5 --range 3000 --corridor 1000 --time-limit inf -o s.json"#,
+    );
+    let script = r#"TERM=xterm script -qefc 'exec sh job.sh' screen < /dev/null > /dev/null &
+        until grep -qs 'best plan' screen; do sleep 0.05; done; kill -INT $(cat pid); wait $!"#;
+    assert_eq!(folder.try_run(script).0, 130);
+    let saved: Value = serde_json::from_str(&folder.read("s.json")).unwrap();
+    assert_eq!((&saved["siting"]["status"], &saved["siting"]["covered"]), (&json!("feasible"), &json!(1.0)));
+    for words in ["the search was stopped", "100.0% covered", "feasible but not proven"] {
+        assert!(folder.read("screen").contains(words), "{words}");
+    }
+}

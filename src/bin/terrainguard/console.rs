@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use terrainguard::{Error, ErrorKind};
+use terrainguard::{Error, ErrorKind, Standing};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// How often Ctrl-C has been pressed, and whether there is a plan that the first one should keep.
+static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
+static HAS_A_PLAN: AtomicBool = AtomicBool::new(false);
 static CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Standard output. Once its reader has gone, it quietly takes whatever it is given.
@@ -59,17 +61,38 @@ pub struct Console {
 
 impl Console {
     pub fn new() -> Self {
-        // The work stops at its next report and tidies up. A read that is blocked never reports.
         let _ = ctrlc::set_handler(|| {
-            INTERRUPTED.store(true, Relaxed);
-            std::thread::sleep(Duration::from_secs(3));
-            std::process::exit(130);
+            // The work ends at its next report and tidies up. A read that is blocked never reports.
+            let time_to_tidy_up = match INTERRUPTS.fetch_add(1, Relaxed) {
+                0 if HAS_A_PLAN.load(Relaxed) => return,
+                0 => Duration::from_secs(3),
+                _ => Duration::from_millis(300),
+            };
+            std::thread::spawn(move || {
+                std::thread::sleep(time_to_tidy_up);
+                std::process::exit(130);
+            });
         });
         Self { started: Instant::now(), bar: RefCell::default(), said: RefCell::default() }
     }
 
     pub fn is_interrupted(&self) -> bool {
-        INTERRUPTED.load(Relaxed)
+        INTERRUPTS.load(Relaxed) > 0
+    }
+
+    /// Whether Ctrl-C has asked for the work to be dropped.
+    pub fn is_cancelled(&self) -> bool {
+        INTERRUPTS.load(Relaxed) > usize::from(HAS_A_PLAN.load(Relaxed))
+    }
+
+    /// Like [`Self::advance`]. Once there is a plan, the first Ctrl-C raises `stop`, and only the second cancels.
+    pub fn advance_siting(&self, standing: Standing, stop: &AtomicBool) -> bool {
+        if !self.is_interrupted() {
+            HAS_A_PLAN.store(standing.cost.is_some(), Relaxed);
+        } else if !self.is_cancelled() && !stop.swap(true, Relaxed) {
+            self.say("note", "stopping with the best plan so far; press Ctrl-C again to drop it");
+        }
+        self.advance(standing.done, &standing.to_string())
     }
 
     /// Shows progress, and says whether to go on.
@@ -84,7 +107,7 @@ impl Console {
             bar.set_position((share * 1000.0) as u64);
             bar.set_message(note.to_owned());
         }
-        !self.is_interrupted()
+        !self.is_cancelled()
     }
 
     pub fn close(&self) {

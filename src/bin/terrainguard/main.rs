@@ -9,6 +9,7 @@ mod table;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
 use terrainguard::internal::Job;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
     };
     console.close();
     match outcome {
+        Ok(()) if console.is_interrupted() => ExitCode::from(130),
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.kind() == ErrorKind::Cancelled && Stdout::is_closed() => ExitCode::SUCCESS,
         Err(error) => {
@@ -63,9 +65,10 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     // Once nobody is reading, only a file is worth finishing.
     let is_wanted = || saves_files || !Stdout::is_closed();
     let progress = &mut |share: f64| console.advance(share, "") && is_wanted();
-    let standing = &mut |standing: Standing| console.advance(standing.done, &standing.to_string()) && is_wanted();
+    let stop = &AtomicBool::new(false);
+    let standing = &mut |standing: Standing| console.advance_siting(standing, stop) && is_wanted();
     match job {
-        Job::Site => results.add_siting(&network.site(&options, Some(standing))?)?,
+        Job::Site => results.add_siting(&network.site_until(stop, &options, Some(standing))?)?,
         Job::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,
         Job::Plan => network.plan(&options, Some(progress), |outcome| results.add_plan(outcome))?,
         Job::Check => network.check(&guards, &options, Some(progress), |outcome| results.add_plan(outcome))?,
@@ -73,7 +76,7 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
         Job::Profile => network.profiles(&options, Some(progress), |outcome| results.add_profile(outcome))?,
     }
     console.close();
-    if console.is_interrupted() {
+    if console.is_cancelled() {
         return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
     }
     let hints =

@@ -13,7 +13,7 @@ pub(super) fn prove(table: &Table, start: Vec<u32>, limit: Limit, control: &Cont
     let grain = grain(&costs);
     let rounded_up = |bound: f64| grain.map_or(bound, |grain| (bound / grain - 1e-6).ceil() * grain);
     let mut best = Solution { columns: start, bound: rounded_up(priced_bound(table)), proven: false, work: 0.0 };
-    if cheaper(best.bound, columns.cost(&best.columns)) && limit.work > 0.0 && !limit.is_late() {
+    if cheaper(best.bound, columns.cost(&best.columns)) && limit.work > 0.0 && !limit.is_late(control) {
         let scale = grain.map_or_else(|| cost_scale(&costs), f64::recip);
         let (mut program, names) = program_of(table, |cost| grain.map_or(cost * scale, |_| (cost * scale).round()));
         let is_in_start = |&variable: &u32| best.columns.binary_search(&names[variable as usize]).is_ok();

@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
                 }
             }
             let (work, is_due) = (self.entries_handled as f64 / ENTRIES_PER_WORK, self.step.is_multiple_of(64));
-            if best_cost <= enough * (1.0 + 1e-13) || work > limit.work || (is_due && limit.is_late()) {
+            if best_cost <= enough * (1.0 + 1e-13) || work > limit.work || (is_due && limit.is_late(control)) {
                 return Ok((best, work));
             }
             if is_due {

@@ -62,7 +62,7 @@ impl Partial<'_, '_> {
 
 impl Builder<'_, '_, '_> {
     fn is_spent(&self, work: f64) -> bool {
-        self.work + self.backhaul.work > work || self.partial.limit.is_late()
+        self.work + self.backhaul.work > work || self.partial.limit.is_late(self.partial.control)
     }
 
     fn plan_of(&mut self, sites: Vec<u32>) -> Plan {

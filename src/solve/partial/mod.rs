@@ -256,7 +256,7 @@ fn take_views(
     order.sort_by_key(|site| (first.binary_search(site).is_err(), std::cmp::Reverse(site.trailing_zeros().min(8))));
     let (mut views, mut spans, mut done) = (memory::collect((0..count).map(|_| View::default()))?, 0, 0);
     for batch in order.chunks(512) {
-        if done > first.len() && (limit.is_late() || done as f64 * view_work > GENEROSITY * limit.work) {
+        if done > first.len() && (limit.is_late(control) || done as f64 * view_work > GENEROSITY * limit.work) {
             break;
         }
         let view = |&site: &u32, control: &Control| Ok(axis.place(&visibility.view(SiteId(site), control)?));

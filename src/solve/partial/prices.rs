@@ -136,7 +136,7 @@ impl Market {
                 ceilings[site as usize] = bound.min(ceilings[site as usize]);
                 bound >= floor
             });
-            if bout == bouts || best.0 < floor || latest.sites.is_empty() || limit.is_late() {
+            if bout == bouts || best.0 < floor || latest.sites.is_empty() || limit.is_late(control) {
                 break;
             }
             self.play(board, &latest, budget, &mut mean, bout, control)?;

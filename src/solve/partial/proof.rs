@@ -43,7 +43,7 @@ impl Proof<'_, '_> {
         if self.board.spans_in(&sites) < 600 {
             likely.clone_from(&sites);
         }
-        while self.work < self.limit.work && !self.limit.is_late() {
+        while self.work < self.limit.work && !self.limit.is_late(self.control) {
             let floor = self.floor.max(best.covered + self.tolerance / 4.0);
             let mut program = self.program(&sites, &likely);
             (program.cutoff, program.gap) = (Some(-SCALE * floor), SCALE * self.tolerance / 4.0);

@@ -61,7 +61,7 @@ fn merit(pieces: &[Piece], hope: f64) -> f64 {
 
 impl Search<'_, '_> {
     fn is_spent(&self) -> bool {
-        self.work > self.limit.work || self.limit.is_late()
+        self.work > self.limit.work || self.limit.is_late(self.control)
     }
 
     fn pieces(&mut self, sites: &[u32]) -> Vec<Piece> {
