@@ -1,0 +1,49 @@
+//! The one problem that every siting is a case of.
+//!
+//! | part | what it is |
+//! |---|---|
+//! | [`Demand`] | Stretches or points, each with a weight, and with the number of sites that must see it. |
+//! | [`Choices`] | What may be bought: masts, and cameras on them. A [`Plan`] has at most one [`Installation`] on a site. |
+//! | [`Goal`] | What makes one plan better than another. |
+//! | [`Links`] | Optionally, the hops by which every mast must be connected. |
+//! | [`Sight`] | What a mast sees, and who sees a point. |
+
+mod demand;
+mod links;
+mod plan;
+mod sight;
+
+pub(crate) use demand::{Demand, Needs, Part};
+pub(crate) use links::{Hops, Links};
+pub(crate) use plan::{BEARINGS, Camera, CameraType, Choices, Installation, Mast, Masts, Plan};
+pub(crate) use sight::{Bearings, Sector, Sight, SightWork};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub demand: &'a Demand,
+    pub choices: Choices<'a>,
+    pub sight: &'a dyn Sight,
+    pub links: Option<Links<'a>>,
+    pub threads: usize,
+}
+
+/// Shares here are those that a plan adds to what is covered without it. The curve is a run of budgets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    /// The least cost that meets all of [`Demand::required`].
+    All,
+    /// The greatest share for at most this cost.
+    Budget(f64),
+    /// The least cost that adds this share.
+    Share(f64),
+}
+
+impl Goal {
+    /// What makes one plan better than another that also meets the goal: the lower, the better.
+    pub fn score(self, cost: f64, covered: f64) -> f64 {
+        match self {
+            Self::All | Self::Share(_) => cost,
+            Self::Budget(_) => -covered,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What may be bought, and a choice among it.
+
+use crate::support::spans::{Spans, Whole};
+
+/// A new camera points along one of this many bearings, a degree apart.
+pub(crate) const BEARINGS: u16 = 360;
+
+/// A candidate, by its number: one height of mast on one site.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Mast(pub u32);
+
+pub(crate) type Masts = Spans<Mast>;
+
+impl Mast {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Whole for Mast {
+    fn number(self) -> i64 {
+        self.0.into()
+    }
+
+    fn from_number(number: i64) -> Self {
+        Self(number as u32)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Camera {
+    /// In whole degrees, clockwise from north.
+    pub bearing: u16,
+}
+
+/// A mast, and the cameras on it. Where the job has cameras, a mast without any sees nothing, and can only relay.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Installation {
+    pub mast: Mast,
+    pub cameras: Vec<Camera>,
+}
+
+impl Installation {
+    pub fn bare(mast: Mast) -> Self {
+        Self { mast, cameras: Vec::new() }
+    }
+}
+
+/// Installations, in the order of their masts.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Plan(Vec<Installation>);
+
+impl Plan {
+    /// Masts with no cameras.
+    pub fn of_masts(masts: impl IntoIterator<Item = Mast>) -> Self {
+        masts.into_iter().map(Installation::bare).collect()
+    }
+
+    pub fn masts(&self) -> Vec<Mast> {
+        self.iter().map(|installation| installation.mast).collect()
+    }
+
+    pub fn camera_count(&self) -> usize {
+        self.iter().map(|installation| installation.cameras.len()).sum()
+    }
+}
+
+/// Of several on one mast, the first is kept.
+impl FromIterator<Installation> for Plan {
+    fn from_iter<I: IntoIterator<Item = Installation>>(installations: I) -> Self {
+        let mut installations = Vec::from_iter(installations);
+        installations.sort_by_key(|installation| installation.mast);
+        installations.dedup_by_key(|installation| installation.mast);
+        Self(installations)
+    }
+}
+
+impl std::ops::Deref for Plan {
+    type Target = [Installation];
+
+    fn deref(&self) -> &[Installation] {
+        &self.0
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct CameraType {
+    pub cost: f64,
+    /// How many degrees its picture is across.
+    pub fov: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Choices<'a> {
+    /// Of each mast. With that of a camera, they must pass [`validate_costs`](crate::solve::validate_costs).
+    pub costs: &'a [f64],
+    /// Where masts may share a site: for each, the tallest on its site.
+    pub tallest: Option<&'a [Mast]>,
+    /// The masts that stand already, in order. They cost nothing, and are in every plan.
+    pub built: &'a [Mast],
+    /// With none, a mast sees all round.
+    pub camera: Option<CameraType>,
+}
+
+impl Choices<'_> {
+    pub fn masts(self) -> impl ExactSizeIterator<Item = Mast> + Clone + use<> {
+        (0..self.costs.len() as u32).map(Mast)
+    }
+
+    /// A site is known by its tallest mast.
+    pub fn site_of(self, mast: Mast) -> Mast {
+        self.tallest.map_or(mast, |tallest| tallest[mast.index()])
+    }
+
+    pub fn is_built(self, mast: Mast) -> bool {
+        self.built.binary_search(&mast).is_ok()
+    }
+
+    pub fn camera_cost(self) -> f64 {
+        self.camera.map_or(0.0, |camera| camera.cost)
+    }
+
+    pub fn cost_with(self, mast: Mast, cameras: usize) -> f64 {
+        self.costs[mast.index()] + cameras as f64 * self.camera_cost()
+    }
+
+    pub fn cost(self, plan: &Plan) -> f64 {
+        let of_masts = plan.iter().fold(0.0, |sum, installation| sum + self.costs[installation.mast.index()]);
+        of_masts + plan.camera_count() as f64 * self.camera_cost()
+    }
+
+    /// The greatest amount of which every plan's cost is a multiple, if there is one.
+    pub fn grain(self) -> Option<f64> {
+        crate::cover::grain(self.costs.iter().copied().chain([self.camera_cost()]))
+    }
+
+    /// As much of a budget as could be spent.
+    pub fn usable(self, budget: f64) -> f64 {
+        self.grain().map_or(budget, |grain| (budget / grain * (1.0 + 1e-12) + 1e-9).floor() * grain)
+    }
+
+    pub fn has_free_cameras(self) -> bool {
+        self.camera.is_some_and(|camera| camera.cost == 0.0)
+    }
+
+    /// Whether any new mast or camera costs nothing.
+    pub fn has_free(self) -> bool {
+        self.has_free_cameras() || self.masts().any(|mast| self.costs[mast.index()] == 0.0 && !self.is_built(mast))
+    }
+
+    /// The least price of a mast that has one. It is infinite if all are free.
+    pub fn cheapest_mast(self) -> f64 {
+        self.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min)
+    }
+}
