@@ -1,0 +1,146 @@
+//! What the solver has found out about sight and radio. None of it depends on a goal or on a price, so the search and
+//! the bounds share it.
+
+mod hops;
+mod witnesses;
+
+pub(super) use hops::HopGraph;
+pub(super) use witnesses::{Witness, spread_over};
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::meter::Meter;
+use super::model::{Demand, Installation, Mast, Masts, Problem, Sector, Sight};
+use super::tuning::{SPANS_KEPT, work};
+use super::workers::{Workers, within_limit};
+use crate::error::Result;
+use crate::sight::{TickSpan, Ticks};
+use crate::support::progress::Control;
+use crate::support::{memory, parallel};
+
+pub(super) struct Survey<'a, 'c> {
+    pub sight: &'a dyn Sight,
+    /// The problem's, less what only rounding had put within sight.
+    pub demand: Demand,
+    pub hops: Option<HopGraph<'a, 'c>>,
+    pub meter: &'a Meter<'a, 'c>,
+    pub threads: usize,
+    /// Witnesses that have proved hard to see, with all their viewers.
+    pub witnesses: Vec<Witness>,
+    /// For each mast that has been looked from, what it sees of the demand.
+    views: Vec<Option<Arc<Ticks>>>,
+    sectors: HashMap<Mast, Arc<[Sector]>>,
+    spans_held: usize,
+    sectors_held: usize,
+}
+
+/// The views that are at hand, for any thread to read.
+#[derive(Clone, Copy)]
+pub(super) struct KnownViews<'a>(&'a [Option<Arc<Ticks>>]);
+
+impl<'a> KnownViews<'a> {
+    pub fn get(self, mast: Mast) -> Option<&'a Arc<Ticks>> {
+        self.0[mast.index()].as_ref()
+    }
+
+    /// Sight names some viewers that miss a span by a hair. Where a mast's view is at hand, that has the last word.
+    pub fn is_miss(self, mast: Mast, (from, to): TickSpan) -> bool {
+        self.get(mast).is_some_and(|view| view.meeting(from, to).is_empty())
+    }
+
+    pub fn without_misses(self, viewers: &Masts, span: TickSpan) -> Masts {
+        viewers.minus(&Masts::of(viewers.members().filter(|&mast| self.is_miss(mast, span))))
+    }
+}
+
+impl<'a, 'c> Survey<'a, 'c> {
+    pub fn new(problem: Problem<'a>, meter: &'a Meter<'a, 'c>) -> Result<Self> {
+        Ok(Self {
+            sight: problem.sight,
+            demand: problem.demand.clone(),
+            hops: problem.links.map(|links| HopGraph::new(links, meter, problem.threads)).transpose()?,
+            meter,
+            threads: problem.threads,
+            witnesses: Vec::new(),
+            views: memory::collect(problem.choices.masts().map(|_| None))?,
+            sectors: HashMap::new(),
+            spans_held: 0,
+            sectors_held: 0,
+        })
+    }
+
+    /// The threads that are worth starting for so much work.
+    pub fn threads_for(&self, work: f64) -> usize {
+        Workers { threads: self.threads, microseconds: work }.threads_for(1)
+    }
+
+    pub fn known_views(&self) -> KnownViews<'_> {
+        KnownViews(&self.views)
+    }
+
+    /// What each of some masts sees of the demand, all round. No mast may be listed twice.
+    pub fn views(&mut self, masts: &[Mast]) -> Result<Vec<Arc<Ticks>>> {
+        if self.spans_held > SPANS_KEPT {
+            let kept =
+                Vec::from_iter(masts.iter().filter_map(|&mast| Some((mast, self.known_views().get(mast)?.clone()))));
+            self.views.fill(None);
+            self.spans_held = 0;
+            within_limit(kept.iter().map(|(_, view)| view.len()).sum())?;
+            kept.into_iter().for_each(|(mast, view)| self.views[mast.index()] = Some(view));
+        }
+        let fresh = Vec::from_iter(masts.iter().copied().filter(|&mast| self.known_views().get(mast).is_none()));
+        let (sight, required) = (self.sight, self.demand.required.ticks());
+        let workers = Workers { threads: self.threads, microseconds: sight.work().view };
+        let view = |&mast: &Mast, control: &Control| Ok(sight.view(mast, control)?.intersection(required));
+        for (&mast, view) in fresh.iter().zip(workers.views(&fresh, view, self.meter.control)?) {
+            self.remember_view(mast, view);
+        }
+        Ok(masts.iter().filter_map(|&mast| self.known_views().get(mast).cloned()).collect())
+    }
+
+    /// Keeps a view that has just been taken, and counts its work.
+    pub fn remember_view(&mut self, mast: Mast, view: Ticks) {
+        self.meter.spend(self.sight.work().view);
+        self.spans_held += view.len() + 4;
+        self.views[mast.index()] = Some(Arc::new(view));
+    }
+
+    /// The same views, each cut by bearing.
+    pub fn sectors(&mut self, masts: &[Mast]) -> Result<Vec<Arc<[Sector]>>> {
+        if self.sectors_held > SPANS_KEPT / 2 {
+            let kept = Vec::from_iter(masts.iter().filter_map(|mast| self.sectors.remove_entry(mast)));
+            (self.sectors, self.sectors_held) = (kept.into_iter().collect(), 0);
+        }
+        let fresh = Vec::from_iter(masts.iter().copied().filter(|mast| !self.sectors.contains_key(mast)));
+        let (views, sight) = (Vec::from_iter(fresh.iter().copied().zip(self.views(&fresh)?)), self.sight);
+        for batch in views.chunks(1024) {
+            let threads = self.threads_for(batch.len() as f64 * 100.0 * work::SECTOR);
+            let cut =
+                parallel::map(threads, self.meter.control, batch, |(mast, view), _| Ok(sight.sectors(*mast, view)))?;
+            let count: usize = cut.iter().map(Vec::len).sum();
+            memory::headroom(2 * size_of::<Sector>() * count)?;
+            self.meter.spend(work::SECTOR * count as f64);
+            self.sectors_held += count;
+            self.sectors.extend(batch.iter().zip(cut).map(|((mast, _), sectors)| (*mast, sectors.into())));
+        }
+        Ok(masts.iter().map(|mast| self.sectors[mast].clone()).collect())
+    }
+
+    /// What each of some installations sees. With no cameras in the job, that is all round.
+    pub fn pictures(&mut self, installations: &[Installation], has_cameras: bool) -> Result<Vec<Arc<Ticks>>> {
+        let mut masts = Vec::from_iter(installations.iter().map(|installation| installation.mast));
+        if !has_cameras {
+            return self.views(&masts);
+        }
+        masts.sort_unstable();
+        masts.dedup();
+        let sectors = self.sectors(&masts)?;
+        let picture = |Installation { mast, cameras }: &Installation| {
+            let own = &sectors[masts.partition_point(|other| other < mast)];
+            self.meter.spend(work::SPAN * own.len() as f64);
+            Arc::new(Sector::framed(own, cameras))
+        };
+        Ok(installations.iter().map(picture).collect())
+    }
+}
