@@ -1,0 +1,246 @@
+//! One plan under change, among a pool of masts whose views are known. Each change can be taken back.
+//!
+//! A *member* is a mast of the pool, by its place there.
+
+use super::coverage::{Coverage, Shortfall};
+use crate::cover::Bag;
+use crate::error::Result;
+use crate::solve::Mesh;
+use crate::solve::aim::{Care, Horizon};
+use crate::solve::model::{Camera, Choices, Goal, Installation, Mast, Plan};
+use crate::solve::survey::Survey;
+use crate::solve::tuning::work;
+
+pub(super) struct State<'a> {
+    pub choices: Choices<'a>,
+    /// In order.
+    pub pool: Vec<Mast>,
+    /// Of each member's mast.
+    pub costs: Vec<f64>,
+    pub coverage: Coverage,
+    /// The hops among the members, if the plan must be connected.
+    pub mesh: Option<Mesh>,
+    pub standing: Bag,
+    /// For each member, its cameras if it stands.
+    cameras: Vec<Option<Vec<Camera>>>,
+    /// For each member, the standing ones that it has a hop to.
+    pub hops_to_plan: Vec<Vec<usize>>,
+    /// For each member, the first member on its site; and for those, whether the site is taken.
+    site: Vec<usize>,
+    is_site_taken: Vec<bool>,
+    losses: Vec<Loss>,
+    pub cost: f64,
+    horizon: Horizon,
+    checkpoint: Option<Checkpoint>,
+    /// Those of its steps that the coverage and the horizon do not count.
+    pub steps: usize,
+}
+
+/// What a standing member's going would take from the merit.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Loss {
+    pub of_all: f64,
+    /// The place of the camera that would be missed least, and what that alone would take.
+    pub least_camera: Option<(usize, f64)>,
+}
+
+/// New cameras for a member, or just its mast, and what that would add.
+pub(super) struct Offer {
+    pub member: usize,
+    pub cameras: Vec<Camera>,
+    pub gain: f64,
+    pub cost: f64,
+}
+
+struct Checkpoint {
+    gains: Vec<f64>,
+    merit: f64,
+    covered: f64,
+    cost: f64,
+    /// Each member that has changed since, with what it had.
+    changes: Vec<(usize, Option<Vec<Camera>>)>,
+}
+
+impl<'a> State<'a> {
+    /// Nothing stands yet. `pool` is in order. `hope` is as for [`Shortfall::UntilCovered`].
+    pub fn new(survey: &mut Survey, choices: Choices<'a>, goal: Goal, pool: Vec<Mast>, hope: f64) -> Result<Self> {
+        let views = survey.views(&pool)?;
+        let sectors = if choices.camera.is_some() { survey.sectors(&pool)? } else { Vec::new() };
+        let (parts, shortfall) = match goal {
+            Goal::All => (survey.demand.required_parts(), Shortfall::EachViewer),
+            Goal::Budget(_) | Goal::Share(_) => (survey.demand.counted_parts(), Shortfall::UntilCovered { hope }),
+        };
+        let mut first_on_site = std::collections::HashMap::new();
+        let site = (0..pool.len()).map(|member| *first_on_site.entry(choices.site_of(pool[member])).or_insert(member));
+        Ok(Self {
+            choices,
+            costs: pool.iter().map(|mast| choices.costs[mast.index()]).collect(),
+            coverage: Coverage::new(&parts, shortfall, &views, &sectors, survey.demand.sliver)?,
+            mesh: survey.hops.as_mut().map(|hops| hops.mesh(&pool)).transpose()?,
+            standing: Bag::new(pool.len()),
+            cameras: vec![None; pool.len()],
+            hops_to_plan: vec![Vec::new(); pool.len()],
+            site: site.collect(),
+            is_site_taken: vec![false; pool.len()],
+            losses: vec![Loss::default(); pool.len()],
+            cost: 0.0,
+            horizon: Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov)),
+            checkpoint: None,
+            steps: 0,
+            pool,
+        })
+    }
+
+    /// Puts up a plan whose masts are all in the pool.
+    pub fn load(&mut self, plan: &Plan) {
+        for Installation { mast, cameras } in plan.iter() {
+            self.set(self.pool.partition_point(|other| other < mast), Some(cameras.clone()));
+        }
+    }
+
+    pub fn plan(&self) -> Plan {
+        let installation = |member| Installation { mast: self.pool[member], cameras: self.cameras_of(member).to_vec() };
+        self.members_standing().map(installation).collect()
+    }
+
+    pub fn members_standing(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.standing.members.iter().map(|&member| member as usize)
+    }
+
+    #[inline]
+    pub fn stands(&self, member: usize) -> bool {
+        self.standing.contains(member as u32)
+    }
+
+    pub fn is_built(&self, member: usize) -> bool {
+        self.choices.is_built(self.pool[member])
+    }
+
+    /// Whether no mast stands on a member's site.
+    #[inline]
+    pub fn is_vacant(&self, member: usize) -> bool {
+        !self.is_site_taken[self.site[member]]
+    }
+
+    pub fn cameras_of(&self, member: usize) -> &[Camera] {
+        self.cameras[member].as_deref().unwrap_or_default()
+    }
+
+    /// Gives a member these cameras, and so puts it up; or with `None`, takes it down.
+    pub fn set(&mut self, member: usize, cameras: Option<Vec<Camera>>) {
+        let before = self.replace(member, cameras, true);
+        self.checkpoint.iter_mut().for_each(|checkpoint| checkpoint.changes.push((member, before.clone())));
+    }
+
+    pub fn take_camera_down(&mut self, member: usize, place: usize) {
+        let mut cameras = self.cameras_of(member).to_vec();
+        cameras.remove(place);
+        self.set(member, Some(cameras));
+    }
+
+    fn replace(&mut self, member: usize, new: Option<Vec<Camera>>, keeps_gains: bool) -> Option<Vec<Camera>> {
+        let old = self.cameras[member].take();
+        let change = i16::from(new.is_some()) - i16::from(old.is_some());
+        if change != 0 {
+            self.set_standing(member, new.is_some());
+        }
+        let [old_cameras, new_cameras] = [&old, &new].map(|cameras| cameras.as_deref().unwrap_or_default());
+        match self.choices.camera {
+            Some(_) => self.coverage.count_cameras(member, old_cameras, new_cameras, keeps_gains),
+            None => self.coverage.count_view(member, change, keeps_gains),
+        }
+        let more_cameras = new_cameras.len() as f64 - old_cameras.len() as f64;
+        self.cost += f64::from(change) * self.costs[member] + more_cameras * self.choices.camera_cost();
+        (self.cameras[member], self.coverage.is_stale[member]) = (new, true);
+        old
+    }
+
+    fn set_standing(&mut self, member: usize, stands: bool) {
+        if stands {
+            self.standing.insert(member as u32)
+        } else {
+            self.standing.remove(member as u32)
+        }
+        self.is_site_taken[self.site[member]] = stands;
+        self.coverage.set_standing(member, stands);
+        for &other in self.mesh.iter().flat_map(|mesh| &mesh.neighbours[member]) {
+            self.hops_to_plan[other].retain(|&own| own != member);
+            self.hops_to_plan[other].extend(stands.then_some(member));
+            self.steps += 6;
+        }
+    }
+
+    /// Starts to note the changes, until they are kept or taken back.
+    pub fn begin(&mut self) {
+        let Coverage { gains, merit, covered, .. } = &self.coverage;
+        let (gains, changes) = (gains.clone(), Vec::new());
+        self.steps += 300 + gains.len() / 4;
+        self.checkpoint = Some(Checkpoint { gains, merit: *merit, covered: *covered, cost: self.cost, changes });
+    }
+
+    pub fn keep(&mut self) {
+        self.checkpoint = None;
+    }
+
+    pub fn take_back(&mut self) {
+        let Some(Checkpoint { gains, merit, covered, cost, changes }) = self.checkpoint.take() else { return };
+        changes.into_iter().rev().for_each(|(member, cameras)| _ = self.replace(member, cameras, false));
+        (self.coverage.gains, self.coverage.merit, self.coverage.covered, self.cost) = (gains, merit, covered, cost);
+    }
+
+    pub fn loss(&mut self, member: usize) -> Loss {
+        if std::mem::take(&mut self.coverage.is_stale[member]) {
+            self.losses[member] = match self.cameras[member].as_deref().filter(|_| self.choices.camera.is_some()) {
+                Some(cameras) => {
+                    let (of_all, of_each) = self.coverage.loss_of_cameras(member, cameras);
+                    Loss { of_all, least_camera: of_each.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) }
+                }
+                None => Loss { of_all: self.coverage.loss_of_view(member), least_camera: None },
+            };
+        }
+        self.losses[member]
+    }
+
+    /// Aims a member's cameras afresh, with whatever number of them gains the most for its cost, within some money. A
+    /// standing member keeps at least as many as it has. `rate` says what a gain is worth for a cost; it has to beat
+    /// `to_beat`.
+    pub fn camera_offer(
+        &mut self,
+        member: usize,
+        money: f64,
+        rate: impl Fn(f64, f64) -> f64,
+        to_beat: f64,
+    ) -> Option<Offer> {
+        let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.camera_cost());
+        let mast_cost = if self.stands(member) { 0.0 } else { self.costs[member] };
+        let most = has.len() + ((money - mast_cost) / price).clamp(0.0, 360.0) as usize;
+        let seen_now = self.coverage.survey_from(member, has, &mut self.horizon);
+        let cost_of = |count: usize| mast_cost + count.saturating_sub(has.len()) as f64 * price;
+        let (mut best, mut best_rate) = (None, to_beat);
+        let mut options = (1..).zip(self.horizon.aim(most, Care::Quick)).peekable();
+        while let Some((count, seen)) = options.next() {
+            let is_allowed = count >= has.len() || options.peek().is_none();
+            if is_allowed && rate(seen - seen_now, cost_of(count)) > best_rate {
+                (best, best_rate) = (Some((count, seen - seen_now)), rate(seen - seen_now, cost_of(count)));
+            }
+        }
+        drop(options);
+        best.map(|(count, gain)| Offer { member, cameras: self.horizon.cameras(count), gain, cost: cost_of(count) })
+    }
+
+    /// The fewest cameras with which a member sees all that the other members leave to it.
+    pub fn fewest_cameras(&mut self, member: usize) -> Vec<Camera> {
+        let has = self.cameras[member].as_deref().unwrap_or_default();
+        self.coverage.survey_from(member, has, &mut self.horizon);
+        match self.horizon.aim(usize::MAX, Care::Exact).count() {
+            0 => Vec::new(),
+            count => self.horizon.cameras(count),
+        }
+    }
+
+    /// What it has done since this was last asked, as for [`Limit::work`](crate::cover::Limit::work).
+    pub fn take_work(&mut self) -> f64 {
+        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.horizon.steps];
+        work::STEP * counters.into_iter().map(std::mem::take).sum::<usize>() as f64
+    }
+}
