@@ -1,0 +1,277 @@
+//! Finding good plans.
+//!
+//! One local search serves every goal. It holds a plan within an allowance of money, and [moves] to plans that
+//! see more.
+//!
+//! | goal | allowance | a plan is recorded when |
+//! |---|---|---|
+//! | a budget | the budget | it covers more than any before |
+//! | a share | just under the cost of the best plan | it covers the share |
+//! | all | the same | it leaves no hole |
+//!
+//! For all, each hole that stays open grows dearer, so that the search learns which places are hard, however short they
+//! are. That is row weighting, on exact stretches.
+//!
+//! It works among a [pool] of masts. [`cover`], [`sweep`] and [`relays`] look at all of them, and make the first plan.
+
+mod connect;
+pub(super) mod cover;
+mod coverage;
+mod moves;
+pub(super) mod pool;
+pub(super) mod relays;
+mod state;
+pub(super) mod sweep;
+
+use super::meter::Until;
+use super::model::{BEARINGS, Camera, Choices, Goal, Mast, Plan};
+use super::survey::Survey;
+use super::tuning::SAME_SHARE;
+use super::tuning::search::{HOPES, MOST_TAKEN_DOWN, RISE, TEMPERATURE, chance};
+use crate::error::Result;
+use crate::sight::TickSpan;
+use coverage::Hole;
+use moves::{Leeway, Mover};
+use state::State;
+
+/// One run of the search.
+pub(super) struct Run<'a> {
+    pub choices: Choices<'a>,
+    pub goal: Goal,
+    /// In order. It holds the masts of `start`.
+    pub pool: Vec<Mast>,
+    /// Any plan that is connected.
+    pub start: &'a Plan,
+    /// For all or a share, a plan has to cost no more than this to be recorded.
+    pub most_cost: f64,
+    /// It stops at a plan that costs as little as this, or for a budget that covers as much.
+    pub ideal: f64,
+    pub seed: u64,
+}
+
+pub(super) struct Found {
+    /// The best plan that was recorded, and the one that it held at the end.
+    pub best: Option<Plan>,
+    pub last: Plan,
+    /// The places that were the hardest to see.
+    pub hard_places: Vec<TickSpan>,
+}
+
+pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> Result<Found> {
+    let hope = HOPES[run.seed as usize % HOPES.len()];
+    let mut state = State::new(survey, run.choices, run.goal, run.pool, hope)?;
+    state.load(run.start);
+    survey.meter.spend(state.take_work());
+    let end = survey.meter.after(effort, end);
+    let (allowance, enough) = match run.goal {
+        Goal::All => (run.most_cost, f64::INFINITY),
+        Goal::Budget(budget) => (budget, f64::INFINITY),
+        Goal::Share(share) => (run.most_cost, share),
+    };
+    let mut search = Search {
+        mover: mover_of(state, survey, allowance, enough, run.seed),
+        goal: run.goal,
+        grain: run.choices.grain(),
+        best: None,
+        best_covered: f64::NEG_INFINITY,
+        rise: RISE / run.start.len().max(1) as f64,
+        barred: Vec::new(),
+    };
+    let mut is_usable = search.settle_in();
+    while is_usable && !search.has_reached(run.ideal) && !survey.meter.is_past(end) {
+        is_usable = search.step();
+        survey.meter.spend(search.mover.state.take_work());
+        survey.meter.report()?;
+    }
+    let state = &mut search.mover.state;
+    survey.meter.spend(state.take_work());
+    let hard_places = state.coverage.dearest_places(state.standing.members.len());
+    Ok(Found { best: search.best, last: state.plan(), hard_places })
+}
+
+fn mover_of<'a>(state: State<'a>, survey: &Survey, allowance: f64, enough: f64, seed: u64) -> Mover<'a> {
+    let priced = state.costs.iter().copied().filter(|&cost| cost > 0.0);
+    let cheapest = priced.fold(f64::INFINITY, f64::min);
+    let least_price = cheapest.min(state.choices.camera.map_or(f64::INFINITY, |camera| camera.cost));
+    Mover {
+        allowance,
+        enough,
+        least_gain: (0.5 * survey.demand.sliver as f64 * state.coverage.least_weight()).max(1e-12),
+        least_cost: if least_price.is_finite() { 1e-6 * least_price } else { 1.0 },
+        cheapest,
+        rng: fastrand::Rng::with_seed(seed),
+        state,
+    }
+}
+
+struct Search<'a> {
+    mover: Mover<'a>,
+    goal: Goal,
+    grain: Option<f64>,
+    best: Option<Plan>,
+    best_covered: f64,
+    /// What each hole's price rises by at each step.
+    rise: f64,
+    /// The members that the last forced move took down.
+    barred: Vec<usize>,
+}
+
+impl Search<'_> {
+    /// Brings the plan within the allowance, and spends what is left. It says whether that could be done.
+    fn settle_in(&mut self) -> bool {
+        loop {
+            if !self.mover.trim(&[]) {
+                return false;
+            }
+            self.mover.fill(Leeway::default());
+            if !self.record() || matches!(self.goal, Goal::Budget(_)) {
+                return true;
+            }
+        }
+    }
+
+    fn has_reached(&self, ideal: f64) -> bool {
+        match self.goal {
+            Goal::Budget(_) => self.best_covered >= ideal,
+            Goal::All | Goal::Share(_) => self.mover.allowance < ideal - 1e-3 * self.mover.least_cost,
+        }
+    }
+
+    /// Records the plan if it is the best so far, and says whether it did.
+    fn record(&mut self) -> bool {
+        let state = &mut self.mover.state;
+        let is_the_best = match self.goal {
+            Goal::All => state.coverage.holes().is_empty(),
+            Goal::Budget(_) => state.coverage.covered > self.best_covered + SAME_SHARE / 100.0,
+            Goal::Share(share) => state.coverage.covered >= share,
+        };
+        if is_the_best {
+            let plan = state.plan();
+            // The running sum drifts.
+            state.cost = state.choices.cost(&plan);
+            (self.best, self.best_covered) = (Some(plan), state.coverage.covered);
+            if !matches!(self.goal, Goal::Budget(_)) {
+                self.mover.allowance = state.cost - self.grain.unwrap_or(self.mover.least_cost);
+            }
+        }
+        is_the_best
+    }
+
+    /// Makes one move, and keeps it unless it loses too much. It says whether there is any point in going on.
+    fn step(&mut self) -> bool {
+        let state = &mut self.mover.state;
+        let holes = if self.goal == Goal::All { state.coverage.holes() } else { Vec::new() };
+        holes.iter().for_each(|hole| state.coverage.raise_price(hole, self.rise));
+        let before = state.coverage.merit;
+        state.begin();
+        if !self.make_a_move(&holes) {
+            self.mover.state.take_back();
+            return true;
+        }
+        let is_kept = self.mover.state.coverage.merit >= before - self.allowed_loss();
+        // A plan with no hole has lost nothing, so it is among those that are kept.
+        if (is_kept || self.goal != Goal::All) && self.record() {
+            self.mover.state.keep();
+            return matches!(self.goal, Goal::Budget(_)) || self.settle_in();
+        }
+        if is_kept {
+            self.mover.state.keep()
+        } else {
+            self.mover.state.take_back()
+        }
+        true
+    }
+
+    /// Chooses a move and its place by lot. It says whether the plan is usable.
+    fn make_a_move(&mut self, holes: &[Hole]) -> bool {
+        let mover = &mut self.mover;
+        let hole = mover.rng.choice(holes).filter(|_| mover.by_chance(chance::AT_A_HOLE));
+        if let Some(hole) = hole.filter(|_| mover.by_chance(chance::FORCED)) {
+            let gone = mover.force(hole, &std::mem::take(&mut self.barred));
+            return gone.map(|gone| self.barred = gone).is_some();
+        }
+        let Mover { state, rng, .. } = mover;
+        let bucket = match hole {
+            Some(hole) => rng.choice(&hole.parts).map(|part| part.0),
+            None => {
+                let any = rng.choice(state.members_standing()).or_else(|| rng.choice(0..state.pool.len()));
+                any.and_then(|any| state.coverage.bucket_seen_by(any, rng))
+            }
+        };
+        let count = rng.usize(1..=MOST_TAKEN_DOWN);
+        mover.rebuild(bucket.unwrap_or(0), count)
+    }
+
+    /// It is drawn as in simulated annealing, at a steady temperature.
+    fn allowed_loss(&mut self) -> f64 {
+        let (covered, masts) = (self.mover.state.coverage.covered, self.mover.state.standing.members.len().max(1));
+        let temperature = match self.goal {
+            Goal::All => self.rise,
+            Goal::Budget(_) | Goal::Share(_) => TEMPERATURE * covered.min(1.0 - covered).max(0.0) / masts as f64,
+        };
+        -temperature * (1.0 - self.mover.rng.f64()).ln()
+    }
+}
+
+/// A plan of masts, each with the fewest cameras for what the others leave to it. It sees as much as they do all round.
+pub(super) fn equipped(survey: &mut Survey, choices: Choices, goal: Goal, masts: &[Mast]) -> Result<Plan> {
+    let Some(camera) = choices.camera else { return Ok(Plan::of_masts(masts.iter().copied())) };
+    let all_round = Vec::from_iter((0..BEARINGS).step_by(camera.fov as usize).map(|bearing| Camera { bearing }));
+    let mut state = State::new(survey, choices, goal, masts.to_vec(), HOPES[0])?;
+    (0..masts.len()).for_each(|member| state.set(member, Some(all_round.clone())));
+    // The first are aimed while the last still see all round, so a second pass may spare some more.
+    for member in (0..masts.len()).chain(0..masts.len()) {
+        let cameras = state.fewest_cameras(member);
+        state.set(member, Some(cameras));
+        survey.meter.control.tick()?;
+    }
+    survey.meter.spend(state.take_work());
+    Ok(state.plan())
+}
+
+/// A connected plan, less the cameras and the masts that add only slivers and connect no other.
+pub(super) fn pruned(survey: &mut Survey, choices: Choices, goal: Goal, plan: &Plan) -> Result<Plan> {
+    let mut state = State::new(survey, choices, goal, plan.masts(), 0.0)?;
+    state.load(plan);
+    let a_few_slivers = 20.0 * survey.demand.sliver as f64 * state.coverage.greatest_weight();
+    let keep_if_harmless = |state: &mut State, change: &dyn Fn(&mut State)| {
+        let covered = state.coverage.covered;
+        state.begin();
+        change(state);
+        let is_harmless = match goal {
+            Goal::All => state.coverage.holes().is_empty(),
+            Goal::Budget(_) => state.coverage.covered >= covered - SAME_SHARE / 100.0,
+            Goal::Share(share) => state.coverage.covered >= share.min(covered - SAME_SHARE / 1e6),
+        };
+        if is_harmless {
+            state.keep()
+        } else {
+            state.take_back()
+        }
+        is_harmless
+    };
+    let mut dearest_first = Vec::from_iter((0..plan.len()).rev());
+    dearest_first.sort_by(|&a, &b| state.costs[b].total_cmp(&state.costs[a]));
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        let mut is_needed = state.needed_as_relays();
+        for &member in &dearest_first {
+            survey.meter.control.tick()?;
+            if !state.stands(member) {
+                continue;
+            }
+            while let Some((place, _)) = state.loss(member).least_camera.filter(|camera| camera.1 <= a_few_slivers) {
+                if !keep_if_harmless(&mut state, &|state| state.take_camera_down(member, place)) {
+                    break;
+                }
+            }
+            let may_go = !state.is_built(member) && !is_needed[state.standing.place_of(member as u32)];
+            if may_go && state.loss(member).of_all <= a_few_slivers {
+                has_changed |= keep_if_harmless(&mut state, &|state| state.set(member, None));
+                is_needed = state.needed_as_relays();
+            }
+        }
+    }
+    survey.meter.spend(state.take_work());
+    Ok(state.plan())
+}

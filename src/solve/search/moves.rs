@@ -1,0 +1,310 @@
+//! The moves of the search. Each works within an *allowance* of money, and leaves the plan connected.
+//!
+//! - **Rebuild.** Take down a few neighbours, and spend the money again on what gains the most for its cost.
+//! - **Force.** Put up the best mast for one hole, whatever it costs, and then take down what is missed least.
+//!
+//! Both are made of the same three steps: [`fill`](Mover::fill), [`trim`](Mover::trim) and
+//! [`connect`](State::connect).
+
+use super::coverage::Hole;
+use super::state::{Offer, State};
+use crate::solve::tuning::search::{AIMED_AT_RANDOM, AIMED_BY_GAIN, BLINK, DRAWN_FROM, FORCED_BLINK, chance};
+
+pub(super) struct Mover<'a> {
+    pub state: State<'a>,
+    /// The most that the plan may cost.
+    pub allowance: f64,
+    /// It fills no further than to cover this share.
+    pub enough: f64,
+    /// A gain under this is only rounding, and a cost under this stands for one of 0.
+    pub least_gain: f64,
+    pub least_cost: f64,
+    /// The least price of a member that has one.
+    pub cheapest: f64,
+    pub rng: fastrand::Rng,
+}
+
+/// Which members a step may put up, and how strictly it takes the best.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Leeway<'a> {
+    pub barred: &'a [usize],
+    /// The chance that it overlooks each.
+    pub blink: f64,
+    /// It may take one that no hop joins to the plan.
+    pub may_strand: bool,
+    /// It passes over the standing members, which could take more cameras.
+    pub is_for_a_mast: bool,
+}
+
+impl Mover<'_> {
+    pub fn fits(&self) -> bool {
+        self.state.cost <= self.allowance + 1e-3 * self.least_cost
+    }
+
+    fn money(&self) -> f64 {
+        self.allowance + 1e-3 * self.least_cost - self.state.cost
+    }
+
+    pub fn by_chance(&mut self, chance: f64) -> bool {
+        self.rng.f64() < chance
+    }
+
+    /// Takes down a few members that watch around a bucket, and builds anew. It says whether the plan is usable.
+    pub fn rebuild(&mut self, around: u32, count: usize) -> bool {
+        let (gone, has_cameras) = (self.neighbours_around(around, count), self.state.choices.camera.is_some());
+        for (turn, &member) in gone.iter().enumerate() {
+            let loses_only_cameras = has_cameras && turn > 0 && self.by_chance(chance::CAMERAS_ALONE);
+            self.state.set(member, (loses_only_cameras || self.state.is_built(member)).then(Vec::new));
+        }
+        let barred_count = if self.by_chance(chance::BARRED) { self.rng.usize(..=gone.len()).max(1) } else { 0 };
+        let barred =
+            Vec::from_iter(gone.iter().copied().take(barred_count).filter(|&member| !self.state.stands(member)));
+        let leeway = Leeway { barred: &barred, blink: self.rng.f64() * BLINK, ..Leeway::default() };
+
+        let mut added = Vec::new();
+        if self.state.mesh.is_some() {
+            if !self.reconnect_around(&gone, leeway) {
+                return false;
+            }
+        } else if has_cameras && self.by_chance(chance::MAST_FIRST) {
+            added.extend(self.add_best(Leeway { is_for_a_mast: true, ..leeway }));
+        }
+        added.extend(self.fill(leeway));
+        if has_cameras {
+            self.drop_idle(&gone);
+        }
+        if !self.trim(&[]) {
+            return false;
+        }
+        if self.state.mesh.is_none() {
+            // All but the last were chosen before the others were there.
+            self.choose_again(&added[..added.len().saturating_sub(1)]);
+        }
+        self.fill(Leeway::default());
+        true
+    }
+
+    /// Connects the plan again after some members have gone, and says whether it could.
+    fn reconnect_around(&mut self, gone: &[usize], leeway: Leeway) -> bool {
+        let (is_near, may_strand) = (self.near_in_hops(gone), self.by_chance(chance::STRANDED));
+        let first = self.by_chance(chance::BEFORE_RELAYS).then(|| self.add_best(Leeway { may_strand, ..leeway }));
+        let is_far = first.flatten().is_some_and(|member| !is_near[member]);
+        self.state.connect(&|member| (is_far || is_near[member]) && !leeway.barred.contains(&member), &mut self.rng)
+    }
+
+    /// Takes down each of some members in turn, and spends its money afresh.
+    fn choose_again(&mut self, members: &[usize]) {
+        for &member in members {
+            if self.state.stands(member) && !self.state.is_built(member) && self.state.coverage.covered < self.enough {
+                self.state.set(member, None);
+                self.fill(Leeway::default());
+            }
+        }
+    }
+
+    /// Puts up what is best for one tick of a hole, and pays for it elsewhere. If the plan is then usable, it gives the
+    /// members that it took down.
+    pub fn force(&mut self, hole: &Hole, barred: &[usize]) -> Option<Vec<usize>> {
+        let &(bucket, from, to) = self.rng.choice(&hole.parts)?;
+        let viewers = Vec::from_iter(self.state.coverage.viewers_at(bucket, hole.lane, self.rng.u32(from..to)));
+        let leeway = Leeway {
+            barred,
+            blink: self.rng.f64() * FORCED_BLINK,
+            may_strand: self.by_chance(chance::STRANDED),
+            is_for_a_mast: self.by_chance(chance::FORCED_MAST),
+        };
+        let offer = self.best_offer(viewers.into_iter(), f64::INFINITY, leeway)?;
+        self.state.set(offer.member, Some(offer.cameras));
+        let before = Vec::from_iter(self.state.members_standing());
+        if !(self.state.connect(&|_| true, &mut self.rng) && self.trim(&[offer.member])) {
+            return None;
+        }
+        let gone = Vec::from_iter(before.into_iter().filter(|&member| !self.state.stands(member)));
+        self.fill(Leeway { barred: &gone, ..Leeway::default() });
+        Some(gone)
+    }
+
+    /// Adds what gains the most for its cost, while anything fits and helps. It gives the members that it put up.
+    pub fn fill(&mut self, leeway: Leeway) -> Vec<usize> {
+        let mut added = Vec::new();
+        while self.state.coverage.covered < self.enough {
+            let (count, merit) = (self.state.standing.members.len(), self.state.coverage.merit);
+            let Some(member) = self.add_best(leeway) else { break };
+            added.extend((self.state.standing.members.len() > count).then_some(member));
+            // A horizon may promise what lies at a mast's very foot, and no camera deliver it.
+            if self.state.coverage.merit <= merit {
+                break;
+            }
+        }
+        added
+    }
+
+    fn add_best(&mut self, leeway: Leeway) -> Option<usize> {
+        let offer = self.best_offer(0..self.state.pool.len(), self.money(), leeway)?;
+        self.state.set(offer.member, Some(offer.cameras));
+        Some(offer.member)
+    }
+
+    fn best_offer(&mut self, among: impl ExactSizeIterator<Item = usize>, money: f64, leeway: Leeway) -> Option<Offer> {
+        self.state.steps += among.len();
+        match self.state.choices.camera {
+            Some(camera) => self.best_camera_offer(among, money, camera.cost, leeway),
+            None => self.best_mast_offer(among, money, leeway),
+        }
+    }
+
+    #[inline]
+    fn may_put_up(&self, member: usize, leeway: Leeway) -> bool {
+        self.state.is_vacant(member)
+            && (leeway.may_strand || self.state.is_linked(member))
+            && !leeway.barred.contains(&member)
+    }
+
+    fn best_mast_offer(&mut self, among: impl Iterator<Item = usize>, money: f64, leeway: Leeway) -> Option<Offer> {
+        // Where the money buys only one more, what that costs does not matter.
+        let least_counted = if money < 2.0 * self.cheapest { money.max(self.least_cost) } else { self.least_cost };
+        let (mut best, mut best_rate) = (None, 0.0);
+        for member in among {
+            let (gain, cost) = (self.state.coverage.gains[member], self.state.costs[member]);
+            let is_better = gain > best_rate * cost.max(least_counted) && gain > self.least_gain && cost <= money;
+            if is_better && self.may_put_up(member, leeway) && (best.is_none() || self.rng.f64() >= leeway.blink) {
+                (best, best_rate) = (Some(member), gain / cost.max(least_counted));
+            }
+        }
+        best.map(|member| Offer { member, cameras: Vec::new(), gain: 0.0, cost: 0.0 })
+    }
+
+    /// Aiming takes far longer than looking up a gain. So it aims the standing members that could see more, those that
+    /// would gain the most if they saw all round, and a few others by lot.
+    fn best_camera_offer(
+        &mut self,
+        among: impl Iterator<Item = usize>,
+        money: f64,
+        camera_cost: f64,
+        leeway: Leeway,
+    ) -> Option<Offer> {
+        let (mut aimed, mut new) = (Vec::new(), Vec::new());
+        for member in among.filter(|&member| self.state.coverage.gains[member] > self.least_gain) {
+            if self.state.stands(member) {
+                aimed.extend((!leeway.is_for_a_mast).then_some(member));
+            } else if self.state.costs[member] + camera_cost <= money && self.may_put_up(member, leeway) {
+                new.push((self.state.coverage.gains[member] / (self.state.costs[member] + camera_cost), member));
+            }
+        }
+        self.state.steps += 8 * new.len();
+        let wide = (AIMED_BY_GAIN + DRAWN_FROM).min(new.len());
+        if wide < new.len() {
+            new.select_nth_unstable_by(wide, |a, b| b.0.total_cmp(&a.0));
+            new.truncate(wide);
+        }
+        new.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.rng.shuffle(&mut new[AIMED_BY_GAIN.min(wide)..]);
+        aimed.extend(new.into_iter().take(AIMED_BY_GAIN + AIMED_AT_RANDOM).map(|(_, member)| member));
+
+        let (least_gain, least_cost) = (self.least_gain, self.least_cost);
+        let rate = |gain: f64, cost: f64| if gain > least_gain { gain / cost.max(least_cost) } else { 0.0 };
+        let mut best: Option<Offer> = None;
+        for member in aimed {
+            let to_beat = best.as_ref().map_or(0.0, |best| rate(best.gain, best.cost));
+            let least_it_costs = if self.state.stands(member) { 0.0 } else { self.state.costs[member] + camera_cost };
+            let could_be_better = rate(self.state.coverage.gains[member], least_it_costs) > to_beat;
+            if could_be_better && (best.is_none() || self.state.stands(member) || self.rng.f64() >= leeway.blink) {
+                best = self.state.camera_offer(member, money, rate, to_beat).or(best);
+            }
+        }
+        best
+    }
+
+    /// Takes down the masts and cameras that are missed least for what they save, until the plan fits. Those of `spared`
+    /// go last. It says whether it could.
+    pub fn trim(&mut self, spared: &[usize]) -> bool {
+        while !self.fits() {
+            let excess = self.state.cost - self.allowance;
+            let Some((member, camera)) = self.least_missed(excess, spared).or_else(|| self.least_missed(excess, &[]))
+            else {
+                return false;
+            };
+            match camera {
+                Some(place) => self.state.take_camera_down(member, place),
+                None => self.state.set(member, None),
+            }
+        }
+        true
+    }
+
+    /// A member, and the place of one of its cameras or else all of it. A saving counts only as far as the `excess`.
+    fn least_missed(&mut self, excess: f64, spared: &[usize]) -> Option<(usize, Option<usize>)> {
+        let (is_needed, camera_cost) = (self.state.needed_as_relays(), self.state.choices.camera_cost());
+        let (mut least, mut least_rate) = (None, f64::INFINITY);
+        self.state.steps += 10 * is_needed.len();
+        for (place, is_needed) in is_needed.into_iter().enumerate() {
+            let member = self.state.standing.members[place] as usize;
+            if spared.contains(&member) {
+                continue;
+            }
+            let (loss, cameras) = (self.state.loss(member), self.state.cameras_of(member).len());
+            let whole = (None, loss.of_all, self.state.costs[member] + cameras as f64 * camera_cost);
+            let whole = (!is_needed && !self.state.is_built(member)).then_some(whole);
+            let one_camera = loss.least_camera.map(|(place, loss)| (Some(place), loss, camera_cost));
+            for (camera, loss, saving) in whole.into_iter().chain(one_camera).filter(|option| option.2 > 0.0) {
+                // Of two that lose nothing, the dearer goes.
+                let rate = loss / saving.min(excess) - self.least_gain * saving / self.state.cost / excess;
+                if rate < least_rate {
+                    (least, least_rate) = (Some((member, camera)), rate);
+                }
+            }
+        }
+        least
+    }
+
+    /// Takes down those of some members that have no camera and that nobody needs as a relay.
+    fn drop_idle(&mut self, members: &[usize]) {
+        for &member in members {
+            let is_idle = self.state.stands(member) && self.state.cameras_of(member).is_empty();
+            if is_idle
+                && !self.state.is_built(member)
+                && !self.state.needed_as_relays()[self.state.standing.place_of(member as u32)]
+            {
+                self.state.set(member, None);
+            }
+        }
+    }
+
+    /// Up to `count` standing members: one that watches around a bucket, and then each that watches next to one before,
+    /// or has a hop to it.
+    fn neighbours_around(&mut self, mut bucket: u32, count: usize) -> Vec<usize> {
+        let mut found: Vec<usize> = Vec::new();
+        for _ in 0..8 * count {
+            let last = self.rng.choice(&found).copied();
+            let near = match last.filter(|_| self.state.mesh.is_some() && self.by_chance(chance::BY_A_HOP)) {
+                Some(last) => self.state.hops_to_plan[last].clone(),
+                None => self.state.coverage.standing_around(bucket).collect(),
+            };
+            let fresh = Vec::from_iter(near.into_iter().filter(|member| !found.contains(member)));
+            found.extend(self.rng.choice(fresh));
+            if found.len() == count {
+                break;
+            }
+            let from = self.rng.choice(&found).copied();
+            bucket = from.and_then(|from| self.state.coverage.bucket_seen_by(from, &mut self.rng)).unwrap_or(bucket);
+        }
+        if found.len() < count && self.rng.bool() {
+            let any = self.rng.choice(self.state.members_standing());
+            found.extend(any.filter(|member| !found.contains(member)));
+        }
+        found
+    }
+
+    /// For each member, whether it has a hop to one of some, or to a standing neighbour of one.
+    fn near_in_hops(&self, members: &[usize]) -> Vec<bool> {
+        let Some(mesh) = &self.state.mesh else { return Vec::new() };
+        let mut is_near = vec![false; self.state.pool.len()];
+        for &member in members {
+            for &centre in self.state.hops_to_plan[member].iter().chain([&member]) {
+                is_near[centre] = true;
+                mesh.neighbours[centre].iter().for_each(|&other| is_near[other] = true);
+            }
+        }
+        is_near
+    }
+}
