@@ -1,0 +1,391 @@
+//! A bound on the share that money can cover, from prices on [cells](super::cells).
+//!
+//! A plan covers no more than the value of what it sees, plus what the cells are worth beyond the price of the viewers
+//! that they need. Each round solves the linear program a little further, values every [outline](super::outlines) at its
+//! prices, looks more closely at those that would pay, and makes columns of the best.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::cells::{Cells, PricedCells};
+use super::knapsack::{Knapsack, Offer};
+use super::lp::LinearProgram;
+use super::master::{Master, entering};
+use super::outlines::{Outline, Outlines};
+use super::program::{Sighting, Table};
+use super::{Incumbent, Line, dominance};
+use crate::error::Result;
+use crate::sight::{Tick, Ticks};
+use crate::solve::aim::{Care, Horizon};
+use crate::solve::meter::Until;
+use crate::solve::model::{Choices, Goal, Installation, Mast, Part, Plan, Sector, Sight};
+use crate::solve::survey::Survey;
+use crate::solve::tuning::{bound, work};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+pub(super) struct CellPrices {
+    pub master: Master,
+    parts: Vec<Part>,
+    outlines: Outlines,
+    /// The last round's cells with their prices, and how much of each its fractional plan covered.
+    last: Option<(PricedCells, Vec<f32>)>,
+    /// The price of the one row that the goal adds.
+    goal_price: f32,
+    rounds: usize,
+    /// The installations at the ends of whose pictures the cells of a program are cut.
+    exact_for: Vec<Installation>,
+}
+
+/// A round looks more closely at each outline that could be in a plan which scores within `slack` of the bound, for at
+/// most so much `work`.
+#[derive(Clone, Copy)]
+pub(super) struct Scrutiny {
+    pub slack: f64,
+    pub work: f64,
+}
+
+pub(super) struct Round {
+    pub line: Line,
+    /// The score of the fractional plan.
+    pub estimate: f64,
+    /// No outline that could pay its way is left to look at.
+    pub is_complete: bool,
+}
+
+/// Outlines with their offers, which are in the same order. One that is worth nothing has none.
+struct Valued {
+    outline: Outline,
+    offers: Vec<Offer>,
+}
+
+impl CellPrices {
+    /// Something must count toward the share.
+    pub fn new(survey: &Survey, choices: Choices) -> Result<Self> {
+        Ok(Self {
+            master: Master::new(choices)?,
+            parts: survey.demand.counted_parts(),
+            outlines: Outlines::new(survey, choices),
+            last: None,
+            goal_price: 1.0,
+            rounds: 0,
+            exact_for: Vec::new(),
+        })
+    }
+
+    /// `None` if the work ran out before every mast had an outline.
+    pub fn round(
+        &mut self,
+        survey: &mut Survey,
+        choices: Choices,
+        Incumbent { goal, plan: best, .. }: Incumbent,
+        Scrutiny { slack, work: closer_work }: Scrutiny,
+        end: Until,
+    ) -> Result<Option<Round>> {
+        if !self.outlines.complete(survey, end)? {
+            return Ok(None);
+        }
+        self.outlines.use_known_views(survey);
+        self.master.add(best.iter().cloned(), if self.last.is_none() { 1.0 } else { 0.0 });
+        let (priced, covered, cost) = self.improve_prices(survey, choices, goal, best)?;
+        let money = if let Goal::Budget(budget) = goal { budget } else { cost };
+
+        let outlines = std::mem::take(&mut self.outlines.all);
+        let mut valued = value(outlines, &priced, survey, choices, 0.0)?;
+        let paying_rate = self.rate_of_columns(&valued, money);
+        let slack_value = if let Goal::Budget(_) = goal { slack } else { slack * paying_rate };
+        self.rounds += 1;
+        let closer_until = survey.meter.after(if self.rounds <= bound::ROUGH_ROUNDS { 0.0 } else { closer_work }, end);
+        let is_complete =
+            self.look_closer(&mut valued, &priced, survey, choices, [paying_rate, slack_value], closer_until)?;
+        let offers = Vec::from_iter(valued.iter().flat_map(|own| &own.offers).copied());
+        self.outlines.all = valued.into_iter().map(|own| own.outline).collect();
+
+        let tangent = Knapsack::new(&offers).at_cost(money);
+        let scale = best_scale(&priced, tangent.at_no_cost + tangent.rate * money);
+        let line =
+            Line { at_no_cost: priced.surplus(scale) + scale * tangent.at_no_cost + 1e-12, rate: scale * tangent.rate };
+        let (bound, score_per_value) = match goal {
+            Goal::Share(share) if line.rate > 0.0 => ((share - line.at_no_cost) / line.rate, tangent.rate.recip()),
+            Goal::Share(_) | Goal::All => (0.0, 0.0),
+            Goal::Budget(budget) => (-line.at(budget), scale),
+        };
+        self.master.note(&offers, choices, tangent.rate, bound, score_per_value, survey.hops.is_some());
+        survey.meter.spend(work::SORTED_SPAN * offers.len() as f64 + work::SPAN * choices.costs.len() as f64);
+
+        let count = (bound::CELL_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
+        let standing: HashSet<Mast> = self.master.columns.iter().map(|column| column.installation.mast).collect();
+        let paying = entering(&offers, 0.99 * paying_rate, count, |offer| {
+            choices.camera.is_none() && standing.contains(&offer.mast)
+        });
+        let fresh =
+            Vec::from_iter(paying.iter().map(|offer| self.installation_for(offer, &priced, survey.sight, choices)));
+        self.master.add(fresh, 0.0);
+        let estimate = match goal {
+            Goal::Budget(_) => {
+                -priced.cells.cells.iter().zip(&covered).map(|(cell, &own)| cell.worth() * f64::from(own)).sum::<f64>()
+            }
+            Goal::All | Goal::Share(_) => cost,
+        };
+        self.last = Some((priced, covered));
+        Ok(Some(Round { line, estimate, is_complete }))
+    }
+
+    /// What each column sees, or may see.
+    fn pictures_of_columns(&mut self, survey: &mut Survey, choices: Choices) -> Result<Vec<Arc<Ticks>>> {
+        let installations = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
+        if choices.camera.is_some() {
+            return survey.pictures(&installations, true);
+        }
+        let known = survey.known_views();
+        let picture =
+            |mast: Mast| known.get(mast).unwrap_or(&self.outlines.all[self.outlines.place_of(mast)].ticks).clone();
+        Ok(installations.iter().map(|own| picture(own.mast)).collect())
+    }
+
+    /// It gives the new prices, how much of each cell the fractional plan covers, and what that costs.
+    fn improve_prices(
+        &mut self,
+        survey: &mut Survey,
+        choices: Choices,
+        goal: Goal,
+        best: &Plan,
+    ) -> Result<(PricedCells, Vec<f32>, f64)> {
+        let planned = survey.pictures(best, choices.camera.is_some())?;
+        let spans: usize = planned.iter().map(|picture| picture.len()).sum();
+        let even = (bound::CELLS_FOR_EACH_MAST * best.len()).max(spans).clamp(bound::CELLS[0], bound::CELLS[1]);
+        let is_few = spans <= even / 2;
+        let cells = Cells::new(&self.parts, even, ends_of(&planned).filter(|_| is_few), survey.demand.sliver);
+        let (width, pictures) = (cells.cells.len(), self.pictures_of_columns(survey, choices)?);
+
+        // Worth is counted in average cells, and money in the worth that half of it might buy.
+        let cell_unit = survey.demand.coverable() / width as f64;
+        let worths = Vec::from_iter(cells.cells.iter().map(|cell| cell.worth() / cell_unit));
+        let best_worth = survey.demand.covered(planned.iter().map(|own| &**own))?.max(cell_unit) / cell_unit;
+        let money_unit = choices.cost(best).max(choices.cheapest_mast().min(1e15)) / best_worth * 2.0;
+        let earlier = |cell: &Part| self.last.as_ref().map(|last| last.0.cells.locate(cell.span.0 + cell.length() / 2));
+
+        let mut program = LinearProgram::default();
+        for row in 0..cells.rows() {
+            let cell = &cells.cells[row % width];
+            let last = self.last.as_ref().zip(earlier(cell));
+            let price = last.map_or(0.3 / f32::from(cell.needs[0] + cell.needs[1]), |((last, _), number)| {
+                last.prices[row / width * last.cells.cells.len() + number]
+            });
+            program.add_row(0.0, if cells.need(row) > 0 { price } else { 0.0 });
+        }
+        let (least, is_budget) = match goal {
+            Goal::Budget(budget) => (-budget / money_unit, true),
+            Goal::Share(share) => (share / cell_unit, false),
+            Goal::All => (width as f64, false),
+        };
+        let goal_row = program.add_row(least, self.goal_price);
+        let mut pictures = pictures.iter();
+        let mast_rows = self.master.write(&mut program, |installation| {
+            let shares = pictures.next().map(|picture| cells.shares_in(picture)).unwrap_or_default();
+            let mut entries = Vec::from_iter(
+                shares.into_iter().map(|(row, share)| (row, (share * worths[row as usize % width]) as f32)),
+            );
+            let cost = choices.cost_with(installation.mast, installation.cameras.len()) / money_unit;
+            entries.extend(is_budget.then_some((goal_row, -cost as f32)));
+            (if is_budget { 0.0 } else { cost }, entries)
+        });
+        for (number, (cell, &worth)) in cells.cells.iter().zip(&worths).enumerate() {
+            let of_lane = |lane: usize| ((lane * width + number) as u32, -(worth * f64::from(cell.needs[lane])) as f32);
+            let entries = (0..cells.lanes).map(of_lane).chain((!is_budget).then_some((goal_row, worth as f32)));
+            let covered = self.last.as_ref().zip(earlier(cell)).map_or(0.5, |((_, covered), number)| covered[number]);
+            program.add_column(if is_budget { -worth } else { 0.0 }, 1.0, covered, entries);
+        }
+        program.improve(bound::RESTARTS, &mut self.master.balance);
+        survey.meter.spend(program.work_to_improve(bound::RESTARTS));
+
+        let covered = program.values[self.master.columns.len()..].to_vec();
+        self.master.read(&program, &mast_rows);
+        self.goal_price = program.prices[goal_row as usize];
+        let cost = |own: &Installation| choices.cost_with(own.mast, own.cameras.len());
+        let cost = self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum();
+        program.prices.truncate(cells.rows());
+        Ok((PricedCells::new(cells, program.prices), covered, cost))
+    }
+
+    /// The value for money at which the program's own masts would use up some money.
+    fn rate_of_columns(&self, valued: &[Valued], money: f64) -> f64 {
+        let mut masts = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.mast.0));
+        masts.sort_unstable();
+        let is_bought = |own: &&Valued| {
+            masts
+                .get(masts.partition_point(|&mast| mast < own.outline.masts.start))
+                .is_some_and(|&mast| mast < own.outline.masts.end)
+        };
+        let offers =
+            valued.iter().filter(is_bought).flat_map(|own| &own.offers).map(|offer| Offer { masts: 1, ..*offer });
+        let knapsack = Knapsack::new(&Vec::from_iter(offers));
+        let rates = [money, 0.9 * money, 0.0].map(|money| knapsack.at_cost(money).rate);
+        rates.into_iter().find(|&rate| rate > 0.0).unwrap_or(0.0)
+    }
+
+    /// Refines the outlines that come within `slack` of paying at `rate`, the best first. It says whether none is left.
+    fn look_closer(
+        &mut self,
+        valued: &mut Vec<Valued>,
+        priced: &PricedCells,
+        survey: &mut Survey,
+        choices: Choices,
+        [rate, slack]: [f64; 2],
+        end: Until,
+    ) -> Result<bool> {
+        let profit = |own: &Valued| own.offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
+        // The program's prices bend to its own columns, so those only just pay, however loose they are.
+        let is_due = |own: &mut Valued| {
+            !own.outline.is_exact
+                && own.offers.iter().any(|offer| offer.profit(rate) > -slack.max(bound::NEARLY_PAYING * offer.value))
+        };
+        let mut due = Vec::from_iter(valued.extract_if(.., is_due));
+        while !due.is_empty() && !survey.meter.is_past(end) {
+            due.sort_by(|a, b| profit(a).total_cmp(&profit(b)));
+            let batch = due.split_off(due.len().saturating_sub(bound::OUTLINES_AT_ONCE));
+            let closer = self.outlines.closer(&Vec::from_iter(batch.into_iter().map(|own| own.outline)), survey)?;
+            for mut own in value(closer, priced, survey, choices, rate)? {
+                if is_due(&mut own) { due.push(own) } else { valued.push(own) }
+            }
+            survey.meter.report()?;
+        }
+        let is_complete = due.is_empty();
+        valued.extend(due);
+        valued.sort_unstable_by_key(|own| own.outline.masts.start);
+        Ok(is_complete)
+    }
+
+    fn installation_for(
+        &self,
+        offer: &Offer,
+        priced: &PricedCells,
+        sight: &dyn Sight,
+        choices: Choices,
+    ) -> Installation {
+        let Some(camera) = choices.camera else { return Installation::bare(offer.mast) };
+        let (mut horizon, outline) = (Horizon::new(camera.fov), &self.outlines.all[self.outlines.place_of(offer.mast)]);
+        sight
+            .sectors(offer.mast, &outline.ticks)
+            .iter()
+            .for_each(|own| horizon.add(own.bearings, priced.value_of(own.span)));
+        let count = horizon.aim(offer.cameras, Care::Exact).count();
+        Installation { mast: offer.mast, cameras: if count > 0 { horizon.cameras(count) } else { Vec::new() } }
+    }
+
+    /// Has the cells of the next program cut where a plan's pictures end, and says whether that is anything new.
+    pub fn make_exact_for(&mut self, plan: &[Installation]) -> bool {
+        let fresh = Vec::from_iter(plan.iter().filter(|own| !self.exact_for.contains(own)).cloned());
+        self.exact_for.extend(fresh.iter().cloned());
+        !fresh.is_empty()
+    }
+
+    /// A program for another goal starts again from the plans that are likely for that.
+    pub fn start_program(&mut self, best: &Plan) {
+        self.exact_for = best.to_vec();
+        let likely = Vec::from_iter(self.master.support(0.02).iter().map(|column| column.installation.clone()));
+        self.make_exact_for(&likely);
+    }
+
+    /// How many spans some masts' outlines have.
+    pub fn spans_in(&self, masts: &[Mast]) -> usize {
+        let spans =
+            |&mast: &Mast| self.outlines.all.get(self.outlines.place_of(mast)).map_or(1 << 20, |own| own.ticks.len());
+        masts.iter().map(spans).sum::<usize>() + masts.len()
+    }
+
+    /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
+    pub fn table(&mut self, masts: Vec<Mast>, survey: &mut Survey, choices: Choices, may_thin: bool) -> Result<Table> {
+        let masts = match may_thin && choices.camera.is_none() {
+            true => dominance::undominated_by_views(
+                &masts,
+                &survey.views(&masts)?,
+                survey.demand.counted.most(),
+                choices,
+                survey.meter,
+            )?,
+            false => masts,
+        };
+        let sectors: Vec<Vec<(_, _)>> = match choices.camera {
+            Some(_) => {
+                let own = |sector: &Sector| (sector.span, Some(sector.bearings));
+                survey.sectors(&masts)?.iter().map(|sectors| sectors.iter().map(own).collect()).collect()
+            }
+            None => survey.views(&masts)?.iter().map(|view| view.iter().map(|&span| (span, None)).collect()).collect(),
+        };
+        let mut ends = Vec::new();
+        for installation in &self.exact_for {
+            ends.extend(ends_of(&survey.pictures(std::slice::from_ref(installation), choices.camera.is_some())?));
+        }
+        if sectors.iter().map(Vec::len).sum::<usize>() < bound::FEW_SPANS {
+            ends.extend(sectors.iter().flatten().flat_map(|&((from, to), _)| [from, to]));
+        }
+        let cells = Cells::new(&self.parts, bound::CELLS_IN_A_PROGRAM, ends.into_iter(), survey.demand.sliver);
+        let sightings_of = |own: &Vec<_>| {
+            let of_sector = |&(span, bearings): &(_, _)| {
+                cells.shares_of(span).map(move |(row, share)| Sighting { row, share, bearings })
+            };
+            own.iter().flat_map(of_sector).collect()
+        };
+        Ok(Table {
+            masts,
+            sightings: sectors.iter().map(sightings_of).collect(),
+            needs: (0..cells.rows()).map(|row| cells.need(row)).collect(),
+            worths: cells.cells.iter().map(Part::worth).collect(),
+        })
+    }
+}
+
+fn ends_of(pictures: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
+    pictures.iter().flat_map(|picture| picture.iter().flat_map(|&(from, to)| [from, to]))
+}
+
+/// Each outline's offers at some prices. Cameras are aimed only where a view all round would come near paying at `rate`.
+fn value(
+    outlines: Vec<Outline>,
+    priced: &PricedCells,
+    survey: &Survey,
+    choices: Choices,
+    rate: f64,
+) -> Result<Vec<Valued>> {
+    let sight = survey.sight;
+    let of_batch = |batch: &&[Outline], _: &Control| {
+        let (mut horizon, mut work) = (Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov)), 0.0);
+        let mut offers_of = |outline: &Outline| {
+            let value: f64 = outline.ticks.iter().map(|&span| priced.value_of(span)).sum();
+            work += work::SPAN * outline.ticks.len() as f64;
+            let cheapest = outline.masts.clone().map(|mast| choices.costs[mast as usize]).fold(f64::INFINITY, f64::min);
+            let offer = |cameras: usize, value: f64| {
+                let cost = cheapest + cameras as f64 * choices.camera_cost();
+                Offer { mast: outline.first(), masts: outline.masts.len() as u32, cameras, cost, value }
+            };
+            let all_round = offer(usize::from(choices.camera.is_some()), value);
+            if choices.camera.is_none() || all_round.profit(0.7 * rate) <= 0.0 {
+                return Vec::from_iter((value > 0.0).then_some(all_round));
+            }
+            let sectors = sight.sectors(outline.first(), &outline.ticks);
+            work += work::SECTOR * sectors.len() as f64;
+            sectors.iter().for_each(|sector| horizon.add(sector.bearings, priced.value_of(sector.span)));
+            (1..).zip(horizon.aim(usize::MAX, Care::Exact)).map(|(cameras, value)| offer(cameras, value)).collect()
+        };
+        let offers = Vec::from_iter(batch.iter().map(&mut offers_of));
+        Ok((offers, work + work::STEP * horizon.steps as f64))
+    };
+    let threads = survey.threads_for(outlines.len() as f64 * choices.camera.map_or(0.2, |_| 20.0));
+    let found = parallel::map(threads, survey.meter.control, &Vec::from_iter(outlines.chunks(32)), of_batch)?;
+    survey.meter.spend(found.iter().map(|(_, work)| work).sum());
+    let offers = found.into_iter().flat_map(|(offers, _)| offers);
+    Ok(outlines.into_iter().zip(offers).map(|(outline, offers)| Valued { outline, offers }).collect())
+}
+
+/// What to multiply all the prices by for the lowest bound, where the masts are worth `value` as they are. The bound is
+/// convex in that.
+fn best_scale(priced: &PricedCells, value: f64) -> f64 {
+    let bound = |log: f64| priced.surplus(log.exp2()) + log.exp2() * value;
+    let (mut low, mut high) = (-6.0, 6.0);
+    for _ in 0..14 {
+        let middle = (low + high) / 2.0;
+        if bound(middle - 1e-4) < bound(middle + 1e-4) { high = middle } else { low = middle }
+    }
+    if bound(0.0) < bound(low) { 1.0 } else { low.exp2() }
+}

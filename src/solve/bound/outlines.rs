@@ -1,0 +1,118 @@
+//! For every mast, something that holds its view.
+//!
+//! A bound on a share has to value every mast, and their views take far too long. But a view that is too large gives a
+//! bound too. So masts start in groups that share one outline, and only those that could pay their way are looked at
+//! more closely: in smaller groups, then one by one, and at last by their views.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::sight::Ticks;
+use crate::solve::meter::Until;
+use crate::solve::model::{Choices, Mast};
+use crate::solve::survey::Survey;
+use crate::solve::tuning::bound::GROUP_SPLIT;
+use crate::solve::workers::within_limit;
+use crate::support::progress::Control;
+use crate::support::{memory, parallel};
+
+#[derive(Clone)]
+pub(super) struct Outline {
+    pub masts: Range<u32>,
+    pub ticks: Arc<Ticks>,
+    /// It is the view of one mast.
+    pub is_exact: bool,
+}
+
+impl Outline {
+    pub fn first(&self) -> Mast {
+        Mast(self.masts.start)
+    }
+}
+
+pub(super) struct Outlines {
+    /// In the order of their masts.
+    pub all: Vec<Outline>,
+    /// The groups that have none yet, the last first.
+    waiting: Vec<Range<u32>>,
+    spans_held: usize,
+}
+
+impl Outlines {
+    /// Cameras are aimed from one place, so with them each mast has an outline of its own.
+    pub fn new(survey: &Survey, choices: Choices) -> Self {
+        let mut waiting = match choices.camera {
+            Some(_) => choices.masts().map(|mast| mast.0..mast.0 + 1).collect(),
+            None => survey.sight.groups(),
+        };
+        waiting.reverse();
+        Self { all: Vec::new(), waiting, spans_held: 0 }
+    }
+
+    /// Gives every mast an outline, and says whether it got to the end.
+    pub fn complete(&mut self, survey: &mut Survey, end: Until) -> Result<bool> {
+        let counted = Arc::new(survey.demand.counted.ticks().clone());
+        while !self.waiting.is_empty() && !survey.meter.is_past(end) {
+            let batch = self.waiting.drain(self.waiting.len().saturating_sub(512)..).rev();
+            let drawn = draw(&Vec::from_iter(batch.map(|masts| (masts, counted.clone()))), survey)?;
+            self.hold(&drawn)?;
+            self.all.extend(drawn);
+            survey.meter.report()?;
+        }
+        Ok(self.waiting.is_empty())
+    }
+
+    fn hold(&mut self, fresh: &[Outline]) -> Result<()> {
+        let spans: usize = fresh.iter().map(|outline| outline.ticks.len() + 4).sum();
+        self.spans_held += spans;
+        within_limit(self.spans_held)?;
+        memory::headroom(64 * spans)
+    }
+
+    /// The place of the outline that holds a mast.
+    pub fn place_of(&self, mast: Mast) -> usize {
+        self.all.partition_point(|outline| outline.masts.end <= mast.0)
+    }
+
+    /// Puts the views that the search has taken in place of their masts' outlines.
+    pub fn use_known_views(&mut self, survey: &Survey) {
+        for outline in self.all.iter_mut().filter(|outline| !outline.is_exact && outline.masts.len() == 1) {
+            if let Some(view) = survey.known_views().get(outline.first()) {
+                (outline.ticks, outline.is_exact) = (view.clone(), true);
+            }
+        }
+    }
+
+    /// Looks one step more closely at some outlines that are not exact. It gives what takes their places.
+    pub fn closer(&mut self, coarse: &[Outline], survey: &mut Survey) -> Result<Vec<Outline>> {
+        let (single, groups): (Vec<&Outline>, _) = coarse.iter().partition(|outline| outline.masts.len() == 1);
+        let mut parts = Vec::new();
+        for Outline { masts, ticks, .. } in groups {
+            let size = masts.len().div_ceil(GROUP_SPLIT);
+            parts.extend(
+                masts.clone().step_by(size).map(|first| (first..masts.end.min(first + size as u32), ticks.clone())),
+            );
+        }
+        let (mut found, masts) = (draw(&parts, survey)?, Vec::from_iter(single.iter().map(|outline| outline.first())));
+        let exact = |(mast, ticks): (&Mast, _)| Outline { masts: mast.0..mast.0 + 1, ticks, is_exact: true };
+        found.extend(masts.iter().zip(survey.views(&masts)?).map(exact));
+        self.spans_held -= coarse.iter().map(|outline| outline.ticks.len()).sum::<usize>().min(self.spans_held);
+        self.hold(&found)?;
+        Ok(found)
+    }
+}
+
+/// An outline for each of some runs of masts, within what is known to hold their views.
+fn draw(runs: &[(Range<u32>, Arc<Ticks>)], survey: &Survey) -> Result<Vec<Outline>> {
+    let (sight, known) = (survey.sight, survey.known_views());
+    let of_run = |(masts, within): &(Range<u32>, Arc<Ticks>), control: &Control| {
+        let view = known.get(Mast(masts.start)).filter(|_| masts.len() == 1);
+        let ticks =
+            view.map_or_else(|| sight.outline(masts.clone(), within, control).map(Arc::new), |own| Ok(own.clone()))?;
+        Ok(Outline { masts: masts.clone(), ticks, is_exact: view.is_some() })
+    };
+    let work = runs.len() as f64 * sight.work().outline;
+    survey.meter.spend(work);
+    parallel::map(survey.threads_for(work), survey.meter.control, runs, of_run)
+}
