@@ -1,0 +1,314 @@
+//! The whole problem among a few masts, as a mixed-integer program for HiGHS.
+//!
+//! Its rows are witnesses or cells, and some cuts. It asks no more than a true plan gives, so its optimum is a bound. If
+//! its plan is not all that it seemed, that shows which rows to add.
+//!
+//! | variable | meaning |
+//! |---|---|
+//! | a choice for each mast | It stands. |
+//! | a count for each useful bearing on a mast | How many of its cameras point that way or less far round. |
+//! | a share for each run of bearings on a mast | The mast stands, and has a camera in that run. |
+//! | a share for each cell | It is covered. |
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::cover::{Limit, Program, cost_scale};
+use crate::error::Result;
+use crate::solve::Mesh;
+use crate::solve::meter::Meter;
+use crate::solve::model::{BEARINGS, Bearings, Camera, Choices, Goal, Installation, Mast, Masts, Plan};
+use crate::solve::tuning::{SHARE_TOLERANCE, work};
+
+/// HiGHS's tolerances are absolute, so a share of 1 is worth this much to it, and so is a budget.
+const SCALE: f64 = 1e4;
+
+/// A share of a row that a mast sees: with a camera on one of some bearings, or if there are none by itself.
+#[derive(Clone, Copy)]
+pub(super) struct Sighting {
+    pub row: u32,
+    pub share: f64,
+    pub bearings: Option<Bearings>,
+}
+
+pub(super) struct Table {
+    /// In order. Those that are built are among them.
+    pub masts: Vec<Mast>,
+    pub sightings: Vec<Vec<Sighting>>,
+    /// For each row, how many masts it needs.
+    pub needs: Vec<u8>,
+    /// Where the rows are cells, lane after lane: what each cell is worth. If it is empty, every row must be met.
+    pub worths: Vec<f64>,
+}
+
+/// A connected plan that has masts on both sides of it has one of `between`. Any mast in neither list is on the other
+/// side.
+pub(super) struct Separator {
+    one_side: Masts,
+    between: Masts,
+}
+
+impl Separator {
+    /// The fewest masts of the ring around one group that still part it from another mast. Those of `mesh` are `masts`.
+    pub fn around(group: &[usize], other: usize, masts: &[Mast], mesh: &Mesh) -> Self {
+        let mut is_met = vec![false; masts.len()];
+        let ring = group.iter().flat_map(|&mast| &mesh.neighbours[mast]).chain(group);
+        ring.for_each(|&mast| is_met[mast] = true);
+        let far = mesh.spread_with_gateways(other, &mut is_met);
+        let far_side = Masts::of(far.iter().map(|&place| masts[place]));
+        let touched = Masts::of(far.iter().flat_map(|&mast| &mesh.neighbours[mast]).map(|&place| masts[place]));
+        Self { between: touched.minus(&far_side), one_side: far_side }
+    }
+}
+
+/// A program, and how to read a plan from its values.
+pub(super) struct Formulation {
+    program: Program,
+    goal: Goal,
+    /// What its objective counts for each unit of the score.
+    scale: f64,
+    /// Each mast's variable is its place here. With it are its useful bearings, each with its count.
+    masts: Vec<(Mast, Vec<(Camera, u32)>)>,
+}
+
+pub(super) struct Outcome {
+    /// No plan of its masts that reaches the cutoff scores less. It is infinite if there is none.
+    pub bound: f64,
+    pub plan: Option<Plan>,
+    pub is_finished: bool,
+}
+
+/// A variable that could meet a row.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Term {
+    mast: Mast,
+    variable: u32,
+    /// The share of the row that it meets, as bits, so that rows can be compared.
+    share_bits: u64,
+}
+
+/// Those of one row, in the order of their masts.
+type Terms = Vec<Term>;
+
+impl Formulation {
+    /// Plans that score over `cutoff` are of no interest. With `separators`, every mast that is built is in the plan.
+    pub fn new(table: &Table, choices: Choices, goal: Goal, cutoff: f64, separators: Option<&[Separator]>) -> Self {
+        let costs =
+            Vec::from_iter(table.masts.iter().map(|mast| choices.costs[mast.index()]).chain([choices.camera_cost()]));
+        let grain = choices.grain();
+        let scale =
+            if let Goal::Budget(_) = goal { SCALE } else { grain.map_or_else(|| cost_scale(&costs), f64::recip) };
+        let in_objective = |cost: f64| match goal {
+            Goal::Budget(_) => 0.0,
+            Goal::All | Goal::Share(_) => grain.map_or(cost * scale, |_| (cost * scale).round()),
+        };
+        let mut formulation = Self { program: Program::default(), goal, scale, masts: Vec::new() };
+        let mut spending = Vec::from_iter(
+            costs[..table.masts.len()].iter().map(|&cost| (formulation.program.add_choice(in_objective(cost)), cost)),
+        );
+        formulation.program.allow_one_of_each(table.masts.iter().map(|&mast| choices.site_of(mast).0).zip(0..));
+
+        // For each row: the variables that could meet it, and their masts.
+        let mut rows = vec![(Terms::new(), Masts::default()); table.needs.len()];
+        for (variable, (&mast, sightings)) in (0..).zip(table.masts.iter().zip(&table.sightings)) {
+            let runs = formulation.add_cameras(mast, variable, sightings, in_objective(choices.camera_cost()));
+            spending.extend(formulation.masts[variable as usize].1.last().map(|last| (last.1, choices.camera_cost())));
+            let mut shares = BTreeMap::new();
+            for sighting in sightings {
+                *shares.entry((sighting.row, sighting.bearings.map_or(variable, |own| runs[&own]))).or_insert(0.0) +=
+                    sighting.share;
+            }
+            for ((row, variable), share) in shares {
+                // HiGHS would drop a tiny share, and the bound with it.
+                let share: f64 = if share > 1.0 - 1e-6 { 1.0 } else { f64::max(share, 1e-6) };
+                rows[row as usize].0.push(Term { mast, variable, share_bits: share.to_bits() });
+                rows[row as usize].1.push(mast, Mast(mast.0 + 1));
+            }
+        }
+        let demands = match table.worths.is_empty() {
+            true => formulation.add_witnesses(rows, &table.needs),
+            false => formulation.add_cells(rows, table),
+        };
+        if let Some(separators) = separators {
+            let built = (0..).zip(&table.masts).filter(|(_, mast)| choices.is_built(**mast));
+            built.for_each(|(variable, _)| formulation.program.require(1.0, [(variable, 1.0)]));
+            separators.iter().for_each(|separator| formulation.add_separator(separator, &demands, choices));
+        }
+        if let Goal::Budget(budget) = goal {
+            let terms = spending.into_iter().map(|(variable, cost)| (variable, -SCALE * cost / budget.max(1e-200)));
+            formulation
+                .program
+                .require(-SCALE * (1.0 + 1e-12), terms.map(|(variable, factor)| (variable, factor.max(-2.0 * SCALE))));
+            formulation.program.gap = SCALE * SHARE_TOLERANCE / 4.0;
+        }
+        // A whole objective is cut off halfway to the next value.
+        let leeway = if grain.is_some() && !matches!(goal, Goal::Budget(_)) { 0.5 } else { 0.0 };
+        formulation.program.cutoff = cutoff.is_finite().then_some(scale * cutoff + leeway);
+        formulation
+    }
+
+    /// Adds a mast's cameras, and gives the variable for each run of bearings that it has.
+    fn add_cameras(&mut self, mast: Mast, stands: u32, sightings: &[Sighting], cost: f64) -> BTreeMap<Bearings, u32> {
+        let mut runs = BTreeMap::from_iter(sightings.iter().filter_map(|sighting| Some((sighting.bearings?, 0))));
+        let useful = useful_cameras(&Vec::from_iter(runs.keys().copied()));
+        let mut counts: Vec<(Camera, u32)> = Vec::new();
+        for (place, &camera) in useful.iter().enumerate() {
+            let count = self.program.add_count(if place + 1 == useful.len() { cost } else { 0.0 }, place + 1);
+            counts.last().inspect(|before| self.program.require(0.0, [(count, 1.0), (before.1, -1.0)]));
+            counts.push((camera, count));
+        }
+        for (bearings, variable) in &mut runs {
+            *variable = self.program.add_share(0.0);
+            self.program.require(0.0, [(stands, 1.0), (*variable, -1.0)]);
+            // The cameras in the run are the rises of the count there, and most of those cancel.
+            let is_in = |place: usize| f64::from(counts.get(place).is_some_and(|count| bearings.holds(count.0)));
+            let terms = (0..counts.len()).map(|place| (counts[place].1, is_in(place) - is_in(place + 1)));
+            self.program.require(0.0, terms.filter(|term| term.1 != 0.0).chain([(*variable, -1.0)]));
+        }
+        self.masts.push((mast, counts));
+        runs
+    }
+
+    /// It gives what the rows demand, as for [`Self::add_separator`].
+    fn add_witnesses(&mut self, rows: Vec<(Terms, Masts)>, needs: &[u8]) -> Vec<(Option<u32>, Masts)> {
+        let mut rows = Vec::from_iter(rows.into_iter().zip(needs).filter(|(_, need)| **need > 0));
+        rows.sort_by_key(|((terms, _), _)| terms.len());
+        let mut kept: Vec<(Masts, u8)> = Vec::new();
+        let mut demands = Vec::new();
+        for ((terms, masts), &need) in rows {
+            let variables = Masts::of(terms.iter().map(|term| Mast(term.variable)));
+            if !kept.iter().any(|(other, own)| *own >= need && variables.holds(other)) {
+                self.program.require(need.into(), terms.iter().map(|term| (term.variable, 1.0)));
+                kept.push((variables, need));
+                demands.push((None, masts));
+            }
+        }
+        demands
+    }
+
+    /// Cells that are seen alike become one. It gives what they demand, as for [`Self::add_separator`].
+    fn add_cells(&mut self, mut rows: Vec<(Terms, Masts)>, table: &Table) -> Vec<(Option<u32>, Masts)> {
+        let (mut cells, mut places) = (Vec::<(Vec<(Terms, Masts, u8)>, f64)>::new(), HashMap::new());
+        for (cell, &worth) in table.worths.iter().enumerate() {
+            let needed = (cell..rows.len()).step_by(table.worths.len()).filter(|&row| table.needs[row] > 0);
+            let lanes = Vec::from_iter(
+                needed
+                    .map(|row| (std::mem::take(&mut rows[row].0), std::mem::take(&mut rows[row].1), table.needs[row])),
+            );
+            if lanes.iter().all(|(_, masts, need)| masts.measure() >= (*need).into()) {
+                let place = *places.entry(lanes.clone()).or_insert(cells.len());
+                cells.extend((place == cells.len()).then_some((lanes, 0.0)));
+                cells[place].1 += worth;
+            }
+        }
+        let (mut coverage, mut demands) = (Vec::new(), Vec::new());
+        for (lanes, worth) in cells {
+            let covered = self.program.add_share(if let Goal::Budget(_) = self.goal { -SCALE * worth } else { 0.0 });
+            coverage.push((covered, SCALE * worth));
+            // Half of the viewers that a point needs do not cover half of it, so a choice stands for having them all.
+            let has_all = lanes.iter().any(|lane| lane.2 > 1).then(|| self.program.add_choice(0.0));
+            has_all.inspect(|&has_all| self.program.require(0.0, [(has_all, 1.0), (covered, -1.0)]));
+            for (terms, masts, need) in lanes {
+                let shares = terms.iter().map(|term| (term.variable, f64::from_bits(term.share_bits)));
+                if has_all.is_none() || shares.clone().any(|(_, share)| share < 1.0) {
+                    self.program.require(0.0, shares.chain([(covered, -f64::from(need))]));
+                }
+                if let Some(has_all) = has_all {
+                    let of_masts = terms.chunk_by(|a, b| a.mast == b.mast);
+                    let viewers = Vec::from_iter(of_masts.map(|own| (self.any_of(own), 1.0)));
+                    self.program.require(0.0, viewers.into_iter().chain([(has_all, -f64::from(need))]));
+                }
+                demands.push((Some(covered), masts));
+            }
+        }
+        if let Goal::Share(share) = self.goal {
+            self.program.require(SCALE * share, coverage);
+        }
+        demands
+    }
+
+    /// A variable for whether a mast sees a row, by any of its terms: it is one viewer, however many runs it has.
+    fn any_of(&mut self, terms: &[Term]) -> u32 {
+        if let [only] = terms {
+            return only.variable;
+        }
+        let sees = self.program.add_share(0.0);
+        self.program.require(0.0, terms.iter().map(|term| (term.variable, 1.0)).chain([(sees, -1.0)]));
+        sees
+    }
+
+    /// Each of `demands` is a variable, or else 1, and some masts of which the plan has at least that much. So a side is
+    /// in use if it has a mast, or if something is demanded of masts that are all on it or between the sides.
+    fn add_separator(
+        &mut self,
+        Separator { one_side, between }: &Separator,
+        demands: &[(Option<u32>, Masts)],
+        choices: Choices,
+    ) {
+        let all = Masts::of(self.masts.iter().map(|own| own.0));
+        let mut terms =
+            Vec::from_iter((0..).zip(&self.masts).filter(|(_, own)| between.contains(own.0)).map(|own| (own.0, 1.0)));
+        let mut least = -1.0;
+        for side in [one_side.clone(), all.minus(one_side).minus(between)] {
+            let reach = side.union(between);
+            let demanded =
+                Vec::from_iter(demands.iter().filter(|demand| reach.holds(&demand.1)).map(|demand| demand.0));
+            if demanded.contains(&None) || choices.built.iter().any(|&mast| side.contains(mast)) {
+                least += 1.0;
+                continue;
+            }
+            let (is_used, masts) =
+                (self.program.add_share(0.0), (0..).zip(&self.masts).filter(|own| side.contains(own.1.0)));
+            for variable in Vec::from_iter(masts.map(|own| own.0).chain(demanded.into_iter().flatten())) {
+                self.program.require(0.0, [(is_used, 1.0), (variable, -1.0)]);
+            }
+            terms.push((is_used, -1.0));
+        }
+        self.program.require(least, terms);
+    }
+
+    pub fn entries(&self) -> usize {
+        self.program.entries()
+    }
+
+    pub fn solve(&self, limit: Limit, meter: &Meter) -> Result<Outcome> {
+        meter.spend(work::PROGRAM + work::PROGRAM_ENTRY * self.entries() as f64);
+        let outcome = self.program.solve(limit, meter.control)?;
+        meter.spend(outcome.work);
+        let plan_of = |values: Vec<u32>| {
+            let installation = |(mast, counts): &(Mast, Vec<(Camera, u32)>)| {
+                let before = [0].into_iter().chain(counts.iter().map(|count| values[count.1 as usize]));
+                let risen = counts.iter().zip(before).filter(|(count, before)| values[count.1 as usize] > *before);
+                Installation { mast: *mast, cameras: risen.map(|(count, _)| count.0).collect() }
+            };
+            self.masts
+                .iter()
+                .zip(&values)
+                .filter(|(_, stands)| **stands > 0)
+                .map(|(own, _)| installation(own))
+                .collect()
+        };
+        let has_none = outcome.is_finished && self.program.cutoff.is_some_and(|cutoff| outcome.bound >= cutoff)
+            || outcome.bound == f64::INFINITY;
+        let exactness = if outcome.is_finished { 0.0 } else { 1e-6 };
+        Ok(Outcome {
+            bound: if has_none { f64::INFINITY } else { (outcome.bound - exactness) / self.scale },
+            plan: outcome.values.map(plan_of),
+            is_finished: outcome.is_finished,
+        })
+    }
+}
+
+/// A camera is worth having only between a bearing where a run starts and the next where one stops. The middle one of
+/// those has the most room on both sides.
+fn useful_cameras(runs: &[Bearings]) -> Vec<Camera> {
+    let partial = runs.iter().filter(|run| run.count < BEARINGS);
+    let mut walls =
+        Vec::from_iter(partial.flat_map(|run| [(run.first, false), ((run.first + run.count - 1) % BEARINGS, true)]));
+    walls.sort_unstable();
+    walls.extend(walls.first().map(|&(bearing, is_stop)| (bearing + BEARINGS, is_stop)));
+    let peaks = walls.windows(2).filter(|pair| !pair[0].1 && pair[1].1);
+    let mut cameras = Vec::from_iter(peaks.map(|pair| Camera { bearing: (pair[0].0 + pair[1].0) / 2 % BEARINGS }));
+    cameras.extend((cameras.is_empty() && !runs.is_empty()).then_some(Camera { bearing: 0 }));
+    cameras.sort_unstable();
+    cameras
+}
