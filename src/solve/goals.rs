@@ -1,0 +1,132 @@
+//! What each goal asks of the solver, and in what order.
+//!
+//! | goal | steps |
+//! |---|---|
+//! | all | A first plan is made in steps, and then [pursued](Solver::pursue). A plain cover needs only the first of those. |
+//! | a share | A rough complete plan is the first that meets it, and is pursued. |
+//! | a budget | The share is pursued. Once that is proven, so is the least cost of covering as much. |
+//! | the [curve](super::curve) | A complete plan, and a glance at each of some budgets. |
+//!
+//! Last, [`ties`] looks for a plan that costs the same and has less to build.
+
+use super::bound::verdict::Bounds;
+use super::meter::Until;
+use super::model::{Choices, Goal};
+use super::rounds::Solver;
+use super::survey::Survey;
+use super::tuning::{SAME_SHARE, goals};
+use super::{Curve, Outcome, Progress, Solution, search, ties};
+use crate::cover::cheaper;
+use crate::error::Result;
+
+pub(super) fn answer(
+    survey: &mut Survey,
+    choices: Choices,
+    goal: Goal,
+    curve: Curve,
+    end: Until,
+    announce: &dyn Fn(Progress),
+) -> Result<Outcome<Solution>> {
+    // Cameras that cost nothing can point every way, so the masts are chosen as if they saw all round.
+    let priced = Choices { camera: choices.camera.filter(|camera| camera.cost > 0.0), ..choices };
+    let priced_end = if choices.has_free() { survey.meter.after_share(goals::COST_SHARE, end) } else { end };
+    let goal = match goal {
+        Goal::Share(share) if share >= survey.demand.coverable() - SAME_SHARE => Goal::All,
+        Goal::Share(share) => Goal::Share(share - 1e-9),
+        Goal::Budget(budget) => Goal::Budget(choices.usable(budget)),
+        Goal::All => Goal::All,
+    };
+    let mut solver = Solver::new(survey, priced, (goal, announce));
+    let mut solution = match solver.solve(goal, curve, priced_end)? {
+        Outcome::Found(solution) => solution,
+        too_small => return Ok(too_small),
+    };
+    let (cheapest_for, is_proven) = (solver.goal_met_as_well(goal), solver.is_proven(goal));
+    if priced.camera.is_none() {
+        solution.plan = search::equipped(survey, choices, cheapest_for, &solution.plan.masts())?;
+    }
+    if let Some(end) = ties::worth_breaking_until(end, is_proven, choices, survey.meter) {
+        let is_the_fewest = ties::take_the_fewest(&mut solution.plan, survey, choices, cheapest_for, end)?;
+        solution.may_have_spare_cameras = choices.has_free_cameras() && !is_the_fewest;
+    }
+    Ok(Outcome::Found(solution))
+}
+
+impl Solver<'_, '_, '_> {
+    fn solve(&mut self, goal: Goal, curve: Curve, end: Until) -> Result<Outcome<Solution>> {
+        let (meter, has_curve) = (self.survey.meter, !matches!(curve, Curve::None));
+        // Each step that is not the last gets half of what is left.
+        let half = || meter.after_share(0.5, end);
+        let mut wants_complete = goal == Goal::All || matches!(curve, Curve::UpToComplete);
+        if !wants_complete {
+            self.plan_in_steps(None, meter.after(0.0, end), end)?;
+            wants_complete = matches!(goal, Goal::Budget(budget) if !cheaper(budget, self.prover.bound(Goal::All)));
+        }
+        if wants_complete {
+            self.complete(if goal == Goal::All && !has_curve { end } else { half() })?;
+        }
+        if goal != Goal::All || has_curve {
+            self.plan_for_the_built()?;
+        }
+        let budgets = self.glance_along(curve, if goal == Goal::All { end } else { half() })?;
+
+        let is_met_by_complete = self.best(Goal::All)?.meets(goal);
+        let goal = if matches!(goal, Goal::Share(_)) && !is_met_by_complete { Goal::All } else { goal };
+        match goal {
+            Goal::All => {}
+            Goal::Budget(_) if is_met_by_complete => {}
+            Goal::Budget(_) | Goal::Share(_) => self.pursue_within_reason(goal, end)?,
+        }
+        if let (Goal::Budget(budget), None) = (goal, self.incumbents.best(goal)) {
+            let least_found = self.incumbents.just_over(budget).map_or(f64::INFINITY, |over| over.cost);
+            return Ok(Outcome::BudgetTooSmall { least_found });
+        }
+        let cheapest_for = self.goal_met_as_well(goal);
+        if matches!((goal, cheapest_for), (Goal::Budget(_), Goal::Share(_))) && self.is_proven(goal) {
+            self.pursue_within_reason(cheapest_for, end)?;
+        }
+        let covered = matches!(goal, Goal::Budget(_)).then(|| self.most_covered(goal));
+        Ok(Outcome::Found(Solution {
+            plan: self.best(cheapest_for)?.plan.clone(),
+            bounds: Bounds { cost: self.prover.bound(cheapest_for), covered },
+            curve: self.points_of(curve, &budgets)?,
+            may_have_spare_cameras: false,
+        }))
+    }
+
+    /// The goal whose cheapest plan is the answer. For a budget, that is to cover as much as its best plan does.
+    fn goal_met_as_well(&self, goal: Goal) -> Goal {
+        let buys_all = self.incumbents.best(Goal::All).is_some_and(|all| all.meets(goal));
+        match (goal, self.incumbents.best(goal)) {
+            (Goal::Budget(_), Some(best)) if !buys_all => Goal::Share(best.covered - SAME_SHARE),
+            (Goal::Share(_), Some(_)) => goal,
+            _ => Goal::All,
+        }
+    }
+
+    fn complete(&mut self, end: Until) -> Result<()> {
+        if self.is_plain_cover() {
+            return self.plan_in_steps(None, end, end);
+        }
+        let meter = self.survey.meter;
+        self.plan_in_steps(None, meter.after(goals::MOST_COVER_WORK, meter.after_share(goals::COVER_SHARE, end)), end)?;
+        self.pursue_within_reason(Goal::All, end)
+    }
+
+    /// With no time limit, the work goes by the size of the plan.
+    fn pursue_within_reason(&mut self, goal: Goal, end: Until) -> Result<()> {
+        if end.is_timed() {
+            return self.pursue(goal, end, end);
+        }
+        let masts = match goal {
+            Goal::Budget(budget) => {
+                (budget / self.choices.cheapest_mast()).min(self.best(Goal::All)?.plan.len() as f64)
+            }
+            Goal::All | Goal::Share(_) => self.best(goal)?.plan.len() as f64,
+        };
+        let search_end = self.survey.meter.after((goals::WORK_FOR_EACH_MAST * masts).max(goals::LEAST_WORK), end);
+        // A program of cameras or of hops that is not solved soon is seldom solved at all.
+        let is_equipped = self.choices.camera.is_some() || self.survey.hops.is_some();
+        self.pursue(goal, search_end, if is_equipped { search_end } else { end })
+    }
+}

@@ -1,0 +1,53 @@
+//! Of plans that cost the same, the one with the fewest masts; and where cameras are free, with the fewest of those.
+//!
+//! Each gets a token price, so small that all of a plan's together are worth less than any saving. The same solver then
+//! runs again.
+
+use super::meter::{Meter, Until};
+use super::model::{CameraType, Choices, Goal, Plan};
+use super::rounds::Solver;
+use super::survey::Survey;
+use super::tuning::goals;
+use crate::cover::cheaper;
+use crate::error::Result;
+
+/// `None` if there can be no ties, or if the cost is itself in doubt.
+pub(super) fn worth_breaking_until(end: Until, is_proven: bool, choices: Choices, meter: &Meter) -> Option<Until> {
+    let mut prices = choices.masts().filter(|&mast| !choices.is_built(mast)).map(|mast| choices.costs[mast.index()]);
+    let prices_differ = prices.next().is_some_and(|first| prices.any(|price| price != first));
+    if choices.has_free_cameras() && choices.costs.len() > goals::SMALL_JOB && !end.is_timed() {
+        Some(meter.after(goals::FREE_CAMERAS * meter.spent(), end))
+    } else if choices.has_free() {
+        Some(end)
+    } else {
+        let work = goals::TIES_SHARE * meter.spent() + goals::LEAST_WORK_FOR_TIES;
+        (is_proven && prices_differ).then(|| meter.after(work, end))
+    }
+}
+
+/// It says whether the plan that it leaves is proven to have the fewest.
+pub(super) fn take_the_fewest(
+    plan: &mut Plan,
+    survey: &mut Survey,
+    choices: Choices,
+    goal: Goal,
+    end: Until,
+) -> Result<bool> {
+    let a_saving = choices.grain().or(Some(choices.cheapest_mast() / 1000.0).filter(|step| step.is_finite()));
+    let things = (plan.len() + plan.camera_count()) as f64;
+    let token = a_saving.unwrap_or(1.0) / 10_f64.powf((things + 1.0).log10().ceil());
+    let with_token = |mast| if choices.is_built(mast) { 0.0 } else { choices.costs[mast.index()] + token };
+    let costs = Vec::from_iter(choices.masts().map(with_token));
+    let camera = choices.camera.map(|camera| CameraType { cost: camera.cost.max(token), ..camera });
+
+    let mut solver = Solver::new(survey, Choices { costs: &costs, camera, ..choices }, (goal, &|_| ()));
+    solver.offer(Some(goal), plan.clone())?;
+    if goal == Goal::All && solver.is_plain_cover() {
+        solver.plan_in_steps(Some(&plan.masts()), end, end)?;
+    } else {
+        solver.pursue(goal, end, end)?;
+    }
+    let fewest = solver.incumbents.best(goal).filter(|fewest| !cheaper(choices.cost(plan), choices.cost(&fewest.plan)));
+    fewest.inspect(|fewest| plan.clone_from(&fewest.plan));
+    Ok(solver.is_proven(goal))
+}
