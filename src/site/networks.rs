@@ -1,0 +1,231 @@
+//! Which network to plan in, where the candidates fall into groups that no hop joins.
+//!
+//! With gateways there is one: the candidates that could reach them. With none, an assessment counts the group of guards
+//! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
+
+use super::layout::Layout;
+use super::places::{Post, describe};
+use super::posts::{count_places, tallest_on_site};
+use super::radio::Radios;
+use super::seeable::seeable;
+use super::sight::Candidates;
+use super::solving::{Answer, Draft, answer, as_new, length_blind_for};
+use super::{CurvePoint, Task};
+use crate::cover::cheaper;
+use crate::error::{Number, Result, error};
+use crate::options::Options;
+use crate::plan::Reason;
+use crate::solve::model::Mast;
+use crate::solve::tuning::{MOST_NETWORKS, SAME_SHARE};
+use crate::solve::{self, Bounds, Curve, Outcome, times_seen};
+use crate::support::progress::Control;
+
+struct Network {
+    /// In order.
+    masts: Vec<Mast>,
+    /// The share that all of its masts cover, and a bound on that.
+    covered: f64,
+    covered_bound: f64,
+    /// How much they see at all, for each side and each viewer that is needed.
+    seen: f64,
+    /// The least that a plan in it costs, unless that has no guard.
+    cheapest: f64,
+}
+
+/// The best answer in any network.
+pub(super) fn best_answer(draft: &Draft, posts: Vec<Post>, task: &Task) -> Result<Answer> {
+    let (Task { options, control, .. }, own_curve) =
+        (*task, if task.options.curve { Curve::UpToComplete } else { Curve::None });
+    let Some(radios) = Radios::on(&posts, draft.layout.watching) else {
+        return match answer(draft, posts, &[], own_curve, task)? {
+            Outcome::Found(answer) => Ok(answer),
+            Outcome::BudgetTooSmall { .. } => Err(error!(Internal, "there is no plan")),
+        };
+    };
+    let gateways = Vec::from_iter((0..).zip(&posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
+    let networks = ranked(solve::networks(&radios, &gateways, control)?, &posts, &draft.layout, options, control)?;
+
+    let mut all = Answers { answers: Vec::new(), unplanned: Vec::new(), too_dear: None };
+    for network in &networks {
+        let could_win = all.could_be_beaten_in(network, &networks[0], options);
+        if !(could_win || all.could_raise_the_curve(network)) || all.answers.len() == MOST_NETWORKS {
+            all.unplanned.push(network);
+        } else {
+            let (inside, outside): (Vec<_>, Vec<_>) =
+                (0..).zip(&posts).partition(|own| network.masts.binary_search(&Mast(own.0)).is_ok());
+            let [inside, outside] = [inside, outside].map(|own| Vec::from_iter(own.into_iter().map(|(_, &post)| post)));
+            let budgets = all.answers.first().map(|first| Vec::from_iter(first.0.curve.iter().map(|point| point.cost)));
+            let curve = budgets.as_deref().filter(|_| options.curve).map_or(own_curve, Curve::At);
+            match answer(draft, inside, &outside, curve, task)? {
+                Outcome::Found(answer) => all.answers.push((answer, network)),
+                Outcome::BudgetTooSmall { least_found: cost } => {
+                    all.too_dear = Some(all.too_dear.map_or(cost, |least| cost.min(least)));
+                    all.unplanned.push(network);
+                }
+            }
+        }
+    }
+    let mut best = all.best(&networks[0], options)?;
+    best.siting.candidates = count_places(&posts);
+    warn_of_unconnected(&mut best, &posts, &networks[0]);
+    Ok(best)
+}
+
+/// The networks that cover the most come first. There is always one.
+fn ranked(
+    mut networks: Vec<Vec<Mast>>,
+    posts: &[Post],
+    layout: &Layout,
+    options: &Options,
+    control: &Control,
+) -> Result<Vec<Network>> {
+    if networks.len() <= 1 {
+        let masts = networks.pop().unwrap_or_default();
+        return Ok(vec![Network { masts, covered: 1.0, covered_bound: 1.0, seen: 0.0, cheapest: 0.0 }]);
+    }
+    let (watching, mut ranked) = (layout.watching, Vec::new());
+    let wanted = watching.in_all_lanes(&layout.grounded);
+    for masts in networks {
+        let own = as_new(&Vec::from_iter(masts.iter().map(|mast| posts[mast.index()])));
+        let cheapest = own.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
+        let (levels, fringe) = if own.len() < 64 {
+            let tallest = (0..).zip(tallest_on_site(&own)?).filter(|(post, tallest)| *post == tallest.0);
+            let views = watching.views(&Vec::from_iter(tallest.map(|(_, mast)| own[mast.index()])), control)?;
+            (times_seen(&views, layout.redundancy)?, 0.0)
+        } else {
+            let found = seeable(&Candidates::new(watching, own, options)?, &wanted, layout.redundancy, control)?;
+            (found.levels, 1.0 - layout.share_without(&found.fringe))
+        };
+        let (covered, seen) = (
+            layout.share_seen(&levels[levels.len() - 1]),
+            levels.iter().map(|level| level.intersection(&wanted).measure()),
+        );
+        let seen = seen.sum::<i64>() as f64 / wanted.measure().max(1) as f64;
+        ranked.push(Network { masts, covered, covered_bound: (covered + fringe).min(1.0), seen, cheapest });
+    }
+    ranked.sort_by(|a, b| {
+        b.covered.total_cmp(&a.covered).then(b.seen.total_cmp(&a.seen)).then(b.masts.len().cmp(&a.masts.len()))
+    });
+    Ok(ranked)
+}
+
+/// Whether a plan in a network could do what was asked, if that is not a budget. If nothing can reach a share, it is to
+/// cover as much as the `first`.
+fn could_do(network: &Network, first: &Network, options: &Options) -> bool {
+    match options.share {
+        Some(share) => network.covered >= share.min(first.covered) - SAME_SHARE,
+        // Where no network covers anything, those that see nothing at all would otherwise be the cheapest.
+        None => {
+            network.covered >= first.covered - SAME_SHARE
+                && (first.covered > 0.0 || network.seen >= first.seen - SAME_SHARE)
+        }
+    }
+}
+
+struct Answers<'n> {
+    answers: Vec<(Answer, &'n Network)>,
+    unplanned: Vec<&'n Network>,
+    /// The least that was found to connect the existing guards of a network, where that was over the budget.
+    too_dear: Option<f64>,
+}
+
+impl Answers<'_> {
+    /// The place of the best answer so far.
+    fn leader(&self, first: &Network, options: &Options) -> Option<usize> {
+        let is_usable = |(answer, network): &(Answer, &Network)| {
+            answer.is_the_network && (options.budget.is_some() || could_do(network, first, options))
+        };
+        let usable = || (0..self.answers.len()).filter(|&place| is_usable(&self.answers[place]));
+        let siting = |place: usize| &self.answers[place].0.siting;
+        let most = usable().map(|place| siting(place).covered).fold(0.0, f64::max);
+        let contenders =
+            usable().filter(|&place| options.budget.is_none() || siting(place).covered > most - SAME_SHARE);
+        contenders.min_by(|&a, &b| {
+            siting(a).cost.total_cmp(&siting(b).cost).then(siting(a).guards.len().cmp(&siting(b).guards.len()))
+        })
+    }
+
+    fn could_be_beaten_in(&self, network: &Network, first: &Network, options: &Options) -> bool {
+        let best = self.leader(first, options).map(|place| &self.answers[place].0.siting);
+        let could_be_cheaper = best.is_none_or(|best| cheaper(network.cheapest, best.cost));
+        match (options.budget, best) {
+            (Some(_), None) => true,
+            (Some(budget), Some(best)) => {
+                let margin = if could_be_cheaper { -SAME_SHARE } else { SAME_SHARE };
+                !cheaper(budget, network.cheapest) && network.covered_bound > best.covered + margin
+            }
+            (None, _) => could_be_cheaper && could_do(network, first, options),
+        }
+    }
+
+    fn could_raise_the_curve(&self, network: &Network) -> bool {
+        let could_raise =
+            |point: &CurvePoint| !cheaper(point.cost, network.cheapest) && network.covered > point.covered + SAME_SHARE;
+        self.curve().iter().any(could_raise)
+    }
+
+    /// At the first answer's budgets, the most that any answer covers, with a bound for the networks so far.
+    fn curve(&self) -> Vec<CurvePoint> {
+        let at = |&CurvePoint { cost, .. }: &CurvePoint| {
+            let points = || self.answers.iter().flat_map(|own| &own.0.curve).filter(|point| point.cost == cost);
+            let unplanned =
+                self.unplanned.iter().filter(|own| !cheaper(cost, own.cheapest)).map(|own| own.covered_bound);
+            CurvePoint {
+                cost,
+                covered: points().map(|point| point.covered).fold(0.0, f64::max),
+                covered_bound: points().map(|point| point.covered_bound).chain(unplanned).fold(0.0, f64::max),
+            }
+        };
+        self.answers.first().map_or(Vec::new(), |first| first.0.curve.iter().map(at).collect())
+    }
+
+    /// The best answer, with bounds that hold for every network.
+    fn best(mut self, first: &Network, options: &Options) -> Result<Answer> {
+        let Some(leader) = self.leader(first, options) else {
+            return Err(match options.budget.zip(self.too_dear).map(|(budget, cost)| [budget, cost].map(Number)) {
+                Some([budget, cost]) => error!(
+                    Input,
+                    "a budget of {budget} does not connect the existing guards, for the cheapest relays found cost {cost}; if they are connected already, give them as --gateway"
+                ),
+                None => error!(Internal, "no network has a plan"),
+            });
+        };
+        let covered = self.answers[leader].0.siting.covered;
+        let could_match = |network: &Network, bound: Option<f64>| match bound {
+            Some(bound) => bound > covered - SAME_SHARE,
+            None => could_do(network, first, options),
+        };
+        let affordable =
+            self.unplanned.iter().filter(|own| options.budget.is_none_or(|budget| !cheaper(budget, own.cheapest)));
+        let unplanned = affordable
+            .map(|&own| (own, Bounds { cost: own.cheapest, covered: options.budget.map(|_| own.covered_bound) }));
+        let others = self.answers.iter().enumerate().filter(|(place, _)| *place != leader);
+        let mut bounds = self.answers[leader].0.bounds;
+        for (network, own) in others.map(|(_, (answer, network))| (*network, answer.bounds)).chain(unplanned) {
+            bounds.covered = bounds.covered.zip(own.covered).map(|(a, b)| a.max(b));
+            bounds.cost = if could_match(network, own.covered) { bounds.cost.min(own.cost) } else { bounds.cost };
+        }
+        let (curve, slivers) = (self.curve(), self.answers.iter().map(|own| own.0.slivers).fold(0.0, f64::max));
+        let cheapest = self.answers.iter().map(|own| own.0.cheapest).fold(f64::INFINITY, f64::min);
+        let mut best = self.answers.swap_remove(leader).0;
+        (best.bounds, best.curve, best.slivers, best.cheapest) = (bounds, curve, slivers, cheapest);
+        Ok(best)
+    }
+}
+
+/// `first` is the network of the gateways, if there are any.
+fn warn_of_unconnected(answer: &mut Answer, posts: &[Post], first: &Network) {
+    let length = length_blind_for(Reason::Unconnected, &answer.siting);
+    if length == 0.0 {
+        return;
+    }
+    let is_isolated = first.masts.iter().all(|mast| posts[mast.index()].existing);
+    let cause = match posts.iter().find(|post| post.gateway) {
+        Some(gateway) if is_isolated => format!("no hop joins any of them to the gateway at {}", describe(gateway)),
+        Some(_) => "no hops join them to a gateway".into(),
+        None => "no hops join them to the other guards".into(),
+    };
+    answer.siting.warnings.push(format!(
+        "{length:.1} m is blind though some sites see it, for {cause}; raise --link-range, use taller masts, or allow sites for relays between them"
+    ));
+}

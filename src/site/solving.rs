@@ -1,0 +1,236 @@
+//! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
+
+use super::demand::{Wanted, wanted};
+use super::layout::Layout;
+use super::lines::ticks_in;
+use super::places::{Post, Warnings};
+use super::reason::Reasons;
+use super::seeable::seeable;
+use super::sight::Candidates;
+use super::watching::SLIVER;
+use super::{CurvePoint, SitedLine, Siting, Standing, Task, finish, radio::Radios, rules};
+use crate::cover::{Limit, cheaper};
+use crate::error::{Number, Result};
+use crate::options::Options;
+use crate::plan::{Reason, Status};
+use crate::sight::Ticks;
+use crate::solve::model::{BEARINGS, Goal, Links, Mast, Problem};
+use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
+use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
+use crate::support::progress::Control;
+
+/// A siting before its new guards are chosen.
+pub(super) struct Draft<'a> {
+    /// The existing guards, of which none is stranded yet.
+    pub layout: Layout<'a>,
+    pub warnings: Warnings,
+    /// How far apart the candidates are.
+    pub spacing: f64,
+}
+
+/// The assessment of a plan, and what the solver knows of all others.
+pub(super) struct Answer {
+    pub siting: Siting,
+    pub bounds: Bounds,
+    pub curve: Vec<CurvePoint>,
+    /// The share by which the siting may pass a bound, for it overlooks slivers.
+    pub slivers: f64,
+    /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
+    pub is_the_network: bool,
+    may_have_spare_cameras: bool,
+    /// The least that anything which sees costs.
+    pub cheapest: f64,
+}
+
+/// `unconnected` are the posts that no hops could join to these.
+pub(super) fn answer(
+    draft: &Draft,
+    posts: Vec<Post>,
+    unconnected: &[Post],
+    curve: Curve,
+    task: &Task,
+) -> Result<Outcome<Answer>> {
+    let (Task { options, control, .. }, mut warnings) = (*task, draft.warnings.clone());
+    let (candidates, counting) = with_existing(&draft.layout, posts, options, control)?;
+    let is_partial = options.budget.or(options.share).is_some();
+    let wanted = control.stage(0.02, 0.05, || wanted(&counting, &candidates, is_partial, &mut warnings, control))?;
+    let solution = match control.stage(0.05, 0.98, || solve(&candidates, &wanted, curve, task))? {
+        Outcome::Found(solution) => solution,
+        Outcome::BudgetTooSmall { least_found } => return Ok(Outcome::BudgetTooSmall { least_found }),
+    };
+
+    let mut layout = draft.layout.clone();
+    layout.add_plan(&candidates.posts, &solution.plan, control)?;
+    layout.connect(control)?;
+    let is_planned =
+        |post: &Post| solution.plan.iter().any(|own| candidates.posts[own.mast.index()].is_same_mast(post));
+    let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.post));
+    if !unconnected.is_empty() {
+        let others = Candidates::new(layout.watching, as_new(unconnected), options)?;
+        layout.unconnected = layout.unconnected.union(&seeable(&others, &layout.unseen()?, 1, control)?.levels[0]);
+    }
+    let reasons = Reasons {
+        candidates: &candidates,
+        close_by: rules::are_set(options).then_some(2.0 * draft.spacing),
+        unafforded: is_partial.then_some(&wanted.seeable),
+    };
+    let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
+
+    let share = |added: f64| (wanted.already + added).min(1.0);
+    let point = |point: &solve::CurvePoint| CurvePoint {
+        cost: point.cost,
+        covered: if point.is_complete { wanted.at_most } else { share(point.covered) },
+        covered_bound: share(point.bound),
+    };
+    let heaviest = wanted.demand.weights.iter().map(|own| own.1).fold(0.0, f64::max);
+    let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
+    let choices = candidates.choices();
+    let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
+    Ok(Outcome::Found(Answer {
+        siting: Siting {
+            candidates: candidates.places,
+            bearings: options.fov.map_or(0, |_| BEARINGS.into()),
+            ..siting
+        },
+        bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
+        curve: solution.curve.iter().map(point).collect(),
+        slivers: joints as f64 * ticks_in(SLIVER) as f64 * heaviest,
+        is_the_network,
+        may_have_spare_cameras: solution.may_have_spare_cameras,
+        cheapest: costs_of_sight.map(|mast| choices.cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
+    }))
+}
+
+/// Posts, as if none were built yet: each would see all round.
+pub(super) fn as_new(posts: &[Post]) -> Vec<Post> {
+    posts.iter().map(|&post| Post { existing: false, ..post }).collect()
+}
+
+/// The candidates, and the layout in which the existing guards that are not among them are stranded.
+fn with_existing<'a>(
+    existing: &Layout<'a>,
+    posts: Vec<Post>,
+    options: &Options,
+    control: &Control,
+) -> Result<(Candidates<'a>, Layout<'a>)> {
+    let (watching, mut layout) = (existing.watching, existing.clone());
+    let built = Vec::from_iter(posts.iter().copied().filter(|post| post.existing));
+    if options.link_range.is_some() {
+        let is_outside = |post: &Post| !built.iter().any(|own| own.is_same_mast(post));
+        layout.strand(&Vec::from_iter(layout.posts().iter().map(is_outside)));
+    }
+    let mut candidates = Candidates::new(watching, posts, options)?;
+    if options.fov.is_some() {
+        // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
+        for (place, view) in watching.views(&built, control)?.into_iter().enumerate() {
+            let is_on_its_site = |other: &Post| other.place() == built[place].place();
+            let has_a_taller = (0..built.len())
+                .any(|at| is_on_its_site(&built[at]) && (built[at].mast, at) > (built[place].mast, place));
+            if !has_a_taller || layout.redundancy == 1 {
+                let seen = layout.members.iter().zip(&layout.views).filter(|(member, _)| is_on_its_site(&member.post));
+                candidates.views_of_built[place] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
+            }
+        }
+    }
+    Ok((candidates, layout))
+}
+
+fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) -> Result<Outcome<Solution>> {
+    let (Task { options, .. }, watching) = (*task, candidates.watching);
+    let radios = Radios::on(&candidates.posts, watching);
+    let gateways = Vec::from_iter((0..).zip(&candidates.posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
+    let problem = Problem {
+        demand: &wanted.demand,
+        choices: candidates.choices(),
+        sight: candidates,
+        links: radios.as_ref().map(|hops| Links { hops, gateways: &gateways }),
+        threads: watching.threads,
+    };
+    let goal = match (options.budget, options.share) {
+        (Some(budget), _) => Goal::Budget(budget),
+        (_, Some(share)) => Goal::Share(share - wanted.already),
+        (None, None) => Goal::All,
+    };
+    let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0);
+    let limit = Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
+    let announce = |progress| {
+        (task.announce)(match progress {
+            Progress::Cost { cost, bound } => {
+                Standing { done: 0.0, cost: Some(cost), lower_bound: bound, shares: None }
+            }
+            Progress::Share { cost, covered, bound } => {
+                let shares = Some((wanted.already + covered, wanted.already + bound));
+                Standing { done: 0.0, cost: Some(cost), lower_bound: 0.0, shares }
+            }
+        })
+    };
+    solve::solve(problem, goal, curve, limit, &announce, task.control)
+}
+
+impl Answer {
+    /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
+    pub fn judged(self, options: &Options) -> Result<Siting> {
+        let Self { mut siting, slivers, cheapest, .. } = self;
+        let verdict = self.bounds.judge(siting.cost, siting.covered, slivers)?;
+        siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
+        (siting.lower_bound, siting.covered_bound) = (verdict.bounds.cost, verdict.bounds.covered);
+        for CurvePoint { cost, covered, covered_bound } in self.curve {
+            // The siting's own plan is among those that the budget buys.
+            let covered = if cheaper(cost, siting.cost) { covered } else { covered.max(siting.covered) };
+            siting.curve.push(CurvePoint {
+                cost,
+                covered,
+                covered_bound: solve::checked_share(covered, covered_bound, slivers)?,
+            });
+        }
+        if self.may_have_spare_cameras && verdict.is_proven {
+            let warning =
+                "the cost is proven, but cameras have no price, so it counts only the masts; fewer cameras may do";
+            siting.warnings.push(warning.into());
+        }
+        if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cheapest) && cheapest.is_finite()) {
+            let ([budget, cheapest], what) =
+                ([budget, cheapest].map(Number), options.fov.map_or("", |_| " with a camera"));
+            siting
+                .warnings
+                .push(format!("the budget of {budget} buys nothing: the cheapest mast{what} costs {cheapest}"));
+        }
+        if let Some(share) = options.share.filter(|&share| siting.covered < share - SAME_SHARE) {
+            siting.warnings.push(out_of_reach(share, &siting));
+        }
+        Ok(siting)
+    }
+}
+
+/// The metres of line that are blind for a reason, from either side.
+pub(super) fn length_blind_for(reason: Reason, siting: &Siting) -> f64 {
+    let of_line = |line: &SitedLine| {
+        let (mut length, mut reached) = (0.0, 0.0_f64);
+        for blind in line.blind.iter().filter(|blind| blind.reason == reason) {
+            length += (blind.to - blind.from.max(reached)).max(0.0);
+            reached = reached.max(blind.to);
+        }
+        length
+    };
+    siting.lines.iter().map(of_line).sum()
+}
+
+fn out_of_reach(share: f64, siting: &Siting) -> String {
+    let causes = [
+        (Reason::Void, "has no ground"),
+        (Reason::Forbidden, "has no site allowed near it"),
+        (Reason::Range, "is out of range"),
+        (Reason::Hidden, "is hidden"),
+        (Reason::Unconnected, "is seen only from sites that cannot be connected"),
+        (Reason::Redundancy, "is seen from too few sites"),
+        (Reason::Budget, "would not count if it were seen"),
+    ];
+    let lengths = causes.into_iter().map(|(reason, words)| (length_blind_for(reason, siting), words));
+    let limits = lengths.filter(|&(length, _)| length > 0.0).map(|(length, words)| format!("{length:.1} m {words}"));
+    format!(
+        "a share of {} cannot be reached, so this plan covers the most that can be, {:.4}: {}",
+        Number(share),
+        (siting.covered * 1e4).floor() / 1e4,
+        Vec::from_iter(limits).join(", and ")
+    )
+}
