@@ -58,6 +58,7 @@ pub mod internal {
     pub use crate::options::table::OPTIONS;
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
+    pub use crate::solve::covers_the_most;
     pub use crate::write::link_state;
 }
 

@@ -163,11 +163,10 @@ impl Network {
         let Some(raster) = &self.raster else {
             fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
         };
-        let (deadline, latest) = (options.deadline(), Cell::new((None, 0.0)));
-        let mut relay = |done: f64| {
-            let (cost, lower_bound) = latest.get();
-            progress.as_mut().is_none_or(|progress| progress(Standing { done, cost, lower_bound }))
-        };
+        let (deadline, latest) =
+            (options.deadline(), Cell::new(Standing { done: 0.0, cost: None, lower_bound: 0.0, shares: None }));
+        let mut relay =
+            |done: f64| progress.as_mut().is_none_or(|progress| progress(Standing { done, ..latest.get() }));
         let control = &Control::new(&mut relay).heeding(stop);
         let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
         let with_ground = |profile: Profile, _, _: &Control| profile.require_ground(2).map(|()| profile);
@@ -176,7 +175,7 @@ impl Network {
             Err(line) => crate::support::memory::push(&mut skipped, line),
         };
         control.stage(0.0, 0.02, || self.run(options, control, 1.0, with_ground, keep))?;
-        let announce = &|cost: f64, bound: f64| latest.set((Some(cost), bound));
+        let announce = &|standing| latest.set(standing);
         let siting =
             control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
         Ok(Siting { skipped, recipe: self.recipe(job, guards, options), ..siting })

@@ -8,7 +8,7 @@ use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::matrix::Matrix;
-use super::program::{Outcome, Program, cost_scale};
+use super::program::{Outcome, Program, Variable, cost_scale};
 use super::{Limit, Solution, cheaper};
 use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
@@ -26,7 +26,8 @@ pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &
     let outcome = solve(&program, limit, control)?;
 
     let mut best = start;
-    if let Some(found) = outcome.chosen {
+    if let Some(values) = outcome.values {
+        let found = Vec::from_iter((0..).zip(values).filter(|&(_, value)| value > 0).map(|(column, _)| column));
         if !matrix.rows.iter().all(|row| row.iter().any(|column| found.binary_search(column).is_ok())) {
             fail!(Internal, "HiGHS returned columns that are not a cover");
         }
@@ -55,7 +56,7 @@ pub(super) fn solve(program: &Program, limit: Limit, control: &Control) -> Resul
 
 fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outcome> {
     let mut problem = RowProblem::default();
-    let add = |&(cost, is_whole): &(f64, bool)| problem.add_column_with_integrality(cost, 0..=1, is_whole);
+    let add = |own: &Variable| problem.add_column_with_integrality(own.cost, 0.0..=own.most, own.is_whole);
     let columns = Vec::from_iter(program.variables.iter().map(add));
     for (least, terms) in &program.rows {
         problem.add_row(*least.., terms.iter().map(|&(variable, factor)| (columns[variable as usize], factor)));
@@ -87,19 +88,22 @@ fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outc
     control.tick()?;
     let solved = solved.map_err(broken)?;
     let cutoff = program.cutoff.unwrap_or(f64::INFINITY);
+    // HiGHS has nothing to tell of a solve that it never began, and the status is then negative.
+    let solution_status = solved.int_info_value(c"primal_solution_status").map_err(broken)?;
     let dual = solved.double_info_value(c"mip_dual_bound").map_err(broken)?.min(cutoff);
+    let dual = if solution_status < 0 { f64::NEG_INFINITY } else { dual };
     let (is_finished, bound) = match solved.status() {
         HighsModelStatus::Optimal => (true, dual),
-        HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound if program.cutoff.is_some() => (true, cutoff),
+        HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound => (true, cutoff),
+        // It has no variables, so its rows are met or not as they stand.
+        HighsModelStatus::ModelEmpty => (true, if program.rows.iter().all(|row| row.0 <= 0.0) { 0.0 } else { cutoff }),
         HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => (false, dual),
         HighsModelStatus::ReachedMemoryLimit => fail!(Memory, "out of memory in HiGHS"),
         status => fail!(Internal, "HiGHS ended with the status {status:?}"),
     };
-    let chosen = (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| {
-        let values = solved.get_solution();
-        (0..columns.len() as u32).filter(|&variable| values.columns()[variable as usize] > 0.5).collect()
-    });
-    Ok(Outcome { chosen, bound, is_finished, work: listener.iterations.get() as f64 * iteration_work(program) })
+    let values = (solution_status == HighsSolutionStatus::Feasible as i64)
+        .then(|| solved.get_solution().columns().iter().map(|value| value.round() as u32).collect());
+    Ok(Outcome { values, bound, is_finished, work: listener.iterations.get() as f64 * iteration_work(program) })
 }
 
 /// About how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
@@ -119,6 +123,8 @@ fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
     // Nor does presolve ask, and the reductions have done most of its work.
     model.set_option("presolve", "off");
     model.set_option("mip_detect_symmetry", false);
+    // Strong branching takes most of its time on a cover, and saves few nodes.
+    model.set_option("mip_pscost_minreliable", 0);
     if let Some(deadline) = deadline {
         model.set_option("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64());
     }

@@ -6,13 +6,11 @@
 
 mod anchor;
 mod growing;
-mod hard;
 #[cfg(feature = "highs")]
 mod highs;
 mod matrix;
 mod program;
 mod reduce;
-mod rich;
 mod search;
 mod weighting;
 
@@ -23,9 +21,10 @@ use crate::error::Result;
 use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::support::spans::Spans;
-pub(crate) use growing::{Aim, Columns, GrowingCover};
+pub(crate) use growing::{Aim, GrowingCover};
 use matrix::Matrix;
-pub(crate) use program::{Program, grain};
+pub(crate) use program::{Program, cost_scale, grain};
+pub(crate) use weighting::Bag;
 
 /// The columns that meet every row, and what is known of the least cost.
 #[derive(Clone, Default)]

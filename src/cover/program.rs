@@ -1,4 +1,4 @@
-//! A mixed-integer program whose variables run from 0 to 1, and whose cost is to be least.
+//! A mixed-integer program whose variables are never negative, and whose cost is to be least.
 
 use super::Limit;
 use crate::error::Result;
@@ -7,8 +7,7 @@ use crate::support::progress::Control;
 #[derive(Default)]
 #[cfg_attr(not(feature = "highs"), allow(dead_code))]
 pub(crate) struct Program {
-    /// Each one's cost, and whether it must be 0 or 1.
-    pub(super) variables: Vec<(f64, bool)>,
+    pub(super) variables: Vec<Variable>,
     /// Each is a least value, and the terms of a sum that must reach it.
     pub(super) rows: Vec<(f64, Vec<(u32, f64)>)>,
     /// The variables that are 1 in some solution, where the others are 0.
@@ -19,9 +18,16 @@ pub(crate) struct Program {
     pub gap: f64,
 }
 
+#[cfg_attr(not(feature = "highs"), allow(dead_code))]
+pub(super) struct Variable {
+    pub cost: f64,
+    pub most: f64,
+    pub is_whole: bool,
+}
+
 pub(crate) struct Outcome {
-    /// The variables that are 1 in the best solution found.
-    pub chosen: Option<Vec<u32>>,
+    /// Each variable's value in the best solution found, to the nearest whole number.
+    pub values: Option<Vec<u32>>,
     /// No solution costs less.
     pub bound: f64,
     /// It was not stopped by its limit.
@@ -31,13 +37,20 @@ pub(crate) struct Outcome {
 }
 
 impl Program {
+    /// A variable that is 0 or 1.
     pub fn add_choice(&mut self, cost: f64) -> u32 {
-        self.variables.push((cost, true));
+        self.add_count(cost, 1)
+    }
+
+    /// A whole number.
+    pub fn add_count(&mut self, cost: f64, most: usize) -> u32 {
+        self.variables.push(Variable { cost, most: most as f64, is_whole: true });
         self.variables.len() as u32 - 1
     }
 
+    /// Anything from 0 to 1.
     pub fn add_share(&mut self, cost: f64) -> u32 {
-        self.variables.push((cost, false));
+        self.variables.push(Variable { cost, most: 1.0, is_whole: false });
         self.variables.len() as u32 - 1
     }
 
@@ -66,13 +79,13 @@ impl Program {
     /// Without HiGHS nothing is found, and all the work is spent.
     #[cfg(not(feature = "highs"))]
     pub fn solve(&self, limit: Limit, _: &Control) -> Result<Outcome> {
-        Ok(Outcome { chosen: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
+        Ok(Outcome { values: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
     }
 }
 
 /// What to multiply costs by. HiGHS's tolerances are absolute, near 1e-6. Whole costs are safe as they are. Others
 /// are scaled by a power of two that brings the least to about a million, or the greatest to 1e13.
-pub(super) fn cost_scale(costs: &[f64]) -> f64 {
+pub(crate) fn cost_scale(costs: &[f64]) -> f64 {
     if costs.iter().all(|cost| cost.fract() == 0.0) {
         return 1.0;
     }
@@ -82,11 +95,11 @@ pub(super) fn cost_scale(costs: &[f64]) -> f64 {
 }
 
 /// The greatest amount of which each cost is a multiple, if they have few enough digits for there to be one.
-pub(crate) fn grain(costs: &[f64]) -> Option<f64> {
+pub(crate) fn grain(costs: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let is_whole = |value: f64| value < 1e9 && (value - value.round()).abs() <= 1e-13 * value;
     let scale =
-        (0..7).map(|digits| 10_f64.powi(digits)).find(|scale| costs.iter().all(|cost| is_whole(cost * scale)))?;
-    let common = costs.iter().map(|cost| (cost * scale).round() as u64).fold(0, |mut a, mut b| {
+        (0..7).map(|digits| 10_f64.powi(digits)).find(|scale| costs.clone().all(|cost| is_whole(cost * scale)))?;
+    let common = costs.map(|cost| (cost * scale).round() as u64).fold(0, |mut a, mut b| {
         while b > 0 {
             (a, b) = (b, a % b);
         }

@@ -42,15 +42,15 @@ fn equals_exhaustive_search() {
 }
 
 #[test]
-fn a_hard_covers_search_and_proof_each_equal_exhaustive_search() {
+fn a_growing_covers_search_and_proof_each_equal_exhaustive_search() {
     let (mut rng, control) = (fastrand::Rng::with_seed(8), &Control::silent());
     let limit = |work: f64| Limit { deadline: None, work };
     for case in 0..300 {
         let costs: Vec<f64> = (0..14).map(|_| [1.0, rng.u8(0..5).into(), rng.f64()][case % 3]).collect();
         let rows = random_rows(&mut rng, 14, 1 + case % 40, 3);
-        let (mut cover, least) = (Columns::of_masts(&costs).cover(1).unwrap(), exhaustive(&rows, &costs));
-        rows.iter().for_each(|row| cover.add_row(row.clone(), 1));
-        let start = cover.completed(&[], control).unwrap();
+        let (mut cover, least) = (GrowingCover::new(&costs, 1).unwrap(), exhaustive(&rows, &costs));
+        rows.iter().for_each(|row| cover.add_row(row.clone()));
+        let start = cover.with_enough(&[]);
         assert!(cover.prove(&start, limit(0.0), control).unwrap().bound <= least + 1e-12, "case {case}");
         let searched = cover.search(&start, Aim::Cheapen, limit(1e4), control).unwrap();
         let proved = cover.prove(&start, limit(1e7), control).unwrap();

@@ -15,7 +15,7 @@ const ENTRIES_PER_WORK: f64 = 500.0;
 const ABSENT: u32 = u32::MAX;
 
 /// A set of small numbers, in no order.
-pub(super) struct Bag {
+pub(crate) struct Bag {
     pub members: Vec<u32>,
     places: Vec<u32>,
 }
@@ -23,6 +23,15 @@ pub(super) struct Bag {
 impl Bag {
     pub fn new(size: usize) -> Self {
         Self { members: Vec::new(), places: vec![ABSENT; size] }
+    }
+
+    pub fn contains(&self, member: u32) -> bool {
+        self.places[member as usize] != ABSENT
+    }
+
+    /// Where a member is in `members`.
+    pub fn place_of(&self, member: u32) -> usize {
+        self.places[member as usize] as usize
     }
 
     pub fn insert(&mut self, member: u32) {

@@ -14,7 +14,7 @@ pub(super) fn picture_range(options: &Options) -> Option<f64> {
         .filter(|range| *range > 0.0)
 }
 
-/// Refuses an option that lacks another which it depends on, or that is set beside one which it does not work with.
+/// Refuses an option that lacks another which it depends on.
 pub(super) fn validate(options: &Options) -> Result<()> {
     let is_set = |name: &str| OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options));
     let needs = [
@@ -30,13 +30,6 @@ pub(super) fn validate(options: &Options) -> Result<()> {
     ];
     if let Some((name, other)) = needs.into_iter().find(|&(name, other)| is_set(name) && !is_set(other)) {
         fail!(Argument, "{name} makes no sense without {other}");
-    }
-    let is_in_use = |name: &str| if name == "redundancy" { options.viewers_needed() > 1 } else { is_set(name) };
-    let money = ["share", "curve", "redundancy"];
-    let mut clashes =
-        money.into_iter().flat_map(|other| [("fov", other), ("link-range", other)]).chain([("fov", "budget")]);
-    if let Some((name, other)) = clashes.find(|&(name, other)| is_in_use(name) && is_in_use(other)) {
-        fail!(Argument, "{name} cannot be combined with {other}; leave one of them out");
     }
     if let Some(fov) = options.fov.filter(|&fov| fov < 1.0) {
         fail!(Argument, "fov is {}; it must be at least 1 degree, as bearings are whole degrees", Number(fov));

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::options::Sight;
 use crate::sight::terrain::{NodataMet, Track, require_within_limit};
 use crate::sight::{LineSight, ProfileSight, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
-use crate::solve::{InOrder, Visibility, Workers, lanes};
+use crate::solve::one_line::{InOrder, Visibility};
+use crate::solve::{Workers, lanes};
 use crate::support::progress::Control;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -24,7 +24,7 @@ use crate::options::spec::Job;
 use crate::options::{Options, Recipe, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
-use crate::solve::{self, Problem};
+use crate::solve::one_line::{self, Problem};
 use crate::support::progress::{Control, Progress};
 use candidates::Candidates;
 use coverage::{CandidateSight, Coverage};
@@ -76,7 +76,7 @@ fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) ->
         workers: coverage.workers(),
         deadline,
     };
-    let found = control.stage(0.02, 0.97, || solve::solve(&problem, control))?;
+    let found = control.stage(0.02, 0.97, || one_line::solve(&problem, control))?;
     report::plan(&coverage, &candidates, found, control)
 }
 

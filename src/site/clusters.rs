@@ -33,10 +33,15 @@ impl Clusters {
 
     /// At least the items within `reach`, in order.
     pub fn within(&self, reach: f64, of: MapPosition) -> impl Iterator<Item = usize> + use<> {
+        self.runs_within(reach, of).into_iter().flatten()
+    }
+
+    /// The same, cluster by cluster.
+    pub fn runs_within(&self, reach: f64, of: MapPosition) -> Vec<Range<usize>> {
         let near = self.tree.locate_within_distance(of.0, (reach + self.radius).powi(2));
         let mut runs: Vec<Range<usize>> = near.map(|cluster| cluster.data.clone()).collect();
         runs.sort_unstable_by_key(|run| run.start);
-        runs.into_iter().flatten()
+        runs
     }
 
     /// The clusters that may hold an item within `reach`, roughly the nearest first.

@@ -1,14 +1,13 @@
 //! Guards on the map, each with its equipment and what it sees.
 
 use super::Seen;
-use super::choice::Choice;
-use super::demand::Demand;
 use super::places::Post;
-use super::radio::Radios;
-use super::watching::{Watching, is_sliver};
+use super::radio::Backhaul;
+use super::watching::{Watching, is_sliver, without_slivers};
 use crate::error::Result;
 use crate::sight::Ticks;
-use crate::solve;
+use crate::solve::model::Plan;
+use crate::solve::{self, Thinning, lanes};
 use crate::support::progress::Control;
 
 /// One guard of a layout.
@@ -39,8 +38,8 @@ pub(super) struct Layout<'a> {
     pub views: Vec<Ticks>,
     /// What guards or candidates that cannot be connected see, in every lane.
     pub unconnected: Ticks,
-    /// What its new guards were asked to see, if they were chosen. See [`Demand::needs`].
-    needs: Option<Vec<Ticks>>,
+    /// With radio, once it is [connected](Self::connect).
+    pub backhaul: Option<Backhaul>,
 }
 
 impl<'a> Layout<'a> {
@@ -53,7 +52,7 @@ impl<'a> Layout<'a> {
             members: Vec::new(),
             views: Vec::new(),
             unconnected: Ticks::default(),
-            needs: None,
+            backhaul: None,
         }
     }
 
@@ -81,21 +80,14 @@ impl<'a> Layout<'a> {
 
     /// What is seen, but from fewer sites than it needs; in every lane.
     pub fn thin(&self) -> Result<Ticks> {
-        if self.redundancy == 1 {
-            return Ok(Ticks::default());
-        }
-        let lacking = match &self.needs {
-            Some(needs) => {
-                let new = self.members.iter().zip(&self.views).filter(|(member, _)| !member.post.existing);
-                solve::lacking(needs, new.map(|(_, view)| view))?
-            }
-            None => solve::lacking(&self.needs_of_all(), &self.views_by_site())?,
-        };
-        Ok(lacking.minus(&self.unseen()?).iter().copied().filter(|&span| !is_sliver(span)).collect())
+        let enough = solve::times_seen(&self.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
+        Ok(without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
     }
 
-    fn needs_of_all(&self) -> Vec<Ticks> {
-        vec![self.watching.in_all_lanes(&self.grounded); self.redundancy]
+    /// The share that is covered, if these are the ticks that enough sites see.
+    pub fn share_seen(&self, seen: &Ticks) -> f64 {
+        let lacking = without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(seen));
+        self.share_without(&lanes::in_any(&lacking).union(&self.required.minus(&self.grounded)))
     }
 
     /// The share of what is required that is not in `lost`, which holds ticks of the lines.
@@ -105,20 +97,15 @@ impl<'a> Layout<'a> {
     }
 
     pub fn seen(&self) -> Result<Seen> {
-        let (whole, void) = (self.watching.in_all_lanes(&self.grounded), self.required.minus(&self.grounded));
-        let share = |level: &Ticks| {
-            let lacking = whole.minus(level).iter().copied().filter(|&span| !is_sliver(span)).collect();
-            self.share_without(&self.watching.in_any_lane(&lacking).union(&void))
-        };
-        let at_least = Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(share));
+        let at_least =
+            Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(|own| self.share_seen(own)));
         let [once, twice] = [0, 1].map(|level| (at_least[level] - at_least[level + 1]).max(0.0));
         Ok(Seen { once, twice, more: at_least[2] })
     }
 
     /// What is required, has ground, and is not seen; in every lane.
     pub fn unseen(&self) -> Result<Ticks> {
-        let unseen = self.watching.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?);
-        Ok(unseen.iter().copied().filter(|&span| !is_sliver(span)).collect())
+        Ok(without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?)))
     }
 
     /// Puts these in place of its guards.
@@ -129,8 +116,6 @@ impl<'a> Layout<'a> {
         self.views = all_round
             .map(|(member, view)| watching.pictures(&member.post, &view.intersection(&wanted), &member.azimuths()))
             .collect();
-        let stranded = Vec::from_iter(self.members.iter().map(|member| member.is_stranded));
-        self.strand(&stranded);
         Ok(())
     }
 
@@ -151,59 +136,35 @@ impl<'a> Layout<'a> {
         order
     }
 
-    /// Which guards can all go, and leave nothing blind and nobody cut off.
-    pub fn spare(&self, control: &Control) -> Result<Vec<bool>> {
-        let (posts, order) = (self.posts(), self.order_of_going());
-        if self.redundancy > 1 {
-            return solve::spare_beyond(&self.needs_of_all(), &self.views_by_site(), order, is_sliver, control);
-        }
-        let mesh = Radios::on(&posts, self.watching).map(|radios| radios.mesh(control)).transpose()?;
-        let may_go = |index: usize, gone: &[bool]| {
-            mesh.as_ref().filter(|_| !self.members[index].is_stranded).is_none_or(|mesh| {
-                let gone =
-                    Vec::from_iter(gone.iter().zip(&self.members).map(|(gone, member)| *gone || member.is_stranded));
-                mesh.cut_off_by(index, &gone) == 0
-            })
-        };
-        solve::spare_if(&self.views, order, is_sliver, may_go, control)
+    /// Which guards can all go and leave nothing less well seen, if each also passes `may_go` in its turn.
+    pub fn spare_if(&self, may_go: impl FnMut(usize) -> bool, control: &Control) -> Result<Vec<bool>> {
+        let views = if self.redundancy > 1 { &self.views_by_site() } else { &self.views };
+        solve::spare_if(views, self.redundancy, self.order_of_going(), is_sliver, may_go, control)
     }
 
-    /// Adds the guards and cameras that were chosen among `candidates`: one new guard to a site, and none that is
-    /// spare. They all come to be in order along their nearest lines.
-    pub fn add_chosen(
-        &mut self,
-        candidates: &[Post],
-        choice: &Choice,
-        demand: &Demand,
-        control: &Control,
-    ) -> Result<()> {
-        let new =
-            Vec::from_iter(choice.sites.iter().map(|site| candidates[site.index()]).filter(|post| !post.existing));
-        let tallest = (0..).zip(super::posts::tallest_on_site(&new)?).filter(|(own, tallest)| own == tallest);
+    /// Which guards can all go, and leave nothing less well seen and nobody cut off.
+    pub fn spare(&self, control: &Control) -> Result<Vec<bool>> {
+        let Some(Backhaul { mesh, connected }) = &self.backhaul else { return self.spare_if(|_| true, control) };
+        let mut thinning = Thinning::new(mesh, connected, &self.order_of_going());
+        self.spare_if(|guard| thinning.take_out(guard), control)
+    }
+
+    /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
+    pub fn add_plan(&mut self, candidates: &[Post], plan: &Plan, control: &Control) -> Result<()> {
         let mut members = std::mem::take(&mut self.members);
-        members.extend(tallest.map(|(index, _)| Member {
-            post: new[index as usize],
-            cameras: Vec::new(),
-            is_stranded: false,
-        }));
-        for &(site, azimuth) in &choice.cameras {
-            let post = &candidates[site.index()];
-            let carries = |member: &&mut Member| {
-                let own = &member.post;
-                own.place() == post.place() && own.existing == post.existing && (own.mast == post.mast || !own.existing)
-            };
-            members.iter_mut().filter(carries).take(1).for_each(|member| member.cameras.push((azimuth, false)));
+        let existing = members.len();
+        for installation in plan.iter() {
+            let post = candidates[installation.mast.index()];
+            let cameras = installation.cameras.iter().map(|camera| (f64::from(camera.bearing), false));
+            match members[..existing].iter_mut().find(|member| post.existing && member.post.is_same_mast(&post)) {
+                Some(member) => member.cameras.extend(cameras),
+                None => members.push(Member { post, cameras: cameras.collect(), is_stranded: false }),
+            }
         }
-        self.set(members, control)?;
-        self.needs = Some(demand.needs.clone());
-        let spare = self.spare(control)?;
-        let all = self.members.drain(..).zip(self.views.drain(..)).zip(spare);
-        let mut kept = Vec::from_iter(all.filter(|(_, spare)| !spare).map(|(kept, _)| kept));
-        kept.sort_by_cached_key(|(member, _)| {
+        members.sort_by_cached_key(|member| {
             let beside = self.watching.lines.beside(member.post.station.position);
             (beside.line, beside.distance.to_bits())
         });
-        (self.members, self.views) = kept.into_iter().unzip();
-        Ok(())
+        self.set(members, control)
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Lines<'a> {
     pub drapes: Vec<std::sync::Arc<Drape>>,
     /// The tick at which each starts. There is a gap between them, so that no span is on two.
     starts: Vec<Tick>,
+    lengths: Vec<f64>,
     edges: RTree<Edge>,
 }
 
@@ -77,7 +78,8 @@ impl<'a> Lines<'a> {
             );
         }
         edges.retain(|edge| edge.geom().from != edge.geom().to);
-        Ok(Self { raster, profiles, drapes, starts, edges: RTree::bulk_load(edges) })
+        let lengths = profiles.iter().map(|profile| profile.chain.length()).collect();
+        Ok(Self { raster, profiles, drapes, starts, lengths, edges: RTree::bulk_load(edges) })
     }
 
     /// Refuses weights that are missing, or that leave nothing to cover.
@@ -113,7 +115,8 @@ impl<'a> Lines<'a> {
     }
 
     fn tick(&self, line: usize, distance: f64) -> Tick {
-        self.starts[line] + (distance.clamp(0.0, self.profiles[line].chain.length()) * TICKS_PER_METRE).round() as i64
+        // `f64::round` is a library call on the baseline x86-64.
+        self.starts[line] + (distance.clamp(0.0, self.lengths[line]) * TICKS_PER_METRE + 0.5) as i64
     }
 
     pub fn span(&self, line: usize, (from, to): (f64, f64)) -> TickSpan {

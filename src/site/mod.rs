@@ -1,15 +1,13 @@
 //! A whole network as one problem, with guards anywhere on the map: options in, siting out.
 
-mod aiming;
 mod cameras;
 mod candidates;
-mod choice;
 mod clusters;
 mod demand;
-mod equipped;
 mod given;
 mod layout;
 mod lines;
+mod networks;
 mod places;
 mod posts;
 mod radio;
@@ -17,35 +15,32 @@ mod reason;
 mod report;
 mod result;
 mod rules;
+mod seeable;
+mod sight;
+mod solving;
 mod watching;
 
 pub use result::{Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 
 use std::time::Instant;
 
-use crate::cover::cheaper;
 use crate::dem::Raster;
-use crate::error::{Result, error, fail};
+use crate::error::{Result, fail};
 use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
 use crate::sight::Ticks;
 use crate::sight::terrain::{Cell, require_within_limit};
-use crate::solve;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 use candidates::{MAX_CANDIDATES, Spacing};
-use demand::Demand;
 use given::Given;
 use layout::Layout;
 use lines::Lines;
-use places::{Post, Spot, Warnings, describe, spots_of};
-use radio::Radios;
+use places::{Spot, Warnings, describe, spots_of};
 use reason::Reasons;
-use watching::{Candidates, Watching};
-
-/// Of networks that see as much as each other, this many are planned.
-const MOST_NETWORKS: usize = 16;
+use solving::Draft;
+use watching::Watching;
 
 /// What a job is given.
 #[derive(Clone, Copy)]
@@ -53,8 +48,8 @@ pub(crate) struct Task<'a, 'c> {
     pub raster: &'a Raster,
     pub options: &'a Options,
     pub deadline: Option<Instant>,
-    /// Is told the cost of the best plan, and the bound.
-    pub announce: &'a dyn Fn(f64, f64),
+    /// Is told of the best plan, and the bound.
+    pub announce: &'a dyn Fn(Standing),
     pub control: &'a Control<'c>,
 }
 
@@ -96,75 +91,11 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         posts.extend(existing);
     }
     let draft = Draft { layout, warnings, spacing };
-    let mut siting = match options.link_range {
-        Some(_) => site_connected(draft, &posts, task)?,
-        None => site_among(draft, posts, &[], task)?,
-    };
+    let mut siting = networks::best_answer(&draft, posts, task)?.judged(options)?;
     if control.is_asked_to_stop() && siting.status != Status::Optimal {
         siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
     }
     Ok(siting)
-}
-
-/// A siting before its new guards are chosen.
-#[derive(Clone)]
-struct Draft<'a> {
-    layout: Layout<'a>,
-    warnings: Warnings,
-    /// How far apart the candidates are.
-    spacing: f64,
-}
-
-/// The best siting in any of the best networks that the posts could form.
-fn site_connected(draft: Draft, posts: &[Post], task: &Task) -> Result<Siting> {
-    let Task { options, control, .. } = *task;
-    let networks = match Radios::on(posts, draft.layout.watching) {
-        Some(radios) => radio::best_networks(&radios, &draft.layout, options, control)?,
-        None => Vec::new(),
-    };
-    let (mut sitings, mut least_unplanned) = (Vec::<Siting>::new(), f64::INFINITY);
-    for network in networks {
-        let (inside, outside): (Vec<_>, Vec<_>) =
-            (0..).zip(posts).partition(|post| network.binary_search(&post.0).is_ok());
-        let [inside, outside] = [inside, outside].map(|posts| Vec::from_iter(posts.into_iter().map(|post| *post.1)));
-        let cheapest = inside.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
-        let is_too_dear =
-            |other: &Siting| options.budget.map_or(!cheaper(cheapest, other.cost), |budget| cheaper(budget, cheapest));
-        if sitings.iter().any(is_too_dear) || sitings.len() == MOST_NETWORKS {
-            least_unplanned = least_unplanned.min(cheapest);
-            continue;
-        }
-        let mut draft = draft.clone();
-        let has = |own: &Post| {
-            inside.iter().any(|post| post.existing && post.place() == own.place() && post.mast == own.mast)
-        };
-        draft.layout.strand(&Vec::from_iter(draft.layout.posts().iter().map(|post| !has(post))));
-        sitings.push(site_among(draft, inside, &outside, task)?);
-    }
-    let best =
-        choice::best_of(sitings, least_unplanned, options).ok_or_else(|| error!(Internal, "there is no network"))?;
-    Ok(Siting { candidates: posts::count_places(posts), ..best })
-}
-
-/// `unconnected` are the posts that no hops could join to the others.
-fn site_among(draft: Draft, posts: Vec<Post>, unconnected: &[Post], task: &Task) -> Result<Siting> {
-    let (Task { options, control, .. }, Draft { mut layout, mut warnings, spacing }) = (*task, draft);
-    let candidates = Candidates::new(layout.watching, posts, options)?;
-    let demand = control.stage(0.02, 0.05, || Demand::new(&layout, &candidates, &mut warnings, control))?;
-    let choice = control.stage(0.05, 0.98, || choice::choose(&candidates, &demand, task))?;
-    layout.add_chosen(&candidates.posts, &choice, &demand, control)?;
-    if !unconnected.is_empty() {
-        let others = Candidates::new(layout.watching, unconnected.to_vec(), options)?;
-        layout.unconnected = layout.unconnected.union(&demand::seeable(&others, &layout.unseen()?, 1, control)?[0]);
-    }
-    let reasons = Reasons {
-        candidates: &candidates,
-        close_by: rules::are_set(options).then_some(2.0 * spacing),
-        unafforded: options.budget.or(options.share).map(|_| &demand.needs[0]),
-    };
-    let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
-    let bearings = options.fov.map_or(0, |_| cameras::BEARINGS as usize);
-    Ok(choice.judge(Siting { candidates: candidates.places, bearings, ..siting }, options))
 }
 
 /// Reports what a layout sees. The `existing` guards and the gateways of the options are part of it.
@@ -185,16 +116,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
             "fov is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as --existing"
         );
     }
-    let posts = layout.posts();
-    if let Some(radios) = Radios::on(&posts, &watching) {
-        let mut is_stranded = vec![true; posts.len()];
-        radios
-            .mesh(control)?
-            .connected(&vec![false; posts.len()])
-            .into_iter()
-            .for_each(|post| is_stranded[post] = false);
-        layout.strand(&is_stranded);
-    }
+    layout.connect(control)?;
     let mut siting = finish(&layout, None, options, warnings, control)?;
     for (guard, spare) in siting.guards.iter_mut().zip(layout.spare(control)?) {
         (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
@@ -290,25 +212,6 @@ fn layout_of<'a>(
     Ok(layout)
 }
 
-/// Gives the guards their uplinks, and marks those that only relay.
-fn link_up(layout: &Layout, guards: &mut [SitedGuard], warnings: &mut Warnings, control: &Control) -> Result<Vec<Hop>> {
-    let posts = layout.posts();
-    let Some(radios) = Radios::on(&posts, layout.watching) else { return Ok(Vec::new()) };
-    let hops = radios.link_up(guards, &layout.views, warnings, control)?;
-    let idle = solve::spare(&layout.views, layout.order_of_going(), watching::is_sliver, control)?;
-    for (guard, is_idle) in guards.iter_mut().zip(idle) {
-        guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
-    }
-    let stranded = guards.iter().filter(|guard| guard.stranded);
-    naming(stranded, "cannot be connected, so what they see does not count")
-        .into_iter()
-        .for_each(|warning| warnings.add(warning));
-    if layout.watching.radio.is_some_and(|(radio, _)| radio.wavelength == 0.0) {
-        warnings.add("with no --frequency, each hop has a sight line, and its Fresnel zone is not judged".into());
-    }
-    Ok(hops)
-}
-
 /// A siting that is merely checked.
 fn finish(
     layout: &Layout,
@@ -319,7 +222,7 @@ fn finish(
 ) -> Result<Siting> {
     let Watching { lines: all, scene, .. } = layout.watching;
     let mut guards = layout.guards(control)?;
-    let hops = link_up(layout, &mut guards, &mut warnings, control)?;
+    let hops = layout.link_up(&mut guards, &mut warnings, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
     let (lines, covered) = layout.lines(reasons, control)?;

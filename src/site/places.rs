@@ -40,6 +40,10 @@ impl Post {
     pub fn place(&self) -> [i64; 3] {
         self.station.position.0.map(|metres| (100.0 * metres).round() as i64)
     }
+
+    pub fn is_same_mast(&self, other: &Self) -> bool {
+        self.place() == other.place() && self.mast == other.mast
+    }
 }
 
 /// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.

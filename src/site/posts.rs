@@ -8,6 +8,7 @@ use super::watching::Watching;
 use crate::error::{Result, fail};
 use crate::options::{MastType, Options};
 use crate::sight::terrain::{Stand, Station, Tolerance};
+use crate::solve::model::Mast;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
@@ -116,15 +117,18 @@ pub(super) fn keep_apart_from(posts: &mut Vec<Post>, others: &[Post]) {
     posts.retain(|post| !taken.contains(&post.place()));
 }
 
-/// For each post, the tallest of those on its site: the last, if several are as tall.
-pub(super) fn tallest_on_site(posts: &[Post]) -> Result<Vec<u32>> {
+/// For each post, the tallest of those on its site: the last, if several are as tall. One that exists is a site by
+/// itself.
+pub(super) fn tallest_on_site(posts: &[Post]) -> Result<Vec<Mast>> {
     memory::headroom(80 * posts.len())?;
     let mut tallest: HashMap<[i64; 3], u32> = HashMap::with_capacity(posts.len());
-    for (index, post) in (0..).zip(posts) {
+    for (index, post) in (0..).zip(posts).filter(|(_, post)| !post.existing) {
         let known = tallest.entry(post.place()).or_insert(index);
         *known = if post.mast >= posts[*known as usize].mast { index } else { *known };
     }
-    memory::collect(posts.iter().map(|post| tallest[&post.place()]))
+    let of_post =
+        |(index, post): (usize, &Post)| Mast(if post.existing { index as u32 } else { tallest[&post.place()] });
+    memory::collect(posts.iter().enumerate().map(of_post))
 }
 
 pub(super) fn count_places(posts: &[Post]) -> usize {

@@ -1,16 +1,16 @@
-//! Hops between masts on the map: which candidates can be connected, and each guard's uplink.
+//! Hops between masts on the map, and what they make of a layout: who is connected, by whom, and what hangs on each.
 
 use super::clusters::Clusters;
-use super::demand::seeable;
 use super::layout::Layout;
-use super::places::{Post, Warnings};
-use super::watching::{Candidates, Watching, is_sliver};
-use super::{Hop, SitedGuard};
+use super::places::{Post, Warnings, describe};
+use super::watching::Watching;
+use super::{Hop, SitedGuard, naming};
 use crate::error::Result;
-use crate::options::Options;
 use crate::sight::Ticks;
 use crate::sight::terrain::{Clearance, Radio, SAME_LENGTH, Surveyor};
-use crate::solve::{self, Hops, Mesh};
+use crate::solve::model::{Hops, Mast, Masts};
+use crate::solve::tuning::SAME_SHARE;
+use crate::solve::{Mesh, Tally, lanes, times_seen};
 use crate::support::parallel;
 use crate::support::progress::Control;
 
@@ -30,31 +30,27 @@ impl<'a> Radios<'a> {
         Some(Self { watching, posts, clusters, radio, longest })
     }
 
-    /// The posts that exist already, and the gateways among them.
-    pub fn fixed(&self) -> [Vec<u32>; 2] {
-        let those = |is_one: fn(&Post) -> bool| {
-            (0..).zip(self.posts).filter(|post| is_one(post.1)).map(|post| post.0).collect()
-        };
-        [those(|post| post.existing), those(|post| post.gateway)]
+    fn length(&self, a: usize, b: usize) -> f64 {
+        self.watching.scene.distance(&self.posts[a].station, &self.posts[b].station)
     }
 
-    fn length(&self, a: u32, b: u32) -> f64 {
-        self.watching.scene.distance(&self.posts[a as usize].station, &self.posts[b as usize].station)
-    }
-
-    pub fn mesh(&self, control: &Control) -> Result<Mesh> {
-        let of_post = |&post: &u32, control: &Control| {
-            let others = self.reached(post, &self.near(post), control)?.into_iter().filter(|&other| other != post);
-            Ok(others.map(|other| other as usize).collect())
+    fn mesh(&self, control: &Control) -> Result<Mesh> {
+        let to_earlier = |&post: &Mast, control: &Control| {
+            self.reached(post, &Vec::from_iter(self.near(post).members().take_while(|&other| other < post)), control)
         };
-        let neighbours =
-            parallel::map(self.watching.threads, control, &Vec::from_iter(0..self.posts.len() as u32), of_post)?;
+        let (all, mut neighbours) =
+            (Vec::from_iter((0..self.posts.len() as u32).map(Mast)), vec![Vec::new(); self.posts.len()]);
+        for (post, earlier) in parallel::map(self.watching.threads, control, &all, to_earlier)?.into_iter().enumerate()
+        {
+            earlier.iter().for_each(|other| neighbours[other.index()].push(post));
+            neighbours[post].extend(earlier.into_iter().map(Mast::index));
+        }
         Ok(Mesh { neighbours, is_gateway: self.posts.iter().map(|post| post.gateway).collect() })
     }
 
     /// The hop between two posts, each of whose ids is one more than its place.
     fn hop(&self, from: usize, to: usize, warnings: &mut Warnings, control: &Control) -> Result<Hop> {
-        let (length, ends) = (self.length(from as u32, to as u32), [from, to].map(|post| self.posts[post].eye()));
+        let (length, ends) = (self.length(from, to), [from, to].map(|post| self.posts[post].eye()));
         let mut hop = Hop {
             guard: from + 1,
             uplink: to + 1,
@@ -75,41 +71,6 @@ impl<'a> Radios<'a> {
         }
         Ok(hop)
     }
-
-    /// Gives each guard its uplink, which is the nearest of those that are one hop closer to a gateway; and says what
-    /// its failure would cut off and so blind. `guards` are the posts, and `stranded` is set.
-    pub fn link_up(
-        &self,
-        guards: &mut [SitedGuard],
-        views: &[Ticks],
-        warnings: &mut Warnings,
-        control: &Control,
-    ) -> Result<Vec<Hop>> {
-        let (mesh, gone) = (self.mesh(control)?, Vec::from_iter(guards.iter().map(|guard| guard.stranded)));
-        let (mut hops, mut depths, connected) = (Vec::new(), vec![None; guards.len()], mesh.connected(&gone));
-        guards.iter_mut().for_each(|guard| guard.stranded = true);
-        let gone = Vec::from_iter((0..guards.len()).map(|guard| !connected.contains(&guard)));
-        for guard in connected {
-            control.tick()?;
-            let closer = mesh.neighbours[guard].iter().filter_map(|&other| Some((depths[other]?, other)));
-            let rank = |&(depth, other): &(usize, usize)| (depth, self.length(guard as u32, other as u32).to_bits());
-            let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
-            depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
-            hops.extend(uplink.map(|(_, other)| self.hop(guard, other, warnings, control)).transpose()?);
-            let own = &mut guards[guard];
-            (own.uplink, own.stranded, own.cuts_off) =
-                (uplink.map(|up| up.1 + 1), false, mesh.cut_off_by(guard, &gone));
-        }
-        let seen = Ticks::union_of(views)?;
-        for (failed, guard) in guards.iter_mut().enumerate().filter(|(_, guard)| guard.cuts_off > 0) {
-            control.tick()?;
-            let left = mesh.connected(&Vec::from_iter((0..gone.len()).map(|other| gone[other] || other == failed)));
-            guard.at_risk =
-                self.watching.length_of(&seen.minus(&Ticks::union_of(left.iter().map(|&other| &views[other]))?));
-        }
-        hops.sort_by_key(|hop| hop.guard);
-        Ok(hops)
-    }
 }
 
 impl Hops for Radios<'_> {
@@ -117,19 +78,18 @@ impl Hops for Radios<'_> {
         self.posts.len()
     }
 
-    fn near(&self, mast: u32) -> Vec<u32> {
-        self.clusters
-            .within(self.longest + 1.0, self.posts[mast as usize].station.position)
-            .map(|other| other as u32)
-            .collect()
+    fn near(&self, mast: Mast) -> Masts {
+        let runs = self.clusters.runs_within(self.longest + 1.0, self.posts[mast.index()].station.position);
+        runs.into_iter().map(|run| (Mast(run.start as u32), Mast(run.end as u32))).collect()
     }
 
-    fn reached(&self, mast: u32, others: &[u32], control: &Control) -> Result<Vec<u32>> {
+    fn reached(&self, mast: Mast, others: &[Mast], control: &Control) -> Result<Vec<Mast>> {
         let (mut surveyor, mut reached) = (Surveyor::new(&self.watching.scene, self.radio, control), Vec::new());
+        let is_in_range = |other: &&Mast| self.length(mast.index(), other.index()) <= self.longest + SAME_LENGTH;
         for batch in others.chunks(256) {
             control.tick()?;
-            for &other in batch.iter().filter(|&&other| self.length(mast, other) <= self.longest + SAME_LENGTH) {
-                if surveyor.is_clear([mast, other].map(|post| self.posts[post as usize].eye()))? {
+            for &other in batch.iter().filter(is_in_range) {
+                if surveyor.is_clear([mast, other].map(|post| self.posts[post.index()].eye()))? {
                     reached.push(other);
                 }
             }
@@ -137,46 +97,131 @@ impl Hops for Radios<'_> {
         Ok(reached)
     }
 
-    fn apart(&self, a: u32, b: u32) -> f64 {
-        self.length(a, b) / (self.longest + 2.0 * SAME_LENGTH)
+    fn apart(&self, a: Mast, b: Mast) -> f64 {
+        self.length(a.index(), b.index()) / (self.longest + 2.0 * SAME_LENGTH)
     }
 
-    fn elevation(&self, mast: u32) -> f64 {
-        self.posts[mast as usize].station.ground + self.posts[mast as usize].mast
+    fn elevation(&self, mast: Mast) -> f64 {
+        self.posts[mast.index()].station.ground + self.posts[mast.index()].mast
     }
 }
 
-/// The posts that a plan may be made of: those that could reach a gateway. With none, it is the network that has the
-/// most existing guards, and then that sees the most; there may be several as good. A budget may be
-/// better spent in one that sees less.
-pub(super) fn best_networks(
-    radios: &Radios,
-    layout: &Layout,
-    options: &Options,
-    control: &Control,
-) -> Result<Vec<Vec<u32>>> {
-    let ([fixed, gateways], watching) = (radios.fixed(), layout.watching);
-    let mut networks = solve::networks(radios, &gateways, control)?;
-    let existing = |network: &Vec<u32>| fixed.iter().filter(|post| network.binary_search(post).is_ok()).count();
-    let most = networks.iter().map(existing).max().unwrap_or(0);
-    networks.retain(|network| existing(network) == most);
-    if networks.len() <= 1 {
-        return Ok(vec![networks.pop().unwrap_or_default()]);
-    }
-    let wanted = watching.in_all_lanes(&layout.grounded);
-    let mut losses = Vec::new();
-    for network in &networks {
-        let posts = Vec::from_iter(network.iter().map(|&post| radios.posts[post as usize]));
-        let seen = match posts.len() {
-            ..64 => Ticks::union_of(&watching.views(&posts, control)?)?,
-            _ => seeable(&Candidates::new(watching, posts, options)?, &wanted, 1, control)?.remove(0),
+/// The hops among a layout's guards, and those that are connected: the fewest hops from the end of the network first.
+#[derive(Clone)]
+pub(super) struct Backhaul {
+    pub mesh: Mesh,
+    pub connected: Vec<usize>,
+}
+
+impl Layout<'_> {
+    /// Strands the guards that do not reach a gateway; or with no gateway, all but the group that covers the most.
+    pub fn connect(&mut self, control: &Control) -> Result<()> {
+        let posts = self.posts();
+        let Some(radios) = Radios::on(&posts, self.watching) else { return Ok(()) };
+        let mesh = radios.mesh(control)?;
+        let mut groups = mesh.groups();
+        let best = if mesh.is_gateway.contains(&true) {
+            0
+        } else {
+            self.group_that_covers_the_most(&groups, &self.views_by_site())?
         };
-        let unseen = wanted.minus(&seen).iter().copied().filter(|&span| !is_sliver(span)).collect();
-        losses.push(watching.lines.worth(&watching.in_any_lane(&unseen)));
+        let connected = if groups.is_empty() { Vec::new() } else { groups.swap_remove(best) };
+        let mut is_stranded = vec![true; posts.len()];
+        connected.iter().for_each(|&guard| is_stranded[guard] = false);
+        self.strand(&is_stranded);
+        self.backhaul = Some(Backhaul { mesh, connected });
+        Ok(())
     }
-    let least = losses.iter().copied().fold(f64::INFINITY, f64::min) + 1e-6 * watching.lines.worth(&layout.grounded);
-    let mut best =
-        Vec::from_iter(networks.into_iter().zip(losses).filter(|(_, loss)| *loss <= least || options.budget.is_some()));
-    best.sort_by(|a, b| a.1.total_cmp(&b.1).then(b.0.len().cmp(&a.0.len())));
-    Ok(best.into_iter().map(|network| network.0).collect())
+
+    /// Between equals it is the one that sees the most at all, then the largest, and then the first.
+    fn group_that_covers_the_most(&self, groups: &[Vec<usize>], views_by_site: &[Ticks]) -> Result<usize> {
+        let (mut best, mut best_merits) = (0, [f64::NEG_INFINITY; 3]);
+        let whole = self.watching.in_all_lanes(&self.grounded).measure().max(1) as f64;
+        for (place, group) in groups.iter().enumerate() {
+            let levels = times_seen(group.iter().map(|&guard| &views_by_site[guard]), self.redundancy)?;
+            let seen = levels.iter().map(Ticks::measure).sum::<i64>() as f64 / whole;
+            let merits = [self.share_seen(&levels[self.redundancy - 1]), seen, group.len() as f64];
+            let first_difference = merits.iter().zip(best_merits).find(|(own, best)| (*own - best).abs() > SAME_SHARE);
+            if first_difference.is_some_and(|(&own, best)| own > best) {
+                (best, best_merits) = (place, merits);
+            }
+        }
+        Ok(best)
+    }
+
+    /// Gives each guard its uplink, which is the nearest of those that are one hop closer to the end of the network; says
+    /// what its failure would cut off; and marks those that only relay.
+    pub fn link_up(&self, guards: &mut [SitedGuard], warnings: &mut Warnings, control: &Control) -> Result<Vec<Hop>> {
+        let posts = self.posts();
+        let Some((radios, backhaul)) = Radios::on(&posts, self.watching).zip(self.backhaul.as_ref()) else {
+            return Ok(Vec::new());
+        };
+        let (mut hops, mut depths) = (Vec::new(), vec![None; guards.len()]);
+        for &guard in &backhaul.connected {
+            control.tick()?;
+            let closer = backhaul.mesh.neighbours[guard].iter().filter_map(|&other| Some((depths[other]?, other)));
+            let rank = |&(depth, other): &(usize, usize)| (depth, radios.length(guard, other).to_bits());
+            let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
+            depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
+            guards[guard].uplink = uplink.map(|(_, other)| other + 1);
+            hops.extend(uplink.map(|(_, other)| radios.hop(guard, other, warnings, control)).transpose()?);
+        }
+        hops.sort_by_key(|hop| hop.guard);
+        self.judge_failures(guards, backhaul, control)?;
+        for (guard, is_idle) in guards.iter_mut().zip(self.spare_if(|_| true, control)?) {
+            guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
+        }
+        let first_stranded = self.members.iter().find(|member| member.is_stranded);
+        if let Some((words, first)) =
+            naming(guards.iter().filter(|guard| guard.stranded), "cannot be connected, so what they see does not count")
+                .zip(first_stranded)
+        {
+            warnings.add(format!(
+                "{words}; no hops join the mast at {} to the others, so raise --link-range, add relays, or give it as a --gateway if it has a connection of its own",
+                describe(&first.post)
+            ));
+        }
+        if radios.radio.wavelength == 0.0 {
+            warnings.add("with no --frequency, each hop has a sight line, and its Fresnel zone is not judged".into());
+        }
+        Ok(hops)
+    }
+
+    /// For each guard that others depend on: how many its failure would cut off, and what that would blind.
+    fn judge_failures(
+        &self,
+        guards: &mut [SitedGuard],
+        Backhaul { mesh, connected }: &Backhaul,
+        control: &Control,
+    ) -> Result<()> {
+        let (splits, has_gateways, by_site) =
+            (mesh.splits(connected), mesh.is_gateway.contains(&true), self.views_by_site());
+        let covered = self.share_seen(&times_seen(&by_site, self.redundancy)?[self.redundancy - 1]);
+        let mut tally = Tally::new(self.views.iter(), control)?;
+        let seen_by = |lost: &[usize]| Ticks::union_of(lost.iter().map(|&guard| &self.views[guard]));
+        for &failed in connected {
+            control.tick()?;
+            let mut groups = Vec::from_iter(splits.cut_off_by(failed).map(<[usize]>::to_vec));
+            if groups.is_empty() {
+                continue;
+            }
+            let mut lost = [groups.concat(), vec![failed]].concat();
+            // The rest surely covers the most, unless these see half of what is covered.
+            if !has_gateways
+                && 2.0 * (1.0 - self.share_without(&lanes::in_any(&seen_by(&lost)?))) >= covered - SAME_SHARE
+            {
+                lost.sort_unstable();
+                groups.push(connected.iter().copied().filter(|guard| lost.binary_search(guard).is_err()).collect());
+                groups.swap_remove(self.group_that_covers_the_most(&groups, &by_site)?);
+                lost = [groups.concat(), vec![failed]].concat();
+            }
+            if lost.len() > 1 {
+                lost.iter().for_each(|&guard| tally.count(&self.views[guard], -1));
+                let blinded = tally.seen_at_most(0, &seen_by(&lost)?);
+                lost.iter().for_each(|&guard| tally.count(&self.views[guard], 1));
+                (guards[failed].cuts_off, guards[failed].at_risk) = (lost.len() - 1, self.watching.length_of(&blinded));
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,6 +1,7 @@
 //! Why a siting does not see a stretch.
 
-use super::watching::{Candidates, is_sliver};
+use super::sight::Candidates;
+use super::watching::without_slivers;
 use crate::error::Result;
 use crate::plan::Reason;
 use crate::sight::terrain::{End, Excuse, Observer, Stand};
@@ -24,7 +25,7 @@ impl Reasons<'_> {
     pub fn along(&self, span: TickSpan, lane: usize, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let (whole, side) = (Ticks::from_iter(lanes::put(&[span], lane)), self.candidates.watching.sides[lane]);
         let Some(seeable) = self.unafforded else { return self.unseeable(span, side, control) };
-        let unseeable = Ticks::from_iter(whole.minus(seeable).iter().copied().filter(|&span| !is_sliver(span)));
+        let unseeable = without_slivers(&whole.minus(seeable));
         let unafforded = lanes::take(&whole.minus(&unseeable), lane);
         let mut parts = Vec::from_iter(unafforded.iter().map(|&span| (span, Reason::Budget)));
         for &span in lanes::take(&unseeable, lane).iter() {
@@ -60,7 +61,8 @@ impl Reasons<'_> {
             let near = clusters.outward(most, over.position).flat_map(|run| &posts[run]);
             near.filter(move |post| {
                 let at = post.station.position;
-                at.distance_to(over.position) <= most && leg.is_faced_at(distance, at, side, watching.aspect)
+                at.distance_to(over.position) <= most
+                    && leg.is_faced_within((distance, distance), at, side, watching.aspect)
             })
         };
         if self.close_by.is_some_and(|close| facing_within(optics.min_range + close).next().is_none()) {

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Member};
 use super::reason::Reasons;
-use super::watching::is_sliver;
+use super::watching::{is_sliver, without_slivers};
 use super::{SitedGuard, SitedLine, Watch};
 use crate::error::Result;
 use crate::plan::{Blind, Reason};
@@ -23,7 +23,7 @@ impl Layout<'_> {
             let post = &member.post;
             control.tick()?;
             let (mut alone, mut watches, own) = (Vec::new(), Vec::new(), view.intersection(&once));
-            let own = Ticks::from_iter(own.iter().copied().filter(|&span| !is_sliver(span)));
+            let own = without_slivers(&own);
             for (lane, &side) in self.watching.sides.iter().enumerate() {
                 let longest = lanes::take(&own, lane).iter().copied().max_by_key(|span| span.1 - span.0);
                 alone.extend(longest.map(|span| watch(span, side)));
@@ -70,8 +70,7 @@ impl Layout<'_> {
             let (own, thin) = (lanes::take(&unseen, lane), lanes::take(&thin, lane));
             let mut parts = Vec::from_iter(void.iter().map(|&span| (span, Reason::Void)));
             parts.extend(thin.iter().map(|&span| (span, Reason::Redundancy)));
-            let rest = own.minus(&lanes::take(&self.unconnected, lane));
-            let rest = Ticks::from_iter(rest.iter().copied().filter(|&span| !is_sliver(span)));
+            let rest = without_slivers(&own.minus(&lanes::take(&self.unconnected, lane)));
             parts.extend(own.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
             for &span in rest.iter() {
                 parts.extend(

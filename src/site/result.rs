@@ -200,16 +200,19 @@ impl Siting {
     }
 }
 
-/// How far a siting has got. It shows as `best plan 26, bound 24`.
+/// How far a siting has got. It shows as `best plan 26, bound 24`, or with a budget as
+/// `best plan covers 74.1%, bound 76%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Standing {
     /// The share of the work that is done, from 0 to 1.
     pub done: f64,
-    /// The cost of the best complete plan, once there is one.
+    /// The cost of the best plan, once there is one.
     pub cost: Option<f64>,
-    /// No plan costs less.
+    /// No plan that does what was asked costs less. With a budget it is 0.
     pub lower_bound: f64,
+    /// With a budget: the share that the best plan covers, and that none covers more than.
+    pub(crate) shares: Option<(f64, f64)>,
 }
 
 /// Hears how far a siting has got, and returns `false` to cancel. It is only ever called on the thread that
@@ -218,6 +221,14 @@ pub type SitingProgress<'a> = &'a mut dyn FnMut(Standing) -> bool;
 
 impl std::fmt::Display for Standing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.cost.map_or(Ok(()), |cost| write!(f, "best plan {}, bound {}", cost as f32, self.lower_bound as f32))
+        match (self.cost, self.shares) {
+            (_, Some((covered, bound))) => {
+                let [covered, bound] =
+                    [(1e3 * covered).floor(), (1e3 * bound).ceil().min(1e3)].map(|share| share / 10.0);
+                write!(f, "best plan covers {covered}%, bound {bound}%")
+            }
+            (Some(cost), None) => write!(f, "best plan {}, bound {}", cost as f32, self.lower_bound as f32),
+            (None, None) => Ok(()),
+        }
     }
 }

@@ -7,21 +7,23 @@ use super::lines::{Lines, metres};
 use super::places::Post;
 use crate::error::Result;
 use crate::options::Options;
-use crate::sight::terrain::{Aspect, End, Excuse, Intervals, Leg, Observer, Radio, Scene, Stand, Tolerance};
-use crate::sight::{Optics, Side, SiteId, SiteSet, Tick, TickSpan, Ticks};
-use crate::solve::{self, Visibility, Workers, lanes};
+use crate::sight::terrain::{
+    Aspect, End, Excuse, Intervals, Leg, Lens, MapPosition, Observer, Radio, Scene, Stand, Tolerance,
+};
+use crate::sight::{Optics, Side, Tick, TickSpan, Ticks};
+use crate::solve::{Workers, lanes};
 use crate::support::progress::Control;
-use crate::support::spans::Whole;
 use crate::support::{memory, parallel};
 
 /// A blind stretch is only rounding up to this many metres.
 pub(super) const SLIVER: f64 = 0.01;
 
-/// A first plan is made from about this many of the candidates in range of each point.
-const SAMPLE: usize = 400;
-
 pub(super) fn is_sliver((from, to): TickSpan) -> bool {
     metres(to - from) <= SLIVER
+}
+
+pub(super) fn without_slivers(ticks: &Ticks) -> Ticks {
+    ticks.iter().copied().filter(|&span| !is_sliver(span)).collect()
 }
 
 pub(super) struct Watching<'a> {
@@ -30,7 +32,7 @@ pub(super) struct Watching<'a> {
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
-    pub fov: Option<f64>,
+    pub lens: Option<Lens>,
     /// What a hop keeps clear, and how long it may be.
     pub radio: Option<(Radio, f64)>,
     /// Every line's legs in order, each after its line's number.
@@ -41,7 +43,7 @@ pub(super) struct Watching<'a> {
 }
 
 /// The clusters of a search within this range should be no wider.
-fn cluster_radius(optics: Optics) -> f64 {
+pub(super) fn cluster_radius(optics: Optics) -> f64 {
     (optics.range / 8.0).clamp(1.0, 500.0)
 }
 
@@ -76,7 +78,7 @@ impl<'a> Watching<'a> {
             optics,
             sides: Side::required_by(options.sides),
             aspect: Aspect::new(options.aspect.unwrap_or(90.0)),
-            fov: options.fov,
+            lens: options.fov.map(Lens::new),
             radio: options.link_range.map(|longest| (Radio::new(options, lines.raster.radius()), longest)),
             leg_clusters: Clusters::new(legs.iter().map(|(_, leg)| leg.middle()), cluster_radius(optics)),
             longest_leg: legs.iter().map(|(_, leg)| leg.length()).fold(0.0, f64::max),
@@ -94,15 +96,9 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
-    /// The ticks of the lines that are in some lane of a set.
-    pub fn in_any_lane(&self, ticks: &Ticks) -> Ticks {
-        (0..self.sides.len()).fold(Ticks::default(), |all, lane| all.union(&lanes::take(ticks, lane)))
-    }
-
     /// The metres of line that are in some lane of a set, less its slivers.
     pub fn length_of(&self, ticks: &Ticks) -> f64 {
-        let ticks = ticks.iter().copied().filter(|&span| !is_sliver(span)).collect();
-        (metres(self.in_any_lane(&ticks).measure()) * 1e6).round() / 1e6
+        (metres(lanes::in_any(&without_slivers(ticks)).measure()) * 1e6).round() / 1e6
     }
 
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
@@ -110,6 +106,17 @@ impl<'a> Watching<'a> {
         let (line, distance) = self.lines.locate(at);
         let (own, leg) = self.legs.get(self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, distance)))?;
         (*own == line && leg.from <= distance).then_some((leg, distance))
+    }
+
+    /// At least the legs that are in range of any place within `radius` of one, in order.
+    pub fn legs_near(&self, position: MapPosition, radius: f64) -> impl Iterator<Item = &(usize, Leg)> + use<'_> {
+        self.leg_clusters.within(self.optics.range + self.longest_leg + radius, position).map(|index| &self.legs[index])
+    }
+
+    /// The legs that meet a stretch of a line.
+    pub fn legs_between(&self, line: usize, from: f64, to: f64) -> impl Iterator<Item = &Leg> {
+        let first = self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, from));
+        self.legs[first..].iter().take_while(move |(own, leg)| *own == line && leg.from <= to).map(|(_, leg)| leg)
     }
 
     pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
@@ -122,8 +129,7 @@ impl<'a> Watching<'a> {
             return Ok(Ticks::default());
         }
         let mut seen = vec![Ticks::default(); self.sides.len()];
-        let near = self.leg_clusters.within(self.optics.range + self.longest_leg, eye.station.position);
-        for (line, leg) in near.map(|index| &self.legs[index]).filter(|(_, leg)| self.is_in_range(eye, leg)) {
+        for (line, leg) in self.legs_near(eye.station.position, 0.0).filter(|(_, leg)| self.is_in_range(eye, leg)) {
             let parts = observer.view_leg(
                 eye,
                 leg,
@@ -147,85 +153,5 @@ impl<'a> Watching<'a> {
             |post, control| self.view(post, control),
             control,
         )
-    }
-}
-
-/// What the candidates see.
-pub(super) struct Candidates<'a> {
-    pub watching: &'a Watching<'a>,
-    pub posts: Vec<Post>,
-    pub costs: Vec<f64>,
-    /// For each post, the tallest on its site, where a site may have several.
-    pub sites: Option<Vec<u32>>,
-    /// How many places they stand on.
-    pub places: usize,
-    pub clusters: Clusters,
-    /// About how many are in range of a point of the lines.
-    in_range: usize,
-}
-
-impl<'a> Candidates<'a> {
-    /// None of `posts` may be enclosed.
-    pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>, options: &Options) -> Result<Self> {
-        let costs = memory::collect(posts.iter().map(|post| post.cost))?;
-        solve::validate_costs(&costs)?;
-        let may_share = options.viewers_needed() > 1 || options.masts.len() > 1;
-        let sites = may_share.then(|| super::posts::tallest_on_site(&posts)).transpose()?;
-        let count = |sites: &Vec<u32>| (0..).zip(sites).filter(|&(post, &site)| post == site).count();
-        let places = sites.as_ref().map_or(posts.len(), count);
-        let clusters = Clusters::new(posts.iter().map(|post| post.station.position), cluster_radius(watching.optics));
-        let some = watching.legs.iter().step_by(watching.legs.len().div_ceil(50).max(1));
-        let counts = Vec::from_iter(some.map(|(_, leg)| clusters.within(watching.optics.range, leg.middle()).count()));
-        let in_range = counts.iter().sum::<usize>() / counts.len().max(1);
-        Ok(Self { watching, posts, costs, sites, places, clusters, in_range })
-    }
-
-    /// About what one whole view takes, as for [`Limit::work`](crate::cover::Limit::work).
-    pub fn view_work(&self) -> f64 {
-        let Watching { leg_clusters, optics, .. } = self.watching;
-        let some = self.posts.iter().step_by(self.posts.len().div_ceil(50).max(1));
-        let counts = Vec::from_iter(some.map(|post| leg_clusters.within(optics.range, post.station.position).count()));
-        20.0 + 1.3 * counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
-    }
-
-    pub fn workers(&self) -> Workers {
-        Workers { threads: self.watching.threads, microseconds: 20.0 + 0.15 * self.in_range as f64 }
-    }
-
-    /// Of every so many candidates, those that see a tick.
-    fn viewers_among(&self, stride: usize, at: Tick, control: &Control) -> Result<SiteSet> {
-        let (watching, (lane, at), mut found) = (self.watching, lanes::split(at), SiteSet::default());
-        let Some((leg, distance)) = watching.leg_at(at) else { return Ok(found) };
-        let (mut observer, over) = (watching.observer(Stand::Target, control), leg.station_at(distance));
-        for index in
-            self.clusters.within(watching.optics.range + 1.0, over.position).filter(|index| index % stride == 0)
-        {
-            let (post, site) = (&self.posts[index], SiteId(index as u32));
-            if leg.is_faced_at(distance, post.station.position, watching.sides[lane], watching.aspect)
-                && observer.sees(post.eye(), &over, Tolerance::WITNESS, Excuse::default())?
-            {
-                found.push(site, site.next());
-            }
-        }
-        Ok(found)
-    }
-}
-
-impl Visibility for Candidates<'_> {
-    fn view(&self, site: SiteId, control: &Control) -> Result<Ticks> {
-        self.watching.view(&self.posts[site.index()], control)
-    }
-
-    fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet> {
-        self.viewers_among(1, at, control)
-    }
-
-    fn sampled_viewers(&self, at: Tick, control: &Control) -> Option<Result<SiteSet>> {
-        let stride = (self.in_range / SAMPLE).min(12);
-        (stride > 1).then(|| self.viewers_among(stride, at, control))
-    }
-
-    fn is_sliver(&self, span: TickSpan) -> bool {
-        is_sliver(span)
     }
 }

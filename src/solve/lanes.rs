@@ -26,3 +26,19 @@ pub(crate) fn take(ticks: &Ticks, lane: usize) -> Ticks {
     let inside = ticks.meeting(Tick::from_number(start), Tick::from_number(start + LANE));
     inside.iter().map(|&(from, to)| (from - start, to - start)).collect()
 }
+
+/// The ticks of the line that are in either of two lanes of a set.
+pub(crate) fn in_any(ticks: &Ticks) -> Ticks {
+    take(ticks, 0).union(&take(ticks, 1))
+}
+
+/// A span's lane, and its place in that lane.
+pub(crate) fn split_span((from, to): TickSpan) -> (usize, TickSpan) {
+    let (lane, start) = split(from);
+    (lane, (start, start + (to - from)))
+}
+
+/// Moves one span of the line into a lane.
+pub(crate) fn put_span((from, to): TickSpan, lane: usize) -> TickSpan {
+    (from + lane as i64 * LANE, to + lane as i64 * LANE)
+}

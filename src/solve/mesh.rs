@@ -1,6 +1,11 @@
-//! The hops among some masts, and who reaches whom by them.
+//! The hops among the masts of one layout: who reaches whom, who depends on whom, and who could go.
+//!
+//! Each question takes about as long as there are hops.
 
-/// Masts are named by their places in its lists. Each question leaves out those that are `gone`.
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+/// Masts are named by their places in its lists.
 #[derive(Clone, Default)]
 pub(crate) struct Mesh {
     pub neighbours: Vec<Vec<usize>>,
@@ -8,9 +13,13 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
+    pub fn gateways(&self) -> Vec<usize> {
+        (0..self.is_gateway.len()).filter(|&mast| self.is_gateway[mast]).collect()
+    }
+
     /// Those that `from` reach and that are not yet `met`, the fewest hops away first.
-    fn spread(&self, from: impl Iterator<Item = usize>, met: &mut [bool]) -> Vec<usize> {
-        let mut found = Vec::from_iter(from.filter(|&mast| !std::mem::replace(&mut met[mast], true)));
+    fn spread(&self, from: &[usize], met: &mut [bool]) -> Vec<usize> {
+        let mut found = Vec::from_iter(from.iter().copied().filter(|&mast| !std::mem::replace(&mut met[mast], true)));
         let mut done = 0;
         while let Some(&mast) = found.get(done) {
             found.extend(self.neighbours[mast].iter().filter(|&&other| !std::mem::replace(&mut met[other], true)));
@@ -19,31 +28,186 @@ impl Mesh {
         found
     }
 
-    fn gateways(&self) -> impl Iterator<Item = usize> {
-        (0..self.is_gateway.len()).filter(|&mast| self.is_gateway[mast])
+    /// Those that one mast reaches, where the gateways reach each other, and that are not yet `met`.
+    pub fn spread_with_gateways(&self, from: usize, met: &mut [bool]) -> Vec<usize> {
+        let mut found = self.spread(&[from], met);
+        if found.iter().any(|&mast| self.is_gateway[mast]) {
+            found.extend(self.spread(&self.gateways(), met));
+        }
+        found
     }
 
-    /// The groups of masts that reach each other. The gateways are all in one, which comes first.
-    pub fn groups(&self, gone: &[bool]) -> Vec<Vec<usize>> {
-        let mut met = gone.to_vec();
-        let mut groups = vec![self.spread(self.gateways(), &mut met)];
-        groups.extend((0..gone.len()).map(|mast| self.spread([mast].into_iter(), &mut met)));
+    /// The groups of masts that reach each other. The gateways are all in one, which comes first. Each starts with its
+    /// gateways, or else with its first mast, and goes on by the number of hops from there.
+    pub fn groups(&self) -> Vec<Vec<usize>> {
+        let mut met = vec![false; self.neighbours.len()];
+        let mut groups = vec![self.spread(&self.gateways(), &mut met)];
+        groups.extend((0..met.len()).map(|mast| self.spread(&[mast], &mut met)));
         groups.retain(|group| !group.is_empty());
         groups
     }
 
-    /// The masts that reach a gateway, or the largest group if there never was one. The fewest hops away come first.
-    pub fn connected(&self, gone: &[bool]) -> Vec<usize> {
-        match self.gateways().next() {
-            Some(_) => self.spread(self.gateways(), &mut gone.to_vec()),
-            None => self.groups(gone).into_iter().rev().max_by_key(Vec::len).unwrap_or_default(),
+    /// Where each mast's failure would split one of the [`groups`](Self::groups), by Hopcroft and Tarjan's search for
+    /// articulation points.
+    pub fn splits(&self, group: &[usize]) -> Splits {
+        let (count, gateways) = (self.neighbours.len(), self.gateways());
+        let mut splits = Splits { order: Vec::new(), cut_off: vec![Vec::new(); count] };
+        // Each mast's number in the search, from 1; and the least number that its subtree has a hop to. The gateways
+        // all have a hop to 0.
+        let (mut number, mut lowest) = (vec![0; count], vec![0; count]);
+        let roots = if gateways.is_empty() { &group[..group.len().min(1)] } else { &gateways[..] };
+        for &root in roots {
+            let mut path = Vec::from_iter((number[root] == 0).then(|| (root, self.neighbours[root].iter())));
+            while let Some((mast, others)) = path.last_mut() {
+                let mast = *mast;
+                if number[mast] == 0 {
+                    splits.order.push(mast);
+                    number[mast] = splits.order.len();
+                    lowest[mast] = if self.is_gateway[mast] { 0 } else { number[mast] };
+                }
+                match others.next() {
+                    Some(&other) if number[other] == 0 => path.push((other, self.neighbours[other].iter())),
+                    Some(&other) => lowest[mast] = lowest[mast].min(number[other]),
+                    None => {
+                        path.pop();
+                        let Some(&(parent, _)) = path.last() else { break };
+                        if lowest[mast] >= number[parent] {
+                            splits.cut_off[parent].push(number[mast] - 1..splits.order.len());
+                        }
+                        lowest[parent] = lowest[parent].min(lowest[mast]);
+                    }
+                }
+            }
         }
+        splits
+    }
+}
+
+pub(crate) struct Splits {
+    /// The masts of the group, in the order of the search.
+    order: Vec<usize>,
+    /// For each mast, the runs of that order which only it joins to where the search began.
+    cut_off: Vec<Vec<Range<usize>>>,
+}
+
+impl Splits {
+    /// The groups that a mast's failure would part from the gateways; or, if there are none, from the first mast.
+    pub fn cut_off_by(&self, mast: usize) -> impl Iterator<Item = &[usize]> {
+        self.cut_off[mast].iter().map(|run| &self.order[run.clone()])
+    }
+}
+
+/// Takes masts out of a connected group one by one, as long as the rest stay connected.
+///
+/// It keeps a spanning tree in which the masts that are asked about soonest are leaves wherever they can be. A leaf can
+/// always go, so the tree is seldom grown again.
+pub(crate) struct Thinning<'a> {
+    mesh: &'a Mesh,
+    is_standing: Vec<bool>,
+    /// When each mast is due to be asked about. One that is to stay has the greatest.
+    turn: Vec<usize>,
+    parent: Vec<Option<usize>>,
+    children: Vec<usize>,
+}
+
+impl<'a> Thinning<'a> {
+    /// `order` has the masts that may be asked about, in the likely order. No gateway is among them.
+    pub fn new(mesh: &'a Mesh, group: &[usize], order: &[usize]) -> Self {
+        let count = mesh.neighbours.len();
+        let (mut is_standing, mut turn) = (vec![false; count], vec![usize::MAX; count]);
+        group.iter().for_each(|&mast| is_standing[mast] = true);
+        order.iter().enumerate().for_each(|(place, &mast)| turn[mast] = place + 1);
+        let mut thinning = Self { mesh, is_standing, turn, parent: vec![None; count], children: vec![0; count] };
+        thinning.grow_tree();
+        thinning
     }
 
-    /// How many others would be cut off if one more mast went. All that are not gone must be connected.
-    pub fn cut_off_by(&self, mast: usize, gone: &[bool]) -> usize {
-        let mut gone = gone.to_vec();
-        gone[mast] = true;
-        gone.iter().filter(|gone| !**gone).count() - self.connected(&gone).len()
+    /// Takes a mast out, unless that would cut another off.
+    pub fn take_out(&mut self, mast: usize) -> bool {
+        if self.children[mast] > 0 {
+            // The tree now goes through it only if there is no other way.
+            self.turn[mast] = 0;
+            self.grow_tree();
+        }
+        if self.children[mast] > 0 {
+            self.turn[mast] = usize::MAX;
+            return false;
+        }
+        self.is_standing[mast] = false;
+        self.parent[mast].take().inspect(|&parent| self.children[parent] -= 1);
+        true
+    }
+
+    /// It always goes on from the mast whose turn is the latest.
+    fn grow_tree(&mut self) {
+        let mut roots = self.mesh.gateways();
+        if roots.is_empty() {
+            roots.extend(
+                (0..self.turn.len()).filter(|&mast| self.is_standing[mast]).max_by_key(|&mast| self.turn[mast]),
+            );
+        }
+        let mut is_open = self.is_standing.clone();
+        roots.iter().for_each(|&root| is_open[root] = false);
+        self.parent.fill(None);
+        self.children.fill(0);
+        let mut reached = BinaryHeap::from_iter(roots.into_iter().map(|root| (self.turn[root], root)));
+        while let Some((_, mast)) = reached.pop() {
+            for &other in self.mesh.neighbours[mast].iter().filter(|&&other| std::mem::take(&mut is_open[other])) {
+                self.parent[other] = Some(mast);
+                self.children[mast] += 1;
+                reached.push((self.turn[other], other));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Who reaches `from` among the standing, by repeated passes over every hop.
+    fn reached(mesh: &Mesh, from: &[usize], standing: &[usize]) -> Vec<usize> {
+        let mut met = Vec::from_iter(from.iter().copied().filter(|mast| standing.contains(mast)));
+        for _ in standing {
+            met =
+                Vec::from_iter(standing.iter().copied().filter(|mast| {
+                    met.contains(mast) || mesh.neighbours[*mast].iter().any(|other| met.contains(other))
+                }));
+        }
+        met
+    }
+
+    #[test]
+    fn splits_and_thinning_equal_a_search_without_each_mast() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for case in 0..600 {
+            let mut mesh = Mesh { neighbours: vec![Vec::new(); 12], is_gateway: vec![false; 12] };
+            for (a, b) in (0..12).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|_| rng.u8(..5) == 0) {
+                mesh.neighbours[a].push(b);
+                mesh.neighbours[b].push(a);
+            }
+            mesh.is_gateway[..case % 3].fill(true);
+            let mut standing = mesh.groups().remove(0);
+            let (splits, roots) = (mesh.splits(&standing), Vec::from_iter(0..(case % 3).max(1)));
+            let without = |all: &[usize], mast| Vec::from_iter(all.iter().copied().filter(|&other| other != mast));
+            for &mast in &standing {
+                let (rest, mut found) = (without(&standing, mast), Vec::from_iter(splits.cut_off_by(mast)).concat());
+                let connected = reached(&mesh, &roots, &rest);
+                let mut expected = Vec::from_iter(rest.into_iter().filter(|other| !connected.contains(other)));
+                found.sort_unstable();
+                expected.sort_unstable();
+                assert_eq!(found, expected, "case {case}");
+            }
+            let mut order = Vec::from_iter(standing.iter().copied().filter(|&mast| !mesh.is_gateway[mast]));
+            rng.shuffle(&mut order);
+            let mut thinning = Thinning::new(&mesh, &standing, &order);
+            for &mast in order.iter().filter(|_| rng.bool()) {
+                let rest = without(&standing, mast);
+                let from = if case % 3 == 0 { &rest[..rest.len().min(1)] } else { &roots[..] };
+                let can_go = reached(&mesh, from, &rest).len() == rest.len();
+                assert_eq!(thinning.take_out(mast), can_go, "case {case}");
+                standing = if can_go { rest } else { standing };
+            }
+        }
     }
 }

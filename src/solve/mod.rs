@@ -1,91 +1,91 @@
-//! The lazy cover: the cheapest sites that together see all that can be seen.
+//! Choosing the guards. It knows what must be seen, as ticks; what each choice costs; and a few questions of sight. It
+//! knows no line, no map and no raster.
 //!
-//! It knows what must be seen, as ticks; what each site costs; and the two questions of sight. It knows
-//! no line, no map and no raster.
+//! [`one_line`] is for guards along one line. Every siting on a map is a case of one [model], and goes through
+//! [`solve`]:
 //!
-//! Both ways of solving it rest on *witnesses*: points that some plan left blind. Every complete plan has a site that
-//! sees each, so the cheapest cover of the witnesses is a lower bound. [`lazy`] proves each such cover, which is quick
-//! along one line. [`anytime`] is for sites all over a map, whose covers are hard. [`partial`] is for plans
-//! that need not see everything, and [`connected`] for those whose masts must reach each other.
+//! | to find | look in |
+//! |---|---|
+//! | the demand, the choices, the goals and the links | [`model`] |
+//! | what each goal asks of the solver | [`goals`], with [`curve`] and [`ties`] |
+//! | how one goal is worked at | [`rounds`] |
+//! | the moves that improve a plan, and the first plan | [`search`] |
+//! | the bounds, and what "proven" means | [`bound`] |
+//! | the views, witnesses and hops that both use | [`survey`] |
+//! | every constant of effort | [`tuning`] |
 
-mod anytime;
-mod backhaul;
-mod connected;
+mod aim;
+mod bound;
+mod curve;
+mod goals;
+mod incumbents;
 pub(crate) mod lanes;
-mod lazy;
 mod mesh;
-pub(crate) mod partial;
-mod replan;
+mod meter;
+pub(crate) mod model;
+pub(crate) mod one_line;
+mod rounds;
+mod search;
 mod spare;
-mod views;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod ties;
+pub(crate) mod tuning;
+mod workers;
 
-pub(crate) use anytime::{Announcer, MapProblem, Solver};
-pub(crate) use backhaul::{Backhaul, Hops, networks};
-pub(crate) use connected::merged;
-pub(crate) use lazy::solve;
-pub(crate) use mesh::Mesh;
-pub(crate) use spare::{lacking, seen_once, spare, spare_beyond, spare_if, times_seen};
-pub(crate) use views::Workers;
+pub use bound::verdict::covers_the_most;
+pub(crate) use bound::verdict::{Bounds, checked_share};
+pub(crate) use curve::{Curve, CurvePoint};
+pub(crate) use mesh::{Mesh, Thinning};
+pub(crate) use search::relays::networks;
+pub(crate) use spare::{Tally, seen_once, spare, spare_if, times_seen};
+pub(crate) use workers::Workers;
 
-use std::time::Instant;
-
+use crate::cover::Limit;
 use crate::error::{Number, Result, fail};
-use crate::sight::{SiteId, SiteSet, Tick, TickSpan, Ticks};
 use crate::support::progress::Control;
+use meter::Meter;
+use model::{Goal, Plan, Problem};
+use survey::Survey;
 
-/// Who sees what.
-pub(crate) trait Visibility: Sync {
-    /// What does this site see? This is the authority on what is seen.
-    fn view(&self, site: SiteId, control: &Control) -> Result<Ticks>;
-
-    /// Which sites see this tick? Rounding may add one, never lose one.
-    fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
-
-    /// The same among a fixed sample of the sites, where that is much quicker.
-    fn sampled_viewers(&self, _at: Tick, _control: &Control) -> Option<Result<SiteSet>> {
-        None
-    }
-
-    /// Whether a span is too short to be anything but rounding.
-    fn is_sliver(&self, span: TickSpan) -> bool;
+pub(crate) enum Outcome<T> {
+    Found(T),
+    /// The budget does not connect the masts that are built. This is the least cost that was found to.
+    BudgetTooSmall {
+        least_found: f64,
+    },
 }
 
-/// Who sees what, where the sites are in the order of the ticks that they see.
-pub(crate) trait InOrder: Visibility {
-    /// For a tick that has no viewer: it, and others near it that no site sees. If this cannot be said, the
-    /// solver works it out from the views of the partial viewers.
-    fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>>;
-
-    /// At least those sites that see a part of this tick's unit, but not all of it.
-    fn partial_viewers(&self, at: Tick) -> SiteSet;
-
-    /// Whether the guards that see this tick tend to come after it. This only guides the search.
-    fn looks_backward(&self, at: Tick) -> bool;
-
-    /// The elevation of a site's eye. This only guides the search.
-    fn eye_elevation(&self, site: SiteId) -> f64;
-}
-
-pub(crate) struct Problem<'a> {
-    /// What must be seen, if any site can see it.
-    pub required: Ticks,
-    /// Each unit is one point, which a site sees whole or not at all.
-    pub units_are_points: bool,
-    /// Each site's cost. They must pass [`validate_costs`].
-    pub costs: &'a [f64],
-    pub visibility: &'a dyn InOrder,
-    pub workers: Workers,
-    /// When the search for a proof stops.
-    pub deadline: Option<Instant>,
-}
-
-/// A complete plan.
+/// Its shares are those that a plan adds to what is covered without it.
 pub(crate) struct Solution {
-    /// The sites chosen, each with its view.
-    pub chosen: Vec<(SiteId, Ticks)>,
-    /// No complete plan costs less.
-    pub bound: f64,
-    pub proven: bool,
+    pub plan: Plan,
+    pub bounds: Bounds,
+    /// A budget that is too small to connect the masts that are built has no point.
+    pub curve: Vec<CurvePoint>,
+    /// The cameras are free, so the cost says nothing of them; and they are not proven to be the fewest.
+    pub may_have_spare_cameras: bool,
+}
+
+/// The best plan so far, and its bound: on the cost, or for a budget on the share.
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    Cost { cost: f64, bound: f64 },
+    Share { cost: f64, covered: f64, bound: f64 },
+}
+
+/// The best plan for a goal that a limit allows, and true bounds. However short the limit, there is a plan.
+pub(crate) fn solve(
+    problem: Problem,
+    goal: Goal,
+    curve: Curve,
+    limit: Limit,
+    announce: &dyn Fn(Progress),
+    control: &Control,
+) -> Result<Outcome<Solution>> {
+    let meter = Meter::new(control, limit.work);
+    let mut survey = Survey::new(problem, &meter)?;
+    goals::answer(&mut survey, problem.choices, goal, curve, meter.start(limit), announce)
 }
 
 /// Refuses costs so far apart that their sums could not be compared.

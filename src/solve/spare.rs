@@ -20,36 +20,40 @@ pub(crate) fn spare(
     is_sliver: impl Fn(TickSpan) -> bool,
     control: &Control,
 ) -> Result<Vec<bool>> {
-    spare_if(views, order, is_sliver, |_, _| true, control)
+    spare_if(views, 1, order, is_sliver, |_| true, control)
 }
 
-/// Like [`spare`], where each must also pass `may_go`, which is told those that have gone. One that does not is asked
-/// again when others have.
+/// Like [`spare`], where a tick loses by any viewer that leaves it with fewer than `need`. A view goes only if `may_go`
+/// then says so. One that is held back is asked again when others have gone.
 pub(crate) fn spare_if(
     views: &[Ticks],
+    need: usize,
     order: impl IntoIterator<Item = usize>,
     is_sliver: impl Fn(TickSpan) -> bool,
-    may_go: impl Fn(usize, &[bool]) -> bool,
+    mut may_go: impl FnMut(usize) -> bool,
     control: &Control,
 ) -> Result<Vec<bool>> {
     let is_nothing = |ticks: &Ticks| ticks.iter().all(|&span| is_sliver(span));
-    let once = seen_once(views)?;
-    let doubtful: Vec<usize> =
-        order.into_iter().filter(|&index| is_nothing(&views[index].intersection(&once))).collect();
-    let mut spare = vec![false; views.len()];
-    doubtful.iter().for_each(|&index| spare[index] = true);
-    let certain = Ticks::union_of(views.iter().zip(&spare).filter(|(_, doubtful)| !**doubtful).map(|(view, _)| view))?;
+    let levels = times_seen(views, need + 1)?;
+    let scarce = levels[0].minus(&levels[need]);
+    let doubtful = Vec::from_iter(order.into_iter().filter(|&index| is_nothing(&views[index].intersection(&scarce))));
+    let mut is_doubtful = vec![false; views.len()];
+    doubtful.iter().for_each(|&index| is_doubtful[index] = true);
 
-    let contributions: Vec<Ticks> = doubtful.iter().map(|&index| views[index].minus(&certain)).collect();
-    let mut tally = Tally::new(&contributions, control)?;
-    let mut waiting = Vec::from_iter(doubtful.into_iter().zip(&contributions));
-    spare.fill(false);
+    // Only what the views that stay leave short has to be counted.
+    let staying = views.iter().zip(is_doubtful).filter(|(_, is_doubtful)| !is_doubtful).map(|(view, _)| view);
+    let mut certain = times_seen(staying, need)?;
+    let settled = certain.pop().unwrap_or_default();
+    let contributions = Vec::from_iter(doubtful.iter().map(|&index| views[index].minus(&settled)));
+    let mut tally = Tally::new(contributions.iter().chain(&certain), control)?;
+
+    let (mut spare, mut waiting) = (vec![false; views.len()], Vec::from_iter(doubtful.into_iter().zip(&contributions)));
     loop {
         let (asked, mut held) = (waiting.len(), Vec::new());
         for (index, contribution) in waiting {
             control.tick()?;
-            if is_nothing(&tally.seen_once(contribution)) {
-                spare[index] = may_go(index, &spare);
+            if is_nothing(&tally.seen_at_most(need, contribution)) {
+                spare[index] = may_go(index);
                 if spare[index] { tally.count(contribution, -1) } else { held.push((index, contribution)) }
             }
         }
@@ -76,47 +80,17 @@ pub(crate) fn times_seen<'a>(views: impl IntoIterator<Item = &'a Ticks>, most: u
     Ok(levels)
 }
 
-/// The ticks that have fewer viewers than they need. `needs[n]` is what needs more than `n`.
-pub(crate) fn lacking<'a>(needs: &[Ticks], views: impl IntoIterator<Item = &'a Ticks>) -> Result<Ticks> {
-    let levels = needs.iter().zip(times_seen(views, needs.len())?);
-    Ok(levels.fold(Ticks::default(), |all, (needed, seen)| all.union(&needed.minus(&seen))))
-}
-
-/// Like [`spare`], where no tick may lose a viewer that it needs. `needs` is as for [`lacking`].
-pub(crate) fn spare_beyond(
-    needs: &[Ticks],
-    views: &[Ticks],
-    order: impl IntoIterator<Item = usize>,
-    is_sliver: impl Fn(TickSpan) -> bool,
-    control: &Control,
-) -> Result<Vec<bool>> {
-    let [_, further @ ..] = needs else { return Ok(vec![false; views.len()]) };
-    if further.is_empty() {
-        return spare(views, order, is_sliver, control);
-    }
-    let mut tally = Tally::new(&[views, further].concat(), control)?;
-    further.iter().for_each(|level| tally.count(level, -2));
-    let mut spare = vec![false; views.len()];
-    for index in order {
-        control.tick()?;
-        spare[index] = tally.seen_once(&views[index]).iter().all(|&span| is_sliver(span));
-        if spare[index] {
-            tally.count(&views[index], -1);
-        }
-    }
-    Ok(spare)
-}
-
 /// How many of some views hold each tick.
-struct Tally {
+pub(crate) struct Tally {
     /// Wherever a view starts or stops. The pieces lie between them.
     cuts: Vec<Tick>,
     viewers: Vec<i32>,
 }
 
 impl Tally {
-    fn new(views: &[Ticks], control: &Control) -> Result<Self> {
-        let mut cuts: Vec<Tick> = Ticks::spans_of(views)?.into_iter().flat_map(|(from, to)| [from, to]).collect();
+    pub fn new<'a>(views: impl Iterator<Item = &'a Ticks> + Clone, control: &Control) -> Result<Self> {
+        let mut cuts: Vec<Tick> =
+            Ticks::spans_of(views.clone())?.into_iter().flat_map(|(from, to)| [from, to]).collect();
         cuts.sort_unstable();
         cuts.dedup();
         let mut tally = Self { viewers: vec![0; cuts.len()], cuts };
@@ -131,16 +105,17 @@ impl Tally {
         self.cuts.partition_point(|&cut| cut < from)..self.cuts.partition_point(|&cut| cut < to)
     }
 
-    fn count(&mut self, view: &Ticks, change: i32) {
+    /// Counts one of the views out, or in again.
+    pub fn count(&mut self, view: &Ticks, change: i32) {
         for &span in view.iter() {
             let pieces = self.pieces(span);
             self.viewers[pieces].iter_mut().for_each(|viewers| *viewers += change);
         }
     }
 
-    /// The part of one of the views that no other holds.
-    fn seen_once(&self, view: &Ticks) -> Ticks {
-        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= 1);
+    /// The part of one of the views, or of their union, that at most so many hold.
+    pub fn seen_at_most(&self, most: usize, view: &Ticks) -> Ticks {
+        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= most as i32);
         own.map(|piece| (self.cuts[piece], self.cuts[piece + 1])).collect()
     }
 }

@@ -225,6 +225,11 @@ impl<T: Whole> Remainder<T> {
         entry.map(|(&from, &to)| (from, to))
     }
 
+    /// The first span that reaches past a value, uncut.
+    pub fn first_past(&self, at: T) -> Option<Span<T>> {
+        self.meeting(at, at.next()).next().or_else(|| self.0.range(at..).next().map(|(&from, &to)| (from, to)))
+    }
+
     /// The spans that overlap `from..to`, uncut, last first.
     fn meeting(&self, from: T, to: T) -> impl Iterator<Item = Span<T>> {
         self.0.range(..to).rev().map(|(&a, &b)| (a, b)).take_while(move |span| span.1 > from)

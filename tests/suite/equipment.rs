@@ -5,16 +5,16 @@ use terrainguard::{Network, Options, Reason, Site, Siting, Status};
 use crate::support::*;
 
 /// A straight road of 960 m, from west to east on level ground. A wall may stand across it at 500 m.
-fn road(wall: f64) -> Network {
+pub fn road(wall: f64) -> Network {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { wall } else { 0.0 });
     Network::in_memory(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
 }
 
-fn model(settings: &str) -> Options {
+pub fn model(settings: &str) -> Options {
     options(&format!("mast=5 sides=any {settings}"))
 }
 
-fn at(distances: &[f64]) -> Vec<Site> {
+pub fn at(distances: &[f64]) -> Vec<Site> {
     distances.iter().map(|&x| Site::at_point(x, -10.0, None).unwrap()).collect()
 }
 
@@ -65,13 +65,21 @@ fn dear_cameras_go_where_one_sees_it_all() {
 fn a_mast_within_a_fence_takes_just_enough_cameras_to_go_round() {
     let square = [[10.0, -10.0], [90.0, -10.0], [90.0, -90.0], [10.0, -90.0], [10.0, -10.0]];
     let fence = Network::in_memory(&grid([11, 11], 10.0, |_, _| 0.0), [line(&square, None)]);
-    for (fov, fewest) in [(90, 4), (60, 6), (50, 8), (30, 12), (10, 36)] {
-        let mut options = model(&format!("fov={fov} time-limit=0"));
+    let site = |settings: String| {
+        let mut options = model(&settings);
         options.sites = Some(vec![Site::at_point(43.0, -56.0, None).unwrap()]);
         let siting = fence.site(&options, None).unwrap();
-        assert_eq!((siting.guards[0].cameras.len(), siting.covered), (fewest, 1.0));
-        assert_warns(&siting.warnings, "it counts only the masts");
+        let is_in_doubt = siting.warnings.iter().any(|warning| warning.contains("it counts only the masts"));
+        (siting.guards[0].cameras.len(), siting.covered, is_in_doubt)
+    };
+    let mut doubts = 0;
+    for (fov, fewest) in [(90, 4), (60, 6), (50, 8), (30, 12), (10, 36)] {
+        let (cameras, covered, is_in_doubt) = site(format!("fov={fov} time-limit=0"));
+        assert_eq!((cameras, covered), (fewest, 1.0));
+        doubts += usize::from(is_in_doubt);
     }
+    // In no time, it cannot prove of them all that fewer will not do.
+    assert!(doubts > 0 && site("fov=50".into()) == (8, 1.0, false));
 }
 
 #[test]
@@ -151,13 +159,16 @@ fn relays_join_the_guards_and_what_none_can_reach_is_blind_for_that() {
 #[test]
 fn a_budget_pays_for_the_relays_too() {
     // The gateway sees up to 240, and each mast can stand 160 further on.
-    for (budget, spacing) in [(0, 40), (2, 40), (3, 2), (9, 40)] {
+    for (budget, spacing) in [(0, 40), (2, 40), (3, 20), (9, 40)] {
         let mut options =
             model(&format!("range=240 link-range=160 frequency=5000 site-spacing={spacing} budget={budget}"));
         options.gateway = Some(at(&[0.0]));
         let (siting, cost) = (road(0.0).site(&options, None).unwrap(), f64::from(budget.min(5)));
         assert_close(&[siting.cost, siting.covered], &[cost, ((240.0 + 160.0 * cost) / 960.0).min(1.0)], 1e-6);
-        assert!(siting.covered_bound.unwrap() >= siting.covered && siting.guards.iter().all(|guard| !guard.stranded));
+        assert!(siting.guards.iter().all(|guard| !guard.stranded));
+        if cfg!(feature = "highs") {
+            assert_close(&[siting.covered_bound.unwrap()], &[siting.covered], 1e-4);
+        }
         options.existing = at(&[900.0]);
         assert_eq!(road(0.0).site(&options, None).is_ok(), budget >= 5);
     }
@@ -213,10 +224,8 @@ fn assess_finds_the_stranded_and_keeps_the_relays() {
 }
 
 #[test]
-fn what_does_not_combine_is_refused_by_name() {
+fn what_makes_no_sense_is_refused_by_name() {
     for (settings, words) in [
-        ("fov=60 budget=3", "fov cannot be combined with budget"),
-        ("link-range=60 redundancy=2", "link-range cannot be combined with redundancy"),
         ("camera-cost=1", "camera-cost makes no sense without fov"),
         ("fov=60 pixels=1000", "pixels makes no sense without density"),
         ("fov=200 pixels=1000 density=detect", "must be under 180"),

@@ -1,19 +1,22 @@
 //! Tests through the public API, the C ABI and the command. One program, so that it links once.
 
+mod bounds_hold;
 mod equipment;
 mod equipment_judged;
 mod every_point;
+mod exhaustive;
 mod fuzzed;
 mod general;
+mod goals_judged;
 mod grids;
 mod judge;
 mod layers;
 mod links;
 mod money;
-mod money_judged;
 mod option_table;
 mod oracle;
 mod paper;
+mod same_meaning;
 mod siting;
 mod siting_judged;
 mod support;

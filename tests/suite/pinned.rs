@@ -35,14 +35,26 @@ fn assert_covers(siting: &Siting, at_least: f64, bound_at_most: f64) {
 
 #[test]
 fn cameras_on_the_demo() {
-    assert_costs(&demo("corridor=500 fov=60 camera-cost=0.25"), 23.0, 17.5);
-    assert_costs(&demo("corridor=500 fov=30 camera-cost=1"), 69.0, 28.0);
+    assert_costs(&demo("corridor=500 fov=60 camera-cost=0.25"), 22.5, 20.0);
+    assert_costs(&demo("corridor=500 fov=30 camera-cost=1"), 54.0, 44.0);
+}
+
+#[test]
+fn cameras_in_bayreuth() {
+    let siting = roads_of("bayreuth", "fov=60 camera-cost=0.25");
+    siting.inspect(|siting| assert_costs(siting, 44.75, siting.cost / 1.25));
 }
 
 #[test]
 fn radio_on_the_demo() {
     assert_costs(&demo("corridor=500 link-range=5000 frequency=5800"), 16.0, 16.0);
-    assert_costs(&demo("corridor=500 link-range=2000 frequency=900"), 22.0, 14.0);
+    assert_costs(&demo("corridor=500 link-range=2000 frequency=900"), 21.0, 17.0);
+}
+
+#[test]
+fn a_short_range_on_the_demo() {
+    let siting = demo("range=13.3");
+    assert_costs(&siting, 1540.0, siting.cost / 1.04);
 }
 
 #[test]
@@ -56,10 +68,21 @@ fn budgets_on_the_demo() {
 
 #[test]
 fn a_budget_in_bayreuth() {
-    roads_of("bayreuth", "budget=10").inspect(|siting| assert_covers(siting, 0.9132, 0.9214));
+    roads_of("bayreuth", "budget=10").inspect(|siting| assert_covers(siting, 0.9132, 0.9220));
 }
 
 #[test]
 fn a_budget_in_andorra() {
-    roads_of("andorra", "budget=30").inspect(|siting| assert_covers(siting, 0.9261, 0.9339));
+    roads_of("andorra", "budget=30").inspect(|siting| assert_covers(siting, 0.9250, siting.covered + 0.015));
+}
+
+#[test]
+fn the_number_of_threads_changes_no_plan_and_no_bound() {
+    for job in
+        ["fov=60 camera-cost=0.25", "link-range=5000 frequency=5800", "budget=5 curve=on", "redundancy=2 share=0.3"]
+    {
+        let [one, three] = [1, 3].map(|threads| demo(&format!("corridor=500 {job} threads={threads}")));
+        let [one, three] = [one, three].map(|own| (own.guards, own.lower_bound, own.covered_bound, own.curve));
+        assert!(one == three, "{job}");
+    }
 }

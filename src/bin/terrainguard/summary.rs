@@ -1,6 +1,6 @@
 //! A job's results on one screen, with the totals last.
 
-use terrainguard::internal::{Totals, link_state};
+use terrainguard::internal::{Totals, covers_the_most, link_state};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -194,7 +194,7 @@ pub fn of_siting(siting: &Siting) -> String {
 fn curve(points: &[CurvePoint]) -> Table {
     let cells = |point: Option<&CurvePoint>| {
         point.map_or(vec![String::new(); 3], |point| {
-            let is_proven = point.covered_bound <= point.covered + 1e-4;
+            let is_proven = covers_the_most(point.covered, point.covered_bound);
             vec![
                 (point.cost as f32).to_string(),
                 percent(point.covered),
@@ -225,7 +225,7 @@ fn totals_of(siting: &Siting) -> String {
     let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
     let among = format!("{} places{bearings}", siting.candidates);
     // With a budget, it is what could be covered that is in doubt, more than the cost.
-    let lower_bound = bound.is_none_or(|bound| bound <= siting.covered + 1e-4).then_some(siting.lower_bound);
+    let lower_bound = bound.is_none_or(|bound| covers_the_most(siting.covered, bound)).then_some(siting.lower_bound);
     let stranded = count(|guard| guard.stranded);
     let stranded = if stranded > 0 { format!(", and {stranded} not connected") } else { String::new() };
     format!("{text}\n{}{stranded}\n", verdict(counts, siting.cost, lower_bound, siting.status, &among))

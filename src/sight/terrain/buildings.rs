@@ -56,6 +56,11 @@ impl SelectionFunction<Prism> for Corridor {
     }
 }
 
+/// The elevation of a sight line, from 0 at the eye to 1 at the target.
+fn heights(eye: End, target: End, sag: f64) -> Quadratic {
+    Quadratic([eye.elevation(), target.elevation() - eye.elevation() - sag, sag])
+}
+
 impl Buildings {
     pub fn new(prisms: Vec<Prism>, radius: Option<f64>) -> Self {
         Self { tree: RTree::bulk_load(prisms), radius }
@@ -71,6 +76,11 @@ impl Buildings {
             step,
             margin: reach + depth + 4.0 * ON_WALL,
         })
+    }
+
+    /// About how many a view of a leg has to look at.
+    pub fn count_toward(&self, eye: MapPosition, leg: &Leg) -> usize {
+        self.near(eye, leg.middle(), leg.length() / 2.0).count()
     }
 
     /// The position itself, unless it is on a wall.
@@ -91,9 +101,18 @@ impl Buildings {
     /// is the earth's drop over its length.
     pub(super) fn first_hit(&self, eye: End, target: End, sag: f64) -> Option<(f64, f64)> {
         let (from, to) = (self.off_the_walls(eye.station.position), target.station.position);
-        let h = Quadratic([eye.elevation(), target.elevation() - eye.elevation() - sag, sag]);
+        let h = heights(eye, target, sag);
         let hits = self.near(from, to, 0.0).filter_map(|prism| Some((prism.first_hit(from, to, h)?, prism.roof)));
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// Whether any building stops a sight line. It tries the one that stopped the `last`, and keeps that up to date.
+    pub(super) fn stop<'b>(&'b self, eye: End, target: End, sag: f64, last: &mut Option<&'b Prism>) -> bool {
+        let (from, to) = (self.off_the_walls(eye.station.position), target.station.position);
+        let stops_it = |prism: &&Prism| prism.first_hit(from, to, heights(eye, target, sag)).is_some();
+        let found = last.filter(stops_it).or_else(|| self.near(from, to, 0.0).find(stops_it));
+        *last = found.or(*last);
+        found.is_some()
     }
 
     /// The shares of the way between two positions that are over a roof, each with that roof.

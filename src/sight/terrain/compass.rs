@@ -2,8 +2,44 @@
 
 use super::SAME_LENGTH;
 use super::intervals::Intervals;
-use super::place::{Cell, MapPosition, Station, Vector, cross, dot, unit};
+use super::place::{Cell, MapPosition, Station, Vector, cross, dot, lerp, unit};
 use super::track::Leg;
+
+/// A point that is this many metres outside a picture's edge is on it.
+const ON_EDGE: f64 = 4.0 * SAME_LENGTH;
+
+/// A field of view, with the left edge and the right edge of its picture on each whole bearing.
+pub(crate) struct Lens {
+    pub fov: f64,
+    edges: [Vec<(f64, f64)>; 2],
+}
+
+impl Lens {
+    pub fn new(fov: f64) -> Self {
+        Self {
+            fov,
+            edges: [-1.0, 1.0].map(|side| (0..360).map(|bearing| edge_of(bearing.into(), side, fov)).collect()),
+        }
+    }
+}
+
+/// The sine and the cosine of a picture's left edge, on the `side` -1, or of its right.
+fn edge_of(azimuth: f64, side: f64, fov: f64) -> (f64, f64) {
+    (azimuth + side * fov / 2.0).to_radians().sin_cos()
+}
+
+/// How far a point is on the inner side of an edge.
+fn inside([east, north]: [f64; 2], side: f64, (sin, cos): (f64, f64)) -> f64 {
+    side * (north * sin - east * cos) + ON_EDGE
+}
+
+/// The least and the greatest bearing of a camera that has a point in its picture.
+fn bearings_at([east, north]: [f64; 2], fov: f64) -> (f64, f64) {
+    let (middle, slack) =
+        (east.atan2(north).to_degrees(), (ON_EDGE / (east * east + north * north).sqrt()).to_degrees());
+    let half = (fov / 2.0 + slack).min(180.0);
+    (middle - half, middle + half)
+}
 
 /// East and north at one station.
 pub(crate) struct Compass<'a> {
@@ -29,28 +65,47 @@ impl<'a> Compass<'a> {
         self.axes.map(|axis| dot(self.station.position.to(position), axis))
     }
 
-    /// The bearing of a position, from -180 to 180.
-    pub fn bearing_of(&self, position: MapPosition) -> f64 {
-        let [east, north] = self.local(position);
-        east.atan2(north).to_degrees()
+    /// The least and the greatest bearing of a camera that has in its picture any of a short, straight line. They may
+    /// pass 0 or 360.
+    pub fn bearings_to(&self, ends: [MapPosition; 2], fov: f64) -> (f64, f64) {
+        let [first, last] = ends.map(|end| bearings_at(self.local(end), fov));
+        let turn = 360.0 * ((first.0 + first.1 - last.0 - last.1) / 720.0).round();
+        (first.0.min(last.0 + turn), first.1.max(last.1 + turn))
     }
 
-    /// The least and the greatest bearing of a camera that has a position in its picture. They may pass 0 or 360.
-    pub fn bearings_to(&self, position: MapPosition, fov: f64) -> (f64, f64) {
-        let [east, north] = self.local(position);
-        let (middle, slack) = (east.atan2(north).to_degrees(), (SAME_LENGTH / east.hypot(north)).to_degrees());
-        let half = (fov / 2.0 + slack).min(180.0);
-        (middle - half, middle + half)
+    /// Cuts a stretch of a leg wherever the edge of a picture on a whole bearing crosses it. It visits each piece's end,
+    /// as a distance along the line, with the least and the greatest bearing of a camera that frames the piece.
+    pub fn sectors(&self, leg: &Leg, (from, to): (f64, f64), lens: &Lens, mut visit: impl FnMut(f64, (f64, f64))) {
+        /// A piece is at least this many metres long, so that the edges of two pictures that meet make one cut.
+        const SHORTEST: f64 = 2e-4;
+        let [first, last] = [0, 1].map(|end| self.local(leg.ends[end].position));
+        let place = |distance: f64| [0, 1].map(|axis| lerp(first[axis], last[axis], leg.share_at(distance)));
+        let ends = [from, to].map(place);
+        let [start, end] = ends.map(|[east, north]| east.atan2(north).to_degrees());
+        let end = end + 360.0 * ((start - end) / 360.0).round();
+        let mut cuts = Vec::new();
+        for (side, edges) in [-1.0, 1.0].into_iter().zip(&lens.edges) {
+            let [least, most] = [start.min(end), start.max(end)].map(|direction| direction - side * lens.fov / 2.0);
+            for bearing in least.floor() as i64..=most.ceil() as i64 {
+                let [start, end] = ends.map(|end| inside(end, side, edges[bearing.rem_euclid(360) as usize]));
+                cuts.extend(((start < 0.0) != (end < 0.0)).then(|| lerp(from, to, start / (start - end))));
+            }
+        }
+        cuts.sort_by(f64::total_cmp);
+        let mut reached = from;
+        for cut in cuts.into_iter().filter(|&cut| cut < to - SHORTEST).chain([to]) {
+            if cut > reached + SHORTEST || cut == to {
+                visit(cut, bearings_at(place((reached + cut) / 2.0), lens.fov));
+                reached = cut;
+            }
+        }
     }
 
     /// The parts of a leg that are in a camera's picture, as distances along the line.
     pub fn framed(&self, leg: &Leg, azimuth: f64, fov: f64) -> Intervals {
         let ends = [0, 1].map(|end| self.local(leg.ends[end].position));
         // For each edge of the picture, how far inside it the ends of the leg are.
-        let inside = [-1.0, 1.0].map(|side| {
-            let (sin, cos) = (azimuth + side * fov / 2.0).to_radians().sin_cos();
-            ends.map(|[east, north]| side * (north * sin - east * cos) + 4.0 * SAME_LENGTH)
-        });
+        let inside = [-1.0, 1.0].map(|side| ends.map(|end| inside(end, side, edge_of(azimuth, side, fov))));
         let [left, right] = inside.map(|[start, end]| match (start < 0.0, end < 0.0) {
             (false, false) => None,
             (true, true) => Some((0.0, 1.0)),

@@ -30,6 +30,11 @@ impl Aspect {
         };
         Self { cotangent }
     }
+
+    /// Whether every sight line counts for a side.
+    pub fn allows_all(self, side: Side) -> bool {
+        side == Side::Any && self.cotangent <= 0.0
+    }
 }
 
 impl Leg {
@@ -52,7 +57,20 @@ impl Leg {
 
     /// The parts of `parts` that an eye would watch from one side, if it saw them.
     pub fn faced(&self, eye: MapPosition, side: Side, aspect: Aspect, parts: &Intervals) -> Intervals {
-        let (backward_to, forward_from) = self.limits(eye, aspect);
+        self.faced_by_any([eye], side, aspect, parts)
+    }
+
+    /// The parts of `parts` that any of some eyes would watch from one side.
+    pub fn faced_by_any(
+        &self,
+        eyes: impl IntoIterator<Item = MapPosition>,
+        side: Side,
+        aspect: Aspect,
+        parts: &Intervals,
+    ) -> Intervals {
+        let limits = eyes.into_iter().map(|eye| self.limits(eye, aspect));
+        let (backward_to, forward_from) =
+            limits.fold((f64::NEG_INFINITY, f64::INFINITY), |all, own| (all.0.max(own.0), all.1.min(own.1)));
         let mut faced = parts.clone();
         match side {
             Side::Forward => faced.remove(f64::NEG_INFINITY, forward_from),
@@ -62,14 +80,14 @@ impl Leg {
         faced
     }
 
-    /// Whether an eye would watch the point at a distance from one side, if it saw it.
+    /// Whether an eye would watch any point between two distances from one side, if it saw it.
     #[inline]
-    pub fn is_faced_at(&self, distance: f64, eye: MapPosition, side: Side, aspect: Aspect) -> bool {
-        if side == Side::Any && aspect.cotangent <= 0.0 {
+    pub fn is_faced_within(&self, (from, to): (f64, f64), eye: MapPosition, side: Side, aspect: Aspect) -> bool {
+        if aspect.allows_all(side) {
             return true;
         }
         let (backward_to, forward_from) = self.limits(eye, aspect);
-        (side != Side::Backward && distance >= forward_from - SAME_LENGTH)
-            || (side != Side::Forward && distance <= backward_to + SAME_LENGTH)
+        (side != Side::Backward && to >= forward_from - SAME_LENGTH)
+            || (side != Side::Forward && from <= backward_to + SAME_LENGTH)
     }
 }

@@ -14,24 +14,27 @@ mod hop;
 mod intervals;
 mod layer;
 mod observer;
+mod outline;
 mod path;
 mod place;
 mod prism;
 mod quadratic;
 mod ray;
 mod scene;
+mod skyline;
 mod surface;
 mod track;
 mod triangle;
 
 pub(crate) use buildings::Buildings;
-pub(crate) use compass::Compass;
+pub(crate) use compass::{Compass, Lens};
 pub(crate) use facing::Aspect;
 pub(crate) use fresnel::{Clearance, Gap, Radio, girth};
 pub(crate) use hop::Surveyor;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
 pub(crate) use observer::{Excuse, Observer, Stand};
+pub(crate) use outline::{Huddle, LegPart, Outliner};
 pub(crate) use path::End;
 pub(crate) use place::{Cell, GridPlace, MAX_GRIDS, MapPosition, Station, Vector, dot};
 pub(crate) use prism::Prism;
@@ -61,6 +64,9 @@ pub(crate) fn require_within_limit(heights: impl IntoIterator<Item = f64>) -> cr
 /// The three that follow are nested. All that is truly seen is [`SEEABLE`](Self::SEEABLE), so a plan is
 /// asked for all of it. Whoever sees a seeable point is among its viewers as a [`WITNESS`](Self::WITNESS),
 /// so the lower bound is true. And each of those viewers has it [`WATCHED`](Self::WATCHED).
+///
+/// A siting goes by what is `WATCHED` alone. What is `SEEABLE` surely is, and what is not [`MAYBE`](Self::MAYBE)
+/// surely is not.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
     /// A point is called hidden only if it is by more than this.
@@ -75,4 +81,7 @@ impl Tolerance {
     pub const SEEABLE: Self = Self { hidden: 0.0002, seen: 0.004, doubt_is_seen: false };
     pub const WITNESS: f64 = 0.005;
     pub const WATCHED: Self = Self { hidden: 0.008, seen: 0.03, doubt_is_seen: true };
+    pub const MAYBE: Self = Self { hidden: 0.031, seen: Self::MAY_SEE, doubt_is_seen: true };
+    /// For one sight line that stands for all those within half a centimetre.
+    pub const MAY_SEE: f64 = 0.04;
 }

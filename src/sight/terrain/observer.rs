@@ -5,6 +5,7 @@ use super::intervals::Intervals;
 use super::layer::Layer;
 use super::path::{End, Path, Point};
 use super::place::{MAX_GRIDS, Station};
+use super::prism::Prism;
 use super::quadratic::Quadratic;
 use super::ray::{GRAZE, Hit};
 use super::scene::Scene;
@@ -42,10 +43,11 @@ impl Excuse {
 pub(crate) struct Observer<'a, 'c> {
     pub(super) scene: &'a Scene<'a>,
     pub(super) layers: Vec<Layer<'a, 'c>>,
-    optics: Optics,
+    pub(super) optics: Optics,
     stand: Stand,
     /// For each layer, how far from the end that stays it last stopped a sight line.
     last_stop: [f64; MAX_GRIDS],
+    last_building: Option<&'a Prism>,
     control: &'a Control<'c>,
     questions: usize,
 }
@@ -53,7 +55,7 @@ pub(crate) struct Observer<'a, 'c> {
 impl<'a, 'c> Observer<'a, 'c> {
     pub fn new(scene: &'a Scene<'a>, optics: Optics, stand: Stand, control: &'a Control<'c>) -> Self {
         let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
-        Self { scene, layers, optics, stand, last_stop: [0.0; MAX_GRIDS], control, questions: 0 }
+        Self { scene, layers, optics, stand, last_stop: [0.0; MAX_GRIDS], last_building: None, control, questions: 0 }
     }
 
     /// Whether a point is inside an obstacle, under the canopy or in a building, by more than `allowance`.
@@ -101,10 +103,8 @@ impl<'a, 'c> Observer<'a, 'c> {
         if excuse != Excuse::default() && self.is_enclosed(eye, allowance)? {
             return Ok(false);
         }
-        Ok(scene
-            .buildings
-            .as_ref()
-            .is_none_or(|all| all.first_hit(eye, target, scene.drop * length * length).is_none()))
+        let sag = scene.drop * length * length;
+        Ok(scene.buildings.as_ref().is_none_or(|all| !all.stop(eye, target, sag, &mut self.last_building)))
     }
 
     /// Adds to `seen` what `eye` sees of a track between two distances along it. The eye must not be

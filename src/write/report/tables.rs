@@ -9,6 +9,7 @@ use crate::options::Sides;
 use crate::plan::{Blind, Reason};
 use crate::profile::Profile;
 use crate::site::{SitedGuard, SitedLine, Siting};
+use crate::solve::covers_the_most;
 use crate::two_sided::Looks;
 use crate::write::svg::{MAX_GUARDS, colour_of, escaped, grouped};
 use crate::write::words::{self, percent};
@@ -283,7 +284,7 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
 
 pub(super) fn curve(page: &mut Page, siting: &Siting) {
     let rows = siting.curve.iter().map(|point| {
-        let is_proven = point.covered_bound <= point.covered + 1e-4;
+        let is_proven = covers_the_most(point.covered, point.covered_bound);
         let bound = if is_proven { "proven".into() } else { words::at_most(point.covered_bound) };
         (String::new(), [grouped(point.cost), percent(point.covered), bound].map(Number).into())
     });
