@@ -14,11 +14,16 @@ use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
+/// A cover that is solved within a limit of work, and has fewer rows than this, is proven sooner with few cutting planes.
+/// One with half as many again is proven several times sooner with many.
+const SMALL_COVER: usize = 200;
+
 /// Improves on `start`, a cover, until it is proven or the limit is reached.
 pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
     memory::headroom(32 * matrix.entries())?;
     let scale = cost_scale(&matrix.costs);
-    let mut program = Program { start: Some(start.columns.clone()), ..Program::default() };
+    let wants_few_cuts = matrix.rows.len() < SMALL_COVER && limit.work.is_finite();
+    let mut program = Program { start: Some(start.columns.clone()), wants_few_cuts, ..Program::default() };
     for cost in &matrix.costs {
         program.add_choice(cost * scale);
     }
@@ -125,6 +130,10 @@ fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
     model.set_option("mip_detect_symmetry", false);
     // Strong branching takes most of its time on a cover, and saves few nodes.
     model.set_option("mip_pscost_minreliable", 0);
+    if program.wants_few_cuts {
+        model.set_option("mip_pool_soft_limit", 1);
+        model.set_option("mip_lp_age_limit", 1);
+    }
     if let Some(deadline) = deadline {
         model.set_option("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64());
     }

@@ -16,6 +16,8 @@ pub(crate) struct Program {
     pub cutoff: Option<f64>,
     /// It may stop when its solution is this close to its bound.
     pub gap: f64,
+    /// It should branch soon, and spend little on cutting planes.
+    pub wants_few_cuts: bool,
 }
 
 #[cfg_attr(not(feature = "highs"), allow(dead_code))]

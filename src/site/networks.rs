@@ -9,7 +9,7 @@ use super::posts::{count_places, tallest_on_site};
 use super::radio::Radios;
 use super::seeable::seeable;
 use super::sight::Candidates;
-use super::solving::{Answer, Draft, answer, as_new, length_blind_for};
+use super::solving::{Answer, Draft, NO_PLAN, answer, as_new, length_blind_for};
 use super::{CurvePoint, Task};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
@@ -48,7 +48,8 @@ pub(super) fn best_answer(draft: &Draft, posts: Vec<Post>, task: &Task) -> Resul
     let mut all = Answers { answers: Vec::new(), unplanned: Vec::new(), too_dear: None };
     for network in &networks {
         let could_win = all.could_be_beaten_in(network, &networks[0], options);
-        if !(could_win || all.could_raise_the_curve(network)) || all.answers.len() == MOST_NETWORKS {
+        let has_enough = all.answers.len() >= MOST_NETWORKS && all.leader(&networks[0], options).is_some();
+        if !(could_win || all.could_raise_the_curve(network)) || has_enough {
             all.unplanned.push(network);
         } else {
             let (inside, outside): (Vec<_>, Vec<_>) =
@@ -172,7 +173,7 @@ impl Answers<'_> {
                 self.unplanned.iter().filter(|own| !cheaper(cost, own.cheapest)).map(|own| own.covered_bound);
             CurvePoint {
                 cost,
-                covered: points().map(|point| point.covered).fold(0.0, f64::max),
+                covered: points().map(|point| point.covered).fold(NO_PLAN, f64::max),
                 covered_bound: points().map(|point| point.covered_bound).chain(unplanned).fold(0.0, f64::max),
             }
         };

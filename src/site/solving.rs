@@ -19,6 +19,9 @@ use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
 use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
 use crate::support::progress::Control;
 
+/// What a point of the curve covers while no plan is known for its cost. Its bound still counts.
+pub(super) const NO_PLAN: f64 = f64::NEG_INFINITY;
+
 /// A siting before its new guards are chosen.
 pub(super) struct Draft<'a> {
     /// The existing guards, of which none is stranded yet.
@@ -77,13 +80,15 @@ pub(super) fn answer(
     let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
 
     let share = |added: f64| (wanted.already + added).min(1.0);
-    let point = |point: &solve::CurvePoint| CurvePoint {
-        cost: point.cost,
-        covered: if point.is_complete { wanted.at_most } else { share(point.covered) },
-        covered_bound: share(point.bound),
-    };
     let heaviest = wanted.demand.weights.iter().map(|own| own.1).fold(0.0, f64::max);
     let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
+    let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
+    let point = |point: &solve::CurvePoint| {
+        let covered = point.covered.map_or(NO_PLAN, share);
+        let lacks_only_slivers = point.is_complete && covered >= wanted.at_most - slivers;
+        let covered = if lacks_only_slivers { wanted.at_most } else { covered };
+        CurvePoint { cost: point.cost, covered, covered_bound: share(point.bound) }
+    };
     let choices = candidates.choices();
     let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
     Ok(Outcome::Found(Answer {
@@ -94,7 +99,7 @@ pub(super) fn answer(
         },
         bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
         curve: solution.curve.iter().map(point).collect(),
-        slivers: joints as f64 * ticks_in(SLIVER) as f64 * heaviest,
+        slivers,
         is_the_network,
         may_have_spare_cameras: solution.may_have_spare_cameras,
         cheapest: costs_of_sight.map(|mast| choices.cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
@@ -174,7 +179,9 @@ impl Answer {
         let verdict = self.bounds.judge(siting.cost, siting.covered, slivers)?;
         siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
         (siting.lower_bound, siting.covered_bound) = (verdict.bounds.cost, verdict.bounds.covered);
-        for CurvePoint { cost, covered, covered_bound } in self.curve {
+        for CurvePoint { cost, covered, covered_bound } in
+            self.curve.into_iter().filter(|point| point.covered != NO_PLAN)
+        {
             // The siting's own plan is among those that the budget buys.
             let covered = if cheaper(cost, siting.cost) { covered } else { covered.max(siting.covered) };
             siting.curve.push(CurvePoint {

@@ -29,7 +29,7 @@ struct Piece {
 }
 
 /// What is worth seeing from one mast, by direction. It is made once, and used for one mast after another.
-pub(super) struct Horizon {
+pub(super) struct Panorama {
     width: u16,
     slots: Vec<f64>,
     is_used: [u64; SLOTS.div_ceil(64)],
@@ -45,7 +45,7 @@ pub(super) struct Horizon {
     pub steps: usize,
 }
 
-impl Horizon {
+impl Panorama {
     pub fn new(fov: f64) -> Self {
         Self {
             width: fov as u16,
@@ -189,12 +189,12 @@ impl Horizon {
 mod tests {
     use super::*;
 
-    fn horizon_of(fov: f64, directions: &[(f64, f64)]) -> Horizon {
-        let mut horizon = Horizon::new(fov);
+    fn horizon_of(fov: f64, directions: &[(f64, f64)]) -> Panorama {
+        let mut panorama = Panorama::new(fov);
         for &(direction, worth) in directions {
-            horizon.add(Bearings::between(direction - fov / 2.0, direction + fov / 2.0), worth);
+            panorama.add(Bearings::between(direction - fov / 2.0, direction + fov / 2.0), worth);
         }
-        horizon
+        panorama
     }
 
     #[test]
@@ -220,9 +220,9 @@ mod tests {
             };
             let pairs = (0..360).flat_map(|a| (0..=a).map(move |b| [a, b]));
             let most = pairs.map(|pair| seen_by(&pair)).fold(0.0, f64::max);
-            let mut horizon = horizon_of(fov, &directions);
-            let found = Vec::from_iter(horizon.aim(2, Care::Exact));
-            let bearings = Vec::from_iter(horizon.cameras(found.len()).iter().map(|camera| camera.bearing));
+            let mut panorama = horizon_of(fov, &directions);
+            let found = Vec::from_iter(panorama.aim(2, Care::Exact));
+            let bearings = Vec::from_iter(panorama.cameras(found.len()).iter().map(|camera| camera.bearing));
             assert_eq!([found[found.len() - 1], seen_by(&bearings)], [most; 2], "case {case}");
         }
     }

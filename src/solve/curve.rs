@@ -1,7 +1,7 @@
 //! The curve: what each of a run of budgets could cover.
 //!
 //! The budgets share one solver. A plan that is found for one serves all that are larger, and each round of prices
-//! gives a line that bounds them all.
+//! gives a ceiling that bounds them all.
 
 use super::meter::Until;
 use super::model::{Choices, Goal};
@@ -22,7 +22,8 @@ pub(crate) enum Curve<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct CurvePoint {
     pub cost: f64,
-    pub covered: f64,
+    /// `None` if no plan is known that connects the masts that are built for so little.
+    pub covered: Option<f64>,
     pub bound: f64,
     pub is_complete: bool,
 }
@@ -66,11 +67,11 @@ impl Solver<'_, '_, '_> {
         let last = matches!(curve, Curve::UpToComplete).then_some(complete.cost);
         let point = |cost: f64| {
             let goal = Goal::Budget(self.choices.usable(cost));
-            let covered = self.incumbents.best(goal)?.covered;
-            Some(CurvePoint { cost, covered, bound: self.most_covered(goal), is_complete: complete.meets(goal) })
+            let covered = self.incumbents.best(goal).map(|best| best.covered);
+            CurvePoint { cost, covered, bound: self.most_covered(goal), is_complete: complete.meets(goal) }
         };
         let before_the_last = budgets.iter().copied().filter(|&budget| last.is_none_or(|last| cheaper(budget, last)));
-        Ok(before_the_last.chain(last).filter_map(point).collect())
+        Ok(before_the_last.chain(last).map(point).collect())
     }
 }
 

@@ -41,7 +41,7 @@ pub(super) fn answer(
         Outcome::Found(solution) => solution,
         too_small => return Ok(too_small),
     };
-    let (cheapest_for, is_proven) = (solver.goal_met_as_well(goal), solver.is_proven(goal));
+    let (cheapest_for, is_proven) = (solver.equivalent_cost_goal(goal), solver.is_proven(goal));
     if priced.camera.is_none() {
         solution.plan = search::equipped(survey, choices, cheapest_for, &solution.plan.masts())?;
     }
@@ -81,7 +81,7 @@ impl Solver<'_, '_, '_> {
             let least_found = self.incumbents.just_over(budget).map_or(f64::INFINITY, |over| over.cost);
             return Ok(Outcome::BudgetTooSmall { least_found });
         }
-        let cheapest_for = self.goal_met_as_well(goal);
+        let cheapest_for = self.equivalent_cost_goal(goal);
         if matches!((goal, cheapest_for), (Goal::Budget(_), Goal::Share(_))) && self.is_proven(goal) {
             self.pursue_within_reason(cheapest_for, end)?;
         }
@@ -95,7 +95,7 @@ impl Solver<'_, '_, '_> {
     }
 
     /// The goal whose cheapest plan is the answer. For a budget, that is to cover as much as its best plan does.
-    fn goal_met_as_well(&self, goal: Goal) -> Goal {
+    fn equivalent_cost_goal(&self, goal: Goal) -> Goal {
         let buys_all = self.incumbents.best(Goal::All).is_some_and(|all| all.meets(goal));
         match (goal, self.incumbents.best(goal)) {
             (Goal::Budget(_), Some(best)) if !buys_all => Goal::Share(best.covered - SAME_SHARE),
@@ -115,7 +115,7 @@ impl Solver<'_, '_, '_> {
 
     /// With no time limit, the work goes by the size of the plan.
     fn pursue_within_reason(&mut self, goal: Goal, end: Until) -> Result<()> {
-        if end.is_timed() {
+        if end.has_no_work_limit() {
             return self.pursue(goal, end, end);
         }
         let masts = match goal {

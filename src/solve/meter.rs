@@ -32,7 +32,7 @@ impl Until {
     }
 
     /// Whether it is a time that ends it, or nothing, and not an amount of work.
-    pub fn is_timed(self) -> bool {
+    pub fn has_no_work_limit(self) -> bool {
         self.reading.is_infinite()
     }
 }

@@ -12,7 +12,7 @@
 //! | the moves that improve a plan, and the first plan | [`search`] |
 //! | the bounds, and what "proven" means | [`bound`] |
 //! | the views, witnesses and hops that both use | [`survey`] |
-//! | every constant of effort | [`tuning`] |
+//! | the constants of effort | [`tuning`] |
 
 mod aim;
 mod bound;
@@ -61,7 +61,6 @@ pub(crate) enum Outcome<T> {
 pub(crate) struct Solution {
     pub plan: Plan,
     pub bounds: Bounds,
-    /// A budget that is too small to connect the masts that are built has no point.
     pub curve: Vec<CurvePoint>,
     /// The cameras are free, so the cost says nothing of them; and they are not proven to be the fewest.
     pub may_have_spare_cameras: bool,

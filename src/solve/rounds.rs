@@ -119,7 +119,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         })
     }
 
-    /// A share that no plan within a budget is over.
+    /// A share that no plan within a budget is over. A budget's score is its share negated, and so is its bound.
     pub fn most_covered(&self, budget: Goal) -> f64 {
         self.survey.demand.fringe - self.prover.bound(budget)
     }

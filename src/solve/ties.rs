@@ -15,7 +15,7 @@ use crate::error::Result;
 pub(super) fn worth_breaking_until(end: Until, is_proven: bool, choices: Choices, meter: &Meter) -> Option<Until> {
     let mut prices = choices.masts().filter(|&mast| !choices.is_built(mast)).map(|mast| choices.costs[mast.index()]);
     let prices_differ = prices.next().is_some_and(|first| prices.any(|price| price != first));
-    if choices.has_free_cameras() && choices.costs.len() > goals::SMALL_JOB && !end.is_timed() {
+    if choices.has_free_cameras() && choices.costs.len() > goals::SMALL_JOB && !end.has_no_work_limit() {
         Some(meter.after(goals::FREE_CAMERAS * meter.spent(), end))
     } else if choices.has_free() {
         Some(end)

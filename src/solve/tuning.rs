@@ -1,9 +1,10 @@
-//! Every constant of effort, with what it trades. None of them can make a plan or a bound wrong.
+//! The constants of effort, each with what it trades, and two tolerances for shares. No effort can make a plan or a bound
+//! wrong.
 //!
 //! *Work* is about a microsecond of one core, as for [`Limit::work`](crate::cover::Limit::work). The values were chosen
 //! on the benchmark's jobs.
 
-/// With no time limit, the work that a siting may take for each [`USUAL_LENGTH`] of line, or part of one.
+/// With no time limit, the work that a siting may take up to [`USUAL_LENGTH`] of line. Beyond that it is in proportion.
 pub(crate) const USUAL_WORK: f64 = 3e7;
 pub(crate) const USUAL_LENGTH: f64 = 400_000.0;
 
@@ -156,13 +157,13 @@ pub(super) mod search {
     /// For a budget or a share, the loss that a move is typically kept with, as a share of what one mast could change.
     pub const TEMPERATURE: f64 = 0.05;
     /// What a start toward covering a tick is worth, for runs in turn. See `Shortfall::UntilCovered`.
-    pub const HOPES: [f64; 3] = [0.6, 0.3, 0.05];
+    pub const PARTIAL_CREDITS: [f64; 3] = [0.6, 0.3, 0.05];
 
     /// The most masts that a rebuild takes down, and the most that it overlooks of the offers; and the same for a
     /// forced move.
     pub const MOST_TAKEN_DOWN: usize = 4;
-    pub const BLINK: f64 = 0.5;
-    pub const FORCED_BLINK: f64 = 0.3;
+    pub const SKIP_CHANCE: f64 = 0.5;
+    pub const FORCED_SKIP_CHANCE: f64 = 0.3;
     /// For each offer of cameras, it aims the few best masts, and some drawn from those that come next.
     pub const AIMED_BY_GAIN: usize = 4;
     pub const AIMED_AT_RANDOM: usize = 8;
@@ -227,6 +228,8 @@ pub(super) mod bound {
     pub const MOST_BANDS: u32 = 400;
     pub const LAYERS: usize = 2;
     pub const MOST_DELAY: f64 = 3.0;
+    /// Rings are drawn round the groups of the masts that the fractional plan has at least each of these amounts of.
+    pub const RING_AMOUNTS: [f64; 3] = [0.02, 0.15, 0.4];
     /// Every hop is judged once that takes under this many times the work so far.
     pub const JUDGING_ALL: f64 = 2.0;
 

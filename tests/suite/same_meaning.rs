@@ -95,3 +95,24 @@ fn of_plans_that_cost_the_same_it_takes_the_fewest_masts() {
     options.sites = Some(at(&[240.0, 720.0, 480.0]).into_iter().zip([1.0, 1.0, 2.0]).map(priced).collect());
     assert_eq!(Vec::from_iter(site(&options).guards.iter().map(|guard| guard.x)), [480.0]);
 }
+
+#[test]
+fn masts_that_exist_are_kept_however_many_networks_cover_more() {
+    // Each of twenty pairs sees 39 m, and one of a pair sees 30. The existing pair sees 35, at no cost.
+    let pairs = (0..20).flat_map(|pair| [15.0, 24.0].map(|x| x + 45.0 * f64::from(pair)));
+    let mut options = model("range=15 link-range=10 budget=1");
+    (options.sites, options.existing) = (Some(at(&Vec::from_iter(pairs))), at(&[935.0, 940.0]));
+    let siting = road(0.0).site(&options, None).unwrap();
+    assert_close(&[siting.cost, siting.covered], &[0.0, 35.0 / 960.0], 1e-6);
+}
+
+#[test]
+fn ties_are_broken_among_costs_that_are_large_and_not_round() {
+    let priced = |(site, place): (Site, u32)| site.with_cost(if place == 1 { 1.0 / 3.0 } else { 1e7 / 3.0 }).unwrap();
+    let sites = at(&Vec::from_iter((0..49).map(|place| 20.0 * f64::from(place))));
+    let mut options = model("range=30 fov=100");
+    options.sites = Some(sites.into_iter().zip(0..).map(priced).collect());
+    // The first mast sees up to 50 m, and each of 16 more adds 60.
+    let siting = road(0.0).site(&options, None).unwrap();
+    assert_eq!((siting.guards.len(), siting.covered), (17, 1.0));
+}

@@ -13,10 +13,10 @@ use super::lp::LinearProgram;
 use super::master::{Master, entering};
 use super::outlines::{Outline, Outlines};
 use super::program::{Sighting, Table};
-use super::{Incumbent, Line, dominance};
+use super::{Incumbent, ShareCeiling, dominance};
 use crate::error::Result;
 use crate::sight::{Tick, Ticks};
-use crate::solve::aim::{Care, Horizon};
+use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
 use crate::solve::model::{Choices, Goal, Installation, Mast, Part, Plan, Sector, Sight};
 use crate::solve::survey::Survey;
@@ -46,7 +46,7 @@ pub(super) struct Scrutiny {
 }
 
 pub(super) struct Round {
-    pub line: Line,
+    pub ceiling: ShareCeiling,
     /// The score of the fractional plan.
     pub estimate: f64,
     /// No outline that could pay its way is left to look at.
@@ -103,12 +103,16 @@ impl CellPrices {
 
         let tangent = Knapsack::new(&offers).at_cost(money);
         let scale = best_scale(&priced, tangent.at_no_cost + tangent.rate * money);
-        let line =
-            Line { at_no_cost: priced.surplus(scale) + scale * tangent.at_no_cost + 1e-12, rate: scale * tangent.rate };
+        let ceiling = ShareCeiling {
+            at_no_cost: priced.surplus(scale) + scale * tangent.at_no_cost + 1e-12,
+            rate: scale * tangent.rate,
+        };
         let (bound, score_per_value) = match goal {
-            Goal::Share(share) if line.rate > 0.0 => ((share - line.at_no_cost) / line.rate, tangent.rate.recip()),
+            Goal::Share(share) if ceiling.rate > 0.0 => {
+                ((share - ceiling.at_no_cost) / ceiling.rate, tangent.rate.recip())
+            }
             Goal::Share(_) | Goal::All => (0.0, 0.0),
-            Goal::Budget(budget) => (-line.at(budget), scale),
+            Goal::Budget(budget) => (-ceiling.at(budget), scale),
         };
         self.master.note(&offers, choices, tangent.rate, bound, score_per_value, survey.hops.is_some());
         survey.meter.spend(work::SORTED_SPAN * offers.len() as f64 + work::SPAN * choices.costs.len() as f64);
@@ -128,7 +132,7 @@ impl CellPrices {
             Goal::All | Goal::Share(_) => cost,
         };
         self.last = Some((priced, covered));
-        Ok(Some(Round { line, estimate, is_complete }))
+        Ok(Some(Round { ceiling, estimate, is_complete }))
     }
 
     /// What each column sees, or may see.
@@ -264,13 +268,14 @@ impl CellPrices {
         choices: Choices,
     ) -> Installation {
         let Some(camera) = choices.camera else { return Installation::bare(offer.mast) };
-        let (mut horizon, outline) = (Horizon::new(camera.fov), &self.outlines.all[self.outlines.place_of(offer.mast)]);
+        let (mut panorama, outline) =
+            (Panorama::new(camera.fov), &self.outlines.all[self.outlines.place_of(offer.mast)]);
         sight
             .sectors(offer.mast, &outline.ticks)
             .iter()
-            .for_each(|own| horizon.add(own.bearings, priced.value_of(own.span)));
-        let count = horizon.aim(offer.cameras, Care::Exact).count();
-        Installation { mast: offer.mast, cameras: if count > 0 { horizon.cameras(count) } else { Vec::new() } }
+            .for_each(|own| panorama.add(own.bearings, priced.value_of(own.span)));
+        let count = panorama.aim(offer.cameras, Care::Exact).count();
+        Installation { mast: offer.mast, cameras: if count > 0 { panorama.cameras(count) } else { Vec::new() } }
     }
 
     /// Has the cells of the next program cut where a plan's pictures end, and says whether that is anything new.
@@ -350,7 +355,7 @@ fn value(
 ) -> Result<Vec<Valued>> {
     let sight = survey.sight;
     let of_batch = |batch: &&[Outline], _: &Control| {
-        let (mut horizon, mut work) = (Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov)), 0.0);
+        let (mut panorama, mut work) = (Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)), 0.0);
         let mut offers_of = |outline: &Outline| {
             let value: f64 = outline.ticks.iter().map(|&span| priced.value_of(span)).sum();
             work += work::SPAN * outline.ticks.len() as f64;
@@ -365,11 +370,11 @@ fn value(
             }
             let sectors = sight.sectors(outline.first(), &outline.ticks);
             work += work::SECTOR * sectors.len() as f64;
-            sectors.iter().for_each(|sector| horizon.add(sector.bearings, priced.value_of(sector.span)));
-            (1..).zip(horizon.aim(usize::MAX, Care::Exact)).map(|(cameras, value)| offer(cameras, value)).collect()
+            sectors.iter().for_each(|sector| panorama.add(sector.bearings, priced.value_of(sector.span)));
+            (1..).zip(panorama.aim(usize::MAX, Care::Exact)).map(|(cameras, value)| offer(cameras, value)).collect()
         };
         let offers = Vec::from_iter(batch.iter().map(&mut offers_of));
-        Ok((offers, work + work::STEP * horizon.steps as f64))
+        Ok((offers, work + work::STEP * panorama.steps as f64))
     };
     let threads = survey.threads_for(outlines.len() as f64 * choices.camera.map_or(0.2, |_| 20.0));
     let found = parallel::map(threads, survey.meter.control, &Vec::from_iter(outlines.chunks(32)), of_batch)?;

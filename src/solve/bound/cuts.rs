@@ -61,7 +61,7 @@ impl Cuts {
         self.turns += 1;
 
         let mut cuts = if self.turns == 1 { bands(&terminals, &amounts, graph) } else { Vec::new() };
-        for least in [0.02, 0.15, 0.4] {
+        for least in bound::RING_AMOUNTS {
             let standing = Vec::from_iter(amounts.0.iter().filter(|own| own.1 >= least).map(|own| own.0));
             let groups = graph.groups(&standing)?;
             meter.spend(work::SORTED_SPAN * (terminals.len() * amounts.0.len() * groups.len().min(4)) as f64);

@@ -7,7 +7,8 @@
 //! | [`program`] | either of those, exactly, among the few masts that the prices leave in doubt |
 //! | [`verdict`] | whether that proves a plan |
 //!
-//! A [`Prover`] takes those steps, and keeps what they show.
+//! A [`Prover`] takes those steps, and keeps what they show. It is also [told](Prover::note) the bound of the plain
+//! [cover](super::search::cover) that every job starts with.
 
 mod cell_prices;
 mod cells;
@@ -33,12 +34,12 @@ use witness_prices::WitnessPrices;
 
 /// No plan covers more than `at_no_cost + rate * cost`.
 #[derive(Clone, Copy)]
-struct Line {
+struct ShareCeiling {
     at_no_cost: f64,
     rate: f64,
 }
 
-impl Line {
+impl ShareCeiling {
     fn at(self, cost: f64) -> f64 {
         self.at_no_cost + self.rate * cost
     }
@@ -50,7 +51,7 @@ pub(super) struct Prover<'a> {
     coverable: f64,
     /// No complete plan costs less.
     complete_cost: f64,
-    lines: Vec<Line>,
+    ceilings: Vec<ShareCeiling>,
     /// Budgets, each with a share that no plan within it is over; and shares, each with a cost that it takes.
     most_shares: Vec<(f64, f64)>,
     least_costs: Vec<(f64, f64)>,
@@ -85,7 +86,7 @@ impl<'a> Prover<'a> {
             grain: choices.grain(),
             coverable,
             complete_cost: 0.0,
-            lines: Vec::new(),
+            ceilings: Vec::new(),
             most_shares: Vec::new(),
             least_costs: Vec::new(),
             witness_prices: None,
@@ -102,18 +103,26 @@ impl<'a> Prover<'a> {
             Goal::All => self.rounded_up(self.complete_cost),
             Goal::Budget(budget) => {
                 let by_programs = self.most_shares.iter().filter(|known| known.0 >= budget).map(|known| known.1);
-                -self.lines.iter().map(|line| line.at(budget)).chain(by_programs).fold(self.coverable, f64::min)
+                -self
+                    .ceilings
+                    .iter()
+                    .map(|ceiling| ceiling.at(budget))
+                    .chain(by_programs)
+                    .fold(self.coverable, f64::min)
             }
             Goal::Share(share) => {
-                let by_lines =
-                    self.lines.iter().filter(|line| line.rate > 0.0).map(|line| (share - line.at_no_cost) / line.rate);
+                let by_ceilings = self
+                    .ceilings
+                    .iter()
+                    .filter(|ceiling| ceiling.rate > 0.0)
+                    .map(|ceiling| (share - ceiling.at_no_cost) / ceiling.rate);
                 let by_programs = self.least_costs.iter().filter(|known| known.0 <= share).map(|known| known.1);
                 let too_poor = self
                     .most_shares
                     .iter()
                     .filter(|known| known.1 < share)
                     .map(|known| known.0 + self.grain.unwrap_or(0.0));
-                self.rounded_up(by_lines.chain(by_programs).chain(too_poor).fold(0.0, f64::max))
+                self.rounded_up(by_ceilings.chain(by_programs).chain(too_poor).fold(0.0, f64::max))
             }
         }
     }
@@ -186,10 +195,10 @@ impl<'a> Prover<'a> {
             else {
                 return Ok(false);
             };
-            self.lines.push(round.line);
+            self.ceilings.push(round.ceiling);
             let bound = match goal {
-                Goal::Budget(budget) => -round.line.at(budget),
-                Goal::Share(share) => (share - round.line.at_no_cost) / round.line.rate.max(1e-200),
+                Goal::Budget(budget) => -round.ceiling.at(budget),
+                Goal::Share(share) => (share - round.ceiling.at_no_cost) / round.ceiling.rate.max(1e-200),
                 Goal::All => 0.0,
             };
             (bound, round.estimate, round.is_complete)

@@ -18,6 +18,7 @@ use crate::solve::Mesh;
 use crate::solve::meter::Meter;
 use crate::solve::model::{BEARINGS, Bearings, Camera, Choices, Goal, Installation, Mast, Masts, Plan};
 use crate::solve::tuning::{SHARE_TOLERANCE, work};
+use crate::support::spans::Spans;
 
 /// HiGHS's tolerances are absolute, so a share of 1 is worth this much to it, and so is a budget.
 const SCALE: f64 = 1e4;
@@ -172,10 +173,10 @@ impl Formulation {
     fn add_witnesses(&mut self, rows: Vec<(Terms, Masts)>, needs: &[u8]) -> Vec<(Option<u32>, Masts)> {
         let mut rows = Vec::from_iter(rows.into_iter().zip(needs).filter(|(_, need)| **need > 0));
         rows.sort_by_key(|((terms, _), _)| terms.len());
-        let mut kept: Vec<(Masts, u8)> = Vec::new();
+        let mut kept: Vec<(Spans<u32>, u8)> = Vec::new();
         let mut demands = Vec::new();
         for ((terms, masts), &need) in rows {
-            let variables = Masts::of(terms.iter().map(|term| Mast(term.variable)));
+            let variables = Spans::of(terms.iter().map(|term| term.variable));
             if !kept.iter().any(|(other, own)| *own >= need && variables.holds(other)) {
                 self.program.require(need.into(), terms.iter().map(|term| (term.variable, 1.0)));
                 kept.push((variables, need));

@@ -1,4 +1,4 @@
-//! The one place that says "proven".
+//! The one place that says "proven". The solver uses the same two tests to know when to stop.
 
 use crate::cover::cheaper;
 use crate::error::{Result, fail};

@@ -11,7 +11,7 @@ use super::master::{Master, entering};
 use super::program::{Sighting, Table};
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan};
-use crate::solve::aim::{Care, Horizon};
+use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
 use crate::solve::model::{Bearings, Choices, Installation, Mast, Masts, Plan};
 use crate::solve::survey::{Survey, Witness, spread_over};
@@ -82,9 +82,9 @@ impl WitnessPrices {
         survey.meter.spend(work::SORTED_SPAN * offers.len() as f64 + work::SPAN * choices.costs.len() as f64);
 
         let count = (bound::WITNESS_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
-        let mut horizon = Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov));
+        let mut panorama = Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov));
         let paying = entering(&offers, self.unit.recip(), count, |_| false);
-        let fresh = Vec::from_iter(paying.iter().map(|offer| self.installation_for(offer, &mut horizon)));
+        let fresh = Vec::from_iter(paying.iter().map(|offer| self.installation_for(offer, &mut panorama)));
         self.master.add(fresh, 0.0);
 
         let witnesses = self.add_witnesses_against_fractions(survey, choices, best, end)?;
@@ -146,13 +146,13 @@ impl WitnessPrices {
         self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum()
     }
 
-    /// Puts on a horizon the prices that a mast's cameras could collect, and gives those that it collects by itself.
-    fn price_mast(&self, mast: Mast, horizon: &mut Horizon) -> f64 {
+    /// Puts on a panorama the prices that a mast's cameras could collect, and gives those that it collects by itself.
+    fn price_mast(&self, mast: Mast, panorama: &mut Panorama) -> f64 {
         let mut by_itself = 0.0;
         for &Entry { row, bearings } in &self.entries[mast.index()] {
             match (bearings, f64::from(self.prices[row as usize])) {
                 (None, price) => by_itself += price,
-                (Some(bearings), price) => horizon.add(bearings, price),
+                (Some(bearings), price) => panorama.add(bearings, price),
             }
         }
         by_itself
@@ -160,19 +160,19 @@ impl WitnessPrices {
 
     fn offers(&self, survey: &Survey, choices: Choices) -> Result<Vec<Offer>> {
         let of_batch = |batch: &&[Mast], _: &Control| {
-            let (mut offers, mut horizon) =
-                (Vec::new(), Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov)));
+            let (mut offers, mut panorama) =
+                (Vec::new(), Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)));
             for &mast in batch.iter().filter(|mast| !self.entries[mast.index()].is_empty()) {
-                let by_itself = self.price_mast(mast, &mut horizon);
+                let by_itself = self.price_mast(mast, &mut panorama);
                 let offer =
                     |cameras, value| Offer { mast, masts: 1, cameras, cost: choices.cost_with(mast, cameras), value };
                 offers.extend((by_itself > 0.0).then(|| offer(0, by_itself)));
                 if choices.camera.is_some() {
-                    let aimed = (1..).zip(horizon.aim(usize::MAX, Care::Exact));
+                    let aimed = (1..).zip(panorama.aim(usize::MAX, Care::Exact));
                     offers.extend(aimed.map(|(cameras, value)| offer(cameras, by_itself + value)));
                 }
             }
-            Ok((offers, horizon.steps))
+            Ok((offers, panorama.steps))
         };
         let (masts, looking_up) = (Vec::from_iter(choices.masts()), 2.0 * work::STEP * self.entry_count as f64);
         let batches = Vec::from_iter(masts.chunks(512));
@@ -181,13 +181,13 @@ impl WitnessPrices {
         Ok(found.into_iter().flat_map(|(offers, _)| offers).collect())
     }
 
-    fn installation_for(&self, offer: &Offer, horizon: &mut Horizon) -> Installation {
+    fn installation_for(&self, offer: &Offer, panorama: &mut Panorama) -> Installation {
         if offer.cameras == 0 {
             return Installation::bare(offer.mast);
         }
-        self.price_mast(offer.mast, horizon);
-        let count = horizon.aim(offer.cameras, Care::Exact).count();
-        Installation { mast: offer.mast, cameras: horizon.cameras(count) }
+        self.price_mast(offer.mast, panorama);
+        let count = panorama.aim(offer.cameras, Care::Exact).count();
+        Installation { mast: offer.mast, cameras: panorama.cameras(count) }
     }
 
     /// Takes witnesses where the fractional plan falls the furthest short, and says how many.

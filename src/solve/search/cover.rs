@@ -100,7 +100,7 @@ impl CoverSolver<'_, '_, '_> {
             }
             let found = self.prove(cover::FIRST_PROOF * effort / cover::FIRST_EFFORT)?;
             self.settle(found, effort)?;
-            if !self.end.is_timed() && self.bound > (1.0 - cover::SMALL_GAP) * self.best_cost() {
+            if !self.end.has_no_work_limit() && self.bound > (1.0 - cover::SMALL_GAP) * self.best_cost() {
                 break;
             }
             effort *= 3.0;

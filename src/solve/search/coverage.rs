@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::cover::Bag;
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};
-use crate::solve::aim::Horizon;
+use crate::solve::aim::Panorama;
 use crate::solve::lanes;
 use crate::solve::model::{Bearings, Camera, Part, Sector};
 use crate::solve::tuning::search::{BUCKETS_IN_A_VIEW, MOST_BUCKETS, MOST_SEGMENTS};
@@ -22,7 +22,7 @@ pub(super) enum Shortfall {
     /// Its price for each viewer that it lacks.
     EachViewer,
     /// Its price, less this share of it for the viewers that it has: those are worth something only as a start.
-    UntilCovered { hope: f64 },
+    UntilCovered { partial_credit: f64 },
 }
 
 /// The ticks of a bucket from the end of the segment before, along which all is the same.
@@ -364,11 +364,11 @@ impl Coverage {
         (of_all, of_each)
     }
 
-    /// Puts on a horizon what a member could see if its cameras were taken down, and gives what those now see of that.
-    pub fn survey_from(&mut self, member: usize, cameras: &[Camera], horizon: &mut Horizon) -> f64 {
+    /// Puts on a panorama what a member could see if its cameras were taken down, and gives what those now see of that.
+    pub fn survey_from(&mut self, member: usize, cameras: &[Camera], panorama: &mut Panorama) -> f64 {
         let mut seen = 0.0;
         self.each_piece(member, cameras, |bearings, worth| {
-            horizon.add(bearings, worth);
+            panorama.add(bearings, worth);
             seen += if bearings.holds_any(cameras) { worth } else { 0.0 };
         });
         seen
@@ -513,7 +513,9 @@ fn buckets_over(parts: &[Part], longest: i64, shortfall: Shortfall) -> Vec<Bucke
         let length = (part.length() as u64).div_ceil(count as u64) as i64;
         let (for_any, for_each) = match shortfall {
             Shortfall::EachViewer => (0.0, 1.0),
-            Shortfall::UntilCovered { hope } => (1.0 - hope, hope / f64::from(needs[0] + needs[1])),
+            Shortfall::UntilCovered { partial_credit } => {
+                (1.0 - partial_credit, partial_credit / f64::from(needs[0] + needs[1]))
+            }
         };
         for start in (0..count).map(|index| part.span.0 + index * length).filter(|&start| start < part.span.1) {
             let whole = Segment { end: length.min(part.span.1 - start) as u32, seen: [0; 2], price: part.weight };

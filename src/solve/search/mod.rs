@@ -1,6 +1,6 @@
 //! Finding good plans.
 //!
-//! One local search serves every goal. It holds a plan within an allowance of money, and [moves] to plans that
+//! One local search serves every goal; only a plain [`cover`] has a quicker one of its own. It holds a plan within an allowance of money, and [moves] to plans that
 //! see more.
 //!
 //! | goal | allowance | a plan is recorded when |
@@ -27,7 +27,7 @@ use super::meter::Until;
 use super::model::{BEARINGS, Camera, Choices, Goal, Mast, Plan};
 use super::survey::Survey;
 use super::tuning::SAME_SHARE;
-use super::tuning::search::{HOPES, MOST_TAKEN_DOWN, RISE, TEMPERATURE, chance};
+use super::tuning::search::{MOST_TAKEN_DOWN, PARTIAL_CREDITS, RISE, TEMPERATURE, chance};
 use crate::error::Result;
 use crate::sight::TickSpan;
 use coverage::Hole;
@@ -58,8 +58,8 @@ pub(super) struct Found {
 }
 
 pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> Result<Found> {
-    let hope = HOPES[run.seed as usize % HOPES.len()];
-    let mut state = State::new(survey, run.choices, run.goal, run.pool, hope)?;
+    let partial_credit = PARTIAL_CREDITS[run.seed as usize % PARTIAL_CREDITS.len()];
+    let mut state = State::new(survey, run.choices, run.goal, run.pool, partial_credit)?;
     state.load(run.start);
     survey.meter.spend(state.take_work());
     let end = survey.meter.after(effort, end);
@@ -151,7 +151,9 @@ impl Search<'_> {
             state.cost = state.choices.cost(&plan);
             (self.best, self.best_covered) = (Some(plan), state.coverage.covered);
             if !matches!(self.goal, Goal::Budget(_)) {
-                self.mover.allowance = state.cost - self.grain.unwrap_or(self.mover.least_cost);
+                // A step that is lost in rounding would have the same plan recorded for ever.
+                let step = self.grain.unwrap_or(self.mover.least_cost).max(1e-11 * state.cost);
+                self.mover.allowance = state.cost - step;
             }
         }
         is_the_best
@@ -217,7 +219,7 @@ impl Search<'_> {
 pub(super) fn equipped(survey: &mut Survey, choices: Choices, goal: Goal, masts: &[Mast]) -> Result<Plan> {
     let Some(camera) = choices.camera else { return Ok(Plan::of_masts(masts.iter().copied())) };
     let all_round = Vec::from_iter((0..BEARINGS).step_by(camera.fov as usize).map(|bearing| Camera { bearing }));
-    let mut state = State::new(survey, choices, goal, masts.to_vec(), HOPES[0])?;
+    let mut state = State::new(survey, choices, goal, masts.to_vec(), PARTIAL_CREDITS[0])?;
     (0..masts.len()).for_each(|member| state.set(member, Some(all_round.clone())));
     // The first are aimed while the last still see all round, so a second pass may spare some more.
     for member in (0..masts.len()).chain(0..masts.len()) {

@@ -8,7 +8,9 @@
 
 use super::coverage::Hole;
 use super::state::{Offer, State};
-use crate::solve::tuning::search::{AIMED_AT_RANDOM, AIMED_BY_GAIN, BLINK, DRAWN_FROM, FORCED_BLINK, chance};
+use crate::solve::tuning::search::{
+    AIMED_AT_RANDOM, AIMED_BY_GAIN, DRAWN_FROM, FORCED_SKIP_CHANCE, SKIP_CHANCE, chance,
+};
 
 pub(super) struct Mover<'a> {
     pub state: State<'a>,
@@ -29,7 +31,7 @@ pub(super) struct Mover<'a> {
 pub(super) struct Leeway<'a> {
     pub barred: &'a [usize],
     /// The chance that it overlooks each.
-    pub blink: f64,
+    pub skip_chance: f64,
     /// It may take one that no hop joins to the plan.
     pub may_strand: bool,
     /// It passes over the standing members, which could take more cameras.
@@ -59,7 +61,7 @@ impl Mover<'_> {
         let barred_count = if self.by_chance(chance::BARRED) { self.rng.usize(..=gone.len()).max(1) } else { 0 };
         let barred =
             Vec::from_iter(gone.iter().copied().take(barred_count).filter(|&member| !self.state.stands(member)));
-        let leeway = Leeway { barred: &barred, blink: self.rng.f64() * BLINK, ..Leeway::default() };
+        let leeway = Leeway { barred: &barred, skip_chance: self.rng.f64() * SKIP_CHANCE, ..Leeway::default() };
 
         let mut added = Vec::new();
         if self.state.mesh.is_some() {
@@ -109,7 +111,7 @@ impl Mover<'_> {
         let viewers = Vec::from_iter(self.state.coverage.viewers_at(bucket, hole.lane, self.rng.u32(from..to)));
         let leeway = Leeway {
             barred,
-            blink: self.rng.f64() * FORCED_BLINK,
+            skip_chance: self.rng.f64() * FORCED_SKIP_CHANCE,
             may_strand: self.by_chance(chance::STRANDED),
             is_for_a_mast: self.by_chance(chance::FORCED_MAST),
         };
@@ -131,7 +133,7 @@ impl Mover<'_> {
             let (count, merit) = (self.state.standing.members.len(), self.state.coverage.merit);
             let Some(member) = self.add_best(leeway) else { break };
             added.extend((self.state.standing.members.len() > count).then_some(member));
-            // A horizon may promise what lies at a mast's very foot, and no camera deliver it.
+            // A panorama may promise what lies at a mast's very foot, and no camera deliver it.
             if self.state.coverage.merit <= merit {
                 break;
             }
@@ -167,7 +169,8 @@ impl Mover<'_> {
         for member in among {
             let (gain, cost) = (self.state.coverage.gains[member], self.state.costs[member]);
             let is_better = gain > best_rate * cost.max(least_counted) && gain > self.least_gain && cost <= money;
-            if is_better && self.may_put_up(member, leeway) && (best.is_none() || self.rng.f64() >= leeway.blink) {
+            if is_better && self.may_put_up(member, leeway) && (best.is_none() || self.rng.f64() >= leeway.skip_chance)
+            {
                 (best, best_rate) = (Some(member), gain / cost.max(least_counted));
             }
         }
@@ -208,7 +211,8 @@ impl Mover<'_> {
             let to_beat = best.as_ref().map_or(0.0, |best| rate(best.gain, best.cost));
             let least_it_costs = if self.state.stands(member) { 0.0 } else { self.state.costs[member] + camera_cost };
             let could_be_better = rate(self.state.coverage.gains[member], least_it_costs) > to_beat;
-            if could_be_better && (best.is_none() || self.state.stands(member) || self.rng.f64() >= leeway.blink) {
+            if could_be_better && (best.is_none() || self.state.stands(member) || self.rng.f64() >= leeway.skip_chance)
+            {
                 best = self.state.camera_offer(member, money, rate, to_beat).or(best);
             }
         }

@@ -6,7 +6,7 @@ use super::coverage::{Coverage, Shortfall};
 use crate::cover::Bag;
 use crate::error::Result;
 use crate::solve::Mesh;
-use crate::solve::aim::{Care, Horizon};
+use crate::solve::aim::{Care, Panorama};
 use crate::solve::model::{Camera, Choices, Goal, Installation, Mast, Plan};
 use crate::solve::survey::Survey;
 use crate::solve::tuning::work;
@@ -30,9 +30,9 @@ pub(super) struct State<'a> {
     is_site_taken: Vec<bool>,
     losses: Vec<Loss>,
     pub cost: f64,
-    horizon: Horizon,
+    panorama: Panorama,
     checkpoint: Option<Checkpoint>,
-    /// Those of its steps that the coverage and the horizon do not count.
+    /// Those of its steps that the coverage and the panorama do not count.
     pub steps: usize,
 }
 
@@ -62,13 +62,21 @@ struct Checkpoint {
 }
 
 impl<'a> State<'a> {
-    /// Nothing stands yet. `pool` is in order. `hope` is as for [`Shortfall::UntilCovered`].
-    pub fn new(survey: &mut Survey, choices: Choices<'a>, goal: Goal, pool: Vec<Mast>, hope: f64) -> Result<Self> {
+    /// Nothing stands yet. `pool` is in order. `partial_credit` is as for [`Shortfall::UntilCovered`].
+    pub fn new(
+        survey: &mut Survey,
+        choices: Choices<'a>,
+        goal: Goal,
+        pool: Vec<Mast>,
+        partial_credit: f64,
+    ) -> Result<Self> {
         let views = survey.views(&pool)?;
         let sectors = if choices.camera.is_some() { survey.sectors(&pool)? } else { Vec::new() };
         let (parts, shortfall) = match goal {
             Goal::All => (survey.demand.required_parts(), Shortfall::EachViewer),
-            Goal::Budget(_) | Goal::Share(_) => (survey.demand.counted_parts(), Shortfall::UntilCovered { hope }),
+            Goal::Budget(_) | Goal::Share(_) => {
+                (survey.demand.counted_parts(), Shortfall::UntilCovered { partial_credit })
+            }
         };
         let mut first_on_site = std::collections::HashMap::new();
         let site = (0..pool.len()).map(|member| *first_on_site.entry(choices.site_of(pool[member])).or_insert(member));
@@ -84,7 +92,7 @@ impl<'a> State<'a> {
             is_site_taken: vec![false; pool.len()],
             losses: vec![Loss::default(); pool.len()],
             cost: 0.0,
-            horizon: Horizon::new(choices.camera.map_or(360.0, |camera| camera.fov)),
+            panorama: Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)),
             checkpoint: None,
             steps: 0,
             pool,
@@ -214,10 +222,10 @@ impl<'a> State<'a> {
         let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.camera_cost());
         let mast_cost = if self.stands(member) { 0.0 } else { self.costs[member] };
         let most = has.len() + ((money - mast_cost) / price).clamp(0.0, 360.0) as usize;
-        let seen_now = self.coverage.survey_from(member, has, &mut self.horizon);
+        let seen_now = self.coverage.survey_from(member, has, &mut self.panorama);
         let cost_of = |count: usize| mast_cost + count.saturating_sub(has.len()) as f64 * price;
         let (mut best, mut best_rate) = (None, to_beat);
-        let mut options = (1..).zip(self.horizon.aim(most, Care::Quick)).peekable();
+        let mut options = (1..).zip(self.panorama.aim(most, Care::Quick)).peekable();
         while let Some((count, seen)) = options.next() {
             let is_allowed = count >= has.len() || options.peek().is_none();
             if is_allowed && rate(seen - seen_now, cost_of(count)) > best_rate {
@@ -225,22 +233,22 @@ impl<'a> State<'a> {
             }
         }
         drop(options);
-        best.map(|(count, gain)| Offer { member, cameras: self.horizon.cameras(count), gain, cost: cost_of(count) })
+        best.map(|(count, gain)| Offer { member, cameras: self.panorama.cameras(count), gain, cost: cost_of(count) })
     }
 
     /// The fewest cameras with which a member sees all that the other members leave to it.
     pub fn fewest_cameras(&mut self, member: usize) -> Vec<Camera> {
         let has = self.cameras[member].as_deref().unwrap_or_default();
-        self.coverage.survey_from(member, has, &mut self.horizon);
-        match self.horizon.aim(usize::MAX, Care::Exact).count() {
+        self.coverage.survey_from(member, has, &mut self.panorama);
+        match self.panorama.aim(usize::MAX, Care::Exact).count() {
             0 => Vec::new(),
-            count => self.horizon.cameras(count),
+            count => self.panorama.cameras(count),
         }
     }
 
     /// What it has done since this was last asked, as for [`Limit::work`](crate::cover::Limit::work).
     pub fn take_work(&mut self) -> f64 {
-        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.horizon.steps];
+        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps];
         work::STEP * counters.into_iter().map(std::mem::take).sum::<usize>() as f64
     }
 }
