@@ -3,6 +3,7 @@
 use terrainguard::{Network, Options, Raster, Site, Siting};
 
 use crate::measure::{best_of, data, header, time};
+use crate::siting::jobs;
 
 pub fn beside_two_steps() {
     let Some((dem, route)) = data("demo/jacksboro.tif").zip(data("demo/jacksboro_route.geojson")) else { return };
@@ -24,7 +25,6 @@ pub fn beside_two_steps() {
     for job in [
         "fov=60 camera-cost=0.25",
         "fov=30 camera-cost=1",
-        "fov=30 camera-cost=1 time-limit=10",
         "link-range=5000 frequency=5800",
         "link-range=2000 frequency=900",
     ] {
@@ -38,5 +38,31 @@ pub fn beside_two_steps() {
         assert!(covered == 1.0 && second_step.covered == 1.0);
         let (two_steps, times) = (plain.value.cost + second_step.cost, ours.seconds / plain.seconds);
         println!("| {job} | {two_steps} | {cost} | {lower_bound} | {} | {times:.1} |", time(ours.seconds));
+    }
+}
+
+/// Jobs that no peer can state, beside the complete siting of Andorra.
+pub fn combined() {
+    let Some(jobs) = jobs() else { return };
+    let named = |name: &str| jobs.iter().find(|job| job.name.starts_with(name)).unwrap();
+    let unit = best_of(3, || named("Andorra").site_with(&[])).seconds;
+    println!("The complete siting of Andorra takes {}.\n", time(unit));
+    header("lines | job | cost | bound | covered | bound | time | in Andorras");
+    for (lines, job) in [
+        ("demo", "corridor=0 range=13.3"),
+        ("demo", "corridor=500 fov=60 camera-cost=0.25 budget=10"),
+        ("demo", "corridor=500 fov=60 camera-cost=0.25 redundancy=2"),
+        ("demo", "corridor=500 link-range=5000 frequency=5800 share=0.9"),
+        ("demo", "corridor=500 fov=60 camera-cost=0.25 link-range=5000 frequency=5800"),
+        ("Bayreuth", "fov=60 camera-cost=0.25"),
+        ("Bayreuth", "fov=60 camera-cost=0.25 budget=15"),
+        ("Bayreuth", "link-range=5000 frequency=5800"),
+    ] {
+        let settings = Vec::from_iter(job.split(' ').flat_map(|word| word.split_once('=')));
+        let ours = best_of(1, || named(lines).site_with(&settings).0);
+        let Siting { cost, lower_bound, covered, covered_bound, .. } = ours.value;
+        let bound = covered_bound.map_or(String::new(), |bound| format!("{:.1}%", 100.0 * bound));
+        let (covered, time, times) = (100.0 * covered, time(ours.seconds), ours.seconds / unit);
+        println!("| {lines} | {job} | {cost} | {lower_bound} | {covered:.1}% | {bound} | {time} | {times:.1} |");
     }
 }

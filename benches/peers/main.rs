@@ -14,7 +14,7 @@ mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 13] = [
+    let jobs: [(&str, fn()); 14] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -26,6 +26,7 @@ fn main() {
         ("site", siting::beside_gdal),
         ("budget", money::beside_spopt),
         ("equipment", equipment::beside_two_steps),
+        ("combined", equipment::combined),
         ("tiled", siting::tiled),
         ("network", processes::network),
     ];
