@@ -219,3 +219,19 @@ fn there_is_always_a_complete_plan_and_a_true_bound_on_any_number_of_threads() {
         assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }
+
+/// One mast here sees only a sliver alone, beside another that none sees. Without it they would be a gap.
+#[test]
+fn slivers_that_adjoin_are_not_given_up_one_by_one() {
+    let raster_of = |cells: &[i8], width: usize, cell_height: f64| {
+        let (cells, transform) =
+            (Vec::from_iter(cells.iter().map(|&z| f64::from(z))), [0.0, 2.0, 0.0, 12.0, 0.0, cell_height]);
+        let height = cells.len() / width;
+        Raster::from_grid(cells, width, height, transform, &options("nodata=8")).unwrap()
+    };
+    let ground = raster_of(&[7, 10, 2, 11, 6, 10, 2, 4, 7, 5, 5, -1, 1, 9, 2, 0, 10, 11, 7, 8, 5, 0, 6, 10], 4, -2.0);
+    let raster = ground.with_canopy(&raster_of(&[5; 18], 6, 7.0));
+    let lines = [vec![[4.0, 11.0], [2.0, 6.0], [8.0, 0.0]], vec![[6.0, 3.0], [8.0, 3.0], [3.0, 3.0]]];
+    let siting = site(&raster, &lines, &options("range=3 aspect=6 mast=8 sides=both"));
+    assert!(!siting.guards.is_empty() && blind_of(&siting).iter().all(|blind| blind.3 != Reason::Unwatched));
+}

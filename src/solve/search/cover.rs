@@ -187,7 +187,14 @@ impl CoverSolver<'_, '_, '_> {
         dearest_first.sort_by(|&a, &b| self.cost(&plan[b..=b]).total_cmp(&self.cost(&plan[a..=a])));
         let demand = &self.survey.demand;
         let is_spare = spare(&views, dearest_first, |span| demand.is_sliver(span), self.survey.meter.control)?;
-        self.best = Some(plan.into_iter().zip(is_spare).filter(|(_, is_spare)| !is_spare).map(|kept| kept.0).collect());
+        let mut kept = Vec::from_iter(plan.iter().zip(&is_spare).filter(|(_, is_spare)| !**is_spare).map(|own| *own.0));
+        if kept.len() < plan.len() {
+            // Slivers that adjoin may make a gap together.
+            let gaps = Ticks::from_iter(self.blind_of(&kept)?);
+            let stays = |&place: &usize| !is_spare[place] || !views[place].intersection(&gaps).is_empty();
+            kept = (0..plan.len()).filter(stays).map(|place| plan[place]).collect();
+        }
+        self.best = Some(kept);
         (self.announce)(self.best_cost(), self.bound);
         Ok(())
     }
