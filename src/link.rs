@@ -27,7 +27,8 @@ pub struct Link {
     pub length: f64,
     /// Whether the mast tops see each other.
     pub in_sight: bool,
-    /// Whether the share `fresnel` of the zone is clear. With no `frequency`, it is `in_sight`.
+    /// Whether the share `fresnel` of the zone is clear, with half of the option `margin` to spare. With neither that
+    /// nor a `frequency`, it is `in_sight`.
     pub clear: bool,
     /// The least height of the sight line above the ground and what stands on it. It is negative if that is in the way.
     pub least_clearance: f64,
@@ -35,6 +36,9 @@ pub struct Link {
     pub least_ratio: Option<f64>,
     /// How far from the first end that is; with no `frequency`, how far the least clearance is.
     pub at: f64,
+    /// By how many metres everything under it could be higher, with the zone still clear. Within 100 m of a mast, that
+    /// tapers to nothing. It is negative if the zone is not clear, and `None` if the fault is at a mast itself.
+    pub margin: Option<f64>,
     /// The least far mast that makes it `clear`. `None` if the fault is at the first mast itself.
     pub far_mast_needed: Option<f64>,
     /// The height of the mast at its first end.
@@ -94,7 +98,7 @@ pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
 pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
     options.validate_for(Job::Link)?;
     let masts @ [mast, far_mast] = [options.mast, options.far_mast.unwrap_or(options.mast)];
-    require_within_limit(masts)?;
+    require_within_limit([mast, far_mast, options.hop_margin()])?;
     let mut options = options.clone();
     if profile.drape.is_none() && options.curvature == Curvature::Auto {
         options.curvature = Curvature::On;
@@ -125,6 +129,7 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         least_clearance: clearance.least,
         least_ratio: clearance.ratio,
         at: from_first_end(clearance.at),
+        margin: clearance.margin,
         far_mast_needed: Clearance::lift_needed(&gaps, radio, length).map(|lift| (far_mast + lift).max(0.0)),
         mast,
         far_mast,

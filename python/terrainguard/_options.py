@@ -17,6 +17,7 @@ class Options(RasterOptions, total=False):
     mast: float | None
     target: float | None
     range: float | None
+    margin: float | None
     min_range: float | None
     sides: Literal["both", "forward", "backward", "any"] | None
     aspect: float | None
@@ -115,6 +116,16 @@ TABLE = [
         "none",
         "Model",
         ["plan", "check", "site", "assess"],
+        basic=True,
+    ),
+    Spec(
+        "margin",
+        "length",
+        [],
+        "Room for sight lines to have to spare: about twice the raster's error, so 20 for 90 m cells and 8 for 30 m",
+        "none",
+        "Model",
+        ["site", "assess", "link"],
         basic=True,
     ),
     Spec(

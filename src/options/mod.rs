@@ -59,6 +59,9 @@ pub struct Options {
     pub curvature: Curvature,
     /// The coefficient of refraction, from -1 to 1. `None` is 1/7 on Earth, and 0 on any other body.
     pub refraction: Option<f64>,
+    /// For a siting or a link, the metres of room that sight lines should have to spare, for the raster's errors. About
+    /// twice their standard deviation is right. A hop must have half as much.
+    pub margin: Option<f64>,
     /// With a raster, the spacing of the samples; with a bare profile, the most that they may be apart.
     pub step: Option<f64>,
     /// What to do where the ground is missing.
@@ -212,6 +215,7 @@ impl Options {
             corridor,
             curvature,
             refraction,
+            margin: self.margin,
             budget: self.budget,
             share: self.share,
             masts: self.masts.clone(),
@@ -300,6 +304,10 @@ impl Options {
 
     pub(crate) fn fresnel_share(&self) -> f64 {
         self.fresnel.unwrap_or(0.6)
+    }
+
+    pub(crate) fn hop_margin(&self) -> f64 {
+        self.margin.unwrap_or(0.0) / 2.0
     }
 
     pub(crate) fn viewers_needed(&self) -> usize {

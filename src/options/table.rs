@@ -31,6 +31,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("Height above the ground of what must be seen", "0"),
     Spec::new("range", REACH, Topic::Model, WATCHING, field!(range)).basic()
         .help("Greatest horizontal distance at which a guard sees", "none"),
+    Spec::new("margin", HEIGHT, Topic::Model, HOPPING, field!(margin)).basic()
+        .help("Room for sight lines to have to spare: about twice the raster's error, so 20 for 90 m cells and 8 for 30 m", "none"),
     Spec::new("min-range", LENGTH, Topic::Model, WATCHING, field!(min_range))
         .help("Least horizontal distance at which a guard sees", "0"),
     Spec::new("sides", Kind::Choice(Sides::WORDS), Topic::Model, WATCHING, field!(sides)).basic()

@@ -10,6 +10,7 @@
 //! Under a hop, the clearance is quadratic piece by piece. The radius is concave, so it lies between its chord and its
 //! tangent. That bounds a whole piece at once, and a piece that is in doubt is halved.
 
+use super::margin::Taper;
 use super::place::lerp;
 use super::quadratic::Quadratic;
 use super::ray::GRAZE;
@@ -34,6 +35,8 @@ pub(crate) struct Radio {
     pub share: f64,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
+    /// The [margin](super::margin) that it must have on top of that.
+    pub margin: f64,
 }
 
 impl Radio {
@@ -43,6 +46,7 @@ impl Radio {
             wavelength: options.frequency.map_or(0.0, |megahertz| 299.792_458 / megahertz),
             share: options.fresnel_share(),
             drop: options.hop_drop_coefficient(radius),
+            margin: options.hop_margin(),
         }
     }
 
@@ -92,10 +96,26 @@ impl Gap {
 
     /// The least height between two values of `t`, and where that is.
     pub fn least_within(&self, from: f64, to: f64) -> (f64, f64) {
-        let [from, to] = [from.max(self.from), to.min(self.to)];
+        let Self { from, to, height, .. } = self.part(from.max(self.from), to.min(self.to));
+        (height.least(), lerp(from, to, height.trough()))
+    }
+
+    fn part(&self, from: f64, to: f64) -> Self {
         let own = |t: f64| (t - self.from) / (self.to - self.from).max(f64::MIN_POSITIVE);
-        let part = self.height.part(own(from), own(to));
-        (part.least(), lerp(from, to, part.trough()))
+        Self { from, to, height: self.height.part(own(from), own(to)), ..*self }
+    }
+
+    /// What is left of it, in one or more parts, once the thing under it is raised by a margin.
+    pub(super) fn less_margin(self, margin: f64, taper: Taper) -> impl Iterator<Item = Self> {
+        taper.straight_parts(self.from, self.to).map(move |(from, to)| {
+            let part = self.part(from, to);
+            Self { height: part.height - taper.rise(margin, from, to), ..part }
+        })
+    }
+
+    /// Whether it keeps a zone of this width clear, and has a margin on top.
+    pub(super) fn clears_with(&self, margin: f64, taper: Taper, width: f64) -> bool {
+        self.clears(width) && (margin == 0.0 || self.less_margin(margin, taper).all(|part| part.clears(width)))
     }
 
     pub(super) fn clears(&self, width: f64) -> bool {
@@ -147,6 +167,9 @@ pub(crate) struct Clearance {
     pub ratio: Option<f64>,
     /// The `t` of that, or with no zone of `least`.
     pub at: f64,
+    /// The margin that it has on top of its share of the zone, which is negative if that is not clear. There is none if
+    /// the fault is at a mast itself, where a margin has tapered to nothing.
+    pub margin: Option<f64>,
 }
 
 impl Clearance {
@@ -160,9 +183,11 @@ impl Clearance {
             let middles = gaps.iter().map(|gap| ratio_at((gap.from + gap.to) / 2.0, gap.height.at(0.5)));
             least_of(gaps, middles, |gap, ratio| gap.breach(0.0, ratio * width, PRECISION).map(|(t, z)| ratio_at(t, z)))
         });
+        let taper = Taper::over(length);
         Self {
+            margin: greatest_margin(gaps, taper, radio.share * width),
             in_sight: gaps.iter().all(|gap| gap.clears(0.0)),
-            clear: gaps.iter().all(|gap| gap.clears(radio.share * width)),
+            clear: gaps.iter().all(|gap| gap.clears_with(radio.margin, taper, radio.share * width)),
             least: if least > -GRAZE { least.max(0.0) } else { least },
             ratio: worst.map(|worst| worst.0),
             at: worst.map_or(lowest_at, |worst| worst.1),
@@ -171,12 +196,25 @@ impl Clearance {
 
     /// By how much the far end must rise, or may sink, for the hop to be just clear. `None` if no height would do.
     pub fn lift_needed(gaps: &[Gap], radio: Radio, length: f64) -> Option<f64> {
-        let width = radio.share * radio.width(length);
+        let (width, taper) = (radio.share * radio.width(length), Taper::over(length));
+        let less_margin = || Vec::from_iter(gaps.iter().flat_map(|gap| gap.less_margin(radio.margin, taper)));
+        let gaps = if radio.margin > 0.0 { &less_margin() } else { gaps };
         let room_at = |t: f64, height: f64| ((height - width * girth(t)) / t.max(1e-15), t);
         let ends = gaps.iter().map(|gap| room_at(gap.to, gap.height.at(1.0))).filter(|end| end.1 > 0.0);
         let tighter = |gap: &Gap, room: f64| gap.breach(-room, width, PRECISION).map(|(t, z)| room_at(t, z));
         Some(-least_of(gaps, ends, tighter).0).filter(|&lift| lift < TALLEST)
     }
+}
+
+fn greatest_margin(gaps: &[Gap], taper: Taper, width: f64) -> Option<f64> {
+    let margin_at = |t: f64, height: f64| ((height - width * girth(t)) / taper.at(t).max(1e-15), t);
+    let middles = gaps.iter().map(|gap| margin_at((gap.from + gap.to) / 2.0, gap.height.at(0.5)));
+    let less = |gap: &Gap, margin: f64| {
+        let (t, left) = gap.less_margin(margin, taper).find_map(|part| part.breach(0.0, width, PRECISION))?;
+        Some(margin_at(t, left + margin * taper.at(t)))
+    };
+    let is_inside = |&(_, t): &(f64, f64)| taper.at(t) > 1e-9;
+    Some(least_of(gaps, middles.filter(is_inside), less).0).filter(|margin| margin.abs() < TALLEST / 1e3)
 }
 
 /// The least value of something along a hop, and its place. `lower` finds a place in a gap where it is under a value.

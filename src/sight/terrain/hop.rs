@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::SAME_LENGTH;
 use super::fresnel::{Gap, Radio, girth};
 use super::layer::{Holds, Layer, TOWERING};
+use super::margin::Taper;
 use super::path::{End, Path};
 use super::place::{MAX_GRIDS, lerp};
 use super::quadratic::Quadratic;
@@ -48,11 +49,12 @@ impl<'a, 'c> Surveyor<'a, 'c> {
         if length < SAME_LENGTH {
             return Ok(true);
         }
+        let (margin, taper) = (self.radio.margin, Taper::over(length));
         for layer in 0..self.layers.len() {
             let path = self.path(ends, layer, length);
             let likely = [self.last_stop[layer] / length, 1.0 - 0.7 / path.course.cells(), 0.9, 0.7, 0.5, 0.3, 0.1];
             for t in likely.into_iter().filter(|&t| t > 0.0 && t < 1.0) {
-                let inside = self.layers[layer].depth(path.point(t))? + width * girth(t);
+                let inside = self.layers[layer].depth(path.point(t))? + width * girth(t) + margin * taper.at(t);
                 if inside > SURELY_INSIDE && inside < TOWERING / 2.0 {
                     self.last_stop[layer] = t * length;
                     return Ok(false);
@@ -61,7 +63,8 @@ impl<'a, 'c> Surveyor<'a, 'c> {
         }
         let mut stop = None;
         self.each_gap(ends, length, &mut |gap| {
-            stop = (gap.cause == Cause::Void || !gap.clears(width)).then(|| gap.least_within(0.0, 1.0).1);
+            let is_clear = gap.cause != Cause::Void && gap.clears_with(margin, taper, width);
+            stop = (!is_clear).then(|| gap.least_within(0.0, 1.0).1);
             if stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
         stop.inspect(|&t| self.last_stop.fill(length * if is_backward(ends) { 1.0 - t } else { t }));
@@ -87,7 +90,8 @@ impl<'a, 'c> Surveyor<'a, 'c> {
             }
         }
         let h = self.path(ends, 0, length).h;
-        let roofs = self.scene.buildings.iter().flat_map(|all| all.roofs_under(ends.map(|end| end.station.position)));
+        let positions = ends.map(|end| end.station.position);
+        let roofs = self.scene.buildings.iter().flat_map(|all| all.roofs_under(positions, f64::NEG_INFINITY));
         let over_roof = |(from, to, roof): (f64, f64, f64)| Gap {
             from,
             to,
@@ -101,7 +105,7 @@ impl<'a, 'c> Surveyor<'a, 'c> {
 }
 
 /// It says whether the visitor let it reach the end. A void in the ground that does not block is bridged.
-fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bool> {
+pub(super) fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bool> {
     let cause = if layer.holds == Holds::Ground { Cause::Ground } else { Cause::Obstacle };
     let (mut last_ground, mut is_over_void) = ((0.0, path.above[0]), false);
     let bridge = |(from, start): (f64, f64), (to, end): (f64, f64)| {

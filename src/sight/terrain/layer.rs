@@ -157,6 +157,16 @@ impl Layer<'_, '_> {
         })
     }
 
+    /// The least by which the layer stands above a segment.
+    pub fn least_depth(&mut self, segment: &Segment) -> Result<f64> {
+        let mut least = f64::INFINITY;
+        self.each_depth(segment, &mut |_, _, depth| {
+            least = smaller(depth.least(), least);
+            ControlFlow::Continue(())
+        })?;
+        Ok(least)
+    }
+
     /// Visits a segment patch by patch, and says whether the visitor let it reach the end.
     pub fn each_depth(&mut self, segment: &Segment, visit: DepthVisitor) -> Result<bool> {
         let (ray, missing) = (&segment.ray, self.missing());

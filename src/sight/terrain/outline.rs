@@ -7,10 +7,13 @@
 //!           o     |      '              above that plane all along the screen, nothing is seen.
 //! ```
 //!
+//! Where the ground is under the plane, it is that much at most which any of the sight lines has to spare.
+//!
 //! Nothing is ever shown to be seen, and buildings and trees are not looked at. So it is far quicker than a view.
 
 use super::Tolerance;
 use super::layer::{Holds, Layer};
+use super::margin::{Checkpoint, TAPER, Taper};
 use super::observer::Observer;
 use super::path::{Course, End, Point, Segment};
 use super::place::{Cell, MapPosition, lerp};
@@ -24,6 +27,9 @@ const PLAIN_DEPTH: f64 = 15.0;
 
 /// The steepest slope that a beam's plane may have across it. Any plane is right; one that fits hides more.
 const STEEPEST_TILT: f64 = 1.5;
+
+/// A target is low, so a sight line has the least to spare near it: most often about so many tapers short of it.
+const TIGHT_SPOTS: [f64; 5] = [0.3, 0.65, 1.05, 1.7, 3.0];
 
 /// Eyes that are looked from together.
 pub(crate) struct Huddle<'a> {
@@ -185,7 +191,7 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
         let metres = middle.leg.squared_distance_from(self.huddle.centre.station).at(share).max(0.0).sqrt();
         let cell = start.cell.cells_to(end.cell).recip();
         let just_short = 1.0 - larger(0.6 * parts_length / metres, 0.3 * cell);
-        for along in skyline.crest_before(end, layer)?.into_iter().chain([just_short]).filter(|&along| along > 0.0) {
+        for along in [skyline.crest_before(end, layer)?, just_short].into_iter().filter(|&along| along > 0.0) {
             let Some(along) = buried_near([start, end], along, layer)? else { continue };
             let shortest = (metres - self.huddle.radius - parts_length).max(0.0);
             let axis = Axis {
@@ -197,13 +203,50 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
             self.targets.clear();
             self.targets.extend(parts.iter().flat_map(|part| part.tops(*number, target)));
             let beam = Beam::new(axis, eyes, &self.targets, along);
-            if let Some(screen) = beam.screen_at(along)
+            if let Some((screen, _)) = beam.screen_at(along)
                 && layer.is_above(&screen)?
             {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// How many of some margins, in increasing order, any eye may have to any of some checkpoints in a row.
+    pub fn margins_possible(&mut self, leg: &Leg, checkpoints: &[Checkpoint], mut margins: &[f64]) -> Result<usize> {
+        self.observer.count_question()?;
+        let (whole, target) = (LegPart { leg, shares: (0.0, 1.0) }, self.observer.optics.target);
+        let (middle, eye) = (leg.share_at(checkpoints[checkpoints.len() / 2].at), self.huddle.centre.station);
+        let metres = leg.squared_distance_from(eye).at(middle).max(0.0).sqrt();
+        let shortest = metres - self.huddle.radius - (checkpoints[checkpoints.len() - 1].at - checkpoints[0].at);
+        if shortest <= 0.0 {
+            return Ok(margins.len());
+        }
+        let taper = Taper::over(shortest);
+        for (number, eyes, skyline) in &mut self.layers {
+            let layer = &mut self.observer.layers[*number];
+            let ends @ [start, end] = [eyes[eyes.len() / 2], whole.point(*number, middle, target)];
+            let sag = self.observer.scene.drop * shortest * shortest;
+            // The screen goes where the sight line in the middle has the least to spare.
+            let near_the_target = TIGHT_SPOTS.map(|tapers| 1.0 - tapers * TAPER / metres);
+            let spots = [skyline.crest_before(end, layer)?].into_iter().chain(near_the_target).chain([taper.knee()]);
+            let (mut least, mut along) = (f64::INFINITY, 0.0);
+            for t in spots.filter(|&t| t > 0.0 && t < 1.0) {
+                let spare = -(layer.depth(start.toward(end, t))? + sag * t * (1.0 - t)) / taper.at(t);
+                (least, along) = if spare < least { (spare, t) } else { (least, along) };
+            }
+            if margins.last().is_none_or(|&greatest| least >= greatest) {
+                continue;
+            }
+            self.targets.clear();
+            self.targets.extend(checkpoints.iter().map(|own| whole.point(*number, leg.share_at(own.at), target)));
+            let axis = Axis { ends, metres, stray: Course::new(eye, &leg.ends[0], *number).stray(), sag };
+            if let Some((screen, shares)) = Beam::new(axis, eyes, &self.targets, along).screen_at(along) {
+                let (depth, taper) = (layer.least_depth(&screen)?, smaller(taper.at(shares[0]), taper.at(shares[1])));
+                margins = &margins[..margins.partition_point(|margin| depth + margin * taper <= 0.0)];
+            }
+        }
+        Ok(margins.len())
     }
 }
 
@@ -265,15 +308,14 @@ impl Beam {
         Self { start, step, rise, tilt, eyes, targets, bow, sag }
     }
 
-    /// A segment across the beam, some way along it, that none of its sight lines passes over or beside. There is none
-    /// among the eyes or among the targets.
+    /// A segment across the beam, some way along it, that none of its sight lines passes over or beside; and the least
+    /// and the greatest share of its way at which one gets there. There is none among the eyes or among the targets.
     #[inline]
-    fn screen_at(&self, along: f64) -> Option<Segment> {
+    fn screen_at(&self, along: f64) -> Option<(Segment, [f64; 2])> {
         let Self { start, step: [dx, dy], rise, tilt, eyes, targets, bow, sag } = *self;
         let (nearest, furthest) = (eyes.along[1] + 2.0 * bow, targets.along[0] - 2.0 * bow);
         (nearest < furthest).then_some(())?;
         let along = along.clamp(nearest, furthest);
-        // The least and the greatest share of its way at which a sight line gets there.
         let shares = [(1, -bow), (0, bow)]
             .map(|(end, bow)| (along + bow - eyes.along[end]) / (targets.along[end] - eyes.along[end]));
         let at_both = |from: f64, to: f64| shares.map(|share| lerp(from, to, share));
@@ -287,6 +329,6 @@ impl Beam {
             let cell = Cell([start.cell[0] + along * dx - across * dy, start.cell[1] + along * dy + across * dx]);
             Point { cell, on_ground: cell, z: z + tilt * across }
         });
-        Some(Segment::between(first, last))
+        Some((Segment::between(first, last), shares))
     }
 }

@@ -29,12 +29,13 @@ impl Skyline {
     }
 
     /// The share of the way to a point at which the layer seems to hide it the most, if it does, or nearly does.
+    /// Otherwise it is 0.
     #[inline]
-    pub fn crest_before(&mut self, target: Point, layer: &mut Layer) -> Result<Option<f64>> {
+    pub fn crest_before(&mut self, target: Point, layer: &mut Layer) -> Result<f64> {
         let ([x, y], away) = (self.eye.cell.step_to(target.cell), self.eye.cell.cells_to(target.cell));
         let samples = ((away / self.step - 0.2) as usize).min(SAMPLES);
         if samples == 0 {
-            return Ok(None);
+            return Ok(0.0);
         }
         let (is_steep, main, other) = if y.abs() > x.abs() { (true, y, x) } else { (false, x, y) };
         let directions = DIRECTIONS_ON_A_SIDE as f64;
@@ -55,6 +56,6 @@ impl Skyline {
         }
         let (slope, sample) = crests[samples - 1];
         let is_near_hiding = f64::from(slope) * away + NEARLY_HIDING > target.z - self.eye.z;
-        Ok(is_near_hiding.then(|| f64::from(sample) * self.step / away))
+        Ok(if is_near_hiding { f64::from(sample) * self.step / away } else { 0.0 })
     }
 }
