@@ -163,8 +163,10 @@ impl Network {
         let Some(raster) = &self.raster else {
             fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
         };
-        let (deadline, latest) =
-            (options.deadline(), Cell::new(Standing { done: 0.0, cost: None, lower_bound: 0.0, shares: None }));
+        let (deadline, latest) = (
+            options.deadline(),
+            Cell::new(Standing { done: 0.0, cost: None, lower_bound: 0.0, shares: None, is_firm: false }),
+        );
         let mut relay =
             |done: f64| progress.as_mut().is_none_or(|progress| progress(Standing { done, ..latest.get() }));
         let control = &Control::new(&mut relay).heeding(stop);

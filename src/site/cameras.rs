@@ -22,7 +22,7 @@ impl Watching<'_> {
     pub fn pictures(&self, post: &Post, view: &Ticks, azimuths: &[f64]) -> Ticks {
         let Some(fov) = self.fov() else { return view.clone() };
         let (compass, mut framed) = (self.compass(post), Vec::new());
-        for &span in lanes::in_any(view).iter() {
+        for &span in lanes::in_any(&self.grades.take(view, 0)).iter() {
             let (line, from, to) = self.lines.stretch(span);
             for leg in self.legs_between(line, from, to) {
                 for &azimuth in azimuths {
@@ -30,7 +30,7 @@ impl Watching<'_> {
                 }
             }
         }
-        self.in_all_lanes(&framed.into_iter().collect()).intersection(view)
+        self.in_all_lanes(&self.grades.in_all(&framed.into_iter().collect())).intersection(view)
     }
 
     /// Some ticks, cut wherever the new cameras on a post that would frame them change. With no `fov`, there are none.
@@ -39,6 +39,7 @@ impl Watching<'_> {
         let mut sectors: Vec<Sector> = Vec::new();
         for &whole in ticks.iter() {
             let (lane, span) = lanes::split_span(whole);
+            let (grade, span) = self.grades.split_span(span);
             let ((line, from, to), first) = (self.lines.stretch(span), sectors.len());
             let mut reach = |end: Tick, bearings: Bearings| match sectors[first..].last_mut() {
                 Some(last) if last.bearings == bearings || end <= last.span.1 => last.span.1 = end.max(last.span.1),
@@ -49,7 +50,7 @@ impl Watching<'_> {
             };
             for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
                 compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), lens, |end, (least, most)| {
-                    let end = lanes::put_span(self.lines.span(line, (from, end)), lane).1;
+                    let end = lanes::put_span(self.grades.put_span(self.lines.span(line, (from, end)), grade), lane).1;
                     reach(end.min(whole.1), Bearings::between(least, most));
                 });
             }

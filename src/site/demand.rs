@@ -9,6 +9,7 @@ use super::watching::{SLIVER, without_slivers};
 use crate::error::Result;
 use crate::sight::Ticks;
 use crate::solve::model::{Demand, Needs};
+use crate::solve::tuning::NEAR_ENOUGH_IN_FIRM;
 use crate::solve::{lanes, times_seen};
 use crate::support::progress::Control;
 
@@ -43,13 +44,18 @@ pub(super) fn wanted(
     warn_of_scarce(&without_slivers(&short.intersection(&existing[0].union(&required[0]))), layout, warnings);
 
     let total = lines.worth(&layout.required);
-    let weights = (0..lines.profiles.len()).map(|line| (lines.whole(line), lines.weight(line) / total));
+    let of_grade = |grade| {
+        let of_line = move |line| (watching.grades.put_span(lines.whole(line), grade), lines.weight(line) / total);
+        (0..lines.profiles.len()).map(of_line)
+    };
+    let weights = (0..watching.grades.steering).flat_map(of_grade);
     let weights = Vec::from_iter(weights.filter(|&(_, weight)| weight > 0.0 && total > 0.0));
     let counting = Ticks::from_iter(weights.iter().map(|&(span, _)| span)).minus(&lanes::in_any(&short));
     let counted = Needs(required.iter().map(|level| level.intersection(&watching.in_all_lanes(&counting))).collect());
     let seeable = required[0].clone();
     let required = if counted_alone { counted.clone() } else { Needs(required) };
-    let mut demand = Demand { required, counted, weights, fringe: 0.0, sliver: ticks_in(SLIVER) };
+    let near_enough = if watching.grades.steering > 1 { NEAR_ENOUGH_IN_FIRM } else { 0.0 };
+    let mut demand = Demand { required, counted, weights, fringe: 0.0, sliver: ticks_in(SLIVER), near_enough };
     demand.fringe = demand.worth(&fringe);
     Ok(Wanted {
         demand,
@@ -61,7 +67,7 @@ pub(super) fn wanted(
 
 /// `scarce` can be seen, but from too few sites.
 fn warn_of_scarce(scarce: &Ticks, layout: &Layout, warnings: &mut Warnings) {
-    let (scarce, lines) = (lanes::in_any(scarce), layout.watching.lines);
+    let (scarce, lines) = (lanes::in_any(&layout.watching.grades.take(scarce, 0)), layout.watching.lines);
     if let Some(&longest) = scarce.iter().max_by_key(|span| span.1 - span.0) {
         let (line, from, to) = lines.stretch(longest);
         warnings.add(format!(

@@ -30,7 +30,7 @@ impl Member {
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
     pub watching: &'a Watching<'a>,
-    /// The ticks of the lines that are not ignored, and those of them that have ground.
+    /// The ticks of the lines that are not ignored, and those of them that have ground; at each grade that steers.
     pub required: Ticks,
     pub grounded: Ticks,
     pub redundancy: usize,

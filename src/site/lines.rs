@@ -16,8 +16,8 @@ use crate::support::spans::Whole;
 
 const TICKS_PER_METRE: f64 = (1 << 22) as f64;
 
-/// The most metres of line, which keeps the ticks within a lane.
-const MAX_LENGTH: f64 = 1e11;
+/// The most metres of line, which keeps four copies of the ticks within a lane.
+const MAX_LENGTH: f64 = 5e10;
 
 /// An edge is a chord, and a place on the line may be this many metres off it.
 const ON_EDGE: f64 = 0.005;
@@ -33,6 +33,8 @@ pub(super) struct Lines<'a> {
     /// The tick at which each starts. There is a gap between them, so that no span is on two.
     starts: Vec<Tick>,
     lengths: Vec<f64>,
+    /// The ticks that they take in all. A [copy](super::grades) of them may follow.
+    pub period: i64,
     edges: RTree<Edge>,
 }
 
@@ -79,7 +81,8 @@ impl<'a> Lines<'a> {
         }
         edges.retain(|edge| edge.geom().from != edge.geom().to);
         let lengths = profiles.iter().map(|profile| profile.chain.length()).collect();
-        Ok(Self { raster, profiles, drapes, starts, lengths, edges: RTree::bulk_load(edges) })
+        let period = ticks_in(reached);
+        Ok(Self { raster, profiles, drapes, starts, lengths, period, edges: RTree::bulk_load(edges) })
     }
 
     /// Refuses weights that are missing, or that leave nothing to cover.
@@ -99,9 +102,10 @@ impl<'a> Lines<'a> {
         self.drapes[line].line.weight.unwrap_or(1.0)
     }
 
-    /// How many ticks there are, each counted for its line's weight.
+    /// How many ticks there are in any copy, each counted for its line's weight.
     pub fn worth(&self, ticks: &Ticks) -> f64 {
-        ticks.iter().fold(0.0, |sum, &(from, to)| sum + (to - from) as f64 * self.weight(self.locate(from).0))
+        let line_at = |at: Tick| self.locate(Tick::from_number(at.number() % self.period)).0;
+        ticks.iter().fold(0.0, |sum, &(from, to)| sum + (to - from) as f64 * self.weight(line_at(from)))
     }
 
     /// The CRS of the lines, and of the results.

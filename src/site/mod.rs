@@ -5,8 +5,10 @@ mod candidates;
 mod clusters;
 mod demand;
 mod given;
+mod grades;
 mod layout;
 mod lines;
+mod margins;
 mod networks;
 mod places;
 mod posts;
@@ -20,7 +22,9 @@ mod sight;
 mod solving;
 mod watching;
 
-pub use result::{Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use result::{
+    Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch,
+};
 
 use std::time::Instant;
 
@@ -171,7 +175,8 @@ fn survey<'a>(
     control: &Control,
 ) -> Result<Watching<'a>> {
     let (raster, spots) = (lines.raster, given.spots().chain(spots));
-    let heights = options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]);
+    let heights =
+        options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]).chain(options.margin);
     require_within_limit(spots.clone().filter_map(|spot| spot.mast).chain(heights))?;
     let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
     let cells: Vec<Cell> =
@@ -207,6 +212,7 @@ fn layout_of<'a>(
     }
     let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
     let grounded = required.intersection(&lines.grounded());
+    let [required, grounded] = [required, grounded].map(|ticks| watching.grades.in_all(&ticks));
     let mut layout = Layout::new(watching, required, grounded, options.viewers_needed());
     layout.set(given.members(watching, options, warnings, control)?, control)?;
     Ok(layout)
@@ -221,11 +227,15 @@ fn finish(
     control: &Control,
 ) -> Result<Siting> {
     let Watching { lines: all, scene, .. } = layout.watching;
-    let mut guards = layout.guards(control)?;
+    let bare = layout.bare();
+    let mut guards = bare.guards(control)?;
     let hops = layout.link_up(&mut guards, &mut warnings, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
-    let (lines, covered) = layout.lines(reasons, control)?;
+    let (mut lines, covered) = bare.lines(reasons, control)?;
+    let mut margins = layout.margins(&mut lines, control)?;
+    // These are the same share, but for the order in which slivers are overlooked.
+    margins.iter_mut().filter(|own| own.margin == 0.0).for_each(|own| own.covered = covered);
     all.raster.untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
     control.report(1.0)?;
     Ok(Siting {
@@ -236,7 +246,10 @@ fn finish(
         lower_bound: 0.0,
         covered,
         covered_bound: None,
-        seen: layout.seen()?,
+        firm: margins.iter().map(|own| own.covered).sum::<f64>() / margins.len() as f64,
+        firm_bound: None,
+        margins,
+        seen: bare.seen()?,
         curve: Vec::new(),
         length: lines.iter().map(|line| line.length).sum(),
         candidates: 0,

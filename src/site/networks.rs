@@ -3,14 +3,14 @@
 //! With gateways there is one: the candidates that could reach them. With none, an assessment counts the group of guards
 //! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
 
+use super::Task;
 use super::layout::Layout;
 use super::places::{Post, describe};
 use super::posts::{count_places, tallest_on_site};
 use super::radio::Radios;
 use super::seeable::seeable;
 use super::sight::Candidates;
-use super::solving::{Answer, Draft, NO_PLAN, answer, as_new, length_blind_for};
-use super::{CurvePoint, Task};
+use super::solving::{Answer, Draft, Purchase, answer, as_new, length_blind_for};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
 use crate::options::Options;
@@ -138,9 +138,9 @@ impl Answers<'_> {
         };
         let usable = || (0..self.answers.len()).filter(|&place| is_usable(&self.answers[place]));
         let siting = |place: usize| &self.answers[place].0.siting;
-        let most = usable().map(|place| siting(place).covered).fold(0.0, f64::max);
+        let most = usable().map(|place| siting(place).share()).fold(0.0, f64::max);
         let contenders =
-            usable().filter(|&place| options.budget.is_none() || siting(place).covered > most - SAME_SHARE);
+            usable().filter(|&place| options.budget.is_none() || siting(place).share() > most - SAME_SHARE);
         contenders.min_by(|&a, &b| {
             siting(a).cost.total_cmp(&siting(b).cost).then(siting(a).guards.len().cmp(&siting(b).guards.len()))
         })
@@ -152,8 +152,8 @@ impl Answers<'_> {
         match (options.budget, best) {
             (Some(_), None) => true,
             (Some(budget), Some(best)) => {
-                let margin = if could_be_cheaper { -SAME_SHARE } else { SAME_SHARE };
-                !cheaper(budget, network.cheapest) && network.covered_bound > best.covered + margin
+                let tie = if could_be_cheaper { -SAME_SHARE } else { SAME_SHARE };
+                !cheaper(budget, network.cheapest) && network.covered_bound > best.share() + tie
             }
             (None, _) => could_be_cheaper && could_do(network, first, options),
         }
@@ -161,21 +161,18 @@ impl Answers<'_> {
 
     fn could_raise_the_curve(&self, network: &Network) -> bool {
         let could_raise =
-            |point: &CurvePoint| !cheaper(point.cost, network.cheapest) && network.covered > point.covered + SAME_SHARE;
+            |point: &Purchase| !cheaper(point.cost, network.cheapest) && network.covered > point.share + SAME_SHARE;
         self.curve().iter().any(could_raise)
     }
 
     /// At the first answer's budgets, the most that any answer covers, with a bound for the networks so far.
-    fn curve(&self) -> Vec<CurvePoint> {
-        let at = |&CurvePoint { cost, .. }: &CurvePoint| {
+    fn curve(&self) -> Vec<Purchase> {
+        let at = |first @ &Purchase { cost, .. }: &Purchase| {
             let points = || self.answers.iter().flat_map(|own| &own.0.curve).filter(|point| point.cost == cost);
             let unplanned =
                 self.unplanned.iter().filter(|own| !cheaper(cost, own.cheapest)).map(|own| own.covered_bound);
-            CurvePoint {
-                cost,
-                covered: points().map(|point| point.covered).fold(NO_PLAN, f64::max),
-                covered_bound: points().map(|point| point.covered_bound).chain(unplanned).fold(0.0, f64::max),
-            }
+            let best = points().fold(first, |best, point| if point.share > best.share { point } else { best });
+            Purchase { bound: points().map(|point| point.bound).chain(unplanned).fold(0.0, f64::max), ..*best }
         };
         self.answers.first().map_or(Vec::new(), |first| first.0.curve.iter().map(at).collect())
     }
@@ -191,7 +188,7 @@ impl Answers<'_> {
                 None => error!(Internal, "no network has a plan"),
             });
         };
-        let covered = self.answers[leader].0.siting.covered;
+        let covered = self.answers[leader].0.siting.share();
         let could_match = |network: &Network, bound: Option<f64>| match bound {
             Some(bound) => bound > covered - SAME_SHARE,
             None => could_do(network, first, options),

@@ -57,6 +57,7 @@ impl<'a> Radios<'a> {
             length,
             least_clearance: ends[0].height.min(ends[1].height),
             least_ratio: None,
+            margin: None,
         };
         if length >= SAME_LENGTH {
             let (gaps, _) = Surveyor::new(&self.watching.scene, self.radio, control).gaps(ends)?;
@@ -67,7 +68,7 @@ impl<'a> Radios<'a> {
                 ));
             }
             let clearance = Clearance::of(&gaps, self.radio, length);
-            (hop.least_clearance, hop.least_ratio) = (clearance.least, clearance.ratio);
+            (hop.least_clearance, hop.least_ratio, hop.margin) = (clearance.least, clearance.ratio, clearance.margin);
         }
         Ok(hop)
     }

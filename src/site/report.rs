@@ -99,6 +99,7 @@ impl Layout<'_> {
                 length: profile.chain.length(),
                 covered,
                 blind,
+                margins: Vec::new(),
                 profile,
             }
         };

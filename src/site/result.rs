@@ -13,7 +13,8 @@ use crate::sight::Side;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Siting {
-    /// What is known of the cost. With a `budget`, `Optimal` also says that no plan within it covers 0.01% more.
+    /// What is known of the cost. With a `budget`, `Optimal` also says that no plan within it covers 0.01% more, or
+    /// with a `margin` is 0.01% firmer.
     pub status: Status,
     /// The total cost of the guards and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
@@ -22,8 +23,16 @@ pub struct Siting {
     /// The share of the lines' length that is seen from every side required. Ignored stretches do not count, and
     /// a line with a weight counts for that.
     pub covered: f64,
-    /// With a `budget`: no plan within it covers more.
+    /// With a `budget`: no plan within it covers more. With a `margin` too, it is `firm_bound` that is worked on, and
+    /// this is loose.
     pub covered_bound: Option<f64>,
+    /// What is covered with room to spare: with no margin, and with a quarter, a half and all of the option `margin`.
+    /// Without the option they are for one that suits the raster's cell, and did not steer the plan.
+    pub margins: Vec<Margin>,
+    /// The mean of the four shares of `margins`. With the option `margin`, it is what `budget`, `share` and `curve` go by.
+    pub firm: f64,
+    /// With a `budget` and a `margin`: no plan within the budget is firmer.
+    pub firm_bound: Option<f64>,
     /// By how many guards the lines are seen.
     pub seen: Seen,
     /// With `curve`: what each of some budgets would cover, up to the cost of a complete plan.
@@ -62,6 +71,17 @@ pub struct Seen {
     pub more: f64,
 }
 
+/// The share of the lines that would still be covered, were everything under the sight lines higher by a margin. Within
+/// 100 m of a guard or a target, that tapers to nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Margin {
+    /// In metres.
+    pub margin: f64,
+    /// As for [`Siting::covered`].
+    pub covered: f64,
+}
+
 /// What one budget buys.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -72,6 +92,12 @@ pub struct CurvePoint {
     pub covered: f64,
     /// No plan within the budget covers more.
     pub covered_bound: f64,
+    /// With a `margin`: how firm that plan is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firm: Option<f64>,
+    /// With a `margin`: no plan within the budget is firmer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firm_bound: Option<f64>,
 }
 
 /// One guard of a siting.
@@ -151,6 +177,9 @@ pub struct Hop {
     pub least_clearance: f64,
     /// The least clearance over the radius of the first Fresnel zone, if there is a `frequency`.
     pub least_ratio: Option<f64>,
+    /// Its margin on top of the Fresnel clearance, as for [`Link::margin`](crate::Link::margin). It is `None` for masts
+    /// on one spot.
+    pub margin: Option<f64>,
 }
 
 /// A part of one line, as seen from one side.
@@ -183,6 +212,9 @@ pub struct SitedLine {
     pub covered: f64,
     /// What is not seen, side by side, in order along it.
     pub blind: Vec<Blind>,
+    /// What is covered, in order along it: each stretch, and the greatest of the siting's margins that it has.
+    #[serde(skip)]
+    pub(crate) margins: Vec<((f64, f64), f64)>,
     /// The ground under it.
     #[serde(skip)]
     pub profile: Profile,
@@ -194,9 +226,36 @@ impl Siting {
         self.crs.as_deref()
     }
 
+    /// Whether the goals go by `firm`, and not by `covered`.
+    pub(crate) fn goes_by_firm(&self) -> bool {
+        self.model.margin.is_some()
+    }
+
+    /// The share that the goals go by.
+    pub(crate) fn share(&self) -> f64 {
+        if self.goes_by_firm() { self.firm } else { self.covered }
+    }
+
+    /// With a budget, the bound on that.
+    pub(crate) fn share_bound(&self) -> Option<f64> {
+        self.firm_bound.or(self.covered_bound)
+    }
+
+    /// The four margins, unless they are all 0, or these are plans along lines, which have none.
+    pub(crate) fn graded_margins(&self) -> Option<[Margin; 4]> {
+        <[Margin; 4]>::try_from(&self.margins[..]).ok().filter(|all| all[3].margin > 0.0)
+    }
+
     /// The line of an id that a guard names.
     pub(crate) fn line(&self, id: usize) -> &SitedLine {
         &self.lines[self.lines.partition_point(|line| line.id < id)]
+    }
+}
+
+impl CurvePoint {
+    /// The share that the curve goes by, and its bound.
+    pub(crate) fn share_and_bound(&self) -> (f64, f64) {
+        self.firm.zip(self.firm_bound).unwrap_or((self.covered, self.covered_bound))
     }
 }
 
@@ -213,6 +272,8 @@ pub struct Standing {
     pub lower_bound: f64,
     /// With a budget: the share that the best plan covers, and that none covers more than.
     pub(crate) shares: Option<(f64, f64)>,
+    /// Those are `firm` shares.
+    pub(crate) is_firm: bool,
 }
 
 /// Hears how far a siting has got, and returns `false` to cancel. It is only ever called on the thread that
@@ -225,7 +286,10 @@ impl std::fmt::Display for Standing {
             (_, Some((covered, bound))) => {
                 let [covered, bound] =
                     [(1e3 * covered).floor(), (1e3 * bound).ceil().min(1e3)].map(|share| share / 10.0);
-                write!(f, "best plan covers {covered}%, bound {bound}%")
+                match self.is_firm {
+                    true => write!(f, "best plan is {covered}% firm, bound {bound}%"),
+                    false => write!(f, "best plan covers {covered}%, bound {bound}%"),
+                }
             }
             (Some(cost), None) => write!(f, "best plan {}, bound {}", cost as f32, self.lower_bound as f32),
             (None, None) => Ok(()),

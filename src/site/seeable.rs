@@ -32,7 +32,7 @@ pub(super) struct Seeable {
     pub fringe: Ticks,
 }
 
-/// What is known of one leg, from one side.
+/// What is known of one leg, from one side and at one grade.
 #[derive(Default)]
 struct Asked {
     /// For each count from 1, the parts that fewer sites surely see.
@@ -41,21 +41,37 @@ struct Asked {
     doubts: Vec<(Mast, Intervals)>,
 }
 
+impl Asked {
+    fn all_seen(most: usize) -> Self {
+        Self { rests: vec![Intervals::default(); most], doubts: Vec::new() }
+    }
+}
+
 /// It counts up to `most` sites, and looks only at the legs that meet `wanted`.
 pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, control: &Control) -> Result<Seeable> {
-    let Watching { legs, lines, sides, threads, .. } = candidates.watching;
+    let Watching { legs, lines, sides, grades, threads, .. } = candidates.watching;
     let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
         let mut observer = candidates.watching.observer(Stand::Target, control);
         let (mut levels, mut doubts) = (vec![Vec::new(); most], Vec::new());
         for ((line, leg), (lane, &side)) in
             batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
         {
-            let ticks_of = |parts: &[(f64, f64)]| -> Ticks {
-                parts.iter().map(|&stretch| lanes::put_span(lines.span(*line, stretch), lane)).collect()
-            };
-            let whole = ticks_of(&[(leg.from, leg.to)]);
-            if whole.first().is_some_and(|&(from, to)| !wanted.meeting(from, to).is_empty()) {
-                let asked = ask(candidates, leg, side, most, &mut observer)?;
+            // What is all seen with one margin is all seen with less.
+            let mut is_all_seen = false;
+            for grade in (0..grades.steering).rev() {
+                let ticks_of = |parts: &[(f64, f64)]| -> Ticks {
+                    let span = |&stretch| lanes::put_span(grades.put_span(lines.span(*line, stretch), grade), lane);
+                    parts.iter().map(span).collect()
+                };
+                let whole = ticks_of(&[(leg.from, leg.to)]);
+                if whole.first().is_none_or(|&(from, to)| wanted.meeting(from, to).is_empty()) {
+                    continue;
+                }
+                let asked = match is_all_seen {
+                    true => Asked::all_seen(most),
+                    false => ask(candidates, leg, (side, grade), most, &mut observer)?,
+                };
+                is_all_seen = asked.rests[most - 1].is_empty();
                 for (level, rest) in levels.iter_mut().zip(&asked.rests) {
                     level.extend_from_slice(&whole.minus(&ticks_of(rest)));
                 }
@@ -76,7 +92,13 @@ pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, cont
     settle_doubts(levels, &doubts, candidates, wanted, control)
 }
 
-fn ask(candidates: &Candidates, leg: &Leg, side: Side, most: usize, observer: &mut Observer) -> Result<Asked> {
+fn ask(
+    candidates: &Candidates,
+    leg: &Leg,
+    (side, grade): (Side, usize),
+    most: usize,
+    observer: &mut Observer,
+) -> Result<Asked> {
     let (Candidates { watching, posts, clusters, .. }, choices) = (candidates, candidates.choices());
     let mut asked = Asked::default();
     for (count, notes_doubts) in [(NEAREST * most, false), (usize::MAX, true)] {
@@ -89,6 +111,10 @@ fn ask(candidates: &Candidates, leg: &Leg, side: Side, most: usize, observer: &m
             let eye = posts[mast.index()].eye();
             let mut parts = leg.faced(eye.station.position, side, watching.aspect, &asked.rests[most - 1]);
             if parts.is_empty() || !watching.is_in_range(eye, leg) {
+                continue;
+            }
+            parts = watching.with_margin(eye, (leg, parts), grade, observer)?;
+            if parts.is_empty() {
                 continue;
             }
             if notes_doubts {
@@ -104,7 +130,7 @@ fn ask(candidates: &Candidates, leg: &Leg, side: Side, most: usize, observer: &m
             }
             count_in(&mut asked.rests, &seen);
             if !seen.is_empty() && asked.rests[most - 1].iter().all(|(from, to)| to - from < SLIVER / 10.0) {
-                return Ok(Asked { rests: vec![Intervals::default(); most], doubts: Vec::new() });
+                return Ok(Asked::all_seen(most));
             }
         }
     }

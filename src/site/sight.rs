@@ -40,6 +40,15 @@ struct Target<'a> {
     station: Station,
 }
 
+/// What a witness asks of a viewer.
+struct Question<'a> {
+    side: Side,
+    grade: usize,
+    targets: Vec<Target<'a>>,
+    /// The checkpoints that it is judged by, above grade 0.
+    checkpoints: Vec<Station>,
+}
+
 impl<'a> Candidates<'a> {
     /// None of `posts` may be enclosed. Those that exist add nothing until they are given `views_of_built`.
     pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>, options: &Options) -> Result<Self> {
@@ -73,11 +82,12 @@ impl<'a> Candidates<'a> {
         self.posts[mast.index()].existing.then(|| &self.views_of_built[self.built.partition_point(|&own| own < mast)])
     }
 
-    /// The side of a witness, and points that stand for all of it. The shadow of a wall can end within it, so among
-    /// buildings those are its ends.
-    fn targets_of(&self, span: TickSpan) -> (Side, Vec<Target<'a>>) {
+    /// Its targets stand for all of a witness. The shadow of a wall can end within it, so among buildings those are its
+    /// ends.
+    fn question_of(&self, span: TickSpan) -> Question<'a> {
         let (watching, (lane, span)) = (self.watching, lanes::split_span(span));
-        let ((line, from), mut targets) = (watching.lines.locate(span.0), Vec::new());
+        let (grade, span) = watching.grades.split_span(span);
+        let ((line, from), mut targets, mut checkpoints) = (watching.lines.locate(span.0), Vec::new(), Vec::new());
         let to = from + metres(span.1 - span.0);
         for leg in watching.legs_between(line, from, to) {
             let stretch = (from.max(leg.from), to.min(leg.to));
@@ -86,8 +96,10 @@ impl<'a> Candidates<'a> {
                 None => &[(stretch.0 + stretch.1) / 2.0],
             };
             targets.extend(places.iter().map(|&distance| Target { leg, stretch, station: leg.station_at(distance) }));
+            let own = leg.checkpoints(watching.grades.spacing, stretch).filter(|_| grade > 0);
+            checkpoints.extend(own.map(|checkpoint| leg.station_at(checkpoint.at)));
         }
-        (watching.sides[lane], targets)
+        Question { side: watching.sides[lane], grade, targets, checkpoints }
     }
 
     /// One that reaches as much further as a witness's ends are from its middle.
@@ -101,7 +113,7 @@ impl<'a> Candidates<'a> {
         &self,
         mast: Mast,
         span: TickSpan,
-        (side, targets): &(Side, Vec<Target>),
+        Question { side, grade, targets, checkpoints }: &Question,
         observer: &mut Observer,
     ) -> Result<bool> {
         if let Some(view) = self.view_if_built(mast) {
@@ -112,6 +124,25 @@ impl<'a> Candidates<'a> {
             if leg.is_faced_within(*stretch, post.station.position, *side, self.watching.aspect)
                 && observer.sees(post.eye(), station, Tolerance::MAY_SEE, Excuse::default())?
             {
+                return if *grade == 0 {
+                    Ok(true)
+                } else {
+                    self.has_margin_to_any(post, checkpoints, *grade, observer)
+                };
+            }
+        }
+        Ok(false)
+    }
+
+    fn has_margin_to_any(
+        &self,
+        post: &Post,
+        checkpoints: &[Station],
+        grade: usize,
+        observer: &mut Observer,
+    ) -> Result<bool> {
+        for checkpoint in checkpoints {
+            if observer.margins_held(post.eye(), checkpoint, &self.watching.grades.margins[grade..=grade])? == 1 {
                 return Ok(true);
             }
         }
@@ -160,8 +191,8 @@ impl Sight for Candidates<'_> {
 
     fn viewers(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts> {
         let (witness, mut observer, mut found) =
-            (self.targets_of(span), self.observer_of_witnesses(control), Masts::default());
-        let Some(first) = witness.1.first() else { return Ok(found) };
+            (self.question_of(span), self.observer_of_witnesses(control), Masts::default());
+        let Some(first) = witness.targets.first() else { return Ok(found) };
         let near = self.clusters.within(self.watching.optics.range + 1.0, first.station.position);
         for mast in near.filter(|index| index % stride == 0).map(|index| Mast(index as u32)) {
             if self.may_see(mast, span, &witness, &mut observer)? {
@@ -172,8 +203,8 @@ impl Sight for Candidates<'_> {
     }
 
     fn near_viewer(&self, span: TickSpan, passes: &dyn Fn(Mast) -> bool, control: &Control) -> Result<Option<Mast>> {
-        let (witness, mut observer) = (self.targets_of(span), self.observer_of_witnesses(control));
-        let Some(first) = witness.1.first() else { return Ok(None) };
+        let (witness, mut observer) = (self.question_of(span), self.observer_of_witnesses(control));
+        let Some(first) = witness.targets.first() else { return Ok(None) };
         let near = self.clusters.outward(self.watching.optics.range + 1.0, first.station.position).flatten();
         for mast in near.map(|index| Mast(index as u32)).filter(|&mast| passes(mast)) {
             if self.may_see(mast, span, &witness, &mut observer)? {
@@ -206,7 +237,7 @@ impl Sight for Candidates<'_> {
         let huddle = Huddle::new(posts.iter().map(Post::eye).collect(), sight::FINEST_OUTLINE * self.reach());
         let (mut observer, mut by_lane) =
             (watching.observer(Stand::Eye, control), vec![Ticks::default(); watching.sides.len()]);
-        let (parts, runs) = self.runs_of_legs(&huddle, &lanes::in_any(within));
+        let (parts, runs) = self.runs_of_legs(&huddle, &watching.grades.in_any(&lanes::in_any(within)));
         let mut outliner = Outliner::new(&mut observer, &huddle, &parts);
         for (line, run) in runs {
             outliner.outline(&parts[run], &mut |part| {
@@ -229,7 +260,11 @@ impl Sight for Candidates<'_> {
                 }
             })?;
         }
-        let outline: Ticks = by_lane.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        let mut outline: Ticks = by_lane.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        if watching.grades.steering > 1 {
+            let grade_of = &mut |leg: &Leg, run: &_| outliner.margins_possible(leg, run, &watching.grades.margins[1..]);
+            outline = watching.graded_by(&outline, huddle.finest, grade_of)?;
+        }
         Ok(outline.intersection(within))
     }
 
@@ -238,7 +273,7 @@ impl Sight for Candidates<'_> {
     }
 
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings> {
-        let (targets, fov) = (self.targets_of(span).1, self.watching.fov().unwrap_or(360.0));
+        let (targets, fov) = (self.question_of(span).targets, self.watching.fov().unwrap_or(360.0));
         let ends = targets.first().zip(targets.last()).map(|(first, last)| {
             [first.leg.station_at(first.stretch.0).position, last.leg.station_at(last.stretch.1).position]
         });
@@ -276,10 +311,19 @@ fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWor
             near.get(near.len() / 3).map_or(0, |(_, leg)| all.count_toward(post.station.position, leg))
         })
     });
+    let checkpoints = if watching.grades.steering > 1 {
+        let mean_leg =
+            watching.legs.iter().map(|(_, leg)| leg.length()).sum::<f64>() / watching.legs.len().max(1) as f64;
+        legs * (mean_leg / watching.grades.spacing + 0.5)
+    } else {
+        0.0
+    };
+    let of_margins = (sight::CHECKPOINT_IN_A_VIEW + sight::BUILDING_ON_A_SIGHT_LINE * buildings) * checkpoints;
     SightWork {
-        view: sight::QUESTION + (sight::LEG_IN_A_VIEW + sight::BUILDING_IN_A_VIEW * buildings) * legs,
+        view: sight::QUESTION + (sight::LEG_IN_A_VIEW + sight::BUILDING_IN_A_VIEW * buildings) * legs + of_margins,
         viewers: sight::QUESTION + (sight::SIGHT_LINE + sight::BUILDING_ON_A_SIGHT_LINE * buildings) * masts,
-        outline: sight::QUESTION / 2.0 + sight::LEG_IN_AN_OUTLINE * legs,
+        outline: sight::QUESTION / 2.0
+            + sight::LEG_IN_AN_OUTLINE * legs * if checkpoints > 0.0 { sight::GRADED_OUTLINE } else { 1.0 },
         masts_in_range: masts as usize,
     }
 }

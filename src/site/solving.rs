@@ -1,6 +1,7 @@
 //! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
 
 use super::demand::{Wanted, wanted};
+use super::grades::GRADES;
 use super::layout::Layout;
 use super::lines::ticks_in;
 use super::places::{Post, Warnings};
@@ -14,13 +15,23 @@ use crate::error::{Number, Result};
 use crate::options::Options;
 use crate::plan::{Reason, Status};
 use crate::sight::Ticks;
-use crate::solve::model::{BEARINGS, Goal, Links, Mast, Problem};
+use crate::solve::model::{BEARINGS, Goal, Links, Mast, Plan, Problem};
 use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
 use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
 use crate::support::progress::Control;
 
 /// What a point of the curve covers while no plan is known for its cost. Its bound still counts.
 pub(super) const NO_PLAN: f64 = f64::NEG_INFINITY;
+
+/// A point of the curve, by the share that the goals go by.
+#[derive(Clone, Copy)]
+pub(super) struct Purchase {
+    pub cost: f64,
+    pub share: f64,
+    pub bound: f64,
+    /// What its plan covers with no margin, where that is another share.
+    pub bare_share: Option<f64>,
+}
 
 /// A siting before its new guards are chosen.
 pub(super) struct Draft<'a> {
@@ -35,7 +46,7 @@ pub(super) struct Draft<'a> {
 pub(super) struct Answer {
     pub siting: Siting,
     pub bounds: Bounds,
-    pub curve: Vec<CurvePoint>,
+    pub curve: Vec<Purchase>,
     /// The share by which the siting may pass a bound, for it overlooks slivers.
     pub slivers: f64,
     /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
@@ -70,7 +81,8 @@ pub(super) fn answer(
     let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.post));
     if !unconnected.is_empty() {
         let others = Candidates::new(layout.watching, as_new(unconnected), options)?;
-        layout.unconnected = layout.unconnected.union(&seeable(&others, &layout.unseen()?, 1, control)?.levels[0]);
+        layout.unconnected =
+            layout.unconnected.union(&seeable(&others, &layout.bare().unseen()?, 1, control)?.levels[0]);
     }
     let reasons = Reasons {
         candidates: &candidates,
@@ -84,10 +96,12 @@ pub(super) fn answer(
     let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
     let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
     let point = |point: &solve::CurvePoint| {
-        let covered = point.covered.map_or(NO_PLAN, share);
+        let covered = point.best.as_ref().map_or(NO_PLAN, |&(_, added)| share(added));
         let lacks_only_slivers = point.is_complete && covered >= wanted.at_most - slivers;
         let covered = if lacks_only_slivers { wanted.at_most } else { covered };
-        CurvePoint { cost: point.cost, covered, covered_bound: share(point.bound) }
+        let graded_plan = point.best.as_ref().filter(|_| layout.watching.grades.steering > 1);
+        let bare_share = graded_plan.map(|(plan, _)| bare_share_of(plan, &candidates, draft, control)).transpose()?;
+        Ok(Purchase { cost: point.cost, share: covered, bound: share(point.bound), bare_share })
     };
     let choices = candidates.choices();
     let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
@@ -98,12 +112,20 @@ pub(super) fn answer(
             ..siting
         },
         bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
-        curve: solution.curve.iter().map(point).collect(),
+        curve: solution.curve.iter().map(point).collect::<Result<_>>()?,
         slivers,
         is_the_network,
         may_have_spare_cameras: solution.may_have_spare_cameras,
         cheapest: costs_of_sight.map(|mast| choices.cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
     }))
+}
+
+/// What a plan covers with no margin.
+fn bare_share_of(plan: &Plan, candidates: &Candidates, draft: &Draft, control: &Control) -> Result<f64> {
+    let mut layout = draft.layout.clone();
+    layout.add_plan(&candidates.posts, plan, control)?;
+    layout.connect(control)?;
+    Ok(layout.bare().lines(None, control)?.1)
 }
 
 /// Posts, as if none were built yet: each would see all round.
@@ -158,14 +180,15 @@ fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) ->
     };
     let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0);
     let limit = Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
+    let is_firm = options.margin.is_some();
     let announce = |progress| {
         (task.announce)(match progress {
             Progress::Cost { cost, bound } => {
-                Standing { done: 0.0, cost: Some(cost), lower_bound: bound, shares: None }
+                Standing { done: 0.0, cost: Some(cost), lower_bound: bound, shares: None, is_firm }
             }
             Progress::Share { cost, covered, bound } => {
                 let shares = Some((wanted.already + covered, wanted.already + bound));
-                Standing { done: 0.0, cost: Some(cost), lower_bound: 0.0, shares }
+                Standing { done: 0.0, cost: Some(cost), lower_bound: 0.0, shares, is_firm }
             }
         })
     };
@@ -176,19 +199,24 @@ impl Answer {
     /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
     pub fn judged(self, options: &Options) -> Result<Siting> {
         let Self { mut siting, slivers, cheapest, .. } = self;
-        let verdict = self.bounds.judge(siting.cost, siting.covered, slivers)?;
+        let verdict = self.bounds.judge(siting.cost, siting.share(), slivers)?;
+        let goes_by_firm = siting.goes_by_firm();
+        // What is covered is one of the four shares that `firm` is the mean of.
+        let steering = if options.margin.is_some_and(|margin| margin > 0.0) { GRADES } else { 1 };
+        let bound_on_covered = |bound: f64| (steering as f64 * bound).min(1.0);
         siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
-        (siting.lower_bound, siting.covered_bound) = (verdict.bounds.cost, verdict.bounds.covered);
-        for CurvePoint { cost, covered, covered_bound } in
-            self.curve.into_iter().filter(|point| point.covered != NO_PLAN)
-        {
+        siting.lower_bound = verdict.bounds.cost;
+        siting.covered_bound = verdict.bounds.covered.map(bound_on_covered);
+        siting.firm_bound = verdict.bounds.covered.filter(|_| goes_by_firm);
+        for Purchase { cost, share, bound, bare_share } in self.curve.into_iter().filter(|own| own.share != NO_PLAN) {
             // The siting's own plan is among those that the budget buys.
-            let covered = if cheaper(cost, siting.cost) { covered } else { covered.max(siting.covered) };
-            siting.curve.push(CurvePoint {
-                cost,
-                covered,
-                covered_bound: solve::checked_share(covered, covered_bound, slivers)?,
-            });
+            let (share, covered) = match !cheaper(cost, siting.cost) && siting.share() >= share {
+                true => (siting.share(), siting.covered),
+                false => (share, bare_share.unwrap_or(share)),
+            };
+            let bound = solve::checked_share(share, bound, slivers)?;
+            let [firm, firm_bound] = [share, bound].map(|own| goes_by_firm.then_some(own));
+            siting.curve.push(CurvePoint { cost, covered, covered_bound: bound_on_covered(bound), firm, firm_bound });
         }
         if self.may_have_spare_cameras && verdict.is_proven {
             let warning =
@@ -202,7 +230,7 @@ impl Answer {
                 .warnings
                 .push(format!("the budget of {budget} buys nothing: the cheapest mast{what} costs {cheapest}"));
         }
-        if let Some(share) = options.share.filter(|&share| siting.covered < share - SAME_SHARE) {
+        if let Some(share) = options.share.filter(|&share| siting.share() < share - SAME_SHARE) {
             siting.warnings.push(out_of_reach(share, &siting));
         }
         Ok(siting)
@@ -234,10 +262,14 @@ fn out_of_reach(share: f64, siting: &Siting) -> String {
     ];
     let lengths = causes.into_iter().map(|(reason, words)| (length_blind_for(reason, siting), words));
     let limits = lengths.filter(|&(length, _)| length > 0.0).map(|(length, words)| format!("{length:.1} m {words}"));
+    let lacking = siting.margins.last().filter(|most| siting.goes_by_firm() && most.covered < siting.covered);
+    let lacking =
+        lacking.map(|most| format!("only {:.4} can have the whole margin of {} m", most.covered, Number(most.margin)));
     format!(
-        "a share of {} cannot be reached, so this plan covers the most that can be, {:.4}: {}",
+        "a share of {} cannot be reached, so this plan {} that can be, {:.4}: {}",
         Number(share),
-        (siting.covered * 1e4).floor() / 1e4,
-        Vec::from_iter(limits).join(", and ")
+        if siting.goes_by_firm() { "is the firmest" } else { "covers the most" },
+        (siting.share() * 1e4).floor() / 1e4,
+        Vec::from_iter(limits.chain(lacking)).join(", and ")
     )
 }

@@ -1,8 +1,10 @@
 //! Terrain sight between places anywhere on the map and every line.
 //!
-//! Each side that is required has a [lane](lanes) of its own.
+//! Each side that is required has a [lane](lanes) of its own, and each margin that steers the plan has a
+//! [copy](super::grades) of the lines in each lane.
 
 use super::clusters::Clusters;
+use super::grades::Grades;
 use super::lines::{Lines, metres};
 use super::places::Post;
 use crate::error::Result;
@@ -32,6 +34,7 @@ pub(super) struct Watching<'a> {
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
+    pub grades: Grades,
     pub lens: Option<Lens>,
     /// What a hop keeps clear, and how long it may be.
     pub radio: Option<(Radio, f64)>,
@@ -73,6 +76,7 @@ impl<'a> Watching<'a> {
             legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
         }
         Ok(Self {
+            grades: Grades::new(lines, legs.iter().map(|(_, leg)| leg), &scene, options),
             lines,
             scene,
             optics,
@@ -96,9 +100,9 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
-    /// The metres of line that are in some lane of a set, less its slivers.
+    /// The metres of line that are in some lane of a set at grade 0, less its slivers.
     pub fn length_of(&self, ticks: &Ticks) -> f64 {
-        (metres(lanes::in_any(&without_slivers(ticks)).measure()) * 1e6).round() / 1e6
+        (metres(lanes::in_any(&without_slivers(&self.grades.take(ticks, 0))).measure()) * 1e6).round() / 1e6
     }
 
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
@@ -144,7 +148,8 @@ impl<'a> Watching<'a> {
                 }
             }
         }
-        Ok(seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect())
+        let view = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        if self.grades.steering > 1 { self.graded(post, &view, &mut observer) } else { Ok(view) }
     }
 
     pub fn views(&self, posts: &[Post], control: &Control) -> Result<Vec<Ticks>> {

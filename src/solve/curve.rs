@@ -4,7 +4,7 @@
 //! gives a ceiling that bounds them all.
 
 use super::meter::Until;
-use super::model::{Choices, Goal};
+use super::model::{Choices, Goal, Plan};
 use super::rounds::Solver;
 use super::tuning::goals;
 use crate::cover::cheaper;
@@ -19,11 +19,10 @@ pub(crate) enum Curve<'a> {
     At(&'a [f64]),
 }
 
-#[derive(Clone, Copy)]
 pub(crate) struct CurvePoint {
     pub cost: f64,
-    /// `None` if no plan is known that connects the masts that are built for so little.
-    pub covered: Option<f64>,
+    /// The best plan, and its share. `None` if none is known that connects the masts that are built for so little.
+    pub best: Option<(Plan, f64)>,
     pub bound: f64,
     pub is_complete: bool,
 }
@@ -67,8 +66,8 @@ impl Solver<'_, '_, '_> {
         let last = matches!(curve, Curve::UpToComplete).then_some(complete.cost);
         let point = |cost: f64| {
             let goal = Goal::Budget(self.choices.usable(cost));
-            let covered = self.incumbents.best(goal).map(|best| best.covered);
-            CurvePoint { cost, covered, bound: self.most_covered(goal), is_complete: complete.meets(goal) }
+            let best = self.incumbents.best(goal).map(|best| (best.plan.clone(), best.covered));
+            CurvePoint { cost, best, bound: self.most_covered(goal), is_complete: complete.meets(goal) }
         };
         let before_the_last = budgets.iter().copied().filter(|&budget| last.is_none_or(|last| cheaper(budget, last)));
         Ok(before_the_last.chain(last).map(point).collect())

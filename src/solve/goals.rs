@@ -75,6 +75,8 @@ impl Solver<'_, '_, '_> {
         match goal {
             Goal::All => {}
             Goal::Budget(_) if is_met_by_complete => {}
+            // With no time left, it still picks the best that it can from the masts of the complete plan.
+            Goal::Budget(_) | Goal::Share(_) if meter.is_past(end) => self.search(goal, 0.0, end)?,
             Goal::Budget(_) | Goal::Share(_) => self.pursue_within_reason(goal, end)?,
         }
         if let (Goal::Budget(budget), None) = (goal, self.incumbents.best(goal)) {

@@ -12,6 +12,7 @@ use super::search::pool::{self, Hints};
 use super::search::sweep::{Pace, sweep};
 use super::search::{self, Run, relays};
 use super::survey::Survey;
+use super::tuning::goals::SMALL_JOB;
 use super::tuning::{SAME_SHARE, SHARE_TOLERANCE, rounds};
 use crate::error::{Result, error};
 use crate::sight::TickSpan;
@@ -27,13 +28,25 @@ pub(super) struct Solver<'s, 'a, 'c> {
     hard_places: Vec<TickSpan>,
     last_plan: Option<Plan>,
     searches: u64,
+    /// Work that was done for another problem, and so earns this one no larger programs.
+    pub work_before: f64,
 }
 
 impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
     pub fn new(survey: &'s mut Survey<'a, 'c>, choices: Choices<'s>, announced: (Goal, &'s dyn Fn(Progress))) -> Self {
         let prover = Prover::new(choices, survey.demand.coverable());
-        let incumbents = Incumbents::default();
-        Self { survey, choices, incumbents, prover, announced, hard_places: Vec::new(), last_plan: None, searches: 0 }
+        let (incumbents, hard_places) = (Incumbents::default(), Vec::new());
+        Self {
+            survey,
+            choices,
+            incumbents,
+            prover,
+            announced,
+            hard_places,
+            last_plan: None,
+            searches: 0,
+            work_before: 0.0,
+        }
     }
 
     /// Whether a complete plan is a plain cover by masts, which the fast path solves by itself.
@@ -119,6 +132,14 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         })
     }
 
+    /// See [`Demand::near_enough`](super::model::Demand::near_enough).
+    fn is_near_enough(&self, goal: Goal, end: Until) -> bool {
+        let applies =
+            matches!(goal, Goal::Budget(_)) && !end.has_no_work_limit() && self.choices.costs.len() > SMALL_JOB;
+        let gap = |best: &Measured| self.most_covered(goal) + SAME_SHARE - best.covered;
+        applies && self.incumbents.best(goal).is_some_and(|best| gap(best) < self.survey.demand.near_enough)
+    }
+
     /// A share that no plan within a budget is over. A budget's score is its share negated, and so is its bound.
     pub fn most_covered(&self, budget: Goal) -> f64 {
         self.survey.demand.fringe - self.prover.bound(budget)
@@ -154,13 +175,17 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         let (start, mut are_prices_settled, mut next_proof_at) = (meter.spent(), false, 0.0);
         let mut may_prove_early = goal == Goal::All && self.choices.camera.is_none();
         self.last_plan = None;
-        while !self.is_proven(goal) && !meter.is_past(search_end) {
+        while !self.is_proven(goal) && !self.is_near_enough(goal, end) && !meter.is_past(search_end) {
             let before = self.best_score(goal);
             self.search(goal, effort, search_end)?;
             let has_improved = self.best_score(goal) != before;
             if has_improved || !are_prices_settled {
                 let multiple = if goal == Goal::All { 1.0 } else { rounds::CELL_PRICES };
                 are_prices_settled = self.price(goal, multiple * effort, search_end)?;
+            }
+
+            if self.is_near_enough(goal, end) {
+                break;
             }
 
             let spent = meter.spent() - start;
@@ -227,7 +252,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         let Some((plan, cutoff)) = self.incumbent(goal) else { return Ok(true) };
         let (meter, incumbent) = (self.survey.meter, Incumbent { goal, plan: &plan, cutoff });
         let pause = meter.after(effort, end);
-        while !self.is_proven(goal) && !meter.is_past(pause) {
+        while !self.is_proven(goal) && !self.is_near_enough(goal, end) && !meter.is_past(pause) {
             let is_settled = self.prover.price(self.survey, incumbent, rounds::CLOSER_LOOKS * effort, end)?;
             self.announce();
             meter.report()?;
@@ -242,7 +267,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
     /// `patience`, it gives up after so many in a row that do not raise the bound.
     fn prove(&mut self, goal: Goal, patience: Option<usize>, end: Until) -> Result<bool> {
         let meter = self.survey.meter;
-        let most_entries = (meter.spent() / rounds::WORK_FOR_AN_ENTRY).max(rounds::SMALL_PROGRAM);
+        let most_entries = ((meter.spent() - self.work_before) / rounds::WORK_FOR_AN_ENTRY).max(rounds::SMALL_PROGRAM);
         let Some((plan, cutoff)) = self.incumbent(goal).filter(|_| !self.is_proven(goal)) else { return Ok(false) };
         if !self.prover.start_programs(Incumbent { goal, plan: &plan, cutoff }, most_entries) {
             return Ok(false);

@@ -112,7 +112,8 @@ fn confirm(seed: u64, camera: Option<CameraType>) {
 
     let needs = Needs(vec![(0..POINTS).map(span_of).collect()]);
     let weights = (0..POINTS).map(|point| (span_of(point), shares[point] / (4 * SLIVER) as f64)).collect();
-    let demand = Demand { required: needs.clone(), counted: needs, weights, fringe: 0.0, sliver: SLIVER };
+    let demand =
+        Demand { required: needs.clone(), counted: needs, weights, fringe: 0.0, sliver: SLIVER, near_enough: 0.0 };
     let choices = Choices { costs: &costs, tallest: None, built: &[], camera };
     let problem = Problem { demand: &demand, choices, sight: &table, links: None, threads: 1 };
     let least = least_costs(&table, choices);

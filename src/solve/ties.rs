@@ -15,8 +15,9 @@ use crate::error::Result;
 pub(super) fn worth_breaking_until(end: Until, is_proven: bool, choices: Choices, meter: &Meter) -> Option<Until> {
     let mut prices = choices.masts().filter(|&mast| !choices.is_built(mast)).map(|mast| choices.costs[mast.index()]);
     let prices_differ = prices.next().is_some_and(|first| prices.any(|price| price != first));
-    if choices.has_free_cameras() && choices.costs.len() > goals::SMALL_JOB && !end.has_no_work_limit() {
-        Some(meter.after(goals::FREE_CAMERAS * meter.spent(), end))
+    if choices.has_free_cameras() && !end.has_no_work_limit() {
+        let for_a_large_job = (goals::FREE_CAMERAS * meter.spent()).min(goals::MOST_FOR_FREE_CAMERAS);
+        Some(meter.after(if choices.costs.len() > goals::SMALL_JOB { for_a_large_job } else { goals::LEAST_WORK }, end))
     } else if choices.has_free() {
         Some(end)
     } else {
@@ -41,6 +42,7 @@ pub(super) fn take_the_fewest(
     let camera = choices.camera.map(|camera| CameraType { cost: camera.cost.max(token), ..camera });
 
     let mut solver = Solver::new(survey, Choices { costs: &costs, camera, ..choices }, (goal, &|_| ()));
+    solver.work_before = solver.survey.meter.spent();
     solver.offer(Some(goal), plan.clone())?;
     if goal == Goal::All && solver.is_plain_cover() {
         solver.plan_in_steps(Some(&plan.masts()), end, end)?;

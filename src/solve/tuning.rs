@@ -14,6 +14,10 @@ pub(super) const GRACE: f64 = 2e4;
 /// A plan for a budget is proven once no other could cover this much more. Less makes proofs far longer.
 pub(crate) const SHARE_TOLERANCE: f64 = 1e-4;
 
+/// `firm` only stands in for what the real ground will show. The last half point of it takes most of the time, and
+/// changes little there.
+pub(crate) const NEAR_ENOUGH_IN_FIRM: f64 = 0.005;
+
 /// Shares that differ by less than this are the same.
 pub(crate) const SAME_SHARE: f64 = 1e-6;
 
@@ -51,6 +55,9 @@ pub(crate) mod sight {
     pub const LEG_IN_A_VIEW: f64 = 0.8;
     pub const LEG_IN_AN_OUTLINE: f64 = 0.25;
     pub const SIGHT_LINE: f64 = 0.15;
+    /// With a margin: what a view grows by for each checkpoint in range, and how many times dearer an outline is.
+    pub const CHECKPOINT_IN_A_VIEW: f64 = 0.3;
+    pub const GRADED_OUTLINE: f64 = 2.0;
     /// What a leg in a view, and a sight line, grow by for each building on the way.
     pub const BUILDING_IN_A_VIEW: f64 = 0.3;
     pub const BUILDING_ON_A_SIGHT_LINE: f64 = 0.02;
@@ -77,10 +84,11 @@ pub(super) mod goals {
     /// With no more candidates than this, each point of the curve is worked at until it is proven.
     pub const TINY_JOB: usize = 60;
     /// If masts or cameras are free, the cost gets this share of the work, and their number the rest. With more
-    /// candidates than a small job, free cameras get only a multiple of the work that the cost took.
+    /// candidates than a small job, free cameras get only a multiple of the work that the cost took, up to the most.
     pub const COST_SHARE: f64 = 0.6;
     pub const SMALL_JOB: usize = 2000;
     pub const FREE_CAMERAS: f64 = 3.0;
+    pub const MOST_FOR_FREE_CAMERAS: f64 = 2e6;
     /// If all have prices, a plan as cheap with fewer masts is looked for with this share of the work, and a little more.
     pub const TIES_SHARE: f64 = 0.15;
     pub const LEAST_WORK_FOR_TIES: f64 = 3e4;

@@ -56,6 +56,7 @@ impl Gathered {
             length: profile.chain.length(),
             covered: plan.covered,
             blind: plan.blind.clone(),
+            margins: Vec::new(),
             profile: profile.clone(),
         });
         let fresh = Vec::from_iter(plan.warnings.iter().filter(|warning| !siting.warnings.contains(warning)).cloned());
@@ -70,6 +71,9 @@ fn empty_like(plan: &Plan) -> Siting {
         lower_bound: 0.0,
         covered: 1.0,
         covered_bound: None,
+        margins: Vec::new(),
+        firm: f64::NAN,
+        firm_bound: None,
         seen: Seen { once: 0.0, twice: 0.0, more: 0.0 },
         curve: Vec::new(),
         length: 0.0,

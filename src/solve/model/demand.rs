@@ -83,6 +83,8 @@ pub(crate) struct Demand {
     pub fringe: f64,
     /// A gap of up to this many ticks is only rounding.
     pub sliver: i64,
+    /// With no time limit, work on a large job's budget ends once no plan could cover this share more.
+    pub near_enough: f64,
 }
 
 impl Demand {

@@ -1,0 +1,97 @@
+//! The four margins of a siting, and the copy of the lines that each has on the axis of ticks.
+//!
+//! Grade 0 is bare sight, and grades 1 to 3 have a quarter, a half and all of the margin `M`. A view that is *graded* has
+//! in each copy what it sees with that margin. So the share of all four copies that is covered is `firm`, and the solver
+//! needs to know nothing of margins.
+//!
+//! ```text
+//!   lane 0:  | the lines, grade 0 | grade 1 | grade 2 | grade 3 |
+//!   lane 1:  | the same, from the other side                    |
+//! ```
+
+use super::lines::Lines;
+use crate::options::Options;
+use crate::sight::terrain::{Leg, Scene};
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::solve::lanes;
+use crate::support::spans::Whole;
+
+pub(super) const GRADES: usize = 4;
+
+/// Checkpoints are at most half a cell apart. They are closer where the range is under so many of those steps, though
+/// never for that under so many metres; and among buildings, whose shadows are narrow.
+const CHECKPOINTS_IN_RANGE: f64 = 50.0;
+const CLOSEST_FOR_RANGE: f64 = 0.25;
+const AMONG_BUILDINGS: f64 = 4.0;
+
+pub(super) struct Grades {
+    /// In metres.
+    pub margins: [f64; GRADES],
+    /// How many copies the demand and the views have: all if the margin steers the plan, and else one.
+    pub steering: usize,
+    /// The most metres between checkpoints.
+    pub spacing: f64,
+    /// The ticks in a copy.
+    period: i64,
+}
+
+/// The margin that suits the usual raster with cells of so many metres: SRTM at 3 and at 1 arc seconds, a national
+/// model, and lidar.
+fn usual_margin(cell: f64) -> f64 {
+    match cell {
+        40.0.. => 20.0,
+        15.0.. => 8.0,
+        4.0.. => 2.0,
+        _ => 0.4,
+    }
+}
+
+impl Grades {
+    pub fn new<'l>(lines: &Lines, legs: impl Iterator<Item = &'l Leg>, scene: &Scene, options: &Options) -> Self {
+        let margin = options.margin.unwrap_or_else(|| usual_margin(lines.drapes[0].cell_size));
+        let for_range = (options.max_range() / CHECKPOINTS_IN_RANGE).max(CLOSEST_FOR_RANGE);
+        let for_buildings = scene.buildings.as_ref().map_or(f64::INFINITY, |_| AMONG_BUILDINGS);
+        Self {
+            margins: [0.0, 0.25, 0.5, 1.0].map(|share| share * margin),
+            steering: if options.margin.is_some_and(|margin| margin > 0.0) { GRADES } else { 1 },
+            spacing: legs.map(|leg| leg.finest_cell() / 2.0).fold(for_range.min(for_buildings), f64::min),
+            period: lines.period,
+        }
+    }
+
+    /// Moves a span of grade 0, in any lane, to a grade's copy.
+    pub fn put_span(&self, (from, to): TickSpan, grade: usize) -> TickSpan {
+        (from + grade as i64 * self.period, to + grade as i64 * self.period)
+    }
+
+    pub fn put(&self, spans: &[TickSpan], grade: usize) -> impl Iterator<Item = TickSpan> {
+        spans.iter().map(move |&span| self.put_span(span, grade))
+    }
+
+    /// A span's grade, and the same span at grade 0.
+    pub fn split_span(&self, (from, to): TickSpan) -> (usize, TickSpan) {
+        let grade = lanes::split(from).1.number() / self.period;
+        (grade as usize, (from - grade * self.period, to - grade * self.period))
+    }
+
+    /// One grade's part of a set, moved to grade 0.
+    pub fn take(&self, ticks: &Ticks, grade: usize) -> Ticks {
+        let copy = self.put_span((Tick::from_number(0), Tick::from_number(self.period)), grade);
+        let in_lanes = [0, 1].map(|lane| lanes::put_span(copy, lane));
+        in_lanes
+            .into_iter()
+            .flat_map(|(from, to)| ticks.meeting(from, to))
+            .map(|&span| self.split_span(span).1)
+            .collect()
+    }
+
+    /// What is in any grade of a set, moved to grade 0.
+    pub fn in_any(&self, ticks: &Ticks) -> Ticks {
+        ticks.iter().map(|&span| self.split_span(span).1).collect()
+    }
+
+    /// Ticks of grade 0, in each copy that steers the plan.
+    pub fn in_all(&self, ticks: &Ticks) -> Ticks {
+        (0..self.steering).flat_map(|grade| self.put(ticks, grade)).collect()
+    }
+}
