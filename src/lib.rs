@@ -46,7 +46,7 @@ pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
 pub use profile::{Profile, Skipped};
 pub use sight::Side;
 pub use sight::terrain::Cause;
-pub use site::{Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use site::{Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
 pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};
@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
     pub use crate::solve::covers_the_most;
-    pub use crate::write::link_state;
+    pub use crate::write::{link_margin, link_state, room_to_spare};
 }
 
 /// The version of this library.

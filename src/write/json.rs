@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::link::Link;
 use crate::options::{MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting};
+use crate::site::{CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
@@ -70,6 +70,10 @@ struct SitingRecord<'a> {
     covered: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     covered_bound: Option<f64>,
+    margins: &'a [Margin],
+    firm: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    firm_bound: Option<f64>,
     seen: Seen,
     length: f64,
     candidates: usize,
@@ -91,6 +95,7 @@ struct SitingModel<'a> {
     #[serde(flatten)]
     of_plans: Model,
     aspect: f64,
+    margin: Option<f64>,
     corridor: f64,
     budget: Option<f64>,
     share: Option<f64>,
@@ -119,6 +124,7 @@ struct LinkRecord<'a> {
 #[derive(Serialize)]
 struct LinkModel {
     curvature: String,
+    margin: Option<f64>,
     #[serde(flatten)]
     radio: RadioModel,
 }
@@ -168,7 +174,11 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
 }
 
 pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> std::io::Result<()> {
-    let model = LinkModel { curvature: link.model.curvature.to_string(), radio: RadioModel::of(&link.model) };
+    let model = LinkModel {
+        curvature: link.model.curvature.to_string(),
+        margin: link.model.margin,
+        radio: RadioModel::of(&link.model),
+    };
     Ok(serde_json::to_writer(
         out,
         &LinkRecord { line: link.profile.name(), line_id, fid: link.profile.fid(), link, model },
@@ -185,6 +195,9 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         lower_bound: siting.lower_bound,
         covered: siting.covered,
         covered_bound: siting.covered_bound,
+        margins: &siting.margins,
+        firm: siting.firm,
+        firm_bound: siting.firm_bound,
         seen: siting.seen,
         length: siting.length,
         candidates: siting.candidates,
@@ -195,6 +208,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         model: SitingModel {
             of_plans: Model::of(model),
             aspect: model.aspect.unwrap_or(90.0),
+            margin: model.margin,
             corridor: model.corridor.unwrap_or(0.0),
             budget: model.budget,
             share: model.share,

@@ -26,6 +26,9 @@ pub enum Layer {
     Cameras,
     /// A straight line for each radio hop of a siting.
     Hops,
+    /// A line for each stretch that a siting covers, with the greatest of its [margins](crate::Siting::margins) that the
+    /// stretch has.
+    Margins,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,6 +98,7 @@ pub(super) const LINKS: Schema = Schema {
         ("far_mast", Real),
         ("far_mast_needed", Real),
         ("line_id", Whole),
+        ("margin", Real),
     ],
 };
 
@@ -154,7 +158,7 @@ impl Layer {
             },
             Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
             Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
-            Self::Curve | Self::Cameras | Self::Hops => self.siting_schema(),
+            Self::Curve | Self::Cameras | Self::Hops | Self::Margins => self.siting_schema(),
         }
     }
 
@@ -217,7 +221,7 @@ impl Layer {
                     emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
                 })
             }
-            Self::Curve | Self::Cameras | Self::Hops => {
+            Self::Curve | Self::Cameras | Self::Hops | Self::Margins => {
                 fail!(Argument, "only a siting has a layer {}", self.schema().name)
             }
         }
@@ -256,6 +260,7 @@ pub(super) fn link_row(link: &Link, line_id: usize) -> Row {
             Value::Real(link.far_mast),
             real(link.far_mast_needed),
             Value::Whole(line_id as i64),
+            real(link.margin),
         ],
     }
 }

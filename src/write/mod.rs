@@ -19,5 +19,5 @@ mod writer;
 #[cfg(not(feature = "gdal"))]
 use absent as ogr;
 pub use layers::Layer;
-pub use words::link_state;
+pub use words::{link_margin, link_state, room_to_spare};
 pub use writer::{Format, Writer};

@@ -70,12 +70,24 @@ impl Layer {
                     ("length", Real),
                     ("least_clearance", Real),
                     ("least_ratio", Real),
+                    ("margin", Real),
                 ],
             },
             Self::Curve => &Schema {
                 name: "curve",
                 shape: Shape::None,
-                fields: &[("cost", Real), ("covered", Real), ("covered_bound", Real)],
+                fields: &[
+                    ("cost", Real),
+                    ("covered", Real),
+                    ("covered_bound", Real),
+                    ("firm", Real),
+                    ("firm_bound", Real),
+                ],
+            },
+            Self::Margins => &Schema {
+                name: "margins",
+                shape: Shape::Line,
+                fields: &[("from", Real), ("to", Real), ("margin", Real), ("line", Text), ("line_id", Whole)],
             },
         }
     }
@@ -83,6 +95,7 @@ impl Layer {
     pub(super) fn each_siting_row(self, siting: &Siting, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
         let text = |value: &dyn ToString| Value::Text(value.to_string());
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
+        let or_none = |value: Option<f64>| real(value.unwrap_or(f64::NAN));
         let mut emit = |line: &SitedLine, shape: Vec<[f64; 2]>, values: &[Value]| {
             visit(Row { shape, values: [values, &[text(&line.name), whole(line.id)]].concat() })
         };
@@ -140,16 +153,22 @@ impl Layer {
                 })
             }
             Self::Hops => siting.hops.iter().try_for_each(|hop| {
-                let figures = [hop.length, hop.least_clearance, hop.least_ratio.unwrap_or(f64::NAN)].map(real);
+                let figures =
+                    [real(hop.length), real(hop.least_clearance), or_none(hop.least_ratio), or_none(hop.margin)];
                 let values = [whole(hop.guard), whole(hop.uplink)].into_iter().chain(figures).collect();
                 visit(Row { shape: ends_of(siting, hop).into(), values })
             }),
             Self::Curve => siting.curve.iter().try_for_each(|point| {
-                visit(Row {
-                    shape: Vec::new(),
-                    values: [point.cost, point.covered, point.covered_bound].map(real).into(),
-                })
+                let bare = [point.cost, point.covered, point.covered_bound].map(real);
+                let firm = [point.firm, point.firm_bound].map(or_none);
+                visit(Row { shape: Vec::new(), values: [&bare[..], &firm].concat() })
             }),
+            Self::Margins => {
+                let mut all = siting.lines.iter().flat_map(|line| line.margins.iter().map(move |own| (line, own)));
+                all.try_for_each(|(line, &((from, to), margin))| {
+                    emit(line, path(&line.profile, from, to), &[from, to, margin].map(real))
+                })
+            }
         }
     }
 }

@@ -48,13 +48,42 @@ pub(super) fn title(siting: &Siting) -> String {
 
 pub(super) fn verdict_on(siting: &Siting) -> String {
     let Siting { cost, status, lower_bound, candidates, covered, .. } = *siting;
-    let lower_bound = siting.covered_bound.is_none().then_some(lower_bound);
+    let lower_bound = siting.share_bound().is_none().then_some(lower_bound);
     let mut text = verdict(siting.guards.len(), cost, status, lower_bound, candidates, covered);
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
-    let bound = siting.covered_bound.filter(|_| status == Status::Feasible);
-    text.extend(bound.map(|bound| format!(", and no plan within the budget covers over {}", at_most(bound))));
+    text.extend(siting.firm.is_finite().then(|| format!(", {} firm", percent(siting.firm))));
+    let bound = siting.share_bound().filter(|_| status == Status::Feasible);
+    text.extend(bound.map(|bound| format!(", and no plan within the budget {}", passes(bound, siting))));
     text
+}
+
+/// What a plan would do if it were over a bound on the share that a siting's goals go by.
+pub(super) fn passes(bound: f64, siting: &Siting) -> String {
+    match siting.goes_by_firm() {
+        true => format!("is over {} firm", at_most(bound)),
+        false => format!("covers over {}", at_most(bound)),
+    }
+}
+
+/// A siting's four margins in a line, unless they are all 0.
+pub fn room_to_spare(siting: &Siting) -> Option<String> {
+    let [_, quarter, half, whole] = siting.graded_margins()?.map(|own| (percent(own.covered), grouped(own.margin)));
+    Some(format!(
+        "{} firm: {} is covered with {} m to spare, {} with {} m, and {} with {} m",
+        percent(siting.firm),
+        quarter.0,
+        quarter.1,
+        half.0,
+        half.1,
+        whole.0,
+        whole.1
+    ))
+}
+
+/// A hop's margin in metres, which is never rounded up.
+pub fn link_margin(margin: Option<f64>) -> String {
+    margin.map_or(String::new(), |metres| format!("{:.1}", (metres * 10.0 + 1e-6).floor() / 10.0 + 0.0))
 }
 
 pub(super) fn verdict(
@@ -109,8 +138,9 @@ pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f
         Sight::Terrain => "in the terrain",
         Sight::Auto => "in the terrain, or in the profile of a straight line",
     };
+    let margin = model.margin.map_or(String::new(), |margin| format!(", margin {}{unit}", grouped(margin)));
     format!(
-        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}; sight lines {sight}",
+        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}{margin}; sight lines {sight}",
         heights(masts, model),
         grouped(model.target),
     )
@@ -121,6 +151,7 @@ pub fn link_state(link: &Link) -> &'static str {
     match (link.clear, link.in_sight) {
         (true, _) if link.least_ratio.is_none() => "in sight",
         (true, _) => "clear",
+        (_, true) if link.margin.is_some_and(|margin| margin >= 0.0) => "in sight, but short of its margin",
         (_, true) => "in sight, but not clear",
         _ => "not in sight",
     }
@@ -134,7 +165,8 @@ pub(super) fn link_verdict(link: &Link) -> String {
     let needed = link.far_mast_needed.map_or("no far mast would do".into(), |height| {
         format!("the far mast needs {} m", grouped((height * 10.0).ceil() / 10.0))
     });
-    format!("{state}: the least clearance is {:.1} m{ratio}; {needed}", link.least_clearance)
+    let margin = link.margin.map_or(String::new(), |_| format!("the margin is {} m, and ", link_margin(link.margin)));
+    format!("{state}: {margin}the least clearance is {:.1} m{ratio}; {needed}", link.least_clearance)
 }
 
 pub(super) fn link_model(link: &Link, line_id: usize) -> String {
@@ -146,5 +178,7 @@ pub(super) fn link_model(link: &Link, line_id: usize) -> String {
             format!("{} MHz, with {} of the zone to be clear", grouped(frequency), grouped(share))
         });
     let [length, near, far] = [link.length.round(), link.mast, link.far_mast].map(grouped);
-    format!("Line {line_id}: {length} m between masts of {near} and {far} m; {zone}")
+    let margin =
+        link.model.margin.map_or(String::new(), |_| format!("; {} m to spare", grouped(link.model.hop_margin())));
+    format!("Line {line_id}: {length} m between masts of {near} and {far} m; {zone}{margin}")
 }

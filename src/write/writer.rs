@@ -201,6 +201,7 @@ impl<'a> Writer<'a> {
         layers.extend(
             equipment.into_iter().flatten().filter(|_| matches!(self.format, Format::GeoPackage | Format::Kml)),
         );
+        layers.extend((self.format == Format::GeoPackage).then_some(Layer::Margins));
         let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {

@@ -1,6 +1,6 @@
 //! A job's results on one screen, with the totals last.
 
-use terrainguard::internal::{Totals, covers_the_most, link_state};
+use terrainguard::internal::{Totals, covers_the_most, link_margin, link_state, room_to_spare};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -47,11 +47,12 @@ impl Lines {
         self.clear += usize::from(link.clear);
         self.is_sight_alone |= link.least_ratio.is_none();
         self.add(
-            &["line id", "name", "length", "least clearance", "far mast needed", "verdict"],
+            &["line id", "name", "length", "margin", "least clearance", "far mast needed", "verdict"],
             &link.profile,
             || {
                 vec![
                     format!("{:.1}", link.length),
+                    link_margin(link.margin),
                     format!("{:.1}", link.least_clearance),
                     link.far_mast_needed
                         .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0)),
@@ -194,15 +195,19 @@ pub fn of_siting(siting: &Siting) -> String {
 fn curve(points: &[CurvePoint]) -> Table {
     let cells = |point: Option<&CurvePoint>| {
         point.map_or(vec![String::new(); 3], |point| {
-            let is_proven = covers_the_most(point.covered, point.covered_bound);
+            let (share, bound) = point.firm.zip(point.firm_bound).unwrap_or((point.covered, point.covered_bound));
             vec![
                 (point.cost as f32).to_string(),
-                percent(point.covered),
-                if is_proven { "proven".into() } else { at_most(point.covered_bound) },
+                percent(share),
+                if covers_the_most(share, bound) { "proven".into() } else { at_most(bound) },
             ]
         })
     };
-    let (half, titles) = (points.len().div_ceil(2), ["budget", "covers", "no plan covers over"].repeat(2));
+    let titles = match points[0].firm {
+        Some(_) => ["budget", "firm", "no plan is over"],
+        None => ["budget", "covers", "no plan covers over"],
+    };
+    let (half, titles) = (points.len().div_ceil(2), titles.repeat(2));
     Table::of(&titles, 0..half, |row| [cells(points.get(row)), cells(points.get(half + row))].concat())
 }
 
@@ -210,6 +215,7 @@ fn totals_of(siting: &Siting) -> String {
     let mut text = format!("{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
     let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
     text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
+    text.extend(room_to_spare(siting).map(|words| words + "\n"));
     text += &format!(
         "{}, {:.1} m long, {} covered",
         counted(siting.lines.len(), "line"),
@@ -218,14 +224,19 @@ fn totals_of(siting: &Siting) -> String {
     );
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
-    let bound = siting.covered_bound.filter(|_| siting.status != Status::Optimal);
-    text.extend(bound.map(|bound| format!("; no plan within the budget covers over {}", at_most(bound))));
+    let (share, bound) =
+        siting.firm_bound.map_or((siting.covered, siting.covered_bound), |own| (siting.firm, Some(own)));
+    let bound = bound.filter(|_| siting.status != Status::Optimal);
+    text.extend(bound.map(|bound| match siting.firm_bound {
+        Some(_) => format!("; no plan within the budget is over {} firm", at_most(bound)),
+        None => format!("; no plan within the budget covers over {}", at_most(bound)),
+    }));
     let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
     let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
     let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
     let among = format!("{} places{bearings}", siting.candidates);
     // With a budget, it is what could be covered that is in doubt, more than the cost.
-    let lower_bound = bound.is_none_or(|bound| covers_the_most(siting.covered, bound)).then_some(siting.lower_bound);
+    let lower_bound = bound.is_none_or(|bound| covers_the_most(share, bound)).then_some(siting.lower_bound);
     let stranded = count(|guard| guard.stranded);
     let stranded = if stranded > 0 { format!(", and {stranded} not connected") } else { String::new() };
     format!("{text}\n{}{stranded}\n", verdict(counts, siting.cost, lower_bound, siting.status, &among))
@@ -237,8 +248,9 @@ fn of_link(link: &Link) -> String {
     let needed = link.far_mast_needed.map_or("no far mast would clear it".into(), |height| {
         format!("a far mast of {:.2} m or more clears it", (height * 100.0).ceil() / 100.0)
     });
+    let margin = link.margin.map_or(String::new(), |_| format!("its margin is {} m; ", link_margin(link.margin)));
     format!(
-        "{}: {state}\n  {:.1} m between masts of {} and {} m; least clearance {:.2} m{ratio}, at {:.1} m\n  {needed}\n",
+        "{}: {state}\n  {:.1} m between masts of {} and {} m; least clearance {:.2} m{ratio}, at {:.1} m\n  {margin}{needed}\n",
         printable(link.profile.name()),
         link.length,
         link.mast,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::link::Link;
-use crate::options::{Sides, Sight};
+use crate::options::{Options, Sides, Sight};
 use crate::plan::Status;
 use crate::profile::Profile;
 use crate::site::{SitedGuard, Siting};
@@ -32,7 +32,7 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
         });
         let limit =
             if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
-        sentences.push(format!("Each radio hop {limit}{zone}. {ONLY_GEOMETRY}"));
+        sentences.push(format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(model)));
     }
     sentences.extend(guessed_unit(&siting.lines[0].profile).map(String::from));
     sentences.push("All of this is as true as the elevations that it was made from.".into());
@@ -48,8 +48,10 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
 /// There must be a link.
 pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
     let is_sight_alone = links.iter().any(|(_, link)| link.least_ratio.is_none());
-    let state = if is_sight_alone { "in sight" } else { "clear" };
-    let passed = links.iter().filter(|(_, link)| if is_sight_alone { link.in_sight } else { link.clear }).count();
+    let state = if is_sight_alone { "in sight" } else { "clear" }.to_owned() + &to_spare(&links[0].1.model);
+    let has_passed =
+        |link: &Link| if is_sight_alone && link.model.margin.is_none() { link.in_sight } else { link.clear };
+    let passed = links.iter().filter(|(_, link)| has_passed(link)).count();
     let verdict = match links.len() {
         1 => format!("The hop is {}{state}.", if passed == 0 { "not " } else { "" }),
         all => {
@@ -63,6 +65,11 @@ pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
         guessed_unit(&links[0].1.profile),
     ];
     page.element("p", &Vec::from_iter(notes.into_iter().flatten()).join(" "));
+}
+
+/// What a hop must have beyond being clear.
+fn to_spare(model: &Options) -> String {
+    model.margin.map_or(String::new(), |_| format!(" with {} m to spare", grouped(model.hop_margin())))
 }
 
 fn guessed_unit(profile: &Profile) -> Option<&'static str> {
@@ -100,10 +107,13 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         (_, 0) => format!("among {places}"),
         _ => format!("among {places}, with cameras on whole degrees from true north"),
     };
-    let (least, budget) = (grouped(siting.lower_bound), siting.model.budget.zip(siting.covered_bound));
-    let does = match (siting.model.share.filter(|&share| share <= siting.covered + 1e-6), siting.model.sides) {
+    let (least, budget) = (grouped(siting.lower_bound), siting.model.budget.zip(siting.share_bound()));
+    let by_firm = siting.goes_by_firm();
+    let does = match (siting.model.share.filter(|&share| share <= siting.share() + 1e-6), siting.model.sides) {
+        (Some(share), _) if by_firm => format!("is {}% firm", grouped(100.0 * share)),
         (Some(share), _) => format!("covers {}%", grouped(100.0 * share)),
-        (None, _) if siting.model.share.is_some() => "covers as much".into(),
+        (None, _) if siting.model.share.is_some() => if by_firm { "is as firm" } else { "covers as much" }.into(),
+        (None, _) if by_firm => "gives every point all of the margin that it can have".into(),
         (None, Sides::Both) => "watches all that can be watched, from each side,".into(),
         (None, _) => "watches all that can be watched".into(),
     };
@@ -118,15 +128,16 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         }
         (Status::Optimal, Some((budget, _))) => {
             format!(
-                "It is proven that, {among}, no plan within the budget of {} covers more, to within 0.01%.",
-                grouped(budget)
+                "It is proven that, {among}, no plan within the budget of {} {}, to within 0.01%.",
+                grouped(budget),
+                if by_firm { "is firmer" } else { "covers more" }
             )
         }
         (Status::Optimal, None) => format!("It is proven that, {among}, no plan which {does} costs less."),
         (_, Some((budget, bound))) => format!(
-            "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} covers over {}.",
+            "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} {}.",
             grouped(budget),
-            words::at_most(bound)
+            words::passes(bound, siting)
         ),
         (_, None) => {
             format!(

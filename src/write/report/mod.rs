@@ -1,6 +1,7 @@
 //! A report to hand over: one HTML file that loads nothing, and that prints well.
 
 mod answer;
+mod margins;
 mod repeat;
 mod tables;
 
@@ -74,6 +75,7 @@ pub(super) fn of_siting(
 ) -> String {
     let (mut page, map) = (Page::default(), Figure::map_of(siting, true));
     answer::write(&mut page, siting, looks.is_some(), skipped.len());
+    margins::write(&mut page, siting);
     if let Some(map) = &map {
         page.map(map, "Choose a guard to see what it watches.");
     }

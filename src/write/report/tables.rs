@@ -177,6 +177,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
             looks.map_or(Text(String::new()), |_| name_of(siting.line(guard.line), siting)),
             fixed(looks.map_or(f64::NAN, |_| guard.distance), 1),
             Text(hop.map_or(String::new(), |hop| format!("{}, at {}", hop.uplink, words::length(hop.length, unit)))),
+            Number(words::link_margin(hop.and_then(|hop| hop.margin))),
             Number(words::plain_length(watched_length(guard))),
             Number(if looks.is_none() { words::plain_length(guard.at_risk) } else { String::new() }),
             Text(remarks(guard)),
@@ -196,6 +197,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         "Line",
         "Distance along",
         "Uplink",
+        "Hop's margin",
         "Watches",
         "Blind if it fails",
         "Remarks",
@@ -284,11 +286,13 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
 
 pub(super) fn curve(page: &mut Page, siting: &Siting) {
     let rows = siting.curve.iter().map(|point| {
-        let is_proven = covers_the_most(point.covered, point.covered_bound);
-        let bound = if is_proven { "proven".into() } else { words::at_most(point.covered_bound) };
-        (String::new(), [grouped(point.cost), percent(point.covered), bound].map(Number).into())
+        let (share, bound) = point.share_and_bound();
+        let bound = if covers_the_most(share, bound) { "proven".into() } else { words::at_most(bound) };
+        let firm = point.firm.map_or(String::new(), percent);
+        (String::new(), [grouped(point.cost), percent(point.covered), firm, bound].map(Number).into())
     });
-    table(page, "curve", &["Budget", "Covers", "No plan covers over"], &Vec::from_iter(rows));
+    let bound = if siting.goes_by_firm() { "No plan is firmer than" } else { "No plan covers over" };
+    table(page, "curve", &["Budget", "Covers", "Firm", bound], &Vec::from_iter(rows));
 }
 
 pub(super) fn links(page: &mut Page, links: &[(usize, Link)]) {
@@ -299,6 +303,7 @@ pub(super) fn links(page: &mut Page, links: &[(usize, Link)]) {
             .map_or(Number("none would do".into()), |height| fixed((height * 10.0).ceil() / 10.0, 1));
         let figures = [
             fixed(link.length, 0),
+            Number(words::link_margin(link.margin)),
             fixed(link.least_clearance, 1),
             fixed(link.least_ratio.unwrap_or(f64::NAN), 2),
             fixed(link.at, 0),
@@ -316,6 +321,7 @@ pub(super) fn links(page: &mut Page, links: &[(usize, Link)]) {
         "Line",
         "Verdict",
         "Length (m)",
+        "Margin (m)",
         "Least clearance (m)",
         "Least share of the zone",
         "Worst place (m)",

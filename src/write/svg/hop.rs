@@ -1,10 +1,10 @@
 //! A hop from the side. The sight line is drawn straight, so the ground bulges with the earth.
 
 use super::canvas::{Canvas, grouped, ticks};
-use super::{BLIND, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
+use super::{BLIND, GRAZING, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
 use crate::chain::mix;
 use crate::link::{Link, Section};
-use crate::sight::terrain::girth;
+use crate::sight::terrain::{Taper, girth};
 
 const HEIGHT: f64 = 300.0;
 const OBSTACLE: &str = "#7d9a76";
@@ -19,11 +19,13 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
         Vec::from_iter(parts.map(|(part, (&t, &gaps))| [t, line((part as f64 + 0.5) / places.len() as f64) - of(gaps)]))
     };
     let (ground, skyline) = (surface(&|gaps| gaps[0]), surface(&|gaps| gaps[0].min(gaps[1])));
+    let (margin, taper) = (link.model.hop_margin(), Taper::over(link.length));
+    let raised = Vec::from_iter(skyline.iter().map(|&[t, z]| [t, z + margin * taper.at(t)]));
     let rim = |share: f64| Vec::from_iter(places.iter().map(|&t| [t, line(t) + share * width * girth(t)]));
 
     let heights = [&ground, &rim(1.0), &rim(-1.0)].map(|all| Vec::from_iter(all.iter().map(|at| at[1]))).concat();
     let [low, high] = [f64::min, f64::max].map(|pick| heights.iter().copied().reduce(pick).unwrap_or(0.0));
-    let high = skyline.iter().map(|at| at[1].min(high + 130.0)).fold(high, f64::max);
+    let high = raised.iter().map(|at| at[1].min(high + 130.0)).fold(high, f64::max);
     let relief = (high - low).max(1.0).max(1e-9 * high.abs());
     let (low, high) = (low - 0.1 * relief, high + 0.12 * relief);
     let pixel =
@@ -38,7 +40,8 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
         canvas.text([pixel([at / link.length, 0.0])[0], bottom + 16.0], "text-anchor=\"middle\"", &label);
     }
 
-    for (outline, colour) in [(skyline, OBSTACLE), (ground, GROUND)] {
+    let raised = (margin > 0.0).then_some((raised, GRAZING));
+    for (outline, colour) in raised.into_iter().chain([(skyline, OBSTACLE), (ground, GROUND)]) {
         canvas.path(&format!("fill=\"{colour}\""), [outline.into_iter().chain([[1.0, low], [0.0, low]]).map(pixel)]);
     }
     let share = link.model.fresnel.unwrap_or(0.0);
@@ -63,10 +66,11 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
         if *width > 0.0 { " The pale band is the first Fresnel zone, and the darker one must be clear." } else { "" };
     let has_obstacles = clearances.iter().any(|gaps| gaps[1] < gaps[0]);
     let obstacles = if has_obstacles { " Buildings and trees are green." } else { "" };
+    let margin = if margin > 0.0 { " The margin is amber." } else { "" };
     canvas.text(
         [LEFT, bottom + 36.0],
         "fill=\"#5f6770\"",
-        &format!("The ground includes the earth's bulge.{obstacles}{zone}"),
+        &format!("The ground includes the earth's bulge.{obstacles}{margin}{zone}"),
     );
     bottom + 48.0
 }

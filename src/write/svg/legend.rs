@@ -19,12 +19,12 @@ pub(super) fn halo(colour: &str, width: f64) -> String {
 }
 
 #[derive(Default)]
-pub(super) struct Legend(Vec<(&'static str, Key)>);
+pub(super) struct Legend(Vec<(String, Key)>);
 
 impl Legend {
-    pub fn add(&mut self, label: &'static str, key: Key) {
+    pub fn add(&mut self, label: &str, key: Key) {
         if self.0.iter().all(|entry| entry.0 != label) {
-            self.0.push((label, key));
+            self.0.push((label.into(), key));
         }
     }
 
@@ -49,11 +49,11 @@ impl Legend {
     /// Returns where it ends.
     pub fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
         let (mut x, mut y) = (LEFT, top + 16.0);
-        for &(label, key) in &self.0 {
+        for (label, key) in &self.0 {
             let width = 46.0 + 6.2 * label.len() as f64;
             (x, y) = if x + width > RIGHT { (LEFT, y + 18.0) } else { (x, y) };
             let stroke = [[[x, y], [x + 20.0, y]]];
-            match key {
+            match *key {
                 Key::Marker(colour, is_square) => canvas.marker([x + 14.0, y], 3.5, colour, is_square),
                 Key::Line(colour, width) => {
                     canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), stroke)

@@ -8,11 +8,11 @@ use geo::Simplify;
 use geo_types::LineString;
 
 use super::backdrop::{self, ZONES};
-use super::canvas::Canvas;
+use super::canvas::{Canvas, grouped};
 use super::legend::{Key, Legend, halo};
 use super::panel::Panel;
 use super::pins::{self, Pin};
-use super::{BLIND, COLOURS, GUARD, INK, VOID, colour_of};
+use super::{BLIND, COLOURS, GRAZING, GUARD, INK, VOID, colour_of};
 use crate::options::Shape;
 use crate::plan::Reason;
 use crate::profile::zones;
@@ -90,6 +90,7 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
         backdrop::draw(canvas, &map.panel, &pixels, &siting.recipe, legend);
         map.draw_stretch_zones(canvas);
         map.draw_equipment(canvas, legend);
+        map.draw_grazing(canvas, legend);
         map.draw_halos(canvas, legend);
         canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
         map.draw_watches(canvas);
@@ -145,6 +146,26 @@ impl Map<'_> {
                 &format!("class=\"zone\" stroke=\"{colour}\" stroke-width=\"12\" stroke-opacity=\"0.35\""),
                 bands,
             );
+        }
+    }
+
+    /// Stretches that are covered with next to nothing to spare have a band under them.
+    fn draw_grazing(&self, canvas: &mut Canvas, legend: &mut Legend) {
+        let Some([_, least, ..]) = self.siting.graded_margins() else { return };
+        let mut bands = Vec::new();
+        for (line, drawn) in self.siting.lines.iter().zip(&self.lines) {
+            let mut runs: Vec<Range<usize>> = Vec::new();
+            for &((from, to), _) in line.margins.iter().filter(|(_, margin)| *margin < least.margin) {
+                match (drawn.pieces(from, to), runs.last_mut()) {
+                    (pieces, Some(last)) if pieces.start <= last.end => last.end = pieces.end,
+                    (pieces, _) => runs.push(pieces),
+                }
+            }
+            bands.extend(runs.into_iter().map(|run| drawn.outline(run)));
+        }
+        if !bands.is_empty() {
+            canvas.path(&format!("class=\"grazing\" stroke=\"{GRAZING}\" stroke-width=\"10\""), bands);
+            legend.add(&format!("grazes: under {} m to spare", grouped(least.margin)), Key::Line(GRAZING, 10.0));
         }
     }
 

@@ -9,6 +9,7 @@ mod hop;
 mod legend;
 mod link_map;
 mod map;
+mod margins;
 mod panel;
 mod pins;
 mod section;
@@ -16,7 +17,7 @@ mod section;
 use super::words;
 use crate::link::Link;
 use crate::plan::Plan;
-use crate::site::Siting;
+use crate::site::{Margin, Siting};
 pub(super) use canvas::{Canvas, escaped, grouped};
 use legend::{Key, Legend};
 pub(super) use map::MAX_GUARDS;
@@ -28,6 +29,7 @@ const RIGHT: f64 = WIDTH - 24.0;
 const INK: &str = "#22282e";
 const GUARD: &str = "#0b5cad";
 const BLIND: &str = "#d7191c";
+const GRAZING: &str = "#ffb000";
 const VOID: &str = "#9aa0a6";
 const GROUND: &str = "#e4dac4";
 const SIGHT: &str = "#e69f00";
@@ -77,6 +79,11 @@ impl Figure {
     pub fn curve_of(siting: &Siting) -> Option<Self> {
         let mut canvas = Canvas::default();
         (!siting.curve.is_empty()).then(|| Self { height: chart::draw(&mut canvas, siting, 0.0), canvas })
+    }
+
+    pub fn of_margins(margins: [Margin; 4]) -> Self {
+        let mut canvas = Canvas::default();
+        Self { height: margins::draw(&mut canvas, margins), canvas }
     }
 
     /// A title, and under it a verdict and the model.

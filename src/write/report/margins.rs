@@ -1,0 +1,34 @@
+//! How much of a siting's coverage has room to spare, as a bar and in words.
+
+use std::fmt::Write;
+
+use super::Page;
+use crate::plan::Status;
+use crate::site::Siting;
+use crate::write::svg::{Figure, grouped};
+use crate::write::words::percent;
+
+pub(super) fn write(page: &mut Page, siting: &Siting) {
+    let Some(margins @ [bare, quarter, ..]) = siting.graded_margins() else { return };
+    let _ = writeln!(page.0, "<h2 id=\"margins\">Room to spare: {} firm</h2>", percent(siting.firm));
+    page.figure(&Figure::of_margins(margins));
+    let [quarter_metres, half_metres, metres] = [1, 2, 3].map(|grade| grouped(margins[grade].margin));
+    let purpose = match (siting.status, siting.goes_by_firm()) {
+        (Status::Checked, _) => String::new(),
+        (_, true) => format!("This plan was chosen to leave room for them, up to a margin of {metres} m. "),
+        (_, false) => "<strong>This plan was not chosen to leave any room for them.</strong> ".into(),
+    };
+    let grazing = match bare.covered - quarter.covered {
+        share if share < 1e-9 => format!("All that is covered has at least {quarter_metres} m to spare."),
+        share => format!(
+            "Of the lines, <strong>{} is seen only by sight lines that graze</strong>, with under {quarter_metres} m to spare.",
+            if share < 1e-3 { "under 0.1%".into() } else { format!("{:.1}%", 100.0 * share) }
+        ),
+    };
+    let _ = writeln!(
+        page.0,
+        "<p>Elevations have errors, so a sight line that only just clears the ground here may be blocked on site. {purpose}\
+         {grazing} <em>Firm</em> is the mean of the shares that are covered with 0, {quarter_metres}, {half_metres} and \
+         {metres} m to spare. A firmer plan is safer, but this is no guarantee and no forecast.</p>"
+    );
+}
