@@ -293,6 +293,10 @@ typedef enum {
    */
   TGUARD_LAYER_CAMERAS = 6,
   TGUARD_LAYER_HOPS = 7,
+  /**
+   * A siting's alone: each stretch that is covered, with the greatest of the four margins that it has.
+   */
+  TGUARD_LAYER_MARGINS = 8,
 } tguard_layer;
 
 /**
@@ -427,6 +431,13 @@ tguard_status tguard_link_summary(const tguard_link *link,
                                   double *least_ratio,
                                   double *at,
                                   double *far_mast_needed);
+
+/**
+ * By how many metres everything under it could be higher, with the zone still clear. It is negative if that is not
+ * clear, and NaN if the fault is at a mast itself. `margin` may be NULL.
+ */
+tguard_status tguard_link_margin(const tguard_link *link,
+                                 double *margin);
 
 /**
  * Its line's profile, which the caller frees.
@@ -911,6 +922,24 @@ tguard_status tguard_siting_shares(const tguard_siting *siting,
                                    double *more);
 
 /**
+ * The four margins in metres, from 0 up to "margin", and the share that is covered with each to spare. Without that
+ * option they are for one that suits the raster's cell. A bulk getter.
+ */
+tguard_status tguard_siting_margins(const tguard_siting *siting,
+                                    double *margin,
+                                    double *covered,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * The mean of those four shares; and with "budget" and "margin", the mean that no plan within the budget is over, and
+ * else NaN. Each may be NULL.
+ */
+tguard_status tguard_siting_firm(const tguard_siting *siting,
+                                 double *firm,
+                                 double *firm_bound);
+
+/**
  * With "curve": each budget, the share that it covers, and the share that no plan within it covers more than.
  * A bulk getter.
  */
@@ -920,6 +949,16 @@ tguard_status tguard_siting_curve(const tguard_siting *siting,
                                   double *covered_bound,
                                   size_t capacity,
                                   size_t *count);
+
+/**
+ * For each of those budgets: with "margin", how firm its plan is, and what no plan within it is firmer than; and else
+ * NaN. A bulk getter.
+ */
+tguard_status tguard_siting_firm_curve(const tguard_siting *siting,
+                                       double *firm,
+                                       double *firm_bound,
+                                       size_t capacity,
+                                       size_t *count);
 
 /**
  * For each guard, the metres of line that its failure would blind. A bulk getter.
@@ -967,6 +1006,15 @@ tguard_status tguard_siting_hops(const tguard_siting *siting,
                                  double *least_ratio,
                                  size_t capacity,
                                  size_t *count);
+
+/**
+ * For each of those hops, the metres of margin that it has on top of its Fresnel clearance; NaN for masts on one spot.
+ * A bulk getter.
+ */
+tguard_status tguard_siting_hop_margins(const tguard_siting *siting,
+                                        double *margin,
+                                        size_t capacity,
+                                        size_t *count);
 
 /**
  * With "link-range", for each guard: whether it is a gateway, whether it only relays, whether no hops connect it, and

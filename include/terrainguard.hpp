@@ -390,6 +390,16 @@ struct CurvePoint {
     double cost, covered, covered_bound;
 };
 
+/// The share that is covered with so many metres to spare.
+struct Margin {
+    double margin, covered;
+};
+
+/// The mean of the four margins' shares. With "budget" and "margin", no plan is over the bound. Otherwise that is NaN.
+struct Firmness {
+    double firm, firm_bound;
+};
+
 /// Its bearing is in degrees clockwise from true north.
 struct Camera {
     double azimuth;
@@ -450,6 +460,33 @@ public:
         return all;
     }
 
+    std::vector<Margin> margins() const {
+        size_t n = 0;
+        detail::check(tguard_siting_margins(get(), nullptr, nullptr, 0, &n));
+        detail::Numbers margin(n), covered(n);
+        detail::check(tguard_siting_margins(get(), margin.data(), covered.data(), n, &n));
+        std::vector<Margin> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({margin[i], covered[i]});
+        return all;
+    }
+
+    Firmness firmness() const {
+        Firmness all{};
+        detail::check(tguard_siting_firm(get(), &all.firm, &all.firm_bound));
+        return all;
+    }
+
+    /// One for each point of curve(). With no "margin", they are NaN.
+    std::vector<Firmness> firm_curve() const {
+        size_t n = 0;
+        detail::check(tguard_siting_firm_curve(get(), nullptr, nullptr, 0, &n));
+        detail::Numbers firm(n), bound(n);
+        detail::check(tguard_siting_firm_curve(get(), firm.data(), bound.data(), n, &n));
+        std::vector<Firmness> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({firm[i], bound[i]});
+        return all;
+    }
+
     std::vector<CurvePoint> curve() const {
         size_t n = 0;
         detail::check(tguard_siting_curve(get(), nullptr, nullptr, nullptr, 0, &n));
@@ -497,6 +534,15 @@ public:
             tguard_siting_hops(get(), guard.data(), uplink.data(), length.data(), clearance.data(), ratio.data(), n, &n));
         std::vector<Hop> all;
         for (size_t i = 0; i < n; ++i) all.push_back({guard[i], uplink[i], length[i], clearance[i], ratio[i]});
+        return all;
+    }
+
+    /// The metres that each of hops() has to spare.
+    std::vector<double> hop_margins() const {
+        size_t n = 0;
+        detail::check(tguard_siting_hop_margins(get(), nullptr, 0, &n));
+        std::vector<double> all(n);
+        detail::check(tguard_siting_hop_margins(get(), all.data(), n, &n));
         return all;
     }
 
@@ -569,6 +615,13 @@ public:
                                           &all.at, &all.far_mast_needed));
         all.in_sight = in_sight != 0, all.clear = clear != 0;
         return all;
+    }
+
+    /// The metres that it has to spare. It is negative if the zone is not clear, and NaN for a fault at a mast.
+    double margin() const {
+        double metres = 0;
+        detail::check(tguard_link_margin(get(), &metres));
+        return metres;
     }
 
     Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_link_profile, get())); }

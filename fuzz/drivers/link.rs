@@ -18,6 +18,7 @@ unsafe extern "C" {
         at: *mut f64,
         far_mast_needed: *mut f64,
     ) -> c_int;
+    fn tguard_link_margin(link: Handle, margin: *mut f64) -> c_int;
     fn tguard_link_text(link: Handle, format: c_int, text: *mut *mut c_char) -> c_int;
     fn tguard_link_free(link: Handle);
 }
@@ -28,7 +29,7 @@ pub static LINKS: AtomicUsize = AtomicUsize::new(0);
 /// # Safety
 /// `profile` is live.
 pub(super) unsafe fn run(profile: Handle, dice: &mut Dice) {
-    let names = [c"mast", c"far-mast", c"frequency", c"frequency", c"fresnel", c"link-refraction"];
+    let names = [c"mast", c"far-mast", c"frequency", c"frequency", c"fresnel", c"link-refraction", c"margin"];
     let (mut options, mut link) = (null_mut(), null_mut());
     // SAFETY: the handles are live until they are freed, and the strings are C strings.
     unsafe {
@@ -69,6 +70,9 @@ unsafe fn examine_link(link: Handle, format: c_int) {
         assert!(length > 0.0 && (0.0..=length).contains(&at) && !least.is_nan(), "{length} {at} {least}");
         assert!(clear <= in_sight && (in_sight == 1 || least < 0.0), "{clear} {in_sight} {least}");
         assert!(needed >= 0.0 || (needed.is_nan() && clear == 0), "{needed} {clear}");
+        let mut margin = 0.0;
+        assert!(succeeded(tguard_link_margin(link, &mut margin)));
+        assert!(margin.is_nan() || margin > -0.01 || clear == 0, "{margin}");
         if succeeded(tguard_link_text(link, format, &mut text)) {
             tguard_string_free(text);
         }

@@ -16,6 +16,14 @@ unsafe extern "C" {
         covered: *mut f64,
         candidates: *mut usize,
     ) -> c_int;
+    fn tguard_siting_margins(
+        siting: Handle,
+        margin: *mut f64,
+        covered: *mut f64,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_firm(siting: Handle, firm: *mut f64, bound: *mut f64) -> c_int;
     fn tguard_siting_text(siting: Handle, format: c_int, text: *mut *mut c_char) -> c_int;
     fn tguard_siting_free(siting: Handle);
 }
@@ -43,6 +51,8 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         c"link-range",
         c"link-range",
         c"frequency",
+        c"margin",
+        c"margin",
     ];
     let (mut options, mut made, mut calls) = (null_mut(), null_mut(), 0_u32);
     let mut part = || Vec::from_iter((0..3).map(|_| format!("{} {}", dice.number(), dice.number()))).join(", ");
@@ -115,6 +125,11 @@ unsafe fn examine_siting(siting: Handle, format: c_int) {
             "{proof} {cost} {bound}"
         );
         assert!((0.0..=1.0).contains(&covered), "{covered}");
+        let (mut shares, mut count, mut firm, mut firm_bound) = ([0.0; 4], 0, 0.0, 0.0);
+        assert!(succeeded(tguard_siting_margins(siting, null_mut(), shares.as_mut_ptr(), 4, &mut count)));
+        assert!(succeeded(tguard_siting_firm(siting, &mut firm, &mut firm_bound)));
+        assert!(shares[0] == covered && shares.is_sorted_by(|a, b| a + 1e-9 >= *b) && shares[3] >= 0.0, "{shares:?}");
+        assert!(firm_bound >= firm || firm_bound.is_nan(), "{firm} {firm_bound}");
         if succeeded(tguard_siting_text(siting, format, &mut text)) {
             let words = CStr::from_ptr(text).to_str().unwrap();
             assert!(

@@ -174,6 +174,8 @@ pub enum tguard_layer {
     /// A siting's alone: a wedge for each camera, and a line for each hop.
     Cameras = 6,
     Hops = 7,
+    /// A siting's alone: each stretch that is covered, with the greatest of the four margins that it has.
+    Margins = 8,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

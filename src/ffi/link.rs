@@ -57,6 +57,17 @@ pub unsafe extern "C" fn tguard_link_summary(
     })
 }
 
+/// By how many metres everything under it could be higher, with the zone still clear. It is negative if that is not
+/// clear, and NaN if the fault is at a mast itself. `margin` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_link_margin(link: *const tguard_link, margin: *mut f64) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        fill(margin, [borrow(link, "link")?.0.margin.unwrap_or(f64::NAN)]);
+        Ok(())
+    })
+}
+
 /// Its line's profile, which the caller frees.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_link_profile(

@@ -240,7 +240,7 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 8] = [
+pub(super) const LAYERS: [Layer; 9] = [
     Layer::Guards,
     Layer::Blind,
     Layer::Line,
@@ -249,6 +249,7 @@ pub(super) const LAYERS: [Layer; 8] = [
     Layer::Curve,
     Layer::Cameras,
     Layer::Hops,
+    Layer::Margins,
 ];
 
 pub(super) const FORMATS: [Option<Format>; 9] = [

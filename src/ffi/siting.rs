@@ -115,6 +115,43 @@ pub unsafe extern "C" fn tguard_siting_shares(
     })
 }
 
+/// The four margins in metres, from 0 up to "margin", and the share that is covered with each to spare. Without that
+/// option they are for one that suits the raster's cell. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_margins(
+    siting: *const tguard_siting,
+    margin: *mut f64,
+    covered: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let margins = &borrow(siting, "siting")?.0.margins;
+        announce(margins.len(), !(margin.is_null() && covered.is_null()), capacity, count)?;
+        fill(margin, margins.iter().map(|own| own.margin));
+        fill(covered, margins.iter().map(|own| own.covered));
+        Ok(())
+    })
+}
+
+/// The mean of those four shares; and with "budget" and "margin", the mean that no plan within the budget is over, and
+/// else NaN. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_firm(
+    siting: *const tguard_siting,
+    firm: *mut f64,
+    firm_bound: *mut f64,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let siting = &borrow(siting, "siting")?.0;
+        fill(firm, [siting.firm]);
+        fill(firm_bound, [siting.firm_bound.unwrap_or(f64::NAN)]);
+        Ok(())
+    })
+}
+
 /// With "curve": each budget, the share that it covers, and the share that no plan within it covers more than.
 /// A bulk getter.
 #[unsafe(no_mangle)]
@@ -133,6 +170,26 @@ pub unsafe extern "C" fn tguard_siting_curve(
         fill(cost, curve.iter().map(|point| point.cost));
         fill(covered, curve.iter().map(|point| point.covered));
         fill(covered_bound, curve.iter().map(|point| point.covered_bound));
+        Ok(())
+    })
+}
+
+/// For each of those budgets: with "margin", how firm its plan is, and what no plan within it is firmer than; and else
+/// NaN. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_firm_curve(
+    siting: *const tguard_siting,
+    firm: *mut f64,
+    firm_bound: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let curve = &borrow(siting, "siting")?.0.curve;
+        announce(curve.len(), !(firm.is_null() && firm_bound.is_null()), capacity, count)?;
+        fill(firm, curve.iter().map(|point| point.firm.unwrap_or(f64::NAN)));
+        fill(firm_bound, curve.iter().map(|point| point.firm_bound.unwrap_or(f64::NAN)));
         Ok(())
     })
 }
@@ -234,6 +291,24 @@ pub unsafe extern "C" fn tguard_siting_hops(
         fill(length, hops.iter().map(|hop| hop.length));
         fill(least_clearance, hops.iter().map(|hop| hop.least_clearance));
         fill(least_ratio, hops.iter().map(|hop| hop.least_ratio.unwrap_or(f64::NAN)));
+        Ok(())
+    })
+}
+
+/// For each of those hops, the metres of margin that it has on top of its Fresnel clearance; NaN for masts on one spot.
+/// A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_hop_margins(
+    siting: *const tguard_siting,
+    margin: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let hops = &borrow(siting, "siting")?.0.hops;
+        announce(hops.len(), !margin.is_null(), capacity, count)?;
+        fill(margin, hops.iter().map(|hop| hop.margin.unwrap_or(f64::NAN)));
         Ok(())
     })
 }

@@ -108,6 +108,15 @@ int main(int, char** argv) {
     Link link(Profile(x, z), Options().mast(10).set("curvature", "off"));
     EXPECT(!link.summary().in_sight && link.summary().at == 50 && std::abs(link.summary().far_mast_needed - 13.2) < 1e-6);
     EXPECT(link.warnings().empty() && link.profile().samples().elevation == z && link.text(TGUARD_FORMAT_SVG).find("<svg") == 0);
+    // From 5 m up to the ground, a line of L metres is 2.5 m up at its middle, where a margin m takes m L / 200.
+    Options roomy;
+    roomy.mast(5).set("sides", "any").set("margin", "50").set("budget", "1").set("curve", "on");
+    Siting firm(plain, "LINESTRING (0 -40, 80 -40)", roomy.add_points(TGUARD_ROLE_CANDIDATE, {0}, {-40}));
+    EXPECT(firm.margins().size() == 4 && firm.margins()[2].margin == 25 && std::abs(firm.margins()[2].covered - 0.25) < 0.04);
+    EXPECT(std::abs(firm.firmness().firm - 1.875 / 4) < 0.03 && firm.firmness().firm_bound >= firm.firmness().firm);
+    EXPECT(firm.firm_curve().at(0).firm == firm.firmness().firm && std::isnan(partial.firm_curve().at(0).firm));
+    EXPECT(firm.geojson(TGUARD_LAYER_MARGINS).find("12.5") != std::string::npos && link.margin() < 0);
+    EXPECT(std::abs(linked.hop_margins().at(1) - 5 / 0.15) < 1e-3 && std::isnan(siting.firmness().firm_bound));
     Writer links("links.gpkg");
     Network(plain, roads).link(Options().mast(5).set("frequency", "900"), [&](Link each) { EXPECT(each.summary().clear); links.add(each); }, {});
     links.finish();
