@@ -23,7 +23,7 @@ from ._api import (
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
 from ._native import version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
-from ._siting import Camera, CurvePoint, Hop, Seen, SitedGuard, SitedLine, Siting, Watch
+from ._siting import Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, Watch
 
 __all__ = [
     "Blind",
@@ -38,6 +38,7 @@ __all__ = [
     "InputWarning",
     "LibraryError",
     "Link",
+    "Margin",
     "Obstruction",
     "Plan",
     "Profile",

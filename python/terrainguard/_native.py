@@ -36,7 +36,7 @@ ENUMS = {
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
     "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml", "html"),
-    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops"),
+    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins"),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 

@@ -17,7 +17,9 @@ from ._inputs import make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal["guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "links"]
+LayerName = Literal[
+    "guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins", "links"
+]
 
 
 def _collection(features: list[Any]) -> dict[str, Any]:
@@ -295,6 +297,8 @@ class Link(Drawn):
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     fid: int | None = field(default=None, compare=False)
     line_index: Any = field(default=None, compare=False)
+    # The metres that it has to spare. It is negative if the zone is not clear, and None for a fault at a mast.
+    margin: float | None = None
 
     def _labels(self) -> dict[int, Any]:
         return {self.line_id: self.line_index}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -39,6 +40,8 @@ class Hop:
     length: float
     least_clearance: float
     least_ratio: float | None
+    # The metres that it has to spare, on top of its Fresnel clearance.
+    margin: float | None = None
 
 
 @dataclass(frozen=True)
@@ -99,12 +102,23 @@ class Seen:
 
 
 @dataclass(frozen=True)
+class Margin:
+    """The share of the lines that is covered with so many metres to spare."""
+
+    margin: float
+    covered: float
+
+
+@dataclass(frozen=True)
 class CurvePoint:
     """A budget, the share that it covers, and the share that no plan within it covers more than."""
 
     cost: float
     covered: float
     covered_bound: float
+    # With a margin, the curve goes by these.
+    firm: float | None = None
+    firm_bound: float | None = None
 
 
 @dataclass
@@ -135,6 +149,10 @@ class Siting(Drawn):
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    # What is covered with no margin, and with a quarter, a half and all of it. `firm` is the mean of the four.
+    margins: list[Margin] = field(default_factory=list, repr=False)
+    firm: float = math.nan
+    firm_bound: float | None = None
 
     def _labels(self) -> dict[int, Any]:
         return {line.id: line.line_index for line in self.lines}
@@ -155,10 +173,12 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         scalars = {name: fields[name] for name in ("id", "name", "length", "covered", "fid")}
         return SitedLine(**scalars, blind=blind, line_index=label_of(fields["fid"], labels))
 
-    totals = ("status", "count", "cost", "lower_bound", "covered", "length", "candidates", "bearings", "crs")
+    totals = ("status", "count", "cost", "lower_bound", "covered", "firm", "length", "candidates", "bearings", "crs")
     return Siting(
         **{name: record[name] for name in totals},
         covered_bound=record.get("covered_bound"),
+        margins=[Margin(**margin) for margin in record["margins"]],
+        firm_bound=record.get("firm_bound"),
         seen=Seen(**record["seen"]),
         curve=[CurvePoint(**point) for point in record.get("curve", [])],
         guards=[guard(fields) for fields in record["guards"]],

@@ -176,6 +176,7 @@ class SitingAlgorithm(Algorithm):
         outputs.SIGHT_LINES,
         outputs.CAMERAS,
         outputs.HOPS,
+        outputs.MARGINS,
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -189,6 +190,8 @@ class SitingAlgorithm(Algorithm):
             ("LOWER_BOUND", "No plan costs less"),
             ("COVERED", "Share of the lines that is covered"),
             ("COVERED_BOUND", "No plan within the budget covers more"),
+            ("FIRM", "Mean of the shares that are covered with each margin"),
+            ("FIRM_BOUND", "No plan within the budget is firmer"),
         ]:
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
@@ -206,15 +209,18 @@ class SitingAlgorithm(Algorithm):
         feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
         seen = siting.seen
         feedback.pushInfo(f"{seen.once:.1%} is seen by one guard, {seen.twice:.1%} by two, and {seen.more:.1%} by more")
+        spare = ", ".join(f"{own.covered:.1%} with {own.margin:g} m" for own in siting.margins[1:])
+        feedback.pushInfo(f"{siting.firm:.1%} firm: it covers {spare} to spare")
         for point in siting.curve:
-            feedback.pushInfo(
-                f"A budget of {point.cost:g} covers {point.covered:.1%}, of at most {point.covered_bound:.1%}"
-            )
+            if point.firm is None:
+                buys = f"covers {point.covered:.1%}, of at most {point.covered_bound:.1%}"
+            else:
+                buys = f"is {point.firm:.1%} firm, of at most {point.firm_bound:.1%}"
+            feedback.pushInfo(f"A budget of {point.cost:g} {buys}")
         if any(line.blind for line in siting.lines):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
-        delivered: dict[str, Any] = {
-            name.upper(): getattr(siting, name) for name in ("count", "cost", "lower_bound", "covered", "covered_bound")
-        }
+        totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
+        delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
         for layer in self.LAYERS:
             delivered.update(layer.write(self, parameters, context, siting.crs, siting.layer(layer.layer)["features"]))
         return delivered
@@ -232,6 +238,7 @@ class SiteAlgorithm(SitingAlgorithm):
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
         "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
+        "With a margin it prefers sight lines that have room to spare for the raster's errors. "
         "With a field of view it aims cameras, and with a longest hop it connects the masts by radio.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )

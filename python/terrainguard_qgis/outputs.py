@@ -290,19 +290,40 @@ HOPS = Output(
     "HOPS",
     "Radio hops",
     LINE,
-    ("guard", "uplink", "length", "least_clearance", "least_ratio"),
+    ("guard", "uplink", "length", "least_clearance", "least_ratio", "margin"),
     ("'hop'", {"hop": _stroke("#22282e", "0.4")}),
     needs="LINK_RANGE",
     label_by="round(length) || ' m'",
 )
 
-CURVE = Output("CURVE_TABLE", "Curve", NO_SHAPE, ("cost", "covered", "covered_bound"), ("", {}), by_default=False)
+MARGINS = Output(
+    "MARGINS",
+    "Room to spare",
+    LINE,
+    ("from", "to", "margin", "line", "line_id"),
+    (
+        "if(margin = 0, 'grazes', 'has room')",
+        {"grazes": _stroke("#ff9d00", "2.4"), "has room": _stroke("#1a7f4b", "0.3")},
+    ),
+)
+
+CURVE = Output(
+    "CURVE_TABLE",
+    "Curve",
+    NO_SHAPE,
+    ("cost", "covered", "covered_bound", "firm", "firm_bound"),
+    ("", {}),
+    by_default=False,
+)
 
 LINKS = Output(
     "OUTPUT",
     "Links",
     LINE,
-    (*"line length in_sight clear least_clearance least_ratio at mast far_mast far_mast_needed line_id".split(),),
+    (
+        *"line length in_sight clear least_clearance least_ratio at".split(),
+        *"mast far_mast far_mast_needed line_id margin".split(),
+    ),
     (
         "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight, but not clear' ELSE 'not in sight' END",
         {

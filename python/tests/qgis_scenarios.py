@@ -106,7 +106,7 @@ def siting_looks():
     parameters = plugin.provider.algorithm("site").parameterDefinitions()
     found = {"basic": [each.name() for each in parameters if not (each.flags() & advanced or each.isDestination())]}
     outputs = {name: core.QgsProcessing.TEMPORARY_OUTPUT for name in ("GUARDS", "COVERAGE", "CAMERAS", "HOPS")}
-    given = {**INPUTS, **MODEL, **outputs, "SIDES": 3, "CORRIDOR": 300, "FOV": 90, "LINK_RANGE": 5000}
+    given = {**INPUTS, **MODEL, **outputs, "SIDES": 3, "CORRIDOR": 500, "FOV": 90, "LINK_RANGE": 5000}
     result = processing.runAndLoadResults("terrainguard:site", given)
     for name in outputs:
         layer = project.mapLayer(result[name])

@@ -298,6 +298,21 @@ def test_a_budget_a_catalogue_and_the_curve():
     assert len(pickle.loads(pickle.dumps(siting)).layer("curve")["features"]) == 3
 
 
+def test_a_margin_steers_a_budget_and_has_a_layer():
+    """From 10 m up to a target of 2 m, 267, 120 and 60 m of level road have 5, 10 and 20 m to spare."""
+    level = terrainguard.Raster([[0] * 101] * 3, (-5, 10, 0, 5, 0, -10))
+    model = {"mast": 10, "target": 2, "sides": "any", "margin": 20, "site_spacing": 10}
+    with pytest.warns(terrainguard.InputWarning):
+        siting = terrainguard.site(level, [(0, -10), (1000, -10)], **model, budget=1, curve=True)
+    assert [own.margin for own in siting.margins] == [0, 5, 10, 20]
+    assert [own.covered for own in siting.margins] == pytest.approx([1, 0.533, 0.24, 0.12], abs=0.006)
+    assert [siting.firm, siting.firm_bound, siting.curve[0].firm] == pytest.approx([0.473] * 3, abs=0.005)
+    stretches = pickle.loads(pickle.dumps(siting)).to_geodataframe("margins")
+    assert list(stretches["margin"]) == [0, 5, 10, 20, 10, 5, 0]
+    assert list(stretches.length.groupby(stretches["margin"]).sum()) == pytest.approx([467, 293, 120, 120], abs=10)
+    assert terrainguard.link(profile=([0, 400], [7, 7]), mast=4, curvature=False).margin == pytest.approx(4)
+
+
 def test_links_and_a_siting_that_comes_back_with_its_cameras(tmp_path):
     hop = terrainguard.link(profile=([0, 400], [7, 7]), mast=4, frequency=299.792458, curvature=False)
     assert (hop.in_sight, hop.clear, hop.far_mast_needed) == (True, False, pytest.approx(9))

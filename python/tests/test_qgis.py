@@ -169,8 +169,21 @@ def test_a_budget_and_its_curve(qgis, tmp_path):
     assert len(curve) > 10 and list(curve["covered"]) == pytest.approx([point.covered for point in expected.curve])
 
 
+def test_a_margin_and_its_layer(qgis, tmp_path):
+    model = {**MODEL, "sides": "any", "site_spacing": 200, "margin": 20, "budget": 10}
+    expected = terrainguard.site(DEM, ROUTE, **model)
+    qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
+    flags = [f"--{name.upper()}={value}" for name, value in {**model, "sides": 3}.items()]
+    said = qgis(PROCESS, "run", "terrainguard:site", *INPUTS, *flags, "--GUARDS=g.gpkg", "--MARGINS=margins.gpkg")
+    assert f"{expected.firm:.1%} firm" in said
+    stretches = geopandas.read_file(tmp_path / "margins.gpkg").to_crs(32616)
+    for own in expected.margins:
+        length = stretches[stretches["margin"] >= own.margin].length.sum()
+        assert length / expected.length == pytest.approx(own.covered, abs=0.002)
+
+
 def test_cameras_hops_and_links(qgis, tmp_path):
-    model = {**MODEL, "sides": "any", "corridor": 300, "fov": 90, "pixels": 4000, "density": "2.5", "link_range": 4000}
+    model = {**MODEL, "sides": "any", "corridor": 500, "fov": 90, "pixels": 4000, "density": "2.5", "link_range": 4000}
     expected = terrainguard.site(DEM, ROUTE, **model, frequency=5800)
     qgis(PROCESS, "plugins", "enable", "terrainguard_qgis")
     flags = [f"--{name.upper()}={value}" for name, value in {**model, "sides": 3, "frequency": 5800}.items()]
@@ -186,12 +199,13 @@ def test_cameras_hops_and_links(qgis, tmp_path):
     qgis(PROCESS, "run", "terrainguard:link", *again, "--OUTPUT=links.gpkg", "--REPORT=links.html")
     links = geopandas.read_file(tmp_path / "links.gpkg")
     assert links["clear"].all() and list(links["least_ratio"]) == pytest.approx(list(hops["least_ratio"]), abs=1e-4)
+    assert list(links["margin"]) == pytest.approx(list(hops["margin"]), abs=0.01)
     assert "worst place" in (tmp_path / "links.html").read_text()
 
 
 def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
     assert in_qgis(qgis, tmp_path, "siting_looks")["siting_looks"] == {
-        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "SIDES", "CORRIDOR"],
+        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "MARGIN", "SIDES", "CORRIDOR"],
         "GUARDS": [True, ["#0b5cad"]],
         "COVERAGE": [False, ["#0b5cad"]],
         "CAMERAS": [False, ["#0b5cad"]],

@@ -95,6 +95,21 @@ def test_a_sitings_map_and_schedule_by_clicking(opened, tmp_path):
     assert page.pdf().startswith(b"%PDF")
 
 
+def test_a_client_can_tell_which_of_two_plans_is_safer(opened, tmp_path):
+    job = ["site", "--dem", DEM, "--line", ROUTE, "--mast=10", "--target=1.5", "--range=3000", "--sides=any"]
+    said = []
+    for margin in ([], ["--margin=20", "--budget=60"]):
+        siting = siting_of(*job, "--site-spacing=100", *margin, "--report", tmp_path / "r.html")
+        page = opened(tmp_path / "r.html")
+        heading = page.locator("#margins")
+        assert heading.bounding_box()["y"] < 600
+        said.append(float(re.search(r"([\d.]+)% firm", heading.inner_text())[1]))
+        assert said[-1] == pytest.approx(100 * siting["firm"], abs=0.11)
+        assert ("not chosen to leave any room" in page.inner_text("body")) == (not margin)
+        assert "no guarantee and no forecast" in page.inner_text("body")
+    assert said[1] > said[0] + 3
+
+
 def test_names_stay_text_and_the_command_repeats_the_run(opened, workplace):
     streets = json.loads((workplace / "streets.geojson").read_text())
     streets["features"][0]["properties"]["name"] = NAME
