@@ -7,6 +7,7 @@ use fastrand::Rng;
 use terrainguard::{Network, Options, Raster, Site, Siting, Status};
 
 use crate::every_point::rounds;
+use crate::goals_judged::{of_point, share_and_bound};
 use crate::judge::Point;
 use crate::siting_judged::network;
 use crate::support::*;
@@ -135,21 +136,22 @@ impl Trial {
 
 /// It gives whether the layout came so close that a bound which was a little too tight would have shown.
 fn assert_unbeaten((options, siting): &(Options, Siting), layout: &Siting, case: &str) -> bool {
-    let case = format!("{case}: {} for {} beats {siting:?}", layout.covered, layout.cost);
+    let ((covered, bound), (rivals, _)) = (share_and_bound(siting, options), share_and_bound(layout, options));
+    let case = format!("{case}: {rivals} for {} beats {siting:?}", layout.cost);
     for point in siting.curve.iter().filter(|point| layout.cost <= point.cost) {
-        assert!(layout.covered <= point.covered_bound + 1e-6, "{case}");
+        assert!(rivals <= of_point(point).1 + 1e-6 && layout.covered <= point.covered_bound + 1e-6, "{case}");
     }
     if siting.status == Status::Optimal {
-        assert!(siting.lower_bound == siting.cost && siting.covered_bound <= Some(siting.covered + 1e-4), "{case}");
+        assert!(siting.lower_bound == siting.cost && bound <= Some(covered + 1e-4), "{case}");
     }
-    if let Some(bound) = siting.covered_bound.filter(|_| Some(layout.cost) <= options.budget) {
-        assert!(layout.covered <= bound + 1e-6, "{case}");
+    if Some(layout.cost) <= options.budget {
+        assert!(rivals <= bound.unwrap() + 1e-6 && layout.covered <= siting.covered_bound.unwrap() + 1e-6, "{case}");
     }
     // With redundancy, a complete plan also watches what too few can see, which adds nothing to its share.
     let is_comparable = options.budget.or(options.share).is_some() || options.redundancy.is_none();
-    let does_as_much = layout.covered >= options.share.unwrap_or(1.0).min(siting.covered);
+    let does_as_much = rivals >= options.share.unwrap_or(1.0).min(covered);
     assert!(!(is_comparable && does_as_much) || layout.cost >= siting.lower_bound, "{case}");
-    Some(layout.cost) <= options.budget && siting.covered_bound < Some(layout.covered + 0.01)
+    Some(layout.cost) <= options.budget && bound < Some(rivals + 0.01)
 }
 
 fn confirm(first_seed: u64, equipment: &str) {
@@ -184,4 +186,10 @@ fn for_cameras() {
 fn for_radio() {
     confirm(6_300_000, "link-range=130");
     confirm(6_400_000, "link-range=130 fov=90 camera-cost=0.25");
+}
+
+#[test]
+fn for_a_margin() {
+    confirm(6_500_000, "margin=8");
+    confirm(6_600_000, "margin=8 fov=90 camera-cost=0.25");
 }

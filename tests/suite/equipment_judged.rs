@@ -20,7 +20,9 @@ pub fn confirm_equipment(
         ([siting.guards[id - 1].x, siting.guards[id - 1].y], siting.guards[id - 1].mast)
     });
     for hop in &siting.hops {
-        let [length, clearance, margin] = first.hop(top(hop.guard), top(hop.uplink), step);
+        let with_margin = |margin| first.with_margin(margin).hop(top(hop.guard), top(hop.uplink), step);
+        let [length, clearance, margin] = with_margin(options.margin.unwrap_or(0.0) / 2.0);
+        hop.margin.inspect(|&its_own| assert_close(&[with_margin(its_own)[2]], &[0.0], 0.02 + 2.0 * step));
         assert!(length <= options.link_range.unwrap() + 1e-3 && margin > -0.02, "{case}: {hop:?} has {margin}");
         assert_close(&[hop.length, hop.least_clearance], &[length, clearance], 0.02 + 2.0 * step);
     }

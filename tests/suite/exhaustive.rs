@@ -122,9 +122,16 @@ impl Case {
         masts: Vec<Mast>,
     ) -> Option<Self> {
         let (first, mut shares) = (Judge::new(world, options), BTreeMap::new());
-        let plans = connected_plans(&masts, &hops_among(&first, options, &masts)?);
+        let hops = hops_among(&first.with_margin(options.margin.unwrap_or(0.0) / 2.0), options, &masts)?;
+        let plans = connected_plans(&masts, &hops);
         let total: f64 = lines.iter().zip(weights).map(|(line, weight)| first.on(line).length() * weight).sum();
-        for (judge, weight) in lines.iter().map(|line| first.on(line)).zip(weights) {
+        // With a margin, each line counts a quarter for each of the four.
+        let margins = options.margin.map_or(vec![0.0], |whole| vec![0.0, whole / 4.0, whole / 2.0, whole]);
+        let judges = margins.iter().flat_map(|&margin| {
+            let first = &first;
+            lines.iter().zip(weights).map(move |(line, weight)| (first.on(line).with_margin(margin), weight))
+        });
+        for (judge, weight) in judges {
             let outlook = |point: f64| {
                 let of_side = |&side| {
                     let verdicts =
@@ -141,7 +148,7 @@ impl Case {
                 Outlook { degrees: (0..masts.len()).map(degree).collect(), viewers }
             };
             for (outlook, length) in pieces(judge.length(), outlook) {
-                *shares.entry(outlook).or_insert(0.0) += length * weight / total;
+                *shares.entry(outlook).or_insert(0.0) += length * weight / total / margins.len() as f64;
             }
         }
         Some(Self {

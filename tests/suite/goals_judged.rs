@@ -1,12 +1,13 @@
 //! Each goal with each kind of equipment, against an [exhaustive](crate::exhaustive) search, and against `assess`.
 
 use fastrand::Rng;
-use terrainguard::{MastType, Network, Options, Site, SitedGuard, Siting, Status, Zone};
+use terrainguard::{CurvePoint, MastType, Network, Options, Site, SitedGuard, Siting, Status, Zone};
 
 use crate::equipment_judged::confirm_equipment;
 use crate::every_point::rounds;
 use crate::exhaustive::{Case, Doubt, Mast};
 use crate::judge::Point;
+use crate::margins::with_close_checkpoints;
 use crate::siting_judged::{bare, some_lines};
 use crate::support::*;
 
@@ -35,6 +36,7 @@ fn model(rng: &mut Rng, has: &dyn Fn(&str) -> bool) -> Options {
     model.camera_cost = (has("cameras") && !has("free")).then(|| GRAIN * f64::from(rng.u8(1..6)));
     model.link_range = has("radio").then(|| 110.0 + 50.0 * rng.f64());
     model.frequency = has("radio").then_some(100.0);
+    model.margin = has("margin").then(|| 8.0 + 24.0 * rng.f64());
     model
 }
 
@@ -82,12 +84,21 @@ fn assessed(network: &Network, layout: &[Site], model: &Options, gateway: &Optio
     model.gateway.clone_from(gateway);
     match network.assess(layout, &model, None) {
         Err(error) if error.to_string().contains("no guard has a bearing") => 0.0,
-        other => other.unwrap().covered,
+        other => share_and_bound(&other.unwrap(), &model).0,
     }
 }
 
+/// The share that the goals go by, and its bound.
+pub fn share_and_bound(siting: &Siting, options: &Options) -> (f64, Option<f64>) {
+    if options.margin.is_some() { (siting.firm, siting.firm_bound) } else { (siting.covered, siting.covered_bound) }
+}
+
+pub fn of_point(point: &CurvePoint) -> (f64, f64) {
+    point.firm.zip(point.firm_bound).unwrap_or((point.covered, point.covered_bound))
+}
+
 /// The judge finds the siting's plan to be one that may be built, at its cost and with its share.
-fn confirm_the_plan(case: &Case, siting: &Siting, name: &str) {
+fn confirm_the_plan(case: &Case, siting: &Siting, share: f64, name: &str) {
     let of_guard = |guard: &SitedGuard| {
         let mast = case.masts.iter().position(|mast| mast.at[0] == guard.x && mast.height == guard.mast).unwrap();
         (mast, Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth as u16)))
@@ -97,28 +108,26 @@ fn confirm_the_plan(case: &Case, siting: &Siting, name: &str) {
     assert!(case.is_a_plan(masts), "{name}: {plan:?}");
     assert_eq!(siting.cost, case.cost_of(masts) + case.camera_cost * cameras as f64, "{name}");
     let [least, most] = [Doubt::Against, Doubt::For].map(|doubt| case.share_of(&plan, doubt));
-    assert!((least - BLUR..=most + BLUR).contains(&siting.covered), "{name}: {} in {least}..{most}", siting.covered);
+    assert!((least - BLUR..=most + BLUR).contains(&share), "{name}: {share} in {least}..{most}");
 }
 
 /// No plan beats the siting's, nor so its bounds. It gives whether the search finds one as good as the siting's, and so would have
 /// found a better; and `None` if a search took too long.
 fn confirm_it_is_the_best(case: &Case, siting: &Siting, options: &Options, name: &str) -> Option<bool> {
     let surely_covers = |share: f64, budget: f64| case.can_cover(share, budget, Doubt::Against);
-    assert!(
-        siting.lower_bound <= siting.cost && siting.covered_bound.is_none_or(|own| own >= siting.covered),
-        "{name}"
-    );
-    let is_short = options.share.is_some_and(|share| siting.covered < share - 1e-6);
+    let (covered, bound) = share_and_bound(siting, options);
+    assert!(siting.lower_bound <= siting.cost && bound.is_none_or(|own| own >= covered), "{name}");
+    let is_short = options.share.is_some_and(|share| covered < share - 1e-6);
     assert_eq!(is_short, siting.warnings.iter().any(|warning| warning.contains("cannot be reached")), "{name}");
     if let Some(budget) = options.budget {
-        assert!(siting.cost <= budget && !surely_covers(siting.covered + BLUR, budget)?, "{name}");
+        assert!(siting.cost <= budget && !surely_covers(covered + BLUR, budget)?, "{name}");
     } else if is_short || options.share.is_none() {
-        assert!(siting.covered >= case.most(Doubt::Against) - BLUR, "{name}");
+        assert!(covered >= case.most(Doubt::Against) - BLUR, "{name}");
     }
     if options.budget.or(options.share).is_some() {
-        let asked = options.share.filter(|_| !is_short).unwrap_or(siting.covered);
+        let asked = options.share.filter(|_| !is_short).unwrap_or(covered);
         assert!(!surely_covers(asked + BLUR, siting.cost - GRAIN / 2.0)?, "{name}");
-        return Some(siting.covered > 0.0 && surely_covers(siting.covered - 0.02, siting.cost)?);
+        return Some(covered > 0.0 && surely_covers(covered - 0.02, siting.cost)?);
     }
     assert!(!case.can_complete(siting.cost - GRAIN / 2.0, None)?, "{name}");
     let things: usize = siting.guards.iter().map(|guard| usize::from(!guard.existing) + guard.cameras.len()).sum();
@@ -130,15 +139,13 @@ fn confirm_it_is_the_best(case: &Case, siting: &Siting, options: &Options, name:
 
 /// Each point that the search can settle is the most that its cost could cover.
 fn confirm_the_curve(case: &Case, siting: &Siting, has_proofs: bool, name: &str) {
-    assert!(siting.curve.is_sorted_by(|a, b| a.cost < b.cost && a.covered <= b.covered), "{name}");
+    assert!(siting.curve.is_sorted_by(|a, b| a.cost < b.cost && of_point(a).0 <= of_point(b).0), "{name}");
     for point in &siting.curve {
-        assert_ne!(case.can_cover(point.covered - BLUR, point.cost, Doubt::For), Some(false), "{name}: {point:?}");
-        let is_beaten = case.can_cover(point.covered + BLUR, point.cost, Doubt::Against);
+        let (covered, bound) = of_point(point);
+        assert_ne!(case.can_cover(covered - BLUR, point.cost, Doubt::For), Some(false), "{name}: {point:?}");
+        let is_beaten = case.can_cover(covered + BLUR, point.cost, Doubt::Against);
         assert_ne!(is_beaten, Some(true), "{name}: {point:?}");
-        assert!(
-            (0.0..if has_proofs { 1e-4 } else { 1.1 }).contains(&(point.covered_bound - point.covered)),
-            "{name}: {point:?}"
-        );
+        assert!((0.0..if has_proofs { 1e-4 } else { 1.1 }).contains(&(bound - covered)), "{name}: {point:?}");
         if is_beaten.is_none() {
             break;
         }
@@ -157,7 +164,8 @@ fn confirm(features: &str, seed: u64) -> bool {
     (options.share, options.curve) = (has("share").then(|| 0.2 + 0.7 * rng.f64()), has("curve"));
     let weights = if has("weights") { [0.0, 1.0, 7.5] } else { [1.0; 3] };
     let weighted = lines.iter().zip(weights).map(|(own, weight)| line(own, None).with_weight(weight).unwrap());
-    let network = Network::in_memory(&world.raster(), weighted);
+    let raster = if has("margin") { with_close_checkpoints(world.raster()) } else { world.raster() };
+    let network = Network::in_memory(&raster, weighted);
     let Some(case) = Case::new(&world, &lines, &weights, &options, masts) else { return false };
     let siting = match network.site(&options, None) {
         Err(error) if error.to_string().contains("does not connect the existing guards") => {
@@ -171,16 +179,20 @@ fn confirm(features: &str, seed: u64) -> bool {
     assert!(siting.status == Status::Optimal || !has_proofs, "{name}");
     assert_eq!(siting.curve.is_empty(), !has("curve"), "{name}");
     confirm_equipment(&world, &lines, &options, &siting, 0.05, name);
-    confirm_the_plan(&case, &siting, name);
+    let share = share_and_bound(&siting, &options).0;
+    confirm_the_plan(&case, &siting, share, name);
     let layout = Vec::from_iter(siting.guards.iter().map(as_site));
-    assert_close(&[assessed(&network, &layout, &model, &options.gateway)], &[siting.covered], 1e-9);
+    assert_close(&[assessed(&network, &layout, &model, &options.gateway)], &[share], 1e-9);
     confirm_the_curve(&case, &siting, has_proofs, name);
     confirm_it_is_the_best(&case, &siting, &options, name).unwrap_or(false)
 }
 
 /// Each goal with some equipment: by itself, with each extra, and with a handful of those.
 fn confirm_each_goal(first_seed: u64, equipment: &str) {
-    for (number, (goal, extra)) in (0..).zip(GOALS.iter().flat_map(|goal| (0..8).map(move |extra| (goal, extra)))) {
+    // The judge takes four times as long over a margin, so its equipment is not tried with each extra by itself.
+    let first_extra = if equipment.starts_with("margin ") { EXTRAS.len() } else { 0 };
+    let trials = GOALS.iter().flat_map(|goal| (first_extra..8).map(move |extra| (goal, extra)));
+    for (number, (goal, extra)) in (0..).zip(trials) {
         let (mut decided, first) = (0, first_seed + 1000 * number);
         for seed in first.. {
             let mut rng = Rng::with_seed(!seed);
@@ -222,4 +234,16 @@ fn radio_equals_an_exhaustive_search() {
 fn radio_with_cameras_equals_an_exhaustive_search() {
     confirm_each_goal(5_200_000, "radio cameras");
     confirm_each_goal(5_300_000, "radio cameras gateway");
+}
+
+#[test]
+fn a_margin_equals_an_exhaustive_search() {
+    confirm_each_goal(7_000_000, "margin");
+}
+
+#[test]
+fn a_margin_with_equipment_equals_an_exhaustive_search() {
+    confirm_each_goal(7_100_000, "margin cameras");
+    confirm_each_goal(7_200_000, "margin radio");
+    confirm_each_goal(7_300_000, "margin radio cameras gateway");
 }

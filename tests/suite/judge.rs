@@ -149,6 +149,8 @@ pub struct Judge<'a> {
     /// Half the ground's cell, if it has voids.
     longest_step: f64,
     roofs: Vec<(f64, [Point; 2])>,
+    /// What it asks of each sight line and hop.
+    margin: f64,
 }
 
 impl<'a> Judge<'a> {
@@ -175,6 +177,7 @@ impl<'a> Judge<'a> {
             slope: with_canopy.max(world.surface.as_ref().map_or(0.0, |grid| slope(grid, f64::NAN))),
             longest_step: if has_voids { cell(&world.ground) / 2.0 } else { f64::INFINITY },
             roofs: world.houses.iter().map(|house| (roof(house), house.bounds())).collect(),
+            margin: 0.0,
         };
         judge.on(&world.line)
     }
@@ -186,6 +189,16 @@ impl<'a> Judge<'a> {
             judge.along.push(judge.length() + judge.between(pair[0], pair[1], 0.0).0);
         }
         judge
+    }
+
+    /// The same judge, for whom everything under a sight line or a hop is higher by a margin.
+    pub fn with_margin(&self, margin: f64) -> Self {
+        Self { margin, ..self.on(self.line) }
+    }
+
+    /// By how much that is, at some distances from the two ends.
+    fn rise(&self, near: f64, far: f64) -> f64 {
+        self.margin * (near.min(far) / 100.0).min(1.0)
     }
 
     pub fn length(&self) -> f64 {
@@ -232,7 +245,7 @@ impl<'a> Judge<'a> {
         let whole = [f64::min, f64::max].map(|pick| [pick(eye[0], target[0]), pick(eye[1], target[1])]);
         let houses =
             Vec::from_iter(self.world.houses.iter().zip(&self.roofs).filter(|(_, roof)| gap(roof.1, whole) < 1.0));
-        let steepness = self.slope + ((end - start).abs() + sag) / length.max(0.01);
+        let steepness = self.slope + ((end - start).abs() + sag) / length.max(0.01) + self.margin / 100.0;
 
         let mut verdict = if out_of_range > -0.001 && length > 0.001 { Verdict::Marginal } else { Verdict::Clear };
         let mut gone = 0.0_f64;
@@ -242,7 +255,7 @@ impl<'a> Judge<'a> {
             let at = [0, 1].map(|k| {
                 eye[k] + t * (target[k] - eye[k]) + 4.0 * t * (1.0 - t) * (middle[k] - (eye[k] + target[k]) / 2.0)
             });
-            let height = start + t * (end - start) - sag * t * (1.0 - t);
+            let height = start + t * (end - start) - sag * t * (1.0 - t) - self.rise(t * length, (1.0 - t) * length);
             let mut clearance = height - self.top(at);
             let mut step = ((clearance - 0.02) / steepness).max(0.01 / steepness).min(self.longest_step);
             if self.longest_step.is_finite() && self.world.ground.is_near_a_void(at) {
@@ -287,8 +300,8 @@ impl<'a> Judge<'a> {
         self.options.fov.unwrap() / 2.0 - ((self.bearing(eye, at) - azimuth + 540.0).rem_euclid(360.0) - 180.0).abs()
     }
 
-    /// A hop's length, its least clearance, and the least by which it clears its share of the Fresnel zone; from
-    /// points that are `step` apart.
+    /// A hop's length, its least clearance, and the least by which it clears its share of the Fresnel zone and the
+    /// margin; from points that are `step` apart.
     pub fn hop(&self, (a, mast): (Point, f64), (b, far_mast): (Point, f64), step: f64) -> [f64; 3] {
         let (length, mut least) = (self.between(a, b, 0.0).0, [f64::INFINITY; 2]);
         let (start, end) = (self.world.ground.height(a) + mast, self.world.ground.height(b) + far_mast);
@@ -301,7 +314,8 @@ impl<'a> Judge<'a> {
                 start + share * (end - start) - bulge - under.fold(self.top(at), |top, (_, roof)| top.max(roof.0));
             let radius =
                 self.options.frequency.map_or(0.0, |mhz| (299.792_458 / mhz * near * far / length.max(1e-9)).sqrt());
-            least = [least[0].min(clearance), least[1].min(clearance - self.options.fresnel.unwrap_or(0.6) * radius)];
+            let needed = self.options.fresnel.unwrap_or(0.6) * radius + self.rise(near, far);
+            least = [least[0].min(clearance), least[1].min(clearance - needed)];
         }
         [length, least[0], least[1]]
     }

@@ -48,6 +48,22 @@ fn over_level_ground_the_middle_is_the_worst_place_though_no_sample_is_there() {
 }
 
 #[test]
+fn a_hops_margin_is_on_top_of_its_zone_and_it_needs_half_of_the_option() {
+    let of = |length: f64, settings: &str| {
+        let level = Profile::new(vec![0.0, length], vec![7.0, 7.0]).unwrap();
+        link(&level, &options(&format!("curvature=off {settings}"))).unwrap()
+    };
+    // The middle of 100 m has only half of a margin under it. The zone takes 6 m at the middle of 400 m.
+    let zone = format!("mast=8 {METRE_WAVE}");
+    let hops = [of(400.0, "mast=4"), of(100.0, "mast=4"), of(400.0, &zone), of(400.0, &format!("mast=4 {METRE_WAVE}"))];
+    assert_close(&hops.map(|hop| hop.margin.unwrap()), &[4.0, 8.0, 2.0, -2.0], 1e-3);
+    let [enough, short] = [3.9, 4.1].map(|margin| of(400.0, &format!("{zone} margin={margin}")));
+    assert!(enough.clear && short.in_sight && !short.clear);
+    // To be 5 m up at 100 m from a mast of 4 m, a line must reach 8 m at 400 m.
+    assert_close(&[of(400.0, "mast=4 margin=10").far_mast_needed.unwrap()], &[8.0], 1e-3);
+}
+
+#[test]
 fn a_tables_earth_is_four_thirds_as_large() {
     let sea = Profile::new(vec![0.0, 20_000.0], vec![0.0, 0.0]).unwrap();
     let bulge = |settings: &str| 10.0 - link(&sea, &options(&format!("mast=10 {settings}"))).unwrap().least_clearance;
@@ -109,7 +125,9 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut World, &mut Rng), raste
         let rng = &mut Rng::with_seed(seed);
         let mut world = bare(rng, 0.0);
         furnish(&mut world, rng);
-        let (raster, model) = (raster_of(&world), options(&format!("frequency={}", rng.u32(400..6000))));
+        let (raster, mut model) = (raster_of(&world), options(&format!("frequency={}", rng.u32(400..6000))));
+        let asked = if seed % 2 == 0 { 0.0 } else { 1.5 };
+        model.margin = (asked > 0.0).then_some(2.0 * asked);
         for case in (0..12).map(|hop| format!("seed {seed}, hop {hop}")) {
             let [a, b] =
                 [0; 2].map(|_| ([20.0 + 260.0 * rng.f64(), -20.0 - 260.0 * rng.f64()], 3.0 + 35.0 * rng.f64().powi(2)));
@@ -119,12 +137,16 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut World, &mut Rng), raste
                 link(&raster.profile(&line(&[from, to], None), &model).unwrap(), &options).unwrap()
             };
             let ([length, clearance, margin], there, back) =
-                (Judge::new(&world, &model).hop(a, b, 0.01), of(a, b), of(b, a));
+                (Judge::new(&world, &model).with_margin(asked).hop(a, b, 0.01), of(a, b), of(b, a));
             assert_close(&[there.length, there.least_clearance], &[length, clearance], 0.1);
             assert!(there.clear == (margin > 0.0) || margin.abs() < 0.1, "{case}: {margin}");
             assert_eq!((there.clear, there.in_sight), (back.clear, back.in_sight), "{case}");
             assert_close(&[there.least_clearance], &[back.least_clearance], 1e-6);
             there.far_mast_needed.inspect(|&needed| assert_just_enough(needed, |far| of(a, (b.0, far)), &case));
+            if let Some(its_own) = there.margin.filter(|margin| margin.abs() < 200.0) {
+                assert_close(&[Judge::new(&world, &model).with_margin(its_own).hop(a, b, 0.01)[2]], &[0.0], 0.1);
+                assert_eq!(there.clear, its_own >= asked, "{case}");
+            }
             verdicts[usize::from(there.clear)] += 1;
         }
     }
@@ -153,8 +175,10 @@ fn the_command_prints_saves_and_draws_and_the_first_link_that_was_stored_reads_t
     let (folder, hop) = (Folder::with_ridge(), format!("link {RIDGE} --mast 20 --far-mast 18 --frequency 900"));
     let said = folder.run(&format!("terrainguard {hop} -o l.json -o l.shp -o l.gpkg -o l.csv --plot l.svg"));
     assert!(said.starts_with("line: in sight, but not clear\n"), "{said}");
-    let [found, stored] = [&folder.read("l.json"), include_str!("../stored/link-1.json")]
+    let [mut found, stored] = [&folder.read("l.json"), include_str!("../stored/link-1.json")]
         .map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap()["links"][0].take());
+    // Keys may be added, in the model too.
+    found["model"].as_object_mut().unwrap().retain(|key, _| stored["model"].get(key).is_some());
     for (key, value) in stored.as_object().unwrap() {
         let apart = value.as_f64().zip(found[key].as_f64()).map(|(a, b)| (a - b).abs());
         assert!(apart.map_or(*value == found[key], |apart| apart < 0.001), "{key}");

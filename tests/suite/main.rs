@@ -12,6 +12,7 @@ mod grids;
 mod judge;
 mod layers;
 mod links;
+mod margins;
 mod money;
 mod option_table;
 mod oracle;

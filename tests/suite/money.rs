@@ -34,6 +34,17 @@ fn each_mast_buys_a_fifth_until_all_is_seen() {
 }
 
 #[test]
+fn with_no_time_a_budget_still_buys_something() {
+    // A road of 20 km has far more places than the least work gets through.
+    let road = Network::in_memory(&grid([2001, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [2e4, -10.0]], None)]);
+    let site = |goal: &str| {
+        road.site(&options(&format!("mast=5 range=100 sides=any site-spacing=2 time-limit=0 {goal}")), None).unwrap()
+    };
+    assert!(site("budget=30").covered > 0.2);
+    assert!(site("share=0.3").cost <= 45.0);
+}
+
+#[test]
 fn a_share_takes_the_fewest_masts_that_reach_it() {
     for (share, count) in [(0.0, 0), (0.01, 1), (0.6, 3), (0.601, 4), (1.0, 5)] {
         let siting = site(&format!("share={share}"));
