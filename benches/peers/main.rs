@@ -1,11 +1,12 @@
 //! Each job beside its peer, in one run. `make bench JOBS="linear masts"` picks some.
 //!
 //! The jobs on real rasters need `TERRAINGUARD_DATA`: a folder with `dems/bigtujunga.tif`,
-//! `lines/bigtujunga_route.geojson` and `tgpil/`. Every job checks that its answer agrees with its peer's.
+//! `lines/bigtujunga_route.geojson`, `networks/`, `pairs/` and `tgpil/`. Every job checks that its answer agrees with its peer's.
 
 mod cover;
 mod equipment;
 mod linear;
+mod margin;
 mod measure;
 mod money;
 mod processes;
@@ -14,7 +15,7 @@ mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 14] = [
+    let jobs: [(&str, fn()); 15] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -27,6 +28,7 @@ fn main() {
         ("budget", money::beside_spopt),
         ("equipment", equipment::beside_two_steps),
         ("combined", equipment::combined),
+        ("margin", margin::on_real_pairs),
         ("tiled", siting::tiled),
         ("network", processes::network),
     ];
