@@ -13,6 +13,7 @@ use crate::options::{Options, Recipe, Site, source_text};
 use crate::plan::{Plan, check_under, plan_under};
 use crate::profile::{Profile, Skipped};
 use crate::read::LineSource;
+use crate::sight::terrain::TALLEST;
 use crate::site::{self, Siting, SitingProgress, Standing, Task};
 use crate::support::parallel;
 use crate::support::progress::{Control, Progress, StopFlag};
@@ -171,7 +172,16 @@ impl Network {
             |done: f64| progress.as_mut().is_none_or(|progress| progress(Standing { done, ..latest.get() }));
         let control = &Control::new(&mut relay).heeding(stop);
         let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
-        let with_ground = |profile: Profile, _, _: &Control| profile.require_ground(2).map(|()| profile);
+        let with_ground = |profile: Profile, _, _: &Control| {
+            profile.require_ground(2)?;
+            if let Some(odd) = profile.elevations().iter().find(|z| z.abs() > TALLEST) {
+                fail!(
+                    TooLarge,
+                    "its ground is at {odd:e} m, and the limit is {TALLEST:e}; if that marks a void, add --extra-nodata {odd:e}"
+                );
+            }
+            Ok(profile)
+        };
         let keep = |outcome: Outcome<Profile>| match outcome {
             Ok(profile) => crate::support::memory::push(&mut profiles, profile),
             Err(line) => crate::support::memory::push(&mut skipped, line),

@@ -7,16 +7,17 @@ use super::places::{Post, Spot, Warnings, describe};
 use super::watching::Watching;
 use crate::error::{Result, fail};
 use crate::options::{MastType, Options};
-use crate::sight::terrain::{Stand, Station, Tolerance};
+use crate::sight::terrain::{Stand, Station, TALLEST, Tolerance};
 use crate::solve::model::Mast;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// One post for each spot, with `options.mast` and a cost of 1 unless the spot has its own.
+/// One post for each spot, with `options.mast` and a cost of 1 unless the spot has its own. Ground that is too
+/// high for sight lines is as a void.
 pub(super) fn posts_at(spots: &[Spot], watching: &Watching, options: &Options, control: &Control) -> Result<Vec<Post>> {
     let post = |(&Spot { point, mast, cost, existing, .. }, station): (&Spot, Station)| Post {
         point,
-        station,
+        station: if station.ground.abs() > TALLEST { Station { ground: f64::NAN, ..station } } else { station },
         mast: mast.unwrap_or(options.mast),
         cost: cost.unwrap_or(1.0),
         existing,

@@ -235,3 +235,15 @@ fn slivers_that_adjoin_are_not_given_up_one_by_one() {
     let siting = site(&raster, &lines, &options("range=3 aspect=6 mast=8 sides=both"));
     assert!(!siting.guards.is_empty() && blind_of(&siting).iter().all(|blind| blind.3 != Reason::Unwatched));
 }
+
+/// A mast's height is lost in rounding there, so sight and its bounds would disagree.
+#[test]
+fn ground_too_high_for_sight_lines_takes_no_mast_and_no_line() {
+    let raster = grid([21, 9], 10.0, |column, row| if row == 0 && column > 10 { 1e20 } else { 0.0 });
+    let model = options("mast=5 range=40 sides=any corridor=45 redundancy=2");
+    let siting = site(&raster, &[road(-40.0, 200.0), road(-5.0, 200.0)], &model);
+    assert!(
+        siting.covered == 1.0 && siting.lines.len() == 1 && siting.guards.iter().all(|guard| guard.elevation == 0.0)
+    );
+    assert!(siting.skipped[0].error.to_string().contains("--extra-nodata"));
+}

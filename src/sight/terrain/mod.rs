@@ -49,9 +49,11 @@ pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Track};
 /// Lengths that differ by less than this many metres are the same.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;
 
-/// Refuses a mast or a target so tall that rounding would take up the [`Tolerance`].
+/// Past this many metres of height or of elevation, rounding would take up the [`Tolerance`].
+pub(crate) const TALLEST: f64 = 1e11;
+
+/// Refuses a mast or a target that is over [`TALLEST`].
 pub(crate) fn require_within_limit(heights: impl IntoIterator<Item = f64>) -> crate::Result<()> {
-    const TALLEST: f64 = 1e11;
     match heights.into_iter().find(|&height| height > TALLEST) {
         Some(height) => Err(crate::error::error!(
             TooLarge,
