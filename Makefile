@@ -36,7 +36,8 @@ endif
 
 build:
 	@scripts/install-packages build
-	$(CARGO) build --release --locked
+	@# HiGHS is built with CMake, which would put it under DESTDIR.
+	env -u DESTDIR $(CARGO) build --release --locked
 	@[ $(LIBRARY) = $(SONAME) ] || ln -sf $(LIBRARY) $(OUT)/$(SONAME)
 
 demo: build
