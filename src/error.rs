@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::support::secrets::without_secrets;
+
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,9 +39,9 @@ pub struct Error {
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// Makes an error, for a callback that has to stop a run.
+    /// Makes an error, for a callback that has to stop a run. The secrets of any URL in the message are hidden.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: without_secrets(&message.into()) }
     }
 
     /// What kind of thing went wrong.

@@ -59,6 +59,7 @@ pub mod internal {
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
     pub use crate::solve::covers_the_most;
+    pub use crate::support::secrets::without_secrets;
     pub use crate::write::{link_margin, link_state, room_to_spare};
 }
 

@@ -52,7 +52,7 @@ def _scaling(dataset: Any, band: int) -> tuple[float, float, str | None]:
 
 def _of_dataset(dataset: Any, geotransform: Any, options: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
     if dataset.closed:
-        raise InputError(f"the dataset {dataset.name} is closed")
+        raise InputError("the dataset is closed")
     if geotransform is None and _is_its_file(dataset):
         return dataset.name, None, options
     band = _band(options, dataset.count)

@@ -172,7 +172,10 @@ class Elevations(Parameter):
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         layer = algorithm.parameterAsRasterLayer(parameters, self.name, context)
         if layer is None or not layer.isValid():
-            raise QgsProcessingException(f"{self.label}: GDAL cannot open {parameters[self.name]} as a raster")
+            # A URL or a connection string may hold a secret.
+            source = str(parameters[self.name])
+            shown = "it" if re.search("[@=?]", source) else source
+            raise QgsProcessingException(f"{self.label}: GDAL cannot open {shown} as a raster")
         if layer.providerType() != "gdal":
             raise QgsProcessingException(
                 f"{self.label}: GDAL cannot open '{layer.name()}', which is a {layer.providerType()} layer. "

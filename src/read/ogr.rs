@@ -11,7 +11,7 @@ use gdal_sys::OGRGeometryH;
 use gdal_sys::OGRwkbGeometryType::*;
 
 use super::features::{Feature, Kind, inline_text};
-use super::source::split_layer;
+use super::source::{name_of, split_layer};
 use crate::dem::crs::definition;
 use crate::dem::gdal_calls::{Listener, Setting, files_of, text};
 use crate::error::{Error, ErrorKind, Result, error, fail};
@@ -47,7 +47,7 @@ impl Source {
         let inline = inline_text(path);
         let (path, layer) = split_layer(path);
         let layer = layer.map(String::from).or(for_lines(&options.layer));
-        let name = if inline.is_some() { "the GeoJSON text".into() } else { path.display().to_string() };
+        let name = if inline.is_some() { "the GeoJSON text".into() } else { name_of(path) };
         let mut source = Self {
             files: Vec::new(),
             count: 1,

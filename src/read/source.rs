@@ -9,6 +9,7 @@ use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{LineKey, Options};
 use crate::support::memory;
+use crate::support::secrets::without_secrets;
 
 /// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
 pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
@@ -45,7 +46,7 @@ pub(super) fn is_table(source: &Path) -> bool {
 }
 
 pub(super) fn name_of(source: &Path) -> String {
-    if inline_text(source).is_some() { "the text".into() } else { source.display().to_string() }
+    if inline_text(source).is_some() { "the text".into() } else { without_secrets(&source.to_string_lossy()) }
 }
 
 /// The columns that say which line a row belongs to.

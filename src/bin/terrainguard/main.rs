@@ -12,14 +12,14 @@ use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
-use terrainguard::internal::Job;
+use terrainguard::internal::{Job, without_secrets};
 use terrainguard::{Error, ErrorKind, Format, Result, Standing, Writer};
 
 use console::{Console, Stdout, unwritable};
 use results::Results;
 
 fn main() -> ExitCode {
-    let matches = arguments::command().get_matches();
+    let matches = arguments::command().try_get_matches().unwrap_or_else(|refusal| refuse(&refusal));
     let console = Console::new();
     let outcome = match matches.subcommand() {
         Some(("completions" | "manual", arguments)) => arguments::print_reference(arguments).map_err(unwritable),
@@ -42,6 +42,16 @@ fn main() -> ExitCode {
             })
         }
     }
+}
+
+/// Ends as clap would. Its message may quote an argument, and with it a secret.
+fn refuse(refusal: &clap::Error) -> ! {
+    let words = refusal.to_string();
+    if !refusal.use_stderr() || without_secrets(&words) == words {
+        refusal.exit();
+    }
+    let _ = write!(std::io::stderr(), "{}", without_secrets(&words));
+    std::process::exit(refusal.exit_code())
 }
 
 fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {

@@ -18,6 +18,7 @@ use super::grid::Description;
 use super::projection::definition;
 use crate::error::{Result, fail};
 use crate::options::Options;
+use crate::support::secrets::without_secrets;
 use band::{Band, Choice};
 use handle::Handle;
 
@@ -61,7 +62,7 @@ fn colour(band: &RasterBand) -> GDALColorInterp::Type {
 fn open_one(path: &Path, options: &Options) -> Result<Description> {
     let listener = Listener::new();
     let (dataset, opened_by) = dataset_at(path, &listener)?;
-    let name = path.display().to_string();
+    let name = without_secrets(&path.to_string_lossy());
     let (number, bands) = (options.band.unwrap_or(1), dataset.raster_count());
     if bands == 0 {
         let entries = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();

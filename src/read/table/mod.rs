@@ -16,7 +16,7 @@ mod totals;
 use std::path::Path;
 
 use super::ogr;
-use super::source::{has_extension, split_layer};
+use super::source::{has_extension, name_of, split_layer};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{Decimal, Unit};
 pub(super) use angle::{EAST_WEST, NORTH_SOUTH, sexagesimal};
@@ -64,7 +64,7 @@ impl Table {
     /// The sheet that is named, or else the only one that holds numbers.
     fn of_workbook(path: &Path, least: usize, decimal: Decimal) -> Result<Self> {
         let (file, wanted) = split_layer(path);
-        let (name, sheets) = (file.display().to_string(), ogr::sheets(file)?);
+        let (name, sheets) = (name_of(file), ogr::sheets(file)?);
         let all_names = Vec::from_iter(sheets.iter().map(|(sheet, _)| sheet.as_str())).join(", ");
         let mut found = Vec::new();
         for (sheet, rows) in sheets {

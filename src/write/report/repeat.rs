@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::options::Recipe;
+use crate::support::secrets::HIDDEN;
 use crate::write::svg::escaped;
 
 /// One word for a POSIX shell, whatever it holds.
@@ -23,6 +24,9 @@ pub(super) fn write(page: &mut Page, recipe: &Recipe) {
         format!("It was made by terrainguard {}. Every other option had its default.", env!("CARGO_PKG_VERSION"));
     if recipe.settings.iter().any(|setting| setting.1.is_none()) {
         note += " FILE stands for data that a program gave from memory; save it to repeat the run.";
+    }
+    if recipe.settings.iter().flat_map(|setting| &setting.1).any(|value| value.contains(HIDDEN)) {
+        let _ = write!(note, " {HIDDEN} stands for a password or a token, which is not kept.");
     }
     page.element("p", &note);
 }
