@@ -97,6 +97,11 @@ pub(crate) use {error, fail};
 /// A number in a message: plain when that is short, else with an exponent.
 pub(crate) struct Number(pub f64);
 
+/// A sum of costs, or a height, without the digits that only rounding has put there.
+pub fn tidy(value: f64) -> f64 {
+    format!("{value:.12e}").parse().unwrap_or(value)
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.0 == 0.0 || (1e-6..1e16).contains(&self.0.abs()) {

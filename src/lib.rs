@@ -54,6 +54,7 @@ pub use write::{Format, Layer, Writer};
 /// What the command and the generated files need. It is no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::error::tidy;
     pub use crate::options::spec::{Job, Kind, Range, Spec, Topic};
     pub use crate::options::table::OPTIONS;
     pub use crate::plan::Totals;

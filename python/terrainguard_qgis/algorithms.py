@@ -205,7 +205,7 @@ class SitingAlgorithm(Algorithm):
         self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         (siting,) = results
-        among = f" among {siting.candidates} places, bound {siting.lower_bound:g}" * (siting.status != "checked")
+        among = f" among {siting.candidates} places, bound {siting.lower_bound:.13g}" * (siting.status != "checked")
         feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
         seen = siting.seen
         feedback.pushInfo(f"{seen.once:.1%} is seen by one guard, {seen.twice:.1%} by two, and {seen.more:.1%} by more")
@@ -216,7 +216,7 @@ class SitingAlgorithm(Algorithm):
                 buys = f"covers {point.covered:.1%}, of at most {point.covered_bound:.1%}"
             else:
                 buys = f"is {point.firm:.1%} firm, of at most {point.firm_bound:.1%}"
-            feedback.pushInfo(f"A budget of {point.cost:g} {buys}")
+            feedback.pushInfo(f"A budget of {point.cost:.13g} {buys}")
         if any(line.blind for line in siting.lines):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")

@@ -2,11 +2,32 @@
 
 use super::Options;
 use super::table::OPTIONS;
-use crate::error::{Number, Result, fail};
+use crate::error::{Number, Result, error, fail};
 
-/// Pixels for each metre, as IEC 62676-4 has them.
-pub(super) const DENSITIES: [(&str, f64); 5] =
-    [("detect", 25.0), ("observe", 62.5), ("recognise", 125.0), ("recognize", 125.0), ("identify", 250.0)];
+/// Pixels for each metre, as IEC 62676-4 has them: in its edition of 2014, and then in that of 2025.
+const DENSITIES: [(&str, f64); 11] = [
+    ("detect", 25.0),
+    ("observe", 62.5),
+    ("recognise", 125.0),
+    ("identify", 250.0),
+    ("overview", 20.0),
+    ("outline", 40.0),
+    ("discern", 80.0),
+    ("perceive", 125.0),
+    ("characterise", 250.0),
+    ("validate", 500.0),
+    ("scrutinise", 1500.0),
+];
+
+/// A number, or the name of a density in either spelling.
+pub(super) fn density(text: &str) -> Result<f64> {
+    let word = text.trim().to_lowercase().replace("ize", "ise");
+    let named = DENSITIES.iter().find(|density| density.0 == word).map(|density| density.1);
+    named.or(word.parse().ok()).ok_or_else(|| {
+        let names = DENSITIES.map(|density| density.0).join(", ");
+        error!(Argument, "density is '{text}'; it must be a number, or one of {names}")
+    })
+}
 
 /// How far away a picture still has the `density`.
 pub(super) fn picture_range(options: &Options) -> Option<f64> {
@@ -27,6 +48,7 @@ pub(super) fn validate(options: &Options) -> Result<()> {
         ("frequency", "link-range"),
         ("fresnel", "link-range"),
         ("link-refraction", "link-range"),
+        ("k-factor", "link-range"),
     ];
     if let Some((name, other)) = needs.into_iter().find(|&(name, other)| is_set(name) && !is_set(other)) {
         fail!(Argument, "{name} makes no sense without {other}");

@@ -127,6 +127,8 @@ pub struct Options {
     pub fresnel: Option<f64>,
     /// The coefficient of refraction for hops. `None` is 0.25 on Earth, and 0 on any other body.
     pub link_refraction: Option<f64>,
+    /// Another way to give `link_refraction`: the earth's effective radius over its true one.
+    pub k_factor: Option<f64>,
 
     /// Seconds after which the search for a proof stops: for each line of a plan, or for a whole siting. For a
     /// siting, `None` is a fixed amount of work.
@@ -182,6 +184,9 @@ impl Options {
         }
         if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.is_none() {
             fail!(Argument, "fresnel makes no sense without frequency, which sets the size of the zone");
+        }
+        if self.k_factor.is_some() && self.link_refraction.is_some() {
+            fail!(Argument, "k-factor and link-refraction cannot both be set: they say the same thing in two ways");
         }
         catalogue::validate(&self.masts)
     }
@@ -274,7 +279,8 @@ impl Options {
     }
 
     fn hop_refraction_on(&self, radius: Option<f64>) -> f64 {
-        self.link_refraction.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
+        let stated = self.link_refraction.or(self.k_factor.map(|factor| 1.0 - factor.recip()));
+        stated.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
     }
 
     /// Those that are set, and that mean nothing for a bare profile.
@@ -286,11 +292,21 @@ impl Options {
     /// What looks unmeant in those of a siting or a link, on a body of this radius.
     pub(crate) fn warnings(&self, radius: Option<f64>) -> impl Iterator<Item = String> {
         let is_flat = self.drop_with(radius, |_, _| 0.0) == 0.0;
-        let refractions = [("refraction", self.refraction), ("link-refraction", self.link_refraction)];
+        let refractions =
+            [("refraction", self.refraction), ("link-refraction", self.link_refraction), ("k-factor", self.k_factor)];
         let idle = refractions.into_iter().filter(move |(_, value)| is_flat && value.is_some());
         let idle =
             idle.map(|(name, _)| format!("{name} has no effect, for the earth is taken as flat; add --curvature on"));
-        idle.chain(self.frequency_warning())
+        idle.chain(self.frequency_warning()).chain(self.k_factor_warning())
+    }
+
+    /// Radio planners call both numbers k. They plan for factors from 0.5 up, and never for such a coefficient.
+    fn k_factor_warning(&self) -> Option<String> {
+        let odd = self.link_refraction.filter(|&coefficient| coefficient >= 0.5)?;
+        Some(format!(
+            "link-refraction {odd:.2} makes the earth {:.1} times its size, and so flatter than in usual air; if it is the k-factor, give --k-factor {odd:.2} instead",
+            (1.0 - odd).recip()
+        ))
     }
 
     /// A frequency that no radio link has is probably in another unit.

@@ -3,7 +3,6 @@
 // These are public only for the command and the tests, and are hidden from the docs.
 #![allow(missing_docs)]
 
-use super::equipment::DENSITIES;
 use super::{Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
 use crate::error::{Number, Result, error, fail};
 
@@ -68,6 +67,8 @@ pub enum Range {
     Positive,
     /// From -1 to 1. It may be written as a fraction.
     Coefficient,
+    /// From 0.1 up. It may be written as a fraction.
+    Factor,
     /// Degrees, above 0 and at most this many.
     Angle(u16),
     /// From 0 to 1.
@@ -169,7 +170,14 @@ impl Spec {
             Range::Positive if !(value > 0.0 && value <= MAX_VALUE) => {
                 &format!("it must be more than 0 and at most {MAX_VALUE:e}")
             }
-            Range::Coefficient if !(-1.0..=1.0).contains(&value) => "it must be from -1 to 1",
+            Range::Coefficient if !(-1.0..=1.0).contains(&value) => {
+                if self.name == "link-refraction" && value > 1.0 {
+                    "it must be from -1 to 1; an earth of 4/3 the size is --k-factor 4/3"
+                } else {
+                    "it must be from -1 to 1"
+                }
+            }
+            Range::Factor if value.is_nan() || value < 0.1 => "it must be at least 0.1",
             Range::Angle(most) if !(value > 0.0 && value <= most.into()) => {
                 &format!("it must be more than 0 and at most {most} degrees")
             }
@@ -257,13 +265,10 @@ impl Value for f64 {
     fn parse(spec: &Spec, text: &str) -> Result<Self> {
         let number = |text: &str| text.trim().parse::<f64>().ok();
         let value = match (text.split_once('/'), spec.kind) {
-            (Some((a, b)), Kind::Number(_, Range::Coefficient)) => number(a).zip(number(b)).map(|(a, b)| a / b),
-            (_, Kind::Number("DENSITY", _)) => {
-                let named = DENSITIES.iter().find(|density| density.0.eq_ignore_ascii_case(text.trim()));
-                let words = "it must be a number, or detect, observe, recognise or identify";
-                let value = named.map(|density| density.1).or(number(text));
-                return value.ok_or_else(|| error!(Argument, "{} is '{text}'; {words}", spec.name));
+            (Some((a, b)), Kind::Number(_, Range::Coefficient | Range::Factor)) => {
+                number(a).zip(number(b)).map(|(a, b)| a / b)
             }
+            (_, Kind::Number("DENSITY", _)) => return super::equipment::density(text),
             _ => number(text),
         };
         value.ok_or_else(|| error!(Argument, "{} is '{text}'; it must be a number", spec.name))

@@ -117,7 +117,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("pixels", Kind::Number("PIXELS", Range::Positive), Topic::Cameras, ON_THE_MAP, field!(pixels))
         .help("The width of a camera's picture; with density, it limits the range", "none"),
     Spec::new("density", Kind::Number("DENSITY", Range::Positive), Topic::Cameras, ON_THE_MAP, field!(density))
-        .help("Pixels needed for each metre: a number, or detect, observe, recognise or identify", "none"),
+        .help("Pixels needed for each metre: a number, or a name from IEC 62676-4 such as observe or perceive", "none"),
 
     Spec::new("link-range", REACH, Topic::Radio, ON_THE_MAP, field!(link_range))
         .help("The longest radio hop; every guard must then reach a gateway", "no radio"),
@@ -131,6 +131,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("The share of the first Fresnel zone that a hop keeps clear", "0.6"),
     Spec::new("link-refraction", Kind::Number("K", Range::Coefficient), Topic::Radio, HOPPING, field!(link_refraction))
         .help("Coefficient of refraction for hops; 0.25 is the 4/3 earth", "0.25"),
+    Spec::new("k-factor", Kind::Number("FACTOR", Range::Factor), Topic::Radio, HOPPING, field!(k_factor))
+        .help("The earth's effective radius over its true one, such as 2/3; it takes the place of link-refraction", "4/3"),
 
     Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_JOB, field!(band))
         .help("The raster band that holds the elevations", "1"),

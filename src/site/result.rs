@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::error::tidy;
 use crate::options::{Options, Recipe};
 use crate::plan::{Blind, Status};
 use crate::profile::{Profile, Skipped};
@@ -291,7 +292,7 @@ impl std::fmt::Display for Standing {
                     false => write!(f, "best plan covers {covered}%, bound {bound}%"),
                 }
             }
-            (Some(cost), None) => write!(f, "best plan {}, bound {}", cost as f32, self.lower_bound as f32),
+            (Some(cost), None) => write!(f, "best plan {}, bound {}", tidy(cost), tidy(self.lower_bound)),
             (None, None) => Ok(()),
         }
     }

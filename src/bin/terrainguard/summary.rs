@@ -1,6 +1,6 @@
 //! A job's results on one screen, with the totals last.
 
-use terrainguard::internal::{Totals, covers_the_most, link_margin, link_state, room_to_spare};
+use terrainguard::internal::{Totals, covers_the_most, link_margin, link_state, room_to_spare, tidy};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -112,7 +112,7 @@ fn of_plan(plan: &Plan) -> String {
             number(guard.elevation),
             place(guard.x),
             place(guard.y),
-            if guard.mast > 0.0 { guard.mast.to_string() } else { String::new() },
+            if guard.mast > 0.0 { short_height(guard.mast) } else { String::new() },
             guard.looks.to_string(),
             if number(guard.moved) != number(0.0) { number(guard.moved) } else { String::new() },
             first_that_holds(&[(guard.existing, "existing"), (guard.spare, "spare")]),
@@ -147,7 +147,7 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.places$}", guard.x),
             format!("{:.places$}", guard.y),
             format!("{:.1}", guard.elevation),
-            (guard.mast as f32).to_string(),
+            short_height(guard.mast),
             if guard.at_risk > 0.0 && guard.at_risk < 1.0 { "<1".into() } else { format!("{:.0}", guard.at_risk) },
             Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
             guard.uplink.map_or(String::new(), |uplink| uplink.to_string()),
@@ -197,7 +197,7 @@ fn curve(points: &[CurvePoint]) -> Table {
         point.map_or(vec![String::new(); 3], |point| {
             let (share, bound) = point.firm.zip(point.firm_bound).unwrap_or((point.covered, point.covered_bound));
             vec![
-                (point.cost as f32).to_string(),
+                tidy(point.cost).to_string(),
                 percent(share),
                 if covers_the_most(share, bound) { "proven".into() } else { at_most(bound) },
             ]
@@ -260,6 +260,11 @@ fn of_link(link: &Link) -> String {
     )
 }
 
+/// To seven digits, since one that was converted has many more.
+fn short_height(height: f64) -> String {
+    (height as f32).to_string()
+}
+
 /// It is never rounded up to 100.
 fn percent(share: f64) -> String {
     format!("{:.1}%", (share * 1000.0).floor() / 10.0)
@@ -296,11 +301,11 @@ fn verdict_on(totals: &Totals) -> String {
 fn verdict([count, existing, spare]: [usize; 3], cost: f64, bound: Option<f64>, status: Status, among: &str) -> String {
     let mut text = counted(count, "guard");
     text.extend((existing > 0).then(|| format!(" ({existing} existing)")));
-    text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", cost as f32)));
+    text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", tidy(cost))));
     text + &match (status, bound) {
         (Status::Optimal, _) => format!(", proven optimal among {among}"),
         (Status::Feasible, Some(bound)) => {
-            format!(", feasible but not proven; the lower bound among {among} is {}", bound as f32)
+            format!(", feasible but not proven; the lower bound among {among} is {}", tidy(bound))
         }
         (Status::Feasible, None) => format!(", feasible but not proven to cover the most among {among}"),
         _ => format!(", {spare} of them spare"),
