@@ -6,6 +6,10 @@ use super::grid::Grid;
 use crate::error::Result;
 use crate::sight::terrain::{Heights, Tiles};
 
+/// GLAD's map of forest height has trees of up to 60 m, and these values for water, for snow and ice, and for no data.
+pub(super) const CODES: [f64; 3] = [101.0, 102.0, 103.0];
+const TALLEST_BESIDE_CODES: f64 = 60.0;
+
 /// It is 0 wherever it has no data or a negative height, and so in the cells around its rim.
 pub(super) struct Canopy {
     pub grid: Arc<Grid>,
@@ -40,6 +44,10 @@ impl Heights for Canopy {
         // Where nothing stands is no suspect, but what towers over it is.
         if suspects.contains(&0.0) {
             suspects = vec![heights.iter().copied().fold(0.0, f64::max)];
+        }
+        let mut tall = heights.iter().filter(|&&height| height > TALLEST_BESIDE_CODES).peekable();
+        if tall.peek().is_some() && tall.all(|height| CODES.contains(height)) {
+            suspects = CODES.into_iter().filter(|code| heights.contains(code)).collect();
         }
         suspects
     }

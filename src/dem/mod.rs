@@ -15,6 +15,7 @@ mod grid;
 mod lattice;
 mod line;
 mod line_of_sight;
+mod obstacle_checks;
 mod places;
 #[cfg(feature = "gdal")]
 mod projection;

@@ -10,13 +10,16 @@ use super::grid::{Description, Grid, InMemory};
 use crate::error::{Result, fail};
 use crate::options::spec::Topic;
 use crate::options::{Options, Setting, source_text};
+use crate::sight::terrain::MAX_GRIDS;
+
+const MAX_CANOPIES: usize = MAX_GRIDS - 2;
 
 /// An elevation raster. Clones share the open file, and any number of threads may use one.
 #[derive(Clone)]
 pub struct Raster {
     pub(super) ground: Arc<Grid>,
     pub(super) obstacles: Option<Arc<Grid>>,
-    pub(super) canopy: Option<Arc<Canopy>>,
+    pub(super) canopies: Vec<Arc<Canopy>>,
     pub(super) footprints: Option<Arc<Footprints>>,
     /// The flags that would open all of it again.
     pub(crate) settings: Arc<[Setting]>,
@@ -77,7 +80,7 @@ impl Raster {
         Ok(Self {
             ground: Arc::new(Grid::new(about, options)?),
             obstacles: None,
-            canopy: None,
+            canopies: Vec::new(),
             footprints: None,
             settings,
         })
@@ -100,9 +103,24 @@ impl Raster {
     /// stands. If it states no CRS, or no unit, it has the ground's.
     pub fn with_canopy(&self, heights: &Raster) -> Self {
         Self {
-            canopy: Some(Arc::new(Canopy::new(self.in_own_unit(heights)))),
+            canopies: vec![Arc::new(Canopy::new(self.in_own_unit(heights)))],
             ..self.noting("canopy", heights.settings_as("canopy"))
         }
+    }
+
+    /// Like [`with_canopy`](Self::with_canopy), but the trees that it has already stay. It may have two canopies.
+    pub fn and_canopy(&self, heights: &Raster) -> Result<Self> {
+        if self.canopies.len() == MAX_CANOPIES {
+            fail!(
+                TooLarge,
+                "there may be {MAX_CANOPIES} canopies; put tiles in one folder, and give that as one of them"
+            );
+        }
+        Ok(Self {
+            canopies: [&self.canopies[..], &self.with_canopy(heights).canopies].concat(),
+            settings: self.settings.iter().cloned().chain(heights.settings_as("canopy")).collect(),
+            ..self.clone()
+        })
     }
 
     pub(crate) fn with_footprints(&self, source: impl FootprintSource + 'static, settings: Vec<Setting>) -> Self {
@@ -152,10 +170,10 @@ impl Raster {
         self.grids().flat_map(|grid| &grid.about.files).chain(of_buildings)
     }
 
-    /// The ground's grid, and then those of the obstacles and the canopy.
+    /// The ground's grid, and then those of the obstacles and the canopies.
     pub(super) fn grids(&self) -> impl Iterator<Item = &Grid> {
-        let canopy = self.canopy.iter().map(|canopy| &canopy.grid);
-        [&self.ground].into_iter().chain(&self.obstacles).chain(canopy).map(Arc::as_ref)
+        let canopies = self.canopies.iter().map(|canopy| &canopy.grid);
+        [&self.ground].into_iter().chain(&self.obstacles).chain(canopies).map(Arc::as_ref)
     }
 }
 

@@ -1,22 +1,15 @@
 //! Making ready for terrain sight: the scene, and a line's stations and track.
 
 use super::footprints::Region;
-use super::grid::Grid;
 use super::spacing::{cell_along, clip};
 use super::{Drape, Raster, untagged};
 use crate::chain::{Chain, mix, within_limit};
 use crate::error::Result;
 use crate::options::{Options, Voids};
-use crate::sight::terrain::{Cell, Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Station, Track};
+use crate::sight::terrain::{Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Station, Track};
 use crate::support::memory;
 use crate::support::parallel::lock;
 use crate::support::progress::Control;
-
-/// No tree is taller than this many metres.
-const TALLEST_TREE: f64 = 130.0;
-
-/// Two models of one place that differ by this many metres throughout do not share a datum.
-const DATUM_SHIFT: f64 = 3.0;
 
 impl Raster {
     /// What sight lines within a region have to clear. What looks wrong with the buildings goes to `warn`.
@@ -29,7 +22,7 @@ impl Raster {
     ) -> Result<Scene<'_>> {
         let mut grids = vec![(&*self.ground as &dyn Heights, Holds::Ground)];
         grids.extend(self.obstacles.iter().map(|surface| (&**surface as &dyn Heights, Holds::Surface)));
-        grids.extend(self.canopy.iter().map(|canopy| (&**canopy as &dyn Heights, Holds::Canopy)));
+        grids.extend(self.canopies.iter().map(|canopy| (&**canopy as &dyn Heights, Holds::Canopy)));
         let loaded = self.footprints.as_ref().map(|all| all.within(region, &self.ground, control)).transpose()?;
         loaded.iter().flat_map(|loaded| &loaded.warnings).cloned().for_each(warn);
         let radius = self.ground.frame.radius();
@@ -41,26 +34,6 @@ impl Raster {
             voids_block: options.voids != Voids::Bridge,
             nodata_met: NodataMet::default(),
         })
-    }
-
-    /// Warns of whatever looks wrong with the surface model and the canopy over some points of the lines.
-    pub(crate) fn check_obstacles(
-        &self,
-        stations: &[Station],
-        options: &Options,
-        warn: &mut dyn FnMut(String),
-        control: &Control,
-    ) -> Result<()> {
-        if let Some(surface) = &self.obstacles {
-            check_surface(surface, &heights_over(stations, surface, 1, control)?, options, warn);
-        }
-        if let Some(canopy) = &self.canopy {
-            let number = self.grids().count() - 1;
-            let heights = heights_over(stations, &canopy.grid, number, control)?;
-            let is_met = stations.iter().any(|station| canopy.grid.holds(station.on[number].cell));
-            check_canopy(&canopy.grid, &heights, is_met, warn);
-        }
-        Ok(())
     }
 
     /// Reads the buildings of a region now, so that the lines within it need not read them one by one.
@@ -152,59 +125,9 @@ impl Drape {
 impl Raster {
     /// Warnings about what the sight lines of a scene have come near.
     pub(crate) fn untagged(&self, met: &NodataMet) -> Vec<String> {
-        let roles = [self.obstacles.as_ref().map(|_| "obstacles"), self.canopy.as_ref().map(|_| "canopy")];
-        let others = roles.into_iter().flatten().zip(self.grids().zip(met.iter()).skip(1));
+        let roles = self.obstacles.iter().map(|_| "obstacles").chain(self.canopies.iter().map(|_| "canopy"));
+        let others = roles.zip(self.grids().zip(met.iter()).skip(1));
         let of_others = others.filter_map(|(role, (grid, met))| untagged::warning_for(role, grid, lock(met).clone()));
         untagged::warning(&self.ground, lock(&met[0]).clone()).into_iter().chain(of_others).collect()
-    }
-}
-
-/// For each station that has ground: that ground, and the value of the grid of this number.
-fn heights_over(stations: &[Station], grid: &Grid, number: usize, control: &Control) -> Result<Vec<(f64, f64)>> {
-    let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
-    let cells: Vec<Cell> = grounded().map(|station| station.on[number].cell).collect();
-    Ok(grounded().map(|station| station.ground).zip(grid.sample(&cells, &mut drop, control)?).collect())
-}
-
-/// The percentage of pairs of ground and value that pass a test.
-fn percentage(heights: &[(f64, f64)], test: impl Fn(f64, f64) -> bool) -> f64 {
-    100.0 * heights.iter().filter(|&&(ground, value)| test(ground, value)).count() as f64 / heights.len() as f64
-}
-
-fn check_surface(surface: &Grid, heights: &[(f64, f64)], options: &Options, warn: &mut dyn FnMut(String)) {
-    let name = &surface.about.name;
-    let missing = percentage(heights, |_, top| top.is_nan());
-    if missing > 0.0 && options.voids != Voids::Bridge {
-        warn(format!(
-            "{name} has no data at {missing:.1}% of the samples, and missing data blocks sight; if nothing stands there, add --voids bridge"
-        ));
-    }
-    let known: Vec<(f64, f64)> = heights.iter().copied().filter(|(_, top)| !top.is_nan()).collect();
-    let sunken = percentage(&known, |ground, top| top < ground - DATUM_SHIFT);
-    if sunken > 50.0 {
-        warn(format!(
-            "{name} lies well below the ground at {sunken:.0}% of the samples that it covers; obstacles must be elevations in the ground's datum and unit, and heights above the ground go in --canopy"
-        ));
-    }
-    // A true surface model comes down to the ground somewhere.
-    let mut lifts: Vec<f64> = known.iter().map(|(ground, top)| top - ground).collect();
-    lifts.sort_by(f64::total_cmp);
-    if let Some(lift) = lifts.get(lifts.len() / 50).filter(|&&lift| lift > DATUM_SHIFT && missing < 50.0) {
-        warn(format!(
-            "{name} is {lift:.0} m or more above the ground everywhere on the line, which is buried under it; it may have another vertical datum, or another unit (see --obstacles-z-unit)"
-        ));
-    }
-}
-
-fn check_canopy(canopy: &Grid, heights: &[(f64, f64)], is_met: bool, warn: &mut dyn FnMut(String)) {
-    let name = &canopy.about.name;
-    if !is_met {
-        warn(format!("the line is nowhere on {name}, so no tree stands over it; if some should, check its CRS"));
-    }
-    let too_tall = percentage(heights, |_, height| height > TALLEST_TREE);
-    if too_tall > 0.0 {
-        warn(format!(
-            "{name} is over {TALLEST_TREE} m at {too_tall:.1}% of the samples, and no tree is; a canopy holds heights above the ground, and a surface of elevations goes in --obstacles"
-        ));
     }
 }

@@ -4,6 +4,7 @@
 //! value, or further off than any cliff is high. A window that is all fill shows no such edge, so values that no
 //! ground has count too, and so do the few that nearly always mean nodata.
 
+use super::canopy::CODES;
 use super::grid::Grid;
 use crate::error::Number;
 
@@ -87,6 +88,12 @@ pub(super) fn warning(grid: &Grid, heights: Vec<f64>) -> Option<String> {
 
 /// Like [`warning`], for the raster of the option `role`.
 pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<String> {
+    if role == "canopy" && !heights.is_empty() && heights.iter().all(|height| CODES.contains(height)) {
+        return Some(format!(
+            "{} has values from 101 to 103 near the line, which are taken as trees of that height; if they are GLAD's codes for water, ice and no data, add --canopy-extra-nodata 101:103",
+            grid.about.name
+        ));
+    }
     advice(grid, heights, false, &format!("{role}-extra-nodata"))
 }
 

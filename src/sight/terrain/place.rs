@@ -17,8 +17,8 @@ pub(crate) struct MapPosition(pub [f64; 3]);
 /// A move between two [`MapPosition`]s, in metres.
 pub(crate) type Vector = [f64; 3];
 
-/// The most grids in a scene: the ground, a surface model and a canopy.
-pub(crate) const MAX_GRIDS: usize = 3;
+/// The most grids in a scene: the ground, a surface model and two canopies.
+pub(crate) const MAX_GRIDS: usize = 4;
 
 /// Where a point is on one grid.
 #[derive(Clone, Copy, Default)]

@@ -27,7 +27,7 @@ pub enum Cause {
 }
 
 pub(crate) struct Scene<'a> {
-    /// The ground, then the surface model and the canopy if there are any.
+    /// The ground, then the surface model and the canopies if there are any.
     pub grids: Vec<(&'a dyn Heights, Holds)>,
     pub buildings: Option<Arc<Buildings>>,
     /// The radius of the body, or `None` on a plane.
