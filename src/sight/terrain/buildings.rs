@@ -115,12 +115,12 @@ impl Buildings {
         found.is_some()
     }
 
-    /// The shares of the way between two positions that are over a roof, each with that roof. Those under `lowest` are
+    /// The shares of the way between two positions that are over a roof or a wall, each with its top. Those under `lowest` are
     /// left out.
     pub(super) fn roofs_under(&self, ends: [MapPosition; 2], lowest: f64) -> impl Iterator<Item = (f64, f64, f64)> {
         let ends = ends.map(|end| self.off_the_walls(end));
         let near = self.near(ends[0], ends[1], 0.0).filter(move |prism| prism.roof >= lowest);
-        near.flat_map(move |prism| prism.parts_over(ends).into_iter().map(|(from, to)| (from, to, prism.roof)))
+        near.flat_map(move |prism| prism.parts_in_the_way(ends).into_iter().map(|(from, to)| (from, to, prism.roof)))
     }
 
     /// Removes from `seen` the shares of a leg that buildings hide from an eye.

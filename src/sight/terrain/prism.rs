@@ -196,8 +196,20 @@ impl Prism {
         }
     }
 
+    /// Like [`parts_over`](Self::parts_over), with a short part for each wall that is crossed and has no footprint behind it.
+    pub(super) fn parts_in_the_way(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
+        let (mut parts, [a, b]) = (self.parts_over(ends), ends.map(|end| self.local(end)));
+        let half = ON_WALL / ends[0].distance_to(ends[1]);
+        for t in self.walls().filter_map(|wall| wall.crossing(a, [b; 2])).map(|crossing| crossing.t_at(0.0)) {
+            if !parts.iter().any(|&(from, to)| (from - half..=to + half).contains(&t)) {
+                parts.push(((t - half).max(0.0), (t + half).min(1.0)));
+            }
+        }
+        parts
+    }
+
     /// The shares of the way between two positions that are over the footprint.
-    pub(super) fn parts_over(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
+    fn parts_over(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
         let [a, b] = ends.map(|end| self.local(end));
         let mut cuts = vec![0.0, 1.0];
         for wall in self.walls() {
