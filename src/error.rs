@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::support::secrets::without_secrets;
+use crate::secrets::without_secrets;
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

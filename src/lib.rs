@@ -29,6 +29,7 @@ mod options;
 mod plan;
 mod profile;
 mod read;
+mod secrets;
 mod sight;
 mod site;
 mod solve;
@@ -59,8 +60,8 @@ pub mod internal {
     pub use crate::options::table::OPTIONS;
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
+    pub use crate::secrets::without_secrets;
     pub use crate::solve::covers_the_most;
-    pub use crate::support::secrets::without_secrets;
     pub use crate::write::{link_margin, link_state, room_to_spare};
 }
 

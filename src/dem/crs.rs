@@ -44,6 +44,10 @@ impl Crs {
         // The name of a file is a definition too, and the file may change.
         if !std::path::Path::new(definition).exists() {
             let mut known = lock(&KNOWN);
+            // GDAL may word one CRS in two ways on two threads. Lines that share it must share its text.
+            if let Some((_, first)) = known.iter().find(|(text, _)| text == definition) {
+                return Ok(first.clone());
+            }
             known.insert(0, (definition.to_owned(), crs.clone()));
             known.truncate(32);
         }

@@ -10,6 +10,7 @@ use gdal::{Dataset, GdalOpenFlags};
 use gdal_sys::CPLErr;
 
 use crate::error::{Error, Result, error, fail};
+use crate::secrets::without_secrets;
 
 /// While it lives, GDAL's messages on this thread come here. Listeners must be dropped in the
 /// reverse of the order they were made in, as local variables are.
@@ -78,11 +79,15 @@ impl Listener {
             }
         };
         let mut opened = attempt(name);
-        let words = self.failure();
+        // GDAL hides a password only as far as its first space, and the rest could then not be told from other words.
+        let shown = without_secrets(name);
+        let secret_words = name.split(' ').skip(1).filter(|word| !shown.contains(word));
+        let hide = |words: String| secret_words.fold(words, |words, word| words.replace(&format!(" {word}"), ""));
+        let words = self.failure().map(|words| if words.contains(name) { words } else { hide(words) });
         let lower = name.to_lowercase();
         if opened.is_none() && path.is_file() && lower.ends_with(".gz") {
             opened = attempt(&format!("/vsigzip/{name}"));
-        } else if opened.is_none() && path.is_file() && lower.ends_with(".zip") {
+        } else if opened.is_none() && path.is_file() && (lower.ends_with(".zip") || lower.ends_with(".kmz")) {
             let archive = format!("/vsizip/{name}");
             let mut members = gdal::vsi::read_dir(&archive, true).unwrap_or_default();
             let sidecars = ["ovr", "msk", "xml", "dbf", "shx", "prj", "txt", "jpg", "png", "pdf"];
@@ -199,6 +204,10 @@ impl VirtualFile {
         if name.to_lowercase().ends_with(".gz") && !name.starts_with("/vsigzip/") {
             name.insert_str(0, "/vsigzip/");
         }
+        Self::open(name)
+    }
+
+    pub fn open(name: String) -> Option<Self> {
         // SAFETY: both are C strings.
         let file = unsafe { gdal_sys::VSIFOpenL(CString::new(name.as_str()).ok()?.as_ptr(), c"rb".as_ptr()) };
         (!file.is_null()).then(|| Self { name, file })

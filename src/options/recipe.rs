@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::spec::{Job, Kind, Spec, Topic};
 use super::table::OPTIONS;
 use super::{Options, Site, Zone};
-use crate::support::secrets::without_secrets;
+use crate::secrets::without_secrets;
 
 /// A flag, less its hyphens, and its value. That is `None` for data that came from memory.
 pub(crate) type Setting = (String, Option<Arc<str>>);

@@ -9,7 +9,7 @@ use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{LineKey, Options};
 use crate::support::memory;
-use crate::support::secrets::without_secrets;
+use crate::secrets::without_secrets;
 
 /// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
 pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {

@@ -6,5 +6,4 @@ pub(crate) mod formula;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod progress;
-pub(crate) mod secrets;
 pub(crate) mod spans;

@@ -18,7 +18,7 @@ use super::grid::Description;
 use super::projection::definition;
 use crate::error::{Result, fail};
 use crate::options::Options;
-use crate::support::secrets::without_secrets;
+use crate::secrets::without_secrets;
 use band::{Band, Choice};
 use handle::Handle;
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::options::Recipe;
-use crate::support::secrets::HIDDEN;
+use crate::secrets::HIDDEN;
 use crate::write::svg::escaped;
 
 /// One word for a POSIX shell, whatever it holds.
