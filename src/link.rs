@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::dem::Drape;
+use crate::dem::{Drape, Line};
 use crate::error::{Result, fail};
 use crate::options::spec::Job;
-use crate::options::{Curvature, Options, Recipe, Units, Voids};
+use crate::options::{Curvature, Height, Options, Recipe, Units, Voids};
 use crate::profile::Profile;
-use crate::sight::terrain::{Cause, Cell, Clearance, End, Gap, Radio, Surveyor, require_within_limit};
+use crate::sight::terrain::{Cause, Cell, Clearance, Compass, End, Gap, Radio, Surveyor, require_within_limit};
 use crate::support::progress::Control;
 
 /// Into how many equal parts a hop is cut for its plot.
@@ -45,6 +45,14 @@ pub struct Link {
     pub mast: f64,
     /// The height of the mast at its last.
     pub far_mast: f64,
+    /// Where the first mast's antenna points, in degrees clockwise from true north. A bare profile gives none.
+    pub azimuth: Option<f64>,
+    /// Where the last one's does.
+    pub far_azimuth: Option<f64>,
+    /// How far above the horizontal the first mast's antenna points, in degrees, with the earth's curvature and refraction.
+    pub elevation_angle: f64,
+    /// The same for the last one's.
+    pub far_elevation_angle: f64,
     /// What looked wrong in the input.
     pub warnings: Vec<String>,
     /// The line that it joins the ends of.
@@ -73,6 +81,8 @@ pub(crate) struct Section {
 struct Survey {
     length: f64,
     grounds: [f64; 2],
+    masts: [f64; 2],
+    azimuths: Option<[f64; 2]>,
     radio: Radio,
     gaps: Vec<Gap>,
     /// The gaps are counted from the far end.
@@ -97,19 +107,21 @@ pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
 
 pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
     options.validate_for(Job::Link)?;
-    let masts @ [mast, far_mast] = [options.mast, options.far_mast.unwrap_or(options.mast)];
-    require_within_limit([mast, far_mast, options.hop_margin()])?;
+    let ends_at_a_relay = profile.drape().is_some_and(|drape| drape.line.ends_at_a_relay);
+    let masts = [options.mast, options.far_mast.filter(|_| !ends_at_a_relay).unwrap_or(options.mast)];
+    require_within_limit([masts[0], masts[1], options.hop_margin()])?;
     let mut options = options.clone();
     if profile.drape.is_none() && options.curvature == Curvature::Auto {
         options.curvature = Curvature::On;
     }
-    let Survey { length, grounds, radio, mut gaps, is_backward } = match profile.drape.clone() {
-        Some(drape) => survey_raster(&mut profile, &drape, masts, &options, control)?,
-        None => {
-            profile = profile.treat_voids(options.voids)?;
-            survey_table(&profile, masts, &options)?
-        }
-    };
+    let Survey { length, grounds, masts: [mast, far_mast], azimuths, radio, mut gaps, is_backward } =
+        match profile.drape.clone() {
+            Some(drape) => survey_raster(&mut profile, &drape, masts, &options, control)?,
+            None => {
+                profile = profile.treat_voids(options.voids)?;
+                survey_table(&profile, masts, &options)?
+            }
+        };
     let from_first_end = |t: f64| length * if is_backward { 1.0 - t } else { t };
     if let Some(void) = gaps.iter().find(|gap| gap.cause == Cause::Void) {
         let remedy = if options.voids == Voids::Bridge { "" } else { "; to guess at it, add --voids bridge" };
@@ -122,6 +134,8 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
     options.warnings(radius).for_each(|warning| profile.warn(warning));
     let clearance = Clearance::of(&gaps, radio, length);
     gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
+    let tops = [grounds[0] + mast, grounds[1] + far_mast];
+    let angle_of = |rise: f64| (rise / length - radio.drop * length).atan().to_degrees();
     Ok(Link {
         length,
         in_sight: clearance.in_sight,
@@ -133,14 +147,14 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         far_mast_needed: Clearance::lift_needed(&gaps, radio, length).map(|lift| (far_mast + lift).max(0.0)),
         mast,
         far_mast,
+        azimuth: azimuths.map(|both| both[0]),
+        far_azimuth: azimuths.map(|both| both[1]),
+        elevation_angle: angle_of(tops[1] - tops[0]),
+        far_elevation_angle: angle_of(tops[0] - tops[1]),
         warnings: profile.warnings.clone(),
         model: options.model(radius),
         recipe: Arc::default(),
-        section: Section {
-            tops: [grounds[0] + mast, grounds[1] + far_mast],
-            width: radio.width(length),
-            clearances: clearances_by_part(&gaps),
-        },
+        section: Section { tops, width: radio.width(length), clearances: clearances_by_part(&gaps) },
         profile,
     })
 }
@@ -159,7 +173,7 @@ fn survey_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result
     require_within_limit(z.iter().map(|elevation| elevation.abs()))?;
     let (grounds, gaps) = ([z[0], z[z.len() - 1]], Gap::along(&profile.chain, masts, radio.drop)?);
     require_ground(grounds)?;
-    Ok(Survey { length, grounds, radio, gaps, is_backward: false })
+    Ok(Survey { length, grounds, masts, azimuths: None, radio, gaps, is_backward: false })
 }
 
 fn survey_raster(
@@ -176,7 +190,12 @@ fn survey_raster(
     let stations = raster.stations_at(&cells, control)?;
     let grounds = [stations[0].ground, stations[1].ground];
     require_ground(grounds)?;
+    if options.relays && drape.line.vertices.len() > 2 {
+        fail!(Argument, "with relays, a line has several links; go through them all, as for a network");
+    }
     let warn = &mut |warning| profile.warn(warning);
+    drape.unheeded(Job::Link, options)?.into_iter().for_each(&mut *warn);
+    let masts = own_masts(&drape.line, grounds, masts, warn)?;
     let scene = raster.scene_among(&cells, f64::INFINITY, options, warn, control)?;
     let (length, radio) = (scene.distance(&stations[0], &stations[1]), Radio::new(options, raster.radius()));
     if length < SHORTEST {
@@ -186,7 +205,21 @@ fn survey_raster(
     let ends = [0, 1].map(|end| End { station: &stations[end], height: masts[end] });
     let (gaps, is_backward) = Surveyor::new(&scene, radio, control).gaps(ends)?;
     raster.untagged(&scene.nodata_met).into_iter().for_each(warn);
-    Ok(Survey { length, grounds, radio, gaps, is_backward })
+    let azimuth =
+        |from: usize| Compass::at(&stations[from], raster.radius().is_some()).azimuth_to(stations[1 - from].position);
+    Ok(Survey { length, grounds, masts, azimuths: Some([0, 1].map(azimuth)), radio, gaps, is_backward })
+}
+
+/// The masts that a line's source gives its ends, or else the `usual` ones.
+fn own_masts(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn FnMut(String)) -> Result<[f64; 2]> {
+    let own = [line.masts.first(), line.masts.last()].map(|mast| mast.copied().flatten());
+    Height::warnings("end", own.into_iter().zip(grounds).filter_map(|(own, ground)| Some((own?, ground))))
+        .for_each(&mut *warn);
+    let masts = [0, 1].map(|end| own[end].and_then(|own| own.over(grounds[end])).unwrap_or(usual[end]));
+    if (0..2).any(|end| usual[end] > 0.0 && masts[end] != usual[end]) {
+        warn("a hop has masts of its own, which are used in place of --mast and --far-mast".into());
+    }
+    require_within_limit(masts).map(|()| masts)
 }
 
 /// A hundred positions from one to another.

@@ -36,6 +36,7 @@ class Options(RasterOptions, total=False):
     buildings: Any
     building_height: float | None
     building_height_field: str | None
+    building_top_field: str | None
     corridor: float | None
     existing: Any
     sites: Any
@@ -47,6 +48,8 @@ class Options(RasterOptions, total=False):
     snap: float | None
     points_crs: Any
     mast_field: str | None
+    mast_top_field: str | None
+    name_field: str | None
     cost_field: str | None
     budget: float | None
     share: float | None
@@ -61,12 +64,16 @@ class Options(RasterOptions, total=False):
     link_range: float | None
     gateway: Any
     far_mast: float | None
+    far_mast_field: str | None
+    relays: bool | None
     frequency: float | None
     fresnel: float | None
     link_refraction: float | None
+    k_factor: float | None
     line_crs: Any
     layer: str | None
     where: str | None
+    skip_tunnels: bool | None
     id_field: str | None
     decimal: Literal["auto", "point", "comma"] | None
     distance_column: str | int | None
@@ -303,7 +310,17 @@ TABLE = [
         "field",
         ["buildings"],
         "The field of each building's height",
-        "height, else building:levels",
+        "height, else storeys at 3 m each",
+        "Obstacles",
+        ["plan", "check", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "building_top_field",
+        "field",
+        ["buildings"],
+        "The field of each roof's elevation above the sea",
+        "none",
         "Obstacles",
         ["plan", "check", "site", "assess", "link"],
         basic=False,
@@ -412,8 +429,28 @@ TABLE = [
         "mast_field",
         "field",
         ["sites"],
-        "The field of each site's mast height",
+        "The field of each site's mast height, or of each hop's",
         "mast",
+        "Site rules",
+        ["plan", "check", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "mast_top_field",
+        "field",
+        ["sites"],
+        "The field of the elevation of each mast's top, above the sea",
+        "none",
+        "Site rules",
+        ["plan", "check", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "name_field",
+        "field",
+        ["sites"],
+        "The field of each site's name",
+        "name, else id",
         "Site rules",
         ["plan", "check", "site", "assess"],
         basic=False,
@@ -522,7 +559,7 @@ TABLE = [
         "density",
         "words",
         [],
-        "Pixels needed for each metre: a number, or detect, observe, recognise or identify",
+        "Pixels needed for each metre: a number, or a name from IEC 62676-4 such as observe or perceive",
         "none",
         "Cameras",
         ["site", "assess"],
@@ -559,6 +596,26 @@ TABLE = [
         basic=True,
     ),
     Spec(
+        "far_mast_field",
+        "field",
+        ["lines"],
+        "The field of the height of each hop's far mast",
+        "far_mast, rx_height or the like",
+        "Radio",
+        ["link"],
+        basic=False,
+    ),
+    Spec(
+        "relays",
+        "switch",
+        [],
+        "Each vertex of a line is a mast, with a hop to the next",
+        "off",
+        "Radio",
+        ["link"],
+        basic=False,
+    ),
+    Spec(
         "frequency",
         "amount",
         [],
@@ -584,6 +641,16 @@ TABLE = [
         [],
         "Coefficient of refraction for hops; 0.25 is the 4/3 earth",
         "0.25",
+        "Radio",
+        ["site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "k_factor",
+        "amount",
+        [],
+        "The earth's effective radius over its true one, such as 2/3; it takes the place of link-refraction",
+        "4/3",
         "Radio",
         ["site", "assess", "link"],
         basic=False,
@@ -664,6 +731,16 @@ TABLE = [
         [],
         "Only the features that pass this OGR filter",
         "all",
+        "Lines",
+        ["plan", "check", "profile", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "skip_tunnels",
+        "switch",
+        [],
+        "Leave out the lines that are marked as tunnels",
+        "off",
         "Lines",
         ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,

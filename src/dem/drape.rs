@@ -9,7 +9,9 @@ use super::samples::Samples;
 use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
-use crate::options::{Options, ZUnit};
+use crate::options::spec::Job;
+use crate::options::{Doubt, Height, Options, ZUnit};
+use crate::sight::terrain::Straight;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
@@ -24,6 +26,7 @@ pub(crate) struct Drape {
     pub step: Option<f64>,
     /// The shorter side of a cell under the line, in metres.
     pub cell_size: f64,
+    pub(super) decks: Vec<Straight>,
 }
 
 impl Drape {
@@ -46,7 +49,41 @@ impl Drape {
             fail!(Input, "the line has no length");
         }
         let line = Line { crs: crs.map(Arc::from), ..line.clone() };
-        Ok(Self { raster: raster.clone(), route, line, step: options.step, cell_size })
+        let drape = Self { raster: raster.clone(), route, line, step: options.step, cell_size, decks: Vec::new() };
+        Ok(Self { decks: drape.level_decks()?, ..drape })
+    }
+
+    /// What its source says that a job does not heed.
+    pub fn unheeded(&self, job: Job, options: &Options) -> Result<Vec<String>> {
+        let (line, mut warnings) = (&self.line, Vec::from_iter(Doubt::standing(&self.line.doubts, job, options)));
+        if job == Job::Link && line.vertices.len() > 2 {
+            warnings.push("a line has vertices between its ends, and its hop runs straight past them; if they are relays, add --relays".into());
+        }
+        if job != Job::Link && line.is_an_outline {
+            warnings.push("a polygon's outline is taken as the line, and what lies inside it is not judged".into());
+        }
+        if job == Job::Link && line.masts.is_empty() && self.strays_from_the_ground(2.0)? {
+            warnings.push(
+                "a line has altitudes that are not used; if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'".into(),
+            );
+        }
+        // A surveyed line differs from a raster by that raster's error, and on a slope by more.
+        if job != Job::Link && line.decks.is_empty() && self.strays_from_the_ground(10.0 + self.cell_size / 2.0)? {
+            warnings.push(
+                "a line has altitudes that are off the ground and are not used; it is laid on the raster, at the height of --target".into(),
+            );
+        }
+        Ok(warnings)
+    }
+
+    /// Whether a vertex says that it is off the ground, or has an elevation that differs from the ground's by so much.
+    fn strays_from_the_ground(&self, metres: f64) -> Result<bool> {
+        let all = &self.line.altitudes;
+        let (points, heights): (Vec<_>, Vec<_>) = all.iter().copied().step_by(all.len() / 200 + 1).unzip();
+        Ok(self.ground_at(&points)?.into_iter().zip(heights).any(|(ground, height)| match height {
+            Height::AboveGround(_) => true,
+            Height::AboveSea(elevation) => (elevation - ground).abs() > metres,
+        }))
     }
 
     /// Where the samples fall.

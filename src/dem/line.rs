@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use geo_types::LineString;
 
+use super::crs::Frame;
+use super::{Deck, Raster};
 use crate::chain::within_limit;
 use crate::error::{Number, Result, fail};
+use crate::options::{Doubt, Height};
 use crate::support::memory;
 
 /// A road, pipeline, fence or river. If it ends where it starts, it is a ring.
@@ -25,6 +28,17 @@ pub struct Line {
     pub(crate) lacks_crs: bool,
     /// It is one of a feature's parts that touch, and that do not run end to start.
     pub(crate) parts_touch: bool,
+    /// It is a ring of a polygon.
+    pub(crate) is_an_outline: bool,
+    pub(crate) decks: Vec<Deck>,
+    /// For a hop, the mast that its source gives each vertex; or empty.
+    pub(crate) masts: Vec<Option<Height>>,
+    /// It is one hop of a chain, and not the last.
+    pub(crate) ends_at_a_relay: bool,
+    /// The vertices that have a Z.
+    pub(crate) altitudes: Vec<([f64; 2], Height)>,
+    /// Those of its source.
+    pub(crate) doubts: Arc<[Doubt]>,
     /// The files that it was read from.
     pub(crate) files: Arc<[std::path::PathBuf]>,
 }
@@ -63,8 +77,54 @@ impl Line {
             weight: None,
             lacks_crs: false,
             parts_touch: false,
+            is_an_outline: false,
+            decks: Vec::new(),
+            masts: Vec::new(),
+            ends_at_a_relay: false,
+            altitudes: Vec::new(),
+            doubts: Arc::default(),
             files: Arc::default(),
         })
+    }
+
+    /// The hops from each vertex to the next.
+    pub(crate) fn hops(self) -> Vec<Self> {
+        let (count, bare) = (
+            self.vertices.len() - 1,
+            Self { vertices: Vec::new(), masts: Vec::new(), altitudes: Vec::new(), ..self.clone() },
+        );
+        let altitudes: std::collections::HashMap<_, _> =
+            self.altitudes.iter().map(|own| (own.0.map(f64::to_bits), *own)).collect();
+        let hop = |first: usize| Self {
+            name: if count > 1 { format!("{} (hop {})", self.name, first + 1) } else { self.name.clone() },
+            vertices: self.vertices[first..first + 2].into(),
+            masts: self.masts.get(first..first + 2).unwrap_or_default().into(),
+            altitudes: self.vertices[first..first + 2]
+                .iter()
+                .filter_map(|at| altitudes.get(&at.map(f64::to_bits)).copied())
+                .collect(),
+            ends_at_a_relay: first + 1 < count,
+            ..bare.clone()
+        };
+        (0..count).map(hop).collect()
+    }
+
+    /// The same line in another CRS. With none, coordinates are in the raster's.
+    pub(crate) fn converted(mut self, crs: &Option<Arc<str>>, raster: &Raster) -> Result<Self> {
+        if self.crs != *crs && raster.has_crs() {
+            let frame_of = |crs: &Option<Arc<str>>| {
+                crs.as_deref().map_or(Ok(raster.ground.frame.clone()), |crs| Frame::parse(Some(crs)))
+            };
+            let (from, to) = (frame_of(&self.crs)?, frame_of(crs)?);
+            from.transform(&to, &mut self.vertices)?;
+            if let Some(index) = self.vertices.iter().position(|[x, y]| !(x + y).is_finite()) {
+                fail!(Input, "vertex {index} has no place in the CRS of the lines before it");
+            }
+            let abutments = self.decks.iter_mut().flat_map(|deck| deck.abutments.iter_mut().flatten());
+            let mut others = abutments.map(|own| &mut own.at).chain(self.altitudes.iter_mut().map(|own| &mut own.0));
+            others.try_for_each(|at| from.transform(&to, std::slice::from_mut(at)))?;
+        }
+        Ok(Self { crs: crs.clone(), ..self })
     }
 
     /// Gives it the name that its profile and plan will carry.

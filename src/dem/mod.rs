@@ -5,6 +5,7 @@ mod absent;
 mod backdrop;
 mod canopy;
 pub(crate) mod crs;
+mod decks;
 mod drape;
 #[cfg(feature = "gdal")]
 mod file;
@@ -29,6 +30,7 @@ mod untagged;
 
 #[cfg(not(feature = "gdal"))]
 use absent::{file, projection};
+pub(crate) use decks::{Abutment, Deck};
 pub(crate) use drape::Drape;
 pub(crate) use footprints::{Footprint, FootprintSource, Region};
 pub(crate) use grid::bounds;

@@ -4,8 +4,8 @@ use super::crs::Frame;
 use super::footprints::Region;
 use super::grid::bounds;
 use super::{Drape, Raster};
-use crate::error::{Result, fail};
-use crate::options::Options;
+use crate::error::{Number, Result, fail};
+use crate::options::{Options, Site, as_degrees};
 use crate::sight::terrain::{Cell, MapPosition, Scene, Station, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -96,6 +96,23 @@ impl Drape {
     /// The coordinates in the line's CRS, and the positions on the ground's grid, at some distances.
     pub(crate) fn places(&self, distances: &[f64]) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
         self.route.place(distances, &self.raster.ground, &Control::silent())
+    }
+
+    /// A warning if some sites that are distances would lie on the raster as pairs of degrees.
+    pub(crate) fn doubt_of_distances(&self, sites: &[Site], noun: &str) -> Option<String> {
+        let (raster, readings) = (&self.raster, as_degrees(sites).filter(|_| self.frame().is_on_earth())?);
+        let (degrees, near) = (Frame::parse(Some("EPSG:4326")).ok()?, self.route.knots[0].cell);
+        let fits = |points: &Vec<[f64; 2]>| {
+            points.iter().all(|&[x, y]| x.abs() <= 360.0 && y.abs() <= 90.0)
+                && raster
+                    .cells_of(points, &degrees, near)
+                    .is_ok_and(|all| all.into_iter().all(|cell| raster.holds(cell)))
+        };
+        let [x, y] = readings.into_iter().find(fits)?[0].map(Number);
+        Some(format!(
+            "the {noun}s are read as {} distances along the line, but as latitude and longitude they fit the raster; give a point as 'SRID=4326;POINT ({x} {y})'",
+            sites.len()
+        ))
     }
 
     /// The distance of each vertex along the line.

@@ -84,7 +84,7 @@ impl Drape {
         let legs = (0..distances.len()).filter(|&index| starts_leg[index]);
         let straights = legs.map(|index| [index, index + 1].map(|end| (distances[end], &stations[end])));
         let placed = straights.filter(|ends| ends.iter().all(|(_, station)| !station.ground.is_nan()));
-        Track::new(placed, chain, scene, target, control)
+        Track::new(placed, chain, &self.decks, scene, target, control)
     }
 
     /// The distances at which legs start or end, and whether one starts at each. Each piece of the route

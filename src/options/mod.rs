@@ -2,7 +2,10 @@
 
 mod catalogue;
 mod choices;
+mod doubt;
 mod equipment;
+mod height;
+mod names;
 mod recipe;
 mod rules;
 pub(crate) mod spec;
@@ -11,8 +14,11 @@ mod unit;
 
 pub use catalogue::MastType;
 pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+pub(crate) use doubt::{Doubt, Unless};
+pub(crate) use height::Height;
+pub(crate) use names::Namer;
 pub(crate) use recipe::{Recipe, Setting, source_text};
-pub(crate) use rules::{LineKey, Origin, Place, Shape, bearings};
+pub(crate) use rules::{LineKey, Origin, Place, Shape, as_degrees, bearings, unheeded};
 pub use rules::{Site, Zone};
 pub(crate) use unit::{Unit, Units};
 
@@ -71,6 +77,8 @@ pub struct Options {
     pub building_height: Option<f64>,
     /// The field that holds each building's height. `None` is `height`, or else `building:levels` at 3 m each.
     pub building_height_field: Option<String>,
+    /// The field that holds the elevation of each roof, above the sea. Where it is filled, it takes the place of a height.
+    pub building_top_field: Option<String>,
 
     /// Guards that are already built. They count toward coverage and cost nothing.
     pub existing: Vec<Site>,
@@ -121,6 +129,10 @@ pub struct Options {
     pub gateway: Option<Vec<Site>>,
     /// For a link, the height of the mast at its far end. `None` is `mast`.
     pub far_mast: Option<f64>,
+    /// For links, the field that holds the height of the mast at each far end. `None` is `far_mast` or the like.
+    pub far_mast_field: Option<String>,
+    /// For the links of a [`Network`](crate::Network), whether each vertex of a line is a mast.
+    pub relays: bool,
     /// The frequency of hops, in MHz. With none, a hop needs only a sight line.
     pub frequency: Option<f64>,
     /// The share of the first Fresnel zone's radius that a hop keeps clear. `None` is 0.6.
@@ -155,10 +167,17 @@ pub struct Options {
     pub layer: Option<String>,
     /// An OGR attribute filter on the lines. Its name for [`Options::set`] is `where`.
     pub filter: Option<String>,
+    /// Whether to leave out the lines that are marked as tunnels.
+    pub skip_tunnels: bool,
     /// The field or column that names each line.
     pub id_field: Option<String>,
     /// The field or column that holds each site's mast height. `None` is `mast`, if there is one.
     pub mast_field: Option<String>,
+    /// The field or column that holds the elevation of each mast's top, above the sea. Where it is filled, it takes the
+    /// place of a height. For this and `mast_field`, `Z` is a shape's third coordinate.
+    pub mast_top_field: Option<String>,
+    /// The field or column that names each site. `None` is `name` or the like, and else `id`.
+    pub name_field: Option<String>,
     /// The field or column that holds each site's cost. `None` is `cost`, if there is one.
     pub cost_field: Option<String>,
     /// A table's decimal mark.
@@ -285,7 +304,8 @@ impl Options {
 
     /// Those that are set, and that mean nothing for a bare profile.
     pub(crate) fn of_rasters_alone(&self) -> impl Iterator<Item = &'static str> {
-        let names = ["band", "z-unit", "dem-crs", "extra-nodata", "layer", "where"];
+        let names = ["band", "z-unit", "dem-crs", "extra-nodata", "layer", "where", "relays"];
+        let names = [&names[..], &["mast-field", "mast-top-field", "far-mast-field"]].concat();
         OPTIONS.iter().filter(move |spec| names.contains(&spec.name) && spec.is_set(self)).map(|spec| spec.name)
     }
 

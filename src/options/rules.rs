@@ -5,7 +5,8 @@ use std::sync::Arc;
 use geo::CoordsIter;
 use geo_types::Polygon;
 
-use super::{Units, non_negative};
+use super::spec::Job;
+use super::{Doubt, Height, Options, Units, non_negative};
 use crate::error::{Number, Result, fail};
 
 /// A place for a guard: one that is built, one that may be, or one of a layout to check.
@@ -17,7 +18,10 @@ use crate::error::{Number, Result, fail};
 #[derive(Clone, Debug)]
 pub struct Site {
     pub(crate) place: Place,
+    pub(crate) name: Option<Arc<str>>,
     pub(crate) mast: Option<f64>,
+    /// The elevation of its mast's top, in metres, where that was given in place of a height.
+    pub(crate) top: Option<f64>,
     pub(crate) cost: Option<f64>,
     /// A saved siting had it among its existing guards.
     pub(crate) is_built: bool,
@@ -51,6 +55,7 @@ pub(crate) struct Origin {
     pub name: String,
     /// What looked wrong in it, for the plan to pass on.
     pub warnings: Vec<String>,
+    pub doubts: Vec<Doubt>,
     /// The units that it states. Its numbers are kept as they were written.
     pub units: Units,
     /// It is a saved siting, whose guards were never meant to stand on a line.
@@ -65,6 +70,25 @@ impl Origin {
         });
         self.warnings.iter().cloned().chain(unconverted)
     }
+}
+
+/// What the sources of some sites say that a job does not heed.
+pub(crate) fn unheeded<'a>(sites: impl Iterator<Item = &'a Site>, job: Job, options: &Options) -> Vec<String> {
+    let mut origins = Vec::from_iter(sites.filter_map(|site| site.origin.as_ref()));
+    origins.dedup_by(|a, b| Arc::ptr_eq(a, b));
+    origins.into_iter().flat_map(|origin| Doubt::standing(&origin.doubts, job, options)).collect()
+}
+
+/// A list such as `45.15,9.01` is one of distances. These are the points that it would be as latitudes and longitudes,
+/// and those that it would be the other way round; each with its longitude first.
+pub(crate) fn as_degrees(sites: &[Site]) -> Option<[Vec<[f64; 2]>; 2]> {
+    let typed = |site: &Site| match site.place {
+        Place::Distance(number) if site.origin.as_ref().is_none_or(|origin| origin.name.is_empty()) => Some(number),
+        _ => None,
+    };
+    let numbers = sites.iter().map(typed).collect::<Option<Vec<f64>>>()?;
+    let (pairs, odd) = numbers.as_chunks::<2>();
+    (odd.is_empty() && !pairs.is_empty()).then(|| [pairs.iter().map(|&[a, b]| [b, a]).collect(), pairs.to_vec()])
 }
 
 #[derive(Clone, Debug)]
@@ -102,7 +126,9 @@ impl Site {
     fn at(place: Place) -> Self {
         Self {
             place,
+            name: None,
             mast: None,
+            top: None,
             cost: None,
             is_built: false,
             is_gateway: false,
@@ -117,14 +143,20 @@ impl Site {
         self.origin.as_ref().map_or(Units::default(), |origin| origin.units)
     }
 
-    /// The height of its mast in the units `wanted`, or else `usual`.
-    pub(crate) fn mast_in(&self, wanted: Units, usual: f64) -> f64 {
-        self.mast.map_or(usual, |mast| self.units().height_in(wanted, mast))
+    /// Its own mast, if it has one. A height above the ground is in the units `wanted`.
+    pub(crate) fn height_in(&self, wanted: Units) -> Option<Height> {
+        let above_ground = self.mast.map(|mast| Height::AboveGround(self.units().height_in(wanted, mast)));
+        self.top.map(Height::AboveSea).or(above_ground)
+    }
+
+    /// Gives it the name that a guard there has in every result.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.trim()).filter(|name| !name.is_empty()).map(Arc::from), ..self }
     }
 
     /// Gives it a mast height of its own, in place of the `mast` option.
     pub fn with_mast(self, mast: f64) -> Result<Self> {
-        Ok(Self { mast: Some(non_negative("mast", mast)?), ..self })
+        Ok(Self { mast: Some(non_negative("mast", mast)?), top: None, ..self })
     }
 
     /// Gives it a cost other than 1.

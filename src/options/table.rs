@@ -6,12 +6,12 @@
 use super::choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 use super::spec::{Job, Kind, Range, Spec, Topic, field};
 
-const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess, Job::Link];
-const LOOKING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess, Job::Link];
-const WATCHING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess];
+pub(crate) const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess, Job::Link];
+pub(crate) const LOOKING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess, Job::Link];
+pub(crate) const WATCHING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess];
 const CHOOSING: &[Job] = &[Job::Plan, Job::Site];
 const ON_SAMPLES: &[Job] = &[Job::Plan, Job::Check];
-const ON_THE_MAP: &[Job] = &[Job::Site, Job::Assess];
+pub(crate) const ON_THE_MAP: &[Job] = &[Job::Site, Job::Assess];
 const ON_TABLES: &[Job] = &[Job::Plan, Job::Check, Job::Link];
 const HOPPING: &[Job] = &[Job::Site, Job::Assess, Job::Link];
 const SITING: &[Job] = &[Job::Site];
@@ -70,7 +70,9 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("building-height", HEIGHT, Topic::Obstacles, LOOKING, field!(building_height))
         .help("The height of a building that gives none", "an error"),
     Spec::new("building-height-field", Kind::Field("buildings"), Topic::Obstacles, LOOKING, field!(building_height_field))
-        .help("The field of each building's height", "height, else building:levels"),
+        .help("The field of each building's height", "height, else storeys at 3 m each"),
+    Spec::new("building-top-field", Kind::Field("buildings"), Topic::Obstacles, LOOKING, field!(building_top_field))
+        .help("The field of each roof's elevation above the sea", "none"),
 
     Spec::new("corridor", LENGTH, Topic::SiteRules, SITING, field!(corridor)).basic()
         .help("How far from a line a new guard may stand", "0"),
@@ -92,8 +94,12 @@ pub const OPTIONS: &[Spec] = &[
         .help("How far from the line a point may lie", "10, or one cell if more"),
     Spec::new("points-crs", Kind::Crs, Topic::SiteRules, WATCHING, field!(points_crs))
         .help("The CRS of points whose file states none", "the line's; WGS 84 for latitude and longitude"),
-    Spec::new("mast-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(mast_field))
-        .help("The field of each site's mast height", "mast"),
+    Spec::new("mast-field", Kind::Field("sites"), Topic::SiteRules, LOOKING, field!(mast_field))
+        .help("The field of each site's mast height, or of each hop's", "mast"),
+    Spec::new("mast-top-field", Kind::Field("sites"), Topic::SiteRules, LOOKING, field!(mast_top_field))
+        .help("The field of the elevation of each mast's top, above the sea", "none"),
+    Spec::new("name-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(name_field))
+        .help("The field of each site's name", "name, else id"),
     Spec::new("cost-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(cost_field))
         .help("The field of each site's cost", "cost"),
 
@@ -125,6 +131,10 @@ pub const OPTIONS: &[Spec] = &[
         .help("Existing guards that are connected already", "none, so all are one network"),
     Spec::new("far-mast", HEIGHT, Topic::Radio, &[Job::Link], field!(far_mast)).basic()
         .help("Height of the mast at a line's last point", "mast"),
+    Spec::new("far-mast-field", Kind::Field("lines"), Topic::Radio, &[Job::Link], field!(far_mast_field))
+        .help("The field of the height of each hop's far mast", "far_mast, rx_height or the like"),
+    Spec::new("relays", Kind::Switch, Topic::Radio, &[Job::Link], field!(relays))
+        .help("Each vertex of a line is a mast, with a hop to the next", "off"),
     Spec::new("frequency", Kind::Number("MHZ", Range::Positive), Topic::Radio, HOPPING, field!(frequency))
         .help("The frequency of hops, in MHz", "none, so a sight line is enough"),
     Spec::new("fresnel", Kind::Number("SHARE", Range::Share), Topic::Radio, HOPPING, field!(fresnel))
@@ -151,6 +161,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("The layer that holds the lines", "the only one"),
     Spec::new("where", Kind::Text("FILTER"), Topic::Lines, EVERY_JOB, field!(filter))
         .help("Only the features that pass this OGR filter", "all"),
+    Spec::new("skip-tunnels", Kind::Switch, Topic::Lines, EVERY_JOB, field!(skip_tunnels))
+        .help("Leave out the lines that are marked as tunnels", "off"),
     Spec::new("id-field", Kind::Field("lines"), Topic::Lines, EVERY_JOB, field!(id_field))
         .help("The field that names each line", "name"),
 

@@ -8,20 +8,21 @@ use crate::sight::{SampleEye, SampleEyes, SiteId, Tick, Ticks};
 use crate::solve::validate_costs;
 use crate::support::memory;
 
-pub(super) struct Candidates {
+pub(super) struct Candidates<'a> {
     pub eyes: SampleEyes,
     pub costs: Vec<f64>,
-    /// How far each was moved. It is empty unless the sites were listed.
-    moved: Vec<f64>,
+    /// Each one's name, and how far it was moved. It is empty unless the sites were listed.
+    listed: Vec<(Option<&'a str>, f64)>,
 }
 
-impl Candidates {
+impl<'a> Candidates<'a> {
     /// Applies `sites`, `forbid` and `site_spacing`.
-    pub fn new(setup: &Setup) -> Result<Self> {
+    pub fn new(setup: &Setup<'a>) -> Result<Self> {
         let (chain, ring) = (&setup.profile.chain, setup.is_ring(setup.sight));
         let mut sites = match &setup.listed {
             Some(listed) => memory::collect(listed.iter().copied())?,
             None => memory::collect((0..chain.len() - usize::from(ring)).map(|sample| Placement {
+                name: None,
                 eye: SampleEye { sample, mast: setup.options.mast },
                 cost: 1.0,
                 existing: false,
@@ -41,18 +42,18 @@ impl Candidates {
         }
         let costs = memory::collect(sites.iter().map(|site| site.cost))?;
         validate_costs(&costs)?;
-        let moved =
-            if setup.listed.is_some() { memory::collect(sites.iter().map(|site| site.moved))? } else { Vec::new() };
+        let listed = if setup.listed.is_some() { &sites[..] } else { &[] };
+        let listed = memory::collect(listed.iter().map(|site| (site.name, site.moved)))?;
         Ok(Self {
             eyes: SampleEyes::new(memory::collect(sites.iter().map(|site| site.eye))?, chain.len())?,
             costs,
-            moved,
+            listed,
         })
     }
 
-    pub fn placement(&self, site: SiteId) -> Placement {
-        let moved = self.moved.get(site.index()).copied().unwrap_or(0.0);
-        Placement { eye: self.eyes.of(site), cost: self.costs[site.index()], existing: false, moved }
+    pub fn placement(&self, site: SiteId) -> Placement<'a> {
+        let (name, moved) = self.listed.get(site.index()).copied().unwrap_or_default();
+        Placement { name, eye: self.eyes.of(site), cost: self.costs[site.index()], existing: false, moved }
     }
 }
 

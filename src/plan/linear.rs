@@ -43,6 +43,7 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
             let mut guard = idle_guard(
                 setup,
                 Placement {
+                    name: None,
                     eye: SampleEye { sample: run.start + index, mast: 0.0 },
                     cost: 1.0,
                     existing: false,

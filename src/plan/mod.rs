@@ -21,7 +21,7 @@ use std::time::Instant;
 use crate::dem::Drape;
 use crate::error::Result;
 use crate::options::spec::Job;
-use crate::options::{Options, Recipe, Sight, Site};
+use crate::options::{Namer, Options, Recipe, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
 use crate::solve::one_line::{self, Problem};
@@ -62,7 +62,7 @@ pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, c
     let plan = control.stage(0.02, 0.95, || {
         if linear::applies(&setup) { linear::plan(&setup, control) } else { by_lazy_cover(&setup, deadline, control) }
     })?;
-    finish(plan, &setup, control)
+    finish(plan, &[], &setup, control)
 }
 
 fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
@@ -91,11 +91,11 @@ pub(crate) fn check_under(
     let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(guards), options, threads, control))?;
     let coverage = control.stage(0.1, 0.2, || Coverage::new(&setup, setup.sight, control))?;
     let plan = control.stage(0.2, 0.9, || report::check(&coverage, control))?;
-    finish(plan, &setup, control)
+    finish(plan, guards, &setup, control)
 }
 
 /// Numbers the guards, and warns if the plan was made in the unrolled profile of a line that is not straight.
-fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
+fn finish(mut plan: Plan, given: &[Site], setup: &Setup, control: &Control) -> Result<Plan> {
     if setup.sight == Sight::Profile && setup.profile.drape().is_some_and(Drape::needs_terrain_sight) {
         let eyes: Vec<SampleEye> =
             plan.guards.iter().map(|guard| SampleEye { sample: guard.index, mast: guard.mast }).collect();
@@ -106,7 +106,7 @@ fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
             100.0 * blind
         ));
     }
-    plan.guards.iter_mut().zip(1..).for_each(|(guard, id)| guard.id = id);
+    plan.number_guards(&mut (1..), &mut Namer::new(given, setup.options));
     control.report(1.0)?;
     Ok(plan)
 }

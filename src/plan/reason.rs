@@ -10,7 +10,7 @@ use crate::support::progress::Control;
 pub(super) struct Reasons<'a> {
     pub setup: &'a Setup<'a>,
     pub sight: &'a dyn LineSight,
-    pub candidates: &'a Candidates,
+    pub candidates: &'a Candidates<'a>,
 }
 
 impl Reasons<'_> {

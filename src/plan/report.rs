@@ -18,11 +18,16 @@ use crate::two_sided::Looks;
 /// Guards, each with what it sees.
 struct Layout<'a> {
     coverage: &'a Coverage<'a>,
-    guards: Vec<Placement>,
+    guards: Vec<Placement<'a>>,
     views: Vec<Ticks>,
 }
 
-pub(super) fn plan(coverage: &Coverage, candidates: &Candidates, found: Solution, control: &Control) -> Result<Plan> {
+pub(super) fn plan<'a>(
+    coverage: &'a Coverage<'a>,
+    candidates: &Candidates<'a>,
+    found: Solution,
+    control: &Control,
+) -> Result<Plan> {
     let mut layout = Layout::given(coverage, control)?;
     for (site, view) in found.chosen {
         layout.guards.push(candidates.placement(site));
@@ -163,11 +168,17 @@ impl<'a> Layout<'a> {
 }
 
 /// A guard that as yet watches nothing.
-pub(super) fn idle_guard(setup: &Setup, Placement { eye, cost, existing, moved }: Placement, looks: Looks) -> Guard {
+pub(super) fn idle_guard(
+    setup: &Setup,
+    Placement { name, eye, cost, existing, moved }: Placement,
+    looks: Looks,
+) -> Guard {
     let profile = &setup.profile;
     let position = profile.positions().map(|all| all[eye.sample]);
     Guard {
         id: 0,
+        name: name.unwrap_or_default().into(),
+        is_named: name.is_some(),
         index: eye.sample,
         distance: profile.distances()[eye.sample],
         elevation: profile.elevations()[eye.sample],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::options::{Options, Recipe, Sight};
+use crate::options::{Namer, Options, Recipe, Sight};
 use crate::profile::Profile;
 use crate::sight::Side;
 use crate::two_sided::Looks;
@@ -42,6 +42,18 @@ pub struct Plan {
     pub(crate) required: f64,
 }
 
+impl Plan {
+    /// Gives the guards the next of some ids, and names those that came with no name.
+    pub(crate) fn number_guards(&mut self, ids: &mut std::ops::RangeFrom<usize>, namer: &mut Namer) {
+        for (guard, id) in self.guards.iter_mut().zip(ids) {
+            guard.id = id;
+            if !guard.is_named {
+                guard.name = namer.new_name(id);
+            }
+        }
+    }
+}
+
 /// What is known of a plan's cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -61,6 +73,11 @@ pub enum Status {
 pub struct Guard {
     /// Its number on maps and in lists, from 1. A [`Network`](crate::Network) counts on from line to line.
     pub id: usize,
+    /// The name that it came with, or else a number that no given site has.
+    pub name: String,
+    /// Whether it came with its name.
+    #[serde(skip)]
+    pub(crate) is_named: bool,
     /// The sample of [`Plan::profile`] on which it stands.
     pub index: usize,
     /// Its distance along the line.

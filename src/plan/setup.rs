@@ -4,7 +4,8 @@ use super::demand::Demand;
 use super::snap::{self, Snapped};
 use crate::dem::Drape;
 use crate::error::{Result, fail};
-use crate::options::{Cover, Curvature, Options, Sight, Site, Units};
+use crate::options::spec::Job;
+use crate::options::{Cover, Curvature, Height, Options, Sight, Site, Unit, Units};
 use crate::profile::{Profile, zones};
 use crate::sight::{Optics, SampleEye};
 use crate::support::parallel;
@@ -12,7 +13,8 @@ use crate::support::progress::Control;
 
 /// A guard, or a site for one, on a sample.
 #[derive(Clone, Copy)]
-pub(super) struct Placement {
+pub(super) struct Placement<'a> {
+    pub name: Option<&'a str>,
     pub eye: SampleEye,
     pub cost: f64,
     pub existing: bool,
@@ -29,9 +31,9 @@ pub(super) struct Setup<'a> {
     pub optics: Optics,
     pub demand: Demand,
     /// The existing guards, and a layout to check, in order.
-    pub given: Vec<Placement>,
+    pub given: Vec<Placement<'a>>,
     /// The only sites allowed, in order, if any were given.
-    pub listed: Option<Vec<Placement>>,
+    pub listed: Option<Vec<Placement<'a>>>,
     /// The stretches on which no new guard may stand.
     pub forbidden: Vec<(f64, f64)>,
 }
@@ -39,7 +41,7 @@ pub(super) struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub fn new(
         profile: &Profile,
-        layout: Option<&[Site]>,
+        layout: Option<&'a [Site]>,
         options: &'a Options,
         threads: usize,
         control: &Control,
@@ -72,8 +74,15 @@ impl<'a> Setup<'a> {
             ("site", listed.unwrap_or_default()),
         ];
         let [existing, layout, sites] = snap::onto_samples(&mut profile, lists, options, control)?;
-        let (closing_sample, units) = (ring.then(|| profile.chain.len() - 1), profile.units);
-        let place = |sites, existing| placements(sites, existing, closing_sample, units, options.mast);
+        if let Some(drape) = drape {
+            drape.unheeded(Job::Plan, options)?.into_iter().for_each(|warning| profile.warn(warning));
+            drape.raise_to_decks(&mut profile.chain);
+        }
+        for ((noun, _), list) in lists.iter().zip([&existing, &layout, &sites]) {
+            check_masts(noun, list, &mut profile)?;
+        }
+        let closing_sample = ring.then(|| profile.chain.len() - 1);
+        let place = |sites, existing| placements(sites, existing, closing_sample, &profile, options.mast);
         let mut given = [place(existing, true), place(layout, false)].concat();
         given.sort_by_key(|guard| guard.eye.sample);
         let listed = listed.map(|_| place(sites, false));
@@ -113,18 +122,37 @@ fn choose_sight(asked: Sight, drape: Option<&Drape>) -> Result<Sight> {
     })
 }
 
+/// Warns of the masts that some sites came with.
+fn check_masts(noun: &str, sites: &[Snapped], profile: &mut Profile) -> Result<()> {
+    if let Some(unit) = profile.units.up.filter(|&unit| unit != Unit::METRE)
+        && sites.iter().any(|own| own.site.top.is_some())
+    {
+        fail!(Input, "the profile is in {unit}, and masts' tops above the sea need one in metres; give their heights");
+    }
+    let over_ground = |own: &Snapped| Some((own.site.height_in(profile.units)?, profile.elevations()[own.sample]));
+    // A bare profile's elevations may be from any datum.
+    let matters = |(height, _): &(Height, f64)| profile.drape().is_some() || matches!(height, Height::AboveSea(_));
+    let warnings = Vec::from_iter(Height::warnings(noun, sites.iter().filter_map(over_ground).filter(matters)));
+    warnings.into_iter().for_each(|warning| profile.warn(warning));
+    Ok(())
+}
+
 /// Sites on samples, in order. One on a ring's closing sample stands on its first.
-fn placements(
-    sites: Vec<Snapped>,
+fn placements<'a>(
+    sites: Vec<Snapped<'a>>,
     existing: bool,
     closing_sample: Option<usize>,
-    units: Units,
+    profile: &Profile,
     usual_mast: f64,
-) -> Vec<Placement> {
-    let place = |Snapped { sample, site, moved }| Placement {
+) -> Vec<Placement<'a>> {
+    let place = |Snapped { sample, site, moved }: Snapped<'a>| Placement {
+        name: site.name.as_deref(),
         eye: SampleEye {
             sample: if Some(sample) == closing_sample { 0 } else { sample },
-            mast: site.mast_in(units, usual_mast),
+            mast: site
+                .height_in(profile.units)
+                .and_then(|own| own.over(profile.elevations()[sample]))
+                .unwrap_or(usual_mast),
         },
         cost: if existing { 0.0 } else { site.cost.unwrap_or(1.0) },
         existing,

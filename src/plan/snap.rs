@@ -3,7 +3,8 @@
 use super::finder::{Finder, Found};
 use crate::chain::within_limit;
 use crate::error::{Number, Result};
-use crate::options::{Options, Place, Site};
+use crate::options::spec::Job;
+use crate::options::{Options, Place, Site, unheeded};
 use crate::profile::Profile;
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -35,6 +36,8 @@ pub(super) fn onto_samples<'a, const N: usize>(
     let mut finder = Finder::new(&original, options);
     let mut found: [Vec<Landing>; N] = [const { Vec::new() }; N];
     for (&(noun, sites), found) in lists.iter().zip(&mut found) {
+        let of_distances = original.drape().and_then(|drape| drape.doubt_of_distances(sites, noun));
+        unheeded(sites.iter(), Job::Plan, options).into_iter().chain(of_distances).for_each(|own| profile.warn(own));
         *found = land(profile, &mut finder, noun, sites, control)?;
         warn_of_moves(profile, &finder, noun, sites, found)?;
     }
@@ -151,9 +154,10 @@ fn warn_of_moves(
 }
 
 fn describe(site: &Site, number: usize) -> String {
+    let which = site.name.as_ref().map_or_else(|| format!("number {}", number + 1), |name| format!("'{name}'"));
     match site.place {
-        Place::Distance(distance) => format!("number {} at distance {}", number + 1, Number(distance)),
-        Place::Point { at: [x, y], .. } => format!("number {} at ({}, {})", number + 1, Number(x), Number(y)),
+        Place::Distance(distance) => format!("{which} at distance {}", Number(distance)),
+        Place::Point { at: [x, y], .. } => format!("{which} at ({}, {})", Number(x), Number(y)),
     }
 }
 

@@ -181,6 +181,7 @@ impl<'a> Rows<'a> {
         }
         let unit = |what: &str| self.index_of(what).and_then(|index| self.numbers.units[index]);
         let origin = Arc::new(Origin {
+            doubts: Vec::new(),
             name: self.table.name.clone(),
             warnings: self.warnings(&sites, crs.is_overruled),
             units: Units { along: unit("distance"), up: unit("mast") },

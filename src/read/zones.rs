@@ -70,6 +70,7 @@ fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<
     let unit = numbers.units[0].or(numbers.units[1]);
     let of = |along: Option<Unit>| Units { along, up: None };
     let origin = Arc::new(Origin {
+        doubts: Vec::new(),
         name: table.name.clone(),
         warnings: numbers.warnings.iter().cloned().chain(table.title_warning(&numbers)).collect(),
         units: of(unit),

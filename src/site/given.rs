@@ -38,6 +38,11 @@ impl<'a> Given<'a> {
         lists.into_iter().map(placed).collect::<Result<_>>().map(Self)
     }
 
+    /// The layout to assess.
+    pub fn guards(&self) -> &'a [Site] {
+        self.0[Role::Layout as usize].1
+    }
+
     pub fn spots(&self) -> impl Iterator<Item = &Spot> + Clone {
         self.0.iter().flat_map(|list| &list.2)
     }
@@ -54,7 +59,9 @@ impl<'a> Given<'a> {
         let (mut members, mut observer) = (Vec::<Member>::new(), watching.observer(Stand::Eye, control));
         for &(role, sites, ref spots) in &self.0 {
             let (mut on_voids, first) = (Vec::new(), members.len());
-            for (spot, post) in spots.iter().zip(posts::posts_at(spots, watching, options, control)?) {
+            let posts = posts::posts_at(spots, watching, options, control)?;
+            warnings.of_masts(role.noun(), spots, &posts);
+            for (spot, post) in spots.iter().zip(posts) {
                 if post.station.ground.is_nan() {
                     on_voids.push(describe(&post));
                     continue;
@@ -118,6 +125,7 @@ fn member_of(site: &Site, post: Post, role: Role, options: &Options, warnings: &
     };
     Ok(Member {
         post,
+        name: site.name.clone(),
         cameras: azimuths.into_iter().map(|azimuth| (azimuth, role != Role::Layout)).collect(),
         is_stranded: false,
     })
@@ -128,6 +136,7 @@ impl Member {
         if other.post.gateway {
             self.post = Post { cost: 0.0, existing: true, gateway: true, ..self.post };
         }
+        self.name = self.name.take().or(other.name);
         let fresh = Vec::from_iter(other.cameras.into_iter().filter(|camera| !self.azimuths().contains(&camera.0)));
         self.cameras.extend(fresh);
     }

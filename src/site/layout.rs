@@ -1,10 +1,13 @@
 //! Guards on the map, each with its equipment and what it sees.
 
+use std::sync::Arc;
+
 use super::Seen;
 use super::places::Post;
 use super::radio::Backhaul;
 use super::watching::{Watching, is_sliver, without_slivers};
 use crate::error::Result;
+use crate::options::{Options, Site};
 use crate::sight::Ticks;
 use crate::solve::model::Plan;
 use crate::solve::{self, Thinning, lanes};
@@ -14,6 +17,8 @@ use crate::support::progress::Control;
 #[derive(Clone)]
 pub(super) struct Member {
     pub post: Post,
+    /// The one that it came with.
+    pub name: Option<Arc<str>>,
     /// Its cameras' bearings, each with whether it is there already.
     pub cameras: Vec<(f64, bool)>,
     /// No hops join it to the others, so what it sees counts for nothing.
@@ -34,6 +39,8 @@ pub(super) struct Layout<'a> {
     pub required: Ticks,
     pub grounded: Ticks,
     pub redundancy: usize,
+    /// What the job was given, whose names are kept.
+    pub given: (&'a [Site], &'a Options),
     pub members: Vec<Member>,
     pub views: Vec<Ticks>,
     /// What guards or candidates that cannot be connected see, in every lane.
@@ -43,12 +50,13 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(watching: &'a Watching<'a>, required: Ticks, grounded: Ticks, redundancy: usize) -> Self {
+    pub fn new(watching: &'a Watching<'a>, required: Ticks, grounded: Ticks, given: (&'a [Site], &'a Options)) -> Self {
         Self {
             watching,
             required,
             grounded,
-            redundancy,
+            redundancy: given.1.viewers_needed(),
+            given,
             members: Vec::new(),
             views: Vec::new(),
             unconnected: Ticks::default(),
@@ -158,7 +166,11 @@ impl<'a> Layout<'a> {
             let cameras = installation.cameras.iter().map(|camera| (f64::from(camera.bearing), false));
             match members[..existing].iter_mut().find(|member| post.existing && member.post.is_same_mast(&post)) {
                 Some(member) => member.cameras.extend(cameras),
-                None => members.push(Member { post, cameras: cameras.collect(), is_stranded: false }),
+                None => {
+                    let name =
+                        self.given.1.sites.as_ref().and_then(|listed| listed.get(post.source as usize)?.name.clone());
+                    members.push(Member { post, name, cameras: cameras.collect(), is_stranded: false });
+                }
             }
         }
         members.sort_by_cached_key(|member| {

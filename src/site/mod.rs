@@ -30,6 +30,7 @@ use std::time::Instant;
 
 use crate::dem::Raster;
 use crate::error::{Result, fail};
+use crate::options::spec::Job;
 use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
@@ -60,15 +61,20 @@ pub(crate) struct Task<'a, 'c> {
 /// Finds the cheapest guards that watch all of the lines that can be watched.
 pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
-    let of_points =
-        [("points-crs", &options.points_crs), ("mast-field", &options.mast_field), ("cost-field", &options.cost_field)];
+    let of_points = [
+        ("points-crs", &options.points_crs),
+        ("name-field", &options.name_field),
+        ("mast-field", &options.mast_field),
+        ("mast-top-field", &options.mast_top_field),
+        ("cost-field", &options.cost_field),
+    ];
     let has_points = options.sites.is_some() || options.gateway.is_some() || !options.existing.is_empty();
     if let Some((name, _)) = of_points.iter().find(|(_, value)| value.is_some() && !has_points) {
         fail!(Argument, "{name} makes no sense without sites or existing guards");
     }
     let lines = Lines::new(task.raster, profiles, control)?;
     lines.check_weights(options)?;
-    let mut warnings = warnings_of(&lines);
+    let mut warnings = warnings_of(&lines, options)?;
     let (spots, spacing) = control.stage(0.0, 0.01, || candidate_spots(&lines, options, &mut warnings, control))?;
     posts::check_catalogue(&spots, options, &mut warnings)?;
     let given = Given::new(&[], &lines, options, &mut warnings)?;
@@ -107,7 +113,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     let Task { options, control, .. } = *task;
     let lines = Lines::new(task.raster, profiles, control)?;
     lines.check_weights(options)?;
-    let mut warnings = warnings_of(&lines);
+    let mut warnings = warnings_of(&lines, options)?;
     let given = Given::new(guards, &lines, options, &mut warnings)?;
     let watching = control.stage(0.0, 0.2, || survey(&lines, &given, &[], options, &mut warnings, control))?;
     let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
@@ -130,16 +136,19 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     Ok(siting)
 }
 
-/// A warning about some guards, if there are any, with the numbers of the first.
+/// A warning about some guards, if there are any, with the names of the first.
 fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Option<String> {
-    let ids = Vec::from_iter(guards.map(|guard| guard.id.to_string()));
-    (!ids.is_empty()).then(|| format!("{} guard(s) {fault}: {}", ids.len(), ids[..ids.len().min(10)].join(", ")))
+    let names = Vec::from_iter(guards.map(|guard| guard.name.as_str()));
+    (!names.is_empty())
+        .then(|| format!("{} guard(s) {fault}: {}", names.len(), names[..names.len().min(10)].join(", ")))
 }
 
-fn warnings_of(lines: &Lines) -> Warnings {
+fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
     let mut warnings = Warnings::default();
-    lines.profiles.iter().flat_map(Profile::warnings).for_each(|warning| warnings.add(warning.clone()));
-    warnings
+    for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
+        warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Job::Site, options)?));
+    }
+    Ok(warnings)
 }
 
 /// The places for new guards, and how far apart they are along a line, or would be if they were not listed.
@@ -177,7 +186,7 @@ fn survey<'a>(
     let (raster, spots) = (lines.raster, given.spots().chain(spots));
     let heights =
         options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]).chain(options.margin);
-    require_within_limit(spots.clone().filter_map(|spot| spot.mast).chain(heights))?;
+    require_within_limit(spots.clone().filter_map(|spot| Some(spot.mast?.amount())).chain(heights))?;
     let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
     let cells: Vec<Cell> =
         on_lines.into_iter().chain(spots.map(|spot| spot.cell).filter(|&cell| raster.holds(cell))).collect();
@@ -198,9 +207,9 @@ fn survey<'a>(
 }
 
 fn layout_of<'a>(
-    given: &Given,
+    given: &Given<'a>,
     watching: &'a Watching<'a>,
-    options: &Options,
+    options: &'a Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Layout<'a>> {
@@ -213,7 +222,7 @@ fn layout_of<'a>(
     let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
     let grounded = required.intersection(&lines.grounded());
     let [required, grounded] = [required, grounded].map(|ticks| watching.grades.in_all(&ticks));
-    let mut layout = Layout::new(watching, required, grounded, options.viewers_needed());
+    let mut layout = Layout::new(watching, required, grounded, (given.guards(), options));
     layout.set(given.members(watching, options, warnings, control)?, control)?;
     Ok(layout)
 }

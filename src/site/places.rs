@@ -3,7 +3,8 @@
 use super::lines::Lines;
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, fail};
-use crate::options::{Options, Place, Site, Units};
+use crate::options::spec::Job;
+use crate::options::{Height, Options, Place, Site, Units, unheeded};
 use crate::sight::terrain::{Cell, End, Station};
 use crate::support::memory;
 
@@ -13,7 +14,7 @@ pub(super) struct Spot {
     /// In the lines' CRS.
     pub point: [f64; 2],
     pub cell: Cell,
-    pub mast: Option<f64>,
+    pub mast: Option<Height>,
     pub cost: Option<f64>,
     pub existing: bool,
     /// The place in its list of the site that it stands for, if it was given.
@@ -29,6 +30,8 @@ pub(super) struct Post {
     pub cost: f64,
     pub existing: bool,
     pub gateway: bool,
+    /// As for its [`Spot`].
+    pub source: u32,
 }
 
 impl Post {
@@ -57,13 +60,15 @@ pub(super) fn spots_of(
     let (raster, near) = (lines.raster, lines.drapes[0].places(&[0.0])?.1[0]);
     let mut spots = memory::with_capacity(sites.len())?;
     warnings.of_origins(sites.iter().map(|site| &site.origin));
+    warnings.extend(unheeded(sites.iter(), Job::Site, options));
+    warnings.extend(lines.drapes[0].doubt_of_distances(sites, noun));
     let spot = |source: usize, point, cell| {
         let site = &sites[source];
         Spot {
             source: source as u32,
             point,
             cell,
-            mast: site.mast.map(|_| site.mast_in(Units::METRES, 0.0)),
+            mast: site.height_in(Units::METRES),
             cost: site.cost,
             existing: site.is_built,
         }
@@ -131,6 +136,16 @@ impl Warnings {
         if !self.0.contains(&warning) {
             self.0.push(warning);
         }
+    }
+
+    pub fn extend(&mut self, warnings: impl IntoIterator<Item = String>) {
+        warnings.into_iter().for_each(|warning| self.add(warning));
+    }
+
+    /// Of the masts that some spots came with. Each has one post.
+    pub fn of_masts(&mut self, noun: &str, spots: &[Spot], posts: &[Post]) {
+        let masts = spots.iter().zip(posts).filter_map(|(spot, post)| Some((spot.mast?, post.station.ground)));
+        self.extend(Height::warnings(noun, masts));
     }
 
     pub fn of_origins<'a>(

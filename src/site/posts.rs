@@ -15,13 +15,14 @@ use crate::support::{memory, parallel};
 /// One post for each spot, with `options.mast` and a cost of 1 unless the spot has its own. Ground that is too
 /// high for sight lines is as a void.
 pub(super) fn posts_at(spots: &[Spot], watching: &Watching, options: &Options, control: &Control) -> Result<Vec<Post>> {
-    let post = |(&Spot { point, mast, cost, existing, .. }, station): (&Spot, Station)| Post {
+    let post = |(&Spot { point, mast, cost, existing, source, .. }, station): (&Spot, Station)| Post {
         point,
         station: if station.ground.abs() > TALLEST { Station { ground: f64::NAN, ..station } } else { station },
-        mast: mast.unwrap_or(options.mast),
+        mast: mast.and_then(|own| own.over(station.ground)).unwrap_or(options.mast),
         cost: cost.unwrap_or(1.0),
         existing,
         gateway: false,
+        source,
     };
     let of_batch = |batch: &&[Spot], control: &Control| {
         let cells = Vec::from_iter(batch.iter().map(|spot| spot.cell));
@@ -50,7 +51,7 @@ pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut 
         );
     }
     if options.mast > 0.0
-        && options.existing.iter().chain(options.gateway.iter().flatten()).all(|site| site.mast.is_some())
+        && options.existing.iter().chain(options.gateway.iter().flatten()).all(|site| site.mast.or(site.top).is_some())
     {
         warnings
             .add("new guards take their heights from the catalogue of masts, so the mast option is not used".into());
@@ -68,6 +69,7 @@ pub(super) fn usable_posts(
     control: &Control,
 ) -> Result<Vec<Post>> {
     let (mut posts, are_listed) = (posts_at(spots, watching, options, control)?, options.sites.is_some());
+    warnings.of_masts("site", spots, &posts);
     let mut catalogue = options.masts.clone();
     catalogue.sort_by(|a, b| a.height.total_cmp(&b.height));
     if let Some(&MastType { height: tallest, .. }) = catalogue.last() {

@@ -48,8 +48,14 @@ impl<'a> Radios<'a> {
         Ok(Mesh { neighbours, is_gateway: self.posts.iter().map(|post| post.gateway).collect() })
     }
 
-    /// The hop between two posts, each of whose ids is one more than its place.
-    fn hop(&self, from: usize, to: usize, warnings: &mut Warnings, control: &Control) -> Result<Hop> {
+    /// The hop between two posts, which are those of `guards`.
+    fn hop(
+        &self,
+        [from, to]: [usize; 2],
+        guards: &[SitedGuard],
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Hop> {
         let (length, ends) = (self.length(from, to), [from, to].map(|post| self.posts[post].eye()));
         let mut hop = Hop {
             guard: from + 1,
@@ -64,7 +70,7 @@ impl<'a> Radios<'a> {
             if gaps.iter().any(|gap| gap.is_guessed) {
                 warnings.add(format!(
                     "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
-                    hop.guard, hop.uplink
+                    guards[from].name, guards[to].name
                 ));
             }
             let clearance = Clearance::of(&gaps, self.radio, length);
@@ -165,7 +171,7 @@ impl Layout<'_> {
             let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
             depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
             guards[guard].uplink = uplink.map(|(_, other)| other + 1);
-            hops.extend(uplink.map(|(_, other)| radios.hop(guard, other, warnings, control)).transpose()?);
+            hops.extend(uplink.map(|(_, other)| radios.hop([guard, other], guards, warnings, control)).transpose()?);
         }
         hops.sort_by_key(|hop| hop.guard);
         self.judge_failures(guards, backhaul, control)?;

@@ -5,6 +5,7 @@ use super::reason::Reasons;
 use super::watching::{is_sliver, without_slivers};
 use super::{SitedGuard, SitedLine, Watch};
 use crate::error::Result;
+use crate::options::Namer;
 use crate::plan::{Blind, Reason};
 use crate::sight::{Side, TickSpan, Ticks};
 use crate::solve::{self, lanes};
@@ -19,6 +20,7 @@ impl Layout<'_> {
             let (line, from, to) = lines.stretch(span);
             Watch { line: lines.profiles[line].id, from, to, side }
         };
+        let mut namer = Namer::new(self.given.0, self.given.1);
         let guard = |(id, (member, view)): (usize, (&Member, &Ticks))| {
             let post = &member.post;
             control.tick()?;
@@ -37,6 +39,7 @@ impl Layout<'_> {
             let beside = lines.beside(post.station.position);
             Ok(SitedGuard {
                 id,
+                name: member.name.as_deref().map_or_else(|| namer.new_name(id), String::from),
                 x: post.point[0],
                 y: post.point[1],
                 elevation: post.station.ground,

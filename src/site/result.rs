@@ -107,6 +107,9 @@ pub struct CurvePoint {
 pub struct SitedGuard {
     /// Its number, from 1.
     pub id: usize,
+    /// The name that it came with, or else a number that no given site has. It is saved and read back, so it lasts from
+    /// one revision to the next.
+    pub name: String,
     /// Its x in the lines' CRS.
     pub x: f64,
     /// Its y, likewise.
@@ -222,6 +225,17 @@ pub struct SitedLine {
 }
 
 impl Siting {
+    /// What each guard is shown as: its name, and its id too where another has the same name.
+    #[doc(hidden)]
+    pub fn labels(&self) -> Vec<String> {
+        let mut counts = std::collections::HashMap::<&str, usize>::new();
+        self.guards.iter().for_each(|guard| *counts.entry(&guard.name).or_default() += 1);
+        let label = |SitedGuard { name, id, .. }: &SitedGuard| match counts[name.as_str()] {
+            1 => name.clone(),
+            _ => format!("{name} #{id}"),
+        };
+        self.guards.iter().map(label).collect()
+    }
     /// The CRS of the guards' coordinates, as WKT.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()

@@ -28,6 +28,7 @@ impl Gathered {
         all.looks.extend(plan.guards.iter().map(|guard| guard.looks));
         siting.guards.extend(plan.guards.iter().map(|guard| SitedGuard {
             id: guard.id,
+            name: guard.name.clone(),
             x: guard.x.unwrap_or(f64::NAN),
             y: guard.y.unwrap_or(f64::NAN),
             elevation: guard.elevation,

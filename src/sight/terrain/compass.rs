@@ -65,6 +65,12 @@ impl<'a> Compass<'a> {
         self.axes.map(|axis| dot(self.station.position.to(position), axis))
     }
 
+    /// In degrees, from 0 to under 360.
+    pub fn azimuth_to(&self, position: MapPosition) -> f64 {
+        let [east, north] = self.local(position);
+        (east.atan2(north).to_degrees() + 360.0) % 360.0
+    }
+
     /// The least and the greatest bearing of a camera that has in its picture any of a short, straight line. They may
     /// pass 0 or 360.
     pub fn bearings_to(&self, ends: [MapPosition; 2], fov: f64) -> (f64, f64) {

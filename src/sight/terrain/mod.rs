@@ -44,7 +44,7 @@ pub(crate) use ray::part_within;
 pub use scene::Cause;
 pub(crate) use scene::{NodataMet, Scene};
 pub(crate) use surface::{Heights, Tiles};
-pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Track};
+pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Straight, Track};
 
 /// Lengths that differ by less than this many metres are the same.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;

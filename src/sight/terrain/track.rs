@@ -51,6 +51,45 @@ impl Piece {
     }
 }
 
+/// A bridge's deck: from one distance along a line to another, and from one elevation to another.
+#[derive(Clone, Copy)]
+pub(crate) struct Straight {
+    pub distances: [f64; 2],
+    pub elevations: [f64; 2],
+}
+
+impl Straight {
+    /// It goes on past its ends.
+    pub fn at(&self, distance: f64) -> f64 {
+        let Self { distances: [from, to], elevations: [first, last] } = *self;
+        lerp(first, last, (distance - from) / (to - from))
+    }
+
+    /// A piece of the leg between two distances, in parts, with the deck in place of its ground wherever that is higher.
+    fn over(&self, piece: Piece, [from, to]: [f64; 2]) -> Vec<Piece> {
+        let [start, end] = [piece.start, piece.end].map(|share| mix(from, to, share));
+        let (deck, [least, most]) =
+            (Quadratic::line(self.at(start), self.at(end)), self.distances.map(|at| (at - start) / (end - start)));
+        let part = |(a, b): (f64, f64), of: Quadratic| {
+            (a < b).then(|| Piece {
+                start: mix(piece.start, piece.end, a),
+                end: mix(piece.start, piece.end, b),
+                ground: of.part(a, b),
+            })
+        };
+        let (mut parts, mut reached) = (Vec::new(), 0.0);
+        for (a, b) in
+            (piece.ground - deck).negative_parts().map(|(a, b)| (a.max(least), b.min(most))).filter(|(a, b)| a < b)
+        {
+            parts.extend(part((reached, a), piece.ground).into_iter().chain(part((a, b), deck)));
+            reached = b;
+        }
+        parts.extend(part((reached, 1.0), piece.ground));
+        parts.retain(|part| part.start < part.end);
+        parts
+    }
+}
+
 /// How far the ground between two points gets below their chord, and above it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Departure {
@@ -70,6 +109,7 @@ impl Track {
     pub fn new<'s>(
         straights: impl Iterator<Item = [(f64, &'s Station); 2]>,
         chain: &Chain,
+        decks: &[Straight],
         scene: &Scene,
         target: f64,
         control: &Control,
@@ -86,6 +126,9 @@ impl Track {
                 if scene.voids_block || (a + b).is_nan() {
                     open.remove(piece.start, piece.end);
                 }
+            }
+            for deck in decks.iter().filter(|deck| deck.distances[0] < to && from < deck.distances[1]) {
+                pieces = pieces.into_iter().flat_map(|piece| deck.over(piece, [from, to])).collect();
             }
             let whole = Leg { from, to, ends: [*start, *end], pieces, departure: Departure::default() };
             if let Some(buildings) = &scene.buildings {

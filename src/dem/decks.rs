@@ -1,0 +1,59 @@
+//! Bridges. A deck runs straight between its abutments, and a line is on it wherever that is above the ground.
+
+use std::sync::Arc;
+
+use super::Drape;
+use crate::chain::Chain;
+use crate::error::Result;
+use crate::sight::terrain::Straight;
+
+/// A part of a line that is a bridge, or a part of one.
+#[derive(Clone, Debug)]
+pub(crate) struct Deck {
+    /// As shares of the line's length.
+    pub span: [f64; 2],
+    /// For each end, where the bridge comes to the ground.
+    pub abutments: [Vec<Abutment>; 2],
+}
+
+/// An end of a deck is at the weighted mean of the ground at its abutments.
+#[derive(Clone, Debug)]
+pub(crate) struct Abutment {
+    /// In the line's CRS.
+    pub at: [f64; 2],
+    pub weight: f64,
+}
+
+impl Drape {
+    /// Those whose abutments have ground.
+    pub(super) fn level_decks(&self) -> Result<Vec<Straight>> {
+        let elevation = |abutments: &Vec<Abutment>| {
+            let grounds = self.ground_at(&Vec::from_iter(abutments.iter().map(|own| own.at)))?;
+            let known = grounds.into_iter().zip(abutments).filter(|(ground, _)| !ground.is_nan());
+            let (sum, weight) =
+                known.fold((0.0, 0.0), |(sum, weight), (ground, own)| (sum + ground * own.weight, weight + own.weight));
+            Ok(sum / weight)
+        };
+        let mut straights = Vec::new();
+        for Deck { span, abutments } in &self.line.decks {
+            let [first, last]: [Result<f64>; 2] = abutments.each_ref().map(elevation);
+            straights.push(Straight {
+                distances: span.map(|share| share * self.route.total_length()),
+                elevations: [first?, last?],
+            });
+        }
+        straights
+            .retain(|own| (own.elevations[0] + own.elevations[1]).is_finite() && own.distances[0] < own.distances[1]);
+        Ok(straights)
+    }
+
+    /// Puts the samples that are under a deck on it.
+    pub(crate) fn raise_to_decks(&self, chain: &mut Chain) {
+        for deck in &self.decks {
+            let samples = chain.distance.iter().zip(Arc::make_mut(&mut chain.elevation));
+            for (&at, elevation) in samples.filter(|(at, _)| (deck.distances[0]..=deck.distances[1]).contains(at)) {
+                *elevation = if deck.at(at) > *elevation { deck.at(at) } else { *elevation };
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! A warning that is settled only when a job starts. One source may be read once, and then serve several jobs.
+
+use super::Options;
+use super::spec::Job;
+use super::table::OPTIONS;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Doubt {
+    pub warning: String,
+    /// The jobs whose answers it could change.
+    pub jobs: &'static [Job],
+    pub unless: Unless,
+}
+
+/// What makes a doubt needless.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unless {
+    Never,
+    /// An option has this value.
+    Is(&'static str, f64),
+    /// An option is not set.
+    Lacks(&'static str),
+}
+
+impl Doubt {
+    pub fn new(warning: String, jobs: &'static [Job]) -> Self {
+        Self { warning, jobs, unless: Unless::Never }
+    }
+
+    /// The warnings of those that stand for a job.
+    pub fn standing<'a>(doubts: &'a [Self], job: Job, options: &'a Options) -> impl Iterator<Item = String> {
+        let number = |name: &str| (OPTIONS.iter().find(|spec| spec.name == name)?.field?.number)(options);
+        let stands = move |doubt: &&Self| match doubt.unless {
+            Unless::Never => true,
+            Unless::Is(name, value) => number(name).is_none_or(|own| (own - value).abs() > 1e-6 * value.abs()),
+            Unless::Lacks(name) => number(name).is_some(),
+        };
+        doubts.iter().filter(move |doubt| doubt.jobs.contains(&job)).filter(stands).map(|doubt| doubt.warning.clone())
+    }
+}

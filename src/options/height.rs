@@ -1,0 +1,54 @@
+//! How high a mast or a building reaches, as its source says.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Height {
+    AboveGround(f64),
+    /// The elevation of its top, in metres on the raster's datum.
+    AboveSea(f64),
+}
+
+impl Height {
+    /// Its height over ground of some elevation; `None` if its top would be under that.
+    pub fn over(self, ground: f64) -> Option<f64> {
+        match self {
+            Self::AboveGround(height) => Some(height),
+            Self::AboveSea(top) => (top >= ground).then(|| ((top - ground) * 1e6).round() / 1e6),
+        }
+    }
+
+    /// The number that was given.
+    pub fn amount(self) -> f64 {
+        let (Self::AboveGround(amount) | Self::AboveSea(amount)) = self;
+        amount
+    }
+
+    /// Whether a height that is given from the ground looks more like an elevation: it is tall, and is a little more
+    /// than the ground's own.
+    pub fn seems_an_elevation(height: f64, ground: f64) -> bool {
+        const TALL: f64 = 40.0;
+        height > TALL && (ground..2.0 * ground).contains(&height)
+    }
+
+    /// What looks wrong with the masts that some sites came with, each over its ground.
+    pub fn warnings(noun: &str, masts: impl Iterator<Item = (Self, f64)>) -> impl Iterator<Item = String> {
+        let (mut buried, mut from_the_ground, mut like_elevations) = (0, 0, 0);
+        for (height, ground) in masts.filter(|(_, ground)| !ground.is_nan()) {
+            buried += usize::from(height.over(ground).is_none());
+            if let Self::AboveGround(height) = height {
+                from_the_ground += 1;
+                like_elevations += usize::from(Self::seems_an_elevation(height, ground));
+            }
+        }
+        let buried = (buried > 0).then(|| {
+            format!(
+                "{buried} {noun}(s) have a top that is under the raster's ground, so they get the height of --mast; check the datum and the unit of their elevations"
+            )
+        });
+        let elevations = (like_elevations > 0 && like_elevations == from_the_ground).then(|| {
+            format!(
+                "the mast of each {noun} is taller than its ground is high; if those are elevations above the sea, name their field with --mast-top-field"
+            )
+        });
+        buried.into_iter().chain(elevations)
+    }
+}
