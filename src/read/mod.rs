@@ -5,6 +5,7 @@ mod absent;
 mod azimuths;
 mod buildings;
 mod features;
+mod fields;
 mod lines;
 #[cfg(feature = "gdal")]
 mod ogr;

@@ -1,0 +1,63 @@
+//! Which fields of a list of sites hold their masts and their costs.
+
+use super::key_of;
+use crate::error::{Result, fail};
+use crate::options::Unit;
+use crate::read::table::Table;
+use crate::read::table::names::{fine_words, rank};
+
+/// Words that may stand beside `mast`, and beside `cost`, in the name of a column that is used unasked.
+const BESIDE: [&[&str]; 2] = [
+    &["height", "h", "ht", "hgt", "höhe", "agl", "above", "ground", "in", "of"],
+    &["total", "site", "mast", "unit", "per", "estimate", "estimated", "est", "in", "of", "usd", "eur", "gbp"],
+];
+
+/// An observer's height, as ArcGIS and QGIS's Visibility Analysis name it.
+const OBSERVER_HEIGHTS: [&str; 2] = ["offseta", "observhgt"];
+
+/// A quantity that each site may have its own of.
+#[derive(Clone, Copy)]
+pub(crate) enum Quantity {
+    Mast,
+    Cost,
+}
+
+impl Quantity {
+    fn name(self) -> &'static str {
+        ["mast", "cost"][self as usize]
+    }
+
+    /// The column that an option names, or else the one that has the usual name.
+    pub fn column(self, table: &Table, chosen: Option<&str>) -> Result<Option<usize>> {
+        if let Some(field) = chosen {
+            return table.chosen(field).map(Some);
+        }
+        let ranked = table.header().iter().enumerate().filter(|(_, name)| self.is_plainly_named(name));
+        let mut found: Vec<_> =
+            ranked.filter_map(|(column, name)| Some((rank(name, &[self.name()])?, column))).collect();
+        found.sort_unstable();
+        if let [a, b, ..] = found[..]
+            && a.0 == b.0
+        {
+            let (first, second, what) = (&table.header()[a.1], &table.header()[b.1], self.name());
+            fail!(
+                Input,
+                "{}: either of the columns '{first}' and '{second}' could be the {what}; choose with --{what}-field",
+                table.name
+            );
+        }
+        let is_observers = |name: &String| matches!(self, Self::Mast) && OBSERVER_HEIGHTS.contains(&&*key_of(name));
+        Ok(found.first().map(|&(_, column)| column).or(table.header().iter().position(is_observers)))
+    }
+
+    /// `Mast height (ft)` is a mast, and `mast_elevation` is not. A cost's brackets may hold any currency.
+    fn is_plainly_named(self, name: &str) -> bool {
+        let name = if let Self::Cost = self { name.split(['(', '[']).next().unwrap_or(name) } else { name };
+        let is_plain = |word: &String| {
+            word.starts_with(self.name())
+                || BESIDE[self as usize].contains(&word.as_str())
+                || Unit::parse(word).is_some()
+        };
+        fine_words(name).iter().all(is_plain)
+    }
+}

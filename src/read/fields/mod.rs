@@ -1,0 +1,23 @@
+//! What the fields of a source say, and making sure that none which matters is dropped in silence.
+//!
+//! Every reader works in the same way. It takes the fields that it knows. Each other field has a [`Sense`] or none,
+//! going by its name, and the reader shows it to an [`Unused`] with the senses that could change its answer. Those
+//! become warnings, each with the option that would use the field.
+
+mod columns;
+mod sense;
+pub(super) mod tags;
+mod unused;
+
+pub(super) use columns::Quantity;
+pub(super) use sense::{Sense, key_of};
+pub(super) use unused::{Unused, UnusedField};
+
+/// What a field that is yes or no says, as OpenStreetMap, Geofabrik, GDAL and spreadsheets write it.
+pub(super) fn truth(value: &str) -> Option<bool> {
+    match value.trim().to_lowercase().as_str() {
+        "yes" | "y" | "true" | "t" | "1" | "1.0" => Some(true),
+        "no" | "n" | "false" | "f" | "0" | "0.0" | "none" => Some(false),
+        _ => None,
+    }
+}
