@@ -1,6 +1,6 @@
 //! What stands in for reading through OGR, in a build without GDAL.
 
-use super::features::{Feature, Kind};
+use super::features::{Feature, Kind, Outline};
 use crate::error::{Error, Result};
 use crate::options::Options;
 
@@ -19,8 +19,8 @@ impl Source {
         false
     }
 
-    pub fn describe(&self) -> Result<(Option<std::sync::Arc<str>>, Vec<String>)> {
-        Ok((None, Vec::new()))
+    pub fn describe(&self) -> Result<Outline> {
+        Ok(Outline::default())
     }
 
     pub fn each(&mut self, _: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {

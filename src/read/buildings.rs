@@ -43,7 +43,7 @@ impl Raster {
         options.validate()?;
         let (source, name) = (source.as_ref(), name_of(source.as_ref()));
         let opened = Source::open(source, Kind::Buildings, options)?;
-        let (crs, fields) = opened.describe()?;
+        let super::features::Outline { crs, fields, .. } = opened.describe()?;
         let height_fields = height_fields(&fields, &name, options)?;
         let lacks_crs = crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
         let warning = format!("{name} states no CRS, so the raster's is assumed");

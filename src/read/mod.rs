@@ -2,7 +2,6 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
-mod azimuths;
 mod buildings;
 mod features;
 mod fields;
@@ -12,7 +11,6 @@ mod ogr;
 mod position;
 mod profiles;
 mod saved_plan;
-mod site_fields;
 mod sites;
 mod source;
 mod table;

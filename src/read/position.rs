@@ -1,9 +1,11 @@
 //! The columns of a table that place its rows on the map.
 
+use super::features::Feature;
 use super::table::names::{Axis, Part, coordinate, fine_words};
 use super::table::{EAST_WEST, Meaning, NORTH_SOUTH, Table, Wanted, sexagesimal};
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, error, fail};
+use crate::options::Options;
 
 pub(super) const WGS_84: &str = "EPSG:4326";
 
@@ -20,8 +22,13 @@ pub(super) struct Position {
 impl Position {
     /// `crs` is what the option of the name `crs_option` states.
     pub fn find(table: &Table, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
+        Self::among(table.header(), &table.name, crs, crs_option)
+    }
+
+    /// The same, where the columns of a `source` go by these names.
+    pub fn among(header: &[String], source: &str, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
         let pair = |axes: [Axis; 2], is_in_degrees: bool| -> Result<Option<Self>> {
-            let [east, north] = [columns_of(table, axes[0])?, columns_of(table, axes[1])?];
+            let [east, north] = [columns_of(header, source, axes[0])?, columns_of(header, source, axes[1])?];
             Ok((!east.is_empty() && !north.is_empty()).then_some(Self { axes: [east, north], is_in_degrees }))
         };
         let (angles, plane) = (pair([Axis::Longitude, Axis::Latitude], true), pair([Axis::X, Axis::Y], false));
@@ -31,7 +38,7 @@ impl Position {
             (_, Ok(Some(plane))) if is_projected => plane,
             // In German, Länge and Breite are a length and a width too.
             (Ok(Some(angles)), Ok(Some(plane)))
-                if fine_words(&table.header()[angles.axes[0][0].1]).contains(&"länge".into()) =>
+                if fine_words(&header[angles.axes[0][0].1]).contains(&"länge".into()) =>
             {
                 plane
             }
@@ -39,9 +46,9 @@ impl Position {
             (_, Ok(Some(plane))) => plane,
             (angles, plane) => return angles.and(plane),
         };
-        let name = &table.header()[found.axes[0][0].1];
+        let name = &header[found.axes[0][0].1];
         if crs.is_none() && OLD_DATUMS.iter().any(|datum| fine_words(name).concat().contains(datum)) {
-            fail!(Input, "{}: the column '{name}' names a datum; state its CRS with --{crs_option}", table.name);
+            fail!(Input, "{source}: the column '{name}' names a datum; state its CRS with --{crs_option}");
         }
         Ok(Some(found))
     }
@@ -70,6 +77,16 @@ impl Position {
     pub fn crs<'a>(&self, stated: Option<&'a str>, is_within_degrees: bool) -> Result<Option<&'a str>> {
         let holds_degrees = self.is_in_degrees && (stated.is_none() || is_within_degrees);
         Ok(if holds_degrees && Frame::parse(stated)?.turn().is_none() { Some(WGS_84) } else { stated })
+    }
+
+    /// Gives a feature a line through some of its points, and their CRS.
+    pub fn place(&self, feature: &mut Feature, path: Vec<[f64; 2]>, options: &Options) -> Result<()> {
+        let crs = self.crs(None, true)?;
+        if crs == Some(WGS_84) && options.line_crs.is_none() {
+            path.iter().try_for_each(|&at| require_degrees(at, "line-crs"))?;
+        }
+        (feature.crs, feature.lacks_crs, feature.paths) = (crs.map(Into::into), crs.is_none(), vec![path]);
+        Ok(())
     }
 
     /// The x and y of a row, or `None` if both are empty. `columns` start with those of [`Position::wanted`].
@@ -101,8 +118,7 @@ pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
 }
 
 /// The columns of one axis: the one whose name says the least else, and the parts that go with it.
-fn columns_of(table: &Table, axis: Axis) -> Result<Vec<(Part, usize)>> {
-    let header = table.header();
+fn columns_of(header: &[String], source: &str, axis: Axis) -> Result<Vec<(Part, usize)>> {
     let named = header.iter().enumerate().filter_map(|(column, name)| Some((coordinate(name)?, column)));
     let mut own: Vec<(Part, usize, usize)> =
         named.filter(|((own, ..), _)| *own == axis).map(|((_, part, others), column)| (part, others, column)).collect();
@@ -113,8 +129,7 @@ fn columns_of(table: &Table, axis: Axis) -> Result<Vec<(Part, usize)>> {
         // Those that say nothing else are one position, written in two ways.
         [a, b, ..] if a.1 > 0 && a.1 == b.1 => fail!(
             Input,
-            "{}: either of the columns '{}' and '{}' could be the coordinate; rename one",
-            table.name,
+            "{source}: either of the columns '{}' and '{}' could be the coordinate; rename one",
             header[a.2],
             header[b.2]
         ),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::features::Feature;
 use crate::error::{Error, Result, error, fail};
 use crate::options::{LineKey, Origin, Site};
 
@@ -29,10 +30,16 @@ struct Stored {
     line_id: Option<usize>,
     crs: Option<String>,
     guards: Vec<StoredGuard>,
+    #[serde(default)]
+    hops: Vec<StoredHop>,
+    #[serde(default)]
+    model: StoredModel,
 }
 
 #[derive(Deserialize)]
 struct StoredGuard {
+    id: Option<usize>,
+    name: Option<String>,
     distance: f64,
     x: Option<f64>,
     y: Option<f64>,
@@ -47,12 +54,30 @@ struct StoredGuard {
 }
 
 #[derive(Deserialize)]
+struct StoredHop {
+    guard: usize,
+    uplink: usize,
+}
+
+#[derive(Default, Deserialize)]
+struct StoredModel {
+    frequency: Option<f64>,
+}
+
+impl StoredGuard {
+    /// Before guards had names, they were known by their numbers.
+    fn name(&self) -> String {
+        self.name.clone().or(self.id.map(|id| id.to_string())).unwrap_or_default()
+    }
+}
+
+#[derive(Deserialize)]
 struct StoredCamera {
     azimuth: f64,
 }
 
-/// Every guard in a file, or `None` if it is some other JSON.
-pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
+/// `None` if it is some other JSON.
+fn read(path: &Path) -> Result<Option<Document>> {
     let name = path.display();
     let bytes = std::fs::read(path).map_err(|cause| Error::io(&name, cause))?;
     let head = serde_json::from_slice::<Head>(&bytes).ok().filter(|head| head.plans.or(head.siting).is_some());
@@ -60,7 +85,35 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     if let Some(newer) = schema.filter(|&schema| schema > 1) {
         fail!(Input, "{name} has schema {newer}, and this version of terrainguard reads schema 1");
     }
-    let document: Document = serde_json::from_slice(&bytes).map_err(|cause| error!(Input, "{name}: {cause}"))?;
+    serde_json::from_slice(&bytes).map(Some).map_err(|cause| error!(Input, "{name}: {cause}"))
+}
+
+/// The hops of a saved siting, as its layer has them.
+pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
+    let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
+    let Some(siting) = document.siting.filter(|siting| !siting.hops.is_empty()) else {
+        fail!(Input, "{name} has no hops; a siting has them when it is made with --link-range")
+    };
+    let crs: Option<Arc<str>> = siting.crs.map(Arc::from);
+    let feature = |hop: &StoredHop| {
+        let [from, to] = [hop.guard, hop.uplink].map(|id| siting.guards.get(id.wrapping_sub(1)));
+        let (from, to) = from.zip(to)?;
+        let numbers = [("mast", from.mast), ("far_mast", to.mast), ("frequency", siting.model.frequency)];
+        Some(Feature {
+            name: format!("{} to {}", from.name(), to.name()),
+            crs: crs.clone(),
+            paths: vec![vec![[from.x?, from.y?], [to.x?, to.y?]]],
+            fields: numbers.into_iter().filter_map(|(field, value)| Some((field.into(), value?.to_string()))).collect(),
+            ..Feature::default()
+        })
+    };
+    let hops = siting.hops.iter().map(feature).collect::<Option<_>>();
+    hops.map(Some).ok_or_else(|| error!(Input, "{name} has a hop to a guard that it does not place"))
+}
+
+/// Every guard in a file, or `None` if it is some other JSON.
+pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
+    let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
     let origin = Arc::new(Origin { is_siting: document.siting.is_some(), ..Origin::default() });
     let several = document.plans.len() > 1;
     let mut sites = Vec::new();
@@ -76,6 +129,7 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
             sites.push(
                 site.and_then(|site| {
                     Site { origin: Some(origin.clone()), is_built: guard.existing, is_gateway: guard.gateway, ..site }
+                        .named(&guard.name())
                         .with_cameras(&Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth)))?
                         .with(guard.mast, guard.cost, line.clone())
                 })

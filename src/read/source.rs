@@ -1,15 +1,16 @@
 //! What the readers of sites and of zones share: telling a list from a table from a vector source.
 
+use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
 
-use super::features::{Feature, Kind, inline_text};
+use super::features::{Feature, Kind, Outline, inline_text};
 use super::ogr::Source;
 use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{LineKey, Options};
-use crate::support::memory;
 use crate::secrets::without_secrets;
+use crate::support::memory;
 
 /// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
 pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
@@ -75,29 +76,58 @@ impl LineColumns {
     }
 }
 
-/// Every feature of a vector source, and a table of their fields with a row for each.
-pub(super) fn features_and_table(source: &Path, kind: Kind, options: &Options) -> Result<(Vec<Feature>, Table)> {
-    let name = name_of(source);
-    let (mut features, mut header, mut rows) = (Vec::new(), Vec::<String>::new(), Vec::new());
-    Source::open(source, kind, options)?.each(&mut |feature| {
-        if let Some(fault) = &feature.fault {
-            fail!(Input, "{name}, feature {}: {fault}", feature.name);
-        }
-        // The folders of one file may differ in their fields.
-        for (field, _) in &feature.fields {
-            if !header.contains(field) {
-                header.push(field.clone());
-            }
-        }
-        let value =
-            |wanted: &String| feature.fields.iter().find(|(field, _)| field == wanted).map(|(_, value)| value.clone());
-        memory::push(
-            &mut rows,
-            (feature.name.clone(), header.iter().map(|field| value(field).unwrap_or_default()).collect()),
-        )?;
-        memory::push(&mut features, feature)
+/// Every feature of a vector source.
+pub(super) fn features_of(source: &Path, kind: Kind, options: &Options) -> Result<(Vec<Feature>, Outline)> {
+    let (mut features, mut opened) = (Vec::new(), Source::open(source, kind, options)?);
+    opened.each(&mut |feature| match &feature.fault {
+        Some(fault) => fail!(Input, "{}, feature {}: {fault}", name_of(source), feature.name),
+        None => memory::push(&mut features, feature),
     })?;
-    Ok((features, Table::of_features(name, header, rows, options.decimal)))
+    Ok((features, opened.describe()?))
+}
+
+/// A table of their fields, with a row for each. A map has thousands of tags, so only those that are `wanted` get columns.
+pub(super) fn table_of(
+    features: &[Feature],
+    name: String,
+    wanted: impl Fn(&str) -> bool,
+    options: &Options,
+) -> Result<Table> {
+    let (mut header, mut met) = (Vec::<String>::new(), HashSet::new());
+    // The folders of one file may differ in their fields.
+    for feature in features {
+        header.extend(feature.fields.iter().map(|field| &field.0).filter(|&field| met.insert(field)).cloned());
+        header.extend(feature.tags.iter().map(|tag| &tag.0).filter(|&tag| met.insert(tag) && wanted(tag)).cloned());
+    }
+    let row = |feature: &Feature| {
+        let value = |wanted: &String| {
+            let found =
+                feature.fields.iter().chain(&feature.tags).find(|(field, value)| field == wanted && !value.is_empty());
+            found.map_or(String::new(), |field| field.1.clone())
+        };
+        (feature.name.clone(), header.iter().map(value).collect())
+    };
+    let rows = memory::collect(features.iter().map(row))?;
+    Ok(Table::of_features(name, header, rows, options.decimal))
+}
+
+/// Takes out the features that do not pass a test, if any does, with a warning that says what they are not.
+pub(super) fn keep_only(
+    features: &mut Vec<Feature>,
+    passes: fn(&Feature) -> bool,
+    source: &str,
+    noun: &str,
+) -> Option<String> {
+    let has_any = features.iter().any(passes);
+    let others =
+        Vec::from_iter(features.extract_if(.., |feature| has_any && !passes(feature)).map(|feature| feature.name));
+    left_out(source, &format!("feature(s) that are not {noun}"), &others)
+}
+
+/// A warning with the first few of some rows or features, if there are any.
+pub(super) fn left_out(source: &str, what: &str, names: &[String]) -> Option<String> {
+    let (first, more) = (names.get(..3).unwrap_or(names).join("; "), if names.len() > 3 { "; and more" } else { "" });
+    (!names.is_empty()).then(|| format!("{source} has {} {what}, which are left out: {first}{more}", names.len()))
 }
 
 /// A bad value in a file is bad input, not a bad argument.

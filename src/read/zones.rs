@@ -7,7 +7,7 @@ use geo_types::{LineString, Polygon};
 
 use super::features::{Feature, Kind};
 use super::lines::joined;
-use super::source::{LineColumns, features_and_table, inline_list, is_table};
+use super::source::{LineColumns, features_of, inline_list, is_table, keep_only, name_of, table_of};
 use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, fail};
 use crate::options::{Options, Origin, Unit, Units, Zone, source_text};
@@ -35,7 +35,12 @@ impl Zone {
             };
             return Ok(stretches(&table, ends, Meaning::Length)?.into_iter().flatten().collect());
         }
-        let (features, table) = features_and_table(source, Kind::Zones, options)?;
+        let (mut features, name) = (features_of(source, Kind::Zones, options)?.0, name_of(source));
+        let is_no_pin =
+            |feature: &Feature| feature.points.is_empty() || !feature.polygons.is_empty() || feature.has_field("from");
+        let warnings = Vec::from_iter(keep_only(&mut features, is_no_pin, &name, "areas"));
+        let origin = Some(Arc::new(Origin { warnings, ..Origin::default() }));
+        let table = table_of(&features, name, |_| false, options)?;
         let has_shapes = features.iter().any(|feature| !(feature.polygons.is_empty() && feature.paths.is_empty()));
         // Beside shapes, `start` and `end` may be dates.
         let ends = match features.iter().all(|feature| !feature.polygons.is_empty()) {
@@ -48,7 +53,8 @@ impl Zone {
         for (row, feature) in features.into_iter().enumerate() {
             let stretch = stated.as_mut().and_then(|all| all[row].take()).filter(|_| feature.polygons.is_empty());
             let own = stretch.map_or_else(|| areas(feature), |stretch| Ok(vec![stretch]));
-            zones.extend(own.map_err(|error| table.fault_in(row as u32, error))?);
+            let own = own.map_err(|error| table.fault_in(row as u32, error))?;
+            zones.extend(own.into_iter().map(|zone| Self { origin: zone.origin.or(origin.clone()), ..zone }));
         }
         Ok(zones)
     }
@@ -70,11 +76,10 @@ fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<
     let unit = numbers.units[0].or(numbers.units[1]);
     let of = |along: Option<Unit>| Units { along, up: None };
     let origin = Arc::new(Origin {
-        doubts: Vec::new(),
         name: table.name.clone(),
         warnings: numbers.warnings.iter().cloned().chain(table.title_warning(&numbers)).collect(),
         units: of(unit),
-        is_siting: false,
+        ..Origin::default()
     });
     let zone = |row: usize| {
         let (start, end) =

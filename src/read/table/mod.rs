@@ -13,12 +13,14 @@ mod numbers;
 pub(super) mod quantity;
 mod totals;
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::ogr;
 use super::source::{has_extension, name_of, split_layer};
 use crate::error::{Error, Result, error, fail};
 use crate::options::{Decimal, Unit};
+use crate::support::formula;
 pub(super) use angle::{EAST_WEST, NORTH_SOUTH, sexagesimal};
 pub(super) use cell::Meaning;
 use layout::Layout;
@@ -146,17 +148,28 @@ impl Table {
         self.layout()?.stated_rows
     }
 
-    /// For each column, its first cell that is not empty or 0.
-    pub fn first_values(&self) -> Vec<Option<String>> {
-        let mut firsts = vec![None; self.width()];
-        // A fault shows when the numbers are read.
-        let _ = self.each_row(&mut |_, cells| {
-            for (first, cell) in firsts.iter_mut().zip(cells).filter(|(first, _)| first.is_none()) {
-                *first = (!number::is_blank(cell) && cell.parse() != Ok(0.0)).then(|| cell.to_string());
-            }
+    /// The cells of each row that are not empty, after their columns' names; by the row's line.
+    pub fn fields_by_line(&self, is_wanted: impl Fn(u32) -> bool) -> Result<HashMap<u32, Vec<(String, String)>>> {
+        let mut rows = HashMap::new();
+        self.each_row(&mut |line, cells| {
+            let text = |cell: &str| if number::is_blank(cell) { String::new() } else { cell.to_owned() };
+            let fields = || self.header.iter().cloned().zip(cells.iter().map(|cell| text(cell))).collect();
+            rows.extend(is_wanted(line).then(|| (line, fields())));
             Ok(())
-        });
-        firsts
+        })?;
+        Ok(rows)
+    }
+
+    /// The cells of a column that are not empty, by their lines, as they were before they were guarded as formulas.
+    pub fn labels(&self, column: usize) -> Result<HashMap<u32, String>> {
+        let mut labels = HashMap::new();
+        self.each_row(&mut |line, cells| {
+            let own =
+                cells.get(column).map(|cell| if self.layout().is_some() { formula::unguarded(cell) } else { cell });
+            labels.extend(own.filter(|cell| !cell.is_empty()).map(|cell| (line, cell.to_owned())));
+            Ok(())
+        })?;
+        Ok(labels)
     }
 
     /// The cells of a column that are not empty, each after its line.

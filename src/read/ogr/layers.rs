@@ -1,0 +1,106 @@
+//! Which layers of a source to read.
+
+use gdal::Dataset;
+use gdal::vector::{Layer, LayerAccess};
+use gdal_sys::OGRwkbGeometryType::wkbUnknown;
+
+use super::shapes::take_apart;
+use crate::error::{Result, error, fail};
+use crate::read::features::{Feature, Kind};
+
+/// Whether it has the layers that GDAL makes of an OpenStreetMap extract. It may have been converted since.
+pub(super) fn is_osm_extract(dataset: &Dataset) -> bool {
+    ["lines", "multipolygons"].iter().all(|wanted| dataset.layers().any(|layer| layer.name() == *wanted))
+}
+
+/// GDAL reads all of an OpenStreetMap file's layers together, and gives up when too much of another has piled up.
+pub(super) fn read_only(layer: &str, dataset: &Dataset) {
+    if dataset.driver().short_name() == "OSM" {
+        let _ =
+            dataset.execute_sql(format!("SET interest_layers = {layer}"), None, gdal::vector::sql::Dialect::DEFAULT);
+    }
+}
+
+/// The layer named, or else those that hold the right shapes. Only the formats in which layers are
+/// mere folders may give several.
+pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>) -> Result<Vec<usize>> {
+    let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
+    let named = |wanted: &str| {
+        names
+            .iter()
+            .position(|name| name == wanted)
+            .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+    };
+    if let Some(wanted) = wanted {
+        return named(wanted)
+            .map(|index| vec![index])
+            .ok_or_else(|| error!(Input, "there is no layer '{wanted}'; the layers are: {}", names.join(", ")));
+    }
+    let driver = dataset.driver().short_name();
+    if is_osm_extract(dataset) {
+        // A part of a building that has no other tag is a closed line, and so is a wall.
+        let own: &[&str] = match kind {
+            Kind::Lines | Kind::Hops => &["lines"],
+            Kind::Sites => &["points"],
+            Kind::Zones => &["multipolygons"],
+            Kind::Buildings => &["multipolygons", "lines"],
+        };
+        if let Some(found) = own.iter().map(|name| named(name)).collect() {
+            return Ok(found);
+        }
+    }
+    let of_geofabrik = |theme: &str| names.iter().position(|name| name.starts_with(&format!("gis_osm_{theme}_")));
+    let usual = match kind {
+        Kind::Sites => named(if driver == "GPX" { "waypoints" } else { "guards" }),
+        Kind::Lines => named("guards").and(named("line")).or(of_geofabrik("roads")),
+        Kind::Hops => named("guards").and(named("hops").or(named("line"))),
+        Kind::Buildings => of_geofabrik("buildings"),
+        Kind::Zones => None,
+    };
+    if let Some(index) = usual.or((names.len() == 1).then_some(0)) {
+        return Ok(vec![index]);
+    }
+    let folders = ["GPX", "KML", "LIBKML"].contains(&driver.as_str());
+    let (noun, choices): (_, &[usize]) = match kind {
+        Kind::Lines | Kind::Hops => ("lines", &[1, 2]),
+        Kind::Sites => ("points", &[0]),
+        Kind::Zones | Kind::Buildings => ("polygons", &[2, 1]),
+    };
+    let shapes: Vec<[bool; 3]> = dataset.layers().map(shapes_in).collect();
+    let holding = |wanted: &[usize]| {
+        Vec::from_iter((0..names.len()).filter(|&index| wanted.iter().any(|&shape| shapes[index][shape])))
+    };
+    let found = if folders && (kind.is_of_lines() || kind == Kind::Buildings) {
+        holding(choices)
+    } else {
+        choices.iter().map(|&shape| holding(&[shape])).find(|found| !found.is_empty()).unwrap_or_default()
+    };
+    if found.is_empty() {
+        fail!(Input, "no layer holds {noun}; the layers are: {}", names.join(", "));
+    }
+    if found.len() > 1 && !folders {
+        let (list, how) = (
+            Vec::from_iter(found.iter().map(|&index| names[index].as_str())),
+            if kind.is_of_lines() { "--layer" } else { "FILE|layername=NAME" },
+        );
+        fail!(Input, "several layers hold {noun} ({}); choose one with {how}", list.join(", "));
+    }
+    Ok(found)
+}
+
+/// Whether a layer has points, lines and polygons. A layer of one type shows it in its first shape.
+fn shapes_in(mut layer: Layer) -> [bool; 3] {
+    let mixed = layer.defn().geometry_type() == wkbUnknown;
+    let mut found = [false; 3];
+    for record in layer.features() {
+        let mut feature = Feature::default();
+        // SAFETY: the geometry is NULL or belongs to the live feature.
+        unsafe { take_apart(gdal_sys::OGR_F_GetGeometryRef(record.c_feature()), &mut feature) };
+        let here = [feature.points.len(), feature.paths.len(), feature.polygons.len()];
+        found = [0, 1, 2].map(|shape| found[shape] || here[shape] > 0);
+        if !mixed && found.contains(&true) {
+            break;
+        }
+    }
+    found
+}

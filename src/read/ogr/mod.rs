@@ -1,0 +1,259 @@
+//! Reading features through OGR, from a file or from WKT or GeoJSON text.
+
+mod layers;
+mod shapes;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gdal::vector::LayerAccess;
+use gdal::{Dataset, GdalOpenFlags};
+use gdal_sys::OGRwkbGeometryType::wkbNone;
+
+use super::features::{Altitudes, Feature, Kind, Outline, inline_text};
+use super::fields::tags;
+use super::source::{has_extension, name_of, split_layer};
+use crate::dem::crs::definition;
+use crate::dem::gdal_calls::{Listener, Setting, VirtualFile, files_of, text};
+use crate::error::{Error, ErrorKind, Result, fail};
+use crate::options::Options;
+use layers::{choose_layers, is_osm_extract, read_only};
+use shapes::{from_wkt, take_apart};
+
+pub(super) struct Source {
+    pub files: Vec<PathBuf>,
+    /// About how many lines there are.
+    pub count: usize,
+    /// The least and greatest x, and y. Features that do not meet that box may be left out.
+    pub within: Option<[[f64; 2]; 2]>,
+    name: String,
+    dataset: Option<Dataset>,
+    /// What GeoJSON text is read from.
+    in_memory: Option<MemoryFile>,
+    layers: Vec<usize>,
+    wkt: Option<Feature>,
+    /// GeoJSON text with no `crs` member is like WKT, and is not taken to be in degrees.
+    ignore_crs: bool,
+    id_field: Option<String>,
+    weight_field: Option<String>,
+}
+
+impl Source {
+    /// `path` may end in `|layername=NAME`. The options that pick features apply only to lines.
+    pub fn open(path: &Path, kind: Kind, options: &Options) -> Result<Self> {
+        let listener = Listener::new();
+        let for_lines = |option: &Option<String>| option.clone().filter(|_| kind.is_of_lines());
+        let inline = inline_text(path);
+        let (path, layer) = split_layer(path);
+        let layer = layer.map(String::from).or(for_lines(&options.layer));
+        let name = if inline.is_some() { "the GeoJSON text".into() } else { name_of(path) };
+        let mut source = Self {
+            files: Vec::new(),
+            count: 1,
+            within: None,
+            name,
+            dataset: None,
+            in_memory: None,
+            layers: Vec::new(),
+            wkt: None,
+            ignore_crs: false,
+            id_field: for_lines(&options.id_field),
+            weight_field: for_lines(&options.weight_field),
+        };
+        if let Some(wkt) = inline.filter(|text| !text.starts_with('{')) {
+            source.wkt = Some(from_wkt(wkt, &listener)?);
+            return Ok(source);
+        }
+        // GDAL sorts the features of text by their ids, and keeps those of a file in order.
+        source.in_memory = inline.map(MemoryFile::new).transpose()?;
+        let file = source.in_memory.as_ref().map_or(path, |file| Path::new(&file.0));
+        // GDAL's own index of nodes wants them in order, which an editor's file does not have.
+        let _any_order = has_extension(path, &["osm"]).then(|| Setting::new(c"OSM_USE_CUSTOM_INDEXING", c"NO"));
+        let as_sequence = name_as_sequence(file);
+        let dataset = match listener.open(as_sequence.as_deref().unwrap_or(file), GdalOpenFlags::GDAL_OF_VECTOR) {
+            Ok(dataset) => source.dataset.insert(dataset),
+            Err(error) if inline.is_some() => {
+                fail!(Input, "{}", error.to_string().replace(&*file.to_string_lossy(), &source.name))
+            }
+            Err(_) if kind == Kind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => fail!(
+                Input,
+                "{} is a raster, not footprints; elevations go in --obstacles, and heights above the ground in --canopy",
+                source.name
+            ),
+            Err(_) if path.is_file() && has_extension(path, &["parquet", "geoparquet"]) => {
+                fail!(Io, "{}: this GDAL cannot read it as Parquet; save it as GeoJSON or as a GeoPackage", source.name)
+            }
+            Err(error) => return Err(error),
+        };
+        match inline {
+            Some(json) => {
+                source.ignore_crs =
+                    serde_json::from_str::<HasCrs>(json).map_or(!json.contains("\"crs\""), |top| top.crs.is_none())
+            }
+            None => source.files = files_of(dataset).into_iter().chain([path.to_owned()]).collect(),
+        }
+        source.layers = choose_layers(dataset, kind, layer.as_deref()).map_err(|error| error.at(&source.name))?;
+        source.count = 0;
+        for &index in &source.layers {
+            let mut layer = listener.check(&source.name, dataset.layer(index))?;
+            if let Some(filter) = for_lines(&options.filter) {
+                let fields = Vec::from_iter(layer.defn().fields().map(|field| field.name()));
+                let outcome = layer.set_attribute_filter(&tags::filter_on_tags(&filter, &fields));
+                listener
+                    .check(format_args!("{}: where '{filter}'", source.name), outcome)
+                    .map_err(|error| Error::new(ErrorKind::Input, error.to_string()))?;
+            }
+            if kind.is_of_lines() {
+                read_only(&layer.name(), dataset);
+                source.count += layer.try_feature_count().unwrap_or_else(|| layer.feature_count()) as usize;
+            }
+            listener.check(&source.name, Ok(()))?;
+        }
+        Ok(source)
+    }
+
+    /// Whether it is more than a table.
+    pub fn has_shapes(&self) -> bool {
+        let is_spatial = |dataset: &Dataset| dataset.layers().any(|layer| layer.defn().geometry_type() != wkbNone);
+        self.dataset.as_ref().is_none_or(is_spatial)
+    }
+
+    pub fn describe(&self) -> Result<Outline> {
+        let Some(dataset) = &self.dataset else {
+            return Ok(Outline {
+                crs: self.wkt.as_ref().and_then(|feature| feature.crs.clone()),
+                ..Outline::default()
+            });
+        };
+        let (listener, mut outline) = (Listener::new(), Outline::default());
+        outline.is_osm_extract = is_osm_extract(dataset);
+        for &index in &self.layers {
+            let layer = listener.check(&self.name, dataset.layer(index))?;
+            outline.crs = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
+            outline.fields.extend(fields_of(&layer, dataset));
+        }
+        Ok(outline)
+    }
+
+    /// Visits each feature in turn. Only one is in memory at a time.
+    pub fn each(&mut self, visit: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {
+        let Some(dataset) = &self.dataset else { return self.wkt.clone().map_or(Ok(()), visit) };
+        let driver = dataset.driver().short_name();
+        for &index in &self.layers {
+            let listener = Listener::new();
+            let mut layer = listener.check(&self.name, dataset.layer(index))?;
+            read_only(&layer.name(), dataset);
+            let crs: Option<Arc<str>> = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
+            let fields = fields_of(&layer, dataset);
+            // SAFETY: the layer is live, and the name is a C string.
+            let fid_column = unsafe { text(gdal_sys::OGR_L_GetFIDColumn(layer.c_layer())) };
+            let is_fid = |wanted: &&String| [&fid_column, "fid"].iter().any(|fid| fid.eq_ignore_ascii_case(wanted));
+            let outline = Outline { fields: fields.clone(), ..Outline::default() };
+            let mut needed = self.id_field.iter().filter(|wanted| !is_fid(wanted)).chain(&self.weight_field);
+            if let Some(wanted) = needed.find(|wanted| !outline.may_have(wanted)) {
+                fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
+            }
+            // A GeoJSON id that is text becomes a field.
+            let text_id = (driver.starts_with("GeoJSON") && self.id_field.is_none()).then_some("id");
+            let prefix = if self.layers.len() > 1 { format!("{} ", layer.name()) } else { String::new() };
+            if let Some([x, y]) = self.within {
+                layer.set_spatial_filter_rect(x[0], y[0], x[1], y[1]);
+            }
+            listener.failure();
+            for (number, record) in layer.features().enumerate() {
+                // SAFETY: the feature is live, and each index is that of one of its fields.
+                let value =
+                    |index: usize| unsafe { text(gdal_sys::OGR_F_GetFieldAsString(record.c_feature(), index as i32)) };
+                let lacks_crs = crs.is_none() && !self.ignore_crs;
+                let mut feature = Feature { fid: record.fid(), crs: crs.clone(), lacks_crs, ..Feature::default() };
+                feature.set_fields(fields.iter().cloned().zip((0..fields.len()).map(value)).collect());
+                let named = feature.text_of(self.id_field.as_deref().unwrap_or("name"));
+                let named = named.or_else(|| feature.text_of(text_id?)).map(String::from);
+                feature.name = named.unwrap_or_else(|| format!("{prefix}{}", record.fid().unwrap_or(number as u64)));
+                feature.weight = self.weight_field.as_ref().map(|field| feature.text_of(field).unwrap_or("").into());
+                // SAFETY: the geometry is NULL or belongs to the live feature.
+                unsafe { take_apart(gdal_sys::OGR_F_GetGeometryRef(record.c_feature()), &mut feature) };
+                // That is where a receiver was carried, and not where a mast ends.
+                if driver == "GPX" {
+                    feature.altitudes = Altitudes::default();
+                }
+                feature.fault = listener.failure();
+                // The visitor may run the caller's code, whose own use of GDAL is none of our business.
+                listener.paused(|| visit(feature))?;
+            }
+            listener.check(&self.name, Ok(()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        let _listener = Listener::new();
+        self.dataset = None;
+    }
+}
+
+/// GDAL puts `ogr_` before the extensions of GPX.
+fn fields_of(layer: &gdal::vector::Layer, dataset: &Dataset) -> Vec<String> {
+    let is_gpx = dataset.driver().short_name() == "GPX";
+    let own_name = |name: String| name.strip_prefix("ogr_").filter(|_| is_gpx).map_or(name.clone(), String::from);
+    layer.defn().fields().map(|field| own_name(field.name())).collect()
+}
+
+/// Microsoft's footprints are GeoJSON, a feature to a line, in files that are named as CSV. This name opens them.
+fn name_as_sequence(file: &Path) -> Option<PathBuf> {
+    let name = file.to_str().filter(|_| file.is_file())?;
+    let name = match name.to_lowercase() {
+        lower if lower.ends_with(".csv.gz") => format!("/vsigzip/{name}"),
+        lower => lower.ends_with(".csv").then(|| name.to_owned())?,
+    };
+    let mut first = [0];
+    VirtualFile::open(name.clone())?.read_exact(&mut first).ok()?;
+    (first == *b"{").then(|| format!("GeoJSONSeq:{name}").into())
+}
+
+/// A file in GDAL's memory, which goes when this does.
+struct MemoryFile(String);
+
+impl MemoryFile {
+    fn new(text: &str) -> Result<Self> {
+        static MADE: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+        let name = format!("/vsimem/terrainguard-{}.geojson", MADE.fetch_add(1, std::sync::atomic::Ordering::Relaxed));
+        let made = gdal::vsi::create_mem_file(&name, crate::support::memory::collect(text.bytes())?);
+        made.map_err(|cause| Error::io(&name, cause)).map(|()| Self(name))
+    }
+}
+
+impl Drop for MemoryFile {
+    fn drop(&mut self) {
+        let _ = gdal::vsi::unlink_mem_file(&self.0);
+    }
+}
+
+/// Each sheet of a workbook: its name, and its rows of cells as text.
+pub(super) fn sheets(path: &Path) -> Result<Vec<(String, Vec<Vec<String>>)>> {
+    let no_headers = [c"OGR_XLSX_HEADERS", c"OGR_ODS_HEADERS", c"OGR_XLS_HEADERS"];
+    let as_text = [c"OGR_XLSX_FIELD_TYPES", c"OGR_ODS_FIELD_TYPES", c"OGR_XLS_FIELD_TYPES"];
+    let _settings =
+        (no_headers.map(|name| Setting::new(name, c"DISABLE")), as_text.map(|name| Setting::new(name, c"STRING")));
+    let listener = Listener::new();
+    let dataset = listener.open(path, GdalOpenFlags::GDAL_OF_VECTOR)?;
+    let mut sheets = Vec::new();
+    for mut layer in dataset.layers() {
+        let mut rows = Vec::new();
+        for record in layer.features() {
+            // SAFETY: the feature is live, and each index is that of one of its fields.
+            let cell = |index| unsafe { text(gdal_sys::OGR_F_GetFieldAsString(record.c_feature(), index as i32)) };
+            crate::support::memory::push(&mut rows, (0..record.field_count()).map(cell).collect())?;
+        }
+        sheets.push((layer.name(), rows));
+    }
+    listener.check(path.display(), Ok(sheets))
+}
+
+#[derive(serde::Deserialize)]
+struct HasCrs {
+    crs: Option<serde::de::IgnoredAny>,
+}

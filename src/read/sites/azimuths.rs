@@ -1,0 +1,141 @@
+//! The bearings of a site's cameras, from one cell: `45`, `45; 225`, `NNE`, `N 30 W`, `45-135`, or a field that is a list.
+
+use std::collections::HashMap;
+
+use crate::error::{Result, error, fail};
+use crate::options::{Decimal, bearings};
+use crate::read::fields::key_of;
+use crate::read::table::Table;
+use crate::read::table::names::fine_words;
+use crate::read::table::quantity::either_mark;
+
+/// The names of their columns, without a unit. OpenStreetMap's are `direction` and `camera:direction`.
+const NAMES: [&str; 9] =
+    ["azimuths", "azimuth", "bearings", "bearing", "heading", "direction", "cameradirection", "cameradir", "facing"];
+
+/// The columns of the first and the last bearing that an observer sees, in ArcGIS and in QGIS's Visibility Analysis.
+const EDGES: [[&str; 2]; 2] = [["azimuth1", "azimuth2"], ["azim1", "azim2"]];
+
+const COMPASS: [&str; 16] =
+    ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"];
+
+/// The cameras of one row.
+#[derive(Default)]
+pub(super) struct Aim {
+    pub azimuths: Vec<f64>,
+    /// Where it gave the edges of a view, the degrees between them.
+    pub widths: Vec<f64>,
+}
+
+impl Aim {
+    fn add_view(&mut self, [first, last]: [f64; 2]) {
+        let width = Some((last - first).rem_euclid(360.0)).filter(|&width| width > 0.0).unwrap_or(360.0);
+        self.azimuths.push((first + width / 2.0).rem_euclid(360.0));
+        self.widths.push(width);
+    }
+}
+
+pub(super) fn is_column(name: &str) -> bool {
+    NAMES.contains(&key_of(name.split(['(', '[']).next().unwrap_or(name)).as_str())
+}
+
+/// The columns that hold bearings.
+pub(super) fn columns(table: &Table) -> Vec<usize> {
+    (0..table.header().len()).filter(|&column| is_column(&table.header()[column])).collect()
+}
+
+/// The columns of the two edges of a view.
+pub(super) fn edge_columns(table: &Table) -> Option<[usize; 2]> {
+    let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
+    EDGES.iter().find_map(|[first, last]| Some([find(first)?, find(last)?]))
+}
+
+/// The aim of each row that has any, by its line. Of several columns for them, a row may use any one.
+pub(super) fn of_rows(table: &Table, decimal: Decimal) -> Result<HashMap<u32, Result<Aim>>> {
+    let mut found = HashMap::<u32, Result<Aim>>::new();
+    // Beside an azimuth, a `direction` may be that of the traffic.
+    let (mut columns, is_vague) = (columns(table), |column: usize| key_of(&table.header()[column]) == "direction");
+    columns.sort_by_key(|&column| is_vague(column));
+    for column in columns {
+        let name = &table.header()[column];
+        for (line, cell) in table.texts(column)? {
+            if is_vague(column) && found.contains_key(&line) {
+                continue;
+            }
+            let own = match (found.remove(&line), require_true_degrees(name).and_then(|()| parse(&cell, decimal))) {
+                (Some(Err(fault)), _) => Err(fault),
+                (Some(Ok(first)), Ok(own)) if first.azimuths != own.azimuths => Err(table
+                    .fault_in(line, error!(Input, "'{name}' and another column give different bearings; keep one"))),
+                (_, own) => own.map_err(|error| table.fault_in(line, error)),
+            };
+            found.insert(line, own);
+        }
+    }
+    if let Some([first, last]) = edge_columns(table) {
+        let lasts: HashMap<u32, String> = table.texts(last)?.into_iter().collect();
+        for (line, first) in table.texts(first)? {
+            if let Some(edges) = either_mark(&first).zip(lasts.get(&line).and_then(|last| either_mark(last))) {
+                let mut aim = Aim::default();
+                aim.add_view(edges.into());
+                if aim.widths != [360.0] {
+                    found.entry(line).or_insert(Ok(aim));
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn require_true_degrees(column: &str) -> Result<()> {
+    let others = ["gon", "grad", "grads", "mil", "mils", "rad", "radians", "magnetic", "mag", "grid"];
+    if fine_words(column).iter().any(|word| others.contains(&word.as_str())) {
+        fail!(Input, "'{column}' is not in degrees from true north; convert it, and name it azimuth");
+    }
+    Ok(())
+}
+
+fn parse(cell: &str, decimal: Decimal) -> Result<Aim> {
+    // GDAL gives a list as `(2:45,225)`.
+    let listed = cell.strip_prefix('(').and_then(|rest| Some(rest.split_once(':')?.1)).or(cell.strip_prefix('['));
+    let text = match listed {
+        Some(items) => items.replace([',', ')', ']', '"'], ";"),
+        None if !cell.contains(|c: char| c.is_ascii_digit()) => cell.replace(',', ";"),
+        None if decimal == Decimal::Comma => cell.replace(", ", ";").replace(',', "."),
+        None => cell.replace(", ", ";"),
+    };
+    if text.contains(',') {
+        fail!(Input, "the azimuth '{cell}' could be one number or two; part bearings with ';', or add --decimal comma");
+    }
+    let text = ["DEGREES", "DEG", "°", "º"].iter().fold(text.to_uppercase(), |text, unit| text.replace(unit, " "));
+    let mut aim = Aim::default();
+    for item in text.split([';', '|']).map(str::trim).filter(|item| !item.is_empty()) {
+        let edges = || item.split_once(['-', '–']).and_then(|(first, last)| bearing(first).zip(bearing(last)));
+        let numbers = || item.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
+        match (bearing(item), edges(), numbers()) {
+            (Some(one), ..) => aim.azimuths.push(one),
+            (_, Some(edges), _) => aim.add_view(<[f64; 2]>::from(edges)),
+            (.., Some(several)) => aim.azimuths.extend(several),
+            _ => fail!(
+                Input,
+                "the azimuth '{cell}' must be degrees or a point of the compass, such as 45, NE or '45; 225'"
+            ),
+        }
+    }
+    Ok(Aim { azimuths: bearings(&aim.azimuths)?, ..aim })
+}
+
+/// A number, a point of the compass in letters or in words, or a surveyor's `S 30 W`; all in capitals.
+fn bearing(text: &str) -> Option<f64> {
+    let words = [("NORTH", "N"), ("SOUTH", "S"), ("EAST", "E"), ("WEST", "W")];
+    // `north-east` is one point, and `N-E` is the view from one to another.
+    let is_in_words = words.iter().any(|(word, _)| text.contains(word));
+    let letters = words.iter().fold(text.replace(' ', ""), |text, (word, letter)| text.replace(word, letter));
+    let letters = if is_in_words { letters.replace('-', "") } else { letters };
+    let of_compass = COMPASS.iter().position(|point| *point == letters).map(|point| 22.5 * point as f64);
+    let of_quadrant = || {
+        let angle: f64 = letters.strip_prefix(['N', 'S'])?.strip_suffix(['E', 'W'])?.parse().ok()?;
+        let eastward = if letters.starts_with('N') { angle } else { 180.0 - angle };
+        (0.0..=90.0).contains(&angle).then_some(if letters.ends_with('E') { eastward } else { 360.0 - eastward })
+    };
+    text.trim().parse().ok().or(of_compass).or_else(of_quadrant)
+}

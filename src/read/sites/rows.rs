@@ -1,0 +1,261 @@
+//! From the rows of a table, or the features of a layer, to sites.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::azimuths::{self, Aim};
+use super::unused;
+use crate::dem::crs::Frame;
+use crate::error::{Result, error, fail};
+use crate::options::{Height, Options, Origin, Site, Units};
+use crate::read::features::Feature;
+use crate::read::fields::{Quantity, key_of};
+use crate::read::position::{self, Position, WGS_84};
+use crate::read::source::{LineColumns, left_out};
+use crate::read::table::names::DISTANCE;
+use crate::read::table::{Meaning, Numbers, Request, Table, Wanted};
+
+/// The columns that name a site, the most telling first, as [`key_of`] gives them.
+const NAMES: [&str; 13] = [
+    "name",
+    "sitename",
+    "mastname",
+    "towername",
+    "cameraname",
+    "label",
+    "title",
+    "site",
+    "siteid",
+    "ref",
+    "id",
+    "no",
+    "nr",
+];
+
+/// What ArcGIS adds to an observer's `SPOT` where there is no `OFFSETA`, in metres.
+const USUAL_OFFSET: f64 = 1.0;
+
+fn is_siting(table: &Table) -> bool {
+    ["offset", "spare"].iter().all(|own| table.header().iter().any(|name| name == own))
+}
+
+/// The lines of the rows for which a saved siting sets a flag. Other programs write `True` for its 1.
+fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
+    let cells =
+        table.exactly(&[flag]).filter(|_| is_siting(table)).map_or(Ok(Vec::new()), |column| table.texts(column))?;
+    let is_set = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0) || cell.eq_ignore_ascii_case("true");
+    Ok(cells.into_iter().filter(|(_, cell)| is_set(cell)).map(|(line, _)| line).collect())
+}
+
+/// The numbers of a list of sites.
+pub(super) struct Rows<'a> {
+    pub table: &'a Table,
+    pub features: &'a [Feature],
+    position: Option<Position>,
+    line: LineColumns,
+    pub wanted: Vec<Wanted>,
+    numbers: Numbers,
+    /// By their rows' lines: the names; the bearings; and the guards of a saved siting that were existing, and were
+    /// gateways.
+    names: HashMap<u32, String>,
+    pub aims: HashMap<u32, Result<Aim>>,
+    flagged: [HashSet<u32>; 2],
+    /// What `points-crs` states.
+    stated_crs: Option<&'a str>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn read(table: &'a Table, features: &'a [Feature], options: &'a Options) -> Result<Self> {
+        let line = LineColumns::of(table);
+        let stated_crs = options.points_crs.as_deref();
+        let has_points = features.iter().any(|feature| !feature.points.is_empty());
+        let position = if has_points { None } else { Position::find(table, stated_crs, "points-crs")? };
+        let is_on_map = has_points || position.is_some();
+        // Beside coordinates, a distance only settles which pass of a line is meant.
+        let distance = match table.usual(DISTANCE, "rename one") {
+            Err(_) if is_on_map => None,
+            found => found?.or((table.header().is_empty() && table.width() == 1).then_some(0)),
+        };
+        if distance.is_none() && !is_on_map && features.is_empty() {
+            fail!(
+                Input,
+                "{} needs a header that names a distance column, or x and y, or latitude and longitude",
+                table.name
+            );
+        }
+        let mut wanted = position.as_ref().map_or(Vec::new(), Position::wanted);
+        let top = options.mast_top_field.as_deref().map(|field| table.chosen(field)).transpose()?;
+        let mast = Quantity::Mast.column(table, options.mast_field.as_deref())?.filter(|&column| Some(column) != top);
+        let others = [
+            (distance, "distance", if is_on_map { Meaning::PerhapsLength } else { Meaning::Length }),
+            (mast, "mast", Meaning::Length),
+            (top, "top", Meaning::Length),
+            (spot_column(table).filter(|&column| Some(column) != top), "SPOT", Meaning::Length),
+            (Quantity::Cost.column(table, options.cost_field.as_deref())?, "cost", Meaning::Price),
+        ];
+        wanted.extend(
+            others.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })),
+        );
+        let flagged = [rows_flagged(table, "existing")?, rows_flagged(table, "gateway")?];
+        let (names, aims) = (names_in(table, options)?, azimuths::of_rows(table, options.decimal)?);
+        wanted.extend(line.wanted());
+        let request =
+            Request { columns: &wanted, label: line.name, allow_nan: !features.is_empty(), ..Request::default() };
+        let numbers = table.numbers(&request)?;
+        Ok(Self { table, features, position, line, wanted, numbers, names, aims, flagged, stated_crs })
+    }
+
+    fn index_of(&self, what: &str) -> Option<usize> {
+        self.wanted.iter().position(|wanted| wanted.what == what)
+    }
+
+    fn value(&self, what: &str, row: usize) -> Option<f64> {
+        self.index_of(what).map(|index| self.numbers.columns[index][row]).filter(|value| !value.is_nan())
+    }
+
+    fn metres(&self, what: &str, row: usize) -> Option<f64> {
+        let unit = self.numbers.units[self.index_of(what)?];
+        Some(self.value(what, row)? * unit.map_or(1.0, |unit| unit.metres))
+    }
+
+    /// `warnings` are those that the source has already.
+    pub fn sites(&self, warnings: &[String]) -> Result<Vec<Site>> {
+        let (mut sites, mut lines, mut crs, mut unplaced) = (Vec::new(), Vec::new(), CrsChoice::default(), Vec::new());
+        for (row, &line) in self.numbers.lines.iter().enumerate() {
+            let own = self.sites_of(row, &mut crs).map_err(|error| self.table.fault_in(line, error))?;
+            unplaced.extend(own.is_empty().then_some(line));
+            lines.extend(own.iter().map(|_| line));
+            crate::support::memory::append(&mut sites, own)?;
+        }
+        if let Some(&line) = unplaced.first().filter(|_| sites.is_empty()) {
+            let lack = self.wanted.first().filter(|_| self.features.is_empty()).map(|first| first.what);
+            let lack = lack.map_or("it is not a point".into(), |what| format!("the {what} is empty"));
+            return Err(self.table.fault_in(line, error!(Input, "{lack}")));
+        }
+        let (name, mut warnings) = (&self.table.name, [warnings, &self.numbers.warnings].concat());
+        let row_at = |line: &u32| self.names.get(line).cloned().unwrap_or_else(|| self.table.place(*line));
+        warnings.extend(left_out(name, "row(s) with no position", &Vec::from_iter(unplaced.iter().map(row_at))));
+        warnings.extend(
+            crs.is_overruled.then(|| format!("{name} states its own CRS, so --points-crs does not apply to it")),
+        );
+        warnings.extend(self.table.title_warning(&self.numbers));
+        let unit = |what: &str| self.index_of(what).and_then(|index| self.numbers.units[index]);
+        let origin = Arc::new(Origin {
+            name: name.clone(),
+            warnings,
+            doubts: unused::doubts(self, &sites, &lines)?,
+            units: Units { along: unit("distance"), up: unit("mast") },
+            is_siting: is_siting(self.table),
+        });
+        sites.iter_mut().for_each(|site| site.origin = Some(origin.clone()));
+        Ok(sites)
+    }
+
+    /// One site, or one for each point of a feature; or none, for a row with no position.
+    fn sites_of(&self, row: usize, crs: &mut CrsChoice) -> Result<Vec<Site>> {
+        // A siting's guard serves every line, and only names the nearest.
+        let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
+        let place = self.numbers.lines[row];
+        let [is_built, is_gateway] = self.flagged.each_ref().map(|rows| rows.contains(&place));
+        let azimuths = match self.aims.get(&place) {
+            Some(aim) => aim.as_ref().map(|aim| aim.azimuths.clone()).map_err(Clone::clone),
+            None => Ok(Vec::new()),
+        };
+        let furnished = |(point, site): (usize, Site)| {
+            let (mast, top) = match self.height_of(row, point) {
+                Some(Height::AboveGround(mast)) => (Some(mast), None),
+                Some(Height::AboveSea(top)) => (None, Some(top)),
+                None => (None, None),
+            };
+            let site = Site { is_built, is_gateway, top, azimuths: azimuths.clone(), ..site };
+            site.named(self.names.get(&place).map_or("", String::as_str)).with(
+                mast,
+                self.value("cost", row),
+                line.clone(),
+            )
+        };
+        self.places_of(row, crs)?.into_iter().enumerate().map(furnished).collect()
+    }
+
+    fn places_of(&self, row: usize, crs: &mut CrsChoice) -> Result<Vec<Site>> {
+        let (feature, distance) = (self.features.get(row), self.value("distance", row));
+        let mut points = Vec::new();
+        if let Some(position) = &self.position
+            && let Some(at) = position.of_row(&self.numbers.columns, row)?
+        {
+            let name = position.crs(self.stated_crs, position::is_within_degrees(at))?;
+            if name == Some(WGS_84) {
+                position::require_degrees(at, "points-crs")?;
+            }
+            points.push((at, crs.shared(name)));
+        }
+        for (feature, &at) in feature.iter().flat_map(|feature| feature.points.iter().map(move |at| (feature, at))) {
+            points.push((at, crs.of_feature(feature, at, self.stated_crs)?));
+        }
+        if points.is_empty() {
+            let has_shape = feature.is_some_and(|feature| !(feature.paths.is_empty() && feature.polygons.is_empty()));
+            // A station may be a mere number, where other rows have coordinates.
+            let is_plainly_named = self.position.is_none() || self.table.exactly(&DISTANCE[..3]).is_some();
+            return distance.filter(|_| is_plainly_named && !has_shape).into_iter().map(Site::at_distance).collect();
+        }
+        points.into_iter().map(|(at, crs)| Site::at_shared_point(at, crs, distance)).collect()
+    }
+
+    /// The mast on one point of a row. A height above the ground is in its column's unit.
+    fn height_of(&self, row: usize, point: usize) -> Option<Height> {
+        let over_spot = self.metres("SPOT", row).map(|spot| spot + self.metres("mast", row).unwrap_or(USUAL_OFFSET));
+        let of_shape = || self.features.get(row).and_then(|own| own.height_at(*own.altitudes.points.get(point)?));
+        let above_the_sea = self.metres("top", row).or(over_spot).map(Height::AboveSea);
+        above_the_sea.or(self.value("mast", row).map(Height::AboveGround)).or_else(of_shape)
+    }
+}
+
+/// ArcGIS measures an observer's `OFFSETA` from its `SPOT`. Away from its other fields, that word could mean anything.
+fn spot_column(table: &Table) -> Option<usize> {
+    let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
+    ["offseta", "offsetb", "radius2", "azimuth1"].into_iter().find_map(find).and(find("spot"))
+}
+
+/// Each row has the first name that it is given.
+fn names_in(table: &Table, options: &Options) -> Result<HashMap<u32, String>> {
+    if let Some(field) = &options.name_field {
+        return table.labels(table.chosen(field)?);
+    }
+    let mut names = HashMap::new();
+    for column in NAMES.iter().rev().filter_map(|key| table.header().iter().position(|name| key_of(name) == *key)) {
+        names.extend(table.labels(column)?);
+    }
+    Ok(names)
+}
+
+/// Chooses the CRS of point after point, and lets them share its text.
+#[derive(Default)]
+struct CrsChoice {
+    last: Option<Arc<str>>,
+    /// A file's own CRS has won over another that the option states.
+    is_overruled: bool,
+}
+
+impl CrsChoice {
+    fn shared(&mut self, name: Option<&str>) -> Option<Arc<str>> {
+        if self.last.as_deref() != name {
+            self.last = name.map(Arc::from);
+        }
+        self.last.clone()
+    }
+
+    /// GeoJSON that states no CRS is reported as in degrees, whatever it holds.
+    fn of_feature(&mut self, feature: &Feature, at: [f64; 2], stated: Option<&str>) -> Result<Option<Arc<str>>> {
+        let Some(own) = feature.crs.as_deref() else { return Ok(self.shared(stated)) };
+        if !position::is_within_degrees(at) && Frame::parse(Some(own))?.turn() == Some(360.0) {
+            return stated.map_or_else(
+                || position::require_degrees(at, "points-crs").map(|()| None),
+                |_| Ok(self.shared(stated)),
+            );
+        }
+        if stated.is_some() && !self.is_overruled {
+            self.is_overruled = !Frame::parse(Some(own))?.agrees_with(&Frame::parse(stated)?);
+        }
+        Ok(feature.crs.clone())
+    }
+}

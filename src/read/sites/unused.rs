@@ -1,0 +1,111 @@
+//! What a list of sites says that is not used, and what it leaves to the defaults.
+
+use std::collections::HashSet;
+
+use super::azimuths;
+use super::rows::Rows;
+use crate::error::Result;
+use crate::options::table::WATCHING;
+use crate::options::{Doubt, Site, Unless};
+use crate::read::features::{Datum, Z};
+use crate::read::fields::{Sense, Unused, UnusedField, truth};
+
+/// `lines` has the row that each site came from.
+pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<Doubt>> {
+    let lacking = |lacks: fn(&Site) -> bool| {
+        HashSet::<u32>::from_iter(sites.iter().zip(lines).filter(|(site, _)| lacks(site)).map(|(_, &line)| line))
+    };
+    let without_mast = lacking(|site| site.mast.or(site.top).is_none());
+    let without_cost = lacking(|site| site.cost.is_none());
+    let is_priced = without_cost.len() < HashSet::<&u32>::from_iter(lines).len();
+    let matters = |line: u32, sense: Sense| match sense {
+        Sense::Height | Sense::Top => without_mast.contains(&line),
+        // Beside a column of costs, another is a part of those.
+        Sense::Cost => !is_priced,
+        Sense::Bearing => !rows.aims.contains_key(&line),
+        Sense::Fov | Sense::Tilt | Sense::Range | Sense::MinRange | Sense::Target => true,
+        Sense::Storeys | Sense::Underside | Sense::Frequency | Sense::Weight => false,
+    };
+
+    let (table, mut unused) = (rows.table, Unused::default());
+    let edges = azimuths::edge_columns(table);
+    let used = Vec::from_iter(rows.wanted.iter().map(|wanted| wanted.column).chain(edges.into_iter().flatten()));
+    for (column, name) in table.header().iter().enumerate().filter(|(column, _)| !used.contains(column)) {
+        // An antenna or a camera may be partway up the mast that is used.
+        let is_of_the_eye = ["antenna", "camera", "eye"].iter().any(|word| name.to_lowercase().contains(word));
+        for (line, cell) in table.texts(column)? {
+            unused.note(name, &cell, |sense| matters(line, sense) || (is_of_the_eye && sense == Sense::Height));
+        }
+    }
+    for (_, feature) in (0..).zip(rows.features).filter(|(line, _)| without_mast.contains(line)) {
+        let altitudes = feature.altitudes.points.iter().filter(|_| feature.datum() == Datum::Unstated);
+        altitudes.for_each(|altitude| unused.note_as(Sense::Top, Z, &altitude.to_string()));
+    }
+
+    let mut doubts =
+        Vec::from_iter(unused.by_sense(&table.name).into_iter().map(|(field, words)| doubt(field, &words)));
+    doubts.extend(widths_of_views(rows, edges));
+    let counts = [without_mast, without_cost].map(|lacking| lines.iter().filter(|line| lacking.contains(line)).count());
+    let defaults = [("mast", "get the height of --mast"), ("cost", "cost 1")].into_iter().zip(counts);
+    for ((what, default), count) in defaults.filter(|&(_, count)| count > 0 && count < sites.len()) {
+        let warning = format!("{} gives no {what} for {count} of its sites, so those {default}", table.name);
+        doubts.push(Doubt::new(warning, WATCHING));
+    }
+    doubts.extend(floating_pins(rows, sites, lines));
+    Ok(doubts)
+}
+
+fn doubt(field: &UnusedField, words: &str) -> Doubt {
+    let (name, always) = (&field.name, |remedy: String| Doubt::new(format!("{words}; {remedy}"), WATCHING));
+    match field.sense {
+        Sense::Height => always(format!("if it is each site's mast, add --mast-field '{name}'")),
+        Sense::Top if name == Z => {
+            let source = words.split(" has a field ").next().unwrap_or(words);
+            let remedy = "if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'";
+            Doubt::new(format!("{source} has altitudes that are not used; {remedy}"), WATCHING)
+        }
+        Sense::Top => always(format!("if it is the top of each mast above the sea, add --mast-top-field '{name}'")),
+        Sense::Cost => always(format!("if it is each site's cost, add --cost-field '{name}'")),
+        Sense::Bearing => {
+            Doubt { unless: Unless::Lacks("fov"), ..always("if it is each camera's bearing, name it azimuth".into()) }
+        }
+        Sense::Fov => field.overruled_by("fov", words, WATCHING),
+        Sense::Range => field.overruled_by("range", words, WATCHING),
+        Sense::MinRange => field.overruled_by("min-range", words, WATCHING),
+        Sense::Target => field.overruled_by("target", words, WATCHING),
+        _ => {
+            always("each guard is taken to see as far up and down as it needs; for a dead zone, add --min-range".into())
+        }
+    }
+}
+
+/// A view that is given by its edges has its middle as its bearing. Its width is that of the option.
+fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<Doubt> {
+    let widths = Vec::from_iter(rows.aims.values().flatten().flat_map(|aim| &aim.widths).copied());
+    let first = *widths.first().filter(|_| widths.iter().any(|&width| width < 360.0))?;
+    let common = widths.iter().all(|&width| width == first).then_some(first);
+    let header = rows.table.header();
+    let columns = edges.map_or_else(|| azimuths::columns(rows.table), Vec::from);
+    let names = Vec::from_iter(columns.into_iter().map(|column| format!("'{}'", header[column]))).join(" and ");
+    let words = format!("{} has the width of each view in {names}, which is not used", rows.table.name);
+    let field = UnusedField { name: names, sense: Sense::Fov, count: widths.len(), common };
+    Some(field.overruled_by("fov", &words, WATCHING))
+}
+
+/// A pin above the sea that is tethered to the ground is a mast. One that is not may be a satellite receiver's guess at
+/// the ground.
+fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<Doubt> {
+    let is_floating = |&(site, &line): &(&Site, &u32)| {
+        let feature = rows.features.get(line as usize).filter(|feature| feature.datum() == Datum::Sea);
+        let is_from_its_shape = |altitudes: &[f64]| site.top.is_some_and(|top| altitudes.contains(&top));
+        feature.is_some_and(|own| {
+            is_from_its_shape(&own.altitudes.points) && own.field("extrude").and_then(truth) != Some(true)
+        })
+    };
+    let count = sites.iter().zip(lines).filter(is_floating).count();
+    let warning = format!(
+        "{} has {count} pin(s) at an altitude above the sea, which is taken as the top of a mast; if it is only the ground's, clamp them to the ground",
+        rows.table.name
+    );
+    (count > 0).then(|| Doubt::new(warning, WATCHING))
+}
