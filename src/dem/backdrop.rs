@@ -1,7 +1,7 @@
 //! What a map shows under its lines. Coordinates are in the line's CRS.
 
 use super::Drape;
-use super::crs::Frame;
+use super::footprints::frame_of;
 use super::grid::{Grid, bounds};
 use crate::error::Result;
 use crate::sight::terrain::Cell;
@@ -33,16 +33,15 @@ impl Drape {
 
     /// Visits the rings of at least the buildings in the box around some points.
     pub(crate) fn each_building(&self, around: &[[f64; 2]], visit: &mut dyn FnMut(Vec<Vec<[f64; 2]>>)) -> Result<()> {
-        let Some(source) = self.raster.footprints.as_ref().map(|footprints| &footprints.source) else { return Ok(()) };
-        let own = source.crs().filter(|_| self.raster.has_crs());
-        let (frame, mut around) =
-            (own.map_or(Ok(self.raster.ground.frame.clone()), |crs| Frame::parse(Some(crs)))?, around.to_vec());
-        self.frame().transform(&frame, &mut around)?;
-        let read = source.each(Some(bounds(around)), &mut |mut footprint| {
-            footprint.rings.iter_mut().try_for_each(|ring| frame.transform(self.frame(), ring))?;
-            visit(footprint.rings);
-            Ok(())
-        });
-        read.map(drop)
+        for source in self.raster.footprints.iter().flat_map(|footprints| &footprints.sources) {
+            let (frame, mut around) = (frame_of(&**source, &self.raster.ground)?, around.to_vec());
+            self.frame().transform(&frame, &mut around)?;
+            source.each(Some(bounds(around)), &mut |mut footprint| {
+                footprint.rings.iter_mut().try_for_each(|ring| frame.transform(self.frame(), ring))?;
+                footprint.height.inspect(|_| visit(footprint.rings));
+                Ok(Some(f64::NAN))
+            })?;
+        }
+        Ok(())
     }
 }

@@ -9,6 +9,7 @@ use rstar::{AABB, Envelope, RTree, RTreeObject};
 use super::crs::Frame;
 use super::grid::{Grid, bounds};
 use crate::error::Result;
+use crate::options::Height;
 use crate::sight::terrain::{Buildings, Cell, MapPosition, Prism, Vector};
 use crate::support::memory;
 use crate::support::parallel::lock;
@@ -21,9 +22,12 @@ const UNKNOWN_ROOF: f64 = 1e9;
 pub(crate) struct Footprint {
     /// The outline, and then the holes.
     pub rings: Vec<Vec<[f64; 2]>>,
-    /// In metres. It is an error only for a building that matters.
-    pub height: Result<f64>,
+    /// It is an error only for a building that matters. With none, it blocks nothing, and is only asked about.
+    pub height: Option<Result<Height>>,
 }
+
+/// Takes a footprint. If that is near enough to matter, it returns the elevation of its ground.
+pub(crate) type Visitor<'a> = dyn FnMut(Footprint) -> Result<Option<f64>> + 'a;
 
 /// Where footprints come from.
 pub(crate) trait FootprintSource: Send + Sync {
@@ -36,11 +40,7 @@ pub(crate) trait FootprintSource: Send + Sync {
 
     /// Visits at least the footprints that meet a box, given as its least and greatest x, and y. It returns
     /// what looked wrong.
-    fn each(
-        &self,
-        within: Option<[[f64; 2]; 2]>,
-        visit: &mut dyn FnMut(Footprint) -> Result<()>,
-    ) -> Result<Vec<String>>;
+    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<Vec<String>>;
 }
 
 /// The ground that some sight lines can cross.
@@ -115,13 +115,13 @@ pub(super) struct Loaded {
 }
 
 pub(super) struct Footprints {
-    pub source: Box<dyn FootprintSource>,
+    pub sources: Vec<Box<dyn FootprintSource>>,
     last_loaded: Mutex<Option<Arc<Loaded>>>,
 }
 
 impl Footprints {
-    pub fn new(source: Box<dyn FootprintSource>) -> Self {
-        Self { source, last_loaded: Mutex::new(None) }
+    pub fn new(sources: Vec<Box<dyn FootprintSource>>) -> Self {
+        Self { sources, last_loaded: Mutex::new(None) }
     }
 
     /// At least the buildings of a region. If the last region held it, nothing is read.
@@ -142,37 +142,40 @@ impl Footprints {
     }
 
     fn load(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Loaded> {
-        let frame = match self.source.crs() {
-            Some(crs) if grid.frame.0.is_some() => Frame::parse(Some(crs))?,
-            _ => grid.frame.clone(),
-        };
         let boxes = RTree::bulk_load(region.boxes.iter().map(|&bounds| Rectangle::from_aabb(bounds)).collect());
-        let mut prisms = Vec::new();
-        let mut warnings = self.source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
-            control.tick()?;
-            footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
-            let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
-            let corners: Vec<Vector> = rings.iter().flatten().map(|corner| corner.0).collect();
-            let is_near = corners.as_flattened().iter().all(|metres| metres.is_finite())
-                && boxes.locate_in_envelope_intersecting(AABB::from_points(&corners)).next().is_some();
-            if !is_near {
-                return Ok(());
+        let (mut prisms, mut warnings) = (Vec::new(), Vec::new());
+        for source in &self.sources {
+            let (frame, before) = (frame_of(&**source, grid)?, prisms.len());
+            warnings.extend(source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
+                control.tick()?;
+                footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
+                let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
+                let corners: Vec<Vector> = rings.iter().flatten().map(|corner| corner.0).collect();
+                let is_near = corners.as_flattened().iter().all(|metres| metres.is_finite())
+                    && boxes.locate_in_envelope_intersecting(AABB::from_points(&corners)).next().is_some();
+                let Some(height) = footprint.height.filter(|_| is_near) else { return Ok(is_near.then_some(f64::NAN)) };
+                let ground = highest_ground(&footprint.rings[0], grid)?;
+                let roof = match height? {
+                    Height::AboveGround(height) => (ground + height).min(UNKNOWN_ROOF),
+                    Height::AboveSea(top) => top,
+                };
+                if prisms.len() % 4096 == 0 {
+                    memory::headroom(8 << 20)?;
+                }
+                let prism = Prism::new(&rings, roof, grid.frame.earth().is_some());
+                prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism)).map(|()| Some(ground))
+            })?);
+            if prisms.len() == before {
+                let name = source.name();
+                warnings.push(format!("no building of {name} is near the line; if some should be, check its CRS"));
             }
-            let roof = highest_ground(&footprint.rings[0], grid)? + footprint.height?;
-            if prisms.len() % 4096 == 0 {
-                memory::headroom(8 << 20)?;
-            }
-            let prism = Prism::new(&rings, roof.min(UNKNOWN_ROOF), grid.frame.earth().is_some());
-            prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism))
-        })?;
-        if prisms.is_empty() {
-            warnings.push(format!(
-                "no building of {} is near the line; if some should be, check its CRS",
-                self.source.name()
-            ));
         }
         Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius())), warnings })
     }
+}
+
+pub(super) fn frame_of(source: &dyn FootprintSource, ground: &Grid) -> Result<Frame> {
+    source.crs().filter(|_| ground.frame.0.is_some()).map_or(Ok(ground.frame.clone()), |crs| Frame::parse(Some(crs)))
 }
 
 /// The highest ground at an outline's corners, or NaN if none has any.

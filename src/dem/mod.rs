@@ -32,7 +32,7 @@ mod untagged;
 use absent::{file, projection};
 pub(crate) use decks::{Abutment, Deck};
 pub(crate) use drape::Drape;
-pub(crate) use footprints::{Footprint, FootprintSource, Region};
+pub(crate) use footprints::{Footprint, FootprintSource, Region, Visitor};
 pub(crate) use grid::bounds;
 pub(crate) use lattice::Lattice;
 pub use line::Line;

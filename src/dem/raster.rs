@@ -123,8 +123,8 @@ impl Raster {
         })
     }
 
-    pub(crate) fn with_footprints(&self, source: impl FootprintSource + 'static, settings: Vec<Setting>) -> Self {
-        Self { footprints: Some(Arc::new(Footprints::new(Box::new(source)))), ..self.noting("building", settings) }
+    pub(crate) fn with_footprints(&self, sources: Vec<Box<dyn FootprintSource>>, settings: Vec<Setting>) -> Self {
+        Self { footprints: Some(Arc::new(Footprints::new(sources))), ..self.noting("building", settings) }
     }
 
     /// The same, with these settings in place of those whose names start alike.
@@ -166,7 +166,8 @@ impl Raster {
 
     /// The files that it reads.
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        let of_buildings = self.footprints.iter().flat_map(|footprints| footprints.source.files());
+        let of_buildings =
+            self.footprints.iter().flat_map(|footprints| &footprints.sources).flat_map(|source| source.files());
         self.grids().flat_map(|grid| &grid.about.files).chain(of_buildings)
     }
 

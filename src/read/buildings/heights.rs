@@ -1,0 +1,125 @@
+//! How tall a building is.
+
+use super::kinds::Vocabulary;
+use crate::error::{Result, error, fail};
+use crate::options::{Height, Unit};
+use crate::read::features::{Feature, Outline, Z};
+use crate::read::fields::Sense;
+use crate::read::table::names::unit_in_name;
+use crate::read::table::quantity;
+
+/// The height of one storey, in metres.
+const STOREY: f64 = 3.0;
+
+/// No building is taller than this many metres.
+const TALLEST: f64 = 1500.0;
+
+/// The usual fields, in order of preference: OpenStreetMap's and Overture's, and what a shapefile leaves of their names.
+const HEIGHTS: [&str; 3] = ["height", "building:height", "est_height"];
+const STOREYS: [&str; 3] = ["building:levels", "building:l", "num_floors"];
+const ROOFS: [&str; 4] = ["roof:height", "roof:heigh", "roof:levels", "roof:level"];
+const UNDERSIDES: [&str; 4] = ["min_height", "building:min_level", "building:m", "min_floor"];
+
+pub(super) struct Heights {
+    pub height_field: Option<String>,
+    pub top_field: Option<String>,
+    /// For a building that gives none.
+    pub usual: Option<f64>,
+    pub vocabulary: Vocabulary,
+}
+
+/// What one feature says of its height.
+#[derive(Default)]
+pub(super) struct Reading {
+    pub height: Option<Height>,
+    /// A mapper's value that is no height, and was passed over.
+    pub passed_over: Option<String>,
+    /// It starts above the ground.
+    pub is_raised: bool,
+    /// Its height is only a guess from the usual field of storeys.
+    pub is_from_storeys: bool,
+}
+
+impl Heights {
+    /// Refuses a source in which no building could get a height.
+    pub fn require_some(&self, outline: &Outline, name: &str) -> Result<()> {
+        let is_given = self.height_field.is_some() || self.top_field.is_some() || self.usual.is_some();
+        let mut usual = HEIGHTS.iter().chain(&STOREYS).chain(&["altitudeMode", "altitudeMo"]);
+        if !is_given && !usual.any(|field| outline.may_have(field)) {
+            fail!(
+                Input,
+                "{name} gives its buildings no height ({}); give one with --building-height, or name a field with --building-height-field",
+                outline.listed()
+            );
+        }
+        Ok(())
+    }
+
+    /// The first height that a feature gives.
+    pub fn of(&self, feature: &Feature) -> Result<Reading> {
+        let mut reading = Reading::default();
+        let first_of = |fields: &[&str], reading: &mut Reading| {
+            fields.iter().map(|field| self.metres(feature, field, reading)).find_map(Result::transpose).transpose()
+        };
+        let underside = first_of(&UNDERSIDES, &mut Reading::default()).unwrap_or(None);
+        reading.is_raised = underside.is_some();
+        if let Some(top) = self.top_field.as_deref().map(|field| top_of(feature, field)).transpose()?.flatten() {
+            return Ok(Reading { height: Some(Height::AboveSea(top)), ..reading });
+        }
+        let chosen = Vec::from_iter(self.height_field.as_deref());
+        let (storeys, whole) = match self.height_field.as_deref() {
+            Some(field) if counts_storeys(field) => (&chosen[..], &[][..]),
+            Some(_) => (&[][..], &chosen[..]),
+            None => (&STOREYS[..], &HEIGHTS[..]),
+        };
+        let mut height = first_of(whole, &mut reading)?;
+        if height.is_none() {
+            let roof = first_of(&ROOFS, &mut Reading::default()).unwrap_or(None).unwrap_or(0.0);
+            height = first_of(storeys, &mut reading)?.map(|walls| walls + roof);
+            reading.is_from_storeys = height.is_some() && self.height_field.is_none();
+        }
+        // Overture measures a building from its underside, and OpenStreetMap from the ground.
+        let base = underside.filter(|_| self.vocabulary == Vocabulary::Overture).unwrap_or(0.0);
+        let of_shape = || feature.height_at(feature.highest()?);
+        reading.height = height.map(|height| Height::AboveGround(base + height)).or_else(of_shape);
+        Ok(reading)
+    }
+
+    /// A building's own height, or else the usual one.
+    pub fn settled(&self, reading: &Result<Reading>) -> Result<Height> {
+        let own = reading.as_ref().map_err(Clone::clone)?.height;
+        own.or(self.usual.map(Height::AboveGround))
+            .ok_or_else(|| error!(Input, "it has no height; give one for all such buildings with --building-height"))
+    }
+
+    /// The length in one field. Surveys write 0 or less for one that they do not know.
+    fn metres(&self, feature: &Feature, field: &str, reading: &mut Reading) -> Result<Option<f64>> {
+        let Some(text) = feature.field_or_z(field) else { return Ok(None) };
+        let read = |text: &str| match counts_storeys(field) {
+            true => quantity::either_mark(text).map(|storeys| storeys * STOREY),
+            false => quantity::metres(text, unit_in_name(field).unwrap_or(Unit::METRE)),
+        };
+        // OpenStreetMap lists the heights of a building's parts with semicolons.
+        let heights: Option<Vec<f64>> = text.split(';').map(read).collect();
+        match heights.map(|heights| heights.into_iter().fold(0.0, f64::max)) {
+            Some(height) if height <= TALLEST => Ok((height > 0.0).then_some(height)),
+            // Nobody can mend a whole town's tags.
+            _ if self.vocabulary == Vocabulary::Tags => {
+                reading.passed_over = Some(format!("{field} '{text}'"));
+                Ok(None)
+            }
+            _ => fail!(Input, "its {field} is '{text}', which is not the height of a building"),
+        }
+    }
+}
+
+fn counts_storeys(field: &str) -> bool {
+    Sense::of(field) == Some(Sense::Storeys) || ROOFS[2..].iter().chain(&UNDERSIDES[1..]).any(|own| *own == field)
+}
+
+fn top_of(feature: &Feature, field: &str) -> Result<Option<f64>> {
+    let Some(text) = feature.field_or_z(field) else { return Ok(None) };
+    let unit = unit_in_name(field).filter(|_| field != Z).unwrap_or(Unit::METRE);
+    let top = quantity::metres(&text, unit).filter(|top| top.abs() < 1e5);
+    top.map(Some).ok_or_else(|| error!(Input, "its {field} is '{text}', which is not an elevation"))
+}

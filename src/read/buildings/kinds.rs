@@ -1,0 +1,95 @@
+//! Which features of a map stand in the way of sight.
+
+use crate::read::features::{Feature, Outline};
+use crate::read::fields::truth;
+
+/// Fields that show a file to come from OpenStreetMap, by way of GDAL, osm2pgsql, Overpass or OSMnx.
+const OF_OPENSTREETMAP: [&str; 8] =
+    ["osm_id", "osm_way_id", "other_tags", "all_tags", "@id", "osmid", "full_id", "element"];
+
+/// Its keys for what lies flat.
+const FLAT: [&str; 6] = ["landuse", "natural", "leisure", "highway", "waterway", "boundary"];
+
+/// The values of `barrier`, and of `man_made`, that cannot be seen through.
+const WALLS: [&str; 3] = ["wall", "city_wall", "hedge"];
+const STRUCTURES: [&str; 10] = [
+    "tower",
+    "cooling_tower",
+    "lighthouse",
+    "windmill",
+    "storage_tank",
+    "silo",
+    "bunker_silo",
+    "gasometer",
+    "chimney",
+    "water_tower",
+];
+
+/// Whose fields a source has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Vocabulary {
+    /// Every feature is a building, unless it says otherwise.
+    Plain,
+    /// OpenStreetMap's tags, where only a feature that says so is one.
+    Tags,
+    /// Geofabrik's shapefiles, which give each feature a class.
+    Geofabrik,
+    Overture,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Standing {
+    Building,
+    /// These two block sight only if they have heights of their own.
+    Wall,
+    Structure,
+    /// It would block sight, but a map does not say how much.
+    Wood,
+    /// It has a height, and is not known to be solid.
+    Other,
+    Nothing,
+}
+
+impl Vocabulary {
+    pub fn of(outline: &Outline) -> Self {
+        let has_any = |names: &[&str]| names.iter().any(|name| outline.has(name));
+        // A register of buildings may say what their land is used for too, but hardly in these very words.
+        let has_flat_things = outline.fields.iter().any(|name| FLAT.contains(&name.as_str()));
+        if outline.may_have("building") && (has_any(&OF_OPENSTREETMAP) || has_flat_things) {
+            Self::Tags
+        } else if outline.has("osm_id") && outline.has("fclass") {
+            Self::Geofabrik
+        } else if has_any(&["is_underground", "is_undergr", "has_parts", "min_floor"]) {
+            Self::Overture
+        } else if has_any(&OF_OPENSTREETMAP) && has_flat_things && !outline.has("height") {
+            Self::Tags
+        } else {
+            Self::Plain
+        }
+    }
+
+    pub fn standing(self, feature: &Feature) -> Standing {
+        let is_among = |key: &str, values: &[&str]| feature.field(key).is_some_and(|value| values.contains(&value));
+        let says = |key: &str| feature.field(key).map(|value| truth(value) != Some(false));
+        // In another file, `building` may be a number or a name.
+        let denies = if self == Self::Tags { says("building") == Some(false) } else { is_among("building", &["no"]) };
+        let is_underground = is_among("location", &["underground", "underwater"])
+            || ["is_underground", "is_undergr"].iter().any(|key| feature.field(key).and_then(truth) == Some(true));
+        let is_a_part = says("building:part") == Some(true);
+        match self {
+            _ if is_underground => Standing::Nothing,
+            Self::Tags if is_a_part || says("building") == Some(true) => Standing::Building,
+            Self::Tags if is_among("barrier", &WALLS) || is_among("wall", &["noise_barrier"]) => Standing::Wall,
+            Self::Tags if is_among("man_made", &STRUCTURES) => Standing::Structure,
+            Self::Tags if is_among("landuse", &["forest"]) || is_among("natural", &["wood"]) => Standing::Wood,
+            Self::Geofabrik if is_among("fclass", &["forest"]) => Standing::Wood,
+            Self::Geofabrik if is_among("fclass", &["building"]) => Standing::Building,
+            Self::Tags if feature.field("height").is_some() && !denies && feature.field("barrier").is_none() => {
+                Standing::Other
+            }
+            Self::Tags | Self::Geofabrik => Standing::Nothing,
+            _ if denies && !is_a_part => Standing::Nothing,
+            _ => Standing::Building,
+        }
+    }
+}

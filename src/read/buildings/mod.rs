@@ -1,0 +1,168 @@
+//! Reading building footprints: which features are buildings, and how tall.
+
+mod heights;
+mod kinds;
+mod tally;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::features::{Feature, Kind, Outline, Path as Ring, Z, inline_text};
+use super::ogr::Source;
+use super::source::name_of;
+use crate::dem::{Footprint, FootprintSource, Raster, Visitor};
+use crate::error::{Result, error, fail};
+use crate::options::spec::Topic;
+use crate::options::{Options, source_text};
+use heights::Heights;
+use kinds::{Standing, Vocabulary};
+use tally::Tally;
+
+struct BuildingFile {
+    source: PathBuf,
+    name: String,
+    files: Vec<PathBuf>,
+    crs: Option<Arc<str>>,
+    warnings: Vec<String>,
+    vocabulary: Vocabulary,
+    heights: Heights,
+}
+
+impl Raster {
+    /// The same ground, with buildings that block sight: the polygons of a vector file, or of WKT or GeoJSON
+    /// text, with upright walls and flat roofs. Only those near a line are read, when it is planned.
+    ///
+    /// It uses the options `building_height_field`, `building_top_field` and `building_height`. Coordinates that state no
+    /// CRS are in `line_crs`, or else in the raster's.
+    pub fn with_buildings(&self, source: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        self.with_all_buildings(&[source], options)
+    }
+
+    /// Like [`with_buildings`](Self::with_buildings), from several sources. An option that names a field holds for each
+    /// that has it, and is refused if none has.
+    pub fn with_all_buildings(&self, sources: &[impl AsRef<Path>], options: &Options) -> Result<Self> {
+        options.validate()?;
+        if sources.is_empty() {
+            fail!(Argument, "there is no source of buildings");
+        }
+        let opened = sources.iter().map(|source| open(source.as_ref(), options)).collect::<Result<Vec<_>>>()?;
+        let has = |outline: &Outline, field: &str| outline.may_have(field) || field == Z;
+        let (mut files, mut settings) = (Vec::<Box<dyn FootprintSource>>::new(), Vec::new());
+        for (source, (files_read, outline)) in sources.iter().map(AsRef::as_ref).zip(&opened) {
+            let name = name_of(source);
+            let if_it_has = |field: &Option<String>| match field {
+                Some(field) if !opened.iter().any(|(_, other)| has(other, field)) => {
+                    Err(error!(Input, "{name} has no field '{field}'; {}", outline.listed()))
+                }
+                field => Ok(field.clone().filter(|field| has(outline, field))),
+            };
+            let [height_field, top_field] =
+                [&options.building_height_field, &options.building_top_field].map(if_it_has);
+            let vocabulary = Vocabulary::of(outline);
+            let heights = Heights {
+                height_field: height_field?,
+                top_field: top_field?,
+                usual: options.building_height,
+                vocabulary,
+            };
+            heights.require_some(outline, &name)?;
+            let lacks_crs = outline.crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
+            let warning = format!("{name} states no CRS, so the raster's is assumed");
+            // It is opened again for each region, by when the host may be in another folder.
+            let absolute =
+                std::path::absolute(source).ok().filter(|_| files_read.first().is_some_and(|file| file.exists()));
+            settings.push(("buildings".into(), source_text(source)));
+            files.push(Box::new(BuildingFile {
+                source: absolute.unwrap_or(source.into()),
+                name,
+                files: files_read.clone(),
+                crs: outline.crs.clone().or(options.line_crs.as_deref().map(Arc::from)),
+                warnings: Vec::from_iter((lacks_crs && self.has_crs()).then_some(warning)),
+                vocabulary,
+                heights,
+            }));
+        }
+        settings.extend(options.settings(|topic| topic == Topic::Obstacles));
+        Ok(self.with_footprints(files, settings))
+    }
+}
+
+/// The files of a source, and what it says of itself.
+fn open(source: &Path, options: &Options) -> Result<(Vec<PathBuf>, Outline)> {
+    let mut opened = Source::open(source, Kind::Buildings, options)?;
+    let (outline, mut has_no_shape) = (opened.describe()?, false);
+    // The first shape ends the look. A fault is found again when the buildings are read.
+    let mut look = |feature: Feature| {
+        has_no_shape = feature.points.is_empty() && feature.paths.is_empty() && feature.polygons.is_empty();
+        if has_no_shape && feature.fault.is_none() { Ok(()) } else { Err(error!(Cancelled, "")) }
+    };
+    if !opened.has_shapes() || (!outline.is_osm_extract && opened.each(&mut look).is_ok() && has_no_shape) {
+        fail!(
+            Input,
+            "{} has no shapes, so it holds no footprints; in a table, name a column of WKT 'WKT'",
+            name_of(source)
+        );
+    }
+    Ok((opened.files.clone(), outline))
+}
+
+impl FootprintSource for BuildingFile {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
+    }
+
+    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<Vec<String>> {
+        let mut source = Source::open(&self.source, Kind::Buildings, &Options::default())?;
+        source.within = within;
+        let mut tally = Tally::default();
+        source.each(&mut |mut feature| {
+            let place = format!("{}, feature {}", self.name, feature.name);
+            if let Some(fault) = &feature.fault {
+                fail!(Input, "{place}: {fault}");
+            }
+            let (standing, reading) = (self.vocabulary.standing(&feature), self.heights.of(&feature));
+            let height = match (standing, &reading) {
+                (Standing::Nothing, _) => return Ok(()),
+                (Standing::Building, _) => Some(self.heights.settled(&reading).map_err(|error| error.at(&place))),
+                (Standing::Wall | Standing::Structure, Ok(reading)) => reading.height.map(Ok),
+                _ => None,
+            };
+            let (polygons, paths) = (std::mem::take(&mut feature.polygons), std::mem::take(&mut feature.paths));
+            if polygons.is_empty() && paths.is_empty() {
+                tally.without_outline += usize::from(standing == Standing::Building);
+            }
+            let outlines: Vec<Vec<Ring>> = match standing {
+                Standing::Wall => {
+                    polygons.into_iter().flatten().chain(paths).map(|path| vec![there_and_back(path)]).collect()
+                }
+                _ => polygons.into_iter().chain(paths.into_iter().map(|path| vec![as_outline(path)])).collect(),
+            };
+            let mut ground = None;
+            for rings in outlines.into_iter().filter(|rings| rings.first().is_some_and(|ring| !ring.is_empty())) {
+                ground = ground.or(visit(Footprint { rings, height: height.clone() })?);
+            }
+            ground.inspect(|&ground| tally.add(&feature, standing, &reading, ground));
+            Ok(())
+        })?;
+        Ok([self.warnings.clone(), tally.warnings(&self.name, &self.heights)].concat())
+    }
+}
+
+/// A closed line is an outline as it is. An open one is a wall.
+fn as_outline(path: Ring) -> Ring {
+    if path.first() == path.last() { path } else { there_and_back(path) }
+}
+
+/// The outline of a wall, which encloses nothing.
+fn there_and_back(mut path: Ring) -> Ring {
+    path.extend(path.clone().into_iter().rev());
+    path
+}

@@ -1,0 +1,96 @@
+//! What the buildings near the lines say that is not used, and what they leave to the default.
+
+use super::heights::{Heights, Reading};
+use super::kinds::Standing;
+use crate::error::{Result, tidy};
+use crate::options::Height;
+use crate::read::features::{Datum, Feature, Z};
+use crate::read::fields::{Sense, Unused};
+
+#[derive(Default)]
+pub(super) struct Tally {
+    pub without_outline: usize,
+    buildings: usize,
+    without_height: usize,
+    like_elevations: usize,
+    buried: usize,
+    raised: usize,
+    with_lost_tags: usize,
+    walls: usize,
+    woods: usize,
+    others: usize,
+    passed_over: (usize, String),
+    unused: Unused,
+}
+
+impl Tally {
+    pub fn add(&mut self, feature: &Feature, standing: Standing, reading: &Result<Reading>, ground: f64) {
+        let Ok(Reading { height, passed_over, is_raised, is_from_storeys }) = reading else { return };
+        match (standing, height) {
+            (Standing::Wood, _) => self.woods += 1,
+            (Standing::Other, _) => self.others += 1,
+            (Standing::Wall | Standing::Structure, None) => self.walls += 1,
+            (_, None) => {
+                self.without_height += 1;
+                self.with_lost_tags += usize::from(feature.has_lost_tags);
+                self.note_unused(feature, &[Sense::Height, Sense::Top, Sense::Storeys]);
+            }
+            _ if *is_from_storeys => self.note_unused(feature, &[Sense::Height, Sense::Top]),
+            (_, Some(Height::AboveGround(own))) => {
+                self.like_elevations += usize::from(Height::seems_an_elevation(*own, ground))
+            }
+            (_, Some(Height::AboveSea(top))) => self.buried += usize::from(*top < ground),
+        }
+        if standing == Standing::Building {
+            (self.buildings, self.raised) = (self.buildings + 1, self.raised + usize::from(*is_raised));
+            passed_over.iter().for_each(|value| self.passed_over = (self.passed_over.0 + 1, value.clone()));
+        }
+    }
+
+    fn note_unused(&mut self, feature: &Feature, senses: &[Sense]) {
+        let is_read_already = |name: &str| name.starts_with("roof:") || name == "height" || name == "roof_height";
+        for (name, value) in feature.filled().filter(|(name, _)| !is_read_already(name)) {
+            self.unused.note(name, value, |sense| senses.contains(&sense));
+        }
+        if let Some(altitude) = feature.highest().filter(|_| feature.datum() == Datum::Unstated) {
+            self.unused.note_as(Sense::Top, Z, &altitude.to_string());
+        }
+    }
+
+    pub fn warnings(&self, name: &str, heights: &Heights) -> Vec<String> {
+        let Self { buildings, without_height, passed_over: (passed_over, example), .. } = self;
+        let unused = self.unused.by_sense(name).into_iter().map(|(field, words)| match (field.sense, &*field.name) {
+            (Sense::Top, Z) => format!(
+                "{name} has altitudes that are not used; if they are the roofs' above the sea, add --building-top-field 'Z', or if above the ground, --building-height-field 'Z'"
+            ),
+            (Sense::Top, own) => format!("{words}; if it is each roof's elevation above the sea, add --building-top-field '{own}'"),
+            (_, own) => format!("{words}; to take heights from it, add --building-height-field '{own}'"),
+        });
+        let mut warnings = Vec::from_iter(unused);
+
+        let with_height = buildings - without_height;
+        let is_named_as_top = heights.height_field.as_deref().and_then(Sense::of) == Some(Sense::Top);
+        let seem_elevations = if is_named_as_top || 2 * self.like_elevations > with_height { with_height } else { 0 };
+        // Where no building has a height, and no field is passed over, the default is all that was meant.
+        let defaulted = if with_height > 0 || !warnings.is_empty() { *without_height } else { 0 };
+        let usual = heights.usual.map_or(String::new(), |height| tidy(height).to_string());
+        let counted = [
+            (self.without_outline, "feature(s) with no outline, which block nothing".into()),
+            (defaulted, format!("building(s) with no height, of {buildings} near the line; those are taken as {usual} m")),
+            (*passed_over, format!("building(s) with a tag that is no height and is passed over, such as {example}")),
+            (self.with_lost_tags, "building(s) whose tags were cut short, and may have lost a height; use a GeoPackage".into()),
+            (
+                seem_elevations,
+                "building(s) whose heights look like elevations above the sea; if they are, name their field with --building-top-field".into(),
+            ),
+            (self.buried, "roof(s) under the raster's ground; check the datum and the unit of their elevations".into()),
+            (self.raised, "building(s) that start above the ground (min_height), and are taken as solid down to it".into()),
+            (self.walls, "wall(s), hedge(s) or tank(s) with no height, which block nothing; give them a tag 'height'".into()),
+            (self.others, "feature(s) with a height and no tag 'building', which block nothing; if they should, add that tag".into()),
+            (self.woods, "wood(s) near the line, which block nothing; for trees, add --canopy".into()),
+        ];
+        let counted = counted.into_iter().filter(|(count, _)| *count > 0);
+        warnings.extend(counted.map(|(count, what): (usize, String)| format!("{name} has {count} {what}")));
+        warnings
+    }
+}
