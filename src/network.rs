@@ -9,10 +9,10 @@ use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::link::{Link, link_under};
 use crate::options::spec::Job;
-use crate::options::{Options, Recipe, Site, source_text};
+use crate::options::{Namer, Options, Recipe, Site, source_text};
 use crate::plan::{Plan, check_under, plan_under};
 use crate::profile::{Profile, Skipped};
-use crate::read::LineSource;
+use crate::read::{Found, LineSource};
 use crate::sight::terrain::TALLEST;
 use crate::site::{self, Siting, SitingProgress, Standing, Task};
 use crate::support::parallel;
@@ -27,6 +27,8 @@ use crate::support::progress::{Control, Progress, StopFlag};
 pub struct Network {
     raster: Option<Raster>,
     source: Source,
+    /// Sources of lines that follow the first.
+    more: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,17 +49,23 @@ enum Item {
 impl Network {
     /// The lines of a vector file, or of WKT or GeoJSON text. Each separate part of a feature is a line.
     pub fn of_lines(raster: &Raster, source: impl AsRef<Path>) -> Self {
-        Self { raster: Some(raster.clone()), source: Source::Named(source.as_ref().to_owned()) }
+        Self { raster: Some(raster.clone()), source: Source::Named(source.as_ref().to_owned()), more: Vec::new() }
     }
 
     /// Lines that are already in memory.
     pub fn in_memory(raster: &Raster, lines: impl IntoIterator<Item = Line>) -> Self {
-        Self { raster: Some(raster.clone()), source: Source::Listed(lines.into_iter().collect()) }
+        Self { raster: Some(raster.clone()), source: Source::Listed(lines.into_iter().collect()), more: Vec::new() }
+    }
+
+    /// The same, and then the lines of another source. Results are in the CRS of the first line.
+    pub fn and_lines(mut self, source: impl AsRef<Path>) -> Self {
+        self.more.push(source.as_ref().to_owned());
+        self
     }
 
     /// The profiles of a table, as [`Profile::read`] finds them.
     pub fn of_table(path: impl AsRef<Path>) -> Self {
-        Self { raster: None, source: Source::Named(path.as_ref().to_owned()) }
+        Self { raster: None, source: Source::Named(path.as_ref().to_owned()), more: Vec::new() }
     }
 
     /// Takes each line's profile.
@@ -67,7 +75,7 @@ impl Network {
         progress: Option<Progress>,
         each: impl FnMut(Outcome<Profile>) -> Result<()>,
     ) -> Result<()> {
-        self.run(options, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
+        self.run(Job::Profile, options, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
     }
 
     /// Makes each line's [`plan`](crate::plan()).
@@ -78,13 +86,14 @@ impl Network {
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
         let control = Control::optional(progress);
-        self.read_buildings(options, &control)?;
+        self.read_buildings(Job::Plan, options, &control)?;
         self.run(
+            Job::Plan,
             options,
             &control,
             0.1,
             |profile, threads, control| plan_under(&profile, options, threads, control),
-            in_one_series(self.recipe(Job::Plan, &[], options), each),
+            in_one_series(self.recipe(Job::Plan, &[], options), Namer::new(&[], options), each),
         )
     }
 
@@ -97,17 +106,19 @@ impl Network {
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
         let control = Control::optional(progress);
-        self.read_buildings(options, &control)?;
+        self.read_buildings(Job::Check, options, &control)?;
         self.run(
+            Job::Check,
             options,
             &control,
             0.1,
             |profile, threads, control| check_under(&profile, guards, options, threads, control),
-            in_one_series(self.recipe(Job::Check, guards, options), each),
+            in_one_series(self.recipe(Job::Check, guards, options), Namer::new(guards, options), each),
         )
     }
 
-    /// Runs [`link`](crate::link()) on each line.
+    /// Runs [`link`](crate::link()) on each line, with the masts that its source gives it. The source may also be a table
+    /// with a hop in each row, or a saved siting.
     pub fn link(
         &self,
         options: &Options,
@@ -116,12 +127,12 @@ impl Network {
     ) -> Result<()> {
         let control = Control::optional(progress);
         options.validate_for(Job::Link)?;
-        self.read_buildings(options, &control)?;
+        self.read_buildings(Job::Link, options, &control)?;
         let recipe = self.recipe(Job::Link, &[], options);
         let link = |profile, _, control: &Control| {
             Ok(Link { recipe: recipe.clone(), ..link_under(profile, options, control)? })
         };
-        self.run(options, &control, 0.5, link, each)
+        self.run(Job::Link, options, &control, 0.5, link, each)
     }
 
     /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines.
@@ -186,7 +197,7 @@ impl Network {
             Ok(profile) => crate::support::memory::push(&mut profiles, profile),
             Err(line) => crate::support::memory::push(&mut skipped, line),
         };
-        control.stage(0.0, 0.02, || self.run(options, control, 1.0, with_ground, keep))?;
+        control.stage(0.0, 0.02, || self.run(job, options, control, 1.0, with_ground, keep))?;
         let announce = &|standing| latest.set(standing);
         let siting =
             control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
@@ -195,26 +206,34 @@ impl Network {
 
     fn recipe(&self, job: Job, guards: &[Site], options: &Options) -> Arc<Recipe> {
         let source = if let Source::Named(name) = &self.source { source_text(name) } else { None };
+        let more = Vec::from_iter(self.more.iter().map(|source| ("line".to_owned(), source_text(source))));
         let ground = match &self.raster {
-            Some(raster) => [&raster.settings[..], &[("line".into(), source)]].concat(),
+            Some(raster) => [&raster.settings[..], &[("line".into(), source)], &more].concat(),
             None => vec![("profile".into(), source)],
         };
         Recipe::new(job, ground, guards, options)
     }
 
-    fn lines(&self, options: &Options) -> Result<LineSource> {
-        match &self.source {
-            Source::Named(name) => LineSource::open(name, options),
-            Source::Listed(lines) => Ok(LineSource::of(lines.clone())),
-        }
+    fn lines<'a>(&'a self, raster: &'a Raster, job: Job, options: &Options) -> Result<Lines<'a>> {
+        let (listed, first) = match &self.source {
+            Source::Named(name) => (&[][..], Some(name)),
+            Source::Listed(lines) => (&lines[..], None),
+        };
+        let sources = first.into_iter().chain(&self.more).map(|source| LineSource::open(source, job, options));
+        Ok(Lines {
+            raster,
+            listed,
+            sources: sources.collect::<Result<_>>()?,
+            has_relays: job == Job::Link && options.relays,
+        })
     }
 
     /// Reads the buildings near all the lines in one pass over their file.
-    fn read_buildings(&self, options: &Options, control: &Control) -> Result<()> {
+    fn read_buildings(&self, job: Job, options: &Options, control: &Control) -> Result<()> {
         let Some(raster) = self.raster.as_ref().filter(|raster| raster.has_buildings()) else { return Ok(()) };
         options.validate()?;
         let mut region = Region::default();
-        self.lines(options)?.each(&mut |found| {
+        self.lines(raster, job, options)?.each(&mut |found| {
             control.tick()?;
             // A line that is unusable is reported in its turn.
             let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
@@ -226,6 +245,7 @@ impl Network {
     /// `reading` is the share of each line's work that goes to its profile.
     fn run<T: Send>(
         &self,
+        job: Job,
         options: &Options,
         control: &Control,
         reading: f64,
@@ -234,10 +254,11 @@ impl Network {
     ) -> Result<()> {
         options.validate()?;
         let (lines, profiles) = match (&self.raster, &self.source) {
-            (None, Source::Named(table)) => (None, Profile::read(table, options)?),
-            _ => (Some(self.lines(options)?), Vec::new()),
+            (Some(raster), _) => (Some(self.lines(raster, job, options)?), Vec::new()),
+            (None, Source::Named(table)) if self.more.is_empty() => (None, Profile::read(table, options)?),
+            (None, _) => fail!(Argument, "lines need a raster, and this is a table of profiles"),
         };
-        let count = lines.as_ref().map_or(profiles.len(), LineSource::count);
+        let count = lines.as_ref().map_or(profiles.len(), Lines::count);
         let threads = parallel::thread_count(options.threads);
         let side_by_side = threads.min(count).max(1);
 
@@ -276,11 +297,15 @@ impl Network {
         })?;
         let Some(held) = held else { return Ok(()) };
         let Some((Skipped { line, error }, _)) = held.iter().find(|(_, readable)| *readable).or(held.first()) else {
-            return Err(error!(
-                Input,
-                "there is no line to work on{}",
-                if options.filter.is_some() { "; the where filter matches none" } else { "" }
-            ));
+            let why = match &options.filter {
+                Some(filter) if filter.contains("tunnel") => {
+                    "; the where filter matches none; to leave tunnels out however they are marked, use --skip-tunnels"
+                }
+                Some(_) => "; the where filter matches none",
+                None if options.skip_tunnels => ", once the tunnels are left out",
+                None => "",
+            };
+            fail!(Input, "there is no line to work on{why}");
         };
         let others = if held.len() > 1 {
             format!("none of the {} lines is usable; for example, ", held.len())
@@ -291,15 +316,50 @@ impl Network {
     }
 }
 
+/// The lines of all the sources, as one series.
+struct Lines<'a> {
+    raster: &'a Raster,
+    listed: &'a [Line],
+    sources: Vec<LineSource>,
+    has_relays: bool,
+}
+
+impl Lines<'_> {
+    /// About how many there are.
+    fn count(&self) -> usize {
+        self.listed.len() + self.sources.iter().map(LineSource::count).sum::<usize>()
+    }
+
+    /// Their ids count from 0.
+    fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
+        let (mut ids, mut first_crs) = (0.., None);
+        let mut take = |found: Found, follows_another: bool| {
+            let found = found.and_then(|line| {
+                let (name, crs) = (line.name.clone(), first_crs.get_or_insert_with(|| line.crs.clone()));
+                if follows_another { line.converted(crs, self.raster).map_err(|error| (name, error)) } else { Ok(line) }
+            });
+            let all = match found {
+                Ok(line) if self.has_relays => line.hops().into_iter().map(Ok).collect(),
+                found => vec![found],
+            };
+            all.into_iter().zip(&mut ids).try_for_each(|(found, id)| visit(found.map(|line| Line { id, ..line })))
+        };
+        self.listed.iter().try_for_each(|line| take(Ok(line.clone()), false))?;
+        let mut sources = self.sources.into_iter().enumerate();
+        sources.try_for_each(|(place, source)| source.each(&mut |found| take(found, place + self.listed.len() > 0)))
+    }
+}
+
 /// Passes plans on with their recipe, and with their guards numbered on from those before.
 fn in_one_series(
     recipe: Arc<Recipe>,
+    mut namer: Namer,
     mut each: impl FnMut(Outcome<Plan>) -> Result<()>,
 ) -> impl FnMut(Outcome<Plan>) -> Result<()> {
     let mut ids = 1..;
     move |outcome| {
         each(outcome.map(|mut plan| {
-            plan.guards.iter_mut().zip(&mut ids).for_each(|(guard, id)| guard.id = id);
+            plan.number_guards(&mut ids, &mut namer);
             Plan { recipe: recipe.clone(), ..plan }
         }))
     }

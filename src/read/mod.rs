@@ -14,10 +14,9 @@ mod saved_plan;
 mod sites;
 mod source;
 mod table;
-mod vertices;
 mod zones;
 
 #[cfg(not(feature = "gdal"))]
 use absent as ogr;
-pub(crate) use lines::LineSource;
+pub(crate) use lines::{Found, LineSource};
 pub use sites::read_site_lists;

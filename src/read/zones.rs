@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geo_types::{LineString, Polygon};
 
 use super::features::{Feature, Kind};
-use super::lines::joined;
+use super::lines::parts::joined;
 use super::source::{LineColumns, features_of, inline_list, is_table, keep_only, name_of, table_of};
 use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, fail};

@@ -1,19 +1,21 @@
 //! A table of vertices as lines.
 
-use std::collections::{BTreeSet, HashSet};
-use std::ops::Range;
-use std::path::Path;
-use std::sync::Arc;
-
-use super::features::Feature;
-use super::position::{self, Position, WGS_84};
-use super::table::{Meaning, Request, Table, Wanted};
+use super::bridges;
+use super::ends::MastField;
 use crate::error::{Result, error, fail};
 use crate::options::Options;
+use crate::read::features::{Feature, Kind};
+use crate::read::fields::Sense;
+use crate::read::position::Position;
+use crate::read::table::{Meaning, Request, Table, Wanted};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ops::Range;
 
 /// Columns that may tell one line from the next, the most telling first.
-const GROUPS: [&str; 16] = [
+const GROUPS: [&str; 18] = [
     "line",
+    "link",
+    "hop",
     "route",
     "road",
     "street",
@@ -35,13 +37,9 @@ const GROUPS: [&str; 16] = [
 const ORDERS: [&str; 6] = ["vertex_index", "shape_pt_sequence", "sequence", "seq", "order", "vertex"];
 
 /// A feature for each run of rows that are named alike, and whose vertices are numbered once.
-pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
-    let table = Table::open(source, 2, options.decimal)?;
-    if options.filter.is_some() {
-        fail!(Input, "{} is a table of vertices, which the where filter cannot pick from", table.name);
-    }
+pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> Result<Vec<Feature>> {
     let headless = (table.header().is_empty() && table.width() <= 3).then(Position::headless);
-    let Some(position) = Position::find(&table, options.line_crs.as_deref(), "line-crs")?.or(headless) else {
+    let Some(position) = Position::find(table, options.line_crs.as_deref(), "line-crs")?.or(headless) else {
         fail!(Input, "{} has no shapes, and no columns of x and y, or of latitude and longitude", table.name);
     };
     let named = |wanted: &str| table.header().iter().position(|name| name.eq_ignore_ascii_case(wanted));
@@ -70,9 +68,9 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
         table.numbers(&Request { columns: &columns, ..Request::default() }).map(|mut read| read.columns.remove(0))
     });
     let weights = weights.transpose()?;
-    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+    let (mast_fields, cells) = other_cells(table, kind, options)?;
     let feature = |run: Range<usize>| {
-        let name = numbers.label_of(run.start).unwrap_or(&stem).to_owned();
+        let name = numbers.label_of(run.start).unwrap_or(stem).to_owned();
         let own = weights.as_ref().and_then(|all| all.get(run.clone())).unwrap_or_default();
         if own.iter().any(|weight| weight.to_bits() != own[0].to_bits()) {
             fail!(Input, "{}: the vertices of line '{name}' differ in their weights", table.name);
@@ -88,15 +86,63 @@ pub(super) fn read(source: &Path, options: &Options) -> Result<Vec<Feature>> {
             at.map_err(|error| table.fault_in(numbers.lines[row], error))
         };
         let path: Vec<[f64; 2]> = rows.iter().map(vertex).collect::<Result<_>>()?;
-        let crs = position.crs(None, true)?.map(Arc::from);
-        if crs.as_deref() == Some(WGS_84) && options.line_crs.is_none() {
-            path.iter()
-                .try_for_each(|&at| position::require_degrees(at, "line-crs"))
-                .map_err(|error| error.at(&table.name))?;
+        let mut feature = Feature { name, weight, ..Feature::default() };
+        for (&row, &at) in rows.iter().zip(&path) {
+            let Some(own) = cells.get(&numbers.lines[row]) else { continue };
+            let mast =
+                MastField::first_in(&mast_fields, own).map_err(|error| table.fault_in(numbers.lines[row], error))?;
+            feature.masts.extend(mast.map(|mast| (at, mast)));
         }
-        Ok(Feature { name, lacks_crs: crs.is_none(), crs, weight, paths: vec![path], ..Feature::default() })
+        let own = Vec::from_iter(rows.iter().filter_map(|&row| cells.get(&numbers.lines[row])));
+        take_fields(&mut feature, &own, &mast_fields);
+        position.place(&mut feature, path, options).map_err(|error| error.at(&table.name)).map(|()| feature)
     };
     runs(&starts).into_iter().map(feature).collect()
+}
+
+/// The columns of a hop's masts; and each row's cells in the columns that could matter, by its line.
+fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<MastField>, HashMap<u32, Feature>)> {
+    let mut masts = if kind == Kind::Hops { MastField::unmarked(table.header(), options) } else { Vec::new() };
+    for field in &mut masts {
+        field.name.clone_from(&table.header().get(table.chosen(&field.name)?).cloned().unwrap_or_default());
+    }
+    if kind == Kind::Hops && options.far_mast_field.is_some() {
+        fail!(
+            Input,
+            "{} has a row for each end of a hop, so one column has both masts; name it with --mast-field",
+            table.name
+        );
+    }
+    let is_wanted = |name: &str| {
+        let is_telling = |sense| kind == Kind::Hops || matches!(sense, Sense::Target | Sense::Weight);
+        bridges::is_field(name) || Sense::of(name).is_some_and(is_telling) || masts.iter().any(|own| own.name == name)
+    };
+    if !table.header().iter().any(|name| is_wanted(name)) {
+        return Ok((masts, HashMap::new()));
+    }
+    let row = |(line, mut fields): (u32, Vec<(String, String)>)| {
+        fields.retain(|field| is_wanted(&field.0));
+        (line, Feature { fields, ..Feature::default() })
+    };
+    let cells = table.fields_by_line(|_| true)?.into_iter().map(row).collect();
+    Ok((masts, cells))
+}
+
+/// A line has a field where its rows agree in a column. Where they do not, it has two of their values, so that they are
+/// warned of; but a bridge or a tunnel is all of a line, or none.
+fn take_fields(line: &mut Feature, rows: &[&Feature], masts: &[MastField]) {
+    for (name, first) in rows.first().map_or(&[][..], |row| &row.fields) {
+        let mut values = rows.iter().map(|row| row.text_of(name).unwrap_or_default());
+        match values.find(|value| value != first) {
+            _ if masts.iter().any(|own| own.name == *name) => {}
+            None => line.fields.push((name.clone(), first.clone())),
+            Some(_) if bridges::is_field(name) => {
+                line.uneven.push(name.clone());
+                line.fields.push((name.clone(), String::new()));
+            }
+            Some(other) => line.fields.extend([first, other].map(|value| (name.clone(), value.to_owned()))),
+        }
+    }
 }
 
 fn runs(starts: &BTreeSet<usize>) -> Vec<Range<usize>> {

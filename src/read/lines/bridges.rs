@@ -1,0 +1,164 @@
+//! Bridges and tunnels, as maps mark them.
+//!
+//! A map cuts a long bridge wherever a tag changes, and at each ramp. Only the ends at which no other part joins stand
+//! on the ground, so those *abutments* give the deck its height.
+
+use std::collections::{BinaryHeap, HashMap, HashSet};
+
+use super::parts::{joined, key};
+use crate::dem::{Abutment, Deck};
+use crate::read::features::Feature;
+use crate::read::fields::truth;
+
+/// A joint between parts takes its height from this many of the nearest abutments, found among this many joints.
+const MOST_ABUTMENTS: usize = 4;
+const MOST_JOINTS: usize = 1000;
+
+/// Overture's fields of flags.
+const FLAGS: [&str; 2] = ["road_flags", "rail_flags"];
+
+/// A part of a feature, as shares of its length.
+pub(super) type Span = [f64; 2];
+pub(super) const WHOLE: Span = [0.0, 1.0];
+
+pub(super) fn is_field(name: &str) -> bool {
+    ["bridge", "tunnel", "is_bridge", "is_tunnel"].iter().chain(&FLAGS).any(|own| own.eq_ignore_ascii_case(name))
+}
+
+/// A key of OpenStreetMap's: its values that say which kind it is, and those for a way that is on the ground after all.
+struct Mark {
+    tag: &'static str,
+    kinds: &'static [&'static str],
+    on_the_ground: &'static [&'static str],
+}
+
+const BRIDGE: Mark = Mark {
+    tag: "bridge",
+    kinds: &["bridge", "viaduct", "aqueduct", "boardwalk", "cantilever", "covered", "movable", "trestle", "suspension"],
+    on_the_ground: &["abandoned", "proposed", "low_water_crossing"],
+};
+const TUNNEL: Mark = Mark {
+    tag: "tunnel",
+    kinds: &["tunnel", "avalanche_protector", "culvert", "flooded"],
+    on_the_ground: &["building_passage"],
+};
+
+impl Mark {
+    /// `None` for a value that is not known.
+    fn says(&self, value: &str) -> Option<bool> {
+        let is_among = |known: &[&str]| known.iter().any(|own| own.eq_ignore_ascii_case(value));
+        let denies = is_among(self.on_the_ground) || is_among(&["null", "n/a", "na", "-"]);
+        truth(value).or((denies || is_among(self.kinds)).then_some(!denies))
+    }
+}
+
+/// Where it is a bridge.
+pub(super) fn spans(feature: &Feature) -> Vec<Span> {
+    flagged(feature, &BRIDGE)
+}
+
+/// Where it is a tunnel.
+pub(super) fn tunnels(feature: &Feature) -> Vec<Span> {
+    flagged(feature, &TUNNEL)
+}
+
+/// A field and its value, if that is neither yes nor no.
+pub(super) fn unclear_mark(feature: &Feature) -> Option<String> {
+    let unclear = |mark: Mark| {
+        feature
+            .field(mark.tag)
+            .filter(|value| mark.says(value).is_none())
+            .map(|value| format!("{} '{value}'", mark.tag))
+    };
+    unclear(BRIDGE).or_else(|| unclear(TUNNEL))
+}
+
+fn flagged(feature: &Feature, mark: &Mark) -> Vec<Span> {
+    let (tag, flag) = (mark.tag, format!("is_{}", mark.tag));
+    let is_set = |value: &str| mark.says(value) == Some(true);
+    if feature.field(tag).or(feature.field(&flag)).is_some_and(is_set) {
+        return vec![WHOLE];
+    }
+    #[derive(serde::Deserialize)]
+    struct Rule {
+        values: Vec<String>,
+        between: Option<Span>,
+    }
+    let rules =
+        FLAGS.iter().filter_map(|field| serde_json::from_str::<Vec<Rule>>(feature.field(field)?).ok()).flatten();
+    let spans = rules.filter(|rule| rule.values.contains(&flag)).map(|rule| rule.between.unwrap_or(WHOLE));
+    spans.filter(|&[from, to]| 0.0 <= from && from < to && to <= 1.0).collect()
+}
+
+/// The parts of bridges, by the points at which they end.
+#[derive(Default)]
+pub(super) struct Bridges(HashMap<[u64; 2], Vec<Part>>);
+
+/// It leads to another point.
+struct Part {
+    to: [f64; 2],
+    length: f64,
+}
+
+impl Bridges {
+    pub fn add(&mut self, feature: &Feature) {
+        let spans = spans(feature);
+        for path in if spans.is_empty() { Vec::new() } else { joined(feature.paths.clone()) } {
+            for (ends, length) in spans.iter().map(|&span| ends_of(&path, span)) {
+                for [from, to] in [ends, [ends[1], ends[0]]] {
+                    let parts = self.0.entry(key(from)).or_default();
+                    // A road may be there once for each way of travel.
+                    if parts.iter().all(|part| part.to != to) {
+                        parts.push(Part { to, length });
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn decks(&self, path: &[[f64; 2]], spans: &[Span]) -> Vec<Deck> {
+        spans
+            .iter()
+            .map(|&span| Deck { span, abutments: ends_of(path, span).0.map(|end| self.abutments_of(end)) })
+            .collect()
+    }
+
+    /// Each counts by how near it is along the bridge, so the deck of a chain of parts is straight.
+    fn abutments_of(&self, end: [f64; 2]) -> Vec<Abutment> {
+        let parts_at = |at: [f64; 2]| self.0.get(&key(at)).map_or(&[][..], Vec::as_slice);
+        let (mut found, mut met, mut waiting) = (Vec::new(), HashSet::new(), BinaryHeap::new());
+        // Lengths are never negative, so their bits sort as they do.
+        waiting.push((std::cmp::Reverse(0_f64.to_bits()), key(end)));
+        while let Some((bits, at)) = waiting.pop().filter(|_| found.len() < MOST_ABUTMENTS && met.len() < MOST_JOINTS) {
+            let (away, point) = (f64::from_bits(bits.0), at.map(f64::from_bits));
+            match parts_at(point) {
+                _ if !met.insert(at) => {}
+                [] | [_] => found.push(Abutment { at: point, weight: away.max(1e-30).recip() }),
+                parts => waiting
+                    .extend(parts.iter().map(|part| (std::cmp::Reverse((away + part.length).to_bits()), key(part.to)))),
+            }
+        }
+        found.extend(found.is_empty().then_some(Abutment { at: end, weight: 1.0 }));
+        found
+    }
+}
+
+/// The points at the ends of a span of a path, and its length in some unit.
+fn ends_of(path: &[[f64; 2]], span: Span) -> ([[f64; 2]; 2], f64) {
+    let is_in_degrees = path.iter().all(|&at| crate::read::position::is_within_degrees(at));
+    let width = path.first().filter(|_| is_in_degrees).map_or(1.0, |first| first[1].to_radians().cos());
+    let length_of = |pair: &[[f64; 2]]| ((pair[1][0] - pair[0][0]) * width).hypot(pair[1][1] - pair[0][1]);
+    let whole = path.windows(2).map(length_of).sum::<f64>();
+    let point_at = |share: f64| {
+        let mut left = share * whole;
+        for pair in path.windows(2).filter(|_| share < 1.0) {
+            let own = length_of(pair);
+            if left < own {
+                return [0, 1].map(|axis| crate::chain::mix(pair[0][axis], pair[1][axis], left / own));
+            }
+            left -= own;
+        }
+        path.last().copied().unwrap_or_default()
+    };
+    (span.map(point_at), (span[1] - span[0]) * whole)
+}

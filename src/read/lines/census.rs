@@ -1,0 +1,175 @@
+//! What only all the features of a source can tell: its bridges, its tunnels, and what it says that is not used.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::bridges::{self, Bridges, WHOLE};
+use super::ends::{Ends, end_of, names_a_mast};
+use crate::error::Result;
+use crate::options::spec::Job;
+use crate::options::table::{ON_THE_MAP, WATCHING};
+use crate::options::{Doubt, Options};
+use crate::read::features::Feature;
+use crate::read::fields::{Sense, Unused, tags};
+use crate::read::table::names::fine_words;
+use crate::read::table::quantity::either_mark;
+
+const LINKING: &[Job] = &[Job::Link];
+
+/// The keys that say what a line of OpenStreetMap is.
+const KINDS: [&str; 8] = ["highway", "railway", "waterway", "power", "barrier", "aerialway", "man_made", "boundary"];
+
+#[derive(Default)]
+pub(super) struct Census {
+    pub bridges: Bridges,
+    pub doubts: Arc<[Doubt]>,
+    name: String,
+    is_of_hops: bool,
+    skips_tunnels: bool,
+    /// The field that is used already.
+    weight_field: Option<String>,
+    /// For a whole map that no filter picks from, what its lines are.
+    kinds: Option<BTreeSet<&'static str>>,
+    tunnels: usize,
+    partly_tunnels: usize,
+    /// The ends of hops that have masts of their own, and those that have none.
+    ends: [usize; 2],
+    uneven: BTreeSet<String>,
+    /// The lines that may or may not be bridges or tunnels, and what one of them says.
+    unclear: (usize, String),
+    unused: Unused,
+}
+
+impl Census {
+    pub fn new(name: String, job: Job, is_a_map: bool, options: &Options) -> Self {
+        Self {
+            name,
+            is_of_hops: job == Job::Link,
+            skips_tunnels: options.skip_tunnels,
+            weight_field: options.weight_field.clone(),
+            kinds: (is_a_map && options.filter.is_none()).then(BTreeSet::new),
+            ..Self::default()
+        }
+    }
+
+    /// It takes a pass over the source.
+    pub fn is_worth_taking(&self, fields: &[String]) -> bool {
+        let is_telling = |name: &String| {
+            bridges::is_field(name) || tags::is_packed(name) || Sense::of(name).is_some_and(|sense| self.matters(sense))
+        };
+        self.is_of_hops || fields.iter().any(is_telling)
+    }
+
+    fn matters(&self, sense: Sense) -> bool {
+        match sense {
+            Sense::Height | Sense::Top | Sense::Frequency => self.is_of_hops,
+            Sense::Target => !self.is_of_hops,
+            Sense::Weight => !self.is_of_hops && self.weight_field.is_none(),
+            _ => false,
+        }
+    }
+
+    pub fn leaves_out(&self, feature: &Feature) -> bool {
+        self.skips_tunnels && bridges::tunnels(feature).contains(&WHOLE)
+    }
+
+    pub fn add(&mut self, feature: &Feature, ends: Option<&Ends>) -> Result<()> {
+        if self.leaves_out(feature) {
+            return Ok(());
+        }
+        self.bridges.add(feature);
+        bridges::unclear_mark(feature).into_iter().for_each(|mark| self.unclear = (self.unclear.0 + 1, mark));
+        let tunnels = bridges::tunnels(feature);
+        *(if tunnels.contains(&WHOLE) { &mut self.tunnels } else { &mut self.partly_tunnels }) +=
+            usize::from(!tunnels.is_empty());
+        self.kinds.iter_mut().for_each(|kinds| kinds.extend(KINDS.iter().find(|key| feature.field(key).is_some())));
+        self.uneven.extend(feature.uneven.iter().filter(|name| bridges::is_field(name)).cloned());
+
+        let with_masts = ends.and_then(|ends| ends.of(feature).ok()).map_or(0, |masts| masts.count_at_ends(feature));
+        self.ends = [self.ends[0] + with_masts, self.ends[1] + 2 - with_masts];
+        for (name, value) in feature.filled() {
+            match self.unused.sense_of(name).filter(|&sense| self.matters(sense)) {
+                Some(Sense::Height | Sense::Top) if ends.is_some_and(|ends| ends.uses(name)) => {}
+                // Beside the masts that are used, only another mast's height could take their place.
+                Some(Sense::Height)
+                    if with_masts == 2 && !names_a_mast(&end_of(name).map_or(name.into(), |own| own.1)) => {}
+                Some(Sense::Frequency) => self.unused.note_as(Sense::Frequency, name, &megahertz(name, value)),
+                Some(sense) => self.unused.note_as(sense, name, value),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns what was counted into doubts.
+    pub fn close(&mut self, ends: Option<&Ends>) {
+        let name = &self.name;
+        let unused = self.unused.by_sense(name).into_iter().map(|(field, words)| {
+            let (own, always) = (&field.name, |remedy: String, jobs| Doubt::new(format!("{words}; {remedy}"), jobs));
+            match field.sense {
+                Sense::Frequency => field.overruled_by("frequency", &words, LINKING),
+                Sense::Target => field.overruled_by("target", &words, WATCHING),
+                Sense::Weight if field.common.is_some() => always(String::new(), &[]),
+                Sense::Weight => {
+                    always(format!("if it says how much each line counts, add --weight-field '{own}'"), ON_THE_MAP)
+                }
+                Sense::Top => {
+                    always(format!("if it is the top of a mast above the sea, add --mast-top-field '{own}'"), LINKING)
+                }
+                _ => always(
+                    format!("if it is the height of a mast, add --mast-field '{own}' or --far-mast-field '{own}'"),
+                    LINKING,
+                ),
+            }
+        });
+        let mut doubts = Vec::from_iter(unused);
+        let on_the_surface = "are judged as if they were on the surface";
+        let [with_masts, without] = self.ends;
+        let counted = [
+            (
+                self.unclear.0,
+                format!("line(s) with a mark such as {}, which is taken as no; for yes, write yes", self.unclear.1),
+                WATCHING,
+            ),
+            (
+                self.tunnels,
+                format!("tunnel(s), which {on_the_surface}; to leave them out, add --skip-tunnels"),
+                WATCHING,
+            ),
+            (
+                self.partly_tunnels,
+                format!("line(s) with tunnels in parts, which {on_the_surface}; give those to --ignore"),
+                WATCHING,
+            ),
+            (
+                if with_masts > 0 || ends.is_some_and(Ends::are_of_a_siting) { without } else { 0 },
+                "end(s) of hops with no mast of their own, which get the height of --mast or --far-mast".into(),
+                LINKING,
+            ),
+        ];
+        let counted = counted.into_iter().filter(|(count, ..)| *count > 0);
+        doubts.extend(counted.map(|(count, what, jobs)| Doubt::new(format!("{name} has {count} {what}"), jobs)));
+        doubts.extend(self.uneven.iter().map(|column| {
+            Doubt::new(
+                format!(
+                    "{name} has a column '{column}' that changes along a line, and is not used; split the line there"
+                ),
+                WATCHING,
+            )
+        }));
+        doubts.extend(self.kinds.iter().filter(|kinds| kinds.len() > 1).map(|kinds| {
+            let kinds = Vec::from_iter(kinds.iter().copied()).join(", ");
+            let remedy = "for its roads alone, add --where 'highway IS NOT NULL'";
+            Doubt::new(format!("{name} is a whole map, and all its lines are watched ({kinds}); {remedy}"), WATCHING)
+        }));
+        self.doubts = doubts.into();
+    }
+}
+
+/// A frequency as the option would have it, if it is a number.
+fn megahertz(name: &str, value: &str) -> String {
+    let (lower, is_in) = (value.to_lowercase(), |unit: &str| fine_words(&name.to_lowercase()).concat().contains(unit));
+    let factor = if lower.contains("ghz") || (is_in("ghz") && !lower.contains("mhz")) { 1000.0 } else { 1.0 };
+    either_mark(lower.trim_end_matches(['m', 'g', 'h', 'z']))
+        .map_or(value.into(), |number| (number * factor).to_string())
+}

@@ -1,0 +1,197 @@
+//! From the features of a source to lines.
+
+mod bridges;
+mod census;
+mod ends;
+mod hop_rows;
+pub(super) mod parts;
+mod vertices;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::features::{Feature, Kind, Path as Vertices};
+use super::ogr::Source;
+use super::saved_plan;
+use super::source::{has_extension, is_table, name_of, split_layer};
+use super::table::Table;
+use crate::dem::Line;
+use crate::error::{Error, Result, error, fail};
+use crate::options::Options;
+use crate::options::spec::Job;
+use census::Census;
+use ends::Ends;
+use parts::{have_an_end_in_common, joined, key};
+
+/// A line, or the name of a feature that gives none and why.
+pub(crate) type Found = std::result::Result<Line, (String, Error)>;
+
+/// The lines of a file, of a table, or of WKT or GeoJSON text.
+pub(crate) struct LineSource {
+    features: Features,
+    files: Arc<[PathBuf]>,
+    /// The CRS that an option states.
+    crs: Option<Arc<str>>,
+    /// For hops, where their masts are found.
+    ends: Option<Ends>,
+    census: Census,
+}
+
+enum Features {
+    Vector(Box<Source>),
+    Listed(Vec<Feature>),
+}
+
+impl Features {
+    fn each(&mut self, visit: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Vector(source) => source.each(visit),
+            Self::Listed(features) => features.iter().cloned().try_for_each(visit),
+        }
+    }
+
+    /// The names of their fields, and whether they are a whole map's.
+    fn fields(&self) -> Result<(Vec<String>, bool)> {
+        match self {
+            Self::Vector(source) => source.describe().map(|outline| (outline.fields, outline.is_osm_extract)),
+            Self::Listed(all) => {
+                let names = all.iter().flat_map(|own| &own.fields).map(|field| field.0.clone());
+                Ok((std::collections::BTreeSet::from_iter(names).into_iter().collect(), false))
+            }
+        }
+    }
+}
+
+impl LineSource {
+    pub fn open(source: &Path, job: Job, options: &Options) -> Result<Self> {
+        let (file, kind) = (split_layer(source).0, if job == Job::Link { Kind::Hops } else { Kind::Lines });
+        let saved = (kind == Kind::Hops && has_extension(source, &["json"]) && file.is_file())
+            .then(|| saved_plan::read_hops(file));
+        let (mut features, files) = match saved.transpose()?.flatten() {
+            Some(hops) => (Features::Listed(hops), [file.into()].into()),
+            None => match Source::open(source, kind, options) {
+                Ok(opened) if opened.has_shapes() => {
+                    let files = opened.files.as_slice().into();
+                    (Features::Vector(Box::new(opened)), files)
+                }
+                _ if file.is_file() && file.extension().is_some() && is_table(source) => {
+                    (Features::Listed(of_table(source, kind, options)?), [file.into()].into())
+                }
+                opened => (Features::Vector(Box::new(opened?)), Arc::default()),
+            },
+        };
+        let (name, (fields, is_a_map)) = (name_of(source), features.fields()?);
+        let ends = (kind == Kind::Hops).then(|| Ends::new(source, &fields, &features, options)).transpose()?;
+        let mut census = Census::new(name, job, is_a_map, options);
+        if census.is_worth_taking(&fields) {
+            features.each(&mut |feature| census.add(&feature, ends.as_ref()))?;
+        }
+        census.close(ends.as_ref());
+        Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, census })
+    }
+
+    /// About how many lines there are.
+    pub fn count(&self) -> usize {
+        match &self.features {
+            Features::Vector(source) => source.count,
+            Features::Listed(features) => features.len(),
+        }
+    }
+
+    pub fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
+        let Self { mut features, files, crs, ends, census } = self;
+        features.each(&mut |mut feature| {
+            if census.leaves_out(&feature) {
+                return Ok(());
+            }
+            // A saved link has its name there.
+            if let Some(name) = feature.field("line").filter(|_| feature.has_field("far_mast")) {
+                feature.name = name.into();
+            }
+            let (weight, fid, spans) = (weight_of(&feature)?, feature.fid, bridges::spans(&feature));
+            let masts = match ends.as_ref().map(|ends| ends.of(&feature)).transpose() {
+                Ok(masts) => masts,
+                Err(error) => return visit(Err((feature.name, error))),
+            };
+            let altitudes: HashMap<_, _> =
+                feature.heights_at_vertices().map(|(at, height)| (key(at), height)).collect();
+            lines_of(std::mem::take(&mut feature), crs.as_ref()).into_iter().try_for_each(|found| {
+                visit(found.map(|line| Line {
+                    decks: census.bridges.decks(&line.vertices, &spans),
+                    masts: masts.as_ref().map_or(Vec::new(), |masts| masts.along(&line.vertices)),
+                    altitudes: Vec::from_iter(
+                        line.vertices.iter().filter_map(|&at| Some((at, *altitudes.get(&key(at))?))),
+                    ),
+                    doubts: census.doubts.clone(),
+                    files: files.clone(),
+                    weight,
+                    fid,
+                    ..line
+                }))
+            })
+        })
+    }
+}
+
+/// A table has a line in each row, or a vertex.
+fn of_table(source: &Path, kind: Kind, options: &Options) -> Result<Vec<Feature>> {
+    let table = Table::open(source, 2, options.decimal)?;
+    if options.filter.is_some() {
+        fail!(Input, "{} is a table of vertices, which the where filter cannot pick from", table.name);
+    }
+    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+    hop_rows::read(&table, kind, options)?.map_or_else(|| vertices::read(&table, &stem, kind, options), Ok)
+}
+
+/// A weight that cannot be read stops the job, for skipping its line would raise the share that is covered.
+fn weight_of(feature: &Feature) -> Result<Option<f64>> {
+    let is_a_line = !(feature.paths.is_empty() && feature.polygons.is_empty());
+    let Some(text) = feature.weight.as_deref().filter(|_| is_a_line) else { return Ok(None) };
+    let weight = text.trim().parse().ok().filter(|&weight| crate::options::non_negative("", weight).is_ok());
+    weight.map(Some).ok_or_else(|| {
+        let what = if text.trim().is_empty() { "no weight".into() } else { format!("the weight '{text}'") };
+        error!(Input, "line '{}' has {what}; each line's weight-field must hold a number from 0 up", feature.name)
+    })
+}
+
+/// `stated_crs` replaces the feature's own.
+fn lines_of(feature: Feature, stated_crs: Option<&Arc<str>>) -> Vec<Found> {
+    let Feature { name, crs, lacks_crs, points, paths, polygons, fault, .. } = feature;
+    let paths = joined(paths);
+    let (parts_touch, first_outline) = (have_an_end_in_common(&paths), paths.len());
+    let parts: Vec<Vertices> = paths.into_iter().chain(polygons.into_iter().flatten()).collect();
+    let lack = if points.is_empty() { "it is empty" } else { "it is a point, not a line" };
+    if let Some(fault) = fault.or_else(|| parts.is_empty().then(|| lack.into())) {
+        return vec![Err((name, error!(Input, "{fault}")))];
+    }
+    let (several, lacks_crs) = (parts.len() > 1, lacks_crs && stated_crs.is_none());
+    let line = |(index, part): (usize, Vertices)| {
+        let name = if several { format!("{name} (part {})", index + 1) } else { name.clone() };
+        match Line::from_vertices(part, stated_crs.or(crs.as_ref()).cloned()) {
+            Ok(line) => Ok(Line { name, lacks_crs, parts_touch, is_an_outline: index >= first_outline, ..line }),
+            Err(error) => Err((name, error)),
+        }
+    };
+    parts.into_iter().enumerate().map(line).collect()
+}
+
+impl Line {
+    /// Reads the one line of a vector file, of a table of vertices, or of WKT or GeoJSON text. For more than one, use a
+    /// [`Network`](crate::Network).
+    ///
+    /// It uses the options `line_crs`, `layer`, `filter`, `id_field`, `weight_field` and `skip_tunnels`. For hops with their own
+    /// masts, use [`Network::link`](crate::Network::link).
+    pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        let mut first = None;
+        LineSource::open(source.as_ref(), Job::Plan, options)?.each(&mut |found| {
+            if first.replace(found).is_some() {
+                fail!(Input, "there is more than one line; pick one with the where option, or go through them all");
+            }
+            Ok(())
+        })?;
+        first
+            .ok_or_else(|| error!(Input, "there is no line"))?
+            .map_err(|(name, error)| error.at(format_args!("line '{name}'")))
+    }
+}
