@@ -99,6 +99,10 @@ pub(super) const LINKS: Schema = Schema {
         ("far_mast_needed", Real),
         ("line_id", Whole),
         ("margin", Real),
+        ("azimuth", Real),
+        ("far_azimuth", Real),
+        ("elevation_angle", Real),
+        ("far_elevation_angle", Real),
     ],
 };
 
@@ -126,6 +130,7 @@ impl Layer {
                     ("moved", Real),
                     ("id", Whole),
                     ("line_id", Whole),
+                    ("name", Text),
                 ],
             },
             Self::Blind => &Schema {
@@ -183,10 +188,11 @@ impl Layer {
                     real(guard.mast),
                     real(guard.cost),
                 ];
-                emit(
-                    Vec::from_iter(profile.position_at(guard.distance)),
-                    &[&values[..], &flags, &[real(guard.moved), whole(guard.id)]].concat(),
-                )
+                let last = [real(guard.moved), whole(guard.id), whole(line_id), text(&guard.name)];
+                visit(Row {
+                    shape: Vec::from_iter(profile.position_at(guard.distance)),
+                    values: [&[text(&profile.name)], &values[..], &flags, &last].concat(),
+                })
             }),
             Self::Blind => (plan.blind.iter()).try_for_each(|blind| {
                 emit(
@@ -261,6 +267,10 @@ pub(super) fn link_row(link: &Link, line_id: usize) -> Row {
             real(link.far_mast_needed),
             Value::Whole(line_id as i64),
             real(link.margin),
+            real(link.azimuth),
+            real(link.far_azimuth),
+            Value::Real(link.elevation_angle),
+            Value::Real(link.far_elevation_angle),
         ],
     }
 }

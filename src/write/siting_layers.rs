@@ -35,6 +35,7 @@ impl Layer {
                     ("cuts_off", Whole),
                     ("line", Text),
                     ("line_id", Whole),
+                    ("name", Text),
                 ],
             },
             Self::Blind => &Schema {
@@ -71,6 +72,10 @@ impl Layer {
                     ("least_clearance", Real),
                     ("least_ratio", Real),
                     ("margin", Real),
+                    ("mast", Real),
+                    ("far_mast", Real),
+                    ("frequency", Real),
+                    ("name", Text),
                 ],
             },
             Self::Curve => &Schema {
@@ -112,9 +117,10 @@ impl Layer {
                     &[whole(guard.cameras.len()), text(&azimuths.join("; ")), whole(guard.gateway.into())],
                     &[guard.uplink.map_or(real(f64::NAN), whole), whole(guard.relay.into())],
                     &[whole(guard.stranded.into()), whole(guard.cuts_off)],
+                    &[text(&siting.line(guard.line).name), whole(guard.line), text(&guard.name)],
                 ]
                 .concat();
-                emit(siting.line(guard.line), vec![[guard.x, guard.y]], &values)
+                visit(Row { shape: vec![[guard.x, guard.y]], values })
             }),
             Self::Blind => {
                 let mut all = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));
@@ -155,7 +161,10 @@ impl Layer {
             Self::Hops => siting.hops.iter().try_for_each(|hop| {
                 let figures =
                     [real(hop.length), real(hop.least_clearance), or_none(hop.least_ratio), or_none(hop.margin)];
-                let values = [whole(hop.guard), whole(hop.uplink)].into_iter().chain(figures).collect();
+                let [from, to] = [hop.guard, hop.uplink].map(|id| &siting.guards[id - 1]);
+                let name = text(&format_args!("{} to {}", from.name, to.name));
+                let ends = [real(from.mast), real(to.mast), or_none(siting.model.frequency), name];
+                let values = [&[whole(hop.guard), whole(hop.uplink)][..], &figures, &ends].concat();
                 visit(Row { shape: ends_of(siting, hop).into(), values })
             }),
             Self::Curve => siting.curve.iter().try_for_each(|point| {

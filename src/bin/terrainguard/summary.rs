@@ -47,7 +47,17 @@ impl Lines {
         self.clear += usize::from(link.clear);
         self.is_sight_alone |= link.least_ratio.is_none();
         self.add(
-            &["line id", "name", "length", "margin", "least clearance", "far mast needed", "verdict"],
+            &[
+                "line id",
+                "name",
+                "length",
+                "margin",
+                "least clearance",
+                "far mast needed",
+                "bearings",
+                "angles up",
+                "verdict",
+            ],
             &link.profile,
             || {
                 vec![
@@ -56,6 +66,10 @@ impl Lines {
                     format!("{:.1}", link.least_clearance),
                     link.far_mast_needed
                         .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0)),
+                    link.azimuth
+                        .zip(link.far_azimuth)
+                        .map_or(String::new(), |(near, far)| format!("{near:.1} {far:.1}")),
+                    format!("{:.2} {:.2}", link.elevation_angle, link.far_elevation_angle),
                     link_state(link).into(),
                 ]
             },
@@ -90,7 +104,11 @@ impl Lines {
 }
 
 fn short_name(profile: &Profile) -> String {
-    printable(profile.name()).chars().take(28).collect()
+    short(profile.name())
+}
+
+fn short(name: &str) -> String {
+    printable(name).chars().take(28).collect()
 }
 
 /// The tables share the lines that the totals leave. The first gets what the others do not need of their parts.
@@ -107,7 +125,7 @@ fn of_plan(plan: &Plan) -> String {
     let place = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.places$}"));
     let guard = |guard: &Guard| {
         vec![
-            guard.id.to_string(),
+            short(&guard.name),
             number(guard.distance),
             number(guard.elevation),
             place(guard.x),
@@ -141,16 +159,17 @@ fn of_plan(plan: &Plan) -> String {
 
 pub fn of_siting(siting: &Siting) -> String {
     let places = places_for(siting.guards.iter().map(|guard| (guard.x, guard.y)));
+    let labels = siting.labels();
     let guard = |guard: &SitedGuard| {
         vec![
-            guard.id.to_string(),
+            short(&labels[guard.id - 1]),
             format!("{:.places$}", guard.x),
             format!("{:.places$}", guard.y),
             format!("{:.1}", guard.elevation),
             short_height(guard.mast),
             if guard.at_risk > 0.0 && guard.at_risk < 1.0 { "<1".into() } else { format!("{:.0}", guard.at_risk) },
             Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
-            guard.uplink.map_or(String::new(), |uplink| uplink.to_string()),
+            guard.uplink.map_or(String::new(), |uplink| short(&labels[uplink - 1])),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
             first_that_holds(&[
                 (guard.stranded, "stranded"),
@@ -249,8 +268,13 @@ fn of_link(link: &Link) -> String {
         format!("a far mast of {:.2} m or more clears it", (height * 100.0).ceil() / 100.0)
     });
     let margin = link.margin.map_or(String::new(), |_| format!("its margin is {} m; ", link_margin(link.margin)));
+    let aim = |azimuth: Option<f64>, angle: f64| {
+        let bearing = azimuth.map_or(String::new(), |azimuth| format!("to {azimuth:.1}°, "));
+        format!("{bearing}{:.2}° {}", angle.abs(), if angle < 0.0 { "down" } else { "up" })
+    };
+    let (near, far) = (aim(link.azimuth, link.elevation_angle), aim(link.far_azimuth, link.far_elevation_angle));
     format!(
-        "{}: {state}\n  {:.1} m between masts of {} and {} m; least clearance {:.2} m{ratio}, at {:.1} m\n  {margin}{needed}\n",
+        "{}: {state}\n  {:.1} m between masts of {} and {} m; least clearance {:.2} m{ratio}, at {:.1} m\n  {margin}{needed}\n  the first antenna points {near}, and the far one {far}\n",
         printable(link.profile.name()),
         link.length,
         link.mast,

@@ -21,8 +21,8 @@ const MAX_ROWS: usize = 300;
 enum Cell {
     Number(String),
     Text(String),
-    /// A guard's number, in its colour.
-    Guard(usize),
+    /// A guard's name, in the colour of its id.
+    Guard(String, usize),
 }
 
 use Cell::{Number, Text};
@@ -47,8 +47,8 @@ fn table(page: &mut Page, id: &str, titles: &[&str], rows: &[Row]) {
         for cell in shown.iter().map(|&column| &cells[column]) {
             let content = match cell {
                 Number(text) | Text(text) => escaped(text),
-                Cell::Guard(id) => {
-                    format!("<span class=\"number\" style=\"background:{}\">{id}</span>", colour_of(*id))
+                Cell::Guard(name, id) => {
+                    format!("<span class=\"number\" style=\"background:{}\">{}</span>", colour_of(*id), escaped(name))
                 }
             };
             let _ = write!(page.0, "<td{}>{content}</td>", class(cell));
@@ -159,14 +159,15 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         Coordinates::of(points, profiles_of(siting)),
         guards.iter().any(|guard| guard.cost != f64::from(!guard.existing)),
     );
+    let labels = siting.labels();
     let row = |(place, guard): (usize, &SitedGuard)| {
         let [first, second] = places.cells(place);
         let (watched, at_risk) = (words::length(watched_length(guard), unit), words::length(guard.at_risk, unit));
-        let mut caption = format!("Guard {} watches {watched}", guard.id);
+        let mut caption = format!("Guard {} watches {watched}", escaped(&labels[place]));
         caption.extend(looks.is_none().then(|| format!(", and {at_risk} would be blind without it")));
         let hop = siting.hops.iter().find(|hop| hop.guard == guard.id);
         let cells = vec![
-            Cell::Guard(guard.id),
+            Cell::Guard(labels[place].clone(), guard.id),
             first,
             second,
             fixed(guard.elevation, 1),
@@ -176,7 +177,9 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
             Text(looks.map_or(String::new(), |looks| looks[place].to_string())),
             looks.map_or(Text(String::new()), |_| name_of(siting.line(guard.line), siting)),
             fixed(looks.map_or(f64::NAN, |_| guard.distance), 1),
-            Text(hop.map_or(String::new(), |hop| format!("{}, at {}", hop.uplink, words::length(hop.length, unit)))),
+            Text(hop.map_or(String::new(), |hop| {
+                format!("{}, at {}", labels[hop.uplink - 1], words::length(hop.length, unit))
+            })),
             Number(words::link_margin(hop.and_then(|hop| hop.margin))),
             Number(words::plain_length(watched_length(guard))),
             Number(if looks.is_none() { words::plain_length(guard.at_risk) } else { String::new() }),
@@ -343,12 +346,15 @@ fn masts_of_links(page: &mut Page, links: &[(usize, Link)]) {
     let places = Coordinates::of(ends, placed.iter().map(|(_, link, _)| &link.profile));
     let row = |place: usize| {
         let ((line_id, link, _), [first, second]) = (placed[place / 2], places.cells(place));
-        let (end, mast) = [("near", link.mast), ("far", link.far_mast)][place % 2];
+        let near = ("near", link.mast, link.azimuth, link.elevation_angle);
+        let (end, mast, azimuth, angle) =
+            [near, ("far", link.far_mast, link.far_azimuth, link.far_elevation_angle)][place % 2];
+        let aim = [fixed(azimuth.unwrap_or(f64::NAN), 1), fixed(angle, 2)];
         let names = [Number(line_id.to_string()), Text(link.profile.name().into()), Text(end.into())];
-        (String::new(), names.into_iter().chain([first, second, Number(grouped(mast))]).collect())
+        (String::new(), names.into_iter().chain([first, second, Number(grouped(mast))]).chain(aim).collect())
     };
     let [first, second] = places.titles();
     page.element("h2", "Masts");
-    let titles = ["Line id", "Line", "End", first, second, "Mast (m)"];
+    let titles = ["Line id", "Line", "End", first, second, "Mast (m)", "Bearing (°)", "Elevation angle (°)"];
     table(page, "masts", &titles, &Vec::from_iter((0..2 * placed.len()).map(row)));
 }

@@ -51,7 +51,13 @@ pub(super) fn draw(
             if canvas.is_fine {
                 canvas.path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{colour}\""), [hop]);
             }
-            pins.push(Pin { at: along(hop, 0.5), number: *line_id, fill: colour, ink: "#fff", is_square: false });
+            pins.push(Pin {
+                at: along(hop, 0.5),
+                label: line_id.to_string(),
+                fill: colour,
+                ink: "#fff",
+                is_square: false,
+            });
         }
         pins::draw(canvas, &pins, &panel);
     });

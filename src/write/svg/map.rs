@@ -193,7 +193,9 @@ impl Map<'_> {
 
     fn draw_guards(&self, canvas: &mut Canvas, legend: &mut Legend) {
         let guards = &self.siting.guards;
-        pins::draw(canvas, &Vec::from_iter(guards.iter().map(|guard| Pin::of_guard(guard, &self.panel))), &self.panel);
+        let pins =
+            guards.iter().zip(self.siting.labels()).map(|(guard, label)| Pin::of_guard(guard, label, &self.panel));
+        pins::draw(canvas, &Vec::from_iter(pins), &self.panel);
         if guards.iter().any(|guard| guard.stranded) {
             legend.add("not connected", Key::Marker(VOID, false));
         }

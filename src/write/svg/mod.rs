@@ -28,14 +28,14 @@ const RIGHT: f64 = WIDTH - 24.0;
 
 const INK: &str = "#22282e";
 const GUARD: &str = "#0b5cad";
-const BLIND: &str = "#d7191c";
+pub(super) const BLIND: &str = "#d7191c";
 const GRAZING: &str = "#ffb000";
-const VOID: &str = "#9aa0a6";
+pub(super) const VOID: &str = "#9aa0a6";
 const GROUND: &str = "#e4dac4";
 const SIGHT: &str = "#e69f00";
 
 /// Neighbouring guards get different ones. None is red, which is for blind stretches.
-const COLOURS: [&str; 6] = ["#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00"];
+pub(super) const COLOURS: [&str; 6] = ["#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00"];
 
 /// The most lines that are drawn from the side. If there is a map and there are over `FEW_LINES`, none is.
 const MAX_SECTIONS: usize = 20;

@@ -1,4 +1,5 @@
-//! The guards on a map. Each is a dot, with a numbered pin on it or, where guards are close together, beside it.
+//! The guards on a map. Each is a dot, with a pin on it or, where guards are close together, beside it. A short name
+//! is in the pin, and a longer one next to it.
 //!
 //! In a report, a guard that has no room for its pin has it hidden, and the script shows it as the map is zoomed.
 
@@ -12,6 +13,9 @@ use crate::site::SitedGuard;
 /// More pins than this would hide the lines.
 const MAX_PINS: usize = 200;
 
+/// A name is cut to so many letters.
+const LONGEST_LABEL: usize = 24;
+
 /// The least pixels from a pin's middle to another guard's pin, dot and stalk.
 const PINS_APART: f64 = 17.0;
 const DOT_APART: f64 = 11.0;
@@ -21,21 +25,21 @@ const STALK_APART: f64 = 8.0;
 pub(super) struct Pin {
     /// Its dot's pixel.
     pub at: [f64; 2],
-    pub number: usize,
+    pub label: String,
     pub fill: &'static str,
-    /// The colour of its number.
+    /// The colour of a label that is within it.
     pub ink: &'static str,
     pub is_square: bool,
 }
 
 impl Pin {
-    pub fn of_guard(guard: &SitedGuard, panel: &Panel) -> Self {
+    pub fn of_guard(guard: &SitedGuard, label: String, panel: &Panel) -> Self {
         let (fill, ink) = match (guard.stranded, guard.spare) {
             (true, _) => (VOID, INK),
             (_, true) => ("#fff", INK),
             _ => (colour_of(guard.id), "#fff"),
         };
-        Self { at: panel.pixel([guard.x, guard.y]), number: guard.id, fill, ink, is_square: guard.existing }
+        Self { at: panel.pixel([guard.x, guard.y]), label, fill, ink, is_square: guard.existing }
     }
 }
 
@@ -52,7 +56,7 @@ pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], panel: &Panel) {
 }
 
 fn draw_pin(canvas: &mut Canvas, pin: &Pin, place: usize, offset: Option<[f64; 2]>) {
-    let Pin { at: [x, y], number, fill, ink, is_square } = *pin;
+    let Pin { at: [x, y], ref label, fill, ink, is_square } = *pin;
     if offset.is_none() && !canvas.is_fine {
         return canvas.marker([x, y], 3.0, fill, is_square);
     }
@@ -63,8 +67,17 @@ fn draw_pin(canvas: &mut Canvas, pin: &Pin, place: usize, offset: Option<[f64; 2
         canvas.within("g", &format!("class=\"pin\" data-offset=\"{dx:.1} {dy:.1}\""), |canvas| {
             let stalk = ([dx, dy] != [0.0; 2]).then_some([[0.0, 0.0], [dx, dy]]);
             canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"0.8\""), stalk);
-            canvas.marker([dx, dy], if number > 99 { 9.0 } else { 7.5 }, fill, is_square);
-            canvas.text([dx, dy + 3.2], &format!("fill=\"{ink}\""), &number.to_string());
+            let letters = label.chars().count();
+            if letters <= 3 {
+                canvas.marker([dx, dy], if letters > 2 { 9.0 } else { 7.5 }, fill, is_square);
+                return canvas.text([dx, dy + 3.2], &format!("fill=\"{ink}\""), label);
+            }
+            canvas.marker([dx, dy], 5.5, fill, is_square);
+            let shown = label.chars().take(LONGEST_LABEL).chain((letters > LONGEST_LABEL).then_some('…'));
+            let (anchor, aside) = if x + dx > (LEFT + 3.0 * RIGHT) / 4.0 { ("end", -8.0) } else { ("start", 8.0) };
+            let halo = "stroke=\"#fff\" stroke-width=\"2.5\" paint-order=\"stroke\"";
+            let style = format!("fill=\"{INK}\" font-size=\"10\" text-anchor=\"{anchor}\" {halo}");
+            canvas.text([dx + aside, dy + 3.5], &style, &String::from_iter(shown));
         });
     });
 }
