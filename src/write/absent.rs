@@ -4,6 +4,10 @@ use super::Format;
 use super::layers::{Row, Schema};
 use crate::error::{Error, Result};
 
+pub fn zip_in_place(_: &std::path::Path, _: &str) -> Result<()> {
+    Err(Error::needs_gdal("writing a KMZ"))
+}
+
 pub enum VectorFile {}
 
 impl VectorFile {

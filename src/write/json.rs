@@ -26,6 +26,8 @@ struct PlanRecord<'a> {
     lower_bound: f64,
     covered: f64,
     candidates: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crs: Option<&'a str>,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
     model: Model,
@@ -148,7 +150,8 @@ pub(super) struct SkippedRecord {
     pub error: String,
 }
 
-pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> std::io::Result<()> {
+/// `crs` is that of its guards, where they were converted from the line's.
+pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize, crs: Option<&str>) -> std::io::Result<()> {
     let profile = &plan.profile;
     let record = PlanRecord {
         line: profile.name(),
@@ -163,6 +166,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize) -> st
         lower_bound: plan.lower_bound,
         covered: plan.covered,
         candidates: plan.candidates,
+        crs,
         z_unit: profile.z_unit().map(|(unit, _)| unit.to_string()),
         z_unit_source: profile.z_unit().map(|(_, source)| source),
         model: Model::of(&plan.model),

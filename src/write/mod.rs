@@ -2,9 +2,10 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod conversion;
+mod format;
 mod gathered;
 mod json;
-mod kml;
 mod layers;
 #[cfg(feature = "gdal")]
 mod ogr;
@@ -15,9 +16,11 @@ mod staging;
 mod svg;
 mod words;
 mod writer;
+mod xml;
 
 #[cfg(not(feature = "gdal"))]
 use absent as ogr;
+pub use format::Format;
 pub use layers::Layer;
 pub use words::{link_margin, link_state, room_to_spare};
-pub use writer::{Format, Writer};
+pub use writer::Writer;

@@ -11,7 +11,7 @@ use super::Format;
 use super::layers::{Kind, Row, Schema, Shape, Value};
 use crate::dem::crs::{Frame, spatial_ref};
 use crate::dem::gdal_calls::Listener;
-use crate::error::{Result, fail};
+use crate::error::{Error, Result, fail};
 
 pub(super) struct VectorFile {
     dataset: Option<Dataset>,
@@ -19,8 +19,6 @@ pub(super) struct VectorFile {
     schemas: Vec<&'static Schema>,
     /// The CRS of the rows, and that of the file.
     frames: [Frame; 2],
-    /// KML's layers must be written one after the other, so those after the first wait here.
-    waiting: Vec<(usize, Row)>,
 }
 
 /// The place in a failure's message. The caller puts the file's real name before it.
@@ -39,32 +37,19 @@ impl VectorFile {
             .map(spatial_ref)
             .transpose()?
             .is_some_and(|crs| crs.auth_name().is_some_and(|authority| authority == "EPSG"));
-        let in_degrees = format == Format::Kml || (format == Format::GeoJson && !has_code && own.earth().is_some());
-        if in_degrees && own.earth().is_none() {
-            fail!(
-                Input,
-                "KML is in degrees, and the line has no CRS to convert from; state one with --dem-crs, or write a GeoPackage"
-            );
-        }
+        let in_degrees = format == Format::GeoJson && !has_code && own.earth().is_some();
         let stored = if in_degrees { Frame::parse(Some("EPSG:4326"))? } else { own.clone() };
         let driver = match format {
             Format::GeoPackage => "GPKG",
             Format::GeoJson => "GeoJSON",
-            Format::Shapefile => "ESRI Shapefile",
-            _ => "KML",
+            _ => "ESRI Shapefile",
         };
         let dataset = listener.check(
             WRITING,
             DriverManager::get_driver_by_name(driver).and_then(|driver| driver.create_vector_only(path)),
         )?;
-        let mut file = Self {
-            dataset: Some(dataset),
-            format,
-            schemas: schemas.to_vec(),
-            frames: [own, stored],
-            waiting: Vec::new(),
-        };
-        for schema in &schemas[..if format == Format::Kml { 1 } else { schemas.len() }] {
+        let mut file = Self { dataset: Some(dataset), format, schemas: schemas.to_vec(), frames: [own, stored] };
+        for schema in schemas {
             file.add_layer(schema, &listener)?;
         }
         if let Some(dataset) = file.dataset.as_ref().filter(|_| format == Format::GeoPackage) {
@@ -101,34 +86,24 @@ impl VectorFile {
         listener.check(WRITING, layer.create_defn_fields(&Vec::from_iter(schema.fields.iter().map(field))))
     }
 
-    pub fn add(&mut self, layer: usize, row: Row) -> Result<()> {
+    pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
         let is_cut_short = |(field, value): (&(&str, Kind), &Value)| {
             field.0 == "azimuths" && matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT)
         };
         if self.format == Format::Shapefile && self.schemas[layer].fields.iter().zip(&row.values).any(is_cut_short) {
             fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");
         }
-        if self.format == Format::Kml && layer > 0 {
-            return crate::support::memory::push(&mut self.waiting, (layer, row));
-        }
-        self.write(layer, row)
-    }
-
-    fn write(&mut self, layer: usize, mut row: Row) -> Result<()> {
         self.frames[0].transform(&self.frames[1], &mut row.shape)?;
         let listener = Listener::new();
         let Some(dataset) = &self.dataset else { return Ok(()) };
         let shape = self.schemas[layer].shape;
-        // A guard's number is its name in KML.
-        let id = self.schemas[layer].fields.iter().position(|field| field.0 == "id").map(|field| &row.values[field]);
         // SAFETY: the layer exists and has a field for each value. The feature takes over the
         // geometry, and is destroyed once.
         let outcome = unsafe {
             let layer = gdal_sys::GDALDatasetGetLayer(dataset.c_dataset(), layer as i32);
             let fields = gdal_sys::OGR_L_GetLayerDefn(layer);
             let feature = gdal_sys::OGR_F_Create(fields);
-            // KML puts two fields of its own first.
-            for (value, index) in row.values.iter().rev().zip((0..gdal_sys::OGR_FD_GetFieldCount(fields)).rev()) {
+            for (value, index) in row.values.iter().zip(0..) {
                 match value {
                     Value::Text(text) => gdal_sys::OGR_F_SetFieldString(
                         feature,
@@ -139,9 +114,6 @@ impl VectorFile {
                     Value::Real(number) if number.is_nan() => gdal_sys::OGR_F_SetFieldNull(feature, index),
                     Value::Real(number) => gdal_sys::OGR_F_SetFieldDouble(feature, index, *number),
                 }
-            }
-            if let Some(Value::Whole(id)) = id.filter(|_| self.format == Format::Kml) {
-                gdal_sys::OGR_F_SetFieldInteger64(feature, 0, *id);
             }
             if shape != Shape::None {
                 let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));
@@ -160,11 +132,6 @@ impl VectorFile {
 
     pub fn finish(&mut self) -> Result<()> {
         let listener = Listener::new();
-        let mut waiting = std::mem::take(&mut self.waiting);
-        for layer in (1..self.schemas.len()).filter(|_| self.format == Format::Kml).collect::<Vec<_>>() {
-            self.add_layer(self.schemas[layer], &listener)?;
-            waiting.extract_if(.., |(own, _)| *own == layer).try_for_each(|(_, row)| self.write(layer, row))?;
-        }
         let Some(dataset) = self.dataset.take() else { return Ok(()) };
         if self.format == Format::GeoPackage {
             // SAFETY: the dataset is open, and `create` started the transaction.
@@ -173,6 +140,29 @@ impl VectorFile {
         drop(dataset);
         listener.check(WRITING, Ok(()))
     }
+}
+
+/// Replaces a file with a ZIP archive that holds it under some name.
+pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
+    let (listener, failed) = (Listener::new(), |cause| Error::io(WRITING, cause));
+    let (bytes, archive) = (std::fs::read(path).map_err(failed)?, path.with_file_name("archive.zip"));
+    let [archive_name, entry] = [&*archive.to_string_lossy(), name].map(|text| CString::new(text).unwrap_or_default());
+    // SAFETY: the names are C strings, each chunk is as long as it is said to be, and the archive is closed once.
+    let is_written = unsafe {
+        let zip = gdal_sys::CPLCreateZip(archive_name.as_ptr(), std::ptr::null_mut());
+        let write = |chunk: &[u8]| gdal_sys::CPLWriteFileInZip(zip, chunk.as_ptr().cast(), chunk.len() as i32) == 0;
+        !zip.is_null() && {
+            let is_whole = gdal_sys::CPLCreateFileInZip(zip, entry.as_ptr(), std::ptr::null_mut()) == 0
+                && bytes.chunks(1 << 20).all(write)
+                && gdal_sys::CPLCloseFileInZip(zip) == 0;
+            gdal_sys::CPLCloseZip(zip) == 0 && is_whole
+        }
+    };
+    // An archive ends with a record of 22 bytes, which a full disk loses unnoticed.
+    let saved = std::fs::read(&archive).unwrap_or_default();
+    let has_ending = saved.last_chunk::<22>().is_some_and(|ending| ending.starts_with(b"PK\x05\x06"));
+    done(&listener, if is_written && has_ending { OGRErr::OGRERR_NONE } else { OGRErr::OGRERR_FAILURE })?;
+    std::fs::rename(archive, path).map_err(failed)
 }
 
 fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {

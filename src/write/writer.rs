@@ -4,11 +4,13 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::conversion::Conversion;
 use super::layers::{self, LINKS, Layer, Row, SAMPLES, Schema, Value};
 use super::ogr::VectorFile;
 use super::pictures::Pictures;
 use super::staging::Staging;
-use super::{json, kml};
+use super::xml::XmlFile;
+use super::{Format, json};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::link::Link;
@@ -19,61 +21,6 @@ use crate::support::formula;
 
 /// The endings of pictures that are not SVG.
 const PICTURES: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
-
-/// A format to save in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// `.json`: plans or a siting, in full.
-    Json,
-    /// `.csv`: the guards of plans, or the samples of profiles.
-    Csv,
-    /// `.svg`: a plot. It has one map of the whole job, and a few lines from the side.
-    Svg,
-    /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
-    GeoPackage,
-    /// `.geojson`: the guards, or the samples.
-    GeoJson,
-    /// `.shp`: the guards, or the samples.
-    Shapefile,
-    /// `.kml`: the folders `guards`, `blind` and `line`, or `samples`, in degrees.
-    Kml,
-    /// `.html`: a report to hand over, with a map and a schedule.
-    Html,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self> {
-        Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "json" => Self::Json,
-            "csv" => Self::Csv,
-            "svg" => Self::Svg,
-            "gpkg" => Self::GeoPackage,
-            "geojson" => Self::GeoJson,
-            "shp" => Self::Shapefile,
-            "kml" => Self::Kml,
-            "html" | "htm" => Self::Html,
-            _ => fail!(
-                Argument,
-                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .csv, .json, .svg or .html",
-                path.display()
-            ),
-        })
-    }
-
-    fn is_text(self) -> bool {
-        matches!(self, Self::Json | Self::Csv | Self::Svg | Self::Html)
-    }
-
-    fn layers(self) -> &'static [Layer] {
-        let all = &[Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage];
-        match self {
-            Self::GeoPackage => all,
-            Self::Kml => &all[..3],
-            _ => &all[..1],
-        }
-    }
-}
 
 /// What an output holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -92,6 +39,9 @@ pub struct Writer<'a> {
     format: Format,
     text: Option<BufWriter<Box<dyn Write + Send + 'a>>>,
     vector: Option<VectorFile>,
+    xml: Option<XmlFile>,
+    schemas: Vec<&'static Schema>,
+    conversion: Conversion,
     /// Declared after what writes into it, so that it is dropped last.
     staging: Option<Staging>,
     /// What the first item fixed: its kind, and its CRS.
@@ -143,6 +93,9 @@ impl<'a> Writer<'a> {
             format,
             text,
             vector: None,
+            xml: None,
+            schemas: Vec::new(),
+            conversion: Conversion::default(),
             staging,
             first: None,
             pictures: Pictures::default(),
@@ -150,6 +103,19 @@ impl<'a> Writer<'a> {
             line_id: 0,
             failed: false,
         }
+    }
+
+    /// Saves coordinates in this CRS, and not in the line's: `EPSG:4326` gives degrees. Call it before anything is added.
+    /// KML and GPX are always in degrees, and plots and reports are as they were.
+    pub fn set_crs(&mut self, crs: &str) -> Result<()> {
+        if self.first.is_some() {
+            fail!(Argument, "the CRS of a file cannot change once something is added");
+        }
+        let conversion = Conversion::to(crs)?;
+        if !matches!(self.format, Format::Svg | Format::Html) {
+            self.conversion = conversion;
+        }
+        Ok(())
     }
 
     /// Fails if finishing would replace this file. Name here any input that plans do not know of, such
@@ -177,10 +143,13 @@ impl<'a> Writer<'a> {
             |writer, is_first| {
                 let line_id = writer.line_id;
                 match writer.format {
-                    Format::Json => writer.write(|out| {
-                        out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
-                        json::write_plan(out, plan, line_id)
-                    }),
+                    Format::Json => {
+                        let (plan, crs) = (writer.conversion.plan(plan)?, writer.conversion.crs());
+                        writer.write(|out| {
+                            out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
+                            json::write_plan(out, &plan, line_id, crs.as_deref())
+                        })
+                    }
                     Format::Svg | Format::Html => {
                         writer.draw(|pictures, format| pictures.add_plan(plan, line_id, format))
                     }
@@ -199,13 +168,16 @@ impl<'a> Writer<'a> {
         layers.extend((self.format == Format::GeoPackage && !siting.curve.is_empty()).then_some(Layer::Curve));
         let equipment = [siting.model.fov.map(|_| Layer::Cameras), siting.model.link_range.map(|_| Layer::Hops)];
         layers.extend(
-            equipment.into_iter().flatten().filter(|_| matches!(self.format, Format::GeoPackage | Format::Kml)),
+            equipment.into_iter().flatten().filter(|_| self.format == Format::GeoPackage || self.format.is_kml()),
         );
         layers.extend((self.format == Format::GeoPackage).then_some(Layer::Margins));
         let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {
-            Format::Json => writer.write(|out| json::write_siting(out, siting)),
+            Format::Json => {
+                let siting = writer.conversion.siting(siting)?;
+                writer.write(|out| json::write_siting(out, &siting))
+            }
             Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_siting(siting)),
             _ => (0..)
                 .zip(layers)
@@ -232,7 +204,7 @@ impl<'a> Writer<'a> {
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
         self.add(profile, Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
             Format::Json | Format::Svg | Format::Html => {
-                fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp or .kml")
+                fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx")
             }
             _ => layers::each_sample(profile, writer.line_id, &mut |row| writer.add_row(0, row)),
         })
@@ -274,12 +246,9 @@ impl<'a> Writer<'a> {
         })?;
         self.text = None;
         self.vector.take().map_or(Ok(()), |mut file| file.finish())?;
-        let Some(path) = self.staging.as_ref().map(Staging::path) else { return Ok(()) };
-        refuse_if_cut_short(&path, format)?;
-        if format == Format::Kml {
-            kml::colour_guards(&path).map_err(|cause| Error::io("cannot write", cause))?;
-        }
-        Ok(())
+        self.xml.take().map_or(Ok(()), XmlFile::finish)?;
+        let geojson = self.staging.as_ref().filter(|_| format == Format::GeoJson);
+        geojson.map_or(Ok(()), |staging| refuse_if_cut_short(&staging.path()))
     }
 
     fn draw(&mut self, add: impl FnOnce(&mut Pictures, Format)) -> Result<()> {
@@ -322,6 +291,7 @@ impl<'a> Writer<'a> {
         if !self.format.is_text() && profile.positions().is_none() {
             fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");
         }
+        let crs = self.conversion.start(&profile.crs)?;
         match &self.first {
             Some((known, _)) if [*known, holds].contains(&Holds::Siting) => {
                 fail!(Argument, "a siting cannot share a file")
@@ -330,16 +300,20 @@ impl<'a> Writer<'a> {
                 fail!(Argument, "links share a file only with links")
             }
             Some((known, _)) if *known != holds => fail!(Argument, "plans and profiles cannot share a file"),
-            Some((_, crs)) if !self.format.is_text() && *crs != profile.crs => {
+            Some((_, known)) if !self.format.is_text() && *known != crs => {
                 fail!(Input, "line '{}' has another CRS than the lines before it", profile.name)
             }
             Some(_) => return Ok(()),
-            None => self.first = Some((holds, profile.crs.clone())),
+            None => (self.first, self.schemas) = (Some((holds, crs.clone())), schemas.to_vec()),
         }
         match (self.format, &self.staging) {
             (Format::Csv, _) => self.write(|out| writeln!(out, "{}", schemas[0].names().join(","))),
+            (format @ (Format::Kml | Format::Kmz | Format::Gpx), Some(staging)) => {
+                self.xml = Some(XmlFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
+                Ok(())
+            }
             (format, Some(staging)) if !format.is_text() => {
-                self.vector = Some(VectorFile::create(&staging.path(), format, profile.crs(), schemas)?);
+                self.vector = Some(VectorFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
                 Ok(())
             }
             _ => Ok(()),
@@ -353,7 +327,11 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn add_row(&mut self, layer: usize, row: Row) -> Result<()> {
+    fn add_row(&mut self, layer: usize, mut row: Row) -> Result<()> {
+        self.conversion.row(&mut row, self.schemas[layer])?;
+        if let Some(file) = &mut self.xml {
+            return file.add(layer, row);
+        }
         if let Some(file) = &mut self.vector {
             return file.add(layer, row);
         }
@@ -374,19 +352,14 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// OGR's text drivers do not notice a full disk, so their last line is looked for.
-fn refuse_if_cut_short(path: &Path, format: Format) -> Result<()> {
+/// OGR's GeoJSON driver does not notice a full disk, so its last line is looked for.
+fn refuse_if_cut_short(path: &Path) -> Result<()> {
     use std::io::{Read, Seek, SeekFrom};
 
-    let ending = match format {
-        Format::GeoJson => "]\n}",
-        Format::Kml => "</kml>",
-        _ => return Ok(()),
-    };
     let mut tail = Vec::new();
     let read = std::fs::File::open(path)
         .and_then(|mut file| file.seek(SeekFrom::End(-12)).and_then(|_| file.read_to_end(&mut tail)));
-    if read.is_err() || !String::from_utf8_lossy(&tail).replace('\r', "").trim_end().ends_with(ending) {
+    if read.is_err() || !String::from_utf8_lossy(&tail).replace('\r', "").trim_end().ends_with("]\n}") {
         fail!(Io, "cannot write: the file was cut short; is the disk full?");
     }
     Ok(())

@@ -58,13 +58,23 @@ fn flags(job: Job) -> impl Iterator<Item = Arg> {
 fn dem_and_line() -> [Arg; 2] {
     [
         file("Input", "dem", "RASTER", "An elevation raster that GDAL opens, or a folder of tiles").requires("line"),
-        file("Input", "line", "LINE", "A vector file of lines or polygon outlines, a table of vertices, or WKT")
-            .requires("dem"),
+        file(
+            "Input",
+            "line",
+            "LINE",
+            "A vector file of lines or polygon outlines, a table of vertices, or WKT; may be repeated",
+        )
+        .requires("dem"),
     ]
 }
 
 fn output(help: &'static str) -> Arg {
     file("Output", "output", "FILE", help).short('o')
+}
+
+fn output_crs() -> Arg {
+    let help = "The CRS of saved coordinates, such as EPSG:4326 for degrees [default: the line's]";
+    Arg::new("output-crs").long("output-crs").value_name("CRS").help(help).help_heading("Output")
 }
 
 /// A job that finds guards, or judges them.
@@ -81,7 +91,8 @@ fn watching(job: Job, about: &'static str) -> Command {
     };
     command
         .arg(json.help_heading("Output"))
-        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .csv or .json; may be repeated"))
+        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated"))
+        .arg(output_crs())
         .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
         .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map and a schedule"))
         .args(flags(job))
@@ -116,7 +127,8 @@ pub fn command() -> Command {
             Command::new("profile")
                 .about("Print the ground along each line as CSV")
                 .args(dem_and_line().map(|input| input.required(true)))
-                .arg(output("Save as .csv, .gpkg, .geojson, .shp or .kml"))
+                .arg(output("Save as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx"))
+                .arg(output_crs())
                 .args(flags(Job::Profile)),
         )
         .subcommand(
@@ -131,7 +143,7 @@ pub fn command() -> Command {
         )
 }
 
-fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
+pub fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
     arguments.try_get_one(name).ok().flatten()
 }
 
@@ -154,10 +166,7 @@ pub fn inputs() -> impl Iterator<Item = &'static str> {
 }
 
 /// Those of them that take one file.
-pub fn single_inputs() -> impl Iterator<Item = &'static str> {
-    let options = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Polygons));
-    ["dem", "line", "profile"].into_iter().chain(options.map(|spec| spec.name))
-}
+pub const SINGLE_INPUTS: [&str; 3] = ["dem", "profile", "obstacles"];
 
 /// The flags that are given for a raster that is not, each with that raster's flag.
 pub fn without_their_raster(arguments: &ArgMatches) -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -37,7 +37,7 @@ pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<S
 
 pub fn network(arguments: &ArgMatches, options: &Options) -> Result<Network> {
     let last = |flag: &str| paths(arguments, flag).last();
-    let Some((dem, line)) = last("dem").zip(last("line")) else {
+    let Some((dem, line)) = last("dem").zip(paths(arguments, "line").next()) else {
         return Ok(Network::of_table(last("profile").unwrap_or(Path::new(""))));
     };
     let open = |flag: &str, path| {
@@ -50,11 +50,12 @@ pub fn network(arguments: &ArgMatches, options: &Options) -> Result<Network> {
     if let Some(path) = last("obstacles") {
         raster = raster.with_obstacles(&open("obstacles", path)?);
     }
-    if let Some(path) = last("canopy") {
-        raster = raster.with_canopy(&open("canopy", path)?);
+    for path in paths(arguments, "canopy") {
+        raster = raster.and_canopy(&open("canopy", path)?)?;
     }
-    if let Some(source) = last("buildings") {
-        raster = raster.with_buildings(source, options)?;
+    let buildings = Vec::from_iter(paths(arguments, "buildings"));
+    if !buildings.is_empty() {
+        raster = raster.with_all_buildings(&buildings, options)?;
     }
-    Ok(Network::of_lines(&raster, line))
+    Ok(paths(arguments, "line").skip(1).fold(Network::of_lines(&raster, line), Network::and_lines))
 }

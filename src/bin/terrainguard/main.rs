@@ -56,7 +56,7 @@ fn refuse(refusal: &clap::Error) -> ! {
 
 fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let mut options = arguments::options(job, arguments)?;
-    for flag in arguments::single_inputs().filter(|flag| inputs::paths(arguments, flag).count() > 1) {
+    for flag in arguments::SINGLE_INPUTS.into_iter().filter(|flag| inputs::paths(arguments, flag).count() > 1) {
         console.say("warning", &format!("--{flag} is given more than once, and only the last is used"));
     }
     for (flag, raster) in arguments::without_their_raster(arguments) {
@@ -67,6 +67,9 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let json = arguments.try_get_one::<bool>("json").is_ok_and(|flag| flag == Some(&true));
     if json || (job == Job::Profile && !saves_files) {
         writers.push(Writer::to_stream(Stdout, if json { Format::Json } else { Format::Csv })?);
+    }
+    if let Some(crs) = arguments::value(arguments, "output-crs") {
+        writers.iter_mut().try_for_each(|writer| writer.set_crs(crs))?;
     }
     let guards = inputs::read_rules(arguments, &mut options)?;
     let network = inputs::network(arguments, &options)?;

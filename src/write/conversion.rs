@@ -1,0 +1,80 @@
+//! Saving in another CRS than the line's.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::layers::{Row, Schema, Value};
+use crate::dem::crs::Frame;
+use crate::error::{Result, fail};
+use crate::plan::Plan;
+use crate::site::Siting;
+
+/// The CRS that was asked for, if any.
+#[derive(Default)]
+pub(super) struct Conversion {
+    wanted: Option<Frame>,
+    /// That of the line which is being saved.
+    own: Option<Frame>,
+}
+
+impl Conversion {
+    pub fn to(crs: &str) -> Result<Self> {
+        Ok(Self { wanted: Some(Frame::parse(Some(crs))?), own: None })
+    }
+
+    /// Makes ready for a line, and returns the CRS in which it is saved.
+    pub fn start(&mut self, crs: &Option<Arc<str>>) -> Result<Option<Arc<str>>> {
+        let Some(wanted) = &self.wanted else { return Ok(crs.clone()) };
+        if self.own.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
+            fail!(Input, "the line has no CRS to convert from; state one with --dem-crs, or leave out --output-crs");
+        }
+        Ok(wanted.wkt())
+    }
+
+    /// The CRS that it converts to.
+    pub fn crs(&self) -> Option<Arc<str>> {
+        self.wanted.as_ref()?.wkt()
+    }
+
+    fn convert(&self, points: &mut [[f64; 2]]) -> Result<()> {
+        let Some((own, wanted)) = self.own.as_ref().zip(self.wanted.as_ref()) else { return Ok(()) };
+        own.transform(wanted, points)?;
+        if points.iter().any(|[x, y]| !(x + y).is_finite()) {
+            fail!(Input, "a point has no place in the CRS of --output-crs");
+        }
+        Ok(())
+    }
+
+    /// Its shape, and the fields `x` and `y` of a point.
+    pub fn row(&self, row: &mut Row, schema: &Schema) -> Result<()> {
+        self.convert(&mut row.shape)?;
+        let Some(at) = row.shape.first().filter(|_| self.wanted.is_some()) else { return Ok(()) };
+        for (field, value) in schema.fields.iter().zip(&mut row.values) {
+            ["x", "y"].iter().position(|name| *name == field.0).inspect(|&axis| *value = Value::Real(at[axis]));
+        }
+        Ok(())
+    }
+
+    /// Its guards alone are converted.
+    pub fn plan<'a>(&self, plan: &'a Plan) -> Result<Cow<'a, Plan>> {
+        let mut plan = Cow::Borrowed(plan);
+        for guard in self.wanted.as_ref().map_or(&mut [][..], |_| &mut plan.to_mut().guards) {
+            let mut at = [[guard.x, guard.y].map(|own| own.unwrap_or(f64::NAN))];
+            self.convert(&mut at)?;
+            [guard.x, guard.y] = at[0].map(Some);
+        }
+        Ok(plan)
+    }
+
+    /// Likewise.
+    pub fn siting<'a>(&self, siting: &'a Siting) -> Result<Cow<'a, Siting>> {
+        let Some(crs) = self.crs() else { return Ok(Cow::Borrowed(siting)) };
+        let mut siting = Siting { crs: Some(crs), ..siting.clone() };
+        for guard in &mut siting.guards {
+            let mut at = [[guard.x, guard.y]];
+            self.convert(&mut at)?;
+            [guard.x, guard.y] = at[0];
+        }
+        Ok(Cow::Owned(siting))
+    }
+}

@@ -1,0 +1,72 @@
+//! The formats, and the layers that each holds.
+
+use std::path::Path;
+
+use super::Layer;
+use crate::error::{Result, fail};
+
+/// A format to save in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.json`: plans or a siting, in full.
+    Json,
+    /// `.csv`: the guards of plans, or the samples of profiles.
+    Csv,
+    /// `.svg`: a plot. It has one map of the whole job, and a few lines from the side.
+    Svg,
+    /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
+    GeoPackage,
+    /// `.geojson`: the guards, or the samples.
+    GeoJson,
+    /// `.shp`: the guards, or the samples.
+    Shapefile,
+    /// `.kml`: the folders `guards`, `blind` and `line`, or `samples`, in degrees.
+    Kml,
+    /// `.html`: a report to hand over, with a map and a schedule.
+    Html,
+    /// `.kmz`: KML, zipped.
+    Kmz,
+    /// `.gpx`: the guards as waypoints and the lines as tracks, links as routes, or profiles as tracks; in degrees.
+    Gpx,
+}
+
+impl Format {
+    pub(super) fn of(path: &Path) -> Result<Self> {
+        Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "json" => Self::Json,
+            "csv" => Self::Csv,
+            "svg" => Self::Svg,
+            "gpkg" => Self::GeoPackage,
+            "geojson" => Self::GeoJson,
+            "shp" => Self::Shapefile,
+            "kml" => Self::Kml,
+            "kmz" => Self::Kmz,
+            "gpx" => Self::Gpx,
+            "html" | "htm" => Self::Html,
+            _ => fail!(
+                Argument,
+                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, .svg or .html",
+                path.display()
+            ),
+        })
+    }
+
+    pub(super) fn is_text(self) -> bool {
+        matches!(self, Self::Json | Self::Csv | Self::Svg | Self::Html)
+    }
+
+    pub(super) fn is_kml(self) -> bool {
+        matches!(self, Self::Kml | Self::Kmz)
+    }
+
+    pub(super) fn layers(self) -> &'static [Layer] {
+        let all = &[Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage];
+        match self {
+            Self::GeoPackage => all,
+            Self::Kml | Self::Kmz => &all[..3],
+            Self::Gpx => &[Layer::Guards, Layer::Line],
+            _ => &all[..1],
+        }
+    }
+}

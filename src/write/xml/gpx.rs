@@ -1,0 +1,54 @@
+//! GPX 1.1: guards as waypoints, links as routes, and lines and profiles as tracks. Other fields are extensions, as GDAL
+//! reads them.
+
+use super::Record;
+
+const END_OF_TRACK: &str = "</trkseg></trk>\n";
+
+pub(super) fn opening() -> String {
+    let namespaces = "xmlns=\"http://www.topografix.com/GPX/1/1\" xmlns:ogr=\"http://osgeo.org/gdal\"";
+    format!("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<gpx version=\"1.1\" creator=\"terrainguard\" {namespaces}>\n")
+}
+
+pub(super) fn closing(open_track: Option<i64>) -> String {
+    open_track.map_or("", |_| END_OF_TRACK).to_owned() + "</gpx>\n"
+}
+
+/// `open_track` is the line whose samples came last.
+pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
+    // The schema has longitudes up to, and not at, 180; and no exponents.
+    let place = |&[x, y]: &[f64; 2]| format!("lat=\"{y}\" lon=\"{}\"", if x == 180.0 { -x } else { x });
+    let points = |tag: &str| String::from_iter(record.row.shape.iter().map(|at| format!("<{tag} {}/>\n", place(at))));
+    let data = || String::from_iter(record.data().map(|(name, value)| format!("<ogr:{name}>{value}</ogr:{name}>")));
+    let ground = record.number("elevation").map_or(String::new(), |elevation| format!("<ele>{elevation}</ele>"));
+    let (name, first) =
+        (format!("<name>{}</name>", record.title()), record.row.shape.first().map_or(String::new(), place));
+    match record.schema.name {
+        "guards" => format!(
+            "<wpt {first}>{ground}{name}<desc>{}</desc><extensions>{}</extensions></wpt>\n",
+            orders(record),
+            data()
+        ),
+        "links" => format!("<rte>{name}<extensions>{}</extensions>\n{}</rte>\n", data(), points("rtept")),
+        "samples" => {
+            let line = record.number("line_id").map(|id| id as i64);
+            let start = format!("<trk><name>{}</name><trkseg>\n", super::escaped(record.text("line")));
+            let before = match std::mem::replace(open_track, line) {
+                last if last == line => String::new(),
+                last => last.map_or("", |_| END_OF_TRACK).to_owned() + &start,
+            };
+            format!("{before}<trkpt {first}>{ground}</trkpt>\n")
+        }
+        _ => format!("<trk>{name}<trkseg>\n{}{END_OF_TRACK}", points("trkpt")),
+    }
+}
+
+/// What a receiver shows of a guard.
+fn orders(record: &Record) -> String {
+    let mut words = vec![format!("mast {} m", record.number("mast").unwrap_or_default() as f32)];
+    words.extend(Some(record.text("azimuths")).filter(|all| !all.is_empty()).map(|all| format!("bearings {all}")));
+    words.extend(
+        ["existing", "gateway", "relay", "spare"].into_iter().filter(|flag| record.is_set(flag)).map(String::from),
+    );
+    words.join(", ")
+}

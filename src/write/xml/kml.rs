@@ -1,0 +1,98 @@
+//! KML: a folder for each layer, in the colours of the map. Masts stand up, and hops run from top to top.
+
+use super::Record;
+use crate::write::layers::{Schema, Shape};
+use crate::write::svg::{BLIND, COLOURS, VOID, colour_of};
+
+pub(super) const CLOSING: &str = "</Folder>\n</Document></kml>\n";
+
+/// These show on a photograph of any ground, and are no guard's colour.
+const LINE: &str = "#ffffff";
+const HOP: &str = "#ffe600";
+
+/// Up to the first folder's placemarks.
+pub(super) fn opening(schemas: &[&Schema], is_zipped: bool) -> String {
+    let mut text = String::from(concat!(
+        "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n",
+        "<kml xmlns=\"http://www.opengis.net/kml/2.2\">\n<Document id=\"root_doc\">\n"
+    ));
+    for Schema { name, fields, .. } in schemas.iter().filter(|_| !is_zipped) {
+        text += &format!("<Schema name=\"{name}\" id=\"{name}\">\n");
+        for &(field, kind) in fields.iter().filter(|field| field.0 != "name") {
+            text +=
+                &format!("\t<SimpleField name=\"{field}\" type=\"{}\"/>\n", ["string", "int", "double"][kind as usize]);
+        }
+        text += "</Schema>\n";
+    }
+    text + &format!("<Folder><name>{}</name>\n", schemas[0].name)
+}
+
+pub(super) fn next_folder(schema: &Schema) -> String {
+    format!("</Folder>\n<Folder><name>{}</name>\n", schema.name)
+}
+
+/// GDAL finds no schema within an archive, so there its fields have no types.
+pub(super) fn placemark(record: &Record, is_zipped: bool) -> String {
+    let field = |(name, value)| match is_zipped {
+        true => format!("\t\t<Data name=\"{name}\"><value>{value}</value></Data>\n"),
+        false => format!("\t\t<SimpleData name=\"{name}\">{value}</SimpleData>\n"),
+    };
+    let mut data = String::from_iter(record.data().map(field));
+    if !is_zipped {
+        data = format!("\t\t<SchemaData schemaUrl=\"#{}\">\n{data}\t\t</SchemaData>\n", record.schema.name);
+    }
+    let (name, style, geometry) = (record.title(), style(record), geometry(record));
+    format!(
+        "<Placemark>\n\t<name>{name}</name>\n\t<Style>{style}</Style>\n\t<ExtendedData>\n{data}\t</ExtendedData>\n\t{geometry}\n</Placemark>\n"
+    )
+}
+
+/// KML writes a colour backward, after its opacity.
+fn colour(opacity: u8, web_colour: &str) -> String {
+    let [red, green, blue] = [1, 3, 5].map(|start| &web_colour[start..start + 2]);
+    format!("<color>{opacity:02x}{blue}{green}{red}</color>")
+}
+
+fn style(record: &Record) -> String {
+    let stroke = |web_colour: &str, width: f64| {
+        format!("<LineStyle>{}<width>{width}</width></LineStyle>", colour(255, web_colour))
+    };
+    let of_guard = |field: &str| colour_of(record.number(field).unwrap_or_default() as usize);
+    match record.schema.name {
+        "guards" => {
+            let icon = "<Icon><href>https://maps.google.com/mapfiles/kml/paddle/wht-blank.png</href></Icon>";
+            let foot = "<hotSpot x=\"0.5\" y=\"0\" xunits=\"fraction\" yunits=\"fraction\"/>";
+            format!("<IconStyle>{}{icon}{foot}</IconStyle>{}", colour(255, of_guard("id")), stroke(of_guard("id"), 2.0))
+        }
+        "cameras" => {
+            format!("{}<PolyStyle>{}</PolyStyle>", stroke(of_guard("guard"), 1.0), colour(64, of_guard("guard")))
+        }
+        "blind" => stroke(if record.text("reason") == "void" { VOID } else { BLIND }, 7.0),
+        "hops" => stroke(HOP, 2.5),
+        "links" if record.is_set("clear") => stroke(COLOURS[2], 3.0),
+        "links" => stroke(if record.is_set("in_sight") { COLOURS[1] } else { BLIND }, 3.0),
+        "samples" => "<IconStyle><scale>0.4</scale></IconStyle>".into(),
+        _ => stroke(LINE, 2.5),
+    }
+}
+
+/// Heights are from the globe's own ground, whose datum need not be the raster's.
+fn geometry(record: &Record) -> String {
+    const ALOFT: &str = "<altitudeMode>relativeToGround</altitudeMode>";
+    let masts = [record.number("mast"), record.number("far_mast")];
+    let vertex = |(place, [x, y]): (usize, &[f64; 2])| match masts.get(place).copied().flatten() {
+        Some(mast) => format!("{x},{y},{mast}"),
+        None => format!("{x},{y}"),
+    };
+    let coordinates = Vec::from_iter(record.row.shape.iter().enumerate().map(vertex)).join(" ");
+    let coordinates = format!("<coordinates>{coordinates}</coordinates>");
+    match (record.schema.shape, masts[0]) {
+        (Shape::Point, Some(0.0) | None) => format!("<Point>{coordinates}</Point>"),
+        (Shape::Point, _) => format!("<Point><extrude>1</extrude>{ALOFT}{coordinates}</Point>"),
+        (Shape::Polygon, _) => {
+            format!("<Polygon><outerBoundaryIs><LinearRing>{coordinates}</LinearRing></outerBoundaryIs></Polygon>")
+        }
+        (_, Some(_)) => format!("<LineString>{ALOFT}{coordinates}</LineString>"),
+        (_, None) => format!("<LineString><tessellate>1</tessellate>{coordinates}</LineString>"),
+    }
+}

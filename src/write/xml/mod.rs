@@ -1,0 +1,145 @@
+//! Files for the field, which are XML in degrees: KML for a globe, and GPX for a receiver.
+
+mod gpx;
+mod kml;
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::Format;
+use super::layers::{Row, Schema, Value};
+use super::ogr;
+use crate::dem::crs::Frame;
+use crate::error::{Error, Result, fail};
+use crate::support::memory;
+
+pub(super) struct XmlFile {
+    path: PathBuf,
+    format: Format,
+    out: BufWriter<File>,
+    schemas: Vec<&'static Schema>,
+    /// The CRS of the rows, and WGS 84.
+    frames: [Frame; 2],
+    /// The layers follow each other in the file, so the text of those after the first waits here.
+    waiting: Vec<Vec<u8>>,
+    /// In GPX, the line whose samples are being written as a track.
+    open_track: Option<i64>,
+}
+
+/// A row in degrees, with the names of its fields.
+struct Record<'a> {
+    schema: &'a Schema,
+    row: Row,
+}
+
+impl Record<'_> {
+    fn value(&self, field: &str) -> Option<&Value> {
+        self.schema.fields.iter().position(|own| own.0 == field).map(|place| &self.row.values[place])
+    }
+
+    fn number(&self, field: &str) -> Option<f64> {
+        match *self.value(field)? {
+            Value::Whole(number) => Some(number as f64),
+            Value::Real(number) => (!number.is_nan()).then_some(number),
+            Value::Text(_) => None,
+        }
+    }
+
+    fn is_set(&self, flag: &str) -> bool {
+        self.number(flag) == Some(1.0)
+    }
+
+    fn text(&self, field: &str) -> &str {
+        if let Some(Value::Text(text)) = self.value(field) { text } else { "" }
+    }
+
+    /// Each field that has a value, but for its name, with that as XML.
+    fn data(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let fields = self.schema.fields.iter().zip(&self.row.values).filter(|(field, _)| field.0 != "name");
+        fields.filter_map(|(field, value)| match value {
+            Value::Text(text) => Some((field.0, escaped(text))),
+            Value::Whole(number) => Some((field.0, number.to_string())),
+            Value::Real(number) => number.is_finite().then(|| (field.0, number.to_string())),
+        })
+    }
+
+    /// What it is listed as, as XML.
+    fn title(&self) -> String {
+        let metres = |field: &str| self.number(field).unwrap_or_default().round();
+        escaped(&match self.schema.name {
+            "guards" | "hops" => self.text("name").into(),
+            "blind" => format!("{}, {} to {} m", self.text("line"), metres("from"), metres("to")),
+            "cameras" => format!("{}°", metres("azimuth")),
+            "samples" => String::new(),
+            _ => self.text("line").into(),
+        })
+    }
+}
+
+/// Like text in a plot, but it keeps its tabs and its line breaks.
+fn escaped(text: &str) -> String {
+    let piece = |own: &str| match own.strip_suffix(['\t', '\n', '\r']) {
+        Some(before) => format!("{}&#{};", super::svg::escaped(before), own.as_bytes()[before.len()]),
+        None => super::svg::escaped(own),
+    };
+    text.split_inclusive(['\t', '\n', '\r']).map(piece).collect()
+}
+
+impl XmlFile {
+    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
+        let own = Frame::parse(crs)?;
+        if own.earth().is_none() {
+            let name = format!("{format:?}").to_uppercase();
+            fail!(
+                Input,
+                "{name} is in degrees, and the line has no CRS to convert from; state one with --dem-crs, or write a GeoPackage"
+            );
+        }
+        let mut file = Self {
+            path: path.into(),
+            format,
+            out: BufWriter::new(File::create(path).map_err(unwritable)?),
+            schemas: schemas.to_vec(),
+            frames: [own, Frame::parse(Some("EPSG:4326"))?],
+            waiting: vec![Vec::new(); schemas.len()],
+            open_track: None,
+        };
+        let opening = if format == Format::Gpx { gpx::opening() } else { kml::opening(schemas, format == Format::Kmz) };
+        file.out.write_all(opening.as_bytes()).map_err(unwritable).map(|()| file)
+    }
+
+    pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
+        self.frames[0].transform(&self.frames[1], &mut row.shape)?;
+        if row.shape.iter().any(|[x, y]| !(x + y).is_finite()) {
+            fail!(Input, "a point has no longitude and latitude; write a GeoPackage");
+        }
+        row.shape.iter_mut().for_each(|at| at[0] = crate::dem::crs::nearest_turn(at[0], 0.0, 360.0));
+        let record = Record { schema: self.schemas[layer], row };
+        let text = if self.format == Format::Gpx {
+            gpx::element(&record, &mut self.open_track)
+        } else {
+            kml::placemark(&record, self.format == Format::Kmz)
+        };
+        if layer == 0 {
+            return self.out.write_all(text.as_bytes()).map_err(unwritable);
+        }
+        memory::reserve(&mut self.waiting[layer], text.len()).map(|()| self.waiting[layer].extend(text.bytes()))
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let is_gpx = self.format == Format::Gpx;
+        for (schema, text) in self.schemas.iter().zip(&self.waiting).skip(1) {
+            let between = if is_gpx { String::new() } else { kml::next_folder(schema) };
+            self.out.write_all(between.as_bytes()).and_then(|()| self.out.write_all(text)).map_err(unwritable)?;
+        }
+        let closing = if is_gpx { gpx::closing(self.open_track) } else { kml::CLOSING.into() };
+        self.out.write_all(closing.as_bytes()).and_then(|()| self.out.flush()).map_err(unwritable)?;
+        drop(self.out);
+        if self.format == Format::Kmz { ogr::zip_in_place(&self.path, "doc.kml") } else { Ok(()) }
+    }
+}
+
+fn unwritable(cause: std::io::Error) -> Error {
+    Error::io("cannot write", cause)
+}
