@@ -273,6 +273,8 @@ typedef enum {
    * A report to hand over.
    */
   TGUARD_FORMAT_HTML = 8,
+  TGUARD_FORMAT_KMZ = 9,
+  TGUARD_FORMAT_GPX = 10,
 } tguard_format;
 
 /**
@@ -440,6 +442,21 @@ tguard_status tguard_link_margin(const tguard_link *link,
                                  double *margin);
 
 /**
+ * Where the antenna at each end points: in degrees clockwise from true north, which are NaN for a bare profile, and in
+ * degrees above the horizontal. Each may be NULL.
+ */
+tguard_status tguard_link_aim(const tguard_link *link,
+                              double *azimuth,
+                              double *far_azimuth,
+                              double *elevation_angle,
+                              double *far_elevation_angle);
+
+/**
+ * The heights of its two masts, which its source may have given. Each may be NULL.
+ */
+tguard_status tguard_link_masts(const tguard_link *link, double *mast, double *far_mast);
+
+/**
  * Its line's profile, which the caller frees.
  */
 tguard_status tguard_link_profile(const tguard_link *link, tguard_profile **profile);
@@ -458,6 +475,25 @@ tguard_status tguard_link_text(const tguard_link *link, int format, char **text)
  * Frees a link.
  */
 void tguard_link_free(tguard_link *link);
+
+/**
+ * Names the `count` sites that were last added in a `tguard_role`. A guard keeps its site's name in every result. An
+ * empty name is none.
+ */
+tguard_status tguard_options_name_sites(tguard_options *options,
+                                        int role,
+                                        const char *const *names,
+                                        size_t count);
+
+/**
+ * The name of the guard at a place among a plan's, from 0. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_plan_guard_name(const tguard_plan *plan, size_t guard, char **text);
+
+/**
+ * The name of the guard at a place among a siting's, from 0. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_guard_name(const tguard_siting *siting, size_t guard, char **text);
 
 /**
  * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
@@ -623,9 +659,15 @@ tguard_status tguard_options_add_points(tguard_options *options,
 
 /**
  * Adds the sites of a table, a workbook, a vector file, a saved plan, or WKT or GeoJSON text. Set
- * "points-crs", "mast-field", "cost-field" and "decimal" first.
+ * "points-crs", "decimal" and the options that name their fields first.
  */
 tguard_status tguard_options_read_sites(tguard_options *options, int role, const char *source);
+
+/**
+ * Adds the lines of a vector file, a table, or WKT or GeoJSON text. They follow those that `tguard_site`,
+ * `tguard_assess` or a `tguard_each_` function is given, and come back in the CRS of those.
+ */
+tguard_status tguard_options_add_lines(tguard_options *options, const char *source);
 
 /**
  * Adds the stretch between two distances along the line, with its ends, as a `tguard_zone`.
@@ -851,13 +893,26 @@ tguard_status tguard_raster_set_obstacles(tguard_raster *raster, const tguard_ra
 tguard_status tguard_raster_set_canopy(tguard_raster *raster, const tguard_raster *heights);
 
 /**
+ * Like `tguard_raster_set_canopy`, but the trees that it has already stay. It may have two canopies.
+ */
+tguard_status tguard_raster_add_canopy(tguard_raster *raster, const tguard_raster *heights);
+
+/**
  * Lets buildings block sight, in profiles taken from now on. `source` is a vector file, or WKT or GeoJSON
- * text, of their footprints. It uses the options "building-height-field" and "building-height", and
+ * text, of their footprints. It uses the options whose names start with "building-", and
  * "line-crs" if the source states no CRS. A file is read when a line is planned, so it must stay in place.
  */
 tguard_status tguard_raster_set_buildings(tguard_raster *raster,
                                           const char *source,
                                           const tguard_options *options);
+
+/**
+ * Like `tguard_raster_set_buildings`, from `count` sources.
+ */
+tguard_status tguard_raster_set_all_buildings(tguard_raster *raster,
+                                              const char *const *sources,
+                                              size_t count,
+                                              const tguard_options *options);
 
 /**
  * Looks from a mast to a target, and sets `*obstruction` to the `tguard_obstruction` first in the way.
@@ -1186,6 +1241,12 @@ tguard_status tguard_writer_open(const char *path,
                                  int format,
                                  const tguard_options *options,
                                  tguard_writer **writer);
+
+/**
+ * Saves coordinates in a CRS, such as "EPSG:4326" for degrees, and not in the line's. Call it before anything is added.
+ */
+tguard_status tguard_writer_set_crs(tguard_writer *writer,
+                                    const char *crs);
 
 /**
  * Adds a plan, which may be freed at once.

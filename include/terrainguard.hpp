@@ -99,6 +99,14 @@ inline const double* optional(const Numbers& values, const Numbers& like) {
 
 inline const char* optional(const std::string& text) { return text.empty() ? nullptr : text.c_str(); }
 
+/// There is one more than of the texts, so that there is an address even for none.
+inline std::vector<const char*> pointers(const std::vector<std::string>& texts) {
+    std::vector<const char*> all;
+    for (const std::string& each : texts) all.push_back(each.c_str());
+    all.push_back(nullptr);
+    return all;
+}
+
 }  // namespace detail
 
 /// The indices of the fewest guards on vertices that see all of a chain.
@@ -163,6 +171,12 @@ public:
     Options& read_sites(tguard_role role, const std::string& source) {
         return apply(tguard_options_read_sites, role, source.c_str());
     }
+    /// Names the sites that were last added in a role.
+    Options& name_sites(tguard_role role, const std::vector<std::string>& names) {
+        return apply(tguard_options_name_sites, role, detail::pointers(names).data(), names.size());
+    }
+    /// They follow the lines that a Siting or a Network is given.
+    Options& add_lines(const std::string& source) { return apply(tguard_options_add_lines, source.c_str()); }
     Options& add_stretch(tguard_zone kind, double from, double to) {
         return apply(tguard_options_add_stretch, kind, from, to);
     }
@@ -237,6 +251,12 @@ public:
 
     void set_obstacles(const Raster& surface) { detail::check(tguard_raster_set_obstacles(get(), surface.get())); }
     void set_canopy(const Raster& heights) { detail::check(tguard_raster_set_canopy(get(), heights.get())); }
+    /// The trees that it has already stay.
+    void add_canopy(const Raster& heights) { detail::check(tguard_raster_add_canopy(get(), heights.get())); }
+    void set_all_buildings(const std::vector<std::string>& sources, const Options& options = {}) {
+        detail::check(
+            tguard_raster_set_all_buildings(get(), detail::pointers(sources).data(), sources.size(), options.get()));
+    }
     /// `source` is a vector file of footprints, or WKT or GeoJSON text.
     void set_buildings(const std::string& source, const Options& options = {}) {
         detail::check(tguard_raster_set_buildings(get(), source.c_str(), options.get()));
@@ -369,6 +389,8 @@ public:
         return all;
     }
 
+    /// The name of the guard at a place in guards().
+    std::string guard_name(size_t guard) const { return detail::text(tguard_plan_guard_name, get(), guard); }
     /// One warning a line.
     std::string warnings() const { return detail::text(tguard_plan_warnings, get()); }
     Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_plan_profile, get())); }
@@ -588,6 +610,8 @@ public:
         return all;
     }
 
+    /// The name of the guard at a place in guards().
+    std::string guard_name(size_t guard) const { return detail::text(tguard_siting_guard_name, get(), guard); }
     /// One warning a line.
     std::string warnings() const { return detail::text(tguard_siting_warnings, get()); }
     std::string text(tguard_format format) const { return detail::text(tguard_siting_text, get(), format); }
@@ -599,6 +623,11 @@ struct LinkSummary {
     bool in_sight, clear;
     /// The ratio is NaN with no frequency, and the mast if none would do.
     double least_clearance, least_ratio, at, far_mast_needed;
+};
+
+/// One end of a link. Its azimuth is NaN for a bare profile.
+struct Antenna {
+    double mast, azimuth, elevation_angle;
 };
 
 /// The radio hop from a profile's first point to its last.
@@ -624,6 +653,14 @@ public:
         return metres;
     }
 
+    /// The first end, and the last.
+    std::vector<Antenna> antennas() const {
+        Antenna first{}, last{};
+        detail::check(tguard_link_masts(get(), &first.mast, &last.mast));
+        detail::check(tguard_link_aim(get(), &first.azimuth, &last.azimuth, &first.elevation_angle, &last.elevation_angle));
+        return {first, last};
+    }
+
     Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_link_profile, get())); }
     /// One warning a line.
     std::string warnings() const { return detail::text(tguard_link_warnings, get()); }
@@ -636,6 +673,8 @@ public:
     explicit Writer(const std::string& path, const Options& options = {}, tguard_format format = TGUARD_FORMAT_AUTO)
         : Handle(detail::make<tguard_writer>(tguard_writer_open, path.c_str(), format, options.get())) {}
 
+    /// Before anything is added.
+    void set_crs(const std::string& crs) { detail::check(tguard_writer_set_crs(get(), crs.c_str())); }
     void add(const Plan& plan) { detail::check(tguard_writer_add_plan(get(), plan.get())); }
     void add(const Siting& siting) { detail::check(tguard_writer_add_siting(get(), siting.get())); }
     void add(const Link& link) { detail::check(tguard_writer_add_link(get(), link.get())); }

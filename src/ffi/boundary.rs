@@ -120,6 +120,19 @@ pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
     unsafe { optional_text(pointer, name) }?.ok_or_else(|| is_null(name))
 }
 
+/// # Safety
+/// `pointer` is NULL or valid for `count` items, each of which is as for [`optional_text`].
+pub(super) unsafe fn texts<'a>(pointer: *const *const c_char, count: usize, name: &str) -> Result<Vec<&'a str>> {
+    if pointer.is_null() {
+        return Err(is_null(name));
+    }
+    if count > MAX_SAMPLES {
+        fail!(TooLarge, "{name} has {count} values, and the limit is {MAX_SAMPLES}");
+    }
+    // SAFETY: the caller vouches for them.
+    (0..count).map(|place| unsafe { text(pointer.add(place).read_unaligned(), name) }).collect()
+}
+
 /// Checks an output, makes the value, and writes it only if that succeeds.
 ///
 /// # Safety

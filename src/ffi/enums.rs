@@ -159,6 +159,8 @@ pub enum tguard_format {
     Kml = 7,
     /// A report to hand over.
     Html = 8,
+    Kmz = 9,
+    Gpx = 10,
 }
 
 /// One way of showing a plan on a map.

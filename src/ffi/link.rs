@@ -68,6 +68,43 @@ pub unsafe extern "C" fn tguard_link_margin(link: *const tguard_link, margin: *m
     })
 }
 
+/// Where the antenna at each end points: in degrees clockwise from true north, which are NaN for a bare profile, and in
+/// degrees above the horizontal. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_link_aim(
+    link: *const tguard_link,
+    azimuth: *mut f64,
+    far_azimuth: *mut f64,
+    elevation_angle: *mut f64,
+    far_elevation_angle: *mut f64,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let link = &borrow(link, "link")?.0;
+        fill(azimuth, [link.azimuth.unwrap_or(f64::NAN)]);
+        fill(far_azimuth, [link.far_azimuth.unwrap_or(f64::NAN)]);
+        fill(elevation_angle, [link.elevation_angle]);
+        fill(far_elevation_angle, [link.far_elevation_angle]);
+        Ok(())
+    })
+}
+
+/// The heights of its two masts, which its source may have given. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_link_masts(
+    link: *const tguard_link,
+    mast: *mut f64,
+    far_mast: *mut f64,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let link = &borrow(link, "link")?.0;
+        fill(mast, [link.mast]);
+        fill(far_mast, [link.far_mast]);
+        Ok(())
+    })
+}
+
 /// Its line's profile, which the caller frees.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_link_profile(

@@ -9,6 +9,7 @@
 mod boundary;
 mod enums;
 mod link;
+mod names;
 mod network;
 mod options;
 mod plan;

@@ -69,6 +69,21 @@ unsafe fn prepare<T>(
     Ok((raster.map_or_else(|| Network::of_table(source), |raster| Network::of_lines(&raster.0, source)), deliver))
 }
 
+/// The lines of a siting, and its options.
+///
+/// # Safety
+/// The pointers are as the header's contract says, for `'a`.
+pub(super) unsafe fn lines_on<'a>(
+    raster: *const tguard_raster,
+    lines: *const c_char,
+    options: *const tguard_options,
+) -> Result<(Network, &'a tguard_options)> {
+    // SAFETY: the caller vouches for them.
+    let (raster, lines, options) =
+        unsafe { (borrow(raster, "raster")?, text(lines, "lines")?, borrow(options, "options")?) };
+    Ok((options.with_more_lines(Network::of_lines(&raster.0, lines)), options))
+}
+
 fn named(plan: crate::Plan) -> (String, tguard_plan) {
     (plan.profile.name().into(), tguard_plan(plan))
 }
@@ -90,6 +105,7 @@ pub unsafe extern "C" fn tguard_each_profile(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
+        let network = options.with_more_lines(network);
         network.profiles(&options.options, Some(&mut options.progress()), |outcome| {
             deliver(outcome.map(|profile| (profile.name().into(), tguard_profile(profile))))
         })
@@ -108,6 +124,7 @@ pub unsafe extern "C" fn tguard_each_plan(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
+        let network = options.with_more_lines(network);
         network.plan(&options.options, Some(&mut options.progress()), |outcome| deliver(outcome.map(named)))
     })
 }
@@ -124,6 +141,7 @@ pub unsafe extern "C" fn tguard_each_check(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
+        let network = options.with_more_lines(network);
         network.check(&options.layout, &options.options, Some(&mut options.progress()), |outcome| {
             deliver(outcome.map(named))
         })
@@ -142,6 +160,7 @@ pub unsafe extern "C" fn tguard_each_link(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let ((network, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
+        let network = options.with_more_lines(network);
         network.link(&options.options, Some(&mut options.progress()), |outcome| {
             deliver(outcome.map(|link| (link.profile.name().into(), tguard_link(link))))
         })

@@ -9,6 +9,7 @@ use libc::c_int;
 use super::boundary::{array, borrow, borrow_mut, c_string, call, free, give_handle, one_of, optional_text, text};
 use super::enums::tguard_status;
 use crate::error::{Number, Result};
+use crate::network::Network;
 use crate::options::{Cover, Curvature, Options, Sides, Sight, Site, Voids, Zone};
 use crate::site::Standing;
 use crate::support::memory;
@@ -25,6 +26,8 @@ pub type tguard_progress =
 pub struct tguard_options {
     pub(super) options: Options,
     pub(super) layout: Vec<Site>,
+    /// The sources of lines that follow the one which a call is given.
+    more_lines: Vec<String>,
     /// Where rules were read from, which no output may replace.
     pub(super) sources: Vec<String>,
     progress: (tguard_progress, *mut c_void),
@@ -56,6 +59,20 @@ impl tguard_options {
         move || self.stops.load(Relaxed) != before
     }
 
+    /// The same lines, and then those that were added.
+    pub(super) fn with_more_lines(&self, network: Network) -> Network {
+        self.more_lines.iter().fold(network, Network::and_lines)
+    }
+
+    pub(super) fn sites_added(&mut self, role: c_int) -> Result<&mut [Site]> {
+        Ok(match one_of(&[0, 1, 2, 3], role, "role")? {
+            0 => &mut self.options.existing,
+            1 => self.options.sites.as_deref_mut().unwrap_or_default(),
+            2 => &mut self.layout,
+            _ => self.options.gateway.as_deref_mut().unwrap_or_default(),
+        })
+    }
+
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
         let list = match one_of(&[0, 1, 2, 3], role, "role")? {
             0 => &mut self.options.existing,
@@ -83,6 +100,7 @@ pub unsafe extern "C" fn tguard_options_new(options: *mut *mut tguard_options) -
         Ok(tguard_options {
             options: Options::default(),
             layout: Vec::new(),
+            more_lines: Vec::new(),
             sources: Vec::new(),
             progress: (None, std::ptr::null_mut()),
             stops: AtomicUsize::new(0),
@@ -300,7 +318,7 @@ pub unsafe extern "C" fn tguard_options_add_points(
 }
 
 /// Adds the sites of a table, a workbook, a vector file, a saved plan, or WKT or GeoJSON text. Set
-/// "points-crs", "mast-field", "cost-field" and "decimal" first.
+/// "points-crs", "decimal" and the options that name their fields first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_read_sites(
     options: *mut tguard_options,
@@ -311,6 +329,22 @@ pub unsafe extern "C" fn tguard_options_read_sites(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         options.add_sites(role, Site::read(source, &options.options)?).map(|()| options.sources.push(source.into()))
+    })
+}
+
+/// Adds the lines of a vector file, a table, or WKT or GeoJSON text. They follow those that `tguard_site`,
+/// `tguard_assess` or a `tguard_each_` function is given, and come back in the CRS of those.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_options_add_lines(
+    options: *mut tguard_options,
+    source: *const c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
+        options.more_lines.push(source.into());
+        options.sources.push(source.into());
+        Ok(())
     })
 }
 

@@ -252,7 +252,7 @@ pub(super) const LAYERS: [Layer; 9] = [
     Layer::Margins,
 ];
 
-pub(super) const FORMATS: [Option<Format>; 9] = [
+pub(super) const FORMATS: [Option<Format>; 11] = [
     None,
     Some(Format::Json),
     Some(Format::Csv),
@@ -262,6 +262,8 @@ pub(super) const FORMATS: [Option<Format>; 9] = [
     Some(Format::Shapefile),
     Some(Format::Kml),
     Some(Format::Html),
+    Some(Format::Kmz),
+    Some(Format::Gpx),
 ];
 
 /// The plan in the `tguard_format` JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use libc::c_int;
 
-use super::boundary::{array_up_to, borrow, borrow_mut, call, copied, fill, free, give, give_handle, text};
+use super::boundary::{array_up_to, borrow, borrow_mut, call, copied, fill, free, give, give_handle, text, texts};
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use crate::dem::Raster;
@@ -83,8 +83,21 @@ pub unsafe extern "C" fn tguard_raster_set_canopy(
     })
 }
 
+/// Like `tguard_raster_set_canopy`, but the trees that it has already stay. It may have two canopies.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_raster_add_canopy(
+    raster: *mut tguard_raster,
+    heights: *const tguard_raster,
+) -> tguard_status {
+    // SAFETY: the header's contract. The two may be one, so the shared borrows end first.
+    call(|| unsafe {
+        let with = borrow(raster, "raster")?.0.and_canopy(&borrow(heights, "heights")?.0)?;
+        borrow_mut(raster, "raster").map(|raster| raster.0 = with)
+    })
+}
+
 /// Lets buildings block sight, in profiles taken from now on. `source` is a vector file, or WKT or GeoJSON
-/// text, of their footprints. It uses the options "building-height-field" and "building-height", and
+/// text, of their footprints. It uses the options whose names start with "building-", and
 /// "line-crs" if the source states no CRS. A file is read when a line is planned, so it must stay in place.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_raster_set_buildings(
@@ -96,6 +109,23 @@ pub unsafe extern "C" fn tguard_raster_set_buildings(
     call(|| unsafe {
         let raster = &mut borrow_mut(raster, "raster")?.0;
         *raster = raster.with_buildings(text(source, "source")?, &borrow(options, "options")?.options)?;
+        Ok(())
+    })
+}
+
+/// Like `tguard_raster_set_buildings`, from `count` sources.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_raster_set_all_buildings(
+    raster: *mut tguard_raster,
+    sources: *const *const c_char,
+    count: usize,
+    options: *const tguard_options,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let raster = &mut borrow_mut(raster, "raster")?.0;
+        *raster =
+            raster.with_all_buildings(&texts(sources, count, "sources")?, &borrow(options, "options")?.options)?;
         Ok(())
     })
 }

@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use libc::c_int;
 
-use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of, text};
+use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of};
 use super::enums::tguard_status;
+use super::network::lines_on;
 use super::options::tguard_options;
 use super::plan::{LAYERS, as_sides, text_format};
 use super::profile::{one_a_line, tguard_profile};
 use super::raster::tguard_raster;
 use crate::error::error;
-use crate::network::Network;
 use crate::site::Siting;
 
 /// Guards anywhere on the map, and what they see of a whole network. It never changes, and threads may share
@@ -32,8 +32,7 @@ pub unsafe extern "C" fn tguard_site(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (network, options) =
-            (Network::of_lines(&borrow(raster, "raster")?.0, text(lines, "lines")?), borrow(options, "options")?);
+        let (network, options) = lines_on(raster, lines, options)?;
         if !options.layout.is_empty() {
             return Err(error!(
                 Argument,
@@ -63,8 +62,7 @@ pub unsafe extern "C" fn tguard_assess(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (network, options) =
-            (Network::of_lines(&borrow(raster, "raster")?.0, text(lines, "lines")?), borrow(options, "options")?);
+        let (network, options) = lines_on(raster, lines, options)?;
         give_handle(siting, "siting", || {
             network.assess(&options.layout, &options.options, Some(&mut options.siting_progress())).map(tguard_siting)
         })

@@ -47,6 +47,13 @@ pub unsafe extern "C" fn tguard_writer_open(
     })
 }
 
+/// Saves coordinates in a CRS, such as "EPSG:4326" for degrees, and not in the line's. Call it before anything is added.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_set_crs(writer: *mut tguard_writer, crs: *const c_char) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { unfinished(writer)?.set_crs(text(crs, "crs")?) })
+}
+
 /// Adds a plan, which may be freed at once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_writer_add_plan(writer: *mut tguard_writer, plan: *const tguard_plan) -> tguard_status {

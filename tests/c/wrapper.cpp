@@ -117,6 +117,23 @@ int main(int, char** argv) {
     EXPECT(firm.firm_curve().at(0).firm == firm.firmness().firm && std::isnan(partial.firm_curve().at(0).firm));
     EXPECT(firm.geojson(TGUARD_LAYER_MARGINS).find("12.5") != std::string::npos && link.margin() < 0);
     EXPECT(std::abs(linked.hop_margins().at(1) - 5 / 0.15) < 1e-3 && std::isnan(siting.firmness().firm_bound));
+    // Names, more lines, more obstacles, and where antennas point.
+    Options named;
+    named.mast(5).set("sides", "any").add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).name_sites(TGUARD_ROLE_CANDIDATE, {"Knoll"});
+    Siting more(plain, roads, named.add_lines("LINESTRING (0 -40, 80 -40)"));
+    EXPECT(more.guard_name(0) == "Knoll" && more.lines().size() == 3 && siting.guard_name(0) == "1");
+    EXPECT(throws<Error>([&] { more.guard_name(1); }, "1 guards") && throws<Error>([&] { named.name_sites(TGUARD_ROLE_LAYOUT, {"a"}); }, "0 sites"));
+    EXPECT(Plan(Profile(x, z), Options().add_sites(TGUARD_ROLE_EXISTING, {0}).name_sites(TGUARD_ROLE_EXISTING, {"Gate"})).guard_name(0) == "Gate");
+    Raster town(std::vector<double>(81, 0), 9, {-5, 10, 0, 5, 0, -10});
+    town.add_canopy(Raster(std::vector<double>(81, 3), 9, {-5, 10, 0, 5, 0, -10})), town.add_canopy(plain);
+    Link among_trees(town.profile("LINESTRING (0 -40, 80 -40)"), Options().mast(5).set("far-mast", "85"));
+    EXPECT(among_trees.summary().least_clearance == 2 && among_trees.antennas()[1].mast == 85);
+    EXPECT(among_trees.antennas()[1].azimuth == 270 && std::abs(among_trees.antennas()[0].elevation_angle - 45) < 1e-9);
+    town.set_all_buildings({"LINESTRING (40 0, 40 -20)", "LINESTRING (40 -30, 40 -50)"}, Options().set("building-height", "9"));
+    EXPECT(std::abs(Link(town.profile("LINESTRING (0 -40, 80 -40)"), Options().mast(5)).summary().least_clearance + 4) < 1e-9);
+    Writer in_degrees("degrees.gpx");
+    in_degrees.set_crs("EPSG:4326");
+    EXPECT(throws<Error>([&] { in_degrees.add(more); }, "no CRS"));
     Writer links("links.gpkg");
     Network(plain, roads).link(Options().mast(5).set("frequency", "900"), [&](Link each) { EXPECT(each.summary().clear); links.add(each); }, {});
     links.finish();
