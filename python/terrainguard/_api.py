@@ -14,8 +14,8 @@ from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
 from ._frames import label_of, labels_of
 from ._grids import unwrapped
-from ._inputs import Doubles, chain, line_source, make_options, shapes_source
-from ._native import ENUMS, SINK, Handle, call, constant
+from ._inputs import Doubles, chain, first_line_source, make_options, shapes_source, sources_of
+from ._native import ENUMS, SINK, Handle, call, constant, encoded
 from ._options import TABLE, Options, RasterOptions
 from ._results import Link, Obstruction, Plan, Profile, Results, Skipped, read_link, read_plan, read_profile
 from ._siting import Siting, read_siting
@@ -33,7 +33,7 @@ class Raster:
     `source` is anything that GDAL opens, a folder of tiles, a rasterio dataset, a rioxarray array, or a 2D array
     with NaN for a void. A bare array needs a `geotransform`: GDAL's six terms, or rasterio's `Affine`. Three things
     may block sight: `obstacles`, a surface model of elevations; `canopy`, a raster of heights above the ground; and
-    `buildings`, footprints as a path or anything with `__geo_interface__`.
+    `buildings`, footprints as a path or anything with `__geo_interface__`. The last two may be lists of sources.
     """
 
     def __init__(
@@ -46,11 +46,16 @@ class Raster:
         buildings: Any = None,
         building_height: float | None = None,
         building_height_field: str | None = None,
+        building_top_field: str | None = None,
         **options: Unpack[RasterOptions],
     ) -> None:
         source, geotransform, stated = unwrapped(source, geotransform, options)
         rasters = {"obstacles": obstacles, "canopy": canopy}
-        heights = {"building_height": building_height, "building_height_field": building_height_field}
+        heights = {
+            "building_height": building_height,
+            "building_height_field": building_height_field,
+            "building_top_field": building_top_field,
+        }
         self._arguments = (source, geotransform, {**rasters, "buildings": buildings, **heights, **stated})
         if isinstance(source, (str, os.PathLike)):
             self._handle = Handle.made_by("raster_open", "raster", os.fsdecode(source), make_options(stated))
@@ -63,12 +68,15 @@ class Raster:
                 )
             grid, terms = Doubles(source, "the grid", 2), Doubles(terms, "geotransform")
             self._handle = Handle.made_by("raster_new", "raster", grid, *grid.shape[::-1], terms, make_options(stated))
-        for name, other in rasters.items():
-            if other is not None:
-                call(f"raster_set_{name}", self._handle, _other_raster(name, other, {})._handle)
+        if obstacles is not None:
+            call("raster_set_obstacles", self._handle, _other_raster("obstacles", obstacles, {})._handle)
+        for trees in _each_raster(canopy):
+            call("raster_add_canopy", self._handle, _other_raster("canopy", trees, {})._handle)
         if buildings is not None:
-            call("raster_set_buildings", self._handle, shapes_source(buildings, "buildings"), make_options(heights))
-        elif building_height is not None or building_height_field is not None:
+            sources = [encoded(shapes_source(source, "buildings")) for source in sources_of(buildings)]
+            texts = (ctypes.c_char_p * len(sources))(*sources)
+            call("raster_set_all_buildings", self._handle, texts, len(texts), make_options(heights))
+        elif any(value is not None for value in heights.values()):
             raise InputError("a height for buildings is given, but no buildings")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -79,6 +87,10 @@ def _reopen(source: Any, geotransform: Any, options: dict[str, Any]) -> Raster:
     return Raster(source, geotransform, **options)
 
 
+def _each_raster(rasters: Any) -> list[Dem]:
+    return [] if rasters is None else list(rasters) if isinstance(rasters, (list, tuple)) else [rasters]
+
+
 def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
     """The raster for a call. It takes the options that are the raster's out of `options`."""
     names = [spec.name for spec in TABLE if spec.topic in ("Raster", "Obstacles")]
@@ -86,7 +98,9 @@ def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
     # `canopy_z_unit` is the canopy's `z_unit`.
     for other in (spec.name for spec in TABLE if spec.kind == "raster"):
         its_own = {name.removeprefix(f"{other}_"): own.pop(name) for name in list(own) if name.startswith(f"{other}_")}
-        if other in own:
+        if other == "canopy" and other in own:
+            own[other] = [_other_raster(other, trees, dict(its_own)) for trees in _each_raster(own[other])]
+        elif other in own:
             own[other] = _other_raster(other, own[other], its_own)
         elif its_own:
             warnings.warn(f"{other}_{next(iter(its_own))} has no effect without {other}", InputWarning, stacklevel=3)
@@ -147,7 +161,7 @@ def _run(
             call(
                 f"each_{job}",
                 raster,
-                line_source(profile if dem is None else line),
+                first_line_source(profile if dem is None else line, options),
                 options,
                 SINK(run.shielded(sink)),
                 None,
@@ -174,7 +188,7 @@ def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given
     raster = _raster(dem, given)
     options = make_options(given)
     with Run(options, progress):
-        made = Handle.made_by(job, "siting", raster._handle, line_source(lines), options)
+        made = Handle.made_by(job, "siting", raster._handle, first_line_source(lines, options), options)
     siting = read_siting(made, options, labels_of(lines))
     _warn(siting.warnings, siting.skipped)
     return siting
@@ -183,9 +197,9 @@ def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given
 def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
     """The cheapest guards, anywhere within `corridor` of the lines or on the listed `sites`, that watch them all.
 
-    `lines` is a path, WKT, (x, y) pairs, or anything with `__geo_interface__`. The options are the command line's
-    flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound, and whose
-    `stop()` asks for that plan now.
+    `lines` is a path, WKT, (x, y) pairs, anything with `__geo_interface__`, or a list of sources. The options are the
+    command line's flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound,
+    and whose `stop()` asks for that plan now.
     """
     return _on_the_map("site", dem, lines, progress, dict(options))
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import importlib
 import os
+import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ._errors import InputError
+from ._errors import InputError, InputWarning
 
 
 def unwrapped(source: Any, geotransform: Any, options: Mapping[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
@@ -83,7 +85,22 @@ def _of_xarray(array: Any, options: dict[str, Any]) -> tuple[Any, Any, dict[str,
     cells = _elevations(raw, options.pop("nodata", rio.nodata), scale, offset)
     unit = array.attrs.get("units")
     unit = unit[band - 1] if isinstance(unit, (tuple, list)) else unit
+    _warn_if_applied({"scale_factor": (scale, 1), "add_offset": (offset, 0)}, None if "z_unit" in options else unit)
     return cells, rio.transform(recalc=True), {"dem_crs": rio.crs or None, "z_unit": unit or None, **options}
+
+
+def _warn_if_applied(scaling: dict[str, tuple[float, float]], unit: str | None) -> None:
+    """xarray keeps an array's attributes through arithmetic, so its values may have been converted already."""
+    applied = [f"{name}={value:g}" for name, (value, neutral) in scaling.items() if value != neutral]
+    if unit and not re.fullmatch(r"m|met(er|re)s?", unit.strip().lower()):
+        applied.append(f"units={unit!r}")
+    if applied:
+        warnings.warn(
+            f"the array's attributes ({', '.join(applied)}) are applied to its values; "
+            "if those are in metres already, take them off with .drop_attrs(deep=False)",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def _elevations(raw: Any, nodata: float | None, scale: float, offset: float) -> Any:

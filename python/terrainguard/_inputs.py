@@ -77,13 +77,16 @@ def crs_text(crs: Any) -> str:
     return str(crs.to_wkt() if hasattr(crs, "to_wkt") else crs)
 
 
+def _crs_of(shape: Any) -> Any:
+    return shape.get("crs") if isinstance(shape, Mapping) else getattr(shape, "crs", None)
+
+
 def _as_source(value: Any) -> str | None:
     """A path, or WKT or GeoJSON text, for anything that is one of those or has a geo interface."""
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
     if _is_shape(value):
-        crs = value.get("crs") if isinstance(value, Mapping) else getattr(value, "crs", None)
-        return _geojson(_features(value), crs)
+        return _geojson(_features(value), _crs_of(value))
     return None
 
 
@@ -91,6 +94,14 @@ def _items(value: Any, name: str) -> list[Any]:
     if not isinstance(value, Iterable):
         raise InputError(f"{name} must be a path, WKT, a list or have a __geo_interface__; it is {value!r}")
     return list(value)
+
+
+def sources_of(value: Any) -> list[Any]:
+    """The items of a list that has a path, text or a CRS among them. Anything else is one source."""
+    is_whole = isinstance(value, (list, tuple)) and any(
+        isinstance(item, (str, os.PathLike)) or (_is_shape(item) and _crs_of(item)) for item in value
+    )
+    return list(value) if is_whole else [value]
 
 
 def shapes_source(shapes: Any, name: str) -> str:
@@ -104,12 +115,22 @@ def shapes_source(shapes: Any, name: str) -> str:
     return _geojson([feature for item in items for feature in _features(item)])
 
 
-def line_source(line: Any) -> str:
+def first_line_source(lines: Any, options: Handle) -> str:
+    """If there are more sources, they are added to the options."""
+    first, *more = map(_line_source, sources_of(lines))
+    for source in more:
+        call("options_add_lines", options, source)
+    return first
+
+
+def _line_source(line: Any) -> str:
     if labels_of(line) is not None:
         return _geojson(by_position(_features(line)), line.crs)
     source = _as_source(line)
     if source is not None:
         return source
+    if hasattr(line, "to_csv") and hasattr(line, "columns"):
+        raise InputError("a table of lines or of hops must be a file; save it with to_csv, and give its path")
     items = _items(line, "line")
     if items and all(map(_is_shape, items)):
         return shapes_source(items, "line")

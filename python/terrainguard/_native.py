@@ -35,7 +35,7 @@ ENUMS = {
     "role": ("existing", "candidate", "layout", "gateway"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
-    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml", "html"),
+    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml", "html", "kmz", "gpx"),
     "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins"),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
@@ -61,13 +61,14 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "options_stop": (c_int, [_handle]),
     "options_add_sites": (c_int, [_handle, c_int, _doubles, _doubles, _doubles, _size]),
     "options_read_sites": (c_int, [_handle, c_int, _text]),
+    "options_add_lines": (c_int, [_handle, _text]),
     "options_add_stretch": (c_int, [_handle, c_int, c_double, c_double]),
     "options_read_zones": (c_int, [_handle, c_int, _text]),
     "raster_open": (c_int, [_text, _handle, _out]),
     "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
     "raster_set_obstacles": (c_int, [_handle, _handle]),
-    "raster_set_canopy": (c_int, [_handle, _handle]),
-    "raster_set_buildings": (c_int, [_handle, _text, _handle]),
+    "raster_add_canopy": (c_int, [_handle, _handle]),
+    "raster_set_all_buildings": (c_int, [_handle, POINTER(c_char_p), _size, _handle]),
     "raster_line_of_sight": (c_int, [_handle, *[c_double] * 4, _handle, _ints, *[_doubles] * 4]),
     "raster_free": (None, [_handle]),
     "profile_new": (c_int, [_doubles, _doubles, _size, _out]),
@@ -96,6 +97,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "each_check": (c_int, _each),
     "each_link": (c_int, _each),
     "writer_open": (c_int, [_text, c_int, _handle, _out]),
+    "writer_set_crs": (c_int, [_handle, _text]),
     "writer_add_plan": (c_int, [_handle, _handle]),
     "writer_add_profile": (c_int, [_handle, _handle]),
     "writer_add_link": (c_int, [_handle, _handle]),
@@ -157,7 +159,7 @@ def constant(enum: str, word: str) -> int:
     return ENUMS[enum].index(word)
 
 
-def _encoded(argument: Any) -> Any:
+def encoded(argument: Any) -> Any:
     if not isinstance(argument, str):
         return argument
     if "\0" in argument:
@@ -167,7 +169,7 @@ def _encoded(argument: Any) -> Any:
 
 def call(name: str, *arguments: Any) -> None:
     """Calls a function that returns a status, and raises unless that is OK."""
-    status = getattr(library(), f"tguard_{name}")(*map(_encoded, arguments))
+    status = getattr(library(), f"tguard_{name}")(*map(encoded, arguments))
     if status != 0:
         kind = dict(enumerate(ENUMS["status"])).get(status, "")
         raise _EXCEPTIONS.get(kind, Error)(reworded(library().tguard_last_error().decode(errors="replace")))

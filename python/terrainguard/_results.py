@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 from ._advice import reworded
 from ._errors import Error, InputError
 from ._frames import geodataframe
-from ._inputs import make_options
+from ._inputs import crs_text, make_options
 from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
@@ -37,13 +37,15 @@ def _samples_of(profiles: Any) -> Any:
 
 
 def _save(
-    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], format: str = "auto"
+    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], crs: Any, format: str = "auto"
 ) -> None:
     if any(item._handle is None for item in items):
         raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")
     options = items[0]._options if items else make_options({})
     writer = Handle.made_by("writer_open", "writer", os.fsdecode(path), constant("format", format), options)
     try:
+        if crs is not None:
+            call("writer_set_crs", writer, crs_text(crs))
         for item in items:
             call(f"writer_add_{kind}", writer, item._handle)
         for line in skipped:
@@ -92,6 +94,8 @@ class Guard:
     moved: float = 0.0
     # Its number on maps and in lists, from 1.
     id: int = 0
+    # The one that it came with, or else a number that no given site has.
+    name: str = ""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -168,9 +172,9 @@ class Profile:
         """A point for each sample, as a GeoDataFrame."""
         return _samples_of(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes .csv, .gpkg, .geojson, .shp or .kml."""
-        _save("profile", [self], [], path)
+    def save(self, path: str | os.PathLike[str], *, crs: Any = None) -> None:
+        """Writes .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx; in `crs`, or else in the line's."""
+        _save("profile", [self], [], path, crs)
 
 
 class Drawn:
@@ -220,9 +224,12 @@ class Drawn:
     def _repr_svg_(self) -> str:
         return self.to_svg()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes .gpkg, .geojson, .shp, .kml, .csv, .json, a plot as .svg, or a report as .html."""
-        _save(self._KIND, [self], [], path)
+    def save(self, path: str | os.PathLike[str], *, crs: Any = None) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a plot as .svg, or a report as .html.
+
+        Coordinates are in `crs`, such as 4326 for degrees, or else in the line's.
+        """
+        _save(self._KIND, [self], [], path, crs)
 
 
 def _frame_of(items: list[Any], layer: str | None) -> Any:
@@ -299,6 +306,11 @@ class Link(Drawn):
     line_index: Any = field(default=None, compare=False)
     # The metres that it has to spare. It is negative if the zone is not clear, and None for a fault at a mast.
     margin: float | None = None
+    # Where each antenna points: in degrees clockwise from true north, and above the horizontal.
+    azimuth: float | None = None
+    far_azimuth: float | None = None
+    elevation_angle: float = math.nan
+    far_elevation_angle: float = math.nan
 
     def _labels(self) -> dict[int, Any]:
         return {self.line_id: self.line_index}
@@ -334,11 +346,11 @@ class Results(list[Item]):
             return _samples_of(self)
         return _frame_of(list(self), layer)
 
-    def save(self, path: str | os.PathLike[str], format: str = "auto") -> None:
+    def save(self, path: str | os.PathLike[str], format: str = "auto", *, crs: Any = None) -> None:
         """Writes them all to one file, in the format that its extension names unless one is given."""
         kind = self[0]._KIND if self else "plan"
         # A siting records its own skipped lines.
-        _save(kind, list(self), self.skipped if kind != "siting" else [], path, format)
+        _save(kind, list(self), self.skipped if kind != "siting" else [], path, crs, format)
 
 
 def read_profile(handle: Handle, options: Handle) -> Profile:

@@ -70,6 +70,8 @@ class SitedGuard:
     cuts_off: int
     alone: list[Watch] = field(repr=False)
     watches: list[Watch] = field(repr=False)
+    # The one that it came with, or else a number that no given site has.
+    name: str = ""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

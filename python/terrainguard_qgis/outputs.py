@@ -36,7 +36,7 @@ from .parameters import LINES, POINTS, POLYGONS, TABLE
 # Those of the plots and the report, by a guard's number.
 COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 
-TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths")
+TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name")
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off")
 
@@ -204,6 +204,7 @@ GUARDS = Output(
         "moved",
         "id",
         "line_id",
+        "name",
     ),
     (
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'looks ' || looks END",
@@ -216,7 +217,7 @@ GUARDS = Output(
         },
     ),
     optional=False,
-    label_by="id",
+    label_by="name",
     colour_by="id",
 )
 
@@ -224,7 +225,7 @@ SITED_GUARDS = replace(
     GUARDS,
     fields=(
         *"id x y elevation mast cost existing spare distance offset at_risk".split(),
-        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id".split(),
+        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name".split(),
     ),
     classes=(
         "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "
@@ -290,7 +291,7 @@ HOPS = Output(
     "HOPS",
     "Radio hops",
     LINE,
-    ("guard", "uplink", "length", "least_clearance", "least_ratio", "margin"),
+    (*"guard uplink length least_clearance least_ratio margin mast far_mast frequency name".split(),),
     ("'hop'", {"hop": _stroke("#22282e", "0.4")}),
     needs="LINK_RANGE",
     label_by="round(length) || ' m'",
@@ -323,6 +324,7 @@ LINKS = Output(
     (
         *"line length in_sight clear least_clearance least_ratio at".split(),
         *"mast far_mast far_mast_needed line_id margin".split(),
+        *"azimuth far_azimuth elevation_angle far_elevation_angle".split(),
     ),
     (
         "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight, but not clear' ELSE 'not in sight' END",

@@ -120,6 +120,15 @@ def _wkt(crs: Any) -> str:
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
+def _plain(value: Any) -> Any:
+    """An attribute as JSON can hold it. A list may be of bearings, and a map of tags."""
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value if isinstance(value, (int, float, str)) else None
+
+
 @dataclass(frozen=True)
 class Features(Parameter):
     """Any layer, a selection of it included, as GeoJSON with its CRS."""
@@ -137,7 +146,7 @@ class Features(Parameter):
         names = source.fields().names()
         features = []
         for feature in source.getFeatures():
-            values = [value if isinstance(value, (int, float, str)) else None for value in feature.attributes()]
+            values = map(_plain, feature.attributes())
             geometry = json.loads(feature.geometry().asJson(17)) if feature.hasGeometry() else None
             features.append(
                 {"type": "Feature", "id": feature.id(), "properties": dict(zip(names, values)), "geometry": geometry}
@@ -222,7 +231,8 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return Choice(name, label, advanced, tuple(words))
     if spec.kind == "field":
         layer = spec.words[0].upper()
-        return Field(name, label, advanced, "LAYOUT" if layer == "SITES" and job in ("check", "assess") else layer)
+        of_sites = {"check": "LAYOUT", "assess": "LAYOUT", "link": "LINES"}.get(job, "SITES")
+        return Field(name, label, advanced, of_sites if layer == "SITES" else layer)
     if spec.kind == "switch":
         return Switch(name, label, advanced)
     if spec.kind == "words":
@@ -248,6 +258,8 @@ def spelled(name: str, value: str | None) -> str:
     """An option as advice names it: its parameter, or where QGIS keeps that setting."""
     if name.endswith("extra_nodata"):
         return f"{value} as an additional no-data value in the layer's properties"
+    if name == "where":
+        return f"a filter on the layer, {value}" if value else "a filter on the layer"
     if name.endswith("_crs"):
         return f"{value} as the layer's CRS" if value else "the layer's CRS"
     return f"{name.upper()} = {value}" if value else name.upper()

@@ -151,6 +151,23 @@ def web_raster():
     )
 
 
+def named_cameras():
+    """A guard whose bearings are a list, and a hop whose masts are in fields."""
+    guards, hops = (Path(name).absolute() for name in ("guards.geojson", "hops.geojson"))
+    for path, kind, at, properties in (
+        (guards, "Point", [-84.4, 36.68], {"name": "Gate", "azimuths": [45, 225]}),
+        (hops, "LineString", [[-84.2, 36.55], [-84.2, 36.58]], {"near": 30, "far": 12}),
+    ):
+        geometry = {"type": kind, "coordinates": at}
+        path.write_text(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}))
+    found = processing.run("terrainguard:assess", {**INPUTS, **MODEL, "LAYOUT": str(guards), "FOV": 60})
+    guard = next(found["GUARDS"].getFeatures())
+    fields = {"MAST_FIELD": "near", "FAR_MAST_FIELD": "far"}
+    found = processing.run("terrainguard:link", {"DEM": DEM, "LINES": str(hops), "OUTPUT": "memory:", **fields})
+    link = next(found["OUTPUT"].getFeatures())
+    return [guard["name"], guard["azimuths"], link["mast"], link["far_mast"], round(link["far_azimuth"])]
+
+
 def help_texts():
     return [len(algorithm.shortHelpString()) for algorithm in plugin.provider.algorithms()]
 

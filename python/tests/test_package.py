@@ -34,7 +34,7 @@ def ctype(declared):
     if base in plain:
         return ctypes.POINTER(plain[base])
     if stars == 2:
-        return ctypes.POINTER(ctypes.c_void_p)
+        return ctypes.POINTER(ctypes.c_char_p if "const" in declared else ctypes.c_void_p)
     return ctypes.c_char_p if base == "char" and "const" in declared else ctypes.c_void_p
 
 

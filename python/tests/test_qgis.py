@@ -203,6 +203,10 @@ def test_cameras_hops_and_links(qgis, tmp_path):
     assert "worst place" in (tmp_path / "links.html").read_text()
 
 
+def test_names_lists_of_bearings_and_the_masts_of_hops(qgis, tmp_path):
+    assert in_qgis(qgis, tmp_path, "named_cameras")["named_cameras"] == ["Gate", "45; 225", 30, 12, 180]
+
+
 def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
     assert in_qgis(qgis, tmp_path, "siting_looks")["siting_looks"] == {
         "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "MARGIN", "SIDES", "CORRIDOR"],
