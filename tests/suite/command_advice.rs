@@ -14,6 +14,7 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
     let ridge = |more: &str| format!("{} {more}", on("ridge.asc"));
     let check = |more: &str| format!("check {RIDGE} {more}");
     let house = "--buildings house.csv";
+    let marked = "--dem ridge.asc --dem-crs EPSG:32632 --line marked.csv --mast 30";
     vec![
         (on("holed.asc"), "not tagged", "--nodata -500"),
         (on("holed.asc --nodata 5"), "not tagged", "--extra-nodata -500"),
@@ -62,6 +63,13 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (format!("link {RIDGE} --curvature off --link-refraction 0.5"), "has no effect", "--curvature on"),
         (format!("assess {RIDGE} --guards vague.csv --fov 60"), "one number or two", "--decimal comma"),
         (format!("assess {RIDGE} --guards 500 --link-range 900"), "has no mast", "--mast 9"),
+        (ridge("--buildings roofs.csv --building-height 7"), "'roof_elev'", "--building-top-field 'roof_elev'"),
+        (check("--guards tops.csv"), "'top_amsl'", "--mast-top-field 'top_amsl'"),
+        (check("--guards tops.csv"), "'RADIUS1'", "--min-range 20"),
+        (format!("site {marked}"), "tunnel(s)", "--skip-tunnels "),
+        (format!("site {marked}"), "'priority'", "--weight-field 'priority'"),
+        (format!("link {marked}"), "'HT'", "--far-mast-field 'HT'"),
+        (format!("link {marked}"), "vertices between", "--relays "),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),
         ("plan --profile nan.csv".into(), "is NaN", "--nodata nan"),
         ("plan --profile fill.csv".into(), "missing ground", "--nodata -9999"),
@@ -86,6 +94,15 @@ fn folder_of_faults() -> Folder {
         ("heights.csv", "distance,HT,price\n500,40,9\n"),
         ("house.csv", "WKT,roof\n\"POLYGON ((500100 5000010, 500120 5000010, 500120 5000030, 500100 5000010))\",7\n"),
         ("line.csv", "WKT,n\n\"LINESTRING (500000 5000000, 502000 5000000)\",1\n"),
+        (
+            "roofs.csv",
+            "WKT,roof_elev\n\"POLYGON ((500100 4999990, 500120 4999990, 500120 5000030, 500100 4999990))\",107\n",
+        ),
+        ("tops.csv", "distance,top_amsl,RADIUS1\n500,140,20\n"),
+        (
+            "marked.csv",
+            "WKT,tunnel,priority,HT\n\"LINESTRING (500000 5000000, 500050 5000000, 500100 5000000)\",,1,9\n\"LINESTRING (500100 5000000, 500200 5000000)\",yes,2,9\n",
+        ),
         ("aimed.csv", "distance,azimuth\n500,90\n"),
         ("vague.csv", "distance;azimuth\n500;90,5\n"),
         ("twice.csv", "dist a,dist b,z\n0,1,1\n5,2,2\n"),
@@ -161,6 +178,8 @@ fn every_option_that_a_message_names_is_among_the_cases() {
     };
     let named =
         flags_in(&Folder::new().run(r#"grep -rh --include=*.rs --exclude-dir=bin '"' "$ROOT/src" | grep -v '^ *//'"#));
-    let followed = flags_in(&format!("{:?} --buildings --obstacles --canopy --existing --gateway", cases()));
-    assert!(named.len() > 15 && named.is_subset(&followed), "{:?}", named.difference(&followed));
+    // These replace another option, or are followed in the tests of reading, or are only named as what a value came from.
+    let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs";
+    let followed = flags_in(&format!("{:?} {others}", cases()));
+    assert!(named.len() > 15 && named.is_subset(&followed), "{:?}", Vec::from_iter(named.difference(&followed)));
 }

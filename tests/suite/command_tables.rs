@@ -140,7 +140,7 @@ fn what_cannot_be_read_one_way_is_refused_by_name() {
         ("lat,lon\n9°00'E,45°09'N\n", "is not a longitude"),
         ("lat,lon\n45°75'N,9°E\n", "is not a latitude"),
         ("lat,lon\n45.15,9.01\n45.15,\n", "line 3: the longitude is empty"),
-        ("station,lat,lon\n5,45.15,9.01\n6,,\n", "line 3: the longitude is empty"),
+        ("station,lat,lon\n5,,\n6,,\n", "line 2: the longitude is empty"),
         ("start_lat,start_lon,end_lat,end_lon\n45,9,45,9\n", "could be the coordinate"),
         ("lat_nad27,lon_nad27\n45,9\n", "names a datum"),
         ("distance,mast\n0,100 ft\n9,30\n", "give each its unit"),

@@ -238,7 +238,7 @@ fn what_makes_no_sense_is_refused_by_name() {
     let mut options = model("link-range=100");
     options.gateway = Some(at(&[-500.0]));
     assert_fails(road(0.0).site(&options, None), "no gateway that has ground");
-    assert_fails(options.set("density", "sharp"), "detect, observe, recognise or identify");
+    assert_fails(options.set("density", "sharp"), "detect, observe, recognise, identify, overview");
 }
 
 #[cfg(all(feature = "cli", feature = "gdal"))]

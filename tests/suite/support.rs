@@ -136,7 +136,8 @@ impl Folder {
 
     /// Runs a shell script here, with `$DEM` and `$ROUTE` set to the demo's files.
     pub fn try_run(&self, script: &str) -> (i32, String, String) {
-        let mut command = std::process::Command::new("bash");
+        // With a whole path it is spawned without a fork, which could hang on a lock that another test holds in GDAL.
+        let mut command = std::process::Command::new("/bin/bash");
         command.args(["-e", "-c", script]).current_dir(self.0.path()).envs([
             ("DEM", DEMO_DEM),
             ("ROUTE", DEMO_ROUTE),

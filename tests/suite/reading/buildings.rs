@@ -1,0 +1,178 @@
+use super::*;
+
+const BLOCK: [[f64; 2]; 5] = [[990.0, -20.0], [1010.0, -20.0], [1010.0, 20.0], [990.0, 20.0], [990.0, -20.0]];
+const SHED: [[f64; 2]; 4] = [[100.0, -5.0], [110.0, -5.0], [110.0, 5.0], [100.0, -5.0]];
+const NONE_NEAR: &str = "no building of";
+
+/// How tall a thing stands halfway along the road. Masts of 12 m clear the bare ground there by 11.94 m.
+#[track_caller]
+fn assert_stands(folder: &Folder, flags: &str, height: f64, warnings: &[&str]) {
+    let (links, said) = result(folder, &format!("link --dem flat.tif {ROAD} --mast 12 {flags}"));
+    let found = 11.941 - number(&links[0]["least_clearance"]);
+    assert!((found - height).abs() < 0.01, "{flags}: {found} m, not {height}");
+    assert_says_only(&said, warnings, flags);
+}
+
+fn write_block(folder: &Folder, name: &str, properties: Value) {
+    folder.write(name, collection(&[feature("Polygon", &BLOCK, properties)]));
+}
+
+#[test]
+fn openstreetmap_says_what_is_a_building_and_how_tall() {
+    let (folder, by_default) = (ground(), "1 building(s) with no height, of 2");
+    let cases: [(&str, f64, &[&str]); 18] = [
+        ("man_made=tower height=30", 30.0, &[]),
+        ("historic=monument height=30", 1.0, &["no tag 'building'"]),
+        ("building=yes height=30", 30.0, &[]),
+        ("building=church height=100ft building:levels=2", 30.48, &[]),
+        ("building=flats building:levels=10", 30.0, &[]),
+        ("building=flats building:levels=4 roof:levels=2 building:levels:underground=3", 18.0, &[]),
+        ("building=barn building:levels=1 roof:height=5", 8.0, &[]),
+        ("building=yes est_height=9", 9.0, &[]),
+        ("building:part=yes height=40 min_height=25", 40.0, &["start above the ground"]),
+        ("building=yes", 7.0, &[by_default]),
+        ("building=yes height=tall building:levels=3", 9.0, &["such as height 'tall'"]),
+        ("building=no amenity=parking height=30", 1.0, &[]),
+        ("building=parking location=underground", 1.0, &[]),
+        ("leisure=park", 1.0, &[]),
+        ("landuse=forest", 1.0, &["--canopy"]),
+        ("barrier=wall height=4", 4.0, &[]),
+        ("barrier=hedge", 1.0, &["hedge(s)"]),
+        ("man_made=storage_tank height=14", 14.0, &[]),
+    ];
+    for (place, (tags, height, warnings)) in cases.into_iter().enumerate() {
+        // Where nothing stands halfway, the shed is what comes nearest to the sight line.
+        let road = [[0.0, 0.0], [2000.0, 0.0]];
+        folder.write("a.osm", osm(&[(&road, "highway=track"), (&BLOCK, tags), (&SHED, "building=shed height=1.047")]));
+        assert_stands(&folder, "--buildings a.osm --building-height 7", height, warnings);
+        if place % 3 == 0 {
+            folder.run("rm -f a.gpkg a.geojson; ogr2ogr a.gpkg a.osm");
+            assert_stands(&folder, "--buildings a.gpkg --building-height 7", height, warnings);
+        }
+    }
+}
+
+#[test]
+fn a_wall_with_no_thickness_stops_a_hop_and_has_a_margin() {
+    let (folder, wall) = (ground(), "--buildings 'LINESTRING (501000 4999900, 501000 5000100)' --building-height");
+    assert_stands(&folder, &format!("{wall} 30"), 30.0, &[]);
+    let guard = "--guards 0 --mast 12 --target 12 --sides any --margin 16";
+    let (siting, _) = result(&folder, &format!("assess --dem flat.tif {ROAD} {guard} {wall} 6"));
+    // Over the wall there are 6 m to spare, which only a target within 75 m of it makes a margin of 8.
+    assert_close(&each(&siting["margins"], "covered")[..3], &[1.0, 1.0, 1075.0 / 2000.0], 0.01);
+}
+
+#[test]
+fn a_wall_round_a_yard_is_not_a_roof_over_it() {
+    let folder = ground();
+    folder.write("yard.osm", osm(&[(&BLOCK, "barrier=wall height=3"), (&SHED, "building=shed height=3")]));
+    let line = "--line 'SRID=32632;LINESTRING (500995 5000000, 501005 5000000)'";
+    let (siting, _) = result(&folder, &format!("site --dem flat.tif {line} {MODEL} --buildings yard.osm"));
+    assert_eq!(number(&siting["covered"]), 1.0);
+}
+
+#[test]
+fn other_makers_fields_are_read_as_they_document_them() {
+    let folder = ground();
+    let cases: [(Value, &str, f64, &[&str]); 16] = [
+        (json!({"osm_id": 1, "landuse": "residential", "height": 30}), "", 30.0, &[]),
+        (json!({"building": null, "LandUse": "Commercial", "height": 30}), "", 30.0, &[]),
+        (json!({"HEIGHTROOF": 30, "NUM_FLOORS": 2}), "", 6.0, &["--building-height-field 'HEIGHTROOF'"]),
+        (json!({"height": null, "num_floors": 10, "is_underground": false}), "", 30.0, &[]),
+        (json!({"height": 50, "num_floors": 4}), "--building-height-field num_floors", 12.0, &[]),
+        (json!({"height": 5, "min_height": 20, "is_underground": false}), "", 25.0, &["start above"]),
+        (json!({"height": 9, "is_underground": true}), "", 0.0, &[NONE_NEAR]),
+        (json!({"osm_id": "1", "fclass": "building", "type": "house"}), "", 7.0, &[]),
+        (json!({"osm_id": "1", "fclass": "meadow"}), "", 0.0, &[NONE_NEAR]),
+        (json!({"building": "no"}), "", 0.0, &[NONE_NEAR]),
+        (json!({"building": null, "height": 9}), "", 9.0, &[]),
+        (json!({"type": "way", "@id": 4, "tags": {"building": "yes", "height": "16"}}), "", 16.0, &[]),
+        (json!({"Stories": 5}), "", 7.0, &["--building-height-field 'Stories'", "taken as 7 m"]),
+        (json!({"roof_elev": 108}), "", 7.0, &["--building-top-field 'roof_elev'", "taken as 7 m"]),
+        (json!({"h_roof": 108}), "--building-height-field h_roof", 108.0, &["--building-top-field"]),
+        (json!({"h_roof": 108}), "--building-top-field h_roof", 8.0, &[]),
+    ];
+    for (properties, flags, height, warnings) in cases {
+        write_block(&folder, "b.geojson", properties);
+        assert_stands(&folder, &format!("--buildings b.geojson --building-height 7 {flags}"), height, warnings);
+    }
+    write_block(&folder, "b.geojson", json!({"roof": 8}));
+    assert_stands(&folder, "--buildings b.geojson --building-top-field roof", 0.0, &["under the raster's ground"]);
+}
+
+#[test]
+fn a_shapes_own_altitude_is_its_height_where_it_says_so() {
+    let folder = ground();
+    for (mode, z, height) in [("relativeToGround", 30.0, 30.0), ("absolute", 125.0, 25.0), ("clampToGround", 30.0, 7.0)]
+    {
+        let ring = coordinates(&BLOCK.map(|[east, north]| [east, north, z]));
+        let outline = format!("<outerBoundaryIs><LinearRing>{ring}</LinearRing></outerBoundaryIs>");
+        folder.write(
+            "b.kml",
+            kml(&[format!("<Polygon><extrude>1</extrude><altitudeMode>{mode}</altitudeMode>{outline}</Polygon>")]),
+        );
+        assert_stands(&folder, "--buildings b.kml --building-height 7", height, &[]);
+    }
+    let solid = "--buildings 'SRID=32632;POLYGON Z ((500990 4999980 109, 501010 4999980 109, 501000 5000020 109, 500990 4999980 109))'";
+    assert_stands(&folder, &format!("{solid} --building-height 7"), 7.0, &["--building-top-field 'Z'", "taken as 7 m"]);
+    assert_stands(&folder, &format!("{solid} --building-top-field Z"), 9.0, &[]);
+}
+
+#[test]
+fn microsofts_footprints_are_read_and_a_table_with_no_shapes_is_refused() {
+    let folder = ground();
+    let rows = [(&BLOCK[..], 30.0), (&SHED, -1.0)]
+        .map(|(ring, height)| feature("Polygon", ring, json!({"height": height})).to_string());
+    folder.write("ms.csv", rows.join("\n") + "\n");
+    folder.run("gzip -k ms.csv");
+    for name in ["ms.csv", "ms.csv.gz"] {
+        assert_stands(
+            &folder,
+            &format!("--buildings {name} --building-height 2"),
+            30.0,
+            &["1 building(s) with no height"],
+        );
+    }
+    folder.write("list.csv", "name,height\nhall,30\n");
+    folder.says(&format!("link --dem flat.tif {ROAD} --buildings list.csv"), 1, "has no shapes");
+    folder.write(
+        "bare.geojson",
+        collection(&[json!({"type": "Feature", "properties": {"height": 30}, "geometry": null})]),
+    );
+    folder.says(&format!("link --dem flat.tif {ROAD} --buildings bare.geojson"), 1, "has no shapes");
+}
+
+#[test]
+fn every_source_of_buildings_and_each_canopy_counts() {
+    let folder = ground();
+    write_block(&folder, "tall.geojson", json!({"hoogte": 30}));
+    folder.write("low.geojson", collection(&[feature("Polygon", &SHED, json!({"height": 3}))]));
+    for both in ["--buildings tall.geojson --buildings low.geojson", "--buildings low.geojson --buildings tall.geojson"]
+    {
+        assert_stands(&folder, &format!("{both} --building-height-field hoogte"), 30.0, &[]);
+        folder.says(&format!("link --dem flat.tif {ROAD} {both} --building-height-field h"), 1, "has no field 'h'");
+    }
+    folder.write_grid("oaks.asc", |column, _| if column == 20 { 20.0 } else { 0.0 });
+    folder.write_grid("scrub.asc", |column, _| if column == 20 { 2.0 } else { 0.0 });
+    for both in ["--canopy oaks.asc --canopy scrub.asc", "--canopy scrub.asc --canopy oaks.asc"] {
+        assert_stands(&folder, both, 20.0, &[]);
+        folder.says(&format!("link --dem flat.tif {ROAD} {both} --canopy oaks.asc"), 1, "one folder");
+    }
+}
+
+#[test]
+fn a_canopy_that_is_not_what_it_seems_gets_a_warning() {
+    let folder = ground();
+    folder.write_grid("glad.asc", |column, _| {
+        [[0.0, 20.0][usize::from(column == 20)], 101.0][usize::from(column / 3 == 2)]
+    });
+    folder.write_grid("oaks.asc", |column, _| if column == 20 { 20.0 } else { 0.0 });
+    folder.run("gdal_translate -q -a_srs EPSG:32632 -ot Byte glad.asc glad.tif");
+    folder.run("gdal_translate -q -a_srs EPSG:32632 -srcwin 0 0 10 9 oaks.asc part.tif");
+    let link = format!("link --dem flat.tif {ROAD} --mast 12");
+    folder.says(&format!("{link} --canopy glad.tif"), 0, "--canopy-extra-nodata 101:103");
+    assert_stands(&folder, "--canopy glad.tif --canopy-extra-nodata 101:103", 20.0, &[]);
+    folder.says(&format!("{link} --canopy part.tif"), 0, "part.tif");
+    folder.says(&format!("{link} --canopy ridge.tif"), 0, "--obstacles");
+    folder.says(&format!("{link} --canopy oaks.asc --z-unit ft"), 0, "--canopy-z-unit");
+}
