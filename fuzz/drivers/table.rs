@@ -1,6 +1,6 @@
 //! Any bytes as a table: an error, or valid profiles that survive being saved and read again.
 
-use terrainguard::{ErrorKind, Format, Line, Options, Profile, Site, Writer, Zone};
+use terrainguard::{ErrorKind, Format, Line, Network, Options, Profile, Raster, Site, Writer, Zone};
 
 /// Says whether the bytes were a table.
 pub fn run(bytes: &[u8]) -> bool {
@@ -28,6 +28,7 @@ pub fn run(bytes: &[u8]) -> bool {
 }
 
 /// The same bytes as a file of sites, of zones and of vertices. It says how many of the three they were.
+/// They are read as hops too.
 pub fn run_as_lists(bytes: &[u8]) -> usize {
     let path = std::env::temp_dir().join(format!("terrainguard-fuzz-{}.txt", std::process::id()));
     std::fs::write(&path, bytes).unwrap();
@@ -37,7 +38,43 @@ pub fn run_as_lists(bytes: &[u8]) -> usize {
         Zone::read(&path, &options).map(drop),
         Line::read(&path, &options).map(drop),
     ];
+    let hops = Network::of_lines(&level_ground(), &path).link(&options, None, |_| Ok(()));
     std::fs::remove_file(&path).unwrap();
+    for error in outcomes.iter().chain([&hops]).filter_map(|outcome| outcome.as_ref().err()) {
+        assert!(
+            [ErrorKind::Input, ErrorKind::Io, ErrorKind::Unsupported, ErrorKind::TooLarge].contains(&error.kind()),
+            "{error}"
+        );
+    }
+    outcomes.iter().filter(|outcome| outcome.is_ok()).count()
+}
+
+fn level_ground() -> Raster {
+    Raster::from_grid(vec![0.0; 100], 10, 10, [0.0, 10.0, 0.0, 100.0, 0.0, -10.0], &Options::default()).unwrap()
+}
+
+/// The same bytes as the fields of a feature, one to a line, such as `height=30`. It is read as a building, a site, a line
+/// and a hop, and this says how many of those it was.
+pub fn run_as_fields(bytes: &[u8]) -> usize {
+    let text = String::from_utf8_lossy(bytes).replace('\0', "");
+    let quoted = |text: &str| String::from_iter(text.encode_utf16().map(|unit| format!("\\u{unit:04x}")));
+    let fields = text.lines().filter_map(|line| line.split_once('='));
+    let properties = Vec::from_iter(fields.map(|(name, value)| format!("\"{}\":\"{}\"", quoted(name), quoted(value))));
+    let feature = |kind: &str, coordinates: &str| {
+        let geometry = format!("{{\"type\":\"{kind}\",\"coordinates\":{coordinates}}}");
+        format!("{{\"type\":\"Feature\",\"properties\":{{{}}},\"geometry\":{geometry}}}", properties.join(","))
+    };
+    let (ground, mut options) = (level_ground(), Options::default());
+    let (line, house) =
+        (feature("LineString", "[[5,50,9],[95,50,9]]"), feature("Polygon", "[[[40,40],[60,40],[50,60],[40,40]]]"));
+    options.building_height = Some(5.0);
+    let with_house = ground.with_buildings(house, &options);
+    let outcomes = [
+        with_house.and_then(|raster| raster.line_of_sight([5.0, 50.0], [95.0, 50.0], &Options::default()).map(drop)),
+        Site::read(feature("Point", "[5,5,9]"), &options).map(drop),
+        Network::of_lines(&ground, &line).assess(&[], &options, None).map(drop),
+        Network::of_lines(&ground, &line).link(&options, None, |_| Ok(())),
+    ];
     for error in outcomes.iter().filter_map(|outcome| outcome.as_ref().err()) {
         assert!([ErrorKind::Input, ErrorKind::Io, ErrorKind::Unsupported].contains(&error.kind()), "{error}");
     }

@@ -6,4 +6,5 @@ mod driver;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     driver::run(bytes);
     driver::run_as_lists(bytes);
+    driver::run_as_fields(bytes);
 });

@@ -48,6 +48,8 @@ mod outputs;
 mod pinned;
 #[cfg(feature = "gdal")]
 mod rasters;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod reading;
 #[cfg(feature = "gdal")]
 mod real_data;
 #[cfg(feature = "gdal")]
