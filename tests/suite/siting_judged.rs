@@ -239,7 +239,8 @@ fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str,
         |feature: &serde_json::Value| serde_json::from_value(feature["geometry"]["coordinates"].clone()).unwrap();
     let lines: Vec<Vec<Point>> = read_features(source).iter().map(vertices).collect();
     let options = options(&format!("target=1.5 range=3000 sides=any {settings}"));
-    let siting = Network::of_lines(&Raster::open(dem, &options).unwrap(), source).site(&options, None).unwrap();
+    // The judge knows no decks, so the lines go without their fields.
+    let siting = network(&Raster::open(dem, &options).unwrap(), &lines).site(&options, None).unwrap();
     assert!(siting.lower_bound <= masts as f64 && masts <= siting.guards.len(), "{}", siting.guards.len());
     assert!(siting.status == Status::Optimal || !cfg!(feature = "highs"));
     let world = World::bare(read_grid(dem), lines[0].clone(), true);
