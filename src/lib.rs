@@ -23,6 +23,7 @@ mod cover;
 mod dem;
 mod error;
 mod ffi;
+mod gdal_library;
 mod link;
 mod network;
 mod options;
@@ -40,6 +41,7 @@ mod write;
 pub use chain::MAX_SAMPLES;
 pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
+pub use gdal_library::{Gdal, gdal};
 pub use link::{Link, link};
 pub use network::{Network, Outcome};
 pub use options::{Cover, Curvature, Decimal, MastType, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
@@ -56,6 +58,7 @@ pub use write::{Format, Layer, Writer};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::tidy;
+    pub use crate::gdal_library::offer_gdal_folder;
     pub use crate::options::spec::{Job, Kind, Range, Spec, Topic};
     pub use crate::options::table::OPTIONS;
     pub use crate::plan::Totals;

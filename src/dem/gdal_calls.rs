@@ -4,34 +4,30 @@ use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::path::{Path, PathBuf};
 use std::ptr::null;
-use std::sync::Once;
 
 use gdal::{Dataset, GdalOpenFlags};
 use gdal_sys::CPLErr;
 
 use crate::error::{Error, Result, error, fail};
+use crate::gdal_library::drivers::{self, Data};
+use crate::gdal_library::{self, text};
 use crate::secrets::without_secrets;
 
 /// While it lives, GDAL's messages on this thread come here. Listeners must be dropped in the
 /// reverse of the order they were made in, as local variables are.
+///
+/// All use of GDAL starts by making one, which fails if there is no GDAL.
 pub(crate) struct Listener {
     first_failure: Box<RefCell<Option<String>>>,
     _stays_on_its_thread: std::marker::PhantomData<*const ()>,
 }
 
 impl Listener {
-    pub fn new() -> Self {
+    pub fn new() -> Result<Self> {
+        gdal_library::required()?;
         let first_failure = Box::new(RefCell::new(None));
         push(&first_failure);
-        static REGISTER: Once = Once::new();
-        REGISTER.call_once(|| {
-            // A host that has registered drivers has also chosen which to leave out.
-            gdal::DriverManager::prevent_auto_registration();
-            if gdal::DriverManager::count() == 0 {
-                gdal::DriverManager::register_all();
-            }
-        });
-        Self { first_failure, _stays_on_its_thread: std::marker::PhantomData }
+        Ok(Self { first_failure, _stays_on_its_thread: std::marker::PhantomData })
     }
 
     /// Runs `work` with the handler that was there before. This must be the newest listener.
@@ -66,6 +62,10 @@ impl Listener {
     /// Opens a file, or whatever else GDAL has a name for, as it is or out of an archive.
     pub fn open(&self, path: &Path, kind: GdalOpenFlags) -> Result<Dataset> {
         let Some(name) = path.to_str() else { fail!(Io, "{}: GDAL needs file names in UTF-8", path.display()) };
+        drivers::require_for(
+            name,
+            if kind.contains(GdalOpenFlags::GDAL_OF_RASTER) { Data::Raster } else { Data::Vector },
+        )?;
         let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
         // Without this, GeoJSON's driver rewrites a name such as 10-10-20 as a date. The @ makes it optional.
         let options =
@@ -129,18 +129,6 @@ unsafe extern "C" fn hear(class: CPLErr::Type, _: c_int, message: *const c_char)
     if let (true, Ok(mut first)) = (class >= CPLErr::CE_Failure, first.try_borrow_mut()) {
         first.get_or_insert_with(|| words.trim().to_owned());
     }
-}
-
-/// Copies a string of GDAL's.
-///
-/// # Safety
-/// `pointer` is NULL or a C string.
-pub(crate) unsafe fn text(pointer: *const c_char) -> String {
-    if pointer.is_null() {
-        return String::new();
-    }
-    // SAFETY: the caller vouches for it.
-    unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned()
 }
 
 /// The files that make up a dataset: itself, its sidecars, and the tiles of a mosaic.

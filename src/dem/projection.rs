@@ -7,14 +7,15 @@ use std::sync::{Arc, Mutex};
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 
 use super::crs::{Crs, Earth};
-use super::gdal_calls::{Listener, text};
+use super::gdal_calls::Listener;
 use crate::error::{Result, error, fail};
+use crate::gdal_library::text;
 use crate::support::forks::Era;
 use crate::support::parallel::lock;
 
 /// A CRS with x before y, whatever its authority says.
 pub(crate) fn spatial_ref(definition: &str) -> Result<SpatialRef> {
-    let listener = Listener::new();
+    let listener = Listener::new()?;
     let mut crs = SpatialRef::from_definition(definition.trim()).map_err(|_| {
         let words = listener.failure().map(|words| format!(" ({words})")).unwrap_or_default();
         error!(Argument, "'{definition}' is not a CRS that GDAL knows{words}; give one such as EPSG:4326")
@@ -40,7 +41,7 @@ pub(crate) fn definition(crs: &SpatialRef) -> Option<Arc<str>> {
 }
 
 pub(super) fn describe(text: &str) -> Result<Crs> {
-    let _listener = Listener::new();
+    let _listener = Listener::new()?;
     let crs = spatial_ref(text)?;
     // SAFETY: the handle is live, and the unit's name need not be asked for.
     let vertical_unit = crs
@@ -83,7 +84,7 @@ static POOL: Mutex<Vec<Idle>> = Mutex::new(Vec::new());
 
 /// Transforms points in place. One that has no image becomes NaN.
 pub(super) fn transform(from: &Arc<str>, to: &Arc<str>, points: &mut [[f64; 2]]) -> Result<()> {
-    let (listener, era) = (Listener::new(), Era::now());
+    let (listener, era) = (Listener::new()?, Era::now());
     let kept = {
         let mut pool = lock(&POOL);
         pool.retain(|idle| idle.3 == era);

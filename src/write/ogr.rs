@@ -12,6 +12,7 @@ use super::layers::{Kind, Row, Schema, Shape, Value};
 use crate::dem::crs::{Frame, spatial_ref};
 use crate::dem::gdal_calls::Listener;
 use crate::error::{Error, Result, fail};
+use crate::gdal_library::drivers::{self, Data};
 
 pub(super) struct VectorFile {
     dataset: Option<Dataset>,
@@ -30,7 +31,7 @@ const SHAPEFILE_TEXT: usize = 254;
 
 impl VectorFile {
     pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
-        let listener = Listener::new();
+        let listener = Listener::new()?;
         let own = Frame::parse(crs)?;
         // GeoJSON can name a CRS only by its code, and one that names none is read as degrees.
         let has_code = crs
@@ -44,6 +45,7 @@ impl VectorFile {
             Format::GeoJson => "GeoJSON",
             _ => "ESRI Shapefile",
         };
+        drivers::require_for(&path.file_name().unwrap_or_default().to_string_lossy(), Data::Vector)?;
         let dataset = listener.check(
             WRITING,
             DriverManager::get_driver_by_name(driver).and_then(|driver| driver.create_vector_only(path)),
@@ -94,7 +96,7 @@ impl VectorFile {
             fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");
         }
         self.frames[0].transform(&self.frames[1], &mut row.shape)?;
-        let listener = Listener::new();
+        let listener = Listener::new()?;
         let Some(dataset) = &self.dataset else { return Ok(()) };
         let shape = self.schemas[layer].shape;
         // SAFETY: the layer exists and has a field for each value. The feature takes over the
@@ -131,7 +133,7 @@ impl VectorFile {
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        let listener = Listener::new();
+        let listener = Listener::new()?;
         let Some(dataset) = self.dataset.take() else { return Ok(()) };
         if self.format == Format::GeoPackage {
             // SAFETY: the dataset is open, and `create` started the transaction.
@@ -144,7 +146,7 @@ impl VectorFile {
 
 /// Replaces a file with a ZIP archive that holds it under some name.
 pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
-    let (listener, failed) = (Listener::new(), |cause| Error::io(WRITING, cause));
+    let (listener, failed) = (Listener::new()?, |cause| Error::io(WRITING, cause));
     let (bytes, archive) = (std::fs::read(path).map_err(failed)?, path.with_file_name("archive.zip"));
     let [archive_name, entry] = [&*archive.to_string_lossy(), name].map(|text| CString::new(text).unwrap_or_default());
     // SAFETY: the names are C strings, each chunk is as long as it is said to be, and the archive is closed once.

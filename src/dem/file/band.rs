@@ -99,7 +99,7 @@ impl Cells for Band {
 
     fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
         self.handle.with(|dataset| {
-            let listener = Listener::new();
+            let listener = Listener::new()?;
             let inspect = || cut_short::refuse(dataset).and_then(|()| text_grid::read_if_irregular(dataset));
             if let Some(cells) = self.inspected.get_or_init(inspect).as_ref().map_err(Clone::clone)? {
                 return cells.read(corner, size, values);
@@ -172,7 +172,7 @@ fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
 /// Refuses a source of a VRT that GDAL would read wrongly. One that does not open fails when it is read.
 fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
     const DEEPEST: usize = 4;
-    let listener = Listener::new();
+    let listener = Listener::new()?;
     let Ok(dataset) = listener.open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Ok(()) };
     cut_short::refuse(&dataset)?;
     if text_grid::read_if_irregular(&dataset)?.is_some() {

@@ -78,7 +78,7 @@ impl Handle {
         if !self.is_unchanged() {
             fail!(Io, "{} must be opened again after a fork, and has been changed or removed", self.name.display());
         }
-        Listener::new().open(&self.name, GdalOpenFlags::GDAL_OF_RASTER)
+        Listener::new()?.open(&self.name, GdalOpenFlags::GDAL_OF_RASTER)
     }
 
     fn close(&self) {

@@ -16,7 +16,7 @@ use gdal_sys::GDALColorInterp::{self, GCI_AlphaBand, GCI_BlueBand, GCI_GreenBand
 use super::gdal_calls::{Listener, files_of};
 use super::grid::Description;
 use super::projection::definition;
-use crate::error::{Result, fail};
+use crate::error::{ErrorKind, Result, fail};
 use crate::options::Options;
 use crate::secrets::without_secrets;
 use band::{Band, Choice};
@@ -25,9 +25,10 @@ use handle::Handle;
 pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
     let error = match open_one(path, options) {
         Ok(about) => return Ok(about),
+        Err(error) if error.kind() == ErrorKind::Unsupported => return Err(error),
         Err(error) => error,
     };
-    let opens_as = |kind| path.exists() && Listener::new().open(path, kind).is_ok();
+    let opens_as = |kind| path.exists() && Listener::new().and_then(|listener| listener.open(path, kind)).is_ok();
     if opens_as(GdalOpenFlags::GDAL_OF_RASTER) {
         return Err(error);
     }
@@ -60,7 +61,7 @@ fn colour(band: &RasterBand) -> GDALColorInterp::Type {
 }
 
 fn open_one(path: &Path, options: &Options) -> Result<Description> {
-    let listener = Listener::new();
+    let listener = Listener::new()?;
     let (dataset, opened_by) = dataset_at(path, &listener)?;
     let name = without_secrets(&path.to_string_lossy());
     let (number, bands) = (options.band.unwrap_or(1), dataset.raster_count());

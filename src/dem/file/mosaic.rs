@@ -12,7 +12,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use super::open_one;
 use crate::dem::crs::spatial_ref;
 use crate::dem::grid::{Cells, Description};
-use crate::error::{Error, Result, error, fail};
+use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::options::{Options, ZUnit};
 use crate::support::memory;
 use crate::support::parallel::lock;
@@ -85,6 +85,7 @@ fn tiles_in(folder: &Path, options: &Options) -> Result<Vec<Description>> {
     for path in paths {
         match open_one(&path, options) {
             Ok(tile) => tiles.push(Description { cells: Arc::new(Closed), ..tile }),
+            Err(error) if error.kind() == ErrorKind::Unsupported => return Err(error),
             Err(error) => failures.push((ending(&path), error)),
         }
     }

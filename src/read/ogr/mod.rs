@@ -15,8 +15,9 @@ use super::features::{Altitudes, Feature, Kind, Outline, inline_text};
 use super::fields::tags;
 use super::source::{has_extension, name_of, split_layer};
 use crate::dem::crs::definition;
-use crate::dem::gdal_calls::{Listener, Setting, VirtualFile, files_of, text};
+use crate::dem::gdal_calls::{Listener, Setting, VirtualFile, files_of};
 use crate::error::{Error, ErrorKind, Result, fail};
+use crate::gdal_library::text;
 use crate::options::Options;
 use layers::{choose_layers, is_osm_extract, read_only};
 use shapes::{from_wkt, take_apart};
@@ -42,7 +43,7 @@ pub(super) struct Source {
 impl Source {
     /// `path` may end in `|layername=NAME`. The options that pick features apply only to lines.
     pub fn open(path: &Path, kind: Kind, options: &Options) -> Result<Self> {
-        let listener = Listener::new();
+        let listener = Listener::new()?;
         let for_lines = |option: &Option<String>| option.clone().filter(|_| kind.is_of_lines());
         let inline = inline_text(path);
         let (path, layer) = split_layer(path);
@@ -81,9 +82,6 @@ impl Source {
                 "{} is a raster, not footprints; elevations go in --obstacles, and heights above the ground in --canopy",
                 source.name
             ),
-            Err(_) if path.is_file() && has_extension(path, &["parquet", "geoparquet"]) => {
-                fail!(Io, "{}: this GDAL cannot read it as Parquet; save it as GeoJSON or as a GeoPackage", source.name)
-            }
             Err(error) => return Err(error),
         };
         match inline {
@@ -126,7 +124,7 @@ impl Source {
                 ..Outline::default()
             });
         };
-        let (listener, mut outline) = (Listener::new(), Outline::default());
+        let (listener, mut outline) = (Listener::new()?, Outline::default());
         outline.is_osm_extract = is_osm_extract(dataset);
         for &index in &self.layers {
             let layer = listener.check(&self.name, dataset.layer(index))?;
@@ -141,7 +139,7 @@ impl Source {
         let Some(dataset) = &self.dataset else { return self.wkt.clone().map_or(Ok(()), visit) };
         let driver = dataset.driver().short_name();
         for &index in &self.layers {
-            let listener = Listener::new();
+            let listener = Listener::new()?;
             let mut layer = listener.check(&self.name, dataset.layer(index))?;
             read_only(&layer.name(), dataset);
             let crs: Option<Arc<str>> = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
@@ -234,11 +232,11 @@ impl Drop for MemoryFile {
 
 /// Each sheet of a workbook: its name, and its rows of cells as text.
 pub(super) fn sheets(path: &Path) -> Result<Vec<(String, Vec<Vec<String>>)>> {
+    let listener = Listener::new()?;
     let no_headers = [c"OGR_XLSX_HEADERS", c"OGR_ODS_HEADERS", c"OGR_XLS_HEADERS"];
     let as_text = [c"OGR_XLSX_FIELD_TYPES", c"OGR_ODS_FIELD_TYPES", c"OGR_XLS_FIELD_TYPES"];
     let _settings =
         (no_headers.map(|name| Setting::new(name, c"DISABLE")), as_text.map(|name| Setting::new(name, c"STRING")));
-    let listener = Listener::new();
     let dataset = listener.open(path, GdalOpenFlags::GDAL_OF_VECTOR)?;
     let mut sheets = Vec::new();
     for mut layer in dataset.layers() {

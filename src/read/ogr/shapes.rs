@@ -6,8 +6,9 @@ use std::ptr::null_mut;
 use gdal_sys::OGRGeometryH;
 use gdal_sys::OGRwkbGeometryType::*;
 
-use crate::dem::gdal_calls::{Listener, text};
+use crate::dem::gdal_calls::Listener;
 use crate::error::{Result, fail};
+use crate::gdal_library::text;
 use crate::read::features::Feature;
 
 /// Arcs become chords of this many degrees.

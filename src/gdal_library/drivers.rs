@@ -1,0 +1,116 @@
+//! GDAL's drivers: registering them, and saying which one a file lacks.
+
+use std::ffi::{CStr, c_char, c_int};
+
+use gdal_sys::CPLErr;
+
+use super::required;
+use crate::error::{Result, fail};
+use crate::secrets::without_secrets;
+
+struct Format {
+    /// Endings such as `.nc`, and prefixes such as `netcdf:`, in lower case.
+    marks: &'static [&'static str],
+    /// Any one of them reads it.
+    drivers: &'static [&'static CStr],
+    /// What has it on conda-forge.
+    package: &'static str,
+}
+
+const fn format(marks: &'static [&'static str], drivers: &'static [&'static CStr], package: &'static str) -> Format {
+    Format { marks, drivers, package }
+}
+
+/// Every usual build of GDAL has these, but for rasterio's.
+const CORE: &str = "libgdal-core";
+
+const RASTERS: &[Format] = &[
+    format(&[".tif", ".tiff"], &[c"GTiff"], CORE),
+    format(&[".vrt"], &[c"VRT"], CORE),
+    format(&[".asc"], &[c"AAIGrid"], CORE),
+    format(&[".hgt"], &[c"SRTMHGT"], CORE),
+    format(&[".nc", ".nc4", "netcdf:"], &[c"netCDF"], "libgdal-netcdf"),
+    format(&[".h5", "hdf5:"], &[c"HDF5"], "libgdal-hdf5"),
+    format(&[".bag"], &[c"BAG"], "libgdal-hdf5"),
+    format(&[".hdf"], &[c"HDF4", c"HDF5"], "libgdal-hdf4"),
+    format(&[".jp2"], &[c"JP2OpenJPEG", c"JP2KAK", c"JP2ECW", c"JP2MrSID"], "libgdal-jp2openjpeg"),
+    format(&[".grb", ".grb2", ".grib", ".grib2"], &[c"GRIB"], "libgdal-grib"),
+    format(&[".kea"], &[c"KEA"], "libgdal-kea"),
+    format(&["pg:"], &[c"PostGISRaster"], "libgdal-postgisraster"),
+];
+
+const VECTORS: &[Format] = &[
+    format(&[".gpkg"], &[c"GPKG"], CORE),
+    format(&[".geojson"], &[c"GeoJSON"], CORE),
+    format(&[".shp"], &[c"ESRI Shapefile"], CORE),
+    format(&[".csv"], &[c"CSV"], CORE),
+    format(&[".kml", ".kmz"], &[c"KML", c"LIBKML"], CORE),
+    format(&[".gpx"], &[c"GPX"], CORE),
+    format(&[".dxf"], &[c"DXF"], CORE),
+    format(&[".osm", ".osm.pbf"], &[c"OSM"], CORE),
+    format(&[".fgb"], &[c"FlatGeobuf"], CORE),
+    format(&[".gml"], &[c"GML"], CORE),
+    format(&[".gdb"], &[c"OpenFileGDB", c"FileGDB"], CORE),
+    format(&[".xlsx"], &[c"XLSX"], CORE),
+    format(&[".ods"], &[c"ODS"], CORE),
+    format(&[".xls"], &[c"XLS"], "libgdal-xls"),
+    format(&[".parquet", ".geoparquet"], &[c"Parquet"], "libgdal-arrow-parquet"),
+    format(&["pg:", "postgresql:"], &[c"PostgreSQL"], "libgdal-pg"),
+];
+
+#[derive(Clone, Copy)]
+pub(crate) enum Data {
+    Raster,
+    Vector,
+}
+
+impl Format {
+    fn is_missing(&self) -> bool {
+        // SAFETY: each name is a C string.
+        self.drivers.iter().all(|name| unsafe { gdal_sys::GDALGetDriverByName(name.as_ptr()) }.is_null())
+    }
+}
+
+/// Registers GDAL's drivers, unless the host has. It has then also chosen which to leave out.
+pub(super) fn register() {
+    extern "C" fn ignore(_: CPLErr::Type, _: c_int, _: *const c_char) {}
+    gdal::DriverManager::prevent_auto_registration();
+    if gdal::DriverManager::count() == 0 {
+        // SAFETY: the handler does nothing, and is popped on the thread that pushed it.
+        unsafe {
+            gdal_sys::CPLPushErrorHandlerEx(Some(ignore), std::ptr::null_mut());
+            gdal_sys::GDALAllRegister();
+            gdal_sys::CPLPopErrorHandler();
+        }
+    }
+}
+
+/// Whether it reads the formats that every usual build does.
+#[cfg(feature = "load-gdal")]
+pub(super) fn has_the_usual() -> bool {
+    !RASTERS.iter().chain(VECTORS).any(|format| format.package == CORE && format.is_missing())
+}
+
+/// Fails if a file's name is that of a format whose driver is missing.
+///
+/// This is asked first, because another driver may take the file and misread it: HDF5's opens netCDF with no CRS.
+pub(crate) fn require_for(name: &str, data: Data) -> Result<()> {
+    let (gdal, lower) = (required()?, name.to_lowercase());
+    let (formats, plain_format) = match data {
+        Data::Raster => (RASTERS, "GeoTIFF"),
+        Data::Vector => (VECTORS, "GeoPackage"),
+    };
+    let is_marked = |mark: &&str| if mark.ends_with(':') { lower.starts_with(mark) } else { lower.ends_with(mark) };
+    let Some(format) = formats.iter().find(|format| format.marks.iter().any(is_marked) && format.is_missing()) else {
+        return Ok(());
+    };
+    let then = if cfg!(feature = "load-gdal") { "name it in TERRAINGUARD_GDAL" } else { "build against it" };
+    let instead = if format.package == CORE { String::new() } else { format!("; or save the data as {plain_format}") };
+    fail!(
+        Unsupported,
+        "{} needs the driver {}, which {gdal} lacks. Install a GDAL that has it, such as conda-forge's {}, and {then}{instead}",
+        without_secrets(name),
+        format.drivers[0].to_string_lossy(),
+        format.package
+    )
+}

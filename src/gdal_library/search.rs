@@ -1,0 +1,203 @@
+//! Choosing a GDAL at run time. The first of these that works is used:
+//!
+//! 1. The one that `TERRAINGUARD_GDAL` names. If that does not work, no other is tried.
+//! 2. One that the host has loaded, if it has the usual drivers.
+//! 3. One in a folder that the program has offered. The Python package offers pyogrio's.
+//! 4. The system's.
+//! 5. The host's, with the drivers that it has.
+//!
+//! In QGIS, only QGIS's own is used.
+
+use std::path::{Path, PathBuf};
+
+use libloading::Library;
+
+use super::{Gdal, data_files, drivers, functions, places, process, version_info};
+use crate::error::{Result, error, fail};
+
+const NAMING_VARIABLE: &str = "TERRAINGUARD_GDAL";
+
+/// GDAL 3.6, as GDAL numbers its versions.
+const OLDEST: u32 = 3_060_000;
+
+const WHAT_TO_INSTALL: &str = "Install GDAL (apt install gdal-bin, conda install libgdal-core, brew install gdal, or \
+    QGIS on Windows), or pip install pyogrio, which holds one. If it is installed, set TERRAINGUARD_GDAL to its \
+    library, or to its folder";
+
+/// A library, which may be a GDAL. It is never unloaded, since GDAL leaves code to run when a thread ends.
+struct Candidate {
+    library: &'static Library,
+    path: PathBuf,
+    is_the_hosts: bool,
+}
+
+/// The libraries that were found and cannot be used, each with the reason.
+#[derive(Default)]
+struct Refusals(Vec<String>);
+
+pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
+    let (loaded, mut refusals) = (process::libraries(), Refusals::default());
+    let of_the_host = || loaded.iter().filter(|path| process::is_gdal(path)).filter_map(|path| already_loaded(path));
+
+    if let Some(qgis) = loaded.iter().find(|path| is_qgis(path)) {
+        // Outside Windows, a library also gives the functions of those that it is linked to.
+        let own = already_loaded(qgis).filter(Candidate::has_gdal).or_else(|| of_the_host().next());
+        let gdal = own.and_then(|own| refusals.start(&own));
+        return gdal.ok_or_else(|| error!(Unsupported, "terrainguard needs a QGIS with GDAL 3.6 or later{refusals}"));
+    }
+
+    if let Some(named) = std::env::var_os(NAMING_VARIABLE).filter(|named| !named.is_empty()).map(PathBuf::from) {
+        let whole = std::path::absolute(&named).unwrap_or_else(|_| named.clone());
+        let paths = if whole.is_dir() { places::under(&whole) } else { vec![whole] };
+        let Some(gdal) = refusals.first_that_works(paths) else {
+            fail!(Unsupported, "{NAMING_VARIABLE} is {}, where no usable GDAL is{refusals}", named.display());
+        };
+        return Ok(gdal);
+    }
+
+    // Every later library would get that one's functions in place of its own, so it is used whatever its drivers.
+    if let Some(gdal) = linked_to_the_program().and_then(|linked| refusals.start(&linked)) {
+        return Ok(gdal);
+    }
+    let complete = of_the_host().find_map(|candidate| refusals.start(&candidate).filter(|_| drivers::has_the_usual()));
+    complete
+        .or_else(|| refusals.first_that_works(offered.iter().flat_map(|folder| places::under(folder))))
+        .or_else(|| refusals.first_that_works(places::of_the_system()))
+        .or_else(|| of_the_host().find_map(|candidate| candidate.start().ok()))
+        .ok_or_else(|| {
+            let need = "rasters, vector files and CRSs need GDAL 3.6 or later, and none was found";
+            error!(Unsupported, "{need}{refusals}. {WHAT_TO_INSTALL}")
+        })
+}
+
+fn is_qgis(library: &Path) -> bool {
+    let name = library.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.trim_start_matches("lib").split('.').next() == Some("qgis_core")
+}
+
+impl Refusals {
+    fn start(&mut self, candidate: &Candidate) -> Option<Gdal> {
+        candidate.start().map_err(|reason| self.add(&candidate.path, &reason)).ok()
+    }
+
+    fn first_that_works(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Option<Gdal> {
+        paths.into_iter().find_map(|path| match already_loaded(&path).map_or_else(|| load(&path), Ok) {
+            Ok(candidate) => self.start(&candidate),
+            Err(cause) => {
+                let reason = reason_for(&cause);
+                // Most of the bare names that are tried are of no file. The loader's words then start with the name.
+                let is_a_wrong_guess = path.is_relative() && reason.starts_with(&format!("{}:", path.display()));
+                if !is_a_wrong_guess {
+                    self.add(&path, &format!("does not load: {reason}"));
+                }
+                None
+            }
+        })
+    }
+
+    fn add(&mut self, path: &Path, reason: &str) {
+        let refusal = format!("{} {reason}", path.display());
+        if !self.0.contains(&refusal) {
+            self.0.push(refusal);
+        }
+    }
+}
+
+impl std::fmt::Display for Refusals {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.0.is_empty() { Ok(()) } else { write!(f, " ({})", self.0.join("; ")) }
+    }
+}
+
+/// On Windows the reason is the error's source.
+fn reason_for(cause: &libloading::Error) -> String {
+    std::error::Error::source(cause).map_or_else(|| cause.to_string(), ToString::to_string)
+}
+
+impl Candidate {
+    fn new(library: impl Into<Library>, path: &Path, is_the_hosts: bool) -> Self {
+        let library: &'static Library = Box::leak(Box::new(library.into()));
+        let file = functions::address_in(library, "GDALVersionInfo").and_then(|address| process::file_with(address));
+        Self { library, path: file.unwrap_or_else(|| path.to_owned()), is_the_hosts }
+    }
+
+    fn has_gdal(&self) -> bool {
+        functions::address_in(self.library, "GDALVersionInfo").is_some()
+    }
+
+    /// Leads all calls to this GDAL, and makes it ready. The error follows its path in a message.
+    fn start(&self) -> std::result::Result<Gdal, String> {
+        if !self.has_gdal() {
+            return Err("is not GDAL".into());
+        }
+        let missing = functions::lead_to(self.library);
+        let version = version_info(c"RELEASE_NAME");
+        if !version_info(c"VERSION_NUM").parse().is_ok_and(|number: u32| number >= OLDEST) {
+            return Err(format!("is GDAL {version}, which is too old"));
+        }
+        if let Some(function) = missing.first() {
+            return Err(format!("is GDAL {version}, but lacks the function {function}"));
+        }
+        if !self.is_the_hosts {
+            data_files::point_out(&self.path);
+        }
+        drivers::register();
+        Ok(Gdal { version, path: self.path.clone() })
+    }
+}
+
+#[cfg(unix)]
+use unix::{already_loaded, linked_to_the_program, load};
+#[cfg(windows)]
+use windows::{already_loaded, linked_to_the_program, load};
+
+#[cfg(unix)]
+mod unix {
+    use libloading::os::unix::{Library, RTLD_LAZY, RTLD_LOCAL};
+
+    use super::{Candidate, Path};
+
+    pub fn linked_to_the_program() -> Option<Candidate> {
+        Some(Candidate::new(Library::this(), Path::new(""), true)).filter(Candidate::has_gdal)
+    }
+
+    pub fn already_loaded(path: &Path) -> Option<Candidate> {
+        // SAFETY: nothing is loaded, so no code runs.
+        let library = unsafe { Library::open(Some(path), RTLD_LAZY | libc::RTLD_NOLOAD) };
+        library.ok().map(|library| Candidate::new(library, path, true))
+    }
+
+    pub fn load(path: &Path) -> Result<Candidate, libloading::Error> {
+        // Beside a GDAL that the program is linked to, another must be told to prefer its own functions.
+        #[cfg(target_env = "gnu")]
+        let apart = if linked_to_the_program().is_some() { libc::RTLD_DEEPBIND } else { 0 };
+        #[cfg(not(target_env = "gnu"))]
+        let apart = 0;
+        // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
+        let library = unsafe { Library::open(Some(path), RTLD_LAZY | RTLD_LOCAL | apart) }?;
+        Ok(Candidate::new(library, path, false))
+    }
+}
+
+#[cfg(windows)]
+mod windows {
+    use libloading::os::windows::{LOAD_WITH_ALTERED_SEARCH_PATH, Library};
+
+    use super::{Candidate, Path};
+
+    /// Each DLL says which DLL each of its functions comes from, so two GDALs never mix.
+    pub fn linked_to_the_program() -> Option<Candidate> {
+        None
+    }
+
+    pub fn already_loaded(path: &Path) -> Option<Candidate> {
+        Library::open_already_loaded(path).ok().map(|library| Candidate::new(library, path, true))
+    }
+
+    pub fn load(path: &Path) -> Result<Candidate, libloading::Error> {
+        // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
+        // With this flag, the DLLs that it needs are looked for beside it.
+        let library = unsafe { Library::load_with_flags(path, LOAD_WITH_ALTERED_SEARCH_PATH) }?;
+        Ok(Candidate::new(library, path, false))
+    }
+}
