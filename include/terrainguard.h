@@ -413,6 +413,23 @@ const char *tguard_last_error(void);
 void tguard_string_free(char *text);
 
 /**
+ * The version of the GDAL in use, such as "3.6.2", and the file of its library. Either may be NULL. Free each with
+ * `tguard_string_free`. Any thread may call this.
+ *
+ * A library that was built from source is linked to one GDAL. A ready-made one looks for it when it is first needed,
+ * which may be now. If it finds none, the status is UNSUPPORTED, and the error says what to install.
+ */
+tguard_status tguard_gdal_in_use(char **version,
+                                 char **path);
+
+/**
+ * Adds a folder in which to look for GDAL, for a program that ships one. It comes after the GDAL that
+ * TERRAINGUARD_GDAL names and the host's own, and before the system's. Once a GDAL is in use, this has no effect.
+ * Any thread may call it.
+ */
+tguard_status tguard_gdal_add_folder(const char *folder);
+
+/**
  * Judges the hop from a "mast" on a profile's first point to a "far-mast" on its last. On a raster it runs
  * straight, however the line bends. A bare profile is in metres.
  */

@@ -109,6 +109,20 @@ inline std::vector<const char*> pointers(const std::vector<std::string>& texts) 
 
 }  // namespace detail
 
+/// The GDAL in use: its version, and the file of its library.
+struct Gdal {
+    std::string version, path;
+};
+
+inline Gdal gdal() {
+    char *version = nullptr, *path = nullptr;
+    detail::check(tguard_gdal_in_use(&version, &path));
+    detail::Handle<char, tguard_string_free> owned_version(version), owned_path(path);
+    return {version, path};
+}
+
+inline void add_gdal_folder(const std::string& folder) { detail::check(tguard_gdal_add_folder(folder.c_str())); }
+
 /// The indices of the fewest guards on vertices that see all of a chain.
 inline std::vector<size_t> solve_two_sided(const std::vector<double>& distance, const std::vector<double>& elevation,
                                            tguard_sides sides = TGUARD_SIDES_BOTH) {

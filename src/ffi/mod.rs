@@ -8,6 +8,7 @@
 
 mod boundary;
 mod enums;
+mod gdal;
 mod link;
 mod names;
 mod network;

@@ -80,6 +80,8 @@ static void handles(void) {
 
     tguard_options_free(NULL), tguard_raster_free(NULL), tguard_profile_free(NULL);
     tguard_plan_free(NULL), tguard_writer_free(NULL), tguard_string_free(NULL);
+    FAILS(tguard_gdal_add_folder(NULL), ARGUMENT, "folder is NULL");
+    OK(tguard_gdal_add_folder("."));
     EXPECT(tguard_abi_version() == TGUARD_ABI_VERSION && strchr(tguard_version(), '.'));
 }
 

@@ -131,6 +131,9 @@ int main(int, char** argv) {
     EXPECT(among_trees.antennas()[1].azimuth == 270 && std::abs(among_trees.antennas()[0].elevation_angle - 45) < 1e-9);
     town.set_all_buildings({"LINESTRING (40 0, 40 -20)", "LINESTRING (40 -30, 40 -50)"}, Options().set("building-height", "9"));
     EXPECT(std::abs(Link(town.profile("LINESTRING (0 -40, 80 -40)"), Options().mast(5)).summary().least_clearance + 4) < 1e-9);
+    add_gdal_folder("nowhere");
+    EXPECT(gdal().version.find("3.") == 0 && gdal().path.find("gdal") != std::string::npos);
+    EXPECT(tguard_gdal_in_use(nullptr, nullptr) == TGUARD_STATUS_OK);
     Writer in_degrees("degrees.gpx");
     in_degrees.set_crs("EPSG:4326");
     EXPECT(throws<Error>([&] { in_degrees.add(more); }, "no CRS"));

@@ -12,13 +12,16 @@ use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
-use terrainguard::internal::{Job, without_secrets};
+use terrainguard::internal::{Job, offer_gdal_folder, without_secrets};
 use terrainguard::{Error, ErrorKind, Format, Result, Standing, Writer};
 
 use console::{Console, Stdout, unwritable};
 use results::Results;
 
 fn main() -> ExitCode {
+    // The wheel's launcher says here where pyogrio is.
+    let offered = std::env::var_os("_TERRAINGUARD_GDAL_FOLDERS").unwrap_or_default();
+    std::env::split_paths(&offered).for_each(|folder| offer_gdal_folder(&folder));
     let matches = arguments::command().try_get_matches().unwrap_or_else(|refusal| refuse(&refusal));
     let console = Console::new();
     let outcome = match matches.subcommand() {
@@ -44,9 +47,14 @@ fn main() -> ExitCode {
     }
 }
 
-/// Ends as clap would. Its message may quote an argument, and with it a secret.
+/// Ends as clap would, but the version names GDAL's too, and a secret in an argument is not quoted.
 fn refuse(refusal: &clap::Error) -> ! {
     let words = refusal.to_string();
+    if refusal.kind() == clap::error::ErrorKind::DisplayVersion {
+        let gdal = terrainguard::gdal().map_or_else(|error| format!("no GDAL: {error}"), |gdal| gdal.to_string());
+        let _ = writeln!(Stdout, "{words}{gdal}");
+        std::process::exit(0);
+    }
     if !refusal.use_stderr() || without_secrets(&words) == words {
         refusal.exit();
     }
