@@ -23,8 +23,14 @@ impl Staging {
     pub fn new(path: &Path, shapefile: bool) -> Result<Self> {
         let name = path.display().to_string();
         // A link stays a link, and what it points to is replaced.
-        let target = if path.exists() { fs::canonicalize(path) } else { std::path::absolute(path) }
-            .map_err(|cause| Error::io(&name, cause))?;
+        let target =
+            if path.is_symlink() && path.exists() { fs::canonicalize(path) } else { std::path::absolute(path) }
+                .map_err(|cause| Error::io(&name, cause))?;
+        // After a colon, Windows would write a hidden stream of some other file.
+        let file_name = target.file_name().unwrap_or_default().to_string_lossy();
+        if let Some(barred) = file_name.chars().find(|&character| cfg!(windows) && r#"<>:"|?*"#.contains(character)) {
+            fail!(Io, "cannot write {name}: Windows allows no {barred} in a file's name");
+        }
         if let Ok(existing) = target.metadata() {
             if !existing.is_file() {
                 fail!(Io, "cannot write {name}: it is not an ordinary file");
@@ -53,14 +59,19 @@ impl Staging {
         // GDAL looks for each part with its ending in either case.
         let endings = SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
         let parts = endings.filter(|_| shapefile).map(|ending| target.with_extension(ending));
-        let doomed = parts.chain([target.clone()]).filter(|path| path.exists()).collect();
+        let doomed = Vec::from_iter(parts.chain([target.clone()]).filter(|path| path.exists()));
+        refuse_if_open(&doomed).map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
         Ok(Self { name, target, doomed, folder })
     }
 
     /// Whether both would replace one file.
     pub fn clashes_with(&self, other: &Self) -> bool {
         let folder = |staging: &Self| staging.target.parent().and_then(|parent| parent.canonicalize().ok());
-        self.target.file_name() == other.target.file_name() && folder(self) == folder(other)
+        let [own_name, other_name] = [self, other].map(|staging| {
+            let name = staging.target.file_name().unwrap_or_default().to_string_lossy();
+            if cfg!(any(windows, target_vendor = "apple")) { name.to_lowercase() } else { name.into_owned() }
+        });
+        own_name == other_name && folder(self) == folder(other)
     }
 
     /// Where to write.
@@ -88,6 +99,8 @@ impl Staging {
                 fs::set_permissions(path, old.permissions())?;
             }
         }
+        // One that was opened meanwhile would stop this with a Shapefile half replaced.
+        refuse_if_open(&[&targets[..], &self.doomed].concat())?;
         written.iter().zip(&targets).try_for_each(|(path, target)| fs::rename(path, target))?;
         // Where letter case tells no files apart, a stale name is that of a new file.
         let is_new = |path: &Path| targets.iter().any(|target| same_file::is_same_file(target, path).unwrap_or(false));
@@ -104,4 +117,30 @@ impl Staging {
             (false, false) => beside,
         }
     }
+}
+
+/// Windows will not replace a file that a program has open.
+#[cfg(windows)]
+fn refuse_if_open(files: &[PathBuf]) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const SHARING_VIOLATION: i32 = 32;
+    let is_open = |file: &PathBuf| {
+        let alone = fs::File::options().read(true).share_mode(0).open(file);
+        alone.is_err_and(|cause| cause.raw_os_error() == Some(SHARING_VIOLATION))
+    };
+    // A virus scanner holds a new file for a moment.
+    let is_still_open = |file: &PathBuf| {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        is_open(file)
+    };
+    let Some(held) = files.iter().find(|file| is_open(file) && (0..5).all(|_| is_still_open(file))) else {
+        return Ok(());
+    };
+    let name = held.file_name().unwrap_or_default().display();
+    Err(io::Error::other(format!("another program has {name} open; close it there, or choose another name")))
+}
+
+#[cfg(not(windows))]
+fn refuse_if_open(_: &[PathBuf]) -> io::Result<()> {
+    Ok(())
 }

@@ -23,8 +23,13 @@ impl Stdout {
     }
 
     fn unless_closed<T>(quietly: T, write: impl FnOnce(&mut io::Stdout) -> io::Result<T>) -> io::Result<T> {
+        const WINDOWS_PIPE_NOT_CONNECTED: i32 = 233;
+        let has_no_reader = |cause: &io::Error| {
+            cause.kind() == io::ErrorKind::BrokenPipe
+                || (cfg!(windows) && cause.raw_os_error() == Some(WINDOWS_PIPE_NOT_CONNECTED))
+        };
         match write(&mut io::stdout()) {
-            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            Err(cause) if has_no_reader(&cause) => {
                 CLOSED.store(true, Relaxed);
                 Ok(quietly)
             }

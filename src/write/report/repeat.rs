@@ -7,10 +7,34 @@ use crate::options::Recipe;
 use crate::secrets::HIDDEN;
 use crate::write::svg::escaped;
 
-/// One word for a POSIX shell, whatever it holds.
+/// One word for this system's shell, whatever it holds.
 fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-+.,:/@".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if cfg!(windows) { quoted_for_windows(word) } else { quoted_for_posix(word) }
+}
+
+fn is_plain(word: &str, marks: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
+}
+
+fn quoted_for_posix(word: &str) -> String {
+    if is_plain(word, "_-+.,:/@") { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// Double quotes mean the same to PowerShell and to the Command Prompt, unless the word holds one of these.
+fn needs_powershell(word: &str) -> bool {
+    word.ends_with('\\') || word.chars().any(|c| c.is_control() || "\"“”„%!$`".contains(c))
+}
+
+fn quoted_for_windows(word: &str) -> String {
+    if is_plain(word, r"_-+.:/\") {
+        return word.into();
+    }
+    if !needs_powershell(word) {
+        return format!("\"{word}\"");
+    }
+    // PowerShell takes curly quotes for straight ones, and each is kept by being doubled.
+    let doubled = word.chars().flat_map(|c| std::iter::repeat_n(c, if "'‘’‚‛".contains(c) { 2 } else { 1 }));
+    format!("'{}'", String::from_iter(doubled))
 }
 
 pub(super) fn write(page: &mut Page, recipe: &Recipe) {
@@ -28,5 +52,26 @@ pub(super) fn write(page: &mut Page, recipe: &Recipe) {
     if recipe.settings.iter().flat_map(|setting| &setting.1).any(|value| value.contains(HIDDEN)) {
         let _ = write!(note, " {HIDDEN} stands for a password or a token, which is not kept.");
     }
+    if cfg!(windows) && recipe.settings.iter().flat_map(|setting| &setting.1).any(|value| needs_powershell(value)) {
+        note += " It is written for PowerShell, not for the Command Prompt.";
+    }
     page.element("p", &note);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quoted_for_windows;
+
+    #[test]
+    fn a_word_stays_text_on_windows() {
+        for (word, expected) in [
+            (r"C:\data\dem.tif", r"C:\data\dem.tif"),
+            (r"C:\my data\Zürich & co's.tif", r#""C:\my data\Zürich & co's.tif""#),
+            ("0,1500", r#""0,1500""#),
+            ("100%'s $(calc)", "'100%''s $(calc)'"),
+            ("“a”’; calc", "'“a”’’; calc'"),
+        ] {
+            assert_eq!(quoted_for_windows(word), expected);
+        }
+    }
 }
