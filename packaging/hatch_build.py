@@ -1,4 +1,8 @@
-"""Builds the shared library with cargo, and puts it in the wheel."""
+"""Puts the library and the command in the wheel.
+
+`pip install .` builds them here, against the system's GDAL. `make dist` has built them already, and describes them in
+TERRAINGUARD_WHEEL.
+"""
 
 import json
 import os
@@ -10,12 +14,30 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
+# Its wheels hold a GDAL, which in this release is 3.8.
+SOURCE_OF_GDAL = "pyogrio>=0.8"
 
-class LibraryHook(BuildHookInterface):  # type: ignore[misc]
+
+class BinariesHook(BuildHookInterface):  # type: ignore[misc]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if "TERRAINGUARD_WHEEL" in os.environ:
+            ready = json.loads(os.environ["TERRAINGUARD_WHEEL"])
+            library, command, platform = Path(ready["library"]), Path(ready["command"]), ready["platform"]
+            build_data["dependencies"].append(SOURCE_OF_GDAL)
+            build_data["force_include"][ready["licences"]] = f"terrainguard-{self.metadata.version}.dist-info/licenses"
+        else:
+            library, command = self.build_here()
+            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data["force_include"][str(library)] = f"terrainguard/{library.name}"
+        build_data["force_include"][str(command)] = f"terrainguard/bin/{command.name}"
+        build_data["pure_python"] = False
+        # ctypes ties the wheel to a platform, but to no version of Python.
+        build_data["tag"] = f"py3-none-{platform}"
+
+    def build_here(self) -> tuple[Path, Path]:
         if shutil.which("cargo") is None:
-            raise RuntimeError("terrainguard is built with Rust, and cargo is not on the PATH")
-        command = ["cargo", "build", "--release", "--locked", "--lib", "--message-format=json-render-diagnostics"]
+            raise RuntimeError("terrainguard is built with Rust, and cargo is not on the PATH. A wheel needs neither.")
+        command = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
         environment = dict(os.environ)
         if shutil.which("sh"):
             bindings = subprocess.check_output(["sh", "packaging/gdal-bindings"], cwd=self.root, text=True).strip()
@@ -27,9 +49,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc]
                 "(on Debian: build-essential cmake libclang-dev libgdal-dev pkg-config)"
             )
         messages = [json.loads(line) for line in build.stdout.splitlines() if line.startswith("{")]
-        built = [m["filenames"] for m in messages if m.get("target", {}).get("name") == "terrainguard"]
-        library = next(Path(name) for name in built[-1] if name.endswith((".so", ".dylib", ".dll")))
-        build_data["force_include"][str(library)] = f"terrainguard/{library.name}"
-        build_data["pure_python"] = False
-        # ctypes ties the wheel to a platform, but to no version of Python.
-        build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        built = [message for message in messages if message.get("target", {}).get("name") == "terrainguard"]
+        files = [name for message in built for name in message.get("filenames", [])]
+        library = next(name for name in files if name.endswith((".so", ".dylib", ".dll")))
+        return Path(library), Path(next(message["executable"] for message in built if message.get("executable")))

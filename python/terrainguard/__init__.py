@@ -21,7 +21,8 @@ from ._api import (
     solve_two_sided,
 )
 from ._errors import Cancelled, Error, FileError, InputError, InputWarning, LibraryError
-from ._native import version
+from ._gdal import Gdal
+from ._native import gdal, version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
 from ._siting import Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, Watch
 
@@ -32,6 +33,7 @@ __all__ = [
     "CurvePoint",
     "Error",
     "FileError",
+    "Gdal",
     "Guard",
     "Hop",
     "InputError",
@@ -54,6 +56,7 @@ __all__ = [
     "assess",
     "check",
     "check_all",
+    "gdal",
     "line_of_sight",
     "link",
     "link_all",

@@ -14,6 +14,7 @@ from typing import Any
 
 from ._advice import reworded
 from ._errors import Cancelled, Error, FileError, InputError, LibraryError, OutOfMemory
+from ._gdal import Gdal, folders_to_offer
 
 ABI_VERSION = 1
 
@@ -53,6 +54,8 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "version": (_text, []),
     "last_error": (_text, []),
     "string_free": (None, [c_void_p]),
+    "gdal_in_use": (c_int, [_out, _out]),
+    "gdal_add_folder": (c_int, [_text]),
     "solve_sides": (c_int, [_doubles, _doubles, _size, c_int, _size, _sizes, _ints, _size, _sizes]),
     "options_new": (c_int, [_out]),
     "options_free": (None, [_handle]),
@@ -128,8 +131,8 @@ def _find() -> str | None:
 def library() -> ctypes.CDLL:
     """The library: the one that TERRAINGUARD_LIBRARY names, else the bundled one, else the system's."""
     remedy = (
-        "Build terrainguard on this machine, so that it matches its system and its GDAL (`pip install .`, or "
-        "`make qgis-plugin` for QGIS), or set TERRAINGUARD_LIBRARY to a library that does."
+        "Install the wheel or the QGIS zip that is made for this system, build terrainguard here (`pip install .`, or "
+        "`make qgis-plugin` for QGIS), or set TERRAINGUARD_LIBRARY to a library that works."
     )
     path = _find()
     if path is None:
@@ -145,12 +148,21 @@ def library() -> ctypes.CDLL:
             function.restype, function.argtypes = result, arguments
     except (OSError, AttributeError) as cause:
         raise LibraryError(f"The terrainguard library {path} could not be loaded: {cause}. {remedy}") from cause
+    for folder in folders_to_offer():
+        loaded.tguard_gdal_add_folder(encoded(folder))
     return loaded
 
 
 def version() -> str:
     """The version of the library. This loads it, so it raises LibraryError if that cannot be done."""
     return str(library().tguard_version().decode())
+
+
+def gdal() -> Gdal:
+    """The GDAL in use. If there is none, the Error says what to install."""
+    release, path = c_void_p(), c_void_p()
+    call("gdal_in_use", ctypes.byref(release), ctypes.byref(path))
+    return Gdal(_taken(release), _taken(path))
 
 
 def constant(enum: str, word: str) -> int:
@@ -179,6 +191,11 @@ def text(name: str, *arguments: Any) -> str:
     """Calls a function whose last parameter gets a string."""
     made = c_void_p()
     call(name, *arguments, ctypes.byref(made))
+    return _taken(made)
+
+
+def _taken(made: c_void_p) -> str:
+    """Copies a string of the library's, and frees it."""
     try:
         return ctypes.string_at(made).decode()
     finally:

@@ -19,6 +19,12 @@ class Provider(QgsProcessingProvider):
     def name(self) -> str:
         return "terrainguard"
 
+    def versionInfo(self) -> str:
+        try:
+            return f"{terrainguard.version()}, with {terrainguard.gdal()}"
+        except terrainguard.Error as error:
+            return str(error)
+
     def icon(self) -> Any:
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
@@ -47,8 +53,8 @@ class Plugin:
     def initGui(self) -> None:
         self.initProcessing()
         try:
-            terrainguard.version()
-        except terrainguard.LibraryError as error:
+            terrainguard.gdal()
+        except terrainguard.Error as error:
             QgsMessageLog.logMessage(str(error), "terrainguard", Qgis.MessageLevel.Critical)
             if self.iface is not None:
                 self.iface.messageBar().pushCritical("terrainguard", str(error))

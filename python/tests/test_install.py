@@ -5,7 +5,7 @@ import shutil
 import sys
 
 import pytest
-from conftest import ROOT, examples, run
+from conftest import BUILT, ROOT, examples, run
 
 PLAN = (
     "import terrainguard; print(terrainguard.plan('dem.tif', 'route.geojson', mast=10, target=1.5, range=3000).count)"
@@ -48,9 +48,7 @@ def test_the_c_page_through_pkg_config_and_cmake(installed, workplace, demo_plan
         shutil.copy(ROOT / "examples" / name, workplace)
     for language, name in [("c", "arrays.c"), ("cpp", "route.cpp"), ("cmake", "CMakeLists.txt")]:
         assert examples("docs/c.md", language)[0] in (workplace / name).read_text()
-    said = shell(
-        "".join(block for block in examples("docs/c.md", "sh") if "make install" not in block), installed, workplace
-    )
+    said = shell("".join(block for block in examples("docs/c.md", "sh")), installed, workplace)
     # Shared from C, static from C, and C++.
     assert said.count(f"{demo_plan['count']} guards cover {100 * demo_plan['covered']:g}%") == 3
     assert "libterrainguard" not in run("readelf", "-d", workplace / "route-static")
@@ -62,7 +60,6 @@ def test_the_command_line_page(installed, workplace, demo_plan):
             block
             for page in ("command-line", "siting", "money", "equipment")
             for block in examples(f"docs/{page}.md", "sh")
-            if "install" not in block
         ),
         installed,
         workplace,
@@ -95,6 +92,7 @@ def test_a_wheel_in_a_new_environment(workplace, demo_plan):
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", workplace, ROOT)
     (wheel,) = workplace.glob("terrainguard-*-py3-none-*.whl")
     assert plans_after_pip_install(wheel, workplace) == demo_plan["count"]
+    assert run(workplace / "venv/bin/terrainguard", "--version") == run(BUILT / "terrainguard", "--version")
 
 
 @pytest.mark.rebuilds
