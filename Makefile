@@ -1,4 +1,5 @@
-# make demo | test | lint | bench | fuzz | install | uninstall | qgis-plugin | wheel | header | options | test-bare | test-installers
+# make demo | test | lint | bench | fuzz | install | uninstall | dist | qgis-plugin | wheel | header | options
+#    | test-bare | test-installers | test-dist
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -9,6 +10,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ABI := $(shell sed -n 's/^.define TGUARD_ABI_VERSION //p' include/terrainguard.h)
 OUT := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv
+DIST_VENV := target/tools/python
 
 GDAL_VERSION ?= $(shell packaging/gdal-bindings)
 ifneq ($(GDAL_VERSION),)
@@ -33,6 +35,7 @@ SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
 .PHONY: build demo test build-tests test-python test-newer-gdal test-bare lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
+.PHONY: build-loading install-built dist test-dist
 
 build:
 	@scripts/install-packages build
@@ -65,8 +68,13 @@ test:
 build-tests: qgis-plugin
 	$(CARGO) test --release --locked --no-run
 
-test-python:
-	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds"
+# A quick build that looks for GDAL, as those of `make dist` do.
+build-loading:
+	GDAL_VERSION=3.6.0 GDAL_LIB_DIR=$(abspath packaging/no-gdal) CARGO_PROFILE_DEV_OPT_LEVEL=0 \
+		$(CARGO) build --locked --no-default-features --features load-gdal,cli --target-dir target/loading
+
+test-python: build-loading
+	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m "not rebuilds and not dist"
 
 test-newer-gdal:
 	scripts/newer-gdal $(VENV)/bin/python $(OUT)/terrainguard target/newer-gdal
@@ -80,10 +88,26 @@ test-bare:
 test-installers: $(VENV)/ready build
 	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m rebuilds
 
+$(DIST_VENV)/ready: packaging/requirements.txt
+	@scripts/install-packages dist
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $<
+	@touch $@
+
+dist: $(DIST_VENV)/ready
+	@scripts/install-packages dist
+	$(DIST_VENV)/bin/python packaging/dist.py $(VERSION)
+
+# Installs each of those files as its user would. The plain build gives the plans to compare, and the command's tests.
+test-dist: dist $(VENV)/ready build-tests
+	@scripts/install-packages test-dist
+	TERRAINGUARD_LIBRARY=$(abspath $(OUT))/$(LIBRARY) $(VENV)/bin/pytest -m dist
+
 lint: $(VENV)/ready
 	$(CARGO) fmt --check
 	rustfmt --check --edition 2024 fuzz/targets/*.rs
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --features load-gdal -- -D warnings
 	$(CARGO) clippy --no-default-features --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --no-default-features --locked --no-deps
 	$(VENV)/bin/ruff check
@@ -124,13 +148,14 @@ wheel: $(VENV)/ready build
 
 # Under sudo there may be no cargo. It then installs what `make` has built.
 install: $(if $(shell command -v $(CARGO)),build)
+install install-built:
 	@packaging/install install
 
 uninstall:
 	@packaging/install uninstall
 
-install uninstall: export DESTDIR := $(DESTDIR)
-install uninstall: export PREFIX := $(PREFIX)
-install uninstall: export LIBDIR := $(LIBDIR)
-install uninstall: export TGUARD_NAMES := $(VERSION) $(LIBRARY) $(SONAME) $(REALNAME) $(SYSTEM_LIBS)
-install uninstall: export TGUARD_BUILT := $(OUT)
+install install-built uninstall: export DESTDIR := $(DESTDIR)
+install install-built uninstall: export PREFIX := $(PREFIX)
+install install-built uninstall: export LIBDIR := $(LIBDIR)
+install install-built uninstall: export TGUARD_NAMES := $(VERSION) $(LIBRARY) $(SONAME) $(REALNAME) $(SYSTEM_LIBS)
+install install-built uninstall: export TGUARD_BUILT := $(OUT)

@@ -1,5 +1,7 @@
 """Writes the plugin's zip.  Usage: qgis_zip.py LIBRARY VERSION OUTPUT"""
 
+from __future__ import annotations
+
 import sys
 import zipfile
 from pathlib import Path
@@ -8,19 +10,25 @@ ROOT = Path(__file__).resolve().parent.parent
 PLUGIN = "terrainguard_qgis"
 
 
-def main(library: str, version: str, output: str) -> None:
-    Path(output).parent.mkdir(parents=True, exist_ok=True)
+def write(libraries: dict[str, Path], version: str, output: Path, licences: Path | None = None) -> None:
+    """`libraries` has one for each system, by the words that describe it to the user."""
+    output.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for source, folder in [(PLUGIN, PLUGIN), ("terrainguard", f"{PLUGIN}/terrainguard")]:
             for path in sorted((ROOT / "python" / source).glob("*.*")):
                 if path.name == "metadata.txt":
-                    archive.writestr(f"{folder}/{path.name}", path.read_text().replace("@VERSION@", version))
-                elif path.is_file():
+                    text = path.read_text().replace("@VERSION@", version).replace("@SYSTEMS@", " and ".join(libraries))
+                    archive.writestr(f"{folder}/{path.name}", text)
+                elif path.is_file() and path.name != "__main__.py":
                     archive.write(path, f"{folder}/{path.name}")
-        archive.write(library, f"{PLUGIN}/terrainguard/{Path(library).name}")
+        for library in libraries.values():
+            archive.write(library, f"{PLUGIN}/terrainguard/{library.name}")
         archive.write(ROOT / "LICENSE", f"{PLUGIN}/LICENSE")
-    print(f"Wrote {output}")
+        for licence in sorted(licences.iterdir()) if licences else []:
+            archive.write(licence, f"{PLUGIN}/licenses/{licence.name}")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    built, release, zip_file = sys.argv[1:]
+    write({"the machine that built it": Path(built)}, release, Path(zip_file))
+    print(f"Wrote {zip_file}")
