@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -13,12 +14,22 @@ ROUTE = ROOT / "examples/data/jacksboro_route.geojson"
 MODEL = {"mast": 10, "target": 1.5, "range": 3000}
 
 
+def environment(**variables):
+    """A user's environment, with nothing that points at this checkout or at a GDAL."""
+    hidden = ["TERRAINGUARD_LIBRARY", "PYTHONPATH", "MAKEFLAGS", "MFLAGS", "MAKELEVEL"]
+    hidden += ["TERRAINGUARD_GDAL", "CONDA_PREFIX", "GDAL_CURL_CA_BUNDLE", "PROJ_CURL_CA_BUNDLE"]
+    kept = {name: value for name, value in os.environ.items() if name not in hidden}
+    return kept | {name: str(value) for name, value in variables.items()}
+
+
+def attempt(*command, cwd=None, **variables):
+    command, settings = list(map(str, command)), environment(**variables)
+    return subprocess.run(command, cwd=cwd, env=settings, input="", capture_output=True, text=True)
+
+
 def run(*command, cwd=None, **variables):
-    """Runs a program as a user would, with nothing that points it at this checkout."""
-    hidden = ("TERRAINGUARD_LIBRARY", "PYTHONPATH", "MAKEFLAGS", "MFLAGS", "MAKELEVEL")
-    environment = {name: value for name, value in os.environ.items() if name not in hidden}
-    environment.update({name: str(value) for name, value in variables.items()})
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True)
+    """Runs a program as a user would, and gives what it prints."""
+    done = attempt(*command, cwd=cwd, **variables)
     assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
     return done.stdout
 
@@ -35,6 +46,20 @@ def examples(page, language):
     found = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
     assert found, f"{page} has no {language} example"
     return found
+
+
+def home_with_plugin(zip_file, folder):
+    """Gives a function that runs a program of QGIS's with a home of its own, whose one plugin is ours."""
+    plugins = folder / "home/.local/share/QGIS/QGIS3/profiles/default/python/plugins"
+    with zipfile.ZipFile(zip_file) as archive:
+        archive.extractall(plugins)
+
+    def start(*arguments):
+        home = {"HOME": folder / "home", "XDG_DATA_HOME": folder / "home/.local/share", "PLUGINS": plugins}
+        return run(*arguments, cwd=folder, QT_QPA_PLATFORM="offscreen", PATH="/usr/bin:/bin", **home)
+
+    start.plugins = plugins
+    return start
 
 
 @pytest.fixture(scope="session")

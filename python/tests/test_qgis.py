@@ -5,13 +5,12 @@ import io
 import json
 import os
 import shutil
-import zipfile
 from pathlib import Path
 
 import geopandas
 import pytest
 import terrainguard
-from conftest import BUILT, DEM, MODEL, ROOT, ROUTE, command, examples, run
+from conftest import BUILT, DEM, MODEL, ROOT, ROUTE, command, examples, home_with_plugin, run
 
 # Debian's wrapper of this name passes an option that the program rejects.
 PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
@@ -21,17 +20,7 @@ FLAGS = [f"--{name.upper()}={value}" for name, value in MODEL.items()]
 
 @pytest.fixture
 def qgis(tmp_path):
-    """Runs a program with a home of its own, whose one plugin is ours."""
-    plugins = tmp_path / "home/.local/share/QGIS/QGIS3/profiles/default/python/plugins"
-    with zipfile.ZipFile(ROOT / "target/terrainguard-qgis.zip") as archive:
-        archive.extractall(plugins)
-
-    def start(*arguments):
-        home = {"HOME": tmp_path / "home", "XDG_DATA_HOME": tmp_path / "home/.local/share", "PLUGINS": plugins}
-        return run(*arguments, cwd=tmp_path, QT_QPA_PLATFORM="offscreen", PATH="/usr/bin:/bin", **home)
-
-    start.plugins = plugins
-    return start
+    return home_with_plugin(ROOT / "target/terrainguard-qgis.zip", tmp_path)
 
 
 def test_all_three_algorithms_match_the_command_line(qgis, tmp_path, demo_plan):
