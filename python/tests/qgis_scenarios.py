@@ -33,6 +33,17 @@ def defaults():
     return {"count": plan()["COUNT"]}
 
 
+def siting_and_gdals():
+    guards = processing.run("terrainguard:site", {**INPUTS, **MODEL, "SIDES": 3, "CORRIDOR": 1000})["GUARDS"]
+    maps = Path("/proc/self/maps").read_text().splitlines()
+    return {
+        "qgis": core.Qgis.QGIS_VERSION,
+        "places": [guard[axis] for guard in guards.getFeatures() for axis in "xy"],
+        "gdals": sorted({line.split()[-1] for line in maps if "/libgdal" in line}),
+        "about": plugin.provider.versionInfo(),
+    }
+
+
 def selection():
     route = next(core.QgsVectorLayer(ROUTE).getFeatures()).geometry().asWkt()
     lines = memory_layer(
