@@ -64,14 +64,19 @@ fn results_go_to_standard_output_and_advice_to_standard_error() {
 fn bad_input_is_1_and_bad_usage_is_2() {
     let folder = Folder::new();
     folder.write("worked.csv", WORKED_TABLE);
+    // These are the system's own words.
+    let (absent, full) = match command_is_for_windows() {
+        true => ("absent.csv: File not found", "Disk full"),
+        false => ("absent.csv: No such file", "No space left"),
+    };
     for (arguments, expected, words) in [
-        ("plan --profile absent.csv", 1, "absent.csv: No such file"),
+        ("plan --profile absent.csv", 1, absent),
         (r#"plan --dem absent.tif --line "$ROUTE""#, 1, "absent.tif: No such file"),
         (r#"plan --dem "$DEM" --line 'LINESTRING (0 0, 1 1)' --json"#, 1, "misses the raster"),
         (r#"profile --dem "$DEM" --line "$ROUTE" --step 1e-9"#, 1, "the limit is"),
         ("plan --profile worked.csv -o worked.csv", 1, "would overwrite the input"),
-        ("plan --profile worked.csv > /dev/full", 1, "No space left"),
-        ("plan --profile worked.csv --json > /dev/full", 1, "No space left"),
+        ("plan --profile worked.csv > /dev/full", 1, full),
+        ("plan --profile worked.csv --json > /dev/full", 1, full),
         ("plan --profile worked.csv --mast -3", 2, "mast is -3"),
         ("plan --profile worked.csv --sides left", 2, "sides is 'left'"),
         (r#"plan --dem "$DEM""#, 2, "--line"),

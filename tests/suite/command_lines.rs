@@ -134,7 +134,9 @@ fn an_output_replaces_the_old_one_whole_and_never_an_input() {
     folder.run(&format!(
         "terrainguard {plan} -o OUT.shp; terrainguard {plan} --sides any -o OUT.SHP; rm ridge.asc.aux.xml -f"
     ));
-    assert_eq!(folder.names(), ["OUT.CPG", "OUT.DBF", "OUT.PRJ", "OUT.SHP", "OUT.SHX", "ridge.asc"]);
+    let expected = ["OUT.CPG", "OUT.DBF", "OUT.PRJ", "OUT.SHP", "OUT.SHX", "ridge.asc"].join(" ");
+    let found = folder.names().join(" ");
+    assert!(found == expected || (command_is_for_windows() && found.eq_ignore_ascii_case(&expected)), "{found}");
     assert_eq!(folder.plans(&format!("check {RIDGE} --guards OUT.SHP"))[0]["count"], 1);
     folder.says(&format!("check {RIDGE} --guards OUT.SHP -o OUT.shp"), 1, "would overwrite the input");
     folder.write("old.gpkg-journal", "hot");

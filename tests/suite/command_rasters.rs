@@ -84,7 +84,8 @@ fn a_folder_of_tiles_is_a_mosaic() {
         ("", "cover the same ground"),
     ] {
         folder.run(&format!("gdal_translate -q {making} tiles/a.asc tiles/d.tif"));
-        assert!(folder.says(&format!("profile {}", along(5)), 1, words).contains("tiles/d.tif"));
+        let tile = if command_is_for_windows() { r"tiles\d.tif" } else { "tiles/d.tif" };
+        assert!(folder.says(&format!("profile {}", along(5)), 1, words).contains(tile));
     }
     let feet = r#"<PAMDataset><PAMRasterBand band="1"><UnitType>ft</UnitType></PAMRasterBand></PAMDataset>"#;
     folder.run("gdal_translate -q -a_ullr 80 20 100 0 tiles/a.asc tiles/d.tif");

@@ -104,6 +104,11 @@ pub fn data(name: &str) -> Option<PathBuf> {
     Some(Path::new(&folder?).join(name))
 }
 
+/// Whether the command under test is the one for Windows, under Wine.
+pub fn command_is_for_windows() -> bool {
+    std::env::var_os("TERRAINGUARD_COMMAND_IS_FOR_WINDOWS").is_some()
+}
+
 /// A folder for one test.
 pub struct Folder(tempfile::TempDir);
 
