@@ -41,6 +41,7 @@ pub(crate) fn definition(crs: &SpatialRef) -> Option<Arc<str>> {
 }
 
 pub(super) fn describe(text: &str) -> Result<Crs> {
+    crate::gdal_library::proj_database::require()?;
     let _listener = Listener::new()?;
     let crs = spatial_ref(text)?;
     // SAFETY: the handle is live, and the unit's name need not be asked for.

@@ -23,9 +23,14 @@ pub(super) fn point_out(library: &Path) {
         if certificates.is_file() && ![c"GDAL_CURL_CA_BUNDLE", c"CURL_CA_BUNDLE", c"SSL_CERT_FILE"].iter().any(is_set) {
             set(c"GDAL_CURL_CA_BUNDLE", certificates);
         }
-    } else if let Some([gdal, _]) = find(IN_A_PREFIX).filter(|_| cfg!(windows) && !is_set(&c"GDAL_DATA")) {
-        // Elsewhere GDAL knows its prefix. PROJ finds its own data from its library's place.
-        set(c"GDAL_DATA", gdal);
+    } else if let Some([gdal, proj]) = find(IN_A_PREFIX) {
+        // Outside Windows, GDAL knows its prefix.
+        if cfg!(windows) && !is_set(&c"GDAL_DATA") {
+            set(c"GDAL_DATA", gdal);
+        }
+        if !super::proj_database::is_readable() {
+            search_for_proj_data_in(proj);
+        }
     }
 }
 

@@ -1,10 +1,8 @@
 //! GDAL's drivers: registering them, and saying which one a file lacks.
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::CStr;
 
-use gdal_sys::CPLErr;
-
-use super::required;
+use super::{quietly, required};
 use crate::error::{Result, fail};
 use crate::secrets::without_secrets;
 
@@ -73,15 +71,9 @@ impl Format {
 
 /// Registers GDAL's drivers, unless the host has. It has then also chosen which to leave out.
 pub(super) fn register() {
-    extern "C" fn ignore(_: CPLErr::Type, _: c_int, _: *const c_char) {}
     gdal::DriverManager::prevent_auto_registration();
     if gdal::DriverManager::count() == 0 {
-        // SAFETY: the handler does nothing, and is popped on the thread that pushed it.
-        unsafe {
-            gdal_sys::CPLPushErrorHandlerEx(Some(ignore), std::ptr::null_mut());
-            gdal_sys::GDALAllRegister();
-            gdal_sys::CPLPopErrorHandler();
-        }
+        quietly(gdal::DriverManager::register_all);
     }
 }
 

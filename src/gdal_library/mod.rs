@@ -13,6 +13,8 @@ mod functions;
 mod places;
 #[cfg(feature = "gdal")]
 mod process;
+#[cfg(feature = "gdal")]
+pub(crate) mod proj_database;
 #[cfg(feature = "load-gdal")]
 mod search;
 
@@ -86,6 +88,18 @@ fn start(_: &[PathBuf]) -> Result<Gdal> {
 fn version_info(request: &std::ffi::CStr) -> String {
     // SAFETY: the request is a C string.
     unsafe { text(gdal_sys::GDALVersionInfo(request.as_ptr())) }
+}
+
+/// Drops whatever GDAL says meanwhile, on this thread.
+#[cfg(feature = "gdal")]
+fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    extern "C" fn ignore(_: gdal_sys::CPLErr::Type, _: std::ffi::c_int, _: *const std::ffi::c_char) {}
+    // SAFETY: the handler does nothing.
+    unsafe { gdal_sys::CPLPushErrorHandlerEx(Some(ignore), std::ptr::null_mut()) };
+    let outcome = work();
+    // SAFETY: it is popped on the thread that pushed it.
+    unsafe { gdal_sys::CPLPopErrorHandler() };
+    outcome
 }
 
 /// Copies a string of GDAL's.
