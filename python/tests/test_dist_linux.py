@@ -86,6 +86,9 @@ def test_the_commands_tests_pass_from_the_wheel(scripts, tmp_path):
 def test_the_commands_tests_pass_on_gdal_3_13(unpacked, tmp_path):
     gdal, command = conda_environment("gdal", ["libgdal-core=3.13"]), unpacked / "bin/terrainguard"
     assert "\nGDAL 3.13." in run(command, "--version", TERRAINGUARD_GDAL=gdal)
+    # It cannot read the database of Debian's older PROJ, and finds its own.
+    profile = [command, "profile", "--dem", DEM, "--line", ROUTE]
+    assert run(*profile, TERRAINGUARD_GDAL=gdal, PROJ_DATA="/usr/share/proj") == run(*profile, TERRAINGUARD_GDAL=gdal)
     run_the_commands_tests(tmp_path, [command], TERRAINGUARD_GDAL=gdal)
 
 

@@ -191,7 +191,8 @@ def test_a_missing_driver_says_what_to_install(tmp_path):
     shutil.copy(DEM, tmp_path / "tiles")
     run("gdal_translate", "-q", DEM, tmp_path / "tiles/dem.nc")
     # In a folder, a tile that was passed over would be a void.
-    for dem in ["tiles/dem.nc", "NETCDF:tiles/dem.nc:Band1", "tiles"]:
+    run("gdalbuildvrt", "-q", "dem.vrt", "tiles/dem.nc", cwd=tmp_path)
+    for dem in ["tiles/dem.nc", "NETCDF:tiles/dem.nc:Band1", "tiles", "dem.vrt"]:
         done = attempt(COMMAND, "profile", "--dem", dem, "--line", ROUTE, cwd=tmp_path, TERRAINGUARD_GDAL=PYOGRIO)
         words = ["needs the driver netCDF", str(pyogrios_gdal()), "libgdal-netcdf", "TERRAINGUARD_GDAL"]
         assert done.returncode == 1 and all(each in done.stderr for each in words), done
@@ -201,6 +202,16 @@ def test_a_missing_driver_says_what_to_install(tmp_path):
         start = functools.partial(attempt, built / "terrainguard", cwd=tmp_path, GDAL_SKIP="netCDF GPKG")
         assert "needs the driver netCDF" in start("profile", "--dem", "four.nc", "--line", ROUTE).stderr
         assert "needs the driver GPKG" in start(*PROFILE, "-o", "profile.gpkg").stderr
+
+
+@pytest.mark.parametrize("built", [BUILT, LOADING])
+def test_without_projs_database_feet_are_not_read_as_metres(built, tmp_path):
+    place = ["-a_srs", "EPSG:32616+6360", "-a_ullr", 0, 20, 20, 0]
+    run("gdal_create", "-outsize", 2, 2, "-burn", 3937, "-ot", "Int16", *place, tmp_path / "feet.tif")
+    job = [built / "terrainguard", "profile", "--dem", tmp_path / "feet.tif", "--line", "LINESTRING (5 5, 15 5)"]
+    assert float(run(*job).splitlines()[1].split(",")[2]) == pytest.approx(1200)
+    done = attempt(*job, PROJ_DATA=tmp_path, PROJ_LIB=tmp_path)
+    assert done.returncode == 1 and "cannot read PROJ's database" in done.stderr, done
 
 
 def test_pyogrios_trusts_the_certificates_of_certifi(tmp_path):

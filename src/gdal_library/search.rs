@@ -33,7 +33,7 @@ struct Candidate {
 
 /// The libraries that were found and cannot be used, each with the reason.
 #[derive(Default)]
-struct Refusals(Vec<String>);
+struct Refusals(Vec<(PathBuf, String)>);
 
 pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
     let (loaded, mut refusals) = (process::libraries(), Refusals::default());
@@ -47,10 +47,13 @@ pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
     }
 
     if let Some(named) = std::env::var_os(NAMING_VARIABLE).filter(|named| !named.is_empty()).map(PathBuf::from) {
+        // The Command Prompt's `set` keeps the quotes.
+        let named = named.to_str().map_or(named.clone(), |text| text.trim_matches('"').into());
         let whole = std::path::absolute(&named).unwrap_or_else(|_| named.clone());
         let paths = if whole.is_dir() { places::under(&whole) } else { vec![whole] };
         let Some(gdal) = refusals.first_that_works(paths) else {
-            fail!(Unsupported, "{NAMING_VARIABLE} is {}, where no usable GDAL is{refusals}", named.display());
+            let remedy = "set it to GDAL's library, or to the folder that holds that, or unset it";
+            fail!(Unsupported, "{NAMING_VARIABLE} is {}, where no usable GDAL is{refusals}; {remedy}", named.display());
         };
         return Ok(gdal);
     }
@@ -96,22 +99,29 @@ impl Refusals {
     }
 
     fn add(&mut self, path: &Path, reason: &str) {
-        let refusal = format!("{} {reason}", path.display());
-        if !self.0.contains(&refusal) {
-            self.0.push(refusal);
+        // One library has several names.
+        let is_known =
+            |(known, _): &(PathBuf, _)| known == path || same_file::is_same_file(known, path).unwrap_or(false);
+        if !self.0.iter().any(is_known) {
+            self.0.push((path.to_owned(), reason.to_owned()));
         }
     }
 }
 
 impl std::fmt::Display for Refusals {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if self.0.is_empty() { Ok(()) } else { write!(f, " ({})", self.0.join("; ")) }
+        let each = Vec::from_iter(self.0.iter().map(|(path, reason)| format!("{} {reason}", path.display())));
+        if each.is_empty() { Ok(()) } else { write!(f, " ({})", each.join("; ")) }
     }
 }
 
 /// On Windows the reason is the error's source.
 fn reason_for(cause: &libloading::Error) -> String {
-    std::error::Error::source(cause).map_or_else(|| cause.to_string(), ToString::to_string)
+    let reason = std::error::Error::source(cause).map_or_else(|| cause.to_string(), ToString::to_string);
+    match reason.contains("libstdc++") {
+        true => format!("{reason}; put the libstdc++.so.6 that is beside it in LD_PRELOAD"),
+        false => reason.replace("%1", "it"),
+    }
 }
 
 impl Candidate {

@@ -23,9 +23,12 @@ impl Staging {
     pub fn new(path: &Path, shapefile: bool) -> Result<Self> {
         let name = path.display().to_string();
         // A link stays a link, and what it points to is replaced.
-        let target =
-            if path.is_symlink() && path.exists() { fs::canonicalize(path) } else { std::path::absolute(path) }
-                .map_err(|cause| Error::io(&name, cause))?;
+        let target = match fs::read_link(path) {
+            Ok(_) if path.exists() => fs::canonicalize(path),
+            Ok(absent) => std::path::absolute(path.with_file_name("").join(absent)),
+            Err(_) => std::path::absolute(path),
+        };
+        let target = target.map_err(|cause| Error::io(&name, cause))?;
         // After a colon, Windows would write a hidden stream of some other file.
         let file_name = target.file_name().unwrap_or_default().to_string_lossy();
         if let Some(barred) = file_name.chars().find(|&character| cfg!(windows) && r#"<>:"|?*"#.contains(character)) {

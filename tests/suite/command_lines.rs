@@ -139,6 +139,12 @@ fn an_output_replaces_the_old_one_whole_and_never_an_input() {
     assert!(found == expected || (command_is_for_windows() && found.eq_ignore_ascii_case(&expected)), "{found}");
     assert_eq!(folder.plans(&format!("check {RIDGE} --guards OUT.SHP"))[0]["count"], 1);
     folder.says(&format!("check {RIDGE} --guards OUT.SHP -o OUT.shp"), 1, "would overwrite the input");
+    // Wine hides links from Windows's programs.
+    if !command_is_for_windows() {
+        folder.run(&format!(
+            "ln -s later.csv link.csv; terrainguard {plan} -o link.csv; test -L link.csv -a -s later.csv"
+        ));
+    }
     folder.write("old.gpkg-journal", "hot");
     folder.says(&format!("{plan} -o old.gpkg"), 1, "old.gpkg-journal");
     folder.says(&format!("{plan} -o a.csv -o ./a.csv"), 2, "name the same file");

@@ -11,6 +11,7 @@ use super::{cut_short, text_grid};
 use crate::dem::gdal_calls::{Listener, Setting, files_of};
 use crate::dem::grid::{Cells, InMemory};
 use crate::error::{Result, fail};
+use crate::gdal_library::drivers::{self, Data};
 use crate::support::parallel::lock;
 
 /// GDAL's block cache belongs to the host and may be huge, so our blocks are dropped from it each
@@ -173,6 +174,7 @@ fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
 fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
     const DEEPEST: usize = 4;
     let listener = Listener::new()?;
+    drivers::require_for(&path.to_string_lossy(), Data::Raster)?;
     let Ok(dataset) = listener.open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Ok(()) };
     cut_short::refuse(&dataset)?;
     if text_grid::read_if_irregular(&dataset)?.is_some() {
