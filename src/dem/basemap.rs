@@ -1,0 +1,94 @@
+//! A raster with the CRS of a job's results, and laying shapes on it.
+
+use super::crs::Frame;
+use super::{Drape, Raster};
+use crate::error::Result;
+use crate::sight::terrain::{Cell, LEG_METRES};
+use crate::support::memory;
+
+/// A side of a shape is cut into no more pieces than this.
+const MOST_PIECES: f64 = 256.0;
+
+#[derive(Clone)]
+pub(crate) struct Basemap {
+    pub raster: Raster,
+    /// The CRS of the results.
+    pub frame: Frame,
+    /// A place of the job on the ground's grid. On one that goes round the world, it says which turn is meant.
+    pub anchor: Cell,
+    /// The shorter side of a cell there, in metres.
+    pub cell_size: f64,
+}
+
+impl Drape {
+    pub(crate) fn basemap(&self) -> Basemap {
+        let (raster, frame) = (self.raster.clone(), self.frame().clone());
+        Basemap { raster, frame, anchor: self.route.knots[0].cell, cell_size: self.cell_size }
+    }
+}
+
+impl Basemap {
+    /// For a job with no lines, whose first coordinates are `at`, in `crs` or else in the raster's.
+    pub fn around(raster: &Raster, at: [f64; 2], crs: Option<&str>) -> Result<Self> {
+        let grid = &*raster.ground;
+        let frame = if crs.is_some() && raster.has_crs() { Frame::parse(crs)? } else { grid.frame.clone() };
+        let middle = Cell(grid.about.size.map(|count| count as f64 / 2.0 - 0.5));
+        let anchor =
+            Some(raster.cells_of(&[at], &frame, middle)?[0]).filter(|&cell| grid.holds(cell)).unwrap_or(middle);
+        let [width, height] = grid.cell_size(anchor)?;
+        Ok(Self { raster: raster.clone(), frame, anchor, cell_size: width.min(height) })
+    }
+
+    /// The frame of coordinates that state this CRS, or none.
+    pub fn frame_of(&self, crs: Option<&str>) -> Result<Frame> {
+        if crs.is_some() { self.raster.frame_of(crs) } else { Ok(self.frame.clone()) }
+    }
+
+    /// A path on the ground's grid. Its sides are straight in its own CRS, so they are cut into pieces that are straight
+    /// on the grid and on the earth too. A vertex that has no place on the grid is NaN.
+    pub fn laid(&self, path: &[[f64; 2]], frame: &Frame) -> Result<Vec<Cell>> {
+        let corners = self.raster.cells_of(path, frame, self.anchor)?;
+        let pieces_in = |ends: &[Cell]| self.pieces_between(ends[0], ends[1]);
+        if corners.windows(2).all(|ends| pieces_in(ends) == 1) {
+            return Ok(corners);
+        }
+        let mut points = Vec::new();
+        for (ends, pieces) in path.windows(2).zip(corners.windows(2).map(pieces_in)) {
+            memory::reserve(&mut points, pieces + 1)?;
+            points.extend((0..pieces).map(|piece| Cell(ends[0]).toward(Cell(ends[1]), piece as f64 / pieces as f64).0));
+        }
+        points.extend(path.last());
+        self.raster.cells_of(&points, frame, self.anchor)
+    }
+
+    pub(super) fn pieces_between(&self, a: Cell, b: Cell) -> usize {
+        ((a.cells_to(b) * self.cell_size / LEG_METRES).min(MOST_PIECES).ceil() as usize).max(1)
+    }
+
+    /// The least and the greatest position on the grid that is on the raster, for the columns and for the rows.
+    pub fn extent(&self) -> [[f64; 2]; 2] {
+        crate::sight::terrain::Heights::extent(&*self.raster.ground)
+    }
+
+    /// What to try, where some coordinates that are all off the raster would be on it if they were read another way.
+    pub fn hint_for_a_miss(&self, points: &[[f64; 2]], frame: &Frame) -> &'static str {
+        let fits = |frame: &Frame, points: &[[f64; 2]]| {
+            let cells = self.raster.cells_of(points, frame, self.anchor);
+            cells.is_ok_and(|cells| cells.into_iter().any(|cell| self.raster.holds(cell)))
+        };
+        let is_projected = frame.is_on_earth() && frame.turn().is_none();
+        if fits(frame, &Vec::from_iter(points.iter().map(|&[x, y]| [y, x]))) {
+            "; swapping x and y would fit, for x (or longitude) comes first"
+        } else if is_projected && Frame::parse(Some("EPSG:4326")).is_ok_and(|degrees| fits(&degrees, points)) {
+            "; as degrees they would fit, so try --points-crs EPSG:4326"
+        } else {
+            "; check the CRS of each"
+        }
+    }
+}
+
+impl std::fmt::Debug for Basemap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Basemap").field(&self.raster).finish()
+    }
+}
