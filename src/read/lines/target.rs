@@ -1,0 +1,47 @@
+//! The height at which each line must be seen, where its source says.
+
+use crate::error::{Result, fail};
+use crate::options::spec::Job;
+use crate::options::{Options, Unit, non_negative};
+use crate::read::features::{Feature, is_same_name};
+use crate::read::fields::{Sense, tags};
+use crate::read::table::names::unit_in_name;
+use crate::read::table::quantity;
+
+pub(super) struct TargetField {
+    pub name: String,
+    /// An option names it, so whatever it holds must be a height.
+    is_chosen: bool,
+}
+
+impl TargetField {
+    /// The one among some `fields` that a job uses, if there is one.
+    pub fn among(fields: &[String], job: Job, options: &Options) -> Option<Self> {
+        if !matches!(job, Job::Site | Job::Assess) {
+            return None;
+        }
+        let has = |wanted: &str| fields.iter().any(|field| is_same_name(field, wanted));
+        if let Some(name) = &options.target_field {
+            let may_have_it = has(name) || fields.iter().any(|field| tags::is_packed(field));
+            return may_have_it.then(|| Self { name: name.clone(), is_chosen: true });
+        }
+        // In a network for routing, `source` and `target` number the junctions at each line's ends.
+        let is_a_junction = |field: &str| is_same_name(field, "target") && has("source");
+        let usual = fields.iter().find(|field| Sense::of(field) == Some(Sense::Target) && !is_a_junction(field));
+        usual.map(|name| Self { name: name.clone(), is_chosen: false })
+    }
+
+    /// In metres. One that cannot be read stops the job, for another height would give another answer.
+    pub fn height_of(&self, feature: &Feature) -> Result<Option<f64>> {
+        let (Self { name, is_chosen }, line) = (self, &feature.name);
+        let is_a_number = |text: &&str| text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
+        let Some(text) = feature.field(name).filter(|text| *is_chosen || is_a_number(text)) else { return Ok(None) };
+        if feature.fields.iter().filter(|field| is_same_name(&field.0, name)).count() > 1 {
+            fail!(Input, "the vertices of line '{line}' differ in their '{name}'; split the line there");
+        }
+        match quantity::metres(text, unit_in_name(name).unwrap_or(Unit::METRE)) {
+            Some(height) if non_negative("", height).is_ok() => Ok(Some(height)),
+            _ => fail!(Input, "line '{line}' has '{text}' in its field '{name}', which must be a height from 0 up"),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The heights and the weights of rows that are points or areas to be seen, and what those rows say that is not used.
+
+use std::collections::HashSet;
+
+use super::rows::Rows;
+use crate::error::{Result, fail};
+use crate::options::table::ON_THE_MAP;
+use crate::options::{Doubt, Options, Site, Unless, non_negative};
+use crate::read::features::{Datum, Z};
+use crate::read::fields::{Sense, Unused};
+use crate::read::table::{Meaning, Table, Wanted};
+
+/// A field that an option names, and that the table lacks, may be another source's.
+pub(super) fn columns(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
+    let height = match &options.target_field {
+        Some(field) => table.chosen(field).ok(),
+        None => usual_height(table)?,
+    };
+    let weight = options.weight_field.as_deref().and_then(|field| table.chosen(field).ok());
+    let all = [(height, "target", Meaning::Length), (weight, "weight", Meaning::Number)];
+    Ok(all.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })).collect())
+}
+
+/// A column named `target` may also say in words what each target is.
+fn usual_height(table: &Table) -> Result<Option<usize>> {
+    for column in (0..table.header().len()).filter(|&column| Sense::of(&table.header()[column]) == Some(Sense::Target))
+    {
+        let is_a_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
+        if table.texts(column)?.iter().any(|(_, text)| is_a_number(text)) {
+            return Ok(Some(column));
+        }
+    }
+    Ok(None)
+}
+
+/// A row's site, with its height as its mast and its weight as its cost.
+pub(super) fn described(site: Site, height: Option<f64>, rows: &Rows, row: usize) -> Result<Site> {
+    let weight = rows.value("weight", row);
+    if weight.is_none() && rows.index_of("weight").is_some() {
+        fail!(Input, "it has no weight; each {}'s weight-field must hold a number from 0 up", rows.purpose.noun());
+    }
+    let mast = height.map(|height| non_negative("the target's height", height)).transpose()?;
+    Ok(Site { mast, top: None, cost: weight.map(|weight| non_negative("the weight", weight)).transpose()?, ..site })
+}
+
+/// `lines` has the row that each site came from.
+pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<Doubt>> {
+    let (table, noun, mut unused) = (rows.table, rows.purpose.noun(), Unused::default());
+    let lacking =
+        Vec::from_iter(sites.iter().zip(lines).filter(|(site, _)| site.mast.is_none()).map(|(_, &line)| line));
+    let without_height = HashSet::<u32>::from_iter(lacking.iter().copied());
+    let matters = |line: u32, sense: Sense| match sense {
+        Sense::Height | Sense::Target => without_height.contains(&line),
+        Sense::Weight => rows.index_of("weight").is_none(),
+        _ => false,
+    };
+    let is_used = |column: usize| rows.wanted.iter().any(|wanted| wanted.column == column);
+    for (column, name) in table.header().iter().enumerate().filter(|(column, _)| !is_used(*column)) {
+        table.texts(column)?.iter().for_each(|(line, cell)| unused.note(name, cell, |sense| matters(*line, sense)));
+    }
+    let is_aloft = |line: &&u32| {
+        let feature = rows.features.get(**line as usize).filter(|feature| feature.datum() != Datum::Clamped);
+        feature.is_some_and(|feature| feature.altitudes.points.iter().any(|&altitude| altitude != 0.0))
+    };
+    let of_fields = unused.by_sense(&table.name).into_iter().filter_map(|(field, words)| {
+        let (name, always) = (&field.name, |remedy: String| Doubt::new(format!("{words}; {remedy}"), ON_THE_MAP));
+        let as_height =
+            always(format!("if it is the height at which each {noun} must be seen, add --target-field '{name}'"));
+        match field.sense {
+            Sense::Weight if field.common.is_some() => None,
+            Sense::Weight => {
+                Some(always(format!("if it says how much each {noun} counts, add --weight-field '{name}'")))
+            }
+            // That is the height of a building, which `--buildings` reads.
+            Sense::Height => Some(Doubt { unless: Unless::Has("target-base"), ..as_height }),
+            _ => Some(as_height),
+        }
+    });
+    let (name, count) = (&table.name, lacking.len());
+    let others = [
+        (count > 0 && count < sites.len())
+            .then(|| format!("{name} gives no height for {count} of its {noun}s, so those get that of --target")),
+        lacking.iter().find(is_aloft).map(|_| {
+            format!(
+                "{name} has altitudes that are not used; if they are heights above the ground, add --target-field '{Z}'"
+            )
+        }),
+    ];
+    Ok(of_fields.chain(others.into_iter().flatten().map(|warning| Doubt::new(warning, ON_THE_MAP))).collect())
+}

@@ -1,0 +1,145 @@
+//! Reading the points and the areas that must be seen, and what guards must stand near.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use geo::InteriorPoint;
+use geo_types::MultiPolygon;
+
+use super::features::{Feature, Kind};
+use super::lines::is_a_tunnel;
+use super::sites::{Purpose, SiteSource};
+use super::source::{features_of, has_extension, in_data, is_table, keep_only, name_of};
+use super::{saved_plan, zones};
+use crate::error::{Result, fail};
+use crate::options::{Figure, Height, Near, Options, Origin, Place, Site, Target, Units, source_text};
+
+impl Target {
+    /// Reads points from anything that [`Site::read`] does. A polygon stands for a point inside it.
+    ///
+    /// It uses the options `points_crs`, `name_field`, `target_field`, `weight_field` and `decimal`. A field that the
+    /// source lacks is left to the job's other sources.
+    pub fn read_points(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
+        let source = source.as_ref();
+        let saved = (has_extension(source, &["json"]) && source.is_file()).then(|| saved_plan::read_points(source));
+        let sites = match saved.transpose()?.flatten() {
+            Some(points) => points,
+            None => SiteSource::open(source, Purpose::Points, options)?.of_targets(Purpose::Points, options)?,
+        };
+        let point = |site: Site| described(Self::of(Figure::Point(Box::new(site.clone()))), &site);
+        read_from(source, sites.into_iter().map(point).collect(), "points")
+    }
+
+    /// Reads areas from a vector file, or WKT or GeoJSON text, of polygons or closed lines. Each feature is one area.
+    ///
+    /// It uses the same options as [`read_points`](Self::read_points).
+    pub fn read_areas(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
+        let (source, name) = (source.as_ref(), name_of(source.as_ref()));
+        if is_table(source) && source.is_file() {
+            fail!(Input, "{name} is a table with no shapes; an area is a polygon, in a vector file or as WKT");
+        }
+        let mut features = features_of(source, Kind::Areas, options)?.0;
+        let is_an_area = |feature: &Feature| zones::polygons_of(feature).is_some();
+        if !features.is_empty() && !features.iter().any(is_an_area) {
+            fail!(Input, "{name} has no polygon and no closed line; give points as --points, and lines as --line");
+        }
+        let warnings = Vec::from_iter(keep_only(&mut features, is_an_area, &name, "areas"));
+        let shapes = Vec::from_iter(features.iter().filter_map(zones::polygons_of));
+        // The fields and the CRS of an area are read as those of its first corner.
+        for (feature, polygons) in features.iter_mut().zip(&shapes) {
+            let corner = polygons.iter().flat_map(|polygon| polygon.exterior().coords()).next();
+            feature.points = vec![corner.map_or([0.0; 2], |at| [at.x, at.y])];
+            feature.altitudes = Default::default();
+        }
+        let corners = SiteSource::of_rows(features, name.clone(), warnings, Purpose::Areas, options)?;
+        let area = |(polygons, site): (MultiPolygon, Site)| {
+            let crs = if let Place::Point { crs, .. } = &site.place { crs.clone() } else { None };
+            let area = Self::shared_area(polygons, crs).map_err(|error| in_data(error).at(&name))?;
+            Ok(described(area, &site))
+        };
+        let sites = corners.of_targets(Purpose::Areas, options)?;
+        read_from(source, shapes.into_iter().zip(sites).map(area).collect::<Result<_>>()?, "areas")
+    }
+}
+
+/// A row was read as a site is. Its height is where a site has its mast, and its weight where a site has its cost.
+fn described(target: Target, row: &Site) -> Target {
+    Target {
+        name: row.name.clone(),
+        height: row.height_in(Units::METRES).map(Height::amount),
+        is_above_ground: row.is_above_ground,
+        weight: row.cost,
+        origin: row.origin.clone(),
+        ..target
+    }
+}
+
+fn read_from(source: &Path, mut targets: Vec<Target>, noun: &str) -> Result<Vec<Target>> {
+    if targets.is_empty() {
+        fail!(Input, "{} has no {noun}", name_of(source));
+    }
+    let text = source_text(source);
+    targets.iter_mut().for_each(|target| target.source.clone_from(&text));
+    Ok(targets)
+}
+
+/// Gives a feature that has polygons, and no points, one that is inside them.
+pub(super) fn put_a_point_inside(feature: &mut Feature) {
+    let is_finite = feature.polygons.iter().flatten().flatten().flatten().all(|value| value.abs() <= 1e15);
+    if feature.points.is_empty() && !feature.polygons.is_empty() && is_finite {
+        let inside = zones::polygons_of(feature).and_then(|polygons| polygons.interior_point());
+        feature.points.extend(inside.map(|at| [at.x(), at.y()]));
+    }
+}
+
+impl Near {
+    /// Reads the lines, the points and the outlines of a vector file, or of WKT or GeoJSON text; or the points of a table.
+    ///
+    /// It uses the options `points_crs`, `skip_tunnels` and `decimal`.
+    pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
+        let (source, name) = (source.as_ref(), name_of(source.as_ref()));
+        let (shapes, warnings) =
+            if is_table(source) { of_table(source, options)? } else { of_features(source, options)? };
+        if shapes.is_empty() {
+            fail!(Input, "{name} has no line and no point to stand near");
+        }
+        let (origin, text) = (Some(Arc::new(Origin { warnings, ..Origin::default() })), source_text(source));
+        Ok(shapes.into_iter().map(|near| Self { origin: origin.clone(), source: text.clone(), ..near }).collect())
+    }
+}
+
+/// Each of these gives its shapes, and its warnings.
+fn of_table(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)> {
+    let for_places = Options { points_crs: options.points_crs.clone(), decimal: options.decimal, ..Options::default() };
+    let sites = Site::read(source, &for_places)?;
+    let point = |site: &Site| match &site.place {
+        Place::Point { at, crs, .. } => Near::shared(vec![*at], crs.clone()),
+        Place::Distance(_) => fail!(Input, "{} has distances, and needs places on the map", name_of(source)),
+    };
+    let warnings = sites.iter().take(1).flat_map(|site| &site.origin).flat_map(|origin| origin.warnings.clone());
+    Ok((sites.iter().map(point).collect::<Result<_>>()?, warnings.collect()))
+}
+
+fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)> {
+    let ((features, outline), name, mut shapes) =
+        (features_of(source, Kind::Near, options)?, name_of(source), Vec::new());
+    let tunnels = features.iter().filter(|feature| is_a_tunnel(feature)).count();
+    for feature in features.into_iter().filter(|feature| !(options.skip_tunnels && is_a_tunnel(feature))) {
+        let crs = feature.crs.or(options.points_crs.as_deref().map(Arc::from));
+        let points = feature.points.into_iter().map(|point| vec![point]);
+        let paths = points.chain(feature.paths).chain(feature.polygons.into_iter().flatten());
+        for vertices in paths.filter(|path| !path.is_empty()) {
+            let near = Near::shared(vertices, crs.clone()).map_err(|error| in_data(error).at(&name))?;
+            crate::support::memory::push(&mut shapes, near)?;
+        }
+    }
+    let warnings = [
+        (tunnels > 0 && !options.skip_tunnels).then(|| {
+            format!("{name} has {tunnels} tunnel(s), and guards may stand over them; to leave them out, add --skip-tunnels")
+        }),
+        outline.is_osm_extract.then(|| {
+            format!("{name} is a whole map, and guards may stand near any of its lines; save its roads to a file of their own")
+        }),
+    ];
+    Ok((shapes, warnings.into_iter().flatten().collect()))
+}
