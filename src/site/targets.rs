@@ -1,0 +1,273 @@
+//! The points and the areas of a siting, set on the ground's grid.
+
+use fast_hilbert::xy2h;
+
+use super::amount::area_in_words;
+use super::candidates::fitting_spacing;
+use super::lines::Lines;
+use super::places::{Warnings, spots_of};
+use super::rules;
+use crate::dem::crs::Frame;
+use crate::dem::{Basemap, Lattice, Runs, Survey, Tract, bounds};
+use crate::error::{Number, Result, fail};
+use crate::options::spec::Job;
+use crate::options::{Doubt, Figure, Options, Shape, Site, Target, Zone};
+use crate::sight::terrain::Cell;
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// The most points, and the most at which all the areas are judged.
+const MAX_POINTS: usize = 1_000_000;
+
+/// Unless `area-spacing` says otherwise, the areas are judged at no more points than this.
+const USUAL_SAMPLES: usize = 50_000;
+
+pub(super) struct Point<'a> {
+    /// Its place among the job's points, from 0.
+    pub id: usize,
+    pub target: &'a Target,
+    /// In the CRS of the results.
+    pub at: [f64; 2],
+    pub cell: Cell,
+}
+
+pub(super) struct Area<'a> {
+    /// Its place among the job's areas, from 0.
+    pub id: usize,
+    pub target: &'a Target,
+    /// The CRS that it was given in.
+    pub frame: Frame,
+    pub tract: Tract,
+    /// Of the part that is not ignored.
+    pub size: Survey,
+    /// Where on the raster it is judged.
+    pub samples: Vec<Cell>,
+}
+
+/// They are in an order in which neighbours are near each other, and so are the samples of each area. What a guard sees
+/// is then a few long runs of them.
+pub(super) struct Targets<'a> {
+    pub points: Vec<Point<'a>>,
+    pub areas: Vec<Area<'a>>,
+    /// What the samples are points of.
+    pub lattice: Lattice<'a>,
+    /// The polygons to ignore, if there are areas; and whether they took anything away.
+    pub ignored: Tract,
+    pub has_ignored_some: bool,
+}
+
+impl<'a> Targets<'a> {
+    pub fn new(lines: &Lines<'a>, options: &'a Options, warnings: &mut Warnings, control: &Control) -> Result<Self> {
+        let lattice = Lattice::of_centres(lines.raster, lines.map.anchor)?;
+        let mut all =
+            Self { points: Vec::new(), areas: Vec::new(), lattice, ignored: Tract::default(), has_ignored_some: false };
+        all.place_points(lines, options, warnings, control)?;
+        all.place_areas(lines, options, warnings, control)?;
+        if all.is_empty() && lines.profiles.is_empty() {
+            fail!(Input, "all that is to be seen lies in the zones to ignore");
+        }
+        all.check_weights(options, warnings)?;
+        Ok(all)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.areas.is_empty()
+    }
+
+    /// Positions on the raster that all of them lie among.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        let outlines = self.areas.iter().flat_map(|area| area.tract.polygons().flatten().flatten());
+        let samples = self.areas.iter().flat_map(|area| area.samples.iter().copied());
+        self.points.iter().map(|point| point.cell).chain(samples).chain(outlines)
+    }
+
+    fn place_points(
+        &mut self,
+        lines: &Lines,
+        options: &'a Options,
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<()> {
+        let as_site = |target: &'a Target| match &target.figure {
+            Figure::Point(site) => Some((target, Site::clone(site))),
+            Figure::Area(..) => None,
+        };
+        let count = options.targets.iter().filter(|target| target.is_a_point()).count();
+        if count > MAX_POINTS {
+            fail!(TooLarge, "there are {count} points to be seen, and the limit is {MAX_POINTS}; split the job");
+        }
+        let (targets, sites): (Vec<_>, Vec<_>) = options.targets.iter().filter_map(as_site).unzip();
+        let spots = spots_of(&sites, "point", lines, options, warnings)?;
+        let coordinates = memory::collect(spots.iter().map(|spot| spot.point))?;
+        if let Some(id) = coordinates.iter().position(|[x, y]| !(x + y).is_finite()) {
+            let name = name_of(targets[spots[id].source as usize], id);
+            fail!(Input, "point '{name}' has no place in the CRS of the results; check its own CRS");
+        }
+        if count > 0 && !spots.iter().any(|spot| lines.raster.holds(spot.cell)) {
+            let hint = lines.map.hint_for_a_miss(&coordinates, lines.frame());
+            fail!(Input, "each point to be seen is off the raster{hint}");
+        }
+        let is_ignored = rules::in_polygons(&coordinates, &options.ignore, lines, control)?;
+        self.has_ignored_some |= is_ignored.contains(&true);
+        let kept = spots.iter().enumerate().filter(|(id, _)| !is_ignored[*id]);
+        self.points = kept
+            .map(|(id, spot)| Point { id, target: targets[spot.source as usize], at: spot.point, cell: spot.cell })
+            .collect();
+        let order = Order::among(self.points.iter().map(|point| point.cell), [1.0 / 16.0; 2]);
+        self.points.sort_by_cached_key(|point| order.of(point.cell));
+        Ok(())
+    }
+
+    fn place_areas(
+        &mut self,
+        lines: &Lines<'a>,
+        options: &'a Options,
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<()> {
+        let (map, targets) = (&lines.map, Vec::from_iter(options.targets.iter().filter(|own| !own.is_a_point())));
+        if targets.is_empty() {
+            return Ok(());
+        }
+        let mut origins = Vec::from_iter(targets.iter().map(|target| &target.origin));
+        origins.dedup_by(|a, b| a.as_ref().map(std::sync::Arc::as_ptr) == b.as_ref().map(std::sync::Arc::as_ptr));
+        warnings.of_origins(origins.iter().copied());
+        warnings.extend(origins.into_iter().flatten().flat_map(|own| Doubt::standing(&own.doubts, Job::Site, options)));
+        self.ignored = tract_of(&options.ignore, map)?;
+        for (id, target) in targets.into_iter().enumerate() {
+            control.tick()?;
+            let area = self.area_of(id, target, map, options);
+            let area = area.map_err(|error| error.at(format_args!("area '{}'", name_of(target, id))))?;
+            self.areas.extend(area);
+        }
+        let Some(inside) = self.areas.iter().find_map(|area| area.size.inside) else {
+            return self.areas.first().map_or(Ok(()), |first| refuse_as_off_the_raster(first, map));
+        };
+        self.sample_areas(Lattice::of_centres(lines.raster, inside)?, options, control)?;
+        let off_the_raster: f64 = self.areas.iter().map(|area| area.off_the_raster()).sum();
+        warnings.extend((off_the_raster > 0.0).then(|| {
+            format!(
+                "{} of what is to be seen is off the raster, and counts as not covered",
+                area_in_words(off_the_raster)
+            )
+        }));
+        Ok(())
+    }
+
+    /// There is none if all of it is ignored.
+    fn area_of(&mut self, id: usize, target: &'a Target, map: &Basemap, options: &Options) -> Result<Option<Area<'a>>> {
+        let Figure::Area(polygons, crs) = &target.figure else { return Ok(None) };
+        let frame = map.frame_of(crs.as_deref().or(options.line_crs.as_deref()))?;
+        let tract = Tract::new(polygons.iter(), &frame, map)?;
+        let whole = tract.survey(&Tract::default(), map)?;
+        if whole.whole <= 0.0 {
+            fail!(Input, "its corners are in a row, so it has no inside; give it as --line");
+        }
+        let size = if self.ignored.is_empty() { whole } else { tract.survey(&self.ignored, map)? };
+        self.has_ignored_some |= size.whole < whole.whole;
+        Ok((size.whole > 1e-9 * whole.whole).then_some(Area { id, target, frame, tract, size, samples: Vec::new() }))
+    }
+
+    /// The points of a lattice in each area, less those that are ignored.
+    pub fn runs(&self, lattice: Lattice, control: &Control) -> Result<Vec<Runs>> {
+        let ignored = self.ignored.runs(lattice)?;
+        self.areas
+            .iter()
+            .map(|area| control.tick().and_then(|()| Ok(area.tract.runs(lattice)?.minus(&ignored))))
+            .collect()
+    }
+
+    fn sample_areas(&mut self, centres: Lattice<'a>, options: &Options, control: &Control) -> Result<()> {
+        let on_the_raster: f64 = self.areas.iter().map(|area| area.size.on_the_raster).sum();
+        let expected = |lattice: Lattice| on_the_raster / lattice.spacing().powi(2);
+        let mut spacing = 0.95 * (on_the_raster / USUAL_SAMPLES as f64).sqrt();
+        self.lattice = options.area_spacing.map_or(centres.thinned_to(spacing), |stated| centres.spaced(stated));
+        if expected(self.lattice) > MAX_POINTS as f64 && options.area_spacing.is_some() {
+            let fitting = fitting_spacing(|trial| expected(centres.spaced(trial)) < 0.95 * MAX_POINTS as f64);
+            fail!(
+                TooLarge,
+                "the areas would be judged at about {:.0} points, and the limit is {MAX_POINTS}; they would fit with --area-spacing {}",
+                expected(self.lattice),
+                Number(fitting.unwrap_or(f64::INFINITY))
+            );
+        }
+        let mut runs = self.runs(self.lattice, control)?;
+        while options.area_spacing.is_none() && runs.iter().map(Runs::count).sum::<usize>() > USUAL_SAMPLES {
+            spacing = 1.02 * spacing.max(0.5 * centres.spacing());
+            if centres.thinned_to(spacing).step() != self.lattice.step() {
+                self.lattice = centres.thinned_to(spacing);
+                runs = self.runs(self.lattice, control)?;
+            }
+        }
+        for (area, runs) in self.areas.iter_mut().zip(runs) {
+            // One that slips between the points of the lattice is judged at a point of its own.
+            area.samples = if runs.count() > 0 { runs.cells()? } else { Vec::from_iter(area.size.inside) };
+        }
+        let order = Order::among(self.areas.iter().flat_map(|area| area.samples.iter().copied()), self.lattice.step());
+        self.areas.iter_mut().for_each(|area| area.samples.sort_by_cached_key(|&cell| order.of(cell)));
+        self.areas.sort_by_cached_key(|area| area.samples.first().map(|&cell| order.of(cell)));
+        Ok(())
+    }
+
+    /// Refuses weights that leave nothing of a kind to cover, and warns of those that are missing.
+    fn check_weights(&self, options: &Options, warnings: &mut Warnings) -> Result<()> {
+        let points = Vec::from_iter(self.points.iter().map(|point| point.target));
+        for (noun, targets) in [("point", points), ("area", self.areas.iter().map(|area| area.target).collect())] {
+            if !targets.is_empty() && targets.iter().all(|target| target.weight == Some(0.0)) {
+                fail!(Input, "every {noun} has a weight of 0");
+            }
+            let lacking = targets.iter().filter(|target| target.weight.is_none()).count();
+            let field = options.weight_field.as_ref().filter(|_| lacking > 0);
+            warnings.extend(
+                field.map(|field| format!("{lacking} {noun}(s) have no field '{field}', so each has a weight of 1")),
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Area<'_> {
+    /// The square metres of it that have no raster under them.
+    pub fn off_the_raster(&self) -> f64 {
+        let rest = self.size.whole - if self.samples.is_empty() { 0.0 } else { self.size.on_the_raster };
+        // An overlay rounds its coordinates, and a shape that follows the raster's rim may stray over it by a hair.
+        if rest > 1e-6 * self.size.whole { rest } else { 0.0 }
+    }
+}
+
+fn refuse_as_off_the_raster(first: &Area, map: &Basemap) -> Result<()> {
+    let Figure::Area(polygons, _) = &first.target.figure else { return Ok(()) };
+    let corners = Vec::from_iter(polygons.iter().flat_map(|own| own.exterior().coords()).map(|at| [at.x, at.y]));
+    fail!(Input, "each area to be seen is off the raster{}", map.hint_for_a_miss(&corners, &first.frame))
+}
+
+/// One that came with no name is known by its id.
+pub(super) fn name_of(target: &Target, id: usize) -> String {
+    target.name.as_deref().map_or_else(|| id.to_string(), String::from)
+}
+
+/// Those of some zones that are polygons.
+pub(super) fn tract_of(zones: &[Zone], map: &Basemap) -> Result<Tract> {
+    let of_zone = |zone: &Zone| match &zone.shape {
+        Shape::Area(polygon, crs) => Tract::new([polygon], &map.frame_of(crs.as_deref())?, map),
+        Shape::Stretch(..) => Ok(Tract::default()),
+    };
+    Ok(Tract::joined(&zones.iter().map(of_zone).collect::<Result<Vec<_>>>()?))
+}
+
+/// Places along Hilbert's curve.
+struct Order {
+    corner: [f64; 2],
+    step: [f64; 2],
+}
+
+impl Order {
+    fn among(cells: impl Iterator<Item = Cell>, step: [f64; 2]) -> Self {
+        Self { corner: bounds(cells.map(|cell| cell.0)).map(|[least, _]| least), step }
+    }
+
+    fn of(&self, cell: Cell) -> u64 {
+        let [column, row] = [0, 1].map(|axis| ((cell[axis] - self.corner[axis]) / self.step[axis] + 0.5) as u32);
+        xy2h(column, row, 32)
+    }
+}
