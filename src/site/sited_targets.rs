@@ -1,0 +1,256 @@
+//! What a siting says of its points and its areas.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::amount::{Amount, area_in_words};
+use super::layout::Layout;
+use super::marks::MarkSet;
+use super::places::Warnings;
+use super::reason::Reasons;
+use super::targets::{Area, name_of};
+use super::viewshed::{Check, Viewpoints, check_areas};
+use crate::dem::Basemap;
+use crate::error::Result;
+use crate::options::{Base, Figure, Options};
+use crate::plan::Reason;
+use crate::sight::Ticks;
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// For each polygon, its outline and then its holes.
+pub(crate) type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
+
+/// One point that had to be seen.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SitedPoint {
+    /// Its place among the points that were given, from 0.
+    pub id: usize,
+    /// The name that it came with, or else its id.
+    pub name: String,
+    /// Its x in the siting's CRS.
+    pub x: f64,
+    /// Its y, likewise.
+    pub y: f64,
+    /// The height above the ground at which it was judged.
+    pub target: f64,
+    /// The ids of the guards that see it.
+    pub seen_by: Vec<usize>,
+    /// Why it is not covered, if it is not.
+    pub reason: Option<Reason>,
+}
+
+/// One area that had to be seen. It was judged at points, and nothing is claimed of the ground between them.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SitedArea {
+    /// Its place among the areas that were given, from 0.
+    pub id: usize,
+    /// The name that it came with, or else its id.
+    pub name: String,
+    /// Its size in square metres, less what is ignored.
+    pub area: f64,
+    /// At how many points it was judged.
+    pub samples: usize,
+    /// The share of it that is covered, going by those. What is on a void or off the raster is not.
+    pub covered: f64,
+    /// The same share at points that did not steer the choice: all its cells, or ten times as many as `samples`.
+    pub checked: f64,
+    /// How many those are.
+    pub checked_samples: usize,
+    /// The square metres that are not covered, for each reason.
+    #[serde(skip)]
+    pub(crate) lacking: Vec<(Reason, f64)>,
+    /// In the siting's CRS.
+    #[serde(skip)]
+    pub(crate) polygons: Arc<Polygons>,
+}
+
+/// The share that is covered of each kind of thing that a siting had to see, by its weights.
+/// [`Siting::covered`](super::Siting::covered) is the mean of `lines`, `points` and `areas`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Shares {
+    /// Of the lines, by length.
+    pub lines: Option<f64>,
+    /// Of the points, by number.
+    pub points: Option<f64>,
+    /// Of the areas, by area.
+    pub areas: Option<f64>,
+    /// The same, going by each area's [`checked`](SitedArea::checked).
+    pub areas_checked: Option<f64>,
+}
+
+pub(super) struct SitedTargets {
+    pub points: Vec<SitedPoint>,
+    pub areas: Vec<SitedArea>,
+    pub shares: Shares,
+}
+
+impl Layout<'_> {
+    /// It must be [bare](Self::bare), and `lost` is all that it does not cover. Without `reasons`, what could be seen and
+    /// is not is merely unwatched.
+    pub fn targets(
+        &self,
+        (lost, reasons): (&Ticks, Option<&Reasons>),
+        viewpoints: &Viewpoints,
+        control: &Control,
+    ) -> Result<SitedTargets> {
+        let (marks, targets, map) = (&self.watching.marks, self.watching.targets, &self.watching.lines.map);
+        let why = self.reasons_of_marks(reasons, control)?;
+        let point = |((index, own), &reason): ((u32, &super::targets::Point), _)| SitedPoint {
+            id: own.id,
+            name: name_of(own.target, own.id),
+            x: own.at[0],
+            y: own.at[1],
+            target: crate::error::tidy(marks.at(index).height),
+            seen_by: Vec::new(),
+            reason,
+        };
+        let mut points = Vec::from_iter((0..).zip(&targets.points).zip(&why).map(point));
+        let all_points = MarkSet::one(marks.points.start, marks.points.end);
+        for (id, view) in (1..).zip(&self.views) {
+            marks
+                .within(view)
+                .intersection(&all_points)
+                .members()
+                .for_each(|index| points[index as usize].seen_by.push(id));
+        }
+        let mut areas = Vec::new();
+        for ((area, own), check) in targets.areas.iter().zip(&marks.areas).zip(check_areas(self, viewpoints, control)?)
+        {
+            let lacking = own.clone().filter_map(|index| Some((why[index as usize]?, marks.at(index).area)));
+            areas.push(sited_area(area, lacking, check, map)?);
+        }
+
+        let share_of = |kind: Ticks| {
+            let [lost, all] =
+                [lost, &self.required].map(|ticks| self.watching.weights.worth(&ticks.intersection(&kind)));
+            (all > 0.0).then(|| 1.0 - lost / all)
+        };
+        let worth = |area: &Area| area.size.whole * area.target.weight.unwrap_or(1.0);
+        let checked: f64 = targets.areas.iter().zip(&areas).map(|(area, sited)| worth(area) * sited.checked).sum();
+        let shares = Shares {
+            lines: share_of(self.watching.lines.all_ticks()),
+            points: share_of(marks.ticks(&all_points)),
+            areas: share_of(marks.ticks(&MarkSet::one(marks.points.end, marks.all.len() as u32))),
+            areas_checked: (!areas.is_empty()).then(|| checked / targets.areas.iter().map(worth).sum::<f64>()),
+        };
+        points.sort_by_key(|point| point.id);
+        areas.sort_by_key(|area| area.id);
+        Ok(SitedTargets { points, areas, shares })
+    }
+
+    /// For each mark, why it is not covered. The samples of an area that no candidate sees are all said to be hidden.
+    fn reasons_of_marks(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
+        let (watching, marks) = (self.watching, &self.watching.marks);
+        let (unseen, mut why) = (marks.within(&self.unseen()?), vec![None; marks.all.len()]);
+        let unafforded = reasons.and_then(|own| own.unafforded).map_or(MarkSet::default(), |own| marks.within(own));
+        let in_order = [
+            (Reason::Void, marks.within(&self.required.minus(&self.grounded))),
+            (Reason::Redundancy, marks.within(&self.thin()?)),
+            (Reason::Enclosed, unseen.minus(&marks.open)),
+            (Reason::Unconnected, unseen.intersection(&marks.within(&self.unconnected))),
+            (Reason::Budget, unseen.intersection(&unafforded)),
+            (if reasons.is_some() { Reason::Hidden } else { Reason::Unwatched }, unseen),
+        ];
+        for (reason, own) in in_order {
+            own.members().for_each(|index| _ = why[index as usize].get_or_insert(reason));
+        }
+        if let Some(reasons) = reasons {
+            let hidden =
+                Vec::from_iter(marks.points.clone().filter(|&index| why[index as usize] == Some(Reason::Hidden)));
+            let closely = |&index: &u32, control: &Control| reasons.of_point(marks.at(index), control);
+            for (&index, reason) in hidden.iter().zip(parallel::map(watching.threads, control, &hidden, closely)?) {
+                why[index as usize] = Some(reason);
+            }
+        }
+        Ok(why)
+    }
+}
+
+/// `lacking` has each of its marks that is not covered, with the square metres that it stands for.
+fn sited_area(
+    area: &Area,
+    lacking: impl Iterator<Item = (Reason, f64)>,
+    check: Check,
+    map: &Basemap,
+) -> Result<SitedArea> {
+    let (mut by_reason, mut count, whole) = (Vec::<(Reason, f64)>::new(), 0, area.size.whole);
+    for (reason, size) in lacking {
+        match by_reason.iter_mut().find(|own| own.0 == reason) {
+            Some(own) => own.1 += size,
+            None => by_reason.push((reason, size)),
+        }
+        count += 1;
+    }
+    let (on_the_raster, samples) = (1.0 - area.off_the_raster() / whole, area.samples.len());
+    let seen = samples + usize::from(area.off_the_raster() > 0.0) - count;
+    let covered = on_the_raster * seen as f64 / samples.max(1) as f64;
+    Ok(SitedArea {
+        id: area.id,
+        name: name_of(area.target, area.id),
+        area: whole,
+        samples,
+        covered,
+        checked: if check.samples > 0 { on_the_raster * check.covered as f64 / check.samples as f64 } else { covered },
+        checked_samples: if check.samples > 0 { check.samples } else { samples },
+        lacking: by_reason,
+        polygons: Arc::new(polygons_of(area, map)?),
+    })
+}
+
+fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
+    match &area.target.figure {
+        Figure::Area(polygons, _) if area.frame.agrees_with(&map.frame) => {
+            let ring = |ring: &geo_types::LineString| Vec::from_iter(ring.coords().map(|at| [at.x, at.y]));
+            Ok(polygons
+                .iter()
+                .map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(ring).collect())
+                .collect())
+        }
+        _ => {
+            let polygon =
+                |rings: Vec<Vec<_>>| rings.iter().map(|ring| map.raster.points_of(ring, &map.frame)).collect();
+            area.tract.polygons().map(polygon).collect()
+        }
+    }
+}
+
+/// How much of some points and areas is not covered for a reason.
+pub(super) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedArea]) -> Amount {
+    let of_areas = areas.iter().flat_map(|area| &area.lacking).filter(|own| own.0 == reason);
+    let points = points.iter().filter(|point| point.reason == Some(reason)).count();
+    Amount { length: 0.0, points, area: of_areas.fold(0.0, |sum, own| sum + own.1) }
+}
+
+impl SitedTargets {
+    /// Warns of what no plan could mend.
+    pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
+        let (watching, lacking) = (layout.watching, |reason| lacking_for(reason, &self.points, &self.areas));
+        let (void, off_the_raster) = (lacking(Reason::Void), watching.targets.areas.iter().map(Area::off_the_raster));
+        let on_voids = void.area - off_the_raster.sum::<f64>();
+        let is_on_the_ground = || watching.marks.all.iter().any(|mark| mark.height == 0.0);
+        let has_tops = watching.lines.raster.has_obstacles();
+        let found = [
+            (void.points > 0).then(|| format!("{} point(s) are on a void or off the raster, and count as not covered", void.points)),
+            (on_voids > 1e-9 * void.area).then(|| {
+                format!("{} of what is to be seen is on voids, and counts as not covered", area_in_words(on_voids))
+            }),
+            Some(lacking(Reason::Enclosed)).filter(|amount| !amount.is_nothing() && options.target_base == Base::Ground).map(|amount| {
+                format!("{amount} cannot be seen from anywhere, being under a roof, a canopy or a surface; to measure heights from the top of those, add --target-base top")
+            }),
+            (options.target_frequency.is_some() && is_on_the_ground()).then(|| {
+                "some targets are on the ground, which is always inside the Fresnel zone there; give them a height with --target".into()
+            }),
+            (options.target_base == Base::Top && !watching.lines.profiles.is_empty())
+                .then(|| "--target-base holds for points and areas; a line is seen at its height above the ground".into()),
+            ([options.target_base, options.mast_base].contains(&Base::Top) && !has_tops).then(|| {
+                "heights are to be above the top, but nothing stands on the ground; give --buildings, --canopy or --obstacles".into()
+            }),
+        ];
+        warnings.extend(found.into_iter().flatten());
+    }
+}

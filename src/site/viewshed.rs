@@ -1,0 +1,236 @@
+//! Which of a siting's guards see any cell of the raster, by the same rule as its points and areas.
+
+use super::layout::Layout;
+use super::marks::{each_target, height_of};
+use super::places::Post;
+use crate::dem::{Basemap, Lattice, Tract, ValuedRuns, bounds};
+use crate::error::Result;
+use crate::options::{Base, Options};
+use crate::sight::Optics;
+use crate::sight::terrain::{Cell, Compass, End, Horizon, Lookout, Radio, Scene, Stand, Tolerance, dot};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// The horizons of all the guards are together sized for no more cells than this.
+const MOST_FOR_HORIZONS: usize = 20_000_000;
+
+/// A guard that counts: it is connected, and its eye is in the open.
+struct Viewpoint {
+    /// Its place among the siting's guards.
+    guard: usize,
+    post: Post,
+    azimuths: Vec<f64>,
+    /// The least and the greatest column, and row, that may be in its range.
+    reach: [[f64; 2]; 2],
+}
+
+/// What a siting keeps, so that its viewshed can be found later.
+pub(crate) struct Viewpoints {
+    pub map: Basemap,
+    model: Options,
+    all: Vec<Viewpoint>,
+    /// The areas that have heights of their own.
+    heights: Vec<(Tract, f64)>,
+}
+
+impl std::fmt::Debug for Viewpoints {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Viewpoints").field(&self.all.len()).finish()
+    }
+}
+
+impl Viewpoints {
+    pub(super) fn of(layout: &Layout, options: &Options, control: &Control) -> Result<Self> {
+        let (watching, map) = (layout.watching, layout.watching.lines.map.clone());
+        let (mut observer, mut all, extent) = (watching.observer(Stand::Eye, control), Vec::new(), map.extent());
+        for (guard, member) in layout.members.iter().enumerate().filter(|(_, member)| !member.is_stranded) {
+            let (post, on) = (member.post, member.post.station.on[0]);
+            let reach = [0, 1].map(|axis| {
+                // Cells in degrees narrow toward the poles.
+                let cells = 1.25 * watching.optics.range * dot(on.gradient[axis], on.gradient[axis]).sqrt() + 1.0;
+                let cells = cells.min(map.raster.size()[axis] as f64);
+                [(on.cell[axis] - cells).max(extent[axis][0]), (on.cell[axis] + cells).min(extent[axis][1])]
+            });
+            if !observer.is_enclosed(post.eye(), Tolerance::WITNESS)? {
+                all.push(Viewpoint { guard, post, azimuths: member.azimuths(), reach });
+            }
+        }
+        let heights = watching.targets.areas.iter().filter_map(|area| Some((area.tract.clone(), area.target.height?)));
+        let model = Options { threads: options.threads, ..options.model(map.raster.radius()) };
+        Ok(Self { map, model, all, heights: heights.collect() })
+    }
+
+    /// What the sight lines to a box of columns and rows have to clear. It reads the buildings that are in range.
+    pub fn scene(&self, within: [[f64; 2]; 2], warn: &mut dyn FnMut(String), control: &Control) -> Result<Scene<'_>> {
+        let mut cells = Vec::new();
+        for Viewpoint { post, reach, .. } in &self.all {
+            cells.push(post.station.on[0].cell);
+            if let Some([columns, rows]) = overlap(*reach, within).filter(|_| self.map.raster.has_buildings()) {
+                cells.extend(columns.into_iter().flat_map(|column| rows.map(|row| Cell([column, row]))));
+            }
+        }
+        self.map.raster.scene_among(&cells, 2.0 * self.model.max_range(), &self.model, warn, control)
+    }
+
+    /// For each guard that counts, the share of a box of columns and rows that may be in its range.
+    pub fn shares_in_range(&self, within: [[f64; 2]; 2]) -> impl Iterator<Item = f64> {
+        let size = |sides: [[f64; 2]; 2]| sides.iter().map(|[least, most]| most - least + 1.0).product::<f64>();
+        self.all.iter().map(move |own| overlap(own.reach, within).map_or(0.0, size) / size(within))
+    }
+
+    pub fn threads(&self) -> usize {
+        parallel::thread_count(self.model.threads)
+    }
+}
+
+fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
+    let both = [0, 1].map(|axis| [a[axis][0].max(b[axis][0]), a[axis][1].min(b[axis][1])]);
+    both.iter().all(|[least, most]| least <= most).then_some(both)
+}
+
+/// Any number of threads may look at once, each at some cells that lie close together.
+pub(crate) struct Viewshed<'a> {
+    viewpoints: &'a Viewpoints,
+    scene: &'a Scene<'a>,
+    horizons: Vec<Option<Horizon>>,
+    heights: ValuedRuns,
+}
+
+impl<'a> Viewshed<'a> {
+    /// It will be asked about so many cells, in a box of columns and rows.
+    pub fn new(
+        viewpoints: &'a Viewpoints,
+        scene: &'a Scene<'a>,
+        (cells, within): (usize, [[f64; 2]; 2]),
+        control: &Control,
+    ) -> Result<Self> {
+        let centres = Lattice::of_centres(&viewpoints.map.raster, viewpoints.map.anchor)?;
+        let heights = viewpoints.heights.iter().map(|(tract, height)| Ok((tract.runs(centres)?, *height)));
+        let heights = ValuedRuns::new(&heights.collect::<Result<Vec<_>>>()?)?;
+        let mut viewshed = Self { viewpoints, scene, horizons: Vec::new(), heights };
+        let horizon = |&(own, share): &(&Viewpoint, f64), control: &Control| {
+            let in_range = ((share * cells as f64) as usize).min(MOST_FOR_HORIZONS / viewpoints.all.len());
+            viewshed.lookout(control).horizon(own.post.eye(), in_range, within)
+        };
+        let all = Vec::from_iter(viewpoints.all.iter().zip(viewpoints.shares_in_range(within)));
+        viewshed.horizons = parallel::map(viewpoints.threads(), control, &all, horizon)?;
+        Ok(viewshed)
+    }
+
+    fn lookout<'o, 'c>(&'o self, control: &'o Control<'c>) -> Lookout<'o, 'c> {
+        let (model, scene) = (&self.viewpoints.model, self.scene);
+        Lookout::new(
+            scene,
+            Optics::on_the_map(model, scene.drop),
+            Radio::to_targets(model, scene.radius),
+            Stand::Eye,
+            control,
+        )
+    }
+
+    /// The places among the viewpoints of those that may have some of these cells in range, the nearest first.
+    fn near(&self, cells: &[Cell]) -> Vec<usize> {
+        let (all, around) = (&self.viewpoints.all, bounds(cells.iter().map(|cell| cell.0)));
+        let mut near = Vec::from_iter((0..all.len()).filter(|&place| overlap(all[place].reach, around).is_some()));
+        let middle = Cell(around.map(|[least, most]| (least + most) / 2.0));
+        near.sort_by_key(|&place| all[place].post.station.on[0].cell.cells_to(middle).to_bits());
+        near
+    }
+
+    /// Whether any guard may have some of a box of columns and rows in its range.
+    #[cfg(feature = "gdal")]
+    pub fn reaches(&self, around: [[f64; 2]; 2]) -> bool {
+        self.viewpoints.all.iter().any(|own| overlap(own.reach, around).is_some())
+    }
+
+    #[inline]
+    fn sees(&self, place: usize, target: End, lookout: &mut Lookout) -> Result<bool> {
+        let Viewpoint { post, azimuths, .. } = &self.viewpoints.all[place];
+        let is_framed = |fov: f64| {
+            Compass::at(&post.station, self.scene.radius.is_some()).frames(target.station.position, azimuths, fov)
+        };
+        Ok(lookout.sees(post.eye(), target, self.horizons[place].as_ref())?
+            && self.viewpoints.model.fov.is_none_or(is_framed))
+    }
+
+    /// Visits each of some cell centres that has ground, by its place among them, with the places of the guards that
+    /// see it. In an area that has a height of its own, the target has that.
+    pub fn each_cell(&self, cells: &[Cell], control: &Control, mut visit: impl FnMut(usize, &[usize])) -> Result<()> {
+        let (Viewpoints { map, model, all, .. }, near, mut guards) = (self.viewpoints, self.near(cells), Vec::new());
+        let height = |index: usize| (self.heights.least_at(cells[index]).unwrap_or(model.target), model.target_base);
+        each_target(cells, height, (map, &mut self.lookout(control)), control, |index, target, lookout| {
+            if !target.station.ground.is_nan() {
+                guards.clear();
+                for &place in &near {
+                    guards.extend(self.sees(place, target, lookout)?.then_some(all[place].guard));
+                }
+                visit(index, &guards);
+            }
+            Ok(())
+        })
+    }
+
+    /// How many of some cells are seen from enough sites, by a target of some height.
+    fn count_covered(&self, cells: &[Cell], height: (f64, Base), control: &Control) -> Result<usize> {
+        let Viewpoints { map, model, all, .. } = self.viewpoints;
+        let (mut near, mut covered, mut sites) = (self.near(cells), 0, Vec::new());
+        each_target(
+            cells,
+            |_| height,
+            (map, &mut self.lookout(control)),
+            control,
+            |_, target, lookout| {
+                sites.clear();
+                for turn in 0..near.len() {
+                    if self.sees(near[turn], target, lookout)? && !sites.contains(&all[near[turn]].post.place()) {
+                        sites.push(all[near[turn]].post.place());
+                        // Whoever sees one cell is likely to see the next.
+                        near[..=turn].rotate_right(1);
+                        if sites.len() == model.viewers_needed() {
+                            covered += 1;
+                            break;
+                        }
+                    }
+                }
+                Ok(())
+            },
+        )?;
+        Ok(covered)
+    }
+}
+
+/// An area's share at points that did not steer the choice.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Check {
+    pub samples: usize,
+    pub covered: usize,
+}
+
+/// Judges each area at all its cells, or at ten times as many as its samples. There is nothing to judge if those are all
+/// its cells already.
+pub(super) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<Check>> {
+    /// The points on a side of what one thread looks at together.
+    const TILE: f64 = 64.0;
+    let (watching, targets) = (layout.watching, layout.watching.targets);
+    let (lattice, mut checks) = (targets.lattice.denser(10.0), vec![Check::default(); targets.areas.len()]);
+    if targets.areas.is_empty() || lattice.step() == targets.lattice.step() {
+        return Ok(checks);
+    }
+    let tile_of = |cell: &Cell| [1, 0].map(|axis| (cell[axis] / (TILE * lattice.step()[axis])).floor() as i64);
+    let mut cells = targets.runs(lattice, control)?.iter().map(|runs| runs.cells()).collect::<Result<Vec<_>>>()?;
+    cells.iter_mut().for_each(|own| own.sort_by_cached_key(tile_of));
+    let tiles = cells
+        .iter()
+        .enumerate()
+        .flat_map(|(area, own)| own.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (area, tile)));
+    let tiles = Vec::from_iter(tiles);
+    let asked = (cells.iter().map(Vec::len).sum(), bounds(cells.iter().flatten().map(|cell| cell.0)));
+    let viewshed = Viewshed::new(viewpoints, &watching.scene, asked, control)?;
+    let count = |&(area, tile): &(usize, &[Cell]), control: &Control| {
+        viewshed.count_covered(tile, height_of(targets.areas[area].target, &viewpoints.model), control)
+    };
+    for (&(area, tile), covered) in tiles.iter().zip(parallel::map(watching.threads, control, &tiles, count)?) {
+        checks[area] = Check { samples: checks[area].samples + tile.len(), covered: checks[area].covered + covered };
+    }
+    Ok(checks)
+}
