@@ -16,7 +16,8 @@
 //! ```
 //!
 //! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file; its
-//! [`site`](Network::site) lets masts stand anywhere and serve them all. A [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
+//! [`site`](Network::site) lets masts stand anywhere and serve them all, and any points and areas that are given as
+//! [`Target`]s. A [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
 
 mod chain;
 mod cover;
@@ -44,12 +45,15 @@ pub use error::{Error, ErrorKind, Result};
 pub use gdal_library::{Gdal, gdal};
 pub use link::{Link, link};
 pub use network::{Network, Outcome};
-pub use options::{Cover, Curvature, Decimal, MastType, Options, Sides, Sight, Site, Voids, ZUnit, Zone};
+pub use options::{
+    Base, Cover, Curvature, Decimal, MastType, Near, Options, Sides, Sight, Site, Target, Voids, ZUnit, Zone,
+};
 pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
 pub use profile::{Profile, Skipped};
 pub use sight::Side;
 pub use sight::terrain::Cause;
-pub use site::{Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch};
+pub use site::{Camera, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
+pub use site::{SitingProgress, Standing, Watch};
 pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};
@@ -64,6 +68,7 @@ pub mod internal {
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;
     pub use crate::secrets::without_secrets;
+    pub use crate::site::{area_in_words, figure_of_area, unit_of_area};
     pub use crate::solve::covers_the_most;
     pub use crate::write::{link_margin, link_state, room_to_spare};
 }

@@ -57,6 +57,22 @@ impl Network {
         Self { raster: Some(raster.clone()), source: Source::Listed(lines.into_iter().collect()), more: Vec::new() }
     }
 
+    /// No lines: for a siting of the options' [`targets`](Options::targets) alone.
+    ///
+    /// ```no_run
+    /// use terrainguard::{Network, Options, Raster, Target};
+    ///
+    /// let mut options = Options::default();
+    /// (options.mast, options.target, options.range, options.budget) = (20.0, 30.0, Some(10_000.0), Some(5.0));
+    /// options.targets = Target::read_areas("district.gpkg", &options)?;
+    /// let siting = Network::of_raster(&Raster::open("dem.tif", &options)?).site(&options, None)?;
+    /// println!("{:.1}% of the district is in view", 100.0 * siting.areas[0].checked);
+    /// # Ok::<(), terrainguard::Error>(())
+    /// ```
+    pub fn of_raster(raster: &Raster) -> Self {
+        Self::in_memory(raster, [])
+    }
+
     /// The same, and then the lines of another source. Results are in the CRS of the first line.
     pub fn and_lines(mut self, source: impl AsRef<Path>) -> Self {
         self.more.push(source.as_ref().to_owned());
@@ -135,7 +151,8 @@ impl Network {
         self.run(Job::Link, options, &control, 0.5, link, each)
     }
 
-    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines.
+    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines, and of
+    /// the options' `targets`.
     ///
     /// ```no_run
     /// use terrainguard::{Network, Options, Raster};
@@ -156,7 +173,7 @@ impl Network {
         self.on_the_map(Job::Site, &[], options, progress, Some(stop), site::site)
     }
 
-    /// Reports what guards see of all the lines from where they stand, and which of them could go.
+    /// Reports what guards see of all the lines and the `targets` from where they stand, and which of them could go.
     pub fn assess(&self, guards: &[Site], options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
         let assess = |profiles, task: &Task| site::assess(profiles, guards, task);
         self.on_the_map(Job::Assess, guards, options, progress, None, assess)
@@ -175,6 +192,8 @@ impl Network {
         let Some(raster) = &self.raster else {
             fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
         };
+        let without_lines = (!self.has_lines()).then(|| options.without_lines()).transpose()?;
+        let (as_given, options) = (options, without_lines.as_ref().unwrap_or(options));
         let (deadline, latest) = (
             options.deadline(),
             Cell::new(Standing { done: 0.0, cost: None, lower_bound: 0.0, shares: None, is_firm: false }),
@@ -197,17 +216,28 @@ impl Network {
             Ok(profile) => crate::support::memory::push(&mut profiles, profile),
             Err(line) => crate::support::memory::push(&mut skipped, line),
         };
-        control.stage(0.0, 0.02, || self.run(job, options, control, 1.0, with_ground, keep))?;
+        if self.has_lines() {
+            control.stage(0.0, 0.02, || self.run(job, options, control, 1.0, with_ground, keep))?;
+        }
         let announce = &|standing| latest.set(standing);
         let siting =
             control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
-        Ok(Siting { skipped, recipe: self.recipe(job, guards, options), ..siting })
+        Ok(Siting { skipped, recipe: self.recipe(job, guards, as_given), ..siting })
+    }
+
+    fn has_lines(&self) -> bool {
+        self.has_first_lines() || !self.more.is_empty()
+    }
+
+    fn has_first_lines(&self) -> bool {
+        !matches!(&self.source, Source::Listed(lines) if lines.is_empty())
     }
 
     fn recipe(&self, job: Job, guards: &[Site], options: &Options) -> Arc<Recipe> {
         let source = if let Source::Named(name) = &self.source { source_text(name) } else { None };
         let more = Vec::from_iter(self.more.iter().map(|source| ("line".to_owned(), source_text(source))));
         let ground = match &self.raster {
+            Some(raster) if !self.has_first_lines() => [&raster.settings[..], &more].concat(),
             Some(raster) => [&raster.settings[..], &[("line".into(), source)], &more].concat(),
             None => vec![("profile".into(), source)],
         };

@@ -1,16 +1,16 @@
-//! What a map shows under its lines. Coordinates are in the line's CRS.
+//! What a map shows under its lines. Coordinates are in the CRS of the results.
 
-use super::Drape;
+use super::Basemap;
 use super::footprints::frame_of;
 use super::grid::{Grid, bounds};
 use crate::error::Result;
 use crate::sight::terrain::Cell;
 use crate::support::progress::Control;
 
-impl Drape {
+impl Basemap {
     fn values_at(&self, grid: &Grid, points: &[[f64; 2]]) -> Result<Vec<f64>> {
         let mut points = points.to_vec();
-        self.frame().transform(&self.raster.ground.frame, &mut points)?;
+        self.frame.transform(&self.raster.ground.frame, &mut points)?;
         self.raster.ground.frame.transform(&grid.frame, &mut points)?;
         let cells: Vec<Cell> = points.into_iter().map(|point| grid.cell(point, None)).collect();
         grid.sample(&cells, &mut drop, &Control::silent())
@@ -35,9 +35,9 @@ impl Drape {
     pub(crate) fn each_building(&self, around: &[[f64; 2]], visit: &mut dyn FnMut(Vec<Vec<[f64; 2]>>)) -> Result<()> {
         for source in self.raster.footprints.iter().flat_map(|footprints| &footprints.sources) {
             let (frame, mut around) = (frame_of(&**source, &self.raster.ground)?, around.to_vec());
-            self.frame().transform(&frame, &mut around)?;
+            self.frame.transform(&frame, &mut around)?;
             source.each(Some(bounds(around)), &mut |mut footprint| {
-                footprint.rings.iter_mut().try_for_each(|ring| frame.transform(self.frame(), ring))?;
+                footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&self.frame, ring))?;
                 footprint.height.inspect(|_| visit(footprint.rings));
                 Ok(Some(f64::NAN))
             })?;

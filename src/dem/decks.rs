@@ -28,7 +28,7 @@ impl Drape {
     /// Those whose abutments have ground.
     pub(super) fn level_decks(&self) -> Result<Vec<Straight>> {
         let elevation = |abutments: &Vec<Abutment>| {
-            let grounds = self.ground_at(&Vec::from_iter(abutments.iter().map(|own| own.at)))?;
+            let grounds = self.basemap().ground_at(&Vec::from_iter(abutments.iter().map(|own| own.at)))?;
             let known = grounds.into_iter().zip(abutments).filter(|(ground, _)| !ground.is_nan());
             let (sum, weight) =
                 known.fold((0.0, 0.0), |(sum, weight), (ground, own)| (sum + ground * own.weight, weight + own.weight));

@@ -60,7 +60,10 @@ impl Drape {
             warnings.push("a line has vertices between its ends, and its hop runs straight past them; if they are relays, add --relays".into());
         }
         if job != Job::Link && line.is_an_outline {
-            warnings.push("a polygon's outline is taken as the line, and what lies inside it is not judged".into());
+            let remedy = if matches!(job, Job::Site | Job::Assess) { "give it" } else { "give it to `site`" };
+            warnings.push(format!(
+                "a polygon's outline is taken as the line, and what lies inside it is not judged; to see that, {remedy} as --area"
+            ));
         }
         if job == Job::Link && line.masts.is_empty() && self.strays_from_the_ground(2.0)? {
             warnings.push(
@@ -80,7 +83,7 @@ impl Drape {
     fn strays_from_the_ground(&self, metres: f64) -> Result<bool> {
         let all = &self.line.altitudes;
         let (points, heights): (Vec<_>, Vec<_>) = all.iter().copied().step_by(all.len() / 200 + 1).unzip();
-        Ok(self.ground_at(&points)?.into_iter().zip(heights).any(|(ground, height)| match height {
+        Ok(self.basemap().ground_at(&points)?.into_iter().zip(heights).any(|(ground, height)| match height {
             Height::AboveGround(_) => true,
             Height::AboveSea(elevation) => (elevation - ground).abs() > metres,
         }))
@@ -94,7 +97,7 @@ impl Drape {
 
     /// The unit that the raster's elevations are read in, and who said so.
     pub fn z_unit(&self) -> (ZUnit, &'static str) {
-        self.raster.ground.z_unit
+        self.raster.z_unit()
     }
 
     pub fn frame(&self) -> &Frame {

@@ -14,7 +14,7 @@ pub(crate) struct Lattice<'a> {
     /// The metres in a column and in a row.
     cell_size: [f64; 2],
     /// The columns and the rows between its points: a whole number, or one over a whole number.
-    step: [f64; 2],
+    pub(super) step: [f64; 2],
 }
 
 impl<'a> Lattice<'a> {
@@ -28,6 +28,26 @@ impl<'a> Lattice<'a> {
         let step = |size: f64| if metres >= size { (metres / size).round() } else { (size / metres).round().recip() };
         let widest = self.raster.ground.about.size.map(|cells| cells as f64);
         Self { step: [0, 1].map(|axis| step(self.cell_size[axis]).min(widest[axis])), ..self }
+    }
+
+    /// The same, but never closer than the cell centres.
+    pub fn thinned_to(self, metres: f64) -> Self {
+        Self { step: self.spaced(metres).step.map(|step| step.max(1.0)), ..self }
+    }
+
+    /// The widest lattice of cell centres that has so many times more points; or else all the cell centres.
+    pub fn denser(self, times: f64) -> Self {
+        let columns = (self.step[0] / times.sqrt()).floor().max(1.0);
+        Self { step: [columns, (self.step[0] * self.step[1] / (times * columns)).floor().max(1.0)], ..self }
+    }
+
+    /// The columns and the rows between its points.
+    pub fn step(self) -> [f64; 2] {
+        self.step
+    }
+
+    pub(super) fn extent(self) -> [[f64; 2]; 2] {
+        self.raster.ground.extent()
     }
 
     /// The side of a square as large as the ground that each point stands for.

@@ -24,6 +24,8 @@ pub struct Line {
     pub(crate) fid: Option<u64>,
     /// How much a metre of it counts in a siting.
     pub(crate) weight: Option<f64>,
+    /// In a siting, the height at which it must be seen, in place of the option's.
+    pub(crate) target: Option<f64>,
     /// It is from a file that states no CRS.
     pub(crate) lacks_crs: bool,
     /// It is one of a feature's parts that touch, and that do not run end to start.
@@ -75,6 +77,7 @@ impl Line {
             id: 0,
             fid: None,
             weight: None,
+            target: None,
             lacks_crs: false,
             parts_touch: false,
             is_an_outline: false,
@@ -130,6 +133,11 @@ impl Line {
     /// Gives it the name that its profile and plan will carry.
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
+    }
+
+    /// Gives the height above the ground at which a siting must see it, in place of the `target` option.
+    pub fn with_target(self, height: f64) -> Result<Self> {
+        Ok(Self { target: Some(crate::options::non_negative("the target's height", height)?), ..self })
     }
 
     /// Says how much a metre of it counts in a siting's `covered`, in place of 1.

@@ -3,6 +3,7 @@
 #[cfg(not(feature = "gdal"))]
 mod absent;
 mod backdrop;
+mod basemap;
 mod canopy;
 pub(crate) mod crs;
 mod decks;
@@ -22,14 +23,17 @@ mod places;
 mod projection;
 mod raster;
 mod route;
+mod runs;
 mod samples;
 mod spacing;
 mod stations;
 mod survey;
+mod tract;
 mod untagged;
 
 #[cfg(not(feature = "gdal"))]
 use absent::{file, projection};
+pub(crate) use basemap::Basemap;
 pub(crate) use decks::{Abutment, Deck};
 pub(crate) use drape::Drape;
 pub(crate) use footprints::{Footprint, FootprintSource, Region, Visitor};
@@ -38,3 +42,5 @@ pub(crate) use lattice::Lattice;
 pub use line::Line;
 pub use line_of_sight::Obstruction;
 pub use raster::Raster;
+pub(crate) use runs::{Runs, ValuedRuns};
+pub(crate) use tract::{Survey, Tract};

@@ -46,6 +46,44 @@ impl Raster {
         self.stations(cells, &ground, control)
     }
 
+    /// Visits a station at each of many positions that lie close together, with no ground yet. Where there are enough,
+    /// a few are set on the map and the rest are put between those, to within millimetres.
+    pub(crate) fn each_station(
+        &self,
+        (cells, cell_size): (&[Cell], f64),
+        control: &Control,
+        mut visit: impl FnMut(usize, Station) -> Result<()>,
+    ) -> Result<()> {
+        const ANCHORS_APART: f64 = 400.0;
+        let (around, step) = (bounds(cells.iter().map(|cell| cell.0)), (ANCHORS_APART / cell_size).floor().max(1.0));
+        let [columns, rows] = around.map(|[least, most]| ((most - least) / step) as usize + 2);
+        let set_on_the_map = |cells: &[Cell]| self.stations(cells, &vec![0.0; cells.len()], control);
+        let mut anchors = Vec::new();
+        if columns.saturating_mul(rows) < cells.len() {
+            let anchor = |place: usize| [place % columns, place / columns].map(|count| count as f64 * step);
+            let from_the_corner = |[u, v]: [f64; 2]| Cell([around[0][0] + u, around[1][0] + v]);
+            anchors = set_on_the_map(&Vec::from_iter((0..columns * rows).map(anchor).map(from_the_corner)))?;
+        }
+        if anchors.is_empty() || anchors.iter().any(|anchor| anchor.ground.is_nan()) {
+            return set_on_the_map(cells)?.into_iter().enumerate().try_for_each(|(index, own)| visit(index, own));
+        }
+        let grids = self.grids().count();
+        cells.iter().enumerate().try_for_each(|(index, &cell)| {
+            let [u, v] = [0, 1].map(|axis| (cell[axis] - around[axis][0]) / step);
+            let (column, row) = (u as usize, v as usize);
+            let corners = [0, 1, columns, columns + 1].map(|corner| &anchors[row * columns + column + corner]);
+            let mut station = Station::among(corners, [u - column as f64, v - row as f64], grids);
+            station.on[0].cell = cell;
+            visit(index, station)
+        })
+    }
+
+    /// The ground in a window of cells, row by row, with NaN for a void.
+    #[cfg(feature = "gdal")]
+    pub(crate) fn window(&self, corner: [usize; 2], size: [usize; 2]) -> Result<Vec<f64>> {
+        crate::sight::terrain::Heights::window(&*self.ground, corner.map(|at| at as i64), size)
+    }
+
     /// The slope at each station in degrees, between the ground one cell to either side.
     pub(crate) fn slopes(&self, stations: &[&Station], control: &Control) -> Result<Vec<f64>> {
         let beside = |[du, dv]: [f64; 2]| {

@@ -9,7 +9,7 @@ use super::footprints::{FootprintSource, Footprints};
 use super::grid::{Description, Grid, InMemory};
 use crate::error::{Result, fail};
 use crate::options::spec::Topic;
-use crate::options::{Options, Setting, source_text};
+use crate::options::{Options, Setting, ZUnit, source_text};
 use crate::sight::terrain::MAX_GRIDS;
 
 const MAX_CANOPIES: usize = MAX_GRIDS - 2;
@@ -149,6 +149,22 @@ impl Raster {
             }
             _ => other.ground.clone(),
         }
+    }
+
+    /// The unit that its elevations are read in, and who said so.
+    pub(crate) fn z_unit(&self) -> (ZUnit, &'static str) {
+        self.ground.z_unit
+    }
+
+    /// Its columns and its rows.
+    pub(crate) fn size(&self) -> [usize; 2] {
+        self.ground.about.size
+    }
+
+    /// GDAL's geotransform, and its CRS as WKT.
+    #[cfg(feature = "gdal")]
+    pub(crate) fn place(&self) -> ([f64; 6], Option<Arc<str>>) {
+        (self.ground.about.transform, self.ground.frame.wkt())
     }
 
     pub(crate) fn has_crs(&self) -> bool {

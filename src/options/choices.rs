@@ -103,6 +103,17 @@ choice! {
 }
 
 choice! {
+    /// What a height is measured from.
+    Base, "a base" {
+        /// The ground.
+        #[default]
+        Ground = "ground",
+        /// The roof, the canopy or the surface that stands there; and where none does, the ground.
+        Top = "top",
+    }
+}
+
+choice! {
     /// The decimal mark of a table.
     Decimal, "decimal" {
         /// Whichever the table's numbers allow; an error if they allow both and it matters.

@@ -20,6 +20,8 @@ pub(crate) enum Unless {
     Is(&'static str, f64),
     /// An option is not set.
     Lacks(&'static str),
+    /// An option is set.
+    Has(&'static str),
 }
 
 impl Doubt {
@@ -34,6 +36,7 @@ impl Doubt {
             Unless::Never => true,
             Unless::Is(name, value) => number(name).is_none_or(|own| (own - value).abs() > 1e-6 * value.abs()),
             Unless::Lacks(name) => number(name).is_some(),
+            Unless::Has(name) => !OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options)),
         };
         doubts.iter().filter(move |doubt| doubt.jobs.contains(&job)).filter(stands).map(|doubt| doubt.warning.clone())
     }

@@ -1,4 +1,4 @@
-//! What the options for cameras and radio need of each other.
+//! What the options for cameras, radio and targets need of each other.
 
 use super::Options;
 use super::table::OPTIONS;
@@ -39,6 +39,7 @@ pub(super) fn picture_range(options: &Options) -> Option<f64> {
 pub(super) fn validate(options: &Options) -> Result<()> {
     let is_set = |name: &str| OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options));
     let needs = [
+        ("area-spacing", "area"),
         ("camera-cost", "fov"),
         ("pixels", "fov"),
         ("density", "fov"),
@@ -50,8 +51,16 @@ pub(super) fn validate(options: &Options) -> Result<()> {
         ("link-refraction", "link-range"),
         ("k-factor", "link-range"),
     ];
-    if let Some((name, other)) = needs.into_iter().find(|&(name, other)| is_set(name) && !is_set(other)) {
+    // These also say what the clearance of a target is.
+    let serves_targets =
+        |name: &str| ["fresnel", "link-refraction", "k-factor"].contains(&name) && is_set("target-frequency");
+    let lacks_its_own = |&(name, other): &(&str, &str)| is_set(name) && !is_set(other) && !serves_targets(name);
+    if let Some((name, other)) = needs.into_iter().find(lacks_its_own) {
         fail!(Argument, "{name} makes no sense without {other}");
+    }
+    let of_targets = ["target-base", "target-frequency"];
+    if let Some(name) = of_targets.into_iter().find(|name| is_set(name) && options.targets.is_empty()) {
+        fail!(Argument, "{name} makes no sense without points or area; a line is seen at its height above the ground");
     }
     if let Some(fov) = options.fov.filter(|&fov| fov < 1.0) {
         fail!(Argument, "fov is {}; it must be at least 1 degree, as bearings are whole degrees", Number(fov));

@@ -10,16 +10,19 @@ mod recipe;
 mod rules;
 pub(crate) mod spec;
 pub(crate) mod table;
+mod targets;
 mod unit;
 
 pub use catalogue::MastType;
-pub use choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+pub use choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 pub(crate) use doubt::{Doubt, Unless};
 pub(crate) use height::Height;
 pub(crate) use names::Namer;
 pub(crate) use recipe::{Recipe, Setting, source_text};
 pub(crate) use rules::{LineKey, Origin, Place, Shape, as_degrees, bearings, unheeded};
 pub use rules::{Site, Zone};
+pub(crate) use targets::Figure;
+pub use targets::{Near, Target};
 pub(crate) use unit::{Unit, Units};
 
 use std::time::{Duration, Instant};
@@ -73,6 +76,18 @@ pub struct Options {
     /// What to do where the ground is missing.
     pub voids: Voids,
 
+    /// For a siting, the points and the areas that must be seen, beside its lines or in place of them.
+    pub targets: Vec<Target>,
+    /// How far apart the points are at which an area is judged. `None` is the cell, or wider where that would give over
+    /// 50,000 points.
+    pub area_spacing: Option<f64>,
+    /// For a siting, the field that holds each point's, area's or line's own target height. `None` is `target`.
+    pub target_field: Option<String>,
+    /// What the heights of points and of areas are measured from.
+    pub target_base: Base,
+    /// The frequency, in MHz, at which a point or an area needs the clearance of a hop. With none, a sight line is enough.
+    pub target_frequency: Option<f64>,
+
     /// The height of a building that gives none, for [`Raster::with_buildings`](crate::Raster::with_buildings).
     pub building_height: Option<f64>,
     /// The field that holds each building's height. `None` is `height`, or else `building:levels` at 3 m each.
@@ -90,8 +105,12 @@ pub struct Options {
     pub ignore: Vec<Zone>,
     /// For a siting, the polygons outside which no new guard may stand. `None` is anywhere.
     pub allow: Option<Vec<Zone>>,
-    /// For a siting, how far from a line a new guard may stand. `None` is 0.
+    /// For a siting, how far from what is to be seen a new guard may stand. `None` is 0.
     pub corridor: Option<f64>,
+    /// What the `corridor` is measured from instead, if there is anything.
+    pub near: Vec<Near>,
+    /// For a siting, what the heights of masts are measured from. In its results they are above the ground.
+    pub mast_base: Base,
     /// For a siting, the steepest ground for a new guard, in degrees.
     pub max_slope: Option<f64>,
     /// For a plan, thins the places where a guard may stand to at least this far apart. For a siting, their
@@ -103,7 +122,7 @@ pub struct Options {
 
     /// For a siting, the most that it may cost. It then covers as much as it can.
     pub budget: Option<f64>,
-    /// For a siting, the share of the lines that is enough, from 0 to 1.
+    /// For a siting, the share that is enough, from 0 to 1.
     pub share: Option<f64>,
     /// Whether a siting also says what each of some budgets would cover.
     pub curve: bool,
@@ -111,7 +130,7 @@ pub struct Options {
     pub masts: Vec<MastType>,
     /// For a siting, from how many different sites each point must be seen, on each side. `None` is 1.
     pub redundancy: Option<usize>,
-    /// For a siting, the field that says how much a metre of each line counts.
+    /// For a siting, the field that says how much each point, a metre of each line, or a square metre of each area counts.
     pub weight_field: Option<String>,
 
     /// For a siting, a camera's horizontal field of view, in degrees. With none, a guard sees all round.
@@ -198,10 +217,12 @@ impl Options {
         if self.budget.is_some() && self.share.is_some() {
             fail!(Argument, "budget and share cannot both be set: a budget decides the share, and a share the cost");
         }
-        if let Some(megahertz) = self.frequency.filter(|megahertz| !(1e-3..=1e9).contains(megahertz)) {
-            fail!(Argument, "frequency is {megahertz:e} MHz, and it must be from 0.001 to 1e9; 5.8 GHz is 5800");
+        for (name, frequency) in [("frequency", self.frequency), ("target-frequency", self.target_frequency)] {
+            if let Some(megahertz) = frequency.filter(|megahertz| !(1e-3..=1e9).contains(megahertz)) {
+                fail!(Argument, "{name} is {megahertz:e} MHz, and it must be from 0.001 to 1e9; 5.8 GHz is 5800");
+            }
         }
-        if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.is_none() {
+        if self.fresnel.is_some_and(|share| share > 0.0) && self.frequency.or(self.target_frequency).is_none() {
             fail!(Argument, "fresnel makes no sense without frequency, which sets the size of the zone");
         }
         if self.k_factor.is_some() && self.link_refraction.is_some() {
@@ -240,6 +261,10 @@ impl Options {
             curvature,
             refraction,
             margin: self.margin,
+            voids: self.voids,
+            target_base: self.target_base,
+            target_frequency: self.target_frequency,
+            mast_base: self.mast_base,
             budget: self.budget,
             share: self.share,
             masts: self.masts.clone(),
@@ -251,7 +276,7 @@ impl Options {
             density: self.density,
             link_range: self.link_range,
             frequency: self.frequency,
-            fresnel: self.frequency.map(|_| self.fresnel_share()),
+            fresnel: self.frequency.or(self.target_frequency).map(|_| self.fresnel_share()),
             link_refraction: Some(self.hop_refraction_on(radius)),
             ..Self::default()
         }
@@ -331,7 +356,8 @@ impl Options {
 
     /// A frequency that no radio link has is probably in another unit.
     fn frequency_warning(&self) -> Option<String> {
-        let odd = self.frequency.filter(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
+        let mut frequencies = self.frequency.into_iter().chain(self.target_frequency);
+        let odd = frequencies.find(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
         Some(format!(
             "a frequency of {} MHz is outside those of radio links; it is in MHz, so 5.8 GHz is 5800",
             Number(odd)

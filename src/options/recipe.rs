@@ -41,7 +41,12 @@ impl Recipe {
     /// `ground` names the rasters and the lines, with the options that they were opened with.
     pub fn new(job: Job, ground: Vec<Setting>, guards: &[Site], options: &Options) -> Arc<Self> {
         let own = options.settings(|_| true).into_iter().filter(|own| ground.iter().all(|known| known.0 != own.0));
-        let mut settings = [ground.clone(), own.collect()].concat();
+        let mut settings = ground.clone();
+        let of_targets =
+            options.targets.iter().map(|own| (if own.is_a_point() { "points" } else { "area" }, &own.source));
+        let mut shapes = Vec::from_iter(of_targets.chain(options.near.iter().map(|near| ("near", &near.source))));
+        shapes.dedup();
+        settings.extend(shapes.into_iter().map(|(name, source)| (name.to_owned(), source.clone())).chain(own));
         let [sites, gateway] = [&options.sites, &options.gateway].map(|list| list.as_deref().unwrap_or_default());
         let zones = [options.forbid.clone(), options.allow.clone().unwrap_or_default(), options.ignore.clone()];
         let mut add = |name: &str, source: &Option<Arc<str>>| {

@@ -22,6 +22,8 @@ pub struct Site {
     pub(crate) mast: Option<f64>,
     /// The elevation of its mast's top, in metres, where that was given in place of a height.
     pub(crate) top: Option<f64>,
+    /// Its source says that its mast is above the ground, whatever `mast-base` is.
+    pub(crate) is_above_ground: bool,
     pub(crate) cost: Option<f64>,
     /// A saved siting had it among its existing guards.
     pub(crate) is_built: bool,
@@ -60,6 +62,8 @@ pub(crate) struct Origin {
     pub units: Units,
     /// It is a saved siting, whose guards were never meant to stand on a line.
     pub is_siting: bool,
+    /// For targets: those of the fields that options name which it has.
+    pub chosen_fields: Vec<String>,
 }
 
 impl Origin {
@@ -129,6 +133,7 @@ impl Site {
             name: None,
             mast: None,
             top: None,
+            is_above_ground: false,
             cost: None,
             is_built: false,
             is_gateway: false,
@@ -156,7 +161,7 @@ impl Site {
 
     /// Gives it a mast height of its own, in place of the `mast` option.
     pub fn with_mast(self, mast: f64) -> Result<Self> {
-        Ok(Self { mast: Some(non_negative("mast", mast)?), top: None, ..self })
+        Ok(Self { mast: Some(non_negative("mast", mast)?), top: None, is_above_ground: false, ..self })
     }
 
     /// Gives it a cost other than 1.
@@ -221,17 +226,22 @@ impl Zone {
     }
 
     pub(crate) fn shared_polygon(polygon: Polygon, crs: Option<Arc<str>>) -> Result<Self> {
-        if polygon.exterior().0.len() < 4 {
-            fail!(Argument, "a polygon needs at least three corners");
-        }
-        if let Some(corner) = polygon.coords_iter().find(|c| !(c.x.abs() <= 1e15 && c.y.abs() <= 1e15)) {
-            fail!(
-                Argument,
-                "a polygon has a corner at ({}, {}); coordinates must be numbers within ±1e15",
-                Number(corner.x),
-                Number(corner.y)
-            );
-        }
+        check_polygon(&polygon)?;
         Ok(Self { shape: Shape::Area(polygon, crs), line: None, origin: None, source: None })
     }
+}
+
+pub(super) fn check_polygon(polygon: &Polygon) -> Result<()> {
+    if polygon.exterior().0.len() < 4 {
+        fail!(Argument, "a polygon needs at least three corners");
+    }
+    if let Some(corner) = polygon.coords_iter().find(|c| !(c.x.abs() <= 1e15 && c.y.abs() <= 1e15)) {
+        fail!(
+            Argument,
+            "a polygon has a corner at ({}, {}); coordinates must be numbers within ±1e15",
+            Number(corner.x),
+            Number(corner.y)
+        );
+    }
+    Ok(())
 }

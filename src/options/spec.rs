@@ -3,7 +3,7 @@
 // These are public only for the command and the tests, and are hidden from the docs.
 #![allow(missing_docs)]
 
-use super::{Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
+use super::{Base, Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
 use crate::error::{Number, Result, error, fail};
 
 /// One option.
@@ -55,6 +55,10 @@ pub enum Kind {
     Points,
     Zones,
     Polygons,
+    /// Points that must be seen, areas that must be, and lines or points.
+    Targets,
+    Areas,
+    Shapes,
 }
 
 /// The values that a number may have.
@@ -81,6 +85,7 @@ pub enum Range {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Topic {
+    Targets,
     Model,
     Sampling,
     Obstacles,
@@ -138,6 +143,9 @@ impl Spec {
             "gateway" => options.gateway.is_some(),
             "allow" => options.allow.is_some(),
             "forbid" => !options.forbid.is_empty(),
+            "points" => options.targets.iter().any(super::Target::is_a_point),
+            "area" => !options.targets.iter().all(super::Target::is_a_point),
+            "near" => !options.near.is_empty(),
             _ => self.field.is_some_and(|field| (field.is_set)(options)),
         }
     }
@@ -153,9 +161,10 @@ impl Spec {
             Kind::Field(_) => "NAME",
             Kind::Column => "COLUMN",
             Kind::Raster => "RASTER",
-            Kind::Points => "POINTS",
+            Kind::Points | Kind::Targets => "POINTS",
+            Kind::Shapes => "SHAPES",
             Kind::Zones => "ZONES",
-            Kind::Polygons => "POLYGONS",
+            Kind::Polygons | Kind::Areas => "POLYGONS",
         }
         .into()
     }
@@ -203,6 +212,7 @@ impl Job {
 impl Topic {
     pub fn heading(self) -> &'static str {
         [
+            "Points and areas",
             "Model",
             "Sampling",
             "Obstacles",
@@ -362,4 +372,4 @@ macro_rules! parsed_from_words {
         })*
     };
 }
-parsed_from_words!(Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit);
+parsed_from_words!(Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit);

@@ -3,7 +3,7 @@
 //! Setting by name, validation and the command's flags read this table. `make options` writes Python's
 //! keywords, QGIS's parameters and the manual's list from it.
 
-use super::choices::{Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+use super::choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 use super::spec::{Job, Kind, Range, Spec, Topic, field};
 
 pub(crate) const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess, Job::Link];
@@ -48,6 +48,19 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
         .help("Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0", "1/7"),
 
+    Spec::new("points", Kind::Targets, Topic::Targets, ON_THE_MAP, None).basic()
+        .help("Points to be seen, such as houses; a polygon stands for a point inside it", "none"),
+    Spec::new("area", Kind::Areas, Topic::Targets, ON_THE_MAP, None).basic()
+        .help("Polygons to be seen, such as a district", "none"),
+    Spec::new("area-spacing", Kind::Number("LENGTH", Range::Positive), Topic::Targets, ON_THE_MAP, field!(area_spacing))
+        .help("How far apart the points are at which an area is judged", "the cell, or what gives 50,000 points"),
+    Spec::new("target-field", Kind::Field("targets"), Topic::Targets, ON_THE_MAP, field!(target_field))
+        .help("The field of each point's, area's or line's own target height", "target"),
+    Spec::new("target-base", Kind::Choice(Base::WORDS), Topic::Targets, ON_THE_MAP, field!(target_base))
+        .help("Whether the heights of points and areas are above the ground, or above the roof, canopy or surface there", "ground"),
+    Spec::new("target-frequency", Kind::Number("MHZ", Range::Positive), Topic::Targets, ON_THE_MAP, field!(target_frequency))
+        .help("Points and areas count only with the Fresnel clearance of a hop, at this frequency", "none, so a sight line is enough"),
+
     Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, &[Job::Plan, Job::Check, Job::Profile], field!(step))
         .help("Spacing of the samples", "each row and column of cells"),
     Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_JOB, field!(voids))
@@ -75,11 +88,15 @@ pub const OPTIONS: &[Spec] = &[
         .help("The field of each roof's elevation above the sea", "none"),
 
     Spec::new("corridor", LENGTH, Topic::SiteRules, SITING, field!(corridor)).basic()
-        .help("How far from a line a new guard may stand", "0"),
+        .help("How far from what is to be seen a new guard may stand", "0"),
+    Spec::new("near", Kind::Shapes, Topic::SiteRules, SITING, None)
+        .help("Lines or points from which the corridor is measured instead, such as roads", "what is to be seen"),
+    Spec::new("mast-base", Kind::Choice(Base::WORDS), Topic::SiteRules, ON_THE_MAP, field!(mast_base))
+        .help("Whether masts stand on the ground, or on the roof, canopy or surface there", "ground"),
     Spec::new("existing", Kind::Points, Topic::SiteRules, WATCHING, None)
         .help("Guards that are already built", "none"),
     Spec::new("sites", Kind::Points, Topic::SiteRules, CHOOSING, None)
-        .help("The only places where a new guard may stand", "anywhere on a line or in the corridor"),
+        .help("The only places where a new guard may stand", "anywhere on a line, in an area or in the corridor"),
     Spec::new("forbid", Kind::Zones, Topic::SiteRules, CHOOSING, None).basic()
         .help("Where no new guard may stand", "none"),
     Spec::new("allow", Kind::Zones, Topic::SiteRules, SITING, None)
@@ -99,14 +116,14 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("mast-top-field", Kind::Field("sites"), Topic::SiteRules, LOOKING, field!(mast_top_field))
         .help("The field of the elevation of each mast's top, above the sea", "none"),
     Spec::new("name-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(name_field))
-        .help("The field of each site's name", "name, else id"),
+        .help("The field of each site's, point's or area's name", "name, else id"),
     Spec::new("cost-field", Kind::Field("sites"), Topic::SiteRules, WATCHING, field!(cost_field))
         .help("The field of each site's cost", "cost"),
 
     Spec::new("budget", COST, Topic::Money, SITING, field!(budget)).basic()
         .help("Cover as much as can be for at most this cost", "none"),
     Spec::new("share", Kind::Number("SHARE", Range::Share), Topic::Money, SITING, field!(share))
-        .help("Cover at least this share of the lines, from 0 to 1, at the least cost", "all that can be seen"),
+        .help("Cover at least this share, from 0 to 1, at the least cost", "all that can be seen"),
     Spec::new("curve", Kind::Switch, Topic::Money, SITING, field!(curve))
         .help("Also say what each of about twenty budgets would cover", "off"),
     Spec::new("masts", Kind::Text("CATALOGUE"), Topic::Money, SITING, field!(masts))
@@ -114,7 +131,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("redundancy", Kind::Whole(Range::Count(8)), Topic::Money, ON_THE_MAP, field!(redundancy))
         .help("From how many different sites each point must be seen, on each side", "1"),
     Spec::new("weight-field", Kind::Field("lines"), Topic::Money, ON_THE_MAP, field!(weight_field))
-        .help("The field that says how much a metre of each line counts", "all alike"),
+        .help("The field that says how much each line, point or area counts", "all alike"),
 
     Spec::new("fov", Kind::Number("DEGREES", Range::Angle(360)), Topic::Cameras, ON_THE_MAP, field!(fov))
         .help("A camera's horizontal field of view; each guard then gets cameras with bearings", "all round"),

@@ -37,6 +37,10 @@ impl OnTerrain<'_> {
         Observer::new(&self.scene, self.optics, stand, control)
     }
 
+    fn target_over<'s>(&self, station: &'s Station) -> End<'s> {
+        End { station, height: self.optics.target }
+    }
+
     fn end_of(&self, eye: SampleEye) -> End<'_> {
         End { station: &self.stations[eye.sample], height: eye.mast }
     }
@@ -167,7 +171,12 @@ impl OnTerrain<'_> {
         let mut seen = Ticks::default();
         for sample in self.samples_near(&self.stations[eye.sample], self.optics.range, self.places()) {
             if self.faces(eye.sample, self.chain.distance[sample], side)
-                && observer.sees(self.end_of(eye), &self.stations[sample], 0.0, self.excuse(eye, sample))?
+                && observer.sees(
+                    self.end_of(eye),
+                    self.target_over(&self.stations[sample]),
+                    0.0,
+                    self.excuse(eye, sample),
+                )?
             {
                 seen.push(Tick::start_of(sample), Tick::start_of(sample + 1));
             }
@@ -225,7 +234,7 @@ impl LineSight for OnTerrain<'_> {
         for site in self.sites_near(&over, self.optics.range, (distance, distance), side, eyes) {
             let eye = eyes.of(site);
             if (!self.ring || self.faces(eye.sample, distance, side))
-                && observer.sees(self.end_of(eye), &over, allowance, self.excuse(eye, at.unit()))?
+                && observer.sees(self.end_of(eye), self.target_over(&over), allowance, self.excuse(eye, at.unit()))?
             {
                 found.push(site, site.next());
             }
@@ -250,7 +259,7 @@ impl LineSight for OnTerrain<'_> {
 
     fn is_enclosed(&self, at: Tick, control: &Control) -> Result<bool> {
         let Some(station) = self.station_of(at) else { return Ok(true) };
-        self.observer(Stand::Target, control).is_enclosed(End { station: &station, height: self.optics.target }, 0.0)
+        self.observer(Stand::Target, control).is_enclosed(self.target_over(&station), 0.0)
     }
 
     fn sliver(&self, unit: usize) -> i64 {

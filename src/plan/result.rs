@@ -154,6 +154,11 @@ pub enum Reason {
     Redundancy,
     /// In a siting with `link-range`: only guards or sites that cannot be connected see it.
     Unconnected,
+    /// A point or an area of a siting: it is inside a building, or under a canopy or a surface, such as an antenna that
+    /// is under its own roof.
+    Enclosed,
+    /// A point of a siting with `target-frequency`: some sites have a sight line to it, and none has the clearance.
+    Fresnel,
 }
 
 impl std::fmt::Display for Status {
@@ -165,8 +170,18 @@ impl std::fmt::Display for Status {
 impl std::fmt::Display for Reason {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.pad(
-            ["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected"]
-                [*self as usize],
+            [
+                "void",
+                "forbidden",
+                "range",
+                "hidden",
+                "unwatched",
+                "budget",
+                "redundancy",
+                "unconnected",
+                "enclosed",
+                "fresnel",
+            ][*self as usize],
         )
     }
 }

@@ -134,7 +134,7 @@ fn warn_of_moves(
     let mut moves = Vec::new();
     for landing in landings.iter().filter(|landing| landing.moved > 0.0) {
         let site = &sites[landing.number];
-        let own_ground = drape.ground_at(&Vec::from_iter(finder.in_line_crs(site)?))?;
+        let own_ground = drape.basemap().ground_at(&Vec::from_iter(finder.in_line_crs(site)?))?;
         let rise = own_ground.first().map_or(0.0, |own| profile.chain.elevation_at(landing.distance) - own);
         if site.origin.as_ref().is_some_and(|origin| origin.is_siting) || landing.moved > far || rise.abs() > HIGH {
             moves.push((landing, rise));

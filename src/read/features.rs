@@ -12,6 +12,11 @@ pub(super) enum Kind {
     /// Lines too; but of a saved siting, its hops.
     Hops,
     Sites,
+    /// Points that must be seen, or polygons that stand for them.
+    Points,
+    Areas,
+    /// Lines or points to stand near.
+    Near,
     Zones,
     Buildings,
 }

@@ -1,4 +1,4 @@
-//! Tables, lines, points and zones, from files and from text.
+//! Tables, lines, points, areas and zones, from files and from text.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
@@ -14,6 +14,7 @@ mod saved_plan;
 mod sites;
 mod source;
 mod table;
+mod targets;
 mod zones;
 
 #[cfg(not(feature = "gdal"))]

@@ -1,4 +1,4 @@
-//! The guards of plans, or of a siting, that were saved as JSON.
+//! The guards of plans, or the guards, hops and points of a siting, that were saved as JSON.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -33,14 +33,24 @@ struct Stored {
     #[serde(default)]
     hops: Vec<StoredHop>,
     #[serde(default)]
+    points: Vec<StoredPoint>,
+    #[serde(default)]
     model: StoredModel,
+}
+
+#[derive(Deserialize)]
+struct StoredPoint {
+    name: String,
+    x: f64,
+    y: f64,
+    target: f64,
 }
 
 #[derive(Deserialize)]
 struct StoredGuard {
     id: Option<usize>,
     name: Option<String>,
-    distance: f64,
+    distance: Option<f64>,
     x: Option<f64>,
     y: Option<f64>,
     mast: Option<f64>,
@@ -111,6 +121,19 @@ pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
     hops.map(Some).ok_or_else(|| error!(Input, "{name} has a hop to a guard that it does not place"))
 }
 
+/// The points that a siting had to see, each with its height as a mast; or `None` if it had none.
+pub(super) fn read_points(path: &Path) -> Result<Option<Vec<Site>>> {
+    let siting = read(path)?.and_then(|document| document.siting).filter(|siting| !siting.points.is_empty());
+    let Some(Stored { points, crs, .. }) = siting else { return Ok(None) };
+    let crs: Option<Arc<str>> = crs.map(Arc::from);
+    let site = |point: StoredPoint| {
+        let site = Site::at_shared_point([point.x, point.y], crs.clone(), None)?.with_mast(point.target)?;
+        Ok(Site { is_above_ground: true, ..site.named(&point.name) })
+    };
+    let sites = points.into_iter().map(site).collect::<Result<_>>();
+    sites.map(Some).map_err(|cause| error!(Input, "{}: {cause}", path.display()))
+}
+
 /// Every guard in a file, or `None` if it is some other JSON.
 pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
@@ -123,8 +146,8 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
         let line = plan.line.filter(|_| several).map(|name| LineKey { name: name.into(), id });
         for guard in plan.guards {
             let site = match guard.x.zip(guard.y) {
-                Some((x, y)) => Site::at_shared_point([x, y], crs.clone(), Some(guard.distance)),
-                None => Site::at_distance(guard.distance),
+                Some((x, y)) => Site::at_shared_point([x, y], crs.clone(), guard.distance),
+                None => Site::at_distance(guard.distance.unwrap_or(f64::NAN)),
             };
             sites.push(
                 site.and_then(|site| {
@@ -132,6 +155,7 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
                         .named(&guard.name())
                         .with_cameras(&Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth)))?
                         .with(guard.mast, guard.cost, line.clone())
+                        .map(|site| Site { is_above_ground: true, ..site })
                 })
                 .map_err(|cause| error!(Input, "{name}: {cause}"))?,
             );

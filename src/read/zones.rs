@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use geo_types::{LineString, Polygon};
+use geo_types::{LineString, MultiPolygon, Polygon};
 
 use super::features::{Feature, Kind};
 use super::lines::parts::joined;
@@ -52,7 +52,7 @@ impl Zone {
         let mut zones = Vec::new();
         for (row, feature) in features.into_iter().enumerate() {
             let stretch = stated.as_mut().and_then(|all| all[row].take()).filter(|_| feature.polygons.is_empty());
-            let own = stretch.map_or_else(|| areas(feature), |stretch| Ok(vec![stretch]));
+            let own = stretch.map_or_else(|| areas(&feature), |stretch| Ok(vec![stretch]));
             let own = own.map_err(|error| table.fault_in(row as u32, error))?;
             zones.extend(own.into_iter().map(|zone| Self { origin: zone.origin.or(origin.clone()), ..zone }));
         }
@@ -93,19 +93,26 @@ fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<
     (0..numbers.lines.len()).map(zone).collect()
 }
 
+fn areas(feature: &Feature) -> Result<Vec<Zone>> {
+    let Some(polygons) = polygons_of(feature) else {
+        fail!(Input, "it is not a polygon or a closed line, and has no from and to fields")
+    };
+    polygons.into_iter().map(|polygon| Zone::shared_polygon(polygon, feature.crs.clone())).collect()
+}
+
 /// A feature's polygons; or else its closed lines, which is how a drawing shows an area.
-fn areas(feature: Feature) -> Result<Vec<Zone>> {
-    let mut polygons = feature.polygons;
+pub(super) fn polygons_of(feature: &Feature) -> Option<MultiPolygon> {
+    let mut polygons = feature.polygons.clone();
     if polygons.is_empty() {
-        polygons.extend(joined(feature.paths).into_iter().map(|outline| vec![outline]));
+        polygons.extend(joined(feature.paths.clone()).into_iter().map(|outline| vec![outline]));
         if polygons.is_empty() || polygons.iter().any(|rings| rings[0].first() != rings[0].last()) {
-            fail!(Input, "it is not a polygon or a closed line, and has no from and to fields");
+            return None;
         }
     }
-    let area = |rings: Vec<Vec<[f64; 2]>>| {
+    let polygon = |rings: Vec<Vec<[f64; 2]>>| {
         let mut rings = rings.into_iter().map(LineString::from);
         let outline = rings.next().unwrap_or(LineString::new(Vec::new()));
-        Zone::shared_polygon(Polygon::new(outline, rings.collect()), feature.crs.clone())
+        Polygon::new(outline, rings.collect())
     };
-    polygons.into_iter().map(area).collect()
+    Some(polygons.into_iter().map(polygon).collect())
 }

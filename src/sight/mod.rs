@@ -13,7 +13,7 @@ pub(crate) use on_samples::{LineSight, SampleEye, SampleEyes};
 pub(crate) use site::{SiteId, SiteSet};
 pub(crate) use tick::{Tick, TickSpan, Ticks};
 
-use crate::options::Sides;
+use crate::options::{Options, Sides};
 
 /// The side from which a stretch is watched, or blind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
@@ -64,4 +64,11 @@ pub(crate) struct Optics {
     pub drop: f64,
     /// The units are samples, not edges.
     pub samples: bool,
+}
+
+impl Optics {
+    /// Those of a siting.
+    pub fn on_the_map(options: &Options, drop: f64) -> Self {
+        Self { target: options.target, min_range: options.min_range, range: options.max_range(), drop, samples: false }
+    }
 }

@@ -5,7 +5,7 @@ use super::places::Post;
 use super::watching::Watching;
 use crate::error::Result;
 use crate::sight::terrain::Compass;
-use crate::sight::{Tick, Ticks};
+use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::lanes;
 use crate::solve::model::{Bearings, Sector};
 
@@ -22,7 +22,12 @@ impl Watching<'_> {
     pub fn pictures(&self, post: &Post, view: &Ticks, azimuths: &[f64]) -> Ticks {
         let Some(fov) = self.fov() else { return view.clone() };
         let (compass, mut framed) = (self.compass(post), Vec::new());
-        for &span in lanes::in_any(&self.grades.take(view, 0)).iter() {
+        let seen = lanes::in_any(&self.grades.take(view, 0));
+        let is_framed = |&index: &u32| compass.frames(self.marks.at(index).station.position, azimuths, fov);
+        framed.extend(
+            self.marks.within(&seen).members().filter(is_framed).map(|index| self.marks.span(index..index + 1)),
+        );
+        for &span in self.lines.spans_in(&seen) {
             let (line, from, to) = self.lines.stretch(span);
             for leg in self.legs_between(line, from, to) {
                 for &azimuth in azimuths {
@@ -40,7 +45,7 @@ impl Watching<'_> {
         for &whole in ticks.iter() {
             let (lane, span) = lanes::split_span(whole);
             let (grade, span) = self.grades.split_span(span);
-            let ((line, from, to), first) = (self.lines.stretch(span), sectors.len());
+            let (marks, first) = (self.marks.meeting(span), sectors.len());
             let mut reach = |end: Tick, bearings: Bearings| match sectors[first..].last_mut() {
                 Some(last) if last.bearings == bearings || end <= last.span.1 => last.span.1 = end.max(last.span.1),
                 last => {
@@ -48,11 +53,16 @@ impl Watching<'_> {
                     sectors.extend((start < end).then_some(Sector { span: (start, end), bearings }));
                 }
             };
-            for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
-                compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), lens, |end, (least, most)| {
-                    let end = lanes::put_span(self.grades.put_span(self.lines.span(line, (from, end)), grade), lane).1;
-                    reach(end.min(whole.1), Bearings::between(least, most));
-                });
+            let end_of = |span: TickSpan| lanes::put_span(self.grades.put_span(span, grade), lane).1.min(whole.1);
+            for index in marks.clone() {
+                reach(end_of(self.marks.span(index..index + 1)), self.bearings_to_mark(post, index));
+            }
+            if let Some((line, from, to)) = marks.is_empty().then(|| self.lines.stretch(span)) {
+                for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
+                    compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), lens, |end, (least, most)| {
+                        reach(end_of(self.lines.span(line, (from, end))), Bearings::between(least, most));
+                    });
+                }
             }
             match sectors[first..].last_mut() {
                 Some(last) => last.span.1 = whole.1,
@@ -65,10 +75,13 @@ impl Watching<'_> {
     /// A camera as a siting gives it. Its wedge is drawn out to the range, or with none to the last that it sees.
     pub fn camera(&self, post: &Post, view: &Ticks, azimuth: f64, existing: bool) -> Result<Camera> {
         let (fov, picture) = (self.fov().unwrap_or(360.0), lanes::in_any(&self.pictures(post, view, &[azimuth])));
-        let ends = picture.iter().flat_map(|&(from, to)| [from + 1, from + (to - from) / 2, to - 1]);
+        let ends =
+            self.lines.spans_in(&picture).iter().flat_map(|&(from, to)| [from + 1, from + (to - from) / 2, to - 1]);
         let away = |at: Tick| self.leg_at(at).map(|(leg, at)| self.scene.distance(&post.station, &leg.station_at(at)));
         let range = Some(self.optics.range).filter(|&range| range < 1e6);
-        let range = range.unwrap_or_else(|| ends.filter_map(away).fold(10.0, f64::max));
+        let marks = self.marks.within(&picture);
+        let to_marks = marks.members().map(|index| self.scene.distance(&post.station, &self.marks.at(index).station));
+        let range = range.unwrap_or_else(|| ends.filter_map(away).chain(to_marks).fold(10.0, f64::max));
         let (compass, steps) = (self.compass(post), (fov / 5.0).ceil());
         let arc =
             (0..=steps as u32).map(|step| compass.cell_toward(azimuth + fov * (0.5 - f64::from(step) / steps), range));

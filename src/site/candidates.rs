@@ -1,10 +1,12 @@
-//! Where new guards may stand, unless the sites are listed: along each line, and on a lattice over the corridor.
+//! Where new guards may stand, unless the sites are listed: along each line, at each point, and on a lattice over the
+//! areas and the corridor.
 
 use std::collections::HashSet;
 
 use super::lines::Lines;
 use super::places::{Spot, Warnings};
-use crate::dem::Lattice;
+use super::territory::{Sieve, Territory};
+use crate::dem::{Lattice, Tract};
 use crate::error::{Number, Result, fail};
 use crate::options::Options;
 use crate::sight::terrain::Cell;
@@ -17,6 +19,11 @@ pub(super) const MAX_CANDIDATES: usize = 2_000_000;
 /// A corridor that holds more cells than this is thinned, if they are small.
 const THIN_FROM: f64 = 50_000.0;
 
+/// An area makes each view far dearer, and a summit sees most of what its slopes do. So with areas the places are
+/// thinned until there are this few, or until only so many are left from one to the end of its range.
+const FOR_AREAS: f64 = 2500.0;
+const ALONG_THE_RANGE: f64 = 33.0;
+
 /// In a thinned corridor of up to this many cells, each place moves to the highest cell around it.
 const MOST_CELLS_READ: f64 = 1e8;
 
@@ -26,36 +33,42 @@ pub(super) struct Spacing<'a> {
     pub along: f64,
     lattice: Lattice<'a>,
     corridor: f64,
-    /// The corridor's area on the raster, roughly.
+    /// The ground on the raster that the lattice covers, roughly.
     area: f64,
 }
 
 impl<'a> Spacing<'a> {
     /// Refuses one that gives too many candidates.
-    pub fn choose(lines: &Lines<'a>, options: &Options, warnings: &mut Warnings, control: &Control) -> Result<Self> {
-        let start = lines.ground_of(0).next().map_or(0.0, |stretch| stretch.0);
-        let centres = Lattice::of_centres(lines.raster, lines.drapes[0].places(&[start])?.1[0])?;
+    pub fn choose(
+        territory: &Territory<'a>,
+        options: &Options,
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Self> {
+        let (lines, has_areas) = (territory.lines, options.targets.iter().any(|target| !target.is_a_point()));
+        let centres = Lattice::of_centres(lines.raster, lines.first_ground()?)?;
         let corridor = options.corridor.unwrap_or(0.0).min(centres.span());
-        let (cell, area, length) =
-            (centres.spacing(), area_within(corridor, lines, centres, control)?, lines.grounded_length());
+        let (cell, (length, vertices)) = (centres.spacing(), territory.length_and_vertices());
+        let area = territory.size_with(corridor, centres, control)?;
+        let area = territory.allowed.as_ref().map_or(area, |&(_, allowed)| area.min(allowed));
         // With no range, it is the ground that limits how far guards see.
         let reach = options.max_range().clamp(1.0, 3000.0);
-        let usual_along = (reach / 50.0).min((cell / 8.0).max(reach / 750.0)).max(2.0 * length / MAX_CANDIDATES as f64);
-        let thinned = (area / THIN_FROM).sqrt().min(reach / 100.0);
-        let usual_across = if cell > reach / 10.0 {
-            thinned.max(reach / 10.0).max((area / THIN_FROM).sqrt().min(cell))
-        } else {
-            thinned.max(cell)
-        };
+        // A line is hardest to see from itself, so there every few metres count.
+        let closest =
+            if territory.is_elsewhere { (cell / 2.0).max(reach / 200.0) } else { (cell / 8.0).max(reach / 750.0) };
+        let mut usual_along = (reach / 50.0).min(closest).max(2.0 * length / MAX_CANDIDATES as f64);
+        let mut usual_across = across_a_corridor(area, cell, reach);
+        if has_areas {
+            usual_across = across_for_areas(area, cell, options.max_range().clamp(1.0, 10_000.0));
+            usual_along = usual_along.max(usual_across / 4.0);
+        }
         let with = |along: f64, across: f64| Self { along, lattice: centres.spaced(across), corridor, area };
         let stated = options.site_spacing.filter(|&spacing| spacing > 0.0);
         let spacing = stated.map_or(with(usual_along, usual_across), |stated| with(stated, stated));
 
-        let vertices: usize = lines.drapes.iter().map(|drape| drape.line.vertices.len()).sum();
         let count = |spacing: Self| vertices as f64 + length / spacing.along + area / spacing.lattice.spacing().powi(2);
         if count(spacing) > MAX_CANDIDATES as f64 {
-            let trials = (0..400).map(|step| round_up(0.01 * 1.1_f64.powi(step)));
-            let remedy = match { trials }.find(|&trial| count(with(trial, trial)) < 0.9 * MAX_CANDIDATES as f64) {
+            let remedy = match fitting_spacing(|trial| count(with(trial, trial)) < 0.9 * MAX_CANDIDATES as f64) {
                 Some(fitting) => format!("they would fit with --site-spacing {}", Number(fitting)),
                 None => "split the network".into(),
             };
@@ -65,7 +78,7 @@ impl<'a> Spacing<'a> {
                 count(spacing)
             );
         }
-        if stated.is_none() && corridor > 0.0 && spacing.lattice.is_thinned() {
+        if stated.is_none() && corridor > 0.0 && spacing.lattice.is_thinned() && !has_areas {
             warnings.add(format!(
                 "the raster is fine, so the places in the corridor are thinned to one in each {:.0} m; --site-spacing sets that",
                 spacing.lattice.spacing()
@@ -74,16 +87,11 @@ impl<'a> Spacing<'a> {
         Ok(spacing)
     }
 
-    /// Each place once: those on the lines, in order, and then those of the corridor.
-    pub fn spots(self, lines: &Lines, threads: usize, control: &Control) -> Result<Vec<Spot>> {
-        let (mut points, mut cells) = along_lines(lines, self.along, true, control)?;
-        if self.corridor > 0.0 {
-            let mut own = points_within(self.corridor, lines, self.lattice, control)?;
-            let cell_area =
-                Lattice::of_centres(lines.raster, own.first().copied().unwrap_or_default())?.spacing().powi(2);
-            if self.lattice.is_thinned() && self.area / cell_area <= MOST_CELLS_READ {
-                own = self.moved_to_summits(&own, lines, threads, control)?;
-            }
+    /// Each place once: those on the lines, in order, then those at points, and then those of the lattice.
+    pub fn spots(self, territory: &Territory, threads: usize, control: &Control) -> Result<Vec<Spot>> {
+        let (lines, (mut points, mut cells)) = (territory.lines, territory.on_it(self.along, control)?);
+        if self.area > 0.0 || self.corridor > 0.0 {
+            let own = self.on_the_lattice(territory, threads, control)?;
             memory::append(&mut points, lines.raster.points_of(&own, lines.frame())?)?;
             memory::append(&mut cells, own)?;
         }
@@ -96,6 +104,7 @@ impl<'a> Spacing<'a> {
             point,
             cell,
             mast: None,
+            is_above_ground: false,
             cost: None,
             existing: false,
             source: 0,
@@ -103,19 +112,61 @@ impl<'a> Spacing<'a> {
         Ok(spots)
     }
 
-    /// A point stays if its summit is outside the corridor.
-    fn moved_to_summits(self, points: &[Cell], lines: &Lines, threads: usize, control: &Control) -> Result<Vec<Cell>> {
+    fn on_the_lattice(self, territory: &Territory, threads: usize, control: &Control) -> Result<Vec<Cell>> {
+        let (raster, map) = (territory.lines.raster, &territory.lines.map);
+        let sieve = territory.sieve(self.corridor, Lattice::of_centres(raster, map.anchor)?)?;
+        let sifted = |cells: Vec<Cell>| -> Result<Vec<Cell>> {
+            Ok(sieve.holds(&cells)?.into_iter().zip(cells).filter(|own| own.0).map(|own| own.1).collect())
+        };
+        let mut points = match &territory.allowed {
+            Some((allowed, size)) if *size <= self.area => sifted(allowed.runs(self.lattice)?.cells()?)?,
+            _ => territory.points_with(self.corridor, self.lattice, control)?,
+        };
+        let cell_area = Lattice::of_centres(raster, points.first().copied().unwrap_or_default())?.spacing().powi(2);
+        if self.lattice.is_thinned() && self.area / cell_area <= MOST_CELLS_READ {
+            points = self.moved_to_summits(&points, &sieve, threads, control)?;
+        }
+        // A small plot may slip between the points of the lattice.
+        let plots = territory.allowed.iter().flat_map(|(allowed, _)| allowed.parts());
+        let insides = plots.filter_map(|plot| plot.survey(&Tract::default(), map).map(|size| size.inside).transpose());
+        memory::append(&mut points, sifted(insides.collect::<Result<_>>()?)?)?;
+        Ok(points)
+    }
+
+    /// A point stays if its summit is outside the territory.
+    fn moved_to_summits(self, points: &[Cell], sieve: &Sieve, threads: usize, control: &Control) -> Result<Vec<Cell>> {
         let moved = |batch: &&[Cell], control: &Control| {
             let summits = self.lattice.summits(batch, control)?;
-            let positions = lines.raster.positions_of(&summits)?;
-            let is_inside =
-                |index: usize| lines.raster.holds(summits[index]) && lines.is_within(self.corridor, positions[index]);
+            let is_inside = sieve.holds(&summits)?;
+            let may_move = |index: usize| is_inside[index] && sieve.allows(summits[index]);
             Ok(Vec::from_iter(
-                (0..batch.len()).map(|index| if is_inside(index) { summits[index] } else { batch[index] }),
+                (0..batch.len()).map(|index| if may_move(index) { summits[index] } else { batch[index] }),
             ))
         };
-        Ok(parallel::map(threads, control, &Vec::from_iter(points.chunks(4096)), moved)?.concat())
+        let batches = Vec::from_iter(points.chunks((points.len() / 16).clamp(64, 4096)));
+        Ok(parallel::map(threads, control, &batches, moved)?.concat())
     }
+}
+
+/// The usual metres between the places of a corridor of some `area`, on a raster with this `cell`.
+fn across_a_corridor(area: f64, cell: f64, reach: f64) -> f64 {
+    let thinned = (area / THIN_FROM).sqrt().min(reach / 100.0);
+    if cell > reach / 10.0 {
+        thinned.max(reach / 10.0).max((area / THIN_FROM).sqrt().min(cell))
+    } else {
+        thinned.max(cell)
+    }
+}
+
+/// The same where there are areas to be seen.
+fn across_for_areas(area: f64, cell: f64, reach: f64) -> f64 {
+    let thinned = (area / FOR_AREAS).sqrt().min(reach / ALONG_THE_RANGE);
+    thinned.max(cell.max((area / THIN_FROM).sqrt()).min(reach / 10.0))
+}
+
+/// The least spacing of two significant digits that passes a test, or nearly the least.
+pub(super) fn fitting_spacing(fits: impl Fn(f64) -> bool) -> Option<f64> {
+    (0..400).map(|step| round_up(0.01 * 1.1_f64.powi(step))).find(|&trial| fits(trial))
 }
 
 /// To two significant digits.
@@ -153,30 +204,4 @@ pub(super) fn along_lines(
         memory::append(&mut cells, places.1)?;
     }
     Ok((points, cells))
-}
-
-/// The points of a lattice that are within `reach` of a line.
-fn points_within(reach: f64, lines: &Lines, lattice: Lattice, control: &Control) -> Result<Vec<Cell>> {
-    let apart = (reach / 2.0).max(lattice.spacing());
-    let (_, guides) = along_lines(lines, apart, false, control)?;
-    let mut within = Vec::new();
-    for batch in lattice.near(&guides, reach + apart / 2.0, control)?.chunks(4096) {
-        control.tick()?;
-        let placed = batch.iter().zip(lines.raster.positions_of(batch)?);
-        memory::reserve(&mut within, batch.len())?;
-        within.extend(
-            placed.filter(|(_, at)| !at.is_nowhere() && lines.is_within(reach + 1e-6, *at)).map(|(cell, _)| *cell),
-        );
-    }
-    Ok(within)
-}
-
-/// Roughly how much of the raster is within `reach` of a line. It counts the points of a coarse lattice.
-fn area_within(reach: f64, lines: &Lines, centres: Lattice, control: &Control) -> Result<f64> {
-    const NARROW: f64 = 60.0;
-    if reach < NARROW {
-        return Ok(2.0 * reach * lines.grounded_length());
-    }
-    let coarse = centres.spaced((reach / 3.0).min(centres.span() / 30.0));
-    Ok(points_within(reach, lines, coarse, control)?.len() as f64 * coarse.spacing().powi(2))
 }

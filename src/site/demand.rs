@@ -1,7 +1,7 @@
 //! What the new guards of a siting are asked to see, and what that is worth.
 
 use super::layout::Layout;
-use super::lines::{metres, ticks_in};
+use super::lines::ticks_in;
 use super::places::Warnings;
 use super::seeable::{Seeable, seeable};
 use super::sight::Candidates;
@@ -31,7 +31,7 @@ pub(super) fn wanted(
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Wanted> {
-    let (watching, lines, most) = (layout.watching, layout.watching.lines, layout.redundancy);
+    let (watching, most) = (layout.watching, layout.redundancy);
     let (whole, existing) = (watching.in_all_lanes(&layout.grounded), times_seen(&layout.views_by_site(), most)?);
     // Each of these has a level for each number of new sites, as `Needs` has.
     let lacking = Vec::from_iter(existing.iter().rev().map(|enough| without_slivers(&whole.minus(enough))));
@@ -43,10 +43,13 @@ pub(super) fn wanted(
     let short = without_slivers(&short);
     warn_of_scarce(&without_slivers(&short.intersection(&existing[0].union(&required[0]))), layout, warnings);
 
-    let total = lines.worth(&layout.required);
+    let total = watching.weights.worth(&layout.required);
     let of_grade = |grade| {
-        let of_line = move |line| (watching.grades.put_span(lines.whole(line), grade), lines.weight(line) / total);
-        (0..lines.profiles.len()).map(of_line)
+        watching
+            .weights
+            .spans
+            .iter()
+            .map(move |&(span, weight)| (watching.grades.put_span(span, grade), weight / total))
     };
     let weights = (0..watching.grades.steering).flat_map(of_grade);
     let weights = Vec::from_iter(weights.filter(|&(_, weight)| weight > 0.0 && total > 0.0));
@@ -68,13 +71,16 @@ pub(super) fn wanted(
 /// `scarce` can be seen, but from too few sites.
 fn warn_of_scarce(scarce: &Ticks, layout: &Layout, warnings: &mut Warnings) {
     let (scarce, lines) = (lanes::in_any(&layout.watching.grades.take(scarce, 0)), layout.watching.lines);
-    if let Some(&longest) = scarce.iter().max_by_key(|span| span.1 - span.0) {
+    let longest = lines.spans_in(&scarce).iter().max_by_key(|span| span.1 - span.0).map(|&longest| {
         let (line, from, to) = lines.stretch(longest);
+        format!("; the longest such stretch is on line {}, from {from:.1} to {to:.1}", lines.profiles[line].id)
+    });
+    if !scarce.is_empty() {
         warnings.add(format!(
-            "{:.1} m can be seen from fewer than {} sites, so it does not count as covered; the longest such stretch is on line {}, from {from:.1} to {to:.1}",
-            metres(scarce.measure()),
+            "{} can be seen from fewer than {} sites, so it does not count as covered{}",
+            layout.watching.amount_of(&scarce),
             layout.redundancy,
-            lines.profiles[line].id
+            longest.unwrap_or_default()
         ));
     }
 }

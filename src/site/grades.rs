@@ -1,4 +1,4 @@
-//! The four margins of a siting, and the copy of the lines that each has on the axis of ticks.
+//! The four margins of a siting, and the copy of the lines and the marks that each has on the axis of ticks.
 //!
 //! Grade 0 is bare sight, and grades 1 to 3 have a quarter, a half and all of the margin `M`. A view that is *graded* has
 //! in each copy what it sees with that margin. So the share of all four copies that is covered is `firm`, and the solver
@@ -47,15 +47,22 @@ fn usual_margin(cell: f64) -> f64 {
 }
 
 impl Grades {
-    pub fn new<'l>(lines: &Lines, legs: impl Iterator<Item = &'l Leg>, scene: &Scene, options: &Options) -> Self {
-        let margin = options.margin.unwrap_or_else(|| usual_margin(lines.drapes[0].cell_size));
+    /// `period` is the ticks that the lines and the marks take.
+    pub fn new<'l>(
+        lines: &Lines,
+        legs: impl Iterator<Item = &'l Leg>,
+        period: i64,
+        scene: &Scene,
+        options: &Options,
+    ) -> Self {
+        let margin = options.margin.unwrap_or_else(|| usual_margin(lines.map.cell_size));
         let for_range = (options.max_range() / CHECKPOINTS_IN_RANGE).max(CLOSEST_FOR_RANGE);
         let for_buildings = scene.buildings.as_ref().map_or(f64::INFINITY, |_| AMONG_BUILDINGS);
         Self {
             margins: [0.0, 0.25, 0.5, 1.0].map(|share| share * margin),
             steering: if options.margin.is_some_and(|margin| margin > 0.0) { GRADES } else { 1 },
             spacing: legs.map(|leg| leg.finest_cell() / 2.0).fold(for_range.min(for_buildings), f64::min),
-            period: lines.period,
+            period,
         }
     }
 

@@ -35,7 +35,7 @@ impl Member {
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
     pub watching: &'a Watching<'a>,
-    /// The ticks of the lines that are not ignored, and those of them that have ground; at each grade that steers.
+    /// The ticks that are not ignored, and those of them that have ground; at each grade that steers.
     pub required: Ticks,
     pub grounded: Ticks,
     pub redundancy: usize,
@@ -98,9 +98,9 @@ impl<'a> Layout<'a> {
         self.share_without(&lanes::in_any(&lacking).union(&self.required.minus(&self.grounded)))
     }
 
-    /// The share of what is required that is not in `lost`, which holds ticks of the lines.
+    /// The share of what is required that is not in `lost`, which holds ticks of lane 0.
     pub fn share_without(&self, lost: &Ticks) -> f64 {
-        let [lost, all] = [lost, &self.required].map(|ticks| self.watching.lines.worth(ticks));
+        let [lost, all] = [lost, &self.required].map(|ticks| self.watching.weights.worth(ticks));
         if lost == 0.0 { 1.0 } else { 1.0 - lost / all }
     }
 
@@ -175,7 +175,7 @@ impl<'a> Layout<'a> {
         }
         members.sort_by_cached_key(|member| {
             let beside = self.watching.lines.beside(member.post.station.position);
-            (beside.line, beside.distance.to_bits())
+            beside.map(|beside| (beside.line, beside.distance.to_bits()))
         });
         self.set(members, control)
     }

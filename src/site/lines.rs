@@ -3,13 +3,14 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
+use super::places::Warnings;
 use crate::chain::mix;
 use crate::dem::crs::Frame;
-use crate::dem::{Drape, Raster};
+use crate::dem::{Basemap, Drape, Raster};
 use crate::error::{Result, error, fail};
-use crate::options::{Options, Zone};
+use crate::options::{Figure, Options, Place, Zone};
 use crate::profile::{Profile, zones};
-use crate::sight::terrain::{MapPosition, Vector, dot};
+use crate::sight::terrain::{Cell, MapPosition, Vector, dot};
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::support::progress::Control;
 use crate::support::spans::Whole;
@@ -26,14 +27,16 @@ const ON_EDGE: f64 = 0.005;
 type Edge = GeomWithData<Line<Vector>, (u32, u32)>;
 
 /// A line's *number* is its place here. Its *id* is its place in its source, where some may have been skipped.
+/// There may be none.
 pub(super) struct Lines<'a> {
     pub raster: &'a Raster,
+    pub map: Basemap,
     pub profiles: Vec<Profile>,
     pub drapes: Vec<std::sync::Arc<Drape>>,
     /// The tick at which each starts. There is a gap between them, so that no span is on two.
     starts: Vec<Tick>,
     lengths: Vec<f64>,
-    /// The ticks that they take in all. A [copy](super::grades) of them may follow.
+    /// The ticks that they take in all. The [marks](super::marks) follow.
     pub period: i64,
     edges: RTree<Edge>,
 }
@@ -55,9 +58,22 @@ pub(super) fn metres(ticks: i64) -> f64 {
     ticks as f64 / TICKS_PER_METRE
 }
 
+/// With no line, the results are in the CRS of the first point or area.
+fn map_of_targets(raster: &Raster, options: &Options) -> Result<Basemap> {
+    let (at, crs) = match options.targets.first().map(|target| &target.figure) {
+        Some(Figure::Area(polygons, crs)) => (polygons.0[0].exterior().0[0].into(), crs.as_deref()),
+        Some(Figure::Point(site)) => match &site.place {
+            Place::Point { at, crs, .. } => (*at, crs.as_deref()),
+            Place::Distance(_) => ([f64::NAN; 2], None),
+        },
+        None => ([f64::NAN; 2], None),
+    };
+    Basemap::around(raster, at, crs.or(options.line_crs.as_deref()))
+}
+
 impl<'a> Lines<'a> {
-    /// There must be a profile, and each must be cut from `raster`.
-    pub fn new(raster: &'a Raster, profiles: Vec<Profile>, control: &Control) -> Result<Self> {
+    /// Each profile must be cut from `raster`.
+    pub fn new(raster: &'a Raster, profiles: Vec<Profile>, options: &Options, control: &Control) -> Result<Self> {
         let drapes = profiles.iter().map(|profile| profile.drape.clone()).collect::<Option<Vec<_>>>();
         let drapes = drapes.ok_or_else(|| error!(Argument, "a siting needs a raster and lines, not a table"))?;
         if let Some(other) = profiles.iter().find(|profile| profile.crs != profiles[0].crs) {
@@ -82,17 +98,32 @@ impl<'a> Lines<'a> {
         edges.retain(|edge| edge.geom().from != edge.geom().to);
         let lengths = profiles.iter().map(|profile| profile.chain.length()).collect();
         let period = ticks_in(reached);
-        Ok(Self { raster, profiles, drapes, starts, lengths, period, edges: RTree::bulk_load(edges) })
+        let map = drapes.first().map_or_else(|| map_of_targets(raster, options), |first| Ok(first.basemap()))?;
+        Ok(Self { raster, map, profiles, drapes, starts, lengths, period, edges: RTree::bulk_load(edges) })
     }
 
-    /// Refuses weights that are missing, or that leave nothing to cover.
-    pub fn check_weights(&self, options: &Options) -> Result<()> {
-        if let Some(field) = &options.weight_field
-            && self.drapes.iter().any(|drape| drape.line.weight.is_none())
-        {
-            fail!(Input, "the lines have no fields, so they have no '{field}' for weight-field");
+    /// Refuses fields that nothing has, and weights that leave nothing to cover.
+    pub fn check_fields(&self, options: &Options, warnings: &mut Warnings) -> Result<()> {
+        let unweighted = self.drapes.iter().filter(|drape| drape.line.weight.is_none()).count();
+        match &options.weight_field {
+            Some(field) if options.targets_have(field) => warnings.extend(
+                (unweighted > 0)
+                    .then(|| format!("{unweighted} line(s) have no field '{field}', so each has a weight of 1")),
+            ),
+            Some(field) if unweighted > 0 => {
+                fail!(Input, "the lines have no fields, so they have no '{field}' for weight-field")
+            }
+            Some(field) if self.drapes.is_empty() => {
+                fail!(Input, "no point and no area has a field '{field}' for weight-field")
+            }
+            _ => {}
         }
-        if (0..self.drapes.len()).all(|line| self.weight(line) == 0.0) {
+        let is_read =
+            |field: &&String| options.targets_have(field) || self.drapes.iter().any(|own| own.line.target.is_some());
+        if let Some(field) = options.target_field.as_ref().filter(|field| !is_read(field)) {
+            fail!(Input, "no line, point or area has a height in a field '{field}' for target-field");
+        }
+        if !self.drapes.is_empty() && (0..self.drapes.len()).all(|line| self.weight(line) == 0.0) {
             fail!(Input, "every line has a weight of 0");
         }
         Ok(())
@@ -102,15 +133,25 @@ impl<'a> Lines<'a> {
         self.drapes[line].line.weight.unwrap_or(1.0)
     }
 
-    /// How many ticks there are in any copy, each counted for its line's weight.
-    pub fn worth(&self, ticks: &Ticks) -> f64 {
-        let line_at = |at: Tick| self.locate(Tick::from_number(at.number() % self.period)).0;
-        ticks.iter().fold(0.0, |sum, &(from, to)| sum + (to - from) as f64 * self.weight(line_at(from)))
-    }
-
     /// The CRS of the lines, and of the results.
     pub fn frame(&self) -> &Frame {
-        self.drapes[0].frame()
+        &self.map.frame
+    }
+
+    /// Where the first line first has ground; or with no line, where the job is.
+    pub fn first_ground(&self) -> Result<Cell> {
+        let Some(drape) = self.drapes.first() else { return Ok(self.map.anchor) };
+        Ok(drape.places(&[self.ground_of(0).next().map_or(0.0, |stretch| stretch.0)])?.1[0])
+    }
+
+    /// Their part of the axis, with its gaps.
+    pub fn all_ticks(&self) -> Ticks {
+        Ticks::one(Tick::from_number(0), Tick::from_number(self.period))
+    }
+
+    /// The spans of a set, at grade 0 and in lane 0, that are on lines.
+    pub fn spans_in<'t>(&self, ticks: &'t Ticks) -> &'t [TickSpan] {
+        &ticks[..ticks.partition_point(|span| span.0.number() < self.period)]
     }
 
     /// The length of line that has ground under it.
@@ -171,8 +212,10 @@ impl<'a> Lines<'a> {
     }
 
     /// Of lines that are as near, it is the first.
-    pub fn beside(&self, position: MapPosition) -> Beside {
-        self.all_beside(position).next().unwrap_or(Beside { line: 0, distance: 0.0, offset: 0.0 })
+    pub fn beside(&self, position: MapPosition) -> Option<Beside> {
+        let on_a_line_of_no_length =
+            (!self.profiles.is_empty()).then_some(Beside { line: 0, distance: 0.0, offset: 0.0 });
+        self.all_beside(position).next().or(on_a_line_of_no_length)
     }
 
     /// The place by each edge that is nearest to it, in order. There are several at a junction, or where a line

@@ -20,13 +20,13 @@ use crate::support::progress::Control;
 type Grader<'g> = &'g mut dyn FnMut(&Leg, &[Checkpoint]) -> Result<usize>;
 
 impl Watching<'_> {
-    /// Ticks of grade 0, and their parts in the copies of each grade that they reach. `grade_of` is given runs of
+    /// Ticks of grade 0, and their parts on the lines in the copies of each grade that they reach. `grade_of` is given runs of
     /// checkpoints that are at most `longest_run` metres long, or single ones.
     pub fn graded_by(&self, ticks: &Ticks, longest_run: f64, grade_of: Grader) -> Result<Ticks> {
         let (grades, mut reached) = (&self.grades, [const { Vec::new() }; GRADES]);
         let (run_size, mut checkpoints) = (((longest_run / grades.spacing) as usize).max(1), Vec::new());
         let mut done_to = (0, f64::NEG_INFINITY);
-        for &(from, to) in lanes::in_any(ticks).iter() {
+        for &(from, to) in self.lines.spans_in(&lanes::in_any(ticks)) {
             let (line, start) = self.lines.locate(from);
             let stretch = (start, start + metres(to - from));
             // A span that ends where a leg does may seem, by rounding, to meet the next.
@@ -50,11 +50,12 @@ impl Watching<'_> {
     }
 
     /// A post's view, or a part of it, with what it sees at each grade.
-    pub fn graded(&self, post: &Post, view: &Ticks, observer: &mut Observer) -> Result<Ticks> {
+    pub fn graded(&self, post: &Post, view: &Ticks, observer: &mut Observer, control: &Control) -> Result<Ticks> {
         let margins = &self.grades.margins[1..];
-        self.graded_by(view, 0.0, &mut |leg, run| {
-            observer.margins_held(post.eye(), &leg.station_at(run[0].at), margins)
-        })
+        let graded = self.graded_by(view, 0.0, &mut |leg, run| {
+            observer.margins_held(post.eye(), leg.target_over(&leg.station_at(run[0].at)), margins)
+        })?;
+        Ok(if self.marks.is_empty() { graded } else { graded.union(&self.graded_marks(post, view, control)?) })
     }
 
     /// Those of some parts of a leg to whose checkpoints an eye has a grade's margin.
@@ -71,7 +72,8 @@ impl Watching<'_> {
         let mut kept = Intervals::default();
         for &(from, to) in parts.iter() {
             for Checkpoint { at, stretch } in leg.checkpoints(self.grades.spacing, (from, to)) {
-                if observer.margins_held(eye, &leg.station_at(at), &self.grades.margins[grade..=grade])? == 1 {
+                let margin = &self.grades.margins[grade..=grade];
+                if observer.margins_held(eye, leg.target_over(&leg.station_at(at)), margin)? == 1 {
                     kept.push(stretch.0.max(from), stretch.1.min(to));
                 }
             }
@@ -100,7 +102,7 @@ impl Layout<'_> {
         if grades.steering < GRADES && !is_all_bare {
             let grade = |&guard: &usize, control: &Control| {
                 let observer = &mut watching.observer(Stand::Eye, control);
-                watching.graded(&self.members[guard].post, &self.views[guard], observer)
+                watching.graded(&self.members[guard].post, &self.views[guard], observer, control)
             };
             graded.views = parallel::map(watching.threads, control, &Vec::from_iter(0..self.views.len()), grade)?;
         }
@@ -115,7 +117,7 @@ impl Layout<'_> {
         let (whole, mut above) = (watching.in_all_lanes(&bare.grounded), Ticks::default());
         for (seen, margin) in seen.iter().zip(watching.grades.margins).rev() {
             let covered = bare.grounded.minus(&lanes::in_any(&without_slivers(&whole.minus(seen))));
-            for &span in without_slivers(&covered.minus(&above)).iter() {
+            for &span in watching.lines.spans_in(&without_slivers(&covered.minus(&above))) {
                 let (line, from, to) = watching.lines.stretch(span);
                 lines[line].margins.push(((from, to), margin));
             }

@@ -1,5 +1,6 @@
-//! A whole network as one problem, with guards anywhere on the map: options in, siting out.
+//! Any lines, points and areas as one problem, with guards anywhere on the map: options in, siting out.
 
+mod amount;
 mod cameras;
 mod candidates;
 mod clusters;
@@ -9,6 +10,8 @@ mod grades;
 mod layout;
 mod lines;
 mod margins;
+mod mark_sight;
+mod marks;
 mod networks;
 mod places;
 mod posts;
@@ -19,13 +22,25 @@ mod result;
 mod rules;
 mod seeable;
 mod sight;
+mod sited_targets;
 mod solving;
+mod targets;
+mod territory;
+mod viewshed;
 mod watching;
+mod weights;
 
+pub(crate) use amount::listed;
+pub use amount::{area_in_words, figure_of_area, unit_of_area};
 pub use result::{
     Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch,
 };
 
+pub(crate) use sited_targets::Polygons;
+pub use sited_targets::{Shares, SitedArea, SitedPoint};
+pub(crate) use viewshed::{Viewpoints, Viewshed};
+
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::dem::Raster;
@@ -34,7 +49,7 @@ use crate::options::spec::Job;
 use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
-use crate::sight::Ticks;
+
 use crate::sight::terrain::{Cell, require_within_limit};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
@@ -45,6 +60,8 @@ use lines::Lines;
 use places::{Spot, Warnings, describe, spots_of};
 use reason::Reasons;
 use solving::Draft;
+use targets::Targets;
+use territory::Territory;
 use watching::Watching;
 
 /// What a job is given.
@@ -58,27 +75,19 @@ pub(crate) struct Task<'a, 'c> {
     pub control: &'a Control<'c>,
 }
 
-/// Finds the cheapest guards that watch all of the lines that can be watched.
+/// Finds the cheapest guards that watch all that can be watched.
 pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
-    let of_points = [
-        ("points-crs", &options.points_crs),
-        ("name-field", &options.name_field),
-        ("mast-field", &options.mast_field),
-        ("mast-top-field", &options.mast_top_field),
-        ("cost-field", &options.cost_field),
-    ];
-    let has_points = options.sites.is_some() || options.gateway.is_some() || !options.existing.is_empty();
-    if let Some((name, _)) = of_points.iter().find(|(_, value)| value.is_some() && !has_points) {
-        fail!(Argument, "{name} makes no sense without sites or existing guards");
-    }
-    let lines = Lines::new(task.raster, profiles, control)?;
-    lines.check_weights(options)?;
+    refuse_idle_fields(options)?;
+    let lines = Lines::new(task.raster, profiles, options, control)?;
     let mut warnings = warnings_of(&lines, options)?;
-    let (spots, spacing) = control.stage(0.0, 0.01, || candidate_spots(&lines, options, &mut warnings, control))?;
+    let targets = Targets::new(&lines, options, &mut warnings, control)?;
+    let (spots, spacing) =
+        control.stage(0.0, 0.01, || candidate_spots(&lines, &targets, options, &mut warnings, control))?;
     posts::check_catalogue(&spots, options, &mut warnings)?;
     let given = Given::new(&[], &lines, options, &mut warnings)?;
-    let watching = control.stage(0.01, 0.02, || survey(&lines, &given, &spots, options, &mut warnings, control))?;
+    let watching =
+        control.stage(0.01, 0.02, || survey((&lines, &targets), &given, &spots, options, &mut warnings, control))?;
     let layout = layout_of(&given, &watching, options, &mut warnings, control)?;
 
     let mut posts = posts::usable_posts(&spots, &watching, options, &mut warnings, control)?;
@@ -108,14 +117,38 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     Ok(siting)
 }
 
+/// Refuses an option that says how to read points, where there are none to read.
+fn refuse_idle_fields(options: &Options) -> Result<()> {
+    let has_sites = options.sites.is_some() || options.gateway.is_some() || !options.existing.is_empty();
+    let has_shapes = !(options.targets.is_empty() && options.near.is_empty());
+    let names_targets = options.name_field.as_ref().is_some_and(|field| options.targets_have(field));
+    if let Some(field) =
+        options.name_field.as_ref().filter(|_| !(options.targets.is_empty() || has_sites || names_targets))
+    {
+        fail!(Input, "no point and no area has a field '{field}' for name-field");
+    }
+    let of_sites = [
+        ("points-crs", options.points_crs.is_some() && !has_shapes),
+        ("name-field", options.name_field.is_some() && !names_targets),
+        ("mast-field", options.mast_field.is_some()),
+        ("mast-top-field", options.mast_top_field.is_some()),
+        ("cost-field", options.cost_field.is_some()),
+    ];
+    match of_sites.iter().find(|&&(_, is_set)| is_set && !has_sites) {
+        Some((name, _)) => fail!(Argument, "{name} makes no sense without sites or existing guards"),
+        None => Ok(()),
+    }
+}
+
 /// Reports what a layout sees. The `existing` guards and the gateways of the options are part of it.
 pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
-    let lines = Lines::new(task.raster, profiles, control)?;
-    lines.check_weights(options)?;
+    let lines = Lines::new(task.raster, profiles, options, control)?;
     let mut warnings = warnings_of(&lines, options)?;
+    let targets = Targets::new(&lines, options, &mut warnings, control)?;
     let given = Given::new(guards, &lines, options, &mut warnings)?;
-    let watching = control.stage(0.0, 0.2, || survey(&lines, &given, &[], options, &mut warnings, control))?;
+    let watching =
+        control.stage(0.0, 0.2, || survey((&lines, &targets), &given, &[], options, &mut warnings, control))?;
     let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
     if options.fov.is_some()
         && !layout.members.is_empty()
@@ -145,6 +178,7 @@ fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Opti
 
 fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
     let mut warnings = Warnings::default();
+    lines.check_fields(options, &mut warnings)?;
     for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
         warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Job::Site, options)?));
     }
@@ -152,18 +186,23 @@ fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
 }
 
 /// The places for new guards, and how far apart they are along a line, or would be if they were not listed.
-fn candidate_spots(
-    lines: &Lines,
+fn candidate_spots<'a>(
+    lines: &'a Lines<'a>,
+    targets: &Targets,
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<(Vec<Spot>, f64)> {
     let Some(sites) = &options.sites else {
-        let spacing = Spacing::choose(lines, options, warnings, control)?;
-        return Ok((spacing.spots(lines, parallel::thread_count(options.threads), control)?, spacing.along));
+        let territory = Territory::new(lines, targets, options, warnings)?;
+        let spacing = Spacing::choose(&territory, options, warnings, control)?;
+        return Ok((spacing.spots(&territory, parallel::thread_count(options.threads), control)?, spacing.along));
     };
     if options.site_spacing.is_some() {
         fail!(Argument, "site-spacing makes no sense with sites, which lists every place for a guard");
+    }
+    if !options.near.is_empty() {
+        fail!(Argument, "near makes no sense with sites, which lists every place for a guard");
     }
     if sites.len() > MAX_CANDIDATES {
         fail!(TooLarge, "there are {} sites, and the limit is {MAX_CANDIDATES}", sites.len());
@@ -171,12 +210,12 @@ fn candidate_spots(
     if options.corridor.is_some_and(|corridor| corridor > 0.0) {
         warnings.add("the sites are listed, so the corridor neither limits them nor adds to them".into());
     }
-    Ok((spots_of(sites, "site", lines, options, warnings)?, lines.drapes[0].cell_size))
+    Ok((spots_of(sites, "site", lines, options, warnings)?, lines.map.cell_size))
 }
 
-/// Makes ready for sight lines between the lines and some places.
+/// Makes ready for sight lines between some places and all that is to be seen.
 fn survey<'a>(
-    lines: &'a Lines<'a>,
+    (lines, targets): (&'a Lines<'a>, &'a Targets<'a>),
     given: &Given,
     spots: &[Spot],
     options: &Options,
@@ -186,10 +225,18 @@ fn survey<'a>(
     let (raster, spots) = (lines.raster, given.spots().chain(spots));
     let heights =
         options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]).chain(options.margin);
-    require_within_limit(spots.clone().filter_map(|spot| Some(spot.mast?.amount())).chain(heights))?;
+    let of_targets = options.targets.iter().map(|own| own.height).chain(lines.drapes.iter().map(|own| own.line.target));
+    let of_spots = spots.clone().filter_map(|spot| Some(spot.mast?.amount()));
+    require_within_limit(of_spots.chain(heights).chain(of_targets.flatten()))?;
     let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
-    let cells: Vec<Cell> =
-        on_lines.into_iter().chain(spots.map(|spot| spot.cell).filter(|&cell| raster.holds(cell))).collect();
+    let elsewhere = targets.cells().chain(spots.map(|spot| spot.cell));
+    let cells: Vec<Cell> = on_lines.into_iter().chain(elsewhere.filter(|&cell| raster.holds(cell))).collect();
+    let ignored = lines.within(&options.ignore, control)?;
+    warnings.of_origins(options.ignore.iter().map(|zone| &zone.origin));
+    if ignored.is_empty() && !options.ignore.is_empty() && !targets.has_ignored_some {
+        let what = if options.targets.is_empty() { "a line" } else { "anything that is to be seen" };
+        warnings.add(format!("no zone to ignore meets {what}"));
+    }
     let warn = &mut |warning| warnings.add(warning);
     let scene = raster.scene_among(
         &cells,
@@ -198,10 +245,12 @@ fn survey<'a>(
         warn,
         control,
     )?;
-    let watching = Watching::new(lines, scene, options, parallel::thread_count(options.threads), control)?;
+    let watching = Watching::new((lines, targets, &ignored), scene, options, control)?;
     if watching.scene.grids.len() > 1 {
         let middles = watching.legs.iter().map(|(_, leg)| leg.station_at((leg.from + leg.to) / 2.0));
-        raster.check_obstacles(&memory::collect(middles)?, options, warn, control)?;
+        let (mut stations, marks) = (memory::collect(middles)?, &watching.marks.all);
+        stations.extend(marks.iter().step_by(marks.len() / 5000 + 1).map(|mark| mark.station));
+        raster.check_obstacles(&stations, options, warn, control)?;
     }
     Ok(watching)
 }
@@ -213,15 +262,9 @@ fn layout_of<'a>(
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Layout<'a>> {
-    let lines = watching.lines;
-    let ignored = lines.within(&options.ignore, control)?;
-    warnings.of_origins(options.ignore.iter().map(|zone| &zone.origin));
-    if ignored.is_empty() && !options.ignore.is_empty() {
-        warnings.add("no zone to ignore meets a line".into());
-    }
-    let required = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(&ignored);
-    let grounded = required.intersection(&lines.grounded());
-    let [required, grounded] = [required, grounded].map(|ticks| watching.grades.in_all(&ticks));
+    let grounded = watching.lines.grounded().union(&watching.marks.ticks_where(marks::Mark::has_ground));
+    let [required, grounded] =
+        [&watching.required, &watching.required.intersection(&grounded)].map(|ticks| watching.grades.in_all(ticks));
     let mut layout = Layout::new(watching, required, grounded, (given.guards(), options));
     layout.set(given.members(watching, options, warnings, control)?, control)?;
     Ok(layout)
@@ -241,7 +284,11 @@ fn finish(
     let hops = layout.link_up(&mut guards, &mut warnings, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
-    let (mut lines, covered) = bare.lines(reasons, control)?;
+    let (mut lines, lost) = bare.lines(reasons, control)?;
+    let (covered, viewpoints) = (bare.share_without(&lost), Viewpoints::of(layout, options, control)?);
+    let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
+    targets.warn(layout, options, &mut warnings);
+    let area_spacing = (!targets.areas.is_empty()).then(|| layout.watching.targets.lattice.spacing());
     let mut margins = layout.margins(&mut lines, control)?;
     // These are the same share, but for the order in which slivers are overlooked.
     margins.iter_mut().filter(|own| own.margin == 0.0).for_each(|own| own.covered = covered);
@@ -254,6 +301,7 @@ fn finish(
             .fold(new_cameras as f64 * options.camera_cost.unwrap_or(0.0), |sum, guard| sum + guard.cost),
         lower_bound: 0.0,
         covered,
+        shares: targets.shares,
         covered_bound: None,
         firm: margins.iter().map(|own| own.covered).sum::<f64>() / margins.len() as f64,
         firm_bound: None,
@@ -266,10 +314,13 @@ fn finish(
         guards,
         hops,
         lines,
+        points: targets.points,
+        areas: targets.areas,
         warnings: warnings.0,
         skipped: Vec::new(),
-        model: Options { sight: Sight::Terrain, ..options.model(all.raster.radius()) },
+        model: Options { sight: Sight::Terrain, area_spacing, ..options.model(all.raster.radius()) },
         recipe: Default::default(),
         crs: all.frame().wkt(),
+        viewpoints: Some(Arc::new(viewpoints)),
     })
 }

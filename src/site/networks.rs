@@ -10,7 +10,7 @@ use super::posts::{count_places, tallest_on_site};
 use super::radio::Radios;
 use super::seeable::seeable;
 use super::sight::Candidates;
-use super::solving::{Answer, Draft, Purchase, answer, as_new, length_blind_for};
+use super::solving::{Answer, Draft, Purchase, answer, as_new, blind_for};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
 use crate::options::Options;
@@ -213,8 +213,8 @@ impl Answers<'_> {
 
 /// `first` is the network of the gateways, if there are any.
 fn warn_of_unconnected(answer: &mut Answer, posts: &[Post], first: &Network) {
-    let length = length_blind_for(Reason::Unconnected, &answer.siting);
-    if length == 0.0 {
+    let amount = blind_for(Reason::Unconnected, &answer.siting);
+    if amount.is_nothing() {
         return;
     }
     let is_isolated = first.masts.iter().all(|mast| posts[mast.index()].existing);
@@ -224,6 +224,6 @@ fn warn_of_unconnected(answer: &mut Answer, posts: &[Post], first: &Network) {
         None => "no hops join them to the other guards".into(),
     };
     answer.siting.warnings.push(format!(
-        "{length:.1} m is blind though some sites see it, for {cause}; raise --link-range, use taller masts, or allow sites for relays between them"
+        "{amount} is blind though some sites see it, for {cause}; raise --link-range, use taller masts, or allow sites for relays between them"
     ));
 }

@@ -15,6 +15,8 @@ pub(super) struct Spot {
     pub point: [f64; 2],
     pub cell: Cell,
     pub mast: Option<Height>,
+    /// Its mast is above the ground, whatever `mast-base` is.
+    pub is_above_ground: bool,
     pub cost: Option<f64>,
     pub existing: bool,
     /// The place in its list of the site that it stands for, if it was given.
@@ -26,7 +28,10 @@ pub(super) struct Spot {
 pub(super) struct Post {
     pub point: [f64; 2],
     pub station: Station,
+    /// Above the ground.
     pub mast: f64,
+    /// How far above the ground a mast there starts, by `mast-base`.
+    pub plinth: f64,
     pub cost: f64,
     pub existing: bool,
     pub gateway: bool,
@@ -57,11 +62,11 @@ pub(super) fn spots_of(
     options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Vec<Spot>> {
-    let (raster, near) = (lines.raster, lines.drapes[0].places(&[0.0])?.1[0]);
+    let (raster, near) = (lines.raster, lines.map.anchor);
     let mut spots = memory::with_capacity(sites.len())?;
     warnings.of_origins(sites.iter().map(|site| &site.origin));
     warnings.extend(unheeded(sites.iter(), Job::Site, options));
-    warnings.extend(lines.drapes[0].doubt_of_distances(sites, noun));
+    warnings.extend(lines.drapes.first().and_then(|drape| drape.doubt_of_distances(sites, noun)));
     let spot = |source: usize, point, cell| {
         let site = &sites[source];
         Spot {
@@ -69,6 +74,7 @@ pub(super) fn spots_of(
             point,
             cell,
             mast: site.height_in(Units::METRES),
+            is_above_ground: site.is_above_ground || site.top.is_some(),
             cost: site.cost,
             existing: site.is_built,
         }
@@ -81,6 +87,10 @@ pub(super) fn spots_of(
         end += group.len();
         let crs = match &group[0].place {
             Place::Point { crs, .. } => crs.as_deref().or(options.line_crs.as_deref()),
+            Place::Distance(_) if lines.profiles.is_empty() => fail!(
+                Input,
+                "a {noun} is given as a distance along a line, and there is no line; give a point as 'SRID=4326;POINT (longitude latitude)'"
+            ),
             &Place::Distance(distance) => {
                 let places = along_lines(&group[0], distance, lines)?;
                 past_ends.extend(places.is_empty().then(|| format!("distance {}", Number(distance))));
@@ -152,7 +162,9 @@ impl Warnings {
         &mut self,
         origins: impl Iterator<Item = &'a Option<std::sync::Arc<crate::options::Origin>>>,
     ) {
-        origins.flatten().flat_map(|origin| origin.warnings_for(Units::METRES)).for_each(|warning| self.add(warning));
+        let mut origins = Vec::from_iter(origins.flatten());
+        origins.dedup_by(|a, b| std::sync::Arc::ptr_eq(a, b));
+        origins.into_iter().flat_map(|origin| origin.warnings_for(Units::METRES)).for_each(|warning| self.add(warning));
     }
 
     pub fn left_out(&mut self, noun: &str, reason: &str, places: impl Iterator<Item = String>) {

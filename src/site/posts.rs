@@ -6,8 +6,8 @@ use super::candidates::MAX_CANDIDATES;
 use super::places::{Post, Spot, Warnings, describe};
 use super::watching::Watching;
 use crate::error::{Result, fail};
-use crate::options::{MastType, Options};
-use crate::sight::terrain::{Stand, Station, TALLEST, Tolerance};
+use crate::options::{Base, MastType, Options};
+use crate::sight::terrain::{Stand, TALLEST, Tolerance};
 use crate::solve::model::Mast;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
@@ -15,18 +15,27 @@ use crate::support::{memory, parallel};
 /// One post for each spot, with `options.mast` and a cost of 1 unless the spot has its own. Ground that is too
 /// high for sight lines is as a void.
 pub(super) fn posts_at(spots: &[Spot], watching: &Watching, options: &Options, control: &Control) -> Result<Vec<Post>> {
-    let post = |(&Spot { point, mast, cost, existing, source, .. }, station): (&Spot, Station)| Post {
-        point,
-        station: if station.ground.abs() > TALLEST { Station { ground: f64::NAN, ..station } } else { station },
-        mast: mast.and_then(|own| own.over(station.ground)).unwrap_or(options.mast),
-        cost: cost.unwrap_or(1.0),
-        existing,
-        gateway: false,
-        source,
-    };
     let of_batch = |batch: &&[Spot], control: &Control| {
         let cells = Vec::from_iter(batch.iter().map(|spot| spot.cell));
-        memory::collect(batch.iter().zip(watching.lines.raster.stations_at(&cells, control)?).map(post))
+        let (mut lookout, mut posts) = (watching.lookout(Stand::Eye, control), memory::with_capacity(batch.len())?);
+        for (spot, mut station) in batch.iter().zip(watching.lines.raster.stations_at(&cells, control)?) {
+            station.ground = if station.ground.abs() > TALLEST { f64::NAN } else { station.ground };
+            let plinth = if options.mast_base == Base::Top { lookout.top_over(&station)? } else { 0.0 };
+            let own = spot.mast.and_then(|own| own.over(station.ground));
+            let mast = own.map_or(plinth + options.mast, |own| if spot.is_above_ground { own } else { plinth + own });
+            let Spot { point, existing, source, .. } = *spot;
+            posts.push(Post {
+                point,
+                station,
+                mast,
+                plinth,
+                cost: spot.cost.unwrap_or(1.0),
+                existing,
+                gateway: false,
+                source,
+            });
+        }
+        Ok(posts)
     };
     let mut posts = memory::with_capacity(spots.len())?;
     for batches in Vec::from_iter(spots.chunks(2048)).chunks(32) {
@@ -60,7 +69,7 @@ pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut 
 }
 
 /// Each mast that a spot could have, if it has ground and the mast's top is in the open. A listed site may stand on a
-/// building, if its mast clears the roof. Of the masts of one place, the taller come later.
+/// building, if its mast clears the roof, and with `mast-base` any may. Of the masts of one place, the taller come later.
 pub(super) fn usable_posts(
     spots: &[Spot],
     watching: &Watching,
@@ -74,11 +83,17 @@ pub(super) fn usable_posts(
     catalogue.sort_by(|a, b| a.height.total_cmp(&b.height));
     if let Some(&MastType { height: tallest, .. }) = catalogue.last() {
         for (post, spot) in posts.iter_mut().zip(spots) {
-            (post.mast, post.cost) = (tallest, spot.cost.unwrap_or(0.0));
+            (post.mast, post.cost) = (post.plinth + tallest, spot.cost.unwrap_or(0.0));
         }
     }
     let on_voids = Vec::from_iter(posts.extract_if(.., |post| post.station.ground.is_nan()));
-    let shut_in = take_shut_in(&mut posts, are_listed, watching, control)?;
+    let may_be_on_roofs = are_listed || options.mast_base == Base::Top;
+    let shut_in = take_shut_in(&mut posts, may_be_on_roofs, watching, control)?;
+    if posts.is_empty() && !shut_in.is_empty() && !are_listed && !watching.marks.is_empty() {
+        warnings.add(
+            "each place for a guard is on a building or under an obstacle; allow more with --corridor or --near, or let guards stand on top with --mast-base top".into(),
+        );
+    }
     if are_listed {
         warnings.left_out("site", "on a void or off the raster", on_voids.iter().map(describe));
         warnings.left_out("site", "inside a building or an obstacle", shut_in.iter().map(describe));
@@ -91,23 +106,27 @@ pub(super) fn usable_posts(
     }
     let mut all = memory::with_capacity(posts.len() * catalogue.len())?;
     for mast in catalogue {
-        all.extend(posts.iter().map(|post| Post { mast: mast.height, cost: post.cost + mast.cost, ..*post }));
+        all.extend(posts.iter().map(|post| Post {
+            mast: post.plinth + mast.height,
+            cost: post.cost + mast.cost,
+            ..*post
+        }));
     }
-    take_shut_in(&mut all, are_listed, watching, control)?;
+    take_shut_in(&mut all, may_be_on_roofs, watching, control)?;
     Ok(all)
 }
 
-/// Takes out the posts whose tops are inside something. Unless they are listed, so are all on buildings.
+/// Takes out the posts whose tops are inside something. Unless they may be on roofs, so are all on buildings.
 pub(super) fn take_shut_in(
     posts: &mut Vec<Post>,
-    are_listed: bool,
+    may_be_on_roofs: bool,
     watching: &Watching,
     control: &Control,
 ) -> Result<Vec<Post>> {
     let mut observer = watching.observer(Stand::Eye, control);
     let mut is_shut_in = Vec::with_capacity(posts.len());
     for post in posts.iter() {
-        let is_built_over = !are_listed && watching.scene.is_built_over(&post.station);
+        let is_built_over = !may_be_on_roofs && watching.scene.is_built_over(&post.station);
         is_shut_in.push(is_built_over || observer.is_enclosed(post.eye(), Tolerance::WITNESS)?);
     }
     let mut verdicts = is_shut_in.into_iter();

@@ -1,5 +1,6 @@
 //! Hops between masts on the map, and what they make of a layout: who is connected, by whom, and what hangs on each.
 
+use super::amount::Amount;
 use super::clusters::Clusters;
 use super::layout::Layout;
 use super::places::{Post, Warnings, describe};
@@ -226,7 +227,9 @@ impl Layout<'_> {
                 lost.iter().for_each(|&guard| tally.count(&self.views[guard], -1));
                 let blinded = tally.seen_at_most(0, &seen_by(&lost)?);
                 lost.iter().for_each(|&guard| tally.count(&self.views[guard], 1));
-                (guards[failed].cuts_off, guards[failed].at_risk) = (lost.len() - 1, self.watching.length_of(&blinded));
+                let (guard, Amount { length, points, area }) = (&mut guards[failed], self.watching.amount_of(&blinded));
+                (guard.cuts_off, guard.at_risk, guard.points_at_risk, guard.area_at_risk) =
+                    (lost.len() - 1, length, points, area);
             }
         }
         Ok(())

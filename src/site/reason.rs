@@ -1,10 +1,11 @@
-//! Why a siting does not see a stretch.
+//! Why a siting does not see a stretch, or a point.
 
+use super::marks::Mark;
 use super::sight::Candidates;
 use super::watching::without_slivers;
 use crate::error::Result;
 use crate::plan::Reason;
-use crate::sight::terrain::{End, Excuse, Observer, Stand};
+use crate::sight::terrain::{Excuse, Lookout, Observer, Stand};
 use crate::sight::{Optics, Side, Tick, TickSpan, Ticks};
 use crate::solve::lanes;
 use crate::support::progress::Control;
@@ -34,6 +35,31 @@ impl Reasons<'_> {
         Ok(parts)
     }
 
+    /// Why no candidate sees a point that is in the open.
+    pub fn of_point(&self, mark: &Mark, control: &Control) -> Result<Reason> {
+        let (Candidates { watching, posts, .. }, optics) = (self.candidates, self.candidates.watching.optics);
+        let at_any_distance = Optics { min_range: 0.0, ..optics };
+        let mut lookout = Lookout::new(&watching.scene, at_any_distance, None, Stand::Target, control);
+        let (mut is_in_range, mut is_too_near) = (false, false);
+        for post in self.candidates.outward_from(mark).map(|mast| &posts[mast.index()]) {
+            let away = watching.scene.distance(&post.station, &mark.station);
+            is_in_range |= (optics.min_range..=optics.range).contains(&away);
+            // Without a frequency, a sight line from within the range would have been enough.
+            let could_have_one = away < optics.min_range || watching.to_targets.is_some();
+            if could_have_one && lookout.has_sight_line(post.eye(), mark.target(), None)? {
+                if away >= optics.min_range {
+                    return Ok(Reason::Fresnel);
+                }
+                is_too_near = true;
+            }
+        }
+        Ok(match (is_too_near, is_in_range) {
+            (false, true) => Reason::Hidden,
+            (false, false) if self.close_by.is_some() => Reason::Forbidden,
+            _ => Reason::Range,
+        })
+    }
+
     fn unseeable(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let count = (super::lines::metres(to - from) / PIECE).ceil().clamp(1.0, 1e5) as i64;
         let cut = |index: i64| if index == count { to } else { from + (to - from) / count * index };
@@ -54,7 +80,7 @@ impl Reasons<'_> {
         // No site and no range would help inside an obstacle.
         let Some((leg, distance)) = watching.leg_at(tick) else { return Ok(Reason::Hidden) };
         let (over, optics) = (leg.station_at(distance), watching.optics);
-        if watching.observer(Stand::Target, control).is_enclosed(End { station: &over, height: optics.target }, 0.0)? {
+        if watching.observer(Stand::Target, control).is_enclosed(leg.target_over(&over), 0.0)? {
             return Ok(Reason::Hidden);
         }
         let facing_within = |most: f64| {
@@ -71,7 +97,7 @@ impl Reasons<'_> {
         let mut from_close_by =
             Observer::new(&watching.scene, Optics { min_range: 0.0, ..optics }, Stand::Target, control);
         for post in facing_within(optics.min_range) {
-            if from_close_by.sees(post.eye(), &over, 0.0, Excuse::default())? {
+            if from_close_by.sees(post.eye(), leg.target_over(&over), 0.0, Excuse::default())? {
                 return Ok(Reason::Range);
             }
         }

@@ -27,16 +27,23 @@ impl Layout<'_> {
             let (mut alone, mut watches, own) = (Vec::new(), Vec::new(), view.intersection(&once));
             let own = without_slivers(&own);
             for (lane, &side) in self.watching.sides.iter().enumerate() {
-                let longest = lanes::take(&own, lane).iter().copied().max_by_key(|span| span.1 - span.0);
+                let longest =
+                    lines.spans_in(&lanes::take(&own, lane)).iter().copied().max_by_key(|span| span.1 - span.0);
                 alone.extend(longest.map(|span| watch(span, side)));
                 watches.extend(
-                    lanes::take(view, lane).iter().filter(|&&span| !is_sliver(span)).map(|&span| watch(span, side)),
+                    lines
+                        .spans_in(&lanes::take(view, lane))
+                        .iter()
+                        .filter(|&&span| !is_sliver(span))
+                        .map(|&span| watch(span, side)),
                 );
             }
             let camera = |&(azimuth, existing): &(f64, bool)| self.watching.camera(post, view, azimuth, existing);
             let mut cameras = member.cameras.iter().map(camera).collect::<Result<Vec<_>>>()?;
             cameras.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth));
             let beside = lines.beside(post.station.position);
+            let (seen, at_risk) =
+                (self.watching.amount_of(view), self.watching.amount_of(&by_site[id - 1].intersection(&from_one_site)));
             Ok(SitedGuard {
                 id,
                 name: member.name.as_deref().map_or_else(|| namer.new_name(id), String::from),
@@ -47,10 +54,14 @@ impl Layout<'_> {
                 cost: post.cost,
                 existing: post.existing,
                 spare: false,
-                line: lines.profiles[beside.line].id,
-                distance: beside.distance,
-                offset: beside.offset,
-                at_risk: self.watching.length_of(&by_site[id - 1].intersection(&from_one_site)),
+                line: beside.map_or(SitedGuard::NO_LINE, |beside| lines.profiles[beside.line].id),
+                distance: beside.map_or(f64::NAN, |beside| beside.distance),
+                offset: beside.map_or(f64::NAN, |beside| beside.offset),
+                at_risk: at_risk.length,
+                sees_points: seen.points,
+                sees_area: seen.area,
+                points_at_risk: at_risk.points,
+                area_at_risk: at_risk.area,
                 cameras,
                 gateway: post.gateway,
                 uplink: None,
@@ -64,8 +75,8 @@ impl Layout<'_> {
         (1..).zip(self.members.iter().zip(&self.views)).map(guard).collect()
     }
 
-    /// Each line, and the share of them all that is covered. Without `reasons`, what is blind is merely unwatched.
-    pub fn lines(&self, reasons: Option<&Reasons>, control: &Control) -> Result<(Vec<SitedLine>, f64)> {
+    /// Each line, and all that is not covered of the lines and the marks. Without `reasons`, what is blind is merely unwatched.
+    pub fn lines(&self, reasons: Option<&Reasons>, control: &Control) -> Result<(Vec<SitedLine>, Ticks)> {
         let (lines, unseen, void) = (self.watching.lines, self.unseen()?, self.required.minus(&self.grounded));
         let (mut blind, mut lost) = (vec![Vec::new(); lines.profiles.len()], void.clone());
         let thin = self.thin()?;
@@ -75,7 +86,8 @@ impl Layout<'_> {
             parts.extend(thin.iter().map(|&span| (span, Reason::Redundancy)));
             let rest = without_slivers(&own.minus(&lanes::take(&self.unconnected, lane)));
             parts.extend(own.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
-            for &span in rest.iter() {
+            parts.retain(|(span, _)| self.watching.marks.meeting(*span).is_empty());
+            for &span in lines.spans_in(&rest) {
                 parts.extend(
                     reasons
                         .map_or(Ok(vec![(span, Reason::Unwatched)]), |reasons| reasons.along(span, lane, control))?,
@@ -106,6 +118,6 @@ impl Layout<'_> {
                 profile,
             }
         };
-        Ok((blind.into_iter().enumerate().map(line).collect(), self.share_without(&lost)))
+        Ok((blind.into_iter().enumerate().map(line).collect(), lost))
     }
 }

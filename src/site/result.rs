@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::{Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::error::tidy;
-use crate::options::{Options, Recipe};
+use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
 use crate::profile::{Profile, Skipped};
 use crate::sight::Side;
 
-/// Guards anywhere on the map, and what they see of a whole network.
+/// Guards anywhere on the map, and what they see of some lines, points and areas.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Siting {
@@ -21,9 +22,12 @@ pub struct Siting {
     pub cost: f64,
     /// No choice among the candidates that does what was asked costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
-    /// The share of the lines' length that is seen from every side required. Ignored stretches do not count, and
-    /// a line with a weight counts for that.
+    /// The share of the lines' length that is seen from every side required, or of the points, or of the areas. Where
+    /// kinds are mixed, it is the mean of their `shares`. What is ignored does not count, and what has a weight counts for
+    /// that.
     pub covered: f64,
+    /// The share of each kind.
+    pub shares: Shares,
     /// With a `budget`: no plan within it covers more. With a `margin` too, it is `firm_bound` that is worked on, and
     /// this is loose.
     pub covered_bound: Option<f64>,
@@ -34,7 +38,7 @@ pub struct Siting {
     pub firm: f64,
     /// With a `budget` and a `margin`: no plan within the budget is firmer.
     pub firm_bound: Option<f64>,
-    /// By how many guards the lines are seen.
+    /// By how many guards it is all seen.
     pub seen: Seen,
     /// With `curve`: what each of some budgets would cover, up to the cost of a complete plan.
     pub curve: Vec<CurvePoint>,
@@ -50,6 +54,10 @@ pub struct Siting {
     pub hops: Vec<Hop>,
     /// The lines, in the order of their source.
     pub lines: Vec<SitedLine>,
+    /// The points that had to be seen, in the order given. Those that are ignored are left out.
+    pub points: Vec<SitedPoint>,
+    /// The areas, likewise.
+    pub areas: Vec<SitedArea>,
     /// What looked wrong in the input, or limits the answer.
     pub warnings: Vec<String>,
     /// The lines that were unusable.
@@ -58,9 +66,11 @@ pub struct Siting {
     pub(crate) model: Options,
     pub(crate) recipe: Arc<Recipe>,
     pub(crate) crs: Option<Arc<str>>,
+    /// There are none for plans that were gathered as one siting.
+    pub(crate) viewpoints: Option<Arc<Viewpoints>>,
 }
 
-/// Shares of the lines, as for [`Siting::covered`]. With two sides, the one that has fewer guards counts.
+/// Shares, as for [`Siting::covered`]. With two sides, the one that has fewer guards counts.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Seen {
@@ -72,7 +82,7 @@ pub struct Seen {
     pub more: f64,
 }
 
-/// The share of the lines that would still be covered, were everything under the sight lines higher by a margin. Within
+/// The share that would still be covered, were everything under the sight lines higher by a margin. Within
 /// 100 m of a guard or a target, that tapers to nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -110,7 +120,7 @@ pub struct SitedGuard {
     /// The name that it came with, or else a number that no given site has. It is saved and read back, so it lasts from
     /// one revision to the next.
     pub name: String,
-    /// Its x in the lines' CRS.
+    /// Its x in the siting's [CRS](Siting::crs).
     pub x: f64,
     /// Its y, likewise.
     pub y: f64,
@@ -124,7 +134,8 @@ pub struct SitedGuard {
     pub existing: bool,
     /// In an assessed layout, whether it can go. All such guards can go together. One that is `stranded` is not among them.
     pub spare: bool,
-    /// The id of the line that is nearest to it.
+    /// The id of the line that is nearest to it. With no lines it is `usize::MAX`, and the next two are NaN.
+    #[serde(serialize_with = "line_or_null")]
     pub line: usize,
     /// How far along that line the nearest point is.
     pub distance: f64,
@@ -133,6 +144,14 @@ pub struct SitedGuard {
     /// The metres of line that its failure would blind, from one side or both; with radio, by cutting others off too.
     /// Guards on one site fail together, and what several of them see counts for the first.
     pub at_risk: f64,
+    /// How many of the points it sees.
+    pub sees_points: usize,
+    /// The square metres that it sees of the areas, going by their samples.
+    pub sees_area: f64,
+    /// The points that its failure would blind, as for `at_risk`.
+    pub points_at_risk: usize,
+    /// The square metres of the areas, likewise.
+    pub area_at_risk: f64,
     /// With `fov`: its cameras, in the order of their bearings.
     pub cameras: Vec<Camera>,
     /// With `link_range`: whether it is connected already.
@@ -150,6 +169,14 @@ pub struct SitedGuard {
     pub alone: Vec<Watch>,
     /// What it watches.
     pub watches: Vec<Watch>,
+}
+
+impl SitedGuard {
+    pub(crate) const NO_LINE: usize = usize::MAX;
+}
+
+fn line_or_null<S: serde::Serializer>(line: &usize, serializer: S) -> Result<S::Ok, S::Error> {
+    Some(*line).filter(|&line| line != SitedGuard::NO_LINE).serialize(serializer)
 }
 
 /// One camera on a guard's mast.
@@ -236,9 +263,17 @@ impl Siting {
         };
         self.guards.iter().map(label).collect()
     }
-    /// The CRS of the guards' coordinates, as WKT.
+
+    /// The CRS of its coordinates, as WKT: that of its first line, or with no line of its first point or area.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()
+    }
+
+    /// The unit that the raster's elevations were read in, and who said so, if there was a raster.
+    #[doc(hidden)]
+    pub fn z_unit(&self) -> Option<(ZUnit, &str)> {
+        let of_lines = || self.lines.first()?.profile.z_unit();
+        self.viewpoints.as_ref().map(|own| own.map.raster.z_unit()).or_else(of_lines)
     }
 
     /// Whether the goals go by `firm`, and not by `covered`.

@@ -16,7 +16,12 @@ use crate::support::progress::Control;
 
 /// Whether any rule limits where new guards stand.
 pub(super) fn are_set(options: &Options) -> bool {
-    options.sites.is_some() || !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
+    let has_zones = !options.forbid.is_empty() || options.allow.is_some();
+    has_zones || options.sites.is_some() || options.max_slope.is_some() || !options.near.is_empty()
+}
+
+pub(super) fn is_a_polygon(zone: &Zone) -> bool {
+    matches!(zone.shape, Shape::Area(..))
 }
 
 pub(super) fn apply(
@@ -54,11 +59,9 @@ fn keep(posts: &mut Vec<Post>, mut verdicts: impl Iterator<Item = bool>) {
 
 /// Whether each place is in a polygon, or has a nearest point of the lines in a stretch.
 fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
-    let mut inside = vec![false; posts.len()];
-    let (stretches, areas): (Vec<&Zone>, Vec<&Zone>) =
-        zones.iter().partition(|zone| matches!(zone.shape, Shape::Stretch(..)));
+    let mut inside = in_polygons(&memory::collect(posts.iter().map(|post| post.point))?, zones, lines, control)?;
+    let stretches = Vec::from_iter(zones.iter().filter(|zone| !is_a_polygon(zone)).cloned());
     if !stretches.is_empty() {
-        let stretches: Vec<Zone> = stretches.into_iter().cloned().collect();
         let of_line = |profile| zones::find(profile, &stretches, control);
         let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
         for (post, inside) in posts.iter().zip(&mut inside) {
@@ -66,29 +69,35 @@ fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) ->
             let is_in_one = |beside: Beside| {
                 by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance))
             };
-            *inside = lines.all_beside(post.station.position).any(is_in_one);
+            *inside = *inside || lines.all_beside(post.station.position).any(is_in_one);
         }
     }
-    let areas = areas
-        .into_iter()
+    Ok(inside)
+}
+
+/// Whether each point, in the CRS of the results, is in one of the zones that are polygons.
+pub(super) fn in_polygons(points: &[[f64; 2]], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
+    let mut inside = vec![false; points.len()];
+    let areas = zones
+        .iter()
         .filter_map(|zone| if let Shape::Area(polygon, crs) = &zone.shape { Some((polygon, crs)) } else { None });
     for group in Vec::from_iter(areas).chunk_by(|a, b| a.1 == b.1) {
         let polygons: Vec<&Polygon> = group.iter().map(|area| area.0).collect();
-        mark_in_polygons(posts, &polygons, group[0].1.as_deref(), lines, &mut inside, control)?;
+        mark_in_polygons(points, &polygons, group[0].1.as_deref(), lines, &mut inside, control)?;
     }
     Ok(inside)
 }
 
 /// The places are moved into the polygons' CRS, in which the sides are straight.
 fn mark_in_polygons(
-    posts: &[Post],
+    points: &[[f64; 2]],
     polygons: &[&Polygon],
     crs: Option<&str>,
     lines: &Lines,
     inside: &mut [bool],
     control: &Control,
 ) -> Result<()> {
-    let frame = if crs.is_some() { lines.raster.frame_of(crs)? } else { lines.frame().clone() };
+    let frame = lines.map.frame_of(crs)?;
     let boxed = |&polygon| {
         let bounds = Polygon::bounding_rect(polygon)?;
         Some(GeomWithData::new(Rectangle::from_corners(<[f64; 2]>::from(bounds.min()), bounds.max().into()), polygon))
@@ -98,7 +107,7 @@ fn mark_in_polygons(
     if frame.turn().is_some_and(|turn| least[1] < -turn / 4.0 || most[1] > turn / 4.0) {
         fail!(Input, "{}", zones::NOT_DEGREES);
     }
-    let mut points = memory::collect(posts.iter().map(|post| post.point))?;
+    let mut points = memory::collect(points.iter().copied())?;
     lines.frame().transform(&frame, &mut points)?;
     for ([x, y], inside) in points.into_iter().zip(inside).filter(|([x, _], _)| !x.is_nan()) {
         control.tick()?;

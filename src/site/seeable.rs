@@ -7,9 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::Lines;
 use super::sight::Candidates;
 use super::watching::{SLIVER, Watching, without_slivers};
+use super::weights::Weights;
 use crate::error::Result;
 use crate::sight::terrain::{Excuse, Intervals, Leg, Observer, Stand, Tolerance};
 use crate::sight::{Side, TickSpan, Ticks};
@@ -82,7 +82,9 @@ pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, cont
         Ok((levels, doubts))
     };
     let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
-    let surely = (0..most).map(|level| found.iter().flat_map(|(levels, _)| levels[level].iter().copied()).collect());
+    let of_marks = candidates.seeable_marks(wanted, most, control)?;
+    let on_lines = |level: usize| found.iter().flat_map(move |(levels, _)| &levels[level]);
+    let surely = (0..most).map(|level| on_lines(level).chain(of_marks[level].iter()).copied().collect());
     let levels = times_seen(Vec::from_iter(surely).iter().chain(&candidates.views_of_built), most)?;
     let mut doubts: BTreeMap<Mast, Vec<TickSpan>> = BTreeMap::new();
     for (mast, ticks) in found.iter().flat_map(|(_, doubts)| doubts).filter(|(_, ticks)| !ticks.is_empty()) {
@@ -156,7 +158,7 @@ fn settle_doubts(
     wanted: &Ticks,
     control: &Control,
 ) -> Result<Seeable> {
-    let (watching, most, scale) = (candidates.watching, surely.len(), Scale::new(candidates.watching.lines, wanted));
+    let (watching, most, scale) = (candidates.watching, surely.len(), Scale::new(candidates.watching, wanted));
     let doubtful =
         Ticks::union_of(doubts.iter().map(|(_, ticks)| ticks))?.intersection(wanted).minus(&surely[most - 1]);
     let doubtful = without_slivers(&doubtful);
@@ -188,21 +190,22 @@ fn settle_doubts(
 
 /// Measures stretches as shares of what is wanted: by length or by weight, whichever gives more.
 struct Scale<'a> {
-    lines: &'a Lines<'a>,
+    weights: &'a Weights,
     length: f64,
     worth: f64,
 }
 
 impl<'a> Scale<'a> {
-    fn new(lines: &'a Lines<'a>, wanted: &Ticks) -> Self {
-        let wanted = lanes::in_any(wanted);
-        Self { lines, length: wanted.measure() as f64, worth: lines.worth(&wanted).max(f64::MIN_POSITIVE) }
+    fn new(watching: &'a Watching, wanted: &Ticks) -> Self {
+        let (weights, wanted) = (&watching.weights, lanes::in_any(wanted));
+        let length = wanted.intersection(&watching.grades.in_all(&watching.lines.all_ticks())).measure() as f64;
+        Self { weights, length, worth: weights.worth(&wanted).max(f64::MIN_POSITIVE) }
     }
 
     /// The shortest of the stretches that are in any lane of a set, up to a share in all; and their share.
     fn shortest(&self, ticks: &Ticks, most: f64) -> (Ticks, f64) {
         let share_of = |span: TickSpan| {
-            ((span.1 - span.0) as f64 / self.length).max(self.lines.worth(&Ticks::from_iter([span])) / self.worth)
+            ((span.1 - span.0) as f64 / self.length).max(self.weights.worth(&Ticks::from_iter([span])) / self.worth)
         };
         let mut by_size = Vec::from_iter(lanes::in_any(ticks).iter().map(|&span| (share_of(span), span)));
         by_size.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -9,7 +9,9 @@ use super::posts::tallest_on_site;
 use super::watching::{SLIVER, Watching, cluster_radius};
 use crate::error::Result;
 use crate::options::Options;
-use crate::sight::terrain::{Excuse, Huddle, Intervals, Leg, LegPart, Observer, Outliner, Stand, Station, Tolerance};
+use crate::sight::terrain::{
+    Excuse, Horizon, Huddle, Intervals, Leg, LegPart, Observer, Outliner, Stand, Station, Tolerance,
+};
 use crate::sight::{Optics, Side, TickSpan, Ticks};
 use crate::solve::model::{Bearings, CameraType, Choices, Mast, Masts, Sector, Sight, SightWork};
 use crate::solve::tuning::sight;
@@ -46,7 +48,7 @@ struct Question<'a> {
     grade: usize,
     targets: Vec<Target<'a>>,
     /// The checkpoints that it is judged by, above grade 0.
-    checkpoints: Vec<Station>,
+    checkpoints: Vec<(&'a Leg, Station)>,
 }
 
 impl<'a> Candidates<'a> {
@@ -78,7 +80,7 @@ impl<'a> Candidates<'a> {
         Choices { costs: &self.costs, tallest: self.tallest.as_deref(), built: &self.built, camera: self.camera }
     }
 
-    fn view_if_built(&self, mast: Mast) -> Option<&Ticks> {
+    pub fn view_if_built(&self, mast: Mast) -> Option<&Ticks> {
         self.posts[mast.index()].existing.then(|| &self.views_of_built[self.built.partition_point(|&own| own < mast)])
     }
 
@@ -97,7 +99,7 @@ impl<'a> Candidates<'a> {
             };
             targets.extend(places.iter().map(|&distance| Target { leg, stretch, station: leg.station_at(distance) }));
             let own = leg.checkpoints(watching.grades.spacing, stretch).filter(|_| grade > 0);
-            checkpoints.extend(own.map(|checkpoint| leg.station_at(checkpoint.at)));
+            checkpoints.extend(own.map(|checkpoint| (leg, leg.station_at(checkpoint.at))));
         }
         Question { side: watching.sides[lane], grade, targets, checkpoints }
     }
@@ -122,7 +124,7 @@ impl<'a> Candidates<'a> {
         let post = &self.posts[mast.index()];
         for Target { leg, stretch, station } in targets {
             if leg.is_faced_within(*stretch, post.station.position, *side, self.watching.aspect)
-                && observer.sees(post.eye(), station, Tolerance::MAY_SEE, Excuse::default())?
+                && observer.sees(post.eye(), leg.target_over(station), Tolerance::MAY_SEE, Excuse::default())?
             {
                 return if *grade == 0 {
                     Ok(true)
@@ -137,12 +139,13 @@ impl<'a> Candidates<'a> {
     fn has_margin_to_any(
         &self,
         post: &Post,
-        checkpoints: &[Station],
+        checkpoints: &[(&Leg, Station)],
         grade: usize,
         observer: &mut Observer,
     ) -> Result<bool> {
-        for checkpoint in checkpoints {
-            if observer.margins_held(post.eye(), checkpoint, &self.watching.grades.margins[grade..=grade])? == 1 {
+        let margin = &self.watching.grades.margins[grade..=grade];
+        for (leg, checkpoint) in checkpoints {
+            if observer.margins_held(post.eye(), leg.target_over(checkpoint), margin)? == 1 {
                 return Ok(true);
             }
         }
@@ -190,6 +193,9 @@ impl Sight for Candidates<'_> {
     }
 
     fn viewers(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts> {
+        if !self.watching.marks_of(span).1.is_empty() {
+            return self.viewers_of_marks(span, stride, control);
+        }
         let (witness, mut observer, mut found) =
             (self.question_of(span), self.observer_of_witnesses(control), Masts::default());
         let Some(first) = witness.targets.first() else { return Ok(found) };
@@ -203,6 +209,9 @@ impl Sight for Candidates<'_> {
     }
 
     fn near_viewer(&self, span: TickSpan, passes: &dyn Fn(Mast) -> bool, control: &Control) -> Result<Option<Mast>> {
+        if !self.watching.marks_of(span).1.is_empty() {
+            return self.near_viewer_of_marks(span, passes, control);
+        }
         let (witness, mut observer) = (self.question_of(span), self.observer_of_witnesses(control));
         let Some(first) = witness.targets.first() else { return Ok(None) };
         let near = self.clusters.outward(self.watching.optics.range + 1.0, first.station.position).flatten();
@@ -265,6 +274,9 @@ impl Sight for Candidates<'_> {
             let grade_of = &mut |leg: &Leg, run: &_| outliner.margins_possible(leg, run, &watching.grades.margins[1..]);
             outline = watching.graded_by(&outline, huddle.finest, grade_of)?;
         }
+        if !watching.marks.is_empty() {
+            outline = outline.union(&watching.outline_of_marks(posts, within, control)?);
+        }
         Ok(outline.intersection(within))
     }
 
@@ -273,6 +285,11 @@ impl Sight for Candidates<'_> {
     }
 
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings> {
+        if let (_, marks) = self.watching.marks_of(span)
+            && !marks.is_empty()
+        {
+            return self.bearings_to_marks(marks, masts);
+        }
         let (targets, fov) = (self.question_of(span).targets, self.watching.fov().unwrap_or(360.0));
         let ends = targets.first().zip(targets.last()).map(|(first, last)| {
             [first.leg.station_at(first.stretch.0).position, last.leg.station_at(last.stretch.1).position]
@@ -296,15 +313,26 @@ impl Sight for Candidates<'_> {
     }
 }
 
-/// It goes by how many legs and how many posts are in range of a sample of each other, and the buildings between them.
+/// It goes by how many legs, marks and posts are in range of a sample of each other, and the buildings between them.
 fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWork {
     fn mean_of_a_sample<T>(items: &[T], count: impl Fn(&T) -> usize) -> f64 {
         let counts = Vec::from_iter(items.iter().step_by(items.len().div_ceil(50).max(1)).map(count));
         counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
     }
     let legs = mean_of_a_sample(posts, |post| watching.legs_near(post.station.position, 0.0).count());
-    let masts =
-        mean_of_a_sample(&watching.legs, |(_, leg)| clusters.within(watching.optics.range, leg.middle()).count());
+    let masts_near = |position| clusters.within(watching.optics.range, position).count();
+    let masts = mean_of_a_sample(&watching.legs, |(_, leg)| masts_near(leg.middle()))
+        .max(mean_of_a_sample(&watching.marks.all, |mark| {
+            if mark.has_ground() { masts_near(mark.station.position) } else { 0 }
+        }));
+    let marks = mean_of_a_sample(posts, |post| {
+        watching.marks.near(watching.optics.range, post.station.position).measure() as usize
+    });
+    let for_margins = if watching.grades.steering > 1 { sight::GRADED_OUTLINE } else { 1.0 };
+    let marks_in_a_view = for_margins * sight::MARK_IN_A_VIEW * marks;
+    let has_horizon = marks >= Horizon::FEWEST_POINTS as f64;
+    let marks_in_an_outline =
+        if has_horizon { for_margins * sight::MARK_IN_AN_OUTLINE * marks } else { marks_in_a_view };
     let buildings = watching.scene.buildings.as_ref().map_or(0.0, |all| {
         mean_of_a_sample(posts, |post| {
             let near = Vec::from_iter(watching.legs_near(post.station.position, 0.0));
@@ -320,9 +348,13 @@ fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWor
     };
     let of_margins = (sight::CHECKPOINT_IN_A_VIEW + sight::BUILDING_ON_A_SIGHT_LINE * buildings) * checkpoints;
     SightWork {
-        view: sight::QUESTION + (sight::LEG_IN_A_VIEW + sight::BUILDING_IN_A_VIEW * buildings) * legs + of_margins,
+        view: sight::QUESTION
+            + (sight::LEG_IN_A_VIEW + sight::BUILDING_IN_A_VIEW * buildings) * legs
+            + of_margins
+            + marks_in_a_view,
         viewers: sight::QUESTION + (sight::SIGHT_LINE + sight::BUILDING_ON_A_SIGHT_LINE * buildings) * masts,
         outline: sight::QUESTION / 2.0
+            + marks_in_an_outline
             + sight::LEG_IN_AN_OUTLINE * legs * if checkpoints > 0.0 { sight::GRADED_OUTLINE } else { 1.0 },
         masts_in_range: masts as usize,
     }

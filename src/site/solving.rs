@@ -1,5 +1,6 @@
 //! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
 
+use super::amount::Amount;
 use super::demand::{Wanted, wanted};
 use super::grades::GRADES;
 use super::layout::Layout;
@@ -8,6 +9,7 @@ use super::places::{Post, Warnings};
 use super::reason::Reasons;
 use super::seeable::seeable;
 use super::sight::Candidates;
+use super::sited_targets::lacking_for;
 use super::watching::SLIVER;
 use super::{CurvePoint, SitedLine, Siting, Standing, Task, finish, radio::Radios, rules};
 use crate::cover::{Limit, cheaper};
@@ -92,7 +94,8 @@ pub(super) fn answer(
     let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
 
     let share = |added: f64| (wanted.already + added).min(1.0);
-    let heaviest = wanted.demand.weights.iter().map(|own| own.1).fold(0.0, f64::max);
+    let of_lines = wanted.demand.weights.iter().filter(|own| layout.watching.marks_of(own.0).1.is_empty());
+    let heaviest = of_lines.map(|own| own.1).fold(0.0, f64::max);
     let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
     let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
     let point = |point: &solve::CurvePoint| {
@@ -125,7 +128,8 @@ fn bare_share_of(plan: &Plan, candidates: &Candidates, draft: &Draft, control: &
     let mut layout = draft.layout.clone();
     layout.add_plan(&candidates.posts, plan, control)?;
     layout.connect(control)?;
-    Ok(layout.bare().lines(None, control)?.1)
+    let bare = layout.bare();
+    Ok(bare.share_without(&bare.lines(None, control)?.1))
 }
 
 /// Posts, as if none were built yet: each would see all round.
@@ -237,8 +241,8 @@ impl Answer {
     }
 }
 
-/// The metres of line that are blind for a reason, from either side.
-pub(super) fn length_blind_for(reason: Reason, siting: &Siting) -> f64 {
+/// What is blind for a reason, from either side.
+pub(super) fn blind_for(reason: Reason, siting: &Siting) -> Amount {
     let of_line = |line: &SitedLine| {
         let (mut length, mut reached) = (0.0, 0.0_f64);
         for blind in line.blind.iter().filter(|blind| blind.reason == reason) {
@@ -247,7 +251,7 @@ pub(super) fn length_blind_for(reason: Reason, siting: &Siting) -> f64 {
         }
         length
     };
-    siting.lines.iter().map(of_line).sum()
+    Amount { length: siting.lines.iter().map(of_line).sum(), ..lacking_for(reason, &siting.points, &siting.areas) }
 }
 
 fn out_of_reach(share: f64, siting: &Siting) -> String {
@@ -256,12 +260,14 @@ fn out_of_reach(share: f64, siting: &Siting) -> String {
         (Reason::Forbidden, "has no site allowed near it"),
         (Reason::Range, "is out of range"),
         (Reason::Hidden, "is hidden"),
+        (Reason::Enclosed, "is under a roof, a canopy or a surface"),
+        (Reason::Fresnel, "lacks its Fresnel clearance"),
         (Reason::Unconnected, "is seen only from sites that cannot be connected"),
         (Reason::Redundancy, "is seen from too few sites"),
         (Reason::Budget, "would not count if it were seen"),
     ];
-    let lengths = causes.into_iter().map(|(reason, words)| (length_blind_for(reason, siting), words));
-    let limits = lengths.filter(|&(length, _)| length > 0.0).map(|(length, words)| format!("{length:.1} m {words}"));
+    let amounts = causes.into_iter().map(|(reason, words)| (blind_for(reason, siting), words));
+    let limits = amounts.filter(|(amount, _)| !amount.is_nothing()).map(|(amount, words)| format!("{amount} {words}"));
     let lacking = siting.margins.last().filter(|most| siting.goes_by_firm() && most.covered < siting.covered);
     let lacking =
         lacking.map(|most| format!("only {:.4} can have the whole margin of {} m", most.covered, Number(most.margin)));

@@ -1,12 +1,16 @@
-//! Terrain sight between places anywhere on the map and every line.
+//! Terrain sight between places anywhere on the map and all that is to be seen.
 //!
 //! Each side that is required has a [lane](lanes) of its own, and each margin that steers the plan has a
 //! [copy](super::grades) of the lines in each lane.
 
+use super::amount::Amount;
 use super::clusters::Clusters;
 use super::grades::Grades;
 use super::lines::{Lines, metres};
+use super::marks::Marks;
 use super::places::Post;
+use super::targets::Targets;
+use super::weights::Weights;
 use crate::error::Result;
 use crate::options::Options;
 use crate::sight::terrain::{
@@ -30,6 +34,11 @@ pub(super) fn without_slivers(ticks: &Ticks) -> Ticks {
 
 pub(super) struct Watching<'a> {
     pub lines: &'a Lines<'a>,
+    pub targets: &'a Targets<'a>,
+    pub marks: Marks,
+    /// What is not ignored of the lines and the marks, at grade 0; and how much that counts.
+    pub required: Ticks,
+    pub weights: Weights,
     pub scene: Scene<'a>,
     pub optics: Optics,
     pub sides: &'static [Side],
@@ -38,6 +47,8 @@ pub(super) struct Watching<'a> {
     pub lens: Option<Lens>,
     /// What a hop keeps clear, and how long it may be.
     pub radio: Option<(Radio, f64)>,
+    /// What a sight line to a mark keeps clear.
+    pub to_targets: Option<Radio>,
     /// Every line's legs in order, each after its line's number.
     pub legs: Vec<(usize, Leg)>,
     leg_clusters: Clusters,
@@ -51,22 +62,19 @@ pub(super) fn cluster_radius(optics: Optics) -> f64 {
 }
 
 impl<'a> Watching<'a> {
+    /// `ignored` is what needs no watching of the lines.
     pub fn new(
-        lines: &'a Lines<'a>,
+        (lines, targets, ignored): (&'a Lines<'a>, &'a Targets<'a>, &Ticks),
         scene: Scene<'a>,
         options: &Options,
-        threads: usize,
         control: &Control,
     ) -> Result<Self> {
-        let optics = Optics {
-            target: options.target,
-            min_range: options.min_range,
-            range: options.max_range(),
-            drop: scene.drop,
-            samples: false,
-        };
+        let (optics, threads) = (Optics::on_the_map(options, scene.drop), parallel::thread_count(options.threads));
+        let marks = Marks::new(targets, lines, (&scene, optics), options, control)?;
+        let of_lines = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(ignored);
         let track = |&line: &usize, control: &Control| {
-            lines.drapes[line].track(&lines.profiles[line].chain, &scene, optics.target, control)
+            let drape = &lines.drapes[line];
+            drape.track(&lines.profiles[line].chain, &scene, drape.line.target.unwrap_or(optics.target), control)
         };
         let mut legs = Vec::new();
         for (line, track) in
@@ -76,8 +84,13 @@ impl<'a> Watching<'a> {
             legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
         }
         Ok(Self {
-            grades: Grades::new(lines, legs.iter().map(|(_, leg)| leg), &scene, options),
+            grades: Grades::new(lines, legs.iter().map(|(_, leg)| leg), marks.period(), &scene, options),
+            weights: Weights::new(lines, &of_lines, &marks),
+            required: of_lines.union(&marks.ticks_where(|_| true)),
+            to_targets: Radio::to_targets(options, lines.raster.radius()),
             lines,
+            targets,
+            marks,
             scene,
             optics,
             sides: Side::required_by(options.sides),
@@ -100,9 +113,16 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
-    /// The metres of line that are in some lane of a set at grade 0, less its slivers.
-    pub fn length_of(&self, ticks: &Ticks) -> f64 {
-        (metres(lanes::in_any(&without_slivers(&self.grades.take(ticks, 0))).measure()) * 1e6).round() / 1e6
+    /// What is in some lane of a set at grade 0, less its slivers.
+    pub fn amount_of(&self, ticks: &Ticks) -> Amount {
+        let ticks = lanes::in_any(&without_slivers(&self.grades.take(ticks, 0)));
+        let length = metres(self.lines.spans_in(&ticks).iter().map(|span| span.1 - span.0).sum());
+        let mut amount = Amount { length: (length * 1e6).round() / 1e6, ..Amount::default() };
+        for index in self.marks.within(&ticks).members() {
+            amount.points += usize::from(self.marks.points.contains(&index));
+            amount.area += self.marks.at(index).area;
+        }
+        amount
     }
 
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
@@ -148,8 +168,11 @@ impl<'a> Watching<'a> {
                 }
             }
         }
-        let view = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
-        if self.grades.steering > 1 { self.graded(post, &view, &mut observer) } else { Ok(view) }
+        let mut view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        if !self.marks.is_empty() {
+            view = view.union(&self.view_of_marks(post, control)?);
+        }
+        if self.grades.steering > 1 { self.graded(post, &view, &mut observer, control) } else { Ok(view) }
     }
 
     pub fn views(&self, posts: &[Post], control: &Control) -> Result<Vec<Ticks>> {

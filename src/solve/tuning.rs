@@ -55,6 +55,9 @@ pub(crate) mod sight {
     pub const LEG_IN_A_VIEW: f64 = 0.8;
     pub const LEG_IN_AN_OUTLINE: f64 = 0.25;
     pub const SIGHT_LINE: f64 = 0.15;
+    /// The same for each point, or sample of an area, in range.
+    pub const MARK_IN_A_VIEW: f64 = 0.25;
+    pub const MARK_IN_AN_OUTLINE: f64 = 0.04;
     /// With a margin: what a view grows by for each checkpoint in range, and how many times dearer an outline is.
     pub const CHECKPOINT_IN_A_VIEW: f64 = 0.3;
     pub const GRADED_OUTLINE: f64 = 2.0;

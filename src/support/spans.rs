@@ -25,6 +25,16 @@ impl Whole for u32 {
     }
 }
 
+impl Whole for i64 {
+    fn number(self) -> i64 {
+        self
+    }
+
+    fn from_number(number: i64) -> Self {
+        number
+    }
+}
+
 /// The values from `.0` up to, but not including, `.1`.
 pub(crate) type Span<T> = (T, T);
 

@@ -42,6 +42,10 @@ impl Gathered {
             // A plan does not say the rest.
             offset: 0.0,
             at_risk: 0.0,
+            sees_points: 0,
+            sees_area: 0.0,
+            points_at_risk: 0,
+            area_at_risk: 0.0,
             cameras: Vec::new(),
             gateway: false,
             uplink: None,
@@ -71,6 +75,7 @@ fn empty_like(plan: &Plan) -> Siting {
         cost: 0.0,
         lower_bound: 0.0,
         covered: 1.0,
+        shares: Default::default(),
         covered_bound: None,
         margins: Vec::new(),
         firm: f64::NAN,
@@ -83,10 +88,13 @@ fn empty_like(plan: &Plan) -> Siting {
         guards: Vec::new(),
         hops: Vec::new(),
         lines: Vec::new(),
+        points: Vec::new(),
+        areas: Vec::new(),
         warnings: Vec::new(),
         skipped: Vec::new(),
         model: Options { sight: plan.sight, ..plan.model.clone() },
         recipe: plan.recipe.clone(),
         crs: plan.profile.crs.clone(),
+        viewpoints: None,
     }
 }

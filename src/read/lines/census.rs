@@ -26,8 +26,10 @@ pub(super) struct Census {
     name: String,
     is_of_hops: bool,
     skips_tunnels: bool,
-    /// The field that is used already.
+    /// The fields that are used already.
     weight_field: Option<String>,
+    pub target_field: Option<String>,
+    is_on_the_map: bool,
     /// For a whole map that no filter picks from, what its lines are.
     kinds: Option<BTreeSet<&'static str>>,
     tunnels: usize,
@@ -45,6 +47,7 @@ impl Census {
         Self {
             name,
             is_of_hops: job == Job::Link,
+            is_on_the_map: ON_THE_MAP.contains(&job),
             skips_tunnels: options.skip_tunnels,
             weight_field: options.weight_field.clone(),
             kinds: (is_a_map && options.filter.is_none()).then(BTreeSet::new),
@@ -70,7 +73,7 @@ impl Census {
     }
 
     pub fn leaves_out(&self, feature: &Feature) -> bool {
-        self.skips_tunnels && bridges::tunnels(feature).contains(&WHOLE)
+        self.skips_tunnels && super::is_a_tunnel(feature)
     }
 
     pub fn add(&mut self, feature: &Feature, ends: Option<&Ends>) -> Result<()> {
@@ -93,6 +96,8 @@ impl Census {
                 // Beside the masts that are used, only another mast's height could take their place.
                 Some(Sense::Height)
                     if with_masts == 2 && !names_a_mast(&end_of(name).map_or(name.into(), |own| own.1)) => {}
+                Some(Sense::Target)
+                    if self.target_field.as_ref().is_some_and(|used| used.eq_ignore_ascii_case(name)) => {}
                 Some(Sense::Frequency) => self.unused.note_as(Sense::Frequency, name, &megahertz(name, value)),
                 Some(sense) => self.unused.note_as(sense, name, value),
                 None => {}
@@ -108,6 +113,10 @@ impl Census {
             let (own, always) = (&field.name, |remedy: String, jobs| Doubt::new(format!("{words}; {remedy}"), jobs));
             match field.sense {
                 Sense::Frequency => field.overruled_by("frequency", &words, LINKING),
+                Sense::Target if self.is_on_the_map => always(
+                    format!("if it is the height at which each line must be seen, add --target-field '{own}'"),
+                    ON_THE_MAP,
+                ),
                 Sense::Target => field.overruled_by("target", &words, WATCHING),
                 Sense::Weight if field.common.is_some() => always(String::new(), &[]),
                 Sense::Weight => {

@@ -5,6 +5,7 @@ mod census;
 mod ends;
 mod hop_rows;
 pub(super) mod parts;
+mod target;
 mod vertices;
 
 use std::collections::HashMap;
@@ -23,6 +24,7 @@ use crate::options::spec::Job;
 use census::Census;
 use ends::Ends;
 use parts::{have_an_end_in_common, joined, key};
+use target::TargetField;
 
 /// A line, or the name of a feature that gives none and why.
 pub(crate) type Found = std::result::Result<Line, (String, Error)>;
@@ -35,6 +37,7 @@ pub(crate) struct LineSource {
     crs: Option<Arc<str>>,
     /// For hops, where their masts are found.
     ends: Option<Ends>,
+    target: Option<TargetField>,
     census: Census,
 }
 
@@ -83,12 +86,14 @@ impl LineSource {
         };
         let (name, (fields, is_a_map)) = (name_of(source), features.fields()?);
         let ends = (kind == Kind::Hops).then(|| Ends::new(source, &fields, &features, options)).transpose()?;
-        let mut census = Census::new(name, job, is_a_map, options);
+        let (target, mut census) =
+            (TargetField::among(&fields, job, options), Census::new(name, job, is_a_map, options));
+        census.target_field = target.as_ref().map(|field| field.name.clone());
         if census.is_worth_taking(&fields) {
             features.each(&mut |feature| census.add(&feature, ends.as_ref()))?;
         }
         census.close(ends.as_ref());
-        Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, census })
+        Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, target, census })
     }
 
     /// About how many lines there are.
@@ -100,7 +105,7 @@ impl LineSource {
     }
 
     pub fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
-        let Self { mut features, files, crs, ends, census } = self;
+        let Self { mut features, files, crs, ends, target, census } = self;
         features.each(&mut |mut feature| {
             if census.leaves_out(&feature) {
                 return Ok(());
@@ -110,6 +115,7 @@ impl LineSource {
                 feature.name = name.into();
             }
             let (weight, fid, spans) = (weight_of(&feature)?, feature.fid, bridges::spans(&feature));
+            let target = target.as_ref().map_or(Ok(None), |field| field.height_of(&feature))?;
             let masts = match ends.as_ref().map(|ends| ends.of(&feature)).transpose() {
                 Ok(masts) => masts,
                 Err(error) => return visit(Err((feature.name, error))),
@@ -126,12 +132,17 @@ impl LineSource {
                     doubts: census.doubts.clone(),
                     files: files.clone(),
                     weight,
+                    target,
                     fid,
                     ..line
                 }))
             })
         })
     }
+}
+
+pub(super) fn is_a_tunnel(feature: &Feature) -> bool {
+    bridges::tunnels(feature).contains(&bridges::WHOLE)
 }
 
 /// A table has a line in each row, or a vertex.

@@ -63,7 +63,8 @@ pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> 
     if let Some(order) = order.and(numbers.columns.last()) {
         starts.extend(runs(&starts).into_iter().flat_map(|run| restarts(order, run)));
     }
-    let weights = options.weight_field.as_deref().map(|field| {
+    let is_asked_of_lines = |field: &&str| table.chosen(field).is_ok() || !options.targets_have(field);
+    let weights = options.weight_field.as_deref().filter(is_asked_of_lines).map(|field| {
         let columns = [Wanted { column: table.chosen(field)?, what: "weight", meaning: Meaning::Number }];
         table.numbers(&Request { columns: &columns, ..Request::default() }).map(|mut read| read.columns.remove(0))
     });
@@ -115,7 +116,9 @@ fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<Mast
     }
     let is_wanted = |name: &str| {
         let is_telling = |sense| kind == Kind::Hops || matches!(sense, Sense::Target | Sense::Weight);
-        bridges::is_field(name) || Sense::of(name).is_some_and(is_telling) || masts.iter().any(|own| own.name == name)
+        let is_chosen = options.target_field.as_ref().is_some_and(|field| field.eq_ignore_ascii_case(name))
+            || masts.iter().any(|own| own.name == name);
+        bridges::is_field(name) || Sense::of(name).is_some_and(is_telling) || is_chosen
     };
     if !table.header().iter().any(|name| is_wanted(name)) {
         return Ok((masts, HashMap::new()));

@@ -40,9 +40,9 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     if is_osm_extract(dataset) {
         // A part of a building that has no other tag is a closed line, and so is a wall.
         let own: &[&str] = match kind {
-            Kind::Lines | Kind::Hops => &["lines"],
-            Kind::Sites => &["points"],
-            Kind::Zones => &["multipolygons"],
+            Kind::Lines | Kind::Hops | Kind::Near => &["lines"],
+            Kind::Sites | Kind::Points => &["points"],
+            Kind::Zones | Kind::Areas => &["multipolygons"],
             Kind::Buildings => &["multipolygons", "lines"],
         };
         if let Some(found) = own.iter().map(|name| named(name)).collect() {
@@ -52,7 +52,10 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     let of_geofabrik = |theme: &str| names.iter().position(|name| name.starts_with(&format!("gis_osm_{theme}_")));
     let usual = match kind {
         Kind::Sites => named(if driver == "GPX" { "waypoints" } else { "guards" }),
-        Kind::Lines => named("guards").and(named("line")).or(of_geofabrik("roads")),
+        Kind::Points if driver == "GPX" => named("waypoints"),
+        Kind::Points => named("guards").map(|guards| named("points").unwrap_or(guards)),
+        Kind::Areas => named("guards").and(named("areas")),
+        Kind::Lines | Kind::Near => named("guards").and(named("line")).or(of_geofabrik("roads")),
         Kind::Hops => named("guards").and(named("hops").or(named("line"))),
         Kind::Buildings => of_geofabrik("buildings"),
         Kind::Zones => None,
@@ -64,13 +67,15 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     let (noun, choices): (_, &[usize]) = match kind {
         Kind::Lines | Kind::Hops => ("lines", &[1, 2]),
         Kind::Sites => ("points", &[0]),
-        Kind::Zones | Kind::Buildings => ("polygons", &[2, 1]),
+        Kind::Points => ("points", &[0, 2]),
+        Kind::Near => ("lines or points", &[1, 0, 2]),
+        Kind::Zones | Kind::Areas | Kind::Buildings => ("polygons", &[2, 1]),
     };
     let shapes: Vec<[bool; 3]> = dataset.layers().map(shapes_in).collect();
     let holding = |wanted: &[usize]| {
         Vec::from_iter((0..names.len()).filter(|&index| wanted.iter().any(|&shape| shapes[index][shape])))
     };
-    let found = if folders && (kind.is_of_lines() || kind == Kind::Buildings) {
+    let found = if folders && (kind.is_of_lines() || matches!(kind, Kind::Buildings | Kind::Points | Kind::Near)) {
         holding(choices)
     } else {
         choices.iter().map(|&shape| holding(&[shape])).find(|found| !found.is_empty()).unwrap_or_default()

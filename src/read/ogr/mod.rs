@@ -38,6 +38,8 @@ pub(super) struct Source {
     ignore_crs: bool,
     id_field: Option<String>,
     weight_field: Option<String>,
+    /// Points or areas have that field, so the lines need not.
+    may_lack_weights: bool,
 }
 
 impl Source {
@@ -61,6 +63,7 @@ impl Source {
             ignore_crs: false,
             id_field: for_lines(&options.id_field),
             weight_field: for_lines(&options.weight_field),
+            may_lack_weights: for_lines(&options.weight_field).is_some_and(|field| options.targets_have(&field)),
         };
         if let Some(wkt) = inline.filter(|text| !text.starts_with('{')) {
             source.wkt = Some(from_wkt(wkt, &listener)?);
@@ -148,7 +151,8 @@ impl Source {
             let fid_column = unsafe { text(gdal_sys::OGR_L_GetFIDColumn(layer.c_layer())) };
             let is_fid = |wanted: &&String| [&fid_column, "fid"].iter().any(|fid| fid.eq_ignore_ascii_case(wanted));
             let outline = Outline { fields: fields.clone(), ..Outline::default() };
-            let mut needed = self.id_field.iter().filter(|wanted| !is_fid(wanted)).chain(&self.weight_field);
+            let weight_field = self.weight_field.as_ref().filter(|field| !self.may_lack_weights || outline.has(field));
+            let mut needed = self.id_field.iter().filter(|wanted| !is_fid(wanted)).chain(weight_field);
             if let Some(wanted) = needed.find(|wanted| !outline.may_have(wanted)) {
                 fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
             }
@@ -169,7 +173,7 @@ impl Source {
                 let named = feature.text_of(self.id_field.as_deref().unwrap_or("name"));
                 let named = named.or_else(|| feature.text_of(text_id?)).map(String::from);
                 feature.name = named.unwrap_or_else(|| format!("{prefix}{}", record.fid().unwrap_or(number as u64)));
-                feature.weight = self.weight_field.as_ref().map(|field| feature.text_of(field).unwrap_or("").into());
+                feature.weight = weight_field.map(|field| feature.text_of(field).unwrap_or("").into());
                 // SAFETY: the geometry is NULL or belongs to the live feature.
                 unsafe { take_apart(gdal_sys::OGR_F_GetGeometryRef(record.c_feature()), &mut feature) };
                 // That is where a receiver was carried, and not where a mast ends.

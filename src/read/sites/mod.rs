@@ -1,6 +1,7 @@
 //! Reading sites: from a table, a vector file, a saved plan, or text.
 
 mod azimuths;
+mod of_targets;
 mod rows;
 mod unused;
 
@@ -21,27 +22,48 @@ impl Site {
     ///
     /// It uses the options `points_crs`, `name_field`, `mast_field`, `mast_top_field`, `cost_field` and `decimal`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
-        SiteSource::open(source.as_ref(), options)?.sites(options).map(|sites| read_from(source.as_ref(), sites))
+        read_site_lists(&[source.as_ref()], options).map(|mut lists| lists.remove(0))
     }
 }
 
 /// Reads several sources of sites. An option that names a field holds for each that has such a field, and is refused if
-/// none has.
+/// none has, unless the options' targets have it.
 pub fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<Site>>> {
-    let opened: Vec<_> = sources.iter().map(|source| SiteSource::open(source, options)).collect::<Result<_>>()?;
+    let opened: Vec<_> =
+        sources.iter().map(|source| SiteSource::open(source, Purpose::Guards, options)).collect::<Result<_>>()?;
     let field_for = |source: &SiteSource, field: &Option<String>| {
-        field.clone().filter(|field| source.has_field(field) || !opened.iter().any(|other| other.has_field(field)))
+        let is_elsewhere =
+            |field: &str| opened.iter().any(|other| other.has_field(field)) || options.targets_have(field);
+        field.clone().filter(|field| source.has_field(field) || !is_elsewhere(field))
     };
     let read = |source: &SiteSource| {
         let [name_field, mast_field, mast_top_field, cost_field] =
-            chosen_fields(options).map(|field| field_for(source, field));
+            Purpose::Guards.chosen_fields(options).map(|field| field_for(source, field));
         source.sites(&Options { name_field, mast_field, mast_top_field, cost_field, ..options.clone() })
     };
     opened.iter().zip(sources).map(|(opened, source)| Ok(read_from(source, read(opened)?))).collect()
 }
 
-fn chosen_fields(options: &Options) -> [&Option<String>; 4] {
-    [&options.name_field, &options.mast_field, &options.mast_top_field, &options.cost_field]
+/// What rows are read as. Points and areas have a target's height where a guard has its mast, and a weight for its cost.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Guards,
+    Points,
+    Areas,
+}
+
+impl Purpose {
+    /// The options that name the fields of the name, the height, the top and the cost.
+    fn chosen_fields(self, options: &Options) -> [&Option<String>; 4] {
+        match self {
+            Self::Guards => [&options.name_field, &options.mast_field, &options.mast_top_field, &options.cost_field],
+            Self::Points | Self::Areas => [&options.name_field, &options.target_field, &None, &options.weight_field],
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        ["site", "point", "area"][self as usize]
+    }
 }
 
 fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
@@ -50,7 +72,7 @@ fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
     sites
 }
 
-enum SiteSource {
+pub(super) enum SiteSource {
     Ready(Vec<Site>),
     /// A vector source has a feature for each row.
     Rows {
@@ -61,7 +83,7 @@ enum SiteSource {
 }
 
 impl SiteSource {
-    fn open(source: &Path, options: &Options) -> Result<Self> {
+    pub fn open(source: &Path, purpose: Purpose, options: &Options) -> Result<Self> {
         if let Some(items) = inline_list(source).filter(|items| items.iter().all(|item| item.len() == 1)) {
             return items.into_iter().map(|item| Site::at_distance(item[0])).collect::<Result<_>>().map(Self::Ready);
         }
@@ -77,32 +99,47 @@ impl SiteSource {
         {
             return Ok(Self::Ready(sites));
         }
-        Self::of_features(source, options)
+        Self::of_features(source, purpose, options)
     }
 
-    fn of_features(source: &Path, options: &Options) -> Result<Self> {
-        let ((mut features, outline), name) = (features_of(source, Kind::Sites, options)?, name_of(source));
-        if features.is_empty() {
-            return Ok(Self::Ready(Vec::new()));
+    fn of_features(source: &Path, purpose: Purpose, options: &Options) -> Result<Self> {
+        let kind = if purpose == Purpose::Guards { Kind::Sites } else { Kind::Points };
+        let ((mut features, outline), name) = (features_of(source, kind, options)?, name_of(source));
+        if purpose == Purpose::Points {
+            features.iter_mut().for_each(super::targets::put_a_point_inside);
         }
         let could_be_a_site =
             |feature: &Feature| !feature.points.is_empty() || (feature.paths.is_empty() && feature.polygons.is_empty());
         let mut warnings = Vec::from_iter(keep_only(&mut features, could_be_a_site, &name, "points"));
         warnings.extend(outline.is_osm_extract.then(|| {
             format!(
-                "{name} is a whole map, and each of its {} tagged points is taken as a site; save those that you mean to a file of their own",
-                features.len()
+                "{name} is a whole map, and each of its {} tagged points is taken as a {}; save those that you mean to a file of their own",
+                features.len(),
+                purpose.noun()
             )
         }));
-        for feature in features.iter_mut().filter(|feature| !feature.has_field(Z)) {
-            let is_asked_for = chosen_fields(options).into_iter().flatten().any(|field| field.eq_ignore_ascii_case(Z));
-            let altitude = feature.altitudes.points.first().filter(|&&altitude| altitude != 0.0);
-            feature.fields.extend(is_asked_for.then(|| (Z.into(), altitude.map_or(String::new(), f64::to_string))));
+        Self::of_rows(features, name, warnings, purpose, options)
+    }
+
+    /// Each feature has its points already.
+    pub fn of_rows(
+        mut features: Vec<Feature>,
+        name: String,
+        warnings: Vec<String>,
+        purpose: Purpose,
+        options: &Options,
+    ) -> Result<Self> {
+        if features.is_empty() {
+            return Ok(Self::Ready(Vec::new()));
         }
-        let is_wanted = |tag: &str| {
-            let is_chosen = chosen_fields(options).into_iter().flatten().any(|field| field.eq_ignore_ascii_case(tag));
-            is_chosen || Sense::of(tag).is_some() || azimuths::is_column(tag)
+        let is_chosen = |name: &str| {
+            purpose.chosen_fields(options).into_iter().flatten().any(|field| field.eq_ignore_ascii_case(name))
         };
+        for feature in features.iter_mut().filter(|feature| !feature.has_field(Z)) {
+            let altitude = feature.altitudes.points.first().filter(|&&altitude| altitude != 0.0);
+            feature.fields.extend(is_chosen(Z).then(|| (Z.into(), altitude.map_or(String::new(), f64::to_string))));
+        }
+        let is_wanted = |tag: &str| is_chosen(tag) || Sense::of(tag).is_some() || azimuths::is_column(tag);
         Ok(Self::Rows { table: Box::new(table_of(&features, name, is_wanted, options)?), features, warnings })
     }
 
@@ -113,7 +150,7 @@ impl SiteSource {
     fn sites(&self, options: &Options) -> Result<Vec<Site>> {
         match self {
             Self::Ready(sites) => {
-                let unused = chosen_fields(options).into_iter().flatten();
+                let unused = Purpose::Guards.chosen_fields(options).into_iter().flatten();
                 let warnings = Vec::from_iter(
                     unused.map(|field| format!("some sites have no fields, so '{field}' is not read from them")),
                 );
@@ -121,7 +158,20 @@ impl SiteSource {
                 let origin = Some(Arc::new(Origin { warnings, is_siting, ..Origin::default() }));
                 Ok(sites.iter().map(|site| Site { origin: origin.clone(), ..site.clone() }).collect())
             }
-            Self::Rows { table, features, warnings } => Rows::read(table, features, options)?.sites(warnings),
+            Self::Rows { table, features, warnings } => {
+                Rows::read(table, features, Purpose::Guards, options)?.sites(warnings)
+            }
+        }
+    }
+
+    /// Its rows as targets. A field that it lacks is not asked of it.
+    pub fn of_targets(&self, purpose: Purpose, options: &Options) -> Result<Vec<Site>> {
+        match self {
+            // A saved guard's mast and cost are not those of a target.
+            Self::Ready(sites) => {
+                Ok(sites.iter().map(|site| Site { mast: None, cost: None, ..site.clone() }).collect())
+            }
+            Self::Rows { table, features, warnings } => Rows::read(table, features, purpose, options)?.sites(warnings),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::azimuths::{self, Aim};
-use super::unused;
+use super::{Purpose, of_targets, unused};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
 use crate::options::{Height, Options, Origin, Site, Units};
@@ -39,6 +39,12 @@ fn is_siting(table: &Table) -> bool {
     ["offset", "spare"].iter().all(|own| table.header().iter().any(|name| name == own))
 }
 
+/// Whether it is the guards of a saved plan or siting, or a siting's points. Their heights are above the ground.
+fn is_saved(table: &Table) -> bool {
+    let has = |names: [&str; 2]| names.iter().all(|own| table.header().iter().any(|name| name == own));
+    has(["existing", "spare"]) || has(["target", "seen_by"])
+}
+
 /// The lines of the rows for which a saved siting sets a flag. Other programs write `True` for its 1.
 fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
     let cells =
@@ -51,6 +57,9 @@ fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
 pub(super) struct Rows<'a> {
     pub table: &'a Table,
     pub features: &'a [Feature],
+    pub purpose: Purpose,
+    /// For targets: those of the fields that options name which it has.
+    chosen_fields: Vec<String>,
     position: Option<Position>,
     line: LineColumns,
     pub wanted: Vec<Wanted>,
@@ -65,7 +74,7 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn read(table: &'a Table, features: &'a [Feature], options: &'a Options) -> Result<Self> {
+    pub fn read(table: &'a Table, features: &'a [Feature], purpose: Purpose, options: &'a Options) -> Result<Self> {
         let line = LineColumns::of(table);
         let stated_crs = options.points_crs.as_deref();
         let has_points = features.iter().any(|feature| !feature.points.is_empty());
@@ -84,32 +93,44 @@ impl<'a> Rows<'a> {
             );
         }
         let mut wanted = position.as_ref().map_or(Vec::new(), Position::wanted);
-        let top = options.mast_top_field.as_deref().map(|field| table.chosen(field)).transpose()?;
-        let mast = Quantity::Mast.column(table, options.mast_field.as_deref())?.filter(|&column| Some(column) != top);
-        let others = [
-            (distance, "distance", if is_on_map { Meaning::PerhapsLength } else { Meaning::Length }),
-            (mast, "mast", Meaning::Length),
-            (top, "top", Meaning::Length),
-            (spot_column(table).filter(|&column| Some(column) != top), "SPOT", Meaning::Length),
-            (Quantity::Cost.column(table, options.cost_field.as_deref())?, "cost", Meaning::Price),
-        ];
-        wanted.extend(
-            others.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })),
-        );
+        let meaning = if is_on_map { Meaning::PerhapsLength } else { Meaning::Length };
+        wanted.extend(distance.map(|column| Wanted { column, what: "distance", meaning }));
+        let is_of_guards = purpose == Purpose::Guards;
+        wanted.extend(if is_of_guards {
+            columns_of_guards(table, options)?
+        } else {
+            of_targets::columns(table, options)?
+        });
         let flagged = [rows_flagged(table, "existing")?, rows_flagged(table, "gateway")?];
-        let (names, aims) = (names_in(table, options)?, azimuths::of_rows(table, options.decimal)?);
+        let has = |field: &&String| table.chosen(field).is_ok();
+        let names = names_in(table, options.name_field.as_ref().filter(|field| is_of_guards || has(field)))?;
+        let aims = if is_of_guards { azimuths::of_rows(table, options.decimal)? } else { HashMap::new() };
+        let chosen_fields = purpose.chosen_fields(options).into_iter().flatten().filter(has).cloned().collect();
         wanted.extend(line.wanted());
         let request =
             Request { columns: &wanted, label: line.name, allow_nan: !features.is_empty(), ..Request::default() };
         let numbers = table.numbers(&request)?;
-        Ok(Self { table, features, position, line, wanted, numbers, names, aims, flagged, stated_crs })
+        Ok(Self {
+            table,
+            features,
+            purpose,
+            chosen_fields,
+            position,
+            line,
+            wanted,
+            numbers,
+            names,
+            aims,
+            flagged,
+            stated_crs,
+        })
     }
 
-    fn index_of(&self, what: &str) -> Option<usize> {
+    pub fn index_of(&self, what: &str) -> Option<usize> {
         self.wanted.iter().position(|wanted| wanted.what == what)
     }
 
-    fn value(&self, what: &str, row: usize) -> Option<f64> {
+    pub fn value(&self, what: &str, row: usize) -> Option<f64> {
         self.index_of(what).map(|index| self.numbers.columns[index][row]).filter(|value| !value.is_nan())
     }
 
@@ -143,9 +164,13 @@ impl<'a> Rows<'a> {
         let origin = Arc::new(Origin {
             name: name.clone(),
             warnings,
-            doubts: unused::doubts(self, &sites, &lines)?,
-            units: Units { along: unit("distance"), up: unit("mast") },
+            doubts: match self.purpose {
+                Purpose::Guards => unused::doubts(self, &sites, &lines)?,
+                _ => of_targets::doubts(self, &sites, &lines)?,
+            },
+            units: Units { along: unit("distance"), up: unit("mast").or(unit("target")) },
             is_siting: is_siting(self.table),
+            chosen_fields: self.chosen_fields.clone(),
         });
         sites.iter_mut().for_each(|site| site.origin = Some(origin.clone()));
         Ok(sites)
@@ -168,11 +193,14 @@ impl<'a> Rows<'a> {
                 None => (None, None),
             };
             let site = Site { is_built, is_gateway, top, azimuths: azimuths.clone(), ..site };
-            site.named(self.names.get(&place).map_or("", String::as_str)).with(
-                mast,
-                self.value("cost", row),
-                line.clone(),
-            )
+            let site = site.named(self.names.get(&place).map_or("", String::as_str));
+            let site = match self.purpose {
+                Purpose::Guards => site.with(mast, self.value("cost", row), line.clone())?,
+                _ => of_targets::described(Site { line: line.clone(), ..site }, mast, self, row)?,
+            };
+            // A height that is in no column is from a shape that says what it is measured from.
+            let is_in_a_column = self.value("mast", row).or(self.value("target", row)).is_some();
+            Ok(Site { is_above_ground: mast.is_some() && (!is_in_a_column || is_saved(self.table)), ..site })
         };
         self.places_of(row, crs)?.into_iter().enumerate().map(furnished).collect()
     }
@@ -206,8 +234,22 @@ impl<'a> Rows<'a> {
         let over_spot = self.metres("SPOT", row).map(|spot| spot + self.metres("mast", row).unwrap_or(USUAL_OFFSET));
         let of_shape = || self.features.get(row).and_then(|own| own.height_at(*own.altitudes.points.get(point)?));
         let above_the_sea = self.metres("top", row).or(over_spot).map(Height::AboveSea);
-        above_the_sea.or(self.value("mast", row).map(Height::AboveGround)).or_else(of_shape)
+        let in_a_column = self.value("mast", row).or(self.value("target", row));
+        above_the_sea.or(in_a_column.map(Height::AboveGround)).or_else(of_shape)
     }
+}
+
+/// The columns of a guard's height and its cost.
+fn columns_of_guards(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
+    let top = options.mast_top_field.as_deref().map(|field| table.chosen(field)).transpose()?;
+    let mast = Quantity::Mast.column(table, options.mast_field.as_deref())?.filter(|&column| Some(column) != top);
+    let all = [
+        (mast, "mast", Meaning::Length),
+        (top, "top", Meaning::Length),
+        (spot_column(table).filter(|&column| Some(column) != top), "SPOT", Meaning::Length),
+        (Quantity::Cost.column(table, options.cost_field.as_deref())?, "cost", Meaning::Price),
+    ];
+    Ok(all.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })).collect())
 }
 
 /// ArcGIS measures an observer's `OFFSETA` from its `SPOT`. Away from its other fields, that word could mean anything.
@@ -217,8 +259,8 @@ fn spot_column(table: &Table) -> Option<usize> {
 }
 
 /// Each row has the first name that it is given.
-fn names_in(table: &Table, options: &Options) -> Result<HashMap<u32, String>> {
-    if let Some(field) = &options.name_field {
+fn names_in(table: &Table, chosen: Option<&String>) -> Result<HashMap<u32, String>> {
+    if let Some(field) = chosen {
         return table.labels(table.chosen(field)?);
     }
     let mut names = HashMap::new();

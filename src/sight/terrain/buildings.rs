@@ -97,6 +97,13 @@ impl Buildings {
         self.near(position, position, 0.0).any(|prism| prism.encloses(position, end.elevation()))
     }
 
+    /// The elevations of the roofs over a position.
+    pub(super) fn roofs_over(&self, position: MapPosition) -> impl Iterator<Item = f64> {
+        let position = self.off_the_walls(position);
+        let over_it = self.near(position, position, 0.0).filter(move |prism| prism.encloses(position, f64::MIN));
+        over_it.map(|prism| prism.roof)
+    }
+
     /// How far along a sight line the first building stops it, from 0 to 1, and that building's roof. `sag`
     /// is the earth's drop over its length.
     pub(super) fn first_hit(&self, eye: End, target: End, sag: f64) -> Option<(f64, f64)> {

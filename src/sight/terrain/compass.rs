@@ -79,6 +79,19 @@ impl<'a> Compass<'a> {
         (first.0.min(last.0 + turn), first.1.max(last.1 + turn))
     }
 
+    /// The same for one point.
+    pub fn bearings_to_point(&self, position: MapPosition, fov: f64) -> (f64, f64) {
+        bearings_at(self.local(position), fov)
+    }
+
+    /// Whether any of some cameras has a point in its picture.
+    pub fn frames(&self, position: MapPosition, azimuths: &[f64], fov: f64) -> bool {
+        let (least, most) = self.bearings_to_point(position, fov);
+        azimuths
+            .iter()
+            .any(|azimuth| [-360.0, 0.0, 360.0].iter().any(|turn| (least..=most).contains(&(azimuth + turn))))
+    }
+
     /// Cuts a stretch of a leg wherever the edge of a picture on a whole bearing crosses it. It visits each piece's end,
     /// as a distance along the line, with the least and the greatest bearing of a camera that frames the piece.
     pub fn sectors(&self, leg: &Leg, (from, to): (f64, f64), lens: &Lens, mut visit: impl FnMut(f64, (f64, f64))) {

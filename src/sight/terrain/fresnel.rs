@@ -43,16 +43,26 @@ impl Radio {
     /// `radius` is that of the body, if the ground has a CRS.
     pub fn new(options: &Options, radius: Option<f64>) -> Self {
         Self {
-            wavelength: options.frequency.map_or(0.0, |megahertz| 299.792_458 / megahertz),
+            wavelength: options.frequency.map_or(0.0, wavelength_at),
             share: options.fresnel_share(),
             drop: options.hop_drop_coefficient(radius),
             margin: options.hop_margin(),
         }
     }
 
+    /// What a sight line to a point or an area has to keep clear, if anything.
+    pub fn to_targets(options: &Options, radius: Option<f64>) -> Option<Self> {
+        let wavelength = options.target_frequency.map(wavelength_at)?;
+        Some(Self { wavelength, margin: 0.0, ..Self::new(options, radius) })
+    }
+
     pub fn width(self, length: f64) -> f64 {
         (self.wavelength * length).sqrt()
     }
+}
+
+fn wavelength_at(megahertz: f64) -> f64 {
+    299.792_458 / megahertz
 }
 
 /// The zone's radius, for a width of 1.

@@ -44,12 +44,17 @@ impl<'a, 'c> Surveyor<'a, 'c> {
     }
 
     pub fn is_clear(&mut self, ends: [End; 2]) -> Result<bool> {
+        self.is_clear_with(ends, self.radio.margin)
+    }
+
+    /// The same, with a margin in place of its radio's.
+    pub(super) fn is_clear_with(&mut self, ends: [End; 2], margin: f64) -> Result<bool> {
         let length = self.scene.distance(ends[0].station, ends[1].station);
         let width = self.radio.share * self.radio.width(length);
         if length < SAME_LENGTH {
             return Ok(true);
         }
-        let (margin, taper) = (self.radio.margin, Taper::over(length));
+        let taper = Taper::over(length);
         for layer in 0..self.layers.len() {
             let path = self.path(ends, layer, length);
             let likely = [self.last_stop[layer] / length, 1.0 - 0.7 / path.course.cells(), 0.9, 0.7, 0.5, 0.3, 0.1];

@@ -19,7 +19,7 @@ use super::hop::each_gap_over;
 use super::layer::{Holds, Layer, TOWERING};
 use super::observer::Observer;
 use super::path::{End, Path};
-use super::place::{Station, dot};
+use super::place::dot;
 use super::quadratic::Quadratic;
 use super::ray::{OverVoid, larger, smaller};
 use super::track::Leg;
@@ -98,15 +98,14 @@ impl Leg {
 }
 
 impl Observer<'_, '_> {
-    /// How many of some margins, in increasing order, the sight line to the target over a station has. The range is no
-    /// matter here.
-    pub fn margins_held(&mut self, eye: End, over: &Station, margins: &[f64]) -> Result<usize> {
+    /// How many of some margins, in increasing order, a sight line has. The range is no matter here.
+    pub fn margins_held(&mut self, eye: End, target: End, margins: &[f64]) -> Result<usize> {
         self.count_question()?;
-        let (scene, length) = (self.scene, self.scene.distance(eye.station, over));
+        let (scene, length) = (self.scene, self.scene.distance(eye.station, target.station));
         if length < SAME_LENGTH {
             return Ok(margins.len());
         }
-        let ends = [eye, End { station: over, height: self.optics.target }].map(|end| end.raised(Tolerance::WITNESS));
+        let ends = [eye, target].map(|end| end.raised(Tolerance::WITNESS));
         let (taper, mut held) = (Taper::over(length), margins);
         for layer in 0..self.layers.len() {
             let path = scene.path(ends, layer, length);
@@ -143,7 +142,7 @@ impl Observer<'_, '_> {
 
 /// The margins that a line may still have, where a layer stands `depth` above one of its points.
 #[inline(always)]
-fn not_ruled_out(margins: &[f64], depth: f64, taper: f64) -> &[f64] {
+pub(super) fn not_ruled_out(margins: &[f64], depth: f64, taper: f64) -> &[f64] {
     let is_possible = |&&margin: &&f64| depth + margin * taper <= SURELY_SHORT || depth > TOWERING / 2.0;
     &margins[..margins.iter().take_while(is_possible).count()]
 }

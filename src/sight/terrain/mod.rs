@@ -2,7 +2,7 @@
 //! of lines.
 //!
 //! A [`Scene`] is what they have to clear, a [`Track`] is a line to be watched, and an [`Observer`] asks
-//! the questions.
+//! the questions. A [`Lookout`] asks them of single points.
 
 mod bridge;
 mod buildings;
@@ -11,8 +11,10 @@ mod facing;
 mod fan;
 mod fresnel;
 mod hop;
+mod horizon;
 mod intervals;
 mod layer;
+mod lookout;
 mod margin;
 mod observer;
 mod outline;
@@ -32,13 +34,15 @@ pub(crate) use compass::{Compass, Lens};
 pub(crate) use facing::Aspect;
 pub(crate) use fresnel::{Clearance, Gap, Radio, girth};
 pub(crate) use hop::Surveyor;
+pub(crate) use horizon::Horizon;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
+pub(crate) use lookout::Lookout;
 pub(crate) use margin::{Checkpoint, Taper};
 pub(crate) use observer::{Excuse, Observer, Stand};
 pub(crate) use outline::{Huddle, LegPart, Outliner};
 pub(crate) use path::End;
-pub(crate) use place::{Cell, GridPlace, MAX_GRIDS, MapPosition, Station, Vector, dot};
+pub(crate) use place::{Cell, GridPlace, MAX_GRIDS, MapPosition, Station, Vector, cross, dot};
 pub(crate) use prism::Prism;
 pub(crate) use ray::part_within;
 pub use scene::Cause;

@@ -70,16 +70,19 @@ impl<'a, 'c> Observer<'a, 'c> {
         Ok(self.scene.buildings.as_ref().is_some_and(|buildings| buildings.enclose(end)))
     }
 
-    /// Whether `eye` sees the target over a station. The rasters may stand `allowance` above the sight line.
-    #[inline]
-    pub fn sees(&mut self, eye: End, over: &Station, allowance: f64, excuse: Excuse) -> Result<bool> {
-        self.count_question()?;
-        let length = self.scene.distance(eye.station, over);
+    /// The horizontal distance between two points, if both have ground and it is within the range.
+    #[inline(always)]
+    pub(super) fn length_in_range(&self, eye: End, target: End) -> Option<f64> {
+        let length = self.scene.distance(eye.station, target.station);
         let in_range = length >= self.optics.min_range - SAME_LENGTH && length <= self.optics.range + SAME_LENGTH;
-        if !in_range || eye.station.ground.is_nan() || over.ground.is_nan() {
-            return Ok(false);
-        }
-        let target = End { station: over, height: self.optics.target };
+        (in_range && !(eye.station.ground + target.station.ground).is_nan()).then_some(length)
+    }
+
+    /// Whether `eye` sees a target on a line. The rasters may stand `allowance` above the sight line.
+    #[inline]
+    pub fn sees(&mut self, eye: End, target: End, allowance: f64, excuse: Excuse) -> Result<bool> {
+        self.count_question()?;
+        let Some(length) = self.length_in_range(eye, target) else { return Ok(false) };
         let scene = self.scene;
         let path_on = |layer: usize| {
             scene.path([eye.raised(allowance + excuse.lift(layer)), target.raised(allowance)], layer, length)
@@ -93,18 +96,29 @@ impl<'a, 'c> Observer<'a, 'c> {
             }
         }
         for layer in 0..self.layers.len() {
-            let path = path_on(layer);
-            if let Some(hit) = self.layers[layer].first_hit(&path)? {
-                let (t, _) = self.deepest_after(layer, &path, hit)?;
-                self.note_stop(layer, &path, t);
+            if self.is_stopped(layer, &path_on(layer))? {
                 return Ok(false);
             }
         }
         if excuse != Excuse::default() && self.is_enclosed(eye, allowance)? {
             return Ok(false);
         }
-        let sag = scene.drop * length * length;
-        Ok(scene.buildings.as_ref().is_none_or(|all| !all.stop(eye, target, sag, &mut self.last_building)))
+        Ok(self.clears_the_buildings([eye, target], length))
+    }
+
+    /// Walks a path over one layer, and remembers what stops it.
+    #[inline]
+    pub(super) fn is_stopped(&mut self, layer: usize, path: &Path) -> Result<bool> {
+        let Some(hit) = self.layers[layer].first_hit(path)? else { return Ok(false) };
+        let (t, _) = self.deepest_after(layer, path, hit)?;
+        self.note_stop(layer, path, t);
+        Ok(true)
+    }
+
+    #[inline]
+    pub(super) fn clears_the_buildings(&mut self, [eye, target]: [End; 2], length: f64) -> bool {
+        let (scene, sag) = (self.scene, self.scene.drop * length * length);
+        scene.buildings.as_ref().is_none_or(|all| !all.stop(eye, target, sag, &mut self.last_building))
     }
 
     /// Adds to `seen` what `eye` sees of a track between two distances along it. The eye must not be
@@ -143,7 +157,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         excuse: Excuse,
         tolerance: Tolerance,
     ) -> Result<Intervals> {
-        let (scene, Optics { target, min_range, range, .. }) = (self.scene, self.optics);
+        let (scene, target, Optics { min_range, range, .. }) = (self.scene, leg.target, self.optics);
         let mut shares = Intervals::default();
         parts.iter().for_each(|&(from, to)| shares.push(leg.share_at(from), leg.share_at(to)));
         let squared = leg.squared_distance_from(eye.station);

@@ -183,7 +183,7 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
 
     /// It tries a screen on the skyline, and one just short of the parts, which are `parts_length` long together.
     fn is_screened(&mut self, parts: &[LegPart], parts_length: f64, place: usize) -> Result<bool> {
-        let ((number, eyes, skyline), target) = (&mut self.layers[place], self.observer.optics.target);
+        let ((number, eyes, skyline), target) = (&mut self.layers[place], parts[0].leg.target);
         let (layer, middle) = (&mut self.observer.layers[*number], &parts[parts.len() / 2]);
         let share =
             if parts.len().is_multiple_of(2) { middle.shares.0 } else { (middle.shares.0 + middle.shares.1) / 2.0 };
@@ -215,7 +215,7 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
     /// How many of some margins, in increasing order, any eye may have to any of some checkpoints in a row.
     pub fn margins_possible(&mut self, leg: &Leg, checkpoints: &[Checkpoint], mut margins: &[f64]) -> Result<usize> {
         self.observer.count_question()?;
-        let (whole, target) = (LegPart { leg, shares: (0.0, 1.0) }, self.observer.optics.target);
+        let (whole, target) = (LegPart { leg, shares: (0.0, 1.0) }, leg.target);
         let (middle, eye) = (leg.share_at(checkpoints[checkpoints.len() / 2].at), self.huddle.centre.station);
         let metres = leg.squared_distance_from(eye).at(middle).max(0.0).sqrt();
         let shortest = metres - self.huddle.radius - (checkpoints[checkpoints.len() - 1].at - checkpoints[0].at);

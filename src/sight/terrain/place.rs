@@ -48,6 +48,23 @@ impl Station {
         });
         Self { ground, position: MapPosition(mix_each(self.position.0, other.position.0, share)), on }
     }
+
+    /// A point among four stations, which are the corners of a small rectangle of the ground's grid, row by row. It has a
+    /// place on the first so many `grids`, and no ground yet.
+    #[inline]
+    pub fn among([a, b, c, d]: [&Self; 4], [u, v]: [f64; 2], grids: usize) -> Self {
+        fn blend<const N: usize>([a, b, c, d]: [[f64; N]; 4], [u, v]: [f64; 2]) -> [f64; N] {
+            std::array::from_fn(|axis| lerp(lerp(a[axis], b[axis], u), lerp(c[axis], d[axis], u), v))
+        }
+        let position = MapPosition(blend([a, b, c, d].map(|corner| corner.position.0), [u, v]));
+        let mut station = Self { position, ..Self::default() };
+        for (grid, on) in station.on.iter_mut().enumerate().take(grids) {
+            let corners = [a, b, c, d].map(|corner| &corner.on[grid]);
+            on.cell = Cell(blend(corners.map(|corner| corner.cell.0), [u, v]));
+            on.gradient = [0, 1].map(|axis| blend(corners.map(|corner| corner.gradient[axis]), [u, v]));
+        }
+        station
+    }
 }
 
 fn mix_each<const N: usize>(a: [f64; N], b: [f64; N], share: f64) -> [f64; N] {
@@ -123,7 +140,7 @@ pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-pub(super) fn cross(a: Vector, b: Vector) -> Vector {
+pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 

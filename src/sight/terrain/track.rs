@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use super::intervals::Intervals;
 use super::layer::{Layer, TOWERING};
-use super::path::{Point, Segment};
+use super::path::{End, Point, Segment};
 use super::place::{Station, dot, lerp};
 use super::quadratic::Quadratic;
 use super::scene::Scene;
@@ -27,6 +27,8 @@ pub(crate) struct Leg {
     /// The distances along the line at which it starts and ends.
     pub from: f64,
     pub to: f64,
+    /// How far above its ground it must be seen.
+    pub target: f64,
     pub(super) ends: [Station; 2],
     /// One for each patch that it crosses.
     pub(super) pieces: Vec<Piece>,
@@ -130,7 +132,7 @@ impl Track {
             for deck in decks.iter().filter(|deck| deck.distances[0] < to && from < deck.distances[1]) {
                 pieces = pieces.into_iter().flat_map(|piece| deck.over(piece, [from, to])).collect();
             }
-            let whole = Leg { from, to, ends: [*start, *end], pieces, departure: Departure::default() };
+            let whole = Leg { from, to, target, ends: [*start, *end], pieces, departure: Departure::default() };
             if let Some(buildings) = &scene.buildings {
                 buildings.remove_indoors(&whole, target, &mut open);
             }
@@ -185,6 +187,11 @@ impl Leg {
         self.ends[0].toward(&self.ends[1], share, self.ground_at(share))
     }
 
+    /// Its target over one of its stations.
+    pub fn target_over<'s>(&self, station: &'s Station) -> End<'s> {
+        End { station, height: self.target }
+    }
+
     #[inline]
     pub(super) fn ground_at(&self, share: f64) -> f64 {
         let piece = self.pieces[self.pieces.partition_point(|piece| piece.end < share).min(self.pieces.len() - 1)];
@@ -232,6 +239,7 @@ impl Leg {
         let mut leg = Self {
             from: self.distance_at(start),
             to: self.distance_at(end),
+            target: self.target,
             ends: [start, end].map(|share| self.ends[0].toward(&self.ends[1], share, f64::NAN)),
             pieces: pieces.filter(|piece| piece.start < piece.end).collect(),
             departure: Departure::default(),

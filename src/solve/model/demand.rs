@@ -1,7 +1,7 @@
 //! What a plan is asked to see, and what that is worth.
 //!
 //! It lies on one axis of ticks, with a [lane](lanes) for each side. A stretch of line takes as many ticks as it is
-//! long. A point takes a few slivers' worth, all of which a mast sees or none.
+//! long. A point takes many slivers' worth, all of which a mast sees or none.
 
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};

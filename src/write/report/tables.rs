@@ -235,6 +235,8 @@ fn why(reason: Reason) -> &'static str {
         Reason::Budget => "more guards would cover it",
         Reason::Redundancy => "too few guards see it",
         Reason::Unconnected => "no guard that sees it can be connected",
+        Reason::Enclosed => "it is under a roof, a canopy or a surface",
+        Reason::Fresnel => "no sight line to it has the Fresnel clearance",
     }
 }
 

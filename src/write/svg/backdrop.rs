@@ -33,11 +33,11 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], recip
 }
 
 fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: &mut Legend) -> Result<()> {
-    let Panel { drape, top, height, metres_per_pixel, .. } = *panel;
+    let Panel { map, top, height, metres_per_pixel, .. } = *panel;
     // One pixel of an image is this many of the plot's across.
     let grain = if canvas.is_fine { 1.0 } else { 2.0 };
     let size = [WIDTH, height].map(|pixels| (pixels / grain).ceil() as usize);
-    let is_vast = WIDTH * height * (metres_per_pixel / drape.cell_size).powi(2) > MAX_CELLS;
+    let is_vast = WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
     let near = is_vast.then(|| corridor(track, [LEFT, top], size, grain));
     let place = |index: usize| match near.as_ref().is_none_or(|near| near[index]) {
         true => panel.on_map([index % size[0], index / size[0]].map(|k| (k as f64 + 0.5) * grain)),
@@ -50,13 +50,13 @@ fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: 
         let _ = writeln!(canvas.elements, "<image {place} xlink:href=\"data:image/png;base64,{image}\"/>");
     };
     let points = Vec::from_iter((0..size[0] * size[1]).map(place));
-    let ground = drape.ground_at(&points)?;
+    let ground = map.ground_at(&points)?;
     add(encoded(&hillshade(&ground, size, grain * metres_per_pixel), size, None)?);
     if !is_vast && ground.iter().any(|elevation| elevation.is_nan()) {
         legend.add("no elevations", Key::Area("#fff"));
     }
     let kinds = [("trees", "#5b9a55", [0x5b, 0x9a, 0x55]), ("obstacles", "#8c7f70", [0x8c, 0x7f, 0x70])];
-    for (heights, (name, colour, rgb)) in drape.standing_at(&points, &ground)?.into_iter().zip(kinds) {
+    for (heights, (name, colour, rgb)) in map.standing_at(&points, &ground)?.into_iter().zip(kinds) {
         let Some(heights) = heights else { continue };
         add(encoded(&Vec::from_iter(heights.iter().map(|&height| u8::from(height > LOWEST_SHOWN))), size, Some(rgb))?);
         legend.add(name, Key::Area(colour));
@@ -68,7 +68,7 @@ fn draw_buildings(canvas: &mut Canvas, panel: &Panel, legend: &mut Legend) -> Re
     const COLOUR: &str = "#6f6459";
     let corners = [[0.0, 0.0], [WIDTH, 0.0], [0.0, panel.height], [WIDTH, panel.height]].map(|at| panel.on_map(at));
     let (mut rings, mut count) = (Vec::new(), 0);
-    panel.drape.each_building(&corners, &mut |own| {
+    panel.map.each_building(&corners, &mut |own| {
         count += 1;
         rings.extend(own.into_iter().filter(|_| count <= MAX_BUILDINGS));
     })?;
@@ -86,10 +86,10 @@ fn draw_zones(canvas: &mut Canvas, panel: &Panel, recipe: &Recipe, legend: &mut 
         legend.add(name, Key::Area(colour));
         for zone in zones {
             let Shape::Area(polygon, crs) = &zone.shape else { continue };
-            let crs = crs.as_deref().or(recipe.zone_crs.as_deref()).filter(|_| panel.drape.raster.has_crs());
+            let crs = crs.as_deref().or(recipe.zone_crs.as_deref()).filter(|_| panel.map.raster.has_crs());
             let (frame, rings) = (Frame::parse(crs)?, [polygon.exterior()].into_iter().chain(polygon.interiors()));
             let mut rings = Vec::from_iter(rings.map(|ring| Vec::from_iter(ring.coords().map(|at| [at.x, at.y]))));
-            rings.iter_mut().try_for_each(|ring| frame.transform(panel.drape.frame(), ring))?;
+            rings.iter_mut().try_for_each(|ring| frame.transform(&panel.map.frame, ring))?;
             let style = format!(
                 "class=\"zone\" fill=\"{colour}\" fill-opacity=\"0.16\" fill-rule=\"evenodd\" stroke=\"{colour}\""
             );

@@ -35,7 +35,8 @@ pub(super) fn draw(
         Some([*all.first()?, *all.last()?])
     };
     let ends = links.iter().map(ends_of).collect::<Option<Vec<_>>>()?;
-    let panel = Panel::around(ends.as_flattened(), first.profile.drape()?, top, tallest);
+    let basemap = first.profile.drape()?.basemap();
+    let panel = Panel::around(ends.as_flattened(), &basemap, top, tallest);
     let hops = Vec::from_iter(ends.iter().map(|ends| ends.map(|at| panel.pixel(at))));
     let along = |[from, to]: [[f64; 2]; 2], share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
 

@@ -76,10 +76,10 @@ struct Map<'a> {
 pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64, legend: &mut Legend) -> Option<f64> {
     let first = &siting.lines.first()?.profile;
     let is_placed = |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == first.crs;
-    let drape = first.drape().filter(|_| siting.lines.iter().all(is_placed))?;
+    let basemap = first.drape().filter(|_| siting.lines.iter().all(is_placed))?.basemap();
     let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
     let all = Vec::from_iter(on_lines.chain(siting.guards.iter().map(|guard| [guard.x, guard.y])));
-    let (panel, grain) = (Panel::around(&all, drape, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
+    let (panel, grain) = (Panel::around(&all, &basemap, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
     let mut map =
         Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
     map.paint(legend);

@@ -3,13 +3,13 @@
 use super::canvas::{Canvas, grouped, round_step};
 use super::{INK, LEFT, RIGHT};
 use crate::dem::crs::{Frame, nearest_turn};
-use crate::dem::{Drape, bounds};
+use crate::dem::{Basemap, bounds};
 
 pub(super) const WIDTH: f64 = RIGHT - LEFT;
 const MARGIN: f64 = 28.0;
 
 pub(super) struct Panel<'a> {
-    pub drape: &'a Drape,
+    pub map: &'a Basemap,
     pub top: f64,
     pub height: f64,
     pub metres_per_pixel: f64,
@@ -21,18 +21,18 @@ pub(super) struct Panel<'a> {
 }
 
 impl<'a> Panel<'a> {
-    /// The panel that holds some positions, in the CRS of `drape`, within `tallest` pixels.
-    pub fn around(positions: &[[f64; 2]], drape: &'a Drape, top: f64, tallest: f64) -> Self {
+    /// The panel that holds some positions, in the CRS of `map`, within `tallest` pixels.
+    pub fn around(positions: &[[f64; 2]], map: &'a Basemap, top: f64, tallest: f64) -> Self {
         let middle = positions[positions.len() / 2];
         let narrowing = |turn: f64| (middle[1] / turn * std::f64::consts::TAU).cos().max(0.01);
-        let degrees = drape.frame().turn().map(|turn| (turn, middle[0], narrowing(turn)));
-        let mut panel = Self { drape, top, height: 0.0, metres_per_pixel: 1.0, degrees, centre: [0.0; 2], scale: 1.0 };
+        let degrees = map.frame.turn().map(|turn| (turn, middle[0], narrowing(turn)));
+        let mut panel = Self { map, top, height: 0.0, metres_per_pixel: 1.0, degrees, centre: [0.0; 2], scale: 1.0 };
         let [east, north] = bounds(positions.iter().map(|&at| panel.flat(at)));
         panel.scale = ((WIDTH - 2.0 * MARGIN) / (east[1] - east[0])).min(tallest / (north[1] - north[0]));
         panel.height = ((north[1] - north[0]) * panel.scale + 2.0 * MARGIN).max(240.0).round();
         panel.centre = [(east[0] + east[1]) / 2.0, (north[0] + north[1]) / 2.0];
         let mut ends = [0.0, 1.0].map(|step| panel.on_map([WIDTH / 2.0 + step, panel.height / 2.0]));
-        let metres = drape.frame().ground(&mut ends).map(|()| drape.frame().course(ends[0], ends[1]).0);
+        let metres = map.frame.ground(&mut ends).map(|()| map.frame.course(ends[0], ends[1]).0);
         Self { metres_per_pixel: metres.ok().filter(|metres| metres.is_normal()).unwrap_or(1.0), ..panel }
     }
 
@@ -66,7 +66,7 @@ impl<'a> Panel<'a> {
 
     /// What a north arrow in its middle is turned by, in degrees clockwise.
     fn north(&self) -> f64 {
-        let (frame, middle) = (self.drape.frame(), self.on_map([WIDTH / 2.0, self.height / 2.0]));
+        let (frame, middle) = (&self.map.frame, self.on_map([WIDTH / 2.0, self.height / 2.0]));
         let Some(angles) = frame.earth().and_then(|earth| Frame::parse(Some(&earth.angles)).ok()) else { return 0.0 };
         let mut ends = [middle; 2];
         let _ = frame.transform(&angles, &mut ends);
