@@ -65,6 +65,13 @@ impl Basemap {
         ((a.cells_to(b) * self.cell_size / LEG_METRES).min(MOST_PIECES).ceil() as usize).max(1)
     }
 
+    /// On a grid that goes round the world, the same place in the job's turn.
+    #[cfg(feature = "gdal")]
+    pub fn in_own_turn(&self, Cell([column, row]): Cell) -> Cell {
+        let turned = |period| super::crs::nearest_turn(column, self.anchor[0], period as f64);
+        Cell([self.raster.ground.period.map_or(column, turned), row])
+    }
+
     /// The least and the greatest position on the grid that is on the raster, for the columns and for the rows.
     pub fn extent(&self) -> [[f64; 2]; 2] {
         crate::sight::terrain::Heights::extent(&*self.raster.ground)

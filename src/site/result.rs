@@ -276,6 +276,11 @@ impl Siting {
         self.viewpoints.as_ref().map(|own| own.map.raster.z_unit()).or_else(of_lines)
     }
 
+    /// Whether it had points or areas to see.
+    pub(crate) fn has_targets(&self) -> bool {
+        !(self.points.is_empty() && self.areas.is_empty())
+    }
+
     /// Whether the goals go by `firm`, and not by `covered`.
     pub(crate) fn goes_by_firm(&self) -> bool {
         self.model.margin.is_some()

@@ -321,10 +321,12 @@ fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWor
     }
     let legs = mean_of_a_sample(posts, |post| watching.legs_near(post.station.position, 0.0).count());
     let masts_near = |position| clusters.within(watching.optics.range, position).count();
-    let masts = mean_of_a_sample(&watching.legs, |(_, leg)| masts_near(leg.middle()))
-        .max(mean_of_a_sample(&watching.marks.all, |mark| {
+    let masts = mean_of_a_sample(&watching.legs, |(_, leg)| masts_near(leg.middle())).max(mean_of_a_sample(
+        &watching.marks.all,
+        |mark| {
             if mark.has_ground() { masts_near(mark.station.position) } else { 0 }
-        }));
+        },
+    ));
     let marks = mean_of_a_sample(posts, |post| {
         watching.marks.near(watching.optics.range, post.station.position).measure() as usize
     });

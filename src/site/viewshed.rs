@@ -78,6 +78,13 @@ impl Viewpoints {
         self.all.iter().map(move |own| overlap(own.reach, within).map_or(0.0, size) / size(within))
     }
 
+    /// The box of columns and rows that has all which may be in some guard's range.
+    #[cfg(feature = "gdal")]
+    pub fn reach(&self) -> [[f64; 2]; 2] {
+        let corners = self.all.iter().flat_map(|own| [0, 1].map(|end| own.reach.map(|side| side[end])));
+        bounds(corners.chain(self.all.is_empty().then_some(self.map.anchor.0)))
+    }
+
     pub fn threads(&self) -> usize {
         parallel::thread_count(self.model.threads)
     }

@@ -1,4 +1,4 @@
-//! What stands in for writing through OGR, in a build without GDAL.
+//! What stands in for writing through GDAL, in a build without it.
 
 use super::Format;
 use super::layers::{Row, Schema};
@@ -21,5 +21,15 @@ impl VectorFile {
 
     pub fn finish(&mut self) -> Result<()> {
         match *self {}
+    }
+}
+
+pub mod geotiff {
+    use crate::error::{Error, Result};
+    use crate::site::Viewpoints;
+    use crate::support::progress::Control;
+
+    pub fn write(_: &std::path::Path, _: &Viewpoints, _: &Control) -> Result<()> {
+        Err(Error::needs_gdal("writing a viewshed"))
     }
 }

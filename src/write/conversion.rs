@@ -26,7 +26,10 @@ impl Conversion {
     pub fn start(&mut self, crs: &Option<Arc<str>>) -> Result<Option<Arc<str>>> {
         let Some(wanted) = &self.wanted else { return Ok(crs.clone()) };
         if self.own.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
-            fail!(Input, "the line has no CRS to convert from; state one with --dem-crs, or leave out --output-crs");
+            fail!(
+                Input,
+                "the results have no CRS to convert from; state one with --dem-crs, or leave out --output-crs"
+            );
         }
         Ok(wanted.wkt())
     }
@@ -66,15 +69,15 @@ impl Conversion {
         Ok(plan)
     }
 
-    /// Likewise.
+    /// Its guards and its points are converted.
     pub fn siting<'a>(&self, siting: &'a Siting) -> Result<Cow<'a, Siting>> {
         let Some(crs) = self.crs() else { return Ok(Cow::Borrowed(siting)) };
         let mut siting = Siting { crs: Some(crs), ..siting.clone() };
-        for guard in &mut siting.guards {
-            let mut at = [[guard.x, guard.y]];
-            self.convert(&mut at)?;
-            [guard.x, guard.y] = at[0];
-        }
+        let guards = siting.guards.iter_mut().map(|guard| (&mut guard.x, &mut guard.y));
+        let all = Vec::from_iter(guards.chain(siting.points.iter_mut().map(|point| (&mut point.x, &mut point.y))));
+        let mut converted = Vec::from_iter(all.iter().map(|(x, y)| [**x, **y]));
+        self.convert(&mut converted)?;
+        all.into_iter().zip(converted).for_each(|((x, y), at)| [*x, *y] = at);
         Ok(Cow::Owned(siting))
     }
 }

@@ -15,7 +15,7 @@ pub enum Format {
     Csv,
     /// `.svg`: a plot. It has one map of the whole job, and a few lines from the side.
     Svg,
-    /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, or `samples`.
+    /// `.gpkg`: the layers `guards`, `blind`, `line` and `coverage`, with any `points` and `areas`; or `samples`.
     GeoPackage,
     /// `.geojson`: the guards, or the samples.
     GeoJson,
@@ -29,6 +29,9 @@ pub enum Format {
     Kmz,
     /// `.gpx`: the guards as waypoints and the lines as tracks, links as routes, or profiles as tracks; in degrees.
     Gpx,
+    /// `.tif`: a siting's viewshed, on the raster's own grid. Each cell has how many guards see its centre at the
+    /// target's height, and a void is nodata.
+    GeoTiff,
 }
 
 impl Format {
@@ -43,10 +46,11 @@ impl Format {
             "kml" => Self::Kml,
             "kmz" => Self::Kmz,
             "gpx" => Self::Gpx,
+            "tif" | "tiff" => Self::GeoTiff,
             "html" | "htm" => Self::Html,
             _ => fail!(
                 Argument,
-                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, .svg or .html",
+                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, .tif, .svg or .html",
                 path.display()
             ),
         })

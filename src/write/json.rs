@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::link::Link;
 use crate::options::{MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting};
+use crate::site::{CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
@@ -72,6 +72,7 @@ struct SitingRecord<'a> {
     covered: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     covered_bound: Option<f64>,
+    shares: Shares,
     margins: &'a [Margin],
     firm: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,6 +90,8 @@ struct SitingRecord<'a> {
     guards: &'a [SitedGuard],
     hops: &'a [Hop],
     lines: &'a [SitedLine],
+    points: &'a [SitedPoint],
+    areas: &'a [SitedArea],
     warnings: &'a [String],
 }
 
@@ -109,6 +112,10 @@ struct SitingModel<'a> {
     pixels: Option<f64>,
     density: Option<f64>,
     link_range: Option<f64>,
+    area_spacing: Option<f64>,
+    target_base: String,
+    mast_base: String,
+    target_frequency: Option<f64>,
     #[serde(flatten)]
     radio: RadioModel,
 }
@@ -191,7 +198,7 @@ pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> st
 
 /// All but the closing.
 pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Result<()> {
-    let (model, z_unit) = (&siting.model, siting.lines.first().and_then(|line| line.profile.z_unit()));
+    let (model, z_unit) = (&siting.model, siting.z_unit());
     let record = SitingRecord {
         status: siting.status,
         count: siting.guards.len(),
@@ -199,6 +206,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         lower_bound: siting.lower_bound,
         covered: siting.covered,
         covered_bound: siting.covered_bound,
+        shares: siting.shares,
         margins: &siting.margins,
         firm: siting.firm,
         firm_bound: siting.firm_bound,
@@ -224,12 +232,18 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             pixels: model.pixels,
             density: model.density,
             link_range: model.link_range,
+            area_spacing: model.area_spacing,
+            target_base: model.target_base.to_string(),
+            mast_base: model.mast_base.to_string(),
+            target_frequency: model.target_frequency,
             radio: RadioModel::of(model),
         },
         curve: &siting.curve,
         guards: &siting.guards,
         hops: &siting.hops,
         lines: &siting.lines,
+        points: &siting.points,
+        areas: &siting.areas,
         warnings: &siting.warnings,
     };
     out.write_all(b"{\"schema\": 1, \"siting\":\n")?;

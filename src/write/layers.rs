@@ -4,6 +4,7 @@ use crate::error::{Result, fail};
 use crate::link::Link;
 use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
+use crate::site::Polygons;
 
 /// One way of showing a plan or a siting on a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,10 @@ pub enum Layer {
     /// A line for each stretch that a siting covers, with the greatest of its [margins](crate::Siting::margins) that the
     /// stretch has.
     Margins,
+    /// Each point that a siting had to see, with the guards that see it or the reason why it is not covered.
+    Points,
+    /// Each area that a siting had to see, with the share of it that is covered.
+    Areas,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +42,8 @@ pub(super) enum Shape {
     Line,
     /// Its shape is one closed ring.
     Polygon,
+    /// Its shape is the rings of some polygons, one after another.
+    Polygons,
     None,
 }
 
@@ -72,7 +79,27 @@ pub(super) enum Value {
 pub(super) struct Row {
     /// Empty if the profile has no place on the map.
     pub shape: Vec<[f64; 2]>,
+    /// For each polygon of [`Shape::Polygons`], how many vertices its outline has, and then each of its holes.
+    rings: Vec<Vec<usize>>,
     pub values: Vec<Value>,
+}
+
+impl Row {
+    pub fn new(shape: Vec<[f64; 2]>, values: Vec<Value>) -> Self {
+        Self { shape, rings: Vec::new(), values }
+    }
+
+    pub fn of_polygons(polygons: &Polygons, values: Vec<Value>) -> Self {
+        let rings = polygons.iter().map(|rings| rings.iter().map(Vec::len).collect()).collect();
+        Self { shape: polygons.iter().flatten().flatten().copied().collect(), rings, values }
+    }
+
+    /// For each polygon, its outline and then its holes.
+    pub fn polygons(&self) -> Vec<Vec<&[[f64; 2]]>> {
+        let mut rest = &self.shape[..];
+        let mut ring = |&vertices: &usize| rest.split_off(..vertices).unwrap_or_default();
+        self.rings.iter().map(|rings| rings.iter().map(&mut ring).collect()).collect()
+    }
 }
 
 use Kind::{Real, Text, Whole};
@@ -163,7 +190,9 @@ impl Layer {
             },
             Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
             Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
-            Self::Curve | Self::Cameras | Self::Hops | Self::Margins => self.siting_schema(),
+            Self::Curve | Self::Cameras | Self::Hops | Self::Margins | Self::Points | Self::Areas => {
+                self.siting_schema(false)
+            }
         }
     }
 
@@ -172,7 +201,7 @@ impl Layer {
         let text = |value: &dyn ToString| Value::Text(value.to_string());
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
         let mut emit = |shape: Vec<[f64; 2]>, values: &[Value]| {
-            visit(Row { shape, values: [&[text(&profile.name)], values, &[whole(line_id)]].concat() })
+            visit(Row::new(shape, [&[text(&profile.name)], values, &[whole(line_id)]].concat()))
         };
         match self {
             Self::Guards => plan.guards.iter().try_for_each(|guard| {
@@ -189,10 +218,10 @@ impl Layer {
                     real(guard.cost),
                 ];
                 let last = [real(guard.moved), whole(guard.id), whole(line_id), text(&guard.name)];
-                visit(Row {
-                    shape: Vec::from_iter(profile.position_at(guard.distance)),
-                    values: [&[text(&profile.name)], &values[..], &flags, &last].concat(),
-                })
+                visit(Row::new(
+                    Vec::from_iter(profile.position_at(guard.distance)),
+                    [&[text(&profile.name)], &values[..], &flags, &last].concat(),
+                ))
             }),
             Self::Blind => (plan.blind.iter()).try_for_each(|blind| {
                 emit(
@@ -227,7 +256,7 @@ impl Layer {
                     emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
                 })
             }
-            Self::Curve | Self::Cameras | Self::Hops | Self::Margins => {
+            Self::Curve | Self::Cameras | Self::Hops | Self::Margins | Self::Points | Self::Areas => {
                 fail!(Argument, "only a siting has a layer {}", self.schema().name)
             }
         }
@@ -239,22 +268,22 @@ pub(super) fn each_sample(profile: &Profile, line_id: usize, visit: &mut dyn FnM
         let position = profile.positions().map(|all| all[index]);
         let [x, y] = position.unwrap_or([f64::NAN; 2]);
         let numbers = [profile.chain.distance[index], profile.chain.elevation[index], x, y].map(Value::Real);
-        visit(Row {
-            shape: Vec::from_iter(position),
-            values: [Value::Text(profile.name.clone())]
+        visit(Row::new(
+            Vec::from_iter(position),
+            [Value::Text(profile.name.clone())]
                 .into_iter()
                 .chain(numbers)
                 .chain([Value::Whole(line_id as i64)])
                 .collect(),
-        })
+        ))
     })
 }
 
 pub(super) fn link_row(link: &Link, line_id: usize) -> Row {
     let real = |value: Option<f64>| Value::Real(value.unwrap_or(f64::NAN));
-    Row {
-        shape: link.profile.positions().map_or(Vec::new(), |all| vec![all[0], all[all.len() - 1]]),
-        values: vec![
+    Row::new(
+        link.profile.positions().map_or(Vec::new(), |all| vec![all[0], all[all.len() - 1]]),
+        vec![
             Value::Text(link.profile.name.clone()),
             Value::Real(link.length),
             Value::Whole(link.in_sight.into()),
@@ -272,7 +301,7 @@ pub(super) fn link_row(link: &Link, line_id: usize) -> Row {
             Value::Real(link.elevation_angle),
             Value::Real(link.far_elevation_angle),
         ],
-    }
+    )
 }
 
 /// The end of a stretch that is further along the line from its guard.
@@ -307,6 +336,7 @@ pub(super) fn geojson(
         let geometry = row.shape.first().map(|first| match schema.shape {
             Shape::Point => serde_json::json!({"type": "Point", "coordinates": first}),
             Shape::Polygon => serde_json::json!({"type": "Polygon", "coordinates": [row.shape]}),
+            Shape::Polygons => serde_json::json!({"type": "MultiPolygon", "coordinates": row.polygons()}),
             _ => serde_json::json!({"type": "LineString", "coordinates": row.shape}),
         });
         let properties: Vec<String> = schema

@@ -1,10 +1,12 @@
-//! Results as JSON, CSV, vector files, plots and reports.
+//! Results as JSON, CSV, vector files, viewsheds, plots and reports.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
 mod conversion;
 mod format;
 mod gathered;
+#[cfg(feature = "gdal")]
+mod geotiff;
 mod json;
 mod layers;
 #[cfg(feature = "gdal")]
@@ -19,8 +21,8 @@ mod writer;
 mod xml;
 
 #[cfg(not(feature = "gdal"))]
-use absent as ogr;
+use absent::{self as ogr, geotiff};
 pub use format::Format;
 pub use layers::Layer;
-pub use words::{link_margin, link_state, room_to_spare};
+pub use words::{areas_judged, link_margin, link_state, room_to_spare, targets_covered};
 pub use writer::Writer;

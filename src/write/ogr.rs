@@ -118,12 +118,7 @@ impl VectorFile {
                 }
             }
             if shape != Shape::None {
-                let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));
-                let ring = (shape == Shape::Polygon)
-                    .then(|| gdal_sys::OGR_G_CreateGeometry(OGRwkbGeometryType::wkbLinearRing));
-                row.shape.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(ring.unwrap_or(geometry), x, y));
-                ring.map(|ring| gdal_sys::OGR_G_AddGeometryDirectly(geometry, ring));
-                gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry);
+                gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry_of(&row, shape));
             }
             let outcome = gdal_sys::OGR_L_CreateFeature(layer, feature);
             gdal_sys::OGR_F_Destroy(feature);
@@ -167,11 +162,40 @@ pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
     std::fs::rename(archive, path).map_err(failed)
 }
 
+/// A new geometry, which the caller must hand to a feature. GDAL must be in use.
+fn geometry_of(row: &Row, shape: Shape) -> gdal_sys::OGRGeometryH {
+    // SAFETY: each geometry is new, and takes over its parts.
+    unsafe {
+        let of_vertices = |kind, vertices: &[[f64; 2]]| {
+            let geometry = gdal_sys::OGR_G_CreateGeometry(kind);
+            vertices.iter().for_each(|&[x, y]| gdal_sys::OGR_G_AddPoint_2D(geometry, x, y));
+            geometry
+        };
+        let of_parts = |shape, parts: Vec<gdal_sys::OGRGeometryH>| {
+            let geometry = gdal_sys::OGR_G_CreateGeometry(geometry_type(shape));
+            parts.into_iter().for_each(|part| _ = gdal_sys::OGR_G_AddGeometryDirectly(geometry, part));
+            geometry
+        };
+        let polygon = |rings: Vec<&[[f64; 2]]>| {
+            of_parts(
+                Shape::Polygon,
+                rings.iter().map(|ring| of_vertices(OGRwkbGeometryType::wkbLinearRing, ring)).collect(),
+            )
+        };
+        match shape {
+            Shape::Polygon => polygon(vec![&row.shape]),
+            Shape::Polygons => of_parts(shape, row.polygons().into_iter().map(polygon).collect()),
+            _ => of_vertices(geometry_type(shape), &row.shape),
+        }
+    }
+}
+
 fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
     match shape {
         Shape::Point => OGRwkbGeometryType::wkbPoint,
         Shape::Line => OGRwkbGeometryType::wkbLineString,
         Shape::Polygon => OGRwkbGeometryType::wkbPolygon,
+        Shape::Polygons => OGRwkbGeometryType::wkbMultiPolygon,
         Shape::None => OGRwkbGeometryType::wkbNone,
     }
 }

@@ -1,5 +1,6 @@
 //! A siting as rows with a shape. Its layers join on `line_id`, and `guard` is a guard's `id`.
 
+use super::Format;
 use super::layers::Kind::{Real, Text, Whole};
 use super::layers::{Kind, Layer, Row, Schema, Shape, Value, geojson, path};
 use crate::error::Result;
@@ -8,34 +9,67 @@ use crate::site::{Hop, SitedGuard, SitedLine, Siting, Watch};
 const WATCHED: &[(&str, Kind)] =
     &[("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line", Text), ("line_id", Whole)];
 
+const GUARDS: &[(&str, Kind)] = &[
+    ("id", Whole),
+    ("x", Real),
+    ("y", Real),
+    ("elevation", Real),
+    ("mast", Real),
+    ("cost", Real),
+    ("existing", Whole),
+    ("spare", Whole),
+    ("distance", Real),
+    ("offset", Real),
+    ("at_risk", Real),
+    ("cameras", Whole),
+    ("azimuths", Text),
+    ("gateway", Whole),
+    ("uplink", Whole),
+    ("relay", Whole),
+    ("stranded", Whole),
+    ("cuts_off", Whole),
+    ("line", Text),
+    ("line_id", Whole),
+    ("name", Text),
+    ("sees_points", Whole),
+    ("sees_area", Real),
+    ("points_at_risk", Whole),
+    ("area_at_risk", Real),
+];
+
+/// The last four are left out where there are only lines to be seen.
+const GUARDS_OF_LINES: &[(&str, Kind)] = GUARDS.split_at(GUARDS.len() - 4).0;
+
 impl Layer {
-    pub(super) fn siting_schema(self) -> &'static Schema {
+    pub(super) fn siting_schema(self, has_targets: bool) -> &'static Schema {
         match self {
-            Self::Guards => &Schema {
-                name: "guards",
+            Self::Guards if has_targets => &Schema { name: "guards", shape: Shape::Point, fields: GUARDS },
+            Self::Guards => &Schema { name: "guards", shape: Shape::Point, fields: GUARDS_OF_LINES },
+            Self::Points => &Schema {
+                name: "points",
                 shape: Shape::Point,
                 fields: &[
                     ("id", Whole),
+                    ("name", Text),
                     ("x", Real),
                     ("y", Real),
-                    ("elevation", Real),
-                    ("mast", Real),
-                    ("cost", Real),
-                    ("existing", Whole),
-                    ("spare", Whole),
-                    ("distance", Real),
-                    ("offset", Real),
-                    ("at_risk", Real),
-                    ("cameras", Whole),
-                    ("azimuths", Text),
-                    ("gateway", Whole),
-                    ("uplink", Whole),
-                    ("relay", Whole),
-                    ("stranded", Whole),
-                    ("cuts_off", Whole),
-                    ("line", Text),
-                    ("line_id", Whole),
+                    ("target", Real),
+                    ("covered", Whole),
+                    ("seen_by", Text),
+                    ("reason", Text),
+                ],
+            },
+            Self::Areas => &Schema {
+                name: "areas",
+                shape: Shape::Polygons,
+                fields: &[
+                    ("id", Whole),
                     ("name", Text),
+                    ("area", Real),
+                    ("samples", Whole),
+                    ("covered", Real),
+                    ("checked", Real),
+                    ("checked_samples", Whole),
                 ],
             },
             Self::Blind => &Schema {
@@ -102,25 +136,52 @@ impl Layer {
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
         let or_none = |value: Option<f64>| real(value.unwrap_or(f64::NAN));
         let mut emit = |line: &SitedLine, shape: Vec<[f64; 2]>, values: &[Value]| {
-            visit(Row { shape, values: [values, &[text(&line.name), whole(line.id)]].concat() })
+            visit(Row::new(shape, [values, &[text(&line.name), whole(line.id)]].concat()))
         };
         match self {
             Self::Guards => siting.guards.iter().try_for_each(|guard| {
                 let numbers = [guard.x, guard.y, guard.elevation, guard.mast, guard.cost].map(real);
                 let flags = [guard.existing, guard.spare].map(|flag| whole(flag.into()));
                 let azimuths = Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string()));
+                let line = match guard.line {
+                    SitedGuard::NO_LINE => [text(&""), real(f64::NAN)],
+                    id => [text(&siting.line(id).name), whole(id)],
+                };
+                let of_targets = [
+                    whole(guard.sees_points),
+                    real(guard.sees_area),
+                    whole(guard.points_at_risk),
+                    real(guard.area_at_risk),
+                ];
                 let values = [
-                    &[whole(guard.id)],
+                    &[whole(guard.id)][..],
                     &numbers[..],
                     &flags,
                     &[real(guard.distance), real(guard.offset), real(guard.at_risk)],
                     &[whole(guard.cameras.len()), text(&azimuths.join("; ")), whole(guard.gateway.into())],
                     &[guard.uplink.map_or(real(f64::NAN), whole), whole(guard.relay.into())],
                     &[whole(guard.stranded.into()), whole(guard.cuts_off)],
-                    &[text(&siting.line(guard.line).name), whole(guard.line), text(&guard.name)],
+                    &line,
+                    &[text(&guard.name)],
+                    if siting.has_targets() { &of_targets } else { &[] },
                 ]
                 .concat();
-                visit(Row { shape: vec![[guard.x, guard.y]], values })
+                visit(Row::new(vec![[guard.x, guard.y]], values))
+            }),
+            Self::Points => siting.points.iter().try_for_each(|point| {
+                let seen_by = Vec::from_iter(point.seen_by.iter().map(usize::to_string)).join("; ");
+                let reason = point.reason.map_or(text(&""), |reason| text(&reason));
+                let values = [
+                    &[whole(point.id), text(&point.name)][..],
+                    &[point.x, point.y, point.target].map(real),
+                    &[whole(point.reason.is_none().into()), text(&seen_by), reason],
+                ];
+                visit(Row::new(vec![[point.x, point.y]], values.concat()))
+            }),
+            Self::Areas => siting.areas.iter().try_for_each(|area| {
+                let size = [whole(area.id), text(&area.name), real(area.area), whole(area.samples)];
+                let shares = [real(area.covered), real(area.checked), whole(area.checked_samples)];
+                visit(Row::of_polygons(&area.polygons, [&size[..], &shares].concat()))
             }),
             Self::Blind => {
                 let mut all = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));
@@ -155,7 +216,7 @@ impl Layer {
                     let [azimuth, fov, range] =
                         [camera.azimuth, siting.model.fov.unwrap_or(360.0), camera.range].map(real);
                     let values = vec![whole(guard), azimuth, fov, range, whole(camera.existing.into())];
-                    visit(Row { shape: camera.outline.clone(), values })
+                    visit(Row::new(camera.outline.clone(), values))
                 })
             }
             Self::Hops => siting.hops.iter().try_for_each(|hop| {
@@ -165,12 +226,12 @@ impl Layer {
                 let name = text(&format_args!("{} to {}", from.name, to.name));
                 let ends = [real(from.mast), real(to.mast), or_none(siting.model.frequency), name];
                 let values = [&[whole(hop.guard), whole(hop.uplink)][..], &figures, &ends].concat();
-                visit(Row { shape: ends_of(siting, hop).into(), values })
+                visit(Row::new(ends_of(siting, hop).into(), values))
             }),
             Self::Curve => siting.curve.iter().try_for_each(|point| {
                 let bare = [point.cost, point.covered, point.covered_bound].map(real);
                 let firm = [point.firm, point.firm_bound].map(or_none);
-                visit(Row { shape: Vec::new(), values: [&bare[..], &firm].concat() })
+                visit(Row::new(Vec::new(), [&bare[..], &firm].concat()))
             }),
             Self::Margins => {
                 let mut all = siting.lines.iter().flat_map(|line| line.margins.iter().map(move |own| (line, own)));
@@ -193,8 +254,24 @@ pub(super) fn sight_line(siting: &Siting, guard: &SitedGuard, watch: &Watch) -> 
 }
 
 impl Siting {
-    /// One layer as a GeoJSON feature collection, in the lines' CRS.
+    /// One layer as a GeoJSON feature collection, in the siting's [CRS](Self::crs).
     pub fn to_geojson(&self, layer: Layer) -> Result<String> {
-        geojson(layer.siting_schema(), |visit| layer.each_siting_row(self, visit))
+        geojson(layer.siting_schema(self.has_targets()), |visit| layer.each_siting_row(self, visit))
+    }
+
+    /// The layers that a file of some format gets.
+    pub(super) fn layers_in(&self, format: Format) -> Vec<Layer> {
+        let (has_lines, is_whole) = (!self.lines.is_empty(), format == Format::GeoPackage);
+        let is_a_map = is_whole || format.is_kml();
+        let further = [
+            (Layer::Curve, is_whole && !self.curve.is_empty()),
+            (Layer::Cameras, is_a_map && self.model.fov.is_some()),
+            (Layer::Hops, is_a_map && self.model.link_range.is_some()),
+            (Layer::Margins, is_whole && has_lines),
+            (Layer::Points, is_a_map && !self.points.is_empty()),
+            (Layer::Areas, is_a_map && !self.areas.is_empty()),
+        ];
+        let usual = format.layers().iter().copied().filter(|&layer| has_lines || layer == Layer::Guards);
+        usual.chain(further.into_iter().filter(|own| own.1).map(|own| own.0)).collect()
     }
 }

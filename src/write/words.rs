@@ -2,14 +2,19 @@
 
 use super::svg::grouped;
 use crate::link::Link;
-use crate::options::{Cover, Options, Sides, Sight};
-use crate::plan::Status;
+use crate::options::{Base, Cover, Options, Sides, Sight};
+use crate::plan::{Plan, Status};
 use crate::profile::Profile;
-use crate::site::Siting;
+use crate::site::{SitedArea, Siting, area_in_words, listed};
 
 /// What follows a length on a profile.
 pub(super) fn unit_of(profile: &Profile) -> &'static str {
     if profile.z_unit().is_some() { " m" } else { "" }
+}
+
+/// The same for a siting, or for plans that were gathered as one.
+pub(super) fn unit_in(siting: &Siting) -> &'static str {
+    if siting.z_unit().is_some() { " m" } else { "" }
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -40,10 +45,45 @@ pub(super) fn plain_length(length: f64) -> String {
 }
 
 pub(super) fn title(siting: &Siting) -> String {
-    match &siting.lines[..] {
-        [only] => only.name.clone(),
-        lines => format!("{}, {}", counted(lines.len(), "line"), length(siting.length, unit_of(&lines[0].profile))),
-    }
+    let lines = match &siting.lines[..] {
+        [] => None,
+        [only] => Some(only.name.clone()),
+        lines => Some(format!("{}, {}", counted(lines.len(), "line"), length(siting.length, unit_in(siting)))),
+    };
+    let points = (!siting.points.is_empty()).then(|| counted(siting.points.len(), "point"));
+    let areas = match &siting.areas[..] {
+        [] => None,
+        [only] if only.name != only.id.to_string() => Some(only.name.clone()),
+        areas => Some(format!("{} of {}", counted(areas.len(), "area"), size_of(areas))),
+    };
+    listed([lines, points, areas].into_iter().flatten().collect())
+}
+
+fn size_of(areas: &[SitedArea]) -> String {
+    area_in_words(areas.iter().map(|area| area.area).sum())
+}
+
+/// How much is covered of the points, and of the areas: `412 of 420 points (98%)`, and `96.4% of 310 km²`.
+pub fn targets_covered(siting: &Siting) -> Vec<String> {
+    let by_weight = if siting.model.weight_field.is_some() { " by weight" } else { "" };
+    let points = siting.shares.points.map(|share| {
+        let covered = grouped(siting.points.iter().filter(|point| point.reason.is_none()).count() as f64);
+        format!("{covered} of {} ({}{by_weight})", counted(siting.points.len(), "point"), percent(share))
+    });
+    let areas = siting.shares.areas.map(|share| format!("{}{by_weight} of {}", percent(share), size_of(&siting.areas)));
+    points.into_iter().chain(areas).collect()
+}
+
+/// At what points the areas were judged, and their share at those that did not steer the choice.
+pub fn areas_judged(siting: &Siting) -> Option<String> {
+    let (checked, spacing) = siting.shares.areas_checked.zip(siting.model.area_spacing)?;
+    let samples = siting.areas.iter().map(|area| area.samples).sum();
+    let more = siting.areas.iter().map(|area| area.checked_samples).sum();
+    let judged = format!("judged at {}, {} apart", counted(samples, "sample"), length(spacing, " m"));
+    Some(match more > samples {
+        true => format!("{judged}; checked at {}, {} is covered", counted(more, "point"), percent(checked)),
+        false => judged,
+    })
 }
 
 pub(super) fn verdict_on(siting: &Siting) -> String {
@@ -118,15 +158,34 @@ fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
     }
 }
 
-/// `Sight::Auto` stands for plans of both kinds.
-pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f64>, unit: &str) -> String {
+pub(super) fn model_of_plan(plan: &Plan) -> String {
+    let masts = plan.guards.iter().map(|guard| guard.mast);
+    model(&line_seen(&plan.model), (&plan.model, plan.sight), masts, unit_of(&plan.profile))
+}
+
+pub(super) fn model_of_siting(siting: &Siting) -> String {
+    let what = match (siting.lines.is_empty(), siting.has_targets()) {
+        (true, _) => "Seen".into(),
+        (_, true) => line_seen(&siting.model) + ", and the rest from anywhere",
+        _ => line_seen(&siting.model),
+    };
+    let what =
+        if siting.lines.is_empty() && siting.model.viewers_needed() == 1 { "Seen by any guard".into() } else { what };
+    model(&what, (&siting.model, siting.model.sight), siting.guards.iter().map(|guard| guard.mast), unit_in(siting))
+}
+
+fn line_seen(model: &Options) -> String {
     let sides = match model.sides {
         Sides::Both => "from both sides",
         Sides::Forward => "looking forward",
         Sides::Backward => "looking backward",
         Sides::Any => "from any side",
     };
-    let what = if model.cover == Cover::Samples { "Samples" } else { "Line" };
+    format!("{} seen {sides}", if model.cover == Cover::Samples { "Samples" } else { "Line" })
+}
+
+/// `Sight::Auto` stands for plans of both kinds.
+fn model(what: &str, (model, sight): (&Options, Sight), masts: impl Iterator<Item = f64>, unit: &str) -> String {
     let range = model
         .range
         .filter(|range| range.is_finite())
@@ -139,8 +198,9 @@ pub(super) fn model(model: &Options, sight: Sight, masts: impl Iterator<Item = f
         Sight::Auto => "in the terrain, or in the profile of a straight line",
     };
     let margin = model.margin.map_or(String::new(), |margin| format!(", margin {}{unit}", grouped(margin)));
+    let base = if model.target_base == Base::Top { " above the top" } else { "" };
     format!(
-        "{what} seen {sides}{times}; mast {}{unit}, target {}{unit}, range {range}{margin}; sight lines {sight}",
+        "{what}{times}; mast {}{unit}, target {}{unit}{base}, range {range}{margin}; sight lines {sight}",
         heights(masts, model),
         grouped(model.target),
     )

@@ -1,16 +1,16 @@
 //! Saving plans, profiles and sitings, one at a time, in any format.
 
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::conversion::Conversion;
-use super::layers::{self, LINKS, Layer, Row, SAMPLES, Schema, Value};
+use super::layers::{self, LINKS, Row, SAMPLES, Schema, Value};
 use super::ogr::VectorFile;
 use super::pictures::Pictures;
 use super::staging::Staging;
 use super::xml::XmlFile;
-use super::{Format, json};
+use super::{Format, geotiff, json};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::link::Link;
@@ -18,6 +18,7 @@ use crate::plan::Plan;
 use crate::profile::Profile;
 use crate::site::Siting;
 use crate::support::formula;
+use crate::support::progress::{Control, Progress};
 
 /// The endings of pictures that are not SVG.
 const PICTURES: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
@@ -29,6 +30,37 @@ enum Holds {
     Links,
     Profiles,
     Siting,
+}
+
+/// What a plan, a link, a profile or a siting is of.
+struct Subject<'a> {
+    /// Those of its line, or of its first.
+    id: usize,
+    name: &'a str,
+    crs: &'a Option<Arc<str>>,
+    is_on_the_map: bool,
+    /// What it was read from.
+    files: Vec<&'a PathBuf>,
+}
+
+impl<'a> Subject<'a> {
+    fn of_line(profile: &'a Profile) -> Self {
+        let files = profile.files.iter().chain(profile.drape().into_iter().flat_map(Drape::files)).collect();
+        Self {
+            id: profile.id,
+            name: &profile.name,
+            crs: &profile.crs,
+            is_on_the_map: profile.positions().is_some(),
+            files,
+        }
+    }
+
+    fn of_siting(siting: &'a Siting) -> Self {
+        siting.lines.first().map(|line| Self::of_line(&line.profile)).unwrap_or_else(|| {
+            let files = siting.viewpoints.iter().flat_map(|own| own.map.raster.files()).collect();
+            Self { id: 0, name: "", crs: &siting.crs, is_on_the_map: true, files }
+        })
+    }
 }
 
 /// Takes plans, or links, or profiles, or one siting, and holds none of them but for a plot or a report.
@@ -106,13 +138,13 @@ impl<'a> Writer<'a> {
     }
 
     /// Saves coordinates in this CRS, and not in the line's: `EPSG:4326` gives degrees. Call it before anything is added.
-    /// KML and GPX are always in degrees, and plots and reports are as they were.
+    /// KML and GPX are always in degrees, and viewsheds, plots and reports are as they were.
     pub fn set_crs(&mut self, crs: &str) -> Result<()> {
         if self.first.is_some() {
             fail!(Argument, "the CRS of a file cannot change once something is added");
         }
         let conversion = Conversion::to(crs)?;
-        if !matches!(self.format, Format::Svg | Format::Html) {
+        if !matches!(self.format, Format::Svg | Format::Html | Format::GeoTiff) {
             self.conversion = conversion;
         }
         Ok(())
@@ -137,7 +169,7 @@ impl<'a> Writer<'a> {
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
         let layers = self.format.layers();
         self.add(
-            &plan.profile,
+            Subject::of_line(&plan.profile),
             Holds::Plans,
             &Vec::from_iter(layers.iter().map(|layer| layer.schema())),
             |writer, is_first| {
@@ -163,17 +195,21 @@ impl<'a> Writer<'a> {
 
     /// Adds a siting, with the lines that it skipped. Nothing else may be added.
     pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
-        let Some(first) = siting.lines.first() else { fail!(Argument, "the siting has no line") };
-        let mut layers = self.format.layers().to_vec();
-        layers.extend((self.format == Format::GeoPackage && !siting.curve.is_empty()).then_some(Layer::Curve));
-        let equipment = [siting.model.fov.map(|_| Layer::Cameras), siting.model.link_range.map(|_| Layer::Hops)];
-        layers.extend(
-            equipment.into_iter().flatten().filter(|_| self.format == Format::GeoPackage || self.format.is_kml()),
-        );
-        layers.extend((self.format == Format::GeoPackage).then_some(Layer::Margins));
-        let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema()));
+        self.add_siting_with_progress(siting, None)
+    }
+
+    /// The same, for a viewshed, which may take minutes on a fine raster. No other format tells its progress.
+    pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
+        let layers = siting.layers_in(self.format);
+        let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema(siting.has_targets())));
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
-        self.add(&first.profile, Holds::Siting, &schemas, |writer, _| match writer.format {
+        self.add(Subject::of_siting(siting), Holds::Siting, &schemas, |writer, _| match writer.format {
+            Format::GeoTiff => match writer.staging.as_ref().zip(siting.viewpoints.as_ref()) {
+                Some((staging, viewpoints)) => {
+                    geotiff::write(&staging.path(), viewpoints, &Control::optional(progress))
+                }
+                None => fail!(Internal, "a viewshed has no file, or no raster"),
+            },
             Format::Json => {
                 let siting = writer.conversion.siting(siting)?;
                 writer.write(|out| json::write_siting(out, &siting))
@@ -187,7 +223,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a link. Tables and vector files get a row for it, in a layer `links`.
     pub fn add_link(&mut self, link: &Link) -> Result<()> {
-        self.add(&link.profile, Holds::Links, &[&LINKS], |writer, is_first| {
+        self.add(Subject::of_line(&link.profile), Holds::Links, &[&LINKS], |writer, is_first| {
             let line_id = writer.line_id;
             match writer.format {
                 Format::Json => writer.write(|out| {
@@ -202,7 +238,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
-        self.add(profile, Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
+        self.add(Subject::of_line(profile), Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
             Format::Json | Format::Svg | Format::Html => {
                 fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx")
             }
@@ -268,30 +304,29 @@ impl<'a> Writer<'a> {
 
     fn add(
         &mut self,
-        profile: &Profile,
+        subject: Subject,
         holds: Holds,
         schemas: &[&'static Schema],
         body: impl FnOnce(&mut Self, bool) -> Result<()>,
     ) -> Result<()> {
         let is_first = self.first.is_none();
         // Lines from separate calls may all be the first of their sources.
-        self.line_id = if is_first { profile.id } else { profile.id.max(self.line_id.saturating_add(1)) };
-        let outcome = self.admit(profile, holds, schemas).and_then(|()| body(self, is_first));
+        self.line_id = if is_first { subject.id } else { subject.id.max(self.line_id.saturating_add(1)) };
+        let outcome = self.admit(&subject, holds, schemas).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
         outcome.map_err(|error| self.placed(error))
     }
 
     /// Checks that an item fits the output, and starts the output if it is the first.
-    fn admit(&mut self, profile: &Profile, holds: Holds, schemas: &[&'static Schema]) -> Result<()> {
-        profile
-            .files
-            .iter()
-            .chain(profile.drape().into_iter().flat_map(Drape::files))
-            .try_for_each(|input| self.protect(input))?;
-        if !self.format.is_text() && profile.positions().is_none() {
+    fn admit(&mut self, subject: &Subject, holds: Holds, schemas: &[&'static Schema]) -> Result<()> {
+        subject.files.iter().try_for_each(|input| self.protect(input))?;
+        if self.format == Format::GeoTiff && holds != Holds::Siting {
+            fail!(Argument, "a .tif file is a viewshed, which only `site` and `assess` make");
+        }
+        if !self.format.is_text() && !subject.is_on_the_map {
             fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");
         }
-        let crs = self.conversion.start(&profile.crs)?;
+        let crs = self.conversion.start(subject.crs)?;
         match &self.first {
             Some((known, _)) if [*known, holds].contains(&Holds::Siting) => {
                 fail!(Argument, "a siting cannot share a file")
@@ -301,7 +336,7 @@ impl<'a> Writer<'a> {
             }
             Some((known, _)) if *known != holds => fail!(Argument, "plans and profiles cannot share a file"),
             Some((_, known)) if !self.format.is_text() && *known != crs => {
-                fail!(Input, "line '{}' has another CRS than the lines before it", profile.name)
+                fail!(Input, "line '{}' has another CRS than the lines before it", subject.name)
             }
             Some(_) => return Ok(()),
             None => (self.first, self.schemas) = (Some((holds, crs.clone())), schemas.to_vec()),
@@ -312,7 +347,7 @@ impl<'a> Writer<'a> {
                 self.xml = Some(XmlFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
                 Ok(())
             }
-            (format, Some(staging)) if !format.is_text() => {
+            (format @ (Format::GeoPackage | Format::GeoJson | Format::Shapefile), Some(staging)) => {
                 self.vector = Some(VectorFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
                 Ok(())
             }

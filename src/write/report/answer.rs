@@ -4,10 +4,9 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::link::Link;
-use crate::options::{Options, Sides, Sight};
+use crate::options::{Base, Options, Sides, Sight, ZUnit};
 use crate::plan::Status;
-use crate::profile::Profile;
-use crate::site::{SitedGuard, Siting};
+use crate::site::{SitedGuard, Siting, listed};
 use crate::write::svg::{escaped, grouped};
 use crate::write::words::{self, counted, percent};
 
@@ -16,10 +15,18 @@ const ONLY_GEOMETRY: &str = "A hop's clearance is geometry. It does not predict 
 pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped: usize) {
     let _ = writeln!(page.0, "<p class=\"answer\">{}</p>", escaped(&totals(siting)));
     page.element("p", &proof(siting, is_of_plans));
-    let (model, unit) = (&siting.model, words::unit_of(&siting.lines[0].profile));
-    let mut sentences =
-        vec![words::model(model, model.sight, siting.guards.iter().map(|guard| guard.mast), unit) + "."];
-    if model.sight != Sight::Terrain && siting.lines[0].profile.drape().is_some() {
+    if let Some(judged) = words::areas_judged(siting) {
+        page.element("p", &format!("The ground was {judged}. Nothing is claimed of the ground between those points."));
+    }
+    let (model, mut sentences) = (&siting.model, vec![words::model_of_siting(siting) + "."]);
+    sentences.extend(
+        (model.mast_base == Base::Top)
+            .then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
+    );
+    sentences.extend(model.target_frequency.map(|frequency| {
+        format!("A point counts only if its sight line has the Fresnel clearance at {} MHz.", grouped(frequency))
+    }));
+    if model.sight != Sight::Terrain && siting.lines.first().is_some_and(|line| line.profile.drape().is_some()) {
         sentences.push(
             "A sight line in the profile does not meet the ground beside the line, or any bulge between its samples."
                 .into(),
@@ -34,7 +41,7 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
             if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
         sentences.push(format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(model)));
     }
-    sentences.extend(guessed_unit(&siting.lines[0].profile).map(String::from));
+    sentences.extend(guessed_unit(siting.z_unit()).map(String::from));
     sentences.push("All of this is as true as the elevations that it was made from.".into());
     page.element("p", &sentences.join(" "));
     let counts = [(siting.warnings.len(), "warning"), (skipped, "skipped line")];
@@ -62,7 +69,7 @@ pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
     let notes = [
         is_sight_alone.then_some("No frequency was given, so the Fresnel zone was not judged."),
         Some(ONLY_GEOMETRY),
-        guessed_unit(&links[0].1.profile),
+        guessed_unit(links[0].1.profile.z_unit()),
     ];
     page.element("p", &Vec::from_iter(notes.into_iter().flatten()).join(" "));
 }
@@ -72,8 +79,8 @@ fn to_spare(model: &Options) -> String {
     model.margin.map_or(String::new(), |_| format!(" with {} m to spare", grouped(model.hop_margin())))
 }
 
-fn guessed_unit(profile: &Profile) -> Option<&'static str> {
-    let is_guessed = profile.z_unit().is_some_and(|(_, source)| source == "default");
+fn guessed_unit(z_unit: Option<(ZUnit, &str)>) -> Option<&'static str> {
+    let is_guessed = z_unit.is_some_and(|(_, source)| source == "default");
     is_guessed.then_some("The raster states no unit, so its elevations were taken as metres.")
 }
 
@@ -90,13 +97,21 @@ fn totals(siting: &Siting) -> String {
     text.extend((!kinds.is_empty()).then(|| format!(" ({})", kinds.join(", "))));
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" with {}", counted(cameras, "camera"))));
-    let unit = words::unit_of(&siting.lines[0].profile);
+    let unit = words::unit_in(siting);
     let mut what = words::length(siting.length, unit);
     what += if unit.is_empty() { " units of line" } else { " of line" };
     what.extend((!siting.recipe.zones[2].is_empty()).then_some(" less the ignored parts"));
     what.extend(siting.model.weight_field.iter().map(|field| format!(", weighted by {field}")));
     let verb = if siting.guards.len() == 1 { "covers" } else { "cover" };
-    format!("{text} {verb} {} of {what}, at a cost of {}.", percent(siting.covered), grouped(siting.cost))
+    let of_lines = if siting.has_targets() { siting.shares.lines } else { Some(siting.covered) };
+    let of_lines = of_lines.map(|share| format!("{} of {what}", percent(share)));
+    let kinds = Vec::from_iter(of_lines.into_iter().chain(words::targets_covered(siting)));
+    let mean = if kinds.len() > 1 {
+        format!(" The mean of those shares is {}.", percent(siting.covered))
+    } else {
+        String::new()
+    };
+    format!("{text} {verb} {}, at a cost of {}.{mean}", listed(kinds), grouped(siting.cost))
 }
 
 fn proof(siting: &Siting, is_of_plans: bool) -> String {

@@ -18,10 +18,11 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
         (_, true) => format!("This plan was chosen to leave room for them, up to a margin of {metres} m. "),
         (_, false) => "<strong>This plan was not chosen to leave any room for them.</strong> ".into(),
     };
+    let what = if siting.has_targets() { "what is to be seen" } else { "the lines" };
     let grazing = match bare.covered - quarter.covered {
         share if share < 1e-9 => format!("All that is covered has at least {quarter_metres} m to spare."),
         share => format!(
-            "Of the lines, <strong>{} is seen only by sight lines that graze</strong>, with under {quarter_metres} m to spare.",
+            "Of {what}, <strong>{} is seen only by sight lines that graze</strong>, with under {quarter_metres} m to spare.",
             if share < 1e-3 { "under 0.1%".into() } else { format!("{:.1}%", 100.0 * share) }
         ),
     };

@@ -4,6 +4,7 @@ mod answer;
 mod margins;
 mod repeat;
 mod tables;
+mod targets;
 
 use std::fmt::Write;
 
@@ -81,6 +82,8 @@ pub(super) fn of_siting(
     }
     page.sections(sections, map.is_some());
     tables::schedule(&mut page, siting, looks);
+    targets::areas(&mut page, siting);
+    targets::points(&mut page, siting);
     tables::blind(&mut page, siting);
     if let Some(curve) = Figure::curve_of(siting) {
         page.figure(&curve);

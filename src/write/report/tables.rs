@@ -8,17 +8,17 @@ use crate::link::Link;
 use crate::options::Sides;
 use crate::plan::{Blind, Reason};
 use crate::profile::Profile;
-use crate::site::{SitedGuard, SitedLine, Siting};
+use crate::site::{SitedGuard, SitedLine, Siting, area_in_words, figure_of_area, listed};
 use crate::solve::covers_the_most;
 use crate::two_sided::Looks;
 use crate::write::svg::{MAX_GUARDS, colour_of, escaped, grouped};
 use crate::write::words::{self, percent};
 
 /// The most blind stretches, or links, that are listed.
-const MAX_ROWS: usize = 300;
+pub(super) const MAX_ROWS: usize = 300;
 
 /// One cell, under its column's title.
-enum Cell {
+pub(super) enum Cell {
     Number(String),
     Text(String),
     /// A guard's name, in the colour of its id.
@@ -31,7 +31,7 @@ use Cell::{Number, Text};
 type Row = (String, Vec<Cell>);
 
 /// Columns that are empty throughout are left out.
-fn table(page: &mut Page, id: &str, titles: &[&str], rows: &[Row]) {
+pub(super) fn table(page: &mut Page, id: &str, titles: &[&str], rows: &[Row]) {
     let is_empty = |cell: &Cell| matches!(cell, Number(text) | Text(text) if text.is_empty());
     let shown = Vec::from_iter((0..titles.len()).filter(|&column| !rows.iter().all(|row| is_empty(&row.1[column]))));
     let class = |cell: &Cell| match cell {
@@ -58,7 +58,7 @@ fn table(page: &mut Page, id: &str, titles: &[&str], rows: &[Row]) {
     page.0 += "</tbody>\n</table>\n";
 }
 
-fn say_if_cut(page: &mut Page, shown: usize, all: usize, which: &str) {
+pub(super) fn say_if_cut(page: &mut Page, shown: usize, all: usize, which: &str) {
     if all > shown {
         page.element("p", &format!("These are the {which} {shown} of {all}. A saved GeoPackage or JSON has them all."));
     }
@@ -80,7 +80,7 @@ fn name_of(line: &SitedLine, siting: &Siting) -> Cell {
 }
 
 /// Points as two columns of a table.
-struct Coordinates {
+pub(super) struct Coordinates {
     /// Latitude and longitude on WGS 84, or else x and y.
     points: Vec<[f64; 2]>,
     are_degrees: bool,
@@ -88,13 +88,8 @@ struct Coordinates {
 }
 
 impl Coordinates {
-    /// The points are in the CRS of some profiles.
-    fn of<'a>(points: Vec<[f64; 2]>, mut profiles: impl Iterator<Item = &'a Profile>) -> Self {
-        let crs = profiles
-            .next()
-            .and_then(|first| first.crs.clone())
-            .filter(|crs| profiles.all(|other| other.crs.as_ref() == Some(crs)));
-        let frame = Frame::parse(crs.as_deref()).ok().filter(Frame::is_on_earth);
+    pub fn of(points: Vec<[f64; 2]>, crs: Option<&str>) -> Self {
+        let frame = Frame::parse(crs).ok().filter(Frame::is_on_earth);
         let mut degrees = points.clone();
         if frame
             .zip(Frame::parse(Some("EPSG:4326")).ok())
@@ -106,17 +101,34 @@ impl Coordinates {
         Self { points, are_degrees: false, digits: if could_be_degrees { 6 } else { 2 } }
     }
 
-    fn titles(&self) -> [&'static str; 2] {
+    pub fn titles(&self) -> [&'static str; 2] {
         if self.are_degrees { ["Latitude", "Longitude"] } else { ["x", "y"] }
     }
 
-    fn cells(&self, place: usize) -> [Cell; 2] {
+    pub fn cells(&self, place: usize) -> [Cell; 2] {
         self.points[place].map(|at| fixed(at, self.digits))
     }
 }
 
-fn profiles_of(siting: &Siting) -> impl Iterator<Item = &Profile> {
-    siting.lines.iter().map(|line| &line.profile)
+/// The CRS that some profiles all have.
+fn shared_crs<'a>(mut profiles: impl Iterator<Item = &'a Profile>) -> Option<&'a str> {
+    let first = profiles.next()?.crs.as_deref();
+    first.filter(|_| profiles.all(|other| other.crs.as_deref() == first))
+}
+
+/// Plans that were gathered as one siting may each have their own.
+fn crs_of(siting: &Siting) -> Option<&str> {
+    if siting.lines.is_empty() { siting.crs() } else { shared_crs(siting.lines.iter().map(|line| &line.profile)) }
+}
+
+/// Some metres of line, points and square metres in words, less the kinds that the siting does not have.
+fn amounts(siting: &Siting, length: f64, points: usize, area: f64) -> String {
+    let kinds = [
+        (!siting.lines.is_empty()).then(|| words::length(length, words::unit_in(siting))),
+        (!siting.points.is_empty()).then(|| words::counted(points, "point")),
+        (!siting.areas.is_empty()).then(|| area_in_words(area)),
+    ];
+    listed(kinds.into_iter().flatten().collect())
 }
 
 /// The length of line that it watches from one side or both.
@@ -149,20 +161,21 @@ fn remarks(guard: &SitedGuard) -> String {
 }
 
 pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>) {
-    let (guards, unit) =
-        (&siting.guards[..siting.guards.len().min(MAX_GUARDS)], words::unit_of(&siting.lines[0].profile));
+    let (guards, unit) = (&siting.guards[..siting.guards.len().min(MAX_GUARDS)], words::unit_in(siting));
     if guards.is_empty() {
         return;
     }
     let points = Vec::from_iter(guards.iter().map(|guard| [guard.x, guard.y]));
-    let (places, has_costs) = (
-        Coordinates::of(points, profiles_of(siting)),
-        guards.iter().any(|guard| guard.cost != f64::from(!guard.existing)),
-    );
-    let labels = siting.labels();
+    let (places, has_costs) =
+        (Coordinates::of(points, crs_of(siting)), guards.iter().any(|guard| guard.cost != f64::from(!guard.existing)));
+    let (labels, (symbol, unit_of_area)) = (siting.labels(), super::targets::unit_of_areas(siting));
+    let [has_lines, has_points, has_areas] =
+        [siting.lines.len(), siting.points.len(), siting.areas.len()].map(|count| count > 0);
+    let figure = |is_shown: bool, text: String| Number(if is_shown { text } else { String::new() });
     let row = |(place, guard): (usize, &SitedGuard)| {
         let [first, second] = places.cells(place);
-        let (watched, at_risk) = (words::length(watched_length(guard), unit), words::length(guard.at_risk, unit));
+        let watched = amounts(siting, watched_length(guard), guard.sees_points, guard.sees_area);
+        let at_risk = amounts(siting, guard.at_risk, guard.points_at_risk, guard.area_at_risk);
         let mut caption = format!("Guard {} watches {watched}", escaped(&labels[place]));
         caption.extend(looks.is_none().then(|| format!(", and {at_risk} would be blind without it")));
         let hop = siting.hops.iter().find(|hop| hop.guard == guard.id);
@@ -181,8 +194,12 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
                 format!("{}, at {}", labels[hop.uplink - 1], words::length(hop.length, unit))
             })),
             Number(words::link_margin(hop.and_then(|hop| hop.margin))),
-            Number(words::plain_length(watched_length(guard))),
-            Number(if looks.is_none() { words::plain_length(guard.at_risk) } else { String::new() }),
+            figure(has_lines, words::plain_length(watched_length(guard))),
+            figure(has_lines && looks.is_none(), words::plain_length(guard.at_risk)),
+            figure(has_points, grouped(guard.sees_points as f64)),
+            figure(has_points, grouped(guard.points_at_risk as f64)),
+            figure(has_areas, figure_of_area(guard.sees_area, unit_of_area)),
+            figure(has_areas, figure_of_area(guard.area_at_risk, unit_of_area)),
             Text(remarks(guard)),
         ];
         (format!(" data-guard=\"{place}\" data-caption=\"{caption}.\" tabindex=\"0\""), cells)
@@ -203,11 +220,15 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         "Hop's margin",
         "Watches",
         "Blind if it fails",
+        "Points seen",
+        "Points blind if it fails",
+        &format!("Area seen ({symbol})"),
+        &format!("Area blind if it fails ({symbol})"),
         "Remarks",
     ];
     page.element("h2", "Schedule");
     let units = [
-        (true, "Watches is the length of line that a guard sees."),
+        (has_lines, "Watches is the length of line that a guard sees."),
         (looks.is_some(), "One that looks forward faces the way in which the line was drawn."),
         (!unit.is_empty(), "Heights and lengths are in metres."),
         (places.are_degrees, "Latitude and longitude are on WGS 84."),
@@ -225,7 +246,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
     say_if_cut(page, guards.len(), siting.guards.len(), "first");
 }
 
-fn why(reason: Reason) -> &'static str {
+pub(super) fn why(reason: Reason) -> &'static str {
     match reason {
         Reason::Void => "the ground is missing",
         Reason::Forbidden => "no guard is allowed near it",
@@ -241,6 +262,9 @@ fn why(reason: Reason) -> &'static str {
 }
 
 pub(super) fn blind(page: &mut Page, siting: &Siting) {
+    if siting.lines.is_empty() {
+        return;
+    }
     let mut all =
         Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind))));
     page.element("h2", "Blind stretches");
@@ -251,7 +275,7 @@ pub(super) fn blind(page: &mut Page, siting: &Siting) {
     let shown = &all[..all.len().min(MAX_ROWS)];
     let middle = |(line, blind): &(&SitedLine, &Blind)| line.profile.position_at((blind.from + blind.to) / 2.0);
     let middles =
-        Coordinates::of(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])).collect(), profiles_of(siting));
+        Coordinates::of(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])).collect(), crs_of(siting));
     let notes = [
         (true, "The longest are first. From and To are distances along the line"),
         (!words::unit_of(&all[0].0.profile).is_empty(), ", in metres"),
@@ -345,7 +369,7 @@ fn masts_of_links(page: &mut Page, links: &[(usize, Link)]) {
         return;
     }
     let ends = placed.iter().flat_map(|(.., all)| [all[0], all[all.len() - 1]]).collect();
-    let places = Coordinates::of(ends, placed.iter().map(|(_, link, _)| &link.profile));
+    let places = Coordinates::of(ends, shared_crs(placed.iter().map(|(_, link, _)| &link.profile)));
     let row = |place: usize| {
         let ((line_id, link, _), [first, second]) = (placed[place / 2], places.cells(place));
         let near = ("near", link.mast, link.azimuth, link.elevation_angle);

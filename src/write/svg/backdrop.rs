@@ -24,8 +24,8 @@ const LOWEST_SHOWN: f64 = 2.0;
 /// For the zones to forbid, to allow and to ignore: the name, and the colour.
 pub(super) const ZONES: [(&str, &str); 3] = [("forbidden", "#c2477f"), ("allowed", "#3c8f3c"), ("ignored", "#5f6770")];
 
-/// `track` has the pixels of whatever is drawn over it. What cannot be read takes nothing from the plan, only from its
-/// backdrop, so it is left out.
+/// `track` has the pixels of whatever is drawn over it, and is empty if that is all of it. What cannot be read takes
+/// nothing from the plan, only from its backdrop, so it is left out.
 pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], recipe: &Recipe, legend: &mut Legend) {
     let _ = draw_rasters(canvas, panel, track, legend);
     let _ = draw_buildings(canvas, panel, legend);
@@ -37,28 +37,31 @@ fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: 
     // One pixel of an image is this many of the plot's across.
     let grain = if canvas.is_fine { 1.0 } else { 2.0 };
     let size = [WIDTH, height].map(|pixels| (pixels / grain).ceil() as usize);
-    let is_vast = WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
+    let is_vast = !track.is_empty() && WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
     let near = is_vast.then(|| corridor(track, [LEFT, top], size, grain));
     let place = |index: usize| match near.as_ref().is_none_or(|near| near[index]) {
         true => panel.on_map([index % size[0], index / size[0]].map(|k| (k as f64 + 0.5) * grain)),
         false => [f64::NAN; 2],
     };
-    let mut add = |png: Vec<u8>| {
-        let (image, [width, height]) =
-            (base64::engine::general_purpose::STANDARD.encode(png), size.map(|count| count as f64 * grain));
+    let mut add = |image: String| {
+        let [width, height] = size.map(|count| count as f64 * grain);
         let place = format!("x=\"{LEFT}\" y=\"{top}\" width=\"{width}\" height=\"{height}\"");
-        let _ = writeln!(canvas.elements, "<image {place} xlink:href=\"data:image/png;base64,{image}\"/>");
+        let _ = writeln!(canvas.elements, "<image {place} xlink:href=\"{image}\"/>");
     };
     let points = Vec::from_iter((0..size[0] * size[1]).map(place));
     let ground = map.ground_at(&points)?;
-    add(encoded(&hillshade(&ground, size, grain * metres_per_pixel), size, None)?);
+    add(data_url(&hillshade(&ground, size, grain * metres_per_pixel), size, None)?);
     if !is_vast && ground.iter().any(|elevation| elevation.is_nan()) {
         legend.add("no elevations", Key::Area("#fff"));
     }
-    let kinds = [("trees", "#5b9a55", [0x5b, 0x9a, 0x55]), ("obstacles", "#8c7f70", [0x8c, 0x7f, 0x70])];
-    for (heights, (name, colour, rgb)) in map.standing_at(&points, &ground)?.into_iter().zip(kinds) {
+    let kinds = [("trees", "#5b9a55"), ("obstacles", "#8c7f70")];
+    for (heights, (name, colour)) in map.standing_at(&points, &ground)?.into_iter().zip(kinds) {
         let Some(heights) = heights else { continue };
-        add(encoded(&Vec::from_iter(heights.iter().map(|&height| u8::from(height > LOWEST_SHOWN))), size, Some(rgb))?);
+        add(data_url(
+            &Vec::from_iter(heights.iter().map(|&height| u8::from(height > LOWEST_SHOWN))),
+            size,
+            Some(rgb(colour)),
+        )?);
         legend.add(name, Key::Area(colour));
     }
     Ok(())
@@ -132,8 +135,13 @@ fn hillshade(ground: &[f64], [width, height]: [usize; 2], spacing: f64) -> Vec<u
     (0..ground.len()).map(shade).collect()
 }
 
+/// The red, green and blue of a colour such as `#5b9a55`.
+pub(super) fn rgb(colour: &str) -> [u8; 3] {
+    [1, 3, 5].map(|start| u8::from_str_radix(&colour[start..start + 2], 16).unwrap_or_default())
+}
+
 /// A PNG of greys; or with a `tint`, one that is clear where it is 0 and tinted where it is 1.
-fn encoded(pixels: &[u8], [width, height]: [usize; 2], tint: Option<[u8; 3]>) -> Result<Vec<u8>> {
+pub(super) fn data_url(pixels: &[u8], [width, height]: [usize; 2], tint: Option<[u8; 3]>) -> Result<String> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
     encoder.set_compression(png::Compression::High);
@@ -144,5 +152,5 @@ fn encoded(pixels: &[u8], [width, height]: [usize; 2], tint: Option<[u8; 3]>) ->
     }
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
     written.map_err(|cause| error!(Internal, "cannot draw the backdrop: {cause}"))?;
-    Ok(bytes)
+    Ok(format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes)))
 }

@@ -11,6 +11,7 @@ pub(super) enum Key {
     Line(&'static str, f64),
     Area(&'static str),
     Halo(&'static str),
+    Disc(&'static str),
 }
 
 /// The style in which a path of no length is a pale disc, which keeps its size as a map is zoomed.
@@ -60,6 +61,10 @@ impl Legend {
                 }
                 Key::Area("#fff") => canvas.frame([x, y - 5.0], [x + 20.0, y + 5.0]),
                 Key::Halo(colour) => canvas.path(&halo(colour, 14.0), [[[x + 12.0, y]; 2]]),
+                Key::Disc(colour) => canvas.path(
+                    &format!("stroke=\"{colour}\" stroke-width=\"6\" stroke-linecap=\"round\""),
+                    [[[x + 14.0, y]; 2]],
+                ),
                 Key::Area(colour) => {
                     canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"10\" stroke-opacity=\"0.6\""), stroke)
                 }

@@ -12,7 +12,8 @@ use super::canvas::{Canvas, grouped};
 use super::legend::{Key, Legend, halo};
 use super::panel::Panel;
 use super::pins::{self, Pin};
-use super::{BLIND, COLOURS, GRAZING, GUARD, INK, VOID, colour_of};
+use super::{BLIND, COLOURS, GRAZING, GUARD, INK, VOID, colour_of, targets};
+use crate::dem::Basemap;
 use crate::options::Shape;
 use crate::plan::Reason;
 use crate::profile::zones;
@@ -74,11 +75,10 @@ struct Map<'a> {
 
 /// Draws the map and returns where it ends, if every line has a raster and they share a CRS.
 pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64, legend: &mut Legend) -> Option<f64> {
-    let first = &siting.lines.first()?.profile;
-    let is_placed = |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == first.crs;
-    let basemap = first.drape().filter(|_| siting.lines.iter().all(is_placed))?.basemap();
+    let basemap = basemap_of(siting)?;
     let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
-    let all = Vec::from_iter(on_lines.chain(siting.guards.iter().map(|guard| [guard.x, guard.y])));
+    let eyes = siting.guards.iter().map(|guard| [guard.x, guard.y]);
+    let all = Vec::from_iter(on_lines.chain(eyes).chain(targets::extent(siting, &basemap)));
     let (panel, grain) = (Panel::around(&all, &basemap, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
     let mut map =
         Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
@@ -86,17 +86,30 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
 
     map.panel.within(canvas, |canvas| {
         let eyes = siting.guards.iter().map(|guard| map.pixel(guard));
-        let pixels = Vec::from_iter(map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes));
-        backdrop::draw(canvas, &map.panel, &pixels, &siting.recipe, legend);
+        let points = siting.points.iter().map(|point| map.panel.pixel([point.x, point.y]));
+        let pixels = map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes).chain(points);
+        let track = if siting.areas.is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
+        backdrop::draw(canvas, &map.panel, &track, &siting.recipe, legend);
+        targets::draw_areas(canvas, siting, &map.panel, legend);
         map.draw_stretch_zones(canvas);
         map.draw_equipment(canvas, legend);
         map.draw_grazing(canvas, legend);
         map.draw_halos(canvas, legend);
         canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
         map.draw_watches(canvas);
+        targets::draw_points(canvas, siting, &map.panel, legend);
         map.draw_guards(canvas, legend);
     });
     Some(map.panel.finish(canvas))
+}
+
+fn basemap_of(siting: &Siting) -> Option<Basemap> {
+    if let Some(viewpoints) = &siting.viewpoints {
+        return Some(viewpoints.map.clone());
+    }
+    let first = &siting.lines.first()?.profile;
+    let is_placed = |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == first.crs;
+    Some(first.drape().filter(|_| siting.lines.iter().all(is_placed))?.basemap())
 }
 
 impl Map<'_> {
@@ -123,7 +136,9 @@ impl Map<'_> {
                 }
             }
         }
-        legend.add("line, in its nearest watcher's colour", Key::Line(GUARD, 2.0));
+        if !self.lines.is_empty() {
+            legend.add("line, in its nearest watcher's colour", Key::Line(GUARD, 2.0));
+        }
         for (line, drawn) in self.siting.lines.iter().zip(&mut self.lines) {
             for blind in &line.blind {
                 let (pieces, is_void) = (drawn.pieces(blind.from, blind.to), blind.reason == Reason::Void);

@@ -13,6 +13,8 @@ mod margins;
 mod panel;
 mod pins;
 mod section;
+mod targets;
+mod viewshed;
 
 use super::words;
 use crate::link::Link;
@@ -146,7 +148,7 @@ impl Sections {
             plan.candidates,
             plan.covered,
         );
-        let model = words::model(&plan.model, plan.sight, plan.guards.iter().map(|guard| guard.mast), unit);
+        let model = words::model_of_plan(plan);
         let mut figure = Figure::heading(&title, [&verdict, &model]);
         let (bottom, mut legend) =
             (section::draw(&mut figure.canvas, plan, figure.height + 2.0, unit), Legend::default());
@@ -179,8 +181,7 @@ pub(super) fn plot(whole: Option<&Siting>, links: &[(usize, Link)], sections: &S
     before.iter().for_each(|figure| sheet.add(figure));
     if let Some((siting, map)) = map {
         if before.is_empty() {
-            let model =
-                words::model(&siting.model, siting.model.sight, siting.guards.iter().map(|guard| guard.mast), " m");
+            let model = words::model_of_siting(siting);
             sheet.add(&Figure::heading(&words::title(siting), [&words::verdict_on(siting), &model]));
         }
         [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));

@@ -69,6 +69,12 @@ fn style(record: &Record) -> String {
         }
         "blind" => stroke(if record.text("reason") == "void" { VOID } else { BLIND }, 7.0),
         "hops" => stroke(HOP, 2.5),
+        "points" => {
+            let icon = "<Icon><href>https://maps.google.com/mapfiles/kml/shapes/shaded_dot.png</href></Icon>";
+            let tint = colour(255, if record.is_set("covered") { COLOURS[2] } else { BLIND });
+            format!("<IconStyle>{tint}<scale>0.6</scale>{icon}</IconStyle><LabelStyle><scale>0</scale></LabelStyle>")
+        }
+        "areas" => stroke(LINE, 2.5) + "<PolyStyle><fill>0</fill></PolyStyle>",
         "links" if record.is_set("clear") => stroke(COLOURS[2], 3.0),
         "links" => stroke(if record.is_set("in_sight") { COLOURS[1] } else { BLIND }, 3.0),
         "samples" => "<IconStyle><scale>0.4</scale></IconStyle>".into(),
@@ -79,18 +85,30 @@ fn style(record: &Record) -> String {
 /// Heights are from the globe's own ground, whose datum need not be the raster's.
 fn geometry(record: &Record) -> String {
     const ALOFT: &str = "<altitudeMode>relativeToGround</altitudeMode>";
-    let masts = [record.number("mast"), record.number("far_mast")];
+    let masts = [record.number("mast").or(record.number("target")), record.number("far_mast")];
     let vertex = |(place, [x, y]): (usize, &[f64; 2])| match masts.get(place).copied().flatten() {
         Some(mast) => format!("{x},{y},{mast}"),
         None => format!("{x},{y}"),
     };
-    let coordinates = Vec::from_iter(record.row.shape.iter().enumerate().map(vertex)).join(" ");
-    let coordinates = format!("<coordinates>{coordinates}</coordinates>");
+    let listed = |vertices: &[[f64; 2]]| {
+        format!("<coordinates>{}</coordinates>", Vec::from_iter(vertices.iter().enumerate().map(vertex)).join(" "))
+    };
+    let ring = |(place, vertices): (usize, &[[f64; 2]])| {
+        let role = if place == 0 { "outerBoundaryIs" } else { "innerBoundaryIs" };
+        format!("<{role}><LinearRing>{}</LinearRing></{role}>", listed(vertices))
+    };
+    let polygon =
+        |rings: Vec<_>| format!("<Polygon>{}</Polygon>", String::from_iter(rings.into_iter().enumerate().map(ring)));
+    let coordinates = listed(&record.row.shape);
     match (record.schema.shape, masts[0]) {
         (Shape::Point, Some(0.0) | None) => format!("<Point>{coordinates}</Point>"),
         (Shape::Point, _) => format!("<Point><extrude>1</extrude>{ALOFT}{coordinates}</Point>"),
-        (Shape::Polygon, _) => {
-            format!("<Polygon><outerBoundaryIs><LinearRing>{coordinates}</LinearRing></outerBoundaryIs></Polygon>")
+        (Shape::Polygon, _) => polygon(vec![&record.row.shape]),
+        (Shape::Polygons, _) => {
+            format!(
+                "<MultiGeometry>{}</MultiGeometry>",
+                String::from_iter(record.row.polygons().into_iter().map(polygon))
+            )
         }
         (_, Some(_)) => format!("<LineString>{ALOFT}{coordinates}</LineString>"),
         (_, None) => format!("<LineString><tessellate>1</tessellate>{coordinates}</LineString>"),

@@ -1,0 +1,116 @@
+//! A map's viewshed: the ground that the guards see, and what they do not see of the areas.
+
+use std::fmt::Write;
+
+use super::backdrop::{self, rgb};
+use super::canvas::Canvas;
+use super::legend::{Key, Legend};
+use super::panel::{Panel, WIDTH};
+use super::{BLIND, GRAZING, LEFT, colour_of};
+use crate::dem::bounds;
+use crate::error::Result;
+use crate::sight::terrain::Cell;
+use crate::site::{Siting, Viewpoints, Viewshed};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+const SEEN: &str = "#2e9e5b";
+
+/// The grain is coarser than 2 pixels where that would take more sight lines than this.
+const MOST_SIGHT_LINES: f64 = 4e6;
+
+/// The dots on a side of what one thread looks at together.
+const TILE: usize = 48;
+
+/// The panel as square dots, each of which shows the cell that is under its middle.
+struct Dots {
+    size: [usize; 2],
+    /// The pixels on a side of one.
+    grain: f64,
+    /// For each dot, row by row, how many guards see it. It is `None` where there is no ground.
+    counts: Vec<Option<usize>>,
+    /// For each guard, the dots that it sees.
+    seen: Vec<Vec<u32>>,
+}
+
+impl Dots {
+    fn of(siting: &Siting, viewpoints: &Viewpoints, panel: &Panel, control: &Control) -> Result<Self> {
+        let map = &viewpoints.map;
+        let cells_at = |pixels: Vec<[f64; 2]>| {
+            let points = Vec::from_iter(pixels.into_iter().map(|pixel| panel.on_map(pixel)));
+            map.raster.cells_of(&points, &map.frame, map.anchor)
+        };
+        let corners = cells_at(vec![[0.0, 0.0], [WIDTH, 0.0], [0.0, panel.height], [WIDTH, panel.height]])?;
+        let in_range: f64 = viewpoints.shares_in_range(bounds(corners.iter().map(|cell| cell.0))).sum();
+        let grain = (WIDTH * panel.height * in_range / MOST_SIGHT_LINES).sqrt().max(2.0);
+        let size @ [width, height] = [WIDTH, panel.height].map(|pixels| (pixels / grain).ceil() as usize);
+        let middle = |dot: usize| [dot % width, dot / width].map(|count| (count as f64 + 0.5) * grain);
+        let cells = cells_at((0..width * height).map(middle).collect())?;
+        let cells = Vec::from_iter(cells.into_iter().map(|cell| Cell(cell.0.map(f64::round))));
+
+        let tile_of = |&dot: &usize| [dot / width / TILE, dot % width / TILE];
+        let mut held = Vec::from_iter((0..cells.len()).filter(|&dot| map.raster.holds(cells[dot])));
+        held.sort_by_key(tile_of);
+        let within = bounds(held.iter().map(|&dot| cells[dot].0));
+        let scene = viewpoints.scene(within, &mut drop, control)?;
+        let viewshed = Viewshed::new(viewpoints, &scene, (held.len(), within), control)?;
+        let look = |tile: &&[usize], control: &Control| {
+            let (own, mut found) = (Vec::from_iter(tile.iter().map(|&dot| cells[dot])), Vec::new());
+            viewshed.each_cell(&own, control, |place, guards| found.push((tile[place], guards.to_vec())))?;
+            Ok(found)
+        };
+        let tiles = Vec::from_iter(held.chunk_by(|a, b| tile_of(a) == tile_of(b)));
+        let (mut counts, mut seen) = (vec![None; cells.len()], vec![Vec::new(); siting.guards.len()]);
+        for (dot, guards) in parallel::map(viewpoints.threads(), control, &tiles, look)?.into_iter().flatten() {
+            counts[dot] = Some(guards.len());
+            guards.into_iter().for_each(|guard| seen[guard].push(dot as u32));
+        }
+        Ok(Self { size, grain, counts, seen })
+    }
+
+    fn those_seen_by(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<u32> {
+        (0..).zip(&self.counts).filter(|(_, count)| count.is_some_and(&is_wanted)).map(|(dot, _)| dot).collect()
+    }
+
+    /// Tints some dots, in an image that is no larger than they need.
+    fn draw(&self, canvas: &mut Canvas, panel: &Panel, dots: &[u32], colour: &str, style: &str) -> Result<()> {
+        if dots.is_empty() {
+            return Ok(());
+        }
+        let place = |&dot: &u32| [dot as usize % self.size[0], dot as usize / self.size[0]];
+        let around = bounds(dots.iter().map(|dot| place(dot).map(|count| count as f64)));
+        let (corner, size) = (around.map(|side| side[0] as usize), around.map(|side| (side[1] - side[0]) as usize + 1));
+        let mut pixels = vec![0; size[0] * size[1]];
+        dots.iter().map(place).for_each(|[x, y]| pixels[(y - corner[1]) * size[0] + x - corner[0]] = 1);
+        let image = backdrop::data_url(&pixels, size, Some(rgb(colour)))?;
+        let ([x, y], [width, height]) = [corner, size].map(|own| own.map(|count| count as f64 * self.grain)).into();
+        let (x, y, sharp) = (LEFT + x, panel.top + y, "style=\"image-rendering:pixelated\"");
+        let place = format!("x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\"");
+        let _ = writeln!(canvas.elements, "<image {style} {sharp} {place} xlink:href=\"{image}\"/>");
+        Ok(())
+    }
+}
+
+/// The areas must have been drawn as the clip path `areas`. In a report, each guard's own viewshed is there too, and is
+/// shown when that guard is chosen.
+pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: &mut Legend) -> Result<()> {
+    let Some(viewpoints) = &siting.viewpoints else { return Ok(()) };
+    let (dots, needed) = (Dots::of(siting, viewpoints, panel, &Control::silent())?, siting.model.viewers_needed());
+    let within_areas = "clip-path=\"url(#areas)\"";
+    let classes = [
+        ("seen", SEEN, "opacity=\"0.55\"", dots.those_seen_by(|count| count >= needed)),
+        ("seen by too few", GRAZING, within_areas, dots.those_seen_by(|count| (1..needed).contains(&count))),
+        ("blind", BLIND, within_areas, dots.those_seen_by(|count| count == 0)),
+    ];
+    canvas.within("g", "class=\"viewshed\"", |canvas| {
+        classes.iter().filter(|class| !class.3.is_empty()).try_for_each(|(label, colour, style, own)| {
+            legend.add(&format!("ground that is {label}"), Key::Area(colour));
+            dots.draw(canvas, panel, own, colour, style)
+        })
+    })?;
+    for (place, guard) in siting.guards.iter().enumerate().take(if canvas.is_fine { super::MAX_GUARDS } else { 0 }) {
+        let style = format!("class=\"watched\" data-guard=\"{place}\"");
+        dots.draw(canvas, panel, &dots.seen[place], colour_of(guard.id), &style)?;
+    }
+    Ok(())
+}
