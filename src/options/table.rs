@@ -130,7 +130,7 @@ pub const OPTIONS: &[Spec] = &[
         .help("Heights and prices to choose from, such as 10:1,20:1.8,30:3", "mast, at a price of 1"),
     Spec::new("redundancy", Kind::Whole(Range::Count(8)), Topic::Money, ON_THE_MAP, field!(redundancy))
         .help("From how many different sites each point must be seen, on each side", "1"),
-    Spec::new("weight-field", Kind::Field("lines"), Topic::Money, ON_THE_MAP, field!(weight_field))
+    Spec::new("weight-field", Kind::Field("targets"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much each line, point or area counts", "all alike"),
 
     Spec::new("fov", Kind::Number("DEGREES", Range::Angle(360)), Topic::Cameras, ON_THE_MAP, field!(fov))

@@ -10,6 +10,7 @@ use crate::console::Stdout;
 
 const EXAMPLES: &str = "Examples:
   terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any --report masts.html
+  terrainguard site --dem dem.tif --area district.gpkg --mast 20 --target 30 --range 10000 --budget 10 -o viewshed.tif
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
   terrainguard check --dem dem.tif --line road.gpkg --guards cameras.gpkg --mast 6
   terrainguard profile --dem dem.tif --line 'LINESTRING (-84.4 36.6, -84.2 36.7)' --line-crs EPSG:4326
@@ -40,7 +41,7 @@ fn flag(spec: &Spec) -> Arg {
     match spec.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
         Kind::Raster | Kind::Polygons => path(flag),
-        Kind::Points | Kind::Zones => repeatable(path(flag)),
+        Kind::Points | Kind::Zones | Kind::Targets | Kind::Areas | Kind::Shapes => repeatable(path(flag)),
         _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),
         _ => flag.allow_hyphen_values(true),
     }
@@ -57,7 +58,7 @@ fn flags(job: Job) -> impl Iterator<Item = Arg> {
 
 fn dem_and_line() -> [Arg; 2] {
     [
-        file("Input", "dem", "RASTER", "An elevation raster that GDAL opens, or a folder of tiles").requires("line"),
+        file("Input", "dem", "RASTER", "An elevation raster that GDAL opens, or a folder of tiles"),
         file(
             "Input",
             "line",
@@ -81,17 +82,26 @@ fn output_crs() -> Arg {
 fn watching(job: Job, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
-    let command = Command::new(job.name()).about(about);
+    let (command, [dem, line]) = (Command::new(job.name()).about(about), dem_and_line());
     let command = match job {
         Job::Plan | Job::Check | Job::Link => {
             let ground = ArgGroup::new("ground").args(["dem", "profile"]).required(true);
-            command.args(dem_and_line()).arg(table.conflicts_with("line")).group(ground)
+            command.args([dem.requires("line"), line, table.conflicts_with("line")]).group(ground)
         }
-        _ => command.args(dem_and_line().map(|input| input.required(true))),
+        _ => {
+            let watched = ArgGroup::new("watched").args(["line", "points", "area"]).multiple(true).required(true);
+            command.args([dem.required(true), line]).group(watched)
+        }
+    };
+    let formats = match job {
+        Job::Site | Job::Assess => {
+            "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json, or the viewshed as .tif; may be repeated"
+        }
+        _ => "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated",
     };
     command
         .arg(json.help_heading("Output"))
-        .arg(output("Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated"))
+        .arg(output(formats))
         .arg(output_crs())
         .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
         .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map and a schedule"))
@@ -112,10 +122,16 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .subcommand(watching(Job::Site, "Find the fewest guards, anywhere on the map, that watch all the lines"))
+        .subcommand(watching(
+            Job::Site,
+            "Find the fewest guards, anywhere on the map, that watch lines, points and areas",
+        ))
         .subcommand(
-            watching(Job::Assess, "Report what guards see of all the lines from where they stand, and which could go")
-                .arg(repeatable(guards.clone()).required(true)),
+            watching(
+                Job::Assess,
+                "Report what guards see of lines, points and areas from where they stand, and which could go",
+            )
+            .arg(repeatable(guards.clone()).required(true)),
         )
         .subcommand(watching(Job::Link, "Judge a radio hop from the first point of each line to its last"))
         .subcommand(watching(Job::Plan, "Find the fewest guards on each line that watch that line"))
@@ -160,8 +176,10 @@ pub fn options(job: Job, arguments: &ArgMatches) -> Result<Options> {
 
 /// The flags that name files which are read.
 pub fn inputs() -> impl Iterator<Item = &'static str> {
-    let options =
-        OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster | Kind::Polygons | Kind::Points | Kind::Zones));
+    use Kind::{Areas, Points, Polygons, Raster, Shapes, Targets, Zones};
+    let options = OPTIONS
+        .iter()
+        .filter(|spec| matches!(spec.kind, Raster | Polygons | Points | Zones | Targets | Areas | Shapes));
     ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
 }
 

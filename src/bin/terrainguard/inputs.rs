@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::ArgMatches;
 use terrainguard::internal::read_site_lists;
-use terrainguard::{Error, Network, Options, Raster, Result, Site, Zone};
+use terrainguard::{Error, Near, Network, Options, Raster, Result, Site, Target, Zone};
 
 use crate::arguments;
 
@@ -14,20 +14,23 @@ pub fn paths<'a>(arguments: &'a ArgMatches, flag: &str) -> impl Iterator<Item = 
     arguments.try_get_many::<OsString>(flag).ok().flatten().into_iter().flatten().map(Path::new)
 }
 
-/// Reads the sites and the zones into `options`, and returns the guards of a layout.
+/// All that is in the sources of one flag.
+fn read_all<T: Clone>(arguments: &ArgMatches, flag: &str, read: impl Fn(&Path) -> Result<Vec<T>>) -> Result<Vec<T>> {
+    Ok(paths(arguments, flag).map(read).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Reads the points, the areas, the sites and the zones into `options`, and returns the guards of a layout.
 pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<Site>> {
+    let points = read_all(arguments, "points", |source| Target::read_points(source, options))?;
+    options.targets = [points, read_all(arguments, "area", |source| Target::read_areas(source, options))?].concat();
+    options.near = read_all(arguments, "near", |source| Near::read(source, options))?;
     let count = |flag: &str| paths(arguments, flag).count();
     let roles = ["guards", "sites", "existing", "gateway"];
     let sources: Vec<&Path> = roles.into_iter().flat_map(|role| paths(arguments, role)).collect();
     let mut lists = read_site_lists(&sources, options)?.into_iter();
     let [guards, sites, existing, gateway] =
         roles.map(|role| Vec::from_iter(lists.by_ref().take(count(role)).flatten()));
-    let zones = |flag: &str| {
-        paths(arguments, flag)
-            .map(|source| Zone::read(source, options))
-            .collect::<Result<Vec<_>>>()
-            .map(|lists| lists.concat())
-    };
+    let zones = |flag: &str| read_all(arguments, flag, |source| Zone::read(source, options));
     (options.forbid, options.ignore, options.allow) =
         (zones("forbid")?, zones("ignore")?, Some(zones("allow")?).filter(|_| count("allow") > 0));
     (options.sites, options.existing) = (Some(sites).filter(|_| count("sites") > 0), existing);
@@ -37,7 +40,7 @@ pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<S
 
 pub fn network(arguments: &ArgMatches, options: &Options) -> Result<Network> {
     let last = |flag: &str| paths(arguments, flag).last();
-    let Some((dem, line)) = last("dem").zip(paths(arguments, "line").next()) else {
+    let Some(dem) = last("dem") else {
         return Ok(Network::of_table(last("profile").unwrap_or(Path::new(""))));
     };
     let open = |flag: &str, path| {
@@ -57,5 +60,5 @@ pub fn network(arguments: &ArgMatches, options: &Options) -> Result<Network> {
     if !buildings.is_empty() {
         raster = raster.with_all_buildings(&buildings, options)?;
     }
-    Ok(paths(arguments, "line").skip(1).fold(Network::of_lines(&raster, line), Network::and_lines))
+    Ok(paths(arguments, "line").fold(Network::of_raster(&raster), Network::and_lines))
 }

@@ -85,7 +85,7 @@ impl<'a> Results<'a> {
         };
         self.console.warn(profile.name(), profile.warnings());
         if let Some(note) =
-            summary::unit(&profile).filter(|_| profile.z_unit().is_some_and(|(unit, _)| unit != ZUnit::Metre))
+            summary::unit(profile.z_unit()).filter(|_| profile.z_unit().is_some_and(|(unit, _)| unit != ZUnit::Metre))
         {
             self.console.say_once("note", &note);
         }
@@ -97,7 +97,9 @@ impl<'a> Results<'a> {
         siting.skipped.iter().for_each(|skipped| self.warn_of(skipped));
         siting.warnings.iter().for_each(|warning| self.console.say("warning", warning));
         self.on_the_ground = siting.guards.iter().all(|guard| guard.mast == 0.0);
-        self.writers.iter_mut().try_for_each(|writer| writer.add_siting(siting))?;
+        let progress = &mut |share: f64| self.console.advance(share, "viewshed");
+        self.writers.iter_mut().try_for_each(|writer| writer.add_siting_with_progress(siting, Some(progress)))?;
+        self.console.close();
         self.print(|| summary::of_siting(siting))
     }
 

@@ -1,6 +1,7 @@
 //! A job's results on one screen, with the totals last.
 
-use terrainguard::internal::{Totals, covers_the_most, link_margin, link_state, room_to_spare, tidy};
+use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
+use terrainguard::internal::{room_to_spare, targets_covered, tidy, unit_of_area};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -27,7 +28,8 @@ pub struct Lines {
 impl Lines {
     pub fn add_plan(&mut self, plan: &Plan) {
         if self.totals.is_none() {
-            (self.first, self.unit) = (of_plan(plan), unit(&plan.profile).map_or(String::new(), |unit| unit + "\n"));
+            (self.first, self.unit) =
+                (of_plan(plan), unit(plan.profile.z_unit()).map_or(String::new(), |unit| unit + "\n"));
         }
         self.totals = Some(self.totals.map_or(Totals::of(plan), |totals| totals.with(plan)));
         self.add(&["line id", "name", "length", "guards", "covered", "status"], &plan.profile, || {
@@ -76,7 +78,7 @@ impl Lines {
         );
     }
 
-    fn add(&mut self, titles: &[&'static str], profile: &Profile, figures: impl FnOnce() -> Vec<String>) {
+    fn add(&mut self, titles: &[&str], profile: &Profile, figures: impl FnOnce() -> Vec<String>) {
         self.rows
             .get_or_insert_with(|| Table::new(titles))
             .add(|| [vec![profile.line_id().to_string(), short_name(profile)], figures()].concat());
@@ -146,7 +148,7 @@ fn of_plan(plan: &Plan) -> String {
     let metres = if profile.z_unit().is_some() { " m" } else { "" };
     let last = format!(
         "{}{}{metres} long, {} samples, sight {}, {} covered\n{}: {}\n",
-        unit(profile).map_or(String::new(), |unit| unit + "\n"),
+        unit(profile.z_unit()).map_or(String::new(), |unit| unit + "\n"),
         number(totals.length),
         profile.distances().len(),
         plan.sight,
@@ -158,8 +160,11 @@ fn of_plan(plan: &Plan) -> String {
 }
 
 pub fn of_siting(siting: &Siting) -> String {
-    let places = places_for(siting.guards.iter().map(|guard| (guard.x, guard.y)));
+    let eyes = siting.guards.iter().map(|guard| (guard.x, guard.y));
+    let places = places_for(eyes.chain(siting.points.iter().map(|point| (point.x, point.y))));
     let labels = siting.labels();
+    let (symbol, unit_of_area) = unit_of_area(siting.areas.iter().fold(0.0, |most, area| area.area.max(most)));
+    let if_any = |count: usize, figure: String| if count > 0 { figure } else { String::new() };
     let guard = |guard: &SitedGuard| {
         vec![
             short(&labels[guard.id - 1]),
@@ -167,7 +172,12 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.places$}", guard.y),
             format!("{:.1}", guard.elevation),
             short_height(guard.mast),
-            if guard.at_risk > 0.0 && guard.at_risk < 1.0 { "<1".into() } else { format!("{:.0}", guard.at_risk) },
+            if_any(
+                siting.lines.len(),
+                if guard.at_risk > 0.0 && guard.at_risk < 1.0 { "<1".into() } else { format!("{:.0}", guard.at_risk) },
+            ),
+            if_any(siting.points.len(), guard.points_at_risk.to_string()),
+            if_any(siting.areas.len(), figure_of_area(guard.area_at_risk, unit_of_area)),
             Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
             guard.uplink.map_or(String::new(), |uplink| short(&labels[uplink - 1])),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
@@ -187,6 +197,8 @@ pub fn of_siting(siting: &Siting) -> String {
         "ground",
         "mast",
         "m blind if it fails",
+        "points blind if it fails",
+        &format!("{symbol} blind if it fails"),
         "bearings",
         "uplink",
         "guards that need it",
@@ -204,8 +216,12 @@ pub fn of_siting(siting: &Siting) -> String {
             blind.reason.to_string(),
         ]
     });
+    let unseen = siting.points.iter().filter_map(|point| Some((point, point.reason?)));
+    let unseen = Table::of(&["point not covered", "x", "y", "reason"], unseen, |(point, reason)| {
+        vec![short(&point.name), format!("{:.places$}", point.x), format!("{:.places$}", point.y), reason.to_string()]
+    });
     if siting.curve.is_empty() {
-        return on_one_screen(&[&guards, &blind], &totals_of(siting));
+        return on_one_screen(&[&guards, &blind, &unseen], &totals_of(siting));
     }
     on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN) + &totals_of(siting)))
 }
@@ -231,16 +247,20 @@ fn curve(points: &[CurvePoint]) -> Table {
 }
 
 fn totals_of(siting: &Siting) -> String {
-    let mut text = format!("{}\n", unit(&siting.lines[0].profile).unwrap_or_default());
+    let mut text = format!("{}\n", unit(siting.z_unit()).unwrap_or_default());
     let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
     text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
     text.extend(room_to_spare(siting).map(|words| words + "\n"));
-    text += &format!(
-        "{}, {:.1} m long, {} covered",
-        counted(siting.lines.len(), "line"),
-        siting.length,
-        percent(siting.covered)
-    );
+    text.extend(areas_judged(siting).map(|words| words + "\n"));
+    let lines = format!("{}, {:.1} m long", counted(siting.lines.len(), "line"), siting.length);
+    text += &match (&targets_covered(siting)[..], siting.shares.lines) {
+        ([], _) => format!("{lines}, {} covered", percent(siting.covered)),
+        ([only], None) => format!("{only} covered"),
+        (kinds, of_lines) => {
+            let of_lines = of_lines.map_or(String::new(), |share| format!("{} of {lines}; ", percent(share)));
+            format!("{of_lines}{}\nin the mean, {} covered", kinds.join("; "), percent(siting.covered))
+        }
+    };
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
     let (share, bound) =
@@ -337,8 +357,8 @@ fn verdict([count, existing, spare]: [usize; 3], cost: f64, bound: Option<f64>, 
 }
 
 /// Which unit the raster's elevations were read in, and why.
-pub fn unit(profile: &Profile) -> Option<String> {
-    let (unit, source) = profile.z_unit()?;
+pub fn unit(z_unit: Option<(ZUnit, &str)>) -> Option<String> {
+    let (unit, source) = z_unit?;
     let why = match source {
         "option" => "as --z-unit says",
         "band" => "as the band says",

@@ -2,7 +2,7 @@
 
 /// It keeps its first rows, and counts the rest.
 pub struct Table {
-    titles: Vec<&'static str>,
+    titles: Vec<String>,
     rows: Vec<Vec<String>>,
     count: usize,
 }
@@ -11,11 +11,11 @@ pub struct Table {
 const MOST_ROWS: usize = 20;
 
 impl Table {
-    pub fn new(titles: &[&'static str]) -> Self {
-        Self { titles: titles.to_vec(), rows: Vec::new(), count: 0 }
+    pub fn new(titles: &[&str]) -> Self {
+        Self { titles: titles.iter().map(|&title| title.into()).collect(), rows: Vec::new(), count: 0 }
     }
 
-    pub fn of<T>(titles: &[&'static str], items: impl IntoIterator<Item = T>, row: impl Fn(T) -> Vec<String>) -> Self {
+    pub fn of<T>(titles: &[&str], items: impl IntoIterator<Item = T>, row: impl Fn(T) -> Vec<String>) -> Self {
         let mut table = Self::new(titles);
         items.into_iter().for_each(|item| table.add(|| row(item)));
         table
@@ -33,14 +33,15 @@ impl Table {
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         let shown = Vec::from_iter((0..self.titles.len()).filter(|&column| width(column) > 0));
         let line = |cell: &dyn Fn(usize) -> String| {
-            let padded =
-                |&column: &usize| format!("  {:>1$}", cell(column), width(column).max(self.titles[column].len()));
+            let padded = |&column: &usize| {
+                format!("  {:>1$}", cell(column), width(column).max(self.titles[column].chars().count()))
+            };
             shown.iter().map(padded).collect::<String>().trim_end().to_owned() + "\n"
         };
         if rows.is_empty() {
             return String::new();
         }
-        let mut text = line(&|column| self.titles[column].into());
+        let mut text = line(&|column| self.titles[column].clone());
         text.extend(rows.iter().map(|row| line(&|column| row[column].clone())));
         let more = self.count - rows.len();
         text.extend((more > 0).then(|| format!("  and {more} more; --report, -o or --json gives them all\n")));
