@@ -133,7 +133,10 @@ def in_qgis():
 
     libraries = Path(terrainguard.__file__).parents[1] / "pyogrio.libs"
     own = next(libraries.glob("gdal*.dll"))
-    ctypes.CDLL(str(own)), ctypes.CDLL(os.path.abspath("qgis_core.dll"))
+    # As QGIS does, it shows its GDAL where PROJ's data is.
+    proj_data = str(libraries.with_name("pyogrio") / "proj_data").encode()
+    ctypes.CDLL(str(own)).OSRSetPROJSearchPaths((ctypes.c_char_p * 2)(proj_data, None))
+    ctypes.CDLL(os.path.abspath("qgis_core.dll"))
     os.environ["TERRAINGUARD_GDAL"] = "absent.dll"
     assert "plugins" in bundled._native.library()._name and bundled.gdal().path == str(own)
     assert (

@@ -72,7 +72,9 @@ class Wine:
     def attempt(self, *command, cwd=None, **variables):
         settings = environment(**self.variables, **variables)
         command = ["wine", *map(str, command)]
-        return subprocess.run(command, cwd=cwd, env=settings, input="", capture_output=True, text=True, timeout=300)
+        # Python's own tracebacks come in Windows's code page.
+        streams = {"input": "", "capture_output": True, "errors": "backslashreplace"}
+        return subprocess.run(command, cwd=cwd, env=settings, timeout=300, **streams)
 
     @contextlib.contextmanager
     def console(self, *command, cwd, **variables):
