@@ -17,6 +17,14 @@ pub(crate) struct Lattice<'a> {
     pub(super) step: [f64; 2],
 }
 
+/// What a summit is the highest above.
+#[derive(Clone, Copy)]
+pub(crate) enum Datum {
+    Sea,
+    /// The mean of the ground around it. That picks a spur or a crest, where the other picks the top of a slope.
+    Surroundings,
+}
+
 impl<'a> Lattice<'a> {
     /// The cell centres themselves. Their size is taken at `cell`.
     pub fn of_centres(raster: &'a Raster, cell: Cell) -> Result<Self> {
@@ -106,7 +114,7 @@ impl<'a> Lattice<'a> {
     }
 
     /// For each of its points, the highest cell centre among those that the point stands for.
-    pub fn summits(self, points: &[Cell], control: &Control) -> Result<Vec<Cell>> {
+    pub fn summits(self, points: &[Cell], above: Datum, control: &Control) -> Result<Vec<Cell>> {
         let block = self.step.map(|step| step.max(1.0) as usize);
         let mut summits = memory::with_capacity(points.len())?;
         let runs = points.chunk_by(|a, b| a[1] == b[1] && b[0] - a[0] == self.step[0]);
@@ -114,7 +122,10 @@ impl<'a> Lattice<'a> {
             control.tick()?;
             let corner = [0, 1].map(|axis| run[0][axis].round() as i64 - block[axis] as i64 / 2);
             let width = block[0] * run.len();
-            let heights = self.raster.ground.window(corner, [width, block[1]])?;
+            let heights = match above {
+                Datum::Sea => self.raster.ground.window(corner, [width, block[1]])?,
+                Datum::Surroundings => self.relief(corner, [width, block[1]], block.map(|cells| cells / 2))?,
+            };
             summits.extend(run.iter().enumerate().map(|(number, &point)| {
                 let cells =
                     (0..block[1]).flat_map(|row| (0..block[0]).map(move |column| (number * block[0] + column, row)));
@@ -127,5 +138,32 @@ impl<'a> Lattice<'a> {
             }));
         }
         Ok(summits)
+    }
+
+    /// In a window, how far each cell stands above the mean of those within `reach` columns and rows of it. That is the
+    /// topographic position index.
+    fn relief(self, corner: [i64; 2], [width, height]: [usize; 2], reach: [usize; 2]) -> Result<Vec<f64>> {
+        let [columns, rows] = [width + 2 * reach[0], height + 2 * reach[1]];
+        let ground =
+            self.raster.ground.window([0, 1].map(|axis| corner[axis] - reach[axis] as i64), [columns, rows])?;
+        // For each corner of a cell, the sum and the count of the elevations before it and above it.
+        let mut sums = memory::collect(std::iter::repeat_n([0.0; 2], (columns + 1) * (rows + 1)))?;
+        let place = |column: usize, row: usize| row * (columns + 1) + column;
+        for (row, elevations) in ground.chunks(columns).enumerate() {
+            let mut along = [0.0; 2];
+            for (column, elevation) in elevations.iter().enumerate() {
+                along = if elevation.is_nan() { along } else { [along[0] + elevation, along[1] + 1.0] };
+                sums[place(column + 1, row + 1)] = [0, 1].map(|part| sums[place(column + 1, row)][part] + along[part]);
+            }
+        }
+        memory::collect((0..width * height).map(|index| {
+            let (left, top) = (index % width, index / width);
+            let (right, bottom) = (left + 2 * reach[0] + 1, top + 2 * reach[1] + 1);
+            let [sum, count] = [0, 1].map(|part| {
+                let at = |column, row| sums[place(column, row)][part];
+                at(right, bottom) - at(left, bottom) - at(right, top) + at(left, top)
+            });
+            ground[(top + reach[1]) * columns + left + reach[0]] - sum / count
+        }))
     }
 }

@@ -38,7 +38,7 @@ pub(crate) use decks::{Abutment, Deck};
 pub(crate) use drape::Drape;
 pub(crate) use footprints::{Footprint, FootprintSource, Region, Visitor};
 pub(crate) use grid::bounds;
-pub(crate) use lattice::Lattice;
+pub(crate) use lattice::{Datum, Lattice};
 pub use line::Line;
 pub use line_of_sight::Obstruction;
 pub use raster::Raster;

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::lines::Lines;
 use super::places::{Spot, Warnings};
 use super::territory::{Sieve, Territory};
-use crate::dem::{Lattice, Tract};
+use crate::dem::{Datum, Lattice, Tract};
 use crate::error::{Number, Result, fail};
 use crate::options::Options;
 use crate::sight::terrain::Cell;
@@ -21,8 +21,8 @@ const THIN_FROM: f64 = 50_000.0;
 
 /// An area makes each view far dearer, and a summit sees most of what its slopes do. So with areas the places are
 /// thinned until there are this few, or until only so many are left from one to the end of its range.
-const FOR_AREAS: f64 = 2500.0;
-const ALONG_THE_RANGE: f64 = 33.0;
+const FOR_AREAS: f64 = 1700.0;
+const ALONG_THE_RANGE: f64 = 27.0;
 
 /// In a thinned corridor of up to this many cells, each place moves to the highest cell around it.
 const MOST_CELLS_READ: f64 = 1e8;
@@ -35,6 +35,7 @@ pub(super) struct Spacing<'a> {
     corridor: f64,
     /// The ground on the raster that the lattice covers, roughly.
     area: f64,
+    summits_above: Datum,
 }
 
 impl<'a> Spacing<'a> {
@@ -62,7 +63,9 @@ impl<'a> Spacing<'a> {
             usual_across = across_for_areas(area, cell, options.max_range().clamp(1.0, 10_000.0));
             usual_along = usual_along.max(usual_across / 4.0);
         }
-        let with = |along: f64, across: f64| Self { along, lattice: centres.spaced(across), corridor, area };
+        let summits_above = if has_areas { Datum::Surroundings } else { Datum::Sea };
+        let with =
+            |along: f64, across: f64| Self { along, lattice: centres.spaced(across), corridor, area, summits_above };
         let stated = options.site_spacing.filter(|&spacing| spacing > 0.0);
         let spacing = stated.map_or(with(usual_along, usual_across), |stated| with(stated, stated));
 
@@ -136,7 +139,7 @@ impl<'a> Spacing<'a> {
     /// A point stays if its summit is outside the territory.
     fn moved_to_summits(self, points: &[Cell], sieve: &Sieve, threads: usize, control: &Control) -> Result<Vec<Cell>> {
         let moved = |batch: &&[Cell], control: &Control| {
-            let summits = self.lattice.summits(batch, control)?;
+            let summits = self.lattice.summits(batch, self.summits_above, control)?;
             let is_inside = sieve.holds(&summits)?;
             let may_move = |index: usize| is_inside[index] && sieve.allows(summits[index]);
             Ok(Vec::from_iter(

@@ -359,5 +359,6 @@ fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWor
             + marks_in_an_outline
             + sight::LEG_IN_AN_OUTLINE * legs * if checkpoints > 0.0 { sight::GRADED_OUTLINE } else { 1.0 },
         masts_in_range: masts as usize,
+        all_outlines_of_marks: if has_horizon { marks_in_an_outline * posts.len() as f64 } else { 0.0 },
     }
 }

@@ -17,7 +17,7 @@ use crate::error::{Number, Result};
 use crate::options::Options;
 use crate::plan::{Reason, Status};
 use crate::sight::Ticks;
-use crate::solve::model::{BEARINGS, Goal, Links, Mast, Plan, Problem};
+use crate::solve::model::{BEARINGS, Goal, Links, Mast, Plan, Problem, Sight};
 use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
 use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
 use crate::support::progress::Control;
@@ -182,7 +182,8 @@ fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) ->
         (_, Some(share)) => Goal::Share(share - wanted.already),
         (None, None) => Goal::All,
     };
-    let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0);
+    let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0)
+        + candidates.work().all_outlines_of_marks;
     let limit = Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
     let is_firm = options.margin.is_some();
     let announce = |progress| {

@@ -126,7 +126,10 @@ impl Solver<'_, '_, '_> {
             }
             Goal::All | Goal::Share(_) => self.best(goal)?.plan.len() as f64,
         };
-        let search_end = self.survey.meter.after((goals::WORK_FOR_EACH_MAST * masts).max(goals::LEAST_WORK), end);
+        // No bound on a share can start before every mast has an outline.
+        let to_start = if goal == Goal::All { 0.0 } else { self.survey.sight.work().all_outlines_of_marks };
+        let search_end =
+            self.survey.meter.after(to_start + (goals::WORK_FOR_EACH_MAST * masts).max(goals::LEAST_WORK), end);
         // A program of cameras or of hops that is not solved soon is seldom solved at all.
         let is_equipped = self.choices.camera.is_some() || self.survey.hops.is_some();
         self.pursue(goal, search_end, if is_equipped { search_end } else { end })

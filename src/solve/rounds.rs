@@ -174,6 +174,9 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         let mut effort = (rounds::FIRST_EFFORT_FOR_EACH_MAST * self.choices.costs.len() as f64).clamp(least, most);
         let (start, mut are_prices_settled, mut next_proof_at) = (meter.spent(), false, 0.0);
         let mut may_prove_early = goal == Goal::All && self.choices.camera.is_none();
+        let gives_up =
+            goal != Goal::All && !end.has_no_work_limit() && self.survey.sight.work().all_outlines_of_marks > 0.0;
+        let mut idle_rounds = 0;
         self.last_plan = None;
         while !self.is_proven(goal) && !self.is_near_enough(goal, end) && !meter.is_past(search_end) {
             let before = self.best_score(goal);
@@ -209,7 +212,13 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
                 next_proof_at = 2.0 * (meter.spent() - start);
                 may_prove_early &= patience.is_none() || self.prover.bound(goal) > bound_before;
             }
-            effort = (effort * rounds::GROWTH).min(most.max(spent / 10.0));
+            idle_rounds = if has_improved || !are_prices_settled { 0 } else { idle_rounds + 1 };
+            if gives_up && idle_rounds == rounds::IDLE_ROUNDS_FOR_AREAS {
+                break;
+            }
+            if !(gives_up && are_prices_settled) {
+                effort = (effort * rounds::GROWTH).min(most.max(spent / 10.0));
+            }
         }
         Ok(())
     }

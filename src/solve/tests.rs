@@ -78,7 +78,7 @@ impl Sight for Table {
     }
 
     fn work(&self) -> SightWork {
-        SightWork { view: 1.0, viewers: 1.0, outline: 1.0, masts_in_range: MASTS as usize }
+        SightWork { view: 1.0, viewers: 1.0, outline: 1.0, masts_in_range: MASTS as usize, all_outlines_of_marks: 0.0 }
     }
 }
 

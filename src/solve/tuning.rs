@@ -118,6 +118,10 @@ pub(super) mod rounds {
     pub const LEAST_PROOF: f64 = 2e6;
     /// With radio, programs wait for the prices to settle once so many in a row have not raised the bound.
     pub const EARLY_PROGRAMS_WITH_RADIO: usize = 2;
+    /// Where each view has thousands of points, a proof is out of reach. With no time limit, the work on a budget or a share
+    /// then ends once the prices have settled and so many rounds in a row, none longer than the last, have found no better
+    /// plan.
+    pub const IDLE_ROUNDS_FOR_AREAS: usize = 5;
     /// A program may have an entry for each so much work that has been done, or the entries of a small one.
     pub const WORK_FOR_AN_ENTRY: f64 = 50.0;
     pub const SMALL_PROGRAM: f64 = 30_000.0;

@@ -51,6 +51,9 @@ fn python_row(spec: &Spec) -> String {
         Kind::Points => ("points", &[]),
         Kind::Zones => ("zones", &[]),
         Kind::Polygons => ("polygons", &[]),
+        Kind::Targets => ("targets", &[]),
+        Kind::Areas => ("areas", &[]),
+        Kind::Shapes => ("shapes", &[]),
     };
     let values = [
         format!("{:?}", spec.name.replace('-', "_")),

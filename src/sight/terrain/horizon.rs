@@ -9,7 +9,7 @@
 //!
 //! It only says where to look, so it may be wrong.
 
-use super::layer::{Layer, TOWERING};
+use super::layer::Layer;
 use super::path::{End, Point};
 use super::place::{Cell, dot};
 use super::ray::part_within;
@@ -133,13 +133,8 @@ impl Horizon {
         for radius in (1..=self.rings.count).map(|ring| self.rings.radius(ring)) {
             if radius <= furthest {
                 let cell = Cell([self.eye.cell[0] + radius * dx, self.eye.cell[1] + radius * dy]);
-                let above_the_eye = ground.depth(Point { cell, ..self.eye })?;
-                let slope = (above_the_eye / radius - drop * radius) as f32;
-                crest = if slope > crest[0] && above_the_eye.abs() < TOWERING / 2.0 {
-                    [slope, radius as f32]
-                } else {
-                    crest
-                };
+                let slope = ((ground.plain_ground(cell)? - self.eye.z) / radius - drop * radius) as f32;
+                crest = if slope > crest[0] { [slope, radius as f32] } else { crest };
             }
             self.crests.push(crest);
         }

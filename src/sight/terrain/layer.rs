@@ -64,6 +64,17 @@ impl Layer<'_, '_> {
         }
     }
 
+    /// The elevation of the ground, quickly. It is NaN wherever that takes a rule for voids, or for the raster's rim.
+    #[inline(always)]
+    pub fn plain_ground(&mut self, cell: Cell) -> Result<f64> {
+        let [columns, rows] = self.surface.extent;
+        if !(cell[0] > columns[0] && cell[0] < columns[1] && cell[1] > rows[0] && cell[1] < rows[1]) {
+            return Ok(f64::NAN);
+        }
+        let patch = cell.patch();
+        Ok(bilinear(self.surface.corners(patch)?, cell.within(patch)))
+    }
+
     /// The greatest height of a layer of elevations at a cell centre.
     #[inline]
     pub fn at_centre(&mut self, centre: Patch) -> Result<f64> {

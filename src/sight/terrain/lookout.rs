@@ -161,7 +161,7 @@ impl<'a, 'c> Lookout<'a, 'c> {
         let just_short = 1.0 - 0.7 / path.course.cells();
         let at_the_knees = [1.0 - taper.knee(), taper.knee()].into_iter().take(2 * margins.len());
         for t in [just_short].into_iter().chain(at_the_knees).filter(|&t| t > 0.0) {
-            let depth = self.observer.layers[0].depth(path.point(t))?;
+            let depth = self.depth_at(&path, t)?;
             if is_buried(depth) {
                 return Ok(None);
             }
@@ -173,18 +173,24 @@ impl<'a, 'c> Lookout<'a, 'c> {
     /// A share of the way along a path, and how far the ground stands above it there: the most that a few tries find.
     #[inline(always)]
     fn deepest_near(&mut self, Crest { t, doubt, .. }: Crest, path: &Path) -> Result<(f64, f64)> {
-        let ground = &mut self.observer.layers[0];
-        let mut deepest = (t, ground.depth(path.point(t))?);
+        let mut deepest = (t, self.depth_at(path, t)?);
         for stride in [0.7 * doubt, 0.3 * doubt] {
             if deepest.1 > SURELY_UNDER || deepest.1 < -PLAINLY_CLEAR {
                 break;
             }
             for other in [deepest.0 - stride, deepest.0 + stride].into_iter().filter(|&t| t > 0.0 && t < 1.0) {
-                let depth = ground.depth(path.point(other))?;
+                let depth = self.depth_at(path, other)?;
                 deepest = if depth > deepest.1 { (other, depth) } else { deepest };
             }
         }
         Ok(deepest)
+    }
+
+    /// How far the ground stands above a path. Where that is not plain, it is far under.
+    #[inline(always)]
+    fn depth_at(&mut self, path: &Path, t: f64) -> Result<f64> {
+        let depth = self.observer.layers[0].plain_ground(path.course.at(t))? - path.h.at(t);
+        Ok(if depth.is_nan() { -TOWERING } else { depth })
     }
 }
 

@@ -14,8 +14,11 @@ use crate::support::progress::Control;
 pub(super) const TOP: usize = 7;
 const SIDE: usize = 1 << TOP;
 
-/// The most tiles kept for one raster: about 450 MiB.
-const CAPACITY: usize = 2048;
+/// The most tiles kept for one raster: about 900 MiB, which is 16 km square on cells of 2 m.
+const CAPACITY: usize = 4096;
+
+/// The most tiles on a side of those that one thread has at hand. It is a power of two.
+const AT_HAND: usize = 32;
 
 /// A grid of heights in metres.
 pub(crate) trait Heights: Sync {
@@ -124,12 +127,17 @@ pub(super) struct Surface<'a, 'c> {
     pub extent: [[f64; 2]; 2],
     /// Gathers the suspects of the tiles that are used.
     met: &'a Mutex<Vec<f64>>,
-    at_hand: [Option<Arc<Tile>>; 256],
+    /// A square of slots, `2^bits` on a side, that the tiles wrap round.
+    at_hand: Box<[Option<Arc<Tile>>]>,
+    bits: u32,
 }
 
 impl<'a, 'c> Surface<'a, 'c> {
     pub fn new(grid: &'a dyn Heights, met: &'a Mutex<Vec<f64>>, control: &'a Control<'c>) -> Self {
-        Self { grid, met, control, extent: grid.extent(), at_hand: [const { None }; 256] }
+        let extent = grid.extent();
+        let tiles = extent.iter().map(|[least, most]| (most - least) / SIDE as f64 + 2.0).fold(1.0, f64::max);
+        let bits = (tiles as usize).min(AT_HAND).next_power_of_two().ilog2();
+        Self { grid, met, control, extent, at_hand: vec![None; 1 << (2 * bits)].into(), bits }
     }
 
     /// A height that the surface is nowhere above, between two corners. It is infinite over a void, and
@@ -172,7 +180,8 @@ impl<'a, 'c> Surface<'a, 'c> {
     #[inline(always)]
     pub fn tile(&mut self, Patch(patch): Patch) -> Result<&Tile> {
         let key = patch.map(|k| k >> TOP);
-        let slot = &mut self.at_hand[((key[0] & 15) | (key[1] & 15) << 4) as usize];
+        let [column, row] = key.map(|k| k as usize & ((1 << self.bits) - 1));
+        let slot = &mut self.at_hand[row << self.bits | column];
         slot.take_if(|tile| tile.key != key);
         Ok(match slot {
             Some(tile) => tile,

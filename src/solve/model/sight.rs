@@ -46,6 +46,8 @@ pub(crate) struct SightWork {
     pub outline: f64,
     /// About how many masts are in range of a point.
     pub masts_in_range: usize,
+    /// If each mast looks at thousands of single points: what the outlines of all the masts take for those. Else it is 0.
+    pub all_outlines_of_marks: f64,
 }
 
 /// A run of bearings, clockwise. It may pass north.

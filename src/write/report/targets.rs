@@ -37,9 +37,12 @@ pub(super) fn areas(page: &mut Page, siting: &Siting) {
         Reason::Budget => format!("{} that more guards would cover", area_in_words(size)),
         _ => format!("{} because {}", area_in_words(size), why(reason)),
     };
-    let mut note = String::from(
-        "Covered goes by the samples, for which the guards were chosen. Checked is the same share at many more points, and is the one to quote.",
-    );
+    let mut note = String::from(match siting.areas.iter().any(|area| area.checked_samples > area.samples) {
+        true => {
+            "Covered goes by the samples, for which the guards were chosen. Checked is the same share at many more points, and is the one to quote."
+        }
+        false => "Every cell of the raster was a sample, so there were no others to check.",
+    });
     note.extend(
         (!lacking.is_empty()).then(|| format!(" Not covered: {}.", listed(lacking.iter().map(part).collect()))),
     );

@@ -26,7 +26,7 @@ pub(super) fn extent(siting: &Siting, map: &Basemap) -> Vec<[f64; 2]> {
     if siting.lines.is_empty() {
         let first = map.raster.cells_of(&all[..all.len().min(1)], &map.frame, map.anchor).unwrap_or_default();
         let Cell([column, row]) = first.first().copied().unwrap_or(map.anchor);
-        let around = [-5.0, 5.0].map(|cells| Cell([column + cells, row + cells]));
+        let around = [-0.5, 0.5].map(|cells| Cell([column + cells, row + cells]));
         all.extend(map.raster.points_of(&around, &map.frame).unwrap_or_default());
     }
     all
