@@ -3,7 +3,7 @@
  *
  * The paper's problem is one call, tguard_solve_two_sided. For anything else, make options, then a
  * profile (from arrays, or from a raster and a line), then a plan. For masts anywhere that serve a
- * whole network, make options and a raster, and call tguard_site.
+ * whole network, or points and areas, make options and a raster, and call tguard_site.
  *
  * Failure   A call that can fail returns a tguard_status, and tguard_last_error gives the cause.
  *           Outputs are written only on success. Nothing is printed, and nothing aborts.
@@ -193,7 +193,7 @@ typedef enum {
 } tguard_proof;
 
 /**
- * Why a stretch is blind.
+ * Why a stretch is blind, or a point is not covered.
  */
 typedef enum {
   /**
@@ -228,6 +228,14 @@ typedef enum {
    * In a siting with "link-range": only guards or sites that cannot be connected see it.
    */
   TGUARD_REASON_UNCONNECTED = 7,
+  /**
+   * The point is under a roof, a canopy or a surface.
+   */
+  TGUARD_REASON_ENCLOSED = 8,
+  /**
+   * With "target-frequency": the point is in sight, but no sight line to it has the Fresnel clearance.
+   */
+  TGUARD_REASON_FRESNEL = 9,
 } tguard_reason;
 
 /**
@@ -275,6 +283,10 @@ typedef enum {
   TGUARD_FORMAT_HTML = 8,
   TGUARD_FORMAT_KMZ = 9,
   TGUARD_FORMAT_GPX = 10,
+  /**
+   * A siting's viewshed, on the raster's own grid: how many guards see each cell.
+   */
+  TGUARD_FORMAT_GEOTIFF = 11,
 } tguard_format;
 
 /**
@@ -299,6 +311,11 @@ typedef enum {
    * A siting's alone: each stretch that is covered, with the greatest of the four margins that it has.
    */
   TGUARD_LAYER_MARGINS = 8,
+  /**
+   * A siting's alone: the points and the areas that it had to see.
+   */
+  TGUARD_LAYER_POINTS = 9,
+  TGUARD_LAYER_AREAS = 10,
 } tguard_layer;
 
 /**
@@ -323,6 +340,14 @@ typedef enum {
    */
   TGUARD_ABOUT_Z_UNIT_SOURCE = 4,
 } tguard_about;
+
+/**
+ * What a siting must see, besides lines.
+ */
+typedef enum {
+  TGUARD_TARGETS_POINTS = 0,
+  TGUARD_TARGETS_AREAS = 1,
+} tguard_targets;
 
 /**
  * The verdict on one radio hop. It never changes, and threads may share one. Free it with `tguard_link_free`.
@@ -957,7 +982,8 @@ void tguard_raster_free(tguard_raster *raster);
 
 /**
  * Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
- * be watched of all the lines of a vector file, or of WKT or GeoJSON text.
+ * be watched of all the lines of a vector file, or of WKT or GeoJSON text; and of the options' points and areas. With
+ * those, `lines` may be NULL.
  */
 tguard_status tguard_site(const tguard_raster *raster,
                           const char *lines,
@@ -965,7 +991,7 @@ tguard_status tguard_site(const tguard_raster *raster,
                           tguard_siting **siting);
 
 /**
- * Reports what the options' LAYOUT and EXISTING sites see of all the lines, from where they stand.
+ * Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand.
  */
 tguard_status tguard_assess(const tguard_raster *raster,
                             const char *lines,
@@ -973,8 +999,8 @@ tguard_status tguard_assess(const tguard_raster *raster,
                             tguard_siting **siting);
 
 /**
- * The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share of
- * the lines that is covered, and how many candidates there were. Each may be NULL.
+ * The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share
+ * that is covered, and how many candidates there were. Each may be NULL.
  */
 tguard_status tguard_siting_summary(const tguard_siting *siting,
                                     int *proof,
@@ -1041,7 +1067,7 @@ tguard_status tguard_siting_risks(const tguard_siting *siting,
                                   size_t *count);
 
 /**
- * The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its
+ * The guards, in the order of their numbers: each one's x and y in the siting's CRS, the ground's elevation, its
  * mast, its cost, whether it exists already, and whether an assessed layout could do without it. A bulk getter.
  */
 tguard_status tguard_siting_guards(const tguard_siting *siting,
@@ -1102,7 +1128,7 @@ tguard_status tguard_siting_radios(const tguard_siting *siting,
 
 /**
  * For each guard: its nearest line, the distance along that, and how far off it stands, positive on the left.
- * A bulk getter.
+ * With no lines they are SIZE_MAX and NaN. A bulk getter.
  */
 tguard_status tguard_siting_offsets(const tguard_siting *siting,
                                     size_t *line,
@@ -1153,6 +1179,11 @@ tguard_status tguard_siting_blind(const tguard_siting *siting,
                                   size_t *count);
 
 /**
+ * The CRS of its coordinates as WKT, or empty if there is none. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_crs(const tguard_siting *siting, char **text);
+
+/**
  * Its warnings, and the lines that it skipped, one a line. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_siting_warnings(const tguard_siting *siting, char **text);
@@ -1163,7 +1194,7 @@ tguard_status tguard_siting_warnings(const tguard_siting *siting, char **text);
 tguard_status tguard_siting_text(const tguard_siting *siting, int format, char **text);
 
 /**
- * One `tguard_layer` as GeoJSON, in the lines' CRS. Free the text with `tguard_string_free`.
+ * One `tguard_layer` as GeoJSON, in the siting's CRS. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_siting_geojson(const tguard_siting *siting, int layer, char **text);
 
@@ -1171,6 +1202,105 @@ tguard_status tguard_siting_geojson(const tguard_siting *siting, int layer, char
  * Frees a siting.
  */
 void tguard_siting_free(tguard_siting *siting);
+
+/**
+ * Adds `tguard_targets` for a siting to see: points from anything that `tguard_options_read_sites` takes, where a
+ * polygon stands for a point inside it; or areas from a vector file, or WKT or GeoJSON text. Set "points-crs",
+ * "name-field", "target-field" and "weight-field" first.
+ */
+tguard_status tguard_options_read_targets(tguard_options *options,
+                                          int kind,
+                                          const char *source);
+
+/**
+ * Adds points for a siting to see. `height` and `weight` give each its own; either may be NULL, for the target option
+ * and a weight of 1. `crs` may be NULL, for that of the results.
+ */
+tguard_status tguard_options_add_target_points(tguard_options *options,
+                                               const double *x,
+                                               const double *y,
+                                               const double *height,
+                                               const double *weight,
+                                               size_t count,
+                                               const char *crs);
+
+/**
+ * Adds a polygon for a siting to see. It need not be closed. `crs` may be NULL, for that of the results.
+ */
+tguard_status tguard_options_add_target_area(tguard_options *options,
+                                             const double *x,
+                                             const double *y,
+                                             size_t count,
+                                             const char *crs);
+
+/**
+ * Adds the lines or the points of a vector file, a table, or WKT or GeoJSON text. "corridor" is then measured from
+ * these, and not from what is to be seen.
+ */
+tguard_status tguard_options_read_near(tguard_options *options,
+                                       const char *source);
+
+/**
+ * The share that is covered of the lines, of the points and of the areas; and that of the areas at points which did not
+ * steer the choice. Each is NaN if there is none of its kind, and each may be NULL.
+ */
+tguard_status tguard_siting_target_shares(const tguard_siting *siting,
+                                          double *lines,
+                                          double *points,
+                                          double *areas,
+                                          double *areas_checked);
+
+/**
+ * The points that were not ignored: each one's place among those given, its x and y, its height above the ground, and
+ * the `tguard_reason` why it is not covered, or -1 if it is. A bulk getter.
+ */
+tguard_status tguard_siting_points(const tguard_siting *siting,
+                                   size_t *id,
+                                   double *x,
+                                   double *y,
+                                   double *target,
+                                   int *reason,
+                                   size_t capacity,
+                                   size_t *count);
+
+/**
+ * The guards that see the point at a place among those; all are counted from 0. A bulk getter.
+ */
+tguard_status tguard_siting_seen_by(const tguard_siting *siting,
+                                    size_t point,
+                                    size_t *guard,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * The areas that were not ignored: each one's place among those given, its square metres, at how many samples it was
+ * judged, the share of those that is covered, and the share at points which did not steer the choice. A bulk getter.
+ */
+tguard_status tguard_siting_areas(const tguard_siting *siting,
+                                  size_t *id,
+                                  double *area,
+                                  size_t *samples,
+                                  double *covered,
+                                  double *checked,
+                                  size_t capacity,
+                                  size_t *count);
+
+/**
+ * For each guard: the points and the square metres that it sees, and those that its failure would blind. A bulk getter.
+ */
+tguard_status tguard_siting_target_risks(const tguard_siting *siting,
+                                         size_t *sees_points,
+                                         double *sees_area,
+                                         size_t *points_at_risk,
+                                         double *area_at_risk,
+                                         size_t capacity,
+                                         size_t *count);
+
+/**
+ * The name of one of a siting's `tguard_targets`, by its place among them, from 0. Free the text with
+ * `tguard_string_free`.
+ */
+tguard_status tguard_siting_target_name(const tguard_siting *siting, int kind, size_t place, char **text);
 
 /**
  * The fewest guards on vertices that see every point of a chain from both sides.
@@ -1264,6 +1394,11 @@ tguard_status tguard_writer_open(const char *path,
  */
 tguard_status tguard_writer_set_crs(tguard_writer *writer,
                                     const char *crs);
+
+/**
+ * Sets a callback that hears how far a viewshed has got, and may cancel it. NULL removes it.
+ */
+tguard_status tguard_writer_set_progress(tguard_writer *writer, tguard_progress progress, void *data);
 
 /**
  * Adds a plan, which may be freed at once.

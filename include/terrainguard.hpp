@@ -51,6 +51,11 @@ int shielded(Body body) noexcept {
     }
 }
 
+/// Its data is a Progress.
+inline int relay(double share, const char*, void* data) noexcept {
+    return shielded([&] { return (*static_cast<Progress*>(data))(share); });
+}
+
 template <class T, void (*Free)(T*)>
 struct Deleter {
     void operator()(T* handle) const noexcept { Free(handle); }
@@ -159,10 +164,7 @@ public:
 
     Options& progress(Progress callback) {
         auto held = std::make_unique<Progress>(std::move(callback));
-        tguard_progress relay = [](double share, const char*, void* data) {
-            return detail::shielded([&] { return (*static_cast<Progress*>(data))(share); });
-        };
-        apply(tguard_options_set_progress, *held ? relay : nullptr, held.get());
+        apply(tguard_options_set_progress, *held ? detail::relay : nullptr, held.get());
         progress_ = std::move(held);
         return *this;
     }
@@ -202,6 +204,21 @@ public:
     Options& read_zones(tguard_zone kind, const std::string& source) {
         return apply(tguard_options_read_zones, kind, source.c_str());
     }
+    Options& read_targets(tguard_targets kind, const std::string& source) {
+        return apply(tguard_options_read_targets, kind, source.c_str());
+    }
+    /// `height` and `weight` are empty, or have a value for each point.
+    Options& add_target_points(const std::vector<double>& x, const std::vector<double>& y,
+                               const std::vector<double>& height = {}, const std::vector<double>& weight = {},
+                               const std::string& crs = {}) {
+        return apply(tguard_options_add_target_points, detail::data(x), detail::data(y), detail::optional(height, x),
+                     detail::optional(weight, x), detail::same_size(x, y), detail::optional(crs));
+    }
+    Options& add_target_area(const std::vector<double>& x, const std::vector<double>& y, const std::string& crs = {}) {
+        return apply(tguard_options_add_target_area, detail::data(x), detail::data(y), detail::same_size(x, y),
+                     detail::optional(crs));
+    }
+    Options& read_near(const std::string& source) { return apply(tguard_options_read_near, source.c_str()); }
 
 private:
     template <class Function, class... Arguments>
@@ -469,6 +486,38 @@ struct SitedLine {
     double length, covered;
 };
 
+struct SitedPoint {
+    size_t id;
+    std::string name;
+    double x, y, target;
+    /// The guards are counted from 0.
+    std::vector<size_t> seen_by;
+    /// Why it is not covered, if it is not.
+    std::optional<tguard_reason> reason;
+};
+
+/// `checked` is the share that is covered at points which did not steer the choice.
+struct SitedArea {
+    size_t id;
+    std::string name;
+    double area;
+    size_t samples;
+    double covered, checked;
+};
+
+/// Each is NaN if there is none of its kind.
+struct TargetShares {
+    double lines, points, areas, areas_checked;
+};
+
+/// The points and the square metres that a guard sees, and those that its failure would blind.
+struct TargetRisk {
+    size_t sees_points;
+    double sees_area;
+    size_t points_at_risk;
+    double area_at_risk;
+};
+
 /// A Stretch or a Blind, and the id of its line.
 template <class Part>
 struct OnLine : Part {
@@ -485,6 +534,13 @@ public:
     /// What the options' LAYOUT and EXISTING sites see from where they stand.
     static Siting assess(const Raster& raster, const std::string& lines, const Options& options) {
         return Siting(detail::make<tguard_siting>(tguard_assess, raster.get(), lines.c_str(), options.get()));
+    }
+
+    /// Each of those, for the options' points and areas alone.
+    Siting(const Raster& raster, const Options& options)
+        : Handle(detail::make<tguard_siting>(tguard_site, raster.get(), nullptr, options.get())) {}
+    static Siting assess(const Raster& raster, const Options& options) {
+        return Siting(detail::make<tguard_siting>(tguard_assess, raster.get(), nullptr, options.get()));
     }
 
     SitingSummary summary() const {
@@ -606,6 +662,62 @@ public:
         return all;
     }
 
+    std::vector<SitedPoint> points() const {
+        size_t n = 0;
+        detail::check(tguard_siting_points(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> id(n);
+        detail::Numbers x(n), y(n), target(n);
+        std::vector<int> reason(n);
+        detail::check(tguard_siting_points(get(), id.data(), x.data(), y.data(), target.data(), reason.data(), n, &n));
+        std::vector<SitedPoint> all;
+        for (size_t i = 0, seen = 0; i < n; ++i) {
+            detail::check(tguard_siting_seen_by(get(), i, nullptr, 0, &seen));
+            std::vector<size_t> guards(seen);
+            detail::check(tguard_siting_seen_by(get(), i, guards.data(), seen, &seen));
+            std::string name = detail::text(tguard_siting_target_name, get(), TGUARD_TARGETS_POINTS, i);
+            all.push_back({id[i], name, x[i], y[i], target[i], guards, std::nullopt});
+            if (reason[i] >= 0) all.back().reason = static_cast<tguard_reason>(reason[i]);
+        }
+        return all;
+    }
+
+    std::vector<SitedArea> areas() const {
+        size_t n = 0;
+        detail::check(tguard_siting_areas(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> id(n), samples(n);
+        detail::Numbers area(n), covered(n), checked(n);
+        detail::check(
+            tguard_siting_areas(get(), id.data(), area.data(), samples.data(), covered.data(), checked.data(), n, &n));
+        std::vector<SitedArea> all;
+        for (size_t i = 0; i < n; ++i) {
+            std::string name = detail::text(tguard_siting_target_name, get(), TGUARD_TARGETS_AREAS, i);
+            all.push_back({id[i], name, area[i], samples[i], covered[i], checked[i]});
+        }
+        return all;
+    }
+
+    TargetShares target_shares() const {
+        TargetShares all{};
+        detail::check(tguard_siting_target_shares(get(), &all.lines, &all.points, &all.areas, &all.areas_checked));
+        return all;
+    }
+
+    /// One for each of guards().
+    std::vector<TargetRisk> target_risks() const {
+        size_t n = 0;
+        detail::check(tguard_siting_target_risks(get(), nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> points(n), points_at_risk(n);
+        detail::Numbers area(n), area_at_risk(n);
+        detail::check(tguard_siting_target_risks(get(), points.data(), area.data(), points_at_risk.data(),
+                                                 area_at_risk.data(), n, &n));
+        std::vector<TargetRisk> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({points[i], area[i], points_at_risk[i], area_at_risk[i]});
+        return all;
+    }
+
+    /// As WKT, or empty.
+    std::string crs() const { return detail::text(tguard_siting_crs, get()); }
+
     /// It has the line's name and the siting's CRS.
     Profile profile(size_t line) const { return Profile(detail::make<tguard_profile>(tguard_siting_profile, get(), line)); }
 
@@ -691,6 +803,13 @@ public:
     void set_crs(const std::string& crs) { detail::check(tguard_writer_set_crs(get(), crs.c_str())); }
     void add(const Plan& plan) { detail::check(tguard_writer_add_plan(get(), plan.get())); }
     void add(const Siting& siting) { detail::check(tguard_writer_add_siting(get(), siting.get())); }
+    /// `progress` hears how far a viewshed has got.
+    void add(const Siting& siting, Progress progress) {
+        detail::check(tguard_writer_set_progress(get(), progress ? detail::relay : nullptr, &progress));
+        tguard_status status = tguard_writer_add_siting(get(), siting.get());
+        tguard_writer_set_progress(get(), nullptr, nullptr);
+        detail::check(status);
+    }
     void add(const Link& link) { detail::check(tguard_writer_add_link(get(), link.get())); }
     void add(const Profile& profile) { detail::check(tguard_writer_add_profile(get(), profile.get())); }
     void add_skipped(const std::string& line, const std::string& error) {

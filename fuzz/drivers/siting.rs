@@ -26,6 +26,63 @@ unsafe extern "C" {
     fn tguard_siting_firm(siting: Handle, firm: *mut f64, bound: *mut f64) -> c_int;
     fn tguard_siting_text(siting: Handle, format: c_int, text: *mut *mut c_char) -> c_int;
     fn tguard_siting_free(siting: Handle);
+    fn tguard_options_add_target_points(
+        options: Handle,
+        x: *const f64,
+        y: *const f64,
+        height: *const f64,
+        weight: *const f64,
+        count: usize,
+        crs: *const c_char,
+    ) -> c_int;
+    fn tguard_options_add_target_area(
+        options: Handle,
+        x: *const f64,
+        y: *const f64,
+        count: usize,
+        crs: *const c_char,
+    ) -> c_int;
+    fn tguard_options_read_targets(options: Handle, kind: c_int, source: *const c_char) -> c_int;
+    fn tguard_options_read_near(options: Handle, source: *const c_char) -> c_int;
+    fn tguard_siting_points(
+        siting: Handle,
+        id: *mut usize,
+        x: *mut f64,
+        y: *mut f64,
+        target: *mut f64,
+        reason: *mut c_int,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_seen_by(siting: Handle, point: usize, guard: *mut usize, room: usize, count: *mut usize) -> c_int;
+    fn tguard_siting_areas(
+        siting: Handle,
+        id: *mut usize,
+        area: *mut f64,
+        samples: *mut usize,
+        covered: *mut f64,
+        checked: *mut f64,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_target_shares(
+        siting: Handle,
+        lines: *mut f64,
+        points: *mut f64,
+        areas: *mut f64,
+        checked: *mut f64,
+    ) -> c_int;
+    fn tguard_siting_target_risks(
+        siting: Handle,
+        sees_points: *mut usize,
+        sees_area: *mut f64,
+        points_at_risk: *mut usize,
+        area_at_risk: *mut f64,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_target_name(siting: Handle, kind: c_int, place: usize, text: *mut *mut c_char) -> c_int;
+    fn tguard_siting_crs(siting: Handle, text: *mut *mut c_char) -> c_int;
 }
 
 /// # Safety
@@ -53,6 +110,8 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         c"frequency",
         c"margin",
         c"margin",
+        c"area-spacing",
+        c"target-frequency",
     ];
     let (mut options, mut made, mut calls) = (null_mut(), null_mut(), 0_u32);
     let mut part = || Vec::from_iter((0..3).map(|_| format!("{} {}", dice.number(), dice.number()))).join(", ");
@@ -96,19 +155,87 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             )),
             _ => true,
         };
-        if succeeded([tguard_site, tguard_site, tguard_assess][dice.below(3)](
-            raster,
-            lines.as_ptr(),
-            options,
-            &mut made,
-        )) {
+        let has_targets = dice.below(2) == 0 && add_targets(options, dice);
+        let lines = if has_targets && dice.below(2) == 0 { null() } else { lines.as_ptr() };
+        if succeeded([tguard_site, tguard_site, tguard_assess][dice.below(3)](raster, lines, options, &mut made)) {
             examine_siting(made, dice.constant(4));
+            examine_targets(made, dice);
+            WITH_TARGETS.fetch_add(has_targets.into(), std::sync::atomic::Ordering::Relaxed);
             tguard_siting_free(made);
             SITINGS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }
         tguard_options_free(options);
     }
 }
+
+/// Whether any were added.
+///
+/// # Safety
+/// `options` is live.
+unsafe fn add_targets(options: Handle, dice: &mut Dice) -> bool {
+    let [x, y, height, weight]: [[f64; 8]; 4] = [0; 4].map(|_| dice.array(false));
+    let ring = Vec::from_iter([0, 1, 2, 3, 0].map(|corner| format!("{} {}", x[corner], y[corner]))).join(", ");
+    let shape = CString::new(format!("POLYGON (({ring}))")).unwrap();
+    // SAFETY: the options are live, the strings are C strings, and the arrays hold 8 numbers.
+    unsafe {
+        if dice.below(4) == 0 {
+            succeeded(tguard_options_read_near(options, shape.as_ptr()));
+        }
+        if dice.below(4) == 0 {
+            succeeded(tguard_options_set(
+                options,
+                [c"target-base", c"mast-base"][dice.below(2)].as_ptr(),
+                c"top".as_ptr(),
+            ));
+        }
+        let [height, weight] = [&height, &weight].map(|own| if dice.below(3) == 0 { own.as_ptr() } else { null() });
+        let add = |_| match dice.below(3) {
+            0 => {
+                tguard_options_add_target_points(options, x.as_ptr(), y.as_ptr(), height, weight, dice.count(), null())
+            }
+            1 => tguard_options_add_target_area(options, x.as_ptr(), y.as_ptr(), dice.count(), null()),
+            _ => tguard_options_read_targets(options, dice.constant(2), shape.as_ptr()),
+        };
+        (0..2).map(add).filter(|&status| succeeded(status)).count() > 0
+    }
+}
+
+/// # Safety
+/// `siting` is live.
+unsafe fn examine_targets(siting: Handle, dice: &mut Dice) {
+    let (mut reasons, mut covered, mut checked, mut sees) = ([0; 16], [0.0; 2], [0.0; 2], [0; 64]);
+    let (mut count, mut sightings, mut text) = (0, 0, null_mut());
+    // SAFETY: the siting is live, and each output is a valid place of the room that is stated, or NULL.
+    unsafe {
+        let (whole, real) = (null_mut::<usize>(), null_mut::<f64>());
+        assert!(succeeded(tguard_siting_points(siting, whole, real, real, real, reasons.as_mut_ptr(), 16, &mut count)));
+        for (point, &reason) in reasons[..count].iter().enumerate() {
+            let mut guards = 0;
+            assert!(succeeded(tguard_siting_seen_by(siting, point, whole, 0, &mut guards)));
+            // Only a point that is covered, or that too few see, is seen at all.
+            assert_eq!(guards > 0, reason == -1 || reason == 6, "{guards} {reason}");
+            sightings += guards;
+        }
+        assert!(!succeeded(tguard_siting_seen_by(siting, count, whole, 0, &mut count)));
+        if succeeded(tguard_siting_target_risks(siting, sees.as_mut_ptr(), real, whole, real, 64, &mut count)) {
+            assert_eq!(sees[..count].iter().sum::<usize>(), sightings);
+        }
+        let shares = [covered.as_mut_ptr(), checked.as_mut_ptr()];
+        assert!(succeeded(tguard_siting_areas(siting, whole, real, whole, shares[0], shares[1], 2, &mut count)));
+        let [mut lines, mut points, mut areas, mut again] = [0.0; 4];
+        assert!(succeeded(tguard_siting_target_shares(siting, &mut lines, &mut points, &mut areas, &mut again)));
+        let all = [&covered[..], &checked, &[lines, points, areas, again]].concat();
+        assert!(all.iter().all(|share| share.is_nan() || (-1e-9..=1.0 + 1e-9).contains(share)), "{all:?}");
+        if succeeded(tguard_siting_target_name(siting, dice.constant(2), dice.count(), &mut text)) {
+            tguard_string_free(text);
+        }
+        assert!(succeeded(tguard_siting_crs(siting, &mut text)));
+        tguard_string_free(text);
+    }
+}
+
+/// How many of the sitings had points or areas.
+pub static WITH_TARGETS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
 
 /// How many sitings have been made.
 pub static SITINGS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);

@@ -106,7 +106,14 @@ pub enum tguard_proof {
     Checked = 2,
 }
 
-/// Why a stretch is blind.
+/// What a siting must see, besides lines.
+#[repr(C)]
+pub enum tguard_targets {
+    Points = 0,
+    Areas = 1,
+}
+
+/// Why a stretch is blind, or a point is not covered.
 #[repr(C)]
 pub enum tguard_reason {
     /// The ground is missing.
@@ -125,6 +132,10 @@ pub enum tguard_reason {
     Redundancy = 6,
     /// In a siting with "link-range": only guards or sites that cannot be connected see it.
     Unconnected = 7,
+    /// The point is under a roof, a canopy or a surface.
+    Enclosed = 8,
+    /// With "target-frequency": the point is in sight, but no sight line to it has the Fresnel clearance.
+    Fresnel = 9,
 }
 
 /// Which of a guard's stretches to get.
@@ -161,6 +172,8 @@ pub enum tguard_format {
     Html = 8,
     Kmz = 9,
     Gpx = 10,
+    /// A siting's viewshed, on the raster's own grid: how many guards see each cell.
+    Geotiff = 11,
 }
 
 /// One way of showing a plan on a map.
@@ -178,6 +191,9 @@ pub enum tguard_layer {
     Hops = 7,
     /// A siting's alone: each stretch that is covered, with the greatest of the four margins that it has.
     Margins = 8,
+    /// A siting's alone: the points and the areas that it had to see.
+    Points = 9,
+    Areas = 10,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

@@ -17,6 +17,7 @@ mod plan;
 mod profile;
 mod raster;
 mod siting;
+mod targets;
 mod two_sided;
 mod writer;
 

@@ -5,7 +5,7 @@ use std::ptr::{null, null_mut};
 
 use libc::c_int;
 
-use super::boundary::{borrow, c_string, call, text};
+use super::boundary::{borrow, c_string, call, optional_text, text};
 use super::enums::tguard_status;
 use super::link::tguard_link;
 use super::options::tguard_options;
@@ -80,8 +80,9 @@ pub(super) unsafe fn lines_on<'a>(
 ) -> Result<(Network, &'a tguard_options)> {
     // SAFETY: the caller vouches for them.
     let (raster, lines, options) =
-        unsafe { (borrow(raster, "raster")?, text(lines, "lines")?, borrow(options, "options")?) };
-    Ok((options.with_more_lines(Network::of_lines(&raster.0, lines)), options))
+        unsafe { (borrow(raster, "raster")?, optional_text(lines, "lines")?, borrow(options, "options")?) };
+    let network = lines.map_or_else(|| Network::of_raster(&raster.0), |lines| Network::of_lines(&raster.0, lines));
+    Ok((options.with_more_lines(network), options))
 }
 
 fn named(plan: crate::Plan) -> (String, tguard_plan) {

@@ -22,6 +22,12 @@ pub(super) const SIDES: &[Sides] = &[Sides::Both, Sides::Forward, Sides::Backwar
 pub type tguard_progress =
     Option<unsafe extern "C" fn(complete: f64, message: *const c_char, data: *mut c_void) -> c_int>;
 
+/// Passes a share on to a callback with its data.
+pub(super) fn relay((callback, data): (tguard_progress, *mut c_void)) -> impl FnMut(f64) -> bool {
+    // SAFETY: the caller who set the callback vouches for it and its data.
+    move |share| callback.is_none_or(|callback| unsafe { callback(share, c"".as_ptr(), data) } != 0)
+}
+
 /// The model, the site rules, and how files are read. Threads may share one while none changes it.
 pub struct tguard_options {
     pub(super) options: Options,
@@ -37,9 +43,7 @@ pub struct tguard_options {
 
 impl tguard_options {
     pub(super) fn progress(&self) -> impl FnMut(f64) -> bool + use<> {
-        let (callback, data) = self.progress;
-        // SAFETY: the caller who set the callback vouches for it and its data.
-        move |share| callback.is_none_or(|callback| unsafe { callback(share, c"".as_ptr(), data) } != 0)
+        relay(self.progress)
     }
 
     /// Like [`Self::progress`], with the best plan and the bound as the message.

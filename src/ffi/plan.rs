@@ -240,7 +240,7 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 9] = [
+pub(super) const LAYERS: [Layer; 11] = [
     Layer::Guards,
     Layer::Blind,
     Layer::Line,
@@ -250,9 +250,11 @@ pub(super) const LAYERS: [Layer; 9] = [
     Layer::Cameras,
     Layer::Hops,
     Layer::Margins,
+    Layer::Points,
+    Layer::Areas,
 ];
 
-pub(super) const FORMATS: [Option<Format>; 11] = [
+pub(super) const FORMATS: [Option<Format>; 12] = [
     None,
     Some(Format::Json),
     Some(Format::Csv),
@@ -264,6 +266,7 @@ pub(super) const FORMATS: [Option<Format>; 11] = [
     Some(Format::Html),
     Some(Format::Kmz),
     Some(Format::Gpx),
+    Some(Format::GeoTiff),
 ];
 
 /// The plan in the `tguard_format` JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.

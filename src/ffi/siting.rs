@@ -22,7 +22,8 @@ use crate::site::Siting;
 pub struct tguard_siting(pub(super) Siting);
 
 /// Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
-/// be watched of all the lines of a vector file, or of WKT or GeoJSON text.
+/// be watched of all the lines of a vector file, or of WKT or GeoJSON text; and of the options' points and areas. With
+/// those, `lines` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_site(
     raster: *const tguard_raster,
@@ -52,7 +53,7 @@ pub unsafe extern "C" fn tguard_site(
     })
 }
 
-/// Reports what the options' LAYOUT and EXISTING sites see of all the lines, from where they stand.
+/// Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_assess(
     raster: *const tguard_raster,
@@ -69,8 +70,8 @@ pub unsafe extern "C" fn tguard_assess(
     })
 }
 
-/// The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share of
-/// the lines that is covered, and how many candidates there were. Each may be NULL.
+/// The totals: a `tguard_proof`, the cost, the cost that no choice among the candidates is under, the share
+/// that is covered, and how many candidates there were. Each may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_summary(
     siting: *const tguard_siting,
@@ -209,7 +210,7 @@ pub unsafe extern "C" fn tguard_siting_risks(
     })
 }
 
-/// The guards, in the order of their numbers: each one's x and y in the lines' CRS, the ground's elevation, its
+/// The guards, in the order of their numbers: each one's x and y in the siting's CRS, the ground's elevation, its
 /// mast, its cost, whether it exists already, and whether an assessed layout could do without it. A bulk getter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_guards(
@@ -337,7 +338,7 @@ pub unsafe extern "C" fn tguard_siting_radios(
 }
 
 /// For each guard: its nearest line, the distance along that, and how far off it stands, positive on the left.
-/// A bulk getter.
+/// With no lines they are SIZE_MAX and NaN. A bulk getter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_offsets(
     siting: *const tguard_siting,
@@ -456,6 +457,13 @@ pub unsafe extern "C" fn tguard_siting_blind(
     })
 }
 
+/// The CRS of its coordinates as WKT, or empty if there is none. Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_crs(siting: *const tguard_siting, text: *mut *mut c_char) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { give_text(text, || Ok(borrow(siting, "siting")?.0.crs().unwrap_or_default().into())) })
+}
+
 /// Its warnings, and the lines that it skipped, one a line. Free the text with `tguard_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_warnings(siting: *const tguard_siting, text: *mut *mut c_char) -> tguard_status {
@@ -479,7 +487,7 @@ pub unsafe extern "C" fn tguard_siting_text(
     call(|| unsafe { give_text(text, || borrow(siting, "siting")?.0.to_text(text_format(format)?)) })
 }
 
-/// One `tguard_layer` as GeoJSON, in the lines' CRS. Free the text with `tguard_string_free`.
+/// One `tguard_layer` as GeoJSON, in the siting's CRS. Free the text with `tguard_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_geojson(
     siting: *const tguard_siting,

@@ -1,13 +1,13 @@
 //! The writer handle.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_void};
 
 use libc::c_int;
 
 use super::boundary::{borrow, borrow_mut, call, free, give_handle, one_of, text};
 use super::enums::tguard_status;
 use super::link::tguard_link;
-use super::options::tguard_options;
+use super::options::{relay, tguard_options, tguard_progress};
 use super::plan::{FORMATS, tguard_plan};
 use super::profile::tguard_profile;
 use super::siting::tguard_siting;
@@ -15,7 +15,10 @@ use crate::error::{Error, Result, error};
 use crate::write::Writer;
 
 /// A file of plans, of links, of profiles or of a siting, that is being written. Only one thread may use it at a time.
-pub struct tguard_writer(Option<Writer<'static>>);
+pub struct tguard_writer {
+    unfinished: Option<Writer<'static>>,
+    progress: (tguard_progress, *mut c_void),
+}
 
 fn is_finished() -> Error {
     error!(Argument, "the writer is already finished")
@@ -25,7 +28,7 @@ fn is_finished() -> Error {
 /// `writer` is NULL or valid for `'a`.
 unsafe fn unfinished<'a>(writer: *mut tguard_writer) -> Result<&'a mut Writer<'static>> {
     // SAFETY: the caller vouches for it.
-    unsafe { borrow_mut(writer, "writer") }?.0.as_mut().ok_or_else(is_finished)
+    unsafe { borrow_mut(writer, "writer") }?.unfinished.as_mut().ok_or_else(is_finished)
 }
 
 /// Starts a file in a `tguard_format`. It appears only when `tguard_writer_finish` succeeds, and never
@@ -42,7 +45,7 @@ pub unsafe extern "C" fn tguard_writer_open(
         give_handle(writer, "writer", || {
             let writer = Writer::create(text(path, "path")?, one_of(&FORMATS, format, "format")?)?;
             borrow(options, "options")?.sources.iter().try_for_each(|source| writer.protect(source))?;
-            Ok(tguard_writer(Some(writer)))
+            Ok(tguard_writer { unfinished: Some(writer), progress: (None, std::ptr::null_mut()) })
         })
     })
 }
@@ -52,6 +55,17 @@ pub unsafe extern "C" fn tguard_writer_open(
 pub unsafe extern "C" fn tguard_writer_set_crs(writer: *mut tguard_writer, crs: *const c_char) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe { unfinished(writer)?.set_crs(text(crs, "crs")?) })
+}
+
+/// Sets a callback that hears how far a viewshed has got, and may cancel it. NULL removes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_set_progress(
+    writer: *mut tguard_writer,
+    progress: tguard_progress,
+    data: *mut c_void,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { borrow_mut(writer, "writer") }.map(|writer| writer.progress = (progress, data)))
 }
 
 /// Adds a plan, which may be freed at once.
@@ -68,7 +82,10 @@ pub unsafe extern "C" fn tguard_writer_add_siting(
     siting: *const tguard_siting,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { unfinished(writer)?.add_siting(&borrow(siting, "siting")?.0) })
+    call(|| unsafe {
+        let progress = &mut relay(borrow(writer, "writer")?.progress);
+        unfinished(writer)?.add_siting_with_progress(&borrow(siting, "siting")?.0, Some(progress))
+    })
 }
 
 /// Adds a link, which may be freed at once.
@@ -106,7 +123,7 @@ pub unsafe extern "C" fn tguard_writer_add_skipped(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_writer_finish(writer: *mut tguard_writer) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { borrow_mut(writer, "writer") }?.0.take().ok_or_else(is_finished)?.finish())
+    call(|| unsafe { borrow_mut(writer, "writer") }?.unfinished.take().ok_or_else(is_finished)?.finish())
 }
 
 /// Frees a writer. If it was not finished, nothing is saved and an existing file is left as it was.

@@ -131,6 +131,26 @@ int main(int, char** argv) {
     EXPECT(among_trees.antennas()[1].azimuth == 270 && std::abs(among_trees.antennas()[0].elevation_angle - 45) < 1e-9);
     town.set_all_buildings({"LINESTRING (40 0, 40 -20)", "LINESTRING (40 -30, 40 -50)"}, Options().set("building-height", "9"));
     EXPECT(std::abs(Link(town.profile("LINESTRING (0 -40, 80 -40)"), Options().mast(5)).summary().least_clearance + 4) < 1e-9);
+    // A mast at (40, -40) with a range of 25 has 21 of the 81 cell centres, and 21 of the 25 in the square around it.
+    Options aimed;
+    aimed.mast(5).range(25).add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).add_target_points({50, 80}, {-40, 0}, {2, 3}, {3, 1});
+    aimed.add_target_area({15, 65, 65, 15}, {-15, -15, -65, -65}).read_targets(TGUARD_TARGETS_POINTS, "POINT (500 500)");
+    Siting homes(plain, aimed);
+    std::vector<SitedPoint> points = homes.points();
+    EXPECT(points.size() == 3 && points[0].seen_by == std::vector<size_t>{0} && !points[0].reason && points[0].target == 2);
+    EXPECT(points[1].reason == TGUARD_REASON_FORBIDDEN && points[2].reason == TGUARD_REASON_VOID && points[2].name == "2");
+    EXPECT(homes.areas().at(0).samples == 25 && homes.areas()[0].area == 2500 && std::abs(homes.areas()[0].checked - 0.84) < 1e-9);
+    EXPECT(std::abs(homes.target_shares().points - 0.6) < 1e-9 && std::isnan(homes.target_shares().lines) && homes.crs().empty());
+    EXPECT(homes.target_risks().at(0).points_at_risk == 1 && std::abs(homes.target_risks()[0].sees_area - 2100) < 1e-6);
+    EXPECT(homes.guards().at(0).line == SIZE_MAX && homes.geojson(TGUARD_LAYER_AREAS).find("MultiPolygon") != std::string::npos);
+    Writer viewshed("viewshed.tif"), dropped("dropped.tif");
+    viewshed.add(homes), viewshed.finish();
+    EXPECT(Raster("viewshed.tif").profile({0, 80}, {-40, -40}).samples().elevation == (std::vector<double>{0, 0, 1, 1, 1, 1, 1, 0, 0}));
+    EXPECT(throws<Error>([&] { dropped.add(homes, [](double) { return false; }); }, "cancelled") && !std::ifstream("dropped.tif"));
+    Options roadside;
+    roadside.mast(5).read_targets(TGUARD_TARGETS_AREAS, "POLYGON ((15 -15, 65 -15, 65 -65, 15 -15))").read_near("POINT (0 -80)");
+    EXPECT(Siting(plain, roadside).guards().at(0).y == -80 && throws<Error>([&] { Siting(plain, Options()); }, "nothing to be seen"));
+    EXPECT(Siting::assess(plain, Options().add_target_points({0}, {0}).add_points(TGUARD_ROLE_LAYOUT, {9}, {-9})).summary().covered == 1);
     add_gdal_folder("nowhere");
     EXPECT(gdal().version.find("3.") == 0 && gdal().path.find("gdal") != std::string::npos);
     EXPECT(tguard_gdal_in_use(nullptr, nullptr) == TGUARD_STATUS_OK);

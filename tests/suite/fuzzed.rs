@@ -11,6 +11,7 @@ fn random_sequences_of_c_calls() {
     let plans: usize = (0..1500).map(|_| calls::run(&Vec::from_iter((0..1200).map(|_| rng.u8(..))))).sum();
     let sitings = calls::siting::SITINGS.load(std::sync::atomic::Ordering::Relaxed);
     assert!(calls::link::LINKS.load(std::sync::atomic::Ordering::Relaxed) > 100);
+    assert!(calls::siting::WITH_TARGETS.load(std::sync::atomic::Ordering::Relaxed) > 10);
     assert!(plans > 1000 && (sitings > 30 || !cfg!(feature = "gdal")), "{plans} {sitings}");
 }
 
