@@ -70,6 +70,18 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (format!("site {marked}"), "'priority'", "--weight-field 'priority'"),
         (format!("link {marked}"), "'HT'", "--far-mast-field 'HT'"),
         (format!("link {marked}"), "vertices between", "--relays "),
+        (
+            ridge("--points 'POINT (500110 5000012)' --buildings house.csv --building-height 7")
+                .replace("plan", "site"),
+            "under a roof",
+            "--target-base top",
+        ),
+        (format!("site {RIDGE} --mast 30 --points heights.csv"), "'HT'", "--target-field 'HT'"),
+        (
+            format!("site {RIDGE} --mast 30 --sides any --site-spacing 900 --area '{BESIDE}' --area-spacing 0.01"),
+            "the limit is",
+            "--area-spacing 0.12",
+        ),
         ("plan --profile marks.csv".into(), "thousands", "--decimal comma"),
         ("plan --profile nan.csv".into(), "is NaN", "--nodata nan"),
         ("plan --profile fill.csv".into(), "missing ground", "--nodata -9999"),
@@ -179,7 +191,7 @@ fn every_option_that_a_message_names_is_among_the_cases() {
     let named =
         flags_in(&Folder::new().run(r#"grep -rh --include=*.rs --exclude-dir=bin '"' "$ROOT/src" | grep -v '^ *//'"#));
     // These replace another option, or are followed in the tests of reading, or are only named as what a value came from.
-    let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs";
+    let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs --line --points --area --name-field --range";
     let followed = flags_in(&format!("{:?} {others}", cases()));
     assert!(named.len() > 15 && named.is_subset(&followed), "{:?}", Vec::from_iter(named.difference(&followed)));
 }

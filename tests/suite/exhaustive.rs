@@ -24,6 +24,14 @@ pub struct Mast {
     pub is_gateway: bool,
 }
 
+/// A point to be seen, or a cell of an area.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub at: Point,
+    pub height: f64,
+    pub weight: f64,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Doubt {
     For,
@@ -113,11 +121,12 @@ fn connected_plans(masts: &[Mast], hops: &[u32]) -> Vec<(u32, u32)> {
 }
 
 impl Case {
-    /// The masts of a site must be next to each other. `None` if a hop is in doubt.
+    /// The masts of a site must be next to each other. Each list of `spots` counts as much as the lines do. `None` if a
+    /// hop is in doubt.
     pub fn new(
         world: &World,
-        lines: &[Vec<Point>],
-        weights: &[f64],
+        (lines, weights): (&[Vec<Point>], &[f64]),
+        spots: &[Vec<Spot>],
         options: &Options,
         masts: Vec<Mast>,
     ) -> Option<Self> {
@@ -127,6 +136,19 @@ impl Case {
         let total: f64 = lines.iter().zip(weights).map(|(line, weight)| first.on(line).length() * weight).sum();
         // With a margin, each line counts a quarter for each of the four.
         let margins = options.margin.map_or(vec![0.0], |whole| vec![0.0, whole / 4.0, whole / 2.0, whole]);
+        let parts = (margins.len() * (1 + spots.len())) as f64;
+        for (&margin, kind) in margins.iter().flat_map(|margin| spots.iter().map(move |kind| (margin, kind))) {
+            let (judge, total) = (first.with_margin(margin), kind.iter().map(|spot| spot.weight).sum::<f64>());
+            for &Spot { at, height, weight } in kind {
+                let verdicts = Vec::from_iter(masts.iter().map(|mast| judge.look_at(mast.at, mast.height, at, height)));
+                let mask = |least| (0..).zip(&verdicts).map(|(bit, &own)| u32::from(own >= least) << bit).sum();
+                let degree =
+                    |mast: &Mast| options.fov.map_or(0, |_| judge.bearing(mast.at, at).rem_euclid(360.0) as u16);
+                let viewers = vec![[mask(Verdict::Marginal), mask(Verdict::Clear)]; first.sides().len()];
+                let outlook = Outlook { viewers, degrees: masts.iter().map(degree).collect() };
+                *shares.entry(outlook).or_insert(0.0) += weight / total / parts;
+            }
+        }
         let judges = margins.iter().flat_map(|&margin| {
             let first = &first;
             lines.iter().zip(weights).map(move |(line, weight)| (first.on(line).with_margin(margin), weight))
@@ -148,7 +170,7 @@ impl Case {
                 Outlook { degrees: (0..masts.len()).map(degree).collect(), viewers }
             };
             for (outlook, length) in pieces(judge.length(), outlook) {
-                *shares.entry(outlook).or_insert(0.0) += length * weight / total / margins.len() as f64;
+                *shares.entry(outlook).or_insert(0.0) += length * weight / total / parts;
             }
         }
         Some(Self {

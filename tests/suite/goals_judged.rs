@@ -1,15 +1,16 @@
 //! Each goal with each kind of equipment, against an [exhaustive](crate::exhaustive) search, and against `assess`.
 
 use fastrand::Rng;
-use terrainguard::{CurvePoint, MastType, Network, Options, Site, SitedGuard, Siting, Status, Zone};
+use terrainguard::{CurvePoint, MastType, Network, Options, Site, SitedGuard, Siting, Status, Target, Zone};
 
 use crate::equipment_judged::confirm_equipment;
 use crate::every_point::rounds;
-use crate::exhaustive::{Case, Doubt, Mast};
-use crate::judge::Point;
+use crate::exhaustive::{Case, Doubt, Mast, Spot};
+use crate::judge::{Judge, Point, World};
 use crate::margins::with_close_checkpoints;
 use crate::siting_judged::{bare, some_lines};
 use crate::support::*;
+use crate::targets_judged::{as_target, centres, confirm_points, district};
 
 const GOALS: [&str; 4] = ["all", "budget", "share", "curve"];
 const EXTRAS: [&str; 6] = ["masts", "redundancy", "weights", "both", "existing", "forbid"];
@@ -38,6 +39,19 @@ fn model(rng: &mut Rng, has: &dyn Fn(&str) -> bool) -> Options {
     model.frequency = has("radio").then_some(100.0);
     model.margin = has("margin").then(|| 8.0 + 24.0 * rng.f64());
     model
+}
+
+/// Gives the model eight points and a small area. It returns those, and the cells of that.
+fn add_targets(rng: &mut Rng, has: &dyn Fn(&str) -> bool, world: &World, model: &mut Options) -> Vec<Vec<Spot>> {
+    let weight = |rng: &mut Rng| if has("weights") { f64::from(rng.u8(1..9)) } else { 1.0 };
+    let points =
+        Vec::from_iter((0..8).map(|_| Spot { at: anywhere(rng), height: 1.0 + 7.0 * rng.f64(), weight: weight(rng) }));
+    let point =
+        |own: &Spot| Target::point(own.at[0], own.at[1], None)?.with_height(own.height)?.with_weight(own.weight);
+    let district = district(rng, 25.0);
+    model.targets = points.iter().map(|own| point(own).unwrap()).chain([as_target(&district)]).collect();
+    let cells = centres(&world.ground).into_iter().filter(|&at| district.holds(at));
+    vec![points, cells.map(|at| Spot { at, height: model.target, weight: 1.0 }).collect()]
 }
 
 /// Seven sites, and perhaps an existing guard and a gateway, with the options that give them.
@@ -157,7 +171,8 @@ fn confirm(features: &str, seed: u64) -> bool {
     let (rng, name) = (&mut Rng::with_seed(seed), &format!("{features}, seed {seed}"));
     let has = |feature: &str| features.split(' ').any(|own| own == feature);
     let (world, lines) = (bare(rng, 0.0), some_lines(rng, if has("cameras") { 30.0 } else { 80.0 }));
-    let model = model(rng, &has);
+    let mut model = model(rng, &has);
+    let spots = if has("targets") { add_targets(rng, &has, &world, &mut model) } else { Vec::new() };
     let mut options = model.clone();
     let masts = furnish(rng, &has, &mut options);
     options.budget = has("budget").then(|| GRAIN * f64::from(rng.u8(4..14)) + 2.0 * options.camera_cost.unwrap_or(0.0));
@@ -166,7 +181,7 @@ fn confirm(features: &str, seed: u64) -> bool {
     let weighted = lines.iter().zip(weights).map(|(own, weight)| line(own, None).with_weight(weight).unwrap());
     let raster = if has("margin") { with_close_checkpoints(world.raster()) } else { world.raster() };
     let network = Network::in_memory(&raster, weighted);
-    let Some(case) = Case::new(&world, &lines, &weights, &options, masts) else { return false };
+    let Some(case) = Case::new(&world, (&lines, &weights), &spots, &options, masts) else { return false };
     let siting = match network.site(&options, None) {
         Err(error) if error.to_string().contains("does not connect the existing guards") => {
             assert_eq!(case.can_cover(-1.0, options.budget.unwrap(), Doubt::For), Some(false), "{name}");
@@ -179,6 +194,7 @@ fn confirm(features: &str, seed: u64) -> bool {
     assert!(siting.status == Status::Optimal || !has_proofs, "{name}");
     assert_eq!(siting.curve.is_empty(), !has("curve"), "{name}");
     confirm_equipment(&world, &lines, &options, &siting, 0.05, name);
+    confirm_points(&Judge::new(&world, &options), &options, &siting, name);
     let share = share_and_bound(&siting, &options).0;
     confirm_the_plan(&case, &siting, share, name);
     let layout = Vec::from_iter(siting.guards.iter().map(as_site));
@@ -189,8 +205,9 @@ fn confirm(features: &str, seed: u64) -> bool {
 
 /// Each goal with some equipment: by itself, with each extra, and with a handful of those.
 fn confirm_each_goal(first_seed: u64, equipment: &str) {
-    // The judge takes four times as long over a margin, so its equipment is not tried with each extra by itself.
-    let first_extra = if equipment.starts_with("margin ") { EXTRAS.len() } else { 0 };
+    // The judge takes long over a margin, and over targets, so their equipment is not tried with each extra by itself.
+    let first_extra =
+        if equipment.starts_with("margin ") || equipment.starts_with("targets ") { EXTRAS.len() } else { 0 };
     let trials = GOALS.iter().flat_map(|goal| (first_extra..8).map(move |extra| (goal, extra)));
     for (number, (goal, extra)) in (0..).zip(trials) {
         let (mut decided, first) = (0, first_seed + 1000 * number);
@@ -234,6 +251,19 @@ fn radio_equals_an_exhaustive_search() {
 fn radio_with_cameras_equals_an_exhaustive_search() {
     confirm_each_goal(5_200_000, "radio cameras");
     confirm_each_goal(5_300_000, "radio cameras gateway");
+}
+
+#[test]
+fn lines_points_and_areas_together_equal_an_exhaustive_search() {
+    confirm_each_goal(9_000_000, "targets");
+    confirm_each_goal(9_100_000, "targets margin");
+}
+
+#[test]
+fn those_with_equipment_equal_an_exhaustive_search() {
+    confirm_each_goal(9_200_000, "targets cameras");
+    confirm_each_goal(9_300_000, "targets radio");
+    confirm_each_goal(9_400_000, "targets margin radio cameras gateway");
 }
 
 #[test]

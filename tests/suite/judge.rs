@@ -136,7 +136,7 @@ pub enum Verdict {
 }
 
 pub struct Judge<'a> {
-    world: &'a World,
+    pub world: &'a World,
     line: &'a [Point],
     options: &'a Options,
     earth: Geodesic,
@@ -229,11 +229,21 @@ impl<'a> Judge<'a> {
         if wooded.is_nan() || built.is_nan() { f64::INFINITY } else { wooded.max(built) }
     }
 
+    /// How far the highest roof, canopy or surface is above the ground.
+    pub fn top_over(&self, at: Point) -> f64 {
+        let under = self.world.houses.iter().zip(&self.roofs).filter(|(house, _)| house.holds(at));
+        under.fold(self.top(at), |top, (_, roof)| top.max(roof.0)) - self.world.ground.height(at)
+    }
+
     pub fn look(&self, eye: Point, mast: f64, target: Point) -> Verdict {
+        self.look_at(eye, mast, target, self.options.target)
+    }
+
+    /// The same, for a target with a height of its own.
+    pub fn look_at(&self, eye: Point, mast: f64, target: Point, above_the_ground: f64) -> Verdict {
         let (length, middle) = self.between(eye, target, 0.5);
         let out_of_range = (length - self.options.range.unwrap_or(1e12)).max(self.options.min_range - length);
-        let (start, end) =
-            (self.world.ground.height(eye) + mast, self.world.ground.height(target) + self.options.target);
+        let (start, end) = (self.world.ground.height(eye) + mast, self.world.ground.height(target) + above_the_ground);
         if out_of_range > 0.001 || (start + end).is_nan() {
             return Verdict::Hidden;
         }
@@ -259,7 +269,9 @@ impl<'a> Judge<'a> {
             let mut clearance = height - self.top(at);
             let mut step = ((clearance - 0.02) / steepness).max(0.01 / steepness).min(self.longest_step);
             if self.longest_step.is_finite() && self.world.ground.is_near_a_void(at) {
-                step = step.min(0.02);
+                // A sight line may cut the corner of a void, which is a cell centre, by less than a step.
+                let to_centre = self.world.ground.position(at).map(|cells| (cells - cells.round()).abs());
+                step = step.min((to_centre[0].max(to_centre[1]) * self.longest_step / 2.0).clamp(1e-4, 0.02));
             }
             for &(house, &(roof, bounds)) in &houses {
                 let away = gap(bounds, [at, at]);

@@ -22,6 +22,8 @@ mod siting;
 mod siting_judged;
 mod support;
 mod tables;
+mod targets;
+mod targets_judged;
 mod terrain;
 
 #[cfg(target_os = "linux")]
@@ -38,6 +40,8 @@ mod command_rasters;
 mod command_siting;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_tables;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_targets;
 #[cfg(feature = "gdal")]
 mod lines;
 #[cfg(feature = "gdal")]
