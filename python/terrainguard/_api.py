@@ -188,14 +188,15 @@ def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given
     raster = _raster(dem, given)
     options = make_options(given)
     with Run(options, progress):
-        made = Handle.made_by(job, "siting", raster._handle, first_line_source(lines, options), options)
+        source = None if lines is None else first_line_source(lines, options)
+        made = Handle.made_by(job, "siting", raster._handle, source, options)
     siting = read_siting(made, options, labels_of(lines))
     _warn(siting.warnings, siting.skipped)
     return siting
 
 
-def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
-    """The cheapest guards, anywhere within `corridor` of the lines or on the listed `sites`, that watch them all.
+def site(dem: Dem, lines: Any = None, *, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
+    """The cheapest guards, within `corridor` or on the listed `sites`, that watch all the `lines`, `points` and `area`.
 
     `lines` is a path, WKT, (x, y) pairs, anything with `__geo_interface__`, or a list of sources. The options are the
     command line's flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound,
@@ -205,9 +206,9 @@ def site(dem: Dem, lines: Any, *, progress: Progress | None = None, **options: U
 
 
 def assess(
-    dem: Dem, lines: Any, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]
+    dem: Dem, lines: Any = None, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]
 ) -> Siting:
-    """What guards see of all the lines from where they stand, and which of them are spare."""
+    """What guards see of the `lines`, `points` and `area` from where they stand, and which of them are spare."""
     return _on_the_map("assess", dem, lines, progress, {**options, "guards": guards})
 
 

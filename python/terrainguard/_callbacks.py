@@ -19,7 +19,7 @@ class Share(float):
     _options: Callable[[], Handle | None] | None = None
 
     @classmethod
-    def of(cls, done: float, message: bytes, options: weakref.ref[Handle]) -> Share:
+    def of(cls, done: float, message: bytes, options: weakref.ref[Handle] | None) -> Share:
         share = cls(done)
         share.message, share._options = message.decode(), options
         return share
@@ -43,12 +43,14 @@ class Run:
     handler on the way into a callback, where no `try` reaches, so that handler is wrapped as well.
     """
 
-    def __init__(self, options: Handle, progress: Progress | None) -> None:
+    def __init__(self, handle: Handle, progress: Progress | None, kind: str = "options") -> None:
+        """`handle` is the options of a job, or a writer."""
         self._raised: BaseException | None = None
         self._interrupt: Any = None
-        self._options = options
+        self._handle, self._setter = handle, f"{kind}_set_progress"
+        options = weakref.ref(handle) if kind == "options" else None
         self._progress = PROGRESS(
-            self.shielded(lambda done, message, _: progress and progress(Share.of(done, message, weakref.ref(options))))
+            self.shielded(lambda done, message, _: progress and progress(Share.of(done, message, options)))
         )
 
     def shielded(self, body: Callable[..., object]) -> Callable[..., int]:
@@ -64,7 +66,7 @@ class Run:
         return callback
 
     def __enter__(self) -> Run:
-        call("options_set_progress", self._options, self._progress, None)
+        call(self._setter, self._handle, self._progress, None)
         handler = signal.getsignal(signal.SIGINT)
         if callable(handler) and threading.current_thread() is threading.main_thread():
             self._interrupt = signal.signal(signal.SIGINT, self.shielded(handler))
@@ -73,7 +75,7 @@ class Run:
     def __exit__(self, *_: object) -> None:
         if self._interrupt is not None:
             signal.signal(signal.SIGINT, self._interrupt)
-        call("options_set_progress", self._options, PROGRESS(), None)
+        call(self._setter, self._handle, PROGRESS(), None)
         # The callback refers back to this object, and the cycle would keep the options alive.
         del self._progress
         if self._raised is not None:

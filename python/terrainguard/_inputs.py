@@ -158,8 +158,27 @@ def _add_sites(options: Handle, role: int, value: Any, name: str) -> None:
         if all(isinstance(item, numbers.Real) for item in items):
             call("options_add_sites", options, role, Doubles(items, name), None, None, len(items))
             return
-        source = _geojson([feature for item in items for feature in _site_features(item)])
+        source = _points_source(items, name)
     call("options_read_sites", options, role, source)
+
+
+def _points_source(points: Any, name: str) -> str:
+    """Like `shapes_source`, and for (x, y) pairs, dictionaries and the rows of a frame too."""
+    source = _as_source(points)
+    if source is not None:
+        return source
+    items = points.to_dict("records") if hasattr(points, "columns") else _items(points, name)
+    return _geojson([feature for item in items for feature in _site_features(item)])
+
+
+def _add_shapes(options: Handle, name: str, value: Any) -> None:
+    for source in sources_of(value):
+        if name == "points":
+            call("options_read_targets", options, constant("targets", "points"), _points_source(source, name))
+        elif name == "area":
+            call("options_read_targets", options, constant("targets", "areas"), shapes_source(source, name))
+        else:
+            call("options_read_near", options, shapes_source(source, name))
 
 
 def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
@@ -180,6 +199,7 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
 
 _ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout", "gateway": "gateway"}
 _ZONES = ("forbid", "ignore", "allow")
+_SHAPES = ("points", "area", "near")
 
 
 def make_options(given: Mapping[str, Any]) -> Handle:
@@ -196,8 +216,11 @@ def make_options(given: Mapping[str, Any]) -> Handle:
             value = ",".join(":".join(map(str, _items(mast, "each of masts"))) for mast in masts)
         elif name == "curvature" and isinstance(value, bool):
             value = "on" if value else "off"
-        if name not in _ROLES and name not in _ZONES:
+        if name not in (*_ROLES, *_ZONES, *_SHAPES):
             call("options_set", options, name, str(value))
+    # These come first, for a field that sites lack may be theirs.
+    for name in filter(given.__contains__, _SHAPES):
+        _add_shapes(options, name, given[name])
     for name, value in given.items():
         if name in _ROLES:
             _add_sites(options, constant("role", _ROLES[name]), value, name)

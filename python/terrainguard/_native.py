@@ -36,8 +36,9 @@ ENUMS = {
     "role": ("existing", "candidate", "layout", "gateway"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
-    "format": ("auto", "json", "csv", "svg", "geopackage", "geojson", "shapefile", "kml", "html", "kmz", "gpx"),
-    "layer": ("guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins"),
+    "targets": ("points", "areas"),
+    "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
+    "layer": (*"guards blind line coverage sight_lines curve cameras hops margins points areas".split(),),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 
@@ -67,6 +68,8 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "options_add_lines": (c_int, [_handle, _text]),
     "options_add_stretch": (c_int, [_handle, c_int, c_double, c_double]),
     "options_read_zones": (c_int, [_handle, c_int, _text]),
+    "options_read_targets": (c_int, [_handle, c_int, _text]),
+    "options_read_near": (c_int, [_handle, _text]),
     "raster_open": (c_int, [_text, _handle, _out]),
     "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
     "raster_set_obstacles": (c_int, [_handle, _handle]),
@@ -101,6 +104,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "each_link": (c_int, _each),
     "writer_open": (c_int, [_text, c_int, _handle, _out]),
     "writer_set_crs": (c_int, [_handle, _text]),
+    "writer_set_progress": (c_int, [_handle, PROGRESS, c_void_p]),
     "writer_add_plan": (c_int, [_handle, _handle]),
     "writer_add_profile": (c_int, [_handle, _handle]),
     "writer_add_link": (c_int, [_handle, _handle]),

@@ -25,6 +25,12 @@ class Options(RasterOptions, total=False):
     sight: Literal["auto", "profile", "terrain"] | None
     curvature: Literal["auto", "on", "off"] | bool | None
     refraction: float | None
+    points: Any
+    area: Any
+    area_spacing: float | None
+    target_field: str | None
+    target_base: Literal["ground", "top"] | None
+    target_frequency: float | None
     step: float | None
     voids: Literal["gap", "bridge", "error"] | None
     obstacles: Any
@@ -38,6 +44,8 @@ class Options(RasterOptions, total=False):
     building_height_field: str | None
     building_top_field: str | None
     corridor: float | None
+    near: Any
+    mast_base: Literal["ground", "top"] | None
     existing: Any
     sites: Any
     forbid: Any
@@ -206,6 +214,66 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "points",
+        "targets",
+        [],
+        "Points to be seen, such as houses; a polygon stands for a point inside it",
+        "none",
+        "Points and areas",
+        ["site", "assess"],
+        basic=True,
+    ),
+    Spec(
+        "area",
+        "areas",
+        [],
+        "Polygons to be seen, such as a district",
+        "none",
+        "Points and areas",
+        ["site", "assess"],
+        basic=True,
+    ),
+    Spec(
+        "area_spacing",
+        "length",
+        [],
+        "How far apart the points are at which an area is judged",
+        "the cell, or what gives 50,000 points",
+        "Points and areas",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "target_field",
+        "field",
+        ["targets"],
+        "The field of each point's, area's or line's own target height",
+        "target",
+        "Points and areas",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "target_base",
+        "choice",
+        ["ground", "top"],
+        "Whether the heights of points and areas are above the ground, or above the roof, canopy or surface there",
+        "ground",
+        "Points and areas",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "target_frequency",
+        "amount",
+        [],
+        "Points and areas count only with the Fresnel clearance of a hop, at this frequency",
+        "none, so a sight line is enough",
+        "Points and areas",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
         "step",
         "length",
         [],
@@ -329,11 +397,31 @@ TABLE = [
         "corridor",
         "length",
         [],
-        "How far from a line a new guard may stand",
+        "How far from what is to be seen a new guard may stand",
         "0",
         "Site rules",
         ["site"],
         basic=True,
+    ),
+    Spec(
+        "near",
+        "shapes",
+        [],
+        "Lines or points from which the corridor is measured instead, such as roads",
+        "what is to be seen",
+        "Site rules",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "mast_base",
+        "choice",
+        ["ground", "top"],
+        "Whether masts stand on the ground, or on the roof, canopy or surface there",
+        "ground",
+        "Site rules",
+        ["site", "assess"],
+        basic=False,
     ),
     Spec(
         "existing",
@@ -350,7 +438,7 @@ TABLE = [
         "points",
         [],
         "The only places where a new guard may stand",
-        "anywhere on a line or in the corridor",
+        "anywhere on a line, in an area or in the corridor",
         "Site rules",
         ["plan", "site"],
         basic=False,
@@ -449,7 +537,7 @@ TABLE = [
         "name_field",
         "field",
         ["sites"],
-        "The field of each site's name",
+        "The field of each site's, point's or area's name",
         "name, else id",
         "Site rules",
         ["plan", "check", "site", "assess"],
@@ -479,7 +567,7 @@ TABLE = [
         "share",
         "amount",
         [],
-        "Cover at least this share of the lines, from 0 to 1, at the least cost",
+        "Cover at least this share, from 0 to 1, at the least cost",
         "all that can be seen",
         "Money",
         ["site"],
@@ -518,8 +606,8 @@ TABLE = [
     Spec(
         "weight_field",
         "field",
-        ["lines"],
-        "The field that says how much a metre of each line counts",
+        ["targets"],
+        "The field that says how much each line, point or area counts",
         "all alike",
         "Money",
         ["site", "assess"],

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, TypeVar
 
 from ._advice import reworded
+from ._callbacks import Progress, Run
 from ._errors import Error, InputError
 from ._frames import geodataframe
 from ._inputs import crs_text, make_options
@@ -18,7 +19,10 @@ from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
 LayerName = Literal[
-    "guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins", "links"
+    "guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins", "points", "areas", "links"
+]
+Reason = Literal[
+    "void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected", "enclosed", "fresnel"
 ]
 
 
@@ -37,7 +41,7 @@ def _samples_of(profiles: Any) -> Any:
 
 
 def _save(
-    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], crs: Any, format: str = "auto"
+    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], crs: Any, format: str = "auto", progress: Progress | None = None
 ) -> None:
     if any(item._handle is None for item in items):
         raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")
@@ -46,8 +50,9 @@ def _save(
     try:
         if crs is not None:
             call("writer_set_crs", writer, crs_text(crs))
-        for item in items:
-            call(f"writer_add_{kind}", writer, item._handle)
+        with Run(writer, progress, "writer"):
+            for item in items:
+                call(f"writer_add_{kind}", writer, item._handle)
         for line in skipped:
             call("writer_add_skipped", writer, line.line, line.error)
         call("writer_finish", writer)
@@ -71,7 +76,7 @@ class Blind:
     start: float
     end: float
     side: Side
-    reason: Literal["void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected"]
+    reason: Reason
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ._advice import reworded
+from ._callbacks import Progress
 from ._frames import label_of
 from ._native import ENUMS, Handle, constant, text
-from ._results import Blind, Drawn, Side, Skipped, _point_feature
+from ._results import Blind, Drawn, Reason, Side, Skipped, _point_feature, _save
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Hop:
 
 @dataclass(frozen=True)
 class SitedGuard:
-    """One guard. `x` and `y` are in the lines' CRS; `line`, `distance` and `offset` place it by its nearest line."""
+    """One guard, in the siting's CRS. `line`, `distance` and `offset` place it by its nearest line, if there is one."""
 
     id: int
     x: float
@@ -56,9 +58,9 @@ class SitedGuard:
     cost: float
     existing: bool
     spare: bool
-    line: int
-    distance: float
-    offset: float
+    line: int | None
+    distance: float | None
+    offset: float | None
     # The metres of line that its failure would blind.
     at_risk: float
     cameras: list[Camera]
@@ -72,6 +74,11 @@ class SitedGuard:
     watches: list[Watch] = field(repr=False)
     # The one that it came with, or else a number that no given site has.
     name: str = ""
+    # The points and the square metres that it sees, and those that its failure would blind.
+    sees_points: int = 0
+    sees_area: float = 0.0
+    points_at_risk: int = 0
+    area_at_risk: float = 0.0
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -95,8 +102,47 @@ class SitedLine:
 
 
 @dataclass(frozen=True)
+class SitedPoint:
+    """One point to be seen, `target` above the ground. `id` is its place among those that were given."""
+
+    id: int
+    name: str
+    x: float
+    y: float
+    target: float
+    # The ids of the guards that see it.
+    seen_by: list[int]
+    # Why it is not covered, if it is not.
+    reason: Reason | None
+
+
+@dataclass(frozen=True)
+class SitedArea:
+    """One area to be seen, in square metres. `covered` is a share of its `samples`, which steered the choice."""
+
+    id: int
+    name: str
+    area: float
+    samples: int
+    covered: float
+    # The same share at all its cells, or at ten times as many points.
+    checked: float
+    checked_samples: int
+
+
+@dataclass(frozen=True)
+class Shares:
+    """The share that is covered of each kind, or None if there is none of it. A siting's `covered` is their mean."""
+
+    lines: float | None = None
+    points: float | None = None
+    areas: float | None = None
+    areas_checked: float | None = None
+
+
+@dataclass(frozen=True)
 class Seen:
-    """The shares of the lines that just one guard sees, just two, and more."""
+    """The shares that just one guard sees, just two, and more."""
 
     once: float
     twice: float
@@ -105,7 +151,7 @@ class Seen:
 
 @dataclass(frozen=True)
 class Margin:
-    """The share of the lines that is covered with so many metres to spare."""
+    """The share that is covered with so many metres to spare."""
 
     margin: float
     covered: float
@@ -125,7 +171,7 @@ class CurvePoint:
 
 @dataclass
 class Siting(Drawn):
-    """Guards anywhere on the map, and what they see of a whole network. In a notebook it shows as its map."""
+    """Guards anywhere on the map, and what they see of lines, points and areas. In a notebook it shows as its map."""
 
     _KIND = "siting"
     _LAYERS = ENUMS["layer"]
@@ -155,6 +201,17 @@ class Siting(Drawn):
     margins: list[Margin] = field(default_factory=list, repr=False)
     firm: float = math.nan
     firm_bound: float | None = None
+    points: list[SitedPoint] = field(default_factory=list, repr=False)
+    areas: list[SitedArea] = field(default_factory=list, repr=False)
+    shares: Shares = field(default=Shares(), repr=False)
+
+    def save(self, path: str | os.PathLike[str], *, crs: Any = None, progress: Progress | None = None) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a map as .svg, or a report as .html.
+
+        Coordinates are in `crs`, such as 4326 for degrees, or else in the siting's. A .tif is the viewshed, on the
+        raster's own grid; `progress` hears how far that has got.
+        """
+        _save(self._KIND, [self], [], path, crs, progress=progress)
 
     def _labels(self) -> dict[int, Any]:
         return {line.id: line.line_index for line in self.lines}
@@ -186,6 +243,9 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         guards=[guard(fields) for fields in record["guards"]],
         hops=[Hop(**{name: hop[name] for name in Hop.__dataclass_fields__}) for hop in record["hops"]],
         lines=[line(fields) for fields in record["lines"]],
+        points=[SitedPoint(**{name: own[name] for name in SitedPoint.__dataclass_fields__}) for own in record["points"]],
+        areas=[SitedArea(**{name: own[name] for name in SitedArea.__dataclass_fields__}) for own in record["areas"]],
+        shares=Shares(**record["shares"]),
         warnings=[reworded(warning) for warning in record["warnings"]],
         skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],
         _handle=handle,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -14,9 +15,9 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from . import outputs
+from . import outputs, viewshed
 from .bundled import spelling, terrainguard
-from .parameters import GROUND, LAYOUT, Parameter, define, of_job, options, spelled
+from .parameters import GROUND, GROUND_OF_SITINGS, LAYOUT, Parameter, define, of_job, options, spelled
 
 # These reach the log of each run, and need not reach the message bar too.
 warnings.filterwarnings("ignore", category=terrainguard.InputWarning)
@@ -177,18 +178,22 @@ class SitingAlgorithm(Algorithm):
         outputs.CAMERAS,
         outputs.HOPS,
         outputs.MARGINS,
+        outputs.SEEN_POINTS,
+        outputs.SEEN_AREAS,
     )
+    OF_LINES = (outputs.SITED_COVERAGE, outputs.BLIND, outputs.SIGHT_LINES, outputs.MARGINS)
 
     def initAlgorithm(self, config: Any = None) -> None:
         define(self, self.PARAMETERS)
         for layer in self.LAYERS:
             self.addParameter(layer.definition())
+        self.addParameter(viewshed.definition())
         self.add_report(by_default=True)
         for name, label in [
             ("COUNT", "Number of guards"),
             ("COST", "Total cost"),
             ("LOWER_BOUND", "No plan costs less"),
-            ("COVERED", "Share of the lines that is covered"),
+            ("COVERED", "Share that is covered"),
             ("COVERED_BOUND", "No plan within the budget covers more"),
             ("FIRM", "Mean of the shares that are covered with each margin"),
             ("FIRM_BOUND", "No plan within the budget is firmer"),
@@ -219,21 +224,33 @@ class SitingAlgorithm(Algorithm):
             feedback.pushInfo(f"A budget of {point.cost:.13g} {buys}")
         if any(line.blind for line in siting.lines):
             feedback.pushWarning("Some stretches are blind. The layer of blind stretches says where and why.")
+        if siting.points:
+            covered = sum(point.reason is None for point in siting.points)
+            feedback.pushInfo(f"{covered} of {len(siting.points)} points are covered. Their layer says why any is not.")
+        if siting.areas:
+            size, shares = sum(area.area for area in siting.areas) / 1e6, siting.shares
+            feedback.pushInfo(
+                f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {shares.areas_checked:.1%} when checked"
+            )
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
         for layer in self.LAYERS:
-            delivered.update(layer.write(self, parameters, context, siting.crs, siting.layer(layer.layer)["features"]))
-        return delivered
+            if layer is outputs.SITED_GUARDS and (siting.points or siting.areas):
+                layer = replace(layer, fields=(*layer.fields, *outputs.FIELDS_OF_TARGETS))
+            if siting.lines or layer not in self.OF_LINES:
+                features = siting.layer(layer.layer)["features"]
+                delivered.update(layer.write(self, parameters, context, siting.crs, features))
+        return {**delivered, **viewshed.write(self, siting, parameters, context, feedback)}
 
 
 class SiteAlgorithm(SitingAlgorithm):
     ID, TITLE = "site", "Site masts for a network"
     LAYERS = (*SitingAlgorithm.LAYERS, outputs.CURVE)
-    PARAMETERS = (*GROUND, *of_job(ID))
+    PARAMETERS = (*GROUND_OF_SITINGS, *of_job(ID))
     HELP = (
-        "Finds the fewest cameras, lights or masts that keep all the lines in view. A mast serves every line that it "
-        "sees, and may stand anywhere within the corridor, or on the sites that you list.\n"
-        "Set the mast height and the range first. By default every point must be seen from both sides, by one guard "
+        "Finds the fewest cameras, lights or masts that keep lines, points and areas in view; give any of the three. "
+        "A mast may stand in the areas or within the corridor, or on the sites that you list.\n"
+        "Set the mast height and the range first. By default a line must be seen from both sides, by one guard "
         "behind a traveller there and by another ahead.\n"
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
@@ -253,9 +270,9 @@ class SiteAlgorithm(SitingAlgorithm):
 
 class AssessAlgorithm(SitingAlgorithm):
     ID, TITLE = "assess", "Assess masts where they stand"
-    PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
+    PARAMETERS = (*GROUND_OF_SITINGS, LAYOUT, *of_job(ID))
     HELP = (
-        "Reports what guards that you already have can see of all the lines: the blind stretches, the share that is "
+        "Reports what guards that you already have can see of lines, points and areas: what is blind, the share that is "
         "covered, and the spare guards, which can all go without loss.\n"
         "No guard is moved, however far it is from a line. A mast field gives each its own height."
     )

@@ -36,9 +36,10 @@ from .parameters import LINES, POINTS, POLYGONS, TABLE
 # Those of the plots and the report, by a guard's number.
 COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 
-TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name")
+TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by")
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
-WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off")
+WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
+WHOLE_FIELDS += ("samples", "checked_samples")
 
 
 def _field(name: str) -> Any:
@@ -66,6 +67,12 @@ def _path(points: Any) -> list[Any]:
 POINT = Shape(POINTS, QgsWkbTypes.Type.Point, QgsMarkerSymbol, lambda at: QgsGeometry.fromPointXY(QgsPointXY(*at)))
 LINE = Shape(LINES, QgsWkbTypes.Type.LineString, QgsLineSymbol, lambda at: QgsGeometry.fromPolylineXY(_path(at)))
 AREA = Shape(POLYGONS, QgsWkbTypes.Type.Polygon, QgsFillSymbol, lambda at: QgsGeometry.fromPolygonXY([_path(at[0])]))
+AREAS = Shape(
+    POLYGONS,
+    QgsWkbTypes.Type.MultiPolygon,
+    QgsFillSymbol,
+    lambda at: QgsGeometry.fromMultiPolygonXY([[_path(ring) for ring in polygon] for polygon in at]),
+)
 NO_SHAPE = Shape(TABLE, QgsWkbTypes.Type.NoGeometry, None, lambda _: QgsGeometry())
 
 
@@ -88,7 +95,7 @@ class Output:
     @property
     def layer(self) -> str:
         """Its name in the library."""
-        return self.name.lower().removesuffix("_table")
+        return self.name.lower().removesuffix("_table").removeprefix("seen_")
 
     def definition(self) -> Any:
         return QgsProcessingParameterFeatureSink(
@@ -239,6 +246,35 @@ SITED_GUARDS = replace(
             "spare": _marker("#ffffff"),
         },
     ),
+)
+
+# What the guards have as well, where there are points or areas to be seen.
+FIELDS_OF_TARGETS = ("sees_points", "sees_area", "points_at_risk", "area_at_risk")
+
+SEEN_POINTS = Output(
+    "SEEN_POINTS",
+    "Points",
+    POINT,
+    ("id", "name", "x", "y", "target", "covered", "seen_by", "reason"),
+    (
+        "CASE WHEN covered = 1 THEN 'covered' WHEN reason = 'void' THEN 'void' ELSE 'not covered' END",
+        {
+            "covered": _marker("#009e73", size="1.4"),
+            "not covered": _marker("#d7191c", size="2.2"),
+            "void": _marker("#9aa0a6", size="1.4"),
+        },
+    ),
+    needs="POINTS",
+)
+
+SEEN_AREAS = Output(
+    "SEEN_AREAS",
+    "Areas",
+    AREAS,
+    ("id", "name", "area", "samples", "covered", "checked", "checked_samples"),
+    ("'area'", {"area": {"style": "no", "outline_color": "#22282e", "outline_width": "0.5"}}),
+    needs="AREA",
+    label_by="name || ': ' || (floor(1000 * checked) / 10) || '%'",
 )
 
 _WATCHED = ("line", "guard", "from", "to", "side", "line_id")

@@ -6,7 +6,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import (
@@ -204,10 +204,12 @@ class Elevations(Parameter):
         return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=nodata, extra_nodata=added or None)
 
 
-GROUND: list[Parameter] = [
-    Elevations("DEM", "Elevation raster", advanced=False, optional=False),
-    Features("LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False),
-]
+LINES_TO_SEE = Features("LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False)
+
+GROUND: list[Parameter] = [Elevations("DEM", "Elevation raster", advanced=False, optional=False), LINES_TO_SEE]
+
+# A siting may have only points and areas to see.
+GROUND_OF_SITINGS: list[Parameter] = [GROUND[0], replace(LINES_TO_SEE, optional=True)]
 
 LAYOUT = Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), optional=False)
 
@@ -229,6 +231,9 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
     if spec.kind == "choice":
         words = spec.words if spec.default in spec.words else ["auto", *spec.words]
         return Choice(name, label, advanced, tuple(words))
+    # QGIS lists the fields of one layer, and these may be those of several.
+    if spec.kind == "field" and (spec.words == ["targets"] or (spec.name == "name_field" and job in ("site", "assess"))):
+        return Words(name, label, advanced)
     if spec.kind == "field":
         layer = spec.words[0].upper()
         of_sites = {"check": "LAYOUT", "assess": "LAYOUT", "link": "LINES"}.get(job, "SITES")
@@ -243,7 +248,9 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return Elevations(name, label, advanced)
     if spec.kind == "polygons":
         return LargeLayer(name, label, advanced, kinds=(POLYGONS, LINES))
-    if spec.kind in ("points", "zones"):
+    if spec.kind == "areas":
+        return Features(name, label, advanced, kinds=(POLYGONS,))
+    if spec.kind in ("points", "zones", "targets", "shapes"):
         return Features(name, label, advanced, kinds=(TABLE,))
     return Number(name, label, advanced, whole=spec.kind == "whole", signed=spec.kind == "number")
 
