@@ -1,7 +1,7 @@
 //! Each job beside its peer, in one run. `make bench JOBS="linear masts"` picks some.
 //!
 //! The jobs on real rasters need `TERRAINGUARD_DATA`: a folder with `dems/bigtujunga.tif`,
-//! `lines/bigtujunga_route.geojson`, `networks/`, `pairs/` and `tgpil/`. Every job checks that its answer agrees with its peer's.
+//! `lines/bigtujunga_*`, `networks/`, `pairs/` and `tgpil/`. Every job checks that its answer agrees with its peer's.
 
 mod cover;
 mod equipment;
@@ -11,11 +11,12 @@ mod measure;
 mod money;
 mod processes;
 mod siting;
+mod targets;
 mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 15] = [
+    let jobs: [(&str, fn()); 19] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -29,6 +30,10 @@ fn main() {
         ("equipment", equipment::beside_two_steps),
         ("combined", equipment::combined),
         ("margin", margin::on_real_pairs),
+        ("district", targets::district),
+        ("thinning", targets::thinning),
+        ("viewshed", targets::one_viewshed),
+        ("houses", targets::houses),
         ("tiled", siting::tiled),
         ("network", processes::network),
     ];

@@ -21,8 +21,20 @@ fn options() -> Options {
     options
 }
 
-/// Whether each point's cell is visible in the viewshed from `eye`.
+#[derive(Clone, Copy)]
+pub struct View {
+    pub mast: f64,
+    pub target: f64,
+    pub range: f64,
+}
+
+/// With the target and the range of the jobs on lines.
 pub fn viewshed(dem: &Dataset, eye: [f64; 2], mast: f64, points: &[[f64; 2]]) -> Vec<bool> {
+    viewshed_of(dem, eye, View { mast, target: TARGET, range: RANGE }, points)
+}
+
+/// Whether each point's cell is visible in the viewshed from `eye`.
+pub fn viewshed_of(dem: &Dataset, eye: [f64; 2], view: View, points: &[[f64; 2]]) -> Vec<bool> {
     use gdal_sys::{GDALViewshedMode::GVM_Edge, GDALViewshedOutputType::GVOT_NORMAL};
 
     let band = dem.rasterband(1).unwrap();
@@ -36,15 +48,15 @@ pub fn viewshed(dem: &Dataset, eye: [f64; 2], mast: f64, points: &[[f64; 2]]) ->
             null_mut(),
             eye[0],
             eye[1],
-            mast,
-            TARGET,
+            view.mast,
+            view.target,
             1.0,
             0.0,
             0.0,
             -1.0,
             6.0 / 7.0,
             GVM_Edge,
-            RANGE,
+            view.range,
             None,
             null_mut(),
             GVOT_NORMAL,
