@@ -167,7 +167,7 @@ impl Footprints {
             })?);
             if prisms.len() == before {
                 let name = source.name();
-                warnings.push(format!("no building of {name} is near the line; if some should be, check its CRS"));
+                warnings.push(format!("no building of {name} is within reach; if some should be, check its CRS"));
             }
         }
         Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius())), warnings })

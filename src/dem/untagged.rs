@@ -90,7 +90,7 @@ pub(super) fn warning(grid: &Grid, heights: Vec<f64>) -> Option<String> {
 pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<String> {
     if role == "canopy" && !heights.is_empty() && heights.iter().all(|height| CODES.contains(height)) {
         return Some(format!(
-            "{} has values from 101 to 103 near the line, which are taken as trees of that height; if they are GLAD's codes for water, ice and no data, add --canopy-extra-nodata 101:103",
+            "{} has values from 101 to 103 within reach, which are taken as trees of that height; if they are GLAD's codes for water, ice and no data, add --canopy-extra-nodata 101:103",
             grid.about.name
         ));
     }
@@ -110,7 +110,7 @@ fn advice(grid: &Grid, mut heights: Vec<f64>, may_replace: bool, extra_option: &
         _ => format!("--{extra_option} {}", list(scaled_value)),
     };
     Some(format!(
-        "{} has the value {} near the line, which cannot be ground there, and it is not tagged as nodata; if it means missing ground, add {remedy}",
+        "{} has the value {} within reach, which cannot be ground there, and it is not tagged as nodata; if it means missing ground, add {remedy}",
         grid.about.name,
         list(raw_value).replace(',', " and ")
     ))

@@ -356,8 +356,8 @@ impl Options {
 
     /// A frequency that no radio link has is probably in another unit.
     fn frequency_warning(&self) -> Option<String> {
-        let mut frequencies = self.frequency.into_iter().chain(self.target_frequency);
-        let odd = frequencies.find(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
+        let odd = self.frequency.iter().chain(&self.target_frequency).copied().collect::<Vec<f64>>();
+        let odd = odd.into_iter().find(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
         Some(format!(
             "a frequency of {} MHz is outside those of radio links; it is in MHz, so 5.8 GHz is 5800",
             Number(odd)

@@ -236,7 +236,7 @@ fn what_blocks_nothing_gets_a_warning() {
     let warnings = |raster: Raster| seen_from_the_start(&raster, "").unwrap().warnings;
     assert_warns(
         &warnings(with(polygon(&[rectangle([5000.0, 0.0], [9.0, 9.0], 0.0)]))),
-        "no building of the text is near",
+        "no building of the text is within reach",
     );
     assert_warns(&warnings(with(json!({"type": "Point", "coordinates": [90, -15]}))), "1 feature(s) with no outline");
     let elsewhere =

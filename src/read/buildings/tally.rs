@@ -76,7 +76,7 @@ impl Tally {
         let usual = heights.usual.map_or(String::new(), |height| tidy(height).to_string());
         let counted = [
             (self.without_outline, "feature(s) with no outline, which block nothing".into()),
-            (defaulted, format!("building(s) with no height, of {buildings} near the line; those are taken as {usual} m")),
+            (defaulted, format!("building(s) with no height, of {buildings} within reach; those are taken as {usual} m")),
             (*passed_over, format!("building(s) with a tag that is no height and is passed over, such as {example}")),
             (self.with_lost_tags, "building(s) whose tags were cut short, and may have lost a height; use a GeoPackage".into()),
             (
@@ -87,7 +87,7 @@ impl Tally {
             (self.raised, "building(s) that start above the ground (min_height), and are taken as solid down to it".into()),
             (self.walls, "wall(s), hedge(s) or tank(s) with no height, which block nothing; give them a tag 'height'".into()),
             (self.others, "feature(s) with a height and no tag 'building', which block nothing; if they should, add that tag".into()),
-            (self.woods, "wood(s) near the line, which block nothing; for trees, add --canopy".into()),
+            (self.woods, "wood(s) within reach, which block nothing; for trees, add --canopy".into()),
         ];
         let counted = counted.into_iter().filter(|(count, _)| *count > 0);
         warnings.extend(counted.map(|(count, what): (usize, String)| format!("{name} has {count} {what}")));
