@@ -24,7 +24,20 @@ from ._errors import Cancelled, Error, FileError, InputError, InputWarning, Libr
 from ._gdal import Gdal
 from ._native import gdal, version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
-from ._siting import Camera, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting, Watch
+from ._siting import (
+    Camera,
+    CurvePoint,
+    Hop,
+    Margin,
+    Seen,
+    Shares,
+    SitedArea,
+    SitedGuard,
+    SitedLine,
+    SitedPoint,
+    Siting,
+    Watch,
+)
 
 __all__ = [
     "Blind",

@@ -19,7 +19,18 @@ from ._native import ENUMS, Handle, call, constant, text
 
 Side = Literal["forward", "backward", "any"]
 LayerName = Literal[
-    "guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins", "points", "areas", "links"
+    "guards",
+    "blind",
+    "line",
+    "coverage",
+    "sight_lines",
+    "curve",
+    "cameras",
+    "hops",
+    "margins",
+    "points",
+    "areas",
+    "links",
 ]
 Reason = Literal[
     "void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected", "enclosed", "fresnel"
@@ -41,7 +52,13 @@ def _samples_of(profiles: Any) -> Any:
 
 
 def _save(
-    kind: str, items: list[Any], skipped: list[Skipped], path: str | os.PathLike[str], crs: Any, format: str = "auto", progress: Progress | None = None
+    kind: str,
+    items: list[Any],
+    skipped: list[Skipped],
+    path: str | os.PathLike[str],
+    crs: Any,
+    format: str = "auto",
+    progress: Progress | None = None,
 ) -> None:
     if any(item._handle is None for item in items):
         raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")

@@ -243,7 +243,9 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         guards=[guard(fields) for fields in record["guards"]],
         hops=[Hop(**{name: hop[name] for name in Hop.__dataclass_fields__}) for hop in record["hops"]],
         lines=[line(fields) for fields in record["lines"]],
-        points=[SitedPoint(**{name: own[name] for name in SitedPoint.__dataclass_fields__}) for own in record["points"]],
+        points=[
+            SitedPoint(**{name: own[name] for name in SitedPoint.__dataclass_fields__}) for own in record["points"]
+        ],
         areas=[SitedArea(**{name: own[name] for name in SitedArea.__dataclass_fields__}) for own in record["areas"]],
         shares=Shares(**record["shares"]),
         warnings=[reworded(warning) for warning in record["warnings"]],

@@ -159,8 +159,8 @@ class CheckAlgorithm(WatchingAlgorithm):
     ID, TITLE = "check", "Check a layout of guards"
     PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
     HELP = (
-        "Reports what guards that you already have can see of each line: the blind stretches, the share that is "
-        "covered, and the spare guards, which can all go without loss.\n"
+        "Reports what guards that you already have can see of each line: the blind stretches, the share that "
+        "is covered, and the spare guards, which can all go without loss.\n"
         "Each guard is moved onto the line; one that is far from it is left out, with a warning in the log. A mast "
         "field gives each guard its own height. All lengths are ground metres."
     )
@@ -229,9 +229,8 @@ class SitingAlgorithm(Algorithm):
             feedback.pushInfo(f"{covered} of {len(siting.points)} points are covered. Their layer says why any is not.")
         if siting.areas:
             size, shares = sum(area.area for area in siting.areas) / 1e6, siting.shares
-            feedback.pushInfo(
-                f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {shares.areas_checked:.1%} when checked"
-            )
+            checked = f"{shares.areas_checked:.1%} when checked"
+            feedback.pushInfo(f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {checked}")
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
         for layer in self.LAYERS:
@@ -272,8 +271,8 @@ class AssessAlgorithm(SitingAlgorithm):
     ID, TITLE = "assess", "Assess masts where they stand"
     PARAMETERS = (*GROUND_OF_SITINGS, LAYOUT, *of_job(ID))
     HELP = (
-        "Reports what guards that you already have can see of lines, points and areas: what is blind, the share that is "
-        "covered, and the spare guards, which can all go without loss.\n"
+        "Reports what guards that you already have can see of lines, points and areas: what is blind, the share that "
+        "is covered, and the spare guards, which can all go without loss.\n"
         "No guard is moved, however far it is from a line. A mast field gives each its own height."
     )
 

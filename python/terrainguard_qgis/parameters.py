@@ -204,7 +204,9 @@ class Elevations(Parameter):
         return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=nodata, extra_nodata=added or None)
 
 
-LINES_TO_SEE = Features("LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False)
+LINES_TO_SEE = Features(
+    "LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False
+)
 
 GROUND: list[Parameter] = [Elevations("DEM", "Elevation raster", advanced=False, optional=False), LINES_TO_SEE]
 
@@ -232,7 +234,9 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         words = spec.words if spec.default in spec.words else ["auto", *spec.words]
         return Choice(name, label, advanced, tuple(words))
     # QGIS lists the fields of one layer, and these may be those of several.
-    if spec.kind == "field" and (spec.words == ["targets"] or (spec.name == "name_field" and job in ("site", "assess"))):
+    if spec.kind == "field" and (
+        spec.words == ["targets"] or (spec.name == "name_field" and job in ("site", "assess"))
+    ):
         return Words(name, label, advanced)
     if spec.kind == "field":
         layer = spec.words[0].upper()

@@ -131,6 +131,28 @@ def siting_looks():
     return found
 
 
+def targets():
+    """A siting with no lines, whose layers are loaded into the project."""
+    outputs = {
+        name: core.QgsProcessing.TEMPORARY_OUTPUT for name in ("GUARDS", "COVERAGE", "SEEN_POINTS", "SEEN_AREAS")
+    }
+    given = {
+        "DEM": DEM,
+        "POINTS": "houses.geojson",
+        "AREA": "district.geojson",
+        "VIEWSHED": os.path.abspath("viewshed.tif"),
+    }
+    model = {"MAST": 20, "TARGET": 2, "RANGE": 3000, "SITE_SPACING": 1000, "BUDGET": 3}
+    result = processing.runAndLoadResults("terrainguard:site", {**given, **model, **outputs})
+    (viewshed,) = project.mapLayersByName("Viewshed") or project.mapLayersByName("viewshed")
+    return {
+        "outputs": list(result),
+        "seen_by": [point["seen_by"] or "" for point in project.mapLayer(result["SEEN_POINTS"]).getFeatures()],
+        "checked": [area["checked"] for area in project.mapLayer(result["SEEN_AREAS"]).getFeatures()],
+        "classes": [each.value for each in viewshed.renderer().classes()],
+    }
+
+
 def cancel():
     # Left alone, this would take many minutes.
     feedback = core.QgsProcessingFeedback()

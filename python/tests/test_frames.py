@@ -1,5 +1,6 @@
 """rasterio, rioxarray and GeoPandas."""
 
+import pickle
 import sys
 
 import geopandas
@@ -105,6 +106,32 @@ def test_flags_select_rows_and_survive_a_frames_own_csv(tmp_path):
     for layout in (guards, tmp_path / "guards.csv"):
         again = terrainguard.assess(DEM, STREETS, guards=layout, **model)
         assert [guard.existing for guard in again.guards] == list(guards.existing)
+
+
+def test_points_and_areas_in_any_form_and_their_viewshed(tmp_path):
+    # On a plain, a guard at the middle of a cell sees the 13 cell centres that are within 20 m.
+    plain = terrainguard.Raster(numpy.zeros((9, 9)), (0, 10, 0, 90, 0, -10))
+    model = {"guards": [(45, 45)], "mast": 5, "target": 1, "range": 20.5}
+    square = "POLYGON ((0 0, 90 0, 90 90, 0 90, 0 0))"
+    rows = [{"x": 45, "y": 60, "name": "Mill", "target": 7}, {"x": 5, "y": 5, "name": "Farm"}]
+    frame = geopandas.GeoDataFrame(rows, geometry=geopandas.points_from_xy([45, 5], [60, 5]))
+    with pytest.warns(terrainguard.InputWarning):
+        for points in (rows, frame, frame.drop(columns="geometry"), frame.set_geometry(frame.buffer(1))):
+            siting = terrainguard.assess(plain, points=points, area=square, **model)
+            said = [(own.name, own.target, own.seen_by, own.reason) for own in siting.points]
+            assert said == [("Mill", 7, [1], None), ("Farm", 1, [], "unwatched")]
+    assert (siting.shares.lines, siting.shares.points, siting.shares.areas) == (None, 0.5, pytest.approx(13 / 81))
+    assert (siting.guards[0].line, siting.guards[0].sees_area) == (None, pytest.approx(1300))
+    assert list(siting.to_geodataframe("points").query("covered")["name"]) == ["Mill"]
+    assert list(siting.to_geodataframe("areas")["covered"]) == [pytest.approx(13 / 81)]
+    assert pickle.loads(pickle.dumps(siting)).areas == siting.areas
+
+    with pytest.raises(terrainguard.Cancelled):
+        siting.save(tmp_path / "viewshed.tif", progress=lambda _: False)
+    assert list(tmp_path.iterdir()) == []
+    siting.save(tmp_path / "viewshed.tif")
+    with rasterio.open(tmp_path / "viewshed.tif") as viewshed:
+        assert (viewshed.read(1) == (numpy.hypot(*numpy.ogrid[-4:5, -4:5]) <= 2)).all()
 
 
 def test_a_unit_for_a_canopy_that_is_not_given():

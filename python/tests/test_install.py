@@ -58,7 +58,7 @@ def test_the_command_line_page(installed, workplace, demo_plan):
     said = shell(
         "".join(
             block
-            for page in ("command-line", "siting", "money", "equipment")
+            for page in ("command-line", "siting", "money", "equipment", "targets")
             for block in examples(f"docs/{page}.md", "sh")
         ),
         installed,
@@ -71,7 +71,7 @@ def test_the_command_line_page(installed, workplace, demo_plan):
 def test_the_worked_jobs(installed, workplace):
     said = shell("".join(examples("docs/jobs.md", "sh")), installed, workplace)
     assert all(line in said for block in examples("docs/jobs.md", "text") for line in block.splitlines())
-    assert {path.name for path in workplace.glob("*.html")} == {"fence.html", "village.html", "radio.html"}
+    assert {path.stem for path in workplace.glob("*.html")} == {"fence", "village", "radio", "district", "houses"}
 
 
 def test_the_python_page_and_the_readme(workplace, demo_plan):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import geopandas
 import pytest
+import rasterio
 import terrainguard
 from conftest import BUILT, DEM, MODEL, ROOT, ROUTE, command, examples, home_with_plugin, run
 
@@ -196,9 +197,22 @@ def test_names_lists_of_bearings_and_the_masts_of_hops(qgis, tmp_path):
     assert in_qgis(qgis, tmp_path, "named_cameras")["named_cameras"] == ["Gate", "45; 225", 30, 12, 180]
 
 
+def test_points_an_area_and_the_viewshed(qgis, workplace):
+    model = {"mast": 20, "target": 2, "range": 3000, "site_spacing": 1000, "budget": 3}
+    expected = terrainguard.site(DEM, points=workplace / "houses.geojson", area=workplace / "district.geojson", **model)
+    expected.save(workplace / "expected.tif")
+    found = in_qgis(qgis, workplace, "targets")["targets"]
+    assert found["seen_by"] == ["; ".join(map(str, point.seen_by)) for point in expected.points]
+    assert found["checked"] == [expected.areas[0].checked] and "COVERAGE" not in found["outputs"]
+    with rasterio.open(workplace / "expected.tif") as ours, rasterio.open(workplace / "viewshed.tif") as theirs:
+        counts = ours.read(1)
+        assert (counts == theirs.read(1)).all()
+    assert found["classes"] == list(range(counts.max() + 1)) and counts.max() > 0
+
+
 def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
     assert in_qgis(qgis, tmp_path, "siting_looks")["siting_looks"] == {
-        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "MARGIN", "SIDES", "CORRIDOR"],
+        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "MARGIN", "SIDES", "POINTS", "AREA", "CORRIDOR"],
         "GUARDS": [True, ["#0b5cad"]],
         "COVERAGE": [False, ["#0b5cad"]],
         "CAMERAS": [False, ["#0b5cad"]],

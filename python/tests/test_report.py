@@ -95,6 +95,22 @@ def test_a_sitings_map_and_schedule_by_clicking(opened, tmp_path):
     assert page.pdf().startswith(b"%PDF")
 
 
+def test_choosing_a_guard_shows_the_ground_and_the_points_that_it_sees(opened, workplace):
+    job = ["site", "--dem=dem.tif", "--area=district.geojson", "--points=houses.geojson", "--mast=20", "--target=2"]
+    siting = siting_of(*job, "--range=3000", "--site-spacing=1000", "--budget=3", "--report=r.html", cwd=workplace)
+    page = opened(workplace / "r.html")
+    expect(page.locator(".answer")).to_contain_text("191 km²")
+    assert page.locator(".viewshed image:visible").count() == 2 and page.locator(".watched:visible").count() == 0
+    place, guard = max(enumerate(siting["guards"]), key=lambda own: own[1]["sees_points"])
+    page.locator("#schedule tbody tr").nth(place).click()
+    expect(page.locator("#choice")).to_contain_text(f"{guard['sees_points']} points")
+    shown = page.locator(".watched:visible").all()
+    assert sorted(each.evaluate("own => [own.tagName, own.dataset.guard]") for each in shown) == [
+        ["image", str(place)],
+        ["path", str(place)],
+    ]
+
+
 def test_a_client_can_tell_which_of_two_plans_is_safer(opened, tmp_path):
     job = ["site", "--dem", DEM, "--line", ROUTE, "--mast=10", "--target=1.5", "--range=3000", "--sides=any"]
     said = []

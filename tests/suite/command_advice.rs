@@ -14,6 +14,9 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
     let ridge = |more: &str| format!("{} {more}", on("ridge.asc"));
     let check = |more: &str| format!("check {RIDGE} {more}");
     let house = "--buildings house.csv";
+    let on_a_roof = format!(
+        "site --dem ridge.asc --dem-crs EPSG:32632 {house} --building-height 7 --points house.csv --target-base top --target 1 --mast 30"
+    );
     let marked = "--dem ridge.asc --dem-crs EPSG:32632 --line marked.csv --mast 30";
     vec![
         (on("holed.asc"), "not tagged", "--nodata -500"),
@@ -76,6 +79,8 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
             "under a roof",
             "--target-base top",
         ),
+        (on_a_roof.clone(), "each place for a guard", "--mast-base top"),
+        (on_a_roof, "each place for a guard", "--near 'POINT (500200 5000000)'"),
         (format!("site {RIDGE} --mast 30 --points heights.csv"), "'HT'", "--target-field 'HT'"),
         (
             format!("site {RIDGE} --mast 30 --sides any --site-spacing 900 --area '{BESIDE}' --area-spacing 0.01"),

@@ -130,6 +130,19 @@ fn the_first_siting_that_was_stored_still_opens() {
 }
 
 #[test]
+fn the_first_points_and_area_that_were_stored_still_open() {
+    let job = r#"terrainguard assess --dem "$DEM" --range 3000 --json"#;
+    let stored = r#""$ROOT/tests/stored/siting-targets-1"#;
+    let then: serde_json::Value = serde_json::from_str(include_str!("../stored/siting-targets-1.json")).unwrap();
+    for ending in ["json", "gpkg"] {
+        let targets = format!(r#"--points {stored}.gpkg|layername=points" --area {stored}.gpkg|layername=areas""#);
+        let out = Folder::new().run(&format!(r#"{job} --target 2 --guards {stored}.{ending}" {targets}"#));
+        let now: serde_json::Value = serde_json::from_str(&out).unwrap();
+        assert_eq!(now["siting"]["shares"], then["siting"]["shares"]);
+    }
+}
+
+#[test]
 fn ctrl_c_saves_and_prints_the_best_plan_so_far() {
     // Left alone, this would not be proven for hours. The progress bar says when there is a plan.
     let folder = Folder::new();

@@ -272,6 +272,9 @@ impl<'a> Judge<'a> {
                 // A sight line may cut the corner of a void, which is a cell centre, by less than a step.
                 let to_centre = self.world.ground.position(at).map(|cells| (cells - cells.round()).abs());
                 step = step.min((to_centre[0].max(to_centre[1]) * self.longest_step / 2.0).clamp(1e-4, 0.02));
+                if to_centre[0].max(to_centre[1]) < 1e-4 && gone.min(length - gone) > 0.01 {
+                    verdict = Verdict::Marginal;
+                }
             }
             for &(house, &(roof, bounds)) in &houses {
                 let away = gap(bounds, [at, at]);
@@ -318,7 +321,16 @@ impl<'a> Judge<'a> {
         let (length, mut least) = (self.between(a, b, 0.0).0, [f64::INFINITY; 2]);
         let (start, end) = (self.world.ground.height(a) + mast, self.world.ground.height(b) + far_mast);
         let count = (length / step).ceil().max(1.0);
-        for share in (0..=count as usize).map(|point| point as f64 / count) {
+        // A step may pass over the very corner of a house, so it also looks on both sides of each wall.
+        let walls = self.world.houses.iter().flat_map(|house| &house.rings).flat_map(|ring| ring.windows(2));
+        let by_walls = walls.flat_map(|wall| {
+            let side = |[x, y]: Point| {
+                (x - wall[0][0]) * (wall[1][1] - wall[0][1]) - (y - wall[0][1]) * (wall[1][0] - wall[0][0])
+            };
+            [-1e-7, 1e-7].map(|nudge| side(a) / (side(a) - side(b)) + nudge)
+        });
+        let by_walls = by_walls.filter(|share| (0.0..=1.0).contains(share));
+        for share in (0..=count as usize).map(|point| point as f64 / count).chain(by_walls) {
             let (at, near, far) = (self.between(a, b, share).1, share * length, (1.0 - share) * length);
             let bulge = if self.world.in_degrees { near * far / (2.0 * 6_371_008.8 * 4.0 / 3.0) } else { 0.0 };
             let under = self.world.houses.iter().zip(&self.roofs).filter(|(house, _)| house.holds(at));

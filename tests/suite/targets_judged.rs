@@ -1,8 +1,7 @@
 //! Points, areas and viewsheds, held to their word by the [judge](crate::judge).
 
 use fastrand::Rng;
-use geo::{Distance, Euclidean};
-use geo_types::{Line, LineString, Polygon};
+use geo_types::{LineString, Polygon};
 use terrainguard::{Base, Network, Options, Raster, Reason, Site, SitedGuard, Siting, Target};
 
 use crate::every_point::{add_canopy, add_surface, rounds};
@@ -55,12 +54,6 @@ fn verdict(judge: &Judge, options: &Options, guard: &SitedGuard, (at, height): (
         let mut radio = options.clone();
         radio.frequency = Some(frequency);
         require(by_room(Judge::new(judge.world, &radio).hop((eye, guard.mast), (at, height), 0.1)[2], 0.2));
-        // The judge's steps may pass over the very corner of a house.
-        let (way, mut corners) =
-            (Line::new(eye, at), judge.world.houses.iter().flat_map(|house| house.rings.iter().flatten()));
-        if corners.any(|&corner| Euclidean.distance(&geo_types::Point::from(corner), &way) < 0.1) {
-            require(Verdict::Marginal);
-        }
     }
     verdict
 }

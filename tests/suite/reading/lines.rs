@@ -98,7 +98,7 @@ fn what_a_line_says_that_is_not_used_is_named() {
         ("map.osm --where 'highway IS NOT NULL'", &[]),
         ("ranks.geojson", &["--weight-field 'priority'"]),
         ("plain.geojson", &[]),
-        ("targets.csv --line-crs EPSG:32632", &["--target 4"]),
+        ("targets.csv --line-crs EPSG:32632", &[]),
         ("uneven.csv --line-crs EPSG:32632", &["'bridge' that changes"]),
         ("'LINESTRING Z (500000 5000000 101, 502000 5000000 98)'", &[]),
         ("'LINESTRING Z (500000 5000000 220, 502000 5000000 220)'", &["altitudes"]),
