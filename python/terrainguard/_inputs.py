@@ -172,7 +172,8 @@ def _points_source(points: Any, name: str) -> str:
 
 
 def _add_shapes(options: Handle, name: str, value: Any) -> None:
-    for source in sources_of(value):
+    for given in sources_of(value):
+        source = given if labels_of(given) is None else _line_source(given)
         if name == "points":
             call("options_read_targets", options, constant("targets", "points"), _points_source(source, name))
         elif name == "area":

@@ -114,6 +114,8 @@ class SitedPoint:
     seen_by: list[int]
     # Why it is not covered, if it is not.
     reason: Reason | None
+    # The id of its feature, or the position of its row in a table or a frame.
+    source_id: int | None
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,9 @@ class SitedArea:
     # The same share at all its cells, or at ten times as many points.
     checked: float
     checked_samples: int
+    # Its own target height, if it has one; and the id of its feature, or the position of its row in a frame.
+    target: float | None
+    source_id: int | None
 
 
 @dataclass(frozen=True)

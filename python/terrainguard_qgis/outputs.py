@@ -39,7 +39,7 @@ COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by")
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
-WHOLE_FIELDS += ("samples", "checked_samples")
+WHOLE_FIELDS += ("samples", "checked_samples", "source_id")
 
 
 def _field(name: str) -> Any:
@@ -255,7 +255,7 @@ SEEN_POINTS = Output(
     "SEEN_POINTS",
     "Points",
     POINT,
-    ("id", "name", "x", "y", "target", "covered", "seen_by", "reason"),
+    ("id", "name", "x", "y", "target", "covered", "seen_by", "reason", "source_id"),
     (
         "CASE WHEN covered = 1 THEN 'covered' WHEN reason = 'void' THEN 'void' ELSE 'not covered' END",
         {
@@ -271,7 +271,7 @@ SEEN_AREAS = Output(
     "SEEN_AREAS",
     "Areas",
     AREAS,
-    ("id", "name", "area", "samples", "covered", "checked", "checked_samples"),
+    ("id", "name", "area", "samples", "covered", "checked", "checked_samples", "target", "source_id"),
     ("'area'", {"area": {"style": "no", "outline_color": "#22282e", "outline_width": "0.5"}}),
     needs="AREA",
     label_by="name || ': ' || (floor(1000 * checked) / 10) || '%'",

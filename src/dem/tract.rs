@@ -23,6 +23,19 @@ pub(crate) struct Survey {
 }
 
 impl Tract {
+    fn region_less(&self, less: &Self) -> MultiPolygon {
+        let region = Self::region(self.0.iter());
+        let bounds = region.bounding_rect();
+        let is_near = |other: &&Polygon| other.bounding_rect().zip(bounds).is_some_and(|(a, b)| a.intersects(&b));
+        match less.0.iter().any(|other| is_near(&other)) {
+            true => region.difference(&Self::region(less.0.iter().filter(is_near))),
+            false => region,
+        }
+    }
+
+    pub fn minus(&self, less: &Self) -> Self {
+        Self(self.region_less(less).0)
+    }
     pub fn new<'p>(polygons: impl IntoIterator<Item = &'p Polygon>, frame: &Frame, map: &Basemap) -> Result<Self> {
         let ring = |ring: &LineString| {
             let cells = map.laid(&memory::collect(ring.0.iter().map(|at| [at.x, at.y]))?, frame)?;
@@ -67,14 +80,10 @@ impl Tract {
 
     /// Its size, `less` what another has.
     pub fn survey(&self, less: &Self, map: &Basemap) -> Result<Survey> {
-        let mut region = Self::region(self.0.iter());
+        let mut region = self.region_less(less);
         let Some(bounds) = region.bounding_rect() else {
             return Ok(Survey { whole: 0.0, on_the_raster: 0.0, inside: None });
         };
-        let is_near = |other: &&Polygon| other.bounding_rect().is_some_and(|own| own.intersects(&bounds));
-        if less.0.iter().any(|other| is_near(&other)) {
-            region = region.difference(&Self::region(less.0.iter().filter(is_near)));
-        }
         let (whole, [columns, rows]) = (area_of(&region, map)?, map.extent());
         let (least, most) = (bounds.min(), bounds.max());
         let is_within = least.x >= columns[0] && most.x <= columns[1] && least.y >= rows[0] && most.y <= rows[1];

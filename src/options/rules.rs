@@ -18,6 +18,8 @@ use crate::error::{Number, Result, fail};
 #[derive(Clone, Debug)]
 pub struct Site {
     pub(crate) place: Place,
+    /// The id of its feature in its source, or its row's place in a table.
+    pub(crate) fid: Option<u64>,
     pub(crate) name: Option<Arc<str>>,
     pub(crate) mast: Option<f64>,
     /// The elevation of its mast's top, in metres, where that was given in place of a height.
@@ -130,6 +132,7 @@ impl Site {
     fn at(place: Place) -> Self {
         Self {
             place,
+            fid: None,
             name: None,
             mast: None,
             top: None,

@@ -17,6 +17,8 @@ use crate::error::{Number, Result, fail};
 #[derive(Clone, Debug)]
 pub struct Target {
     pub(crate) figure: Figure,
+    /// The id of its feature in its source.
+    pub(crate) fid: Option<u64>,
     pub(crate) name: Option<Arc<str>>,
     /// In metres.
     pub(crate) height: Option<f64>,
@@ -55,7 +57,16 @@ impl Target {
     }
 
     pub(crate) fn of(figure: Figure) -> Self {
-        Self { figure, name: None, height: None, is_above_ground: false, weight: None, origin: None, source: None }
+        Self {
+            figure,
+            fid: None,
+            name: None,
+            height: None,
+            is_above_ground: false,
+            weight: None,
+            origin: None,
+            source: None,
+        }
     }
 
     /// Gives it the name that it has in every result.

@@ -65,6 +65,7 @@ impl Target {
 /// A row was read as a site is. Its height is where a site has its mast, and its weight where a site has its cost.
 fn described(target: Target, row: &Site) -> Target {
     Target {
+        fid: row.fid,
         name: row.name.clone(),
         height: row.height_in(Units::METRES).map(Height::amount),
         is_above_ground: row.is_above_ground,
@@ -124,6 +125,7 @@ fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<Strin
     let ((features, outline), name, mut shapes) =
         (features_of(source, Kind::Near, options)?, name_of(source), Vec::new());
     let tunnels = features.iter().filter(|feature| is_a_tunnel(feature)).count();
+    let has_polygons = features.iter().any(|feature| !feature.polygons.is_empty());
     for feature in features.into_iter().filter(|feature| !(options.skip_tunnels && is_a_tunnel(feature))) {
         let crs = feature.crs.or(options.points_crs.as_deref().map(Arc::from));
         let points = feature.points.into_iter().map(|point| vec![point]);
@@ -137,6 +139,7 @@ fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<Strin
         (tunnels > 0 && !options.skip_tunnels).then(|| {
             format!("{name} has {tunnels} tunnel(s), and guards may stand over them; to leave them out, add --skip-tunnels")
         }),
+        has_polygons.then(|| format!("guards stand near the outlines of the polygons of {name}, and not within them; to keep guards inside, give it as --allow")),
         outline.is_osm_extract.then(|| {
             format!("{name} is a whole map, and guards may stand near any of its lines; save its roads to a file of their own")
         }),

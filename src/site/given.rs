@@ -88,7 +88,13 @@ impl<'a> Given<'a> {
                     None => members.push(member),
                 }
             }
-            warnings.left_out(role.noun(), "on a void or off the raster", on_voids.into_iter());
+            let is_astray = !spots.is_empty() && !spots.iter().any(|spot| watching.lines.raster.holds(spot.cell));
+            let place = if is_astray {
+                "off the raster (if they are in another CRS, state it with --points-crs)"
+            } else {
+                "on a void or off the raster"
+            };
+            warnings.left_out(role.noun(), place, on_voids.into_iter());
         }
         let mut places = HashSet::new();
         let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.post.place())));

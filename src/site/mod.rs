@@ -287,6 +287,7 @@ fn finish(
     let (mut lines, lost) = bare.lines(reasons, control)?;
     let (covered, viewpoints) = (bare.share_without(&lost), Viewpoints::of(layout, options, control)?);
     let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
+    targets.refuse_voids(options)?;
     targets.warn(layout, options, &mut warnings);
     let area_spacing = (!targets.areas.is_empty()).then(|| layout.watching.targets.lattice.spacing());
     let mut margins = layout.margins(&mut lines, control)?;

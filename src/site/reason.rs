@@ -55,7 +55,7 @@ impl Reasons<'_> {
         }
         Ok(match (is_too_near, is_in_range) {
             (false, true) => Reason::Hidden,
-            (false, false) if self.close_by.is_some() => Reason::Forbidden,
+            (false, false) if self.close_by.is_some() || posts.is_empty() => Reason::Forbidden,
             _ => Reason::Range,
         })
     }

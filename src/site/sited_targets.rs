@@ -12,8 +12,8 @@ use super::reason::Reasons;
 use super::targets::{Area, name_of};
 use super::viewshed::{Check, Viewpoints, check_areas};
 use crate::dem::Basemap;
-use crate::error::Result;
-use crate::options::{Base, Figure, Options};
+use crate::error::{Result, fail};
+use crate::options::{Base, Figure, Options, Voids};
 use crate::plan::Reason;
 use crate::sight::Ticks;
 use crate::support::parallel;
@@ -28,6 +28,8 @@ pub(crate) type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
 pub struct SitedPoint {
     /// Its place among the points that were given, from 0.
     pub id: usize,
+    /// The id that its source gives its feature, or its row's place in a table, from 0.
+    pub source_id: Option<u64>,
     /// The name that it came with, or else its id.
     pub name: String,
     /// Its x in the siting's CRS.
@@ -48,10 +50,14 @@ pub struct SitedPoint {
 pub struct SitedArea {
     /// Its place among the areas that were given, from 0.
     pub id: usize,
+    /// The id that its source gives its feature.
+    pub source_id: Option<u64>,
     /// The name that it came with, or else its id.
     pub name: String,
     /// Its size in square metres, less what is ignored.
     pub area: f64,
+    /// The target height that it came with, if it has one of its own.
+    pub target: Option<f64>,
     /// At how many points it was judged.
     pub samples: usize,
     /// The share of it that is covered, going by those. What is on a void or off the raster is not.
@@ -102,6 +108,7 @@ impl Layout<'_> {
         let why = self.reasons_of_marks(reasons, control)?;
         let point = |((index, own), &reason): ((u32, &super::targets::Point), _)| SitedPoint {
             id: own.id,
+            source_id: own.target.fid,
             name: name_of(own.target, own.id),
             x: own.at[0],
             y: own.at[1],
@@ -128,7 +135,7 @@ impl Layout<'_> {
         let share_of = |kind: Ticks| {
             let [lost, all] =
                 [lost, &self.required].map(|ticks| self.watching.weights.worth(&ticks.intersection(&kind)));
-            (all > 0.0).then(|| 1.0 - lost / all)
+            (all > 0.0).then(|| (all - lost) / all)
         };
         let worth = |area: &Area| area.size.whole * area.target.weight.unwrap_or(1.0);
         let checked: f64 = targets.areas.iter().zip(&areas).map(|(area, sited)| worth(area) * sited.checked).sum();
@@ -191,6 +198,8 @@ fn sited_area(
     let covered = on_the_raster * seen as f64 / samples.max(1) as f64;
     Ok(SitedArea {
         id: area.id,
+        source_id: area.target.fid,
+        target: area.target.height,
         name: name_of(area.target, area.id),
         area: whole,
         samples,
@@ -227,6 +236,14 @@ pub(super) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedA
 }
 
 impl SitedTargets {
+    /// With `voids` set to `error`, all of them must have ground.
+    pub fn refuse_voids(&self, options: &Options) -> Result<()> {
+        let void = lacking_for(Reason::Void, &self.points, &self.areas);
+        if options.voids == Voids::Error && !void.is_nothing() {
+            fail!(Input, "the ground is missing (a void) under {void}; use voids gap to plan all the same");
+        }
+        Ok(())
+    }
     /// Warns of what no plan could mend.
     pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
         let (watching, lacking) = (layout.watching, |reason| lacking_for(reason, &self.points, &self.areas));
@@ -234,7 +251,15 @@ impl SitedTargets {
         let on_voids = void.area - off_the_raster.sum::<f64>();
         let is_on_the_ground = || watching.marks.all.iter().any(|mark| mark.height == 0.0);
         let has_tops = watching.lines.raster.has_obstacles();
+        let overstated = self.shares.areas.zip(self.shares.areas_checked).filter(|(own, checked)| own - checked > 0.02);
         let found = [
+            overstated.map(|(own, checked)| {
+                format!(
+                    "the samples are too far apart for these areas: {:.1}% is covered at the samples, and {:.1}% when checked; give a smaller --area-spacing",
+                    100.0 * own,
+                    100.0 * checked
+                )
+            }),
             (void.points > 0).then(|| format!("{} point(s) are on a void or off the raster, and count as not covered", void.points)),
             (on_voids > 1e-9 * void.area).then(|| {
                 format!("{} of what is to be seen is on voids, and counts as not covered", area_in_words(on_voids))

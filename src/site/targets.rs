@@ -22,6 +22,17 @@ const MAX_POINTS: usize = 1_000_000;
 /// Unless `area-spacing` says otherwise, the areas are judged at no more points than this.
 const USUAL_SAMPLES: usize = 50_000;
 
+/// An area is checked at so many times more points than it has samples.
+pub(super) const CHECKED_TIMES: f64 = 10.0;
+
+/// Cell centres do not stand for an area that holds fewer than this, or whose size they miss by more than this share.
+const FEWEST_CENTRES: usize = 30;
+const MOST_MISSED: f64 = 0.05;
+
+/// Each such area is checked at about so many points between them, unless all together would then have over the most.
+const CHECKS_OF_A_SMALL_AREA: f64 = 2000.0;
+const CHECKS_OF_ALL_SMALL_AREAS: f64 = 300_000.0;
+
 pub(super) struct Point<'a> {
     /// Its place among the job's points, from 0.
     pub id: usize,
@@ -169,12 +180,37 @@ impl<'a> Targets<'a> {
     }
 
     /// The points of a lattice in each area, less those that are ignored.
-    pub fn runs(&self, lattice: Lattice, control: &Control) -> Result<Vec<Runs>> {
+    fn runs(&self, lattice: Lattice, control: &Control) -> Result<Vec<Runs>> {
         let ignored = self.ignored.runs(lattice)?;
         self.areas
             .iter()
             .map(|area| control.tick().and_then(|()| Ok(area.tract.runs(lattice)?.minus(&ignored))))
             .collect()
+    }
+
+    /// For each area: all its cells, or ten times as many as its samples; or none, if its samples are all its cells
+    /// already. An area that is too small or too thin for the cells has points between them.
+    pub fn points_to_check(&self, control: &Control) -> Result<Vec<Vec<Cell>>> {
+        if self.areas.is_empty() {
+            return Ok(Vec::new());
+        }
+        let usual = self.lattice.denser(CHECKED_TIMES);
+        let wanted = CHECKS_OF_A_SMALL_AREA.min(CHECKS_OF_ALL_SMALL_AREAS / self.areas.len() as f64);
+        let of_area = |(area, runs): (&Area, Runs)| {
+            let (size, stood_for) = (area.size.on_the_raster, runs.count() as f64 * usual.spacing().powi(2));
+            if area.samples.is_empty()
+                || (runs.count() >= FEWEST_CENTRES && (stood_for - size).abs() <= MOST_MISSED * size)
+            {
+                return if usual.step() == self.lattice.step() { Ok(Vec::new()) } else { runs.cells() };
+            }
+            control.tick()?;
+            // A sliver would have more rows than points.
+            let [columns, rows] = bounds(area.tract.polygons().flatten().flatten().map(|cell| cell.0));
+            let across = (columns[1] - columns[0]).max(rows[1] - rows[0]) / usual.step()[0] * usual.spacing();
+            let spacing = (size / wanted).sqrt().min(self.lattice.spacing() / CHECKED_TIMES.sqrt()).max(across / 1e5);
+            area.tract.minus(&self.ignored).runs(usual.spaced(spacing))?.cells()
+        };
+        self.areas.iter().zip(self.runs(usual, control)?).map(of_area).collect()
     }
 
     fn sample_areas(&mut self, centres: Lattice<'a>, options: &Options, control: &Control) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::layout::Layout;
 use super::marks::{each_target, height_of};
 use super::places::Post;
+use super::targets::CHECKED_TIMES;
 use crate::dem::{Basemap, Lattice, Tract, ValuedRuns, bounds};
 use crate::error::Result;
 use crate::options::{Base, Options};
@@ -213,18 +214,17 @@ pub(super) struct Check {
     pub covered: usize,
 }
 
-/// Judges each area at all its cells, or at ten times as many as its samples. There is nothing to judge if those are all
-/// its cells already.
+/// Judges each area at [more points](super::targets::Targets::points_to_check) than its samples.
 pub(super) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<Check>> {
     /// The points on a side of what one thread looks at together.
     const TILE: f64 = 64.0;
     let (watching, targets) = (layout.watching, layout.watching.targets);
-    let (lattice, mut checks) = (targets.lattice.denser(10.0), vec![Check::default(); targets.areas.len()]);
-    if targets.areas.is_empty() || lattice.step() == targets.lattice.step() {
+    let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![Check::default(); targets.areas.len()]);
+    if cells.iter().all(Vec::is_empty) {
         return Ok(checks);
     }
-    let tile_of = |cell: &Cell| [1, 0].map(|axis| (cell[axis] / (TILE * lattice.step()[axis])).floor() as i64);
-    let mut cells = targets.runs(lattice, control)?.iter().map(|runs| runs.cells()).collect::<Result<Vec<_>>>()?;
+    let step = targets.lattice.denser(CHECKED_TIMES).step();
+    let tile_of = |cell: &Cell| [1, 0].map(|axis| (cell[axis] / (TILE * step[axis])).floor() as i64);
     cells.iter_mut().for_each(|own| own.sort_by_cached_key(tile_of));
     let tiles = cells
         .iter()

@@ -57,6 +57,7 @@ impl Layer {
                     ("covered", Whole),
                     ("seen_by", Text),
                     ("reason", Text),
+                    ("source_id", Whole),
                 ],
             },
             Self::Areas => &Schema {
@@ -70,6 +71,8 @@ impl Layer {
                     ("covered", Real),
                     ("checked", Real),
                     ("checked_samples", Whole),
+                    ("target", Real),
+                    ("source_id", Whole),
                 ],
             },
             Self::Blind => &Schema {
@@ -135,6 +138,7 @@ impl Layer {
         let text = |value: &dyn ToString| Value::Text(value.to_string());
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
         let or_none = |value: Option<f64>| real(value.unwrap_or(f64::NAN));
+        let id_or_none = |id: Option<u64>| id.map_or(real(f64::NAN), |id| Value::Whole(id as i64));
         let mut emit = |line: &SitedLine, shape: Vec<[f64; 2]>, values: &[Value]| {
             visit(Row::new(shape, [values, &[text(&line.name), whole(line.id)]].concat()))
         };
@@ -174,14 +178,15 @@ impl Layer {
                 let values = [
                     &[whole(point.id), text(&point.name)][..],
                     &[point.x, point.y, point.target].map(real),
-                    &[whole(point.reason.is_none().into()), text(&seen_by), reason],
+                    &[whole(point.reason.is_none().into()), text(&seen_by), reason, id_or_none(point.source_id)],
                 ];
                 visit(Row::new(vec![[point.x, point.y]], values.concat()))
             }),
             Self::Areas => siting.areas.iter().try_for_each(|area| {
                 let size = [whole(area.id), text(&area.name), real(area.area), whole(area.samples)];
                 let shares = [real(area.covered), real(area.checked), whole(area.checked_samples)];
-                visit(Row::of_polygons(&area.polygons, [&size[..], &shares].concat()))
+                let given = [or_none(area.target), id_or_none(area.source_id)];
+                visit(Row::of_polygons(&area.polygons, [&size[..], &shares, &given].concat()))
             }),
             Self::Blind => {
                 let mut all = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));

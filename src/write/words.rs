@@ -28,7 +28,12 @@ pub(super) fn at_most(bound: f64) -> String {
 
 /// It is never rounded up to 100.
 pub(super) fn percent(share: f64) -> String {
-    format!("{}%", (share * 1000.0).floor() / 10.0)
+    format!("{}%", thousandths(share) / 10.0)
+}
+
+/// Rounded down, but for the last bits of a share such as 2/5. Only a whole is 1000.
+pub fn thousandths(share: f64) -> f64 {
+    (share * 1000.0 + 1e-9).floor().min(if share < 1.0 { 999.0 } else { f64::INFINITY })
 }
 
 pub(super) fn length(length: f64, unit: &str) -> String {

@@ -34,7 +34,7 @@ fn results_speak_of_points_and_hectares_in_every_format() {
     assert!(out.contains("<Oak> & co") && out.contains("unwatched") && !out.contains("line"), "{out}");
 
     let saved = siting(&folder, &job);
-    let oak = json!({"id": 1, "name": "<Oak> & co", "x": 501500.0, "y": 5000000.0, "target": 1.0, "seen_by": [], "reason": "unwatched"});
+    let oak = json!({"id": 1, "source_id": 1, "name": "<Oak> & co", "x": 501500.0, "y": 5000000.0, "target": 1.0, "seen_by": [], "reason": "unwatched"});
     assert_eq!((&saved["points"][1], &saved["points"][2]["seen_by"]), (&oak, &json!([1])));
     assert_eq!((&saved["areas"][0]["samples"], &saved["guards"][0]["line"]), (&json!(60), &Value::Null));
     // UTM shrinks lengths by 0.9996 on its meridian.
@@ -97,6 +97,23 @@ fn a_line_has_a_target_height_of_its_own() {
         let job = format!("assess {GROUND} --line wire.csv --guards 'POINT (500000 5000000)' --mast 5 --sides any");
         assert_eq!(siting(&folder, &job)["covered"] == json!(1.0), is_whole);
     }
+}
+
+#[test]
+fn features_keep_their_ids_and_saved_areas_their_heights() {
+    let folder = Folder::with_ridge();
+    let square = "POLYGON ((501500 4999950, 501900 4999950, 501900 5000050, 501500 5000050, 501500 4999950))";
+    folder.write("some.csv", format!("WKT,target\n,1\n\"{square}\",900\n"));
+    folder.run("ogr2ogr -a_srs EPSG:32632 some.gpkg some.csv");
+    let job = "terrainguard assess --dem ridge.asc --dem-crs EPSG:32632 --guards 'POINT (500000 5000000)' --mast 2";
+    let of =
+        |arguments: &str| serde_json::from_str::<Value>(&folder.run(&format!("{job} --json {arguments}"))).unwrap();
+    let first = of("--area some.gpkg --points some.gpkg -o saved.gpkg");
+    // A GeoPackage counts from 1.
+    assert_eq!([&first["siting"]["areas"][0]["source_id"], &first["siting"]["points"][0]["source_id"]], [2, 2]);
+    assert_eq!(of("--area saved.gpkg")["siting"]["covered"], 1.0);
+    let (status, _, said) = folder.try_run(&format!("{job} --points 'MULTIPOINT (500100 5000000, 0 0)' --voids error"));
+    assert!(status == 1 && said.contains("missing (a void) under 1 point"), "{said}");
 }
 
 #[test]

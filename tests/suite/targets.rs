@@ -56,7 +56,9 @@ fn ground_that_is_void_or_off_the_raster_is_not_covered() {
     // Of 20 by 2 cells, 10 by 2 are beyond the rim at 205, and a column of 2 is void.
     let raster = grid([21, 21], 10.0, |column, _| if column == 11 { f64::NAN } else { 0.0 });
     let siting = site(&raster, &with("mast=5", [area(rectangle([105.0, -5.0], [305.0, -25.0]))])).unwrap();
-    assert_close(&[siting.covered, siting.areas[0].checked, siting.areas[0].area], &[0.45, 0.45, 4000.0], 1e-6);
+    assert_close(&[siting.covered, siting.areas[0].area], &[0.45, 4000.0], 1e-6);
+    // So few cells are checked between their centres, where the void reaches from 100 to 120.
+    assert_close(&[siting.areas[0].checked], &[0.425], 0.005);
     assert_warns(&siting.warnings, "2000 m² of what is to be seen is off the raster");
     assert_warns(&siting.warnings, "200 m² of what is to be seen is on voids");
     let far = with("", [area(rectangle([900.0, 0.0], [990.0, -90.0]))]);
@@ -76,6 +78,17 @@ fn a_sparse_spacing_is_checked_at_all_the_cells() {
         &[1.0 / 9.0, 8.0 / 81.0, 8.0 / 81.0],
         1e-6,
     );
+}
+
+#[test]
+fn parts_that_slip_between_the_cells_are_checked() {
+    // A square of 4 m lies on a cell centre beside the guard. A strip of 48 m² lies between two rows, out of range.
+    let parts = vec![rectangle([8.0, -8.0], [12.0, -12.0]), rectangle([152.0, -153.0], [168.0, -156.0])];
+    let mut options = with("mast=5 range=50", [area(MultiPolygon(parts))]);
+    options.sites = Some(vec![Site::at_point(0.0, 0.0, None).unwrap()]);
+    let siting = site(&plain(), &options).unwrap();
+    assert_close(&[siting.areas[0].covered, siting.areas[0].checked], &[1.0, 0.25], 0.02);
+    assert!(siting.warnings.iter().any(|warning| warning.contains("smaller --area-spacing")), "{:?}", siting.warnings);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A job's results on one screen, with the totals last.
 
 use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
-use terrainguard::internal::{room_to_spare, targets_covered, tidy, unit_of_area};
+use terrainguard::internal::{room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
 use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -273,7 +273,7 @@ fn totals_of(siting: &Siting) -> String {
     let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
     let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
     let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
-    let among = format!("{} places{bearings}", siting.candidates);
+    let among = counted(siting.candidates, "place") + &bearings;
     // With a budget, it is what could be covered that is in doubt, more than the cost.
     let lower_bound = bound.is_none_or(|bound| covers_the_most(share, bound)).then_some(siting.lower_bound);
     let stranded = count(|guard| guard.stranded);
@@ -311,7 +311,7 @@ fn short_height(height: f64) -> String {
 
 /// It is never rounded up to 100.
 fn percent(share: f64) -> String {
-    format!("{:.1}%", (share * 1000.0).floor() / 10.0)
+    format!("{:.1}%", thousandths(share) / 10.0)
 }
 
 fn at_most(share: f64) -> String {

@@ -59,7 +59,7 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
         table.texts(column)?.iter().for_each(|(line, cell)| unused.note(name, cell, |sense| matters(*line, sense)));
     }
     let is_aloft = |line: &&u32| {
-        let feature = rows.features.get(**line as usize).filter(|feature| feature.datum() != Datum::Clamped);
+        let feature = rows.features.get(**line as usize).filter(|feature| feature.datum() == Datum::Unstated);
         feature.is_some_and(|feature| feature.altitudes.points.iter().any(|&altitude| altitude != 0.0))
     };
     let of_fields = unused.by_sense(&table.name).into_iter().filter_map(|(field, words)| {
@@ -80,6 +80,17 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
     let others = [
         (count > 0 && count < sites.len())
             .then(|| format!("{name} gives no height for {count} of its {noun}s, so those get that of --target")),
+        sites
+            .iter()
+            .zip(lines)
+            .any(|(site, &line)| {
+                site.mast.is_none() && rows.features.get(line as usize).is_some_and(|own| own.datum() == Datum::Sea)
+            })
+            .then(|| {
+                format!(
+                    "{name} has altitudes above the sea, which are not used; its {noun}s get the height of --target"
+                )
+            }),
         lacking.iter().find(is_aloft).map(|_| {
             format!(
                 "{name} has altitudes that are not used; if they are heights above the ground, add --target-field '{Z}'"

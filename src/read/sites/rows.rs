@@ -192,7 +192,8 @@ impl<'a> Rows<'a> {
                 Some(Height::AboveSea(top)) => (None, Some(top)),
                 None => (None, None),
             };
-            let site = Site { is_built, is_gateway, top, azimuths: azimuths.clone(), ..site };
+            let fid = self.features.get(row).map_or(Some(row as u64), |feature| feature.fid);
+            let site = Site { fid, is_built, is_gateway, top, azimuths: azimuths.clone(), ..site };
             let site = site.named(self.names.get(&place).map_or("", String::as_str));
             let site = match self.purpose {
                 Purpose::Guards => site.with(mast, self.value("cost", row), line.clone())?,
