@@ -1,0 +1,310 @@
+//! Cameras: those that can be bought, those that a given guard has, and what the options say of both.
+
+use std::sync::Arc;
+
+use super::{MAX_VALUE, Options, Origin, Site, non_negative};
+use crate::error::{Number, Result, fail};
+
+const MAX_MODELS: usize = 32;
+
+/// One camera of a price list.
+///
+/// ```
+/// let mut model = terrainguard::CameraModel::new("bullet 12 mm", 30.0, 650.0);
+/// (model.vertical_fov, model.range) = (Some(17.0), Some(100.0));
+/// ```
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct CameraModel {
+    /// What results call it.
+    pub name: String,
+    /// How many degrees its picture is across.
+    pub fov: f64,
+    /// How many degrees its picture is high. With none, its tilt and its dead zone are not judged.
+    pub vertical_fov: Option<f64>,
+    /// The width of its picture. With the option `density`, that limits its range.
+    pub pixels: Option<f64>,
+    /// How far from its lens it sees, in metres.
+    pub range: Option<f64>,
+    /// Its price.
+    pub cost: f64,
+    #[serde(skip)]
+    pub(crate) origin: Option<Arc<Origin>>,
+    /// The path or the text that it was read from.
+    #[serde(skip)]
+    pub(crate) source: Option<Arc<str>>,
+}
+
+impl CameraModel {
+    /// One with nothing but a name, a horizontal field of view and a price.
+    pub fn new(name: &str, fov: f64, cost: f64) -> Self {
+        Self {
+            name: name.trim().into(),
+            fov,
+            vertical_fov: None,
+            pixels: None,
+            range: None,
+            cost,
+            origin: None,
+            source: None,
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if self.name.trim().is_empty() || self.name.contains(';') {
+            fail!(Argument, "a model's name is '{}'; it needs one, with no ';' in it", self.name);
+        }
+        validate_figures([Some(self.fov), self.vertical_fov, self.pixels, self.range, Some(self.cost)])
+    }
+}
+
+/// A camera that a given guard has. What it does not state is that of its `model` in the price list, or else of the options.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GivenCamera {
+    /// In degrees, clockwise from true north.
+    pub azimuth: f64,
+    /// In degrees below the horizontal.
+    pub tilt: Option<f64>,
+    /// As [`CameraModel::name`].
+    pub model: Option<String>,
+    /// As [`CameraModel::fov`].
+    pub fov: Option<f64>,
+    /// As [`CameraModel::vertical_fov`].
+    pub vertical_fov: Option<f64>,
+    /// As [`CameraModel::pixels`].
+    pub pixels: Option<f64>,
+    /// As [`CameraModel::range`].
+    pub range: Option<f64>,
+    /// As [`CameraModel::cost`].
+    pub cost: Option<f64>,
+    /// The option `range` of the siting that it was saved from, where that was the shorter.
+    pub(crate) horizontal_range: Option<f64>,
+}
+
+impl GivenCamera {
+    /// One with nothing but a bearing.
+    pub fn new(azimuth: f64) -> Self {
+        Self { azimuth, ..Self::default() }
+    }
+
+    /// With both ranges as a saved siting has them: the shorter, and that from the lens.
+    pub(crate) fn with_saved_ranges(self, range: Option<f64>, slant_range: Option<f64>) -> Self {
+        Self { range: slant_range, horizontal_range: range.filter(|_| range != slant_range), ..self }
+    }
+
+    pub(crate) fn checked(self) -> Result<Self> {
+        if let Some(tilt) = self.tilt.filter(|tilt| !(-90.0..=90.0).contains(tilt)) {
+            fail!(
+                Argument,
+                "a camera's tilt is {}; it must be from -90 to 90 degrees below the horizontal",
+                Number(tilt)
+            );
+        }
+        if let Some(model) = self.model.as_ref().filter(|model| model.contains(';')) {
+            fail!(Argument, "a camera's model is '{model}'; it may have no ';' in it");
+        }
+        validate_figures([self.fov, self.vertical_fov, self.pixels, self.range, self.cost])?;
+        self.horizontal_range.map(|range| non_negative("a camera's range", range)).transpose()?;
+        Ok(Self { azimuth: super::bearings(&[self.azimuth])?[0], ..self })
+    }
+}
+
+fn validate_figures([fov, vertical_fov, pixels, range, cost]: [Option<f64>; 5]) -> Result<()> {
+    let limits = [("fov", fov, 1.0, 360.0), ("vertical_fov", vertical_fov, 1.0, 180.0)];
+    for (name, value, least, most) in limits {
+        if let Some(value) = value.filter(|value| !(least..=most).contains(value)) {
+            fail!(Argument, "the {name} is {}; it must be from {least} to {most} degrees", Number(value));
+        }
+    }
+    for (name, value) in [("pixels are", pixels), ("range is", range)] {
+        if let Some(value) = value.filter(|&value| !(value > 0.0 && value <= MAX_VALUE)) {
+            fail!(Argument, "the {name} {}; that must be more than 0 and at most {MAX_VALUE:e}", Number(value));
+        }
+    }
+    cost.map_or(Ok(()), |cost| non_negative("the cost", cost).map(drop))
+}
+
+/// All that is known of one kind of camera.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lens {
+    pub model: Option<Arc<str>>,
+    pub fov: f64,
+    pub vertical_fov: Option<f64>,
+    /// From the lens, and over the ground. Either may be infinite.
+    pub slant_range: f64,
+    pub horizontal_range: f64,
+    pub cost: f64,
+}
+
+impl Lens {
+    /// `pixels` go with the options' density.
+    fn new(fov: f64, stated: &GivenCamera, options: &Options) -> Self {
+        let by_density = stated.pixels.zip(options.density).filter(|_| fov < 180.0);
+        let by_density = by_density.map(|(pixels, density)| pixels / (2.0 * density * (fov / 2.0).to_radians().tan()));
+        Self {
+            model: stated.model.as_deref().map(Arc::from),
+            fov,
+            vertical_fov: stated.vertical_fov,
+            slant_range: by_density.into_iter().chain(stated.range).fold(f64::INFINITY, f64::min),
+            horizontal_range: options.range.or(stated.horizontal_range).unwrap_or(f64::INFINITY),
+            cost: stated.cost.unwrap_or(0.0),
+        }
+    }
+
+    pub fn reach(&self) -> f64 {
+        self.slant_range.min(self.horizontal_range)
+    }
+
+    /// Refuses figures that do not go together.
+    fn validate(&self, has_pixels: bool, options: &Options) -> Result<()> {
+        let (fov, margin) = (Number(self.fov), options.aim_margin.unwrap_or(0.0));
+        if self.fov >= 180.0 && has_pixels && options.density.is_some() && self.slant_range.is_infinite() {
+            fail!(Argument, "pixels and density give no range for a fov of {fov}; it must be under 180");
+        }
+        if self.fov < 180.0 && self.vertical_fov == Some(180.0) {
+            fail!(
+                Argument,
+                "a picture that is {fov} degrees across is a pinhole's, so it must be under 180 degrees high"
+            );
+        }
+        let narrowest = self.vertical_fov.map_or(self.fov, |height| height.min(self.fov));
+        if narrowest - 2.0 * margin < 1.0 {
+            let (margin, narrowest) = (Number(margin), Number(narrowest));
+            fail!(Argument, "an aim-margin of {margin} at each edge leaves under 1 degree of a picture of {narrowest}");
+        }
+        if self.slant_range < options.min_range {
+            let (least, range) = (Number(options.min_range), self.slant_range);
+            let cause = if has_pixels { "pixels and density give" } else { "the camera sees" };
+            fail!(Argument, "min-range {least} is more than the {range:.1} m that {cause}");
+        }
+        Ok(())
+    }
+}
+
+impl From<&CameraModel> for GivenCamera {
+    fn from(model: &CameraModel) -> Self {
+        let &CameraModel { fov, vertical_fov, pixels, range, cost, .. } = model;
+        Self {
+            model: Some(model.name.clone()),
+            fov: Some(fov),
+            vertical_fov,
+            pixels,
+            range,
+            cost: Some(cost),
+            ..Self::default()
+        }
+    }
+}
+
+impl Options {
+    /// Whether new guards get cameras.
+    pub(crate) fn has_cameras(&self) -> bool {
+        self.fov.is_some() || !self.camera_models.is_empty()
+    }
+
+    /// What the options for one model say.
+    fn usual_camera(&self) -> GivenCamera {
+        let Self { fov, vertical_fov, pixels, camera_cost: cost, .. } = *self;
+        GivenCamera { fov, vertical_fov, pixels, cost, ..GivenCamera::default() }
+    }
+
+    fn cameras_on_offer(&self) -> impl Iterator<Item = GivenCamera> {
+        self.camera_models.iter().map(GivenCamera::from).chain(self.fov.map(|_| self.usual_camera()))
+    }
+
+    /// The kinds of camera that a new guard may get.
+    pub(crate) fn lenses(&self) -> Vec<Lens> {
+        self.cameras_on_offer().filter_map(|camera| Some(Lens::new(camera.fov?, &camera, self))).collect()
+    }
+
+    /// How far from a new guard's eye any of those sees.
+    pub(crate) fn slant_range(&self) -> f64 {
+        self.lenses().iter().map(|lens| lens.slant_range).reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
+    /// The lens of a given camera, if its field of view is known.
+    pub(crate) fn lens_of(&self, camera: &GivenCamera) -> Result<Option<Lens>> {
+        let listed = match (&camera.model, &self.camera_models[..]) {
+            (None, [only]) if camera.fov.is_none() => Some(only),
+            (name, all) => all.iter().find(|own| name.as_ref().is_some_and(|name| is_same_name(name, &own.name))),
+        };
+        let usual = listed.map_or_else(|| self.usual_camera(), GivenCamera::from);
+        let Some(fov) = camera.fov.or(usual.fov) else { return Ok(None) };
+        let stated = GivenCamera {
+            model: camera.model.clone().or(usual.model),
+            vertical_fov: camera.vertical_fov.or(usual.vertical_fov),
+            pixels: camera.pixels.or(usual.pixels),
+            range: camera.range.or(usual.range),
+            cost: camera.cost.or(usual.cost),
+            ..camera.clone()
+        };
+        let lens = Lens::new(fov, &stated, self);
+        lens.validate(stated.pixels.is_some(), self).map(|()| Some(lens))
+    }
+
+    /// Refuses options for cameras that lack another, or that contradict one. `guards` are those of a layout.
+    pub(crate) fn validate_cameras(&self, guards: &[Site]) -> Result<()> {
+        let given = || guards.iter().chain(&self.existing).chain(self.gateway.iter().flatten());
+        let has_any = self.has_cameras() || given().any(|site| site.states_a_lens);
+        let of_one_model = [
+            ("fov", self.fov),
+            ("vertical-fov", self.vertical_fov),
+            ("camera-cost", self.camera_cost),
+            ("pixels", self.pixels),
+        ];
+        let of_any = [("density", self.density), ("aim-margin", self.aim_margin)];
+        if let Some((name, _)) = of_one_model.iter().find(|own| own.1.is_some() && !self.camera_models.is_empty()) {
+            fail!(Argument, "{name} makes no sense with camera-models, which gives that for each model");
+        }
+        if let Some((name, _)) = of_one_model.iter().chain(&of_any).find(|own| own.1.is_some() && !has_any) {
+            fail!(Argument, "{name} makes no sense without fov");
+        }
+        for (name, angle) in of_one_model[..2].iter().filter_map(|&(name, angle)| Some((name, angle?))) {
+            if angle < 1.0 {
+                fail!(
+                    Argument,
+                    "{name} is {}; it must be at least 1 degree, as cameras are aimed in whole degrees",
+                    Number(angle)
+                );
+            }
+        }
+        let mut stated = given().flat_map(|site| site.cameras.iter().flatten()).cloned().chain(self.cameras_on_offer());
+        match (self.density, self.pixels) {
+            (None, Some(_)) => fail!(Argument, "pixels makes no sense without density"),
+            (Some(_), None) if stated.all(|camera| camera.pixels.is_none()) => {
+                fail!(Argument, "density makes no sense without pixels")
+            }
+            _ => {}
+        }
+        self.validate_models()?;
+        self.fov.map_or(Ok(()), |fov| Lens::new(fov, &self.usual_camera(), self).validate(self.pixels.is_some(), self))
+    }
+
+    fn validate_models(&self) -> Result<()> {
+        if self.camera_models.len() > MAX_MODELS {
+            fail!(Argument, "camera-models lists {} models, and the limit is {MAX_MODELS}", self.camera_models.len());
+        }
+        for (place, model) in self.camera_models.iter().enumerate() {
+            let validate = || {
+                model.validate()?;
+                if self.camera_models[..place].iter().any(|other| is_same_name(&other.name, &model.name)) {
+                    fail!(Argument, "it is listed twice");
+                }
+                match (model.range, model.pixels, self.density) {
+                    (None, Some(_), None) => fail!(Argument, "its pixels give no range without density; add --density"),
+                    (None, None, Some(_)) => {
+                        fail!(Argument, "it has neither pixels nor a range, so the density cannot be judged")
+                    }
+                    _ => Lens::new(model.fov, &model.into(), self).validate(model.pixels.is_some(), self),
+                }
+            };
+            validate().map_err(|error| error.at(format_args!("the camera model '{}'", model.name)))?;
+        }
+        Ok(())
+    }
+}
+
+fn is_same_name(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}
