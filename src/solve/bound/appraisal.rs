@@ -1,0 +1,141 @@
+//! What every mast is worth at some prices, where its cameras come from a [`Repertoire`].
+//!
+//! The best cameras depend on the rate of value for money that they must pay, and the rate that gives the best bound
+//! depends on them. So it chooses [outfits](super::outfits) at a guess, works out the rate from those, and then looks more
+//! closely, at that rate, at each mast that could beat it.
+
+use super::knapsack::{Knapsack, Offer, Tangent};
+use super::outfits::Outfits;
+use crate::error::Result;
+use crate::solve::meter::Until;
+use crate::solve::model::{Choices, Installation, Mast, Repertoire};
+use crate::solve::survey::Survey;
+use crate::solve::tuning::{bound, work};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// Prices, as one mast meets them.
+pub(super) trait Prices: Sync {
+    /// What a mast collects with no camera.
+    fn by_itself(&self, mast: Mast) -> f64;
+
+    /// Whether its cameras could collect anything.
+    fn has_items(&self, mast: Mast) -> bool;
+
+    /// [Starts](Outfits::start) on its items, and offers each of its cameras for the `charges` of their models. It gives the
+    /// sum of the items' prices.
+    fn lay_out(&self, mast: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64;
+}
+
+pub(super) struct Appraisal {
+    /// No installation is worth more than a mix of its mast's offers here that costs as much.
+    pub ceilings: Vec<Offer>,
+    /// For each mast that is of any use, in order: the best installation that was found, and its own offer.
+    found: Vec<(Offer, Installation)>,
+}
+
+/// What is known of one mast.
+struct Appraised {
+    ceilings: Vec<Offer>,
+    found: Option<(Offer, Installation)>,
+}
+
+impl Appraisal {
+    /// `None` if the work would run out first. `tangent_of` gives the line that a bound would be read from.
+    pub fn new(
+        prices: &dyn Prices,
+        (guess, tangent_of): (f64, &dyn Fn(&Knapsack) -> Tangent),
+        survey: &mut Survey,
+        choices: Choices,
+        end: Until,
+    ) -> Result<Option<Self>> {
+        let masts = Vec::from_iter(choices.masts());
+        let with_items = Vec::from_iter(masts.iter().copied().filter(|&mast| prices.has_items(mast)));
+        if survey.work_for_repertoires(&with_items) > survey.meter.left(end).work {
+            return Ok(None);
+        }
+        let Some(mut all) = appraise(&masts, prices, (guess, 0), survey, choices, end)? else { return Ok(None) };
+        let found = Vec::from_iter(all.iter().filter_map(|own| Some(own.found.as_ref()?.0)));
+        let rate = tangent_of(&Knapsack::new(&found)).rate;
+        let could_beat_it = |mast: &Mast| all[mast.index()].ceilings.iter().any(|offer| offer.profit(rate) > 0.0);
+        let due = Vec::from_iter(with_items.into_iter().filter(|mast| rate > 0.0 && could_beat_it(mast)));
+        let closer = appraise(&due, prices, (rate, bound::OUTFIT_BRANCHES), survey, choices, end)?;
+        for (mast, own) in due.iter().zip(closer.into_iter().flatten()) {
+            let profit = |found: &(Offer, Installation)| found.0.profit(guess);
+            let earlier = all[mast.index()].found.take();
+            let found = earlier.into_iter().chain(own.found).max_by(|a, b| profit(a).total_cmp(&profit(b)));
+            all[mast.index()] = Appraised { found, ..own };
+        }
+        let ceilings = all.iter().flat_map(|own| &own.ceilings).copied().collect();
+        Ok(Some(Self { ceilings, found: all.into_iter().filter_map(|own| own.found).collect() }))
+    }
+
+    /// Up to `count` of the installations that were found and that beat a rate.
+    pub fn entering(&self, rate: f64, count: usize) -> impl Iterator<Item = Installation> {
+        let offers = Vec::from_iter(self.found.iter().map(|own| own.0));
+        let paying = super::master::entering(&offers, rate, count, |_| false).into_iter();
+        paying.map(|offer| self.found[self.found.partition_point(|own| own.0.mast < offer.mast)].1.clone())
+    }
+}
+
+/// Each of some masts at a rate, with up to so many branches; or `None` if it gets late.
+fn appraise(
+    masts: &[Mast],
+    prices: &dyn Prices,
+    (rate, branches): (f64, usize),
+    survey: &mut Survey,
+    choices: Choices,
+    end: Until,
+) -> Result<Option<Vec<Appraised>>> {
+    let (charges, mut all) = (Vec::from_iter(choices.model_costs().iter().map(|cost| rate * cost)), Vec::new());
+    for batch in masts.chunks(1024) {
+        if survey.meter.is_late(end) {
+            return Ok(None);
+        }
+        let with_items = Vec::from_iter(batch.iter().copied().filter(|&mast| prices.has_items(mast)));
+        let (repertoires, none) = (survey.repertoires(&with_items)?, Repertoire::default());
+        let of_run = |run: &&[Mast], _: &Control| {
+            let mut outfits = Outfits::default();
+            let appraised = Vec::from_iter(run.iter().map(|&mast| {
+                let repertoire = with_items.binary_search(&mast).map_or(&none, |place| &*repertoires[place]);
+                let total = prices.lay_out(mast, repertoire, &charges, &mut outfits);
+                appraise_one(mast, [prices.by_itself(mast), total], (rate, branches), &mut outfits, choices)
+            }));
+            Ok((appraised, outfits.steps))
+        };
+        let (runs, threads) = (Vec::from_iter(batch.chunks(16)), survey.threads_for(10.0 * with_items.len() as f64));
+        for (appraised, steps) in parallel::map(threads, survey.meter.control, &runs, of_run)? {
+            survey.meter.spend(work::STEP * steps as f64);
+            all.extend(appraised);
+        }
+        survey.meter.report()?;
+    }
+    Ok(Some(all))
+}
+
+/// Its cameras have been laid out, and all that they could collect is `total`.
+fn appraise_one(
+    mast: Mast,
+    [by_itself, total]: [f64; 2],
+    (rate, branches): (f64, usize),
+    outfits: &mut Outfits,
+    choices: Choices,
+) -> Appraised {
+    let (mast_cost, cheapest) = (choices.costs[mast.index()], choices.cheapest_camera());
+    let offer =
+        |cost: f64, value: f64| Offer { mast, masts: 1, cameras: 0, cost: mast_cost + cost, value: by_itself + value };
+    let mut ceilings = Vec::from_iter((by_itself > 0.0).then(|| offer(0.0, 0.0)));
+    let bare = ceilings.first().map(|&offer| (offer, Installation::bare(mast)));
+    if total <= 0.0 {
+        return Appraised { ceilings, found: bare };
+    }
+    let mut choice = outfits.choose(rate * mast_cost - by_itself, branches);
+    // Cameras collect no more than the ceiling and their charges, and no more than there is.
+    let with_the_cheapest = total.min(choice.ceiling + rate * cheapest);
+    ceilings.push(offer(cheapest, with_the_cheapest));
+    ceilings.extend((with_the_cheapest < total && rate > 0.0).then(|| offer((total - choice.ceiling) / rate, total)));
+    choice.cameras.sort_unstable();
+    let own = offer(choice.cameras.iter().map(|&camera| choices.cost_of_camera(camera)).sum(), choice.collected);
+    let found = (!choice.cameras.is_empty()).then_some((own, Installation { mast, cameras: choice.cameras }));
+    Appraised { ceilings, found: found.or(bare) }
+}

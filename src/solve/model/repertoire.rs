@@ -1,0 +1,121 @@
+//! The cameras that are worth having on one mast, where there are models and tilts to choose from.
+//!
+//! Its view is cut wherever a picture starts or ends. A picture is then a few runs of those *sectors*.
+//!
+//! ```text
+//!   sectors   | 0 | 1 | 2 | 3 | 4 | 5 |
+//!   a camera  |===========|
+//!   another       |===|       |=======|
+//! ```
+
+use super::Camera;
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::support::spans::Span;
+
+/// No camera in it has a part of the picture of another that costs no more. Each that was left out has.
+#[derive(Default)]
+pub(crate) struct Repertoire {
+    /// Sector `i` runs from cut `i` to the next.
+    cuts: Vec<Tick>,
+    /// In order.
+    cameras: Vec<Camera>,
+    /// The runs of all the cameras, and where those of each start. One more ends the last.
+    runs: Vec<Span<u32>>,
+    starts: Vec<u32>,
+}
+
+impl Repertoire {
+    /// `costs` are those of the models.
+    pub fn new(mut all: Vec<(Camera, Ticks)>, costs: &[f64]) -> Self {
+        let cost = |camera: Camera| costs[usize::from(camera.model)];
+        all.retain(|(_, picture)| !picture.is_empty());
+        all.sort_by_cached_key(|(camera, picture)| {
+            (std::cmp::Reverse(picture.measure()), cost(*camera).to_bits(), *camera)
+        });
+        let blocks = Blocks::among(&all);
+        let (mut kept, mut marks) = (Vec::<(Camera, Ticks)>::new(), Vec::<u128>::new());
+        for (camera, picture) in all {
+            let own = blocks.met_by(&picture);
+            let is_bettered = |(mark, other): (&u128, &(Camera, Ticks))| {
+                own & !mark == 0 && cost(other.0) <= cost(camera) && other.1.holds(&picture)
+            };
+            if !marks.iter().zip(&kept).any(is_bettered) {
+                marks.push(own);
+                kept.push((camera, picture));
+            }
+        }
+        kept.sort_unstable_by_key(|own| own.0);
+        let cuts = cuts_of(&kept);
+        let (mut runs, mut starts) = (Vec::with_capacity(kept.iter().map(|own| own.1.len()).sum()), vec![0]);
+        for (_, picture) in &kept {
+            let place = |at: Tick| cuts.partition_point(|&cut| cut < at) as u32;
+            runs.extend(picture.iter().map(|&(from, to)| (place(from), place(to))));
+            starts.push(runs.len() as u32);
+        }
+        Self { cameras: kept.iter().map(|own| own.0).collect(), cuts, runs, starts }
+    }
+
+    pub fn cameras(&self) -> &[Camera] {
+        &self.cameras
+    }
+
+    pub fn cuts(&self) -> &[Tick] {
+        &self.cuts
+    }
+
+    pub fn sectors(&self) -> impl ExactSizeIterator<Item = TickSpan> {
+        self.cuts.windows(2).map(|pair| (pair[0], pair[1]))
+    }
+
+    /// The sectors that the camera at a place frames.
+    #[inline]
+    pub fn runs(&self, place: usize) -> &[Span<u32>] {
+        &self.runs[self.starts[place] as usize..self.starts[place + 1] as usize]
+    }
+
+    pub fn runs_of(&self, camera: Camera) -> &[Span<u32>] {
+        self.cameras.binary_search(&camera).map_or(&[], |place| self.runs(place))
+    }
+
+    /// What some of its cameras have in their pictures.
+    pub fn picture(&self, cameras: &[Camera]) -> Ticks {
+        let runs = cameras.iter().flat_map(|&camera| self.runs_of(camera));
+        runs.map(|&(first, end)| (self.cuts[first as usize], self.cuts[end as usize])).collect()
+    }
+
+    /// How many numbers it holds, more or less.
+    pub fn size(&self) -> usize {
+        self.cuts.len() + self.runs.len() + self.cameras.len()
+    }
+
+    /// How many sectors all its cameras frame, each counted for itself.
+    pub fn sectors_framed(&self) -> usize {
+        self.runs.iter().map(|&(first, end)| (end - first) as usize).sum()
+    }
+}
+
+fn cuts_of(cameras: &[(Camera, Ticks)]) -> Vec<Tick> {
+    let mut cuts = Vec::from_iter(cameras.iter().flat_map(|own| own.1.iter()).flat_map(|&(from, to)| [from, to]));
+    cuts.sort_unstable();
+    cuts.dedup();
+    cuts.shrink_to_fit();
+    cuts
+}
+
+/// The axis in up to 128 blocks. A picture that holds another meets all the blocks that the other does.
+struct Blocks(Vec<Tick>);
+
+impl Blocks {
+    fn among(cameras: &[(Camera, Ticks)]) -> Self {
+        let sample = Vec::from_iter(cameras.iter().step_by(cameras.len().div_ceil(128).max(1)).cloned());
+        let cuts = cuts_of(&sample);
+        Self(cuts.iter().copied().step_by(cuts.len().div_ceil(127).max(1)).collect())
+    }
+
+    fn met_by(&self, picture: &Ticks) -> u128 {
+        picture.iter().fold(0, |bits, &(from, to)| {
+            let (first, last) = (self.0.partition_point(|&cut| cut <= from), self.0.partition_point(|&cut| cut < to));
+            bits | (u128::MAX << first & u128::MAX >> (127 - last))
+        })
+    }
+}
