@@ -1,0 +1,79 @@
+//! The cameras that given guards have, with what the options and the price list add to what each states.
+
+use super::cameras::Mounted;
+use super::places::Warnings;
+use crate::error::{Result, error};
+use crate::options::{GivenCamera, Options, Site};
+
+/// For each site, its cameras. Unless `all_need_cameras`, a site whose lenses are not known has none, and sees all round.
+pub(super) fn of(
+    sites: &[Site],
+    (noun, existing): (&str, bool),
+    all_need_cameras: bool,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Vec<Vec<Mounted>>> {
+    let (mut all, mut tilts) = (Vec::new(), Vec::new());
+    for (place, site) in sites.iter().enumerate() {
+        if !(all_need_cameras || site.states_a_lens) {
+            let has_bearings = site.cameras.as_ref().is_ok_and(|own| !own.is_empty());
+            warnings.extend(
+                has_bearings
+                    .then(|| "some guards have bearings, but with no --fov each is taken to see all round".into()),
+            );
+            all.push(Vec::new());
+            continue;
+        }
+        let name = site.name.as_ref().map_or(format!("number {}", place + 1), |name| format!("'{name}'"));
+        let mounted = |camera: &GivenCamera| {
+            let lens = options.lens_of(camera).and_then(|lens| lens.ok_or_else(|| no_lens(camera, options)));
+            let lens = lens.map_err(|error| error.at(format_args!("the {noun} {name}")))?;
+            tilts.extend(lens.vertical_fov.map(|_| camera.tilt));
+            let tilt = lens.vertical_fov.map(|_| camera.tilt.unwrap_or(0.0));
+            Ok(Mounted { lens, azimuth: camera.azimuth, tilt, existing })
+        };
+        all.push(site.cameras.clone()?.iter().map(mounted).collect::<Result<_>>()?);
+    }
+    warn_of_tilts(&tilts, noun, warnings);
+    warn_of_overruled(sites, noun, options, warnings);
+    Ok(all)
+}
+
+fn no_lens(camera: &GivenCamera, options: &Options) -> crate::Error {
+    let models = Vec::from_iter(options.camera_models.iter().map(|model| model.name.as_str())).join(", ");
+    match (&camera.model, models.is_empty()) {
+        (_, true) => error!(Input, "it has a camera with no field of view; give it a field named fov, or add --fov"),
+        (Some(model), _) => error!(Input, "its model '{model}' is not in the price list, which has {models}"),
+        (None, _) => error!(Input, "it has a camera with no model; give it a field named model, with one of {models}"),
+    }
+}
+
+/// `tilts` are those that the cameras state, where that matters.
+fn warn_of_tilts(tilts: &[Option<f64>], noun: &str, warnings: &mut Warnings) {
+    let lacking = tilts.iter().filter(|tilt| tilt.is_none()).count();
+    warnings.extend((lacking > 0).then(|| {
+        format!(
+            "{lacking} camera(s) of the {noun}s have no tilt, so they are taken as level; give them a field named tilt"
+        )
+    }));
+    let all_look_up = tilts.len() > 1 && tilts.iter().all(|tilt| tilt.is_some_and(|tilt| tilt < 0.0));
+    warnings.extend(all_look_up.then(|| {
+        format!(
+            "each camera of the {noun}s has a tilt under 0, and so looks up; a tilt is in degrees below the horizontal"
+        )
+    }));
+}
+
+/// An option that the user gave does not hold for a camera that states otherwise.
+fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &mut Warnings) {
+    let figures: [(&str, Option<f64>, fn(&GivenCamera) -> Option<f64>); 2] =
+        [("fov", options.fov, |own| own.fov), ("vertical-fov", options.vertical_fov, |own| own.vertical_fov)];
+    for (name, option, stated) in figures {
+        let cameras = sites.iter().flat_map(|site| site.cameras.iter().flatten());
+        let count = cameras.filter(|own| stated(own).zip(option).is_some_and(|(own, option)| own != option)).count();
+        warnings.extend(
+            (count > 0)
+                .then(|| format!("{count} camera(s) of the {noun}s have a {name} of their own, which they keep")),
+        );
+    }
+}
