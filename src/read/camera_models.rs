@@ -1,0 +1,225 @@
+//! Reading a price list of cameras.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::features::Kind;
+use super::fields::{Quantity, Sense, key_of};
+use super::source::{features_of, is_table, name_of, table_of};
+use super::table::quantity::{degrees, either_mark, metres};
+use super::table::{Meaning, Request, Table, Wanted};
+use crate::error::{Result, error, fail};
+use crate::options::{CameraModel, Options, Origin, Unit, source_text};
+
+/// The usual names of each column, the most telling first, as [`key_of`] gives them.
+const NAME: &[&str] =
+    &["name", "model", "modelname", "cameramodel", "camera", "product", "sku", "type", "description", "item"];
+const FOV: &[&str] = &[
+    "fov",
+    "hfov",
+    "fovh",
+    "horizontalfov",
+    "fovhorizontal",
+    "horizontalfieldofview",
+    "fieldofview",
+    "horizontalangle",
+    "angleofview",
+];
+const VERTICAL_FOV: &[&str] =
+    &["verticalfov", "vfov", "fovv", "fovvertical", "verticalfieldofview", "verticalangle", "verticalf"];
+const PIXELS: &[&str] =
+    &["pixels", "horizontalpixels", "pixelswide", "widthpx", "imagewidth", "px", "resolution", "resolutionpx"];
+const PIXELS_HIGH: &[&str] = &["verticalpixels", "pixelshigh", "heightpx", "imageheight"];
+const RANGE: &[&str] = &["range", "maxrange", "maxdistance", "reach", "distance"];
+const SENSOR_WIDTH: &[&str] = &["sensorwidth", "sensorw", "sensorwid"];
+const SENSOR_HEIGHT: &[&str] = &["sensorheight", "sensorh", "sensorhei"];
+const FOCAL_LENGTH: &[&str] = &["focallength", "focal", "focallen", "lens", "f"];
+
+/// The height of a picture over its width, where a row does not say. No usual sensor is flatter.
+const USUAL_SHAPE: f64 = 9.0 / 16.0;
+
+/// Fewer pixels than this across must be millions of them.
+const FEWEST_PIXELS: f64 = 32.0;
+
+impl CameraModel {
+    /// Reads a price list from a table, a workbook, a vector file's fields, or GeoJSON text.
+    ///
+    /// It has a row for each model, with a `name`, a `cost`, a `fov` and a `vertical_fov`, and `pixels` or a `range`. A
+    /// `sensor_width` and a `focal_length`, in millimetres, may stand for the angles. It uses the option `decimal`.
+    pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
+        let source = source.as_ref();
+        let table = match is_table(source) {
+            true => Table::open(source, 1, options.decimal)?,
+            false => table_of(&features_of(source, Kind::Rows, options)?.0, name_of(source), |_| false, options)?,
+        };
+        let columns = Columns::of(&table)?;
+        let costs = [Wanted { column: cost_column(&table)?, what: "cost", meaning: Meaning::Price }];
+        let numbers = table.numbers(&Request { columns: &costs, ..Request::default() })?;
+        let cost_on: HashMap<u32, f64> =
+            numbers.lines.iter().copied().zip(numbers.columns[0].iter().copied()).collect();
+        // A row that has no cost may have been passed over as empty.
+        let mut lines = Vec::from_iter(
+            numbers.lines.iter().chain(columns.fov.cells.keys()).chain(columns.focal_length.cells.keys()).copied(),
+        );
+        lines.sort_unstable();
+        lines.dedup();
+
+        let (mut models, mut guessed) = (Vec::new(), Vec::new());
+        for line in lines {
+            let (model, is_guessed) =
+                columns.model(line, cost_on.get(&line).copied()).map_err(|error| table.fault_in(line, error))?;
+            guessed.extend(is_guessed.then(|| model.name.clone()));
+            models.push(model);
+        }
+        if models.is_empty() {
+            fail!(Input, "{} lists no camera", table.name);
+        }
+        let guessed = (!guessed.is_empty()).then(|| {
+            let (name, which) = (&table.name, guessed.join(", "));
+            format!("{name} does not say how high the picture is for {which}, so that is taken as 16:9; give a sensor_height")
+        });
+        let warnings = numbers.warnings.into_iter().chain(guessed).collect();
+        let (origin, source) = (Some(Arc::new(Origin { warnings, ..Origin::default() })), source_text(source));
+        Ok(models.into_iter().map(|model| Self { origin: origin.clone(), source: source.clone(), ..model }).collect())
+    }
+}
+
+fn cost_column(table: &Table) -> Result<usize> {
+    let header = table.header();
+    let priced = Vec::from_iter((0..header.len()).filter(|&column| Sense::of(&header[column]) == Some(Sense::Cost)));
+    match (Quantity::Cost.column(table, None).ok().flatten(), &priced[..]) {
+        (Some(column), _) | (None, &[column]) => Ok(column),
+        (None, &[a, b, ..]) => {
+            fail!(
+                Input,
+                "{}: either of the columns '{}' and '{}' could be the cost; name one of them cost",
+                table.name,
+                header[a],
+                header[b]
+            )
+        }
+        (None, []) => Err(lacks("cost", table)),
+    }
+}
+
+fn lacks(column: &str, table: &Table) -> crate::Error {
+    let names = if table.header().is_empty() { "no header".into() } else { table.header().join(", ") };
+    error!(Input, "{} needs a column for each camera's {column}; it has {names}", table.name)
+}
+
+/// It has no cells if the table lacks it.
+#[derive(Default)]
+struct Column {
+    name: String,
+    unit: Option<Unit>,
+    cells: HashMap<u32, String>,
+}
+
+impl Column {
+    fn of(table: &Table, names: &[&str]) -> Result<Self> {
+        let place = names.iter().find_map(|key| table.header().iter().position(|name| key_of(name) == *key));
+        let Some(place) = place else { return Ok(Self::default()) };
+        let cells = if names == NAME { table.labels(place)? } else { table.texts(place)?.into_iter().collect() };
+        Ok(Self { name: table.header()[place].clone(), unit: table.unit(place), cells })
+    }
+
+    /// `parse` reads a cell, which must be `what`.
+    fn read<T>(&self, line: u32, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+        let parsed =
+            |cell: &String| parse(cell).ok_or_else(|| error!(Input, "the {} '{cell}' must be {what}", self.name));
+        self.cells.get(&line).map(parsed).transpose()
+    }
+
+    fn angle(&self, line: u32) -> Result<Option<f64>> {
+        self.read(line, "one angle in degrees; list each setting of a zoom as a model", degrees)
+    }
+
+    /// In metres.
+    fn millimetres(&self, line: u32) -> Result<Option<f64>> {
+        let unit = self.unit.or(Unit::parse("mm")).unwrap_or(Unit::METRE);
+        let length = |cell: &str| metres(cell, unit).filter(|&length| length > 0.0 && !cell.contains(['"', '\'']));
+        self.read(line, "one length in millimetres; list each setting of a zoom as a model", length)
+    }
+}
+
+struct Columns {
+    name: Column,
+    fov: Column,
+    vertical_fov: Column,
+    pixels: Column,
+    pixels_high: Column,
+    range: Column,
+    sensor_width: Column,
+    sensor_height: Column,
+    focal_length: Column,
+}
+
+impl Columns {
+    fn of(table: &Table) -> Result<Self> {
+        let all = Self {
+            name: Column::of(table, NAME)?,
+            fov: Column::of(table, FOV)?,
+            vertical_fov: Column::of(table, VERTICAL_FOV)?,
+            pixels: Column::of(table, PIXELS)?,
+            pixels_high: Column::of(table, PIXELS_HIGH)?,
+            range: Column::of(table, RANGE)?,
+            sensor_width: Column::of(table, SENSOR_WIDTH)?,
+            sensor_height: Column::of(table, SENSOR_HEIGHT)?,
+            focal_length: Column::of(table, FOCAL_LENGTH)?,
+        };
+        if all.name.name.is_empty() {
+            return Err(lacks("name", table));
+        }
+        if all.fov.name.is_empty() && (all.sensor_width.name.is_empty() || all.focal_length.name.is_empty()) {
+            return Err(lacks("fov, or for its sensor_width and focal_length", table));
+        }
+        Ok(all)
+    }
+
+    /// The pixels across and down. A cell may have both, as `3840x2160`.
+    fn pixels(&self, line: u32) -> Result<[Option<f64>; 2]> {
+        let count = |text: &str| {
+            let digits = text.trim().trim_end_matches("px").replace([',', ' '], "");
+            either_mark(&digits).filter(|&count| count >= FEWEST_PIXELS && count.fract() == 0.0)
+        };
+        let both = |cell: &str| match cell.split_once(['x', 'X', '×', '*']).filter(|(_, high)| !high.trim().is_empty())
+        {
+            Some((wide, high)) => Some([Some(count(wide)?), Some(count(high)?)]),
+            None => Some([Some(count(cell)?), None]),
+        };
+        let [wide, high] =
+            self.pixels.read(line, "the picture's width, such as 3840 or 3840x2160", both)?.unwrap_or_default();
+        Ok([wide, high.or(self.pixels_high.read(line, "a number of pixels", count)?)])
+    }
+
+    /// It also says whether the height of its picture is a guess.
+    fn model(&self, line: u32, cost: Option<f64>) -> Result<(CameraModel, bool)> {
+        let Some(name) = self.name.cells.get(&line) else { fail!(Input, "it has no name") };
+        let Some(cost) = cost.filter(|cost| !cost.is_nan()) else { fail!(Input, "'{name}' has no cost") };
+        let ([wide, high], stated_fov) = (self.pixels(line)?, self.fov.angle(line)?);
+        let angle_of = |half_tangent: f64| 2.0 * half_tangent.atan().to_degrees();
+        let (fov, sensor_shape) = match stated_fov {
+            Some(fov) => (fov, None),
+            None => match self.sensor_width.millimetres(line)?.zip(self.focal_length.millimetres(line)?) {
+                Some((width, focal)) => {
+                    (angle_of(width / 2.0 / focal), self.sensor_height.millimetres(line)?.map(|own| own / width))
+                }
+                None => fail!(Input, "'{name}' has no fov, and no sensor_width and focal_length"),
+            },
+        };
+        // A camera may use only a part of its sensor.
+        let shape = high.zip(wide).map(|(high, wide)| high / wide).into_iter().chain(sensor_shape).reduce(f64::min);
+        let (stated, by_shape) =
+            (self.vertical_fov.angle(line)?, shape.or(stated_fov.is_none().then_some(USUAL_SHAPE)));
+        // A datasheet's wide angle is that of a lens which distorts, and whose picture is less high than a pinhole's.
+        let of_shape = |shape: f64| {
+            if stated_fov.is_some() { fov * shape } else { angle_of(shape * (fov / 2.0).to_radians().tan()) }
+        };
+        let vertical_fov = stated.or(by_shape.filter(|_| fov < 180.0).map(of_shape));
+        let range = self.range.read(line, "a length", |cell| metres(cell, self.range.unit.unwrap_or(Unit::METRE)))?;
+        let model = CameraModel { vertical_fov, pixels: wide, range, ..CameraModel::new(name, fov, cost) };
+        model.validate()?;
+        Ok((model, stated.is_none() && stated_fov.is_none() && shape.is_none()))
+    }
+}

@@ -1,0 +1,135 @@
+//! What a row says of its cameras besides their bearings. A cell has one value for them all, or one for each: `12; 30`.
+
+use std::collections::HashMap;
+
+use crate::error::{Result, error, fail};
+use crate::options::{GivenCamera, Unit};
+use crate::read::fields::key_of;
+use crate::read::table::Table;
+use crate::read::table::quantity::{degrees, either_mark, metres, price};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Figure {
+    Tilt,
+    Model,
+    Fov,
+    VerticalFov,
+    Pixels,
+    Range,
+    SlantRange,
+    Cost,
+}
+
+/// The names of each one's column, as [`key_of`] gives them. A saved siting has the plurals, which a shapefile cuts short.
+const NAMES: [(Figure, &[&str]); 8] = [
+    (Figure::Tilt, &["tilts", "tilt", "downtilt", "cameratilt", "cameraangle"]),
+    (Figure::Model, &["models", "model", "cameramodel"]),
+    (Figure::Fov, &["fovs", "fov", "hfov", "horizontalfov", "fieldofview"]),
+    (Figure::VerticalFov, &["verticalfovs", "verticalfov", "vfov", "verticalf"]),
+    (Figure::Pixels, &["pixels"]),
+    (Figure::Range, &["ranges", "range"]),
+    (Figure::SlantRange, &["slantranges", "slantrange", "slantrang"]),
+    (Figure::Cost, &["cameracosts", "cameracost", "cameraprice", "cameracos"]),
+];
+
+fn figure_of(name: &str) -> Option<Figure> {
+    let key = key_of(name);
+    NAMES.iter().find(|(_, names)| names.contains(&key.as_str())).map(|own| own.0)
+}
+
+pub(super) fn is_column(name: &str) -> bool {
+    figure_of(name).is_some()
+}
+
+struct Column {
+    figure: Figure,
+    name: String,
+    unit: Unit,
+    /// Those that are not empty, by their lines.
+    cells: HashMap<u32, String>,
+}
+
+pub(super) struct CameraColumns(Vec<Column>);
+
+impl CameraColumns {
+    pub fn of(table: &Table) -> Result<Self> {
+        let known = table.header().iter().enumerate().filter_map(|(place, name)| Some((place, name, figure_of(name)?)));
+        let column = |(place, name, figure): (usize, &String, Figure)| {
+            let unit = table.unit(place).unwrap_or(Unit::METRE);
+            Ok(Column { figure, name: name.clone(), unit, cells: table.labels(place)? })
+        };
+        known.map(column).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn states_a_lens(&self, line: u32) -> bool {
+        let has_a_number = |cell: &String| cell.contains(|c: char| c.is_ascii_digit());
+        self.0.iter().any(|column| column.figure == Figure::Fov && column.cells.get(&line).is_some_and(has_a_number))
+    }
+
+    /// The cameras of a row, which has these bearings.
+    pub fn cameras(&self, line: u32, azimuths: &[f64]) -> Result<Vec<GivenCamera>> {
+        let mut cameras = Vec::from_iter(azimuths.iter().map(|&azimuth| GivenCamera::new(azimuth)));
+        let mut slant_ranges = vec![None; cameras.len()];
+        for column in self.0.iter().filter(|_| !azimuths.is_empty()) {
+            let Some(cell) = column.cells.get(&line) else { continue };
+            let items = items_of(cell, column, cameras.len())?;
+            for ((camera, slant_range), item) in cameras.iter_mut().zip(&mut slant_ranges).zip(items.iter().cycle()) {
+                if !["", "na", "nan", "none", "null"].contains(&item.to_lowercase().as_str()) {
+                    column.fill_in(camera, slant_range, item)?;
+                }
+            }
+        }
+        let is_saved = self.0.iter().any(|column| column.figure == Figure::SlantRange);
+        let finished = |(camera, slant_range): (GivenCamera, Option<f64>)| match (is_saved, camera.range) {
+            (true, range) => camera.with_saved_ranges(range, slant_range).checked(),
+            (false, _) => camera.checked(),
+        };
+        cameras.into_iter().zip(slant_ranges).map(finished).collect()
+    }
+}
+
+impl Column {
+    fn fill_in(&self, camera: &mut GivenCamera, slant_range: &mut Option<f64>, item: &str) -> Result<()> {
+        let (field, value) = match self.figure {
+            Figure::Model => {
+                camera.model = Some(item.to_owned());
+                return Ok(());
+            }
+            Figure::Tilt => (&mut camera.tilt, degrees(item)),
+            Figure::Fov => (&mut camera.fov, degrees(item)),
+            Figure::VerticalFov => (&mut camera.vertical_fov, degrees(item)),
+            Figure::Pixels => (&mut camera.pixels, either_mark(item).filter(|count| count.fract() == 0.0)),
+            Figure::Range => (&mut camera.range, metres(item, self.unit)),
+            Figure::SlantRange => (slant_range, metres(item, self.unit)),
+            Figure::Cost => (&mut camera.cost, price(item)),
+        };
+        let value = value.ok_or_else(|| error!(Input, "the {} '{item}' is not a plain number", self.name))?;
+        if field.replace(value).is_some_and(|other| other != value) {
+            fail!(Input, "'{}' and another column give different figures for one camera; keep one", self.name);
+        }
+        Ok(())
+    }
+}
+
+/// There is one, or one for each of `count` cameras.
+fn items_of(cell: &str, column: &Column, count: usize) -> Result<Vec<String>> {
+    // GDAL gives a list as `(2:12,30)`.
+    let listed = cell.strip_prefix('(').and_then(|rest| rest.split_once(':')?.1.strip_suffix(')'));
+    let listed = listed.or(cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')));
+    let text = match listed {
+        Some(items) => items.replace(',', ";").replace('"', ""),
+        None if column.figure == Figure::Model => cell.to_owned(),
+        None => cell.replace(", ", ";").replace('|', ";"),
+    };
+    let mut items = Vec::from_iter(text.split(';').map(|item| item.trim().to_owned()));
+    while items.len() > count && items.pop_if(|last| last.is_empty()).is_some() {}
+    if items.len() != 1 && items.len() != count {
+        fail!(
+            Input,
+            "it has {count} bearing(s), and {} values in '{}'; give one, or one for each",
+            items.len(),
+            column.name
+        );
+    }
+    Ok(items)
+}
