@@ -46,7 +46,8 @@ pub use gdal_library::{Gdal, gdal};
 pub use link::{Link, link};
 pub use network::{Network, Outcome};
 pub use options::{
-    Base, Cover, Curvature, Decimal, MastType, Near, Options, Sides, Sight, Site, Target, Voids, ZUnit, Zone,
+    Base, CameraModel, Cover, Curvature, Decimal, GivenCamera, MastType, Near, Options, Sides, Sight, Site, Target,
+    Voids, ZUnit, Zone,
 };
 pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
 pub use profile::{Profile, Skipped};

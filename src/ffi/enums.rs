@@ -194,6 +194,8 @@ pub enum tguard_layer {
     /// A siting's alone: the points and the areas that it had to see.
     Points = 9,
     Areas = 10,
+    /// A siting's alone: the ground that each camera sees.
+    CameraViews = 11,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

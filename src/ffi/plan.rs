@@ -240,7 +240,7 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 11] = [
+pub(super) const LAYERS: [Layer; 12] = [
     Layer::Guards,
     Layer::Blind,
     Layer::Line,
@@ -252,6 +252,7 @@ pub(super) const LAYERS: [Layer; 11] = [
     Layer::Margins,
     Layer::Points,
     Layer::Areas,
+    Layer::CameraViews,
 ];
 
 pub(super) const FORMATS: [Option<Format>; 12] = [

@@ -242,7 +242,7 @@ pub unsafe extern "C" fn tguard_siting_guards(
     })
 }
 
-/// With "fov": each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
+/// Each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
 /// exists already. A bulk getter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_siting_cameras(

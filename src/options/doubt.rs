@@ -18,8 +18,8 @@ pub(crate) enum Unless {
     Never,
     /// An option has this value.
     Is(&'static str, f64),
-    /// An option is not set.
-    Lacks(&'static str),
+    /// New guards get no cameras.
+    HasNoCameras,
     /// An option is set.
     Has(&'static str),
 }
@@ -35,7 +35,7 @@ impl Doubt {
         let stands = move |doubt: &&Self| match doubt.unless {
             Unless::Never => true,
             Unless::Is(name, value) => number(name).is_none_or(|own| (own - value).abs() > 1e-6 * value.abs()),
-            Unless::Lacks(name) => number(name).is_some(),
+            Unless::HasNoCameras => options.has_cameras(),
             Unless::Has(name) => !OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options)),
         };
         doubts.iter().filter(move |doubt| doubt.jobs.contains(&job)).filter(stands).map(|doubt| doubt.warning.clone())

@@ -1,8 +1,8 @@
-//! What the options for cameras, radio and targets need of each other.
+//! The names of pixel densities, and what the options for radio and targets need of each other.
 
 use super::Options;
 use super::table::OPTIONS;
-use crate::error::{Number, Result, error, fail};
+use crate::error::{Result, error, fail};
 
 /// Pixels for each metre, as IEC 62676-4 has them: in its edition of 2014, and then in that of 2025.
 const DENSITIES: [(&str, f64); 11] = [
@@ -29,22 +29,11 @@ pub(super) fn density(text: &str) -> Result<f64> {
     })
 }
 
-/// How far away a picture still has the `density`.
-pub(super) fn picture_range(options: &Options) -> Option<f64> {
-    Some(options.pixels? / (2.0 * options.density? * (options.fov? / 2.0).to_radians().tan()))
-        .filter(|range| *range > 0.0)
-}
-
 /// Refuses an option that lacks another which it depends on.
 pub(super) fn validate(options: &Options) -> Result<()> {
     let is_set = |name: &str| OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options));
     let needs = [
         ("area-spacing", "area"),
-        ("camera-cost", "fov"),
-        ("pixels", "fov"),
-        ("density", "fov"),
-        ("pixels", "density"),
-        ("density", "pixels"),
         ("gateway", "link-range"),
         ("frequency", "link-range"),
         ("fresnel", "link-range"),
@@ -61,19 +50,6 @@ pub(super) fn validate(options: &Options) -> Result<()> {
     let of_targets = ["target-base", "target-frequency"];
     if let Some(name) = of_targets.into_iter().find(|name| is_set(name) && options.targets.is_empty()) {
         fail!(Argument, "{name} makes no sense without points or area; a line is seen at its height above the ground");
-    }
-    if let Some(fov) = options.fov.filter(|&fov| fov < 1.0) {
-        fail!(Argument, "fov is {}; it must be at least 1 degree, as bearings are whole degrees", Number(fov));
-    }
-    if let Some(fov) = options.fov.filter(|&fov| fov >= 180.0 && options.pixels.is_some()) {
-        fail!(Argument, "pixels and density give no range for a fov of {}; it must be under 180", Number(fov));
-    }
-    if let Some(range) = picture_range(options).filter(|&range| range < options.min_range) {
-        fail!(
-            Argument,
-            "min-range {} is more than the {range:.1} m that pixels and density give",
-            Number(options.min_range)
-        );
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Every option: its meaning, its default and its checks. The other faces only pass values on.
 
+mod cameras;
 mod catalogue;
 mod choices;
 mod doubt;
@@ -13,6 +14,8 @@ pub(crate) mod table;
 mod targets;
 mod unit;
 
+pub(crate) use cameras::Lens;
+pub use cameras::{CameraModel, GivenCamera};
 pub use catalogue::MastType;
 pub use choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 pub(crate) use doubt::{Doubt, Unless};
@@ -135,11 +138,17 @@ pub struct Options {
 
     /// For a siting, a camera's horizontal field of view, in degrees. With none, a guard sees all round.
     pub fov: Option<f64>,
+    /// The height of a camera's picture, in degrees. Each camera then has a tilt, and a dead zone.
+    pub vertical_fov: Option<f64>,
+    /// The cameras to choose from, in place of `fov`, `vertical_fov`, `camera_cost` and `pixels`.
+    pub camera_models: Vec<CameraModel>,
+    /// The degrees by which a camera may be aimed wrongly, in bearing and in tilt, and lose nothing. `None` is 0.
+    pub aim_margin: Option<f64>,
     /// The price of a camera, beside its mast's. `None` is 0.
     pub camera_cost: Option<f64>,
     /// The width of a camera's picture, in pixels.
     pub pixels: Option<f64>,
-    /// The pixels that are needed for each metre. With `pixels` and `fov`, it limits the range.
+    /// The pixels that are needed for each metre. With `pixels` and `fov`, it limits the distance from the lens.
     pub density: Option<f64>,
 
     /// For a siting, the longest radio hop. Every guard must then reach a gateway.
@@ -253,7 +262,7 @@ impl Options {
             sides,
             mast,
             target,
-            range: self.range.into_iter().chain(equipment::picture_range(self)).reduce(f64::min),
+            range: Some(self.max_range()).filter(|range| range.is_finite()).or(self.range),
             min_range,
             aspect,
             cover,
@@ -271,6 +280,9 @@ impl Options {
             redundancy: self.redundancy,
             weight_field: self.weight_field.clone(),
             fov: self.fov,
+            vertical_fov: self.vertical_fov,
+            camera_models: self.camera_models.clone(),
+            aim_margin: self.aim_margin,
             camera_cost: self.camera_cost,
             pixels: self.pixels,
             density: self.density,
@@ -377,7 +389,7 @@ impl Options {
     }
 
     pub(crate) fn max_range(&self) -> f64 {
-        self.range.into_iter().chain(equipment::picture_range(self)).fold(f64::INFINITY, f64::min)
+        self.range.unwrap_or(f64::INFINITY).min(self.slant_range())
     }
 }
 

@@ -45,6 +45,7 @@ impl Recipe {
         let of_targets =
             options.targets.iter().map(|own| (if own.is_a_point() { "points" } else { "area" }, &own.source));
         let mut shapes = Vec::from_iter(of_targets.chain(options.near.iter().map(|near| ("near", &near.source))));
+        shapes.extend(options.camera_models.iter().map(|model| ("camera-models", &model.source)));
         shapes.dedup();
         settings.extend(shapes.into_iter().map(|(name, source)| (name.to_owned(), source.clone())).chain(own));
         let [sites, gateway] = [&options.sites, &options.gateway].map(|list| list.as_deref().unwrap_or_default());

@@ -6,7 +6,7 @@ use geo::CoordsIter;
 use geo_types::Polygon;
 
 use super::spec::Job;
-use super::{Doubt, Height, Options, Units, non_negative};
+use super::{Doubt, GivenCamera, Height, Options, Units, non_negative};
 use crate::error::{Number, Result, fail};
 
 /// A place for a guard: one that is built, one that may be, or one of a layout to check.
@@ -31,8 +31,10 @@ pub struct Site {
     pub(crate) is_built: bool,
     /// And among its gateways.
     pub(crate) is_gateway: bool,
-    /// The bearings of its cameras. A file's fault in them matters only to a job that has cameras.
-    pub(crate) azimuths: Result<Vec<f64>>,
+    /// A file's fault in them matters only to a job that has cameras.
+    pub(crate) cameras: Result<Vec<GivenCamera>>,
+    /// One of those has a field of view of its own, so any job that it is given to has cameras.
+    pub(crate) states_a_lens: bool,
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<LineKey>,
     pub(crate) origin: Option<Arc<Origin>>,
@@ -140,7 +142,8 @@ impl Site {
             cost: None,
             is_built: false,
             is_gateway: false,
-            azimuths: Ok(Vec::new()),
+            cameras: Ok(Vec::new()),
+            states_a_lens: false,
             line: None,
             origin: None,
             source: None,
@@ -174,7 +177,16 @@ impl Site {
 
     /// Gives it cameras with these bearings, in degrees clockwise from true north, for a job with a `fov`.
     pub fn with_cameras(self, azimuths: &[f64]) -> Result<Self> {
-        Ok(Self { azimuths: Ok(bearings(azimuths)?), ..self })
+        let bare = Self { cameras: Ok(Vec::new()), states_a_lens: false, ..self };
+        azimuths.iter().try_fold(bare, |site, &azimuth| site.and_camera(GivenCamera::new(azimuth)))
+    }
+
+    /// Gives it one more camera, which may have a lens, a tilt and a range of its own.
+    pub fn and_camera(mut self, camera: GivenCamera) -> Result<Self> {
+        let mut cameras = self.cameras?;
+        self.states_a_lens |= camera.fov.is_some();
+        cameras.push(camera.checked()?);
+        Ok(Self { cameras: Ok(cameras), ..self })
     }
 
     pub(crate) fn with(self, mast: Option<f64>, cost: Option<f64>, line: Option<LineKey>) -> Result<Self> {

@@ -59,6 +59,8 @@ pub enum Kind {
     Targets,
     Areas,
     Shapes,
+    /// Rows with no shapes.
+    Table,
 }
 
 /// The values that a number may have.
@@ -146,6 +148,7 @@ impl Spec {
             "points" => options.targets.iter().any(super::Target::is_a_point),
             "area" => !options.targets.iter().all(super::Target::is_a_point),
             "near" => !options.near.is_empty(),
+            "camera-models" => !options.camera_models.is_empty(),
             _ => self.field.is_some_and(|field| (field.is_set)(options)),
         }
     }
@@ -163,6 +166,7 @@ impl Spec {
             Kind::Raster => "RASTER",
             Kind::Points | Kind::Targets => "POINTS",
             Kind::Shapes => "SHAPES",
+            Kind::Table => "TABLE",
             Kind::Zones => "ZONES",
             Kind::Polygons | Kind::Areas => "POLYGONS",
         }

@@ -133,8 +133,14 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("weight-field", Kind::Field("targets"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much each line, point or area counts", "all alike"),
 
+    Spec::new("camera-models", Kind::Table, Topic::Cameras, ON_THE_MAP, None)
+        .help("A price list of cameras to choose from, with name, fov, vertical_fov, cost, and pixels or range", "none"),
     Spec::new("fov", Kind::Number("DEGREES", Range::Angle(360)), Topic::Cameras, ON_THE_MAP, field!(fov))
         .help("A camera's horizontal field of view; each guard then gets cameras with bearings", "all round"),
+    Spec::new("vertical-fov", Kind::Number("DEGREES", Range::Angle(180)), Topic::Cameras, ON_THE_MAP, field!(vertical_fov))
+        .help("The height of a camera's picture; each camera then has a tilt, and a dead zone", "not judged"),
+    Spec::new("aim-margin", Kind::Number("DEGREES", Range::Amount), Topic::Cameras, ON_THE_MAP, field!(aim_margin))
+        .help("Degrees kept spare at each edge of the picture, for an installer's error", "0"),
     Spec::new("camera-cost", COST, Topic::Cameras, ON_THE_MAP, field!(camera_cost))
         .help("The price of a camera, beside its mast's", "0"),
     Spec::new("pixels", Kind::Number("PIXELS", Range::Positive), Topic::Cameras, ON_THE_MAP, field!(pixels))

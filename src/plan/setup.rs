@@ -94,6 +94,7 @@ impl<'a> Setup<'a> {
             target: options.target,
             min_range: options.min_range,
             range: options.max_range(),
+            slant_range: f64::INFINITY,
             drop: options.drop_coefficient(drape.and_then(|drape| drape.frame().radius())),
             samples: demand.samples,
         };

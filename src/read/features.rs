@@ -17,6 +17,8 @@ pub(super) enum Kind {
     Areas,
     /// Lines or points to stand near.
     Near,
+    /// Fields alone.
+    Rows,
     Zones,
     Buildings,
 }

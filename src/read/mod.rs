@@ -3,6 +3,7 @@
 #[cfg(not(feature = "gdal"))]
 mod absent;
 mod buildings;
+mod camera_models;
 mod features;
 mod fields;
 mod lines;

@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 
 use super::features::Feature;
 use crate::error::{Error, Result, error, fail};
-use crate::options::{LineKey, Origin, Site};
+use crate::options::{GivenCamera, LineKey, Origin, Site};
 
 #[derive(Deserialize)]
 struct Head {
@@ -72,6 +72,7 @@ struct StoredHop {
 #[derive(Default, Deserialize)]
 struct StoredModel {
     frequency: Option<f64>,
+    fov: Option<f64>,
 }
 
 impl StoredGuard {
@@ -84,6 +85,32 @@ impl StoredGuard {
 #[derive(Deserialize)]
 struct StoredCamera {
     azimuth: f64,
+    tilt: Option<f64>,
+    model: Option<String>,
+    fov: Option<f64>,
+    vertical_fov: Option<f64>,
+    range: Option<f64>,
+    slant_range: Option<f64>,
+    cost: Option<f64>,
+}
+
+impl StoredCamera {
+    fn given(&self) -> GivenCamera {
+        let Self { azimuth, tilt, fov, vertical_fov, cost, .. } = *self;
+        let camera =
+            GivenCamera { tilt, model: self.model.clone(), fov, vertical_fov, cost, ..GivenCamera::new(azimuth) };
+        camera.with_saved_ranges(self.range, self.slant_range)
+    }
+}
+
+impl Stored {
+    /// Whether its cameras are only bearings for the option `fov`. They then take the options of the job that reads them.
+    fn has_only_bearings(&self) -> bool {
+        let is_plain = |own: &StoredCamera| {
+            own.model.is_none() && own.vertical_fov.is_none() && own.fov.is_none_or(|fov| Some(fov) == self.model.fov)
+        };
+        self.guards.iter().flat_map(|guard| &guard.cameras).all(is_plain)
+    }
 }
 
 /// `None` if it is some other JSON.
@@ -141,6 +168,8 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     let several = document.plans.len() > 1;
     let mut sites = Vec::new();
     for (place, plan) in document.plans.into_iter().chain(document.siting).enumerate() {
+        let has_only_bearings = plan.has_only_bearings();
+        let camera = |own: &StoredCamera| if has_only_bearings { GivenCamera::new(own.azimuth) } else { own.given() };
         let crs: Option<Arc<str>> = plan.crs.map(Arc::from);
         let id = plan.line_id.or(Some(place));
         let line = plan.line.filter(|_| several).map(|name| LineKey { name: name.into(), id });
@@ -151,9 +180,14 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
             };
             sites.push(
                 site.and_then(|site| {
-                    Site { origin: Some(origin.clone()), is_built: guard.existing, is_gateway: guard.gateway, ..site }
-                        .named(&guard.name())
-                        .with_cameras(&Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth)))?
+                    let site = Site {
+                        origin: Some(origin.clone()),
+                        is_built: guard.existing,
+                        is_gateway: guard.gateway,
+                        ..site
+                    };
+                    (guard.cameras.iter().map(camera))
+                        .try_fold(site.named(&guard.name()), Site::and_camera)?
                         .with(guard.mast, guard.cost, line.clone())
                         .map(|site| Site { is_above_ground: true, ..site })
                 })

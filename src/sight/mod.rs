@@ -13,7 +13,7 @@ pub(crate) use on_samples::{LineSight, SampleEye, SampleEyes};
 pub(crate) use site::{SiteId, SiteSet};
 pub(crate) use tick::{Tick, TickSpan, Ticks};
 
-use crate::options::{Options, Sides};
+use crate::options::{Lens, Options, Sides};
 
 /// The side from which a stretch is watched, or blind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
@@ -60,6 +60,8 @@ pub(crate) struct Optics {
     pub target: f64,
     pub min_range: f64,
     pub range: f64,
+    /// How far a camera sees along the sight line, where the other two are over the ground.
+    pub slant_range: f64,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
     /// The units are samples, not edges.
@@ -69,6 +71,21 @@ pub(crate) struct Optics {
 impl Optics {
     /// Those of a siting.
     pub fn on_the_map(options: &Options, drop: f64) -> Self {
-        Self { target: options.target, min_range: options.min_range, range: options.max_range(), drop, samples: false }
+        let (range, slant_range) = (options.max_range(), options.slant_range());
+        Self { target: options.target, min_range: options.min_range, range, slant_range, drop, samples: false }
+    }
+
+    /// The same, with the ranges of one kind of camera.
+    pub fn through(self, lens: &Lens) -> Self {
+        Self { range: lens.reach(), slant_range: lens.slant_range, ..self }
+    }
+
+    /// Ones that reach as far as either.
+    pub fn or(self, other: Self) -> Self {
+        Self { range: self.range.max(other.range), slant_range: self.slant_range.max(other.slant_range), ..self }
+    }
+
+    pub fn reaches_beyond(self, other: Self) -> bool {
+        self.range > other.range || self.slant_range > other.slant_range
     }
 }

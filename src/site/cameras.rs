@@ -1,46 +1,129 @@
-//! What cameras on the masts see. A camera's picture is the part of its mast's view that lies in its wedge.
+//! What cameras on the masts see. A camera's picture is the part of its mast's view that is in its range and in its field.
 
 use super::Camera;
 use super::places::Post;
 use super::watching::Watching;
 use crate::error::Result;
-use crate::sight::terrain::Compass;
-use crate::sight::{Tick, TickSpan, Ticks};
+use crate::options::{Lens, Options};
+use crate::sight::terrain::{Compass, Field, Heading, Vector, Wedge};
+use crate::sight::{Optics, Tick, TickSpan, Ticks};
 use crate::solve::lanes;
 use crate::solve::model::{Bearings, Sector};
 
-impl Watching<'_> {
-    pub fn fov(&self) -> Option<f64> {
-        self.lens.as_ref().map(|lens| lens.fov)
+/// One camera on a mast.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Mounted {
+    pub lens: Lens,
+    pub azimuth: f64,
+    /// There is none unless its lens has a height.
+    pub tilt: Option<f64>,
+    /// It is there already, and costs nothing.
+    pub existing: bool,
+}
+
+impl Mounted {
+    pub fn field(&self, margin: f64) -> Field {
+        Field::new(&self.lens, self.tilt.unwrap_or(0.0), margin)
     }
 
+    /// Whether two sources are speaking of the same one.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let aim = |own: &Self| (own.azimuth, own.tilt, own.lens.fov, own.lens.vertical_fov);
+        aim(self) == aim(other)
+    }
+}
+
+/// If new cameras are all alike and are not tilted, their field of view less its margins.
+pub(super) fn wedge_of(options: &Options) -> Option<Wedge> {
+    let fov = options.fov.filter(|_| options.vertical_fov.is_none())?;
+    Some(Wedge::new(if fov < 360.0 { fov - 2.0 * options.aim_margin.unwrap_or(0.0) } else { fov }))
+}
+
+/// A straight part of what an eye sees. A mark is one whose ends are the same.
+#[derive(Clone, Copy)]
+pub(super) struct Chord {
+    pub span: TickSpan,
+    /// In metres east, north and up from the eye; or, once it is turned, as a [`Field`] takes them.
+    pub ends: [Vector; 2],
+}
+
+impl Chord {
+    #[inline]
+    pub fn turned(&self, heading: Heading) -> Self {
+        Self { span: self.span, ends: self.ends.map(|end| heading.turn(end)) }
+    }
+
+    /// Adds what a field holds of it to a picture, which has nothing that comes later.
+    #[inline]
+    pub fn add_to(&self, picture: &mut Ticks, field: &Field) {
+        let (start, length) = (self.span.0, (self.span.1 - self.span.0) as f64);
+        field.clip(self.ends, |from, to| picture.push(start + (from * length) as i64, start + (to * length) as i64));
+    }
+}
+
+impl Watching<'_> {
     pub fn compass<'p>(&self, post: &'p Post) -> Compass<'p> {
         Compass::at(&post.station, self.scene.radius.is_some())
     }
 
-    /// The part of a post's view that cameras with these bearings have in their pictures. With no `fov`, it is all.
-    pub fn pictures(&self, post: &Post, view: &Ticks, azimuths: &[f64]) -> Ticks {
-        let Some(fov) = self.fov() else { return view.clone() };
-        let (compass, mut framed) = (self.compass(post), Vec::new());
-        let seen = lanes::in_any(&self.grades.take(view, 0));
-        let is_framed = |&index: &u32| compass.frames(self.marks.at(index).station.position, azimuths, fov);
-        framed.extend(
-            self.marks.within(&seen).members().filter(is_framed).map(|index| self.marks.span(index..index + 1)),
-        );
-        for &span in self.lines.spans_in(&seen) {
+    /// The ticks of the axis that a view has in any lane.
+    pub fn on_the_axis(&self, view: &Ticks) -> Ticks {
+        self.grades.in_any(&lanes::in_any(view))
+    }
+
+    /// The part of a view that lies on some ticks of the axis.
+    pub fn part_of(&self, view: &Ticks, ticks: &Ticks) -> Ticks {
+        self.in_all_lanes(&self.grades.in_all(ticks)).intersection(view)
+    }
+
+    /// What is in range of a post, of some ticks of the axis; in order.
+    pub fn chords(&self, post: &Post, seen: &Ticks, optics: &Optics) -> Vec<Chord> {
+        let (compass, eye, drop, mut chords) = (self.compass(post), post.eye(), self.scene.drop, Vec::new());
+        let mut done_to = (0, f64::NEG_INFINITY);
+        for &span in self.lines.spans_in(seen) {
             let (line, from, to) = self.lines.stretch(span);
             for leg in self.legs_between(line, from, to) {
-                for &azimuth in azimuths {
-                    framed.extend(compass.framed(leg, azimuth, fov).iter().map(|&part| self.lines.span(line, part)));
+                if (line, leg.from) <= done_to {
+                    continue;
+                }
+                done_to = (line, leg.from);
+                let in_range = self.scene.parts_in_range(eye, leg, optics).map(|part| self.lines.span(line, part));
+                let wanted = Ticks::from_iter(in_range).intersection(seen);
+                for ([start, end], [first, last]) in compass.chords_of(eye, leg, drop) {
+                    let (start, end) = self.lines.span(line, (start, end));
+                    let direction_at = |at: Tick| {
+                        let share = (at - start) as f64 / (end - start) as f64;
+                        [0, 1, 2].map(|axis| first[axis] + share * (last[axis] - first[axis]))
+                    };
+                    let parts = wanted.meeting(start, end).iter().map(|part| (part.0.max(start), part.1.min(end)));
+                    let parts = parts.filter(|part| part.0 < part.1);
+                    chords.extend(parts.map(|span| Chord { span, ends: [span.0, span.1].map(direction_at) }));
                 }
             }
         }
-        self.in_all_lanes(&self.grades.in_all(&framed.into_iter().collect())).intersection(view)
+        for index in self.marks.within(seen).members() {
+            let target = self.marks.at(index).target();
+            if self.scene.length_in_range(eye, target, optics).is_some() {
+                let span = self.marks.span(index..index + 1);
+                chords.push(Chord { span, ends: [compass.direction_to(eye, target, drop); 2] });
+            }
+        }
+        chords
     }
 
-    /// Some ticks, cut wherever the new cameras on a post that would frame them change. With no `fov`, there are none.
+    /// The part of a post's view that one of its cameras has in its picture.
+    pub fn picture(&self, post: &Post, view: &Ticks, camera: &Mounted) -> Ticks {
+        let (field, heading, mut picture) =
+            (camera.field(self.aim_margin), Heading::new(camera.azimuth), Ticks::default());
+        for chord in self.chords(post, &self.on_the_axis(view), &self.optics.through(&camera.lens)) {
+            chord.turned(heading).add_to(&mut picture, &field);
+        }
+        self.part_of(view, &picture)
+    }
+
+    /// Some ticks, cut wherever the new cameras on a post that would frame them change. With no wedge, there are none.
     pub fn sectors(&self, post: &Post, ticks: &Ticks) -> Vec<Sector> {
-        let (Some(lens), compass) = (&self.lens, self.compass(post)) else { return Vec::new() };
+        let (Some(wedge), compass) = (&self.wedge, self.compass(post)) else { return Vec::new() };
         let mut sectors: Vec<Sector> = Vec::new();
         for &whole in ticks.iter() {
             let (lane, span) = lanes::split_span(whole);
@@ -59,7 +142,7 @@ impl Watching<'_> {
             }
             if let Some((line, from, to)) = marks.is_empty().then(|| self.lines.stretch(span)) {
                 for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
-                    compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), lens, |end, (least, most)| {
+                    compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), wedge, |end, (least, most)| {
                         reach(end_of(self.lines.span(line, (from, end))), Bearings::between(least, most));
                     });
                 }
@@ -73,23 +156,39 @@ impl Watching<'_> {
     }
 
     /// A camera as a siting gives it. Its wedge is drawn out to the range, or with none to the last that it sees.
-    pub fn camera(&self, post: &Post, view: &Ticks, azimuth: f64, existing: bool) -> Result<Camera> {
-        let (fov, picture) = (self.fov().unwrap_or(360.0), lanes::in_any(&self.pictures(post, view, &[azimuth])));
-        let ends =
-            self.lines.spans_in(&picture).iter().flat_map(|&(from, to)| [from + 1, from + (to - from) / 2, to - 1]);
-        let away = |at: Tick| self.leg_at(at).map(|(leg, at)| self.scene.distance(&post.station, &leg.station_at(at)));
-        let range = Some(self.optics.range).filter(|&range| range < 1e6);
-        let marks = self.marks.within(&picture);
-        let to_marks = marks.members().map(|index| self.scene.distance(&post.station, &self.marks.at(index).station));
-        let range = range.unwrap_or_else(|| ends.filter_map(away).chain(to_marks).fold(10.0, f64::max));
-        let (compass, steps) = (self.compass(post), (fov / 5.0).ceil());
-        let arc =
-            (0..=steps as u32).map(|step| compass.cell_toward(azimuth + fov * (0.5 - f64::from(step) / steps), range));
+    pub fn camera(&self, post: &Post, view: &Ticks, mounted: &Mounted) -> Result<Camera> {
+        let Mounted { ref lens, azimuth, tilt, existing } = *mounted;
+        let drawn_range = self.drawn_range(post, view, mounted);
+        let (compass, fov, steps) = (self.compass(post), lens.fov, (lens.fov / 5.0).ceil());
+        let arc = (0..=steps as u32)
+            .map(|step| compass.cell_toward(azimuth + fov * (0.5 - f64::from(step) / steps), drawn_range));
         let mut outline = self.lines.raster.points_of(&Vec::from_iter(arc), self.lines.frame())?;
         outline.retain(|[x, y]| (x + y).is_finite());
         outline.splice(..0, (fov < 360.0).then_some(post.point));
         outline.truncate(if fov < 360.0 { outline.len() } else { steps as usize });
         outline.extend(outline.first().copied());
-        Ok(Camera { azimuth, existing, range, outline })
+        let [range, slant_range] = [lens.reach(), lens.slant_range].map(|range| range.is_finite().then_some(range));
+        Ok(Camera {
+            azimuth,
+            existing,
+            tilt,
+            model: lens.model.as_deref().map(String::from),
+            fov,
+            vertical_fov: lens.vertical_fov,
+            range,
+            slant_range,
+            cost: if existing { 0.0 } else { lens.cost },
+            drawn_range,
+            outline,
+        })
+    }
+
+    pub fn drawn_range(&self, post: &Post, view: &Ticks, camera: &Mounted) -> f64 {
+        if camera.lens.reach() < 1e6 {
+            return camera.lens.reach();
+        }
+        let chords =
+            self.chords(post, &self.on_the_axis(&self.picture(post, view, camera)), &self.optics.through(&camera.lens));
+        chords.iter().flat_map(|chord| chord.ends).map(|[east, north, _]| east.hypot(north)).fold(10.0, f64::max)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::cameras::Mounted;
+use super::given_cameras;
 use super::layout::Member;
 use super::lines::Lines;
 use super::places::{Post, Spot, Warnings, describe, spots_of};
@@ -9,6 +11,7 @@ use super::posts;
 use super::watching::Watching;
 use crate::error::{Result, fail};
 use crate::options::{Options, Site};
+use crate::sight::Optics;
 use crate::sight::terrain::{Stand, Tolerance};
 use crate::support::progress::Control;
 
@@ -25,26 +28,63 @@ impl Role {
     }
 }
 
-/// Each list of sites, with where they stand.
-pub(super) struct Given<'a>(Vec<(Role, &'a [Site], Vec<Spot>)>);
+/// One list of sites, with where they stand, and the cameras of each.
+struct List<'a> {
+    role: Role,
+    sites: &'a [Site],
+    spots: Vec<Spot>,
+    cameras: Vec<Vec<Mounted>>,
+}
+
+pub(super) struct Given<'a> {
+    lists: Vec<List<'a>>,
+    /// A guard that has no camera sees nothing. Otherwise it sees all round.
+    pub all_need_cameras: bool,
+}
 
 impl<'a> Given<'a> {
-    pub fn new(layout: &'a [Site], lines: &Lines, options: &'a Options, warnings: &mut Warnings) -> Result<Self> {
+    /// There is a `layout` if the job is to assess one.
+    pub fn new(
+        layout: Option<&'a [Site]>,
+        lines: &Lines,
+        options: &'a Options,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
         let gateways = options.gateway.as_deref().unwrap_or_default();
-        let lists = [(Role::Existing, &options.existing[..]), (Role::Layout, layout), (Role::Gateway, gateways)];
-        let placed = |(role, sites): (Role, &'a [Site])| {
-            Ok((role, sites, spots_of(sites, role.noun(), lines, options, warnings)?))
+        let lists = [
+            (Role::Existing, &options.existing[..]),
+            (Role::Layout, layout.unwrap_or_default()),
+            (Role::Gateway, gateways),
+        ];
+        let any_states_a_lens = lists.iter().flat_map(|list| list.1).any(|site| site.states_a_lens);
+        let all_need_cameras = options.has_cameras() || (layout.is_some() && any_states_a_lens);
+        let list = |(role, sites): (Role, &'a [Site])| {
+            let spots = spots_of(sites, role.noun(), lines, options, warnings)?;
+            let cameras =
+                given_cameras::of(sites, (role.noun(), role != Role::Layout), all_need_cameras, options, warnings)?;
+            Ok(List { role, sites, spots, cameras })
         };
-        lists.into_iter().map(placed).collect::<Result<_>>().map(Self)
+        Ok(Self { lists: lists.into_iter().map(list).collect::<Result<_>>()?, all_need_cameras })
     }
 
     /// The layout to assess.
     pub fn guards(&self) -> &'a [Site] {
-        self.0[Role::Layout as usize].1
+        self.lists[Role::Layout as usize].sites
     }
 
     pub fn spots(&self) -> impl Iterator<Item = &Spot> + Clone {
-        self.0.iter().flat_map(|list| &list.2)
+        self.lists.iter().flat_map(|list| &list.spots)
+    }
+
+    /// The optics of a new guard, and ones that reach as far as any guard sees. They have no drop yet.
+    pub fn optics(&self, options: &Options) -> [Optics; 2] {
+        let usual = Optics::on_the_map(options, 0.0);
+        let cameras = self.lists.iter().flat_map(|list| list.cameras.iter().flatten());
+        match cameras.map(|camera| usual.through(&camera.lens)).reduce(Optics::or) {
+            // Nothing sees but those.
+            Some(of_cameras) if self.all_need_cameras && !options.has_cameras() => [of_cameras; 2],
+            of_cameras => [usual, of_cameras.map_or(usual, |own| own.or(usual))],
+        }
     }
 
     /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
@@ -57,7 +97,7 @@ impl<'a> Given<'a> {
         control: &Control,
     ) -> Result<Vec<Member>> {
         let (mut members, mut observer) = (Vec::<Member>::new(), watching.observer(Stand::Eye, control));
-        for &(role, sites, ref spots) in &self.0 {
+        for &List { role, sites, ref spots, ref cameras } in &self.lists {
             let (mut on_voids, first) = (Vec::new(), members.len());
             let posts = posts::posts_at(spots, watching, options, control)?;
             warnings.of_masts(role.noun(), spots, &posts);
@@ -71,11 +111,14 @@ impl<'a> Given<'a> {
                     warnings
                         .add(format!("the {noun} at {place} is inside a building or an obstacle, and sees nothing"));
                 }
-                let member = member_of(&sites[spot.source as usize], post, role, options, warnings)?;
+                let (site, cameras) = (&sites[spot.source as usize], cameras[spot.source as usize].clone());
+                let (sees_all_round, has_cameras) = (cameras.is_empty() && !self.all_need_cameras, !cameras.is_empty());
+                let post = post_of(site, post, role, options);
+                let member = Member { post, name: site.name.clone(), cameras, sees_all_round, is_stranded: false };
                 let rivals = match role {
                     Role::Gateway => &mut members[..],
                     Role::Layout if post.existing => &mut members[..],
-                    _ if options.fov.is_some() => &mut members[first..],
+                    _ if has_cameras || self.all_need_cameras => &mut members[first..],
                     _ => &mut [],
                 };
                 let is_same = |other: &&mut Member| {
@@ -117,24 +160,10 @@ impl<'a> Given<'a> {
     }
 }
 
-fn member_of(site: &Site, post: Post, role: Role, options: &Options, warnings: &mut Warnings) -> Result<Member> {
-    let azimuths = if options.fov.is_some() { site.azimuths.clone()? } else { Vec::new() };
-    if options.fov.is_none() && site.azimuths.as_ref().is_ok_and(|own| !own.is_empty()) {
-        warnings.add("some guards have bearings, but with no --fov each is taken to see all round".into());
-    }
+fn post_of(site: &Site, post: Post, role: Role, options: &Options) -> Post {
     let gateway =
         options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
-    let post = if role == Role::Layout {
-        Post { gateway, ..post }
-    } else {
-        Post { cost: 0.0, existing: true, gateway, ..post }
-    };
-    Ok(Member {
-        post,
-        name: site.name.clone(),
-        cameras: azimuths.into_iter().map(|azimuth| (azimuth, role != Role::Layout)).collect(),
-        is_stranded: false,
-    })
+    if role == Role::Layout { Post { gateway, ..post } } else { Post { cost: 0.0, existing: true, gateway, ..post } }
 }
 
 impl Member {
@@ -143,7 +172,9 @@ impl Member {
             self.post = Post { cost: 0.0, existing: true, gateway: true, ..self.post };
         }
         self.name = self.name.take().or(other.name);
-        let fresh = Vec::from_iter(other.cameras.into_iter().filter(|camera| !self.azimuths().contains(&camera.0)));
+        let is_fresh = |camera: &Mounted| !self.cameras.iter().any(|own| own.is_same(camera));
+        let fresh = Vec::from_iter(other.cameras.into_iter().filter(is_fresh));
         self.cameras.extend(fresh);
+        self.sees_all_round &= self.cameras.is_empty();
     }
 }

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::Seen;
+use super::aims::Aims;
+use super::cameras::Mounted;
 use super::places::Post;
 use super::radio::Backhaul;
 use super::watching::{Watching, is_sliver, without_slivers};
 use crate::error::Result;
 use crate::options::{Options, Site};
 use crate::sight::Ticks;
-use crate::solve::model::Plan;
+use crate::solve::model::{Camera, Plan};
 use crate::solve::{self, Thinning, lanes};
+use crate::support::parallel;
 use crate::support::progress::Control;
 
 /// One guard of a layout.
@@ -19,15 +22,28 @@ pub(super) struct Member {
     pub post: Post,
     /// The one that it came with.
     pub name: Option<Arc<str>>,
-    /// Its cameras' bearings, each with whether it is there already.
-    pub cameras: Vec<(f64, bool)>,
+    pub cameras: Vec<Mounted>,
+    /// It needs no camera to see. It then has none.
+    pub sees_all_round: bool,
     /// No hops join it to the others, so what it sees counts for nothing.
     pub is_stranded: bool,
 }
 
 impl Member {
-    pub fn azimuths(&self) -> Vec<f64> {
-        self.cameras.iter().map(|camera| camera.0).collect()
+    /// What it sees of `wanted`, given its view with a new guard's optics.
+    fn sees(&self, view: &Ticks, wanted: &Ticks, watching: &Watching, control: &Control) -> Result<Ticks> {
+        let view = view.intersection(wanted);
+        if self.sees_all_round {
+            return Ok(view);
+        }
+        let picture = |camera: &Mounted| {
+            let optics = watching.optics.through(&camera.lens);
+            let further =
+                optics.reaches_beyond(watching.optics).then(|| watching.view_with(&self.post, optics, control));
+            let further = further.transpose()?.map(|view| view.intersection(wanted));
+            Ok(watching.picture(&self.post, further.as_ref().unwrap_or(&view), camera))
+        };
+        Ticks::union_of(&self.cameras.iter().map(picture).collect::<Result<Vec<_>>>()?)
     }
 }
 
@@ -120,10 +136,10 @@ impl<'a> Layout<'a> {
     pub fn set(&mut self, members: Vec<Member>, control: &Control) -> Result<()> {
         self.members = members;
         let (watching, wanted) = (self.watching, self.watching.in_all_lanes(&self.grounded));
-        let all_round = self.members.iter().zip(watching.views(&self.posts(), control)?);
-        self.views = all_round
-            .map(|(member, view)| watching.pictures(&member.post, &view.intersection(&wanted), &member.azimuths()))
-            .collect();
+        self.members.iter_mut().for_each(|member| member.cameras.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth)));
+        let all_round = Vec::from_iter(self.members.iter().zip(watching.views(&self.posts(), control)?));
+        let seen = |(member, view): &(&Member, Ticks), control: &Control| member.sees(view, &wanted, watching, control);
+        self.views = parallel::map(watching.threads, control, &all_round, seen)?;
         Ok(())
     }
 
@@ -158,18 +174,24 @@ impl<'a> Layout<'a> {
     }
 
     /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
-    pub fn add_plan(&mut self, candidates: &[Post], plan: &Plan, control: &Control) -> Result<()> {
+    pub fn add_plan(&mut self, candidates: &[Post], plan: &Plan, aims: Option<&Aims>, control: &Control) -> Result<()> {
+        let lenses = self.given.1.lenses();
+        let mounted = |&camera: &Camera| match aims {
+            Some(aims) => aims.mounted(camera),
+            None => Mounted { lens: lenses[0].clone(), azimuth: camera.bearing.into(), tilt: None, existing: false },
+        };
         let mut members = std::mem::take(&mut self.members);
         let existing = members.len();
         for installation in plan.iter() {
             let post = candidates[installation.mast.index()];
-            let cameras = installation.cameras.iter().map(|camera| (f64::from(camera.bearing), false));
+            let cameras = installation.cameras.iter().map(mounted);
             match members[..existing].iter_mut().find(|member| post.existing && member.post.is_same_mast(&post)) {
                 Some(member) => member.cameras.extend(cameras),
                 None => {
                     let name =
                         self.given.1.sites.as_ref().and_then(|listed| listed.get(post.source as usize)?.name.clone());
-                    members.push(Member { post, name, cameras: cameras.collect(), is_stranded: false });
+                    let (cameras, sees_all_round) = (cameras.collect(), lenses.is_empty());
+                    members.push(Member { post, name, cameras, sees_all_round, is_stranded: false });
                 }
             }
         }

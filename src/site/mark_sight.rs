@@ -9,7 +9,7 @@ use super::sight::Candidates;
 use super::watching::Watching;
 use crate::error::Result;
 use crate::sight::terrain::{Lookout, Stand};
-use crate::sight::{TickSpan, Ticks};
+use crate::sight::{Optics, TickSpan, Ticks};
 use crate::solve::lanes;
 use crate::solve::model::{Bearings, Mast, Masts};
 use crate::support::parallel;
@@ -46,9 +46,10 @@ impl Watching<'_> {
     }
 
     /// The marks that a post sees, at grade 0 and in every lane. It must not be enclosed.
-    pub fn view_of_marks(&self, post: &Post, control: &Control) -> Result<Ticks> {
-        let (eye, near) = (post.eye(), self.marks.near(self.optics.range, post.station.position));
-        let (mut lookout, mut seen) = (self.lookout(Stand::Eye, control), ByGrade::default());
+    pub fn view_of_marks(&self, post: &Post, optics: Optics, control: &Control) -> Result<Ticks> {
+        let (eye, near) = (post.eye(), self.marks.near(optics.range, post.station.position));
+        let (mut lookout, mut seen) =
+            (Lookout::new(&self.scene, optics, self.to_targets, Stand::Eye, control), ByGrade::default());
         let horizon = lookout.horizon(eye, near.measure() as usize, self.marks.bounds)?;
         for index in near.members() {
             if lookout.sees(eye, self.marks.at(index).target(), horizon.as_ref())? {
@@ -93,7 +94,8 @@ impl Watching<'_> {
 
     /// The bearings of the cameras on a post that frame a mark.
     pub fn bearings_to_mark(&self, post: &Post, index: u32) -> Bearings {
-        let (position, fov) = (self.marks.at(index).station.position, self.fov().unwrap_or(360.0));
+        let (position, fov) =
+            (self.marks.at(index).station.position, self.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
         let (least, most) = self.compass(post).bearings_to_point(position, fov);
         Bearings::between(least, most)
     }

@@ -1,11 +1,14 @@
 //! Any lines, points and areas as one problem, with guards anywhere on the map: options in, siting out.
 
+mod aims;
 mod amount;
+mod camera_views;
 mod cameras;
 mod candidates;
 mod clusters;
 mod demand;
 mod given;
+mod given_cameras;
 mod grades;
 mod layout;
 mod lines;
@@ -53,6 +56,7 @@ use crate::profile::Profile;
 use crate::sight::terrain::{Cell, require_within_limit};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
+use aims::Aims;
 use candidates::{MAX_CANDIDATES, Spacing};
 use given::Given;
 use layout::Layout;
@@ -79,13 +83,14 @@ pub(crate) struct Task<'a, 'c> {
 pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
     refuse_idle_fields(options)?;
+    options.validate_cameras(&[])?;
     let lines = Lines::new(task.raster, profiles, options, control)?;
     let mut warnings = warnings_of(&lines, options)?;
     let targets = Targets::new(&lines, options, &mut warnings, control)?;
     let (spots, spacing) =
         control.stage(0.0, 0.01, || candidate_spots(&lines, &targets, options, &mut warnings, control))?;
     posts::check_catalogue(&spots, options, &mut warnings)?;
-    let given = Given::new(&[], &lines, options, &mut warnings)?;
+    let given = Given::new(None, &lines, options, &mut warnings)?;
     let watching =
         control.stage(0.01, 0.02, || survey((&lines, &targets), &given, &spots, options, &mut warnings, control))?;
     let layout = layout_of(&given, &watching, options, &mut warnings, control)?;
@@ -98,7 +103,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         posts::keep_apart_from(&mut posts, &existing);
     }
     // An existing mast may take cameras, and has to be connected.
-    if options.fov.or(options.link_range).is_some() {
+    if options.has_cameras() || options.link_range.is_some() {
         let shut_in = posts::take_shut_in(&mut existing, true, &watching, control)?;
         if let Some(gateway) = shut_in.iter().find(|post| post.gateway) {
             fail!(
@@ -109,7 +114,9 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         }
         posts.extend(existing);
     }
-    let draft = Draft { layout, warnings, spacing };
+    let has_models = options.has_cameras() && watching.wedge.is_none();
+    let aims = has_models.then(|| Aims::choose(options.lenses(), &posts, &watching, control)).transpose()?;
+    let draft = Draft { layout, warnings, spacing, aims };
     let mut siting = networks::best_answer(&draft, posts, task)?.judged(options)?;
     if control.is_asked_to_stop() && siting.status != Status::Optimal {
         siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
@@ -143,20 +150,22 @@ fn refuse_idle_fields(options: &Options) -> Result<()> {
 /// Reports what a layout sees. The `existing` guards and the gateways of the options are part of it.
 pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Result<Siting> {
     let Task { options, control, .. } = *task;
+    options.validate_cameras(guards)?;
     let lines = Lines::new(task.raster, profiles, options, control)?;
     let mut warnings = warnings_of(&lines, options)?;
     let targets = Targets::new(&lines, options, &mut warnings, control)?;
-    let given = Given::new(guards, &lines, options, &mut warnings)?;
+    let given = Given::new(Some(guards), &lines, options, &mut warnings)?;
     let watching =
         control.stage(0.0, 0.2, || survey((&lines, &targets), &given, &[], options, &mut warnings, control))?;
     let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
-    if options.fov.is_some()
+    if options.has_cameras()
         && !layout.members.is_empty()
         && layout.members.iter().all(|member| member.cameras.is_empty())
     {
         fail!(
             Input,
-            "fov is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as --existing"
+            "{} is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as --existing",
+            options.fov.map_or("camera-models", |_| "fov")
         );
     }
     layout.connect(control)?;
@@ -164,7 +173,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     for (guard, spare) in siting.guards.iter_mut().zip(layout.spare(control)?) {
         (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
     }
-    let bare = siting.guards.iter().filter(|guard| options.fov.is_some() && guard.spare && guard.cameras.is_empty());
+    let bare = siting.guards.iter().filter(|guard| given.all_need_cameras && guard.spare && guard.cameras.is_empty());
     siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare"));
     Ok(siting)
 }
@@ -179,6 +188,7 @@ fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Opti
 fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
     let mut warnings = Warnings::default();
     lines.check_fields(options, &mut warnings)?;
+    warnings.of_origins(options.camera_models.iter().map(|model| &model.origin));
     for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
         warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Job::Site, options)?));
     }
@@ -238,14 +248,10 @@ fn survey<'a>(
         warnings.add(format!("no zone to ignore meets {what}"));
     }
     let warn = &mut |warning| warnings.add(warning);
-    let scene = raster.scene_among(
-        &cells,
-        options.max_range().max(options.link_range.unwrap_or(0.0)),
-        options,
-        warn,
-        control,
-    )?;
-    let watching = Watching::new((lines, targets, &ignored), scene, options, control)?;
+    let [usual, widest] = given.optics(options);
+    let scene =
+        raster.scene_among(&cells, widest.range.max(options.link_range.unwrap_or(0.0)), options, warn, control)?;
+    let watching = Watching::new((lines, targets, &ignored), (scene, usual), options, control)?;
     if watching.scene.grids.len() > 1 {
         let middles = watching.legs.iter().map(|(_, leg)| leg.station_at((leg.from + leg.to) / 2.0));
         let (mut stations, marks) = (memory::collect(middles)?, &watching.marks.all);
@@ -270,6 +276,26 @@ fn layout_of<'a>(
     Ok(layout)
 }
 
+/// The cameras of one price are counted together, which keeps rounding out of the sum.
+fn cost_of(guards: &[SitedGuard]) -> f64 {
+    let mut prices = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras).map(|camera| camera.cost));
+    prices.sort_by(f64::total_cmp);
+    let of_cameras = prices.chunk_by(|a, b| a == b).fold(0.0, |sum, alike| sum + alike.len() as f64 * alike[0]);
+    guards.iter().fold(of_cameras, |sum, guard| sum + guard.cost)
+}
+
+fn dead_zone_warning(guards: &[SitedGuard], options: &Options) -> Option<String> {
+    let cameras = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras));
+    let which = match cameras.iter().filter(|camera| camera.vertical_fov.is_none()).count() {
+        _ if options.min_range > 0.0 => return None,
+        0 => return None,
+        count if count == cameras.len() => "each camera is".into(),
+        count => format!("{count} of the {} cameras are", cameras.len()),
+    };
+    let remedy = if options.camera_models.is_empty() { "add --vertical-fov" } else { "give each model a vertical_fov" };
+    Some(format!("dead zones were not judged: {which} taken to see the foot of its own mast; {remedy}"))
+}
+
 /// A siting that is merely checked.
 fn finish(
     layout: &Layout,
@@ -283,7 +309,7 @@ fn finish(
     let mut guards = bare.guards(control)?;
     let hops = layout.link_up(&mut guards, &mut warnings, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
-    let new_cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing).count();
+    warnings.extend(dead_zone_warning(&guards, options));
     let (mut lines, lost) = bare.lines(reasons, control)?;
     let (covered, viewpoints) = (bare.share_without(&lost), Viewpoints::of(layout, options, control)?);
     let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
@@ -297,9 +323,7 @@ fn finish(
     control.report(1.0)?;
     Ok(Siting {
         status: Status::Checked,
-        cost: guards
-            .iter()
-            .fold(new_cameras as f64 * options.camera_cost.unwrap_or(0.0), |sum, guard| sum + guard.cost),
+        cost: cost_of(&guards),
         lower_bound: 0.0,
         covered,
         shares: targets.shares,
@@ -312,6 +336,7 @@ fn finish(
         length: lines.iter().map(|line| line.length).sum(),
         candidates: 0,
         bearings: 0,
+        tilts: 0,
         guards,
         hops,
         lines,

@@ -43,7 +43,7 @@ impl Reasons<'_> {
         let (mut is_in_range, mut is_too_near) = (false, false);
         for post in self.candidates.outward_from(mark).map(|mast| &posts[mast.index()]) {
             let away = watching.scene.distance(&post.station, &mark.station);
-            is_in_range |= (optics.min_range..=optics.range).contains(&away);
+            is_in_range |= watching.scene.length_in_range(post.eye(), mark.target(), &optics).is_some();
             // Without a frequency, a sight line from within the range would have been enough.
             let could_have_one = away < optics.min_range || watching.to_targets.is_some();
             if could_have_one && lookout.has_sight_line(post.eye(), mark.target(), None)? {
@@ -101,6 +101,8 @@ impl Reasons<'_> {
                 return Ok(Reason::Range);
             }
         }
-        Ok(if facing_within(optics.range).next().is_none() { Reason::Range } else { Reason::Hidden })
+        let at_any_distance = Optics { min_range: 0.0, ..optics };
+        let is_in_range = |eye| watching.scene.length_in_range(eye, leg.target_over(&over), &at_any_distance).is_some();
+        Ok(if facing_within(optics.range).any(|post| is_in_range(post.eye())) { Reason::Hidden } else { Reason::Range })
     }
 }

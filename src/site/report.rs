@@ -38,9 +38,8 @@ impl Layout<'_> {
                         .map(|&span| watch(span, side)),
                 );
             }
-            let camera = |&(azimuth, existing): &(f64, bool)| self.watching.camera(post, view, azimuth, existing);
-            let mut cameras = member.cameras.iter().map(camera).collect::<Result<Vec<_>>>()?;
-            cameras.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth));
+            let cameras =
+                member.cameras.iter().map(|own| self.watching.camera(post, view, own)).collect::<Result<_>>()?;
             let beside = lines.beside(post.station.position);
             let (seen, at_risk) =
                 (self.watching.amount_of(view), self.watching.amount_of(&by_site[id - 1].intersection(&from_one_site)));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Shares, SitedArea, SitedPoint, Viewpoints};
+use super::{Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::error::tidy;
 use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
@@ -46,8 +46,10 @@ pub struct Siting {
     pub length: f64,
     /// Among how many sites the guards were chosen. It is 0 for a layout that was only assessed.
     pub candidates: usize,
-    /// With `fov`: among how many bearings, evenly spaced from true north, each camera's was chosen. Else it is 0.
+    /// Among how many bearings, evenly spaced from true north, each camera's was chosen. With no cameras it is 0.
     pub bearings: usize,
+    /// Among how many tilts, evenly spaced from straight up to straight down. It is 0 if tilt was not judged.
+    pub tilts: usize,
     /// All guards, existing ones too: along their nearest lines, or for a layout in the order given.
     pub guards: Vec<SitedGuard>,
     /// With `link_range`: each guard's hop to its uplink.
@@ -152,7 +154,7 @@ pub struct SitedGuard {
     pub points_at_risk: usize,
     /// The square metres of the areas, likewise.
     pub area_at_risk: f64,
-    /// With `fov`: its cameras, in the order of their bearings.
+    /// Its cameras, in the order of their bearings.
     pub cameras: Vec<Camera>,
     /// With `link_range`: whether it is connected already.
     pub gateway: bool,
@@ -187,9 +189,23 @@ pub struct Camera {
     pub azimuth: f64,
     /// Whether it came with an `existing` guard, and so costs nothing.
     pub existing: bool,
+    /// How far the middle of its picture is below the horizontal, in degrees, if it has a `vertical_fov`.
+    pub tilt: Option<f64>,
+    /// The name of its model, if it has one.
+    pub model: Option<String>,
+    /// How many degrees its picture is across.
+    pub fov: f64,
+    /// How many degrees its picture is high, if that is known.
+    pub vertical_fov: Option<f64>,
+    /// How far it sees, in metres: its `slant_range`, or the option `range` if that is less.
+    pub range: Option<f64>,
+    /// How far from its lens its model or its pixels let it see.
+    pub slant_range: Option<f64>,
+    /// What it adds to the siting's cost.
+    pub cost: f64,
     /// How far out its wedge is drawn, and the wedge as a ring in the lines' CRS.
     #[serde(skip)]
-    pub(crate) range: f64,
+    pub(crate) drawn_range: f64,
     #[serde(skip)]
     pub(crate) outline: Vec<[f64; 2]>,
 }
@@ -274,6 +290,33 @@ impl Siting {
     pub fn z_unit(&self) -> Option<(ZUnit, &str)> {
         let of_lines = || self.lines.first()?.profile.z_unit();
         self.viewpoints.as_ref().map(|own| own.map.raster.z_unit()).or_else(of_lines)
+    }
+
+    pub(crate) fn cameras(&self) -> impl Iterator<Item = &Camera> {
+        self.guards.iter().flat_map(|guard| &guard.cameras)
+    }
+
+    /// Whether the job had cameras, even if it put up none.
+    pub(crate) fn has_cameras(&self) -> bool {
+        self.model.has_cameras() || self.cameras().next().is_some()
+    }
+
+    /// Whether some camera is more than a bearing for the option `fov`.
+    pub(crate) fn has_lenses(&self) -> bool {
+        let is_plain = |camera: &Camera| {
+            camera.model.is_none() && camera.vertical_fov.is_none() && Some(camera.fov) == self.model.fov
+        };
+        self.model.vertical_fov.is_some() || !self.model.camera_models.is_empty() || !self.cameras().all(is_plain)
+    }
+
+    /// Each camera that counts, with its guard and the ground that it sees.
+    pub(crate) fn camera_views(&self) -> crate::Result<Vec<(&SitedGuard, &Camera, &Polygons)>> {
+        let all = self.viewpoints.as_ref().map_or(Ok(&[][..]), |own| own.camera_views())?;
+        let views = all.iter().flat_map(|(place, views)| {
+            let guard = &self.guards[*place];
+            guard.cameras.iter().zip(views).map(move |(camera, view)| (guard, camera, view))
+        });
+        Ok(views.collect())
     }
 
     /// Whether it had points or areas to see.

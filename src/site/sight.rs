@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::aims::Aims;
 use super::clusters::Clusters;
 use super::lines::metres;
 use super::places::Post;
@@ -13,7 +14,7 @@ use crate::sight::terrain::{
     Excuse, Horizon, Huddle, Intervals, Leg, LegPart, Observer, Outliner, Stand, Station, Tolerance,
 };
 use crate::sight::{Optics, Side, TickSpan, Ticks};
-use crate::solve::model::{Bearings, CameraType, Choices, Mast, Masts, Sector, Sight, SightWork};
+use crate::solve::model::{Bearings, CameraType, Choices, Mast, Masts, Repertoire, Sector, Sight, SightWork};
 use crate::solve::tuning::sight;
 use crate::solve::{self, lanes};
 use crate::support::memory;
@@ -31,7 +32,9 @@ pub(super) struct Candidates<'a> {
     /// The posts that exist already; and for each, what more cameras on it could add.
     built: Vec<Mast>,
     pub views_of_built: Vec<Ticks>,
-    camera: Option<CameraType>,
+    /// The price of a new camera, where they are all alike and are not tilted; or else how they may be aimed.
+    wedge_cost: f64,
+    aims: Option<&'a Aims>,
     work: SightWork,
 }
 
@@ -55,8 +58,7 @@ impl<'a> Candidates<'a> {
     /// None of `posts` may be enclosed. Those that exist add nothing until they are given `views_of_built`.
     pub fn new(watching: &'a Watching<'a>, posts: Vec<Post>, options: &Options) -> Result<Self> {
         let costs = memory::collect(posts.iter().map(|post| post.cost))?;
-        let camera = options.fov.map(|fov| CameraType { cost: options.camera_cost.unwrap_or(0.0), fov });
-        solve::validate_costs(&[&costs[..], camera.map(|camera| camera.cost).as_slice()].concat())?;
+        solve::validate_costs(&[costs.clone(), options.lenses().iter().map(|lens| lens.cost).collect()].concat())?;
         let may_share = options.viewers_needed() > 1 || options.masts.len() > 1;
         let tallest = may_share.then(|| tallest_on_site(&posts)).transpose()?;
         let count = |tallest: &Vec<Mast>| (0..).zip(tallest).filter(|&(post, tallest)| post == tallest.0).count();
@@ -72,12 +74,21 @@ impl<'a> Candidates<'a> {
             costs,
             tallest,
             built,
-            camera,
+            wedge_cost: options.camera_cost.unwrap_or(0.0),
+            aims: None,
         })
     }
 
+    /// The same, with models and tilts to choose from.
+    pub fn aimed_by(self, aims: Option<&'a Aims>) -> Self {
+        Self { aims, work: SightWork { repertoire: aims.map_or(0.0, |aims| aims.work), ..self.work }, ..self }
+    }
+
     pub fn choices(&self) -> Choices<'_> {
-        Choices { costs: &self.costs, tallest: self.tallest.as_deref(), built: &self.built, camera: self.camera }
+        let wedge =
+            self.watching.wedge.as_ref().map(|wedge| CameraType::Wedge { cost: self.wedge_cost, fov: wedge.fov });
+        let camera = self.aims.map(|aims| CameraType::Models { costs: &aims.costs }).or(wedge);
+        Choices { costs: &self.costs, tallest: self.tallest.as_deref(), built: &self.built, camera }
     }
 
     pub fn view_if_built(&self, mast: Mast) -> Option<&Ticks> {
@@ -107,7 +118,9 @@ impl<'a> Candidates<'a> {
     /// One that reaches as much further as a witness's ends are from its middle.
     fn observer_of_witnesses<'c>(&'a self, control: &'a Control<'c>) -> Observer<'a, 'c> {
         let (optics, slack) = (self.watching.optics, 0.51 * SLIVER);
-        let optics = Optics { range: optics.range + slack, min_range: optics.min_range - slack, ..optics };
+        // Along the sight line, the ground's slope adds to that.
+        let slant_range = optics.slant_range + 10.0 * slack;
+        let optics = Optics { range: optics.range + slack, min_range: optics.min_range - slack, slant_range, ..optics };
         Observer::new(&self.watching.scene, optics, Stand::Target, control)
     }
 
@@ -290,7 +303,8 @@ impl Sight for Candidates<'_> {
         {
             return self.bearings_to_marks(marks, masts);
         }
-        let (targets, fov) = (self.question_of(span).targets, self.watching.fov().unwrap_or(360.0));
+        let (targets, fov) =
+            (self.question_of(span).targets, self.watching.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
         let ends = targets.first().zip(targets.last()).map(|(first, last)| {
             [first.leg.station_at(first.stretch.0).position, last.leg.station_at(last.stretch.1).position]
         });
@@ -299,6 +313,11 @@ impl Sight for Candidates<'_> {
             bearings.map_or(Bearings::ALL, |(least, most)| Bearings::between(least, most))
         };
         masts.members().map(of_mast).collect()
+    }
+
+    fn repertoire(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<Repertoire> {
+        let Some(aims) = self.aims else { return Ok(Repertoire::default()) };
+        Ok(aims.repertoire(&self.posts[mast.index()], view, self.watching, control)?.0)
     }
 
     fn masts_near(&self, mast: Mast, count: usize) -> Vec<Mast> {
@@ -358,6 +377,7 @@ fn work_of(watching: &Watching, posts: &[Post], clusters: &Clusters) -> SightWor
         outline: sight::QUESTION / 2.0
             + marks_in_an_outline
             + sight::LEG_IN_AN_OUTLINE * legs * if checkpoints > 0.0 { sight::GRADED_OUTLINE } else { 1.0 },
+        repertoire: 0.0,
         masts_in_range: masts as usize,
         all_outlines_of_marks: if has_horizon { marks_in_an_outline * posts.len() as f64 } else { 0.0 },
     }

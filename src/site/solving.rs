@@ -1,5 +1,6 @@
 //! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
 
+use super::aims::Aims;
 use super::amount::Amount;
 use super::demand::{Wanted, wanted};
 use super::grades::GRADES;
@@ -42,6 +43,8 @@ pub(super) struct Draft<'a> {
     pub warnings: Warnings,
     /// How far apart the candidates are.
     pub spacing: f64,
+    /// How new cameras may be aimed, if there are models or tilts to choose from.
+    pub aims: Option<Aims>,
 }
 
 /// The assessment of a plan, and what the solver knows of all others.
@@ -68,6 +71,7 @@ pub(super) fn answer(
 ) -> Result<Outcome<Answer>> {
     let (Task { options, control, .. }, mut warnings) = (*task, draft.warnings.clone());
     let (candidates, counting) = with_existing(&draft.layout, posts, options, control)?;
+    let candidates = candidates.aimed_by(draft.aims.as_ref());
     let is_partial = options.budget.or(options.share).is_some();
     let wanted = control.stage(0.02, 0.05, || wanted(&counting, &candidates, is_partial, &mut warnings, control))?;
     let solution = match control.stage(0.05, 0.98, || solve(&candidates, &wanted, curve, task))? {
@@ -76,7 +80,7 @@ pub(super) fn answer(
     };
 
     let mut layout = draft.layout.clone();
-    layout.add_plan(&candidates.posts, &solution.plan, control)?;
+    layout.add_plan(&candidates.posts, &solution.plan, draft.aims.as_ref(), control)?;
     layout.connect(control)?;
     let is_planned =
         |post: &Post| solution.plan.iter().any(|own| candidates.posts[own.mast.index()].is_same_mast(post));
@@ -111,7 +115,8 @@ pub(super) fn answer(
     Ok(Outcome::Found(Answer {
         siting: Siting {
             candidates: candidates.places,
-            bearings: options.fov.map_or(0, |_| BEARINGS.into()),
+            bearings: draft.aims.as_ref().map_or(options.fov.map_or(0, |_| BEARINGS.into()), Aims::bearings),
+            tilts: draft.aims.as_ref().map_or(0, Aims::tilts),
             ..siting
         },
         bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
@@ -119,14 +124,14 @@ pub(super) fn answer(
         slivers,
         is_the_network,
         may_have_spare_cameras: solution.may_have_spare_cameras,
-        cheapest: costs_of_sight.map(|mast| choices.cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
+        cheapest: costs_of_sight.map(|mast| choices.least_cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
     }))
 }
 
 /// What a plan covers with no margin.
 fn bare_share_of(plan: &Plan, candidates: &Candidates, draft: &Draft, control: &Control) -> Result<f64> {
     let mut layout = draft.layout.clone();
-    layout.add_plan(&candidates.posts, plan, control)?;
+    layout.add_plan(&candidates.posts, plan, draft.aims.as_ref(), control)?;
     layout.connect(control)?;
     let bare = layout.bare();
     Ok(bare.share_without(&bare.lines(None, control)?.1))
@@ -151,7 +156,7 @@ fn with_existing<'a>(
         layout.strand(&Vec::from_iter(layout.posts().iter().map(is_outside)));
     }
     let mut candidates = Candidates::new(watching, posts, options)?;
-    if options.fov.is_some() {
+    if options.has_cameras() {
         // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
         for (place, view) in watching.views(&built, control)?.into_iter().enumerate() {
             let is_on_its_site = |other: &Post| other.place() == built[place].place();
@@ -183,7 +188,7 @@ fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) ->
         (None, None) => Goal::All,
     };
     let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0)
-        + candidates.work().all_outlines_of_marks;
+        + candidates.work().before_any_bound(candidates.posts.len());
     let limit = Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
     let is_firm = options.margin.is_some();
     let announce = |progress| {
@@ -230,7 +235,7 @@ impl Answer {
         }
         if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cheapest) && cheapest.is_finite()) {
             let ([budget, cheapest], what) =
-                ([budget, cheapest].map(Number), options.fov.map_or("", |_| " with a camera"));
+                ([budget, cheapest].map(Number), if options.has_cameras() { " with a camera" } else { "" });
             siting
                 .warnings
                 .push(format!("the budget of {budget} buys nothing: the cheapest mast{what} costs {cheapest}"));

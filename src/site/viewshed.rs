@@ -1,35 +1,85 @@
 //! Which of a siting's guards see any cell of the raster, by the same rule as its points and areas.
 
+use std::sync::OnceLock;
+
+use super::Polygons;
+use super::cameras::Mounted;
 use super::layout::Layout;
 use super::marks::{each_target, height_of};
 use super::places::Post;
 use super::targets::CHECKED_TIMES;
+use super::watching::Watching;
 use crate::dem::{Basemap, Lattice, Tract, ValuedRuns, bounds};
 use crate::error::Result;
 use crate::options::{Base, Options};
-use crate::sight::Optics;
-use crate::sight::terrain::{Cell, Compass, End, Horizon, Lookout, Radio, Scene, Stand, Tolerance, dot};
+use crate::sight::terrain::{
+    Cell, Compass, End, Field, Heading, Horizon, Lookout, Radio, Scene, Stand, Tolerance, dot,
+};
+use crate::sight::{Optics, Ticks};
 use crate::support::parallel;
 use crate::support::progress::Control;
 
 /// The horizons of all the guards are together sized for no more cells than this.
 const MOST_FOR_HORIZONS: usize = 20_000_000;
 
+/// All that one camera could have in its picture.
+pub(super) struct Picture {
+    optics: Optics,
+    heading: Heading,
+    field: Field,
+    /// For drawing: its bearing, the degrees that it may see to either side of that, and how far.
+    pub azimuth: f64,
+    pub half_spread: f64,
+    pub drawn_range: f64,
+}
+
+impl Picture {
+    fn of(camera: &Mounted, post: &Post, view: &Ticks, watching: &Watching) -> Self {
+        Self {
+            optics: watching.optics.through(&camera.lens),
+            heading: Heading::new(camera.azimuth),
+            field: camera.field(watching.aim_margin),
+            azimuth: camera.azimuth,
+            half_spread: Field::half_spread(&camera.lens, camera.tilt.unwrap_or(0.0)) * (1.0 - 1e-3),
+            drawn_range: watching.drawn_range(post, view, camera),
+        }
+    }
+
+    #[inline]
+    pub fn holds(&self, post: &Post, target: End, scene: &Scene) -> bool {
+        let direction =
+            || Compass::at(&post.station, scene.radius.is_some()).direction_to(post.eye(), target, scene.drop);
+        scene.length_in_range(post.eye(), target, &self.optics).is_some()
+            && self.field.holds(self.heading.turn(direction()))
+    }
+}
+
 /// A guard that counts: it is connected, and its eye is in the open.
-struct Viewpoint {
+pub(super) struct Viewpoint {
     /// Its place among the siting's guards.
-    guard: usize,
-    post: Post,
-    azimuths: Vec<f64>,
+    pub guard: usize,
+    pub post: Post,
+    /// There are none if it sees all round.
+    pictures: Option<Vec<Picture>>,
     /// The least and the greatest column, and row, that may be in its range.
     reach: [[f64; 2]; 2],
+}
+
+impl Viewpoint {
+    pub fn cameras(&self) -> &[Picture] {
+        self.pictures.as_deref().unwrap_or_default()
+    }
 }
 
 /// What a siting keeps, so that its viewshed can be found later.
 pub(crate) struct Viewpoints {
     pub map: Basemap,
-    model: Options,
-    all: Vec<Viewpoint>,
+    pub(super) model: Options,
+    pub(super) all: Vec<Viewpoint>,
+    /// The optics of a guard that sees all round, and ones that reach as far as any guard sees.
+    usual: Optics,
+    widest: Optics,
+    pub(super) camera_views: OnceLock<Result<Vec<(usize, Vec<Polygons>)>>>,
     /// The areas that have heights of their own.
     heights: Vec<(Tract, f64)>,
 }
@@ -44,21 +94,34 @@ impl Viewpoints {
     pub(super) fn of(layout: &Layout, options: &Options, control: &Control) -> Result<Self> {
         let (watching, map) = (layout.watching, layout.watching.lines.map.clone());
         let (mut observer, mut all, extent) = (watching.observer(Stand::Eye, control), Vec::new(), map.extent());
+        let mut widest = watching.optics;
         for (guard, member) in layout.members.iter().enumerate().filter(|(_, member)| !member.is_stranded) {
             let (post, on) = (member.post, member.post.station.on[0]);
+            let picture = |camera| Picture::of(camera, &post, &layout.views[guard], watching);
+            let pictures = (!member.sees_all_round).then(|| Vec::from_iter(member.cameras.iter().map(picture)));
+            let optics = pictures.iter().flatten().map(|own| own.optics).reduce(Optics::or).unwrap_or(watching.optics);
+            widest = widest.or(optics);
             let reach = [0, 1].map(|axis| {
                 // Cells in degrees narrow toward the poles.
-                let cells = 1.25 * watching.optics.range * dot(on.gradient[axis], on.gradient[axis]).sqrt() + 1.0;
+                let cells = 1.25 * optics.range * dot(on.gradient[axis], on.gradient[axis]).sqrt() + 1.0;
                 let cells = cells.min(map.raster.size()[axis] as f64);
                 [(on.cell[axis] - cells).max(extent[axis][0]), (on.cell[axis] + cells).min(extent[axis][1])]
             });
             if !observer.is_enclosed(post.eye(), Tolerance::WITNESS)? {
-                all.push(Viewpoint { guard, post, azimuths: member.azimuths(), reach });
+                all.push(Viewpoint { guard, post, pictures, reach });
             }
         }
         let heights = watching.targets.areas.iter().filter_map(|area| Some((area.tract.clone(), area.target.height?)));
         let model = Options { threads: options.threads, ..options.model(map.raster.radius()) };
-        Ok(Self { map, model, all, heights: heights.collect() })
+        Ok(Self {
+            map,
+            model,
+            all,
+            usual: watching.optics,
+            widest,
+            camera_views: OnceLock::new(),
+            heights: heights.collect(),
+        })
     }
 
     /// What the sight lines to a box of columns and rows have to clear. It reads the buildings that are in range.
@@ -70,7 +133,7 @@ impl Viewpoints {
                 cells.extend(columns.into_iter().flat_map(|column| rows.map(|row| Cell([column, row]))));
             }
         }
-        self.map.raster.scene_among(&cells, 2.0 * self.model.max_range(), &self.model, warn, control)
+        self.map.raster.scene_among(&cells, 2.0 * self.widest.range, &self.model, warn, control)
     }
 
     /// For each guard that counts, the share of a box of columns and rows that may be in its range.
@@ -80,7 +143,6 @@ impl Viewpoints {
     }
 
     /// The box of columns and rows that has all which may be in some guard's range.
-    #[cfg(feature = "gdal")]
     pub fn reach(&self) -> [[f64; 2]; 2] {
         let corners = self.all.iter().flat_map(|own| [0, 1].map(|end| own.reach.map(|side| side[end])));
         bounds(corners.chain(self.all.is_empty().then_some(self.map.anchor.0)))
@@ -98,8 +160,8 @@ fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
 
 /// Any number of threads may look at once, each at some cells that lie close together.
 pub(crate) struct Viewshed<'a> {
-    viewpoints: &'a Viewpoints,
-    scene: &'a Scene<'a>,
+    pub(super) viewpoints: &'a Viewpoints,
+    pub(super) scene: &'a Scene<'a>,
     horizons: Vec<Option<Horizon>>,
     heights: ValuedRuns,
 }
@@ -125,15 +187,9 @@ impl<'a> Viewshed<'a> {
         Ok(viewshed)
     }
 
-    fn lookout<'o, 'c>(&'o self, control: &'o Control<'c>) -> Lookout<'o, 'c> {
+    pub(super) fn lookout<'o, 'c>(&'o self, control: &'o Control<'c>) -> Lookout<'o, 'c> {
         let (model, scene) = (&self.viewpoints.model, self.scene);
-        Lookout::new(
-            scene,
-            Optics::on_the_map(model, scene.drop),
-            Radio::to_targets(model, scene.radius),
-            Stand::Eye,
-            control,
-        )
+        Lookout::new(scene, self.viewpoints.widest, Radio::to_targets(model, scene.radius), Stand::Eye, control)
     }
 
     /// The places among the viewpoints of those that may have some of these cells in range, the nearest first.
@@ -153,12 +209,13 @@ impl<'a> Viewshed<'a> {
 
     #[inline]
     fn sees(&self, place: usize, target: End, lookout: &mut Lookout) -> Result<bool> {
-        let Viewpoint { post, azimuths, .. } = &self.viewpoints.all[place];
-        let is_framed = |fov: f64| {
-            Compass::at(&post.station, self.scene.radius.is_some()).frames(target.station.position, azimuths, fov)
+        let (Viewpoint { post, pictures, .. }, Viewpoints { usual, widest, .. }) =
+            (&self.viewpoints.all[place], self.viewpoints);
+        let is_framed = match pictures {
+            Some(pictures) => pictures.iter().any(|picture| picture.holds(post, target, self.scene)),
+            None => !widest.reaches_beyond(*usual) || self.scene.length_in_range(post.eye(), target, usual).is_some(),
         };
-        Ok(lookout.sees(post.eye(), target, self.horizons[place].as_ref())?
-            && self.viewpoints.model.fov.is_none_or(is_framed))
+        Ok(is_framed && lookout.sees(post.eye(), target, self.horizons[place].as_ref())?)
     }
 
     /// Visits each of some cell centres that has ground, by its place among them, with the places of the guards that

@@ -14,7 +14,7 @@ use super::weights::Weights;
 use crate::error::Result;
 use crate::options::Options;
 use crate::sight::terrain::{
-    Aspect, End, Excuse, Intervals, Leg, Lens, MapPosition, Observer, Radio, Scene, Stand, Tolerance,
+    Aspect, End, Excuse, Intervals, Leg, MapPosition, Observer, Radio, Scene, Stand, Tolerance, Wedge,
 };
 use crate::sight::{Optics, Side, Tick, TickSpan, Ticks};
 use crate::solve::{Workers, lanes};
@@ -40,11 +40,14 @@ pub(super) struct Watching<'a> {
     pub required: Ticks,
     pub weights: Weights,
     pub scene: Scene<'a>,
+    /// Those of a new guard. A camera that is given may reach further.
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
     pub grades: Grades,
-    pub lens: Option<Lens>,
+    /// What new cameras see, if they are all alike and are not tilted; and the degrees that every camera keeps spare.
+    pub wedge: Option<Wedge>,
+    pub aim_margin: f64,
     /// What a hop keeps clear, and how long it may be.
     pub radio: Option<(Radio, f64)>,
     /// What a sight line to a mark keeps clear.
@@ -65,11 +68,11 @@ impl<'a> Watching<'a> {
     /// `ignored` is what needs no watching of the lines.
     pub fn new(
         (lines, targets, ignored): (&'a Lines<'a>, &'a Targets<'a>, &Ticks),
-        scene: Scene<'a>,
+        (scene, optics): (Scene<'a>, Optics),
         options: &Options,
         control: &Control,
     ) -> Result<Self> {
-        let (optics, threads) = (Optics::on_the_map(options, scene.drop), parallel::thread_count(options.threads));
+        let (optics, threads) = (Optics { drop: scene.drop, ..optics }, parallel::thread_count(options.threads));
         let marks = Marks::new(targets, lines, (&scene, optics), options, control)?;
         let of_lines = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(ignored);
         let track = |&line: &usize, control: &Control| {
@@ -95,7 +98,8 @@ impl<'a> Watching<'a> {
             optics,
             sides: Side::required_by(options.sides),
             aspect: Aspect::new(options.aspect.unwrap_or(90.0)),
-            lens: options.fov.map(Lens::new),
+            wedge: super::cameras::wedge_of(options),
+            aim_margin: options.aim_margin.unwrap_or(0.0),
             radio: options.link_range.map(|longest| (Radio::new(options, lines.raster.radius()), longest)),
             leg_clusters: Clusters::new(legs.iter().map(|(_, leg)| leg.middle()), cluster_radius(optics)),
             longest_leg: legs.iter().map(|(_, leg)| leg.length()).fold(0.0, f64::max),
@@ -148,12 +152,19 @@ impl<'a> Watching<'a> {
     }
 
     pub fn view(&self, post: &Post, control: &Control) -> Result<Ticks> {
-        let (mut observer, eye) = (self.observer(Stand::Eye, control), post.eye());
+        self.view_with(post, self.optics, control)
+    }
+
+    /// `optics` may reach further than those of a new guard.
+    pub fn view_with(&self, post: &Post, optics: Optics, control: &Control) -> Result<Ticks> {
+        let (mut observer, eye) = (Observer::new(&self.scene, optics, Stand::Eye, control), post.eye());
         if observer.is_enclosed(eye, Tolerance::WITNESS)? {
             return Ok(Ticks::default());
         }
         let mut seen = vec![Ticks::default(); self.sides.len()];
-        for (line, leg) in self.legs_near(eye.station.position, 0.0).filter(|(_, leg)| self.is_in_range(eye, leg)) {
+        let further = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
+        let is_in_range = |leg: &Leg| further > 0.0 || self.is_in_range(eye, leg);
+        for (line, leg) in self.legs_near(eye.station.position, further).filter(|(_, leg)| is_in_range(leg)) {
             let parts = observer.view_leg(
                 eye,
                 leg,
@@ -170,7 +181,7 @@ impl<'a> Watching<'a> {
         }
         let mut view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
         if !self.marks.is_empty() {
-            view = view.union(&self.view_of_marks(post, control)?);
+            view = view.union(&self.view_of_marks(post, optics, control)?);
         }
         if self.grades.steering > 1 { self.graded(post, &view, &mut observer, control) } else { Ok(view) }
     }

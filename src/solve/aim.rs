@@ -97,7 +97,7 @@ impl Panorama {
     /// The bearings for one of the numbers that [`Self::aim`] last gave. Each has as much room on both sides as can be.
     pub fn cameras(&mut self, count: usize) -> Vec<Camera> {
         if self.pieces.is_empty() {
-            return vec![Camera { bearing: 0 }];
+            return vec![Camera::level(0)];
         }
         let (start, pieces) = (self.best[count - 1].1, self.pieces.len() / 2);
         self.fill_table(start, count);
@@ -107,7 +107,7 @@ impl Panorama {
             if seen[at] > seen[at + 1] {
                 let end = self.pieces[start + at].next.min(start + pieces);
                 let (least, most) = (self.pieces[end - 1].first, self.pieces[start + at].last);
-                cameras.push(Camera { bearing: (least + most) / 2 % BEARINGS });
+                cameras.push(Camera::level((least + most) / 2 % BEARINGS));
                 (left, at) = (left - 1, end - start);
             } else {
                 at += 1;

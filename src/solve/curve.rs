@@ -77,7 +77,7 @@ impl Solver<'_, '_, '_> {
 /// The first ten multiples of the cheapest mast that has a price, and about ten more that are under `complete`. With
 /// cameras, the mast has one.
 fn budgets_under(complete: f64, choices: Choices) -> Vec<f64> {
-    let step = Some(choices.cheapest_mast()).filter(|cost| cost.is_finite()).unwrap_or(0.0) + choices.camera_cost();
+    let step = Some(choices.cheapest_mast()).filter(|cost| cost.is_finite()).unwrap_or(0.0) + choices.cheapest_camera();
     if step == 0.0 {
         return Vec::new();
     }

@@ -28,7 +28,8 @@ pub(super) fn answer(
     announce: &dyn Fn(Progress),
 ) -> Result<Outcome<Solution>> {
     // Cameras that cost nothing can point every way, so the masts are chosen as if they saw all round.
-    let priced = Choices { camera: choices.camera.filter(|camera| camera.cost > 0.0), ..choices };
+    let priced =
+        Choices { camera: choices.camera.filter(|_| choices.camera_costs().any(|cost| cost > 0.0)), ..choices };
     let priced_end = if choices.has_free() { survey.meter.after_share(goals::COST_SHARE, end) } else { end };
     let goal = match goal {
         Goal::Share(share) if share >= survey.demand.coverable() - SAME_SHARE => Goal::All,
@@ -126,8 +127,13 @@ impl Solver<'_, '_, '_> {
             }
             Goal::All | Goal::Share(_) => self.best(goal)?.plan.len() as f64,
         };
-        // No bound on a share can start before every mast has an outline.
-        let to_start = if goal == Goal::All { 0.0 } else { self.survey.sight.work().all_outlines_of_marks };
+        // No bound on a share can start before every mast has an outline, nor any on models before each has its repertoire.
+        let work = self.survey.sight.work();
+        let to_start = match self.choices.has_models() {
+            true => work.all_repertoires(self.choices.costs.len()),
+            false if goal == Goal::All => 0.0,
+            false => work.all_outlines_of_marks,
+        };
         let search_end =
             self.survey.meter.after(to_start + (goals::WORK_FOR_EACH_MAST * masts).max(goals::LEAST_WORK), end);
         // A program of cameras or of hops that is not solved soon is seldom solved at all.

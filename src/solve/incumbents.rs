@@ -22,7 +22,7 @@ impl Measured {
         {
             return Ok(None);
         }
-        let pictures = survey.pictures(&plan, choices.camera.is_some())?;
+        let pictures = survey.pictures(&plan, choices)?;
         survey.meter.spend(3.0 * work::SORTED_SPAN * pictures.iter().map(|own| own.len()).sum::<usize>() as f64);
         let (demand, seen) = (&survey.demand, || pictures.iter().map(|picture| &**picture));
         let (covered, is_complete) = (demand.covered(seen())?, demand.blind(seen())?.is_empty());

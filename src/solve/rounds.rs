@@ -68,7 +68,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         // Each of those masts needs a camera.
         let dearest = choices.costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         self.prover
-            .note(Goal::All, cover.bound + choices.camera_cost() * (cover.bound / dearest - 1e-9).ceil().max(0.0));
+            .note(Goal::All, cover.bound + choices.cheapest_camera() * (cover.bound / dearest - 1e-9).ceil().max(0.0));
 
         let mut masts =
             Vec::from_iter(Masts::of(cover.masts.into_iter().chain(choices.built.iter().copied())).members());
@@ -278,7 +278,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         let meter = self.survey.meter;
         let most_entries = ((meter.spent() - self.work_before) / rounds::WORK_FOR_AN_ENTRY).max(rounds::SMALL_PROGRAM);
         let Some((plan, cutoff)) = self.incumbent(goal).filter(|_| !self.is_proven(goal)) else { return Ok(false) };
-        if !self.prover.start_programs(Incumbent { goal, plan: &plan, cutoff }, most_entries) {
+        if !self.prover.start_programs(self.survey, Incumbent { goal, plan: &plan, cutoff }, most_entries) {
             return Ok(false);
         }
         let (mut has_solved, mut fruitless) = (false, 0);

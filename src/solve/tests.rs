@@ -69,6 +69,10 @@ impl Sight for Table {
         ticks.iter().map(|&span| Sector { span, bearings: self.bearings(mast, span) }).collect()
     }
 
+    fn repertoire(&self, _: Mast, _: &Ticks, _: &Control) -> Result<super::model::Repertoire> {
+        Ok(Default::default())
+    }
+
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings> {
         masts.members().map(|mast| self.bearings(mast, span)).collect()
     }
@@ -78,7 +82,14 @@ impl Sight for Table {
     }
 
     fn work(&self) -> SightWork {
-        SightWork { view: 1.0, viewers: 1.0, outline: 1.0, masts_in_range: MASTS as usize, all_outlines_of_marks: 0.0 }
+        SightWork {
+            view: 1.0,
+            viewers: 1.0,
+            outline: 1.0,
+            repertoire: 0.0,
+            masts_in_range: MASTS as usize,
+            all_outlines_of_marks: 0.0,
+        }
     }
 }
 
@@ -91,7 +102,7 @@ fn least_costs(table: &Table, choices: Choices) -> Vec<f64> {
         for quarters in if choices.camera.is_some() { 1..16_u32 } else { 15..16 } {
             let is_framed = |&point: &usize| table.0[mast.index()][point].is_some_and(|own| quarters >> own & 1 == 1);
             let seen: usize = (0..POINTS).filter(is_framed).map(|point| 1 << point).sum();
-            let cost = choices.cost_with(mast, quarters.count_ones() as usize);
+            let cost = choices.least_cost_with(mast, quarters.count_ones() as usize);
             for (points, known) in before.iter().enumerate() {
                 least[points | seen] = least[points | seen].min(known + cost);
             }
@@ -148,6 +159,6 @@ fn confirm(seed: u64, camera: Option<CameraType>) {
 fn points_are_covered_at_the_least_cost_for_each_goal() {
     for seed in 0..12 {
         confirm(seed, None);
-        confirm(seed, Some(CameraType { cost: 0.5, fov: FOV }));
+        confirm(seed, Some(CameraType::Wedge { cost: 0.5, fov: FOV }));
     }
 }

@@ -39,7 +39,11 @@ pub(super) fn take_the_fewest(
     let token = a_saving.unwrap_or(1.0) / 10_f64.powf((things + 1.0).log10().ceil());
     let with_token = |mast| if choices.is_built(mast) { 0.0 } else { choices.costs[mast.index()] + token };
     let costs = Vec::from_iter(choices.masts().map(with_token));
-    let camera = choices.camera.map(|camera| CameraType { cost: camera.cost.max(token), ..camera });
+    let of_models = Vec::from_iter(choices.model_costs().iter().map(|cost| cost.max(token)));
+    let camera = choices.camera.map(|camera| match camera {
+        CameraType::Wedge { cost, fov } => CameraType::Wedge { cost: cost.max(token), fov },
+        CameraType::Models { .. } => CameraType::Models { costs: &of_models },
+    });
 
     let mut solver = Solver::new(survey, Choices { costs: &costs, camera, ..choices }, (goal, &|_| ()));
     solver.work_before = solver.survey.meter.spent();

@@ -27,6 +27,7 @@ pub(crate) const MOST_NETWORKS: usize = 16;
 /// Views and hops that are not in use are forgotten beyond so many. More saves taking them again, and costs memory.
 pub(super) const SPANS_KEPT: usize = 8 << 20;
 pub(super) const HOPS_KEPT: usize = 16 << 20;
+pub(super) const REPERTOIRES_KEPT: usize = 96 << 20;
 
 /// The work that each kind of step is counted as.
 pub(super) mod work {
@@ -70,6 +71,22 @@ pub(crate) mod sight {
     pub const GROUP_SIZES: std::ops::RangeInclusive<usize> = 4..=16;
     /// An outline cuts no stretch shorter than this share of the range. Finer ones are tighter, and slower.
     pub const FINEST_OUTLINE: f64 = 0.005;
+}
+
+/// How finely cameras of some models are aimed.
+pub(crate) mod aims {
+    /// The degrees between bearings and between tilts, from the finest grid on. Finer ones may save a little, and take longer.
+    pub const STEPS: [[u16; 2]; 7] = [[1, 1], [2, 1], [3, 2], [5, 2], [5, 3], [10, 5], [15, 10]];
+    /// A grid is taken if the repertoires of all the masts take no more than this.
+    pub const ALL_MASTS: f64 = 2e6;
+    /// From this grid on, it is enough that one mast's takes no more than this.
+    pub const USUAL_STEPS: [u16; 2] = [5, 2];
+    pub const ONE_MAST: f64 = 3000.0;
+    /// With no time limit, there is no bound from prices if all the repertoires would take more than this.
+    pub const MOST_FOR_ALL: f64 = 8e7;
+    /// The work of cutting a chord by a picture, and of comparing a picture with those beside it.
+    pub const CLIP: f64 = 0.012;
+    pub const PICTURE: f64 = 0.1;
 }
 
 /// How the work is shared among goals.
@@ -260,6 +277,12 @@ pub(super) mod bound {
     pub const OUTLINES_AT_ONCE: usize = 64;
     /// Once the gap is under this share of what one mast does, all that could close it is looked at.
     pub const SMALL_GAP: f64 = 0.1;
+
+    /// A mast's best cameras from a repertoire are looked for in so many branches, and to within this share of its view's price.
+    pub const OUTFIT_BRANCHES: usize = 12;
+    pub const OUTFIT_GAP: f64 = 1e-3;
+    /// How many entries a program has for each witness that a mast with a repertoire sees.
+    pub const ENTRIES_FOR_A_WITNESS: f64 = 6.0;
 
     /// A program starts with so many even cells. With few spans in all, its cells are cut at the ends of every one.
     pub const CELLS_IN_A_PROGRAM: usize = 64;

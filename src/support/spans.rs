@@ -96,6 +96,10 @@ impl<T: Whole> Spans<T> {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     /// How many values the set holds.
     pub fn measure(&self) -> i64 {
         self.iter().map(|(from, to)| to.number() - from.number()).sum()

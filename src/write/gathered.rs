@@ -85,6 +85,7 @@ fn empty_like(plan: &Plan) -> Siting {
         length: 0.0,
         candidates: 0,
         bearings: 0,
+        tilts: 0,
         guards: Vec::new(),
         hops: Vec::new(),
         lines: Vec::new(),

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 
 use crate::link::Link;
-use crate::options::{MastType, Options};
+use crate::options::{CameraModel, MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
 use crate::site::{CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
 
@@ -81,6 +81,7 @@ struct SitingRecord<'a> {
     length: f64,
     candidates: usize,
     bearings: usize,
+    tilts: usize,
     crs: Option<&'a str>,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
@@ -108,6 +109,9 @@ struct SitingModel<'a> {
     redundancy: usize,
     weight_field: Option<&'a str>,
     fov: Option<f64>,
+    vertical_fov: Option<f64>,
+    camera_models: &'a [CameraModel],
+    aim_margin: f64,
     camera_cost: f64,
     pixels: Option<f64>,
     density: Option<f64>,
@@ -214,6 +218,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         length: siting.length,
         candidates: siting.candidates,
         bearings: siting.bearings,
+        tilts: siting.tilts,
         crs: siting.crs(),
         z_unit: z_unit.map(|(unit, _)| unit.to_string()),
         z_unit_source: z_unit.map(|(_, source)| source),
@@ -228,6 +233,9 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             redundancy: model.viewers_needed(),
             weight_field: model.weight_field.as_deref(),
             fov: model.fov,
+            vertical_fov: model.vertical_fov,
+            camera_models: &model.camera_models,
+            aim_margin: model.aim_margin.unwrap_or(0.0),
             camera_cost: model.camera_cost.unwrap_or(0.0),
             pixels: model.pixels,
             density: model.density,

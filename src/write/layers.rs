@@ -34,6 +34,8 @@ pub enum Layer {
     Points,
     /// Each area that a siting had to see, with the share of it that is covered.
     Areas,
+    /// The ground that each camera of a siting sees, at the target's height.
+    CameraViews,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -190,9 +192,13 @@ impl Layer {
             },
             Self::Coverage => &Schema { name: "coverage", shape: Shape::Line, fields: WATCHED },
             Self::SightLines => &Schema { name: "sightlines", shape: Shape::Line, fields: WATCHED },
-            Self::Curve | Self::Cameras | Self::Hops | Self::Margins | Self::Points | Self::Areas => {
-                self.siting_schema(false)
-            }
+            Self::Curve
+            | Self::Cameras
+            | Self::Hops
+            | Self::Margins
+            | Self::Points
+            | Self::Areas
+            | Self::CameraViews => self.siting_schema(Default::default()),
         }
     }
 
@@ -256,7 +262,13 @@ impl Layer {
                     emit(shape, &[whole(guard.index), real(stretch.from), real(stretch.to), text(&stretch.side)])
                 })
             }
-            Self::Curve | Self::Cameras | Self::Hops | Self::Margins | Self::Points | Self::Areas => {
+            Self::Curve
+            | Self::Cameras
+            | Self::Hops
+            | Self::Margins
+            | Self::Points
+            | Self::Areas
+            | Self::CameraViews => {
                 fail!(Argument, "only a siting has a layer {}", self.schema().name)
             }
         }

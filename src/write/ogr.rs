@@ -90,7 +90,9 @@ impl VectorFile {
 
     pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
         let is_cut_short = |(field, value): (&(&str, Kind), &Value)| {
-            field.0 == "azimuths" && matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT)
+            let is_of_cameras =
+                field.0 == "azimuths" || super::siting_layers::OF_LENSES.iter().any(|own| own.0 == field.0);
+            is_of_cameras && matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT)
         };
         if self.format == Format::Shapefile && self.schemas[layer].fields.iter().zip(&row.values).any(is_cut_short) {
             fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");

@@ -1,10 +1,12 @@
 //! A siting as rows with a shape. Its layers join on `line_id`, and `guard` is a guard's `id`.
 
+use std::sync::OnceLock;
+
 use super::Format;
 use super::layers::Kind::{Real, Text, Whole};
 use super::layers::{Kind, Layer, Row, Schema, Shape, Value, geojson, path};
 use crate::error::Result;
-use crate::site::{Hop, SitedGuard, SitedLine, Siting, Watch};
+use crate::site::{Camera, Hop, SitedGuard, SitedLine, Siting, Watch};
 
 const WATCHED: &[(&str, Kind)] =
     &[("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line", Text), ("line_id", Whole)];
@@ -31,20 +33,71 @@ const GUARDS: &[(&str, Kind)] = &[
     ("line", Text),
     ("line_id", Whole),
     ("name", Text),
-    ("sees_points", Whole),
-    ("sees_area", Real),
-    ("points_at_risk", Whole),
-    ("area_at_risk", Real),
 ];
 
-/// The last four are left out where there are only lines to be seen.
-const GUARDS_OF_LINES: &[(&str, Kind)] = GUARDS.split_at(GUARDS.len() - 4).0;
+const OF_TARGETS: &[(&str, Kind)] =
+    &[("sees_points", Whole), ("sees_area", Real), ("points_at_risk", Whole), ("area_at_risk", Real)];
+
+/// Each is a list, with an item for each of the guard's `azimuths`.
+pub(super) const OF_LENSES: &[(&str, Kind)] = &[
+    ("tilts", Text),
+    ("models", Text),
+    ("fovs", Text),
+    ("vertical_fovs", Text),
+    ("ranges", Text),
+    ("slant_ranges", Text),
+    ("camera_costs", Text),
+];
+
+/// Which further fields a siting's guards have.
+#[derive(Clone, Copy, Default)]
+pub(super) struct GuardFields {
+    of_targets: bool,
+    of_lenses: bool,
+}
+
+impl GuardFields {
+    pub fn of(siting: &Siting) -> Self {
+        Self { of_targets: siting.has_targets(), of_lenses: siting.has_lenses() }
+    }
+
+    fn schema(self) -> &'static Schema {
+        static SCHEMAS: [OnceLock<Schema>; 4] = [const { OnceLock::new() }; 4];
+        SCHEMAS[usize::from(self.of_targets) + 2 * usize::from(self.of_lenses)].get_or_init(|| {
+            let parts = [(true, GUARDS), (self.of_targets, OF_TARGETS), (self.of_lenses, OF_LENSES)];
+            let fields = Vec::from_iter(parts.into_iter().filter(|part| part.0).flat_map(|part| part.1).copied());
+            Schema { name: "guards", shape: Shape::Point, fields: fields.leak() }
+        })
+    }
+}
+
+/// A guard's values for [`OF_LENSES`].
+fn lenses_of(guard: &SitedGuard) -> [Value; 7] {
+    let listed = |item: &dyn Fn(&Camera) -> Option<String>| {
+        let items = Vec::from_iter(guard.cameras.iter().map(|camera| item(camera).unwrap_or_default()));
+        Value::Text(if items.iter().all(String::is_empty) { String::new() } else { items.join("; ") })
+    };
+    let numbers = |figure: fn(&Camera) -> Option<f64>| listed(&|camera| figure(camera).map(|value| value.to_string()));
+    [
+        numbers(|camera| camera.tilt),
+        listed(&|camera| camera.model.clone()),
+        numbers(|camera| Some(camera.fov)),
+        numbers(|camera| camera.vertical_fov),
+        numbers(|camera| camera.range),
+        numbers(|camera| camera.slant_range),
+        numbers(|camera| Some(camera.cost)),
+    ]
+}
 
 impl Layer {
-    pub(super) fn siting_schema(self, has_targets: bool) -> &'static Schema {
+    pub(super) fn siting_schema(self, guard_fields: GuardFields) -> &'static Schema {
         match self {
-            Self::Guards if has_targets => &Schema { name: "guards", shape: Shape::Point, fields: GUARDS },
-            Self::Guards => &Schema { name: "guards", shape: Shape::Point, fields: GUARDS_OF_LINES },
+            Self::Guards => guard_fields.schema(),
+            Self::CameraViews => &Schema {
+                name: "camera_views",
+                shape: Shape::Polygons,
+                fields: &[("guard", Whole), ("azimuth", Real), ("tilt", Real), ("model", Text)],
+            },
             Self::Points => &Schema {
                 name: "points",
                 shape: Shape::Point,
@@ -97,7 +150,17 @@ impl Layer {
             Self::Cameras => &Schema {
                 name: "cameras",
                 shape: Shape::Polygon,
-                fields: &[("guard", Whole), ("azimuth", Real), ("fov", Real), ("range", Real), ("existing", Whole)],
+                fields: &[
+                    ("guard", Whole),
+                    ("azimuth", Real),
+                    ("fov", Real),
+                    ("range", Real),
+                    ("existing", Whole),
+                    ("tilt", Real),
+                    ("model", Text),
+                    ("vertical_fov", Real),
+                    ("cost", Real),
+                ],
             },
             Self::Hops => &Schema {
                 name: "hops",
@@ -139,6 +202,8 @@ impl Layer {
         let (real, whole) = (Value::Real, |value: usize| Value::Whole(value as i64));
         let or_none = |value: Option<f64>| real(value.unwrap_or(f64::NAN));
         let id_or_none = |id: Option<u64>| id.map_or(real(f64::NAN), |id| Value::Whole(id as i64));
+        let guard_fields = GuardFields::of(siting);
+        let model_of = |camera: &Camera| text(&camera.model.as_deref().unwrap_or_default());
         let mut emit = |line: &SitedLine, shape: Vec<[f64; 2]>, values: &[Value]| {
             visit(Row::new(shape, [values, &[text(&line.name), whole(line.id)]].concat()))
         };
@@ -151,6 +216,7 @@ impl Layer {
                     SitedGuard::NO_LINE => [text(&""), real(f64::NAN)],
                     id => [text(&siting.line(id).name), whole(id)],
                 };
+                let of_lenses = lenses_of(guard);
                 let of_targets = [
                     whole(guard.sees_points),
                     real(guard.sees_area),
@@ -167,7 +233,8 @@ impl Layer {
                     &[whole(guard.stranded.into()), whole(guard.cuts_off)],
                     &line,
                     &[text(&guard.name)],
-                    if siting.has_targets() { &of_targets } else { &[] },
+                    if guard_fields.of_targets { &of_targets } else { &[] },
+                    if guard_fields.of_lenses { &of_lenses } else { &[] },
                 ]
                 .concat();
                 visit(Row::new(vec![[guard.x, guard.y]], values))
@@ -218,12 +285,21 @@ impl Layer {
                 let mut all =
                     siting.guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id, camera)));
                 all.try_for_each(|(guard, camera)| {
-                    let [azimuth, fov, range] =
-                        [camera.azimuth, siting.model.fov.unwrap_or(360.0), camera.range].map(real);
-                    let values = vec![whole(guard), azimuth, fov, range, whole(camera.existing.into())];
-                    visit(Row::new(camera.outline.clone(), values))
+                    let [azimuth, fov, range] = [camera.azimuth, camera.fov, camera.drawn_range].map(real);
+                    let wedge = [whole(guard), azimuth, fov, range, whole(camera.existing.into())];
+                    let lens =
+                        [or_none(camera.tilt), model_of(camera), or_none(camera.vertical_fov), real(camera.cost)];
+                    visit(Row::new(camera.outline.clone(), [&wedge[..], &lens].concat()))
                 })
             }
+            Self::CameraViews => siting.camera_views()?.into_iter().filter(|own| !own.2.is_empty()).try_for_each(
+                |(guard, camera, view)| {
+                    visit(Row::of_polygons(
+                        view,
+                        vec![whole(guard.id), real(camera.azimuth), or_none(camera.tilt), model_of(camera)],
+                    ))
+                },
+            ),
             Self::Hops => siting.hops.iter().try_for_each(|hop| {
                 let figures =
                     [real(hop.length), real(hop.least_clearance), or_none(hop.least_ratio), or_none(hop.margin)];
@@ -261,7 +337,7 @@ pub(super) fn sight_line(siting: &Siting, guard: &SitedGuard, watch: &Watch) -> 
 impl Siting {
     /// One layer as a GeoJSON feature collection, in the siting's [CRS](Self::crs).
     pub fn to_geojson(&self, layer: Layer) -> Result<String> {
-        geojson(layer.siting_schema(self.has_targets()), |visit| layer.each_siting_row(self, visit))
+        geojson(layer.siting_schema(GuardFields::of(self)), |visit| layer.each_siting_row(self, visit))
     }
 
     /// The layers that a file of some format gets.
@@ -270,11 +346,12 @@ impl Siting {
         let is_a_map = is_whole || format.is_kml();
         let further = [
             (Layer::Curve, is_whole && !self.curve.is_empty()),
-            (Layer::Cameras, is_a_map && self.model.fov.is_some()),
+            (Layer::Cameras, is_a_map && self.has_cameras()),
             (Layer::Hops, is_a_map && self.model.link_range.is_some()),
             (Layer::Margins, is_whole && has_lines),
             (Layer::Points, is_a_map && !self.points.is_empty()),
             (Layer::Areas, is_a_map && !self.areas.is_empty()),
+            (Layer::CameraViews, is_a_map && self.has_lenses()),
         ];
         let usual = format.layers().iter().copied().filter(|&layer| has_lines || layer == Layer::Guards);
         usual.chain(further.into_iter().filter(|own| own.1).map(|own| own.0)).collect()

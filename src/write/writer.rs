@@ -201,7 +201,9 @@ impl<'a> Writer<'a> {
     /// The same, for a viewshed, which may take minutes on a fine raster. No other format tells its progress.
     pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
         let layers = siting.layers_in(self.format);
-        let schemas = Vec::from_iter(layers.iter().map(|layer| layer.siting_schema(siting.has_targets())));
+        let schemas = Vec::from_iter(
+            layers.iter().map(|layer| layer.siting_schema(super::siting_layers::GuardFields::of(siting))),
+        );
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(Subject::of_siting(siting), Holds::Siting, &schemas, |writer, _| match writer.format {
             Format::GeoTiff => match writer.staging.as_ref().zip(siting.viewpoints.as_ref()) {

@@ -54,6 +54,7 @@ fn python_row(spec: &Spec) -> String {
         Kind::Targets => ("targets", &[]),
         Kind::Areas => ("areas", &[]),
         Kind::Shapes => ("shapes", &[]),
+        Kind::Table => ("table", &[]),
     };
     let values = [
         format!("{:?}", spec.name.replace('-', "_")),

@@ -41,7 +41,7 @@ fn flag(spec: &Spec) -> Arg {
     match spec.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
         Kind::Raster | Kind::Polygons => path(flag),
-        Kind::Points | Kind::Zones | Kind::Targets | Kind::Areas | Kind::Shapes => repeatable(path(flag)),
+        Kind::Points | Kind::Zones | Kind::Targets | Kind::Areas | Kind::Shapes | Kind::Table => repeatable(path(flag)),
         _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),
         _ => flag.allow_hyphen_values(true),
     }
@@ -176,10 +176,10 @@ pub fn options(job: Job, arguments: &ArgMatches) -> Result<Options> {
 
 /// The flags that name files which are read.
 pub fn inputs() -> impl Iterator<Item = &'static str> {
-    use Kind::{Areas, Points, Polygons, Raster, Shapes, Targets, Zones};
+    use Kind::{Areas, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
     let options = OPTIONS
         .iter()
-        .filter(|spec| matches!(spec.kind, Raster | Polygons | Points | Zones | Targets | Areas | Shapes));
+        .filter(|spec| matches!(spec.kind, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table));
     ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
 }
 

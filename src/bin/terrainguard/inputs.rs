@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::ArgMatches;
 use terrainguard::internal::read_site_lists;
-use terrainguard::{Error, Near, Network, Options, Raster, Result, Site, Target, Zone};
+use terrainguard::{CameraModel, Error, Near, Network, Options, Raster, Result, Site, Target, Zone};
 
 use crate::arguments;
 
@@ -23,6 +23,7 @@ fn read_all<T: Clone>(arguments: &ArgMatches, flag: &str, read: impl Fn(&Path) -
 pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<Site>> {
     let points = read_all(arguments, "points", |source| Target::read_points(source, options))?;
     options.targets = [points, read_all(arguments, "area", |source| Target::read_areas(source, options))?].concat();
+    options.camera_models = read_all(arguments, "camera-models", |source| CameraModel::read(source, options))?;
     options.near = read_all(arguments, "near", |source| Near::read(source, options))?;
     let count = |flag: &str| paths(arguments, flag).count();
     let roles = ["guards", "sites", "existing", "gateway"];

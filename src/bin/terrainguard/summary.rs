@@ -2,7 +2,7 @@
 
 use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
 use terrainguard::internal::{room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
-use terrainguard::{Blind, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
+use terrainguard::{Blind, Camera, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
 use crate::table::Table;
@@ -165,6 +165,8 @@ pub fn of_siting(siting: &Siting) -> String {
     let labels = siting.labels();
     let (symbol, unit_of_area) = unit_of_area(siting.areas.iter().fold(0.0, |most, area| area.area.max(most)));
     let if_any = |count: usize, figure: String| if count > 0 { figure } else { String::new() };
+    let is_tilted =
+        siting.guards.iter().flat_map(|guard| &guard.cameras).any(|own| own.tilt.is_some() || own.model.is_some());
     let guard = |guard: &SitedGuard| {
         vec![
             short(&labels[guard.id - 1]),
@@ -178,7 +180,7 @@ pub fn of_siting(siting: &Siting) -> String {
             ),
             if_any(siting.points.len(), guard.points_at_risk.to_string()),
             if_any(siting.areas.len(), figure_of_area(guard.area_at_risk, unit_of_area)),
-            Vec::from_iter(guard.cameras.iter().map(|camera| camera.azimuth.to_string())).join(" "),
+            Vec::from_iter(guard.cameras.iter().map(aim_of)).join(if is_tilted { ", " } else { " " }),
             guard.uplink.map_or(String::new(), |uplink| short(&labels[uplink - 1])),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
             first_that_holds(&[
@@ -199,7 +201,7 @@ pub fn of_siting(siting: &Siting) -> String {
         "m blind if it fails",
         "points blind if it fails",
         &format!("{symbol} blind if it fails"),
-        "bearings",
+        if is_tilted { "cameras, at bearing/tilt" } else { "bearings" },
         "uplink",
         "guards that need it",
         "note",
@@ -224,6 +226,12 @@ pub fn of_siting(siting: &Siting) -> String {
         return on_one_screen(&[&guards, &blind, &unseen], &totals_of(siting));
     }
     on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN) + &totals_of(siting)))
+}
+
+/// `45`, or `bullet 45/12`
+fn aim_of(camera: &Camera) -> String {
+    let model = camera.model.as_ref().map_or(String::new(), |model| short(model) + " ");
+    format!("{model}{}{}", camera.azimuth, camera.tilt.map_or(String::new(), |tilt| format!("/{tilt}")))
 }
 
 /// Its two halves are side by side.
@@ -272,7 +280,11 @@ fn totals_of(siting: &Siting) -> String {
     }));
     let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
     let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
-    let bearings = if siting.bearings > 0 { format!(" and {} bearings", siting.bearings) } else { String::new() };
+    let bearings = match (siting.bearings, siting.tilts) {
+        (0, _) => String::new(),
+        (bearings, 0) => format!(" and {bearings} bearings"),
+        (bearings, tilts) => format!(", {bearings} bearings and {tilts} tilts"),
+    };
     let among = counted(siting.candidates, "place") + &bearings;
     // With a budget, it is what could be covered that is in doubt, more than the cost.
     let lower_bound = bound.is_none_or(|bound| covers_the_most(share, bound)).then_some(siting.lower_bound);

@@ -41,7 +41,7 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
         // A part of a building that has no other tag is a closed line, and so is a wall.
         let own: &[&str] = match kind {
             Kind::Lines | Kind::Hops | Kind::Near => &["lines"],
-            Kind::Sites | Kind::Points => &["points"],
+            Kind::Sites | Kind::Points | Kind::Rows => &["points"],
             Kind::Zones | Kind::Areas => &["multipolygons"],
             Kind::Buildings => &["multipolygons", "lines"],
         };
@@ -58,7 +58,7 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
         Kind::Lines | Kind::Near => named("guards").and(named("line")).or(of_geofabrik("roads")),
         Kind::Hops => named("guards").and(named("hops").or(named("line"))),
         Kind::Buildings => of_geofabrik("buildings"),
-        Kind::Zones => None,
+        Kind::Zones | Kind::Rows => None,
     };
     if let Some(index) = usual.or((names.len() == 1).then_some(0)) {
         return Ok(vec![index]);
@@ -66,6 +66,9 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     let folders = ["GPX", "KML", "LIBKML"].contains(&driver.as_str());
     let (noun, choices): (_, &[usize]) = match kind {
         Kind::Lines | Kind::Hops => ("lines", &[1, 2]),
+        Kind::Rows => {
+            fail!(Input, "there are several layers ({}); choose one with FILE|layername=NAME", names.join(", "))
+        }
         Kind::Sites => ("points", &[0]),
         Kind::Points => ("points", &[0, 2]),
         Kind::Near => ("lines or points", &[1, 0, 2]),

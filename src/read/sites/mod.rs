@@ -1,6 +1,7 @@
 //! Reading sites: from a table, a vector file, a saved plan, or text.
 
 mod azimuths;
+mod cameras;
 mod of_targets;
 mod rows;
 mod unused;
@@ -139,7 +140,9 @@ impl SiteSource {
             let altitude = feature.altitudes.points.first().filter(|&&altitude| altitude != 0.0);
             feature.fields.extend(is_chosen(Z).then(|| (Z.into(), altitude.map_or(String::new(), f64::to_string))));
         }
-        let is_wanted = |tag: &str| is_chosen(tag) || Sense::of(tag).is_some() || azimuths::is_column(tag);
+        let is_wanted = |tag: &str| {
+            is_chosen(tag) || Sense::of(tag).is_some() || azimuths::is_column(tag) || cameras::is_column(tag)
+        };
         Ok(Self::Rows { table: Box::new(table_of(&features, name, is_wanted, options)?), features, warnings })
     }
 

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::azimuths::{self, Aim};
+use super::cameras::CameraColumns;
 use super::{Purpose, of_targets, unused};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
@@ -68,6 +69,7 @@ pub(super) struct Rows<'a> {
     /// gateways.
     names: HashMap<u32, String>,
     pub aims: HashMap<u32, Result<Aim>>,
+    cameras: CameraColumns,
     flagged: [HashSet<u32>; 2],
     /// What `points-crs` states.
     stated_crs: Option<&'a str>,
@@ -121,6 +123,7 @@ impl<'a> Rows<'a> {
             numbers,
             names,
             aims,
+            cameras: CameraColumns::of(table)?,
             flagged,
             stated_crs,
         })
@@ -182,10 +185,14 @@ impl<'a> Rows<'a> {
         let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
         let place = self.numbers.lines[row];
         let [is_built, is_gateway] = self.flagged.each_ref().map(|rows| rows.contains(&place));
-        let azimuths = match self.aims.get(&place) {
-            Some(aim) => aim.as_ref().map(|aim| aim.azimuths.clone()).map_err(Clone::clone),
+        let cameras = match self.aims.get(&place) {
+            Some(Ok(aim)) => {
+                self.cameras.cameras(place, &aim.azimuths).map_err(|error| self.table.fault_in(place, error))
+            }
+            Some(Err(fault)) => Err(fault.clone()),
             None => Ok(Vec::new()),
         };
+        let states_a_lens = self.aims.contains_key(&place) && self.cameras.states_a_lens(place);
         let furnished = |(point, site): (usize, Site)| {
             let (mast, top) = match self.height_of(row, point) {
                 Some(Height::AboveGround(mast)) => (Some(mast), None),
@@ -193,7 +200,7 @@ impl<'a> Rows<'a> {
                 None => (None, None),
             };
             let fid = self.features.get(row).map_or(Some(row as u64), |feature| feature.fid);
-            let site = Site { fid, is_built, is_gateway, top, azimuths: azimuths.clone(), ..site };
+            let site = Site { fid, is_built, is_gateway, top, cameras: cameras.clone(), states_a_lens, ..site };
             let site = site.named(self.names.get(&place).map_or("", String::as_str));
             let site = match self.purpose {
                 Purpose::Guards => site.with(mast, self.value("cost", row), line.clone())?,

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::azimuths;
 use super::rows::Rows;
+use super::{azimuths, cameras};
 use crate::error::Result;
+use crate::options::spec::Job;
 use crate::options::table::WATCHING;
 use crate::options::{Doubt, Site, Unless};
 use crate::read::features::{Datum, Z};
@@ -27,13 +28,17 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
         Sense::Storeys | Sense::Underside | Sense::Frequency | Sense::Weight => false,
     };
 
-    let (table, mut unused) = (rows.table, Unused::default());
+    // What a row says of its cameras is used on the map, and not along a line.
+    let (table, mut unused, mut unused_along_a_line) = (rows.table, Unused::default(), Unused::default());
     let edges = azimuths::edge_columns(table);
     let used = Vec::from_iter(rows.wanted.iter().map(|wanted| wanted.column).chain(edges.into_iter().flatten()));
     for (column, name) in table.header().iter().enumerate().filter(|(column, _)| !used.contains(column)) {
         // An antenna or a camera may be partway up the mast that is used.
         let is_of_the_eye = ["antenna", "camera", "eye"].iter().any(|word| name.to_lowercase().contains(word));
+        let is_of_cameras = cameras::is_column(name);
         for (line, cell) in table.texts(column)? {
+            let unused =
+                if is_of_cameras && rows.aims.contains_key(&line) { &mut unused_along_a_line } else { &mut unused };
             unused.note(name, &cell, |sense| matters(line, sense) || (is_of_the_eye && sense == Sense::Height));
         }
     }
@@ -44,6 +49,9 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
 
     let mut doubts =
         Vec::from_iter(unused.by_sense(&table.name).into_iter().map(|(field, words)| doubt(field, &words)));
+    let of_cameras =
+        unused_along_a_line.by_sense(&table.name).into_iter().filter(|(field, _)| field.sense != Sense::Cost);
+    doubts.extend(of_cameras.map(|(field, words)| Doubt { jobs: &[Job::Plan, Job::Check], ..doubt(field, &words) }));
     doubts.extend(widths_of_views(rows, edges));
     let counts = [without_mast, without_cost].map(|lacking| lines.iter().filter(|line| lacking.contains(line)).count());
     let defaults = [("mast", "get the height of --mast"), ("cost", "cost 1")].into_iter().zip(counts);
@@ -67,7 +75,7 @@ fn doubt(field: &UnusedField, words: &str) -> Doubt {
         Sense::Top => always(format!("if it is the top of each mast above the sea, add --mast-top-field '{name}'")),
         Sense::Cost => always(format!("if it is each site's cost, add --cost-field '{name}'")),
         Sense::Bearing => {
-            Doubt { unless: Unless::Lacks("fov"), ..always("if it is each camera's bearing, name it azimuth".into()) }
+            Doubt { unless: Unless::HasNoCameras, ..always("if it is each camera's bearing, name it azimuth".into()) }
         }
         Sense::Fov => field.overruled_by("fov", words, WATCHING),
         Sense::Range => field.overruled_by("range", words, WATCHING),

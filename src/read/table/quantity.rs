@@ -59,6 +59,20 @@ pub(super) fn amount(digits: &str) -> Option<f64> {
     number::parse(digits, if has_comma_last != is_grouped { Decimal::Comma } else { Decimal::Point })
 }
 
+/// A price, with its currency or without.
+pub(crate) fn price(text: &str) -> Option<f64> {
+    match split_price(text) {
+        Some((digits, _)) => amount(digits),
+        None => text.trim().parse().ok().or_else(|| amount(text.trim())),
+    }
+}
+
+/// An angle such as `30`, `30°` or `12,5 deg`.
+pub(crate) fn degrees(text: &str) -> Option<f64> {
+    let text = text.trim().to_lowercase();
+    either_mark(["degrees", "deg", "°", "º"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text).trim())
+}
+
 /// The metres in a length such as `12`, `12,5 m`, `40 ft` or `12'6"`. A bare number is in `unit`.
 pub(crate) fn metres(text: &str, unit: Unit) -> Option<f64> {
     let text = text.trim();

@@ -1,20 +1,20 @@
-//! Bearings from true north, and the part of a leg that a camera has in its picture.
+//! Directions from an eye, by true north; and which bearings of a camera that is not tilted would frame them.
 
 use super::SAME_LENGTH;
-use super::intervals::Intervals;
+use super::path::End;
 use super::place::{Cell, MapPosition, Station, Vector, cross, dot, lerp, unit};
 use super::track::Leg;
 
 /// A point that is this many metres outside a picture's edge is on it.
-const ON_EDGE: f64 = 4.0 * SAME_LENGTH;
+pub(super) const ON_EDGE: f64 = 4.0 * SAME_LENGTH;
 
-/// A field of view, with the left edge and the right edge of its picture on each whole bearing.
-pub(crate) struct Lens {
+/// A field of view that goes by bearing alone, with its left edge and its right edge on each whole bearing.
+pub(crate) struct Wedge {
     pub fov: f64,
     edges: [Vec<(f64, f64)>; 2],
 }
 
-impl Lens {
+impl Wedge {
     pub fn new(fov: f64) -> Self {
         Self {
             fov,
@@ -84,17 +84,27 @@ impl<'a> Compass<'a> {
         bearings_at(self.local(position), fov)
     }
 
-    /// Whether any of some cameras has a point in its picture.
-    pub fn frames(&self, position: MapPosition, azimuths: &[f64], fov: f64) -> bool {
-        let (least, most) = self.bearings_to_point(position, fov);
-        azimuths
-            .iter()
-            .any(|azimuth| [-360.0, 0.0, 360.0].iter().any(|turn| (least..=most).contains(&(azimuth + turn))))
+    /// How many metres east, north and up a target seems to be from an eye on its station. The ground drops away by `drop`.
+    pub fn direction_to(&self, eye: End, target: End, drop: f64) -> Vector {
+        let [east, north] = self.local(target.station.position);
+        [east, north, target.elevation() - eye.elevation() - drop * (east * east + north * north)]
+    }
+
+    /// A leg as straight parts: for each, the distances along the line of its ends, and their directions.
+    pub fn chords_of(&self, eye: End, leg: &Leg, drop: f64) -> impl Iterator<Item = ([f64; 2], [Vector; 2])> {
+        let ([first, last], eye) = ([0, 1].map(|end| self.local(leg.ends[end].position)), eye.elevation());
+        leg.chords().map(move |(shares, elevations)| {
+            let direction = |end: usize| {
+                let [east, north] = [0, 1].map(|axis| lerp(first[axis], last[axis], shares[end]));
+                [east, north, elevations[end] - eye - drop * (east * east + north * north)]
+            };
+            (shares.map(|share| leg.distance_at(share)), [direction(0), direction(1)])
+        })
     }
 
     /// Cuts a stretch of a leg wherever the edge of a picture on a whole bearing crosses it. It visits each piece's end,
     /// as a distance along the line, with the least and the greatest bearing of a camera that frames the piece.
-    pub fn sectors(&self, leg: &Leg, (from, to): (f64, f64), lens: &Lens, mut visit: impl FnMut(f64, (f64, f64))) {
+    pub fn sectors(&self, leg: &Leg, (from, to): (f64, f64), wedge: &Wedge, mut visit: impl FnMut(f64, (f64, f64))) {
         /// A piece is at least this many metres long, so that the edges of two pictures that meet make one cut.
         const SHORTEST: f64 = 2e-4;
         let [first, last] = [0, 1].map(|end| self.local(leg.ends[end].position));
@@ -103,8 +113,8 @@ impl<'a> Compass<'a> {
         let [start, end] = ends.map(|[east, north]| east.atan2(north).to_degrees());
         let end = end + 360.0 * ((start - end) / 360.0).round();
         let mut cuts = Vec::new();
-        for (side, edges) in [-1.0, 1.0].into_iter().zip(&lens.edges) {
-            let [least, most] = [start.min(end), start.max(end)].map(|direction| direction - side * lens.fov / 2.0);
+        for (side, edges) in [-1.0, 1.0].into_iter().zip(&wedge.edges) {
+            let [least, most] = [start.min(end), start.max(end)].map(|direction| direction - side * wedge.fov / 2.0);
             for bearing in least.floor() as i64..=most.ceil() as i64 {
                 let [start, end] = ends.map(|end| inside(end, side, edges[bearing.rem_euclid(360) as usize]));
                 cuts.extend(((start < 0.0) != (end < 0.0)).then(|| lerp(from, to, start / (start - end))));
@@ -114,32 +124,10 @@ impl<'a> Compass<'a> {
         let mut reached = from;
         for cut in cuts.into_iter().filter(|&cut| cut < to - SHORTEST).chain([to]) {
             if cut > reached + SHORTEST || cut == to {
-                visit(cut, bearings_at(place((reached + cut) / 2.0), lens.fov));
+                visit(cut, bearings_at(place((reached + cut) / 2.0), wedge.fov));
                 reached = cut;
             }
         }
-    }
-
-    /// The parts of a leg that are in a camera's picture, as distances along the line.
-    pub fn framed(&self, leg: &Leg, azimuth: f64, fov: f64) -> Intervals {
-        let ends = [0, 1].map(|end| self.local(leg.ends[end].position));
-        // For each edge of the picture, how far inside it the ends of the leg are.
-        let inside = [-1.0, 1.0].map(|side| ends.map(|end| inside(end, side, edge_of(azimuth, side, fov))));
-        let [left, right] = inside.map(|[start, end]| match (start < 0.0, end < 0.0) {
-            (false, false) => None,
-            (true, true) => Some((0.0, 1.0)),
-            (true, false) => Some((0.0, start / (start - end))),
-            (false, true) => Some((start / (start - end), 1.0)),
-        });
-        let outside = match fov <= 180.0 {
-            true => [left, right],
-            false => [left.zip(right).map(|(a, b)| (a.0.max(b.0), a.1.min(b.1))), None],
-        };
-        let mut framed = Intervals::one(leg.from, leg.to);
-        for (from, to) in outside.into_iter().flatten() {
-            framed.remove(leg.distance_at(from), leg.distance_at(to));
-        }
-        framed
     }
 
     /// About where on the ground's grid a bearing leads, for drawing.

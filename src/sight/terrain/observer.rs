@@ -1,16 +1,15 @@
 //! One thread's way to ask many questions of sight that share an end.
 
+use super::Tolerance;
 use super::fan::Fan;
 use super::intervals::Intervals;
 use super::layer::Layer;
 use super::path::{End, Path, Point};
 use super::place::{MAX_GRIDS, Station};
 use super::prism::Prism;
-use super::quadratic::Quadratic;
 use super::ray::{GRAZE, Hit};
 use super::scene::Scene;
 use super::track::{Leg, Track};
-use super::{SAME_LENGTH, Tolerance};
 use crate::error::Result;
 use crate::sight::Optics;
 use crate::support::progress::Control;
@@ -73,9 +72,7 @@ impl<'a, 'c> Observer<'a, 'c> {
     /// The horizontal distance between two points, if both have ground and it is within the range.
     #[inline(always)]
     pub(super) fn length_in_range(&self, eye: End, target: End) -> Option<f64> {
-        let length = self.scene.distance(eye.station, target.station);
-        let in_range = length >= self.optics.min_range - SAME_LENGTH && length <= self.optics.range + SAME_LENGTH;
-        (in_range && !(eye.station.ground + target.station.ground).is_nan()).then_some(length)
+        self.scene.length_in_range(eye, target, &self.optics)
     }
 
     /// Whether `eye` sees a target on a line. The rasters may stand `allowance` above the sight line.
@@ -157,17 +154,10 @@ impl<'a, 'c> Observer<'a, 'c> {
         excuse: Excuse,
         tolerance: Tolerance,
     ) -> Result<Intervals> {
-        let (scene, target, Optics { min_range, range, .. }) = (self.scene, leg.target, self.optics);
+        let (scene, target) = (self.scene, leg.target);
         let mut shares = Intervals::default();
         parts.iter().for_each(|&(from, to)| shares.push(leg.share_at(from), leg.share_at(to)));
-        let squared = leg.squared_distance_from(eye.station);
-        let too_near = squared + -scene.chord_under(min_range).powi(2);
-        let too_far = Quadratic([scene.chord_under(range).powi(2), 0.0, 0.0]) - squared;
-        for outside in
-            [too_near, too_far].into_iter().filter(|outside| outside.0[0].is_finite() && outside.least() < 0.0)
-        {
-            outside.negative_parts().for_each(|(from, to)| shares.remove(from, to));
-        }
+        scene.keep_in_range(eye, leg, &self.optics, &mut shares);
         if shares.is_empty() {
             return Ok(shares);
         }

@@ -67,7 +67,7 @@ impl Quadratic {
     }
 
     /// In order. They are NaN or infinite where there are fewer than two.
-    fn roots(self) -> [f64; 2] {
+    pub fn roots(self) -> [f64; 2] {
         let [c, b, a] = self.0;
         let far = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
         let (first, second) = (far / a, c / far);

@@ -7,18 +7,20 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::appraisal::{Appraisal, Prices};
 use super::cells::{Cells, PricedCells};
 use super::knapsack::{Knapsack, Offer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
+use super::outfits::Outfits;
 use super::outlines::{Outline, Outlines};
-use super::program::{Sighting, Table};
+use super::program::{Framers, Sighting, Table};
 use super::{Incumbent, ShareCeiling, dominance};
 use crate::error::Result;
-use crate::sight::{Tick, Ticks};
+use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
-use crate::solve::model::{Choices, Goal, Installation, Mast, Part, Plan, Sector, Sight};
+use crate::solve::model::{CameraType, Choices, Goal, Installation, Mast, Part, Plan, Repertoire, Sector, Sight};
 use crate::solve::survey::Survey;
 use crate::solve::tuning::{bound, work};
 use crate::support::parallel;
@@ -53,6 +55,15 @@ pub(super) struct Round {
     pub is_complete: bool,
 }
 
+/// What the masts are worth at one round's prices.
+struct Valuation {
+    offers: Vec<Offer>,
+    /// Installations that would pay, for the linear program.
+    entering: Vec<Installation>,
+    /// As for [`Round`].
+    is_complete: bool,
+}
+
 /// Outlines with their offers, which are in the same order. One that is worth nothing has none.
 struct Valued {
     outline: Outline,
@@ -73,16 +84,16 @@ impl CellPrices {
         })
     }
 
-    /// `None` if the work ran out before every mast had an outline.
+    /// `None` if the work ran out before every mast had an outline, or a repertoire.
     pub fn round(
         &mut self,
         survey: &mut Survey,
         choices: Choices,
         Incumbent { goal, plan: best, .. }: Incumbent,
-        Scrutiny { slack, work: closer_work }: Scrutiny,
+        scrutiny: Scrutiny,
         end: Until,
     ) -> Result<Option<Round>> {
-        if !self.outlines.complete(survey, end)? {
+        if !choices.has_models() && !self.outlines.complete(survey, end)? {
             return Ok(None);
         }
         self.outlines.use_known_views(survey);
@@ -90,16 +101,12 @@ impl CellPrices {
         let (priced, covered, cost) = self.improve_prices(survey, choices, goal, best)?;
         let money = if let Goal::Budget(budget) = goal { budget } else { cost };
 
-        let outlines = std::mem::take(&mut self.outlines.all);
-        let mut valued = value(outlines, &priced, survey, choices, 0.0)?;
-        let paying_rate = self.rate_of_columns(&valued, money);
-        let slack_value = if let Goal::Budget(_) = goal { slack } else { slack * paying_rate };
-        self.rounds += 1;
-        let closer_until = survey.meter.after(if self.rounds <= bound::ROUGH_ROUNDS { 0.0 } else { closer_work }, end);
-        let is_complete =
-            self.look_closer(&mut valued, &priced, survey, choices, [paying_rate, slack_value], closer_until)?;
-        let offers = Vec::from_iter(valued.iter().flat_map(|own| &own.offers).copied());
-        self.outlines.all = valued.into_iter().map(|own| own.outline).collect();
+        let count = (bound::CELL_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
+        let valuation = match choices.has_models() {
+            true => self.by_repertoires(&priced, (money, count), survey, choices, end)?,
+            false => Some(self.by_outlines(&priced, (goal, money, count), scrutiny, survey, choices, end)?),
+        };
+        let Some(Valuation { offers, entering, is_complete }) = valuation else { return Ok(None) };
 
         let tangent = Knapsack::new(&offers).at_cost(money);
         let scale = best_scale(&priced, tangent.at_no_cost + tangent.rate * money);
@@ -117,14 +124,7 @@ impl CellPrices {
         self.master.note(&offers, choices, tangent.rate, bound, score_per_value, survey.hops.is_some());
         survey.meter.spend(work::SORTED_SPAN * offers.len() as f64 + work::SPAN * choices.costs.len() as f64);
 
-        let count = (bound::CELL_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
-        let standing: HashSet<Mast> = self.master.columns.iter().map(|column| column.installation.mast).collect();
-        let paying = entering(&offers, 0.99 * paying_rate, count, |offer| {
-            choices.camera.is_none() && standing.contains(&offer.mast)
-        });
-        let fresh =
-            Vec::from_iter(paying.iter().map(|offer| self.installation_for(offer, &priced, survey.sight, choices)));
-        self.master.add(fresh, 0.0);
+        self.master.add(entering, 0.0);
         let estimate = match goal {
             Goal::Budget(_) => {
                 -priced.cells.cells.iter().zip(&covered).map(|(cell, &own)| cell.worth() * f64::from(own)).sum::<f64>()
@@ -135,11 +135,64 @@ impl CellPrices {
         Ok(Some(Round { ceiling, estimate, is_complete }))
     }
 
+    /// For a plan of some money, with up to `count` new columns.
+    fn by_outlines(
+        &mut self,
+        priced: &PricedCells,
+        (goal, money, count): (Goal, f64, usize),
+        Scrutiny { slack, work: closer_work }: Scrutiny,
+        survey: &mut Survey,
+        choices: Choices,
+        end: Until,
+    ) -> Result<Valuation> {
+        let outlines = std::mem::take(&mut self.outlines.all);
+        let mut valued = value(outlines, priced, survey, choices, 0.0)?;
+        let paying_rate = self.rate_of_columns(&valued, money);
+        let slack_value = if let Goal::Budget(_) = goal { slack } else { slack * paying_rate };
+        self.rounds += 1;
+        let closer_until = survey.meter.after(if self.rounds <= bound::ROUGH_ROUNDS { 0.0 } else { closer_work }, end);
+        let is_complete =
+            self.look_closer(&mut valued, priced, survey, choices, [paying_rate, slack_value], closer_until)?;
+        let offers = Vec::from_iter(valued.iter().flat_map(|own| &own.offers).copied());
+        self.outlines.all = valued.into_iter().map(|own| own.outline).collect();
+
+        let standing: HashSet<Mast> = self.master.columns.iter().map(|column| column.installation.mast).collect();
+        let is_column = |offer: &Offer| choices.camera.is_none() && standing.contains(&offer.mast);
+        let paying = entering(&offers, 0.99 * paying_rate, count, is_column);
+        let entering = paying.iter().map(|offer| self.installation_for(offer, priced, survey.sight, choices)).collect();
+        Ok(Valuation { offers, entering, is_complete })
+    }
+
+    /// The same where there are models.
+    fn by_repertoires(
+        &mut self,
+        priced: &PricedCells,
+        (money, count): (f64, usize),
+        survey: &mut Survey,
+        choices: Choices,
+        end: Until,
+    ) -> Result<Option<Valuation>> {
+        let bought = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.clone()));
+        let offer = |(own, picture): (&Installation, &Arc<Ticks>)| {
+            let value = picture.iter().map(|&span| priced.value_of(span)).sum();
+            Offer { mast: own.mast, masts: 1, cameras: own.cameras.len(), cost: choices.cost_of(own), value }
+        };
+        let mut offers = Vec::from_iter(bought.iter().zip(&survey.pictures(&bought, choices)?).map(offer));
+        offers.sort_by(|a, b| a.mast.cmp(&b.mast).then(a.cost.total_cmp(&b.cost)));
+        let rate = paying_rate(&offers, money);
+        let appraisal = Appraisal::new(priced, (rate, &|knapsack| knapsack.at_cost(money)), survey, choices, end)?;
+        Ok(appraisal.map(|own| Valuation {
+            entering: own.entering(0.99 * rate, count).collect(),
+            offers: own.ceilings,
+            is_complete: true,
+        }))
+    }
+
     /// What each column sees, or may see.
     fn pictures_of_columns(&mut self, survey: &mut Survey, choices: Choices) -> Result<Vec<Arc<Ticks>>> {
         let installations = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
         if choices.camera.is_some() {
-            return survey.pictures(&installations, true);
+            return survey.pictures(&installations, choices);
         }
         let known = survey.known_views();
         let picture =
@@ -155,7 +208,7 @@ impl CellPrices {
         goal: Goal,
         best: &Plan,
     ) -> Result<(PricedCells, Vec<f32>, f64)> {
-        let planned = survey.pictures(best, choices.camera.is_some())?;
+        let planned = survey.pictures(best, choices)?;
         let spans: usize = planned.iter().map(|picture| picture.len()).sum();
         let even = (bound::CELLS_FOR_EACH_MAST * best.len()).max(spans).clamp(bound::CELLS[0], bound::CELLS[1]);
         let is_few = spans <= even / 2;
@@ -190,7 +243,7 @@ impl CellPrices {
             let mut entries = Vec::from_iter(
                 shares.into_iter().map(|(row, share)| (row, (share * worths[row as usize % width]) as f32)),
             );
-            let cost = choices.cost_with(installation.mast, installation.cameras.len()) / money_unit;
+            let cost = choices.cost_of(installation) / money_unit;
             entries.extend(is_budget.then_some((goal_row, -cost as f32)));
             (if is_budget { 0.0 } else { cost }, entries)
         });
@@ -206,7 +259,7 @@ impl CellPrices {
         let covered = program.values[self.master.columns.len()..].to_vec();
         self.master.read(&program, &mast_rows);
         self.goal_price = program.prices[goal_row as usize];
-        let cost = |own: &Installation| choices.cost_with(own.mast, own.cameras.len());
+        let cost = |own: &Installation| choices.cost_of(own);
         let cost = self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum();
         program.prices.truncate(cells.rows());
         Ok((PricedCells::new(cells, program.prices), covered, cost))
@@ -223,9 +276,7 @@ impl CellPrices {
         };
         let offers =
             valued.iter().filter(is_bought).flat_map(|own| &own.offers).map(|offer| Offer { masts: 1, ..*offer });
-        let knapsack = Knapsack::new(&Vec::from_iter(offers));
-        let rates = [money, 0.9 * money, 0.0].map(|money| knapsack.at_cost(money).rate);
-        rates.into_iter().find(|&rate| rate > 0.0).unwrap_or(0.0)
+        paying_rate(&Vec::from_iter(offers), money)
     }
 
     /// Refines the outlines that come within `slack` of paying at `rate`, the best first. It says whether none is left.
@@ -267,9 +318,11 @@ impl CellPrices {
         sight: &dyn Sight,
         choices: Choices,
     ) -> Installation {
-        let Some(camera) = choices.camera else { return Installation::bare(offer.mast) };
+        if choices.camera.is_none() {
+            return Installation::bare(offer.mast);
+        }
         let (mut panorama, outline) =
-            (Panorama::new(camera.fov), &self.outlines.all[self.outlines.place_of(offer.mast)]);
+            (Panorama::new(choices.wedge()), &self.outlines.all[self.outlines.place_of(offer.mast)]);
         sight
             .sectors(offer.mast, &outline.ticks)
             .iter()
@@ -312,25 +365,37 @@ impl CellPrices {
             false => masts,
         };
         let sectors: Vec<Vec<(_, _)>> = match choices.camera {
-            Some(_) => {
-                let own = |sector: &Sector| (sector.span, Some(sector.bearings));
+            Some(CameraType::Models { .. }) => {
+                survey.repertoires(&masts)?.iter().map(|own| framers_of_sectors(own)).collect()
+            }
+            Some(CameraType::Wedge { .. }) => {
+                let own = |sector: &Sector| (sector.span, Framers::Bearings(sector.bearings));
                 survey.sectors(&masts)?.iter().map(|sectors| sectors.iter().map(own).collect()).collect()
             }
-            None => survey.views(&masts)?.iter().map(|view| view.iter().map(|&span| (span, None)).collect()).collect(),
+            None => survey
+                .views(&masts)?
+                .iter()
+                .map(|view| view.iter().map(|&span| (span, Framers::Mast)).collect())
+                .collect(),
         };
         let mut ends = Vec::new();
         for installation in &self.exact_for {
-            ends.extend(ends_of(&survey.pictures(std::slice::from_ref(installation), choices.camera.is_some())?));
+            ends.extend(ends_of(&survey.pictures(std::slice::from_ref(installation), choices)?));
         }
         if sectors.iter().map(Vec::len).sum::<usize>() < bound::FEW_SPANS {
             ends.extend(sectors.iter().flatten().flat_map(|&((from, to), _)| [from, to]));
         }
         let cells = Cells::new(&self.parts, bound::CELLS_IN_A_PROGRAM, ends.into_iter(), survey.demand.sliver);
-        let sightings_of = |own: &Vec<_>| {
-            let of_sector = |&(span, bearings): &(_, _)| {
-                cells.shares_of(span).map(move |(row, share)| Sighting { row, share, bearings })
-            };
-            own.iter().flat_map(of_sector).collect()
+        let sightings_of = |own: &Vec<(TickSpan, Framers)>| {
+            let mut sightings = Vec::new();
+            for (span, framers) in own {
+                sightings.extend(cells.shares_of(*span).map(|(row, share)| Sighting {
+                    row,
+                    share,
+                    framers: framers.clone(),
+                }));
+            }
+            sightings
         };
         Ok(Table {
             masts,
@@ -339,6 +404,54 @@ impl CellPrices {
             worths: cells.cells.iter().map(Part::worth).collect(),
         })
     }
+}
+
+/// The value for money at which some offers would use up some money.
+fn paying_rate(offers: &[Offer], money: f64) -> f64 {
+    let knapsack = Knapsack::new(offers);
+    let rates = [money, 0.9 * money, 0.0].map(|money| knapsack.at_cost(money).rate);
+    rates.into_iter().find(|&rate| rate > 0.0).unwrap_or(0.0)
+}
+
+/// A mast's items are its sectors.
+impl Prices for PricedCells {
+    fn by_itself(&self, _: Mast) -> f64 {
+        0.0
+    }
+
+    fn has_items(&self, _: Mast) -> bool {
+        true
+    }
+
+    fn lay_out(&self, _: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
+        // Those in the gaps of its view are in no picture.
+        let mut rises = vec![0_i32; repertoire.cuts().len()];
+        for &(first, end) in (0..repertoire.cameras().len()).flat_map(|place| repertoire.runs(place)) {
+            rises[first as usize] += 1;
+            rises[end as usize] -= 1;
+        }
+        let mut framers = 0;
+        let total = outfits.start(repertoire.sectors().zip(rises).map(|(span, rise)| {
+            framers += rise;
+            if framers > 0 { self.value_of(span).max(0.0) } else { 0.0 }
+        }));
+        outfits.steps += 5 * repertoire.size();
+        for (place, &camera) in repertoire.cameras().iter().enumerate() {
+            outfits.offer(camera, charges[usize::from(camera.model)], repertoire.runs(place).iter().copied());
+        }
+        total
+    }
+}
+
+/// Each sector that some camera frames, with those that do.
+fn framers_of_sectors(repertoire: &Repertoire) -> Vec<(TickSpan, Framers)> {
+    let mut framers = vec![Vec::new(); repertoire.sectors().len()];
+    for (place, &camera) in repertoire.cameras().iter().enumerate() {
+        let sectors = repertoire.runs(place).iter().flat_map(|&(first, end)| first as usize..end as usize);
+        sectors.for_each(|sector| framers[sector].push(camera));
+    }
+    let framed = repertoire.sectors().zip(framers).filter(|(_, cameras)| !cameras.is_empty());
+    framed.map(|(span, cameras)| (span, Framers::Cameras(cameras.into()))).collect()
 }
 
 fn ends_of(pictures: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
@@ -355,13 +468,13 @@ fn value(
 ) -> Result<Vec<Valued>> {
     let sight = survey.sight;
     let of_batch = |batch: &&[Outline], _: &Control| {
-        let (mut panorama, mut work) = (Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)), 0.0);
+        let (mut panorama, mut work) = (Panorama::new(choices.wedge()), 0.0);
         let mut offers_of = |outline: &Outline| {
             let value: f64 = outline.ticks.iter().map(|&span| priced.value_of(span)).sum();
             work += work::SPAN * outline.ticks.len() as f64;
             let cheapest = outline.masts.clone().map(|mast| choices.costs[mast as usize]).fold(f64::INFINITY, f64::min);
             let offer = |cameras: usize, value: f64| {
-                let cost = cheapest + cameras as f64 * choices.camera_cost();
+                let cost = cheapest + cameras as f64 * choices.cheapest_camera();
                 Offer { mast: outline.first(), masts: outline.masts.len() as u32, cameras, cost, value }
             };
             let all_round = offer(usize::from(choices.camera.is_some()), value);

@@ -98,7 +98,7 @@ impl Master {
         score_per_value: f64,
         may_be_bare: bool,
     ) {
-        let bare = |mast: Mast| -rate * choices.cost_with(mast, usize::from(!may_be_bare));
+        let bare = |mast: Mast| -rate * choices.least_cost_with(mast, usize::from(!may_be_bare));
         let mut profits = Vec::from_iter(choices.masts().map(bare));
         for own in by_mast(offers) {
             let best = own.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
@@ -110,7 +110,7 @@ impl Master {
             *score = score.max(bound - score_per_value * profit.min(0.0));
         }
         let shortfall =
-            |(mast, profit): (Mast, f64)| (-profit / (rate * choices.cost_with(mast, 1)).max(1e-200)) as f32;
+            |(mast, profit): (Mast, f64)| (-profit / (rate * choices.least_cost_with(mast, 1)).max(1e-200)) as f32;
         self.shortfalls = choices.masts().zip(profits).map(shortfall).collect();
     }
 

@@ -10,6 +10,7 @@
 //! A [`Prover`] takes those steps, and keeps what they show. It is also [told](Prover::note) the bound of the plain
 //! [cover](super::search::cover) that every job starts with.
 
+mod appraisal;
 mod cell_prices;
 mod cells;
 mod cuts;
@@ -17,13 +18,14 @@ mod dominance;
 mod knapsack;
 mod lp;
 mod master;
+mod outfits;
 mod outlines;
 mod program;
 pub(super) mod verdict;
 mod witness_prices;
 
 use super::meter::Until;
-use super::model::{Choices, Goal, Mast, Plan};
+use super::model::{CameraType, Choices, Goal, Mast, Plan};
 use super::survey::Survey;
 use super::tuning::{SAME_SHARE, bound, work};
 use crate::error::Result;
@@ -178,7 +180,7 @@ impl<'a> Prover<'a> {
                 Some(prices) => prices,
                 none => none.insert(WitnessPrices::new(choices, plan)?),
             };
-            let round = prices.round(survey, choices, plan, end)?;
+            let Some(round) = prices.round(survey, choices, plan, end)? else { return Ok(true) };
             self.note(goal, round.bound);
             (round.bound, round.estimate, round.is_complete)
         } else if self.coverable == 0.0 {
@@ -193,7 +195,8 @@ impl<'a> Prover<'a> {
             let slack = if gap < bound::SMALL_GAP * cutoff.abs() / plan.len().max(1) as f64 { gap } else { 0.0 };
             let Some(round) = prices.round(survey, choices, incumbent, Scrutiny { slack, work: closer_work }, end)?
             else {
-                return Ok(false);
+                // Outlines go on in the next round, and repertoires are all or nothing.
+                return Ok(choices.has_models());
             };
             self.ceilings.push(round.ceiling);
             let bound = match goal {
@@ -228,14 +231,22 @@ impl<'a> Prover<'a> {
     }
 
     /// Makes ready for a run of programs, and says whether one is not plainly far over `most_entries`.
-    pub fn start_programs(&mut self, incumbent: Incumbent, most_entries: f64) -> bool {
+    pub fn start_programs(&mut self, survey: &Survey, incumbent: Incumbent, most_entries: f64) -> bool {
         self.turn_to(incumbent.goal);
         let masts = self.open_masts(incumbent);
         match (incumbent.goal, &mut self.cell_prices) {
             (Goal::All, _) => self.witness_prices.as_ref().is_some_and(|prices| {
                 (prices.entries_in(&masts) as f64)
-                    < most_entries * if self.choices.camera.is_some() { 1.0 } else { bound::THINNING }
+                    < match self.choices.camera {
+                        Some(CameraType::Models { .. }) => most_entries / bound::ENTRIES_FOR_A_WITNESS,
+                        Some(CameraType::Wedge { .. }) => most_entries,
+                        None => most_entries * bound::THINNING,
+                    }
             }),
+            (_, Some(prices)) if self.choices.has_models() => {
+                prices.start_program(incumbent.plan);
+                survey.sectors_framed_by(&masts).is_some_and(|count| (count as f64) < most_entries)
+            }
             (_, Some(prices)) => {
                 prices.start_program(incumbent.plan);
                 (prices.spans_in(&masts) as f64)

@@ -7,10 +7,12 @@
 //! |---|---|
 //! | a choice for each mast | It stands. |
 //! | a count for each useful bearing on a mast | How many of its cameras point that way or less far round. |
-//! | a share for each run of bearings on a mast | The mast stands, and has a camera in that run. |
+//! | or, with models, a choice for each useful camera on a mast | It is put up. |
+//! | a share for each set of [`Framers`] on a mast | The mast stands, and has one of those cameras. |
 //! | a share for each cell | It is covered. |
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use crate::cover::{Limit, Program, cost_scale};
 use crate::error::Result;
@@ -23,12 +25,22 @@ use crate::support::spans::Spans;
 /// HiGHS's tolerances are absolute, so a share of 1 is worth this much to it, and so is a budget.
 const SCALE: f64 = 1e4;
 
-/// A share of a row that a mast sees: with a camera on one of some bearings, or if there are none by itself.
-#[derive(Clone, Copy)]
+/// What a mast sees something with.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Framers {
+    /// It needs no camera.
+    Mast,
+    /// A camera on any of these bearings, or any of these cameras.
+    Bearings(Bearings),
+    Cameras(Arc<[Camera]>),
+}
+
+/// A share of a row that a mast sees.
+#[derive(Clone)]
 pub(super) struct Sighting {
     pub row: u32,
     pub share: f64,
-    pub bearings: Option<Bearings>,
+    pub framers: Framers,
 }
 
 pub(super) struct Table {
@@ -67,8 +79,9 @@ pub(super) struct Formulation {
     goal: Goal,
     /// What its objective counts for each unit of the score.
     scale: f64,
-    /// Each mast's variable is its place here. With it are its useful bearings, each with its count.
+    /// Each mast's variable is its place here. With it are its useful cameras, each with its count or its choice.
     masts: Vec<(Mast, Vec<(Camera, u32)>)>,
+    has_models: bool,
 }
 
 pub(super) struct Outcome {
@@ -94,7 +107,7 @@ impl Formulation {
     /// Plans that score over `cutoff` are of no interest. With `separators`, every mast that is built is in the plan.
     pub fn new(table: &Table, choices: Choices, goal: Goal, cutoff: f64, separators: Option<&[Separator]>) -> Self {
         let costs =
-            Vec::from_iter(table.masts.iter().map(|mast| choices.costs[mast.index()]).chain([choices.camera_cost()]));
+            Vec::from_iter(table.masts.iter().map(|mast| choices.costs[mast.index()]).chain(choices.camera_costs()));
         let grain = choices.grain();
         let scale =
             if let Goal::Budget(_) = goal { SCALE } else { grain.map_or_else(|| cost_scale(&costs), f64::recip) };
@@ -102,7 +115,8 @@ impl Formulation {
             Goal::Budget(_) => 0.0,
             Goal::All | Goal::Share(_) => grain.map_or(cost * scale, |_| (cost * scale).round()),
         };
-        let mut formulation = Self { program: Program::default(), goal, scale, masts: Vec::new() };
+        let mut formulation =
+            Self { program: Program::default(), goal, scale, masts: Vec::new(), has_models: choices.has_models() };
         let mut spending = Vec::from_iter(
             costs[..table.masts.len()].iter().map(|&cost| (formulation.program.add_choice(in_objective(cost)), cost)),
         );
@@ -111,12 +125,19 @@ impl Formulation {
         // For each row: the variables that could meet it, and their masts.
         let mut rows = vec![(Terms::new(), Masts::default()); table.needs.len()];
         for (variable, (&mast, sightings)) in (0..).zip(table.masts.iter().zip(&table.sightings)) {
-            let runs = formulation.add_cameras(mast, variable, sightings, in_objective(choices.camera_cost()));
-            spending.extend(formulation.masts[variable as usize].1.last().map(|last| (last.1, choices.camera_cost())));
+            let variables = match choices.has_models() {
+                true => formulation
+                    .add_models(mast, variable, sightings, |camera| in_objective(choices.cost_of_camera(camera))),
+                false => formulation.add_bearings(mast, variable, sightings, in_objective(choices.cheapest_camera())),
+            };
+            // The last count is that of all its cameras.
+            let cameras = &formulation.masts[variable as usize].1;
+            let paid_for =
+                if choices.has_models() { &cameras[..] } else { &cameras[cameras.len().saturating_sub(1)..] };
+            spending.extend(paid_for.iter().map(|&(camera, variable)| (variable, choices.cost_of_camera(camera))));
             let mut shares = BTreeMap::new();
-            for sighting in sightings {
-                *shares.entry((sighting.row, sighting.bearings.map_or(variable, |own| runs[&own]))).or_insert(0.0) +=
-                    sighting.share;
+            for Sighting { row, share, framers } in sightings {
+                *shares.entry((*row, variables.get(framers).copied().unwrap_or(variable))).or_insert(0.0) += share;
             }
             for ((row, variable), share) in shares {
                 // HiGHS would drop a tiny share, and the bound with it.
@@ -147,9 +168,34 @@ impl Formulation {
         formulation
     }
 
-    /// Adds a mast's cameras, and gives the variable for each run of bearings that it has.
-    fn add_cameras(&mut self, mast: Mast, stands: u32, sightings: &[Sighting], cost: f64) -> BTreeMap<Bearings, u32> {
-        let mut runs = BTreeMap::from_iter(sightings.iter().filter_map(|sighting| Some((sighting.bearings?, 0))));
+    /// Adds a mast's cameras of any models, and gives the variable for each set of them that frames something.
+    fn add_models(
+        &mut self,
+        mast: Mast,
+        stands: u32,
+        sightings: &[Sighting],
+        cost: impl Fn(Camera) -> f64,
+    ) -> BTreeMap<Framers, u32> {
+        let (mut cameras, mut variables) = (BTreeMap::new(), BTreeMap::new());
+        for Sighting { framers, .. } in sightings {
+            let (Framers::Cameras(any_of), false) = (framers, variables.contains_key(framers)) else { continue };
+            let choice = |&camera: &Camera| {
+                (*cameras.entry(camera).or_insert_with(|| self.program.add_choice(cost(camera))), 1.0)
+            };
+            let (terms, sees) = (Vec::from_iter(any_of.iter().map(choice)), self.program.add_share(0.0));
+            self.program.require(0.0, [(stands, 1.0), (sees, -1.0)]);
+            self.program.require(0.0, terms.into_iter().chain([(sees, -1.0)]));
+            variables.insert(framers.clone(), sees);
+        }
+        self.masts.push((mast, cameras.into_iter().collect()));
+        variables
+    }
+
+    /// The same for cameras that are all alike, and for each run of bearings.
+    fn add_bearings(&mut self, mast: Mast, stands: u32, sightings: &[Sighting], cost: f64) -> BTreeMap<Framers, u32> {
+        let run_of =
+            |sighting: &Sighting| if let Framers::Bearings(run) = sighting.framers { Some((run, 0)) } else { None };
+        let mut runs = BTreeMap::from_iter(sightings.iter().filter_map(run_of));
         let useful = useful_cameras(&Vec::from_iter(runs.keys().copied()));
         let mut counts: Vec<(Camera, u32)> = Vec::new();
         for (place, &camera) in useful.iter().enumerate() {
@@ -166,7 +212,7 @@ impl Formulation {
             self.program.require(0.0, terms.filter(|term| term.1 != 0.0).chain([(*variable, -1.0)]));
         }
         self.masts.push((mast, counts));
-        runs
+        runs.into_iter().map(|(run, variable)| (Framers::Bearings(run), variable)).collect()
     }
 
     /// It gives what the rows demand, as for [`Self::add_separator`].
@@ -277,7 +323,9 @@ impl Formulation {
         meter.spend(outcome.work);
         let plan_of = |values: Vec<u32>| {
             let installation = |(mast, counts): &(Mast, Vec<(Camera, u32)>)| {
-                let before = [0].into_iter().chain(counts.iter().map(|count| values[count.1 as usize]));
+                let before = [0]
+                    .into_iter()
+                    .chain(counts.iter().map(|count| if self.has_models { 0 } else { values[count.1 as usize] }));
                 let risen = counts.iter().zip(before).filter(|(count, before)| values[count.1 as usize] > *before);
                 Installation { mast: *mast, cameras: risen.map(|(count, _)| count.0).collect() }
             };
@@ -308,8 +356,8 @@ fn useful_cameras(runs: &[Bearings]) -> Vec<Camera> {
     walls.sort_unstable();
     walls.extend(walls.first().map(|&(bearing, is_stop)| (bearing + BEARINGS, is_stop)));
     let peaks = walls.windows(2).filter(|pair| !pair[0].1 && pair[1].1);
-    let mut cameras = Vec::from_iter(peaks.map(|pair| Camera { bearing: (pair[0].0 + pair[1].0) / 2 % BEARINGS }));
-    cameras.extend((cameras.is_empty() && !runs.is_empty()).then_some(Camera { bearing: 0 }));
+    let mut cameras = Vec::from_iter(peaks.map(|pair| Camera::level((pair[0].0 + pair[1].0) / 2 % BEARINGS)));
+    cameras.extend((cameras.is_empty() && !runs.is_empty()).then_some(Camera::level(0)));
     cameras.sort_unstable();
     cameras
 }

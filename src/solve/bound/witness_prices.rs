@@ -3,23 +3,28 @@
 //! Each round solves the linear program a little further, values every installation at its prices, and adds the columns
 //! that would pay and the rows that its fractional plan misses.
 
+use std::cmp::Reverse;
+
+use super::appraisal::{Appraisal, Prices};
 use super::cuts::Cuts;
 use super::dominance;
 use super::knapsack::{Knapsack, Offer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
-use super::program::{Sighting, Table};
+use super::outfits::Outfits;
+use super::program::{Framers, Sighting, Table};
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan};
 use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
-use crate::solve::model::{Bearings, Choices, Installation, Mast, Masts, Plan};
+use crate::solve::model::{Bearings, Camera, Choices, Installation, Mast, Masts, Plan, Repertoire};
 use crate::solve::survey::{Survey, Witness, spread_over};
 use crate::solve::tuning::{bound, work};
 use crate::support::progress::Control;
+use crate::support::spans::{Span, Spans};
 use crate::support::{memory, parallel};
 
-/// A row that a mast can meet: by a camera with one of some bearings, or if there are none by itself.
+/// A row that a mast can meet. Where cameras are all alike, it takes one with one of some bearings.
 #[derive(Clone, Copy)]
 struct Entry {
     row: u32,
@@ -31,7 +36,9 @@ pub(super) struct WitnessPrices {
     /// For each row, how many masts it needs, and its price.
     needs: Vec<u8>,
     prices: Vec<f32>,
-    /// For each mast.
+    /// For each row, its witness. A cut has none.
+    spans: Vec<Option<TickSpan>>,
+    /// For each mast. With models they are in the order of their spans.
     entries: Vec<Vec<Entry>>,
     entry_count: usize,
     /// How many of the survey's witnesses have been made rows.
@@ -58,6 +65,7 @@ impl WitnessPrices {
             master,
             needs: Vec::new(),
             prices: Vec::new(),
+            spans: Vec::new(),
             entries: memory::collect(choices.masts().map(|_| Vec::new()))?,
             entry_count: 0,
             witnesses_read: 0,
@@ -66,14 +74,26 @@ impl WitnessPrices {
         })
     }
 
-    pub fn round(&mut self, survey: &mut Survey, choices: Choices, best: &Plan, end: Until) -> Result<Round> {
+    /// `None` if the work would run out before every mast had its repertoire.
+    pub fn round(&mut self, survey: &mut Survey, choices: Choices, best: &Plan, end: Until) -> Result<Option<Round>> {
         self.read_witnesses(survey, choices)?;
         self.master.add(best.iter().cloned(), 0.0);
-        let estimate = self.improve_prices(survey, choices);
-        let offers = self.offers(survey, choices)?;
+        let estimate = self.improve_prices(survey, choices)?;
         let demanded: f64 =
             self.needs.iter().zip(&self.prices).map(|(&need, &price)| f64::from(need) * f64::from(price)).sum();
         let demanded = demanded * (1.0 - 1e-10);
+        let (rate, count) = (self.unit.recip(), (bound::WITNESS_COLUMNS * best.len()).max(bound::LEAST_COLUMNS));
+        let (offers, fresh): (_, Vec<Installation>) = if choices.has_models() {
+            let appraisal =
+                Appraisal::new(self, (rate, &|knapsack| knapsack.at_value(demanded)), survey, choices, end)?;
+            let Some(appraisal) = appraisal else { return Ok(None) };
+            let fresh = appraisal.entering(rate, count).collect();
+            (appraisal.ceilings, fresh)
+        } else {
+            let (offers, mut panorama) = (self.offers(survey, choices)?, Panorama::new(choices.wedge()));
+            let paying = entering(&offers, rate, count, |_| false);
+            (offers, paying.iter().map(|offer| self.installation_for(offer, &mut panorama)).collect())
+        };
         let tangent = Knapsack::new(&offers).at_value(demanded);
         let bound = if tangent.rate > 0.0 { ((demanded - tangent.at_no_cost) / tangent.rate).max(0.0) } else { 0.0 };
         if bound > 0.0 {
@@ -81,40 +101,43 @@ impl WitnessPrices {
         }
         survey.meter.spend(work::SORTED_SPAN * offers.len() as f64 + work::SPAN * choices.costs.len() as f64);
 
-        let count = (bound::WITNESS_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
-        let mut panorama = Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov));
-        let paying = entering(&offers, self.unit.recip(), count, |_| false);
-        let fresh = Vec::from_iter(paying.iter().map(|offer| self.installation_for(offer, &mut panorama)));
         self.master.add(fresh, 0.0);
 
         let witnesses = self.add_witnesses_against_fractions(survey, choices, best, end)?;
         let cuts = self.add_cuts_against_fractions(survey, choices, end)?;
-        Ok(Round { bound, estimate, is_complete: witnesses + cuts == 0 })
+        Ok(Some(Round { bound, estimate, is_complete: witnesses + cuts == 0 }))
     }
 
     /// Makes rows of the witnesses that the survey has gained.
     fn read_witnesses(&mut self, survey: &Survey, choices: Choices) -> Result<()> {
         let (fresh, sight) = (&survey.witnesses[self.witnesses_read..], survey.sight);
         self.witnesses_read = survey.witnesses.len();
+        let has_wedges = choices.camera.is_some() && !choices.has_models();
         let count: i64 = fresh.iter().map(|witness| witness.viewers.measure()).sum();
-        let work = count as f64 * choices.camera.map_or(work::SPAN, |_| work::BEARINGS);
+        let work = count as f64 * if has_wedges { work::BEARINGS } else { work::SPAN };
         survey.meter.spend(work);
         memory::headroom(4 * size_of::<Entry>() * count as usize)?;
         let aimed = |witness: &Witness, _: &Control| {
-            let mut bearings = choices.camera.iter().flat_map(|_| sight.bearings_to(witness.span, &witness.viewers));
+            let mut bearings =
+                has_wedges.then(|| sight.bearings_to(witness.span, &witness.viewers)).into_iter().flatten();
             Ok(Vec::from_iter(witness.viewers.members().map(|mast| (mast, bearings.next()))))
         };
         for (witness, viewers) in
             fresh.iter().zip(parallel::map(survey.threads_for(work), survey.meter.control, fresh, aimed)?)
         {
-            self.add_row(viewers, survey.demand.required.throughout(witness.span));
+            self.add_row(viewers, survey.demand.required.throughout(witness.span), Some(witness.span));
+        }
+        if choices.has_models() && count > 0 {
+            self.entries.iter_mut().for_each(|own| own.sort_by_key(|entry| self.spans[entry.row as usize]));
+            survey.meter.spend(work::SPAN * self.entry_count as f64);
         }
         Ok(())
     }
 
-    fn add_row(&mut self, masts: Vec<(Mast, Option<Bearings>)>, need: u8) {
+    fn add_row(&mut self, masts: Vec<(Mast, Option<Bearings>)>, need: u8, span: Option<TickSpan>) {
         let row = self.needs.len() as u32;
         self.needs.push(need);
+        self.spans.push(span);
         self.prices.push(0.0);
         self.entry_count += masts.len();
         masts.into_iter().for_each(|(mast, bearings)| self.entries[mast.index()].push(Entry { row, bearings }));
@@ -122,28 +145,44 @@ impl WitnessPrices {
 
     fn add_cuts(&mut self, cuts: Vec<Masts>) -> usize {
         let count = cuts.len();
-        cuts.into_iter().for_each(|cut| self.add_row(cut.members().map(|mast| (mast, None)).collect(), 1));
+        cuts.into_iter().for_each(|cut| self.add_row(cut.members().map(|mast| (mast, None)).collect(), 1, None));
         count
     }
 
-    fn rows_met_by(&self, installation: &Installation) -> impl Iterator<Item = u32> {
-        let is_met = |entry: &&Entry| entry.bearings.is_none_or(|bearings| bearings.holds_any(&installation.cameras));
-        self.entries[installation.mast.index()].iter().filter(is_met).map(|entry| entry.row)
+    /// For each of some installations, the rows that it meets.
+    fn rows_met_by(
+        &self,
+        installations: &[Installation],
+        survey: &mut Survey,
+        choices: Choices,
+    ) -> Result<Vec<Vec<u32>>> {
+        let pictures = if choices.has_models() { survey.pictures(installations, choices)? } else { Vec::new() };
+        let of_one = |(place, installation): (usize, &Installation)| {
+            let is_met = |entry: &&Entry| match (pictures.get(place), self.spans[entry.row as usize]) {
+                (Some(picture), Some((from, to))) => !picture.meeting(from, to).is_empty(),
+                _ => entry.bearings.is_none_or(|bearings| bearings.holds_any(&installation.cameras)),
+            };
+            self.entries[installation.mast.index()].iter().filter(is_met).map(|entry| entry.row).collect()
+        };
+        Ok(installations.iter().enumerate().map(of_one).collect())
     }
 
     /// It gives the cost of the fractional plan.
-    fn improve_prices(&mut self, survey: &Survey, choices: Choices) -> f64 {
+    fn improve_prices(&mut self, survey: &mut Survey, choices: Choices) -> Result<f64> {
+        let columns = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
+        let mut rows_met = self.rows_met_by(&columns, survey, choices)?.into_iter();
         let mut program = LinearProgram::default();
         self.needs.iter().zip(&self.prices).for_each(|(&need, &price)| _ = program.add_row(need.into(), price));
-        let cost = |own: &Installation| choices.cost_with(own.mast, own.cameras.len());
-        let entries_of =
-            |own: &Installation| (cost(own) / self.unit, self.rows_met_by(own).map(|row| (row, 1.0)).collect());
+        let cost = |own: &Installation| choices.cost_of(own);
+        let entries_of = |own: &Installation| {
+            (cost(own) / self.unit, rows_met.next().into_iter().flatten().map(|row| (row, 1.0)).collect())
+        };
         let mast_rows = self.master.write(&mut program, entries_of);
         program.improve(bound::RESTARTS, &mut self.master.balance);
         survey.meter.spend(program.work_to_improve(bound::RESTARTS));
         self.prices = program.prices[..self.needs.len()].to_vec();
         self.master.read(&program, &mast_rows);
-        self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum()
+        Ok(self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum())
     }
 
     /// Puts on a panorama the prices that a mast's cameras could collect, and gives those that it collects by itself.
@@ -160,12 +199,16 @@ impl WitnessPrices {
 
     fn offers(&self, survey: &Survey, choices: Choices) -> Result<Vec<Offer>> {
         let of_batch = |batch: &&[Mast], _: &Control| {
-            let (mut offers, mut panorama) =
-                (Vec::new(), Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)));
+            let (mut offers, mut panorama) = (Vec::new(), Panorama::new(choices.wedge()));
             for &mast in batch.iter().filter(|mast| !self.entries[mast.index()].is_empty()) {
                 let by_itself = self.price_mast(mast, &mut panorama);
-                let offer =
-                    |cameras, value| Offer { mast, masts: 1, cameras, cost: choices.cost_with(mast, cameras), value };
+                let offer = |cameras, value| Offer {
+                    mast,
+                    masts: 1,
+                    cameras,
+                    cost: choices.least_cost_with(mast, cameras),
+                    value,
+                };
                 offers.extend((by_itself > 0.0).then(|| offer(0, by_itself)));
                 if choices.camera.is_some() {
                     let aimed = (1..).zip(panorama.aim(usize::MAX, Care::Exact));
@@ -200,7 +243,7 @@ impl WitnessPrices {
     ) -> Result<usize> {
         let support = self.master.support(1e-3);
         let installations = Vec::from_iter(support.iter().map(|column| column.installation.clone()));
-        let pictures = survey.pictures(&installations, choices.camera.is_some())?;
+        let pictures = survey.pictures(&installations, choices)?;
         let supplies = pictures.iter().zip(&support).map(|(picture, column)| (&**picture, f64::from(column.amount)));
         let mut changes = Vec::new();
         for (ticks, amount) in supplies.chain(survey.demand.required.0.iter().map(|level| (level, -1.0))) {
@@ -228,7 +271,7 @@ impl WitnessPrices {
 
     /// Adds rows that a whole plan breaks, and says whether there were any.
     pub fn add_rows_against(&mut self, plan: &Plan, survey: &mut Survey, choices: Choices, end: Until) -> Result<bool> {
-        let (first_new, pictures) = (self.needs.len(), survey.pictures(plan, choices.camera.is_some())?);
+        let (first_new, pictures) = (self.needs.len(), survey.pictures(plan, choices)?);
         let blind = survey.demand.blind(pictures.iter().map(|picture| &**picture))?;
         let places = spread_over(&blind, bound::LEAST_ROWS.max(2 * plan.len()), survey.demand.sliver);
         let witnesses = survey.witnesses_at(&places, 1, end)?;
@@ -240,7 +283,7 @@ impl WitnessPrices {
             self.add_cuts(cuts);
         }
         let mut lacks = Vec::from_iter(self.needs.iter().map(|&need| i32::from(need)));
-        plan.iter().flat_map(|own| self.rows_met_by(own)).for_each(|row| lacks[row as usize] -= 1);
+        self.rows_met_by(plan, survey, choices)?.into_iter().flatten().for_each(|row| lacks[row as usize] -= 1);
         Ok(lacks[first_new..].iter().any(|&lack| lack > 0))
     }
 
@@ -250,16 +293,107 @@ impl WitnessPrices {
     }
 
     /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
-    pub fn table(&mut self, masts: Vec<Mast>, survey: &Survey, choices: Choices, may_thin: bool) -> Result<Table> {
+    pub fn table(&mut self, masts: Vec<Mast>, survey: &mut Survey, choices: Choices, may_thin: bool) -> Result<Table> {
         self.read_witnesses(survey, choices)?;
         let rows_of = |mast: Mast| self.entries[mast.index()].iter().map(|entry| entry.row).collect();
         let masts = match may_thin && choices.camera.is_none() {
             true => dominance::undominated_by_rows(masts, rows_of, &self.needs, choices, survey.meter)?,
             false => masts,
         };
-        let sighting = |entry: &Entry| Sighting { row: entry.row, share: 1.0, bearings: entry.bearings };
-        let sightings = masts.iter().map(|mast| self.entries[mast.index()].iter().map(sighting).collect()).collect();
+        let sighting = |entry: &Entry| Sighting {
+            row: entry.row,
+            share: 1.0,
+            framers: entry.bearings.map_or(Framers::Mast, Framers::Bearings),
+        };
+        let sightings = if choices.has_models() {
+            let repertoires = survey.repertoires(&masts)?;
+            survey.meter.spend(work::SORTED_SPAN * repertoires.iter().map(|own| own.size()).sum::<usize>() as f64);
+            masts.iter().zip(&repertoires).map(|(&mast, own)| self.sightings_of_models(mast, own, choices)).collect()
+        } else {
+            masts.iter().map(|mast| self.entries[mast.index()].iter().map(sighting).collect()).collect()
+        };
         Ok(Table { masts, sightings, needs: self.needs.clone(), worths: Vec::new() })
+    }
+
+    /// The rows of witnesses that a mast may see, in order along the axis.
+    fn witnesses_of(&self, mast: Mast) -> impl Iterator<Item = (u32, TickSpan)> {
+        self.entries[mast.index()].iter().filter_map(|entry| Some((entry.row, self.spans[entry.row as usize]?)))
+    }
+
+    fn cuts_of(&self, mast: Mast) -> impl Iterator<Item = u32> {
+        self.entries[mast.index()].iter().map(|entry| entry.row).filter(|&row| self.spans[row as usize].is_none())
+    }
+
+    /// It leaves out each camera for which another costs no more, and meets all of its rows.
+    fn sightings_of_models(&self, mast: Mast, repertoire: &Repertoire, choices: Choices) -> Vec<Sighting> {
+        let witnesses = Vec::from_iter(self.witnesses_of(mast));
+        let met = Met::new(&witnesses, repertoire);
+        let of_camera = |(place, &camera): (usize, &Camera)| (camera, Spans::from_iter(met.by(repertoire.runs(place))));
+        let mut cameras =
+            Vec::from_iter(repertoire.cameras().iter().enumerate().map(of_camera).filter(|own| !own.1.is_empty()));
+        // Of those that meet the same rows, the one with the largest picture is the likeliest to leave no gap.
+        let size_of = |camera: Camera| repertoire.picture(&[camera]).measure();
+        cameras.sort_by_cached_key(|(camera, own)| {
+            (Reverse(own.measure()), choices.cost_of_camera(*camera).to_bits(), Reverse(size_of(*camera)))
+        });
+        let (mut kept, mut framers) = (Vec::<(Camera, Spans<u32>)>::new(), vec![Vec::new(); witnesses.len()]);
+        for (camera, own) in cameras {
+            if !kept
+                .iter()
+                .any(|other| choices.cost_of_camera(other.0) <= choices.cost_of_camera(camera) && other.1.holds(&own))
+            {
+                own.members().for_each(|witness| framers[witness as usize].push(camera));
+                kept.push((camera, own));
+            }
+        }
+        let framed = witnesses.iter().zip(framers).filter(|(_, cameras)| !cameras.is_empty());
+        let of_witnesses =
+            framed.map(|(&(row, _), cameras)| Sighting { row, share: 1.0, framers: Framers::Cameras(cameras.into()) });
+        of_witnesses.chain(self.cuts_of(mast).map(|row| Sighting { row, share: 1.0, framers: Framers::Mast })).collect()
+    }
+}
+
+/// A mast's items are the witnesses that have a price.
+impl Prices for WitnessPrices {
+    fn by_itself(&self, mast: Mast) -> f64 {
+        self.cuts_of(mast).map(|row| f64::from(self.prices[row as usize])).sum()
+    }
+
+    fn has_items(&self, mast: Mast) -> bool {
+        self.witnesses_of(mast).any(|(row, _)| self.prices[row as usize] > 0.0)
+    }
+
+    fn lay_out(&self, mast: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
+        let priced = Vec::from_iter(self.witnesses_of(mast).filter(|&(row, _)| self.prices[row as usize] > 0.0));
+        let total = outfits.start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()));
+        let met = Met::new(&priced, repertoire);
+        outfits.steps += 2 * (repertoire.cuts().len() + self.entries[mast.index()].len());
+        for (place, &camera) in repertoire.cameras().iter().enumerate() {
+            outfits.offer(camera, charges[usize::from(camera.model)], met.by(repertoire.runs(place)));
+        }
+        total
+    }
+}
+
+/// Which of some witnesses a run of a repertoire's sectors meets. They are in order, and all are of one length.
+struct Met {
+    /// For each cut: how many witnesses end by it, and how many start before it.
+    before: Vec<[u32; 2]>,
+}
+
+impl Met {
+    fn new(witnesses: &[(u32, TickSpan)], repertoire: &Repertoire) -> Self {
+        let (mut ended, mut started) = (0, 0);
+        let before = repertoire.cuts().iter().map(|&cut| {
+            ended += witnesses[ended..].iter().take_while(|(_, span)| span.1 <= cut).count();
+            started += witnesses[started..].iter().take_while(|(_, span)| span.0 < cut).count();
+            [ended as u32, started as u32]
+        });
+        Self { before: before.collect() }
+    }
+
+    fn by(&self, runs: &[Span<u32>]) -> impl Iterator<Item = Span<u32>> {
+        runs.iter().map(|&(first, end)| (self.before[first as usize][0], self.before[end as usize][1]))
     }
 }
 

@@ -29,8 +29,18 @@ impl Whole for Mast {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Camera {
-    /// In whole degrees, clockwise from north.
+    /// By its place among the models.
+    pub model: u8,
+    /// In whole degrees, clockwise from north; and below the horizontal.
     pub bearing: u16,
+    pub tilt: i8,
+}
+
+impl Camera {
+    /// One of the only model.
+    pub fn level(bearing: u16) -> Self {
+        Self { model: 0, bearing, tilt: 0 }
+    }
 }
 
 /// A mast, and the cameras on it. Where the job has cameras, a mast without any sees nothing, and can only relay.
@@ -84,10 +94,11 @@ impl std::ops::Deref for Plan {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct CameraType {
-    pub cost: f64,
-    /// How many degrees its picture is across.
-    pub fov: f64,
+pub(crate) enum CameraType<'a> {
+    /// All are alike, and see by bearing alone: `fov` degrees across. The best of those can be [worked out](crate::solve::aim).
+    Wedge { cost: f64, fov: f64 },
+    /// There are models or tilts to choose from, so each mast has a [`Repertoire`](super::Repertoire).
+    Models { costs: &'a [f64] },
 }
 
 #[derive(Clone, Copy)]
@@ -99,10 +110,10 @@ pub(crate) struct Choices<'a> {
     /// The masts that stand already, in order. They cost nothing, and are in every plan.
     pub built: &'a [Mast],
     /// With none, a mast sees all round.
-    pub camera: Option<CameraType>,
+    pub camera: Option<CameraType<'a>>,
 }
 
-impl Choices<'_> {
+impl<'a> Choices<'a> {
     pub fn masts(self) -> impl ExactSizeIterator<Item = Mast> + Clone + use<> {
         (0..self.costs.len() as u32).map(Mast)
     }
@@ -116,22 +127,60 @@ impl Choices<'_> {
         self.built.binary_search(&mast).is_ok()
     }
 
-    pub fn camera_cost(self) -> f64 {
-        self.camera.map_or(0.0, |camera| camera.cost)
+    /// The degrees across a camera that sees by bearing alone, or else a full circle.
+    pub fn wedge(self) -> f64 {
+        if let Some(CameraType::Wedge { fov, .. }) = self.camera { fov } else { 360.0 }
     }
 
-    pub fn cost_with(self, mast: Mast, cameras: usize) -> f64 {
-        self.costs[mast.index()] + cameras as f64 * self.camera_cost()
+    /// It is empty unless there are models.
+    pub fn model_costs(self) -> &'a [f64] {
+        if let Some(CameraType::Models { costs }) = self.camera { costs } else { &[] }
+    }
+
+    pub fn has_models(self) -> bool {
+        !self.model_costs().is_empty()
+    }
+
+    /// Of each kind of camera.
+    pub fn camera_costs(self) -> impl Iterator<Item = f64> + Clone {
+        let of_a_wedge = if let Some(CameraType::Wedge { cost, .. }) = self.camera { Some(cost) } else { None };
+        self.model_costs().iter().copied().chain(of_a_wedge)
+    }
+
+    /// It is 0 if there are none.
+    pub fn cheapest_camera(self) -> f64 {
+        self.camera_costs().reduce(f64::min).unwrap_or(0.0)
+    }
+
+    pub fn cost_of_camera(self, camera: Camera) -> f64 {
+        self.camera_costs().nth(camera.model.into()).unwrap_or(0.0)
+    }
+
+    /// The cameras of one model are counted together, which keeps rounding out of the sum.
+    pub fn cost_of_cameras<'c>(self, cameras: impl IntoIterator<Item = &'c Camera, IntoIter: Clone>) -> f64 {
+        let cameras = cameras.into_iter();
+        let of_model =
+            |(model, cost): (u8, f64)| cost * cameras.clone().filter(|own| own.model == model).count() as f64;
+        (0..).zip(self.camera_costs()).map(of_model).fold(0.0, |sum, cost| sum + cost)
+    }
+
+    /// The least that a mast costs with so many cameras.
+    pub fn least_cost_with(self, mast: Mast, cameras: usize) -> f64 {
+        self.costs[mast.index()] + cameras as f64 * self.cheapest_camera()
+    }
+
+    pub fn cost_of(self, installation: &Installation) -> f64 {
+        self.costs[installation.mast.index()] + self.cost_of_cameras(&installation.cameras)
     }
 
     pub fn cost(self, plan: &Plan) -> f64 {
         let of_masts = plan.iter().fold(0.0, |sum, installation| sum + self.costs[installation.mast.index()]);
-        of_masts + plan.camera_count() as f64 * self.camera_cost()
+        of_masts + self.cost_of_cameras(plan.iter().flat_map(|installation| &installation.cameras))
     }
 
     /// The greatest amount of which every plan's cost is a multiple, if there is one.
     pub fn grain(self) -> Option<f64> {
-        crate::cover::grain(self.costs.iter().copied().chain([self.camera_cost()]))
+        crate::cover::grain(self.costs.iter().copied().chain(self.camera_costs()))
     }
 
     /// As much of a budget as could be spent.
@@ -140,7 +189,7 @@ impl Choices<'_> {
     }
 
     pub fn has_free_cameras(self) -> bool {
-        self.camera.is_some_and(|camera| camera.cost == 0.0)
+        self.camera_costs().any(|cost| cost == 0.0)
     }
 
     /// Whether any new mast or camera costs nothing.

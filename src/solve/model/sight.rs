@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::{BEARINGS, Camera, Mast, Masts};
+use super::{BEARINGS, Camera, Mast, Masts, Repertoire};
 use crate::error::Result;
 use crate::sight::{TickSpan, Ticks};
+use crate::solve::tuning::aims::MOST_FOR_ALL;
 use crate::support::progress::Control;
 
 pub(crate) trait Sight: Sync {
@@ -32,6 +33,9 @@ pub(crate) trait Sight: Sync {
     /// For each of some masts, at least the cameras that frame some of a span that is barely more than a sliver.
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings>;
 
+    /// Where there are models or tilts: the cameras that are worth having for some of a mast's view. They frame all of it.
+    fn repertoire(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<Repertoire>;
+
     /// About `count` masts that stand near one. This only guides the search.
     fn masts_near(&self, mast: Mast, count: usize) -> Vec<Mast>;
 
@@ -44,10 +48,27 @@ pub(crate) struct SightWork {
     pub view: f64,
     pub viewers: f64,
     pub outline: f64,
+    /// It is 0 unless there are models or tilts.
+    pub repertoire: f64,
     /// About how many masts are in range of a point.
     pub masts_in_range: usize,
     /// If each mast looks at thousands of single points: what the outlines of all the masts take for those. Else it is 0.
     pub all_outlines_of_marks: f64,
+}
+
+impl SightWork {
+    /// What a bound among so many masts takes before it can start, where that is much. A job gets that on top of its usual
+    /// work.
+    pub fn before_any_bound(self, masts: usize) -> f64 {
+        self.all_outlines_of_marks + self.all_repertoires(masts)
+    }
+
+    /// It is 0 if they would take too long.
+    pub fn all_repertoires(self, masts: usize) -> f64 {
+        Some((self.view + self.repertoire) * masts as f64)
+            .filter(|&all| self.repertoire > 0.0 && all <= MOST_FOR_ALL)
+            .unwrap_or(0.0)
+    }
 }
 
 /// A run of bearings, clockwise. It may pass north.

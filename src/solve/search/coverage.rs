@@ -15,6 +15,7 @@ use crate::solve::lanes;
 use crate::solve::model::{Bearings, Camera, Part, Sector};
 use crate::solve::tuning::search::{BUCKETS_IN_A_VIEW, MOST_BUCKETS, MOST_SEGMENTS};
 use crate::support::memory;
+use crate::support::spans::leading;
 
 /// What a tick that lacks viewers counts against a plan.
 #[derive(Clone, Copy)]
@@ -135,6 +136,45 @@ impl Bucket {
             return place + 1;
         }
         place
+    }
+
+    /// The ticks of it that are in a span of the axis.
+    fn part_of(&self, (from, to): TickSpan) -> (u32, u32) {
+        let end = self.segments[self.segments.len() - 1].end;
+        [from, to].map(|at| (at - self.start).clamp(0, end.into()) as u32).into()
+    }
+
+    /// Adds what one viewer of some ticks of a lane is worth to the sectors between some cuts. `sector` is no later than
+    /// those ticks, and moves on. It gives the steps that it took.
+    #[inline]
+    fn spread_worth(
+        &self,
+        (lane, from, to): (usize, u32, u32),
+        is_counted: bool,
+        (cuts, sector): (&[Tick], &mut usize),
+        worths: &mut [f64],
+    ) -> usize {
+        let (mut start, mut steps) = (from, 10);
+        for segment in self.segments.iter().filter(|segment| segment.end > from) {
+            let (mut seen, end) = (segment.seen, segment.end.min(to));
+            seen[lane] = seen[lane].saturating_sub(is_counted.into());
+            let each = self.relief(self.lacks(seen), lane) * segment.price;
+            if each > 0.0 && start < end && !worths.is_empty() {
+                let (first, last) = lanes::put_span((self.start + i64::from(start), self.start + i64::from(end)), lane);
+                *sector += leading(&cuts[*sector + 1..], |&cut| cut <= first);
+                for (worth, pair) in
+                    worths[*sector..].iter_mut().zip(cuts[*sector..].windows(2)).take_while(|own| own.1[0] < last)
+                {
+                    *worth += each * (pair[1].min(last) - pair[0].max(first)) as f64;
+                    steps += 1;
+                }
+            }
+            if end == to {
+                break;
+            }
+            (start, steps) = (end, steps + 5);
+        }
+        steps
     }
 
     /// What one viewer of some ticks is worth, which is already counted among theirs if `is_counted`.
@@ -283,6 +323,49 @@ impl Coverage {
             }
             self.count(bucket, lane, run, run_change, keeps_gains);
         }
+    }
+
+    /// The same for any ticks.
+    pub fn count_ticks(&mut self, ticks: &Ticks, change: i16, keeps_gains: bool) {
+        for (lane, span) in ticks.iter().map(|&span| lanes::split_span(span)) {
+            for number in self.buckets_meeting(span) {
+                let bucket = &self.buckets[number];
+                if bucket.needs[lane] > 0 {
+                    self.count(number as u32, lane, bucket.part_of(span), change, keeps_gains);
+                }
+            }
+        }
+    }
+
+    /// At least those that meet a span of the axis.
+    fn buckets_meeting(&self, (from, to): TickSpan) -> Range<usize> {
+        let first = self.buckets.partition_point(|bucket| bucket.start <= from).max(1) - 1;
+        first..first + leading(&self.buckets[first..], |bucket| bucket.start < to)
+    }
+
+    /// Gives each sector between some cuts what a member would gain by seeing it, or would lose without it if it is in the
+    /// `picture` that the member has.
+    pub fn fill_worths(&mut self, member: usize, picture: &Ticks, cuts: &[Tick], worths: &mut Vec<f64>) {
+        worths.clear();
+        worths.resize(cuts.len().saturating_sub(1), 0.0);
+        let (mut sector, mut steps) = (0, self.fragments[member].len() + cuts.len() / 4);
+        for &Fragment { bucket, lane, from, to, .. } in &self.fragments[member] {
+            if self.open.contains(bucket) {
+                steps +=
+                    self.buckets[bucket as usize].spread_worth((lane, from, to), false, (cuts, &mut sector), worths);
+            }
+        }
+        sector = 0;
+        for &whole in picture.iter() {
+            let [first, end] = [whole.0, whole.1].map(|at| cuts.partition_point(|&cut| cut < at));
+            worths[first..end].fill(0.0);
+            let (lane, span) = lanes::split_span(whole);
+            for bucket in &self.buckets[self.buckets_meeting(span)] {
+                let (from, to) = bucket.part_of(span);
+                steps += bucket.spread_worth((lane, from, to), true, (cuts, &mut sector), worths);
+            }
+        }
+        self.steps += steps;
     }
 
     fn count(&mut self, number: u32, lane: usize, (from, to): (u32, u32), change: i16, keeps_gains: bool) {

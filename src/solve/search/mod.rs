@@ -18,13 +18,14 @@ mod connect;
 pub(super) mod cover;
 mod coverage;
 mod moves;
+mod outfit;
 pub(super) mod pool;
 pub(super) mod relays;
 mod state;
 pub(super) mod sweep;
 
 use super::meter::Until;
-use super::model::{BEARINGS, Camera, Choices, Goal, Mast, Plan};
+use super::model::{Choices, Goal, Mast, Plan};
 use super::survey::Survey;
 use super::tuning::SAME_SHARE;
 use super::tuning::search::{MOST_TAKEN_DOWN, PARTIAL_CREDITS, RISE, TEMPERATURE, chance};
@@ -92,7 +93,7 @@ pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> 
 fn mover_of<'a>(state: State<'a>, survey: &Survey, allowance: f64, enough: f64, seed: u64) -> Mover<'a> {
     let priced = state.costs.iter().copied().filter(|&cost| cost > 0.0);
     let cheapest = priced.fold(f64::INFINITY, f64::min);
-    let least_price = cheapest.min(state.choices.camera.map_or(f64::INFINITY, |camera| camera.cost));
+    let least_price = state.choices.camera_costs().filter(|&cost| cost > 0.0).fold(cheapest, f64::min);
     Mover {
         allowance,
         enough,
@@ -217,10 +218,11 @@ impl Search<'_> {
 
 /// A plan of masts, each with the fewest cameras for what the others leave to it. It sees as much as they do all round.
 pub(super) fn equipped(survey: &mut Survey, choices: Choices, goal: Goal, masts: &[Mast]) -> Result<Plan> {
-    let Some(camera) = choices.camera else { return Ok(Plan::of_masts(masts.iter().copied())) };
-    let all_round = Vec::from_iter((0..BEARINGS).step_by(camera.fov as usize).map(|bearing| Camera { bearing }));
+    if choices.camera.is_none() {
+        return Ok(Plan::of_masts(masts.iter().copied()));
+    }
     let mut state = State::new(survey, choices, goal, masts.to_vec(), PARTIAL_CREDITS[0])?;
-    (0..masts.len()).for_each(|member| state.set(member, Some(all_round.clone())));
+    (0..masts.len()).for_each(|member| state.set(member, Some(state.all_round(member))));
     // The first are aimed while the last still see all round, so a second pass may spare some more.
     for member in (0..masts.len()).chain(0..masts.len()) {
         let cameras = state.fewest_cameras(member);

@@ -150,7 +150,7 @@ impl Mover<'_> {
     fn best_offer(&mut self, among: impl ExactSizeIterator<Item = usize>, money: f64, leeway: Leeway) -> Option<Offer> {
         self.state.steps += among.len();
         match self.state.choices.camera {
-            Some(camera) => self.best_camera_offer(among, money, camera.cost, leeway),
+            Some(_) => self.best_camera_offer(among, money, self.state.choices.cheapest_camera(), leeway),
             None => self.best_mast_offer(among, money, leeway),
         }
     }
@@ -238,7 +238,7 @@ impl Mover<'_> {
 
     /// A member, and the place of one of its cameras or else all of it. A saving counts only as far as the `excess`.
     fn least_missed(&mut self, excess: f64, spared: &[usize]) -> Option<(usize, Option<usize>)> {
-        let (is_needed, camera_cost) = (self.state.needed_as_relays(), self.state.choices.camera_cost());
+        let (is_needed, choices) = (self.state.needed_as_relays(), self.state.choices);
         let (mut least, mut least_rate) = (None, f64::INFINITY);
         self.state.steps += 10 * is_needed.len();
         for (place, is_needed) in is_needed.into_iter().enumerate() {
@@ -246,10 +246,11 @@ impl Mover<'_> {
             if spared.contains(&member) {
                 continue;
             }
-            let (loss, cameras) = (self.state.loss(member), self.state.cameras_of(member).len());
-            let whole = (None, loss.of_all, self.state.costs[member] + cameras as f64 * camera_cost);
+            let (loss, cameras) = (self.state.loss(member), self.state.cameras_of(member));
+            let whole = (None, loss.of_all, self.state.costs[member] + choices.cost_of_cameras(cameras));
             let whole = (!is_needed && !self.state.is_built(member)).then_some(whole);
-            let one_camera = loss.least_camera.map(|(place, loss)| (Some(place), loss, camera_cost));
+            let one_camera =
+                loss.least_camera.map(|(place, loss)| (Some(place), loss, choices.cost_of_camera(cameras[place])));
             for (camera, loss, saving) in whole.into_iter().chain(one_camera).filter(|option| option.2 > 0.0) {
                 // Of two that lose nothing, the dearer goes.
                 let rate = loss / saving.min(excess) - self.least_gain * saving / self.state.cost / excess;

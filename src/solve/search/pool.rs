@@ -40,7 +40,7 @@ pub(in crate::solve) fn choose(
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut pool = Pool {
         masts: hints.planned.iter().chain(hints.required).chain(choices.built).copied().collect(),
-        new_views: (view_work / survey.sight.work().view) as usize,
+        new_views: (view_work / (survey.sight.work().view + survey.sight.work().repertoire)) as usize,
         survey,
         is_open: hints.is_open,
     };
@@ -98,7 +98,7 @@ impl Pool<'_, '_, '_> {
         let (goal, views_to_leave) =
             (self.masts.len() + count, (self.new_views as f64 * (1.0 - share_of_views)) as usize);
         for mast in masts.filter(|&mast| (self.is_open)(mast)) {
-            let is_new = self.survey.known_views().get(mast).is_none();
+            let is_new = !self.survey.has_looked_from(mast);
             if self.masts.len() >= goal {
                 break;
             }

@@ -3,11 +3,12 @@
 //! A *member* is a mast of the pool, by its place there.
 
 use super::coverage::{Coverage, Shortfall};
+use super::outfit::Outfitter;
 use crate::cover::Bag;
 use crate::error::Result;
 use crate::solve::Mesh;
 use crate::solve::aim::{Care, Panorama};
-use crate::solve::model::{Camera, Choices, Goal, Installation, Mast, Plan};
+use crate::solve::model::{BEARINGS, Camera, CameraType, Choices, Goal, Installation, Mast, Plan};
 use crate::solve::survey::Survey;
 use crate::solve::tuning::work;
 
@@ -30,7 +31,9 @@ pub(super) struct State<'a> {
     is_site_taken: Vec<bool>,
     losses: Vec<Loss>,
     pub cost: f64,
+    /// Cameras are aimed by the first, unless there are models to choose from.
     panorama: Panorama,
+    outfitter: Outfitter<'a>,
     checkpoint: Option<Checkpoint>,
     /// Those of its steps that the coverage and the panorama do not count.
     pub steps: usize,
@@ -40,7 +43,7 @@ pub(super) struct State<'a> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Loss {
     pub of_all: f64,
-    /// The place of the camera that would be missed least, and what that alone would take.
+    /// The place of the camera that would be missed least for its cost, and what that alone would take.
     pub least_camera: Option<(usize, f64)>,
 }
 
@@ -71,7 +74,11 @@ impl<'a> State<'a> {
         partial_credit: f64,
     ) -> Result<Self> {
         let views = survey.views(&pool)?;
-        let sectors = if choices.camera.is_some() { survey.sectors(&pool)? } else { Vec::new() };
+        let (sectors, repertoires) = match choices.camera {
+            Some(CameraType::Wedge { .. }) => (survey.sectors(&pool)?, Vec::new()),
+            Some(CameraType::Models { .. }) => (Vec::new(), survey.repertoires(&pool)?),
+            None => Default::default(),
+        };
         let (parts, shortfall) = match goal {
             Goal::All => (survey.demand.required_parts(), Shortfall::EachViewer),
             Goal::Budget(_) | Goal::Share(_) => {
@@ -92,7 +99,8 @@ impl<'a> State<'a> {
             is_site_taken: vec![false; pool.len()],
             losses: vec![Loss::default(); pool.len()],
             cost: 0.0,
-            panorama: Panorama::new(choices.camera.map_or(360.0, |camera| camera.fov)),
+            panorama: Panorama::new(choices.wedge()),
+            outfitter: Outfitter::new(choices.model_costs(), repertoires),
             checkpoint: None,
             steps: 0,
             pool,
@@ -154,11 +162,19 @@ impl<'a> State<'a> {
         }
         let [old_cameras, new_cameras] = [&old, &new].map(|cameras| cameras.as_deref().unwrap_or_default());
         match self.choices.camera {
-            Some(_) => self.coverage.count_cameras(member, old_cameras, new_cameras, keeps_gains),
+            Some(CameraType::Wedge { .. }) => {
+                self.coverage.count_cameras(member, old_cameras, new_cameras, keeps_gains)
+            }
+            Some(CameraType::Models { .. }) => {
+                let [old, new] = [old_cameras, new_cameras].map(|own| self.outfitter.repertoires[member].picture(own));
+                self.coverage.count_ticks(&new.minus(&old), 1, keeps_gains);
+                self.coverage.count_ticks(&old.minus(&new), -1, keeps_gains);
+                self.steps += 150 + 20 * (old.len() + new.len());
+            }
             None => self.coverage.count_view(member, change, keeps_gains),
         }
-        let more_cameras = new_cameras.len() as f64 - old_cameras.len() as f64;
-        self.cost += f64::from(change) * self.costs[member] + more_cameras * self.choices.camera_cost();
+        let for_cameras = self.choices.cost_of_cameras(new_cameras) - self.choices.cost_of_cameras(old_cameras);
+        self.cost += f64::from(change) * self.costs[member] + for_cameras;
         (self.cameras[member], self.coverage.is_stale[member]) = (new, true);
         old
     }
@@ -198,7 +214,17 @@ impl<'a> State<'a> {
 
     pub fn loss(&mut self, member: usize) -> Loss {
         if std::mem::take(&mut self.coverage.is_stale[member]) {
+            self.fill_worths(member);
             self.losses[member] = match self.cameras[member].as_deref().filter(|_| self.choices.camera.is_some()) {
+                Some(cameras) if self.choices.has_models() => {
+                    let (of_all, of_each) = self.outfitter.losses(member, cameras);
+                    let for_its_cost = |&(place, loss): &(usize, f64)| {
+                        (loss + 1e-15) / self.choices.cost_of_camera(cameras[place]).max(1e-200)
+                    };
+                    let least =
+                        of_each.into_iter().enumerate().min_by(|a, b| for_its_cost(a).total_cmp(&for_its_cost(b)));
+                    Loss { of_all, least_camera: least }
+                }
                 Some(cameras) => {
                     let (of_all, of_each) = self.coverage.loss_of_cameras(member, cameras);
                     Loss { of_all, least_camera: of_each.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) }
@@ -207,6 +233,26 @@ impl<'a> State<'a> {
             };
         }
         self.losses[member]
+    }
+
+    /// Where there are models, tells the outfitter what each of a member's sectors is worth.
+    fn fill_worths(&mut self, member: usize) {
+        if let Some(repertoire) = self.outfitter.repertoires.get(member) {
+            let picture = repertoire.picture(self.cameras[member].as_deref().unwrap_or_default());
+            self.coverage.fill_worths(member, &picture, repertoire.cuts(), &mut self.outfitter.worths);
+        }
+    }
+
+    /// As for [`Self::camera_offer`], where there are models.
+    fn outfit_offer(&mut self, member: usize, money: f64, rate: impl Fn(f64, f64) -> f64) -> Option<Offer> {
+        self.fill_worths(member);
+        let (mast_cost, outfit) = match (&self.cameras[member], self.costs[member]) {
+            (Some(has), _) => (0.0, self.outfitter.for_a_standing_mast(member, has, money, rate)?),
+            (None, cost) => (cost, self.outfitter.for_a_new_mast(member, cost, money - cost, rate)?),
+        };
+        let mut cameras = outfit.cameras;
+        cameras.sort_unstable();
+        Some(Offer { member, cameras, gain: outfit.worth, cost: mast_cost + outfit.cost })
     }
 
     /// Aims a member's cameras afresh, with whatever number of them gains the most for its cost, within some money. A
@@ -219,7 +265,10 @@ impl<'a> State<'a> {
         rate: impl Fn(f64, f64) -> f64,
         to_beat: f64,
     ) -> Option<Offer> {
-        let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.camera_cost());
+        if self.choices.has_models() {
+            return self.outfit_offer(member, money, &rate).filter(|offer| rate(offer.gain, offer.cost) > to_beat);
+        }
+        let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.cheapest_camera());
         let mast_cost = if self.stands(member) { 0.0 } else { self.costs[member] };
         let most = has.len() + ((money - mast_cost) / price).clamp(0.0, 360.0) as usize;
         let seen_now = self.coverage.survey_from(member, has, &mut self.panorama);
@@ -236,8 +285,14 @@ impl<'a> State<'a> {
         best.map(|(count, gain)| Offer { member, cameras: self.panorama.cameras(count), gain, cost: cost_of(count) })
     }
 
-    /// The fewest cameras with which a member sees all that the other members leave to it.
+    /// The fewest cameras, or with models some cheap ones, with which a member sees all that the other members leave to it.
     pub fn fewest_cameras(&mut self, member: usize) -> Vec<Camera> {
+        if self.choices.has_models() {
+            self.fill_worths(member);
+            let mut cameras = self.outfitter.for_all(member);
+            cameras.sort_unstable();
+            return cameras;
+        }
         let has = self.cameras[member].as_deref().unwrap_or_default();
         self.coverage.survey_from(member, has, &mut self.panorama);
         match self.panorama.aim(usize::MAX, Care::Exact).count() {
@@ -246,9 +301,17 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Cameras with which a member sees all of its view.
+    pub fn all_round(&self, member: usize) -> Vec<Camera> {
+        match self.outfitter.repertoires.get(member) {
+            Some(repertoire) => repertoire.cameras().to_vec(),
+            None => (0..BEARINGS).step_by(self.choices.wedge() as usize).map(Camera::level).collect(),
+        }
+    }
+
     /// What it has done since this was last asked, as for [`Limit::work`](crate::cover::Limit::work).
     pub fn take_work(&mut self) -> f64 {
-        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps];
+        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps, &mut self.outfitter.steps];
         work::STEP * counters.into_iter().map(std::mem::take).sum::<usize>() as f64
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped
                 .into(),
         );
     }
-    sentences.extend(model.fov.map(|fov| format!("Each camera sees {}° across.", grouped(fov))));
+    sentences.extend(super::cameras::assumptions(siting));
     if let Some(longest) = model.link_range {
         let zone = model.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
             format!("keeps {} of its Fresnel zone clear at {} MHz", percent(share + 1e-9), grouped(frequency))
@@ -120,7 +120,7 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         (true, _) if siting.lines.len() > 1 => format!("among {places} on the lines, with each line planned alone"),
         (true, _) => format!("among {places} on the line"),
         (_, 0) => format!("among {places}"),
-        _ => format!("among {places}, with cameras on whole degrees from true north"),
+        _ => format!("among {places}, with {}", super::cameras::aims(siting)),
     };
     let (least, budget) = (grouped(siting.lower_bound), siting.model.budget.zip(siting.share_bound()));
     let by_firm = siting.goes_by_firm();

@@ -1,6 +1,7 @@
 //! A report to hand over: one HTML file that loads nothing, and that prints well.
 
 mod answer;
+mod cameras;
 mod margins;
 mod repeat;
 mod tables;

@@ -233,7 +233,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
         (!unit.is_empty(), "Heights and lengths are in metres."),
         (places.are_degrees, "Latitude and longitude are on WGS 84."),
         (
-            siting.model.fov.is_some(),
+            siting.has_cameras(),
             if places.are_degrees {
                 "Bearings are clockwise from true north."
             } else {
@@ -244,6 +244,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, looks: Option<&[Looks]>
     page.element("p", &Vec::from_iter(units.into_iter().filter(|note| note.0).map(|note| note.1)).join(" "));
     table(page, "schedule", &titles, &Vec::from_iter(guards.iter().enumerate().map(row)));
     say_if_cut(page, guards.len(), siting.guards.len(), "first");
+    super::cameras::schedule(page, siting);
 }
 
 pub(super) fn why(reason: Reason) -> &'static str {

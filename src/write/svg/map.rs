@@ -78,7 +78,9 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64,
     let basemap = basemap_of(siting)?;
     let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
     let eyes = siting.guards.iter().map(|guard| [guard.x, guard.y]);
-    let all = Vec::from_iter(on_lines.chain(eyes).chain(targets::extent(siting, &basemap)));
+    let in_pictures =
+        siting.camera_views().unwrap_or_default().into_iter().flat_map(|own| own.2).flatten().flatten().copied();
+    let all = Vec::from_iter(on_lines.chain(eyes).chain(targets::extent(siting, &basemap)).chain(in_pictures));
     let (panel, grain) = (Panel::around(&all, &basemap, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
     let mut map =
         Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
@@ -185,12 +187,15 @@ impl Map<'_> {
     }
 
     fn draw_equipment(&self, canvas: &mut Canvas, legend: &mut Legend) {
-        for (place, guard) in self.siting.guards.iter().enumerate().filter(|(_, guard)| !guard.cameras.is_empty()) {
-            let colour = colour_of(guard.id);
-            let style = format!("fill=\"{colour}\" fill-opacity=\"0.09\" stroke=\"{colour}\" stroke-width=\"0.4\"");
-            let wedges = guard.cameras.iter().map(|camera| camera.outline.iter().map(|&at| self.panel.pixel(at)));
-            canvas.path(&format!("class=\"cameras\" data-guard=\"{place}\" {style}"), wedges);
-            legend.add("camera", Key::Area(GUARD));
+        match self.siting.camera_views() {
+            Ok(views) => views.into_iter().for_each(|(guard, _, view)| {
+                let (place, colour) = (guard.id - 1, colour_of(guard.id));
+                let style = format!("fill=\"{colour}\" fill-opacity=\"0.16\" fill-rule=\"evenodd\" stroke=\"{colour}\" stroke-width=\"0.4\"");
+                let rings = view.iter().flatten().map(|ring| ring.iter().map(|&at| self.panel.pixel(at)));
+                canvas.path(&format!("class=\"cameras\" data-guard=\"{place}\" {style}"), rings);
+                legend.add("ground that a camera sees", Key::Area(GUARD));
+            }),
+            Err(_) => legend.add("the cameras' views could not be drawn", Key::Area("#fff")),
         }
         let hops = self.siting.hops.iter().map(|hop| ends_of(self.siting, hop).map(|at| self.panel.pixel(at)));
         canvas.path(&format!("class=\"hops\" stroke=\"{INK}\" stroke-width=\"1.1\" stroke-dasharray=\"5 2\""), hops);

@@ -64,7 +64,11 @@ fn style(record: &Record) -> String {
             let foot = "<hotSpot x=\"0.5\" y=\"0\" xunits=\"fraction\" yunits=\"fraction\"/>";
             format!("<IconStyle>{}{icon}{foot}</IconStyle>{}", colour(255, of_guard("id")), stroke(of_guard("id"), 2.0))
         }
-        "cameras" => {
+        // A camera that is tilted does not see all of its wedge.
+        "cameras" if record.number("tilt").is_some() => {
+            stroke(of_guard("guard"), 0.5) + "<PolyStyle><fill>0</fill></PolyStyle>"
+        }
+        "cameras" | "camera_views" => {
             format!("{}<PolyStyle>{}</PolyStyle>", stroke(of_guard("guard"), 1.0), colour(64, of_guard("guard")))
         }
         "blind" => stroke(if record.text("reason") == "void" { VOID } else { BLIND }, 7.0),

@@ -70,7 +70,7 @@ impl Record<'_> {
         escaped(&match self.schema.name {
             "guards" | "hops" | "points" | "areas" => self.text("name").into(),
             "blind" => format!("{}, {} to {} m", self.text("line"), metres("from"), metres("to")),
-            "cameras" => format!("{}°", metres("azimuth")),
+            "cameras" | "camera_views" => format!("{}°", metres("azimuth")),
             "samples" => String::new(),
             _ => self.text("line").into(),
         })
