@@ -7,13 +7,14 @@ use super::bound::{Incumbent, Prover};
 use super::incumbents::{Incumbents, Measured};
 use super::meter::Until;
 use super::model::{Choices, Goal, Mast, Masts, Plan};
+use super::search::assembly::Assembler;
 use super::search::cover::cheapest_cover;
 use super::search::pool::{self, Hints};
 use super::search::sweep::{Pace, sweep};
 use super::search::{self, Run, relays};
 use super::survey::Survey;
 use super::tuning::goals::SMALL_JOB;
-use super::tuning::{SAME_SHARE, SHARE_TOLERANCE, rounds};
+use super::tuning::{SAME_SHARE, SHARE_TOLERANCE, assembly, rounds};
 use crate::error::{Result, error};
 use crate::sight::TickSpan;
 
@@ -28,6 +29,7 @@ pub(super) struct Solver<'s, 'a, 'c> {
     hard_places: Vec<TickSpan>,
     last_plan: Option<Plan>,
     searches: u64,
+    assembler: Assembler,
     /// Work that was done for another problem, and so earns this one no larger programs.
     pub work_before: f64,
 }
@@ -45,6 +47,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
             hard_places,
             last_plan: None,
             searches: 0,
+            assembler: Assembler::default(),
             work_before: 0.0,
         }
     }
@@ -180,7 +183,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         self.last_plan = None;
         while !self.is_proven(goal) && !self.is_near_enough(goal, end) && !meter.is_past(search_end) {
             let before = self.best_score(goal);
-            self.search(goal, effort, search_end)?;
+            let assembled = self.assemble(goal, effort, search_end)?;
+            self.search(goal, effort - assembled, search_end)?;
             let has_improved = self.best_score(goal) != before;
             if has_improved || !are_prices_settled {
                 let multiple = if goal == Goal::All { 1.0 } else { rounds::CELL_PRICES };
@@ -221,6 +225,25 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
             }
         }
         Ok(())
+    }
+
+    /// Where it can, it takes a share of the search's effort to assemble a plan from the prices' stock. It says how much.
+    fn assemble(&mut self, goal: Goal, effort: f64, end: Until) -> Result<f64> {
+        let is_plain = self.survey.hops.is_none() && self.survey.demand.required.most() == 1;
+        let effort = assembly::SHARE * effort;
+        if goal != Goal::All || !self.choices.has_models() || !is_plain {
+            return Ok(0.0);
+        }
+        let best = self.best(goal)?.plan.clone();
+        if effort < assembly::LEAST_WORK_FOR_EACH_MAST * best.len() as f64 {
+            return Ok(0.0);
+        }
+        let stock = self.prover.stock(self.survey, &best)?;
+        if stock.is_empty() {
+            return Ok(0.0);
+        }
+        let found = self.assembler.assemble((stock, &best), self.survey, self.choices, effort, end)?;
+        found.map_or(Ok(()), |plan| self.offer(Some(goal), plan)).map(|()| effort)
     }
 
     /// Runs the local search for about so much work.

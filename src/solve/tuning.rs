@@ -166,6 +166,19 @@ pub(super) mod cover {
     pub const RELAY_BEAM: usize = 48;
 }
 
+/// Covers from a stock of installations.
+pub(super) mod assembly {
+    /// The stock has so many for each mast of the plan, and at least so many. More fit together better, and slow each step.
+    pub const STOCK_FOR_EACH_MAST: usize = 100;
+    pub const LEAST_STOCK: usize = 2000;
+    /// The shares of its work that one search gets for a cheaper cover, and to mend one.
+    pub const CHEAPEN: f64 = 0.01;
+    pub const REPAIR: f64 = 0.005;
+    /// The share of the local search's work that it takes over, once that is enough to be of use.
+    pub const SHARE: f64 = 0.6;
+    pub const LEAST_WORK_FOR_EACH_MAST: f64 = 5e3;
+}
+
 /// The local search.
 pub(super) mod search {
     /// A pool has so many members for each mast of the plan, within some limits. More offer better moves, and slow each.
@@ -279,8 +292,23 @@ pub(super) mod bound {
     pub const SMALL_GAP: f64 = 0.1;
 
     /// A mast's best cameras from a repertoire are looked for in so many branches, and to within this share of its view's price.
-    pub const OUTFIT_BRANCHES: usize = 12;
+    pub const OUTFIT_BRANCHES: usize = 200;
     pub const OUTFIT_GAP: f64 = 1e-3;
+    /// With models, one round in so many looks at every mast. The others give no bound, and look at the best share of them.
+    pub const FULL_ROUNDS: usize = 4;
+    pub const PROMISING: f64 = 0.3;
+    /// Their rounds are dearer, so the linear program gets more restarts, and this many times the columns.
+    pub const RESTARTS_WITH_MODELS: usize = 5;
+    pub const MORE_COLUMNS_WITH_MODELS: usize = 2;
+    /// The stretches that a round adds for each mast of the plan, and at least. Each falls short by so much, passes no more
+    /// than so many edges of pictures, and has an end that is further than this share of its length from that of any other.
+    pub const STRETCHES: usize = 6;
+    pub const LEAST_STRETCHES: usize = 60;
+    pub const STRETCH_SHORTFALL: f64 = 0.02;
+    pub const LONGEST_STRETCH: usize = 400;
+    pub const SAME_STRETCH: f64 = 0.05;
+    /// One that has had no price for so many rounds is dropped.
+    pub const IDLE_STRETCH_ROUNDS: usize = 4;
     /// How many entries a program has for each witness that a mast with a repertoire sees.
     pub const ENTRIES_FOR_A_WITNESS: f64 = 6.0;
 

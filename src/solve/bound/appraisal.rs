@@ -70,6 +70,26 @@ impl Appraisal {
         Ok(Some(Self { ceilings, found: all.into_iter().filter_map(|own| own.found).collect() }))
     }
 
+    /// One of only some masts, which are in order. It has no ceilings, and so gives no bound.
+    pub fn among(
+        masts: &[Mast],
+        prices: &dyn Prices,
+        rate: f64,
+        survey: &mut Survey,
+        choices: Choices,
+        end: Until,
+    ) -> Result<Self> {
+        let all = appraise(masts, prices, (rate, 0), survey, choices, end)?.unwrap_or_default();
+        Ok(Self { ceilings: Vec::new(), found: all.into_iter().filter_map(|own| own.found).collect() })
+    }
+
+    /// Up to `count` of the installations that were found, the best for their money first.
+    pub fn best(&self, count: usize) -> impl Iterator<Item = &Installation> {
+        let mut ranked = Vec::from_iter(&self.found);
+        ranked.sort_by(|a, b| b.0.rate().total_cmp(&a.0.rate()));
+        ranked.into_iter().take(count).map(|own| &own.1)
+    }
+
     /// Up to `count` of the installations that were found and that beat a rate.
     pub fn entering(&self, rate: f64, count: usize) -> impl Iterator<Item = Installation> {
         let offers = Vec::from_iter(self.found.iter().map(|own| own.0));

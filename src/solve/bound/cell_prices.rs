@@ -425,16 +425,8 @@ impl Prices for PricedCells {
 
     fn lay_out(&self, _: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
         // Those in the gaps of its view are in no picture.
-        let mut rises = vec![0_i32; repertoire.cuts().len()];
-        for &(first, end) in (0..repertoire.cameras().len()).flat_map(|place| repertoire.runs(place)) {
-            rises[first as usize] += 1;
-            rises[end as usize] -= 1;
-        }
-        let mut framers = 0;
-        let total = outfits.start(repertoire.sectors().zip(rises).map(|(span, rise)| {
-            framers += rise;
-            if framers > 0 { self.value_of(span).max(0.0) } else { 0.0 }
-        }));
+        let price = |(span, framers): (TickSpan, u32)| if framers > 0 { self.value_of(span).max(0.0) } else { 0.0 };
+        let total = outfits.start(repertoire.sectors().zip(repertoire.framer_counts()).map(price));
         outfits.steps += 5 * repertoire.size();
         for (place, &camera) in repertoire.cameras().iter().enumerate() {
             outfits.offer(camera, charges[usize::from(camera.model)], repertoire.runs(place).iter().copied());

@@ -2,7 +2,7 @@
 //!
 //! | step | gives |
 //! |---|---|
-//! | [`witness_prices`], with [`cuts`] for radio | a cost that no complete plan is under |
+//! | [`witness_prices`], with [`cuts`] for radio and [`stretches`] for dead zones | a cost that no complete plan is under |
 //! | [`cell_prices`] | a share that no plan of some cost is over |
 //! | [`program`] | either of those, exactly, among the few masts that the prices leave in doubt |
 //! | [`verdict`] | whether that proves a plan |
@@ -21,11 +21,12 @@ mod master;
 mod outfits;
 mod outlines;
 mod program;
+mod stretches;
 pub(super) mod verdict;
 mod witness_prices;
 
 use super::meter::Until;
-use super::model::{CameraType, Choices, Goal, Mast, Plan};
+use super::model::{CameraType, Choices, Goal, Installation, Mast, Plan};
 use super::survey::Survey;
 use super::tuning::{SAME_SHARE, bound, work};
 use crate::error::Result;
@@ -161,6 +162,11 @@ impl<'a> Prover<'a> {
         self.master(goal).map_or(Vec::new(), |master| master.favoured(count, &mut fastrand::Rng::with_seed(seed)))
     }
 
+    /// With models: installations that nearly pay toward a complete plan.
+    pub fn stock(&mut self, survey: &mut Survey, best: &Plan) -> Result<Vec<Installation>> {
+        self.witness_prices.as_mut().map_or(Ok(Vec::new()), |prices| prices.stock(best, survey, self.choices))
+    }
+
     fn turn_to(&mut self, goal: Goal) {
         if self.goal.replace(goal) != Some(goal) {
             self.history.clear();
@@ -178,7 +184,7 @@ impl<'a> Prover<'a> {
         let (bound, estimate, is_complete) = if goal == Goal::All {
             let prices = match &mut self.witness_prices {
                 Some(prices) => prices,
-                none => none.insert(WitnessPrices::new(choices, plan)?),
+                none => none.insert(WitnessPrices::new(choices, plan, survey.demand.sliver)?),
             };
             let Some(round) = prices.round(survey, choices, plan, end)? else { return Ok(true) };
             self.note(goal, round.bound);

@@ -4,8 +4,12 @@
 //! what is collected, less the charges. That is a prize-collecting cover, and its dual gives a ceiling: hand each item as
 //! much of its price as the charges of its cameras can still pay for. No choice profits more than what is left over.
 //!
+//! A *bundle* of items has a price too, which is collected only if all of them are framed. It may be handed to any of them.
+//!
 //! Where each picture is one run of items, as along a fence, going through them in order is exact (Hoffman, Kolen and
 //! Sakarovitch, 1985). Otherwise it branches on a camera, for a while.
+
+use std::cmp::Reverse;
 
 use crate::solve::model::Camera;
 use crate::solve::tuning::bound::OUTFIT_GAP;
@@ -19,11 +23,26 @@ struct Candidate {
     runs: std::ops::Range<usize>,
 }
 
+struct Bundle {
+    span: Span<u32>,
+    price: f64,
+}
+
+impl Bundle {
+    fn items(&self) -> std::ops::Range<usize> {
+        self.span.0 as usize..self.span.1 as usize
+    }
+}
+
 /// It is made once, and used for one mast after another.
 #[derive(Default)]
 pub(super) struct Outfits {
     prices: Vec<f64>,
     before: Vec<f64>,
+    bundles: Vec<Bundle>,
+    /// The first item that is in one, and the sum of their prices.
+    first_bundled: u32,
+    of_bundles: f64,
     options: Vec<Candidate>,
     runs: Vec<Span<u32>>,
     /// For each item, where the options that frame it are in `framers`. One more ends the last.
@@ -60,6 +79,8 @@ impl Outfits {
     /// Starts on a mast, with the price of each of its items in order. It gives their sum.
     pub fn start(&mut self, prices: impl Iterator<Item = f64>) -> f64 {
         self.options.clear();
+        self.bundles.clear();
+        (self.first_bundled, self.of_bundles) = (u32::MAX, 0.0);
         self.runs.clear();
         self.before.clear();
         self.before.push(0.0);
@@ -72,6 +93,12 @@ impl Outfits {
         sum
     }
 
+    /// Makes a bundle of a run of the items. That comes before any camera is offered.
+    pub fn bundle(&mut self, span: Span<u32>, price: f64) {
+        self.bundles.push(Bundle { span, price });
+        (self.first_bundled, self.of_bundles) = (self.first_bundled.min(span.0), self.of_bundles + price);
+    }
+
     /// Offers a camera that frames some runs of the items, which are in order.
     #[inline]
     pub fn offer(&mut self, camera: Camera, charge: f64, runs: impl Iterator<Item = Span<u32>>) {
@@ -79,28 +106,65 @@ impl Outfits {
         for (start, end) in runs {
             // Two runs may meet one item.
             let start = self.runs[first..].last().map_or(start, |last| start.max(last.1));
-            if start < end && self.before[end as usize] > self.before[start as usize] {
+            if start < end && (self.before[end as usize] > self.before[start as usize] || end > self.first_bundled) {
                 collected += self.before[end as usize] - self.before[start as usize];
-                self.runs.push((start, end));
+                match self.runs[first..].last_mut().filter(|last| last.1 == start) {
+                    Some(last) => last.1 = end,
+                    None => self.runs.push((start, end)),
+                }
             }
             self.steps += 3;
         }
         let is_as_the_last =
             |last: &Candidate| last.charge == charge && self.runs[last.runs.clone()] == self.runs[first..];
-        if collected > charge && !self.options.last().is_some_and(is_as_the_last) {
+        let is_in_a_bundle = self.runs[first..].last().is_some_and(|last| last.1 > self.first_bundled);
+        let could_collect = collected + if is_in_a_bundle { self.of_bundles } else { 0.0 };
+        if could_collect > charge && !self.options.last().is_some_and(is_as_the_last) {
             self.options.push(Candidate { camera, charge, runs: first..self.runs.len() });
         } else {
             self.runs.truncate(first);
         }
     }
 
+    /// Drops each option for which another is charged no more, and frames all of its items.
+    fn drop_the_bettered(&mut self) {
+        let (all_runs, items) = (std::mem::take(&mut self.runs), self.before.len() as u32);
+        let runs_of = |option: &Candidate| &all_runs[option.runs.clone()];
+        let mut options = std::mem::take(&mut self.options);
+        options.sort_by_cached_key(|own| {
+            (Reverse(runs_of(own).iter().map(|run| run.1 - run.0).sum::<u32>()), own.charge.to_bits())
+        });
+        // For each that is kept, the blocks of items that it meets.
+        let (mut marks, block) = (Vec::<u128>::new(), items.div_ceil(128));
+        for option in options {
+            let own = runs_of(&option);
+            let blocks_of =
+                |&(start, end): &Span<u32>| u128::MAX << (start / block) & u128::MAX >> (127 - (end - 1) / block);
+            let mark = own.iter().map(blocks_of).fold(0, |all, blocks| all | blocks);
+            let is_better = |(other_mark, other): (&u128, &Candidate)| {
+                let is_held =
+                    |run: &Span<u32>| self.runs[other.runs.clone()].iter().any(|by| by.0 <= run.0 && run.1 <= by.1);
+                mark & !other_mark == 0 && other.charge <= option.charge && own.iter().all(is_held)
+            };
+            self.steps += 30 + marks.len() / 2;
+            if !marks.iter().zip(&self.options).any(is_better) {
+                marks.push(mark);
+                self.options.push(Candidate { runs: self.runs.len()..self.runs.len() + own.len(), ..option });
+                self.runs.extend(own);
+            }
+        }
+    }
+
     /// Joins the items that the same options frame, and lists those for each.
     fn index(&mut self) {
         let mut places = vec![0_u32; self.before.len()];
-        self.runs.iter().for_each(|&(start, end)| (places[start as usize], places[end as usize]) = (1, 1));
+        let all_runs = self.runs.iter().chain(self.bundles.iter().map(|own| &own.span));
+        all_runs.for_each(|&(start, end)| (places[start as usize], places[end as usize]) = (1, 1));
         let cuts = Vec::from_iter((0..places.len()).filter(|&item| places[item] > 0));
         (0..).zip(&cuts).for_each(|(place, &item)| places[item] = place);
-        self.runs.iter_mut().for_each(|run| *run = (places[run.0 as usize], places[run.1 as usize]));
+        let all_runs = self.runs.iter_mut().chain(self.bundles.iter_mut().map(|own| &mut own.span));
+        all_runs.for_each(|run| *run = (places[run.0 as usize], places[run.1 as usize]));
+        self.bundles.sort_by_key(|own| own.span.1 - own.span.0);
         self.prices.clear();
         self.prices.extend(cuts.windows(2).map(|pair| self.before[pair[1]] - self.before[pair[0]]));
 
@@ -137,50 +201,116 @@ impl Outfits {
             .flat_map(|&(start, end)| start as usize..end as usize)
     }
 
-    /// Takes an option if it adds to the profit, or if it `must` be taken.
-    fn take(&self, option: u32, must: bool, prices: &mut [f64], picked: &mut Picked) {
-        let profit = self.items_of(option).map(|item| prices[item]).sum::<f64>() - self.options[option as usize].charge;
-        if must || profit > 0.0 {
-            self.items_of(option).for_each(|item| prices[item] = 0.0);
-            picked.options.push(option);
-            picked.profit += profit;
-        }
+    fn framers_of(&self, item: usize) -> &[u32] {
+        &self.framers[self.starts[item] as usize..self.starts[item + 1] as usize]
     }
 
-    /// A ceiling on a branch, and a good choice in it.
-    fn ascend(&mut self, branch: &Branch, order: usize) -> (f64, Picked) {
-        let (mut prices, mut picked) = (self.prices.clone(), Picked::default());
-        branch.taken.iter().for_each(|&option| self.take(option, true, &mut prices, &mut picked));
+    /// For each item, whether any of some options frames it.
+    fn framed_by(&self, options: &[u32]) -> Vec<bool> {
+        let mut is_framed = vec![false; self.prices.len()];
+        options.iter().flat_map(|&option| self.items_of(option)).for_each(|item| is_framed[item] = true);
+        is_framed
+    }
+
+    fn picked(&self, options: Vec<u32>) -> Picked {
+        let is_framed = self.framed_by(&options);
+        let of_items: f64 = self.prices.iter().zip(&is_framed).filter(|own| *own.1).map(|own| own.0).sum();
+        let whole = self.bundles.iter().filter(|own| !is_framed[own.items()].contains(&false));
+        let charges: f64 = options.iter().map(|&option| self.options[option as usize].charge).sum();
+        Picked { profit: of_items + whole.map(|own| own.price).sum::<f64>() - charges, options }
+    }
+
+    /// Hands an item up to some price. It gives how much, and the option that has the least left to pay with.
+    fn hand(&self, item: usize, price: f64, unpaid: &mut [f64]) -> (f64, u32) {
+        let framers = self.framers_of(item);
+        let tighter = |least: u32, &own: &u32| if unpaid[own as usize] < unpaid[least as usize] { own } else { least };
+        let Some(&first) = framers.first() else { return (price, 0) };
+        let tightest = framers.iter().fold(first, tighter);
+        let handed = price.min(unpaid[tightest as usize]);
+        if handed > 0.0 {
+            framers.iter().for_each(|&option| unpaid[option as usize] -= handed);
+        }
+        (handed, tightest)
+    }
+
+    /// A ceiling on a branch, a good choice in it, and an option to branch on.
+    fn ascend(&mut self, branch: &Branch, order: usize) -> (f64, Picked, Option<u32>) {
+        let mut is_framed = self.framed_by(&branch.taken);
         let unpaid = |(option, &is_out): (&Candidate, _)| if is_out { f64::INFINITY } else { option.charge };
-        let (mut unpaid, mut ceiling) =
-            (Vec::from_iter(self.options.iter().zip(&branch.is_out).map(unpaid)), picked.profit);
+        let mut unpaid = Vec::from_iter(self.options.iter().zip(&branch.is_out).map(unpaid));
+        let mut ceiling = self.picked(branch.taken.clone()).profit;
         // Each item that could not be handed all of its price, and the option that stopped it.
-        let mut stopped = Vec::new();
-        for item in self.orders[order].iter().map(|&item| item as usize).filter(|&item| prices[item] > 0.0) {
-            let framers = &self.framers[self.starts[item] as usize..self.starts[item + 1] as usize];
-            let tightest = framers.iter().fold(framers[0], |least, &own| {
-                if unpaid[own as usize] < unpaid[least as usize] { own } else { least }
-            });
-            let handed = prices[item].min(unpaid[tightest as usize]);
-            if handed > 0.0 {
-                framers.iter().for_each(|&option| unpaid[option as usize] -= handed);
-            }
-            if handed < prices[item] {
-                ceiling += prices[item] - handed;
+        let (mut stopped, mut is_full) = (Vec::new(), is_framed.clone());
+        for item in self.orders[order].iter().map(|&item| item as usize).filter(|&item| !is_framed[item]) {
+            let (handed, tightest) = self.hand(item, self.prices[item], &mut unpaid);
+            if handed < self.prices[item] {
+                ceiling += self.prices[item] - handed;
                 stopped.push((item, tightest));
             }
         }
+        // A bundle's price may go to any of its items.
+        let mut is_wanted = vec![false; self.prices.len()];
+        for bundle in self.bundles.iter().filter(|own| is_framed[own.items()].contains(&false)) {
+            let mut left = bundle.price;
+            for item in bundle.items() {
+                if left > 0.0 && !is_full[item] {
+                    left -= self.hand(item, left, &mut unpaid).0;
+                    is_full[item] = left > 0.0;
+                }
+            }
+            ceiling += left;
+            is_wanted[bundle.items()].iter_mut().for_each(|own| *own |= left > 0.0);
+        }
+
+        let in_doubt = |&option: &u32| {
+            let worth = |item: usize| self.prices[item] + if is_wanted[item] { self.of_bundles / 50.0 } else { 0.0 };
+            self.items_of(option).filter(|&item| !is_framed[item]).map(worth).sum::<f64>().to_bits()
+        };
+        let next = (0..self.options.len() as u32).filter(|&option| unpaid[option as usize] <= 0.0).max_by_key(in_doubt);
+
+        let mut options = branch.taken.clone();
         for &(item, option) in stopped.iter().rev() {
-            if prices[item] > 0.0 {
-                self.take(option, false, &mut prices, &mut picked);
+            let gain = || self.items_of(option).filter(|&own| !is_framed[own]).map(|own| self.prices[own]).sum::<f64>();
+            if !is_framed[item] && gain() > self.options[option as usize].charge {
+                self.items_of(option).for_each(|own| is_framed[own] = true);
+                options.push(option);
             }
         }
-        self.steps += 2 * self.framers.len() + 10 * prices.len() + 100;
-        (ceiling, picked)
+        let mut picked = self.picked(options);
+        if is_wanted.contains(&true) {
+            let completed = self.completed(&picked.options, &is_wanted, &unpaid, branch.taken.len());
+            picked = if completed.profit > picked.profit { completed } else { picked };
+        }
+        self.steps += 2 * self.framers.len() + (10 + self.bundles.len() / 2) * self.prices.len() + 100;
+        (ceiling, picked, next)
+    }
+
+    /// Adds options for the items that are wanted, of those that have nothing left to pay with. It then drops each that does
+    /// not pay, but for the first few.
+    fn completed(&self, options: &[u32], is_wanted: &[bool], unpaid: &[f64], kept: usize) -> Picked {
+        let (mut is_framed, mut options) = (self.framed_by(options), options.to_vec());
+        for item in (0..is_wanted.len()).filter(|&item| is_wanted[item]) {
+            let worth = |&option: &u32| {
+                let adds = self.items_of(option).filter(|&own| is_wanted[own] && !is_framed[own]).count();
+                (adds as f64 / self.options[option as usize].charge).to_bits()
+            };
+            let tight = self.framers_of(item).iter().copied().filter(|&option| unpaid[option as usize] <= 0.0);
+            if let Some(option) = (!is_framed[item]).then(|| tight.max_by_key(worth)).flatten() {
+                self.items_of(option).for_each(|own| is_framed[own] = true);
+                options.push(option);
+            }
+        }
+        let mut best = self.picked(options);
+        for place in (kept..best.options.len()).rev() {
+            let without = self.picked([&best.options[..place], &best.options[place + 1..]].concat());
+            best = if without.profit > best.profit { without } else { best };
+        }
+        best
     }
 
     /// Stops branching once no choice could profit more than `enough`, or after so many branches.
     pub fn choose(&mut self, enough: f64, most_branches: usize) -> Choice {
+        self.drop_the_bettered();
         self.index();
         let mut open =
             vec![Branch { taken: Vec::new(), is_out: vec![false; self.options.len()], ceiling: f64::INFINITY }];
@@ -193,9 +323,8 @@ impl Outfits {
             let mut next = None;
             for order in 0..self.orders.len() {
                 if branch.ceiling > enough.max(best.profit + gap) {
-                    let (ceiling, picked) = self.ascend(&branch, order);
-                    (branch.ceiling, next) =
-                        (branch.ceiling.min(ceiling), picked.options.get(branch.taken.len()).copied().or(next));
+                    let (ceiling, picked, in_doubt) = self.ascend(&branch, order);
+                    (branch.ceiling, next) = (branch.ceiling.min(ceiling), in_doubt.or(next));
                     best = if picked.profit > best.profit { picked } else { best };
                 }
             }
@@ -235,22 +364,26 @@ mod tests {
                 (f64::from(rng.u8(1..8)), Vec::from_iter(cuts.chunks(2).map(|pair| (pair[0], pair[1]))))
             };
             let cameras = Vec::from_iter((0..8).map(|_| picture(&mut rng)));
+            let bundles = Vec::from_iter((0..case % 2 * 3).map(|_| picture(&mut rng)).map(|own| (own.1[0], own.0)));
             let profit_of = |set: u32| {
                 let chosen = || cameras.iter().enumerate().filter(|(place, _)| set >> place & 1 == 1).map(|own| own.1);
                 let is_framed = |item: &u32| chosen().flat_map(|own| &own.1).any(|run| (run.0..run.1).contains(item));
+                let whole = bundles.iter().filter(|((start, end), _)| (*start..*end).all(|item| is_framed(&item)));
                 (0..12).filter(is_framed).map(|item| prices[item as usize]).sum::<f64>()
+                    + whole.map(|own| own.1).sum::<f64>()
                     - chosen().map(|own| own.0).sum::<f64>()
             };
             let most = (0..256).map(profit_of).fold(0.0, f64::max);
             for branches in [0, 1000] {
                 outfits.start(prices.iter().copied());
+                bundles.iter().for_each(|&(span, price)| outfits.bundle(span, price));
                 for (bearing, (charge, runs)) in (0..).zip(&cameras) {
                     outfits.offer(Camera::level(bearing), *charge, runs.iter().copied());
                 }
                 let choice = outfits.choose(0.0, branches);
                 let found = profit_of(choice.cameras.iter().map(|camera| 1 << camera.bearing).sum());
                 assert!(found <= most && most <= choice.ceiling, "case {case}");
-                assert!(choice.ceiling < most + 0.5 || (branches == 0 && case % 3 > 0), "case {case}");
+                assert!(choice.ceiling < most + 0.5 || (branches == 0 && case % 6 > 0), "case {case}");
             }
         }
     }

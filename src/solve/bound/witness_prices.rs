@@ -4,6 +4,7 @@
 //! that would pay and the rows that its fractional plan misses.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::appraisal::{Appraisal, Prices};
 use super::cuts::Cuts;
@@ -13,13 +14,14 @@ use super::lp::LinearProgram;
 use super::master::{Master, entering};
 use super::outfits::Outfits;
 use super::program::{Framers, Sighting, Table};
+use super::stretches::Stretches;
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan};
 use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
 use crate::solve::model::{Bearings, Camera, Choices, Installation, Mast, Masts, Plan, Repertoire};
 use crate::solve::survey::{Survey, Witness, spread_over};
-use crate::solve::tuning::{bound, work};
+use crate::solve::tuning::{assembly, bound, work};
 use crate::support::progress::Control;
 use crate::support::spans::{Span, Spans};
 use crate::support::{memory, parallel};
@@ -44,6 +46,12 @@ pub(super) struct WitnessPrices {
     /// How many of the survey's witnesses have been made rows.
     witnesses_read: usize,
     cuts: Cuts,
+    /// With models, these are rows too.
+    stretches: Stretches,
+    /// With models: the installations that have nearly paid; the masts that did in the last full round; and the rounds so far.
+    stock: BTreeSet<Installation>,
+    promising: Vec<Mast>,
+    rounds: usize,
     /// What one installation of the first plan costs, on average. The program's costs are in this unit.
     unit: f64,
 }
@@ -58,7 +66,7 @@ pub(super) struct Round {
 }
 
 impl WitnessPrices {
-    pub fn new(choices: Choices, first: &Plan) -> Result<Self> {
+    pub fn new(choices: Choices, first: &Plan, sliver: i64) -> Result<Self> {
         let mut master = Master::new(choices)?;
         master.add(first.iter().cloned(), 1.0);
         Ok(Self {
@@ -70,6 +78,10 @@ impl WitnessPrices {
             entry_count: 0,
             witnesses_read: 0,
             cuts: Cuts::default(),
+            stretches: Stretches::new(sliver),
+            stock: BTreeSet::new(),
+            promising: Vec::new(),
+            rounds: 0,
             unit: (choices.cost(first) / first.len().max(1) as f64).max(1e-200),
         })
     }
@@ -81,13 +93,12 @@ impl WitnessPrices {
         let estimate = self.improve_prices(survey, choices)?;
         let demanded: f64 =
             self.needs.iter().zip(&self.prices).map(|(&need, &price)| f64::from(need) * f64::from(price)).sum();
-        let demanded = demanded * (1.0 - 1e-10);
+        let of_stretches: f64 = self.stretches.all.iter().map(|own| f64::from(own.price)).sum();
+        let demanded = (demanded + of_stretches) * (1.0 - 1e-10);
         let (rate, count) = (self.unit.recip(), (bound::WITNESS_COLUMNS * best.len()).max(bound::LEAST_COLUMNS));
         let (offers, fresh): (_, Vec<Installation>) = if choices.has_models() {
-            let appraisal =
-                Appraisal::new(self, (rate, &|knapsack| knapsack.at_value(demanded)), survey, choices, end)?;
-            let Some(appraisal) = appraisal else { return Ok(None) };
-            let fresh = appraisal.entering(rate, count).collect();
+            let Some(appraisal) = self.appraise(demanded, best, survey, choices, end)? else { return Ok(None) };
+            let fresh = appraisal.entering(rate, count * bound::MORE_COLUMNS_WITH_MODELS).collect();
             (appraisal.ceilings, fresh)
         } else {
             let (offers, mut panorama) = (self.offers(survey, choices)?, Panorama::new(choices.wedge()));
@@ -106,6 +117,54 @@ impl WitnessPrices {
         let witnesses = self.add_witnesses_against_fractions(survey, choices, best, end)?;
         let cuts = self.add_cuts_against_fractions(survey, choices, end)?;
         Ok(Some(Round { bound, estimate, is_complete: witnesses + cuts == 0 }))
+    }
+
+    /// What the masts are worth where there are models.
+    fn appraise(
+        &mut self,
+        demanded: f64,
+        best: &Plan,
+        survey: &mut Survey,
+        choices: Choices,
+        end: Until,
+    ) -> Result<Option<Appraisal>> {
+        let (rate, is_full) = (self.unit.recip(), self.rounds.is_multiple_of(bound::FULL_ROUNDS));
+        let appraisal = match is_full {
+            true => Appraisal::new(self, (rate, &|knapsack| knapsack.at_value(demanded)), survey, choices, end)?,
+            false => Some(Appraisal::among(&self.promising, self, rate, survey, choices, end)?),
+        };
+        let Some(appraisal) = appraisal else { return Ok(None) };
+        if is_full {
+            let count = (bound::PROMISING * choices.costs.len() as f64) as usize;
+            self.promising = appraisal.best(count.max(bound::LEAST_COLUMNS)).map(|own| own.mast).collect();
+            self.promising.sort_unstable();
+        }
+        self.rounds += 1;
+        self.stock.extend(appraisal.best(stock_for(best) / 2).cloned());
+        self.stock.extend(best.iter().cloned());
+        if self.stock.len() > 6 * stock_for(best) {
+            self.stock(best, survey, choices)?;
+        }
+        Ok(Some(appraisal))
+    }
+
+    /// The installations that come the nearest to paying, of those that have been found.
+    pub fn stock(&mut self, best: &Plan, survey: &mut Survey, choices: Choices) -> Result<Vec<Installation>> {
+        let all = Vec::from_iter(std::mem::take(&mut self.stock));
+        let (rows, pictures) = (self.rows_met_by(&all, survey, choices)?, survey.pictures(&all, choices)?);
+        let mut ranked = Vec::from_iter(all.into_iter().zip(rows).zip(pictures).map(|((own, rows), picture)| {
+            let of_stretches = self
+                .stretches
+                .met_by(&picture)
+                .into_iter()
+                .map(|(place, count)| count * self.stretches.all[place].price);
+            let value: f32 = rows.iter().map(|&row| self.prices[row as usize]).chain(of_stretches).sum();
+            survey.meter.spend(work::SPAN * (100 + self.entries[own.mast.index()].len()) as f64);
+            (choices.cost_of(&own) / self.unit - f64::from(value), own)
+        }));
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.stock = ranked.iter().take(3 * stock_for(best)).map(|own| own.1.clone()).collect();
+        Ok(ranked.into_iter().take(stock_for(best)).map(|own| own.1).collect())
     }
 
     /// Makes rows of the witnesses that the survey has gained.
@@ -173,14 +232,22 @@ impl WitnessPrices {
         let mut rows_met = self.rows_met_by(&columns, survey, choices)?.into_iter();
         let mut program = LinearProgram::default();
         self.needs.iter().zip(&self.prices).for_each(|(&need, &price)| _ = program.add_row(need.into(), price));
+        self.stretches.all.iter().for_each(|own| _ = program.add_row(1.0, own.price));
+        let mut pictures =
+            if choices.has_models() { survey.pictures(&columns, choices)? } else { Vec::new() }.into_iter();
         let cost = |own: &Installation| choices.cost_of(own);
         let entries_of = |own: &Installation| {
-            (cost(own) / self.unit, rows_met.next().into_iter().flatten().map(|row| (row, 1.0)).collect())
+            let of_stretches = pictures.next().into_iter().flat_map(|picture| self.stretches.met_by(&picture));
+            let of_stretches = of_stretches.map(|(place, count)| ((self.needs.len() + place) as u32, count));
+            let of_others = rows_met.next().into_iter().flatten().map(|row| (row, 1.0));
+            (cost(own) / self.unit, of_others.chain(of_stretches).collect())
         };
         let mast_rows = self.master.write(&mut program, entries_of);
-        program.improve(bound::RESTARTS, &mut self.master.balance);
-        survey.meter.spend(program.work_to_improve(bound::RESTARTS));
+        let restarts = if choices.has_models() { bound::RESTARTS_WITH_MODELS } else { bound::RESTARTS };
+        program.improve(restarts, &mut self.master.balance);
+        survey.meter.spend(program.work_to_improve(restarts));
         self.prices = program.prices[..self.needs.len()].to_vec();
+        self.stretches.read(&program.prices[self.needs.len()..]);
         self.master.read(&program, &mast_rows);
         Ok(self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum())
     }
@@ -233,7 +300,7 @@ impl WitnessPrices {
         Installation { mast: offer.mast, cameras: panorama.cameras(count) }
     }
 
-    /// Takes witnesses where the fractional plan falls the furthest short, and says how many.
+    /// Takes witnesses, and with models stretches, where the fractional plan falls the furthest short. It says how many.
     fn add_witnesses_against_fractions(
         &mut self,
         survey: &mut Survey,
@@ -245,6 +312,14 @@ impl WitnessPrices {
         let installations = Vec::from_iter(support.iter().map(|column| column.installation.clone()));
         let pictures = survey.pictures(&installations, choices)?;
         let supplies = pictures.iter().zip(&support).map(|(picture, column)| (&**picture, f64::from(column.amount)));
+        let mut stretches = 0;
+        if choices.has_models() {
+            let count = (bound::STRETCHES * best.len()).max(bound::LEAST_STRETCHES);
+            let found =
+                self.stretches.add_against(&Vec::from_iter(supplies.clone()), survey.demand.required.ticks(), count);
+            stretches = found.0;
+            survey.meter.spend(work::STEP * found.1 as f64);
+        }
         let mut changes = Vec::new();
         for (ticks, amount) in supplies.chain(survey.demand.required.0.iter().map(|level| (level, -1.0))) {
             changes.extend(ticks.iter().flat_map(|&(from, to)| [(from, amount), (to, -amount)]));
@@ -254,7 +329,7 @@ impl WitnessPrices {
         dips.truncate((bound::ROWS * best.len()).max(bound::LEAST_ROWS));
         let places = Vec::from_iter(dips.into_iter().flat_map(|dip| spread_over(&[dip], 1, survey.demand.sliver)));
         let witnesses = survey.witnesses_at(&places, 1, end)?;
-        let count = witnesses.len();
+        let count = witnesses.len() + stretches;
         survey.keep_witnesses(witnesses, choices);
         Ok(count)
     }
@@ -353,23 +428,35 @@ impl WitnessPrices {
     }
 }
 
-/// A mast's items are the witnesses that have a price.
+fn stock_for(plan: &Plan) -> usize {
+    (assembly::STOCK_FOR_EACH_MAST * plan.len()).max(assembly::LEAST_STOCK)
+}
+
+/// A mast's items are the witnesses that have a price, and then those of the stretches.
 impl Prices for WitnessPrices {
     fn by_itself(&self, mast: Mast) -> f64 {
         self.cuts_of(mast).map(|row| f64::from(self.prices[row as usize])).sum()
     }
 
     fn has_items(&self, mast: Mast) -> bool {
-        self.witnesses_of(mast).any(|(row, _)| self.prices[row as usize] > 0.0)
+        !self.stretches.all.is_empty() || self.witnesses_of(mast).any(|(row, _)| self.prices[row as usize] > 0.0)
     }
 
     fn lay_out(&self, mast: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
         let priced = Vec::from_iter(self.witnesses_of(mast).filter(|&(row, _)| self.prices[row as usize] > 0.0));
-        let total = outfits.start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()));
+        let (rewards, first) = (self.stretches.seen_from(repertoire), priced.len() as u32);
+        let of_items =
+            outfits.start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()).chain(rewards.prices()));
+        let total = of_items + rewards.bundle(first, outfits);
         let met = Met::new(&priced, repertoire);
         outfits.steps += 2 * (repertoire.cuts().len() + self.entries[mast.index()].len());
         for (place, &camera) in repertoire.cameras().iter().enumerate() {
-            outfits.offer(camera, charges[usize::from(camera.model)], met.by(repertoire.runs(place)));
+            let runs = repertoire.runs(place);
+            outfits.offer(
+                camera,
+                charges[usize::from(camera.model)],
+                met.by(runs).chain(rewards.framed_by(runs, first)),
+            );
         }
         total
     }

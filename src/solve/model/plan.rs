@@ -44,7 +44,7 @@ impl Camera {
 }
 
 /// A mast, and the cameras on it. Where the job has cameras, a mast without any sees nothing, and can only relay.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Installation {
     pub mast: Mast,
     pub cameras: Vec<Camera>,

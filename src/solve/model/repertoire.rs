@@ -22,6 +22,8 @@ pub(crate) struct Repertoire {
     /// The runs of all the cameras, and where those of each start. One more ends the last.
     runs: Vec<Span<u32>>,
     starts: Vec<u32>,
+    /// All that they frame.
+    view: Ticks,
 }
 
 impl Repertoire {
@@ -52,7 +54,24 @@ impl Repertoire {
             runs.extend(picture.iter().map(|&(from, to)| (place(from), place(to))));
             starts.push(runs.len() as u32);
         }
-        Self { cameras: kept.iter().map(|own| own.0).collect(), cuts, runs, starts }
+        let view = kept.iter().flat_map(|own| own.1.iter().copied()).collect();
+        Self { cameras: kept.iter().map(|own| own.0).collect(), cuts, runs, starts, view }
+    }
+
+    pub fn view(&self) -> &Ticks {
+        &self.view
+    }
+
+    /// For each sector, how many of its cameras frame it.
+    pub fn framer_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0_u32; self.cuts.len()];
+        for &(first, end) in &self.runs {
+            counts[first as usize] = counts[first as usize].wrapping_add(1);
+            counts[end as usize] = counts[end as usize].wrapping_sub(1);
+        }
+        (1..counts.len()).for_each(|sector| counts[sector] = counts[sector].wrapping_add(counts[sector - 1]));
+        counts.pop();
+        counts
     }
 
     pub fn cameras(&self) -> &[Camera] {

@@ -14,6 +14,7 @@
 //!
 //! It works among a [pool] of masts. [`cover`], [`sweep`] and [`relays`] look at all of them, and make the first plan.
 
+pub(super) mod assembly;
 mod connect;
 pub(super) mod cover;
 mod coverage;

@@ -1,0 +1,222 @@
+//! Rows that stop fractions of masts from filling each other's dead zones for nothing.
+//!
+//! A hundredth of a mast on each of a hundred places has a hundredth of a dead zone at each, which costs next to nothing
+//! to fill. A whole mast has to pay for its own, or stand close to the next. So each of these rows says that a *stretch* is
+//! either seen whole by one installation, or in part by two:
+//!
+//! ```text
+//!   stretch            |-------------|
+//!   counts 1       |======================|
+//!   counts a half  |=========|  o  |======|
+//! ```
+
+use super::outfits::Outfits;
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::solve::model::Repertoire;
+use crate::solve::tuning::bound::{IDLE_STRETCH_ROUNDS, LONGEST_STRETCH, SAME_STRETCH, STRETCH_SHORTFALL};
+use crate::support::spans::Span;
+
+pub(super) struct Stretch {
+    span: TickSpan,
+    pub price: f32,
+    /// For how many rounds that has been 0.
+    idle: usize,
+}
+
+pub(super) struct Stretches {
+    /// In the order of their starts.
+    pub all: Vec<Stretch>,
+    longest: i64,
+    /// No gap counts unless it is longer.
+    sliver: i64,
+}
+
+impl Stretches {
+    pub fn new(sliver: i64) -> Self {
+        Self { all: Vec::new(), longest: 0, sliver }
+    }
+
+    /// The places of those that meet some ticks, in order.
+    fn meeting(&self, ticks: &Ticks) -> Vec<usize> {
+        let mut places = Vec::new();
+        for &(from, to) in ticks.iter() {
+            let first = self.all.partition_point(|own| own.span.0 + self.longest <= from);
+            let near = (first..self.all.len()).take_while(|&place| self.all[place].span.0 < to);
+            places.extend(near.filter(|&place| self.all[place].span.1 > from));
+        }
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+
+    fn without_slivers(&self, picture: &Ticks) -> Ticks {
+        let mut joined = Ticks::with_capacity(picture.len());
+        for &(from, to) in picture.iter() {
+            let start = joined.last().map_or(from, |last| if from - last.1 <= self.sliver { last.1 } else { from });
+            joined.push(start, to);
+        }
+        joined
+    }
+
+    /// Whether some ticks, which have no slivers between them, leave no gap in a stretch.
+    fn is_whole(&self, ticks: &Ticks, (from, to): TickSpan) -> bool {
+        ticks.meeting(from, to).iter().any(|own| own.0 - from <= self.sliver && to - own.1 <= self.sliver)
+    }
+
+    /// Each row that an installation with this picture counts for, by its place, and how much.
+    pub fn met_by(&self, picture: &Ticks) -> Vec<(usize, f32)> {
+        let joined = self.without_slivers(picture);
+        let count = |place: usize| (place, if self.is_whole(&joined, self.all[place].span) { 1.0 } else { 0.5 });
+        self.meeting(picture).into_iter().map(count).collect()
+    }
+
+    /// Takes the prices of a linear program, and drops the rows that have long had none.
+    pub fn read(&mut self, prices: &[f32]) {
+        for (own, &price) in self.all.iter_mut().zip(prices) {
+            (own.price, own.idle) = (price, if price > 0.0 { 0 } else { own.idle + 1 });
+        }
+        self.all.retain(|own| own.idle < IDLE_STRETCH_ROUNDS);
+    }
+
+    /// Adds up to `count` rows that a fractional plan falls short of. It gives how many, and the steps that it took.
+    pub fn add_against(&mut self, plan: &[(&Ticks, f64)], required: &Ticks, count: usize) -> (usize, usize) {
+        let (mut found, steps) = self.shortfalls(plan, required);
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut taken: Vec<TickSpan> = Vec::new();
+        for (_, (from, to)) in found {
+            let near = (SAME_STRETCH * (to - from) as f64) as i64;
+            let is_alike = |other: &TickSpan| (other.0 - from).abs() <= near && (other.1 - to).abs() <= near;
+            if taken.len() < count && !taken.iter().any(is_alike) {
+                taken.push((from, to));
+            }
+        }
+        self.all.extend(taken.iter().map(|&span| Stretch { span, price: 0.0, idle: 0 }));
+        self.all.sort_by_key(|own| own.span);
+        self.all.dedup_by_key(|own| own.span);
+        self.longest = self.all.iter().map(|own| own.span.1 - own.span.0).max().unwrap_or(0);
+        (taken.len(), steps)
+    }
+
+    /// For each start, the stretch that the plan counts the least for, if that is short; and the steps that it took.
+    fn shortfalls(&self, plan: &[(&Ticks, f64)], required: &Ticks) -> (Vec<(f64, TickSpan)>, usize) {
+        // Each is where a picture starts or ends, whether it starts, and which it is.
+        let mut edges: Vec<(Tick, bool, usize)> = Vec::new();
+        for (place, (picture, _)) in plan.iter().enumerate() {
+            let joined = self.without_slivers(picture);
+            edges.extend(joined.iter().flat_map(|&(from, to)| [(from, true, place), (to, false, place)]));
+        }
+        edges.sort_unstable();
+        let middle_after = |edge: usize| {
+            let (from, to) = (edges[edge].0, edges.get(edge + 1)?.0);
+            (to - from > 4 * self.sliver).then_some(from + (to - from) / 2)
+        };
+        // For each picture, the last start for which it was met, and for which it was whole so far.
+        let (mut met, mut whole) = (vec![usize::MAX; plan.len()], vec![usize::MAX; plan.len()]);
+        let (mut present, mut found, mut steps) = (Vec::new(), Vec::new(), 0);
+        for (first, &(_, starts, place)) in edges.iter().enumerate() {
+            present.retain(|&other| other != place);
+            present.extend(starts.then_some(place));
+            let Some(from) = middle_after(first) else { continue };
+            let Some(&(_, limit)) = required.meeting(from, from + 1).first() else { continue };
+            present.iter().for_each(|&own| (met[own], whole[own]) = (first, first));
+            let mut meeting: f64 = present.iter().map(|&own| plan[own].1).sum();
+            let (mut seeing_all, mut least) = (meeting, None);
+            for (edge, &(_, starts, own)) in edges.iter().enumerate().skip(first + 1).take(LONGEST_STRETCH) {
+                if starts && std::mem::replace(&mut met[own], first) != first {
+                    meeting += plan[own].1;
+                } else if !starts && std::mem::replace(&mut whole[own], usize::MAX) == first {
+                    seeing_all -= plan[own].1;
+                }
+                let count = (meeting + seeing_all) / 2.0;
+                if count < least.map_or(1.0 - STRETCH_SHORTFALL, |own: (f64, TickSpan)| own.0) {
+                    least = middle_after(edge).filter(|&to| to <= limit).map(|to| (count, (from, to))).or(least);
+                }
+                steps += 4;
+                if meeting >= 2.0 {
+                    break;
+                }
+            }
+            found.extend(least);
+        }
+        (found, steps)
+    }
+
+    /// What a mast could collect from those that have a price.
+    pub fn seen_from(&self, repertoire: &Repertoire) -> Rewards {
+        let (view, cuts) = (repertoire.view(), repertoire.cuts());
+        let (joined, mut rewards) = (self.without_slivers(view), Rewards::default());
+        for stretch in self.meeting(view).into_iter().map(|place| &self.all[place]).filter(|own| own.price > 0.0) {
+            let ((from, to), half) = (stretch.span, f64::from(stretch.price) / 2.0);
+            let sectors_meeting = |from: Tick, to: Tick| {
+                let (first, end) = (cuts.partition_point(|&cut| cut <= from), cuts.partition_point(|&cut| cut < to));
+                (first.max(1) as u32 - 1, end.min(cuts.len() - 1) as u32)
+            };
+            rewards.for_any.push((sectors_meeting(from, to), half));
+            let inside =
+                self.is_whole(&joined, stretch.span).then(|| sectors_meeting(from + self.sliver, to - self.sliver));
+            rewards.for_all.extend(inside.map(|sectors| (sectors, half)));
+        }
+        if !rewards.for_all.is_empty() {
+            rewards.choose_probes(repertoire, self.sliver);
+        }
+        rewards
+    }
+}
+
+/// Prices for framing any of some runs of a mast's sectors, and for framing all of them.
+#[derive(Default)]
+pub(super) struct Rewards {
+    for_any: Vec<(Span<u32>, f64)>,
+    for_all: Vec<(Span<u32>, f64)>,
+    /// A *probe* is a sector that stands for those around it. For each cut, how many of them come before.
+    probes_before: Vec<u32>,
+}
+
+impl Rewards {
+    /// They are the sectors at the ends of each run, and those that fewer cameras frame than frame their neighbours.
+    fn choose_probes(&mut self, repertoire: &Repertoire, sliver: i64) {
+        let framers = repertoire.framer_counts();
+        let long = repertoire.sectors().enumerate().filter(|(_, span)| span.1 - span.0 > sliver);
+        let long = Vec::from_iter(long.map(|(sector, _)| sector as u32));
+        let count_at = |place: usize| long.get(place).map_or(u32::MAX, |&sector| framers[sector as usize]);
+        let mut is_probe = vec![false; framers.len()];
+        for &((first, end), _) in &self.for_all {
+            let [first, end] = [first, end].map(|at| long.partition_point(|&sector| sector < at));
+            for place in first..end {
+                let is_a_dip = count_at(place) <= count_at(place.wrapping_sub(1)).min(count_at(place + 1));
+                is_probe[long[place] as usize] |= is_a_dip || place == first || place + 1 == end;
+            }
+        }
+        self.probes_before.push(0);
+        let mut count = 0;
+        self.probes_before.extend(is_probe.into_iter().map(|own| {
+            count += u32::from(own);
+            count
+        }));
+    }
+
+    /// The price of each item: one for each run of which any will do, and then the probes, which have none.
+    pub fn prices(&self) -> impl Iterator<Item = f64> {
+        let probes = self.probes_before.last().map_or(0, |&count| count as usize);
+        self.for_any.iter().map(|own| own.1).chain(std::iter::repeat_n(0.0, probes))
+    }
+
+    /// Names the bundles, given the place of its first item. It gives the sum of their prices.
+    pub fn bundle(&self, first: u32, outfits: &mut Outfits) -> f64 {
+        self.for_all.iter().for_each(|&(run, price)| outfits.bundle(self.probes_in(run, first), price));
+        outfits.steps += 20 * self.for_any.len() + self.for_all.len() * self.probes_before.len() / 4;
+        self.for_all.iter().map(|own| own.1).sum()
+    }
+
+    fn probes_in(&self, (start, end): Span<u32>, first: u32) -> Span<u32> {
+        [start, end].map(|cut| first + self.for_any.len() as u32 + self.probes_before[cut as usize]).into()
+    }
+
+    /// The items that a camera with some runs of sectors frames, given the place of its first item.
+    pub fn framed_by(&self, runs: &[Span<u32>], first: u32) -> impl Iterator<Item = Span<u32>> {
+        let is_met =
+            |(_, ((start, end), _)): &(u32, &(Span<u32>, f64))| runs.iter().any(|run| run.0 < *end && *start < run.1);
+        let met = (first..).zip(&self.for_any).filter(is_met).map(|(item, _)| (item, item + 1));
+        met.chain(runs.iter().filter(|_| !self.for_all.is_empty()).map(move |&run| self.probes_in(run, first)))
+    }
+}

@@ -1,0 +1,94 @@
+//! A complete plan from a *stock* of whole installations, where there are models to choose from.
+//!
+//! The local search changes a camera at a time, and seldom finds masts whose dead zones fit into each other's pictures.
+//! The prices find thousands of installations that nearly pay. Choosing among those is a plain set cover, which is far
+//! quicker to search.
+
+use std::sync::Arc;
+
+use crate::cover::{Aim, GrowingCover, cheaper};
+use crate::error::Result;
+use crate::sight::{TickSpan, Ticks};
+use crate::solve::meter::Until;
+use crate::solve::model::{Choices, Installation, Plan};
+use crate::solve::survey::{Survey, spread_over};
+use crate::solve::tuning::{assembly, work};
+use crate::support::spans::Spans;
+
+/// What one assembly leaves for the next: the places that its covers have missed.
+#[derive(Default)]
+pub(in crate::solve) struct Assembler {
+    places: Vec<TickSpan>,
+}
+
+impl Assembler {
+    /// A plan that is cheaper than `best`, if one is found. One viewer must be enough, with no hops.
+    pub fn assemble(
+        &mut self,
+        (mut stock, best): (Vec<Installation>, &Plan),
+        survey: &mut Survey,
+        choices: Choices,
+        effort: f64,
+        end: Until,
+    ) -> Result<Option<Plan>> {
+        stock.extend(best.iter().cloned());
+        stock.sort_unstable();
+        stock.dedup();
+        let pictures = survey.pictures(&stock, choices)?;
+        let costs = Vec::from_iter(stock.iter().map(|own| choices.cost_of(own)));
+        let cost_of = |cover: &[u32]| cover.iter().map(|&column| costs[column as usize]).sum::<f64>();
+        let mut cheapest = Vec::from_iter(best.iter().map(|own| stock.partition_point(|other| other < own) as u32));
+        let (meter, mut rows, mut found) = (survey.meter, GrowingCover::new(&costs, survey.threads)?, None);
+        add_rows(&mut rows, &self.places, &pictures, survey);
+
+        let (end, mut cover, mut aim) = (meter.after(effort, end), cheapest.clone(), Aim::Cheapen);
+        while !meter.is_past(end) {
+            let share = if aim == Aim::Cheapen { assembly::CHEAPEN } else { assembly::REPAIR };
+            let for_each_hundred_rows = share * effort / (self.places.len() as f64 / 200.0).max(1.0);
+            let limit = meter.left(meter.after(for_each_hundred_rows, end));
+            cover = rows.search(&cover, aim, limit, meter.control)?;
+            meter.spend(rows.take_work() + work::PROGRAM / 10.0);
+            meter.report()?;
+            let blind = survey.demand.blind(cover.iter().map(|&column| &*pictures[column as usize]))?;
+            let is_cheaper = cheaper(cost_of(&cover), cost_of(&cheapest));
+            aim = if is_cheaper && !blind.is_empty() { Aim::Repair } else { Aim::Cheapen };
+            if !blind.is_empty() {
+                let places = spread_over(&blind, 2 * blind.len() + 2 * cover.len(), survey.demand.sliver);
+                add_rows(&mut rows, &places, &pictures, survey);
+                self.places.extend(places);
+            } else if is_cheaper {
+                cheapest = cover.clone();
+                found = plan_of(cover.iter().map(|&column| &stock[column as usize]), choices).or(found);
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn add_rows(rows: &mut GrowingCover, places: &[TickSpan], pictures: &[Arc<Ticks>], survey: &Survey) {
+    let mut places = places.to_vec();
+    places.sort_unstable();
+    let mut framers = vec![Spans::default(); places.len()];
+    for (column, picture) in (0..).zip(pictures) {
+        for &(from, to) in picture.iter() {
+            let [first, end] = [places.partition_point(|own| own.1 <= from), places.partition_point(|own| own.0 < to)];
+            framers[first..end].iter_mut().for_each(|own| own.push(column, column + 1));
+        }
+    }
+    let spans: usize = pictures.iter().map(|own| own.len()).chain(framers.iter().map(|own| own.len())).sum();
+    survey.meter.spend(work::SORTED_SPAN * spans as f64 + work::SPAN * (places.len() as f64).powi(2) / 4.0);
+    framers.into_iter().filter(|own| !own.is_empty()).for_each(|own| rows.add_row(own));
+}
+
+/// Those that are on one mast become one. There is none if two masts are on one site.
+fn plan_of<'a>(installations: impl Iterator<Item = &'a Installation>, choices: Choices) -> Option<Plan> {
+    let mut all = Vec::from_iter(installations.cloned().chain(choices.built.iter().copied().map(Installation::bare)));
+    all.sort_by_key(|own| choices.site_of(own.mast));
+    let joined = |alike: &[Installation]| {
+        let mut cameras = Vec::from_iter(alike.iter().flat_map(|own| &own.cameras).copied());
+        cameras.sort_unstable();
+        cameras.dedup();
+        alike.iter().all(|own| own.mast == alike[0].mast).then_some(Installation { mast: alike[0].mast, cameras })
+    };
+    all.chunk_by(|a, b| choices.site_of(a.mast) == choices.site_of(b.mast)).map(joined).collect()
+}
