@@ -231,10 +231,12 @@ impl Options {
         };
         let usual = listed.map_or_else(|| self.usual_camera(), GivenCamera::from);
         let Some(fov) = camera.fov.or(usual.fov) else { return Ok(None) };
+        // One that has a lens and a range of its own is of another model, whose pixels are not these.
+        let is_another = listed.is_none() && camera.range.is_some() && Some(fov) != usual.fov && usual.fov.is_some();
         let stated = GivenCamera {
             model: camera.model.clone().or(usual.model),
             vertical_fov: camera.vertical_fov.or(usual.vertical_fov),
-            pixels: camera.pixels.or(usual.pixels),
+            pixels: camera.pixels.or(usual.pixels.filter(|_| !is_another)),
             range: camera.range.or(usual.range),
             cost: camera.cost.or(usual.cost),
             ..camera.clone()

@@ -166,7 +166,7 @@ impl Aims {
             clips += rows.len() + 4;
             rows.for_each(|row| chord.add_to(&mut column[row], &fields[row].1));
         }
-        CLIP * (clips + chords.len() / 2) as f64
+        CLIP * (fields[0].1.effort() * clips as f64 + chords.len() as f64 / 2.0)
     }
 }
 

@@ -114,6 +114,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
         }
         posts.extend(existing);
     }
+    warnings.extend(unpriced_masts_warning(&posts, options));
     let has_models = options.has_cameras() && watching.wedge.is_none();
     let aims = has_models.then(|| Aims::choose(options.lenses(), &posts, &watching, control)).transpose()?;
     let draft = Draft { layout, warnings, spacing, aims };
@@ -282,6 +283,16 @@ fn cost_of(guards: &[SitedGuard]) -> f64 {
     prices.sort_by(f64::total_cmp);
     let of_cameras = prices.chunk_by(|a, b| a == b).fold(0.0, |sum, alike| sum + alike.len() as f64 * alike[0]);
     guards.iter().fold(of_cameras, |sum, guard| sum + guard.cost)
+}
+
+/// A price list is in money, and a mast with no price costs 1.
+fn unpriced_masts_warning(posts: &[places::Post], options: &Options) -> Option<String> {
+    let cheapest =
+        options.camera_models.iter().map(|model| model.cost).reduce(f64::min).filter(|&cost| cost >= 20.0)?;
+    let mut new = posts.iter().filter(|post| !post.existing).peekable();
+    (options.masts.is_empty() && new.peek().is_some() && new.all(|post| post.cost == 1.0)).then(|| {
+        format!("a mast is counted at a cost of 1, beside cameras of {cheapest} or more; give its price with --masts")
+    })
 }
 
 fn dead_zone_warning(guards: &[SitedGuard], options: &Options) -> Option<String> {

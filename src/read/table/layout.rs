@@ -1,7 +1,7 @@
 //! Finding a table's delimiter, its header and its first row.
 
 use super::cell::is_value;
-use super::names::{DISTANCE, ELEVATION, is_known, rank};
+use super::names::{DISTANCE, ELEVATION, is_known, is_of_a_camera, rank};
 use super::number::{is_blank, is_nan, is_spreadsheet_error, parse_any};
 use crate::error::{Result, error, fail};
 use crate::options::{Decimal, Unit};
@@ -144,6 +144,12 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
         // A comma or a space may be part of a number or a name, but the others hardly are.
         let splits = data.iter().any(|row| row.cells.len() > 1);
         let weight = if splits && !b", ".contains(&delimiter) { 3 } else { 2 };
+        // A camera's cells may hold `1920 x 1080` or `12; 30`, so there the header settles it.
+        let fits_a_header_of_cameras = rows.split_first().is_some_and(|(header, rest)| {
+            let has_its_names = header.cells.len() > 2 && header.cells.iter().any(|name| is_of_a_camera(name));
+            has_its_names && delimiter != b' ' && rest.iter().all(|row| row.cells.len() == header.cells.len())
+        });
+        let weight = if fits_a_header_of_cameras { 4 } else { weight };
         let score = (weight * data.len(), std::cmp::Reverse(unread));
         readings.push((score, delimiter, rows));
     }

@@ -184,4 +184,9 @@ pub(super) fn is_known(name: &str) -> bool {
     [DISTANCE, ELEVATION, &["from", "to"]].iter().any(|names| rank(name, names).is_some())
         || coordinate(name).is_some_and(|(_, _, others)| others == 0 && name.len() > 1)
         || rank(name, &["x", "y"]).is_some()
+        || is_of_a_camera(name)
+}
+
+pub(super) fn is_of_a_camera(name: &str) -> bool {
+    rank(name, &["fov", "hfov", "vfov", "focal", "tilt", "azimuths"]).is_some()
 }

@@ -101,6 +101,11 @@ impl Field {
         if steepest.cos() > 0.0 { (across.tan() * high.cos()).atan2(steepest.cos()).to_degrees() } else { 180.0 }
     }
 
+    /// How many times longer it takes to [clip](Self::clip) a line than a plain pyramid does.
+    pub fn effort(&self) -> f64 {
+        if self.is_reflex || self.elevations.is_some() { 15.0 } else { (self.planes.len() as f64 / 8.0).max(1.0) }
+    }
+
     pub fn holds(&self, direction: Vector) -> bool {
         let is_inside = |&normal: &Vector| dot(normal, direction) + ON_EDGE >= 0.0;
         let [right, ahead, up] = direction;

@@ -228,7 +228,9 @@ impl<'a> Prover<'a> {
         let has_converged = is_complete && self.history.len() > 2 && (estimate - best).abs() < bound::CONVERGED * gap;
         // Prices on witnesses may stand still for long, until they are given new cuts.
         let is_stuck = self.goal != Some(Goal::All) && closed_in(bound::LONG_PATIENCE) < bound::STUCK;
-        has_stalled || has_converged || is_stuck
+        // With models, the ceilings on the masts may keep the bound from the estimate for good.
+        let is_held_back = self.choices.has_models() && is_complete && closed_in(2 * bound::PATIENCE) < bound::STUCK;
+        has_stalled || has_converged || is_stuck || is_held_back
     }
 
     /// The masts that could be in a plan that is worth having.
