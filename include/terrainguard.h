@@ -316,6 +316,10 @@ typedef enum {
    */
   TGUARD_LAYER_POINTS = 9,
   TGUARD_LAYER_AREAS = 10,
+  /**
+   * A siting's alone: the ground that each camera sees.
+   */
+  TGUARD_LAYER_CAMERA_VIEWS = 11,
 } tguard_layer;
 
 /**
@@ -436,6 +440,52 @@ const char *tguard_last_error(void);
  * Frees a string that the library returned through a `char **`. NULL is allowed.
  */
 void tguard_string_free(char *text);
+
+/**
+ * Adds the cameras of a price list, for a siting to choose from: a table, a vector file's fields, or GeoJSON text. Its
+ * columns are name, cost, fov, vertical_fov, and pixels or range.
+ */
+tguard_status tguard_options_read_camera_models(tguard_options *options,
+                                                const char *source);
+
+/**
+ * Adds one camera to choose from: the degrees that its picture is across and high, its pixels across, its range in metres
+ * from the lens, and its price. Each of `vertical_fov`, `pixels` and `range` is NaN if it is not known.
+ */
+tguard_status tguard_options_add_camera_model(tguard_options *options,
+                                              const char *name,
+                                              double fov,
+                                              double vertical_fov,
+                                              double pixels,
+                                              double range,
+                                              double cost);
+
+/**
+ * Among how many bearings, and how many tilts, each camera's was chosen. Each is 0 if it was not, and may be NULL.
+ */
+tguard_status tguard_siting_aims(const tguard_siting *siting,
+                                 size_t *bearings,
+                                 size_t *tilts);
+
+/**
+ * For each of `tguard_siting_cameras`: its tilt in degrees below the horizontal, the degrees that its picture is across
+ * and high, its range in metres, and what it adds to the cost. What is not known, or has no limit, is NaN. A bulk getter.
+ */
+tguard_status tguard_siting_lenses(const tguard_siting *siting,
+                                   double *tilt,
+                                   double *fov,
+                                   double *vertical_fov,
+                                   double *range,
+                                   double *cost,
+                                   size_t capacity,
+                                   size_t *count);
+
+/**
+ * The name of the model of the camera at a place among those, from 0; or empty. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_camera_model(const tguard_siting *siting,
+                                         size_t camera,
+                                         char **text);
 
 /**
  * The version of the GDAL in use, such as "3.6.2", and the file of its library. Either may be NULL. Free each with
@@ -1082,7 +1132,7 @@ tguard_status tguard_siting_guards(const tguard_siting *siting,
                                    size_t *count);
 
 /**
- * With "fov": each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
+ * Each camera's guard, counted from 0; its bearing in degrees clockwise from true north; and whether it
  * exists already. A bulk getter.
  */
 tguard_status tguard_siting_cameras(const tguard_siting *siting,

@@ -219,6 +219,11 @@ public:
                      detail::optional(crs));
     }
     Options& read_near(const std::string& source) { return apply(tguard_options_read_near, source.c_str()); }
+    Options& read_camera_models(const std::string& source) { return apply(tguard_options_read_camera_models, source.c_str()); }
+    /// Each of `vertical_fov`, `pixels` and `range` is NaN if it is not known.
+    Options& add_camera_model(const std::string& name, double fov, double vertical_fov, double pixels, double range, double cost) {
+        return apply(tguard_options_add_camera_model, name.c_str(), fov, vertical_fov, pixels, range, cost);
+    }
 
 private:
     template <class Function, class... Arguments>
@@ -453,6 +458,17 @@ struct Firmness {
     double firm, firm_bound;
 };
 
+/// A camera's model, and its degrees below the horizontal, across and high. What is not known, or has no limit, is NaN.
+struct Lens {
+    std::string model;
+    double tilt, fov, vertical_fov, range, cost;
+};
+
+/// Among how many bearings and tilts each camera's were chosen.
+struct Aims {
+    size_t bearings, tilts;
+};
+
 /// Its bearing is in degrees clockwise from true north.
 struct Camera {
     double azimuth;
@@ -615,6 +631,25 @@ public:
         detail::check(tguard_siting_cameras(get(), carrier.data(), azimuth.data(), existing.data(), n, &n));
         for (size_t i = 0; i < n; ++i) all[carrier[i]].cameras.push_back({azimuth[i], existing[i] != 0});
         return all;
+    }
+
+    /// One for each camera of each of the guards, in their order.
+    std::vector<Lens> lenses() const {
+        size_t n = 0;
+        detail::check(tguard_siting_lenses(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        detail::Numbers tilt(n), fov(n), vertical_fov(n), range(n), cost(n);
+        detail::check(tguard_siting_lenses(get(), tilt.data(), fov.data(), vertical_fov.data(), range.data(), cost.data(), n, &n));
+        std::vector<Lens> all;
+        for (size_t i = 0; i < n; ++i) {
+            all.push_back({detail::text(tguard_siting_camera_model, get(), i), tilt[i], fov[i], vertical_fov[i], range[i], cost[i]});
+        }
+        return all;
+    }
+
+    Aims aims() const {
+        Aims own{};
+        detail::check(tguard_siting_aims(get(), &own.bearings, &own.tilts));
+        return own;
     }
 
     std::vector<Hop> hops() const {

@@ -82,6 +82,28 @@ unsafe extern "C" {
         count: *mut usize,
     ) -> c_int;
     fn tguard_siting_target_name(siting: Handle, kind: c_int, place: usize, text: *mut *mut c_char) -> c_int;
+    fn tguard_options_read_camera_models(options: Handle, source: *const c_char) -> c_int;
+    fn tguard_options_add_camera_model(
+        options: Handle,
+        name: *const c_char,
+        fov: f64,
+        vertical_fov: f64,
+        pixels: f64,
+        range: f64,
+        cost: f64,
+    ) -> c_int;
+    fn tguard_siting_aims(siting: Handle, bearings: *mut usize, tilts: *mut usize) -> c_int;
+    fn tguard_siting_lenses(
+        siting: Handle,
+        tilt: *mut f64,
+        fov: *mut f64,
+        vertical_fov: *mut f64,
+        range: *mut f64,
+        cost: *mut f64,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_camera_model(siting: Handle, camera: usize, text: *mut *mut c_char) -> c_int;
     fn tguard_siting_crs(siting: Handle, text: *mut *mut c_char) -> c_int;
 }
 
@@ -105,6 +127,8 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
         c"fov",
         c"fov",
         c"camera-cost",
+        c"vertical-fov",
+        c"aim-margin",
         c"link-range",
         c"link-range",
         c"frequency",
@@ -156,10 +180,13 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             _ => true,
         };
         let has_targets = dice.below(2) == 0 && add_targets(options, dice);
+        let has_models = dice.below(6) == 5 && add_models(options, dice);
         let lines = if has_targets && dice.below(2) == 0 { null() } else { lines.as_ptr() };
         if succeeded([tguard_site, tguard_site, tguard_assess][dice.below(3)](raster, lines, options, &mut made)) {
             examine_siting(made, dice.constant(4));
             examine_targets(made, dice);
+            examine_lenses(made, dice);
+            WITH_MODELS.fetch_add(has_models.into(), std::sync::atomic::Ordering::Relaxed);
             WITH_TARGETS.fetch_add(has_targets.into(), std::sync::atomic::Ordering::Relaxed);
             tguard_siting_free(made);
             SITINGS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
@@ -233,6 +260,61 @@ unsafe fn examine_targets(siting: Handle, dice: &mut Dice) {
         tguard_string_free(text);
     }
 }
+
+/// Whether any were added.
+///
+/// # Safety
+/// `options` is live.
+unsafe fn add_models(options: Handle, dice: &mut Dice) -> bool {
+    let [fov, vertical_fov, range, cost] =
+        [90.0, 50.0, 40.0, 1.0].map(|usual| if dice.below(4) == 0 { dice.number() } else { usual });
+    let fields = format!(r#"{{"name": "b", "fov": "{fov}", "vfov": "{}", "cost": "{cost}"}}"#, dice.number());
+    let source = CString::new(format!(r#"{{"type": "Feature", "geometry": null, "properties": {fields}}}"#)).unwrap();
+    // SAFETY: the options are live, and the strings are C strings.
+    unsafe {
+        let is_added = succeeded(tguard_options_add_camera_model(
+            options,
+            c"a".as_ptr(),
+            fov,
+            vertical_fov,
+            f64::NAN,
+            range,
+            cost,
+        ));
+        (dice.below(3) == 0 && succeeded(tguard_options_read_camera_models(options, source.as_ptr()))) || is_added
+    }
+}
+
+/// # Safety
+/// `siting` is live.
+unsafe fn examine_lenses(siting: Handle, dice: &mut Dice) {
+    let (mut tilt, mut fov, mut text, [mut count, mut bearings, mut tilts]) =
+        ([0.0; 64], [0.0; 64], null_mut(), [0; 3]);
+    // SAFETY: the siting is live, and each output is a valid place of the room that is stated, or NULL.
+    unsafe {
+        assert!(succeeded(tguard_siting_aims(siting, &mut bearings, &mut tilts)) && bearings <= 360 && tilts <= 181);
+        let none = null_mut::<f64>();
+        if succeeded(tguard_siting_lenses(
+            siting,
+            tilt.as_mut_ptr(),
+            fov.as_mut_ptr(),
+            none,
+            none,
+            none,
+            64,
+            &mut count,
+        )) {
+            assert!(tilt[..count].iter().all(|own| own.is_nan() || own.abs() <= 90.0), "{tilt:?}");
+            assert!(fov[..count].iter().all(|own| (1.0..=360.0).contains(own)), "{fov:?}");
+        }
+        let camera = dice.count();
+        assert_eq!(succeeded(tguard_siting_camera_model(siting, camera, &mut text)), camera < count);
+        tguard_string_free(text);
+    }
+}
+
+/// How many of the sitings had a price list.
+pub static WITH_MODELS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
 
 /// How many of the sitings had points or areas.
 pub static WITH_TARGETS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);

@@ -151,6 +151,18 @@ int main(int, char** argv) {
     roadside.mast(5).read_targets(TGUARD_TARGETS_AREAS, "POLYGON ((15 -15, 65 -15, 65 -65, 15 -15))").read_near("POINT (0 -80)");
     EXPECT(Siting(plain, roadside).guards().at(0).y == -80 && throws<Error>([&] { Siting(plain, Options()); }, "nothing to be seen"));
     EXPECT(Siting::assess(plain, Options().add_target_points({0}, {0}).add_points(TGUARD_ROLE_LAYOUT, {9}, {-9})).summary().covered == 1);
+    // From 4 m up, points at 3 m and at 40 m are 47 degrees apart: too far for the long lens, and the wide one is short.
+    Options shop;
+    shop.mast(4).add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).add_target_points({43, 80}, {-40, -40});
+    shop.add_camera_model("long", 20, 10, NAN, 50, 7).read_camera_models(
+        R"({"type": "Feature", "geometry": null, "properties": {"name": "wide", "fov": 90, "vfov": 60, "range": 9, "cost": 2}})");
+    Siting fitted(plain, shop);
+    std::vector<Lens> lenses = fitted.lenses();
+    EXPECT(fitted.summary().cost == 10 && lenses.size() == 2 && fitted.aims().bearings == 360 && fitted.aims().tilts == 181);
+    const Lens& narrow = lenses[lenses[0].model == "long" ? 0 : 1];
+    EXPECT(narrow.model == "long" && std::abs(narrow.tilt - 5.7) < 5 && narrow.vertical_fov == 10 && narrow.range == 50);
+    EXPECT(fitted.geojson(TGUARD_LAYER_CAMERA_VIEWS).find("wide") != std::string::npos);
+    EXPECT(throws<Error>([&] { shop.add_camera_model("odd", 400, NAN, NAN, NAN, 1); }, "from 1 to 360"));
     add_gdal_folder("nowhere");
     EXPECT(gdal().version.find("3.") == 0 && gdal().path.find("gdal") != std::string::npos);
     EXPECT(tguard_gdal_in_use(nullptr, nullptr) == TGUARD_STATUS_OK);

@@ -12,6 +12,7 @@ fn random_sequences_of_c_calls() {
     let sitings = calls::siting::SITINGS.load(std::sync::atomic::Ordering::Relaxed);
     assert!(calls::link::LINKS.load(std::sync::atomic::Ordering::Relaxed) > 100);
     assert!(calls::siting::WITH_TARGETS.load(std::sync::atomic::Ordering::Relaxed) > 10);
+    assert!(calls::siting::WITH_MODELS.load(std::sync::atomic::Ordering::Relaxed) > 0);
     assert!(plans > 1000 && (sitings > 30 || !cfg!(feature = "gdal")), "{plans} {sitings}");
 }
 
