@@ -182,6 +182,19 @@ def _add_shapes(options: Handle, name: str, value: Any) -> None:
             call("options_read_near", options, shapes_source(source, name))
 
 
+def _table_source(rows: Any, name: str) -> str:
+    """A source for a path, a frame or a list of dictionaries."""
+    source = _as_source(rows)
+    if source is not None:
+        return source
+    items = rows.to_dict("records") if hasattr(rows, "columns") else _items(rows, name)
+    if not all(isinstance(item, Mapping) for item in items):
+        raise InputError(f"{name} must be a path, a data frame or a list of dictionaries")
+    # A frame has NaN for an empty cell.
+    filled = ({key: None if value != value else value for key, value in item.items()} for item in items)
+    return _geojson([{"type": "Feature", "properties": row, "geometry": None} for row in filled])
+
+
 def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
     source = _as_source(value)
     if source is not None:
@@ -217,7 +230,7 @@ def make_options(given: Mapping[str, Any]) -> Handle:
             value = ",".join(":".join(map(str, _items(mast, "each of masts"))) for mast in masts)
         elif name == "curvature" and isinstance(value, bool):
             value = "on" if value else "off"
-        if name not in (*_ROLES, *_ZONES, *_SHAPES):
+        if name not in (*_ROLES, *_ZONES, *_SHAPES, "camera_models"):
             call("options_set", options, name, str(value))
     # These come first, for a field that sites lack may be theirs.
     for name in filter(given.__contains__, _SHAPES):
@@ -227,4 +240,6 @@ def make_options(given: Mapping[str, Any]) -> Handle:
             _add_sites(options, constant("role", _ROLES[name]), value, name)
         elif name in _ZONES:
             _add_zones(options, constant("zone", name), value, name)
+        elif name == "camera_models":
+            call("options_read_camera_models", options, _table_source(value, name))
     return options

@@ -38,7 +38,7 @@ ENUMS = {
     "obstruction": ("none", "ground", "obstacle", "void"),
     "targets": ("points", "areas"),
     "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
-    "layer": (*"guards blind line coverage sight_lines curve cameras hops margins points areas".split(),),
+    "layer": (*"guards blind line coverage sight_lines curve cameras hops margins points areas camera_views".split(),),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 
@@ -70,6 +70,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "options_read_zones": (c_int, [_handle, c_int, _text]),
     "options_read_targets": (c_int, [_handle, c_int, _text]),
     "options_read_near": (c_int, [_handle, _text]),
+    "options_read_camera_models": (c_int, [_handle, _text]),
     "raster_open": (c_int, [_text, _handle, _out]),
     "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
     "raster_set_obstacles": (c_int, [_handle, _handle]),

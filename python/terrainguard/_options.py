@@ -65,7 +65,10 @@ class Options(RasterOptions, total=False):
     masts: Any
     redundancy: int | None
     weight_field: str | None
+    camera_models: Any
     fov: float | None
+    vertical_fov: float | None
+    aim_margin: float | None
     camera_cost: float | None
     pixels: float | None
     density: float | str | None
@@ -614,11 +617,41 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "camera_models",
+        "table",
+        [],
+        "A price list of cameras to choose from, with name, fov, vertical_fov, cost, and pixels or range",
+        "none",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
         "fov",
         "amount",
         [],
         "A camera's horizontal field of view; each guard then gets cameras with bearings",
         "all round",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "vertical_fov",
+        "amount",
+        [],
+        "The height of a camera's picture; each camera then has a tilt, and a dead zone",
+        "not judged",
+        "Cameras",
+        ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "aim_margin",
+        "amount",
+        [],
+        "Degrees kept spare at each edge of the picture, for an installer's error",
+        "0",
         "Cameras",
         ["site", "assess"],
         basic=False,

@@ -27,10 +27,25 @@ class Watch:
 
 @dataclass(frozen=True)
 class Camera:
-    """One camera. `azimuth` is in degrees clockwise from true north."""
+    """One camera. `azimuth` is in degrees clockwise from true north, and `tilt` below the horizontal."""
 
     azimuth: float
     existing: bool
+    tilt: float | None = None
+    model: str | None = None
+    vertical_fov: float | None = None
+    fov: float | None = field(default=None, compare=False)
+    # How far it sees: its `slant_range` from the lens, or the option `range` if that is less.
+    range: float | None = field(default=None, compare=False)
+    slant_range: float | None = field(default=None, compare=False)
+    cost: float = field(default=0.0, compare=False)
+    # It is more than a bearing for the option `fov`.
+    _has_a_lens: bool = field(default=False, repr=False, compare=False)
+
+
+# For each figure of a camera, the field of a guard that lists it.
+_LENS_FIELDS = {name: f"{name}s" for name in ("tilt", "model", "fov", "vertical_fov", "range", "slant_range")}
+_LENS_FIELDS["cost"] = "camera_costs"
 
 
 @dataclass(frozen=True)
@@ -83,8 +98,11 @@ class SitedGuard:
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         scalars = {name: value for name, value in vars(self).items() if not isinstance(value, list)}
-        azimuths = "; ".join(str(camera.azimuth) for camera in self.cameras)
-        return _point_feature(self.x, self.y, {**scalars, "azimuths": azimuths})
+        listed = {"azimuth": "azimuths", **(_LENS_FIELDS if any(own._has_a_lens for own in self.cameras) else {})}
+        for figure, name in listed.items():
+            values = (getattr(camera, figure) for camera in self.cameras)
+            scalars[name] = "; ".join("" if value is None else str(value) for value in values)
+        return _point_feature(self.x, self.y, scalars)
 
 
 @dataclass(frozen=True)
@@ -209,6 +227,8 @@ class Siting(Drawn):
     points: list[SitedPoint] = field(default_factory=list, repr=False)
     areas: list[SitedArea] = field(default_factory=list, repr=False)
     shares: Shares = field(default=Shares(), repr=False)
+    # Among how many tilts each camera's was chosen.
+    tilts: int = field(default=0, repr=False)
 
     def save(self, path: str | os.PathLike[str], *, crs: Any = None, progress: Progress | None = None) -> None:
         """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a map as .svg, or a report as .html.
@@ -226,10 +246,14 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
     document = json.loads(text("siting_text", handle, constant("format", "json")))
     record = document["siting"]
 
+    def camera(fields: dict[str, Any]) -> Camera:
+        has_a_lens = bool(fields["model"] or fields["vertical_fov"]) or fields["fov"] != record["model"].get("fov")
+        return Camera(**{name: fields[name] for name in ("azimuth", "existing", *_LENS_FIELDS)}, _has_a_lens=has_a_lens)
+
     def guard(fields: dict[str, Any]) -> SitedGuard:
         for name in ("alone", "watches"):
             fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
-        fields["cameras"] = [Camera(camera["azimuth"], camera["existing"]) for camera in fields["cameras"]]
+        fields["cameras"] = [camera(own) for own in fields["cameras"]]
         return SitedGuard(**{name: fields[name] for name in SitedGuard.__dataclass_fields__})
 
     def line(fields: dict[str, Any]) -> SitedLine:
@@ -253,6 +277,7 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         ],
         areas=[SitedArea(**{name: own[name] for name in SitedArea.__dataclass_fields__}) for own in record["areas"]],
         shares=Shares(**record["shares"]),
+        tilts=record["tilts"],
         warnings=[reworded(warning) for warning in record["warnings"]],
         skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],
         _handle=handle,

@@ -176,6 +176,7 @@ class SitingAlgorithm(Algorithm):
         outputs.BLIND,
         outputs.SIGHT_LINES,
         outputs.CAMERAS,
+        outputs.CAMERA_VIEWS,
         outputs.HOPS,
         outputs.MARGINS,
         outputs.SEEN_POINTS,
@@ -233,11 +234,15 @@ class SitingAlgorithm(Algorithm):
             feedback.pushInfo(f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {checked}")
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
+        guard_fields = tuple(siting.layer("guards")["fields"])
+        is_made: dict[str, Any] = {layer.name: siting.lines for layer in self.OF_LINES}
+        is_made[outputs.CAMERAS.name] = parameters.get("FOV") or "tilts" in guard_fields
+        is_made[outputs.CAMERA_VIEWS.name] = "tilts" in guard_fields
         for layer in self.LAYERS:
-            if layer is outputs.SITED_GUARDS and (siting.points or siting.areas):
-                layer = replace(layer, fields=(*layer.fields, *outputs.FIELDS_OF_TARGETS))
-            if siting.lines or layer not in self.OF_LINES:
-                features = siting.layer(layer.layer)["features"]
+            if layer is outputs.SITED_GUARDS:
+                layer = replace(layer, fields=guard_fields)
+            if is_made.get(layer.name, True):
+                features =  siting.layer(layer.layer)["features"]
                 delivered.update(layer.write(self, parameters, context, siting.crs, features))
         return {**delivered, **viewshed.write(self, siting, parameters, context, feedback)}
 
@@ -255,7 +260,7 @@ class SiteAlgorithm(SitingAlgorithm):
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
         "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
         "With a margin it prefers sight lines that have room to spare for the raster's errors. "
-        "With a field of view it aims cameras, and with a longest hop it connects the masts by radio.\n"
+        "With a price list, or a field of view, it aims cameras. With a longest hop it connects the masts by radio.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )
 
@@ -273,7 +278,8 @@ class AssessAlgorithm(SitingAlgorithm):
     HELP = (
         "Reports what guards that you already have can see of lines, points and areas: what is blind, the share that "
         "is covered, and the spare guards, which can all go without loss.\n"
-        "No guard is moved, however far it is from a line. A mast field gives each its own height."
+        "No guard is moved, however far it is from a line. A mast field gives each its own height. Fields named "
+        "azimuth, tilt, fov, vertical_fov and range describe its cameras."
     )
 
     def solve(self, **given: Any) -> terrainguard.Results[Any]:

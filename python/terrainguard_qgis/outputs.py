@@ -36,7 +36,10 @@ from .parameters import LINES, POINTS, POLYGONS, TABLE
 # Those of the plots and the report, by a guard's number.
 COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 
-TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by")
+# What guards have as well, where their cameras are more than bearings.
+FIELDS_OF_LENSES = ("tilts", "models", "fovs", "vertical_fovs", "ranges", "slant_ranges", "camera_costs")
+
+TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by", "model", *FIELDS_OF_LENSES)
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
 WHOLE_FIELDS += ("samples", "checked_samples", "source_id")
@@ -165,7 +168,7 @@ def _colour_by(symbol: Any, field: str, shape: Shape) -> None:
         getattr(kinds, name, None) or getattr(kinds, f"Property{name}") for name in ("FillColor", "StrokeColor")
     )
     looks = {fill: colour} if shape is POINT else {stroke: colour}
-    if shape is AREA:
+    if shape in (AREA, AREAS):
         looks[fill] = f"set_color_part({colour}, 'alpha', 30)"
     for kind, expression in looks.items():
         symbol.symbolLayer(0).setDataDefinedProperty(kind, QgsProperty.fromExpression(expression))
@@ -248,8 +251,7 @@ SITED_GUARDS = replace(
     ),
 )
 
-# What the guards have as well, where there are points or areas to be seen.
-FIELDS_OF_TARGETS = ("sees_points", "sees_area", "points_at_risk", "area_at_risk")
+
 
 SEEN_POINTS = Output(
     "SEEN_POINTS",
@@ -317,10 +319,17 @@ CAMERAS = Output(
     "CAMERAS",
     "Cameras",
     AREA,
-    ("guard", "azimuth", "fov", "range", "existing"),
+    ("guard", "azimuth", "fov", "range", "existing", "tilt", "model", "vertical_fov", "cost"),
     ("'camera'", {"camera": {"color": "11,92,173,35", "outline_color": "#0b5cad", "outline_width": "0.15"}}),
-    needs="FOV",
     colour_by="guard",
+)
+
+CAMERA_VIEWS = replace(
+    CAMERAS,
+    name="CAMERA_VIEWS",
+    label="What each camera sees",
+    shape=AREAS,
+    fields=("guard", "azimuth", "tilt", "model"),
 )
 
 HOPS = Output(

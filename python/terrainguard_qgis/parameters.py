@@ -227,7 +227,7 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
     """None for an option whose work QGIS does itself: it picks layers, knows their CRSs and reads tables."""
     name, advanced = spec.name.upper(), not _is_basic(spec, job)
     # One long label would widen the whole dialog. The rest is in the tooltip.
-    label = re.split("[;:]|, such as", spec.help)[0] + (", in metres" if spec.kind == "length" else "")
+    label = re.split("[;:]|, such as|, with name", spec.help)[0] + (", in metres" if spec.kind == "length" else "")
     if spec.topic == "Tables" or spec.kind in ("text", "crs"):
         return None
     if spec.kind == "choice":
@@ -254,7 +254,7 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return LargeLayer(name, label, advanced, kinds=(POLYGONS, LINES))
     if spec.kind == "areas":
         return Features(name, label, advanced, kinds=(POLYGONS,))
-    if spec.kind in ("points", "zones", "targets", "shapes"):
+    if spec.kind in ("points", "zones", "targets", "shapes", "table"):
         return Features(name, label, advanced, kinds=(TABLE,))
     return Number(name, label, advanced, whole=spec.kind == "whole", signed=spec.kind == "number")
 

@@ -72,7 +72,7 @@ def workplace(tmp_path):
     """A folder outside the checkout, with the files that the docs' examples name."""
     (tmp_path / "dem.tif").write_bytes(DEM.read_bytes())
     (tmp_path / "route.geojson").write_bytes(ROUTE.read_bytes())
-    for name in ("fence.geojson", "streets.geojson", "houses.geojson", "towers.csv", "district.geojson"):
+    for name in ("fence.geojson", "streets.geojson", "houses.geojson", "towers.csv", "district.geojson", "cameras.csv"):
         (tmp_path / name).write_bytes(DEM.with_name(name).read_bytes())
     return tmp_path
 

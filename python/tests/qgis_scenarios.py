@@ -153,6 +153,20 @@ def targets():
     }
 
 
+def price_list():
+    """A fence with a price list, and the assessment of its layer of guards."""
+    outputs = {name: core.QgsProcessing.TEMPORARY_OUTPUT for name in ("GUARDS", "CAMERAS", "CAMERA_VIEWS")}
+    given = {"DEM": DEM, "LINES": "fence.geojson", "TARGET": 1, "SIDES": 3}
+    model = {"MAST": 4, "CAMERA_MODELS": "cameras.csv", "DENSITY": "observe", "SITE_SPACING": 60, "TIME_LIMIT": 0.2}
+    result = processing.runAndLoadResults("terrainguard:site", {**given, **model, **outputs})
+    again = processing.run("terrainguard:assess", {**given, "LAYOUT": result["GUARDS"]})
+    cameras, views = (
+        [[own["model"], own["tilt"]] for own in project.mapLayer(result[name]).getFeatures()]
+        for name in ("CAMERAS", "CAMERA_VIEWS")
+    )
+    return {"cameras": cameras, "views": views, "totals": [[own["COST"], own["COVERED"]] for own in (result, again)]}
+
+
 def cancel():
     # Left alone, this would take many minutes.
     feedback = core.QgsProcessingFeedback()

@@ -5,6 +5,7 @@ import sys
 
 import geopandas
 import numpy
+import pandas
 import pytest
 import rasterio
 import rioxarray
@@ -137,3 +138,23 @@ def test_points_and_areas_in_any_form_and_their_viewshed(tmp_path):
 def test_a_unit_for_a_canopy_that_is_not_given():
     with pytest.warns(terrainguard.InputWarning, match="canopy_z_unit has no effect without canopy"):
         terrainguard.site(DEM, STREETS, mast=8, range=150, sides="any", canopy_z_unit="ft")
+
+
+def test_a_price_list_is_a_frame_or_dictionaries_and_guards_keep_their_lenses():
+    # A lens 4 m up must span 2.5 to 90 degrees: one long and one wide, or three long.
+    level, fence = terrainguard.Raster([[0] * 31] * 31, (-5, 10, 0, 5, 0, -10)), [(0, -10), (90, -10)]
+    rows = [
+        {"name": "long", "fov": 30, "vertical_fov": 30, "range": 100, "cost": 100},
+        {"name": "wide", "fov": 90, "vertical_fov": 70, "pixels": 1000, "cost": 150},
+    ]
+    model = {"mast": 5, "target": 1, "sides": "any"}
+    for listed in (rows, pandas.DataFrame(rows)):
+        siting = terrainguard.site(level, fence, **model, sites=[(0, -10)], camera_models=listed, density=25)
+        cameras = sorted((own.model, round(own.range), own.cost) for own in siting.guards[0].cameras)
+        assert (siting.cost, siting.tilts, cameras) == (251, 181, [("long", 100, 100), ("wide", 20, 150)])
+    for layout in (siting, siting.guards, siting.to_geodataframe()):
+        again = terrainguard.assess(level, fence, guards=layout, **model)
+        assert (again.covered, again.cost, again.guards[0].cameras) == (1, 251, siting.guards[0].cameras)
+    assert sorted(siting.to_geodataframe("camera_views")["model"]) == ["long", "wide"]
+    with pytest.raises(terrainguard.InputError, match="'wide' has no cost"):
+        terrainguard.site(level, fence, **model, camera_models=[rows[0], {**rows[1], "cost": None}])

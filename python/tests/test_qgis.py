@@ -218,3 +218,11 @@ def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
         "CAMERAS": [False, ["#0b5cad"]],
         "HOPS": [True, []],
     }
+
+
+def test_a_price_list_gives_tilted_cameras_whose_layer_can_be_assessed(qgis, workplace):
+    found = in_qgis(qgis, workplace, "price_list")["price_list"]
+    planned, assessed = found["totals"]
+    assert planned == assessed and planned[1] == 1 and found["cameras"] == found["views"]
+    assert {model for model, _ in found["cameras"]} <= {"dome 4 mm", "bullet 8 mm", "bullet 12 mm"}
+    assert max(tilt for _, tilt in found["cameras"]) > 0
