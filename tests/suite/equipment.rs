@@ -41,8 +41,10 @@ fn a_level_road_takes_five_masts_and_ten_cameras() {
     }
     assert_eq!(totals(&site("range=100 fov=60 site-spacing=10")), (5, 10, 5.0));
     assert_eq!(totals(&site("range=100 fov=180 camera-cost=0.25 site-spacing=10")), (5, 5, 6.25));
-    // At 90°, 12,500 pixels are spread over twice the distance, so there are 62.5 to the metre at 100 m.
-    assert_eq!(totals(&site("fov=90 pixels=12500 density=observe site-spacing=10")), (5, 10, 5.0));
+    // At 90°, 12,500 pixels are spread over twice the distance, so there are 62.5 to the metre at 100 m from the lens.
+    assert_eq!(totals(&site("fov=90 pixels=12500 density=observe target=5 site-spacing=10")), (5, 10, 5.0));
+    // From 5 m higher that is 99.9 m of road, and masts on multiples of 10 m are then at most 190 m apart.
+    assert_eq!(totals(&site("fov=90 pixels=12500 density=observe site-spacing=10")).0, 6);
     assert_eq!(totals(&site("fov=90 pixels=12500 density=62.5 range=60 site-spacing=10")), (8, 16, 8.0));
     assert_eq!(totals(&site("fov=10 range=100 sides=forward aspect=20 site-spacing=10")), (10, 10, 10.0));
 }

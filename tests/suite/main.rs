@@ -1,6 +1,8 @@
 //! Tests through the public API, the C ABI and the command. One program, so that it links once.
 
 mod bounds_hold;
+mod cameras;
+mod cameras_judged;
 mod equipment;
 mod equipment_judged;
 mod every_point;
@@ -32,6 +34,8 @@ mod c_abi;
 mod command;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_advice;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_cameras;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_lines;
 #[cfg(all(feature = "cli", feature = "gdal"))]
