@@ -3,6 +3,7 @@
 //! The jobs on real rasters need `TERRAINGUARD_DATA`: a folder with `dems/bigtujunga.tif`,
 //! `lines/bigtujunga_*`, `networks/`, `pairs/` and `tgpil/`. Every job checks that its answer agrees with its peer's.
 
+mod cameras;
 mod cover;
 mod equipment;
 mod linear;
@@ -16,7 +17,7 @@ mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 19] = [
+    let jobs: [(&str, fn()); 20] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -29,6 +30,7 @@ fn main() {
         ("budget", money::beside_spopt),
         ("equipment", equipment::beside_two_steps),
         ("combined", equipment::combined),
+        ("cameras", cameras::price_list),
         ("margin", margin::on_real_pairs),
         ("district", targets::district),
         ("thinning", targets::thinning),
