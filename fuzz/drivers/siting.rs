@@ -268,7 +268,8 @@ unsafe fn examine_targets(siting: Handle, dice: &mut Dice) {
 unsafe fn add_models(options: Handle, dice: &mut Dice) -> bool {
     let [fov, vertical_fov, range, cost] =
         [90.0, 50.0, 40.0, 1.0].map(|usual| if dice.below(4) == 0 { dice.number() } else { usual });
-    let fields = format!(r#"{{"name": "b", "fov": "{fov}", "vfov": "{}", "cost": "{cost}"}}"#, dice.number());
+    let fields =
+        format!(r#"{{"name": "b", "fov": "{fov}", "vfov": "{}", "range": 30, "cost": "{cost}"}}"#, dice.number());
     let source = CString::new(format!(r#"{{"type": "Feature", "geometry": null, "properties": {fields}}}"#)).unwrap();
     // SAFETY: the options are live, and the strings are C strings.
     unsafe {

@@ -204,7 +204,7 @@ impl Options {
     }
 
     /// What the options for one model say.
-    fn usual_camera(&self) -> GivenCamera {
+    pub(crate) fn usual_camera(&self) -> GivenCamera {
         let Self { fov, vertical_fov, pixels, camera_cost: cost, .. } = *self;
         GivenCamera { fov, vertical_fov, pixels, cost, ..GivenCamera::default() }
     }
@@ -223,12 +223,17 @@ impl Options {
         self.lenses().iter().map(|lens| lens.slant_range).reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    /// The lens of a given camera, if its field of view is known.
-    pub(crate) fn lens_of(&self, camera: &GivenCamera) -> Result<Option<Lens>> {
-        let listed = match (&camera.model, &self.camera_models[..]) {
+    /// The model of the price list that a given camera is.
+    pub(crate) fn model_of(&self, camera: &GivenCamera) -> Option<&CameraModel> {
+        match (&camera.model, &self.camera_models[..]) {
             (None, [only]) if camera.fov.is_none() => Some(only),
             (name, all) => all.iter().find(|own| name.as_ref().is_some_and(|name| is_same_name(name, &own.name))),
-        };
+        }
+    }
+
+    /// The lens of a given camera, if its field of view is known.
+    pub(crate) fn lens_of(&self, camera: &GivenCamera) -> Result<Option<Lens>> {
+        let listed = self.model_of(camera);
         let usual = listed.map_or_else(|| self.usual_camera(), GivenCamera::from);
         let Some(fov) = camera.fov.or(usual.fov) else { return Ok(None) };
         // One that has a lens and a range of its own is of another model, whose pixels are not these.
@@ -241,6 +246,9 @@ impl Options {
             cost: camera.cost.or(usual.cost),
             ..camera.clone()
         };
+        if self.density.is_some() && stated.pixels.is_none() && stated.range.is_none() {
+            fail!(Input, "it has a camera with neither pixels nor a range, so the density cannot be judged");
+        }
         let lens = Lens::new(fov, &stated, self);
         lens.validate(stated.pixels.is_some(), self).map(|()| Some(lens))
     }
@@ -275,6 +283,8 @@ impl Options {
         match (self.density, self.pixels) {
             (None, Some(_)) => fail!(Argument, "pixels makes no sense without density"),
             (Some(_), None) if stated.all(|camera| camera.pixels.is_none()) => {
+                // They may be in a row that could not be read.
+                given().try_for_each(|site| site.cameras.clone().map(drop))?;
                 fail!(Argument, "density makes no sense without pixels")
             }
             _ => {}
@@ -297,6 +307,9 @@ impl Options {
                     (None, Some(_), None) => fail!(Argument, "its pixels give no range without density; add --density"),
                     (None, None, Some(_)) => {
                         fail!(Argument, "it has neither pixels nor a range, so the density cannot be judged")
+                    }
+                    (None, None, None) if self.range.is_none() => {
+                        fail!(Argument, "it has neither pixels nor a range, so it would see without limit")
                     }
                     _ => Lens::new(model.fov, &model.into(), self).validate(model.pixels.is_some(), self),
                 }

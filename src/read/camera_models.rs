@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::features::Kind;
 use super::fields::{Quantity, Sense, key_of};
 use super::source::{features_of, is_table, name_of, table_of};
-use super::table::quantity::{degrees, either_mark, metres};
+use super::table::quantity::{degrees, metres, picture_size};
 use super::table::{Meaning, Request, Table, Wanted};
 use crate::error::{Result, error, fail};
 use crate::options::{CameraModel, Options, Origin, Unit, source_text};
@@ -16,22 +16,31 @@ use crate::options::{CameraModel, Options, Origin, Unit, source_text};
 const NAME: &[&str] =
     &["name", "model", "modelname", "cameramodel", "camera", "product", "sku", "type", "description", "item"];
 const FOV: &[&str] = &[
-    "fov",
     "hfov",
     "fovh",
     "horizontalfov",
     "fovhorizontal",
     "horizontalfieldofview",
-    "fieldofview",
     "horizontalangle",
+    "fov",
+    "fieldofview",
     "angleofview",
 ];
 const VERTICAL_FOV: &[&str] =
     &["verticalfov", "vfov", "fovv", "fovvertical", "verticalfieldofview", "verticalangle", "verticalf"];
-const PIXELS: &[&str] =
-    &["pixels", "horizontalpixels", "pixelswide", "widthpx", "imagewidth", "px", "resolution", "resolutionpx"];
-const PIXELS_HIGH: &[&str] = &["verticalpixels", "pixelshigh", "heightpx", "imageheight"];
-const RANGE: &[&str] = &["range", "maxrange", "maxdistance", "reach", "distance"];
+const PIXELS: &[&str] = &[
+    "pixels",
+    "horizontalpixels",
+    "pixelsh",
+    "pixelswide",
+    "widthpx",
+    "imagewidth",
+    "px",
+    "resolution",
+    "resolutionpx",
+];
+const PIXELS_HIGH: &[&str] = &["verticalpixels", "pixelsv", "pixelshigh", "heightpx", "imageheight"];
+const RANGE: &[&str] = &["range", "maxrange", "maxdistance", "reach", "distance", "irrange", "irdistance"];
 const SENSOR_WIDTH: &[&str] = &["sensorwidth", "sensorw", "sensorwid"];
 const SENSOR_HEIGHT: &[&str] = &["sensorheight", "sensorh", "sensorhei"];
 const FOCAL_LENGTH: &[&str] = &["focallength", "focal", "focallen", "lens", "f"];
@@ -39,8 +48,8 @@ const FOCAL_LENGTH: &[&str] = &["focallength", "focal", "focallen", "lens", "f"]
 /// The height of a picture over its width, where a row does not say. No usual sensor is flatter.
 const USUAL_SHAPE: f64 = 9.0 / 16.0;
 
-/// Fewer pixels than this across must be millions of them.
-const FEWEST_PIXELS: f64 = 32.0;
+/// A column with one of these in its name may limit what a camera sees.
+const TELLING_WORDS: [&str; 7] = ["range", "distance", "fov", "angle", "view", "pixel", "resolution"];
 
 impl CameraModel {
     /// Reads a price list from a table, a workbook, a vector file's fields, or GeoJSON text.
@@ -79,7 +88,7 @@ impl CameraModel {
             let (name, which) = (&table.name, guessed.join(", "));
             format!("{name} does not say how high the picture is for {which}, so that is taken as 16:9; give a sensor_height")
         });
-        let warnings = numbers.warnings.into_iter().chain(guessed).collect();
+        let warnings = numbers.warnings.into_iter().chain(guessed).chain(columns.warning_of_unused(&table)).collect();
         let (origin, source) = (Some(Arc::new(Origin { warnings, ..Origin::default() })), source_text(source));
         Ok(models.into_iter().map(|model| Self { origin: origin.clone(), source: source.clone(), ..model }).collect())
     }
@@ -177,20 +186,22 @@ impl Columns {
         Ok(all)
     }
 
-    /// The pixels across and down. A cell may have both, as `3840x2160`.
+    fn warning_of_unused(&self, table: &Table) -> Option<String> {
+        let used = [&self.name, &self.fov, &self.vertical_fov, &self.pixels, &self.pixels_high, &self.range];
+        let is_telling = |name: &&String| TELLING_WORDS.iter().any(|word| key_of(name).contains(word));
+        let unused = table.header().iter().filter(is_telling).filter(|&name| used.iter().all(|own| own.name != *name));
+        let names = Vec::from_iter(unused.map(|name| format!("'{name}'"))).join(", ");
+        (!names.is_empty()).then(|| {
+            let table = &table.name;
+            format!("{table} has column(s) that are not used: {names}; to use one, name it fov, vertical_fov, pixels or range")
+        })
+    }
+
+    /// The pixels across and down. A cell may have both.
     fn pixels(&self, line: u32) -> Result<[Option<f64>; 2]> {
-        let count = |text: &str| {
-            let digits = text.trim().trim_end_matches("px").replace([',', ' '], "");
-            either_mark(&digits).filter(|&count| count >= FEWEST_PIXELS && count.fract() == 0.0)
-        };
-        let both = |cell: &str| match cell.split_once(['x', 'X', '×', '*']).filter(|(_, high)| !high.trim().is_empty())
-        {
-            Some((wide, high)) => Some([Some(count(wide)?), Some(count(high)?)]),
-            None => Some([Some(count(cell)?), None]),
-        };
-        let [wide, high] =
-            self.pixels.read(line, "the picture's width, such as 3840 or 3840x2160", both)?.unwrap_or_default();
-        Ok([wide, high.or(self.pixels_high.read(line, "a number of pixels", count)?)])
+        let size = self.pixels.read(line, "the picture's width, such as 3840 or 3840x2160", picture_size)?;
+        let high = self.pixels_high.read(line, "a number of pixels", picture_size)?;
+        Ok([size.map(|size| size.0), size.and_then(|size| size.1).or(high.map(|size| size.0))])
     }
 
     /// It also says whether the height of its picture is a guess.
@@ -214,7 +225,8 @@ impl Columns {
             (self.vertical_fov.angle(line)?, shape.or(stated_fov.is_none().then_some(USUAL_SHAPE)));
         // A datasheet's wide angle is that of a lens which distorts, and whose picture is less high than a pinhole's.
         let of_shape = |shape: f64| {
-            if stated_fov.is_some() { fov * shape } else { angle_of(shape * (fov / 2.0).to_radians().tan()) }
+            let of_a_pinhole = angle_of(shape * (fov / 2.0).to_radians().tan());
+            if stated_fov.is_some() { of_a_pinhole.min(fov * shape) } else { of_a_pinhole }
         };
         let vertical_fov = stated.or(by_shape.filter(|_| fov < 180.0).map(of_shape));
         let range = self.range.read(line, "a length", |cell| metres(cell, self.range.unit.unwrap_or(Unit::METRE)))?;

@@ -58,6 +58,9 @@ impl<'a> Given<'a> {
         ];
         let any_states_a_lens = lists.iter().flat_map(|list| list.1).any(|site| site.states_a_lens);
         let all_need_cameras = options.has_cameras() || (layout.is_some() && any_states_a_lens);
+        if any_states_a_lens && !all_need_cameras {
+            warnings.add("existing guards have cameras, but with no --fov or --camera-models each new guard is taken to see all round".into());
+        }
         let list = |(role, sites): (Role, &'a [Site])| {
             let spots = spots_of(sites, role.noun(), lines, options, warnings)?;
             let cameras =
@@ -127,7 +130,15 @@ impl<'a> Given<'a> {
                             || (role == Role::Gateway && spot.mast.is_none() && other.post.existing))
                 };
                 match rivals.iter_mut().find(is_same) {
-                    Some(same) => same.take_in(member),
+                    Some(same) => {
+                        if !post.existing && !same.post.existing && same.post.cost != post.cost {
+                            let place = describe(&post);
+                            warnings.add(format!(
+                                "the rows for the mast at {place} differ in cost, and the first counts; a camera's price goes in camera_cost"
+                            ));
+                        }
+                        same.take_in(member);
+                    }
                     None => members.push(member),
                 }
             }

@@ -35,7 +35,9 @@ pub(super) fn of(
         all.push(site.cameras.clone()?.iter().map(mounted).collect::<Result<_>>()?);
     }
     warn_of_tilts(&tilts, noun, warnings);
-    warn_of_overruled(sites, noun, options, warnings);
+    let cameras = Vec::from_iter(sites.iter().flat_map(|site| site.cameras.iter().flatten()));
+    warn_of_reach(&cameras, noun, options, warnings);
+    warn_of_overruled(&cameras, noun, options, warnings);
     Ok(all)
 }
 
@@ -64,13 +66,39 @@ fn warn_of_tilts(tilts: &[Option<f64>], noun: &str, warnings: &mut Warnings) {
     }));
 }
 
-/// An option that the user gave does not hold for a camera that states otherwise.
-fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &mut Warnings) {
-    let figures: [(&str, Option<f64>, fn(&GivenCamera) -> Option<f64>); 2] =
-        [("fov", options.fov, |own| own.fov), ("vertical-fov", options.vertical_fov, |own| own.vertical_fov)];
-    for (name, option, stated) in figures {
-        let cameras = sites.iter().flat_map(|site| site.cameras.iter().flatten());
-        let count = cameras.filter(|own| stated(own).zip(option).is_some_and(|(own, option)| own != option)).count();
+/// A camera that states its lens may seem to have a limit that is not judged.
+fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
+    let (mut with_idle_pixels, mut unlimited) = (0, 0);
+    for camera in cameras.iter().filter(|camera| camera.fov.is_some()) {
+        let Ok(Some(lens)) = options.lens_of(camera) else { continue };
+        match camera.pixels {
+            Some(_) if lens.slant_range.is_infinite() => with_idle_pixels += 1,
+            _ => unlimited += usize::from(lens.reach().is_infinite()),
+        }
+    }
+    for (count, fault) in [
+        (with_idle_pixels, "have pixels, which give no range without density; add --density"),
+        (unlimited, "have no range, so they see without limit; give them a field named range, or add --range"),
+    ] {
+        warnings.extend((count > 0).then(|| format!("{count} camera(s) of the {noun}s {fault}")));
+    }
+}
+
+/// An option that the user gave, or the price list, does not hold for a camera that states otherwise.
+fn warn_of_overruled(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
+    let figures: [(&str, fn(&GivenCamera) -> Option<f64>); 4] = [
+        ("fov", |own| own.fov),
+        ("vertical-fov", |own| own.vertical_fov),
+        ("range", |own| own.range),
+        ("cost", |own| own.cost),
+    ];
+    for (name, figure) in figures {
+        let differs = |camera: &&&GivenCamera| {
+            let usual = options.model_of(camera).map_or_else(|| options.usual_camera(), GivenCamera::from);
+            // A saved figure may have been rounded.
+            figure(camera).zip(figure(&usual)).is_some_and(|(own, usual)| (own - usual).abs() > 1e-4 * usual)
+        };
+        let count = cameras.iter().filter(differs).count();
         warnings.extend(
             (count > 0)
                 .then(|| format!("{count} camera(s) of the {noun}s have a {name} of their own, which they keep")),

@@ -180,6 +180,10 @@ fn a_price_list_is_read_as_people_write_it() {
             [60.0, 34.0, none, 30.48, 1200.0],
         ),
         ("name,fov,resolution,cost\nC,80,1920 x 1080,9\n", [80.0, 45.0, 1920.0, none, 9.0]),
+        // A datasheet's plain FOV may be the diagonal.
+        ("name,FOV,HFOV,VFOV,IR range,cost\nF,103,87,46,30 m,9\n", [87.0, 46.0, none, 30.0, 9.0]),
+        // Turned on its side, a pinhole's picture is twice as high as it is wide at 2 atan(2).
+        ("name,fov,resolution,cost\nG,90,1000x2000,9\n", [90.0, 126.869_898, 1000.0, none, 9.0]),
         // Half of the sensor is as wide as the lens is long, and half as high.
         ("name,sensor_width,sensor_height,focal_length,cost\nD,8,4,4 mm,9\n", [90.0, 53.130_102, none, none, 9.0]),
     ] {
@@ -188,6 +192,10 @@ fn a_price_list_is_read_as_people_write_it() {
     let mut options = on_its_ends("");
     options.camera_models = price_list("name,sensor_width,focal_length,range,cost\nE,8,4,100,9\n").unwrap();
     assert_warns(&fence().site(&options, None).unwrap().warnings, "16:9");
+    options.camera_models = price_list("name,fov,vfov,range,face range,cost\nE,80,40,100,20,9\n").unwrap();
+    assert_warns(&fence().site(&options, None).unwrap().warnings, "not used: 'face range'");
+    options.camera_models = price_list("name,fov,vfov,sees to,cost\nE,80,40,100,9\n").unwrap();
+    assert_fails(fence().site(&options, None), "would see without limit");
 }
 
 #[test]
@@ -205,6 +213,9 @@ fn a_bad_row_of_a_price_list_is_named() {
         assert_fails(price_list(&format!("name,fov,vertical_fov,range,cost\na,60,40,30,5\n{row}\n")), words);
     }
     assert_fails(price_list("name,fov\na,60\n"), "cost");
+    for pixels in ["8", "\"2560,1440\""] {
+        assert_fails(price_list(&format!("name,fov,pixels,cost\na,60,{pixels},9\n")), "the picture's width");
+    }
     assert_fails(price_list("name,cost,range\na,60,9\n"), "fov");
 }
 

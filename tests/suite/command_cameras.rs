@@ -60,6 +60,25 @@ fn an_installed_system_is_a_row_for_each_camera() {
 }
 
 #[test]
+fn what_an_installed_system_leaves_in_doubt_is_said() {
+    let folder = Folder::with_ridge();
+    let (pole, lens) = ("500100,5000000,5", "bearing,tilt,fov,vfov");
+    for (columns, rows, more, status, words) in [
+        (lens.into(), &["90,9,40,30"][..], "", 0, "see without limit"),
+        (format!("{lens},pixels"), &["90,9,40,30,3840x2160"], "--range 900", 0, "no range without density"),
+        (format!("{lens},pixels"), &["90,9,40,30,3840", "270,9,40,30,"], "--density 25", 1, "neither pixels nor"),
+        (format!("{lens},pixels"), &["90,9,40,30,8"], "--density 25", 1, "line 2: the pixels '8'"),
+        (lens.into(), &[r#"90; 270,"10,20",40,30"#], "", 1, "could be one number or 2"),
+        (format!("{lens},cost"), &["90,9,40,30,280", "270,9,40,30,620"], "", 0, "goes in camera_cost"),
+        (format!("{lens},model"), &["90,9,40,46,dome 4 mm"], LIST, 0, "a fov of their own"),
+    ] {
+        let rows = String::from_iter(rows.iter().map(|row| format!("{pole},{row}\n")));
+        folder.write("installed.csv", format!("x,y,mast,{columns}\n{rows}"));
+        folder.says(&format!("assess {RIDGE} --sides any --guards installed.csv {more}"), status, words);
+    }
+}
+
+#[test]
 fn a_models_name_stays_text_and_a_price_list_is_not_overwritten() {
     let folder = Folder::with_ridge();
     folder.write("list.csv", "name,fov,vertical_fov,range,cost\n=<b>&,60,40,900,5\n");

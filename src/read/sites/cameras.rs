@@ -6,7 +6,7 @@ use crate::error::{Result, error, fail};
 use crate::options::{GivenCamera, Unit};
 use crate::read::fields::key_of;
 use crate::read::table::Table;
-use crate::read::table::quantity::{degrees, either_mark, metres, price};
+use crate::read::table::quantity::{degrees, metres, picture_size, price};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Figure {
@@ -27,7 +27,7 @@ const NAMES: [(Figure, &[&str]); 8] = [
     (Figure::Fov, &["fovs", "fov", "hfov", "horizontalfov", "fieldofview"]),
     (Figure::VerticalFov, &["verticalfovs", "verticalfov", "vfov", "verticalf"]),
     (Figure::Pixels, &["pixels"]),
-    (Figure::Range, &["ranges", "range"]),
+    (Figure::Range, &["ranges", "range", "maxrange", "maxdistance"]),
     (Figure::SlantRange, &["slantranges", "slantrange", "slantrang"]),
     (Figure::Cost, &["cameracosts", "cameracost", "cameraprice", "cameracos"]),
 ];
@@ -98,12 +98,13 @@ impl Column {
             Figure::Tilt => (&mut camera.tilt, degrees(item)),
             Figure::Fov => (&mut camera.fov, degrees(item)),
             Figure::VerticalFov => (&mut camera.vertical_fov, degrees(item)),
-            Figure::Pixels => (&mut camera.pixels, either_mark(item).filter(|count| count.fract() == 0.0)),
+            Figure::Pixels => (&mut camera.pixels, picture_size(item).map(|size| size.0)),
             Figure::Range => (&mut camera.range, metres(item, self.unit)),
             Figure::SlantRange => (slant_range, metres(item, self.unit)),
             Figure::Cost => (&mut camera.cost, price(item)),
         };
-        let value = value.ok_or_else(|| error!(Input, "the {} '{item}' is not a plain number", self.name))?;
+        let wanted = if self.figure == Figure::Pixels { "a picture's width, such as 3840" } else { "a plain number" };
+        let value = value.ok_or_else(|| error!(Input, "the {} '{item}' is not {wanted}", self.name))?;
         if field.replace(value).is_some_and(|other| other != value) {
             fail!(Input, "'{}' and another column give different figures for one camera; keep one", self.name);
         }
@@ -123,6 +124,9 @@ fn items_of(cell: &str, column: &Column, count: usize) -> Result<Vec<String>> {
     };
     let mut items = Vec::from_iter(text.split(';').map(|item| item.trim().to_owned()));
     while items.len() > count && items.pop_if(|last| last.is_empty()).is_some() {}
+    if count > 1 && column.figure != Figure::Model && items.len() == 1 && items[0].split(',').count() == count {
+        fail!(Input, "the {} '{cell}' could be one number or {count}; give each camera's, with ; between", column.name);
+    }
     if items.len() != 1 && items.len() != count {
         fail!(
             Input,

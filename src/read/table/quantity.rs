@@ -84,3 +84,16 @@ pub(crate) fn metres(text: &str, unit: Unit) -> Option<f64> {
 pub(crate) fn either_mark(text: &str) -> Option<f64> {
     number::parse(text.trim(), if text.contains(',') { Decimal::Comma } else { Decimal::Point })
 }
+
+/// A picture's width in pixels, with its height if it is as `3840x2160`.
+pub(crate) fn picture_size(text: &str) -> Option<(f64, Option<f64>)> {
+    // Fewer must be megapixels, and more must be two numbers that have run together.
+    let count = |text: &str| {
+        let digits = text.trim().trim_end_matches("px").replace([',', ' '], "");
+        either_mark(&digits).filter(|count| (32.0..=100_000.0).contains(count) && count.fract() == 0.0)
+    };
+    match text.split_once(['x', 'X', '×', '*']).filter(|(_, high)| !high.trim().is_empty()) {
+        Some((wide, high)) => Some((count(wide)?, Some(count(high)?))),
+        None => Some((count(text)?, None)),
+    }
+}
