@@ -234,7 +234,9 @@ class SitingAlgorithm(Algorithm):
             feedback.pushInfo(f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {checked}")
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
-        guard_fields = tuple(siting.layer("guards")["fields"])
+        # Guards have further fields where there are points or areas, and where cameras are more than bearings.
+        guards = siting.layer("guards")["features"]
+        guard_fields = tuple(guards[0]["properties"]) if guards else outputs.SITED_GUARDS.fields
         is_made: dict[str, Any] = {layer.name: siting.lines for layer in self.OF_LINES}
         is_made[outputs.CAMERAS.name] = parameters.get("FOV") or "tilts" in guard_fields
         is_made[outputs.CAMERA_VIEWS.name] = "tilts" in guard_fields
@@ -242,7 +244,7 @@ class SitingAlgorithm(Algorithm):
             if layer is outputs.SITED_GUARDS:
                 layer = replace(layer, fields=guard_fields)
             if is_made.get(layer.name, True):
-                features =  siting.layer(layer.layer)["features"]
+                features = siting.layer(layer.layer)["features"]
                 delivered.update(layer.write(self, parameters, context, siting.crs, features))
         return {**delivered, **viewshed.write(self, siting, parameters, context, feedback)}
 

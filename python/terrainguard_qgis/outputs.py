@@ -252,7 +252,6 @@ SITED_GUARDS = replace(
 )
 
 
-
 SEEN_POINTS = Output(
     "SEEN_POINTS",
     "Points",

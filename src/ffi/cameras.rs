@@ -59,8 +59,8 @@ pub unsafe extern "C" fn tguard_siting_aims(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let siting = &borrow(siting, "siting")?.0;
-        fill(bearings, [siting.bearings].into_iter());
-        fill(tilts, [siting.tilts].into_iter());
+        fill(bearings, [siting.bearings]);
+        fill(tilts, [siting.tilts]);
         Ok(())
     })
 }

@@ -27,13 +27,16 @@ const HALVINGS: usize = 5;
 /// A place by its bearing and its distance from the mast.
 type Polar = (f64, f64);
 
+/// A guard's place among the siting's, and the view of each of its cameras.
+pub(super) type GuardsViews = (usize, Vec<Polygons>);
+
 impl Viewpoints {
-    /// For each of the siting's guards that counts, its place among them and the view of each of its cameras.
-    pub fn camera_views(&self) -> Result<&[(usize, Vec<Polygons>)]> {
+    /// Those of each guard that counts.
+    pub fn camera_views(&self) -> Result<&[GuardsViews]> {
         self.camera_views.get_or_init(|| self.find_camera_views()).as_deref().map_err(Clone::clone)
     }
 
-    fn find_camera_views(&self) -> Result<Vec<(usize, Vec<Polygons>)>> {
+    fn find_camera_views(&self) -> Result<Vec<GuardsViews>> {
         let (control, within) = (&Control::silent(), self.reach());
         let cameras: usize = self.all.iter().map(|own| own.cameras().len()).sum();
         if cameras == 0 {

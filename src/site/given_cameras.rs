@@ -86,7 +86,8 @@ fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnin
 
 /// An option that the user gave, or the price list, does not hold for a camera that states otherwise.
 fn warn_of_overruled(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
-    let figures: [(&str, fn(&GivenCamera) -> Option<f64>); 4] = [
+    type Figure = fn(&GivenCamera) -> Option<f64>;
+    let figures: [(&str, Figure); 4] = [
         ("fov", |own| own.fov),
         ("vertical-fov", |own| own.vertical_fov),
         ("range", |own| own.range),

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Polygons;
+use super::camera_views::GuardsViews;
 use super::cameras::Mounted;
 use super::layout::Layout;
 use super::marks::{each_target, height_of};
@@ -79,7 +79,7 @@ pub(crate) struct Viewpoints {
     /// The optics of a guard that sees all round, and ones that reach as far as any guard sees.
     usual: Optics,
     widest: Optics,
-    pub(super) camera_views: OnceLock<Result<Vec<(usize, Vec<Polygons>)>>>,
+    pub(super) camera_views: OnceLock<Result<Vec<GuardsViews>>>,
     /// The areas that have heights of their own.
     heights: Vec<(Tract, f64)>,
 }
