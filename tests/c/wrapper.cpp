@@ -139,7 +139,9 @@ int main(int, char** argv) {
     std::vector<SitedPoint> points = homes.points();
     EXPECT(points.size() == 3 && points[0].seen_by == std::vector<size_t>{0} && !points[0].reason && points[0].target == 2);
     EXPECT(points[1].reason == TGUARD_REASON_FORBIDDEN && points[2].reason == TGUARD_REASON_VOID && points[2].name == "2");
-    EXPECT(homes.areas().at(0).samples == 25 && homes.areas()[0].area == 2500 && std::abs(homes.areas()[0].checked - 0.84) < 1e-9);
+    EXPECT(homes.areas().at(0).samples == 25 && homes.areas()[0].area == 2500 && std::abs(homes.areas()[0].covered - 0.84) < 1e-9);
+    // So small an area is checked between its cells, where the circle is a quarter of pi of the square.
+    EXPECT(std::abs(homes.areas()[0].checked - std::atan(1)) < 0.01);
     EXPECT(std::abs(homes.target_shares().points - 0.6) < 1e-9 && std::isnan(homes.target_shares().lines) && homes.crs().empty());
     EXPECT(homes.target_risks().at(0).points_at_risk == 1 && std::abs(homes.target_risks()[0].sees_area - 2100) < 1e-6);
     EXPECT(homes.guards().at(0).line == SIZE_MAX && homes.geojson(TGUARD_LAYER_AREAS).find("MultiPolygon") != std::string::npos);

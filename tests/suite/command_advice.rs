@@ -57,6 +57,18 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (format!("site {RIDGE} --allow '{BESIDE}'"), "no zone to allow", "--corridor 100"),
         (format!("site {RIDGE} --mast 30 --sides any --site-spacing 1e-4"), "the limit is", "--site-spacing 0.01"),
         (format!("assess {RIDGE} --guards aimed.csv"), "see all round", "--fov 60"),
+        (format!("assess {RIDGE} --guards aimed.csv --fov 60"), "dead zones", "--vertical-fov 40"),
+        (format!("assess {RIDGE} --guards lenses.csv"), "without density", "--density 25"),
+        (
+            format!("site {RIDGE} --mast 30 --sides any --sites 1000 --existing lenses.csv"),
+            "see all round",
+            "--camera-models list.csv",
+        ),
+        (
+            format!("site {RIDGE} --mast 30 --sides any --sites 1000 --camera-models list.csv"),
+            "cost of 1",
+            "--masts 30:900",
+        ),
         (format!("assess {RIDGE} --guards heights.csv --link-range 900"), "is not judged", "--frequency 900"),
         (
             format!("link {RIDGE} --obstacles holed.asc --obstacles-extra-nodata -500"),
@@ -121,6 +133,8 @@ fn folder_of_faults() -> Folder {
             "WKT,tunnel,priority,HT\n\"LINESTRING (500000 5000000, 500050 5000000, 500100 5000000)\",,1,9\n\"LINESTRING (500100 5000000, 500200 5000000)\",yes,2,9\n",
         ),
         ("aimed.csv", "distance,azimuth\n500,90\n"),
+        ("lenses.csv", "distance,azimuth,fov,pixels\n500,90,60,3840\n"),
+        ("list.csv", "name,fov,range,cost\ndome,90,900,280\n"),
         ("vague.csv", "distance;azimuth\n500;90,5\n"),
         ("twice.csv", "dist a,dist b,z\n0,1,1\n5,2,2\n"),
         ("marks.csv", "d;z\n0;1.020\n9;5\n"),

@@ -112,7 +112,7 @@ fn no_bearing_is_lost_without_a_word() {
         0,
         "1 guard(s) have no bearing, so they see nothing and are spare: 3",
     );
-    folder.says(&format!("{job} --guards two.csv"), 0, "has a field 'fov' that is not used");
+    folder.says(&format!("{job} --guards two.csv"), 0, "1 camera(s) of the guards have a fov of their own");
     folder.write("both.csv", "x,y,azimuths,heading\n501000,5000000,90,45\n");
     folder.says(&format!("{job} --guards both.csv"), 1, "line 2: 'heading' and another column give different bearings");
 
@@ -259,7 +259,7 @@ fn bearings_are_from_true_north_and_a_saved_siting_comes_back_with_its_equipment
     assert_eq!(each(&siting["guards"][0]["cameras"], "azimuth"), [264.0]);
 
     let job = format!(
-        "{RIDGE} --sides any --target 1 --range 600 --fov 45 --camera-cost 0.5 --link-range 700 --frequency 2400"
+        "{RIDGE} --sides any --target 1 --range 600 --min-range 1 --fov 45 --camera-cost 0.5 --link-range 700 --frequency 2400"
     );
     let endings = ["gpkg", "geojson", "shp", "kml", "csv", "json"];
     let outputs = endings.map(|ending| format!("-o s.{ending}")).join(" ");

@@ -82,7 +82,7 @@ fn bearings_are_read_as_mappers_type_them() {
     for (properties, bearings) in cases {
         let case = properties.to_string();
         write_guard(&folder, properties);
-        let (siting, said) = assessed(&folder, "--guards g.geojson --fov 60");
+        let (siting, said) = assessed(&folder, "--guards g.geojson --fov 60 --min-range 1");
         assert_eq!((each(&siting["guards"][0]["cameras"], "azimuth"), said), (bearings.to_vec(), Vec::new()), "{case}");
     }
     write_guard(&folder, json!({"direction": "E"}));
