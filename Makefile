@@ -57,13 +57,13 @@ $(VENV)/ready: python/requirements-dev.txt
 	@touch $@
 
 # Everything with HiGHS in it uses the release profile, so that HiGHS is built once. Steps that keep only one core
-# busy run beside others.
+# busy run beside others, and so do the targets in ALSO: make test ALSO=lint
 test:
 	@scripts/install-packages build
 	@$(MAKE) --no-print-directory -j2 $(VENV)/ready build-tests
 	@scripts/install-packages test
 	$(CARGO) test --release --locked
-	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal
+	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal $(ALSO)
 
 build-tests: qgis-plugin
 	$(CARGO) test --release --locked --no-run
@@ -71,6 +71,7 @@ build-tests: qgis-plugin
 # A quick build that looks for GDAL, as those of `make dist` do.
 build-loading:
 	GDAL_VERSION=3.6.0 GDAL_LIB_DIR=$(abspath packaging/no-gdal) CARGO_PROFILE_DEV_OPT_LEVEL=0 \
+		CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0 \
 		$(CARGO) build --locked --no-default-features --features load-gdal,cli --target-dir target/loading
 
 test-python: build-loading
@@ -108,8 +109,8 @@ lint: $(VENV)/ready
 	rustfmt --check --edition 2024 fuzz/targets/*.rs
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 	$(CARGO) clippy --release --locked --features load-gdal -- -D warnings
-	$(CARGO) clippy --no-default-features --locked --all-targets -- -D warnings
-	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --no-default-features --locked --no-deps
+	$(CARGO) clippy --release --no-default-features --locked --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --release --no-default-features --locked --no-deps
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy

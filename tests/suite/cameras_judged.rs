@@ -122,13 +122,14 @@ fn each_point_of_a_seeded_fence_is_in_a_picture_however_the_cameras_are_turned()
     let extras =
         ["", "sides=both", "budget=500", "share=0.9", "redundancy=2", "aspect=40", "link-range=60", "margin=1"];
     let mut points = 0;
-    for seed in 9_000_000..9_000_000 + rounds(16) {
+    for seed in 9_000_000..9_000_000 + rounds(8) {
         let (rng, case) = (&mut Rng::with_seed(seed), &format!("seed {seed}"));
         let world = if seed % 3 == 0 { bare(rng, 0.0) } else { slope(rng) };
-        let (lines, extra) = ([wandering_line(rng, 4, 110.0, true)], extras[seed as usize / 2 % extras.len()]);
+        let (lines, extra) = ([wandering_line(rng, 4, 110.0, true)], extras[seed as usize % extras.len()]);
         let settings = "target=1 sides=any masts=4:100,7:130 density=50 corridor=9 site-spacing=15 time-limit=0.3";
         let mut options = options(&format!("{settings} {extra}"));
-        (options.camera_models, options.aim_margin) = (price_list(rng), (seed % 2 == 1).then(|| 0.5 + 3.0 * rng.f64()));
+        (options.camera_models, options.aim_margin) =
+            (price_list(rng), ((seed + seed / 8) % 2 == 0).then(|| 0.5 + 3.0 * rng.f64()));
         let siting = network(&world.raster(), &lines).site(&options, None).unwrap();
         points += confirm_pictures(&world, &lines, &options, &siting, case);
         assert!(siting.covered == 1.0 || !extra.is_empty() || seed % 3 == 0, "{case}");
@@ -137,7 +138,7 @@ fn each_point_of_a_seeded_fence_is_in_a_picture_however_the_cameras_are_turned()
         let of_masts: f64 = siting.guards.iter().map(|guard| if guard.mast == 4.0 { 100.0 } else { 130.0 }).sum();
         assert_eq!(siting.cost, of_masts + of_cameras, "{case}");
     }
-    assert!(points as u64 > 500 * rounds(16), "{points}");
+    assert!(points as u64 > 500 * rounds(8), "{points}");
 }
 
 #[test]

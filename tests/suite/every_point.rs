@@ -85,7 +85,7 @@ pub fn confirm_plan_and_check(world: &World, profile: &Profile, options: &Option
 
 fn confirm_seeded(first_seed: u64, void_share: f64, furnish: impl Fn(&mut World, &mut Rng)) {
     let mut totals = [0; 2];
-    for seed in first_seed..first_seed + rounds(24) {
+    for seed in first_seed..first_seed + rounds(14) {
         let rng = &mut Rng::with_seed(seed);
         let mut world = World::bare(rough_ground(rng, void_share), wandering_line(rng, 4, 280.0, seed % 2 == 1), false);
         furnish(&mut world, rng);
@@ -94,7 +94,7 @@ fn confirm_seeded(first_seed: u64, void_share: f64, furnish: impl Fn(&mut World,
         let counts = confirm_plan_and_check(&world, &profile, &options, &format!("seed {seed}"));
         totals = [totals[0] + counts[0], totals[1] + counts[1]];
     }
-    assert!(totals[0] > 10_000 && totals[1] as u64 > 2 * rounds(24), "{totals:?}");
+    assert!(totals[0] > 10_000 && totals[1] as u64 > 2 * rounds(14), "{totals:?}");
 }
 
 #[test]

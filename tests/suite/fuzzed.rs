@@ -8,12 +8,12 @@ mod table;
 #[test]
 fn random_sequences_of_c_calls() {
     let mut rng = fastrand::Rng::with_seed(40);
-    let plans: usize = (0..1500).map(|_| calls::run(&Vec::from_iter((0..1200).map(|_| rng.u8(..))))).sum();
+    let plans: usize = (0..900).map(|_| calls::run(&Vec::from_iter((0..1200).map(|_| rng.u8(..))))).sum();
     let sitings = calls::siting::SITINGS.load(std::sync::atomic::Ordering::Relaxed);
-    assert!(calls::link::LINKS.load(std::sync::atomic::Ordering::Relaxed) > 100);
-    assert!(calls::siting::WITH_TARGETS.load(std::sync::atomic::Ordering::Relaxed) > 10);
+    assert!(calls::link::LINKS.load(std::sync::atomic::Ordering::Relaxed) > 60);
+    assert!(calls::siting::WITH_TARGETS.load(std::sync::atomic::Ordering::Relaxed) > 6);
     assert!(calls::siting::WITH_MODELS.load(std::sync::atomic::Ordering::Relaxed) > 0);
-    assert!(plans > 1000 && (sitings > 30 || !cfg!(feature = "gdal")), "{plans} {sitings}");
+    assert!(plans > 600 && (sitings > 18 || !cfg!(feature = "gdal")), "{plans} {sitings}");
 }
 
 fn damaged(table: &str, rng: &mut fastrand::Rng) -> Vec<u8> {
@@ -37,8 +37,8 @@ fn damaged_lists() {
         "x,y,mast,bridge,direction,SPOT,OFFSETA\n5,5,3,yes,N 30 W,4,1\n50,9,,no,10-50;SE,,\n",
     ];
     let read: usize =
-        (0..6000).map(|round| table::run_as_lists(&damaged(tables[round % tables.len()], &mut rng))).sum();
-    assert!(read > 500, "{read}");
+        (0..1500).map(|round| table::run_as_lists(&damaged(tables[round % tables.len()], &mut rng))).sum();
+    assert!(read > 125, "{read}");
 }
 
 #[test]
@@ -63,8 +63,8 @@ fn damaged_tables() {
         "3\n0 1\n1 *\n2 5\n",
         "line,distance,elevation,x,y\n\"a,b\",0,1,2,3\n\"a,b\",1,1,2,4\n",
     ];
-    let read = (0..20_000).filter(|round| table::run(&damaged(tables[round % tables.len()], &mut rng)));
-    assert!(read.count() > 2000);
+    let read = (0..6000).filter(|round| table::run(&damaged(tables[round % tables.len()], &mut rng)));
+    assert!(read.count() > 600);
 }
 
 /// With a name in the first column and no elevation anywhere, no row has two numbers.

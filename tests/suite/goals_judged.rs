@@ -205,9 +205,10 @@ fn confirm(features: &str, seed: u64) -> bool {
 
 /// Each goal with some equipment: by itself, with each extra, and with a handful of those.
 fn confirm_each_goal(first_seed: u64, equipment: &str) {
-    // The judge takes long over a margin, and over targets, so their equipment is not tried with each extra by itself.
-    let first_extra =
-        if equipment.starts_with("margin ") || equipment.starts_with("targets ") { EXTRAS.len() } else { 0 };
+    // The judge takes long over these, so each extra is tried by itself only in a longer run.
+    let is_slow =
+        ["margin ", "targets ", "cameras narrow", "radio cameras"].iter().any(|own| equipment.starts_with(own));
+    let first_extra = if is_slow && rounds(1) == 1 { EXTRAS.len() } else { 0 };
     let trials = GOALS.iter().flat_map(|goal| (first_extra..8).map(move |extra| (goal, extra)));
     for (number, (goal, extra)) in (0..).zip(trials) {
         let (mut decided, first) = (0, first_seed + 1000 * number);

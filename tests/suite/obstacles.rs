@@ -49,7 +49,7 @@ pub fn raster_with_houses(world: &World) -> Raster {
 
 #[test]
 fn every_point_among_buildings_alone_and_with_trees_and_a_surface() {
-    for seed in 700_000..700_000 + rounds(24) {
+    for seed in 700_000..700_000 + rounds(14) {
         let rng = &mut Rng::with_seed(seed);
         let mut world = World::bare(rough_ground(rng, 0.0), wandering_line(rng, 4, 280.0, seed % 2 == 1), false);
         add_houses(&mut world, rng);

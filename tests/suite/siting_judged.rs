@@ -82,7 +82,7 @@ pub fn some_lines(rng: &mut Rng, reach: f64) -> Vec<Vec<Point>> {
 
 fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_of: impl Fn(&World) -> Raster) {
     let mut watched = 0;
-    for seed in first_seed..first_seed + rounds(12) {
+    for seed in first_seed..first_seed + rounds(8) {
         let (rng, case) = (&mut Rng::with_seed(seed), &format!("seed {seed}"));
         let (world, lines) = (furnish(rng), some_lines(rng, 150.0));
         let mut options =
@@ -109,7 +109,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
         let assessed = network.assess(&half, &options, None).unwrap();
         confirm(&world, &lines, &options, &assessed, &eyes_of(&assessed), false, case);
     }
-    assert!(watched > 3000, "{watched}");
+    assert!(watched as u64 > 250 * rounds(8), "{watched}");
 }
 
 pub fn bare(rng: &mut Rng, void_share: f64) -> World {

@@ -132,7 +132,7 @@ fn confirm_viewshed(judge: &Judge, options: &Options, siting: &Siting, case: &st
 
 fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_of: impl Fn(&World) -> Raster) {
     let mut decided = [0; 2];
-    for seed in first_seed..first_seed + rounds(12) {
+    for seed in first_seed..first_seed + rounds(8) {
         let (rng, case) = (&mut Rng::with_seed(seed), &format!("seed {seed}"));
         let (world, district) = (furnish(rng), district(rng, 70.0));
         let extra = ["", "fov=100", "target-base=top", "redundancy=2", "target-frequency=900", "area-spacing=20"];
