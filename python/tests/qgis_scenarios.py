@@ -159,7 +159,7 @@ def price_list():
     given = {"DEM": DEM, "LINES": "fence.geojson", "TARGET": 1, "SIDES": 3}
     model = {"MAST": 4, "CAMERA_MODELS": "cameras.csv", "DENSITY": "observe", "SITE_SPACING": 60, "TIME_LIMIT": 0.2}
     result = processing.runAndLoadResults("terrainguard:site", {**given, **model, **outputs})
-    again = processing.run("terrainguard:assess", {**given, "LAYOUT": result["GUARDS"]})
+    again = processing.run("terrainguard:assess", {**given, **outputs, "LAYOUT": result["GUARDS"]})
     cameras, views = (
         [[own["model"], own["tilt"]] for own in project.mapLayer(result[name]).getFeatures()]
         for name in ("CAMERAS", "CAMERA_VIEWS")
