@@ -224,6 +224,12 @@ impl Answer {
                 true => (siting.share(), siting.covered),
                 false => (share, bare_share.unwrap_or(share)),
             };
+            // So is that of the budget before. Two plans that see the same may have shares that differ by rounding.
+            let (share, covered) = match siting.curve.last().map(|before| (before.share_and_bound().0, before.covered))
+            {
+                Some(before) if before.0 > share => before,
+                _ => (share, covered),
+            };
             let bound = solve::checked_share(share, bound, slivers)?;
             let [firm, firm_bound] = [share, bound].map(|own| goes_by_firm.then_some(own));
             siting.curve.push(CurvePoint { cost, covered, covered_bound: bound_on_covered(bound), firm, firm_bound });

@@ -153,7 +153,9 @@ fn confirm_it_is_the_best(case: &Case, siting: &Siting, options: &Options, name:
 
 /// Each point that the search can settle is the most that its cost could cover.
 fn confirm_the_curve(case: &Case, siting: &Siting, has_proofs: bool, name: &str) {
-    assert!(siting.curve.is_sorted_by(|a, b| a.cost < b.cost && of_point(a).0 <= of_point(b).0), "{name}");
+    for pair in siting.curve.windows(2) {
+        assert!(pair[0].cost < pair[1].cost && of_point(&pair[0]).0 <= of_point(&pair[1]).0, "{name}: {pair:?}");
+    }
     for point in &siting.curve {
         let (covered, bound) = of_point(point);
         assert_ne!(case.can_cover(covered - BLUR, point.cost, Doubt::For), Some(false), "{name}: {point:?}");
