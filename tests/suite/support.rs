@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 
 use terrainguard::{Line, Network, Options, Outcome, Plan, Profile, Raster, Result};
@@ -139,7 +140,8 @@ impl Folder {
         names
     }
 
-    /// Runs a shell script here, with `$DEM` and `$ROUTE` set to the demo's files.
+    /// Runs a shell script here, with `$DEM` and `$ROUTE` set to the demo's files. A status under zero is the signal that
+    /// ended it.
     pub fn try_run(&self, script: &str) -> (i32, String, String) {
         // With a whole path it is spawned without a fork, which could hang on a lock that another test holds in GDAL.
         let mut command = std::process::Command::new("/bin/bash");
@@ -155,7 +157,7 @@ impl Folder {
         }
         let output = command.output().unwrap();
         (
-            output.status.code().unwrap_or(-1),
+            output.status.code().unwrap_or_else(|| -output.status.signal().unwrap()),
             String::from_utf8_lossy(&output.stdout).into(),
             String::from_utf8_lossy(&output.stderr).into(),
         )
