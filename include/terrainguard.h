@@ -160,6 +160,14 @@ typedef enum {
    * For a siting with "link-range": existing guards that are connected already.
    */
   TGUARD_ROLE_GATEWAY = 3,
+  /**
+   * For `tguard_site`: guards of an earlier plan. They stay, with their cameras, and are paid for.
+   */
+  TGUARD_ROLE_KEEP = 4,
+  /**
+   * For `tguard_site`: places where a new guard may stand, beside those of "corridor" or the CANDIDATEs.
+   */
+  TGUARD_ROLE_EXTRA = 5,
 } tguard_role;
 
 /**

@@ -9,7 +9,7 @@ from typing import Any
 from ._errors import Error
 
 # Files hold these as 0 or 1. In a frame they are booleans, so that they select rows.
-FLAGS = ("existing", "spare", "gateway", "relay", "stranded", "in_sight", "clear", "covered")
+FLAGS = ("existing", "kept", "spare", "gateway", "relay", "stranded", "in_sight", "clear", "covered")
 
 
 def labels_of(lines: Any) -> list[Any] | None:

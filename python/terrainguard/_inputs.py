@@ -212,6 +212,7 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
 
 
 _ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout", "gateway": "gateway"}
+_ROLES.update(keep="keep", extra_sites="extra")
 _ZONES = ("forbid", "ignore", "allow")
 _SHAPES = ("points", "area", "near")
 

@@ -33,7 +33,7 @@ ENUMS = {
         "internal",
     ),
     "sides": ("both", "forward", "backward", "any"),
-    "role": ("existing", "candidate", "layout", "gateway"),
+    "role": ("existing", "candidate", "layout", "gateway", "keep", "extra"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
     "targets": ("points", "areas"),

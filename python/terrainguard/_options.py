@@ -48,6 +48,7 @@ class Options(RasterOptions, total=False):
     mast_base: Literal["ground", "top"] | None
     existing: Any
     sites: Any
+    extra_sites: Any
     forbid: Any
     allow: Any
     max_slope: float | None
@@ -65,6 +66,7 @@ class Options(RasterOptions, total=False):
     masts: Any
     redundancy: int | None
     weight_field: str | None
+    keep: Any
     camera_models: Any
     fov: float | None
     vertical_fov: float | None
@@ -447,6 +449,16 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "extra_sites",
+        "points",
+        [],
+        "More places for a new guard, each with its own mast and cost, such as roofs to rent",
+        "none",
+        "Site rules",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
         "forbid",
         "zones",
         [],
@@ -614,6 +626,16 @@ TABLE = [
         "all alike",
         "Money",
         ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "keep",
+        "points",
+        [],
+        "Guards of an earlier plan; they keep their places, names and cameras, and are paid for",
+        "none",
+        "Changing a plan",
+        ["site"],
         basic=False,
     ),
     Spec(

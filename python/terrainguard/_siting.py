@@ -94,6 +94,8 @@ class SitedGuard:
     sees_area: float = 0.0
     points_at_risk: int = 0
     area_at_risk: float = 0.0
+    # It was among the guards to `keep`.
+    kept: bool = False
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

@@ -42,7 +42,7 @@ FIELDS_OF_LENSES = ("tilts", "models", "fovs", "vertical_fovs", "ranges", "slant
 TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by", "model", *FIELDS_OF_LENSES)
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
-WHOLE_FIELDS += ("samples", "checked_samples", "source_id")
+WHOLE_FIELDS += ("samples", "checked_samples", "source_id", "kept")
 
 
 def _field(name: str) -> Any:
@@ -235,7 +235,7 @@ SITED_GUARDS = replace(
     GUARDS,
     fields=(
         *"id x y elevation mast cost existing spare distance offset at_risk".split(),
-        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name".split(),
+        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name kept".split(),
     ),
     classes=(
         "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "

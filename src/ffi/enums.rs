@@ -84,6 +84,10 @@ pub enum tguard_role {
     Layout = 2,
     /// For a siting with "link-range": existing guards that are connected already.
     Gateway = 3,
+    /// For `tguard_site`: guards of an earlier plan. They stay, with their cameras, and are paid for.
+    Keep = 4,
+    /// For `tguard_site`: places where a new guard may stand, beside those of "corridor" or the CANDIDATEs.
+    Extra = 5,
 }
 
 /// What a zone does: it bars new guards, or needs no watching.

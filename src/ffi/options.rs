@@ -16,6 +16,8 @@ use crate::support::memory;
 
 pub(super) const SIDES: &[Sides] = &[Sides::Both, Sides::Forward, Sides::Backward, Sides::Any];
 
+const ROLES: [c_int; 6] = [0, 1, 2, 3, 4, 5];
+
 /// Hears the share of the work that is done, from 0 to 1, and returns 0 to cancel. It is a
 /// `GDALProgressFunc`, and is called only on the thread that started the work. A siting's message gives its best
 /// plan and its bound.
@@ -69,20 +71,24 @@ impl tguard_options {
     }
 
     pub(super) fn sites_added(&mut self, role: c_int) -> Result<&mut [Site]> {
-        Ok(match one_of(&[0, 1, 2, 3], role, "role")? {
+        Ok(match one_of(&ROLES, role, "role")? {
             0 => &mut self.options.existing,
             1 => self.options.sites.as_deref_mut().unwrap_or_default(),
             2 => &mut self.layout,
-            _ => self.options.gateway.as_deref_mut().unwrap_or_default(),
+            3 => self.options.gateway.as_deref_mut().unwrap_or_default(),
+            4 => &mut self.options.keep,
+            _ => &mut self.options.extra_sites,
         })
     }
 
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
-        let list = match one_of(&[0, 1, 2, 3], role, "role")? {
+        let list = match one_of(&ROLES, role, "role")? {
             0 => &mut self.options.existing,
             1 => self.options.sites.get_or_insert_default(),
             2 => &mut self.layout,
-            _ => self.options.gateway.get_or_insert_default(),
+            3 => self.options.gateway.get_or_insert_default(),
+            4 => &mut self.options.keep,
+            _ => &mut self.options.extra_sites,
         };
         memory::append(list, sites)
     }

@@ -255,7 +255,7 @@ impl Options {
 
     /// Refuses options for cameras that lack another, or that contradict one. `guards` are those of a layout.
     pub(crate) fn validate_cameras(&self, guards: &[Site]) -> Result<()> {
-        let given = || guards.iter().chain(&self.existing).chain(self.gateway.iter().flatten());
+        let given = || guards.iter().chain(self.given_guards());
         let has_any = self.has_cameras() || given().any(|site| site.states_a_lens);
         let of_one_model = [
             ("fov", self.fov),

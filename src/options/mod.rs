@@ -102,6 +102,10 @@ pub struct Options {
     pub existing: Vec<Site>,
     /// The only places where a new guard may stand. `None` is every sample.
     pub sites: Option<Vec<Site>>,
+    /// For a siting, more places where a new guard may stand, beside those of the `corridor` or of `sites`.
+    pub extra_sites: Vec<Site>,
+    /// For a siting, guards that are planned and not yet built. They stay, with their cameras, and are paid for.
+    pub keep: Vec<Site>,
     /// Where no new guard may stand.
     pub forbid: Vec<Zone>,
     /// What needs no watching.
@@ -374,6 +378,16 @@ impl Options {
             "a frequency of {} MHz is outside those of radio links; it is in MHz, so 5.8 GHz is 5800",
             Number(odd)
         ))
+    }
+
+    /// The guards that are in a siting whatever it chooses.
+    pub(crate) fn given_guards(&self) -> impl Iterator<Item = &Site> + Clone {
+        self.existing.iter().chain(&self.keep).chain(self.gateway.iter().flatten())
+    }
+
+    /// The places that are listed for new guards.
+    pub(crate) fn listed_sites(&self) -> impl Iterator<Item = &Site> + Clone {
+        self.sites.iter().flatten().chain(&self.extra_sites)
     }
 
     pub(crate) fn fresnel_share(&self) -> f64 {

@@ -7,6 +7,10 @@ use super::{Options, Site};
 /// A given name that is a number under this is taken as one of a series, which new guards go on with.
 const SERIES: usize = 10_000;
 
+/// Beside kept guards, the series goes on from the next multiple of this. The last guards of the earlier plan may have been
+/// rejected, and their names must not come to mean other places.
+const ROUND: usize = 100;
+
 /// Gives each guard that came with no name a number that no given site has. Where none has a name, that is its id.
 pub(crate) struct Namer<'a> {
     taken: HashSet<&'a str>,
@@ -15,11 +19,11 @@ pub(crate) struct Namer<'a> {
 
 impl<'a> Namer<'a> {
     pub fn new(guards: &'a [Site], options: &'a Options) -> Self {
-        let others = [&options.sites, &options.gateway].into_iter().flatten().flatten();
-        let all = guards.iter().chain(&options.existing).chain(others);
+        let all = guards.iter().chain(options.given_guards()).chain(options.listed_sites());
         let taken = HashSet::from_iter(all.filter_map(|site| site.name.as_deref()));
         let last = taken.iter().filter_map(|name| name.parse().ok()).filter(|&number| number < SERIES).max();
-        Self { taken, last: last.unwrap_or(0) }
+        let round = if options.keep.is_empty() { 1 } else { ROUND };
+        Self { taken, last: last.unwrap_or(0).next_multiple_of(round) }
     }
 
     /// It is asked in the order of the ids.

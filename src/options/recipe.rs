@@ -55,9 +55,14 @@ impl Recipe {
                 settings.push((name.to_owned(), source.clone()));
             }
         };
-        for (name, list) in
-            [("guards", guards), ("existing", &options.existing), ("sites", sites), ("gateway", gateway)]
-        {
+        for (name, list) in [
+            ("guards", guards),
+            ("existing", &options.existing),
+            ("keep", &options.keep),
+            ("sites", sites),
+            ("extra-sites", &options.extra_sites),
+            ("gateway", gateway),
+        ] {
             list.iter().for_each(|site| add(name, &site.source));
         }
         for (name, list) in ["forbid", "allow", "ignore"].into_iter().zip(&zones) {

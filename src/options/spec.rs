@@ -93,6 +93,7 @@ pub enum Topic {
     Obstacles,
     SiteRules,
     Money,
+    Revising,
     Cameras,
     Radio,
     /// What opening the raster uses.
@@ -143,6 +144,8 @@ impl Spec {
         match self.name {
             "sites" => options.sites.is_some(),
             "gateway" => options.gateway.is_some(),
+            "keep" => !options.keep.is_empty(),
+            "extra-sites" => !options.extra_sites.is_empty(),
             "allow" => options.allow.is_some(),
             "forbid" => !options.forbid.is_empty(),
             "points" => options.targets.iter().any(super::Target::is_a_point),
@@ -222,6 +225,7 @@ impl Topic {
             "Obstacles",
             "Site rules",
             "Money",
+            "Changing a plan",
             "Cameras",
             "Radio",
             "Raster",

@@ -97,6 +97,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("Guards that are already built", "none"),
     Spec::new("sites", Kind::Points, Topic::SiteRules, CHOOSING, None)
         .help("The only places where a new guard may stand", "anywhere on a line, in an area or in the corridor"),
+    Spec::new("extra-sites", Kind::Points, Topic::SiteRules, SITING, None)
+        .help("More places for a new guard, each with its own mast and cost, such as roofs to rent", "none"),
     Spec::new("forbid", Kind::Zones, Topic::SiteRules, CHOOSING, None).basic()
         .help("Where no new guard may stand", "none"),
     Spec::new("allow", Kind::Zones, Topic::SiteRules, SITING, None)
@@ -132,6 +134,9 @@ pub const OPTIONS: &[Spec] = &[
         .help("From how many different sites each point must be seen, on each side", "1"),
     Spec::new("weight-field", Kind::Field("targets"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much each line, point or area counts", "all alike"),
+
+    Spec::new("keep", Kind::Points, Topic::Revising, SITING, None)
+        .help("Guards of an earlier plan; they keep their places, names and cameras, and are paid for", "none"),
 
     Spec::new("camera-models", Kind::Table, Topic::Cameras, ON_THE_MAP, None)
         .help("A price list of cameras to choose from, with name, fov, vertical_fov, cost, and pixels or range", "none"),

@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use super::lines::Lines;
-use super::places::{Spot, Warnings};
+use super::places::{Spot, UNLISTED, Warnings};
 use super::territory::{Sieve, Territory};
 use crate::dem::{Datum, Lattice, Tract};
 use crate::error::{Number, Result, fail};
@@ -110,7 +110,7 @@ impl<'a> Spacing<'a> {
             is_above_ground: false,
             cost: None,
             existing: false,
-            source: 0,
+            source: UNLISTED,
         }));
         Ok(spots)
     }

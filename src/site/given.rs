@@ -1,14 +1,14 @@
-//! The guards that a job is given: existing ones, gateways, and a layout to assess.
+//! The guards that a job is given: existing ones, kept ones, gateways, and a layout to assess.
 
 use std::collections::HashSet;
 
 use super::cameras::Mounted;
-use super::given_cameras;
 use super::layout::Member;
 use super::lines::Lines;
 use super::places::{Post, Spot, Warnings, describe, spots_of};
 use super::posts;
 use super::watching::Watching;
+use super::{given_cameras, kept};
 use crate::error::{Result, fail};
 use crate::options::{Options, Site};
 use crate::sight::Optics;
@@ -19,12 +19,18 @@ use crate::support::progress::Control;
 enum Role {
     Existing,
     Layout,
+    Kept,
     Gateway,
 }
 
 impl Role {
     fn noun(self) -> &'static str {
-        ["existing guard", "guard", "gateway"][self as usize]
+        ["existing guard", "guard", "kept guard", "gateway"][self as usize]
+    }
+
+    /// Whether its masts and cameras stand already, whatever their source says.
+    fn is_built(self) -> bool {
+        matches!(self, Self::Existing | Self::Gateway)
     }
 }
 
@@ -54,17 +60,18 @@ impl<'a> Given<'a> {
         let lists = [
             (Role::Existing, &options.existing[..]),
             (Role::Layout, layout.unwrap_or_default()),
+            (Role::Kept, &options.keep[..]),
             (Role::Gateway, gateways),
         ];
         let any_states_a_lens = lists.iter().flat_map(|list| list.1).any(|site| site.states_a_lens);
         let all_need_cameras = options.has_cameras() || (layout.is_some() && any_states_a_lens);
         if any_states_a_lens && !all_need_cameras {
-            warnings.add("existing guards have cameras, but with no --fov or --camera-models each new guard is taken to see all round".into());
+            warnings.add("some guards that are given have cameras, but with no --fov or --camera-models each new guard is taken to see all round".into());
         }
         let list = |(role, sites): (Role, &'a [Site])| {
             let spots = spots_of(sites, role.noun(), lines, options, warnings)?;
             let cameras =
-                given_cameras::of(sites, (role.noun(), role != Role::Layout), all_need_cameras, options, warnings)?;
+                given_cameras::of(sites, (role.noun(), role.is_built()), all_need_cameras, options, warnings)?;
             Ok(List { role, sites, spots, cameras })
         };
         Ok(Self { lists: lists.into_iter().map(list).collect::<Result<_>>()?, all_need_cameras })
@@ -91,7 +98,7 @@ impl<'a> Given<'a> {
     }
 
     /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
-    /// existing guard that a saved siting has too.
+    /// existing guard that a saved siting or `keep` has too.
     pub fn members(
         &self,
         watching: &Watching,
@@ -117,9 +124,12 @@ impl<'a> Given<'a> {
                 let (site, cameras) = (&sites[spot.source as usize], cameras[spot.source as usize].clone());
                 let (sees_all_round, has_cameras) = (cameras.is_empty() && !self.all_need_cameras, !cameras.is_empty());
                 let post = post_of(site, post, role, options);
-                let member = Member { post, name: site.name.clone(), cameras, sees_all_round, is_stranded: false };
+                let (name, is_kept) = (site.name.clone(), role == Role::Kept && !post.existing);
+                let post =
+                    if is_kept { Post { cost: kept::price_of(site, &post, options, warnings)?, ..post } } else { post };
+                let member = Member { post, name, cameras, sees_all_round, is_stranded: false, is_kept };
                 let rivals = match role {
-                    Role::Gateway => &mut members[..],
+                    Role::Gateway | Role::Kept => &mut members[..],
                     Role::Layout if post.existing => &mut members[..],
                     _ if has_cameras || self.all_need_cameras => &mut members[first..],
                     _ => &mut [],
@@ -127,7 +137,7 @@ impl<'a> Given<'a> {
                 let is_same = |other: &&mut Member| {
                     other.post.place() == post.place()
                         && (other.post.mast == post.mast
-                            || (role == Role::Gateway && spot.mast.is_none() && other.post.existing))
+                            || (role == Role::Gateway && spot.mast.is_none() && (other.post.existing || other.is_kept)))
                 };
                 match rivals.iter_mut().find(is_same) {
                     Some(same) => {
@@ -148,6 +158,9 @@ impl<'a> Given<'a> {
             } else {
                 "on a void or off the raster"
             };
+            if let Some(first) = on_voids.first().filter(|_| role == Role::Kept) {
+                fail!(Input, "the guard at {first} cannot be kept, for it is {place}");
+            }
             warnings.left_out(role.noun(), place, on_voids.into_iter());
         }
         let mut places = HashSet::new();
@@ -174,15 +187,20 @@ impl<'a> Given<'a> {
 fn post_of(site: &Site, post: Post, role: Role, options: &Options) -> Post {
     let gateway =
         options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
-    if role == Role::Layout { Post { gateway, ..post } } else { Post { cost: 0.0, existing: true, gateway, ..post } }
+    let is_free = role.is_built() || (role == Role::Kept && post.existing);
+    if is_free { Post { cost: 0.0, existing: true, gateway, ..post } } else { Post { gateway, ..post } }
 }
 
 impl Member {
     fn take_in(&mut self, other: Self) {
         if other.post.gateway {
             self.post = Post { cost: 0.0, existing: true, gateway: true, ..self.post };
+            self.is_kept = false;
         }
         self.name = self.name.take().or(other.name);
+        for own in &mut self.cameras {
+            own.existing |= other.cameras.iter().any(|camera| camera.existing && camera.is_same(own));
+        }
         let is_fresh = |camera: &Mounted| !self.cameras.iter().any(|own| own.is_same(camera));
         let fresh = Vec::from_iter(other.cameras.into_iter().filter(is_fresh));
         self.cameras.extend(fresh);

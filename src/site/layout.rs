@@ -1,13 +1,14 @@
 //! Guards on the map, each with its equipment and what it sees.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::Seen;
 use super::aims::Aims;
 use super::cameras::Mounted;
 use super::places::Post;
 use super::radio::Backhaul;
 use super::watching::{Watching, is_sliver, without_slivers};
+use super::{Seen, SitedGuard};
 use crate::error::Result;
 use crate::options::{Options, Site};
 use crate::sight::Ticks;
@@ -27,6 +28,8 @@ pub(super) struct Member {
     pub sees_all_round: bool,
     /// No hops join it to the others, so what it sees counts for nothing.
     pub is_stranded: bool,
+    /// It is paid for like a new guard, but it stays like one that exists.
+    pub is_kept: bool,
 }
 
 impl Member {
@@ -151,26 +154,34 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The guards that could go, in the order in which they would: the dearest first, then the shortest, and never an
-    /// existing one.
+    /// The views that count toward the `redundancy`.
+    pub fn counted_views(&self) -> Cow<'_, [Ticks]> {
+        if self.redundancy > 1 { self.views_by_site().into() } else { self.views.as_slice().into() }
+    }
+
+    /// The guards that could go, in the order in which they would: the dearest first, then the shortest; the kept ones
+    /// last, and never an existing one.
     pub fn order_of_going(&self) -> Vec<usize> {
         let posts = self.posts();
         let mut order: Vec<usize> = (0..posts.len()).rev().filter(|&index| !posts[index].existing).collect();
         order.sort_by(|&a, &b| posts[b].cost.total_cmp(&posts[a].cost).then(posts[a].mast.total_cmp(&posts[b].mast)));
+        order.sort_by_key(|&index| self.members[index].is_kept);
         order
     }
 
-    /// Which guards can all go and leave nothing less well seen, if each also passes `may_go` in its turn.
-    pub fn spare_if(&self, may_go: impl FnMut(usize) -> bool, control: &Control) -> Result<Vec<bool>> {
-        let views = if self.redundancy > 1 { &self.views_by_site() } else { &self.views };
-        solve::spare_if(views, self.redundancy, self.order_of_going(), is_sliver, may_go, control)
+    /// Which of some guards can all go and leave nothing less well seen, if each also passes `may_go` in its turn.
+    pub fn spare_if(&self, order: &[usize], may_go: impl FnMut(usize) -> bool, control: &Control) -> Result<Vec<bool>> {
+        solve::spare_if(&self.counted_views(), self.redundancy, order.iter().copied(), is_sliver, may_go, control)
     }
 
-    /// Which guards can all go, and leave nothing less well seen and nobody cut off.
-    pub fn spare(&self, control: &Control) -> Result<Vec<bool>> {
-        let Some(Backhaul { mesh, connected }) = &self.backhaul else { return self.spare_if(|_| true, control) };
-        let mut thinning = Thinning::new(mesh, connected, &self.order_of_going());
-        self.spare_if(|guard| thinning.take_out(guard), control)
+    /// Marks those of some guards that can all go, and leave nothing less well seen and nobody cut off.
+    pub fn mark_spare(&self, guards: &mut [SitedGuard], order: &[usize], control: &Control) -> Result<()> {
+        let mut thinning = self.backhaul.as_ref().map(|own| Thinning::new(&own.mesh, &own.connected, order));
+        let may_go = |guard| thinning.as_mut().is_none_or(|thinning| thinning.take_out(guard));
+        for (guard, spare) in guards.iter_mut().zip(self.spare_if(order, may_go, control)?) {
+            (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
+        }
+        Ok(())
     }
 
     /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
@@ -188,10 +199,10 @@ impl<'a> Layout<'a> {
             match members[..existing].iter_mut().find(|member| post.existing && member.post.is_same_mast(&post)) {
                 Some(member) => member.cameras.extend(cameras),
                 None => {
-                    let name =
-                        self.given.1.sites.as_ref().and_then(|listed| listed.get(post.source as usize)?.name.clone());
+                    let listed = self.given.1.listed_sites().nth(post.source as usize);
+                    let name = listed.and_then(|site| site.name.clone());
                     let (cameras, sees_all_round) = (cameras.collect(), lenses.is_empty());
-                    members.push(Member { post, name, cameras, sees_all_round, is_stranded: false });
+                    members.push(Member { post, name, cameras, sees_all_round, is_stranded: false, is_kept: false });
                 }
             }
         }

@@ -10,6 +10,7 @@ mod demand;
 mod given;
 mod given_cameras;
 mod grades;
+mod kept;
 mod layout;
 mod lines;
 mod margins;
@@ -59,7 +60,7 @@ use crate::support::{memory, parallel};
 use aims::Aims;
 use candidates::{MAX_CANDIDATES, Spacing};
 use given::Given;
-use layout::Layout;
+use layout::{Layout, Member};
 use lines::Lines;
 use places::{Spot, Warnings, describe, spots_of};
 use reason::Reasons;
@@ -90,15 +91,16 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let (spots, spacing) =
         control.stage(0.0, 0.01, || candidate_spots(&lines, &targets, options, &mut warnings, control))?;
     posts::check_catalogue(&spots, options, &mut warnings)?;
+    let extra = extra_spots(&lines, options, &mut warnings)?;
     let given = Given::new(None, &lines, options, &mut warnings)?;
-    let watching =
-        control.stage(0.01, 0.02, || survey((&lines, &targets), &given, &spots, options, &mut warnings, control))?;
+    let watching = control
+        .stage(0.01, 0.02, || survey((&lines, &targets), &given, [&spots, &extra], options, &mut warnings, control))?;
     let layout = layout_of(&given, &watching, options, &mut warnings, control)?;
+    let kept_cost = kept::cost_of(&layout, options, &mut warnings)?;
+    kept::warn_of_rules(&layout, &lines, options, &mut warnings, control)?;
 
-    let mut posts = posts::usable_posts(&spots, &watching, options, &mut warnings, control)?;
-    rules::apply(&mut posts, &lines, options, &mut warnings, control)?;
-    posts.iter_mut().for_each(|post| post.existing = false);
-    let mut existing = layout.posts();
+    let mut posts = posts::candidates([&spots, &extra], &watching, options, &mut warnings, control)?;
+    let mut existing = Vec::from_iter(layout.members.iter().map(Member::as_built));
     if options.viewers_needed() > 1 {
         posts::keep_apart_from(&mut posts, &existing);
     }
@@ -117,7 +119,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     warnings.extend(unpriced_masts_warning(&posts, options));
     let has_models = options.has_cameras() && watching.wedge.is_none();
     let aims = has_models.then(|| Aims::choose(options.lenses(), &posts, &watching, control)).transpose()?;
-    let draft = Draft { layout, warnings, spacing, aims };
+    let draft = Draft { layout, kept_cost, warnings, spacing, aims };
     let mut siting = networks::best_answer(&draft, posts, task)?.judged(options)?;
     if control.is_asked_to_stop() && siting.status != Status::Optimal {
         siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
@@ -127,7 +129,8 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
 
 /// Refuses an option that says how to read points, where there are none to read.
 fn refuse_idle_fields(options: &Options) -> Result<()> {
-    let has_sites = options.sites.is_some() || options.gateway.is_some() || !options.existing.is_empty();
+    let is_any_given = options.given_guards().chain(&options.extra_sites).next().is_some();
+    let has_sites = is_any_given || options.sites.is_some() || options.gateway.is_some();
     let has_shapes = !(options.targets.is_empty() && options.near.is_empty());
     let names_targets = options.name_field.as_ref().is_some_and(|field| options.targets_have(field));
     if let Some(field) =
@@ -157,7 +160,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     let targets = Targets::new(&lines, options, &mut warnings, control)?;
     let given = Given::new(Some(guards), &lines, options, &mut warnings)?;
     let watching =
-        control.stage(0.0, 0.2, || survey((&lines, &targets), &given, &[], options, &mut warnings, control))?;
+        control.stage(0.0, 0.2, || survey((&lines, &targets), &given, [&[]; 2], options, &mut warnings, control))?;
     let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
     if options.has_cameras()
         && !layout.members.is_empty()
@@ -171,9 +174,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     }
     layout.connect(control)?;
     let mut siting = finish(&layout, None, options, warnings, control)?;
-    for (guard, spare) in siting.guards.iter_mut().zip(layout.spare(control)?) {
-        (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
-    }
+    layout.mark_spare(&mut siting.guards, &layout.order_of_going(), control)?;
     let bare = siting.guards.iter().filter(|guard| given.all_need_cameras && guard.spare && guard.cameras.is_empty());
     siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare"));
     Ok(siting)
@@ -224,16 +225,26 @@ fn candidate_spots<'a>(
     Ok((spots_of(sites, "site", lines, options, warnings)?, lines.map.cell_size))
 }
 
+fn extra_spots(lines: &Lines, options: &Options, warnings: &mut Warnings) -> Result<Vec<Spot>> {
+    let sites = &options.extra_sites;
+    if sites.len() > MAX_CANDIDATES {
+        fail!(TooLarge, "there are {} extra sites, and the limit is {MAX_CANDIDATES}", sites.len());
+    }
+    let mut spots = spots_of(sites, "extra site", lines, options, warnings)?;
+    spots.iter_mut().for_each(|spot| spot.source += options.sites.as_ref().map_or(0, Vec::len) as u32);
+    Ok(spots)
+}
+
 /// Makes ready for sight lines between some places and all that is to be seen.
 fn survey<'a>(
     (lines, targets): (&'a Lines<'a>, &'a Targets<'a>),
     given: &Given,
-    spots: &[Spot],
+    candidates: [&[Spot]; 2],
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Watching<'a>> {
-    let (raster, spots) = (lines.raster, given.spots().chain(spots));
+    let (raster, spots) = (lines.raster, given.spots().chain(candidates.into_iter().flatten()));
     let heights =
         options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]).chain(options.margin);
     let of_targets = options.targets.iter().map(|own| own.height).chain(lines.drapes.iter().map(|own| own.line.target));

@@ -4,7 +4,6 @@
 //! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
 
 use super::Task;
-use super::layout::Layout;
 use super::places::{Post, describe};
 use super::posts::{count_places, tallest_on_site};
 use super::radio::Radios;
@@ -43,7 +42,7 @@ pub(super) fn best_answer(draft: &Draft, posts: Vec<Post>, task: &Task) -> Resul
         };
     };
     let gateways = Vec::from_iter((0..).zip(&posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
-    let networks = ranked(solve::networks(&radios, &gateways, control)?, &posts, &draft.layout, options, control)?;
+    let networks = ranked(solve::networks(&radios, &gateways, control)?, &posts, draft, options, control)?;
 
     let mut all = Answers { answers: Vec::new(), unplanned: Vec::new(), too_dear: None };
     for network in &networks {
@@ -76,19 +75,19 @@ pub(super) fn best_answer(draft: &Draft, posts: Vec<Post>, task: &Task) -> Resul
 fn ranked(
     mut networks: Vec<Vec<Mast>>,
     posts: &[Post],
-    layout: &Layout,
+    Draft { layout, kept_cost, .. }: &Draft,
     options: &Options,
     control: &Control,
 ) -> Result<Vec<Network>> {
     if networks.len() <= 1 {
         let masts = networks.pop().unwrap_or_default();
-        return Ok(vec![Network { masts, covered: 1.0, covered_bound: 1.0, seen: 0.0, cheapest: 0.0 }]);
+        return Ok(vec![Network { masts, covered: 1.0, covered_bound: 1.0, seen: 0.0, cheapest: *kept_cost }]);
     }
     let (watching, mut ranked) = (layout.watching, Vec::new());
     let wanted = watching.in_all_lanes(&layout.grounded);
     for masts in networks {
         let own = as_new(&Vec::from_iter(masts.iter().map(|mast| posts[mast.index()])));
-        let cheapest = own.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
+        let cheapest = kept_cost + own.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
         let (levels, fringe) = if own.len() < 64 {
             let tallest = (0..).zip(tallest_on_site(&own)?).filter(|(post, tallest)| *post == tallest.0);
             let views = watching.views(&Vec::from_iter(tallest.map(|(_, mast)| own[mast.index()])), control)?;
@@ -181,6 +180,10 @@ impl Answers<'_> {
     fn best(mut self, first: &Network, options: &Options) -> Result<Answer> {
         let Some(leader) = self.leader(first, options) else {
             return Err(match options.budget.zip(self.too_dear).map(|(budget, cost)| [budget, cost].map(Number)) {
+                Some([budget, cost]) if !options.keep.is_empty() => error!(
+                    Input,
+                    "a budget of {budget} does not connect the guards to keep, for with the cheapest relays found they cost {cost}; keep fewer, or raise it"
+                ),
                 Some([budget, cost]) => error!(
                     Input,
                     "a budget of {budget} does not connect the existing guards, for the cheapest relays found cost {cost}; if they are connected already, give them as --gateway"

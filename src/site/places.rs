@@ -19,9 +19,12 @@ pub(super) struct Spot {
     pub is_above_ground: bool,
     pub cost: Option<f64>,
     pub existing: bool,
-    /// The place in its list of the site that it stands for, if it was given.
+    /// The place in its list of the site that it stands for, or [`UNLISTED`]. Extra sites count on from the others.
     pub source: u32,
 }
+
+/// The source of a place that nobody gave.
+pub(super) const UNLISTED: u32 = u32::MAX;
 
 /// A guard, or a candidate for one.
 #[derive(Clone, Copy)]

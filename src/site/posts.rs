@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::candidates::MAX_CANDIDATES;
-use super::places::{Post, Spot, Warnings, describe};
+use super::places::{Post, Spot, UNLISTED, Warnings, describe};
+use super::rules;
 use super::watching::Watching;
 use crate::error::{Result, fail};
 use crate::options::{Base, MastType, Options};
@@ -59,27 +60,75 @@ pub(super) fn check_catalogue(spots: &[Spot], options: &Options, warnings: &mut 
                 .into(),
         );
     }
-    if options.mast > 0.0
-        && options.existing.iter().chain(options.gateway.iter().flatten()).all(|site| site.mast.or(site.top).is_some())
-    {
+    if options.mast > 0.0 && options.given_guards().all(|site| site.mast.or(site.top).is_some()) {
         warnings
             .add("new guards take their heights from the catalogue of masts, so the mast option is not used".into());
     }
     Ok(())
 }
 
-/// Each mast that a spot could have, if it has ground and the mast's top is in the open. A listed site may stand on a
-/// building, if its mast clears the roof, and with `mast-base` any may. Of the masts of one place, the taller come later.
-pub(super) fn usable_posts(
-    spots: &[Spot],
+/// The masts that new guards may have, on the usual spots and on the extra ones. Of those of one place, the taller come later.
+pub(super) fn candidates(
+    [usual, extra]: [&[Spot]; 2],
     watching: &Watching,
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Vec<Post>> {
-    let (mut posts, are_listed) = (posts_at(spots, watching, options, control)?, options.sites.is_some());
-    warnings.of_masts("site", spots, &posts);
-    let mut catalogue = options.masts.clone();
+    let listed_as = options.sites.is_some().then_some("site");
+    let mut posts = usable_posts(usual, (listed_as, &options.masts), watching, options, warnings, control)?;
+    // An extra site that has a mast of its own takes none from the catalogue.
+    let (own, others): (Vec<Spot>, Vec<Spot>) = extra.iter().partition(|spot| spot.mast.is_some());
+    let unpriced = own.iter().filter(|spot| spot.cost.is_none() && !options.masts.is_empty()).count();
+    warnings.extend((unpriced > 0).then(|| {
+        format!("{unpriced} extra site(s) have a mast of their own and no cost, so they cost 1; give them a field named cost")
+    }));
+    for (spots, catalogue) in [(own, &[][..]), (others, &options.masts)] {
+        let more = usable_posts(&spots, (Some("extra site"), catalogue), watching, options, warnings, control)?;
+        memory::append(&mut posts, more)?;
+    }
+    rules::apply(&mut posts, watching.lines, options, warnings, control)?;
+    posts.iter_mut().for_each(|post| post.existing = false);
+    if let Some(first_extra) = extra.first().map(|spot| spot.source) {
+        let is_extra = |post: &Post| (first_extra..UNLISTED).contains(&post.source);
+        let usable = HashSet::<u32>::from_iter(posts.iter().filter(|post| is_extra(post)).map(|post| post.source));
+        let unused = extra.iter().filter(|spot| !usable.contains(&spot.source)).count();
+        warnings.extend((unused > 0 && rules::limit_places(options)).then(|| {
+            format!("{unused} of the {} extra site(s) cannot be used; the site rules hold for them too", extra.len())
+        }));
+        put_taller_later(&mut posts, is_extra);
+    }
+    Ok(posts)
+}
+
+/// Sorts the masts of each site that has an extra one, among their own places in the list.
+fn put_taller_later(posts: &mut [Post], is_extra: impl Fn(&Post) -> bool) {
+    let mut sites = HashMap::<_, Vec<usize>>::from_iter(
+        posts.iter().filter(|post| is_extra(post)).map(|post| (post.place(), Vec::new())),
+    );
+    for (index, post) in posts.iter().enumerate() {
+        sites.entry(post.place()).and_modify(|indices| indices.push(index));
+    }
+    for indices in sites.into_values() {
+        let mut own = Vec::from_iter(indices.iter().map(|&index| posts[index]));
+        own.sort_by(|a, b| a.mast.total_cmp(&b.mast));
+        indices.into_iter().zip(own).for_each(|(index, post)| posts[index] = post);
+    }
+}
+
+/// Each mast that a spot could have, if it has ground and the mast's top is in the open. A site that is listed, as some
+/// noun, may stand on a building if its mast clears the roof; and with `mast-base` any may.
+fn usable_posts(
+    spots: &[Spot],
+    (listed_as, catalogue): (Option<&str>, &[MastType]),
+    watching: &Watching,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<Vec<Post>> {
+    let (mut posts, are_listed) = (posts_at(spots, watching, options, control)?, listed_as.is_some());
+    warnings.of_masts(listed_as.unwrap_or("site"), spots, &posts);
+    let mut catalogue = catalogue.to_vec();
     catalogue.sort_by(|a, b| a.height.total_cmp(&b.height));
     if let Some(&MastType { height: tallest, .. }) = catalogue.last() {
         for (post, spot) in posts.iter_mut().zip(spots) {
@@ -94,9 +143,9 @@ pub(super) fn usable_posts(
             "each place for a guard is on a building or under an obstacle; allow more with --corridor or --near, or let guards stand on top with --mast-base top".into(),
         );
     }
-    if are_listed {
-        warnings.left_out("site", "on a void or off the raster", on_voids.iter().map(describe));
-        warnings.left_out("site", "inside a building or an obstacle", shut_in.iter().map(describe));
+    if let Some(noun) = listed_as {
+        warnings.left_out(noun, "on a void or off the raster", on_voids.iter().map(describe));
+        warnings.left_out(noun, "inside a building or an obstacle", shut_in.iter().map(describe));
     }
     if catalogue.is_empty() {
         if options.viewers_needed() > 1 {

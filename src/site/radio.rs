@@ -176,7 +176,7 @@ impl Layout<'_> {
         }
         hops.sort_by_key(|hop| hop.guard);
         self.judge_failures(guards, backhaul, control)?;
-        for (guard, is_idle) in guards.iter_mut().zip(self.spare_if(|_| true, control)?) {
+        for (guard, is_idle) in guards.iter_mut().zip(self.spare_if(&self.order_of_going(), |_| true, control)?) {
             guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
         }
         let first_stranded = self.members.iter().find(|member| member.is_stranded);

@@ -52,6 +52,7 @@ impl Layout<'_> {
                 mast: post.mast,
                 cost: post.cost,
                 existing: post.existing,
+                kept: member.is_kept,
                 spare: false,
                 line: beside.map_or(SitedGuard::NO_LINE, |beside| lines.profiles[beside.line].id),
                 distance: beside.map_or(f64::NAN, |beside| beside.distance),

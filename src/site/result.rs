@@ -18,7 +18,7 @@ pub struct Siting {
     /// What is known of the cost. With a `budget`, `Optimal` also says that no plan within it covers 0.01% more, or
     /// with a `margin` is 0.01% firmer.
     pub status: Status,
-    /// The total cost of the guards and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
+    /// The total cost of the guards, kept ones too, and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
     /// No choice among the candidates that does what was asked costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
@@ -134,7 +134,10 @@ pub struct SitedGuard {
     pub cost: f64,
     /// Whether it was among the `existing` guards.
     pub existing: bool,
-    /// In an assessed layout, whether it can go. All such guards can go together. One that is `stranded` is not among them.
+    /// Whether it was among the guards to `keep`.
+    pub kept: bool,
+    /// In an assessed layout, or among the kept guards, whether it can go. All such guards can go together. One that is
+    /// `stranded` is not among them.
     pub spare: bool,
     /// The id of the line that is nearest to it. With no lines it is `usize::MAX`, and the next two are NaN.
     #[serde(serialize_with = "line_or_null")]

@@ -16,8 +16,12 @@ use crate::support::progress::Control;
 
 /// Whether any rule limits where new guards stand.
 pub(super) fn are_set(options: &Options) -> bool {
-    let has_zones = !options.forbid.is_empty() || options.allow.is_some();
-    has_zones || options.sites.is_some() || options.max_slope.is_some() || !options.near.is_empty()
+    limit_places(options) || options.sites.is_some() || !options.near.is_empty()
+}
+
+/// Whether any is set that can bar a listed site.
+pub(super) fn limit_places(options: &Options) -> bool {
+    !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
 }
 
 pub(super) fn is_a_polygon(zone: &Zone) -> bool {

@@ -12,9 +12,9 @@ use super::seeable::seeable;
 use super::sight::Candidates;
 use super::sited_targets::lacking_for;
 use super::watching::SLIVER;
-use super::{CurvePoint, SitedLine, Siting, Standing, Task, finish, radio::Radios, rules};
+use super::{CurvePoint, SitedLine, Siting, Standing, Task, finish, kept, radio::Radios, rules};
 use crate::cover::{Limit, cheaper};
-use crate::error::{Number, Result};
+use crate::error::{Number, Result, tidy};
 use crate::options::Options;
 use crate::plan::{Reason, Status};
 use crate::sight::Ticks;
@@ -38,8 +38,9 @@ pub(super) struct Purchase {
 
 /// A siting before its new guards are chosen.
 pub(super) struct Draft<'a> {
-    /// The existing guards, of which none is stranded yet.
+    /// The existing and the kept guards, of which none is stranded yet; and what they cost.
     pub layout: Layout<'a>,
+    pub kept_cost: f64,
     pub warnings: Warnings,
     /// How far apart the candidates are.
     pub spacing: f64,
@@ -57,8 +58,9 @@ pub(super) struct Answer {
     /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
     pub is_the_network: bool,
     may_have_spare_cameras: bool,
-    /// The least that anything which sees costs.
+    /// The least that anything new which sees costs, and what the kept guards do.
     pub cheapest: f64,
+    kept_cost: f64,
 }
 
 /// `unconnected` are the posts that no hops could join to these.
@@ -74,7 +76,7 @@ pub(super) fn answer(
     let candidates = candidates.aimed_by(draft.aims.as_ref());
     let is_partial = options.budget.or(options.share).is_some();
     let wanted = control.stage(0.02, 0.05, || wanted(&counting, &candidates, is_partial, &mut warnings, control))?;
-    let solution = match control.stage(0.05, 0.98, || solve(&candidates, &wanted, curve, task))? {
+    let solution = match control.stage(0.05, 0.98, || solve(&candidates, &wanted, curve, draft.kept_cost, task))? {
         Outcome::Found(solution) => solution,
         Outcome::BudgetTooSmall { least_found } => return Ok(Outcome::BudgetTooSmall { least_found }),
     };
@@ -95,7 +97,8 @@ pub(super) fn answer(
         close_by: rules::are_set(options).then_some(2.0 * draft.spacing),
         unafforded: is_partial.then_some(&wanted.seeable),
     };
-    let siting = finish(&layout, Some(&reasons), options, warnings, control)?;
+    let mut siting = finish(&layout, Some(&reasons), options, warnings, control)?;
+    kept::mark_spare(&mut siting, &layout, control)?;
 
     let share = |added: f64| (wanted.already + added).min(1.0);
     let of_lines = wanted.demand.weights.iter().filter(|own| layout.watching.marks_of(own.0).1.is_empty());
@@ -125,6 +128,7 @@ pub(super) fn answer(
         is_the_network,
         may_have_spare_cameras: solution.may_have_spare_cameras,
         cheapest: costs_of_sight.map(|mast| choices.least_cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
+        kept_cost: draft.kept_cost,
     }))
 }
 
@@ -171,8 +175,17 @@ fn with_existing<'a>(
     Ok((candidates, layout))
 }
 
-fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) -> Result<Outcome<Solution>> {
+/// The solver knows nothing of what the [kept] guards cost. Each cost that goes in or comes out here includes that.
+fn solve(
+    candidates: &Candidates,
+    wanted: &Wanted,
+    curve: Curve,
+    kept_cost: f64,
+    task: &Task,
+) -> Result<Outcome<Solution>> {
     let (Task { options, .. }, watching) = (*task, candidates.watching);
+    let left_of = |budget: f64| (budget - kept_cost).max(0.0);
+    let in_all = |cost: f64| if kept_cost > 0.0 { tidy(kept_cost + cost) } else { cost };
     let radios = Radios::on(&candidates.posts, watching);
     let gateways = Vec::from_iter((0..).zip(&candidates.posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
     let problem = Problem {
@@ -183,7 +196,7 @@ fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) ->
         threads: watching.threads,
     };
     let goal = match (options.budget, options.share) {
-        (Some(budget), _) => Goal::Budget(budget),
+        (Some(budget), _) => Goal::Budget(left_of(budget)),
         (_, Some(share)) => Goal::Share(share - wanted.already),
         (None, None) => Goal::All,
     };
@@ -194,21 +207,33 @@ fn solve(candidates: &Candidates, wanted: &Wanted, curve: Curve, task: &Task) ->
     let announce = |progress| {
         (task.announce)(match progress {
             Progress::Cost { cost, bound } => {
-                Standing { done: 0.0, cost: Some(cost), lower_bound: bound, shares: None, is_firm }
+                Standing { done: 0.0, cost: Some(in_all(cost)), lower_bound: in_all(bound), shares: None, is_firm }
             }
             Progress::Share { cost, covered, bound } => {
                 let shares = Some((wanted.already + covered, wanted.already + bound));
-                Standing { done: 0.0, cost: Some(cost), lower_bound: 0.0, shares, is_firm }
+                Standing { done: 0.0, cost: Some(in_all(cost)), lower_bound: 0.0, shares, is_firm }
             }
         })
     };
-    solve::solve(problem, goal, curve, limit, &announce, task.control)
+    let budgets = if let Curve::At(budgets) = curve { budgets } else { &[] };
+    let left = Vec::from_iter(budgets.iter().copied().map(left_of));
+    let curve = if let Curve::At(_) = curve { Curve::At(&left) } else { curve };
+    Ok(match solve::solve(problem, goal, curve, limit, &announce, task.control)? {
+        Outcome::BudgetTooSmall { least_found } => Outcome::BudgetTooSmall { least_found: in_all(least_found) },
+        Outcome::Found(mut solution) => {
+            solution.bounds.cost = in_all(solution.bounds.cost);
+            for (place, point) in solution.curve.iter_mut().enumerate() {
+                point.cost = budgets.get(place).copied().unwrap_or(in_all(point.cost));
+            }
+            Outcome::Found(solution)
+        }
+    })
 }
 
 impl Answer {
     /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
     pub fn judged(self, options: &Options) -> Result<Siting> {
-        let Self { mut siting, slivers, cheapest, .. } = self;
+        let Self { mut siting, slivers, cheapest, kept_cost, .. } = self;
         let verdict = self.bounds.judge(siting.cost, siting.share(), slivers)?;
         let goes_by_firm = siting.goes_by_firm();
         // What is covered is one of the four shares that `firm` is the mean of.
@@ -239,12 +264,14 @@ impl Answer {
                 "the cost is proven, but cameras have no price, so it counts only the masts; fewer cameras may do";
             siting.warnings.push(warning.into());
         }
-        if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cheapest) && cheapest.is_finite()) {
+        let buys_nothing = |&budget: &f64| cheaper(budget, kept_cost + cheapest) && cheapest.is_finite();
+        if let Some(budget) = options.budget.filter(buys_nothing) {
+            let more = if options.keep.is_empty() { "" } else { " more than the kept guards" };
             let ([budget, cheapest], what) =
                 ([budget, cheapest].map(Number), if options.has_cameras() { " with a camera" } else { "" });
             siting
                 .warnings
-                .push(format!("the budget of {budget} buys nothing: the cheapest mast{what} costs {cheapest}"));
+                .push(format!("the budget of {budget} buys nothing{more}: the cheapest mast{what} costs {cheapest}"));
         }
         if let Some(share) = options.share.filter(|&share| siting.share() < share - SAME_SHARE) {
             siting.warnings.push(out_of_reach(share, &siting));

@@ -35,6 +35,7 @@ impl Gathered {
             mast: guard.mast,
             cost: guard.cost,
             existing: guard.existing,
+            kept: false,
             spare: guard.spare,
             line: line_id,
             distance: guard.distance,

@@ -33,6 +33,7 @@ const GUARDS: &[(&str, Kind)] = &[
     ("line", Text),
     ("line_id", Whole),
     ("name", Text),
+    ("kept", Whole),
 ];
 
 const OF_TARGETS: &[(&str, Kind)] =
@@ -232,7 +233,7 @@ impl Layer {
                     &[guard.uplink.map_or(real(f64::NAN), whole), whole(guard.relay.into())],
                     &[whole(guard.stranded.into()), whole(guard.cuts_off)],
                     &line,
-                    &[text(&guard.name)],
+                    &[text(&guard.name), whole(guard.kept.into())],
                     if guard_fields.of_targets { &of_targets } else { &[] },
                     if guard_fields.of_lenses { &of_lenses } else { &[] },
                 ]

@@ -19,6 +19,7 @@ mod money;
 mod option_table;
 mod oracle;
 mod paper;
+mod revising;
 mod same_meaning;
 mod siting;
 mod siting_judged;

@@ -24,7 +24,7 @@ fn points(all: &[Point]) -> Vec<Site> {
     all.iter().map(|&[x, y]| Site::at_point(x, y, None).unwrap()).collect()
 }
 
-fn square([x, y]: Point, half: f64) -> Zone {
+pub fn square([x, y]: Point, half: f64) -> Zone {
     let corners = vec![[x - half, y - half], [x + half, y - half], [x + half, y + half], [x - half, y + half]];
     Zone::polygon(geo_types::Polygon::new(corners.into(), Vec::new()), None).unwrap()
 }

@@ -26,16 +26,17 @@ pub fn read_rules(arguments: &ArgMatches, options: &mut Options) -> Result<Vec<S
     options.camera_models = read_all(arguments, "camera-models", |source| CameraModel::read(source, options))?;
     options.near = read_all(arguments, "near", |source| Near::read(source, options))?;
     let count = |flag: &str| paths(arguments, flag).count();
-    let roles = ["guards", "sites", "existing", "gateway"];
+    let roles = ["guards", "sites", "existing", "gateway", "keep", "extra-sites"];
     let sources: Vec<&Path> = roles.into_iter().flat_map(|role| paths(arguments, role)).collect();
     let mut lists = read_site_lists(&sources, options)?.into_iter();
-    let [guards, sites, existing, gateway] =
+    let [guards, sites, existing, gateway, keep, extra_sites] =
         roles.map(|role| Vec::from_iter(lists.by_ref().take(count(role)).flatten()));
     let zones = |flag: &str| read_all(arguments, flag, |source| Zone::read(source, options));
     (options.forbid, options.ignore, options.allow) =
         (zones("forbid")?, zones("ignore")?, Some(zones("allow")?).filter(|_| count("allow") > 0));
     (options.sites, options.existing) = (Some(sites).filter(|_| count("sites") > 0), existing);
     options.gateway = Some(gateway).filter(|_| count("gateway") > 0);
+    (options.keep, options.extra_sites) = (keep, extra_sites);
     Ok(guards)
 }
 

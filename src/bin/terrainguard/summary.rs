@@ -189,6 +189,7 @@ pub fn of_siting(siting: &Siting) -> String {
                 (guard.relay, "relay"),
                 (guard.existing, "existing"),
                 (guard.spare, "spare"),
+                (guard.kept, "kept"),
             ]),
         ]
     };
@@ -279,7 +280,8 @@ fn totals_of(siting: &Siting) -> String {
         None => format!("; no plan within the budget covers over {}", at_most(bound)),
     }));
     let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
-    let counts = [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.spare)];
+    let counts =
+        [siting.guards.len(), count(|guard| guard.existing), count(|guard| guard.kept), count(|guard| guard.spare)];
     let bearings = match (siting.bearings, siting.tilts) {
         (0, _) => String::new(),
         (bearings, 0) => format!(" and {bearings} bearings"),
@@ -346,7 +348,7 @@ fn first_that_holds(notes: &[(bool, &str)]) -> String {
 fn verdict_on(totals: &Totals) -> String {
     let among = format!("{} places", totals.candidates);
     verdict(
-        [totals.guards, totals.existing, totals.spare],
+        [totals.guards, totals.existing, 0, totals.spare],
         totals.cost,
         Some(totals.lower_bound),
         totals.status,
@@ -354,9 +356,17 @@ fn verdict_on(totals: &Totals) -> String {
     )
 }
 
-fn verdict([count, existing, spare]: [usize; 3], cost: f64, bound: Option<f64>, status: Status, among: &str) -> String {
+fn verdict(
+    [count, existing, kept, spare]: [usize; 4],
+    cost: f64,
+    bound: Option<f64>,
+    status: Status,
+    among: &str,
+) -> String {
     let mut text = counted(count, "guard");
-    text.extend((existing > 0).then(|| format!(" ({existing} existing)")));
+    let given = [(existing, "existing"), (kept, "kept")].into_iter().filter(|own| own.0 > 0);
+    let given = Vec::from_iter(given.map(|(count, kind)| format!("{count} {kind}")));
+    text.extend((!given.is_empty()).then(|| format!(" ({})", given.join(", "))));
     text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", tidy(cost))));
     text + &match (status, bound) {
         (Status::Optimal, _) => format!(", proven optimal among {among}"),

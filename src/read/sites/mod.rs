@@ -181,7 +181,7 @@ impl SiteSource {
 
 /// Whether it is the CSV of a plan or a siting that needed no guard, which is its header alone.
 fn has_no_guards(table: &Path) -> bool {
-    let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 300);
+    let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 500);
     is_short
         && std::fs::read_to_string(table)
             .is_ok_and(|text| text.lines().count() == 1 && text.contains(",existing,spare"))

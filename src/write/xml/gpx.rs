@@ -48,7 +48,10 @@ fn orders(record: &Record) -> String {
     let mut words = vec![format!("mast {} m", record.number("mast").unwrap_or_default() as f32)];
     words.extend(Some(record.text("azimuths")).filter(|all| !all.is_empty()).map(|all| format!("bearings {all}")));
     words.extend(
-        ["existing", "gateway", "relay", "spare"].into_iter().filter(|flag| record.is_set(flag)).map(String::from),
+        ["existing", "kept", "gateway", "relay", "spare"]
+            .into_iter()
+            .filter(|flag| record.is_set(flag))
+            .map(String::from),
     );
     words.join(", ")
 }
