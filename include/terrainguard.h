@@ -328,6 +328,10 @@ typedef enum {
    * A siting's alone: the ground that each camera sees.
    */
   TGUARD_LAYER_CAMERA_VIEWS = 11,
+  /**
+   * A siting's alone. Its rows have no shape.
+   */
+  TGUARD_LAYER_BILL = 12,
 } tguard_layer;
 
 /**
@@ -1037,6 +1041,35 @@ tguard_status tguard_raster_line_of_sight(const tguard_raster *raster,
  * Frees a raster. Its file stays open while a profile or plan that was taken from it lives.
  */
 void tguard_raster_free(tguard_raster *raster);
+
+/**
+ * For each guard: whether it was one to KEEP; when to build it, from 1; and the share that is covered by then. For one
+ * that exists or cannot be connected, those are 0 and NaN. A bulk getter.
+ */
+tguard_status tguard_siting_build_order(const tguard_siting *siting,
+                                        int *kept,
+                                        size_t *build_order,
+                                        double *covered_when_built,
+                                        size_t capacity,
+                                        size_t *count);
+
+/**
+ * The lines of the bill: how many there are of each item, the price of one, and the price of them all. The last sum to
+ * the siting's cost. A bulk getter.
+ */
+tguard_status tguard_siting_bill(const tguard_siting *siting,
+                                 size_t *number,
+                                 double *unit_cost,
+                                 double *cost,
+                                 size_t capacity,
+                                 size_t *count);
+
+/**
+ * What the line at a place among those, from 0, is for: "mast of 6 m". Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_siting_bill_item(const tguard_siting *siting,
+                                      size_t line,
+                                      char **text);
 
 /**
  * Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can

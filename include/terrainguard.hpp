@@ -497,6 +497,20 @@ struct Hop {
     double length, least_clearance, least_ratio;
 };
 
+/// When to build a guard, from 1, and the share that is covered by then. For one that exists or cannot be connected, they
+/// are 0 and NaN.
+struct Turn {
+    bool kept;
+    size_t build_order;
+    double covered_when_built;
+};
+
+struct BillItem {
+    std::string item;
+    size_t count;
+    double unit_cost, cost;
+};
+
 struct SitedLine {
     size_t id;
     double length, covered;
@@ -642,6 +656,32 @@ public:
         std::vector<Lens> all;
         for (size_t i = 0; i < n; ++i) {
             all.push_back({detail::text(tguard_siting_camera_model, get(), i), tilt[i], fov[i], vertical_fov[i], range[i], cost[i]});
+        }
+        return all;
+    }
+
+    /// One for each of guards().
+    std::vector<Turn> build_order() const {
+        size_t n = 0;
+        detail::check(tguard_siting_build_order(get(), nullptr, nullptr, nullptr, 0, &n));
+        std::vector<int> kept(n);
+        std::vector<size_t> order(n);
+        detail::Numbers covered(n);
+        detail::check(tguard_siting_build_order(get(), kept.data(), order.data(), covered.data(), n, &n));
+        std::vector<Turn> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({kept[i] != 0, order[i], covered[i]});
+        return all;
+    }
+
+    std::vector<BillItem> bill() const {
+        size_t n = 0;
+        detail::check(tguard_siting_bill(get(), nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> count(n);
+        detail::Numbers unit_cost(n), cost(n);
+        detail::check(tguard_siting_bill(get(), count.data(), unit_cost.data(), cost.data(), n, &n));
+        std::vector<BillItem> all;
+        for (size_t i = 0; i < n; ++i) {
+            all.push_back({detail::text(tguard_siting_bill_item, get(), i), count[i], unit_cost[i], cost[i]});
         }
         return all;
     }

@@ -25,6 +25,7 @@ from ._gdal import Gdal
 from ._native import gdal, version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
 from ._siting import (
+    BillItem,
     Camera,
     CurvePoint,
     Hop,
@@ -40,6 +41,7 @@ from ._siting import (
 )
 
 __all__ = [
+    "BillItem",
     "Blind",
     "Camera",
     "Cancelled",

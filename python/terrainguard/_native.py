@@ -38,7 +38,10 @@ ENUMS = {
     "obstruction": ("none", "ground", "obstacle", "void"),
     "targets": ("points", "areas"),
     "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
-    "layer": (*"guards blind line coverage sight_lines curve cameras hops margins points areas camera_views".split(),),
+    "layer": (
+        *"guards blind line coverage sight_lines curve cameras hops margins points areas".split(),
+        *"camera_views bill".split(),
+    ),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 

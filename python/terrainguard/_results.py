@@ -30,6 +30,8 @@ LayerName = Literal[
     "margins",
     "points",
     "areas",
+    "camera_views",
+    "bill",
     "links",
 ]
 Reason = Literal[

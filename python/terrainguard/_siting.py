@@ -96,6 +96,9 @@ class SitedGuard:
     area_at_risk: float = 0.0
     # It was among the guards to `keep`.
     kept: bool = False
+    # When to build it, from 1, and the share that is covered by then. One that exists or is stranded has neither.
+    build_order: int | None = None
+    covered_when_built: float | None = None
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -183,6 +186,16 @@ class Margin:
 
 
 @dataclass(frozen=True)
+class BillItem:
+    """Masts of one height and price, or cameras of one model and price. `cost` is that of them all."""
+
+    item: str
+    count: int
+    unit_cost: float
+    cost: float
+
+
+@dataclass(frozen=True)
 class CurvePoint:
     """A budget, the share that it covers, and the share that no plan within it covers more than."""
 
@@ -231,6 +244,8 @@ class Siting(Drawn):
     shares: Shares = field(default=Shares(), repr=False)
     # Among how many tilts each camera's was chosen.
     tilts: int = field(default=0, repr=False)
+    # What `cost` is spent on.
+    bill: list[BillItem] = field(default_factory=list, repr=False)
 
     def save(self, path: str | os.PathLike[str], *, crs: Any = None, progress: Progress | None = None) -> None:
         """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a map as .svg, or a report as .html.
@@ -280,6 +295,7 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         areas=[SitedArea(**{name: own[name] for name in SitedArea.__dataclass_fields__}) for own in record["areas"]],
         shares=Shares(**record["shares"]),
         tilts=record["tilts"],
+        bill=[BillItem(**line) for line in record["bill"]],
         warnings=[reworded(warning) for warning in record["warnings"]],
         skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],
         _handle=handle,

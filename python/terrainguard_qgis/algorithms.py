@@ -181,6 +181,7 @@ class SitingAlgorithm(Algorithm):
         outputs.MARGINS,
         outputs.SEEN_POINTS,
         outputs.SEEN_AREAS,
+        outputs.BILL,
     )
     OF_LINES = (outputs.SITED_COVERAGE, outputs.BLIND, outputs.SIGHT_LINES, outputs.MARGINS)
 

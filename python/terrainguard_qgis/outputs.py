@@ -39,10 +39,10 @@ COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 # What guards have as well, where their cameras are more than bearings.
 FIELDS_OF_LENSES = ("tilts", "models", "fovs", "vertical_fovs", "ranges", "slant_ranges", "camera_costs")
 
-TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by", "model", *FIELDS_OF_LENSES)
+TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by", "model", "item", *FIELDS_OF_LENSES)
 WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
 WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
-WHOLE_FIELDS += ("samples", "checked_samples", "source_id", "kept")
+WHOLE_FIELDS += ("samples", "checked_samples", "source_id", "kept", "build_order", "count")
 
 
 def _field(name: str) -> Any:
@@ -236,6 +236,7 @@ SITED_GUARDS = replace(
     fields=(
         *"id x y elevation mast cost existing spare distance offset at_risk".split(),
         *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name kept".split(),
+        *"build_order covered_when_built".split(),
     ),
     classes=(
         "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "
@@ -360,6 +361,8 @@ CURVE = Output(
     ("", {}),
     by_default=False,
 )
+
+BILL = Output("BILL_TABLE", "Bill", NO_SHAPE, ("item", "count", "unit_cost", "cost"), ("", {}), by_default=False)
 
 LINKS = Output(
     "OUTPUT",

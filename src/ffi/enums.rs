@@ -200,6 +200,8 @@ pub enum tguard_layer {
     Areas = 10,
     /// A siting's alone: the ground that each camera sees.
     CameraViews = 11,
+    /// A siting's alone. Its rows have no shape.
+    Bill = 12,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

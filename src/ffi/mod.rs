@@ -17,6 +17,7 @@ mod options;
 mod plan;
 mod profile;
 mod raster;
+mod revising;
 mod siting;
 mod targets;
 mod two_sided;

@@ -2,6 +2,8 @@
 
 mod aims;
 mod amount;
+mod bill;
+mod build_order;
 mod camera_views;
 mod cameras;
 mod candidates;
@@ -36,6 +38,8 @@ mod weights;
 
 pub(crate) use amount::listed;
 pub use amount::{area_in_words, figure_of_area, unit_of_area};
+pub use bill::BillItem;
+pub(crate) use bill::bill_of;
 pub use result::{
     Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch,
 };
@@ -330,6 +334,7 @@ fn finish(
     let bare = layout.bare();
     let mut guards = bare.guards(control)?;
     let hops = layout.link_up(&mut guards, &mut warnings, control)?;
+    bare.order_building(&mut guards, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     warnings.extend(dead_zone_warning(&guards, options));
     let (mut lines, lost) = bare.lines(reasons, control)?;
@@ -346,6 +351,7 @@ fn finish(
     Ok(Siting {
         status: Status::Checked,
         cost: cost_of(&guards),
+        bill: bill_of(&guards, " m"),
         lower_bound: 0.0,
         covered,
         shares: targets.shares,

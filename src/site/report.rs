@@ -68,6 +68,9 @@ impl Layout<'_> {
                 relay: false,
                 stranded: member.is_stranded,
                 cuts_off: 0,
+                build_order: None,
+                covered_when_built: None,
+                plinth: post.plinth,
                 alone,
                 watches,
             })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
+use super::{BillItem, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::error::tidy;
 use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
@@ -20,6 +20,8 @@ pub struct Siting {
     pub status: Status,
     /// The total cost of the guards, kept ones too, and their new cameras. A guard costs 1 unless its site says otherwise; existing ones cost 0.
     pub cost: f64,
+    /// What that is spent on.
+    pub bill: Vec<BillItem>,
     /// No choice among the candidates that does what was asked costs less. It is 0 for a layout that was only assessed.
     pub lower_bound: f64,
     /// The share of the lines' length that is seen from every side required, or of the points, or of the areas. Where
@@ -170,6 +172,14 @@ pub struct SitedGuard {
     pub stranded: bool,
     /// How many other guards its failure would leave with no way to connect.
     pub cuts_off: usize,
+    /// When to build it, from 1. Each guard covers the most for its cost, given the existing ones and those before it, and
+    /// is connected when built. One that is `existing` or `stranded` has none.
+    pub build_order: Option<usize>,
+    /// The share that is covered by then.
+    pub covered_when_built: Option<f64>,
+    /// How far above the ground its mast starts, by `mast_base`.
+    #[serde(skip)]
+    pub(crate) plinth: f64,
     /// For each side, the longest stretch that no other guard watches, if there is one.
     pub alone: Vec<Watch>,
     /// What it watches.
@@ -178,6 +188,10 @@ pub struct SitedGuard {
 
 impl SitedGuard {
     pub(crate) const NO_LINE: usize = usize::MAX;
+
+    pub(crate) fn cost_with_cameras(&self) -> f64 {
+        self.cameras.iter().fold(self.cost, |sum, camera| sum + camera.cost)
+    }
 }
 
 fn line_or_null<S: serde::Serializer>(line: &usize, serializer: S) -> Result<S::Ok, S::Error> {

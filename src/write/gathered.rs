@@ -53,6 +53,9 @@ impl Gathered {
             relay: false,
             stranded: false,
             cuts_off: 0,
+            build_order: None,
+            covered_when_built: None,
+            plinth: 0.0,
             alone: Vec::new(),
         }));
         siting.lines.push(SitedLine {
@@ -74,6 +77,7 @@ fn empty_like(plan: &Plan) -> Siting {
     Siting {
         status: plan.status,
         cost: 0.0,
+        bill: Vec::new(),
         lower_bound: 0.0,
         covered: 1.0,
         shares: Default::default(),

@@ -7,7 +7,9 @@ use serde::Serialize;
 use crate::link::Link;
 use crate::options::{CameraModel, MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
+use crate::site::{
+    BillItem, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting,
+};
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
 pub(super) const OPENING_OF_LINKS: &str = "{\"schema\": 1, \"links\": [\n";
@@ -88,6 +90,7 @@ struct SitingRecord<'a> {
     model: SitingModel<'a>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     curve: &'a [CurvePoint],
+    bill: &'a [BillItem],
     guards: &'a [SitedGuard],
     hops: &'a [Hop],
     lines: &'a [SitedLine],
@@ -247,6 +250,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             radio: RadioModel::of(model),
         },
         curve: &siting.curve,
+        bill: &siting.bill,
         guards: &siting.guards,
         hops: &siting.hops,
         lines: &siting.lines,

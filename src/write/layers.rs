@@ -36,6 +36,8 @@ pub enum Layer {
     Areas,
     /// The ground that each camera of a siting sees, at the target's height.
     CameraViews,
+    /// A row with no shape for each line of a siting's bill.
+    Bill,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -198,7 +200,8 @@ impl Layer {
             | Self::Margins
             | Self::Points
             | Self::Areas
-            | Self::CameraViews => self.siting_schema(Default::default()),
+            | Self::CameraViews
+            | Self::Bill => self.siting_schema(Default::default()),
         }
     }
 
@@ -268,7 +271,8 @@ impl Layer {
             | Self::Margins
             | Self::Points
             | Self::Areas
-            | Self::CameraViews => {
+            | Self::CameraViews
+            | Self::Bill => {
                 fail!(Argument, "only a siting has a layer {}", self.schema().name)
             }
         }

@@ -34,6 +34,8 @@ const GUARDS: &[(&str, Kind)] = &[
     ("line_id", Whole),
     ("name", Text),
     ("kept", Whole),
+    ("build_order", Whole),
+    ("covered_when_built", Real),
 ];
 
 const OF_TARGETS: &[(&str, Kind)] =
@@ -190,6 +192,11 @@ impl Layer {
                     ("firm_bound", Real),
                 ],
             },
+            Self::Bill => &Schema {
+                name: "bill",
+                shape: Shape::None,
+                fields: &[("item", Text), ("count", Whole), ("unit_cost", Real), ("cost", Real)],
+            },
             Self::Margins => &Schema {
                 name: "margins",
                 shape: Shape::Line,
@@ -234,6 +241,7 @@ impl Layer {
                     &[whole(guard.stranded.into()), whole(guard.cuts_off)],
                     &line,
                     &[text(&guard.name), whole(guard.kept.into())],
+                    &[guard.build_order.map_or(real(f64::NAN), whole), or_none(guard.covered_when_built)],
                     if guard_fields.of_targets { &of_targets } else { &[] },
                     if guard_fields.of_lenses { &of_lenses } else { &[] },
                 ]
@@ -315,6 +323,10 @@ impl Layer {
                 let firm = [point.firm, point.firm_bound].map(or_none);
                 visit(Row::new(Vec::new(), [&bare[..], &firm].concat()))
             }),
+            Self::Bill => siting.bill.iter().try_for_each(|line| {
+                let values = vec![text(&line.item), whole(line.count), real(line.unit_cost), real(line.cost)];
+                visit(Row::new(Vec::new(), values))
+            }),
             Self::Margins => {
                 let mut all = siting.lines.iter().flat_map(|line| line.margins.iter().map(move |own| (line, own)));
                 all.try_for_each(|(line, &((from, to), margin))| {
@@ -353,6 +365,7 @@ impl Siting {
             (Layer::Points, is_a_map && !self.points.is_empty()),
             (Layer::Areas, is_a_map && !self.areas.is_empty()),
             (Layer::CameraViews, is_a_map && self.has_lenses()),
+            (Layer::Bill, is_whole),
         ];
         let usual = format.layers().iter().copied().filter(|&layer| has_lines || layer == Layer::Guards);
         usual.chain(further.into_iter().filter(|own| own.1).map(|own| own.0)).collect()

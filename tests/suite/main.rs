@@ -1,6 +1,7 @@
 //! Tests through the public API, the C ABI and the command. One program, so that it links once.
 
 mod bounds_hold;
+mod build_order;
 mod cameras;
 mod cameras_judged;
 mod equipment;

@@ -2,6 +2,7 @@
 
 use terrainguard::{Options, Raster, Site, Siting, Status, Zone};
 
+use crate::build_order::site_of;
 use crate::every_point::{rough_ground, wandering_line};
 use crate::judge::Point;
 use crate::siting::square;
@@ -112,11 +113,7 @@ fn keeping_a_part_of_a_proven_plan_gives_its_cost_again() {
         let mut options = options(&format!("mast=4 target=1 range=60 site-spacing=15 time-limit=inf {job}"));
         let first = network(&ground, &lines).site(&options, None).unwrap();
         let kept = Vec::from_iter(first.guards.iter().filter(|_| rng.bool()));
-        let site = |guard: &&terrainguard::SitedGuard| {
-            let site = Site::at_point(guard.x, guard.y, None).unwrap().named(&guard.name);
-            site.with_mast(guard.mast).unwrap().with_cost(guard.cost).unwrap()
-        };
-        options.keep = kept.iter().map(site).collect();
+        options.keep = kept.iter().map(|guard| site_of(guard)).collect();
         let second = network(&ground, &lines).site(&options, None).unwrap();
         assert_eq!((first.status, second.status), (Status::Optimal, Status::Optimal), "seed {seed}");
         assert_close(&[second.cost, second.covered], &[first.cost, first.covered], 1e-6);

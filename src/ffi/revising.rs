@@ -1,0 +1,72 @@
+//! What a siting says for the next round: the order of building, and the bill.
+
+use std::ffi::c_char;
+
+use libc::c_int;
+
+use super::boundary::{announce, borrow, call, fill, give_text};
+use super::enums::tguard_status;
+use super::siting::tguard_siting;
+use crate::error::error;
+
+/// For each guard: whether it was one to KEEP; when to build it, from 1; and the share that is covered by then. For one
+/// that exists or cannot be connected, those are 0 and NaN. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_build_order(
+    siting: *const tguard_siting,
+    kept: *mut c_int,
+    build_order: *mut usize,
+    covered_when_built: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let wants_none = kept.is_null() && build_order.is_null() && covered_when_built.is_null();
+        announce(guards.len(), !wants_none, capacity, count)?;
+        fill(kept, guards.iter().map(|guard| guard.kept.into()));
+        fill(build_order, guards.iter().map(|guard| guard.build_order.unwrap_or(0)));
+        fill(covered_when_built, guards.iter().map(|guard| guard.covered_when_built.unwrap_or(f64::NAN)));
+        Ok(())
+    })
+}
+
+/// The lines of the bill: how many there are of each item, the price of one, and the price of them all. The last sum to
+/// the siting's cost. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_bill(
+    siting: *const tguard_siting,
+    number: *mut usize,
+    unit_cost: *mut f64,
+    cost: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let bill = &borrow(siting, "siting")?.0.bill;
+        announce(bill.len(), !(number.is_null() && unit_cost.is_null() && cost.is_null()), capacity, count)?;
+        fill(number, bill.iter().map(|line| line.count));
+        fill(unit_cost, bill.iter().map(|line| line.unit_cost));
+        fill(cost, bill.iter().map(|line| line.cost));
+        Ok(())
+    })
+}
+
+/// What the line at a place among those, from 0, is for: "mast of 6 m". Free the text with `tguard_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_bill_item(
+    siting: *const tguard_siting,
+    line: usize,
+    text: *mut *mut c_char,
+) -> tguard_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        give_text(text, || {
+            let bill = &borrow(siting, "siting")?.0.bill;
+            let item = bill.get(line).map(|own| own.item.clone());
+            item.ok_or_else(|| error!(Argument, "line is {line}, and the bill has {}", bill.len()))
+        })
+    })
+}
