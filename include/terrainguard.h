@@ -332,6 +332,10 @@ typedef enum {
    * A siting's alone. Its rows have no shape.
    */
   TGUARD_LAYER_BILL = 12,
+  /**
+   * A siting's alone, with "leeway": a point for each other place where a guard could stand.
+   */
+  TGUARD_LAYER_ALTERNATIVES = 13,
 } tguard_layer;
 
 /**
@@ -1052,6 +1056,28 @@ tguard_status tguard_siting_build_order(const tguard_siting *siting,
                                         double *covered_when_built,
                                         size_t capacity,
                                         size_t *count);
+
+/**
+ * With "leeway", for each guard: the metres that it may move, in any direction, and lose under 1% of what only it watches
+ * and none of its hops. Without that option, or for a guard that is not connected, it is NaN. A bulk getter.
+ */
+tguard_status tguard_siting_leeway(const tguard_siting *siting,
+                                   double *leeway,
+                                   size_t capacity,
+                                   size_t *count);
+
+/**
+ * With "leeway", up to five other places for each guard, the best first: that guard, counted from 0; the place, in the
+ * siting's CRS; the mast there; and the share that would be covered with the guard there. A bulk getter.
+ */
+tguard_status tguard_siting_alternatives(const tguard_siting *siting,
+                                         size_t *guard,
+                                         double *x,
+                                         double *y,
+                                         double *mast,
+                                         double *covered,
+                                         size_t capacity,
+                                         size_t *count);
 
 /**
  * The lines of the bill: how many there are of each item, the price of one, and the price of them all. The last sum to

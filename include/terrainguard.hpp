@@ -505,6 +505,12 @@ struct Turn {
     double covered_when_built;
 };
 
+/// Another place for a guard, which is counted from 0; and the share that would be covered with the guard there.
+struct Alternative {
+    size_t guard;
+    double x, y, mast, covered;
+};
+
 struct BillItem {
     std::string item;
     size_t count;
@@ -670,6 +676,26 @@ public:
         detail::check(tguard_siting_build_order(get(), kept.data(), order.data(), covered.data(), n, &n));
         std::vector<Turn> all;
         for (size_t i = 0; i < n; ++i) all.push_back({kept[i] != 0, order[i], covered[i]});
+        return all;
+    }
+
+    /// With "leeway", the metres that each of guards() may move.
+    std::vector<double> leeway() const {
+        size_t n = 0;
+        detail::check(tguard_siting_leeway(get(), nullptr, 0, &n));
+        std::vector<double> all(n);
+        detail::check(tguard_siting_leeway(get(), all.data(), n, &n));
+        return all;
+    }
+
+    std::vector<Alternative> alternatives() const {
+        size_t n = 0;
+        detail::check(tguard_siting_alternatives(get(), nullptr, nullptr, nullptr, nullptr, nullptr, 0, &n));
+        std::vector<size_t> guard(n);
+        detail::Numbers x(n), y(n), mast(n), covered(n);
+        detail::check(tguard_siting_alternatives(get(), guard.data(), x.data(), y.data(), mast.data(), covered.data(), n, &n));
+        std::vector<Alternative> all;
+        for (size_t i = 0; i < n; ++i) all.push_back({guard[i], x[i], y[i], mast[i], covered[i]});
         return all;
     }
 

@@ -53,7 +53,7 @@ pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
 pub use profile::{Profile, Skipped};
 pub use sight::Side;
 pub use sight::terrain::Cause;
-pub use site::{BillItem, SitingProgress, Standing, Watch};
+pub use site::{Alternative, BillItem, SitingProgress, Standing, Watch};
 pub use site::{Camera, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
 pub use support::progress::Progress;
 pub use two_sided::Looks;

@@ -25,6 +25,7 @@ from ._gdal import Gdal
 from ._native import gdal, version
 from ._results import Blind, Guard, Link, Obstruction, Plan, Profile, Results, Skipped, Stretch
 from ._siting import (
+    Alternative,
     BillItem,
     Camera,
     CurvePoint,
@@ -41,6 +42,7 @@ from ._siting import (
 )
 
 __all__ = [
+    "Alternative",
     "BillItem",
     "Blind",
     "Camera",

@@ -40,7 +40,7 @@ ENUMS = {
     "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
     "layer": (
         *"guards blind line coverage sight_lines curve cameras hops margins points areas".split(),
-        *"camera_views bill".split(),
+        *"camera_views bill alternatives".split(),
     ),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }

@@ -67,6 +67,7 @@ class Options(RasterOptions, total=False):
     redundancy: int | None
     weight_field: str | None
     keep: Any
+    leeway: bool | None
     camera_models: Any
     fov: float | None
     vertical_fov: float | None
@@ -636,6 +637,16 @@ TABLE = [
         "none",
         "Changing a plan",
         ["site"],
+        basic=False,
+    ),
+    Spec(
+        "leeway",
+        "switch",
+        [],
+        "Also say how far each guard may move, and where else it could stand",
+        "off",
+        "Changing a plan",
+        ["site", "assess"],
         basic=False,
     ),
     Spec(

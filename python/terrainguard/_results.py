@@ -32,6 +32,7 @@ LayerName = Literal[
     "areas",
     "camera_views",
     "bill",
+    "alternatives",
     "links",
 ]
 Reason = Literal[

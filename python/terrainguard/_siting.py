@@ -62,6 +62,16 @@ class Hop:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """Another place for a guard, and the share that the siting would cover with the guard there."""
+
+    x: float
+    y: float
+    mast: float
+    covered: float
+
+
+@dataclass(frozen=True)
 class SitedGuard:
     """One guard, in the siting's CRS. `line`, `distance` and `offset` place it by its nearest line, if there is one."""
 
@@ -99,6 +109,9 @@ class SitedGuard:
     # When to build it, from 1, and the share that is covered by then. One that exists or is stranded has neither.
     build_order: int | None = None
     covered_when_built: float | None = None
+    # With `leeway=True`: the metres that it may move, and the best other places for it.
+    leeway: float | None = None
+    alternatives: list[Alternative] = field(default_factory=list, repr=False)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -271,6 +284,7 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         for name in ("alone", "watches"):
             fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
         fields["cameras"] = [camera(own) for own in fields["cameras"]]
+        fields["alternatives"] = [Alternative(**own) for own in fields["alternatives"]]
         return SitedGuard(**{name: fields[name] for name in SitedGuard.__dataclass_fields__})
 
     def line(fields: dict[str, Any]) -> SitedLine:

@@ -252,7 +252,7 @@ class SitingAlgorithm(Algorithm):
 
 class SiteAlgorithm(SitingAlgorithm):
     ID, TITLE = "site", "Site masts for a network"
-    LAYERS = (*SitingAlgorithm.LAYERS, outputs.CURVE)
+    LAYERS = (*SitingAlgorithm.LAYERS, outputs.ALTERNATIVES, outputs.CURVE)
     PARAMETERS = (*GROUND_OF_SITINGS, *of_job(ID))
     HELP = (
         "Finds the fewest cameras, lights or masts that keep lines, points and areas in view; give any of the three. "
@@ -264,6 +264,7 @@ class SiteAlgorithm(SitingAlgorithm):
         "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
         "With a margin it prefers sight lines that have room to spare for the raster's errors. "
         "With a price list, or a field of view, it aims cameras. With a longest hop it connects the masts by radio.\n"
+        "To plan again, give the guards that stay as those of an earlier plan, and forbid the land of the rest.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )
 

@@ -236,7 +236,7 @@ SITED_GUARDS = replace(
     fields=(
         *"id x y elevation mast cost existing spare distance offset at_risk".split(),
         *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name kept".split(),
-        *"build_order covered_when_built".split(),
+        *"build_order covered_when_built leeway".split(),
     ),
     classes=(
         "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "
@@ -360,6 +360,17 @@ CURVE = Output(
     ("cost", "covered", "covered_bound", "firm", "firm_bound"),
     ("", {}),
     by_default=False,
+)
+
+ALTERNATIVES = Output(
+    "ALTERNATIVES",
+    "Other places for the guards",
+    POINT,
+    ("guard", "x", "y", "mast", "covered", "name"),
+    ("'alternative'", {"alternative": _marker("#0b5cad", "diamond", "2.2")}),
+    needs="LEEWAY",
+    label_by="name",
+    colour_by="guard",
 )
 
 BILL = Output("BILL_TABLE", "Bill", NO_SHAPE, ("item", "count", "unit_cost", "cost"), ("", {}), by_default=False)

@@ -49,9 +49,15 @@ pub(crate) struct Region {
     boxes: Vec<AABB<Vector>>,
     /// Two opposite corners, on the ground's grid, of all that they hold.
     corners: Vec<Cell>,
+    /// How many metres the ends of its sight lines may be moved.
+    leeway: f64,
 }
 
 impl Region {
+    pub(super) fn with_leeway(leeway: f64) -> Self {
+        Self { leeway, ..Self::default() }
+    }
+
     /// Takes in the sight lines, up to `range` long, between points of the line through `cells`.
     pub(super) fn add_line(&mut self, cells: &[Cell], range: f64, grid: &Grid) -> Result<()> {
         let points: Vec<[f64; 2]> = cells.iter().map(|&cell| grid.point(cell)).collect();
@@ -64,7 +70,7 @@ impl Region {
         let whole = AABB::from_points(&positions);
         let across = (0..3).map(|axis| (whole.upper()[axis] - whole.lower()[axis]).powi(2)).sum::<f64>().sqrt();
         let longest = range.min(2.0 * across);
-        let margin = 10.0 + grid.frame.radius().map_or(0.0, |radius| longest * longest / radius);
+        let margin = 10.0 + self.leeway + grid.frame.radius().map_or(0.0, |radius| longest * longest / radius);
         let whole = grown(&whole, margin);
         // And each of their points is within half the range of an end.
         for start in (0..positions.len()).step_by(16) {

@@ -122,7 +122,7 @@ impl Raster {
                 "the lines lie half the world apart, or on both sides of the raster's seam; site them in groups"
             );
         }
-        let mut region = Region::default();
+        let mut region = Region::with_leeway(options.most_leeway(self.has_buildings()));
         if self.has_buildings() {
             region.add_line(cells, longest, &self.ground)?;
         }

@@ -202,6 +202,8 @@ pub enum tguard_layer {
     CameraViews = 11,
     /// A siting's alone. Its rows have no shape.
     Bill = 12,
+    /// A siting's alone, with "leeway": a point for each other place where a guard could stand.
+    Alternatives = 13,
 }
 
 /// Which of a profile's texts to get. Each is empty if the profile has none.

@@ -240,7 +240,7 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 13] = [
+pub(super) const LAYERS: [Layer; 14] = [
     Layer::Guards,
     Layer::Blind,
     Layer::Line,
@@ -254,6 +254,7 @@ pub(super) const LAYERS: [Layer; 13] = [
     Layer::Areas,
     Layer::CameraViews,
     Layer::Bill,
+    Layer::Alternatives,
 ];
 
 pub(super) const FORMATS: [Option<Format>; 12] = [

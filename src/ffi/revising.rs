@@ -1,4 +1,4 @@
-//! What a siting says for the next round: the order of building, and the bill.
+//! What a siting says for the next round: the order of building, how far guards may move, and the bill.
 
 use std::ffi::c_char;
 
@@ -28,6 +28,52 @@ pub unsafe extern "C" fn tguard_siting_build_order(
         fill(kept, guards.iter().map(|guard| guard.kept.into()));
         fill(build_order, guards.iter().map(|guard| guard.build_order.unwrap_or(0)));
         fill(covered_when_built, guards.iter().map(|guard| guard.covered_when_built.unwrap_or(f64::NAN)));
+        Ok(())
+    })
+}
+
+/// With "leeway", for each guard: the metres that it may move, in any direction, and lose under 1% of what only it watches
+/// and none of its hops. Without that option, or for a guard that is not connected, it is NaN. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_leeway(
+    siting: *const tguard_siting,
+    leeway: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        announce(guards.len(), !leeway.is_null(), capacity, count)?;
+        fill(leeway, guards.iter().map(|guard| guard.leeway.unwrap_or(f64::NAN)));
+        Ok(())
+    })
+}
+
+/// With "leeway", up to five other places for each guard, the best first: that guard, counted from 0; the place, in the
+/// siting's CRS; the mast there; and the share that would be covered with the guard there. A bulk getter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_siting_alternatives(
+    siting: *const tguard_siting,
+    guard: *mut usize,
+    x: *mut f64,
+    y: *mut f64,
+    mast: *mut f64,
+    covered: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> tguard_status {
+    // SAFETY: the header's contract, and `announce` checks the capacity.
+    call(|| unsafe {
+        let guards = &borrow(siting, "siting")?.0.guards;
+        let all = || guards.iter().flat_map(|guard| guard.alternatives.iter().map(|other| (guard.id - 1, other)));
+        let wants_none = guard.is_null() && [x, y, mast, covered].iter().all(|out| out.is_null());
+        announce(all().count(), !wants_none, capacity, count)?;
+        fill(guard, all().map(|(place, _)| place));
+        fill(x, all().map(|(_, other)| other.x));
+        fill(y, all().map(|(_, other)| other.y));
+        fill(mast, all().map(|(_, other)| other.mast));
+        fill(covered, all().map(|(_, other)| other.covered));
         Ok(())
     })
 }

@@ -106,6 +106,8 @@ pub struct Options {
     pub extra_sites: Vec<Site>,
     /// For a siting, guards that are planned and not yet built. They stay, with their cameras, and are paid for.
     pub keep: Vec<Site>,
+    /// Whether a siting also gives each guard's [`leeway`](crate::SitedGuard::leeway) and its alternatives.
+    pub leeway: bool,
     /// Where no new guard may stand.
     pub forbid: Vec<Zone>,
     /// What needs no watching.
@@ -388,6 +390,15 @@ impl Options {
     /// The places that are listed for new guards.
     pub(crate) fn listed_sites(&self) -> impl Iterator<Item = &Site> + Clone {
         self.sites.iter().flatten().chain(&self.extra_sites)
+    }
+
+    /// The most metres of leeway that are looked for. Buildings must be read that much further out.
+    pub(crate) fn most_leeway(&self, has_buildings: bool) -> f64 {
+        match (self.leeway, has_buildings) {
+            (false, _) => 0.0,
+            (true, true) => 100.0,
+            (true, false) => 1000.0,
+        }
     }
 
     pub(crate) fn fresnel_share(&self) -> f64 {

@@ -137,6 +137,8 @@ pub const OPTIONS: &[Spec] = &[
 
     Spec::new("keep", Kind::Points, Topic::Revising, SITING, None)
         .help("Guards of an earlier plan; they keep their places, names and cameras, and are paid for", "none"),
+    Spec::new("leeway", Kind::Switch, Topic::Revising, ON_THE_MAP, field!(leeway))
+        .help("Also say how far each guard may move, and where else it could stand", "off"),
 
     Spec::new("camera-models", Kind::Table, Topic::Cameras, ON_THE_MAP, None)
         .help("A price list of cameras to choose from, with name, fov, vertical_fov, cost, and pixels or range", "none"),

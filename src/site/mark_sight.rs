@@ -45,9 +45,18 @@ impl Watching<'_> {
         &self.grades.margins[1..self.grades.steering]
     }
 
-    /// The marks that a post sees, at grade 0 and in every lane. It must not be enclosed.
-    pub fn view_of_marks(&self, post: &Post, optics: Optics, control: &Control) -> Result<Ticks> {
-        let (eye, near) = (post.eye(), self.marks.near(optics.range, post.station.position));
+    /// The marks that a post sees, of all or of those `wanted`; at grade 0 and in every lane. It must not be enclosed.
+    pub fn view_of_marks(
+        &self,
+        post: &Post,
+        optics: Optics,
+        wanted: Option<&Ticks>,
+        control: &Control,
+    ) -> Result<Ticks> {
+        let (eye, mut near) = (post.eye(), self.marks.near(optics.range, post.station.position));
+        if let Some(wanted) = wanted {
+            near = near.intersection(&self.marks.within(wanted));
+        }
         let (mut lookout, mut seen) =
             (Lookout::new(&self.scene, optics, self.to_targets, Stand::Eye, control), ByGrade::default());
         let horizon = lookout.horizon(eye, near.measure() as usize, self.marks.bounds)?;

@@ -1,6 +1,7 @@
 //! Any lines, points and areas as one problem, with guards anywhere on the map: options in, siting out.
 
 mod aims;
+mod alternatives;
 mod amount;
 mod bill;
 mod build_order;
@@ -14,10 +15,12 @@ mod given_cameras;
 mod grades;
 mod kept;
 mod layout;
+mod leeway;
 mod lines;
 mod margins;
 mod mark_sight;
 mod marks;
+mod mover;
 mod networks;
 mod places;
 mod posts;
@@ -36,6 +39,7 @@ mod viewshed;
 mod watching;
 mod weights;
 
+pub use alternatives::Alternative;
 pub(crate) use amount::listed;
 pub use amount::{area_in_words, figure_of_area, unit_of_area};
 pub use bill::BillItem;
@@ -104,6 +108,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     kept::warn_of_rules(&layout, &lines, options, &mut warnings, control)?;
 
     let mut posts = posts::candidates([&spots, &extra], &watching, options, &mut warnings, control)?;
+    let other_places = if options.leeway { memory::collect(posts.iter().copied())? } else { Vec::new() };
     let mut existing = Vec::from_iter(layout.members.iter().map(Member::as_built));
     if options.viewers_needed() > 1 {
         posts::keep_apart_from(&mut posts, &existing);
@@ -124,7 +129,11 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let has_models = options.has_cameras() && watching.wedge.is_none();
     let aims = has_models.then(|| Aims::choose(options.lenses(), &posts, &watching, control)).transpose()?;
     let draft = Draft { layout, kept_cost, warnings, spacing, aims };
-    let mut siting = networks::best_answer(&draft, posts, task)?.judged(options)?;
+    let mut answer = networks::best_answer(&draft, posts, task)?;
+    if options.leeway {
+        answer.layout.find_leeway(&mut answer.siting.guards, &other_places, options, control)?;
+    }
+    let mut siting = answer.judged(options)?;
     if control.is_asked_to_stop() && siting.status != Status::Optimal {
         siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
     }
@@ -179,6 +188,9 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     layout.connect(control)?;
     let mut siting = finish(&layout, None, options, warnings, control)?;
     layout.mark_spare(&mut siting.guards, &layout.order_of_going(), control)?;
+    if options.leeway {
+        layout.find_leeway(&mut siting.guards, &[], options, control)?;
+    }
     let bare = siting.guards.iter().filter(|guard| given.all_need_cameras && guard.spare && guard.cameras.is_empty());
     siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare"));
     Ok(siting)

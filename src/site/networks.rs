@@ -32,7 +32,7 @@ struct Network {
 }
 
 /// The best answer in any network.
-pub(super) fn best_answer(draft: &Draft, posts: Vec<Post>, task: &Task) -> Result<Answer> {
+pub(super) fn best_answer<'a>(draft: &Draft<'a>, posts: Vec<Post>, task: &Task) -> Result<Answer<'a>> {
     let (Task { options, control, .. }, own_curve) =
         (*task, if task.options.curve { Curve::UpToComplete } else { Curve::None });
     let Some(radios) = Radios::on(&posts, draft.layout.watching) else {
@@ -122,14 +122,14 @@ fn could_do(network: &Network, first: &Network, options: &Options) -> bool {
     }
 }
 
-struct Answers<'n> {
-    answers: Vec<(Answer, &'n Network)>,
+struct Answers<'a, 'n> {
+    answers: Vec<(Answer<'a>, &'n Network)>,
     unplanned: Vec<&'n Network>,
     /// The least that was found to connect the existing guards of a network, where that was over the budget.
     too_dear: Option<f64>,
 }
 
-impl Answers<'_> {
+impl<'a> Answers<'a, '_> {
     /// The place of the best answer so far.
     fn leader(&self, first: &Network, options: &Options) -> Option<usize> {
         let is_usable = |(answer, network): &(Answer, &Network)| {
@@ -177,7 +177,7 @@ impl Answers<'_> {
     }
 
     /// The best answer, with bounds that hold for every network.
-    fn best(mut self, first: &Network, options: &Options) -> Result<Answer> {
+    fn best(mut self, first: &Network, options: &Options) -> Result<Answer<'a>> {
         let Some(leader) = self.leader(first, options) else {
             return Err(match options.budget.zip(self.too_dear).map(|(budget, cost)| [budget, cost].map(Number)) {
                 Some([budget, cost]) if !options.keep.is_empty() => error!(

@@ -70,6 +70,8 @@ impl Layout<'_> {
                 cuts_off: 0,
                 build_order: None,
                 covered_when_built: None,
+                leeway: None,
+                alternatives: Vec::new(),
                 plinth: post.plinth,
                 alone,
                 watches,

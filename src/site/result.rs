@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{BillItem, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
+use super::{Alternative, BillItem, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::error::tidy;
 use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
@@ -177,6 +177,11 @@ pub struct SitedGuard {
     pub build_order: Option<usize>,
     /// The share that is covered by then.
     pub covered_when_built: Option<f64>,
+    /// With the option `leeway`: the metres that it may move, in any direction, and lose under 1% of what only it watches,
+    /// and none of its hops. It is at most 1,000, or 100 among buildings. One that is `stranded` has none.
+    pub leeway: Option<f64>,
+    /// With that option: up to five of the candidates, well apart, that would serve best in its place. The best is first.
+    pub alternatives: Vec<Alternative>,
     /// How far above the ground its mast starts, by `mast_base`.
     #[serde(skip)]
     pub(crate) plinth: f64,
@@ -188,6 +193,12 @@ pub struct SitedGuard {
 
 impl SitedGuard {
     pub(crate) const NO_LINE: usize = usize::MAX;
+
+    /// `7a` is the best for the guard named 7.
+    pub(crate) fn name_of_alternative(&self, rank: usize) -> String {
+        let gap = if self.name.ends_with(|last: char| last.is_ascii_digit()) { "" } else { " " };
+        format!("{}{gap}{}", self.name, char::from(b'a' + rank as u8))
+    }
 
     pub(crate) fn cost_with_cameras(&self) -> f64 {
         self.cameras.iter().fold(self.cost, |sum, camera| sum + camera.cost)

@@ -49,8 +49,9 @@ pub(super) struct Draft<'a> {
 }
 
 /// The assessment of a plan, and what the solver knows of all others.
-pub(super) struct Answer {
+pub(super) struct Answer<'a> {
     pub siting: Siting,
+    pub layout: Layout<'a>,
     pub bounds: Bounds,
     pub curve: Vec<Purchase>,
     /// The share by which the siting may pass a bound, for it overlooks slivers.
@@ -64,13 +65,13 @@ pub(super) struct Answer {
 }
 
 /// `unconnected` are the posts that no hops could join to these.
-pub(super) fn answer(
-    draft: &Draft,
+pub(super) fn answer<'a>(
+    draft: &Draft<'a>,
     posts: Vec<Post>,
     unconnected: &[Post],
     curve: Curve,
     task: &Task,
-) -> Result<Outcome<Answer>> {
+) -> Result<Outcome<Answer<'a>>> {
     let (Task { options, control, .. }, mut warnings) = (*task, draft.warnings.clone());
     let (candidates, counting) = with_existing(&draft.layout, posts, options, control)?;
     let candidates = candidates.aimed_by(draft.aims.as_ref());
@@ -129,6 +130,7 @@ pub(super) fn answer(
         may_have_spare_cameras: solution.may_have_spare_cameras,
         cheapest: costs_of_sight.map(|mast| choices.least_cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
         kept_cost: draft.kept_cost,
+        layout,
     }))
 }
 
@@ -230,7 +232,7 @@ fn solve(
     })
 }
 
-impl Answer {
+impl Answer<'_> {
     /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
     pub fn judged(self, options: &Options) -> Result<Siting> {
         let Self { mut siting, slivers, cheapest, kept_cost, .. } = self;

@@ -34,7 +34,7 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    fn of(camera: &Mounted, post: &Post, view: &Ticks, watching: &Watching) -> Self {
+    pub fn of(camera: &Mounted, post: &Post, view: &Ticks, watching: &Watching) -> Self {
         Self {
             optics: watching.optics.through(&camera.lens),
             heading: Heading::new(camera.azimuth),

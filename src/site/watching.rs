@@ -157,7 +157,21 @@ impl<'a> Watching<'a> {
 
     /// `optics` may reach further than those of a new guard.
     pub fn view_with(&self, post: &Post, optics: Optics, control: &Control) -> Result<Ticks> {
-        let (mut observer, eye) = (Observer::new(&self.scene, optics, Stand::Eye, control), post.eye());
+        let mut observer = Observer::new(&self.scene, optics, Stand::Eye, control);
+        let view = self.bare_view(post, (optics, &mut observer), None, control)?;
+        if self.grades.steering > 1 { self.graded(post, &view, &mut observer, control) } else { Ok(view) }
+    }
+
+    /// What a post sees at grade 0, in each lane: of everything, or at least of the ticks of the axis that are `wanted`. The observer
+    /// must have the same optics.
+    pub fn bare_view(
+        &self,
+        post: &Post,
+        (optics, observer): (Optics, &mut Observer),
+        wanted: Option<&Ticks>,
+        control: &Control,
+    ) -> Result<Ticks> {
+        let eye = post.eye();
         if observer.is_enclosed(eye, Tolerance::WITNESS)? {
             return Ok(Ticks::default());
         }
@@ -165,13 +179,11 @@ impl<'a> Watching<'a> {
         let further = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
         let is_in_range = |leg: &Leg| further > 0.0 || self.is_in_range(eye, leg);
         for (line, leg) in self.legs_near(eye.station.position, further).filter(|(_, leg)| is_in_range(leg)) {
-            let parts = observer.view_leg(
-                eye,
-                leg,
-                &Intervals::one(leg.from, leg.to),
-                Excuse::default(),
-                Tolerance::WATCHED,
-            )?;
+            if wanted.is_some_and(|wanted| !self.leg_meets(*line, leg, wanted)) {
+                continue;
+            }
+            let whole = Intervals::one(leg.from, leg.to);
+            let parts = observer.view_leg(eye, leg, &whole, Excuse::default(), Tolerance::WATCHED)?;
             for (&side, seen) in self.sides.iter().zip(&mut seen).filter(|_| !parts.is_empty()) {
                 for &stretch in leg.faced(eye.station.position, side, self.aspect, &parts).iter() {
                     let (from, to) = self.lines.span(*line, stretch);
@@ -179,11 +191,13 @@ impl<'a> Watching<'a> {
                 }
             }
         }
-        let mut view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
-        if !self.marks.is_empty() {
-            view = view.union(&self.view_of_marks(post, optics, control)?);
-        }
-        if self.grades.steering > 1 { self.graded(post, &view, &mut observer, control) } else { Ok(view) }
+        let view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        Ok(if self.marks.is_empty() { view } else { view.union(&self.view_of_marks(post, optics, wanted, control)?) })
+    }
+
+    fn leg_meets(&self, line: usize, leg: &Leg, ticks: &Ticks) -> bool {
+        let (from, to) = self.lines.span(line, (leg.from, leg.to));
+        !ticks.meeting(from, to).is_empty()
     }
 
     pub fn views(&self, posts: &[Post], control: &Control) -> Result<Vec<Ticks>> {

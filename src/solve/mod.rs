@@ -37,7 +37,7 @@ mod workers;
 pub use bound::verdict::covers_the_most;
 pub(crate) use bound::verdict::{Bounds, checked_share};
 pub(crate) use curve::{Curve, CurvePoint};
-pub(crate) use mesh::{Mesh, Thinning};
+pub(crate) use mesh::{Mesh, Splits, Thinning};
 pub(crate) use search::relays::networks;
 pub(crate) use spare::{Tally, seen_once, spare, spare_if, times_seen};
 pub(crate) use workers::Workers;

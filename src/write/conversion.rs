@@ -69,11 +69,14 @@ impl Conversion {
         Ok(plan)
     }
 
-    /// Its guards and its points are converted.
+    /// Its guards, their alternatives and its points are converted.
     pub fn siting<'a>(&self, siting: &'a Siting) -> Result<Cow<'a, Siting>> {
         let Some(crs) = self.crs() else { return Ok(Cow::Borrowed(siting)) };
         let mut siting = Siting { crs: Some(crs), ..siting.clone() };
-        let guards = siting.guards.iter_mut().map(|guard| (&mut guard.x, &mut guard.y));
+        let guards = siting.guards.iter_mut().flat_map(|guard| {
+            let others = guard.alternatives.iter_mut().map(|other| (&mut other.x, &mut other.y));
+            others.chain([(&mut guard.x, &mut guard.y)])
+        });
         let all = Vec::from_iter(guards.chain(siting.points.iter_mut().map(|point| (&mut point.x, &mut point.y))));
         let mut converted = Vec::from_iter(all.iter().map(|(x, y)| [**x, **y]));
         self.convert(&mut converted)?;

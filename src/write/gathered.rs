@@ -55,6 +55,8 @@ impl Gathered {
             cuts_off: 0,
             build_order: None,
             covered_when_built: None,
+            leeway: None,
+            alternatives: Vec::new(),
             plinth: 0.0,
             alone: Vec::new(),
         }));

@@ -38,6 +38,8 @@ pub enum Layer {
     CameraViews,
     /// A row with no shape for each line of a siting's bill.
     Bill,
+    /// A point for each of the [`alternatives`](crate::SitedGuard::alternatives) of each guard of a siting.
+    Alternatives,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -201,7 +203,8 @@ impl Layer {
             | Self::Points
             | Self::Areas
             | Self::CameraViews
-            | Self::Bill => self.siting_schema(Default::default()),
+            | Self::Bill
+            | Self::Alternatives => self.siting_schema(Default::default()),
         }
     }
 
@@ -272,7 +275,8 @@ impl Layer {
             | Self::Points
             | Self::Areas
             | Self::CameraViews
-            | Self::Bill => {
+            | Self::Bill
+            | Self::Alternatives => {
                 fail!(Argument, "only a siting has a layer {}", self.schema().name)
             }
         }

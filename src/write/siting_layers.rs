@@ -36,6 +36,7 @@ const GUARDS: &[(&str, Kind)] = &[
     ("kept", Whole),
     ("build_order", Whole),
     ("covered_when_built", Real),
+    ("leeway", Real),
 ];
 
 const OF_TARGETS: &[(&str, Kind)] =
@@ -197,6 +198,18 @@ impl Layer {
                 shape: Shape::None,
                 fields: &[("item", Text), ("count", Whole), ("unit_cost", Real), ("cost", Real)],
             },
+            Self::Alternatives => &Schema {
+                name: "alternatives",
+                shape: Shape::Point,
+                fields: &[
+                    ("guard", Whole),
+                    ("x", Real),
+                    ("y", Real),
+                    ("mast", Real),
+                    ("covered", Real),
+                    ("name", Text),
+                ],
+            },
             Self::Margins => &Schema {
                 name: "margins",
                 shape: Shape::Line,
@@ -242,6 +255,7 @@ impl Layer {
                     &line,
                     &[text(&guard.name), whole(guard.kept.into())],
                     &[guard.build_order.map_or(real(f64::NAN), whole), or_none(guard.covered_when_built)],
+                    &[or_none(guard.leeway)],
                     if guard_fields.of_targets { &of_targets } else { &[] },
                     if guard_fields.of_lenses { &of_lenses } else { &[] },
                 ]
@@ -327,6 +341,13 @@ impl Layer {
                 let values = vec![text(&line.item), whole(line.count), real(line.unit_cost), real(line.cost)];
                 visit(Row::new(Vec::new(), values))
             }),
+            Self::Alternatives => siting.guards.iter().try_for_each(|guard| {
+                guard.alternatives.iter().enumerate().try_for_each(|(rank, own)| {
+                    let (figures, name) =
+                        ([own.x, own.y, own.mast, own.covered].map(real), guard.name_of_alternative(rank));
+                    visit(Row::new(vec![[own.x, own.y]], [&[whole(guard.id)][..], &figures, &[text(&name)]].concat()))
+                })
+            }),
             Self::Margins => {
                 let mut all = siting.lines.iter().flat_map(|line| line.margins.iter().map(move |own| (line, own)));
                 all.try_for_each(|(line, &((from, to), margin))| {
@@ -366,6 +387,7 @@ impl Siting {
             (Layer::Areas, is_a_map && !self.areas.is_empty()),
             (Layer::CameraViews, is_a_map && self.has_lenses()),
             (Layer::Bill, is_whole),
+            (Layer::Alternatives, is_a_map && self.guards.iter().any(|guard| !guard.alternatives.is_empty())),
         ];
         let usual = format.layers().iter().copied().filter(|&layer| has_lines || layer == Layer::Guards);
         usual.chain(further.into_iter().filter(|own| own.1).map(|own| own.0)).collect()

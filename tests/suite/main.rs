@@ -14,6 +14,7 @@ mod goals_judged;
 mod grids;
 mod judge;
 mod layers;
+mod leeway;
 mod links;
 mod margins;
 mod money;

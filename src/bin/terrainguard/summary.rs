@@ -181,6 +181,7 @@ pub fn of_siting(siting: &Siting) -> String {
             if_any(siting.points.len(), guard.points_at_risk.to_string()),
             if_any(siting.areas.len(), figure_of_area(guard.area_at_risk, unit_of_area)),
             Vec::from_iter(guard.cameras.iter().map(aim_of)).join(if is_tilted { ", " } else { " " }),
+            guard.leeway.map_or(String::new(), |metres| metres.to_string()),
             guard.uplink.map_or(String::new(), |uplink| short(&labels[uplink - 1])),
             if guard.cuts_off > 0 { guard.cuts_off.to_string() } else { String::new() },
             first_that_holds(&[
@@ -203,6 +204,7 @@ pub fn of_siting(siting: &Siting) -> String {
         "points blind if it fails",
         &format!("{symbol} blind if it fails"),
         if is_tilted { "cameras, at bearing/tilt" } else { "bearings" },
+        "m of leeway",
         "uplink",
         "guards that need it",
         "note",

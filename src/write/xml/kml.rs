@@ -78,6 +78,10 @@ fn style(record: &Record) -> String {
             let tint = colour(255, if record.is_set("covered") { COLOURS[2] } else { BLIND });
             format!("<IconStyle>{tint}<scale>0.6</scale>{icon}</IconStyle><LabelStyle><scale>0</scale></LabelStyle>")
         }
+        "alternatives" => {
+            let icon = "<Icon><href>https://maps.google.com/mapfiles/kml/shapes/open-diamond.png</href></Icon>";
+            format!("<IconStyle>{}<scale>0.8</scale>{icon}</IconStyle>", colour(255, of_guard("guard")))
+        }
         "areas" => stroke(LINE, 2.5) + "<PolyStyle><fill>0</fill></PolyStyle>",
         "links" if record.is_set("clear") => stroke(COLOURS[2], 3.0),
         "links" => stroke(if record.is_set("in_sight") { COLOURS[1] } else { BLIND }, 3.0),

@@ -68,7 +68,7 @@ impl Record<'_> {
     fn title(&self) -> String {
         let metres = |field: &str| self.number(field).unwrap_or_default().round();
         escaped(&match self.schema.name {
-            "guards" | "hops" | "points" | "areas" => self.text("name").into(),
+            "guards" | "hops" | "points" | "areas" | "alternatives" => self.text("name").into(),
             "blind" => format!("{}, {} to {} m", self.text("line"), metres("from"), metres("to")),
             "cameras" | "camera_views" => format!("{}°", metres("azimuth")),
             "samples" => String::new(),
