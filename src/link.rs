@@ -69,12 +69,44 @@ pub struct Link {
 /// A hop from the side.
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
-    /// The elevations of the mast tops.
+    pub length: f64,
+    /// The heights of the masts, and the elevations of their tops.
+    pub masts: [f64; 2],
     pub tops: [f64; 2],
-    /// The width of its zone, as for [`girth`](crate::sight::terrain::girth).
-    pub width: f64,
+    pub radio: Radio,
+    pub clearance: Clearance,
+    /// How far from the first end its worst place is.
+    pub at: f64,
     /// For each equal part: the least clearance over the ground, and over what stands on it.
     pub clearances: Vec<[f64; 2]>,
+}
+
+impl Section {
+    /// If `is_backward`, the gaps are counted from the far end. They are turned round.
+    pub fn new(
+        (gaps, is_backward): (&mut [Gap], bool),
+        [grounds, masts]: [[f64; 2]; 2],
+        (radio, length): (Radio, f64),
+        parts: usize,
+    ) -> Self {
+        let clearance = Clearance::of(gaps, radio, length);
+        gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
+        Self {
+            length,
+            masts,
+            tops: [0, 1].map(|end| grounds[end] + masts[end]),
+            radio,
+            at: length * if is_backward { 1.0 - clearance.at } else { clearance.at },
+            clearance,
+            clearances: clearances_by_part(gaps, parts),
+        }
+    }
+
+    /// How far above the horizontal each end's antenna points, in degrees.
+    pub fn elevation_angles(&self) -> [f64; 2] {
+        let angle_of = |rise: f64| (rise / self.length - self.radio.drop * self.length).atan().to_degrees();
+        [angle_of(self.tops[1] - self.tops[0]), angle_of(self.tops[0] - self.tops[1])]
+    }
 }
 
 /// What lies under a hop.
@@ -132,29 +164,27 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
     }
     let radius = profile.drape().and_then(|drape| drape.raster.radius());
     options.warnings(radius).for_each(|warning| profile.warn(warning));
-    let clearance = Clearance::of(&gaps, radio, length);
-    gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
-    let tops = [grounds[0] + mast, grounds[1] + far_mast];
-    let angle_of = |rise: f64| (rise / length - radio.drop * length).atan().to_degrees();
+    let section = Section::new((&mut gaps, is_backward), [grounds, [mast, far_mast]], (radio, length), PARTS);
+    let (clearance, [elevation_angle, far_elevation_angle]) = (section.clearance, section.elevation_angles());
     Ok(Link {
         length,
         in_sight: clearance.in_sight,
         clear: clearance.clear,
         least_clearance: clearance.least,
         least_ratio: clearance.ratio,
-        at: from_first_end(clearance.at),
+        at: section.at,
         margin: clearance.margin,
         far_mast_needed: Clearance::lift_needed(&gaps, radio, length).map(|lift| (far_mast + lift).max(0.0)),
         mast,
         far_mast,
         azimuth: azimuths.map(|both| both[0]),
         far_azimuth: azimuths.map(|both| both[1]),
-        elevation_angle: angle_of(tops[1] - tops[0]),
-        far_elevation_angle: angle_of(tops[0] - tops[1]),
+        elevation_angle,
+        far_elevation_angle,
         warnings: profile.warnings.clone(),
         model: options.model(radius),
         recipe: Arc::default(),
-        section: Section { tops, width: radio.width(length), clearances: clearances_by_part(&gaps) },
+        section,
         profile,
     })
 }
@@ -234,11 +264,11 @@ fn require_ground(grounds: [f64; 2]) -> Result<()> {
     Ok(())
 }
 
-fn clearances_by_part(gaps: &[Gap]) -> Vec<[f64; 2]> {
-    let (mut least, edge) = (vec![[f64::INFINITY; 2]; PARTS], |part: usize| part as f64 / PARTS as f64);
+fn clearances_by_part(gaps: &[Gap], parts: usize) -> Vec<[f64; 2]> {
+    let (mut least, edge) = (vec![[f64::INFINITY; 2]; parts], |part: usize| part as f64 / parts as f64);
     for gap in gaps {
-        let first = ((gap.from * PARTS as f64) as usize).min(PARTS - 1);
-        for part in (first..PARTS).take_while(|&part| edge(part) < gap.to) {
+        let first = ((gap.from * parts as f64) as usize).min(parts - 1);
+        for part in (first..parts).take_while(|&part| edge(part) < gap.to) {
             let own = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
             *own = own.min(gap.least_within(edge(part), edge(part + 1)).0);
         }

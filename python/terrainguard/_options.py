@@ -68,6 +68,8 @@ class Options(RasterOptions, total=False):
     weight_field: str | None
     keep: Any
     leeway: bool | None
+    title: str | None
+    currency: str | None
     camera_models: Any
     fov: float | None
     vertical_fov: float | None
@@ -647,6 +649,26 @@ TABLE = [
         "off",
         "Changing a plan",
         ["site", "assess"],
+        basic=False,
+    ),
+    Spec(
+        "title",
+        "words",
+        [],
+        "The title of the report",
+        "the name of what is to be seen",
+        "Report",
+        ["plan", "check", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "currency",
+        "words",
+        [],
+        "What the report's costs are in, such as EUR or $",
+        "none",
+        "Report",
+        ["plan", "check", "site", "assess"],
         basic=False,
     ),
     Spec(

@@ -39,6 +39,15 @@ impl Basemap {
         Ok(Self { raster: raster.clone(), frame, anchor, cell_size: width.min(height) })
     }
 
+    /// The width and the height of a cell at the anchor, in metres.
+    pub fn cell_sides(&self) -> [f64; 2] {
+        self.raster.ground.cell_size(self.anchor).unwrap_or([self.cell_size; 2])
+    }
+
+    pub fn frame_of_raster(&self) -> &Frame {
+        &self.raster.ground.frame
+    }
+
     /// The frame of coordinates that state this CRS, or none.
     pub fn frame_of(&self, crs: Option<&str>) -> Result<Frame> {
         if crs.is_some() { self.raster.frame_of(crs) } else { Ok(self.frame.clone()) }

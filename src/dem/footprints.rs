@@ -10,7 +10,7 @@ use super::crs::Frame;
 use super::grid::{Grid, bounds};
 use crate::error::Result;
 use crate::options::Height;
-use crate::sight::terrain::{Buildings, Cell, MapPosition, Prism, Vector};
+use crate::sight::terrain::{Buildings, Cell, Census, MapPosition, Prism, Vector};
 use crate::support::memory;
 use crate::support::parallel::lock;
 use crate::support::progress::Control;
@@ -39,8 +39,8 @@ pub(crate) trait FootprintSource: Send + Sync {
     fn crs(&self) -> Option<&str>;
 
     /// Visits at least the footprints that meet a box, given as its least and greatest x, and y. It returns
-    /// what looked wrong.
-    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<Vec<String>>;
+    /// a count of those that matter, and what looked wrong.
+    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<(Census, Vec<String>)>;
 }
 
 /// The ground that some sight lines can cross.
@@ -147,12 +147,17 @@ impl Footprints {
         Ok(loaded)
     }
 
+    /// Of those that were read last.
+    pub fn census(&self) -> Option<Census> {
+        lock(&self.last_loaded).as_ref().map(|loaded| loaded.buildings.census)
+    }
+
     fn load(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Loaded> {
         let boxes = RTree::bulk_load(region.boxes.iter().map(|&bounds| Rectangle::from_aabb(bounds)).collect());
-        let (mut prisms, mut warnings) = (Vec::new(), Vec::new());
+        let (mut prisms, mut warnings, mut census) = (Vec::new(), Vec::new(), Census::default());
         for source in &self.sources {
             let (frame, before) = (frame_of(&**source, grid)?, prisms.len());
-            warnings.extend(source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
+            let (counted, doubts) = source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
                 control.tick()?;
                 footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
                 let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
@@ -170,13 +175,15 @@ impl Footprints {
                 }
                 let prism = Prism::new(&rings, roof, grid.frame.earth().is_some());
                 prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism)).map(|()| Some(ground))
-            })?);
+            })?;
+            census.add(counted);
+            warnings.extend(doubts);
             if prisms.len() == before {
                 let name = source.name();
                 warnings.push(format!("no building of {name} is within reach; if some should be, check its CRS"));
             }
         }
-        Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius())), warnings })
+        Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius(), census)), warnings })
     }
 }
 

@@ -10,7 +10,7 @@ use super::grid::{Description, Grid, InMemory};
 use crate::error::{Result, fail};
 use crate::options::spec::Topic;
 use crate::options::{Options, Setting, ZUnit, source_text};
-use crate::sight::terrain::MAX_GRIDS;
+use crate::sight::terrain::{Census, MAX_GRIDS};
 
 const MAX_CANOPIES: usize = MAX_GRIDS - 2;
 
@@ -173,6 +173,11 @@ impl Raster {
 
     pub(crate) fn has_buildings(&self) -> bool {
         self.footprints.is_some()
+    }
+
+    /// Of the buildings that were read last.
+    pub(crate) fn census(&self) -> Option<Census> {
+        self.footprints.as_ref()?.census()
     }
 
     /// Whether anything but the ground blocks sight.

@@ -176,6 +176,11 @@ pub struct Options {
     /// Another way to give `link_refraction`: the earth's effective radius over its true one.
     pub k_factor: Option<f64>,
 
+    /// The title of a report. `None` names it for what is to be seen.
+    pub title: Option<String>,
+    /// What a report's costs are in: a sign such as `$`, or a code such as `EUR`. Nothing is converted.
+    pub currency: Option<String>,
+
     /// Seconds after which the search for a proof stops: for each line of a plan, or for a whole siting. For a
     /// siting, `None` is a fixed amount of work.
     pub time_limit: Option<f64>,
@@ -292,6 +297,8 @@ impl Options {
             camera_cost: self.camera_cost,
             pixels: self.pixels,
             density: self.density,
+            title: self.title.clone().filter(|title| !title.trim().is_empty()),
+            currency: self.currency.as_deref().map(str::trim).filter(|own| !own.is_empty()).map(String::from),
             link_range: self.link_range,
             frequency: self.frequency,
             fresnel: self.frequency.or(self.target_frequency).map(|_| self.fresnel_share()),

@@ -94,6 +94,7 @@ pub enum Topic {
     SiteRules,
     Money,
     Revising,
+    Report,
     Cameras,
     Radio,
     /// What opening the raster uses.
@@ -226,6 +227,7 @@ impl Topic {
             "Site rules",
             "Money",
             "Changing a plan",
+            "Report",
             "Cameras",
             "Radio",
             "Raster",

@@ -20,6 +20,7 @@ const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
 const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
 const REACH: Kind = Kind::Number("LENGTH", Range::AmountOrInfinite);
 const COST: Kind = Kind::Number("COST", Range::Amount);
+const TEXT: Kind = Kind::Text("TEXT");
 const VALUES: Kind = Kind::Text("VALUES");
 
 /// In the order of the help.
@@ -139,6 +140,11 @@ pub const OPTIONS: &[Spec] = &[
         .help("Guards of an earlier plan; they keep their places, names and cameras, and are paid for", "none"),
     Spec::new("leeway", Kind::Switch, Topic::Revising, ON_THE_MAP, field!(leeway))
         .help("Also say how far each guard may move, and where else it could stand", "off"),
+
+    Spec::new("title", TEXT, Topic::Report, LOOKING, field!(title))
+        .help("The title of the report", "the name of what is to be seen"),
+    Spec::new("currency", TEXT, Topic::Report, WATCHING, field!(currency))
+        .help("What the report's costs are in, such as EUR or $", "none"),
 
     Spec::new("camera-models", Kind::Table, Topic::Cameras, ON_THE_MAP, None)
         .help("A price list of cameras to choose from, with name, fov, vertical_fov, cost, and pixels or range", "none"),

@@ -29,10 +29,11 @@ const LONGEST_RANGE: f64 = 3000.0;
 /// So few candidates are all tried.
 const FEW: usize = 64;
 
-/// The points by which candidates are ranked; the most that are ranked for one guard; the most that are then tried; and the
-/// most of those that are not well apart from each other.
+/// How many are ranked for one guard: its share of them all, which keeps the work in step with the siting's, within these.
+const RANKED: [usize; 2] = [150, 1500];
+
+/// The points by which they are ranked; the most that are then tried; and the most of those that are not well apart.
 const WITNESSES: usize = 16;
-const MOST_RANKED: usize = 1500;
 const MOST_TRIED: usize = 20;
 const MOST_TOGETHER: usize = 3;
 
@@ -164,7 +165,8 @@ impl<'a> Alternatives<'a> {
             let best = run.iter().filter(|place| !is_listed(place)).max_by(|a, b| top(a).total_cmp(&top(b)));
             Vec::from_iter(run.iter().filter(is_listed).chain(best).copied())
         };
-        let thinned = near.chunks(near.len().div_ceil(MOST_RANKED).max(1)).flat_map(highest);
+        let most = (self.places.len() / self.layout.members.len()).clamp(RANKED[0], RANKED[1]);
+        let thinned = near.chunks(near.len().div_ceil(most).max(1)).flat_map(highest);
         let mut scored = Vec::from_iter(thinned.map(|place| (place, self.post_at(place, mover), 0)));
 
         let picture = |camera| Picture::of(camera, &member.post, &self.layout.views[guard], watching);

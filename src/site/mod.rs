@@ -44,6 +44,7 @@ pub(crate) use amount::listed;
 pub use amount::{area_in_words, figure_of_area, unit_of_area};
 pub use bill::BillItem;
 pub(crate) use bill::bill_of;
+pub(crate) use radio::HopSurvey;
 pub use result::{
     Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch,
 };
@@ -345,7 +346,7 @@ fn finish(
     let Watching { lines: all, scene, .. } = layout.watching;
     let bare = layout.bare();
     let mut guards = bare.guards(control)?;
-    let hops = layout.link_up(&mut guards, &mut warnings, control)?;
+    let (hops, hop_surveys) = layout.link_up(&mut guards, &mut warnings, control)?.into_iter().unzip();
     bare.order_building(&mut guards, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     warnings.extend(dead_zone_warning(&guards, options));
@@ -379,6 +380,8 @@ fn finish(
         tilts: 0,
         guards,
         hops,
+        hop_surveys,
+        census: scene.buildings.as_ref().map(|buildings| buildings.census),
         lines,
         points: targets.points,
         areas: targets.areas,

@@ -7,13 +7,24 @@ use super::places::{Post, Warnings, describe};
 use super::watching::Watching;
 use super::{Hop, SitedGuard, naming};
 use crate::error::Result;
+use crate::link::Section;
 use crate::sight::Ticks;
-use crate::sight::terrain::{Clearance, Radio, SAME_LENGTH, Surveyor};
+use crate::sight::terrain::{Radio, SAME_LENGTH, Surveyor};
 use crate::solve::model::{Hops, Mast, Masts};
 use crate::solve::tuning::SAME_SHARE;
 use crate::solve::{Mesh, Tally, lanes, times_seen};
 use crate::support::parallel;
 use crate::support::progress::Control;
+
+/// Into how many equal parts a hop is cut for a report.
+const SECTION_PARTS: usize = 215;
+
+/// What an installer needs of a hop: where each end's antenna points, in degrees from true north, and what lies between.
+#[derive(Clone, Debug)]
+pub(crate) struct HopSurvey {
+    pub azimuths: [f64; 2],
+    pub section: Section,
+}
 
 pub(super) struct Radios<'a> {
     watching: &'a Watching<'a>,
@@ -49,14 +60,14 @@ impl<'a> Radios<'a> {
         Ok(Mesh { neighbours, is_gateway: self.posts.iter().map(|post| post.gateway).collect() })
     }
 
-    /// The hop between two posts, which are those of `guards`.
+    /// The hop between two posts, which are those of `guards`. One with no length has no survey.
     fn hop(
         &self,
         [from, to]: [usize; 2],
         guards: &[SitedGuard],
         warnings: &mut Warnings,
         control: &Control,
-    ) -> Result<Hop> {
+    ) -> Result<(Hop, Option<HopSurvey>)> {
         let (length, ends) = (self.length(from, to), [from, to].map(|post| self.posts[post].eye()));
         let mut hop = Hop {
             guard: from + 1,
@@ -66,18 +77,25 @@ impl<'a> Radios<'a> {
             least_ratio: None,
             margin: None,
         };
+        let mut survey = None;
         if length >= SAME_LENGTH {
-            let (gaps, _) = Surveyor::new(&self.watching.scene, self.radio, control).gaps(ends)?;
+            let (mut gaps, is_backward) = Surveyor::new(&self.watching.scene, self.radio, control).gaps(ends)?;
             if gaps.iter().any(|gap| gap.is_guessed) {
                 warnings.add(format!(
                     "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
                     guards[from].name, guards[to].name
                 ));
             }
-            let clearance = Clearance::of(&gaps, self.radio, length);
+            let heights = [ends.map(|end| end.station.ground), ends.map(|end| end.height)];
+            let section = Section::new((&mut gaps, is_backward), heights, (self.radio, length), SECTION_PARTS);
+            let clearance = section.clearance;
             (hop.least_clearance, hop.least_ratio, hop.margin) = (clearance.least, clearance.ratio, clearance.margin);
+            let azimuth = |[own, other]: [usize; 2]| {
+                self.watching.compass(&self.posts[own]).azimuth_to(self.posts[other].station.position)
+            };
+            survey = Some(HopSurvey { azimuths: [[from, to], [to, from]].map(azimuth), section });
         }
-        Ok(hop)
+        Ok((hop, survey))
     }
 }
 
@@ -159,7 +177,12 @@ impl Layout<'_> {
 
     /// Gives each guard its uplink, which is the nearest of those that are one hop closer to the end of the network; says
     /// what its failure would cut off; and marks those that only relay.
-    pub fn link_up(&self, guards: &mut [SitedGuard], warnings: &mut Warnings, control: &Control) -> Result<Vec<Hop>> {
+    pub fn link_up(
+        &self,
+        guards: &mut [SitedGuard],
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Vec<(Hop, Option<HopSurvey>)>> {
         let posts = self.posts();
         let Some((radios, backhaul)) = Radios::on(&posts, self.watching).zip(self.backhaul.as_ref()) else {
             return Ok(Vec::new());
@@ -174,7 +197,7 @@ impl Layout<'_> {
             guards[guard].uplink = uplink.map(|(_, other)| other + 1);
             hops.extend(uplink.map(|(_, other)| radios.hop([guard, other], guards, warnings, control)).transpose()?);
         }
-        hops.sort_by_key(|hop| hop.guard);
+        hops.sort_by_key(|(hop, _)| hop.guard);
         self.judge_failures(guards, backhaul, control)?;
         for (guard, is_idle) in guards.iter_mut().zip(self.spare_if(&self.order_of_going(), |_| true, control)?) {
             guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Alternative, BillItem, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
+use super::{Alternative, BillItem, HopSurvey, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
+use crate::dem::Basemap;
 use crate::error::tidy;
 use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
 use crate::profile::{Profile, Skipped};
 use crate::sight::Side;
+use crate::sight::terrain::Census;
 
 /// Guards anywhere on the map, and what they see of some lines, points and areas.
 #[derive(Clone, Debug)]
@@ -66,6 +68,10 @@ pub struct Siting {
     pub warnings: Vec<String>,
     /// The lines that were unusable.
     pub skipped: Vec<Skipped>,
+    /// One for each hop, unless its masts are on one spot.
+    pub(crate) hop_surveys: Vec<Option<HopSurvey>>,
+    /// Of the buildings that were read for it.
+    pub(crate) census: Option<Census>,
     /// The options that it was made with, less the site rules.
     pub(crate) model: Options,
     pub(crate) recipe: Arc<Recipe>,
@@ -197,7 +203,11 @@ impl SitedGuard {
     /// `7a` is the best for the guard named 7.
     pub(crate) fn name_of_alternative(&self, rank: usize) -> String {
         let gap = if self.name.ends_with(|last: char| last.is_ascii_digit()) { "" } else { " " };
-        format!("{}{gap}{}", self.name, char::from(b'a' + rank as u8))
+        format!("{}{gap}{}", self.name, Self::letter_of_alternative(rank))
+    }
+
+    pub(crate) fn letter_of_alternative(rank: usize) -> char {
+        char::from(b'a' + rank as u8)
     }
 
     pub(crate) fn cost_with_cameras(&self) -> f64 {
@@ -318,6 +328,12 @@ impl Siting {
     pub fn z_unit(&self) -> Option<(ZUnit, &str)> {
         let of_lines = || self.lines.first()?.profile.z_unit();
         self.viewpoints.as_ref().map(|own| own.map.raster.z_unit()).or_else(of_lines)
+    }
+
+    /// Its raster, with the CRS of its first line if these are plans.
+    pub(crate) fn basemap(&self) -> Option<Basemap> {
+        let of_a_plan = || Some(self.lines.first()?.profile.drape()?.basemap());
+        self.viewpoints.as_ref().map(|own| own.map.clone()).or_else(of_a_plan)
     }
 
     pub(crate) fn cameras(&self) -> impl Iterator<Item = &Camera> {

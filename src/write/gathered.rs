@@ -95,6 +95,8 @@ fn empty_like(plan: &Plan) -> Siting {
         tilts: 0,
         guards: Vec::new(),
         hops: Vec::new(),
+        hop_surveys: Vec::new(),
+        census: plan.profile.drape().and_then(|drape| drape.raster.census()),
         lines: Vec::new(),
         points: Vec::new(),
         areas: Vec::new(),

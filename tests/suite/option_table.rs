@@ -44,7 +44,7 @@ fn python_row(spec: &Spec) -> String {
         Kind::Choice(words) => ("choice", words),
         Kind::Field(input) => ("field", std::slice::from_ref(input)),
         Kind::Switch => ("switch", &[]),
-        Kind::Text("CATALOGUE") => ("words", &[]),
+        Kind::Text("CATALOGUE" | "TEXT") => ("words", &[]),
         Kind::Text(_) | Kind::Column => ("text", &[]),
         Kind::Crs => ("crs", &[]),
         Kind::Raster => ("raster", &[]),
@@ -118,7 +118,7 @@ fn the_manuals_list_is_the_tables() {
 # Options
 
 An option has one name everywhere: `--min-range` on the command line, `min_range` in Python, `MIN_RANGE` in QGIS, and
-`\"min-range\"` for `tguard_options_set`. [The model](model.md) and [files](files.md) say more of what they mean.
+`\"min-range\"` for `tguard_options_set`. [The model](model.md) and [input files](files.md) say more of what they mean.
 ",
     );
     for topic in OPTIONS.chunk_by(|a, b| a.topic == b.topic) {

@@ -11,9 +11,12 @@ use crate::console::Stdout;
 const EXAMPLES: &str = "Examples:
   terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any --report masts.html
   terrainguard site --dem dem.tif --area district.gpkg --mast 20 --target 30 --range 10000 --budget 10 -o viewshed.tif
+  terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --keep first.gpkg --forbid refused.gpkg -o second.gpkg
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
   terrainguard check --dem dem.tif --line road.gpkg --guards cameras.gpkg --mast 6
   terrainguard profile --dem dem.tif --line 'LINESTRING (-84.4 36.6, -84.2 36.7)' --line-crs EPSG:4326
+
+`site`, `assess` and `link` work on a map. `plan`, `check` and `profile` work along each line by itself.
 
 Exit status: 0 done (blind stretches or not), 1 bad input, 2 bad usage.";
 
@@ -29,7 +32,12 @@ fn repeatable(flag: Arg) -> Arg {
     flag.action(ArgAction::Append).allow_hyphen_values(true)
 }
 
-fn flag(spec: &Spec) -> Arg {
+/// Whether the help shows it before the rest.
+fn is_common(spec: &Spec, job: Job) -> bool {
+    spec.is_basic || matches!((job, spec.name), (Job::Link, "frequency") | (Job::Profile, "step"))
+}
+
+fn flag(spec: &Spec, job: Job) -> Arg {
     let forms = match spec.kind {
         Kind::Points => ": a vector file, a table, WKT, or distances such as 0,1500",
         Kind::Zones => ": polygons, a table of from and to, or stretches such as 200:350",
@@ -37,7 +45,11 @@ fn flag(spec: &Spec) -> Arg {
     };
     let help = format!("{}{forms} [default: {}]", spec.help, spec.default);
     let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
-    let flag = flag.help_heading(spec.topic.heading());
+    let flag = flag.help_heading(match spec.kind {
+        Kind::Targets | Kind::Areas => "Input",
+        _ if is_common(spec, job) => "Most jobs need only these",
+        _ => spec.topic.heading(),
+    });
     match spec.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
         Kind::Raster | Kind::Polygons => path(flag),
@@ -47,12 +59,13 @@ fn flag(spec: &Spec) -> Arg {
     }
 }
 
-/// Every option has a flag, so that one which a job does not take is refused by name.
-fn flags(job: Job) -> impl Iterator<Item = Arg> {
+/// Every option has a flag, so that one which a job does not take is refused by name. Headings come in the order of their
+/// first flags, so the common ones are given apart.
+fn flags(job: Job, are_common: bool) -> impl Iterator<Item = Arg> {
     let has_tables = matches!(job, Job::Plan | Job::Check | Job::Link);
-    OPTIONS.iter().map(move |spec| match spec.kind {
-        Kind::Raster | Kind::Polygons if has_tables => flag(spec).conflicts_with("profile"),
-        _ => flag(spec).hide(!spec.jobs.contains(&job)),
+    OPTIONS.iter().filter(move |spec| is_common(spec, job) == are_common).map(move |spec| match spec.kind {
+        Kind::Raster | Kind::Polygons if has_tables => flag(spec, job).conflicts_with("profile"),
+        _ => flag(spec, job).hide(!spec.jobs.contains(&job)),
     })
 }
 
@@ -74,7 +87,8 @@ fn output(help: &'static str) -> Arg {
 }
 
 fn output_crs() -> Arg {
-    let help = "The CRS of saved coordinates, such as EPSG:4326 for degrees [default: the line's]";
+    let help =
+        "The CRS of saved coordinates, such as EPSG:4326 for degrees, and of a report's grid [default: the line's]";
     Arg::new("output-crs").long("output-crs").value_name("CRS").help(help).help_heading("Output")
 }
 
@@ -100,12 +114,13 @@ fn watching(job: Job, about: &'static str) -> Command {
         _ => "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated",
     };
     command
-        .arg(json.help_heading("Output"))
+        .args(flags(job, true))
+        .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map, a bill and a schedule"))
         .arg(output(formats))
-        .arg(output_crs())
+        .arg(json.help_heading("Output"))
         .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
-        .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map and a schedule"))
-        .args(flags(job))
+        .arg(output_crs())
+        .args(flags(job, false))
 }
 
 pub fn command() -> Command {
@@ -143,9 +158,10 @@ pub fn command() -> Command {
             Command::new("profile")
                 .about("Print the ground along each line as CSV")
                 .args(dem_and_line().map(|input| input.required(true)))
+                .args(flags(Job::Profile, true))
                 .arg(output("Save as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx"))
                 .arg(output_crs())
-                .args(flags(Job::Profile)),
+                .args(flags(Job::Profile, false)),
         )
         .subcommand(
             Command::new("completions")

@@ -14,6 +14,7 @@ use crate::dem::{Footprint, FootprintSource, Raster, Visitor};
 use crate::error::{Result, error, fail};
 use crate::options::spec::Topic;
 use crate::options::{Options, source_text};
+use crate::sight::terrain::Census;
 use heights::Heights;
 use kinds::{Standing, Vocabulary};
 use tally::Tally;
@@ -119,7 +120,7 @@ impl FootprintSource for BuildingFile {
         self.crs.as_deref()
     }
 
-    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<Vec<String>> {
+    fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<(Census, Vec<String>)> {
         let mut source = Source::open(&self.source, Kind::Buildings, &Options::default())?;
         source.within = within;
         let mut tally = Tally::default();
@@ -152,7 +153,7 @@ impl FootprintSource for BuildingFile {
             ground.inspect(|&ground| tally.add(&feature, standing, &reading, ground));
             Ok(())
         })?;
-        Ok([self.warnings.clone(), tally.warnings(&self.name, &self.heights)].concat())
+        Ok((tally.census(), [self.warnings.clone(), tally.warnings(&self.name, &self.heights)].concat()))
     }
 }
 

@@ -6,12 +6,14 @@ use crate::error::{Result, tidy};
 use crate::options::Height;
 use crate::read::features::{Datum, Feature, Z};
 use crate::read::fields::{Sense, Unused};
+use crate::sight::terrain::Census;
 
 #[derive(Default)]
 pub(super) struct Tally {
     pub without_outline: usize,
     buildings: usize,
     without_height: usize,
+    from_storeys: usize,
     like_elevations: usize,
     buried: usize,
     raised: usize,
@@ -43,8 +45,13 @@ impl Tally {
         }
         if standing == Standing::Building {
             (self.buildings, self.raised) = (self.buildings + 1, self.raised + usize::from(*is_raised));
+            self.from_storeys += usize::from(*is_from_storeys && height.is_some());
             passed_over.iter().for_each(|value| self.passed_over = (self.passed_over.0 + 1, value.clone()));
         }
+    }
+
+    pub fn census(&self) -> Census {
+        Census { buildings: self.buildings, from_storeys: self.from_storeys, without_height: self.without_height }
     }
 
     fn note_unused(&mut self, feature: &Feature, senses: &[Sense]) {

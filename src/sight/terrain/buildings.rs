@@ -16,6 +16,23 @@ pub(crate) struct Buildings {
     tree: RTree<Prism>,
     /// The radius of the body, or `None` on a plane.
     radius: Option<f64>,
+    pub census: Census,
+}
+
+/// How many buildings there are, and how many of their heights are guesses.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Census {
+    pub buildings: usize,
+    pub from_storeys: usize,
+    pub without_height: usize,
+}
+
+impl Census {
+    pub fn add(&mut self, other: Self) {
+        self.buildings += other.buildings;
+        self.from_storeys += other.from_storeys;
+        self.without_height += other.without_height;
+    }
 }
 
 impl RTreeObject for Prism {
@@ -62,8 +79,8 @@ fn heights(eye: End, target: End, sag: f64) -> Quadratic {
 }
 
 impl Buildings {
-    pub fn new(prisms: Vec<Prism>, radius: Option<f64>) -> Self {
-        Self { tree: RTree::bulk_load(prisms), radius }
+    pub fn new(prisms: Vec<Prism>, radius: Option<f64>, census: Census) -> Self {
+        Self { tree: RTree::bulk_load(prisms), radius, census }
     }
 
     /// At least those within `reach` metres of the ground between two positions.

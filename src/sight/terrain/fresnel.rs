@@ -27,7 +27,7 @@ const PRECISION: f64 = GRAZE / 50.0;
 const TALLEST: f64 = 1e7;
 
 /// What a hop has to keep clear.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Radio {
     /// In metres. With no frequency it is 0, and a hop needs only a sight line.
     pub wavelength: f64,
@@ -167,7 +167,7 @@ impl Gap {
 }
 
 /// How a hop fares.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Clearance {
     pub in_sight: bool,
     pub clear: bool,

@@ -31,7 +31,7 @@ mod surface;
 mod track;
 mod triangle;
 
-pub(crate) use buildings::Buildings;
+pub(crate) use buildings::{Buildings, Census};
 pub(crate) use compass::{Compass, Wedge};
 pub(crate) use facing::Aspect;
 pub(crate) use field::{Field, Heading, TiltFinder};

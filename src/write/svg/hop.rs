@@ -11,7 +11,8 @@ const OBSTACLE: &str = "#7d9a76";
 
 /// Draws the panel, and returns where it ends.
 pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
-    let Section { tops, width, clearances } = &link.section;
+    let Section { tops, radio, clearances, .. } = &link.section;
+    let width = &radio.width(link.length);
     let (bottom, line) = (top + HEIGHT, |t: f64| mix(tops[0], tops[1], t));
     let places = Vec::from_iter((0..clearances.len()).map(|part| part as f64 / (clearances.len() - 1) as f64));
     let surface = |of: &dyn Fn([f64; 2]) -> f64| {
