@@ -71,7 +71,9 @@ pub mod internal {
     pub use crate::secrets::without_secrets;
     pub use crate::site::{area_in_words, figure_of_area, unit_of_area};
     pub use crate::solve::covers_the_most;
-    pub use crate::write::{areas_judged, link_margin, link_state, room_to_spare, targets_covered, thousandths};
+    pub use crate::write::{
+        areas_judged, link_margin, link_state, reason_in, room_to_spare, targets_covered, thousandths,
+    };
 }
 
 /// The version of this library.

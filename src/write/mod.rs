@@ -24,5 +24,5 @@ mod xml;
 use absent::{self as ogr, geotiff};
 pub use format::Format;
 pub use layers::Layer;
-pub use words::{areas_judged, link_margin, link_state, room_to_spare, targets_covered, thousandths};
+pub use words::{areas_judged, link_margin, link_state, reason_in, room_to_spare, targets_covered, thousandths};
 pub use writer::Writer;

@@ -1,5 +1,7 @@
 //! What a plot or a report needs of the results that a writer is given.
 
+use std::sync::Arc;
+
 use super::gathered::Gathered;
 use super::json::SkippedRecord;
 use super::{Format, report, svg};
@@ -14,6 +16,8 @@ pub(super) struct Pictures {
     siting: Option<Siting>,
     /// Each after its line's id.
     links: Vec<(usize, Link)>,
+    /// The CRS that was asked for, for a report's grid coordinates.
+    pub grid: Option<Arc<str>>,
 }
 
 impl Pictures {
@@ -37,11 +41,10 @@ impl Pictures {
 
     pub fn finish(&self, format: Format, skipped: &[SkippedRecord]) -> String {
         let whole = self.siting.as_ref().or(self.plans.as_ref().map(|plans| &plans.siting));
+        let (looks, grid) = (self.plans.as_ref().map(|plans| &plans.looks[..]), self.grid.as_deref());
         match (format, whole) {
-            (Format::Html, Some(whole)) => {
-                report::of_siting(whole, self.plans.as_ref().map(|plans| &plans.looks[..]), &self.sections, skipped)
-            }
-            (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped),
+            (Format::Html, Some(whole)) => report::of_siting(whole, looks, &self.sections, skipped, grid),
+            (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped, grid),
             _ => svg::plot(whole, &self.links, &self.sections),
         }
     }

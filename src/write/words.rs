@@ -3,7 +3,7 @@
 use super::svg::grouped;
 use crate::link::Link;
 use crate::options::{Base, Cover, Options, Sides, Sight};
-use crate::plan::{Plan, Status};
+use crate::plan::{Plan, Reason, Status};
 use crate::profile::Profile;
 use crate::site::{SitedArea, Siting, area_in_words, listed};
 
@@ -50,6 +50,16 @@ pub(super) fn plain_length(length: f64) -> String {
 }
 
 pub(super) fn title(siting: &Siting) -> String {
+    siting.model.title.clone().unwrap_or_else(|| subject(siting))
+}
+
+/// The word for why something is not covered. With a share and no budget, nothing was left out for want of money.
+pub fn reason_in(siting: &Siting, reason: Reason) -> String {
+    if reason == Reason::Budget && siting.model.budget.is_none() { "not needed".into() } else { reason.to_string() }
+}
+
+/// What is to be seen.
+fn subject(siting: &Siting) -> String {
     let lines = match &siting.lines[..] {
         [] => None,
         [only] => Some(only.name.clone()),
@@ -151,7 +161,7 @@ pub(super) fn verdict(
 }
 
 /// The heights of some guards' masts; with no guards, the height that they would have.
-fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
+pub(super) fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
     let mut heights = Vec::from_iter(masts.chain(model.masts.iter().map(|mast| mast.height)));
     heights.sort_by(f64::total_cmp);
     heights.dedup();
@@ -159,6 +169,7 @@ fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
     match heights[..] {
         [] => short(model.mast),
         [least, _, _, .., most] => format!("{} to {}", short(least), short(most)),
+        [least, middle, most] => format!("{}, {} or {}", short(least), short(middle), short(most)),
         _ => Vec::from_iter(heights.into_iter().map(short)).join(" or "),
     }
 }

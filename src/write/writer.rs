@@ -138,12 +138,14 @@ impl<'a> Writer<'a> {
     }
 
     /// Saves coordinates in this CRS, and not in the line's: `EPSG:4326` gives degrees. Call it before anything is added.
-    /// KML and GPX are always in degrees, and viewsheds, plots and reports are as they were.
+    /// KML and GPX are always in degrees, and viewsheds and plots are as they were. A report has degrees, and beside them
+    /// this CRS if it is a grid.
     pub fn set_crs(&mut self, crs: &str) -> Result<()> {
         if self.first.is_some() {
             fail!(Argument, "the CRS of a file cannot change once something is added");
         }
         let conversion = Conversion::to(crs)?;
+        self.pictures.grid = conversion.crs();
         if !matches!(self.format, Format::Svg | Format::Html | Format::GeoTiff) {
             self.conversion = conversion;
         }

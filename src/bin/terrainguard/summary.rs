@@ -1,7 +1,7 @@
 //! A job's results on one screen, with the totals last.
 
 use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
-use terrainguard::internal::{room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
+use terrainguard::internal::{reason_in, room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
 use terrainguard::{Blind, Camera, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
@@ -218,12 +218,17 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.1}", blind.from),
             format!("{:.1}", blind.to),
             blind.side.to_string(),
-            blind.reason.to_string(),
+            reason_in(siting, blind.reason),
         ]
     });
     let unseen = siting.points.iter().filter_map(|point| Some((point, point.reason?)));
     let unseen = Table::of(&["point not covered", "x", "y", "reason"], unseen, |(point, reason)| {
-        vec![short(&point.name), format!("{:.places$}", point.x), format!("{:.places$}", point.y), reason.to_string()]
+        vec![
+            short(&point.name),
+            format!("{:.places$}", point.x),
+            format!("{:.places$}", point.y),
+            reason_in(siting, reason),
+        ]
     });
     if siting.curve.is_empty() {
         return on_one_screen(&[&guards, &blind, &unseen], &totals_of(siting));

@@ -3,47 +3,19 @@
 use std::fmt::Write;
 
 use super::Page;
+use super::money::Money;
 use crate::link::Link;
-use crate::options::{Base, Options, Sides, Sight, ZUnit};
+use crate::options::{Options, Sides, ZUnit};
 use crate::plan::Status;
 use crate::site::{SitedGuard, Siting, listed};
 use crate::write::svg::{escaped, grouped};
 use crate::write::words::{self, counted, percent};
 
-const ONLY_GEOMETRY: &str = "A hop's clearance is geometry. It does not predict the strength of a signal.";
+pub(super) const ONLY_GEOMETRY: &str = "A hop's clearance is geometry. It does not predict the strength of a signal.";
 
 pub(super) fn write(page: &mut Page, siting: &Siting, is_of_plans: bool, skipped: usize) {
     let _ = writeln!(page.0, "<p class=\"answer\">{}</p>", escaped(&totals(siting)));
     page.element("p", &proof(siting, is_of_plans));
-    if let Some(judged) = words::areas_judged(siting) {
-        page.element("p", &format!("The ground was {judged}. Nothing is claimed of the ground between those points."));
-    }
-    let (model, mut sentences) = (&siting.model, vec![words::model_of_siting(siting) + "."]);
-    sentences.extend(
-        (model.mast_base == Base::Top)
-            .then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
-    );
-    sentences.extend(model.target_frequency.map(|frequency| {
-        format!("A point counts only if its sight line has the Fresnel clearance at {} MHz.", grouped(frequency))
-    }));
-    if model.sight != Sight::Terrain && siting.lines.first().is_some_and(|line| line.profile.drape().is_some()) {
-        sentences.push(
-            "A sight line in the profile does not meet the ground beside the line, or any bulge between its samples."
-                .into(),
-        );
-    }
-    sentences.extend(super::cameras::assumptions(siting));
-    if let Some(longest) = model.link_range {
-        let zone = model.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
-            format!("keeps {} of its Fresnel zone clear at {} MHz", percent(share + 1e-9), grouped(frequency))
-        });
-        let limit =
-            if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
-        sentences.push(format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(model)));
-    }
-    sentences.extend(guessed_unit(siting.z_unit()).map(String::from));
-    sentences.push("All of this is as true as the elevations that it was made from.".into());
-    page.element("p", &sentences.join(" "));
     let counts = [(siting.warnings.len(), "warning"), (skipped, "skipped line")];
     let notes =
         Vec::from_iter(counts.into_iter().filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun)));
@@ -75,11 +47,11 @@ pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
 }
 
 /// What a hop must have beyond being clear.
-fn to_spare(model: &Options) -> String {
+pub(super) fn to_spare(model: &Options) -> String {
     model.margin.map_or(String::new(), |_| format!(" with {} m to spare", grouped(model.hop_margin())))
 }
 
-fn guessed_unit(z_unit: Option<(ZUnit, &str)>) -> Option<&'static str> {
+pub(super) fn guessed_unit(z_unit: Option<(ZUnit, &str)>) -> Option<&'static str> {
     let is_guessed = z_unit.is_some_and(|(_, source)| source == "default");
     is_guessed.then_some("The raster states no unit, so its elevations were taken as metres.")
 }
@@ -88,6 +60,7 @@ fn totals(siting: &Siting) -> String {
     let count = |is_one: fn(&SitedGuard) -> bool| siting.guards.iter().filter(|guard| is_one(guard)).count();
     let kinds = [
         (count(|guard| guard.existing), "already built"),
+        (count(|guard| guard.kept), "kept from an earlier plan"),
         (count(|guard| guard.relay), "only to relay"),
         (count(|guard| guard.stranded), "not connected"),
     ];
@@ -111,7 +84,9 @@ fn totals(siting: &Siting) -> String {
     } else {
         String::new()
     };
-    format!("{text} {verb} {}, at a cost of {}.{mean}", listed(kinds), grouped(siting.cost))
+    let money = Money::of(siting);
+    let cost = if money.is_priced { format!(", at a cost of {}", money.in_words(siting.cost)) } else { String::new() };
+    format!("{text} {verb} {}{cost}.{mean}", listed(kinds))
 }
 
 fn proof(siting: &Siting, is_of_plans: bool) -> String {
@@ -122,7 +97,10 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         (_, 0) => format!("among {places}"),
         _ => format!("among {places}, with {}", super::cameras::aims(siting)),
     };
-    let (least, budget) = (grouped(siting.lower_bound), siting.model.budget.zip(siting.share_bound()));
+    let among =
+        if siting.guards.iter().any(|guard| guard.kept) { format!("with the kept guards and {among}") } else { among };
+    let money = Money::of(siting);
+    let (least, budget) = (money.in_words(siting.lower_bound), siting.model.budget.zip(siting.share_bound()));
     let by_firm = siting.goes_by_firm();
     let does = match (siting.model.share.filter(|&share| share <= siting.share() + 1e-6), siting.model.sides) {
         (Some(share), _) if by_firm => format!("is {}% firm", grouped(100.0 * share)),
@@ -144,14 +122,14 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         (Status::Optimal, Some((budget, _))) => {
             format!(
                 "It is proven that, {among}, no plan within the budget of {} {}, to within 0.01%.",
-                grouped(budget),
+                money.in_words(budget),
                 if by_firm { "is firmer" } else { "covers more" }
             )
         }
         (Status::Optimal, None) => format!("It is proven that, {among}, no plan which {does} costs less."),
         (_, Some((budget, bound))) => format!(
             "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} {}.",
-            grouped(budget),
+            money.in_words(budget),
             words::passes(bound, siting)
         ),
         (_, None) => {

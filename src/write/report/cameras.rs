@@ -1,7 +1,8 @@
 //! What a report says of cameras.
 
 use super::Page;
-use super::tables::{Cell, say_if_cut, table};
+use super::money::Money;
+use super::table::{Cell, Row};
 use crate::site::{Camera, SitedGuard, Siting};
 use crate::write::svg::{MAX_GUARDS, grouped};
 
@@ -37,9 +38,11 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
     };
     let sentences = [
         model.fov.filter(|_| !siting.has_lenses()).map(|fov| format!("Each camera sees {}° across.", grouped(fov))),
-        model
-            .density
-            .map(|density| format!("What a camera sees must have {} pixels for each metre.", grouped(density))),
+        match model.density {
+            Some(density) => Some(format!("What a camera sees must have {} pixels for each metre.", grouped(density))),
+            None => (count > 0)
+                .then(|| "Pixel density was not judged: a camera is taken to show all that is in its range.".into()),
+        },
         dead_zones,
         model.aim_margin.filter(|&margin| margin > 0.0).map(|margin| {
             format!(
@@ -51,37 +54,37 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
     sentences.into_iter().flatten().collect()
 }
 
-/// A row for each camera, where they are more than bearings.
+/// A row for each camera.
 pub(super) fn schedule(page: &mut Page, siting: &Siting) {
     let all =
         Vec::from_iter(siting.guards.iter().flat_map(|guard| guard.cameras.iter().map(move |camera| (guard, camera))));
-    if all.is_empty() || !siting.has_lenses() {
+    if all.is_empty() {
         return;
     }
-    let labels = siting.labels();
-    let figure =
-        |value: Option<f64>| Cell::Number(value.map_or(String::new(), |value| grouped((value * 10.0).round() / 10.0)));
+    let (labels, money) = (siting.labels(), Money::of(siting));
+    let tenths = |value: f64| grouped((value * 10.0).round() / 10.0);
     let row = |&(guard, camera): &(&SitedGuard, &Camera)| {
-        let cells = vec![
-            Cell::Guard(labels[guard.id - 1].clone(), guard.id),
-            Cell::Text(camera.model.clone().unwrap_or_default()),
-            figure(Some(camera.azimuth)),
-            figure(camera.tilt),
-            figure(Some(camera.fov)),
-            figure(camera.vertical_fov),
-            figure(camera.range.map(|range| (range * 10.0 + 1e-6).floor() / 10.0)),
-            Cell::Number(if camera.cost > 0.0 { grouped(camera.cost) } else { String::new() }),
-            Cell::Text(if camera.existing { "existing".into() } else { String::new() }),
-        ];
-        (String::new(), cells)
+        let model = camera.model.as_ref().map_or(String::new(), |model| format!(" “{model}”"));
+        let tilt = camera.tilt.map_or(String::new(), |tilt| format!(", and a tilt of {}°", tenths(tilt)));
+        Row::of_guard(guard.id - 1)
+            .marked("caption", &format!("Camera{model} on a bearing of {}°{tilt}.", tenths(camera.azimuth)))
+            .with("Guard", Cell::guard(guard, &labels))
+            .text("Model", camera.model.clone())
+            .number("Bearing (°)", tenths(camera.azimuth))
+            .number("Tilt (°)", camera.tilt.map(tenths))
+            .number("Across (°)", tenths(camera.fov))
+            .number("High (°)", camera.vertical_fov.map(tenths))
+            .number("Range (m)", camera.range.map(|range| tenths((range * 10.0 + 1e-6).floor() / 10.0)))
+            .number(money.title("Cost"), (camera.cost > 0.0).then(|| money.figure(camera.cost)))
+            .text("Remarks", camera.existing.then(|| "existing".to_owned()))
     };
-    let titles =
-        ["Guard", "Model", "Bearing (°)", "Tilt (°)", "Across (°)", "High (°)", "Range (m)", "Cost", "Remarks"];
     page.element("h2", "Cameras");
-    page.element(
-        "p",
-        "The bearing and the tilt are those of the middle of the picture. A tilt is below the horizontal.",
-    );
-    table(page, "cameras", &titles, &Vec::from_iter(all.iter().take(MAX_GUARDS).map(row)));
-    say_if_cut(page, MAX_GUARDS, all.len(), "first");
+    let north =
+        if siting.basemap().is_some_and(|map| map.frame.earth().is_some()) { "true north" } else { "the map's north" };
+    page.note([
+        (true, format!("A bearing is that of the middle of the picture, clockwise from {north}.").as_str()),
+        (all.iter().any(|own| own.1.tilt.is_some()), "A tilt is below the horizontal."),
+    ]);
+    page.table("cameras", all.iter().take(MAX_GUARDS).map(row));
+    page.say_if_cut(MAX_GUARDS, all.len(), "first");
 }

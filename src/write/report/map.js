@@ -1,110 +1,265 @@
 "use strict";
-// Pans and zooms the map, and shows what a chosen guard watches.
+// Pans and zooms the map, keeps its names legible, and shows what is chosen. Places are in the map's own units, unless they
+// are called pixels, which are the screen's from the corner of the view.
 (() => {
-  const world = document.querySelector("#map .world");
-  if (!world) return;
-  const sheet = world.ownerSVGElement;
-  const scale = sheet.querySelector(".scale");
-  const caption = document.getElementById("choice");
-  const hint = caption.textContent;
+  const figure = document.getElementById("map");
+  if (!figure) return;
+  document.body.classList.add("has-map");
+  const [frame, world, scale] = [".view", ".world", ".scale"].map((part) => figure.querySelector(part));
+  const panel = document.getElementById("choice");
+  const hint = [...panel.childNodes];
   const [left, top, width, height] = world.getAttribute("viewBox").split(" ").map(Number);
+
+  // The fewest units for a pixel; how much larger than in print a pin is; and the most pins that are moved to make room.
+  const CLOSEST = 1 / 64;
+  const PIN = 1.2;
+  const MOST_MOVED = 200;
+
   const guards = [...world.querySelectorAll(".guard")].map((element) => {
-    const { e: x, f: y } = element.transform.baseVal[0].matrix;
-    const [dx, dy] = element.querySelector(".pin").dataset.offset.split(" ").map(Number);
-    return { element, x, y, dx, dy, id: element.dataset.guard, hadRoom: !element.classList.contains("dot") };
+    const { e: x, f: y } = element.transform.baseVal.getItem(0).matrix;
+    const [stalk, label] = element.querySelector(".pin").children;
+    const size = ["width", "height"].map((side) => PIN * label.firstElementChild.getAttribute(side));
+    return { element, x, y, stalk, label, size };
   });
-  // The view's corner, and how many of the map's units one of the sheet's is.
-  let view = { x: left, y: top, size: 1 };
 
-  function show({ x, y, size }) {
-    const within = (value, start, length) => Math.min(Math.max(value, start), start + length * (1 - size));
-    view = { x: within(x, left, width), y: within(y, top, height), size };
-    world.setAttribute("viewBox", `${view.x} ${view.y} ${width * size} ${height * size}`);
-    world.style.setProperty("--pin", size);
+  // The middle of the view, and how many units a pixel is.
+  let view = { x: left + width / 2, y: top + height / 2, size: Infinity };
+  let isWhole = true;
+  // What is chosen: its place, and its guard if it is one.
+  let chosen = null;
 
-    showPins(guards.filter(isInView));
+  const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+  const widest = () => Math.max(width / frame.clientWidth, height / frame.clientHeight);
+  const middlePixel = () => ({ x: frame.clientWidth / 2, y: frame.clientHeight / 2 });
+  const pixelOf = ({ x, y }) => ({
+    x: middlePixel().x + (x - view.x) / view.size,
+    y: middlePixel().y + (y - view.y) / view.size,
+  });
 
-    const least = 60 * size * scale.dataset.metres;
-    const power = 10 ** Math.floor(Math.log10(least));
-    const bar = [1, 2, 5, 10].map((factor) => Number((factor * power).toPrecision(1))).find((metres) => metres >= least);
-    scale.querySelector("path").setAttribute("d", `M0 0H${(60 * bar) / least}`);
-    scale.querySelector("text").textContent = bar >= 1000 ? `${bar / 1000} km` : `${bar} m`;
+  function pixelUnder({ clientX, clientY }) {
+    const corner = frame.getBoundingClientRect();
+    return { x: clientX - corner.left, y: clientY - corner.top };
   }
 
-  // Zooming in makes room for more pins.
-  function showPins(shown) {
+  function isInView(place, border = 0) {
+    const { x, y } = pixelOf(place);
+    return x >= border && y >= border && x <= frame.clientWidth - border && y <= frame.clientHeight - border;
+  }
+
+  // The view, within the map. While a hand is moving it, the pins stay as they are.
+  function show({ x, y, size }, isMoving = false) {
+    if (!frame.clientWidth) return;
+    size = clamp(size, CLOSEST, widest());
+    const [across, down] = [frame.clientWidth * size, frame.clientHeight * size];
+    const within = (value, start, length, seen) =>
+      seen >= length ? start + length / 2 : clamp(value, start + seen / 2, start + length - seen / 2);
+    view = { x: within(x, left, width, across), y: within(y, top, height, down), size };
+    isWhole = size === widest();
+    world.setAttribute("viewBox", `${view.x - across / 2} ${view.y - down / 2} ${across} ${down}`);
+    world.style.setProperty("--pin", PIN * size);
+    showScale();
+    if (!isMoving) placePins();
+  }
+
+  function showScale() {
+    const least = 50 * view.size * scale.dataset.metres;
+    const power = 10 ** Math.floor(Math.log10(least));
+    const bar = [1, 2, 5, 10].map((factor) => Number((factor * power).toPrecision(1))).find((metres) => metres >= least);
+    scale.hidden = false;
+    scale.style.width = `${(50 * bar) / least}px`;
+    scale.textContent = bar >= 1000 ? `${bar / 1000} km` : `${bar} m`;
+  }
+
+  // Each pin stands on its dot, or else beside it, or is hidden if there is no room. The chosen one is never hidden.
+  function placePins() {
+    const [across, down] = [frame.clientWidth, frame.clientHeight];
+    const all = guards.map((guard) => ({
+      guard,
+      x: across / 2 + (guard.x - view.x) / view.size,
+      y: down / 2 + (guard.y - view.y) / view.size,
+    }));
+    const shown = all.filter(({ x, y }) => x >= 0 && y >= 0 && x <= across && y <= down);
+    shown.sort((a, b) => (b.guard === chosen?.guard) - (a.guard === chosen?.guard));
+    const mayMove = shown.length <= MOST_MOVED || view.size === CLOSEST;
     const taken = [];
-    for (const guard of shown.sort((a, b) => b.hadRoom - a.hadRoom)) {
-      const [x, y] = [guard.x / view.size + guard.dx, guard.y / view.size + guard.dy];
-      const isFree = () => shown.length <= 200 && taken.every((other) => Math.hypot(other.x - x, other.y - y) >= 16);
-      const hasRoom = guard.hadRoom || view.size <= 1 / 32 || (view.size < 1 && isFree());
-      guard.element.classList.toggle("dot", !hasRoom);
-      if (hasRoom) taken.push({ x, y });
+    const meets = (a, b) => Math.abs(a.x - b.x) < (a.w + b.w) / 2 + 1 && Math.abs(a.y - b.y) < (a.h + b.h) / 2 + 1;
+    const tryAt = (own, [dx, dy]) => {
+      const [w, h] = own.guard.size;
+      const pin = { x: own.x + dx, y: own.y + dy, w, h };
+      const isInside = pin.x >= w / 2 && pin.y >= h / 2 && pin.x <= across - w / 2 && pin.y <= down - h / 2;
+      const hidesADot = () => shown.some((other) => other !== own && meets(pin, { x: other.x, y: other.y, w: 6, h: 6 }));
+      if (!isInside || taken.some((other) => meets(pin, other)) || hidesADot()) return false;
+      taken.push(pin);
+      own.offset = [dx, dy];
+      return true;
+    };
+    const beside = ({ size: [w, h] }) =>
+      [22, 38, 54].flatMap((reach) =>
+        Array.from({ length: 16 }, (_, step) => {
+          const angle = (step * Math.PI) / 8;
+          return [(reach + (w - h) / 2) * Math.sin(angle), -reach * Math.cos(angle)];
+        }),
+      );
+    const [first] = shown;
+    if (first && first.guard === chosen?.guard && ![[0, 0], ...beside(first.guard)].some((at) => tryAt(first, at))) {
+      first.offset = [0, 0];
+    }
+    const few = shown.slice(0, 5 * MOST_MOVED);
+    few.forEach((own) => own.offset || tryAt(own, [0, 0]));
+    if (mayMove) few.forEach((own) => own.offset || beside(own.guard).some((at) => tryAt(own, at)));
+
+    for (const { guard, offset } of all) {
+      guard.element.classList.toggle("dot", !offset);
+      if (!offset) continue;
+      const moved = offset.map((pixels) => pixels / PIN).join(" ");
+      guard.stalk.setAttribute("d", `M0 0L${moved}`);
+      guard.label.setAttribute("transform", `translate(${moved})`);
     }
   }
 
-  function isInView({ x, y }) {
-    return x >= view.x && y >= view.y && x <= view.x + width * view.size && y <= view.y + height * view.size;
+  // Zooms, so that what was under one pixel comes to be under another.
+  function zoom(factor, from, to = from, isMoving = false) {
+    const size = clamp(view.size / factor, CLOSEST, widest());
+    const moved = (axis) =>
+      view[axis] + (from[axis] - middlePixel()[axis]) * view.size - (to[axis] - middlePixel()[axis]) * size;
+    show({ x: moved("x"), y: moved("y"), size }, isMoving);
   }
 
-  // A place is counted from the corner of the map's frame, in the sheet's units.
-  function placeOf(event) {
-    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(sheet.getScreenCTM().inverse());
-    return { x: at.x - left, y: at.y - top };
+  // With no pointer to go by, it zooms on what is chosen.
+  function zoomOnChoice(factor) {
+    if (chosen) show({ x: chosen.x, y: chosen.y, size: view.size / factor });
+    else zoom(factor, middlePixel());
   }
 
-  function zoom(factor, place = { x: width / 2, y: height / 2 }) {
-    const size = Math.min(Math.max(view.size / factor, 1 / 64), 1);
-    show({ x: view.x + place.x * (view.size - size), y: view.y + place.y * (view.size - size), size });
+  function element(tag, ...children) {
+    const made = document.createElement(tag);
+    made.append(...children);
+    return made;
   }
 
-  function choose(id) {
-    const wasChosen = world.querySelector(".guard.chosen")?.dataset.guard === id;
-    document.querySelectorAll(".chosen").forEach((element) => element.classList.remove("chosen"));
-    const own = id === undefined || wasChosen ? [] : document.querySelectorAll(`[data-guard="${id}"]`);
-    own.forEach((element) => element.classList.add("chosen"));
-    world.classList.toggle("has-choice", own.length > 0);
-    caption.textContent = document.querySelector("tr.chosen")?.dataset.caption ?? hint;
+  // The first row gives the heading and the figures, and each of the others a sentence.
+  function describe([first, ...others]) {
+    const titles = first.closest("table").tHead.rows[0].cells;
+    const figures = [...first.cells].slice(1).filter((cell) => cell.textContent && !cell.matches(".in-print"));
+    const pair = (cell) => [element("dt", titles[cell.cellIndex].textContent), element("dd", cell.textContent)];
+    const sentence = (row) => {
+      const section = row.dataset.uplink && document.getElementById(`hop-${row.dataset.guard}`);
+      const link = section ? [" ", Object.assign(element("a", "Section"), { href: `#${section.id}` })] : [];
+      return element("p", row.dataset.caption, ...link);
+    };
+    return [sentence(first), element("dl", ...figures.flatMap(pair)), ...others.map(sentence)];
   }
 
+  // `kind` is "guard" or "gap". With none, nothing is chosen.
+  function choose(kind, number) {
+    document.querySelectorAll(".chosen").forEach((own) => own.classList.remove("chosen"));
+    const selector = `[data-${kind}="${number}"]` + (kind === "guard" ? `, [data-uplink="${number}"]` : "");
+    const parts = kind ? [...document.querySelectorAll(selector)] : [];
+    parts.forEach((own) => own.classList.add("chosen"));
+    world.classList.toggle("has-choice", parts.length > 0);
+    const rows = parts.filter((own) => own.matches("tr"));
+    panel.replaceChildren(...(rows.length ? describe(rows) : hint));
+    panel.scrollTop = 0;
+
+    const guard = kind === "guard" && guards.find((own) => own.element.dataset.guard === number);
+    const box = kind === "gap" && world.querySelector(".gap.chosen path")?.getBBox();
+    chosen = guard ? { x: guard.x, y: guard.y, guard } : null;
+    if (box) {
+      chosen = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+      const fitting = 2 * Math.max(box.width / frame.clientWidth, box.height / frame.clientHeight);
+      show({ ...chosen, size: Math.max(fitting, widest() / 8) });
+    } else {
+      show(chosen && !isInView(chosen, 20) ? { ...chosen, size: view.size } : view);
+    }
+  }
+
+  // A finger need only come near a guard.
+  function guardAt(target, pixel) {
+    const hit = guards.find((guard) => guard.element.contains(target));
+    const gap = (guard) => Math.hypot(pixelOf(guard).x - pixel.x, pixelOf(guard).y - pixel.y);
+    return hit ?? guards.filter((guard) => gap(guard) < 20).sort((a, b) => gap(a) - gap(b))[0];
+  }
+
+  // A mouse drags the map. So does one finger, unless it goes up or down, which scrolls the page.
   let drag = null;
-  sheet.addEventListener("pointerdown", (event) => {
-    drag = { from: placeOf(event), view, guard: event.target.closest(".guard")?.dataset.guard, hasMoved: false };
-    sheet.setPointerCapture(event.pointerId);
+  frame.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    const at = pixelUnder(event);
+    drag = event.isPrimary ? { start: at, last: at, target: event.target, hasMoved: false } : null;
+    frame.setPointerCapture(event.pointerId);
   });
-  sheet.addEventListener("pointermove", (event) => {
+  frame.addEventListener("pointermove", (event) => {
     if (!drag) return;
-    const [dx, dy] = ["x", "y"].map((axis) => placeOf(event)[axis] - drag.from[axis]);
-    drag.hasMoved ||= Math.hypot(dx, dy) > 4;
-    if (drag.hasMoved) show({ x: drag.view.x - dx * view.size, y: drag.view.y - dy * view.size, size: view.size });
+    const at = pixelUnder(event);
+    drag.hasMoved ||= Math.hypot(at.x - drag.start.x, at.y - drag.start.y) > 6;
+    if (!drag.hasMoved) return;
+    zoom(1, drag.last, at, true);
+    drag.last = at;
   });
-  sheet.addEventListener("pointerup", () => {
-    if (drag && !drag.hasMoved) choose(drag.guard);
-    drag = null;
-  });
-  sheet.addEventListener("pointercancel", () => (drag = null));
-  sheet.addEventListener("wheel", (event) => {
-    // With all of the map in view, scrolling down goes on down the page.
-    if (view.size === 1 && event.deltaY >= 0) return;
-    event.preventDefault();
-    zoom(event.deltaY < 0 ? 1.3 : 1 / 1.3, placeOf(event));
-  }, { passive: false });
-  document.getElementById("zoom-in").addEventListener("click", () => zoom(2));
-  document.getElementById("zoom-out").addEventListener("click", () => zoom(0.5));
-  document.getElementById("zoom-all").addEventListener("click", () => zoom(0));
-
-  for (const row of document.querySelectorAll("tr[data-guard]")) {
-    row.addEventListener("keydown", (event) => event.key === "Enter" && row.click());
-    row.addEventListener("click", () => {
-      choose(row.dataset.guard);
-      const guard = guards.find((guard) => guard.id === row.dataset.guard);
-      if (guard) show({ x: guard.x - (width * view.size) / 2, y: guard.y - (height * view.size) / 2, size: view.size });
-      document.getElementById("map").scrollIntoView({ block: "nearest" });
+  for (const ending of ["pointerup", "pointercancel"]) {
+    frame.addEventListener(ending, () => {
+      const guard = drag && !drag.hasMoved && ending === "pointerup" ? (guardAt(drag.target, drag.start) ?? null) : undefined;
+      if (guard === undefined) placePins();
+      else if (guard && guard !== chosen?.guard) choose("guard", guard.element.dataset.guard);
+      else choose();
+      drag = null;
     });
   }
-  addEventListener("beforeprint", () => {
-    choose(undefined);
-    zoom(0);
+
+  // Two fingers pan and zoom, and the page stays still.
+  let pinch = null;
+  function followFingers(event) {
+    const fingers = [...event.touches].filter((touch) => frame.contains(touch.target));
+    if (fingers.length < 2) {
+      if (pinch) placePins();
+      pinch = null;
+      return;
+    }
+    if (event.cancelable) event.preventDefault();
+    const [a, b] = fingers.map(pixelUnder);
+    const now = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, apart: Math.max(Math.hypot(a.x - b.x, a.y - b.y), 1) };
+    if (pinch && event.type === "touchmove") zoom(now.apart / pinch.apart, pinch, now, true);
+    pinch = now;
+  }
+  for (const type of ["touchstart", "touchmove", "touchend", "touchcancel"]) {
+    frame.addEventListener(type, followFingers, { passive: false });
+  }
+
+  // The wheel alone scrolls the page. A pinch on a touchpad comes as the wheel with Ctrl.
+  frame.addEventListener("wheel", (event) => {
+    if (!(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    zoom(Math.exp(-clamp(pixels, -30, 30) / 80), pixelUnder(event));
+  }, { passive: false });
+
+  document.getElementById("zoom-in").addEventListener("click", () => zoomOnChoice(2));
+  document.getElementById("zoom-out").addEventListener("click", () => zoomOnChoice(0.5));
+  document.getElementById("zoom-all").addEventListener("click", () => show({ ...view, size: Infinity }));
+
+  const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  const ZOOMS = { "+": 2, "=": 2, "-": 0.5 };
+  figure.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey || panel.contains(event.target)) return;
+    const [arrow, step] = [ARROWS[event.key], 80 * view.size];
+    // With all of the map in view, the arrows are the page's.
+    if (arrow && !isWhole) show({ x: view.x + arrow[0] * step, y: view.y + arrow[1] * step, size: view.size });
+    else if (ZOOMS[event.key]) zoomOnChoice(ZOOMS[event.key]);
+    else return;
+    event.preventDefault();
   });
+  document.addEventListener("keydown", (event) => event.key === "Escape" && choose());
+
+  document.addEventListener("click", ({ target }) => {
+    const row = target.closest("tr[data-guard], tr[data-gap]");
+    const isCopying = target.closest(".coordinate") || !(target.closest("button") || getSelection().isCollapsed);
+    if (!row || isCopying) return;
+    const kind = "gap" in row.dataset ? "gap" : "guard";
+    choose(kind, row.dataset[kind]);
+    frame.scrollIntoView({ block: "nearest" });
+    frame.focus({ preventScroll: true });
+  });
+
+  new ResizeObserver(() => show({ ...view, size: isWhole ? Infinity : view.size })).observe(frame);
   show(view);
 })();

@@ -4,14 +4,14 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::plan::Status;
-use crate::site::Siting;
-use crate::write::svg::{Figure, grouped};
+use crate::site::{Margin, Siting};
+use crate::write::svg::{BLIND, GRAZING, grouped, ink_on};
 use crate::write::words::percent;
 
 pub(super) fn write(page: &mut Page, siting: &Siting) {
     let Some(margins @ [bare, quarter, ..]) = siting.graded_margins() else { return };
     let _ = writeln!(page.0, "<h2 id=\"margins\">Room to spare: {} firm</h2>", percent(siting.firm));
-    page.figure(&Figure::of_margins(margins));
+    bar(page, margins);
     let [quarter_metres, half_metres, metres] = [1, 2, 3].map(|grade| grouped(margins[grade].margin));
     let purpose = match (siting.status, siting.goes_by_firm()) {
         (Status::Checked, _) => String::new(),
@@ -32,4 +32,28 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
          {grazing} <em>Firm</em> is the mean of the shares that are covered with 0, {quarter_metres}, {half_metres} and \
          {metres} m to spare. A firmer plan is safer, but this is no guarantee and no forecast.</p>"
     );
+}
+
+/// One bar for all that is to be seen, divided by how much room its sight lines have to spare; and its key.
+fn bar(page: &mut Page, [bare, quarter, half, whole]: [Margin; 4]) {
+    let [least, middle, most] = [quarter, half, whole].map(|own| grouped(own.margin));
+    // Each part's label, the share at which it ends, and its colour.
+    let parts = [
+        (format!("{most} m or more to spare"), whole.covered, "#14663c"),
+        (format!("{middle} to {most} m"), half.covered, "#6dbb7e"),
+        (format!("{least} to {middle} m"), quarter.covered, "#cfe8b8"),
+        (format!("grazes: under {least} m"), bare.covered, GRAZING),
+        ("not covered".into(), 1.0, BLIND),
+    ];
+    let (mut bar, mut key, mut start) = (String::new(), String::new(), 0.0);
+    for (label, end, colour) in parts {
+        let (percent, style) =
+            (100.0 * (end - start).max(0.0), format!("background:{colour};color:{}", ink_on(colour)));
+        let figure = if percent >= 12.0 { format!("{percent:.1}%") } else { String::new() };
+        let _ = write!(bar, "<span style=\"{style};width:{percent:.3}%\">{figure}</span>");
+        let share = if (1e-7..0.1).contains(&percent) { "under 0.1".into() } else { format!("{percent:.1}") };
+        let _ = write!(key, "<li><span class=\"swatch\" style=\"{style}\"></span>{label} ({share}%)</li>");
+        start = end;
+    }
+    let _ = writeln!(page.0, "<figure><div class=\"bar\">{bar}</div><ul class=\"legend\">{key}</ul></figure>");
 }

@@ -1,21 +1,29 @@
 //! A report to hand over: one HTML file that loads nothing, and that prints well.
 
 mod answer;
+mod assumed;
+mod blind;
 mod cameras;
+mod coordinates;
 mod margins;
+mod money;
+mod radio;
 mod repeat;
-mod tables;
+mod schedule;
+mod table;
 mod targets;
 
 use std::fmt::Write;
 
 use super::json::SkippedRecord;
-use super::svg::{Figure, Sections, escaped};
+use super::svg::{DrawnMap, Figure, Sections, escaped};
 use super::words;
 use crate::link::Link;
 use crate::options::Recipe;
 use crate::site::Siting;
 use crate::two_sided::Looks;
+use blind::Blind;
+use coordinates::Coordinates;
 
 /// The most warnings that are listed.
 const MAX_WARNINGS: usize = 200;
@@ -29,12 +37,39 @@ impl Page {
         let _ = writeln!(self.0, "<{tag}>{}</{tag}>", escaped(text));
     }
 
-    fn figure(&mut self, figure: &Figure) {
-        let _ = writeln!(self.0, "<figure>{}</figure>", figure.to_svg());
+    /// A paragraph of those of some sentences that apply.
+    fn note<S: AsRef<str>>(&mut self, sentences: impl IntoIterator<Item = (bool, S)>) {
+        let sentences = Vec::from_iter(sentences.into_iter().filter(|own| own.0).map(|own| own.1));
+        if !sentences.is_empty() {
+            self.element("p", &Vec::from_iter(sentences.iter().map(AsRef::as_ref)).join(" "));
+        }
     }
 
-    fn map(&mut self, map: &Figure, hint: &str) {
-        let _ = write!(self.0, include_str!("map.html"), hint = hint, map = map.to_svg());
+    fn figure(&mut self, figure: &Figure) {
+        let _ = writeln!(self.0, "<figure class=\"wide\">{}</figure>", figure.to_svg());
+    }
+
+    /// The map for the screen, and then for print. If that takes several sheets, it gives the one that names each guard.
+    fn map(&mut self, map: &DrawnMap, hint: &str) -> Vec<usize> {
+        let (legend, sheets) = (map.legend.to_html(), map.to_sheets());
+        let _ = write!(
+            self.0,
+            include_str!("map.html"),
+            hint = hint,
+            map = map.to_screen(),
+            aspect = map.aspect(),
+            metres = map.metres_per_pixel,
+            north = map.north,
+            legend = legend,
+        );
+        let index =
+            if sheets.parts.is_empty() { "" } else { "<figcaption>The boxes are the sheets that follow</figcaption>" };
+        let _ = writeln!(self.0, "<figure class=\"sheet\">{index}{}{legend}</figure>", sheets.whole);
+        for (number, part) in (1..).zip(&sheets.parts) {
+            let caption = format!("Sheet {number} of {}", sheets.parts.len());
+            let _ = writeln!(self.0, "<figure class=\"sheet\"><figcaption>{caption}</figcaption>{part}</figure>");
+        }
+        sheets.of_guards
     }
 
     fn sections(&mut self, sections: &Sections, has_map: bool) {
@@ -68,41 +103,50 @@ impl Page {
     }
 }
 
-/// `looks` is given for plans that were gathered as one siting.
+/// `looks` is given for plans that were gathered as one siting. `grid` is the CRS that was asked for.
 pub(super) fn of_siting(
     siting: &Siting,
     looks: Option<&[Looks]>,
     sections: &Sections,
     skipped: &[SkippedRecord],
+    grid: Option<&str>,
 ) -> String {
-    let (mut page, map) = (Page::default(), Figure::map_of(siting, true));
+    let (mut page, blind, places) = (Page::default(), Blind::of(siting), Coordinates::of_siting(siting, grid));
+    let map = DrawnMap::of_siting(siting, Some(&blind.gaps()));
     answer::write(&mut page, siting, looks.is_some(), skipped.len());
     margins::write(&mut page, siting);
-    if let Some(map) = &map {
-        page.map(map, "Choose a guard to see what it watches.");
-    }
+    let hint = "Choose a guard, on the map or in a table, to see its figures here.";
+    let sheets = map.as_ref().map_or(Vec::new(), |map| page.map(map, hint));
     page.sections(sections, map.is_some());
-    tables::schedule(&mut page, siting, looks);
+    money::bill(&mut page, siting);
+    assumed::write(&mut page, siting);
+    schedule::write(&mut page, siting, looks, (&places, &sheets));
+    cameras::schedule(&mut page, siting);
+    money::build_order(&mut page, siting);
+    schedule::duties(&mut page, siting, looks.is_some());
+    schedule::alternatives(&mut page, siting, &places);
     targets::areas(&mut page, siting);
-    targets::points(&mut page, siting);
-    tables::blind(&mut page, siting);
-    if let Some(curve) = Figure::curve_of(siting) {
-        page.figure(&curve);
-        tables::curve(&mut page, siting);
-    }
+    blind.write(&mut page, &places);
+    money::curve(&mut page, siting);
+    radio::hops(&mut page, siting);
     page.warnings(siting.warnings.iter(), skipped);
     page.finish(&words::title(siting), &siting.recipe)
 }
 
 /// There must be a link. Each comes after its line's id.
-pub(super) fn of_links(links: &[(usize, Link)], sections: &Sections, skipped: &[SkippedRecord]) -> String {
-    let (mut page, title) = (Page::default(), words::counted(links.len(), "radio hop"));
+pub(super) fn of_links(
+    links: &[(usize, Link)],
+    sections: &Sections,
+    skipped: &[SkippedRecord],
+    grid: Option<&str>,
+) -> String {
+    let (mut page, first) = (Page::default(), &links[0].1);
     answer::write_of_links(&mut page, links);
-    if let Some(map) = Figure::map_of_links(links, true) {
-        page.map(&map, "Choose a hop by its number.");
+    if let Some(map) = DrawnMap::of_links(links, true) {
+        page.map(&map, "Choose a hop by its number, to see its figures here.");
     }
-    tables::links(&mut page, links);
+    radio::links(&mut page, links, grid);
     page.sections(sections, false);
     page.warnings(links.iter().flat_map(|(_, link)| &link.warnings), skipped);
-    page.finish(&title, &links[0].1.recipe)
+    page.finish(&first.model.title.clone().unwrap_or(words::counted(links.len(), "radio hop")), &first.recipe)
 }

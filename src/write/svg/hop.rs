@@ -3,24 +3,23 @@
 use super::canvas::{Canvas, grouped, ticks};
 use super::{BLIND, GRAZING, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
 use crate::chain::mix;
-use crate::link::{Link, Section};
+use crate::link::Section;
 use crate::sight::terrain::{Taper, girth};
 
-const HEIGHT: f64 = 300.0;
 const OBSTACLE: &str = "#7d9a76";
 
-/// Draws the panel, and returns where it ends.
-pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
-    let Section { tops, radio, clearances, .. } = &link.section;
-    let width = &radio.width(link.length);
-    let (bottom, line) = (top + HEIGHT, |t: f64| mix(tops[0], tops[1], t));
+/// Draws a panel of some height, and returns where its axis ends.
+pub(super) fn draw(canvas: &mut Canvas, section: &Section, top: f64, height: f64) -> f64 {
+    let Section { length, masts, tops, radio, clearance, ref clearances, .. } = *section;
+    let width = radio.width(length);
+    let (bottom, line) = (top + height, |t: f64| mix(tops[0], tops[1], t));
     let places = Vec::from_iter((0..clearances.len()).map(|part| part as f64 / (clearances.len() - 1) as f64));
     let surface = |of: &dyn Fn([f64; 2]) -> f64| {
         let parts = places.iter().zip(clearances).enumerate();
         Vec::from_iter(parts.map(|(part, (&t, &gaps))| [t, line((part as f64 + 0.5) / places.len() as f64) - of(gaps)]))
     };
     let (ground, skyline) = (surface(&|gaps| gaps[0]), surface(&|gaps| gaps[0].min(gaps[1])));
-    let (margin, taper) = (link.model.hop_margin(), Taper::over(link.length));
+    let (margin, taper) = (radio.margin, Taper::over(length));
     let raised = Vec::from_iter(skyline.iter().map(|&[t, z]| [t, z + margin * taper.at(t)]));
     let rim = |share: f64| Vec::from_iter(places.iter().map(|&t| [t, line(t) + share * width * girth(t)]));
 
@@ -30,48 +29,52 @@ pub(super) fn draw(canvas: &mut Canvas, link: &Link, top: f64) -> f64 {
     let relief = (high - low).max(1.0).max(1e-9 * high.abs());
     let (low, high) = (low - 0.1 * relief, high + 0.12 * relief);
     let pixel =
-        |[t, z]: [f64; 2]| [mix(LEFT + 6.0, RIGHT - 6.0, t), (bottom - HEIGHT * (z - low) / (high - low)).max(top)];
-    for z in ticks(low, high, 7.0) {
+        |[t, z]: [f64; 2]| [mix(LEFT + 6.0, RIGHT - 6.0, t), (bottom - height * (z - low) / (high - low)).max(top)];
+    for z in ticks(low, high, (height / 40.0).floor().max(4.0)) {
         let y = pixel([0.0, z])[1];
         canvas.path("stroke=\"#e6e8ea\"", [[[LEFT, y], [RIGHT, y]]]);
         canvas.text([LEFT - 7.0, y + 4.0], "text-anchor=\"end\"", &format!("{} m", grouped(z)));
     }
-    for at in ticks(0.0, link.length, 10.0) {
-        let label = if link.length >= 5000.0 { grouped(at / 1000.0) + " km" } else { grouped(at) + " m" };
-        canvas.text([pixel([at / link.length, 0.0])[0], bottom + 16.0], "text-anchor=\"middle\"", &label);
+    for at in ticks(0.0, length, 10.0) {
+        let label = if length >= 5000.0 { grouped(at / 1000.0) + " km" } else { grouped(at) + " m" };
+        canvas.text([pixel([at / length, 0.0])[0], bottom + 16.0], "text-anchor=\"middle\"", &label);
     }
 
     let raised = (margin > 0.0).then_some((raised, GRAZING));
     for (outline, colour) in raised.into_iter().chain([(skyline, OBSTACLE), (ground, GROUND)]) {
         canvas.path(&format!("fill=\"{colour}\""), [outline.into_iter().chain([[1.0, low], [0.0, low]]).map(pixel)]);
     }
-    let share = link.model.fresnel.unwrap_or(0.0);
-    for (share, style) in [(1.0, "fill-opacity=\"0.08\""), (share, "fill-opacity=\"0.2\"")] {
+    for (share, style) in [(1.0, "fill-opacity=\"0.08\""), (radio.share, "fill-opacity=\"0.2\"")] {
         let outline = rim(share).into_iter().chain(rim(-share).into_iter().rev());
         canvas.path(&format!("fill=\"{GUARD}\" {style}"), [outline.map(pixel)]);
     }
     canvas.path(&format!("stroke=\"{SIGHT}\" stroke-width=\"1.6\""), [[[0.0, tops[0]], [1.0, tops[1]]].map(pixel)]);
-    for (t, mast) in [(0.0, link.mast), (1.0, link.far_mast)] {
+    for (t, mast) in [(0.0, masts[0]), (1.0, masts[1])] {
         canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"2\""), [[[t, line(t) - mast], [t, line(t)]].map(pixel)]);
         canvas.marker(pixel([t, line(t)]), 3.5, GUARD, false);
     }
-    let t = link.at / link.length;
-    let gap = link.least_ratio.map_or(link.least_clearance, |ratio| ratio * width * girth(t));
-    let ([x, y], colour) = (pixel([t, line(t) - gap]), if link.clear { INK } else { BLIND });
+    let t = section.at / length;
+    let gap = clearance.ratio.map_or(clearance.least, |ratio| ratio * width * girth(t));
+    let ([x, y], colour) = (pixel([t, line(t) - gap]), if clearance.clear { INK } else { BLIND });
     canvas.path(&format!("stroke=\"{colour}\" stroke-dasharray=\"3 3\""), [[[x, top + 20.0], [x, y]]]);
     canvas.marker([x, y], 3.5, colour, false);
     let style = format!("fill=\"{colour}\" text-anchor=\"{}\"", if t < 0.5 { "start" } else { "end" });
-    canvas.text([x, top + 15.0], &style, &format!("worst place, at {} m", grouped(link.at.round())));
+    canvas.text([x, top + 15.0], &style, &format!("worst place, at {} m", grouped(section.at.round())));
     canvas.frame([LEFT, top], [RIGHT, bottom]);
-    let zone =
-        if *width > 0.0 { " The pale band is the first Fresnel zone, and the darker one must be clear." } else { "" };
-    let has_obstacles = clearances.iter().any(|gaps| gaps[1] < gaps[0]);
-    let obstacles = if has_obstacles { " Buildings and trees are green." } else { "" };
-    let margin = if margin > 0.0 { " The margin is amber." } else { "" };
-    canvas.text(
-        [LEFT, bottom + 36.0],
-        "fill=\"#5f6770\"",
-        &format!("The ground includes the earth's bulge.{obstacles}{margin}{zone}"),
-    );
-    bottom + 48.0
+    bottom + 22.0
+}
+
+/// What the colours of some sections mean.
+pub(crate) fn key<'a>(sections: impl Iterator<Item = &'a Section> + Clone) -> String {
+    let any = |has: fn(&Section) -> bool| sections.clone().any(has);
+    let sentences = [
+        (true, "The ground includes the earth's bulge."),
+        (any(|own| own.clearances.iter().any(|gaps| gaps[1] < gaps[0])), "Buildings and trees are green."),
+        (any(|own| own.radio.margin > 0.0), "The margin is amber."),
+        (
+            any(|own| own.radio.wavelength > 0.0),
+            "The pale band is the first Fresnel zone, and the darker one must be clear.",
+        ),
+    ];
+    Vec::from_iter(sentences.into_iter().filter(|own| own.0).map(|own| own.1)).join(" ")
 }

@@ -1,6 +1,6 @@
 //! The key under a plot. It has only what was drawn.
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, escaped};
 use super::{LEFT, RIGHT};
 
 #[derive(Clone, Copy)]
@@ -20,10 +20,10 @@ pub(super) fn halo(colour: &str, width: f64) -> String {
 }
 
 #[derive(Default)]
-pub(super) struct Legend(Vec<(String, Key)>);
+pub(crate) struct Legend(Vec<(String, Key)>);
 
 impl Legend {
-    pub fn add(&mut self, label: &str, key: Key) {
+    pub(super) fn add(&mut self, label: &str, key: Key) {
         if self.0.iter().all(|entry| entry.0 != label) {
             self.0.push((label.into(), key));
         }
@@ -48,30 +48,49 @@ impl Legend {
     }
 
     /// Returns where it ends.
-    pub fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
+    pub(super) fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
         let (mut x, mut y) = (LEFT, top + 16.0);
         for (label, key) in &self.0 {
             let width = 46.0 + 6.2 * label.len() as f64;
             (x, y) = if x + width > RIGHT { (LEFT, y + 18.0) } else { (x, y) };
-            let stroke = [[[x, y], [x + 20.0, y]]];
-            match *key {
-                Key::Marker(colour, is_square) => canvas.marker([x + 14.0, y], 3.5, colour, is_square),
-                Key::Line(colour, width) => {
-                    canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), stroke)
-                }
-                Key::Area("#fff") => canvas.frame([x, y - 5.0], [x + 20.0, y + 5.0]),
-                Key::Halo(colour) => canvas.path(&halo(colour, 14.0), [[[x + 12.0, y]; 2]]),
-                Key::Disc(colour) => canvas.path(
-                    &format!("stroke=\"{colour}\" stroke-width=\"6\" stroke-linecap=\"round\""),
-                    [[[x + 14.0, y]; 2]],
-                ),
-                Key::Area(colour) => {
-                    canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"10\" stroke-opacity=\"0.6\""), stroke)
-                }
-            }
+            key.draw(canvas, [x, y]);
             canvas.text([x + 26.0, y + 4.0], "", label);
             x += width;
         }
         y + 20.0
+    }
+
+    /// As a list, whose words keep their size on any screen.
+    pub fn to_html(&self) -> String {
+        let mut canvas = Canvas::default();
+        canvas.within("ul", "class=\"legend\"", |canvas| {
+            for (label, key) in &self.0 {
+                canvas.within("li", "", |canvas| {
+                    canvas.within("svg", "width=\"22\" height=\"14\"", |canvas| key.draw(canvas, [1.0, 7.0]));
+                    canvas.elements += &escaped(label);
+                });
+            }
+        });
+        canvas.elements
+    }
+}
+
+impl Key {
+    /// It is 20 pixels wide, from the middle of its left side.
+    fn draw(self, canvas: &mut Canvas, [x, y]: [f64; 2]) {
+        let stroke = [[[x, y], [x + 20.0, y]]];
+        match self {
+            Self::Marker(colour, is_square) => canvas.marker([x + 14.0, y], 3.5, colour, is_square),
+            Self::Line(colour, width) => canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"{width}\""), stroke),
+            Self::Area("#fff") => canvas.frame([x, y - 5.0], [x + 20.0, y + 5.0]),
+            Self::Halo(colour) => canvas.path(&halo(colour, 14.0), [[[x + 12.0, y]; 2]]),
+            Self::Disc(colour) => canvas.path(
+                &format!("stroke=\"{colour}\" stroke-width=\"6\" stroke-linecap=\"round\""),
+                [[[x + 14.0, y]; 2]],
+            ),
+            Self::Area(colour) => {
+                canvas.path(&format!("stroke=\"{colour}\" stroke-width=\"10\" stroke-opacity=\"0.6\""), stroke)
+            }
+        }
     }
 }

@@ -3,8 +3,8 @@
 use super::canvas::Canvas;
 use super::legend::{Key, Legend};
 use super::panel::Panel;
-use super::pins::{self, Pin};
-use super::{BLIND, COLOURS, INK, backdrop};
+use super::pins::Pin;
+use super::{BLIND, COLOURS, DrawnMap, INK, backdrop};
 use crate::link::Link;
 use crate::write::words;
 
@@ -20,49 +20,33 @@ fn style_of(link: &Link) -> (&'static str, &'static str) {
     }
 }
 
-/// Each link comes after its line's id. Draws the map and returns where it ends, if every link has a raster and they
-/// share a CRS.
-pub(super) fn draw(
-    canvas: &mut Canvas,
-    links: &[(usize, Link)],
-    top: f64,
-    tallest: f64,
-    legend: &mut Legend,
-) -> Option<f64> {
-    let (_, first) = links.first()?;
-    let ends_of = |(_, link): &(usize, Link)| {
-        let all = link.profile.positions().filter(|_| link.profile.crs == first.profile.crs)?;
-        Some([*all.first()?, *all.last()?])
-    };
-    let ends = links.iter().map(ends_of).collect::<Option<Vec<_>>>()?;
-    let basemap = first.profile.drape()?.basemap();
-    let panel = Panel::around(ends.as_flattened(), &basemap, top, tallest);
-    let hops = Vec::from_iter(ends.iter().map(|ends| ends.map(|at| panel.pixel(at))));
-    let along = |[from, to]: [[f64; 2]; 2], share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+impl DrawnMap {
+    /// Each link comes after its line's id. There is a map if every link has a raster and they share a CRS.
+    pub fn of_links(links: &[(usize, Link)], is_for_report: bool) -> Option<Self> {
+        let (_, first) = links.first()?;
+        let ends_of = |(_, link): &(usize, Link)| {
+            let all = link.profile.positions().filter(|_| link.profile.crs == first.profile.crs)?;
+            Some([*all.first()?, *all.last()?])
+        };
+        let ends = links.iter().map(ends_of).collect::<Option<Vec<_>>>()?;
+        let basemap = first.profile.drape()?.basemap();
+        let panel = Panel::around(ends.as_flattened(), &basemap, if links.len() == 1 { 300.0 } else { 560.0 });
+        let hops = Vec::from_iter(ends.iter().map(|ends| ends.map(|at| panel.pixel(at))));
+        let along =
+            |[from, to]: [[f64; 2]; 2], share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
 
-    panel.within(canvas, |canvas| {
+        let mut map = Self::blank(&panel, is_for_report);
         let shares = (0..=TRACK_POINTS).map(|step| f64::from(step) / f64::from(TRACK_POINTS));
         let track = Vec::from_iter(shares.flat_map(|share| hops.iter().map(move |&hop| along(hop, share))));
-        backdrop::draw(canvas, &panel, &track, &first.recipe, legend);
-        canvas.within("g", "class=\"lines\"", |canvas| draw_hops(canvas, links, &hops, legend));
-
-        let mut pins = Vec::new();
+        backdrop::draw(&mut map.ground, &panel, &track, &first.recipe, &mut map.legend);
+        map.ground.within("g", "class=\"lines\"", |canvas| draw_hops(canvas, links, &hops, &mut map.legend));
         for (place, ((line_id, link), &hop)) in links.iter().zip(&hops).enumerate() {
-            let (colour, _) = style_of(link);
-            if canvas.is_fine {
-                canvas.path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{colour}\""), [hop]);
-            }
-            pins.push(Pin {
-                at: along(hop, 0.5),
-                label: line_id.to_string(),
-                fill: colour,
-                ink: "#fff",
-                is_square: false,
-            });
+            let (fill, _) = style_of(link);
+            map.choices.path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{fill}\""), [hop]);
+            map.pins.push(Pin { place, at: along(hop, 0.5), label: line_id.to_string(), fill, is_square: false });
         }
-        pins::draw(canvas, &pins, &panel);
-    });
-    Some(panel.finish(canvas))
+        Some(map)
+    }
 }
 
 fn draw_hops(canvas: &mut Canvas, links: &[(usize, Link)], hops: &[[[f64; 2]; 2]], legend: &mut Legend) {

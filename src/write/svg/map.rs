@@ -1,7 +1,8 @@
 //! The map of a whole job: its lines in the colours of their nearest watchers, and numbered guards.
 //!
-//! A report's script zooms the inner `svg`, and finds guards by their classes.
+//! A report's script and its style find the parts by their classes.
 
+use std::fmt::Write;
 use std::ops::Range;
 
 use geo::Simplify;
@@ -11,8 +12,8 @@ use super::backdrop::{self, ZONES};
 use super::canvas::{Canvas, grouped};
 use super::legend::{Key, Legend, halo};
 use super::panel::Panel;
-use super::pins::{self, Pin};
-use super::{BLIND, COLOURS, GRAZING, GUARD, INK, VOID, colour_of, targets};
+use super::pins::Pin;
+use super::{BLIND, COLOURS, DrawnMap, GRAZING, GUARD, INK, VOID, colour_of, targets};
 use crate::dem::Basemap;
 use crate::options::Shape;
 use crate::plan::Reason;
@@ -73,45 +74,54 @@ struct Map<'a> {
     lines: Vec<Drawn>,
 }
 
-/// Draws the map and returns where it ends, if every line has a raster and they share a CRS.
-pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64, tallest: f64, legend: &mut Legend) -> Option<f64> {
-    let basemap = basemap_of(siting)?;
-    let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
-    let eyes = siting.guards.iter().map(|guard| [guard.x, guard.y]);
-    let in_pictures =
-        siting.camera_views().unwrap_or_default().into_iter().flat_map(|own| own.2).flatten().flatten().copied();
-    let all = Vec::from_iter(on_lines.chain(eyes).chain(targets::extent(siting, &basemap)).chain(in_pictures));
-    let (panel, grain) = (Panel::around(&all, &basemap, top, tallest), if canvas.is_fine { 0.25 } else { 2.0 });
-    let mut map =
-        Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
-    map.paint(legend);
+/// Something that is not covered, and that a report lets its reader choose: a stretch of a line, or a point.
+pub(crate) type Gap = Vec<[f64; 2]>;
 
-    map.panel.within(canvas, |canvas| {
+impl DrawnMap {
+    /// There is one if every line has a raster and they share a CRS. It is a report's if it is given that one's `gaps`.
+    pub fn of_siting(siting: &Siting, gaps: Option<&[Gap]>) -> Option<Self> {
+        let is_placed =
+            |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == siting.lines[0].profile.crs;
+        let basemap = siting.basemap().filter(|_| siting.viewpoints.is_some() || siting.lines.iter().all(is_placed))?;
+        let panel = Panel::around(&extent(siting, &basemap), &basemap, if gaps.is_some() { 640.0 } else { 720.0 });
+        let (mut drawn, grain) = (Self::blank(&panel, gaps.is_some()), if gaps.is_some() { 0.25 } else { 2.0 });
+        let Self { ground, choices, legend, .. } = &mut drawn;
+        let mut map =
+            Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
+        map.paint(legend);
+
         let eyes = siting.guards.iter().map(|guard| map.pixel(guard));
         let points = siting.points.iter().map(|point| map.panel.pixel([point.x, point.y]));
         let pixels = map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes).chain(points);
         let track = if siting.areas.is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
-        backdrop::draw(canvas, &map.panel, &track, &siting.recipe, legend);
-        targets::draw_areas(canvas, siting, &map.panel, legend);
-        map.draw_stretch_zones(canvas);
-        map.draw_equipment(canvas, legend);
-        map.draw_grazing(canvas, legend);
-        map.draw_halos(canvas, legend);
-        canvas.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
-        map.draw_watches(canvas);
-        targets::draw_points(canvas, siting, &map.panel, legend);
-        map.draw_guards(canvas, legend);
-    });
-    Some(map.panel.finish(canvas))
+        backdrop::draw(ground, &map.panel, &track, &siting.recipe, legend);
+        targets::draw_areas(ground, siting, &map.panel, legend);
+        map.draw_stretch_zones(ground);
+        map.draw_equipment(ground, legend);
+        map.draw_grazing(ground, legend);
+        map.draw_halos(ground, legend);
+        ground.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
+        targets::draw_points(ground, siting, &map.panel, legend);
+        if let Some(gaps) = gaps {
+            map.draw_choices(choices);
+            map.draw_gaps(choices, gaps);
+        }
+        if siting.guards.iter().any(|guard| guard.stranded) {
+            legend.add("not connected", Key::Marker(VOID, false));
+        }
+        let pin = |(guard, label): (&SitedGuard, String)| Pin::of_guard(guard, &label, map.pixel(guard));
+        Some(Self { pins: siting.guards.iter().zip(siting.labels()).map(pin).collect(), ..drawn })
+    }
 }
 
-fn basemap_of(siting: &Siting) -> Option<Basemap> {
-    if let Some(viewpoints) = &siting.viewpoints {
-        return Some(viewpoints.map.clone());
-    }
-    let first = &siting.lines.first()?.profile;
-    let is_placed = |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == first.crs;
-    Some(first.drape().filter(|_| siting.lines.iter().all(is_placed))?.basemap())
+/// The positions that the map must hold: all that is to be seen, the guards with their alternatives, and what each camera sees.
+fn extent(siting: &Siting, basemap: &Basemap) -> Vec<[f64; 2]> {
+    let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
+    let eyes = siting.guards.iter().map(|guard| [guard.x, guard.y]);
+    let others = siting.guards.iter().flat_map(|guard| &guard.alternatives).map(|other| [other.x, other.y]);
+    let in_pictures =
+        siting.camera_views().unwrap_or_default().into_iter().flat_map(|own| own.2).flatten().flatten().copied();
+    on_lines.chain(eyes).chain(others).chain(targets::extent(siting, basemap)).chain(in_pictures).collect()
 }
 
 impl Map<'_> {
@@ -211,25 +221,47 @@ impl Map<'_> {
         }
     }
 
-    fn draw_guards(&self, canvas: &mut Canvas, legend: &mut Legend) {
-        let guards = &self.siting.guards;
-        let pins =
-            guards.iter().zip(self.siting.labels()).map(|(guard, label)| Pin::of_guard(guard, label, &self.panel));
-        pins::draw(canvas, &Vec::from_iter(pins), &self.panel);
-        if guards.iter().any(|guard| guard.stranded) {
-            legend.add("not connected", Key::Marker(VOID, false));
+    /// What is shown when a guard is chosen: all that it watches, its hops, its leeway and its alternatives.
+    fn draw_choices(&self, canvas: &mut Canvas) {
+        let mut hops = vec![Vec::new(); self.siting.guards.len()];
+        for hop in &self.siting.hops {
+            let ends = ends_of(self.siting, hop).map(|at| self.panel.pixel(at));
+            [hop.guard, hop.uplink].into_iter().for_each(|id| hops[id - 1].push(ends));
         }
-    }
-
-    /// In a report, all that each guard watches is there, and is shown when that guard is chosen.
-    fn draw_watches(&self, canvas: &mut Canvas) {
-        for (place, guard) in self.siting.guards.iter().enumerate().take(if canvas.is_fine { MAX_GUARDS } else { 0 }) {
+        for (place, (guard, hops)) in self.siting.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {
+            let (own, colour) = (format!("data-guard=\"{place}\""), colour_of(guard.id));
             let watched = guard.watches.iter().map(|watch| {
                 let line = &self.lines[self.place_of(watch.line)];
                 line.outline(line.pieces(watch.from, watch.to))
             });
-            canvas
-                .path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{}\"", colour_of(guard.id)), watched);
+            canvas.path(&format!("class=\"watched\" {own} stroke=\"{colour}\""), watched);
+            canvas.path(&format!("class=\"if-chosen own-hops\" {own} stroke=\"{INK}\""), hops);
+            if let Some(metres) = guard.leeway {
+                let ([x, y], radius) = (self.pixel(guard), metres / self.panel.metres_per_pixel);
+                let circle = format!("cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.3}\" stroke=\"{colour}\"");
+                let _ = writeln!(canvas.elements, "<circle class=\"if-chosen leeway\" {own} {circle}/>");
+            }
+            for (rank, other) in guard.alternatives.iter().enumerate() {
+                let [x, y] = self.panel.pixel([other.x, other.y]);
+                let attributes =
+                    format!("class=\"if-chosen alternative\" {own} transform=\"translate({x:.2} {y:.2})\"");
+                canvas.within("g", &attributes, |canvas| {
+                    canvas.marker([0.0, 0.0], 7.0, "#fff", false);
+                    canvas.text([0.0, 3.4], "", &SitedGuard::letter_of_alternative(rank).to_string());
+                });
+            }
+        }
+    }
+
+    /// Each is shown when it is chosen, in a halo that keeps its width however short it is.
+    fn draw_gaps(&self, canvas: &mut Canvas, gaps: &[Gap]) {
+        for (place, gap) in gaps.iter().enumerate() {
+            let pixels = LineString::from_iter(gap.iter().map(|&at| self.panel.pixel(at))).simplify(0.02);
+            let pixels = Vec::from_iter(pixels.coords().chain(pixels.0.last()).map(|at| [at.x, at.y]));
+            canvas.within("g", &format!("class=\"if-chosen gap\" data-gap=\"{place}\""), |canvas| {
+                canvas.path(&halo(BLIND, 34.0), [pixels.clone()]);
+                canvas.path(&format!("stroke=\"{BLIND}\" stroke-width=\"8\" stroke-linecap=\"round\""), [pixels]);
+            });
         }
     }
 

@@ -5,24 +5,27 @@
 mod backdrop;
 mod canvas;
 mod chart;
+mod drawn_map;
 mod hop;
 mod legend;
 mod link_map;
 mod map;
-mod margins;
 mod panel;
 mod pins;
 mod section;
+mod sheets;
 mod targets;
 mod viewshed;
 
 use super::words;
-use crate::link::Link;
+use crate::link::{Link, Section};
 use crate::plan::Plan;
-use crate::site::{Margin, Siting};
+use crate::site::Siting;
 pub(super) use canvas::{Canvas, escaped, grouped};
+pub(super) use drawn_map::DrawnMap;
+pub(super) use hop::key as key_of_hops;
 use legend::{Key, Legend};
-pub(super) use map::MAX_GUARDS;
+pub(super) use map::{Gap, MAX_GUARDS};
 
 const WIDTH: f64 = 960.0;
 const LEFT: f64 = 72.0;
@@ -31,7 +34,7 @@ const RIGHT: f64 = WIDTH - 24.0;
 const INK: &str = "#22282e";
 const GUARD: &str = "#0b5cad";
 pub(super) const BLIND: &str = "#d7191c";
-const GRAZING: &str = "#ffb000";
+pub(super) const GRAZING: &str = "#ffb000";
 pub(super) const VOID: &str = "#9aa0a6";
 const GROUND: &str = "#e4dac4";
 const SIGHT: &str = "#e69f00";
@@ -51,6 +54,16 @@ pub(super) fn colour_of(id: usize) -> &'static str {
     COLOURS[id.saturating_sub(1) % COLOURS.len()]
 }
 
+/// White or black, whichever stands out more on a colour. By WCAG's measure, that contrast is never under 4.5.
+pub(super) fn ink_on(colour: &str) -> &'static str {
+    let linear = backdrop::rgb(colour).map(|part| match f64::from(part) / 255.0 {
+        dark @ ..0.04045 => dark / 12.92,
+        light => ((light + 0.055) / 1.055).powf(2.4),
+    });
+    let luminance = 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2];
+    if 1.05 / (luminance + 0.05) >= (luminance + 0.05) / 0.05 { "#fff" } else { "#000" }
+}
+
 /// Something drawn from the top of a sheet, and its height.
 #[derive(Default)]
 pub(super) struct Figure {
@@ -59,33 +72,15 @@ pub(super) struct Figure {
 }
 
 impl Figure {
-    /// A siting's map with its key, if it has one. A report's will be zoomed.
-    pub fn map_of(siting: &Siting, is_for_report: bool) -> Option<Self> {
-        let tallest = if is_for_report { 640.0 } else { 720.0 };
-        Self::with_key(is_for_report, |canvas, legend| map::draw(canvas, siting, 2.0, tallest, legend))
-    }
-
-    /// The same for links, each after its line's id.
-    pub fn map_of_links(links: &[(usize, Link)], is_for_report: bool) -> Option<Self> {
-        let tallest = if links.len() == 1 { 300.0 } else { 560.0 };
-        Self::with_key(is_for_report, |canvas, legend| link_map::draw(canvas, links, 2.0, tallest, legend))
-    }
-
-    /// `draw` returns where its map ends.
-    fn with_key(is_fine: bool, draw: impl FnOnce(&mut Canvas, &mut Legend) -> Option<f64>) -> Option<Self> {
-        let (mut canvas, mut legend) = (Canvas { is_fine, ..Canvas::default() }, Legend::default());
-        let bottom = draw(&mut canvas, &mut legend)?;
-        Some(Self { height: legend.draw(&mut canvas, bottom), canvas })
-    }
-
     pub fn curve_of(siting: &Siting) -> Option<Self> {
         let mut canvas = Canvas::default();
         (!siting.curve.is_empty()).then(|| Self { height: chart::draw(&mut canvas, siting, 0.0), canvas })
     }
 
-    pub fn of_margins(margins: [Margin; 4]) -> Self {
+    /// One of a siting's hops from the side, with no heading.
+    pub fn of_hop(section: &Section) -> Self {
         let mut canvas = Canvas::default();
-        Self { height: margins::draw(&mut canvas, margins), canvas }
+        Self { height: hop::draw(&mut canvas, section, 8.0, 130.0), canvas }
     }
 
     /// A title, and under it a verdict and the model.
@@ -133,7 +128,9 @@ impl Sections {
     pub fn add_link(&mut self, link: &Link, line_id: usize) {
         let Some(title) = self.next_title(link.profile.name(), line_id) else { return };
         let mut figure = Figure::heading(&title, [&words::link_verdict(link), &words::link_model(link, line_id)]);
-        figure.height = hop::draw(&mut figure.canvas, link, figure.height + 2.0);
+        let bottom = hop::draw(&mut figure.canvas, &link.section, figure.height + 2.0, 300.0);
+        figure.canvas.text([LEFT, bottom + 14.0], "fill=\"#5f6770\"", &hop::key([&link.section].into_iter()));
+        figure.height = bottom + 26.0;
         self.figures.push(figure);
     }
 
@@ -175,7 +172,7 @@ impl Sections {
 
 /// A whole plot. `whole` is a siting, or plans that were gathered as one. A single link gets no map.
 pub(super) fn plot(whole: Option<&Siting>, links: &[(usize, Link)], sections: &Sections) -> String {
-    let map = whole.and_then(|siting| Some((siting, Figure::map_of(siting, false)?)));
+    let map = whole.and_then(|siting| Some((siting, DrawnMap::of_siting(siting, None)?.to_figure())));
     let (mut sheet, (figures, note)) = (Figure::default(), sections.shown(map.is_some()));
     let (before, after) = figures.split_at(usize::from(sections.lines == 1));
     before.iter().for_each(|figure| sheet.add(figure));
@@ -186,9 +183,9 @@ pub(super) fn plot(whole: Option<&Siting>, links: &[(usize, Link)], sections: &S
         }
         [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));
     }
-    if let Some(map) = (links.len() > 1).then(|| Figure::map_of_links(links, false)).flatten() {
+    if let Some(map) = (links.len() > 1).then(|| DrawnMap::of_links(links, false)).flatten() {
         sheet.height += 16.0;
-        sheet.add(&map);
+        sheet.add(&map.to_figure());
     }
     after.iter().for_each(|figure| sheet.add(figure));
     if let Some(note) = note {

@@ -1,7 +1,6 @@
-//! What every map has: its projection onto the sheet, its scale, and north.
+//! What every map has: its projection onto the sheet.
 
-use super::canvas::{Canvas, grouped, round_step};
-use super::{INK, LEFT, RIGHT};
+use super::{LEFT, RIGHT};
 use crate::dem::crs::{Frame, nearest_turn};
 use crate::dem::{Basemap, bounds};
 
@@ -22,7 +21,8 @@ pub(super) struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     /// The panel that holds some positions, in the CRS of `map`, within `tallest` pixels.
-    pub fn around(positions: &[[f64; 2]], map: &'a Basemap, top: f64, tallest: f64) -> Self {
+    pub fn around(positions: &[[f64; 2]], map: &'a Basemap, tallest: f64) -> Self {
+        let top = 2.0;
         let middle = positions[positions.len() / 2];
         let narrowing = |turn: f64| (middle[1] / turn * std::f64::consts::TAU).cos().max(0.01);
         let degrees = map.frame.turn().map(|turn| (turn, middle[0], narrowing(turn)));
@@ -57,15 +57,8 @@ impl<'a> Panel<'a> {
         ]
     }
 
-    /// Draws within the frame. This is the part that a report's script zooms.
-    pub fn within(&self, canvas: &mut Canvas, draw: impl FnOnce(&mut Canvas)) {
-        let Self { top, height, .. } = self;
-        let place = format!("x=\"{LEFT}\" y=\"{top}\" width=\"{WIDTH}\" height=\"{height}\"");
-        canvas.within("svg", &format!("class=\"world\" {place} viewBox=\"{LEFT} {top} {WIDTH} {height}\""), draw);
-    }
-
     /// What a north arrow in its middle is turned by, in degrees clockwise.
-    fn north(&self) -> f64 {
+    pub fn north(&self) -> f64 {
         let (frame, middle) = (&self.map.frame, self.on_map([WIDTH / 2.0, self.height / 2.0]));
         let Some(angles) = frame.earth().and_then(|earth| Frame::parse(Some(&earth.angles)).ok()) else { return 0.0 };
         let mut ends = [middle; 2];
@@ -74,26 +67,5 @@ impl<'a> Panel<'a> {
         let _ = angles.transform(frame, &mut ends);
         let [from, to] = ends.map(|at| self.pixel(at));
         Some((to[0] - from[0]).atan2(from[1] - to[1]).to_degrees()).filter(|turn| turn.is_finite()).unwrap_or(0.0)
-    }
-
-    /// Draws the scale, north and the frame, and returns where the panel ends.
-    pub fn finish(&self, canvas: &mut Canvas) -> f64 {
-        let (bar, bottom) = (round_step(60.0 * self.metres_per_pixel), self.top + self.height);
-        let label = if bar >= 1000.0 { grouped(bar / 1000.0) + " km" } else { grouped(bar) + " m" };
-        let at = format!("transform=\"translate({} {})\"", LEFT + 14.0, bottom - 12.0);
-        canvas.within("g", &format!("class=\"scale\" data-metres=\"{}\" {at}", self.metres_per_pixel), |canvas| {
-            canvas.path(
-                &format!("stroke=\"{INK}\" stroke-width=\"3\""),
-                [[[0.0, 0.0], [bar / self.metres_per_pixel, 0.0]]],
-            );
-            canvas.text([0.0, -7.0], "", &label);
-        });
-        let at = format!("transform=\"translate({} {}) rotate({:.1})\"", RIGHT - 22.0, self.top + 32.0, self.north());
-        canvas.within("g", &at, |canvas| {
-            canvas.path(&format!("fill=\"{INK}\""), [[[0.0, -10.0], [6.0, 12.0], [0.0, 7.0], [-6.0, 12.0]]]);
-            canvas.text([0.0, -14.0], "text-anchor=\"middle\" font-weight=\"bold\"", "N");
-        });
-        canvas.frame([LEFT, self.top], [RIGHT, bottom]);
-        bottom
     }
 }

@@ -1,114 +1,178 @@
-//! The guards on a map. Each is a dot, with a pin on it or, where guards are close together, beside it. A short name
-//! is in the pin, and a longer one next to it.
+//! The guards on a map. Each is a dot, with its name in a pin on it or, where guards are close together, beside it.
 //!
-//! In a report, a guard that has no room for its pin has it hidden, and the script shows it as the map is zoomed.
+//! On a report's screen, a guard that has no room for its pin has it hidden. The script places them all again for each view.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::fmt::Write;
 
 use super::canvas::Canvas;
-use super::panel::Panel;
-use super::{INK, LEFT, MAX_GUARDS, RIGHT, VOID, colour_of};
+use super::{INK, MAX_GUARDS, VOID, colour_of, ink_on};
 use crate::site::SitedGuard;
 
 /// More pins than this would hide the lines.
-const MAX_PINS: usize = 200;
+pub(super) const MAX_PINS: usize = 200;
 
-/// A name is cut to so many letters.
+/// A name is cut to so many letters, in its middle.
 const LONGEST_LABEL: usize = 24;
 
-/// The least pixels from a pin's middle to another guard's pin, dot and stalk.
-const PINS_APART: f64 = 17.0;
-const DOT_APART: f64 = 11.0;
-const STALK_APART: f64 = 8.0;
+/// In pixels: a pin's height, a dot's radius, and what is kept clear around a pin.
+const HEIGHT: f64 = 16.0;
+const DOT: f64 = 3.0;
+const CLEAR: f64 = 1.0;
+
+/// A box of pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub least: [f64; 2],
+    pub most: [f64; 2],
+}
+
+impl Bounds {
+    pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        let [x, y] = crate::dem::bounds(points.into_iter());
+        Self { least: [x[0], y[0]], most: [x[1], y[1]] }
+    }
+
+    fn centred([x, y]: [f64; 2], [half_width, half_height]: [f64; 2]) -> Self {
+        Self { least: [x - half_width, y - half_height], most: [x + half_width, y + half_height] }
+    }
+
+    pub fn size(self) -> [f64; 2] {
+        [0, 1].map(|axis| self.most[axis] - self.least[axis])
+    }
+
+    pub fn holds(self, at: [f64; 2]) -> bool {
+        (0..2).all(|axis| (self.least[axis]..=self.most[axis]).contains(&at[axis]))
+    }
+
+    fn meets(self, other: Self) -> bool {
+        (0..2).all(|axis| self.least[axis] < other.most[axis] && other.least[axis] < self.most[axis])
+    }
+
+    pub fn view_box(self) -> String {
+        Vec::from_iter([self.least, self.size()].concat().into_iter().map(|part| (part as f32).to_string())).join(" ")
+    }
+}
 
 /// A guard, or the middle of a hop.
+#[derive(Clone)]
 pub(super) struct Pin {
-    /// Its dot's pixel.
+    /// Its place among the guards, and its dot's pixel.
+    pub place: usize,
     pub at: [f64; 2],
     pub label: String,
     pub fill: &'static str,
-    /// The colour of a label that is within it.
-    pub ink: &'static str,
     pub is_square: bool,
 }
 
 impl Pin {
-    pub fn of_guard(guard: &SitedGuard, label: String, panel: &Panel) -> Self {
-        let (fill, ink) = match (guard.stranded, guard.spare) {
-            (true, _) => (VOID, INK),
-            (_, true) => ("#fff", INK),
-            _ => (colour_of(guard.id), "#fff"),
+    pub fn of_guard(guard: &SitedGuard, name: &str, at: [f64; 2]) -> Self {
+        let fill = match (guard.stranded, guard.spare) {
+            (true, _) => VOID,
+            (_, true) => "#ffffff",
+            _ => colour_of(guard.id),
         };
-        Self { at: panel.pixel([guard.x, guard.y]), label, fill, ink, is_square: guard.existing }
+        let mut letters = Vec::from_iter(name.chars());
+        if letters.len() > LONGEST_LABEL {
+            letters.splice(LONGEST_LABEL / 2..=letters.len() - LONGEST_LABEL / 2, ['…']);
+        }
+        Self { place: guard.id - 1, at, label: String::from_iter(letters), fill, is_square: guard.existing }
+    }
+
+    /// It goes by the widths of bold letters of 10 pixels.
+    fn width(&self) -> f64 {
+        let of_letter = |letter: char| match letter {
+            'i' | 'l' | 'j' | 'I' | ' ' | '.' | ',' | '\'' => 2.9,
+            '0'..='9' => 5.6,
+            'm' | 'w' | 'M' | 'W' | '\u{250}'.. => 10.0,
+            _ if letter.is_uppercase() => 7.4,
+            _ => 6.1,
+        };
+        (self.label.chars().map(of_letter).sum::<f64>() + 6.0).max(HEIGHT).round()
     }
 }
 
-pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], panel: &Panel) {
-    let dots = Vec::from_iter(pins.iter().map(|pin| pin.at));
-    let offsets = if dots.len() <= MAX_PINS { offsets_of_pins(&dots, panel) } else { vec![None; dots.len()] };
+/// `offsets` has where each pin stands from its dot. With none, the dot alone is seen.
+pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], offsets: &[Option<[f64; 2]>]) {
     let (is_zoomed, mut taken) = (canvas.is_fine, HashSet::new());
-    let is_shown =
-        |&place: &usize| is_zoomed || offsets[place].is_some() || taken.insert(dots[place].map(|at| (at / 3.0) as i64));
-    let shown = (0..pins.len()).filter(is_shown).take(MAX_GUARDS);
-    canvas.within("g", "class=\"guards\" text-anchor=\"middle\" font-size=\"9\" font-weight=\"bold\"", |canvas| {
-        shown.for_each(|place| draw_pin(canvas, &pins[place], place, offsets[place]));
+    let is_shown = |(pin, offset): &(&Pin, &Option<[f64; 2]>)| {
+        is_zoomed || offset.is_some() || taken.insert(pin.at.map(|at| (at / DOT) as i64))
+    };
+    let shown = pins.iter().zip(offsets).filter(is_shown).take(MAX_GUARDS);
+    canvas.within("g", "class=\"guards\" text-anchor=\"middle\" font-size=\"10\" font-weight=\"bold\"", |canvas| {
+        shown.for_each(|(pin, &offset)| draw_pin(canvas, pin, offset));
     });
 }
 
-fn draw_pin(canvas: &mut Canvas, pin: &Pin, place: usize, offset: Option<[f64; 2]>) {
-    let Pin { at: [x, y], ref label, fill, ink, is_square } = *pin;
+fn draw_pin(canvas: &mut Canvas, pin: &Pin, offset: Option<[f64; 2]>) {
+    let Pin { place, at: [x, y], ref label, fill, is_square } = *pin;
     if offset.is_none() && !canvas.is_fine {
-        return canvas.marker([x, y], 3.0, fill, is_square);
+        return canvas.marker([x, y], DOT, fill, is_square);
     }
     let (class, [dx, dy]) = (if offset.is_some() { "guard" } else { "guard dot" }, offset.unwrap_or_default());
     let attributes = format!("class=\"{class}\" data-guard=\"{place}\" transform=\"translate({x:.2} {y:.2})\"");
     canvas.within("g", &attributes, |canvas| {
-        canvas.marker([0.0, 0.0], 3.0, fill, is_square);
-        canvas.within("g", &format!("class=\"pin\" data-offset=\"{dx:.1} {dy:.1}\""), |canvas| {
-            let stalk = ([dx, dy] != [0.0; 2]).then_some([[0.0, 0.0], [dx, dy]]);
-            canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"0.8\""), stalk);
-            let letters = label.chars().count();
-            if letters <= 3 {
-                canvas.marker([dx, dy], if letters > 2 { 9.0 } else { 7.5 }, fill, is_square);
-                return canvas.text([dx, dy + 3.2], &format!("fill=\"{ink}\""), label);
-            }
-            canvas.marker([dx, dy], 5.5, fill, is_square);
-            let shown = label.chars().take(LONGEST_LABEL).chain((letters > LONGEST_LABEL).then_some('…'));
-            let (anchor, aside) = if x + dx > (LEFT + 3.0 * RIGHT) / 4.0 { ("end", -8.0) } else { ("start", 8.0) };
-            let halo = "stroke=\"#fff\" stroke-width=\"2.5\" paint-order=\"stroke\"";
-            let style = format!("fill=\"{INK}\" font-size=\"10\" text-anchor=\"{anchor}\" {halo}");
-            canvas.text([dx + aside, dy + 3.5], &style, &String::from_iter(shown));
+        canvas.marker([0.0, 0.0], DOT, fill, is_square);
+        canvas.within("g", "class=\"pin\"", |canvas| {
+            canvas.path(&format!("stroke=\"{INK}\" stroke-width=\"0.8\""), [[[0.0, 0.0], [dx, dy]]]);
+            canvas.within("g", &format!("transform=\"translate({dx:.1} {dy:.1})\""), |canvas| {
+                let (width, corner) = (pin.width(), if is_square { 0.0 } else { HEIGHT / 2.0 });
+                let shape =
+                    format!("x=\"{}\" y=\"{}\" width=\"{width}\" height=\"{HEIGHT}\"", -width / 2.0, -HEIGHT / 2.0);
+                let style = format!("fill=\"{fill}\" stroke=\"{INK}\" stroke-width=\"0.7\"");
+                let _ = writeln!(canvas.elements, "<rect {shape} rx=\"{corner}\" {style}/>");
+                canvas.text([0.0, 3.6], &format!("fill=\"{}\"", ink_on(fill)), label);
+            });
         });
     });
 }
 
-/// For each dot, where its pin stands from it, if there is room for one.
-fn offsets_of_pins(dots: &[[f64; 2]], panel: &Panel) -> Vec<Option<[f64; 2]>> {
-    let apart = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
-    let is_within = |[x, y]: [f64; 2]| {
-        (LEFT + 9.0..RIGHT - 9.0).contains(&x) && (panel.top + 9.0..panel.top + panel.height - 9.0).contains(&y)
-    };
-    let around = [16.0, 30.0, 42.0].into_iter().flat_map(|reach: f64| {
+/// Where a pin may stand from its dot, the nearest first. A wide one stands further off to the sides.
+fn places_beside(width: f64) -> Vec<[f64; 2]> {
+    let ring = |reach: f64| {
         let turns = (0..16).map(|step| (f64::from(step) * std::f64::consts::TAU / 16.0).sin_cos());
-        turns.map(move |(sin, cos)| [reach * sin, -reach * cos])
-    });
-    // The middles of the pins so far, and points along their stalks.
-    let (mut pins, mut stalks, mut offsets) = (Vec::new(), Vec::new(), vec![None; dots.len()]);
+        turns.map(move |(sin, cos)| [(reach + (width - HEIGHT) / 2.0) * sin, -reach * cos])
+    };
+    [18.0, 32.0, 46.0].into_iter().flat_map(ring).collect()
+}
+
+/// For each of the first `named` pins, where it stands from its dot, if there is room for it within a frame. It hides no
+/// other pin, no dot and no stalk, and neither the scale nor north.
+pub(super) fn offsets(pins: &[Pin], named: usize, frame: Bounds) -> Vec<Option<[f64; 2]>> {
+    let mut offsets = vec![None; pins.len()];
+    if named > MAX_PINS {
+        return offsets;
+    }
+    // Two dots on one pixel stand for any number.
+    let mut counts = HashMap::<_, usize>::new();
+    let is_among_two = |(_, pin): &(usize, &Pin)| {
+        *counts.entry(pin.at.map(|at| at as i64)).and_modify(|own| *own += 1).or_insert(1) <= 2
+    };
+    let dots = Vec::from_iter(
+        pins.iter().enumerate().filter(is_among_two).map(|(own, pin)| (own, Bounds::centred(pin.at, [DOT; 2]))),
+    );
+    let (scale, north) = ([frame.least[0] + 60.0, frame.most[1] - 18.0], [frame.most[0] - 22.0, frame.least[1] + 26.0]);
+    let (furniture, mut taken) =
+        ([Bounds::centred(scale, [50.0, 12.0]), Bounds::centred(north, [8.0, 20.0])], Vec::<Bounds>::new());
+    let mut stalks = Vec::<[f64; 2]>::new();
     // Those that can stand on their dots come first.
-    for choices in [vec![[0.0, 0.0]], around.collect()] {
-        for (own, offset) in offsets.iter_mut().enumerate().filter(|(_, offset)| offset.is_none()) {
-            let at = |[dx, dy]: [f64; 2]| [dots[own][0] + dx, dots[own][1] + dy];
-            let stalk = |choice: [f64; 2]| [0.25, 0.5, 0.75].map(|share| at(choice.map(|part| share * part)));
+    for may_move in [false, true] {
+        for (own, offset) in offsets[..named].iter_mut().enumerate().filter(|(_, offset)| offset.is_none()) {
+            let ([x, y], width) = (pins[own].at, pins[own].width());
+            let bounds =
+                |[dx, dy]: [f64; 2]| Bounds::centred([x + dx, y + dy], [width / 2.0 + CLEAR, HEIGHT / 2.0 + CLEAR]);
+            let stalk = |[dx, dy]: [f64; 2]| [0.25, 0.5, 0.75].map(|share| [x + share * dx, y + share * dy]);
             let has_room = |&choice: &[f64; 2]| {
-                let hides = |(other, &dot): (usize, &[f64; 2])| other != own && apart(dot, at(choice)) < DOT_APART;
-                is_within(at(choice))
-                    && pins.iter().all(|&pin| apart(pin, at(choice)) >= PINS_APART)
-                    && pins.iter().all(|&pin| stalk(choice).iter().all(|&point| apart(pin, point) >= STALK_APART))
-                    && stalks.iter().all(|&point| apart(point, at(choice)) >= STALK_APART)
-                    && !dots.iter().enumerate().any(hides)
+                let (pin, stalk) = (bounds(choice), stalk(choice));
+                frame.holds(pin.least)
+                    && frame.holds(pin.most)
+                    && !furniture.iter().any(|other| other.meets(pin))
+                    && !taken.iter().any(|other| other.meets(pin) || stalk.iter().any(|&point| other.holds(point)))
+                    && !stalks.iter().any(|&point| pin.holds(point))
+                    && !dots.iter().any(|&(other, dot)| other != own && dot.meets(pin))
             };
-            *offset = choices.iter().copied().find(has_room);
-            pins.extend(offset.map(at));
+            *offset = if may_move { places_beside(width) } else { vec![[0.0; 2]] }.into_iter().find(has_room);
+            taken.extend(offset.map(bounds));
             stalks.extend(offset.iter().flat_map(|&choice| stalk(choice)));
         }
     }

@@ -1,0 +1,143 @@
+//! What was taken to be true, in words.
+
+use super::Page;
+use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
+use crate::options::{Base, Cover, Curvature, Sides, Sight};
+use crate::site::{Siting, listed};
+use crate::write::svg::grouped;
+use crate::write::words::{self, counted, percent};
+
+pub(super) fn write(page: &mut Page, siting: &Siting) {
+    page.0 += "<h2>What was assumed</h2>\n<ul id=\"assumed\">\n";
+    let topics = [
+        ground(siting),
+        obstacles(siting),
+        sight(siting),
+        super::cameras::assumptions(siting),
+        margin(siting),
+        radio(siting),
+    ];
+    topics.into_iter().filter(|topic| !topic.is_empty()).for_each(|topic| page.element("li", &topic.join(" ")));
+    page.0 += "</ul>\n";
+}
+
+fn setting<'a>(siting: &'a Siting, name: &str) -> Option<&'a str> {
+    siting.recipe.settings.iter().find(|own| own.0 == name).map(|own| own.1.as_deref().unwrap_or_default())
+}
+
+fn ground(siting: &Siting) -> Vec<String> {
+    let mut sentences = vec![siting.basemap().map_or("The ground is a table of distances and elevations.".into(), |map| {
+        let [width, height] = map.cell_sides().map(|side| grouped(format!("{side:.1e}").parse().unwrap_or(side)));
+        let cell = if width == height { width } else { format!("{width} by {height}") };
+        format!("The ground is an elevation raster with cells of {cell} m. It knows of no bank or ditch that is smaller.")
+    })];
+    sentences.extend(guessed_unit(siting.z_unit()).map(String::from));
+    sentences.push(format!(
+        "The earth is taken as {}.",
+        if siting.model.curvature == Curvature::On { "curved" } else { "flat" }
+    ));
+    sentences.extend(
+        words::areas_judged(siting)
+            .map(|judged| format!("Areas were {judged}. Nothing is claimed of the ground between those points.")),
+    );
+    sentences.push("All of this is as true as those elevations.".into());
+    sentences
+}
+
+fn obstacles(siting: &Siting) -> Vec<String> {
+    let mut sentences = Vec::new();
+    if let Some(census) = siting.census {
+        let usual = setting(siting, "building-height").unwrap_or_default();
+        let guesses = [
+            (census.from_storeys, "from their storeys, at 3 m each".to_owned()),
+            (census.without_height, format!("taken as {usual} m for want of any")),
+        ];
+        let guesses = Vec::from_iter(
+            guesses.iter().filter(|own| own.0 > 0).map(|(count, how)| format!("{} {how}", grouped(*count as f64))),
+        );
+        sentences.push(format!(
+            "Sight is blocked by {} within reach, with flat roofs.",
+            counted(census.buildings, "building")
+        ));
+        sentences.push(match census.from_storeys + census.without_height {
+            0 => "No height was guessed.".into(),
+            all => format!(
+                "Of their heights, {} {} guessed: {}.",
+                grouped(all as f64),
+                if all == 1 { "was" } else { "were" },
+                listed(guesses)
+            ),
+        });
+    }
+    sentences.extend(setting(siting, "canopy").map(|_| "Trees block sight, by a raster of their heights.".into()));
+    sentences.extend(
+        setting(siting, "obstacles").map(|_| "What stands on the ground blocks sight, by a surface model.".into()),
+    );
+    let lacking = match (siting.census, setting(siting, "canopy"), setting(siting, "obstacles")) {
+        (None, None, None) => Some("buildings or trees"),
+        (None, Some(_), None) => Some("buildings"),
+        (Some(_), None, None) => Some("trees"),
+        _ => None,
+    };
+    sentences.extend(lacking.map(|what| format!("No {what} were given, so none block sight.")));
+    sentences
+}
+
+fn sight(siting: &Siting) -> Vec<String> {
+    let (model, unit) = (&siting.model, words::unit_in(siting));
+    let masts = words::heights(siting.guards.iter().map(|guard| guard.mast), model);
+    let base = if model.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
+    let own = if siting.has_targets() { ", unless it has a height of its own" } else { "" };
+    let reach = match model.range.filter(|range| range.is_finite()) {
+        Some(range) => {
+            format!("A guard sees up to {}{unit}.", grouped(format!("{range:.4e}").parse().unwrap_or(range)))
+        }
+        None => "No range was set for the guards.".into(),
+    };
+    let sides = match model.sides {
+        Sides::Both => "from both sides: by a guard behind a traveller there, and by one ahead",
+        Sides::Forward => "looking the way in which it was drawn",
+        Sides::Backward => "looking against the way in which it was drawn",
+        Sides::Any => "from any side",
+    };
+    let what = if model.cover == Cover::Samples { "Each sample" } else { "Every point" };
+    let is_unrolled = model.sight != Sight::Terrain && siting.basemap().is_some();
+    let sentences = [
+        Some(format!("Masts are {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(model.target))),
+        (model.mast_base == Base::Top).then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
+        Some(reach),
+        (model.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(model.min_range))),
+        (!siting.lines.is_empty()).then(|| format!("{what} of a line must be seen {sides}.")),
+        model.aspect.map(|angle| format!("A sight line must be within {}° of the way of travel.", grouped(angle))),
+        model.redundancy.filter(|&sites| sites > 1).map(|sites| format!("A point counts only if {sites} guards see it.")),
+        model.target_frequency.map(|frequency| {
+            format!("A point counts only if its sight line has the Fresnel clearance at {} MHz.", grouped(frequency))
+        }),
+        is_unrolled.then(|| {
+            "A straight line may be judged in its profile, which knows neither the ground beside it nor any bulge between its samples.".into()
+        }),
+    ];
+    sentences.into_iter().flatten().collect()
+}
+
+fn margin(siting: &Siting) -> Vec<String> {
+    vec![match siting.model.margin.filter(|&margin| margin > 0.0) {
+        Some(margin) => format!(
+            "A margin of {} m was asked for, for errors in the elevations. A sight line with less still counts as covering, but not as firmly.",
+            grouped(margin)
+        ),
+        None => "No margin was asked for, so a sight line counts even if it only just clears the ground.".into(),
+    }]
+}
+
+fn radio(siting: &Siting) -> Vec<String> {
+    let model = &siting.model;
+    Vec::from_iter(model.link_range.map(|longest| {
+        let zone = model.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
+            format!("keeps {} of its Fresnel zone clear at {} MHz", percent(share + 1e-9), grouped(frequency))
+        });
+        let limit =
+            if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
+        format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(model))
+    }))
+}

@@ -1,0 +1,141 @@
+//! The stretches and the points that are not covered. Each has a number, by which the map shows it.
+
+use super::Page;
+use super::coordinates::Coordinates;
+use super::schedule::{in_metres, name_of};
+use super::table::{Cell, MAX_ROWS, Row};
+use crate::options::Sides;
+use crate::plan::{self, Reason};
+use crate::site::{SitedLine, SitedPoint, Siting};
+use crate::write::layers::path;
+use crate::write::svg::Gap;
+use crate::write::words::{self, counted, plain_length, reason_in};
+
+pub(super) fn why(reason: Reason, siting: &Siting) -> &'static str {
+    match reason {
+        Reason::Void => "the ground is missing",
+        Reason::Forbidden => "no guard is allowed near it",
+        Reason::Range => "it is out of range",
+        Reason::Hidden => "ground or obstacles hide it",
+        Reason::Unwatched => "none of these guards sees it",
+        Reason::Budget if siting.model.budget.is_none() => "the share that was asked for is reached without it",
+        Reason::Budget => "the budget does not run to the guards that would cover it",
+        Reason::Redundancy => "too few guards see it",
+        Reason::Unconnected => "no guard that sees it can be connected",
+        Reason::Enclosed => "it is under a roof, a canopy or a surface",
+        Reason::Fresnel => "no sight line to it has the Fresnel clearance",
+    }
+}
+
+/// The sum for each reason, the greatest first.
+pub(super) fn by_reason(parts: impl Iterator<Item = (Reason, f64)>) -> Vec<(Reason, f64)> {
+    let mut sums = Vec::<(Reason, f64)>::new();
+    for (reason, part) in parts {
+        match sums.iter_mut().find(|sum| sum.0 == reason) {
+            Some(sum) => sum.1 += part,
+            None => sums.push((reason, part)),
+        }
+    }
+    sums.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sums
+}
+
+pub(super) struct Blind<'a> {
+    siting: &'a Siting,
+    /// The longest first.
+    stretches: Vec<(&'a SitedLine, &'a plan::Blind)>,
+    points: Vec<(&'a SitedPoint, Reason)>,
+}
+
+impl<'a> Blind<'a> {
+    pub fn of(siting: &'a Siting) -> Self {
+        let mut stretches =
+            Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |own| (line, own))));
+        stretches.sort_by(|a, b| (b.1.to - b.1.from).total_cmp(&(a.1.to - a.1.from)));
+        Self {
+            siting,
+            stretches,
+            points: siting.points.iter().filter_map(|point| Some((point, point.reason?))).collect(),
+        }
+    }
+
+    /// Those that are listed: the stretches, and then the points.
+    pub fn gaps(&self) -> Vec<Gap> {
+        let stretches = self.stretches.iter().take(MAX_ROWS).map(|(line, own)| path(&line.profile, own.from, own.to));
+        stretches.chain(self.points.iter().take(MAX_ROWS).map(|(point, _)| vec![[point.x, point.y]])).collect()
+    }
+
+    pub fn write(&self, page: &mut Page, places: &Coordinates) {
+        if !self.siting.lines.is_empty() {
+            page.element("h2", "Blind stretches");
+            self.write_stretches(page, places);
+        }
+        if !self.siting.points.is_empty() {
+            page.element("h2", "Points that are not covered");
+            self.write_points(page, places);
+        }
+    }
+
+    /// A list of how many there are for each reason, and what that means.
+    fn write_reasons(&self, page: &mut Page, reasons: impl Iterator<Item = Reason>, noun: [&str; 2]) {
+        page.0 += "<ul>\n";
+        for (reason, count) in by_reason(reasons.map(|reason| (reason, 1.0))) {
+            let count = if count == 1.0 { counted(1, noun[0]) } else { format!("{count} {}", noun[1]) };
+            page.element(
+                "li",
+                &format!("“{}” ({count}): {}.", reason_in(self.siting, reason), why(reason, self.siting)),
+            );
+        }
+        page.0 += "</ul>\n";
+    }
+
+    fn row(&self, place: usize, what: &str, reason: Reason) -> Row {
+        let caption = format!("{what} is not covered: {}.", why(reason, self.siting));
+        Row::default().marked("gap", &place.to_string()).marked("caption", &caption).with("No.", Cell::gap(place + 1))
+    }
+
+    fn write_stretches(&self, page: &mut Page, places: &Coordinates) {
+        let (siting, shown) = (self.siting, &self.stretches[..self.stretches.len().min(MAX_ROWS)]);
+        let Some(first) = shown.first() else { return page.element("p", "There are none.") };
+        let middle = |(line, own): &(&SitedLine, &plan::Blind)| line.profile.position_at((own.from + own.to) / 2.0);
+        let has_sides = siting.model.sides != Sides::Any;
+        page.note([
+            (true, "The longest are first. From and To are distances along the line."),
+            (middle(first).is_some(), "The position is that of the middle."),
+            (has_sides, "Blind on the forward side means that no guard sees it from behind, going the way in which the line was drawn."),
+        ]);
+        self.write_reasons(page, self.stretches.iter().map(|own| own.1.reason), ["stretch", "stretches"]);
+        let middles = places.cells(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])));
+        let rows = shown.iter().zip(middles).enumerate().map(|(place, (&(line, own), at))| {
+            let what = format!("This stretch of {}", words::length(own.to - own.from, words::unit_in(siting)));
+            self.row(place, &what, own.reason)
+                .text("Line", name_of(line, siting))
+                .with(in_metres("From", siting), Cell::fixed(own.from, 1))
+                .with(in_metres("To", siting), Cell::fixed(own.to, 1))
+                .number(in_metres("Length", siting), plain_length(own.to - own.from))
+                .with_all(at)
+                .text("Side", has_sides.then(|| own.side.to_string()))
+                .text("Reason", reason_in(siting, own.reason))
+        });
+        page.table("blind", rows);
+        page.say_if_cut(MAX_ROWS, self.stretches.len(), "longest");
+    }
+
+    fn write_points(&self, page: &mut Page, places: &Coordinates) {
+        let (first, shown) = (self.stretches.len().min(MAX_ROWS), &self.points[..self.points.len().min(MAX_ROWS)]);
+        if shown.is_empty() {
+            return page.element("p", "There are none.");
+        }
+        self.write_reasons(page, self.points.iter().map(|own| own.1), ["point", "points"]);
+        let cells = places.cells(shown.iter().map(|(point, _)| [point.x, point.y]));
+        let rows = (first..).zip(shown.iter().zip(cells)).map(|(place, (&(point, reason), at))| {
+            self.row(place, "This point", reason)
+                .text("Point", point.name.clone())
+                .with_all(at)
+                .with("Above the ground (m)", Cell::fixed(point.target, 1))
+                .text("Reason", reason_in(self.siting, reason))
+        });
+        page.table("blind-points", rows);
+        page.say_if_cut(MAX_ROWS, self.points.len(), "first");
+    }
+}

@@ -1,0 +1,114 @@
+//! Where things are: in degrees, and on a grid.
+
+use super::table::Cell;
+use crate::dem::crs::Frame;
+use crate::profile::Profile;
+use crate::site::Siting;
+
+/// One pair of columns.
+struct System {
+    frame: Frame,
+    titles: [String; 2],
+    /// Latitude comes before longitude.
+    is_swapped: bool,
+    digits: usize,
+    note: String,
+}
+
+pub(super) struct Coordinates {
+    /// That of the points that it is given.
+    own: Frame,
+    systems: Vec<System>,
+}
+
+/// The CRS that some profiles all have.
+pub(super) fn shared_crs<'a>(mut profiles: impl Iterator<Item = &'a Profile>) -> Option<&'a str> {
+    let first = profiles.next()?.crs.as_deref();
+    first.filter(|_| profiles.all(|other| other.crs.as_deref() == first))
+}
+
+/// Whether a surveyor could use it. The web's Mercator is no such grid, for its metre is not a metre on the ground.
+fn is_a_grid(frame: &Frame) -> bool {
+    frame.is_on_earth()
+        && frame.turn().is_none()
+        && frame.0.as_ref().is_some_and(|crs| !crs.name.contains("Pseudo-Mercator"))
+}
+
+/// The zone of UTM that holds a longitude and a latitude, or else the polar grid that does.
+fn universal_grid([longitude, latitude]: [f64; 2]) -> Option<Frame> {
+    let zone =
+        if (-80.0..=84.0).contains(&latitude) { (longitude + 180.0).rem_euclid(360.0) as u32 / 6 + 1 } else { 61 };
+    Frame::parse(Some(&format!("EPSG:{}", if latitude < 0.0 { 32700 } else { 32600 } + zone))).ok()
+}
+
+impl Coordinates {
+    pub fn of_siting(siting: &Siting, asked: Option<&str>) -> Self {
+        // Plans that were gathered as one siting may each have a CRS of their own.
+        let profiles = siting.lines.iter().map(|line| &line.profile);
+        let crs = if siting.lines.is_empty() { siting.crs() } else { shared_crs(profiles.clone()) };
+        let guards = siting.guards.iter().map(|guard| [guard.x, guard.y]);
+        let others =
+            profiles.filter_map(|own| own.position_at(0.0)).chain(siting.points.iter().map(|own| [own.x, own.y]));
+        let of_raster = siting.basemap().map(|map| map.frame_of_raster().clone());
+        Self::new(crs, &Vec::from_iter(guards.chain(others.take(1))), asked, of_raster)
+    }
+
+    /// For points in a CRS, such as `some`. The grid is the first that is one of: the CRS that was `asked` for, their own, and
+    /// the raster's. Failing those, it is UTM.
+    pub fn new(crs: Option<&str>, some: &[[f64; 2]], asked: Option<&str>, of_raster: Option<Frame>) -> Self {
+        let own = Frame::parse(crs).unwrap_or_default();
+        let mut middle = [some.get(some.len() / 2).copied().unwrap_or_default()];
+        let degrees = Frame::parse(Some("EPSG:4326"))
+            .ok()
+            .filter(|wgs_84| own.is_on_earth() && own.transform(wgs_84, &mut middle).is_ok());
+        let Some(degrees) = degrees else {
+            let could_be_degrees = !some.iter().any(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0);
+            let (titles, digits) = (["x".into(), "y".into()], if could_be_degrees { 6 } else { 2 });
+            let plain = System { frame: own.clone(), titles, is_swapped: false, digits, note: String::new() };
+            return Self { own, systems: vec![plain] };
+        };
+        let known = [Frame::parse(asked).ok(), Some(own.clone()), of_raster].into_iter().flatten().find(is_a_grid);
+        let grid = known.or_else(|| universal_grid(middle[0])).and_then(|frame| {
+            let crs = frame.0.clone()?;
+            let unit = match crs.metres_per_unit {
+                1.0 => " (m)",
+                0.3047..0.3049 => " (ft)",
+                _ => "",
+            };
+            // Some other grids count to the west or to the south.
+            let axes = if crs.name.contains("UTM") { ["Easting", "Northing"] } else { ["Grid x", "Grid y"] };
+            let note = format!(" {} and {} are in {}.", axes[0], axes[1].to_lowercase(), crs.name);
+            Some(System { frame, titles: axes.map(|axis| format!("{axis}{unit}")), is_swapped: false, digits: 1, note })
+        });
+        let (titles, note) = (["Latitude".into(), "Longitude".into()], "Latitude and longitude are on WGS 84.".into());
+        let degrees = System { frame: degrees, titles, is_swapped: true, digits: 6, note };
+        Self { own, systems: [degrees].into_iter().chain(grid).collect() }
+    }
+
+    pub fn is_on_earth(&self) -> bool {
+        self.systems[0].is_swapped
+    }
+
+    /// What the columns are, as a sentence for [`Page::note`](super::Page::note).
+    pub fn note(&self) -> (bool, String) {
+        (self.is_on_earth(), self.systems.iter().map(|system| system.note.as_str()).collect())
+    }
+
+    /// For each of some points, its cells. They are empty where it has no place.
+    pub fn cells(&self, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<Vec<(String, Cell)>> {
+        let points = Vec::from_iter(points);
+        let mut rows = vec![Vec::new(); points.len()];
+        for System { frame, titles, is_swapped, digits, .. } in &self.systems {
+            let mut moved = points.clone();
+            if self.own.transform(frame, &mut moved).is_err() {
+                moved.fill([f64::NAN; 2]);
+            }
+            let cell =
+                |at: f64| Cell::Coordinate(if at.is_finite() { format!("{at:.digits$}") } else { String::new() });
+            for (row, [x, y]) in rows.iter_mut().zip(moved) {
+                row.extend(titles.iter().cloned().zip(if *is_swapped { [y, x] } else { [x, y] }.map(cell)));
+            }
+        }
+        rows
+    }
+}

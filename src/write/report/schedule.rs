@@ -1,0 +1,188 @@
+//! The tables of guards: where each stands, what hangs on it, and where else it could stand.
+
+use super::Page;
+use super::coordinates::Coordinates;
+use super::money::Money;
+use super::table::{Cell, MAX_ROWS, Row};
+use crate::site::{SitedGuard, SitedLine, Siting, area_in_words, figure_of_area, listed};
+use crate::two_sided::Looks;
+use crate::write::svg::{MAX_GUARDS, grouped};
+use crate::write::words::{self, counted, percent, plain_length};
+
+/// The guards that are listed.
+pub(super) fn listed_guards(siting: &Siting) -> &[SitedGuard] {
+    &siting.guards[..siting.guards.len().min(MAX_GUARDS)]
+}
+
+/// The title of a column of lengths. A bare profile has no unit.
+pub(super) fn in_metres(title: &str, siting: &Siting) -> String {
+    format!("{title}{}", if words::unit_in(siting).is_empty() { "" } else { " (m)" })
+}
+
+/// A line that has no name of its own is named for its feature's id. Lines that share a name get their ids too.
+pub(super) fn name_of(line: &SitedLine, siting: &Siting) -> Option<String> {
+    let is_unnamed = line.name == line.id.to_string() || line.fid.is_some_and(|fid| line.name == fid.to_string());
+    let name = if is_unnamed { format!("feature {}", line.name) } else { format!("{} (line {})", line.name, line.id) };
+    (siting.lines.len() > 1).then_some(name)
+}
+
+/// Some metres of line, points and square metres in words, less the kinds that the siting does not have.
+fn amounts(siting: &Siting, length: f64, points: usize, area: f64) -> String {
+    let kinds = [
+        (!siting.lines.is_empty()).then(|| words::length(length, words::unit_in(siting))),
+        (!siting.points.is_empty()).then(|| counted(points, "point")),
+        (!siting.areas.is_empty()).then(|| area_in_words(area)),
+    ];
+    listed(kinds.into_iter().flatten().collect())
+}
+
+/// The length of line that it watches from one side or both.
+fn watched_length(guard: &SitedGuard) -> f64 {
+    let mut watches = guard.watches.clone();
+    watches.sort_by(|a, b| a.line.cmp(&b.line).then(a.from.total_cmp(&b.from)));
+    let (mut sum, mut reached) = (0.0, (usize::MAX, 0.0));
+    for watch in watches {
+        let from = if watch.line == reached.0 { watch.from.max(reached.1) } else { watch.from };
+        (sum, reached) = (sum + (watch.to - from).max(0.0), (watch.line, watch.to.max(from)));
+    }
+    sum
+}
+
+/// Each remark, whom it is for, and what it means.
+type Remark = (&'static str, fn(&SitedGuard) -> bool, &'static str);
+
+const REMARKS: [Remark; 6] = [
+    ("gateway", |guard| guard.gateway, "A gateway stands already, and has a connection of its own."),
+    (
+        "existing",
+        |guard| guard.existing && !guard.gateway,
+        "An existing guard stands already, and its mast costs nothing.",
+    ),
+    ("kept", |guard| guard.kept, "A kept guard is from an earlier plan, and is still to be built and paid for."),
+    ("relay", |guard| guard.relay, "A relay is needed only to pass signals on."),
+    ("not connected", |guard| guard.stranded, "What a guard sees does not count while it is not connected."),
+    ("spare", |guard| guard.spare, "Just as much is covered without the spare guards."),
+];
+
+/// `sheets` has the printed sheet that names each guard, if there are several.
+pub(super) fn write(
+    page: &mut Page,
+    siting: &Siting,
+    looks: Option<&[Looks]>,
+    (places, sheets): (&Coordinates, &[usize]),
+) {
+    let (guards, labels, money) = (listed_guards(siting), siting.labels(), Money::of(siting));
+    if guards.is_empty() {
+        return;
+    }
+    let has_cameras = siting.cameras().next().is_some();
+    let row = |((place, guard), at): ((usize, &SitedGuard), _)| {
+        let watched = amounts(siting, watched_length(guard), guard.sees_points, guard.sees_area);
+        let remarks = Vec::from_iter(REMARKS.iter().filter(|remark| remark.1(guard)).map(|remark| remark.0));
+        Row::of_guard(place)
+            .marked("caption", &format!("Guard {} watches {watched}.", labels[place]))
+            .with("Guard", Cell::guard(guard, &labels).into_button())
+            .with_all(at)
+            .with(in_metres("Ground", siting), Cell::fixed(guard.elevation, 1))
+            .number(in_metres("Mast", siting), grouped((guard.mast * 1000.0).round() / 1000.0))
+            .number("Cameras", has_cameras.then(|| guard.cameras.len().to_string()))
+            .number(money.title("Cost"), money.is_priced.then(|| money.figure(guard.cost_with_cameras())))
+            .text("Looks", looks.map(|looks| looks[place].to_string()))
+            .text("Line", looks.and_then(|_| name_of(siting.line(guard.line), siting)))
+            .with(in_metres("Distance along", siting), Cell::fixed(looks.map_or(f64::NAN, |_| guard.distance), 1))
+            .number(in_metres("Watches", siting), looks.map(|_| plain_length(watched_length(guard))))
+            .text("Remarks", remarks.join(", "))
+            .with("Sheet", Cell::InPrint(sheets.get(place).map_or(String::new(), usize::to_string)))
+    };
+    page.element("h2", "Schedule");
+    let notes = [
+        (true, "A guard is one mast, with what is on it. The mast's height is from the ground to the eye."),
+        (has_cameras && money.is_priced, "Its cost includes its new cameras."),
+        (looks.is_some(), "Watches is the length of line that it sees."),
+        (looks.is_some(), "One that looks forward faces the way in which the line was drawn."),
+    ];
+    let meanings = REMARKS.map(|(_, applies, meaning)| (guards.iter().any(applies), meaning));
+    page.note(
+        notes.into_iter().chain(meanings).map(|(applies, words)| (applies, words.to_owned())).chain([places.note()]),
+    );
+    let rows = guards.iter().enumerate().zip(places.cells(guards.iter().map(|guard| [guard.x, guard.y]))).map(row);
+    let title = money.title("Cost");
+    page.table_with_total(
+        "schedule",
+        rows,
+        (guards.len() == siting.guards.len()).then(|| (&*title, money.figure(siting.cost))),
+    );
+    page.say_if_cut(guards.len(), siting.guards.len(), "first");
+}
+
+/// What each guard of a siting watches, and how far it may move. Plans along lines do not say.
+pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
+    let (guards, labels) = (listed_guards(siting), siting.labels());
+    if guards.is_empty() || is_of_plans {
+        return;
+    }
+    let (symbol, unit_of_area) = super::targets::unit_of_areas(siting);
+    let [has_lines, has_points, has_areas] =
+        [siting.lines.len(), siting.points.len(), siting.areas.len()].map(|count| count > 0);
+    let row = |(place, guard): (usize, &SitedGuard)| {
+        let mut caption = format!(
+            "If it fails, that blinds {}",
+            amounts(siting, guard.at_risk, guard.points_at_risk, guard.area_at_risk)
+        );
+        caption
+            .extend((guard.cuts_off > 0).then(|| format!(", and cuts off {}", counted(guard.cuts_off, "other guard"))));
+        caption.extend(guard.leeway.map(|metres| format!(". It may move {} m", grouped(metres))));
+        Row::of_guard(place)
+            .marked("caption", &(caption + "."))
+            .with("Guard", Cell::guard(guard, &labels))
+            .number("Watches (m)", has_lines.then(|| plain_length(watched_length(guard))))
+            .number("Blind if it fails (m)", has_lines.then(|| plain_length(guard.at_risk)))
+            .number("Points seen", has_points.then(|| grouped(guard.sees_points as f64)))
+            .number("Points blind if it fails", has_points.then(|| grouped(guard.points_at_risk as f64)))
+            .number(format!("Area seen ({symbol})"), has_areas.then(|| figure_of_area(guard.sees_area, unit_of_area)))
+            .number(
+                format!("Area blind if it fails ({symbol})"),
+                has_areas.then(|| figure_of_area(guard.area_at_risk, unit_of_area)),
+            )
+            .number("Guards cut off if it fails", (guard.cuts_off > 0).then(|| guard.cuts_off.to_string()))
+            .number("Leeway (m)", guard.leeway.map(grouped))
+    };
+    page.element("h2", "What each guard watches");
+    let has_hops = !siting.hops.is_empty();
+    page.note([
+        (true, "“Blind if it fails” is what nothing would see, were that one guard out of order."),
+        (has_hops, "It includes what is seen only by the guards that its failure would cut off from the radio network."),
+        (
+            guards.iter().any(|guard| guard.leeway.is_some()),
+            "Leeway is how far it may be moved, in any direction, and lose under 1% of what only it watches, and no radio hop. \
+             That holds while the others stay where they are.",
+        ),
+    ]);
+    page.table("duties", guards.iter().enumerate().map(row));
+}
+
+pub(super) fn alternatives(page: &mut Page, siting: &Siting, places: &Coordinates) {
+    let all = siting.guards.iter().flat_map(|guard| guard.alternatives.iter().enumerate().map(move |own| (guard, own)));
+    let (all, labels) = (Vec::from_iter(all), siting.labels());
+    // Where there are many, only each guard's best is listed.
+    let shown =
+        Vec::from_iter(all.iter().filter(|(_, (rank, _))| *rank == 0 || all.len() <= MAX_ROWS).take(MAX_GUARDS));
+    if shown.is_empty() {
+        return;
+    }
+    page.element("h2", "If a site cannot be had");
+    page.element("p", "These places would serve best instead. Covered is the share with that one guard moved there, and nothing else changed.");
+    let cells = places.cells(shown.iter().map(|(_, (_, other))| [other.x, other.y]));
+    let rows = shown.iter().zip(cells).map(|(&&(guard, (rank, other)), at)| {
+        let letter = SitedGuard::letter_of_alternative(rank);
+        Row::of_guard(guard.id - 1)
+            .marked("caption", &format!("Moved to {letter}, {} is covered.", percent(other.covered)))
+            .with("Guard", Cell::guard(guard, &labels))
+            .text("Place", letter.to_string())
+            .with_all(at)
+            .number("Mast (m)", grouped((other.mast * 1000.0).round() / 1000.0))
+            .number("Covered", percent(other.covered))
+    });
+    page.table("alternatives", rows);
+    page.say_if_cut(shown.len(), all.len(), "best");
+}

@@ -1,0 +1,156 @@
+//! The tables of a report. A column has one unit, which is in its title.
+
+use std::fmt::Write;
+
+use super::Page;
+use crate::site::SitedGuard;
+use crate::write::svg::{BLIND, colour_of, escaped, ink_on};
+
+/// The most blind stretches, points, areas or links that are listed.
+pub(super) const MAX_ROWS: usize = 300;
+
+#[derive(Clone)]
+pub(super) enum Cell {
+    Number(String),
+    Text(String),
+    /// A number that is there to be copied, so a click on it chooses nothing.
+    Coordinate(String),
+    /// A name on a colour. One that is a button lets the keyboard choose its row.
+    Chip {
+        name: String,
+        colour: &'static str,
+        is_a_button: bool,
+    },
+    /// A number that only print shows.
+    InPrint(String),
+}
+
+impl Cell {
+    /// It is empty for NaN.
+    pub fn fixed(value: f64, digits: usize) -> Self {
+        Self::Number(if value.is_nan() { String::new() } else { format!("{value:.digits$}") })
+    }
+
+    pub fn guard(guard: &SitedGuard, labels: &[String]) -> Self {
+        Self::Chip { name: labels[guard.id - 1].clone(), colour: colour_of(guard.id), is_a_button: false }
+    }
+
+    /// The number of something that is not covered.
+    pub fn gap(number: usize) -> Self {
+        Self::Chip { name: number.to_string(), colour: BLIND, is_a_button: true }
+    }
+
+    pub fn into_button(self) -> Self {
+        if let Self::Chip { name, colour, .. } = self { Self::Chip { name, colour, is_a_button: true } } else { self }
+    }
+
+    fn text(&self) -> &str {
+        let (Self::Number(text)
+        | Self::Text(text)
+        | Self::Coordinate(text)
+        | Self::InPrint(text)
+        | Self::Chip { name: text, .. }) = self;
+        text
+    }
+
+    fn class(&self) -> &'static str {
+        match self {
+            Self::Text(text) if text.len() > 24 => " class=\"text long\"",
+            Self::Text(_) | Self::Chip { .. } => " class=\"text\"",
+            Self::Coordinate(_) => " class=\"coordinate\"",
+            Self::InPrint(_) => " class=\"in-print\"",
+            Self::Number(_) => "",
+        }
+    }
+
+    fn to_html(&self) -> String {
+        let Self::Chip { name, colour, is_a_button } = self else { return escaped(self.text()) };
+        let (tag, ink) = (if *is_a_button { "button" } else { "span" }, ink_on(colour));
+        format!("<{tag} class=\"number\" style=\"background:{colour};color:{ink}\">{}</{tag}>", escaped(name))
+    }
+}
+
+/// Cells, each after its column's title.
+#[derive(Default)]
+pub(super) struct Row {
+    attributes: String,
+    cells: Vec<(String, Cell)>,
+}
+
+impl Row {
+    /// One that goes with the guard, or the link, at some place on the map.
+    pub fn of_guard(place: usize) -> Self {
+        Self::default().marked("guard", &place.to_string())
+    }
+
+    /// Gives it something for the script to read. A `caption` is shown beside the map when it is chosen.
+    pub fn marked(mut self, name: &str, value: &str) -> Self {
+        let _ = write!(self.attributes, " data-{name}=\"{}\"", escaped(value));
+        self
+    }
+
+    pub fn with(mut self, title: impl Into<String>, cell: Cell) -> Self {
+        self.cells.push((title.into(), cell));
+        self
+    }
+
+    pub fn with_all(mut self, cells: impl IntoIterator<Item = (String, Cell)>) -> Self {
+        self.cells.extend(cells);
+        self
+    }
+
+    pub fn number(self, title: impl Into<String>, number: impl Into<Option<String>>) -> Self {
+        self.with(title, Cell::Number(number.into().unwrap_or_default()))
+    }
+
+    pub fn text(self, title: impl Into<String>, text: impl Into<Option<String>>) -> Self {
+        self.with(title, Cell::Text(text.into().unwrap_or_default()))
+    }
+}
+
+impl Page {
+    pub(super) fn table(&mut self, id: &str, rows: impl IntoIterator<Item = Row>) {
+        self.table_with_total(id, rows, None);
+    }
+
+    /// Its rows have the same columns. Those that are empty throughout are left out. A `total` is of the column of its title.
+    pub(super) fn table_with_total(
+        &mut self,
+        id: &str,
+        rows: impl IntoIterator<Item = Row>,
+        total: Option<(&str, String)>,
+    ) {
+        let rows = Vec::from_iter(rows);
+        let Some(first) = rows.first() else { return };
+        let is_filled = |&column: &usize| rows.iter().any(|row| !row.cells[column].1.text().is_empty());
+        let shown = Vec::from_iter((0..first.cells.len()).filter(is_filled));
+        let _ = write!(self.0, "<div class=\"wide\"><table id=\"{id}\">\n<thead><tr>");
+        for (title, cell) in shown.iter().map(|&column| &first.cells[column]) {
+            let _ = write!(self.0, "<th{}>{}</th>", cell.class(), escaped(title));
+        }
+        self.0 += "</tr></thead>\n<tbody>\n";
+        for Row { attributes, cells } in &rows {
+            let _ = write!(self.0, "<tr{attributes}>");
+            for (_, cell) in shown.iter().map(|&column| &cells[column]) {
+                let _ = write!(self.0, "<td{}>{}</td>", cell.class(), cell.to_html());
+            }
+            self.0 += "</tr>\n";
+        }
+        self.0 += "</tbody>\n";
+        let column_of = |title: &str| shown.iter().position(|&column| first.cells[column].0 == title);
+        if let Some((column, total)) = total.and_then(|(title, total)| Some((column_of(title)?, total))) {
+            let cells = format!("<td class=\"text\" colspan=\"{column}\">Total</td><td>{}</td>", escaped(&total));
+            let _ = writeln!(self.0, "<tfoot><tr>{cells}</tr></tfoot>");
+        }
+        self.0 += "</table></div>\n";
+    }
+
+    pub(super) fn say_if_cut(&mut self, shown: usize, all: usize, which: &str) {
+        if all > shown {
+            self.element(
+                "p",
+                &format!("These are the {which} {shown} of {all}. A saved GeoPackage or JSON has them all."),
+            );
+        }
+    }
+}
