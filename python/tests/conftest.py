@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["browsing"]
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILT = Path(os.environ.setdefault("TERRAINGUARD_LIBRARY", str(ROOT / "target/release/libterrainguard.so"))).parent
 DEM = ROOT / "examples/data/jacksboro.tif"
@@ -32,6 +34,18 @@ def run(*command, cwd=None, **variables):
     done = attempt(*command, cwd=cwd, **variables)
     assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
     return done.stdout
+
+
+def shell(script, prefix, cwd):
+    """Runs a script with what is installed under a prefix."""
+    paths = {
+        "PKG_CONFIG_PATH": prefix / "lib/pkgconfig",
+        "CMAKE_PREFIX_PATH": prefix,
+        "LD_LIBRARY_PATH": prefix / "lib",
+    }
+    return run(
+        "bash", "-e", "-o", "pipefail", "-c", script, cwd=cwd, PATH=f"{prefix}/bin:{os.environ['PATH']}", **paths
+    )
 
 
 def command(job, *arguments, line=ROUTE, **options):
@@ -72,8 +86,8 @@ def workplace(tmp_path):
     """A folder outside the checkout, with the files that the docs' examples name."""
     (tmp_path / "dem.tif").write_bytes(DEM.read_bytes())
     (tmp_path / "route.geojson").write_bytes(ROUTE.read_bytes())
-    for name in ("fence.geojson", "streets.geojson", "houses.geojson", "towers.csv", "district.geojson", "cameras.csv"):
-        (tmp_path / name).write_bytes(DEM.with_name(name).read_bytes())
+    for file in (*DEM.parent.glob("*.geojson"), *DEM.parent.glob("*.csv")):
+        (tmp_path / file.name).write_bytes(file.read_bytes())
     return tmp_path
 
 

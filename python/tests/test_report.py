@@ -1,98 +1,92 @@
-"""The report, in Chromium."""
+"""What a report says, in Chromium."""
 
+import itertools
 import json
 import os
 import re
-import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
+import pyproj
 import pytest
 import terrainguard
+from browsing import rows, siting_of
 from conftest import BUILT, DEM, MODEL, ROUTE, run
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 NAME = "</title><script>alert(1)</script> & \"Sons\" 'n' $(touch owned)"
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+def number(text):
+    return float(text.replace("\u202f", "").rstrip("%"))
 
 
-@pytest.fixture
-def opened(browser):
-    """Opens a file, which must then load nothing, open no dialog and log nothing."""
-    page, faults = browser.new_page(viewport={"width": 1100, "height": 1000}), []
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, faults.append)
-    page.on("request", lambda request: request.url.endswith(".html") or faults.append(request.url))
-    yield lambda path: (page.goto(path.as_uri()), page)[1]
-    page.close()
-    assert faults == []
+def test_the_bill_the_schedule_and_the_order_of_building_all_add_up(opened, workplace):
+    job = ["site", "--dem=dem.tif", "--line=fence.geojson", "--masts=6:1200.5,9:1900", "--target=1", "--sides=any"]
+    job += ["--fov=60", "--camera-cost=280", "--pixels=3840", "--density=detect", "--site-spacing=60"]
+    siting = siting_of(*job, "--title", NAME, "--currency=<€>", "--report=r.html", cwd=workplace)
+    page = opened(workplace / "r.html")
+    assert page.title() == page.inner_text("h1") == NAME
+    assert number(re.search(r"a cost of <€>(.*)\.$", page.inner_text(".answer"))[1]) == siting["cost"]
+    for table in ("bill", "schedule", "build-order"):
+        assert sum(number(row["Cost (<€>)"]) for row in rows(page, table)) == siting["cost"]
+    assert [number(cell) for cell in page.locator("tfoot td:last-child").all_inner_texts()] == [siting["cost"]] * 2
+    assert rows(page, "bill")[0]["Each (<€>)"] == "1200.50"
+
+    order = rows(page, "build-order")
+    guards = sorted(siting["guards"], key=lambda guard: guard["build_order"])
+    assert [row["Guard"] for row in order] == [guard["name"] for guard in guards]
+    so_far = itertools.accumulate(number(row["Cost (<€>)"]) for row in order)
+    assert [number(row["Cost so far (<€>)"]) for row in order] == list(so_far)
+    covered = [100 * guard["covered_when_built"] for guard in guards]
+    assert [number(row["Covered so far"]) for row in order] == pytest.approx(covered, abs=0.1)
+    bearings = [(guard["name"], camera["azimuth"]) for guard in siting["guards"] for camera in guard["cameras"]]
+    assert [(row["Guard"], number(row["Bearing (°)"])) for row in rows(page, "cameras")] == bearings
+    for words in ("cells of 75 by 92 m", "25 pixels for each metre", "Dead zones were not judged", "No margin was"):
+        expect(page.locator("#assumed")).to_contain_text(words)
 
 
-def rows(page, table):
-    titles = page.locator(f"#{table} th").all_inner_texts()
-    return [dict(zip(titles, row.split("\t"))) for row in page.locator(f"#{table} tbody tr").all_inner_texts()]
+def test_places_are_in_degrees_and_on_a_grid_and_hops_have_bearings(opened, workplace):
+    job = ["--dem=dem.tif", "--line=route.geojson", "--mast=15", "--target=1.5", "--range=3000", "--sides=any"]
+    job += ["--site-spacing=400", "--gateway=towers.csv", "--link-range=5000", "--frequency=5800", "--share=0.5"]
+    for asked, grid, titles in [
+        ([], 32616, ["Easting (m)", "Northing (m)"]),
+        (["--output-crs=EPSG:2274"], 2274, ["Grid x (ft)", "Grid y (ft)"]),
+    ]:
+        siting = siting_of("site", *job, *asked, "--report=r.html", cwd=workplace)
+        page = opened(workplace / "r.html")
+        to_degrees = pyproj.Transformer.from_crs(siting["crs"], 4326, always_xy=True).transform
+        places = [to_degrees(guard["x"], guard["y"]) for guard in siting["guards"]]
+        for row, place in zip(rows(page, "schedule"), places, strict=True):
+            assert [number(row["Longitude"]), number(row["Latitude"])] == pytest.approx(place, abs=1e-6)
+            on_the_grid = pyproj.Transformer.from_crs(4326, grid, always_xy=True).transform(*place)
+            assert [number(row[title]) for title in titles] == pytest.approx(on_the_grid, abs=0.06)
+
+    for row, hop in zip(rows(page, "hops"), siting["hops"], strict=True):
+        out, back, length = pyproj.Geod(ellps="WGS84").inv(*places[hop["guard"] - 1], *places[hop["uplink"] - 1])
+        bearings = [number(row["Bearing (°)"]), number(row["Bearing back (°)"])]
+        assert bearings == pytest.approx([out % 360, back % 360], abs=0.06)
+        assert number(row["Length (m)"]) == pytest.approx(length, abs=0.6)
+        assert row["Uplink"] == siting["guards"][hop["uplink"] - 1]["name"]
+    assert page.locator("figure[id^=hop-] svg").count() == len(siting["hops"]) > 1
+    text = page.inner_text("body")
+    assert "uplink is the next guard" in text and "“Blind if it fails” is what nothing would see" in text
+    assert "not needed" in {row["Reason"] for row in rows(page, "blind")}
+    assert "budget" not in page.inner_text("#blind") + page.inner_text("ul:has(+ div > #blind)")
 
 
-def siting_of(*arguments, cwd=None):
-    return json.loads(run(BUILT / "terrainguard", *arguments, "--json", cwd=cwd))["siting"]
-
-
-def test_a_sitings_map_and_schedule_by_clicking(opened, tmp_path):
-    job = [
-        "--mast=10",
-        "--target=1.5",
-        "--range=3000",
-        "--sides=any",
-        "--corridor=500",
-        "--fov=60",
-        "--link-range=5000",
-    ]
-    siting = siting_of("site", "--dem", DEM, "--line", ROUTE, *job, "--report", tmp_path / "r.html")
-    page = opened(tmp_path / "r.html")
-    cameras = sum(len(guard["cameras"]) for guard in siting["guards"])
-    expect(page.locator(".answer")).to_contain_text(f"with {cameras} cameras cover 100% of 39.5 km of line")
-    for row, guard in zip(rows(page, "schedule"), siting["guards"], strict=True):
-        assert (row["Guard"], row["Latitude"], row["Longitude"]) == (
-            str(guard["id"]),
-            f"{guard['y']:.6f}",
-            f"{guard['x']:.6f}",
-        )
-        assert row["Bearings"] == ", ".join(f"{camera['azimuth']:g}°" for camera in guard["cameras"])
-        assert row["Uplink"].split(",")[0] == str(guard["uplink"] or "")
-
-    world, pin, scale = page.locator(".world"), page.locator(".guard").nth(2), page.locator(".scale text")
-    assert page.locator(".watched:visible").count() == 0
-    pin.locator(".pin text").click()
-    expect(page.locator("#choice")).to_contain_text("Guard 3 watches")
-    assert [shown.get_attribute("data-guard") for shown in page.locator(".watched:visible").all()] == ["2"]
-    assert pin.locator(".pin circle").get_attribute("fill") in page.locator("tr.chosen .number").get_attribute("style")
-
-    whole, size = world.get_attribute("viewBox"), pin.bounding_box()["width"]
-    expect(scale).to_have_text("2 km")
-    page.click("#zoom-in")
-    page.click("#zoom-in")
-    expect(scale).to_have_text("500 m")
-    page.click("#schedule tbody tr:nth-child(7)")
-    pin = page.locator(".guard.chosen")
-    before = pin.bounding_box()
-    assert (pin.text_content().strip(), before["width"]) == ("7", pytest.approx(size, abs=1))
-    page.mouse.move(before["x"] + 60, before["y"] + 60)
-    page.mouse.down()
-    page.mouse.move(before["x"] + 20, before["y"] + 90, steps=3)
-    page.mouse.up()
-    assert [pin.bounding_box()[axis] - before[axis] for axis in "xy"] == pytest.approx([-40, 30], abs=1)
-    panned = world.get_attribute("viewBox")
-    page.mouse.wheel(0, -100)
-    expect(world).not_to_have_attribute("viewBox", panned)
-    page.click("#zoom-all")
-    assert world.get_attribute("viewBox") == whole
-    assert page.pdf().startswith(b"%PDF")
+def test_it_says_how_many_heights_were_guessed(opened, workplace):
+    houses = json.loads((workplace / "houses.geojson").read_text())["features"]
+    storeyed = sum(bool(house["properties"].get("building:levels")) for house in houses)
+    unknown = sum(not any(map(house["properties"].get, ("building:levels", "height"))) for house in houses)
+    job = ["--dem=dem.tif", "--line=streets.geojson", "--buildings=houses.geojson", "--building-height=6"]
+    for command in (["site", "--site-spacing=50", "--margin=2"], ["plan", "--step=50"]):
+        run(BUILT / "terrainguard", *command, *job, "--mast=5", "--range=200", "--report=r.html", cwd=workplace)
+        assumed = opened(workplace / "r.html").locator("#assumed")
+        expect(assumed).to_contain_text(f"by {len(houses)} buildings")
+        expect(assumed).to_contain_text(f"{storeyed + unknown} were guessed: {storeyed} from their storeys")
+        expect(assumed).to_contain_text(f"and {unknown} taken as 6 m")
+        expect(assumed).to_contain_text("A margin of 2 m" if command[0] == "site" else "No margin")
 
 
 def test_choosing_a_guard_shows_the_ground_and_the_points_that_it_sees(opened, workplace):
@@ -100,9 +94,9 @@ def test_choosing_a_guard_shows_the_ground_and_the_points_that_it_sees(opened, w
     siting = siting_of(*job, "--range=3000", "--site-spacing=1000", "--budget=3", "--report=r.html", cwd=workplace)
     page = opened(workplace / "r.html")
     expect(page.locator(".answer")).to_contain_text("191 km²")
-    assert page.locator(".viewshed image:visible").count() == 2 and page.locator(".watched:visible").count() == 0
+    assert page.locator(".world .viewshed image:visible").count() == 2 and page.locator(".watched:visible").count() == 0
     place, guard = max(enumerate(siting["guards"]), key=lambda own: own[1]["sees_points"])
-    page.locator("#schedule tbody tr").nth(place).click()
+    page.locator("#schedule button").nth(place).click()
     expect(page.locator("#choice")).to_contain_text(f"{guard['sees_points']} points")
     shown = page.locator(".watched:visible").all()
     assert sorted(each.evaluate("own => [own.tagName, own.dataset.guard]") for each in shown) == [
@@ -194,12 +188,12 @@ def test_hops_are_mapped_from_end_to_end_by_their_verdicts(opened, tmp_path):
     verdicts = {"1": "clear", "2": "in sight, but not clear", "3": "not in sight"}
     assert {row["Line id"]: row["Verdict"] for row in rows(page, "links")} == verdicts
     metres, middles = float(page.locator(".scale").get_attribute("data-metres")), []
-    for number, verdict in verdicts.items():
-        pin = page.locator(".guard", has_text=number)
+    for label, verdict in verdicts.items():
+        pin = page.locator(".world .guard", has_text=label)
         pin.locator(".pin text").click()
-        expect(page.locator("#choice")).to_have_text(f"{NAME}: {verdict}.")
-        key = page.locator(f"#map path:has(+ text:text-is('{verdict}'))")
-        assert pin.locator(".pin circle").get_attribute("fill") == key.get_attribute("stroke")
+        expect(page.locator("#choice p")).to_have_text(f"{NAME}: {verdict}.")
+        key = page.locator("#map .legend li").filter(has_text=re.compile(f"^\\s*{verdict}\\s*$")).locator("path")
+        assert pin.locator(".pin rect").get_attribute("fill") == key.get_attribute("stroke")
         x, y, far_x, far_y = map(float, page.locator(".watched.chosen").get_attribute("d")[1:].split())
         assert ((far_x - x) * metres, far_y) == (pytest.approx(1000, abs=1), y)
         middles.append(y * metres)
@@ -220,7 +214,7 @@ def test_it_states_the_masts_that_stand_and_no_bound_under_what_is_covered(opene
     guards = [{"distance": 0, "mast": 5}, {"distance": 9000, "mast": 30}]
     for job in (terrainguard.check, terrainguard.assess):
         job(DEM, ROUTE, guards=guards, range=3000).save(tmp_path / "r.html")
-        expect(opened(tmp_path / "r.html").locator("body")).to_contain_text("; mast 5 or 30 m,")
+        expect(opened(tmp_path / "r.html").locator("body")).to_contain_text("Masts are 5 or 30 m high")
 
     siting = terrainguard.site(DEM, ROUTE, **MODEL, sides="any", site_spacing=500, curve=True)
     siting.save(tmp_path / "r.html")
@@ -234,10 +228,10 @@ def test_guards_on_top_of_each_other_all_have_numbers_that_can_be_read(opened, t
     layout = [5000, 5001, 5002, 5003, 20000]
     terrainguard.assess(DEM, ROUTE, guards=layout, **MODEL).save(tmp_path / "r.html")
     page = opened(tmp_path / "r.html")
-    for number in range(1, len(layout) + 1):
+    for name in range(1, len(layout) + 1):
         # This fails if anything lies over it.
-        page.locator(".pin text").nth(number - 1).click(timeout=5000)
-        expect(page.locator("#choice")).to_contain_text(f"Guard {number} watches")
+        page.locator(".world .pin text").nth(name - 1).click(timeout=5000)
+        expect(page.locator("#choice")).to_contain_text(f"Guard {name} watches")
 
 
 def test_a_guard_has_one_number_and_one_colour(tmp_path):
@@ -269,5 +263,5 @@ def test_andorras_is_under_five_megabytes_and_its_table_fits_a_screen(opened, tm
         assert len(said) < 24 and "guards, proven optimal" in said[-1]
         assert (tmp_path / "r.html").stat().st_size < 5e6
         page = opened(tmp_path / "r.html")
-        page.click("#schedule tbody tr:nth-child(50)")
+        page.click("#schedule tbody tr:nth-child(50) button")
         expect(page.locator("#choice")).to_contain_text("Guard 50 watches")
