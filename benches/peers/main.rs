@@ -6,6 +6,7 @@
 mod cameras;
 mod cover;
 mod equipment;
+mod leeway;
 mod linear;
 mod margin;
 mod measure;
@@ -17,7 +18,7 @@ mod terrains;
 mod viewshed;
 
 fn main() {
-    let jobs: [(&str, fn()); 20] = [
+    let jobs: [(&str, fn()); 21] = [
         ("linear", linear::beside_textbook),
         ("paper", linear::beside_paper),
         ("masts", cover::masts),
@@ -32,6 +33,7 @@ fn main() {
         ("combined", equipment::combined),
         ("cameras", cameras::price_list),
         ("margin", margin::on_real_pairs),
+        ("leeway", leeway::beside_the_siting_alone),
         ("district", targets::district),
         ("thinning", targets::thinning),
         ("viewshed", targets::one_viewshed),

@@ -105,6 +105,15 @@ unsafe extern "C" {
     ) -> c_int;
     fn tguard_siting_camera_model(siting: Handle, camera: usize, text: *mut *mut c_char) -> c_int;
     fn tguard_siting_crs(siting: Handle, text: *mut *mut c_char) -> c_int;
+    fn tguard_siting_bill(
+        siting: Handle,
+        number: *mut usize,
+        unit_cost: *mut f64,
+        cost: *mut f64,
+        room: usize,
+        count: *mut usize,
+    ) -> c_int;
+    fn tguard_siting_leeway(siting: Handle, leeway: *mut f64, room: usize, count: *mut usize) -> c_int;
 }
 
 /// # Safety
@@ -157,6 +166,9 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             let masts = CString::new(format!("{}:{},7:2", dice.number(), dice.number())).unwrap();
             succeeded(tguard_options_set(options, c"masts".as_ptr(), masts.as_ptr()));
         }
+        if dice.below(4) == 3 {
+            assert!(succeeded(tguard_options_set(options, c"leeway".as_ptr(), c"on".as_ptr())));
+        }
         let [x, y, mast]: [[f64; 8]; 3] = [0; 3].map(|_| dice.array(false));
         match dice.below(4) {
             0 => succeeded(tguard_options_add_polygon(
@@ -169,7 +181,7 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             )),
             1 | 2 => succeeded(tguard_options_add_points(
                 options,
-                dice.constant(4),
+                dice.constant(6),
                 x.as_ptr(),
                 y.as_ptr(),
                 mast.as_ptr(),
@@ -340,6 +352,13 @@ unsafe fn examine_siting(siting: Handle, format: c_int) {
         assert!(succeeded(tguard_siting_firm(siting, &mut firm, &mut firm_bound)));
         assert!(shares[0] == covered && shares.is_sorted_by(|a, b| a + 1e-9 >= *b) && shares[3] >= 0.0, "{shares:?}");
         assert!(firm_bound >= firm || firm_bound.is_nan(), "{firm} {firm_bound}");
+        let (mut costs, mut leeway) = ([0.0; 64], [0.0; 64]);
+        if succeeded(tguard_siting_bill(siting, null_mut(), null_mut(), costs.as_mut_ptr(), 64, &mut count)) {
+            assert!((costs.iter().sum::<f64>() - cost).abs() <= 1e-9 * cost, "{costs:?} {cost}");
+        }
+        if succeeded(tguard_siting_leeway(siting, leeway.as_mut_ptr(), 64, &mut count)) {
+            assert!(leeway.iter().all(|own| own.is_nan() || (0.0..=1000.0).contains(own)), "{leeway:?}");
+        }
         if succeeded(tguard_siting_text(siting, format, &mut text)) {
             let words = CStr::from_ptr(text).to_str().unwrap();
             assert!(

@@ -167,6 +167,24 @@ def price_list():
     return {"cameras": cameras, "views": views, "totals": [[own["COST"], own["COVERED"]] for own in (result, again)]}
 
 
+def second_round():
+    """A siting, and another that keeps a selection of its guards."""
+    outputs = {name: core.QgsProcessing.TEMPORARY_OUTPUT for name in ("GUARDS", "ALTERNATIVES", "BILL_TABLE")}
+    job = {**INPUTS, **MODEL, **outputs, "SIDES": 3, "CORRIDOR": 1000, "MASTS": "10:4000"}
+    first = project.mapLayer(processing.runAndLoadResults("terrainguard:site", dict(job))["GUARDS"])
+    first.selectByExpression("name NOT IN ('4', '9')")
+    more = {"KEEP": core.QgsProcessingFeatureSourceDefinition(first.id(), True), "FORBID": "refused.geojson"}
+    more |= {"LEEWAY": True, "TITLE": "Second round", "CURRENCY": "EUR", "REPORT": "second.html"}
+    second = processing.runAndLoadResults("terrainguard:site", {**job, **more})
+    guards, others, bill = (list(project.mapLayer(second[name]).getFeatures()) for name in outputs)
+    return {
+        "kept": [own["name"] for own in guards if own["kept"]],
+        "order": sorted(own["build_order"] for own in guards if own["leeway"] >= 0),
+        "others": len(others),
+        "bill": [own.attributes() for own in bill],
+    }
+
+
 def cancel():
     # Left alone, this would take many minutes.
     feedback = core.QgsProcessingFeedback()

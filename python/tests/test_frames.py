@@ -158,3 +158,32 @@ def test_a_price_list_is_a_frame_or_dictionaries_and_guards_keep_their_lenses():
     assert sorted(siting.to_geodataframe("camera_views")["model"]) == ["long", "wide"]
     with pytest.raises(terrainguard.InputError, match="'wide' has no cost"):
         terrainguard.site(level, fence, **model, camera_models=[rows[0], {**rows[1], "cost": None}])
+
+
+def test_a_frame_of_guards_is_edited_and_kept():
+    # Each mast sees 60 m of a road of 180, so three must stand at 30, 90 and 150.
+    level, road = terrainguard.Raster([[0] * 19] * 3, (-5, 10, 0, 15, 0, -10)), [(0, 0), (180, 0)]
+    model = {"masts": {5: 100}, "range": 30, "sides": "any", "site_spacing": 10}
+    first = terrainguard.site(level, road, **model).to_geodataframe()
+    assert list(zip(first["name"], first["x"])) == [("1", 30), ("2", 90), ("3", 150)]
+
+    # The second is refused and the third moves 5 m on, which leaves 65 m for two new ones.
+    kept = first[first["name"] != "2"].copy()
+    kept.geometry = geopandas.points_from_xy([30, 155], [0, 0])
+    roof = {"x": 100, "y": 0, "mast": 8, "cost": 40, "name": "Roof"}
+    second = terrainguard.site(level, road, **model, keep=kept, forbid=[(75, 95)], extra_sites=[roof], leeway=True)
+    found = [(guard.name, guard.kept, guard.cost) for guard in second.guards]
+    assert sorted(found) == [("1", True, 100), ("101", False, 100), ("3", True, 100), ("Roof", False, 40)]
+    assert [(line.item, line.count, line.cost) for line in second.bill] == [
+        ("mast of 5 m", 3, 300),
+        ("mast of 8 m", 1, 40),
+    ]
+    (cheapest,) = (guard for guard in second.guards if guard.build_order == 1)
+    assert (cheapest.name, cheapest.covered_when_built) == ("Roof", pytest.approx(1 / 3))
+    moved = second.guards[-1]
+    assert moved.x == 155 and 4 < moved.leeway < 5.5 and moved.alternatives[0].covered == 1
+    assert second.to_geodataframe("bill")["cost"].sum() == second.cost == 340
+    assert len(second.to_geodataframe("alternatives")) == sum(len(guard.alternatives) for guard in second.guards)
+    for layout in (second, second.guards):
+        again = terrainguard.site(level, road, **model, keep=layout)
+        assert [guard.name for guard in again.guards] == [name for name, _, _ in found] and again.cost == 340

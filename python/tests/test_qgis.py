@@ -226,3 +226,12 @@ def test_a_price_list_gives_tilted_cameras_whose_layer_can_be_assessed(qgis, wor
     assert planned == assessed and planned[1] == 1 and found["cameras"] == found["views"]
     assert {model for model, _ in found["cameras"]} <= {"dome 4 mm", "bullet 8 mm", "bullet 12 mm"}
     assert max(tilt for _, tilt in found["cameras"]) > 0
+
+
+def test_a_selection_of_guards_is_kept_for_a_second_round(qgis, workplace):
+    found = in_qgis(qgis, workplace, "second_round")["second_round"]
+    count = len(found["order"])
+    assert found["kept"] == [str(name) for name in range(1, 15) if name not in (4, 9)]
+    assert found["order"] == list(range(1, count + 1)) and 14 <= count <= found["others"]
+    assert found["bill"] == [["mast of 10 m", count, 4000, 4000 * count]]
+    assert all(words in (workplace / "second.html").read_text() for words in ("<title>Second round", "Cost (EUR)"))

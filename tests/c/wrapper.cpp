@@ -165,6 +165,17 @@ int main(int, char** argv) {
     EXPECT(narrow.model == "long" && std::abs(narrow.tilt - 5.7) < 5 && narrow.vertical_fov == 10 && narrow.range == 50);
     EXPECT(fitted.geojson(TGUARD_LAYER_CAMERA_VIEWS).find("wide") != std::string::npos);
     EXPECT(throws<Error>([&] { shop.add_camera_model("odd", 400, NAN, NAN, NAN, 1); }, "from 1 to 360"));
+    // The kept mast sees 55 m for 3, and the extra one 50 m for 2. They reach 5 and 10 m past the road's ends.
+    Options again;
+    again.mast(5).range(30).set("sides", "any").set("leeway", "on").add_points(TGUARD_ROLE_CANDIDATE, {70}, {-40}, {}, {9});
+    again.add_points(TGUARD_ROLE_KEEP, {25}, {-40}, {}, {3}).name_sites(TGUARD_ROLE_KEEP, {"Barn"});
+    Siting revised(plain, "LINESTRING (0 -40, 80 -40)", again.add_points(TGUARD_ROLE_EXTRA, {60}, {-40}, {}, {2}));
+    std::vector<Turn> turns = revised.build_order();
+    EXPECT(revised.summary().cost == 5 && revised.guard_name(0) == "Barn" && turns.at(0).kept && !turns.at(1).kept);
+    EXPECT(turns[0].build_order == 2 && turns[1].build_order == 1 && std::abs(turns[1].covered_when_built - 0.625) < 1e-6);
+    EXPECT(std::abs(revised.leeway().at(0) - 4.8) < 0.5 && std::abs(revised.leeway().at(1) - 9.3) < 0.9 && std::isnan(siting.leeway().at(0)));
+    EXPECT(revised.alternatives().size() == 1 && revised.alternatives()[0].guard == 1 && revised.alternatives()[0].x == 70);
+    EXPECT(revised.bill().size() == 2 && revised.bill()[1].item == "mast of 5 m" && revised.bill()[1].cost == 3);
     add_gdal_folder("nowhere");
     EXPECT(gdal().version.find("3.") == 0 && gdal().path.find("gdal") != std::string::npos);
     EXPECT(tguard_gdal_in_use(nullptr, nullptr) == TGUARD_STATUS_OK);

@@ -44,6 +44,8 @@ mod command_lines;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_rasters;
 #[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_revising;
+#[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_siting;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_tables;
