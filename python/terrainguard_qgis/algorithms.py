@@ -139,7 +139,7 @@ class WatchingAlgorithm(Algorithm):
 
 
 class PlanAlgorithm(WatchingAlgorithm):
-    ID, TITLE = "plan", "Plan guards"
+    ID, TITLE = "plan", "Plan guards along each line"
     PARAMETERS = (*GROUND, *of_job(ID))
     HELP = (
         "Finds the fewest cameras, lights or masts that keep all of each line in view, and proves that fewer cannot.\n"
@@ -156,7 +156,7 @@ class PlanAlgorithm(WatchingAlgorithm):
 
 
 class CheckAlgorithm(WatchingAlgorithm):
-    ID, TITLE = "check", "Check a layout of guards"
+    ID, TITLE = "check", "Check guards along each line"
     PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
     HELP = (
         "Reports what guards that you already have can see of each line: the blind stretches, the share that "

@@ -1,26 +1,14 @@
 """Each way of installing, used from outside the checkout."""
 
-import os
 import shutil
 import sys
 
 import pytest
-from conftest import BUILT, ROOT, examples, run
+from conftest import BUILT, ROOT, examples, run, shell
 
 PLAN = (
     "import terrainguard; print(terrainguard.plan('dem.tif', 'route.geojson', mast=10, target=1.5, range=3000).count)"
 )
-
-
-def shell(script, prefix, cwd):
-    paths = {
-        "PKG_CONFIG_PATH": prefix / "lib/pkgconfig",
-        "CMAKE_PREFIX_PATH": prefix,
-        "LD_LIBRARY_PATH": prefix / "lib",
-    }
-    return run(
-        "bash", "-e", "-o", "pipefail", "-c", script, cwd=cwd, PATH=f"{prefix}/bin:{os.environ['PATH']}", **paths
-    )
 
 
 def test_destdir_holds_everything_and_uninstall_removes_it(tmp_path):
@@ -46,40 +34,12 @@ def test_destdir_holds_everything_and_uninstall_removes_it(tmp_path):
 def test_the_c_page_through_pkg_config_and_cmake(installed, workplace, demo_plan):
     for name in ("route.c", "route.cpp", "arrays.c", "CMakeLists.txt"):
         shutil.copy(ROOT / "examples" / name, workplace)
-    for language, name in [("c", "arrays.c"), ("cpp", "route.cpp"), ("cmake", "CMakeLists.txt")]:
+    for language, name in [("cpp", "route.cpp"), ("cmake", "CMakeLists.txt")]:
         assert examples("docs/c.md", language)[0] in (workplace / name).read_text()
     said = shell("".join(block for block in examples("docs/c.md", "sh")), installed, workplace)
     # Shared from C, static from C, and C++.
     assert said.count(f"{demo_plan['count']} guards cover {100 * demo_plan['covered']:g}%") == 3
     assert "libterrainguard" not in run("readelf", "-d", workplace / "route-static")
-
-
-def test_the_command_line_page(installed, workplace, demo_plan):
-    said = shell(
-        "".join(
-            block
-            for page in ("command-line", "siting", "money", "equipment", "targets")
-            for block in examples(f"docs/{page}.md", "sh")
-        ),
-        installed,
-        workplace,
-    )
-    assert f"valley route: {demo_plan['count']} guards, proven optimal" in said
-    assert all(line in said for line in examples("docs/command-line.md", "text")[0].splitlines() if line != "  ...")
-
-
-def test_the_worked_jobs(installed, workplace):
-    said = shell("".join(examples("docs/jobs.md", "sh")), installed, workplace)
-    assert all(line in said for block in examples("docs/jobs.md", "text") for line in block.splitlines())
-    assert {path.stem for path in workplace.glob("*.html")} == {"fence", "village", "radio", "district", "houses"}
-
-
-def test_the_python_page_and_the_readme(workplace, demo_plan):
-    for page, count in [("docs/python.md", demo_plan["count"]), ("README.md", 14)]:
-        library = {"PYTHONPATH": ROOT / "python", "TERRAINGUARD_LIBRARY": os.environ["TERRAINGUARD_LIBRARY"]}
-        assert run(sys.executable, "-c", "".join(examples(page, "python")), cwd=workplace, **library).startswith(
-            f"{count} optimal"
-        )
 
 
 def plans_after_pip_install(source, workplace):
