@@ -65,7 +65,7 @@ def test_the_mouse_pans_and_zooms_and_the_wheel_still_scrolls_the_page(opened, r
     metres = {"m": 1, "km": 1000}[scale.inner_text().split()[1]] * float(scale.inner_text().split()[0])
     each_pixel = float(scale.get_attribute("data-metres")) * view_of(page)[2] / page.locator(".view").bounding_box()["width"]
     assert scale.bounding_box()["width"] * each_pixel == pytest.approx(metres, rel=0.02)
-    dot = page.locator(".guard.chosen > circle")
+    dot = page.locator(".world .guard.chosen > circle")
     x, y = middle_of(dot.bounding_box())
     assert pin.bounding_box()["height"] == pytest.approx(size, abs=2.5)
     page.mouse.move(x + 60, y - 60)
@@ -97,7 +97,7 @@ def test_the_keyboard_steers_it(opened, radio):
     for _ in range(4):
         page.keyboard.press("+")
         widths.append(view_of(page)[2])
-        assert is_within(page.locator(".guard.chosen .pin rect").bounding_box(), page.locator(".view").bounding_box())
+        assert is_within(page.locator(".world .guard.chosen .pin rect").bounding_box(), page.locator(".view").bounding_box())
     assert widths == pytest.approx([widths[0] / 2**step for step in range(5)])
     before, top = view_of(page), scrolled(page)
     page.keyboard.press("ArrowRight")
@@ -169,7 +169,7 @@ def test_on_a_phone_names_can_be_read_a_pinch_zooms_and_a_finger_scrolls(opened,
     touch([(x - 30, y - 10), (x - 90, y - 30)], [(x + 30, y + 10), (x + 90, y + 30)])
     zoomed = view_of(page)
     assert zoomed[2] == pytest.approx(whole[2] / 3, rel=0.02) and scrolled(page) == top
-    assert page.evaluate("visualViewport.scale") == 1 and page.locator(".guard.chosen").count() == 1
+    assert page.evaluate("visualViewport.scale") == 1 and page.locator(".world .guard.chosen").count() == 1
     touch([(x - 30, y), (x - 30, y - 60)], [(x + 30, y), (x + 30, y - 60)])
     assert view_of(page)[1] > zoomed[1] + 20 and scrolled(page) == top
     touch([(x, y + 100), (x, y - 100)])
