@@ -40,7 +40,8 @@ fn results_speak_of_points_and_hectares_in_every_format() {
     // UTM shrinks lengths by 0.9996 on its meridian.
     assert_close(&each(&saved["areas"], "area"), &[150_000.0 / 0.9996_f64.powi(2)], 1.0);
 
-    assert_eq!(folder.run("ogrinfo -q a.gpkg"), "1: guards (Point)\n2: points (Point)\n3: areas (Multi Polygon)\n");
+    let layers = "1: guards (Point)\n2: points (Point)\n3: areas (Multi Polygon)\n4: bill (None)\n";
+    assert_eq!(folder.run("ogrinfo -q a.gpkg"), layers);
     let size = "-q -dialect sqlite -sql 'SELECT round(ST_Area(ST_Transform(geom, 32632))) FROM areas'";
     assert!(folder.run(&format!("ogrinfo a.gpkg {size}")).contains("= 150000"));
     let (kml, report) = (folder.read("a.kml"), folder.read("a.html"));
