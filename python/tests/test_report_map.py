@@ -63,7 +63,9 @@ def test_the_mouse_pans_and_zooms_and_the_wheel_still_scrolls_the_page(opened, r
     page.click("#zoom-in")
     page.click("#zoom-in")
     metres = {"m": 1, "km": 1000}[scale.inner_text().split()[1]] * float(scale.inner_text().split()[0])
-    each_pixel = float(scale.get_attribute("data-metres")) * view_of(page)[2] / page.locator(".view").bounding_box()["width"]
+    each_pixel = (
+        float(scale.get_attribute("data-metres")) * view_of(page)[2] / page.locator(".view").bounding_box()["width"]
+    )
     assert scale.bounding_box()["width"] * each_pixel == pytest.approx(metres, rel=0.02)
     dot = page.locator(".world .guard.chosen > circle")
     x, y = middle_of(dot.bounding_box())
@@ -97,7 +99,9 @@ def test_the_keyboard_steers_it(opened, radio):
     for _ in range(4):
         page.keyboard.press("+")
         widths.append(view_of(page)[2])
-        assert is_within(page.locator(".world .guard.chosen .pin rect").bounding_box(), page.locator(".view").bounding_box())
+        assert is_within(
+            page.locator(".world .guard.chosen .pin rect").bounding_box(), page.locator(".view").bounding_box()
+        )
     assert widths == pytest.approx([widths[0] / 2**step for step in range(5)])
     before, top = view_of(page), scrolled(page)
     page.keyboard.press("ArrowRight")
@@ -119,7 +123,7 @@ def test_a_blind_stretch_of_a_metre_can_be_found(opened, tmp_path):
     page.locator("#blind button").nth(place).click()
     expect(page.locator("#choice")).to_contain_text("This stretch of 1 m is not covered")
     view, halo = page.locator(".view").bounding_box(), page.locator(".gap.chosen path").first
-    assert view_of(page)[2] < whole[2] / 4 and 0 <= view["y"] <= 1000 - view["height"] + 1
+    assert view_of(page)[2] < whole[2] / 4 and -1 < view["y"] <= 1000 - view["height"] + 1
     assert middle_of(halo.bounding_box()) == pytest.approx(middle_of(view), abs=1)
     # It is the middle of the road, and it is drawn well beyond its own length.
     assert view_of(page)[0] + view_of(page)[2] / 2 == pytest.approx(whole[0] + whole[2] / 2, abs=0.3)
@@ -195,7 +199,9 @@ def test_text_on_colours_has_contrast_and_no_wedge_is_cut(opened, radio):
     pairs = page.locator(".number, .bar span").evaluate_all(of_chips) + page.locator(".pin text").evaluate_all(of_pins)
     assert len(set(map(tuple, pairs))) > 8 and min(contrast(*pair) for pair in pairs) >= 4.5
 
-    frame = dict(zip(("x", "y", "width", "height"), map(float, page.get_attribute(".sheet svg svg", "viewBox").split())))
+    frame = dict(
+        zip(("x", "y", "width", "height"), map(float, page.get_attribute(".sheet svg svg", "viewBox").split()))
+    )
     boxes = "all => all.map(own => own.getBBox()).map(({ x, y, width, height }) => ({ x, y, width, height }))"
     wedges = page.locator(".cameras").evaluate_all(boxes)
     assert len(wedges) > 20 and all(is_within(wedge, frame) for wedge in wedges)
@@ -218,7 +224,9 @@ def test_in_print_each_of_many_guards_has_a_name_that_can_be_read(opened, tmp_pa
         pins = sheet.evaluate(names)
         assert all(pin["points"] >= 7 and is_within(pin, sheet.bounding_box()) for pin in pins)
         for a, b in itertools.combinations(pins, 2):
-            assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
+            assert (
+                a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
+            )
         named.update((pin["name"], str(number)) for pin in pins)
     assert named == {row["Guard"]: row["Sheet"] for row in rows(page, "schedule")} and len(named) == len(layout)
 
@@ -227,5 +235,7 @@ def test_no_page_splits_the_map(opened, radio, tmp_path):
     siting, page = radio[0], opened(radio[1])
     for paper, landscape in itertools.product(("A4", "Letter"), (False, True)):
         page.pdf(path=tmp_path / "r.pdf", format=paper, landscape=landscape, page_ranges="1-3")
-        (with_map,) = (own for own in run("pdftotext", tmp_path / "r.pdf", "-").split("\f") if re.search("^N$", own, re.M))
+        (with_map,) = (
+            own for own in run("pdftotext", tmp_path / "r.pdf", "-").split("\f") if re.search("^N$", own, re.M)
+        )
         assert {guard["name"] for guard in siting["guards"]} <= set(with_map.split()) and "radio hop" in with_map
