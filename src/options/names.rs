@@ -23,7 +23,9 @@ impl<'a> Namer<'a> {
         let taken = HashSet::from_iter(all.filter_map(|site| site.name.as_deref()));
         let last = taken.iter().filter_map(|name| name.parse().ok()).filter(|&number| number < SERIES).max();
         let round = if options.keep.is_empty() { 1 } else { ROUND };
-        Self { taken, last: last.unwrap_or(0).next_multiple_of(round) }
+        // A guard that is kept a second time shows that there was a second round, even if all its new guards are gone.
+        let least = if options.keep.iter().any(|site| site.was_kept) { 2 * ROUND } else { 0 };
+        Self { taken, last: last.unwrap_or(0).next_multiple_of(round).max(least) }
     }
 
     /// It is asked in the order of the ids.

@@ -31,6 +31,10 @@ pub struct Site {
     pub(crate) is_built: bool,
     /// And among its gateways.
     pub(crate) is_gateway: bool,
+    /// It had a radio hop there.
+    pub(crate) had_uplink: bool,
+    /// It had been kept there, from a plan before that one.
+    pub(crate) was_kept: bool,
     /// A file's fault in them matters only to a job that has cameras.
     pub(crate) cameras: Result<Vec<GivenCamera>>,
     /// One of those has a field of view of its own, so any job that it is given to has cameras.
@@ -142,6 +146,8 @@ impl Site {
             cost: None,
             is_built: false,
             is_gateway: false,
+            had_uplink: false,
+            was_kept: false,
             cameras: Ok(Vec::new()),
             states_a_lens: false,
             line: None,

@@ -59,6 +59,9 @@ struct StoredGuard {
     existing: bool,
     #[serde(default)]
     gateway: bool,
+    uplink: Option<usize>,
+    #[serde(default)]
+    kept: bool,
     #[serde(default)]
     cameras: Vec<StoredCamera>,
 }
@@ -184,6 +187,8 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
                         origin: Some(origin.clone()),
                         is_built: guard.existing,
                         is_gateway: guard.gateway,
+                        had_uplink: guard.uplink.is_some(),
+                        was_kept: guard.kept,
                         ..site
                     };
                     (guard.cameras.iter().map(camera))

@@ -68,6 +68,13 @@ impl<'a> Given<'a> {
         if any_states_a_lens && !all_need_cameras {
             warnings.add("some guards that are given have cameras, but with no --fov or --camera-models each new guard is taken to see all round".into());
         }
+        let planned = || layout.unwrap_or_default().iter().chain(&options.keep);
+        if options.link_range.is_none() && planned().any(|site| site.had_uplink) {
+            warnings.add(
+                "these guards were planned with radio hops, but with no --link-range each is taken to be connected"
+                    .into(),
+            );
+        }
         let list = |(role, sites): (Role, &'a [Site])| {
             let spots = spots_of(sites, role.noun(), lines, options, warnings)?;
             let cameras =
@@ -111,7 +118,20 @@ impl<'a> Given<'a> {
             let (mut on_voids, first) = (Vec::new(), members.len());
             let posts = posts::posts_at(spots, watching, options, control)?;
             warnings.of_masts(role.noun(), spots, &posts);
+            let is_astray = !spots.is_empty() && !spots.iter().any(|spot| watching.lines.raster.holds(spot.cell));
+            let nowhere = if is_astray {
+                "off the raster (if they are in another CRS, state it with --points-crs)"
+            } else {
+                "on a void or off the raster"
+            };
             for (spot, post) in spots.iter().zip(posts) {
+                let (site, cameras) = (&sites[spot.source as usize], cameras[spot.source as usize].clone());
+                if post.station.ground.is_nan() && role == Role::Kept {
+                    let (name, place) =
+                        (site.name.as_ref().map_or(String::new(), |name| format!("'{name}' ")), describe(&post));
+                    let hint = if is_astray { "" } else { "; a new position must be in the CRS of the others" };
+                    fail!(Input, "the guard {name}at {place} cannot be kept, for it is {nowhere}{hint}");
+                }
                 if post.station.ground.is_nan() {
                     on_voids.push(describe(&post));
                     continue;
@@ -121,7 +141,6 @@ impl<'a> Given<'a> {
                     warnings
                         .add(format!("the {noun} at {place} is inside a building or an obstacle, and sees nothing"));
                 }
-                let (site, cameras) = (&sites[spot.source as usize], cameras[spot.source as usize].clone());
                 let (sees_all_round, has_cameras) = (cameras.is_empty() && !self.all_need_cameras, !cameras.is_empty());
                 let post = post_of(site, post, role, options);
                 let (name, is_kept) = (site.name.clone(), role == Role::Kept && !post.existing);
@@ -152,16 +171,7 @@ impl<'a> Given<'a> {
                     None => members.push(member),
                 }
             }
-            let is_astray = !spots.is_empty() && !spots.iter().any(|spot| watching.lines.raster.holds(spot.cell));
-            let place = if is_astray {
-                "off the raster (if they are in another CRS, state it with --points-crs)"
-            } else {
-                "on a void or off the raster"
-            };
-            if let Some(first) = on_voids.first().filter(|_| role == Role::Kept) {
-                fail!(Input, "the guard at {first} cannot be kept, for it is {place}");
-            }
-            warnings.left_out(role.noun(), place, on_voids.into_iter());
+            warnings.left_out(role.noun(), nowhere, on_voids.into_iter());
         }
         let mut places = HashSet::new();
         let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.post.place())));

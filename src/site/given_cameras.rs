@@ -24,7 +24,7 @@ pub(super) fn of(
             all.push(Vec::new());
             continue;
         }
-        let name = site.name.as_ref().map_or(format!("number {}", place + 1), |name| format!("'{name}'"));
+        let name = name_of(site, place);
         let mounted = |camera: &GivenCamera| {
             let lens = options.lens_of(camera).and_then(|lens| lens.ok_or_else(|| no_lens(camera, options)));
             let lens = lens.map_err(|error| error.at(format_args!("the {noun} {name}")))?;
@@ -37,8 +37,12 @@ pub(super) fn of(
     warn_of_tilts(&tilts, noun, warnings);
     let cameras = Vec::from_iter(sites.iter().flat_map(|site| site.cameras.iter().flatten()));
     warn_of_reach(&cameras, noun, options, warnings);
-    warn_of_overruled(&cameras, noun, options, warnings);
+    warn_of_overruled(sites, noun, options, warnings);
     Ok(all)
+}
+
+fn name_of(site: &Site, place: usize) -> String {
+    site.name.as_ref().map_or(format!("number {}", place + 1), |name| format!("'{name}'"))
 }
 
 fn no_lens(camera: &GivenCamera, options: &Options) -> crate::Error {
@@ -85,7 +89,7 @@ fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnin
 }
 
 /// An option that the user gave, or the price list, does not hold for a camera that states otherwise.
-fn warn_of_overruled(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
+fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &mut Warnings) {
     type Figure = fn(&GivenCamera) -> Option<f64>;
     let figures: [(&str, Figure); 4] = [
         ("fov", |own| own.fov),
@@ -94,15 +98,17 @@ fn warn_of_overruled(cameras: &[&GivenCamera], noun: &str, options: &Options, wa
         ("cost", |own| own.cost),
     ];
     for (name, figure) in figures {
-        let differs = |camera: &&&GivenCamera| {
+        let differs = |camera: &&GivenCamera| {
             let usual = options.model_of(camera).map_or_else(|| options.usual_camera(), GivenCamera::from);
             // A saved figure may have been rounded.
             figure(camera).zip(figure(&usual)).is_some_and(|(own, usual)| (own - usual).abs() > 1e-4 * usual)
         };
-        let count = cameras.iter().filter(differs).count();
-        warnings.extend(
-            (count > 0)
-                .then(|| format!("{count} camera(s) of the {noun}s have a {name} of their own, which they keep")),
-        );
+        let counts = Vec::from_iter(sites.iter().map(|site| site.cameras.iter().flatten().filter(differs).count()));
+        warnings.extend(counts.iter().position(|&count| count > 0).map(|first| {
+            let (count, example) = (counts.iter().sum::<usize>(), name_of(&sites[first], first));
+            format!(
+                "{count} camera(s) of the {noun}s have a {name} of their own, which they keep, as on {example}; to take the model's or the option's, empty that cell"
+            )
+        }));
     }
 }

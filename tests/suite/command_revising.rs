@@ -37,6 +37,49 @@ fn a_plan_is_kept_whole_from_each_kind_of_file() {
     folder.says(&format!("site {DEMO} {CHOICE} --keep first.gpkg -o first.gpkg"), 1, "would overwrite the input");
 }
 
+/// Level ground, with a road of 1,000 m on it.
+fn with_a_road() -> (Folder, String) {
+    let folder = Folder::new();
+    folder.write_grid("flat.asc", |_, _| 0.0);
+    let ground = "--dem flat.asc --dem-crs EPSG:32632 --line 'LINESTRING (500000 5000000, 501000 5000000)'";
+    (folder, format!("{ground} --mast 10 --range 200 --sides any"))
+}
+
+#[test]
+fn a_third_round_does_not_give_the_names_of_the_second_to_other_sites() {
+    let (folder, job) = with_a_road();
+    folder.write("first.csv", "name,x,y\n1,500150,5000000\n");
+    let names =
+        |siting: Value| Vec::from_iter(siting["guards"].as_array().unwrap().iter().map(|own| own["name"].clone()));
+    let second = siting(&folder, &format!("site {job} --keep first.csv -o second.gpkg -o second.json"));
+    assert_eq!(names(second), ["1", "101", "102"]);
+
+    let mut edited: Value = serde_json::from_str(&folder.read("second.json")).unwrap();
+    edited["siting"]["guards"].as_array_mut().unwrap().truncate(1);
+    folder.write("third.json", edited.to_string());
+    folder.run("ogr2ogr third.gpkg second.gpkg guards -where \"name = '1'\"");
+    for file in ["third.json", "third.gpkg"] {
+        assert_eq!(names(siting(&folder, &format!("site {job} --keep {file}"))), ["1", "201", "202"], "{file}");
+    }
+}
+
+#[test]
+fn a_radio_plan_that_is_judged_without_its_hops_gets_a_warning() {
+    let (folder, job) = with_a_road();
+    let endings = ["json", "gpkg", "csv", "shp", "kml"];
+    let outputs = |name: &str| endings.map(|ending| format!("-o {name}.{ending}")).join(" ");
+    siting(&folder, &format!("site {job} --link-range 500 {}", outputs("radio")));
+    siting(&folder, &format!("site {job} {}", outputs("plain")));
+    for (ending, reading) in endings.into_iter().zip(["assess --guards", "site --keep"].into_iter().cycle()) {
+        let warns = |file: &str, more: &str| {
+            siting(&folder, &format!("{reading} {file}.{ending} {job} {more}"))["warnings"]
+                .to_string()
+                .contains("with radio hops")
+        };
+        assert!(warns("radio", "") && !warns("radio", "--link-range 500") && !warns("plain", ""), "{ending}");
+    }
+}
+
 #[test]
 fn the_first_revised_siting_that_was_stored_still_opens() {
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/siting-revised-1.json");

@@ -46,11 +46,13 @@ fn is_saved(table: &Table) -> bool {
     has(["existing", "spare"]) || has(["target", "seen_by"])
 }
 
-/// The lines of the rows for which a saved siting sets a flag. Other programs write `True` for its 1.
+/// The lines of the rows for which a saved siting has a flag that is set, or an id. Other programs write `True` for its 1.
 fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
     let cells =
         table.exactly(&[flag]).filter(|_| is_siting(table)).map_or(Ok(Vec::new()), |column| table.texts(column))?;
-    let is_set = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0) || cell.eq_ignore_ascii_case("true");
+    let is_set = |cell: &str| {
+        cell.replace(',', ".").parse().is_ok_and(|number: f64| number >= 1.0) || cell.eq_ignore_ascii_case("true")
+    };
     Ok(cells.into_iter().filter(|(_, cell)| is_set(cell)).map(|(line, _)| line).collect())
 }
 
@@ -65,12 +67,12 @@ pub(super) struct Rows<'a> {
     line: LineColumns,
     pub wanted: Vec<Wanted>,
     numbers: Numbers,
-    /// By their rows' lines: the names; the bearings; and the guards of a saved siting that were existing, and were
-    /// gateways.
+    /// By their rows' lines: the names; the bearings; and the guards of a saved siting that were existing, were
+    /// gateways, had an uplink, and were kept.
     names: HashMap<u32, String>,
     pub aims: HashMap<u32, Result<Aim>>,
     cameras: CameraColumns,
-    flagged: [HashSet<u32>; 2],
+    flagged: [HashSet<u32>; 4],
     /// What `points-crs` states.
     stated_crs: Option<&'a str>,
 }
@@ -103,7 +105,8 @@ impl<'a> Rows<'a> {
         } else {
             of_targets::columns(table, options)?
         });
-        let flagged = [rows_flagged(table, "existing")?, rows_flagged(table, "gateway")?];
+        let flagged = |flag| rows_flagged(table, flag);
+        let flagged = [flagged("existing")?, flagged("gateway")?, flagged("uplink")?, flagged("kept")?];
         let has = |field: &&String| table.chosen(field).is_ok();
         let names = names_in(table, options.name_field.as_ref().filter(|field| is_of_guards || has(field)))?;
         let aims = if is_of_guards { azimuths::of_rows(table, options.decimal)? } else { HashMap::new() };
@@ -184,7 +187,7 @@ impl<'a> Rows<'a> {
         // A siting's guard serves every line, and only names the nearest.
         let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
         let place = self.numbers.lines[row];
-        let [is_built, is_gateway] = self.flagged.each_ref().map(|rows| rows.contains(&place));
+        let [is_built, is_gateway, had_uplink, was_kept] = self.flagged.each_ref().map(|rows| rows.contains(&place));
         let cameras = match self.aims.get(&place) {
             Some(Ok(aim)) => {
                 self.cameras.cameras(place, &aim.azimuths).map_err(|error| self.table.fault_in(place, error))
@@ -200,7 +203,8 @@ impl<'a> Rows<'a> {
                 None => (None, None),
             };
             let fid = self.features.get(row).map_or(Some(row as u64), |feature| feature.fid);
-            let site = Site { fid, is_built, is_gateway, top, cameras: cameras.clone(), states_a_lens, ..site };
+            let site = Site { is_built, is_gateway, had_uplink, was_kept, ..site };
+            let site = Site { fid, top, cameras: cameras.clone(), states_a_lens, ..site };
             let site = site.named(self.names.get(&place).map_or("", String::as_str));
             let site = match self.purpose {
                 Purpose::Guards => site.with(mast, self.value("cost", row), line.clone())?,
