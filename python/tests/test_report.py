@@ -117,7 +117,23 @@ def test_a_client_can_tell_which_of_two_plans_is_safer(opened, tmp_path):
         assert said[-1] == pytest.approx(100 * siting["firm"], abs=0.11)
         assert ("not chosen to leave any room" in page.inner_text("body")) == (not margin)
         assert "no guarantee and no forecast" in page.inner_text("body")
+        parts = re.findall(r"\(([\d.]+)%\)", page.inner_text(".bar + .legend"))
+        assert len(parts) == 5 and sum(map(float, parts)) == pytest.approx(100)
     assert said[1] > said[0] + 3
+
+
+def test_a_second_round_says_what_is_new_where_it_could_stand_and_what_has_no_other_place(opened, tmp_path):
+    # Each site is 100 m from the ends of its own 200 m of road, so no other can stand in for it.
+    level = terrainguard.Raster([[0] * 50] * 3, (499_950, 10, 0, 4_000_015, 0, -10), dem_crs=32616)
+    road, job = [(500_000, 4_000_000), (500_400, 4_000_000)], {"mast": 5, "range": 101, "sides": "any"}
+    keep, sites = [{"distance": 100, "name": "7"}], [300]
+    terrainguard.site(level, road, **job, keep=keep, sites=sites, forbid=[(0, 50)], leeway=True).save(
+        tmp_path / "r.html"
+    )
+    page = opened(tmp_path / "r.html")
+    assert [(row["Guard"], row["Remarks"]) for row in rows(page, "schedule")] == [("7", "kept"), ("101", "new")]
+    expect(page.locator("#assumed")).to_contain_text("only on the sites that were listed. Some land was forbidden")
+    expect(page.locator("body")).to_contain_text("No other place was found for guards 7 and 101.")
 
 
 def test_names_stay_text_and_the_command_repeats_the_run(opened, workplace):

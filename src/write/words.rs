@@ -195,7 +195,7 @@ fn line_seen(model: &Options) -> String {
         Sides::Both => "from both sides",
         Sides::Forward => "looking forward",
         Sides::Backward => "looking backward",
-        Sides::Any => "from any side",
+        Sides::Any => "from either side",
     };
     format!("{} seen {sides}", if model.cover == Cover::Samples { "Samples" } else { "Line" })
 }

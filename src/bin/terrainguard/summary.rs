@@ -390,7 +390,7 @@ pub fn unit(z_unit: Option<(ZUnit, &str)>) -> Option<String> {
     let (unit, source) = z_unit?;
     let why = match source {
         "option" => "as --z-unit says",
-        "band" => "as the band says",
+        "band" => "as the raster says",
         "crs" => "as the vertical CRS says",
         _ => "for the raster states no unit (see --z-unit)",
     };

@@ -27,7 +27,7 @@ use super::{SAME_LENGTH, Tolerance};
 use crate::error::Result;
 
 /// The metres from each end over which a margin tapers.
-pub(super) const TAPER: f64 = 100.0;
+pub(crate) const TAPER: f64 = 100.0;
 
 /// One point at which a line lacks this many metres settles it, whatever the rounding of its course.
 const SURELY_SHORT: f64 = 0.1;

@@ -41,7 +41,7 @@ pub(crate) use horizon::Horizon;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
 pub(crate) use lookout::Lookout;
-pub(crate) use margin::{Checkpoint, Taper};
+pub(crate) use margin::{Checkpoint, TAPER, Taper};
 pub(crate) use observer::{Excuse, Observer, Stand};
 pub(crate) use outline::{Huddle, LegPart, Outliner};
 pub(crate) use path::End;

@@ -101,12 +101,14 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         if siting.guards.iter().any(|guard| guard.kept) { format!("with the kept guards and {among}") } else { among };
     let money = Money::of(siting);
     let (least, budget) = (money.in_words(siting.lower_bound), siting.model.budget.zip(siting.share_bound()));
+    let counting = if money.is_priced { "" } else { " (each new guard here counts as 1)" };
+    let budget = budget.map(|(budget, bound)| (money.in_words(budget) + counting, bound));
     let by_firm = siting.goes_by_firm();
     let does = match (siting.model.share.filter(|&share| share <= siting.share() + 1e-6), siting.model.sides) {
         (Some(share), _) if by_firm => format!("is {}% firm", grouped(100.0 * share)),
         (Some(share), _) => format!("covers {}%", grouped(100.0 * share)),
         (None, _) if siting.model.share.is_some() => if by_firm { "is as firm" } else { "covers as much" }.into(),
-        (None, _) if by_firm => "gives every point all of the margin that it can have".into(),
+        (None, _) if by_firm => "leaves every point as much room for errors in the elevations".into(),
         (None, Sides::Both) => "watches all that can be watched, from each side,".into(),
         (None, _) => "watches all that can be watched".into(),
     };
@@ -121,15 +123,13 @@ fn proof(siting: &Siting, is_of_plans: bool) -> String {
         }
         (Status::Optimal, Some((budget, _))) => {
             format!(
-                "It is proven that, {among}, no plan within the budget of {} {}, to within 0.01%.",
-                money.in_words(budget),
+                "It is proven that, {among}, no plan within the budget of {budget} {}, to within 0.01%.",
                 if by_firm { "is firmer" } else { "covers more" }
             )
         }
         (Status::Optimal, None) => format!("It is proven that, {among}, no plan which {does} costs less."),
         (_, Some((budget, bound))) => format!(
-            "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {} {}.",
-            money.in_words(budget),
+            "It is not proven to be the best. It is proven that, {among}, no plan within the budget of {budget} {}.",
             words::passes(bound, siting)
         ),
         (_, None) => {

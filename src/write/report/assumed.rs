@@ -2,6 +2,7 @@
 
 use super::Page;
 use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
+use crate::options::spec::Job;
 use crate::options::{Base, Cover, Curvature, Sides, Sight};
 use crate::site::{Siting, listed};
 use crate::write::svg::grouped;
@@ -13,6 +14,7 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
         ground(siting),
         obstacles(siting),
         sight(siting),
+        sites(siting),
         super::cameras::assumptions(siting),
         margin(siting),
         radio(siting),
@@ -86,6 +88,7 @@ fn obstacles(siting: &Siting) -> Vec<String> {
 fn sight(siting: &Siting) -> Vec<String> {
     let (model, unit) = (&siting.model, words::unit_in(siting));
     let masts = words::heights(siting.guards.iter().map(|guard| guard.mast), model);
+    let are = if model.masts.is_empty() { "are" } else { "may be" };
     let base = if model.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
     let own = if siting.has_targets() { ", unless it has a height of its own" } else { "" };
     let reach = match model.range.filter(|range| range.is_finite()) {
@@ -98,12 +101,12 @@ fn sight(siting: &Siting) -> Vec<String> {
         Sides::Both => "from both sides: by a guard behind a traveller there, and by one ahead",
         Sides::Forward => "looking the way in which it was drawn",
         Sides::Backward => "looking against the way in which it was drawn",
-        Sides::Any => "from any side",
+        Sides::Any => "from one side or the other",
     };
     let what = if model.cover == Cover::Samples { "Each sample" } else { "Every point" };
     let is_unrolled = model.sight != Sight::Terrain && siting.basemap().is_some();
     let sentences = [
-        Some(format!("Masts are {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(model.target))),
+        Some(format!("Masts {are} {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(model.target))),
         (model.mast_base == Base::Top).then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
         Some(reach),
         (model.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(model.min_range))),
@@ -116,6 +119,29 @@ fn sight(siting: &Siting) -> Vec<String> {
         is_unrolled.then(|| {
             "A straight line may be judged in its profile, which knows neither the ground beside it nor any bulge between its samples.".into()
         }),
+    ];
+    sentences.into_iter().flatten().collect()
+}
+
+/// Where new guards could stand, which is what a proof is about.
+fn sites(siting: &Siting) -> Vec<String> {
+    if siting.recipe.job != Job::Site.name() {
+        return Vec::new();
+    }
+    let is_set = |name| setting(siting, name).is_some();
+    let about = if is_set("near") { "the roads or places that were given for access" } else { "what must be seen" };
+    let place = match setting(siting, "corridor").and_then(|text| text.parse().ok()).filter(|&width: &f64| width > 0.0)
+    {
+        _ if is_set("sites") => "only on the sites that were listed".into(),
+        Some(width) => format!("within {} m of {about}", grouped(width)),
+        None => format!("only on {about}"),
+    };
+    let sentences = [
+        Some(format!("New guards could stand {place}.")),
+        is_set("extra-sites").then(|| "Some other sites were on offer too.".into()),
+        is_set("allow").then(|| "They had to be on the land that was allowed.".into()),
+        is_set("forbid").then(|| "Some land was forbidden to them.".into()),
+        setting(siting, "max-slope").map(|slope| format!("Slopes of over {slope}° were left out.")),
     ];
     sentences.into_iter().flatten().collect()
 }

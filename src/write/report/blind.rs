@@ -16,7 +16,7 @@ pub(super) fn why(reason: Reason, siting: &Siting) -> &'static str {
         Reason::Void => "the ground is missing",
         Reason::Forbidden => "no guard is allowed near it",
         Reason::Range => "it is out of range",
-        Reason::Hidden => "ground or obstacles hide it",
+        Reason::Hidden => "it is under a building or an obstacle, or the ground or an obstacle hides it",
         Reason::Unwatched => "none of these guards sees it",
         Reason::Budget if siting.model.budget.is_none() => "the share that was asked for is reached without it",
         Reason::Budget => "the budget does not run to the guards that would cover it",

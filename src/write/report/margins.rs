@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use super::Page;
 use crate::plan::Status;
+use crate::sight::terrain::TAPER;
 use crate::site::{Margin, Siting};
 use crate::write::svg::{BLIND, GRAZING, grouped, ink_on};
-use crate::write::words::percent;
+use crate::write::words::{percent, thousandths};
 
 pub(super) fn write(page: &mut Page, siting: &Siting) {
     let Some(margins @ [bare, quarter, ..]) = siting.graded_margins() else { return };
@@ -19,11 +20,11 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
         (_, false) => "<strong>This plan was not chosen to leave any room for them.</strong> ".into(),
     };
     let what = if siting.has_targets() { "what is to be seen" } else { "the lines" };
-    let grazing = match bare.covered - quarter.covered {
-        share if share < 1e-9 => format!("All that is covered has at least {quarter_metres} m to spare."),
-        share => format!(
+    let grazing = match margins[1..].iter().rfind(|own| bare.covered - own.covered < 1e-9) {
+        Some(held) => format!("All that is covered has at least {} m to spare.", grouped(held.margin)),
+        None => format!(
             "Of {what}, <strong>{} is seen only by sight lines that graze</strong>, with under {quarter_metres} m to spare.",
-            if share < 1e-3 { "under 0.1%".into() } else { format!("{:.1}%", 100.0 * share) }
+            percent_between(quarter.covered, bare.covered)
         ),
     };
     let _ = writeln!(
@@ -32,6 +33,23 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
          {grazing} <em>Firm</em> is the mean of the shares that are covered with 0, {quarter_metres}, {half_metres} and \
          {metres} m to spare. A firmer plan is safer, but this is no guarantee and no forecast.</p>"
     );
+    page.element(
+        "p",
+        &format!(
+            "“{metres} m to spare” means that the raster could be wrong by so much. Within {TAPER} m of either end of a sight line, \
+             less and less room is asked for, because an error there lifts the mast or the target too. So a short sight line \
+             may have it and yet run close to the ground."
+        ),
+    );
+}
+
+/// The part from one share up to a greater. Each is rounded as it is elsewhere, so the parts add up to 100%.
+fn percent_between(start: f64, end: f64) -> String {
+    match (thousandths(end) - thousandths(start)) / 10.0 {
+        percent if percent >= 0.1 && end - start >= 1e-4 => format!("{percent:.1}%"),
+        _ if end - start >= 1e-9 => "under 0.1%".into(),
+        _ => "0%".into(),
+    }
 }
 
 /// One bar for all that is to be seen, divided by how much room its sight lines have to spare; and its key.
@@ -49,10 +67,10 @@ fn bar(page: &mut Page, [bare, quarter, half, whole]: [Margin; 4]) {
     for (label, end, colour) in parts {
         let (percent, style) =
             (100.0 * (end - start).max(0.0), format!("background:{colour};color:{}", ink_on(colour)));
-        let figure = if percent >= 12.0 { format!("{percent:.1}%") } else { String::new() };
+        let share = percent_between(start, end);
+        let figure = if percent >= 12.0 { &share } else { "" };
         let _ = write!(bar, "<span style=\"{style};width:{percent:.3}%\">{figure}</span>");
-        let share = if (1e-7..0.1).contains(&percent) { "under 0.1".into() } else { format!("{percent:.1}") };
-        let _ = write!(key, "<li><span class=\"swatch\" style=\"{style}\"></span>{label} ({share}%)</li>");
+        let _ = write!(key, "<li><span class=\"swatch\" style=\"{style}\"></span>{label} ({share})</li>");
         start = end;
     }
     let _ = writeln!(page.0, "<figure><div class=\"bar\">{bar}</div><ul class=\"legend\">{key}</ul></figure>");

@@ -4,6 +4,7 @@ use super::Page;
 use super::coordinates::Coordinates;
 use super::money::Money;
 use super::table::{Cell, MAX_ROWS, Row};
+use crate::plan::Status;
 use crate::site::{SitedGuard, SitedLine, Siting, area_in_words, figure_of_area, listed};
 use crate::two_sided::Looks;
 use crate::write::svg::{MAX_GUARDS, grouped};
@@ -58,7 +59,11 @@ const REMARKS: [Remark; 6] = [
         |guard| guard.existing && !guard.gateway,
         "An existing guard stands already, and its mast costs nothing.",
     ),
-    ("kept", |guard| guard.kept, "A kept guard is from an earlier plan, and is still to be built and paid for."),
+    (
+        "kept",
+        |guard| guard.kept,
+        "A kept guard is from an earlier plan, perhaps moved or with more cameras, and is still to be paid for.",
+    ),
     ("relay", |guard| guard.relay, "A relay is needed only to pass signals on."),
     ("not connected", |guard| guard.stranded, "What a guard sees does not count while it is not connected."),
     ("spare", |guard| guard.spare, "Just as much is covered without the spare guards."),
@@ -76,9 +81,12 @@ pub(super) fn write(
         return;
     }
     let has_cameras = siting.cameras().next().is_some();
+    let is_revised = siting.guards.iter().any(|guard| guard.kept);
     let row = |((place, guard), at): ((usize, &SitedGuard), _)| {
         let watched = amounts(siting, watched_length(guard), guard.sees_points, guard.sees_area);
-        let remarks = Vec::from_iter(REMARKS.iter().filter(|remark| remark.1(guard)).map(|remark| remark.0));
+        let new = (is_revised && !guard.kept && !guard.existing).then_some("new");
+        let others = REMARKS.iter().filter(|remark| remark.1(guard)).map(|remark| remark.0);
+        let remarks = Vec::from_iter(new.into_iter().chain(others));
         Row::of_guard(place)
             .marked("caption", &format!("Guard {} watches {watched}.", labels[place]))
             .with("Guard", Cell::guard(guard, &labels).into_button())
@@ -132,6 +140,7 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
         caption
             .extend((guard.cuts_off > 0).then(|| format!(", and cuts off {}", counted(guard.cuts_off, "other guard"))));
         caption.extend(guard.leeway.map(|metres| format!(". It may move {} m", grouped(metres))));
+        caption.extend(lacks_alternatives(guard, siting).then_some(". No other place was found for it"));
         Row::of_guard(place)
             .marked("caption", &(caption + "."))
             .with("Guard", Cell::guard(guard, &labels))
@@ -161,16 +170,34 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
     page.table("duties", guards.iter().enumerate().map(row));
 }
 
+/// Whether a guard is yet to be built and is needed, and other places were looked for in vain.
+fn lacks_alternatives(guard: &SitedGuard, siting: &Siting) -> bool {
+    let were_sought = guard.leeway.is_some() && siting.status != Status::Checked;
+    were_sought && !guard.existing && !guard.spare && guard.alternatives.is_empty()
+}
+
 pub(super) fn alternatives(page: &mut Page, siting: &Siting, places: &Coordinates) {
     let all = siting.guards.iter().flat_map(|guard| guard.alternatives.iter().enumerate().map(move |own| (guard, own)));
     let (all, labels) = (Vec::from_iter(all), siting.labels());
     // Where there are many, only each guard's best is listed.
     let shown =
         Vec::from_iter(all.iter().filter(|(_, (rank, _))| *rank == 0 || all.len() <= MAX_ROWS).take(MAX_GUARDS));
-    if shown.is_empty() {
+    let lacking = listed_guards(siting).iter().filter(|guard| lacks_alternatives(guard, siting));
+    let lacking = Vec::from_iter(lacking.map(|guard| labels[guard.id - 1].clone()));
+    if shown.is_empty() && lacking.is_empty() {
         return;
     }
     page.element("h2", "If a site cannot be had");
+    if !lacking.is_empty() {
+        let guards = format!("guard{} {}", if lacking.len() == 1 { "" } else { "s" }, listed(lacking));
+        page.element(
+            "p",
+            &format!("No other place was found for {guards}. Should such a site fall through, plan again."),
+        );
+    }
+    if shown.is_empty() {
+        return;
+    }
     page.element("p", "These places would serve best instead. Covered is the share with that one guard moved there, and nothing else changed.");
     let cells = places.cells(shown.iter().map(|(_, (_, other))| [other.x, other.y]));
     let rows = shown.iter().zip(cells).map(|(&&(guard, (rank, other)), at)| {

@@ -29,7 +29,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        let [x, y] = crate::dem::bounds(points.into_iter());
+        let [x, y] = crate::dem::bounds(points);
         Self { least: [x[0], y[0]], most: [x[1], y[1]] }
     }
 

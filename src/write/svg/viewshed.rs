@@ -9,6 +9,7 @@ use super::panel::{Panel, WIDTH};
 use super::{BLIND, GRAZING, LEFT, colour_of};
 use crate::dem::bounds;
 use crate::error::Result;
+use crate::options::Base;
 use crate::sight::terrain::Cell;
 use crate::site::{Siting, Viewpoints, Viewshed};
 use crate::support::parallel;
@@ -102,9 +103,13 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: 
         ("seen by too few", GRAZING, within_areas, dots.those_seen_by(|count| (1..needed).contains(&count))),
         ("blind", BLIND, within_areas, dots.those_seen_by(|count| count == 0)),
     ];
+    let is_one_height =
+        siting.model.target_base == Base::Ground && siting.areas.iter().all(|area| area.target.is_none());
+    let height = Some(siting.model.target).filter(|&height| is_one_height && height > 0.0);
+    let above = height.map_or(String::new(), |height| format!(", {} m up", super::grouped(height)));
     canvas.within("g", "class=\"viewshed\"", |canvas| {
         classes.iter().filter(|class| !class.3.is_empty()).try_for_each(|(label, colour, style, own)| {
-            legend.add(&format!("ground that is {label}"), Key::Area(colour));
+            legend.add(&format!("ground that is {label}{above}"), Key::Area(colour));
             dots.draw(canvas, panel, own, colour, style)
         })
     })?;
