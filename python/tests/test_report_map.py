@@ -217,7 +217,8 @@ def test_in_print_each_of_many_guards_has_a_name_that_can_be_read(opened, tmp_pa
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") == 688
     names = """sheet => [...sheet.querySelectorAll('.pin text')].map(own => ({
-        name: own.textContent, points: 7.5 * own.getScreenCTM().a, ...own.previousElementSibling.getBoundingClientRect().toJSON()
+        name: own.textContent, points: 7.5 * own.getScreenCTM().a,
+        ...own.previousElementSibling.getBoundingClientRect().toJSON()
     }))"""
     named = {}
     for number, sheet in enumerate(page.locator(".sheet > svg").all()):
