@@ -129,7 +129,12 @@ fn sites(siting: &Siting) -> Vec<String> {
         return Vec::new();
     }
     let is_set = |name| setting(siting, name).is_some();
-    let about = if is_set("near") { "the roads or places that were given for access" } else { "what must be seen" };
+    let about = match siting.lines.len() {
+        _ if is_set("near") => "the roads or places that were given for access",
+        _ if siting.has_targets() => "what must be seen",
+        1 => "the line",
+        _ => "the lines",
+    };
     let place = match setting(siting, "corridor").and_then(|text| text.parse().ok()).filter(|&width: &f64| width > 0.0)
     {
         _ if is_set("sites") => "only on the sites that were listed".into(),

@@ -36,9 +36,9 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
     page.element(
         "p",
         &format!(
-            "“{metres} m to spare” means that the raster could be wrong by so much. Within {TAPER} m of either end of a sight line, \
-             less and less room is asked for, because an error there lifts the mast or the target too. So a short sight line \
-             may have it and yet run close to the ground."
+            "“{metres} m to spare” means that a sight line would still be clear if the ground were so much higher. Within \
+             {TAPER} m of either end, less and less room is asked for, because an error there lifts the mast or the target too. \
+             So a short sight line may have it and yet run close to the ground."
         ),
     );
 }
