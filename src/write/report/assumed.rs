@@ -88,7 +88,7 @@ fn obstacles(siting: &Siting) -> Vec<String> {
 fn sight(siting: &Siting) -> Vec<String> {
     let (model, unit) = (&siting.model, words::unit_in(siting));
     let masts = words::heights(siting.guards.iter().map(|guard| guard.mast), model);
-    let are = if model.masts.is_empty() { "are" } else { "may be" };
+    let are = if model.masts.len() > 1 { "may be" } else { "are" };
     let base = if model.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
     let own = if siting.has_targets() { ", unless it has a height of its own" } else { "" };
     let reach = match model.range.filter(|range| range.is_finite()) {
