@@ -64,7 +64,7 @@ pub use write::{Format, Layer, Writer};
 pub mod internal {
     pub use crate::error::tidy;
     pub use crate::gdal_library::offer_gdal_folder;
-    pub use crate::options::spec::{Job, Kind, Range, Spec, Topic};
+    pub use crate::options::spec::{Kind, Operation, Range, Spec, Topic};
     pub use crate::options::table::OPTIONS;
     pub use crate::plan::Totals;
     pub use crate::read::read_site_lists;

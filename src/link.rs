@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use crate::dem::{Drape, Line};
 use crate::error::{Result, fail};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Curvature, Height, Options, Recipe, Units, Voids};
 use crate::profile::Profile;
-use crate::sight::terrain::{Cause, Cell, Clearance, Compass, End, Gap, Radio, Surveyor, require_within_limit};
+use crate::sight::terrain::{Cause, Cell, Clearance, Compass, End, FresnelTest, Gap, Radio, require_within_limit};
 use crate::support::progress::Control;
 
 /// Into how many equal parts a hop is cut for its plot.
@@ -134,11 +134,11 @@ struct Survey {
 /// ```
 pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
     let link = link_under(profile.clone(), options, &Control::silent())?;
-    Ok(Link { recipe: Recipe::new(Job::Link, profile.settings(), &[], options), ..link })
+    Ok(Link { recipe: Recipe::new(Operation::Link, profile.settings(), &[], options), ..link })
 }
 
 pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
-    options.validate_for(Job::Link)?;
+    options.validate_for(Operation::Link)?;
     let ends_at_a_relay = profile.drape().is_some_and(|drape| drape.line.ends_at_a_relay);
     let masts = [options.mast, options.far_mast.filter(|_| !ends_at_a_relay).unwrap_or(options.mast)];
     require_within_limit([masts[0], masts[1], options.hop_margin()])?;
@@ -217,26 +217,27 @@ fn survey_raster(
         fail!(Argument, "distance-column and elevation-column make no sense for a link on a raster");
     }
     let (raster, (_, cells)) = (&drape.raster, drape.places(&[0.0, profile.chain.length()])?);
-    let stations = raster.stations_at(&cells, control)?;
-    let grounds = [stations[0].ground, stations[1].ground];
+    let ground_points = raster.ground_points_at(&cells, control)?;
+    let grounds = [ground_points[0].ground, ground_points[1].ground];
     require_ground(grounds)?;
     if options.relays && drape.line.vertices.len() > 2 {
         fail!(Argument, "with relays, a line has several links; go through them all, as for a network");
     }
     let warn = &mut |warning| profile.warn(warning);
-    drape.unheeded(Job::Link, options)?.into_iter().for_each(&mut *warn);
+    drape.unheeded(Operation::Link, options)?.into_iter().for_each(&mut *warn);
     let masts = own_masts(&drape.line, grounds, masts, warn)?;
     let scene = raster.scene_among(&cells, f64::INFINITY, options, warn, control)?;
-    let (length, radio) = (scene.distance(&stations[0], &stations[1]), Radio::new(options, raster.radius()));
+    let (length, radio) = (scene.distance(&ground_points[0], &ground_points[1]), Radio::new(options, raster.radius()));
     if length < SHORTEST {
         fail!(Input, "it ends where it starts, and a hop runs from a line's first point to its last");
     }
-    raster.check_obstacles(&raster.stations_at(&cells_between(&cells), control)?, options, warn, control)?;
-    let ends = [0, 1].map(|end| End { station: &stations[end], height: masts[end] });
-    let (gaps, is_backward) = Surveyor::new(&scene, radio, control).gaps(ends)?;
+    raster.check_obstacles(&raster.ground_points_at(&cells_between(&cells), control)?, options, warn, control)?;
+    let ends = [0, 1].map(|end| End { ground_point: &ground_points[end], height: masts[end] });
+    let (gaps, is_backward) = FresnelTest::new(&scene, radio, control).gaps(ends)?;
     raster.untagged(&scene.nodata_met).into_iter().for_each(warn);
-    let azimuth =
-        |from: usize| Compass::at(&stations[from], raster.radius().is_some()).azimuth_to(stations[1 - from].position);
+    let azimuth = |from: usize| {
+        Compass::at(&ground_points[from], raster.radius().is_some()).azimuth_to(ground_points[1 - from].position)
+    };
     Ok(Survey { length, grounds, masts, azimuths: Some([0, 1].map(azimuth)), radio, gaps, is_backward })
 }
 

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::link::{Link, link_under};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Namer, Options, Recipe, Site, source_text};
 use crate::plan::{Plan, check_under, plan_under};
 use crate::profile::{Profile, Skipped};
@@ -91,7 +91,7 @@ impl Network {
         progress: Option<Progress>,
         each: impl FnMut(Outcome<Profile>) -> Result<()>,
     ) -> Result<()> {
-        self.run(Job::Profile, options, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
+        self.run(Operation::Profile, options, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
     }
 
     /// Makes each line's [`plan`](crate::plan()).
@@ -102,14 +102,14 @@ impl Network {
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
         let control = Control::optional(progress);
-        self.read_buildings(Job::Plan, options, &control)?;
+        self.read_buildings(Operation::Plan, options, &control)?;
         self.run(
-            Job::Plan,
+            Operation::Plan,
             options,
             &control,
             0.1,
             |profile, threads, control| plan_under(&profile, options, threads, control),
-            in_one_series(self.recipe(Job::Plan, &[], options), Namer::new(&[], options), each),
+            in_one_series(self.recipe(Operation::Plan, &[], options), Namer::new(&[], options), each),
         )
     }
 
@@ -122,14 +122,14 @@ impl Network {
         each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
         let control = Control::optional(progress);
-        self.read_buildings(Job::Check, options, &control)?;
+        self.read_buildings(Operation::Check, options, &control)?;
         self.run(
-            Job::Check,
+            Operation::Check,
             options,
             &control,
             0.1,
             |profile, threads, control| check_under(&profile, guards, options, threads, control),
-            in_one_series(self.recipe(Job::Check, guards, options), Namer::new(guards, options), each),
+            in_one_series(self.recipe(Operation::Check, guards, options), Namer::new(guards, options), each),
         )
     }
 
@@ -142,13 +142,13 @@ impl Network {
         each: impl FnMut(Outcome<Link>) -> Result<()>,
     ) -> Result<()> {
         let control = Control::optional(progress);
-        options.validate_for(Job::Link)?;
-        self.read_buildings(Job::Link, options, &control)?;
-        let recipe = self.recipe(Job::Link, &[], options);
+        options.validate_for(Operation::Link)?;
+        self.read_buildings(Operation::Link, options, &control)?;
+        let recipe = self.recipe(Operation::Link, &[], options);
         let link = |profile, _, control: &Control| {
             Ok(Link { recipe: recipe.clone(), ..link_under(profile, options, control)? })
         };
-        self.run(Job::Link, options, &control, 0.5, link, each)
+        self.run(Operation::Link, options, &control, 0.5, link, each)
     }
 
     /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines, and of
@@ -164,33 +164,33 @@ impl Network {
     /// # Ok::<(), terrainguard::Error>(())
     /// ```
     pub fn site(&self, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Site, &[], options, progress, None, site::site)
+        self.on_the_map(Operation::Site, &[], options, progress, None, site::site)
     }
 
     /// Like [`site`](Self::site), but once `stop` is true it returns the best plan so far, as if its `time_limit` had
     /// run out. Any thread may set it, and so may `progress`. The first plan is always finished.
     pub fn site_until(&self, stop: &AtomicBool, options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
-        self.on_the_map(Job::Site, &[], options, progress, Some(stop), site::site)
+        self.on_the_map(Operation::Site, &[], options, progress, Some(stop), site::site)
     }
 
     /// Reports what guards see of all the lines and the `targets` from where they stand, and which of them could go.
     pub fn assess(&self, guards: &[Site], options: &Options, progress: Option<SitingProgress>) -> Result<Siting> {
         let assess = |profiles, task: &Task| site::assess(profiles, guards, task);
-        self.on_the_map(Job::Assess, guards, options, progress, None, assess)
+        self.on_the_map(Operation::Assess, guards, options, progress, None, assess)
     }
 
     fn on_the_map(
         &self,
-        job: Job,
+        operation: Operation,
         guards: &[Site],
         options: &Options,
         mut progress: Option<SitingProgress>,
         stop: StopFlag,
         work: impl FnOnce(Vec<Profile>, &Task) -> Result<Siting>,
     ) -> Result<Siting> {
-        options.validate_for(job)?;
+        options.validate_for(operation)?;
         let Some(raster) = &self.raster else {
-            fail!(Argument, "`{}` needs a raster and lines, not a table", job.name())
+            fail!(Argument, "`{}` needs a raster and lines, not a table", operation.name())
         };
         let without_lines = (!self.has_lines()).then(|| options.without_lines()).transpose()?;
         let (as_given, options) = (options, without_lines.as_ref().unwrap_or(options));
@@ -217,12 +217,12 @@ impl Network {
             Err(line) => crate::support::memory::push(&mut skipped, line),
         };
         if self.has_lines() {
-            control.stage(0.0, 0.02, || self.run(job, options, control, 1.0, with_ground, keep))?;
+            control.stage(0.0, 0.02, || self.run(operation, options, control, 1.0, with_ground, keep))?;
         }
         let announce = &|standing| latest.set(standing);
         let siting =
             control.stage(0.02, 1.0, || work(profiles, &Task { raster, options, deadline, announce, control }))?;
-        Ok(Siting { skipped, recipe: self.recipe(job, guards, as_given), ..siting })
+        Ok(Siting { skipped, recipe: self.recipe(operation, guards, as_given), ..siting })
     }
 
     fn has_lines(&self) -> bool {
@@ -233,7 +233,7 @@ impl Network {
         !matches!(&self.source, Source::Listed(lines) if lines.is_empty())
     }
 
-    fn recipe(&self, job: Job, guards: &[Site], options: &Options) -> Arc<Recipe> {
+    fn recipe(&self, operation: Operation, guards: &[Site], options: &Options) -> Arc<Recipe> {
         let source = if let Source::Named(name) = &self.source { source_text(name) } else { None };
         let more = Vec::from_iter(self.more.iter().map(|source| ("line".to_owned(), source_text(source))));
         let ground = match &self.raster {
@@ -241,29 +241,29 @@ impl Network {
             Some(raster) => [&raster.settings[..], &[("line".into(), source)], &more].concat(),
             None => vec![("profile".into(), source)],
         };
-        Recipe::new(job, ground, guards, options)
+        Recipe::new(operation, ground, guards, options)
     }
 
-    fn lines<'a>(&'a self, raster: &'a Raster, job: Job, options: &Options) -> Result<Lines<'a>> {
+    fn lines<'a>(&'a self, raster: &'a Raster, operation: Operation, options: &Options) -> Result<Lines<'a>> {
         let (listed, first) = match &self.source {
             Source::Named(name) => (&[][..], Some(name)),
             Source::Listed(lines) => (&lines[..], None),
         };
-        let sources = first.into_iter().chain(&self.more).map(|source| LineSource::open(source, job, options));
+        let sources = first.into_iter().chain(&self.more).map(|source| LineSource::open(source, operation, options));
         Ok(Lines {
             raster,
             listed,
             sources: sources.collect::<Result<_>>()?,
-            has_relays: job == Job::Link && options.relays,
+            has_relays: operation == Operation::Link && options.relays,
         })
     }
 
     /// Reads the buildings near all the lines in one pass over their file.
-    fn read_buildings(&self, job: Job, options: &Options, control: &Control) -> Result<()> {
+    fn read_buildings(&self, operation: Operation, options: &Options, control: &Control) -> Result<()> {
         let Some(raster) = self.raster.as_ref().filter(|raster| raster.has_buildings()) else { return Ok(()) };
         options.validate()?;
         let mut region = Region::default();
-        self.lines(raster, job, options)?.each(&mut |found| {
+        self.lines(raster, operation, options)?.each(&mut |found| {
             control.tick()?;
             // A line that is unusable is reported in its turn.
             let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
@@ -275,7 +275,7 @@ impl Network {
     /// `reading` is the share of each line's work that goes to its profile.
     fn run<T: Send>(
         &self,
-        job: Job,
+        operation: Operation,
         options: &Options,
         control: &Control,
         reading: f64,
@@ -284,7 +284,7 @@ impl Network {
     ) -> Result<()> {
         options.validate()?;
         let (lines, profiles) = match (&self.raster, &self.source) {
-            (Some(raster), _) => (Some(self.lines(raster, job, options)?), Vec::new()),
+            (Some(raster), _) => (Some(self.lines(raster, operation, options)?), Vec::new()),
             (None, Source::Named(table)) if self.more.is_empty() => (None, Profile::read(table, options)?),
             (None, _) => fail!(Argument, "lines need a raster, and this is a table of profiles"),
         };
@@ -297,9 +297,9 @@ impl Network {
                 .each(&mut |found| feed(found.map_or_else(|(name, error)| Item::Unreadable(name, error), Item::Line))),
             None => profiles.into_iter().try_for_each(|profile| feed(Item::Profile(profile))),
         };
-        let work = |job: Item, control: &Control| {
-            let readable = !matches!(job, Item::Unreadable(..));
-            let (line, profile) = match (job, &self.raster) {
+        let work = |operation: Item, control: &Control| {
+            let readable = !matches!(operation, Item::Unreadable(..));
+            let (line, profile) = match (operation, &self.raster) {
                 (Item::Line(line), Some(raster)) => (
                     line.name.clone(),
                     control

@@ -9,8 +9,8 @@ use super::samples::Samples;
 use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
-use crate::options::spec::Job;
-use crate::options::{Doubt, Height, Options, ZUnit};
+use crate::options::spec::Operation;
+use crate::options::{Height, Options, PendingWarning, ZUnit};
 use crate::sight::terrain::Straight;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
@@ -54,24 +54,29 @@ impl Drape {
     }
 
     /// What its source says that a job does not heed.
-    pub fn unheeded(&self, job: Job, options: &Options) -> Result<Vec<String>> {
-        let (line, mut warnings) = (&self.line, Vec::from_iter(Doubt::standing(&self.line.doubts, job, options)));
-        if job == Job::Link && line.vertices.len() > 2 {
+    pub fn unheeded(&self, operation: Operation, options: &Options) -> Result<Vec<String>> {
+        let (line, mut warnings) =
+            (&self.line, Vec::from_iter(PendingWarning::standing(&self.line.pending_warnings, operation, options)));
+        if operation == Operation::Link && line.vertices.len() > 2 {
             warnings.push("a line has vertices between its ends, and its hop runs straight past them; if they are relays, add --relays".into());
         }
-        if job != Job::Link && line.is_an_outline {
-            let remedy = if matches!(job, Job::Site | Job::Assess) { "give it" } else { "give it to `site`" };
+        if operation != Operation::Link && line.is_an_outline {
+            let remedy =
+                if matches!(operation, Operation::Site | Operation::Assess) { "give it" } else { "give it to `site`" };
             warnings.push(format!(
                 "a polygon's outline is taken as the line, and what lies inside it is not judged; to see that, {remedy} as --area"
             ));
         }
-        if job == Job::Link && line.masts.is_empty() && self.strays_from_the_ground(2.0)? {
+        if operation == Operation::Link && line.masts.is_empty() && self.strays_from_the_ground(2.0)? {
             warnings.push(
                 "a line has altitudes that are not used; if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'".into(),
             );
         }
         // A surveyed line differs from a raster by that raster's error, and on a slope by more.
-        if job != Job::Link && line.decks.is_empty() && self.strays_from_the_ground(10.0 + self.cell_size / 2.0)? {
+        if operation != Operation::Link
+            && line.decks.is_empty()
+            && self.strays_from_the_ground(10.0 + self.cell_size / 2.0)?
+        {
             warnings.push(
                 "a line has altitudes that are off the ground and are not used; it is laid on the raster, at the height of --target".into(),
             );

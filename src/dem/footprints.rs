@@ -157,7 +157,7 @@ impl Footprints {
         let (mut prisms, mut warnings, mut census) = (Vec::new(), Vec::new(), Census::default());
         for source in &self.sources {
             let (frame, before) = (frame_of(&**source, grid)?, prisms.len());
-            let (counted, doubts) = source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
+            let (counted, pending_warnings) = source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
                 control.tick()?;
                 footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
                 let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
@@ -177,7 +177,7 @@ impl Footprints {
                 prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism)).map(|()| Some(ground))
             })?;
             census.add(counted);
-            warnings.extend(doubts);
+            warnings.extend(pending_warnings);
             if prisms.len() == before {
                 let name = source.name();
                 warnings.push(format!("no building of {name} is within reach; if some should be, check its CRS"));

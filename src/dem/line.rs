@@ -8,7 +8,7 @@ use super::crs::Frame;
 use super::{Deck, Raster};
 use crate::chain::within_limit;
 use crate::error::{Number, Result, fail};
-use crate::options::{Doubt, Height};
+use crate::options::{Height, PendingWarning};
 use crate::support::memory;
 
 /// A road, pipeline, fence or river. If it ends where it starts, it is a ring.
@@ -40,7 +40,7 @@ pub struct Line {
     /// The vertices that have a Z.
     pub(crate) altitudes: Vec<([f64; 2], Height)>,
     /// Those of its source.
-    pub(crate) doubts: Arc<[Doubt]>,
+    pub(crate) pending_warnings: Arc<[PendingWarning]>,
     /// The files that it was read from.
     pub(crate) files: Arc<[std::path::PathBuf]>,
 }
@@ -85,7 +85,7 @@ impl Line {
             masts: Vec::new(),
             ends_at_a_relay: false,
             altitudes: Vec::new(),
-            doubts: Arc::default(),
+            pending_warnings: Arc::default(),
             files: Arc::default(),
         })
     }

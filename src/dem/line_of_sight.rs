@@ -45,18 +45,18 @@ impl Raster {
                 ([from, to][end].map(Number), if grid.holds(cells[end]) { "on a void of" } else { "off" });
             fail!(Input, "the {} at ({x}, {y}) is {fault} {}", ["eye", "target"][end], grid.about.name);
         }
-        let stations = self.stations(&cells, &ground, control)?;
+        let ground_points = self.ground_points(&cells, &ground, control)?;
         let mut region = Region::default();
         region.add_line(&cells, f64::INFINITY, grid)?;
         let scene = self.scene(&region, options, &mut drop, control)?;
         let ends = [
-            End { station: &stations[0], height: options.mast },
-            End { station: &stations[1], height: options.target },
+            End { ground_point: &ground_points[0], height: options.mast },
+            End { ground_point: &ground_points[1], height: options.target },
         ];
         let Some(found) = scene.first_obstruction(ends)? else { return Ok(None) };
         let mut position = [grid.point(found.cell)];
         grid.frame.transform(&frame, &mut position)?;
-        let distance = mix(0.0, scene.distance(&stations[0], &stations[1]), found.share);
+        let distance = mix(0.0, scene.distance(&ground_points[0], &ground_points[1]), found.share);
         Ok(Some(Obstruction { distance, position: position[0], elevation: found.elevation, cause: found.cause }))
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(not(feature = "gdal"))]
 mod absent;
+mod area_of_interest;
 mod backdrop;
 mod basemap;
 mod canopy;
@@ -14,6 +15,7 @@ mod footprints;
 #[cfg(feature = "gdal")]
 pub(crate) mod gdal_calls;
 mod grid;
+mod ground_points;
 mod lattice;
 mod line;
 mod line_of_sight;
@@ -26,13 +28,12 @@ mod route;
 mod runs;
 mod samples;
 mod spacing;
-mod stations;
 mod survey;
-mod tract;
 mod untagged;
 
 #[cfg(not(feature = "gdal"))]
 use absent::{file, projection};
+pub(crate) use area_of_interest::{AreaOfInterest, Survey};
 pub(crate) use basemap::Basemap;
 pub(crate) use decks::{Abutment, Deck};
 pub(crate) use drape::Drape;
@@ -43,4 +44,3 @@ pub use line::Line;
 pub use line_of_sight::Obstruction;
 pub use raster::Raster;
 pub(crate) use runs::{Runs, ValuedRuns};
-pub(crate) use tract::{Survey, Tract};

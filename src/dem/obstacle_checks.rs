@@ -4,7 +4,7 @@ use super::Raster;
 use super::grid::Grid;
 use crate::error::Result;
 use crate::options::{Options, Voids, ZUnit};
-use crate::sight::terrain::{Cell, Station};
+use crate::sight::terrain::{Cell, GroundPoint};
 use crate::support::progress::Control;
 
 /// No tree is taller than this many metres.
@@ -20,28 +20,33 @@ impl Raster {
     /// Warns of whatever looks wrong with the surface model and the canopies over some points of the lines.
     pub(crate) fn check_obstacles(
         &self,
-        stations: &[Station],
+        ground_points: &[GroundPoint],
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
     ) -> Result<()> {
         if let Some(surface) = &self.obstacles {
-            check_surface(surface, &heights_over(stations, surface, 1, control)?, options, warn);
+            check_surface(surface, &heights_over(ground_points, surface, 1, control)?, options, warn);
         }
         let canopies = Vec::from_iter(self.grids().enumerate().skip(1 + usize::from(self.obstacles.is_some())));
         for &(number, canopy) in &canopies {
-            check_canopy(canopy, &heights_over(stations, canopy, number, control)?, warn);
+            check_canopy(canopy, &heights_over(ground_points, canopy, number, control)?, warn);
         }
-        check_extent(&canopies, stations, warn);
+        check_extent(&canopies, ground_points, warn);
         Ok(())
     }
 }
 
-/// For each station that has ground: that ground, and the value of the grid of this number.
-fn heights_over(stations: &[Station], grid: &Grid, number: usize, control: &Control) -> Result<Vec<(f64, f64)>> {
-    let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
-    let cells: Vec<Cell> = grounded().map(|station| station.on[number].cell).collect();
-    Ok(grounded().map(|station| station.ground).zip(grid.sample(&cells, &mut drop, control)?).collect())
+/// For each ground point that has ground: that ground, and the value of the grid of this number.
+fn heights_over(
+    ground_points: &[GroundPoint],
+    grid: &Grid,
+    number: usize,
+    control: &Control,
+) -> Result<Vec<(f64, f64)>> {
+    let grounded = || ground_points.iter().filter(|ground_point| !ground_point.ground.is_nan());
+    let cells: Vec<Cell> = grounded().map(|ground_point| ground_point.on[number].cell).collect();
+    Ok(grounded().map(|ground_point| ground_point.ground).zip(grid.sample(&cells, &mut drop, control)?).collect())
 }
 
 /// The percentage of pairs of ground and value that pass a test.
@@ -101,10 +106,11 @@ fn is_like_a_surface(heights: &[(f64, f64)]) -> bool {
 }
 
 /// Each canopy comes after the number of its grid.
-fn check_extent(canopies: &[(usize, &Grid)], stations: &[Station], warn: &mut dyn FnMut(String)) {
-    let is_on_one = |station: &&Station| canopies.iter().any(|(number, grid)| grid.holds(station.on[*number].cell));
+fn check_extent(canopies: &[(usize, &Grid)], ground_points: &[GroundPoint], warn: &mut dyn FnMut(String)) {
+    let is_on_one =
+        |ground_point: &&GroundPoint| canopies.iter().any(|(number, grid)| grid.holds(ground_point.on[*number].cell));
     let names = Vec::from_iter(canopies.iter().map(|(_, grid)| grid.about.name.as_str())).join(" or ");
-    let grounded = || stations.iter().filter(|station| !station.ground.is_nan());
+    let grounded = || ground_points.iter().filter(|ground_point| !ground_point.ground.is_nan());
     match grounded().filter(is_on_one).count() {
         count if canopies.is_empty() || count == grounded().count() => {}
         0 => warn(format!("the line is nowhere on {names}, so no tree stands over it; if some should, check its CRS")),

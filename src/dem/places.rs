@@ -6,7 +6,7 @@ use super::grid::bounds;
 use super::{Drape, Raster};
 use crate::error::{Number, Result, fail};
 use crate::options::{Options, Site, as_degrees};
-use crate::sight::terrain::{Cell, MapPosition, Scene, Station, dot};
+use crate::sight::terrain::{Cell, GroundPoint, MapPosition, Scene, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
@@ -40,24 +40,24 @@ impl Raster {
         self.ground.frame.radius()
     }
 
-    /// A station at each position. One on a void, or off the raster, has no ground.
-    pub(crate) fn stations_at(&self, cells: &[Cell], control: &Control) -> Result<Vec<Station>> {
+    /// A ground point at each position. One on a void, or off the raster, has no ground.
+    pub(crate) fn ground_points_at(&self, cells: &[Cell], control: &Control) -> Result<Vec<GroundPoint>> {
         let ground = self.ground.sample(cells, &mut drop, &Control::silent())?;
-        self.stations(cells, &ground, control)
+        self.ground_points(cells, &ground, control)
     }
 
-    /// Visits a station at each of many positions that lie close together, with no ground yet. Where there are enough,
+    /// Visits a ground point at each of many positions that lie close together, with no ground yet. Where there are enough,
     /// a few are set on the map and the rest are put between those, to within millimetres.
-    pub(crate) fn each_station(
+    pub(crate) fn each_ground_point(
         &self,
         (cells, cell_size): (&[Cell], f64),
         control: &Control,
-        mut visit: impl FnMut(usize, Station) -> Result<()>,
+        mut visit: impl FnMut(usize, GroundPoint) -> Result<()>,
     ) -> Result<()> {
         const ANCHORS_APART: f64 = 400.0;
         let (around, step) = (bounds(cells.iter().map(|cell| cell.0)), (ANCHORS_APART / cell_size).floor().max(1.0));
         let [columns, rows] = around.map(|[least, most]| ((most - least) / step) as usize + 2);
-        let set_on_the_map = |cells: &[Cell]| self.stations(cells, &vec![0.0; cells.len()], control);
+        let set_on_the_map = |cells: &[Cell]| self.ground_points(cells, &vec![0.0; cells.len()], control);
         let mut anchors = Vec::new();
         if columns.saturating_mul(rows) < cells.len() {
             let anchor = |place: usize| [place % columns, place / columns].map(|count| count as f64 * step);
@@ -72,9 +72,9 @@ impl Raster {
             let [u, v] = [0, 1].map(|axis| (cell[axis] - around[axis][0]) / step);
             let (column, row) = (u as usize, v as usize);
             let corners = [0, 1, columns, columns + 1].map(|corner| &anchors[row * columns + column + corner]);
-            let mut station = Station::among(corners, [u - column as f64, v - row as f64], grids);
-            station.on[0].cell = cell;
-            visit(index, station)
+            let mut ground_point = GroundPoint::among(corners, [u - column as f64, v - row as f64], grids);
+            ground_point.on[0].cell = cell;
+            visit(index, ground_point)
         })
     }
 
@@ -84,23 +84,25 @@ impl Raster {
         crate::sight::terrain::Heights::window(&*self.ground, corner.map(|at| at as i64), size)
     }
 
-    /// The slope at each station in degrees, between the ground one cell to either side.
-    pub(crate) fn slopes(&self, stations: &[&Station], control: &Control) -> Result<Vec<f64>> {
+    /// The slope at each ground point in degrees, between the ground one cell to either side.
+    pub(crate) fn slopes(&self, ground_points: &[&GroundPoint], control: &Control) -> Result<Vec<f64>> {
         let beside = |[du, dv]: [f64; 2]| {
-            let cells = stations.iter().map(|station| Cell([station.on[0].cell[0] + du, station.on[0].cell[1] + dv]));
+            let cells = ground_points
+                .iter()
+                .map(|ground_point| Cell([ground_point.on[0].cell[0] + du, ground_point.on[0].cell[1] + dv]));
             control.tick().and_then(|()| self.ground.sample(&memory::collect(cells)?, &mut drop, &Control::silent()))
         };
         let sides = [[beside([-1.0, 0.0])?, beside([1.0, 0.0])?], [beside([0.0, -1.0])?, beside([0.0, 1.0])?]];
-        memory::collect(stations.iter().enumerate().map(|(index, station)| {
+        memory::collect(ground_points.iter().enumerate().map(|(index, ground_point)| {
             let [per_column, per_row] = sides.each_ref().map(|[before, after]| {
                 let rises = [
                     (after[index] - before[index]) / 2.0,
-                    after[index] - station.ground,
-                    station.ground - before[index],
+                    after[index] - ground_point.ground,
+                    ground_point.ground - before[index],
                 ];
                 rises.into_iter().find(|rise| !rise.is_nan()).unwrap_or(0.0)
             });
-            let [columns, rows] = station.on[0].gradient;
+            let [columns, rows] = ground_point.on[0].gradient;
             let uphill = [0, 1, 2].map(|axis| per_column * columns[axis] + per_row * rows[axis]);
             dot(uphill, uphill).sqrt().atan().to_degrees()
         }))
@@ -137,7 +139,7 @@ impl Drape {
     }
 
     /// A warning if some sites that are distances would lie on the raster as pairs of degrees.
-    pub(crate) fn doubt_of_distances(&self, sites: &[Site], noun: &str) -> Option<String> {
+    pub(crate) fn warning_about_distances(&self, sites: &[Site], noun: &str) -> Option<String> {
         let (raster, readings) = (&self.raster, as_degrees(sites).filter(|_| self.frame().is_on_earth())?);
         let (degrees, near) = (Frame::parse(Some("EPSG:4326")).ok()?, self.route.knots[0].cell);
         let fits = |points: &Vec<[f64; 2]>| {

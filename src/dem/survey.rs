@@ -1,4 +1,4 @@
-//! Making ready for terrain sight: the scene, and a line's stations and track.
+//! Making ready for terrain sight: the scene, and a line's ground points and track.
 
 use super::footprints::Region;
 use super::spacing::{cell_along, clip};
@@ -6,7 +6,7 @@ use super::{Drape, Raster, untagged};
 use crate::chain::{Chain, mix, within_limit};
 use crate::error::Result;
 use crate::options::{Options, Voids};
-use crate::sight::terrain::{Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Station, Track};
+use crate::sight::terrain::{GroundPoint, Heights, Holds, LEG_CELLS, LEG_METRES, NodataMet, Scene, Track};
 use crate::support::memory;
 use crate::support::parallel::lock;
 use crate::support::progress::Control;
@@ -43,7 +43,7 @@ impl Raster {
 }
 
 impl Drape {
-    /// What sight lines have to clear, and a station for each sample of `chain`. Anything that
+    /// What sight lines have to clear, and a ground point for each sample of `chain`. Anything that
     /// looks wrong with the obstacles goes to `warn`.
     pub fn survey(
         &self,
@@ -51,16 +51,16 @@ impl Drape {
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
-    ) -> Result<(Scene<'_>, Vec<Station>)> {
+    ) -> Result<(Scene<'_>, Vec<GroundPoint>)> {
         let raster = &self.raster;
         let (_, cells) = self.route.place(&chain.distance, &raster.ground, control)?;
-        let stations = raster.stations(&cells, &chain.elevation, control)?;
-        raster.check_obstacles(&stations, options, warn, control)?;
+        let ground_points = raster.ground_points(&cells, &chain.elevation, control)?;
+        raster.check_obstacles(&ground_points, options, warn, control)?;
         let mut region = Region::default();
         if raster.has_buildings() {
             self.add_to(&mut region, options)?;
         }
-        Ok((raster.scene(&region, options, warn, control)?, stations))
+        Ok((raster.scene(&region, options, warn, control)?, ground_points))
     }
 
     /// Adds the ground that sight lines between its points can cross.
@@ -79,11 +79,11 @@ impl Drape {
     pub fn track(&self, chain: &Chain, scene: &Scene, target: f64, control: &Control) -> Result<Track> {
         let (distances, starts_leg) = self.leg_ends(chain)?;
         let (_, cells) = self.route.place(&distances, &self.raster.ground, control)?;
-        // The track reads its own ground. Here it only shows whether a station has a place on each grid.
-        let stations = self.raster.stations(&cells, &memory::collect(cells.iter().map(|_| 0.0))?, control)?;
+        // The track reads its own ground. Here it only shows whether a ground point has a place on each grid.
+        let ground_points = self.raster.ground_points(&cells, &memory::collect(cells.iter().map(|_| 0.0))?, control)?;
         let legs = (0..distances.len()).filter(|&index| starts_leg[index]);
-        let straights = legs.map(|index| [index, index + 1].map(|end| (distances[end], &stations[end])));
-        let placed = straights.filter(|ends| ends.iter().all(|(_, station)| !station.ground.is_nan()));
+        let straights = legs.map(|index| [index, index + 1].map(|end| (distances[end], &ground_points[end])));
+        let placed = straights.filter(|ends| ends.iter().all(|(_, ground_point)| !ground_point.ground.is_nan()));
         Track::new(placed, chain, &self.decks, scene, target, control)
     }
 

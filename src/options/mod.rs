@@ -3,10 +3,10 @@
 mod cameras;
 mod catalogue;
 mod choices;
-mod doubt;
 mod equipment;
 mod height;
 mod names;
+mod pending_warning;
 mod recipe;
 mod rules;
 pub(crate) mod spec;
@@ -18,9 +18,9 @@ pub(crate) use cameras::Lens;
 pub use cameras::{CameraModel, GivenCamera};
 pub use catalogue::MastType;
 pub use choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
-pub(crate) use doubt::{Doubt, Unless};
 pub(crate) use height::Height;
 pub(crate) use names::Namer;
+pub(crate) use pending_warning::{PendingWarning, Unless};
 pub(crate) use recipe::{Recipe, Setting, source_text};
 pub(crate) use rules::{LineKey, Origin, Place, Shape, as_degrees, bearings, unheeded};
 pub use rules::{Site, Zone};
@@ -31,7 +31,7 @@ pub(crate) use unit::{Unit, Units};
 use std::time::{Duration, Instant};
 
 use crate::error::{Number, Result, fail};
-use spec::Job;
+use spec::Operation;
 use table::OPTIONS;
 
 /// The largest height, length or cost that an option or a site may have.
@@ -252,11 +252,11 @@ impl Options {
     }
 
     /// Like [`Options::validate`], and refuses an option that is set and that a job would ignore.
-    pub(crate) fn validate_for(&self, job: Job) -> Result<()> {
+    pub(crate) fn validate_for(&self, operation: Operation) -> Result<()> {
         self.validate()?;
-        let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(job) && spec.is_set(self));
-        ignored.map_or(Ok(()), |spec| Err(spec.refusal(job)))?;
-        if job == Job::Link { Ok(()) } else { equipment::validate(self) }
+        let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(operation) && spec.is_set(self));
+        ignored.map_or(Ok(()), |spec| Err(spec.refusal(operation)))?;
+        if operation == Operation::Link { Ok(()) } else { equipment::validate(self) }
     }
 
     /// When `time_limit` runs out, if it starts now.

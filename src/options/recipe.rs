@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::spec::{Job, Kind, Spec, Topic};
+use super::spec::{Kind, Operation, Spec, Topic};
 use super::table::OPTIONS;
 use super::{Options, Site, Zone};
 use crate::secrets::without_secrets;
@@ -13,7 +13,7 @@ pub(crate) type Setting = (String, Option<Arc<str>>);
 
 #[derive(Debug, Default)]
 pub(crate) struct Recipe {
-    pub job: &'static str,
+    pub operation: &'static str,
     pub settings: Vec<Setting>,
     /// The zones to forbid, to allow and to ignore.
     pub zones: [Vec<Zone>; 3],
@@ -39,7 +39,7 @@ impl Options {
 
 impl Recipe {
     /// `ground` names the rasters and the lines, with the options that they were opened with.
-    pub fn new(job: Job, ground: Vec<Setting>, guards: &[Site], options: &Options) -> Arc<Self> {
+    pub fn new(operation: Operation, ground: Vec<Setting>, guards: &[Site], options: &Options) -> Arc<Self> {
         let own = options.settings(|_| true).into_iter().filter(|own| ground.iter().all(|known| known.0 != own.0));
         let mut settings = ground.clone();
         let of_targets =
@@ -71,6 +71,6 @@ impl Recipe {
         // A list that is empty still bars all that is not in it.
         let lists = [("sites", options.sites.as_ref().map(Vec::len)), ("allow", options.allow.as_ref().map(Vec::len))];
         lists.into_iter().filter(|list| list.1 == Some(0)).for_each(|list| add(list.0, &None));
-        Arc::new(Self { job: job.name(), settings, zones, zone_crs: options.line_crs.clone() })
+        Arc::new(Self { operation: operation.name(), settings, zones, zone_crs: options.line_crs.clone() })
     }
 }

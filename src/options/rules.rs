@@ -5,8 +5,8 @@ use std::sync::Arc;
 use geo::CoordsIter;
 use geo_types::Polygon;
 
-use super::spec::Job;
-use super::{Doubt, GivenCamera, Height, Options, Units, non_negative};
+use super::spec::Operation;
+use super::{GivenCamera, Height, Options, PendingWarning, Units, non_negative};
 use crate::error::{Number, Result, fail};
 
 /// A place for a guard: one that is built, one that may be, or one of a layout to check.
@@ -65,7 +65,7 @@ pub(crate) struct Origin {
     pub name: String,
     /// What looked wrong in it, for the plan to pass on.
     pub warnings: Vec<String>,
-    pub doubts: Vec<Doubt>,
+    pub pending_warnings: Vec<PendingWarning>,
     /// The units that it states. Its numbers are kept as they were written.
     pub units: Units,
     /// It is a saved siting, whose guards were never meant to stand on a line.
@@ -85,10 +85,17 @@ impl Origin {
 }
 
 /// What the sources of some sites say that a job does not heed.
-pub(crate) fn unheeded<'a>(sites: impl Iterator<Item = &'a Site>, job: Job, options: &Options) -> Vec<String> {
+pub(crate) fn unheeded<'a>(
+    sites: impl Iterator<Item = &'a Site>,
+    operation: Operation,
+    options: &Options,
+) -> Vec<String> {
     let mut origins = Vec::from_iter(sites.filter_map(|site| site.origin.as_ref()));
     origins.dedup_by(|a, b| Arc::ptr_eq(a, b));
-    origins.into_iter().flat_map(|origin| Doubt::standing(&origin.doubts, job, options)).collect()
+    origins
+        .into_iter()
+        .flat_map(|origin| PendingWarning::standing(&origin.pending_warnings, operation, options))
+        .collect()
 }
 
 /// A list such as `45.15,9.01` is one of distances. These are the points that it would be as latitudes and longitudes,

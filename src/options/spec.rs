@@ -16,7 +16,7 @@ pub struct Spec {
     /// Its heading in the help.
     pub topic: Topic,
     /// The jobs whose results it can change.
-    pub jobs: &'static [Job],
+    pub operations: &'static [Operation],
     /// What it is, in one line.
     pub help: &'static str,
     /// What holds when it is not given, as a value or in words.
@@ -29,7 +29,7 @@ pub struct Spec {
 
 /// What can be asked of terrainguard.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Job {
+pub enum Operation {
     Plan,
     Check,
     Profile,
@@ -109,10 +109,10 @@ impl Spec {
         name: &'static str,
         kind: Kind,
         topic: Topic,
-        jobs: &'static [Job],
+        operations: &'static [Operation],
         field: Option<Field>,
     ) -> Self {
-        Self { name, kind, topic, jobs, help: "", default: "", is_basic: false, field }
+        Self { name, kind, topic, operations, help: "", default: "", is_basic: false, field }
     }
 
     pub(super) const fn help(self, help: &'static str, default: &'static str) -> Self {
@@ -129,16 +129,18 @@ impl Spec {
     }
 
     /// Whether a job takes it, or lets it pass so that one set of flags can serve `plan`, `check` and `profile`.
-    pub fn is_accepted_by(&self, job: Job) -> bool {
-        let is_of_plans = self.jobs.contains(&Job::Plan);
-        self.jobs.contains(&job)
-            || (is_of_plans && (job == Job::Check || (job == Job::Profile && self.topic == Topic::Model)))
+    pub fn is_accepted_by(&self, operation: Operation) -> bool {
+        let is_of_plans = self.operations.contains(&Operation::Plan);
+        self.operations.contains(&operation)
+            || (is_of_plans
+                && (operation == Operation::Check || (operation == Operation::Profile && self.topic == Topic::Model)))
     }
 
     /// The error for giving it to a job that does not accept it.
-    pub fn refusal(&self, job: Job) -> crate::Error {
-        let jobs = Vec::from_iter(self.jobs.iter().map(|job| format!("`{}`", job.name()))).join(" and ");
-        error!(Argument, "{} makes no sense for `{}`; it is an option of {jobs}", self.name, job.name())
+    pub fn refusal(&self, operation: Operation) -> crate::Error {
+        let operations =
+            Vec::from_iter(self.operations.iter().map(|operation| format!("`{}`", operation.name()))).join(" and ");
+        error!(Argument, "{} makes no sense for `{}`; it is an option of {operations}", self.name, operation.name())
     }
 
     pub(super) fn is_set(&self, options: &Options) -> bool {
@@ -208,7 +210,7 @@ impl Spec {
     }
 }
 
-impl Job {
+impl Operation {
     pub const ALL: [Self; 6] = [Self::Site, Self::Assess, Self::Link, Self::Plan, Self::Check, Self::Profile];
 
     /// The command's name.

@@ -4,17 +4,19 @@
 //! keywords, QGIS's parameters and the manual's list from it.
 
 use super::choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
-use super::spec::{Job, Kind, Range, Spec, Topic, field};
+use super::spec::{Kind, Operation, Range, Spec, Topic, field};
 
-pub(crate) const EVERY_JOB: &[Job] = &[Job::Plan, Job::Check, Job::Profile, Job::Site, Job::Assess, Job::Link];
-pub(crate) const LOOKING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess, Job::Link];
-pub(crate) const WATCHING: &[Job] = &[Job::Plan, Job::Check, Job::Site, Job::Assess];
-const CHOOSING: &[Job] = &[Job::Plan, Job::Site];
-const ON_SAMPLES: &[Job] = &[Job::Plan, Job::Check];
-pub(crate) const ON_THE_MAP: &[Job] = &[Job::Site, Job::Assess];
-const ON_TABLES: &[Job] = &[Job::Plan, Job::Check, Job::Link];
-const HOPPING: &[Job] = &[Job::Site, Job::Assess, Job::Link];
-const SITING: &[Job] = &[Job::Site];
+pub(crate) const EVERY_OPERATION: &[Operation] =
+    &[Operation::Plan, Operation::Check, Operation::Profile, Operation::Site, Operation::Assess, Operation::Link];
+pub(crate) const LOOKING: &[Operation] =
+    &[Operation::Plan, Operation::Check, Operation::Site, Operation::Assess, Operation::Link];
+pub(crate) const WATCHING: &[Operation] = &[Operation::Plan, Operation::Check, Operation::Site, Operation::Assess];
+const CHOOSING: &[Operation] = &[Operation::Plan, Operation::Site];
+const ON_SAMPLES: &[Operation] = &[Operation::Plan, Operation::Check];
+pub(crate) const ON_THE_MAP: &[Operation] = &[Operation::Site, Operation::Assess];
+const ON_TABLES: &[Operation] = &[Operation::Plan, Operation::Check, Operation::Link];
+const HOPPING: &[Operation] = &[Operation::Site, Operation::Assess, Operation::Link];
+const SITING: &[Operation] = &[Operation::Site];
 
 const HEIGHT: Kind = Kind::Number("HEIGHT", Range::Amount);
 const LENGTH: Kind = Kind::Number("LENGTH", Range::Amount);
@@ -62,9 +64,9 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("target-frequency", Kind::Number("MHZ", Range::Positive), Topic::Targets, ON_THE_MAP, field!(target_frequency))
         .help("Points and areas count only with the Fresnel clearance of a hop, at this frequency", "none, so a sight line is enough"),
 
-    Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, &[Job::Plan, Job::Check, Job::Profile], field!(step))
+    Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, &[Operation::Plan, Operation::Check, Operation::Profile], field!(step))
         .help("Spacing of the samples", "each row and column of cells"),
-    Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_JOB, field!(voids))
+    Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_OPERATION, field!(voids))
         .help("What to do where the ground is missing", "gap"),
 
     Spec::new("obstacles", Kind::Raster, Topic::Obstacles, LOOKING, None)
@@ -165,11 +167,11 @@ pub const OPTIONS: &[Spec] = &[
         .help("The longest radio hop; every guard must then reach a gateway", "no radio"),
     Spec::new("gateway", Kind::Points, Topic::Radio, ON_THE_MAP, None)
         .help("Existing guards that are connected already", "none, so all are one network"),
-    Spec::new("far-mast", HEIGHT, Topic::Radio, &[Job::Link], field!(far_mast)).basic()
+    Spec::new("far-mast", HEIGHT, Topic::Radio, &[Operation::Link], field!(far_mast)).basic()
         .help("Height of the mast at a line's last point", "mast"),
-    Spec::new("far-mast-field", Kind::Field("lines"), Topic::Radio, &[Job::Link], field!(far_mast_field))
+    Spec::new("far-mast-field", Kind::Field("lines"), Topic::Radio, &[Operation::Link], field!(far_mast_field))
         .help("The field of the height of each hop's far mast", "far_mast, rx_height or the like"),
-    Spec::new("relays", Kind::Switch, Topic::Radio, &[Job::Link], field!(relays))
+    Spec::new("relays", Kind::Switch, Topic::Radio, &[Operation::Link], field!(relays))
         .help("Each vertex of a line is a mast, with a hop to the next", "off"),
     Spec::new("frequency", Kind::Number("MHZ", Range::Positive), Topic::Radio, HOPPING, field!(frequency))
         .help("The frequency of hops, in MHz", "none, so a sight line is enough"),
@@ -180,26 +182,26 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("k-factor", Kind::Number("FACTOR", Range::Factor), Topic::Radio, HOPPING, field!(k_factor))
         .help("The earth's effective radius over its true one, such as 2/3; it takes the place of link-refraction", "4/3"),
 
-    Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_JOB, field!(band))
+    Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_OPERATION, field!(band))
         .help("The raster band that holds the elevations", "1"),
-    Spec::new("z-unit", Kind::Choice(ZUnit::WORDS), Topic::Raster, EVERY_JOB, field!(z_unit))
+    Spec::new("z-unit", Kind::Choice(ZUnit::WORDS), Topic::Raster, EVERY_OPERATION, field!(z_unit))
         .help("The unit of the raster's elevations", "its own, else m"),
-    Spec::new("dem-crs", Kind::Crs, Topic::Raster, EVERY_JOB, field!(dem_crs))
+    Spec::new("dem-crs", Kind::Crs, Topic::Raster, EVERY_OPERATION, field!(dem_crs))
         .help("The raster's CRS", "its own"),
-    Spec::new("nodata", Kind::Number("VALUE", Range::Any), Topic::Raster, EVERY_JOB, field!(nodata))
+    Spec::new("nodata", Kind::Number("VALUE", Range::Any), Topic::Raster, EVERY_OPERATION, field!(nodata))
         .help("The raw value that marks missing ground", "the raster's own"),
-    Spec::new("extra-nodata", VALUES, Topic::Raster, EVERY_JOB, field!(extra_nodata))
+    Spec::new("extra-nodata", VALUES, Topic::Raster, EVERY_OPERATION, field!(extra_nodata))
         .help("Values that are missing ground as well, after scale and offset: 0,-9999:-1000", "none"),
 
-    Spec::new("line-crs", Kind::Crs, Topic::Lines, EVERY_JOB, field!(line_crs))
+    Spec::new("line-crs", Kind::Crs, Topic::Lines, EVERY_OPERATION, field!(line_crs))
         .help("The line's CRS", "its own, else the raster's"),
-    Spec::new("layer", Kind::Text("NAME"), Topic::Lines, EVERY_JOB, field!(layer))
+    Spec::new("layer", Kind::Text("NAME"), Topic::Lines, EVERY_OPERATION, field!(layer))
         .help("The layer that holds the lines", "the only one"),
-    Spec::new("where", Kind::Text("FILTER"), Topic::Lines, EVERY_JOB, field!(filter))
+    Spec::new("where", Kind::Text("FILTER"), Topic::Lines, EVERY_OPERATION, field!(filter))
         .help("Only the features that pass this OGR filter", "all"),
-    Spec::new("skip-tunnels", Kind::Switch, Topic::Lines, EVERY_JOB, field!(skip_tunnels))
+    Spec::new("skip-tunnels", Kind::Switch, Topic::Lines, EVERY_OPERATION, field!(skip_tunnels))
         .help("Leave out the lines that are marked as tunnels", "off"),
-    Spec::new("id-field", Kind::Field("lines"), Topic::Lines, EVERY_JOB, field!(id_field))
+    Spec::new("id-field", Kind::Field("lines"), Topic::Lines, EVERY_OPERATION, field!(id_field))
         .help("The field that names each line", "name"),
 
     Spec::new("decimal", Kind::Choice(Decimal::WORDS), Topic::Tables, LOOKING, field!(decimal))
@@ -211,6 +213,6 @@ pub const OPTIONS: &[Spec] = &[
 
     Spec::new("time-limit", Kind::Number("SECONDS", Range::AmountOrInfinite), Topic::Running, CHOOSING, field!(time_limit))
         .help("Stop proving after this many seconds, and keep the best plan", "none for a line; a fixed amount of work for a siting"),
-    Spec::new("threads", Kind::Whole(Range::Threads), Topic::Running, EVERY_JOB, field!(threads))
+    Spec::new("threads", Kind::Whole(Range::Threads), Topic::Running, EVERY_OPERATION, field!(threads))
         .help("The most threads to use; results do not depend on it", "one for each core"),
 ];

@@ -42,7 +42,7 @@ impl<'a> Coverage<'a> {
             Some(drape) => {
                 let masts = setup.given.iter().chain(setup.listed.iter().flatten()).map(|site| site.eye.mast);
                 require_within_limit(masts.chain([setup.options.mast, optics.target]))?;
-                let (scene, stations) =
+                let (scene, ground_points) =
                     drape.survey(chain, setup.options, &mut |warning| warnings.push(warning), control)?;
                 nodata_met = scene.nodata_met.clone();
                 let track = if demand.samples {
@@ -50,7 +50,7 @@ impl<'a> Coverage<'a> {
                 } else {
                     drape.track(chain, &scene, optics.target, control)?
                 };
-                Box::new(OnTerrain { scene, stations, track, chain, optics, ring })
+                Box::new(OnTerrain { scene, ground_points, track, chain, optics, ring })
             }
             None => Box::new(ProfileSight::new(chain, optics)?),
         };

@@ -20,7 +20,7 @@ use std::time::Instant;
 
 use crate::dem::Drape;
 use crate::error::Result;
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Namer, Options, Recipe, Sight, Site};
 use crate::profile::Profile;
 use crate::sight::SampleEye;
@@ -45,18 +45,18 @@ use setup::Setup;
 /// ```
 pub fn plan(profile: &Profile, options: &Options, progress: Option<Progress>) -> Result<Plan> {
     let plan = plan_under(profile, options, options.threads, &Control::optional(progress))?;
-    Ok(Plan { recipe: Recipe::new(Job::Plan, profile.settings(), &[], options), ..plan })
+    Ok(Plan { recipe: Recipe::new(Operation::Plan, profile.settings(), &[], options), ..plan })
 }
 
 /// Reports what a layout sees, with no solver involved: its blind stretches, the share covered, and
 /// the guards that it could do without. The `existing` guards of the options are part of it.
 pub fn check(profile: &Profile, guards: &[Site], options: &Options, progress: Option<Progress>) -> Result<Plan> {
     let plan = check_under(profile, guards, options, options.threads, &Control::optional(progress))?;
-    Ok(Plan { recipe: Recipe::new(Job::Check, profile.settings(), guards, options), ..plan })
+    Ok(Plan { recipe: Recipe::new(Operation::Check, profile.settings(), guards, options), ..plan })
 }
 
 pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, control: &Control) -> Result<Plan> {
-    options.validate_for(Job::Plan)?;
+    options.validate_for(Operation::Plan)?;
     let deadline = options.deadline();
     let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, options, threads, control))?;
     let plan = control.stage(0.02, 0.95, || {
@@ -87,7 +87,7 @@ pub(crate) fn check_under(
     threads: usize,
     control: &Control,
 ) -> Result<Plan> {
-    options.validate_for(Job::Check)?;
+    options.validate_for(Operation::Check)?;
     let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(guards), options, threads, control))?;
     let coverage = control.stage(0.1, 0.2, || Coverage::new(&setup, setup.sight, control))?;
     let plan = control.stage(0.2, 0.9, || report::check(&coverage, control))?;

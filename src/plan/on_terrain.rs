@@ -7,7 +7,7 @@ use super::demand::edges_within;
 use crate::chain::{Chain, mix};
 use crate::error::Result;
 use crate::sight::terrain::{
-    End, Excuse, Intervals, Leg, Observer, SAME_LENGTH, Scene, Stand, Station, Tolerance, Track,
+    End, Exemption, GroundPoint, Intervals, Leg, Observer, SAME_LENGTH, Scene, Stand, Tolerance, Track,
 };
 use crate::sight::{LineSight, Optics, SampleEye, SampleEyes, Side, SiteId, SiteSet, Tick, Ticks};
 use crate::support::progress::Control;
@@ -20,7 +20,7 @@ const SLIVER_SHARE: f64 = 0.01;
 pub(super) struct OnTerrain<'a> {
     pub scene: Scene<'a>,
     /// One for each sample.
-    pub stations: Vec<Station>,
+    pub ground_points: Vec<GroundPoint>,
     /// It is empty for `cover samples`.
     pub track: Track,
     pub chain: &'a Chain,
@@ -30,24 +30,24 @@ pub(super) struct OnTerrain<'a> {
 }
 
 /// A stretch of the line that a guard faces, and what it is excused there.
-type Faced = ((f64, f64), Excuse);
+type Faced = ((f64, f64), Exemption);
 
 impl OnTerrain<'_> {
     fn observer<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> Observer<'o, 'c> {
         Observer::new(&self.scene, self.optics, stand, control)
     }
 
-    fn target_over<'s>(&self, station: &'s Station) -> End<'s> {
-        End { station, height: self.optics.target }
+    fn target_over<'s>(&self, ground_point: &'s GroundPoint) -> End<'s> {
+        End { ground_point, height: self.optics.target }
     }
 
     fn end_of(&self, eye: SampleEye) -> End<'_> {
-        End { station: &self.stations[eye.sample], height: eye.mast }
+        End { ground_point: &self.ground_points[eye.sample], height: eye.mast }
     }
 
     /// The samples that are places of their own.
     fn places(&self) -> Range<usize> {
-        0..self.stations.len() - usize::from(self.ring)
+        0..self.ground_points.len() - usize::from(self.ring)
     }
 
     /// The distance along the line of a tick's middle.
@@ -59,13 +59,13 @@ impl OnTerrain<'_> {
         }
     }
 
-    /// The target's station at a tick, unless nothing can be seen there.
-    fn station_of(&self, at: Tick) -> Option<Station> {
+    /// The target's ground point at a tick, unless nothing can be seen there.
+    fn ground_point_of(&self, at: Tick) -> Option<GroundPoint> {
         if self.optics.samples {
-            return Some(self.stations[at.unit()]);
+            return Some(self.ground_points[at.unit()]);
         }
         let distance = self.distance_of(at);
-        self.track.leg_at(distance).ok().map(|leg| leg.station_at(distance))
+        self.track.leg_at(distance).ok().map(|leg| leg.ground_point_at(distance))
     }
 
     /// The stretches, in order and with their ends, that a guard on a sample watches from one side. On a
@@ -88,53 +88,53 @@ impl OnTerrain<'_> {
     }
 
     /// The edges on which a guard is excused the bulge of the surface: those next to it, if it has no mast.
-    fn excused_edges(&self, eye: SampleEye) -> impl Iterator<Item = usize> + use<> {
-        let edges = self.stations.len() - 1;
+    fn exempt_edges(&self, eye: SampleEye) -> impl Iterator<Item = usize> + use<> {
+        let edges = self.ground_points.len() - 1;
         let before = eye.sample.checked_sub(1).or(self.ring.then_some(edges - 1));
         let after = (eye.sample < edges).then_some(eye.sample);
         let in_order = if before < after { [before, after] } else { [after, before] };
         in_order.into_iter().flatten().filter(move |_| eye.mast == 0.0)
     }
 
-    fn excuse_on(&self, edge: usize) -> Excuse {
-        Excuse::between(&self.stations[edge], &self.stations[edge + 1])
+    fn exemption_on(&self, edge: usize) -> Exemption {
+        Exemption::between(&self.ground_points[edge], &self.ground_points[edge + 1])
     }
 
     /// What a guard is excused when it looks at a unit.
     #[inline]
-    fn excuse(&self, eye: SampleEye, unit: usize) -> Excuse {
+    fn exemption(&self, eye: SampleEye, unit: usize) -> Exemption {
         if eye.mast > 0.0 {
-            return Excuse::default();
+            return Exemption::default();
         }
         let ends_at_unit = |edge: usize| self.optics.samples && (edge + 1) % self.places().end == unit;
-        let edge = self.excused_edges(eye).find(|&edge| edge == unit || ends_at_unit(edge));
-        edge.map_or(Excuse::default(), |edge| self.excuse_on(edge))
+        let edge = self.exempt_edges(eye).find(|&edge| edge == unit || ends_at_unit(edge));
+        edge.map_or(Exemption::default(), |edge| self.exemption_on(edge))
     }
 
     /// A guard's window, cut wherever its excuse changes.
     fn faced(&self, eye: SampleEye, side: Side) -> Vec<Faced> {
         let mut stretches = Vec::new();
         for (mut from, to) in self.window(eye.sample, side) {
-            for edge in self.excused_edges(eye) {
+            for edge in self.exempt_edges(eye) {
                 let (start, end) = (self.chain.distance[edge].max(from), self.chain.distance[edge + 1].min(to));
                 if start < end {
-                    stretches.extend([((from, start), Excuse::default()), ((start, end), self.excuse_on(edge))]);
+                    stretches.extend([((from, start), Exemption::default()), ((start, end), self.exemption_on(edge))]);
                     from = end;
                 }
             }
-            stretches.push(((from, to), Excuse::default()));
+            stretches.push(((from, to), Exemption::default()));
         }
         stretches.retain(|((from, to), _)| from < to);
         stretches
     }
 
-    /// Those of the samples `among` that are within `reach` of a station.
-    fn samples_near(&self, centre: &Station, reach: f64, among: Range<usize>) -> impl Iterator<Item = usize> {
+    /// Those of the samples `among` that are within `reach` of a ground point.
+    fn samples_near(&self, centre: &GroundPoint, reach: f64, among: Range<usize>) -> impl Iterator<Item = usize> {
         let (distance, mut next) = (&self.chain.distance, among.start);
         std::iter::from_fn(move || {
             while next < among.end {
                 let at = next;
-                let excess = self.scene.distance(centre, &self.stations[at]) - reach;
+                let excess = self.scene.distance(centre, &self.ground_points[at]) - reach;
                 next += 1;
                 if excess <= SAME_LENGTH {
                     return Some(at);
@@ -146,10 +146,10 @@ impl OnTerrain<'_> {
         })
     }
 
-    /// The sites within `reach` of a station that may face some part of a stretch from one side.
+    /// The sites within `reach` of a ground point that may face some part of a stretch from one side.
     fn sites_near(
         &self,
-        centre: &Station,
+        centre: &GroundPoint,
         reach: f64,
         (from, to): (f64, f64),
         side: Side,
@@ -169,13 +169,13 @@ impl OnTerrain<'_> {
 
     fn view_of_samples(&self, eye: SampleEye, side: Side, observer: &mut Observer) -> Result<Ticks> {
         let mut seen = Ticks::default();
-        for sample in self.samples_near(&self.stations[eye.sample], self.optics.range, self.places()) {
+        for sample in self.samples_near(&self.ground_points[eye.sample], self.optics.range, self.places()) {
             if self.faces(eye.sample, self.chain.distance[sample], side)
                 && observer.sees(
                     self.end_of(eye),
-                    self.target_over(&self.stations[sample]),
+                    self.target_over(&self.ground_points[sample]),
                     0.0,
-                    self.excuse(eye, sample),
+                    self.exemption(eye, sample),
                 )?
             {
                 seen.push(Tick::start_of(sample), Tick::start_of(sample + 1));
@@ -188,7 +188,7 @@ impl OnTerrain<'_> {
     fn unseeable_on(&self, leg: &Leg, side: Side, eyes: &SampleEyes, control: &Control) -> Result<Intervals> {
         let mut observer = self.observer(Stand::Target, control);
         let mut rest = Intervals::one(leg.from, leg.to);
-        let (middle, reach) = (leg.station_at((leg.from + leg.to) / 2.0), self.optics.range + leg.length());
+        let (middle, reach) = (leg.ground_point_at((leg.from + leg.to) / 2.0), self.optics.range + leg.length());
         let mut sites: Vec<SiteId> = self.sites_near(&middle, reach, (leg.from, leg.to), side, eyes).collect();
         // The nearest see the most, and leave the others little to look at.
         let apart = |site: &SiteId| (self.chain.distance[eyes.of(*site).sample] - leg.from).abs();
@@ -197,9 +197,9 @@ impl OnTerrain<'_> {
             if observer.is_enclosed(self.end_of(eye), Tolerance::WITNESS)? {
                 continue;
             }
-            for ((from, to), excuse) in self.faced(eye, side) {
+            for ((from, to), exemption) in self.faced(eye, side) {
                 let parts = rest.within(from, to);
-                let seen = observer.view_leg(self.end_of(eye), leg, &parts, excuse, Tolerance::SEEABLE)?;
+                let seen = observer.view_leg(self.end_of(eye), leg, &parts, exemption, Tolerance::SEEABLE)?;
                 seen.iter().for_each(|&(from, to)| rest.remove(from, to));
             }
         }
@@ -218,9 +218,9 @@ impl LineSight for OnTerrain<'_> {
             return self.view_of_samples(eye, side, &mut observer);
         }
         let (from, mut seen) = (self.end_of(eye), Intervals::default());
-        if !from.station.ground.is_nan() && !observer.is_enclosed(from, Tolerance::WITNESS)? {
-            for (stretch, excuse) in self.faced(eye, side) {
-                observer.view_track(from, &self.track, stretch, excuse, &mut seen)?;
+        if !from.ground_point.ground.is_nan() && !observer.is_enclosed(from, Tolerance::WITNESS)? {
+            for (stretch, exemption) in self.faced(eye, side) {
+                observer.view_track(from, &self.track, stretch, exemption, &mut seen)?;
             }
         }
         Ok(self.ticks_of(&seen))
@@ -228,13 +228,18 @@ impl LineSight for OnTerrain<'_> {
 
     fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, control: &Control) -> Result<SiteSet> {
         let mut found = SiteSet::default();
-        let Some(over) = self.station_of(at) else { return Ok(found) };
+        let Some(over) = self.ground_point_of(at) else { return Ok(found) };
         let (mut observer, distance) = (self.observer(Stand::Target, control), self.distance_of(at));
         let allowance = if self.optics.samples { 0.0 } else { Tolerance::WITNESS };
         for site in self.sites_near(&over, self.optics.range, (distance, distance), side, eyes) {
             let eye = eyes.of(site);
             if (!self.ring || self.faces(eye.sample, distance, side))
-                && observer.sees(self.end_of(eye), self.target_over(&over), allowance, self.excuse(eye, at.unit()))?
+                && observer.sees(
+                    self.end_of(eye),
+                    self.target_over(&over),
+                    allowance,
+                    self.exemption(eye, at.unit()),
+                )?
             {
                 found.push(site, site.next());
             }
@@ -258,8 +263,8 @@ impl LineSight for OnTerrain<'_> {
     }
 
     fn is_enclosed(&self, at: Tick, control: &Control) -> Result<bool> {
-        let Some(station) = self.station_of(at) else { return Ok(true) };
-        self.observer(Stand::Target, control).is_enclosed(self.target_over(&station), 0.0)
+        let Some(ground_point) = self.ground_point_of(at) else { return Ok(true) };
+        self.observer(Stand::Target, control).is_enclosed(self.target_over(&ground_point), 0.0)
     }
 
     fn sliver(&self, unit: usize) -> i64 {
@@ -283,7 +288,7 @@ impl LineSight for OnTerrain<'_> {
     }
 
     fn microseconds(&self) -> f64 {
-        let to_look_at = self.stations.len().max(4 * self.track.legs.len());
+        let to_look_at = self.ground_points.len().max(4 * self.track.legs.len());
         0.25 * to_look_at as f64 * (self.optics.range / self.chain.length()).min(1.0)
     }
 }

@@ -4,7 +4,7 @@ use super::demand::Demand;
 use super::snap::{self, Snapped};
 use crate::dem::Drape;
 use crate::error::{Result, fail};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Cover, Curvature, Height, Options, Sight, Site, Unit, Units};
 use crate::profile::{Profile, zones};
 use crate::sight::{Optics, SampleEye};
@@ -75,7 +75,7 @@ impl<'a> Setup<'a> {
         ];
         let [existing, layout, sites] = snap::onto_samples(&mut profile, lists, options, control)?;
         if let Some(drape) = drape {
-            drape.unheeded(Job::Plan, options)?.into_iter().for_each(|warning| profile.warn(warning));
+            drape.unheeded(Operation::Plan, options)?.into_iter().for_each(|warning| profile.warn(warning));
             drape.raise_to_decks(&mut profile.chain);
         }
         for ((noun, _), list) in lists.iter().zip([&existing, &layout, &sites]) {

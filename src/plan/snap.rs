@@ -3,7 +3,7 @@
 use super::finder::{Finder, Found};
 use crate::chain::within_limit;
 use crate::error::{Number, Result};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Options, Place, Site, unheeded};
 use crate::profile::Profile;
 use crate::support::memory;
@@ -36,8 +36,11 @@ pub(super) fn onto_samples<'a, const N: usize>(
     let mut finder = Finder::new(&original, options);
     let mut found: [Vec<Landing>; N] = [const { Vec::new() }; N];
     for (&(noun, sites), found) in lists.iter().zip(&mut found) {
-        let of_distances = original.drape().and_then(|drape| drape.doubt_of_distances(sites, noun));
-        unheeded(sites.iter(), Job::Plan, options).into_iter().chain(of_distances).for_each(|own| profile.warn(own));
+        let of_distances = original.drape().and_then(|drape| drape.warning_about_distances(sites, noun));
+        unheeded(sites.iter(), Operation::Plan, options)
+            .into_iter()
+            .chain(of_distances)
+            .for_each(|own| profile.warn(own));
         *found = land(profile, &mut finder, noun, sites, control)?;
         warn_of_moves(profile, &finder, noun, sites, found)?;
     }
@@ -142,10 +145,10 @@ fn warn_of_moves(
     }
     if let Some((worst, rise)) = moves.iter().max_by(|a, b| a.0.moved.total_cmp(&b.0.moved)) {
         let (count, which) = (moves.len(), describe(&sites[worst.number], worst.number));
-        let (change, job) =
+        let (change, operation) =
             (if *rise < 0.0 { "lost" } else { "gained" }, if noun == "guard" { "assess" } else { "site" });
         profile.warn(format!(
-            "moved {count} {noun}(s) onto the line by enough to change what they see: {which} went {:.1} m and {change} {:.1} m of height; `{job}` leaves points where they stand",
+            "moved {count} {noun}(s) onto the line by enough to change what they see: {which} went {:.1} m and {change} {:.1} m of height; `{operation}` leaves points where they stand",
             worst.moved,
             rise.abs().max(0.0)
         ));

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::features::Kind;
-use super::fields::{Quantity, Sense, key_of};
+use super::fields::{FieldMeaning, Quantity, key_of};
 use super::source::{features_of, is_table, name_of, table_of};
 use super::table::quantity::{degrees, metres, picture_size};
 use super::table::{Meaning, Request, Table, Wanted};
@@ -96,7 +96,9 @@ impl CameraModel {
 
 fn cost_column(table: &Table) -> Result<usize> {
     let header = table.header();
-    let priced = Vec::from_iter((0..header.len()).filter(|&column| Sense::of(&header[column]) == Some(Sense::Cost)));
+    let priced = Vec::from_iter(
+        (0..header.len()).filter(|&column| FieldMeaning::of(&header[column]) == Some(FieldMeaning::Cost)),
+    );
     match (Quantity::Cost.column(table, None).ok().flatten(), &priced[..]) {
         (Some(column), _) | (None, &[column]) => Ok(column),
         (None, &[a, b, ..]) => {

@@ -1,19 +1,19 @@
 //! The ways in which a new camera of some model may be aimed, and which of those are worth having on a mast.
 //!
 //! Bearings and tilts are on a grid. For one mast and one model, each aim has a picture, and most are a part of the picture
-//! of the aim beside them. The rest go to the solver as the mast's [`Repertoire`].
+//! of the aim beside them. The rest go to the solver as the mast's [`CameraOptions`].
 
 use std::collections::HashMap;
 
-use super::cameras::{Chord, Mounted};
-use super::places::Post;
-use super::watching::Watching;
+use super::cameras::{Chord, MountedCamera};
+use super::places::Candidate;
+use super::visibility::Visibility;
 use crate::error::{Number, Result, fail};
 use crate::options::Lens;
 use crate::sight::Ticks;
 use crate::sight::terrain::{Field, Heading, TiltFinder};
-use crate::solve::model::{BEARINGS, Camera, Repertoire};
-use crate::solve::tuning::aims::{ALL_MASTS, CLIP, ONE_MAST, PICTURE, STEPS, USUAL_STEPS};
+use crate::solve::model::{BEARINGS, Camera, CameraOptions};
+use crate::solve::tuning::aims::{ALL_MASTS, CLIP, FOOTPRINT, ONE_MAST, STEPS, USUAL_STEPS};
 use crate::support::progress::Control;
 
 pub(super) struct Aims {
@@ -23,18 +23,23 @@ pub(super) struct Aims {
     steps: [u16; 2],
     /// For each lens, each of its tilts in order, with its field.
     fields: Vec<Vec<(i8, Field)>>,
-    /// About what one mast's repertoire takes.
+    /// About what one mast's camera options takes.
     pub work: f64,
 }
 
 impl Aims {
-    /// The finest grid that takes a reasonable time for these posts. It is never so coarse that a camera would leave a
+    /// The finest grid that takes a reasonable time for these candidates. It is never so coarse that a camera would leave a
     /// direction out.
-    pub fn choose(lenses: Vec<Lens>, posts: &[Post], watching: &Watching, control: &Control) -> Result<Self> {
-        let grids = STEPS.map(|steps| Self::with_steps(lenses.clone(), steps, watching.aim_margin));
+    pub fn choose(
+        lenses: Vec<Lens>,
+        candidates: &[Candidate],
+        visibility: &Visibility,
+        control: &Control,
+    ) -> Result<Self> {
+        let grids = STEPS.map(|steps| Self::with_steps(lenses.clone(), steps, visibility.aim_margin));
         if let Some(lens) = grids[0].lens_with_gaps() {
             let (margin, model) =
-                (Number(watching.aim_margin), lens.model.as_ref().map(|name| format!(" of '{name}'")));
+                (Number(visibility.aim_margin), lens.model.as_ref().map(|name| format!(" of '{name}'")));
             fail!(
                 Argument,
                 "the picture{} is too small to be aimed in whole degrees, with an aim-margin of {margin}",
@@ -42,14 +47,16 @@ impl Aims {
             );
         }
         let mut grids = Vec::from_iter(grids.into_iter().take_while(|grid| grid.lens_with_gaps().is_none()));
-        let sample = Vec::from_iter(posts.iter().copied().step_by(posts.len().div_ceil(8).max(1)));
-        let (coarsest, views) = (&grids[grids.len() - 1], watching.views(&sample, control)?);
-        let work_on = |(post, view): (&Post, &Ticks)| Ok(coarsest.repertoire(post, view, watching, control)?.1);
+        let sample = Vec::from_iter(candidates.iter().copied().step_by(candidates.len().div_ceil(8).max(1)));
+        let (coarsest, views) = (&grids[grids.len() - 1], visibility.views(&sample, control)?);
+        let work_on = |(candidate, view): (&Candidate, &Ticks)| {
+            Ok(coarsest.camera_options(candidate, view, visibility, control)?.1)
+        };
         let works = sample.iter().zip(&views).map(work_on).collect::<Result<Vec<f64>>>()?;
         let for_each_aim = works.iter().sum::<f64>() / sample.len().max(1) as f64 / coarsest.count() as f64;
         grids.iter_mut().for_each(|grid| grid.work = for_each_aim * grid.count() as f64);
         let is_reasonable = |grid: &Self| {
-            grid.work * posts.len() as f64 <= ALL_MASTS || (grid.steps >= USUAL_STEPS && grid.work <= ONE_MAST)
+            grid.work * candidates.len() as f64 <= ALL_MASTS || (grid.steps >= USUAL_STEPS && grid.work <= ONE_MAST)
         };
         let place = grids.iter().position(is_reasonable).unwrap_or(grids.len() - 1);
         Ok(grids.swap_remove(place))
@@ -89,9 +96,9 @@ impl Aims {
         self.lenses.iter().zip(&self.fields).find(|(_, fields)| !fields.iter().all(reaches)).map(|own| own.0)
     }
 
-    pub fn mounted(&self, camera: Camera) -> Mounted {
+    pub fn mounted(&self, camera: Camera) -> MountedCamera {
         let lens = self.lenses[usize::from(camera.model)].clone();
-        Mounted {
+        MountedCamera {
             azimuth: camera.bearing.into(),
             tilt: lens.vertical_fov.map(|_| camera.tilt.into()),
             lens,
@@ -99,23 +106,23 @@ impl Aims {
         }
     }
 
-    /// The cameras that are worth having for a post's view, and the work that it took to find them.
-    pub fn repertoire(
+    /// The cameras that are worth having for a candidate's view, and the work that it took to find them.
+    pub fn camera_options(
         &self,
-        post: &Post,
+        candidate: &Candidate,
         view: &Ticks,
-        watching: &Watching,
+        visibility: &Visibility,
         control: &Control,
-    ) -> Result<(Repertoire, f64)> {
-        let (seen, mut cameras, mut work) = (watching.on_the_axis(view), Vec::new(), 0.0);
+    ) -> Result<(CameraOptions, f64)> {
+        let (seen, mut cameras, mut work) = (visibility.on_the_axis(view), Vec::new(), 0.0);
         for (model, lens) in self.lenses.iter().enumerate() {
-            let chords = watching.chords(post, &seen, &watching.optics.through(lens));
+            let chords = visibility.chords(candidate, &seen, &visibility.optics.through(lens));
             cameras.extend(self.best_aims(model, &chords, &mut work, control)?);
         }
         if seen != *view {
-            cameras.iter_mut().for_each(|(_, picture)| *picture = watching.part_of(view, picture));
+            cameras.iter_mut().for_each(|(_, footprint)| *footprint = visibility.part_of(view, footprint));
         }
-        Ok((Repertoire::new(cameras, &self.costs), work))
+        Ok((CameraOptions::new(cameras, &self.costs), work))
     }
 
     /// The aims of one model that no aim beside them betters. Of those that have the same picture, it gives the middle one,
@@ -137,21 +144,23 @@ impl Aims {
             columns.rotate_left(1);
             *work += self.fill_column(&mut columns[2], model, bearing_of(next), chords);
             let [before, own, after] = &columns;
-            for (row, picture) in own.iter().enumerate().filter(|(_, picture)| next > bearings && !picture.is_empty()) {
+            for (row, footprint) in
+                own.iter().enumerate().filter(|(_, footprint)| next > bearings && !footprint.is_empty())
+            {
                 let mut beside = [own.get(row + 1), own.get(row.wrapping_sub(1)), before.get(row), after.get(row)]
                     .into_iter()
                     .flatten();
-                *work += PICTURE * (1.0 + picture.len() as f64 / 2.0);
-                if !beside.any(|other| other.holds(picture) && other != picture) {
+                *work += FOOTPRINT * (1.0 + footprint.len() as f64 / 2.0);
+                if !beside.any(|other| other.holds(footprint) && other != footprint) {
                     let camera = Camera { model: model as u8, tilt: fields[row].0, bearing: bearing_of(next - 1) };
-                    match aims_of.get_mut(picture) {
+                    match aims_of.get_mut(footprint) {
                         Some(aims) => aims.push(camera),
-                        None => _ = aims_of.insert(picture.clone(), vec![camera]),
+                        None => _ = aims_of.insert(footprint.clone(), vec![camera]),
                     }
                 }
             }
         }
-        Ok(aims_of.into_iter().map(|(picture, aims)| (middle_of(&aims), picture)).collect())
+        Ok(aims_of.into_iter().map(|(footprint, aims)| (middle_of(&aims), footprint)).collect())
     }
 
     /// Gives a column the picture at each tilt of one bearing, and says what work that took.

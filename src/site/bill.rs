@@ -22,7 +22,7 @@ pub struct BillItem {
 /// The masts, from the shortest, and then the cameras. What exists is left out. `unit` follows a height.
 pub(crate) fn bill_of(guards: &[SitedGuard], unit: &str) -> Vec<BillItem> {
     // A mast on a roof is bought by its own length. One that was given by its top may have any, so millimetres do not count.
-    let length_of = |guard: &SitedGuard| (1000.0 * (guard.mast - guard.plinth).max(0.0)).round() / 1000.0;
+    let length_of = |guard: &SitedGuard| (1000.0 * (guard.mast - guard.base_height).max(0.0)).round() / 1000.0;
     let mut masts = Vec::from_iter(guards.iter().filter(|own| !own.existing).map(|own| (length_of(own), own.cost)));
     masts.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let cameras = guards.iter().flat_map(|guard| &guard.cameras).filter(|camera| !camera.existing);

@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::SitedGuard;
 use super::layout::Layout;
-use super::watching::without_slivers;
+use super::visibility::without_slivers;
 use crate::error::Result;
 use crate::sight::Ticks;
 use crate::solve::lanes;
@@ -67,7 +67,7 @@ impl Works<'_> {
     }
 
     fn is_waiting_for_a_hop(&self, guard: usize) -> bool {
-        self.layout.members[guard].post.existing && !self.is_up[guard]
+        self.layout.members[guard].candidate.existing && !self.is_up[guard]
     }
 
     /// A guard, and the existing ones that it would connect.
@@ -83,17 +83,17 @@ impl Works<'_> {
     }
 
     fn gain_of(&self, guard: usize) -> Result<Gain> {
-        let (watching, group) = (self.layout.watching, self.coming_up_with(guard));
+        let (visibility, group) = (self.layout.visibility, self.coming_up_with(guard));
         let lacking =
             without_slivers(&Ticks::union_of(group.iter().map(|&own| &self.views[own]))?.minus(self.enough()));
         let touched = lanes::in_any(&lacking);
-        let in_all_lanes = watching.in_all_lanes(&touched);
+        let in_all_lanes = visibility.in_all_lanes(&touched);
         let mut levels = Vec::from_iter(self.levels.iter().map(|level| level.intersection(&in_all_lanes)));
         group.iter().for_each(|&own| raise(&mut levels, &self.views[own].intersection(&in_all_lanes)));
         let still_lacking = lanes::in_any(&in_all_lanes.minus(&levels[levels.len() - 1]));
         Ok(Gain {
-            covered: watching.weights.worth(&without_slivers(&touched.minus(&still_lacking))),
-            seen: (0..watching.sides.len()).map(|lane| watching.weights.worth(&lanes::take(&lacking, lane))).sum(),
+            covered: visibility.weights.worth(&without_slivers(&touched.minus(&still_lacking))),
+            seen: (0..visibility.sides.len()).map(|lane| visibility.weights.worth(&lanes::take(&lacking, lane))).sum(),
         })
     }
 
@@ -111,10 +111,11 @@ impl Works<'_> {
     /// With no gateway, the network starts from the group of existing guards that covers the most.
     fn bring_up_existing(&mut self) -> Result<()> {
         let members = &self.layout.members;
-        let mut roots =
-            Vec::from_iter((0..members.len()).filter(|&own| members[own].post.existing && !members[own].is_stranded));
+        let mut roots = Vec::from_iter(
+            (0..members.len()).filter(|&own| members[own].candidate.existing && !members[own].is_stranded),
+        );
         if self.has_gateways() {
-            roots.retain(|&own| members[own].post.gateway);
+            roots.retain(|&own| members[own].candidate.gateway);
         } else if self.layout.backhaul.is_some() {
             let ranks = roots.iter().map(|&own| Ok(self.gain_of(own)?.rank(own, 1.0))).collect::<Result<Vec<_>>>()?;
             roots = Vec::from_iter(ranks.into_iter().max().map(|(_, Reverse(own))| own));
@@ -138,7 +139,8 @@ impl Works<'_> {
             return best_first.next();
         }
         let is_in_reach = |&guard: &usize| {
-            self.layout.members[guard].post.gateway || self.neighbours(guard).iter().any(|&other| self.is_up[other])
+            self.layout.members[guard].candidate.gateway
+                || self.neighbours(guard).iter().any(|&other| self.is_up[other])
         };
         let in_reach = Vec::from_iter(best_first.filter(is_in_reach));
         let best = *in_reach.first()?;

@@ -7,8 +7,8 @@ use geo::{Simplify, unary_union};
 use geo_types::{LineString, Polygon};
 
 use super::Polygons;
-use super::marks::each_target;
-use super::viewshed::{Picture, Viewpoint, Viewpoints, Viewshed};
+use super::demand_points::each_target;
+use super::viewshed::{CameraFootprint, Viewpoint, Viewpoints, Viewshed};
 use crate::error::Result;
 use crate::sight::terrain::{Cell, Compass};
 use crate::support::parallel;
@@ -49,7 +49,7 @@ impl Viewpoints {
             let views = viewpoint
                 .cameras()
                 .iter()
-                .map(|picture| Fan { viewshed: &viewshed, viewpoint, picture }.view(rays, control));
+                .map(|footprint| Fan { viewshed: &viewshed, viewpoint, footprint }.view(rays, control));
             Ok((viewpoint.guard, views.collect::<Result<_>>()?))
         };
         parallel::map(self.threads(), control, &self.all, of_guard)
@@ -60,24 +60,26 @@ impl Viewpoints {
 struct Fan<'a> {
     viewshed: &'a Viewshed<'a>,
     viewpoint: &'a Viewpoint,
-    picture: &'a Picture,
+    footprint: &'a CameraFootprint,
 }
 
 impl Fan<'_> {
     fn cell_at(&self, (bearing, distance): Polar) -> Cell {
-        Compass::at(&self.viewpoint.post.station, self.viewshed.scene.radius.is_some()).cell_toward(bearing, distance)
+        Compass::at(&self.viewpoint.candidate.ground_point, self.viewshed.scene.radius.is_some())
+            .cell_toward(bearing, distance)
     }
 
     /// Whether the camera sees each of some places.
     fn sees(&self, places: &[Polar], control: &Control) -> Result<Vec<bool>> {
-        let (Viewpoints { map, model, .. }, post) = (self.viewshed.viewpoints, &self.viewpoint.post);
+        let (Viewpoints { map, model, .. }, candidate) = (self.viewshed.viewpoints, &self.viewpoint.candidate);
         let held =
             places.iter().map(|&place| self.cell_at(place)).enumerate().filter(|(_, cell)| map.raster.holds(*cell));
         let ((indices, cells), mut seen): ((Vec<_>, Vec<_>), _) = (held.unzip(), vec![false; places.len()]);
-        let (height, lookout) = (|_| (model.target, model.target_base), &mut self.viewshed.lookout(control));
-        each_target(&cells, height, (map, lookout), control, |index, target, lookout| {
-            seen[indices[index]] =
-                self.picture.holds(post, target, self.viewshed.scene) && lookout.sees(post.eye(), target, None)?;
+        let (height, line_of_sight) =
+            (|_| (model.target, model.target_base), &mut self.viewshed.line_of_sight(control));
+        each_target(&cells, height, (map, line_of_sight), control, |index, target, line_of_sight| {
+            seen[indices[index]] = self.footprint.holds(candidate, target, self.viewshed.scene)
+                && line_of_sight.sees(candidate.eye(), target, None)?;
             Ok(())
         })?;
         Ok(seen)
@@ -87,7 +89,7 @@ impl Fan<'_> {
     fn edges_along(&self, bearings: &[f64], control: &Control) -> Result<Vec<Vec<f64>>> {
         // The points are closer together near the mast, where a steep camera sees only a little.
         let distances = Vec::from_iter(
-            (0..=POINTS).map(|step| 1.001 * self.picture.drawn_range * (step as f64 / POINTS as f64).powf(1.5)),
+            (0..=POINTS).map(|step| 1.001 * self.footprint.drawn_range * (step as f64 / POINTS as f64).powf(1.5)),
         );
         let places =
             Vec::from_iter(bearings.iter().flat_map(|&bearing| distances.iter().map(move |&at| (bearing, at))));
@@ -114,7 +116,7 @@ impl Fan<'_> {
     }
 
     fn view(&self, most_rays: usize, control: &Control) -> Result<Polygons> {
-        let (azimuth, half) = (self.picture.azimuth, self.picture.half_spread);
+        let (azimuth, half) = (self.footprint.azimuth, self.footprint.half_spread);
         let gaps = most_rays.min((2.0 * half / CLOSEST_RAYS).ceil() as usize).max(1);
         let bearings = Vec::from_iter((0..=gaps).map(|ray| azimuth + half * (2.0 * ray as f64 / gaps as f64 - 1.0)));
         let (edges, mut strips) = (self.edges_along(&bearings, control)?, Vec::new());
@@ -142,7 +144,7 @@ impl Fan<'_> {
             let cells = ring.coords().map(|at| self.cell_at((at.x.atan2(at.y).to_degrees(), at.x.hypot(at.y))));
             map.raster.points_of(&Vec::from_iter(cells), &map.frame)
         };
-        let joined = unary_union(&strips).simplify(self.picture.drawn_range / 2000.0);
+        let joined = unary_union(&strips).simplify(self.footprint.drawn_range / 2000.0);
         let polygons =
             joined.iter().map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(on_the_map).collect());
         polygons.collect()

@@ -1,8 +1,8 @@
 //! What cameras on the masts see. A camera's picture is the part of its mast's view that is in its range and in its field.
 
 use super::Camera;
-use super::places::Post;
-use super::watching::Watching;
+use super::places::Candidate;
+use super::visibility::Visibility;
 use crate::error::Result;
 use crate::options::{Lens, Options};
 use crate::sight::terrain::{Compass, Field, Heading, Vector, Wedge};
@@ -12,7 +12,7 @@ use crate::solve::model::{Bearings, Sector};
 
 /// One camera on a mast.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Mounted {
+pub(super) struct MountedCamera {
     pub lens: Lens,
     pub azimuth: f64,
     /// There is none unless its lens has a height.
@@ -21,7 +21,7 @@ pub(super) struct Mounted {
     pub existing: bool,
 }
 
-impl Mounted {
+impl MountedCamera {
     pub fn field(&self, margin: f64) -> Field {
         Field::new(&self.lens, self.tilt.unwrap_or(0.0), margin)
     }
@@ -39,7 +39,7 @@ pub(super) fn wedge_of(options: &Options) -> Option<Wedge> {
     Some(Wedge::new(if fov < 360.0 { fov - 2.0 * options.aim_margin.unwrap_or(0.0) } else { fov }))
 }
 
-/// A straight part of what an eye sees. A mark is one whose ends are the same.
+/// A straight part of what an eye sees. A demand point is one whose ends are the same.
 #[derive(Clone, Copy)]
 pub(super) struct Chord {
     pub span: TickSpan,
@@ -55,30 +55,30 @@ impl Chord {
 
     /// Adds what a field holds of it to a picture, which has nothing that comes later.
     #[inline]
-    pub fn add_to(&self, picture: &mut Ticks, field: &Field) {
+    pub fn add_to(&self, footprint: &mut Ticks, field: &Field) {
         let (start, length) = (self.span.0, (self.span.1 - self.span.0) as f64);
-        field.clip(self.ends, |from, to| picture.push(start + (from * length) as i64, start + (to * length) as i64));
+        field.clip(self.ends, |from, to| footprint.push(start + (from * length) as i64, start + (to * length) as i64));
     }
 }
 
-impl Watching<'_> {
-    pub fn compass<'p>(&self, post: &'p Post) -> Compass<'p> {
-        Compass::at(&post.station, self.scene.radius.is_some())
+impl Visibility<'_> {
+    pub fn compass<'p>(&self, candidate: &'p Candidate) -> Compass<'p> {
+        Compass::at(&candidate.ground_point, self.scene.radius.is_some())
     }
 
     /// The ticks of the axis that a view has in any lane.
     pub fn on_the_axis(&self, view: &Ticks) -> Ticks {
-        self.grades.in_any(&lanes::in_any(view))
+        self.margin_levels.in_any(&lanes::in_any(view))
     }
 
     /// The part of a view that lies on some ticks of the axis.
     pub fn part_of(&self, view: &Ticks, ticks: &Ticks) -> Ticks {
-        self.in_all_lanes(&self.grades.in_all(ticks)).intersection(view)
+        self.in_all_lanes(&self.margin_levels.in_all(ticks)).intersection(view)
     }
 
-    /// What is in range of a post, of some ticks of the axis; in order.
-    pub fn chords(&self, post: &Post, seen: &Ticks, optics: &Optics) -> Vec<Chord> {
-        let (compass, eye, drop, mut chords) = (self.compass(post), post.eye(), self.scene.drop, Vec::new());
+    /// What is in range of a candidate, of some ticks of the axis; in order.
+    pub fn chords(&self, candidate: &Candidate, seen: &Ticks, optics: &Optics) -> Vec<Chord> {
+        let (compass, eye, drop, mut chords) = (self.compass(candidate), candidate.eye(), self.scene.drop, Vec::new());
         let mut done_to = (0, f64::NEG_INFINITY);
         for &span in self.lines.spans_in(seen) {
             let (line, from, to) = self.lines.stretch(span);
@@ -101,34 +101,34 @@ impl Watching<'_> {
                 }
             }
         }
-        for index in self.marks.within(seen).members() {
-            let target = self.marks.at(index).target();
+        for index in self.demand_points.within(seen).members() {
+            let target = self.demand_points.at(index).target();
             if self.scene.length_in_range(eye, target, optics).is_some() {
-                let span = self.marks.span(index..index + 1);
+                let span = self.demand_points.span(index..index + 1);
                 chords.push(Chord { span, ends: [compass.direction_to(eye, target, drop); 2] });
             }
         }
         chords
     }
 
-    /// The part of a post's view that one of its cameras has in its picture.
-    pub fn picture(&self, post: &Post, view: &Ticks, camera: &Mounted) -> Ticks {
-        let (field, heading, mut picture) =
+    /// The part of a candidate's view that one of its cameras has in its picture.
+    pub fn footprint(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> Ticks {
+        let (field, heading, mut footprint) =
             (camera.field(self.aim_margin), Heading::new(camera.azimuth), Ticks::default());
-        for chord in self.chords(post, &self.on_the_axis(view), &self.optics.through(&camera.lens)) {
-            chord.turned(heading).add_to(&mut picture, &field);
+        for chord in self.chords(candidate, &self.on_the_axis(view), &self.optics.through(&camera.lens)) {
+            chord.turned(heading).add_to(&mut footprint, &field);
         }
-        self.part_of(view, &picture)
+        self.part_of(view, &footprint)
     }
 
-    /// Some ticks, cut wherever the new cameras on a post that would frame them change. With no wedge, there are none.
-    pub fn sectors(&self, post: &Post, ticks: &Ticks) -> Vec<Sector> {
-        let (Some(wedge), compass) = (&self.wedge, self.compass(post)) else { return Vec::new() };
+    /// Some ticks, cut wherever the new cameras on a candidate that would frame them change. With no wedge, there are none.
+    pub fn sectors(&self, candidate: &Candidate, ticks: &Ticks) -> Vec<Sector> {
+        let (Some(wedge), compass) = (&self.wedge, self.compass(candidate)) else { return Vec::new() };
         let mut sectors: Vec<Sector> = Vec::new();
         for &whole in ticks.iter() {
             let (lane, span) = lanes::split_span(whole);
-            let (grade, span) = self.grades.split_span(span);
-            let (marks, first) = (self.marks.meeting(span), sectors.len());
+            let (margin_level, span) = self.margin_levels.split_span(span);
+            let (demand_points, first) = (self.demand_points.meeting(span), sectors.len());
             let mut reach = |end: Tick, bearings: Bearings| match sectors[first..].last_mut() {
                 Some(last) if last.bearings == bearings || end <= last.span.1 => last.span.1 = end.max(last.span.1),
                 last => {
@@ -136,11 +136,15 @@ impl Watching<'_> {
                     sectors.extend((start < end).then_some(Sector { span: (start, end), bearings }));
                 }
             };
-            let end_of = |span: TickSpan| lanes::put_span(self.grades.put_span(span, grade), lane).1.min(whole.1);
-            for index in marks.clone() {
-                reach(end_of(self.marks.span(index..index + 1)), self.bearings_to_mark(post, index));
+            let end_of =
+                |span: TickSpan| lanes::put_span(self.margin_levels.put_span(span, margin_level), lane).1.min(whole.1);
+            for index in demand_points.clone() {
+                reach(
+                    end_of(self.demand_points.span(index..index + 1)),
+                    self.bearings_to_demand_point(candidate, index),
+                );
             }
-            if let Some((line, from, to)) = marks.is_empty().then(|| self.lines.stretch(span)) {
+            if let Some((line, from, to)) = demand_points.is_empty().then(|| self.lines.stretch(span)) {
                 for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
                     compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), wedge, |end, (least, most)| {
                         reach(end_of(self.lines.span(line, (from, end))), Bearings::between(least, most));
@@ -156,15 +160,15 @@ impl Watching<'_> {
     }
 
     /// A camera as a siting gives it. Its wedge is drawn out to the range, or with none to the last that it sees.
-    pub fn camera(&self, post: &Post, view: &Ticks, mounted: &Mounted) -> Result<Camera> {
-        let Mounted { ref lens, azimuth, tilt, existing } = *mounted;
-        let drawn_range = self.drawn_range(post, view, mounted);
-        let (compass, fov, steps) = (self.compass(post), lens.fov, (lens.fov / 5.0).ceil());
+    pub fn camera(&self, candidate: &Candidate, view: &Ticks, mounted: &MountedCamera) -> Result<Camera> {
+        let MountedCamera { ref lens, azimuth, tilt, existing } = *mounted;
+        let drawn_range = self.drawn_range(candidate, view, mounted);
+        let (compass, fov, steps) = (self.compass(candidate), lens.fov, (lens.fov / 5.0).ceil());
         let arc = (0..=steps as u32)
             .map(|step| compass.cell_toward(azimuth + fov * (0.5 - f64::from(step) / steps), drawn_range));
         let mut outline = self.lines.raster.points_of(&Vec::from_iter(arc), self.lines.frame())?;
         outline.retain(|[x, y]| (x + y).is_finite());
-        outline.splice(..0, (fov < 360.0).then_some(post.point));
+        outline.splice(..0, (fov < 360.0).then_some(candidate.point));
         outline.truncate(if fov < 360.0 { outline.len() } else { steps as usize });
         outline.extend(outline.first().copied());
         let [range, slant_range] = [lens.reach(), lens.slant_range].map(|range| range.is_finite().then_some(range));
@@ -183,12 +187,15 @@ impl Watching<'_> {
         })
     }
 
-    pub fn drawn_range(&self, post: &Post, view: &Ticks, camera: &Mounted) -> f64 {
+    pub fn drawn_range(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> f64 {
         if camera.lens.reach() < 1e6 {
             return camera.lens.reach();
         }
-        let chords =
-            self.chords(post, &self.on_the_axis(&self.picture(post, view, camera)), &self.optics.through(&camera.lens));
+        let chords = self.chords(
+            candidate,
+            &self.on_the_axis(&self.footprint(candidate, view, camera)),
+            &self.optics.through(&camera.lens),
+        );
         chords.iter().flat_map(|chord| chord.ends).map(|[east, north, _]| east.hypot(north)).fold(10.0, f64::max)
     }
 }

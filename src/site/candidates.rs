@@ -1,210 +1,222 @@
-//! Where new guards may stand, unless the sites are listed: along each line, at each point, and on a lattice over the
-//! areas and the corridor.
+//! From places on the map to the masts that could stand there.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::lines::Lines;
-use super::places::{Spot, UNLISTED, Warnings};
-use super::territory::{Sieve, Territory};
-use crate::dem::{Datum, Lattice, Tract};
-use crate::error::{Number, Result, fail};
-use crate::options::Options;
-use crate::sight::terrain::Cell;
+use super::places::{Candidate, Location, UNLISTED, Warnings, describe};
+use super::rules;
+use super::spacing::MAX_CANDIDATES;
+use super::visibility::Visibility;
+use crate::error::{Result, fail};
+use crate::options::{Base, MastType, Options};
+use crate::sight::terrain::{Stand, TALLEST, Tolerance};
+use crate::solve::model::Mast;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// The most places for guards.
-pub(super) const MAX_CANDIDATES: usize = 2_000_000;
-
-/// A corridor that holds more cells than this is thinned, if they are small.
-const THIN_FROM: f64 = 50_000.0;
-
-/// An area makes each view far dearer, and a summit sees most of what its slopes do. So with areas the places are
-/// thinned until there are this few, or until only so many are left from one to the end of its range.
-const FOR_AREAS: f64 = 1700.0;
-const ALONG_THE_RANGE: f64 = 27.0;
-
-/// In a thinned corridor of up to this many cells, each place moves to the highest cell around it.
-const MOST_CELLS_READ: f64 = 1e8;
-
-/// How far apart the candidates are.
-#[derive(Clone, Copy)]
-pub(super) struct Spacing<'a> {
-    pub along: f64,
-    lattice: Lattice<'a>,
-    corridor: f64,
-    /// The ground on the raster that the lattice covers, roughly.
-    area: f64,
-    summits_above: Datum,
-}
-
-impl<'a> Spacing<'a> {
-    /// Refuses one that gives too many candidates.
-    pub fn choose(
-        territory: &Territory<'a>,
-        options: &Options,
-        warnings: &mut Warnings,
-        control: &Control,
-    ) -> Result<Self> {
-        let (lines, has_areas) = (territory.lines, options.targets.iter().any(|target| !target.is_a_point()));
-        let centres = Lattice::of_centres(lines.raster, lines.first_ground()?)?;
-        let corridor = options.corridor.unwrap_or(0.0).min(centres.span());
-        let (cell, (length, vertices)) = (centres.spacing(), territory.length_and_vertices());
-        let area = territory.size_with(corridor, centres, control)?;
-        let area = territory.allowed.as_ref().map_or(area, |&(_, allowed)| area.min(allowed));
-        // With no range, it is the ground that limits how far guards see.
-        let reach = options.max_range().clamp(1.0, 3000.0);
-        // A line is hardest to see from itself, so there every few metres count.
-        let closest =
-            if territory.is_elsewhere { (cell / 2.0).max(reach / 200.0) } else { (cell / 8.0).max(reach / 750.0) };
-        let mut usual_along = (reach / 50.0).min(closest).max(2.0 * length / MAX_CANDIDATES as f64);
-        let mut usual_across = across_a_corridor(area, cell, reach);
-        if has_areas {
-            usual_across = across_for_areas(area, cell, options.max_range().clamp(1.0, 10_000.0));
-            usual_along = usual_along.max(usual_across / 4.0);
-        }
-        let summits_above = if has_areas { Datum::Surroundings } else { Datum::Sea };
-        let with =
-            |along: f64, across: f64| Self { along, lattice: centres.spaced(across), corridor, area, summits_above };
-        let stated = options.site_spacing.filter(|&spacing| spacing > 0.0);
-        let spacing = stated.map_or(with(usual_along, usual_across), |stated| with(stated, stated));
-
-        let count = |spacing: Self| vertices as f64 + length / spacing.along + area / spacing.lattice.spacing().powi(2);
-        if count(spacing) > MAX_CANDIDATES as f64 {
-            let remedy = match fitting_spacing(|trial| count(with(trial, trial)) < 0.9 * MAX_CANDIDATES as f64) {
-                Some(fitting) => format!("they would fit with --site-spacing {}", Number(fitting)),
-                None => "split the network".into(),
-            };
-            fail!(
-                TooLarge,
-                "there would be about {:.0} places for guards, and the limit is {MAX_CANDIDATES}; {remedy}",
-                count(spacing)
-            );
-        }
-        if stated.is_none() && corridor > 0.0 && spacing.lattice.is_thinned() && !has_areas {
-            warnings.add(format!(
-                "the raster is fine, so the places in the corridor are thinned to one in each {:.0} m; --site-spacing sets that",
-                spacing.lattice.spacing()
-            ));
-        }
-        Ok(spacing)
-    }
-
-    /// Each place once: those on the lines, in order, then those at points, and then those of the lattice.
-    pub fn spots(self, territory: &Territory, threads: usize, control: &Control) -> Result<Vec<Spot>> {
-        let (lines, (mut points, mut cells)) = (territory.lines, territory.on_it(self.along, control)?);
-        if self.area > 0.0 || self.corridor > 0.0 {
-            let own = self.on_the_lattice(territory, threads, control)?;
-            memory::append(&mut points, lines.raster.points_of(&own, lines.frame())?)?;
-            memory::append(&mut cells, own)?;
-        }
-        // Lines share their junctions.
-        let mut met = HashSet::with_capacity(cells.len());
-        let mut spots = memory::with_capacity(cells.len())?;
-        let places =
-            points.into_iter().zip(cells).filter(|(_, cell)| met.insert(cell.0.map(|at| (at * 1e6).round() as i64)));
-        spots.extend(places.map(|(point, cell)| Spot {
-            point,
-            cell,
-            mast: None,
-            is_above_ground: false,
-            cost: None,
-            existing: false,
-            source: UNLISTED,
-        }));
-        Ok(spots)
-    }
-
-    fn on_the_lattice(self, territory: &Territory, threads: usize, control: &Control) -> Result<Vec<Cell>> {
-        let (raster, map) = (territory.lines.raster, &territory.lines.map);
-        let sieve = territory.sieve(self.corridor, Lattice::of_centres(raster, map.anchor)?)?;
-        let sifted = |cells: Vec<Cell>| -> Result<Vec<Cell>> {
-            Ok(sieve.holds(&cells)?.into_iter().zip(cells).filter(|own| own.0).map(|own| own.1).collect())
-        };
-        let mut points = match &territory.allowed {
-            Some((allowed, size)) if *size <= self.area => sifted(allowed.runs(self.lattice)?.cells()?)?,
-            _ => territory.points_with(self.corridor, self.lattice, control)?,
-        };
-        let cell_area = Lattice::of_centres(raster, points.first().copied().unwrap_or_default())?.spacing().powi(2);
-        if self.lattice.is_thinned() && self.area / cell_area <= MOST_CELLS_READ {
-            points = self.moved_to_summits(&points, &sieve, threads, control)?;
-        }
-        // A small plot may slip between the points of the lattice.
-        let plots = territory.allowed.iter().flat_map(|(allowed, _)| allowed.parts());
-        let insides = plots.filter_map(|plot| plot.survey(&Tract::default(), map).map(|size| size.inside).transpose());
-        memory::append(&mut points, sifted(insides.collect::<Result<_>>()?)?)?;
-        Ok(points)
-    }
-
-    /// A point stays if its summit is outside the territory.
-    fn moved_to_summits(self, points: &[Cell], sieve: &Sieve, threads: usize, control: &Control) -> Result<Vec<Cell>> {
-        let moved = |batch: &&[Cell], control: &Control| {
-            let summits = self.lattice.summits(batch, self.summits_above, control)?;
-            let is_inside = sieve.holds(&summits)?;
-            let may_move = |index: usize| is_inside[index] && sieve.allows(summits[index]);
-            Ok(Vec::from_iter(
-                (0..batch.len()).map(|index| if may_move(index) { summits[index] } else { batch[index] }),
-            ))
-        };
-        let batches = Vec::from_iter(points.chunks((points.len() / 16).clamp(64, 4096)));
-        Ok(parallel::map(threads, control, &batches, moved)?.concat())
-    }
-}
-
-/// The usual metres between the places of a corridor of some `area`, on a raster with this `cell`.
-fn across_a_corridor(area: f64, cell: f64, reach: f64) -> f64 {
-    let thinned = (area / THIN_FROM).sqrt().min(reach / 100.0);
-    if cell > reach / 10.0 {
-        thinned.max(reach / 10.0).max((area / THIN_FROM).sqrt().min(cell))
-    } else {
-        thinned.max(cell)
-    }
-}
-
-/// The same where there are areas to be seen.
-fn across_for_areas(area: f64, cell: f64, reach: f64) -> f64 {
-    let thinned = (area / FOR_AREAS).sqrt().min(reach / ALONG_THE_RANGE);
-    thinned.max(cell.max((area / THIN_FROM).sqrt()).min(reach / 10.0))
-}
-
-/// The least spacing of two significant digits that passes a test, or nearly the least.
-pub(super) fn fitting_spacing(fits: impl Fn(f64) -> bool) -> Option<f64> {
-    (0..400).map(|step| round_up(0.01 * 1.1_f64.powi(step))).find(|&trial| fits(trial))
-}
-
-/// To two significant digits.
-fn round_up(value: f64) -> f64 {
-    let unit = 10_f64.powf(value.log10().floor() - 1.0);
-    format!("{:.1e}", (value / unit).ceil() * unit).parse().unwrap_or(value)
-}
-
-/// Points at most `spacing` apart wherever the lines have ground, and perhaps each vertex there.
-pub(super) fn along_lines(
-    lines: &Lines,
-    spacing: f64,
-    with_vertices: bool,
+/// One candidate for each location, with `options.mast` and a cost of 1 unless the location has its own. Ground that is too
+/// high for sight lines is as a void.
+pub(super) fn candidates_at(
+    locations: &[Location],
+    visibility: &Visibility,
+    options: &Options,
     control: &Control,
-) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
-    let (mut points, mut cells) = (Vec::new(), Vec::new());
-    for (line, drape) in lines.drapes.iter().enumerate() {
-        control.tick()?;
-        let mut vertices = drape.vertex_distances().filter(|_| with_vertices).peekable();
-        let mut distances = Vec::new();
-        for (start, end) in lines.ground_of(line) {
-            let mut from = start;
-            memory::push(&mut distances, from)?;
-            while from < end {
-                while vertices.next_if(|&vertex| vertex <= from).is_some() {}
-                let to = vertices.peek().map_or(end, |&vertex| vertex.min(end));
-                let steps = ((to - from) / spacing - 1e-9).ceil().max(1.0);
-                memory::reserve(&mut distances, steps as usize)?;
-                distances.extend((1..=steps as usize).map(|step| crate::chain::mix(from, to, step as f64 / steps)));
-                from = to;
-            }
+) -> Result<Vec<Candidate>> {
+    let of_batch = |batch: &&[Location], control: &Control| {
+        let cells = Vec::from_iter(batch.iter().map(|location| location.cell));
+        let (mut line_of_sight, mut candidates) =
+            (visibility.line_of_sight(Stand::Eye, control), memory::with_capacity(batch.len())?);
+        for (location, mut ground_point) in batch.iter().zip(visibility.lines.raster.ground_points_at(&cells, control)?)
+        {
+            ground_point.ground = if ground_point.ground.abs() > TALLEST { f64::NAN } else { ground_point.ground };
+            let base_height = if options.mast_base == Base::Top { line_of_sight.top_over(&ground_point)? } else { 0.0 };
+            let own = location.mast.and_then(|own| own.over(ground_point.ground));
+            let mast =
+                own.map_or(
+                    base_height + options.mast,
+                    |own| if location.is_above_ground { own } else { base_height + own },
+                );
+            let Location { point, existing, source, .. } = *location;
+            candidates.push(Candidate {
+                point,
+                ground_point,
+                mast,
+                base_height,
+                cost: location.cost.unwrap_or(1.0),
+                existing,
+                gateway: false,
+                source,
+            });
         }
-        let places = drape.places(&distances)?;
-        memory::append(&mut points, places.0)?;
-        memory::append(&mut cells, places.1)?;
+        Ok(candidates)
+    };
+    let mut candidates = memory::with_capacity(locations.len())?;
+    for batches in Vec::from_iter(locations.chunks(2048)).chunks(32) {
+        candidates.extend(parallel::map(visibility.threads, control, batches, of_batch)?.into_iter().flatten());
     }
-    Ok((points, cells))
+    Ok(candidates)
+}
+
+/// Refuses a catalogue that gives too many masts, and warns of the heights that it overrules.
+pub(super) fn check_catalogue(locations: &[Location], options: &Options, warnings: &mut Warnings) -> Result<()> {
+    if options.masts.is_empty() {
+        return Ok(());
+    }
+    let (count, limit) = (locations.len() * options.masts.len(), 2 * MAX_CANDIDATES);
+    if count > limit {
+        fail!(TooLarge, "the places times the masts are {count}, and the limit is {limit}; raise --site-spacing");
+    }
+    if locations.iter().any(|location| location.mast.is_some()) {
+        warnings.add(
+            "new guards take their heights from the catalogue of masts, so those that the sites give are not used"
+                .into(),
+        );
+    }
+    if options.mast > 0.0 && options.given_guards().all(|site| site.mast.or(site.top).is_some()) {
+        warnings
+            .add("new guards take their heights from the catalogue of masts, so the mast option is not used".into());
+    }
+    Ok(())
+}
+
+/// The masts that new guards may have, on the usual locations and on the extra ones. Of those of one place, the taller come later.
+pub(super) fn for_new_guards(
+    [usual, extra]: [&[Location]; 2],
+    visibility: &Visibility,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<Vec<Candidate>> {
+    let listed_as = options.sites.is_some().then_some("site");
+    let mut candidates = usable_candidates(usual, (listed_as, &options.masts), visibility, options, warnings, control)?;
+    // An extra site that has a mast of its own takes none from the catalogue.
+    let (own, others): (Vec<Location>, Vec<Location>) = extra.iter().partition(|location| location.mast.is_some());
+    let unpriced = own.iter().filter(|location| location.cost.is_none() && !options.masts.is_empty()).count();
+    warnings.extend((unpriced > 0).then(|| {
+        format!("{unpriced} extra site(s) have a mast of their own and no cost, so they cost 1; give them a field named cost")
+    }));
+    for (locations, catalogue) in [(own, &[][..]), (others, &options.masts)] {
+        let more =
+            usable_candidates(&locations, (Some("extra site"), catalogue), visibility, options, warnings, control)?;
+        memory::append(&mut candidates, more)?;
+    }
+    rules::apply(&mut candidates, visibility.lines, options, warnings, control)?;
+    candidates.iter_mut().for_each(|candidate| candidate.existing = false);
+    if let Some(first_extra) = extra.first().map(|location| location.source) {
+        let is_extra = |candidate: &Candidate| (first_extra..UNLISTED).contains(&candidate.source);
+        let usable = HashSet::<u32>::from_iter(
+            candidates.iter().filter(|candidate| is_extra(candidate)).map(|candidate| candidate.source),
+        );
+        let unused = extra.iter().filter(|location| !usable.contains(&location.source)).count();
+        warnings.extend((unused > 0 && rules::limit_places(options)).then(|| {
+            format!("{unused} of the {} extra site(s) cannot be used; the site rules hold for them too", extra.len())
+        }));
+        put_taller_later(&mut candidates, is_extra);
+    }
+    Ok(candidates)
+}
+
+/// Sorts the masts of each site that has an extra one, among their own places in the list.
+fn put_taller_later(candidates: &mut [Candidate], is_extra: impl Fn(&Candidate) -> bool) {
+    let mut sites = HashMap::<_, Vec<usize>>::from_iter(
+        candidates.iter().filter(|candidate| is_extra(candidate)).map(|candidate| (candidate.place(), Vec::new())),
+    );
+    for (index, candidate) in candidates.iter().enumerate() {
+        sites.entry(candidate.place()).and_modify(|indices| indices.push(index));
+    }
+    for indices in sites.into_values() {
+        let mut own = Vec::from_iter(indices.iter().map(|&index| candidates[index]));
+        own.sort_by(|a, b| a.mast.total_cmp(&b.mast));
+        indices.into_iter().zip(own).for_each(|(index, candidate)| candidates[index] = candidate);
+    }
+}
+
+/// Each mast that a location could have, if it has ground and the mast's top is in the open. A site that is listed, as some
+/// noun, may stand on a building if its mast clears the roof; and with `mast-base` any may.
+fn usable_candidates(
+    locations: &[Location],
+    (listed_as, catalogue): (Option<&str>, &[MastType]),
+    visibility: &Visibility,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<Vec<Candidate>> {
+    let (mut candidates, are_listed) = (candidates_at(locations, visibility, options, control)?, listed_as.is_some());
+    warnings.of_masts(listed_as.unwrap_or("site"), locations, &candidates);
+    let mut catalogue = catalogue.to_vec();
+    catalogue.sort_by(|a, b| a.height.total_cmp(&b.height));
+    if let Some(&MastType { height: tallest, .. }) = catalogue.last() {
+        for (candidate, location) in candidates.iter_mut().zip(locations) {
+            (candidate.mast, candidate.cost) = (candidate.base_height + tallest, location.cost.unwrap_or(0.0));
+        }
+    }
+    let on_voids = Vec::from_iter(candidates.extract_if(.., |candidate| candidate.ground_point.ground.is_nan()));
+    let may_be_on_roofs = are_listed || options.mast_base == Base::Top;
+    let shut_in = take_shut_in(&mut candidates, may_be_on_roofs, visibility, control)?;
+    if candidates.is_empty() && !shut_in.is_empty() && !are_listed && !visibility.demand_points.is_empty() {
+        warnings.add(
+            "each place for a guard is on a building or under an obstacle; allow more with --corridor or --near, or let guards stand on top with --mast-base top".into(),
+        );
+    }
+    if let Some(noun) = listed_as {
+        warnings.left_out(noun, "on a void or off the raster", on_voids.iter().map(describe));
+        warnings.left_out(noun, "inside a building or an obstacle", shut_in.iter().map(describe));
+    }
+    if catalogue.is_empty() {
+        if options.viewers_needed() > 1 {
+            candidates.sort_by(|a, b| a.mast.total_cmp(&b.mast));
+        }
+        return Ok(candidates);
+    }
+    let mut all = memory::with_capacity(candidates.len() * catalogue.len())?;
+    for mast in catalogue {
+        all.extend(candidates.iter().map(|candidate| Candidate {
+            mast: candidate.base_height + mast.height,
+            cost: candidate.cost + mast.cost,
+            ..*candidate
+        }));
+    }
+    take_shut_in(&mut all, may_be_on_roofs, visibility, control)?;
+    Ok(all)
+}
+
+/// Takes out the candidates whose tops are inside something. Unless they may be on roofs, so are all on buildings.
+pub(super) fn take_shut_in(
+    candidates: &mut Vec<Candidate>,
+    may_be_on_roofs: bool,
+    visibility: &Visibility,
+    control: &Control,
+) -> Result<Vec<Candidate>> {
+    let mut observer = visibility.observer(Stand::Eye, control);
+    let mut is_shut_in = Vec::with_capacity(candidates.len());
+    for candidate in candidates.iter() {
+        let is_built_over = !may_be_on_roofs && visibility.scene.is_built_over(&candidate.ground_point);
+        is_shut_in.push(is_built_over || observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)?);
+    }
+    let mut verdicts = is_shut_in.into_iter();
+    Ok(candidates.extract_if(.., |_| verdicts.next().unwrap_or(false)).collect())
+}
+
+/// Takes away the candidates on the sites of some others.
+pub(super) fn keep_apart_from(candidates: &mut Vec<Candidate>, others: &[Candidate]) {
+    let taken: HashSet<[i64; 3]> = others.iter().map(Candidate::place).collect();
+    candidates.retain(|candidate| !taken.contains(&candidate.place()));
+}
+
+/// For each candidate, the tallest of those on its site: the last, if several are as tall. One that exists is a site by
+/// itself.
+pub(super) fn tallest_on_site(candidates: &[Candidate]) -> Result<Vec<Mast>> {
+    memory::headroom(80 * candidates.len())?;
+    let mut tallest: HashMap<[i64; 3], u32> = HashMap::with_capacity(candidates.len());
+    for (index, candidate) in (0..).zip(candidates).filter(|(_, candidate)| !candidate.existing) {
+        let known = tallest.entry(candidate.place()).or_insert(index);
+        *known = if candidate.mast >= candidates[*known as usize].mast { index } else { *known };
+    }
+    let of_candidate = |(index, candidate): (usize, &Candidate)| {
+        Mast(if candidate.existing { index as u32 } else { tallest[&candidate.place()] })
+    };
+    memory::collect(candidates.iter().enumerate().map(of_candidate))
+}
+
+pub(super) fn count_places(candidates: &[Candidate]) -> usize {
+    candidates.iter().map(Candidate::place).collect::<HashSet<_>>().len()
 }

@@ -1,11 +1,11 @@
 //! What the new guards of a siting are asked to see, and what that is worth.
 
+use super::candidate_sight::CandidateSight;
 use super::layout::Layout;
 use super::lines::ticks_in;
 use super::places::Warnings;
 use super::seeable::{Seeable, seeable};
-use super::sight::Candidates;
-use super::watching::{SLIVER, without_slivers};
+use super::visibility::{SLIVER, without_slivers};
 use crate::error::Result;
 use crate::sight::Ticks;
 use crate::solve::model::{Demand, Needs};
@@ -26,16 +26,16 @@ pub(super) struct Wanted {
 /// share that is covered.
 pub(super) fn wanted(
     layout: &Layout,
-    candidates: &Candidates,
+    sight: &CandidateSight,
     counted_alone: bool,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Wanted> {
-    let (watching, most) = (layout.watching, layout.redundancy);
-    let (whole, existing) = (watching.in_all_lanes(&layout.grounded), times_seen(&layout.views_by_site(), most)?);
+    let (visibility, most) = (layout.visibility, layout.redundancy);
+    let (whole, existing) = (visibility.in_all_lanes(&layout.grounded), times_seen(&layout.views_by_site(), most)?);
     // Each of these has a level for each number of new sites, as `Needs` has.
     let lacking = Vec::from_iter(existing.iter().rev().map(|enough| without_slivers(&whole.minus(enough))));
-    let Seeable { levels: seeable, fringe } = seeable(candidates, &lacking[0], most, control)?;
+    let Seeable { levels: seeable, fringe } = seeable(sight, &lacking[0], most, control)?;
     let required = Vec::from_iter(lacking.iter().zip(&seeable).map(|(lacking, seeable)| lacking.intersection(seeable)));
 
     let short =
@@ -43,21 +43,21 @@ pub(super) fn wanted(
     let short = without_slivers(&short);
     warn_of_scarce(&without_slivers(&short.intersection(&existing[0].union(&required[0]))), layout, warnings);
 
-    let total = watching.weights.worth(&layout.required);
-    let of_grade = |grade| {
-        watching
+    let total = visibility.weights.worth(&layout.required);
+    let of_margin_level = |margin_level| {
+        visibility
             .weights
             .spans
             .iter()
-            .map(move |&(span, weight)| (watching.grades.put_span(span, grade), weight / total))
+            .map(move |&(span, weight)| (visibility.margin_levels.put_span(span, margin_level), weight / total))
     };
-    let weights = (0..watching.grades.steering).flat_map(of_grade);
+    let weights = (0..visibility.margin_levels.steering).flat_map(of_margin_level);
     let weights = Vec::from_iter(weights.filter(|&(_, weight)| weight > 0.0 && total > 0.0));
     let counting = Ticks::from_iter(weights.iter().map(|&(span, _)| span)).minus(&lanes::in_any(&short));
-    let counted = Needs(required.iter().map(|level| level.intersection(&watching.in_all_lanes(&counting))).collect());
+    let counted = Needs(required.iter().map(|level| level.intersection(&visibility.in_all_lanes(&counting))).collect());
     let seeable = required[0].clone();
     let required = if counted_alone { counted.clone() } else { Needs(required) };
-    let near_enough = if watching.grades.steering > 1 { NEAR_ENOUGH_IN_FIRM } else { 0.0 };
+    let near_enough = if visibility.margin_levels.steering > 1 { NEAR_ENOUGH_IN_FIRM } else { 0.0 };
     let mut demand = Demand { required, counted, weights, fringe: 0.0, sliver: ticks_in(SLIVER), near_enough };
     demand.fringe = demand.worth(&fringe);
     Ok(Wanted {
@@ -70,7 +70,7 @@ pub(super) fn wanted(
 
 /// `scarce` can be seen, but from too few sites.
 fn warn_of_scarce(scarce: &Ticks, layout: &Layout, warnings: &mut Warnings) {
-    let (scarce, lines) = (lanes::in_any(&layout.watching.grades.take(scarce, 0)), layout.watching.lines);
+    let (scarce, lines) = (lanes::in_any(&layout.visibility.margin_levels.take(scarce, 0)), layout.visibility.lines);
     let longest = lines.spans_in(&scarce).iter().max_by_key(|span| span.1 - span.0).map(|&longest| {
         let (line, from, to) = lines.stretch(longest);
         format!("; the longest such stretch is on line {}, from {from:.1} to {to:.1}", lines.profiles[line].id)
@@ -78,7 +78,7 @@ fn warn_of_scarce(scarce: &Ticks, layout: &Layout, warnings: &mut Warnings) {
     if !scarce.is_empty() {
         warnings.add(format!(
             "{} can be seen from fewer than {} sites, so it does not count as covered{}",
-            layout.watching.amount_of(&scarce),
+            layout.visibility.amount_of(&scarce),
             layout.redundancy,
             longest.unwrap_or_default()
         ));

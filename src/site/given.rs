@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::cameras::Mounted;
-use super::layout::Member;
+use super::cameras::MountedCamera;
+use super::candidates;
+use super::layout::LayoutGuard;
 use super::lines::Lines;
-use super::places::{Post, Spot, Warnings, describe, spots_of};
-use super::posts;
-use super::watching::Watching;
+use super::places::{Candidate, Location, Warnings, describe, locations_of};
+use super::visibility::Visibility;
 use super::{given_cameras, kept};
 use crate::error::{Result, fail};
 use crate::options::{Options, Site};
@@ -38,8 +38,8 @@ impl Role {
 struct List<'a> {
     role: Role,
     sites: &'a [Site],
-    spots: Vec<Spot>,
-    cameras: Vec<Vec<Mounted>>,
+    locations: Vec<Location>,
+    cameras: Vec<Vec<MountedCamera>>,
 }
 
 pub(super) struct Given<'a> {
@@ -76,10 +76,10 @@ impl<'a> Given<'a> {
             );
         }
         let list = |(role, sites): (Role, &'a [Site])| {
-            let spots = spots_of(sites, role.noun(), lines, options, warnings)?;
+            let locations = locations_of(sites, role.noun(), lines, options, warnings)?;
             let cameras =
                 given_cameras::of(sites, (role.noun(), role.is_built()), all_need_cameras, options, warnings)?;
-            Ok(List { role, sites, spots, cameras })
+            Ok(List { role, sites, locations, cameras })
         };
         Ok(Self { lists: lists.into_iter().map(list).collect::<Result<_>>()?, all_need_cameras })
     }
@@ -89,8 +89,8 @@ impl<'a> Given<'a> {
         self.lists[Role::Layout as usize].sites
     }
 
-    pub fn spots(&self) -> impl Iterator<Item = &Spot> + Clone {
-        self.lists.iter().flat_map(|list| &list.spots)
+    pub fn locations(&self) -> impl Iterator<Item = &Location> + Clone {
+        self.lists.iter().flat_map(|list| &list.locations)
     }
 
     /// The optics of a new guard, and ones that reach as far as any guard sees. They have no drop yet.
@@ -108,60 +108,66 @@ impl<'a> Given<'a> {
     /// existing guard that a saved siting or `keep` has too.
     pub fn members(
         &self,
-        watching: &Watching,
+        visibility: &Visibility,
         options: &Options,
         warnings: &mut Warnings,
         control: &Control,
-    ) -> Result<Vec<Member>> {
-        let (mut members, mut observer) = (Vec::<Member>::new(), watching.observer(Stand::Eye, control));
-        for &List { role, sites, ref spots, ref cameras } in &self.lists {
+    ) -> Result<Vec<LayoutGuard>> {
+        let (mut members, mut observer) = (Vec::<LayoutGuard>::new(), visibility.observer(Stand::Eye, control));
+        for &List { role, sites, ref locations, ref cameras } in &self.lists {
             let (mut on_voids, first) = (Vec::new(), members.len());
-            let posts = posts::posts_at(spots, watching, options, control)?;
-            warnings.of_masts(role.noun(), spots, &posts);
-            let is_astray = !spots.is_empty() && !spots.iter().any(|spot| watching.lines.raster.holds(spot.cell));
+            let candidates = candidates::candidates_at(locations, visibility, options, control)?;
+            warnings.of_masts(role.noun(), locations, &candidates);
+            let is_astray =
+                !locations.is_empty() && !locations.iter().any(|location| visibility.lines.raster.holds(location.cell));
             let nowhere = if is_astray {
                 "off the raster (if they are in another CRS, state it with --points-crs)"
             } else {
                 "on a void or off the raster"
             };
-            for (spot, post) in spots.iter().zip(posts) {
-                let (site, cameras) = (&sites[spot.source as usize], cameras[spot.source as usize].clone());
-                if post.station.ground.is_nan() && role == Role::Kept {
+            for (location, candidate) in locations.iter().zip(candidates) {
+                let (site, cameras) = (&sites[location.source as usize], cameras[location.source as usize].clone());
+                if candidate.ground_point.ground.is_nan() && role == Role::Kept {
                     let (name, place) =
-                        (site.name.as_ref().map_or(String::new(), |name| format!("'{name}' ")), describe(&post));
+                        (site.name.as_ref().map_or(String::new(), |name| format!("'{name}' ")), describe(&candidate));
                     let hint = if is_astray { "" } else { "; a new position must be in the CRS of the others" };
                     fail!(Input, "the guard {name}at {place} cannot be kept, for it is {nowhere}{hint}");
                 }
-                if post.station.ground.is_nan() {
-                    on_voids.push(describe(&post));
+                if candidate.ground_point.ground.is_nan() {
+                    on_voids.push(describe(&candidate));
                     continue;
                 }
-                if observer.is_enclosed(post.eye(), Tolerance::WITNESS)? {
-                    let (noun, place) = (role.noun(), describe(&post));
+                if observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)? {
+                    let (noun, place) = (role.noun(), describe(&candidate));
                     warnings
                         .add(format!("the {noun} at {place} is inside a building or an obstacle, and sees nothing"));
                 }
                 let (sees_all_round, has_cameras) = (cameras.is_empty() && !self.all_need_cameras, !cameras.is_empty());
-                let post = post_of(site, post, role, options);
-                let (name, is_kept) = (site.name.clone(), role == Role::Kept && !post.existing);
-                let post =
-                    if is_kept { Post { cost: kept::price_of(site, &post, options, warnings)?, ..post } } else { post };
-                let member = Member { post, name, cameras, sees_all_round, is_stranded: false, is_kept };
+                let candidate = candidate_of(site, candidate, role, options);
+                let (name, is_kept) = (site.name.clone(), role == Role::Kept && !candidate.existing);
+                let candidate = if is_kept {
+                    Candidate { cost: kept::price_of(site, &candidate, options, warnings)?, ..candidate }
+                } else {
+                    candidate
+                };
+                let member = LayoutGuard { candidate, name, cameras, sees_all_round, is_stranded: false, is_kept };
                 let rivals = match role {
                     Role::Gateway | Role::Kept => &mut members[..],
-                    Role::Layout if post.existing => &mut members[..],
+                    Role::Layout if candidate.existing => &mut members[..],
                     _ if has_cameras || self.all_need_cameras => &mut members[first..],
                     _ => &mut [],
                 };
-                let is_same = |other: &&mut Member| {
-                    other.post.place() == post.place()
-                        && (other.post.mast == post.mast
-                            || (role == Role::Gateway && spot.mast.is_none() && (other.post.existing || other.is_kept)))
+                let is_same = |other: &&mut LayoutGuard| {
+                    other.candidate.place() == candidate.place()
+                        && (other.candidate.mast == candidate.mast
+                            || (role == Role::Gateway
+                                && location.mast.is_none()
+                                && (other.candidate.existing || other.is_kept)))
                 };
                 match rivals.iter_mut().find(is_same) {
                     Some(same) => {
-                        if !post.existing && !same.post.existing && same.post.cost != post.cost {
-                            let place = describe(&post);
+                        if !candidate.existing && !same.candidate.existing && same.candidate.cost != candidate.cost {
+                            let place = describe(&candidate);
                             warnings.add(format!(
                                 "the rows for the mast at {place} differ in cost, and the first counts; a camera's price goes in camera_cost"
                             ));
@@ -174,44 +180,48 @@ impl<'a> Given<'a> {
             warnings.left_out(role.noun(), nowhere, on_voids.into_iter());
         }
         let mut places = HashSet::new();
-        let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.post.place())));
-        if let Some(place) = doubles.first().map(|member| describe(&member.post)) {
+        let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.candidate.place())));
+        if let Some(place) = doubles.first().map(|member| describe(&member.candidate)) {
             warnings.add(format!(
                 "{} guard(s) stand where another does, as at {place}; each is counted, but they would fail together",
                 doubles.len()
             ));
         }
-        let on_the_ground = members.iter().find(|member| member.post.mast == 0.0 && options.link_range.is_some());
-        if let Some(place) = on_the_ground.map(|member| describe(&member.post)) {
+        let on_the_ground = members.iter().find(|member| member.candidate.mast == 0.0 && options.link_range.is_some());
+        if let Some(place) = on_the_ground.map(|member| describe(&member.candidate)) {
             warnings.add(format!(
                 "the guard at {place} has no mast, so few hops reach it; give it a height, or set --mast"
             ));
         }
-        if options.gateway.is_some() && !members.iter().any(|member| member.post.gateway) {
+        if options.gateway.is_some() && !members.iter().any(|member| member.candidate.gateway) {
             fail!(Input, "there is no gateway that has ground under it");
         }
         Ok(members)
     }
 }
 
-fn post_of(site: &Site, post: Post, role: Role, options: &Options) -> Post {
+fn candidate_of(site: &Site, candidate: Candidate, role: Role, options: &Options) -> Candidate {
     let gateway =
         options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
-    let is_free = role.is_built() || (role == Role::Kept && post.existing);
-    if is_free { Post { cost: 0.0, existing: true, gateway, ..post } } else { Post { gateway, ..post } }
+    let is_free = role.is_built() || (role == Role::Kept && candidate.existing);
+    if is_free {
+        Candidate { cost: 0.0, existing: true, gateway, ..candidate }
+    } else {
+        Candidate { gateway, ..candidate }
+    }
 }
 
-impl Member {
+impl LayoutGuard {
     fn take_in(&mut self, other: Self) {
-        if other.post.gateway {
-            self.post = Post { cost: 0.0, existing: true, gateway: true, ..self.post };
+        if other.candidate.gateway {
+            self.candidate = Candidate { cost: 0.0, existing: true, gateway: true, ..self.candidate };
             self.is_kept = false;
         }
         self.name = self.name.take().or(other.name);
         for own in &mut self.cameras {
             own.existing |= other.cameras.iter().any(|camera| camera.existing && camera.is_same(own));
         }
-        let is_fresh = |camera: &Mounted| !self.cameras.iter().any(|own| own.is_same(camera));
+        let is_fresh = |camera: &MountedCamera| !self.cameras.iter().any(|own| own.is_same(camera));
         let fresh = Vec::from_iter(other.cameras.into_iter().filter(is_fresh));
         self.cameras.extend(fresh);
         self.sees_all_round &= self.cameras.is_empty();

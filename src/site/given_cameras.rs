@@ -1,6 +1,6 @@
 //! The cameras that given guards have, with what the options and the price list add to what each states.
 
-use super::cameras::Mounted;
+use super::cameras::MountedCamera;
 use super::places::Warnings;
 use crate::error::{Result, error};
 use crate::options::{GivenCamera, Options, Site};
@@ -12,7 +12,7 @@ pub(super) fn of(
     all_need_cameras: bool,
     options: &Options,
     warnings: &mut Warnings,
-) -> Result<Vec<Vec<Mounted>>> {
+) -> Result<Vec<Vec<MountedCamera>>> {
     let (mut all, mut tilts) = (Vec::new(), Vec::new());
     for (place, site) in sites.iter().enumerate() {
         if !(all_need_cameras || site.states_a_lens) {
@@ -30,7 +30,7 @@ pub(super) fn of(
             let lens = lens.map_err(|error| error.at(format_args!("the {noun} {name}")))?;
             tilts.extend(lens.vertical_fov.map(|_| camera.tilt));
             let tilt = lens.vertical_fov.map(|_| camera.tilt.unwrap_or(0.0));
-            Ok(Mounted { lens, azimuth: camera.azimuth, tilt, existing })
+            Ok(MountedCamera { lens, azimuth: camera.azimuth, tilt, existing })
         };
         all.push(site.cameras.clone()?.iter().map(mounted).collect::<Result<_>>()?);
     }

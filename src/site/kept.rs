@@ -3,9 +3,9 @@
 //! To the solver they stand already, and cost nothing. What they do cost is taken off its budget, and added to each cost
 //! that it gives back. A siting that keeps guards is thus proven among the plans that have them all.
 
-use super::layout::{Layout, Member};
+use super::layout::{Layout, LayoutGuard};
 use super::lines::Lines;
-use super::places::{Post, Warnings, describe};
+use super::places::{Candidate, Warnings, describe};
 use super::{Siting, naming, rules};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, fail, tidy};
@@ -16,8 +16,8 @@ use crate::support::progress::Control;
 const SAME_HEIGHT: f64 = 0.001;
 
 /// What a kept guard's mast costs: its own price, or else that of its height in the catalogue.
-pub(super) fn price_of(site: &Site, post: &Post, options: &Options, warnings: &mut Warnings) -> Result<f64> {
-    let height = post.mast - post.plinth;
+pub(super) fn price_of(site: &Site, candidate: &Candidate, options: &Options, warnings: &mut Warnings) -> Result<f64> {
+    let height = candidate.mast - candidate.base_height;
     let listed = options.masts.iter().find(|mast| (mast.height - height).abs() < SAME_HEIGHT).map(|mast| mast.cost);
     match (site.cost, listed) {
         (Some(own), Some(listed)) if cheaper(own, listed) => {
@@ -25,23 +25,23 @@ pub(super) fn price_of(site: &Site, post: &Post, options: &Options, warnings: &m
             warnings.add(format!(
                 "a kept mast of {height} m is counted at its own cost of {own}, though --masts asks {listed} for that height; to take that price, empty its cost"
             ));
-            Ok(post.cost)
+            Ok(candidate.cost)
         }
         (None, Some(listed)) => Ok(listed),
         (None, None) if !options.masts.is_empty() => fail!(
             Input,
             "the kept guard at {} has no cost, and its mast of {} m is not in the catalogue of masts; give it a cost, or one of those heights",
-            describe(post),
+            describe(candidate),
             Number(tidy(height))
         ),
-        _ => Ok(post.cost),
+        _ => Ok(candidate.cost),
     }
 }
 
-impl Member {
-    /// Its post, as the solver takes one that it has to keep.
-    pub fn as_built(&self) -> Post {
-        Post { existing: true, cost: 0.0, ..self.post }
+impl LayoutGuard {
+    /// Its candidate, as the solver takes one that it has to keep.
+    pub fn as_built(&self) -> Candidate {
+        Candidate { existing: true, cost: 0.0, ..self.candidate }
     }
 
     fn cost_of_cameras(&self) -> f64 {
@@ -51,12 +51,12 @@ impl Member {
 
 /// What the given guards cost, with their cameras. It refuses a budget that is less.
 pub(super) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warnings) -> Result<f64> {
-    let cost = layout.members.iter().fold(0.0, |sum, member| sum + member.post.cost + member.cost_of_cameras());
+    let cost = layout.members.iter().fold(0.0, |sum, member| sum + member.candidate.cost + member.cost_of_cameras());
     if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cost)) {
         let [cost, budget] = [tidy(cost), budget].map(Number);
         fail!(Input, "the guards to keep cost {cost}, which is over the budget of {budget}; keep fewer, or raise it");
     }
-    let is_paid_on_a_built_mast = |member: &Member| member.post.existing && member.cost_of_cameras() > 0.0;
+    let is_paid_on_a_built_mast = |member: &LayoutGuard| member.candidate.existing && member.cost_of_cameras() > 0.0;
     if options.existing.is_empty() && options.gateway.is_none() && layout.members.iter().any(is_paid_on_a_built_mast) {
         warnings.add(
             "the kept cameras on masts that are built are paid for; if some are installed already, give those as --existing too".into(),
@@ -74,13 +74,14 @@ pub(super) fn warn_of_rules(
     control: &Control,
 ) -> Result<()> {
     let kept = Vec::from_iter(layout.members.iter().filter(|member| member.is_kept));
-    let mut allowed = Vec::from_iter(kept.iter().map(|member| member.post));
+    let mut allowed = Vec::from_iter(kept.iter().map(|member| member.candidate));
     if !allowed.is_empty() {
         rules::apply(&mut allowed, lines, options, &mut Warnings::default(), control)?;
     }
-    let barred = kept.iter().filter(|member| !allowed.iter().any(|post| post.is_same_mast(&member.post)));
     let barred =
-        Vec::from_iter(barred.map(|member| member.name.as_deref().map_or(describe(&member.post), String::from)));
+        kept.iter().filter(|member| !allowed.iter().any(|candidate| candidate.is_same_mast(&member.candidate)));
+    let barred =
+        Vec::from_iter(barred.map(|member| member.name.as_deref().map_or(describe(&member.candidate), String::from)));
     warnings.extend((!barred.is_empty()).then(|| {
         let (count, examples) = (barred.len(), barred[..barred.len().min(10)].join(", "));
         format!("{count} kept guard(s) stand where the site rules allow no new one, and stay there: {examples}")

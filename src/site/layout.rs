@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::aims::Aims;
-use super::cameras::Mounted;
-use super::places::Post;
+use super::cameras::MountedCamera;
+use super::places::Candidate;
 use super::radio::Backhaul;
-use super::watching::{Watching, is_sliver, without_slivers};
+use super::visibility::{Visibility, is_sliver, without_slivers};
 use super::{Seen, SitedGuard};
 use crate::error::Result;
 use crate::options::{Options, Site};
@@ -19,11 +19,11 @@ use crate::support::progress::Control;
 
 /// One guard of a layout.
 #[derive(Clone)]
-pub(super) struct Member {
-    pub post: Post,
+pub(super) struct LayoutGuard {
+    pub candidate: Candidate,
     /// The one that it came with.
     pub name: Option<Arc<str>>,
-    pub cameras: Vec<Mounted>,
+    pub cameras: Vec<MountedCamera>,
     /// It needs no camera to see. It then has none.
     pub sees_all_round: bool,
     /// No hops join it to the others, so what it sees counts for nothing.
@@ -32,35 +32,36 @@ pub(super) struct Member {
     pub is_kept: bool,
 }
 
-impl Member {
+impl LayoutGuard {
     /// What it sees of `wanted`, given its view with a new guard's optics.
-    fn sees(&self, view: &Ticks, wanted: &Ticks, watching: &Watching, control: &Control) -> Result<Ticks> {
+    fn sees(&self, view: &Ticks, wanted: &Ticks, visibility: &Visibility, control: &Control) -> Result<Ticks> {
         let view = view.intersection(wanted);
         if self.sees_all_round {
             return Ok(view);
         }
-        let picture = |camera: &Mounted| {
-            let optics = watching.optics.through(&camera.lens);
-            let further =
-                optics.reaches_beyond(watching.optics).then(|| watching.view_with(&self.post, optics, control));
+        let footprint = |camera: &MountedCamera| {
+            let optics = visibility.optics.through(&camera.lens);
+            let further = optics
+                .reaches_beyond(visibility.optics)
+                .then(|| visibility.view_with(&self.candidate, optics, control));
             let further = further.transpose()?.map(|view| view.intersection(wanted));
-            Ok(watching.picture(&self.post, further.as_ref().unwrap_or(&view), camera))
+            Ok(visibility.footprint(&self.candidate, further.as_ref().unwrap_or(&view), camera))
         };
-        Ticks::union_of(&self.cameras.iter().map(picture).collect::<Result<Vec<_>>>()?)
+        Ticks::union_of(&self.cameras.iter().map(footprint).collect::<Result<Vec<_>>>()?)
     }
 }
 
 /// Guards, each with what it sees of what is required.
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
-    pub watching: &'a Watching<'a>,
-    /// The ticks that are not ignored, and those of them that have ground; at each grade that steers.
+    pub visibility: &'a Visibility<'a>,
+    /// The ticks that are not ignored, and those of them that have ground; at each margin level that steers.
     pub required: Ticks,
     pub grounded: Ticks,
     pub redundancy: usize,
     /// What the job was given, whose names are kept.
     pub given: (&'a [Site], &'a Options),
-    pub members: Vec<Member>,
+    pub members: Vec<LayoutGuard>,
     pub views: Vec<Ticks>,
     /// What guards or candidates that cannot be connected see, in every lane.
     pub unconnected: Ticks,
@@ -69,9 +70,14 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(watching: &'a Watching<'a>, required: Ticks, grounded: Ticks, given: (&'a [Site], &'a Options)) -> Self {
+    pub fn new(
+        visibility: &'a Visibility<'a>,
+        required: Ticks,
+        grounded: Ticks,
+        given: (&'a [Site], &'a Options),
+    ) -> Self {
         Self {
-            watching,
+            visibility,
             required,
             grounded,
             redundancy: given.1.viewers_needed(),
@@ -83,20 +89,22 @@ impl<'a> Layout<'a> {
         }
     }
 
-    pub fn posts(&self) -> Vec<Post> {
-        self.members.iter().map(|member| member.post).collect()
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.members.iter().map(|member| member.candidate).collect()
     }
 
     /// The views, where guards on one site do not see the same point twice. Existing guards, and then the tallest,
     /// keep it.
     pub fn views_by_site(&self) -> Vec<Ticks> {
-        let (posts, mut views) = (self.posts(), self.views.clone());
-        let mut order = Vec::from_iter(0..posts.len());
+        let (candidates, mut views) = (self.candidates(), self.views.clone());
+        let mut order = Vec::from_iter(0..candidates.len());
         order.sort_by_key(|&index| {
-            let post = &posts[index];
-            (post.place(), !post.existing, !post.mast.to_bits())
+            let candidate = &candidates[index];
+            (candidate.place(), !candidate.existing, !candidate.mast.to_bits())
         });
-        for site in order.chunk_by(|&a, &b| posts[a].place() == posts[b].place()).filter(|site| site.len() > 1) {
+        for site in
+            order.chunk_by(|&a, &b| candidates[a].place() == candidates[b].place()).filter(|site| site.len() > 1)
+        {
             let mut seen = Ticks::default();
             for &index in site {
                 (views[index], seen) = (views[index].minus(&seen), seen.union(&views[index]));
@@ -108,18 +116,18 @@ impl<'a> Layout<'a> {
     /// What is seen, but from fewer sites than it needs; in every lane.
     pub fn thin(&self) -> Result<Ticks> {
         let enough = solve::times_seen(&self.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
-        Ok(without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
+        Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
     }
 
     /// The share that is covered, if these are the ticks that enough sites see.
     pub fn share_seen(&self, seen: &Ticks) -> f64 {
-        let lacking = without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(seen));
+        let lacking = without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(seen));
         self.share_without(&lanes::in_any(&lacking).union(&self.required.minus(&self.grounded)))
     }
 
     /// The share of what is required that is not in `lost`, which holds ticks of lane 0.
     pub fn share_without(&self, lost: &Ticks) -> f64 {
-        let [lost, all] = [lost, &self.required].map(|ticks| self.watching.weights.worth(ticks));
+        let [lost, all] = [lost, &self.required].map(|ticks| self.visibility.weights.worth(ticks));
         if lost == 0.0 { 1.0 } else { 1.0 - lost / all }
     }
 
@@ -132,17 +140,18 @@ impl<'a> Layout<'a> {
 
     /// What is required, has ground, and is not seen; in every lane.
     pub fn unseen(&self) -> Result<Ticks> {
-        Ok(without_slivers(&self.watching.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?)))
+        Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?)))
     }
 
     /// Puts these in place of its guards.
-    pub fn set(&mut self, members: Vec<Member>, control: &Control) -> Result<()> {
+    pub fn set(&mut self, members: Vec<LayoutGuard>, control: &Control) -> Result<()> {
         self.members = members;
-        let (watching, wanted) = (self.watching, self.watching.in_all_lanes(&self.grounded));
+        let (visibility, wanted) = (self.visibility, self.visibility.in_all_lanes(&self.grounded));
         self.members.iter_mut().for_each(|member| member.cameras.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth)));
-        let all_round = Vec::from_iter(self.members.iter().zip(watching.views(&self.posts(), control)?));
-        let seen = |(member, view): &(&Member, Ticks), control: &Control| member.sees(view, &wanted, watching, control);
-        self.views = parallel::map(watching.threads, control, &all_round, seen)?;
+        let all_round = Vec::from_iter(self.members.iter().zip(visibility.views(&self.candidates(), control)?));
+        let seen =
+            |(member, view): &(&LayoutGuard, Ticks), control: &Control| member.sees(view, &wanted, visibility, control);
+        self.views = parallel::map(visibility.threads, control, &all_round, seen)?;
         Ok(())
     }
 
@@ -162,9 +171,11 @@ impl<'a> Layout<'a> {
     /// The guards that could go, in the order in which they would: the dearest first, then the shortest; the kept ones
     /// last, and never an existing one.
     pub fn order_of_going(&self) -> Vec<usize> {
-        let posts = self.posts();
-        let mut order: Vec<usize> = (0..posts.len()).rev().filter(|&index| !posts[index].existing).collect();
-        order.sort_by(|&a, &b| posts[b].cost.total_cmp(&posts[a].cost).then(posts[a].mast.total_cmp(&posts[b].mast)));
+        let candidates = self.candidates();
+        let mut order: Vec<usize> = (0..candidates.len()).rev().filter(|&index| !candidates[index].existing).collect();
+        order.sort_by(|&a, &b| {
+            candidates[b].cost.total_cmp(&candidates[a].cost).then(candidates[a].mast.total_cmp(&candidates[b].mast))
+        });
         order.sort_by_key(|&index| self.members[index].is_kept);
         order
     }
@@ -185,29 +196,47 @@ impl<'a> Layout<'a> {
     }
 
     /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
-    pub fn add_plan(&mut self, candidates: &[Post], plan: &Plan, aims: Option<&Aims>, control: &Control) -> Result<()> {
+    pub fn add_plan(
+        &mut self,
+        candidates: &[Candidate],
+        plan: &Plan,
+        aims: Option<&Aims>,
+        control: &Control,
+    ) -> Result<()> {
         let lenses = self.given.1.lenses();
         let mounted = |&camera: &Camera| match aims {
             Some(aims) => aims.mounted(camera),
-            None => Mounted { lens: lenses[0].clone(), azimuth: camera.bearing.into(), tilt: None, existing: false },
+            None => {
+                MountedCamera { lens: lenses[0].clone(), azimuth: camera.bearing.into(), tilt: None, existing: false }
+            }
         };
         let mut members = std::mem::take(&mut self.members);
         let existing = members.len();
         for installation in plan.iter() {
-            let post = candidates[installation.mast.index()];
+            let candidate = candidates[installation.mast.index()];
             let cameras = installation.cameras.iter().map(mounted);
-            match members[..existing].iter_mut().find(|member| post.existing && member.post.is_same_mast(&post)) {
+            match members[..existing]
+                .iter_mut()
+                .find(|member| candidate.existing && member.candidate.is_same_mast(&candidate))
+            {
                 Some(member) => member.cameras.extend(cameras),
                 None => {
-                    let listed = self.given.1.listed_sites().nth(post.source as usize);
+                    let listed = self.given.1.listed_sites().nth(candidate.source as usize);
                     let name = listed.and_then(|site| site.name.clone());
                     let (cameras, sees_all_round) = (cameras.collect(), lenses.is_empty());
-                    members.push(Member { post, name, cameras, sees_all_round, is_stranded: false, is_kept: false });
+                    members.push(LayoutGuard {
+                        candidate,
+                        name,
+                        cameras,
+                        sees_all_round,
+                        is_stranded: false,
+                        is_kept: false,
+                    });
                 }
             }
         }
         members.sort_by_cached_key(|member| {
-            let beside = self.watching.lines.beside(member.post.station.position);
+            let beside = self.visibility.lines.beside(member.candidate.ground_point.position);
             beside.map(|beside| (beside.line, beside.distance.to_bits()))
         });
         self.set(members, control)

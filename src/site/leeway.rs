@@ -16,8 +16,8 @@ use super::SitedGuard;
 use super::alternatives::Alternatives;
 use super::layout::Layout;
 use super::mover::Mover;
-use super::places::Post;
-use super::watching::without_slivers;
+use super::places::Candidate;
+use super::visibility::without_slivers;
 use crate::error::Result;
 use crate::options::{Base, Options};
 use crate::sight::terrain::{Stand, TALLEST};
@@ -59,24 +59,26 @@ struct Duties<'m, 'a, 'c> {
 impl Duties<'_, '_, '_> {
     /// The first of some places in which it fails them.
     fn first_failure(&mut self, places: &[Polar]) -> Result<Option<Polar>> {
-        let Mover { watching, member, control, .. } = *self.mover;
-        let compass = watching.compass(&member.post);
+        let Mover { visibility, member, control, .. } = *self.mover;
+        let compass = visibility.compass(&member.candidate);
         let cells = Vec::from_iter(places.iter().map(|&(bearing, metres)| compass.cell_toward(bearing, metres)));
-        for (&place, station) in places.iter().zip(watching.lines.raster.stations_at(&cells, control)?) {
-            let has_ground = station.ground.abs() <= TALLEST;
+        for (&place, ground_point) in places.iter().zip(visibility.lines.raster.ground_points_at(&cells, control)?) {
+            let has_ground = ground_point.ground.abs() <= TALLEST;
             let is_on_top = has_ground && self.mast_base == Base::Top;
-            let plinth = if is_on_top { watching.lookout(Stand::Eye, control).top_over(&station)? } else { 0.0 };
-            let post = Post { station, plinth, mast: plinth + self.mover.length(), ..member.post };
-            if !(has_ground && self.are_met_at(&post)?) {
+            let base_height =
+                if is_on_top { visibility.line_of_sight(Stand::Eye, control).top_over(&ground_point)? } else { 0.0 };
+            let candidate =
+                Candidate { ground_point, base_height, mast: base_height + self.mover.length(), ..member.candidate };
+            if !(has_ground && self.are_met_at(&candidate)?) {
                 return Ok(Some(place));
             }
         }
         Ok(None)
     }
 
-    fn are_met_at(&mut self, post: &Post) -> Result<bool> {
+    fn are_met_at(&mut self, candidate: &Candidate) -> Result<bool> {
         for &partner in &self.partners {
-            if !self.mover.reaches(post, partner)? {
+            if !self.mover.reaches(candidate, partner)? {
                 return Ok(false);
             }
         }
@@ -84,8 +86,8 @@ impl Duties<'_, '_, '_> {
             return Ok(true);
         }
         let own = self.mover.own.clone();
-        let lost = lanes::in_any(&without_slivers(&own.minus(&self.mover.sees(post, &own)?)));
-        Ok(self.mover.watching.weights.worth(&lost) < MOST_LOST * self.worth)
+        let lost = lanes::in_any(&without_slivers(&own.minus(&self.mover.sees(candidate, &own)?)));
+        Ok(self.mover.visibility.weights.worth(&lost) < MOST_LOST * self.worth)
     }
 
     /// A distance toward a place that fails, at which it does not.
@@ -141,27 +143,27 @@ impl Layout<'_> {
     pub fn find_leeway(
         &self,
         guards: &mut [SitedGuard],
-        candidates: &[Post],
+        candidates: &[Candidate],
         options: &Options,
         control: &Control,
     ) -> Result<()> {
-        let (bare, watching) = (self.bare(), self.watching);
+        let (bare, visibility) = (self.bare(), self.visibility);
         let levels = times_seen(bare.counted_views().iter(), self.redundancy + 1)?;
         let alternatives = Alternatives::among(candidates, &bare, &levels);
-        let most = options.most_leeway(watching.scene.buildings.is_some());
+        let most = options.most_leeway(visibility.scene.buildings.is_some());
         let mut partners = Vec::from_iter(guards.iter().map(|guard| Vec::from_iter(guard.uplink.map(|id| id - 1))));
         guards.iter().for_each(|guard| guard.uplink.into_iter().for_each(|id| partners[id - 1].push(guard.id - 1)));
 
         let of_guard = |&guard: &usize, control: &Control| {
             let mover = &mut Mover::new(&bare, guard, &levels[self.redundancy], control);
-            let worth = watching.weights.worth(&lanes::in_any(&mover.own));
+            let worth = visibility.weights.worth(&lanes::in_any(&mover.own));
             let mut duties = Duties { mover, partners: partners[guard].clone(), worth, mast_base: options.mast_base };
             let leeway = if worth == 0.0 && duties.partners.is_empty() { most } else { duties.leeway(most)? };
             Ok((leeway, alternatives.of(guard, mover)?))
         };
         let connected = Vec::from_iter((0..guards.len()).filter(|&guard| !guards[guard].stranded));
         for (&guard, (leeway, places)) in
-            connected.iter().zip(parallel::map(watching.threads, control, &connected, of_guard)?)
+            connected.iter().zip(parallel::map(visibility.threads, control, &connected, of_guard)?)
         {
             (guards[guard].leeway, guards[guard].alternatives) = (Some(leeway), places);
         }

@@ -36,7 +36,7 @@ pub(super) struct Lines<'a> {
     /// The tick at which each starts. There is a gap between them, so that no span is on two.
     starts: Vec<Tick>,
     lengths: Vec<f64>,
-    /// The ticks that they take in all. The [marks](super::marks) follow.
+    /// The ticks that they take in all. The [demand points](super::demand_points) follow.
     pub period: i64,
     edges: RTree<Edge>,
 }
@@ -149,7 +149,7 @@ impl<'a> Lines<'a> {
         Ticks::one(Tick::from_number(0), Tick::from_number(self.period))
     }
 
-    /// The spans of a set, at grade 0 and in lane 0, that are on lines.
+    /// The spans of a set, at margin level 0 and in lane 0, that are on lines.
     pub fn spans_in<'t>(&self, ticks: &'t Ticks) -> &'t [TickSpan] {
         &ticks[..ticks.partition_point(|span| span.0.number() < self.period)]
     }

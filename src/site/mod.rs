@@ -7,36 +7,36 @@ mod bill;
 mod build_order;
 mod camera_views;
 mod cameras;
+mod candidate_sight;
 mod candidates;
 mod clusters;
 mod demand;
+mod demand_points;
 mod given;
 mod given_cameras;
-mod grades;
 mod kept;
 mod layout;
 mod leeway;
 mod lines;
+mod margin_levels;
 mod margins;
-mod mark_sight;
-mod marks;
 mod mover;
 mod networks;
 mod places;
-mod posts;
+mod point_sight;
 mod radio;
 mod reason;
 mod report;
 mod result;
 mod rules;
+mod search_area;
 mod seeable;
-mod sight;
 mod sited_targets;
 mod solving;
+mod spacing;
 mod targets;
-mod territory;
 mod viewshed;
-mod watching;
+mod visibility;
 mod weights;
 
 pub use alternatives::Alternative;
@@ -44,7 +44,7 @@ pub(crate) use amount::listed;
 pub use amount::{area_in_words, figure_of_area, unit_of_area};
 pub use bill::BillItem;
 pub(crate) use bill::bill_of;
-pub(crate) use radio::HopSurvey;
+pub(crate) use radio::HopSection;
 pub use result::{
     Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, SitingProgress, Standing, Watch,
 };
@@ -58,7 +58,7 @@ use std::time::Instant;
 
 use crate::dem::Raster;
 use crate::error::{Result, fail};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
 use crate::profile::Profile;
@@ -67,16 +67,16 @@ use crate::sight::terrain::{Cell, require_within_limit};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 use aims::Aims;
-use candidates::{MAX_CANDIDATES, Spacing};
 use given::Given;
-use layout::{Layout, Member};
+use layout::{Layout, LayoutGuard};
 use lines::Lines;
-use places::{Spot, Warnings, describe, spots_of};
+use places::{Location, Warnings, describe, locations_of};
 use reason::Reasons;
+use search_area::SearchArea;
 use solving::Draft;
+use spacing::{MAX_CANDIDATES, Spacing};
 use targets::Targets;
-use territory::Territory;
-use watching::Watching;
+use visibility::Visibility;
 
 /// What a job is given.
 #[derive(Clone, Copy)]
@@ -97,40 +97,42 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     let lines = Lines::new(task.raster, profiles, options, control)?;
     let mut warnings = warnings_of(&lines, options)?;
     let targets = Targets::new(&lines, options, &mut warnings, control)?;
-    let (spots, spacing) =
-        control.stage(0.0, 0.01, || candidate_spots(&lines, &targets, options, &mut warnings, control))?;
-    posts::check_catalogue(&spots, options, &mut warnings)?;
-    let extra = extra_spots(&lines, options, &mut warnings)?;
+    let (locations, spacing) =
+        control.stage(0.0, 0.01, || candidate_locations(&lines, &targets, options, &mut warnings, control))?;
+    candidates::check_catalogue(&locations, options, &mut warnings)?;
+    let extra = extra_locations(&lines, options, &mut warnings)?;
     let given = Given::new(None, &lines, options, &mut warnings)?;
-    let watching = control
-        .stage(0.01, 0.02, || survey((&lines, &targets), &given, [&spots, &extra], options, &mut warnings, control))?;
-    let layout = layout_of(&given, &watching, options, &mut warnings, control)?;
+    let visibility = control.stage(0.01, 0.02, || {
+        survey((&lines, &targets), &given, [&locations, &extra], options, &mut warnings, control)
+    })?;
+    let layout = layout_of(&given, &visibility, options, &mut warnings, control)?;
     let kept_cost = kept::cost_of(&layout, options, &mut warnings)?;
     kept::warn_of_rules(&layout, &lines, options, &mut warnings, control)?;
 
-    let mut posts = posts::candidates([&spots, &extra], &watching, options, &mut warnings, control)?;
-    let other_places = if options.leeway { memory::collect(posts.iter().copied())? } else { Vec::new() };
-    let mut existing = Vec::from_iter(layout.members.iter().map(Member::as_built));
+    let mut candidates =
+        candidates::for_new_guards([&locations, &extra], &visibility, options, &mut warnings, control)?;
+    let other_places = if options.leeway { memory::collect(candidates.iter().copied())? } else { Vec::new() };
+    let mut existing = Vec::from_iter(layout.members.iter().map(LayoutGuard::as_built));
     if options.viewers_needed() > 1 {
-        posts::keep_apart_from(&mut posts, &existing);
+        candidates::keep_apart_from(&mut candidates, &existing);
     }
     // An existing mast may take cameras, and has to be connected.
     if options.has_cameras() || options.link_range.is_some() {
-        let shut_in = posts::take_shut_in(&mut existing, true, &watching, control)?;
-        if let Some(gateway) = shut_in.iter().find(|post| post.gateway) {
+        let shut_in = candidates::take_shut_in(&mut existing, true, &visibility, control)?;
+        if let Some(gateway) = shut_in.iter().find(|candidate| candidate.gateway) {
             fail!(
                 Input,
                 "the gateway at {} is inside a building or an obstacle; give it a taller mast",
                 describe(gateway)
             );
         }
-        posts.extend(existing);
+        candidates.extend(existing);
     }
-    warnings.extend(unpriced_masts_warning(&posts, options));
-    let has_models = options.has_cameras() && watching.wedge.is_none();
-    let aims = has_models.then(|| Aims::choose(options.lenses(), &posts, &watching, control)).transpose()?;
+    warnings.extend(unpriced_masts_warning(&candidates, options));
+    let has_models = options.has_cameras() && visibility.wedge.is_none();
+    let aims = has_models.then(|| Aims::choose(options.lenses(), &candidates, &visibility, control)).transpose()?;
     let draft = Draft { layout, kept_cost, warnings, spacing, aims };
-    let mut answer = networks::best_answer(&draft, posts, task)?;
+    let mut answer = networks::best_answer(&draft, candidates, task)?;
     if options.leeway {
         answer.layout.find_leeway(&mut answer.siting.guards, &other_places, options, control)?;
     }
@@ -173,9 +175,9 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     let mut warnings = warnings_of(&lines, options)?;
     let targets = Targets::new(&lines, options, &mut warnings, control)?;
     let given = Given::new(Some(guards), &lines, options, &mut warnings)?;
-    let watching =
+    let visibility =
         control.stage(0.0, 0.2, || survey((&lines, &targets), &given, [&[]; 2], options, &mut warnings, control))?;
-    let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &watching, options, &mut warnings, control))?;
+    let mut layout = control.stage(0.2, 0.9, || layout_of(&given, &visibility, options, &mut warnings, control))?;
     if options.has_cameras()
         && !layout.members.is_empty()
         && layout.members.iter().all(|member| member.cameras.is_empty())
@@ -209,23 +211,23 @@ fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
     lines.check_fields(options, &mut warnings)?;
     warnings.of_origins(options.camera_models.iter().map(|model| &model.origin));
     for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
-        warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Job::Site, options)?));
+        warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Operation::Site, options)?));
     }
     Ok(warnings)
 }
 
 /// The places for new guards, and how far apart they are along a line, or would be if they were not listed.
-fn candidate_spots<'a>(
+fn candidate_locations<'a>(
     lines: &'a Lines<'a>,
     targets: &Targets,
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
-) -> Result<(Vec<Spot>, f64)> {
+) -> Result<(Vec<Location>, f64)> {
     let Some(sites) = &options.sites else {
-        let territory = Territory::new(lines, targets, options, warnings)?;
-        let spacing = Spacing::choose(&territory, options, warnings, control)?;
-        return Ok((spacing.spots(&territory, parallel::thread_count(options.threads), control)?, spacing.along));
+        let search_area = SearchArea::new(lines, targets, options, warnings)?;
+        let spacing = Spacing::choose(&search_area, options, warnings, control)?;
+        return Ok((spacing.locations(&search_area, parallel::thread_count(options.threads), control)?, spacing.along));
     };
     if options.site_spacing.is_some() {
         fail!(Argument, "site-spacing makes no sense with sites, which lists every place for a guard");
@@ -239,36 +241,36 @@ fn candidate_spots<'a>(
     if options.corridor.is_some_and(|corridor| corridor > 0.0) {
         warnings.add("the sites are listed, so the corridor neither limits them nor adds to them".into());
     }
-    Ok((spots_of(sites, "site", lines, options, warnings)?, lines.map.cell_size))
+    Ok((locations_of(sites, "site", lines, options, warnings)?, lines.map.cell_size))
 }
 
-fn extra_spots(lines: &Lines, options: &Options, warnings: &mut Warnings) -> Result<Vec<Spot>> {
+fn extra_locations(lines: &Lines, options: &Options, warnings: &mut Warnings) -> Result<Vec<Location>> {
     let sites = &options.extra_sites;
     if sites.len() > MAX_CANDIDATES {
         fail!(TooLarge, "there are {} extra sites, and the limit is {MAX_CANDIDATES}", sites.len());
     }
-    let mut spots = spots_of(sites, "extra site", lines, options, warnings)?;
-    spots.iter_mut().for_each(|spot| spot.source += options.sites.as_ref().map_or(0, Vec::len) as u32);
-    Ok(spots)
+    let mut locations = locations_of(sites, "extra site", lines, options, warnings)?;
+    locations.iter_mut().for_each(|location| location.source += options.sites.as_ref().map_or(0, Vec::len) as u32);
+    Ok(locations)
 }
 
 /// Makes ready for sight lines between some places and all that is to be seen.
 fn survey<'a>(
     (lines, targets): (&'a Lines<'a>, &'a Targets<'a>),
     given: &Given,
-    candidates: [&[Spot]; 2],
+    for_new_guards: [&[Location]; 2],
     options: &Options,
     warnings: &mut Warnings,
     control: &Control,
-) -> Result<Watching<'a>> {
-    let (raster, spots) = (lines.raster, given.spots().chain(candidates.into_iter().flatten()));
+) -> Result<Visibility<'a>> {
+    let (raster, locations) = (lines.raster, given.locations().chain(for_new_guards.into_iter().flatten()));
     let heights =
         options.masts.iter().map(|mast| mast.height).chain([options.mast, options.target]).chain(options.margin);
     let of_targets = options.targets.iter().map(|own| own.height).chain(lines.drapes.iter().map(|own| own.line.target));
-    let of_spots = spots.clone().filter_map(|spot| Some(spot.mast?.amount()));
-    require_within_limit(of_spots.chain(heights).chain(of_targets.flatten()))?;
-    let (_, on_lines) = candidates::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
-    let elsewhere = targets.cells().chain(spots.map(|spot| spot.cell));
+    let of_locations = locations.clone().filter_map(|location| Some(location.mast?.amount()));
+    require_within_limit(of_locations.chain(heights).chain(of_targets.flatten()))?;
+    let (_, on_lines) = spacing::along_lines(lines, 100.0_f64.max(lines.grounded_length() / 1e6), false, control)?;
+    let elsewhere = targets.cells().chain(locations.map(|location| location.cell));
     let cells: Vec<Cell> = on_lines.into_iter().chain(elsewhere.filter(|&cell| raster.holds(cell))).collect();
     let ignored = lines.within(&options.ignore, control)?;
     warnings.of_origins(options.ignore.iter().map(|zone| &zone.origin));
@@ -280,28 +282,33 @@ fn survey<'a>(
     let [usual, widest] = given.optics(options);
     let scene =
         raster.scene_among(&cells, widest.range.max(options.link_range.unwrap_or(0.0)), options, warn, control)?;
-    let watching = Watching::new((lines, targets, &ignored), (scene, usual), options, control)?;
-    if watching.scene.grids.len() > 1 {
-        let middles = watching.legs.iter().map(|(_, leg)| leg.station_at((leg.from + leg.to) / 2.0));
-        let (mut stations, marks) = (memory::collect(middles)?, &watching.marks.all);
-        stations.extend(marks.iter().step_by(marks.len() / 5000 + 1).map(|mark| mark.station));
-        raster.check_obstacles(&stations, options, warn, control)?;
+    let visibility = Visibility::new((lines, targets, &ignored), (scene, usual), options, control)?;
+    if visibility.scene.grids.len() > 1 {
+        let middles = visibility.legs.iter().map(|(_, leg)| leg.ground_point_at((leg.from + leg.to) / 2.0));
+        let (mut ground_points, demand_points) = (memory::collect(middles)?, &visibility.demand_points.all);
+        ground_points.extend(
+            demand_points.iter().step_by(demand_points.len() / 5000 + 1).map(|demand_point| demand_point.ground_point),
+        );
+        raster.check_obstacles(&ground_points, options, warn, control)?;
     }
-    Ok(watching)
+    Ok(visibility)
 }
 
 fn layout_of<'a>(
     given: &Given<'a>,
-    watching: &'a Watching<'a>,
+    visibility: &'a Visibility<'a>,
     options: &'a Options,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Layout<'a>> {
-    let grounded = watching.lines.grounded().union(&watching.marks.ticks_where(marks::Mark::has_ground));
-    let [required, grounded] =
-        [&watching.required, &watching.required.intersection(&grounded)].map(|ticks| watching.grades.in_all(ticks));
-    let mut layout = Layout::new(watching, required, grounded, (given.guards(), options));
-    layout.set(given.members(watching, options, warnings, control)?, control)?;
+    let grounded = visibility
+        .lines
+        .grounded()
+        .union(&visibility.demand_points.ticks_where(demand_points::DemandPoint::has_ground));
+    let [required, grounded] = [&visibility.required, &visibility.required.intersection(&grounded)]
+        .map(|ticks| visibility.margin_levels.in_all(ticks));
+    let mut layout = Layout::new(visibility, required, grounded, (given.guards(), options));
+    layout.set(given.members(visibility, options, warnings, control)?, control)?;
     Ok(layout)
 }
 
@@ -314,11 +321,11 @@ fn cost_of(guards: &[SitedGuard]) -> f64 {
 }
 
 /// A price list is in money, and a mast with no price costs 1.
-fn unpriced_masts_warning(posts: &[places::Post], options: &Options) -> Option<String> {
+fn unpriced_masts_warning(candidates: &[places::Candidate], options: &Options) -> Option<String> {
     let cheapest =
         options.camera_models.iter().map(|model| model.cost).reduce(f64::min).filter(|&cost| cost >= 20.0)?;
-    let mut new = posts.iter().filter(|post| !post.existing).peekable();
-    (options.masts.is_empty() && new.peek().is_some() && new.all(|post| post.cost == 1.0)).then(|| {
+    let mut new = candidates.iter().filter(|candidate| !candidate.existing).peekable();
+    (options.masts.is_empty() && new.peek().is_some() && new.all(|candidate| candidate.cost == 1.0)).then(|| {
         format!("a mast is counted at a cost of 1, beside cameras of {cheapest} or more; give its price with --masts")
     })
 }
@@ -343,10 +350,10 @@ fn finish(
     mut warnings: Warnings,
     control: &Control,
 ) -> Result<Siting> {
-    let Watching { lines: all, scene, .. } = layout.watching;
+    let Visibility { lines: all, scene, .. } = layout.visibility;
     let bare = layout.bare();
     let mut guards = bare.guards(control)?;
-    let (hops, hop_surveys) = layout.link_up(&mut guards, &mut warnings, control)?.into_iter().unzip();
+    let (hops, hop_sections) = layout.link_up(&mut guards, &mut warnings, control)?.into_iter().unzip();
     bare.order_building(&mut guards, control)?;
     options.warnings(all.raster.radius()).for_each(|warning| warnings.add(warning));
     warnings.extend(dead_zone_warning(&guards, options));
@@ -355,7 +362,7 @@ fn finish(
     let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
     targets.refuse_voids(options)?;
     targets.warn(layout, options, &mut warnings);
-    let area_spacing = (!targets.areas.is_empty()).then(|| layout.watching.targets.lattice.spacing());
+    let area_spacing = (!targets.areas.is_empty()).then(|| layout.visibility.targets.lattice.spacing());
     let mut margins = layout.margins(&mut lines, control)?;
     // These are the same share, but for the order in which slivers are overlooked.
     margins.iter_mut().filter(|own| own.margin == 0.0).for_each(|own| own.covered = covered);
@@ -380,7 +387,7 @@ fn finish(
         tilts: 0,
         guards,
         hops,
-        hop_surveys,
+        hop_sections,
         census: scene.buildings.as_ref().map(|buildings| buildings.census),
         lines,
         points: targets.points,

@@ -4,11 +4,11 @@
 //! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
 
 use super::Task;
-use super::places::{Post, describe};
-use super::posts::{count_places, tallest_on_site};
+use super::candidate_sight::CandidateSight;
+use super::candidates::{count_places, tallest_on_site};
+use super::places::{Candidate, describe};
 use super::radio::Radios;
 use super::seeable::seeable;
-use super::sight::Candidates;
 use super::solving::{Answer, Draft, Purchase, answer, as_new, blind_for};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
@@ -32,17 +32,18 @@ struct Network {
 }
 
 /// The best answer in any network.
-pub(super) fn best_answer<'a>(draft: &Draft<'a>, posts: Vec<Post>, task: &Task) -> Result<Answer<'a>> {
+pub(super) fn best_answer<'a>(draft: &Draft<'a>, candidates: Vec<Candidate>, task: &Task) -> Result<Answer<'a>> {
     let (Task { options, control, .. }, own_curve) =
         (*task, if task.options.curve { Curve::UpToComplete } else { Curve::None });
-    let Some(radios) = Radios::on(&posts, draft.layout.watching) else {
-        return match answer(draft, posts, &[], own_curve, task)? {
+    let Some(radios) = Radios::on(&candidates, draft.layout.visibility) else {
+        return match answer(draft, candidates, &[], own_curve, task)? {
             Outcome::Found(answer) => Ok(answer),
             Outcome::BudgetTooSmall { .. } => Err(error!(Internal, "there is no plan")),
         };
     };
-    let gateways = Vec::from_iter((0..).zip(&posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
-    let networks = ranked(solve::networks(&radios, &gateways, control)?, &posts, draft, options, control)?;
+    let gateways =
+        Vec::from_iter((0..).zip(&candidates).filter(|(_, candidate)| candidate.gateway).map(|own| Mast(own.0)));
+    let networks = ranked(solve::networks(&radios, &gateways, control)?, &candidates, draft, options, control)?;
 
     let mut all = Answers { answers: Vec::new(), unplanned: Vec::new(), too_dear: None };
     for network in &networks {
@@ -52,8 +53,9 @@ pub(super) fn best_answer<'a>(draft: &Draft<'a>, posts: Vec<Post>, task: &Task) 
             all.unplanned.push(network);
         } else {
             let (inside, outside): (Vec<_>, Vec<_>) =
-                (0..).zip(&posts).partition(|own| network.masts.binary_search(&Mast(own.0)).is_ok());
-            let [inside, outside] = [inside, outside].map(|own| Vec::from_iter(own.into_iter().map(|(_, &post)| post)));
+                (0..).zip(&candidates).partition(|own| network.masts.binary_search(&Mast(own.0)).is_ok());
+            let [inside, outside] =
+                [inside, outside].map(|own| Vec::from_iter(own.into_iter().map(|(_, &candidate)| candidate)));
             let budgets = all.answers.first().map(|first| Vec::from_iter(first.0.curve.iter().map(|point| point.cost)));
             let curve = budgets.as_deref().filter(|_| options.curve).map_or(own_curve, Curve::At);
             match answer(draft, inside, &outside, curve, task)? {
@@ -66,15 +68,15 @@ pub(super) fn best_answer<'a>(draft: &Draft<'a>, posts: Vec<Post>, task: &Task) 
         }
     }
     let mut best = all.best(&networks[0], options)?;
-    best.siting.candidates = count_places(&posts);
-    warn_of_unconnected(&mut best, &posts, &networks[0]);
+    best.siting.candidates = count_places(&candidates);
+    warn_of_unconnected(&mut best, &candidates, &networks[0]);
     Ok(best)
 }
 
 /// The networks that cover the most come first. There is always one.
 fn ranked(
     mut networks: Vec<Vec<Mast>>,
-    posts: &[Post],
+    candidates: &[Candidate],
     Draft { layout, kept_cost, .. }: &Draft,
     options: &Options,
     control: &Control,
@@ -83,17 +85,17 @@ fn ranked(
         let masts = networks.pop().unwrap_or_default();
         return Ok(vec![Network { masts, covered: 1.0, covered_bound: 1.0, seen: 0.0, cheapest: *kept_cost }]);
     }
-    let (watching, mut ranked) = (layout.watching, Vec::new());
-    let wanted = watching.in_all_lanes(&layout.grounded);
+    let (visibility, mut ranked) = (layout.visibility, Vec::new());
+    let wanted = visibility.in_all_lanes(&layout.grounded);
     for masts in networks {
-        let own = as_new(&Vec::from_iter(masts.iter().map(|mast| posts[mast.index()])));
-        let cheapest = kept_cost + own.iter().map(|post| post.cost).fold(f64::INFINITY, f64::min);
+        let own = as_new(&Vec::from_iter(masts.iter().map(|mast| candidates[mast.index()])));
+        let cheapest = kept_cost + own.iter().map(|candidate| candidate.cost).fold(f64::INFINITY, f64::min);
         let (levels, fringe) = if own.len() < 64 {
-            let tallest = (0..).zip(tallest_on_site(&own)?).filter(|(post, tallest)| *post == tallest.0);
-            let views = watching.views(&Vec::from_iter(tallest.map(|(_, mast)| own[mast.index()])), control)?;
+            let tallest = (0..).zip(tallest_on_site(&own)?).filter(|(candidate, tallest)| *candidate == tallest.0);
+            let views = visibility.views(&Vec::from_iter(tallest.map(|(_, mast)| own[mast.index()])), control)?;
             (times_seen(&views, layout.redundancy)?, 0.0)
         } else {
-            let found = seeable(&Candidates::new(watching, own, options)?, &wanted, layout.redundancy, control)?;
+            let found = seeable(&CandidateSight::new(visibility, own, options)?, &wanted, layout.redundancy, control)?;
             (found.levels, 1.0 - layout.share_without(&found.fringe))
         };
         let (covered, seen) = (
@@ -215,13 +217,13 @@ impl<'a> Answers<'a, '_> {
 }
 
 /// `first` is the network of the gateways, if there are any.
-fn warn_of_unconnected(answer: &mut Answer, posts: &[Post], first: &Network) {
+fn warn_of_unconnected(answer: &mut Answer, candidates: &[Candidate], first: &Network) {
     let amount = blind_for(Reason::Unconnected, &answer.siting);
     if amount.is_nothing() {
         return;
     }
-    let is_isolated = first.masts.iter().all(|mast| posts[mast.index()].existing);
-    let cause = match posts.iter().find(|post| post.gateway) {
+    let is_isolated = first.masts.iter().all(|mast| candidates[mast.index()].existing);
+    let cause = match candidates.iter().find(|candidate| candidate.gateway) {
         Some(gateway) if is_isolated => format!("no hop joins any of them to the gateway at {}", describe(gateway)),
         Some(_) => "no hops join them to a gateway".into(),
         None => "no hops join them to the other guards".into(),

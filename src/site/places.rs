@@ -3,14 +3,14 @@
 use super::lines::Lines;
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, fail};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Height, Options, Place, Site, Units, unheeded};
-use crate::sight::terrain::{Cell, End, Station};
+use crate::sight::terrain::{Cell, End, GroundPoint};
 use crate::support::memory;
 
 /// A place on the map, before the ground there is read.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(super) struct Location {
     /// In the lines' CRS.
     pub point: [f64; 2],
     pub cell: Cell,
@@ -28,28 +28,28 @@ pub(super) const UNLISTED: u32 = u32::MAX;
 
 /// A guard, or a candidate for one.
 #[derive(Clone, Copy)]
-pub(super) struct Post {
+pub(super) struct Candidate {
     pub point: [f64; 2],
-    pub station: Station,
+    pub ground_point: GroundPoint,
     /// Above the ground.
     pub mast: f64,
     /// How far above the ground a mast there starts, by `mast-base`.
-    pub plinth: f64,
+    pub base_height: f64,
     pub cost: f64,
     pub existing: bool,
     pub gateway: bool,
-    /// As for its [`Spot`].
+    /// As for its [`Location`].
     pub source: u32,
 }
 
-impl Post {
+impl Candidate {
     pub fn eye(&self) -> End<'_> {
-        End { station: &self.station, height: self.mast }
+        End { ground_point: &self.ground_point, height: self.mast }
     }
 
-    /// Posts that agree in this stand on one site.
+    /// Candidates that agree in this stand on one site.
     pub fn place(&self) -> [i64; 3] {
-        self.station.position.0.map(|metres| (100.0 * metres).round() as i64)
+        self.ground_point.position.0.map(|metres| (100.0 * metres).round() as i64)
     }
 
     pub fn is_same_mast(&self, other: &Self) -> bool {
@@ -58,21 +58,21 @@ impl Post {
 }
 
 /// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.
-pub(super) fn spots_of(
+pub(super) fn locations_of(
     sites: &[Site],
     noun: &str,
     lines: &Lines,
     options: &Options,
     warnings: &mut Warnings,
-) -> Result<Vec<Spot>> {
+) -> Result<Vec<Location>> {
     let (raster, near) = (lines.raster, lines.map.anchor);
-    let mut spots = memory::with_capacity(sites.len())?;
+    let mut locations = memory::with_capacity(sites.len())?;
     warnings.of_origins(sites.iter().map(|site| &site.origin));
-    warnings.extend(unheeded(sites.iter(), Job::Site, options));
-    warnings.extend(lines.drapes.first().and_then(|drape| drape.doubt_of_distances(sites, noun)));
-    let spot = |source: usize, point, cell| {
+    warnings.extend(unheeded(sites.iter(), Operation::Site, options));
+    warnings.extend(lines.drapes.first().and_then(|drape| drape.warning_about_distances(sites, noun)));
+    let location = |source: usize, point, cell| {
         let site = &sites[source];
-        Spot {
+        Location {
             source: source as u32,
             point,
             cell,
@@ -97,7 +97,7 @@ pub(super) fn spots_of(
             &Place::Distance(distance) => {
                 let places = along_lines(&group[0], distance, lines)?;
                 past_ends.extend(places.is_empty().then(|| format!("distance {}", Number(distance))));
-                spots.extend(places.into_iter().map(|(point, cell)| spot(first, point, cell)));
+                locations.extend(places.into_iter().map(|(point, cell)| location(first, point, cell)));
                 continue;
             }
         };
@@ -109,10 +109,10 @@ pub(super) fn spots_of(
             refuse_if_in_degrees(&points, noun, lines, near)?;
         }
         frame.transform(lines.frame(), &mut points)?;
-        spots.extend((first..).zip(points).zip(cells).map(|((site, point), cell)| spot(site, point, cell)));
+        locations.extend((first..).zip(points).zip(cells).map(|((site, point), cell)| location(site, point, cell)));
     }
     warnings.left_out(noun, "past the end of every line", past_ends.into_iter());
-    Ok(spots)
+    Ok(locations)
 }
 
 fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2], Cell)>> {
@@ -155,9 +155,12 @@ impl Warnings {
         warnings.into_iter().for_each(|warning| self.add(warning));
     }
 
-    /// Of the masts that some spots came with. Each has one post.
-    pub fn of_masts(&mut self, noun: &str, spots: &[Spot], posts: &[Post]) {
-        let masts = spots.iter().zip(posts).filter_map(|(spot, post)| Some((spot.mast?, post.station.ground)));
+    /// Of the masts that some locations came with. Each has one candidate.
+    pub fn of_masts(&mut self, noun: &str, locations: &[Location], candidates: &[Candidate]) {
+        let masts = locations
+            .iter()
+            .zip(candidates)
+            .filter_map(|(location, candidate)| Some((location.mast?, candidate.ground_point.ground)));
         self.extend(Height::warnings(noun, masts));
     }
 
@@ -180,6 +183,6 @@ impl Warnings {
     }
 }
 
-pub(super) fn describe(post: &Post) -> String {
-    format!("({}, {})", Number(post.point[0]), Number(post.point[1]))
+pub(super) fn describe(candidate: &Candidate) -> String {
+    format!("({}, {})", Number(candidate.point[0]), Number(candidate.point[1]))
 }

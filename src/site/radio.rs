@@ -3,13 +3,13 @@
 use super::amount::Amount;
 use super::clusters::Clusters;
 use super::layout::Layout;
-use super::places::{Post, Warnings, describe};
-use super::watching::Watching;
+use super::places::{Candidate, Warnings, describe};
+use super::visibility::Visibility;
 use super::{Hop, SitedGuard, naming};
 use crate::error::Result;
 use crate::link::Section;
 use crate::sight::Ticks;
-use crate::sight::terrain::{Radio, SAME_LENGTH, Surveyor};
+use crate::sight::terrain::{FresnelTest, Radio, SAME_LENGTH};
 use crate::solve::model::{Hops, Mast, Masts};
 use crate::solve::tuning::SAME_SHARE;
 use crate::solve::{Mesh, Tally, lanes, times_seen};
@@ -21,14 +21,14 @@ const SECTION_PARTS: usize = 215;
 
 /// What an installer needs of a hop: where each end's antenna points, in degrees from true north, and what lies between.
 #[derive(Clone, Debug)]
-pub(crate) struct HopSurvey {
+pub(crate) struct HopSection {
     pub azimuths: [f64; 2],
     pub section: Section,
 }
 
 pub(super) struct Radios<'a> {
-    watching: &'a Watching<'a>,
-    posts: &'a [Post],
+    visibility: &'a Visibility<'a>,
+    candidates: &'a [Candidate],
     clusters: Clusters,
     radio: Radio,
     longest: f64,
@@ -36,39 +36,47 @@ pub(super) struct Radios<'a> {
 
 impl<'a> Radios<'a> {
     /// `None` if the job has no radio.
-    pub fn on(posts: &'a [Post], watching: &'a Watching<'a>) -> Option<Self> {
-        let (radio, longest) = watching.radio?;
-        let clusters = Clusters::new(posts.iter().map(|post| post.station.position), (longest / 8.0).clamp(1.0, 500.0));
-        Some(Self { watching, posts, clusters, radio, longest })
+    pub fn on(candidates: &'a [Candidate], visibility: &'a Visibility<'a>) -> Option<Self> {
+        let (radio, longest) = visibility.radio?;
+        let clusters = Clusters::new(
+            candidates.iter().map(|candidate| candidate.ground_point.position),
+            (longest / 8.0).clamp(1.0, 500.0),
+        );
+        Some(Self { visibility, candidates, clusters, radio, longest })
     }
 
     fn length(&self, a: usize, b: usize) -> f64 {
-        self.watching.scene.distance(&self.posts[a].station, &self.posts[b].station)
+        self.visibility.scene.distance(&self.candidates[a].ground_point, &self.candidates[b].ground_point)
     }
 
     fn mesh(&self, control: &Control) -> Result<Mesh> {
-        let to_earlier = |&post: &Mast, control: &Control| {
-            self.reached(post, &Vec::from_iter(self.near(post).members().take_while(|&other| other < post)), control)
+        let to_earlier = |&candidate: &Mast, control: &Control| {
+            self.reached(
+                candidate,
+                &Vec::from_iter(self.near(candidate).members().take_while(|&other| other < candidate)),
+                control,
+            )
         };
         let (all, mut neighbours) =
-            (Vec::from_iter((0..self.posts.len() as u32).map(Mast)), vec![Vec::new(); self.posts.len()]);
-        for (post, earlier) in parallel::map(self.watching.threads, control, &all, to_earlier)?.into_iter().enumerate()
+            (Vec::from_iter((0..self.candidates.len() as u32).map(Mast)), vec![Vec::new(); self.candidates.len()]);
+        for (candidate, earlier) in
+            parallel::map(self.visibility.threads, control, &all, to_earlier)?.into_iter().enumerate()
         {
-            earlier.iter().for_each(|other| neighbours[other.index()].push(post));
-            neighbours[post].extend(earlier.into_iter().map(Mast::index));
+            earlier.iter().for_each(|other| neighbours[other.index()].push(candidate));
+            neighbours[candidate].extend(earlier.into_iter().map(Mast::index));
         }
-        Ok(Mesh { neighbours, is_gateway: self.posts.iter().map(|post| post.gateway).collect() })
+        Ok(Mesh { neighbours, is_gateway: self.candidates.iter().map(|candidate| candidate.gateway).collect() })
     }
 
-    /// The hop between two posts, which are those of `guards`. One with no length has no survey.
+    /// The hop between two candidates, which are those of `guards`. One with no length has no survey.
     fn hop(
         &self,
         [from, to]: [usize; 2],
         guards: &[SitedGuard],
         warnings: &mut Warnings,
         control: &Control,
-    ) -> Result<(Hop, Option<HopSurvey>)> {
-        let (length, ends) = (self.length(from, to), [from, to].map(|post| self.posts[post].eye()));
+    ) -> Result<(Hop, Option<HopSection>)> {
+        let (length, ends) = (self.length(from, to), [from, to].map(|candidate| self.candidates[candidate].eye()));
         let mut hop = Hop {
             guard: from + 1,
             uplink: to + 1,
@@ -79,21 +87,21 @@ impl<'a> Radios<'a> {
         };
         let mut survey = None;
         if length >= SAME_LENGTH {
-            let (mut gaps, is_backward) = Surveyor::new(&self.watching.scene, self.radio, control).gaps(ends)?;
+            let (mut gaps, is_backward) = FresnelTest::new(&self.visibility.scene, self.radio, control).gaps(ends)?;
             if gaps.iter().any(|gap| gap.is_guessed) {
                 warnings.add(format!(
                     "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
                     guards[from].name, guards[to].name
                 ));
             }
-            let heights = [ends.map(|end| end.station.ground), ends.map(|end| end.height)];
+            let heights = [ends.map(|end| end.ground_point.ground), ends.map(|end| end.height)];
             let section = Section::new((&mut gaps, is_backward), heights, (self.radio, length), SECTION_PARTS);
             let clearance = section.clearance;
             (hop.least_clearance, hop.least_ratio, hop.margin) = (clearance.least, clearance.ratio, clearance.margin);
             let azimuth = |[own, other]: [usize; 2]| {
-                self.watching.compass(&self.posts[own]).azimuth_to(self.posts[other].station.position)
+                self.visibility.compass(&self.candidates[own]).azimuth_to(self.candidates[other].ground_point.position)
             };
-            survey = Some(HopSurvey { azimuths: [[from, to], [to, from]].map(azimuth), section });
+            survey = Some(HopSection { azimuths: [[from, to], [to, from]].map(azimuth), section });
         }
         Ok((hop, survey))
     }
@@ -101,21 +109,22 @@ impl<'a> Radios<'a> {
 
 impl Hops for Radios<'_> {
     fn count(&self) -> usize {
-        self.posts.len()
+        self.candidates.len()
     }
 
     fn near(&self, mast: Mast) -> Masts {
-        let runs = self.clusters.runs_within(self.longest + 1.0, self.posts[mast.index()].station.position);
+        let runs = self.clusters.runs_within(self.longest + 1.0, self.candidates[mast.index()].ground_point.position);
         runs.into_iter().map(|run| (Mast(run.start as u32), Mast(run.end as u32))).collect()
     }
 
     fn reached(&self, mast: Mast, others: &[Mast], control: &Control) -> Result<Vec<Mast>> {
-        let (mut surveyor, mut reached) = (Surveyor::new(&self.watching.scene, self.radio, control), Vec::new());
+        let (mut fresnel_test, mut reached) =
+            (FresnelTest::new(&self.visibility.scene, self.radio, control), Vec::new());
         let is_in_range = |other: &&Mast| self.length(mast.index(), other.index()) <= self.longest + SAME_LENGTH;
         for batch in others.chunks(256) {
             control.tick()?;
             for &other in batch.iter().filter(is_in_range) {
-                if surveyor.is_clear([mast, other].map(|post| self.posts[post.index()].eye()))? {
+                if fresnel_test.is_clear([mast, other].map(|candidate| self.candidates[candidate.index()].eye()))? {
                     reached.push(other);
                 }
             }
@@ -128,7 +137,7 @@ impl Hops for Radios<'_> {
     }
 
     fn elevation(&self, mast: Mast) -> f64 {
-        self.posts[mast.index()].station.ground + self.posts[mast.index()].mast
+        self.candidates[mast.index()].ground_point.ground + self.candidates[mast.index()].mast
     }
 }
 
@@ -142,8 +151,8 @@ pub(super) struct Backhaul {
 impl Layout<'_> {
     /// Strands the guards that do not reach a gateway; or with no gateway, all but the group that covers the most.
     pub fn connect(&mut self, control: &Control) -> Result<()> {
-        let posts = self.posts();
-        let Some(radios) = Radios::on(&posts, self.watching) else { return Ok(()) };
+        let candidates = self.candidates();
+        let Some(radios) = Radios::on(&candidates, self.visibility) else { return Ok(()) };
         let mesh = radios.mesh(control)?;
         let mut groups = mesh.groups();
         let best = if mesh.is_gateway.contains(&true) {
@@ -152,7 +161,7 @@ impl Layout<'_> {
             self.group_that_covers_the_most(&groups, &self.views_by_site())?
         };
         let connected = if groups.is_empty() { Vec::new() } else { groups.swap_remove(best) };
-        let mut is_stranded = vec![true; posts.len()];
+        let mut is_stranded = vec![true; candidates.len()];
         connected.iter().for_each(|&guard| is_stranded[guard] = false);
         self.strand(&is_stranded);
         self.backhaul = Some(Backhaul { mesh, connected });
@@ -162,7 +171,7 @@ impl Layout<'_> {
     /// Between equals it is the one that sees the most at all, then the largest, and then the first.
     fn group_that_covers_the_most(&self, groups: &[Vec<usize>], views_by_site: &[Ticks]) -> Result<usize> {
         let (mut best, mut best_merits) = (0, [f64::NEG_INFINITY; 3]);
-        let whole = self.watching.in_all_lanes(&self.grounded).measure().max(1) as f64;
+        let whole = self.visibility.in_all_lanes(&self.grounded).measure().max(1) as f64;
         for (place, group) in groups.iter().enumerate() {
             let levels = times_seen(group.iter().map(|&guard| &views_by_site[guard]), self.redundancy)?;
             let seen = levels.iter().map(Ticks::measure).sum::<i64>() as f64 / whole;
@@ -182,9 +191,9 @@ impl Layout<'_> {
         guards: &mut [SitedGuard],
         warnings: &mut Warnings,
         control: &Control,
-    ) -> Result<Vec<(Hop, Option<HopSurvey>)>> {
-        let posts = self.posts();
-        let Some((radios, backhaul)) = Radios::on(&posts, self.watching).zip(self.backhaul.as_ref()) else {
+    ) -> Result<Vec<(Hop, Option<HopSection>)>> {
+        let candidates = self.candidates();
+        let Some((radios, backhaul)) = Radios::on(&candidates, self.visibility).zip(self.backhaul.as_ref()) else {
             return Ok(Vec::new());
         };
         let (mut hops, mut depths) = (Vec::new(), vec![None; guards.len()]);
@@ -209,7 +218,7 @@ impl Layout<'_> {
         {
             warnings.add(format!(
                 "{words}; no hops join the mast at {} to the others, so raise --link-range, add relays, or give it as a --gateway if it has a connection of its own",
-                describe(&first.post)
+                describe(&first.candidate)
             ));
         }
         if radios.radio.wavelength == 0.0 {
@@ -250,7 +259,8 @@ impl Layout<'_> {
                 lost.iter().for_each(|&guard| tally.count(&self.views[guard], -1));
                 let blinded = tally.seen_at_most(0, &seen_by(&lost)?);
                 lost.iter().for_each(|&guard| tally.count(&self.views[guard], 1));
-                let (guard, Amount { length, points, area }) = (&mut guards[failed], self.watching.amount_of(&blinded));
+                let (guard, Amount { length, points, area }) =
+                    (&mut guards[failed], self.visibility.amount_of(&blinded));
                 (guard.cuts_off, guard.at_risk, guard.points_at_risk, guard.area_at_risk) =
                     (lost.len() - 1, length, points, area);
             }

@@ -1,8 +1,8 @@
 //! From guards and their views to a siting.
 
-use super::layout::{Layout, Member};
+use super::layout::{Layout, LayoutGuard};
 use super::reason::Reasons;
-use super::watching::{is_sliver, without_slivers};
+use super::visibility::{is_sliver, without_slivers};
 use super::{SitedGuard, SitedLine, Watch};
 use crate::error::Result;
 use crate::options::Namer;
@@ -14,19 +14,19 @@ use crate::support::progress::Control;
 impl Layout<'_> {
     /// The guards in their present order, with no uplinks yet.
     pub fn guards(&self, control: &Control) -> Result<Vec<SitedGuard>> {
-        let (lines, by_site) = (self.watching.lines, self.views_by_site());
+        let (lines, by_site) = (self.visibility.lines, self.views_by_site());
         let [once, from_one_site] = [solve::seen_once(&self.views)?, solve::seen_once(&by_site)?];
         let watch = |span: TickSpan, side: Side| {
             let (line, from, to) = lines.stretch(span);
             Watch { line: lines.profiles[line].id, from, to, side }
         };
         let mut namer = Namer::new(self.given.0, self.given.1);
-        let guard = |(id, (member, view)): (usize, (&Member, &Ticks))| {
-            let post = &member.post;
+        let guard = |(id, (member, view)): (usize, (&LayoutGuard, &Ticks))| {
+            let candidate = &member.candidate;
             control.tick()?;
             let (mut alone, mut watches, own) = (Vec::new(), Vec::new(), view.intersection(&once));
             let own = without_slivers(&own);
-            for (lane, &side) in self.watching.sides.iter().enumerate() {
+            for (lane, &side) in self.visibility.sides.iter().enumerate() {
                 let longest =
                     lines.spans_in(&lanes::take(&own, lane)).iter().copied().max_by_key(|span| span.1 - span.0);
                 alone.extend(longest.map(|span| watch(span, side)));
@@ -39,19 +39,21 @@ impl Layout<'_> {
                 );
             }
             let cameras =
-                member.cameras.iter().map(|own| self.watching.camera(post, view, own)).collect::<Result<_>>()?;
-            let beside = lines.beside(post.station.position);
-            let (seen, at_risk) =
-                (self.watching.amount_of(view), self.watching.amount_of(&by_site[id - 1].intersection(&from_one_site)));
+                member.cameras.iter().map(|own| self.visibility.camera(candidate, view, own)).collect::<Result<_>>()?;
+            let beside = lines.beside(candidate.ground_point.position);
+            let (seen, at_risk) = (
+                self.visibility.amount_of(view),
+                self.visibility.amount_of(&by_site[id - 1].intersection(&from_one_site)),
+            );
             Ok(SitedGuard {
                 id,
                 name: member.name.as_deref().map_or_else(|| namer.new_name(id), String::from),
-                x: post.point[0],
-                y: post.point[1],
-                elevation: post.station.ground,
-                mast: post.mast,
-                cost: post.cost,
-                existing: post.existing,
+                x: candidate.point[0],
+                y: candidate.point[1],
+                elevation: candidate.ground_point.ground,
+                mast: candidate.mast,
+                cost: candidate.cost,
+                existing: candidate.existing,
                 kept: member.is_kept,
                 spare: false,
                 line: beside.map_or(SitedGuard::NO_LINE, |beside| lines.profiles[beside.line].id),
@@ -63,7 +65,7 @@ impl Layout<'_> {
                 points_at_risk: at_risk.points,
                 area_at_risk: at_risk.area,
                 cameras,
-                gateway: post.gateway,
+                gateway: candidate.gateway,
                 uplink: None,
                 relay: false,
                 stranded: member.is_stranded,
@@ -72,7 +74,7 @@ impl Layout<'_> {
                 covered_when_built: None,
                 leeway: None,
                 alternatives: Vec::new(),
-                plinth: post.plinth,
+                base_height: candidate.base_height,
                 alone,
                 watches,
             })
@@ -80,18 +82,18 @@ impl Layout<'_> {
         (1..).zip(self.members.iter().zip(&self.views)).map(guard).collect()
     }
 
-    /// Each line, and all that is not covered of the lines and the marks. Without `reasons`, what is blind is merely unwatched.
+    /// Each line, and all that is not covered of the lines and the demand points. Without `reasons`, what is blind is merely unwatched.
     pub fn lines(&self, reasons: Option<&Reasons>, control: &Control) -> Result<(Vec<SitedLine>, Ticks)> {
-        let (lines, unseen, void) = (self.watching.lines, self.unseen()?, self.required.minus(&self.grounded));
+        let (lines, unseen, void) = (self.visibility.lines, self.unseen()?, self.required.minus(&self.grounded));
         let (mut blind, mut lost) = (vec![Vec::new(); lines.profiles.len()], void.clone());
         let thin = self.thin()?;
-        for (lane, &side) in self.watching.sides.iter().enumerate() {
+        for (lane, &side) in self.visibility.sides.iter().enumerate() {
             let (own, thin) = (lanes::take(&unseen, lane), lanes::take(&thin, lane));
             let mut parts = Vec::from_iter(void.iter().map(|&span| (span, Reason::Void)));
             parts.extend(thin.iter().map(|&span| (span, Reason::Redundancy)));
             let rest = without_slivers(&own.minus(&lanes::take(&self.unconnected, lane)));
             parts.extend(own.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
-            parts.retain(|(span, _)| self.watching.marks.meeting(*span).is_empty());
+            parts.retain(|(span, _)| self.visibility.demand_points.meeting(*span).is_empty());
             for &span in lines.spans_in(&rest) {
                 parts.extend(
                     reasons

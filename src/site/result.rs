@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Alternative, BillItem, HopSurvey, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
+use super::{Alternative, BillItem, HopSection, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::dem::Basemap;
 use crate::error::tidy;
 use crate::options::{Options, Recipe, ZUnit};
@@ -68,8 +68,8 @@ pub struct Siting {
     pub warnings: Vec<String>,
     /// The lines that were unusable.
     pub skipped: Vec<Skipped>,
-    /// One for each hop, unless its masts are on one spot.
-    pub(crate) hop_surveys: Vec<Option<HopSurvey>>,
+    /// One for each hop, unless its masts are on one location.
+    pub(crate) hop_sections: Vec<Option<HopSection>>,
     /// Of the buildings that were read for it.
     pub(crate) census: Option<Census>,
     /// The options that it was made with, less the site rules.
@@ -190,7 +190,7 @@ pub struct SitedGuard {
     pub alternatives: Vec<Alternative>,
     /// How far above the ground its mast starts, by `mast_base`.
     #[serde(skip)]
-    pub(crate) plinth: f64,
+    pub(crate) base_height: f64,
     /// For each side, the longest stretch that no other guard watches, if there is one.
     pub alone: Vec<Watch>,
     /// What it watches.
@@ -263,7 +263,7 @@ pub struct Hop {
     /// The least clearance over the radius of the first Fresnel zone, if there is a `frequency`.
     pub least_ratio: Option<f64>,
     /// Its margin on top of the Fresnel clearance, as for [`Link::margin`](crate::Link::margin). It is `None` for masts
-    /// on one spot.
+    /// on one location.
     pub margin: Option<f64>,
 }
 
@@ -384,7 +384,7 @@ impl Siting {
     }
 
     /// The four margins, unless they are all 0, or these are plans along lines, which have none.
-    pub(crate) fn graded_margins(&self) -> Option<[Margin; 4]> {
+    pub(crate) fn four_margins(&self) -> Option<[Margin; 4]> {
         <[Margin; 4]>::try_from(&self.margins[..]).ok().filter(|all| all[3].margin > 0.0)
     }
 

@@ -6,7 +6,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::lines::{Beside, Lines};
-use super::places::{Post, Warnings};
+use super::places::{Candidate, Warnings};
 use crate::dem::crs::nearest_turn;
 use crate::error::{Result, fail};
 use crate::options::{Options, Shape, Zone};
@@ -29,7 +29,7 @@ pub(super) fn is_a_polygon(zone: &Zone) -> bool {
 }
 
 pub(super) fn apply(
-    posts: &mut Vec<Post>,
+    candidates: &mut Vec<Candidate>,
     lines: &Lines,
     options: &Options,
     warnings: &mut Warnings,
@@ -37,43 +37,46 @@ pub(super) fn apply(
 ) -> Result<()> {
     warnings.of_origins(options.forbid.iter().chain(options.allow.iter().flatten()).map(|zone| &zone.origin));
     if !options.forbid.is_empty() {
-        let forbidden = in_zones(posts, &options.forbid, lines, control)?;
+        let forbidden = in_zones(candidates, &options.forbid, lines, control)?;
         if !forbidden.contains(&true) {
             warnings.add("no zone to forbid holds a place where a guard could stand".into());
         }
-        keep(posts, forbidden.into_iter().map(|is_forbidden| !is_forbidden));
+        keep(candidates, forbidden.into_iter().map(|is_forbidden| !is_forbidden));
     }
     if let Some(zones) = &options.allow {
-        let allowed = in_zones(posts, zones, lines, control)?;
+        let allowed = in_zones(candidates, zones, lines, control)?;
         if !allowed.contains(&true) {
             warnings.add("no zone to allow holds a place where a guard could stand; guards stay on the lines unless --corridor is set".into());
         }
-        keep(posts, allowed.into_iter());
+        keep(candidates, allowed.into_iter());
     }
     if let Some(steepest) = options.max_slope {
-        let slopes = lines.raster.slopes(&memory::collect(posts.iter().map(|post| &post.station))?, control)?;
-        keep(posts, slopes.into_iter().map(|slope| slope <= steepest + 1e-9));
+        let slopes = lines
+            .raster
+            .slopes(&memory::collect(candidates.iter().map(|candidate| &candidate.ground_point))?, control)?;
+        keep(candidates, slopes.into_iter().map(|slope| slope <= steepest + 1e-9));
     }
     Ok(())
 }
 
-fn keep(posts: &mut Vec<Post>, mut verdicts: impl Iterator<Item = bool>) {
-    posts.retain(|_| verdicts.next().unwrap_or(false));
+fn keep(candidates: &mut Vec<Candidate>, mut verdicts: impl Iterator<Item = bool>) {
+    candidates.retain(|_| verdicts.next().unwrap_or(false));
 }
 
 /// Whether each place is in a polygon, or has a nearest point of the lines in a stretch.
-fn in_zones(posts: &[Post], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
-    let mut inside = in_polygons(&memory::collect(posts.iter().map(|post| post.point))?, zones, lines, control)?;
+fn in_zones(candidates: &[Candidate], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
+    let mut inside =
+        in_polygons(&memory::collect(candidates.iter().map(|candidate| candidate.point))?, zones, lines, control)?;
     let stretches = Vec::from_iter(zones.iter().filter(|zone| !is_a_polygon(zone)).cloned());
     if !stretches.is_empty() {
         let of_line = |profile| zones::find(profile, &stretches, control);
         let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
-        for (post, inside) in posts.iter().zip(&mut inside) {
+        for (candidate, inside) in candidates.iter().zip(&mut inside) {
             control.tick()?;
             let is_in_one = |beside: Beside| {
                 by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance))
             };
-            *inside = *inside || lines.all_beside(post.station.position).any(is_in_one);
+            *inside = *inside || lines.all_beside(candidate.ground_point.position).any(is_in_one);
         }
     }
     Ok(inside)

@@ -7,11 +7,11 @@
 
 use std::collections::BTreeMap;
 
-use super::sight::Candidates;
-use super::watching::{SLIVER, Watching, without_slivers};
+use super::candidate_sight::CandidateSight;
+use super::visibility::{SLIVER, Visibility, without_slivers};
 use super::weights::Weights;
 use crate::error::Result;
-use crate::sight::terrain::{Excuse, Intervals, Leg, Observer, Stand, Tolerance};
+use crate::sight::terrain::{Exemption, Intervals, Leg, Observer, Stand, Tolerance};
 use crate::sight::{Side, TickSpan, Ticks};
 use crate::solve::model::Mast;
 use crate::solve::tuning::SHARE_TOLERANCE;
@@ -32,7 +32,7 @@ pub(super) struct Seeable {
     pub fringe: Ticks,
 }
 
-/// What is known of one leg, from one side and at one grade.
+/// What is known of one leg, from one side and at one margin level.
 #[derive(Default)]
 struct Asked {
     /// For each count from 1, the parts that fewer sites surely see.
@@ -48,19 +48,21 @@ impl Asked {
 }
 
 /// It counts up to `most` sites, and looks only at the legs that meet `wanted`.
-pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, control: &Control) -> Result<Seeable> {
-    let Watching { legs, lines, sides, grades, threads, .. } = candidates.watching;
+pub(super) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, control: &Control) -> Result<Seeable> {
+    let Visibility { legs, lines, sides, margin_levels, threads, .. } = sight.visibility;
     let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
-        let mut observer = candidates.watching.observer(Stand::Target, control);
+        let mut observer = sight.visibility.observer(Stand::Target, control);
         let (mut levels, mut doubts) = (vec![Vec::new(); most], Vec::new());
         for ((line, leg), (lane, &side)) in
             batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
         {
             // What is all seen with one margin is all seen with less.
             let mut is_all_seen = false;
-            for grade in (0..grades.steering).rev() {
+            for margin_level in (0..margin_levels.steering).rev() {
                 let ticks_of = |parts: &[(f64, f64)]| -> Ticks {
-                    let span = |&stretch| lanes::put_span(grades.put_span(lines.span(*line, stretch), grade), lane);
+                    let span = |&stretch| {
+                        lanes::put_span(margin_levels.put_span(lines.span(*line, stretch), margin_level), lane)
+                    };
                     parts.iter().map(span).collect()
                 };
                 let whole = ticks_of(&[(leg.from, leg.to)]);
@@ -69,7 +71,7 @@ pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, cont
                 }
                 let asked = match is_all_seen {
                     true => Asked::all_seen(most),
-                    false => ask(candidates, leg, (side, grade), most, &mut observer)?,
+                    false => ask(sight, leg, (side, margin_level), most, &mut observer)?,
                 };
                 is_all_seen = asked.rests[most - 1].is_empty();
                 for (level, rest) in levels.iter_mut().zip(&asked.rests) {
@@ -82,50 +84,51 @@ pub(super) fn seeable(candidates: &Candidates, wanted: &Ticks, most: usize, cont
         Ok((levels, doubts))
     };
     let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
-    let of_marks = candidates.seeable_marks(wanted, most, control)?;
+    let of_demand_points = sight.seeable_demand_points(wanted, most, control)?;
     let on_lines = |level: usize| found.iter().flat_map(move |(levels, _)| &levels[level]);
-    let surely = (0..most).map(|level| on_lines(level).chain(of_marks[level].iter()).copied().collect());
-    let levels = times_seen(Vec::from_iter(surely).iter().chain(&candidates.views_of_built), most)?;
+    let surely = (0..most).map(|level| on_lines(level).chain(of_demand_points[level].iter()).copied().collect());
+    let levels = times_seen(Vec::from_iter(surely).iter().chain(&sight.views_of_built), most)?;
     let mut doubts: BTreeMap<Mast, Vec<TickSpan>> = BTreeMap::new();
     for (mast, ticks) in found.iter().flat_map(|(_, doubts)| doubts).filter(|(_, ticks)| !ticks.is_empty()) {
         doubts.entry(*mast).or_default().extend_from_slice(ticks);
     }
     let doubts = Vec::from_iter(doubts.into_iter().map(|(mast, spans)| (mast, Ticks::from_iter(spans))));
-    settle_doubts(levels, &doubts, candidates, wanted, control)
+    settle_doubts(levels, &doubts, sight, wanted, control)
 }
 
 fn ask(
-    candidates: &Candidates,
+    sight: &CandidateSight,
     leg: &Leg,
-    (side, grade): (Side, usize),
+    (side, margin_level): (Side, usize),
     most: usize,
     observer: &mut Observer,
 ) -> Result<Asked> {
-    let (Candidates { watching, posts, clusters, .. }, choices) = (candidates, candidates.choices());
+    let (CandidateSight { visibility, candidates, clusters, .. }, choices) = (sight, sight.choices());
     let mut asked = Asked::default();
     for (count, notes_doubts) in [(NEAREST * most, false), (usize::MAX, true)] {
         asked.rests = vec![Intervals::one(leg.from, leg.to); most];
         let near = clusters
-            .outward(watching.optics.range + leg.length(), leg.middle())
+            .outward(visibility.optics.range + leg.length(), leg.middle())
             .flatten()
             .map(|index| Mast(index as u32));
-        for mast in near.filter(|&mast| choices.site_of(mast) == mast && !posts[mast.index()].existing).take(count) {
-            let eye = posts[mast.index()].eye();
-            let mut parts = leg.faced(eye.station.position, side, watching.aspect, &asked.rests[most - 1]);
-            if parts.is_empty() || !watching.is_in_range(eye, leg) {
+        for mast in near.filter(|&mast| choices.site_of(mast) == mast && !candidates[mast.index()].existing).take(count)
+        {
+            let eye = candidates[mast.index()].eye();
+            let mut parts = leg.faced(eye.ground_point.position, side, visibility.aspect, &asked.rests[most - 1]);
+            if parts.is_empty() || !visibility.is_in_range(eye, leg) {
                 continue;
             }
-            parts = watching.with_margin(eye, (leg, parts), grade, observer)?;
+            parts = visibility.with_margin(eye, (leg, parts), margin_level, observer)?;
             if parts.is_empty() {
                 continue;
             }
             if notes_doubts {
-                parts = observer.view_leg(eye, leg, &parts, Excuse::default(), Tolerance::MAYBE)?;
+                parts = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::MAYBE)?;
                 if parts.is_empty() {
                     continue;
                 }
             }
-            let seen = observer.view_leg(eye, leg, &parts, Excuse::default(), Tolerance::SEEABLE)?;
+            let seen = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::SEEABLE)?;
             if notes_doubts {
                 seen.iter().for_each(|&(from, to)| parts.remove(from, to));
                 asked.doubts.extend((!parts.is_empty()).then_some((mast, parts)));
@@ -154,11 +157,11 @@ fn count_in(rests: &mut [Intervals], seen: &Intervals) {
 fn settle_doubts(
     surely: Vec<Ticks>,
     doubts: &[(Mast, Ticks)],
-    candidates: &Candidates,
+    sight: &CandidateSight,
     wanted: &Ticks,
     control: &Control,
 ) -> Result<Seeable> {
-    let (watching, most, scale) = (candidates.watching, surely.len(), Scale::new(candidates.watching, wanted));
+    let (visibility, most, scale) = (sight.visibility, surely.len(), Scale::new(sight.visibility, wanted));
     let doubtful =
         Ticks::union_of(doubts.iter().map(|(_, ticks)| ticks))?.intersection(wanted).minus(&surely[most - 1]);
     let doubtful = without_slivers(&doubtful);
@@ -168,12 +171,12 @@ fn settle_doubts(
     }
     // The very shortest are not even worth a look.
     let (unsettled, share_unsettled) = scale.shortest(&doubtful, FRINGE / 4.0);
-    let (mut open, mut levels) = (doubtful.minus(&watching.in_all_lanes(&unsettled)), surely.clone());
+    let (mut open, mut levels) = (doubtful.minus(&visibility.in_all_lanes(&unsettled)), surely.clone());
     for batch in doubts.chunks(256) {
-        let due = batch.iter().map(|(mast, ticks)| (candidates.posts[mast.index()], ticks.intersection(&open)));
-        let (posts, parts): (Vec<_>, Vec<_>) = due.filter(|(_, ticks)| !ticks.is_empty()).unzip();
+        let due = batch.iter().map(|(mast, ticks)| (sight.candidates[mast.index()], ticks.intersection(&open)));
+        let (candidates, parts): (Vec<_>, Vec<_>) = due.filter(|(_, ticks)| !ticks.is_empty()).unzip();
         let seen = Vec::from_iter(
-            watching.views(&posts, control)?.iter().zip(parts).map(|(view, own)| view.intersection(&own)),
+            visibility.views(&candidates, control)?.iter().zip(parts).map(|(view, own)| view.intersection(&own)),
         );
         if !seen.is_empty() {
             levels = times_seen(levels.iter().chain(&seen), most)?;
@@ -183,7 +186,7 @@ fn settle_doubts(
     let gained =
         levels.iter().zip(&surely).fold(Ticks::default(), |all, (level, surely)| all.union(&level.minus(surely)));
     let (overlooked, _) = scale.shortest(&gained, FRINGE - share_unsettled);
-    let in_all_lanes = watching.in_all_lanes(&overlooked);
+    let in_all_lanes = visibility.in_all_lanes(&overlooked);
     let levels = levels.iter().zip(&surely).map(|(level, surely)| level.minus(&in_all_lanes).union(surely)).collect();
     Ok(Seeable { levels, fringe: unsettled.union(&overlooked) })
 }
@@ -196,9 +199,10 @@ struct Scale<'a> {
 }
 
 impl<'a> Scale<'a> {
-    fn new(watching: &'a Watching, wanted: &Ticks) -> Self {
-        let (weights, wanted) = (&watching.weights, lanes::in_any(wanted));
-        let length = wanted.intersection(&watching.grades.in_all(&watching.lines.all_ticks())).measure() as f64;
+    fn new(visibility: &'a Visibility, wanted: &Ticks) -> Self {
+        let (weights, wanted) = (&visibility.weights, lanes::in_any(wanted));
+        let length =
+            wanted.intersection(&visibility.margin_levels.in_all(&visibility.lines.all_ticks())).measure() as f64;
         Self { weights, length, worth: weights.worth(&wanted).max(f64::MIN_POSITIVE) }
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::amount::{Amount, area_in_words};
+use super::demand_points::DemandPointSet;
 use super::layout::Layout;
-use super::marks::MarkSet;
 use super::places::Warnings;
 use super::reason::Reasons;
 use super::targets::{Area, name_of};
@@ -104,45 +104,49 @@ impl Layout<'_> {
         viewpoints: &Viewpoints,
         control: &Control,
     ) -> Result<SitedTargets> {
-        let (marks, targets, map) = (&self.watching.marks, self.watching.targets, &self.watching.lines.map);
-        let why = self.reasons_of_marks(reasons, control)?;
+        let (demand_points, targets, map) =
+            (&self.visibility.demand_points, self.visibility.targets, &self.visibility.lines.map);
+        let why = self.reasons_of_demand_points(reasons, control)?;
         let point = |((index, own), &reason): ((u32, &super::targets::Point), _)| SitedPoint {
             id: own.id,
             source_id: own.target.fid,
             name: name_of(own.target, own.id),
             x: own.at[0],
             y: own.at[1],
-            target: crate::error::tidy(marks.at(index).height),
+            target: crate::error::tidy(demand_points.at(index).height),
             seen_by: Vec::new(),
             reason,
         };
         let mut points = Vec::from_iter((0..).zip(&targets.points).zip(&why).map(point));
-        let all_points = MarkSet::one(marks.points.start, marks.points.end);
+        let all_points = DemandPointSet::one(demand_points.points.start, demand_points.points.end);
         for (id, view) in (1..).zip(&self.views) {
-            marks
+            demand_points
                 .within(view)
                 .intersection(&all_points)
                 .members()
                 .for_each(|index| points[index as usize].seen_by.push(id));
         }
         let mut areas = Vec::new();
-        for ((area, own), check) in targets.areas.iter().zip(&marks.areas).zip(check_areas(self, viewpoints, control)?)
+        for ((area, own), check) in
+            targets.areas.iter().zip(&demand_points.areas).zip(check_areas(self, viewpoints, control)?)
         {
-            let lacking = own.clone().filter_map(|index| Some((why[index as usize]?, marks.at(index).area)));
+            let lacking = own.clone().filter_map(|index| Some((why[index as usize]?, demand_points.at(index).area)));
             areas.push(sited_area(area, lacking, check, map)?);
         }
 
         let share_of = |kind: Ticks| {
             let [lost, all] =
-                [lost, &self.required].map(|ticks| self.watching.weights.worth(&ticks.intersection(&kind)));
+                [lost, &self.required].map(|ticks| self.visibility.weights.worth(&ticks.intersection(&kind)));
             (all > 0.0).then(|| (all - lost) / all)
         };
         let worth = |area: &Area| area.size.whole * area.target.weight.unwrap_or(1.0);
         let checked: f64 = targets.areas.iter().zip(&areas).map(|(area, sited)| worth(area) * sited.checked).sum();
         let shares = Shares {
-            lines: share_of(self.watching.lines.all_ticks()),
-            points: share_of(marks.ticks(&all_points)),
-            areas: share_of(marks.ticks(&MarkSet::one(marks.points.end, marks.all.len() as u32))),
+            lines: share_of(self.visibility.lines.all_ticks()),
+            points: share_of(demand_points.ticks(&all_points)),
+            areas: share_of(
+                demand_points.ticks(&DemandPointSet::one(demand_points.points.end, demand_points.all.len() as u32)),
+            ),
             areas_checked: (!areas.is_empty()).then(|| checked / targets.areas.iter().map(worth).sum::<f64>()),
         };
         points.sort_by_key(|point| point.id);
@@ -150,16 +154,17 @@ impl Layout<'_> {
         Ok(SitedTargets { points, areas, shares })
     }
 
-    /// For each mark, why it is not covered. The samples of an area that no candidate sees are all said to be hidden.
-    fn reasons_of_marks(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
-        let (watching, marks) = (self.watching, &self.watching.marks);
-        let (unseen, mut why) = (marks.within(&self.unseen()?), vec![None; marks.all.len()]);
-        let unafforded = reasons.and_then(|own| own.unafforded).map_or(MarkSet::default(), |own| marks.within(own));
+    /// For each demand point, why it is not covered. The samples of an area that no candidate sees are all said to be hidden.
+    fn reasons_of_demand_points(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
+        let (visibility, demand_points) = (self.visibility, &self.visibility.demand_points);
+        let (unseen, mut why) = (demand_points.within(&self.unseen()?), vec![None; demand_points.all.len()]);
+        let unafforded =
+            reasons.and_then(|own| own.unafforded).map_or(DemandPointSet::default(), |own| demand_points.within(own));
         let in_order = [
-            (Reason::Void, marks.within(&self.required.minus(&self.grounded))),
-            (Reason::Redundancy, marks.within(&self.thin()?)),
-            (Reason::Enclosed, unseen.minus(&marks.open)),
-            (Reason::Unconnected, unseen.intersection(&marks.within(&self.unconnected))),
+            (Reason::Void, demand_points.within(&self.required.minus(&self.grounded))),
+            (Reason::Redundancy, demand_points.within(&self.thin()?)),
+            (Reason::Enclosed, unseen.minus(&demand_points.open)),
+            (Reason::Unconnected, unseen.intersection(&demand_points.within(&self.unconnected))),
             (Reason::Budget, unseen.intersection(&unafforded)),
             (if reasons.is_some() { Reason::Hidden } else { Reason::Unwatched }, unseen),
         ];
@@ -167,10 +172,11 @@ impl Layout<'_> {
             own.members().for_each(|index| _ = why[index as usize].get_or_insert(reason));
         }
         if let Some(reasons) = reasons {
-            let hidden =
-                Vec::from_iter(marks.points.clone().filter(|&index| why[index as usize] == Some(Reason::Hidden)));
-            let closely = |&index: &u32, control: &Control| reasons.of_point(marks.at(index), control);
-            for (&index, reason) in hidden.iter().zip(parallel::map(watching.threads, control, &hidden, closely)?) {
+            let hidden = Vec::from_iter(
+                demand_points.points.clone().filter(|&index| why[index as usize] == Some(Reason::Hidden)),
+            );
+            let closely = |&index: &u32, control: &Control| reasons.of_point(demand_points.at(index), control);
+            for (&index, reason) in hidden.iter().zip(parallel::map(visibility.threads, control, &hidden, closely)?) {
                 why[index as usize] = Some(reason);
             }
         }
@@ -178,7 +184,7 @@ impl Layout<'_> {
     }
 }
 
-/// `lacking` has each of its marks that is not covered, with the square metres that it stands for.
+/// `lacking` has each of its demand points that is not covered, with the square metres that it stands for.
 fn sited_area(
     area: &Area,
     lacking: impl Iterator<Item = (Reason, f64)>,
@@ -223,7 +229,7 @@ fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
         _ => {
             let polygon =
                 |rings: Vec<Vec<_>>| rings.iter().map(|ring| map.raster.points_of(ring, &map.frame)).collect();
-            area.tract.polygons().map(polygon).collect()
+            area.aoi.polygons().map(polygon).collect()
         }
     }
 }
@@ -246,11 +252,11 @@ impl SitedTargets {
     }
     /// Warns of what no plan could mend.
     pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
-        let (watching, lacking) = (layout.watching, |reason| lacking_for(reason, &self.points, &self.areas));
-        let (void, off_the_raster) = (lacking(Reason::Void), watching.targets.areas.iter().map(Area::off_the_raster));
+        let (visibility, lacking) = (layout.visibility, |reason| lacking_for(reason, &self.points, &self.areas));
+        let (void, off_the_raster) = (lacking(Reason::Void), visibility.targets.areas.iter().map(Area::off_the_raster));
         let on_voids = void.area - off_the_raster.sum::<f64>();
-        let is_on_the_ground = || watching.marks.all.iter().any(|mark| mark.height == 0.0);
-        let has_tops = watching.lines.raster.has_obstacles();
+        let is_on_the_ground = || visibility.demand_points.all.iter().any(|demand_point| demand_point.height == 0.0);
+        let has_tops = visibility.lines.raster.has_obstacles();
         let overstated = self.shares.areas.zip(self.shares.areas_checked).filter(|(own, checked)| own - checked > 0.02);
         let found = [
             overstated.map(|(own, checked)| {
@@ -270,7 +276,7 @@ impl SitedTargets {
             (options.target_frequency.is_some() && is_on_the_ground()).then(|| {
                 "some targets are on the ground, which is always inside the Fresnel zone there; give them a height with --target".into()
             }),
-            (options.target_base == Base::Top && !watching.lines.profiles.is_empty())
+            (options.target_base == Base::Top && !visibility.lines.profiles.is_empty())
                 .then(|| "--target-base holds for points and areas; a line is seen at its height above the ground".into()),
             ([options.target_base, options.mast_base].contains(&Base::Top) && !has_tops).then(|| {
                 "heights are to be above the top, but nothing stands on the ground; give --buildings, --canopy or --obstacles".into()

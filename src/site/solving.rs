@@ -2,16 +2,16 @@
 
 use super::aims::Aims;
 use super::amount::Amount;
+use super::candidate_sight::CandidateSight;
 use super::demand::{Wanted, wanted};
-use super::grades::GRADES;
 use super::layout::Layout;
 use super::lines::ticks_in;
-use super::places::{Post, Warnings};
+use super::margin_levels::MARGIN_LEVELS;
+use super::places::{Candidate, Warnings};
 use super::reason::Reasons;
 use super::seeable::seeable;
-use super::sight::Candidates;
 use super::sited_targets::lacking_for;
-use super::watching::SLIVER;
+use super::visibility::SLIVER;
 use super::{CurvePoint, SitedLine, Siting, Standing, Task, finish, kept, radio::Radios, rules};
 use crate::cover::{Limit, cheaper};
 use crate::error::{Number, Result, tidy};
@@ -64,37 +64,38 @@ pub(super) struct Answer<'a> {
     kept_cost: f64,
 }
 
-/// `unconnected` are the posts that no hops could join to these.
+/// `unconnected` are the candidates that no hops could join to these.
 pub(super) fn answer<'a>(
     draft: &Draft<'a>,
-    posts: Vec<Post>,
-    unconnected: &[Post],
+    candidates: Vec<Candidate>,
+    unconnected: &[Candidate],
     curve: Curve,
     task: &Task,
 ) -> Result<Outcome<Answer<'a>>> {
     let (Task { options, control, .. }, mut warnings) = (*task, draft.warnings.clone());
-    let (candidates, counting) = with_existing(&draft.layout, posts, options, control)?;
-    let candidates = candidates.aimed_by(draft.aims.as_ref());
+    let (sight, counting) = with_existing(&draft.layout, candidates, options, control)?;
+    let sight = sight.aimed_by(draft.aims.as_ref());
     let is_partial = options.budget.or(options.share).is_some();
-    let wanted = control.stage(0.02, 0.05, || wanted(&counting, &candidates, is_partial, &mut warnings, control))?;
-    let solution = match control.stage(0.05, 0.98, || solve(&candidates, &wanted, curve, draft.kept_cost, task))? {
+    let wanted = control.stage(0.02, 0.05, || wanted(&counting, &sight, is_partial, &mut warnings, control))?;
+    let solution = match control.stage(0.05, 0.98, || solve(&sight, &wanted, curve, draft.kept_cost, task))? {
         Outcome::Found(solution) => solution,
         Outcome::BudgetTooSmall { least_found } => return Ok(Outcome::BudgetTooSmall { least_found }),
     };
 
     let mut layout = draft.layout.clone();
-    layout.add_plan(&candidates.posts, &solution.plan, draft.aims.as_ref(), control)?;
+    layout.add_plan(&sight.candidates, &solution.plan, draft.aims.as_ref(), control)?;
     layout.connect(control)?;
-    let is_planned =
-        |post: &Post| solution.plan.iter().any(|own| candidates.posts[own.mast.index()].is_same_mast(post));
-    let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.post));
+    let is_planned = |candidate: &Candidate| {
+        solution.plan.iter().any(|own| sight.candidates[own.mast.index()].is_same_mast(candidate))
+    };
+    let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.candidate));
     if !unconnected.is_empty() {
-        let others = Candidates::new(layout.watching, as_new(unconnected), options)?;
+        let others = CandidateSight::new(layout.visibility, as_new(unconnected), options)?;
         layout.unconnected =
             layout.unconnected.union(&seeable(&others, &layout.bare().unseen()?, 1, control)?.levels[0]);
     }
     let reasons = Reasons {
-        candidates: &candidates,
+        sight: &sight,
         close_by: rules::are_set(options).then_some(2.0 * draft.spacing),
         unafforded: is_partial.then_some(&wanted.seeable),
     };
@@ -102,7 +103,7 @@ pub(super) fn answer<'a>(
     kept::mark_spare(&mut siting, &layout, control)?;
 
     let share = |added: f64| (wanted.already + added).min(1.0);
-    let of_lines = wanted.demand.weights.iter().filter(|own| layout.watching.marks_of(own.0).1.is_empty());
+    let of_lines = wanted.demand.weights.iter().filter(|own| layout.visibility.demand_points_of(own.0).1.is_empty());
     let heaviest = of_lines.map(|own| own.1).fold(0.0, f64::max);
     let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
     let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
@@ -110,15 +111,15 @@ pub(super) fn answer<'a>(
         let covered = point.best.as_ref().map_or(NO_PLAN, |&(_, added)| share(added));
         let lacks_only_slivers = point.is_complete && covered >= wanted.at_most - slivers;
         let covered = if lacks_only_slivers { wanted.at_most } else { covered };
-        let graded_plan = point.best.as_ref().filter(|_| layout.watching.grades.steering > 1);
-        let bare_share = graded_plan.map(|(plan, _)| bare_share_of(plan, &candidates, draft, control)).transpose()?;
+        let plan_with_margin = point.best.as_ref().filter(|_| layout.visibility.margin_levels.steering > 1);
+        let bare_share = plan_with_margin.map(|(plan, _)| bare_share_of(plan, &sight, draft, control)).transpose()?;
         Ok(Purchase { cost: point.cost, share: covered, bound: share(point.bound), bare_share })
     };
-    let choices = candidates.choices();
+    let choices = sight.choices();
     let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
     Ok(Outcome::Found(Answer {
         siting: Siting {
-            candidates: candidates.places,
+            candidates: sight.places,
             bearings: draft.aims.as_ref().map_or(options.fov.map_or(0, |_| BEARINGS.into()), Aims::bearings),
             tilts: draft.aims.as_ref().map_or(0, Aims::tilts),
             ..siting
@@ -135,75 +136,77 @@ pub(super) fn answer<'a>(
 }
 
 /// What a plan covers with no margin.
-fn bare_share_of(plan: &Plan, candidates: &Candidates, draft: &Draft, control: &Control) -> Result<f64> {
+fn bare_share_of(plan: &Plan, sight: &CandidateSight, draft: &Draft, control: &Control) -> Result<f64> {
     let mut layout = draft.layout.clone();
-    layout.add_plan(&candidates.posts, plan, draft.aims.as_ref(), control)?;
+    layout.add_plan(&sight.candidates, plan, draft.aims.as_ref(), control)?;
     layout.connect(control)?;
     let bare = layout.bare();
     Ok(bare.share_without(&bare.lines(None, control)?.1))
 }
 
-/// Posts, as if none were built yet: each would see all round.
-pub(super) fn as_new(posts: &[Post]) -> Vec<Post> {
-    posts.iter().map(|&post| Post { existing: false, ..post }).collect()
+/// Candidates, as if none were built yet: each would see all round.
+pub(super) fn as_new(candidates: &[Candidate]) -> Vec<Candidate> {
+    candidates.iter().map(|&candidate| Candidate { existing: false, ..candidate }).collect()
 }
 
 /// The candidates, and the layout in which the existing guards that are not among them are stranded.
 fn with_existing<'a>(
     existing: &Layout<'a>,
-    posts: Vec<Post>,
+    candidates: Vec<Candidate>,
     options: &Options,
     control: &Control,
-) -> Result<(Candidates<'a>, Layout<'a>)> {
-    let (watching, mut layout) = (existing.watching, existing.clone());
-    let built = Vec::from_iter(posts.iter().copied().filter(|post| post.existing));
+) -> Result<(CandidateSight<'a>, Layout<'a>)> {
+    let (visibility, mut layout) = (existing.visibility, existing.clone());
+    let built = Vec::from_iter(candidates.iter().copied().filter(|candidate| candidate.existing));
     if options.link_range.is_some() {
-        let is_outside = |post: &Post| !built.iter().any(|own| own.is_same_mast(post));
-        layout.strand(&Vec::from_iter(layout.posts().iter().map(is_outside)));
+        let is_outside = |candidate: &Candidate| !built.iter().any(|own| own.is_same_mast(candidate));
+        layout.strand(&Vec::from_iter(layout.candidates().iter().map(is_outside)));
     }
-    let mut candidates = Candidates::new(watching, posts, options)?;
+    let mut sight = CandidateSight::new(visibility, candidates, options)?;
     if options.has_cameras() {
         // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
-        for (place, view) in watching.views(&built, control)?.into_iter().enumerate() {
-            let is_on_its_site = |other: &Post| other.place() == built[place].place();
+        for (place, view) in visibility.views(&built, control)?.into_iter().enumerate() {
+            let is_on_its_site = |other: &Candidate| other.place() == built[place].place();
             let has_a_taller = (0..built.len())
                 .any(|at| is_on_its_site(&built[at]) && (built[at].mast, at) > (built[place].mast, place));
             if !has_a_taller || layout.redundancy == 1 {
-                let seen = layout.members.iter().zip(&layout.views).filter(|(member, _)| is_on_its_site(&member.post));
-                candidates.views_of_built[place] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
+                let seen =
+                    layout.members.iter().zip(&layout.views).filter(|(member, _)| is_on_its_site(&member.candidate));
+                sight.views_of_built[place] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
             }
         }
     }
-    Ok((candidates, layout))
+    Ok((sight, layout))
 }
 
 /// The solver knows nothing of what the [kept] guards cost. Each cost that goes in or comes out here includes that.
 fn solve(
-    candidates: &Candidates,
+    sight: &CandidateSight,
     wanted: &Wanted,
     curve: Curve,
     kept_cost: f64,
     task: &Task,
 ) -> Result<Outcome<Solution>> {
-    let (Task { options, .. }, watching) = (*task, candidates.watching);
+    let (Task { options, .. }, visibility) = (*task, sight.visibility);
     let left_of = |budget: f64| (budget - kept_cost).max(0.0);
     let in_all = |cost: f64| if kept_cost > 0.0 { tidy(kept_cost + cost) } else { cost };
-    let radios = Radios::on(&candidates.posts, watching);
-    let gateways = Vec::from_iter((0..).zip(&candidates.posts).filter(|(_, post)| post.gateway).map(|own| Mast(own.0)));
+    let radios = Radios::on(&sight.candidates, visibility);
+    let gateways =
+        Vec::from_iter((0..).zip(&sight.candidates).filter(|(_, candidate)| candidate.gateway).map(|own| Mast(own.0)));
     let problem = Problem {
         demand: &wanted.demand,
-        choices: candidates.choices(),
-        sight: candidates,
+        choices: sight.choices(),
+        sight,
         links: radios.as_ref().map(|hops| Links { hops, gateways: &gateways }),
-        threads: watching.threads,
+        threads: visibility.threads,
     };
     let goal = match (options.budget, options.share) {
         (Some(budget), _) => Goal::Budget(left_of(budget)),
         (_, Some(share)) => Goal::Share(share - wanted.already),
         (None, None) => Goal::All,
     };
-    let usual_work = USUAL_WORK * (watching.lines.grounded_length() / USUAL_LENGTH).max(1.0)
-        + candidates.work().before_any_bound(candidates.posts.len());
+    let usual_work = USUAL_WORK * (visibility.lines.grounded_length() / USUAL_LENGTH).max(1.0)
+        + sight.work().before_any_bound(sight.candidates.len());
     let limit = Limit { deadline: task.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
     let is_firm = options.margin.is_some();
     let announce = |progress| {
@@ -239,7 +242,7 @@ impl Answer<'_> {
         let verdict = self.bounds.judge(siting.cost, siting.share(), slivers)?;
         let goes_by_firm = siting.goes_by_firm();
         // What is covered is one of the four shares that `firm` is the mean of.
-        let steering = if options.margin.is_some_and(|margin| margin > 0.0) { GRADES } else { 1 };
+        let steering = if options.margin.is_some_and(|margin| margin > 0.0) { MARGIN_LEVELS } else { 1 };
         let bound_on_covered = |bound: f64| (steering as f64 * bound).min(1.0);
         siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
         siting.lower_bound = verdict.bounds.cost;

@@ -3,15 +3,15 @@
 use fast_hilbert::xy2h;
 
 use super::amount::area_in_words;
-use super::candidates::fitting_spacing;
 use super::lines::Lines;
-use super::places::{Warnings, spots_of};
+use super::places::{Warnings, locations_of};
 use super::rules;
+use super::spacing::fitting_spacing;
 use crate::dem::crs::Frame;
-use crate::dem::{Basemap, Lattice, Runs, Survey, Tract, bounds};
+use crate::dem::{AreaOfInterest, Basemap, Lattice, Runs, Survey, bounds};
 use crate::error::{Number, Result, fail};
-use crate::options::spec::Job;
-use crate::options::{Doubt, Figure, Options, Shape, Site, Target, Zone};
+use crate::options::spec::Operation;
+use crate::options::{Figure, Options, PendingWarning, Shape, Site, Target, Zone};
 use crate::sight::terrain::Cell;
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -48,7 +48,7 @@ pub(super) struct Area<'a> {
     pub target: &'a Target,
     /// The CRS that it was given in.
     pub frame: Frame,
-    pub tract: Tract,
+    pub aoi: AreaOfInterest,
     /// Of the part that is not ignored.
     pub size: Survey,
     /// Where on the raster it is judged.
@@ -63,15 +63,20 @@ pub(super) struct Targets<'a> {
     /// What the samples are points of.
     pub lattice: Lattice<'a>,
     /// The polygons to ignore, if there are areas; and whether they took anything away.
-    pub ignored: Tract,
+    pub ignored: AreaOfInterest,
     pub has_ignored_some: bool,
 }
 
 impl<'a> Targets<'a> {
     pub fn new(lines: &Lines<'a>, options: &'a Options, warnings: &mut Warnings, control: &Control) -> Result<Self> {
         let lattice = Lattice::of_centres(lines.raster, lines.map.anchor)?;
-        let mut all =
-            Self { points: Vec::new(), areas: Vec::new(), lattice, ignored: Tract::default(), has_ignored_some: false };
+        let mut all = Self {
+            points: Vec::new(),
+            areas: Vec::new(),
+            lattice,
+            ignored: AreaOfInterest::default(),
+            has_ignored_some: false,
+        };
         all.place_points(lines, options, warnings, control)?;
         all.place_areas(lines, options, warnings, control)?;
         if all.is_empty() && lines.profiles.is_empty() {
@@ -87,7 +92,7 @@ impl<'a> Targets<'a> {
 
     /// Positions on the raster that all of them lie among.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        let outlines = self.areas.iter().flat_map(|area| area.tract.polygons().flatten().flatten());
+        let outlines = self.areas.iter().flat_map(|area| area.aoi.polygons().flatten().flatten());
         let samples = self.areas.iter().flat_map(|area| area.samples.iter().copied());
         self.points.iter().map(|point| point.cell).chain(samples).chain(outlines)
     }
@@ -108,21 +113,26 @@ impl<'a> Targets<'a> {
             fail!(TooLarge, "there are {count} points to be seen, and the limit is {MAX_POINTS}; split the job");
         }
         let (targets, sites): (Vec<_>, Vec<_>) = options.targets.iter().filter_map(as_site).unzip();
-        let spots = spots_of(&sites, "point", lines, options, warnings)?;
-        let coordinates = memory::collect(spots.iter().map(|spot| spot.point))?;
+        let locations = locations_of(&sites, "point", lines, options, warnings)?;
+        let coordinates = memory::collect(locations.iter().map(|location| location.point))?;
         if let Some(id) = coordinates.iter().position(|[x, y]| !(x + y).is_finite()) {
-            let name = name_of(targets[spots[id].source as usize], id);
+            let name = name_of(targets[locations[id].source as usize], id);
             fail!(Input, "point '{name}' has no place in the CRS of the results; check its own CRS");
         }
-        if count > 0 && !spots.iter().any(|spot| lines.raster.holds(spot.cell)) {
+        if count > 0 && !locations.iter().any(|location| lines.raster.holds(location.cell)) {
             let hint = lines.map.hint_for_a_miss(&coordinates, lines.frame());
             fail!(Input, "each point to be seen is off the raster{hint}");
         }
         let is_ignored = rules::in_polygons(&coordinates, &options.ignore, lines, control)?;
         self.has_ignored_some |= is_ignored.contains(&true);
-        let kept = spots.iter().enumerate().filter(|(id, _)| !is_ignored[*id]);
+        let kept = locations.iter().enumerate().filter(|(id, _)| !is_ignored[*id]);
         self.points = kept
-            .map(|(id, spot)| Point { id, target: targets[spot.source as usize], at: spot.point, cell: spot.cell })
+            .map(|(id, location)| Point {
+                id,
+                target: targets[location.source as usize],
+                at: location.point,
+                cell: location.cell,
+            })
             .collect();
         let order = Order::among(self.points.iter().map(|point| point.cell), [1.0 / 16.0; 2]);
         self.points.sort_by_cached_key(|point| order.of(point.cell));
@@ -143,8 +153,13 @@ impl<'a> Targets<'a> {
         let mut origins = Vec::from_iter(targets.iter().map(|target| &target.origin));
         origins.dedup_by(|a, b| a.as_ref().map(std::sync::Arc::as_ptr) == b.as_ref().map(std::sync::Arc::as_ptr));
         warnings.of_origins(origins.iter().copied());
-        warnings.extend(origins.into_iter().flatten().flat_map(|own| Doubt::standing(&own.doubts, Job::Site, options)));
-        self.ignored = tract_of(&options.ignore, map)?;
+        warnings.extend(
+            origins
+                .into_iter()
+                .flatten()
+                .flat_map(|own| PendingWarning::standing(&own.pending_warnings, Operation::Site, options)),
+        );
+        self.ignored = aoi_of(&options.ignore, map)?;
         for (id, target) in targets.into_iter().enumerate() {
             control.tick()?;
             let area = self.area_of(id, target, map, options);
@@ -169,14 +184,14 @@ impl<'a> Targets<'a> {
     fn area_of(&mut self, id: usize, target: &'a Target, map: &Basemap, options: &Options) -> Result<Option<Area<'a>>> {
         let Figure::Area(polygons, crs) = &target.figure else { return Ok(None) };
         let frame = map.frame_of(crs.as_deref().or(options.line_crs.as_deref()))?;
-        let tract = Tract::new(polygons.iter(), &frame, map)?;
-        let whole = tract.survey(&Tract::default(), map)?;
+        let aoi = AreaOfInterest::new(polygons.iter(), &frame, map)?;
+        let whole = aoi.survey(&AreaOfInterest::default(), map)?;
         if whole.whole <= 0.0 {
             fail!(Input, "its corners are in a row, so it has no inside; give it as --line");
         }
-        let size = if self.ignored.is_empty() { whole } else { tract.survey(&self.ignored, map)? };
+        let size = if self.ignored.is_empty() { whole } else { aoi.survey(&self.ignored, map)? };
         self.has_ignored_some |= size.whole < whole.whole;
-        Ok((size.whole > 1e-9 * whole.whole).then_some(Area { id, target, frame, tract, size, samples: Vec::new() }))
+        Ok((size.whole > 1e-9 * whole.whole).then_some(Area { id, target, frame, aoi, size, samples: Vec::new() }))
     }
 
     /// The points of a lattice in each area, less those that are ignored.
@@ -184,7 +199,7 @@ impl<'a> Targets<'a> {
         let ignored = self.ignored.runs(lattice)?;
         self.areas
             .iter()
-            .map(|area| control.tick().and_then(|()| Ok(area.tract.runs(lattice)?.minus(&ignored))))
+            .map(|area| control.tick().and_then(|()| Ok(area.aoi.runs(lattice)?.minus(&ignored))))
             .collect()
     }
 
@@ -205,10 +220,10 @@ impl<'a> Targets<'a> {
             }
             control.tick()?;
             // A sliver would have more rows than points.
-            let [columns, rows] = bounds(area.tract.polygons().flatten().flatten().map(|cell| cell.0));
+            let [columns, rows] = bounds(area.aoi.polygons().flatten().flatten().map(|cell| cell.0));
             let across = (columns[1] - columns[0]).max(rows[1] - rows[0]) / usual.step()[0] * usual.spacing();
             let spacing = (size / wanted).sqrt().min(self.lattice.spacing() / CHECKED_TIMES.sqrt()).max(across / 1e5);
-            area.tract.minus(&self.ignored).runs(usual.spaced(spacing))?.cells()
+            area.aoi.minus(&self.ignored).runs(usual.spaced(spacing))?.cells()
         };
         self.areas.iter().zip(self.runs(usual, control)?).map(of_area).collect()
     }
@@ -283,12 +298,12 @@ pub(super) fn name_of(target: &Target, id: usize) -> String {
 }
 
 /// Those of some zones that are polygons.
-pub(super) fn tract_of(zones: &[Zone], map: &Basemap) -> Result<Tract> {
+pub(super) fn aoi_of(zones: &[Zone], map: &Basemap) -> Result<AreaOfInterest> {
     let of_zone = |zone: &Zone| match &zone.shape {
-        Shape::Area(polygon, crs) => Tract::new([polygon], &map.frame_of(crs.as_deref())?, map),
-        Shape::Stretch(..) => Ok(Tract::default()),
+        Shape::Area(polygon, crs) => AreaOfInterest::new([polygon], &map.frame_of(crs.as_deref())?, map),
+        Shape::Stretch(..) => Ok(AreaOfInterest::default()),
     };
-    Ok(Tract::joined(&zones.iter().map(of_zone).collect::<Result<Vec<_>>>()?))
+    Ok(AreaOfInterest::joined(&zones.iter().map(of_zone).collect::<Result<Vec<_>>>()?))
 }
 
 /// Places along Hilbert's curve.

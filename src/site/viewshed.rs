@@ -3,17 +3,17 @@
 use std::sync::OnceLock;
 
 use super::camera_views::GuardsViews;
-use super::cameras::Mounted;
+use super::cameras::MountedCamera;
+use super::demand_points::{each_target, height_of};
 use super::layout::Layout;
-use super::marks::{each_target, height_of};
-use super::places::Post;
+use super::places::Candidate;
 use super::targets::CHECKED_TIMES;
-use super::watching::Watching;
-use crate::dem::{Basemap, Lattice, Tract, ValuedRuns, bounds};
+use super::visibility::Visibility;
+use crate::dem::{AreaOfInterest, Basemap, Lattice, ValuedRuns, bounds};
 use crate::error::Result;
 use crate::options::{Base, Options};
 use crate::sight::terrain::{
-    Cell, Compass, End, Field, Heading, Horizon, Lookout, Radio, Scene, Stand, Tolerance, dot,
+    Cell, Compass, End, Field, Heading, Horizon, LineOfSight, Radio, Scene, Stand, Tolerance, dot,
 };
 use crate::sight::{Optics, Ticks};
 use crate::support::parallel;
@@ -23,7 +23,7 @@ use crate::support::progress::Control;
 const MOST_FOR_HORIZONS: usize = 20_000_000;
 
 /// All that one camera could have in its picture.
-pub(super) struct Picture {
+pub(super) struct CameraFootprint {
     optics: Optics,
     heading: Heading,
     field: Field,
@@ -33,23 +33,28 @@ pub(super) struct Picture {
     pub drawn_range: f64,
 }
 
-impl Picture {
-    pub fn of(camera: &Mounted, post: &Post, view: &Ticks, watching: &Watching) -> Self {
+impl CameraFootprint {
+    pub fn of(camera: &MountedCamera, candidate: &Candidate, view: &Ticks, visibility: &Visibility) -> Self {
         Self {
-            optics: watching.optics.through(&camera.lens),
+            optics: visibility.optics.through(&camera.lens),
             heading: Heading::new(camera.azimuth),
-            field: camera.field(watching.aim_margin),
+            field: camera.field(visibility.aim_margin),
             azimuth: camera.azimuth,
             half_spread: Field::half_spread(&camera.lens, camera.tilt.unwrap_or(0.0)) * (1.0 - 1e-3),
-            drawn_range: watching.drawn_range(post, view, camera),
+            drawn_range: visibility.drawn_range(candidate, view, camera),
         }
     }
 
     #[inline]
-    pub fn holds(&self, post: &Post, target: End, scene: &Scene) -> bool {
-        let direction =
-            || Compass::at(&post.station, scene.radius.is_some()).direction_to(post.eye(), target, scene.drop);
-        scene.length_in_range(post.eye(), target, &self.optics).is_some()
+    pub fn holds(&self, candidate: &Candidate, target: End, scene: &Scene) -> bool {
+        let direction = || {
+            Compass::at(&candidate.ground_point, scene.radius.is_some()).direction_to(
+                candidate.eye(),
+                target,
+                scene.drop,
+            )
+        };
+        scene.length_in_range(candidate.eye(), target, &self.optics).is_some()
             && self.field.holds(self.heading.turn(direction()))
     }
 }
@@ -58,16 +63,16 @@ impl Picture {
 pub(super) struct Viewpoint {
     /// Its place among the siting's guards.
     pub guard: usize,
-    pub post: Post,
+    pub candidate: Candidate,
     /// There are none if it sees all round.
-    pictures: Option<Vec<Picture>>,
+    footprints: Option<Vec<CameraFootprint>>,
     /// The least and the greatest column, and row, that may be in its range.
     reach: [[f64; 2]; 2],
 }
 
 impl Viewpoint {
-    pub fn cameras(&self) -> &[Picture] {
-        self.pictures.as_deref().unwrap_or_default()
+    pub fn cameras(&self) -> &[CameraFootprint] {
+        self.footprints.as_deref().unwrap_or_default()
     }
 }
 
@@ -81,7 +86,7 @@ pub(crate) struct Viewpoints {
     widest: Optics,
     pub(super) camera_views: OnceLock<Result<Vec<GuardsViews>>>,
     /// The areas that have heights of their own.
-    heights: Vec<(Tract, f64)>,
+    heights: Vec<(AreaOfInterest, f64)>,
 }
 
 impl std::fmt::Debug for Viewpoints {
@@ -92,14 +97,15 @@ impl std::fmt::Debug for Viewpoints {
 
 impl Viewpoints {
     pub(super) fn of(layout: &Layout, options: &Options, control: &Control) -> Result<Self> {
-        let (watching, map) = (layout.watching, layout.watching.lines.map.clone());
-        let (mut observer, mut all, extent) = (watching.observer(Stand::Eye, control), Vec::new(), map.extent());
-        let mut widest = watching.optics;
+        let (visibility, map) = (layout.visibility, layout.visibility.lines.map.clone());
+        let (mut observer, mut all, extent) = (visibility.observer(Stand::Eye, control), Vec::new(), map.extent());
+        let mut widest = visibility.optics;
         for (guard, member) in layout.members.iter().enumerate().filter(|(_, member)| !member.is_stranded) {
-            let (post, on) = (member.post, member.post.station.on[0]);
-            let picture = |camera| Picture::of(camera, &post, &layout.views[guard], watching);
-            let pictures = (!member.sees_all_round).then(|| Vec::from_iter(member.cameras.iter().map(picture)));
-            let optics = pictures.iter().flatten().map(|own| own.optics).reduce(Optics::or).unwrap_or(watching.optics);
+            let (candidate, on) = (member.candidate, member.candidate.ground_point.on[0]);
+            let footprint = |camera| CameraFootprint::of(camera, &candidate, &layout.views[guard], visibility);
+            let footprints = (!member.sees_all_round).then(|| Vec::from_iter(member.cameras.iter().map(footprint)));
+            let optics =
+                footprints.iter().flatten().map(|own| own.optics).reduce(Optics::or).unwrap_or(visibility.optics);
             widest = widest.or(optics);
             let reach = [0, 1].map(|axis| {
                 // Cells in degrees narrow toward the poles.
@@ -107,17 +113,17 @@ impl Viewpoints {
                 let cells = cells.min(map.raster.size()[axis] as f64);
                 [(on.cell[axis] - cells).max(extent[axis][0]), (on.cell[axis] + cells).min(extent[axis][1])]
             });
-            if !observer.is_enclosed(post.eye(), Tolerance::WITNESS)? {
-                all.push(Viewpoint { guard, post, pictures, reach });
+            if !observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)? {
+                all.push(Viewpoint { guard, candidate, footprints, reach });
             }
         }
-        let heights = watching.targets.areas.iter().filter_map(|area| Some((area.tract.clone(), area.target.height?)));
+        let heights = visibility.targets.areas.iter().filter_map(|area| Some((area.aoi.clone(), area.target.height?)));
         let model = Options { threads: options.threads, ..options.model(map.raster.radius()) };
         Ok(Self {
             map,
             model,
             all,
-            usual: watching.optics,
+            usual: visibility.optics,
             widest,
             camera_views: OnceLock::new(),
             heights: heights.collect(),
@@ -127,8 +133,8 @@ impl Viewpoints {
     /// What the sight lines to a box of columns and rows have to clear. It reads the buildings that are in range.
     pub fn scene(&self, within: [[f64; 2]; 2], warn: &mut dyn FnMut(String), control: &Control) -> Result<Scene<'_>> {
         let mut cells = Vec::new();
-        for Viewpoint { post, reach, .. } in &self.all {
-            cells.push(post.station.on[0].cell);
+        for Viewpoint { candidate, reach, .. } in &self.all {
+            cells.push(candidate.ground_point.on[0].cell);
             if let Some([columns, rows]) = overlap(*reach, within).filter(|_| self.map.raster.has_buildings()) {
                 cells.extend(columns.into_iter().flat_map(|column| rows.map(|row| Cell([column, row]))));
             }
@@ -175,21 +181,21 @@ impl<'a> Viewshed<'a> {
         control: &Control,
     ) -> Result<Self> {
         let centres = Lattice::of_centres(&viewpoints.map.raster, viewpoints.map.anchor)?;
-        let heights = viewpoints.heights.iter().map(|(tract, height)| Ok((tract.runs(centres)?, *height)));
+        let heights = viewpoints.heights.iter().map(|(aoi, height)| Ok((aoi.runs(centres)?, *height)));
         let heights = ValuedRuns::new(&heights.collect::<Result<Vec<_>>>()?)?;
         let mut viewshed = Self { viewpoints, scene, horizons: Vec::new(), heights };
         let horizon = |&(own, share): &(&Viewpoint, f64), control: &Control| {
             let in_range = ((share * cells as f64) as usize).min(MOST_FOR_HORIZONS / viewpoints.all.len());
-            viewshed.lookout(control).horizon(own.post.eye(), in_range, within)
+            viewshed.line_of_sight(control).horizon(own.candidate.eye(), in_range, within)
         };
         let all = Vec::from_iter(viewpoints.all.iter().zip(viewpoints.shares_in_range(within)));
         viewshed.horizons = parallel::map(viewpoints.threads(), control, &all, horizon)?;
         Ok(viewshed)
     }
 
-    pub(super) fn lookout<'o, 'c>(&'o self, control: &'o Control<'c>) -> Lookout<'o, 'c> {
+    pub(super) fn line_of_sight<'o, 'c>(&'o self, control: &'o Control<'c>) -> LineOfSight<'o, 'c> {
         let (model, scene) = (&self.viewpoints.model, self.scene);
-        Lookout::new(scene, self.viewpoints.widest, Radio::to_targets(model, scene.radius), Stand::Eye, control)
+        LineOfSight::new(scene, self.viewpoints.widest, Radio::to_targets(model, scene.radius), Stand::Eye, control)
     }
 
     /// The places among the viewpoints of those that may have some of these cells in range, the nearest first.
@@ -197,7 +203,7 @@ impl<'a> Viewshed<'a> {
         let (all, around) = (&self.viewpoints.all, bounds(cells.iter().map(|cell| cell.0)));
         let mut near = Vec::from_iter((0..all.len()).filter(|&place| overlap(all[place].reach, around).is_some()));
         let middle = Cell(around.map(|[least, most]| (least + most) / 2.0));
-        near.sort_by_key(|&place| all[place].post.station.on[0].cell.cells_to(middle).to_bits());
+        near.sort_by_key(|&place| all[place].candidate.ground_point.on[0].cell.cells_to(middle).to_bits());
         near
     }
 
@@ -208,14 +214,16 @@ impl<'a> Viewshed<'a> {
     }
 
     #[inline]
-    fn sees(&self, place: usize, target: End, lookout: &mut Lookout) -> Result<bool> {
-        let (Viewpoint { post, pictures, .. }, Viewpoints { usual, widest, .. }) =
+    fn sees(&self, place: usize, target: End, line_of_sight: &mut LineOfSight) -> Result<bool> {
+        let (Viewpoint { candidate, footprints, .. }, Viewpoints { usual, widest, .. }) =
             (&self.viewpoints.all[place], self.viewpoints);
-        let is_framed = match pictures {
-            Some(pictures) => pictures.iter().any(|picture| picture.holds(post, target, self.scene)),
-            None => !widest.reaches_beyond(*usual) || self.scene.length_in_range(post.eye(), target, usual).is_some(),
+        let is_framed = match footprints {
+            Some(footprints) => footprints.iter().any(|footprint| footprint.holds(candidate, target, self.scene)),
+            None => {
+                !widest.reaches_beyond(*usual) || self.scene.length_in_range(candidate.eye(), target, usual).is_some()
+            }
         };
-        Ok(is_framed && lookout.sees(post.eye(), target, self.horizons[place].as_ref())?)
+        Ok(is_framed && line_of_sight.sees(candidate.eye(), target, self.horizons[place].as_ref())?)
     }
 
     /// Visits each of some cell centres that has ground, by its place among them, with the places of the guards that
@@ -223,11 +231,11 @@ impl<'a> Viewshed<'a> {
     pub fn each_cell(&self, cells: &[Cell], control: &Control, mut visit: impl FnMut(usize, &[usize])) -> Result<()> {
         let (Viewpoints { map, model, all, .. }, near, mut guards) = (self.viewpoints, self.near(cells), Vec::new());
         let height = |index: usize| (self.heights.least_at(cells[index]).unwrap_or(model.target), model.target_base);
-        each_target(cells, height, (map, &mut self.lookout(control)), control, |index, target, lookout| {
-            if !target.station.ground.is_nan() {
+        each_target(cells, height, (map, &mut self.line_of_sight(control)), control, |index, target, line_of_sight| {
+            if !target.ground_point.ground.is_nan() {
                 guards.clear();
                 for &place in &near {
-                    guards.extend(self.sees(place, target, lookout)?.then_some(all[place].guard));
+                    guards.extend(self.sees(place, target, line_of_sight)?.then_some(all[place].guard));
                 }
                 visit(index, &guards);
             }
@@ -242,13 +250,15 @@ impl<'a> Viewshed<'a> {
         each_target(
             cells,
             |_| height,
-            (map, &mut self.lookout(control)),
+            (map, &mut self.line_of_sight(control)),
             control,
-            |_, target, lookout| {
+            |_, target, line_of_sight| {
                 sites.clear();
                 for turn in 0..near.len() {
-                    if self.sees(near[turn], target, lookout)? && !sites.contains(&all[near[turn]].post.place()) {
-                        sites.push(all[near[turn]].post.place());
+                    if self.sees(near[turn], target, line_of_sight)?
+                        && !sites.contains(&all[near[turn]].candidate.place())
+                    {
+                        sites.push(all[near[turn]].candidate.place());
                         // Whoever sees one cell is likely to see the next.
                         near[..=turn].rotate_right(1);
                         if sites.len() == model.viewers_needed() {
@@ -275,7 +285,7 @@ pub(super) struct Check {
 pub(super) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<Check>> {
     /// The points on a side of what one thread looks at together.
     const TILE: f64 = 64.0;
-    let (watching, targets) = (layout.watching, layout.watching.targets);
+    let (visibility, targets) = (layout.visibility, layout.visibility.targets);
     let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![Check::default(); targets.areas.len()]);
     if cells.iter().all(Vec::is_empty) {
         return Ok(checks);
@@ -289,11 +299,11 @@ pub(super) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Co
         .flat_map(|(area, own)| own.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (area, tile)));
     let tiles = Vec::from_iter(tiles);
     let asked = (cells.iter().map(Vec::len).sum(), bounds(cells.iter().flatten().map(|cell| cell.0)));
-    let viewshed = Viewshed::new(viewpoints, &watching.scene, asked, control)?;
+    let viewshed = Viewshed::new(viewpoints, &visibility.scene, asked, control)?;
     let count = |&(area, tile): &(usize, &[Cell]), control: &Control| {
         viewshed.count_covered(tile, height_of(targets.areas[area].target, &viewpoints.model), control)
     };
-    for (&(area, tile), covered) in tiles.iter().zip(parallel::map(watching.threads, control, &tiles, count)?) {
+    for (&(area, tile), covered) in tiles.iter().zip(parallel::map(visibility.threads, control, &tiles, count)?) {
         checks[area] = Check { samples: checks[area].samples + tile.len(), covered: checks[area].covered + covered };
     }
     Ok(checks)

@@ -42,7 +42,7 @@ impl Solver<'_, '_, '_> {
         Ok(budgets)
     }
 
-    /// A good plan and a true bound, and a proof only where that is quick. The first prices have to outline every mast,
+    /// A good plan and a true bound, and a proof only where that is quick. The first prices have to view bound every mast,
     /// so they may run past `own_end`.
     fn glance(&mut self, goal: Goal, own_end: Until, end: Until) -> Result<()> {
         if end.is_endless() {

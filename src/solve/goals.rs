@@ -127,12 +127,12 @@ impl Solver<'_, '_, '_> {
             }
             Goal::All | Goal::Share(_) => self.best(goal)?.plan.len() as f64,
         };
-        // No bound on a share can start before every mast has an outline, nor any on models before each has its repertoire.
+        // No bound on a share can start before every mast has a view bound, nor any on models before each has its camera options.
         let work = self.survey.sight.work();
         let to_start = match self.choices.has_models() {
-            true => work.all_repertoires(self.choices.costs.len()),
+            true => work.all_camera_options(self.choices.costs.len()),
             false if goal == Goal::All => 0.0,
-            false => work.all_outlines_of_marks,
+            false => work.all_view_bounds_of_points,
         };
         let search_end =
             self.survey.meter.after(to_start + (goals::WORK_FOR_EACH_MAST * masts).max(goals::LEAST_WORK), end);

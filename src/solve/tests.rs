@@ -61,7 +61,7 @@ impl Sight for Table {
         vec![0..5, 5..MASTS]
     }
 
-    fn outline(&self, masts: Range<u32>, within: &Ticks, _: &Control) -> Result<Ticks> {
+    fn view_bound(&self, masts: Range<u32>, within: &Ticks, _: &Control) -> Result<Ticks> {
         Ok(Ticks::from_iter(masts.flat_map(|mast| self.seen_by(Mast(mast))).map(span_of)).intersection(within))
     }
 
@@ -69,7 +69,7 @@ impl Sight for Table {
         ticks.iter().map(|&span| Sector { span, bearings: self.bearings(mast, span) }).collect()
     }
 
-    fn repertoire(&self, _: Mast, _: &Ticks, _: &Control) -> Result<super::model::Repertoire> {
+    fn camera_options(&self, _: Mast, _: &Ticks, _: &Control) -> Result<super::model::CameraOptions> {
         Ok(Default::default())
     }
 
@@ -85,10 +85,10 @@ impl Sight for Table {
         SightWork {
             view: 1.0,
             viewers: 1.0,
-            outline: 1.0,
-            repertoire: 0.0,
+            view_bound: 1.0,
+            camera_options: 0.0,
             masts_in_range: MASTS as usize,
-            all_outlines_of_marks: 0.0,
+            all_view_bounds_of_points: 0.0,
         }
     }
 }

@@ -27,7 +27,7 @@ pub(crate) const MOST_NETWORKS: usize = 16;
 /// Views and hops that are not in use are forgotten beyond so many. More saves taking them again, and costs memory.
 pub(super) const SPANS_KEPT: usize = 8 << 20;
 pub(super) const HOPS_KEPT: usize = 16 << 20;
-pub(super) const REPERTOIRES_KEPT: usize = 96 << 20;
+pub(super) const CAMERA_OPTIONS_KEPT: usize = 96 << 20;
 
 /// The work that each kind of step is counted as.
 pub(super) mod work {
@@ -54,39 +54,39 @@ pub(crate) mod sight {
     /// The work of any question, and what it grows by for each leg or mast in range.
     pub const QUESTION: f64 = 20.0;
     pub const LEG_IN_A_VIEW: f64 = 0.8;
-    pub const LEG_IN_AN_OUTLINE: f64 = 0.25;
+    pub const LEG_IN_A_VIEW_BOUND: f64 = 0.25;
     pub const SIGHT_LINE: f64 = 0.15;
     /// The same for each point, or sample of an area, in range.
-    pub const MARK_IN_A_VIEW: f64 = 0.25;
-    pub const MARK_IN_AN_OUTLINE: f64 = 0.04;
-    /// With a margin: what a view grows by for each checkpoint in range, and how many times dearer an outline is.
+    pub const POINT_IN_A_VIEW: f64 = 0.25;
+    pub const POINT_IN_A_VIEW_BOUND: f64 = 0.04;
+    /// With a margin: what a view grows by for each checkpoint in range, and how many times dearer a view bound is.
     pub const CHECKPOINT_IN_A_VIEW: f64 = 0.3;
-    pub const GRADED_OUTLINE: f64 = 2.0;
+    pub const VIEW_BOUND_WITH_MARGINS: f64 = 2.0;
     /// What a leg in a view, and a sight line, grow by for each building on the way.
     pub const BUILDING_IN_A_VIEW: f64 = 0.3;
     pub const BUILDING_ON_A_SIGHT_LINE: f64 = 0.02;
     /// How far a group of masts may stretch, as a share of the range, and how many it has. Larger groups take fewer
-    /// outlines, and looser ones.
+    /// view bounds, and looser ones.
     pub const GROUP_WIDTH: f64 = 0.045;
     pub const GROUP_SIZES: std::ops::RangeInclusive<usize> = 4..=16;
-    /// An outline cuts no stretch shorter than this share of the range. Finer ones are tighter, and slower.
-    pub const FINEST_OUTLINE: f64 = 0.005;
+    /// A view bound cuts no stretch shorter than this share of the range. Finer ones are tighter, and slower.
+    pub const FINEST_VIEW_BOUND: f64 = 0.005;
 }
 
 /// How finely cameras of some models are aimed.
 pub(crate) mod aims {
     /// The degrees between bearings and between tilts, from the finest grid on. Finer ones may save a little, and take longer.
     pub const STEPS: [[u16; 2]; 7] = [[1, 1], [2, 1], [3, 2], [5, 2], [5, 3], [10, 5], [15, 10]];
-    /// A grid is taken if the repertoires of all the masts take no more than this.
+    /// A grid is taken if the camera options of all the masts take no more than this.
     pub const ALL_MASTS: f64 = 2e6;
     /// From this grid on, it is enough that one mast's takes no more than this.
     pub const USUAL_STEPS: [u16; 2] = [5, 2];
     pub const ONE_MAST: f64 = 3000.0;
-    /// With no time limit, there is no bound from prices if all the repertoires would take more than this.
+    /// With no time limit, there is no bound from prices if all the camera options would take more than this.
     pub const MOST_FOR_ALL: f64 = 8e7;
     /// The work of cutting a chord by a picture, and of comparing a picture with those beside it.
     pub const CLIP: f64 = 0.012;
-    pub const PICTURE: f64 = 0.1;
+    pub const FOOTPRINT: f64 = 0.1;
 }
 
 /// How the work is shared among goals.
@@ -283,17 +283,17 @@ pub(super) mod bound {
     pub const CELLS: [usize; 2] = [512, 16384];
     /// The first rounds' prices are far off, so what they favour gets no closer look.
     pub const ROUGH_ROUNDS: usize = 3;
-    /// An outline is looked at if it comes within this share of paying. A group falls into so many, and so many outlines
+    /// A view bound is looked at if it comes within this share of paying. A group falls into so many, and so many view bounds
     /// are looked at together.
     pub const NEARLY_PAYING: f64 = 0.02;
     pub const GROUP_SPLIT: usize = 4;
-    pub const OUTLINES_AT_ONCE: usize = 64;
+    pub const VIEW_BOUNDS_AT_ONCE: usize = 64;
     /// Once the gap is under this share of what one mast does, all that could close it is looked at.
     pub const SMALL_GAP: f64 = 0.1;
 
-    /// A mast's best cameras from a repertoire are looked for in so many branches, and to within this share of its view's price.
-    pub const OUTFIT_BRANCHES: usize = 200;
-    pub const OUTFIT_GAP: f64 = 1e-3;
+    /// A mast's best cameras from a camera options are looked for in so many branches, and to within this share of its view's price.
+    pub const CONFIGURATION_BRANCHES: usize = 200;
+    pub const CONFIGURATION_GAP: f64 = 1e-3;
     /// With models, one round in so many looks at every mast. The others give no bound, and look at the best share of them.
     pub const FULL_ROUNDS: usize = 4;
     pub const PROMISING: f64 = 0.3;
@@ -309,7 +309,7 @@ pub(super) mod bound {
     pub const SAME_STRETCH: f64 = 0.05;
     /// One that has had no price for so many rounds is dropped.
     pub const IDLE_STRETCH_ROUNDS: usize = 4;
-    /// How many entries a program has for each witness that a mast with a repertoire sees.
+    /// How many entries a program has for each witness that a mast with a camera options sees.
     pub const ENTRIES_FOR_A_WITNESS: f64 = 6.0;
 
     /// A program starts with so many even cells. With few spans in all, its cells are cut at the ends of every one.

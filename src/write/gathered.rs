@@ -57,7 +57,7 @@ impl Gathered {
             covered_when_built: None,
             leeway: None,
             alternatives: Vec::new(),
-            plinth: 0.0,
+            base_height: 0.0,
             alone: Vec::new(),
         }));
         siting.lines.push(SitedLine {
@@ -95,7 +95,7 @@ fn empty_like(plan: &Plan) -> Siting {
         tilts: 0,
         guards: Vec::new(),
         hops: Vec::new(),
-        hop_surveys: Vec::new(),
+        hop_sections: Vec::new(),
         census: plan.profile.drape().and_then(|drape| drape.raster.census()),
         lines: Vec::new(),
         points: Vec::new(),

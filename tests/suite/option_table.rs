@@ -13,8 +13,8 @@ fn assert_current(path: &str, text: &str) {
     assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} is stale; run `make options`");
 }
 
-fn jobs(spec: &Spec) -> Vec<&'static str> {
-    spec.jobs.iter().map(|job| job.name()).collect()
+fn operations(spec: &Spec) -> Vec<&'static str> {
+    spec.operations.iter().map(|operation| operation.name()).collect()
 }
 
 fn python_type(spec: &Spec) -> String {
@@ -63,7 +63,7 @@ fn python_row(spec: &Spec) -> String {
         format!("{:?}", spec.help),
         format!("{:?}", spec.default),
         format!("{:?}", spec.topic.heading()),
-        format!("{:?}", jobs(spec)),
+        format!("{:?}", operations(spec)),
         format!("basic={}", if spec.is_basic { "True" } else { "False" }),
     ];
     format!("    Spec(\n        {},\n    ),\n", values.join(",\n        "))
@@ -126,8 +126,8 @@ An option has one name everywhere: `--min-range` on the command line, `min_range
         write!(text, "\n## {heading}\n\n| option | value | default | meaning | jobs |\n|---|---|---|---|---|\n")
             .unwrap();
         for spec in topic {
-            let (value, jobs) = (spec.value_name().replace('|', ", "), jobs(spec).join(", "));
-            writeln!(text, "| `{}` | {value} | {} | {} | {jobs} |", spec.name, spec.default, spec.help).unwrap();
+            let (value, operations) = (spec.value_name().replace('|', ", "), operations(spec).join(", "));
+            writeln!(text, "| `{}` | {value} | {} | {} | {operations} |", spec.name, spec.default, spec.help).unwrap();
         }
     }
     assert_current("docs/options.md", &text);
@@ -153,7 +153,8 @@ fn a_stated_default_is_the_real_one() {
     for spec in OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Number(..) | Kind::Choice(_))) {
         let mut options = Options::default();
         // Other defaults are in words.
-        if spec.is_accepted_by(terrainguard::internal::Job::Plan) && options.set(spec.name, spec.default).is_ok() {
+        if spec.is_accepted_by(terrainguard::internal::Operation::Plan) && options.set(spec.name, spec.default).is_ok()
+        {
             assert_eq!(json(&options), json(&Options::default()), "{}", spec.name);
             compared += 1;
         }

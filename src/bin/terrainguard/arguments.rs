@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
-use terrainguard::internal::{Job, Kind, OPTIONS, Spec};
+use terrainguard::internal::{Kind, OPTIONS, Operation, Spec};
 use terrainguard::{Options, Result};
 
 use crate::console::Stdout;
@@ -33,11 +33,11 @@ fn repeatable(flag: Arg) -> Arg {
 }
 
 /// Whether the help shows it before the rest.
-fn is_common(spec: &Spec, job: Job) -> bool {
-    spec.is_basic || matches!((job, spec.name), (Job::Link, "frequency") | (Job::Profile, "step"))
+fn is_common(spec: &Spec, operation: Operation) -> bool {
+    spec.is_basic || matches!((operation, spec.name), (Operation::Link, "frequency") | (Operation::Profile, "step"))
 }
 
-fn flag(spec: &Spec, job: Job) -> Arg {
+fn flag(spec: &Spec, operation: Operation) -> Arg {
     let forms = match spec.kind {
         Kind::Points => ": a vector file, a table, WKT, or distances such as 0,1500",
         Kind::Zones => ": polygons, a table of from and to, or stretches such as 200:350",
@@ -47,7 +47,7 @@ fn flag(spec: &Spec, job: Job) -> Arg {
     let flag = Arg::new(spec.name).long(spec.name).value_name(spec.value_name()).help(help);
     let flag = flag.help_heading(match spec.kind {
         Kind::Targets | Kind::Areas => "Input",
-        _ if is_common(spec, job) => "Most jobs need only these",
+        _ if is_common(spec, operation) => "Most jobs need only these",
         _ => spec.topic.heading(),
     });
     match spec.kind {
@@ -61,11 +61,11 @@ fn flag(spec: &Spec, job: Job) -> Arg {
 
 /// Every option has a flag, so that one which a job does not take is refused by name. Headings come in the order of their
 /// first flags, so the common ones are given apart.
-fn flags(job: Job, are_common: bool) -> impl Iterator<Item = Arg> {
-    let has_tables = matches!(job, Job::Plan | Job::Check | Job::Link);
-    OPTIONS.iter().filter(move |spec| is_common(spec, job) == are_common).map(move |spec| match spec.kind {
-        Kind::Raster | Kind::Polygons if has_tables => flag(spec, job).conflicts_with("profile"),
-        _ => flag(spec, job).hide(!spec.jobs.contains(&job)),
+fn flags(operation: Operation, are_common: bool) -> impl Iterator<Item = Arg> {
+    let has_tables = matches!(operation, Operation::Plan | Operation::Check | Operation::Link);
+    OPTIONS.iter().filter(move |spec| is_common(spec, operation) == are_common).map(move |spec| match spec.kind {
+        Kind::Raster | Kind::Polygons if has_tables => flag(spec, operation).conflicts_with("profile"),
+        _ => flag(spec, operation).hide(!spec.operations.contains(&operation)),
     })
 }
 
@@ -93,12 +93,12 @@ fn output_crs() -> Arg {
 }
 
 /// A job that finds guards, or judges them.
-fn watching(job: Job, about: &'static str) -> Command {
+fn watching(operation: Operation, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
-    let (command, [dem, line]) = (Command::new(job.name()).about(about), dem_and_line());
-    let command = match job {
-        Job::Plan | Job::Check | Job::Link => {
+    let (command, [dem, line]) = (Command::new(operation.name()).about(about), dem_and_line());
+    let command = match operation {
+        Operation::Plan | Operation::Check | Operation::Link => {
             let ground = ArgGroup::new("ground").args(["dem", "profile"]).required(true);
             command.args([dem.requires("line"), line, table.conflicts_with("line")]).group(ground)
         }
@@ -107,20 +107,20 @@ fn watching(job: Job, about: &'static str) -> Command {
             command.args([dem.required(true), line]).group(watched)
         }
     };
-    let formats = match job {
-        Job::Site | Job::Assess => {
+    let formats = match operation {
+        Operation::Site | Operation::Assess => {
             "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json, or the viewshed as .tif; may be repeated"
         }
         _ => "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated",
     };
     command
-        .args(flags(job, true))
+        .args(flags(operation, true))
         .arg(file("Output", "report", "FILE.html", "Write a report to hand over, with a map, a bill and a schedule"))
         .arg(output(formats))
         .arg(json.help_heading("Output"))
         .arg(file("Output", "plot", "FILE.svg", "Draw the result"))
         .arg(output_crs())
-        .args(flags(job, false))
+        .args(flags(operation, false))
 }
 
 pub fn command() -> Command {
@@ -138,30 +138,30 @@ pub fn command() -> Command {
         .arg_required_else_help(true)
         .args_override_self(true)
         .subcommand(watching(
-            Job::Site,
+            Operation::Site,
             "Find the fewest guards, anywhere on the map, that watch lines, points and areas",
         ))
         .subcommand(
             watching(
-                Job::Assess,
+                Operation::Assess,
                 "Report what guards see of lines, points and areas from where they stand, and which could go",
             )
             .arg(repeatable(guards.clone()).required(true)),
         )
-        .subcommand(watching(Job::Link, "Judge a radio hop from the first point of each line to its last"))
-        .subcommand(watching(Job::Plan, "Find the fewest guards on each line that watch that line"))
+        .subcommand(watching(Operation::Link, "Judge a radio hop from the first point of each line to its last"))
+        .subcommand(watching(Operation::Plan, "Find the fewest guards on each line that watch that line"))
         .subcommand(
-            watching(Job::Check, "Report what guards on each line see of it, and which could go")
+            watching(Operation::Check, "Report what guards on each line see of it, and which could go")
                 .arg(repeatable(guards).required(true)),
         )
         .subcommand(
             Command::new("profile")
                 .about("Print the ground along each line as CSV")
                 .args(dem_and_line().map(|input| input.required(true)))
-                .args(flags(Job::Profile, true))
+                .args(flags(Operation::Profile, true))
                 .arg(output("Save as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx"))
                 .arg(output_crs())
-                .args(flags(Job::Profile, false)),
+                .args(flags(Operation::Profile, false)),
         )
         .subcommand(
             Command::new("completions")
@@ -171,7 +171,7 @@ pub fn command() -> Command {
         .subcommand(
             Command::new("manual")
                 .about("Print the man page of terrainguard, or of one command")
-                .arg(Arg::new("command").value_parser(Job::ALL.map(Job::name))),
+                .arg(Arg::new("command").value_parser(Operation::ALL.map(Operation::name))),
         )
 }
 
@@ -179,9 +179,10 @@ pub fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
     arguments.try_get_one(name).ok().flatten()
 }
 
-pub fn options(job: Job, arguments: &ArgMatches) -> Result<Options> {
-    if let Some(spec) = OPTIONS.iter().find(|spec| !spec.is_accepted_by(job) && arguments.contains_id(spec.name)) {
-        return Err(spec.refusal(job));
+pub fn options(operation: Operation, arguments: &ArgMatches) -> Result<Options> {
+    if let Some(spec) = OPTIONS.iter().find(|spec| !spec.is_accepted_by(operation) && arguments.contains_id(spec.name))
+    {
+        return Err(spec.refusal(operation));
     }
     let mut options = Options::default();
     for Spec { name, .. } in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {

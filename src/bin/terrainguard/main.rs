@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
-use terrainguard::internal::{Job, offer_gdal_folder, without_secrets};
+use terrainguard::internal::{Operation, offer_gdal_folder, without_secrets};
 use terrainguard::{Error, ErrorKind, Format, Result, Standing, Writer};
 
 use console::{Console, Stdout, unwritable};
@@ -26,9 +26,10 @@ fn main() -> ExitCode {
     let console = Console::new();
     let outcome = match matches.subcommand() {
         Some(("completions" | "manual", arguments)) => arguments::print_reference(arguments).map_err(unwritable),
-        Some((name, arguments)) => {
-            Job::ALL.into_iter().find(|job| job.name() == name).map_or(Ok(()), |job| run(job, arguments, &console))
-        }
+        Some((name, arguments)) => Operation::ALL
+            .into_iter()
+            .find(|operation| operation.name() == name)
+            .map_or(Ok(()), |operation| run(operation, arguments, &console)),
         None => Ok(()),
     };
     console.close();
@@ -62,8 +63,8 @@ fn refuse(refusal: &clap::Error) -> ! {
     std::process::exit(refusal.exit_code())
 }
 
-fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
-    let mut options = arguments::options(job, arguments)?;
+fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Result<()> {
+    let mut options = arguments::options(operation, arguments)?;
     for flag in arguments::SINGLE_INPUTS.into_iter().filter(|flag| inputs::paths(arguments, flag).count() > 1) {
         console.say("warning", &format!("--{flag} is given more than once, and only the last is used"));
     }
@@ -73,7 +74,7 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let mut writers = writers(arguments)?;
     let saves_files = !writers.is_empty();
     let json = arguments.try_get_one::<bool>("json").is_ok_and(|flag| flag == Some(&true));
-    if json || (job == Job::Profile && !saves_files) {
+    if json || (operation == Operation::Profile && !saves_files) {
         writers.push(Writer::to_stream(Stdout, if json { Format::Json } else { Format::Csv })?);
     }
     if let Some(crs) = arguments::value(arguments, "output-crs") {
@@ -88,20 +89,20 @@ fn run(job: Job, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let progress = &mut |share: f64| console.advance(share, "") && is_wanted();
     let stop = &AtomicBool::new(false);
     let standing = &mut |standing: Standing| console.advance_siting(standing, stop) && is_wanted();
-    match job {
-        Job::Site => results.add_siting(&network.site_until(stop, &options, Some(standing))?)?,
-        Job::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,
-        Job::Plan => network.plan(&options, Some(progress), |outcome| results.add_plan(outcome))?,
-        Job::Check => network.check(&guards, &options, Some(progress), |outcome| results.add_plan(outcome))?,
-        Job::Link => network.link(&options, Some(progress), |outcome| results.add_link(outcome))?,
-        Job::Profile => network.profiles(&options, Some(progress), |outcome| results.add_profile(outcome))?,
+    match operation {
+        Operation::Site => results.add_siting(&network.site_until(stop, &options, Some(standing))?)?,
+        Operation::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,
+        Operation::Plan => network.plan(&options, Some(progress), |outcome| results.add_plan(outcome))?,
+        Operation::Check => network.check(&guards, &options, Some(progress), |outcome| results.add_plan(outcome))?,
+        Operation::Link => network.link(&options, Some(progress), |outcome| results.add_link(outcome))?,
+        Operation::Profile => network.profiles(&options, Some(progress), |outcome| results.add_profile(outcome))?,
     }
     console.close();
     if console.is_cancelled() {
         return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
     }
     let hints =
-        if arguments.contains_id("dem") { results.hints(job, arguments.contains_id("mast")) } else { Vec::new() };
+        if arguments.contains_id("dem") { results.hints(operation, arguments.contains_id("mast")) } else { Vec::new() };
     results.finish()?;
     hints.into_iter().for_each(|hint| console.say("hint", hint));
     Stdout.flush().map_err(unwritable)

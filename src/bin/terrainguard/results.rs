@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use terrainguard::internal::Job;
+use terrainguard::internal::Operation;
 use terrainguard::{Link, Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
 
 use crate::console::{Console, Stdout, unwritable};
@@ -104,19 +104,19 @@ impl<'a> Results<'a> {
     }
 
     /// What would serve the user better, for a job on a raster.
-    pub fn hints(&self, job: Job, states_mast: bool) -> Vec<&'static str> {
+    pub fn hints(&self, operation: Operation, states_mast: bool) -> Vec<&'static str> {
         let masts = "these guards stand on the ground, so many are needed; for cameras on masts, try --mast 10";
-        let on_the_map = match job {
-            Job::Plan if self.plans > 1 => Some(
+        let on_the_map = match operation {
+            Operation::Plan if self.plans > 1 => Some(
                 "each line was planned alone; `terrainguard site` lets them share guards, and often needs far fewer",
             ),
-            Job::Plan if self.left_out_a_point => {
+            Operation::Plan if self.left_out_a_point => {
                 Some("`terrainguard site` uses every point where it stands, however far from the line")
             }
-            Job::Plan if self.on_masts => {
+            Operation::Plan if self.on_masts => {
                 Some("these masts stand on the line; `terrainguard site` with a --corridor may need far fewer")
             }
-            Job::Check if self.left_out_a_point => {
+            Operation::Check if self.left_out_a_point => {
                 Some("`terrainguard assess` uses every point where it stands, however far from the line")
             }
             _ => None,

@@ -4,7 +4,7 @@ use super::kinds::Vocabulary;
 use crate::error::{Result, error, fail};
 use crate::options::{Height, Unit};
 use crate::read::features::{Feature, Outline, Z};
-use crate::read::fields::Sense;
+use crate::read::fields::FieldMeaning;
 use crate::read::table::names::unit_in_name;
 use crate::read::table::quantity;
 
@@ -114,7 +114,8 @@ impl Heights {
 }
 
 fn counts_storeys(field: &str) -> bool {
-    Sense::of(field) == Some(Sense::Storeys) || ROOFS[2..].iter().chain(&UNDERSIDES[1..]).any(|own| *own == field)
+    FieldMeaning::of(field) == Some(FieldMeaning::Storeys)
+        || ROOFS[2..].iter().chain(&UNDERSIDES[1..]).any(|own| *own == field)
 }
 
 fn top_of(feature: &Feature, field: &str) -> Result<Option<f64>> {

@@ -5,7 +5,7 @@ use super::kinds::Standing;
 use crate::error::{Result, tidy};
 use crate::options::Height;
 use crate::read::features::{Datum, Feature, Z};
-use crate::read::fields::{Sense, Unused};
+use crate::read::fields::{FieldMeaning, Unused};
 use crate::sight::terrain::Census;
 
 #[derive(Default)]
@@ -35,9 +35,9 @@ impl Tally {
             (_, None) => {
                 self.without_height += 1;
                 self.with_lost_tags += usize::from(feature.has_lost_tags);
-                self.note_unused(feature, &[Sense::Height, Sense::Top, Sense::Storeys]);
+                self.note_unused(feature, &[FieldMeaning::Height, FieldMeaning::Top, FieldMeaning::Storeys]);
             }
-            _ if *is_from_storeys => self.note_unused(feature, &[Sense::Height, Sense::Top]),
+            _ if *is_from_storeys => self.note_unused(feature, &[FieldMeaning::Height, FieldMeaning::Top]),
             (_, Some(Height::AboveGround(own))) => {
                 self.like_elevations += usize::from(Height::seems_an_elevation(*own, ground))
             }
@@ -54,29 +54,29 @@ impl Tally {
         Census { buildings: self.buildings, from_storeys: self.from_storeys, without_height: self.without_height }
     }
 
-    fn note_unused(&mut self, feature: &Feature, senses: &[Sense]) {
+    fn note_unused(&mut self, feature: &Feature, meanings: &[FieldMeaning]) {
         let is_read_already = |name: &str| name.starts_with("roof:") || name == "height" || name == "roof_height";
         for (name, value) in feature.filled().filter(|(name, _)| !is_read_already(name)) {
-            self.unused.note(name, value, |sense| senses.contains(&sense));
+            self.unused.note(name, value, |meaning| meanings.contains(&meaning));
         }
         if let Some(altitude) = feature.highest().filter(|_| feature.datum() == Datum::Unstated) {
-            self.unused.note_as(Sense::Top, Z, &altitude.to_string());
+            self.unused.note_as(FieldMeaning::Top, Z, &altitude.to_string());
         }
     }
 
     pub fn warnings(&self, name: &str, heights: &Heights) -> Vec<String> {
         let Self { buildings, without_height, passed_over: (passed_over, example), .. } = self;
-        let unused = self.unused.by_sense(name).into_iter().map(|(field, words)| match (field.sense, &*field.name) {
-            (Sense::Top, Z) => format!(
+        let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| match (field.meaning, &*field.name) {
+            (FieldMeaning::Top, Z) => format!(
                 "{name} has altitudes that are not used; if they are the roofs' above the sea, add --building-top-field 'Z', or if above the ground, --building-height-field 'Z'"
             ),
-            (Sense::Top, own) => format!("{words}; if it is each roof's elevation above the sea, add --building-top-field '{own}'"),
+            (FieldMeaning::Top, own) => format!("{words}; if it is each roof's elevation above the sea, add --building-top-field '{own}'"),
             (_, own) => format!("{words}; to take heights from it, add --building-height-field '{own}'"),
         });
         let mut warnings = Vec::from_iter(unused);
 
         let with_height = buildings - without_height;
-        let is_named_as_top = heights.height_field.as_deref().and_then(Sense::of) == Some(Sense::Top);
+        let is_named_as_top = heights.height_field.as_deref().and_then(FieldMeaning::of) == Some(FieldMeaning::Top);
         let seem_elevations = if is_named_as_top || 2 * self.like_elevations > with_height { with_height } else { 0 };
         // Where no building has a height, and no field is passed over, the default is all that was meant.
         let defaulted = if with_height > 0 || !warnings.is_empty() { *without_height } else { 0 };

@@ -1,16 +1,16 @@
 //! What the fields of a source say, and making sure that none which matters is dropped in silence.
 //!
-//! Every reader works in the same way. It takes the fields that it knows. Each other field has a [`Sense`] or none,
+//! Every reader works in the same way. It takes the fields that it knows. Each other field has a [`FieldMeaning`] or none,
 //! going by its name, and the reader shows it to an [`Unused`] with the senses that could change its answer. Those
 //! become warnings, each with the option that would use the field.
 
 mod columns;
-mod sense;
+mod meaning;
 pub(super) mod tags;
 mod unused;
 
 pub(super) use columns::Quantity;
-pub(super) use sense::{Sense, key_of};
+pub(super) use meaning::{FieldMeaning, key_of};
 pub(super) use unused::{Unused, UnusedField};
 
 /// What a field that is yes or no says, as OpenStreetMap, Geofabrik, GDAL and spreadsheets write it.

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use super::bridges::{self, Bridges, WHOLE};
 use super::ends::{Ends, end_of, names_a_mast};
 use crate::error::Result;
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::table::{ON_THE_MAP, WATCHING};
-use crate::options::{Doubt, Options};
+use crate::options::{Options, PendingWarning};
 use crate::read::features::Feature;
-use crate::read::fields::{Sense, Unused, tags};
+use crate::read::fields::{FieldMeaning, Unused, tags};
 use crate::read::table::names::fine_words;
 use crate::read::table::quantity::either_mark;
 
-const LINKING: &[Job] = &[Job::Link];
+const LINKING: &[Operation] = &[Operation::Link];
 
 /// The keys that say what a line of OpenStreetMap is.
 const KINDS: [&str; 8] = ["highway", "railway", "waterway", "power", "barrier", "aerialway", "man_made", "boundary"];
@@ -22,7 +22,7 @@ const KINDS: [&str; 8] = ["highway", "railway", "waterway", "power", "barrier", 
 #[derive(Default)]
 pub(super) struct Census {
     pub bridges: Bridges,
-    pub doubts: Arc<[Doubt]>,
+    pub pending_warnings: Arc<[PendingWarning]>,
     name: String,
     is_of_hops: bool,
     skips_tunnels: bool,
@@ -43,11 +43,11 @@ pub(super) struct Census {
 }
 
 impl Census {
-    pub fn new(name: String, job: Job, is_a_map: bool, options: &Options) -> Self {
+    pub fn new(name: String, operation: Operation, is_a_map: bool, options: &Options) -> Self {
         Self {
             name,
-            is_of_hops: job == Job::Link,
-            is_on_the_map: ON_THE_MAP.contains(&job),
+            is_of_hops: operation == Operation::Link,
+            is_on_the_map: ON_THE_MAP.contains(&operation),
             skips_tunnels: options.skip_tunnels,
             weight_field: options.weight_field.clone(),
             kinds: (is_a_map && options.filter.is_none()).then(BTreeSet::new),
@@ -58,16 +58,18 @@ impl Census {
     /// It takes a pass over the source.
     pub fn is_worth_taking(&self, fields: &[String]) -> bool {
         let is_telling = |name: &String| {
-            bridges::is_field(name) || tags::is_packed(name) || Sense::of(name).is_some_and(|sense| self.matters(sense))
+            bridges::is_field(name)
+                || tags::is_packed(name)
+                || FieldMeaning::of(name).is_some_and(|meaning| self.matters(meaning))
         };
         self.is_of_hops || fields.iter().any(is_telling)
     }
 
-    fn matters(&self, sense: Sense) -> bool {
-        match sense {
-            Sense::Height | Sense::Top | Sense::Frequency => self.is_of_hops,
-            Sense::Target => !self.is_of_hops,
-            Sense::Weight => !self.is_of_hops && self.weight_field.is_none(),
+    fn matters(&self, meaning: FieldMeaning) -> bool {
+        match meaning {
+            FieldMeaning::Height | FieldMeaning::Top | FieldMeaning::Frequency => self.is_of_hops,
+            FieldMeaning::Target => !self.is_of_hops,
+            FieldMeaning::Weight => !self.is_of_hops && self.weight_field.is_none(),
             _ => false,
         }
     }
@@ -91,15 +93,17 @@ impl Census {
         let with_masts = ends.and_then(|ends| ends.of(feature).ok()).map_or(0, |masts| masts.count_at_ends(feature));
         self.ends = [self.ends[0] + with_masts, self.ends[1] + 2 - with_masts];
         for (name, value) in feature.filled() {
-            match self.unused.sense_of(name).filter(|&sense| self.matters(sense)) {
-                Some(Sense::Height | Sense::Top) if ends.is_some_and(|ends| ends.uses(name)) => {}
+            match self.unused.meaning_of(name).filter(|&meaning| self.matters(meaning)) {
+                Some(FieldMeaning::Height | FieldMeaning::Top) if ends.is_some_and(|ends| ends.uses(name)) => {}
                 // Beside the masts that are used, only another mast's height could take their place.
-                Some(Sense::Height)
+                Some(FieldMeaning::Height)
                     if with_masts == 2 && !names_a_mast(&end_of(name).map_or(name.into(), |own| own.1)) => {}
-                Some(Sense::Target)
+                Some(FieldMeaning::Target)
                     if self.target_field.as_ref().is_some_and(|used| used.eq_ignore_ascii_case(name)) => {}
-                Some(Sense::Frequency) => self.unused.note_as(Sense::Frequency, name, &megahertz(name, value)),
-                Some(sense) => self.unused.note_as(sense, name, value),
+                Some(FieldMeaning::Frequency) => {
+                    self.unused.note_as(FieldMeaning::Frequency, name, &megahertz(name, value))
+                }
+                Some(meaning) => self.unused.note_as(meaning, name, value),
                 None => {}
             }
         }
@@ -109,20 +113,22 @@ impl Census {
     /// Turns what was counted into doubts.
     pub fn close(&mut self, ends: Option<&Ends>) {
         let name = &self.name;
-        let unused = self.unused.by_sense(name).into_iter().map(|(field, words)| {
-            let (own, always) = (&field.name, |remedy: String, jobs| Doubt::new(format!("{words}; {remedy}"), jobs));
-            match field.sense {
-                Sense::Frequency => field.overruled_by("frequency", &words, LINKING),
-                Sense::Target if self.is_on_the_map => always(
+        let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| {
+            let (own, always) = (&field.name, |remedy: String, operations| {
+                PendingWarning::new(format!("{words}; {remedy}"), operations)
+            });
+            match field.meaning {
+                FieldMeaning::Frequency => field.overruled_by("frequency", &words, LINKING),
+                FieldMeaning::Target if self.is_on_the_map => always(
                     format!("if it is the height at which each line must be seen, add --target-field '{own}'"),
                     ON_THE_MAP,
                 ),
-                Sense::Target => field.overruled_by("target", &words, WATCHING),
-                Sense::Weight if field.common.is_some() => always(String::new(), &[]),
-                Sense::Weight => {
+                FieldMeaning::Target => field.overruled_by("target", &words, WATCHING),
+                FieldMeaning::Weight if field.common.is_some() => always(String::new(), &[]),
+                FieldMeaning::Weight => {
                     always(format!("if it says how much each line counts, add --weight-field '{own}'"), ON_THE_MAP)
                 }
-                Sense::Top => {
+                FieldMeaning::Top => {
                     always(format!("if it is the top of a mast above the sea, add --mast-top-field '{own}'"), LINKING)
                 }
                 _ => always(
@@ -131,7 +137,7 @@ impl Census {
                 ),
             }
         });
-        let mut doubts = Vec::from_iter(unused);
+        let mut pending_warnings = Vec::from_iter(unused);
         let on_the_surface = "are judged as if they were on the surface";
         let [with_masts, without] = self.ends;
         let counted = [
@@ -157,21 +163,27 @@ impl Census {
             ),
         ];
         let counted = counted.into_iter().filter(|(count, ..)| *count > 0);
-        doubts.extend(counted.map(|(count, what, jobs)| Doubt::new(format!("{name} has {count} {what}"), jobs)));
-        doubts.extend(self.uneven.iter().map(|column| {
-            Doubt::new(
+        pending_warnings
+            .extend(counted.map(|(count, what, operations)| {
+                PendingWarning::new(format!("{name} has {count} {what}"), operations)
+            }));
+        pending_warnings.extend(self.uneven.iter().map(|column| {
+            PendingWarning::new(
                 format!(
                     "{name} has a column '{column}' that changes along a line, and is not used; split the line there"
                 ),
                 WATCHING,
             )
         }));
-        doubts.extend(self.kinds.iter().filter(|kinds| kinds.len() > 1).map(|kinds| {
+        pending_warnings.extend(self.kinds.iter().filter(|kinds| kinds.len() > 1).map(|kinds| {
             let kinds = Vec::from_iter(kinds.iter().copied()).join(", ");
             let remedy = "for its roads alone, add --where 'highway IS NOT NULL'";
-            Doubt::new(format!("{name} is a whole map, and all its lines are watched ({kinds}); {remedy}"), WATCHING)
+            PendingWarning::new(
+                format!("{name} is a whole map, and all its lines are watched ({kinds}); {remedy}"),
+                WATCHING,
+            )
         }));
-        self.doubts = doubts.into();
+        self.pending_warnings = pending_warnings.into();
     }
 }
 

@@ -8,7 +8,7 @@ use super::parts::key;
 use crate::error::{Result, error, fail};
 use crate::options::{Height, Options, Unit};
 use crate::read::features::{Datum, Feature, Kind, Z, is_same_name};
-use crate::read::fields::{Sense, key_of};
+use crate::read::fields::{FieldMeaning, key_of};
 use crate::read::source::{features_of, name_of, split_layer};
 use crate::read::table::names::{fine_words, unit_in_name};
 use crate::read::table::quantity;
@@ -133,7 +133,7 @@ impl Ends {
                 return twins;
             }
             let height = own().filter(|(_, rest)| names_a_mast(rest)).min_by_key(|(_, rest)| rank(rest));
-            let top = own().find(|(_, rest)| Sense::of(rest) == Some(Sense::Top) && rank(rest) < 2);
+            let top = own().find(|(_, rest)| FieldMeaning::of(rest) == Some(FieldMeaning::Top) && rank(rest) < 2);
             let both = [(height, false), (top, true)].into_iter();
             both.filter_map(|(found, is_of_tops)| Some(MastField { name: found?.0, is_of_tops })).collect()
         };

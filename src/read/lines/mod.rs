@@ -20,7 +20,7 @@ use super::table::Table;
 use crate::dem::Line;
 use crate::error::{Error, Result, error, fail};
 use crate::options::Options;
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use census::Census;
 use ends::Ends;
 use parts::{have_an_end_in_common, joined, key};
@@ -67,8 +67,8 @@ impl Features {
 }
 
 impl LineSource {
-    pub fn open(source: &Path, job: Job, options: &Options) -> Result<Self> {
-        let (file, kind) = (split_layer(source).0, if job == Job::Link { Kind::Hops } else { Kind::Lines });
+    pub fn open(source: &Path, operation: Operation, options: &Options) -> Result<Self> {
+        let (file, kind) = (split_layer(source).0, if operation == Operation::Link { Kind::Hops } else { Kind::Lines });
         let saved = (kind == Kind::Hops && has_extension(source, &["json"]) && file.is_file())
             .then(|| saved_plan::read_hops(file));
         let (mut features, files) = match saved.transpose()?.flatten() {
@@ -87,7 +87,7 @@ impl LineSource {
         let (name, (fields, is_a_map)) = (name_of(source), features.fields()?);
         let ends = (kind == Kind::Hops).then(|| Ends::new(source, &fields, &features, options)).transpose()?;
         let (target, mut census) =
-            (TargetField::among(&fields, job, options), Census::new(name, job, is_a_map, options));
+            (TargetField::among(&fields, operation, options), Census::new(name, operation, is_a_map, options));
         census.target_field = target.as_ref().map(|field| field.name.clone());
         if census.is_worth_taking(&fields) {
             features.each(&mut |feature| census.add(&feature, ends.as_ref()))?;
@@ -129,7 +129,7 @@ impl LineSource {
                     altitudes: Vec::from_iter(
                         line.vertices.iter().filter_map(|&at| Some((at, *altitudes.get(&key(at))?))),
                     ),
-                    doubts: census.doubts.clone(),
+                    pending_warnings: census.pending_warnings.clone(),
                     files: files.clone(),
                     weight,
                     target,
@@ -195,7 +195,7 @@ impl Line {
     /// masts, use [`Network::link`](crate::Network::link).
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let mut first = None;
-        LineSource::open(source.as_ref(), Job::Plan, options)?.each(&mut |found| {
+        LineSource::open(source.as_ref(), Operation::Plan, options)?.each(&mut |found| {
             if first.replace(found).is_some() {
                 fail!(Input, "there is more than one line; pick one with the where option, or go through them all");
             }

@@ -1,10 +1,10 @@
 //! The height at which each line must be seen, where its source says.
 
 use crate::error::{Result, fail};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Options, Unit, non_negative};
 use crate::read::features::{Feature, is_same_name};
-use crate::read::fields::{Sense, tags};
+use crate::read::fields::{FieldMeaning, tags};
 use crate::read::table::names::unit_in_name;
 use crate::read::table::quantity;
 
@@ -16,8 +16,8 @@ pub(super) struct TargetField {
 
 impl TargetField {
     /// The one among some `fields` that a job uses, if there is one.
-    pub fn among(fields: &[String], job: Job, options: &Options) -> Option<Self> {
-        if !matches!(job, Job::Site | Job::Assess) {
+    pub fn among(fields: &[String], operation: Operation, options: &Options) -> Option<Self> {
+        if !matches!(operation, Operation::Site | Operation::Assess) {
             return None;
         }
         let has = |wanted: &str| fields.iter().any(|field| is_same_name(field, wanted));
@@ -27,7 +27,8 @@ impl TargetField {
         }
         // In a network for routing, `source` and `target` number the junctions at each line's ends.
         let is_a_junction = |field: &str| is_same_name(field, "target") && has("source");
-        let usual = fields.iter().find(|field| Sense::of(field) == Some(Sense::Target) && !is_a_junction(field));
+        let usual =
+            fields.iter().find(|field| FieldMeaning::of(field) == Some(FieldMeaning::Target) && !is_a_junction(field));
         usual.map(|name| Self { name: name.clone(), is_chosen: false })
     }
 

@@ -5,7 +5,7 @@ use super::ends::MastField;
 use crate::error::{Result, error, fail};
 use crate::options::Options;
 use crate::read::features::{Feature, Kind};
-use crate::read::fields::Sense;
+use crate::read::fields::FieldMeaning;
 use crate::read::position::Position;
 use crate::read::table::{Meaning, Request, Table, Wanted};
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -115,10 +115,10 @@ fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<Mast
         );
     }
     let is_wanted = |name: &str| {
-        let is_telling = |sense| kind == Kind::Hops || matches!(sense, Sense::Target | Sense::Weight);
+        let is_telling = |meaning| kind == Kind::Hops || matches!(meaning, FieldMeaning::Target | FieldMeaning::Weight);
         let is_chosen = options.target_field.as_ref().is_some_and(|field| field.eq_ignore_ascii_case(name))
             || masts.iter().any(|own| own.name == name);
-        bridges::is_field(name) || Sense::of(name).is_some_and(is_telling) || is_chosen
+        bridges::is_field(name) || FieldMeaning::of(name).is_some_and(is_telling) || is_chosen
     };
     if !table.header().iter().any(|name| is_wanted(name)) {
         return Ok((masts, HashMap::new()));

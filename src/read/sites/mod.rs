@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::features::{Feature, Kind, Z};
-use super::fields::Sense;
+use super::fields::FieldMeaning;
 use super::source::{features_of, has_extension, inline_list, is_table, keep_only, name_of, table_of};
 use super::table::Table;
 use crate::error::Result;
@@ -141,7 +141,7 @@ impl SiteSource {
             feature.fields.extend(is_chosen(Z).then(|| (Z.into(), altitude.map_or(String::new(), f64::to_string))));
         }
         let is_wanted = |tag: &str| {
-            is_chosen(tag) || Sense::of(tag).is_some() || azimuths::is_column(tag) || cameras::is_column(tag)
+            is_chosen(tag) || FieldMeaning::of(tag).is_some() || azimuths::is_column(tag) || cameras::is_column(tag)
         };
         Ok(Self::Rows { table: Box::new(table_of(&features, name, is_wanted, options)?), features, warnings })
     }

@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use super::rows::Rows;
 use crate::error::{Result, fail};
 use crate::options::table::ON_THE_MAP;
-use crate::options::{Doubt, Options, Site, Unless, non_negative};
+use crate::options::{Options, PendingWarning, Site, Unless, non_negative};
 use crate::read::features::{Datum, Z};
-use crate::read::fields::{Sense, Unused};
+use crate::read::fields::{FieldMeaning, Unused};
 use crate::read::table::{Meaning, Table, Wanted};
 
 /// A field that an option names, and that the table lacks, may be another source's.
@@ -23,7 +23,8 @@ pub(super) fn columns(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
 
 /// A column named `target` may also say in words what each target is.
 fn usual_height(table: &Table) -> Result<Option<usize>> {
-    for column in (0..table.header().len()).filter(|&column| Sense::of(&table.header()[column]) == Some(Sense::Target))
+    for column in (0..table.header().len())
+        .filter(|&column| FieldMeaning::of(&table.header()[column]) == Some(FieldMeaning::Target))
     {
         let is_a_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
         if table.texts(column)?.iter().any(|(_, text)| is_a_number(text)) {
@@ -44,35 +45,36 @@ pub(super) fn described(site: Site, height: Option<f64>, rows: &Rows, row: usize
 }
 
 /// `lines` has the row that each site came from.
-pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<Doubt>> {
+pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
     let (table, noun, mut unused) = (rows.table, rows.purpose.noun(), Unused::default());
     let lacking =
         Vec::from_iter(sites.iter().zip(lines).filter(|(site, _)| site.mast.is_none()).map(|(_, &line)| line));
     let without_height = HashSet::<u32>::from_iter(lacking.iter().copied());
-    let matters = |line: u32, sense: Sense| match sense {
-        Sense::Height | Sense::Target => without_height.contains(&line),
-        Sense::Weight => rows.index_of("weight").is_none(),
+    let matters = |line: u32, meaning: FieldMeaning| match meaning {
+        FieldMeaning::Height | FieldMeaning::Target => without_height.contains(&line),
+        FieldMeaning::Weight => rows.index_of("weight").is_none(),
         _ => false,
     };
     let is_used = |column: usize| rows.wanted.iter().any(|wanted| wanted.column == column);
     for (column, name) in table.header().iter().enumerate().filter(|(column, _)| !is_used(*column)) {
-        table.texts(column)?.iter().for_each(|(line, cell)| unused.note(name, cell, |sense| matters(*line, sense)));
+        table.texts(column)?.iter().for_each(|(line, cell)| unused.note(name, cell, |meaning| matters(*line, meaning)));
     }
     let is_aloft = |line: &&u32| {
         let feature = rows.features.get(**line as usize).filter(|feature| feature.datum() == Datum::Unstated);
         feature.is_some_and(|feature| feature.altitudes.points.iter().any(|&altitude| altitude != 0.0))
     };
-    let of_fields = unused.by_sense(&table.name).into_iter().filter_map(|(field, words)| {
-        let (name, always) = (&field.name, |remedy: String| Doubt::new(format!("{words}; {remedy}"), ON_THE_MAP));
+    let of_fields = unused.by_meaning(&table.name).into_iter().filter_map(|(field, words)| {
+        let (name, always) =
+            (&field.name, |remedy: String| PendingWarning::new(format!("{words}; {remedy}"), ON_THE_MAP));
         let as_height =
             always(format!("if it is the height at which each {noun} must be seen, add --target-field '{name}'"));
-        match field.sense {
-            Sense::Weight if field.common.is_some() => None,
-            Sense::Weight => {
+        match field.meaning {
+            FieldMeaning::Weight if field.common.is_some() => None,
+            FieldMeaning::Weight => {
                 Some(always(format!("if it says how much each {noun} counts, add --weight-field '{name}'")))
             }
             // That is the height of a building, which `--buildings` reads.
-            Sense::Height => Some(Doubt { unless: Unless::Has("target-base"), ..as_height }),
+            FieldMeaning::Height => Some(PendingWarning { unless: Unless::Has("target-base"), ..as_height }),
             _ => Some(as_height),
         }
     });
@@ -97,5 +99,5 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
             )
         }),
     ];
-    Ok(of_fields.chain(others.into_iter().flatten().map(|warning| Doubt::new(warning, ON_THE_MAP))).collect())
+    Ok(of_fields.chain(others.into_iter().flatten().map(|warning| PendingWarning::new(warning, ON_THE_MAP))).collect())
 }

@@ -170,9 +170,9 @@ impl<'a> Rows<'a> {
         let origin = Arc::new(Origin {
             name: name.clone(),
             warnings,
-            doubts: match self.purpose {
-                Purpose::Guards => unused::doubts(self, &sites, &lines)?,
-                _ => of_targets::doubts(self, &sites, &lines)?,
+            pending_warnings: match self.purpose {
+                Purpose::Guards => unused::pending_warnings(self, &sites, &lines)?,
+                _ => of_targets::pending_warnings(self, &sites, &lines)?,
             },
             units: Units { along: unit("distance"), up: unit("mast").or(unit("target")) },
             is_siting: is_siting(self.table),

@@ -5,27 +5,31 @@ use std::collections::HashSet;
 use super::rows::Rows;
 use super::{azimuths, cameras};
 use crate::error::Result;
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::table::WATCHING;
-use crate::options::{Doubt, Site, Unless};
+use crate::options::{PendingWarning, Site, Unless};
 use crate::read::features::{Datum, Z};
-use crate::read::fields::{Sense, Unused, UnusedField, truth};
+use crate::read::fields::{FieldMeaning, Unused, UnusedField, truth};
 
 /// `lines` has the row that each site came from.
-pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<Doubt>> {
+pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
     let lacking = |lacks: fn(&Site) -> bool| {
         HashSet::<u32>::from_iter(sites.iter().zip(lines).filter(|(site, _)| lacks(site)).map(|(_, &line)| line))
     };
     let without_mast = lacking(|site| site.mast.or(site.top).is_none());
     let without_cost = lacking(|site| site.cost.is_none());
     let is_priced = without_cost.len() < HashSet::<&u32>::from_iter(lines).len();
-    let matters = |line: u32, sense: Sense| match sense {
-        Sense::Height | Sense::Top => without_mast.contains(&line),
+    let matters = |line: u32, meaning: FieldMeaning| match meaning {
+        FieldMeaning::Height | FieldMeaning::Top => without_mast.contains(&line),
         // Beside a column of costs, another is a part of those.
-        Sense::Cost => !is_priced,
-        Sense::Bearing => !rows.aims.contains_key(&line),
-        Sense::Fov | Sense::Tilt | Sense::Range | Sense::MinRange | Sense::Target => true,
-        Sense::Storeys | Sense::Underside | Sense::Frequency | Sense::Weight => false,
+        FieldMeaning::Cost => !is_priced,
+        FieldMeaning::Bearing => !rows.aims.contains_key(&line),
+        FieldMeaning::Fov
+        | FieldMeaning::Tilt
+        | FieldMeaning::Range
+        | FieldMeaning::MinRange
+        | FieldMeaning::Target => true,
+        FieldMeaning::Storeys | FieldMeaning::Underside | FieldMeaning::Frequency | FieldMeaning::Weight => false,
     };
 
     // What a row says of its cameras is used on the map, and not along a line.
@@ -39,48 +43,58 @@ pub(super) fn doubts(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<D
         for (line, cell) in table.texts(column)? {
             let unused =
                 if is_of_cameras && rows.aims.contains_key(&line) { &mut unused_along_a_line } else { &mut unused };
-            unused.note(name, &cell, |sense| matters(line, sense) || (is_of_the_eye && sense == Sense::Height));
+            unused.note(name, &cell, |meaning| {
+                matters(line, meaning) || (is_of_the_eye && meaning == FieldMeaning::Height)
+            });
         }
     }
     for (_, feature) in (0..).zip(rows.features).filter(|(line, _)| without_mast.contains(line)) {
         let altitudes = feature.altitudes.points.iter().filter(|_| feature.datum() == Datum::Unstated);
-        altitudes.for_each(|altitude| unused.note_as(Sense::Top, Z, &altitude.to_string()));
+        altitudes.for_each(|altitude| unused.note_as(FieldMeaning::Top, Z, &altitude.to_string()));
     }
 
-    let mut doubts =
-        Vec::from_iter(unused.by_sense(&table.name).into_iter().map(|(field, words)| doubt(field, &words)));
-    let of_cameras =
-        unused_along_a_line.by_sense(&table.name).into_iter().filter(|(field, _)| field.sense != Sense::Cost);
-    doubts.extend(of_cameras.map(|(field, words)| Doubt { jobs: &[Job::Plan, Job::Check], ..doubt(field, &words) }));
-    doubts.extend(widths_of_views(rows, edges));
+    let mut pending_warnings =
+        Vec::from_iter(unused.by_meaning(&table.name).into_iter().map(|(field, words)| pending_warning(field, &words)));
+    let of_cameras = unused_along_a_line
+        .by_meaning(&table.name)
+        .into_iter()
+        .filter(|(field, _)| field.meaning != FieldMeaning::Cost);
+    pending_warnings.extend(of_cameras.map(|(field, words)| PendingWarning {
+        operations: &[Operation::Plan, Operation::Check],
+        ..pending_warning(field, &words)
+    }));
+    pending_warnings.extend(widths_of_views(rows, edges));
     let counts = [without_mast, without_cost].map(|lacking| lines.iter().filter(|line| lacking.contains(line)).count());
     let defaults = [("mast", "get the height of --mast"), ("cost", "cost 1")].into_iter().zip(counts);
     for ((what, default), count) in defaults.filter(|&(_, count)| count > 0 && count < sites.len()) {
         let warning = format!("{} gives no {what} for {count} of its sites, so those {default}", table.name);
-        doubts.push(Doubt::new(warning, WATCHING));
+        pending_warnings.push(PendingWarning::new(warning, WATCHING));
     }
-    doubts.extend(floating_pins(rows, sites, lines));
-    Ok(doubts)
+    pending_warnings.extend(floating_pins(rows, sites, lines));
+    Ok(pending_warnings)
 }
 
-fn doubt(field: &UnusedField, words: &str) -> Doubt {
-    let (name, always) = (&field.name, |remedy: String| Doubt::new(format!("{words}; {remedy}"), WATCHING));
-    match field.sense {
-        Sense::Height => always(format!("if it is each site's mast, add --mast-field '{name}'")),
-        Sense::Top if name == Z => {
+fn pending_warning(field: &UnusedField, words: &str) -> PendingWarning {
+    let (name, always) = (&field.name, |remedy: String| PendingWarning::new(format!("{words}; {remedy}"), WATCHING));
+    match field.meaning {
+        FieldMeaning::Height => always(format!("if it is each site's mast, add --mast-field '{name}'")),
+        FieldMeaning::Top if name == Z => {
             let source = words.split(" has a field ").next().unwrap_or(words);
             let remedy = "if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'";
-            Doubt::new(format!("{source} has altitudes that are not used; {remedy}"), WATCHING)
+            PendingWarning::new(format!("{source} has altitudes that are not used; {remedy}"), WATCHING)
         }
-        Sense::Top => always(format!("if it is the top of each mast above the sea, add --mast-top-field '{name}'")),
-        Sense::Cost => always(format!("if it is each site's cost, add --cost-field '{name}'")),
-        Sense::Bearing => {
-            Doubt { unless: Unless::HasNoCameras, ..always("if it is each camera's bearing, name it azimuth".into()) }
+        FieldMeaning::Top => {
+            always(format!("if it is the top of each mast above the sea, add --mast-top-field '{name}'"))
         }
-        Sense::Fov => field.overruled_by("fov", words, WATCHING),
-        Sense::Range => field.overruled_by("range", words, WATCHING),
-        Sense::MinRange => field.overruled_by("min-range", words, WATCHING),
-        Sense::Target => field.overruled_by("target", words, WATCHING),
+        FieldMeaning::Cost => always(format!("if it is each site's cost, add --cost-field '{name}'")),
+        FieldMeaning::Bearing => PendingWarning {
+            unless: Unless::HasNoCameras,
+            ..always("if it is each camera's bearing, name it azimuth".into())
+        },
+        FieldMeaning::Fov => field.overruled_by("fov", words, WATCHING),
+        FieldMeaning::Range => field.overruled_by("range", words, WATCHING),
+        FieldMeaning::MinRange => field.overruled_by("min-range", words, WATCHING),
+        FieldMeaning::Target => field.overruled_by("target", words, WATCHING),
         _ => {
             always("each guard is taken to see as far up and down as it needs; for a dead zone, add --min-range".into())
         }
@@ -88,7 +102,7 @@ fn doubt(field: &UnusedField, words: &str) -> Doubt {
 }
 
 /// A view that is given by its edges has its middle as its bearing. Its width is that of the option.
-fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<Doubt> {
+fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<PendingWarning> {
     let widths = Vec::from_iter(rows.aims.values().flatten().flat_map(|aim| &aim.widths).copied());
     let first = *widths.first().filter(|_| widths.iter().any(|&width| width < 360.0))?;
     let common = widths.iter().all(|&width| width == first).then_some(first);
@@ -96,13 +110,13 @@ fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<Doubt> {
     let columns = edges.map_or_else(|| azimuths::columns(rows.table), Vec::from);
     let names = Vec::from_iter(columns.into_iter().map(|column| format!("'{}'", header[column]))).join(" and ");
     let words = format!("{} has the width of each view in {names}, which is not used", rows.table.name);
-    let field = UnusedField { name: names, sense: Sense::Fov, count: widths.len(), common };
+    let field = UnusedField { name: names, meaning: FieldMeaning::Fov, count: widths.len(), common };
     Some(field.overruled_by("fov", &words, WATCHING))
 }
 
 /// A pin above the sea that is tethered to the ground is a mast. One that is not may be a satellite receiver's guess at
 /// the ground.
-fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<Doubt> {
+fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<PendingWarning> {
     let is_floating = |&(site, &line): &(&Site, &u32)| {
         let feature = rows.features.get(line as usize).filter(|feature| feature.datum() == Datum::Sea);
         let is_from_its_shape = |altitudes: &[f64]| site.top.is_some_and(|top| altitudes.contains(&top));
@@ -115,5 +129,5 @@ fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<Doubt> {
         "{} has {count} pin(s) at an altitude above the sea, which is taken as the top of a mast; if it is only the ground's, clamp them to the ground",
         rows.table.name
     );
-    (count > 0).then(|| Doubt::new(warning, WATCHING))
+    (count > 0).then(|| PendingWarning::new(warning, WATCHING))
 }

@@ -110,7 +110,7 @@ impl Buildings {
 
     /// Whether a point is inside any of them.
     pub(super) fn enclose(&self, end: End) -> bool {
-        let position = self.off_the_walls(end.station.position);
+        let position = self.off_the_walls(end.ground_point.position);
         self.near(position, position, 0.0).any(|prism| prism.encloses(position, end.elevation()))
     }
 
@@ -124,7 +124,7 @@ impl Buildings {
     /// How far along a sight line the first building stops it, from 0 to 1, and that building's roof. `sag`
     /// is the earth's drop over its length.
     pub(super) fn first_hit(&self, eye: End, target: End, sag: f64) -> Option<(f64, f64)> {
-        let (from, to) = (self.off_the_walls(eye.station.position), target.station.position);
+        let (from, to) = (self.off_the_walls(eye.ground_point.position), target.ground_point.position);
         let h = heights(eye, target, sag);
         let hits = self.near(from, to, 0.0).filter_map(|prism| Some((prism.first_hit(from, to, h)?, prism.roof)));
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
@@ -132,7 +132,7 @@ impl Buildings {
 
     /// Whether any building stops a sight line. It tries the one that stopped the `last`, and keeps that up to date.
     pub(super) fn stop<'b>(&'b self, eye: End, target: End, sag: f64, last: &mut Option<&'b Prism>) -> bool {
-        let (from, to) = (self.off_the_walls(eye.station.position), target.station.position);
+        let (from, to) = (self.off_the_walls(eye.ground_point.position), target.ground_point.position);
         let stops_it = |prism: &&Prism| prism.first_hit(from, to, heights(eye, target, sag)).is_some();
         let found = last.filter(stops_it).or_else(|| self.near(from, to, 0.0).find(stops_it));
         *last = found.or(*last);
@@ -150,7 +150,8 @@ impl Buildings {
     /// Removes from `seen` the shares of a leg that buildings hide from an eye.
     pub(super) fn remove_shadows(&self, eye: End, leg: &Leg, target: f64, drop: f64, seen: &mut Intervals) {
         let Some((&(first, _), &(_, last))) = seen.first().zip(seen.last()) else { return };
-        let (from, squared) = (self.off_the_walls(eye.station.position), leg.squared_distance_from(eye.station));
+        let (from, squared) =
+            (self.off_the_walls(eye.ground_point.position), leg.squared_distance_from(eye.ground_point));
         let h = |share: f64, ground: f64| {
             Path::heights(eye.elevation(), ground + target, squared.at(share).max(0.0).sqrt(), drop)
         };

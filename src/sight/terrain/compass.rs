@@ -2,7 +2,7 @@
 
 use super::SAME_LENGTH;
 use super::path::End;
-use super::place::{Cell, MapPosition, Station, Vector, cross, dot, lerp, unit};
+use super::place::{Cell, GroundPoint, MapPosition, Vector, cross, dot, lerp, unit};
 use super::track::Leg;
 
 /// A point that is this many metres outside a picture's edge is on it.
@@ -41,28 +41,28 @@ fn bearings_at([east, north]: [f64; 2], fov: f64) -> (f64, f64) {
     (middle - half, middle + half)
 }
 
-/// East and north at one station.
+/// East and north at one ground point.
 pub(crate) struct Compass<'a> {
-    station: &'a Station,
+    ground_point: &'a GroundPoint,
     axes: [Vector; 2],
 }
 
 impl<'a> Compass<'a> {
     /// On a plane, north is the way of its y.
-    pub fn at(station: &'a Station, is_on_earth: bool) -> Self {
+    pub fn at(ground_point: &'a GroundPoint, is_on_earth: bool) -> Self {
         if !is_on_earth {
-            return Self { station, axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] };
+            return Self { ground_point, axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] };
         }
-        let ([x, y, _], [columns, rows]) = (station.position.0, station.on[0].gradient);
+        let ([x, y, _], [columns, rows]) = (ground_point.position.0, ground_point.on[0].gradient);
         let normal = unit(cross(columns, rows));
-        let up = normal.map(|part| part * dot(normal, station.position.0).signum());
+        let up = normal.map(|part| part * dot(normal, ground_point.position.0).signum());
         let east = if x == 0.0 && y == 0.0 { [0.0, 1.0, 0.0] } else { unit([-y, x, 0.0]) };
-        Self { station, axes: [east, cross(up, east)] }
+        Self { ground_point, axes: [east, cross(up, east)] }
     }
 
     /// How many metres east and north a position is.
     fn local(&self, position: MapPosition) -> [f64; 2] {
-        self.axes.map(|axis| dot(self.station.position.to(position), axis))
+        self.axes.map(|axis| dot(self.ground_point.position.to(position), axis))
     }
 
     /// In degrees, from 0 to under 360.
@@ -84,9 +84,9 @@ impl<'a> Compass<'a> {
         bearings_at(self.local(position), fov)
     }
 
-    /// How many metres east, north and up a target seems to be from an eye on its station. The ground drops away by `drop`.
+    /// How many metres east, north and up a target seems to be from an eye on its ground point. The ground drops away by `drop`.
     pub fn direction_to(&self, eye: End, target: End, drop: f64) -> Vector {
-        let [east, north] = self.local(target.station.position);
+        let [east, north] = self.local(target.ground_point.position);
         [east, north, target.elevation() - eye.elevation() - drop * (east * east + north * north)]
     }
 
@@ -132,7 +132,7 @@ impl<'a> Compass<'a> {
 
     /// About where on the ground's grid a bearing leads, for drawing.
     pub fn cell_toward(&self, azimuth: f64, metres: f64) -> Cell {
-        let ((sin, cos), on) = (azimuth.to_radians().sin_cos(), &self.station.on[0]);
+        let ((sin, cos), on) = (azimuth.to_radians().sin_cos(), &self.ground_point.on[0]);
         let step = [0, 1, 2].map(|axis| metres * (sin * self.axes[0][axis] + cos * self.axes[1][axis]));
         Cell([0, 1].map(|axis| on.cell[axis] + dot(on.gradient[axis], step)))
     }

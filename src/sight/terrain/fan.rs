@@ -13,7 +13,7 @@
 
 use super::intervals::Intervals;
 use super::layer::TOWERING;
-use super::observer::{Excuse, Observer};
+use super::observer::{Exemption, Observer};
 use super::path::{Course, End, Path, Segment};
 use super::place::MAX_GRIDS;
 use super::quadratic::Quadratic;
@@ -33,7 +33,7 @@ pub(super) struct Fan<'f, 'a, 'c> {
     leg: &'f Leg,
     eye: End<'f>,
     target: f64,
-    excuse: Excuse,
+    exemption: Exemption,
     tolerance: Tolerance,
     /// For each layer, the courses to the leg's two ends.
     courses: [[Course; 2]; MAX_GRIDS],
@@ -70,15 +70,16 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         eye: End<'f>,
         leg: &'f Leg,
         target: f64,
-        excuse: Excuse,
+        exemption: Exemption,
         tolerance: Tolerance,
     ) -> Self {
         let mut courses = [[Course::default(); 2]; MAX_GRIDS];
         for (grid, pair) in courses.iter_mut().enumerate().take(observer.layers.len()) {
-            *pair = [Course::new(eye.station, &leg.ends[0], grid), Course::new(eye.station, &leg.ends[1], grid)];
+            *pair =
+                [Course::new(eye.ground_point, &leg.ends[0], grid), Course::new(eye.ground_point, &leg.ends[1], grid)];
         }
-        let squared_distance = leg.squared_distance_from(eye.station);
-        Self { observer, leg, eye, target, excuse, tolerance, courses, squared_distance, seen: Intervals::default() }
+        let squared_distance = leg.squared_distance_from(eye.ground_point);
+        Self { observer, leg, eye, target, exemption, tolerance, courses, squared_distance, seen: Intervals::default() }
     }
 
     /// What is seen of some parts of the leg. Both are in shares.
@@ -138,8 +139,8 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     #[inline(always)]
     fn path(&self, layer: usize, probe: &Probe, lift: f64, rise: f64) -> Path {
         let course = |grid: usize| self.courses[grid][0].toward(&self.courses[grid][1], probe.share);
-        let above = [self.eye.height + self.excuse.lift(layer) + lift, self.target + rise + lift];
-        let (start, end) = (self.eye.station.ground + above[0], probe.ground + above[1]);
+        let above = [self.eye.height + self.exemption.lift(layer) + lift, self.target + rise + lift];
+        let (start, end) = (self.eye.ground_point.ground + above[0], probe.ground + above[1]);
         Path {
             course: course(layer),
             on_ground: self.observer.layers[layer].ground.is_some().then(|| course(0)),

@@ -20,7 +20,7 @@ const SURELY_INSIDE: f64 = 0.25;
 type GapVisitor<'v> = &'v mut dyn FnMut(Gap) -> ControlFlow<()>;
 
 /// One thread's way to judge hops. It is quickest for many that share their first end.
-pub(crate) struct Surveyor<'a, 'c> {
+pub(crate) struct FresnelTest<'a, 'c> {
     scene: &'a Scene<'a>,
     layers: Vec<Layer<'a, 'c>>,
     radio: Radio,
@@ -29,10 +29,10 @@ pub(crate) struct Surveyor<'a, 'c> {
 }
 
 fn is_backward([a, b]: [End; 2]) -> bool {
-    (a.station.on[0].cell, a.height) > (b.station.on[0].cell, b.height)
+    (a.ground_point.on[0].cell, a.height) > (b.ground_point.on[0].cell, b.height)
 }
 
-impl<'a, 'c> Surveyor<'a, 'c> {
+impl<'a, 'c> FresnelTest<'a, 'c> {
     pub fn new(scene: &'a Scene<'a>, radio: Radio, control: &'a Control<'c>) -> Self {
         let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
         Self { scene, layers, radio, last_stop: [0.0; MAX_GRIDS] }
@@ -49,7 +49,7 @@ impl<'a, 'c> Surveyor<'a, 'c> {
 
     /// The same, with a margin in place of its radio's.
     pub(super) fn is_clear_with(&mut self, ends: [End; 2], margin: f64) -> Result<bool> {
-        let length = self.scene.distance(ends[0].station, ends[1].station);
+        let length = self.scene.distance(ends[0].ground_point, ends[1].ground_point);
         let width = self.radio.share * self.radio.width(length);
         if length < SAME_LENGTH {
             return Ok(true);
@@ -79,7 +79,7 @@ impl<'a, 'c> Surveyor<'a, 'c> {
     /// Every gap under a hop that has some length, and whether they are counted from its second end.
     pub fn gaps(&mut self, ends: [End; 2]) -> Result<(Vec<Gap>, bool)> {
         let (mut gaps, mut outcome) = (Vec::new(), Ok(()));
-        self.each_gap(ends, self.scene.distance(ends[0].station, ends[1].station), &mut |gap| {
+        self.each_gap(ends, self.scene.distance(ends[0].ground_point, ends[1].ground_point), &mut |gap| {
             outcome = memory::push(&mut gaps, gap);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
@@ -95,7 +95,7 @@ impl<'a, 'c> Surveyor<'a, 'c> {
             }
         }
         let h = self.path(ends, 0, length).h;
-        let positions = ends.map(|end| end.station.position);
+        let positions = ends.map(|end| end.ground_point.position);
         let roofs = self.scene.buildings.iter().flat_map(|all| all.roofs_under(positions, f64::NEG_INFINITY));
         let over_roof = |(from, to, roof): (f64, f64, f64)| Gap {
             from,

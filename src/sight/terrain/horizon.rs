@@ -82,7 +82,7 @@ impl Horizon {
         drop: f64,
         ground: &mut Layer,
     ) -> Result<Option<Self>> {
-        let on = &eye.station.on[0];
+        let on = &eye.ground_point.on[0];
         let cell_size = on.gradient.map(|cells_a_metre| dot(cells_a_metre, cells_a_metre).sqrt().recip());
         let within = [0, 1].map(|axis| {
             let reach = range / cell_size[axis] + 1.0;
@@ -144,7 +144,7 @@ impl Horizon {
     /// There is none for a point that is within the first ring.
     #[inline(always)]
     pub(super) fn crest_before(&self, target: End) -> Option<Crest> {
-        let cell = target.station.on[0].cell;
+        let cell = target.ground_point.on[0].cell;
         let (step @ [x, y], away) = (self.eye.cell.step_to(cell), self.eye.cell.cells_to(cell));
         let ring = (self.rings.at(away) as usize).min(self.rings.count).checked_sub(1)?;
         let [slope, radius] = self.crests[self.direction_of(step, away) * self.rings.count + ring].map(f64::from);

@@ -101,7 +101,7 @@ impl Observer<'_, '_> {
     /// How many of some margins, in increasing order, a sight line has. The range is no matter here.
     pub fn margins_held(&mut self, eye: End, target: End, margins: &[f64]) -> Result<usize> {
         self.count_question()?;
-        let (scene, length) = (self.scene, self.scene.distance(eye.station, target.station));
+        let (scene, length) = (self.scene, self.scene.distance(eye.ground_point, target.ground_point));
         if length < SAME_LENGTH {
             return Ok(margins.len());
         }
@@ -128,7 +128,9 @@ impl Observer<'_, '_> {
         if let Some(buildings) = scene.buildings.as_ref().filter(|_| !held.is_empty()) {
             let h = scene.path(ends, 0, length).h;
             let lowest_that_matters = h.least() - held[held.len() - 1];
-            for (from, to, roof) in buildings.roofs_under(ends.map(|end| end.station.position), lowest_that_matters) {
+            for (from, to, roof) in
+                buildings.roofs_under(ends.map(|end| end.ground_point.position), lowest_that_matters)
+            {
                 let clears = |&margin: &f64| {
                     let mut parts = taper.straight_parts(from, to);
                     parts.all(|(from, to)| (h.part(from, to) - taper.rise(margin, from, to)).least() >= roof)

@@ -2,7 +2,7 @@
 //! of lines.
 //!
 //! A [`Scene`] is what they have to clear, a [`Track`] is a line to be watched, and an [`Observer`] asks
-//! the questions. A [`Lookout`] asks them of single points.
+//! the questions. A [`LineOfSight`] asks them of single points.
 
 mod bridge;
 mod buildings;
@@ -15,10 +15,9 @@ mod hop;
 mod horizon;
 mod intervals;
 mod layer;
-mod lookout;
+mod line_of_sight;
 mod margin;
 mod observer;
-mod outline;
 mod path;
 mod place;
 mod prism;
@@ -30,28 +29,29 @@ mod skyline;
 mod surface;
 mod track;
 mod triangle;
+mod view_bound;
 
 pub(crate) use buildings::{Buildings, Census};
 pub(crate) use compass::{Compass, Wedge};
 pub(crate) use facing::Aspect;
 pub(crate) use field::{Field, Heading, TiltFinder};
 pub(crate) use fresnel::{Clearance, Gap, Radio, girth};
-pub(crate) use hop::Surveyor;
+pub(crate) use hop::FresnelTest;
 pub(crate) use horizon::Horizon;
 pub(crate) use intervals::Intervals;
 pub(crate) use layer::Holds;
-pub(crate) use lookout::Lookout;
+pub(crate) use line_of_sight::LineOfSight;
 pub(crate) use margin::{Checkpoint, TAPER, Taper};
-pub(crate) use observer::{Excuse, Observer, Stand};
-pub(crate) use outline::{Huddle, LegPart, Outliner};
+pub(crate) use observer::{Exemption, Observer, Stand};
 pub(crate) use path::End;
-pub(crate) use place::{Cell, GridPlace, MAX_GRIDS, MapPosition, Station, Vector, cross, dot};
+pub(crate) use place::{Cell, GridPlace, GroundPoint, MAX_GRIDS, MapPosition, Vector, cross, dot};
 pub(crate) use prism::Prism;
 pub(crate) use ray::part_within;
 pub use scene::Cause;
 pub(crate) use scene::{NodataMet, Scene};
 pub(crate) use surface::{Heights, Tiles};
 pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Straight, Track};
+pub(crate) use view_bound::{EyeCluster, LegPart, ViewBounder};
 
 /// Lengths that differ by less than this many metres are the same.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;

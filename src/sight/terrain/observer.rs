@@ -5,7 +5,7 @@ use super::fan::Fan;
 use super::intervals::Intervals;
 use super::layer::Layer;
 use super::path::{End, Path, Point};
-use super::place::{MAX_GRIDS, Station};
+use super::place::{GroundPoint, MAX_GRIDS};
 use super::prism::Prism;
 use super::ray::{GRAZE, Hit};
 use super::scene::Scene;
@@ -24,11 +24,11 @@ pub(crate) enum Stand {
 /// The layers whose bulge between two neighbouring samples is excused. On those, the target is judged as
 /// if from far overhead, so that only what stands right over it hides it.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Excuse([bool; MAX_GRIDS]);
+pub(crate) struct Exemption([bool; MAX_GRIDS]);
 
-impl Excuse {
+impl Exemption {
     /// Those on which the two are within one cell.
-    pub fn between(a: &Station, b: &Station) -> Self {
+    pub fn between(a: &GroundPoint, b: &GroundPoint) -> Self {
         Self(std::array::from_fn(|grid| a.on[grid].cell.cells_to(b.on[grid].cell) <= 1.0 + 1e-3))
     }
 
@@ -60,8 +60,11 @@ impl<'a, 'c> Observer<'a, 'c> {
     /// Whether a point is inside an obstacle, under the canopy or in a building, by more than `allowance`.
     pub fn is_enclosed(&mut self, end: End, allowance: f64) -> Result<bool> {
         for (grid, layer) in self.layers.iter_mut().enumerate().skip(1) {
-            let point =
-                Point { cell: end.station.on[grid].cell, on_ground: end.station.on[0].cell, z: end.elevation() };
+            let point = Point {
+                cell: end.ground_point.on[grid].cell,
+                on_ground: end.ground_point.on[0].cell,
+                z: end.elevation(),
+            };
             if layer.depth(point)? > allowance + 2.0 * GRAZE {
                 return Ok(true);
             }
@@ -77,12 +80,12 @@ impl<'a, 'c> Observer<'a, 'c> {
 
     /// Whether `eye` sees a target on a line. The rasters may stand `allowance` above the sight line.
     #[inline]
-    pub fn sees(&mut self, eye: End, target: End, allowance: f64, excuse: Excuse) -> Result<bool> {
+    pub fn sees(&mut self, eye: End, target: End, allowance: f64, exemption: Exemption) -> Result<bool> {
         self.count_question()?;
         let Some(length) = self.length_in_range(eye, target) else { return Ok(false) };
         let scene = self.scene;
         let path_on = |layer: usize| {
-            scene.path([eye.raised(allowance + excuse.lift(layer)), target.raised(allowance)], layer, length)
+            scene.path([eye.raised(allowance + exemption.lift(layer)), target.raised(allowance)], layer, length)
         };
         for layer in 0..self.layers.len() {
             let path = path_on(layer);
@@ -97,7 +100,7 @@ impl<'a, 'c> Observer<'a, 'c> {
                 return Ok(false);
             }
         }
-        if excuse != Excuse::default() && self.is_enclosed(eye, allowance)? {
+        if exemption != Exemption::default() && self.is_enclosed(eye, allowance)? {
             return Ok(false);
         }
         Ok(self.clears_the_buildings([eye, target], length))
@@ -125,19 +128,19 @@ impl<'a, 'c> Observer<'a, 'c> {
         eye: End,
         track: &Track,
         (from, to): (f64, f64),
-        excuse: Excuse,
+        exemption: Exemption,
         seen: &mut Intervals,
     ) -> Result<()> {
         let mut legs = &track.legs[track.legs.partition_point(|leg| leg.to <= from)..];
         while let Some((leg, rest)) = legs.split_first().filter(|(leg, _)| leg.from < to) {
             // The line cannot come into range in less than the excess.
-            let excess = self.scene.distance(eye.station, &leg.ends[0]) - self.optics.range;
+            let excess = self.scene.distance(eye.ground_point, &leg.ends[0]) - self.optics.range;
             let out_of_range = |other: &Leg| other.to - leg.from < 0.99 * excess;
             if out_of_range(leg) {
                 legs = &rest[rest.partition_point(out_of_range)..];
                 continue;
             }
-            let part = self.view_leg(eye, leg, &Intervals::one(from, to), excuse, Tolerance::WATCHED)?;
+            let part = self.view_leg(eye, leg, &Intervals::one(from, to), exemption, Tolerance::WATCHED)?;
             part.iter().for_each(|&(start, end)| seen.push(start, end));
             legs = rest;
         }
@@ -151,7 +154,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         eye: End,
         leg: &Leg,
         parts: &Intervals,
-        excuse: Excuse,
+        exemption: Exemption,
         tolerance: Tolerance,
     ) -> Result<Intervals> {
         let (scene, target) = (self.scene, leg.target);
@@ -161,7 +164,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         if shares.is_empty() {
             return Ok(shares);
         }
-        let mut shares = Fan::new(self, eye, leg, target, excuse, tolerance).seen_of(&shares)?;
+        let mut shares = Fan::new(self, eye, leg, target, exemption, tolerance).seen_of(&shares)?;
         if let Some(buildings) = scene.buildings.as_ref().filter(|_| !shares.is_empty()) {
             buildings.remove_shadows(eye, leg, target, scene.drop, &mut shares);
         }

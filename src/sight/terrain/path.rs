@@ -4,7 +4,7 @@
 //! mid latitudes. Its course is the cubic that leaves each end in the true direction. It is walked in
 //! straight pieces that stray from it by a few millimetres at most.
 
-use super::place::{Cell, Station, dot, lerp};
+use super::place::{Cell, GroundPoint, dot, lerp};
 use super::quadratic::Quadratic;
 use super::ray::Ray;
 
@@ -15,14 +15,14 @@ const STRAY_CELLS: f64 = 1e-3;
 /// One end of a sight line: an eye on its mast, or a target.
 #[derive(Clone, Copy)]
 pub(crate) struct End<'a> {
-    pub station: &'a Station,
+    pub ground_point: &'a GroundPoint,
     /// Its height above the ground.
     pub height: f64,
 }
 
 impl End<'_> {
     pub(super) fn elevation(self) -> f64 {
-        self.station.ground + self.height
+        self.ground_point.ground + self.height
     }
 
     pub(super) fn raised(self, by: f64) -> Self {
@@ -82,7 +82,7 @@ pub(super) struct Course {
 
 impl Course {
     #[inline(always)]
-    pub fn new(a: &Station, b: &Station, grid: usize) -> Self {
+    pub fn new(a: &GroundPoint, b: &GroundPoint, grid: usize) -> Self {
         let places = [&a.on[grid], &b.on[grid]];
         let (step, through) = (places[0].cell.step_to(places[1].cell), a.position.to(b.position));
         let bow = places.map(|end| [0, 1].map(|axis| dot(end.gradient[axis], through) - step[axis]));

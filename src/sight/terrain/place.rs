@@ -30,7 +30,7 @@ pub(crate) struct GridPlace {
 
 /// A point on the ground, from which or to which a sight line may run.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Station {
+pub(crate) struct GroundPoint {
     /// The elevation of the ground, or NaN on a void.
     pub ground: f64,
     pub position: MapPosition,
@@ -38,8 +38,8 @@ pub(crate) struct Station {
     pub on: [GridPlace; MAX_GRIDS],
 }
 
-impl Station {
-    /// The point `share` of the way to a station nearby, with this ground.
+impl GroundPoint {
+    /// The point `share` of the way to a ground point nearby, with this ground.
     pub(super) fn toward(&self, other: &Self, share: f64, ground: f64) -> Self {
         let on = std::array::from_fn(|grid| {
             let (a, b) = (&self.on[grid], &other.on[grid]);
@@ -49,7 +49,7 @@ impl Station {
         Self { ground, position: MapPosition(mix_each(self.position.0, other.position.0, share)), on }
     }
 
-    /// A point among four stations, which are the corners of a small rectangle of the ground's grid, row by row. It has a
+    /// A point among four ground points, which are the corners of a small rectangle of the ground's grid, row by row. It has a
     /// place on the first so many `grids`, and no ground yet.
     #[inline]
     pub fn among([a, b, c, d]: [&Self; 4], [u, v]: [f64; 2], grids: usize) -> Self {
@@ -57,13 +57,13 @@ impl Station {
             std::array::from_fn(|axis| lerp(lerp(a[axis], b[axis], u), lerp(c[axis], d[axis], u), v))
         }
         let position = MapPosition(blend([a, b, c, d].map(|corner| corner.position.0), [u, v]));
-        let mut station = Self { position, ..Self::default() };
-        for (grid, on) in station.on.iter_mut().enumerate().take(grids) {
+        let mut ground_point = Self { position, ..Self::default() };
+        for (grid, on) in ground_point.on.iter_mut().enumerate().take(grids) {
             let corners = [a, b, c, d].map(|corner| &corner.on[grid]);
             on.cell = Cell(blend(corners.map(|corner| corner.cell.0), [u, v]));
             on.gradient = [0, 1].map(|axis| blend(corners.map(|corner| corner.gradient[axis]), [u, v]));
         }
-        station
+        ground_point
     }
 }
 

@@ -32,7 +32,8 @@ impl Scene<'_> {
     /// The horizontal distance between two points, if both have ground and it is within the range.
     #[inline(always)]
     pub fn length_in_range(&self, eye: End, target: End, optics: &Optics) -> Option<f64> {
-        let (length, rise) = (self.distance(eye.station, target.station), target.elevation() - eye.elevation());
+        let (length, rise) =
+            (self.distance(eye.ground_point, target.ground_point), target.elevation() - eye.elevation());
         let in_range = length >= optics.min_range - SAME_LENGTH && length <= optics.range + SAME_LENGTH;
         // This is false where either has no ground.
         let in_slant_range = length * length + rise * rise <= (optics.slant_range + SAME_LENGTH).powi(2);
@@ -42,7 +43,7 @@ impl Scene<'_> {
     /// Removes from some shares of a leg those that are out of range.
     #[inline]
     pub(super) fn keep_in_range(&self, eye: End, leg: &Leg, optics: &Optics, shares: &mut Intervals) {
-        let squared = leg.squared_distance_from(eye.station);
+        let squared = leg.squared_distance_from(eye.ground_point);
         let too_near = squared + -self.chord_under(optics.min_range).powi(2);
         let too_far = Quadratic([self.chord_under(optics.range).powi(2), 0.0, 0.0]) - squared;
         for outside in

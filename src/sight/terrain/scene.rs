@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::buildings::Buildings;
 use super::layer::{Holds, Layer};
 use super::path::{Course, End, Path};
-use super::place::{Cell, MAX_GRIDS, Station, dot};
+use super::place::{Cell, GroundPoint, MAX_GRIDS, dot};
 use super::ray::Hit;
 use super::surface::{Heights, Surface};
 use crate::error::Result;
@@ -53,7 +53,7 @@ pub(crate) struct Stop {
 impl Scene<'_> {
     /// The straight horizontal distance.
     #[inline]
-    pub fn distance(&self, a: &Station, b: &Station) -> f64 {
+    pub fn distance(&self, a: &GroundPoint, b: &GroundPoint) -> f64 {
         let chord = a.position.to(b.position);
         self.arc_over(dot(chord, chord))
     }
@@ -87,22 +87,22 @@ impl Scene<'_> {
     #[inline(always)]
     pub(super) fn path(&self, [a, b]: [End; 2], grid: usize, length: f64) -> Path {
         Path {
-            course: Course::new(a.station, b.station, grid),
-            on_ground: (self.grids[grid].1 == Holds::Canopy).then(|| Course::new(a.station, b.station, 0)),
+            course: Course::new(a.ground_point, b.ground_point, grid),
+            on_ground: (self.grids[grid].1 == Holds::Canopy).then(|| Course::new(a.ground_point, b.ground_point, 0)),
             h: Path::heights(a.elevation(), b.elevation(), length, self.drop),
             above: [a.height, b.height],
             length,
         }
     }
 
-    /// Whether a building stands on a station.
-    pub fn is_built_over(&self, station: &Station) -> bool {
-        self.buildings.as_ref().is_some_and(|buildings| buildings.enclose(End { station, height: 0.0 }))
+    /// Whether a building stands on a ground point.
+    pub fn is_built_over(&self, ground_point: &GroundPoint) -> bool {
+        self.buildings.as_ref().is_some_and(|buildings| buildings.enclose(End { ground_point, height: 0.0 }))
     }
 
     /// The first thing in the way from the first end.
     pub fn first_obstruction(&self, ends: [End; 2]) -> Result<Option<Stop>> {
-        let length = self.distance(ends[0].station, ends[1].station);
+        let length = self.distance(ends[0].ground_point, ends[1].ground_point);
         let on_ground = self.path(ends, 0, length);
         let stop =
             |share: f64, elevation: f64, cause| Stop { share, cell: on_ground.course.at(share), elevation, cause };
@@ -132,7 +132,7 @@ impl Scene<'_> {
         length: f64,
     ) -> Result<Option<Hit>> {
         let onward = self.path([a, b], grid, length);
-        if a.station.on[0].cell <= b.station.on[0].cell {
+        if a.ground_point.on[0].cell <= b.ground_point.on[0].cell {
             return layer.first_hit(&onward);
         }
         let Some(from_far_end) = layer.first_hit(&self.path([b, a], grid, length))? else { return Ok(None) };

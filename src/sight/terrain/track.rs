@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use super::intervals::Intervals;
 use super::layer::{Layer, TOWERING};
 use super::path::{End, Point, Segment};
-use super::place::{Station, dot, lerp};
+use super::place::{GroundPoint, dot, lerp};
 use super::quadratic::Quadratic;
 use super::scene::Scene;
 use crate::chain::{Chain, mix};
@@ -29,7 +29,7 @@ pub(crate) struct Leg {
     pub to: f64,
     /// How far above its ground it must be seen.
     pub target: f64,
-    pub(super) ends: [Station; 2],
+    pub(super) ends: [GroundPoint; 2],
     /// One for each patch that it crosses.
     pub(super) pieces: Vec<Piece>,
     /// The [`Departure`] of the whole leg.
@@ -109,7 +109,7 @@ impl Track {
     /// `straights` gives the two ends of each would-be leg, with their distances. Where the raster has a
     /// void that is bridged, the ground is that of `chain`.
     pub fn new<'s>(
-        straights: impl Iterator<Item = [(f64, &'s Station); 2]>,
+        straights: impl Iterator<Item = [(f64, &'s GroundPoint); 2]>,
         chain: &Chain,
         decks: &[Straight],
         scene: &Scene,
@@ -158,8 +158,9 @@ impl Track {
     }
 }
 
-fn pieces_between(start: &Station, end: &Station, ground: &mut Layer) -> Result<Vec<Piece>> {
-    let [a, b] = [start, end].map(|station| station.on[0].cell).map(|cell| Point { cell, on_ground: cell, z: 0.0 });
+fn pieces_between(start: &GroundPoint, end: &GroundPoint, ground: &mut Layer) -> Result<Vec<Piece>> {
+    let [a, b] =
+        [start, end].map(|ground_point| ground_point.on[0].cell).map(|cell| Point { cell, on_ground: cell, z: 0.0 });
     let mut pieces = Vec::new();
     ground.each_depth(&Segment::between(a, b), &mut |start, end, ground| {
         pieces.extend((start < end).then_some(Piece { start, end, ground }));
@@ -182,14 +183,14 @@ impl Leg {
     }
 
     /// The point at a distance along the line.
-    pub fn station_at(&self, distance: f64) -> Station {
+    pub fn ground_point_at(&self, distance: f64) -> GroundPoint {
         let share = self.share_at(distance);
         self.ends[0].toward(&self.ends[1], share, self.ground_at(share))
     }
 
-    /// Its target over one of its stations.
-    pub fn target_over<'s>(&self, station: &'s Station) -> End<'s> {
-        End { station, height: self.target }
+    /// Its target over one of its ground points.
+    pub fn target_over<'s>(&self, ground_point: &'s GroundPoint) -> End<'s> {
+        End { ground_point, height: self.target }
     }
 
     #[inline]
@@ -198,11 +199,11 @@ impl Leg {
         piece.ground.at(((share - piece.start) / (piece.end - piece.start)).clamp(0.0, 1.0))
     }
 
-    /// The square of the straight distance from a station, along the leg.
+    /// The square of the straight distance from a ground point, along the leg.
     #[inline]
-    pub(super) fn squared_distance_from(&self, station: &Station) -> Quadratic {
+    pub(super) fn squared_distance_from(&self, ground_point: &GroundPoint) -> Quadratic {
         let (out, along) =
-            (station.position.to(self.ends[0].position), self.ends[0].position.to(self.ends[1].position));
+            (ground_point.position.to(self.ends[0].position), self.ends[0].position.to(self.ends[1].position));
         Quadratic([dot(out, out), 2.0 * dot(out, along), dot(along, along)])
     }
 

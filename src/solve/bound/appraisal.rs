@@ -1,14 +1,14 @@
-//! What every mast is worth at some prices, where its cameras come from a [`Repertoire`].
+//! What every mast is worth at some prices, where its cameras come from a [`CameraOptions`].
 //!
 //! The best cameras depend on the rate of value for money that they must pay, and the rate that gives the best bound
-//! depends on them. So it chooses [outfits](super::outfits) at a guess, works out the rate from those, and then looks more
+//! depends on them. So it chooses [configurations](super::configurations) at a guess, works out the rate from those, and then looks more
 //! closely, at that rate, at each mast that could beat it.
 
+use super::configurations::Configurations;
 use super::knapsack::{Knapsack, Offer, Tangent};
-use super::outfits::Outfits;
 use crate::error::Result;
 use crate::solve::meter::Until;
-use crate::solve::model::{Choices, Installation, Mast, Repertoire};
+use crate::solve::model::{CameraOptions, Choices, Installation, Mast};
 use crate::solve::survey::Survey;
 use crate::solve::tuning::{bound, work};
 use crate::support::parallel;
@@ -22,9 +22,15 @@ pub(super) trait Prices: Sync {
     /// Whether its cameras could collect anything.
     fn has_items(&self, mast: Mast) -> bool;
 
-    /// [Starts](Outfits::start) on its items, and offers each of its cameras for the `charges` of their models. It gives the
+    /// [Starts](Configurations::start) on its items, and offers each of its cameras for the `charges` of their models. It gives the
     /// sum of the items' prices.
-    fn lay_out(&self, mast: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64;
+    fn lay_out(
+        &self,
+        mast: Mast,
+        camera_options: &CameraOptions,
+        charges: &[f64],
+        configurations: &mut Configurations,
+    ) -> f64;
 }
 
 pub(super) struct Appraisal {
@@ -51,7 +57,7 @@ impl Appraisal {
     ) -> Result<Option<Self>> {
         let masts = Vec::from_iter(choices.masts());
         let with_items = Vec::from_iter(masts.iter().copied().filter(|&mast| prices.has_items(mast)));
-        if survey.work_for_repertoires(&with_items) > survey.meter.left(end).work {
+        if survey.work_for_camera_options(&with_items) > survey.meter.left(end).work {
             return Ok(None);
         }
         let Some(mut all) = appraise(&masts, prices, (guess, 0), survey, choices, end)? else { return Ok(None) };
@@ -59,7 +65,7 @@ impl Appraisal {
         let rate = tangent_of(&Knapsack::new(&found)).rate;
         let could_beat_it = |mast: &Mast| all[mast.index()].ceilings.iter().any(|offer| offer.profit(rate) > 0.0);
         let due = Vec::from_iter(with_items.into_iter().filter(|mast| rate > 0.0 && could_beat_it(mast)));
-        let closer = appraise(&due, prices, (rate, bound::OUTFIT_BRANCHES), survey, choices, end)?;
+        let closer = appraise(&due, prices, (rate, bound::CONFIGURATION_BRANCHES), survey, choices, end)?;
         for (mast, own) in due.iter().zip(closer.into_iter().flatten()) {
             let profit = |found: &(Offer, Installation)| found.0.profit(guess);
             let earlier = all[mast.index()].found.take();
@@ -113,15 +119,16 @@ fn appraise(
             return Ok(None);
         }
         let with_items = Vec::from_iter(batch.iter().copied().filter(|&mast| prices.has_items(mast)));
-        let (repertoires, none) = (survey.repertoires(&with_items)?, Repertoire::default());
+        let (camera_options_by_mast, none) = (survey.camera_options_by_mast(&with_items)?, CameraOptions::default());
         let of_run = |run: &&[Mast], _: &Control| {
-            let mut outfits = Outfits::default();
+            let mut configurations = Configurations::default();
             let appraised = Vec::from_iter(run.iter().map(|&mast| {
-                let repertoire = with_items.binary_search(&mast).map_or(&none, |place| &*repertoires[place]);
-                let total = prices.lay_out(mast, repertoire, &charges, &mut outfits);
-                appraise_one(mast, [prices.by_itself(mast), total], (rate, branches), &mut outfits, choices)
+                let camera_options =
+                    with_items.binary_search(&mast).map_or(&none, |place| &*camera_options_by_mast[place]);
+                let total = prices.lay_out(mast, camera_options, &charges, &mut configurations);
+                appraise_one(mast, [prices.by_itself(mast), total], (rate, branches), &mut configurations, choices)
             }));
-            Ok((appraised, outfits.steps))
+            Ok((appraised, configurations.steps))
         };
         let (runs, threads) = (Vec::from_iter(batch.chunks(16)), survey.threads_for(10.0 * with_items.len() as f64));
         for (appraised, steps) in parallel::map(threads, survey.meter.control, &runs, of_run)? {
@@ -138,7 +145,7 @@ fn appraise_one(
     mast: Mast,
     [by_itself, total]: [f64; 2],
     (rate, branches): (f64, usize),
-    outfits: &mut Outfits,
+    configurations: &mut Configurations,
     choices: Choices,
 ) -> Appraised {
     let (mast_cost, cheapest) = (choices.costs[mast.index()], choices.cheapest_camera());
@@ -149,7 +156,7 @@ fn appraise_one(
     if total <= 0.0 {
         return Appraised { ceilings, found: bare };
     }
-    let mut choice = outfits.choose(rate * mast_cost - by_itself, branches);
+    let mut choice = configurations.choose(rate * mast_cost - by_itself, branches);
     // Cameras collect no more than the ceiling and their charges, and no more than there is.
     let with_the_cheapest = total.min(choice.ceiling + rate * cheapest);
     ceilings.push(offer(cheapest, with_the_cheapest));

@@ -1,7 +1,7 @@
 //! A bound on the share that money can cover, from prices on [cells](super::cells).
 //!
 //! A plan covers no more than the value of what it sees, plus what the cells are worth beyond the price of the viewers
-//! that they need. Each round solves the linear program a little further, values every [outline](super::outlines) at its
+//! that they need. Each round solves the linear program a little further, values every [view bound](super::view_bounds) at its
 //! prices, looks more closely at those that would pay, and makes columns of the best.
 
 use std::collections::HashSet;
@@ -9,18 +9,18 @@ use std::sync::Arc;
 
 use super::appraisal::{Appraisal, Prices};
 use super::cells::{Cells, PricedCells};
+use super::configurations::Configurations;
 use super::knapsack::{Knapsack, Offer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
-use super::outfits::Outfits;
-use super::outlines::{Outline, Outlines};
 use super::program::{Framers, Sighting, Table};
+use super::view_bounds::{Outline, ViewBounds};
 use super::{Incumbent, ShareCeiling, dominance};
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
-use crate::solve::model::{CameraType, Choices, Goal, Installation, Mast, Part, Plan, Repertoire, Sector, Sight};
+use crate::solve::model::{CameraOptions, CameraType, Choices, Goal, Installation, Mast, Part, Plan, Sector, Sight};
 use crate::solve::survey::Survey;
 use crate::solve::tuning::{bound, work};
 use crate::support::parallel;
@@ -29,7 +29,7 @@ use crate::support::progress::Control;
 pub(super) struct CellPrices {
     pub master: Master,
     parts: Vec<Part>,
-    outlines: Outlines,
+    view_bounds: ViewBounds,
     /// The last round's cells with their prices, and how much of each its fractional plan covered.
     last: Option<(PricedCells, Vec<f32>)>,
     /// The price of the one row that the goal adds.
@@ -39,7 +39,7 @@ pub(super) struct CellPrices {
     exact_for: Vec<Installation>,
 }
 
-/// A round looks more closely at each outline that could be in a plan which scores within `slack` of the bound, for at
+/// A round looks more closely at each view bound that could be in a plan which scores within `slack` of the bound, for at
 /// most so much `work`.
 #[derive(Clone, Copy)]
 pub(super) struct Scrutiny {
@@ -51,7 +51,7 @@ pub(super) struct Round {
     pub ceiling: ShareCeiling,
     /// The score of the fractional plan.
     pub estimate: f64,
-    /// No outline that could pay its way is left to look at.
+    /// No view bound that could pay its way is left to look at.
     pub is_complete: bool,
 }
 
@@ -64,9 +64,9 @@ struct Valuation {
     is_complete: bool,
 }
 
-/// Outlines with their offers, which are in the same order. One that is worth nothing has none.
+/// View bounds with their offers, which are in the same order. One that is worth nothing has none.
 struct Valued {
-    outline: Outline,
+    view_bound: Outline,
     offers: Vec<Offer>,
 }
 
@@ -76,7 +76,7 @@ impl CellPrices {
         Ok(Self {
             master: Master::new(choices)?,
             parts: survey.demand.counted_parts(),
-            outlines: Outlines::new(survey, choices),
+            view_bounds: ViewBounds::new(survey, choices),
             last: None,
             goal_price: 1.0,
             rounds: 0,
@@ -84,7 +84,7 @@ impl CellPrices {
         })
     }
 
-    /// `None` if the work ran out before every mast had an outline, or a repertoire.
+    /// `None` if the work ran out before every mast had a view bound, or a camera options.
     pub fn round(
         &mut self,
         survey: &mut Survey,
@@ -93,18 +93,18 @@ impl CellPrices {
         scrutiny: Scrutiny,
         end: Until,
     ) -> Result<Option<Round>> {
-        if !choices.has_models() && !self.outlines.complete(survey, end)? {
+        if !choices.has_models() && !self.view_bounds.complete(survey, end)? {
             return Ok(None);
         }
-        self.outlines.use_known_views(survey);
+        self.view_bounds.use_known_views(survey);
         self.master.add(best.iter().cloned(), if self.last.is_none() { 1.0 } else { 0.0 });
         let (priced, covered, cost) = self.improve_prices(survey, choices, goal, best)?;
         let money = if let Goal::Budget(budget) = goal { budget } else { cost };
 
         let count = (bound::CELL_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
         let valuation = match choices.has_models() {
-            true => self.by_repertoires(&priced, (money, count), survey, choices, end)?,
-            false => Some(self.by_outlines(&priced, (goal, money, count), scrutiny, survey, choices, end)?),
+            true => self.by_camera_options(&priced, (money, count), survey, choices, end)?,
+            false => Some(self.by_view_bounds(&priced, (goal, money, count), scrutiny, survey, choices, end)?),
         };
         let Some(Valuation { offers, entering, is_complete }) = valuation else { return Ok(None) };
 
@@ -136,7 +136,7 @@ impl CellPrices {
     }
 
     /// For a plan of some money, with up to `count` new columns.
-    fn by_outlines(
+    fn by_view_bounds(
         &mut self,
         priced: &PricedCells,
         (goal, money, count): (Goal, f64, usize),
@@ -145,8 +145,8 @@ impl CellPrices {
         choices: Choices,
         end: Until,
     ) -> Result<Valuation> {
-        let outlines = std::mem::take(&mut self.outlines.all);
-        let mut valued = value(outlines, priced, survey, choices, 0.0)?;
+        let view_bounds = std::mem::take(&mut self.view_bounds.all);
+        let mut valued = value(view_bounds, priced, survey, choices, 0.0)?;
         let paying_rate = self.rate_of_columns(&valued, money);
         let slack_value = if let Goal::Budget(_) = goal { slack } else { slack * paying_rate };
         self.rounds += 1;
@@ -154,7 +154,7 @@ impl CellPrices {
         let is_complete =
             self.look_closer(&mut valued, priced, survey, choices, [paying_rate, slack_value], closer_until)?;
         let offers = Vec::from_iter(valued.iter().flat_map(|own| &own.offers).copied());
-        self.outlines.all = valued.into_iter().map(|own| own.outline).collect();
+        self.view_bounds.all = valued.into_iter().map(|own| own.view_bound).collect();
 
         let standing: HashSet<Mast> = self.master.columns.iter().map(|column| column.installation.mast).collect();
         let is_column = |offer: &Offer| choices.camera.is_none() && standing.contains(&offer.mast);
@@ -164,7 +164,7 @@ impl CellPrices {
     }
 
     /// The same where there are models.
-    fn by_repertoires(
+    fn by_camera_options(
         &mut self,
         priced: &PricedCells,
         (money, count): (f64, usize),
@@ -173,11 +173,11 @@ impl CellPrices {
         end: Until,
     ) -> Result<Option<Valuation>> {
         let bought = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.clone()));
-        let offer = |(own, picture): (&Installation, &Arc<Ticks>)| {
-            let value = picture.iter().map(|&span| priced.value_of(span)).sum();
+        let offer = |(own, footprint): (&Installation, &Arc<Ticks>)| {
+            let value = footprint.iter().map(|&span| priced.value_of(span)).sum();
             Offer { mast: own.mast, masts: 1, cameras: own.cameras.len(), cost: choices.cost_of(own), value }
         };
-        let mut offers = Vec::from_iter(bought.iter().zip(&survey.pictures(&bought, choices)?).map(offer));
+        let mut offers = Vec::from_iter(bought.iter().zip(&survey.footprints(&bought, choices)?).map(offer));
         offers.sort_by(|a, b| a.mast.cmp(&b.mast).then(a.cost.total_cmp(&b.cost)));
         let rate = paying_rate(&offers, money);
         let appraisal = Appraisal::new(priced, (rate, &|knapsack| knapsack.at_cost(money)), survey, choices, end)?;
@@ -189,15 +189,16 @@ impl CellPrices {
     }
 
     /// What each column sees, or may see.
-    fn pictures_of_columns(&mut self, survey: &mut Survey, choices: Choices) -> Result<Vec<Arc<Ticks>>> {
+    fn footprints_of_columns(&mut self, survey: &mut Survey, choices: Choices) -> Result<Vec<Arc<Ticks>>> {
         let installations = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
         if choices.camera.is_some() {
-            return survey.pictures(&installations, choices);
+            return survey.footprints(&installations, choices);
         }
         let known = survey.known_views();
-        let picture =
-            |mast: Mast| known.get(mast).unwrap_or(&self.outlines.all[self.outlines.place_of(mast)].ticks).clone();
-        Ok(installations.iter().map(|own| picture(own.mast)).collect())
+        let footprint = |mast: Mast| {
+            known.get(mast).unwrap_or(&self.view_bounds.all[self.view_bounds.place_of(mast)].ticks).clone()
+        };
+        Ok(installations.iter().map(|own| footprint(own.mast)).collect())
     }
 
     /// It gives the new prices, how much of each cell the fractional plan covers, and what that costs.
@@ -208,12 +209,12 @@ impl CellPrices {
         goal: Goal,
         best: &Plan,
     ) -> Result<(PricedCells, Vec<f32>, f64)> {
-        let planned = survey.pictures(best, choices)?;
-        let spans: usize = planned.iter().map(|picture| picture.len()).sum();
+        let planned = survey.footprints(best, choices)?;
+        let spans: usize = planned.iter().map(|footprint| footprint.len()).sum();
         let even = (bound::CELLS_FOR_EACH_MAST * best.len()).max(spans).clamp(bound::CELLS[0], bound::CELLS[1]);
         let is_few = spans <= even / 2;
         let cells = Cells::new(&self.parts, even, ends_of(&planned).filter(|_| is_few), survey.demand.sliver);
-        let (width, pictures) = (cells.cells.len(), self.pictures_of_columns(survey, choices)?);
+        let (width, footprints) = (cells.cells.len(), self.footprints_of_columns(survey, choices)?);
 
         // Worth is counted in average cells, and money in the worth that half of it might buy.
         let cell_unit = survey.demand.coverable() / width as f64;
@@ -237,9 +238,9 @@ impl CellPrices {
             Goal::All => (width as f64, false),
         };
         let goal_row = program.add_row(least, self.goal_price);
-        let mut pictures = pictures.iter();
+        let mut footprints = footprints.iter();
         let mast_rows = self.master.write(&mut program, |installation| {
-            let shares = pictures.next().map(|picture| cells.shares_in(picture)).unwrap_or_default();
+            let shares = footprints.next().map(|footprint| cells.shares_in(footprint)).unwrap_or_default();
             let mut entries = Vec::from_iter(
                 shares.into_iter().map(|(row, share)| (row, (share * worths[row as usize % width]) as f32)),
             );
@@ -271,15 +272,15 @@ impl CellPrices {
         masts.sort_unstable();
         let is_bought = |own: &&Valued| {
             masts
-                .get(masts.partition_point(|&mast| mast < own.outline.masts.start))
-                .is_some_and(|&mast| mast < own.outline.masts.end)
+                .get(masts.partition_point(|&mast| mast < own.view_bound.masts.start))
+                .is_some_and(|&mast| mast < own.view_bound.masts.end)
         };
         let offers =
             valued.iter().filter(is_bought).flat_map(|own| &own.offers).map(|offer| Offer { masts: 1, ..*offer });
         paying_rate(&Vec::from_iter(offers), money)
     }
 
-    /// Refines the outlines that come within `slack` of paying at `rate`, the best first. It says whether none is left.
+    /// Refines the view bounds that come within `slack` of paying at `rate`, the best first. It says whether none is left.
     fn look_closer(
         &mut self,
         valued: &mut Vec<Valued>,
@@ -292,14 +293,15 @@ impl CellPrices {
         let profit = |own: &Valued| own.offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
         // The program's prices bend to its own columns, so those only just pay, however loose they are.
         let is_due = |own: &mut Valued| {
-            !own.outline.is_exact
+            !own.view_bound.is_exact
                 && own.offers.iter().any(|offer| offer.profit(rate) > -slack.max(bound::NEARLY_PAYING * offer.value))
         };
         let mut due = Vec::from_iter(valued.extract_if(.., is_due));
         while !due.is_empty() && !survey.meter.is_past(end) {
             due.sort_by(|a, b| profit(a).total_cmp(&profit(b)));
-            let batch = due.split_off(due.len().saturating_sub(bound::OUTLINES_AT_ONCE));
-            let closer = self.outlines.closer(&Vec::from_iter(batch.into_iter().map(|own| own.outline)), survey)?;
+            let batch = due.split_off(due.len().saturating_sub(bound::VIEW_BOUNDS_AT_ONCE));
+            let closer =
+                self.view_bounds.closer(&Vec::from_iter(batch.into_iter().map(|own| own.view_bound)), survey)?;
             for mut own in value(closer, priced, survey, choices, rate)? {
                 if is_due(&mut own) { due.push(own) } else { valued.push(own) }
             }
@@ -307,7 +309,7 @@ impl CellPrices {
         }
         let is_complete = due.is_empty();
         valued.extend(due);
-        valued.sort_unstable_by_key(|own| own.outline.masts.start);
+        valued.sort_unstable_by_key(|own| own.view_bound.masts.start);
         Ok(is_complete)
     }
 
@@ -321,10 +323,10 @@ impl CellPrices {
         if choices.camera.is_none() {
             return Installation::bare(offer.mast);
         }
-        let (mut panorama, outline) =
-            (Panorama::new(choices.wedge()), &self.outlines.all[self.outlines.place_of(offer.mast)]);
+        let (mut panorama, view_bound) =
+            (Panorama::new(choices.wedge()), &self.view_bounds.all[self.view_bounds.place_of(offer.mast)]);
         sight
-            .sectors(offer.mast, &outline.ticks)
+            .sectors(offer.mast, &view_bound.ticks)
             .iter()
             .for_each(|own| panorama.add(own.bearings, priced.value_of(own.span)));
         let count = panorama.aim(offer.cameras, Care::Exact).count();
@@ -345,10 +347,11 @@ impl CellPrices {
         self.make_exact_for(&likely);
     }
 
-    /// How many spans some masts' outlines have.
+    /// How many spans some masts' view bounds have.
     pub fn spans_in(&self, masts: &[Mast]) -> usize {
-        let spans =
-            |&mast: &Mast| self.outlines.all.get(self.outlines.place_of(mast)).map_or(1 << 20, |own| own.ticks.len());
+        let spans = |&mast: &Mast| {
+            self.view_bounds.all.get(self.view_bounds.place_of(mast)).map_or(1 << 20, |own| own.ticks.len())
+        };
         masts.iter().map(spans).sum::<usize>() + masts.len()
     }
 
@@ -366,7 +369,7 @@ impl CellPrices {
         };
         let sectors: Vec<Vec<(_, _)>> = match choices.camera {
             Some(CameraType::Models { .. }) => {
-                survey.repertoires(&masts)?.iter().map(|own| framers_of_sectors(own)).collect()
+                survey.camera_options_by_mast(&masts)?.iter().map(|own| framers_of_sectors(own)).collect()
             }
             Some(CameraType::Wedge { .. }) => {
                 let own = |sector: &Sector| (sector.span, Framers::Bearings(sector.bearings));
@@ -380,7 +383,7 @@ impl CellPrices {
         };
         let mut ends = Vec::new();
         for installation in &self.exact_for {
-            ends.extend(ends_of(&survey.pictures(std::slice::from_ref(installation), choices)?));
+            ends.extend(ends_of(&survey.footprints(std::slice::from_ref(installation), choices)?));
         }
         if sectors.iter().map(Vec::len).sum::<usize>() < bound::FEW_SPANS {
             ends.extend(sectors.iter().flatten().flat_map(|&((from, to), _)| [from, to]));
@@ -423,36 +426,46 @@ impl Prices for PricedCells {
         true
     }
 
-    fn lay_out(&self, _: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
+    fn lay_out(
+        &self,
+        _: Mast,
+        camera_options: &CameraOptions,
+        charges: &[f64],
+        configurations: &mut Configurations,
+    ) -> f64 {
         // Those in the gaps of its view are in no picture.
         let price = |(span, framers): (TickSpan, u32)| if framers > 0 { self.value_of(span).max(0.0) } else { 0.0 };
-        let total = outfits.start(repertoire.sectors().zip(repertoire.framer_counts()).map(price));
-        outfits.steps += 5 * repertoire.size();
-        for (place, &camera) in repertoire.cameras().iter().enumerate() {
-            outfits.offer(camera, charges[usize::from(camera.model)], repertoire.runs(place).iter().copied());
+        let total = configurations.start(camera_options.sectors().zip(camera_options.framer_counts()).map(price));
+        configurations.steps += 5 * camera_options.size();
+        for (place, &camera) in camera_options.cameras().iter().enumerate() {
+            configurations.offer(
+                camera,
+                charges[usize::from(camera.model)],
+                camera_options.runs(place).iter().copied(),
+            );
         }
         total
     }
 }
 
 /// Each sector that some camera frames, with those that do.
-fn framers_of_sectors(repertoire: &Repertoire) -> Vec<(TickSpan, Framers)> {
-    let mut framers = vec![Vec::new(); repertoire.sectors().len()];
-    for (place, &camera) in repertoire.cameras().iter().enumerate() {
-        let sectors = repertoire.runs(place).iter().flat_map(|&(first, end)| first as usize..end as usize);
+fn framers_of_sectors(camera_options: &CameraOptions) -> Vec<(TickSpan, Framers)> {
+    let mut framers = vec![Vec::new(); camera_options.sectors().len()];
+    for (place, &camera) in camera_options.cameras().iter().enumerate() {
+        let sectors = camera_options.runs(place).iter().flat_map(|&(first, end)| first as usize..end as usize);
         sectors.for_each(|sector| framers[sector].push(camera));
     }
-    let framed = repertoire.sectors().zip(framers).filter(|(_, cameras)| !cameras.is_empty());
+    let framed = camera_options.sectors().zip(framers).filter(|(_, cameras)| !cameras.is_empty());
     framed.map(|(span, cameras)| (span, Framers::Cameras(cameras.into()))).collect()
 }
 
-fn ends_of(pictures: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
-    pictures.iter().flat_map(|picture| picture.iter().flat_map(|&(from, to)| [from, to]))
+fn ends_of(footprints: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
+    footprints.iter().flat_map(|footprint| footprint.iter().flat_map(|&(from, to)| [from, to]))
 }
 
-/// Each outline's offers at some prices. Cameras are aimed only where a view all round would come near paying at `rate`.
+/// Each view bound's offers at some prices. Cameras are aimed only where a view all round would come near paying at `rate`.
 fn value(
-    outlines: Vec<Outline>,
+    view_bounds: Vec<Outline>,
     priced: &PricedCells,
     survey: &Survey,
     choices: Choices,
@@ -461,19 +474,20 @@ fn value(
     let sight = survey.sight;
     let of_batch = |batch: &&[Outline], _: &Control| {
         let (mut panorama, mut work) = (Panorama::new(choices.wedge()), 0.0);
-        let mut offers_of = |outline: &Outline| {
-            let value: f64 = outline.ticks.iter().map(|&span| priced.value_of(span)).sum();
-            work += work::SPAN * outline.ticks.len() as f64;
-            let cheapest = outline.masts.clone().map(|mast| choices.costs[mast as usize]).fold(f64::INFINITY, f64::min);
+        let mut offers_of = |view_bound: &Outline| {
+            let value: f64 = view_bound.ticks.iter().map(|&span| priced.value_of(span)).sum();
+            work += work::SPAN * view_bound.ticks.len() as f64;
+            let cheapest =
+                view_bound.masts.clone().map(|mast| choices.costs[mast as usize]).fold(f64::INFINITY, f64::min);
             let offer = |cameras: usize, value: f64| {
                 let cost = cheapest + cameras as f64 * choices.cheapest_camera();
-                Offer { mast: outline.first(), masts: outline.masts.len() as u32, cameras, cost, value }
+                Offer { mast: view_bound.first(), masts: view_bound.masts.len() as u32, cameras, cost, value }
             };
             let all_round = offer(usize::from(choices.camera.is_some()), value);
             if choices.camera.is_none() || all_round.profit(0.7 * rate) <= 0.0 {
                 return Vec::from_iter((value > 0.0).then_some(all_round));
             }
-            let sectors = sight.sectors(outline.first(), &outline.ticks);
+            let sectors = sight.sectors(view_bound.first(), &view_bound.ticks);
             work += work::SECTOR * sectors.len() as f64;
             sectors.iter().for_each(|sector| panorama.add(sector.bearings, priced.value_of(sector.span)));
             (1..).zip(panorama.aim(usize::MAX, Care::Exact)).map(|(cameras, value)| offer(cameras, value)).collect()
@@ -481,11 +495,11 @@ fn value(
         let offers = Vec::from_iter(batch.iter().map(&mut offers_of));
         Ok((offers, work + work::STEP * panorama.steps as f64))
     };
-    let threads = survey.threads_for(outlines.len() as f64 * choices.camera.map_or(0.2, |_| 20.0));
-    let found = parallel::map(threads, survey.meter.control, &Vec::from_iter(outlines.chunks(32)), of_batch)?;
+    let threads = survey.threads_for(view_bounds.len() as f64 * choices.camera.map_or(0.2, |_| 20.0));
+    let found = parallel::map(threads, survey.meter.control, &Vec::from_iter(view_bounds.chunks(32)), of_batch)?;
     survey.meter.spend(found.iter().map(|(_, work)| work).sum());
     let offers = found.into_iter().flat_map(|(offers, _)| offers);
-    Ok(outlines.into_iter().zip(offers).map(|(outline, offers)| Valued { outline, offers }).collect())
+    Ok(view_bounds.into_iter().zip(offers).map(|(view_bound, offers)| Valued { view_bound, offers }).collect())
 }
 
 /// What to multiply all the prices by for the lowest bound, where the masts are worth `value` as they are. The bound is

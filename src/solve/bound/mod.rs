@@ -13,16 +13,16 @@
 mod appraisal;
 mod cell_prices;
 mod cells;
+mod configurations;
 mod cuts;
 mod dominance;
 mod knapsack;
 mod lp;
 mod master;
-mod outfits;
-mod outlines;
 mod program;
 mod stretches;
 pub(super) mod verdict;
+mod view_bounds;
 mod witness_prices;
 
 use super::meter::Until;
@@ -201,7 +201,7 @@ impl<'a> Prover<'a> {
             let slack = if gap < bound::SMALL_GAP * cutoff.abs() / plan.len().max(1) as f64 { gap } else { 0.0 };
             let Some(round) = prices.round(survey, choices, incumbent, Scrutiny { slack, work: closer_work }, end)?
             else {
-                // Outlines go on in the next round, and repertoires are all or nothing.
+                // View bounds go on in the next round, and camera options are all or nothing.
                 return Ok(choices.has_models());
             };
             self.ceilings.push(round.ceiling);

@@ -10,9 +10,9 @@
 //!   counts a half  |=========|  o  |======|
 //! ```
 
-use super::outfits::Outfits;
+use super::configurations::Configurations;
 use crate::sight::{Tick, TickSpan, Ticks};
-use crate::solve::model::Repertoire;
+use crate::solve::model::CameraOptions;
 use crate::solve::tuning::bound::{IDLE_STRETCH_ROUNDS, LONGEST_STRETCH, SAME_STRETCH, STRETCH_SHORTFALL};
 use crate::support::spans::Span;
 
@@ -49,9 +49,9 @@ impl Stretches {
         places
     }
 
-    fn without_slivers(&self, picture: &Ticks) -> Ticks {
-        let mut joined = Ticks::with_capacity(picture.len());
-        for &(from, to) in picture.iter() {
+    fn without_slivers(&self, footprint: &Ticks) -> Ticks {
+        let mut joined = Ticks::with_capacity(footprint.len());
+        for &(from, to) in footprint.iter() {
             let start = joined.last().map_or(from, |last| if from - last.1 <= self.sliver { last.1 } else { from });
             joined.push(start, to);
         }
@@ -64,10 +64,10 @@ impl Stretches {
     }
 
     /// Each row that an installation with this picture counts for, by its place, and how much.
-    pub fn met_by(&self, picture: &Ticks) -> Vec<(usize, f32)> {
-        let joined = self.without_slivers(picture);
+    pub fn met_by(&self, footprint: &Ticks) -> Vec<(usize, f32)> {
+        let joined = self.without_slivers(footprint);
         let count = |place: usize| (place, if self.is_whole(&joined, self.all[place].span) { 1.0 } else { 0.5 });
-        self.meeting(picture).into_iter().map(count).collect()
+        self.meeting(footprint).into_iter().map(count).collect()
     }
 
     /// Takes the prices of a linear program, and drops the rows that have long had none.
@@ -101,8 +101,8 @@ impl Stretches {
     fn shortfalls(&self, plan: &[(&Ticks, f64)], required: &Ticks) -> (Vec<(f64, TickSpan)>, usize) {
         // Each is where a picture starts or ends, whether it starts, and which it is.
         let mut edges: Vec<(Tick, bool, usize)> = Vec::new();
-        for (place, (picture, _)) in plan.iter().enumerate() {
-            let joined = self.without_slivers(picture);
+        for (place, (footprint, _)) in plan.iter().enumerate() {
+            let joined = self.without_slivers(footprint);
             edges.extend(joined.iter().flat_map(|&(from, to)| [(from, true, place), (to, false, place)]));
         }
         edges.sort_unstable();
@@ -142,8 +142,8 @@ impl Stretches {
     }
 
     /// What a mast could collect from those that have a price.
-    pub fn seen_from(&self, repertoire: &Repertoire) -> Rewards {
-        let (view, cuts) = (repertoire.view(), repertoire.cuts());
+    pub fn seen_from(&self, camera_options: &CameraOptions) -> Rewards {
+        let (view, cuts) = (camera_options.view(), camera_options.cuts());
         let (joined, mut rewards) = (self.without_slivers(view), Rewards::default());
         for stretch in self.meeting(view).into_iter().map(|place| &self.all[place]).filter(|own| own.price > 0.0) {
             let ((from, to), half) = (stretch.span, f64::from(stretch.price) / 2.0);
@@ -157,7 +157,7 @@ impl Stretches {
             rewards.for_all.extend(inside.map(|sectors| (sectors, half)));
         }
         if !rewards.for_all.is_empty() {
-            rewards.choose_probes(repertoire, self.sliver);
+            rewards.choose_probes(camera_options, self.sliver);
         }
         rewards
     }
@@ -174,9 +174,9 @@ pub(super) struct Rewards {
 
 impl Rewards {
     /// They are the sectors at the ends of each run, and those that fewer cameras frame than frame their neighbours.
-    fn choose_probes(&mut self, repertoire: &Repertoire, sliver: i64) {
-        let framers = repertoire.framer_counts();
-        let long = repertoire.sectors().enumerate().filter(|(_, span)| span.1 - span.0 > sliver);
+    fn choose_probes(&mut self, camera_options: &CameraOptions, sliver: i64) {
+        let framers = camera_options.framer_counts();
+        let long = camera_options.sectors().enumerate().filter(|(_, span)| span.1 - span.0 > sliver);
         let long = Vec::from_iter(long.map(|(sector, _)| sector as u32));
         let count_at = |place: usize| long.get(place).map_or(u32::MAX, |&sector| framers[sector as usize]);
         let mut is_probe = vec![false; framers.len()];
@@ -202,9 +202,9 @@ impl Rewards {
     }
 
     /// Names the bundles, given the place of its first item. It gives the sum of their prices.
-    pub fn bundle(&self, first: u32, outfits: &mut Outfits) -> f64 {
-        self.for_all.iter().for_each(|&(run, price)| outfits.bundle(self.probes_in(run, first), price));
-        outfits.steps += 20 * self.for_any.len() + self.for_all.len() * self.probes_before.len() / 4;
+    pub fn bundle(&self, first: u32, configurations: &mut Configurations) -> f64 {
+        self.for_all.iter().for_each(|&(run, price)| configurations.bundle(self.probes_in(run, first), price));
+        configurations.steps += 20 * self.for_any.len() + self.for_all.len() * self.probes_before.len() / 4;
         self.for_all.iter().map(|own| own.1).sum()
     }
 

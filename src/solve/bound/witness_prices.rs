@@ -7,19 +7,19 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::appraisal::{Appraisal, Prices};
+use super::configurations::Configurations;
 use super::cuts::Cuts;
 use super::dominance;
 use super::knapsack::{Knapsack, Offer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
-use super::outfits::Outfits;
 use super::program::{Framers, Sighting, Table};
 use super::stretches::Stretches;
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan};
 use crate::solve::aim::{Care, Panorama};
 use crate::solve::meter::Until;
-use crate::solve::model::{Bearings, Camera, Choices, Installation, Mast, Masts, Plan, Repertoire};
+use crate::solve::model::{Bearings, Camera, CameraOptions, Choices, Installation, Mast, Masts, Plan};
 use crate::solve::survey::{Survey, Witness, spread_over};
 use crate::solve::tuning::{assembly, bound, work};
 use crate::support::progress::Control;
@@ -86,7 +86,7 @@ impl WitnessPrices {
         })
     }
 
-    /// `None` if the work would run out before every mast had its repertoire.
+    /// `None` if the work would run out before every mast had its camera options.
     pub fn round(&mut self, survey: &mut Survey, choices: Choices, best: &Plan, end: Until) -> Result<Option<Round>> {
         self.read_witnesses(survey, choices)?;
         self.master.add(best.iter().cloned(), 0.0);
@@ -151,11 +151,11 @@ impl WitnessPrices {
     /// The installations that come the nearest to paying, of those that have been found.
     pub fn stock(&mut self, best: &Plan, survey: &mut Survey, choices: Choices) -> Result<Vec<Installation>> {
         let all = Vec::from_iter(std::mem::take(&mut self.stock));
-        let (rows, pictures) = (self.rows_met_by(&all, survey, choices)?, survey.pictures(&all, choices)?);
-        let mut ranked = Vec::from_iter(all.into_iter().zip(rows).zip(pictures).map(|((own, rows), picture)| {
+        let (rows, footprints) = (self.rows_met_by(&all, survey, choices)?, survey.footprints(&all, choices)?);
+        let mut ranked = Vec::from_iter(all.into_iter().zip(rows).zip(footprints).map(|((own, rows), footprint)| {
             let of_stretches = self
                 .stretches
-                .met_by(&picture)
+                .met_by(&footprint)
                 .into_iter()
                 .map(|(place, count)| count * self.stretches.all[place].price);
             let value: f32 = rows.iter().map(|&row| self.prices[row as usize]).chain(of_stretches).sum();
@@ -215,10 +215,10 @@ impl WitnessPrices {
         survey: &mut Survey,
         choices: Choices,
     ) -> Result<Vec<Vec<u32>>> {
-        let pictures = if choices.has_models() { survey.pictures(installations, choices)? } else { Vec::new() };
+        let footprints = if choices.has_models() { survey.footprints(installations, choices)? } else { Vec::new() };
         let of_one = |(place, installation): (usize, &Installation)| {
-            let is_met = |entry: &&Entry| match (pictures.get(place), self.spans[entry.row as usize]) {
-                (Some(picture), Some((from, to))) => !picture.meeting(from, to).is_empty(),
+            let is_met = |entry: &&Entry| match (footprints.get(place), self.spans[entry.row as usize]) {
+                (Some(footprint), Some((from, to))) => !footprint.meeting(from, to).is_empty(),
                 _ => entry.bearings.is_none_or(|bearings| bearings.holds_any(&installation.cameras)),
             };
             self.entries[installation.mast.index()].iter().filter(is_met).map(|entry| entry.row).collect()
@@ -233,11 +233,11 @@ impl WitnessPrices {
         let mut program = LinearProgram::default();
         self.needs.iter().zip(&self.prices).for_each(|(&need, &price)| _ = program.add_row(need.into(), price));
         self.stretches.all.iter().for_each(|own| _ = program.add_row(1.0, own.price));
-        let mut pictures =
-            if choices.has_models() { survey.pictures(&columns, choices)? } else { Vec::new() }.into_iter();
+        let mut footprints =
+            if choices.has_models() { survey.footprints(&columns, choices)? } else { Vec::new() }.into_iter();
         let cost = |own: &Installation| choices.cost_of(own);
         let entries_of = |own: &Installation| {
-            let of_stretches = pictures.next().into_iter().flat_map(|picture| self.stretches.met_by(&picture));
+            let of_stretches = footprints.next().into_iter().flat_map(|footprint| self.stretches.met_by(&footprint));
             let of_stretches = of_stretches.map(|(place, count)| ((self.needs.len() + place) as u32, count));
             let of_others = rows_met.next().into_iter().flatten().map(|row| (row, 1.0));
             (cost(own) / self.unit, of_others.chain(of_stretches).collect())
@@ -310,8 +310,9 @@ impl WitnessPrices {
     ) -> Result<usize> {
         let support = self.master.support(1e-3);
         let installations = Vec::from_iter(support.iter().map(|column| column.installation.clone()));
-        let pictures = survey.pictures(&installations, choices)?;
-        let supplies = pictures.iter().zip(&support).map(|(picture, column)| (&**picture, f64::from(column.amount)));
+        let footprints = survey.footprints(&installations, choices)?;
+        let supplies =
+            footprints.iter().zip(&support).map(|(footprint, column)| (&**footprint, f64::from(column.amount)));
         let mut stretches = 0;
         if choices.has_models() {
             let count = (bound::STRETCHES * best.len()).max(bound::LEAST_STRETCHES);
@@ -346,8 +347,8 @@ impl WitnessPrices {
 
     /// Adds rows that a whole plan breaks, and says whether there were any.
     pub fn add_rows_against(&mut self, plan: &Plan, survey: &mut Survey, choices: Choices, end: Until) -> Result<bool> {
-        let (first_new, pictures) = (self.needs.len(), survey.pictures(plan, choices)?);
-        let blind = survey.demand.blind(pictures.iter().map(|picture| &**picture))?;
+        let (first_new, footprints) = (self.needs.len(), survey.footprints(plan, choices)?);
+        let blind = survey.demand.blind(footprints.iter().map(|footprint| &**footprint))?;
         let places = spread_over(&blind, bound::LEAST_ROWS.max(2 * plan.len()), survey.demand.sliver);
         let witnesses = survey.witnesses_at(&places, 1, end)?;
         survey.keep_witnesses(witnesses, choices);
@@ -381,9 +382,15 @@ impl WitnessPrices {
             framers: entry.bearings.map_or(Framers::Mast, Framers::Bearings),
         };
         let sightings = if choices.has_models() {
-            let repertoires = survey.repertoires(&masts)?;
-            survey.meter.spend(work::SORTED_SPAN * repertoires.iter().map(|own| own.size()).sum::<usize>() as f64);
-            masts.iter().zip(&repertoires).map(|(&mast, own)| self.sightings_of_models(mast, own, choices)).collect()
+            let camera_options_by_mast = survey.camera_options_by_mast(&masts)?;
+            survey
+                .meter
+                .spend(work::SORTED_SPAN * camera_options_by_mast.iter().map(|own| own.size()).sum::<usize>() as f64);
+            masts
+                .iter()
+                .zip(&camera_options_by_mast)
+                .map(|(&mast, own)| self.sightings_of_models(mast, own, choices))
+                .collect()
         } else {
             masts.iter().map(|mast| self.entries[mast.index()].iter().map(sighting).collect()).collect()
         };
@@ -400,14 +407,15 @@ impl WitnessPrices {
     }
 
     /// It leaves out each camera for which another costs no more, and meets all of its rows.
-    fn sightings_of_models(&self, mast: Mast, repertoire: &Repertoire, choices: Choices) -> Vec<Sighting> {
+    fn sightings_of_models(&self, mast: Mast, camera_options: &CameraOptions, choices: Choices) -> Vec<Sighting> {
         let witnesses = Vec::from_iter(self.witnesses_of(mast));
-        let met = Met::new(&witnesses, repertoire);
-        let of_camera = |(place, &camera): (usize, &Camera)| (camera, Spans::from_iter(met.by(repertoire.runs(place))));
+        let met = Met::new(&witnesses, camera_options);
+        let of_camera =
+            |(place, &camera): (usize, &Camera)| (camera, Spans::from_iter(met.by(camera_options.runs(place))));
         let mut cameras =
-            Vec::from_iter(repertoire.cameras().iter().enumerate().map(of_camera).filter(|own| !own.1.is_empty()));
+            Vec::from_iter(camera_options.cameras().iter().enumerate().map(of_camera).filter(|own| !own.1.is_empty()));
         // Of those that meet the same rows, the one with the largest picture is the likeliest to leave no gap.
-        let size_of = |camera: Camera| repertoire.picture(&[camera]).measure();
+        let size_of = |camera: Camera| camera_options.footprint(&[camera]).measure();
         cameras.sort_by_cached_key(|(camera, own)| {
             (Reverse(own.measure()), choices.cost_of_camera(*camera).to_bits(), Reverse(size_of(*camera)))
         });
@@ -442,17 +450,23 @@ impl Prices for WitnessPrices {
         !self.stretches.all.is_empty() || self.witnesses_of(mast).any(|(row, _)| self.prices[row as usize] > 0.0)
     }
 
-    fn lay_out(&self, mast: Mast, repertoire: &Repertoire, charges: &[f64], outfits: &mut Outfits) -> f64 {
+    fn lay_out(
+        &self,
+        mast: Mast,
+        camera_options: &CameraOptions,
+        charges: &[f64],
+        configurations: &mut Configurations,
+    ) -> f64 {
         let priced = Vec::from_iter(self.witnesses_of(mast).filter(|&(row, _)| self.prices[row as usize] > 0.0));
-        let (rewards, first) = (self.stretches.seen_from(repertoire), priced.len() as u32);
-        let of_items =
-            outfits.start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()).chain(rewards.prices()));
-        let total = of_items + rewards.bundle(first, outfits);
-        let met = Met::new(&priced, repertoire);
-        outfits.steps += 2 * (repertoire.cuts().len() + self.entries[mast.index()].len());
-        for (place, &camera) in repertoire.cameras().iter().enumerate() {
-            let runs = repertoire.runs(place);
-            outfits.offer(
+        let (rewards, first) = (self.stretches.seen_from(camera_options), priced.len() as u32);
+        let of_items = configurations
+            .start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()).chain(rewards.prices()));
+        let total = of_items + rewards.bundle(first, configurations);
+        let met = Met::new(&priced, camera_options);
+        configurations.steps += 2 * (camera_options.cuts().len() + self.entries[mast.index()].len());
+        for (place, &camera) in camera_options.cameras().iter().enumerate() {
+            let runs = camera_options.runs(place);
+            configurations.offer(
                 camera,
                 charges[usize::from(camera.model)],
                 met.by(runs).chain(rewards.framed_by(runs, first)),
@@ -462,16 +476,16 @@ impl Prices for WitnessPrices {
     }
 }
 
-/// Which of some witnesses a run of a repertoire's sectors meets. They are in order, and all are of one length.
+/// Which of some witnesses a run of a camera options's sectors meets. They are in order, and all are of one length.
 struct Met {
     /// For each cut: how many witnesses end by it, and how many start before it.
     before: Vec<[u32; 2]>,
 }
 
 impl Met {
-    fn new(witnesses: &[(u32, TickSpan)], repertoire: &Repertoire) -> Self {
+    fn new(witnesses: &[(u32, TickSpan)], camera_options: &CameraOptions) -> Self {
         let (mut ended, mut started) = (0, 0);
-        let before = repertoire.cuts().iter().map(|&cut| {
+        let before = camera_options.cuts().iter().map(|&cut| {
             ended += witnesses[ended..].iter().take_while(|(_, span)| span.1 <= cut).count();
             started += witnesses[started..].iter().take_while(|(_, span)| span.0 < cut).count();
             [ended as u32, started as u32]

@@ -7,18 +7,18 @@
 //! | [`Goal`] | What makes one plan better than another. |
 //! | [`Links`] | Optionally, the hops by which every mast must be connected. |
 //! | [`Sight`] | What a mast sees, and who sees a point. |
-//! | [`Repertoire`] | Where there are models and tilts, the cameras that are worth having on one mast. |
+//! | [`CameraOptions`] | Where there are models and tilts, the cameras that are worth having on one mast. |
 
+mod camera_options;
 mod demand;
 mod links;
 mod plan;
-mod repertoire;
 mod sight;
 
+pub(crate) use camera_options::CameraOptions;
 pub(crate) use demand::{Demand, Needs, Part};
 pub(crate) use links::{Hops, Links};
 pub(crate) use plan::{BEARINGS, Camera, CameraType, Choices, Installation, Mast, Masts, Plan};
-pub(crate) use repertoire::Repertoire;
 pub(crate) use sight::{Bearings, Sector, Sight, SightWork};
 
 #[derive(Clone, Copy)]

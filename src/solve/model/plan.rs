@@ -97,7 +97,7 @@ impl std::ops::Deref for Plan {
 pub(crate) enum CameraType<'a> {
     /// All are alike, and see by bearing alone: `fov` degrees across. The best of those can be [worked out](crate::solve::aim).
     Wedge { cost: f64, fov: f64 },
-    /// There are models or tilts to choose from, so each mast has a [`Repertoire`](super::Repertoire).
+    /// There are models or tilts to choose from, so each mast has a [`CameraOptions`](super::CameraOptions).
     Models { costs: &'a [f64] },
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{BEARINGS, Camera, Mast, Masts, Repertoire};
+use super::{BEARINGS, Camera, CameraOptions, Mast, Masts};
 use crate::error::Result;
 use crate::sight::{TickSpan, Ticks};
 use crate::solve::tuning::aims::MOST_FOR_ALL;
@@ -21,11 +21,11 @@ pub(crate) trait Sight: Sync {
     /// One of the nearest masts that pass a test and may see such a span. It is quick where there is one close by.
     fn near_viewer(&self, span: TickSpan, passes: &dyn Fn(Mast) -> bool, control: &Control) -> Result<Option<Mast>>;
 
-    /// All the masts, in runs that stand so close together that one outline serves for each.
+    /// All the masts, in runs that stand so close together that one view bound serves for each.
     fn groups(&self) -> Vec<Range<u32>>;
 
     /// At least the part of `within` that any mast of a group, or of a part of one, sees. It is far quicker than a view.
-    fn outline(&self, masts: Range<u32>, within: &Ticks, control: &Control) -> Result<Ticks>;
+    fn view_bound(&self, masts: Range<u32>, within: &Ticks, control: &Control) -> Result<Ticks>;
 
     /// Some ticks, cut wherever the cameras on a mast that would frame them change. They stay in order.
     fn sectors(&self, mast: Mast, ticks: &Ticks) -> Vec<Sector>;
@@ -34,7 +34,7 @@ pub(crate) trait Sight: Sync {
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings>;
 
     /// Where there are models or tilts: the cameras that are worth having for some of a mast's view. They frame all of it.
-    fn repertoire(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<Repertoire>;
+    fn camera_options(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<CameraOptions>;
 
     /// About `count` masts that stand near one. This only guides the search.
     fn masts_near(&self, mast: Mast, count: usize) -> Vec<Mast>;
@@ -47,26 +47,26 @@ pub(crate) trait Sight: Sync {
 pub(crate) struct SightWork {
     pub view: f64,
     pub viewers: f64,
-    pub outline: f64,
+    pub view_bound: f64,
     /// It is 0 unless there are models or tilts.
-    pub repertoire: f64,
+    pub camera_options: f64,
     /// About how many masts are in range of a point.
     pub masts_in_range: usize,
-    /// If each mast looks at thousands of single points: what the outlines of all the masts take for those. Else it is 0.
-    pub all_outlines_of_marks: f64,
+    /// If each mast looks at thousands of single points: what the view bounds of all the masts take for those. Else it is 0.
+    pub all_view_bounds_of_points: f64,
 }
 
 impl SightWork {
     /// What a bound among so many masts takes before it can start, where that is much. A job gets that on top of its usual
     /// work.
     pub fn before_any_bound(self, masts: usize) -> f64 {
-        self.all_outlines_of_marks + self.all_repertoires(masts)
+        self.all_view_bounds_of_points + self.all_camera_options(masts)
     }
 
     /// It is 0 if they would take too long.
-    pub fn all_repertoires(self, masts: usize) -> f64 {
-        Some((self.view + self.repertoire) * masts as f64)
-            .filter(|&all| self.repertoire > 0.0 && all <= MOST_FOR_ALL)
+    pub fn all_camera_options(self, masts: usize) -> f64 {
+        Some((self.view + self.camera_options) * masts as f64)
+            .filter(|&all| self.camera_options > 0.0 && all <= MOST_FOR_ALL)
             .unwrap_or(0.0)
     }
 }
@@ -112,10 +112,10 @@ pub(crate) struct Sector {
 impl Sector {
     /// What some cameras have in their pictures.
     pub fn framed(sectors: &[Self], cameras: &[Camera]) -> Ticks {
-        let mut picture = Ticks::default();
+        let mut footprint = Ticks::default();
         for sector in sectors.iter().filter(|sector| sector.bearings.holds_any(cameras)) {
-            picture.push(sector.span.0, sector.span.1);
+            footprint.push(sector.span.0, sector.span.1);
         }
-        picture
+        footprint
     }
 }

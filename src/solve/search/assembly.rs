@@ -34,12 +34,12 @@ impl Assembler {
         stock.extend(best.iter().cloned());
         stock.sort_unstable();
         stock.dedup();
-        let pictures = survey.pictures(&stock, choices)?;
+        let footprints = survey.footprints(&stock, choices)?;
         let costs = Vec::from_iter(stock.iter().map(|own| choices.cost_of(own)));
         let cost_of = |cover: &[u32]| cover.iter().map(|&column| costs[column as usize]).sum::<f64>();
         let mut cheapest = Vec::from_iter(best.iter().map(|own| stock.partition_point(|other| other < own) as u32));
         let (meter, mut rows, mut found) = (survey.meter, GrowingCover::new(&costs, survey.threads)?, None);
-        add_rows(&mut rows, &self.places, &pictures, survey);
+        add_rows(&mut rows, &self.places, &footprints, survey);
 
         let (end, mut cover, mut aim) = (meter.after(effort, end), cheapest.clone(), Aim::Cheapen);
         while !meter.is_past(end) {
@@ -49,12 +49,12 @@ impl Assembler {
             cover = rows.search(&cover, aim, limit, meter.control)?;
             meter.spend(rows.take_work() + work::PROGRAM / 10.0);
             meter.report()?;
-            let blind = survey.demand.blind(cover.iter().map(|&column| &*pictures[column as usize]))?;
+            let blind = survey.demand.blind(cover.iter().map(|&column| &*footprints[column as usize]))?;
             let is_cheaper = cheaper(cost_of(&cover), cost_of(&cheapest));
             aim = if is_cheaper && !blind.is_empty() { Aim::Repair } else { Aim::Cheapen };
             if !blind.is_empty() {
                 let places = spread_over(&blind, 2 * blind.len() + 2 * cover.len(), survey.demand.sliver);
-                add_rows(&mut rows, &places, &pictures, survey);
+                add_rows(&mut rows, &places, &footprints, survey);
                 self.places.extend(places);
             } else if is_cheaper {
                 cheapest = cover.clone();
@@ -65,17 +65,17 @@ impl Assembler {
     }
 }
 
-fn add_rows(rows: &mut GrowingCover, places: &[TickSpan], pictures: &[Arc<Ticks>], survey: &Survey) {
+fn add_rows(rows: &mut GrowingCover, places: &[TickSpan], footprints: &[Arc<Ticks>], survey: &Survey) {
     let mut places = places.to_vec();
     places.sort_unstable();
     let mut framers = vec![Spans::default(); places.len()];
-    for (column, picture) in (0..).zip(pictures) {
-        for &(from, to) in picture.iter() {
+    for (column, footprint) in (0..).zip(footprints) {
+        for &(from, to) in footprint.iter() {
             let [first, end] = [places.partition_point(|own| own.1 <= from), places.partition_point(|own| own.0 < to)];
             framers[first..end].iter_mut().for_each(|own| own.push(column, column + 1));
         }
     }
-    let spans: usize = pictures.iter().map(|own| own.len()).chain(framers.iter().map(|own| own.len())).sum();
+    let spans: usize = footprints.iter().map(|own| own.len()).chain(framers.iter().map(|own| own.len())).sum();
     survey.meter.spend(work::SORTED_SPAN * spans as f64 + work::SPAN * (places.len() as f64).powi(2) / 4.0);
     framers.into_iter().filter(|own| !own.is_empty()).for_each(|own| rows.add_row(own));
 }

@@ -344,8 +344,8 @@ impl Coverage {
     }
 
     /// Gives each sector between some cuts what a member would gain by seeing it, or would lose without it if it is in the
-    /// `picture` that the member has.
-    pub fn fill_worths(&mut self, member: usize, picture: &Ticks, cuts: &[Tick], worths: &mut Vec<f64>) {
+    /// `footprint` that the member has.
+    pub fn fill_worths(&mut self, member: usize, footprint: &Ticks, cuts: &[Tick], worths: &mut Vec<f64>) {
         worths.clear();
         worths.resize(cuts.len().saturating_sub(1), 0.0);
         let (mut sector, mut steps) = (0, self.fragments[member].len() + cuts.len() / 4);
@@ -356,7 +356,7 @@ impl Coverage {
             }
         }
         sector = 0;
-        for &whole in picture.iter() {
+        for &whole in footprint.iter() {
             let [first, end] = [whole.0, whole.1].map(|at| cuts.partition_point(|&cut| cut < at));
             worths[first..end].fill(0.0);
             let (lane, span) = lanes::split_span(whole);

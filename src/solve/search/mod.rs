@@ -15,11 +15,11 @@
 //! It works among a [pool] of masts. [`cover`], [`sweep`] and [`relays`] look at all of them, and make the first plan.
 
 pub(super) mod assembly;
+mod configuration;
 mod connect;
 pub(super) mod cover;
 mod coverage;
 mod moves;
-mod outfit;
 pub(super) mod pool;
 pub(super) mod relays;
 mod state;

@@ -40,7 +40,7 @@ pub(in crate::solve) fn choose(
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut pool = Pool {
         masts: hints.planned.iter().chain(hints.required).chain(choices.built).copied().collect(),
-        new_views: (view_work / (survey.sight.work().view + survey.sight.work().repertoire)) as usize,
+        new_views: (view_work / (survey.sight.work().view + survey.sight.work().camera_options)) as usize,
         survey,
         is_open: hints.is_open,
     };

@@ -2,8 +2,8 @@
 //!
 //! A *member* is a mast of the pool, by its place there.
 
+use super::configuration::Configurator;
 use super::coverage::{Coverage, Shortfall};
-use super::outfit::Outfitter;
 use crate::cover::Bag;
 use crate::error::Result;
 use crate::solve::Mesh;
@@ -33,7 +33,7 @@ pub(super) struct State<'a> {
     pub cost: f64,
     /// Cameras are aimed by the first, unless there are models to choose from.
     panorama: Panorama,
-    outfitter: Outfitter<'a>,
+    configurator: Configurator<'a>,
     checkpoint: Option<Checkpoint>,
     /// Those of its steps that the coverage and the panorama do not count.
     pub steps: usize,
@@ -74,9 +74,9 @@ impl<'a> State<'a> {
         partial_credit: f64,
     ) -> Result<Self> {
         let views = survey.views(&pool)?;
-        let (sectors, repertoires) = match choices.camera {
+        let (sectors, camera_options_by_mast) = match choices.camera {
             Some(CameraType::Wedge { .. }) => (survey.sectors(&pool)?, Vec::new()),
-            Some(CameraType::Models { .. }) => (Vec::new(), survey.repertoires(&pool)?),
+            Some(CameraType::Models { .. }) => (Vec::new(), survey.camera_options_by_mast(&pool)?),
             None => Default::default(),
         };
         let (parts, shortfall) = match goal {
@@ -100,7 +100,7 @@ impl<'a> State<'a> {
             losses: vec![Loss::default(); pool.len()],
             cost: 0.0,
             panorama: Panorama::new(choices.wedge()),
-            outfitter: Outfitter::new(choices.model_costs(), repertoires),
+            configurator: Configurator::new(choices.model_costs(), camera_options_by_mast),
             checkpoint: None,
             steps: 0,
             pool,
@@ -166,7 +166,8 @@ impl<'a> State<'a> {
                 self.coverage.count_cameras(member, old_cameras, new_cameras, keeps_gains)
             }
             Some(CameraType::Models { .. }) => {
-                let [old, new] = [old_cameras, new_cameras].map(|own| self.outfitter.repertoires[member].picture(own));
+                let [old, new] = [old_cameras, new_cameras]
+                    .map(|own| self.configurator.camera_options_by_mast[member].footprint(own));
                 self.coverage.count_ticks(&new.minus(&old), 1, keeps_gains);
                 self.coverage.count_ticks(&old.minus(&new), -1, keeps_gains);
                 self.steps += 150 + 20 * (old.len() + new.len());
@@ -217,7 +218,7 @@ impl<'a> State<'a> {
             self.fill_worths(member);
             self.losses[member] = match self.cameras[member].as_deref().filter(|_| self.choices.camera.is_some()) {
                 Some(cameras) if self.choices.has_models() => {
-                    let (of_all, of_each) = self.outfitter.losses(member, cameras);
+                    let (of_all, of_each) = self.configurator.losses(member, cameras);
                     let for_its_cost = |&(place, loss): &(usize, f64)| {
                         (loss + 1e-15) / self.choices.cost_of_camera(cameras[place]).max(1e-200)
                     };
@@ -237,22 +238,22 @@ impl<'a> State<'a> {
 
     /// Where there are models, tells the outfitter what each of a member's sectors is worth.
     fn fill_worths(&mut self, member: usize) {
-        if let Some(repertoire) = self.outfitter.repertoires.get(member) {
-            let picture = repertoire.picture(self.cameras[member].as_deref().unwrap_or_default());
-            self.coverage.fill_worths(member, &picture, repertoire.cuts(), &mut self.outfitter.worths);
+        if let Some(camera_options) = self.configurator.camera_options_by_mast.get(member) {
+            let footprint = camera_options.footprint(self.cameras[member].as_deref().unwrap_or_default());
+            self.coverage.fill_worths(member, &footprint, camera_options.cuts(), &mut self.configurator.worths);
         }
     }
 
     /// As for [`Self::camera_offer`], where there are models.
-    fn outfit_offer(&mut self, member: usize, money: f64, rate: impl Fn(f64, f64) -> f64) -> Option<Offer> {
+    fn configuration_offer(&mut self, member: usize, money: f64, rate: impl Fn(f64, f64) -> f64) -> Option<Offer> {
         self.fill_worths(member);
-        let (mast_cost, outfit) = match (&self.cameras[member], self.costs[member]) {
-            (Some(has), _) => (0.0, self.outfitter.for_a_standing_mast(member, has, money, rate)?),
-            (None, cost) => (cost, self.outfitter.for_a_new_mast(member, cost, money - cost, rate)?),
+        let (mast_cost, configuration) = match (&self.cameras[member], self.costs[member]) {
+            (Some(has), _) => (0.0, self.configurator.for_a_standing_mast(member, has, money, rate)?),
+            (None, cost) => (cost, self.configurator.for_a_new_mast(member, cost, money - cost, rate)?),
         };
-        let mut cameras = outfit.cameras;
+        let mut cameras = configuration.cameras;
         cameras.sort_unstable();
-        Some(Offer { member, cameras, gain: outfit.worth, cost: mast_cost + outfit.cost })
+        Some(Offer { member, cameras, gain: configuration.worth, cost: mast_cost + configuration.cost })
     }
 
     /// Aims a member's cameras afresh, with whatever number of them gains the most for its cost, within some money. A
@@ -266,7 +267,9 @@ impl<'a> State<'a> {
         to_beat: f64,
     ) -> Option<Offer> {
         if self.choices.has_models() {
-            return self.outfit_offer(member, money, &rate).filter(|offer| rate(offer.gain, offer.cost) > to_beat);
+            return self
+                .configuration_offer(member, money, &rate)
+                .filter(|offer| rate(offer.gain, offer.cost) > to_beat);
         }
         let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.cheapest_camera());
         let mast_cost = if self.stands(member) { 0.0 } else { self.costs[member] };
@@ -289,7 +292,7 @@ impl<'a> State<'a> {
     pub fn fewest_cameras(&mut self, member: usize) -> Vec<Camera> {
         if self.choices.has_models() {
             self.fill_worths(member);
-            let mut cameras = self.outfitter.for_all(member);
+            let mut cameras = self.configurator.for_all(member);
             cameras.sort_unstable();
             return cameras;
         }
@@ -303,15 +306,16 @@ impl<'a> State<'a> {
 
     /// Cameras with which a member sees all of its view.
     pub fn all_round(&self, member: usize) -> Vec<Camera> {
-        match self.outfitter.repertoires.get(member) {
-            Some(repertoire) => repertoire.cameras().to_vec(),
+        match self.configurator.camera_options_by_mast.get(member) {
+            Some(camera_options) => camera_options.cameras().to_vec(),
             None => (0..BEARINGS).step_by(self.choices.wedge() as usize).map(Camera::level).collect(),
         }
     }
 
     /// What it has done since this was last asked, as for [`Limit::work`](crate::cover::Limit::work).
     pub fn take_work(&mut self) -> f64 {
-        let counters = [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps, &mut self.outfitter.steps];
+        let counters =
+            [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps, &mut self.configurator.steps];
         work::STEP * counters.into_iter().map(std::mem::take).sum::<usize>() as f64
     }
 }

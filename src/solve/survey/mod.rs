@@ -11,8 +11,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::meter::Meter;
-use super::model::{Choices, Demand, Installation, Mast, Masts, Problem, Repertoire, Sector, Sight};
-use super::tuning::{REPERTOIRES_KEPT, SPANS_KEPT, work};
+use super::model::{CameraOptions, Choices, Demand, Installation, Mast, Masts, Problem, Sector, Sight};
+use super::tuning::{CAMERA_OPTIONS_KEPT, SPANS_KEPT, work};
 use super::workers::{Workers, within_limit};
 use crate::error::Result;
 use crate::sight::{TickSpan, Ticks};
@@ -31,10 +31,10 @@ pub(super) struct Survey<'a, 'c> {
     /// For each mast that has been looked from, what it sees of the demand.
     views: Vec<Option<Arc<Ticks>>>,
     sectors: HashMap<Mast, Arc<[Sector]>>,
-    repertoires: Vec<Option<Arc<Repertoire>>>,
+    camera_options_by_mast: Vec<Option<Arc<CameraOptions>>>,
     /// What they are for. It stays as it is, so that one which is forgotten comes back the same.
     first_required: &'a Ticks,
-    repertoires_held: usize,
+    camera_options_held: usize,
     spans_held: usize,
     sectors_held: usize,
 }
@@ -69,11 +69,11 @@ impl<'a, 'c> Survey<'a, 'c> {
             witnesses: Vec::new(),
             views: memory::collect(problem.choices.masts().map(|_| None))?,
             sectors: HashMap::new(),
-            repertoires: memory::collect(
+            camera_options_by_mast: memory::collect(
                 problem.choices.masts().take(if problem.choices.has_models() { usize::MAX } else { 0 }).map(|_| None),
             )?,
             first_required: problem.demand.required.ticks(),
-            repertoires_held: 0,
+            camera_options_held: 0,
             spans_held: 0,
             sectors_held: 0,
         })
@@ -136,51 +136,56 @@ impl<'a, 'c> Survey<'a, 'c> {
         Ok(masts.iter().map(|mast| self.sectors[mast].clone()).collect())
     }
 
-    /// Whether a mast's view is at hand, and its repertoire if it has one.
+    /// Whether a mast's view is at hand, and its camera options if it has one.
     pub fn has_looked_from(&self, mast: Mast) -> bool {
-        self.known_views().get(mast).is_some() && self.repertoires.get(mast.index()).is_none_or(Option::is_some)
+        self.known_views().get(mast).is_some()
+            && self.camera_options_by_mast.get(mast.index()).is_none_or(Option::is_some)
     }
 
-    pub fn work_for_repertoires(&self, masts: &[Mast]) -> f64 {
-        let lacking = masts.iter().filter(|mast| self.repertoires[mast.index()].is_none()).count();
-        lacking as f64 * (self.sight.work().view + self.sight.work().repertoire)
+    pub fn work_for_camera_options(&self, masts: &[Mast]) -> f64 {
+        let lacking = masts.iter().filter(|mast| self.camera_options_by_mast[mast.index()].is_none()).count();
+        lacking as f64 * (self.sight.work().view + self.sight.work().camera_options)
     }
 
-    /// See [`Repertoire::sectors_framed`]. `None` unless each mast's is at hand.
+    /// See [`CameraOptions::sectors_framed`]. `None` unless each mast's is at hand.
     pub fn sectors_framed_by(&self, masts: &[Mast]) -> Option<usize> {
-        masts.iter().map(|mast| Some(self.repertoires[mast.index()].as_ref()?.sectors_framed())).sum()
+        masts.iter().map(|mast| Some(self.camera_options_by_mast[mast.index()].as_ref()?.sectors_framed())).sum()
     }
 
     /// Those of some masts. No mast may be listed twice.
-    pub fn repertoires(&mut self, masts: &[Mast]) -> Result<Vec<Arc<Repertoire>>> {
-        if self.repertoires_held > REPERTOIRES_KEPT {
-            let kept = Vec::from_iter(masts.iter().map(|mast| self.repertoires[mast.index()].take()));
-            self.repertoires.fill(None);
-            self.repertoires_held = 0;
-            masts.iter().zip(kept).for_each(|(mast, own)| self.repertoires[mast.index()] = own);
+    pub fn camera_options_by_mast(&mut self, masts: &[Mast]) -> Result<Vec<Arc<CameraOptions>>> {
+        if self.camera_options_held > CAMERA_OPTIONS_KEPT {
+            let kept = Vec::from_iter(masts.iter().map(|mast| self.camera_options_by_mast[mast.index()].take()));
+            self.camera_options_by_mast.fill(None);
+            self.camera_options_held = 0;
+            masts.iter().zip(kept).for_each(|(mast, own)| self.camera_options_by_mast[mast.index()] = own);
         }
-        let fresh = Vec::from_iter(masts.iter().copied().filter(|mast| self.repertoires[mast.index()].is_none()));
+        let fresh =
+            Vec::from_iter(masts.iter().copied().filter(|mast| self.camera_options_by_mast[mast.index()].is_none()));
         let (sight, required) = (self.sight, self.first_required);
         let is_as_at_first = self.demand.required.ticks() == required;
         for batch in fresh.chunks(256) {
             let views = Vec::from_iter(batch.iter().copied().zip(self.views(batch)?));
             let find = |(mast, view): &(Mast, Arc<Ticks>), control: &Control| match is_as_at_first {
-                true => sight.repertoire(*mast, view, control),
-                false => sight.repertoire(*mast, &sight.view(*mast, control)?.intersection(required), control),
+                true => sight.camera_options(*mast, view, control),
+                false => sight.camera_options(*mast, &sight.view(*mast, control)?.intersection(required), control),
             };
-            let work = batch.len() as f64 * sight.work().repertoire;
+            let work = batch.len() as f64 * sight.work().camera_options;
             let found = parallel::map(self.threads_for(work), self.meter.control, &views, find)?;
-            let size: usize = found.iter().map(Repertoire::size).sum();
+            let size: usize = found.iter().map(CameraOptions::size).sum();
             memory::headroom(16 * size)?;
             self.meter.spend(work);
-            self.repertoires_held += size;
-            batch.iter().zip(found).for_each(|(mast, own)| self.repertoires[mast.index()] = Some(Arc::new(own)));
+            self.camera_options_held += size;
+            batch
+                .iter()
+                .zip(found)
+                .for_each(|(mast, own)| self.camera_options_by_mast[mast.index()] = Some(Arc::new(own)));
         }
-        Ok(masts.iter().filter_map(|mast| self.repertoires[mast.index()].clone()).collect())
+        Ok(masts.iter().filter_map(|mast| self.camera_options_by_mast[mast.index()].clone()).collect())
     }
 
     /// What each of some installations sees. With no cameras among the choices, that is all round.
-    pub fn pictures(&mut self, installations: &[Installation], choices: Choices) -> Result<Vec<Arc<Ticks>>> {
+    pub fn footprints(&mut self, installations: &[Installation], choices: Choices) -> Result<Vec<Arc<Ticks>>> {
         let mut masts = Vec::from_iter(installations.iter().map(|installation| installation.mast));
         if choices.camera.is_none() {
             return self.views(&masts);
@@ -188,20 +193,20 @@ impl<'a, 'c> Survey<'a, 'c> {
         masts.sort_unstable();
         masts.dedup();
         if choices.has_models() {
-            let repertoires = self.repertoires(&masts)?;
-            let picture = |Installation { mast, cameras }: &Installation| {
-                let picture = repertoires[masts.partition_point(|other| other < mast)].picture(cameras);
-                self.meter.spend(work::SORTED_SPAN * (picture.len() + 4) as f64);
-                Arc::new(picture)
+            let camera_options_by_mast = self.camera_options_by_mast(&masts)?;
+            let footprint = |Installation { mast, cameras }: &Installation| {
+                let footprint = camera_options_by_mast[masts.partition_point(|other| other < mast)].footprint(cameras);
+                self.meter.spend(work::SORTED_SPAN * (footprint.len() + 4) as f64);
+                Arc::new(footprint)
             };
-            return Ok(installations.iter().map(picture).collect());
+            return Ok(installations.iter().map(footprint).collect());
         }
         let sectors = self.sectors(&masts)?;
-        let picture = |Installation { mast, cameras }: &Installation| {
+        let footprint = |Installation { mast, cameras }: &Installation| {
             let own = &sectors[masts.partition_point(|other| other < mast)];
             self.meter.spend(work::SPAN * own.len() as f64);
             Arc::new(Sector::framed(own, cameras))
         };
-        Ok(installations.iter().map(picture).collect())
+        Ok(installations.iter().map(footprint).collect())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Page;
 use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
-use crate::options::spec::Job;
+use crate::options::spec::Operation;
 use crate::options::{Base, Cover, Curvature, Sides, Sight};
 use crate::site::{Siting, listed};
 use crate::write::svg::grouped;
@@ -125,7 +125,7 @@ fn sight(siting: &Siting) -> Vec<String> {
 
 /// Where new guards could stand, which is what a proof is about.
 fn sites(siting: &Siting) -> Vec<String> {
-    if siting.recipe.job != Job::Site.name() {
+    if siting.recipe.operation != Operation::Site.name() {
         return Vec::new();
     }
     let is_set = |name| setting(siting, name).is_some();

@@ -10,7 +10,7 @@ use crate::write::svg::{BLIND, GRAZING, grouped, ink_on};
 use crate::write::words::{percent, thousandths};
 
 pub(super) fn write(page: &mut Page, siting: &Siting) {
-    let Some(margins @ [bare, quarter, ..]) = siting.graded_margins() else { return };
+    let Some(margins @ [bare, quarter, ..]) = siting.four_margins() else { return };
     let _ = writeln!(page.0, "<h2 id=\"margins\">Room to spare: {} firm</h2>", percent(siting.firm));
     bar(page, margins);
     let [quarter_metres, half_metres, metres] = [1, 2, 3].map(|grade| grouped(margins[grade].margin));

@@ -6,7 +6,7 @@ use super::Page;
 use super::coordinates::{Coordinates, shared_crs};
 use super::table::{Cell, MAX_ROWS, Row};
 use crate::link::Link;
-use crate::site::{Hop, HopSurvey, Siting};
+use crate::site::{Hop, HopSection, Siting};
 use crate::write::svg::{Figure, MAX_GUARDS, escaped, grouped, key_of_hops};
 use crate::write::words::{self, link_margin};
 
@@ -19,9 +19,9 @@ pub(super) fn hops(page: &mut Page, siting: &Siting) {
     if siting.hops.is_empty() {
         return;
     }
-    let (all, labels) = (Vec::from_iter(siting.hops.iter().zip(&siting.hop_surveys)), siting.labels());
+    let (all, labels) = (Vec::from_iter(siting.hops.iter().zip(&siting.hop_sections)), siting.labels());
     let name_of = |hop: &Hop| format!("{} to {}", labels[hop.guard - 1], labels[hop.uplink - 1]);
-    let row = |&(hop, survey): &(&Hop, &Option<HopSurvey>)| {
+    let row = |&(hop, survey): &(&Hop, &Option<HopSection>)| {
         let bearings = survey.as_ref().map(|own| own.azimuths.map(bearing));
         let angles = survey.as_ref().map_or([f64::NAN; 2], |own| own.section.elevation_angles());
         let mut caption = format!("Hop from {}: {}", name_of(hop), words::length(hop.length, " m"));

@@ -39,7 +39,7 @@ fn quoted_for_windows(word: &str) -> String {
 
 pub(super) fn write(page: &mut Page, recipe: &Recipe) {
     page.element("h2", "To repeat this");
-    let mut command = format!("terrainguard {}", recipe.job);
+    let mut command = format!("terrainguard {}", recipe.operation);
     for (name, value) in &recipe.settings {
         let _ = write!(command, " <span>--{name}={}</span>", escaped(&value.as_deref().map_or("FILE".into(), quoted)));
     }

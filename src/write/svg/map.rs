@@ -178,7 +178,7 @@ impl Map<'_> {
 
     /// Stretches that are covered with next to nothing to spare have a band under them.
     fn draw_grazing(&self, canvas: &mut Canvas, legend: &mut Legend) {
-        let Some([_, least, ..]) = self.siting.graded_margins() else { return };
+        let Some([_, least, ..]) = self.siting.four_margins() else { return };
         let mut bands = Vec::new();
         for (line, drawn) in self.siting.lines.iter().zip(&self.lines) {
             let mut runs: Vec<Range<usize>> = Vec::new();

@@ -4,7 +4,7 @@ use crate::options::Unit;
 use crate::read::table::names::fine_words;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sense {
+pub(crate) enum FieldMeaning {
     /// Of a mast or a building, above the ground.
     Height,
     /// The elevation of the top of one, above the sea.
@@ -29,18 +29,18 @@ pub(crate) enum Sense {
 
 /// Names as [`key_of`] gives them. Among them are those of ArcGIS's observers, of QGIS's Visibility Analysis, of
 /// OpenStreetMap and of Overture, and what a shapefile leaves of those.
-const KEYS: [(Sense, &[&str]); 11] = [
-    (Sense::Height, &["offseta", "observhgt"]),
-    (Sense::Top, &["spot"]),
-    (Sense::Storeys, &["buildingl", "buildingle", "numfloors"]),
-    (Sense::Underside, &["minheight", "buildingminheight", "buildingminlevel", "minlevel", "minfloor"]),
-    (Sense::Fov, &["fov", "hfov", "fieldofview", "beamwidth", "azimuth1", "azimuth2", "azim1", "azim2"]),
-    (Sense::Tilt, &["tilt", "downtilt", "pitch", "cameraangle", "vfov", "verticalfov"]),
-    (Sense::Tilt, &["vert1", "vert2", "angleup", "angledown"]),
-    (Sense::Range, &["range", "maxrange", "radius", "radius2", "maxdistance", "maxdist", "reach"]),
-    (Sense::MinRange, &["minrange", "radius1", "radiusin", "mindistance", "mindist"]),
-    (Sense::Target, &["target", "targetheight", "targethgt", "targhgt", "offsetb"]),
-    (Sense::Weight, &["weight", "priority", "importance"]),
+const KEYS: [(FieldMeaning, &[&str]); 11] = [
+    (FieldMeaning::Height, &["offseta", "observhgt"]),
+    (FieldMeaning::Top, &["spot"]),
+    (FieldMeaning::Storeys, &["buildingl", "buildingle", "numfloors"]),
+    (FieldMeaning::Underside, &["minheight", "buildingminheight", "buildingminlevel", "minlevel", "minfloor"]),
+    (FieldMeaning::Fov, &["fov", "hfov", "fieldofview", "beamwidth", "azimuth1", "azimuth2", "azim1", "azim2"]),
+    (FieldMeaning::Tilt, &["tilt", "downtilt", "pitch", "cameraangle", "vfov", "verticalfov"]),
+    (FieldMeaning::Tilt, &["vert1", "vert2", "angleup", "angledown"]),
+    (FieldMeaning::Range, &["range", "maxrange", "radius", "radius2", "maxdistance", "maxdist", "reach"]),
+    (FieldMeaning::MinRange, &["minrange", "radius1", "radiusin", "mindistance", "mindist"]),
+    (FieldMeaning::Target, &["target", "targetheight", "targethgt", "targhgt", "offsetb"]),
+    (FieldMeaning::Weight, &["weight", "priority", "importance"]),
 ];
 
 /// Words that make `mast no` or `cost centre` something other than a height or a cost.
@@ -57,11 +57,11 @@ pub(crate) fn key_of(name: &str) -> String {
     if bare.is_empty() { words.concat() } else { bare }
 }
 
-impl Sense {
+impl FieldMeaning {
     pub fn of(name: &str) -> Option<Self> {
         let (key, words, lower) = (key_of(name), fine_words(name), name.to_lowercase());
-        if let Some(&(sense, _)) = KEYS.iter().find(|(_, keys)| keys.contains(&key.as_str())) {
-            return Some(sense);
+        if let Some(&(meaning, _)) = KEYS.iter().find(|(_, keys)| keys.contains(&key.as_str())) {
+            return Some(meaning);
         }
         let holds = |parts: &[&str]| parts.iter().any(|part| lower.contains(part));
         let has_word = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
@@ -89,17 +89,17 @@ impl Sense {
             (holds(&["freq"]) || has_word(&["mhz", "ghz"]), Some(Self::Frequency)),
         ]
         .into_iter()
-        .find_map(|(applies, sense)| applies.then_some(sense))?
+        .find_map(|(applies, meaning)| applies.then_some(meaning))?
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Sense::{self, *};
+    use super::FieldMeaning::{self, *};
 
     #[test]
-    fn names_have_the_senses_that_their_makers_document() {
-        let cases: [(Option<Sense>, &[&str]); 10] = [
+    fn names_have_the_meanings_that_their_makers_document() {
+        let cases: [(Option<FieldMeaning>, &[&str]); 10] = [
             (
                 Some(Height),
                 &["OFFSETA", "observ_hgt", "Height above ground (ft)", "h_roof", "ANT_HT", "building:height"],
@@ -114,8 +114,8 @@ mod tests {
             (None, &["elevation", "ele", "h_ground", "geoidheight", "maxheight", "maxweight", "mast no", "z_order"]),
             (None, &["building:levels:underground", "num_floors_underground", "cost centre", "name", "right"]),
         ];
-        for (sense, names) in cases {
-            names.iter().for_each(|name| assert_eq!(Sense::of(name), sense, "{name}"));
+        for (meaning, names) in cases {
+            names.iter().for_each(|name| assert_eq!(FieldMeaning::of(name), meaning, "{name}"));
         }
     }
 }

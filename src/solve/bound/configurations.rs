@@ -1,4 +1,4 @@
-//! The most that cameras from one mast's repertoire could profit, at some prices.
+//! The most that cameras from one mast's camera options could profit, at some prices.
 //!
 //! Each *item* has a price, which is collected once if any chosen camera frames it. Each camera has a charge. The profit is
 //! what is collected, less the charges. That is a prize-collecting cover, and its dual gives a ceiling: hand each item as
@@ -12,14 +12,14 @@
 use std::cmp::Reverse;
 
 use crate::solve::model::Camera;
-use crate::solve::tuning::bound::OUTFIT_GAP;
+use crate::solve::tuning::bound::CONFIGURATION_GAP;
 use crate::support::spans::Span;
 
 /// A camera that could pay its charge.
 struct Candidate {
     camera: Camera,
     charge: f64,
-    /// Where its runs of items are in [`Outfits::runs`].
+    /// Where its runs of items are in [`Configurations::runs`].
     runs: std::ops::Range<usize>,
 }
 
@@ -36,7 +36,7 @@ impl Bundle {
 
 /// It is made once, and used for one mast after another.
 #[derive(Default)]
-pub(super) struct Outfits {
+pub(super) struct Configurations {
     prices: Vec<f64>,
     before: Vec<f64>,
     bundles: Vec<Bundle>,
@@ -75,7 +75,7 @@ struct Branch {
     ceiling: f64,
 }
 
-impl Outfits {
+impl Configurations {
     /// Starts on a mast, with the price of each of its items in order. It gives their sum.
     pub fn start(&mut self, prices: impl Iterator<Item = f64>) -> f64 {
         self.options.clear();
@@ -314,7 +314,8 @@ impl Outfits {
         self.index();
         let mut open =
             vec![Branch { taken: Vec::new(), is_out: vec![false; self.options.len()], ceiling: f64::INFINITY }];
-        let (mut best, mut closed, gap) = (Picked::default(), 0.0_f64, OUTFIT_GAP * self.before[self.before.len() - 1]);
+        let (mut best, mut closed, gap) =
+            (Picked::default(), 0.0_f64, CONFIGURATION_GAP * self.before[self.before.len() - 1]);
         for _ in 0..=most_branches {
             let Some(highest) = (0..open.len()).max_by(|&a, &b| open[a].ceiling.total_cmp(&open[b].ceiling)) else {
                 break;
@@ -355,16 +356,16 @@ mod tests {
 
     #[test]
     fn the_ceiling_is_never_under_the_best_of_every_choice_and_meets_it_given_time() {
-        let (mut rng, mut outfits) = (fastrand::Rng::with_seed(3), Outfits::default());
+        let (mut rng, mut configurations) = (fastrand::Rng::with_seed(3), Configurations::default());
         for case in 0..300 {
             let prices = Vec::from_iter((0..12).map(|_| f64::from(rng.u8(0..6))));
-            let picture = |rng: &mut fastrand::Rng| {
+            let footprint = |rng: &mut fastrand::Rng| {
                 let mut cuts = Vec::from_iter((0..2 + 2 * (case % 3)).map(|_| rng.u32(0..=12)));
                 cuts.sort_unstable();
                 (f64::from(rng.u8(1..8)), Vec::from_iter(cuts.chunks(2).map(|pair| (pair[0], pair[1]))))
             };
-            let cameras = Vec::from_iter((0..8).map(|_| picture(&mut rng)));
-            let bundles = Vec::from_iter((0..case % 2 * 3).map(|_| picture(&mut rng)).map(|own| (own.1[0], own.0)));
+            let cameras = Vec::from_iter((0..8).map(|_| footprint(&mut rng)));
+            let bundles = Vec::from_iter((0..case % 2 * 3).map(|_| footprint(&mut rng)).map(|own| (own.1[0], own.0)));
             let profit_of = |set: u32| {
                 let chosen = || cameras.iter().enumerate().filter(|(place, _)| set >> place & 1 == 1).map(|own| own.1);
                 let is_framed = |item: &u32| chosen().flat_map(|own| &own.1).any(|run| (run.0..run.1).contains(item));
@@ -375,12 +376,12 @@ mod tests {
             };
             let most = (0..256).map(profit_of).fold(0.0, f64::max);
             for branches in [0, 1000] {
-                outfits.start(prices.iter().copied());
-                bundles.iter().for_each(|&(span, price)| outfits.bundle(span, price));
+                configurations.start(prices.iter().copied());
+                bundles.iter().for_each(|&(span, price)| configurations.bundle(span, price));
                 for (bearing, (charge, runs)) in (0..).zip(&cameras) {
-                    outfits.offer(Camera::level(bearing), *charge, runs.iter().copied());
+                    configurations.offer(Camera::level(bearing), *charge, runs.iter().copied());
                 }
-                let choice = outfits.choose(0.0, branches);
+                let choice = configurations.choose(0.0, branches);
                 let found = profit_of(choice.cameras.iter().map(|camera| 1 << camera.bearing).sum());
                 assert!(found <= most && most <= choice.ceiling, "case {case}");
                 assert!(choice.ceiling < most + 0.5 || (branches == 0 && case % 6 > 0), "case {case}");

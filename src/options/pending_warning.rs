@@ -1,14 +1,14 @@
 //! A warning that is settled only when a job starts. One source may be read once, and then serve several jobs.
 
 use super::Options;
-use super::spec::Job;
+use super::spec::Operation;
 use super::table::OPTIONS;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Doubt {
+pub(crate) struct PendingWarning {
     pub warning: String,
     /// The jobs whose answers it could change.
-    pub jobs: &'static [Job],
+    pub operations: &'static [Operation],
     pub unless: Unless,
 }
 
@@ -24,20 +24,28 @@ pub(crate) enum Unless {
     Has(&'static str),
 }
 
-impl Doubt {
-    pub fn new(warning: String, jobs: &'static [Job]) -> Self {
-        Self { warning, jobs, unless: Unless::Never }
+impl PendingWarning {
+    pub fn new(warning: String, operations: &'static [Operation]) -> Self {
+        Self { warning, operations, unless: Unless::Never }
     }
 
     /// The warnings of those that stand for a job.
-    pub fn standing<'a>(doubts: &'a [Self], job: Job, options: &'a Options) -> impl Iterator<Item = String> {
+    pub fn standing<'a>(
+        pending_warnings: &'a [Self],
+        operation: Operation,
+        options: &'a Options,
+    ) -> impl Iterator<Item = String> {
         let number = |name: &str| (OPTIONS.iter().find(|spec| spec.name == name)?.field?.number)(options);
-        let stands = move |doubt: &&Self| match doubt.unless {
+        let stands = move |pending_warning: &&Self| match pending_warning.unless {
             Unless::Never => true,
             Unless::Is(name, value) => number(name).is_none_or(|own| (own - value).abs() > 1e-6 * value.abs()),
             Unless::HasNoCameras => options.has_cameras(),
             Unless::Has(name) => !OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options)),
         };
-        doubts.iter().filter(move |doubt| doubt.jobs.contains(&job)).filter(stands).map(|doubt| doubt.warning.clone())
+        pending_warnings
+            .iter()
+            .filter(move |pending_warning| pending_warning.operations.contains(&operation))
+            .filter(stands)
+            .map(|pending_warning| pending_warning.warning.clone())
     }
 }

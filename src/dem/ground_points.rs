@@ -3,15 +3,15 @@
 use super::Raster;
 use super::grid::Grid;
 use crate::error::Result;
-use crate::sight::terrain::{Cell, GridPlace, MAX_GRIDS, Station, Vector, dot};
+use crate::sight::terrain::{Cell, GridPlace, GroundPoint, MAX_GRIDS, Vector, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
 impl Raster {
-    /// A station at each position on the ground's grid. One that has no place on some grid gets no ground.
-    pub(super) fn stations(&self, cells: &[Cell], ground: &[f64], control: &Control) -> Result<Vec<Station>> {
+    /// A ground point at each position on the ground's grid. One that has no place on some grid gets no ground.
+    pub(super) fn ground_points(&self, cells: &[Cell], ground: &[f64], control: &Control) -> Result<Vec<GroundPoint>> {
         let grid = &*self.ground;
-        let mut stations: Vec<Station> = memory::with_capacity(cells.len())?;
+        let mut ground_points: Vec<GroundPoint> = memory::with_capacity(cells.len())?;
         let size = grid.cell_size(cells.iter().copied().find(|&cell| grid.holds(cell)).unwrap_or_default())?;
         // Differences over ten metres are far above a projection's noise and far below its bend.
         let reach = size.map(|metres| 10.0 / metres);
@@ -24,16 +24,16 @@ impl Raster {
             for index in 0..cells.len() {
                 let mut on = [GridPlace { cell: cells[index], gradient: dual(axes[index]) }; MAX_GRIDS];
                 for (number, (other, crosses)) in (1..).zip(&others) {
-                    let last_cell = stations.last().map(|before| before.on[number].cell);
+                    let last_cell = ground_points.last().map(|before| before.on[number].cell);
                     on[number] = place_on(other, crosses[index], last_cell, reach, on[0].gradient);
                 }
                 let numbers = on.iter().flat_map(|on| on.cell.0.iter().chain(on.gradient.as_flattened()));
                 let is_placed = numbers.into_iter().all(|value| value.abs() < 1e12);
                 let ground = if is_placed { ground[index] } else { f64::NAN };
-                stations.push(Station { ground, position: positions[index], on });
+                ground_points.push(GroundPoint { ground, position: positions[index], on });
             }
         }
-        Ok(stations)
+        Ok(ground_points)
     }
 }
 

@@ -1,17 +1,17 @@
-//! Choosing one mast's cameras from its [`Repertoire`], for the search. It is quick, and proves nothing.
+//! Choosing one mast's cameras from its [`CameraOptions`], for the search. It is quick, and proves nothing.
 //!
 //! It is told what each sector is worth. Cameras are then added one at a time, each the best for what the others leave, and
 //! swapped for better ones.
 
 use std::sync::Arc;
 
-use crate::solve::model::{Camera, Repertoire};
+use crate::solve::model::{Camera, CameraOptions};
 
-pub(super) struct Outfitter<'a> {
+pub(super) struct Configurator<'a> {
     /// Of each model.
     costs: &'a [f64],
     /// For each member.
-    pub repertoires: Vec<Arc<Repertoire>>,
+    pub camera_options_by_mast: Vec<Arc<CameraOptions>>,
     /// What each sector of the member in hand would be worth, if that member had no camera.
     pub worths: Vec<f64>,
     /// How many of the cameras in hand frame each sector; and before each, the worth of all that none does.
@@ -22,7 +22,7 @@ pub(super) struct Outfitter<'a> {
 
 /// Some cameras for a member, with what they see and what they cost.
 #[derive(Clone)]
-pub(super) struct Outfit {
+pub(super) struct Configuration {
     pub cameras: Vec<Camera>,
     pub worth: f64,
     pub cost: f64,
@@ -36,9 +36,16 @@ struct Pick {
     cost: f64,
 }
 
-impl<'a> Outfitter<'a> {
-    pub fn new(costs: &'a [f64], repertoires: Vec<Arc<Repertoire>>) -> Self {
-        Self { costs, repertoires, worths: Vec::new(), framed: Vec::new(), free_before: Vec::new(), steps: 0 }
+impl<'a> Configurator<'a> {
+    pub fn new(costs: &'a [f64], camera_options_by_mast: Vec<Arc<CameraOptions>>) -> Self {
+        Self {
+            costs,
+            camera_options_by_mast,
+            worths: Vec::new(),
+            framed: Vec::new(),
+            free_before: Vec::new(),
+            steps: 0,
+        }
     }
 
     fn cost_of(&self, camera: Camera) -> f64 {
@@ -46,43 +53,48 @@ impl<'a> Outfitter<'a> {
     }
 
     /// Takes a member in hand with the cameras that it has. Its `worths` must have been filled in.
-    fn start(&mut self, member: usize, cameras: &[Camera]) -> Outfit {
+    fn start(&mut self, member: usize, cameras: &[Camera]) -> Configuration {
         self.framed.clear();
         self.framed.resize(self.worths.len(), 0);
-        let mut outfit = Outfit { cameras: Vec::new(), worth: 0.0, cost: 0.0 };
-        cameras.iter().for_each(|&camera| self.put_up(member, camera, &mut outfit));
-        outfit
+        let mut configuration = Configuration { cameras: Vec::new(), worth: 0.0, cost: 0.0 };
+        cameras.iter().for_each(|&camera| self.put_up(member, camera, &mut configuration));
+        configuration
     }
 
-    fn put_up(&mut self, member: usize, camera: Camera, outfit: &mut Outfit) {
-        for sector in
-            self.repertoires[member].runs_of(camera).iter().flat_map(|&(first, end)| first as usize..end as usize)
+    fn put_up(&mut self, member: usize, camera: Camera, configuration: &mut Configuration) {
+        for sector in self.camera_options_by_mast[member]
+            .runs_of(camera)
+            .iter()
+            .flat_map(|&(first, end)| first as usize..end as usize)
         {
-            outfit.worth += if self.framed[sector] == 0 { self.worths[sector] } else { 0.0 };
+            configuration.worth += if self.framed[sector] == 0 { self.worths[sector] } else { 0.0 };
             self.framed[sector] += 1;
         }
-        outfit.cameras.push(camera);
-        outfit.cost += self.cost_of(camera);
+        configuration.cameras.push(camera);
+        configuration.cost += self.cost_of(camera);
         self.steps += self.worths.len() / 4;
     }
 
     /// It gives the camera, and what it alone saw.
-    fn take_down(&mut self, member: usize, place: usize, outfit: &mut Outfit) -> Pick {
-        let (camera, mut gain) = (outfit.cameras.remove(place), 0.0);
-        for sector in
-            self.repertoires[member].runs_of(camera).iter().flat_map(|&(first, end)| first as usize..end as usize)
+    fn take_down(&mut self, member: usize, place: usize, configuration: &mut Configuration) -> Pick {
+        let (camera, mut gain) = (configuration.cameras.remove(place), 0.0);
+        for sector in self.camera_options_by_mast[member]
+            .runs_of(camera)
+            .iter()
+            .flat_map(|&(first, end)| first as usize..end as usize)
         {
             self.framed[sector] -= 1;
             gain += if self.framed[sector] == 0 { self.worths[sector] } else { 0.0 };
         }
-        (outfit.worth, outfit.cost) = (outfit.worth - gain, outfit.cost - self.cost_of(camera));
+        (configuration.worth, configuration.cost) =
+            (configuration.worth - gain, configuration.cost - self.cost_of(camera));
         self.steps += self.worths.len() / 4;
         Pick { camera, gain, cost: self.cost_of(camera) }
     }
 
     /// For each model, the camera that would add the most to those in hand, if any adds anything.
     fn best_of_each_model(&mut self, member: usize) -> Vec<Pick> {
-        let (repertoire, mut sum) = (&self.repertoires[member], 0.0);
+        let (camera_options, mut sum) = (&self.camera_options_by_mast[member], 0.0);
         self.free_before.clear();
         self.free_before.push(0.0);
         self.free_before.extend(self.worths.iter().zip(&self.framed).map(|(&worth, &framed)| {
@@ -90,16 +102,17 @@ impl<'a> Outfitter<'a> {
             sum
         }));
         let mut picks: Vec<Pick> = Vec::new();
-        for (place, &camera) in repertoire.cameras().iter().enumerate().take(if sum > 0.0 { usize::MAX } else { 0 }) {
+        for (place, &camera) in camera_options.cameras().iter().enumerate().take(if sum > 0.0 { usize::MAX } else { 0 })
+        {
             let of_run = |&(first, end): &(u32, u32)| self.free_before[end as usize] - self.free_before[first as usize];
-            let gain: f64 = repertoire.runs(place).iter().map(of_run).sum();
+            let gain: f64 = camera_options.runs(place).iter().map(of_run).sum();
             match picks.last_mut().filter(|last| last.camera.model == camera.model) {
                 Some(last) if gain > last.gain => (last.camera, last.gain) = (camera, gain),
                 None if gain > 0.0 => picks.push(Pick { camera, gain, cost: self.costs[usize::from(camera.model)] }),
                 _ => {}
             }
         }
-        self.steps += repertoire.size();
+        self.steps += camera_options.size();
         picks
     }
 
@@ -113,8 +126,10 @@ impl<'a> Outfitter<'a> {
     pub fn losses(&mut self, member: usize, cameras: &[Camera]) -> (f64, Vec<f64>) {
         let of_all = self.start(member, cameras).worth;
         let alone = |&camera: &Camera| {
-            let sectors =
-                self.repertoires[member].runs_of(camera).iter().flat_map(|&(first, end)| first as usize..end as usize);
+            let sectors = self.camera_options_by_mast[member]
+                .runs_of(camera)
+                .iter()
+                .flat_map(|&(first, end)| first as usize..end as usize);
             sectors.filter(|&sector| self.framed[sector] == 1).map(|sector| self.worths[sector]).sum()
         };
         (of_all, cameras.iter().map(alone).collect())
@@ -128,29 +143,31 @@ impl<'a> Outfitter<'a> {
         mast: f64,
         money: f64,
         rate: impl Fn(f64, f64) -> f64,
-    ) -> Option<Outfit> {
-        let mut outfit = self.start(member, &[]);
+    ) -> Option<Configuration> {
+        let mut configuration = self.start(member, &[]);
         let first = self.best(member, money, |pick| rate(pick.gain, mast + pick.cost))?;
-        self.put_up(member, first.camera, &mut outfit);
+        self.put_up(member, first.camera, &mut configuration);
         // Each next camera must pay at the rate of the whole so far.
         loop {
-            let so_far = rate(outfit.worth, mast + outfit.cost);
+            let so_far = rate(configuration.worth, mast + configuration.cost);
             let profit = |pick: &Pick| pick.gain - so_far * pick.cost;
             let Some(next) =
-                self.best(member, money - outfit.cost, profit).filter(|pick| so_far > 0.0 && profit(pick) > 0.0)
+                self.best(member, money - configuration.cost, profit).filter(|pick| so_far > 0.0 && profit(pick) > 0.0)
             else {
                 break;
             };
-            self.put_up(member, next.camera, &mut outfit);
+            self.put_up(member, next.camera, &mut configuration);
         }
         // The first ones were chosen before the others were there.
-        for _ in 1..outfit.cameras.len() {
-            let so_far = rate(outfit.worth, mast + outfit.cost);
-            let (old, profit) = (self.take_down(member, 0, &mut outfit), |pick: &Pick| pick.gain - so_far * pick.cost);
-            let new = self.best(member, (money - outfit.cost).max(old.cost), profit).filter(|pick| profit(pick) > 0.0);
-            new.inspect(|new| self.put_up(member, new.camera, &mut outfit));
+        for _ in 1..configuration.cameras.len() {
+            let so_far = rate(configuration.worth, mast + configuration.cost);
+            let (old, profit) =
+                (self.take_down(member, 0, &mut configuration), |pick: &Pick| pick.gain - so_far * pick.cost);
+            let new =
+                self.best(member, (money - configuration.cost).max(old.cost), profit).filter(|pick| profit(pick) > 0.0);
+            new.inspect(|new| self.put_up(member, new.camera, &mut configuration));
         }
-        Some(outfit).filter(|outfit| !outfit.cameras.is_empty())
+        Some(configuration).filter(|configuration| !configuration.cameras.is_empty())
     }
 
     /// The change to a standing member's cameras that gains the most for its cost: one more, or another in place of one.
@@ -161,32 +178,32 @@ impl<'a> Outfitter<'a> {
         has: &[Camera],
         money: f64,
         rate: impl Fn(f64, f64) -> f64,
-    ) -> Option<Outfit> {
-        let mut outfit = self.start(member, has);
-        let with = |others: &[Camera], pick: Pick, old: Option<Pick>| Outfit {
+    ) -> Option<Configuration> {
+        let mut configuration = self.start(member, has);
+        let with = |others: &[Camera], pick: Pick, old: Option<Pick>| Configuration {
             cameras: [others, &[pick.camera]].concat(),
             worth: pick.gain - old.map_or(0.0, |old| old.gain),
             cost: pick.cost - old.map_or(0.0, |old| old.cost),
         };
         let mut best = self.best(member, money, |pick| rate(pick.gain, pick.cost)).map(|pick| with(has, pick, None));
         for _ in has {
-            let old = self.take_down(member, 0, &mut outfit);
+            let old = self.take_down(member, 0, &mut configuration);
             let score = |pick: &Pick| rate(pick.gain - old.gain, pick.cost - old.cost);
             let to_beat = best.as_ref().map_or(0.0, |best| rate(best.worth, best.cost));
             let swap = self.best(member, money + old.cost, score).filter(|pick| score(pick) > to_beat);
-            best = swap.map(|pick| with(&outfit.cameras, pick, Some(old))).or(best);
-            self.put_up(member, old.camera, &mut outfit);
+            best = swap.map(|pick| with(&configuration.cameras, pick, Some(old))).or(best);
+            self.put_up(member, old.camera, &mut configuration);
         }
         best
     }
 
     /// Cheap cameras that frame all that is of any worth.
     pub fn for_all(&mut self, member: usize) -> Vec<Camera> {
-        let mut outfit = self.start(member, &[]);
+        let mut configuration = self.start(member, &[]);
         let token = self.costs.iter().copied().filter(|&cost| cost > 0.0).fold(1.0, f64::min) * 1e-3;
         while let Some(pick) = self.best(member, f64::INFINITY, |pick| pick.gain / pick.cost.max(token)) {
-            self.put_up(member, pick.camera, &mut outfit);
+            self.put_up(member, pick.camera, &mut configuration);
         }
-        outfit.cameras
+        configuration.cameras
     }
 }

@@ -11,9 +11,9 @@ use crate::support::memory;
 
 /// Its x is the column and its y the row. Its polygons may overlap, and their rings may cross.
 #[derive(Clone, Default)]
-pub(crate) struct Tract(Vec<Polygon>);
+pub(crate) struct AreaOfInterest(Vec<Polygon>);
 
-/// The size of a tract, in square metres on the ellipsoid.
+/// The size of an area of interest, in square metres on the ellipsoid.
 #[derive(Clone, Copy)]
 pub(crate) struct Survey {
     pub whole: f64,
@@ -22,7 +22,7 @@ pub(crate) struct Survey {
     pub inside: Option<Cell>,
 }
 
-impl Tract {
+impl AreaOfInterest {
     fn region_less(&self, less: &Self) -> MultiPolygon {
         let region = Self::region(self.0.iter());
         let bounds = region.bounding_rect();
@@ -53,8 +53,8 @@ impl Tract {
         polygons.into_iter().map(polygon).collect::<Result<_>>().map(Self)
     }
 
-    pub fn joined<'t>(tracts: impl IntoIterator<Item = &'t Self>) -> Self {
-        Self(tracts.into_iter().flat_map(|tract| tract.0.iter().cloned()).collect())
+    pub fn joined<'t>(aois: impl IntoIterator<Item = &'t Self>) -> Self {
+        Self(aois.into_iter().flat_map(|aoi| aoi.0.iter().cloned()).collect())
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,6 +1,6 @@
 //! The single places that must be seen, and where they are on the axis of ticks.
 //!
-//! A *mark* is a point, or one sample of an area. Each takes as many ticks as a metre of line, and a guard sees all of
+//! A *demand point* is a point, or one sample of an area. Each takes as many ticks as a metre of line, and a guard sees all of
 //! those or none. So the solver needs to know nothing of points and areas.
 //!
 //! ```text
@@ -12,22 +12,22 @@ use std::ops::Range;
 use super::clusters::Clusters;
 use super::lines::{Lines, ticks_in};
 use super::targets::Targets;
-use super::watching::cluster_radius;
+use super::visibility::cluster_radius;
 use crate::dem::{Basemap, bounds};
 use crate::error::Result;
 use crate::options::{Base, Options, Target};
-use crate::sight::terrain::{Cell, End, Lookout, MapPosition, Scene, Stand, Station};
+use crate::sight::terrain::{Cell, End, GroundPoint, LineOfSight, MapPosition, Scene, Stand};
 use crate::sight::{Optics, Tick, TickSpan, Ticks};
 use crate::support::progress::Control;
 use crate::support::spans::{Spans, Whole};
 use crate::support::{memory, parallel};
 
-/// Some marks, by their places in the list.
-pub(super) type MarkSet = Spans<u32>;
+/// Some demand points, by their places in the list.
+pub(super) type DemandPointSet = Spans<u32>;
 
-pub(super) struct Mark {
+pub(super) struct DemandPoint {
     /// It has no ground on a void, or off the raster.
-    pub station: Station,
+    pub ground_point: GroundPoint,
     /// Above the ground.
     pub height: f64,
     /// The square metres that it stands for, which for a point are 0; and how much it counts, or each of those does.
@@ -37,53 +37,53 @@ pub(super) struct Mark {
     pub is_enclosed: bool,
 }
 
-impl Mark {
+impl DemandPoint {
     pub fn target(&self) -> End<'_> {
-        End { station: &self.station, height: self.height }
+        End { ground_point: &self.ground_point, height: self.height }
     }
 
     pub fn has_ground(&self) -> bool {
-        !self.station.ground.is_nan()
+        !self.ground_point.ground.is_nan()
     }
 }
 
-pub(super) struct Marks {
-    pub all: Vec<Mark>,
+pub(super) struct DemandPoints {
+    pub all: Vec<DemandPoint>,
     /// Those of the points, and those of each area, in the order of the [`Targets`]. An area's last may stand for all of
     /// it that is off the raster.
     pub points: Range<u32>,
     pub areas: Vec<Range<u32>>,
     /// Those that could be seen from somewhere.
-    pub open: MarkSet,
+    pub open: DemandPointSet,
     /// The least and the greatest column, and row, that any has.
     pub bounds: [[f64; 2]; 2],
     start: Tick,
     clusters: Clusters,
 }
 
-/// Where a mark is to be, if that is on the raster.
+/// Where a demand point is to be, if that is on the raster.
 struct Planned<'a> {
     cell: Option<Cell>,
     target: &'a Target,
     area: f64,
 }
 
-/// Visits the station and the height above the ground of a target at each of some positions on the raster. `height_of`
+/// Visits the ground point and the height above the ground of a target at each of some positions on the raster. `height_of`
 /// gives that above its base.
 pub(super) fn each_target(
     cells: &[Cell],
     height_of: impl Fn(usize) -> (f64, Base),
-    (map, lookout): (&Basemap, &mut Lookout),
+    (map, line_of_sight): (&Basemap, &mut LineOfSight),
     control: &Control,
-    mut visit: impl FnMut(usize, End, &mut Lookout) -> Result<()>,
+    mut visit: impl FnMut(usize, End, &mut LineOfSight) -> Result<()>,
 ) -> Result<()> {
-    map.raster.each_station((cells, map.cell_size), control, |index, mut station| {
-        if !station.ground.is_nan() {
-            station.ground = lookout.ground_under(&station)?;
+    map.raster.each_ground_point((cells, map.cell_size), control, |index, mut ground_point| {
+        if !ground_point.ground.is_nan() {
+            ground_point.ground = line_of_sight.ground_under(&ground_point)?;
         }
         let (height, base) = height_of(index);
-        let plinth = if base == Base::Top { lookout.top_over(&station)? } else { 0.0 };
-        visit(index, End { station: &station, height: plinth + height }, lookout)
+        let base_height = if base == Base::Top { line_of_sight.top_over(&ground_point)? } else { 0.0 };
+        visit(index, End { ground_point: &ground_point, height: base_height + height }, line_of_sight)
     })
 }
 
@@ -92,7 +92,7 @@ pub(super) fn height_of(target: &Target, options: &Options) -> (f64, Base) {
     (target.height.unwrap_or(options.target), if target.is_above_ground { Base::Ground } else { options.target_base })
 }
 
-impl Marks {
+impl DemandPoints {
     pub fn new(
         targets: &Targets,
         lines: &Lines,
@@ -103,30 +103,33 @@ impl Marks {
         let (planned, areas) = plan(targets, lines)?;
         let of_batch = |batch: &&[Planned], control: &Control| {
             let cells = Vec::from_iter(batch.iter().map(|own| own.cell.unwrap_or(lines.map.anchor)));
-            let (mut lookout, mut marks) = (Lookout::new(scene, optics, None, Stand::Eye, control), Vec::new());
+            let (mut line_of_sight, mut demand_points) =
+                (LineOfSight::new(scene, optics, None, Stand::Eye, control), Vec::new());
             let height = |index: usize| height_of(batch[index].target, options);
-            each_target(&cells, height, (&lines.map, &mut lookout), control, |index, end, lookout| {
+            each_target(&cells, height, (&lines.map, &mut line_of_sight), control, |index, end, line_of_sight| {
                 let Planned { cell, target, area } = batch[index];
-                let station = Station { ground: cell.map_or(f64::NAN, |_| end.station.ground), ..*end.station };
+                let ground_point =
+                    GroundPoint { ground: cell.map_or(f64::NAN, |_| end.ground_point.ground), ..*end.ground_point };
                 let height = if cell.is_some() { end.height } else { height(index).0 };
-                let is_enclosed = !station.ground.is_nan() && lookout.is_enclosed(end)?;
+                let is_enclosed = !ground_point.ground.is_nan() && line_of_sight.is_enclosed(end)?;
                 memory::push(
-                    &mut marks,
-                    Mark { station, height, area, weight: target.weight.unwrap_or(1.0), is_enclosed },
+                    &mut demand_points,
+                    DemandPoint { ground_point, height, area, weight: target.weight.unwrap_or(1.0), is_enclosed },
                 )
             })?;
-            Ok(marks)
+            Ok(demand_points)
         };
         let (threads, mut all) = (parallel::thread_count(options.threads), memory::with_capacity(planned.len())?);
         for batches in Vec::from_iter(planned.chunks(2048)).chunks(32) {
             all.extend(parallel::map(threads, control, batches, of_batch)?.into_iter().flatten());
         }
-        let is_open = |(_, mark): &(u32, &Mark)| mark.has_ground() && !mark.is_enclosed;
-        let positions = all.iter().map(|mark| Some(mark.station.position).filter(|own| !own.is_nowhere()));
+        let is_open = |(_, demand_point): &(u32, &DemandPoint)| demand_point.has_ground() && !demand_point.is_enclosed;
+        let positions =
+            all.iter().map(|demand_point| Some(demand_point.ground_point.position).filter(|own| !own.is_nowhere()));
         Ok(Self {
             points: 0..targets.points.len() as u32,
             areas,
-            open: MarkSet::of((0..).zip(&all).filter(is_open).map(|(index, _)| index)),
+            open: DemandPointSet::of((0..).zip(&all).filter(is_open).map(|(index, _)| index)),
             bounds: bounds(planned.iter().filter_map(|own| own.cell).map(|cell| cell.0)),
             start: Tick::from_number(lines.period),
             clusters: Clusters::new(positions.map(Option::unwrap_or_default), cluster_radius(optics)),
@@ -138,46 +141,51 @@ impl Marks {
         self.all.is_empty()
     }
 
-    pub fn at(&self, index: u32) -> &Mark {
+    pub fn at(&self, index: u32) -> &DemandPoint {
         &self.all[index as usize]
     }
 
-    /// The ticks that the lines and the marks take in all, with a gap after them.
+    /// The ticks that the lines and the demand points take in all, with a gap after them.
     pub fn period(&self) -> i64 {
         self.start.number() + if self.is_empty() { 0 } else { (self.all.len() as i64 + 1) * ticks_in(1.0) }
     }
 
-    pub fn span(&self, marks: Range<u32>) -> TickSpan {
-        (self.start + i64::from(marks.start) * ticks_in(1.0), self.start + i64::from(marks.end) * ticks_in(1.0))
+    pub fn span(&self, demand_points: Range<u32>) -> TickSpan {
+        (
+            self.start + i64::from(demand_points.start) * ticks_in(1.0),
+            self.start + i64::from(demand_points.end) * ticks_in(1.0),
+        )
     }
 
-    pub fn ticks(&self, marks: &MarkSet) -> Ticks {
-        marks.iter().map(|&(first, end)| self.span(first..end)).collect()
+    pub fn ticks(&self, demand_points: &DemandPointSet) -> Ticks {
+        demand_points.iter().map(|&(first, end)| self.span(first..end)).collect()
     }
 
     /// The ticks of those that pass a test.
-    pub fn ticks_where(&self, passes: impl Fn(&Mark) -> bool) -> Ticks {
-        self.ticks(&MarkSet::of((0..).zip(&self.all).filter(|(_, mark)| passes(mark)).map(|(index, _)| index)))
+    pub fn ticks_where(&self, passes: impl Fn(&DemandPoint) -> bool) -> Ticks {
+        self.ticks(&DemandPointSet::of(
+            (0..).zip(&self.all).filter(|(_, demand_point)| passes(demand_point)).map(|(index, _)| index),
+        ))
     }
 
-    /// Those that a span of grade 0 and lane 0 meets. There are none if it is on a line.
+    /// Those that a span of margin level 0 and lane 0 meets. There are none if it is on a line.
     pub fn meeting(&self, (from, to): TickSpan) -> Range<u32> {
         let [first, end] = [from - self.start, to - self.start + ticks_in(1.0) - 1].map(|ticks| ticks / ticks_in(1.0));
         if to <= self.start { 0..0 } else { first.max(0) as u32..end.min(self.all.len() as i64) as u32 }
     }
 
     /// The same for a set.
-    pub fn within(&self, ticks: &Ticks) -> MarkSet {
-        let (mut marks, (from, to)) = (MarkSet::default(), self.span(0..self.all.len() as u32));
+    pub fn within(&self, ticks: &Ticks) -> DemandPointSet {
+        let (mut demand_points, (from, to)) = (DemandPointSet::default(), self.span(0..self.all.len() as u32));
         for met in ticks.meeting(from, to).iter().map(|&span| self.meeting(span)) {
-            marks.push(met.start, met.end);
+            demand_points.push(met.start, met.end);
         }
-        marks
+        demand_points
     }
 
     /// At least the open ones within `reach` of a position.
-    pub fn near(&self, reach: f64, position: MapPosition) -> MarkSet {
-        let mut near = MarkSet::default();
+    pub fn near(&self, reach: f64, position: MapPosition) -> DemandPointSet {
+        let mut near = DemandPointSet::default();
         for run in self.clusters.runs_within(reach + 1.0, position) {
             near.push(run.start as u32, run.end as u32);
         }
@@ -185,7 +193,7 @@ impl Marks {
     }
 }
 
-/// Every mark, and which are each area's.
+/// Every demand point, and which are each area's.
 fn plan<'a>(targets: &Targets<'a>, lines: &Lines) -> Result<(Vec<Planned<'a>>, Vec<Range<u32>>)> {
     let (mut planned, mut areas) = (Vec::new(), Vec::new());
     memory::reserve(&mut planned, targets.points.len())?;

@@ -1,20 +1,20 @@
 //! Terrain sight between places anywhere on the map and all that is to be seen.
 //!
 //! Each side that is required has a [lane](lanes) of its own, and each margin that steers the plan has a
-//! [copy](super::grades) of the lines in each lane.
+//! [copy](super::margin_levels) of the lines in each lane.
 
 use super::amount::Amount;
 use super::clusters::Clusters;
-use super::grades::Grades;
+use super::demand_points::DemandPoints;
 use super::lines::{Lines, metres};
-use super::marks::Marks;
-use super::places::Post;
+use super::margin_levels::MarginLevels;
+use super::places::Candidate;
 use super::targets::Targets;
 use super::weights::Weights;
 use crate::error::Result;
 use crate::options::Options;
 use crate::sight::terrain::{
-    Aspect, End, Excuse, Intervals, Leg, MapPosition, Observer, Radio, Scene, Stand, Tolerance, Wedge,
+    Aspect, End, Exemption, Intervals, Leg, MapPosition, Observer, Radio, Scene, Stand, Tolerance, Wedge,
 };
 use crate::sight::{Optics, Side, Tick, TickSpan, Ticks};
 use crate::solve::{Workers, lanes};
@@ -32,11 +32,11 @@ pub(super) fn without_slivers(ticks: &Ticks) -> Ticks {
     ticks.iter().copied().filter(|&span| !is_sliver(span)).collect()
 }
 
-pub(super) struct Watching<'a> {
+pub(super) struct Visibility<'a> {
     pub lines: &'a Lines<'a>,
     pub targets: &'a Targets<'a>,
-    pub marks: Marks,
-    /// What is not ignored of the lines and the marks, at grade 0; and how much that counts.
+    pub demand_points: DemandPoints,
+    /// What is not ignored of the lines and the demand points, at margin level 0; and how much that counts.
     pub required: Ticks,
     pub weights: Weights,
     pub scene: Scene<'a>,
@@ -44,13 +44,13 @@ pub(super) struct Watching<'a> {
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
-    pub grades: Grades,
+    pub margin_levels: MarginLevels,
     /// What new cameras see, if they are all alike and are not tilted; and the degrees that every camera keeps spare.
     pub wedge: Option<Wedge>,
     pub aim_margin: f64,
     /// What a hop keeps clear, and how long it may be.
     pub radio: Option<(Radio, f64)>,
-    /// What a sight line to a mark keeps clear.
+    /// What a sight line to a demand point keeps clear.
     pub to_targets: Option<Radio>,
     /// Every line's legs in order, each after its line's number.
     pub legs: Vec<(usize, Leg)>,
@@ -64,7 +64,7 @@ pub(super) fn cluster_radius(optics: Optics) -> f64 {
     (optics.range / 8.0).clamp(1.0, 500.0)
 }
 
-impl<'a> Watching<'a> {
+impl<'a> Visibility<'a> {
     /// `ignored` is what needs no watching of the lines.
     pub fn new(
         (lines, targets, ignored): (&'a Lines<'a>, &'a Targets<'a>, &Ticks),
@@ -73,7 +73,7 @@ impl<'a> Watching<'a> {
         control: &Control,
     ) -> Result<Self> {
         let (optics, threads) = (Optics { drop: scene.drop, ..optics }, parallel::thread_count(options.threads));
-        let marks = Marks::new(targets, lines, (&scene, optics), options, control)?;
+        let demand_points = DemandPoints::new(targets, lines, (&scene, optics), options, control)?;
         let of_lines = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(ignored);
         let track = |&line: &usize, control: &Control| {
             let drape = &lines.drapes[line];
@@ -87,13 +87,19 @@ impl<'a> Watching<'a> {
             legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
         }
         Ok(Self {
-            grades: Grades::new(lines, legs.iter().map(|(_, leg)| leg), marks.period(), &scene, options),
-            weights: Weights::new(lines, &of_lines, &marks),
-            required: of_lines.union(&marks.ticks_where(|_| true)),
+            margin_levels: MarginLevels::new(
+                lines,
+                legs.iter().map(|(_, leg)| leg),
+                demand_points.period(),
+                &scene,
+                options,
+            ),
+            weights: Weights::new(lines, &of_lines, &demand_points),
+            required: of_lines.union(&demand_points.ticks_where(|_| true)),
             to_targets: Radio::to_targets(options, lines.raster.radius()),
             lines,
             targets,
-            marks,
+            demand_points,
             scene,
             optics,
             sides: Side::required_by(options.sides),
@@ -117,14 +123,14 @@ impl<'a> Watching<'a> {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
-    /// What is in some lane of a set at grade 0, less its slivers.
+    /// What is in some lane of a set at margin level 0, less its slivers.
     pub fn amount_of(&self, ticks: &Ticks) -> Amount {
-        let ticks = lanes::in_any(&without_slivers(&self.grades.take(ticks, 0)));
+        let ticks = lanes::in_any(&without_slivers(&self.margin_levels.take(ticks, 0)));
         let length = metres(self.lines.spans_in(&ticks).iter().map(|span| span.1 - span.0).sum());
         let mut amount = Amount { length: (length * 1e6).round() / 1e6, ..Amount::default() };
-        for index in self.marks.within(&ticks).members() {
-            amount.points += usize::from(self.marks.points.contains(&index));
-            amount.area += self.marks.at(index).area;
+        for index in self.demand_points.within(&ticks).members() {
+            amount.points += usize::from(self.demand_points.points.contains(&index));
+            amount.area += self.demand_points.at(index).area;
         }
         amount
     }
@@ -148,51 +154,59 @@ impl<'a> Watching<'a> {
     }
 
     pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
-        eye.station.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
+        eye.ground_point.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
     }
 
-    pub fn view(&self, post: &Post, control: &Control) -> Result<Ticks> {
-        self.view_with(post, self.optics, control)
+    pub fn view(&self, candidate: &Candidate, control: &Control) -> Result<Ticks> {
+        self.view_with(candidate, self.optics, control)
     }
 
     /// `optics` may reach further than those of a new guard.
-    pub fn view_with(&self, post: &Post, optics: Optics, control: &Control) -> Result<Ticks> {
+    pub fn view_with(&self, candidate: &Candidate, optics: Optics, control: &Control) -> Result<Ticks> {
         let mut observer = Observer::new(&self.scene, optics, Stand::Eye, control);
-        let view = self.bare_view(post, (optics, &mut observer), None, control)?;
-        if self.grades.steering > 1 { self.graded(post, &view, &mut observer, control) } else { Ok(view) }
+        let view = self.bare_view(candidate, (optics, &mut observer), None, control)?;
+        if self.margin_levels.steering > 1 {
+            self.with_margin_levels(candidate, &view, &mut observer, control)
+        } else {
+            Ok(view)
+        }
     }
 
-    /// What a post sees at grade 0, in each lane: of everything, or at least of the ticks of the axis that are `wanted`. The observer
+    /// What a candidate sees at margin level 0, in each lane: of everything, or at least of the ticks of the axis that are `wanted`. The observer
     /// must have the same optics.
     pub fn bare_view(
         &self,
-        post: &Post,
+        candidate: &Candidate,
         (optics, observer): (Optics, &mut Observer),
         wanted: Option<&Ticks>,
         control: &Control,
     ) -> Result<Ticks> {
-        let eye = post.eye();
+        let eye = candidate.eye();
         if observer.is_enclosed(eye, Tolerance::WITNESS)? {
             return Ok(Ticks::default());
         }
         let mut seen = vec![Ticks::default(); self.sides.len()];
         let further = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
         let is_in_range = |leg: &Leg| further > 0.0 || self.is_in_range(eye, leg);
-        for (line, leg) in self.legs_near(eye.station.position, further).filter(|(_, leg)| is_in_range(leg)) {
+        for (line, leg) in self.legs_near(eye.ground_point.position, further).filter(|(_, leg)| is_in_range(leg)) {
             if wanted.is_some_and(|wanted| !self.leg_meets(*line, leg, wanted)) {
                 continue;
             }
             let whole = Intervals::one(leg.from, leg.to);
-            let parts = observer.view_leg(eye, leg, &whole, Excuse::default(), Tolerance::WATCHED)?;
+            let parts = observer.view_leg(eye, leg, &whole, Exemption::default(), Tolerance::WATCHED)?;
             for (&side, seen) in self.sides.iter().zip(&mut seen).filter(|_| !parts.is_empty()) {
-                for &stretch in leg.faced(eye.station.position, side, self.aspect, &parts).iter() {
+                for &stretch in leg.faced(eye.ground_point.position, side, self.aspect, &parts).iter() {
                     let (from, to) = self.lines.span(*line, stretch);
                     seen.push(from, to);
                 }
             }
         }
         let view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
-        Ok(if self.marks.is_empty() { view } else { view.union(&self.view_of_marks(post, optics, wanted, control)?) })
+        Ok(if self.demand_points.is_empty() {
+            view
+        } else {
+            view.union(&self.view_of_demand_points(candidate, optics, wanted, control)?)
+        })
     }
 
     fn leg_meets(&self, line: usize, leg: &Leg, ticks: &Ticks) -> bool {
@@ -200,10 +214,10 @@ impl<'a> Watching<'a> {
         !ticks.meeting(from, to).is_empty()
     }
 
-    pub fn views(&self, posts: &[Post], control: &Control) -> Result<Vec<Ticks>> {
+    pub fn views(&self, candidates: &[Candidate], control: &Control) -> Result<Vec<Ticks>> {
         Workers { threads: self.threads, microseconds: 1000.0 }.views(
-            posts,
-            |post, control| self.view(post, control),
+            candidates,
+            |candidate, control| self.view(candidate, control),
             control,
         )
     }

@@ -5,13 +5,13 @@
 //! it is the same whoever asks, and in whatever order.
 
 use super::fresnel::Radio;
-use super::hop::Surveyor;
+use super::hop::FresnelTest;
 use super::horizon::{Crest, Horizon};
 use super::layer::TOWERING;
 use super::margin::{Taper, not_ruled_out};
 use super::observer::{Observer, Stand};
 use super::path::{End, Path, Point};
-use super::place::Station;
+use super::place::GroundPoint;
 use super::scene::Scene;
 use super::{SAME_LENGTH, Tolerance};
 use crate::error::Result;
@@ -28,12 +28,12 @@ const PLAINLY_CLEAR: f64 = 20.0;
 const NO_ROOF: f64 = 1e8;
 
 /// One thread's way to ask about many points.
-pub(crate) struct Lookout<'a, 'c> {
+pub(crate) struct LineOfSight<'a, 'c> {
     observer: Observer<'a, 'c>,
-    surveyor: Option<Surveyor<'a, 'c>>,
+    fresnel_test: Option<FresnelTest<'a, 'c>>,
 }
 
-impl<'a, 'c> Lookout<'a, 'c> {
+impl<'a, 'c> LineOfSight<'a, 'c> {
     /// With `radio`, a point needs the clearance of a hop.
     pub fn new(
         scene: &'a Scene<'a>,
@@ -42,32 +42,34 @@ impl<'a, 'c> Lookout<'a, 'c> {
         stand: Stand,
         control: &'a Control<'c>,
     ) -> Self {
-        let surveyor = radio.map(|radio| Surveyor::new(scene, radio, control));
-        Self { observer: Observer::new(scene, optics, stand, control), surveyor }
+        let fresnel_test = radio.map(|radio| FresnelTest::new(scene, radio, control));
+        Self { observer: Observer::new(scene, optics, stand, control), fresnel_test }
     }
 
-    /// The elevation of the ground at a station, or NaN.
-    pub fn ground_under(&mut self, station: &Station) -> Result<f64> {
-        let cell = station.on[0].cell;
+    /// The elevation of the ground at a ground point, or NaN.
+    pub fn ground_under(&mut self, ground_point: &GroundPoint) -> Result<f64> {
+        let cell = ground_point.on[0].cell;
         let ground = self.observer.layers[0].depth(Point { cell, on_ground: cell, z: 0.0 })?;
         Ok(if ground.abs() <= super::TALLEST { ground } else { f64::NAN })
     }
 
-    /// How far the highest roof, canopy or surface stands above the ground at a station. It is 0 where nothing does.
-    pub fn top_over(&mut self, station: &Station) -> Result<f64> {
+    /// How far the highest roof, canopy or surface stands above the ground at a ground point. It is 0 where nothing does.
+    pub fn top_over(&mut self, ground_point: &GroundPoint) -> Result<f64> {
         let (buildings, mut top) = (&self.observer.scene.buildings, 0.0_f64);
-        if station.ground.is_nan() {
+        if ground_point.ground.is_nan() {
             return Ok(top);
         }
         for (grid, layer) in self.observer.layers.iter_mut().enumerate().skip(1) {
-            let foot = Point { cell: station.on[grid].cell, on_ground: station.on[0].cell, z: station.ground };
+            let foot =
+                Point { cell: ground_point.on[grid].cell, on_ground: ground_point.on[0].cell, z: ground_point.ground };
             top = Some(layer.depth(foot)?).filter(|&height| height < NO_ROOF).map_or(top, |height| height.max(top));
         }
-        let roofs = buildings.iter().flat_map(|all| all.roofs_over(station.position)).filter(|&roof| roof < NO_ROOF);
-        let roof = roofs.fold(station.ground, f64::max);
+        let roofs =
+            buildings.iter().flat_map(|all| all.roofs_over(ground_point.position)).filter(|&roof| roof < NO_ROOF);
+        let roof = roofs.fold(ground_point.ground, f64::max);
         // Rounding must not put what stands on a roof under it.
-        let top = (top.max(roof - station.ground) * 1e6).round() / 1e6;
-        Ok(if station.ground + top < roof { top + 1e-6 } else { top })
+        let top = (top.max(roof - ground_point.ground) * 1e6).round() / 1e6;
+        Ok(if ground_point.ground + top < roof { top + 1e-6 } else { top })
     }
 
     /// Whether a point is inside an obstacle, under the canopy or in a building, so that nothing sees it.
@@ -122,7 +124,7 @@ impl<'a, 'c> Lookout<'a, 'c> {
 
     /// A hop must have half of a margin.
     fn has_clearance(&mut self, ends: [End; 2], margin: f64) -> Result<bool> {
-        self.surveyor.as_mut().map_or(Ok(true), |surveyor| surveyor.is_clear_with(ends, margin / 2.0))
+        self.fresnel_test.as_mut().map_or(Ok(true), |fresnel_test| fresnel_test.is_clear_with(ends, margin / 2.0))
     }
 
     /// How many of some margins, in increasing order, an eye has to a point that it sees.

@@ -14,7 +14,7 @@ use crate::support::spans::Span;
 
 /// No camera in it has a part of the picture of another that costs no more. Each that was left out has.
 #[derive(Default)]
-pub(crate) struct Repertoire {
+pub(crate) struct CameraOptions {
     /// Sector `i` runs from cut `i` to the next.
     cuts: Vec<Tick>,
     /// In order.
@@ -26,32 +26,32 @@ pub(crate) struct Repertoire {
     view: Ticks,
 }
 
-impl Repertoire {
+impl CameraOptions {
     /// `costs` are those of the models.
     pub fn new(mut all: Vec<(Camera, Ticks)>, costs: &[f64]) -> Self {
         let cost = |camera: Camera| costs[usize::from(camera.model)];
-        all.retain(|(_, picture)| !picture.is_empty());
-        all.sort_by_cached_key(|(camera, picture)| {
-            (std::cmp::Reverse(picture.measure()), cost(*camera).to_bits(), *camera)
+        all.retain(|(_, footprint)| !footprint.is_empty());
+        all.sort_by_cached_key(|(camera, footprint)| {
+            (std::cmp::Reverse(footprint.measure()), cost(*camera).to_bits(), *camera)
         });
         let blocks = Blocks::among(&all);
         let (mut kept, mut marks) = (Vec::<(Camera, Ticks)>::new(), Vec::<u128>::new());
-        for (camera, picture) in all {
-            let own = blocks.met_by(&picture);
+        for (camera, footprint) in all {
+            let own = blocks.met_by(&footprint);
             let is_bettered = |(mark, other): (&u128, &(Camera, Ticks))| {
-                own & !mark == 0 && cost(other.0) <= cost(camera) && other.1.holds(&picture)
+                own & !mark == 0 && cost(other.0) <= cost(camera) && other.1.holds(&footprint)
             };
             if !marks.iter().zip(&kept).any(is_bettered) {
                 marks.push(own);
-                kept.push((camera, picture));
+                kept.push((camera, footprint));
             }
         }
         kept.sort_unstable_by_key(|own| own.0);
         let cuts = cuts_of(&kept);
         let (mut runs, mut starts) = (Vec::with_capacity(kept.iter().map(|own| own.1.len()).sum()), vec![0]);
-        for (_, picture) in &kept {
+        for (_, footprint) in &kept {
             let place = |at: Tick| cuts.partition_point(|&cut| cut < at) as u32;
-            runs.extend(picture.iter().map(|&(from, to)| (place(from), place(to))));
+            runs.extend(footprint.iter().map(|&(from, to)| (place(from), place(to))));
             starts.push(runs.len() as u32);
         }
         let view = kept.iter().flat_map(|own| own.1.iter().copied()).collect();
@@ -97,7 +97,7 @@ impl Repertoire {
     }
 
     /// What some of its cameras have in their pictures.
-    pub fn picture(&self, cameras: &[Camera]) -> Ticks {
+    pub fn footprint(&self, cameras: &[Camera]) -> Ticks {
         let runs = cameras.iter().flat_map(|&camera| self.runs_of(camera));
         runs.map(|&(first, end)| (self.cuts[first as usize], self.cuts[end as usize])).collect()
     }
@@ -131,8 +131,8 @@ impl Blocks {
         Self(cuts.iter().copied().step_by(cuts.len().div_ceil(127).max(1)).collect())
     }
 
-    fn met_by(&self, picture: &Ticks) -> u128 {
-        picture.iter().fold(0, |bits, &(from, to)| {
+    fn met_by(&self, footprint: &Ticks) -> u128 {
+        footprint.iter().fold(0, |bits, &(from, to)| {
             let (first, last) = (self.0.partition_point(|&cut| cut <= from), self.0.partition_point(|&cut| cut < to));
             bits | (u128::MAX << first & u128::MAX >> (127 - last))
         })

@@ -3,11 +3,11 @@
 use rstar::RTree;
 use rstar::primitives::Line;
 
-use super::candidates::along_lines;
 use super::lines::Lines;
 use super::places::Warnings;
-use super::targets::{Targets, tract_of};
-use crate::dem::{Basemap, Lattice, Runs, Tract};
+use super::spacing::along_lines;
+use super::targets::{Targets, aoi_of};
+use crate::dem::{AreaOfInterest, Basemap, Lattice, Runs};
 use crate::error::{Result, fail};
 use crate::options::Options;
 use crate::sight::terrain::{Cell, MapPosition, Vector, part_within};
@@ -79,22 +79,22 @@ impl Paths {
     }
 }
 
-pub(super) struct Territory<'a> {
+pub(super) struct SearchArea<'a> {
     pub lines: &'a Lines<'a>,
     /// Whether it is what `near` names, and so has none of the lines.
     pub is_elsewhere: bool,
     /// The points to be seen, or else what `near` names.
     paths: Paths,
-    areas: Tract,
+    areas: AreaOfInterest,
     outlines: Paths,
     /// The square metres of the areas that are on the raster, and a place in each.
     pub size_of_areas: f64,
     insides: Vec<Cell>,
     /// Where there are areas to be seen, the polygons to `allow`, with their size.
-    pub allowed: Option<(Tract, f64)>,
+    pub allowed: Option<(AreaOfInterest, f64)>,
 }
 
-impl<'a> Territory<'a> {
+impl<'a> SearchArea<'a> {
     pub fn new(lines: &'a Lines<'a>, targets: &Targets, options: &Options, warnings: &mut Warnings) -> Result<Self> {
         let (map, is_elsewhere) = (&lines.map, !options.near.is_empty());
         let paths = if is_elsewhere {
@@ -109,10 +109,10 @@ impl<'a> Territory<'a> {
             fail!(Input, "all that guards must stand near is off the raster{hint}");
         }
         let own = if is_elsewhere { &[] } else { &targets.areas[..] };
-        let areas = Tract::joined(own.iter().map(|area| &area.tract));
+        let areas = AreaOfInterest::joined(own.iter().map(|area| &area.aoi));
         let is_all_polygons = |zones: &&Vec<_>| zones.iter().all(super::rules::is_a_polygon);
         let allowed = options.allow.as_ref().filter(|_| !targets.areas.is_empty()).filter(is_all_polygons);
-        let with_size = |tract: Tract| Ok((tract.survey(&Tract::default(), map)?.on_the_raster, tract));
+        let with_size = |aoi: AreaOfInterest| Ok((aoi.survey(&AreaOfInterest::default(), map)?.on_the_raster, aoi));
         Ok(Self {
             lines,
             is_elsewhere,
@@ -121,10 +121,7 @@ impl<'a> Territory<'a> {
             areas,
             size_of_areas: own.iter().map(|area| area.size.on_the_raster).sum(),
             insides: own.iter().filter_map(|area| area.size.inside).collect(),
-            allowed: allowed
-                .map(|zones| with_size(tract_of(zones, map)?))
-                .transpose()?
-                .map(|(size, tract)| (tract, size)),
+            allowed: allowed.map(|zones| with_size(aoi_of(zones, map)?)).transpose()?.map(|(size, aoi)| (aoi, size)),
         })
     }
 
@@ -199,25 +196,25 @@ impl<'a> Territory<'a> {
     }
 
     /// For telling which cell centres it has, with a corridor.
-    pub fn sieve(&self, corridor: f64, centres: Lattice) -> Result<Sieve<'_>> {
-        let allowed = self.allowed.as_ref().map(|(tract, _)| tract.runs(centres)).transpose()?;
-        Ok(Sieve { territory: self, corridor, in_areas: self.areas.runs(centres)?, allowed })
+    pub fn filter(&self, corridor: f64, centres: Lattice) -> Result<SearchAreaFilter<'_>> {
+        let allowed = self.allowed.as_ref().map(|(aoi, _)| aoi.runs(centres)).transpose()?;
+        Ok(SearchAreaFilter { search_area: self, corridor, in_areas: self.areas.runs(centres)?, allowed })
     }
 }
 
-pub(super) struct Sieve<'a> {
-    territory: &'a Territory<'a>,
+pub(super) struct SearchAreaFilter<'a> {
+    search_area: &'a SearchArea<'a>,
     corridor: f64,
     in_areas: Runs,
     allowed: Option<Runs>,
 }
 
-impl Sieve<'_> {
-    /// Whether each position is in the territory, going by its cell.
+impl SearchAreaFilter<'_> {
+    /// Whether each position is in the search area, going by its cell.
     pub fn holds(&self, cells: &[Cell]) -> Result<Vec<bool>> {
-        let (territory, raster) = (self.territory, self.territory.lines.raster);
+        let (search_area, raster) = (self.search_area, self.search_area.lines.raster);
         let holds = |(&cell, position)| {
-            raster.holds(cell) && (self.in_areas.contains(cell) || territory.is_beside(self.corridor, position))
+            raster.holds(cell) && (self.in_areas.contains(cell) || search_area.is_beside(self.corridor, position))
         };
         Ok(cells.iter().zip(raster.positions_of(cells)?).map(holds).collect())
     }

@@ -32,7 +32,7 @@ const STEEPEST_TILT: f64 = 1.5;
 const TIGHT_SPOTS: [f64; 5] = [0.3, 0.65, 1.05, 1.7, 3.0];
 
 /// Eyes that are looked from together.
-pub(crate) struct Huddle<'a> {
+pub(crate) struct EyeCluster<'a> {
     pub eyes: Vec<End<'a>>,
     /// The one in the middle, and the metres within which the others are.
     centre: End<'a>,
@@ -41,17 +41,17 @@ pub(crate) struct Huddle<'a> {
     pub finest: f64,
 }
 
-impl<'a> Huddle<'a> {
+impl<'a> EyeCluster<'a> {
     /// There must be an eye.
     pub fn new(eyes: Vec<End<'a>>, finest: f64) -> Self {
         let centre = eyes[eyes.len() / 2];
-        let away = |eye: &End| eye.station.position.distance_to(centre.station.position);
+        let away = |eye: &End| eye.ground_point.position.distance_to(centre.ground_point.position);
         let radius = eyes.iter().map(away).fold(0.0, f64::max);
         Self { eyes, centre, radius, finest: finest.max(0.4 * radius) }
     }
 
     pub fn position(&self) -> MapPosition {
-        self.centre.station.position
+        self.centre.ground_point.position
     }
 }
 
@@ -64,7 +64,7 @@ struct Extent {
     top: f64,
 }
 
-/// The sight line from the eye in the middle of a huddle to the middle of a stretch.
+/// The sight line from the eye in the middle of a cluster to the middle of a stretch.
 struct Axis {
     ends: [Point; 2],
     metres: f64,
@@ -73,7 +73,7 @@ struct Axis {
     sag: f64,
 }
 
-/// The sight lines from a huddle to a stretch, on one layer. Lengths are in that of their [`Axis`].
+/// The sight lines from a cluster to a stretch, on one layer. Lengths are in that of their [`Axis`].
 struct Beam {
     start: Point,
     step: [f64; 2],
@@ -97,8 +97,8 @@ pub(crate) struct LegPart<'a> {
 
 impl<'a> LegPart<'a> {
     /// The part of a stretch of a leg that is in range of any of some eyes, if there is one.
-    pub fn in_range(leg: &'a Leg, (from, to): (f64, f64), huddle: &Huddle, range: f64) -> Option<Self> {
-        let beyond = leg.squared_distance_from(huddle.centre.station) + -(range + huddle.radius + 0.001).powi(2);
+    pub fn in_range(leg: &'a Leg, (from, to): (f64, f64), cluster: &EyeCluster, range: f64) -> Option<Self> {
+        let beyond = leg.squared_distance_from(cluster.centre.ground_point) + -(range + cluster.radius + 0.001).powi(2);
         let (first, last) = match beyond.0[0].is_finite() && beyond.greatest() > 0.0 {
             true => beyond.negative_parts().next()?,
             false => (0.0, 1.0),
@@ -132,32 +132,35 @@ impl<'a> LegPart<'a> {
     }
 }
 
-/// One thread's way to draw the outline of one huddle.
-pub(crate) struct Outliner<'o, 'a, 'c> {
+/// One thread's way to draw the view bound of one cluster.
+pub(crate) struct ViewBounder<'o, 'a, 'c> {
     observer: &'o mut Observer<'a, 'c>,
-    huddle: &'o Huddle<'o>,
+    cluster: &'o EyeCluster<'o>,
     /// For each layer but a canopy: its number, each eye on it, and the skyline from the one in the middle.
     layers: Vec<(usize, Vec<Point>, Skyline)>,
     targets: Vec<Point>,
 }
 
-impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
+impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
     /// It will be asked about some of `parts`.
-    pub fn new(observer: &'o mut Observer<'a, 'c>, huddle: &'o Huddle<'o>, parts: &[LegPart]) -> Self {
+    pub fn new(observer: &'o mut Observer<'a, 'c>, cluster: &'o EyeCluster<'o>, parts: &[LegPart]) -> Self {
         let of_layer = |layer: usize| {
-            let eye =
-                |end: &End| Point { cell: end.station.on[layer].cell, on_ground: Cell::default(), z: end.elevation() };
-            let centre = eye(&huddle.centre);
+            let eye = |end: &End| Point {
+                cell: end.ground_point.on[layer].cell,
+                on_ground: Cell::default(),
+                z: end.elevation(),
+            };
+            let centre = eye(&cluster.centre);
             let reach =
                 parts.iter().map(|part| centre.cell.cells_to(part.leg.ends[0].on[layer].cell)).fold(0.0, larger);
-            (layer, huddle.eyes.iter().map(eye).collect(), Skyline::new(centre, reach))
+            (layer, cluster.eyes.iter().map(eye).collect(), Skyline::new(centre, reach))
         };
         let solid = (0..observer.layers.len()).filter(|&layer| observer.layers[layer].holds != Holds::Canopy);
-        Self { layers: solid.map(of_layer).collect(), observer, huddle, targets: Vec::new() }
+        Self { layers: solid.map(of_layer).collect(), observer, cluster, targets: Vec::new() }
     }
 
     /// Visits, in order, at least all that any of the eyes sees of some parts, which follow each other along a line.
-    pub fn outline(&mut self, parts: &[LegPart], visit: &mut dyn FnMut(&LegPart)) -> Result<()> {
+    pub fn view_bound(&mut self, parts: &[LegPart], visit: &mut dyn FnMut(&LegPart)) -> Result<()> {
         self.observer.count_question()?;
         let length = parts.iter().map(LegPart::length).sum::<f64>();
         for layer in 0..self.layers.len() {
@@ -166,16 +169,16 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
             }
         }
         match parts {
-            _ if length <= self.huddle.finest => parts.iter().for_each(visit),
+            _ if length <= self.cluster.finest => parts.iter().for_each(visit),
             &[LegPart { leg, shares: (first, last) }] => {
                 for shares in [(first, (first + last) / 2.0), ((first + last) / 2.0, last)] {
-                    self.outline(&[LegPart { leg, shares }], visit)?;
+                    self.view_bound(&[LegPart { leg, shares }], visit)?;
                 }
             }
             _ => {
                 let (before, after) = parts.split_at(parts.len() / 2);
-                self.outline(before, visit)?;
-                self.outline(after, visit)?;
+                self.view_bound(before, visit)?;
+                self.view_bound(after, visit)?;
             }
         }
         Ok(())
@@ -188,16 +191,16 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
         let share =
             if parts.len().is_multiple_of(2) { middle.shares.0 } else { (middle.shares.0 + middle.shares.1) / 2.0 };
         let (start, end) = (eyes[eyes.len() / 2], middle.point(*number, share, target));
-        let metres = middle.leg.squared_distance_from(self.huddle.centre.station).at(share).max(0.0).sqrt();
+        let metres = middle.leg.squared_distance_from(self.cluster.centre.ground_point).at(share).max(0.0).sqrt();
         let cell = start.cell.cells_to(end.cell).recip();
         let just_short = 1.0 - larger(0.6 * parts_length / metres, 0.3 * cell);
         for along in [skyline.crest_before(end, layer)?, just_short].into_iter().filter(|&along| along > 0.0) {
             let Some(along) = buried_near([start, end], along, layer)? else { continue };
-            let shortest = (metres - self.huddle.radius - parts_length).max(0.0);
+            let shortest = (metres - self.cluster.radius - parts_length).max(0.0);
             let axis = Axis {
                 ends: [start, end],
                 metres,
-                stray: Course::new(self.huddle.centre.station, &middle.leg.ends[0], *number).stray(),
+                stray: Course::new(self.cluster.centre.ground_point, &middle.leg.ends[0], *number).stray(),
                 sag: self.observer.scene.drop * shortest * shortest,
             };
             self.targets.clear();
@@ -216,9 +219,9 @@ impl<'o, 'a, 'c> Outliner<'o, 'a, 'c> {
     pub fn margins_possible(&mut self, leg: &Leg, checkpoints: &[Checkpoint], mut margins: &[f64]) -> Result<usize> {
         self.observer.count_question()?;
         let (whole, target) = (LegPart { leg, shares: (0.0, 1.0) }, leg.target);
-        let (middle, eye) = (leg.share_at(checkpoints[checkpoints.len() / 2].at), self.huddle.centre.station);
+        let (middle, eye) = (leg.share_at(checkpoints[checkpoints.len() / 2].at), self.cluster.centre.ground_point);
         let metres = leg.squared_distance_from(eye).at(middle).max(0.0).sqrt();
-        let shortest = metres - self.huddle.radius - (checkpoints[checkpoints.len() - 1].at - checkpoints[0].at);
+        let shortest = metres - self.cluster.radius - (checkpoints[checkpoints.len() - 1].at - checkpoints[0].at);
         if shortest <= 0.0 {
             return Ok(margins.len());
         }

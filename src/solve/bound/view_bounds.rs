@@ -1,7 +1,7 @@
 //! For every mast, something that holds its view.
 //!
 //! A bound on a share has to value every mast, and their views take far too long. But a view that is too large gives a
-//! bound too. So masts start in groups that share one outline, and only those that could pay their way are looked at
+//! bound too. So masts start in groups that share one view bound, and only those that could pay their way are looked at
 //! more closely: in smaller groups, then one by one, and at last by their views.
 
 use std::ops::Range;
@@ -31,7 +31,7 @@ impl Outline {
     }
 }
 
-pub(super) struct Outlines {
+pub(super) struct ViewBounds {
     /// In the order of their masts.
     pub all: Vec<Outline>,
     /// The groups that have none yet, the last first.
@@ -39,8 +39,8 @@ pub(super) struct Outlines {
     spans_held: usize,
 }
 
-impl Outlines {
-    /// Cameras are aimed from one place, so with them each mast has an outline of its own.
+impl ViewBounds {
+    /// Cameras are aimed from one place, so with them each mast has a view bound of its own.
     pub fn new(survey: &Survey, choices: Choices) -> Self {
         let mut waiting = match choices.camera {
             Some(_) => choices.masts().map(|mast| mast.0..mast.0 + 1).collect(),
@@ -50,7 +50,7 @@ impl Outlines {
         Self { all: Vec::new(), waiting, spans_held: 0 }
     }
 
-    /// Gives every mast an outline, and says whether it got to the end.
+    /// Gives every mast a view bound, and says whether it got to the end.
     pub fn complete(&mut self, survey: &mut Survey, end: Until) -> Result<bool> {
         let counted = Arc::new(survey.demand.counted.ticks().clone());
         while !self.waiting.is_empty() && !survey.meter.is_past(end) {
@@ -64,29 +64,29 @@ impl Outlines {
     }
 
     fn hold(&mut self, fresh: &[Outline]) -> Result<()> {
-        let spans: usize = fresh.iter().map(|outline| outline.ticks.len() + 4).sum();
+        let spans: usize = fresh.iter().map(|view_bound| view_bound.ticks.len() + 4).sum();
         self.spans_held += spans;
         within_limit(self.spans_held)?;
         memory::headroom(64 * spans)
     }
 
-    /// The place of the outline that holds a mast.
+    /// The place of the view bound that holds a mast.
     pub fn place_of(&self, mast: Mast) -> usize {
-        self.all.partition_point(|outline| outline.masts.end <= mast.0)
+        self.all.partition_point(|view_bound| view_bound.masts.end <= mast.0)
     }
 
-    /// Puts the views that the search has taken in place of their masts' outlines.
+    /// Puts the views that the search has taken in place of their masts' view bounds.
     pub fn use_known_views(&mut self, survey: &Survey) {
-        for outline in self.all.iter_mut().filter(|outline| !outline.is_exact && outline.masts.len() == 1) {
-            if let Some(view) = survey.known_views().get(outline.first()) {
-                (outline.ticks, outline.is_exact) = (view.clone(), true);
+        for view_bound in self.all.iter_mut().filter(|view_bound| !view_bound.is_exact && view_bound.masts.len() == 1) {
+            if let Some(view) = survey.known_views().get(view_bound.first()) {
+                (view_bound.ticks, view_bound.is_exact) = (view.clone(), true);
             }
         }
     }
 
-    /// Looks one step more closely at some outlines that are not exact. It gives what takes their places.
+    /// Looks one step more closely at some view bounds that are not exact. It gives what takes their places.
     pub fn closer(&mut self, coarse: &[Outline], survey: &mut Survey) -> Result<Vec<Outline>> {
-        let (single, groups): (Vec<&Outline>, _) = coarse.iter().partition(|outline| outline.masts.len() == 1);
+        let (single, groups): (Vec<&Outline>, _) = coarse.iter().partition(|view_bound| view_bound.masts.len() == 1);
         let mut parts = Vec::new();
         for Outline { masts, ticks, .. } in groups {
             let size = masts.len().div_ceil(GROUP_SPLIT);
@@ -94,25 +94,26 @@ impl Outlines {
                 masts.clone().step_by(size).map(|first| (first..masts.end.min(first + size as u32), ticks.clone())),
             );
         }
-        let (mut found, masts) = (draw(&parts, survey)?, Vec::from_iter(single.iter().map(|outline| outline.first())));
+        let (mut found, masts) =
+            (draw(&parts, survey)?, Vec::from_iter(single.iter().map(|view_bound| view_bound.first())));
         let exact = |(mast, ticks): (&Mast, _)| Outline { masts: mast.0..mast.0 + 1, ticks, is_exact: true };
         found.extend(masts.iter().zip(survey.views(&masts)?).map(exact));
-        self.spans_held -= coarse.iter().map(|outline| outline.ticks.len()).sum::<usize>().min(self.spans_held);
+        self.spans_held -= coarse.iter().map(|view_bound| view_bound.ticks.len()).sum::<usize>().min(self.spans_held);
         self.hold(&found)?;
         Ok(found)
     }
 }
 
-/// An outline for each of some runs of masts, within what is known to hold their views.
+/// A view bound for each of some runs of masts, within what is known to hold their views.
 fn draw(runs: &[(Range<u32>, Arc<Ticks>)], survey: &Survey) -> Result<Vec<Outline>> {
     let (sight, known) = (survey.sight, survey.known_views());
     let of_run = |(masts, within): &(Range<u32>, Arc<Ticks>), control: &Control| {
         let view = known.get(Mast(masts.start)).filter(|_| masts.len() == 1);
         let ticks =
-            view.map_or_else(|| sight.outline(masts.clone(), within, control).map(Arc::new), |own| Ok(own.clone()))?;
+            view.map_or_else(|| sight.view_bound(masts.clone(), within, control).map(Arc::new), |own| Ok(own.clone()))?;
         Ok(Outline { masts: masts.clone(), ticks, is_exact: view.is_some() })
     };
-    let work = runs.len() as f64 * sight.work().outline;
+    let work = runs.len() as f64 * sight.work().view_bound;
     survey.meter.spend(work);
     parallel::map(survey.threads_for(work), survey.meter.control, runs, of_run)
 }
