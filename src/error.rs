@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::message::Message;
 use crate::secrets::without_secrets;
 
 /// What kind of thing went wrong.
@@ -32,7 +33,7 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
 }
 
 /// The result of any call that can fail.
@@ -41,7 +42,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// Makes an error, for a callback that has to stop a run. The secrets of any URL in the message are hidden.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: without_secrets(&message.into()) }
+        Self { kind, message: without_secrets(&message.into()).into() }
     }
 
     /// What kind of thing went wrong.
@@ -49,11 +50,32 @@ impl Error {
         self.kind
     }
 
+    /// What went wrong, in words. Use it to spell the options that it names in a way of your own.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    /// The same words, as an error of another kind.
+    pub(crate) fn as_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// The same error, naming the option `new` wherever it named `old`.
+    #[doc(hidden)]
+    pub fn with_option_renamed(self, old: &str, new: &str) -> Self {
+        Self { message: self.message.with_option_renamed(old, new), ..self }
+    }
+
+    /// The same error, with one name of a file in place of another.
+    pub(crate) fn with_path_replaced(self, old: &std::path::Path, new: &str) -> Self {
+        Self::new(self.kind, self.message.draft().replace(&*old.to_string_lossy(), new))
+    }
+
     /// Puts the place where it went wrong in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         match self.kind {
             ErrorKind::Cancelled => self,
-            kind => Self::new(kind, format!("{place}: {}", self.message)),
+            kind => Self::new(kind, format!("{place}: {}", self.message.draft())),
         }
     }
 

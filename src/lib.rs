@@ -26,6 +26,7 @@ mod error;
 mod ffi;
 mod gdal_library;
 mod link;
+mod message;
 mod network;
 mod options;
 mod plan;
@@ -44,6 +45,7 @@ pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
 pub use gdal_library::{Gdal, gdal};
 pub use link::{Link, link};
+pub use message::{Message, MessagePart};
 pub use network::{Network, Outcome};
 pub use options::{
     Base, CameraModel, Cover, Curvature, Decimal, GivenCamera, MastType, Near, Options, Sides, Sight, Site, Target,

@@ -6,6 +6,8 @@ use serde::Serialize;
 
 use crate::dem::{Drape, Line};
 use crate::error::{Result, fail};
+use crate::message::Message;
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Curvature, Height, Options, Recipe, Units, Voids};
 use crate::profile::Profile;
@@ -54,7 +56,7 @@ pub struct Link {
     /// The same for the last one's.
     pub far_elevation_angle: f64,
     /// What looked wrong in the input.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The line that it joins the ends of.
     #[serde(skip)]
     pub profile: Profile,
@@ -156,7 +158,11 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         };
     let from_first_end = |t: f64| length * if is_backward { 1.0 - t } else { t };
     if let Some(void) = gaps.iter().find(|gap| gap.cause == Cause::Void) {
-        let remedy = if options.voids == Voids::Bridge { "" } else { "; to guess at it, add --voids bridge" };
+        let remedy = if options.voids == Voids::Bridge {
+            ""
+        } else {
+            &format!("; to guess at it, add {}", option("voids").set_to("bridge"))
+        };
         fail!(Input, "the hop crosses missing data, {:.0} m from its start{remedy}", from_first_end(void.from));
     }
     if gaps.iter().any(|gap| gap.is_guessed) {
@@ -248,7 +254,11 @@ fn own_masts(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn FnM
         .for_each(&mut *warn);
     let masts = [0, 1].map(|end| own[end].and_then(|own| own.over(grounds[end])).unwrap_or(usual[end]));
     if (0..2).any(|end| usual[end] > 0.0 && masts[end] != usual[end]) {
-        warn("a hop has masts of its own, which are used in place of --mast and --far-mast".into());
+        warn(format!(
+            "a hop has masts of its own, which are used in place of {mast} and {far_mast}",
+            mast = option("mast"),
+            far_mast = option("far-mast")
+        ));
     }
     require_within_limit(masts).map(|()| masts)
 }

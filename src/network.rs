@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use crate::dem::{Drape, Line, Raster, Region};
 use crate::error::{Error, ErrorKind, Result, error, fail};
 use crate::link::{Link, link_under};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Namer, Options, Recipe, Site, source_text};
 use crate::plan::{Plan, check_under, plan_under};
@@ -207,7 +208,8 @@ impl Network {
             if let Some(odd) = profile.elevations().iter().find(|z| z.abs() > TALLEST) {
                 fail!(
                     TooLarge,
-                    "its ground is at {odd:e} m, and the limit is {TALLEST:e}; if that marks a void, add --extra-nodata {odd:e}"
+                    "its ground is at {odd:e} m, and the limit is {TALLEST:e}; if that marks a void, add {extra_nodata}",
+                    extra_nodata = option("extra-nodata").set_to(format!("{odd:e}"))
                 );
             }
             Ok(profile)
@@ -328,9 +330,10 @@ impl Network {
         let Some(held) = held else { return Ok(()) };
         let Some((Skipped { line, error }, _)) = held.iter().find(|(_, readable)| *readable).or(held.first()) else {
             let why = match &options.filter {
-                Some(filter) if filter.contains("tunnel") => {
-                    "; the where filter matches none; to leave tunnels out however they are marked, use --skip-tunnels"
-                }
+                Some(filter) if filter.contains("tunnel") => &format!(
+                    "; the where filter matches none; to leave tunnels out however they are marked, use {}",
+                    option("skip-tunnels")
+                ),
                 Some(_) => "; the where filter matches none",
                 None if options.skip_tunnels => ", once the tunnels are left out",
                 None => "",

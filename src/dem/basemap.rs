@@ -3,6 +3,7 @@
 use super::crs::Frame;
 use super::{Drape, Raster};
 use crate::error::Result;
+use crate::message::option;
 use crate::sight::terrain::{Cell, LEG_METRES};
 use crate::support::memory;
 
@@ -87,18 +88,18 @@ impl Basemap {
     }
 
     /// What to try, where some coordinates that are all off the raster would be on it if they were read another way.
-    pub fn hint_for_a_miss(&self, points: &[[f64; 2]], frame: &Frame) -> &'static str {
+    pub fn hint_for_a_miss(&self, points: &[[f64; 2]], frame: &Frame) -> String {
         let fits = |frame: &Frame, points: &[[f64; 2]]| {
             let cells = self.raster.cells_of(points, frame, self.anchor);
             cells.is_ok_and(|cells| cells.into_iter().any(|cell| self.raster.holds(cell)))
         };
         let is_projected = frame.is_on_earth() && frame.turn().is_none();
         if fits(frame, &Vec::from_iter(points.iter().map(|&[x, y]| [y, x]))) {
-            "; swapping x and y would fit, for x (or longitude) comes first"
+            "; swapping x and y would fit, for x (or longitude) comes first".into()
         } else if is_projected && Frame::parse(Some("EPSG:4326")).is_ok_and(|degrees| fits(&degrees, points)) {
-            "; as degrees they would fit, so try --points-crs EPSG:4326"
+            format!("; as degrees they would fit, so try {}", option("points-crs").set_to("EPSG:4326"))
         } else {
-            "; check the CRS of each"
+            "; check the CRS of each".into()
         }
     }
 }

@@ -9,6 +9,7 @@ use super::samples::Samples;
 use super::spacing::{Spacing, cell_along, clip};
 use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Height, Options, PendingWarning, ZUnit};
 use crate::sight::terrain::Straight;
@@ -58,18 +59,26 @@ impl Drape {
         let (line, mut warnings) =
             (&self.line, Vec::from_iter(PendingWarning::standing(&self.line.pending_warnings, operation, options)));
         if operation == Operation::Link && line.vertices.len() > 2 {
-            warnings.push("a line has vertices between its ends, and its hop runs straight past them; if they are relays, add --relays".into());
+            warnings.push(format!(
+                "a line has vertices between its ends, and its hop runs straight past them; if they are relays, add {}",
+                option("relays")
+            ));
         }
         if operation != Operation::Link && line.is_an_outline {
             let remedy =
                 if matches!(operation, Operation::Site | Operation::Assess) { "give it" } else { "give it to `site`" };
             warnings.push(format!(
-                "a polygon's outline is taken as the line, and what lies inside it is not judged; to see that, {remedy} as --area"
+                "a polygon's outline is taken as the line, and what lies inside it is not judged; to see that, {remedy} as {}",
+                option("area")
             ));
         }
         if operation == Operation::Link && line.masts.is_empty() && self.strays_from_the_ground(2.0)? {
             warnings.push(
-                "a line has altitudes that are not used; if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'".into(),
+                format!(
+                    "a line has altitudes that are not used; if they are the tops of masts above the sea, add {mast_top_field}, or if above the ground, {mast_field}",
+                    mast_top_field = option("mast-top-field").set_to_text("Z"),
+                    mast_field = option("mast-field").set_to_text("Z")
+                ),
             );
         }
         // A surveyed line differs from a raster by that raster's error, and on a slope by more.
@@ -78,7 +87,10 @@ impl Drape {
             && self.strays_from_the_ground(10.0 + self.cell_size / 2.0)?
         {
             warnings.push(
-                "a line has altitudes that are off the ground and are not used; it is laid on the raster, at the height of --target".into(),
+                format!(
+                    "a line has altitudes that are off the ground and are not used; it is laid on the raster, at the height of {}",
+                    option("target")
+                ),
             );
         }
         Ok(warnings)
@@ -140,7 +152,10 @@ impl Drape {
         let mut samples = parts.try_fold(first, Samples::followed_by)?;
         let mut of_line = Vec::new();
         if self.line.lacks_crs && grid.frame.0.is_some() {
-            of_line.push("the line's file states no CRS, so the raster's is assumed; state one with --line-crs".into());
+            of_line.push(format!(
+                "the line's file states no CRS, so the raster's is assumed; state one with {}",
+                option("line-crs")
+            ));
         }
         samples.warnings = [grid.about.warnings.clone(), of_line, samples.warnings].concat();
         samples.warnings.extend(untagged::unit_warning(grid, &samples.elevation));
@@ -171,7 +186,7 @@ fn missed(route: &Route, grid: &Grid) -> Error {
         && route.frame.turn().is_none()
         && Frame::parse(Some("EPSG:4326")).is_ok_and(|degrees| fits(&degrees, route.vertices.clone()))
     {
-        "; as degrees it would fit, so try --line-crs EPSG:4326"
+        &format!("; as degrees it would fit, so try {}", option("line-crs").set_to("EPSG:4326"))
     } else {
         ""
     };

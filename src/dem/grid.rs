@@ -8,6 +8,7 @@ use super::crs::{Frame, nearest_turn};
 use super::untagged;
 use crate::chain::mix;
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use crate::options::{Options, ZUnit};
 use crate::sight::terrain::{Cell, Heights, MapPosition, Tiles, Vector, dot};
 use crate::support::memory;
@@ -115,8 +116,14 @@ impl Grid {
             let [x, y] = grid.bounds();
             let degrees = area.sqrt() < 0.05 && x[0] >= -181.0 && x[1] <= 361.0 && y[0] >= -91.0 && y[1] <= 91.0;
             grid.about.warnings.push(match degrees {
-                true => format!("{name} has no CRS but seems to be in degrees, which are being taken as metres; if it is, add --dem-crs EPSG:4326"),
-                false => format!("{name} has no CRS, so it is taken as a plane in metres, and the line's coordinates as its own; state one with --dem-crs"),
+                true => format!(
+                    "{name} has no CRS but seems to be in degrees, which are being taken as metres; if it is, add {}",
+                    option("dem-crs").set_to("EPSG:4326")
+                ),
+                false => format!(
+                    "{name} has no CRS, so it is taken as a plane in metres, and the line's coordinates as its own; state one with {}",
+                    option("dem-crs")
+                ),
             });
         }
         Ok(grid)
@@ -249,7 +256,8 @@ impl Grid {
         untagged::warning(self, met).into_iter().for_each(&mut *warn);
         if unfilled {
             warn(format!(
-                "the line crosses a part of {name} that no tile fills, which reads as 0; if that is missing ground, add --nodata 0"
+                "the line crosses a part of {name} that no tile fills, which reads as 0; if that is missing ground, add {}",
+                option("nodata").set_to("0")
             ));
         }
         Ok(heights)
@@ -319,7 +327,8 @@ fn choose_unit(about: &mut Description, frame: &Frame, options: &Options) -> Res
         Err(_) if ["", "unknown", "unspecified", "none", "1"].contains(&tag.to_lowercase().as_str()) => None,
         Err(_) => fail!(
             Input,
-            "{name} gives its unit as '{tag}', which is not a known unit of elevation; state one with --z-unit"
+            "{name} gives its unit as '{tag}', which is not a known unit of elevation; state one with {}",
+            option("z-unit")
         ),
     };
     let metres = frame.0.as_ref().and_then(|crs| crs.vertical_unit);
@@ -336,21 +345,30 @@ fn choose_unit(about: &mut Description, frame: &Frame, options: &Options) -> Res
     match (of_band, metres) {
         (Some(unit), _) => {
             if differs(unit, 1e-4) {
-                about.warnings.push(format!("{name}: the band's unit, {unit}, is used, but its vertical CRS has another; settle it with --z-unit"));
+                about.warnings.push(format!(
+                    "{name}: the band's unit, {unit}, is used, but its vertical CRS has another; settle it with {}",
+                    option("z-unit")
+                ));
             }
             Ok((unit, "band"))
         }
-        (None, Some(metres)) => match [1e-9, 1e-4]
-            .into_iter()
-            .find_map(|by| units.into_iter().find(|&unit| !differs(unit, by)))
-        {
-            Some(unit) => Ok((unit, "crs")),
-            None => fail!(Input, "{name}: its vertical CRS has an unknown unit of {metres} m; state one with --z-unit"),
-        },
+        (None, Some(metres)) => {
+            match [1e-9, 1e-4].into_iter().find_map(|by| units.into_iter().find(|&unit| !differs(unit, by))) {
+                Some(unit) => Ok((unit, "crs")),
+                None => fail!(
+                    Input,
+                    "{name}: its vertical CRS has an unknown unit of {metres} m; state one with {}",
+                    option("z-unit")
+                ),
+            }
+        }
         (None, None) => {
             if frame.turn().is_none() && frame.0.as_ref().is_some_and(|crs| (crs.metres_per_unit - 0.3048).abs() < 1e-3)
             {
-                about.warnings.push(format!("{name} is mapped in feet, but states no unit of elevation, so metres are assumed; if they are feet, add --z-unit ft"));
+                about.warnings.push(format!(
+                    "{name} is mapped in feet, but states no unit of elevation, so metres are assumed; if they are feet, add {}",
+                    option("z-unit").set_to("ft")
+                ));
             }
             Ok((ZUnit::Metre, "default"))
         }

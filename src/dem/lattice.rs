@@ -9,8 +9,10 @@ use crate::support::memory;
 use crate::support::progress::Control;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Lattice<'a> {
-    raster: &'a Raster,
+pub(crate) struct Lattice {
+    /// The columns and the rows of the ground's grid, and the least and the greatest position on it along each axis.
+    size: [usize; 2],
+    extent: [[f64; 2]; 2],
     /// The metres in a column and in a row.
     cell_size: [f64; 2],
     /// The columns and the rows between its points: a whole number, or one over a whole number.
@@ -25,16 +27,17 @@ pub(crate) enum Datum {
     Surroundings,
 }
 
-impl<'a> Lattice<'a> {
+impl Lattice {
     /// The cell centres themselves. Their size is taken at `cell`.
-    pub fn of_centres(raster: &'a Raster, cell: Cell) -> Result<Self> {
-        Ok(Self { raster, cell_size: raster.ground.cell_size(cell)?, step: [1.0; 2] })
+    pub fn of_centres(raster: &Raster, cell: Cell) -> Result<Self> {
+        let grid = &raster.ground;
+        Ok(Self { size: grid.about.size, extent: grid.extent(), cell_size: grid.cell_size(cell)?, step: [1.0; 2] })
     }
 
     /// The lattice whose points are nearest to being this many metres apart.
     pub fn spaced(self, metres: f64) -> Self {
         let step = |size: f64| if metres >= size { (metres / size).round() } else { (size / metres).round().recip() };
-        let widest = self.raster.ground.about.size.map(|cells| cells as f64);
+        let widest = self.size.map(|cells| cells as f64);
         Self { step: [0, 1].map(|axis| step(self.cell_size[axis]).min(widest[axis])), ..self }
     }
 
@@ -55,7 +58,7 @@ impl<'a> Lattice<'a> {
     }
 
     pub(super) fn extent(self) -> [[f64; 2]; 2] {
-        self.raster.ground.extent()
+        self.extent
     }
 
     /// The side of a square as large as the ground that each point stands for.
@@ -70,13 +73,13 @@ impl<'a> Lattice<'a> {
 
     /// The length of the raster's diagonal, at most once round the world.
     pub fn span(self) -> f64 {
-        let size = self.raster.ground.about.size;
+        let size = self.size;
         (size[0] as f64 * self.cell_size[0]).hypot(size[1] as f64 * self.cell_size[1])
     }
 
     /// At least its points within `reach` metres of any of some positions, row by row.
-    pub fn near(self, cells: &[Cell], reach: f64, control: &Control) -> Result<Vec<Cell>> {
-        let grid = &*self.raster.ground;
+    pub fn near(self, raster: &Raster, cells: &[Cell], reach: f64, control: &Control) -> Result<Vec<Cell>> {
+        let grid = &*raster.ground;
         let mut runs: BTreeMap<i64, Vec<(i64, i64)>> = BTreeMap::new();
         for batch in cells.chunks(16) {
             control.tick()?;
@@ -114,7 +117,7 @@ impl<'a> Lattice<'a> {
     }
 
     /// For each of its points, the highest cell centre among those that the point stands for.
-    pub fn summits(self, points: &[Cell], above: Datum, control: &Control) -> Result<Vec<Cell>> {
+    pub fn summits(self, raster: &Raster, points: &[Cell], above: Datum, control: &Control) -> Result<Vec<Cell>> {
         let block = self.step.map(|step| step.max(1.0) as usize);
         let mut summits = memory::with_capacity(points.len())?;
         let runs = points.chunk_by(|a, b| a[1] == b[1] && b[0] - a[0] == self.step[0]);
@@ -123,8 +126,8 @@ impl<'a> Lattice<'a> {
             let corner = [0, 1].map(|axis| run[0][axis].round() as i64 - block[axis] as i64 / 2);
             let width = block[0] * run.len();
             let heights = match above {
-                Datum::Sea => self.raster.ground.window(corner, [width, block[1]])?,
-                Datum::Surroundings => self.relief(corner, [width, block[1]], block.map(|cells| cells / 2))?,
+                Datum::Sea => raster.ground.window(corner, [width, block[1]])?,
+                Datum::Surroundings => self.relief(raster, corner, [width, block[1]], block.map(|cells| cells / 2))?,
             };
             summits.extend(run.iter().enumerate().map(|(number, &point)| {
                 let cells =
@@ -142,10 +145,15 @@ impl<'a> Lattice<'a> {
 
     /// In a window, how far each cell stands above the mean of those within `reach` columns and rows of it. That is the
     /// topographic position index.
-    fn relief(self, corner: [i64; 2], [width, height]: [usize; 2], reach: [usize; 2]) -> Result<Vec<f64>> {
+    fn relief(
+        self,
+        raster: &Raster,
+        corner: [i64; 2],
+        [width, height]: [usize; 2],
+        reach: [usize; 2],
+    ) -> Result<Vec<f64>> {
         let [columns, rows] = [width + 2 * reach[0], height + 2 * reach[1]];
-        let ground =
-            self.raster.ground.window([0, 1].map(|axis| corner[axis] - reach[axis] as i64), [columns, rows])?;
+        let ground = raster.ground.window([0, 1].map(|axis| corner[axis] - reach[axis] as i64), [columns, rows])?;
         // For each corner of a cell, the sum and the count of the elevations before it and above it.
         let mut sums = memory::collect(std::iter::repeat_n([0.0; 2], (columns + 1) * (rows + 1)))?;
         let place = |column: usize, row: usize| row * (columns + 1) + column;

@@ -3,6 +3,7 @@
 use super::Raster;
 use super::grid::Grid;
 use crate::error::Result;
+use crate::message::option;
 use crate::options::{Options, Voids, ZUnit};
 use crate::sight::terrain::{Cell, GroundPoint};
 use crate::support::progress::Control;
@@ -59,14 +60,16 @@ fn check_surface(surface: &Grid, heights: &[(f64, f64)], options: &Options, warn
     let missing = percentage(heights, |_, top| top.is_nan());
     if missing > 0.0 && options.voids != Voids::Bridge {
         warn(format!(
-            "{name} has no data at {missing:.1}% of the samples, and missing data blocks sight; if nothing stands there, add --voids bridge"
+            "{name} has no data at {missing:.1}% of the samples, and missing data blocks sight; if nothing stands there, add {}",
+            option("voids").set_to("bridge")
         ));
     }
     let known: Vec<(f64, f64)> = heights.iter().copied().filter(|(_, top)| !top.is_nan()).collect();
     let sunken = percentage(&known, |ground, top| top < ground - DATUM_SHIFT);
     if sunken > 50.0 {
         warn(format!(
-            "{name} lies well below the ground at {sunken:.0}% of the samples that it covers; obstacles must be elevations in the ground's datum and unit, and heights above the ground go in --canopy"
+            "{name} lies well below the ground at {sunken:.0}% of the samples that it covers; obstacles must be elevations in the ground's datum and unit, and heights above the ground go in {}",
+            option("canopy")
         ));
     }
     // A true surface model comes down to the ground somewhere.
@@ -74,25 +77,30 @@ fn check_surface(surface: &Grid, heights: &[(f64, f64)], options: &Options, warn
     lifts.sort_by(f64::total_cmp);
     if let Some(lift) = lifts.get(lifts.len() / 50).filter(|&&lift| lift > DATUM_SHIFT && missing < 50.0) {
         warn(format!(
-            "{name} is {lift:.0} m or more above the ground everywhere on the line, which is buried under it; it may have another vertical datum, or another unit (see --obstacles-z-unit)"
+            "{name} is {lift:.0} m or more above the ground everywhere on the line, which is buried under it; it may have another vertical datum, or another unit (see {})",
+            option("obstacles-z-unit")
         ));
     }
 }
 
 fn check_canopy(canopy: &Grid, heights: &[(f64, f64)], warn: &mut dyn FnMut(String)) {
-    const REMEDY: &str = "a canopy holds heights above the ground, and a surface of elevations goes in --obstacles";
+    let remedy = &format!(
+        "a canopy holds heights above the ground, and a surface of elevations goes in {}",
+        option("obstacles")
+    );
     let (name, known) = (&canopy.about.name, Vec::from_iter(heights.iter().copied().filter(|own| !own.1.is_nan())));
     let too_tall = percentage(heights, |_, height| height > TALLEST_TREE);
     if too_tall > 0.0 {
-        warn(format!("{name} is over {TALLEST_TREE} m at {too_tall:.1}% of the samples, and no tree is; {REMEDY}"));
+        warn(format!("{name} is over {TALLEST_TREE} m at {too_tall:.1}% of the samples, and no tree is; {remedy}"));
     } else if is_like_a_surface(&known) {
-        warn(format!("{name} follows the ground's elevation along the line, and is added to it; {REMEDY}"));
+        warn(format!("{name} follows the ground's elevation along the line, and is added to it; {remedy}"));
     }
     if let (unit, "dem") = canopy.z_unit
         && unit != ZUnit::Metre
     {
         warn(format!(
-            "{name} states no unit, so its trees are taken to be in {unit}, like the ground; state theirs with --canopy-z-unit m"
+            "{name} states no unit, so its trees are taken to be in {unit}, like the ground; state theirs with {}",
+            option("canopy-z-unit").set_to("m")
         ));
     }
 }
@@ -115,7 +123,8 @@ fn check_extent(canopies: &[(usize, &Grid)], ground_points: &[GroundPoint], warn
         count if canopies.is_empty() || count == grounded().count() => {}
         0 => warn(format!("the line is nowhere on {names}, so no tree stands over it; if some should, check its CRS")),
         _ => warn(format!(
-            "part of the line is not on {names}, so no tree stands over that part; if some should, give a --canopy that reaches it"
+            "part of the line is not on {names}, so no tree stands over that part; if some should, give a {} that reaches it",
+            option("canopy")
         )),
     }
 }

@@ -116,7 +116,7 @@ impl Raster {
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
-    ) -> Result<Scene<'_>> {
+    ) -> Result<Scene> {
         let [[west, east], _] = bounds(cells.iter().map(|cell| cell.0));
         if self.ground.period.is_some_and(|period| 2.0 * (east - west) > period as f64) {
             fail!(

@@ -10,6 +10,7 @@ use super::crs::{Frame, nearest_turn};
 use super::grid::{Grid, bounds};
 use crate::chain::{mix, within_limit};
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use crate::sight::terrain::{Cell, Heights};
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -68,7 +69,8 @@ impl Route {
             };
             fail!(
                 Input,
-                "vertex {index}, at ({x}, {y}), is not a place on the earth in {crs}{swap}; if the line is in another CRS, state it with --line-crs"
+                "vertex {index}, at ({x}, {y}), is not a place on the earth in {crs}{swap}; if the line is in another CRS, state it with {}",
+                option("line-crs")
             );
         }
         if turn.is_some() {

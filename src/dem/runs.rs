@@ -2,6 +2,7 @@
 
 use super::Lattice;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::sight::terrain::Cell;
 use crate::support::memory;
 use crate::support::spans::{Span, Spans};
@@ -31,7 +32,11 @@ impl Runs {
         let line_from = |axis: usize, at: f64| {
             let line = (at.clamp(extent[axis][0], extent[axis][1]) / step[axis] - 1e-9).ceil();
             if line.abs() >= FURTHEST {
-                fail!(TooLarge, "the points of an area would be too close together to count; raise --area-spacing");
+                fail!(
+                    TooLarge,
+                    "the points of an area would be too close together to count; raise {}",
+                    option("area-spacing")
+                );
             }
             Ok(line as i64)
         };
@@ -39,7 +44,7 @@ impl Runs {
         for [a, b] in sides {
             let (first, end) = (line_from(1, a[1].min(b[1]))?, line_from(1, a[1].max(b[1]))?);
             if end - first > MOST_ROWS {
-                fail!(TooLarge, "an area has over {MOST_ROWS} rows of points; raise --area-spacing");
+                fail!(TooLarge, "an area has over {MOST_ROWS} rows of points; raise {}", option("area-spacing"));
             }
             memory::reserve(&mut crossings, (end - first) as usize)?;
             for row in first..end {

@@ -1,5 +1,7 @@
 //! Making ready for terrain sight: the scene, and a line's ground points and track.
 
+use std::sync::Arc;
+
 use super::footprints::Region;
 use super::spacing::{cell_along, clip};
 use super::{Drape, Raster, untagged};
@@ -19,10 +21,10 @@ impl Raster {
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
-    ) -> Result<Scene<'_>> {
-        let mut grids = vec![(&*self.ground as &dyn Heights, Holds::Ground)];
-        grids.extend(self.obstacles.iter().map(|surface| (&**surface as &dyn Heights, Holds::Surface)));
-        grids.extend(self.canopies.iter().map(|canopy| (&**canopy as &dyn Heights, Holds::Canopy)));
+    ) -> Result<Scene> {
+        let mut grids = vec![(self.ground.clone() as Arc<dyn Heights>, Holds::Ground)];
+        grids.extend(self.obstacles.iter().map(|surface| (surface.clone() as Arc<dyn Heights>, Holds::Surface)));
+        grids.extend(self.canopies.iter().map(|canopy| (canopy.clone() as Arc<dyn Heights>, Holds::Canopy)));
         let loaded = self.footprints.as_ref().map(|all| all.within(region, &self.ground, control)).transpose()?;
         loaded.iter().flat_map(|loaded| &loaded.warnings).cloned().for_each(warn);
         let radius = self.ground.frame.radius();
@@ -51,7 +53,7 @@ impl Drape {
         options: &Options,
         warn: &mut dyn FnMut(String),
         control: &Control,
-    ) -> Result<(Scene<'_>, Vec<GroundPoint>)> {
+    ) -> Result<(Scene, Vec<GroundPoint>)> {
         let raster = &self.raster;
         let (_, cells) = self.route.place(&chain.distance, &raster.ground, control)?;
         let ground_points = raster.ground_points(&cells, &chain.elevation, control)?;

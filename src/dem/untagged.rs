@@ -7,6 +7,7 @@
 use super::canopy::CODES;
 use super::grid::Grid;
 use crate::error::Number;
+use crate::message::option;
 
 const USUAL_NODATA: [f64; 7] = [-9999.0, -32768.0, -32767.0, 32767.0, 65535.0, -99999.0, -999999.0];
 
@@ -90,8 +91,9 @@ pub(super) fn warning(grid: &Grid, heights: Vec<f64>) -> Option<String> {
 pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<String> {
     if role == "canopy" && !heights.is_empty() && heights.iter().all(|height| CODES.contains(height)) {
         return Some(format!(
-            "{} has values from 101 to 103 within reach, which are taken as trees of that height; if they are GLAD's codes for water, ice and no data, add --canopy-extra-nodata 101:103",
-            grid.about.name
+            "{} has values from 101 to 103 within reach, which are taken as trees of that height; if they are GLAD's codes for water, ice and no data, add {canopy_extra_nodata}",
+            grid.about.name,
+            canopy_extra_nodata = option("canopy-extra-nodata").set_to("101:103")
         ));
     }
     advice(grid, heights, false, &format!("{role}-extra-nodata"))
@@ -106,8 +108,8 @@ fn advice(grid: &Grid, mut heights: Vec<f64>, may_replace: bool, extra_option: &
     };
     let remedy = match heights.len() {
         0 => return None,
-        1 if may_replace => format!("--nodata {}", list(raw_value)),
-        _ => format!("--{extra_option} {}", list(scaled_value)),
+        1 if may_replace => option("nodata").set_to(list(raw_value)),
+        _ => option(extra_option).set_to(list(scaled_value)),
     };
     Some(format!(
         "{} has the value {} within reach, which cannot be ground there, and it is not tagged as nodata; if it means missing ground, add {remedy}",
@@ -121,8 +123,10 @@ pub(super) fn unit_warning(grid: &Grid, heights: &[f64]) -> Option<String> {
     let too_high = heights.iter().filter(|&z| z > LAND.end()).count();
     (grid.frame.is_on_earth() && 2 * too_high > heights.len()).then(|| {
         format!(
-            "{} is higher under the line than any ground on Earth; if it is not in {}, state its unit with --z-unit",
-            grid.about.name, grid.z_unit.0
+            "{} is higher under the line than any ground on Earth; if it is not in {}, state its unit with {z_unit}",
+            grid.about.name,
+            grid.z_unit.0,
+            z_unit = option("z-unit")
         )
     })
 }

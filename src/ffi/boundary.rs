@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::enums::tguard_status;
 use crate::chain::MAX_SAMPLES;
 use crate::error::{Error, ErrorKind, Result, error, fail};
+use crate::message::Message;
 use crate::support::memory;
 
 thread_local! {
@@ -40,7 +41,7 @@ pub(super) fn call(body: impl FnOnce() -> Result<()>) -> tguard_status {
     });
     CALLS.fetch_sub(1, Relaxed);
     let Err(error) = outcome else { return tguard_status::Ok };
-    let _ = LAST_ERROR.try_with(|last| last.replace(Some(c_string(error.to_string()))));
+    let _ = LAST_ERROR.try_with(|last| last.replace(Some(c_string(spelled_for_c(error.message())))));
     match error.kind() {
         ErrorKind::Argument => tguard_status::Argument,
         ErrorKind::Input => tguard_status::Input,
@@ -52,6 +53,11 @@ pub(super) fn call(body: impl FnOnce() -> Result<()>) -> tguard_status {
         ErrorKind::Capacity => tguard_status::Capacity,
         ErrorKind::Internal => tguard_status::Internal,
     }
+}
+
+/// Spells each option of a message as the arguments of `tguard_options_set`: `"voids" = "bridge"`.
+pub(super) fn spelled_for_c(message: &Message) -> String {
+    message.spelled(|name, value| value.map_or(format!("\"{name}\""), |value| format!("\"{name}\" = \"{value}\"")))
 }
 
 pub(super) fn c_string(text: String) -> CString {

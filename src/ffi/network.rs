@@ -5,7 +5,7 @@ use std::ptr::{null, null_mut};
 
 use libc::c_int;
 
-use super::boundary::{borrow, c_string, call, optional_text, text};
+use super::boundary::{borrow, c_string, call, optional_text, spelled_for_c, text};
 use super::enums::tguard_status;
 use super::link::tguard_link;
 use super::options::tguard_options;
@@ -56,7 +56,7 @@ unsafe fn prepare<T>(
     let deliver = move |outcome: Named<T>| {
         let (name, handle, error) = match outcome {
             Ok((name, item)) => (name, Box::into_raw(Box::new(item)), None),
-            Err(skipped) => (skipped.line, null_mut(), Some(c_string(skipped.error.to_string()))),
+            Err(skipped) => (skipped.line, null_mut(), Some(c_string(spelled_for_c(skipped.error.message())))),
         };
         // SAFETY: the caller vouches for the sink and its data, and the strings outlive the call.
         if unsafe { sink(c_string(name).as_ptr(), handle, error.as_ref().map_or(null(), |error| error.as_ptr()), data) }

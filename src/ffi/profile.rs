@@ -4,11 +4,14 @@ use std::ffi::c_char;
 
 use libc::c_int;
 
-use super::boundary::{announce, array, borrow, call, copied, fill, free, give_handle, give_text, one_of, text};
+use super::boundary::{
+    announce, array, borrow, call, copied, fill, free, give_handle, give_text, one_of, spelled_for_c, text,
+};
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::raster::tguard_raster;
 use crate::dem::Line;
+use crate::message::Message;
 use crate::profile::Profile;
 
 /// Elevations along a line. It never changes, and threads may share one. Free it with
@@ -142,8 +145,8 @@ pub unsafe extern "C" fn tguard_profile_line_id(profile: *const tguard_profile, 
     call(|| unsafe { super::boundary::give(id, "id", || Ok(borrow(profile, "profile")?.0.line_id())) })
 }
 
-pub(super) fn one_a_line(warnings: &[String]) -> String {
-    warnings.iter().map(|warning| warning.replace('\n', " ") + "\n").collect()
+pub(super) fn one_a_line(warnings: &[Message]) -> String {
+    warnings.iter().map(|warning| spelled_for_c(warning).replace('\n', " ") + "\n").collect()
 }
 
 /// Frees a profile.

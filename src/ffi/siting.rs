@@ -470,8 +470,7 @@ pub unsafe extern "C" fn tguard_siting_warnings(siting: *const tguard_siting, te
     // SAFETY: the header's contract.
     call(|| unsafe {
         let siting = &borrow(siting, "siting")?.0;
-        let skipped =
-            siting.skipped.iter().map(|skipped| format!("skipped line '{}': {}", skipped.line, skipped.error));
+        let skipped = siting.skipped.iter().map(crate::Skipped::warning);
         give_text(text, || Ok(one_a_line(&Vec::from_iter(siting.warnings.iter().cloned().chain(skipped)))))
     })
 }

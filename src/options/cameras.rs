@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{MAX_VALUE, Options, Origin, Site, non_negative};
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 
 const MAX_MODELS: usize = 32;
 
@@ -304,7 +305,9 @@ impl Options {
                     fail!(Argument, "it is listed twice");
                 }
                 match (model.range, model.pixels, self.density) {
-                    (None, Some(_), None) => fail!(Argument, "its pixels give no range without density; add --density"),
+                    (None, Some(_), None) => {
+                        fail!(Argument, "its pixels give no range without density; add {}", option("density"))
+                    }
                     (None, None, Some(_)) => {
                         fail!(Argument, "it has neither pixels nor a range, so the density cannot be judged")
                     }

@@ -1,5 +1,7 @@
 //! How high a mast or a building reaches, as its source says.
 
+use crate::message::option;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Height {
     AboveGround(f64),
@@ -41,12 +43,14 @@ impl Height {
         }
         let buried = (buried > 0).then(|| {
             format!(
-                "{buried} {noun}(s) have a top that is under the raster's ground, so they get the height of --mast; check the datum and the unit of their elevations"
+                "{buried} {noun}(s) have a top that is under the raster's ground, so they get the height of {}; check the datum and the unit of their elevations",
+                option("mast")
             )
         });
         let elevations = (like_elevations > 0 && like_elevations == from_the_ground).then(|| {
             format!(
-                "the mast of each {noun} is taller than its ground is high; if those are elevations above the sea, name their field with --mast-top-field"
+                "the mast of each {noun} is taller than its ground is high; if those are elevations above the sea, name their field with {}",
+                option("mast-top-field")
             )
         });
         buried.into_iter().chain(elevations)

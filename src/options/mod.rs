@@ -31,6 +31,7 @@ pub(crate) use unit::{Unit, Units};
 use std::time::{Duration, Instant};
 
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use spec::Operation;
 use table::OPTIONS;
 
@@ -365,8 +366,9 @@ impl Options {
         let refractions =
             [("refraction", self.refraction), ("link-refraction", self.link_refraction), ("k-factor", self.k_factor)];
         let idle = refractions.into_iter().filter(move |(_, value)| is_flat && value.is_some());
-        let idle =
-            idle.map(|(name, _)| format!("{name} has no effect, for the earth is taken as flat; add --curvature on"));
+        let idle = idle.map(|(name, _)| {
+            format!("{name} has no effect, for the earth is taken as flat; add {}", option("curvature").set_to("on"))
+        });
         idle.chain(self.frequency_warning()).chain(self.k_factor_warning())
     }
 
@@ -374,8 +376,9 @@ impl Options {
     fn k_factor_warning(&self) -> Option<String> {
         let odd = self.link_refraction.filter(|&coefficient| coefficient >= 0.5)?;
         Some(format!(
-            "link-refraction {odd:.2} makes the earth {:.1} times its size, and so flatter than in usual air; if it is the k-factor, give --k-factor {odd:.2} instead",
-            (1.0 - odd).recip()
+            "link-refraction {odd:.2} makes the earth {:.1} times its size, and so flatter than in usual air; if it is the k-factor, give {k_factor} instead",
+            (1.0 - odd).recip(),
+            k_factor = option("k-factor").set_to(format!("{odd:.2}"))
         ))
     }
 

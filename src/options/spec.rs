@@ -5,6 +5,7 @@
 
 use super::{Base, Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
 use crate::error::{Number, Result, error, fail};
+use crate::message::option;
 
 /// One option.
 #[derive(Clone, Copy)]
@@ -191,7 +192,10 @@ impl Spec {
             }
             Range::Coefficient if !(-1.0..=1.0).contains(&value) => {
                 if self.name == "link-refraction" && value > 1.0 {
-                    "it must be from -1 to 1; an earth of 4/3 the size is --k-factor 4/3"
+                    &format!(
+                        "it must be from -1 to 1; an earth of 4/3 the size is {}",
+                        option("k-factor").set_to("4/3")
+                    )
                 } else {
                     "it must be from -1 to 1"
                 }

@@ -6,6 +6,7 @@ use geo_types::MultiPolygon;
 
 use super::{Options, Origin, Shape, Sides, Site, Zone, non_negative};
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 
 /// A point or an area that must be seen: a house, or a district.
 ///
@@ -128,14 +129,20 @@ impl Options {
     /// The options of a siting that has no lines. It refuses those that only a line gives a meaning.
     pub(crate) fn without_lines(&self) -> Result<Self> {
         if self.targets.is_empty() {
-            fail!(Argument, "there is nothing to be seen; give --line, --points or --area");
+            fail!(
+                Argument,
+                "there is nothing to be seen; give {line}, {points} or {area}",
+                line = option("line"),
+                points = option("points"),
+                area = option("area")
+            );
         }
         let zones = || self.forbid.iter().chain(&self.ignore).chain(self.allow.iter().flatten());
         let is_a_stretch = |zone: &Zone| matches!(zone.shape, Shape::Stretch(..));
         let of_lines = [
             (matches!(self.sides, Sides::Forward | Sides::Backward), "sides", ""),
             (self.aspect.is_some(), "aspect", ""),
-            (self.id_field.is_some(), "id-field", "; points and areas are named by --name-field"),
+            (self.id_field.is_some(), "id-field", &format!("; points and areas are named by {}", option("name-field"))),
             (self.layer.is_some(), "layer", "; choose a layer of points or of areas with FILE|layername=NAME"),
             (self.filter.is_some(), "where", "; save the points or the areas that you mean to a file of their own"),
             (zones().any(is_a_stretch), "a zone that is a stretch", "; give a polygon"),

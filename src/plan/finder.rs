@@ -6,6 +6,7 @@ use crate::chain::{MIN_MAGNITUDE, mix};
 use crate::dem::Drape;
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use crate::options::{Options, Place, Site};
 use crate::profile::Profile;
 use crate::sight::terrain::{MapPosition, dot};
@@ -138,8 +139,9 @@ impl<'a> Finder<'a> {
             let [x, y] = at.map(Number);
             fail!(
                 Input,
-                "it states no CRS, and ({x}, {y}) is not a place in the line's, {}; state its own with --points-crs",
-                own.name
+                "it states no CRS, and ({x}, {y}) is not a place in the line's, {}; state its own with {points_crs}",
+                own.name,
+                points_crs = option("points-crs")
             );
         }
         let space = match &mut self.space {

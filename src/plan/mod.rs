@@ -20,6 +20,7 @@ use std::time::Instant;
 
 use crate::dem::Drape;
 use crate::error::Result;
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Namer, Options, Recipe, Sight, Site};
 use crate::profile::Profile;
@@ -102,9 +103,8 @@ fn finish(mut plan: Plan, given: &[Site], setup: &Setup, control: &Control) -> R
         let truth = control.stage(0.95, 0.96, || Coverage::new(setup, Sight::Terrain, control))?;
         let blind = truth.share_blind(&truth.unseen(&eyes, control)?);
         plan.warnings.push(format!(
-            "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use --sight terrain",
-            100.0 * blind
-        ));
+            "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use {sight}",
+            100.0 * blind, sight = option("sight").set_to("terrain")).into());
     }
     plan.number_guards(&mut (1..), &mut Namer::new(given, setup.options));
     control.report(1.0)?;

@@ -18,7 +18,7 @@ const SLIVER_METRES: f64 = 0.01;
 const SLIVER_SHARE: f64 = 0.01;
 
 pub(super) struct OnTerrain<'a> {
-    pub scene: Scene<'a>,
+    pub scene: Scene,
     /// One for each sample.
     pub ground_points: Vec<GroundPoint>,
     /// It is empty for `cover samples`.

@@ -129,7 +129,7 @@ impl<'a> Layout<'a> {
         }
         plan.blind.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.side.cmp(&b.side)));
         plan.covered = 1.0 - coverage.share_blind(&unseen);
-        for warning in coverage.warnings() {
+        for warning in coverage.warnings().into_iter().map(crate::Message::from) {
             if !plan.warnings.contains(&warning) {
                 plan.warnings.push(warning);
             }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::message::Message;
 use crate::options::{Namer, Options, Recipe, Sight};
 use crate::profile::Profile;
 use crate::sight::Side;
@@ -34,7 +35,7 @@ pub struct Plan {
     /// What is not seen, side by side, in order along the line.
     pub blind: Vec<Blind>,
     /// What looked wrong in the input, or limits the answer.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The options that it was made with, less the site rules.
     pub(crate) model: Options,
     pub(crate) recipe: Arc<Recipe>,

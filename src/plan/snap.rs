@@ -3,6 +3,7 @@
 use super::finder::{Finder, Found};
 use crate::chain::within_limit;
 use crate::error::{Number, Result};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Options, Place, Site, unheeded};
 use crate::profile::Profile;
@@ -110,9 +111,9 @@ fn land(
     }
     strays.sort_by(|a, b| a.0.total_cmp(&b.0));
     let limit = Number((finder.limit * 10.0).round() / 10.0);
-    let mut reason = format!("past an end of the line, or too far from it (--snap is {limit})");
+    let mut reason = format!("past an end of the line, or too far from it ({} is {limit})", option("snap"));
     if strays.first().is_some_and(|&(_, number)| finder.would_fit_as_degrees(&sites[number])) {
-        reason += "; they seem to be degrees, so try --points-crs EPSG:4326";
+        reason += &format!("; they seem to be degrees, so try {}", option("points-crs").set_to("EPSG:4326"));
     }
     let strays =
         strays.iter().map(|&(offset, number)| format!("{} is {offset:.1} away", describe(&sites[number], number)));

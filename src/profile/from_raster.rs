@@ -42,7 +42,7 @@ impl Profile {
             position: Some(Arc::new(samples.position)),
             crs: drape.frame().wkt(),
             z_unit: Some(drape.z_unit()),
-            warnings: samples.warnings,
+            warnings: samples.warnings.into_iter().map(Into::into).collect(),
             files: line.files.clone(),
             drape: Some(Arc::new(drape)),
         };

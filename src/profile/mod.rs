@@ -10,6 +10,7 @@ use std::sync::Arc;
 use crate::chain::{Chain, mix, validate};
 use crate::dem::Drape;
 use crate::error::{Error, Result, fail};
+use crate::message::Message;
 use crate::options::{Origin, Setting, Units, ZUnit, source_text};
 
 /// Elevations along a line, at increasing distances. The ground is straight between samples.
@@ -26,7 +27,7 @@ pub struct Profile {
     pub(crate) position: Option<Arc<Vec<[f64; 2]>>>,
     pub(crate) crs: Option<Arc<str>>,
     pub(crate) z_unit: Option<(ZUnit, &'static str)>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Message>,
     /// The files that it was read from, besides the raster's.
     pub(crate) files: Arc<[std::path::PathBuf]>,
     /// The raster and line that the profile was cut from.
@@ -41,6 +42,13 @@ pub struct Skipped {
     pub line: String,
     /// What was wrong with it.
     pub error: Error,
+}
+
+impl Skipped {
+    /// The warning that says which line was skipped, and why.
+    pub fn warning(&self) -> Message {
+        format!("skipped line '{}': {}", self.line, self.error.message().draft()).into()
+    }
 }
 
 impl Profile {
@@ -116,7 +124,7 @@ impl Profile {
     }
 
     /// What looked wrong in the input.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Message] {
         &self.warnings
     }
 
@@ -146,7 +154,8 @@ impl Profile {
         Ok(())
     }
 
-    pub(crate) fn warn(&mut self, warning: String) {
+    pub(crate) fn warn(&mut self, draft: String) {
+        let warning = Message::from(draft);
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }

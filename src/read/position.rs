@@ -5,6 +5,7 @@ use super::table::names::{Axis, Part, coordinate, fine_words};
 use super::table::{EAST_WEST, Meaning, NORTH_SOUTH, Table, Wanted, sexagesimal};
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, error, fail};
+use crate::message::option;
 use crate::options::Options;
 
 pub(super) const WGS_84: &str = "EPSG:4326";
@@ -48,7 +49,7 @@ impl Position {
         };
         let name = &header[found.axes[0][0].1];
         if crs.is_none() && OLD_DATUMS.iter().any(|datum| fine_words(name).concat().contains(datum)) {
-            fail!(Input, "{source}: the column '{name}' names a datum; state its CRS with --{crs_option}");
+            fail!(Input, "{source}: the column '{name}' names a datum; state its CRS with {}", option(crs_option));
         }
         Ok(Some(found))
     }
@@ -111,7 +112,8 @@ pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
         let [x, y] = at.map(Number);
         fail!(
             Input,
-            "({x}, {y}) is not a longitude and a latitude; if they are in another CRS, state it with --{crs_option}"
+            "({x}, {y}) is not a longitude and a latitude; if they are in another CRS, state it with {}",
+            option(crs_option)
         );
     }
     Ok(())

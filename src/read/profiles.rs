@@ -7,6 +7,7 @@ use super::table::names::{DISTANCE, ELEVATION};
 use super::table::{Meaning, Numbers, Request, Table, Wanted};
 use crate::chain::{self};
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Curvature, Options, Unit, Units};
 use crate::profile::Profile;
 use crate::support::memory;
@@ -69,7 +70,11 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
     }
     numbers.columns[1].iter_mut().filter(|z| Some(**z) == options.nodata).for_each(|z| *z = f64::NAN);
     warnings.extend(fill_value(&numbers.columns[1]).map(|value| {
-        format!("{} has the elevation {value}; if it means missing ground, add --nodata {value}", table.name)
+        format!(
+            "{} has the elevation {value}; if it means missing ground, add {nodata}",
+            table.name,
+            nodata = option("nodata").set_to(value)
+        )
     }));
     if numbers.columns[1].iter().all(|z| z.is_nan()) {
         warnings.push(format!("{} has no elevation in any row", table.name));
@@ -121,7 +126,7 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
                 units,
                 position,
                 crs: crs.clone(),
-                warnings: warnings.clone(),
+                warnings: warnings.iter().cloned().map(Into::into).collect(),
                 ..Profile::unchecked(distance, elevation)
             });
         }
@@ -168,9 +173,13 @@ fn check_units(table: &Table, numbers: &Numbers, columns: [usize; 2], options: &
 
 /// The columns of distance and of elevation.
 fn choose_columns(table: &Table, options: &Options, warnings: &mut Vec<String>) -> Result<(usize, usize)> {
-    const REMEDY: &str = "choose with --distance-column and --elevation-column";
+    let remedy = &format!(
+        "choose with {distance_column} and {elevation_column}",
+        distance_column = option("distance-column"),
+        elevation_column = option("elevation-column")
+    );
     let find = |choice: &Option<String>, names| {
-        choice.as_ref().map_or_else(|| table.usual(names, REMEDY), |choice| table.chosen(choice).map(Some))
+        choice.as_ref().map_or_else(|| table.usual(names, remedy), |choice| table.chosen(choice).map(Some))
     };
     let found = (find(&options.distance_column, DISTANCE)?, find(&options.elevation_column, ELEVATION)?);
     let has_numbers =
@@ -183,13 +192,13 @@ fn choose_columns(table: &Table, options: &Options, warnings: &mut Vec<String>) 
             return Ok((a + b - elevation, elevation));
         }
         ((None, None), &[a, b]) => return Ok((a, b)),
-        ((None, None), [0, 1, 2, 3]) if table.header().is_empty() => by_geometry(table, REMEDY)?,
+        ((None, None), [0, 1, 2, 3]) if table.header().is_empty() => by_geometry(table, remedy)?,
         ((None | Some(0), None | Some(1)), _) if table.width() > 1 => (0, 1),
-        _ => fail!(Input, "{}: cannot tell which columns hold the distance and the elevation; {REMEDY}", table.name),
+        _ => fail!(Input, "{}: cannot tell which columns hold the distance and the elevation; {remedy}", table.name),
     };
     if table.width() > 2 {
         warnings.push(format!(
-            "{}: took column {} as the distance and column {} as the elevation; if that is wrong, {REMEDY}",
+            "{}: took column {} as the distance and column {} as the elevation; if that is wrong, {remedy}",
             table.name,
             columns.0 + 1,
             columns.1 + 1

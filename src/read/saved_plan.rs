@@ -8,6 +8,7 @@ use serde::de::IgnoredAny;
 
 use super::features::Feature;
 use crate::error::{Error, Result, error, fail};
+use crate::message::option;
 use crate::options::{GivenCamera, LineKey, Origin, Site};
 
 #[derive(Deserialize)]
@@ -132,7 +133,7 @@ fn read(path: &Path) -> Result<Option<Document>> {
 pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
     let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
     let Some(siting) = document.siting.filter(|siting| !siting.hops.is_empty()) else {
-        fail!(Input, "{name} has no hops; a siting has them when it is made with --link-range")
+        fail!(Input, "{name} has no hops; a siting has them when it is made with {}", option("link-range"))
     };
     let crs: Option<Arc<str>> = siting.crs.map(Arc::from);
     let feature = |hop: &StoredHop| {

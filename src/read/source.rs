@@ -7,7 +7,7 @@ use std::path::Path;
 use super::features::{Feature, Kind, Outline, inline_text};
 use super::ogr::Source;
 use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
-use crate::error::{Error, Result, error, fail};
+use crate::error::{Error, Result, fail};
 use crate::options::{LineKey, Options};
 use crate::secrets::without_secrets;
 use crate::support::memory;
@@ -132,5 +132,5 @@ pub(super) fn left_out(source: &str, what: &str, names: &[String]) -> Option<Str
 
 /// A bad value in a file is bad input, not a bad argument.
 pub(super) fn in_data(error: Error) -> Error {
-    if error.kind() == crate::ErrorKind::Argument { error!(Input, "{error}") } else { error }
+    if error.kind() == crate::ErrorKind::Argument { error.as_kind(crate::ErrorKind::Input) } else { error }
 }

@@ -12,6 +12,7 @@ use super::sites::{Purpose, SiteSource};
 use super::source::{features_of, has_extension, in_data, is_table, keep_only, name_of};
 use super::{saved_plan, zones};
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Figure, Height, Near, Options, Origin, Place, Site, Target, Units, source_text};
 
 impl Target {
@@ -41,7 +42,12 @@ impl Target {
         let mut features = features_of(source, Kind::Areas, options)?.0;
         let is_an_area = |feature: &Feature| zones::polygons_of(feature).is_some();
         if !features.is_empty() && !features.iter().any(is_an_area) {
-            fail!(Input, "{name} has no polygon and no closed line; give points as --points, and lines as --line");
+            fail!(
+                Input,
+                "{name} has no polygon and no closed line; give points as {points}, and lines as {line}",
+                points = option("points"),
+                line = option("line")
+            );
         }
         let warnings = Vec::from_iter(keep_only(&mut features, is_an_area, &name, "areas"));
         let shapes = Vec::from_iter(features.iter().filter_map(zones::polygons_of));
@@ -137,9 +143,15 @@ fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<Strin
     }
     let warnings = [
         (tunnels > 0 && !options.skip_tunnels).then(|| {
-            format!("{name} has {tunnels} tunnel(s), and guards may stand over them; to leave them out, add --skip-tunnels")
+            format!(
+                "{name} has {tunnels} tunnel(s), and guards may stand over them; to leave them out, add {}",
+                option("skip-tunnels")
+            )
         }),
-        has_polygons.then(|| format!("guards stand near the outlines of the polygons of {name}, and not within them; to keep guards inside, give it as --allow")),
+        has_polygons.then(|| format!(
+            "guards stand near the outlines of the polygons of {name}, and not within them; to keep guards inside, give it as {}",
+            option("allow")
+        )),
         outline.is_osm_extract.then(|| {
             format!("{name} is a whole map, and guards may stand near any of its lines; save its roads to a file of their own")
         }),

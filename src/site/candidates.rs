@@ -7,6 +7,7 @@ use super::rules;
 use super::spacing::MAX_CANDIDATES;
 use super::visibility::Visibility;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Base, MastType, Options};
 use crate::sight::terrain::{Stand, TALLEST, Tolerance};
 use crate::solve::model::Mast;
@@ -63,7 +64,11 @@ pub(super) fn check_catalogue(locations: &[Location], options: &Options, warning
     }
     let (count, limit) = (locations.len() * options.masts.len(), 2 * MAX_CANDIDATES);
     if count > limit {
-        fail!(TooLarge, "the places times the masts are {count}, and the limit is {limit}; raise --site-spacing");
+        fail!(
+            TooLarge,
+            "the places times the masts are {count}, and the limit is {limit}; raise {}",
+            option("site-spacing")
+        );
     }
     if locations.iter().any(|location| location.mast.is_some()) {
         warnings.add(
@@ -154,7 +159,12 @@ fn usable_candidates(
     let shut_in = take_shut_in(&mut candidates, may_be_on_roofs, visibility, control)?;
     if candidates.is_empty() && !shut_in.is_empty() && !are_listed && !visibility.demand_points.is_empty() {
         warnings.add(
-            "each place for a guard is on a building or under an obstacle; allow more with --corridor or --near, or let guards stand on top with --mast-base top".into(),
+            format!(
+                "each place for a guard is on a building or under an obstacle; allow more with {corridor} or {near}, or let guards stand on top with {mast_base}",
+                corridor = option("corridor"),
+                near = option("near"),
+                mast_base = option("mast-base").set_to("top")
+            ),
         );
     }
     if let Some(noun) = listed_as {

@@ -10,6 +10,7 @@ use super::places::{Candidate, Location, Warnings, describe, locations_of};
 use super::visibility::Visibility;
 use super::{given_cameras, kept};
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Options, Site};
 use crate::sight::Optics;
 use crate::sight::terrain::{Stand, Tolerance};
@@ -66,14 +67,18 @@ impl<'a> Given<'a> {
         let any_states_a_lens = lists.iter().flat_map(|list| list.1).any(|site| site.states_a_lens);
         let all_need_cameras = options.has_cameras() || (layout.is_some() && any_states_a_lens);
         if any_states_a_lens && !all_need_cameras {
-            warnings.add("some guards that are given have cameras, but with no --fov or --camera-models each new guard is taken to see all round".into());
+            warnings.add(format!(
+                "some guards that are given have cameras, but with no {fov} or {camera_models} each new guard is taken to see all round",
+                fov = option("fov"),
+                camera_models = option("camera-models")
+            ));
         }
         let planned = || layout.unwrap_or_default().iter().chain(&options.keep);
         if options.link_range.is_none() && planned().any(|site| site.had_uplink) {
-            warnings.add(
-                "these guards were planned with radio hops, but with no --link-range each is taken to be connected"
-                    .into(),
-            );
+            warnings.add(format!(
+                "these guards were planned with radio hops, but with no {} each is taken to be connected",
+                option("link-range")
+            ));
         }
         let list = |(role, sites): (Role, &'a [Site])| {
             let locations = locations_of(sites, role.noun(), lines, options, warnings)?;
@@ -121,7 +126,7 @@ impl<'a> Given<'a> {
             let is_astray =
                 !locations.is_empty() && !locations.iter().any(|location| visibility.lines.raster.holds(location.cell));
             let nowhere = if is_astray {
-                "off the raster (if they are in another CRS, state it with --points-crs)"
+                &format!("off the raster (if they are in another CRS, state it with {})", option("points-crs"))
             } else {
                 "on a void or off the raster"
             };
@@ -190,7 +195,8 @@ impl<'a> Given<'a> {
         let on_the_ground = members.iter().find(|member| member.candidate.mast == 0.0 && options.link_range.is_some());
         if let Some(place) = on_the_ground.map(|member| describe(&member.candidate)) {
             warnings.add(format!(
-                "the guard at {place} has no mast, so few hops reach it; give it a height, or set --mast"
+                "the guard at {place} has no mast, so few hops reach it; give it a height, or set {}",
+                option("mast")
             ));
         }
         if options.gateway.is_some() && !members.iter().any(|member| member.candidate.gateway) {

@@ -3,6 +3,7 @@
 use super::cameras::MountedCamera;
 use super::places::Warnings;
 use crate::error::{Result, error};
+use crate::message::option;
 use crate::options::{GivenCamera, Options, Site};
 
 /// For each site, its cameras. Unless `all_need_cameras`, a site whose lenses are not known has none, and sees all round.
@@ -17,10 +18,9 @@ pub(super) fn of(
     for (place, site) in sites.iter().enumerate() {
         if !(all_need_cameras || site.states_a_lens) {
             let has_bearings = site.cameras.as_ref().is_ok_and(|own| !own.is_empty());
-            warnings.extend(
-                has_bearings
-                    .then(|| "some guards have bearings, but with no --fov each is taken to see all round".into()),
-            );
+            warnings.extend(has_bearings.then(|| {
+                format!("some guards have bearings, but with no {} each is taken to see all round", option("fov"))
+            }));
             all.push(Vec::new());
             continue;
         }
@@ -48,7 +48,9 @@ fn name_of(site: &Site, place: usize) -> String {
 fn no_lens(camera: &GivenCamera, options: &Options) -> crate::Error {
     let models = Vec::from_iter(options.camera_models.iter().map(|model| model.name.as_str())).join(", ");
     match (&camera.model, models.is_empty()) {
-        (_, true) => error!(Input, "it has a camera with no field of view; give it a field named fov, or add --fov"),
+        (_, true) => {
+            error!(Input, "it has a camera with no field of view; give it a field named fov, or add {}", option("fov"))
+        }
         (Some(model), _) => error!(Input, "its model '{model}' is not in the price list, which has {models}"),
         (None, _) => error!(Input, "it has a camera with no model; give it a field named model, with one of {models}"),
     }
@@ -81,8 +83,14 @@ fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnin
         }
     }
     for (count, fault) in [
-        (with_idle_pixels, "have pixels, which give no range without density; add --density"),
-        (unlimited, "have no range, so they see without limit; give them a field named range, or add --range"),
+        (with_idle_pixels, &format!("have pixels, which give no range without density; add {}", option("density"))),
+        (
+            unlimited,
+            &format!(
+                "have no range, so they see without limit; give them a field named range, or add {}",
+                option("range")
+            ),
+        ),
     ] {
         warnings.extend((count > 0).then(|| format!("{count} camera(s) of the {noun}s {fault}")));
     }

@@ -9,6 +9,7 @@ use super::places::{Candidate, Warnings, describe};
 use super::{Siting, naming, rules};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, fail, tidy};
+use crate::message::option;
 use crate::options::{Options, Site};
 use crate::support::progress::Control;
 
@@ -23,7 +24,8 @@ pub(super) fn price_of(site: &Site, candidate: &Candidate, options: &Options, wa
         (Some(own), Some(listed)) if cheaper(own, listed) => {
             let [height, own, listed] = [tidy(height), own, listed].map(Number);
             warnings.add(format!(
-                "a kept mast of {height} m is counted at its own cost of {own}, though --masts asks {listed} for that height; to take that price, empty its cost"
+                "a kept mast of {height} m is counted at its own cost of {own}, though {} asks {listed} for that height; to take that price, empty its cost",
+                option("masts")
             ));
             Ok(candidate.cost)
         }
@@ -59,7 +61,10 @@ pub(super) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warning
     let is_paid_on_a_built_mast = |member: &LayoutGuard| member.candidate.existing && member.cost_of_cameras() > 0.0;
     if options.existing.is_empty() && options.gateway.is_none() && layout.members.iter().any(is_paid_on_a_built_mast) {
         warnings.add(
-            "the kept cameras on masts that are built are paid for; if some are installed already, give those as --existing too".into(),
+            format!(
+                "the kept cameras on masts that are built are paid for; if some are installed already, give those as {} too",
+                option("existing")
+            ),
         );
     }
     Ok(cost)
@@ -96,6 +101,8 @@ pub(super) fn mark_spare(siting: &mut Siting, layout: &Layout, control: &Control
         layout.mark_spare(&mut siting.guards, &kept, control)?;
     }
     let spare = siting.guards.iter().filter(|guard| guard.spare);
-    siting.warnings.extend(naming(spare, "are kept and paid for, though just as much is covered without them"));
+    siting
+        .warnings
+        .extend(naming(spare, "are kept and paid for, though just as much is covered without them").map(Into::into));
     Ok(())
 }

@@ -58,6 +58,7 @@ use std::time::Instant;
 
 use crate::dem::Raster;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Options, Sight, Site};
 use crate::plan::Status;
@@ -138,7 +139,7 @@ pub(crate) fn site(profiles: Vec<Profile>, task: &Task) -> Result<Siting> {
     }
     let mut siting = answer.judged(options)?;
     if control.is_asked_to_stop() && siting.status != Status::Optimal {
-        siting.warnings.push("the search was stopped, and this is the best plan that it had found".into());
+        siting.warn("the search was stopped, and this is the best plan that it had found".into());
     }
     Ok(siting)
 }
@@ -184,8 +185,9 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
     {
         fail!(
             Input,
-            "{} is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as --existing",
-            options.fov.map_or("camera-models", |_| "fov")
+            "{} is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as {existing}",
+            options.fov.map_or("camera-models", |_| "fov"),
+            existing = option("existing")
         );
     }
     layout.connect(control)?;
@@ -195,7 +197,7 @@ pub(crate) fn assess(profiles: Vec<Profile>, guards: &[Site], task: &Task) -> Re
         layout.find_leeway(&mut siting.guards, &[], options, control)?;
     }
     let bare = siting.guards.iter().filter(|guard| given.all_need_cameras && guard.spare && guard.cameras.is_empty());
-    siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare"));
+    siting.warnings.extend(naming(bare, "have no bearing, so they see nothing and are spare").map(Into::into));
     Ok(siting)
 }
 
@@ -211,7 +213,9 @@ fn warnings_of(lines: &Lines, options: &Options) -> Result<Warnings> {
     lines.check_fields(options, &mut warnings)?;
     warnings.of_origins(options.camera_models.iter().map(|model| &model.origin));
     for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
-        warnings.extend(profile.warnings().iter().cloned().chain(drape.unheeded(Operation::Site, options)?));
+        warnings.extend(
+            profile.warnings().iter().map(crate::Message::draft).chain(drape.unheeded(Operation::Site, options)?),
+        );
     }
     Ok(warnings)
 }
@@ -326,7 +330,10 @@ fn unpriced_masts_warning(candidates: &[places::Candidate], options: &Options) -
         options.camera_models.iter().map(|model| model.cost).reduce(f64::min).filter(|&cost| cost >= 20.0)?;
     let mut new = candidates.iter().filter(|candidate| !candidate.existing).peekable();
     (options.masts.is_empty() && new.peek().is_some() && new.all(|candidate| candidate.cost == 1.0)).then(|| {
-        format!("a mast is counted at a cost of 1, beside cameras of {cheapest} or more; give its price with --masts")
+        format!(
+            "a mast is counted at a cost of 1, beside cameras of {cheapest} or more; give its price with {}",
+            option("masts")
+        )
     })
 }
 
@@ -338,7 +345,11 @@ fn dead_zone_warning(guards: &[SitedGuard], options: &Options) -> Option<String>
         count if count == cameras.len() => "each camera is".into(),
         count => format!("{count} of the {} cameras are", cameras.len()),
     };
-    let remedy = if options.camera_models.is_empty() { "add --vertical-fov" } else { "give each model a vertical_fov" };
+    let remedy = if options.camera_models.is_empty() {
+        &format!("add {}", option("vertical-fov"))
+    } else {
+        "give each model a vertical_fov"
+    };
     Some(format!("dead zones were not judged: {which} taken to see the foot of its own mast; {remedy}"))
 }
 

@@ -12,6 +12,7 @@ use super::seeable::seeable;
 use super::solving::{Answer, Draft, Purchase, answer, as_new, blind_for};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
+use crate::message::option;
 use crate::options::Options;
 use crate::plan::Reason;
 use crate::solve::model::Mast;
@@ -188,7 +189,8 @@ impl<'a> Answers<'a, '_> {
                 ),
                 Some([budget, cost]) => error!(
                     Input,
-                    "a budget of {budget} does not connect the existing guards, for the cheapest relays found cost {cost}; if they are connected already, give them as --gateway"
+                    "a budget of {budget} does not connect the existing guards, for the cheapest relays found cost {cost}; if they are connected already, give them as {}",
+                    option("gateway")
                 ),
                 None => error!(Internal, "no network has a plan"),
             });
@@ -228,7 +230,8 @@ fn warn_of_unconnected(answer: &mut Answer, candidates: &[Candidate], first: &Ne
         Some(_) => "no hops join them to a gateway".into(),
         None => "no hops join them to the other guards".into(),
     };
-    answer.siting.warnings.push(format!(
-        "{amount} is blind though some sites see it, for {cause}; raise --link-range, use taller masts, or allow sites for relays between them"
+    answer.siting.warn(format!(
+        "{amount} is blind though some sites see it, for {cause}; raise {}, use taller masts, or allow sites for relays between them",
+        option("link-range")
     ));
 }

@@ -3,6 +3,8 @@
 use super::lines::Lines;
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, fail};
+use crate::message::Message;
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Height, Options, Place, Site, Units, unheeded};
 use crate::sight::terrain::{Cell, End, GroundPoint};
@@ -134,7 +136,11 @@ fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Ce
     if lines.frame().is_on_earth() && lines.frame().turn().is_none() {
         let cells = lines.raster.cells_of(points, &Frame::parse(Some("EPSG:4326"))?, near)?;
         if cells.into_iter().any(|cell| lines.raster.holds(cell)) {
-            fail!(Input, "each {noun} is off the raster; as degrees they would fit, so try --points-crs EPSG:4326");
+            fail!(
+                Input,
+                "each {noun} is off the raster; as degrees they would fit, so try {}",
+                option("points-crs").set_to("EPSG:4326")
+            );
         }
     }
     Ok(())
@@ -142,10 +148,11 @@ fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Ce
 
 /// Each is kept once, however many lines share it.
 #[derive(Clone, Default)]
-pub(super) struct Warnings(pub Vec<String>);
+pub(super) struct Warnings(pub Vec<Message>);
 
 impl Warnings {
-    pub fn add(&mut self, warning: String) {
+    pub fn add(&mut self, draft: String) {
+        let warning = Message::from(draft);
         if !self.0.contains(&warning) {
             self.0.push(warning);
         }

@@ -8,6 +8,7 @@ use super::visibility::Visibility;
 use super::{Hop, SitedGuard, naming};
 use crate::error::Result;
 use crate::link::Section;
+use crate::message::option;
 use crate::sight::Ticks;
 use crate::sight::terrain::{FresnelTest, Radio, SAME_LENGTH};
 use crate::solve::model::{Hops, Mast, Masts};
@@ -217,12 +218,14 @@ impl Layout<'_> {
                 .zip(first_stranded)
         {
             warnings.add(format!(
-                "{words}; no hops join the mast at {} to the others, so raise --link-range, add relays, or give it as a --gateway if it has a connection of its own",
-                describe(&first.candidate)
-            ));
+                "{words}; no hops join the mast at {} to the others, so raise {link_range}, add relays, or give it as a {gateway} if it has a connection of its own",
+                describe(&first.candidate), link_range = option("link-range"), gateway = option("gateway")));
         }
         if radios.radio.wavelength == 0.0 {
-            warnings.add("with no --frequency, each hop has a sight line, and its Fresnel zone is not judged".into());
+            warnings.add(format!(
+                "with no {}, each hop has a sight line, and its Fresnel zone is not judged",
+                option("frequency")
+            ));
         }
         Ok(hops)
     }

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Alternative, BillItem, HopSection, Polygons, Shares, SitedArea, SitedPoint, Viewpoints};
 use crate::dem::Basemap;
 use crate::error::tidy;
+use crate::message::Message;
 use crate::options::{Options, Recipe, ZUnit};
 use crate::plan::{Blind, Status};
 use crate::profile::{Profile, Skipped};
@@ -65,7 +66,7 @@ pub struct Siting {
     /// The areas, likewise.
     pub areas: Vec<SitedArea>,
     /// What looked wrong in the input, or limits the answer.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The lines that were unusable.
     pub skipped: Vec<Skipped>,
     /// One for each hop, unless its masts are on one location.
@@ -306,6 +307,11 @@ pub struct SitedLine {
 }
 
 impl Siting {
+    /// Adds the warning that a draft holds.
+    pub(crate) fn warn(&mut self, draft: String) {
+        self.warnings.push(draft.into());
+    }
+
     /// What each guard is shown as: its name, and its id too where another has the same name.
     #[doc(hidden)]
     pub fn labels(&self) -> Vec<String> {

@@ -9,6 +9,7 @@ use super::lines::{Beside, Lines};
 use super::places::{Candidate, Warnings};
 use crate::dem::crs::nearest_turn;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Options, Shape, Zone};
 use crate::profile::zones;
 use crate::support::memory;
@@ -46,7 +47,10 @@ pub(super) fn apply(
     if let Some(zones) = &options.allow {
         let allowed = in_zones(candidates, zones, lines, control)?;
         if !allowed.contains(&true) {
-            warnings.add("no zone to allow holds a place where a guard could stand; guards stay on the lines unless --corridor is set".into());
+            warnings.add(format!(
+                "no zone to allow holds a place where a guard could stand; guards stay on the lines unless {} is set",
+                option("corridor")
+            ));
         }
         keep(candidates, allowed.into_iter());
     }

@@ -161,7 +161,7 @@ impl<'a> SearchArea<'a> {
         let of_lines = self.own_lines().map(|lines| along_lines(lines, apart, false, control)).transpose()?;
         let guides = [of_lines.unwrap_or_default().1, self.paths.along(apart)?, self.outlines.along(apart)?].concat();
         let mut within = Vec::new();
-        for batch in lattice.near(&guides, reach + apart / 2.0, control)?.chunks(4096) {
+        for batch in lattice.near(self.lines.raster, &guides, reach + apart / 2.0, control)?.chunks(4096) {
             control.tick()?;
             let placed = batch.iter().zip(self.lines.raster.positions_of(batch)?);
             memory::reserve(&mut within, batch.len())?;
@@ -217,6 +217,10 @@ impl SearchAreaFilter<'_> {
             raster.holds(cell) && (self.in_areas.contains(cell) || search_area.is_beside(self.corridor, position))
         };
         Ok(cells.iter().zip(raster.positions_of(cells)?).map(holds).collect())
+    }
+
+    pub fn raster(&self) -> &crate::dem::Raster {
+        self.search_area.lines.raster
     }
 
     pub fn allows(&self, cell: Cell) -> bool {

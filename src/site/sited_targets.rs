@@ -13,6 +13,7 @@ use super::targets::{Area, name_of};
 use super::viewshed::{Check, Viewpoints, check_areas};
 use crate::dem::Basemap;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::{Base, Figure, Options, Voids};
 use crate::plan::Reason;
 use crate::sight::Ticks;
@@ -261,25 +262,38 @@ impl SitedTargets {
         let found = [
             overstated.map(|(own, checked)| {
                 format!(
-                    "the samples are too far apart for these areas: {:.1}% is covered at the samples, and {:.1}% when checked; give a smaller --area-spacing",
+                    "the samples are too far apart for these areas: {:.1}% is covered at the samples, and {:.1}% when checked; give a smaller {area_spacing}",
                     100.0 * own,
-                    100.0 * checked
-                )
+                    100.0 * checked, area_spacing = option("area-spacing"))
             }),
             (void.points > 0).then(|| format!("{} point(s) are on a void or off the raster, and count as not covered", void.points)),
             (on_voids > 1e-9 * void.area).then(|| {
                 format!("{} of what is to be seen is on voids, and counts as not covered", area_in_words(on_voids))
             }),
             Some(lacking(Reason::Enclosed)).filter(|amount| !amount.is_nothing() && options.target_base == Base::Ground).map(|amount| {
-                format!("{amount} cannot be seen from anywhere, being under a roof, a canopy or a surface; to measure heights from the top of those, add --target-base top")
+                format!(
+                    "{amount} cannot be seen from anywhere, being under a roof, a canopy or a surface; to measure heights from the top of those, add {}",
+                    option("target-base").set_to("top")
+                )
             }),
             (options.target_frequency.is_some() && is_on_the_ground()).then(|| {
-                "some targets are on the ground, which is always inside the Fresnel zone there; give them a height with --target".into()
+                format!(
+                    "some targets are on the ground, which is always inside the Fresnel zone there; give them a height with {}",
+                    option("target")
+                )
             }),
             (options.target_base == Base::Top && !visibility.lines.profiles.is_empty())
-                .then(|| "--target-base holds for points and areas; a line is seen at its height above the ground".into()),
+                .then(|| format!(
+                    "{} holds for points and areas; a line is seen at its height above the ground",
+                    option("target-base")
+                )),
             ([options.target_base, options.mast_base].contains(&Base::Top) && !has_tops).then(|| {
-                "heights are to be above the top, but nothing stands on the ground; give --buildings, --canopy or --obstacles".into()
+                format!(
+                    "heights are to be above the top, but nothing stands on the ground; give {buildings}, {canopy} or {obstacles}",
+                    buildings = option("buildings"),
+                    canopy = option("canopy"),
+                    obstacles = option("obstacles")
+                )
             }),
         ];
         warnings.extend(found.into_iter().flatten());

@@ -267,19 +267,17 @@ impl Answer<'_> {
         if self.may_have_spare_cameras && verdict.is_proven {
             let warning =
                 "the cost is proven, but cameras have no price, so it counts only the masts; fewer cameras may do";
-            siting.warnings.push(warning.into());
+            siting.warn(warning.into());
         }
         let buys_nothing = |&budget: &f64| cheaper(budget, kept_cost + cheapest) && cheapest.is_finite();
         if let Some(budget) = options.budget.filter(buys_nothing) {
             let more = if options.keep.is_empty() { "" } else { " more than the kept guards" };
             let ([budget, cheapest], what) =
                 ([budget, cheapest].map(Number), if options.has_cameras() { " with a camera" } else { "" });
-            siting
-                .warnings
-                .push(format!("the budget of {budget} buys nothing{more}: the cheapest mast{what} costs {cheapest}"));
+            siting.warn(format!("the budget of {budget} buys nothing{more}: the cheapest mast{what} costs {cheapest}"));
         }
         if let Some(share) = options.share.filter(|&share| siting.share() < share - SAME_SHARE) {
-            siting.warnings.push(out_of_reach(share, &siting));
+            siting.warn(out_of_reach(share, &siting));
         }
         Ok(siting)
     }

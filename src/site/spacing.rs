@@ -8,6 +8,7 @@ use super::places::{Location, UNLISTED, Warnings};
 use super::search_area::{SearchArea, SearchAreaFilter};
 use crate::dem::{AreaOfInterest, Datum, Lattice};
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use crate::options::Options;
 use crate::sight::terrain::Cell;
 use crate::support::progress::Control;
@@ -29,19 +30,19 @@ const MOST_CELLS_READ: f64 = 1e8;
 
 /// How far apart the candidates are.
 #[derive(Clone, Copy)]
-pub(super) struct Spacing<'a> {
+pub(super) struct Spacing {
     pub along: f64,
-    lattice: Lattice<'a>,
+    lattice: Lattice,
     corridor: f64,
     /// The ground on the raster that the lattice covers, roughly.
     area: f64,
     summits_above: Datum,
 }
 
-impl<'a> Spacing<'a> {
+impl Spacing {
     /// Refuses one that gives too many candidates.
     pub fn choose(
-        search_area: &SearchArea<'a>,
+        search_area: &SearchArea,
         options: &Options,
         warnings: &mut Warnings,
         control: &Control,
@@ -72,7 +73,7 @@ impl<'a> Spacing<'a> {
         let count = |spacing: Self| vertices as f64 + length / spacing.along + area / spacing.lattice.spacing().powi(2);
         if count(spacing) > MAX_CANDIDATES as f64 {
             let remedy = match fitting_spacing(|trial| count(with(trial, trial)) < 0.9 * MAX_CANDIDATES as f64) {
-                Some(fitting) => format!("they would fit with --site-spacing {}", Number(fitting)),
+                Some(fitting) => format!("they would fit with {}", option("site-spacing").set_to(Number(fitting))),
                 None => "split the network".into(),
             };
             fail!(
@@ -83,9 +84,8 @@ impl<'a> Spacing<'a> {
         }
         if stated.is_none() && corridor > 0.0 && spacing.lattice.is_thinned() && !has_areas {
             warnings.add(format!(
-                "the raster is fine, so the places in the corridor are thinned to one in each {:.0} m; --site-spacing sets that",
-                spacing.lattice.spacing()
-            ));
+                "the raster is fine, so the places in the corridor are thinned to one in each {:.0} m; {site_spacing} sets that",
+                spacing.lattice.spacing(), site_spacing = option("site-spacing")));
         }
         Ok(spacing)
     }
@@ -146,7 +146,7 @@ impl<'a> Spacing<'a> {
         control: &Control,
     ) -> Result<Vec<Cell>> {
         let moved = |batch: &&[Cell], control: &Control| {
-            let summits = self.lattice.summits(batch, self.summits_above, control)?;
+            let summits = self.lattice.summits(filter.raster(), batch, self.summits_above, control)?;
             let is_inside = filter.holds(&summits)?;
             let may_move = |index: usize| is_inside[index] && filter.allows(summits[index]);
             Ok(Vec::from_iter(

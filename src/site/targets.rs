@@ -10,6 +10,7 @@ use super::spacing::fitting_spacing;
 use crate::dem::crs::Frame;
 use crate::dem::{AreaOfInterest, Basemap, Lattice, Runs, Survey, bounds};
 use crate::error::{Number, Result, fail};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Figure, Options, PendingWarning, Shape, Site, Target, Zone};
 use crate::sight::terrain::Cell;
@@ -61,7 +62,7 @@ pub(super) struct Targets<'a> {
     pub points: Vec<Point<'a>>,
     pub areas: Vec<Area<'a>>,
     /// What the samples are points of.
-    pub lattice: Lattice<'a>,
+    pub lattice: Lattice,
     /// The polygons to ignore, if there are areas; and whether they took anything away.
     pub ignored: AreaOfInterest,
     pub has_ignored_some: bool,
@@ -187,7 +188,7 @@ impl<'a> Targets<'a> {
         let aoi = AreaOfInterest::new(polygons.iter(), &frame, map)?;
         let whole = aoi.survey(&AreaOfInterest::default(), map)?;
         if whole.whole <= 0.0 {
-            fail!(Input, "its corners are in a row, so it has no inside; give it as --line");
+            fail!(Input, "its corners are in a row, so it has no inside; give it as {}", option("line"));
         }
         let size = if self.ignored.is_empty() { whole } else { aoi.survey(&self.ignored, map)? };
         self.has_ignored_some |= size.whole < whole.whole;
@@ -228,7 +229,7 @@ impl<'a> Targets<'a> {
         self.areas.iter().zip(self.runs(usual, control)?).map(of_area).collect()
     }
 
-    fn sample_areas(&mut self, centres: Lattice<'a>, options: &Options, control: &Control) -> Result<()> {
+    fn sample_areas(&mut self, centres: Lattice, options: &Options, control: &Control) -> Result<()> {
         let on_the_raster: f64 = self.areas.iter().map(|area| area.size.on_the_raster).sum();
         let expected = |lattice: Lattice| on_the_raster / lattice.spacing().powi(2);
         let mut spacing = 0.95 * (on_the_raster / USUAL_SAMPLES as f64).sqrt();
@@ -237,9 +238,9 @@ impl<'a> Targets<'a> {
             let fitting = fitting_spacing(|trial| expected(centres.spaced(trial)) < 0.95 * MAX_POINTS as f64);
             fail!(
                 TooLarge,
-                "the areas would be judged at about {:.0} points, and the limit is {MAX_POINTS}; they would fit with --area-spacing {}",
+                "the areas would be judged at about {:.0} points, and the limit is {MAX_POINTS}; they would fit with {area_spacing}",
                 expected(self.lattice),
-                Number(fitting.unwrap_or(f64::INFINITY))
+                area_spacing = option("area-spacing").set_to(Number(fitting.unwrap_or(f64::INFINITY)))
             );
         }
         let mut runs = self.runs(self.lattice, control)?;

@@ -131,7 +131,7 @@ impl Viewpoints {
     }
 
     /// What the sight lines to a box of columns and rows have to clear. It reads the buildings that are in range.
-    pub fn scene(&self, within: [[f64; 2]; 2], warn: &mut dyn FnMut(String), control: &Control) -> Result<Scene<'_>> {
+    pub fn scene(&self, within: [[f64; 2]; 2], warn: &mut dyn FnMut(String), control: &Control) -> Result<Scene> {
         let mut cells = Vec::new();
         for Viewpoint { candidate, reach, .. } in &self.all {
             cells.push(candidate.ground_point.on[0].cell);
@@ -167,7 +167,7 @@ fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
 /// Any number of threads may look at once, each at some cells that lie close together.
 pub(crate) struct Viewshed<'a> {
     pub(super) viewpoints: &'a Viewpoints,
-    pub(super) scene: &'a Scene<'a>,
+    pub(super) scene: &'a Scene,
     horizons: Vec<Option<Horizon>>,
     heights: ValuedRuns,
 }
@@ -176,7 +176,7 @@ impl<'a> Viewshed<'a> {
     /// It will be asked about so many cells, in a box of columns and rows.
     pub fn new(
         viewpoints: &'a Viewpoints,
-        scene: &'a Scene<'a>,
+        scene: &'a Scene,
         (cells, within): (usize, [[f64; 2]; 2]),
         control: &Control,
     ) -> Result<Self> {

@@ -39,7 +39,7 @@ pub(super) struct Visibility<'a> {
     /// What is not ignored of the lines and the demand points, at margin level 0; and how much that counts.
     pub required: Ticks,
     pub weights: Weights,
-    pub scene: Scene<'a>,
+    pub scene: Scene,
     /// Those of a new guard. A camera that is given may reach further.
     pub optics: Optics,
     pub sides: &'static [Side],
@@ -68,7 +68,7 @@ impl<'a> Visibility<'a> {
     /// `ignored` is what needs no watching of the lines.
     pub fn new(
         (lines, targets, ignored): (&'a Lines<'a>, &'a Targets<'a>, &Ticks),
-        (scene, optics): (Scene<'a>, Optics),
+        (scene, optics): (Scene, Optics),
         options: &Options,
         control: &Control,
     ) -> Result<Self> {

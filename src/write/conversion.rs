@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::layers::{Row, Schema, Value};
 use crate::dem::crs::Frame;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::plan::Plan;
 use crate::site::Siting;
 
@@ -28,7 +29,9 @@ impl Conversion {
         if self.own.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
             fail!(
                 Input,
-                "the results have no CRS to convert from; state one with --dem-crs, or leave out --output-crs"
+                "the results have no CRS to convert from; state one with {dem_crs}, or leave out {output_crs}",
+                dem_crs = option("dem-crs"),
+                output_crs = option("output-crs")
             );
         }
         Ok(wanted.wkt())
@@ -43,7 +46,7 @@ impl Conversion {
         let Some((own, wanted)) = self.own.as_ref().zip(self.wanted.as_ref()) else { return Ok(()) };
         own.transform(wanted, points)?;
         if points.iter().any(|[x, y]| !(x + y).is_finite()) {
-            fail!(Input, "a point has no place in the CRS of --output-crs");
+            fail!(Input, "a point has no place in the CRS of {}", option("output-crs"));
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use gdal::raster::{Buffer, RasterCreationOptions};
 use crate::dem::gdal_calls::Listener;
 use crate::error::{Result, fail};
 use crate::gdal_library::drivers::{self, Data};
+use crate::message::option;
 use crate::sight::terrain::Cell;
 use crate::site::{Viewpoints, Viewshed};
 use crate::support::parallel;
@@ -66,8 +67,9 @@ fn window_of(viewpoints: &Viewpoints) -> Result<Window> {
     if in_range.cells() > MAX_CELLS {
         fail!(
             TooLarge,
-            "the viewshed would have {} cells, and the limit is {MAX_CELLS}; give a shorter --range, or a coarser raster",
-            in_range.cells()
+            "the viewshed would have {} cells, and the limit is {MAX_CELLS}; give a shorter {range}, or a coarser raster",
+            in_range.cells(),
+            range = option("range")
         );
     }
     Ok(in_range)

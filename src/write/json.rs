@@ -5,6 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 
 use crate::link::Link;
+use crate::message::Message;
 use crate::options::{CameraModel, MastType, Options};
 use crate::plan::{Blind, Guard, Plan, Status};
 use crate::site::{
@@ -35,7 +36,7 @@ struct PlanRecord<'a> {
     model: Model,
     guards: &'a [Guard],
     blind: &'a [Blind],
-    warnings: &'a [String],
+    warnings: &'a [Message],
 }
 
 #[derive(Serialize)]
@@ -96,7 +97,7 @@ struct SitingRecord<'a> {
     lines: &'a [SitedLine],
     points: &'a [SitedPoint],
     areas: &'a [SitedArea],
-    warnings: &'a [String],
+    warnings: &'a [Message],
 }
 
 #[derive(Serialize)]

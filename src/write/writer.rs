@@ -299,9 +299,7 @@ impl<'a> Writer<'a> {
     fn placed(&self, error: Error) -> Error {
         match &self.staging {
             Some(staging) if !error.to_string().contains(&staging.name) => error.at(&staging.name),
-            Some(staging) => {
-                Error::new(error.kind(), error.to_string().replace(&*staging.path().to_string_lossy(), &staging.name))
-            }
+            Some(staging) => error.with_path_replaced(&staging.path(), &staging.name),
             None => error,
         }
     }

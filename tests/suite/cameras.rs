@@ -24,7 +24,7 @@ fn totals(siting: &Siting) -> (usize, usize, f64) {
 }
 
 /// All but the one about the grid's CRS.
-fn warnings(siting: &Siting) -> Vec<&String> {
+fn warnings(siting: &Siting) -> Vec<&terrainguard::Message> {
     siting.warnings.iter().filter(|warning| !warning.contains("no CRS")).collect()
 }
 

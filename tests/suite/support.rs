@@ -78,7 +78,7 @@ pub fn assert_fails<T>(result: Result<T>, words: &str) {
 }
 
 #[track_caller]
-pub fn assert_warns(warnings: &[String], words: &str) {
+pub fn assert_warns(warnings: &[terrainguard::Message], words: &str) {
     assert!(warnings.iter().any(|warning| warning.contains(words)), "none of {warnings:?} says '{words}'");
 }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use terrainguard::{Error, ErrorKind, Standing};
+use terrainguard::{Error, ErrorKind, Message, Standing};
 
 /// How often Ctrl-C has been pressed, and whether there is a plan that the first one should keep.
 static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
@@ -146,7 +146,7 @@ impl Console {
     }
 
     /// Gives each warning once, however many lines share it.
-    pub fn warn(&self, line: &str, warnings: &[String]) {
+    pub fn warn(&self, line: &str, warnings: &[Message]) {
         warnings
             .iter()
             .filter(|warning| self.is_new(warning))

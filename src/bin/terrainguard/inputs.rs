@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::ArgMatches;
 use terrainguard::internal::read_site_lists;
-use terrainguard::{CameraModel, Error, Near, Network, Options, Raster, Result, Site, Target, Zone};
+use terrainguard::{CameraModel, Near, Network, Options, Raster, Result, Site, Target, Zone};
 
 use crate::arguments;
 
@@ -47,9 +47,7 @@ pub fn network(arguments: &ArgMatches, options: &Options) -> Result<Network> {
     };
     let open = |flag: &str, path| {
         let opened = Raster::open(path, &arguments::options_of_raster(arguments, flag)?);
-        opened.map_err(|error| {
-            Error::new(error.kind(), error.to_string().replace("--z-unit", &format!("--{flag}-z-unit")))
-        })
+        opened.map_err(|error| error.with_option_renamed("z-unit", &format!("{flag}-z-unit")))
     };
     let mut raster = Raster::open(dem, options)?;
     if let Some(path) = last("obstacles") {

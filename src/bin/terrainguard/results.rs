@@ -43,7 +43,7 @@ impl<'a> Results<'a> {
     }
 
     fn warn_of(&self, skipped: &Skipped) {
-        self.console.say("warning", &format!("skipped line '{}': {}", skipped.line, skipped.error));
+        self.console.say("warning", &skipped.warning());
     }
 
     fn skip(&mut self, skipped: &Skipped) -> Result<()> {

@@ -17,6 +17,7 @@ use super::gdal_calls::{Listener, files_of};
 use super::grid::Description;
 use super::projection::definition;
 use crate::error::{ErrorKind, Result, fail};
+use crate::message::option;
 use crate::options::Options;
 use crate::secrets::without_secrets;
 use band::{Band, Choice};
@@ -38,8 +39,9 @@ pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
     if opens_as(GdalOpenFlags::GDAL_OF_VECTOR) && error.to_string().contains("not recognized") {
         fail!(
             Input,
-            "{} holds features, and is not a raster; footprints that block sight go in --buildings",
-            path.display()
+            "{} holds features, and is not a raster; footprints that block sight go in {buildings}",
+            path.display(),
+            buildings = option("buildings")
         );
     }
     Err(error)
@@ -96,7 +98,8 @@ fn open_one(path: &Path, options: &Options) -> Result<Description> {
     } else if options.band.is_none()
         && dataset.rasterbands().flatten().skip(1).any(|other| colour(&other) != GCI_AlphaBand)
     {
-        warnings.push(format!("{name} has {bands} bands and the first is used; choose another with --band"));
+        warnings
+            .push(format!("{name} has {bands} bands and the first is used; choose another with {}", option("band")));
     }
     let alpha = (1..=bands)
         .find(|&other| other != number && dataset.rasterband(other).is_ok_and(|other| colour(&other) == GCI_AlphaBand));

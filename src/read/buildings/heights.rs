@@ -2,6 +2,7 @@
 
 use super::kinds::Vocabulary;
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::options::{Height, Unit};
 use crate::read::features::{Feature, Outline, Z};
 use crate::read::fields::FieldMeaning;
@@ -48,8 +49,10 @@ impl Heights {
         if !is_given && !usual.any(|field| outline.may_have(field)) {
             fail!(
                 Input,
-                "{name} gives its buildings no height ({}); give one with --building-height, or name a field with --building-height-field",
-                outline.listed()
+                "{name} gives its buildings no height ({}); give one with {building_height}, or name a field with {building_height_field}",
+                outline.listed(),
+                building_height = option("building-height"),
+                building_height_field = option("building-height-field")
             );
         }
         Ok(())
@@ -88,8 +91,9 @@ impl Heights {
     /// A building's own height, or else the usual one.
     pub fn settled(&self, reading: &Result<Reading>) -> Result<Height> {
         let own = reading.as_ref().map_err(Clone::clone)?.height;
-        own.or(self.usual.map(Height::AboveGround))
-            .ok_or_else(|| error!(Input, "it has no height; give one for all such buildings with --building-height"))
+        own.or(self.usual.map(Height::AboveGround)).ok_or_else(|| {
+            error!(Input, "it has no height; give one for all such buildings with {}", option("building-height"))
+        })
     }
 
     /// The length in one field. Surveys write 0 or less for one that they do not know.

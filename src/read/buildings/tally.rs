@@ -3,6 +3,7 @@
 use super::heights::{Heights, Reading};
 use super::kinds::Standing;
 use crate::error::{Result, tidy};
+use crate::message::option;
 use crate::options::Height;
 use crate::read::features::{Datum, Feature, Z};
 use crate::read::fields::{FieldMeaning, Unused};
@@ -68,10 +69,15 @@ impl Tally {
         let Self { buildings, without_height, passed_over: (passed_over, example), .. } = self;
         let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| match (field.meaning, &*field.name) {
             (FieldMeaning::Top, Z) => format!(
-                "{name} has altitudes that are not used; if they are the roofs' above the sea, add --building-top-field 'Z', or if above the ground, --building-height-field 'Z'"
+                "{name} has altitudes that are not used; if they are the roofs' above the sea, add {building_top_field}, or if above the ground, {building_height_field}", building_top_field = option("building-top-field").set_to_text("Z"), building_height_field = option("building-height-field").set_to_text("Z")),
+            (FieldMeaning::Top, own) => format!(
+                "{words}; if it is each roof's elevation above the sea, add {}",
+                option("building-top-field").set_to_text(own)
             ),
-            (FieldMeaning::Top, own) => format!("{words}; if it is each roof's elevation above the sea, add --building-top-field '{own}'"),
-            (_, own) => format!("{words}; to take heights from it, add --building-height-field '{own}'"),
+            (_, own) => format!(
+                "{words}; to take heights from it, add {}",
+                option("building-height-field").set_to_text(own)
+            ),
         });
         let mut warnings = Vec::from_iter(unused);
 
@@ -83,18 +89,37 @@ impl Tally {
         let usual = heights.usual.map_or(String::new(), |height| tidy(height).to_string());
         let counted = [
             (self.without_outline, "feature(s) with no outline, which block nothing".into()),
-            (defaulted, format!("building(s) with no height, of {buildings} within reach; those are taken as {usual} m")),
+            (
+                defaulted,
+                format!("building(s) with no height, of {buildings} within reach; those are taken as {usual} m"),
+            ),
             (*passed_over, format!("building(s) with a tag that is no height and is passed over, such as {example}")),
-            (self.with_lost_tags, "building(s) whose tags were cut short, and may have lost a height; use a GeoPackage".into()),
+            (
+                self.with_lost_tags,
+                "building(s) whose tags were cut short, and may have lost a height; use a GeoPackage".into(),
+            ),
             (
                 seem_elevations,
-                "building(s) whose heights look like elevations above the sea; if they are, name their field with --building-top-field".into(),
+                format!(
+                    "building(s) whose heights look like elevations above the sea; if they are, name their field with {}",
+                    option("building-top-field")
+                ),
             ),
             (self.buried, "roof(s) under the raster's ground; check the datum and the unit of their elevations".into()),
-            (self.raised, "building(s) that start above the ground (min_height), and are taken as solid down to it".into()),
-            (self.walls, "wall(s), hedge(s) or tank(s) with no height, which block nothing; give them a tag 'height'".into()),
-            (self.others, "feature(s) with a height and no tag 'building', which block nothing; if they should, add that tag".into()),
-            (self.woods, "wood(s) within reach, which block nothing; for trees, add --canopy".into()),
+            (
+                self.raised,
+                "building(s) that start above the ground (min_height), and are taken as solid down to it".into(),
+            ),
+            (
+                self.walls,
+                "wall(s), hedge(s) or tank(s) with no height, which block nothing; give them a tag 'height'".into(),
+            ),
+            (
+                self.others,
+                "feature(s) with a height and no tag 'building', which block nothing; if they should, add that tag"
+                    .into(),
+            ),
+            (self.woods, format!("wood(s) within reach, which block nothing; for trees, add {}", option("canopy"))),
         ];
         let counted = counted.into_iter().filter(|(count, _)| *count > 0);
         warnings.extend(counted.map(|(count, what): (usize, String)| format!("{name} has {count} {what}")));

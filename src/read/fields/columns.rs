@@ -2,6 +2,7 @@
 
 use super::key_of;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::Unit;
 use crate::read::table::Table;
 use crate::read::table::names::{fine_words, rank};
@@ -42,8 +43,9 @@ impl Quantity {
             let (first, second, what) = (&table.header()[a.1], &table.header()[b.1], self.name());
             fail!(
                 Input,
-                "{}: either of the columns '{first}' and '{second}' could be the {what}; choose with --{what}-field",
-                table.name
+                "{}: either of the columns '{first}' and '{second}' could be the {what}; choose with {what_field}",
+                table.name,
+                what_field = option(&format!("{what}-field"))
             );
         }
         let is_observers = |name: &String| matches!(self, Self::Mast) && OBSERVER_HEIGHTS.contains(&&*key_of(name));

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{FieldMeaning, key_of};
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{PendingWarning, Unit, Unless};
 use crate::read::table::names::unit_in_name;
@@ -96,14 +97,14 @@ impl Unused {
 
 impl UnusedField {
     /// A doubt about a field whose work one option does for all features. There is none if the option has its value.
-    pub fn overruled_by(&self, option: &'static str, words: &str, operations: &'static [Operation]) -> PendingWarning {
+    pub fn overruled_by(&self, name: &'static str, words: &str, operations: &'static [Operation]) -> PendingWarning {
         // ArcGIS marks a horizontal radius with a minus.
         let common = self.common.map(f64::abs);
         let remedy = match common {
-            Some(value) => format!("to use it, add --{option} {}", crate::error::tidy(value)),
-            None => format!("all have the one value that --{option} gives"),
+            Some(value) => format!("to use it, add {}", option(name).set_to(crate::error::tidy(value))),
+            None => format!("all have the one value that {} gives", option(name)),
         };
-        let unless = common.map_or(Unless::Never, |value| Unless::Is(option, value));
+        let unless = common.map_or(Unless::Never, |value| Unless::Is(name, value));
         PendingWarning { warning: format!("{words}; {remedy}"), operations, unless }
     }
 }

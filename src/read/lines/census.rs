@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::bridges::{self, Bridges, WHOLE};
 use super::ends::{Ends, end_of, names_a_mast};
 use crate::error::Result;
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::table::{ON_THE_MAP, WATCHING};
 use crate::options::{Options, PendingWarning};
@@ -120,19 +121,31 @@ impl Census {
             match field.meaning {
                 FieldMeaning::Frequency => field.overruled_by("frequency", &words, LINKING),
                 FieldMeaning::Target if self.is_on_the_map => always(
-                    format!("if it is the height at which each line must be seen, add --target-field '{own}'"),
+                    format!(
+                        "if it is the height at which each line must be seen, add {}",
+                        option("target-field").set_to_text(own)
+                    ),
                     ON_THE_MAP,
                 ),
                 FieldMeaning::Target => field.overruled_by("target", &words, WATCHING),
                 FieldMeaning::Weight if field.common.is_some() => always(String::new(), &[]),
-                FieldMeaning::Weight => {
-                    always(format!("if it says how much each line counts, add --weight-field '{own}'"), ON_THE_MAP)
-                }
-                FieldMeaning::Top => {
-                    always(format!("if it is the top of a mast above the sea, add --mast-top-field '{own}'"), LINKING)
-                }
+                FieldMeaning::Weight => always(
+                    format!("if it says how much each line counts, add {}", option("weight-field").set_to_text(own)),
+                    ON_THE_MAP,
+                ),
+                FieldMeaning::Top => always(
+                    format!(
+                        "if it is the top of a mast above the sea, add {}",
+                        option("mast-top-field").set_to_text(own)
+                    ),
+                    LINKING,
+                ),
                 _ => always(
-                    format!("if it is the height of a mast, add --mast-field '{own}' or --far-mast-field '{own}'"),
+                    format!(
+                        "if it is the height of a mast, add {mast_field} or {far_mast_field}",
+                        mast_field = option("mast-field").set_to_text(own),
+                        far_mast_field = option("far-mast-field").set_to_text(own)
+                    ),
                     LINKING,
                 ),
             }
@@ -148,17 +161,21 @@ impl Census {
             ),
             (
                 self.tunnels,
-                format!("tunnel(s), which {on_the_surface}; to leave them out, add --skip-tunnels"),
+                format!("tunnel(s), which {on_the_surface}; to leave them out, add {}", option("skip-tunnels")),
                 WATCHING,
             ),
             (
                 self.partly_tunnels,
-                format!("line(s) with tunnels in parts, which {on_the_surface}; give those to --ignore"),
+                format!("line(s) with tunnels in parts, which {on_the_surface}; give those to {}", option("ignore")),
                 WATCHING,
             ),
             (
                 if with_masts > 0 || ends.is_some_and(Ends::are_of_a_siting) { without } else { 0 },
-                "end(s) of hops with no mast of their own, which get the height of --mast or --far-mast".into(),
+                format!(
+                    "end(s) of hops with no mast of their own, which get the height of {mast} or {far_mast}",
+                    mast = option("mast"),
+                    far_mast = option("far-mast")
+                ),
                 LINKING,
             ),
         ];
@@ -177,7 +194,7 @@ impl Census {
         }));
         pending_warnings.extend(self.kinds.iter().filter(|kinds| kinds.len() > 1).map(|kinds| {
             let kinds = Vec::from_iter(kinds.iter().copied()).join(", ");
-            let remedy = "for its roads alone, add --where 'highway IS NOT NULL'";
+            let remedy = format!("for its roads alone, add {}", option("where").set_to_text("highway IS NOT NULL"));
             PendingWarning::new(
                 format!("{name} is a whole map, and all its lines are watched ({kinds}); {remedy}"),
                 WATCHING,

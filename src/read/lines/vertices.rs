@@ -3,6 +3,7 @@
 use super::bridges;
 use super::ends::MastField;
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::options::Options;
 use crate::read::features::{Feature, Kind};
 use crate::read::fields::FieldMeaning;
@@ -110,8 +111,9 @@ fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<Mast
     if kind == Kind::Hops && options.far_mast_field.is_some() {
         fail!(
             Input,
-            "{} has a row for each end of a hop, so one column has both masts; name it with --mast-field",
-            table.name
+            "{} has a row for each end of a hop, so one column has both masts; name it with {mast_field}",
+            table.name,
+            mast_field = option("mast-field")
         );
     }
     let is_wanted = |name: &str| {

@@ -6,6 +6,7 @@ use gdal_sys::OGRwkbGeometryType::wkbUnknown;
 
 use super::shapes::take_apart;
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::read::features::{Feature, Kind};
 
 /// Whether it has the layers that GDAL makes of an OpenStreetMap extract. It may have been converted since.
@@ -89,7 +90,7 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     if found.len() > 1 && !folders {
         let (list, how) = (
             Vec::from_iter(found.iter().map(|&index| names[index].as_str())),
-            if kind.is_of_lines() { "--layer" } else { "FILE|layername=NAME" },
+            if kind.is_of_lines() { &option("layer").to_string() } else { "FILE|layername=NAME" },
         );
         fail!(Input, "several layers hold {noun} ({}); choose one with {how}", list.join(", "));
     }

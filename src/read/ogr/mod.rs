@@ -18,6 +18,7 @@ use crate::dem::crs::definition;
 use crate::dem::gdal_calls::{Listener, Setting, VirtualFile, files_of};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::gdal_library::text;
+use crate::message::option;
 use crate::options::Options;
 use layers::{choose_layers, is_osm_extract, read_only};
 use shapes::{from_wkt, take_apart};
@@ -78,12 +79,14 @@ impl Source {
         let dataset = match listener.open(as_sequence.as_deref().unwrap_or(file), GdalOpenFlags::GDAL_OF_VECTOR) {
             Ok(dataset) => source.dataset.insert(dataset),
             Err(error) if inline.is_some() => {
-                fail!(Input, "{}", error.to_string().replace(&*file.to_string_lossy(), &source.name))
+                return Err(error.with_path_replaced(&file, &source.name).as_kind(ErrorKind::Input));
             }
             Err(_) if kind == Kind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => fail!(
                 Input,
-                "{} is a raster, not footprints; elevations go in --obstacles, and heights above the ground in --canopy",
-                source.name
+                "{} is a raster, not footprints; elevations go in {obstacles}, and heights above the ground in {canopy}",
+                source.name,
+                obstacles = option("obstacles"),
+                canopy = option("canopy")
             ),
             Err(error) => return Err(error),
         };
@@ -103,7 +106,7 @@ impl Source {
                 let outcome = layer.set_attribute_filter(&tags::filter_on_tags(&filter, &fields));
                 listener
                     .check(format_args!("{}: where '{filter}'", source.name), outcome)
-                    .map_err(|error| Error::new(ErrorKind::Input, error.to_string()))?;
+                    .map_err(|error| error.as_kind(ErrorKind::Input))?;
             }
             if kind.is_of_lines() {
                 read_only(&layer.name(), dataset);

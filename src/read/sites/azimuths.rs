@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::options::{Decimal, bearings};
 use crate::read::fields::key_of;
 use crate::read::table::Table;
@@ -104,7 +105,11 @@ fn parse(cell: &str, decimal: Decimal) -> Result<Aim> {
         None => cell.replace(", ", ";"),
     };
     if text.contains(',') {
-        fail!(Input, "the azimuth '{cell}' could be one number or two; part bearings with ';', or add --decimal comma");
+        fail!(
+            Input,
+            "the azimuth '{cell}' could be one number or two; part bearings with ';', or add {}",
+            option("decimal").set_to("comma")
+        );
     }
     let text = ["DEGREES", "DEG", "°", "º"].iter().fold(text.to_uppercase(), |text, unit| text.replace(unit, " "));
     let mut aim = Aim::default();

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::rows::Rows;
 use crate::error::{Result, fail};
+use crate::message::option;
 use crate::options::table::ON_THE_MAP;
 use crate::options::{Options, PendingWarning, Site, Unless, non_negative};
 use crate::read::features::{Datum, Z};
@@ -66,13 +67,16 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
     let of_fields = unused.by_meaning(&table.name).into_iter().filter_map(|(field, words)| {
         let (name, always) =
             (&field.name, |remedy: String| PendingWarning::new(format!("{words}; {remedy}"), ON_THE_MAP));
-        let as_height =
-            always(format!("if it is the height at which each {noun} must be seen, add --target-field '{name}'"));
+        let as_height = always(format!(
+            "if it is the height at which each {noun} must be seen, add {}",
+            option("target-field").set_to_text(name)
+        ));
         match field.meaning {
             FieldMeaning::Weight if field.common.is_some() => None,
-            FieldMeaning::Weight => {
-                Some(always(format!("if it says how much each {noun} counts, add --weight-field '{name}'")))
-            }
+            FieldMeaning::Weight => Some(always(format!(
+                "if it says how much each {noun} counts, add {}",
+                option("weight-field").set_to_text(name)
+            ))),
             // That is the height of a building, which `--buildings` reads.
             FieldMeaning::Height => Some(PendingWarning { unless: Unless::Has("target-base"), ..as_height }),
             _ => Some(as_height),
@@ -80,8 +84,9 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
     });
     let (name, count) = (&table.name, lacking.len());
     let others = [
-        (count > 0 && count < sites.len())
-            .then(|| format!("{name} gives no height for {count} of its {noun}s, so those get that of --target")),
+        (count > 0 && count < sites.len()).then(|| {
+            format!("{name} gives no height for {count} of its {noun}s, so those get that of {}", option("target"))
+        }),
         sites
             .iter()
             .zip(lines)
@@ -90,12 +95,14 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
             })
             .then(|| {
                 format!(
-                    "{name} has altitudes above the sea, which are not used; its {noun}s get the height of --target"
+                    "{name} has altitudes above the sea, which are not used; its {noun}s get the height of {}",
+                    option("target")
                 )
             }),
         lacking.iter().find(is_aloft).map(|_| {
             format!(
-                "{name} has altitudes that are not used; if they are heights above the ground, add --target-field '{Z}'"
+                "{name} has altitudes that are not used; if they are heights above the ground, add {}",
+                option("target-field").set_to_text(Z)
             )
         }),
     ];

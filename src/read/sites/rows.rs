@@ -8,6 +8,7 @@ use super::cameras::CameraColumns;
 use super::{Purpose, of_targets, unused};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::options::{Height, Options, Origin, Site, Units};
 use crate::read::features::Feature;
 use crate::read::fields::{Quantity, key_of};
@@ -163,7 +164,8 @@ impl<'a> Rows<'a> {
         let row_at = |line: &u32| self.names.get(line).cloned().unwrap_or_else(|| self.table.place(*line));
         warnings.extend(left_out(name, "row(s) with no position", &Vec::from_iter(unplaced.iter().map(row_at))));
         warnings.extend(
-            crs.is_overruled.then(|| format!("{name} states its own CRS, so --points-crs does not apply to it")),
+            crs.is_overruled
+                .then(|| format!("{name} states its own CRS, so {} does not apply to it", option("points-crs"))),
         );
         warnings.extend(self.table.title_warning(&self.numbers));
         let unit = |what: &str| self.index_of(what).and_then(|index| self.numbers.units[index]);

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::rows::Rows;
 use super::{azimuths, cameras};
 use crate::error::Result;
+use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::table::WATCHING;
 use crate::options::{PendingWarning, Site, Unless};
@@ -65,7 +66,8 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
     }));
     pending_warnings.extend(widths_of_views(rows, edges));
     let counts = [without_mast, without_cost].map(|lacking| lines.iter().filter(|line| lacking.contains(line)).count());
-    let defaults = [("mast", "get the height of --mast"), ("cost", "cost 1")].into_iter().zip(counts);
+    let defaults =
+        [("mast", format!("get the height of {}", option("mast"))), ("cost", "cost 1".into())].into_iter().zip(counts);
     for ((what, default), count) in defaults.filter(|&(_, count)| count > 0 && count < sites.len()) {
         let warning = format!("{} gives no {what} for {count} of its sites, so those {default}", table.name);
         pending_warnings.push(PendingWarning::new(warning, WATCHING));
@@ -77,16 +79,25 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
 fn pending_warning(field: &UnusedField, words: &str) -> PendingWarning {
     let (name, always) = (&field.name, |remedy: String| PendingWarning::new(format!("{words}; {remedy}"), WATCHING));
     match field.meaning {
-        FieldMeaning::Height => always(format!("if it is each site's mast, add --mast-field '{name}'")),
+        FieldMeaning::Height => {
+            always(format!("if it is each site's mast, add {}", option("mast-field").set_to_text(name)))
+        }
         FieldMeaning::Top if name == Z => {
             let source = words.split(" has a field ").next().unwrap_or(words);
-            let remedy = "if they are the tops of masts above the sea, add --mast-top-field 'Z', or if above the ground, --mast-field 'Z'";
+            let remedy = format!(
+                "if they are the tops of masts above the sea, add {mast_top_field}, or if above the ground, {mast_field}",
+                mast_top_field = option("mast-top-field").set_to_text("Z"),
+                mast_field = option("mast-field").set_to_text("Z")
+            );
             PendingWarning::new(format!("{source} has altitudes that are not used; {remedy}"), WATCHING)
         }
-        FieldMeaning::Top => {
-            always(format!("if it is the top of each mast above the sea, add --mast-top-field '{name}'"))
+        FieldMeaning::Top => always(format!(
+            "if it is the top of each mast above the sea, add {}",
+            option("mast-top-field").set_to_text(name)
+        )),
+        FieldMeaning::Cost => {
+            always(format!("if it is each site's cost, add {}", option("cost-field").set_to_text(name)))
         }
-        FieldMeaning::Cost => always(format!("if it is each site's cost, add --cost-field '{name}'")),
         FieldMeaning::Bearing => PendingWarning {
             unless: Unless::HasNoCameras,
             ..always("if it is each camera's bearing, name it azimuth".into())
@@ -95,9 +106,10 @@ fn pending_warning(field: &UnusedField, words: &str) -> PendingWarning {
         FieldMeaning::Range => field.overruled_by("range", words, WATCHING),
         FieldMeaning::MinRange => field.overruled_by("min-range", words, WATCHING),
         FieldMeaning::Target => field.overruled_by("target", words, WATCHING),
-        _ => {
-            always("each guard is taken to see as far up and down as it needs; for a dead zone, add --min-range".into())
-        }
+        _ => always(format!(
+            "each guard is taken to see as far up and down as it needs; for a dead zone, add {}",
+            option("min-range")
+        )),
     }
 }
 

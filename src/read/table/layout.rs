@@ -4,6 +4,7 @@ use super::cell::is_value;
 use super::names::{DISTANCE, ELEVATION, is_known, is_of_a_camera, rank};
 use super::number::{is_blank, is_nan, is_spreadsheet_error, parse_any};
 use crate::error::{Result, error, fail};
+use crate::message::option;
 use crate::options::{Decimal, Unit};
 
 /// The layout is judged by this many rows.
@@ -161,7 +162,7 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
             false => error!(
                 Input,
                 "found no row with {least} number(s) in it{}",
-                if decimal == Decimal::Auto { "" } else { "; is --decimal right?" }
+                if decimal == Decimal::Auto { String::new() } else { format!("; is {} right?", option("decimal")) }
             ),
         }));
     }
@@ -170,8 +171,10 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
         if last(by_comma).0 == last(by_space).0 && decimal == Decimal::Auto {
             fail!(
                 Input,
-                "in line {}, either the comma or the space could separate the columns; settle it with --decimal point or --decimal comma",
-                last(by_comma).1
+                "in line {}, either the comma or the space could separate the columns; settle it with {decimal} or {or_decimal}",
+                last(by_comma).1,
+                decimal = option("decimal").set_to("point"),
+                or_decimal = option("decimal").set_to("comma")
             );
         }
         readings.remove(0);

@@ -4,6 +4,7 @@ use super::cell::{self, Mark, Meaning};
 use super::{Body, Table, number, totals};
 use crate::chain::MAX_SAMPLES;
 use crate::error::{Error, Result, error, fail};
+use crate::message::option;
 use crate::options::{Decimal, Unit};
 use crate::support::{formula, memory};
 
@@ -73,8 +74,10 @@ impl Table {
                 let (line, cell) = a.ambiguous.unwrap_or_default();
                 fail!(
                     Input,
-                    "{}: '{cell}' could have a decimal mark or a thousands separator; settle it with --decimal point or --decimal comma",
-                    self.place(line)
+                    "{}: '{cell}' could have a decimal mark or a thousands separator; settle it with {decimal} or {or_decimal}",
+                    self.place(line),
+                    decimal = option("decimal").set_to("point"),
+                    or_decimal = option("decimal").set_to("comma")
                 )
             }
             (Ok(a), Ok(b)) => Ok(if a.is_in_order() { a.numbers } else { b.numbers }),
@@ -258,11 +261,15 @@ impl<'a> Pass<'a> {
         Err(match meaning {
             _ if may_be_empty && is_empty => return Ok(f64::NAN),
             _ if has_other_mark => {
-                error!(Input, "the {what} '{cell}' has another decimal mark than the rest; see --decimal")
+                error!(Input, "the {what} '{cell}' has another decimal mark than the rest; see {}", option("decimal"))
             }
             Meaning::PerhapsLength => return Ok(f64::NAN),
             _ if what == "elevation" && number::is_nan(cell) => {
-                error!(Input, "the {what} is NaN; if it marks a void, leave it empty or add --nodata nan")
+                error!(
+                    Input,
+                    "the {what} is NaN; if it marks a void, leave it empty or add {}",
+                    option("nodata").set_to("nan")
+                )
             }
             _ if cell.is_empty() => error!(Input, "the {what} is empty"),
             Meaning::Angle([plus, minus]) | Meaning::Hemisphere([plus, minus]) => {

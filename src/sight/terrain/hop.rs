@@ -21,7 +21,7 @@ type GapVisitor<'v> = &'v mut dyn FnMut(Gap) -> ControlFlow<()>;
 
 /// One thread's way to judge hops. It is quickest for many that share their first end.
 pub(crate) struct FresnelTest<'a, 'c> {
-    scene: &'a Scene<'a>,
+    scene: &'a Scene,
     layers: Vec<Layer<'a, 'c>>,
     radio: Radio,
     /// For each layer, how many metres from the first end it last stopped a hop.
@@ -33,7 +33,7 @@ fn is_backward([a, b]: [End; 2]) -> bool {
 }
 
 impl<'a, 'c> FresnelTest<'a, 'c> {
-    pub fn new(scene: &'a Scene<'a>, radio: Radio, control: &'a Control<'c>) -> Self {
+    pub fn new(scene: &'a Scene, radio: Radio, control: &'a Control<'c>) -> Self {
         let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
         Self { scene, layers, radio, last_stop: [0.0; MAX_GRIDS] }
     }

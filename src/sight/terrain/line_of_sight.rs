@@ -35,13 +35,7 @@ pub(crate) struct LineOfSight<'a, 'c> {
 
 impl<'a, 'c> LineOfSight<'a, 'c> {
     /// With `radio`, a point needs the clearance of a hop.
-    pub fn new(
-        scene: &'a Scene<'a>,
-        optics: Optics,
-        radio: Option<Radio>,
-        stand: Stand,
-        control: &'a Control<'c>,
-    ) -> Self {
+    pub fn new(scene: &'a Scene, optics: Optics, radio: Option<Radio>, stand: Stand, control: &'a Control<'c>) -> Self {
         let fresnel_test = radio.map(|radio| FresnelTest::new(scene, radio, control));
         Self { observer: Observer::new(scene, optics, stand, control), fresnel_test }
     }

@@ -40,7 +40,7 @@ impl Exemption {
 }
 
 pub(crate) struct Observer<'a, 'c> {
-    pub(super) scene: &'a Scene<'a>,
+    pub(super) scene: &'a Scene,
     pub(super) layers: Vec<Layer<'a, 'c>>,
     pub(super) optics: Optics,
     stand: Stand,
@@ -52,7 +52,7 @@ pub(crate) struct Observer<'a, 'c> {
 }
 
 impl<'a, 'c> Observer<'a, 'c> {
-    pub fn new(scene: &'a Scene<'a>, optics: Optics, stand: Stand, control: &'a Control<'c>) -> Self {
+    pub fn new(scene: &'a Scene, optics: Optics, stand: Stand, control: &'a Control<'c>) -> Self {
         let layers = (0..scene.grids.len()).map(|grid| scene.layer(grid, control)).collect();
         Self { scene, layers, optics, stand, last_stop: [0.0; MAX_GRIDS], last_building: None, control, questions: 0 }
     }

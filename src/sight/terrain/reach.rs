@@ -28,7 +28,7 @@ impl Leg {
     }
 }
 
-impl Scene<'_> {
+impl Scene {
     /// The horizontal distance between two points, if both have ground and it is within the range.
     #[inline(always)]
     pub fn length_in_range(&self, eye: End, target: End, optics: &Optics) -> Option<f64> {

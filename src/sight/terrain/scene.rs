@@ -26,9 +26,9 @@ pub enum Cause {
     Void,
 }
 
-pub(crate) struct Scene<'a> {
+pub(crate) struct Scene {
     /// The ground, then the surface model and the canopies if there are any.
-    pub grids: Vec<(&'a dyn Heights, Holds)>,
+    pub grids: Vec<(Arc<dyn Heights>, Holds)>,
     pub buildings: Option<Arc<Buildings>>,
     /// The radius of the body, or `None` on a plane.
     pub radius: Option<f64>,
@@ -50,7 +50,7 @@ pub(crate) struct Stop {
     pub cause: Cause,
 }
 
-impl Scene<'_> {
+impl Scene {
     /// The straight horizontal distance.
     #[inline]
     pub fn distance(&self, a: &GroundPoint, b: &GroundPoint) -> f64 {
@@ -78,7 +78,7 @@ impl Scene<'_> {
     }
 
     pub(super) fn layer<'s, 'c>(&'s self, grid: usize, control: &'s Control<'c>) -> Layer<'s, 'c> {
-        let surface = |grid: usize| Surface::new(self.grids[grid].0, &self.nodata_met[grid], control);
+        let surface = |grid: usize| Surface::new(&*self.grids[grid].0, &self.nodata_met[grid], control);
         let holds = self.grids[grid].1;
         let ground = (holds == Holds::Canopy).then(|| surface(0));
         Layer { holds, surface: surface(grid), ground, voids_block: self.voids_block }

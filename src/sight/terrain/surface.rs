@@ -21,7 +21,7 @@ const CAPACITY: usize = 4096;
 const AT_HAND: usize = 32;
 
 /// A grid of heights in metres.
-pub(crate) trait Heights: Sync {
+pub(crate) trait Heights: Send + Sync {
     /// The least and greatest position on each axis that is on the grid.
     fn extent(&self) -> [[f64; 2]; 2];
 

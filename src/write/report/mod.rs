@@ -19,6 +19,7 @@ use super::json::SkippedRecord;
 use super::svg::{DrawnMap, Figure, Sections, escaped};
 use super::words;
 use crate::link::Link;
+use crate::message::Message;
 use crate::options::Recipe;
 use crate::site::Siting;
 use crate::two_sided::Looks;
@@ -78,10 +79,11 @@ impl Page {
         note.inspect(|note| self.element("p", note));
     }
 
-    fn warnings<'a>(&mut self, warnings: impl Iterator<Item = &'a String>, skipped: &[SkippedRecord]) {
+    fn warnings<'a>(&mut self, warnings: impl Iterator<Item = &'a Message>, skipped: &[SkippedRecord]) {
         let skipped = skipped.iter().map(|skipped| format!("skipped line '{}': {}", skipped.line, skipped.error));
         let mut met = std::collections::HashSet::new();
-        let all = Vec::from_iter(warnings.filter(|&warning| met.insert(warning)).cloned().chain(skipped));
+        let all =
+            Vec::from_iter(warnings.filter(|&warning| met.insert(warning)).map(Message::to_string).chain(skipped));
         if all.is_empty() {
             return;
         }

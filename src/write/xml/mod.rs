@@ -12,6 +12,7 @@ use super::layers::{Row, Schema, Value};
 use super::ogr;
 use crate::dem::crs::Frame;
 use crate::error::{Error, Result, fail};
+use crate::message::option;
 use crate::support::memory;
 
 pub(super) struct XmlFile {
@@ -93,7 +94,8 @@ impl XmlFile {
             let name = format!("{format:?}").to_uppercase();
             fail!(
                 Input,
-                "{name} is in degrees, and the line has no CRS to convert from; state one with --dem-crs, or write a GeoPackage"
+                "{name} is in degrees, and the line has no CRS to convert from; state one with {}, or write a GeoPackage",
+                option("dem-crs")
             );
         }
         let mut file = Self {
