@@ -61,8 +61,7 @@ impl Error {
     }
 
     /// The same error, naming the option `new` wherever it named `old`.
-    #[doc(hidden)]
-    pub fn with_option_renamed(self, old: &str, new: &str) -> Self {
+    pub(crate) fn with_option_renamed(self, old: &str, new: &str) -> Self {
         Self { message: self.message.with_option_renamed(old, new), ..self }
     }
 

@@ -15,8 +15,8 @@
 //! # Ok::<(), terrainguard::Error>(())
 //! ```
 //!
-//! [`plan`] and [`check`] take one [`Profile`]. A [`Network`] takes every line of a file; its
-//! [`site`](Network::site) lets masts stand anywhere and serve them all, and any points and areas that are given as
+//! [`plan`] and [`check`] take one [`Profile`]. A [`Job`] takes every line of a file; its
+//! [`site`](Job::site) lets masts stand anywhere and serve them all, and any points and areas that are given as
 //! [`Target`]s. A [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
 
 mod chain;
@@ -25,38 +25,43 @@ mod dem;
 mod error;
 mod ffi;
 mod gdal_library;
+mod job;
 mod link;
 mod message;
-mod network;
 mod options;
 mod plan;
 mod profile;
 mod read;
+mod results;
 mod secrets;
 mod sight;
-mod site;
 mod solve;
+mod study;
 mod support;
 pub mod two_sided;
+mod viewshed;
 mod write;
 
 pub use chain::MAX_SAMPLES;
 pub use dem::{Line, Obstruction, Raster};
 pub use error::{Error, ErrorKind, Result};
 pub use gdal_library::{Gdal, gdal};
-pub use link::{Link, link};
+pub use job::{Job, Outcome};
+pub use link::link;
 pub use message::{Message, MessagePart};
-pub use network::{Network, Outcome};
 pub use options::{
     Base, CameraModel, Cover, Curvature, Decimal, GivenCamera, MastType, Near, Options, Sides, Sight, Site, Target,
     Voids, ZUnit, Zone,
 };
-pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch, check, plan};
+pub use plan::{check, plan};
 pub use profile::{Profile, Skipped};
+pub use results::{Alternative, BillItem, SitingProgress, Standing, Watch};
+pub use results::{Blind, Guard, Link, Plan, Reason, Status, Stretch};
+pub use results::{
+    Camera, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting,
+};
 pub use sight::Side;
 pub use sight::terrain::Cause;
-pub use site::{Alternative, BillItem, SitingProgress, Standing, Watch};
-pub use site::{Camera, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting};
 pub use support::progress::Progress;
 pub use two_sided::Looks;
 pub use write::{Format, Layer, Writer};
@@ -66,12 +71,11 @@ pub use write::{Format, Layer, Writer};
 pub mod internal {
     pub use crate::error::tidy;
     pub use crate::gdal_library::offer_gdal_folder;
+    pub use crate::job::Flags;
     pub use crate::options::spec::{Kind, Operation, Range, Spec, Topic};
     pub use crate::options::table::OPTIONS;
-    pub use crate::plan::Totals;
-    pub use crate::read::read_site_lists;
+    pub use crate::results::{Totals, area_in_words, figure_of_area, unit_of_area};
     pub use crate::secrets::without_secrets;
-    pub use crate::site::{area_in_words, figure_of_area, unit_of_area};
     pub use crate::solve::covers_the_most;
     pub use crate::write::{
         areas_judged, link_margin, link_state, reason_in, room_to_spare, targets_covered, thousandths,

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
-
 use crate::dem::{Drape, Line};
 use crate::error::{Result, fail};
-use crate::message::Message;
+use crate::job::{Job, Outcome};
 use crate::message::option;
 use crate::options::spec::Operation;
-use crate::options::{Curvature, Height, Options, Recipe, Units, Voids};
+use crate::options::{Curvature, Height, Options, Units, Voids};
 use crate::profile::Profile;
+use crate::results::{Link, Section};
 use crate::sight::terrain::{Cause, Cell, Clearance, Compass, End, FresnelTest, Gap, Radio, require_within_limit};
-use crate::support::progress::Control;
+use crate::support::progress::{Control, Progress};
 
 /// Into how many equal parts a hop is cut for its plot.
 const PARTS: usize = 860;
@@ -20,96 +19,6 @@ const PARTS: usize = 860;
 /// The limits of a hop's length, in metres.
 const SHORTEST: f64 = 0.001;
 const LONGEST: f64 = 1e8;
-
-/// Whether a hop keeps its Fresnel zone clear. This is geometry, and says nothing of a signal's strength.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Link {
-    /// Its horizontal length, in metres.
-    pub length: f64,
-    /// Whether the mast tops see each other.
-    pub in_sight: bool,
-    /// Whether the share `fresnel` of the zone is clear, with half of the option `margin` to spare. With neither that
-    /// nor a `frequency`, it is `in_sight`.
-    pub clear: bool,
-    /// The least height of the sight line above the ground and what stands on it. It is negative if that is in the way.
-    pub least_clearance: f64,
-    /// The least clearance over the zone's radius, if there is a `frequency`.
-    pub least_ratio: Option<f64>,
-    /// How far from the first end that is; with no `frequency`, how far the least clearance is.
-    pub at: f64,
-    /// By how many metres everything under it could be higher, with the zone still clear. Within 100 m of a mast, that
-    /// tapers to nothing. It is negative if the zone is not clear, and `None` if the fault is at a mast itself.
-    pub margin: Option<f64>,
-    /// The least far mast that makes it `clear`. `None` if the fault is at the first mast itself.
-    pub far_mast_needed: Option<f64>,
-    /// The height of the mast at its first end.
-    pub mast: f64,
-    /// The height of the mast at its last.
-    pub far_mast: f64,
-    /// Where the first mast's antenna points, in degrees clockwise from true north. A bare profile gives none.
-    pub azimuth: Option<f64>,
-    /// Where the last one's does.
-    pub far_azimuth: Option<f64>,
-    /// How far above the horizontal the first mast's antenna points, in degrees, with the earth's curvature and refraction.
-    pub elevation_angle: f64,
-    /// The same for the last one's.
-    pub far_elevation_angle: f64,
-    /// What looked wrong in the input.
-    pub warnings: Vec<Message>,
-    /// The line that it joins the ends of.
-    #[serde(skip)]
-    pub profile: Profile,
-    #[serde(skip)]
-    pub(crate) model: Options,
-    #[serde(skip)]
-    pub(crate) recipe: Arc<Recipe>,
-    #[serde(skip)]
-    pub(crate) section: Section,
-}
-
-/// A hop from the side.
-#[derive(Clone, Debug)]
-pub(crate) struct Section {
-    pub length: f64,
-    /// The heights of the masts, and the elevations of their tops.
-    pub masts: [f64; 2],
-    pub tops: [f64; 2],
-    pub radio: Radio,
-    pub clearance: Clearance,
-    /// How far from the first end its worst place is.
-    pub at: f64,
-    /// For each equal part: the least clearance over the ground, and over what stands on it.
-    pub clearances: Vec<[f64; 2]>,
-}
-
-impl Section {
-    /// If `is_backward`, the gaps are counted from the far end. They are turned round.
-    pub fn new(
-        (gaps, is_backward): (&mut [Gap], bool),
-        [grounds, masts]: [[f64; 2]; 2],
-        (radio, length): (Radio, f64),
-        parts: usize,
-    ) -> Self {
-        let clearance = Clearance::of(gaps, radio, length);
-        gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
-        Self {
-            length,
-            masts,
-            tops: [0, 1].map(|end| grounds[end] + masts[end]),
-            radio,
-            at: length * if is_backward { 1.0 - clearance.at } else { clearance.at },
-            clearance,
-            clearances: clearances_by_part(gaps, parts),
-        }
-    }
-
-    /// How far above the horizontal each end's antenna points, in degrees.
-    pub fn elevation_angles(&self) -> [f64; 2] {
-        let angle_of = |rise: f64| (rise / self.length - self.radio.drop * self.length).atan().to_degrees();
-        [angle_of(self.tops[1] - self.tops[0]), angle_of(self.tops[0] - self.tops[1])]
-    }
-}
 
 /// What lies under a hop.
 struct Survey {
@@ -135,25 +44,47 @@ struct Survey {
 /// # Ok::<(), terrainguard::Error>(())
 /// ```
 pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
-    let link = link_under(profile.clone(), options, &Control::silent())?;
-    Ok(Link { recipe: Recipe::new(Operation::Link, profile.settings(), &[], options), ..link })
+    Job::of_profile(profile).with_options(options).link_one(profile)
 }
 
-pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Control) -> Result<Link> {
-    options.validate_for(Operation::Link)?;
+impl Job {
+    /// Runs [`link`](crate::link()) on each line, with the masts that its source gives it. The source may also be a table
+    /// with a hop in each row, or a saved siting.
+    pub fn link(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Link>) -> Result<()>) -> Result<()> {
+        let (job, control) = (self.validated_for(Operation::Link)?, Control::optional(progress));
+        self.read_buildings(Operation::Link, &control)?;
+        self.for_each_line(
+            Operation::Link,
+            &control,
+            0.5,
+            |profile, _, control| link_under(profile, &job, control),
+            each,
+        )
+    }
+
+    /// Judges the hop of the one profile that the job is of.
+    pub(crate) fn link_one(&self, profile: &Profile) -> Result<Link> {
+        link_under(profile.clone(), &self.validated_for(Operation::Link)?, &Control::silent())
+    }
+}
+
+fn link_under(mut profile: Profile, job: &Arc<Job>, control: &Control) -> Result<Link> {
+    // A bare profile has no CRS to say that the earth is curved, but a hop's is taken to be.
+    let is_curved_by_default = profile.drape.is_none() && job.options.curvature == Curvature::Auto;
+    let options = if is_curved_by_default {
+        &Options { curvature: Curvature::On, ..job.options().clone() }
+    } else {
+        job.options()
+    };
     let ends_at_a_relay = profile.drape().is_some_and(|drape| drape.line.ends_at_a_relay);
     let masts = [options.mast, options.far_mast.filter(|_| !ends_at_a_relay).unwrap_or(options.mast)];
     require_within_limit([masts[0], masts[1], options.hop_margin()])?;
-    let mut options = options.clone();
-    if profile.drape.is_none() && options.curvature == Curvature::Auto {
-        options.curvature = Curvature::On;
-    }
     let Survey { length, grounds, masts: [mast, far_mast], azimuths, radio, mut gaps, is_backward } =
         match profile.drape.clone() {
-            Some(drape) => survey_raster(&mut profile, &drape, masts, &options, control)?,
+            Some(drape) => survey_raster(&mut profile, &drape, masts, options, control)?,
             None => {
                 profile = profile.treat_voids(options.voids)?;
-                survey_table(&profile, masts, &options)?
+                survey_table(&profile, masts, options)?
             }
         };
     let from_first_end = |t: f64| length * if is_backward { 1.0 - t } else { t };
@@ -188,8 +119,8 @@ pub(crate) fn link_under(mut profile: Profile, options: &Options, control: &Cont
         elevation_angle,
         far_elevation_angle,
         warnings: profile.warnings.clone(),
-        model: options.model(radius),
-        recipe: Arc::default(),
+        curvature: if options.drop_coefficient(radius) > 0.0 { Curvature::On } else { Curvature::Off },
+        job: job.clone(),
         section,
         profile,
     })
@@ -273,16 +204,4 @@ fn require_ground(grounds: [f64; 2]) -> Result<()> {
         fail!(Input, "its {} point has no ground under it", ["first", "last"][end]);
     }
     Ok(())
-}
-
-fn clearances_by_part(gaps: &[Gap], parts: usize) -> Vec<[f64; 2]> {
-    let (mut least, edge) = (vec![[f64::INFINITY; 2]; parts], |part: usize| part as f64 / parts as f64);
-    for gap in gaps {
-        let first = ((gap.from * parts as f64) as usize).min(parts - 1);
-        for part in (first..parts).take_while(|&part| edge(part) < gap.to) {
-            let own = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
-            *own = own.min(gap.least_within(edge(part), edge(part + 1)).0);
-        }
-    }
-    least
 }

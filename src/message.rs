@@ -19,7 +19,7 @@ const END: char = '\u{fdd3}';
 ///
 /// ```
 /// let nothing = terrainguard::Raster::from_grid(vec![0.0], 1, 1, [0.0, 1.0, 0.0, 0.0, 0.0, -1.0], &Default::default())?;
-/// let error = terrainguard::Job::new(&nothing, &Default::default()).site(None).unwrap_err();
+/// let error = terrainguard::Job::of_raster(&nothing).site(None).unwrap_err();
 /// assert!(error.message().ends_with("give --line, --points or --area"));
 /// assert!(error.message().spelled(|name, _| name.to_uppercase()).ends_with("give LINE, POINTS or AREA"));
 /// # Ok::<(), terrainguard::Error>(())

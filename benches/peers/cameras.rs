@@ -4,7 +4,7 @@ use std::path::Path;
 
 use gdal::Dataset;
 use gdal::vector::LayerAccess;
-use terrainguard::{CameraModel, Line, Network, Options, Raster, Siting};
+use terrainguard::{CameraModel, Job, Line, Options, Raster, Siting};
 
 use crate::measure::{best_of, data, header, time};
 
@@ -24,8 +24,8 @@ fn with(models: &[CameraModel], site_spacing: Option<f64>) -> Options {
 }
 
 /// It prints a row, and gives the cost.
-fn run(job: &str, network: &Network, options: &Options) -> f64 {
-    let ours = best_of(1, || network.site(options, None).unwrap());
+fn run(job: &str, network: &Job, options: &Options) -> f64 {
+    let ours = best_of(1, || network.with_options(options).site(None).unwrap());
     let Siting { cost, lower_bound, covered, candidates, bearings, tilts, .. } = ours.value;
     assert!(covered > 0.999 && lower_bound <= cost);
     let (gap, time) = (100.0 * (cost / lower_bound - 1.0), time(ours.seconds));
@@ -47,7 +47,7 @@ fn roads_of_the_village(roads: &Path) -> Vec<Line> {
 pub fn price_list() {
     let models = CameraModel::read(example("cameras.csv"), &Options::default()).unwrap();
     let raster = Raster::open(example("jacksboro.tif"), &Options::default()).unwrap();
-    let fence = Network::of_lines(&raster, example("fence.geojson"));
+    let fence = Job::of_lines(&raster, example("fence.geojson"));
     header("job | places | bearings × tilts | cost | bound | over the bound | time");
     let of_the_list = run("the fence", &fence, &with(&models, None));
     let alone = models.chunks(1).map(|one| run(&format!("{} alone", one[0].name), &fence, &with(one, None)));
@@ -62,7 +62,7 @@ pub fn price_list() {
         options.set("building-height", "7").unwrap();
         let ground = Raster::open(folder.join("dem.tif"), &options).unwrap();
         let raster = ground.with_buildings(folder.join("buildings.geojson"), &options).unwrap();
-        run("the village", &Network::in_memory(&raster, roads_of_the_village(&folder.join("roads.geojson"))), &options);
+        run("the village", &Job::in_memory(&raster, roads_of_the_village(&folder.join("roads.geojson"))), &options);
     }
     let [list, finer] = [of_the_list / best_alone, over_a_coarser].map(|ratio| 100.0 * (ratio - 1.0));
     println!(

@@ -1,6 +1,6 @@
 //! Cameras and radio, beside the plan that is made in two steps: masts first, and then cameras on them, or relays.
 
-use terrainguard::{Network, Options, Raster, Site, Siting};
+use terrainguard::{Job, Options, Raster, Site, Siting};
 
 use crate::measure::{best_of, data, header, time};
 use crate::siting::jobs;
@@ -16,7 +16,7 @@ pub fn beside_two_steps() {
             options.set(name, value).unwrap();
         }
         amend(&mut options);
-        Network::of_lines(&Raster::open(&dem, &options).unwrap(), &route).site(&options, None).unwrap()
+        Job::of_lines(&Raster::open(&dem, &options).unwrap(), &route).with_options(&options).site(None).unwrap()
     };
     let plain = best_of(3, || site("corridor=500", &|_| ()));
     let masts = Vec::from_iter(plain.value.guards.iter().map(|guard| Site::at_point(guard.x, guard.y, None).unwrap()));

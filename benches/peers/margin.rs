@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use terrainguard::{Network, Options, Raster, Site, Siting};
+use terrainguard::{Job, Options, Raster, Site, Siting};
 
 use crate::measure::{Measured, best_of, data, header, time};
 use crate::viewshed::{RANGE, TARGET};
@@ -11,33 +11,33 @@ use crate::viewshed::{RANGE, TARGET};
 const PAIRS: [(&str, f64); 2] = [("rofental", 20.0), ("bigbutte", 8.0)];
 const JOBS: [u32; 3] = [1, 2, 3];
 
-struct Job<'a> {
+struct Case<'a> {
     folder: &'a Path,
     number: u32,
 }
 
-impl Job<'_> {
-    fn on(&self, raster: &str, settings: &[(&str, f64)]) -> (Network, Options) {
+impl Case<'_> {
+    fn on(&self, raster: &str, settings: &[(&str, f64)]) -> (Job, Options) {
         let mut options = Options::default();
         (options.mast, options.target, options.range) = (10.0, TARGET, Some(RANGE));
         options.sides = terrainguard::Sides::Any;
         options.set("where", &format!("job = {}", self.number)).unwrap();
         settings.iter().for_each(|(name, value)| options.set(name, &value.to_string()).unwrap());
         let raster = Raster::open(self.folder.join(raster), &options).unwrap();
-        (Network::of_lines(&raster, self.folder.join("routes.geojson")), options)
+        (Job::of_lines(&raster, self.folder.join("routes.geojson")), options)
     }
 
     fn site(&self, settings: &[(&str, f64)]) -> Measured<Siting> {
         best_of(1, || {
             let (network, options) = self.on("srtm.tif", &[&[("corridor", 500.0)], settings].concat());
-            network.site(&options, None).unwrap()
+            network.with_options(&options).site(None).unwrap()
         })
     }
 
     fn blind_on_the_better_model(&self, siting: &Siting) -> f64 {
         let layout = siting.guards.iter().map(|guard| Site::at_point(guard.x, guard.y, siting.crs()).unwrap());
         let (network, options) = self.on("better.tif", &[]);
-        1.0 - network.assess(&Vec::from_iter(layout), &options, None).unwrap().covered
+        1.0 - network.with_options(&options).with_guards(&Vec::from_iter(layout)).assess(None).unwrap().covered
     }
 
     /// For the plain plan, for spares, and for two budgets with a margin: the masts, the percentage that is blind, the
@@ -63,7 +63,7 @@ pub fn on_real_pairs() {
     let Some(pairs) = data("pairs") else { return };
     header("ground | plan | masts | blind on the better model | time | the same budget with no margin");
     for (name, margin) in PAIRS {
-        let jobs = JOBS.map(|number| Job { folder: &pairs.join(name), number }.rows(margin));
+        let jobs = JOBS.map(|number| Case { folder: &pairs.join(name), number }.rows(margin));
         let plans = ["no margin", "redundancy 2", "margin, as many masts", "margin, half as many again"];
         for (row, plan) in plans.into_iter().enumerate() {
             let mean = |column: usize| jobs.iter().map(|job| job[row][column]).sum::<f64>() / JOBS.len() as f64;

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use terrainguard::{Network, Options, Raster, Site};
+use terrainguard::{Job, Options, Raster, Site};
 
 use crate::measure::{best_of, header, process, scratch, time};
-use crate::siting::{Job, PATIENCE, candidates, greedy, jobs, points_along, views};
+use crate::siting::{Case, PATIENCE, candidates, greedy, jobs, points_along, views};
 use crate::viewshed::{RANGE, TARGET};
 
 /// The candidates in metres, what each sees by GDAL's viewsheds, and the seconds that those took.
@@ -19,7 +19,7 @@ struct Matrix {
 }
 
 impl Matrix {
-    fn of(job: &Job) -> Self {
+    fn of(job: &Case) -> Self {
         let (dem, lines) = job.in_metres();
         let (eyes, points) = (candidates(job, &job.site_with(&[]).0, &dem, &lines), points_along(&dem, &lines, 30.0));
         let seen = best_of(1, || views(&dem, &eyes, job.mast, &points));
@@ -27,14 +27,15 @@ impl Matrix {
     }
 
     /// The share that greedy choice covers: by its own viewsheds, and as `assess` finds it.
-    fn greedy(&self, job: &Job, budget: usize) -> [f64; 2] {
+    fn greedy(&self, job: &Case, budget: usize) -> [f64; 2] {
         let chosen = &greedy(&self.views, self.points)[..budget];
         let site = |&(eye, _): &(usize, usize)| Site::at_point(self.eyes[eye][0], self.eyes[eye][1], None).unwrap();
         let mut options = Options::default();
         (options.mast, options.target, options.range) = (job.mast, TARGET, Some(RANGE));
         options.sides = terrainguard::Sides::Any;
-        let network = Network::of_lines(&Raster::open(&self.dem, &options).unwrap(), &self.lines);
-        let assessed = network.assess(&Vec::from_iter(chosen.iter().map(site)), &options, None).unwrap();
+        let network = Job::of_lines(&Raster::open(&self.dem, &options).unwrap(), &self.lines);
+        let assessed =
+            network.with_options(&options).with_guards(&Vec::from_iter(chosen.iter().map(site))).assess(None).unwrap();
         [chosen.iter().map(|step| step.1).sum::<usize>() as f64 / self.points as f64, assessed.covered]
     }
 

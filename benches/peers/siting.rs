@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use gdal::Dataset;
-use terrainguard::{Network, Options, Raster, Siting};
+use terrainguard::{Job, Options, Raster, Siting};
 
 use crate::cover::solve_with_highs;
 use crate::measure::{Measured, best_of, data, fine_raster, header, process, scratch, time};
@@ -14,7 +14,7 @@ use crate::viewshed::{RANGE, TARGET, viewshed};
 /// The exact peer is stopped after this many seconds.
 pub const PATIENCE: u32 = 600;
 
-pub struct Job {
+pub struct Case {
     pub name: &'static str,
     dem: PathBuf,
     lines: PathBuf,
@@ -27,7 +27,7 @@ pub struct Job {
 /// A siting, and each cost that it reached on the way, after the seconds that it took.
 type Run = (Siting, Vec<(f64, f64)>);
 
-impl Job {
+impl Case {
     fn site(&self) -> Run {
         self.site_with(&[])
     }
@@ -42,8 +42,8 @@ impl Job {
             costs.extend(standing.cost.map(|cost| (start.elapsed().as_secs_f64(), cost)));
             true
         };
-        let network = Network::of_lines(&Raster::open(&self.dem, &options).unwrap(), &self.lines);
-        (network.site(&options, Some(&mut note)).unwrap(), costs)
+        let network = Job::of_lines(&Raster::open(&self.dem, &options).unwrap(), &self.lines);
+        (network.with_options(&options).site(Some(&mut note)).unwrap(), costs)
     }
 
     /// The raster and the lines, in UTM.
@@ -63,7 +63,7 @@ impl Job {
 pub fn points_along(dem: &Path, lines: &Path, step: f64) -> Vec<[f64; 2]> {
     let (mut options, mut points) = (Options::default(), Vec::new());
     options.step = Some(step);
-    let network = Network::of_lines(&Raster::open(dem, &options).unwrap(), lines);
+    let network = Job::of_lines(&Raster::open(dem, &options).unwrap(), lines);
     let keep = |outcome: terrainguard::Outcome<terrainguard::Profile>| {
         for profile in outcome.iter() {
             let samples = profile.positions().unwrap().iter().zip(profile.elevations()).zip(profile.distances());
@@ -73,12 +73,12 @@ pub fn points_along(dem: &Path, lines: &Path, step: f64) -> Vec<[f64; 2]> {
         }
         Ok(())
     };
-    network.profiles(&options, None, keep).unwrap();
+    network.with_options(&options).profiles(None, keep).unwrap();
     points
 }
 
 /// As many candidates as ours: the corridor's cells, and the rest evenly along the lines.
-pub fn candidates(job: &Job, siting: &Siting, dem: &Path, lines: &Path) -> Vec<[f64; 2]> {
+pub fn candidates(job: &Case, siting: &Siting, dem: &Path, lines: &Path) -> Vec<[f64; 2]> {
     let t = Dataset::open(dem).unwrap().geo_transform().unwrap();
     let (apart, mut cells) = (t[1] * (26.0 / t[1]).ceil(), BTreeSet::new());
     let reach = (job.corridor / apart).ceil() as i64;
@@ -150,9 +150,9 @@ fn exact(views: &[Vec<u32>], points: usize) -> Option<i32> {
     libc::WIFEXITED(ending).then(|| libc::WEXITSTATUS(ending))
 }
 
-pub fn jobs() -> Option<Vec<Job>> {
+pub fn jobs() -> Option<Vec<Case>> {
     let job = |name, dem: &str, lines: &str, mast, corridor, utm| {
-        Some(Job { name, dem: data(dem)?, lines: data(lines)?, mast, corridor, utm })
+        Some(Case { name, dem: data(dem)?, lines: data(lines)?, mast, corridor, utm })
     };
     let tujunga = |name| job(name, "dems/bigtujunga.tif", "lines/bigtujunga_route.geojson", 10.0, 500.0, 32611);
     let bayreuth = |name, corridor| {
@@ -161,7 +161,7 @@ pub fn jobs() -> Option<Vec<Job>> {
     Some(vec![
         job("demo, corridor 1,000", "demo/jacksboro.tif", "demo/jacksboro_route.geojson", 10.0, 1000.0, 32616)?,
         tujunga("Big Tujunga, corridor 500")?,
-        tujunga("the same on 2 m cells").map(|job| Job { dem: fine_raster(&job.dem), ..job })?,
+        tujunga("the same on 2 m cells").map(|job| Case { dem: fine_raster(&job.dem), ..job })?,
         bayreuth("Bayreuth", 0.0)?,
         bayreuth("Bayreuth, corridor 500", 500.0)?,
         job("Andorra", "networks/andorra/dem.tif", "networks/andorra/roads.geojson", 15.0, 0.0, 32631)?,
@@ -245,6 +245,6 @@ pub fn tiled() {
     process(1, &script, &[("DEM", &andorra.dem), ("LINES", &andorra.lines)]);
     header("job | candidates | masts | bound | ours | peak MiB");
     print_ours("Andorra", &best_of(2, || andorra.site()));
-    let ten = Job { dem: scratch().join("ten.tif"), lines: scratch().join("tiled.gpkg"), ..andorra };
+    let ten = Case { dem: scratch().join("ten.tif"), lines: scratch().join("tiled.gpkg"), ..andorra };
     print_ours("ten Andorras", &best_of(1, || ten.site()));
 }

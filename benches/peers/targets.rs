@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use gdal::Dataset;
-use terrainguard::{Near, Network, Options, Raster, Site, Siting, Target};
+use terrainguard::{Job, Near, Options, Raster, Site, Siting, Target};
 
 use crate::measure::{Measured, best_of, data, fine_raster, header, process, scratch, time};
 use crate::siting::{greedy, jobs};
@@ -33,23 +33,23 @@ struct District {
 }
 
 impl District {
-    fn open(&self, settings: &str) -> (Network, Options) {
+    fn open(&self, settings: &str) -> (Job, Options) {
         let mut options = with(settings);
         options.targets = Target::read_areas(&self.outline, &options).unwrap();
         options.existing = self.lookouts.iter().flat_map(|file| Site::read(file, &options).unwrap()).collect();
-        (Network::of_raster(&Raster::open(&self.dem, &options).unwrap()), options)
+        (Job::of_raster(&Raster::open(&self.dem, &options).unwrap()), options)
     }
 
     fn site(&self, runs: usize, settings: &str) -> Measured<Siting> {
         best_of(runs, || {
             let (network, options) = self.open(settings);
-            network.site(&options, None).unwrap()
+            network.with_options(&options).site(None).unwrap()
         })
     }
 
     fn assess(&self, eyes: &[[f64; 2]]) -> Siting {
         let ((network, options), site) = (self.open(""), |&[x, y]: &[f64; 2]| Site::at_point(x, y, None).unwrap());
-        network.assess(&Vec::from_iter(eyes.iter().map(site)), &options, None).unwrap()
+        network.with_options(&options).with_guards(&Vec::from_iter(eyes.iter().map(site))).assess(None).unwrap()
     }
 }
 
@@ -202,7 +202,7 @@ pub fn houses() {
         options.targets = Target::read_points(&buildings, &options).unwrap();
         options.near = Near::read(town.join("roads.geojson"), &options).unwrap();
         options.gateway = Some(Site::read(town.join("towers.geojson"), &options).unwrap());
-        Network::of_raster(&dem.with_buildings(&buildings, &options).unwrap()).site(&options, None).unwrap()
+        Job::of_raster(&dem.with_buildings(&buildings, &options).unwrap()).with_options(&options).site(None).unwrap()
     });
     let Siting { candidates, cost, lower_bound, ref points, .. } = ours.value;
     assert!(points.iter().all(|point| point.reason != Some(terrainguard::Reason::Budget)));

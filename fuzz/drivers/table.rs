@@ -1,6 +1,6 @@
 //! Any bytes as a table: an error, or valid profiles that survive being saved and read again.
 
-use terrainguard::{ErrorKind, Format, Line, Network, Options, Profile, Raster, Site, Writer, Zone};
+use terrainguard::{ErrorKind, Format, Job, Line, Options, Profile, Raster, Site, Writer, Zone};
 
 /// Says whether the bytes were a table.
 pub fn run(bytes: &[u8]) -> bool {
@@ -38,7 +38,7 @@ pub fn run_as_lists(bytes: &[u8]) -> usize {
         Zone::read(&path, &options).map(drop),
         Line::read(&path, &options).map(drop),
     ];
-    let hops = Network::of_lines(&level_ground(), &path).link(&options, None, |_| Ok(()));
+    let hops = Job::of_lines(&level_ground(), &path).with_options(&options).link(None, |_| Ok(()));
     std::fs::remove_file(&path).unwrap();
     for error in outcomes.iter().chain([&hops]).filter_map(|outcome| outcome.as_ref().err()) {
         assert!(
@@ -72,8 +72,8 @@ pub fn run_as_fields(bytes: &[u8]) -> usize {
     let outcomes = [
         with_house.and_then(|raster| raster.line_of_sight([5.0, 50.0], [95.0, 50.0], &Options::default()).map(drop)),
         Site::read(feature("Point", "[5,5,9]"), &options).map(drop),
-        Network::of_lines(&ground, &line).assess(&[], &options, None).map(drop),
-        Network::of_lines(&ground, &line).link(&options, None, |_| Ok(())),
+        Job::of_lines(&ground, &line).with_options(&options).with_guards(&[]).assess(None).map(drop),
+        Job::of_lines(&ground, &line).with_options(&options).link(None, |_| Ok(())),
     ];
     for error in outcomes.iter().filter_map(|outcome| outcome.as_ref().err()) {
         assert!([ErrorKind::Input, ErrorKind::Io, ErrorKind::Unsupported].contains(&error.kind()), "{error}");

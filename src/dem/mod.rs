@@ -29,6 +29,7 @@ mod runs;
 mod samples;
 mod spacing;
 mod survey;
+mod target_points;
 mod untagged;
 
 #[cfg(not(feature = "gdal"))]
@@ -44,3 +45,4 @@ pub use line::Line;
 pub use line_of_sight::Obstruction;
 pub use raster::Raster;
 pub(crate) use runs::{Runs, ValuedRuns};
+pub(crate) use target_points::each_target;

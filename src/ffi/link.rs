@@ -9,7 +9,8 @@ use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::plan::text_format;
 use super::profile::{one_a_line, tguard_profile};
-use crate::link::Link;
+use crate::job::Job;
+use crate::results::Link;
 
 /// The verdict on one radio hop. It never changes, and threads may share one. Free it with `tguard_link_free`.
 pub struct tguard_link(pub(super) Link);
@@ -24,8 +25,8 @@ pub unsafe extern "C" fn tguard_link_new(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (profile, options) = (&borrow(profile, "profile")?.0, &borrow(options, "options")?.options);
-        give_handle(link, "link", || crate::link(profile, options).map(tguard_link))
+        let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
+        give_handle(link, "link", || options.given_to(&Job::of_profile(profile)).link_one(profile).map(tguard_link))
     })
 }
 

@@ -8,11 +8,11 @@
 
 mod boundary;
 mod cameras;
+mod each_line;
 mod enums;
 mod gdal;
 mod link;
 mod names;
-mod network;
 mod options;
 mod plan;
 mod profile;

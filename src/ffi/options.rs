@@ -1,7 +1,9 @@
 //! The options handle.
 
 use std::ffi::{c_char, c_void};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use geo_types::{LineString, Polygon};
 use libc::c_int;
@@ -9,9 +11,9 @@ use libc::c_int;
 use super::boundary::{array, borrow, borrow_mut, c_string, call, free, give_handle, one_of, optional_text, text};
 use super::enums::tguard_status;
 use crate::error::{Number, Result};
-use crate::network::Network;
+use crate::job::Job;
 use crate::options::{Cover, Curvature, Options, Sides, Sight, Site, Voids, Zone};
-use crate::site::Standing;
+use crate::results::Standing;
 use crate::support::memory;
 
 pub(super) const SIDES: &[Sides] = &[Sides::Both, Sides::Forward, Sides::Backward, Sides::Any];
@@ -32,8 +34,9 @@ pub(super) fn relay((callback, data): (tguard_progress, *mut c_void)) -> impl Fn
 
 /// The model, the site rules, and how files are read. Threads may share one while none changes it.
 pub struct tguard_options {
-    pub(super) options: Options,
-    pub(super) layout: Vec<Site>,
+    /// The jobs that are made with these share them, until they are changed.
+    pub(super) options: Arc<Options>,
+    pub(super) layout: Arc<Vec<Site>>,
     /// The sources of lines that follow the one which a call is given.
     more_lines: Vec<String>,
     /// Where rules were read from, which no output may replace.
@@ -65,39 +68,48 @@ impl tguard_options {
         move || self.stops.load(Relaxed) != before
     }
 
-    /// The same lines, and then those that were added.
-    pub(super) fn with_more_lines(&self, network: Network) -> Network {
-        self.more_lines.iter().fold(network, Network::and_lines)
+    pub(super) fn to_change(&mut self) -> &mut Options {
+        Arc::make_mut(&mut self.options)
+    }
+
+    /// Returns a job with these options.
+    pub(super) fn given_to(&self, job: &Job) -> Job {
+        job.with_shared_options(self.options.clone())
+    }
+
+    /// Returns a job with these options, and with the lines that were added after its own.
+    pub(super) fn given_with_lines_to(&self, job: &Job) -> Job {
+        self.more_lines.iter().fold(self.given_to(job), Job::and_lines)
     }
 
     pub(super) fn sites_added(&mut self, role: c_int) -> Result<&mut [Site]> {
         Ok(match one_of(&ROLES, role, "role")? {
-            0 => &mut self.options.existing,
-            1 => self.options.sites.as_deref_mut().unwrap_or_default(),
-            2 => &mut self.layout,
-            3 => self.options.gateway.as_deref_mut().unwrap_or_default(),
-            4 => &mut self.options.keep,
-            _ => &mut self.options.extra_sites,
+            0 => &mut self.to_change().existing,
+            1 => self.to_change().sites.as_deref_mut().unwrap_or_default(),
+            2 => Arc::make_mut(&mut self.layout).as_mut_slice(),
+            3 => self.to_change().gateway.as_deref_mut().unwrap_or_default(),
+            4 => &mut self.to_change().keep,
+            _ => &mut self.to_change().extra_sites,
         })
     }
 
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
         let list = match one_of(&ROLES, role, "role")? {
-            0 => &mut self.options.existing,
-            1 => self.options.sites.get_or_insert_default(),
-            2 => &mut self.layout,
-            3 => self.options.gateway.get_or_insert_default(),
-            4 => &mut self.options.keep,
-            _ => &mut self.options.extra_sites,
+            0 => &mut self.to_change().existing,
+            1 => self.to_change().sites.get_or_insert_default(),
+            2 => Arc::make_mut(&mut self.layout),
+            3 => self.to_change().gateway.get_or_insert_default(),
+            4 => &mut self.to_change().keep,
+            _ => &mut self.to_change().extra_sites,
         };
         memory::append(list, sites)
     }
 
     fn add_zones(&mut self, kind: c_int, zones: Vec<Zone>) -> Result<()> {
         let list = match one_of(&[0, 1, 2], kind, "kind")? {
-            0 => &mut self.options.forbid,
-            1 => &mut self.options.ignore,
-            _ => self.options.allow.get_or_insert_default(),
+            0 => &mut self.to_change().forbid,
+            1 => &mut self.to_change().ignore,
+            _ => self.to_change().allow.get_or_insert_default(),
         };
         memory::append(list, zones)
     }
@@ -108,8 +120,8 @@ impl tguard_options {
 pub unsafe extern "C" fn tguard_options_new(options: *mut *mut tguard_options) -> tguard_status {
     let fresh = || {
         Ok(tguard_options {
-            options: Options::default(),
-            layout: Vec::new(),
+            options: Arc::default(),
+            layout: Arc::default(),
             more_lines: Vec::new(),
             sources: Vec::new(),
             progress: (None, std::ptr::null_mut()),
@@ -136,14 +148,14 @@ pub unsafe extern "C" fn tguard_options_set(
     value: *const c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { borrow_mut(options, "options")?.options.set(text(name, "name")?, text(value, "value")?) })
+    call(|| unsafe { borrow_mut(options, "options")?.to_change().set(text(name, "name")?, text(value, "value")?) })
 }
 
 /// # Safety
 /// `options` is NULL or valid.
 unsafe fn set(options: *mut tguard_options, name: &str, value: Result<impl ToString>) -> tguard_status {
     // SAFETY: the caller vouches for it.
-    call(|| unsafe { borrow_mut(options, "options") }?.options.set(name, &value?.to_string()))
+    call(|| unsafe { borrow_mut(options, "options") }?.to_change().set(name, &value?.to_string()))
 }
 
 /// The height of a guard's eye above the ground. The default is 0.

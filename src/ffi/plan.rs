@@ -9,7 +9,8 @@ use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::profile::{one_a_line, tguard_profile};
 use crate::error::error;
-use crate::plan::Plan;
+use crate::job::Job;
+use crate::results::Plan;
 use crate::sight::Side;
 use crate::write::{Format, Layer};
 
@@ -28,7 +29,10 @@ pub unsafe extern "C" fn tguard_plan_new(
     call(|| unsafe {
         let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
         give_handle(plan, "plan", || {
-            crate::plan(profile, &options.options, Some(&mut options.progress())).map(tguard_plan)
+            options
+                .given_to(&Job::of_profile(profile))
+                .plan_one(profile, Some(&mut options.progress()))
+                .map(tguard_plan)
         })
     })
 }
@@ -44,7 +48,8 @@ pub unsafe extern "C" fn tguard_check(
     call(|| unsafe {
         let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
         give_handle(plan, "plan", || {
-            crate::check(profile, &options.layout, &options.options, Some(&mut options.progress())).map(tguard_plan)
+            let job = options.given_to(&Job::of_profile(profile)).with_shared_guards(options.layout.clone());
+            job.check_one(profile, Some(&mut options.progress())).map(tguard_plan)
         })
     })
 }

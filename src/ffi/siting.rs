@@ -1,19 +1,20 @@
 //! The siting handle.
 
 use std::ffi::c_char;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use libc::c_int;
 
 use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of};
+use super::each_line::lines_on;
 use super::enums::tguard_status;
-use super::network::lines_on;
 use super::options::tguard_options;
 use super::plan::{LAYERS, as_sides, text_format};
 use super::profile::{one_a_line, tguard_profile};
 use super::raster::tguard_raster;
 use crate::error::error;
-use crate::site::Siting;
+use crate::results::Siting;
 
 /// Guards anywhere on the map, and what they see of a whole network. It never changes, and threads may share
 /// one. Free it with `tguard_siting_free`.
@@ -33,7 +34,7 @@ pub unsafe extern "C" fn tguard_site(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (network, options) = lines_on(raster, lines, options)?;
+        let (job, options) = lines_on(raster, lines, options)?;
         if !options.layout.is_empty() {
             return Err(error!(
                 Argument,
@@ -47,9 +48,7 @@ pub unsafe extern "C" fn tguard_site(
             stop.store(is_asked_to_stop(), Relaxed);
             goes_on
         };
-        give_handle(siting, "siting", || {
-            network.site_until(&stop, &options.options, Some(&mut progress)).map(tguard_siting)
-        })
+        give_handle(siting, "siting", || job.site_until(&stop, Some(&mut progress)).map(tguard_siting))
     })
 }
 
@@ -63,9 +62,11 @@ pub unsafe extern "C" fn tguard_assess(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (network, options) = lines_on(raster, lines, options)?;
+        let (job, options) = lines_on(raster, lines, options)?;
         give_handle(siting, "siting", || {
-            network.assess(&options.layout, &options.options, Some(&mut options.siting_progress())).map(tguard_siting)
+            job.with_shared_guards(options.layout.clone())
+                .assess(Some(&mut options.siting_progress()))
+                .map(tguard_siting)
         })
     })
 }

@@ -26,7 +26,7 @@ pub unsafe extern "C" fn tguard_options_read_targets(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         let targets = one_of(&[Target::read_points, Target::read_areas], kind, "kind")?(source, &options.options)?;
-        memory::append(&mut options.options.targets, targets).map(|()| options.sources.push(source.into()))
+        memory::append(&mut options.to_change().targets, targets).map(|()| options.sources.push(source.into()))
     })
 }
 
@@ -49,7 +49,7 @@ pub unsafe extern "C" fn tguard_options_add_target_points(
         let (height, weight) = (optional(height, "height")?, optional(weight, "weight")?);
         let point = |index: usize| -> Result<Target> {
             let place = Site::at_shared_point([x[index], y[index]], crs.clone(), None)?;
-            let point = Target::of(Figure::Point(Box::new(place)));
+            let point = Target::of(Figure::Point(std::sync::Arc::new(place)));
             let point = if let Some(all) = height { point.with_height(all[index])? } else { point };
             if let Some(all) = weight { point.with_weight(all[index]) } else { Ok(point) }
         };
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn tguard_options_add_target_points(
         for index in 0..count {
             points.push(point(index).map_err(|error| error.at(format_args!("point {index}")))?);
         }
-        memory::append(&mut borrow_mut(options, "options")?.options.targets, points)
+        memory::append(&mut borrow_mut(options, "options")?.to_change().targets, points)
     })
 }
 
@@ -76,7 +76,7 @@ pub unsafe extern "C" fn tguard_options_add_target_area(
         let mut outline = memory::with_capacity(count + 1)?;
         outline.extend(corners);
         let area = Target::area(Polygon::new(LineString::new(outline), Vec::new()), optional_text(crs, "crs")?)?;
-        memory::push(&mut borrow_mut(options, "options")?.options.targets, area)
+        memory::push(&mut borrow_mut(options, "options")?.to_change().targets, area)
     })
 }
 
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn tguard_options_read_near(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         let shapes = Near::read(source, &options.options)?;
-        memory::append(&mut options.options.near, shapes).map(|()| options.sources.push(source.into()))
+        memory::append(&mut options.to_change().near, shapes).map(|()| options.sources.push(source.into()))
     })
 }
 

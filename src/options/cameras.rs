@@ -159,7 +159,7 @@ impl Lens {
 
     /// Refuses figures that do not go together.
     fn validate(&self, has_pixels: bool, options: &Options) -> Result<()> {
-        let (fov, margin) = (Number(self.fov), options.aim_margin.unwrap_or(0.0));
+        let (fov, margin) = (Number(self.fov), options.spare_degrees());
         if self.fov >= 180.0 && has_pixels && options.density.is_some() && self.slant_range.is_infinite() {
             fail!(Argument, "pixels and density give no range for a fov of {fov}; it must be under 180");
         }

@@ -7,8 +7,8 @@ mod equipment;
 mod height;
 mod names;
 mod pending_warning;
-mod recipe;
 mod rules;
+mod settings;
 pub(crate) mod spec;
 pub(crate) mod table;
 mod targets;
@@ -21,9 +21,9 @@ pub use choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
 pub(crate) use height::Height;
 pub(crate) use names::Namer;
 pub(crate) use pending_warning::{PendingWarning, Unless};
-pub(crate) use recipe::{Recipe, Setting, source_text};
 pub(crate) use rules::{LineKey, Origin, Place, Shape, as_degrees, bearings, unheeded};
 pub use rules::{Site, Zone};
+pub(crate) use settings::{Setting, source_text};
 pub(crate) use targets::Figure;
 pub use targets::{Near, Target};
 pub(crate) use unit::{Unit, Units};
@@ -166,7 +166,7 @@ pub struct Options {
     pub far_mast: Option<f64>,
     /// For links, the field that holds the height of the mast at each far end. `None` is `far_mast` or the like.
     pub far_mast_field: Option<String>,
-    /// For the links of a [`Network`](crate::Network), whether each vertex of a line is a mast.
+    /// For the links of a [`Job`](crate::Job), whether each vertex of a line is a mast.
     pub relays: bool,
     /// The frequency of hops, in MHz. With none, a hop needs only a sight line.
     pub frequency: Option<f64>,
@@ -265,49 +265,6 @@ impl Options {
         Instant::now().checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
     }
 
-    /// The options that say what is seen, as they hold on a body of this radius.
-    pub(crate) fn model(&self, radius: Option<f64>) -> Self {
-        let Self { sides, mast, target, min_range, aspect, cover, corridor, .. } = *self;
-        let curvature = if self.drop_coefficient(radius) > 0.0 { Curvature::On } else { Curvature::Off };
-        let refraction = Some(self.refraction_on(radius));
-        Self {
-            sides,
-            mast,
-            target,
-            range: Some(self.max_range()).filter(|range| range.is_finite()).or(self.range),
-            min_range,
-            aspect,
-            cover,
-            corridor,
-            curvature,
-            refraction,
-            margin: self.margin,
-            voids: self.voids,
-            target_base: self.target_base,
-            target_frequency: self.target_frequency,
-            mast_base: self.mast_base,
-            budget: self.budget,
-            share: self.share,
-            masts: self.masts.clone(),
-            redundancy: self.redundancy,
-            weight_field: self.weight_field.clone(),
-            fov: self.fov,
-            vertical_fov: self.vertical_fov,
-            camera_models: self.camera_models.clone(),
-            aim_margin: self.aim_margin,
-            camera_cost: self.camera_cost,
-            pixels: self.pixels,
-            density: self.density,
-            title: self.title.clone().filter(|title| !title.trim().is_empty()),
-            currency: self.currency.as_deref().map(str::trim).filter(|own| !own.is_empty()).map(String::from),
-            link_range: self.link_range,
-            frequency: self.frequency,
-            fresnel: self.frequency.or(self.target_frequency).map(|_| self.fresnel_share()),
-            link_refraction: Some(self.hop_refraction_on(radius)),
-            ..Self::default()
-        }
-    }
-
     /// Sets an option as the command line's flag of that name would: `set("min-range", "25")`.
     ///
     /// Underscores in the name count as hyphens. On failure the options are left as they were.
@@ -348,7 +305,7 @@ impl Options {
         self.refraction.unwrap_or(if radius.is_none_or(is_earth) { 1.0 / 7.0 } else { 0.0 })
     }
 
-    fn hop_refraction_on(&self, radius: Option<f64>) -> f64 {
+    pub(crate) fn hop_refraction_on(&self, radius: Option<f64>) -> f64 {
         let stated = self.link_refraction.or(self.k_factor.map(|factor| 1.0 - factor.recip()));
         stated.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
     }
@@ -413,6 +370,11 @@ impl Options {
 
     pub(crate) fn fresnel_share(&self) -> f64 {
         self.fresnel.unwrap_or(0.6)
+    }
+
+    /// The degrees that a camera keeps spare at each edge of its picture.
+    pub(crate) fn spare_degrees(&self) -> f64 {
+        self.aim_margin.unwrap_or(0.0)
     }
 
     pub(crate) fn hop_margin(&self) -> f64 {

@@ -214,6 +214,14 @@ impl Spec {
     }
 }
 
+impl Kind {
+    /// Whether its value is a file, or text that stands for one.
+    pub fn is_a_source(self) -> bool {
+        use Kind::{Areas, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
+        matches!(self, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table)
+    }
+}
+
 impl Operation {
     pub const ALL: [Self; 6] = [Self::Site, Self::Assess, Self::Link, Self::Plan, Self::Check, Self::Profile];
 

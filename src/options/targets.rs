@@ -34,14 +34,14 @@ pub struct Target {
 #[derive(Clone, Debug)]
 pub(crate) enum Figure {
     /// It is placed as a site is.
-    Point(Box<Site>),
+    Point(Arc<Site>),
     Area(Arc<MultiPolygon>, Option<Arc<str>>),
 }
 
 impl Target {
     /// A point on the map, in `crs` or else in that of the results.
     pub fn point(x: f64, y: f64, crs: Option<&str>) -> Result<Self> {
-        Site::at_point(x, y, crs).map(|site| Self::of(Figure::Point(Box::new(site))))
+        Site::at_point(x, y, crs).map(|site| Self::of(Figure::Point(Arc::new(site))))
     }
 
     /// One or more polygons, in `crs` or else in that of the results. They may have holes.
@@ -126,8 +126,8 @@ impl Options {
         origins.iter().any(|origin| origin.chosen_fields.iter().any(|own| own == field))
     }
 
-    /// The options of a siting that has no lines. It refuses those that only a line gives a meaning.
-    pub(crate) fn without_lines(&self) -> Result<Self> {
+    /// Checks the options of a siting that has no lines, and refuses those that only a line gives a meaning.
+    pub(crate) fn validate_without_lines(&self) -> Result<()> {
         if self.targets.is_empty() {
             fail!(
                 Argument,
@@ -150,6 +150,6 @@ impl Options {
         if let Some((_, name, remedy)) = of_lines.into_iter().find(|own| own.0) {
             fail!(Argument, "{name} is for lines, and there are none{remedy}");
         }
-        Ok(Self { sides: Sides::Any, ..self.clone() })
+        Ok(())
     }
 }

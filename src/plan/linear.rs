@@ -2,9 +2,9 @@
 
 use super::report::{idle_guard, with_only_voids_blind};
 use super::setup::{Placement, Setup};
-use super::{Plan, Stretch};
 use crate::error::Result;
 use crate::options::{Sides, Sight};
+use crate::results::{Plan, Stretch};
 use crate::sight::{SampleEye, Side, curved};
 use crate::support::memory;
 use crate::support::progress::Control;

@@ -8,22 +8,20 @@ mod linear;
 mod on_terrain;
 mod reason;
 mod report;
-mod result;
 mod setup;
 mod snap;
-mod totals;
 
-pub use result::{Blind, Guard, Plan, Reason, Status, Stretch};
-pub use totals::Totals;
-
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::dem::Drape;
 use crate::error::Result;
+use crate::job::{Job, Outcome};
 use crate::message::option;
 use crate::options::spec::Operation;
-use crate::options::{Namer, Options, Recipe, Sight, Site};
+use crate::options::{Namer, Options, Sight, Site};
 use crate::profile::Profile;
+use crate::results::Plan;
 use crate::sight::SampleEye;
 use crate::solve::one_line::{self, Problem};
 use crate::support::progress::{Control, Progress};
@@ -45,25 +43,62 @@ use setup::Setup;
 /// # Ok::<(), terrainguard::Error>(())
 /// ```
 pub fn plan(profile: &Profile, options: &Options, progress: Option<Progress>) -> Result<Plan> {
-    let plan = plan_under(profile, options, options.threads, &Control::optional(progress))?;
-    Ok(Plan { recipe: Recipe::new(Operation::Plan, profile.settings(), &[], options), ..plan })
+    Job::of_profile(profile).with_options(options).plan_one(profile, progress)
 }
 
 /// Reports what a layout sees, with no solver involved: its blind stretches, the share covered, and
 /// the guards that it could do without. The `existing` guards of the options are part of it.
 pub fn check(profile: &Profile, guards: &[Site], options: &Options, progress: Option<Progress>) -> Result<Plan> {
-    let plan = check_under(profile, guards, options, options.threads, &Control::optional(progress))?;
-    Ok(Plan { recipe: Recipe::new(Operation::Check, profile.settings(), guards, options), ..plan })
+    Job::of_profile(profile).with_options(options).with_guards(guards).check_one(profile, progress)
 }
 
-pub(crate) fn plan_under(profile: &Profile, options: &Options, threads: usize, control: &Control) -> Result<Plan> {
-    options.validate_for(Operation::Plan)?;
-    let deadline = options.deadline();
-    let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, options, threads, control))?;
+impl Job {
+    /// Makes each line's [`plan`](crate::plan()).
+    pub fn plan(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Plan>) -> Result<()>) -> Result<()> {
+        self.each_plan(Operation::Plan, plan_under, progress, each)
+    }
+
+    /// Runs [`check`](crate::check()) on each line, with those of the job's [guards](Self::with_guards) that are near it.
+    pub fn check(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Plan>) -> Result<()>) -> Result<()> {
+        self.each_plan(Operation::Check, check_under, progress, each)
+    }
+
+    /// Plans the one profile that the job is of.
+    pub(crate) fn plan_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
+        plan_under(profile, &self.validated_for(Operation::Plan)?, self.options.threads, &Control::optional(progress))
+    }
+
+    /// Checks the one profile that the job is of.
+    pub(crate) fn check_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
+        check_under(profile, &self.validated_for(Operation::Check)?, self.options.threads, &Control::optional(progress))
+    }
+
+    /// Does `work` on each line. The guards of each plan are numbered on from those of the plans before it.
+    fn each_plan(
+        &self,
+        operation: Operation,
+        work: fn(&Profile, &Arc<Job>, usize, &Control) -> Result<Plan>,
+        progress: Option<Progress>,
+        mut each: impl FnMut(Outcome<Plan>) -> Result<()>,
+    ) -> Result<()> {
+        let (job, control) = (self.validated_for(operation)?, Control::optional(progress));
+        self.read_buildings(operation, &control)?;
+        let (mut ids, mut namer) = (1.., Namer::new(&self.guards, &self.options));
+        let of_line = |profile, threads, control: &Control| work(&profile, &job, threads, control);
+        self.for_each_line(operation, &control, 0.1, of_line, |mut outcome| {
+            outcome.iter_mut().for_each(|plan| plan.number_guards(&mut ids, &mut namer));
+            each(outcome)
+        })
+    }
+}
+
+fn plan_under(profile: &Profile, job: &Arc<Job>, threads: usize, control: &Control) -> Result<Plan> {
+    let deadline = job.options.deadline();
+    let setup = control.stage(0.0, 0.02, || Setup::new(profile, None, job, threads, control))?;
     let plan = control.stage(0.02, 0.95, || {
         if linear::applies(&setup) { linear::plan(&setup, control) } else { by_lazy_cover(&setup, deadline, control) }
     })?;
-    finish(plan, &[], &setup, control)
+    finish(plan, &setup, control)
 }
 
 fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
@@ -81,22 +116,15 @@ fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) ->
     report::plan(&coverage, &candidates, found, control)
 }
 
-pub(crate) fn check_under(
-    profile: &Profile,
-    guards: &[Site],
-    options: &Options,
-    threads: usize,
-    control: &Control,
-) -> Result<Plan> {
-    options.validate_for(Operation::Check)?;
-    let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(guards), options, threads, control))?;
+fn check_under(profile: &Profile, job: &Arc<Job>, threads: usize, control: &Control) -> Result<Plan> {
+    let setup = control.stage(0.0, 0.1, || Setup::new(profile, Some(&job.guards), job, threads, control))?;
     let coverage = control.stage(0.1, 0.2, || Coverage::new(&setup, setup.sight, control))?;
     let plan = control.stage(0.2, 0.9, || report::check(&coverage, control))?;
-    finish(plan, guards, &setup, control)
+    finish(plan, &setup, control)
 }
 
 /// Numbers the guards, and warns if the plan was made in the unrolled profile of a line that is not straight.
-fn finish(mut plan: Plan, given: &[Site], setup: &Setup, control: &Control) -> Result<Plan> {
+fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
     if setup.sight == Sight::Profile && setup.profile.drape().is_some_and(Drape::needs_terrain_sight) {
         let eyes: Vec<SampleEye> =
             plan.guards.iter().map(|guard| SampleEye { sample: guard.index, mast: guard.mast }).collect();
@@ -106,7 +134,7 @@ fn finish(mut plan: Plan, given: &[Site], setup: &Setup, control: &Control) -> R
             "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use {sight}",
             100.0 * blind, sight = option("sight").set_to("terrain")).into());
     }
-    plan.number_guards(&mut (1..), &mut Namer::new(given, setup.options));
+    plan.number_guards(&mut (1..), &mut Namer::new(&setup.job.guards, setup.options));
     control.report(1.0)?;
     Ok(plan)
 }

@@ -1,9 +1,9 @@
 //! Why no site sees a stretch. It goes by the nearest sample that could have.
 
-use super::Reason;
 use super::candidates::Candidates;
 use super::setup::Setup;
 use crate::error::Result;
+use crate::results::Reason;
 use crate::sight::{LineSight, Side, Tick, TickSpan};
 use crate::support::progress::Control;
 

@@ -4,10 +4,10 @@ use super::candidates::Candidates;
 use super::coverage::{Coverage, Lane};
 use super::reason::Reasons;
 use super::setup::{Placement, Setup};
-use super::{Blind, Guard, Plan, Reason, Status, Stretch};
 use crate::cover::cheaper;
 use crate::error::Result;
 use crate::options::Sight;
+use crate::results::{Blind, Guard, Plan, Reason, Status, Stretch};
 use crate::sight::{Side, TickSpan, Ticks};
 use crate::solve::one_line::Solution;
 use crate::solve::{self, lanes};
@@ -214,8 +214,7 @@ pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
         guards,
         blind,
         warnings: setup.profile.warnings.clone(),
-        model: setup.options.model(setup.profile.drape().and_then(|drape| drape.frame().radius())),
-        recipe: Default::default(),
+        job: setup.job.clone(),
         required: demand.size(&demand.required),
     }
 }

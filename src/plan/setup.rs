@@ -1,9 +1,12 @@
 //! Applying the options to a profile: its samples, its kind of sight, and its site rules.
 
+use std::sync::Arc;
+
 use super::demand::Demand;
 use super::snap::{self, Snapped};
 use crate::dem::Drape;
 use crate::error::{Result, fail};
+use crate::job::Job;
 use crate::options::spec::Operation;
 use crate::options::{Cover, Curvature, Height, Options, Sight, Site, Unit, Units};
 use crate::profile::{Profile, zones};
@@ -23,6 +26,7 @@ pub(super) struct Placement<'a> {
 }
 
 pub(super) struct Setup<'a> {
+    pub job: &'a Arc<Job>,
     pub options: &'a Options,
     pub threads: usize,
     /// With the samples that `step` and the site rules add.
@@ -42,11 +46,12 @@ impl<'a> Setup<'a> {
     pub fn new(
         profile: &Profile,
         layout: Option<&'a [Site]>,
-        options: &'a Options,
+        job: &'a Arc<Job>,
         threads: usize,
         control: &Control,
     ) -> Result<Self> {
         control.tick()?;
+        let options = &*job.options;
         let drape = profile.drape();
         let sight = choose_sight(options.sight, drape)?;
         let ring = sight == Sight::Terrain && drape.is_some_and(Drape::is_ring);
@@ -99,7 +104,7 @@ impl<'a> Setup<'a> {
             samples: demand.samples,
         };
         let threads = parallel::thread_count(threads);
-        Ok(Self { options, threads, profile, sight, optics, demand, given, listed, forbidden })
+        Ok(Self { job, options, threads, profile, sight, optics, demand, given, listed, forbidden })
     }
 
     /// Whether before and after wrap round, for a kind of sight.

@@ -27,7 +27,7 @@ impl Target {
             Some(points) => points,
             None => SiteSource::open(source, Purpose::Points, options)?.of_targets(Purpose::Points, options)?,
         };
-        let point = |site: Site| described(Self::of(Figure::Point(Box::new(site.clone()))), &site);
+        let point = |site: Site| described(Self::of(Figure::Point(std::sync::Arc::new(site.clone()))), &site);
         read_from(source, sites.into_iter().map(point).collect(), "points")
     }
 

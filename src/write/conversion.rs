@@ -7,8 +7,7 @@ use super::layers::{Row, Schema, Value};
 use crate::dem::crs::Frame;
 use crate::error::{Result, fail};
 use crate::message::option;
-use crate::plan::Plan;
-use crate::site::Siting;
+use crate::results::{Plan, Siting};
 
 /// The CRS that was asked for, if any.
 #[derive(Default)]

@@ -11,9 +11,9 @@ use crate::error::{Result, fail};
 use crate::gdal_library::drivers::{self, Data};
 use crate::message::option;
 use crate::sight::terrain::Cell;
-use crate::site::{Viewpoints, Viewshed};
 use crate::support::parallel;
 use crate::support::progress::Control;
+use crate::viewshed::{Viewpoints, Viewshed};
 
 /// A raster of more cells is cut down to the box that is in the guards' range, which must then have no more.
 const MAX_CELLS: f64 = 1e9;

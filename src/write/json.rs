@@ -4,12 +4,12 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use crate::link::Link;
+use crate::job::Job;
 use crate::message::Message;
-use crate::options::{CameraModel, MastType, Options};
-use crate::plan::{Blind, Guard, Plan, Status};
-use crate::site::{
-    BillItem, CurvePoint, Hop, Margin, Seen, Shares, SitedArea, SitedGuard, SitedLine, SitedPoint, Siting,
+use crate::options::{CameraModel, MastType};
+use crate::results::{
+    BillItem, Blind, CurvePoint, Guard, Hop, Link, Margin, Plan, Seen, Shares, SitedArea, SitedGuard, SitedLine,
+    SitedPoint, Siting, Status,
 };
 
 pub(super) const OPENING: &str = "{\"schema\": 1, \"plans\": [\n";
@@ -33,14 +33,14 @@ struct PlanRecord<'a> {
     crs: Option<&'a str>,
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
-    model: Model,
+    model: ModelRecord,
     guards: &'a [Guard],
     blind: &'a [Blind],
     warnings: &'a [Message],
 }
 
 #[derive(Serialize)]
-struct Model {
+struct ModelRecord {
     sides: String,
     cover: String,
     mast: f64,
@@ -51,17 +51,17 @@ struct Model {
     refraction: f64,
 }
 
-impl Model {
-    fn of(model: &Options) -> Self {
+impl ModelRecord {
+    fn of(Job { options, model, .. }: &Job) -> Self {
         Self {
             sides: model.sides.to_string(),
-            cover: model.cover.to_string(),
-            mast: model.mast,
-            target: model.target,
+            cover: options.cover.to_string(),
+            mast: options.mast,
+            target: options.target,
             range: model.range,
-            min_range: model.min_range,
+            min_range: options.min_range,
             curvature: model.curvature.to_string(),
-            refraction: model.refraction_on(None),
+            refraction: model.refraction,
         }
     }
 }
@@ -103,7 +103,7 @@ struct SitingRecord<'a> {
 #[derive(Serialize)]
 struct SitingModel<'a> {
     #[serde(flatten)]
-    of_plans: Model,
+    of_plans: ModelRecord,
     aspect: f64,
     margin: Option<f64>,
     corridor: f64,
@@ -150,12 +150,12 @@ struct LinkModel {
 struct RadioModel {
     frequency: Option<f64>,
     fresnel: Option<f64>,
-    link_refraction: Option<f64>,
+    link_refraction: f64,
 }
 
 impl RadioModel {
-    fn of(&Options { frequency, fresnel, link_refraction, .. }: &Options) -> Self {
-        Self { frequency, fresnel, link_refraction }
+    fn of(Job { options, model, .. }: &Job) -> Self {
+        Self { frequency: options.frequency, fresnel: model.fresnel, link_refraction: model.link_refraction }
     }
 }
 
@@ -184,7 +184,7 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize, crs: 
         crs,
         z_unit: profile.z_unit().map(|(unit, _)| unit.to_string()),
         z_unit_source: profile.z_unit().map(|(_, source)| source),
-        model: Model::of(&plan.model),
+        model: ModelRecord::of(&plan.job),
         guards: &plan.guards,
         blind: &plan.blind,
         warnings: &plan.warnings,
@@ -194,9 +194,9 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize, crs: 
 
 pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> std::io::Result<()> {
     let model = LinkModel {
-        curvature: link.model.curvature.to_string(),
-        margin: link.model.margin,
-        radio: RadioModel::of(&link.model),
+        curvature: link.curvature.to_string(),
+        margin: link.job.options.margin,
+        radio: RadioModel::of(&link.job),
     };
     Ok(serde_json::to_writer(
         out,
@@ -206,7 +206,7 @@ pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> st
 
 /// All but the closing.
 pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Result<()> {
-    let (model, z_unit) = (&siting.model, siting.z_unit());
+    let (Job { options, model, .. }, z_unit) = (&*siting.job, siting.z_unit());
     let record = SitingRecord {
         status: siting.status,
         count: siting.guards.len(),
@@ -227,28 +227,28 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         z_unit: z_unit.map(|(unit, _)| unit.to_string()),
         z_unit_source: z_unit.map(|(_, source)| source),
         model: SitingModel {
-            of_plans: Model::of(model),
-            aspect: model.aspect.unwrap_or(90.0),
-            margin: model.margin,
-            corridor: model.corridor.unwrap_or(0.0),
-            budget: model.budget,
-            share: model.share,
-            masts: &model.masts,
-            redundancy: model.viewers_needed(),
-            weight_field: model.weight_field.as_deref(),
-            fov: model.fov,
-            vertical_fov: model.vertical_fov,
-            camera_models: &model.camera_models,
-            aim_margin: model.aim_margin.unwrap_or(0.0),
-            camera_cost: model.camera_cost.unwrap_or(0.0),
-            pixels: model.pixels,
-            density: model.density,
-            link_range: model.link_range,
-            area_spacing: model.area_spacing,
-            target_base: model.target_base.to_string(),
-            mast_base: model.mast_base.to_string(),
-            target_frequency: model.target_frequency,
-            radio: RadioModel::of(model),
+            of_plans: ModelRecord::of(&siting.job),
+            aspect: model.aspect,
+            margin: options.margin,
+            corridor: model.corridor,
+            budget: options.budget,
+            share: options.share,
+            masts: &options.masts,
+            redundancy: model.redundancy,
+            weight_field: options.weight_field.as_deref(),
+            fov: options.fov,
+            vertical_fov: options.vertical_fov,
+            camera_models: &options.camera_models,
+            aim_margin: model.aim_margin,
+            camera_cost: model.camera_cost,
+            pixels: options.pixels,
+            density: options.density,
+            link_range: options.link_range,
+            area_spacing: siting.area_spacing,
+            target_base: options.target_base.to_string(),
+            mast_base: options.mast_base.to_string(),
+            target_frequency: options.target_frequency,
+            radio: RadioModel::of(&siting.job),
         },
         curve: &siting.curve,
         bill: &siting.bill,

@@ -1,10 +1,11 @@
 //! Plans, links and profiles as rows with a shape, which every tabular and vector format shares.
 
+use Kind::{Real, Text, Whole};
+
 use crate::error::{Result, fail};
-use crate::link::Link;
-use crate::plan::{Guard, Plan, Stretch};
 use crate::profile::Profile;
-use crate::site::Polygons;
+use crate::results::{Guard, Link, Plan, Stretch};
+use crate::viewshed::Polygons;
 
 /// One way of showing a plan or a siting on a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,8 +108,6 @@ impl Row {
         self.rings.iter().map(|rings| rings.iter().map(&mut ring).collect()).collect()
     }
 }
-
-use Kind::{Real, Text, Whole};
 
 pub(super) const SAMPLES: Schema = Schema {
     name: "samples",

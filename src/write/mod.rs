@@ -4,13 +4,13 @@
 mod absent;
 mod conversion;
 mod format;
-mod gathered;
 #[cfg(feature = "gdal")]
 mod geotiff;
 mod json;
 mod layers;
 #[cfg(feature = "gdal")]
 mod ogr;
+mod overview;
 mod pictures;
 mod report;
 mod siting_layers;

@@ -2,19 +2,17 @@
 
 use std::sync::Arc;
 
-use super::gathered::Gathered;
 use super::json::SkippedRecord;
+use super::overview::Overview;
 use super::{Format, report, svg};
-use crate::link::Link;
-use crate::plan::Plan;
-use crate::site::Siting;
+use crate::results::{Link, Plan, Siting};
 
 #[derive(Default)]
 pub(super) struct Pictures {
     sections: svg::Sections,
-    plans: Option<Gathered>,
     siting: Option<Siting>,
-    /// Each after its line's id.
+    /// Each plan and each link comes after its line's id.
+    plans: Vec<(usize, Plan)>,
     links: Vec<(usize, Link)>,
     /// The CRS that was asked for, for a report's grid coordinates.
     pub grid: Option<Arc<str>>,
@@ -24,7 +22,7 @@ impl Pictures {
     pub fn add_plan(&mut self, plan: &Plan, line_id: usize, format: Format) {
         self.sections.add_plan(plan, line_id);
         if format == Format::Html || plan.profile.drape().is_some() {
-            Gathered::add(&mut self.plans, plan, line_id);
+            self.plans.push((line_id, plan.clone()));
         }
     }
 
@@ -40,12 +38,12 @@ impl Pictures {
     }
 
     pub fn finish(&self, format: Format, skipped: &[SkippedRecord]) -> String {
-        let whole = self.siting.as_ref().or(self.plans.as_ref().map(|plans| &plans.siting));
-        let (looks, grid) = (self.plans.as_ref().map(|plans| &plans.looks[..]), self.grid.as_deref());
-        match (format, whole) {
-            (Format::Html, Some(whole)) => report::of_siting(whole, looks, &self.sections, skipped, grid),
+        let overview = self.siting.as_ref().map(Overview::of_siting).or_else(|| Overview::of_plans(&self.plans));
+        let grid = self.grid.as_deref();
+        match (format, &overview) {
+            (Format::Html, Some(overview)) => report::of_guards(overview, &self.sections, skipped, grid),
             (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped, grid),
-            _ => svg::plot(whole, &self.links, &self.sections),
+            _ => svg::plot(overview.as_ref(), &self.links, &self.sections),
         }
     }
 }

@@ -3,10 +3,10 @@
 use std::sync::OnceLock;
 
 use super::Format;
-use super::layers::Kind::{Real, Text, Whole};
-use super::layers::{Kind, Layer, Row, Schema, Shape, Value, geojson, path};
+use super::layers::Kind::{self, Real, Text, Whole};
+use super::layers::{Layer, Row, Schema, Shape, Value, geojson, path};
 use crate::error::Result;
-use crate::site::{Camera, Hop, SitedGuard, SitedLine, Siting, Watch};
+use crate::results::{Camera, Hop, SitedGuard, SitedLine, Siting, Watch};
 
 const WATCHED: &[(&str, Kind)] =
     &[("guard", Whole), ("from", Real), ("to", Real), ("side", Text), ("line", Text), ("line_id", Whole)];
@@ -328,7 +328,7 @@ impl Layer {
                     [real(hop.length), real(hop.least_clearance), or_none(hop.least_ratio), or_none(hop.margin)];
                 let [from, to] = [hop.guard, hop.uplink].map(|id| &siting.guards[id - 1]);
                 let name = text(&format_args!("{} to {}", from.name, to.name));
-                let ends = [real(from.mast), real(to.mast), or_none(siting.model.frequency), name];
+                let ends = [real(from.mast), real(to.mast), or_none(siting.job.options.frequency), name];
                 let values = [&[whole(hop.guard), whole(hop.uplink)][..], &figures, &ends].concat();
                 visit(Row::new(ends_of(siting, hop).into(), values))
             }),
@@ -381,7 +381,7 @@ impl Siting {
         let further = [
             (Layer::Curve, is_whole && !self.curve.is_empty()),
             (Layer::Cameras, is_a_map && self.has_cameras()),
-            (Layer::Hops, is_a_map && self.model.link_range.is_some()),
+            (Layer::Hops, is_a_map && self.job.options.link_range.is_some()),
             (Layer::Margins, is_whole && has_lines),
             (Layer::Points, is_a_map && !self.points.is_empty()),
             (Layer::Areas, is_a_map && !self.areas.is_empty()),

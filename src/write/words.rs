@@ -1,20 +1,20 @@
 //! Results in words, for plots and reports.
 
+use super::overview::Overview;
 use super::svg::grouped;
-use crate::link::Link;
+use crate::job::Job;
 use crate::options::{Base, Cover, Options, Sides, Sight};
-use crate::plan::{Plan, Reason, Status};
 use crate::profile::Profile;
-use crate::site::{SitedArea, Siting, area_in_words, listed};
+use crate::results::{Link, Plan, Reason, SitedArea, Siting, Status, area_in_words, listed};
 
 /// What follows a length on a profile.
 pub(super) fn unit_of(profile: &Profile) -> &'static str {
     if profile.z_unit().is_some() { " m" } else { "" }
 }
 
-/// The same for a siting, or for plans that were gathered as one.
-pub(super) fn unit_in(siting: &Siting) -> &'static str {
-    if siting.z_unit().is_some() { " m" } else { "" }
+/// Returns what follows a length in a siting, or in the plans of some lines.
+pub(super) fn unit_in(overview: &Overview) -> &'static str {
+    if overview.z_unit.is_some() { " m" } else { "" }
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -49,24 +49,24 @@ pub(super) fn plain_length(length: f64) -> String {
     if length >= 10.0 { grouped(length.round()) } else { grouped(format!("{length:.1e}").parse().unwrap_or(length)) }
 }
 
-pub(super) fn title(siting: &Siting) -> String {
-    siting.model.title.clone().unwrap_or_else(|| subject(siting))
+pub(super) fn title(overview: &Overview) -> String {
+    overview.job.model.title.clone().unwrap_or_else(|| subject(overview))
 }
 
 /// The word for why something is not covered. With a share and no budget, nothing was left out for want of money.
-pub fn reason_in(siting: &Siting, reason: Reason) -> String {
-    if reason == Reason::Budget && siting.model.budget.is_none() { "not needed".into() } else { reason.to_string() }
+pub fn reason_in(job: &Job, reason: Reason) -> String {
+    if reason == Reason::Budget && job.options.budget.is_none() { "not needed".into() } else { reason.to_string() }
 }
 
 /// What is to be seen.
-fn subject(siting: &Siting) -> String {
-    let lines = match &siting.lines[..] {
+fn subject(overview: &Overview) -> String {
+    let lines = match &overview.lines[..] {
         [] => None,
-        [only] => Some(only.name.clone()),
-        lines => Some(format!("{}, {}", counted(lines.len(), "line"), length(siting.length, unit_in(siting)))),
+        [only] => Some(only.profile.name.clone()),
+        lines => Some(format!("{}, {}", counted(lines.len(), "line"), length(overview.length, unit_in(overview)))),
     };
-    let points = (!siting.points.is_empty()).then(|| counted(siting.points.len(), "point"));
-    let areas = match &siting.areas[..] {
+    let points = (!overview.points().is_empty()).then(|| counted(overview.points().len(), "point"));
+    let areas = match overview.areas() {
         [] => None,
         [only] if only.name != only.id.to_string() => Some(only.name.clone()),
         areas => Some(format!("{} of {}", counted(areas.len(), "area"), size_of(areas))),
@@ -80,7 +80,7 @@ fn size_of(areas: &[SitedArea]) -> String {
 
 /// How much is covered of the points, and of the areas: `412 of 420 points (98%)`, and `96.4% of 310 km²`.
 pub fn targets_covered(siting: &Siting) -> Vec<String> {
-    let by_weight = if siting.model.weight_field.is_some() { " by weight" } else { "" };
+    let by_weight = if siting.job.options.weight_field.is_some() { " by weight" } else { "" };
     let points = siting.shares.points.map(|share| {
         let covered = grouped(siting.points.iter().filter(|point| point.reason.is_none()).count() as f64);
         format!("{covered} of {} ({}{by_weight})", counted(siting.points.len(), "point"), percent(share))
@@ -91,7 +91,7 @@ pub fn targets_covered(siting: &Siting) -> Vec<String> {
 
 /// At what points the areas were judged, and their share at those that did not steer the choice.
 pub fn areas_judged(siting: &Siting) -> Option<String> {
-    let (checked, spacing) = siting.shares.areas_checked.zip(siting.model.area_spacing)?;
+    let (checked, spacing) = siting.shares.areas_checked.zip(siting.area_spacing)?;
     let samples = siting.areas.iter().map(|area| area.samples).sum();
     let more = siting.areas.iter().map(|area| area.checked_samples).sum();
     let judged = format!("judged at {}, {} apart", counted(samples, "sample"), length(spacing, " m"));
@@ -101,15 +101,16 @@ pub fn areas_judged(siting: &Siting) -> Option<String> {
     })
 }
 
-pub(super) fn verdict_on(siting: &Siting) -> String {
-    let Siting { cost, status, lower_bound, candidates, covered, .. } = *siting;
-    let lower_bound = siting.share_bound().is_none().then_some(lower_bound);
-    let mut text = verdict(siting.guards.len(), cost, status, lower_bound, candidates, covered);
-    let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
+pub(super) fn verdict_on(overview: &Overview) -> String {
+    let Overview { cost, status, lower_bound, candidates, covered, .. } = *overview;
+    let bound = overview.siting.and_then(|siting| Some((siting.share_bound()?, siting)));
+    let mut text =
+        verdict(overview.guards.len(), cost, status, bound.is_none().then_some(lower_bound), candidates, covered);
+    let cameras = overview.cameras().count();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
-    text.extend(siting.firm.is_finite().then(|| format!(", {} firm", percent(siting.firm))));
-    let bound = siting.share_bound().filter(|_| status == Status::Feasible);
-    text.extend(bound.map(|bound| format!(", and no plan within the budget {}", passes(bound, siting))));
+    text.extend(overview.siting.map(|siting| format!(", {} firm", percent(siting.firm))));
+    let bound = bound.filter(|_| status == Status::Feasible);
+    text.extend(bound.map(|(bound, siting)| format!(", and no plan within the budget {}", passes(bound, siting))));
     text
 }
 
@@ -161,13 +162,13 @@ pub(super) fn verdict(
 }
 
 /// The heights of some guards' masts; with no guards, the height that they would have.
-pub(super) fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> String {
-    let mut heights = Vec::from_iter(masts.chain(model.masts.iter().map(|mast| mast.height)));
+pub(super) fn heights(masts: impl Iterator<Item = f64>, options: &Options) -> String {
+    let mut heights = Vec::from_iter(masts.chain(options.masts.iter().map(|mast| mast.height)));
     heights.sort_by(f64::total_cmp);
     heights.dedup();
     let short = |height: f64| grouped(format!("{height:.4e}").parse().unwrap_or(height));
     match heights[..] {
-        [] => short(model.mast),
+        [] => short(options.mast),
         [least, _, _, .., most] => format!("{} to {}", short(least), short(most)),
         [least, middle, most] => format!("{}, {} or {}", short(least), short(middle), short(most)),
         _ => Vec::from_iter(heights.into_iter().map(short)).join(" or "),
@@ -176,49 +177,54 @@ pub(super) fn heights(masts: impl Iterator<Item = f64>, model: &Options) -> Stri
 
 pub(super) fn model_of_plan(plan: &Plan) -> String {
     let masts = plan.guards.iter().map(|guard| guard.mast);
-    model(&line_seen(&plan.model), (&plan.model, plan.sight), masts, unit_of(&plan.profile))
+    model(&line_seen(&plan.job), &plan.job, plan.sight, masts, unit_of(&plan.profile))
 }
 
-pub(super) fn model_of_siting(siting: &Siting) -> String {
-    let what = match (siting.lines.is_empty(), siting.has_targets()) {
+pub(super) fn model_of_all(overview: &Overview) -> String {
+    let what = match (overview.lines.is_empty(), overview.has_targets()) {
         (true, _) => "Seen".into(),
-        (_, true) => line_seen(&siting.model) + ", and the rest from anywhere",
-        _ => line_seen(&siting.model),
+        (_, true) => line_seen(overview.job) + ", and the rest from anywhere",
+        _ => line_seen(overview.job),
     };
-    let what =
-        if siting.lines.is_empty() && siting.model.viewers_needed() == 1 { "Seen by any guard".into() } else { what };
-    model(&what, (&siting.model, siting.model.sight), siting.guards.iter().map(|guard| guard.mast), unit_in(siting))
+    let what = if overview.lines.is_empty() && overview.job.options.viewers_needed() == 1 {
+        "Seen by any guard".into()
+    } else {
+        what
+    };
+    model(&what, overview.job, overview.sight, overview.guards.iter().map(|guard| guard.mast), unit_in(overview))
 }
 
-fn line_seen(model: &Options) -> String {
-    let sides = match model.sides {
+fn line_seen(job: &Job) -> String {
+    let sides = match job.model.sides {
         Sides::Both => "from both sides",
         Sides::Forward => "looking forward",
         Sides::Backward => "looking backward",
         Sides::Any => "from either side",
     };
-    format!("{} seen {sides}", if model.cover == Cover::Samples { "Samples" } else { "Line" })
+    format!("{} seen {sides}", if job.options.cover == Cover::Samples { "Samples" } else { "Line" })
 }
 
 /// `Sight::Auto` stands for plans of both kinds.
-fn model(what: &str, (model, sight): (&Options, Sight), masts: impl Iterator<Item = f64>, unit: &str) -> String {
-    let range = model
+fn model(what: &str, job: &Job, sight: Sight, masts: impl Iterator<Item = f64>, unit: &str) -> String {
+    let options = &job.options;
+    let range = job
+        .model
         .range
         .filter(|range| range.is_finite())
         .map_or("unlimited".into(), |range| grouped(format!("{range:.4e}").parse().unwrap_or(range)) + unit);
     let times =
-        model.redundancy.filter(|&sites| sites > 1).map_or(String::new(), |sites| format!(" by {sites} guards"));
+        options.redundancy.filter(|&sites| sites > 1).map_or(String::new(), |sites| format!(" by {sites} guards"));
     let sight = match sight {
         Sight::Profile => "in the profile",
         Sight::Terrain => "in the terrain",
         Sight::Auto => "in the terrain, or in the profile of a straight line",
     };
-    let margin = model.margin.map_or(String::new(), |margin| format!(", margin {}{unit}", grouped(margin)));
-    let base = if model.target_base == Base::Top { " above the top" } else { "" };
+    let margin = options.margin.map_or(String::new(), |margin| format!(", margin {}{unit}", grouped(margin)));
+    let base = if options.target_base == Base::Top { " above the top" } else { "" };
     format!(
         "{what}{times}; mast {}{unit}, target {}{unit}{base}, range {range}{margin}; sight lines {sight}",
-        heights(masts, model),
-        grouped(model.target),
+        heights(masts, options),
+        grouped(options.target),
     )
 }
 
@@ -247,14 +253,18 @@ pub(super) fn link_verdict(link: &Link) -> String {
 
 pub(super) fn link_model(link: &Link, line_id: usize) -> String {
     let zone = link
-        .model
+        .job
+        .options
         .frequency
-        .zip(link.model.fresnel)
+        .zip(link.job.model.fresnel)
         .map_or("no frequency, so the Fresnel zone is not judged".into(), |(frequency, share)| {
             format!("{} MHz, with {} of the zone to be clear", grouped(frequency), grouped(share))
         });
     let [length, near, far] = [link.length.round(), link.mast, link.far_mast].map(grouped);
-    let margin =
-        link.model.margin.map_or(String::new(), |_| format!("; {} m to spare", grouped(link.model.hop_margin())));
+    let margin = link
+        .job
+        .options
+        .margin
+        .map_or(String::new(), |_| format!("; {} m to spare", grouped(link.job.options.hop_margin())));
     format!("Line {line_id}: {length} m between masts of {near} and {far} m; {zone}{margin}")
 }

@@ -13,10 +13,8 @@ use super::xml::XmlFile;
 use super::{Format, geotiff, json};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
-use crate::link::Link;
-use crate::plan::Plan;
 use crate::profile::Profile;
-use crate::site::Siting;
+use crate::results::{Link, Plan, Siting};
 use crate::support::formula;
 use crate::support::progress::{Control, Progress};
 
@@ -57,7 +55,7 @@ impl<'a> Subject<'a> {
 
     fn of_siting(siting: &'a Siting) -> Self {
         siting.lines.first().map(|line| Self::of_line(&line.profile)).unwrap_or_else(|| {
-            let files = siting.viewpoints.iter().flat_map(|own| own.map.raster.files()).collect();
+            let files = siting.viewpoints.map.raster.files().collect();
             Self { id: 0, name: "", crs: &siting.crs, is_on_the_map: true, files }
         })
     }
@@ -208,11 +206,9 @@ impl<'a> Writer<'a> {
         );
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(Subject::of_siting(siting), Holds::Siting, &schemas, |writer, _| match writer.format {
-            Format::GeoTiff => match writer.staging.as_ref().zip(siting.viewpoints.as_ref()) {
-                Some((staging, viewpoints)) => {
-                    geotiff::write(&staging.path(), viewpoints, &Control::optional(progress))
-                }
-                None => fail!(Internal, "a viewshed has no file, or no raster"),
+            Format::GeoTiff => match &writer.staging {
+                Some(staging) => geotiff::write(&staging.path(), &siting.viewpoints, &Control::optional(progress)),
+                None => fail!(Internal, "a viewshed has no file"),
             },
             Format::Json => {
                 let siting = writer.conversion.siting(siting)?;

@@ -4,7 +4,7 @@
 //! each other's bounds, and those of a rival that knows only what `assess` says of each site by itself.
 
 use fastrand::Rng;
-use terrainguard::{Network, Options, Raster, Site, Siting, Status};
+use terrainguard::{Job, Options, Raster, Site, Siting, Status};
 
 use crate::every_point::rounds;
 use crate::goals_judged::{of_point, share_and_bound};
@@ -20,7 +20,7 @@ const TURN: usize = 10;
 type Pick = (usize, Option<f64>);
 
 struct Trial {
-    network: Network,
+    network: Job,
     sites: Vec<Point>,
     /// The options that `assess` takes too.
     model: Options,
@@ -75,7 +75,7 @@ impl Trial {
             points.extend(distances.map(|at| (line, at, [0, 1].map(|axis| ends[0][axis] + along[axis] * at / length))));
         }
         let all = Vec::from_iter(self.sites.iter().copied().map(site_at));
-        for guard in self.network.assess(&all, all_round, None).unwrap().guards {
+        for guard in self.network.with_options(all_round).with_guards(&all).assess(None).unwrap().guards {
             let site = self.sites.iter().position(|at| *at == [guard.x, guard.y]).unwrap();
             let is_watched = |&point: &usize| {
                 let (line, at, _) = points[point];
@@ -122,14 +122,18 @@ impl Trial {
 
     fn assess(&self, layout: &[Pick]) -> Siting {
         let guard = |&(site, bearing): &Pick| site_at(self.sites[site]).with_cameras(bearing.as_slice()).unwrap();
-        self.network.assess(&Vec::from_iter(layout.iter().map(guard)), &self.model, None).unwrap()
+        self.network
+            .with_options(&self.model)
+            .with_guards(&Vec::from_iter(layout.iter().map(guard)))
+            .assess(None)
+            .unwrap()
     }
 
     fn site(&self, goal: &str, seconds: f64) -> (Options, Siting) {
         let mut options = self.model.clone();
         goal.split_once('=').inspect(|(name, value)| options.set(name, value).unwrap());
         (options.sites, options.time_limit) = (Some(self.sites.iter().copied().map(site_at).collect()), Some(seconds));
-        let siting = self.network.site(&options, None).unwrap();
+        let siting = self.network.with_options(&options).site(None).unwrap();
         (options, siting)
     }
 }

@@ -10,7 +10,7 @@ use crate::support::*;
 fn assess(guards: &[Site], options: &Options) -> Siting {
     let mut options = options.clone();
     options.site_spacing = None;
-    network(&plain(), &road(1000.0)).assess(guards, &options, None).unwrap()
+    network(&plain(), &road(1000.0)).with_options(&options).with_guards(guards).assess(None).unwrap()
 }
 
 fn turns(siting: &Siting) -> Vec<usize> {
@@ -66,7 +66,8 @@ fn no_guard_that_could_have_been_next_gains_more_for_its_cost() {
             options.existing = vec![ends[1].clone()];
         }
         options.gateway = options.link_range.map(|_| vec![ends[0].clone()]).filter(|_| options.fov.is_none());
-        let (network, siting) = (network(&ground, &lines), network(&ground, &lines).site(&options, None).unwrap());
+        let (network, siting) =
+            (network(&ground, &lines), network(&ground, &lines).with_options(&options).site(None).unwrap());
         (options.site_spacing, options.budget, options.masts) = (None, None, Vec::new());
         let mut order = Vec::from_iter(siting.guards.iter().filter(|guard| !guard.existing));
         order.sort_by_key(|guard| guard.build_order);
@@ -74,7 +75,11 @@ fn no_guard_that_could_have_been_next_gains_more_for_its_cost() {
 
         // The share, if all of these are connected.
         let covered = |built: &[&SitedGuard]| {
-            let own = network.assess(&Vec::from_iter(built.iter().map(|guard| site_of(guard))), &options, None).ok()?;
+            let own = network
+                .with_options(&options)
+                .with_guards(&Vec::from_iter(built.iter().map(|guard| site_of(guard))))
+                .assess(None)
+                .ok()?;
             own.guards.iter().all(|guard| guard.existing || !guard.stranded).then_some(own.covered)
         };
         let cost = |guard: &SitedGuard| guard.cost + guard.cameras.iter().map(|camera| camera.cost).sum::<f64>();

@@ -1,13 +1,13 @@
 //! Tilted cameras and price lists, on cases that are worked out on paper.
 
-use terrainguard::{CameraModel, GivenCamera, Layer, Network, Options, Reason, Site, Siting, Status, Target};
+use terrainguard::{CameraModel, GivenCamera, Job, Layer, Options, Reason, Site, Siting, Status, Target};
 
 use crate::equipment::at;
 use crate::support::*;
 
 /// A fence of 90 m, from west to east on level ground.
-fn fence() -> Network {
-    Network::in_memory(&grid([31, 31], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [90.0, -10.0]], None)])
+fn fence() -> Job {
+    Job::in_memory(&grid([31, 31], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [90.0, -10.0]], None)])
 }
 
 /// A lens is 4 m above the target, so the far end is 2.54° below it and its foot 90°.
@@ -46,7 +46,11 @@ fn pole(x: f64, cameras: impl IntoIterator<Item = GivenCamera>) -> Site {
 
 /// The ends of what is watched.
 fn watched(guards: &[Site], settings: &str) -> Vec<f64> {
-    let siting = fence().assess(guards, &options(&format!("target=1 sides=any {settings}")), None).unwrap();
+    let siting = fence()
+        .with_options(&options(&format!("target=1 sides=any {settings}")))
+        .with_guards(guards)
+        .assess(None)
+        .unwrap();
     siting.guards.iter().flat_map(|guard| &guard.watches).flat_map(|own| [own.from, own.to]).collect()
 }
 
@@ -58,7 +62,10 @@ fn reach_at(degrees_down: f64) -> f64 {
 fn a_level_fence_takes_three_cameras_on_one_pole_or_one_on_each_of_two() {
     // A picture of 30° by 30° is 41.5° from corner to corner, so two do not span 87.46°, and three do.
     let site = |cost: f64| {
-        fence().site(&on_its_ends(&format!("fov=30 vertical-fov=30 range=100 camera-cost={cost}")), None).unwrap()
+        fence()
+            .with_options(&on_its_ends(&format!("fov=30 vertical-fov=30 range=100 camera-cost={cost}")))
+            .site(None)
+            .unwrap()
     };
     let siting = site(100.0);
     assert_eq!((totals(&siting), siting.bearings, siting.tilts), ((1, 3, 1300.0), 360, 181));
@@ -73,7 +80,7 @@ fn a_wide_lens_fills_the_dead_zone_of_a_long_one_if_it_is_cheap_enough() {
         let mut options = on_its_ends("");
         let list = format!("name,fov,vertical_fov,range,cost\nlong,30,30,100,100\nwide,100,70,20,{cost}\n");
         options.camera_models = price_list(&list).unwrap();
-        fence().site(&options, None).unwrap()
+        fence().with_options(&options).site(None).unwrap()
     };
     let siting = site(150.0);
     assert_eq!(totals(&siting), (1, 2, 1250.0));
@@ -105,14 +112,14 @@ fn pixels_are_counted_along_the_sight_line() {
     let assess = |mast: f64| {
         let guards = [at(&[0.0]).remove(0).with_cameras(&[90.0]).unwrap()];
         let settings = format!("mast={mast} sides=any fov=90 pixels=7000 density=identify");
-        fence().assess(&guards, &options(&settings), None).unwrap()
+        fence().with_options(&options(&settings)).with_guards(&guards).assess(None).unwrap()
     };
     assert_close(&[assess(8.4).covered, assess(20.0).covered], &[11.2 / 90.0, 0.0], 1e-4);
 }
 
 #[test]
 fn with_fov_alone_a_warning_says_that_dead_zones_were_not_judged() {
-    let site = |settings: &str| fence().site(&on_its_ends(settings), None).unwrap();
+    let site = |settings: &str| fence().with_options(&on_its_ends(settings)).site(None).unwrap();
     assert_warns(&site("fov=30").warnings, "dead zones were not judged");
     assert_eq!((site("fov=30").tilts, site("fov=30").guards[0].cameras[0].tilt), (0, None));
     assert!(warnings(&site("fov=30 min-range=6")).is_empty() && warnings(&site("")).is_empty());
@@ -122,9 +129,9 @@ fn with_fov_alone_a_warning_says_that_dead_zones_were_not_judged() {
 fn masts_that_have_no_price_beside_a_price_list_get_a_warning() {
     let mut options = on_its_ends("");
     options.camera_models = price_list("name,fov,vertical_fov,range,cost\na,30,30,100,250\n").unwrap();
-    assert!(warnings(&fence().site(&options, None).unwrap()).is_empty());
+    assert!(warnings(&fence().with_options(&options).site(None).unwrap()).is_empty());
     (options.masts, options.mast) = (Vec::new(), 5.0);
-    assert_warns(&fence().site(&options, None).unwrap().warnings, "at a cost of 1, beside cameras of 250");
+    assert_warns(&fence().with_options(&options).site(None).unwrap().warnings, "at a cost of 1, beside cameras of 250");
 }
 
 #[test]
@@ -132,7 +139,7 @@ fn an_installed_system_keeps_its_own_lenses_and_is_added_to() {
     let long = camera(90.0, 17.0, [30.0, 30.0], 100.0);
     let mut options = on_its_ends("fov=100 vertical-fov=70 range=100 pixels=3000 density=62.5 camera-cost=150");
     options.existing = vec![pole(0.0, [long])];
-    let siting = fence().site(&options, None).unwrap();
+    let siting = fence().with_options(&options).site(None).unwrap();
     assert_eq!(totals(&siting), (1, 2, 150.0));
     let mut lenses =
         Vec::from_iter(siting.guards[0].cameras.iter().map(|own| (own.existing, own.fov as u32, own.cost as u32)));
@@ -144,7 +151,7 @@ fn an_installed_system_keeps_its_own_lenses_and_is_added_to() {
 fn a_point_that_is_beyond_the_slant_range_is_out_of_range() {
     let mut options = options("mast=20 fov=90 vertical-fov=60 pixels=7000 density=identify corridor=10");
     options.targets = vec![Target::point(100.0, -100.0, None).unwrap()];
-    let siting = Network::of_raster(&grid([31, 31], 10.0, |_, _| 0.0)).site(&options, None).unwrap();
+    let siting = Job::of_raster(&grid([31, 31], 10.0, |_, _| 0.0)).with_options(&options).site(None).unwrap();
     assert_eq!((siting.points[0].reason, siting.cost), (Some(Reason::Range), 0.0));
 }
 
@@ -152,10 +159,11 @@ fn a_point_that_is_beyond_the_slant_range_is_out_of_range() {
 fn the_ground_that_is_drawn_starts_at_the_near_edge_and_stops_at_a_wall() {
     let extent = |wall: f64| {
         let raster = grid([101, 101], 1.0, |column, _| if column == 30 { wall } else { 0.0 });
-        let network = Network::in_memory(&raster, [line(&[[0.0, -50.0], [90.0, -50.0]], None)]);
+        let network = Job::in_memory(&raster, [line(&[[0.0, -50.0], [90.0, -50.0]], None)]);
         let guard =
             Site::at_point(0.0, -50.0, None).unwrap().and_camera(camera(90.0, 20.0, [40.0, 30.0], 100.0)).unwrap();
-        let siting = network.assess(&[guard], &options("mast=5 target=1 sides=any"), None).unwrap();
+        let siting =
+            network.with_options(&options("mast=5 target=1 sides=any")).with_guards(&[guard]).assess(None).unwrap();
         let layer: serde_json::Value = serde_json::from_str(&siting.to_geojson(Layer::CameraViews).unwrap()).unwrap();
         let rings: Vec<Vec<Vec<[f64; 2]>>> =
             serde_json::from_value(layer["features"][0]["geometry"]["coordinates"].clone()).unwrap();
@@ -191,11 +199,11 @@ fn a_price_list_is_read_as_people_write_it() {
     }
     let mut options = on_its_ends("");
     options.camera_models = price_list("name,sensor_width,focal_length,range,cost\nE,8,4,100,9\n").unwrap();
-    assert_warns(&fence().site(&options, None).unwrap().warnings, "16:9");
+    assert_warns(&fence().with_options(&options).site(None).unwrap().warnings, "16:9");
     options.camera_models = price_list("name,fov,vfov,range,face range,cost\nE,80,40,100,20,9\n").unwrap();
-    assert_warns(&fence().site(&options, None).unwrap().warnings, "not used: 'face range'");
+    assert_warns(&fence().with_options(&options).site(None).unwrap().warnings, "not used: 'face range'");
     options.camera_models = price_list("name,fov,vfov,sees to,cost\nE,80,40,100,9\n").unwrap();
-    assert_fails(fence().site(&options, None), "would see without limit");
+    assert_fails(fence().with_options(&options).site(None), "would see without limit");
 }
 
 #[test]
@@ -232,6 +240,6 @@ fn options_that_do_not_go_together_are_refused() {
     ] {
         let mut options = on_its_ends(settings);
         options.camera_models = (0..rows).flat_map(|_| price_list(list).unwrap()).collect();
-        assert_fails(fence().site(&options, None), words);
+        assert_fails(fence().with_options(&options).site(None), words);
     }
 }

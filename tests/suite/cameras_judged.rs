@@ -1,7 +1,7 @@
 //! Tilted cameras, held to their word by a judge that projects each point into each picture, from the manual's definition.
 
 use fastrand::Rng;
-use terrainguard::{Camera, CameraModel, GivenCamera, Network, Options, Site, SitedGuard, Siting, Status, Target};
+use terrainguard::{Camera, CameraModel, GivenCamera, Job, Options, Site, SitedGuard, Siting, Status, Target};
 
 use crate::every_point::{rounds, wandering_line};
 use crate::judge::{Grid, Judge, Point, Verdict, World};
@@ -130,7 +130,7 @@ fn each_point_of_a_seeded_fence_is_in_a_picture_however_the_cameras_are_turned()
         let mut options = options(&format!("{settings} {extra}"));
         (options.camera_models, options.aim_margin) =
             (price_list(rng), ((seed + seed / 8) % 2 == 0).then(|| 0.5 + 3.0 * rng.f64()));
-        let siting = network(&world.raster(), &lines).site(&options, None).unwrap();
+        let siting = network(&world.raster(), &lines).with_options(&options).site(None).unwrap();
         points += confirm_pictures(&world, &lines, &options, &siting, case);
         assert!(siting.covered == 1.0 || !extra.is_empty() || seed % 3 == 0, "{case}");
         let cameras = siting.guards.iter().flat_map(|guard| &guard.cameras);
@@ -162,7 +162,7 @@ fn an_installed_system_sees_all_that_is_in_its_pictures_and_no_more() {
         };
         let guards = Vec::from_iter((0..3).map(|_| guard(rng)));
         options.targets = (0..60).map(|_| near(rng)).map(|[x, y]| Target::point(x, y, None).unwrap()).collect();
-        let siting = network(&world.raster(), &lines).assess(&guards, &options, None).unwrap();
+        let siting = network(&world.raster(), &lines).with_options(&options).with_guards(&guards).assess(None).unwrap();
         let judge = Judge::new(&world, &options).on(&lines[0]);
         for guard in &siting.guards {
             let claims = |at: f64| guard.watches.iter().any(|watch| (watch.from..=watch.to).contains(&at));
@@ -211,8 +211,8 @@ fn small_cases_with_points_equal_an_exhaustive_search() {
         options.camera_models = price_list(rng);
         options.targets = points.iter().map(|&[x, y]| Target::point(x, y, None).unwrap()).collect();
         options.sites = Some(sites.iter().map(|&[x, y]| Site::at_point(x, y, None).unwrap()).collect());
-        let network = Network::of_raster(&world.raster());
-        let complete = network.site(&options, None).unwrap();
+        let network = Job::of_raster(&world.raster());
+        let complete = network.with_options(&options).site(None).unwrap();
 
         // For each set of the points, the least that it costs to see those.
         let nothing = Vec::from_iter((0..1 << POINTS).map(|set| if set == 0 { 0.0 } else { f64::INFINITY }));
@@ -243,10 +243,14 @@ fn small_cases_with_points_equal_an_exhaustive_search() {
         };
         assert_least(&complete, for_count(POINTS as u32), case);
         options.share = Some(0.7);
-        assert_least(&network.site(&options, None).unwrap(), for_count(5), case);
+        assert_least(&network.with_options(&options).site(None).unwrap(), for_count(5), case);
         (options.share, options.budget) = (None, Some(110.0));
         let most = (0..=POINTS as u32).filter(|&count| for_count(count) <= 110.0).max().unwrap();
-        assert_close(&[network.site(&options, None).unwrap().covered], &[f64::from(most) / POINTS as f64], 1e-9);
+        assert_close(
+            &[network.with_options(&options).site(None).unwrap().covered],
+            &[f64::from(most) / POINTS as f64],
+            1e-9,
+        );
     }
 }
 
@@ -272,8 +276,10 @@ fn small_fences_equal_an_exhaustive_search() {
         let sites =
             Vec::from_iter((0..6).map(|at| [50.0 + 22.0 * (f64::from(at) + rng.f64()), -150.0 + 4.0 * rng.f64()]));
         options.sites = Some(sites.iter().map(|&[x, y]| Site::at_point(x, y, None).unwrap()).collect());
-        let siting =
-            network(&world.raster(), &[vec![[50.0, -150.0], [50.0 + LENGTH, -150.0]]]).site(&options, None).unwrap();
+        let siting = network(&world.raster(), &[vec![[50.0, -150.0], [50.0 + LENGTH, -150.0]]])
+            .with_options(&options)
+            .site(None)
+            .unwrap();
 
         // Each is where a picture starts and ends, its price, and its site.
         let (aims, mut parts) = (every_aim(&siting, &options), Vec::new());

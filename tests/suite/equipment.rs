@@ -1,13 +1,13 @@
 //! Cameras and radio, on cases that are worked out on paper.
 
-use terrainguard::{Network, Options, Reason, Site, Siting, Status};
+use terrainguard::{Job, Options, Reason, Site, Siting, Status};
 
 use crate::support::*;
 
 /// A straight road of 960 m, from west to east on level ground. A wall may stand across it at 500 m.
-pub fn road(wall: f64) -> Network {
+pub fn road(wall: f64) -> Job {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { wall } else { 0.0 });
-    Network::in_memory(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
+    Job::in_memory(&raster, [line(&[[0.0, -10.0], [960.0, -10.0]], None)])
 }
 
 pub fn model(settings: &str) -> Options {
@@ -33,7 +33,7 @@ fn reasons(siting: &Siting) -> Vec<(i64, i64, Reason)> {
 
 #[test]
 fn a_level_road_takes_five_masts_and_ten_cameras() {
-    let site = |settings: &str| road(0.0).site(&model(settings), None).unwrap();
+    let site = |settings: &str| road(0.0).with_options(&model(settings)).site(None).unwrap();
     let siting = site("range=100 fov=60 camera-cost=0.25");
     assert_eq!((totals(&siting), siting.covered, siting.bearings), ((5, 10, 7.5), 1.0, 360));
     for guard in &siting.guards {
@@ -53,12 +53,12 @@ fn a_level_road_takes_five_masts_and_ten_cameras() {
 fn dear_cameras_go_where_one_sees_it_all() {
     let mut options = model("fov=60 camera-cost=3");
     options.sites = Some(vec![at(&[500.0]).remove(0), at(&[0.0]).remove(0).with_cost(2.0).unwrap()]);
-    assert_eq!(totals(&road(0.0).site(&options, None).unwrap()), (1, 1, 5.0));
+    assert_eq!(totals(&road(0.0).with_options(&options).site(None).unwrap()), (1, 1, 5.0));
     options.camera_cost = Some(0.5);
-    assert_eq!(totals(&road(0.0).site(&options, None).unwrap()), (1, 2, 2.0));
+    assert_eq!(totals(&road(0.0).with_options(&options).site(None).unwrap()), (1, 2, 2.0));
     // An existing mast keeps its camera, and takes the one that it lacks.
     options.existing = vec![at(&[300.0]).remove(0).with_cameras(&[-90.0]).unwrap()];
-    let siting = road(0.0).site(&options, None).unwrap();
+    let siting = road(0.0).with_options(&options).site(None).unwrap();
     assert_eq!(totals(&siting), (1, 2, 0.5));
     assert_eq!(Vec::from_iter(siting.guards[0].cameras.iter().map(|camera| camera.existing)), [false, true]);
 }
@@ -66,11 +66,11 @@ fn dear_cameras_go_where_one_sees_it_all() {
 #[test]
 fn a_mast_within_a_fence_takes_just_enough_cameras_to_go_round() {
     let square = [[10.0, -10.0], [90.0, -10.0], [90.0, -90.0], [10.0, -90.0], [10.0, -10.0]];
-    let fence = Network::in_memory(&grid([11, 11], 10.0, |_, _| 0.0), [line(&square, None)]);
+    let fence = Job::in_memory(&grid([11, 11], 10.0, |_, _| 0.0), [line(&square, None)]);
     let site = |settings: String| {
         let mut options = model(&settings);
         options.sites = Some(vec![Site::at_point(43.0, -56.0, None).unwrap()]);
-        let siting = fence.site(&options, None).unwrap();
+        let siting = fence.with_options(&options).site(None).unwrap();
         let is_in_doubt = siting.warnings.iter().any(|warning| warning.contains("it counts only the masts"));
         (siting.guards[0].cameras.len(), siting.covered, is_in_doubt)
     };
@@ -86,7 +86,8 @@ fn a_mast_within_a_fence_takes_just_enough_cameras_to_go_round() {
 
 #[test]
 fn guards_on_one_site_fail_together() {
-    let siting = road(0.0).assess(&at(&[100.0, 100.0, 500.0]), &model("range=100"), None).unwrap();
+    let siting =
+        road(0.0).with_options(&model("range=100")).with_guards(&at(&[100.0, 100.0, 500.0])).assess(None).unwrap();
     assert_close(&Vec::from_iter(siting.guards.iter().map(|guard| guard.at_risk)), &[200.0, 0.0, 200.0], 0.01);
     assert_close(&[siting.seen.once, siting.seen.twice], &[400.0 / 960.0, 0.0], 1e-4);
     assert_warns(&siting.warnings, "1 guard(s) stand where another does");
@@ -126,7 +127,8 @@ fn no_bearing_is_lost_without_a_word() {
 fn assess_sees_only_what_is_in_the_pictures() {
     // From 10 m north of the road, the bearings from 135° to 225° take in 20 m of it.
     let beside = |azimuth: f64| Site::at_point(100.0, 0.0, None).unwrap().with_cameras(&[azimuth]).unwrap();
-    let assess = |guards: &[Site], settings: &str| road(0.0).assess(guards, &model(settings), None);
+    let assess =
+        |guards: &[Site], settings: &str| road(0.0).with_options(&model(settings)).with_guards(guards).assess(None);
     let unwatched = |from, to| (from, to, Reason::Unwatched);
     assert_eq!(reasons(&assess(&[beside(180.0)], "fov=90").unwrap()), [unwatched(0, 90), unwatched(110, 960)]);
     assert_eq!(reasons(&assess(&[beside(0.0)], "fov=270").unwrap()), [unwatched(90, 110)]);
@@ -140,19 +142,19 @@ fn assess_sees_only_what_is_in_the_pictures() {
 fn relays_join_the_guards_and_what_none_can_reach_is_blind_for_that() {
     // Two guards see it all from 240 and 720, and hops of 160 m need two relays between them.
     let mut options = model("range=240 link-range=160 frequency=5000 site-spacing=40");
-    let siting = road(0.0).site(&options, None).unwrap();
+    let siting = road(0.0).with_options(&options).site(None).unwrap();
     assert_eq!((totals(&siting), siting.hops.len()), ((4, 0, 4.0), 3));
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.relay)), [false, true, true, false]);
     assert!(siting.hops.iter().all(|hop| hop.length == 160.0 && hop.least_clearance == 5.0));
     // The gateway sees up to 240, and the last guard must stand at 720 or beyond: five hops.
     options.gateway = Some(at(&[0.0]));
-    let siting = road(0.0).site(&options, None).unwrap();
+    let siting = road(0.0).with_options(&options).site(None).unwrap();
     assert_eq!(totals(&siting), (6, 0, 5.0));
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.uplink.unwrap_or(0))), [0, 1, 2, 3, 4, 5]);
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.cuts_off)), [5, 4, 3, 2, 1, 0]);
 
     (options.existing, options.target) = (at(&[900.0]), 1.0);
-    let walled = road(50.0).site(&options, None).unwrap();
+    let walled = road(50.0).with_options(&options).site(None).unwrap();
     assert!(matches!(reasons(&walled).last(), Some((500..=520, 960, Reason::Unconnected))), "{:?}", reasons(&walled));
     assert!(walled.guards.last().unwrap().stranded && walled.guards.last().unwrap().watches.is_empty());
     assert_warns(&walled.warnings, "1 guard(s) cannot be connected");
@@ -165,14 +167,14 @@ fn a_budget_pays_for_the_relays_too() {
         let mut options =
             model(&format!("range=240 link-range=160 frequency=5000 site-spacing={spacing} budget={budget}"));
         options.gateway = Some(at(&[0.0]));
-        let (siting, cost) = (road(0.0).site(&options, None).unwrap(), f64::from(budget.min(5)));
+        let (siting, cost) = (road(0.0).with_options(&options).site(None).unwrap(), f64::from(budget.min(5)));
         assert_close(&[siting.cost, siting.covered], &[cost, ((240.0 + 160.0 * cost) / 960.0).min(1.0)], 1e-6);
         assert!(siting.guards.iter().all(|guard| !guard.stranded));
         if cfg!(feature = "highs") {
             assert_close(&[siting.covered_bound.unwrap()], &[siting.covered], 1e-4);
         }
         options.existing = at(&[900.0]);
-        assert_eq!(road(0.0).site(&options, None).is_ok(), budget >= 5);
+        assert_eq!(road(0.0).with_options(&options).site(None).is_ok(), budget >= 5);
     }
 }
 
@@ -184,7 +186,7 @@ fn a_budget_goes_to_the_network_where_it_does_the_most() {
     options.sites = Some(at(&[20.0, 170.0, 320.0, 800.0]).into_iter().zip([1.0, 5.0, 5.0, 2.0]).map(priced).collect());
     for (budget, cost, metres) in [(1.0, 1.0, 120.0), (5.0, 2.0, 200.0), (6.0, 6.0, 270.0), (13.0, 11.0, 420.0)] {
         options.budget = Some(budget);
-        let siting = road(0.0).site(&options, None).unwrap();
+        let siting = road(0.0).with_options(&options).site(None).unwrap();
         assert_close(
             &[totals(&siting).2, 960.0 * siting.covered, 960.0 * siting.covered_bound.unwrap()],
             &[cost, metres, metres],
@@ -196,21 +198,22 @@ fn a_budget_goes_to_the_network_where_it_does_the_most() {
 #[test]
 fn a_hop_over_guessed_ground_or_at_an_odd_frequency_is_warned_of() {
     let raster = grid([101, 3], 10.0, |column, _| if column == 50 { f64::NAN } else { 0.0 });
-    let network = Network::in_memory(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
+    let network = Job::in_memory(&raster, [line(&[[800.0, -10.0], [960.0, -10.0]], None)]);
     let mut options = model("link-range=1000 frequency=5.8e6 voids=bridge");
     options.gateway = Some(at(&[0.0]));
-    let warnings = network.assess(&at(&[900.0]), &options, None).unwrap().warnings;
+    let warnings = network.with_options(&options).with_guards(&at(&[900.0])).assess(None).unwrap().warnings;
     ["crosses a void that was bridged", "5.8 GHz is 5800"].iter().for_each(|words| assert_warns(&warnings, words));
     // In hertz it is past the limit, and the refusal gives the same hint.
     options.frequency = Some(5.8e9);
-    assert_fails(network.assess(&at(&[900.0]), &options, None), "5.8 GHz is 5800");
+    assert_fails(network.with_options(&options).with_guards(&at(&[900.0])).assess(None), "5.8 GHz is 5800");
 }
 
 #[test]
 fn assess_finds_the_stranded_and_keeps_the_relays() {
     let mut options = model("range=200 link-range=200 frequency=5000");
     options.gateway = Some(at(&[0.0]));
-    let siting = road(0.0).assess(&at(&[150.0, 300.0, 160.0, 450.0, 900.0]), &options, None).unwrap();
+    let siting =
+        road(0.0).with_options(&options).with_guards(&at(&[150.0, 300.0, 160.0, 450.0, 900.0])).assess(None).unwrap();
     let flags = |flag: fn(&terrainguard::SitedGuard) -> bool| {
         Vec::from_iter(siting.guards.iter().filter(|guard| flag(guard)).map(|guard| guard.x))
     };
@@ -235,11 +238,11 @@ fn what_makes_no_sense_is_refused_by_name() {
         ("fov=0.5", "at least 1 degree"),
         ("far-mast=5", "far-mast makes no sense for `site`"),
     ] {
-        assert_fails(road(0.0).site(&model(settings), None), words);
+        assert_fails(road(0.0).with_options(&model(settings)).site(None), words);
     }
     let mut options = model("link-range=100");
     options.gateway = Some(at(&[-500.0]));
-    assert_fails(road(0.0).site(&options, None), "no gateway that has ground");
+    assert_fails(road(0.0).with_options(&options).site(None), "no gateway that has ground");
     assert_fails(options.set("density", "sharp"), "detect, observe, recognise, identify, overview");
 }
 

@@ -64,11 +64,11 @@ fn on_the_demo_the_judge_confirms_each_picture_and_each_hop() {
     let mut options = options(&format!(
         "{DEMO_OPTIONS} sides=any corridor=500 fov=60 camera-cost=0.25 link-range=4000 frequency=2400"
     ));
-    let network = terrainguard::Network::of_lines(&terrainguard::Raster::open(DEMO_DEM, &options).unwrap(), DEMO_ROUTE);
-    let siting = network.site(&options, None).unwrap();
+    let network = terrainguard::Job::of_lines(&terrainguard::Raster::open(DEMO_DEM, &options).unwrap(), DEMO_ROUTE);
+    let siting = network.with_options(&options).site(None).unwrap();
     assert!(siting.covered == 1.0 && siting.hops.len() == siting.guards.len() - 1);
     confirm(&world, &lines, &options, &siting, &[], false, "demo");
     confirm_equipment(&world, &lines, &options, &siting, 0.25, "demo");
     options.threads = 1;
-    assert_eq!(network.site(&options, None).unwrap().guards, siting.guards);
+    assert_eq!(network.with_options(&options).site(None).unwrap().guards, siting.guards);
 }

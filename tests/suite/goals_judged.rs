@@ -1,7 +1,7 @@
 //! Each goal with each kind of equipment, against an [exhaustive](crate::exhaustive) search, and against `assess`.
 
 use fastrand::Rng;
-use terrainguard::{CurvePoint, MastType, Network, Options, Site, SitedGuard, Siting, Status, Target, Zone};
+use terrainguard::{CurvePoint, Job, MastType, Options, Site, SitedGuard, Siting, Status, Target, Zone};
 
 use crate::equipment_judged::confirm_equipment;
 use crate::every_point::rounds;
@@ -93,10 +93,10 @@ fn as_site(guard: &SitedGuard) -> Site {
 }
 
 /// The share that a layout is assessed at. Cameras that point nowhere cover nothing.
-fn assessed(network: &Network, layout: &[Site], model: &Options, gateway: &Option<Vec<Site>>) -> f64 {
+fn assessed(network: &Job, layout: &[Site], model: &Options, gateway: &Option<Vec<Site>>) -> f64 {
     let mut model = model.clone();
     model.gateway.clone_from(gateway);
-    match network.assess(layout, &model, None) {
+    match network.with_options(&model).with_guards(layout).assess(None) {
         Err(error) if error.to_string().contains("no guard has a bearing") => 0.0,
         other => share_and_bound(&other.unwrap(), &model).0,
     }
@@ -182,9 +182,9 @@ fn confirm(features: &str, seed: u64) -> bool {
     let weights = if has("weights") { [0.0, 1.0, 7.5] } else { [1.0; 3] };
     let weighted = lines.iter().zip(weights).map(|(own, weight)| line(own, None).with_weight(weight).unwrap());
     let raster = if has("margin") { with_close_checkpoints(world.raster()) } else { world.raster() };
-    let network = Network::in_memory(&raster, weighted);
+    let network = Job::in_memory(&raster, weighted);
     let Some(case) = Case::new(&world, (&lines, &weights), &spots, &options, masts) else { return false };
-    let siting = match network.site(&options, None) {
+    let siting = match network.with_options(&options).site(None) {
         Err(error) if error.to_string().contains("does not connect the existing guards") => {
             assert_eq!(case.can_cover(-1.0, options.budget.unwrap(), Doubt::For), Some(false), "{name}");
             return false;

@@ -1,6 +1,6 @@
 //! How far guards may move, and where else they could stand. The judge is an assessment of the layout with one guard moved.
 
-use terrainguard::{Network, Options, Site, SitedGuard, Siting};
+use terrainguard::{Job, Options, Site, SitedGuard, Siting};
 
 use crate::build_order::site_of;
 use crate::every_point::{rough_ground, wandering_line};
@@ -12,7 +12,7 @@ use crate::support::*;
 fn leeway_ends_where_a_hundredth_is_lost_or_a_hop_breaks() {
     let leeways = |settings: &str, guards: &[Site]| {
         let options = options(&format!("mast=5 range=100 sides=any leeway=on {settings}"));
-        let siting = network(&plain(), &road(1000.0)).assess(guards, &options, None).unwrap();
+        let siting = network(&plain(), &road(1000.0)).with_options(&options).with_guards(guards).assess(None).unwrap();
         Vec::from_iter(siting.guards.iter().map(|guard| guard.leeway.unwrap_or(f64::NAN)))
     };
     let assert_within = |found: Vec<f64>, exact: &[f64]| {
@@ -36,12 +36,13 @@ fn a_building_beyond_all_the_sight_lines_limits_leeway() {
     options.range = Some(2000.0);
     let shed = "POLYGON ((0 -230, 1000 -230, 1000 -260, 0 -260, 0 -230))";
     let ground = plain().with_buildings(shed, &options).unwrap();
-    let siting = network(&ground, &road(1000.0)).assess(&[on_the_road(500.0)], &options, None).unwrap();
+    let siting =
+        network(&ground, &road(1000.0)).with_options(&options).with_guards(&[on_the_road(500.0)]).assess(None).unwrap();
     assert!((24.0..30.0).contains(&siting.guards[0].leeway.unwrap()), "{:?}", siting.guards[0].leeway);
 }
 
 /// The same layout with one guard elsewhere, or left out.
-fn changed(network: &Network, siting: &Siting, options: &Options, guard: &SitedGuard, to: Option<[f64; 3]>) -> Siting {
+fn changed(network: &Job, siting: &Siting, options: &Options, guard: &SitedGuard, to: Option<[f64; 3]>) -> Siting {
     let moved = to.map(|[x, y, mast]| {
         let mut moved = guard.clone();
         (moved.x, moved.y, moved.mast) = (x, y, mast);
@@ -51,7 +52,7 @@ fn changed(network: &Network, siting: &Siting, options: &Options, guard: &SitedG
     let mut options = options.clone();
     (options.leeway, options.site_spacing, options.corridor, options.sites, options.budget) =
         (false, None, None, None, None);
-    network.assess(&Vec::from_iter(moved.into_iter().chain(others)), &options, None).unwrap()
+    network.with_options(&options).with_guards(&Vec::from_iter(moved.into_iter().chain(others))).assess(None).unwrap()
 }
 
 const JOBS: [&str; 6] = [
@@ -71,7 +72,7 @@ fn a_guard_that_moves_within_its_leeway_loses_under_a_hundredth() {
         let ground = rough_ground(&mut rng, 0.0).raster(&Options::default());
         let network = network(&ground, &[wandering_line(&mut rng, 3, 250.0, false)]);
         let options = options("mast=8 target=1.5 range=70 site-spacing=25 sides=any leeway=on");
-        let siting = network.site(&options, None).unwrap();
+        let siting = network.with_options(&options).site(None).unwrap();
         for guard in &siting.guards {
             for _ in 0..8 {
                 let (bearing, metres) = (rng.f64() * std::f64::consts::TAU, guard.leeway.unwrap() * rng.f64().sqrt());
@@ -111,7 +112,7 @@ fn each_alternative_covers_what_it_says_and_among_few_sites_none_is_better() {
         options.sites = (seed < 6).then(|| listed.iter().map(site).collect());
         (options.corridor, options.site_spacing) = (Some(30.0).filter(|_| seed >= 6), Some(12.0).filter(|_| seed >= 6));
         let network = network(&ground, &lines);
-        let siting = network.site(&options, None).unwrap();
+        let siting = network.with_options(&options).site(None).unwrap();
         for guard in &siting.guards {
             let covered_at = |to: Option<[f64; 3]>| {
                 let own = changed(&network, &siting, &options, guard, to);

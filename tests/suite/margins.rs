@@ -1,7 +1,7 @@
 //! Margins: on paper, against the [judge](crate::judge), and against `assess` of every plan.
 
 use fastrand::Rng;
-use terrainguard::{Margin, Network, Options, Raster, Site, Siting, Status};
+use terrainguard::{Job, Margin, Options, Raster, Site, Siting, Status};
 
 use crate::every_point::{add_canopy, add_surface, rounds};
 use crate::judge::{Grid, Judge, Point, SPACING, Verdict, World};
@@ -19,8 +19,8 @@ fn shares(siting: &Siting) -> Vec<f64> {
 }
 
 /// A straight road of 1,000 m on level ground.
-fn road(ground: impl FnMut(usize, usize) -> f64) -> Network {
-    Network::in_memory(&grid([101, 41], 10.0, ground), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
+fn road(ground: impl FnMut(usize, usize) -> f64) -> Job {
+    Job::in_memory(&grid([101, 41], 10.0, ground), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
 }
 
 const LEVEL: &str = "mast=10 target=2 sides=any";
@@ -33,7 +33,11 @@ const REACH: [f64; 4] = [1000.0, 800.0 / 3.0, 120.0, 60.0];
 fn on_level_ground_each_margin_has_its_reach() {
     let assess = |settings: &str| {
         let guard = Site::at_point(0.0, -10.0, None).unwrap();
-        road(|_, _| 0.0).assess(&[guard], &options(&format!("{LEVEL} {settings}")), None).unwrap()
+        road(|_, _| 0.0)
+            .with_options(&options(&format!("{LEVEL} {settings}")))
+            .with_guards(&[guard])
+            .assess(None)
+            .unwrap()
     };
     let siting = assess("margin=20");
     assert_eq!(Vec::from_iter(siting.margins.iter().map(|own| own.margin)), [0.0, 5.0, 10.0, 20.0]);
@@ -49,7 +53,10 @@ fn on_level_ground_each_margin_has_its_reach() {
 #[test]
 fn on_level_ground_each_goal_goes_by_the_margin() {
     let site = |goal: &str| {
-        road(|_, _| 0.0).site(&options(&format!("{LEVEL} margin=20 site-spacing=5 corridor=0 {goal}")), None).unwrap()
+        road(|_, _| 0.0)
+            .with_options(&options(&format!("{LEVEL} margin=20 site-spacing=5 corridor=0 {goal}")))
+            .site(None)
+            .unwrap()
     };
     let firm_with = |masts: f64| REACH.iter().map(|reach| (2.0 * reach * masts / 1000.0).min(1.0)).sum::<f64>() / 4.0;
     let (complete, two, most) = (site(""), site("budget=2"), site("share=0.8"));
@@ -67,7 +74,13 @@ fn a_bridged_void_has_the_margin_of_its_bridge() {
     let guard = [Site::at_point(500.0, -150.0, None).unwrap()];
     let assess = |is_holed: bool, voids: &str| {
         let ground = |_, row: usize| if is_holed && (6..9).contains(&row) { f64::NAN } else { 0.0 };
-        shares(&road(ground).assess(&guard, &options(&format!("{LEVEL} margin=10 {voids}")), None).unwrap())
+        shares(
+            &road(ground)
+                .with_options(&options(&format!("{LEVEL} margin=10 {voids}")))
+                .with_guards(&guard)
+                .assess(None)
+                .unwrap(),
+        )
     };
     let whole = assess(false, "");
     assert!(whole[1] == 1.0 && (0.1..0.9).contains(&whole[2]), "{whole:?}");
@@ -143,7 +156,7 @@ fn confirm_seeded(
         let redundancy = if seed % 4 == 0 { 2 } else { 1 };
         model.redundancy = (redundancy > 1).then_some(redundancy);
         model.margin = (seed % 6 > 0).then(|| 20.0 + 24.0 * rng.f64());
-        let siting = network(&raster_of(&world), &lines).site(&model, None).unwrap();
+        let siting = network(&raster_of(&world), &lines).with_options(&model).site(None).unwrap();
         let verdicts = verdicts(&world, &lines, &model, &siting);
         for (grade, own) in siting.margins.iter().enumerate() {
             let exact = judged_share(&verdicts, redundancy, grade, 0.0);
@@ -192,14 +205,14 @@ fn each_goal_equals_the_best_that_assess_finds_among_all_plans() {
         let mut firmest = [0.0_f64; 8];
         for plan in 1..128_u32 {
             let layout = Vec::from_iter((0..7).filter(|bit| plan >> bit & 1 == 1).map(|bit| sites[bit].clone()));
-            let firm = network.assess(&layout, &model, None).unwrap().firm;
+            let firm = network.with_options(&model).with_guards(&layout).assess(None).unwrap().firm;
             firmest[layout.len()] = firmest[layout.len()].max(firm);
         }
         let site = |goal: &str, value: &str| {
             let mut options = model.clone();
             options.sites = Some(sites.to_vec());
             options.set(goal, value).unwrap();
-            network.site(&options, None).unwrap()
+            network.with_options(&options).site(None).unwrap()
         };
         let fewest_for = |share: f64| firmest.iter().position(|&firm| firm >= share).unwrap() as f64;
         let (complete, asked) = (site("curve", "on"), firmest[7] * (0.5 + 0.45 * rng.f64()));

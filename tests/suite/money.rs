@@ -1,16 +1,16 @@
 //! Budgets and spares, on cases that are worked out on paper.
 
-use terrainguard::{Network, Reason, Site, Siting, Status};
+use terrainguard::{Job, Reason, Site, Siting, Status};
 
 use crate::support::*;
 
 /// A straight road of 1,000 m on level ground. With a range of 100, a mast sees 200 m of it.
-fn road() -> Network {
-    Network::in_memory(&grid([101, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
+fn road() -> Job {
+    Job::in_memory(&grid([101, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [1000.0, -10.0]], None)])
 }
 
 fn site(settings: &str) -> Siting {
-    road().site(&options(&format!("mast=5 range=100 sides=any site-spacing=10 {settings}")), None).unwrap()
+    road().with_options(&options(&format!("mast=5 range=100 sides=any site-spacing=10 {settings}"))).site(None).unwrap()
 }
 
 fn reasons(siting: &Siting) -> Vec<Reason> {
@@ -36,9 +36,11 @@ fn each_mast_buys_a_fifth_until_all_is_seen() {
 #[test]
 fn with_no_time_a_budget_still_buys_something() {
     // A road of 20 km has far more places than the least work gets through.
-    let road = Network::in_memory(&grid([2001, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [2e4, -10.0]], None)]);
+    let road = Job::in_memory(&grid([2001, 3], 10.0, |_, _| 0.0), [line(&[[0.0, -10.0], [2e4, -10.0]], None)]);
     let site = |goal: &str| {
-        road.site(&options(&format!("mast=5 range=100 sides=any site-spacing=2 time-limit=0 {goal}")), None).unwrap()
+        road.with_options(&options(&format!("mast=5 range=100 sides=any site-spacing=2 time-limit=0 {goal}")))
+            .site(None)
+            .unwrap()
     };
     assert!(site("budget=30").covered > 0.2);
     assert!(site("share=0.3").cost <= 45.0);
@@ -59,10 +61,10 @@ fn what_cannot_be_had_is_said() {
     assert!(poor.guards.is_empty() && poor.covered == 0.0 && warns(&poor, "the cheapest mast costs 1"));
     let mut options = options("mast=5 range=100 sides=any share=0.9");
     options.sites = Some([100.0, 150.0, 300.0].map(|at| Site::at_distance(at).unwrap()).into());
-    let short = road().site(&options, None).unwrap();
+    let short = road().with_options(&options).site(None).unwrap();
     assert!(short.cost == 2.0 && warns(&short, "0.9 cannot be reached") && warns(&short, "600.0 m has no site"));
     options.budget = Some(3.0);
-    assert_fails(road().site(&options, None), "budget and share cannot both be set");
+    assert_fails(road().with_options(&options).site(None), "budget and share cannot both be set");
     for (name, value, words) in [
         ("share", "95", "such as 0.95"),
         ("redundancy", "0", "from 1 to 8"),
@@ -72,8 +74,11 @@ fn what_cannot_be_had_is_said() {
     ] {
         assert_fails(options.set(name, value), words);
     }
-    assert_fails(road().site(&crate::support::options("weight-field=traffic"), None), "no 'traffic'");
-    assert_fails(road().assess(&[], &crate::support::options("budget=3"), None), "makes no sense for `assess`");
+    assert_fails(road().with_options(&crate::support::options("weight-field=traffic")).site(None), "no 'traffic'");
+    assert_fails(
+        road().with_options(&crate::support::options("budget=3")).with_guards(&[]).assess(None),
+        "makes no sense for `assess`",
+    );
 }
 
 #[test]
@@ -81,10 +86,10 @@ fn a_spare_must_stand_on_another_site() {
     let mut options = options("range=1000 sides=any redundancy=2 masts=5:1,9:2");
     let at = |distance: f64, cost: f64| Site::at_distance(distance).unwrap().with_cost(cost).unwrap();
     options.sites = Some(vec![at(500.0, 0.0), at(500.0, 0.0), at(600.0, 10.0)]);
-    let siting = road().site(&options, None).unwrap();
+    let siting = road().with_options(&options).site(None).unwrap();
     assert_eq!((siting.cost, siting.candidates, siting.seen.twice), (12.0, 2, 1.0));
     options.sites = Some(vec![at(500.0, 0.0)]);
-    let scarce = road().site(&options, None).unwrap();
+    let scarce = road().with_options(&options).site(None).unwrap();
     assert!(scarce.cost == 1.0 && scarce.seen.once == 1.0 && warns(&scarce, "1000.0 m can be seen from fewer than 2"));
 }
 
@@ -92,10 +97,14 @@ fn a_spare_must_stand_on_another_site() {
 fn assess_counts_the_viewers_and_what_each_failure_would_blind() {
     // They see 0 to 200, 100 to 300, 150 to 350, and 800 to 1,000.
     let guards = [100.0, 200.0, 250.0, 900.0].map(|at| Site::at_distance(at).unwrap());
-    let once = road().assess(&guards, &options("mast=5 range=100 sides=any"), None).unwrap();
+    let once = road().with_options(&options("mast=5 range=100 sides=any")).with_guards(&guards).assess(None).unwrap();
     assert_close(&[once.seen.once, once.seen.twice, once.seen.more, once.covered], &[0.35, 0.15, 0.05, 0.55], 1e-6);
     assert_close(&Vec::from_iter(once.guards.iter().map(|guard| guard.at_risk)), &[100.0, 0.0, 50.0, 200.0], 1e-4);
-    let twice = road().assess(&guards, &options("mast=5 range=100 sides=any redundancy=2"), None).unwrap();
+    let twice = road()
+        .with_options(&options("mast=5 range=100 sides=any redundancy=2"))
+        .with_guards(&guards)
+        .assess(None)
+        .unwrap();
     assert_close(&[twice.covered], &[0.2], 1e-6);
     assert_eq!(reasons(&twice), [Reason::Redundancy, Reason::Redundancy, Reason::Unwatched, Reason::Redundancy]);
     assert!(once.guards[1].spare && !twice.guards[1].spare);
@@ -112,7 +121,7 @@ fn weights_come_from_a_field_and_a_bad_one_stops_the_job() {
         let features = [feature(0.0, 200.0, "1"), feature(-400.0, 100.0, weight)].join(",");
         let roads = format!(r#"{{"type": "FeatureCollection", "features": [{features}]}}"#);
         let options = options(&format!("mast=5 range=100 sides=any budget=1 weight-field={field}"));
-        Network::of_lines(&grid([21, 41], 10.0, |_, _| 0.0), roads).site(&options, None)
+        Job::of_lines(&grid([21, 41], 10.0, |_, _| 0.0), roads).with_options(&options).site(None)
     };
     let siting = site("6", "CARS").unwrap();
     assert_close(&[siting.covered, siting.lines[0].covered, siting.lines[1].covered], &[0.75, 0.0, 1.0], 1e-6);
@@ -126,9 +135,12 @@ fn weights_come_from_a_field_and_a_bad_one_stops_the_job() {
 #[test]
 fn on_the_demo_more_money_never_covers_less() {
     let model = options(&format!("{DEMO_OPTIONS} sides=any"));
-    let network = Network::of_lines(&terrainguard::Raster::open(DEMO_DEM, &model).unwrap(), DEMO_ROUTE);
+    let network = Job::of_lines(&terrainguard::Raster::open(DEMO_DEM, &model).unwrap(), DEMO_ROUTE);
     let site = |settings: &str| {
-        network.site(&options(&format!("{DEMO_OPTIONS} sides=any corridor=1000 {settings}")), None).unwrap()
+        network
+            .with_options(&options(&format!("{DEMO_OPTIONS} sides=any corridor=1000 {settings}")))
+            .site(None)
+            .unwrap()
     };
     let curve = site("curve=on").curve;
     assert!(curve.len() == 14 && curve.is_sorted_by(|a, b| a.covered < b.covered));
@@ -137,6 +149,10 @@ fn on_the_demo_more_money_never_covers_less() {
         assert!(siting.status == Status::Optimal && (siting.covered - share).abs() < 0.012, "{}", siting.covered);
         assert!((point.covered - 1e-4..=point.covered_bound + 1e-6).contains(&siting.covered));
         let layout = Vec::from_iter(siting.guards.iter().map(|guard| Site::at_point(guard.x, guard.y, None).unwrap()));
-        assert_close(&[network.assess(&layout, &model, None).unwrap().covered], &[siting.covered], 1e-6);
+        assert_close(
+            &[network.with_options(&model).with_guards(&layout).assess(None).unwrap().covered],
+            &[siting.covered],
+            1e-6,
+        );
     }
 }

@@ -272,8 +272,9 @@ fn a_line_with_no_ground_under_it_is_skipped() {
         told.push(outcome.map(|plan| plan.candidates).map_err(|skipped| skipped.error.to_string()));
         Ok(())
     };
-    terrainguard::Network::of_lines(&lake, geojson([-20.0, -150.0].map(across)))
-        .plan(&options("mast=5"), None, each)
+    terrainguard::Job::of_lines(&lake, geojson([-20.0, -150.0].map(across)))
+        .with_options(&options("mast=5"))
+        .plan(None, each)
         .unwrap();
     assert_eq!(told, [Ok(21), Err("the raster has no ground under it, only voids".into())]);
 }

@@ -3,13 +3,13 @@
 
 use std::path::Path;
 
-use terrainguard::{Network, Raster, Siting, Status};
+use terrainguard::{Job, Raster, Siting, Status};
 
 use crate::support::*;
 
 fn site(dem: &Path, lines: &Path, settings: &str) -> Siting {
     let options = options(&format!("target=1.5 range=3000 sides=any {settings}"));
-    Network::of_lines(&Raster::open(dem, &options).unwrap(), lines).site(&options, None).unwrap()
+    Job::of_lines(&Raster::open(dem, &options).unwrap(), lines).with_options(&options).site(None).unwrap()
 }
 
 fn demo(settings: &str) -> Siting {

@@ -30,7 +30,7 @@ pub fn level(settings: &str) -> Options {
 fn keeping(keep: Vec<Site>, settings: &str) -> terrainguard::Result<Siting> {
     let mut options = level(settings);
     options.keep = keep;
-    network(&plain(), &road(800.0)).site(&options, None)
+    network(&plain(), &road(800.0)).with_options(&options).site(None)
 }
 
 #[test]
@@ -92,14 +92,17 @@ fn what_is_wrong_with_a_kept_guard_is_said() {
     options.keep = [100.0, 300.0, 400.0, 500.0].map(|x| on_the_road(x).named(&x.to_string())).into();
     options.forbid = vec![Zone::stretch(90.0, 110.0).unwrap()];
     options.existing = vec![on_the_road(500.0)];
-    let siting = network(&plain(), &road(600.0)).site(&options, None).unwrap();
+    let siting = network(&plain(), &road(600.0)).with_options(&options).site(None).unwrap();
     assert_warns(&siting.warnings, "allow no new one, and stay there: 100");
     assert_warns(&siting.warnings, "just as much is covered without them: 400");
     // The last has been built since.
     let flags = Vec::from_iter(siting.guards.iter().map(|own| (own.kept, own.spare, own.existing)));
     assert_eq!(flags, [(true, false, false), (true, false, false), (true, true, false), (false, false, true)]);
     assert_eq!(siting.cost, 3.0);
-    assert_fails(network(&plain(), &road(600.0)).assess(&[], &options, None), "makes no sense for `assess`");
+    assert_fails(
+        network(&plain(), &road(600.0)).with_options(&options).with_guards(&[]).assess(None),
+        "makes no sense for `assess`",
+    );
 }
 
 #[test]
@@ -111,10 +114,10 @@ fn keeping_a_part_of_a_proven_plan_gives_its_cost_again() {
         let (ground, lines) =
             (rough_ground(&mut rng, 0.0).raster(&Options::default()), [wandering_line(&mut rng, 3, 250.0, false)]);
         let mut options = options(&format!("mast=4 target=1 range=60 site-spacing=15 time-limit=inf {job}"));
-        let first = network(&ground, &lines).site(&options, None).unwrap();
+        let first = network(&ground, &lines).with_options(&options).site(None).unwrap();
         let kept = Vec::from_iter(first.guards.iter().filter(|_| rng.bool()));
         options.keep = kept.iter().map(|guard| site_of(guard)).collect();
-        let second = network(&ground, &lines).site(&options, None).unwrap();
+        let second = network(&ground, &lines).with_options(&options).site(None).unwrap();
         assert_eq!((first.status, second.status), (Status::Optimal, Status::Optimal), "seed {seed}");
         assert_close(&[second.cost, second.covered], &[first.cost, first.covered], 1e-6);
         let stays = |old: &&terrainguard::SitedGuard| {
@@ -132,7 +135,7 @@ fn extra_sites_stand_beside_the_corridor_with_their_own_masts_and_costs() {
     let with = |extra: Site, settings: &str| {
         let mut options = options(&format!("target=1 sides=any site-spacing=20 {settings}"));
         (options.extra_sites, options.forbid) = (vec![extra.named("Silo")], vec![square([300.0, -200.0], 45.0)]);
-        network(&ground, &road(600.0)).site(&options, None).unwrap()
+        network(&ground, &road(600.0)).with_options(&options).site(None).unwrap()
     };
     for settings in ["mast=5", "masts=3:1,5:1.2"] {
         let cheap = with(tower(1.5), settings);

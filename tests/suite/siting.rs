@@ -17,7 +17,7 @@ fn road(y: f64, length: f64) -> Vec<Point> {
 }
 
 fn site(raster: &Raster, lines: &[Vec<Point>], options: &Options) -> Siting {
-    network(raster, lines).site(options, None).unwrap()
+    network(raster, lines).with_options(options).site(None).unwrap()
 }
 
 fn points(all: &[Point]) -> Vec<Site> {
@@ -61,7 +61,11 @@ fn the_sides_go_by_the_way_of_travel_and_the_aspect() {
         ("sides=backward aspect=180", vec![0.0, 600.0]),
         ("sides=backward aspect=135", vec![0.0, 340.0]),
     ] {
-        let siting = network(&plain(), &lines).assess(&guard, &options(&format!("mast=5 {settings}")), None).unwrap();
+        let siting = network(&plain(), &lines)
+            .with_options(&options(&format!("mast=5 {settings}")))
+            .with_guards(&guard)
+            .assess(None)
+            .unwrap();
         let found = &siting.guards[0];
         assert_close(&Vec::from_iter(found.watches.iter().flat_map(|watch| [watch.from, watch.to])), &watched, 1e-5);
         assert_close(&[found.x, found.y, found.distance, found.offset], &[300.0, -60.0, 300.0, 40.0], 1e-9);
@@ -159,7 +163,9 @@ fn what_cannot_be_seen_is_blind_with_its_reason() {
 fn assess_marks_guards_that_can_all_go_together() {
     let layout = points(&[[100.0, -100.0], [200.0, -100.0], [300.0, -100.0], [300.0, -100.0]]);
     let siting = network(&plain(), &[road(-100.0, 400.0)])
-        .assess(&layout, &options("range=100 sides=any mast=2"), None)
+        .with_options(&options("range=100 sides=any mast=2"))
+        .with_guards(&layout)
+        .assess(None)
         .unwrap();
     assert_eq!(Vec::from_iter(siting.guards.iter().map(|guard| guard.spare)), [false, true, false, true]);
     assert_eq!((siting.status, siting.covered, siting.guards[0].alone[0].to), (Status::Checked, 1.0, 100.0));
@@ -169,12 +175,15 @@ fn assess_marks_guards_that_can_all_go_together() {
 fn no_option_is_ignored() {
     let (lines, profile) = (network(&plain(), &[road(-100.0, 100.0)]), worked());
     for setting in ["cover=samples", "sight=profile", "snap=5", "step=10"] {
-        assert_fails(lines.site(&options(setting), None), "makes no sense for `site`");
+        assert_fails(lines.with_options(&options(setting)).site(None), "makes no sense for `site`");
     }
-    assert_fails(lines.site(&options("mast-field=h"), None), "makes no sense without sites");
-    assert_eq!(lines.site(&options("corridor=1e5 site-spacing=1e9 mast=9"), None).unwrap().covered, 1.0);
+    assert_fails(lines.with_options(&options("mast-field=h")).site(None), "makes no sense without sites");
+    assert_eq!(lines.with_options(&options("corridor=1e5 site-spacing=1e9 mast=9")).site(None).unwrap().covered, 1.0);
     for setting in ["corridor=5", "max-slope=10", "site-spacing=5", "time-limit=1"] {
-        assert_fails(lines.assess(&[], &options(setting), None), "makes no sense for `assess`");
+        assert_fails(
+            lines.with_options(&options(setting)).with_guards(&[]).assess(None),
+            "makes no sense for `assess`",
+        );
     }
     for setting in ["corridor=0", "aspect=90", "max-slope=10"] {
         assert_fails(terrainguard::plan(&profile, &options(setting), None), "makes no sense for `plan`");
@@ -186,7 +195,7 @@ fn no_option_is_ignored() {
 fn too_many_places_are_refused_with_a_spacing_that_fits() {
     let (wide, lines) =
         (grid([3000, 1500], 1.0, |column, row| ((column * 7 + row * 13) % 5) as f64 / 50.0), [road(-700.0, 2900.0)]);
-    let error = network(&wide, &lines).site(&options("corridor=1e9 site-spacing=1"), None).unwrap_err();
+    let error = network(&wide, &lines).with_options(&options("corridor=1e9 site-spacing=1")).site(None).unwrap_err();
     let advised: f64 = error.to_string().rsplit_once("--site-spacing ").unwrap().1.parse().unwrap();
     // 4.5 million cells fit only as every other row and column, which any spacing from 1.5 gives.
     assert!(error.kind() == ErrorKind::TooLarge && (1.5..2.5).contains(&advised), "{error}");
@@ -202,20 +211,21 @@ fn there_is_always_a_complete_plan_and_a_true_bound_on_any_number_of_threads() {
     let lines = network(&ground, &Vec::from_iter((0..8).map(|_| wandering_line(rng, 4, 280.0, false))));
     let model = "mast=6 target=1 corridor=20 site-spacing=10 sides=any";
     let mut heard: Vec<Standing> = Vec::new();
-    let best = lines.site(&options(model), Some(&mut |standing| (heard.push(standing), true).1)).unwrap();
+    let best = lines.with_options(&options(model)).site(Some(&mut |standing| (heard.push(standing), true).1)).unwrap();
     assert!(heard.windows(2).all(|pair| pair[0].done <= pair[1].done && pair[0].lower_bound <= pair[1].lower_bound));
     assert!(heard.iter().all(|at| at.cost.is_none_or(|cost| at.lower_bound <= best.cost && best.cost <= cost)));
     assert_eq!(heard.last().map(|last| (last.done, last.cost)), Some((1.0, Some(best.cost))));
-    assert_eq!(lines.site(&options(&format!("{model} threads=1")), None).unwrap().guards, best.guards);
-    assert_eq!(lines.site(&options(&format!("{model} threads=5")), None).unwrap().guards, best.guards);
+    assert_eq!(lines.with_options(&options(&format!("{model} threads=1"))).site(None).unwrap().guards, best.guards);
+    assert_eq!(lines.with_options(&options(&format!("{model} threads=5"))).site(None).unwrap().guards, best.guards);
 
-    let hurried = lines.site(&options(&format!("{model} time-limit=0")), None).unwrap();
+    let hurried = lines.with_options(&options(&format!("{model} time-limit=0"))).site(None).unwrap();
     assert!(hurried.status == Status::Feasible && hurried.lower_bound <= best.cost && hurried.cost >= best.cost);
     assert_close(&[hurried.covered], &[best.covered], 1e-4);
     for calls in [0, 3, heard.len() / 3] {
         let mut count = 0..;
-        let stopped =
-            lines.site(&options(model), Some(&mut |at: Standing| count.next() < Some(calls) && at.done < 0.9));
+        let stopped = lines
+            .with_options(&options(model))
+            .site(Some(&mut |at: Standing| count.next() < Some(calls) && at.done < 0.9));
         assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }

@@ -1,14 +1,14 @@
 //! Sitings, held to their word by the [judge](crate::judge).
 
 use fastrand::Rng;
-use terrainguard::{Network, Options, Raster, Reason, Site, Siting, Status};
+use terrainguard::{Job, Options, Raster, Reason, Site, Siting, Status};
 
 use crate::every_point::{add_canopy, add_surface, rough_ground, rounds, wandering_line};
 use crate::judge::{Judge, Point, SPACING, Verdict, World};
 use crate::support::*;
 
-pub fn network(raster: &Raster, lines: &[Vec<Point>]) -> Network {
-    Network::in_memory(raster, lines.iter().map(|vertices| line(vertices, None)))
+pub fn network(raster: &Raster, lines: &[Vec<Point>]) -> Job {
+    Job::in_memory(raster, lines.iter().map(|vertices| line(vertices, None)))
 }
 
 /// Each point is either blind or truly seen by a guard that claims it, and none of `eyes` clearly sees one that is
@@ -94,7 +94,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
         // The judge keeps clear of the outer half cell, and a corridor of 9 m does too.
         options.corridor = Some(9.0);
         let network = network(&raster_of(&world), &lines);
-        let siting = network.site(&options, None).unwrap();
+        let siting = network.with_options(&options).site(None).unwrap();
         assert!(siting.guards.iter().all(|guard| !guard.alone.is_empty() && guard.offset.abs() <= 9.001), "{case}");
         // Each vertex in the open is a candidate.
         let is_usable = |at: &&Point| !world.houses.iter().any(|house| house.holds(**at));
@@ -106,7 +106,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
             siting.guards.iter().step_by(2).map(|guard| Site::at_point(guard.x, guard.y, None).unwrap()),
         );
         (options.site_spacing, options.corridor) = (None, None);
-        let assessed = network.assess(&half, &options, None).unwrap();
+        let assessed = network.with_options(&options).with_guards(&half).assess(None).unwrap();
         confirm(&world, &lines, &options, &assessed, &eyes_of(&assessed), false, case);
     }
     assert!(watched as u64 > 250 * rounds(8), "{watched}");
@@ -197,7 +197,7 @@ fn small_cases_equal_an_exhaustive_search_for_each_side() {
         for seed in 1_500_000..1_500_000 + rounds(12) {
             let rng = &mut Rng::with_seed(seed);
             let (world, lines, (sites, options)) = (bare(rng, 0.0), some_lines(rng, 60.0), listed(rng, sides));
-            let siting = network(&world.raster(), &lines).site(&options, None).unwrap();
+            let siting = network(&world.raster(), &lines).with_options(&options).site(None).unwrap();
             let [least, most] = exhaustive(&world, &lines, &options, &sites);
             assert!(
                 siting.status == Status::Optimal && (least..=most).contains(&siting.cost),
@@ -224,7 +224,7 @@ fn splitting_reversing_and_reordering_change_no_optimum() {
         }
         rng.shuffle(&mut pieces);
         let [whole, broken] =
-            [&lines, &pieces].map(|lines| network(&world.raster(), lines).site(&options, None).unwrap());
+            [&lines, &pieces].map(|lines| network(&world.raster(), lines).with_options(&options).site(None).unwrap());
         assert_eq!(whole.cost, broken.cost, "seed {seed}");
         assert_close(&[whole.covered], &[broken.covered], 1e-3);
     }
@@ -240,7 +240,7 @@ fn confirm_real(dem: &std::path::Path, source: &std::path::Path, settings: &str,
     let lines: Vec<Vec<Point>> = read_features(source).iter().map(vertices).collect();
     let options = options(&format!("target=1.5 range=3000 sides=any {settings}"));
     // The judge knows no decks, so the lines go without their fields.
-    let siting = network(&Raster::open(dem, &options).unwrap(), &lines).site(&options, None).unwrap();
+    let siting = network(&Raster::open(dem, &options).unwrap(), &lines).with_options(&options).site(None).unwrap();
     assert!(siting.lower_bound <= masts as f64 && masts <= siting.guards.len(), "{}", siting.guards.len());
     assert!(siting.status == Status::Optimal || !cfg!(feature = "highs"));
     let world = World::bare(read_grid(dem), lines[0].clone(), true);

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 
-use terrainguard::{Line, Network, Options, Outcome, Plan, Profile, Raster, Result};
+use terrainguard::{Job, Line, Options, Outcome, Plan, Profile, Raster, Result};
 
 pub const WORKED: [[f64; 9]; 2] =
     [[0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0], [0.0, 6.0, 2.0, 5.0, 4.0, 12.0, 3.0, 5.0, 0.0]];
@@ -64,7 +64,7 @@ pub fn demo() -> Profile {
 
 pub fn profiles_of(dem: impl AsRef<Path>, lines: impl AsRef<Path>, options: &Options) -> Result<Vec<Outcome<Profile>>> {
     let mut all = Vec::new();
-    Network::of_lines(&Raster::open(dem, options)?, lines).profiles(options, None, |outcome| {
+    Job::of_lines(&Raster::open(dem, options)?, lines).with_options(options).profiles(None, |outcome| {
         all.push(outcome);
         Ok(())
     })?;

@@ -1,7 +1,7 @@
 //! Points and areas as targets, in cases that are worked out on paper.
 
 use geo_types::{LineString, MultiPolygon, Polygon};
-use terrainguard::{Near, Network, Options, Raster, Reason, Result, Site, Siting, Target, Zone};
+use terrainguard::{Job, Near, Options, Raster, Reason, Result, Site, Siting, Target, Zone};
 
 use crate::support::*;
 
@@ -33,7 +33,7 @@ fn with(settings: &str, targets: impl IntoIterator<Item = Target>) -> Options {
 }
 
 fn site(raster: &Raster, options: &Options) -> Result<Siting> {
-    Network::of_raster(raster).site(options, None)
+    Job::of_raster(raster).with_options(options).site(None)
 }
 
 fn reasons(siting: &Siting) -> Vec<Option<Reason>> {
@@ -70,7 +70,7 @@ fn a_sparse_spacing_is_checked_at_all_the_cells() {
     // From the corner, 3 + 3 + 2 cell centres are within 25 m. Of the 9 samples, 30 m apart, just one is.
     let options = with("mast=5 range=25 area-spacing=30", [area(rectangle([-5.0, 5.0], [85.0, -85.0]))]);
     let corner = [Site::at_point(0.0, 0.0, None).unwrap()];
-    let siting = Network::of_raster(&plain()).assess(&corner, &options, None).unwrap();
+    let siting = Job::of_raster(&plain()).with_options(&options).with_guards(&corner).assess(None).unwrap();
     let own = &siting.areas[0];
     assert_eq!((own.samples, own.checked_samples), (9, 81));
     assert_close(
@@ -98,9 +98,10 @@ fn mixed_kinds_count_alike_and_weights_count_within_each() {
         point(200.0, -200.0),
         area(rectangle([-5.0, 5.0], [15.0, -15.0])),
     ];
-    let network = Network::in_memory(&plain(), [line(&[[0.0, 0.0], [200.0, 0.0]], None)]);
+    let network = Job::in_memory(&plain(), [line(&[[0.0, 0.0], [200.0, 0.0]], None)]);
     let corner = [Site::at_point(0.0, 0.0, None).unwrap()];
-    let siting = network.assess(&corner, &with("mast=5 range=50 sides=any", targets), None).unwrap();
+    let siting =
+        network.with_options(&with("mast=5 range=50 sides=any", targets)).with_guards(&corner).assess(None).unwrap();
     let shares = [siting.shares.lines, siting.shares.points, siting.shares.areas].map(Option::unwrap);
     assert_close(&[&shares[..], &[siting.covered]].concat(), &[0.25, 0.75, 1.0, 2.0 / 3.0], 1e-4);
     let guard = &siting.guards[0];

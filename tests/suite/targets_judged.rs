@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use geo_types::{LineString, Polygon};
-use terrainguard::{Base, Network, Options, Raster, Reason, Site, SitedGuard, Siting, Target};
+use terrainguard::{Base, Job, Options, Raster, Reason, Site, SitedGuard, Siting, Target};
 
 use crate::every_point::{add_canopy, add_surface, rounds};
 use crate::judge::{Grid, House, Judge, Point, Verdict, World};
@@ -150,8 +150,10 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
         listed.sites = Some(sites.iter().map(|&[x, y]| Site::at_point(x, y, None).unwrap()).collect());
         listed.budget = rng.bool().then_some(3.0);
 
-        let (siting, judge) =
-            (Network::of_raster(&raster_of(&world)).site(&listed, None).unwrap(), Judge::new(&world, &options));
+        let (siting, judge) = (
+            Job::of_raster(&raster_of(&world)).with_options(&listed).site(None).unwrap(),
+            Judge::new(&world, &options),
+        );
         for (sited, &(at, height)) in siting.points.iter().zip(&points).filter(|own| own.0.reason != Some(Reason::Void))
         {
             assert_close(
@@ -216,7 +218,7 @@ fn the_demos_district_on_the_curved_earth() {
     let rng = &mut Rng::with_seed(84);
     let point = |_| Target::point(-84.38 + 0.16 * rng.f64(), 36.5 + 0.16 * rng.f64(), None).unwrap();
     options.targets = [Target::read_areas(source, &options).unwrap(), (0..2500).map(point).collect()].concat();
-    let siting = Network::of_raster(&Raster::open(DEMO_DEM, &options).unwrap()).site(&options, None).unwrap();
+    let siting = Job::of_raster(&Raster::open(DEMO_DEM, &options).unwrap()).with_options(&options).site(None).unwrap();
     let judge = Judge::new(&world, &options);
     assert!(confirm_points(&judge, &options, &siting, "demo").iter().all(|&count| count > 1000));
     confirm_area(&judge, &options, &siting, &district, "demo");

@@ -1,10 +1,10 @@
-//! The flags. Their values go to [`Options::set`] as they are.
+//! The flags. Their values go to the library as they are.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
-use terrainguard::internal::{Kind, OPTIONS, Operation, Spec};
-use terrainguard::{Options, Result};
+use terrainguard::internal::{Flags, Kind, OPTIONS, Operation, Spec};
 
 use crate::console::Stdout;
 
@@ -179,50 +179,18 @@ pub fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
     arguments.try_get_one(name).ok().flatten()
 }
 
-pub fn options(operation: Operation, arguments: &ArgMatches) -> Result<Options> {
-    if let Some(spec) = OPTIONS.iter().find(|spec| !spec.is_accepted_by(operation) && arguments.contains_id(spec.name))
-    {
-        return Err(spec.refusal(operation));
-    }
-    let mut options = Options::default();
-    for Spec { name, .. } in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
-        value(arguments, name).map(|value| options.set(name, value)).transpose()?;
-    }
-    options.validate().map(|()| options)
+/// Returns each path that a flag was given.
+pub fn paths<'a>(arguments: &'a ArgMatches, flag: &str) -> impl Iterator<Item = &'a Path> + use<'a> {
+    arguments.try_get_many::<OsString>(flag).ok().flatten().into_iter().flatten().map(Path::new)
 }
 
-/// The flags that name files which are read.
-pub fn inputs() -> impl Iterator<Item = &'static str> {
-    use Kind::{Areas, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
-    let options = OPTIONS
-        .iter()
-        .filter(|spec| matches!(spec.kind, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table));
-    ["dem", "line", "profile", "guards"].into_iter().chain(options.map(|spec| spec.name))
-}
-
-/// Those of them that take one file.
-pub const SINGLE_INPUTS: [&str; 3] = ["dem", "profile", "obstacles"];
-
-/// The flags that are given for a raster that is not, each with that raster's flag.
-pub fn without_their_raster(arguments: &ArgMatches) -> impl Iterator<Item = (&'static str, &'static str)> {
-    let rasters = OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Raster) && !arguments.contains_id(spec.name));
-    rasters.flat_map(|raster| {
-        let own = OPTIONS.iter().filter(|spec| spec.name.starts_with(&format!("{}-", raster.name)));
-        own.filter(|spec| arguments.contains_id(spec.name)).map(|spec| (spec.name, raster.name))
-    })
-}
-
-/// The options for opening the raster of one flag: `--canopy-z-unit` is the canopy's `z-unit`.
-pub fn options_of_raster(arguments: &ArgMatches, flag: &str) -> Result<Options> {
-    let mut options = Options::default();
-    for spec in OPTIONS {
-        if let Some((own, value)) =
-            spec.name.strip_prefix(&format!("{flag}-")).and_then(|own| Some((own, value(arguments, spec.name)?)))
-        {
-            options.set(own, value)?;
-        }
+/// Returns the flags that make up the job, and not those that say where its results go.
+pub fn job_flags(arguments: &ArgMatches) -> Flags {
+    let mut flags = Flags::default();
+    for name in Flags::names() {
+        arguments.try_get_raw(name).ok().flatten().into_iter().flatten().for_each(|value| flags.add(name, value));
     }
-    Ok(options)
+    flags
 }
 
 /// Prints shell completions or a man page.

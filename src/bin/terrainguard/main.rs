@@ -2,7 +2,6 @@
 
 mod arguments;
 mod console;
-mod inputs;
 mod results;
 mod summary;
 mod table;
@@ -12,7 +11,7 @@ use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
-use terrainguard::internal::{Operation, offer_gdal_folder, without_secrets};
+use terrainguard::internal::{Flags, Operation, offer_gdal_folder, without_secrets};
 use terrainguard::{Error, ErrorKind, Format, Result, Standing, Writer};
 
 use console::{Console, Stdout, unwritable};
@@ -64,14 +63,11 @@ fn refuse(refusal: &clap::Error) -> ! {
 }
 
 fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Result<()> {
-    let mut options = arguments::options(operation, arguments)?;
-    for flag in arguments::SINGLE_INPUTS.into_iter().filter(|flag| inputs::paths(arguments, flag).count() > 1) {
-        console.say("warning", &format!("--{flag} is given more than once, and only the last is used"));
-    }
-    for (flag, raster) in arguments::without_their_raster(arguments) {
-        console.say("warning", &format!("--{flag} has no effect without --{raster}"));
-    }
-    let mut writers = writers(arguments)?;
+    let flags = arguments::job_flags(arguments);
+    // A mistyped value is refused before any file is touched.
+    flags.options(operation)?;
+    flags.warnings().iter().for_each(|warning| console.say("warning", warning));
+    let mut writers = writers(arguments, &flags)?;
     let saves_files = !writers.is_empty();
     let json = arguments.try_get_one::<bool>("json").is_ok_and(|flag| flag == Some(&true));
     if json || (operation == Operation::Profile && !saves_files) {
@@ -80,8 +76,7 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
     if let Some(crs) = arguments::value(arguments, "output-crs") {
         writers.iter_mut().try_for_each(|writer| writer.set_crs(crs))?;
     }
-    let guards = inputs::read_rules(arguments, &mut options)?;
-    let network = inputs::network(arguments, &options)?;
+    let job = flags.open(operation)?;
 
     let mut results = Results::new(console, writers, !json);
     // Once nobody is reading, only a file is worth finishing.
@@ -90,12 +85,12 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
     let stop = &AtomicBool::new(false);
     let standing = &mut |standing: Standing| console.advance_siting(standing, stop) && is_wanted();
     match operation {
-        Operation::Site => results.add_siting(&network.site_until(stop, &options, Some(standing))?)?,
-        Operation::Assess => results.add_siting(&network.assess(&guards, &options, Some(standing))?)?,
-        Operation::Plan => network.plan(&options, Some(progress), |outcome| results.add_plan(outcome))?,
-        Operation::Check => network.check(&guards, &options, Some(progress), |outcome| results.add_plan(outcome))?,
-        Operation::Link => network.link(&options, Some(progress), |outcome| results.add_link(outcome))?,
-        Operation::Profile => network.profiles(&options, Some(progress), |outcome| results.add_profile(outcome))?,
+        Operation::Site => results.add_siting(&job.site_until(stop, Some(standing))?)?,
+        Operation::Assess => results.add_siting(&job.assess(Some(standing))?)?,
+        Operation::Plan => job.plan(Some(progress), |outcome| results.add_plan(outcome))?,
+        Operation::Check => job.check(Some(progress), |outcome| results.add_plan(outcome))?,
+        Operation::Link => job.link(Some(progress), |outcome| results.add_link(outcome))?,
+        Operation::Profile => job.profiles(Some(progress), |outcome| results.add_profile(outcome))?,
     }
     console.close();
     if console.is_cancelled() {
@@ -109,10 +104,10 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
 }
 
 /// A writer for each file that is asked for.
-fn writers(arguments: &ArgMatches) -> Result<Vec<Writer<'static>>> {
+fn writers(arguments: &ArgMatches, flags: &Flags) -> Result<Vec<Writer<'static>>> {
     let mut writers: Vec<Writer> = Vec::new();
     for (flag, format) in [("output", None), ("plot", Some(Format::Svg)), ("report", Some(Format::Html))] {
-        for path in inputs::paths(arguments, flag) {
+        for path in arguments::paths(arguments, flag) {
             let writer = Writer::create(path, format)?;
             if writers.iter().any(|other| other.clashes_with(&writer)) {
                 return Err(Error::new(
@@ -120,9 +115,7 @@ fn writers(arguments: &ArgMatches) -> Result<Vec<Writer<'static>>> {
                     format!("two outputs name the same file, {}", path.display()),
                 ));
             }
-            arguments::inputs()
-                .flat_map(|flag| inputs::paths(arguments, flag))
-                .try_for_each(|input| writer.protect(input))?;
+            flags.sources().try_for_each(|input| writer.protect(input))?;
             writers.push(writer);
         }
     }

@@ -218,7 +218,7 @@ pub fn of_siting(siting: &Siting) -> String {
             format!("{:.1}", blind.from),
             format!("{:.1}", blind.to),
             blind.side.to_string(),
-            reason_in(siting, blind.reason),
+            reason_in(siting.job(), blind.reason),
         ]
     });
     let unseen = siting.points.iter().filter_map(|point| Some((point, point.reason?)));
@@ -227,7 +227,7 @@ pub fn of_siting(siting: &Siting) -> String {
             short(&point.name),
             format!("{:.places$}", point.x),
             format!("{:.places$}", point.y),
-            reason_in(siting, reason),
+            reason_in(siting.job(), reason),
         ]
     });
     if siting.curve.is_empty() {

@@ -3,53 +3,57 @@
 use super::Page;
 use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
 use crate::options::spec::Operation;
-use crate::options::{Base, Cover, Curvature, Sides, Sight};
-use crate::site::{Siting, listed};
+use crate::options::{Base, Cover, Curvature, Setting, Sides, Sight};
+use crate::results::listed;
+use crate::write::overview::Overview;
 use crate::write::svg::grouped;
 use crate::write::words::{self, counted, percent};
 
-pub(super) fn write(page: &mut Page, siting: &Siting) {
+pub(super) fn write(page: &mut Page, overview: &Overview) {
     page.0 += "<h2>What was assumed</h2>\n<ul id=\"assumed\">\n";
+    let settings = &overview.job.settings();
     let topics = [
-        ground(siting),
-        obstacles(siting),
-        sight(siting),
-        sites(siting),
-        super::cameras::assumptions(siting),
-        margin(siting),
-        radio(siting),
+        ground(overview),
+        obstacles(overview, settings),
+        sight(overview),
+        sites(overview, settings),
+        overview.siting.map_or(Vec::new(), super::cameras::assumptions),
+        margin(overview),
+        radio(overview),
     ];
     topics.into_iter().filter(|topic| !topic.is_empty()).for_each(|topic| page.element("li", &topic.join(" ")));
     page.0 += "</ul>\n";
 }
 
-fn setting<'a>(siting: &'a Siting, name: &str) -> Option<&'a str> {
-    siting.recipe.settings.iter().find(|own| own.0 == name).map(|own| own.1.as_deref().unwrap_or_default())
+fn setting<'a>(settings: &'a [Setting], name: &str) -> Option<&'a str> {
+    settings.iter().find(|own| own.0 == name).map(|own| own.1.as_deref().unwrap_or_default())
 }
 
-fn ground(siting: &Siting) -> Vec<String> {
-    let mut sentences = vec![siting.basemap().map_or("The ground is a table of distances and elevations.".into(), |map| {
+fn ground(overview: &Overview) -> Vec<String> {
+    let mut sentences = vec![overview.basemap.as_ref().map_or("The ground is a table of distances and elevations.".into(), |map| {
         let [width, height] = map.cell_sides().map(|side| grouped(format!("{side:.1e}").parse().unwrap_or(side)));
         let cell = if width == height { width } else { format!("{width} by {height}") };
         format!("The ground is an elevation raster with cells of {cell} m. It knows of no bank or ditch that is smaller.")
     })];
-    sentences.extend(guessed_unit(siting.z_unit()).map(String::from));
+    sentences.extend(guessed_unit(overview.z_unit).map(String::from));
     sentences.push(format!(
         "The earth is taken as {}.",
-        if siting.model.curvature == Curvature::On { "curved" } else { "flat" }
+        if overview.job.model.curvature == Curvature::On { "curved" } else { "flat" }
     ));
     sentences.extend(
-        words::areas_judged(siting)
+        overview
+            .siting
+            .and_then(words::areas_judged)
             .map(|judged| format!("Areas were {judged}. Nothing is claimed of the ground between those points.")),
     );
     sentences.push("All of this is as true as those elevations.".into());
     sentences
 }
 
-fn obstacles(siting: &Siting) -> Vec<String> {
+fn obstacles(overview: &Overview, settings: &[Setting]) -> Vec<String> {
     let mut sentences = Vec::new();
-    if let Some(census) = siting.census {
-        let usual = setting(siting, "building-height").unwrap_or_default();
+    if let Some(census) = overview.census {
+        let usual = setting(settings, "building-height").unwrap_or_default();
         let guesses = [
             (census.from_storeys, "from their storeys, at 3 m each".to_owned()),
             (census.without_height, format!("taken as {usual} m for want of any")),
@@ -71,11 +75,11 @@ fn obstacles(siting: &Siting) -> Vec<String> {
             ),
         });
     }
-    sentences.extend(setting(siting, "canopy").map(|_| "Trees block sight, by a raster of their heights.".into()));
+    sentences.extend(setting(settings, "canopy").map(|_| "Trees block sight, by a raster of their heights.".into()));
     sentences.extend(
-        setting(siting, "obstacles").map(|_| "What stands on the ground blocks sight, by a surface model.".into()),
+        setting(settings, "obstacles").map(|_| "What stands on the ground blocks sight, by a surface options.".into()),
     );
-    let lacking = match (siting.census, setting(siting, "canopy"), setting(siting, "obstacles")) {
+    let lacking = match (overview.census, setting(settings, "canopy"), setting(settings, "obstacles")) {
         (None, None, None) => Some("buildings or trees"),
         (None, Some(_), None) => Some("buildings"),
         (Some(_), None, None) => Some("trees"),
@@ -85,12 +89,12 @@ fn obstacles(siting: &Siting) -> Vec<String> {
     sentences
 }
 
-fn sight(siting: &Siting) -> Vec<String> {
-    let (model, unit) = (&siting.model, words::unit_in(siting));
-    let masts = words::heights(siting.guards.iter().map(|guard| guard.mast), model);
-    let are = if model.masts.len() > 1 { "may be" } else { "are" };
-    let base = if model.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
-    let own = if siting.has_targets() { ", unless it has a height of its own" } else { "" };
+fn sight(overview: &Overview) -> Vec<String> {
+    let (options, model, unit) = (&*overview.job.options, &overview.job.model, words::unit_in(overview));
+    let masts = words::heights(overview.guards.iter().map(|guard| guard.mast), options);
+    let are = if options.masts.len() > 1 { "may be" } else { "are" };
+    let base = if options.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
+    let own = if overview.has_targets() { ", unless it has a height of its own" } else { "" };
     let reach = match model.range.filter(|range| range.is_finite()) {
         Some(range) => {
             format!("A guard sees up to {}{unit}.", grouped(format!("{range:.4e}").parse().unwrap_or(range)))
@@ -103,17 +107,17 @@ fn sight(siting: &Siting) -> Vec<String> {
         Sides::Backward => "looking against the way in which it was drawn",
         Sides::Any => "from one side or the other",
     };
-    let what = if model.cover == Cover::Samples { "Each sample" } else { "Every point" };
-    let is_unrolled = model.sight != Sight::Terrain && siting.basemap().is_some();
+    let what = if options.cover == Cover::Samples { "Each sample" } else { "Every point" };
+    let is_unrolled = overview.sight != Sight::Terrain && overview.basemap.is_some();
     let sentences = [
-        Some(format!("Masts {are} {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(model.target))),
-        (model.mast_base == Base::Top).then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
+        Some(format!("Masts {are} {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(options.target))),
+        (options.mast_base == Base::Top).then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
         Some(reach),
-        (model.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(model.min_range))),
-        (!siting.lines.is_empty()).then(|| format!("{what} of a line must be seen {sides}.")),
-        model.aspect.map(|angle| format!("A sight line must be within {}° of the way of travel.", grouped(angle))),
-        model.redundancy.filter(|&sites| sites > 1).map(|sites| format!("A point counts only if {sites} guards see it.")),
-        model.target_frequency.map(|frequency| {
+        (options.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(options.min_range))),
+        (!overview.lines.is_empty()).then(|| format!("{what} of a line must be seen {sides}.")),
+        options.aspect.map(|angle| format!("A sight line must be within {}° of the way of travel.", grouped(angle))),
+        options.redundancy.filter(|&sites| sites > 1).map(|sites| format!("A point counts only if {sites} guards see it.")),
+        options.target_frequency.map(|frequency| {
             format!("A point counts only if its sight line has the Fresnel clearance at {} MHz.", grouped(frequency))
         }),
         is_unrolled.then(|| {
@@ -124,35 +128,35 @@ fn sight(siting: &Siting) -> Vec<String> {
 }
 
 /// Where new guards could stand, which is what a proof is about.
-fn sites(siting: &Siting) -> Vec<String> {
-    if siting.recipe.operation != Operation::Site.name() {
+fn sites(overview: &Overview, settings: &[Setting]) -> Vec<String> {
+    if overview.operation() != Operation::Site {
         return Vec::new();
     }
-    let is_set = |name| setting(siting, name).is_some();
-    let about = match siting.lines.len() {
+    let is_set = |name| setting(settings, name).is_some();
+    let about = match overview.lines.len() {
         _ if is_set("near") => "the roads or places that were given for access",
-        _ if siting.has_targets() => "what must be seen",
+        _ if overview.has_targets() => "what must be seen",
         1 => "the line",
         _ => "the lines",
     };
-    let place = match setting(siting, "corridor").and_then(|text| text.parse().ok()).filter(|&width: &f64| width > 0.0)
-    {
-        _ if is_set("sites") => "only on the sites that were listed".into(),
-        Some(width) => format!("within {} m of {about}", grouped(width)),
-        None => format!("only on {about}"),
-    };
+    let place =
+        match setting(settings, "corridor").and_then(|text| text.parse().ok()).filter(|&width: &f64| width > 0.0) {
+            _ if is_set("sites") => "only on the sites that were listed".into(),
+            Some(width) => format!("within {} m of {about}", grouped(width)),
+            None => format!("only on {about}"),
+        };
     let sentences = [
         Some(format!("New guards could stand {place}.")),
         is_set("extra-sites").then(|| "Some other sites were on offer too.".into()),
         is_set("allow").then(|| "They had to be on the land that was allowed.".into()),
         is_set("forbid").then(|| "Some land was forbidden to them.".into()),
-        setting(siting, "max-slope").map(|slope| format!("Slopes of over {slope}° were left out.")),
+        setting(settings, "max-slope").map(|slope| format!("Slopes of over {slope}° were left out.")),
     ];
     sentences.into_iter().flatten().collect()
 }
 
-fn margin(siting: &Siting) -> Vec<String> {
-    vec![match siting.model.margin.filter(|&margin| margin > 0.0) {
+fn margin(overview: &Overview) -> Vec<String> {
+    vec![match overview.job.options.margin.filter(|&margin| margin > 0.0) {
         Some(margin) => format!(
             "A margin of {} m was asked for, for errors in the elevations. A sight line with less still counts as covering, but not as firmly.",
             grouped(margin)
@@ -161,14 +165,14 @@ fn margin(siting: &Siting) -> Vec<String> {
     }]
 }
 
-fn radio(siting: &Siting) -> Vec<String> {
-    let model = &siting.model;
-    Vec::from_iter(model.link_range.map(|longest| {
-        let zone = model.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
+fn radio(overview: &Overview) -> Vec<String> {
+    let (options, model) = (&*overview.job.options, &overview.job.model);
+    Vec::from_iter(options.link_range.map(|longest| {
+        let zone = options.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
             format!("keeps {} of its Fresnel zone clear at {} MHz", percent(share + 1e-9), grouped(frequency))
         });
         let limit =
             if longest.is_finite() { format!("is at most {} m long, and ", grouped(longest)) } else { String::new() };
-        format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(model))
+        format!("Each radio hop {limit}{zone}{}. {ONLY_GEOMETRY}", to_spare(options))
     }))
 }

@@ -4,21 +4,22 @@ use super::Page;
 use super::coordinates::Coordinates;
 use super::schedule::{in_metres, name_of};
 use super::table::{Cell, MAX_ROWS, Row};
+use crate::job::Job;
 use crate::options::Sides;
-use crate::plan::{self, Reason};
-use crate::site::{SitedLine, SitedPoint, Siting};
+use crate::results::{self, Reason, SitedPoint};
 use crate::write::layers::path;
+use crate::write::overview::{Overview, ShownLine};
 use crate::write::svg::Gap;
 use crate::write::words::{self, counted, plain_length, reason_in};
 
-pub(super) fn why(reason: Reason, siting: &Siting) -> &'static str {
+pub(super) fn why(reason: Reason, job: &Job) -> &'static str {
     match reason {
         Reason::Void => "the ground is missing",
         Reason::Forbidden => "no guard is allowed near it",
         Reason::Range => "it is out of range",
         Reason::Hidden => "it is under a building or an obstacle, or the ground or an obstacle hides it",
         Reason::Unwatched => "none of these guards sees it",
-        Reason::Budget if siting.model.budget.is_none() => "the share that was asked for is reached without it",
+        Reason::Budget if job.options.budget.is_none() => "the share that was asked for is reached without it",
         Reason::Budget => "the budget does not run to the guards that would cover it",
         Reason::Redundancy => "too few guards see it",
         Reason::Unconnected => "no guard that sees it can be connected",
@@ -41,21 +42,21 @@ pub(super) fn by_reason(parts: impl Iterator<Item = (Reason, f64)>) -> Vec<(Reas
 }
 
 pub(super) struct Blind<'a> {
-    siting: &'a Siting,
+    overview: &'a Overview<'a>,
     /// The longest first.
-    stretches: Vec<(&'a SitedLine, &'a plan::Blind)>,
+    stretches: Vec<(&'a ShownLine<'a>, &'a results::Blind)>,
     points: Vec<(&'a SitedPoint, Reason)>,
 }
 
 impl<'a> Blind<'a> {
-    pub fn of(siting: &'a Siting) -> Self {
+    pub fn of(overview: &'a Overview<'a>) -> Self {
         let mut stretches =
-            Vec::from_iter(siting.lines.iter().flat_map(|line| line.blind.iter().map(move |own| (line, own))));
+            Vec::from_iter(overview.lines.iter().flat_map(|line| line.blind.iter().map(move |own| (line, own))));
         stretches.sort_by(|a, b| (b.1.to - b.1.from).total_cmp(&(a.1.to - a.1.from)));
         Self {
-            siting,
+            overview,
             stretches,
-            points: siting.points.iter().filter_map(|point| Some((point, point.reason?))).collect(),
+            points: overview.points().iter().filter_map(|point| Some((point, point.reason?))).collect(),
         }
     }
 
@@ -66,11 +67,11 @@ impl<'a> Blind<'a> {
     }
 
     pub fn write(&self, page: &mut Page, places: &Coordinates) {
-        if !self.siting.lines.is_empty() {
+        if !self.overview.lines.is_empty() {
             page.element("h2", "Blind stretches");
             self.write_stretches(page, places);
         }
-        if !self.siting.points.is_empty() {
+        if !self.overview.points().is_empty() {
             page.element("h2", "Points that are not covered");
             self.write_points(page, places);
         }
@@ -83,22 +84,22 @@ impl<'a> Blind<'a> {
             let count = if count == 1.0 { counted(1, noun[0]) } else { format!("{count} {}", noun[1]) };
             page.element(
                 "li",
-                &format!("“{}” ({count}): {}.", reason_in(self.siting, reason), why(reason, self.siting)),
+                &format!("“{}” ({count}): {}.", reason_in(self.overview.job, reason), why(reason, self.overview.job)),
             );
         }
         page.0 += "</ul>\n";
     }
 
     fn row(&self, place: usize, what: &str, reason: Reason) -> Row {
-        let caption = format!("{what} is not covered: {}.", why(reason, self.siting));
+        let caption = format!("{what} is not covered: {}.", why(reason, self.overview.job));
         Row::default().marked("gap", &place.to_string()).marked("caption", &caption).with("No.", Cell::gap(place + 1))
     }
 
     fn write_stretches(&self, page: &mut Page, places: &Coordinates) {
-        let (siting, shown) = (self.siting, &self.stretches[..self.stretches.len().min(MAX_ROWS)]);
+        let (overview, shown) = (self.overview, &self.stretches[..self.stretches.len().min(MAX_ROWS)]);
         let Some(first) = shown.first() else { return page.element("p", "There are none.") };
-        let middle = |(line, own): &(&SitedLine, &plan::Blind)| line.profile.position_at((own.from + own.to) / 2.0);
-        let has_sides = siting.model.sides != Sides::Any;
+        let middle = |(line, own): &(&ShownLine, &results::Blind)| line.profile.position_at((own.from + own.to) / 2.0);
+        let has_sides = overview.job.model.sides != Sides::Any;
         page.note([
             (true, "The longest are first. From and To are distances along the line."),
             (middle(first).is_some(), "The position is that of the middle."),
@@ -107,15 +108,15 @@ impl<'a> Blind<'a> {
         self.write_reasons(page, self.stretches.iter().map(|own| own.1.reason), ["stretch", "stretches"]);
         let middles = places.cells(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])));
         let rows = shown.iter().zip(middles).enumerate().map(|(place, (&(line, own), at))| {
-            let what = format!("This stretch of {}", words::length(own.to - own.from, words::unit_in(siting)));
+            let what = format!("This stretch of {}", words::length(own.to - own.from, words::unit_in(overview)));
             self.row(place, &what, own.reason)
-                .text("Line", name_of(line, siting))
-                .with(in_metres("From", siting), Cell::fixed(own.from, 1))
-                .with(in_metres("To", siting), Cell::fixed(own.to, 1))
-                .number(in_metres("Length", siting), plain_length(own.to - own.from))
+                .text("Line", name_of(line, overview))
+                .with(in_metres("From", overview), Cell::fixed(own.from, 1))
+                .with(in_metres("To", overview), Cell::fixed(own.to, 1))
+                .number(in_metres("Length", overview), plain_length(own.to - own.from))
                 .with_all(at)
                 .text("Side", has_sides.then(|| own.side.to_string()))
-                .text("Reason", reason_in(siting, own.reason))
+                .text("Reason", reason_in(overview.job, own.reason))
         });
         page.table("blind", rows);
         page.say_if_cut(MAX_ROWS, self.stretches.len(), "longest");
@@ -133,7 +134,7 @@ impl<'a> Blind<'a> {
                 .text("Point", point.name.clone())
                 .with_all(at)
                 .with("Above the ground (m)", Cell::fixed(point.target, 1))
-                .text("Reason", reason_in(self.siting, reason))
+                .text("Reason", reason_in(self.overview.job, reason))
         });
         page.table("blind-points", rows);
         page.say_if_cut(MAX_ROWS, self.points.len(), "first");

@@ -3,7 +3,7 @@
 use super::Page;
 use super::money::Money;
 use super::table::{Cell, Row};
-use crate::site::{Camera, SitedGuard, Siting};
+use crate::results::{Camera, SitedGuard, Siting};
 use crate::write::svg::{MAX_GUARDS, grouped};
 
 /// The ways in which they could be aimed.
@@ -18,7 +18,7 @@ pub(super) fn aims(siting: &Siting) -> String {
 
 /// What was taken to be true of them, in sentences.
 pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
-    let (model, count) = (&siting.model, siting.cameras().count());
+    let (options, count) = (&siting.job.options, siting.cameras().count());
     let untilted = siting.cameras().filter(|camera| camera.vertical_fov.is_none()).count();
     let dead_zones = match untilted {
         _ if count == 0 => None,
@@ -26,8 +26,8 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
             "A point counts only if it is inside a camera's picture, so the dead zone under each mast is allowed for."
                 .into(),
         ),
-        _ if model.min_range > 0.0 => {
-            Some(format!("Each camera is taken to be blind within {} m of its mast.", grouped(model.min_range)))
+        _ if options.min_range > 0.0 => {
+            Some(format!("Each camera is taken to be blind within {} m of its mast.", grouped(options.min_range)))
         }
         _ if untilted == count => {
             Some("Dead zones were not judged: each camera is taken to see the foot of its own mast.".into())
@@ -37,14 +37,14 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
         )),
     };
     let sentences = [
-        model.fov.filter(|_| !siting.has_lenses()).map(|fov| format!("Each camera sees {}° across.", grouped(fov))),
-        match model.density {
+        options.fov.filter(|_| !siting.has_lenses()).map(|fov| format!("Each camera sees {}° across.", grouped(fov))),
+        match options.density {
             Some(density) => Some(format!("What a camera sees must have {} pixels for each metre.", grouped(density))),
             None => (count > 0)
                 .then(|| "Pixel density was not judged: a camera is taken to show all that is in its range.".into()),
         },
         dead_zones,
-        model.aim_margin.filter(|&margin| margin > 0.0).map(|margin| {
+        options.aim_margin.filter(|&margin| margin > 0.0).map(|margin| {
             format!(
                 "Each camera may be aimed wrongly by {}°, in bearing and in tilt, and lose nothing.",
                 grouped(margin)
@@ -55,13 +55,13 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
 }
 
 /// A row for each camera.
-pub(super) fn schedule(page: &mut Page, siting: &Siting) {
+pub(super) fn schedule(page: &mut Page, siting: &Siting, money: &Money) {
     let all =
         Vec::from_iter(siting.guards.iter().flat_map(|guard| guard.cameras.iter().map(move |camera| (guard, camera))));
     if all.is_empty() {
         return;
     }
-    let (labels, money) = (siting.labels(), Money::of(siting));
+    let labels = siting.labels();
     let tenths = |value: f64| grouped((value * 10.0).round() / 10.0);
     let row = |&(guard, camera): &(&SitedGuard, &Camera)| {
         let model = camera.model.as_ref().map_or(String::new(), |model| format!(" “{model}”"));
@@ -79,8 +79,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting) {
             .text("Remarks", camera.existing.then(|| "existing".to_owned()))
     };
     page.element("h2", "Cameras");
-    let north =
-        if siting.basemap().is_some_and(|map| map.frame.earth().is_some()) { "true north" } else { "the map's north" };
+    let north = if siting.viewpoints.map.frame.earth().is_some() { "true north" } else { "the map's north" };
     page.note([
         (true, format!("A bearing is that of the middle of the picture, clockwise from {north}.").as_str()),
         (all.iter().any(|own| own.1.tilt.is_some()), "A tilt is below the horizontal."),

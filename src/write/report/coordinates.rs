@@ -3,7 +3,8 @@
 use super::table::Cell;
 use crate::dem::crs::Frame;
 use crate::profile::Profile;
-use crate::site::Siting;
+use crate::results::Siting;
+use crate::write::overview::Overview;
 
 /// One pair of columns.
 struct System {
@@ -42,14 +43,18 @@ fn universal_grid([longitude, latitude]: [f64; 2]) -> Option<Frame> {
 }
 
 impl Coordinates {
-    pub fn of_siting(siting: &Siting, asked: Option<&str>) -> Self {
-        // Plans that were gathered as one siting may each have a CRS of their own.
-        let profiles = siting.lines.iter().map(|line| &line.profile);
-        let crs = if siting.lines.is_empty() { siting.crs() } else { shared_crs(profiles.clone()) };
-        let guards = siting.guards.iter().map(|guard| [guard.x, guard.y]);
+    pub fn of_all(overview: &Overview, asked: Option<&str>) -> Self {
+        // Plans may each have a CRS of their own.
+        let profiles = overview.lines.iter().map(|line| line.profile);
+        let crs = if overview.lines.is_empty() {
+            overview.siting.and_then(Siting::crs)
+        } else {
+            shared_crs(profiles.clone())
+        };
+        let guards = overview.guards.iter().map(|guard| guard.at);
         let others =
-            profiles.filter_map(|own| own.position_at(0.0)).chain(siting.points.iter().map(|own| [own.x, own.y]));
-        let of_raster = siting.basemap().map(|map| map.frame_of_raster().clone());
+            profiles.filter_map(|own| own.position_at(0.0)).chain(overview.points().iter().map(|own| [own.x, own.y]));
+        let of_raster = overview.basemap.as_ref().map(|map| map.frame_of_raster().clone());
         Self::new(crs, &Vec::from_iter(guards.chain(others.take(1))), asked, of_raster)
     }
 

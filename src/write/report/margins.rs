@@ -3,9 +3,8 @@
 use std::fmt::Write;
 
 use super::Page;
-use crate::plan::Status;
+use crate::results::{Margin, Siting, Status};
 use crate::sight::terrain::TAPER;
-use crate::site::{Margin, Siting};
 use crate::write::svg::{BLIND, GRAZING, grouped, ink_on};
 use crate::write::words::{percent, thousandths};
 

@@ -16,15 +16,16 @@ mod targets;
 use std::fmt::Write;
 
 use super::json::SkippedRecord;
+use super::overview::Overview;
 use super::svg::{DrawnMap, Figure, Sections, escaped};
 use super::words;
-use crate::link::Link;
+use crate::job::Job;
 use crate::message::Message;
-use crate::options::Recipe;
-use crate::site::Siting;
-use crate::two_sided::Looks;
+use crate::options::spec::Operation;
+use crate::results::Link;
 use blind::Blind;
 use coordinates::Coordinates;
+use money::Money;
 
 /// The most warnings that are listed.
 const MAX_WARNINGS: usize = 200;
@@ -93,8 +94,8 @@ impl Page {
         self.0 += "</ul>\n";
     }
 
-    fn finish(mut self, title: &str, recipe: &Recipe) -> String {
-        repeat::write(&mut self, recipe);
+    fn finish(mut self, title: &str, operation: Operation, job: &Job) -> String {
+        repeat::write(&mut self, operation, &job.settings());
         format!(
             include_str!("page.html"),
             title = escaped(title),
@@ -105,34 +106,37 @@ impl Page {
     }
 }
 
-/// `looks` is given for plans that were gathered as one siting. `grid` is the CRS that was asked for.
-pub(super) fn of_siting(
-    siting: &Siting,
-    looks: Option<&[Looks]>,
+/// Writes the report of a siting, or of the plans of some lines. `grid` is the CRS that was asked for.
+pub(super) fn of_guards(
+    overview: &Overview,
     sections: &Sections,
     skipped: &[SkippedRecord],
     grid: Option<&str>,
 ) -> String {
-    let (mut page, blind, places) = (Page::default(), Blind::of(siting), Coordinates::of_siting(siting, grid));
-    let map = DrawnMap::of_siting(siting, Some(&blind.gaps()));
-    answer::write(&mut page, siting, looks.is_some(), skipped.len());
-    margins::write(&mut page, siting);
+    let (mut page, blind, places) = (Page::default(), Blind::of(overview), Coordinates::of_all(overview, grid));
+    let (map, money) = (DrawnMap::of_guards(overview, Some(&blind.gaps())), Money::of(overview));
+    answer::write(&mut page, overview, skipped.len());
+    overview.siting.inspect(|siting| margins::write(&mut page, siting));
     let hint = "Choose a guard, on the map or in a table, to see its figures here.";
     let sheets = map.as_ref().map_or(Vec::new(), |map| page.map(map, hint));
     page.sections(sections, map.is_some());
-    money::bill(&mut page, siting);
-    assumed::write(&mut page, siting);
-    schedule::write(&mut page, siting, looks, (&places, &sheets));
-    cameras::schedule(&mut page, siting);
-    money::build_order(&mut page, siting);
-    schedule::duties(&mut page, siting, looks.is_some());
-    schedule::alternatives(&mut page, siting, &places);
-    targets::areas(&mut page, siting);
+    money::bill(&mut page, overview);
+    assumed::write(&mut page, overview);
+    schedule::write(&mut page, overview, &places, &sheets);
+    if let Some(siting) = overview.siting {
+        cameras::schedule(&mut page, siting, &money);
+        money::build_order(&mut page, siting, &money);
+        schedule::duties(&mut page, siting, overview);
+        schedule::alternatives(&mut page, siting, &places);
+        targets::areas(&mut page, siting);
+    }
     blind.write(&mut page, &places);
-    money::curve(&mut page, siting);
-    radio::hops(&mut page, siting);
-    page.warnings(siting.warnings.iter(), skipped);
-    page.finish(&words::title(siting), &siting.recipe)
+    if let Some(siting) = overview.siting {
+        money::curve(&mut page, siting, &money);
+        radio::hops(&mut page, siting);
+    }
+    page.warnings(overview.warnings.iter().copied(), skipped);
+    page.finish(&words::title(overview), overview.operation(), overview.job)
 }
 
 /// There must be a link. Each comes after its line's id.
@@ -150,5 +154,9 @@ pub(super) fn of_links(
     radio::links(&mut page, links, grid);
     page.sections(sections, false);
     page.warnings(links.iter().flat_map(|(_, link)| &link.warnings), skipped);
-    page.finish(&first.model.title.clone().unwrap_or(words::counted(links.len(), "radio hop")), &first.recipe)
+    page.finish(
+        &first.job.model.title.clone().unwrap_or(words::counted(links.len(), "radio hop")),
+        Operation::Link,
+        &first.job,
+    )
 }

@@ -2,8 +2,9 @@
 
 use super::Page;
 use super::table::{Cell, Row};
-use crate::site::{SitedGuard, Siting, bill_of};
+use crate::results::{Siting, bill_of};
 use crate::solve::covers_the_most;
+use crate::write::overview::{Overview, ShownGuard};
 use crate::write::svg::{Figure, MAX_GUARDS, grouped};
 use crate::write::words::{self, percent};
 
@@ -17,14 +18,15 @@ pub(super) struct Money<'a> {
 }
 
 impl<'a> Money<'a> {
-    pub fn of(siting: &'a Siting) -> Self {
-        let currency = siting.model.currency.as_deref();
-        let prices = || siting.guards.iter().map(|guard| guard.cost).chain(siting.cameras().map(|camera| camera.cost));
+    pub fn of(overview: &'a Overview) -> Self {
+        let currency = overview.job.model.currency.as_deref();
+        let prices =
+            || overview.guards.iter().map(|guard| guard.cost).chain(overview.cameras().map(|camera| camera.cost));
         let is_whole = |price: f64| (price - price.round()).abs() < 1e-6;
-        let is_counted = |guard: &SitedGuard| guard.cost_with_cameras() == f64::from(!guard.existing);
+        let is_counted = |guard: &ShownGuard| guard.cost_with_cameras() == f64::from(!guard.existing);
         Self {
             currency,
-            is_priced: currency.is_some() || !siting.guards.iter().all(is_counted),
+            is_priced: currency.is_some() || !overview.guards.iter().all(is_counted),
             has_cents: currency.is_some() && !prices().all(is_whole) && prices().all(|price| is_whole(100.0 * price)),
         }
     }
@@ -55,16 +57,16 @@ impl<'a> Money<'a> {
     }
 }
 
-pub(super) fn bill(page: &mut Page, siting: &Siting) {
-    // Plans that were gathered as one siting have no bill of their own.
-    let (bill, money) = (bill_of(&siting.guards, words::unit_in(siting)), Money::of(siting));
+pub(super) fn bill(page: &mut Page, overview: &Overview) {
+    let masts = overview.guards.iter().map(ShownGuard::purchase);
+    let (bill, money) = (bill_of(masts, overview.cameras(), words::unit_in(overview)), Money::of(overview));
     if bill.is_empty() {
         return;
     }
     page.element("h2", "Bill");
     page.note([
         (!money.is_priced, "No prices were given, so each new guard counts as 1."),
-        (siting.guards.iter().any(|guard| guard.existing), "What stands already is left out."),
+        (overview.guards.iter().any(|guard| guard.existing), "What stands already is left out."),
     ]);
     let cost = money.title("Cost");
     let rows = bill.into_iter().map(|line| {
@@ -74,11 +76,11 @@ pub(super) fn bill(page: &mut Page, siting: &Siting) {
             .number(money.title("Each"), money.figure(line.unit_cost))
             .number(&cost, money.figure(line.cost))
     });
-    page.table_with_total("bill", rows, Some((&cost, money.figure(siting.cost))));
+    page.table_with_total("bill", rows, Some((&cost, money.figure(overview.cost))));
 }
 
-pub(super) fn build_order(page: &mut Page, siting: &Siting) {
-    let (money, labels) = (Money::of(siting), siting.labels());
+pub(super) fn build_order(page: &mut Page, siting: &Siting, money: &Money) {
+    let labels = siting.labels();
     let mut order = Vec::from_iter(siting.guards.iter().filter(|guard| !guard.existing));
     if order.iter().all(|guard| guard.build_order.is_none()) {
         return;
@@ -126,8 +128,8 @@ pub(super) fn build_order(page: &mut Page, siting: &Siting) {
     page.say_if_cut(MAX_GUARDS, order.len(), "first");
 }
 
-pub(super) fn curve(page: &mut Page, siting: &Siting) {
-    let (Some(chart), money) = (Figure::curve_of(siting), Money::of(siting)) else { return };
+pub(super) fn curve(page: &mut Page, siting: &Siting, money: &Money) {
+    let Some(chart) = Figure::curve_of(siting) else { return };
     page.element("h2", "Other budgets");
     page.figure(&chart);
     let rows = siting.curve.iter().map(|point| {

@@ -5,8 +5,7 @@ use std::fmt::Write;
 use super::Page;
 use super::coordinates::{Coordinates, shared_crs};
 use super::table::{Cell, MAX_ROWS, Row};
-use crate::link::Link;
-use crate::site::{Hop, HopSection, Siting};
+use crate::results::{Hop, HopSection, Link, Siting};
 use crate::write::svg::{Figure, MAX_GUARDS, escaped, grouped, key_of_hops};
 use crate::write::words::{self, link_margin};
 

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::Page;
-use crate::options::Recipe;
+use crate::options::Setting;
+use crate::options::spec::Operation;
 use crate::secrets::HIDDEN;
 use crate::write::svg::escaped;
 
@@ -37,22 +38,22 @@ fn quoted_for_windows(word: &str) -> String {
     format!("'{}'", String::from_iter(doubled))
 }
 
-pub(super) fn write(page: &mut Page, recipe: &Recipe) {
+pub(super) fn write(page: &mut Page, operation: Operation, settings: &[Setting]) {
     page.element("h2", "To repeat this");
-    let mut command = format!("terrainguard {}", recipe.operation);
-    for (name, value) in &recipe.settings {
+    let mut command = format!("terrainguard {}", operation.name());
+    for (name, value) in settings {
         let _ = write!(command, " <span>--{name}={}</span>", escaped(&value.as_deref().map_or("FILE".into(), quoted)));
     }
     let _ = writeln!(page.0, "<pre id=\"command\">{command}</pre>");
     let mut note =
         format!("It was made by terrainguard {}. Every other option had its default.", env!("CARGO_PKG_VERSION"));
-    if recipe.settings.iter().any(|setting| setting.1.is_none()) {
+    if settings.iter().any(|setting| setting.1.is_none()) {
         note += " FILE stands for data that a program gave from memory; save it to repeat the run.";
     }
-    if recipe.settings.iter().flat_map(|setting| &setting.1).any(|value| value.contains(HIDDEN)) {
+    if settings.iter().flat_map(|setting| &setting.1).any(|value| value.contains(HIDDEN)) {
         let _ = write!(note, " {HIDDEN} stands for a password or a token, which is not kept.");
     }
-    if cfg!(windows) && recipe.settings.iter().flat_map(|setting| &setting.1).any(|value| needs_powershell(value)) {
+    if cfg!(windows) && settings.iter().flat_map(|setting| &setting.1).any(|value| needs_powershell(value)) {
         note += " It is written for PowerShell, not for the Command Prompt.";
     }
     page.element("p", &note);

@@ -4,9 +4,8 @@ use super::Page;
 use super::coordinates::Coordinates;
 use super::money::Money;
 use super::table::{Cell, MAX_ROWS, Row};
-use crate::plan::Status;
-use crate::site::{SitedGuard, SitedLine, Siting, area_in_words, figure_of_area, listed};
-use crate::two_sided::Looks;
+use crate::results::{SitedGuard, Siting, Status, Watch, area_in_words, figure_of_area, listed};
+use crate::write::overview::{Overview, ShownGuard, ShownLine};
 use crate::write::svg::{MAX_GUARDS, grouped};
 use crate::write::words::{self, counted, percent, plain_length};
 
@@ -16,30 +15,31 @@ pub(super) fn listed_guards(siting: &Siting) -> &[SitedGuard] {
 }
 
 /// The title of a column of lengths. A bare profile has no unit.
-pub(super) fn in_metres(title: &str, siting: &Siting) -> String {
-    format!("{title}{}", if words::unit_in(siting).is_empty() { "" } else { " (m)" })
+pub(super) fn in_metres(title: &str, overview: &Overview) -> String {
+    format!("{title}{}", if words::unit_in(overview).is_empty() { "" } else { " (m)" })
 }
 
 /// A line that has no name of its own is named for its feature's id. Lines that share a name get their ids too.
-pub(super) fn name_of(line: &SitedLine, siting: &Siting) -> Option<String> {
-    let is_unnamed = line.name == line.id.to_string() || line.fid.is_some_and(|fid| line.name == fid.to_string());
-    let name = if is_unnamed { format!("feature {}", line.name) } else { format!("{} (line {})", line.name, line.id) };
-    (siting.lines.len() > 1).then_some(name)
+pub(super) fn name_of(line: &ShownLine, overview: &Overview) -> Option<String> {
+    let name = line.profile.name();
+    let is_unnamed = name == line.id.to_string() || line.profile.fid().is_some_and(|fid| name == fid.to_string());
+    let name = if is_unnamed { format!("feature {name}") } else { format!("{name} (line {})", line.id) };
+    (overview.lines.len() > 1).then_some(name)
 }
 
 /// Some metres of line, points and square metres in words, less the kinds that the siting does not have.
-fn amounts(siting: &Siting, length: f64, points: usize, area: f64) -> String {
+fn amounts(overview: &Overview, length: f64, points: usize, area: f64) -> String {
     let kinds = [
-        (!siting.lines.is_empty()).then(|| words::length(length, words::unit_in(siting))),
-        (!siting.points.is_empty()).then(|| counted(points, "point")),
-        (!siting.areas.is_empty()).then(|| area_in_words(area)),
+        (!overview.lines.is_empty()).then(|| words::length(length, words::unit_in(overview))),
+        (!overview.points().is_empty()).then(|| counted(points, "point")),
+        (!overview.areas().is_empty()).then(|| area_in_words(area)),
     ];
     listed(kinds.into_iter().flatten().collect())
 }
 
-/// The length of line that it watches from one side or both.
-fn watched_length(guard: &SitedGuard) -> f64 {
-    let mut watches = guard.watches.clone();
+/// Returns the length of line that a guard watches from one side or both.
+fn watched_length(watches: &[Watch]) -> f64 {
+    let mut watches = watches.to_vec();
     watches.sort_by(|a, b| a.line.cmp(&b.line).then(a.from.total_cmp(&b.from)));
     let (mut sum, mut reached) = (0.0, (usize::MAX, 0.0));
     for watch in watches {
@@ -50,55 +50,63 @@ fn watched_length(guard: &SitedGuard) -> f64 {
 }
 
 /// Each remark, whom it is for, and what it means.
-type Remark = (&'static str, fn(&SitedGuard) -> bool, &'static str);
+type Remark = (&'static str, fn(&ShownGuard) -> bool, &'static str);
 
 const REMARKS: [Remark; 6] = [
-    ("gateway", |guard| guard.gateway, "A gateway stands already, and has a connection of its own."),
+    ("gateway", |guard| guard.is(|sited| sited.gateway), "A gateway stands already, and has a connection of its own."),
     (
         "existing",
-        |guard| guard.existing && !guard.gateway,
+        |guard| guard.existing && !guard.is(|sited| sited.gateway),
         "An existing guard stands already, and its mast costs nothing.",
     ),
     (
         "kept",
-        |guard| guard.kept,
+        |guard| guard.is(|sited| sited.kept),
         "A kept guard is from an earlier plan, perhaps moved or with more cameras, and is still to be paid for.",
     ),
-    ("relay", |guard| guard.relay, "A relay is needed only to pass signals on."),
-    ("not connected", |guard| guard.stranded, "What a guard sees does not count while it is not connected."),
+    ("relay", |guard| guard.is(|sited| sited.relay), "A relay is needed only to pass signals on."),
+    (
+        "not connected",
+        |guard| guard.is(|sited| sited.stranded),
+        "What a guard sees does not count while it is not connected.",
+    ),
     ("spare", |guard| guard.spare, "Just as much is covered without the spare guards."),
 ];
 
 /// `sheets` has the printed sheet that names each guard, if there are several.
-pub(super) fn write(
-    page: &mut Page,
-    siting: &Siting,
-    looks: Option<&[Looks]>,
-    (places, sheets): (&Coordinates, &[usize]),
-) {
-    let (guards, labels, money) = (listed_guards(siting), siting.labels(), Money::of(siting));
+pub(super) fn write(page: &mut Page, overview: &Overview, places: &Coordinates, sheets: &[usize]) {
+    let (guards, labels, money) =
+        (&overview.guards[..overview.guards.len().min(MAX_GUARDS)], overview.labels(), Money::of(overview));
     if guards.is_empty() {
         return;
     }
-    let has_cameras = siting.cameras().next().is_some();
-    let is_revised = siting.guards.iter().any(|guard| guard.kept);
-    let row = |((place, guard), at): ((usize, &SitedGuard), _)| {
-        let watched = amounts(siting, watched_length(guard), guard.sees_points, guard.sees_area);
-        let new = (is_revised && !guard.kept && !guard.existing).then_some("new");
+    let has_cameras = overview.cameras().next().is_some();
+    let is_revised = overview.count_sited(|guard| guard.kept) > 0;
+    let row = |((place, guard), at): ((usize, &ShownGuard), _)| {
+        let (sited, planned) = (guard.sited(), guard.planned());
+        let (points, area) = sited.map_or((0, 0.0), |sited| (sited.sees_points, sited.sees_area));
+        let watched = amounts(overview, watched_length(&guard.watches), points, area);
+        let new = (is_revised && guard.is(|sited| !sited.kept && !sited.existing)).then_some("new");
         let others = REMARKS.iter().filter(|remark| remark.1(guard)).map(|remark| remark.0);
         let remarks = Vec::from_iter(new.into_iter().chain(others));
         Row::of_guard(place)
             .marked("caption", &format!("Guard {} watches {watched}.", labels[place]))
-            .with("Guard", Cell::guard(guard, &labels).into_button())
+            .with("Guard", Cell::of_guard(guard.id, &labels[place]).into_button())
             .with_all(at)
-            .with(in_metres("Ground", siting), Cell::fixed(guard.elevation, 1))
-            .number(in_metres("Mast", siting), grouped((guard.mast * 1000.0).round() / 1000.0))
-            .number("Cameras", has_cameras.then(|| guard.cameras.len().to_string()))
+            .with(in_metres("Ground", overview), Cell::fixed(guard.elevation, 1))
+            .number(in_metres("Mast", overview), grouped((guard.mast * 1000.0).round() / 1000.0))
+            .number("Cameras", sited.filter(|_| has_cameras).map(|sited| sited.cameras.len().to_string()))
             .number(money.title("Cost"), money.is_priced.then(|| money.figure(guard.cost_with_cameras())))
-            .text("Looks", looks.map(|looks| looks[place].to_string()))
-            .text("Line", looks.and_then(|_| name_of(siting.line(guard.line), siting)))
-            .with(in_metres("Distance along", siting), Cell::fixed(looks.map_or(f64::NAN, |_| guard.distance), 1))
-            .number(in_metres("Watches", siting), looks.map(|_| plain_length(watched_length(guard))))
+            .text("Looks", planned.map(|(_, planned)| planned.looks.to_string()))
+            .text(
+                "Line",
+                planned.and_then(|(line, _)| name_of(&overview.lines[overview.place_of_line(line)], overview)),
+            )
+            .with(
+                in_metres("Distance along", overview),
+                Cell::fixed(planned.map_or(f64::NAN, |(_, planned)| planned.distance), 1),
+            )
+            .number(in_metres("Watches", overview), planned.map(|_| plain_length(watched_length(&guard.watches))))
             .text("Remarks", remarks.join(", "))
             .with("Sheet", Cell::InPrint(sheets.get(place).map_or(String::new(), usize::to_string)))
     };
@@ -106,27 +114,27 @@ pub(super) fn write(
     let notes = [
         (true, "A guard is one mast, with what is on it. The mast's height is from the ground to the eye."),
         (has_cameras && money.is_priced, "Its cost includes its new cameras."),
-        (looks.is_some(), "Watches is the length of line that it sees."),
-        (looks.is_some(), "One that looks forward faces the way in which the line was drawn."),
+        (overview.siting.is_none(), "Watches is the length of line that it sees."),
+        (overview.siting.is_none(), "One that looks forward faces the way in which the line was drawn."),
     ];
     let meanings = REMARKS.map(|(_, applies, meaning)| (guards.iter().any(applies), meaning));
     page.note(
         notes.into_iter().chain(meanings).map(|(applies, words)| (applies, words.to_owned())).chain([places.note()]),
     );
-    let rows = guards.iter().enumerate().zip(places.cells(guards.iter().map(|guard| [guard.x, guard.y]))).map(row);
+    let rows = guards.iter().enumerate().zip(places.cells(guards.iter().map(|guard| guard.at))).map(row);
     let title = money.title("Cost");
     page.table_with_total(
         "schedule",
         rows,
-        (guards.len() == siting.guards.len()).then(|| (&*title, money.figure(siting.cost))),
+        (guards.len() == overview.guards.len()).then(|| (&*title, money.figure(overview.cost))),
     );
-    page.say_if_cut(guards.len(), siting.guards.len(), "first");
+    page.say_if_cut(guards.len(), overview.guards.len(), "first");
 }
 
-/// What each guard of a siting watches, and how far it may move. Plans along lines do not say.
-pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
+/// What each guard of a siting watches, and how far it may move.
+pub(super) fn duties(page: &mut Page, siting: &Siting, overview: &Overview) {
     let (guards, labels) = (listed_guards(siting), siting.labels());
-    if guards.is_empty() || is_of_plans {
+    if guards.is_empty() {
         return;
     }
     let (symbol, unit_of_area) = super::targets::unit_of_areas(siting);
@@ -135,7 +143,7 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
     let row = |(place, guard): (usize, &SitedGuard)| {
         let mut caption = format!(
             "If it fails, that blinds {}",
-            amounts(siting, guard.at_risk, guard.points_at_risk, guard.area_at_risk)
+            amounts(overview, guard.at_risk, guard.points_at_risk, guard.area_at_risk)
         );
         caption
             .extend((guard.cuts_off > 0).then(|| format!(", and cuts off {}", counted(guard.cuts_off, "other guard"))));
@@ -144,7 +152,7 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, is_of_plans: bool) {
         Row::of_guard(place)
             .marked("caption", &(caption + "."))
             .with("Guard", Cell::guard(guard, &labels))
-            .number("Watches (m)", has_lines.then(|| plain_length(watched_length(guard))))
+            .number("Watches (m)", has_lines.then(|| plain_length(watched_length(&guard.watches))))
             .number("Blind if it fails (m)", has_lines.then(|| plain_length(guard.at_risk)))
             .number("Points seen", has_points.then(|| grouped(guard.sees_points as f64)))
             .number("Points blind if it fails", has_points.then(|| grouped(guard.points_at_risk as f64)))

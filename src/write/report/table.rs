@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Page;
-use crate::site::SitedGuard;
+use crate::results::SitedGuard;
 use crate::write::svg::{BLIND, colour_of, escaped, ink_on};
 
 /// The most blind stretches, points, areas or links that are listed.
@@ -32,7 +32,11 @@ impl Cell {
     }
 
     pub fn guard(guard: &SitedGuard, labels: &[String]) -> Self {
-        Self::Chip { name: labels[guard.id - 1].clone(), colour: colour_of(guard.id), is_a_button: false }
+        Self::of_guard(guard.id, &labels[guard.id - 1])
+    }
+
+    pub fn of_guard(id: usize, label: &str) -> Self {
+        Self::Chip { name: label.into(), colour: colour_of(id), is_a_button: false }
     }
 
     /// The number of something that is not covered.

@@ -3,8 +3,7 @@
 use super::Page;
 use super::blind::{by_reason, why};
 use super::table::{MAX_ROWS, Row};
-use crate::plan::Reason;
-use crate::site::{SitedArea, Siting, area_in_words, figure_of_area, listed, unit_of_area};
+use crate::results::{Reason, SitedArea, Siting, area_in_words, figure_of_area, listed, unit_of_area};
 use crate::write::svg::grouped;
 use crate::write::words::percent;
 
@@ -21,7 +20,7 @@ pub(super) fn areas(page: &mut Page, siting: &Siting) {
     let lacking = by_reason(siting.areas.iter().flat_map(|area| area.lacking.iter().copied()));
     let part = |&(reason, size): &(Reason, f64)| match reason {
         Reason::Hidden => format!("{} because no place for a guard has it in sight and in range", area_in_words(size)),
-        _ => format!("{} because {}", area_in_words(size), why(reason, siting)),
+        _ => format!("{} because {}", area_in_words(size), why(reason, &siting.job)),
     };
     let is_checked = siting.areas.iter().any(|area| area.checked_samples > area.samples);
     page.note([

@@ -10,7 +10,8 @@ use super::legend::{Key, Legend};
 use super::panel::{Panel, WIDTH};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error};
-use crate::options::{Recipe, Shape};
+use crate::job::Job;
+use crate::options::Shape;
 
 /// If the panel holds more raster cells than this, only the ground near the lines is read.
 const MAX_CELLS: f64 = 3e7;
@@ -26,10 +27,10 @@ pub(super) const ZONES: [(&str, &str); 3] = [("forbidden", "#c2477f"), ("allowed
 
 /// `track` has the pixels of whatever is drawn over it, and is empty if that is all of it. What cannot be read takes
 /// nothing from the plan, only from its backdrop, so it is left out.
-pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], recipe: &Recipe, legend: &mut Legend) {
+pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], job: &Job, legend: &mut Legend) {
     let _ = draw_rasters(canvas, panel, track, legend);
     let _ = draw_buildings(canvas, panel, legend);
-    let _ = draw_zones(canvas, panel, recipe, legend);
+    let _ = draw_zones(canvas, panel, job, legend);
 }
 
 fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: &mut Legend) -> Result<()> {
@@ -84,12 +85,12 @@ fn draw_buildings(canvas: &mut Canvas, panel: &Panel, legend: &mut Legend) -> Re
     Ok(())
 }
 
-fn draw_zones(canvas: &mut Canvas, panel: &Panel, recipe: &Recipe, legend: &mut Legend) -> Result<()> {
-    for (zones, (name, colour)) in recipe.zones.iter().zip(ZONES).filter(|(zones, _)| !zones.is_empty()) {
+fn draw_zones(canvas: &mut Canvas, panel: &Panel, job: &Job, legend: &mut Legend) -> Result<()> {
+    for (zones, (name, colour)) in job.zones().into_iter().zip(ZONES).filter(|(zones, _)| !zones.is_empty()) {
         legend.add(name, Key::Area(colour));
         for zone in zones {
             let Shape::Area(polygon, crs) = &zone.shape else { continue };
-            let crs = crs.as_deref().or(recipe.zone_crs.as_deref()).filter(|_| panel.map.raster.has_crs());
+            let crs = crs.as_deref().or(job.options.line_crs.as_deref()).filter(|_| panel.map.raster.has_crs());
             let (frame, rings) = (Frame::parse(crs)?, [polygon.exterior()].into_iter().chain(polygon.interiors()));
             let mut rings = Vec::from_iter(rings.map(|ring| Vec::from_iter(ring.coords().map(|at| [at.x, at.y]))));
             rings.iter_mut().try_for_each(|ring| frame.transform(&panel.map.frame, ring))?;

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, grouped, ticks};
 use super::{GUARD, INK, LEFT, RIGHT, SIGHT};
-use crate::site::{CurvePoint, Siting};
+use crate::results::{CurvePoint, Siting};
 
 const HEIGHT: f64 = 260.0;
 

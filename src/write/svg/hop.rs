@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, grouped, ticks};
 use super::{BLIND, GRAZING, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
 use crate::chain::mix;
-use crate::link::Section;
+use crate::results::Section;
 use crate::sight::terrain::{Taper, girth};
 
 const OBSTACLE: &str = "#7d9a76";

@@ -5,7 +5,7 @@ use super::legend::{Key, Legend};
 use super::panel::Panel;
 use super::pins::Pin;
 use super::{BLIND, COLOURS, DrawnMap, INK, backdrop};
-use crate::link::Link;
+use crate::results::Link;
 use crate::write::words;
 
 /// At how many points along each hop the backdrop is wanted.
@@ -38,7 +38,7 @@ impl DrawnMap {
         let mut map = Self::blank(&panel, is_for_report);
         let shares = (0..=TRACK_POINTS).map(|step| f64::from(step) / f64::from(TRACK_POINTS));
         let track = Vec::from_iter(shares.flat_map(|share| hops.iter().map(move |&hop| along(hop, share))));
-        backdrop::draw(&mut map.ground, &panel, &track, &first.recipe, &mut map.legend);
+        backdrop::draw(&mut map.ground, &panel, &track, &first.job, &mut map.legend);
         map.ground.within("g", "class=\"lines\"", |canvas| draw_hops(canvas, links, &hops, &mut map.legend));
         for (place, ((line_id, link), &hop)) in links.iter().zip(&hops).enumerate() {
             let (fill, _) = style_of(link);

@@ -16,10 +16,10 @@ use super::pins::Pin;
 use super::{BLIND, COLOURS, DrawnMap, GRAZING, GUARD, INK, VOID, colour_of, targets};
 use crate::dem::Basemap;
 use crate::options::Shape;
-use crate::plan::Reason;
 use crate::profile::zones;
-use crate::site::{SitedGuard, SitedLine, Siting};
+use crate::results::{Reason, SitedGuard, Siting};
 use crate::support::progress::Control;
+use crate::write::overview::{Overview, ShownGuard, ShownLine};
 use crate::write::siting_layers::ends_of;
 
 /// The most guards that are drawn.
@@ -38,7 +38,7 @@ struct Drawn {
 }
 
 impl Drawn {
-    fn new(line: &SitedLine, panel: &Panel, grain: f64) -> Self {
+    fn new(line: &ShownLine, panel: &Panel, grain: f64) -> Self {
         let pieces = (line.length / panel.metres_per_pixel / grain).ceil().clamp(1.0, 8000.0 / grain) as usize;
         let points =
             (0..=pieces).filter_map(|index| line.profile.position_at(line.length * index as f64 / pieces as f64));
@@ -69,7 +69,7 @@ impl Drawn {
 }
 
 struct Map<'a> {
-    siting: &'a Siting,
+    overview: &'a Overview<'a>,
     panel: Panel<'a>,
     lines: Vec<Drawn>,
 }
@@ -79,67 +79,66 @@ pub(crate) type Gap = Vec<[f64; 2]>;
 
 impl DrawnMap {
     /// There is one if every line has a raster and they share a CRS. It is a report's if it is given that one's `gaps`.
-    pub fn of_siting(siting: &Siting, gaps: Option<&[Gap]>) -> Option<Self> {
+    pub fn of_guards(overview: &Overview, gaps: Option<&[Gap]>) -> Option<Self> {
         let is_placed =
-            |line: &SitedLine| line.profile.drape().is_some() && line.profile.crs == siting.lines[0].profile.crs;
-        let basemap = siting.basemap().filter(|_| siting.viewpoints.is_some() || siting.lines.iter().all(is_placed))?;
-        let panel = Panel::around(&extent(siting, &basemap), &basemap, if gaps.is_some() { 640.0 } else { 720.0 });
+            |line: &ShownLine| line.profile.drape().is_some() && line.profile.crs == overview.lines[0].profile.crs;
+        let basemap =
+            overview.basemap.clone().filter(|_| overview.siting.is_some() || overview.lines.iter().all(is_placed))?;
+        let panel = Panel::around(&extent(overview, &basemap), &basemap, if gaps.is_some() { 640.0 } else { 720.0 });
         let (mut drawn, grain) = (Self::blank(&panel, gaps.is_some()), if gaps.is_some() { 0.25 } else { 2.0 });
         let Self { ground, choices, legend, .. } = &mut drawn;
         let mut map =
-            Map { siting, lines: siting.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
+            Map { overview, lines: overview.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
         map.paint(legend);
 
-        let eyes = siting.guards.iter().map(|guard| map.pixel(guard));
-        let points = siting.points.iter().map(|point| map.panel.pixel([point.x, point.y]));
+        let eyes = overview.guards.iter().map(|guard| map.panel.pixel(guard.at));
+        let points = overview.points().iter().map(|point| map.panel.pixel([point.x, point.y]));
         let pixels = map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes).chain(points);
-        let track = if siting.areas.is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
-        backdrop::draw(ground, &map.panel, &track, &siting.recipe, legend);
-        targets::draw_areas(ground, siting, &map.panel, legend);
+        let track = if overview.areas().is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
+        backdrop::draw(ground, &map.panel, &track, overview.job, legend);
+        overview.siting.inspect(|siting| targets::draw_areas(ground, siting, &map.panel, legend));
         map.draw_stretch_zones(ground);
-        map.draw_equipment(ground, legend);
-        map.draw_grazing(ground, legend);
+        if let Some(siting) = overview.siting {
+            map.draw_equipment(siting, ground, legend);
+            map.draw_grazing(siting, ground, legend);
+        }
         map.draw_halos(ground, legend);
         ground.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
-        targets::draw_points(ground, siting, &map.panel, legend);
+        overview.siting.inspect(|siting| targets::draw_points(ground, siting, &map.panel, legend));
         if let Some(gaps) = gaps {
             map.draw_choices(choices);
             map.draw_gaps(choices, gaps);
         }
-        if siting.guards.iter().any(|guard| guard.stranded) {
+        if overview.count_sited(|guard| guard.stranded) > 0 {
             legend.add("not connected", Key::Marker(VOID, false));
         }
-        let pin = |(guard, label): (&SitedGuard, String)| Pin::of_guard(guard, &label, map.pixel(guard));
-        Some(Self { pins: siting.guards.iter().zip(siting.labels()).map(pin).collect(), ..drawn })
+        let pin = |(guard, label): (&ShownGuard, String)| Pin::of_guard(guard, &label, map.panel.pixel(guard.at));
+        Some(Self { pins: overview.guards.iter().zip(overview.labels()).map(pin).collect(), ..drawn })
     }
 }
 
 /// The positions that the map must hold: all that is to be seen, the guards with their alternatives, and what each camera sees.
-fn extent(siting: &Siting, basemap: &Basemap) -> Vec<[f64; 2]> {
-    let on_lines = siting.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
-    let eyes = siting.guards.iter().map(|guard| [guard.x, guard.y]);
-    let others = siting.guards.iter().flat_map(|guard| &guard.alternatives).map(|other| [other.x, other.y]);
-    let in_pictures =
-        siting.camera_views().unwrap_or_default().into_iter().flat_map(|own| own.2).flatten().flatten().copied();
-    on_lines.chain(eyes).chain(others).chain(targets::extent(siting, basemap)).chain(in_pictures).collect()
+fn extent(overview: &Overview, basemap: &Basemap) -> Vec<[f64; 2]> {
+    let on_lines = overview.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
+    let mut all = Vec::from_iter(on_lines.chain(overview.guards.iter().map(|guard| guard.at)));
+    if let Some(siting) = overview.siting {
+        all.extend(siting.guards.iter().flat_map(|guard| &guard.alternatives).map(|other| [other.x, other.y]));
+        all.extend(targets::extent(siting, basemap));
+        all.extend(
+            siting.camera_views().unwrap_or_default().into_iter().flat_map(|(_, _, view)| view).flatten().flatten(),
+        );
+    }
+    all
 }
 
 impl Map<'_> {
-    fn pixel(&self, guard: &SitedGuard) -> [f64; 2] {
-        self.panel.pixel([guard.x, guard.y])
-    }
-
-    fn place_of(&self, line: usize) -> usize {
-        self.siting.lines.partition_point(|own| own.id < line)
-    }
-
     fn paint(&mut self, legend: &mut Legend) {
-        for guard in &self.siting.guards {
-            if !guard.stranded {
+        for guard in &self.overview.guards {
+            if !guard.is(|sited| sited.stranded) {
                 legend.add_guard(guard.existing, guard.spare);
             }
-            for watch in &guard.watches {
-                let ([x, y], place) = (self.pixel(guard), self.place_of(watch.line));
+            for watch in guard.watches.iter() {
+                let ([x, y], place) = (self.panel.pixel(guard.at), self.overview.place_of_line(watch.line));
                 let line = &mut self.lines[place];
                 for piece in line.pieces(watch.from, watch.to) {
                     let gap = (line.track[piece][0] - x).hypot(line.track[piece][1] - y);
@@ -151,8 +150,8 @@ impl Map<'_> {
         if !self.lines.is_empty() {
             legend.add("line, in its nearest watcher's colour", Key::Line(GUARD, 2.0));
         }
-        for (line, drawn) in self.siting.lines.iter().zip(&mut self.lines) {
-            for blind in &line.blind {
+        for (line, drawn) in self.overview.lines.iter().zip(&mut self.lines) {
+            for blind in line.blind {
                 let (pieces, is_void) = (drawn.pieces(blind.from, blind.to), blind.reason == Reason::Void);
                 drawn.paint[pieces].fill((0.0, if is_void { VOID } else { BLIND }));
                 legend.add_blind(is_void);
@@ -162,10 +161,10 @@ impl Map<'_> {
 
     /// Zones that are stretches are bands under the lines.
     fn draw_stretch_zones(&self, canvas: &mut Canvas) {
-        for (all, (_, colour)) in self.siting.recipe.zones.iter().zip(ZONES) {
+        for (all, (_, colour)) in self.overview.job.zones().into_iter().zip(ZONES) {
             let stretches = Vec::from_iter(all.iter().filter(|zone| matches!(zone.shape, Shape::Stretch(..))).cloned());
-            let bands = self.siting.lines.iter().zip(&self.lines).flat_map(|(line, drawn)| {
-                let found = zones::find(&line.profile, &stretches, &Control::silent()).unwrap_or_default();
+            let bands = self.overview.lines.iter().zip(&self.lines).flat_map(|(line, drawn)| {
+                let found = zones::find(line.profile, &stretches, &Control::silent()).unwrap_or_default();
                 let on_line = found.into_iter().filter(|&(from, to)| from <= drawn.length && to >= 0.0);
                 on_line.map(|(from, to)| drawn.outline(drawn.pieces(from, to)))
             });
@@ -177,10 +176,10 @@ impl Map<'_> {
     }
 
     /// Stretches that are covered with next to nothing to spare have a band under them.
-    fn draw_grazing(&self, canvas: &mut Canvas, legend: &mut Legend) {
-        let Some([_, least, ..]) = self.siting.four_margins() else { return };
+    fn draw_grazing(&self, siting: &Siting, canvas: &mut Canvas, legend: &mut Legend) {
+        let Some([_, least, ..]) = siting.four_margins() else { return };
         let mut bands = Vec::new();
-        for (line, drawn) in self.siting.lines.iter().zip(&self.lines) {
+        for (line, drawn) in siting.lines.iter().zip(&self.lines) {
             let mut runs: Vec<Range<usize>> = Vec::new();
             for &((from, to), _) in line.margins.iter().filter(|(_, margin)| *margin < least.margin) {
                 match (drawn.pieces(from, to), runs.last_mut()) {
@@ -196,8 +195,8 @@ impl Map<'_> {
         }
     }
 
-    fn draw_equipment(&self, canvas: &mut Canvas, legend: &mut Legend) {
-        match self.siting.camera_views() {
+    fn draw_equipment(&self, siting: &Siting, canvas: &mut Canvas, legend: &mut Legend) {
+        match siting.camera_views() {
             Ok(views) => views.into_iter().for_each(|(guard, _, view)| {
                 let (place, colour) = (guard.id - 1, colour_of(guard.id));
                 let style = format!("fill=\"{colour}\" fill-opacity=\"0.16\" fill-rule=\"evenodd\" stroke=\"{colour}\" stroke-width=\"0.4\"");
@@ -207,9 +206,9 @@ impl Map<'_> {
             }),
             Err(_) => legend.add("the cameras' views could not be drawn", Key::Area("#fff")),
         }
-        let hops = self.siting.hops.iter().map(|hop| ends_of(self.siting, hop).map(|at| self.panel.pixel(at)));
+        let hops = siting.hops.iter().map(|hop| ends_of(siting, hop).map(|at| self.panel.pixel(at)));
         canvas.path(&format!("class=\"hops\" stroke=\"{INK}\" stroke-width=\"1.1\" stroke-dasharray=\"5 2\""), hops);
-        self.siting.hops.iter().take(1).for_each(|_| legend.add("radio hop", Key::Line(INK, 1.1)));
+        siting.hops.iter().take(1).for_each(|_| legend.add("radio hop", Key::Line(INK, 1.1)));
     }
 
     fn draw_lines(&self, canvas: &mut Canvas) {
@@ -223,25 +222,28 @@ impl Map<'_> {
 
     /// What is shown when a guard is chosen: all that it watches, its hops, its leeway and its alternatives.
     fn draw_choices(&self, canvas: &mut Canvas) {
-        let mut hops = vec![Vec::new(); self.siting.guards.len()];
-        for hop in &self.siting.hops {
-            let ends = ends_of(self.siting, hop).map(|at| self.panel.pixel(at));
+        let mut hops = vec![Vec::new(); self.overview.guards.len()];
+        for (siting, hop) in
+            self.overview.siting.iter().flat_map(|siting| siting.hops.iter().map(move |hop| (siting, hop)))
+        {
+            let ends = ends_of(siting, hop).map(|at| self.panel.pixel(at));
             [hop.guard, hop.uplink].into_iter().for_each(|id| hops[id - 1].push(ends));
         }
-        for (place, (guard, hops)) in self.siting.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {
+        for (place, (guard, hops)) in self.overview.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {
             let (own, colour) = (format!("data-guard=\"{place}\""), colour_of(guard.id));
             let watched = guard.watches.iter().map(|watch| {
-                let line = &self.lines[self.place_of(watch.line)];
+                let line = &self.lines[self.overview.place_of_line(watch.line)];
                 line.outline(line.pieces(watch.from, watch.to))
             });
             canvas.path(&format!("class=\"watched\" {own} stroke=\"{colour}\""), watched);
             canvas.path(&format!("class=\"if-chosen own-hops\" {own} stroke=\"{INK}\""), hops);
-            if let Some(metres) = guard.leeway {
-                let ([x, y], radius) = (self.pixel(guard), metres / self.panel.metres_per_pixel);
+            let Some(sited) = guard.sited() else { continue };
+            if let Some(metres) = sited.leeway {
+                let ([x, y], radius) = (self.panel.pixel(guard.at), metres / self.panel.metres_per_pixel);
                 let circle = format!("cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.3}\" stroke=\"{colour}\"");
                 let _ = writeln!(canvas.elements, "<circle class=\"if-chosen leeway\" {own} {circle}/>");
             }
-            for (rank, other) in guard.alternatives.iter().enumerate() {
+            for (rank, other) in sited.alternatives.iter().enumerate() {
                 let [x, y] = self.panel.pixel([other.x, other.y]);
                 let attributes =
                     format!("class=\"if-chosen alternative\" {own} transform=\"translate({x:.2} {y:.2})\"");

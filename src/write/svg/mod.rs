@@ -17,14 +17,14 @@ mod sheets;
 mod targets;
 mod viewshed;
 
+use super::overview::Overview;
 use super::words;
-use crate::link::{Link, Section};
-use crate::plan::Plan;
-use crate::site::Siting;
+use crate::results::{Link, Plan, Section, Siting};
+use legend::{Key, Legend};
+
 pub(super) use canvas::{Canvas, escaped, grouped};
 pub(super) use drawn_map::DrawnMap;
 pub(super) use hop::key as key_of_hops;
-use legend::{Key, Legend};
 pub(super) use map::{Gap, MAX_GUARDS};
 
 const WIDTH: f64 = 960.0;
@@ -154,7 +154,7 @@ impl Sections {
         if plan.sight == crate::options::Sight::Profile {
             legend.add("sight line", Key::Line(SIGHT, 1.2));
         }
-        plan.blind.iter().for_each(|blind| legend.add_blind(blind.reason == crate::plan::Reason::Void));
+        plan.blind.iter().for_each(|blind| legend.add_blind(blind.reason == crate::results::Reason::Void));
         figure.height = legend.draw(&mut figure.canvas, bottom - 8.0);
         self.figures.push(figure);
     }
@@ -170,18 +170,18 @@ impl Sections {
     }
 }
 
-/// A whole plot. `whole` is a siting, or plans that were gathered as one. A single link gets no map.
-pub(super) fn plot(whole: Option<&Siting>, links: &[(usize, Link)], sections: &Sections) -> String {
-    let map = whole.and_then(|siting| Some((siting, DrawnMap::of_siting(siting, None)?.to_figure())));
+/// A whole plot. `overview` is of a siting or of plans. A single link gets no map.
+pub(super) fn plot(overview: Option<&Overview>, links: &[(usize, Link)], sections: &Sections) -> String {
+    let map = overview.and_then(|overview| Some((overview, DrawnMap::of_guards(overview, None)?.to_figure())));
     let (mut sheet, (figures, note)) = (Figure::default(), sections.shown(map.is_some()));
     let (before, after) = figures.split_at(usize::from(sections.lines == 1));
     before.iter().for_each(|figure| sheet.add(figure));
-    if let Some((siting, map)) = map {
+    if let Some((overview, map)) = map {
         if before.is_empty() {
-            let model = words::model_of_siting(siting);
-            sheet.add(&Figure::heading(&words::title(siting), [&words::verdict_on(siting), &model]));
+            let model = words::model_of_all(overview);
+            sheet.add(&Figure::heading(&words::title(overview), [&words::verdict_on(overview), &model]));
         }
-        [map].into_iter().chain(Figure::curve_of(siting)).for_each(|figure| sheet.add(&figure));
+        [map].into_iter().chain(overview.siting.and_then(Figure::curve_of)).for_each(|figure| sheet.add(&figure));
     }
     if let Some(map) = (links.len() > 1).then(|| DrawnMap::of_links(links, false)).flatten() {
         sheet.height += 16.0;

@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use super::canvas::Canvas;
 use super::{INK, MAX_GUARDS, VOID, colour_of, ink_on};
-use crate::site::SitedGuard;
+use crate::write::overview::ShownGuard;
 
 /// More pins than this would hide the lines.
 pub(super) const MAX_PINS: usize = 200;
@@ -66,8 +66,8 @@ pub(super) struct Pin {
 }
 
 impl Pin {
-    pub fn of_guard(guard: &SitedGuard, name: &str, at: [f64; 2]) -> Self {
-        let fill = match (guard.stranded, guard.spare) {
+    pub fn of_guard(guard: &ShownGuard, name: &str, at: [f64; 2]) -> Self {
+        let fill = match (guard.is(|sited| sited.stranded), guard.spare) {
             (true, _) => VOID,
             (_, true) => "#ffffff",
             _ => colour_of(guard.id),

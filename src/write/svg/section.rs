@@ -3,15 +3,15 @@
 use super::canvas::{Canvas, grouped, ticks};
 use super::{BLIND, GROUND, GUARD, LEFT, RIGHT, SIGHT, VOID, sight_lines};
 use crate::options::Sight;
-use crate::plan::{Plan, Reason};
 use crate::profile::Profile;
+use crate::results::{Plan, Reason};
 
 /// Draws the panel, and returns where it ends.
 pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f64 {
     let profile = &plan.profile;
     let bottom = top + if plan.sight == Sight::Terrain { 220.0 } else { 300.0 };
     let eyes = plan.guards.iter().map(|guard| guard.elevation + guard.mast);
-    let targets = profile.chain.elevation.iter().flat_map(|z| [*z, z + plan.model.target]);
+    let targets = profile.chain.elevation.iter().flat_map(|z| [*z, z + plan.job.options.target]);
     let (low, high) =
         targets.chain(eyes).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), z| (z.min(low), z.max(high)));
     let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
@@ -59,7 +59,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
             let guard = &plan.guards[number];
             [
                 [x(guard.distance), y(guard.elevation + guard.mast)],
-                [x(at), y(profile.chain.elevation_at(at) + plan.model.target)],
+                [x(at), y(profile.chain.elevation_at(at) + plan.job.options.target)],
             ]
         });
         canvas.path(&format!("stroke=\"{SIGHT}\" stroke-width=\"0.8\" stroke-opacity=\"0.8\""), lines);

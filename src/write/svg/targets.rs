@@ -10,9 +10,8 @@ use super::legend::{Key, Legend};
 use super::panel::Panel;
 use super::{BLIND, COLOURS, GUARD, INK, MAX_GUARDS, VOID, colour_of, viewshed};
 use crate::dem::Basemap;
-use crate::plan::Reason;
+use crate::results::{Reason, SitedPoint, Siting};
 use crate::sight::terrain::Cell;
-use crate::site::{SitedPoint, Siting};
 
 /// Above so many, the points that each guard sees are drawn to a coarse grain.
 const MANY_SIGHTINGS: usize = 150_000;

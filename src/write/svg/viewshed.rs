@@ -10,10 +10,11 @@ use super::{BLIND, GRAZING, LEFT, colour_of};
 use crate::dem::bounds;
 use crate::error::Result;
 use crate::options::Base;
+use crate::results::Siting;
 use crate::sight::terrain::Cell;
-use crate::site::{Siting, Viewpoints, Viewshed};
 use crate::support::parallel;
 use crate::support::progress::Control;
+use crate::viewshed::{Viewpoints, Viewshed};
 
 const SEEN: &str = "#2e9e5b";
 
@@ -95,8 +96,9 @@ impl Dots {
 /// The areas must have been drawn as the clip path `areas`. In a report, each guard's own viewshed is there too, and is
 /// shown when that guard is chosen.
 pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: &mut Legend) -> Result<()> {
-    let Some(viewpoints) = &siting.viewpoints else { return Ok(()) };
-    let (dots, needed) = (Dots::of(siting, viewpoints, panel, &Control::silent())?, siting.model.viewers_needed());
+    let viewpoints = &siting.viewpoints;
+    let (dots, needed) =
+        (Dots::of(siting, viewpoints, panel, &Control::silent())?, siting.job.options.viewers_needed());
     let within_areas = "clip-path=\"url(#areas)\"";
     let classes = [
         ("seen", SEEN, "opacity=\"0.55\"", dots.those_seen_by(|count| count >= needed)),
@@ -104,8 +106,8 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: 
         ("blind", BLIND, within_areas, dots.those_seen_by(|count| count == 0)),
     ];
     let is_one_height =
-        siting.model.target_base == Base::Ground && siting.areas.iter().all(|area| area.target.is_none());
-    let height = Some(siting.model.target).filter(|&height| is_one_height && height > 0.0);
+        siting.job.options.target_base == Base::Ground && siting.areas.iter().all(|area| area.target.is_none());
+    let height = Some(siting.job.options.target).filter(|&height| is_one_height && height > 0.0);
     let above = height.map_or(String::new(), |height| format!(", {} m up", super::grouped(height)));
     canvas.within("g", "class=\"viewshed\"", |canvas| {
         classes.iter().filter(|class| !class.3.is_empty()).try_for_each(|(label, colour, style, own)| {

@@ -1,0 +1,158 @@
+//! Going through the lines of a job, side by side, with only a few in memory at a time.
+
+use super::{Job, Profiles};
+use crate::dem::{Drape, Line, Raster, Region};
+use crate::error::{Error, ErrorKind, Result, error, fail};
+use crate::message::option;
+use crate::options::spec::Operation;
+use crate::profile::{Profile, Skipped};
+use crate::read::{Found, LineSource};
+use crate::support::parallel;
+use crate::support::progress::{Control, Progress};
+
+/// What became of one line.
+pub type Outcome<T> = std::result::Result<T, Skipped>;
+
+/// What a worker is handed.
+enum Item {
+    Line(Line),
+    Profile(Profile),
+    Unreadable(String, Error),
+}
+
+impl Job {
+    /// Takes each line's profile.
+    pub fn profiles(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Profile>) -> Result<()>) -> Result<()> {
+        self.options.validate()?;
+        self.for_each_line(Operation::Profile, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
+    }
+
+    /// Reads the buildings near all the lines in one pass over their file.
+    pub(crate) fn read_buildings(&self, operation: Operation, control: &Control) -> Result<()> {
+        let Some(raster) = self.raster.as_ref().filter(|raster| raster.has_buildings()) else { return Ok(()) };
+        let options = &*self.options;
+        let mut region = Region::default();
+        LineSeries::open(self, raster, operation)?.each(&mut |found| {
+            control.tick()?;
+            // A line that is unusable is reported in its turn.
+            let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
+            drape.map_or(Ok(()), |drape| drape.add_to(&mut region, options))
+        })?;
+        raster.read_buildings(&region, control)
+    }
+
+    /// Does `work` on the profile of each line, several lines at a time, and hands the outcomes to `each` in order. `work` is
+    /// told how many threads it may use. `reading` is the share of each line's work that goes to its profile.
+    pub(crate) fn for_each_line<T: Send>(
+        &self,
+        operation: Operation,
+        control: &Control,
+        reading: f64,
+        work: impl Fn(Profile, usize, &Control) -> Result<T> + Sync,
+        mut each: impl FnMut(Outcome<T>) -> Result<()>,
+    ) -> Result<()> {
+        let options = &*self.options;
+        let (lines, profiles) = match (&self.raster, &self.profiles) {
+            (_, Some(Profiles::InMemory(profile))) if self.lines.is_empty() => (None, vec![profile.clone()]),
+            (_, Some(Profiles::Table(table))) if self.lines.is_empty() => (None, Profile::read(table, options)?),
+            (Some(raster), _) => (Some(LineSeries::open(self, raster, operation)?), Vec::new()),
+            (None, _) => fail!(Argument, "lines need a raster, and this is a table of profiles"),
+        };
+        let count = lines.as_ref().map_or(profiles.len(), LineSeries::count);
+        let threads = parallel::thread_count(options.threads);
+        let side_by_side = threads.min(count).max(1);
+
+        let source = |feed: &mut dyn FnMut(Item) -> Result<()>| match lines {
+            Some(lines) => lines
+                .each(&mut |found| feed(found.map_or_else(|(name, error)| Item::Unreadable(name, error), Item::Line))),
+            None => profiles.into_iter().try_for_each(|profile| feed(Item::Profile(profile))),
+        };
+        let work = |item: Item, control: &Control| {
+            let readable = !matches!(item, Item::Unreadable(..));
+            let (line, profile) = match (item, &self.raster) {
+                (Item::Line(line), Some(raster)) => (
+                    line.name.clone(),
+                    control
+                        .stage(0.0, reading, || Profile::cut(raster, &line, options, threads / side_by_side, control)),
+                ),
+                (Item::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
+                (Item::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
+                (Item::Unreadable(name, error), _) => (name, Err(error)),
+            };
+            let result = profile
+                .and_then(|profile| control.stage(reading, 1.0, || work(profile, threads / side_by_side, control)));
+            result.map_err(|error| (Skipped { line, error }, readable))
+        };
+        // Failures are held back until a line succeeds, so that a wholly wrong input gives one error.
+        let mut held = Some(Vec::new());
+        parallel::stream(side_by_side, control, count, source, work, |outcome| match (outcome, &mut held) {
+            (Err((skipped, _)), _) if !matches!(skipped.error.kind(), ErrorKind::Input | ErrorKind::TooLarge) => {
+                Err(skipped.error)
+            }
+            (Err(failure), Some(held)) => crate::support::memory::push(held, failure),
+            (outcome, held) => {
+                held.take().into_iter().flatten().try_for_each(|(skipped, _)| each(Err(skipped)))?;
+                each(outcome.map_err(|(skipped, _)| skipped))
+            }
+        })?;
+        let Some(held) = held else { return Ok(()) };
+        let Some((Skipped { line, error }, _)) = held.iter().find(|(_, readable)| *readable).or(held.first()) else {
+            let why = match &options.filter {
+                Some(filter) if filter.contains("tunnel") => &format!(
+                    "; the where filter matches none; to leave tunnels out however they are marked, use {}",
+                    option("skip-tunnels")
+                ),
+                Some(_) => "; the where filter matches none",
+                None if options.skip_tunnels => ", once the tunnels are left out",
+                None => "",
+            };
+            fail!(Input, "there is no line to work on{why}");
+        };
+        let others = if held.len() > 1 {
+            format!("none of the {} lines is usable; for example, ", held.len())
+        } else {
+            String::new()
+        };
+        Err(error.clone().at(format_args!("{others}line '{line}'")))
+    }
+}
+
+/// The lines of all the sources, as one series.
+struct LineSeries<'a> {
+    raster: &'a Raster,
+    in_memory: &'a [Line],
+    sources: Vec<LineSource>,
+    has_relays: bool,
+}
+
+impl<'a> LineSeries<'a> {
+    fn open(job: &'a Job, raster: &'a Raster, operation: Operation) -> Result<Self> {
+        let sources = job.lines.iter().map(|source| LineSource::open(source, operation, &job.options));
+        let has_relays = operation == Operation::Link && job.options.relays;
+        Ok(Self { raster, in_memory: &job.lines_in_memory, sources: sources.collect::<Result<_>>()?, has_relays })
+    }
+
+    /// About how many there are.
+    fn count(&self) -> usize {
+        self.in_memory.len() + self.sources.iter().map(LineSource::count).sum::<usize>()
+    }
+
+    /// Their ids count from 0.
+    fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
+        let (mut ids, mut first_crs) = (0.., None);
+        let mut take = |found: Found, follows_another: bool| {
+            let found = found.and_then(|line| {
+                let (name, crs) = (line.name.clone(), first_crs.get_or_insert_with(|| line.crs.clone()));
+                if follows_another { line.converted(crs, self.raster).map_err(|error| (name, error)) } else { Ok(line) }
+            });
+            let all = match found {
+                Ok(line) if self.has_relays => line.hops().into_iter().map(Ok).collect(),
+                found => vec![found],
+            };
+            all.into_iter().zip(&mut ids).try_for_each(|(found, id)| visit(found.map(|line| Line { id, ..line })))
+        };
+        self.in_memory.iter().try_for_each(|line| take(Ok(line.clone()), false))?;
+        let mut sources = self.sources.into_iter().enumerate();
+        sources.try_for_each(|(place, source)| source.each(&mut |found| take(found, place + self.in_memory.len() > 0)))
+    }
+}

@@ -1,0 +1,121 @@
+//! The verdict on one radio hop.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::job::Job;
+use crate::message::Message;
+use crate::options::Curvature;
+use crate::profile::Profile;
+use crate::sight::terrain::{Cause, Clearance, Gap, Radio};
+
+/// Whether a hop keeps its Fresnel zone clear. This is geometry, and says nothing of a signal's strength.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its horizontal length, in metres.
+    pub length: f64,
+    /// Whether the mast tops see each other.
+    pub in_sight: bool,
+    /// Whether the share `fresnel` of the zone is clear, with half of the option `margin` to spare. With neither that
+    /// nor a `frequency`, it is `in_sight`.
+    pub clear: bool,
+    /// The least height of the sight line above the ground and what stands on it. It is negative if that is in the way.
+    pub least_clearance: f64,
+    /// The least clearance over the zone's radius, if there is a `frequency`.
+    pub least_ratio: Option<f64>,
+    /// How far from the first end that is; with no `frequency`, how far the least clearance is.
+    pub at: f64,
+    /// By how many metres everything under it could be higher, with the zone still clear. Within 100 m of a mast, that
+    /// tapers to nothing. It is negative if the zone is not clear, and `None` if the fault is at a mast itself.
+    pub margin: Option<f64>,
+    /// The least far mast that makes it `clear`. `None` if the fault is at the first mast itself.
+    pub far_mast_needed: Option<f64>,
+    /// The height of the mast at its first end.
+    pub mast: f64,
+    /// The height of the mast at its last.
+    pub far_mast: f64,
+    /// Where the first mast's antenna points, in degrees clockwise from true north. A bare profile gives none.
+    pub azimuth: Option<f64>,
+    /// Where the last one's does.
+    pub far_azimuth: Option<f64>,
+    /// How far above the horizontal the first mast's antenna points, in degrees, with the earth's curvature and refraction.
+    pub elevation_angle: f64,
+    /// The same for the last one's.
+    pub far_elevation_angle: f64,
+    /// What looked wrong in the input.
+    pub warnings: Vec<Message>,
+    /// The line that it joins the ends of.
+    #[serde(skip)]
+    pub profile: Profile,
+    /// Whether the earth was taken as curved, which is never `Auto`.
+    #[serde(skip)]
+    pub(crate) curvature: Curvature,
+    #[serde(skip)]
+    pub(crate) job: Arc<Job>,
+    #[serde(skip)]
+    pub(crate) section: Section,
+}
+
+impl Link {
+    /// The job that made it.
+    pub fn job(&self) -> &Job {
+        &self.job
+    }
+}
+
+/// A hop from the side.
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    pub length: f64,
+    /// The heights of the masts, and the elevations of their tops.
+    pub masts: [f64; 2],
+    pub tops: [f64; 2],
+    pub radio: Radio,
+    pub clearance: Clearance,
+    /// How far from the first end its worst place is.
+    pub at: f64,
+    /// For each equal part: the least clearance over the ground, and over what stands on it.
+    pub clearances: Vec<[f64; 2]>,
+}
+
+impl Section {
+    /// If `is_backward`, the gaps are counted from the far end. They are turned round.
+    pub fn new(
+        (gaps, is_backward): (&mut [Gap], bool),
+        [grounds, masts]: [[f64; 2]; 2],
+        (radio, length): (Radio, f64),
+        parts: usize,
+    ) -> Self {
+        let clearance = Clearance::of(gaps, radio, length);
+        gaps.iter_mut().filter(|_| is_backward).for_each(|gap| *gap = gap.reversed());
+        Self {
+            length,
+            masts,
+            tops: [0, 1].map(|end| grounds[end] + masts[end]),
+            radio,
+            at: length * if is_backward { 1.0 - clearance.at } else { clearance.at },
+            clearance,
+            clearances: clearances_by_part(gaps, parts),
+        }
+    }
+
+    /// How far above the horizontal each end's antenna points, in degrees.
+    pub fn elevation_angles(&self) -> [f64; 2] {
+        let angle_of = |rise: f64| (rise / self.length - self.radio.drop * self.length).atan().to_degrees();
+        [angle_of(self.tops[1] - self.tops[0]), angle_of(self.tops[0] - self.tops[1])]
+    }
+}
+
+fn clearances_by_part(gaps: &[Gap], parts: usize) -> Vec<[f64; 2]> {
+    let (mut least, edge) = (vec![[f64::INFINITY; 2]; parts], |part: usize| part as f64 / parts as f64);
+    for gap in gaps {
+        let first = ((gap.from * parts as f64) as usize).min(parts - 1);
+        for part in (first..parts).take_while(|&part| edge(part) < gap.to) {
+            let own = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
+            *own = own.min(gap.least_within(edge(part), edge(part + 1)).0);
+        }
+    }
+    least
+}

@@ -1,0 +1,23 @@
+//! What a job gives back: a plan along one line, a siting on the map, or a link. Each holds the job that made it.
+
+mod bill;
+mod link;
+mod plan;
+mod siting;
+mod standing;
+mod targets;
+mod totals;
+mod words;
+
+pub use bill::BillItem;
+pub(crate) use bill::bill_of;
+pub use link::Link;
+pub(crate) use link::Section;
+pub use plan::{Blind, Guard, Plan, Reason, Status, Stretch};
+pub(crate) use siting::HopSection;
+pub use siting::{Alternative, Camera, CurvePoint, Hop, Margin, Seen, SitedGuard, SitedLine, Siting, Watch};
+pub use standing::{SitingProgress, Standing};
+pub use targets::{Shares, SitedArea, SitedPoint};
+pub use totals::Totals;
+pub use words::{area_in_words, figure_of_area, unit_of_area};
+pub(crate) use words::{labels_of, listed};

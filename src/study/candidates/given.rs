@@ -1,0 +1,239 @@
+//! The guards that a job is given: existing ones, kept ones, gateways, and a layout to assess.
+
+use std::collections::HashSet;
+
+use super::layout_guard::{LayoutGuard, MountedCamera};
+use super::{Candidate, Ground, describe, given_cameras, masts};
+use crate::cover::cheaper;
+use crate::error::{Number, Result, fail, tidy};
+use crate::message::option;
+use crate::options::{Options, Site};
+use crate::sight::Optics;
+use crate::sight::terrain::Tolerance;
+use crate::study::demand::lines::Lines;
+use crate::study::demand::locations::{Location, locations_of};
+use crate::study::warnings::Warnings;
+use crate::support::progress::Control;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Existing,
+    Layout,
+    Kept,
+    Gateway,
+}
+
+impl Role {
+    fn noun(self) -> &'static str {
+        ["existing guard", "guard", "kept guard", "gateway"][self as usize]
+    }
+
+    /// Whether its masts and cameras stand already, whatever their source says.
+    fn is_built(self) -> bool {
+        matches!(self, Self::Existing | Self::Gateway)
+    }
+}
+
+/// One list of sites, with where they stand, and the cameras of each.
+struct List<'a> {
+    role: Role,
+    sites: &'a [Site],
+    locations: Vec<Location>,
+    cameras: Vec<Vec<MountedCamera>>,
+}
+
+pub(crate) struct Given<'a> {
+    lists: Vec<List<'a>>,
+    /// A guard that has no camera sees nothing. Otherwise it sees all round.
+    pub all_need_cameras: bool,
+}
+
+impl<'a> Given<'a> {
+    /// There is a `layout` if the job is to assess one.
+    pub fn new(
+        layout: Option<&'a [Site]>,
+        lines: &Lines,
+        options: &'a Options,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let gateways = options.gateway.as_deref().unwrap_or_default();
+        let lists = [
+            (Role::Existing, &options.existing[..]),
+            (Role::Layout, layout.unwrap_or_default()),
+            (Role::Kept, &options.keep[..]),
+            (Role::Gateway, gateways),
+        ];
+        let any_states_a_lens = lists.iter().flat_map(|list| list.1).any(|site| site.states_a_lens);
+        let all_need_cameras = options.has_cameras() || (layout.is_some() && any_states_a_lens);
+        if any_states_a_lens && !all_need_cameras {
+            warnings.add(format!(
+                "some guards that are given have cameras, but with no {fov} or {camera_models} each new guard is taken to see all round",
+                fov = option("fov"),
+                camera_models = option("camera-models")
+            ));
+        }
+        let planned = || layout.unwrap_or_default().iter().chain(&options.keep);
+        if options.link_range.is_none() && planned().any(|site| site.had_uplink) {
+            warnings.add(format!(
+                "these guards were planned with radio hops, but with no {} each is taken to be connected",
+                option("link-range")
+            ));
+        }
+        let list = |(role, sites): (Role, &'a [Site])| {
+            let locations = locations_of(sites, role.noun(), lines, options, warnings)?;
+            let cameras =
+                given_cameras::of(sites, (role.noun(), role.is_built()), all_need_cameras, options, warnings)?;
+            Ok(List { role, sites, locations, cameras })
+        };
+        Ok(Self { lists: lists.into_iter().map(list).collect::<Result<_>>()?, all_need_cameras })
+    }
+
+    pub fn locations(&self) -> impl Iterator<Item = &Location> + Clone {
+        self.lists.iter().flat_map(|list| &list.locations)
+    }
+
+    /// The optics of a new guard, and ones that reach as far as any guard sees. They have no drop yet.
+    pub fn optics(&self, options: &Options) -> [Optics; 2] {
+        let usual = Optics::on_the_map(options, 0.0);
+        let cameras = self.lists.iter().flat_map(|list| list.cameras.iter().flatten());
+        match cameras.map(|camera| usual.through(&camera.lens)).reduce(Optics::or) {
+            // Nothing sees but those.
+            Some(of_cameras) if self.all_need_cameras && !options.has_cameras() => [of_cameras; 2],
+            of_cameras => [usual, of_cameras.map_or(usual, |own| own.or(usual))],
+        }
+    }
+
+    /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
+    /// existing guard that a saved siting or `keep` has too.
+    pub fn members(
+        &self,
+        ground: Ground,
+        options: &Options,
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Vec<LayoutGuard>> {
+        let (mut members, mut observer) = (Vec::<LayoutGuard>::new(), ground.observer(control));
+        for &List { role, sites, ref locations, ref cameras } in &self.lists {
+            let (mut on_voids, first) = (Vec::new(), members.len());
+            let candidates = masts::candidates_at(locations, ground, options, control)?;
+            warnings.extend(masts::warnings_of_heights(role.noun(), locations, &candidates));
+            let is_astray =
+                !locations.is_empty() && !locations.iter().any(|location| ground.lines.raster().holds(location.cell));
+            let nowhere = if is_astray {
+                &format!("off the raster (if they are in another CRS, state it with {})", option("points-crs"))
+            } else {
+                "on a void or off the raster"
+            };
+            for (location, candidate) in locations.iter().zip(candidates) {
+                let (site, cameras) = (&sites[location.source as usize], cameras[location.source as usize].clone());
+                if candidate.ground_point.ground.is_nan() && role == Role::Kept {
+                    let (name, place) =
+                        (site.name.as_ref().map_or(String::new(), |name| format!("'{name}' ")), describe(&candidate));
+                    let hint = if is_astray { "" } else { "; a new position must be in the CRS of the others" };
+                    fail!(Input, "the guard {name}at {place} cannot be kept, for it is {nowhere}{hint}");
+                }
+                if candidate.ground_point.ground.is_nan() {
+                    on_voids.push(describe(&candidate));
+                    continue;
+                }
+                if observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)? {
+                    let (noun, place) = (role.noun(), describe(&candidate));
+                    warnings
+                        .add(format!("the {noun} at {place} is inside a building or an obstacle, and sees nothing"));
+                }
+                let (sees_all_round, has_cameras) = (cameras.is_empty() && !self.all_need_cameras, !cameras.is_empty());
+                let candidate = candidate_of(site, candidate, role, options);
+                let (name, is_kept) = (site.name.clone(), role == Role::Kept && !candidate.existing);
+                let candidate = if is_kept {
+                    Candidate { cost: kept_price(site, &candidate, options, warnings)?, ..candidate }
+                } else {
+                    candidate
+                };
+                let member = LayoutGuard { candidate, name, cameras, sees_all_round, is_stranded: false, is_kept };
+                let rivals = match role {
+                    Role::Gateway | Role::Kept => &mut members[..],
+                    Role::Layout if candidate.existing => &mut members[..],
+                    _ if has_cameras || self.all_need_cameras => &mut members[first..],
+                    _ => &mut [],
+                };
+                let is_same = |other: &&mut LayoutGuard| {
+                    other.candidate.place() == candidate.place()
+                        && (other.candidate.mast == candidate.mast
+                            || (role == Role::Gateway
+                                && location.mast.is_none()
+                                && (other.candidate.existing || other.is_kept)))
+                };
+                match rivals.iter_mut().find(is_same) {
+                    Some(same) => {
+                        if !candidate.existing && !same.candidate.existing && same.candidate.cost != candidate.cost {
+                            let place = describe(&candidate);
+                            warnings.add(format!(
+                                "the rows for the mast at {place} differ in cost, and the first counts; a camera's price goes in camera_cost"
+                            ));
+                        }
+                        same.take_in(member);
+                    }
+                    None => members.push(member),
+                }
+            }
+            warnings.left_out(role.noun(), nowhere, on_voids.into_iter());
+        }
+        let mut places = HashSet::new();
+        let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.candidate.place())));
+        if let Some(place) = doubles.first().map(|member| describe(&member.candidate)) {
+            warnings.add(format!(
+                "{} guard(s) stand where another does, as at {place}; each is counted, but they would fail together",
+                doubles.len()
+            ));
+        }
+        let on_the_ground = members.iter().find(|member| member.candidate.mast == 0.0 && options.link_range.is_some());
+        if let Some(place) = on_the_ground.map(|member| describe(&member.candidate)) {
+            warnings.add(format!(
+                "the guard at {place} has no mast, so few hops reach it; give it a height, or set {}",
+                option("mast")
+            ));
+        }
+        if options.gateway.is_some() && !members.iter().any(|member| member.candidate.gateway) {
+            fail!(Input, "there is no gateway that has ground under it");
+        }
+        Ok(members)
+    }
+}
+
+fn candidate_of(site: &Site, candidate: Candidate, role: Role, options: &Options) -> Candidate {
+    let gateway =
+        options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
+    let is_free = role.is_built() || (role == Role::Kept && candidate.existing);
+    if is_free {
+        Candidate { cost: 0.0, existing: true, gateway, ..candidate }
+    } else {
+        Candidate { gateway, ..candidate }
+    }
+}
+
+/// Heights that differ by less than this many metres are one of the catalogue's.
+const SAME_HEIGHT: f64 = 0.001;
+
+/// What a kept guard's mast costs: its own price, or else that of its height in the catalogue.
+fn kept_price(site: &Site, candidate: &Candidate, options: &Options, warnings: &mut Warnings) -> Result<f64> {
+    let height = candidate.mast - candidate.base_height;
+    let listed = options.masts.iter().find(|mast| (mast.height - height).abs() < SAME_HEIGHT).map(|mast| mast.cost);
+    match (site.cost, listed) {
+        (Some(own), Some(listed)) if cheaper(own, listed) => {
+            let [height, own, listed] = [tidy(height), own, listed].map(Number);
+            warnings.add(format!(
+                "a kept mast of {height} m is counted at its own cost of {own}, though {} asks {listed} for that height; to take that price, empty its cost",
+                option("masts")
+            ));
+            Ok(candidate.cost)
+        }
+        (None, Some(listed)) => Ok(listed),
+        (None, None) if !options.masts.is_empty() => fail!(
+            Input,
+            "the kept guard at {} has no cost, and its mast of {} m is not in the catalogue of masts; give it a cost, or one of those heights",
+            describe(candidate),
+            Number(tidy(height))
+        ),
+        _ => Ok(candidate.cost),
+    }
+}

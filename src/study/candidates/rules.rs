@@ -1,0 +1,79 @@
+//! The rules that bar a new guard from a place: `forbid`, `allow` and `max-slope`.
+
+use super::Candidate;
+use crate::error::Result;
+use crate::message::option;
+use crate::options::{Options, Zone};
+use crate::profile::zones;
+use crate::study::demand::lines::{Beside, Lines};
+use crate::study::demand::zones::{in_polygons, is_a_polygon};
+use crate::study::warnings::Warnings;
+use crate::support::memory;
+use crate::support::progress::Control;
+
+/// Whether any rule limits where new guards stand.
+pub(crate) fn are_set(options: &Options) -> bool {
+    limit_places(options) || options.sites.is_some() || !options.near.is_empty()
+}
+
+/// Whether any is set that can bar a listed site.
+pub(crate) fn limit_places(options: &Options) -> bool {
+    !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
+}
+
+pub(crate) fn apply(
+    candidates: &mut Vec<Candidate>,
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<()> {
+    warnings.of_origins(options.forbid.iter().chain(options.allow.iter().flatten()).map(|zone| &zone.origin));
+    if !options.forbid.is_empty() {
+        let forbidden = in_zones(candidates, &options.forbid, lines, control)?;
+        if !forbidden.contains(&true) {
+            warnings.add("no zone to forbid holds a place where a guard could stand".into());
+        }
+        keep(candidates, forbidden.into_iter().map(|is_forbidden| !is_forbidden));
+    }
+    if let Some(zones) = &options.allow {
+        let allowed = in_zones(candidates, zones, lines, control)?;
+        if !allowed.contains(&true) {
+            warnings.add(format!(
+                "no zone to allow holds a place where a guard could stand; guards stay on the lines unless {} is set",
+                option("corridor")
+            ));
+        }
+        keep(candidates, allowed.into_iter());
+    }
+    if let Some(steepest) = options.max_slope {
+        let slopes = lines
+            .raster()
+            .slopes(&memory::collect(candidates.iter().map(|candidate| &candidate.ground_point))?, control)?;
+        keep(candidates, slopes.into_iter().map(|slope| slope <= steepest + 1e-9));
+    }
+    Ok(())
+}
+
+fn keep(candidates: &mut Vec<Candidate>, mut verdicts: impl Iterator<Item = bool>) {
+    candidates.retain(|_| verdicts.next().unwrap_or(false));
+}
+
+/// Whether each place is in a polygon, or has a nearest point of the lines in a stretch.
+fn in_zones(candidates: &[Candidate], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
+    let mut inside =
+        in_polygons(&memory::collect(candidates.iter().map(|candidate| candidate.point))?, zones, lines, control)?;
+    let stretches = Vec::from_iter(zones.iter().filter(|zone| !is_a_polygon(zone)).cloned());
+    if !stretches.is_empty() {
+        let of_line = |profile| zones::find(profile, &stretches, control);
+        let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
+        for (candidate, inside) in candidates.iter().zip(&mut inside) {
+            control.tick()?;
+            let is_in_one = |beside: Beside| {
+                by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance))
+            };
+            *inside = *inside || lines.all_beside(candidate.ground_point.position).any(is_in_one);
+        }
+    }
+    Ok(inside)
+}

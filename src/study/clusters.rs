@@ -1,0 +1,60 @@
+//! Finding what is near a place, in a list whose neighbours are mostly near each other.
+
+use std::ops::Range;
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use crate::sight::Optics;
+use crate::sight::terrain::{MapPosition, Vector};
+
+/// The most items in a cluster.
+const SIZE: usize = 16;
+
+/// Short runs of the list, by their first positions.
+pub(crate) struct Clusters {
+    tree: RTree<GeomWithData<Vector, Range<usize>>>,
+    /// No item is further than this from the first of its cluster.
+    radius: f64,
+}
+
+impl Clusters {
+    pub fn new(positions: impl Iterator<Item = MapPosition>, radius: f64) -> Self {
+        let mut all: Vec<GeomWithData<Vector, Range<usize>>> = Vec::new();
+        for (index, position) in positions.enumerate() {
+            match all.last_mut() {
+                Some(last) if last.data.len() < SIZE && position.distance_to(MapPosition(*last.geom())) <= radius => {
+                    last.data.end += 1
+                }
+                _ => all.push(GeomWithData::new(position.0, index..index + 1)),
+            }
+        }
+        Self { tree: RTree::bulk_load(all), radius }
+    }
+
+    /// At least the items within `reach`, in order.
+    pub fn within(&self, reach: f64, of: MapPosition) -> impl Iterator<Item = usize> + use<> {
+        self.runs_within(reach, of).into_iter().flatten()
+    }
+
+    /// The same, cluster by cluster.
+    pub fn runs_within(&self, reach: f64, of: MapPosition) -> Vec<Range<usize>> {
+        let near = self.tree.locate_within_distance(of.0, (reach + self.radius).powi(2));
+        let mut runs: Vec<Range<usize>> = near.map(|cluster| cluster.data.clone()).collect();
+        runs.sort_unstable_by_key(|run| run.start);
+        runs
+    }
+
+    /// The clusters that may hold an item within `reach`, roughly the nearest first.
+    pub fn outward(&self, reach: f64, from: MapPosition) -> impl Iterator<Item = Range<usize>> {
+        let nearest = self.tree.nearest_neighbor_iter_with_distance_2(from.0);
+        nearest
+            .take_while(move |(_, squared)| squared.sqrt() <= reach + self.radius)
+            .map(|(cluster, _)| cluster.data.clone())
+    }
+}
+
+/// The clusters of a search within this range should be no wider.
+pub(crate) fn cluster_radius(optics: Optics) -> f64 {
+    (optics.range / 8.0).clamp(1.0, 500.0)
+}

@@ -1,0 +1,193 @@
+//! The single places that must be seen, and where they are on the axis of ticks.
+//!
+//! A *demand point* is a point, or one sample of an area. Each takes as many ticks as a metre of line, and a guard sees all of
+//! those or none. So the solver needs to know nothing of points and areas.
+//!
+//! ```text
+//!   | line 0 | line 1 |   | the points | the samples of one area | of the next |
+//! ```
+
+use std::ops::Range;
+
+use super::lines::{Lines, ticks_in};
+use super::targets::Targets;
+use crate::dem::{bounds, each_target};
+use crate::error::Result;
+use crate::options::{Base, Options, Target};
+use crate::sight::terrain::{Cell, End, GroundPoint, LineOfSight, MapPosition, Scene, Stand};
+use crate::sight::{Optics, Tick, TickSpan, Ticks};
+use crate::study::clusters::{Clusters, cluster_radius};
+use crate::support::progress::Control;
+use crate::support::spans::{Spans, Whole};
+use crate::support::{memory, parallel};
+
+/// Some demand points, by their places in the list.
+pub(crate) type DemandPointSet = Spans<u32>;
+
+pub(crate) struct DemandPoint {
+    /// It has no ground on a void, or off the raster.
+    pub ground_point: GroundPoint,
+    /// Above the ground.
+    pub height: f64,
+    /// The square metres that it stands for, which for a point are 0; and how much it counts, or each of those does.
+    pub area: f64,
+    pub weight: f64,
+    /// It is in a building, or under a canopy or a surface.
+    pub is_enclosed: bool,
+}
+
+impl DemandPoint {
+    pub fn target(&self) -> End<'_> {
+        End { ground_point: &self.ground_point, height: self.height }
+    }
+
+    pub fn has_ground(&self) -> bool {
+        !self.ground_point.ground.is_nan()
+    }
+}
+
+pub(crate) struct DemandPoints {
+    pub all: Vec<DemandPoint>,
+    /// Those of the points, and those of each area, in the order of the [`Targets`]. An area's last may stand for all of
+    /// it that is off the raster.
+    pub points: Range<u32>,
+    pub areas: Vec<Range<u32>>,
+    /// Those that could be seen from somewhere.
+    pub open: DemandPointSet,
+    /// The least and the greatest column, and row, that any has.
+    pub bounds: [[f64; 2]; 2],
+    start: Tick,
+    clusters: Clusters,
+}
+
+/// Where a demand point is to be, if that is on the raster.
+struct Planned<'a> {
+    cell: Option<Cell>,
+    target: &'a Target,
+    area: f64,
+}
+
+/// A target's height, and what that is above.
+pub(crate) fn height_of(target: &Target, options: &Options) -> (f64, Base) {
+    (target.height.unwrap_or(options.target), if target.is_above_ground { Base::Ground } else { options.target_base })
+}
+
+impl DemandPoints {
+    pub fn new(
+        targets: &Targets,
+        lines: &Lines,
+        (scene, optics): (&Scene, Optics),
+        options: &Options,
+        control: &Control,
+    ) -> Result<Self> {
+        let (planned, areas) = plan(targets, lines)?;
+        let of_batch = |batch: &&[Planned], control: &Control| {
+            let cells = Vec::from_iter(batch.iter().map(|own| own.cell.unwrap_or(lines.map.anchor)));
+            let (mut line_of_sight, mut demand_points) =
+                (LineOfSight::new(scene, optics, None, Stand::Eye, control), Vec::new());
+            let height = |index: usize| height_of(batch[index].target, options);
+            each_target(&cells, height, (&lines.map, &mut line_of_sight), control, |index, end, line_of_sight| {
+                let Planned { cell, target, area } = batch[index];
+                let ground_point =
+                    GroundPoint { ground: cell.map_or(f64::NAN, |_| end.ground_point.ground), ..*end.ground_point };
+                let height = if cell.is_some() { end.height } else { height(index).0 };
+                let is_enclosed = !ground_point.ground.is_nan() && line_of_sight.is_enclosed(end)?;
+                memory::push(
+                    &mut demand_points,
+                    DemandPoint { ground_point, height, area, weight: target.weight.unwrap_or(1.0), is_enclosed },
+                )
+            })?;
+            Ok(demand_points)
+        };
+        let (threads, mut all) = (parallel::thread_count(options.threads), memory::with_capacity(planned.len())?);
+        for batches in Vec::from_iter(planned.chunks(2048)).chunks(32) {
+            all.extend(parallel::map(threads, control, batches, of_batch)?.into_iter().flatten());
+        }
+        let is_open = |(_, demand_point): &(u32, &DemandPoint)| demand_point.has_ground() && !demand_point.is_enclosed;
+        let positions =
+            all.iter().map(|demand_point| Some(demand_point.ground_point.position).filter(|own| !own.is_nowhere()));
+        Ok(Self {
+            points: 0..targets.points.len() as u32,
+            areas,
+            open: DemandPointSet::of((0..).zip(&all).filter(is_open).map(|(index, _)| index)),
+            bounds: bounds(planned.iter().filter_map(|own| own.cell).map(|cell| cell.0)),
+            start: Tick::from_number(lines.period),
+            clusters: Clusters::new(positions.map(Option::unwrap_or_default), cluster_radius(optics)),
+            all,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub fn at(&self, index: u32) -> &DemandPoint {
+        &self.all[index as usize]
+    }
+
+    /// The ticks that the lines and the demand points take in all, with a gap after them.
+    pub fn period(&self) -> i64 {
+        self.start.number() + if self.is_empty() { 0 } else { (self.all.len() as i64 + 1) * ticks_in(1.0) }
+    }
+
+    pub fn span(&self, demand_points: Range<u32>) -> TickSpan {
+        (
+            self.start + i64::from(demand_points.start) * ticks_in(1.0),
+            self.start + i64::from(demand_points.end) * ticks_in(1.0),
+        )
+    }
+
+    pub fn ticks(&self, demand_points: &DemandPointSet) -> Ticks {
+        demand_points.iter().map(|&(first, end)| self.span(first..end)).collect()
+    }
+
+    /// The ticks of those that pass a test.
+    pub fn ticks_where(&self, passes: impl Fn(&DemandPoint) -> bool) -> Ticks {
+        self.ticks(&DemandPointSet::of(
+            (0..).zip(&self.all).filter(|(_, demand_point)| passes(demand_point)).map(|(index, _)| index),
+        ))
+    }
+
+    /// Those that a span of margin level 0 and lane 0 meets. There are none if it is on a line.
+    pub fn meeting(&self, (from, to): TickSpan) -> Range<u32> {
+        let [first, end] = [from - self.start, to - self.start + ticks_in(1.0) - 1].map(|ticks| ticks / ticks_in(1.0));
+        if to <= self.start { 0..0 } else { first.max(0) as u32..end.min(self.all.len() as i64) as u32 }
+    }
+
+    /// The same for a set.
+    pub fn within(&self, ticks: &Ticks) -> DemandPointSet {
+        let (mut demand_points, (from, to)) = (DemandPointSet::default(), self.span(0..self.all.len() as u32));
+        for met in ticks.meeting(from, to).iter().map(|&span| self.meeting(span)) {
+            demand_points.push(met.start, met.end);
+        }
+        demand_points
+    }
+
+    /// At least the open ones within `reach` of a position.
+    pub fn near(&self, reach: f64, position: MapPosition) -> DemandPointSet {
+        let mut near = DemandPointSet::default();
+        for run in self.clusters.runs_within(reach + 1.0, position) {
+            near.push(run.start as u32, run.end as u32);
+        }
+        near.intersection(&self.open)
+    }
+}
+
+/// Every demand point, and which are each area's.
+fn plan<'a>(targets: &'a Targets, lines: &Lines) -> Result<(Vec<Planned<'a>>, Vec<Range<u32>>)> {
+    let (mut planned, mut areas) = (Vec::new(), Vec::new());
+    memory::reserve(&mut planned, targets.points.len())?;
+    for point in &targets.points {
+        let cell = Some(point.cell).filter(|&cell| lines.raster().holds(cell));
+        planned.push(Planned { cell, target: &point.target, area: 0.0 });
+    }
+    for area in &targets.areas {
+        let (first, target, rest) = (planned.len() as u32, &area.target, area.off_the_raster());
+        let each = (area.size.whole - rest) / area.samples.len() as f64;
+        memory::reserve(&mut planned, area.samples.len() + 1)?;
+        planned.extend(area.samples.iter().map(|&cell| Planned { cell: Some(cell), target, area: each }));
+        planned.extend((rest > 0.0).then_some(Planned { cell: None, target, area: rest }));
+        areas.push(first..planned.len() as u32);
+    }
+    Ok((planned, areas))
+}

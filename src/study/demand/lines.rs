@@ -1,0 +1,261 @@
+//! All the lines of a siting, laid end to end on one axis of ticks.
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Line};
+
+use crate::chain::mix;
+use crate::dem::crs::Frame;
+use crate::dem::{Basemap, Drape, Raster};
+use crate::error::{Result, error, fail};
+use crate::options::{Figure, Options, Place, Zone};
+use crate::profile::{Profile, zones};
+use crate::sight::terrain::{Cell, MapPosition, Vector, dot};
+use crate::sight::{Tick, TickSpan, Ticks};
+use crate::study::warnings::Warnings;
+use crate::support::progress::Control;
+use crate::support::spans::Whole;
+
+const TICKS_PER_METRE: f64 = (1 << 22) as f64;
+
+/// The most metres of line, which keeps four copies of the ticks within a lane.
+const MAX_LENGTH: f64 = 5e10;
+
+/// An edge is a chord, and a place on the line may be this many metres off it.
+const ON_EDGE: f64 = 0.005;
+
+/// An edge between two samples: its line's number, and its own.
+type Edge = GeomWithData<Line<Vector>, (u32, u32)>;
+
+/// A line's *number* is its place here. Its *id* is its place in its source, where some may have been skipped.
+/// There may be none.
+pub(crate) struct Lines {
+    pub map: Basemap,
+    pub profiles: Vec<Profile>,
+    pub drapes: Vec<std::sync::Arc<Drape>>,
+    /// The tick at which each starts. There is a gap between them, so that no span is on two.
+    starts: Vec<Tick>,
+    lengths: Vec<f64>,
+    /// The ticks that they take in all. The [demand points](super::demand_points) follow.
+    pub period: i64,
+    edges: RTree<Edge>,
+}
+
+/// Where a place is, by the line that is nearest to it.
+#[derive(Clone, Copy)]
+pub(crate) struct Beside {
+    pub line: usize,
+    pub distance: f64,
+    /// Positive on the left.
+    pub offset: f64,
+}
+
+pub(crate) fn ticks_in(metres: f64) -> i64 {
+    (metres * TICKS_PER_METRE) as i64
+}
+
+pub(crate) fn metres(ticks: i64) -> f64 {
+    ticks as f64 / TICKS_PER_METRE
+}
+
+/// With no line, the results are in the CRS of the first point or area.
+fn map_of_targets(raster: &Raster, options: &Options) -> Result<Basemap> {
+    let (at, crs) = match options.targets.first().map(|target| &target.figure) {
+        Some(Figure::Area(polygons, crs)) => (polygons.0[0].exterior().0[0].into(), crs.as_deref()),
+        Some(Figure::Point(site)) => match &site.place {
+            Place::Point { at, crs, .. } => (*at, crs.as_deref()),
+            Place::Distance(_) => ([f64::NAN; 2], None),
+        },
+        None => ([f64::NAN; 2], None),
+    };
+    Basemap::around(raster, at, crs.or(options.line_crs.as_deref()))
+}
+
+impl Lines {
+    /// Each profile must be cut from `raster`.
+    pub fn new(raster: &Raster, profiles: Vec<Profile>, options: &Options, control: &Control) -> Result<Self> {
+        let drapes = profiles.iter().map(|profile| profile.drape.clone()).collect::<Option<Vec<_>>>();
+        let drapes = drapes.ok_or_else(|| error!(Argument, "a siting needs a raster and lines, not a table"))?;
+        if let Some(other) = profiles.iter().find(|profile| profile.crs != profiles[0].crs) {
+            fail!(Input, "line '{}' has another CRS than the lines before it", other.name);
+        }
+        let (mut starts, mut edges, mut reached) = (Vec::new(), Vec::new(), 1.0);
+        for (number, profile) in (0..).zip(&profiles) {
+            control.tick()?;
+            starts.push(Tick::from_number(reached as i64 * TICKS_PER_METRE as i64));
+            reached += profile.chain.length().ceil() + 1.0;
+            if reached > MAX_LENGTH {
+                fail!(TooLarge, "the lines are over {MAX_LENGTH:e} m long, which is the limit");
+            }
+            let space = drapes[0].frame().in_space(profile.positions().unwrap_or_default())?;
+            crate::support::memory::reserve(&mut edges, space.len())?;
+            edges.extend(
+                (0..)
+                    .zip(space.windows(2))
+                    .map(|(edge, ends)| Edge::new(Line::new(ends[0].0, ends[1].0), (number, edge))),
+            );
+        }
+        edges.retain(|edge| edge.geom().from != edge.geom().to);
+        let lengths = profiles.iter().map(|profile| profile.chain.length()).collect();
+        let period = ticks_in(reached);
+        let map = drapes.first().map_or_else(|| map_of_targets(raster, options), |first| Ok(first.basemap()))?;
+        Ok(Self { map, profiles, drapes, starts, lengths, period, edges: RTree::bulk_load(edges) })
+    }
+
+    /// Refuses fields that nothing has, and weights that leave nothing to cover.
+    pub fn check_fields(&self, options: &Options, warnings: &mut Warnings) -> Result<()> {
+        let unweighted = self.drapes.iter().filter(|drape| drape.line.weight.is_none()).count();
+        match &options.weight_field {
+            Some(field) if options.targets_have(field) => warnings.extend(
+                (unweighted > 0)
+                    .then(|| format!("{unweighted} line(s) have no field '{field}', so each has a weight of 1")),
+            ),
+            Some(field) if unweighted > 0 => {
+                fail!(Input, "the lines have no fields, so they have no '{field}' for weight-field")
+            }
+            Some(field) if self.drapes.is_empty() => {
+                fail!(Input, "no point and no area has a field '{field}' for weight-field")
+            }
+            _ => {}
+        }
+        let is_read =
+            |field: &&String| options.targets_have(field) || self.drapes.iter().any(|own| own.line.target.is_some());
+        if let Some(field) = options.target_field.as_ref().filter(|field| !is_read(field)) {
+            fail!(Input, "no line, point or area has a height in a field '{field}' for target-field");
+        }
+        if !self.drapes.is_empty() && (0..self.drapes.len()).all(|line| self.weight(line) == 0.0) {
+            fail!(Input, "every line has a weight of 0");
+        }
+        Ok(())
+    }
+
+    pub fn raster(&self) -> &Raster {
+        &self.map.raster
+    }
+
+    pub fn weight(&self, line: usize) -> f64 {
+        self.drapes[line].line.weight.unwrap_or(1.0)
+    }
+
+    /// The CRS of the lines, and of the results.
+    pub fn frame(&self) -> &Frame {
+        &self.map.frame
+    }
+
+    /// Where the first line first has ground; or with no line, where the job is.
+    pub fn first_ground(&self) -> Result<Cell> {
+        let Some(drape) = self.drapes.first() else { return Ok(self.map.anchor) };
+        Ok(drape.places(&[self.ground_of(0).next().map_or(0.0, |stretch| stretch.0)])?.1[0])
+    }
+
+    /// Their part of the axis, with its gaps.
+    pub fn all_ticks(&self) -> Ticks {
+        Ticks::one(Tick::from_number(0), Tick::from_number(self.period))
+    }
+
+    /// The spans of a set, at margin level 0 and in lane 0, that are on lines.
+    pub fn spans_in<'t>(&self, ticks: &'t Ticks) -> &'t [TickSpan] {
+        &ticks[..ticks.partition_point(|span| span.0.number() < self.period)]
+    }
+
+    /// The length of line that has ground under it.
+    pub fn grounded_length(&self) -> f64 {
+        metres(self.grounded().measure())
+    }
+
+    fn tick(&self, line: usize, distance: f64) -> Tick {
+        // `f64::round` is a library call on the baseline x86-64.
+        self.starts[line] + (distance.clamp(0.0, self.lengths[line]) * TICKS_PER_METRE + 0.5) as i64
+    }
+
+    pub fn span(&self, line: usize, (from, to): (f64, f64)) -> TickSpan {
+        (self.tick(line, from), self.tick(line, to))
+    }
+
+    pub fn whole(&self, line: usize) -> TickSpan {
+        self.span(line, (0.0, f64::INFINITY))
+    }
+
+    /// A tick's line, and its distance along that.
+    pub fn locate(&self, at: Tick) -> (usize, f64) {
+        let line = self.starts.partition_point(|&start| start <= at).max(1) - 1;
+        (line, metres(at - self.starts[line]))
+    }
+
+    /// A span's line, and its distances along that.
+    pub fn stretch(&self, (from, to): TickSpan) -> (usize, f64, f64) {
+        let (line, start) = self.locate(from);
+        let is_at_end = to >= self.whole(line).1;
+        // A tick is no finer than this, and the digits past it would only be noise.
+        let tidy = |distance: f64| (distance * 1e6).round() / 1e6;
+        (
+            line,
+            tidy(start),
+            if is_at_end { self.profiles[line].chain.length() } else { tidy(metres(to - self.starts[line])) },
+        )
+    }
+
+    /// The stretches of a line that have ground.
+    pub fn ground_of(&self, line: usize) -> impl Iterator<Item = (f64, f64)> {
+        let chain = &self.profiles[line].chain;
+        chain.ground().into_iter().map(|run| (chain.distance[run.start], chain.distance[run.end - 1]))
+    }
+
+    pub fn grounded(&self) -> Ticks {
+        let of_line = |line: usize| self.ground_of(line).map(move |stretch| self.span(line, stretch));
+        (0..self.profiles.len()).flat_map(of_line).collect()
+    }
+
+    /// What lies in some zones.
+    pub fn within(&self, zones: &[Zone], control: &Control) -> Result<Ticks> {
+        let mut spans = Vec::new();
+        for (line, profile) in self.profiles.iter().enumerate().filter(|_| !zones.is_empty()) {
+            spans.extend(zones::find(profile, zones, control)?.into_iter().map(|stretch| self.span(line, stretch)));
+        }
+        Ok(spans.into_iter().collect())
+    }
+
+    /// Of lines that are as near, it is the first.
+    pub fn beside(&self, position: MapPosition) -> Option<Beside> {
+        let on_a_line_of_no_length =
+            (!self.profiles.is_empty()).then_some(Beside { line: 0, distance: 0.0, offset: 0.0 });
+        self.all_beside(position).next().or(on_a_line_of_no_length)
+    }
+
+    /// The place by each edge that is nearest to it, in order. There are several at a junction, or where a line
+    /// doubles back.
+    pub fn all_beside(&self, position: MapPosition) -> impl Iterator<Item = Beside> {
+        let nearest = self.edges.nearest_neighbor_iter_with_distance_2(position.0);
+        let mut nearest = nearest.map(|(edge, squared)| (edge, squared.sqrt())).peekable();
+        let least = nearest.peek().map_or(0.0, |first| first.1);
+        let mut edges = Vec::from_iter(nearest.take_while(|(_, away)| *away <= least + ON_EDGE));
+        edges.sort_by_key(|(edge, away)| (*away > least + 1e-6, edge.data));
+        edges.into_iter().map(move |(edge, away)| self.beside_edge(edge, away, position))
+    }
+
+    fn beside_edge(&self, edge: &Edge, away: f64, position: MapPosition) -> Beside {
+        let (start, (line, index)) = (MapPosition(edge.geom().from), (edge.data.0 as usize, edge.data.1 as usize));
+        let (along, toward) = (start.to(MapPosition(edge.geom().to)), start.to(position));
+        let share = (dot(toward, along) / dot(along, along)).clamp(0.0, 1.0);
+        let up = if self.raster().radius().is_some() { start.0 } else { [0.0, 0.0, 1.0] };
+        let left = [0, 1, 2]
+            .map(|axis| up[(axis + 1) % 3] * along[(axis + 2) % 3] - up[(axis + 2) % 3] * along[(axis + 1) % 3]);
+        let distances = self.profiles[line].distances();
+        let offset = if away < ON_EDGE { 0.0 } else { away.copysign(dot(left, toward)) };
+        Beside { line, distance: mix(distances[index], distances[index + 1], share), offset }
+    }
+
+    pub fn is_within(&self, reach: f64, position: MapPosition) -> bool {
+        self.edges.locate_within_distance(position.0, reach * reach).next().is_some()
+    }
+}
+
+/// A blind stretch is only rounding up to this many metres.
+pub(crate) const SLIVER: f64 = 0.01;
+
+pub(crate) fn is_sliver((from, to): TickSpan) -> bool {
+    metres(to - from) <= SLIVER
+}
+
+pub(crate) fn without_slivers(ticks: &Ticks) -> Ticks {
+    ticks.iter().copied().filter(|&span| !is_sliver(span)).collect()
+}

@@ -1,0 +1,127 @@
+//! Places for guards, and setting given sites on the map.
+
+use super::lines::Lines;
+use crate::dem::crs::Frame;
+use crate::error::{Number, Result, fail};
+use crate::message::option;
+use crate::options::spec::Operation;
+use crate::options::{Height, Options, Place, Site, Units, unheeded};
+use crate::sight::terrain::Cell;
+use crate::study::warnings::Warnings;
+use crate::support::memory;
+
+/// A place on the map, before the ground there is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Location {
+    /// In the lines' CRS.
+    pub point: [f64; 2],
+    pub cell: Cell,
+    pub mast: Option<Height>,
+    /// Its mast is above the ground, whatever `mast-base` is.
+    pub is_above_ground: bool,
+    pub cost: Option<f64>,
+    pub existing: bool,
+    /// The place in its list of the site that it stands for, or [`UNLISTED`]. Extra sites count on from the others.
+    pub source: u32,
+}
+
+/// The source of a place that nobody gave.
+pub(crate) const UNLISTED: u32 = u32::MAX;
+
+/// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.
+pub(crate) fn locations_of(
+    sites: &[Site],
+    noun: &str,
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Vec<Location>> {
+    let (raster, near) = (lines.raster(), lines.map.anchor);
+    let mut locations = memory::with_capacity(sites.len())?;
+    warnings.of_origins(sites.iter().map(|site| &site.origin));
+    warnings.extend(unheeded(sites.iter(), Operation::Site, options));
+    warnings.extend(lines.drapes.first().and_then(|drape| drape.warning_about_distances(sites, noun)));
+    let location = |source: usize, point, cell| {
+        let site = &sites[source];
+        Location {
+            source: source as u32,
+            point,
+            cell,
+            mast: site.height_in(Units::METRES),
+            is_above_ground: site.is_above_ground || site.top.is_some(),
+            cost: site.cost,
+            existing: site.is_built,
+        }
+    };
+    let (mut past_ends, mut end) = (Vec::new(), 0);
+    for group in sites.chunk_by(
+        |a, b| matches!((&a.place, &b.place), (Place::Point { crs: a, .. }, Place::Point { crs: b, .. }) if a == b),
+    ) {
+        let first = end;
+        end += group.len();
+        let crs = match &group[0].place {
+            Place::Point { crs, .. } => crs.as_deref().or(options.line_crs.as_deref()),
+            Place::Distance(_) if lines.profiles.is_empty() => fail!(
+                Input,
+                "a {noun} is given as a distance along a line, and there is no line; give a point as 'SRID=4326;POINT (longitude latitude)'"
+            ),
+            &Place::Distance(distance) => {
+                let places = along_lines(&group[0], distance, lines)?;
+                past_ends.extend(places.is_empty().then(|| format!("distance {}", Number(distance))));
+                locations.extend(places.into_iter().map(|(point, cell)| location(first, point, cell)));
+                continue;
+            }
+        };
+        let frame = if crs.is_some() { raster.frame_of(crs)? } else { lines.frame().clone() };
+        let coordinates = |site: &Site| if let Place::Point { at, .. } = site.place { at } else { [f64::NAN; 2] };
+        let mut points = memory::collect(group.iter().map(coordinates))?;
+        let cells = raster.cells_of(&points, &frame, near)?;
+        if crs.is_none() && !cells.iter().any(|&cell| raster.holds(cell)) {
+            refuse_if_in_degrees(&points, noun, lines, near)?;
+        }
+        frame.transform(lines.frame(), &mut points)?;
+        locations.extend((first..).zip(points).zip(cells).map(|((site, point), cell)| location(site, point, cell)));
+    }
+    warnings.left_out(noun, "past the end of every line", past_ends.into_iter());
+    Ok(locations)
+}
+
+fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2], Cell)>> {
+    /// A distance that is rounded, as in a printed table, may be this many metres past an end.
+    const ROUNDING: f64 = 1.0;
+    let (distance, mut places) = (site.units().distance_in(Units::METRES, distance), Vec::new());
+    for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
+        let (length, is_own) =
+            (profile.chain.length(), site.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id)));
+        if is_own && (-ROUNDING..=length + ROUNDING).contains(&distance) {
+            let (points, cells) = drape.places(&[distance.clamp(0.0, length)])?;
+            places.push((points[0], cells[0]));
+        }
+    }
+    Ok(places)
+}
+
+fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Cell) -> Result<()> {
+    if lines.frame().is_on_earth() && lines.frame().turn().is_none() {
+        let cells = lines.raster().cells_of(points, &Frame::parse(Some("EPSG:4326"))?, near)?;
+        if cells.into_iter().any(|cell| lines.raster().holds(cell)) {
+            fail!(
+                Input,
+                "each {noun} is off the raster; as degrees they would fit, so try {}",
+                option("points-crs").set_to("EPSG:4326")
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The least spacing of two significant digits that passes a test, or nearly the least.
+pub(crate) fn fitting_spacing(fits: impl Fn(f64) -> bool) -> Option<f64> {
+    (0..400).map(|step| round_up(0.01 * 1.1_f64.powi(step))).find(|&trial| fits(trial))
+}
+
+/// To two significant digits.
+fn round_up(value: f64) -> f64 {
+    let unit = 10_f64.powf(value.log10().floor() - 1.0);
+    format!("{:.1e}", (value / unit).ceil() * unit).parse().unwrap_or(value)
+}

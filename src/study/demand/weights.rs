@@ -1,0 +1,52 @@
+//! How much each tick counts toward the share that is covered.
+//!
+//! Lines count by length, points by number and areas by area, each times its weight. Each kind that a job has is then
+//! scaled to the same total, so that `covered` is the mean of their shares.
+
+use super::demand_points::{DemandPoint, DemandPoints};
+use super::lines::Lines;
+use crate::sight::{TickSpan, Ticks};
+use crate::support::spans::Whole;
+
+pub(crate) struct Weights {
+    /// Spans of margin level 0, in order, each with what one tick of it counts for.
+    pub spans: Vec<(TickSpan, f64)>,
+    period: i64,
+}
+
+impl Weights {
+    /// `required` is what is not ignored of the lines.
+    pub fn new(lines: &Lines, required: &Ticks, demand_points: &DemandPoints) -> Self {
+        let spans = (0..lines.profiles.len()).map(|line| (lines.whole(line), lines.weight(line))).collect();
+        let mut weights = Self { spans, period: demand_points.period() };
+        let of_each_kind = Some(weights.worth(required)).filter(|&of_lines| of_lines > 0.0).unwrap_or(1.0);
+        let worth_of = |demand_point: &DemandPoint| {
+            demand_point.weight * if demand_point.area > 0.0 { demand_point.area } else { 1.0 }
+        };
+        for kind in [demand_points.points.clone(), demand_points.points.end..demand_points.all.len() as u32] {
+            let (own, mut first) = (&demand_points.all[kind.start as usize..kind.end as usize], kind.start);
+            let total: f64 = own.iter().map(worth_of).sum();
+            for run in own.chunk_by(|a, b| worth_of(a) == worth_of(b)) {
+                let span = demand_points.span(first..first + run.len() as u32);
+                let share = worth_of(&run[0]) * run.len() as f64 / total;
+                weights.spans.push((span, of_each_kind * share / (span.1 - span.0) as f64));
+                first += run.len() as u32;
+            }
+        }
+        weights
+    }
+
+    /// How many ticks there are in any copy, each counted for its weight.
+    pub fn worth(&self, ticks: &Ticks) -> f64 {
+        let mut sum = 0.0;
+        for &(from, to) in ticks.iter() {
+            let copy = from.number() / self.period * self.period;
+            let (from, to) = (from - copy, to - copy);
+            let rest = &self.spans[self.spans.partition_point(|(span, _)| span.1 <= from)..];
+            for &(span, weight) in rest.iter().take_while(|(span, _)| span.0 < to) {
+                sum += (to.min(span.1) - from.max(span.0)) as f64 * weight;
+            }
+        }
+        sum
+    }
+}

@@ -1,0 +1,227 @@
+//! Guards on the map, each with its equipment and what it sees.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::radio::Backhaul;
+use crate::error::Result;
+use crate::results::{Seen, SitedGuard};
+use crate::sight::Ticks;
+use crate::solve::model::{Camera, Plan};
+use crate::solve::{self, Thinning, lanes};
+use crate::study::candidates::Candidate;
+use crate::study::candidates::layout_guard::{LayoutGuard, MountedCamera};
+use crate::study::demand::demand_points::DemandPoint;
+use crate::study::demand::lines::{is_sliver, without_slivers};
+use crate::study::visibility::Visibility;
+use crate::study::visibility::aims::Aims;
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+impl LayoutGuard {
+    /// What it sees of `wanted`, given its view with a new guard's optics.
+    fn sees(&self, view: &Ticks, wanted: &Ticks, visibility: &Visibility, control: &Control) -> Result<Ticks> {
+        let view = view.intersection(wanted);
+        if self.sees_all_round {
+            return Ok(view);
+        }
+        let footprint = |camera: &MountedCamera| {
+            let optics = visibility.optics.through(&camera.lens);
+            let further = optics
+                .reaches_beyond(visibility.optics)
+                .then(|| visibility.view_with(&self.candidate, optics, control));
+            let further = further.transpose()?.map(|view| view.intersection(wanted));
+            Ok(visibility.footprint(&self.candidate, further.as_ref().unwrap_or(&view), camera))
+        };
+        Ticks::union_of(&self.cameras.iter().map(footprint).collect::<Result<Vec<_>>>()?)
+    }
+}
+
+/// Guards, each with what it sees of what is required.
+#[derive(Clone)]
+pub(crate) struct Layout {
+    pub visibility: Arc<Visibility>,
+    /// The ticks that are not ignored, and those of them that have ground; at each margin level that steers.
+    pub required: Ticks,
+    pub grounded: Ticks,
+    pub redundancy: usize,
+    pub members: Vec<LayoutGuard>,
+    pub views: Vec<Ticks>,
+    /// What guards or candidates that cannot be connected see, in every lane.
+    pub unconnected: Ticks,
+    /// With radio, once it is [connected](Self::connect).
+    pub backhaul: Option<Backhaul>,
+}
+
+impl Layout {
+    /// Makes a layout that has no guards yet.
+    pub fn new(visibility: Arc<Visibility>) -> Self {
+        let grounded =
+            visibility.lines.grounded().union(&visibility.demand_points.ticks_where(DemandPoint::has_ground));
+        let [required, grounded] = [&visibility.required, &visibility.required.intersection(&grounded)]
+            .map(|ticks| visibility.margin_levels.in_all(ticks));
+        Self {
+            required,
+            grounded,
+            redundancy: visibility.job.model.redundancy,
+            visibility,
+            members: Vec::new(),
+            views: Vec::new(),
+            unconnected: Ticks::default(),
+            backhaul: None,
+        }
+    }
+
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.members.iter().map(|member| member.candidate).collect()
+    }
+
+    /// The views, where guards on one site do not see the same point twice. Existing guards, and then the tallest,
+    /// keep it.
+    pub fn views_by_site(&self) -> Vec<Ticks> {
+        let (candidates, mut views) = (self.candidates(), self.views.clone());
+        let mut order = Vec::from_iter(0..candidates.len());
+        order.sort_by_key(|&index| {
+            let candidate = &candidates[index];
+            (candidate.place(), !candidate.existing, !candidate.mast.to_bits())
+        });
+        for site in
+            order.chunk_by(|&a, &b| candidates[a].place() == candidates[b].place()).filter(|site| site.len() > 1)
+        {
+            let mut seen = Ticks::default();
+            for &index in site {
+                (views[index], seen) = (views[index].minus(&seen), seen.union(&views[index]));
+            }
+        }
+        views
+    }
+
+    /// What is seen, but from fewer sites than it needs; in every lane.
+    pub fn thin(&self) -> Result<Ticks> {
+        let enough = solve::times_seen(&self.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
+        Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
+    }
+
+    /// The share that is covered, if these are the ticks that enough sites see.
+    pub fn share_seen(&self, seen: &Ticks) -> f64 {
+        let lacking = without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(seen));
+        self.share_without(&lanes::in_any(&lacking).union(&self.required.minus(&self.grounded)))
+    }
+
+    /// The share of what is required that is not in `lost`, which holds ticks of lane 0.
+    pub fn share_without(&self, lost: &Ticks) -> f64 {
+        let [lost, all] = [lost, &self.required].map(|ticks| self.visibility.weights.worth(ticks));
+        if lost == 0.0 { 1.0 } else { 1.0 - lost / all }
+    }
+
+    pub fn seen(&self) -> Result<Seen> {
+        let at_least =
+            Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(|own| self.share_seen(own)));
+        let [once, twice] = [0, 1].map(|level| (at_least[level] - at_least[level + 1]).max(0.0));
+        Ok(Seen { once, twice, more: at_least[2] })
+    }
+
+    /// What is required, has ground, and is not seen; in every lane.
+    pub fn unseen(&self) -> Result<Ticks> {
+        Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?)))
+    }
+
+    /// Puts these in place of its guards.
+    pub fn set(&mut self, members: Vec<LayoutGuard>, control: &Control) -> Result<()> {
+        self.members = members;
+        let (visibility, wanted) = (&*self.visibility.clone(), self.visibility.in_all_lanes(&self.grounded));
+        self.members.iter_mut().for_each(|member| member.cameras.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth)));
+        let all_round = Vec::from_iter(self.members.iter().zip(visibility.views(&self.candidates(), control)?));
+        let seen =
+            |(member, view): &(&LayoutGuard, Ticks), control: &Control| member.sees(view, &wanted, visibility, control);
+        self.views = parallel::map(visibility.threads, control, &all_round, seen)?;
+        Ok(())
+    }
+
+    pub fn strand(&mut self, which: &[bool]) {
+        for ((member, view), _) in
+            self.members.iter_mut().zip(&mut self.views).zip(which).filter(|(_, is_one)| **is_one)
+        {
+            (member.is_stranded, self.unconnected) = (true, self.unconnected.union(&std::mem::take(view)));
+        }
+    }
+
+    /// The views that count toward the `redundancy`.
+    pub fn counted_views(&self) -> Cow<'_, [Ticks]> {
+        if self.redundancy > 1 { self.views_by_site().into() } else { self.views.as_slice().into() }
+    }
+
+    /// The guards that could go, in the order in which they would: the dearest first, then the shortest; the kept ones
+    /// last, and never an existing one.
+    pub fn order_of_going(&self) -> Vec<usize> {
+        let candidates = self.candidates();
+        let mut order: Vec<usize> = (0..candidates.len()).rev().filter(|&index| !candidates[index].existing).collect();
+        order.sort_by(|&a, &b| {
+            candidates[b].cost.total_cmp(&candidates[a].cost).then(candidates[a].mast.total_cmp(&candidates[b].mast))
+        });
+        order.sort_by_key(|&index| self.members[index].is_kept);
+        order
+    }
+
+    /// Which of some guards can all go and leave nothing less well seen, if each also passes `may_go` in its turn.
+    pub fn spare_if(&self, order: &[usize], may_go: impl FnMut(usize) -> bool, control: &Control) -> Result<Vec<bool>> {
+        solve::spare_if(&self.counted_views(), self.redundancy, order.iter().copied(), is_sliver, may_go, control)
+    }
+
+    /// Marks those of some guards that can all go, and leave nothing less well seen and nobody cut off.
+    pub fn mark_spare(&self, guards: &mut [SitedGuard], order: &[usize], control: &Control) -> Result<()> {
+        let mut thinning = self.backhaul.as_ref().map(|own| Thinning::new(&own.mesh, &own.connected, order));
+        let may_go = |guard| thinning.as_mut().is_none_or(|thinning| thinning.take_out(guard));
+        for (guard, spare) in guards.iter_mut().zip(self.spare_if(order, may_go, control)?) {
+            (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
+        }
+        Ok(())
+    }
+
+    /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
+    pub fn add_plan(
+        &mut self,
+        candidates: &[Candidate],
+        plan: &Plan,
+        aims: Option<&Aims>,
+        control: &Control,
+    ) -> Result<()> {
+        let lenses = self.visibility.job.options.lenses();
+        let mounted = |&camera: &Camera| match aims {
+            Some(aims) => aims.mounted(camera),
+            None => {
+                MountedCamera { lens: lenses[0].clone(), azimuth: camera.bearing.into(), tilt: None, existing: false }
+            }
+        };
+        let mut members = std::mem::take(&mut self.members);
+        let existing = members.len();
+        for installation in plan.iter() {
+            let candidate = candidates[installation.mast.index()];
+            let cameras = installation.cameras.iter().map(mounted);
+            match members[..existing]
+                .iter_mut()
+                .find(|member| candidate.existing && member.candidate.is_same_mast(&candidate))
+            {
+                Some(member) => member.cameras.extend(cameras),
+                None => {
+                    let listed = self.visibility.job.options.listed_sites().nth(candidate.source as usize);
+                    let name = listed.and_then(|site| site.name.clone());
+                    let (cameras, sees_all_round) = (cameras.collect(), lenses.is_empty());
+                    members.push(LayoutGuard {
+                        candidate,
+                        name,
+                        cameras,
+                        sees_all_round,
+                        is_stranded: false,
+                        is_kept: false,
+                    });
+                }
+            }
+        }
+        members.sort_by_cached_key(|member| {
+            let beside = self.visibility.lines.beside(member.candidate.ground_point.position);
+            beside.map(|beside| (beside.line, beside.distance.to_bits()))
+        });
+        self.set(members, control)
+    }
+}

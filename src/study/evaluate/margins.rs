@@ -1,0 +1,61 @@
+//! How much of what a layout covers has room to spare.
+
+use super::layout::Layout;
+use crate::error::Result;
+use crate::results::{Margin, SitedLine};
+use crate::sight::Ticks;
+use crate::sight::terrain::Stand;
+use crate::solve::{lanes, times_seen};
+use crate::study::demand::lines::without_slivers;
+use crate::study::demand::margin_levels::MARGIN_LEVELS;
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+impl Layout {
+    /// The same guards, with only what they see at margin level 0.
+    pub fn bare(&self) -> Self {
+        let bare = |ticks: &Ticks| self.visibility.margin_levels.take(ticks, 0);
+        Self {
+            required: bare(&self.required),
+            grounded: bare(&self.grounded),
+            views: self.views.iter().map(bare).collect(),
+            unconnected: bare(&self.unconnected),
+            ..self.clone()
+        }
+    }
+
+    /// For each margin level, what enough sites see with its margin; in every lane, and moved to margin level 0.
+    fn seen_by_margin_level(&self, control: &Control) -> Result<[Ticks; MARGIN_LEVELS]> {
+        let (visibility, margin_levels, mut with_margin_levels) =
+            (&*self.visibility, &self.visibility.margin_levels, self.clone());
+        let is_all_bare = margin_levels.margins[MARGIN_LEVELS - 1] == 0.0;
+        if margin_levels.steering < MARGIN_LEVELS && !is_all_bare {
+            let margin_level = |&guard: &usize, control: &Control| {
+                let observer = &mut visibility.observer(Stand::Eye, control);
+                visibility.with_margin_levels(&self.members[guard].candidate, &self.views[guard], observer, control)
+            };
+            with_margin_levels.views =
+                parallel::map(visibility.threads, control, &Vec::from_iter(0..self.views.len()), margin_level)?;
+        }
+        let enough = times_seen(&with_margin_levels.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
+        Ok(std::array::from_fn(|margin_level| margin_levels.take(&enough, if is_all_bare { 0 } else { margin_level })))
+    }
+
+    /// The share that is covered with each margin. It also gives each of `lines` its covered stretches, each with the
+    /// greatest margin that it has.
+    pub fn margins(&self, lines: &mut [SitedLine], control: &Control) -> Result<Vec<Margin>> {
+        let (visibility, bare, seen) = (&*self.visibility, self.bare(), self.seen_by_margin_level(control)?);
+        let (whole, mut above) = (visibility.in_all_lanes(&bare.grounded), Ticks::default());
+        for (seen, margin) in seen.iter().zip(visibility.margin_levels.margins).rev() {
+            let covered = bare.grounded.minus(&lanes::in_any(&without_slivers(&whole.minus(seen))));
+            for &span in visibility.lines.spans_in(&without_slivers(&covered.minus(&above))) {
+                let (line, from, to) = visibility.lines.stretch(span);
+                lines[line].margins.push(((from, to), margin));
+            }
+            above = covered;
+        }
+        lines.iter_mut().for_each(|line| line.margins.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0)));
+        let share = |(seen, margin): (&Ticks, f64)| Margin { margin, covered: bare.share_seen(seen) };
+        Ok(seen.iter().zip(visibility.margin_levels.margins).map(share).collect())
+    }
+}

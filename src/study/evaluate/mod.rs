@@ -1,0 +1,105 @@
+//! Judging a layout: what its guards cover and with what margin, why the rest is blind, and how they are connected.
+//!
+//! [`Layout::evaluate`] gathers all of that as a siting. Guards that were chosen and guards that were given are judged alike.
+
+mod area_checks;
+mod coverage;
+pub(super) mod layout;
+mod margins;
+mod radio;
+pub(super) mod reasons;
+pub(super) mod targets;
+
+use std::sync::Arc;
+
+use super::visibility::Visibility;
+use super::warnings::Warnings;
+use crate::error::Result;
+use crate::message::option;
+use crate::options::Options;
+use crate::results::{SitedGuard, Siting, Status, bill_of};
+use crate::support::progress::Control;
+use layout::Layout;
+use reasons::Reasons;
+
+impl Layout {
+    /// Judges the layout, and returns a siting whose status is `Checked`. Without `reasons`, what is blind is merely unwatched.
+    pub fn evaluate(&self, reasons: Option<&Reasons>, mut warnings: Warnings, control: &Control) -> Result<Siting> {
+        let options = &*self.visibility.job.options;
+        let Visibility { lines: all, scene, .. } = &*self.visibility;
+        let bare = self.bare();
+        let mut guards = bare.guards(control)?;
+        let (hops, hop_sections) = self.link_up(&mut guards, &mut warnings, control)?.into_iter().unzip();
+        options.warnings(all.raster().radius()).for_each(|warning| warnings.add(warning));
+        warnings.extend(dead_zone_warning(&guards, options));
+        let (mut lines, lost) = bare.lines(reasons, control)?;
+        let (covered, viewpoints) = (bare.share_without(&lost), self.viewpoints(control)?);
+        let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
+        targets.refuse_voids(options)?;
+        targets.warn(self, options, &mut warnings);
+        let area_spacing = (!targets.areas.is_empty()).then(|| self.visibility.targets.lattice.spacing());
+        let mut margins = self.margins(&mut lines, control)?;
+        // These are the same share, but for the order in which slivers are overlooked.
+        margins.iter_mut().filter(|own| own.margin == 0.0).for_each(|own| own.covered = covered);
+        all.raster().untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
+        Ok(Siting {
+            status: Status::Checked,
+            cost: cost_of(&guards),
+            bill: bill_of(
+                guards.iter().map(SitedGuard::purchase),
+                guards.iter().flat_map(|guard| &guard.cameras),
+                " m",
+            ),
+            lower_bound: 0.0,
+            covered,
+            shares: targets.shares,
+            covered_bound: None,
+            firm: margins.iter().map(|own| own.covered).sum::<f64>() / margins.len() as f64,
+            firm_bound: None,
+            margins,
+            seen: bare.seen()?,
+            curve: Vec::new(),
+            length: lines.iter().map(|line| line.length).sum(),
+            candidates: 0,
+            bearings: 0,
+            tilts: 0,
+            guards,
+            hops,
+            hop_sections,
+            census: scene.buildings.as_ref().map(|buildings| buildings.census),
+            lines,
+            points: targets.points,
+            areas: targets.areas,
+            warnings: warnings.0,
+            skipped: Vec::new(),
+            area_spacing,
+            job: self.visibility.job.clone(),
+            crs: all.frame().wkt(),
+            viewpoints: Arc::new(viewpoints),
+        })
+    }
+}
+
+/// The cameras of one price are counted together, which keeps rounding out of the sum.
+fn cost_of(guards: &[SitedGuard]) -> f64 {
+    let mut prices = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras).map(|camera| camera.cost));
+    prices.sort_by(f64::total_cmp);
+    let of_cameras = prices.chunk_by(|a, b| a == b).fold(0.0, |sum, alike| sum + alike.len() as f64 * alike[0]);
+    guards.iter().fold(of_cameras, |sum, guard| sum + guard.cost)
+}
+
+fn dead_zone_warning(guards: &[SitedGuard], options: &Options) -> Option<String> {
+    let cameras = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras));
+    let which = match cameras.iter().filter(|camera| camera.vertical_fov.is_none()).count() {
+        _ if options.min_range > 0.0 => return None,
+        0 => return None,
+        count if count == cameras.len() => "each camera is".into(),
+        count => format!("{count} of the {} cameras are", cameras.len()),
+    };
+    let remedy = if options.camera_models.is_empty() {
+        &format!("add {}", option("vertical-fov"))
+    } else {
+        "give each model a vertical_fov"
+    };
+    Some(format!("dead zones were not judged: {which} taken to see the foot of its own mast; {remedy}"))
+}

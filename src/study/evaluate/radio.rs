@@ -1,0 +1,188 @@
+//! What radio hops make of a layout: who is connected, by whom, and what hangs on each.
+
+use super::layout::Layout;
+use crate::error::Result;
+use crate::message::option;
+use crate::results::{Hop, HopSection, Section, SitedGuard};
+use crate::sight::Ticks;
+use crate::sight::terrain::{FresnelTest, SAME_LENGTH};
+use crate::solve::tuning::SAME_SHARE;
+use crate::solve::{Mesh, Tally, lanes, times_seen};
+use crate::study::candidates::describe;
+use crate::study::demand::amount::Amount;
+use crate::study::visibility::hops::Radios;
+use crate::study::warnings::{Warnings, naming};
+use crate::support::progress::Control;
+
+/// Into how many equal parts a hop is cut for a report.
+const SECTION_PARTS: usize = 215;
+
+/// The hops among a layout's guards, and those that are connected: the fewest hops from the end of the network first.
+#[derive(Clone)]
+pub(crate) struct Backhaul {
+    pub mesh: Mesh,
+    pub connected: Vec<usize>,
+}
+
+impl Layout {
+    /// Strands the guards that do not reach a gateway; or with no gateway, all but the group that covers the most.
+    pub fn connect(&mut self, control: &Control) -> Result<()> {
+        let candidates = self.candidates();
+        let Some(radios) = Radios::on(&candidates, &*self.visibility) else { return Ok(()) };
+        let mesh = radios.mesh(control)?;
+        let mut groups = mesh.groups();
+        let best = if mesh.is_gateway.contains(&true) {
+            0
+        } else {
+            self.group_that_covers_the_most(&groups, &self.views_by_site())?
+        };
+        let connected = if groups.is_empty() { Vec::new() } else { groups.swap_remove(best) };
+        let mut is_stranded = vec![true; candidates.len()];
+        connected.iter().for_each(|&guard| is_stranded[guard] = false);
+        self.strand(&is_stranded);
+        self.backhaul = Some(Backhaul { mesh, connected });
+        Ok(())
+    }
+
+    /// Between equals it is the one that sees the most at all, then the largest, and then the first.
+    fn group_that_covers_the_most(&self, groups: &[Vec<usize>], views_by_site: &[Ticks]) -> Result<usize> {
+        let (mut best, mut best_merits) = (0, [f64::NEG_INFINITY; 3]);
+        let whole = self.visibility.in_all_lanes(&self.grounded).measure().max(1) as f64;
+        for (place, group) in groups.iter().enumerate() {
+            let levels = times_seen(group.iter().map(|&guard| &views_by_site[guard]), self.redundancy)?;
+            let seen = levels.iter().map(Ticks::measure).sum::<i64>() as f64 / whole;
+            let merits = [self.share_seen(&levels[self.redundancy - 1]), seen, group.len() as f64];
+            let first_difference = merits.iter().zip(best_merits).find(|(own, best)| (*own - best).abs() > SAME_SHARE);
+            if first_difference.is_some_and(|(&own, best)| own > best) {
+                (best, best_merits) = (place, merits);
+            }
+        }
+        Ok(best)
+    }
+
+    /// Gives each guard its uplink, which is the nearest of those that are one hop closer to the end of the network; says
+    /// what its failure would cut off; and marks those that only relay.
+    pub fn link_up(
+        &self,
+        guards: &mut [SitedGuard],
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<Vec<(Hop, Option<HopSection>)>> {
+        let candidates = self.candidates();
+        let Some((radios, backhaul)) = Radios::on(&candidates, &*self.visibility).zip(self.backhaul.as_ref()) else {
+            return Ok(Vec::new());
+        };
+        let (mut hops, mut depths) = (Vec::new(), vec![None; guards.len()]);
+        for &guard in &backhaul.connected {
+            control.tick()?;
+            let closer = backhaul.mesh.neighbours[guard].iter().filter_map(|&other| Some((depths[other]?, other)));
+            let rank = |&(depth, other): &(usize, usize)| (depth, radios.length(guard, other).to_bits());
+            let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
+            depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
+            guards[guard].uplink = uplink.map(|(_, other)| other + 1);
+            hops.extend(uplink.map(|(_, other)| radios.hop([guard, other], guards, warnings, control)).transpose()?);
+        }
+        hops.sort_by_key(|(hop, _)| hop.guard);
+        self.judge_failures(guards, backhaul, control)?;
+        for (guard, is_idle) in guards.iter_mut().zip(self.spare_if(&self.order_of_going(), |_| true, control)?) {
+            guard.relay = is_idle && guard.cameras.is_empty() && !guard.stranded;
+        }
+        let first_stranded = self.members.iter().find(|member| member.is_stranded);
+        if let Some((words, first)) =
+            naming(guards.iter().filter(|guard| guard.stranded), "cannot be connected, so what they see does not count")
+                .zip(first_stranded)
+        {
+            warnings.add(format!(
+                "{words}; no hops join the mast at {} to the others, so raise {link_range}, add relays, or give it as a {gateway} if it has a connection of its own",
+                describe(&first.candidate), link_range = option("link-range"), gateway = option("gateway")));
+        }
+        if radios.radio.wavelength == 0.0 {
+            warnings.add(format!(
+                "with no {}, each hop has a sight line, and its Fresnel zone is not judged",
+                option("frequency")
+            ));
+        }
+        Ok(hops)
+    }
+
+    /// For each guard that others depend on: how many its failure would cut off, and what that would blind.
+    fn judge_failures(
+        &self,
+        guards: &mut [SitedGuard],
+        Backhaul { mesh, connected }: &Backhaul,
+        control: &Control,
+    ) -> Result<()> {
+        let (splits, has_gateways, by_site) =
+            (mesh.splits(connected), mesh.is_gateway.contains(&true), self.views_by_site());
+        let covered = self.share_seen(&times_seen(&by_site, self.redundancy)?[self.redundancy - 1]);
+        let mut tally = Tally::new(self.views.iter(), control)?;
+        let seen_by = |lost: &[usize]| Ticks::union_of(lost.iter().map(|&guard| &self.views[guard]));
+        for &failed in connected {
+            control.tick()?;
+            let mut groups = Vec::from_iter(splits.cut_off_by(failed).map(<[usize]>::to_vec));
+            if groups.is_empty() {
+                continue;
+            }
+            let mut lost = [groups.concat(), vec![failed]].concat();
+            // The rest surely covers the most, unless these see half of what is covered.
+            if !has_gateways
+                && 2.0 * (1.0 - self.share_without(&lanes::in_any(&seen_by(&lost)?))) >= covered - SAME_SHARE
+            {
+                lost.sort_unstable();
+                groups.push(connected.iter().copied().filter(|guard| lost.binary_search(guard).is_err()).collect());
+                groups.swap_remove(self.group_that_covers_the_most(&groups, &by_site)?);
+                lost = [groups.concat(), vec![failed]].concat();
+            }
+            if lost.len() > 1 {
+                lost.iter().for_each(|&guard| tally.count(&self.views[guard], -1));
+                let blinded = tally.seen_at_most(0, &seen_by(&lost)?);
+                lost.iter().for_each(|&guard| tally.count(&self.views[guard], 1));
+                let (guard, Amount { length, points, area }) =
+                    (&mut guards[failed], self.visibility.amount_of(&blinded));
+                (guard.cuts_off, guard.at_risk, guard.points_at_risk, guard.area_at_risk) =
+                    (lost.len() - 1, length, points, area);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Radios<'_> {
+    /// The hop between two candidates, which are those of `guards`. One with no length has no survey.
+    fn hop(
+        &self,
+        [from, to]: [usize; 2],
+        guards: &[SitedGuard],
+        warnings: &mut Warnings,
+        control: &Control,
+    ) -> Result<(Hop, Option<HopSection>)> {
+        let (length, ends) = (self.length(from, to), [from, to].map(|candidate| self.candidates[candidate].eye()));
+        let mut hop = Hop {
+            guard: from + 1,
+            uplink: to + 1,
+            length,
+            least_clearance: ends[0].height.min(ends[1].height),
+            least_ratio: None,
+            margin: None,
+        };
+        let mut survey = None;
+        if length >= SAME_LENGTH {
+            let (mut gaps, is_backward) = FresnelTest::new(&self.visibility.scene, self.radio, control).gaps(ends)?;
+            if gaps.iter().any(|gap| gap.is_guessed) {
+                warnings.add(format!(
+                    "the hop from guard {} to {} crosses a void that was bridged; the ground there is a guess",
+                    guards[from].name, guards[to].name
+                ));
+            }
+            let heights = [ends.map(|end| end.ground_point.ground), ends.map(|end| end.height)];
+            let section = Section::new((&mut gaps, is_backward), heights, (self.radio, length), SECTION_PARTS);
+            let clearance = section.clearance;
+            (hop.least_clearance, hop.least_ratio, hop.margin) = (clearance.least, clearance.ratio, clearance.margin);
+            let azimuth = |[own, other]: [usize; 2]| {
+                self.visibility.compass(&self.candidates[own]).azimuth_to(self.candidates[other].ground_point.position)
+            };
+            survey = Some(HopSection { azimuths: [[from, to], [to, from]].map(azimuth), section });
+        }
+        Ok((hop, survey))
+    }
+}

@@ -1,0 +1,230 @@
+//! What a siting says of its points and its areas.
+
+use std::sync::Arc;
+
+use super::area_checks::{Check, check_areas};
+use super::layout::Layout;
+use super::reasons::Reasons;
+use crate::dem::Basemap;
+use crate::error::{Result, fail};
+use crate::message::option;
+use crate::options::{Base, Figure, Options, Voids};
+use crate::results::{Reason, Shares, SitedArea, SitedPoint, area_in_words};
+use crate::sight::Ticks;
+use crate::study::demand::amount::Amount;
+use crate::study::demand::demand_points::DemandPointSet;
+use crate::study::demand::targets::{Area, Point, name_of};
+use crate::study::warnings::Warnings;
+use crate::support::parallel;
+use crate::support::progress::Control;
+use crate::viewshed::{Polygons, Viewpoints};
+
+pub(crate) struct SitedTargets {
+    pub points: Vec<SitedPoint>,
+    pub areas: Vec<SitedArea>,
+    pub shares: Shares,
+}
+
+impl Layout {
+    /// It must be [bare](Self::bare), and `lost` is all that it does not cover. Without `reasons`, what could be seen and
+    /// is not is merely unwatched.
+    pub fn targets(
+        &self,
+        (lost, reasons): (&Ticks, Option<&Reasons>),
+        viewpoints: &Viewpoints,
+        control: &Control,
+    ) -> Result<SitedTargets> {
+        let (demand_points, targets, map) =
+            (&self.visibility.demand_points, &self.visibility.targets, &self.visibility.lines.map);
+        let why = self.reasons_of_demand_points(reasons, control)?;
+        let point = |((index, own), &reason): ((u32, &Point), _)| SitedPoint {
+            id: own.id,
+            source_id: own.target.fid,
+            name: name_of(&own.target, own.id),
+            x: own.at[0],
+            y: own.at[1],
+            target: crate::error::tidy(demand_points.at(index).height),
+            seen_by: Vec::new(),
+            reason,
+        };
+        let mut points = Vec::from_iter((0..).zip(&targets.points).zip(&why).map(point));
+        let all_points = DemandPointSet::one(demand_points.points.start, demand_points.points.end);
+        for (id, view) in (1..).zip(&self.views) {
+            demand_points
+                .within(view)
+                .intersection(&all_points)
+                .members()
+                .for_each(|index| points[index as usize].seen_by.push(id));
+        }
+        let mut areas = Vec::new();
+        for ((area, own), check) in
+            targets.areas.iter().zip(&demand_points.areas).zip(check_areas(self, viewpoints, control)?)
+        {
+            let lacking = own.clone().filter_map(|index| Some((why[index as usize]?, demand_points.at(index).area)));
+            areas.push(sited_area(area, lacking, check, map)?);
+        }
+
+        let share_of = |kind: Ticks| {
+            let [lost, all] =
+                [lost, &self.required].map(|ticks| self.visibility.weights.worth(&ticks.intersection(&kind)));
+            (all > 0.0).then(|| (all - lost) / all)
+        };
+        let worth = |area: &Area| area.size.whole * area.target.weight.unwrap_or(1.0);
+        let checked: f64 = targets.areas.iter().zip(&areas).map(|(area, sited)| worth(area) * sited.checked).sum();
+        let shares = Shares {
+            lines: share_of(self.visibility.lines.all_ticks()),
+            points: share_of(demand_points.ticks(&all_points)),
+            areas: share_of(
+                demand_points.ticks(&DemandPointSet::one(demand_points.points.end, demand_points.all.len() as u32)),
+            ),
+            areas_checked: (!areas.is_empty()).then(|| checked / targets.areas.iter().map(worth).sum::<f64>()),
+        };
+        points.sort_by_key(|point| point.id);
+        areas.sort_by_key(|area| area.id);
+        Ok(SitedTargets { points, areas, shares })
+    }
+
+    /// For each demand point, why it is not covered. The samples of an area that no candidate sees are all said to be hidden.
+    fn reasons_of_demand_points(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
+        let (visibility, demand_points) = (&*self.visibility, &self.visibility.demand_points);
+        let (unseen, mut why) = (demand_points.within(&self.unseen()?), vec![None; demand_points.all.len()]);
+        let unafforded =
+            reasons.and_then(|own| own.unafforded).map_or(DemandPointSet::default(), |own| demand_points.within(own));
+        let in_order = [
+            (Reason::Void, demand_points.within(&self.required.minus(&self.grounded))),
+            (Reason::Redundancy, demand_points.within(&self.thin()?)),
+            (Reason::Enclosed, unseen.minus(&demand_points.open)),
+            (Reason::Unconnected, unseen.intersection(&demand_points.within(&self.unconnected))),
+            (Reason::Budget, unseen.intersection(&unafforded)),
+            (if reasons.is_some() { Reason::Hidden } else { Reason::Unwatched }, unseen),
+        ];
+        for (reason, own) in in_order {
+            own.members().for_each(|index| _ = why[index as usize].get_or_insert(reason));
+        }
+        if let Some(reasons) = reasons {
+            let hidden = Vec::from_iter(
+                demand_points.points.clone().filter(|&index| why[index as usize] == Some(Reason::Hidden)),
+            );
+            let closely = |&index: &u32, control: &Control| reasons.of_point(demand_points.at(index), control);
+            for (&index, reason) in hidden.iter().zip(parallel::map(visibility.threads, control, &hidden, closely)?) {
+                why[index as usize] = Some(reason);
+            }
+        }
+        Ok(why)
+    }
+}
+
+/// `lacking` has each of its demand points that is not covered, with the square metres that it stands for.
+fn sited_area(
+    area: &Area,
+    lacking: impl Iterator<Item = (Reason, f64)>,
+    check: Check,
+    map: &Basemap,
+) -> Result<SitedArea> {
+    let (mut by_reason, mut count, whole) = (Vec::<(Reason, f64)>::new(), 0, area.size.whole);
+    for (reason, size) in lacking {
+        match by_reason.iter_mut().find(|own| own.0 == reason) {
+            Some(own) => own.1 += size,
+            None => by_reason.push((reason, size)),
+        }
+        count += 1;
+    }
+    let (on_the_raster, samples) = (1.0 - area.off_the_raster() / whole, area.samples.len());
+    let seen = samples + usize::from(area.off_the_raster() > 0.0) - count;
+    let covered = on_the_raster * seen as f64 / samples.max(1) as f64;
+    Ok(SitedArea {
+        id: area.id,
+        source_id: area.target.fid,
+        target: area.target.height,
+        name: name_of(&area.target, area.id),
+        area: whole,
+        samples,
+        covered,
+        checked: if check.samples > 0 { on_the_raster * check.covered as f64 / check.samples as f64 } else { covered },
+        checked_samples: if check.samples > 0 { check.samples } else { samples },
+        lacking: by_reason,
+        polygons: Arc::new(polygons_of(area, map)?),
+    })
+}
+
+fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
+    match &area.target.figure {
+        Figure::Area(polygons, _) if area.frame.agrees_with(&map.frame) => {
+            let ring = |ring: &geo_types::LineString| Vec::from_iter(ring.coords().map(|at| [at.x, at.y]));
+            Ok(polygons
+                .iter()
+                .map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(ring).collect())
+                .collect())
+        }
+        _ => {
+            let polygon =
+                |rings: Vec<Vec<_>>| rings.iter().map(|ring| map.raster.points_of(ring, &map.frame)).collect();
+            area.aoi.polygons().map(polygon).collect()
+        }
+    }
+}
+
+/// How much of some points and areas is not covered for a reason.
+pub(crate) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedArea]) -> Amount {
+    let of_areas = areas.iter().flat_map(|area| &area.lacking).filter(|own| own.0 == reason);
+    let points = points.iter().filter(|point| point.reason == Some(reason)).count();
+    Amount { length: 0.0, points, area: of_areas.fold(0.0, |sum, own| sum + own.1) }
+}
+
+impl SitedTargets {
+    /// With `voids` set to `error`, all of them must have ground.
+    pub fn refuse_voids(&self, options: &Options) -> Result<()> {
+        let void = lacking_for(Reason::Void, &self.points, &self.areas);
+        if options.voids == Voids::Error && !void.is_nothing() {
+            fail!(Input, "the ground is missing (a void) under {void}; use voids gap to plan all the same");
+        }
+        Ok(())
+    }
+    /// Warns of what no plan could mend.
+    pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
+        let (visibility, lacking) = (&*layout.visibility, |reason| lacking_for(reason, &self.points, &self.areas));
+        let (void, off_the_raster) = (lacking(Reason::Void), visibility.targets.areas.iter().map(Area::off_the_raster));
+        let on_voids = void.area - off_the_raster.sum::<f64>();
+        let is_on_the_ground = || visibility.demand_points.all.iter().any(|demand_point| demand_point.height == 0.0);
+        let has_tops = visibility.lines.raster().has_obstacles();
+        let overstated = self.shares.areas.zip(self.shares.areas_checked).filter(|(own, checked)| own - checked > 0.02);
+        let found = [
+            overstated.map(|(own, checked)| {
+                format!(
+                    "the samples are too far apart for these areas: {:.1}% is covered at the samples, and {:.1}% when checked; give a smaller {area_spacing}",
+                    100.0 * own,
+                    100.0 * checked, area_spacing = option("area-spacing"))
+            }),
+            (void.points > 0).then(|| format!("{} point(s) are on a void or off the raster, and count as not covered", void.points)),
+            (on_voids > 1e-9 * void.area).then(|| {
+                format!("{} of what is to be seen is on voids, and counts as not covered", area_in_words(on_voids))
+            }),
+            Some(lacking(Reason::Enclosed)).filter(|amount| !amount.is_nothing() && options.target_base == Base::Ground).map(|amount| {
+                format!(
+                    "{amount} cannot be seen from anywhere, being under a roof, a canopy or a surface; to measure heights from the top of those, add {}",
+                    option("target-base").set_to("top")
+                )
+            }),
+            (options.target_frequency.is_some() && is_on_the_ground()).then(|| {
+                format!(
+                    "some targets are on the ground, which is always inside the Fresnel zone there; give them a height with {}",
+                    option("target")
+                )
+            }),
+            (options.target_base == Base::Top && !visibility.lines.profiles.is_empty())
+                .then(|| format!(
+                    "{} holds for points and areas; a line is seen at its height above the ground",
+                    option("target-base")
+                )),
+            ([options.target_base, options.mast_base].contains(&Base::Top) && !has_tops).then(|| {
+                format!(
+                    "heights are to be above the top, but nothing stands on the ground; give {buildings}, {canopy} or {obstacles}",
+                    buildings = option("buildings"),
+                    canopy = option("canopy"),
+                    obstacles = option("obstacles")
+                )
+            }),
+        ];
+        warnings.extend(found.into_iter().flatten());
+    }
+}

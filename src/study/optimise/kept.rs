@@ -1,0 +1,72 @@
+//! Guards that are kept from an earlier plan.
+//!
+//! To the solver they stand already, and cost nothing. What they do cost is taken off its budget, and added to each cost
+//! that it gives back. A siting that keeps guards is thus proven among the plans that have them all.
+
+use crate::cover::cheaper;
+use crate::error::{Number, Result, fail, tidy};
+use crate::message::option;
+use crate::options::Options;
+use crate::results::Siting;
+use crate::study::candidates::layout_guard::LayoutGuard;
+use crate::study::candidates::{describe, rules};
+use crate::study::demand::lines::Lines;
+use crate::study::evaluate::layout::Layout;
+use crate::study::warnings::{Warnings, naming};
+use crate::support::progress::Control;
+
+/// What the given guards cost, with their cameras. It refuses a budget that is less.
+pub(crate) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warnings) -> Result<f64> {
+    let cost = layout.members.iter().fold(0.0, |sum, member| sum + member.candidate.cost + member.cost_of_cameras());
+    if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cost)) {
+        let [cost, budget] = [tidy(cost), budget].map(Number);
+        fail!(Input, "the guards to keep cost {cost}, which is over the budget of {budget}; keep fewer, or raise it");
+    }
+    let is_paid_on_a_built_mast = |member: &LayoutGuard| member.candidate.existing && member.cost_of_cameras() > 0.0;
+    if options.existing.is_empty() && options.gateway.is_none() && layout.members.iter().any(is_paid_on_a_built_mast) {
+        warnings.add(
+            format!(
+                "the kept cameras on masts that are built are paid for; if some are installed already, give those as {} too",
+                option("existing")
+            ),
+        );
+    }
+    Ok(cost)
+}
+
+/// The site rules are for new guards, so a kept one may stand where they allow none.
+pub(crate) fn warn_of_rules(
+    layout: &Layout,
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+    control: &Control,
+) -> Result<()> {
+    let kept = Vec::from_iter(layout.members.iter().filter(|member| member.is_kept));
+    let mut allowed = Vec::from_iter(kept.iter().map(|member| member.candidate));
+    if !allowed.is_empty() {
+        rules::apply(&mut allowed, lines, options, &mut Warnings::default(), control)?;
+    }
+    let barred =
+        kept.iter().filter(|member| !allowed.iter().any(|candidate| candidate.is_same_mast(&member.candidate)));
+    let barred =
+        Vec::from_iter(barred.map(|member| member.name.as_deref().map_or(describe(&member.candidate), String::from)));
+    warnings.extend((!barred.is_empty()).then(|| {
+        let (count, examples) = (barred.len(), barred[..barred.len().min(10)].join(", "));
+        format!("{count} kept guard(s) stand where the site rules allow no new one, and stay there: {examples}")
+    }));
+    Ok(())
+}
+
+/// Marks the kept guards that the new plan can do without.
+pub(crate) fn mark_spare(siting: &mut Siting, layout: &Layout, control: &Control) -> Result<()> {
+    let kept = Vec::from_iter(layout.order_of_going().into_iter().filter(|&guard| layout.members[guard].is_kept));
+    if !kept.is_empty() {
+        layout.mark_spare(&mut siting.guards, &kept, control)?;
+    }
+    let spare = siting.guards.iter().filter(|guard| guard.spare);
+    siting
+        .warnings
+        .extend(naming(spare, "are kept and paid for, though just as much is covered without them").map(Into::into));
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! Choosing new guards among the candidates: the way from a study to the solver in [`crate::solve`], and back.
+
+mod kept;
+mod networks;
+mod solving;
+mod wanted;
+
+pub(super) use solving::Answer;
+
+use std::time::Instant;
+
+use super::candidates::layout_guard::LayoutGuard;
+use super::candidates::offered::Offered;
+use super::candidates::{Candidate, describe, masts};
+use super::evaluate::layout::Layout;
+use super::visibility::aims::Aims;
+use super::warnings::Warnings;
+use crate::error::{Result, fail};
+use crate::options::Options;
+use crate::results::Standing;
+use crate::support::memory;
+use crate::support::progress::Control;
+use solving::Draft;
+
+/// What limits one search, and who hears how it goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a, 'c> {
+    pub options: &'a Options,
+    pub deadline: Option<Instant>,
+    /// Is told of the best plan so far, and of the bound.
+    pub announce: &'a dyn Fn(Standing),
+    pub control: &'a Control<'c>,
+}
+
+/// Adds the best new guards to a layout of given ones. It also returns the candidates that they were chosen among, if the
+/// job asks for alternatives.
+pub(crate) fn choose_guards(
+    layout: Layout,
+    offered: &Offered,
+    mut warnings: Warnings,
+    search: &Search,
+) -> Result<(Answer, Vec<Candidate>)> {
+    let (Search { options, control, .. }, visibility) = (*search, layout.visibility.clone());
+    let kept_cost = kept::cost_of(&layout, options, &mut warnings)?;
+    kept::warn_of_rules(&layout, &visibility.lines, options, &mut warnings, control)?;
+
+    let mut candidates = masts::for_new_guards(offered, visibility.ground(), options, &mut warnings, control)?;
+    let for_alternatives = if options.leeway { memory::collect(candidates.iter().copied())? } else { Vec::new() };
+    add_given_masts(&mut candidates, &layout, search)?;
+    warnings.extend(masts::unpriced_masts_warning(&candidates, options));
+
+    let has_models = options.has_cameras() && visibility.wedge.is_none();
+    let aims = has_models.then(|| Aims::choose(options.lenses(), &candidates, &visibility, control)).transpose()?;
+    let draft = Draft { layout, kept_cost, warnings, spacing: offered.spacing, aims };
+    Ok((networks::best_answer(&draft, candidates, search)?, for_alternatives))
+}
+
+/// Adds the given guards to the candidates where the solver needs them: their masts may take more cameras, and have to be
+/// connected. With `redundancy`, no new guard may share a site with one.
+fn add_given_masts(candidates: &mut Vec<Candidate>, layout: &Layout, search: &Search) -> Result<()> {
+    let Search { options, control, .. } = *search;
+    let mut given = Vec::from_iter(layout.members.iter().map(LayoutGuard::as_built));
+    if layout.redundancy > 1 {
+        masts::keep_apart_from(candidates, &given);
+    }
+    if options.has_cameras() || options.link_range.is_some() {
+        let shut_in = masts::take_shut_in(&mut given, true, layout.visibility.ground(), control)?;
+        if let Some(gateway) = shut_in.iter().find(|candidate| candidate.gateway) {
+            fail!(
+                Input,
+                "the gateway at {} is inside a building or an obstacle; give it a taller mast",
+                describe(gateway)
+            );
+        }
+        candidates.extend(given);
+    }
+    Ok(())
+}

@@ -1,0 +1,324 @@
+//! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
+
+use super::wanted::{Wanted, wanted};
+use super::{Search, kept};
+use crate::cover::{Limit, cheaper};
+use crate::error::{Number, Result, tidy};
+use crate::options::Options;
+use crate::results::{CurvePoint, Reason, SitedLine, Siting, Standing, Status};
+use crate::sight::Ticks;
+use crate::solve::model::{BEARINGS, Goal, Links, Mast, Plan, Problem, Sight};
+use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
+use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
+use crate::study::candidates::{Candidate, rules};
+use crate::study::demand::amount::Amount;
+use crate::study::demand::lines::{SLIVER, ticks_in};
+use crate::study::demand::margin_levels::MARGIN_LEVELS;
+use crate::study::evaluate::layout::Layout;
+use crate::study::evaluate::reasons::Reasons;
+use crate::study::evaluate::targets::lacking_for;
+use crate::study::visibility::aims::Aims;
+use crate::study::visibility::candidate_sight::CandidateSight;
+use crate::study::visibility::hops::Radios;
+use crate::study::visibility::seeable::seeable;
+use crate::study::warnings::Warnings;
+use crate::support::progress::Control;
+
+/// What a point of the curve covers while no plan is known for its cost. Its bound still counts.
+pub(crate) const NO_PLAN: f64 = f64::NEG_INFINITY;
+
+/// A point of the curve, by the share that the goals go by.
+#[derive(Clone, Copy)]
+pub(crate) struct Purchase {
+    pub cost: f64,
+    pub share: f64,
+    pub bound: f64,
+    /// What its plan covers with no margin, where that is another share.
+    pub bare_share: Option<f64>,
+}
+
+/// A siting before its new guards are chosen.
+pub(crate) struct Draft {
+    /// The existing and the kept guards, of which none is stranded yet; and what they cost.
+    pub layout: Layout,
+    pub kept_cost: f64,
+    pub warnings: Warnings,
+    /// How far apart the candidates are.
+    pub spacing: f64,
+    /// How new cameras may be aimed, if there are models or tilts to choose from.
+    pub aims: Option<Aims>,
+}
+
+/// The assessment of a plan, and what the solver knows of all others.
+pub(crate) struct Answer {
+    pub siting: Siting,
+    pub layout: Layout,
+    pub bounds: Bounds,
+    pub curve: Vec<Purchase>,
+    /// The share by which the siting may pass a bound, for it overlooks slivers.
+    pub slivers: f64,
+    /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
+    pub is_the_network: bool,
+    may_have_spare_cameras: bool,
+    /// The least that anything new which sees costs, and what the kept guards do.
+    pub cheapest: f64,
+    kept_cost: f64,
+}
+
+/// `unconnected` are the candidates that no hops could join to these.
+pub(crate) fn answer(
+    draft: &Draft,
+    candidates: Vec<Candidate>,
+    unconnected: &[Candidate],
+    curve: Curve,
+    search: &Search,
+) -> Result<Outcome<Answer>> {
+    let (Search { options, control, .. }, mut warnings) = (*search, draft.warnings.clone());
+    let (sight, counting) = with_existing(&draft.layout, candidates, options, control)?;
+    let sight = sight.aimed_by(draft.aims.as_ref());
+    let is_partial = options.budget.or(options.share).is_some();
+    let wanted = control.stage(0.02, 0.05, || wanted(&counting, &sight, is_partial, &mut warnings, control))?;
+    let solution = match control.stage(0.05, 0.98, || solve(&sight, &wanted, curve, draft.kept_cost, search))? {
+        Outcome::Found(solution) => solution,
+        Outcome::BudgetTooSmall { least_found } => return Ok(Outcome::BudgetTooSmall { least_found }),
+    };
+
+    let mut layout = draft.layout.clone();
+    layout.add_plan(&sight.candidates, &solution.plan, draft.aims.as_ref(), control)?;
+    layout.connect(control)?;
+    let is_planned = |candidate: &Candidate| {
+        solution.plan.iter().any(|own| sight.candidates[own.mast.index()].is_same_mast(candidate))
+    };
+    let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.candidate));
+    if !unconnected.is_empty() {
+        let others = CandidateSight::new(&*layout.visibility, as_new(unconnected))?;
+        layout.unconnected =
+            layout.unconnected.union(&seeable(&others, &layout.bare().unseen()?, 1, control)?.levels[0]);
+    }
+    let reasons = Reasons {
+        sight: &sight,
+        close_by: rules::are_set(options).then_some(2.0 * draft.spacing),
+        unafforded: is_partial.then_some(&wanted.seeable),
+    };
+    let mut siting = layout.evaluate(Some(&reasons), warnings, control)?;
+    kept::mark_spare(&mut siting, &layout, control)?;
+
+    let share = |added: f64| (wanted.already + added).min(1.0);
+    let of_lines = wanted.demand.weights.iter().filter(|own| layout.visibility.demand_points_of(own.0).1.is_empty());
+    let heaviest = of_lines.map(|own| own.1).fold(0.0, f64::max);
+    let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
+    let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
+    let point = |point: &solve::CurvePoint| {
+        let covered = point.best.as_ref().map_or(NO_PLAN, |&(_, added)| share(added));
+        let lacks_only_slivers = point.is_complete && covered >= wanted.at_most - slivers;
+        let covered = if lacks_only_slivers { wanted.at_most } else { covered };
+        let plan_with_margin = point.best.as_ref().filter(|_| layout.visibility.margin_levels.steering > 1);
+        let bare_share = plan_with_margin.map(|(plan, _)| bare_share_of(plan, &sight, draft, control)).transpose()?;
+        Ok(Purchase { cost: point.cost, share: covered, bound: share(point.bound), bare_share })
+    };
+    let choices = sight.choices();
+    let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
+    Ok(Outcome::Found(Answer {
+        siting: Siting {
+            candidates: sight.places,
+            bearings: draft.aims.as_ref().map_or(options.fov.map_or(0, |_| BEARINGS.into()), Aims::bearings),
+            tilts: draft.aims.as_ref().map_or(0, Aims::tilts),
+            ..siting
+        },
+        bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
+        curve: solution.curve.iter().map(point).collect::<Result<_>>()?,
+        slivers,
+        is_the_network,
+        may_have_spare_cameras: solution.may_have_spare_cameras,
+        cheapest: costs_of_sight.map(|mast| choices.least_cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
+        kept_cost: draft.kept_cost,
+        layout,
+    }))
+}
+
+/// What a plan covers with no margin.
+fn bare_share_of(plan: &Plan, sight: &CandidateSight, draft: &Draft, control: &Control) -> Result<f64> {
+    let mut layout = draft.layout.clone();
+    layout.add_plan(&sight.candidates, plan, draft.aims.as_ref(), control)?;
+    layout.connect(control)?;
+    let bare = layout.bare();
+    Ok(bare.share_without(&bare.lines(None, control)?.1))
+}
+
+/// Candidates, as if none were built yet: each would see all round.
+pub(crate) fn as_new(candidates: &[Candidate]) -> Vec<Candidate> {
+    candidates.iter().map(|&candidate| Candidate { existing: false, ..candidate }).collect()
+}
+
+/// The candidates, and the layout in which the existing guards that are not among them are stranded.
+fn with_existing<'a>(
+    existing: &'a Layout,
+    candidates: Vec<Candidate>,
+    options: &Options,
+    control: &Control,
+) -> Result<(CandidateSight<'a>, Layout)> {
+    let (visibility, mut layout) = (&*existing.visibility, existing.clone());
+    let built = Vec::from_iter(candidates.iter().copied().filter(|candidate| candidate.existing));
+    if options.link_range.is_some() {
+        let is_outside = |candidate: &Candidate| !built.iter().any(|own| own.is_same_mast(candidate));
+        layout.strand(&Vec::from_iter(layout.candidates().iter().map(is_outside)));
+    }
+    let mut sight = CandidateSight::new(visibility, candidates)?;
+    if options.has_cameras() {
+        // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
+        for (place, view) in visibility.views(&built, control)?.into_iter().enumerate() {
+            let is_on_its_site = |other: &Candidate| other.place() == built[place].place();
+            let has_a_taller = (0..built.len())
+                .any(|at| is_on_its_site(&built[at]) && (built[at].mast, at) > (built[place].mast, place));
+            if !has_a_taller || layout.redundancy == 1 {
+                let seen =
+                    layout.members.iter().zip(&layout.views).filter(|(member, _)| is_on_its_site(&member.candidate));
+                sight.views_of_built[place] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
+            }
+        }
+    }
+    Ok((sight, layout))
+}
+
+/// The solver knows nothing of what the [kept] guards cost. Each cost that goes in or comes out here includes that.
+fn solve(
+    sight: &CandidateSight,
+    wanted: &Wanted,
+    curve: Curve,
+    kept_cost: f64,
+    search: &Search,
+) -> Result<Outcome<Solution>> {
+    let (Search { options, .. }, visibility) = (*search, sight.visibility);
+    let left_of = |budget: f64| (budget - kept_cost).max(0.0);
+    let in_all = |cost: f64| if kept_cost > 0.0 { tidy(kept_cost + cost) } else { cost };
+    let radios = Radios::on(&sight.candidates, visibility);
+    let gateways =
+        Vec::from_iter((0..).zip(&sight.candidates).filter(|(_, candidate)| candidate.gateway).map(|own| Mast(own.0)));
+    let problem = Problem {
+        demand: &wanted.demand,
+        choices: sight.choices(),
+        sight,
+        links: radios.as_ref().map(|hops| Links { hops, gateways: &gateways }),
+        threads: visibility.threads,
+    };
+    let goal = match (options.budget, options.share) {
+        (Some(budget), _) => Goal::Budget(left_of(budget)),
+        (_, Some(share)) => Goal::Share(share - wanted.already),
+        (None, None) => Goal::All,
+    };
+    let usual_work = USUAL_WORK * (visibility.lines.grounded_length() / USUAL_LENGTH).max(1.0)
+        + sight.work().before_any_bound(sight.candidates.len());
+    let limit = Limit { deadline: search.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
+    let is_firm = options.margin.is_some();
+    let announce = |progress| {
+        (search.announce)(match progress {
+            Progress::Cost { cost, bound } => {
+                Standing { done: 0.0, cost: Some(in_all(cost)), lower_bound: in_all(bound), shares: None, is_firm }
+            }
+            Progress::Share { cost, covered, bound } => {
+                let shares = Some((wanted.already + covered, wanted.already + bound));
+                Standing { done: 0.0, cost: Some(in_all(cost)), lower_bound: 0.0, shares, is_firm }
+            }
+        })
+    };
+    let budgets = if let Curve::At(budgets) = curve { budgets } else { &[] };
+    let left = Vec::from_iter(budgets.iter().copied().map(left_of));
+    let curve = if let Curve::At(_) = curve { Curve::At(&left) } else { curve };
+    Ok(match solve::solve(problem, goal, curve, limit, &announce, search.control)? {
+        Outcome::BudgetTooSmall { least_found } => Outcome::BudgetTooSmall { least_found: in_all(least_found) },
+        Outcome::Found(mut solution) => {
+            solution.bounds.cost = in_all(solution.bounds.cost);
+            for (place, point) in solution.curve.iter_mut().enumerate() {
+                point.cost = budgets.get(place).copied().unwrap_or(in_all(point.cost));
+            }
+            Outcome::Found(solution)
+        }
+    })
+}
+
+impl Answer {
+    /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
+    pub fn judged(self, options: &Options) -> Result<Siting> {
+        let Self { mut siting, slivers, cheapest, kept_cost, .. } = self;
+        let verdict = self.bounds.judge(siting.cost, siting.share(), slivers)?;
+        let goes_by_firm = siting.goes_by_firm();
+        // What is covered is one of the four shares that `firm` is the mean of.
+        let steering = if options.margin.is_some_and(|margin| margin > 0.0) { MARGIN_LEVELS } else { 1 };
+        let bound_on_covered = |bound: f64| (steering as f64 * bound).min(1.0);
+        siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
+        siting.lower_bound = verdict.bounds.cost;
+        siting.covered_bound = verdict.bounds.covered.map(bound_on_covered);
+        siting.firm_bound = verdict.bounds.covered.filter(|_| goes_by_firm);
+        for Purchase { cost, share, bound, bare_share } in self.curve.into_iter().filter(|own| own.share != NO_PLAN) {
+            // The siting's own plan is among those that the budget buys.
+            let (share, covered) = match !cheaper(cost, siting.cost) && siting.share() >= share {
+                true => (siting.share(), siting.covered),
+                false => (share, bare_share.unwrap_or(share)),
+            };
+            // So is that of the budget before. Two plans that see the same may have shares that differ by rounding.
+            let (share, covered) = match siting.curve.last().map(|before| (before.share_and_bound().0, before.covered))
+            {
+                Some(before) if before.0 > share => before,
+                _ => (share, covered),
+            };
+            let bound = solve::checked_share(share, bound, slivers)?;
+            let [firm, firm_bound] = [share, bound].map(|own| goes_by_firm.then_some(own));
+            siting.curve.push(CurvePoint { cost, covered, covered_bound: bound_on_covered(bound), firm, firm_bound });
+        }
+        if self.may_have_spare_cameras && verdict.is_proven {
+            let warning =
+                "the cost is proven, but cameras have no price, so it counts only the masts; fewer cameras may do";
+            siting.warn(warning.into());
+        }
+        let buys_nothing = |&budget: &f64| cheaper(budget, kept_cost + cheapest) && cheapest.is_finite();
+        if let Some(budget) = options.budget.filter(buys_nothing) {
+            let more = if options.keep.is_empty() { "" } else { " more than the kept guards" };
+            let ([budget, cheapest], what) =
+                ([budget, cheapest].map(Number), if options.has_cameras() { " with a camera" } else { "" });
+            siting.warn(format!("the budget of {budget} buys nothing{more}: the cheapest mast{what} costs {cheapest}"));
+        }
+        if let Some(share) = options.share.filter(|&share| siting.share() < share - SAME_SHARE) {
+            siting.warn(out_of_reach(share, &siting));
+        }
+        Ok(siting)
+    }
+}
+
+/// What is blind for a reason, from either side.
+pub(crate) fn blind_for(reason: Reason, siting: &Siting) -> Amount {
+    let of_line = |line: &SitedLine| {
+        let (mut length, mut reached) = (0.0, 0.0_f64);
+        for blind in line.blind.iter().filter(|blind| blind.reason == reason) {
+            length += (blind.to - blind.from.max(reached)).max(0.0);
+            reached = reached.max(blind.to);
+        }
+        length
+    };
+    Amount { length: siting.lines.iter().map(of_line).sum(), ..lacking_for(reason, &siting.points, &siting.areas) }
+}
+
+fn out_of_reach(share: f64, siting: &Siting) -> String {
+    let causes = [
+        (Reason::Void, "has no ground"),
+        (Reason::Forbidden, "has no site allowed near it"),
+        (Reason::Range, "is out of range"),
+        (Reason::Hidden, "is hidden"),
+        (Reason::Enclosed, "is under a roof, a canopy or a surface"),
+        (Reason::Fresnel, "lacks its Fresnel clearance"),
+        (Reason::Unconnected, "is seen only from sites that cannot be connected"),
+        (Reason::Redundancy, "is seen from too few sites"),
+        (Reason::Budget, "would not count if it were seen"),
+    ];
+    let amounts = causes.into_iter().map(|(reason, words)| (blind_for(reason, siting), words));
+    let limits = amounts.filter(|(amount, _)| !amount.is_nothing()).map(|(amount, words)| format!("{amount} {words}"));
+    let lacking = siting.margins.last().filter(|most| siting.goes_by_firm() && most.covered < siting.covered);
+    let lacking =
+        lacking.map(|most| format!("only {:.4} can have the whole margin of {} m", most.covered, Number(most.margin)));
+    format!(
+        "a share of {} cannot be reached, so this plan {} that can be, {:.4}: {}",
+        Number(share),
+        if siting.goes_by_firm() { "is the firmest" } else { "covers the most" },
+        (siting.share() * 1e4).floor() / 1e4,
+        Vec::from_iter(limits.chain(lacking)).join(", and ")
+    )
+}

@@ -1,0 +1,98 @@
+//! `site` and `assess`, as short programs on a [`Study`].
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicBool;
+
+use super::Study;
+use super::optimise::{self, Search};
+use super::warnings::naming;
+use crate::error::{Result, fail};
+use crate::job::Job;
+use crate::message::option;
+use crate::options::spec::Operation;
+use crate::results::{Siting, SitingProgress, Standing, Status};
+use crate::support::progress::Control;
+
+impl Job {
+    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines, and of
+    /// the options' `targets`.
+    ///
+    /// ```no_run
+    /// use terrainguard::{Job, Options, Raster};
+    ///
+    /// let mut options = Options::default();
+    /// (options.mast, options.range, options.corridor) = (15.0, Some(3000.0), Some(500.0));
+    /// let job = Job::of_lines(&Raster::open("dem.tif", &options)?, "roads.gpkg").with_options(&options);
+    /// let siting = job.site(None)?;
+    /// println!("{} masts, and no fewer than {}", siting.guards.len(), siting.lower_bound);
+    /// # Ok::<(), terrainguard::Error>(())
+    /// ```
+    pub fn site(&self, progress: Option<SitingProgress>) -> Result<Siting> {
+        self.site_until(&AtomicBool::new(false), progress)
+    }
+
+    /// Like [`site`](Self::site), but once `stop` is true it returns the best plan so far, as if its `time_limit` had
+    /// run out. Any thread may set it, and so may `progress`. The first plan is always finished.
+    pub fn site_until(&self, stop: &AtomicBool, progress: Option<SitingProgress>) -> Result<Siting> {
+        let (job, deadline) = (self.validated_for(Operation::Site)?, self.options.deadline());
+        let latest = Cell::new(Standing::AT_THE_START);
+        let mut relay = with_latest(&latest, progress);
+        let control = &Control::new(&mut relay).heeding(Some(stop));
+        let search = Search { options: &self.options, deadline, announce: &|standing| latest.set(standing), control };
+
+        let study = control.stage(0.0, 0.04, || Study::open(job, Operation::Site, control))?;
+        let choose = || optimise::choose_guards(study.layout, &study.offered, study.warnings, &search);
+        let (mut answer, candidates) = control.stage(0.02, 1.0, choose)?;
+        answer.layout.advise(&mut answer.siting.guards, &candidates, control)?;
+        let mut siting = answer.judged(&self.options)?;
+        if control.is_asked_to_stop() && siting.status != Status::Optimal {
+            siting.warn("the search was stopped, and this is the best plan that it had found".into());
+        }
+        Ok(Siting { skipped: study.skipped, ..siting })
+    }
+
+    /// Reports what the job's [guards](Self::with_guards) see of all the lines and the `targets` from where they stand, and
+    /// which of them could go. The `existing` guards and the gateways of the options are part of the layout.
+    pub fn assess(&self, progress: Option<SitingProgress>) -> Result<Siting> {
+        let (job, latest) = (self.validated_for(Operation::Assess)?, Cell::new(Standing::AT_THE_START));
+        let mut relay = with_latest(&latest, progress);
+        let control = &Control::new(&mut relay);
+
+        let mut study = control.stage(0.0, 0.9, || Study::open(job, Operation::Assess, control))?;
+        study.require_a_bearing()?;
+        study.layout.connect(control)?;
+        control.stage(0.9, 1.0, || study.assessment(control))
+    }
+}
+
+impl Study {
+    /// Judges the guards as they stand.
+    fn assessment(&self, control: &Control) -> Result<Siting> {
+        let mut siting = self.layout.evaluate(None, self.warnings.clone(), control)?;
+        self.layout.mark_spare(&mut siting.guards, &self.layout.order_of_going(), control)?;
+        self.layout.advise(&mut siting.guards, &[], control)?;
+        let idle =
+            siting.guards.iter().filter(|guard| self.all_need_cameras && guard.spare && guard.cameras.is_empty());
+        siting.warnings.extend(naming(idle, "have no bearing, so they see nothing and are spare").map(Into::into));
+        Ok(Siting { skipped: self.skipped.clone(), ..siting })
+    }
+
+    /// Refuses a job with cameras in which no guard says which way it looks.
+    fn require_a_bearing(&self) -> Result<()> {
+        let (options, guards) = (&self.layout.visibility.job.options, &self.layout.members);
+        if options.has_cameras() && !guards.is_empty() && guards.iter().all(|guard| guard.cameras.is_empty()) {
+            fail!(
+                Input,
+                "{} is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as {}",
+                options.fov.map_or("camera-models", |_| "fov"),
+                option("existing")
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Returns a callback that tells `progress` the share that is done, with the `latest` plan and bound.
+fn with_latest(latest: &Cell<Standing>, mut progress: Option<SitingProgress>) -> impl FnMut(f64) -> bool {
+    move |done| progress.as_mut().is_none_or(|progress| progress(Standing { done, ..latest.get() }))
+}

@@ -1,0 +1,76 @@
+//! One guard of a layout, tried in other places with its mast and its cameras as they are. Every other guard stays.
+
+use crate::error::Result;
+use crate::sight::terrain::{FresnelTest, Observer, SAME_LENGTH, Stand};
+use crate::sight::{Optics, Ticks};
+use crate::solve::lanes;
+use crate::study::candidates::Candidate;
+use crate::study::candidates::layout_guard::LayoutGuard;
+use crate::study::demand::lines::without_slivers;
+use crate::study::evaluate::layout::Layout;
+use crate::study::visibility::Visibility;
+use crate::support::progress::Control;
+
+pub(crate) struct Mover<'a, 'c> {
+    pub visibility: &'a Visibility,
+    pub members: &'a [LayoutGuard],
+    pub member: &'a LayoutGuard,
+    /// What would be short of viewers without it, of what it sees; in each lane.
+    pub own: Ticks,
+    /// Ones that reach as far as it sees.
+    pub optics: Optics,
+    pub control: &'a Control<'c>,
+    observer: Observer<'a, 'c>,
+    /// With radio: how hops are judged, and the longest.
+    radio: Option<(FresnelTest<'a, 'c>, f64)>,
+}
+
+impl<'a, 'c> Mover<'a, 'c> {
+    /// The layout must be [bare](Layout::bare). `plenty` is what more sites see than need to.
+    pub fn new(layout: &'a Layout, guard: usize, plenty: &Ticks, control: &'a Control<'c>) -> Self {
+        let (visibility, member) = (&*layout.visibility, &layout.members[guard]);
+        let of_cameras = member.cameras.iter().map(|camera| visibility.optics.through(&camera.lens));
+        let optics = of_cameras.reduce(Optics::or).unwrap_or(visibility.optics);
+        Self {
+            visibility,
+            members: &layout.members,
+            member,
+            own: without_slivers(&layout.views[guard].minus(plenty)),
+            optics,
+            control,
+            observer: Observer::new(&visibility.scene, optics, Stand::Eye, control),
+            radio: visibility
+                .radio
+                .map(|(radio, longest)| (FresnelTest::new(&visibility.scene, radio, control), longest)),
+        }
+    }
+
+    /// The length of its mast, from the ground or from the roof that it stands on.
+    pub fn length(&self) -> f64 {
+        self.member.candidate.mast - self.member.candidate.base_height
+    }
+
+    /// What it would see from a candidate, of some ticks in lanes.
+    pub fn sees(&mut self, candidate: &Candidate, wanted: &Ticks) -> Result<Ticks> {
+        let (visibility, on_the_axis) = (&*self.visibility, lanes::in_any(wanted));
+        let view =
+            visibility.bare_view(candidate, (self.optics, &mut self.observer), Some(&on_the_axis), self.control)?;
+        let view = view.intersection(wanted);
+        if self.member.sees_all_round {
+            return Ok(view);
+        }
+        Ticks::union_of(&Vec::from_iter(
+            self.member.cameras.iter().map(|camera| visibility.footprint(candidate, &view, camera)),
+        ))
+    }
+
+    /// Whether it would have a hop from a candidate to another guard.
+    pub fn reaches(&mut self, candidate: &Candidate, other: usize) -> Result<bool> {
+        let (Some((fresnel_test, longest)), other) = (&mut self.radio, &self.members[other].candidate) else {
+            return Ok(false);
+        };
+        let is_in_range =
+            self.visibility.scene.distance(&candidate.ground_point, &other.ground_point) <= *longest + SAME_LENGTH;
+        Ok(is_in_range && fresnel_test.is_clear([candidate.eye(), other.eye()])?)
+    }
+}

@@ -1,0 +1,192 @@
+//! What cameras on the masts see. A camera's picture is the part of its mast's view that is in its range and in its field.
+
+use super::Visibility;
+use crate::error::Result;
+use crate::job::Job;
+use crate::results::Camera;
+use crate::sight::terrain::{Compass, Field, Heading, Vector, Wedge};
+use crate::sight::{Optics, Tick, TickSpan, Ticks};
+use crate::solve::lanes;
+use crate::solve::model::{Bearings, Sector};
+use crate::study::candidates::Candidate;
+use crate::study::candidates::layout_guard::MountedCamera;
+use crate::viewshed::CameraFootprint;
+
+/// If new cameras are all alike and are not tilted, their field of view less its margins.
+pub(crate) fn wedge_of(job: &Job) -> Option<Wedge> {
+    let fov = job.options.fov.filter(|_| job.options.vertical_fov.is_none())?;
+    Some(Wedge::new(if fov < 360.0 { fov - 2.0 * job.model.aim_margin } else { fov }))
+}
+
+/// A straight part of what an eye sees. A demand point is one whose ends are the same.
+#[derive(Clone, Copy)]
+pub(crate) struct Chord {
+    pub span: TickSpan,
+    /// In metres east, north and up from the eye; or, once it is turned, as a [`Field`] takes them.
+    pub ends: [Vector; 2],
+}
+
+impl Chord {
+    #[inline]
+    pub fn turned(&self, heading: Heading) -> Self {
+        Self { span: self.span, ends: self.ends.map(|end| heading.turn(end)) }
+    }
+
+    /// Adds what a field holds of it to a picture, which has nothing that comes later.
+    #[inline]
+    pub fn add_to(&self, footprint: &mut Ticks, field: &Field) {
+        let (start, length) = (self.span.0, (self.span.1 - self.span.0) as f64);
+        field.clip(self.ends, |from, to| footprint.push(start + (from * length) as i64, start + (to * length) as i64));
+    }
+}
+
+impl Visibility {
+    pub fn compass<'p>(&self, candidate: &'p Candidate) -> Compass<'p> {
+        Compass::at(&candidate.ground_point, self.scene.radius.is_some())
+    }
+
+    /// The ticks of the axis that a view has in any lane.
+    pub fn on_the_axis(&self, view: &Ticks) -> Ticks {
+        self.margin_levels.in_any(&lanes::in_any(view))
+    }
+
+    /// The part of a view that lies on some ticks of the axis.
+    pub fn part_of(&self, view: &Ticks, ticks: &Ticks) -> Ticks {
+        self.in_all_lanes(&self.margin_levels.in_all(ticks)).intersection(view)
+    }
+
+    /// What is in range of a candidate, of some ticks of the axis; in order.
+    pub fn chords(&self, candidate: &Candidate, seen: &Ticks, optics: &Optics) -> Vec<Chord> {
+        let (compass, eye, drop, mut chords) = (self.compass(candidate), candidate.eye(), self.scene.drop, Vec::new());
+        let mut done_to = (0, f64::NEG_INFINITY);
+        for &span in self.lines.spans_in(seen) {
+            let (line, from, to) = self.lines.stretch(span);
+            for leg in self.legs_between(line, from, to) {
+                if (line, leg.from) <= done_to {
+                    continue;
+                }
+                done_to = (line, leg.from);
+                let in_range = self.scene.parts_in_range(eye, leg, optics).map(|part| self.lines.span(line, part));
+                let wanted = Ticks::from_iter(in_range).intersection(seen);
+                for ([start, end], [first, last]) in compass.chords_of(eye, leg, drop) {
+                    let (start, end) = self.lines.span(line, (start, end));
+                    let direction_at = |at: Tick| {
+                        let share = (at - start) as f64 / (end - start) as f64;
+                        [0, 1, 2].map(|axis| first[axis] + share * (last[axis] - first[axis]))
+                    };
+                    let parts = wanted.meeting(start, end).iter().map(|part| (part.0.max(start), part.1.min(end)));
+                    let parts = parts.filter(|part| part.0 < part.1);
+                    chords.extend(parts.map(|span| Chord { span, ends: [span.0, span.1].map(direction_at) }));
+                }
+            }
+        }
+        for index in self.demand_points.within(seen).members() {
+            let target = self.demand_points.at(index).target();
+            if self.scene.length_in_range(eye, target, optics).is_some() {
+                let span = self.demand_points.span(index..index + 1);
+                chords.push(Chord { span, ends: [compass.direction_to(eye, target, drop); 2] });
+            }
+        }
+        chords
+    }
+
+    /// The part of a candidate's view that one of its cameras has in its picture.
+    pub fn footprint(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> Ticks {
+        let (field, heading, mut footprint) =
+            (camera.field(self.aim_margin), Heading::new(camera.azimuth), Ticks::default());
+        for chord in self.chords(candidate, &self.on_the_axis(view), &self.optics.through(&camera.lens)) {
+            chord.turned(heading).add_to(&mut footprint, &field);
+        }
+        self.part_of(view, &footprint)
+    }
+
+    /// Some ticks, cut wherever the new cameras on a candidate that would frame them change. With no wedge, there are none.
+    pub fn sectors(&self, candidate: &Candidate, ticks: &Ticks) -> Vec<Sector> {
+        let (Some(wedge), compass) = (&self.wedge, self.compass(candidate)) else { return Vec::new() };
+        let mut sectors: Vec<Sector> = Vec::new();
+        for &whole in ticks.iter() {
+            let (lane, span) = lanes::split_span(whole);
+            let (margin_level, span) = self.margin_levels.split_span(span);
+            let (demand_points, first) = (self.demand_points.meeting(span), sectors.len());
+            let mut reach = |end: Tick, bearings: Bearings| match sectors[first..].last_mut() {
+                Some(last) if last.bearings == bearings || end <= last.span.1 => last.span.1 = end.max(last.span.1),
+                last => {
+                    let start = last.map_or(whole.0, |last| last.span.1);
+                    sectors.extend((start < end).then_some(Sector { span: (start, end), bearings }));
+                }
+            };
+            let end_of =
+                |span: TickSpan| lanes::put_span(self.margin_levels.put_span(span, margin_level), lane).1.min(whole.1);
+            for index in demand_points.clone() {
+                reach(
+                    end_of(self.demand_points.span(index..index + 1)),
+                    self.bearings_to_demand_point(candidate, index),
+                );
+            }
+            if let Some((line, from, to)) = demand_points.is_empty().then(|| self.lines.stretch(span)) {
+                for leg in self.legs_between(line, from, to).filter(|leg| leg.from < to && from < leg.to) {
+                    compass.sectors(leg, (from.max(leg.from), to.min(leg.to)), wedge, |end, (least, most)| {
+                        reach(end_of(self.lines.span(line, (from, end))), Bearings::between(least, most));
+                    });
+                }
+            }
+            match sectors[first..].last_mut() {
+                Some(last) => last.span.1 = whole.1,
+                None => sectors.push(Sector { span: whole, bearings: Bearings::ALL }),
+            }
+        }
+        sectors
+    }
+
+    /// A camera as a siting gives it. Its wedge is drawn out to the range, or with none to the last that it sees.
+    pub fn camera(&self, candidate: &Candidate, view: &Ticks, mounted: &MountedCamera) -> Result<Camera> {
+        let MountedCamera { ref lens, azimuth, tilt, existing } = *mounted;
+        let drawn_range = self.drawn_range(candidate, view, mounted);
+        let (compass, fov, steps) = (self.compass(candidate), lens.fov, (lens.fov / 5.0).ceil());
+        let arc = (0..=steps as u32)
+            .map(|step| compass.cell_toward(azimuth + fov * (0.5 - f64::from(step) / steps), drawn_range));
+        let mut outline = self.lines.raster().points_of(&Vec::from_iter(arc), self.lines.frame())?;
+        outline.retain(|[x, y]| (x + y).is_finite());
+        outline.splice(..0, (fov < 360.0).then_some(candidate.point));
+        outline.truncate(if fov < 360.0 { outline.len() } else { steps as usize });
+        outline.extend(outline.first().copied());
+        let [range, slant_range] = [lens.reach(), lens.slant_range].map(|range| range.is_finite().then_some(range));
+        Ok(Camera {
+            azimuth,
+            existing,
+            tilt,
+            model: lens.model.as_deref().map(String::from),
+            fov,
+            vertical_fov: lens.vertical_fov,
+            range,
+            slant_range,
+            cost: if existing { 0.0 } else { lens.cost },
+            drawn_range,
+            outline,
+        })
+    }
+
+    /// All that a camera on a candidate could have in its picture. `view` is what the candidate sees.
+    pub fn camera_footprint(&self, camera: &MountedCamera, candidate: &Candidate, view: &Ticks) -> CameraFootprint {
+        CameraFootprint {
+            optics: self.optics.through(&camera.lens),
+            heading: Heading::new(camera.azimuth),
+            field: camera.field(self.aim_margin),
+            azimuth: camera.azimuth,
+            half_spread: Field::half_spread(&camera.lens, camera.tilt.unwrap_or(0.0)) * (1.0 - 1e-3),
+            drawn_range: self.drawn_range(candidate, view, camera),
+        }
+    }
+
+    pub fn drawn_range(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> f64 {
+        if camera.lens.reach() < 1e6 {
+            return camera.lens.reach();
+        }
+        let chords = self.chords(
+            candidate,
+            &self.on_the_axis(&self.footprint(candidate, view, camera)),
+            &self.optics.through(&camera.lens),
+        );
+        chords.iter().flat_map(|chord| chord.ends).map(|[east, north, _]| east.hypot(north)).fold(10.0, f64::max)
+    }
+}

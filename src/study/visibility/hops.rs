@@ -1,0 +1,88 @@
+//! Which masts have a clear radio hop between them.
+
+use super::Visibility;
+use crate::error::Result;
+use crate::sight::terrain::{FresnelTest, Radio, SAME_LENGTH};
+use crate::solve::Mesh;
+use crate::solve::model::{Hops, Mast, Masts};
+use crate::study::candidates::Candidate;
+use crate::study::clusters::Clusters;
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+pub(crate) struct Radios<'a> {
+    pub visibility: &'a Visibility,
+    pub candidates: &'a [Candidate],
+    clusters: Clusters,
+    pub radio: Radio,
+    longest: f64,
+}
+
+impl<'a> Radios<'a> {
+    /// `None` if the job has no radio.
+    pub fn on(candidates: &'a [Candidate], visibility: &'a Visibility) -> Option<Self> {
+        let (radio, longest) = visibility.radio?;
+        let clusters = Clusters::new(
+            candidates.iter().map(|candidate| candidate.ground_point.position),
+            (longest / 8.0).clamp(1.0, 500.0),
+        );
+        Some(Self { visibility, candidates, clusters, radio, longest })
+    }
+
+    pub fn length(&self, a: usize, b: usize) -> f64 {
+        self.visibility.scene.distance(&self.candidates[a].ground_point, &self.candidates[b].ground_point)
+    }
+
+    pub fn mesh(&self, control: &Control) -> Result<Mesh> {
+        let to_earlier = |&candidate: &Mast, control: &Control| {
+            self.reached(
+                candidate,
+                &Vec::from_iter(self.near(candidate).members().take_while(|&other| other < candidate)),
+                control,
+            )
+        };
+        let (all, mut neighbours) =
+            (Vec::from_iter((0..self.candidates.len() as u32).map(Mast)), vec![Vec::new(); self.candidates.len()]);
+        for (candidate, earlier) in
+            parallel::map(self.visibility.threads, control, &all, to_earlier)?.into_iter().enumerate()
+        {
+            earlier.iter().for_each(|other| neighbours[other.index()].push(candidate));
+            neighbours[candidate].extend(earlier.into_iter().map(Mast::index));
+        }
+        Ok(Mesh { neighbours, is_gateway: self.candidates.iter().map(|candidate| candidate.gateway).collect() })
+    }
+}
+
+impl Hops for Radios<'_> {
+    fn count(&self) -> usize {
+        self.candidates.len()
+    }
+
+    fn near(&self, mast: Mast) -> Masts {
+        let runs = self.clusters.runs_within(self.longest + 1.0, self.candidates[mast.index()].ground_point.position);
+        runs.into_iter().map(|run| (Mast(run.start as u32), Mast(run.end as u32))).collect()
+    }
+
+    fn reached(&self, mast: Mast, others: &[Mast], control: &Control) -> Result<Vec<Mast>> {
+        let (mut fresnel_test, mut reached) =
+            (FresnelTest::new(&self.visibility.scene, self.radio, control), Vec::new());
+        let is_in_range = |other: &&Mast| self.length(mast.index(), other.index()) <= self.longest + SAME_LENGTH;
+        for batch in others.chunks(256) {
+            control.tick()?;
+            for &other in batch.iter().filter(is_in_range) {
+                if fresnel_test.is_clear([mast, other].map(|candidate| self.candidates[candidate.index()].eye()))? {
+                    reached.push(other);
+                }
+            }
+        }
+        Ok(reached)
+    }
+
+    fn apart(&self, a: Mast, b: Mast) -> f64 {
+        self.length(a.index(), b.index()) / (self.longest + 2.0 * SAME_LENGTH)
+    }
+
+    fn elevation(&self, mast: Mast) -> f64 {
+        self.candidates[mast.index()].ground_point.ground + self.candidates[mast.index()].mast
+    }
+}

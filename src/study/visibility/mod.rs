@@ -1,0 +1,228 @@
+//! Terrain sight between places anywhere on the map and all that is to be seen.
+//!
+//! Each side that is required has a [lane](lanes) of its own, and each margin that steers the plan has a
+//! [copy](super::margin_levels) of the lines in each lane.
+
+pub(super) mod aims;
+pub(super) mod cameras;
+pub(super) mod candidate_sight;
+pub(super) mod hops;
+mod margins;
+mod point_sight;
+pub(super) mod seeable;
+
+use std::sync::Arc;
+
+use super::candidates::{Candidate, Ground};
+use super::clusters::{Clusters, cluster_radius};
+use super::demand::amount::Amount;
+use super::demand::demand_points::DemandPoints;
+use super::demand::lines::{Lines, metres, without_slivers};
+use super::demand::margin_levels::MarginLevels;
+use super::demand::targets::Targets;
+use super::demand::weights::Weights;
+use crate::error::Result;
+use crate::job::Job;
+use crate::sight::terrain::{
+    Aspect, End, Exemption, Intervals, Leg, MapPosition, Observer, Radio, Scene, Stand, Tolerance, Wedge,
+};
+use crate::sight::{Optics, Side, Tick, Ticks};
+use crate::solve::{Workers, lanes};
+use crate::support::progress::Control;
+use crate::support::{memory, parallel};
+
+pub(crate) struct Visibility {
+    pub job: Arc<Job>,
+    pub lines: Lines,
+    pub targets: Targets,
+    pub demand_points: DemandPoints,
+    /// What is not ignored of the lines and the demand points, at margin level 0; and how much that counts.
+    pub required: Ticks,
+    pub weights: Weights,
+    pub scene: Scene,
+    /// Those of a new guard. A camera that is given may reach further.
+    pub optics: Optics,
+    pub sides: &'static [Side],
+    pub aspect: Aspect,
+    pub margin_levels: MarginLevels,
+    /// What new cameras see, if they are all alike and are not tilted; and the degrees that every camera keeps spare.
+    pub wedge: Option<Wedge>,
+    pub aim_margin: f64,
+    /// What a hop keeps clear, and how long it may be.
+    pub radio: Option<(Radio, f64)>,
+    /// What a sight line to a demand point keeps clear.
+    pub to_targets: Option<Radio>,
+    /// Every line's legs in order, each after its line's number.
+    pub legs: Vec<(usize, Leg)>,
+    leg_clusters: Clusters,
+    longest_leg: f64,
+    pub threads: usize,
+}
+
+impl Visibility {
+    /// `ignored` is what needs no watching of the lines.
+    pub fn new(
+        job: Arc<Job>,
+        lines: Lines,
+        targets: Targets,
+        ignored: &Ticks,
+        scene: Scene,
+        optics: Optics,
+        control: &Control,
+    ) -> Result<Self> {
+        let (options, model) = (&*job.options, &job.model);
+        let (optics, threads) = (Optics { drop: scene.drop, ..optics }, parallel::thread_count(options.threads));
+        let demand_points = DemandPoints::new(&targets, &lines, (&scene, optics), options, control)?;
+        let of_lines = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(ignored);
+        let track = |&line: &usize, control: &Control| {
+            let drape = &lines.drapes[line];
+            drape.track(&lines.profiles[line].chain, &scene, drape.line.target.unwrap_or(optics.target), control)
+        };
+        let mut legs = Vec::new();
+        for (line, track) in
+            parallel::map(threads, control, &Vec::from_iter(0..lines.drapes.len()), track)?.into_iter().enumerate()
+        {
+            memory::reserve(&mut legs, track.legs.len())?;
+            legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
+        }
+        Ok(Self {
+            margin_levels: MarginLevels::new(
+                &lines,
+                legs.iter().map(|(_, leg)| leg),
+                demand_points.period(),
+                &scene,
+                options,
+            ),
+            weights: Weights::new(&lines, &of_lines, &demand_points),
+            required: of_lines.union(&demand_points.ticks_where(|_| true)),
+            to_targets: Radio::to_targets(options, lines.raster().radius()),
+            demand_points,
+            scene,
+            optics,
+            sides: Side::required_by(model.sides),
+            aspect: Aspect::new(model.aspect),
+            wedge: cameras::wedge_of(&job),
+            aim_margin: model.aim_margin,
+            radio: options.link_range.map(|longest| (Radio::new(options, lines.raster().radius()), longest)),
+            leg_clusters: Clusters::new(legs.iter().map(|(_, leg)| leg.middle()), cluster_radius(optics)),
+            longest_leg: legs.iter().map(|(_, leg)| leg.length()).fold(0.0, f64::max),
+            legs,
+            threads,
+            lines,
+            targets,
+            job,
+        })
+    }
+
+    pub fn ground(&self) -> Ground<'_> {
+        Ground { lines: &self.lines, scene: &self.scene, optics: self.optics, threads: self.threads }
+    }
+
+    pub fn observer<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> Observer<'o, 'c> {
+        Observer::new(&self.scene, self.optics, stand, control)
+    }
+
+    /// Ticks of the lines, in every lane.
+    pub fn in_all_lanes(&self, ticks: &Ticks) -> Ticks {
+        (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
+    }
+
+    /// What is in some lane of a set at margin level 0, less its slivers.
+    pub fn amount_of(&self, ticks: &Ticks) -> Amount {
+        let ticks = lanes::in_any(&without_slivers(&self.margin_levels.take(ticks, 0)));
+        let length = metres(self.lines.spans_in(&ticks).iter().map(|span| span.1 - span.0).sum());
+        let mut amount = Amount { length: (length * 1e6).round() / 1e6, ..Amount::default() };
+        for index in self.demand_points.within(&ticks).members() {
+            amount.points += usize::from(self.demand_points.points.contains(&index));
+            amount.area += self.demand_points.at(index).area;
+        }
+        amount
+    }
+
+    /// The leg that holds a tick of the lines, and the tick's distance along its line.
+    pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
+        let (line, distance) = self.lines.locate(at);
+        let (own, leg) = self.legs.get(self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, distance)))?;
+        (*own == line && leg.from <= distance).then_some((leg, distance))
+    }
+
+    /// At least the legs that are in range of any place within `radius` of one, in order.
+    pub fn legs_near(&self, position: MapPosition, radius: f64) -> impl Iterator<Item = &(usize, Leg)> + use<'_> {
+        self.leg_clusters.within(self.optics.range + self.longest_leg + radius, position).map(|index| &self.legs[index])
+    }
+
+    /// The legs that meet a stretch of a line.
+    pub fn legs_between(&self, line: usize, from: f64, to: f64) -> impl Iterator<Item = &Leg> {
+        let first = self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, from));
+        self.legs[first..].iter().take_while(move |(own, leg)| *own == line && leg.from <= to).map(|(_, leg)| leg)
+    }
+
+    pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
+        eye.ground_point.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
+    }
+
+    pub fn view(&self, candidate: &Candidate, control: &Control) -> Result<Ticks> {
+        self.view_with(candidate, self.optics, control)
+    }
+
+    /// `optics` may reach further than those of a new guard.
+    pub fn view_with(&self, candidate: &Candidate, optics: Optics, control: &Control) -> Result<Ticks> {
+        let mut observer = Observer::new(&self.scene, optics, Stand::Eye, control);
+        let view = self.bare_view(candidate, (optics, &mut observer), None, control)?;
+        if self.margin_levels.steering > 1 {
+            self.with_margin_levels(candidate, &view, &mut observer, control)
+        } else {
+            Ok(view)
+        }
+    }
+
+    /// What a candidate sees at margin level 0, in each lane: of everything, or at least of the ticks of the axis that are `wanted`. The observer
+    /// must have the same optics.
+    pub fn bare_view(
+        &self,
+        candidate: &Candidate,
+        (optics, observer): (Optics, &mut Observer),
+        wanted: Option<&Ticks>,
+        control: &Control,
+    ) -> Result<Ticks> {
+        let eye = candidate.eye();
+        if observer.is_enclosed(eye, Tolerance::WITNESS)? {
+            return Ok(Ticks::default());
+        }
+        let mut seen = vec![Ticks::default(); self.sides.len()];
+        let further = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
+        let is_in_range = |leg: &Leg| further > 0.0 || self.is_in_range(eye, leg);
+        for (line, leg) in self.legs_near(eye.ground_point.position, further).filter(|(_, leg)| is_in_range(leg)) {
+            if wanted.is_some_and(|wanted| !self.leg_meets(*line, leg, wanted)) {
+                continue;
+            }
+            let whole = Intervals::one(leg.from, leg.to);
+            let parts = observer.view_leg(eye, leg, &whole, Exemption::default(), Tolerance::WATCHED)?;
+            for (&side, seen) in self.sides.iter().zip(&mut seen).filter(|_| !parts.is_empty()) {
+                for &stretch in leg.faced(eye.ground_point.position, side, self.aspect, &parts).iter() {
+                    let (from, to) = self.lines.span(*line, stretch);
+                    seen.push(from, to);
+                }
+            }
+        }
+        let view: Ticks = seen.iter().enumerate().flat_map(|(lane, seen)| lanes::put(seen, lane)).collect();
+        Ok(if self.demand_points.is_empty() {
+            view
+        } else {
+            view.union(&self.view_of_demand_points(candidate, optics, wanted, control)?)
+        })
+    }
+
+    fn leg_meets(&self, line: usize, leg: &Leg, ticks: &Ticks) -> bool {
+        let (from, to) = self.lines.span(line, (leg.from, leg.to));
+        !ticks.meeting(from, to).is_empty()
+    }
+
+    pub fn views(&self, candidates: &[Candidate], control: &Control) -> Result<Vec<Ticks>> {
+        Workers { threads: self.threads, microseconds: 1000.0 }.views(
+            candidates,
+            |candidate, control| self.view(candidate, control),
+            control,
+        )
+    }
+}

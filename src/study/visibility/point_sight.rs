@@ -1,0 +1,256 @@
+//! The questions of sight, for the [demand points](super::demand_points). A demand point is seen alike from every side, so it is in every lane.
+
+use std::ops::Range;
+
+use super::Visibility;
+use super::candidate_sight::CandidateSight;
+use crate::error::Result;
+use crate::sight::terrain::{LineOfSight, Stand};
+use crate::sight::{Optics, TickSpan, Ticks};
+use crate::solve::lanes;
+use crate::solve::model::{Bearings, Mast, Masts};
+use crate::study::candidates::Candidate;
+use crate::study::demand::demand_points::{DemandPoint, DemandPointSet};
+use crate::study::demand::margin_levels::MARGIN_LEVELS;
+use crate::support::parallel;
+use crate::support::progress::Control;
+use crate::support::spans::Whole;
+
+/// For each margin level, the demand points that have it.
+type ByMarginLevel = [DemandPointSet; MARGIN_LEVELS];
+
+/// Gives a demand point, which comes after all that are there, the margin levels up to one.
+fn add(by_margin_level: &mut ByMarginLevel, index: u32, margin_level: usize) {
+    by_margin_level[..=margin_level].iter_mut().for_each(|demand_points| demand_points.push(index, index + 1));
+}
+
+impl Visibility {
+    pub fn line_of_sight<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> LineOfSight<'o, 'c> {
+        LineOfSight::new(&self.scene, self.optics, self.to_targets, stand, control)
+    }
+
+    /// The demand points that are in any lane and any margin level of a set.
+    pub fn demand_points_in(&self, ticks: &Ticks) -> DemandPointSet {
+        self.demand_points.within(&self.margin_levels.in_any(&lanes::in_any(ticks)))
+    }
+
+    /// In every lane.
+    fn ticks_of(&self, by_margin_level: &ByMarginLevel) -> Ticks {
+        let of_margin_level = |(margin_level, demand_points)| {
+            Vec::from_iter(self.margin_levels.put(&self.demand_points.ticks(demand_points), margin_level))
+        };
+        self.in_all_lanes(&by_margin_level.iter().enumerate().flat_map(of_margin_level).collect())
+    }
+
+    /// The margins above 0 that steer the plan.
+    fn steering_margins(&self) -> &[f64] {
+        &self.margin_levels.margins[1..self.margin_levels.steering]
+    }
+
+    /// The demand points that a candidate sees, of all or of those `wanted`; at margin level 0 and in every lane. It must not be enclosed.
+    pub fn view_of_demand_points(
+        &self,
+        candidate: &Candidate,
+        optics: Optics,
+        wanted: Option<&Ticks>,
+        control: &Control,
+    ) -> Result<Ticks> {
+        let (eye, mut near) = (candidate.eye(), self.demand_points.near(optics.range, candidate.ground_point.position));
+        if let Some(wanted) = wanted {
+            near = near.intersection(&self.demand_points.within(wanted));
+        }
+        let (mut line_of_sight, mut seen) =
+            (LineOfSight::new(&self.scene, optics, self.to_targets, Stand::Eye, control), ByMarginLevel::default());
+        let horizon = line_of_sight.horizon(eye, near.measure() as usize, self.demand_points.bounds)?;
+        for index in near.members() {
+            if line_of_sight.sees(eye, self.demand_points.at(index).target(), horizon.as_ref())? {
+                add(&mut seen, index, 0);
+            }
+        }
+        Ok(self.ticks_of(&seen))
+    }
+
+    /// The demand points of a candidate's view, or of a part of it, at each margin level that they reach.
+    pub fn points_by_margin_level(&self, candidate: &Candidate, view: &Ticks, control: &Control) -> Result<Ticks> {
+        let (mut line_of_sight, mut reached) = (self.line_of_sight(Stand::Eye, control), ByMarginLevel::default());
+        for index in self.demand_points_in(view).members() {
+            let held = line_of_sight.margins_held(
+                candidate.eye(),
+                self.demand_points.at(index).target(),
+                &self.margin_levels.margins[1..],
+            )?;
+            add(&mut reached, index, held);
+        }
+        Ok(self.ticks_of(&reached))
+    }
+
+    /// At least what any of some candidates sees of the demand points in a set.
+    pub fn view_bound_of_demand_points(
+        &self,
+        candidates: &[Candidate],
+        within: &Ticks,
+        control: &Control,
+    ) -> Result<Ticks> {
+        let (wanted, margins) = (self.demand_points_in(within), self.steering_margins());
+        let (mut line_of_sight, mut reached) = (self.line_of_sight(Stand::Eye, control), ByMarginLevel::default());
+        for eye in candidates.iter().map(Candidate::eye) {
+            let near = self.demand_points.near(self.optics.range, eye.ground_point.position);
+            let open = near.intersection(&wanted).minus(&reached[margins.len()]);
+            let (horizon, mut own) = (
+                line_of_sight.horizon(eye, open.measure() as usize, self.demand_points.bounds)?,
+                ByMarginLevel::default(),
+            );
+            for index in open.members() {
+                let target = self.demand_points.at(index).target();
+                let margin_level = match &horizon {
+                    Some(horizon) => line_of_sight.margins_possible(eye, target, horizon, margins)?,
+                    None if line_of_sight.sees(eye, target, None)? => {
+                        Some(line_of_sight.margins_held(eye, target, margins)?)
+                    }
+                    None => None,
+                };
+                margin_level.inspect(|&margin_level| add(&mut own, index, margin_level));
+            }
+            reached.iter_mut().zip(own).for_each(|(all, own)| *all = all.union(&own));
+        }
+        Ok(self.ticks_of(&reached))
+    }
+
+    /// The bearings of the cameras on a candidate that frame a demand point.
+    pub fn bearings_to_demand_point(&self, candidate: &Candidate, index: u32) -> Bearings {
+        let (position, fov) =
+            (self.demand_points.at(index).ground_point.position, self.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
+        let (least, most) = self.compass(candidate).bearings_to_point(position, fov);
+        Bearings::between(least, most)
+    }
+
+    /// The margin level of a span, and the demand points that it meets. There are none if it is on a line.
+    pub fn demand_points_of(&self, span: TickSpan) -> (usize, Range<u32>) {
+        let (margin_level, span) = self.margin_levels.split_span(lanes::split_span(span).1);
+        (margin_level, self.demand_points.meeting(span))
+    }
+}
+
+impl CandidateSight<'_> {
+    fn sees_demand_point(
+        &self,
+        mast: Mast,
+        (index, margin_level): (u32, usize),
+        line_of_sight: &mut LineOfSight,
+    ) -> Result<bool> {
+        let Visibility { demand_points, margin_levels, .. } = &*self.visibility;
+        if let Some(view) = self.view_if_built(mast) {
+            return Ok(view.contains(margin_levels.put_span(demand_points.span(index..index + 1), margin_level).0));
+        }
+        let (eye, target) = (self.candidates[mast.index()].eye(), demand_points.at(index).target());
+        Ok(line_of_sight.sees(eye, target, None)?
+            && (margin_level == 0
+                || line_of_sight.margins_held(eye, target, &margin_levels.margins[margin_level..=margin_level])? == 1))
+    }
+
+    /// As for [`Sight::viewers`](crate::solve::model::Sight::viewers). A witness may meet two demand points.
+    pub fn viewers_of_demand_points(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts> {
+        let (visibility, mut all) = (&*self.visibility, Masts::default());
+        let ((margin_level, demand_points), mut line_of_sight) =
+            (visibility.demand_points_of(span), visibility.line_of_sight(Stand::Target, control));
+        for index in demand_points.filter(|&index| visibility.demand_points.open.contains(index)) {
+            let near = self
+                .clusters
+                .within(visibility.optics.range + 1.0, visibility.demand_points.at(index).ground_point.position);
+            let mut found = Masts::default();
+            for mast in near.filter(|place| place % stride == 0).map(|place| Mast(place as u32)) {
+                if self.sees_demand_point(mast, (index, margin_level), &mut line_of_sight)? {
+                    found.push(mast, mast.next());
+                }
+            }
+            all = all.union(&found);
+        }
+        Ok(all)
+    }
+
+    /// As for [`Sight::near_viewer`](crate::solve::model::Sight::near_viewer).
+    pub fn near_viewer_of_demand_points(
+        &self,
+        span: TickSpan,
+        passes: &dyn Fn(Mast) -> bool,
+        control: &Control,
+    ) -> Result<Option<Mast>> {
+        let visibility = &*self.visibility;
+        let ((margin_level, demand_points), mut line_of_sight) =
+            (visibility.demand_points_of(span), visibility.line_of_sight(Stand::Target, control));
+        for index in demand_points.filter(|&index| visibility.demand_points.open.contains(index)) {
+            for mast in self.outward_from(visibility.demand_points.at(index)).filter(|&mast| passes(mast)) {
+                if self.sees_demand_point(mast, (index, margin_level), &mut line_of_sight)? {
+                    return Ok(Some(mast));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// At least the masts in range of a demand point, roughly the nearest first.
+    pub fn outward_from(&self, demand_point: &DemandPoint) -> impl Iterator<Item = Mast> {
+        let near = self.clusters.outward(self.visibility.optics.range + 1.0, demand_point.ground_point.position);
+        near.flatten().map(|place| Mast(place as u32))
+    }
+
+    /// As for [`Sight::bearings_to`](crate::solve::model::Sight::bearings_to).
+    pub fn bearings_to_demand_points(&self, demand_points: Range<u32>, masts: &Masts) -> Vec<Bearings> {
+        let of_mast = |mast: Mast| match demand_points.len() {
+            1 => self.visibility.bearings_to_demand_point(&self.candidates[mast.index()], demand_points.start),
+            _ => Bearings::ALL,
+        };
+        masts.members().map(of_mast).collect()
+    }
+
+    /// For each count from 1 to `most`, what at least that many new sites see of the demand points in a set.
+    pub fn seeable_demand_points(&self, wanted: &Ticks, most: usize, control: &Control) -> Result<Vec<Ticks>> {
+        let visibility = &*self.visibility;
+        let wanted =
+            Vec::from_iter(visibility.demand_points_in(wanted).intersection(&visibility.demand_points.open).members());
+        let of_batch = |batch: &&[u32], control: &Control| {
+            let (mut line_of_sight, mut viewers) = (visibility.line_of_sight(Stand::Target, control), Vec::new());
+            let mut levels = vec![ByMarginLevel::default(); most];
+            for &index in *batch {
+                viewers = self.best_viewers(visibility.demand_points.at(index), most, &viewers, &mut line_of_sight)?;
+                levels.iter_mut().zip(&viewers).for_each(|(level, &(_, margin_level))| add(level, index, margin_level));
+            }
+            Ok(Vec::from_iter(levels.iter().map(|level| visibility.ticks_of(level))))
+        };
+        let found = parallel::map(visibility.threads, control, &Vec::from_iter(wanted.chunks(256)), of_batch)?;
+        (0..most).map(|level| Ticks::union_of(found.iter().map(|levels| &levels[level]))).collect()
+    }
+
+    /// Up to `most` sites that see a demand point with the highest margin levels, each with that margin level, the highest first. Those of the
+    /// demand point `before` are tried first.
+    fn best_viewers(
+        &self,
+        demand_point: &DemandPoint,
+        most: usize,
+        before: &[(Mast, usize)],
+        line_of_sight: &mut LineOfSight,
+    ) -> Result<Vec<(Mast, usize)>> {
+        let (margins, choices, mut best) =
+            (self.visibility.steering_margins(), self.choices(), Vec::<(Mast, usize)>::new());
+        let is_another_site = |&mast: &Mast| {
+            choices.site_of(mast) == mast
+                && !self.candidates[mast.index()].existing
+                && before.iter().all(|own| own.0 != mast)
+        };
+        // Nothing is looked up until those have been tried.
+        let others = std::iter::once(()).flat_map(|()| self.outward_from(demand_point)).filter(is_another_site);
+        for mast in before.iter().map(|own| own.0).chain(others) {
+            let (eye, to_beat) = (self.candidates[mast.index()].eye(), best.get(most - 1).map_or(0, |last| last.1));
+            if !line_of_sight.sees(eye, demand_point.target(), None)? {
+                continue;
+            }
+            let margin_level = to_beat + line_of_sight.margins_held(eye, demand_point.target(), &margins[to_beat..])?;
+            best.insert(best.partition_point(|own| own.1 >= margin_level), (mast, margin_level));
+            best.truncate(most);
+            if best.get(most - 1).is_some_and(|last| last.1 == margins.len()) {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,227 @@
+//! What the candidates' views hold between them, found without taking those views.
+//!
+//! The nearest candidates see the most of a leg, and leave the others little to look at. Sight has a tolerance, so each
+//! is asked what it surely sees, and what it may. Where it only may, and too few others do, its view decides. That is
+//! seldom more than a few centimetres at the edge of a shadow, but along a slope that a sight line grazes it can be
+//! kilometres.
+
+use std::collections::BTreeMap;
+
+use super::Visibility;
+use super::candidate_sight::CandidateSight;
+use crate::error::Result;
+use crate::sight::terrain::{Exemption, Intervals, Leg, Observer, Stand, Tolerance};
+use crate::sight::{Side, TickSpan, Ticks};
+use crate::solve::model::Mast;
+use crate::solve::tuning::SHARE_TOLERANCE;
+use crate::solve::{lanes, times_seen};
+use crate::study::demand::lines::{SLIVER, without_slivers};
+use crate::study::demand::weights::Weights;
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// A leg is first shown to this many of the nearest candidates for each viewer that it needs, which nearly always see it.
+const NEAREST: usize = 48;
+
+/// The share that the fringe may come to.
+const FRINGE: f64 = SHARE_TOLERANCE / 2.0;
+
+pub(crate) struct Seeable {
+    /// For each count from 1, what at least that many sites see.
+    pub levels: Vec<Ticks>,
+    /// Ticks of the lines that some view may hold besides. They are too few to be worth taking views for.
+    pub fringe: Ticks,
+}
+
+/// What is known of one leg, from one side and at one margin level.
+#[derive(Default)]
+struct Asked {
+    /// For each count from 1, the parts that fewer sites surely see.
+    rests: Vec<Intervals>,
+    /// What each of some masts may see, and does not surely.
+    doubts: Vec<(Mast, Intervals)>,
+}
+
+impl Asked {
+    fn all_seen(most: usize) -> Self {
+        Self { rests: vec![Intervals::default(); most], doubts: Vec::new() }
+    }
+}
+
+/// It counts up to `most` sites, and looks only at the legs that meet `wanted`.
+pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, control: &Control) -> Result<Seeable> {
+    let Visibility { legs, lines, sides, margin_levels, threads, .. } = sight.visibility;
+    let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
+        let mut observer = sight.visibility.observer(Stand::Target, control);
+        let (mut levels, mut doubts) = (vec![Vec::new(); most], Vec::new());
+        for ((line, leg), (lane, &side)) in
+            batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
+        {
+            // What is all seen with one margin is all seen with less.
+            let mut is_all_seen = false;
+            for margin_level in (0..margin_levels.steering).rev() {
+                let ticks_of = |parts: &[(f64, f64)]| -> Ticks {
+                    let span = |&stretch| {
+                        lanes::put_span(margin_levels.put_span(lines.span(*line, stretch), margin_level), lane)
+                    };
+                    parts.iter().map(span).collect()
+                };
+                let whole = ticks_of(&[(leg.from, leg.to)]);
+                if whole.first().is_none_or(|&(from, to)| wanted.meeting(from, to).is_empty()) {
+                    continue;
+                }
+                let asked = match is_all_seen {
+                    true => Asked::all_seen(most),
+                    false => ask(sight, leg, (side, margin_level), most, &mut observer)?,
+                };
+                is_all_seen = asked.rests[most - 1].is_empty();
+                for (level, rest) in levels.iter_mut().zip(&asked.rests) {
+                    level.extend_from_slice(&whole.minus(&ticks_of(rest)));
+                }
+                let rest = ticks_of(&asked.rests[most - 1]);
+                doubts.extend(asked.doubts.iter().map(|(mast, parts)| (*mast, ticks_of(parts).intersection(&rest))));
+            }
+        }
+        Ok((levels, doubts))
+    };
+    let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
+    let of_demand_points = sight.seeable_demand_points(wanted, most, control)?;
+    let on_lines = |level: usize| found.iter().flat_map(move |(levels, _)| &levels[level]);
+    let surely = (0..most).map(|level| on_lines(level).chain(of_demand_points[level].iter()).copied().collect());
+    let levels = times_seen(Vec::from_iter(surely).iter().chain(&sight.views_of_built), most)?;
+    let mut doubts: BTreeMap<Mast, Vec<TickSpan>> = BTreeMap::new();
+    for (mast, ticks) in found.iter().flat_map(|(_, doubts)| doubts).filter(|(_, ticks)| !ticks.is_empty()) {
+        doubts.entry(*mast).or_default().extend_from_slice(ticks);
+    }
+    let doubts = Vec::from_iter(doubts.into_iter().map(|(mast, spans)| (mast, Ticks::from_iter(spans))));
+    settle_doubts(levels, &doubts, sight, wanted, control)
+}
+
+fn ask(
+    sight: &CandidateSight,
+    leg: &Leg,
+    (side, margin_level): (Side, usize),
+    most: usize,
+    observer: &mut Observer,
+) -> Result<Asked> {
+    let (CandidateSight { visibility, candidates, clusters, .. }, choices) = (sight, sight.choices());
+    let mut asked = Asked::default();
+    for (count, notes_doubts) in [(NEAREST * most, false), (usize::MAX, true)] {
+        asked.rests = vec![Intervals::one(leg.from, leg.to); most];
+        let near = clusters
+            .outward(visibility.optics.range + leg.length(), leg.middle())
+            .flatten()
+            .map(|index| Mast(index as u32));
+        for mast in near.filter(|&mast| choices.site_of(mast) == mast && !candidates[mast.index()].existing).take(count)
+        {
+            let eye = candidates[mast.index()].eye();
+            let mut parts = leg.faced(eye.ground_point.position, side, visibility.aspect, &asked.rests[most - 1]);
+            if parts.is_empty() || !visibility.is_in_range(eye, leg) {
+                continue;
+            }
+            parts = visibility.with_margin(eye, (leg, parts), margin_level, observer)?;
+            if parts.is_empty() {
+                continue;
+            }
+            if notes_doubts {
+                parts = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::MAYBE)?;
+                if parts.is_empty() {
+                    continue;
+                }
+            }
+            let seen = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::SEEABLE)?;
+            if notes_doubts {
+                seen.iter().for_each(|&(from, to)| parts.remove(from, to));
+                asked.doubts.extend((!parts.is_empty()).then_some((mast, parts)));
+            }
+            count_in(&mut asked.rests, &seen);
+            if !seen.is_empty() && asked.rests[most - 1].iter().all(|(from, to)| to - from < SLIVER / 10.0) {
+                return Ok(Asked::all_seen(most));
+            }
+        }
+    }
+    Ok(asked)
+}
+
+/// Gives some parts of a leg one more viewer.
+fn count_in(rests: &mut [Intervals], seen: &Intervals) {
+    for level in (1..rests.len()).rev() {
+        let mut seen_again = seen.clone();
+        rests[level - 1].iter().for_each(|&(from, to)| seen_again.remove(from, to));
+        seen_again.iter().for_each(|&(from, to)| rests[level].remove(from, to));
+    }
+    seen.iter().for_each(|&(from, to)| rests[0].remove(from, to));
+}
+
+/// Takes the views of the masts that are in doubt. The fringe is the shortest stretches that only a view's tolerance
+/// reaches, up to half of the share that a proof overlooks: no mast should be bought for those.
+fn settle_doubts(
+    surely: Vec<Ticks>,
+    doubts: &[(Mast, Ticks)],
+    sight: &CandidateSight,
+    wanted: &Ticks,
+    control: &Control,
+) -> Result<Seeable> {
+    let (visibility, most, scale) = (sight.visibility, surely.len(), Scale::new(sight.visibility, wanted));
+    let doubtful =
+        Ticks::union_of(doubts.iter().map(|(_, ticks)| ticks))?.intersection(wanted).minus(&surely[most - 1]);
+    let doubtful = without_slivers(&doubtful);
+    let (all, _) = scale.shortest(&doubtful, FRINGE);
+    if all == lanes::in_any(&doubtful) {
+        return Ok(Seeable { levels: surely, fringe: all });
+    }
+    // The very shortest are not even worth a look.
+    let (unsettled, share_unsettled) = scale.shortest(&doubtful, FRINGE / 4.0);
+    let (mut open, mut levels) = (doubtful.minus(&visibility.in_all_lanes(&unsettled)), surely.clone());
+    for batch in doubts.chunks(256) {
+        let due = batch.iter().map(|(mast, ticks)| (sight.candidates[mast.index()], ticks.intersection(&open)));
+        let (candidates, parts): (Vec<_>, Vec<_>) = due.filter(|(_, ticks)| !ticks.is_empty()).unzip();
+        let seen = Vec::from_iter(
+            visibility.views(&candidates, control)?.iter().zip(parts).map(|(view, own)| view.intersection(&own)),
+        );
+        if !seen.is_empty() {
+            levels = times_seen(levels.iter().chain(&seen), most)?;
+            open = open.minus(&levels[most - 1]);
+        }
+    }
+    let gained =
+        levels.iter().zip(&surely).fold(Ticks::default(), |all, (level, surely)| all.union(&level.minus(surely)));
+    let (overlooked, _) = scale.shortest(&gained, FRINGE - share_unsettled);
+    let in_all_lanes = visibility.in_all_lanes(&overlooked);
+    let levels = levels.iter().zip(&surely).map(|(level, surely)| level.minus(&in_all_lanes).union(surely)).collect();
+    Ok(Seeable { levels, fringe: unsettled.union(&overlooked) })
+}
+
+/// Measures stretches as shares of what is wanted: by length or by weight, whichever gives more.
+struct Scale<'a> {
+    weights: &'a Weights,
+    length: f64,
+    worth: f64,
+}
+
+impl<'a> Scale<'a> {
+    fn new(visibility: &'a Visibility, wanted: &Ticks) -> Self {
+        let (weights, wanted) = (&visibility.weights, lanes::in_any(wanted));
+        let length =
+            wanted.intersection(&visibility.margin_levels.in_all(&visibility.lines.all_ticks())).measure() as f64;
+        Self { weights, length, worth: weights.worth(&wanted).max(f64::MIN_POSITIVE) }
+    }
+
+    /// The shortest of the stretches that are in any lane of a set, up to a share in all; and their share.
+    fn shortest(&self, ticks: &Ticks, most: f64) -> (Ticks, f64) {
+        let share_of = |span: TickSpan| {
+            ((span.1 - span.0) as f64 / self.length).max(self.weights.worth(&Ticks::from_iter([span])) / self.worth)
+        };
+        let mut by_size = Vec::from_iter(lanes::in_any(ticks).iter().map(|&span| (share_of(span), span)));
+        by_size.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut taken, mut sum) = (Vec::new(), 0.0);
+        for (share, span) in by_size {
+            if sum + share > most {
+                break;
+            }
+            sum += share;
+            taken.push(span);
+        }
+        (taken.into_iter().collect(), sum)
+    }
+}

@@ -1,0 +1,47 @@
+//! The warnings that a study gathers on its way to a result.
+
+use crate::message::Message;
+use crate::options::Units;
+use crate::results::SitedGuard;
+
+/// Each is kept once, however many lines share it.
+#[derive(Clone, Default)]
+pub(crate) struct Warnings(pub Vec<Message>);
+
+impl Warnings {
+    pub fn add(&mut self, draft: String) {
+        let warning = Message::from(draft);
+        if !self.0.contains(&warning) {
+            self.0.push(warning);
+        }
+    }
+
+    pub fn extend(&mut self, warnings: impl IntoIterator<Item = String>) {
+        warnings.into_iter().for_each(|warning| self.add(warning));
+    }
+
+    pub fn of_origins<'a>(
+        &mut self,
+        origins: impl Iterator<Item = &'a Option<std::sync::Arc<crate::options::Origin>>>,
+    ) {
+        let mut origins = Vec::from_iter(origins.flatten());
+        origins.dedup_by(|a, b| std::sync::Arc::ptr_eq(a, b));
+        origins.into_iter().flat_map(|origin| origin.warnings_for(Units::METRES)).for_each(|warning| self.add(warning));
+    }
+
+    pub fn left_out(&mut self, noun: &str, reason: &str, places: impl Iterator<Item = String>) {
+        let places: Vec<String> = places.collect();
+        if !places.is_empty() {
+            let (examples, more) =
+                (places[..places.len().min(3)].join("; "), if places.len() > 3 { "; and more" } else { "" });
+            self.add(format!("left out {} {noun}(s) {reason}: {examples}{more}", places.len()));
+        }
+    }
+}
+
+/// A warning about some guards, if there are any, with the names of the first.
+pub(crate) fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Option<String> {
+    let names = Vec::from_iter(guards.map(|guard| guard.name.as_str()));
+    (!names.is_empty())
+        .then(|| format!("{} guard(s) {fault}: {}", names.len(), names[..names.len().min(10)].join(", ")))
+}

@@ -1,0 +1,153 @@
+//! The ground that each camera sees, at the target's height, as polygons to draw.
+//!
+//! It is found along rays from the mast. Where two rays side by side are both seen, so is the ground between them. That
+//! is for drawing alone: no share rests on it.
+
+use geo::{Simplify, unary_union};
+use geo_types::{LineString, Polygon};
+
+use super::{CameraFootprint, Viewpoint, Viewpoints, Viewshed};
+use crate::dem::each_target;
+use crate::error::Result;
+use crate::sight::terrain::{Cell, Compass};
+use crate::support::parallel;
+use crate::support::progress::Control;
+
+/// The most rays for one camera, the most for all, and the fewest for one; and the fewest degrees between two.
+const MOST_RAYS: usize = 180;
+const MOST_RAYS_IN_ALL: usize = 60_000;
+const FEWEST_RAYS: usize = 8;
+const CLOSEST_RAYS: f64 = 0.5;
+
+/// The points along a ray, and how often the gap between one that is seen and one that is not is halved.
+const POINTS: usize = 64;
+const HALVINGS: usize = 5;
+
+/// For each polygon, its outline and then its holes.
+pub(crate) type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
+
+/// A place by its bearing and its distance from the mast.
+type Polar = (f64, f64);
+
+/// A guard's place among the siting's, and the view of each of its cameras.
+pub(crate) type GuardsViews = (usize, Vec<Polygons>);
+
+impl Viewpoints {
+    /// Those of each guard that counts.
+    pub fn camera_views(&self) -> Result<&[GuardsViews]> {
+        self.camera_views.get_or_init(|| self.find_camera_views()).as_deref().map_err(Clone::clone)
+    }
+
+    fn find_camera_views(&self) -> Result<Vec<GuardsViews>> {
+        let (control, within) = (&Control::silent(), self.reach());
+        let cameras: usize = self.all.iter().map(|own| own.cameras().len()).sum();
+        if cameras == 0 {
+            return Ok(Vec::new());
+        }
+        let scene = self.scene(within, &mut drop, control)?;
+        let viewshed = Viewshed::new(self, &scene, (0, within), control)?;
+        let rays = (MOST_RAYS_IN_ALL / cameras).clamp(FEWEST_RAYS, MOST_RAYS);
+        let of_guard = |viewpoint: &Viewpoint, control: &Control| {
+            let views = viewpoint
+                .cameras()
+                .iter()
+                .map(|footprint| Fan { viewshed: &viewshed, viewpoint, footprint }.view(rays, control));
+            Ok((viewpoint.guard, views.collect::<Result<_>>()?))
+        };
+        parallel::map(self.threads(), control, &self.all, of_guard)
+    }
+}
+
+/// One camera's rays.
+struct Fan<'a> {
+    viewshed: &'a Viewshed<'a>,
+    viewpoint: &'a Viewpoint,
+    footprint: &'a CameraFootprint,
+}
+
+impl Fan<'_> {
+    fn cell_at(&self, (bearing, distance): Polar) -> Cell {
+        Compass::at(&self.viewpoint.ground_point, self.viewshed.scene.radius.is_some()).cell_toward(bearing, distance)
+    }
+
+    /// Whether the camera sees each of some places.
+    fn sees(&self, places: &[Polar], control: &Control) -> Result<Vec<bool>> {
+        let (Viewpoints { map, job, .. }, eye) = (self.viewshed.viewpoints, self.viewpoint.eye());
+        let held =
+            places.iter().map(|&place| self.cell_at(place)).enumerate().filter(|(_, cell)| map.raster.holds(*cell));
+        let ((indices, cells), mut seen): ((Vec<_>, Vec<_>), _) = (held.unzip(), vec![false; places.len()]);
+        let (height, line_of_sight) =
+            (|_| (job.options.target, job.options.target_base), &mut self.viewshed.line_of_sight(control));
+        each_target(&cells, height, (map, line_of_sight), control, |index, target, line_of_sight| {
+            seen[indices[index]] =
+                self.footprint.holds(eye, target, self.viewshed.scene) && line_of_sight.sees(eye, target, None)?;
+            Ok(())
+        })?;
+        Ok(seen)
+    }
+
+    /// For each ray, the distances at which it comes into sight and goes out of it, in turn.
+    fn edges_along(&self, bearings: &[f64], control: &Control) -> Result<Vec<Vec<f64>>> {
+        // The points are closer together near the mast, where a steep camera sees only a little.
+        let distances = Vec::from_iter(
+            (0..=POINTS).map(|step| 1.001 * self.footprint.drawn_range * (step as f64 / POINTS as f64).powf(1.5)),
+        );
+        let places =
+            Vec::from_iter(bearings.iter().flat_map(|&bearing| distances.iter().map(move |&at| (bearing, at))));
+        // Each edge is a ray, a distance that is seen, and one that is not.
+        let mut edges = Vec::new();
+        for (ray, seen) in self.sees(&places, control)?.chunks(distances.len()).enumerate() {
+            edges.extend(seen[0].then_some((ray, 0.0, 0.0)));
+            for step in (0..POINTS).filter(|&step| seen[step] != seen[step + 1]) {
+                let (near, far) = (distances[step], distances[step + 1]);
+                edges.push(if seen[step] { (ray, near, far) } else { (ray, far, near) });
+            }
+            edges.extend(seen[POINTS].then_some((ray, distances[POINTS], distances[POINTS])));
+        }
+        for _ in 0..HALVINGS {
+            let middles =
+                Vec::from_iter(edges.iter().map(|&(ray, seen, unseen)| (bearings[ray], (seen + unseen) / 2.0)));
+            for ((edge, (_, middle)), is_seen) in edges.iter_mut().zip(&middles).zip(self.sees(&middles, control)?) {
+                *(if is_seen { &mut edge.1 } else { &mut edge.2 }) = *middle;
+            }
+        }
+        let mut by_ray = vec![Vec::new(); bearings.len()];
+        edges.into_iter().for_each(|(ray, seen, _)| by_ray[ray].push(seen));
+        Ok(by_ray)
+    }
+
+    fn view(&self, most_rays: usize, control: &Control) -> Result<Polygons> {
+        let (azimuth, half) = (self.footprint.azimuth, self.footprint.half_spread);
+        let gaps = most_rays.min((2.0 * half / CLOSEST_RAYS).ceil() as usize).max(1);
+        let bearings = Vec::from_iter((0..=gaps).map(|ray| azimuth + half * (2.0 * ray as f64 / gaps as f64 - 1.0)));
+        let (edges, mut strips) = (self.edges_along(&bearings, control)?, Vec::new());
+        let corner = |ray: usize, distance: f64| {
+            let (east, north) = bearings[ray].to_radians().sin_cos();
+            (distance * east, distance * north)
+        };
+        for ray in 0..gaps {
+            for (left, right) in
+                edges[ray].chunks(2).flat_map(|left| edges[ray + 1].chunks(2).map(move |right| (left, right)))
+            {
+                if left[0] < right[1] && right[0] < left[1] {
+                    let corners = [
+                        corner(ray, left[0]),
+                        corner(ray + 1, right[0]),
+                        corner(ray + 1, right[1]),
+                        corner(ray, left[1]),
+                    ];
+                    strips.push(Polygon::new(Vec::from(corners).into(), Vec::new()));
+                }
+            }
+        }
+        let map = &self.viewshed.viewpoints.map;
+        let on_the_map = |ring: &LineString| {
+            let cells = ring.coords().map(|at| self.cell_at((at.x.atan2(at.y).to_degrees(), at.x.hypot(at.y))));
+            map.raster.points_of(&Vec::from_iter(cells), &map.frame)
+        };
+        let joined = unary_union(&strips).simplify(self.footprint.drawn_range / 2000.0);
+        let polygons =
+            joined.iter().map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(on_the_map).collect());
+        polygons.collect()
+    }
+}
