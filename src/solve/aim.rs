@@ -20,7 +20,7 @@ pub(super) enum Care {
 
 /// All that the same cameras would frame. Its bearings run on past north, and round again.
 #[derive(Clone, Copy)]
-struct Piece {
+struct PanoramaPiece {
     first: u16,
     last: u16,
     /// The first piece that a picture which starts with this one leaves out.
@@ -36,7 +36,7 @@ pub(super) struct Panorama {
     /// What any camera frames, such as the mast's own foot.
     anywhere: f64,
     /// The slots that are used, twice round.
-    pieces: Vec<Piece>,
+    pieces: Vec<PanoramaPiece>,
     /// For 1, 2 and more cameras: the most that they see, and where the circle was cut for that.
     best: Vec<(f64, usize)>,
     /// For each number of cameras, the most that they see from each piece onward.
@@ -125,7 +125,7 @@ impl Panorama {
             while bits != 0 {
                 let slot = 64 * word + bits.trailing_zeros() as usize;
                 let first = (slot / 2) as u16;
-                self.pieces.push(Piece {
+                self.pieces.push(PanoramaPiece {
                     first,
                     last: first + self.width - 1 + slot as u16 % 2,
                     next: 0,
@@ -189,7 +189,7 @@ impl Panorama {
 mod tests {
     use super::*;
 
-    fn horizon_of(fov: f64, directions: &[(f64, f64)]) -> Panorama {
+    fn panorama_of(fov: f64, directions: &[(f64, f64)]) -> Panorama {
         let mut panorama = Panorama::new(fov);
         for &(direction, worth) in directions {
             panorama.add(Bearings::between(direction - fov / 2.0, direction + fov / 2.0), worth);
@@ -202,7 +202,7 @@ mod tests {
         let ring = Vec::from_iter((0..1440).map(|step| (0.1 + f64::from(step) / 4.0, 1.0)));
         // Whole degrees let cameras of 50.5° be only 50° apart.
         let counts =
-            [90.0, 45.0, 10.0, 1.0, 360.0, 50.5].map(|fov| horizon_of(fov, &ring).aim(999, Care::Exact).count());
+            [90.0, 45.0, 10.0, 1.0, 360.0, 50.5].map(|fov| panorama_of(fov, &ring).aim(999, Care::Exact).count());
         assert_eq!(counts, [4, 8, 36, 360, 1, 8]);
     }
 
@@ -215,12 +215,13 @@ mod tests {
             let seen_by = |bearings: &[u16]| {
                 let off =
                     |direction: f64, bearing: u16| ((direction - f64::from(bearing) + 540.0) % 360.0 - 180.0).abs();
-                let framed = directions.iter().filter(|own| bearings.iter().any(|&to| off(own.0, to) <= fov / 2.0));
-                framed.map(|own| own.1).sum::<f64>()
+                let framed =
+                    directions.iter().filter(|target| bearings.iter().any(|&to| off(target.0, to) <= fov / 2.0));
+                framed.map(|target| target.1).sum::<f64>()
             };
             let pairs = (0..360).flat_map(|a| (0..=a).map(move |b| [a, b]));
             let most = pairs.map(|pair| seen_by(&pair)).fold(0.0, f64::max);
-            let mut panorama = horizon_of(fov, &directions);
+            let mut panorama = panorama_of(fov, &directions);
             let found = Vec::from_iter(panorama.aim(2, Care::Exact));
             let bearings = Vec::from_iter(panorama.cameras(found.len()).iter().map(|camera| camera.bearing));
             assert_eq!([found[found.len() - 1], seen_by(&bearings)], [most; 2], "case {case}");

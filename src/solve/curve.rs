@@ -36,26 +36,27 @@ impl Solver<'_, '_, '_> {
             Curve::At(budgets) => budgets.to_vec(),
         };
         for (done, &budget) in budgets.iter().enumerate() {
-            let own_end = self.survey.meter.after_share(1.0 / (budgets.len() - done) as f64, end);
-            self.glance(Goal::Budget(self.choices.usable(budget)), own_end, end)?;
+            let point_end = self.survey.meter.after_share(1.0 / (budgets.len() - done) as f64, end);
+            self.glance(Goal::Budget(self.choices.usable(budget)), point_end, end)?;
         }
         Ok(budgets)
     }
 
     /// A good plan and a true bound, and a proof only where that is quick. The first prices have to view bound every mast,
     /// so they may run past `own_end`.
-    fn glance(&mut self, goal: Goal, own_end: Until, end: Until) -> Result<()> {
+    fn glance(&mut self, goal: Goal, point_end: Until, end: Until) -> Result<()> {
         if end.is_endless() {
             return self.pursue(goal, end, end);
         }
         let (candidates, [least, most]) = (self.choices.costs.len(), goals::GLANCE);
         let for_each = self.choices.camera.map_or(goals::GLANCE_FOR_EACH_MAST, |_| goals::GLANCE_WITH_CAMERAS);
-        let effort = (for_each * candidates as f64).clamp(least, most).min(self.survey.meter.left(own_end).work / 3.0);
-        self.search(goal, effort / 2.0, own_end)?;
+        let effort =
+            (for_each * candidates as f64).clamp(least, most).min(self.survey.meter.left(point_end).work / 3.0);
+        self.search(goal, effort / 2.0, point_end)?;
         self.price(goal, effort, end)?;
-        self.search(goal, effort / 2.0, own_end)?;
+        self.search(goal, effort / 2.0, point_end)?;
         if candidates <= goals::TINY_JOB {
-            self.pursue(goal, own_end, own_end)?;
+            self.pursue(goal, point_end, point_end)?;
         }
         Ok(())
     }

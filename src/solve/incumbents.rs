@@ -23,7 +23,9 @@ impl Measured {
             return Ok(None);
         }
         let footprints = survey.footprints(&plan, choices)?;
-        survey.meter.spend(3.0 * work::SORTED_SPAN * footprints.iter().map(|own| own.len()).sum::<usize>() as f64);
+        survey
+            .meter
+            .spend(3.0 * work::SORTED_SPAN * footprints.iter().map(|footprint| footprint.len()).sum::<usize>() as f64);
         let (demand, seen) = (&survey.demand, || footprints.iter().map(|footprint| &**footprint));
         let (covered, is_complete) = (demand.covered(seen())?, demand.blind(seen())?.is_empty());
         Ok(Some(Self { cost: choices.cost(&plan), covered, is_complete, plan }))

@@ -73,7 +73,7 @@ pub(crate) struct Solution {
     pub proven: bool,
 }
 
-struct Solver<'a, 'c> {
+struct LineSolver<'a, 'c> {
     problem: &'a Problem<'a>,
     control: &'a Control<'c>,
     /// A row for each witness.
@@ -87,14 +87,14 @@ struct Solver<'a, 'c> {
 }
 
 /// What came of asking who sees a witness.
-enum Answer<T> {
+enum WitnessAnswer<T> {
     SeenBy(T),
     /// No site sees these ticks, among which it is.
     Unseeable(Ticks),
 }
 
 pub(crate) fn solve<'a>(problem: &'a Problem<'a>, control: &Control) -> Result<Solution> {
-    let mut solver = Solver {
+    let mut solver = LineSolver {
         problem,
         control,
         cover: SetCover::new(problem.costs, problem.workers.threads, problem.deadline),
@@ -135,7 +135,7 @@ pub(crate) fn solve<'a>(problem: &'a Problem<'a>, control: &Control) -> Result<S
     Ok(Solution { chosen, bound, proven })
 }
 
-impl Solver<'_, '_> {
+impl LineSolver<'_, '_> {
     /// Makes sure that the views of these sites are at hand.
     fn look_from(&mut self, sites: &[SiteId]) -> Result<()> {
         let Problem { workers, visibility, .. } = self.problem;
@@ -195,12 +195,12 @@ impl Solver<'_, '_> {
                 continue;
             }
             match self.choose_viewer(just_inside(piece, backward), &rest)? {
-                Answer::SeenBy(site) => {
+                WitnessAnswer::SeenBy(site) => {
                     rest.remove(&self.views[&site]);
                     plan.push(site);
                     self.forget_all_but(plan)?;
                 }
-                Answer::Unseeable(ticks) => {
+                WitnessAnswer::Unseeable(ticks) => {
                     rest.remove(&ticks);
                     unseeable.extend_from_slice(&ticks);
                 }
@@ -238,13 +238,13 @@ impl Solver<'_, '_> {
     }
 
     /// Takes a tick as a witness, and picks a site that sees it and much of `rest`.
-    fn choose_viewer(&mut self, witness: Tick, rest: &Remainder<Tick>) -> Result<Answer<SiteId>> {
+    fn choose_viewer(&mut self, witness: Tick, rest: &Remainder<Tick>) -> Result<WitnessAnswer<SiteId>> {
         let mut row = self.problem.visibility.viewers(witness, self.control)?;
         loop {
             if row.is_empty() {
                 match self.find_unseeable(witness)? {
-                    Answer::SeenBy(viewers) => row = viewers,
-                    Answer::Unseeable(ticks) => return Ok(Answer::Unseeable(ticks)),
+                    WitnessAnswer::SeenBy(viewers) => row = viewers,
+                    WitnessAnswer::Unseeable(ticks) => return Ok(WitnessAnswer::Unseeable(ticks)),
                 }
             }
             let tried = self.promising(&row);
@@ -259,7 +259,7 @@ impl Solver<'_, '_> {
             if let Some((_, site)) = viewers.map(|site| (worth(site), site)).max_by(|a, b| a.0.total_cmp(&b.0)) {
                 self.hold(row.len() + 4)?;
                 self.cover.add_row(row.cast());
-                return Ok(Answer::SeenBy(site));
+                return Ok(WitnessAnswer::SeenBy(site));
             }
         }
     }
@@ -279,13 +279,13 @@ impl Solver<'_, '_> {
     }
 
     /// For a witness that seems to have no viewer: what around it no site sees.
-    fn find_unseeable(&mut self, witness: Tick) -> Result<Answer<SiteSet>> {
+    fn find_unseeable(&mut self, witness: Tick) -> Result<WitnessAnswer<SiteSet>> {
         let Problem { costs, visibility, workers, .. } = *self.problem;
         let answer = match visibility.unseeable_around(witness, self.control)? {
-            Some(ticks) => Answer::Unseeable(ticks),
+            Some(ticks) => WitnessAnswer::Unseeable(ticks),
             None => self.ask_the_views(witness)?,
         };
-        let Answer::Unseeable(mut unseeable) = answer else { return Ok(answer) };
+        let WitnessAnswer::Unseeable(mut unseeable) = answer else { return Ok(answer) };
         // Once this has been asked as many times as there are sites, it is cheaper to ask each site.
         self.times_unseeable += 1;
         if self.times_unseeable == costs.len() + 1 {
@@ -293,21 +293,21 @@ impl Solver<'_, '_> {
             let view = |&site: &SiteId, control: &Control| visibility.view(site, control);
             unseeable = unseeable.union(&workers.unseen(self.required.clone(), &all, view, self.control)?);
         }
-        Ok(Answer::Unseeable(unseeable))
+        Ok(WitnessAnswer::Unseeable(unseeable))
     }
 
     /// What of a witness's unit no site sees, going by their views. By rounding, some view may hold the
     /// witness after all.
-    fn ask_the_views(&mut self, witness: Tick) -> Result<Answer<SiteSet>> {
+    fn ask_the_views(&mut self, witness: Tick) -> Result<WitnessAnswer<SiteSet>> {
         let nearby: Vec<SiteId> = self.problem.visibility.partial_viewers(witness).members().collect();
         self.look_from(&nearby)?;
         let viewers = SiteSet::of(nearby.iter().copied().filter(|site| self.views[site].contains(witness)));
         if !viewers.is_empty() {
-            return Ok(Answer::SeenBy(viewers));
+            return Ok(WitnessAnswer::SeenBy(viewers));
         }
         let unit = Ticks::from_iter([Tick::span_of(witness.unit())]);
         let parts_seen: Vec<Ticks> = nearby.iter().map(|site| self.views[site].intersection(&unit)).collect();
-        Ok(Answer::Unseeable(unit.minus(&Ticks::union_of(&parts_seen)?)))
+        Ok(WitnessAnswer::Unseeable(unit.minus(&Ticks::union_of(&parts_seen)?)))
     }
 }
 

@@ -99,7 +99,9 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         }
         masts.sort_by_key(|&mast| choices.site_of(mast));
         let sites = masts.chunk_by(|&a, &b| choices.site_of(a) == choices.site_of(b));
-        Ok(Masts::of(sites.map(|own| if own.len() > 1 { choices.site_of(own[0]) } else { own[0] })).members().collect())
+        Ok(Masts::of(sites.map(|on_site| if on_site.len() > 1 { choices.site_of(on_site[0]) } else { on_site[0] }))
+            .members()
+            .collect())
     }
 
     /// Keeps a plan if it is connected and is the best for some goal. With `prune_for`, it first drops what adds nothing.

@@ -36,18 +36,20 @@ pub(crate) fn spare_if(
     let is_nothing = |ticks: &Ticks| ticks.iter().all(|&span| is_sliver(span));
     let levels = times_seen(views, need + 1)?;
     let scarce = levels[0].minus(&levels[need]);
-    let doubtful = Vec::from_iter(order.into_iter().filter(|&index| is_nothing(&views[index].intersection(&scarce))));
-    let mut is_doubtful = vec![false; views.len()];
-    doubtful.iter().for_each(|&index| is_doubtful[index] = true);
+    let maybe_spare =
+        Vec::from_iter(order.into_iter().filter(|&index| is_nothing(&views[index].intersection(&scarce))));
+    let mut may_be_spare = vec![false; views.len()];
+    maybe_spare.iter().for_each(|&index| may_be_spare[index] = true);
 
     // Only what the views that stay leave short has to be counted.
-    let staying = views.iter().zip(is_doubtful).filter(|(_, is_doubtful)| !is_doubtful).map(|(view, _)| view);
+    let staying = views.iter().zip(may_be_spare).filter(|(_, may_be_spare)| !may_be_spare).map(|(view, _)| view);
     let mut certain = times_seen(staying, need)?;
     let settled = certain.pop().unwrap_or_default();
-    let contributions = Vec::from_iter(doubtful.iter().map(|&index| views[index].minus(&settled)));
+    let contributions = Vec::from_iter(maybe_spare.iter().map(|&index| views[index].minus(&settled)));
     let mut tally = Tally::new(contributions.iter().chain(&certain), control)?;
 
-    let (mut spare, mut waiting) = (vec![false; views.len()], Vec::from_iter(doubtful.into_iter().zip(&contributions)));
+    let (mut spare, mut waiting) =
+        (vec![false; views.len()], Vec::from_iter(maybe_spare.into_iter().zip(&contributions)));
     loop {
         let (asked, mut held) = (waiting.len(), Vec::new());
         for (index, contribution) in waiting {
@@ -115,7 +117,8 @@ impl Tally {
 
     /// The part of one of the views, or of their union, that at most so many hold.
     pub fn seen_at_most(&self, most: usize, view: &Ticks) -> Ticks {
-        let own = view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= most as i32);
-        own.map(|piece| (self.cuts[piece], self.cuts[piece + 1])).collect()
+        let scarce =
+            view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= most as i32);
+        scarce.map(|piece| (self.cuts[piece], self.cuts[piece + 1])).collect()
     }
 }

@@ -29,9 +29,9 @@ fn point_at((from, _): TickSpan) -> usize {
 }
 
 /// For each mast and point: the quarter in which the mast sees it, if it does.
-struct Table(Vec<[Option<u16>; POINTS]>);
+struct SightTable(Vec<[Option<u16>; POINTS]>);
 
-impl Table {
+impl SightTable {
     fn bearings(&self, mast: Mast, span: TickSpan) -> Bearings {
         let middle = 45.0 + 90.0 * f64::from(self.0[mast.index()][point_at(span)].unwrap_or(0));
         Bearings::between(middle - FOV / 2.0, middle + FOV / 2.0)
@@ -42,7 +42,7 @@ impl Table {
     }
 }
 
-impl Sight for Table {
+impl Sight for SightTable {
     fn view(&self, mast: Mast, _: &Control) -> Result<Ticks> {
         Ok(self.seen_by(mast).map(span_of).collect())
     }
@@ -94,13 +94,14 @@ impl Sight for Table {
 }
 
 /// For each set of points, as a bit mask, the least cost of seeing just those.
-fn least_costs(table: &Table, choices: Choices) -> Vec<f64> {
+fn least_costs(table: &SightTable, choices: Choices) -> Vec<f64> {
     let mut least = vec![f64::INFINITY; 1 << POINTS];
     least[0] = 0.0;
     for mast in choices.masts() {
         let before = least.clone();
         for quarters in if choices.camera.is_some() { 1..16_u32 } else { 15..16 } {
-            let is_framed = |&point: &usize| table.0[mast.index()][point].is_some_and(|own| quarters >> own & 1 == 1);
+            let is_framed =
+                |&point: &usize| table.0[mast.index()][point].is_some_and(|quarter| quarters >> quarter & 1 == 1);
             let seen: usize = (0..POINTS).filter(is_framed).map(|point| 1 << point).sum();
             let cost = choices.least_cost_with(mast, quarters.count_ones() as usize);
             for (points, known) in before.iter().enumerate() {
@@ -113,8 +114,9 @@ fn least_costs(table: &Table, choices: Choices) -> Vec<f64> {
 
 fn confirm(seed: u64, camera: Option<CameraType>) {
     let mut rng = Rng::with_seed(seed);
-    let mut table =
-        Table(Vec::from_iter((0..MASTS).map(|_| [(); POINTS].map(|()| Some(rng.u16(0..14)).filter(|&own| own < 4)))));
+    let mut table = SightTable(Vec::from_iter(
+        (0..MASTS).map(|_| [(); POINTS].map(|()| Some(rng.u16(0..14)).filter(|&quarter| quarter < 4))),
+    ));
     (0..POINTS).for_each(|point| table.0[rng.usize(0..MASTS as usize)][point] = Some(0));
     let costs = Vec::from_iter((0..MASTS).map(|_| f64::from(rng.u8(1..5))));
     let weights = [(); POINTS].map(|()| f64::from(rng.u8(1..10)));
@@ -142,10 +144,11 @@ fn confirm(seed: u64, camera: Option<CameraType>) {
         else {
             panic!("seed {seed}: no plan for {goal:?}");
         };
-        let framed = |own: &Installation| {
-            let is_framed =
-                |&point: &usize| camera.is_none() || table.bearings(own.mast, span_of(point)).holds_any(&own.cameras);
-            table.seen_by(own.mast).filter(is_framed).fold(0, |points, point| points | 1 << point)
+        let framed = |installation: &Installation| {
+            let is_framed = |&point: &usize| {
+                camera.is_none() || table.bearings(installation.mast, span_of(point)).holds_any(&installation.cameras)
+            };
+            table.seen_by(installation.mast).filter(is_framed).fold(0, |points, point| points | 1 << point)
         };
         let (cost, covered) =
             (choices.cost(&found.plan), share_of(found.plan.iter().map(framed).fold(0, |a, b| a | b)));

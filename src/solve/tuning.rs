@@ -160,7 +160,7 @@ pub(super) mod cover {
     pub const SHORT_RANGE: usize = 100;
     /// A careful sweep takes the views of so many viewers of each place. A hurried one works at so many places at once.
     pub const SWEEP_TRIES: usize = 5;
-    pub const HURRIED_STRANDS: usize = 16;
+    pub const HURRIED_SECTIONS: usize = 16;
     /// Among more candidates than a few, a chain of relays looks on from only so many at each number of hops.
     pub const FEW_MASTS: usize = 2000;
     pub const RELAY_BEAM: usize = 48;

@@ -35,27 +35,27 @@ impl CameraOptions {
             (std::cmp::Reverse(footprint.measure()), cost(*camera).to_bits(), *camera)
         });
         let blocks = Blocks::among(&all);
-        let (mut kept, mut marks) = (Vec::<(Camera, Ticks)>::new(), Vec::<u128>::new());
+        let (mut kept, mut kept_blocks) = (Vec::<(Camera, Ticks)>::new(), Vec::<u128>::new());
         for (camera, footprint) in all {
-            let own = blocks.met_by(&footprint);
-            let is_bettered = |(mark, other): (&u128, &(Camera, Ticks))| {
-                own & !mark == 0 && cost(other.0) <= cost(camera) && other.1.holds(&footprint)
+            let blocks_met = blocks.met_by(&footprint);
+            let is_dominated = |(other_blocks, other): (&u128, &(Camera, Ticks))| {
+                blocks_met & !other_blocks == 0 && cost(other.0) <= cost(camera) && other.1.holds(&footprint)
             };
-            if !marks.iter().zip(&kept).any(is_bettered) {
-                marks.push(own);
+            if !kept_blocks.iter().zip(&kept).any(is_dominated) {
+                kept_blocks.push(blocks_met);
                 kept.push((camera, footprint));
             }
         }
-        kept.sort_unstable_by_key(|own| own.0);
+        kept.sort_unstable_by_key(|option| option.0);
         let cuts = cuts_of(&kept);
-        let (mut runs, mut starts) = (Vec::with_capacity(kept.iter().map(|own| own.1.len()).sum()), vec![0]);
+        let (mut runs, mut starts) = (Vec::with_capacity(kept.iter().map(|option| option.1.len()).sum()), vec![0]);
         for (_, footprint) in &kept {
             let place = |at: Tick| cuts.partition_point(|&cut| cut < at) as u32;
             runs.extend(footprint.iter().map(|&(from, to)| (place(from), place(to))));
             starts.push(runs.len() as u32);
         }
-        let view = kept.iter().flat_map(|own| own.1.iter().copied()).collect();
-        Self { cameras: kept.iter().map(|own| own.0).collect(), cuts, runs, starts, view }
+        let view = kept.iter().flat_map(|option| option.1.iter().copied()).collect();
+        Self { cameras: kept.iter().map(|option| option.0).collect(), cuts, runs, starts, view }
     }
 
     pub fn view(&self) -> &Ticks {
@@ -114,7 +114,7 @@ impl CameraOptions {
 }
 
 fn cuts_of(cameras: &[(Camera, Ticks)]) -> Vec<Tick> {
-    let mut cuts = Vec::from_iter(cameras.iter().flat_map(|own| own.1.iter()).flat_map(|&(from, to)| [from, to]));
+    let mut cuts = Vec::from_iter(cameras.iter().flat_map(|option| option.1.iter()).flat_map(|&(from, to)| [from, to]));
     cuts.sort_unstable();
     cuts.dedup();
     cuts.shrink_to_fit();

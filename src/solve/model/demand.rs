@@ -24,7 +24,7 @@ impl Needs {
 
     /// How many sites every tick of a span needs.
     pub fn throughout(&self, (from, to): TickSpan) -> u8 {
-        let holds = |level: &&Ticks| level.meeting(from, to).first().is_some_and(|own| own.0 <= from && to <= own.1);
+        let holds = |level: &&Ticks| level.meeting(from, to).first().is_some_and(|span| span.0 <= from && to <= span.1);
         self.0.iter().filter(holds).count() as u8
     }
 

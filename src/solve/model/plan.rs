@@ -160,7 +160,7 @@ impl<'a> Choices<'a> {
     pub fn cost_of_cameras<'c>(self, cameras: impl IntoIterator<Item = &'c Camera, IntoIter: Clone>) -> f64 {
         let cameras = cameras.into_iter();
         let of_model =
-            |(model, cost): (u8, f64)| cost * cameras.clone().filter(|own| own.model == model).count() as f64;
+            |(model, cost): (u8, f64)| cost * cameras.clone().filter(|camera| camera.model == model).count() as f64;
         (0..).zip(self.camera_costs()).map(of_model).fold(0.0, |sum, cost| sum + cost)
     }
 

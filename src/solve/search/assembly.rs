@@ -35,9 +35,10 @@ impl Assembler {
         stock.sort_unstable();
         stock.dedup();
         let footprints = survey.footprints(&stock, choices)?;
-        let costs = Vec::from_iter(stock.iter().map(|own| choices.cost_of(own)));
+        let costs = Vec::from_iter(stock.iter().map(|installation| choices.cost_of(installation)));
         let cost_of = |cover: &[u32]| cover.iter().map(|&column| costs[column as usize]).sum::<f64>();
-        let mut cheapest = Vec::from_iter(best.iter().map(|own| stock.partition_point(|other| other < own) as u32));
+        let mut cheapest =
+            Vec::from_iter(best.iter().map(|installation| stock.partition_point(|other| other < installation) as u32));
         let (meter, mut rows, mut found) = (survey.meter, GrowingCover::new(&costs, survey.threads)?, None);
         add_rows(&mut rows, &self.places, &footprints, survey);
 
@@ -71,24 +72,29 @@ fn add_rows(rows: &mut GrowingCover, places: &[TickSpan], footprints: &[Arc<Tick
     let mut framers = vec![Spans::default(); places.len()];
     for (column, footprint) in (0..).zip(footprints) {
         for &(from, to) in footprint.iter() {
-            let [first, end] = [places.partition_point(|own| own.1 <= from), places.partition_point(|own| own.0 < to)];
-            framers[first..end].iter_mut().for_each(|own| own.push(column, column + 1));
+            let [first, end] =
+                [places.partition_point(|place| place.1 <= from), places.partition_point(|place| place.0 < to)];
+            framers[first..end].iter_mut().for_each(|row| row.push(column, column + 1));
         }
     }
-    let spans: usize = footprints.iter().map(|own| own.len()).chain(framers.iter().map(|own| own.len())).sum();
+    let spans: usize =
+        footprints.iter().map(|footprint| footprint.len()).chain(framers.iter().map(|row| row.len())).sum();
     survey.meter.spend(work::SORTED_SPAN * spans as f64 + work::SPAN * (places.len() as f64).powi(2) / 4.0);
-    framers.into_iter().filter(|own| !own.is_empty()).for_each(|own| rows.add_row(own));
+    framers.into_iter().filter(|row| !row.is_empty()).for_each(|row| rows.add_row(row));
 }
 
 /// Those that are on one mast become one. There is none if two masts are on one site.
 fn plan_of<'a>(installations: impl Iterator<Item = &'a Installation>, choices: Choices) -> Option<Plan> {
     let mut all = Vec::from_iter(installations.cloned().chain(choices.built.iter().copied().map(Installation::bare)));
-    all.sort_by_key(|own| choices.site_of(own.mast));
+    all.sort_by_key(|installation| choices.site_of(installation.mast));
     let joined = |alike: &[Installation]| {
-        let mut cameras = Vec::from_iter(alike.iter().flat_map(|own| &own.cameras).copied());
+        let mut cameras = Vec::from_iter(alike.iter().flat_map(|installation| &installation.cameras).copied());
         cameras.sort_unstable();
         cameras.dedup();
-        alike.iter().all(|own| own.mast == alike[0].mast).then_some(Installation { mast: alike[0].mast, cameras })
+        alike
+            .iter()
+            .all(|installation| installation.mast == alike[0].mast)
+            .then_some(Installation { mast: alike[0].mast, cameras })
     };
     all.chunk_by(|a, b| choices.site_of(a.mast) == choices.site_of(b.mast)).map(joined).collect()
 }

@@ -140,16 +140,16 @@ impl<'a> Configurator<'a> {
     pub fn for_a_new_mast(
         &mut self,
         member: usize,
-        mast: f64,
+        mast_cost: f64,
         money: f64,
         rate: impl Fn(f64, f64) -> f64,
     ) -> Option<Configuration> {
         let mut configuration = self.start(member, &[]);
-        let first = self.best(member, money, |pick| rate(pick.gain, mast + pick.cost))?;
+        let first = self.best(member, money, |pick| rate(pick.gain, mast_cost + pick.cost))?;
         self.put_up(member, first.camera, &mut configuration);
         // Each next camera must pay at the rate of the whole so far.
         loop {
-            let so_far = rate(configuration.worth, mast + configuration.cost);
+            let so_far = rate(configuration.worth, mast_cost + configuration.cost);
             let profit = |pick: &Pick| pick.gain - so_far * pick.cost;
             let Some(next) =
                 self.best(member, money - configuration.cost, profit).filter(|pick| so_far > 0.0 && profit(pick) > 0.0)
@@ -160,7 +160,7 @@ impl<'a> Configurator<'a> {
         }
         // The first ones were chosen before the others were there.
         for _ in 1..configuration.cameras.len() {
-            let so_far = rate(configuration.worth, mast + configuration.cost);
+            let so_far = rate(configuration.worth, mast_cost + configuration.cost);
             let (old, profit) =
                 (self.take_down(member, 0, &mut configuration), |pick: &Pick| pick.gain - so_far * pick.cost);
             let new =
@@ -175,18 +175,19 @@ impl<'a> Configurator<'a> {
     pub fn for_a_standing_mast(
         &mut self,
         member: usize,
-        has: &[Camera],
+        current: &[Camera],
         money: f64,
         rate: impl Fn(f64, f64) -> f64,
     ) -> Option<Configuration> {
-        let mut configuration = self.start(member, has);
+        let mut configuration = self.start(member, current);
         let with = |others: &[Camera], pick: Pick, old: Option<Pick>| Configuration {
             cameras: [others, &[pick.camera]].concat(),
             worth: pick.gain - old.map_or(0.0, |old| old.gain),
             cost: pick.cost - old.map_or(0.0, |old| old.cost),
         };
-        let mut best = self.best(member, money, |pick| rate(pick.gain, pick.cost)).map(|pick| with(has, pick, None));
-        for _ in has {
+        let mut best =
+            self.best(member, money, |pick| rate(pick.gain, pick.cost)).map(|pick| with(current, pick, None));
+        for _ in current {
             let old = self.take_down(member, 0, &mut configuration);
             let score = |pick: &Pick| rate(pick.gain - old.gain, pick.cost - old.cost);
             let to_beat = best.as_ref().map_or(0.0, |best| rate(best.worth, best.cost));

@@ -47,7 +47,10 @@ impl State<'_> {
                 break;
             }
             let mut group_of = vec![0; mesh.neighbours.len()];
-            groups.iter().enumerate().for_each(|(group, own)| own.iter().for_each(|&place| group_of[place] = group));
+            groups
+                .iter()
+                .enumerate()
+                .for_each(|(group, places)| places.iter().for_each(|&place| group_of[place] = group));
             let Some(relays) = self.cheapest_chain(&group_of, smallest, may_relay, rng) else { return false };
             for relay in relays {
                 if !self.is_vacant(relay) {
@@ -86,8 +89,8 @@ impl State<'_> {
         self.steps += 2 * self.pool.len() + 20 * usable.len();
 
         let (mut before, mut waiting) = (vec![None; self.pool.len()], BinaryHeap::new());
-        let own = (0..group_of.len()).filter(|&place| group_of[place] == group);
-        waiting.extend(own.map(|place| (Reverse(0), self.standing.members[place] as usize)));
+        let group_places = (0..group_of.len()).filter(|&place| group_of[place] == group);
+        waiting.extend(group_places.map(|place| (Reverse(0), self.standing.members[place] as usize)));
         let (mut best, mut best_price) = (None, f64::INFINITY);
         // Prices are never negative, so their bits sort as they do.
         while let Some((Reverse(bits), from)) = waiting.pop() {

@@ -187,7 +187,8 @@ impl CoverSolver<'_, '_, '_> {
         dearest_first.sort_by(|&a, &b| self.cost(&plan[b..=b]).total_cmp(&self.cost(&plan[a..=a])));
         let demand = &self.survey.demand;
         let is_spare = spare(&views, dearest_first, |span| demand.is_sliver(span), self.survey.meter.control)?;
-        let mut kept = Vec::from_iter(plan.iter().zip(&is_spare).filter(|(_, is_spare)| !**is_spare).map(|own| *own.0));
+        let mut kept =
+            Vec::from_iter(plan.iter().zip(&is_spare).filter(|(_, is_spare)| !**is_spare).map(|(&column, _)| column));
         if kept.len() < plan.len() {
             // Slivers that adjoin may make a gap together.
             let gaps = Ticks::from_iter(self.blind_of(&kept)?);

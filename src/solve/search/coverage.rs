@@ -28,7 +28,7 @@ pub(super) enum Shortfall {
 
 /// The ticks of a bucket from the end of the segment before, along which all is the same.
 #[derive(Clone, Copy)]
-struct Segment {
+struct BucketSegment {
     end: u32,
     seen: [u16; 2],
     /// Of one tick. It starts as the tick's weight, and the search raises it where a gap will not close.
@@ -42,8 +42,8 @@ struct Bucket {
     /// What lacking any viewer at all counts for, and what each counts for besides.
     for_any: f64,
     for_each: f64,
-    segments: Vec<Segment>,
-    /// For each lane, where its viewers are in [`Coverage::viewers`].
+    segments: Vec<BucketSegment>,
+    /// For each lane, where its viewers are in [`PoolCoverage::viewers`].
     viewers: [Range<u32>; 2],
     /// The standing members that could see some of it.
     standing: Vec<u32>,
@@ -64,7 +64,7 @@ struct Fragment {
     lane: usize,
     from: u32,
     to: u32,
-    /// With cameras, where its pieces are in [`Coverage::sectors`].
+    /// With cameras, where its pieces are in [`PoolCoverage::sectors`].
     sectors: Range<u32>,
 }
 
@@ -83,7 +83,7 @@ pub(super) struct Hole {
     pub parts: Vec<(u32, u32, u32)>,
 }
 
-pub(super) struct Coverage {
+pub(super) struct PoolCoverage {
     buckets: Vec<Bucket>,
     viewers: Vec<Viewer>,
     /// For each member.
@@ -132,7 +132,7 @@ impl Bucket {
         let place = self.segments.iter().take_while(|segment| segment.end <= at).count();
         let start = place.checked_sub(1).map_or(0, |before| self.segments[before].end);
         if start < at {
-            self.segments.insert(place, Segment { end: at, ..self.segments[place] });
+            self.segments.insert(place, BucketSegment { end: at, ..self.segments[place] });
             return place + 1;
         }
         place
@@ -163,7 +163,7 @@ impl Bucket {
                 let (first, last) = lanes::put_span((self.start + i64::from(start), self.start + i64::from(end)), lane);
                 *sector += leading(&cuts[*sector + 1..], |&cut| cut <= first);
                 for (worth, pair) in
-                    worths[*sector..].iter_mut().zip(cuts[*sector..].windows(2)).take_while(|own| own.1[0] < last)
+                    worths[*sector..].iter_mut().zip(cuts[*sector..].windows(2)).take_while(|(_, pair)| pair[0] < last)
                 {
                     *worth += each * (pair[1].min(last) - pair[0].max(first)) as f64;
                     steps += 1;
@@ -194,7 +194,7 @@ impl Bucket {
     }
 }
 
-impl Coverage {
+impl PoolCoverage {
     /// Nothing is seen yet. `sectors` is empty if there are no cameras.
     pub fn new(
         parts: &[Part],
@@ -205,7 +205,7 @@ impl Coverage {
     ) -> Result<Self> {
         let buckets = buckets_over(parts, bucket_length(parts, views), shortfall);
         let spans: usize = views.iter().map(|view| view.len() + BUCKETS_IN_A_VIEW).sum();
-        memory::headroom(96 * spans + 16 * sectors.iter().map(|own| own.len()).sum::<usize>())?;
+        memory::headroom(96 * spans + 16 * sectors.iter().map(|of_member| of_member.len()).sum::<usize>())?;
         let mut coverage = Self {
             open: Bag::new(buckets.len()),
             buckets,
@@ -221,12 +221,12 @@ impl Coverage {
             steps: 0,
         };
         for (member, view) in views.iter().enumerate() {
-            coverage.add_member(view, sectors.get(member).map(|own| &own[..]));
+            coverage.add_member(view, sectors.get(member).map(|of_member| &of_member[..]));
         }
         coverage.list_viewers();
         for number in 0..coverage.buckets.len() {
             let bucket = &coverage.buckets[number];
-            let (Segment { end, price, .. }, lacks) = (bucket.segments[0], bucket.needs);
+            let (BucketSegment { end, price, .. }, lacks) = (bucket.segments[0], bucket.needs);
             coverage.merit -= bucket.shortfall(lacks) * price * f64::from(end);
             coverage.open.insert(number as u32);
             for (lane, relief) in [0, 1].map(|lane| (lane, bucket.relief(lacks, lane))) {
@@ -240,7 +240,9 @@ impl Coverage {
         let mut fragments = Vec::new();
         for (lane, (from, to)) in view.iter().map(|&span| lanes::split_span(span)) {
             let first = self.buckets.partition_point(|bucket| bucket.start <= from).max(1) - 1;
-            for (number, bucket) in self.buckets.iter().enumerate().skip(first).take_while(|(_, own)| own.start < to) {
+            for (number, bucket) in
+                self.buckets.iter().enumerate().skip(first).take_while(|(_, bucket)| bucket.start < to)
+            {
                 let within = |at: Tick| (at - bucket.start).clamp(0, bucket.segments[0].end.into()) as u32;
                 if within(from) == within(to) || bucket.needs[lane] == 0 {
                     continue;
@@ -375,7 +377,7 @@ impl Coverage {
         let bucket = &mut self.buckets[number as usize];
         let mut start = from;
         for place in bucket.split_at(from)..bucket.split_at(to) {
-            let Segment { end, seen: was_seen, price } = bucket.segments[place];
+            let BucketSegment { end, seen: was_seen, price } = bucket.segments[place];
             bucket.segments[place].seen[lane] = was_seen[lane].wrapping_add_signed(change);
             let (before, after) = (bucket.lacks(was_seen), bucket.lacks(bucket.segments[place].seen));
             if before != after {
@@ -448,7 +450,7 @@ impl Coverage {
     }
 
     /// Puts on a panorama what a member could see if its cameras were taken down, and gives what those now see of that.
-    pub fn survey_from(&mut self, member: usize, cameras: &[Camera], panorama: &mut Panorama) -> f64 {
+    pub fn fill_panorama(&mut self, member: usize, cameras: &[Camera], panorama: &mut Panorama) -> f64 {
         let mut seen = 0.0;
         self.each_piece(member, cameras, |bearings, worth| {
             panorama.add(bearings, worth);
@@ -559,7 +561,7 @@ fn credit(viewers: &[Viewer], gains: &mut [f64], list: &Range<u32>, (from, to): 
 
 /// Joins the segments that lack nothing and differ only in price, which keeps a bucket short. No gain depends on them.
 fn even_out_prices(bucket: &mut Bucket) {
-    let (mut joined, mut kept_start) = (Vec::<Segment>::new(), 0);
+    let (mut joined, mut kept_start) = (Vec::<BucketSegment>::new(), 0);
     for next in &bucket.segments {
         match joined.last_mut() {
             Some(kept) if kept.seen == next.seen && bucket.lacks(next.seen) == [0, 0] => {
@@ -601,7 +603,7 @@ fn buckets_over(parts: &[Part], longest: i64, shortfall: Shortfall) -> Vec<Bucke
             }
         };
         for start in (0..count).map(|index| part.span.0 + index * length).filter(|&start| start < part.span.1) {
-            let whole = Segment { end: length.min(part.span.1 - start) as u32, seen: [0; 2], price: part.weight };
+            let whole = BucketSegment { end: length.min(part.span.1 - start) as u32, seen: [0; 2], price: part.weight };
             let (segments, viewers, standing) = (vec![whole], [0..0, 0..0], Vec::new());
             buckets.push(Bucket { start, weight: part.weight, needs, for_any, for_each, segments, viewers, standing });
         }

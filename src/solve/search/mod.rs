@@ -33,7 +33,7 @@ use super::tuning::search::{MOST_TAKEN_DOWN, PARTIAL_CREDITS, RISE, TEMPERATURE,
 use crate::error::Result;
 use crate::sight::TickSpan;
 use coverage::Hole;
-use moves::{Leeway, Mover};
+use moves::{Leeway, PlanEditor};
 use state::State;
 
 /// One run of the search.
@@ -51,7 +51,7 @@ pub(super) struct Run<'a> {
     pub seed: u64,
 }
 
-pub(super) struct Found {
+pub(super) struct SearchResult {
     /// The best plan that was recorded, and the one that it held at the end.
     pub best: Option<Plan>,
     pub last: Plan,
@@ -59,7 +59,7 @@ pub(super) struct Found {
     pub hard_places: Vec<TickSpan>,
 }
 
-pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> Result<Found> {
+pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> Result<SearchResult> {
     let partial_credit = PARTIAL_CREDITS[run.seed as usize % PARTIAL_CREDITS.len()];
     let mut state = State::new(survey, run.choices, run.goal, run.pool, partial_credit)?;
     state.load(run.start);
@@ -70,8 +70,8 @@ pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> 
         Goal::Budget(budget) => (budget, f64::INFINITY),
         Goal::Share(share) => (run.most_cost, share),
     };
-    let mut search = Search {
-        mover: mover_of(state, survey, allowance, enough, run.seed),
+    let mut search = LocalSearch {
+        editor: editor_of(state, survey, allowance, enough, run.seed),
         goal: run.goal,
         grain: run.choices.grain(),
         best: None,
@@ -82,20 +82,20 @@ pub(super) fn search(survey: &mut Survey, run: Run, effort: f64, end: Until) -> 
     let mut is_usable = search.settle_in();
     while is_usable && !search.has_reached(run.ideal) && !survey.meter.is_past(end) {
         is_usable = search.step();
-        survey.meter.spend(search.mover.state.take_work());
+        survey.meter.spend(search.editor.state.take_work());
         survey.meter.report()?;
     }
-    let state = &mut search.mover.state;
+    let state = &mut search.editor.state;
     survey.meter.spend(state.take_work());
     let hard_places = state.coverage.dearest_places(state.standing.members.len());
-    Ok(Found { best: search.best, last: state.plan(), hard_places })
+    Ok(SearchResult { best: search.best, last: state.plan(), hard_places })
 }
 
-fn mover_of<'a>(state: State<'a>, survey: &Survey, allowance: f64, enough: f64, seed: u64) -> Mover<'a> {
+fn editor_of<'a>(state: State<'a>, survey: &Survey, allowance: f64, enough: f64, seed: u64) -> PlanEditor<'a> {
     let priced = state.costs.iter().copied().filter(|&cost| cost > 0.0);
     let cheapest = priced.fold(f64::INFINITY, f64::min);
     let least_price = state.choices.camera_costs().filter(|&cost| cost > 0.0).fold(cheapest, f64::min);
-    Mover {
+    PlanEditor {
         allowance,
         enough,
         least_gain: (0.5 * survey.demand.sliver as f64 * state.coverage.least_weight()).max(1e-12),
@@ -106,8 +106,8 @@ fn mover_of<'a>(state: State<'a>, survey: &Survey, allowance: f64, enough: f64, 
     }
 }
 
-struct Search<'a> {
-    mover: Mover<'a>,
+struct LocalSearch<'a> {
+    editor: PlanEditor<'a>,
     goal: Goal,
     grain: Option<f64>,
     best: Option<Plan>,
@@ -118,14 +118,14 @@ struct Search<'a> {
     barred: Vec<usize>,
 }
 
-impl Search<'_> {
+impl LocalSearch<'_> {
     /// Brings the plan within the allowance, and spends what is left. It says whether that could be done.
     fn settle_in(&mut self) -> bool {
         loop {
-            if !self.mover.trim(&[]) {
+            if !self.editor.trim(&[]) {
                 return false;
             }
-            self.mover.fill(Leeway::default());
+            self.editor.fill(Leeway::default());
             if !self.record() || matches!(self.goal, Goal::Budget(_)) {
                 return true;
             }
@@ -135,13 +135,13 @@ impl Search<'_> {
     fn has_reached(&self, ideal: f64) -> bool {
         match self.goal {
             Goal::Budget(_) => self.best_covered >= ideal,
-            Goal::All | Goal::Share(_) => self.mover.allowance < ideal - 1e-3 * self.mover.least_cost,
+            Goal::All | Goal::Share(_) => self.editor.allowance < ideal - 1e-3 * self.editor.least_cost,
         }
     }
 
     /// Records the plan if it is the best so far, and says whether it did.
     fn record(&mut self) -> bool {
-        let state = &mut self.mover.state;
+        let state = &mut self.editor.state;
         let is_the_best = match self.goal {
             Goal::All => state.coverage.holes().is_empty(),
             Goal::Budget(_) => state.coverage.covered > self.best_covered + SAME_SHARE / 100.0,
@@ -154,8 +154,8 @@ impl Search<'_> {
             (self.best, self.best_covered) = (Some(plan), state.coverage.covered);
             if !matches!(self.goal, Goal::Budget(_)) {
                 // A step that is lost in rounding would have the same plan recorded for ever.
-                let step = self.grain.unwrap_or(self.mover.least_cost).max(1e-11 * state.cost);
-                self.mover.allowance = state.cost - step;
+                let step = self.grain.unwrap_or(self.editor.least_cost).max(1e-11 * state.cost);
+                self.editor.allowance = state.cost - step;
             }
         }
         is_the_best
@@ -163,38 +163,38 @@ impl Search<'_> {
 
     /// Makes one move, and keeps it unless it loses too much. It says whether there is any point in going on.
     fn step(&mut self) -> bool {
-        let state = &mut self.mover.state;
+        let state = &mut self.editor.state;
         let holes = if self.goal == Goal::All { state.coverage.holes() } else { Vec::new() };
         holes.iter().for_each(|hole| state.coverage.raise_price(hole, self.rise));
         let before = state.coverage.merit;
         state.begin();
         if !self.make_a_move(&holes) {
-            self.mover.state.take_back();
+            self.editor.state.take_back();
             return true;
         }
-        let is_kept = self.mover.state.coverage.merit >= before - self.allowed_loss();
+        let is_kept = self.editor.state.coverage.merit >= before - self.allowed_loss();
         // A plan with no hole has lost nothing, so it is among those that are kept.
         if (is_kept || self.goal != Goal::All) && self.record() {
-            self.mover.state.keep();
+            self.editor.state.keep();
             return matches!(self.goal, Goal::Budget(_)) || self.settle_in();
         }
         if is_kept {
-            self.mover.state.keep()
+            self.editor.state.keep()
         } else {
-            self.mover.state.take_back()
+            self.editor.state.take_back()
         }
         true
     }
 
     /// Chooses a move and its place by lot. It says whether the plan is usable.
     fn make_a_move(&mut self, holes: &[Hole]) -> bool {
-        let mover = &mut self.mover;
-        let hole = mover.rng.choice(holes).filter(|_| mover.by_chance(chance::AT_A_HOLE));
-        if let Some(hole) = hole.filter(|_| mover.by_chance(chance::FORCED)) {
-            let gone = mover.force(hole, &std::mem::take(&mut self.barred));
+        let editor = &mut self.editor;
+        let hole = editor.rng.choice(holes).filter(|_| editor.by_chance(chance::AT_A_HOLE));
+        if let Some(hole) = hole.filter(|_| editor.by_chance(chance::FORCED)) {
+            let gone = editor.force(hole, &std::mem::take(&mut self.barred));
             return gone.map(|gone| self.barred = gone).is_some();
         }
-        let Mover { state, rng, .. } = mover;
+        let PlanEditor { state, rng, .. } = editor;
         let bucket = match hole {
             Some(hole) => rng.choice(&hole.parts).map(|part| part.0),
             None => {
@@ -203,17 +203,17 @@ impl Search<'_> {
             }
         };
         let count = rng.usize(1..=MOST_TAKEN_DOWN);
-        mover.rebuild(bucket.unwrap_or(0), count)
+        editor.rebuild(bucket.unwrap_or(0), count)
     }
 
     /// It is drawn as in simulated annealing, at a steady temperature.
     fn allowed_loss(&mut self) -> f64 {
-        let (covered, masts) = (self.mover.state.coverage.covered, self.mover.state.standing.members.len().max(1));
+        let (covered, masts) = (self.editor.state.coverage.covered, self.editor.state.standing.members.len().max(1));
         let temperature = match self.goal {
             Goal::All => self.rise,
             Goal::Budget(_) | Goal::Share(_) => TEMPERATURE * covered.min(1.0 - covered).max(0.0) / masts as f64,
         };
-        -temperature * (1.0 - self.mover.rng.f64()).ln()
+        -temperature * (1.0 - self.editor.rng.f64()).ln()
     }
 }
 

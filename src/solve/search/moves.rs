@@ -3,16 +3,16 @@
 //! - **Rebuild.** Take down a few neighbours, and spend the money again on what gains the most for its cost.
 //! - **Force.** Put up the best mast for one hole, whatever it costs, and then take down what is missed least.
 //!
-//! Both are made of the same three steps: [`fill`](Mover::fill), [`trim`](Mover::trim) and
+//! Both are made of the same three steps: [`fill`](PlanEditor::fill), [`trim`](PlanEditor::trim) and
 //! [`connect`](State::connect).
 
 use super::coverage::Hole;
-use super::state::{Offer, State};
+use super::state::{MemberOffer, State};
 use crate::solve::tuning::search::{
     AIMED_AT_RANDOM, AIMED_BY_GAIN, DRAWN_FROM, FORCED_SKIP_CHANCE, SKIP_CHANCE, chance,
 };
 
-pub(super) struct Mover<'a> {
+pub(super) struct PlanEditor<'a> {
     pub state: State<'a>,
     /// The most that the plan may cost.
     pub allowance: f64,
@@ -38,7 +38,7 @@ pub(super) struct Leeway<'a> {
     pub is_for_a_mast: bool,
 }
 
-impl Mover<'_> {
+impl PlanEditor<'_> {
     pub fn fits(&self) -> bool {
         self.state.cost <= self.allowance + 1e-3 * self.least_cost
     }
@@ -147,7 +147,12 @@ impl Mover<'_> {
         Some(offer.member)
     }
 
-    fn best_offer(&mut self, among: impl ExactSizeIterator<Item = usize>, money: f64, leeway: Leeway) -> Option<Offer> {
+    fn best_offer(
+        &mut self,
+        among: impl ExactSizeIterator<Item = usize>,
+        money: f64,
+        leeway: Leeway,
+    ) -> Option<MemberOffer> {
         self.state.steps += among.len();
         match self.state.choices.camera {
             Some(_) => self.best_camera_offer(among, money, self.state.choices.cheapest_camera(), leeway),
@@ -162,7 +167,12 @@ impl Mover<'_> {
             && !leeway.barred.contains(&member)
     }
 
-    fn best_mast_offer(&mut self, among: impl Iterator<Item = usize>, money: f64, leeway: Leeway) -> Option<Offer> {
+    fn best_mast_offer(
+        &mut self,
+        among: impl Iterator<Item = usize>,
+        money: f64,
+        leeway: Leeway,
+    ) -> Option<MemberOffer> {
         // Where the money buys only one more, what that costs does not matter.
         let least_counted = if money < 2.0 * self.cheapest { money.max(self.least_cost) } else { self.least_cost };
         let (mut best, mut best_rate) = (None, 0.0);
@@ -174,7 +184,7 @@ impl Mover<'_> {
                 (best, best_rate) = (Some(member), gain / cost.max(least_counted));
             }
         }
-        best.map(|member| Offer { member, cameras: Vec::new(), gain: 0.0, cost: 0.0 })
+        best.map(|member| MemberOffer { member, cameras: Vec::new(), gain: 0.0, cost: 0.0 })
     }
 
     /// Aiming takes far longer than looking up a gain. So it aims the standing members that could see more, those that
@@ -185,7 +195,7 @@ impl Mover<'_> {
         money: f64,
         camera_cost: f64,
         leeway: Leeway,
-    ) -> Option<Offer> {
+    ) -> Option<MemberOffer> {
         let (mut aimed, mut new) = (Vec::new(), Vec::new());
         for member in among.filter(|&member| self.state.coverage.gains[member] > self.least_gain) {
             if self.state.stands(member) {
@@ -206,7 +216,7 @@ impl Mover<'_> {
 
         let (least_gain, least_cost) = (self.least_gain, self.least_cost);
         let rate = |gain: f64, cost: f64| if gain > least_gain { gain / cost.max(least_cost) } else { 0.0 };
-        let mut best: Option<Offer> = None;
+        let mut best: Option<MemberOffer> = None;
         for member in aimed {
             let to_beat = best.as_ref().map_or(0.0, |best| rate(best.gain, best.cost));
             let least_it_costs = if self.state.stands(member) { 0.0 } else { self.state.costs[member] + camera_cost };

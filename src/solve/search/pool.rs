@@ -66,9 +66,9 @@ pub(in crate::solve) fn choose(
     let places = spread_over(hints.hard_places, hints.hard_places.len(), survey.demand.sliver);
     let mut viewers = Vec::new();
     for witness in survey.witnesses_at(&places, 1, end)? {
-        let mut own = Vec::from_iter(witness.viewers.members());
-        rng.shuffle(&mut own);
-        viewers.extend(own.into_iter().take(each).enumerate());
+        let mut shuffled = Vec::from_iter(witness.viewers.members());
+        rng.shuffle(&mut shuffled);
+        viewers.extend(shuffled.into_iter().take(each).enumerate());
     }
     viewers.sort_unstable();
     pool.take(viewers.into_iter().map(|(_, mast)| mast), share(HARD_SHARE), 0.5);

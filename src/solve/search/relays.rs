@@ -195,8 +195,8 @@ impl Groups<'_> {
     fn chain_from_the_smallest(&self, graph: &mut HopGraph, meter: &Meter) -> Result<Vec<Mast>> {
         let places = 0..self.masts.len();
         let smallest = places.clone().map(|place| self.leader(place)).min_by_key(|&leader| self.sizes[leader]);
-        let is_own = |place: usize| Some(self.leader(place)) == smallest;
-        let group = Vec::from_iter(places.filter(|&place| is_own(place)).map(|place| self.masts[place]));
+        let is_in_group = |place: usize| Some(self.leader(place)) == smallest;
+        let group = Vec::from_iter(places.filter(|&place| is_in_group(place)).map(|place| self.masts[place]));
         let (hops, beam) = (graph.links.hops, if self.touching.len() > FEW_MASTS { RELAY_BEAM } else { usize::MAX });
 
         // Each relay that has been reached, with the one before it; and the cheapest that touches another group.
@@ -211,7 +211,7 @@ impl Groups<'_> {
                 let hops = from.as_ref().map_or(0, |from| from.hops + 1);
                 before.insert(mast, from.as_ref().map(|from| from.mast));
                 ends.push(ChainEnd { is_in_beam: true, cost: Reverse(cost.to_bits()), prominence, mast, hops });
-                if cost < best_cost && self.touching[mast.index()].iter().any(|&place| !is_own(place)) {
+                if cost < best_cost && self.touching[mast.index()].iter().any(|&place| !is_in_group(place)) {
                     (best, best_cost) = (Some(mast), cost);
                 }
             }

@@ -3,7 +3,7 @@
 //! A *member* is a mast of the pool, by its place there.
 
 use super::configuration::Configurator;
-use super::coverage::{Coverage, Shortfall};
+use super::coverage::{PoolCoverage, Shortfall};
 use crate::cover::Bag;
 use crate::error::Result;
 use crate::solve::Mesh;
@@ -18,7 +18,7 @@ pub(super) struct State<'a> {
     pub pool: Vec<Mast>,
     /// Of each member's mast.
     pub costs: Vec<f64>,
-    pub coverage: Coverage,
+    pub coverage: PoolCoverage,
     /// The hops among the members, if the plan must be connected.
     pub mesh: Option<Mesh>,
     pub standing: Bag,
@@ -34,7 +34,7 @@ pub(super) struct State<'a> {
     /// Cameras are aimed by the first, unless there are models to choose from.
     panorama: Panorama,
     configurator: Configurator<'a>,
-    checkpoint: Option<Checkpoint>,
+    undo_point: Option<UndoPoint>,
     /// Those of its steps that the coverage and the panorama do not count.
     pub steps: usize,
 }
@@ -48,14 +48,14 @@ pub(super) struct Loss {
 }
 
 /// New cameras for a member, or just its mast, and what that would add.
-pub(super) struct Offer {
+pub(super) struct MemberOffer {
     pub member: usize,
     pub cameras: Vec<Camera>,
     pub gain: f64,
     pub cost: f64,
 }
 
-struct Checkpoint {
+struct UndoPoint {
     gains: Vec<f64>,
     merit: f64,
     covered: f64,
@@ -90,7 +90,7 @@ impl<'a> State<'a> {
         Ok(Self {
             choices,
             costs: pool.iter().map(|mast| choices.costs[mast.index()]).collect(),
-            coverage: Coverage::new(&parts, shortfall, &views, &sectors, survey.demand.sliver)?,
+            coverage: PoolCoverage::new(&parts, shortfall, &views, &sectors, survey.demand.sliver)?,
             mesh: survey.hops.as_mut().map(|hops| hops.mesh(&pool)).transpose()?,
             standing: Bag::new(pool.len()),
             cameras: vec![None; pool.len()],
@@ -101,7 +101,7 @@ impl<'a> State<'a> {
             cost: 0.0,
             panorama: Panorama::new(choices.wedge()),
             configurator: Configurator::new(choices.model_costs(), camera_options_by_mast),
-            checkpoint: None,
+            undo_point: None,
             steps: 0,
             pool,
         })
@@ -145,7 +145,7 @@ impl<'a> State<'a> {
     /// Gives a member these cameras, and so puts it up; or with `None`, takes it down.
     pub fn set(&mut self, member: usize, cameras: Option<Vec<Camera>>) {
         let before = self.replace(member, cameras, true);
-        self.checkpoint.iter_mut().for_each(|checkpoint| checkpoint.changes.push((member, before.clone())));
+        self.undo_point.iter_mut().for_each(|undo_point| undo_point.changes.push((member, before.clone())));
     }
 
     pub fn take_camera_down(&mut self, member: usize, place: usize) {
@@ -167,7 +167,7 @@ impl<'a> State<'a> {
             }
             Some(CameraType::Models { .. }) => {
                 let [old, new] = [old_cameras, new_cameras]
-                    .map(|own| self.configurator.camera_options_by_mast[member].footprint(own));
+                    .map(|cameras| self.configurator.camera_options_by_mast[member].footprint(cameras));
                 self.coverage.count_ticks(&new.minus(&old), 1, keeps_gains);
                 self.coverage.count_ticks(&old.minus(&new), -1, keeps_gains);
                 self.steps += 150 + 20 * (old.len() + new.len());
@@ -189,7 +189,7 @@ impl<'a> State<'a> {
         self.is_site_taken[self.site[member]] = stands;
         self.coverage.set_standing(member, stands);
         for &other in self.mesh.iter().flat_map(|mesh| &mesh.neighbours[member]) {
-            self.hops_to_plan[other].retain(|&own| own != member);
+            self.hops_to_plan[other].retain(|&neighbour| neighbour != member);
             self.hops_to_plan[other].extend(stands.then_some(member));
             self.steps += 6;
         }
@@ -197,18 +197,18 @@ impl<'a> State<'a> {
 
     /// Starts to note the changes, until they are kept or taken back.
     pub fn begin(&mut self) {
-        let Coverage { gains, merit, covered, .. } = &self.coverage;
+        let PoolCoverage { gains, merit, covered, .. } = &self.coverage;
         let (gains, changes) = (gains.clone(), Vec::new());
         self.steps += 300 + gains.len() / 4;
-        self.checkpoint = Some(Checkpoint { gains, merit: *merit, covered: *covered, cost: self.cost, changes });
+        self.undo_point = Some(UndoPoint { gains, merit: *merit, covered: *covered, cost: self.cost, changes });
     }
 
     pub fn keep(&mut self) {
-        self.checkpoint = None;
+        self.undo_point = None;
     }
 
     pub fn take_back(&mut self) {
-        let Some(Checkpoint { gains, merit, covered, cost, changes }) = self.checkpoint.take() else { return };
+        let Some(UndoPoint { gains, merit, covered, cost, changes }) = self.undo_point.take() else { return };
         changes.into_iter().rev().for_each(|(member, cameras)| _ = self.replace(member, cameras, false));
         (self.coverage.gains, self.coverage.merit, self.coverage.covered, self.cost) = (gains, merit, covered, cost);
     }
@@ -245,15 +245,20 @@ impl<'a> State<'a> {
     }
 
     /// As for [`Self::camera_offer`], where there are models.
-    fn configuration_offer(&mut self, member: usize, money: f64, rate: impl Fn(f64, f64) -> f64) -> Option<Offer> {
+    fn configuration_offer(
+        &mut self,
+        member: usize,
+        money: f64,
+        rate: impl Fn(f64, f64) -> f64,
+    ) -> Option<MemberOffer> {
         self.fill_worths(member);
         let (mast_cost, configuration) = match (&self.cameras[member], self.costs[member]) {
-            (Some(has), _) => (0.0, self.configurator.for_a_standing_mast(member, has, money, rate)?),
+            (Some(current), _) => (0.0, self.configurator.for_a_standing_mast(member, current, money, rate)?),
             (None, cost) => (cost, self.configurator.for_a_new_mast(member, cost, money - cost, rate)?),
         };
         let mut cameras = configuration.cameras;
         cameras.sort_unstable();
-        Some(Offer { member, cameras, gain: configuration.worth, cost: mast_cost + configuration.cost })
+        Some(MemberOffer { member, cameras, gain: configuration.worth, cost: mast_cost + configuration.cost })
     }
 
     /// Aims a member's cameras afresh, with whatever number of them gains the most for its cost, within some money. A
@@ -265,27 +270,32 @@ impl<'a> State<'a> {
         money: f64,
         rate: impl Fn(f64, f64) -> f64,
         to_beat: f64,
-    ) -> Option<Offer> {
+    ) -> Option<MemberOffer> {
         if self.choices.has_models() {
             return self
                 .configuration_offer(member, money, &rate)
                 .filter(|offer| rate(offer.gain, offer.cost) > to_beat);
         }
-        let (has, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.cheapest_camera());
+        let (current, price) = (self.cameras[member].as_deref().unwrap_or_default(), self.choices.cheapest_camera());
         let mast_cost = if self.stands(member) { 0.0 } else { self.costs[member] };
-        let most = has.len() + ((money - mast_cost) / price).clamp(0.0, 360.0) as usize;
-        let seen_now = self.coverage.survey_from(member, has, &mut self.panorama);
-        let cost_of = |count: usize| mast_cost + count.saturating_sub(has.len()) as f64 * price;
+        let most = current.len() + ((money - mast_cost) / price).clamp(0.0, 360.0) as usize;
+        let seen_now = self.coverage.fill_panorama(member, current, &mut self.panorama);
+        let cost_of = |count: usize| mast_cost + count.saturating_sub(current.len()) as f64 * price;
         let (mut best, mut best_rate) = (None, to_beat);
         let mut options = (1..).zip(self.panorama.aim(most, Care::Quick)).peekable();
         while let Some((count, seen)) = options.next() {
-            let is_allowed = count >= has.len() || options.peek().is_none();
+            let is_allowed = count >= current.len() || options.peek().is_none();
             if is_allowed && rate(seen - seen_now, cost_of(count)) > best_rate {
                 (best, best_rate) = (Some((count, seen - seen_now)), rate(seen - seen_now, cost_of(count)));
             }
         }
         drop(options);
-        best.map(|(count, gain)| Offer { member, cameras: self.panorama.cameras(count), gain, cost: cost_of(count) })
+        best.map(|(count, gain)| MemberOffer {
+            member,
+            cameras: self.panorama.cameras(count),
+            gain,
+            cost: cost_of(count),
+        })
     }
 
     /// The fewest cameras, or with models some cheap ones, with which a member sees all that the other members leave to it.
@@ -296,8 +306,8 @@ impl<'a> State<'a> {
             cameras.sort_unstable();
             return cameras;
         }
-        let has = self.cameras[member].as_deref().unwrap_or_default();
-        self.coverage.survey_from(member, has, &mut self.panorama);
+        let current = self.cameras[member].as_deref().unwrap_or_default();
+        self.coverage.fill_panorama(member, current, &mut self.panorama);
         match self.panorama.aim(usize::MAX, Care::Exact).count() {
             0 => Vec::new(),
             count => self.panorama.cameras(count),

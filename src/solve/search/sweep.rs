@@ -11,7 +11,7 @@ use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::meter::Until;
 use crate::solve::model::{Choices, Mast, Masts, Needs};
 use crate::solve::survey::{Survey, Witness};
-use crate::solve::tuning::cover::{HURRIED_STRANDS, SWEEP_TRIES};
+use crate::solve::tuning::cover::{HURRIED_SECTIONS, SWEEP_TRIES};
 use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::support::spans::Remainder;
@@ -25,7 +25,7 @@ pub(in crate::solve) enum Pace {
 }
 
 /// What was found out about one blind place.
-struct Look {
+struct BlindPlace {
     place: TickSpan,
     witness: Option<Witness>,
     /// The masts that were tried, each with its view unless that was known.
@@ -47,7 +47,7 @@ pub(in crate::solve) fn sweep(
     for level in 0..levels {
         let views = survey.views(&in_order(&plan))?;
         let blind = Needs(survey.demand.required.0[..=level].to_vec()).unmet(views.iter().map(|view| &**view))?;
-        let starts = strands(&blind, HURRIED_STRANDS);
+        let starts = section_starts(&blind, HURRIED_SECTIONS);
         let (mut rest, mut unseeable) = (Remainder::new(&blind), Vec::new());
         while rest.measure() > 0 {
             if matches!(pace, Pace::CarefulUntil(end) if survey.meter.is_late(end)) {
@@ -56,11 +56,11 @@ pub(in crate::solve) fn sweep(
             let starts = if matches!(pace, Pace::Hurried) { &starts[..] } else { &starts[..1] };
             let places = next_places(&mut rest, starts, survey.demand.sliver);
             let is_free = |mast: Mast| usable(mast) == mast && !plan.contains(&mast);
-            for Look { place, witness, tried } in look_at(&places, survey, choices, &is_free, pace)? {
+            for BlindPlace { place, witness, tried } in look_at(&places, survey, choices, &is_free, pace)? {
                 let masts = Vec::from_iter(tried.iter().map(|(mast, _)| *mast));
                 tried
                     .into_iter()
-                    .for_each(|(mast, view)| view.into_iter().for_each(|own| survey.remember_view(mast, own)));
+                    .for_each(|(mast, view)| view.into_iter().for_each(|view| survey.remember_view(mast, view)));
                 survey.witnesses.extend(witness.filter(|witness| !witness.viewers.is_empty()));
                 if rest.overlap(&[place]) < place.1 - place.0 {
                     continue;
@@ -92,7 +92,7 @@ pub(in crate::solve) fn sweep(
 }
 
 /// Ticks that cut a set into so many parts of about the same size.
-fn strands(ticks: &Ticks, count: usize) -> Vec<Tick> {
+fn section_starts(ticks: &Ticks, count: usize) -> Vec<Tick> {
     let (step, mut starts, mut due) = (ticks.measure() / count as i64 + 1, Vec::new(), 0);
     for &(from, to) in ticks.iter() {
         while due < to - from {
@@ -127,7 +127,7 @@ fn look_at(
     choices: Choices,
     is_free: &(dyn Fn(Mast) -> bool + Sync),
     pace: Pace,
-) -> Result<Vec<Look>> {
+) -> Result<Vec<BlindPlace>> {
     let (sight, required, known) = (survey.sight, survey.demand.required.ticks(), survey.known_views());
     let look = |&place: &TickSpan, control: &Control| {
         let may_serve = |mast: Mast| is_free(mast) && !known.is_miss(mast, place);
@@ -143,7 +143,7 @@ fn look_at(
             Some(_) => Ok((mast, None)),
             None => Ok((mast, Some(sight.view(mast, control)?.intersection(required)))),
         };
-        Ok(Look { place, witness, tried: masts.into_iter().map(with_view).collect::<Result<_>>()? })
+        Ok(BlindPlace { place, witness, tried: masts.into_iter().map(with_view).collect::<Result<_>>()? })
     };
     let asking = places.len() as f64 * sight.work().viewers * if matches!(pace, Pace::Hurried) { 0.1 } else { 1.0 };
     survey.meter.spend(asking);

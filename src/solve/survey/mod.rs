@@ -158,7 +158,7 @@ impl<'a, 'c> Survey<'a, 'c> {
             let kept = Vec::from_iter(masts.iter().map(|mast| self.camera_options_by_mast[mast.index()].take()));
             self.camera_options_by_mast.fill(None);
             self.camera_options_held = 0;
-            masts.iter().zip(kept).for_each(|(mast, own)| self.camera_options_by_mast[mast.index()] = own);
+            masts.iter().zip(kept).for_each(|(mast, options)| self.camera_options_by_mast[mast.index()] = options);
         }
         let fresh =
             Vec::from_iter(masts.iter().copied().filter(|mast| self.camera_options_by_mast[mast.index()].is_none()));
@@ -179,7 +179,7 @@ impl<'a, 'c> Survey<'a, 'c> {
             batch
                 .iter()
                 .zip(found)
-                .for_each(|(mast, own)| self.camera_options_by_mast[mast.index()] = Some(Arc::new(own)));
+                .for_each(|(mast, options)| self.camera_options_by_mast[mast.index()] = Some(Arc::new(options)));
         }
         Ok(masts.iter().filter_map(|mast| self.camera_options_by_mast[mast.index()].clone()).collect())
     }
@@ -203,9 +203,9 @@ impl<'a, 'c> Survey<'a, 'c> {
         }
         let sectors = self.sectors(&masts)?;
         let footprint = |Installation { mast, cameras }: &Installation| {
-            let own = &sectors[masts.partition_point(|other| other < mast)];
-            self.meter.spend(work::SPAN * own.len() as f64);
-            Arc::new(Sector::framed(own, cameras))
+            let of_mast = &sectors[masts.partition_point(|other| other < mast)];
+            self.meter.spend(work::SPAN * of_mast.len() as f64);
+            Arc::new(Sector::framed(of_mast, cameras))
         };
         Ok(installations.iter().map(footprint).collect())
     }

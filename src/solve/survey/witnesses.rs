@@ -59,11 +59,12 @@ pub(in crate::solve) fn spread_over(spans: &[TickSpan], count: usize, sliver: i6
     let (mut places, mut due) = (Vec::new(), 0.5);
     for &(from, to) in spans {
         due += count as f64 / 2.0 * ((to - from) as f64 / total + 1.0 / spans.len() as f64);
-        let own = due.floor();
-        due -= own;
+        let in_span = due.floor();
+        due -= in_span;
         // A plan that is nearly complete has few blind spans, and a few witnesses tell all about each.
-        let (own, room) = (if spans.len() == 1 { own } else { own.min(3.0) }, (to - from - sliver - 1) as f64);
-        let starts = (0..own as u32).map(|index| from + (room * (f64::from(index) + OFF_CENTRE) / own) as i64);
+        let (in_span, room) =
+            (if spans.len() == 1 { in_span } else { in_span.min(3.0) }, (to - from - sliver - 1) as f64);
+        let starts = (0..in_span as u32).map(|index| from + (room * (f64::from(index) + OFF_CENTRE) / in_span) as i64);
         places.extend(starts.map(|start| (start, start + sliver + 1)));
     }
     places
