@@ -1,13 +1,15 @@
-//! The best bearings for any number of cameras on one mast.
+//! Finds the best bearings for any number of cameras on one mast.
 //!
-//! What the mast sees lies round it on a circle, each piece with a worth and with the bearings that would frame it. A
-//! picture takes in a run of those pieces. Once the circle is cut open, the best `k` runs from any piece onward either
-//! skip that piece, or start with it and go on with the best `k - 1`. Cutting it at each piece that could start a
-//! picture across one place makes that exact.
+//! What the mast sees lies round it on a circle, in *pieces*. Each piece has a worth, and the bearings that would frame
+//! it. A camera frames a run of pieces. Once the circle is cut open, the best `k` runs from any piece onward either
+//! skip that piece, or start with it and go on with the best `k - 1`. The result is exact if the circle is cut in turn
+//! at each piece that could start a run across one chosen place.
+//!
+//! A *panorama* holds what is worth seeing from one mast, by direction.
 
 use super::model::{BEARINGS, Bearings, Camera};
 
-/// A picture frames a direction from `fov` bearings, rounded down, or from one more. So there are two slots for each
+/// The number of bearings that frame a direction is `fov` rounded down, or one more. So there are two slots for each
 /// first bearing.
 const SLOTS: usize = 2 * BEARINGS as usize;
 
@@ -18,24 +20,24 @@ pub(super) enum Care {
     Exact,
 }
 
-/// All that the same cameras would frame. Its bearings run on past north, and round again.
+/// Everything that the same bearings, `first` to `last`, would frame. Bearings run on past north for a second turn.
 #[derive(Clone, Copy)]
 struct PanoramaPiece {
     first: u16,
     last: u16,
-    /// The first piece that a picture which starts with this one leaves out.
+    /// The first piece that a camera leaves out if its run starts with this piece.
     next: usize,
     worth_before: f64,
 }
 
-/// What is worth seeing from one mast, by direction. It is made once, and used for one mast after another.
+/// What is worth seeing from one mast, by direction. One panorama is reused for one mast after another.
 pub(super) struct Panorama {
     width: u16,
     slots: Vec<f64>,
     is_used: [u64; SLOTS.div_ceil(64)],
-    /// What any camera frames, such as the mast's own foot.
+    /// The worth of what a camera frames at any bearing, such as the mast's own foot.
     anywhere: f64,
-    /// The slots that are used, twice round.
+    /// The slots that are used, listed for two turns of the circle.
     pieces: Vec<PanoramaPiece>,
     /// For 1, 2 and more cameras: the most that they see, and where the circle was cut for that.
     best: Vec<(f64, usize)>,
@@ -59,7 +61,8 @@ impl Panorama {
         }
     }
 
-    /// What lies so near the mast that more bearings frame it counts as framed by all. That is never too little.
+    /// Adds `worth` that `bearings` would frame. What lies so near the mast that more bearings than usual frame it
+    /// counts as framed by all, which never underestimates.
     #[inline]
     pub fn add(&mut self, bearings: Bearings, worth: f64) {
         if bearings.count > self.width + 1 || bearings.count == BEARINGS {
@@ -71,8 +74,8 @@ impl Panorama {
         }
     }
 
-    /// What 1, 2 and up to `most` cameras see at best of all that has been added, which is then forgotten. It ends at
-    /// the number that sees it all.
+    /// Returns the greatest worth that 1, 2 and up to `most` cameras see of all that has been added, and then forgets
+    /// what was added. The list ends at the number of cameras that sees everything.
     pub fn aim(&mut self, most: usize, care: Care) -> impl Iterator<Item = f64> {
         let anywhere = std::mem::take(&mut self.anywhere);
         self.gather_pieces();
@@ -94,7 +97,8 @@ impl Panorama {
         self.best.iter().map(move |best| best.0 + anywhere)
     }
 
-    /// The bearings for one of the numbers that [`Self::aim`] last gave. Each has as much room on both sides as can be.
+    /// Returns the best `count` cameras, where `count` is one of the numbers that [`Self::aim`] last covered. Each
+    /// camera has as much room on both sides as possible.
     pub fn cameras(&mut self, count: usize) -> Vec<Camera> {
         if self.pieces.is_empty() {
             return vec![Camera::level(0)];
@@ -151,7 +155,8 @@ impl Panorama {
         self.steps += 8 * count + 20;
     }
 
-    /// Where to cut the circle: at the piece that the fewest pictures from earlier ones reach, and at each of those.
+    /// Returns where to cut the circle: at the piece that the fewest runs from earlier pieces reach and, if `care` is
+    /// exact, at each of those earlier pieces.
     fn starts(&self, care: Care) -> Vec<usize> {
         let count = self.pieces.len() / 2;
         let (mut earliest, mut fewest) = (0, 0..2 * count);
@@ -162,7 +167,7 @@ impl Panorama {
         fewest.rev().take(if care == Care::Exact { count } else { 1 }).map(|at| at % count).collect()
     }
 
-    /// Fills a row for each number of cameras from 0, until all is seen or there are `most`.
+    /// Fills a row for each number of cameras from 0, until everything is seen or there are `most` cameras.
     fn fill_table(&mut self, start: usize, most: usize) {
         let count = self.pieces.len() / 2;
         let pieces = &self.pieces[start..=start + count];

@@ -1,7 +1,9 @@
-//! The curve: what each of a run of budgets could cover.
+//! The curve: the share that each of a series of budgets could cover.
 //!
 //! The budgets share one solver. A plan that is found for one serves all that are larger, and each round of prices
 //! gives a ceiling that bounds them all.
+//!
+//! *Prices* are the dual values of a linear relaxation, and *programs* are integer programs. Both give bounds.
 
 use super::meter::Until;
 use super::model::{Choices, Goal, Plan};
@@ -10,25 +12,25 @@ use super::tuning::goals;
 use crate::cover::cheaper;
 use crate::error::Result;
 
-/// At which budgets to say what could be covered.
+/// The budgets at which to report what could be covered.
 #[derive(Clone, Copy)]
 pub(crate) enum Curve<'a> {
     None,
-    /// About twenty, the last of which is the cost of a complete plan.
+    /// About twenty budgets, the last of which is the cost of a complete plan.
     UpToComplete,
     At(&'a [f64]),
 }
 
 pub(crate) struct CurvePoint {
     pub cost: f64,
-    /// The best plan, and its share. `None` if none is known that connects the masts that are built for so little.
+    /// The best plan and its share, or `None` if no plan is known that connects the built masts for so little.
     pub best: Option<(Plan, f64)>,
     pub bound: f64,
     pub is_complete: bool,
 }
 
 impl Solver<'_, '_, '_> {
-    /// Works a little at each budget of a curve, and gives the budgets.
+    /// Works a little at each budget of `curve`, and returns the budgets.
     pub fn glance_along(&mut self, curve: Curve, end: Until) -> Result<Vec<f64>> {
         let budgets = match curve {
             Curve::None => Vec::new(),
@@ -42,8 +44,8 @@ impl Solver<'_, '_, '_> {
         Ok(budgets)
     }
 
-    /// A good plan and a true bound, and a proof only where that is quick. The first prices have to view bound every mast,
-    /// so they may run past `own_end`.
+    /// Finds a good plan and a valid bound for `goal`, and a proof only where that is quick. The first prices need a
+    /// view bound for every mast, so they may run past `point_end`.
     fn glance(&mut self, goal: Goal, point_end: Until, end: Until) -> Result<()> {
         if end.is_endless() {
             return self.pursue(goal, end, end);
@@ -61,7 +63,7 @@ impl Solver<'_, '_, '_> {
         Ok(())
     }
 
-    /// What is now known at some budgets.
+    /// Returns the points of `curve` at `budgets`, from the plans and bounds that are known so far.
     pub fn points_of(&self, curve: Curve, budgets: &[f64]) -> Result<Vec<CurvePoint>> {
         let complete = self.best(Goal::All)?;
         let last = matches!(curve, Curve::UpToComplete).then_some(complete.cost);
@@ -75,8 +77,8 @@ impl Solver<'_, '_, '_> {
     }
 }
 
-/// The first ten multiples of the cheapest mast that has a price, and about ten more that are under `complete`. With
-/// cameras, the mast has one.
+/// Returns the first ten multiples of a step and about ten more, keeping those that are under `complete`. The step is
+/// the cost of the cheapest mast that is not free, plus that of the cheapest camera.
 fn budgets_under(complete: f64, choices: Choices) -> Vec<f64> {
     let step = Some(choices.cheapest_mast()).filter(|cost| cost.is_finite()).unwrap_or(0.0) + choices.cheapest_camera();
     if step == 0.0 {

@@ -2,12 +2,13 @@
 //!
 //! | goal | steps |
 //! |---|---|
-//! | all | A first plan is made in steps, and then [pursued](Solver::pursue). A plain cover needs only the first of those. |
-//! | a share | A rough complete plan is the first that meets it, and is pursued. |
+//! | all | A first plan is made in steps, and then [pursued](Solver::pursue). A plain cover is not pursued. |
+//! | a share | A rough complete plan is the first plan that meets the share. The goal is then pursued. |
 //! | a budget | The share is pursued. Once that is proven, so is the least cost of covering as much. |
-//! | the [curve](super::curve) | A complete plan, and a glance at each of some budgets. |
+//! | the [curve](super::curve) | A complete plan is made, and then a little work is done at each budget. |
 //!
-//! Last, [`ties`] looks for a plan that costs the same and has less to build.
+//! Last, [`ties`] looks for a plan that costs the same and has less to build. To *pursue* a goal is to run rounds of
+//! search and bounding on it. A *plain cover* is a job with no cameras and no radio, in which one viewer is enough.
 
 use super::bound::verdict::Bounds;
 use super::meter::Until;
@@ -19,6 +20,7 @@ use super::{Curve, Outcome, Progress, Solution, search, ties};
 use crate::cover::cheaper;
 use crate::error::Result;
 
+/// Solves for `goal` and `curve` by `end`, and then breaks ties.
 pub(super) fn answer(
     survey: &mut Survey,
     choices: Choices,
@@ -76,7 +78,7 @@ impl Solver<'_, '_, '_> {
         match goal {
             Goal::All => {}
             Goal::Budget(_) if is_met_by_complete => {}
-            // With no time left, it still picks the best that it can from the masts of the complete plan.
+            // With no time left, the search still picks the best that it can from the masts of the complete plan.
             Goal::Budget(_) | Goal::Share(_) if meter.is_past(end) => self.search(goal, 0.0, end)?,
             Goal::Budget(_) | Goal::Share(_) => self.pursue_within_reason(goal, end)?,
         }
@@ -97,7 +99,8 @@ impl Solver<'_, '_, '_> {
         }))
     }
 
-    /// The goal whose cheapest plan is the answer. For a budget, that is to cover as much as its best plan does.
+    /// Returns the goal whose cheapest plan is the answer. For a budget, that goal is to cover as much as the budget's
+    /// best plan does.
     fn equivalent_cost_goal(&self, goal: Goal) -> Goal {
         let buys_all = self.incumbents.best(Goal::All).is_some_and(|all| all.meets(goal));
         match (goal, self.incumbents.best(goal)) {
@@ -116,7 +119,7 @@ impl Solver<'_, '_, '_> {
         self.pursue_within_reason(Goal::All, end)
     }
 
-    /// With no time limit, the work goes by the size of the plan.
+    /// Pursues `goal`. With no time limit, the work allowed depends on the size of the plan.
     fn pursue_within_reason(&mut self, goal: Goal, end: Until) -> Result<()> {
         if end.has_no_work_limit() {
             return self.pursue(goal, end, end);
@@ -127,7 +130,8 @@ impl Solver<'_, '_, '_> {
             }
             Goal::All | Goal::Share(_) => self.best(goal)?.plan.len() as f64,
         };
-        // No bound on a share can start before every mast has a view bound, nor any on models before each has its camera options.
+        // No bound on a share can start before every mast has a view bound, and no bound with models before every mast
+        // has its camera options.
         let work = self.survey.sight.work();
         let to_start = match self.choices.has_models() {
             true => work.all_camera_options(self.choices.costs.len()),

@@ -1,4 +1,4 @@
-//! The best plans so far. Each is measured afresh from its views, whoever found it.
+//! The incumbents, which are the best plans so far. Each is measured afresh from its views, whichever step found it.
 
 use super::model::{Choices, Goal, Plan};
 use super::survey::Survey;
@@ -15,7 +15,7 @@ pub(super) struct Measured {
 }
 
 impl Measured {
-    /// `None` unless it is connected.
+    /// Measures `plan`, or returns `None` if it is not connected.
     pub fn of(plan: Plan, survey: &mut Survey, choices: Choices) -> Result<Option<Self>> {
         if let Some(graph) = &mut survey.hops
             && graph.groups(&plan.masts())?.len() > 1
@@ -43,7 +43,8 @@ impl Measured {
         goal.score(self.cost, self.covered)
     }
 
-    /// Between plans that score the same, it is the cheaper, and then the one with fewer masts.
+    /// Returns whether this plan is better than `other` for `goal`. Ties go to the cheaper plan, and then to the one
+    /// with fewer masts.
     fn beats(&self, other: &Self, goal: Goal) -> bool {
         if matches!(goal, Goal::Budget(_)) && (self.covered - other.covered).abs() > 1e-10 {
             return self.covered > other.covered;
@@ -51,7 +52,7 @@ impl Measured {
         cheaper(self.cost, other.cost) || (!cheaper(other.cost, self.cost) && self.plan.len() < other.plan.len())
     }
 
-    /// Whether there is no goal for which another would be better.
+    /// Returns whether there is no goal for which `other` would be better.
     fn is_as_good_as(&self, other: &Self) -> bool {
         let covers_as_much = self.covered >= other.covered && self.is_complete >= other.is_complete;
         covers_as_much && !other.beats(self, Goal::All)
@@ -74,7 +75,7 @@ impl Incumbents {
         meeting.reduce(|best, known| if known.beats(best, goal) { known } else { best })
     }
 
-    /// The cheapest plan that is over a budget.
+    /// Returns the cheapest plan that is over `budget`.
     pub fn just_over(&self, budget: f64) -> Option<&Measured> {
         self.0.iter().filter(|known| !known.meets(Goal::Budget(budget))).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }

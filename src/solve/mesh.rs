@@ -1,11 +1,12 @@
-//! The hops among the masts of one layout: who reaches whom, who depends on whom, and who could go.
+//! The *mesh*, which is the graph of radio hops among the masts of one layout. It says which masts reach each other,
+//! which depend on others, and which could be removed.
 //!
-//! Each question takes about as long as there are hops.
+//! Each query takes time roughly in proportion to the number of hops.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// Masts are named by their places in its lists.
+/// A graph of hops, in which a mast is identified by its index in the lists.
 #[derive(Clone, Default)]
 pub(crate) struct Mesh {
     pub neighbours: Vec<Vec<usize>>,
@@ -17,7 +18,8 @@ impl Mesh {
         (0..self.is_gateway.len()).filter(|&mast| self.is_gateway[mast]).collect()
     }
 
-    /// Those that `from` reach and that are not yet `met`, the fewest hops away first.
+    /// Returns the masts that `from` reach and that are not yet `met`, the fewest hops away first, and marks them as
+    /// met.
     fn spread(&self, from: &[usize], met: &mut [bool]) -> Vec<usize> {
         let mut found = Vec::from_iter(from.iter().copied().filter(|&mast| !std::mem::replace(&mut met[mast], true)));
         let mut done = 0;
@@ -28,7 +30,8 @@ impl Mesh {
         found
     }
 
-    /// Those that one mast reaches, where the gateways reach each other, and that are not yet `met`.
+    /// Returns the masts that `from` reaches and that are not yet `met`, and marks them as met. The gateways count as
+    /// reaching each other.
     pub fn spread_with_gateways(&self, from: usize, met: &mut [bool]) -> Vec<usize> {
         let mut found = self.spread(&[from], met);
         if found.iter().any(|&mast| self.is_gateway[mast]) {
@@ -37,8 +40,8 @@ impl Mesh {
         found
     }
 
-    /// The groups of masts that reach each other. The gateways are all in one, which comes first. Each starts with its
-    /// gateways, or else with its first mast, and goes on by the number of hops from there.
+    /// Returns the groups of masts that reach each other. The gateways are all in one group, which comes first. Each
+    /// group starts with its gateways, or else with its first mast, and goes on by the number of hops from there.
     pub fn groups(&self) -> Vec<Vec<usize>> {
         let mut met = vec![false; self.neighbours.len()];
         let mut groups = vec![self.spread(&self.gateways(), &mut met)];
@@ -47,13 +50,13 @@ impl Mesh {
         groups
     }
 
-    /// Where each mast's failure would split one of the [`groups`](Self::groups), by Hopcroft and Tarjan's search for
-    /// articulation points.
+    /// Finds where each mast's failure would split `group`, one of the [`groups`](Self::groups), by Hopcroft and
+    /// Tarjan's search for articulation points.
     pub fn splits(&self, group: &[usize]) -> Splits {
         let (count, gateways) = (self.neighbours.len(), self.gateways());
         let mut splits = Splits { order: Vec::new(), cut_off: vec![Vec::new(); count] };
-        // Each mast's number in the search, from 1; and the least number that its subtree has a hop to. The gateways
-        // all have a hop to 0.
+        // `number` is each mast's position in the search, from 1, and `lowest` is the least number that its subtree has
+        // a hop to. The gateways all have a hop to 0.
         let (mut number, mut lowest) = (vec![0; count], vec![0; count]);
         let roots = if gateways.is_empty() { &group[..group.len().min(1)] } else { &gateways[..] };
         for &root in roots {
@@ -86,12 +89,13 @@ impl Mesh {
 pub(crate) struct Splits {
     /// The masts of the group, in the order of the search.
     order: Vec<usize>,
-    /// For each mast, the runs of that order which only it joins to where the search began.
+    /// For each mast, the runs of `order` that only this mast joins to where the search began.
     cut_off: Vec<Vec<Range<usize>>>,
 }
 
 impl Splits {
-    /// The groups that a mast's failure would part from the gateways; or, if there are none, from the first mast.
+    /// Returns the groups that the failure of `mast` would part from the gateways or, if there are none, from the first
+    /// mast.
     pub fn cut_off_by(&self, mast: usize) -> impl Iterator<Item = &[usize]> {
         self.cut_off[mast].iter().map(|run| &self.order[run.clone()])
     }
@@ -99,19 +103,20 @@ impl Splits {
 
 /// Takes masts out of a connected group one by one, as long as the rest stay connected.
 ///
-/// It keeps a spanning tree in which the masts that are asked about soonest are leaves wherever they can be. A leaf can
-/// always go, so the tree is seldom grown again.
+/// A spanning tree is kept in which the masts that are tried soonest are leaves wherever they can be. A leaf can always
+/// go, so the tree is seldom grown again.
 pub(crate) struct Thinning<'a> {
     mesh: &'a Mesh,
     is_standing: Vec<bool>,
-    /// When each mast is due to be asked about. One that is to stay has the greatest.
+    /// When each mast is due to be tried. A mast that is to stay has the greatest value.
     turn: Vec<usize>,
     parent: Vec<Option<usize>>,
     children: Vec<usize>,
 }
 
 impl<'a> Thinning<'a> {
-    /// `order` has the masts that may be asked about, in the likely order. No gateway is among them.
+    /// Starts with all of `group` standing. `order` has the masts that may be tried, in the likely order, and no
+    /// gateway.
     pub fn new(mesh: &'a Mesh, group: &[usize], order: &[usize]) -> Self {
         let count = mesh.neighbours.len();
         let (mut is_standing, mut turn) = (vec![false; count], vec![usize::MAX; count]);
@@ -122,10 +127,10 @@ impl<'a> Thinning<'a> {
         thinning
     }
 
-    /// Takes a mast out, unless that would cut another off.
+    /// Takes `mast` out, unless that would cut another off. Returns whether it was taken out.
     pub fn take_out(&mut self, mast: usize) -> bool {
         if self.children[mast] > 0 {
-            // The tree now goes through it only if there is no other way.
+            // The new tree goes through this mast only if there is no other way.
             self.turn[mast] = 0;
             self.grow_tree();
         }
@@ -138,7 +143,7 @@ impl<'a> Thinning<'a> {
         true
     }
 
-    /// It always goes on from the mast whose turn is the latest.
+    /// Grows the spanning tree afresh, always going on from the mast whose turn is the latest.
     fn grow_tree(&mut self) {
         let mut roots = self.mesh.gateways();
         if roots.is_empty() {
@@ -165,7 +170,7 @@ impl<'a> Thinning<'a> {
 mod tests {
     use super::*;
 
-    /// Who reaches `from` among the standing, by repeated passes over every hop.
+    /// Returns the masts of `standing` that reach `from`, by repeated passes over every hop.
     fn reached(mesh: &Mesh, from: &[usize], standing: &[usize]) -> Vec<usize> {
         let mut met = Vec::from_iter(from.iter().copied().filter(|mast| standing.contains(mast)));
         for _ in standing {

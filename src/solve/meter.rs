@@ -1,4 +1,4 @@
-//! Counting the solver's work, and knowing when to stop.
+//! The meter, which counts the solver's work and says when to stop.
 //!
 //! Work is counted and never timed, so a run with no deadline ends at the same point on any machine, and with any
 //! number of threads.
@@ -14,11 +14,11 @@ use crate::support::progress::Control;
 pub(super) struct Meter<'a, 'c> {
     pub control: &'a Control<'c>,
     spent: Cell<f64>,
-    /// The work at which the progress that it reports is complete. If that is infinite, it creeps toward the end.
+    /// The work at which the reported progress is complete. If this is infinite, progress creeps toward the end.
     expected: f64,
 }
 
-/// A point at which some step stops: at a reading of the [`Meter`], or at a time.
+/// The point at which a step stops: a reading of the [`Meter`], or a time.
 #[derive(Clone, Copy)]
 pub(super) struct Until {
     reading: f64,
@@ -26,12 +26,12 @@ pub(super) struct Until {
 }
 
 impl Until {
-    /// Whether only a proof ends it.
+    /// Returns whether there is no limit of work or time, so that only a proof ends the step.
     pub fn is_endless(self) -> bool {
         self.reading.is_infinite() && self.deadline.is_none()
     }
 
-    /// Whether it is a time that ends it, or nothing, and not an amount of work.
+    /// Returns whether the work is unlimited. There may still be a deadline.
     pub fn has_no_work_limit(self) -> bool {
         self.reading.is_infinite()
     }
@@ -50,17 +50,17 @@ impl<'a, 'c> Meter<'a, 'c> {
         self.spent.get()
     }
 
-    /// The end of a limit that starts now.
+    /// Returns the end of `limit`, if it starts now.
     pub fn start(&self, limit: Limit) -> Until {
         Until { reading: self.spent() + limit.work, deadline: limit.deadline }
     }
 
-    /// After some more work, or at `end` if that comes first.
+    /// Returns the point after `work` more work, or `end` if that comes first.
     pub fn after(&self, work: f64, end: Until) -> Until {
         Until { reading: end.reading.min(self.spent() + work), ..end }
     }
 
-    /// After a share of the work and of the time that are left.
+    /// Returns the point after `share` of the work and of the time that are left until `end`.
     pub fn after_share(&self, share: f64, end: Until) -> Until {
         let now = Instant::now();
         Until {
@@ -79,7 +79,7 @@ impl<'a, 'c> Meter<'a, 'c> {
         }
     }
 
-    /// Whether the time is up, or the host has asked for the best so far.
+    /// Returns whether the time is up, or the host has asked for the best plan so far.
     pub fn is_late(&self, end: Until) -> bool {
         self.left(end).is_late(self.control)
     }
@@ -88,7 +88,7 @@ impl<'a, 'c> Meter<'a, 'c> {
         self.spent() >= end.reading || self.is_late(end)
     }
 
-    /// Tells the host how far the work has got, and fails if that cancels it.
+    /// Tells the host how far the work has got, and fails if the host cancels it.
     pub fn report(&self) -> Result<()> {
         let expected = if self.expected.is_finite() { self.expected } else { self.spent() + USUAL_WORK };
         self.control.report(self.spent() / expected.max(1.0))

@@ -1,5 +1,5 @@
-//! Choosing the guards. It knows what must be seen, as ticks; what each choice costs; and a few questions of sight. It
-//! knows no line, no map and no raster.
+//! The solver, which chooses the guards. It is given the ticks that must be seen, the cost of each choice, and a few
+//! visibility queries. It knows nothing of lines, maps or rasters.
 //!
 //! [`one_line`] is for guards along one line. Every siting on a map is a case of one [model], and goes through
 //! [`solve`]:
@@ -8,11 +8,11 @@
 //! |---|---|
 //! | the demand, the choices, the goals and the links | [`model`] |
 //! | what each goal asks of the solver | [`goals`], with [`curve`] and [`ties`] |
-//! | how one goal is worked at | [`rounds`] |
+//! | the rounds of work on one goal | [`rounds`] |
 //! | the moves that improve a plan, and the first plan | [`search`] |
 //! | the bounds, and what "proven" means | [`bound`] |
-//! | the views, witnesses and hops that both use | [`survey`] |
-//! | the constants of effort | [`tuning`] |
+//! | the cache of views, witnesses and hops that the search and the bounds share | [`survey`] |
+//! | the constants that control effort | [`tuning`] |
 
 mod aim;
 mod bound;
@@ -51,29 +51,30 @@ use survey::Survey;
 
 pub(crate) enum Outcome<T> {
     Found(T),
-    /// The budget does not connect the masts that are built. This is the least cost that was found to.
+    /// The budget is too small to connect the masts that are built. `least_found` is the cost of the cheapest plan
+    /// found that does connect them.
     BudgetTooSmall {
         least_found: f64,
     },
 }
 
-/// Its shares are those that a plan adds to what is covered without it.
+/// The solver's result. Its shares count only what the plan adds to what is covered without it.
 pub(crate) struct Solution {
     pub plan: Plan,
     pub bounds: Bounds,
     pub curve: Vec<CurvePoint>,
-    /// The cameras are free, so the cost says nothing of them; and they are not proven to be the fewest.
+    /// Whether the cameras are free, so that the cost does not limit them, and are not proven to be the fewest.
     pub may_have_spare_cameras: bool,
 }
 
-/// The best plan so far, and its bound: on the cost, or for a budget on the share.
+/// A report on the best plan so far. The bound is on the cost or, for a budget, on the share.
 #[derive(Clone, Copy)]
 pub(crate) enum Progress {
     Cost { cost: f64, bound: f64 },
     Share { cost: f64, covered: f64, bound: f64 },
 }
 
-/// The best plan for a goal that a limit allows, and true bounds. However short the limit, there is a plan.
+/// Finds the best plan for `goal` that `limit` allows, with valid bounds. There is a plan however short the limit is.
 pub(crate) fn solve(
     problem: Problem,
     goal: Goal,

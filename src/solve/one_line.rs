@@ -1,13 +1,15 @@
-//! Guards along one line: a set cover whose rows are found only as they are needed.
+//! The solver for guards along one line: a set cover whose rows are found only as they are needed.
 //!
-//! A *witness* is a point that some plan left blind. Its row holds the sites that see it, and every
-//! complete plan has one of them. So the cheapest cover of the witnesses so far is a lower bound, and
-//! when that cover leaves nothing blind it is optimal. Each round:
+//! A *witness* is a point that a plan left blind. Its row holds the sites that see it, and every complete plan has one
+//! of them. So the cheapest cover of the witnesses so far is a lower bound, and when that cover leaves nothing blind it
+//! is optimal. Each round has two steps:
 //!
 //! 1. Complete the current plan greedily, taking witnesses wherever it is blind.
 //! 2. Find the cheapest cover of all witnesses, keeping to the complete plan where that is no dearer.
 //!
 //! Each round's witnesses rule out the plan before it, so the rounds end.
+//!
+//! A *unit* is an edge between two samples of the line, or one sample where only the samples must be seen.
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -23,40 +25,40 @@ use crate::support::{memory, parallel};
 /// Views of sites that are not in the plan are forgotten when there are more spans than this.
 const SPANS_KEPT: usize = 16 << 20;
 
-/// Who sees what.
+/// The queries that say which sites see which ticks.
 pub(crate) trait Visibility: Sync {
-    /// What does this site see? This is the authority on what is seen.
+    /// Returns what `site` sees. This is the authority on what is seen.
     fn view(&self, site: SiteId, control: &Control) -> Result<Ticks>;
 
-    /// Which sites see this tick? Rounding may add one, never lose one.
+    /// Returns the sites that see `at`. Rounding may add a site, but never loses one.
     fn viewers(&self, at: Tick, control: &Control) -> Result<SiteSet>;
 
-    /// Whether a span is too short to be anything but rounding.
+    /// Returns whether `span` is too short to be anything but rounding.
     fn is_sliver(&self, span: TickSpan) -> bool;
 }
 
-/// Who sees what, where the sites are in the order of the ticks that they see.
+/// Further queries, for sites that are in the order of the ticks that they see.
 pub(crate) trait InOrder: Visibility {
-    /// For a tick that has no viewer: it, and others near it that no site sees. If this cannot be said, the
-    /// solver works it out from the views of the partial viewers.
+    /// Returns `at`, which has no viewer, and other ticks near it that no site sees. On `None`, the solver works these
+    /// out from the views of the partial viewers.
     fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>>;
 
-    /// At least those sites that see a part of this tick's unit, but not all of it.
+    /// Returns a superset of the sites that see a part of the unit of `at`, but not all of it.
     fn partial_viewers(&self, at: Tick) -> SiteSet;
 
-    /// Whether the guards that see this tick tend to come after it. This only guides the search.
+    /// Returns whether the guards that see `at` tend to come after it. This only guides the search.
     fn looks_backward(&self, at: Tick) -> bool;
 
-    /// The elevation of a site's eye. This only guides the search.
+    /// Returns the elevation of the eye at `site`. This only guides the search.
     fn eye_elevation(&self, site: SiteId) -> f64;
 }
 
 pub(crate) struct Problem<'a> {
-    /// What must be seen, if any site can see it.
+    /// The ticks that must be seen, wherever any site can see them.
     pub required: Ticks,
-    /// Each unit is one point, which a site sees whole or not at all.
+    /// Whether each unit is one point, which a site sees whole or not at all.
     pub units_are_points: bool,
-    /// Each site's cost. They must pass [`validate_costs`](super::validate_costs).
+    /// Each site's cost. The costs must pass [`validate_costs`](super::validate_costs).
     pub costs: &'a [f64],
     pub visibility: &'a dyn InOrder,
     pub workers: Workers,
@@ -76,20 +78,20 @@ pub(crate) struct Solution {
 struct LineSolver<'a, 'c> {
     problem: &'a Problem<'a>,
     control: &'a Control<'c>,
-    /// A row for each witness.
+    /// The set cover, which has a row for each witness.
     cover: SetCover<'a>,
     views: HashMap<SiteId, Ticks>,
     spans_held: usize,
-    /// What is required, less what is known to be out of every site's sight.
+    /// The required ticks, less those that are known to be out of every site's sight.
     required: Ticks,
     /// How many witnesses have had no viewer.
     times_unseeable: usize,
 }
 
-/// What came of asking who sees a witness.
+/// The result of asking which sites see a witness.
 enum WitnessAnswer<T> {
     SeenBy(T),
-    /// No site sees these ticks, among which it is.
+    /// No site sees these ticks, which include the witness.
     Unseeable(Ticks),
 }
 
@@ -136,7 +138,7 @@ pub(crate) fn solve<'a>(problem: &'a Problem<'a>, control: &Control) -> Result<S
 }
 
 impl LineSolver<'_, '_> {
-    /// Makes sure that the views of these sites are at hand.
+    /// Makes sure that the views of `sites` are cached.
     fn look_from(&mut self, sites: &[SiteId]) -> Result<()> {
         let Problem { workers, visibility, .. } = self.problem;
         let fresh: Vec<SiteId> = sites.iter().copied().filter(|site| !self.views.contains_key(site)).collect();
@@ -166,7 +168,8 @@ impl LineSolver<'_, '_> {
         Ok(())
     }
 
-    /// What `new` leaves blind. That can only be where guards of `old`, a complete plan, were dropped.
+    /// Returns the ticks that `new` leaves blind. These can only be where guards of `old`, a complete plan, were
+    /// dropped.
     fn lost(&mut self, old: &[SiteId], new: &[SiteId]) -> Result<Ticks> {
         let dropped: Vec<SiteId> = old.iter().copied().filter(|site| new.binary_search(site).is_err()).collect();
         self.look_from(&[&dropped[..], new].concat())?;
@@ -179,7 +182,7 @@ impl LineSolver<'_, '_> {
         Ok(blind)
     }
 
-    /// Adds guards to `plan`, in increasing order, until all of `blind` that can be seen is.
+    /// Adds guards to `plan` until it sees all of `blind` that can be seen, and leaves `plan` sorted.
     ///
     /// The ticks are walked the way that their guards look, so that the witnesses form the chain that
     /// limits how far apart guards can be.
@@ -212,8 +215,8 @@ impl LineSolver<'_, '_> {
         Ok(())
     }
 
-    /// Takes the middle and the far end of each blind stretch as witnesses. [`Self::complete`] will take
-    /// its near end.
+    /// Takes the middle and the far end of each stretch of `blind` as witnesses. [`Self::complete`] will take the near
+    /// end.
     fn take_witnesses_across(&mut self, blind: &Ticks) -> Result<()> {
         let Problem { visibility, workers, units_are_points, .. } = *self.problem;
         let mut witnesses = Vec::new();
@@ -237,7 +240,7 @@ impl LineSolver<'_, '_> {
         Ok(())
     }
 
-    /// Takes a tick as a witness, and picks a site that sees it and much of `rest`.
+    /// Adds a row for `witness`, and picks a site that sees it and much of `rest`.
     fn choose_viewer(&mut self, witness: Tick, rest: &Remainder<Tick>) -> Result<WitnessAnswer<SiteId>> {
         let mut row = self.problem.visibility.viewers(witness, self.control)?;
         loop {
@@ -249,8 +252,8 @@ impl LineSolver<'_, '_> {
             }
             let tried = self.promising(&row);
             self.look_from(&tried)?;
-            // The row may hold sites that miss the witness by rounding. All in the plan do, and they
-            // must go, or the row would not rule this plan out.
+            // The row may hold sites that miss the witness by rounding. Any site of the plan that is in the row is one
+            // of those, and must go, or the row would not rule this plan out.
             let misses = |site: &SiteId| self.views.get(site).is_some_and(|view| !view.contains(witness));
             row = row.minus(&SiteSet::of(row.members().filter(misses)));
             let worth =
@@ -264,7 +267,7 @@ impl LineSolver<'_, '_> {
         }
     }
 
-    /// A few sites of a row that are likely to see the most for their cost: the first, the highest of the
+    /// Returns a few sites of `row` that are likely to see the most for their cost: the first, the highest of the
     /// cheapest, and the last.
     fn promising(&self, row: &SiteSet) -> Vec<SiteId> {
         let Problem { costs, visibility, .. } = self.problem;
@@ -278,7 +281,7 @@ impl LineSolver<'_, '_> {
         sites
     }
 
-    /// For a witness that seems to have no viewer: what around it no site sees.
+    /// Finds the ticks that no site sees around `witness`, which seems to have no viewer.
     fn find_unseeable(&mut self, witness: Tick) -> Result<WitnessAnswer<SiteSet>> {
         let Problem { costs, visibility, workers, .. } = *self.problem;
         let answer = match visibility.unseeable_around(witness, self.control)? {
@@ -286,7 +289,7 @@ impl LineSolver<'_, '_> {
             None => self.ask_the_views(witness)?,
         };
         let WitnessAnswer::Unseeable(mut unseeable) = answer else { return Ok(answer) };
-        // Once this has been asked as many times as there are sites, it is cheaper to ask each site.
+        // Once there have been more unseeable witnesses than sites, it is cheaper to take every site's view.
         self.times_unseeable += 1;
         if self.times_unseeable == costs.len() + 1 {
             let all = memory::collect((0..costs.len() as u32).map(SiteId))?;
@@ -296,8 +299,8 @@ impl LineSolver<'_, '_> {
         Ok(WitnessAnswer::Unseeable(unseeable))
     }
 
-    /// What of a witness's unit no site sees, going by their views. By rounding, some view may hold the
-    /// witness after all.
+    /// Finds the part of the unit of `witness` that no site sees, going by their views. By rounding, a view may hold
+    /// the witness after all, and then its viewers are returned.
     fn ask_the_views(&mut self, witness: Tick) -> Result<WitnessAnswer<SiteSet>> {
         let nearby: Vec<SiteId> = self.problem.visibility.partial_viewers(witness).members().collect();
         self.look_from(&nearby)?;
@@ -311,13 +314,13 @@ impl LineSolver<'_, '_> {
     }
 }
 
-/// The part of a span that is in its first unit, or its last.
+/// Returns the part of a span that is in its first unit or, if `last`, in its last unit.
 fn end_piece((from, to): TickSpan, last: bool) -> TickSpan {
     let (start, end) = Tick::span_of(if last { to - 1 } else { from }.unit());
     (from.max(start), to.min(end))
 }
 
-/// A tick near the start of a piece, or its end, but clear of the rounding there.
+/// Returns a tick near the start of a span or, if `last`, near its end, but clear of the rounding there.
 fn just_inside((from, to): TickSpan, last: bool) -> Tick {
     let inset = ((to - from) / 1024).max(((to - from) / 2).min(1 << 14));
     if last { to - 1 - inset } else { from + inset }

@@ -1,5 +1,8 @@
-//! Working at one goal: rounds of search, of prices and of programs, each with more work than the last, until the best
+//! The work on one goal: rounds of search, of prices and of programs, each with more work than the last, until the best
 //! plan is proven or the work is spent.
+//!
+//! *Prices* are the dual values of a linear relaxation, and *programs* are integer programs. Both give bounds. The
+//! *survey* is the solver's cache of views, witnesses and radio hops.
 
 use super::Progress;
 use super::bound::verdict::{costs_the_least, covers_the_most};
@@ -23,7 +26,7 @@ pub(super) struct Solver<'s, 'a, 'c> {
     pub choices: Choices<'s>,
     pub incumbents: Incumbents,
     pub prover: Prover<'s>,
-    /// The goal whose progress the host is told, and how.
+    /// The goal whose progress is reported to the host, and the callback that reports it.
     pub announced: (Goal, &'s dyn Fn(Progress)),
     /// The places that the last search found the hardest, and the plan that it ended on.
     hard_places: Vec<TickSpan>,
@@ -52,13 +55,13 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         }
     }
 
-    /// Whether a complete plan is a plain cover by masts, which the fast path solves by itself.
+    /// Returns whether a complete plan is a plain set cover by masts, which the fast path solves by itself.
     pub fn is_plain_cover(&self) -> bool {
         self.choices.camera.is_none() && self.survey.hops.is_none() && self.survey.demand.required.most() <= 1
     }
 
-    /// Makes a complete plan as a planner would: the cheapest masts that see all, then more for redundancy, then relays,
-    /// and then cameras on those.
+    /// Makes a complete plan as a planner would: the cheapest masts that see everything, then more for redundancy, then
+    /// relays, and then cameras on those masts.
     pub fn plan_in_steps(&mut self, start: Option<&[Mast]>, cover_until: Until, end: Until) -> Result<()> {
         let (choices, (goal, announce)) = (self.choices, self.announced);
         let is_the_answer = goal == Goal::All && self.is_plain_cover();
@@ -68,7 +71,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
             }
         };
         let cover = cheapest_cover(self.survey, choices, start, cover_until, &announce)?;
-        // Each of those masts needs a camera.
+        // Each mast of a cover needs a camera.
         let dearest = choices.costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         self.prover
             .note(Goal::All, cover.bound + choices.cheapest_camera() * (cover.bound / dearest - 1e-9).ceil().max(0.0));
@@ -85,13 +88,14 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         self.best(Goal::All).map(drop)
     }
 
-    /// Makes the cheapest plan that there is any point in: the masts that are built, and relays for them.
+    /// Makes the cheapest plan that is allowed: the masts that are built, and relays for them.
     pub fn plan_for_the_built(&mut self) -> Result<()> {
         let masts = self.connected(self.choices.built.to_vec())?;
         self.offer(Some(Goal::Budget(f64::INFINITY)), Plan::of_masts(masts))
     }
 
-    /// Some masts with enough relays, and one to a site. The tallest of a site does all that a shorter one does.
+    /// Returns `masts` with enough relays to connect them, and at most one mast on a site. Several on one site become
+    /// its tallest, which does all that a shorter one does.
     fn connected(&mut self, mut masts: Vec<Mast>) -> Result<Vec<Mast>> {
         let choices = self.choices;
         if let Some(graph) = &mut self.survey.hops {
@@ -104,7 +108,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
             .collect())
     }
 
-    /// Keeps a plan if it is connected and is the best for some goal. With `prune_for`, it first drops what adds nothing.
+    /// Keeps `plan` if it is connected and is the best for any goal. If it meets the goal `prune_for`, the masts and
+    /// cameras that add nothing are dropped first.
     pub fn offer(&mut self, prune_for: Option<Goal>, plan: Plan) -> Result<()> {
         let Some(mut measured) = Measured::of(plan, self.survey, self.choices)? else { return Ok(()) };
         if let Some(goal) = prune_for.filter(|&goal| measured.meets(goal)) {
@@ -137,7 +142,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         })
     }
 
-    /// See [`Demand::near_enough`](super::model::Demand::near_enough).
+    /// Returns whether work on a budget may stop. See [`Demand::near_enough`](super::model::Demand::near_enough).
     fn is_near_enough(&self, goal: Goal, end: Until) -> bool {
         let applies =
             matches!(goal, Goal::Budget(_)) && !end.has_no_work_limit() && self.choices.costs.len() > SMALL_JOB;
@@ -145,7 +150,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         applies && self.incumbents.best(goal).is_some_and(|best| gap(best) < self.survey.demand.near_enough)
     }
 
-    /// A share that no plan within a budget is over. A budget's score is its share negated, and so is its bound.
+    /// Returns an upper bound on the share of any plan within `budget`. A budget's score is its share negated, and so
+    /// is the prover's bound.
     pub fn most_covered(&self, budget: Goal) -> f64 {
         self.survey.demand.fringe - self.prover.bound(budget)
     }
@@ -158,8 +164,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         self.incumbents.best(goal).map(|best| best.score(goal))
     }
 
-    /// The best plan for a goal, and the score that another must reach to be worth having. A budget that no plan is known
-    /// to fit has the one that is nearest.
+    /// Returns the best plan for `goal`, and the score that another must reach to be worth having. If no known plan
+    /// fits a budget, returns the cheapest plan that is over it.
     fn incumbent(&self, goal: Goal) -> Option<(Plan, f64)> {
         match (goal, self.incumbents.best(goal)) {
             (Goal::Budget(_), Some(best)) => Some((best.plan.clone(), best.score(goal) - SHARE_TOLERANCE / 4.0)),
@@ -172,8 +178,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         }
     }
 
-    /// Makes rounds until the best plan is proven. The search and the prices go on until `search_end`, and programs that
-    /// are small enough until `end`.
+    /// Runs rounds until the best plan for `goal` is proven. The search and the prices go on until `search_end`, and
+    /// programs that are small enough until `end`.
     pub fn pursue(&mut self, goal: Goal, search_end: Until, end: Until) -> Result<()> {
         let (meter, [least, most]) = (self.survey.meter, rounds::EFFORT);
         let mut effort = (rounds::FIRST_EFFORT_FOR_EACH_MAST * self.choices.costs.len() as f64).clamp(least, most);
@@ -229,7 +235,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         Ok(())
     }
 
-    /// Where it can, it takes a share of the search's effort to assemble a plan from the prices' stock. It says how much.
+    /// Spends a share of the search's `effort` on assembling a plan from the installations (masts with their cameras)
+    /// that the prices have found, where that applies. Returns the work that was set aside for this.
     fn assemble(&mut self, goal: Goal, effort: f64, end: Until) -> Result<f64> {
         let is_plain = self.survey.hops.is_none() && self.survey.demand.required.most() == 1;
         let effort = assembly::SHARE * effort;
@@ -248,7 +255,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         found.map_or(Ok(()), |plan| self.offer(Some(goal), plan)).map(|()| effort)
     }
 
-    /// Runs the local search for about so much work.
+    /// Runs the local search for about `effort` work.
     pub fn search(&mut self, goal: Goal, effort: f64, end: Until) -> Result<()> {
         let Some((best, cutoff)) = self.incumbent(goal) else { return Ok(()) };
         let (incumbent, choices) = (Incumbent { goal, plan: &best, cutoff }, self.choices);
@@ -256,7 +263,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         let seed = self.searches;
         // Every other run goes on from where the last one ended.
         let start = self.last_plan.take().filter(|_| seed % 2 == 1).unwrap_or_else(|| best.clone());
-        // A complete plan has masts for the places that few see.
+        // A complete plan has masts for the places that few candidates see.
         let complete = self.incumbents.best(Goal::All).map_or(Vec::new(), |complete| complete.plan.masts());
         let mut planned = start.masts();
         if let (Goal::Budget(budget), true) = (goal, planned.len() <= choices.built.len()) {
@@ -281,7 +288,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         found.best.map_or(Ok(()), |plan| self.offer(Some(goal), plan))
     }
 
-    /// Makes rounds of prices for about so much work, and says whether they have settled.
+    /// Runs rounds of prices for about `effort` work, and returns whether the prices have settled.
     pub fn price(&mut self, goal: Goal, effort: f64, end: Until) -> Result<bool> {
         let Some((plan, cutoff)) = self.incumbent(goal) else { return Ok(true) };
         let (meter, incumbent) = (self.survey.meter, Incumbent { goal, plan: &plan, cutoff });
@@ -297,8 +304,8 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
         Ok(false)
     }
 
-    /// Solves programs while they gain rows, and says whether it solved any. Their size goes by the work done so far. With
-    /// `patience`, it gives up after so many in a row that do not raise the bound.
+    /// Solves programs while they gain rows, and returns whether any was solved. Their size is limited by the work done
+    /// so far. Gives up after `patience` programs in a row that do not raise the bound.
     fn prove(&mut self, goal: Goal, patience: Option<usize>, end: Until) -> Result<bool> {
         let meter = self.survey.meter;
         let most_entries = ((meter.spent() - self.work_before) / rounds::WORK_FOR_AN_ENTRY).max(rounds::SMALL_PROGRAM);
@@ -316,7 +323,7 @@ impl<'s, 'a, 'c> Solver<'s, 'a, 'c> {
             fruitless = if self.prover.bound(goal) > bound_before { 0 } else { fruitless + 1 };
             if let Some(plan) = attempt.plan {
                 self.offer(Some(goal), plan.clone())?;
-                // It may be easy to mend.
+                // The plan may be easy to repair, so the search may start from it.
                 if let Some(Measured { plan, .. }) = Measured::of(plan, self.survey, self.choices)? {
                     self.last_plan = Some(plan);
                 }

@@ -1,4 +1,4 @@
-//! What each guard of a layout alone sees, and which guards the layout can do without.
+//! Finds what each guard of a layout alone sees, and which guards the layout can do without.
 
 use std::ops::Range;
 
@@ -6,14 +6,14 @@ use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::support::progress::Control;
 
-/// The ticks that just one of the views holds.
+/// Returns the ticks that exactly one of `views` holds.
 pub(crate) fn seen_once(views: &[Ticks]) -> Result<Ticks> {
     let levels = times_seen(views, 2)?;
     Ok(levels[0].minus(&levels[1]))
 }
 
-/// Which views can all go together, and lose only slivers. Those earliest in `order` go first, and those
-/// that are not in it stay.
+/// Returns which of `views` can all be dropped together while losing only slivers. The views earliest in `order` go
+/// first, and views that are not in `order` stay.
 pub(crate) fn spare(
     views: &[Ticks],
     order: impl IntoIterator<Item = usize>,
@@ -23,8 +23,8 @@ pub(crate) fn spare(
     spare_if(views, 1, order, is_sliver, |_| true, control)
 }
 
-/// Like [`spare`], where a tick loses by any viewer that leaves it with fewer than `need`. A view goes only if `may_go`
-/// then says so. One that is held back is asked again when others have gone.
+/// Works like [`spare`], but a tick counts as lost if dropping a view leaves it with fewer than `need` viewers. A view
+/// goes only if `may_go` then allows it. A view that is held back is tried again when others have gone.
 pub(crate) fn spare_if(
     views: &[Ticks],
     need: usize,
@@ -41,7 +41,7 @@ pub(crate) fn spare_if(
     let mut may_be_spare = vec![false; views.len()];
     maybe_spare.iter().for_each(|&index| may_be_spare[index] = true);
 
-    // Only what the views that stay leave short has to be counted.
+    // Only the ticks that the staying views leave short of viewers have to be counted.
     let staying = views.iter().zip(may_be_spare).filter(|(_, may_be_spare)| !may_be_spare).map(|(view, _)| view);
     let mut certain = times_seen(staying, need)?;
     let settled = certain.pop().unwrap_or_default();
@@ -66,7 +66,7 @@ pub(crate) fn spare_if(
     }
 }
 
-/// For each count from 1 to `most`, the ticks that at least that many of the views hold.
+/// Returns, for each count from 1 to `most`, the ticks that at least that many of `views` hold.
 pub(crate) fn times_seen<'a>(views: impl IntoIterator<Item = &'a Ticks>, most: usize) -> Result<Vec<Ticks>> {
     let mut spans = Ticks::spans_of(views)?;
     spans.sort_unstable_by_key(|span| span.0);
@@ -82,9 +82,9 @@ pub(crate) fn times_seen<'a>(views: impl IntoIterator<Item = &'a Ticks>, most: u
     Ok(levels)
 }
 
-/// How many of some views hold each tick.
+/// A count, for each tick, of the views that hold it.
 pub(crate) struct Tally {
-    /// Wherever a view starts or stops. The pieces lie between them.
+    /// The ticks at which a view starts or stops. The count is constant on each piece between two cuts.
     cuts: Vec<Tick>,
     viewers: Vec<i32>,
 }
@@ -107,7 +107,8 @@ impl Tally {
         self.cuts.partition_point(|&cut| cut < from)..self.cuts.partition_point(|&cut| cut < to)
     }
 
-    /// Counts one of the views out, or in again.
+    /// Adds `change` to the counts along `view`, which is one of the tallied views: -1 takes it out, and 1 puts it
+    /// back.
     pub fn count(&mut self, view: &Ticks, change: i32) {
         for &span in view.iter() {
             let pieces = self.pieces(span);
@@ -115,7 +116,7 @@ impl Tally {
         }
     }
 
-    /// The part of one of the views, or of their union, that at most so many hold.
+    /// Returns the part of `view` that at most `most` views hold. `view` is one of the tallied views, or their union.
     pub fn seen_at_most(&self, most: usize, view: &Ticks) -> Ticks {
         let scarce =
             view.iter().flat_map(|&span| self.pieces(span)).filter(|&piece| self.viewers[piece] <= most as i32);

@@ -1,4 +1,4 @@
-//! The solver on a demand of points, which no face offers yet. Sight is a table here, and the judge tries every plan.
+//! Tests of the solver on a demand of points. Sight is a table here, and the results are checked by trying every plan.
 
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ fn point_at((from, _): TickSpan) -> usize {
     (from.number() / (10 * SLIVER)) as usize
 }
 
-/// For each mast and point: the quarter in which the mast sees it, if it does.
+/// For each mast and point, the quarter of the compass in which the mast sees the point, if it does.
 struct SightTable(Vec<[Option<u16>; POINTS]>);
 
 impl SightTable {
@@ -93,7 +93,7 @@ impl Sight for SightTable {
     }
 }
 
-/// For each set of points, as a bit mask, the least cost of seeing just those.
+/// Returns, for each set of points as a bit mask, the least cost of seeing exactly those points.
 fn least_costs(table: &SightTable, choices: Choices) -> Vec<f64> {
     let mut least = vec![f64::INFINITY; 1 << POINTS];
     least[0] = 0.0;

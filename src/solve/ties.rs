@@ -1,7 +1,7 @@
-//! Of plans that cost the same, the one with the fewest masts; and where cameras are free, with the fewest of those.
+//! Tie-breaking among plans that cost the same: the fewest masts win and, where cameras are free, the fewest cameras.
 //!
-//! Each gets a token price, so small that all of a plan's together are worth less than any saving. The same solver then
-//! runs again.
+//! Each new mast and free camera gets a token price, so small that all of a plan's tokens together are worth less than
+//! any real saving. The same solver then runs again.
 
 use super::meter::{Meter, Until};
 use super::model::{CameraType, Choices, Goal, Plan};
@@ -11,7 +11,8 @@ use super::tuning::goals;
 use crate::cover::cheaper;
 use crate::error::Result;
 
-/// `None` if there can be no ties, or if the cost is itself in doubt.
+/// Returns when tie-breaking should stop, or `None` if it is not worth starting: nothing is free, and either there can
+/// be no ties or the cost is not proven.
 pub(super) fn worth_breaking_until(end: Until, is_proven: bool, choices: Choices, meter: &Meter) -> Option<Until> {
     let mut prices = choices.masts().filter(|&mast| !choices.is_built(mast)).map(|mast| choices.costs[mast.index()]);
     let prices_differ = prices.next().is_some_and(|first| prices.any(|price| price != first));
@@ -26,7 +27,8 @@ pub(super) fn worth_breaking_until(end: Until, is_proven: bool, choices: Choices
     }
 }
 
-/// It says whether the plan that it leaves is proven to have the fewest.
+/// Replaces `plan` with the one of fewest masts and free cameras that is found for no more cost. Returns whether that
+/// is proven to have the fewest.
 pub(super) fn take_the_fewest(
     plan: &mut Plan,
     survey: &mut Survey,

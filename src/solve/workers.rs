@@ -1,4 +1,4 @@
-//! Taking many views at once, within the limits of memory.
+//! Computes many views in parallel, within the limits of memory.
 
 use crate::error::{Result, fail};
 use crate::sight::Ticks;
@@ -18,21 +18,22 @@ pub(super) fn within_limit(stretches: usize) -> Result<()> {
     Ok(())
 }
 
-/// The threads that questions of sight may be shared among.
+/// The threads that visibility queries may be shared among.
 #[derive(Clone, Copy)]
 pub(crate) struct Workers {
     pub threads: usize,
-    /// Roughly how long one question takes.
+    /// Roughly how long one query takes.
     pub microseconds: f64,
 }
 
 impl Workers {
-    /// Threads pay for themselves only on this much work.
+    /// Returns how many threads to use for `questions` queries. Little work gets one, because more would not pay for
+    /// themselves.
     pub fn threads_for(self, questions: usize) -> usize {
         if questions as f64 * self.microseconds > 250.0 { self.threads } else { 1 }
     }
 
-    /// The view of each eye.
+    /// Returns the view of each of `eyes`.
     pub fn views<E: Sync>(
         self,
         eyes: &[E],
@@ -53,7 +54,7 @@ impl Workers {
         Ok(views)
     }
 
-    /// What none of the eyes sees of `ticks`.
+    /// Returns the part of `ticks` that none of `eyes` sees.
     pub fn unseen<E: Sync>(
         self,
         mut ticks: Ticks,

@@ -1,6 +1,7 @@
 //! The cameras that are worth having on one mast, where there are models and tilts to choose from.
 //!
-//! Its view is cut wherever a picture starts or ends. A picture is then a few runs of those *sectors*.
+//! The mast's view is cut wherever a camera's footprint starts or ends. The spans between those cuts are *sectors*, so
+//! a footprint is a few runs of sectors.
 //!
 //! ```text
 //!   sectors   | 0 | 1 | 2 | 3 | 4 | 5 |
@@ -12,22 +13,23 @@ use super::Camera;
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::support::spans::Span;
 
-/// No camera in it has a part of the picture of another that costs no more. Each that was left out has.
+/// The undominated cameras of one mast. A camera is left out exactly when its footprint lies within that of a listed
+/// camera which costs no more.
 #[derive(Default)]
 pub(crate) struct CameraOptions {
-    /// Sector `i` runs from cut `i` to the next.
+    /// The ends of the sectors: sector `i` runs from cut `i` to the next cut.
     cuts: Vec<Tick>,
-    /// In order.
+    /// The cameras, in sorted order.
     cameras: Vec<Camera>,
-    /// The runs of all the cameras, and where those of each start. One more ends the last.
+    /// The runs of sectors that the cameras frame. Those of camera `i` are `runs[starts[i]..starts[i + 1]]`.
     runs: Vec<Span<u32>>,
     starts: Vec<u32>,
-    /// All that they frame.
+    /// The union of the cameras' footprints.
     view: Ticks,
 }
 
 impl CameraOptions {
-    /// `costs` are those of the models.
+    /// Keeps the undominated cameras of `all`. `costs` has the cost of each model.
     pub fn new(mut all: Vec<(Camera, Ticks)>, costs: &[f64]) -> Self {
         let cost = |camera: Camera| costs[usize::from(camera.model)];
         all.retain(|(_, footprint)| !footprint.is_empty());
@@ -62,7 +64,7 @@ impl CameraOptions {
         &self.view
     }
 
-    /// For each sector, how many of its cameras frame it.
+    /// Returns, for each sector, how many of the cameras frame it.
     pub fn framer_counts(&self) -> Vec<u32> {
         let mut counts = vec![0_u32; self.cuts.len()];
         for &(first, end) in &self.runs {
@@ -86,7 +88,7 @@ impl CameraOptions {
         self.cuts.windows(2).map(|pair| (pair[0], pair[1]))
     }
 
-    /// The sectors that the camera at a place frames.
+    /// Returns the runs of sectors that the camera at index `place` frames.
     #[inline]
     pub fn runs(&self, place: usize) -> &[Span<u32>] {
         &self.runs[self.starts[place] as usize..self.starts[place + 1] as usize]
@@ -96,18 +98,18 @@ impl CameraOptions {
         self.cameras.binary_search(&camera).map_or(&[], |place| self.runs(place))
     }
 
-    /// What some of its cameras have in their pictures.
+    /// Returns the union of the footprints of `cameras`.
     pub fn footprint(&self, cameras: &[Camera]) -> Ticks {
         let runs = cameras.iter().flat_map(|&camera| self.runs_of(camera));
         runs.map(|&(first, end)| (self.cuts[first as usize], self.cuts[end as usize])).collect()
     }
 
-    /// How many numbers it holds, more or less.
+    /// Returns roughly how many numbers are stored, as a measure of memory.
     pub fn size(&self) -> usize {
         self.cuts.len() + self.runs.len() + self.cameras.len()
     }
 
-    /// How many sectors all its cameras frame, each counted for itself.
+    /// Returns the sum, over the cameras, of the number of sectors that each frames.
     pub fn sectors_framed(&self) -> usize {
         self.runs.iter().map(|&(first, end)| (end - first) as usize).sum()
     }
@@ -121,7 +123,8 @@ fn cuts_of(cameras: &[(Camera, Ticks)]) -> Vec<Tick> {
     cuts
 }
 
-/// The axis in up to 128 blocks. A picture that holds another meets all the blocks that the other does.
+/// A division of the axis into at most 128 blocks, for a quick test of containment. A footprint that contains another
+/// meets every block that the other meets.
 struct Blocks(Vec<Tick>);
 
 impl Blocks {

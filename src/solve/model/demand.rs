@@ -1,40 +1,42 @@
 //! What a plan is asked to see, and what that is worth.
 //!
-//! It lies on one axis of ticks, with a [lane](lanes) for each side. A stretch of line takes as many ticks as it is
-//! long. A point takes many slivers' worth, all of which a mast sees or none.
+//! The demand lies on one axis of ticks, with a [lane](lanes) for each side. A stretch of line takes ticks in
+//! proportion to its length. A demand point takes many slivers' worth of ticks, and a mast sees all of them or none.
 
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::{lanes, times_seen};
 
-/// How many sites must see each tick. Level `n` holds the ticks that need more than `n`, so each holds the next.
+/// How many sites must see each tick. Level `n` holds the ticks that need more than `n` sites, so each level contains
+/// the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Needs(pub Vec<Ticks>);
 
 impl Needs {
-    /// The ticks that need any site at all.
+    /// Returns the ticks that need at least one site.
     pub fn ticks(&self) -> &Ticks {
         &self.0[0]
     }
 
-    /// The most sites that any tick needs.
+    /// Returns the most sites that any tick needs.
     pub fn most(&self) -> usize {
         self.0.iter().filter(|level| !level.is_empty()).count()
     }
 
-    /// How many sites every tick of a span needs.
+    /// Returns the least number of sites that any tick of the span needs.
     pub fn throughout(&self, (from, to): TickSpan) -> u8 {
         let holds = |level: &&Ticks| level.meeting(from, to).first().is_some_and(|span| span.0 <= from && to <= span.1);
         self.0.iter().filter(holds).count() as u8
     }
 
-    /// The ticks that fewer of the views hold than they need.
+    /// Returns the ticks that are in fewer of `views` than they need.
     pub fn unmet<'a>(&self, views: impl IntoIterator<Item = &'a Ticks>) -> Result<Ticks> {
         let levels = self.0.iter().zip(times_seen(views, self.0.len())?);
         Ok(levels.fold(Ticks::default(), |all, (needed, seen)| all.union(&needed.minus(&seen))))
     }
 
-    /// The ticks of the axis that are in either lane, cut wherever their needs change. Each has its need in each lane.
+    /// Returns the ticks of the axis that are in either lane, cut wherever their needs change. Each span comes with its
+    /// need in each lane.
     fn runs(&self) -> Vec<(TickSpan, [u8; 2])> {
         let by_lane = [0, 1].map(|lane| Vec::from_iter(self.0.iter().map(|level| lanes::take(level, lane))));
         let mut cuts = Vec::new();
@@ -54,9 +56,9 @@ impl Needs {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Part {
     pub span: TickSpan,
-    /// What one tick of it is worth.
+    /// The worth of one tick of the span.
     pub weight: f64,
-    /// For each lane, how many sites must see it.
+    /// For each lane, how many sites must see the span.
     pub needs: [u8; 2],
 }
 
@@ -72,18 +74,18 @@ impl Part {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Demand {
-    /// What a complete plan must see. The candidates can meet all of it.
+    /// The ticks that a complete plan must see. The candidates can meet all of these needs.
     pub required: Needs,
-    /// What adds to the share that is covered: a tick counts once its needs are met in both lanes. It is a part of
-    /// `required`.
+    /// The part of `required` that adds to the share covered. A tick counts once its needs are met in both lanes.
     pub counted: Needs,
     /// Spans of the axis, in order, each with the share that one tick of it is worth.
     pub weights: Vec<(TickSpan, f64)>,
-    /// The share that views may reach beyond `counted`, at the edges of what none sees. A bound has to allow for it.
+    /// The *fringe* is the share that views may reach beyond `counted`, at the edges of what no site sees. A bound has
+    /// to allow for it.
     pub fringe: f64,
-    /// A gap of up to this many ticks is only rounding.
+    /// The length of the longest sliver: a blind span of up to this many ticks is only rounding.
     pub sliver: i64,
-    /// With no time limit, work on a large job's budget ends once no plan could cover this share more.
+    /// With no time limit, work on a large job's budget ends once no plan could beat the best by this share.
     pub near_enough: f64,
 }
 
@@ -92,49 +94,51 @@ impl Demand {
         to - from <= self.sliver
     }
 
-    /// What some views, each from a site of its own, leave of `required`. It has no slivers.
+    /// Returns the spans of `required` that `views` leave unmet, without slivers. Each view must be from a different
+    /// site.
     pub fn blind<'a>(&self, views: impl IntoIterator<Item = &'a Ticks>) -> Result<Vec<TickSpan>> {
         Ok(self.required.unmet(views)?.iter().copied().filter(|&span| !self.is_sliver(span)).collect())
     }
 
-    /// The share that some views add, each from a site of its own.
+    /// Returns the share that `views` add. Each view must be from a different site.
     pub fn covered<'a>(&self, views: impl IntoIterator<Item = &'a Ticks>) -> Result<f64> {
         let unmet = lanes::in_any(&self.counted.unmet(views)?);
         Ok(self.worth(&lanes::in_any(self.counted.ticks()).minus(&unmet)))
     }
 
-    /// The share that a complete plan adds.
+    /// Returns the share that a complete plan adds.
     pub fn coverable(&self) -> f64 {
         self.worth(&lanes::in_any(self.counted.ticks()))
     }
 
-    /// The share that some ticks of the axis are worth.
+    /// Returns the share that `ticks` of the axis are worth.
     pub fn worth(&self, ticks: &Ticks) -> f64 {
         let weighted = ticks.iter().flat_map(|&span| self.weighted(span));
         weighted.fold(0.0, |sum, ((from, to), weight)| sum + (to - from) as f64 * weight)
     }
 
-    /// A span of the axis, cut wherever its weight changes.
+    /// Cuts a span of the axis wherever its weight changes, and returns each piece with its weight.
     fn weighted(&self, (from, to): TickSpan) -> impl Iterator<Item = (TickSpan, f64)> {
         let rest = &self.weights[self.weights.partition_point(|(span, _)| span.1 <= from)..];
         let met = rest.iter().take_while(move |(span, _)| span.0 < to);
         met.map(move |&(span, weight)| ((span.0.max(from), span.1.min(to)), weight))
     }
 
-    /// The parts of `counted`, in order.
+    /// Returns the parts of `counted`, in order.
     pub fn counted_parts(&self) -> Vec<Part> {
         let parts_of = |(span, needs)| self.weighted(span).map(move |(span, weight)| Part { span, weight, needs });
         self.counted.runs().into_iter().flat_map(parts_of).collect()
     }
 
-    /// The parts of `required`, in order. All must be met whatever they are worth, so each tick weighs the same.
+    /// Returns the parts of `required`, in order. All must be met whatever they are worth, so each tick weighs the
+    /// same.
     pub fn required_parts(&self) -> Vec<Part> {
         let runs = self.required.runs();
         let weight = runs.iter().map(|((from, to), _)| (*to - *from) as f64).sum::<f64>().recip();
         runs.into_iter().map(|(span, needs)| Part { span, weight, needs }).collect()
     }
 
-    /// Drops some ticks that only rounding had put within sight.
+    /// Drops `ticks`, which only rounding had put within sight, from the levels of `required` from `from_level` on.
     pub fn waive(&mut self, ticks: &Ticks, from_level: usize) {
         self.required.0.iter_mut().skip(from_level).for_each(|level| *level = level.minus(ticks));
     }

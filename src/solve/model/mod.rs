@@ -2,12 +2,14 @@
 //!
 //! | part | what it is |
 //! |---|---|
-//! | [`Demand`] | Stretches or points, each with a weight, and with the number of sites that must see it. |
-//! | [`Choices`] | What may be bought: masts, and cameras on them. A [`Plan`] has at most one [`Installation`] on a site. |
+//! | [`Demand`] | Stretches of line or points, each with a weight, and with the number of sites that must see it. |
+//! | [`Choices`] | The masts and cameras on offer. A [`Plan`] has at most one [`Installation`] on a site. |
 //! | [`Goal`] | What makes one plan better than another. |
 //! | [`Links`] | Optionally, the hops by which every mast must be connected. |
 //! | [`Sight`] | What a mast sees, and who sees a point. |
 //! | [`CameraOptions`] | Where there are models and tilts, the cameras that are worth having on one mast. |
+//!
+//! An *installation* is a mast with its cameras.
 
 mod camera_options;
 mod demand;
@@ -30,7 +32,8 @@ pub(crate) struct Problem<'a> {
     pub threads: usize,
 }
 
-/// Shares here are those that a plan adds to what is covered without it. The curve is a run of budgets.
+/// What a plan is optimised for. A share counts only what the plan adds to what is covered without it. The curve is a
+/// series of budget goals.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Goal {
     /// The least cost that meets all of [`Demand::required`].
@@ -42,7 +45,7 @@ pub(crate) enum Goal {
 }
 
 impl Goal {
-    /// What makes one plan better than another that also meets the goal: the lower, the better.
+    /// Returns the score by which plans that meet the goal are compared. Lower is better.
     pub fn score(self, cost: f64, covered: f64) -> f64 {
         match self {
             Self::All | Self::Share(_) => cost,

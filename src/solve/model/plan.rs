@@ -1,4 +1,6 @@
-//! What may be bought, and a choice among it.
+//! The masts and cameras that may be bought, and a plan, which is a choice among them.
+//!
+//! An *installation* is a mast with its cameras.
 
 use crate::support::spans::{Spans, Whole};
 
@@ -29,15 +31,15 @@ impl Whole for Mast {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Camera {
-    /// By its place among the models.
+    /// The index of the camera's model.
     pub model: u8,
-    /// In whole degrees, clockwise from north; and below the horizontal.
+    /// The bearing is in whole degrees clockwise from north, and the tilt in whole degrees below the horizontal.
     pub bearing: u16,
     pub tilt: i8,
 }
 
 impl Camera {
-    /// One of the only model.
+    /// Returns an untilted camera of the first model, for jobs that have only one.
     pub fn level(bearing: u16) -> Self {
         Self { model: 0, bearing, tilt: 0 }
     }
@@ -61,7 +63,7 @@ impl Installation {
 pub(crate) struct Plan(Vec<Installation>);
 
 impl Plan {
-    /// Masts with no cameras.
+    /// Returns a plan of `masts` with no cameras.
     pub fn of_masts(masts: impl IntoIterator<Item = Mast>) -> Self {
         masts.into_iter().map(Installation::bare).collect()
     }
@@ -75,7 +77,7 @@ impl Plan {
     }
 }
 
-/// Of several on one mast, the first is kept.
+/// If several installations are on one mast, the first is kept.
 impl FromIterator<Installation> for Plan {
     fn from_iter<I: IntoIterator<Item = Installation>>(installations: I) -> Self {
         let mut installations = Vec::from_iter(installations);
@@ -95,21 +97,22 @@ impl std::ops::Deref for Plan {
 
 #[derive(Clone, Copy)]
 pub(crate) enum CameraType<'a> {
-    /// All are alike, and see by bearing alone: `fov` degrees across. The best of those can be [worked out](crate::solve::aim).
+    /// All cameras are alike, and see by bearing alone, `fov` degrees across. Their best bearings can be
+    /// [computed](crate::solve::aim).
     Wedge { cost: f64, fov: f64 },
-    /// There are models or tilts to choose from, so each mast has a [`CameraOptions`](super::CameraOptions).
+    /// There are models or tilts to choose from, so each mast has its [`CameraOptions`](super::CameraOptions).
     Models { costs: &'a [f64] },
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Choices<'a> {
-    /// Of each mast. With that of a camera, they must pass [`validate_costs`](crate::solve::validate_costs).
+    /// The cost of each mast. These and the cameras' costs must pass [`validate_costs`](crate::solve::validate_costs).
     pub costs: &'a [f64],
-    /// Where masts may share a site: for each, the tallest on its site.
+    /// For each mast, the tallest mast on its site. This is given only where masts may share a site.
     pub tallest: Option<&'a [Mast]>,
     /// The masts that stand already, in order. They cost nothing, and are in every plan.
     pub built: &'a [Mast],
-    /// With none, a mast sees all round.
+    /// The type of camera. With `None`, a mast sees all round.
     pub camera: Option<CameraType<'a>>,
 }
 
@@ -118,7 +121,7 @@ impl<'a> Choices<'a> {
         (0..self.costs.len() as u32).map(Mast)
     }
 
-    /// A site is known by its tallest mast.
+    /// Returns the tallest mast on the site of `mast`, which identifies that site.
     pub fn site_of(self, mast: Mast) -> Mast {
         self.tallest.map_or(mast, |tallest| tallest[mast.index()])
     }
@@ -127,12 +130,12 @@ impl<'a> Choices<'a> {
         self.built.binary_search(&mast).is_ok()
     }
 
-    /// The degrees across a camera that sees by bearing alone, or else a full circle.
+    /// Returns the field of view, in degrees, of a camera that sees by bearing alone, or else 360.
     pub fn wedge(self) -> f64 {
         if let Some(CameraType::Wedge { fov, .. }) = self.camera { fov } else { 360.0 }
     }
 
-    /// It is empty unless there are models.
+    /// Returns the cost of each model, or an empty slice if there are no models.
     pub fn model_costs(self) -> &'a [f64] {
         if let Some(CameraType::Models { costs }) = self.camera { costs } else { &[] }
     }
@@ -141,13 +144,13 @@ impl<'a> Choices<'a> {
         !self.model_costs().is_empty()
     }
 
-    /// Of each kind of camera.
+    /// Returns the cost of each kind of camera.
     pub fn camera_costs(self) -> impl Iterator<Item = f64> + Clone {
         let of_a_wedge = if let Some(CameraType::Wedge { cost, .. }) = self.camera { Some(cost) } else { None };
         self.model_costs().iter().copied().chain(of_a_wedge)
     }
 
-    /// It is 0 if there are none.
+    /// Returns the cost of the cheapest camera, or 0 if there are no cameras.
     pub fn cheapest_camera(self) -> f64 {
         self.camera_costs().reduce(f64::min).unwrap_or(0.0)
     }
@@ -156,7 +159,8 @@ impl<'a> Choices<'a> {
         self.camera_costs().nth(camera.model.into()).unwrap_or(0.0)
     }
 
-    /// The cameras of one model are counted together, which keeps rounding out of the sum.
+    /// Returns the total cost of `cameras`. Each model's cost is multiplied by its count, which keeps rounding out of
+    /// the sum.
     pub fn cost_of_cameras<'c>(self, cameras: impl IntoIterator<Item = &'c Camera, IntoIter: Clone>) -> f64 {
         let cameras = cameras.into_iter();
         let of_model =
@@ -164,7 +168,7 @@ impl<'a> Choices<'a> {
         (0..).zip(self.camera_costs()).map(of_model).fold(0.0, |sum, cost| sum + cost)
     }
 
-    /// The least that a mast costs with so many cameras.
+    /// Returns the least that `mast` can cost with `cameras` cameras on it.
     pub fn least_cost_with(self, mast: Mast, cameras: usize) -> f64 {
         self.costs[mast.index()] + cameras as f64 * self.cheapest_camera()
     }
@@ -178,12 +182,12 @@ impl<'a> Choices<'a> {
         of_masts + self.cost_of_cameras(plan.iter().flat_map(|installation| &installation.cameras))
     }
 
-    /// The greatest amount of which every plan's cost is a multiple, if there is one.
+    /// Returns the *grain*, the greatest amount of which every plan's cost is a multiple, if there is one.
     pub fn grain(self) -> Option<f64> {
         crate::cover::grain(self.costs.iter().copied().chain(self.camera_costs()))
     }
 
-    /// As much of a budget as could be spent.
+    /// Returns as much of `budget` as could be spent, by rounding it down to a multiple of the grain.
     pub fn usable(self, budget: f64) -> f64 {
         self.grain().map_or(budget, |grain| (budget / grain * (1.0 + 1e-12) + 1e-9).floor() * grain)
     }
@@ -192,12 +196,12 @@ impl<'a> Choices<'a> {
         self.camera_costs().any(|cost| cost == 0.0)
     }
 
-    /// Whether any new mast or camera costs nothing.
+    /// Returns whether any new mast or camera costs nothing.
     pub fn has_free(self) -> bool {
         self.has_free_cameras() || self.masts().any(|mast| self.costs[mast.index()] == 0.0 && !self.is_built(mast))
     }
 
-    /// The least price of a mast that has one. It is infinite if all are free.
+    /// Returns the cost of the cheapest mast that is not free, or infinity if all are free.
     pub fn cheapest_mast(self) -> f64 {
         self.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min)
     }

@@ -1,7 +1,9 @@
-//! The questions that the solver asks of sight.
+//! The visibility queries that the solver makes.
 //!
 //! A mast's [view](Sight::view) is what an assessment gives it, and is the only authority on what is seen. Every other
 //! answer may be too large and is never too small, so that bounds made from them hold for views.
+//!
+//! A *sector* is a span of a view that the same cameras frame throughout.
 
 use std::ops::Range;
 
@@ -12,58 +14,65 @@ use crate::solve::tuning::aims::MOST_FOR_ALL;
 use crate::support::progress::Control;
 
 pub(crate) trait Sight: Sync {
-    /// What does this mast see, all round?
+    /// Returns what `mast` sees, all round.
     fn view(&self, mast: Mast, control: &Control) -> Result<Ticks>;
 
-    /// Of every `stride`th mast, at least those whose views meet a span that is barely more than a sliver.
+    /// Returns a superset of the masts whose views meet `span`, among every `stride`th mast. `span` is barely longer
+    /// than a sliver.
     fn viewers(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts>;
 
-    /// One of the nearest masts that pass a test and may see such a span. It is quick where there is one close by.
+    /// Returns one of the nearest masts that satisfy `passes` and may see `span`, which is barely longer than a sliver.
+    /// This is quick where such a mast is close by.
     fn near_viewer(&self, span: TickSpan, passes: &dyn Fn(Mast) -> bool, control: &Control) -> Result<Option<Mast>>;
 
-    /// All the masts, in runs that stand so close together that one view bound serves for each.
+    /// Returns all the masts, in runs that stand so close together that one view bound serves for each run.
     fn groups(&self) -> Vec<Range<u32>>;
 
-    /// At least the part of `within` that any mast of a group, or of a part of one, sees. It is far quicker than a view.
+    /// Returns a superset of the part of `within` that any of `masts` sees. `masts` is a group or part of one. This is
+    /// far quicker than a view.
     fn view_bound(&self, masts: Range<u32>, within: &Ticks, control: &Control) -> Result<Ticks>;
 
-    /// Some ticks, cut wherever the cameras on a mast that would frame them change. They stay in order.
+    /// Cuts `ticks` wherever the cameras on `mast` that would frame them change. The sectors stay in order.
     fn sectors(&self, mast: Mast, ticks: &Ticks) -> Vec<Sector>;
 
-    /// For each of some masts, at least the cameras that frame some of a span that is barely more than a sliver.
+    /// Returns, for each of `masts`, a superset of the bearings at which a camera frames any of `span`. `span` is
+    /// barely longer than a sliver.
     fn bearings_to(&self, span: TickSpan, masts: &Masts) -> Vec<Bearings>;
 
-    /// Where there are models or tilts: the cameras that are worth having for some of a mast's view. They frame all of it.
+    /// Returns the cameras that are worth having for `view`, which is all or part of the view of `mast`. Together they
+    /// frame all of `view`. This is for jobs with models or tilts.
     fn camera_options(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<CameraOptions>;
 
-    /// About `count` masts that stand near one. This only guides the search.
+    /// Returns about `count` masts that stand near `mast`. This only guides the search.
     fn masts_near(&self, mast: Mast, count: usize) -> Vec<Mast>;
 
     fn work(&self) -> SightWork;
 }
 
-/// What the questions take on average, as for [`Limit::work`](crate::cover::Limit::work).
+/// The average work of each query, in the units of [`Limit::work`](crate::cover::Limit::work).
 #[derive(Clone, Copy)]
 pub(crate) struct SightWork {
     pub view: f64,
     pub viewers: f64,
     pub view_bound: f64,
-    /// It is 0 unless there are models or tilts.
+    /// The work of finding one mast's camera options. It is 0 unless there are models or tilts.
     pub camera_options: f64,
     /// About how many masts are in range of a point.
     pub masts_in_range: usize,
-    /// If each mast looks at thousands of single points: what the view bounds of all the masts take for those. Else it is 0.
+    /// The work that the view bounds of all the masts take for demand points, if each mast looks at thousands of those.
+    /// Otherwise it is 0.
     pub all_view_bounds_of_points: f64,
 }
 
 impl SightWork {
-    /// What a bound among so many masts takes before it can start, where that is much. A job gets that on top of its usual
-    /// work.
+    /// Returns the work that a bound among `masts` masts needs before it can start, where that is large. A job gets
+    /// this on top of its usual work.
     pub fn before_any_bound(self, masts: usize) -> f64 {
         self.all_view_bounds_of_points + self.all_camera_options(masts)
     }
 
-    /// It is 0 if they would take too long.
+    /// Returns the work of finding the camera options of `masts` masts, or 0 if there are none or they would take too
+    /// long.
     pub fn all_camera_options(self, masts: usize) -> f64 {
         Some((self.view + self.camera_options) * masts as f64)
             .filter(|&all| self.camera_options > 0.0 && all <= MOST_FOR_ALL)
@@ -81,7 +90,7 @@ pub(crate) struct Bearings {
 impl Bearings {
     pub const ALL: Self = Self { first: 0, count: BEARINGS };
 
-    /// The whole degrees between two angles.
+    /// Returns the whole degrees from `least` to `most`.
     pub fn between(least: f64, most: f64) -> Self {
         let (first, count) = (least.ceil() as i64, (most.floor() - least.ceil()) as i64 + 1);
         match count < BEARINGS.into() {
@@ -102,7 +111,7 @@ impl Bearings {
     }
 }
 
-/// A span, and the bearings of the cameras that have all of it in their pictures.
+/// A span of a view, and the bearings at which a camera frames all of that span.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sector {
     pub span: TickSpan,
@@ -110,7 +119,7 @@ pub(crate) struct Sector {
 }
 
 impl Sector {
-    /// What some cameras have in their pictures.
+    /// Returns the ticks of `sectors` that any of `cameras` frames.
     pub fn framed(sectors: &[Self], cameras: &[Camera]) -> Ticks {
         let mut footprint = Ticks::default();
         for sector in sectors.iter().filter(|sector| sector.bearings.holds_any(cameras)) {

@@ -1,8 +1,9 @@
-//! A complete plan from a *stock* of whole installations, where there are models to choose from.
+//! Assembles a complete plan from a *stock*, a list of ready-made installations, where there are models to choose from.
+//! An *installation* is a mast with its cameras.
 //!
-//! The local search changes a camera at a time, and seldom finds masts whose dead zones fit into each other's pictures.
-//! The prices find thousands of installations that nearly pay. Choosing among those is a plain set cover, which is far
-//! quicker to search.
+//! The local search changes a camera at a time, and seldom finds masts whose dead zones fit into each other's
+//! footprints. The prices (the dual values behind the bound) find thousands of installations that are nearly worth
+//! their cost. Choosing among those is a plain set cover, which is far quicker to search.
 
 use std::sync::Arc;
 
@@ -15,14 +16,15 @@ use crate::solve::survey::{Survey, spread_over};
 use crate::solve::tuning::{assembly, work};
 use crate::support::spans::Spans;
 
-/// What one assembly leaves for the next: the places that its covers have missed.
+/// The state that one assembly leaves for the next: the places that its covers have missed.
 #[derive(Default)]
 pub(in crate::solve) struct Assembler {
     places: Vec<TickSpan>,
 }
 
 impl Assembler {
-    /// A plan that is cheaper than `best`, if one is found. One viewer must be enough, with no hops.
+    /// Returns a plan that is cheaper than `best`, if one is found. The job must need only one viewer of each tick, and
+    /// no hops.
     pub fn assemble(
         &mut self,
         (mut stock, best): (Vec<Installation>, &Plan),
@@ -83,7 +85,8 @@ fn add_rows(rows: &mut GrowingCover, places: &[TickSpan], footprints: &[Arc<Tick
     framers.into_iter().filter(|row| !row.is_empty()).for_each(|row| rows.add_row(row));
 }
 
-/// Those that are on one mast become one. There is none if two masts are on one site.
+/// Returns a plan of `installations` and the built masts, merging installations on the same mast. Returns `None` if two
+/// different masts are on one site.
 fn plan_of<'a>(installations: impl Iterator<Item = &'a Installation>, choices: Choices) -> Option<Plan> {
     let mut all = Vec::from_iter(installations.cloned().chain(choices.built.iter().copied().map(Installation::bare)));
     all.sort_by_key(|installation| choices.site_of(installation.mast));

@@ -1,26 +1,30 @@
-//! Choosing one mast's cameras from its [`CameraOptions`], for the search. It is quick, and proves nothing.
+//! Chooses one mast's cameras from its [`CameraOptions`], for the search. The method is quick, and proves nothing.
 //!
-//! It is told what each sector is worth. Cameras are then added one at a time, each the best for what the others leave, and
-//! swapped for better ones.
+//! The caller says what each sector is worth. Cameras are then added one at a time, each the best for what the others
+//! leave, and swapped for better ones.
+//!
+//! A *sector* is a span of a view that the same cameras frame throughout. The *pool* is the set of masts that one run
+//! of the search chooses among, and a *member* is one of them, by its index.
 
 use std::sync::Arc;
 
 use crate::solve::model::{Camera, CameraOptions};
 
 pub(super) struct Configurator<'a> {
-    /// Of each model.
+    /// The cost of each model.
     costs: &'a [f64],
-    /// For each member.
+    /// The camera options of each member.
     pub camera_options_by_mast: Vec<Arc<CameraOptions>>,
-    /// What each sector of the member in hand would be worth, if that member had no camera.
+    /// What each sector of the current member would be worth, if that member had no camera.
     pub worths: Vec<f64>,
-    /// How many of the cameras in hand frame each sector; and before each, the worth of all that none does.
+    /// For each sector, how many of the current cameras frame it; and the total worth of the unframed sectors before
+    /// it.
     framed: Vec<u16>,
     free_before: Vec<f64>,
     pub steps: usize,
 }
 
-/// Some cameras for a member, with what they see and what they cost.
+/// A set of cameras for a member, with the worth of what they see and their cost.
 #[derive(Clone)]
 pub(super) struct Configuration {
     pub cameras: Vec<Camera>,
@@ -52,7 +56,7 @@ impl<'a> Configurator<'a> {
         self.costs[usize::from(camera.model)]
     }
 
-    /// Takes a member in hand with the cameras that it has. Its `worths` must have been filled in.
+    /// Makes `member` the current member, with `cameras`. `worths` must have been filled in for it.
     fn start(&mut self, member: usize, cameras: &[Camera]) -> Configuration {
         self.framed.clear();
         self.framed.resize(self.worths.len(), 0);
@@ -75,7 +79,7 @@ impl<'a> Configurator<'a> {
         self.steps += self.worths.len() / 4;
     }
 
-    /// It gives the camera, and what it alone saw.
+    /// Removes the camera at index `place`, and returns it with the worth that it alone saw.
     fn take_down(&mut self, member: usize, place: usize, configuration: &mut Configuration) -> Pick {
         let (camera, mut gain) = (configuration.cameras.remove(place), 0.0);
         for sector in self.camera_options_by_mast[member]
@@ -92,7 +96,7 @@ impl<'a> Configurator<'a> {
         Pick { camera, gain, cost: self.cost_of(camera) }
     }
 
-    /// For each model, the camera that would add the most to those in hand, if any adds anything.
+    /// Returns, for each model, the camera that would add the most to the current cameras, if any adds anything.
     fn best_of_each_model(&mut self, member: usize) -> Vec<Pick> {
         let (camera_options, mut sum) = (&self.camera_options_by_mast[member], 0.0);
         self.free_before.clear();
@@ -116,13 +120,13 @@ impl<'a> Configurator<'a> {
         picks
     }
 
-    /// The one that `score` likes best, of those that cost at most `money`.
+    /// Returns the pick with the highest `score`, among each model's best camera that costs at most `money`.
     fn best(&mut self, member: usize, money: f64, score: impl Fn(&Pick) -> f64) -> Option<Pick> {
         let affordable = self.best_of_each_model(member).into_iter().filter(|pick| pick.cost <= money);
         affordable.reduce(|best, pick| if score(&pick) > score(&best) { pick } else { best })
     }
 
-    /// What a member's cameras see, and what each of them alone does.
+    /// Returns the worth of what `cameras` on `member` see together, and of what each of them alone sees.
     pub fn losses(&mut self, member: usize, cameras: &[Camera]) -> (f64, Vec<f64>) {
         let of_all = self.start(member, cameras).worth;
         let alone = |&camera: &Camera| {
@@ -135,8 +139,8 @@ impl<'a> Configurator<'a> {
         (of_all, cameras.iter().map(alone).collect())
     }
 
-    /// The cameras with which a new mast gains the most for its cost. They cost at most `money`. `rate` says what a gain is
-    /// worth for a cost.
+    /// Returns the cameras with which a new mast gains the most for its cost. They cost at most `money`. `rate` scores
+    /// a gain for a cost.
     pub fn for_a_new_mast(
         &mut self,
         member: usize,
@@ -147,7 +151,7 @@ impl<'a> Configurator<'a> {
         let mut configuration = self.start(member, &[]);
         let first = self.best(member, money, |pick| rate(pick.gain, mast_cost + pick.cost))?;
         self.put_up(member, first.camera, &mut configuration);
-        // Each next camera must pay at the rate of the whole so far.
+        // Each further camera must gain more for its cost than the whole configuration has so far.
         loop {
             let so_far = rate(configuration.worth, mast_cost + configuration.cost);
             let profit = |pick: &Pick| pick.gain - so_far * pick.cost;
@@ -158,7 +162,7 @@ impl<'a> Configurator<'a> {
             };
             self.put_up(member, next.camera, &mut configuration);
         }
-        // The first ones were chosen before the others were there.
+        // The first cameras were chosen before the others were there.
         for _ in 1..configuration.cameras.len() {
             let so_far = rate(configuration.worth, mast_cost + configuration.cost);
             let (old, profit) =
@@ -170,8 +174,8 @@ impl<'a> Configurator<'a> {
         Some(configuration).filter(|configuration| !configuration.cameras.is_empty())
     }
 
-    /// The change to a standing member's cameras that gains the most for its cost: one more, or another in place of one.
-    /// Its `worth` and `cost` are what it adds.
+    /// Returns the change to a standing member's `current` cameras that gains the most for its cost: one more camera,
+    /// or a swap of one. The result's `worth` and `cost` are what the change adds.
     pub fn for_a_standing_mast(
         &mut self,
         member: usize,
@@ -198,7 +202,7 @@ impl<'a> Configurator<'a> {
         best
     }
 
-    /// Cheap cameras that frame all that is of any worth.
+    /// Returns cheap cameras that frame every sector of any worth.
     pub fn for_all(&mut self, member: usize) -> Vec<Camera> {
         let mut configuration = self.start(member, &[]);
         let token = self.costs.iter().copied().filter(|&cost| cost > 0.0).fold(1.0, f64::min) * 1e-3;

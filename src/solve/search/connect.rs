@@ -1,4 +1,7 @@
-//! Keeping a plan connected while it changes.
+//! Keeps a plan connected by radio while the search changes it.
+//!
+//! The *pool* is the set of masts that one run of the search chooses among, and a *member* is one of them, by its
+//! index.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,7 +11,7 @@ use crate::solve::Mesh;
 use crate::solve::tuning::search::{REBATE_BY_LOT, RELAY_REBATE};
 
 impl State<'_> {
-    /// The hops among the standing members, by their places in `standing`. `None` if there is no radio.
+    /// Returns the hops among the standing members, by their indices in `standing`, or `None` if there is no radio.
     fn mesh_of_plan(&mut self) -> Option<Mesh> {
         let whole = self.mesh.as_ref()?;
         let places =
@@ -21,24 +24,26 @@ impl State<'_> {
         Some(mesh)
     }
 
-    /// Whether a member could be put up with no relay.
+    /// Returns whether `member` could be put up with no relay.
     #[inline]
     pub fn is_linked(&self, member: usize) -> bool {
         self.mesh.is_none() || !self.hops_to_plan[member].is_empty() || self.standing.members.is_empty()
     }
 
-    /// For each place in `standing`, whether others need that member to stay connected. The plan must be connected.
+    /// Returns, for each index in `standing`, whether other members need that one to stay connected. The plan must be
+    /// connected.
     pub fn needed_as_relays(&mut self) -> Vec<bool> {
         let count = self.standing.members.len();
         let Some(mesh) = self.mesh_of_plan() else { return vec![false; count] };
         let (splits, has_gateways) = (mesh.splits(&Vec::from_iter(0..count)), mesh.is_gateway.contains(&true));
-        // With no gateway, the search began at the first, and one group that hangs on that is all the rest.
+        // With no gateway, the search began at the first member. If that cuts off only one group, the group is all the
+        // rest, which stay connected.
         let harmless = |place: usize| usize::from(place == 0 && !has_gateways);
         (0..count).map(|place| splits.cut_off_by(place).count() > harmless(place)).collect()
     }
 
-    /// Puts up relays until the plan is connected, and says whether it could. It prefers those that also gain the most.
-    /// Only members that pass `may_relay` are used.
+    /// Puts up relays until the plan is connected, and returns whether it could. Relays that also gain the most are
+    /// preferred. Only members that pass `may_relay` are used.
     pub fn connect(&mut self, may_relay: &dyn Fn(usize) -> bool, rng: &mut fastrand::Rng) -> bool {
         while let Some(mesh) = self.mesh_of_plan() {
             let groups = mesh.groups();
@@ -62,7 +67,7 @@ impl State<'_> {
         true
     }
 
-    /// The relays from one group to any other, by Dijkstra's search. `group_of` goes by the places in `standing`.
+    /// Finds the relays from `group` to any other group, by Dijkstra's search. `group_of` is indexed like `standing`.
     fn cheapest_chain(
         &mut self,
         group_of: &[usize],
@@ -74,7 +79,7 @@ impl State<'_> {
         let usable = Vec::from_iter((0..self.pool.len()).filter(|&member| may_relay(member) && self.is_vacant(member)));
         let most_gain = usable.iter().map(|&member| self.coverage.gains[member]).fold(1e-200, f64::max);
         let least_cost = usable.iter().map(|&member| self.costs[member]).filter(|&cost| cost > 0.0).fold(1.0, f64::min);
-        // Each usable member's price, until it is reached.
+        // This holds each usable member's price, and whether it ends a chain, until the member is reached.
         let mut prices = vec![None; self.pool.len()];
         let chance = rng.f64() * REBATE_BY_LOT;
         for &member in &usable {

@@ -1,11 +1,13 @@
 //! The fast path for a complete plan of masts that see all round, where one viewer is enough and no hops are needed.
 //!
-//! That is a plain set cover of witnesses, of which a large network needs only some hundreds. A cover is *settled* by
-//! looking where it is blind, taking witnesses there and repairing it, until it is complete or is no cheaper than the
-//! best plan. Covers come from a row-weighting search, and from HiGHS, which also gives the bound. Each gets more work
-//! whenever neither gets further.
+//! That problem is a plain set cover of witnesses, of which a large job needs only a few hundred. A cover is *settled*
+//! by finding where it is blind, taking witnesses there and repairing it, until it is complete or is no cheaper than
+//! the best plan. Covers come from a row-weighting search, and from HiGHS, which also gives the bound. Both get more
+//! work whenever neither makes progress.
 //!
-//! Every other job starts here too, for the masts, the witnesses and the bound that it gives.
+//! Every other job starts here too, for the masts, the witnesses and the bound that the cover gives.
+//!
+//! The *survey* is the solver's cache of views, witnesses and radio hops.
 
 use super::sweep::{Pace, sweep};
 use crate::cover::{Aim, GrowingCover, Limit, cheaper};
@@ -17,13 +19,14 @@ use crate::solve::spare;
 use crate::solve::survey::{Survey, Witness, spread_over};
 use crate::solve::tuning::{cover, work};
 
-/// The cheapest masts that were found to see all that is required, and a cost that no such masts are under.
+/// The cheapest masts that were found to see all that is required, and a lower bound on the cost of any such masts.
 pub(in crate::solve) struct Cover {
     pub masts: Vec<Mast>,
     pub bound: f64,
 }
 
-/// `announce` is told the cost of the best plan, and the bound, whenever either changes.
+/// Finds the cheapest cover that it can by `end`. `announce` is told the cost of the best plan, and the bound, whenever
+/// either changes.
 pub(in crate::solve) fn cheapest_cover(
     survey: &mut Survey,
     choices: Choices,
@@ -44,7 +47,7 @@ struct CoverSolver<'s, 'a, 'c> {
     choices: Choices<'s>,
     end: Until,
     announce: &'s dyn Fn(f64, f64),
-    /// A row for each witness, and a column for each mast.
+    /// The set cover, with a row for each witness and a column for each mast.
     rows: GrowingCover<'s>,
     /// While this is set, the rows hold only a sample of the viewers, and so give no bound.
     sampled: Option<Sample>,
@@ -108,7 +111,7 @@ impl CoverSolver<'_, '_, '_> {
         Ok(())
     }
 
-    /// Makes a cover complete, and the best plan, unless it comes to cost as much as that.
+    /// Completes `plan` and makes it the best plan, unless it comes to cost as much as the best plan so far.
     fn settle(&mut self, mut plan: Vec<u32>, effort: f64) -> Result<()> {
         for round in 0.. {
             if self.best.is_some() && !cheaper(self.cost(&plan), self.best_cost()) {
@@ -134,7 +137,7 @@ impl CoverSolver<'_, '_, '_> {
         Ok(())
     }
 
-    /// However late it is, there has to be a plan.
+    /// Completes `plan` with a hurried sweep if there is no complete plan yet. There has to be one, however late it is.
     fn finish_in_a_hurry(&mut self, plan: &[u32]) -> Result<()> {
         if self.best.is_some() {
             return Ok(());
@@ -143,8 +146,8 @@ impl CoverSolver<'_, '_, '_> {
         self.adopt(masts.into_iter().map(|mast| mast.0).collect())
     }
 
-    /// Asks who sees about `count` places that a plan leaves blind. Those that few masts see, and that share few of
-    /// them, become rows.
+    /// Finds the viewers of about `count` places in `blind`. The places that have few viewers, and share few of those
+    /// with other places, become rows.
     fn take_witnesses(&mut self, blind: &[TickSpan], count: usize) -> Result<()> {
         let places = spread_over(blind, count, self.survey.demand.sliver);
         let stride = self.sampled.as_ref().map_or(1, |sample| sample.stride);
@@ -180,7 +183,7 @@ impl CoverSolver<'_, '_, '_> {
         Ok(demand.required.ticks().minus(&seen).iter().copied().filter(|&span| !demand.is_sliver(span)).collect())
     }
 
-    /// Makes a complete plan the best, less the masts that it can do without.
+    /// Makes `plan`, which is complete, the best plan, less the masts that it can do without.
     fn adopt(&mut self, plan: Vec<u32>) -> Result<()> {
         let views = Vec::from_iter(self.survey.views(&as_masts(&plan))?.iter().map(|view| Ticks::clone(view)));
         let mut dearest_first = Vec::from_iter(0..plan.len());
@@ -190,7 +193,7 @@ impl CoverSolver<'_, '_, '_> {
         let mut kept =
             Vec::from_iter(plan.iter().zip(&is_spare).filter(|(_, is_spare)| !**is_spare).map(|(&column, _)| column));
         if kept.len() < plan.len() {
-            // Slivers that adjoin may make a gap together.
+            // Adjoining slivers may together make a blind span that is longer than a sliver.
             let gaps = Ticks::from_iter(self.blind_of(&kept)?);
             let stays = |&place: &usize| !is_spare[place] || !views[place].intersection(&gaps).is_empty();
             kept = (0..plan.len()).filter(stays).map(|place| plan[place]).collect();

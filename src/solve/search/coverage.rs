@@ -1,8 +1,13 @@
-//! How often each tick is seen by a plan that is being changed, and what each mast of the pool would add.
+//! Tracks how often each tick is seen by a plan that is being changed, and what each mast of the pool would add.
 //!
 //! The axis is cut into *buckets*, each of which lists the members of the pool that see some of it. A change to the
 //! plan visits only the buckets that it touches, and corrects the gains of those members. Nothing is sampled: within a
 //! bucket, the ends of views are kept to the tick.
+//!
+//! The *pool* is the set of masts that one run of the search chooses among, and a *member* is one of them, by its
+//! index. A *hole* is a run of ticks that lack a viewer, and is longer than a sliver. A plan's *merit* is minus the
+//! total price of the ticks that lack viewers. A *sector* is a span of a view that the same cameras frame throughout. A
+//! *panorama* holds what is worth seeing from one mast, by direction.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -20,32 +25,35 @@ use crate::support::spans::leading;
 /// What a tick that lacks viewers counts against a plan.
 #[derive(Clone, Copy)]
 pub(super) enum Shortfall {
-    /// Its price for each viewer that it lacks.
+    /// The tick counts its price for each viewer that it lacks.
     EachViewer,
-    /// Its price, less this share of it for the viewers that it has: those are worth something only as a start.
+    /// The tick counts its price, less up to the share `partial_credit` for the viewers that it has. Those viewers are
+    /// worth something only as a start.
     UntilCovered { partial_credit: f64 },
 }
 
-/// The ticks of a bucket from the end of the segment before, along which all is the same.
+/// A run of a bucket's ticks that have the same viewer counts and price. It starts where the segment before it ends.
 #[derive(Clone, Copy)]
 struct BucketSegment {
     end: u32,
     seen: [u16; 2],
-    /// Of one tick. It starts as the tick's weight, and the search raises it where a gap will not close.
+    /// The price of one tick. It starts as the tick's weight, and the search raises it where a hole will not close.
     price: f64,
 }
 
+/// A short span of the axis, with one weight and one need in each lane.
 struct Bucket {
     start: Tick,
     weight: f64,
     needs: [u16; 2],
-    /// What lacking any viewer at all counts for, and what each counts for besides.
+    /// The shortfall of a tick is `for_any` if it lacks any viewer at all, plus `for_each` for each viewer that it
+    /// lacks.
     for_any: f64,
     for_each: f64,
     segments: Vec<BucketSegment>,
-    /// For each lane, where its viewers are in [`PoolCoverage::viewers`].
+    /// For each lane, where the bucket's viewers are in [`PoolCoverage::viewers`].
     viewers: [Range<u32>; 2],
-    /// The standing members that could see some of it.
+    /// The standing members that could see any of the bucket.
     standing: Vec<u32>,
 }
 
@@ -64,44 +72,44 @@ struct Fragment {
     lane: usize,
     from: u32,
     to: u32,
-    /// With cameras, where its pieces are in [`PoolCoverage::sectors`].
+    /// With cameras, where the fragment's pieces are in [`PoolCoverage::sectors`].
     sectors: Range<u32>,
 }
 
-/// The ticks of a fragment from the end of the piece before, which the same cameras frame.
+/// A run of a fragment's ticks that the same cameras frame. It starts where the piece before it ends.
 #[derive(Clone, Copy)]
 struct SectorPiece {
     end: u32,
     bearings: Bearings,
 }
 
-/// A run of ticks that lack a viewer in one lane, and that is no sliver.
+/// A run of ticks that lack a viewer in one lane, and that is longer than a sliver.
 pub(super) struct Hole {
     pub lane: usize,
     pub length: i64,
-    /// Each of its parts: a bucket, and the ticks within that.
+    /// The hole's parts, each as a bucket and the start and end of its ticks within that bucket.
     pub parts: Vec<(u32, u32, u32)>,
 }
 
 pub(super) struct PoolCoverage {
     buckets: Vec<Bucket>,
     viewers: Vec<Viewer>,
-    /// For each member.
+    /// The fragments of each member's view.
     fragments: Vec<Vec<Fragment>>,
     sectors: Vec<SectorPiece>,
     /// For each member, what it would add to `merit` if it saw all round.
     pub gains: Vec<f64>,
-    /// For each member, whether anything in its view has changed since this was last cleared.
+    /// For each member, whether anything in its view has changed since its flag was last cleared.
     pub is_stale: Vec<bool>,
-    /// The price of all that is lacking, as a negative number; and the share that is covered.
+    /// `merit` is minus the price of all that is lacking, and `covered` is the share that is covered.
     pub merit: f64,
     pub covered: f64,
-    /// The buckets that lack something.
+    /// The buckets in which any tick lacks a viewer.
     open: Bag,
     /// The least and the greatest weight of a tick.
     weights: [f64; 2],
     sliver: i64,
-    /// How many viewers and segments it has visited.
+    /// How many viewers and segments have been visited, for counting work.
     pub steps: usize,
 }
 
@@ -116,7 +124,7 @@ impl Bucket {
         if lacks == [0, 0] { 0.0 } else { self.for_any + self.for_each * f64::from(lacks[0] + lacks[1]) }
     }
 
-    /// By how much one more viewer in a lane would lessen the shortfall.
+    /// Returns how much one more viewer in `lane` would lessen the shortfall.
     #[inline]
     fn relief(&self, lacks: [u16; 2], lane: usize) -> f64 {
         match (lacks[lane], lacks[0] + lacks[1]) {
@@ -126,7 +134,7 @@ impl Bucket {
         }
     }
 
-    /// Makes sure that a segment starts at a tick, and gives its place.
+    /// Makes sure that a segment starts at tick `at`, and returns the segment's index.
     #[inline]
     fn split_at(&mut self, at: u32) -> usize {
         let place = self.segments.iter().take_while(|segment| segment.end <= at).count();
@@ -138,14 +146,14 @@ impl Bucket {
         place
     }
 
-    /// The ticks of it that are in a span of the axis.
+    /// Returns the bucket's ticks that are in a span of the axis, as offsets from the bucket's start.
     fn part_of(&self, (from, to): TickSpan) -> (u32, u32) {
         let end = self.segments[self.segments.len() - 1].end;
         [from, to].map(|at| (at - self.start).clamp(0, end.into()) as u32).into()
     }
 
-    /// Adds what one viewer of some ticks of a lane is worth to the sectors between some cuts. `sector` is no later than
-    /// those ticks, and moves on. It gives the steps that it took.
+    /// Adds the worth of one viewer of the ticks `from..to` in `lane` to `worths`, which has an entry for each sector
+    /// between `cuts`. `sector` must be no later than those ticks, and is advanced. Returns the steps taken.
     #[inline]
     fn spread_worth(
         &self,
@@ -177,7 +185,8 @@ impl Bucket {
         steps
     }
 
-    /// What one viewer of some ticks is worth, which is already counted among theirs if `is_counted`.
+    /// Returns the worth of one viewer of the ticks `from..to`. `is_counted` says whether that viewer is already
+    /// counted.
     #[inline]
     fn worth_of_a_viewer(&self, lane: usize, (from, to): (u32, u32), is_counted: bool) -> f64 {
         let (mut worth, mut start) = (0.0, from);
@@ -195,7 +204,7 @@ impl Bucket {
 }
 
 impl PoolCoverage {
-    /// Nothing is seen yet. `sectors` is empty if there are no cameras.
+    /// Makes the coverage of an empty plan. `sectors` is empty unless there are cameras that see by bearing alone.
     pub fn new(
         parts: &[Part],
         shortfall: Shortfall,
@@ -299,8 +308,8 @@ impl PoolCoverage {
         self.steps += 4 * self.fragments[member].len();
     }
 
-    /// Counts in all that a member sees, or with a `change` of -1 counts it out. Without `keeps_gains`, the caller puts
-    /// the gains right.
+    /// Adds all that `member` sees to the counts or, with a `change` of -1, removes it. Unless `keeps_gains` is set,
+    /// the caller must put the gains right.
     pub fn count_view(&mut self, member: usize, change: i16, keeps_gains: bool) {
         for place in 0..self.fragments[member].len() {
             let Fragment { bucket, lane, from, to, .. } = self.fragments[member][place];
@@ -308,7 +317,7 @@ impl PoolCoverage {
         }
     }
 
-    /// The same for a member whose cameras change.
+    /// Updates the counts, as [`Self::count_view`] does, when the cameras of `member` change from `old` to `new`.
     pub fn count_cameras(&mut self, member: usize, old: &[Camera], new: &[Camera], keeps_gains: bool) {
         for place in 0..self.fragments[member].len() {
             let Fragment { bucket, lane, from, ref sectors, .. } = self.fragments[member][place];
@@ -327,7 +336,7 @@ impl PoolCoverage {
         }
     }
 
-    /// The same for any ticks.
+    /// Adds `change` to the counts of `ticks`, as [`Self::count_view`] does for a view.
     pub fn count_ticks(&mut self, ticks: &Ticks, change: i16, keeps_gains: bool) {
         for (lane, span) in ticks.iter().map(|&span| lanes::split_span(span)) {
             for number in self.buckets_meeting(span) {
@@ -339,14 +348,14 @@ impl PoolCoverage {
         }
     }
 
-    /// At least those that meet a span of the axis.
+    /// Returns a superset of the buckets that meet a span of the axis.
     fn buckets_meeting(&self, (from, to): TickSpan) -> Range<usize> {
         let first = self.buckets.partition_point(|bucket| bucket.start <= from).max(1) - 1;
         first..first + leading(&self.buckets[first..], |bucket| bucket.start < to)
     }
 
-    /// Gives each sector between some cuts what a member would gain by seeing it, or would lose without it if it is in the
-    /// `footprint` that the member has.
+    /// Fills `worths` with what `member` would gain by seeing each sector between `cuts`. A sector in the member's
+    /// present `footprint` gets what would be lost without it.
     pub fn fill_worths(&mut self, member: usize, footprint: &Ticks, cuts: &[Tick], worths: &mut Vec<f64>) {
         worths.clear();
         worths.resize(cuts.len().saturating_sub(1), 0.0);
@@ -407,7 +416,7 @@ impl PoolCoverage {
         self.steps += 20 + 4 * bucket.segments.len();
     }
 
-    /// What `merit` would lose without a standing member that sees all round.
+    /// Returns what `merit` would lose without `member`, which stands and sees all round.
     pub fn loss_of_view(&mut self, member: usize) -> f64 {
         let loss = |&Fragment { bucket, lane, from, to, .. }: &Fragment| {
             self.buckets[bucket as usize].worth_of_a_viewer(lane, (from, to), true)
@@ -416,8 +425,8 @@ impl PoolCoverage {
         self.fragments[member].iter().map(loss).sum()
     }
 
-    /// Visits each piece of a member's view that is worth having, or would be if it did not have it. `cameras` are those
-    /// that it has.
+    /// Visits each piece of the view of `member` that would be worth having if the member had no cameras. `cameras` are
+    /// the cameras that it has.
     fn each_piece(&mut self, member: usize, cameras: &[Camera], mut visit: impl FnMut(Bearings, f64)) {
         for &Fragment { bucket: number, lane, from, ref sectors, .. } in &self.fragments[member] {
             self.steps += 2;
@@ -436,7 +445,7 @@ impl PoolCoverage {
         }
     }
 
-    /// What `merit` would lose without all of a member's cameras, and without each one.
+    /// Returns what `merit` would lose without all the `cameras` of `member`, and without each one.
     pub fn loss_of_cameras(&mut self, member: usize, cameras: &[Camera]) -> (f64, Vec<f64>) {
         let (mut of_all, mut of_each) = (0.0, vec![0.0; cameras.len()]);
         self.each_piece(member, cameras, |bearings, worth| {
@@ -449,7 +458,8 @@ impl PoolCoverage {
         (of_all, of_each)
     }
 
-    /// Puts on a panorama what a member could see if its cameras were taken down, and gives what those now see of that.
+    /// Adds to `panorama` what `member` could gain if its `cameras` were taken down. Returns the worth of the part that
+    /// those cameras now see.
     pub fn fill_panorama(&mut self, member: usize, cameras: &[Camera], panorama: &mut Panorama) -> f64 {
         let mut seen = 0.0;
         self.each_piece(member, cameras, |bearings, worth| {
@@ -488,7 +498,7 @@ impl PoolCoverage {
         holes
     }
 
-    /// Adds an amount to the price of a hole, spread evenly along it.
+    /// Adds `amount` to the price of `hole`, spread evenly along it.
     pub fn raise_price(&mut self, hole: &Hole, amount: f64) {
         let rise = amount / hole.length as f64;
         for &(number, from, to) in &hole.parts {
@@ -508,25 +518,25 @@ impl PoolCoverage {
         }
     }
 
-    /// A bucket that a member could see some of, by lot.
+    /// Returns a random bucket that `member` could see any of.
     pub fn bucket_seen_by(&self, member: usize, rng: &mut fastrand::Rng) -> Option<u32> {
         rng.choice(&self.fragments[member]).map(|fragment| fragment.bucket)
     }
 
-    /// The standing members that could see some of a bucket, or of one next to it.
+    /// Returns the standing members that could see any of `bucket`, or of a bucket next to it.
     pub fn standing_around(&self, bucket: u32) -> impl Iterator<Item = usize> {
         let around = bucket.saturating_sub(1) as usize..self.buckets.len().min(bucket as usize + 2);
         self.buckets[around].iter().flat_map(|bucket| &bucket.standing).map(|&member| member as usize)
     }
 
-    /// The members that could see one tick of a bucket.
+    /// Returns the members that could see tick `at` of `bucket` in `lane`.
     pub fn viewers_at(&self, bucket: u32, lane: usize, at: u32) -> impl Iterator<Item = usize> {
         let list = &self.buckets[bucket as usize].viewers[lane];
         let viewers = self.viewers[list.start as usize..list.end as usize].iter();
         viewers.filter(move |viewer| (viewer.from..viewer.to).contains(&at)).map(|viewer| viewer.member as usize)
     }
 
-    /// The places whose prices have risen the most, which have been the hardest to see.
+    /// Returns up to `count` places whose prices have risen the most. These have been the hardest to see.
     pub fn dearest_places(&self, count: usize) -> Vec<TickSpan> {
         let mut places = Vec::new();
         for bucket in &self.buckets {
@@ -547,7 +557,8 @@ impl PoolCoverage {
     }
 }
 
-/// Adds to the gain of each viewer in a list, for each tick that it sees of some. It gives how many it visited.
+/// Adds `each` to the gain of every viewer in `list`, for each tick of `from..to` that it sees. Returns how many
+/// viewers were visited.
 #[inline]
 fn credit(viewers: &[Viewer], gains: &mut [f64], list: &Range<u32>, (from, to): (u32, u32), each: f64) -> usize {
     if each == 0.0 {
@@ -577,13 +588,15 @@ fn even_out_prices(bucket: &mut Bucket) {
     bucket.segments = joined;
 }
 
-/// Where each of the sectors that meet a span ends within it, and its bearings. `rest` moves on to the first of them.
+/// Returns the end within the span, and the bearings, of each sector that meets a span. `rest` is advanced to the first
+/// of those sectors.
 fn sectors_over<'a>(rest: &mut &'a [Sector], (from, to): TickSpan) -> impl Iterator<Item = (Tick, Bearings)> + use<'a> {
     *rest = &rest[rest.iter().take_while(|sector| sector.span.1 <= from).count()..];
     rest.iter().take_while(move |sector| sector.span.0 < to).map(move |sector| (sector.span.1.min(to), sector.bearings))
 }
 
-/// Short buckets list few viewers that miss a change, and long ones cut views into few fragments.
+/// Chooses the length of a bucket. Short buckets list few viewers that a change does not affect, and long buckets cut
+/// views into few fragments.
 fn bucket_length(parts: &[Part], views: &[Arc<Ticks>]) -> i64 {
     let seen: f64 = views.iter().map(|view| view.measure() as f64).sum();
     let pieces: usize = views.iter().map(|view| view.len().max(BUCKETS_IN_A_VIEW)).sum();

@@ -1,18 +1,22 @@
-//! Finding good plans.
+//! The search for good plans.
 //!
-//! One local search serves every goal; only a plain [`cover`] has a quicker one of its own. It holds a plan within an allowance of money, and [moves] to plans that
-//! see more.
+//! One local search serves every goal; only a plain set [`cover`] has a quicker search of its own. The local search
+//! keeps a plan within an *allowance*, the most that it may cost, and [moves] to plans that see more.
 //!
 //! | goal | allowance | a plan is recorded when |
 //! |---|---|---|
 //! | a budget | the budget | it covers more than any before |
 //! | a share | just under the cost of the best plan | it covers the share |
-//! | all | the same | it leaves no hole |
+//! | all | just under the cost of the best plan | it leaves no hole |
 //!
-//! For all, each hole that stays open grows dearer, so that the search learns which places are hard, however short they
-//! are. That is row weighting, on exact stretches.
+//! When all must be seen, the price of each hole that stays open rises, so that the search learns which places are
+//! hard, however short they are. That is row weighting, on exact stretches.
 //!
-//! It works among a [pool] of masts. [`cover`], [`sweep`] and [`relays`] look at all of them, and make the first plan.
+//! The local search chooses among a subset of the masts, the [pool], whose masts are called *members*. [`cover`],
+//! [`sweep`] and [`relays`] look at all the masts, and make the first plan.
+//!
+//! A *hole* is a run of ticks that lack a viewer, and is longer than a sliver. The *survey* is the solver's cache of
+//! views, witnesses and radio hops.
 
 pub(super) mod assembly;
 mod configuration;
@@ -36,23 +40,23 @@ use coverage::Hole;
 use moves::{Leeway, PlanEditor};
 use state::State;
 
-/// One run of the search.
+/// The inputs of one run of the search.
 pub(super) struct Run<'a> {
     pub choices: Choices<'a>,
     pub goal: Goal,
-    /// In order. It holds the masts of `start`.
+    /// The masts to choose among, in sorted order. They include the masts of `start`.
     pub pool: Vec<Mast>,
-    /// Any plan that is connected.
+    /// The plan to start from, which must be connected.
     pub start: &'a Plan,
-    /// For all or a share, a plan has to cost no more than this to be recorded.
+    /// Unless the goal is a budget, a plan has to cost no more than this to be recorded.
     pub most_cost: f64,
-    /// It stops at a plan that costs as little as this, or for a budget that covers as much.
+    /// The run stops at a plan that costs as little as this or, for a budget, that covers as much.
     pub ideal: f64,
     pub seed: u64,
 }
 
 pub(super) struct SearchResult {
-    /// The best plan that was recorded, and the one that it held at the end.
+    /// The best plan that was recorded, and the plan that the search held at the end.
     pub best: Option<Plan>,
     pub last: Plan,
     /// The places that were the hardest to see.
@@ -119,7 +123,7 @@ struct LocalSearch<'a> {
 }
 
 impl LocalSearch<'_> {
-    /// Brings the plan within the allowance, and spends what is left. It says whether that could be done.
+    /// Brings the plan within the allowance, and spends what is left. Returns whether that could be done.
     fn settle_in(&mut self) -> bool {
         loop {
             if !self.editor.trim(&[]) {
@@ -139,7 +143,7 @@ impl LocalSearch<'_> {
         }
     }
 
-    /// Records the plan if it is the best so far, and says whether it did.
+    /// Records the plan if it is the best so far, and returns whether it did.
     fn record(&mut self) -> bool {
         let state = &mut self.editor.state;
         let is_the_best = match self.goal {
@@ -161,7 +165,7 @@ impl LocalSearch<'_> {
         is_the_best
     }
 
-    /// Makes one move, and keeps it unless it loses too much. It says whether there is any point in going on.
+    /// Makes one move, and keeps it unless it loses too much. Returns whether there is any point in going on.
     fn step(&mut self) -> bool {
         let state = &mut self.editor.state;
         let holes = if self.goal == Goal::All { state.coverage.holes() } else { Vec::new() };
@@ -186,7 +190,7 @@ impl LocalSearch<'_> {
         true
     }
 
-    /// Chooses a move and its place by lot. It says whether the plan is usable.
+    /// Makes a random move at a random place. Returns whether the plan is usable.
     fn make_a_move(&mut self, holes: &[Hole]) -> bool {
         let editor = &mut self.editor;
         let hole = editor.rng.choice(holes).filter(|_| editor.by_chance(chance::AT_A_HOLE));
@@ -206,7 +210,7 @@ impl LocalSearch<'_> {
         editor.rebuild(bucket.unwrap_or(0), count)
     }
 
-    /// It is drawn as in simulated annealing, at a steady temperature.
+    /// Draws the loss that a move may be kept with, as in simulated annealing at a steady temperature.
     fn allowed_loss(&mut self) -> f64 {
         let (covered, masts) = (self.editor.state.coverage.covered, self.editor.state.standing.members.len().max(1));
         let temperature = match self.goal {
@@ -217,14 +221,15 @@ impl LocalSearch<'_> {
     }
 }
 
-/// A plan of masts, each with the fewest cameras for what the others leave to it. It sees as much as they do all round.
+/// Returns a plan of `masts`, each with the fewest cameras for what the others leave to it. The plan sees as much as
+/// the masts do all round.
 pub(super) fn equipped(survey: &mut Survey, choices: Choices, goal: Goal, masts: &[Mast]) -> Result<Plan> {
     if choices.camera.is_none() {
         return Ok(Plan::of_masts(masts.iter().copied()));
     }
     let mut state = State::new(survey, choices, goal, masts.to_vec(), PARTIAL_CREDITS[0])?;
     (0..masts.len()).for_each(|member| state.set(member, Some(state.all_round(member))));
-    // The first are aimed while the last still see all round, so a second pass may spare some more.
+    // The first masts are aimed while the last still see all round, so a second pass may save more cameras.
     for member in (0..masts.len()).chain(0..masts.len()) {
         let cameras = state.fewest_cameras(member);
         state.set(member, Some(cameras));
@@ -234,7 +239,7 @@ pub(super) fn equipped(survey: &mut Survey, choices: Choices, goal: Goal, masts:
     Ok(state.plan())
 }
 
-/// A connected plan, less the cameras and the masts that add only slivers and connect no other.
+/// Returns `plan`, which must be connected, less the cameras and masts that add only slivers and connect no other mast.
 pub(super) fn pruned(survey: &mut Survey, choices: Choices, goal: Goal, plan: &Plan) -> Result<Plan> {
     let mut state = State::new(survey, choices, goal, plan.masts(), 0.0)?;
     state.load(plan);

@@ -1,10 +1,15 @@
-//! The moves of the search. Each works within an *allowance* of money, and leaves the plan connected.
+//! The moves of the local search. Each works within an *allowance*, the most that the plan may cost, and leaves the
+//! plan connected.
 //!
 //! - **Rebuild.** Take down a few neighbours, and spend the money again on what gains the most for its cost.
 //! - **Force.** Put up the best mast for one hole, whatever it costs, and then take down what is missed least.
 //!
-//! Both are made of the same three steps: [`fill`](PlanEditor::fill), [`trim`](PlanEditor::trim) and
+//! Both moves are made of the same three steps: [`fill`](PlanEditor::fill), [`trim`](PlanEditor::trim) and
 //! [`connect`](State::connect).
+//!
+//! The *pool* is the set of masts that one run of the search chooses among, and a *member* is one of them, by its
+//! index. A *hole* is a run of ticks that lack a viewer, and is longer than a sliver. A *bucket* is a short span of the
+//! axis of ticks. A *panorama* holds what is worth seeing from one mast, by direction.
 
 use super::coverage::Hole;
 use super::state::{MemberOffer, State};
@@ -16,12 +21,12 @@ pub(super) struct PlanEditor<'a> {
     pub state: State<'a>,
     /// The most that the plan may cost.
     pub allowance: f64,
-    /// It fills no further than to cover this share.
+    /// Filling stops once the plan covers this share.
     pub enough: f64,
-    /// A gain under this is only rounding, and a cost under this stands for one of 0.
+    /// A gain under `least_gain` is only rounding. `least_cost` stands in for a cost of 0.
     pub least_gain: f64,
     pub least_cost: f64,
-    /// The least price of a member that has one.
+    /// The cost of the cheapest member that is not free.
     pub cheapest: f64,
     pub rng: fastrand::Rng,
 }
@@ -30,11 +35,11 @@ pub(super) struct PlanEditor<'a> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Leeway<'a> {
     pub barred: &'a [usize],
-    /// The chance that it overlooks each.
+    /// The chance that the step skips each member.
     pub skip_chance: f64,
-    /// It may take one that no hop joins to the plan.
+    /// Whether the step may take a member that no hop joins to the plan.
     pub may_strand: bool,
-    /// It passes over the standing members, which could take more cameras.
+    /// Whether the step passes over the standing members, which could take more cameras.
     pub is_for_a_mast: bool,
 }
 
@@ -51,7 +56,8 @@ impl PlanEditor<'_> {
         self.rng.f64() < chance
     }
 
-    /// Takes down a few members that watch around a bucket, and builds anew. It says whether the plan is usable.
+    /// Takes down up to `count` members that watch around the bucket `around`, and builds anew. Returns whether the
+    /// plan is usable.
     pub fn rebuild(&mut self, around: u32, count: usize) -> bool {
         let (gone, has_cameras) = (self.neighbours_around(around, count), self.state.choices.camera.is_some());
         for (turn, &member) in gone.iter().enumerate() {
@@ -79,14 +85,14 @@ impl PlanEditor<'_> {
             return false;
         }
         if self.state.mesh.is_none() {
-            // All but the last were chosen before the others were there.
+            // Every added member but the last was chosen before the later ones were there.
             self.choose_again(&added[..added.len().saturating_sub(1)]);
         }
         self.fill(Leeway::default());
         true
     }
 
-    /// Connects the plan again after some members have gone, and says whether it could.
+    /// Connects the plan again after the members in `gone` have been taken down, and returns whether it could.
     fn reconnect_around(&mut self, gone: &[usize], leeway: Leeway) -> bool {
         let (is_near, may_strand) = (self.near_in_hops(gone), self.by_chance(chance::STRANDED));
         let first = self.by_chance(chance::BEFORE_RELAYS).then(|| self.add_best(Leeway { may_strand, ..leeway }));
@@ -94,7 +100,7 @@ impl PlanEditor<'_> {
         self.state.connect(&|member| (is_far || is_near[member]) && !leeway.barred.contains(&member), &mut self.rng)
     }
 
-    /// Takes down each of some members in turn, and spends its money afresh.
+    /// Takes down each of `members` in turn, and spends its money afresh.
     fn choose_again(&mut self, members: &[usize]) {
         for &member in members {
             if self.state.stands(member) && !self.state.is_built(member) && self.state.coverage.covered < self.enough {
@@ -104,8 +110,8 @@ impl PlanEditor<'_> {
         }
     }
 
-    /// Puts up what is best for one tick of a hole, and pays for it elsewhere. If the plan is then usable, it gives the
-    /// members that it took down.
+    /// Puts up the best offer for one tick of `hole`, and pays for it elsewhere. Returns the members that were taken
+    /// down, or `None` if the plan is not usable.
     pub fn force(&mut self, hole: &Hole, barred: &[usize]) -> Option<Vec<usize>> {
         let &(bucket, from, to) = self.rng.choice(&hole.parts)?;
         let viewers = Vec::from_iter(self.state.coverage.viewers_at(bucket, hole.lane, self.rng.u32(from..to)));
@@ -126,7 +132,7 @@ impl PlanEditor<'_> {
         Some(gone)
     }
 
-    /// Adds what gains the most for its cost, while anything fits and helps. It gives the members that it put up.
+    /// Adds what gains the most for its cost, while anything fits and helps. Returns the members that were put up.
     pub fn fill(&mut self, leeway: Leeway) -> Vec<usize> {
         let mut added = Vec::new();
         while self.state.coverage.covered < self.enough {
@@ -173,7 +179,7 @@ impl PlanEditor<'_> {
         money: f64,
         leeway: Leeway,
     ) -> Option<MemberOffer> {
-        // Where the money buys only one more, what that costs does not matter.
+        // Where the money buys only one more mast, that mast's cost does not matter.
         let least_counted = if money < 2.0 * self.cheapest { money.max(self.least_cost) } else { self.least_cost };
         let (mut best, mut best_rate) = (None, 0.0);
         for member in among {
@@ -187,8 +193,9 @@ impl PlanEditor<'_> {
         best.map(|member| MemberOffer { member, cameras: Vec::new(), gain: 0.0, cost: 0.0 })
     }
 
-    /// Aiming takes far longer than looking up a gain. So it aims the standing members that could see more, those that
-    /// would gain the most if they saw all round, and a few others by lot.
+    /// Returns the best offer of cameras. Aiming takes far longer than looking up a gain, so only these members are
+    /// aimed: the standing ones that could see more, those that would gain the most if they saw all round, and a few at
+    /// random.
     fn best_camera_offer(
         &mut self,
         among: impl Iterator<Item = usize>,
@@ -229,8 +236,8 @@ impl PlanEditor<'_> {
         best
     }
 
-    /// Takes down the masts and cameras that are missed least for what they save, until the plan fits. Those of `spared`
-    /// go last. It says whether it could.
+    /// Takes down the masts and cameras that are missed least for what they save, until the plan fits the allowance.
+    /// The members in `spared` go last. Returns whether the plan fits.
     pub fn trim(&mut self, spared: &[usize]) -> bool {
         while !self.fits() {
             let excess = self.state.cost - self.allowance;
@@ -246,7 +253,8 @@ impl PlanEditor<'_> {
         true
     }
 
-    /// A member, and the place of one of its cameras or else all of it. A saving counts only as far as the `excess`.
+    /// Returns what would be missed least for its saving: a member, and the index of one of its cameras or `None` for
+    /// the whole member. A saving counts only up to `excess`.
     fn least_missed(&mut self, excess: f64, spared: &[usize]) -> Option<(usize, Option<usize>)> {
         let (is_needed, choices) = (self.state.needed_as_relays(), self.state.choices);
         let (mut least, mut least_rate) = (None, f64::INFINITY);
@@ -262,7 +270,7 @@ impl PlanEditor<'_> {
             let one_camera =
                 loss.least_camera.map(|(place, loss)| (Some(place), loss, choices.cost_of_camera(cameras[place])));
             for (camera, loss, saving) in whole.into_iter().chain(one_camera).filter(|option| option.2 > 0.0) {
-                // Of two that lose nothing, the dearer goes.
+                // Of two options that lose nothing, the dearer goes.
                 let rate = loss / saving.min(excess) - self.least_gain * saving / self.state.cost / excess;
                 if rate < least_rate {
                     (least, least_rate) = (Some((member, camera)), rate);
@@ -272,7 +280,7 @@ impl PlanEditor<'_> {
         least
     }
 
-    /// Takes down those of some members that have no camera and that nobody needs as a relay.
+    /// Takes down any of `members` that has no camera and is not needed as a relay.
     fn drop_idle(&mut self, members: &[usize]) {
         for &member in members {
             let is_idle = self.state.stands(member) && self.state.cameras_of(member).is_empty();
@@ -285,8 +293,8 @@ impl PlanEditor<'_> {
         }
     }
 
-    /// Up to `count` standing members: one that watches around a bucket, and then each that watches next to one before,
-    /// or has a hop to it.
+    /// Returns up to `count` standing members. The first watches around `bucket`, and each later one watches next to an
+    /// earlier one, or has a hop to it.
     fn neighbours_around(&mut self, mut bucket: u32, count: usize) -> Vec<usize> {
         let mut found: Vec<usize> = Vec::new();
         for _ in 0..8 * count {
@@ -310,7 +318,7 @@ impl PlanEditor<'_> {
         found
     }
 
-    /// For each member, whether it has a hop to one of some, or to a standing neighbour of one.
+    /// Returns, for each member, whether it has a hop to one of `members`, or to a standing neighbour of one.
     fn near_in_hops(&self, members: &[usize]) -> Vec<bool> {
         let Some(mesh) = &self.state.mesh else { return Vec::new() };
         let mut is_near = vec![false; self.state.pool.len()];

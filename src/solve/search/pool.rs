@@ -1,7 +1,8 @@
-//! Which masts one run of the search chooses among.
+//! Chooses the *pool*: the masts that one run of the search chooses among.
 //!
-//! Views are dear, and each member slows every move that it could see. So a pool holds the masts of the best plans,
-//! those that the prices favour, those that see the hardest places, and those that stand near a mast of the plan.
+//! Views take much work, and each mast of the pool slows every move that it could see. So a pool holds the masts of the
+//! best plans, those that the prices (the dual values behind the bound) favour, those that see the hardest places, and
+//! those that stand near a mast of the plan.
 
 use std::collections::BTreeSet;
 
@@ -19,14 +20,14 @@ pub(in crate::solve) struct Hints<'a> {
     /// The masts of the plan that the search starts from, and others that must be in the pool.
     pub planned: &'a [Mast],
     pub required: &'a [Mast],
-    /// Those that the prices favour, the most promising first.
+    /// The masts that the prices favour, the most promising first.
     pub favoured: &'a [Mast],
     pub hard_places: &'a [TickSpan],
     /// Whether a bound has left a mast any chance of being in a better plan.
     pub is_open: &'a dyn Fn(Mast) -> bool,
 }
 
-/// It takes new views for at most `view_work`.
+/// Returns the pool, in sorted order. The new views that its optional masts need take at most `view_work`.
 pub(in crate::solve) fn choose(
     survey: &Survey,
     choices: Choices,
@@ -55,7 +56,7 @@ pub(in crate::solve) fn choose(
     let mut near = Vec::new();
     let each = (3 * size / hints.planned.len().max(1)).clamp(4, 200);
     for &mast in hints.planned {
-        // The nearest are the likeliest.
+        // The nearest masts are the likeliest to be taken.
         let ranked = survey.sight.masts_near(mast, each).into_iter().enumerate();
         near.extend(ranked.map(|(rank, other)| (rng.usize(..=rank + 3), other)));
     }
@@ -86,14 +87,14 @@ pub(in crate::solve) fn choose(
 
 struct Pool<'p, 'a, 'c> {
     masts: BTreeSet<Mast>,
-    /// How many more may be taken that have not been looked from.
+    /// How many more masts may be taken whose views are not cached.
     new_views: usize,
     survey: &'p Survey<'a, 'c>,
     is_open: &'p dyn Fn(Mast) -> bool,
 }
 
 impl Pool<'_, '_, '_> {
-    /// Adds up to `count` more, for which it may use a share of the new views that are left.
+    /// Adds up to `count` of `masts`, using at most `share_of_views` of the new views that are left.
     fn take(&mut self, masts: impl Iterator<Item = Mast>, count: usize, share_of_views: f64) {
         let (goal, views_to_leave) =
             (self.masts.len() + count, (self.new_views as f64 * (1.0 - share_of_views)) as usize);

@@ -1,4 +1,6 @@
-//! Among all the masts: which of them can be connected at all, and which relays join a plan up.
+//! Radio searches among all the masts: which masts can be connected at all, and which relays connect a plan.
+//!
+//! A mast's *prominence* scores its height against that of its neighbours in the list of masts.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -12,8 +14,8 @@ use crate::solve::tuning::work;
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// For each mast, how many rounds it wins of a contest of height among its neighbours in the list. The masts with high
-/// scores are high, and spread out.
+/// Returns each mast's prominence: how many rounds it wins in a knockout contest of height among its neighbours in the
+/// list. The masts with high scores are high, and spread out.
 pub(super) fn prominence(hops: &dyn Hops) -> Result<Vec<u8>> {
     let mut wins = memory::collect(std::iter::repeat_n(0, hops.count()))?;
     let mut left = memory::collect((0..hops.count() as u32).map(Mast))?;
@@ -25,8 +27,8 @@ pub(super) fn prominence(hops: &dyn Hops) -> Result<Vec<u8>> {
     Ok(wins)
 }
 
-/// The masts that could reach a gateway; or if there is none, each group that could reach each other. Each list is in
-/// order. It looks on from the most prominent first, for they leave the fewest to ask about.
+/// Returns the masts that could reach a gateway or, if there is none, each group of masts that could reach each other.
+/// Each list is sorted. The most prominent masts are expanded first, because they leave the fewest hops to test.
 pub(crate) fn networks(hops: &dyn Hops, gateways: &[Mast], control: &Control) -> Result<Vec<Vec<Mast>>> {
     let (prominence, mut found) = (prominence(hops)?, Vec::new());
     let mut unreached = memory::collect((0..hops.count() as u32).map(Mast))?;
@@ -55,8 +57,8 @@ pub(crate) fn networks(hops: &dyn Hops, gateways: &[Mast], control: &Control) ->
     Ok(found)
 }
 
-/// Some masts, and relays that make them one group: single ones that join the most groups for their cost, and where
-/// there is none, chains by shortest paths.
+/// Returns `masts` with relays that make them one group. It adds the single relays that join the most groups for their
+/// cost and, where there is none, chains along shortest paths.
 pub(in crate::solve) fn joined(
     masts: &[Mast],
     choices: Choices,
@@ -87,14 +89,14 @@ pub(in crate::solve) fn joined(
     Ok(groups.masts)
 }
 
-/// Standing masts, by their places in `masts`, as groups that reach each other.
+/// A union-find structure that puts the standing masts, by their indices in `masts`, in connected groups.
 struct Groups<'a> {
     masts: Vec<Mast>,
-    /// Following these leads to the one mast that stands for a group, which has its size.
+    /// Each mast's parent. Following parents leads to the group's leader, whose entry in `sizes` is the group's size.
     leaders: Vec<usize>,
     sizes: Vec<usize>,
     count: usize,
-    /// For each candidate, some standing masts that it has a hop to: one at least of each group that it touches.
+    /// For each candidate, standing masts that it has a hop to: at least one from each group that it touches.
     touching: Vec<Vec<usize>>,
     is_standing: Vec<bool>,
     joiners: BinaryHeap<Joiner>,
@@ -103,19 +105,20 @@ struct Groups<'a> {
     choices: Choices<'a>,
 }
 
-/// A mast that touched several groups when it was last looked at. The best is the greatest.
+/// A mast that had hops to several groups when it was last checked. The best joiner compares as the greatest.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Joiner {
-    /// The bits of its cost for each group that it saves. Costs are never negative, so their bits sort as they do.
+    /// The bits of the mast's cost for each group that it saves. Costs are never negative, so their bits sort as they
+    /// do.
     price: Reverse<u64>,
     prominence: u8,
     mast: Mast,
 }
 
-/// The last relay of a chain. The greatest is the one to look on from.
+/// The last relay of a chain. The end that compares as the greatest is expanded next.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct ChainEnd {
-    /// It is among the first [`RELAY_BEAM`] at its number of hops, or has not been counted yet.
+    /// Whether this end is among the first [`RELAY_BEAM`] at its number of hops, or has not been counted yet.
     is_in_beam: bool,
     /// The bits of the chain's cost.
     cost: Reverse<u64>,
@@ -170,7 +173,8 @@ impl Groups<'_> {
         Ok(())
     }
 
-    /// A mast that costs more than two relays for each group that it saves is left to the search for chains.
+    /// Returns `mast` as a joiner, if it would join groups. A mast that costs more than two relays for each group that
+    /// it saves is left to the search for chains.
     fn as_joiner(&mut self, mast: Mast) -> Option<Joiner> {
         let mut groups = Vec::from_iter(self.touching[mast.index()].iter().map(|&place| self.leader(place)));
         groups.sort_unstable();
@@ -191,7 +195,7 @@ impl Groups<'_> {
         }
     }
 
-    /// The cheapest relays that it finds from the smallest group to any other.
+    /// Returns the cheapest chain of relays that is found from the smallest group to any other.
     fn chain_from_the_smallest(&self, graph: &mut HopGraph, meter: &Meter) -> Result<Vec<Mast>> {
         let places = 0..self.masts.len();
         let smallest = places.clone().map(|place| self.leader(place)).min_by_key(|&leader| self.sizes[leader]);
@@ -199,7 +203,8 @@ impl Groups<'_> {
         let group = Vec::from_iter(places.filter(|&place| is_in_group(place)).map(|place| self.masts[place]));
         let (hops, beam) = (graph.links.hops, if self.touching.len() > FEW_MASTS { RELAY_BEAM } else { usize::MAX });
 
-        // Each relay that has been reached, with the one before it; and the cheapest that touches another group.
+        // `before` maps each relay that has been reached to the one before it. `best` is the cheapest relay that
+        // touches another group.
         let mut before: HashMap<Mast, Option<Mast>> = HashMap::new();
         let (mut best, mut best_cost) = (None, f64::INFINITY);
         let (mut ends, mut looked_from) = (BinaryHeap::new(), Vec::new());

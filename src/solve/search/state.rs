@@ -1,6 +1,10 @@
-//! One plan under change, among a pool of masts whose views are known. Each change can be taken back.
+//! The plan that the local search is changing. Each change can be undone.
 //!
-//! A *member* is a mast of the pool, by its place there.
+//! The *pool* is the set of masts that the search chooses among, whose views are known. A *member* is a mast of the
+//! pool, by its index there. A member *stands* if it is in the plan.
+//!
+//! A plan's *merit* is minus the total price of the ticks that lack viewers. A *panorama* holds what is worth seeing
+//! from one mast, by direction. A *sector* is a span of a view that the same cameras frame throughout.
 
 use super::configuration::Configurator;
 use super::coverage::{PoolCoverage, Shortfall};
@@ -14,9 +18,9 @@ use crate::solve::tuning::work;
 
 pub(super) struct State<'a> {
     pub choices: Choices<'a>,
-    /// In order.
+    /// The members' masts, in sorted order.
     pub pool: Vec<Mast>,
-    /// Of each member's mast.
+    /// The cost of each member's mast.
     pub costs: Vec<f64>,
     pub coverage: PoolCoverage,
     /// The hops among the members, if the plan must be connected.
@@ -24,26 +28,26 @@ pub(super) struct State<'a> {
     pub standing: Bag,
     /// For each member, its cameras if it stands.
     cameras: Vec<Option<Vec<Camera>>>,
-    /// For each member, the standing ones that it has a hop to.
+    /// For each member, the standing members that it has a hop to.
     pub hops_to_plan: Vec<Vec<usize>>,
-    /// For each member, the first member on its site; and for those, whether the site is taken.
+    /// For each member, the first member on its site. That member indexes `is_site_taken`.
     site: Vec<usize>,
     is_site_taken: Vec<bool>,
     losses: Vec<Loss>,
     pub cost: f64,
-    /// Cameras are aimed by the first, unless there are models to choose from.
+    /// `panorama` aims the cameras, unless there are models to choose from. Then `configurator` does.
     panorama: Panorama,
     configurator: Configurator<'a>,
     undo_point: Option<UndoPoint>,
-    /// Those of its steps that the coverage and the panorama do not count.
+    /// The steps of work that `coverage`, `panorama` and `configurator` do not count.
     pub steps: usize,
 }
 
-/// What a standing member's going would take from the merit.
+/// The merit that would be lost by taking down a standing member.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Loss {
     pub of_all: f64,
-    /// The place of the camera that would be missed least for its cost, and what that alone would take.
+    /// The index of the camera that would be missed least for its cost, and the merit lost without that camera alone.
     pub least_camera: Option<(usize, f64)>,
 }
 
@@ -60,12 +64,13 @@ struct UndoPoint {
     merit: f64,
     covered: f64,
     cost: f64,
-    /// Each member that has changed since, with what it had.
+    /// Each member that has changed since the undo point, with the cameras that it had.
     changes: Vec<(usize, Option<Vec<Camera>>)>,
 }
 
 impl<'a> State<'a> {
-    /// Nothing stands yet. `pool` is in order. `partial_credit` is as for [`Shortfall::UntilCovered`].
+    /// Makes a state in which nothing stands. `pool` must be sorted. `partial_credit` is as for
+    /// [`Shortfall::UntilCovered`].
     pub fn new(
         survey: &mut Survey,
         choices: Choices<'a>,
@@ -132,7 +137,7 @@ impl<'a> State<'a> {
         self.choices.is_built(self.pool[member])
     }
 
-    /// Whether no mast stands on a member's site.
+    /// Returns whether no mast stands on the site of `member`.
     #[inline]
     pub fn is_vacant(&self, member: usize) -> bool {
         !self.is_site_taken[self.site[member]]
@@ -142,7 +147,7 @@ impl<'a> State<'a> {
         self.cameras[member].as_deref().unwrap_or_default()
     }
 
-    /// Gives a member these cameras, and so puts it up; or with `None`, takes it down.
+    /// Puts `member` up with `cameras` or, with `None`, takes it down.
     pub fn set(&mut self, member: usize, cameras: Option<Vec<Camera>>) {
         let before = self.replace(member, cameras, true);
         self.undo_point.iter_mut().for_each(|undo_point| undo_point.changes.push((member, before.clone())));
@@ -195,7 +200,7 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Starts to note the changes, until they are kept or taken back.
+    /// Starts to record changes, until they are kept or taken back.
     pub fn begin(&mut self) {
         let PoolCoverage { gains, merit, covered, .. } = &self.coverage;
         let (gains, changes) = (gains.clone(), Vec::new());
@@ -236,7 +241,7 @@ impl<'a> State<'a> {
         self.losses[member]
     }
 
-    /// Where there are models, tells the outfitter what each of a member's sectors is worth.
+    /// Tells the configurator what each sector of `member` is worth, where there are models.
     fn fill_worths(&mut self, member: usize) {
         if let Some(camera_options) = self.configurator.camera_options_by_mast.get(member) {
             let footprint = camera_options.footprint(self.cameras[member].as_deref().unwrap_or_default());
@@ -244,7 +249,7 @@ impl<'a> State<'a> {
         }
     }
 
-    /// As for [`Self::camera_offer`], where there are models.
+    /// Does the work of [`Self::camera_offer`] where there are models.
     fn configuration_offer(
         &mut self,
         member: usize,
@@ -261,9 +266,9 @@ impl<'a> State<'a> {
         Some(MemberOffer { member, cameras, gain: configuration.worth, cost: mast_cost + configuration.cost })
     }
 
-    /// Aims a member's cameras afresh, with whatever number of them gains the most for its cost, within some money. A
-    /// standing member keeps at least as many as it has. `rate` says what a gain is worth for a cost; it has to beat
-    /// `to_beat`.
+    /// Aims the cameras of `member` afresh, with the number of them that gains the most for its cost within `money`. A
+    /// standing member keeps at least as many as it has. `rate` scores a gain for a cost, and the offer's score has to
+    /// beat `to_beat`.
     pub fn camera_offer(
         &mut self,
         member: usize,
@@ -298,7 +303,8 @@ impl<'a> State<'a> {
         })
     }
 
-    /// The fewest cameras, or with models some cheap ones, with which a member sees all that the other members leave to it.
+    /// Returns the fewest cameras (or, with models, cheap ones) with which `member` sees all that the other members
+    /// leave to it.
     pub fn fewest_cameras(&mut self, member: usize) -> Vec<Camera> {
         if self.choices.has_models() {
             self.fill_worths(member);
@@ -314,7 +320,7 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Cameras with which a member sees all of its view.
+    /// Returns cameras with which `member` sees all of its view.
     pub fn all_round(&self, member: usize) -> Vec<Camera> {
         match self.configurator.camera_options_by_mast.get(member) {
             Some(camera_options) => camera_options.cameras().to_vec(),
@@ -322,7 +328,7 @@ impl<'a> State<'a> {
         }
     }
 
-    /// What it has done since this was last asked, as for [`Limit::work`](crate::cover::Limit::work).
+    /// Returns the work done since the last call, in the units of [`Limit::work`](crate::cover::Limit::work).
     pub fn take_work(&mut self) -> f64 {
         let counters =
             [&mut self.steps, &mut self.coverage.steps, &mut self.panorama.steps, &mut self.configurator.steps];

@@ -1,8 +1,10 @@
-//! A complete plan of masts that see all round, made quickly: take the first place that is still blind, add the viewer
-//! that sees the most of what is left, and go on.
+//! The *sweep*, a quick greedy method for a complete plan of masts that see all round. It takes the first place that is
+//! still blind, adds the viewer that sees the most of what is left, and goes on.
 //!
 //! Where the range is short, each mast then reaches as far along the line as it can, and the places that called for
 //! the masts share no viewer. So the plan is nearly the cheapest, and those witnesses nearly prove it.
+//!
+//! The *survey* is the solver's cache of views, witnesses and radio hops.
 
 use std::collections::HashSet;
 
@@ -18,9 +20,9 @@ use crate::support::spans::Remainder;
 
 #[derive(Clone, Copy)]
 pub(in crate::solve) enum Pace {
-    /// It asks for all the viewers of each place, and keeps it as a witness. Once it is late, it hurries.
+    /// The sweep finds all the viewers of each place, and keeps the place as a witness. Once time runs out, it hurries.
     CarefulUntil(Until),
-    /// It takes one of the nearest viewers, at several places side by side.
+    /// The sweep takes one of the nearest viewers, at several places in parallel.
     Hurried,
 }
 
@@ -28,12 +30,12 @@ pub(in crate::solve) enum Pace {
 struct BlindPlace {
     place: TickSpan,
     witness: Option<Witness>,
-    /// The masts that were tried, each with its view unless that was known.
+    /// The masts that were tried, each with its view unless that was already cached.
     tried: Vec<(Mast, Option<Ticks>)>,
 }
 
-/// `start`, and enough more masts to give each tick as many viewers as it requires, up to `levels`. If that is several,
-/// each mast is the tallest on its site.
+/// Returns `start` and enough more masts to give each tick as many viewers as it requires, up to `levels`. If `levels`
+/// is more than 1, each mast is the tallest on its site.
 pub(in crate::solve) fn sweep(
     survey: &mut Survey,
     choices: Choices,
@@ -80,7 +82,7 @@ pub(in crate::solve) fn sweep(
                         unseeable.push(place);
                         rest.remove(&[place]);
                     }
-                    // Those that were tried are now known to miss it, and others will be.
+                    // The masts that were tried are now known to miss the place, so others will be tried next.
                     None => {}
                 }
             }
@@ -91,7 +93,7 @@ pub(in crate::solve) fn sweep(
     Ok(in_order(&plan))
 }
 
-/// Ticks that cut a set into so many parts of about the same size.
+/// Divides `ticks` into up to `count` sections of about the same size, and returns where each starts.
 fn section_starts(ticks: &Ticks, count: usize) -> Vec<Tick> {
     let (step, mut starts, mut due) = (ticks.measure() / count as i64 + 1, Vec::new(), 0);
     for &(from, to) in ticks.iter() {
@@ -104,7 +106,7 @@ fn section_starts(ticks: &Ticks, count: usize) -> Vec<Tick> {
     starts
 }
 
-/// The first blind place of each strand. Slivers on the way are dropped.
+/// Returns the first blind place from each of `starts` on. Slivers on the way are dropped from `rest`.
 fn next_places(rest: &mut Remainder<Tick>, starts: &[Tick], sliver: i64) -> Vec<TickSpan> {
     let mut places = Vec::new();
     for &start in starts {
@@ -155,7 +157,8 @@ fn look_at(
     )
 }
 
-/// A few of the cheapest viewers, evenly spread through the list. Along a line, its ends reach the furthest.
+/// Returns a few of the cheapest `viewers`, evenly spread through the list. Along a line, the masts at the ends of the
+/// list reach the furthest.
 fn promising(viewers: &[Mast], choices: Choices) -> Vec<Mast> {
     let least = viewers.iter().map(|mast| choices.costs[mast.index()]).fold(f64::INFINITY, f64::min);
     let cheap = Vec::from_iter(viewers.iter().copied().filter(|mast| choices.costs[mast.index()] <= 1.25 * least));

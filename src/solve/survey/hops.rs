@@ -1,4 +1,7 @@
-//! The hops that have been judged. Among many masts there are far too many to judge them all.
+//! A cache of the radio hops that have been *judged*, that is, tested. Among many masts there are far too many hops to
+//! test them all.
+//!
+//! A mast's *ring* is the set of masts that it has a hop to. A *mesh* is the graph of radio hops among masts.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,11 +18,12 @@ pub(in crate::solve) struct HopGraph<'a, 'c> {
     pub links: Links<'a>,
     meter: &'a Meter<'a, 'c>,
     threads: usize,
-    /// Every pair of the masts that have a list here has been judged. It holds the others of them that one reaches.
+    /// For each judged mast, the other judged masts that it has a hop to. Every pair of masts that have lists here has
+    /// been tested.
     among_judged: Vec<Option<Vec<Mast>>>,
     judged_count: usize,
     hops_held: usize,
-    /// For a few masts, all that they reach.
+    /// The rings of a few masts: all the masts that each has a hop to.
     rings: HashMap<Mast, Arc<Masts>>,
 }
 
@@ -29,7 +33,7 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         Ok(Self { links, meter, threads, among_judged, judged_count: 0, hops_held: 0, rings: HashMap::new() })
     }
 
-    /// For each of some masts, all the others that it has a hop to.
+    /// Returns the ring of each of `masts`: all the other masts that it has a hop to.
     pub fn rings(&mut self, masts: &[Mast]) -> Result<Vec<Arc<Masts>>> {
         if self.rings.len() > 10_000 + masts.len() {
             self.rings = masts.iter().filter_map(|mast| self.rings.remove_entry(mast)).collect();
@@ -50,14 +54,14 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         Ok(masts.iter().map(|mast| self.rings[mast].clone()).collect())
     }
 
-    /// The masts outside a group that it has a hop to.
+    /// Returns the masts outside `group` that any mast of it has a hop to.
     pub fn ring_around(&mut self, group: &[Mast]) -> Result<Masts> {
         let rings = self.rings(group)?;
         self.meter.spend(work::SORTED_SPAN * rings.iter().map(|ring| ring.len()).sum::<usize>() as f64);
         Ok(Masts::union_of(rings.iter().map(|ring| &**ring))?.minus(&Masts::of(group.iter().copied())))
     }
 
-    /// The hops among some masts, which are in order.
+    /// Returns the hops among `masts`, which must be sorted.
     pub fn mesh(&mut self, masts: &[Mast]) -> Result<Mesh> {
         self.judge_among(masts)?;
         let neighbours = |mast: &Mast| {
@@ -71,7 +75,7 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         })
     }
 
-    /// Those of some masts, which are in order, that reach each other. The gateways' group is the first.
+    /// Splits `masts`, which must be sorted, into connected groups. The gateways' group is the first.
     pub fn groups(&mut self, masts: &[Mast]) -> Result<Vec<Vec<Mast>>> {
         let named = |mut group: Vec<usize>| {
             group.sort_unstable();
@@ -80,12 +84,12 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         Ok(self.mesh(masts)?.groups().into_iter().map(named).collect())
     }
 
-    /// Whether every hop has been judged.
+    /// Returns whether every hop has been judged.
     pub fn is_whole(&self) -> bool {
         self.judged_count == self.among_judged.len()
     }
 
-    /// About what it would take to judge every hop that is left.
+    /// Estimates the work of judging every hop that is left.
     pub fn work_to_judge_all(&self) -> f64 {
         let (hops, count) = (self.links.hops, self.among_judged.len());
         let sample = (0..count as u32).step_by(count.div_ceil(20).max(1)).map(|mast| hops.near(Mast(mast)).measure());
@@ -94,7 +98,7 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         count as f64 * (1.0 - share_judged.powi(2)) * (work::MASTS_NEAR + work::HOP * near / 2.0)
     }
 
-    /// Judges every hop that is left, unless it gets late or there are too many to keep.
+    /// Judges every hop that is left, unless time runs out or there are too many to keep.
     pub fn judge_all(&mut self, end: Until) -> Result<()> {
         for batch in Vec::from_iter((0..self.among_judged.len() as u32).map(Mast)).chunks(512) {
             if self.meter.is_late(end) || self.hops_held > HOPS_KEPT {
@@ -109,12 +113,12 @@ impl<'a, 'c> HopGraph<'a, 'c> {
         self.hops_held
     }
 
-    /// The masts that one has a hop to, of those that have been judged with it.
+    /// Returns the masts that `mast` has a hop to, among those that have been judged with it.
     pub fn judged_neighbours(&self, mast: Mast) -> &[Mast] {
         self.among_judged[mast.index()].as_deref().unwrap_or_default()
     }
 
-    /// Judges the hops from some masts to each other, and to all that were judged before.
+    /// Judges the hops from `masts` to each other, and to all the masts that were judged before.
     pub fn judge_among(&mut self, masts: &[Mast]) -> Result<()> {
         let is_fresh = |all: &[Option<Vec<Mast>>], mast: &Mast| all[mast.index()].is_none();
         if self.hops_held > HOPS_KEPT && masts.iter().any(|mast| is_fresh(&self.among_judged, mast)) {

@@ -1,5 +1,7 @@
-//! What the solver has found out about sight and radio. None of it depends on a goal or on a price, so the search and
-//! the bounds share it.
+//! The *survey*: the solver's cache of views, witnesses and radio hops. None of it depends on a goal or on a price, so
+//! the search and the bounds share it.
+//!
+//! A *sector* is a span of a view that the same cameras frame throughout. An *installation* is a mast with its cameras.
 
 mod hops;
 mod witnesses;
@@ -19,27 +21,29 @@ use crate::sight::{TickSpan, Ticks};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
+/// The cache of what the solver has found out about sight and radio.
 pub(super) struct Survey<'a, 'c> {
     pub sight: &'a dyn Sight,
-    /// The problem's, less what only rounding had put within sight.
+    /// The problem's demand, less the ticks that only rounding had put within sight.
     pub demand: Demand,
     pub hops: Option<HopGraph<'a, 'c>>,
     pub meter: &'a Meter<'a, 'c>,
     pub threads: usize,
     /// Witnesses that have proved hard to see, with all their viewers.
     pub witnesses: Vec<Witness>,
-    /// For each mast that has been looked from, what it sees of the demand.
+    /// For each mast whose view is cached, what it sees of the demand.
     views: Vec<Option<Arc<Ticks>>>,
     sectors: HashMap<Mast, Arc<[Sector]>>,
     camera_options_by_mast: Vec<Option<Arc<CameraOptions>>>,
-    /// What they are for. It stays as it is, so that one which is forgotten comes back the same.
+    /// The ticks that camera options are computed for. These never change, so options that are dropped from the cache
+    /// come back the same.
     first_required: &'a Ticks,
     camera_options_held: usize,
     spans_held: usize,
     sectors_held: usize,
 }
 
-/// The views that are at hand, for any thread to read.
+/// The cached views, for any thread to read.
 #[derive(Clone, Copy)]
 pub(super) struct KnownViews<'a>(&'a [Option<Arc<Ticks>>]);
 
@@ -48,7 +52,8 @@ impl<'a> KnownViews<'a> {
         self.0[mast.index()].as_ref()
     }
 
-    /// Sight names some viewers that miss a span by a hair. Where a mast's view is at hand, that has the last word.
+    /// Returns whether the cached view of `mast` misses the span. [`Sight::viewers`] names a few masts that just miss,
+    /// and a view has the last word.
     pub fn is_miss(self, mast: Mast, (from, to): TickSpan) -> bool {
         self.get(mast).is_some_and(|view| view.meeting(from, to).is_empty())
     }
@@ -79,7 +84,7 @@ impl<'a, 'c> Survey<'a, 'c> {
         })
     }
 
-    /// The threads that are worth starting for so much work.
+    /// Returns how many threads are worth starting for `work`.
     pub fn threads_for(&self, work: f64) -> usize {
         Workers { threads: self.threads, microseconds: work }.threads_for(1)
     }
@@ -88,7 +93,7 @@ impl<'a, 'c> Survey<'a, 'c> {
         KnownViews(&self.views)
     }
 
-    /// What each of some masts sees of the demand, all round. No mast may be listed twice.
+    /// Returns what each of `masts` sees of the demand, all round. No mast may be listed twice.
     pub fn views(&mut self, masts: &[Mast]) -> Result<Vec<Arc<Ticks>>> {
         if self.spans_held > SPANS_KEPT {
             let kept =
@@ -115,7 +120,7 @@ impl<'a, 'c> Survey<'a, 'c> {
         self.views[mast.index()] = Some(Arc::new(view));
     }
 
-    /// The same views, each cut by bearing.
+    /// Returns the view of each of `masts`, cut into sectors by bearing.
     pub fn sectors(&mut self, masts: &[Mast]) -> Result<Vec<Arc<[Sector]>>> {
         if self.sectors_held > SPANS_KEPT / 2 {
             let kept = Vec::from_iter(masts.iter().filter_map(|mast| self.sectors.remove_entry(mast)));
@@ -136,7 +141,7 @@ impl<'a, 'c> Survey<'a, 'c> {
         Ok(masts.iter().map(|mast| self.sectors[mast].clone()).collect())
     }
 
-    /// Whether a mast's view is at hand, and its camera options if it has one.
+    /// Returns whether the view of `mast` is cached, and also its camera options if the job has models.
     pub fn has_looked_from(&self, mast: Mast) -> bool {
         self.known_views().get(mast).is_some()
             && self.camera_options_by_mast.get(mast.index()).is_none_or(Option::is_some)
@@ -147,12 +152,13 @@ impl<'a, 'c> Survey<'a, 'c> {
         lacking as f64 * (self.sight.work().view + self.sight.work().camera_options)
     }
 
-    /// See [`CameraOptions::sectors_framed`]. `None` unless each mast's is at hand.
+    /// Returns the sum of [`CameraOptions::sectors_framed`] over `masts`, or `None` unless all their options are
+    /// cached.
     pub fn sectors_framed_by(&self, masts: &[Mast]) -> Option<usize> {
         masts.iter().map(|mast| Some(self.camera_options_by_mast[mast.index()].as_ref()?.sectors_framed())).sum()
     }
 
-    /// Those of some masts. No mast may be listed twice.
+    /// Returns the camera options of each of `masts`. No mast may be listed twice.
     pub fn camera_options_by_mast(&mut self, masts: &[Mast]) -> Result<Vec<Arc<CameraOptions>>> {
         if self.camera_options_held > CAMERA_OPTIONS_KEPT {
             let kept = Vec::from_iter(masts.iter().map(|mast| self.camera_options_by_mast[mast.index()].take()));
@@ -184,7 +190,7 @@ impl<'a, 'c> Survey<'a, 'c> {
         Ok(masts.iter().filter_map(|mast| self.camera_options_by_mast[mast.index()].clone()).collect())
     }
 
-    /// What each of some installations sees. With no cameras among the choices, that is all round.
+    /// Returns what each of `installations` sees. If `choices` has no cameras, that is its mast's whole view.
     pub fn footprints(&mut self, installations: &[Installation], choices: Choices) -> Result<Vec<Arc<Ticks>>> {
         let mut masts = Vec::from_iter(installations.iter().map(|installation| installation.mast));
         if choices.camera.is_none() {

@@ -1,4 +1,4 @@
-//! Witnesses: places that some plan left blind, each with the masts that see it.
+//! Witnesses: places that a plan left blind, each with the masts that see it.
 //!
 //! A witness is just longer than a sliver, so no complete plan can step over it. Every such plan therefore has as many
 //! of its viewers as it needs, and the cheapest cover of any witnesses is a lower bound.
@@ -16,13 +16,13 @@ use crate::support::progress::Control;
 #[derive(Clone)]
 pub(in crate::solve) struct Witness {
     pub span: TickSpan,
-    /// At least the masts whose views meet it.
+    /// A superset of the masts whose views meet `span`.
     pub viewers: Masts,
 }
 
 impl Survey<'_, '_> {
-    /// Asks who sees each span, among every `stride`th mast, or among all if none of those does. Once it is late, the
-    /// rest are left out.
+    /// Finds the viewers of each of `spans` among every `stride`th mast, or among all masts if none of those sees it.
+    /// Once time runs out, the remaining spans are left out.
     pub fn witnesses_at(&self, spans: &[TickSpan], stride: usize, end: Until) -> Result<Vec<Witness>> {
         let (sight, known, limit) = (self.sight, self.known_views(), self.meter.left(end));
         let ask = |&span: &TickSpan, control: &Control| {
@@ -40,7 +40,8 @@ impl Survey<'_, '_> {
         Ok(parallel::map(self.threads_for(work), self.meter.control, spans, ask)?.into_iter().flatten().collect())
     }
 
-    /// Keeps those that have as many sites among their viewers as they need. Only rounding leaves one short.
+    /// Keeps the `witnesses` that have as many sites among their viewers as they need. Only rounding leaves a witness
+    /// short.
     pub fn keep_witnesses(&mut self, witnesses: Vec<Witness>, choices: Choices) {
         let has_enough = |witness: &Witness| {
             let (need, mut sites) = (usize::from(self.demand.required.throughout(witness.span)), HashSet::new());
@@ -50,8 +51,8 @@ impl Survey<'_, '_> {
     }
 }
 
-/// The places of about `count` witnesses, evenly spread within some spans that are no slivers. Half go by the spans'
-/// lengths, and half by their number.
+/// Returns the spans of about `count` witnesses, evenly spread within `spans`, none of which may be a sliver. Half are
+/// shared out by the spans' lengths, and half equally.
 pub(in crate::solve) fn spread_over(spans: &[TickSpan], count: usize, sliver: i64) -> Vec<TickSpan> {
     /// Masts often stand at round fractions of a stretch, and a witness at a mast's foot says nothing of its cameras.
     const OFF_CENTRE: f64 = 0.493;
