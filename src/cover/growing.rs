@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::anchor::{among, stay_close};
 use super::matrix::Matrix;
-use super::{Limit, Solution, cheaper, reduce, search, weighting};
+use super::{CoverSolution, Limit, cheaper, reduce, search, weighting};
 use crate::error::Result;
 use crate::support::progress::Control;
 use crate::support::spans::Spans;
@@ -31,7 +31,7 @@ pub(crate) struct GrowingCover<'a> {
     hits: Vec<u32>,
     /// The forced columns and the parts, until a row is added.
     reduced: Option<(Vec<u32>, Vec<Matrix>)>,
-    proven: HashMap<PartKey, Solution>,
+    proven: HashMap<PartKey, CoverSolution>,
     threads: usize,
     searches: u64,
     work: f64,
@@ -121,9 +121,9 @@ impl<'a> GrowingCover<'a> {
         // The reductions know only the hardest rows, so each new column is chosen again with all in view.
         for (column, rows) in cover.iter_mut().zip(rows_of).filter(|(column, _)| anchor.binary_search(column).is_err())
         {
-            let mut own = rows.iter().filter(|&&row| times_met[row] == 1).map(|&row| &self.rows[row]);
-            let Some(first) = own.next() else { continue };
-            let able = own.fold(first.clone(), |able, row| able.intersection(row));
+            let mut sole_rows = rows.iter().filter(|&&row| times_met[row] == 1).map(|&row| &self.rows[row]);
+            let Some(first) = sole_rows.next() else { continue };
+            let able = sole_rows.fold(first.clone(), |able, row| able.intersection(row));
             let rank = |other: u32| {
                 (-self.costs[other as usize], anchor.binary_search(&other).is_ok(), self.hits[other as usize])
             };
@@ -157,13 +157,13 @@ impl<'a> GrowingCover<'a> {
         let mut columns = forced.clone();
         self.searches += 1;
         let search_part = |part: &Matrix, control: &Control| {
-            let own = self.standing_for(part, start);
+            let part_start = self.standing_for(part, start);
             let bound = self.proven.get(&key_of(part)).map_or_else(|| search::lower_bound(part), |known| known.bound);
-            let enough = if aim == Aim::Repair { part.cost(&own).max(bound) } else { bound };
+            let enough = if aim == Aim::Repair { part.cost(&part_start).max(bound) } else { bound };
             let rows = part.rows.len() as f64 / 100.0;
             let limit = Limit { work: limit.work * rows * rows.min(1.0), ..limit };
-            let (found, work) = weighting::search(part, &own, enough, limit, self.searches, control)?;
-            Ok((part.named(Solution { columns: found, ..Solution::default() }).columns, work))
+            let (found, work) = weighting::search(part, &part_start, enough, limit, self.searches, control)?;
+            Ok((part.named(CoverSolution { columns: found, ..CoverSolution::default() }).columns, work))
         };
         for (found, work) in parallel::map(self.threads, control, &parts, search_part)? {
             columns.extend(found);
@@ -175,20 +175,20 @@ impl<'a> GrowingCover<'a> {
     }
 
     /// A bound, and the best cover that is found on the way to it from `start`.
-    pub fn prove(&mut self, start: &[u32], limit: Limit, control: &Control) -> Result<Solution> {
+    pub fn prove(&mut self, start: &[u32], limit: Limit, control: &Control) -> Result<CoverSolution> {
         let start = &self.with_enough(start);
         let (forced, parts) = self.take_reduced(control)?;
         let open: usize =
             parts.iter().filter(|part| !self.proven.contains_key(&key_of(part))).map(Matrix::entries).sum();
         let prove_part = |part: &Matrix, control: &Control| match self.proven.get(&key_of(part)) {
-            Some(known) => Ok(Solution { work: 0.0, ..known.clone() }),
+            Some(known) => Ok(CoverSolution { work: 0.0, ..known.clone() }),
             None => {
                 let limit = Limit { work: limit.work * part.entries() as f64 / open as f64, ..limit };
                 prove_part(part, self.standing_for(part, start), limit, control)
             }
         };
         let solutions = parallel::map(self.threads, control, &parts, prove_part)?;
-        let mut whole = Solution { bound: self.cost(&forced), columns: forced.clone(), proven: true, work: 0.0 };
+        let mut whole = CoverSolution { bound: self.cost(&forced), columns: forced.clone(), proven: true, work: 0.0 };
         self.proven.clear();
         for (part, solution) in parts.iter().zip(solutions) {
             whole.columns.extend(&solution.columns);
@@ -201,7 +201,7 @@ impl<'a> GrowingCover<'a> {
         }
         self.reduced = Some((forced, parts));
         whole.columns.sort_unstable();
-        Ok(Solution { columns: self.near_to(start, whole.columns), ..whole })
+        Ok(CoverSolution { columns: self.near_to(start, whole.columns), ..whole })
     }
 
     /// A cover that costs no more than `cover`, and is as like `anchor` as is easily made.
@@ -224,7 +224,7 @@ fn key_of(part: &Matrix) -> PartKey {
     (part.names.clone(), part.rows.clone())
 }
 
-fn prove_part(part: &Matrix, start: Vec<u32>, limit: Limit, control: &Control) -> Result<Solution> {
+fn prove_part(part: &Matrix, start: Vec<u32>, limit: Limit, control: &Control) -> Result<CoverSolution> {
     let effort = if cfg!(feature = "highs") { 20_000 } else { (20.0 * limit.work).min(2e9) as usize };
     let mut found = search::search(part, effort, limit.deadline, control)?;
     found.work = 0.05 * effort as f64;

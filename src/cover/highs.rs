@@ -8,8 +8,8 @@ use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::matrix::Matrix;
-use super::program::{Outcome, Program, Variable, cost_scale};
-use super::{Limit, Solution, cheaper};
+use super::program::{Program, ProgramOutcome, Variable, cost_scale};
+use super::{CoverSolution, Limit, cheaper};
 use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
@@ -19,7 +19,7 @@ use crate::support::{memory, parallel};
 const SMALL_COVER: usize = 200;
 
 /// Improves on `start`, a cover, until it is proven or the limit is reached.
-pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &Control) -> Result<Solution> {
+pub(super) fn improve(matrix: &Matrix, start: CoverSolution, limit: Limit, control: &Control) -> Result<CoverSolution> {
     memory::headroom(32 * matrix.entries())?;
     let scale = cost_scale(&matrix.costs);
     let wants_few_cuts = matrix.rows.len() < SMALL_COVER && limit.work.is_finite();
@@ -53,15 +53,17 @@ pub(super) fn improve(matrix: &Matrix, start: Solution, limit: Limit, control: &
 
 /// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
 /// a progress callback may start another plan.
-pub(super) fn solve(program: &Program, limit: Limit, control: &Control) -> Result<Outcome> {
+pub(super) fn solve(program: &Program, limit: Limit, control: &Control) -> Result<ProgramOutcome> {
     // A failed allocation inside HiGHS could not be caught.
     memory::headroom((32 << 20) + 512 * program.entries())?;
     parallel::apart(control, |control| solve_here(program, limit, control))
 }
 
-fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outcome> {
+fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<ProgramOutcome> {
     let mut problem = RowProblem::default();
-    let add = |own: &Variable| problem.add_column_with_integrality(own.cost, 0.0..=own.most, own.is_whole);
+    let add = |variable: &Variable| {
+        problem.add_column_with_integrality(variable.cost, 0.0..=variable.most, variable.is_whole)
+    };
     let columns = Vec::from_iter(program.variables.iter().map(add));
     for (least, terms) in &program.rows {
         problem.add_row(*least.., terms.iter().map(|&(variable, factor)| (columns[variable as usize], factor)));
@@ -75,12 +77,16 @@ fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outc
         model.try_set_solution(Some(&values), None, None, None).map_err(broken)?;
     }
 
-    let listener =
-        Listener { control, most_iterations: limit.work / iteration_work(program), iterations: Cell::new(0) };
-    // SAFETY: the model is live, and `listener` outlives the solve, the only time that HiGHS calls
+    let state =
+        InterruptState { control, most_iterations: limit.work / iteration_work(program), iterations: Cell::new(0) };
+    // SAFETY: the model is live, and `state` outlives the solve, the only time that HiGHS calls
     // back. With one thread it does so on this one.
     unsafe {
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), std::ptr::from_ref(&listener).cast_mut().cast());
+        highs_sys::Highs_setCallback(
+            model.as_mut_ptr(),
+            Some(on_interrupt_check),
+            std::ptr::from_ref(&state).cast_mut().cast(),
+        );
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
         highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackSimplexInterrupt);
     }
@@ -108,7 +114,7 @@ fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Outc
     };
     let values = (solution_status == HighsSolutionStatus::Feasible as i64)
         .then(|| solved.get_solution().columns().iter().map(|value| value.round() as u32).collect());
-    Ok(Outcome { values, bound, is_finished, work: listener.iterations.get() as f64 * iteration_work(program) })
+    Ok(ProgramOutcome { values, bound, is_finished, work: state.iterations.get() as f64 * iteration_work(program) })
 }
 
 /// About how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
@@ -139,27 +145,27 @@ fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
     }
 }
 
-struct Listener<'a, 'c> {
+struct InterruptState<'a, 'c> {
     control: &'a Control<'c>,
     /// A count of iterations stops it at the same point on any machine.
     most_iterations: f64,
     iterations: Cell<i64>,
 }
 
-unsafe extern "C" fn listen(
+unsafe extern "C" fn on_interrupt_check(
     kind: c_int,
     _: *const c_char,
-    news: *const HighsCallbackDataOut,
-    reply: *mut HighsCallbackDataIn,
-    listener: *mut c_void,
+    data_out: *const HighsCallbackDataOut,
+    data_in: *mut HighsCallbackDataIn,
+    state: *mut c_void,
 ) {
-    // SAFETY: `listener` is the one given in `solve`, and HiGHS passes valid news and a valid reply, or NULL.
-    let (listener, news, reply) = unsafe { (&*listener.cast::<Listener>(), news.as_ref(), reply.as_mut()) };
-    let news = news.filter(|_| kind == highs_sys::kHighsCallbackMipInterrupt);
-    news.inspect(|news| listener.iterations.set(news.mip_total_lp_iterations));
-    let is_spent = news.is_some() && listener.iterations.get() as f64 > listener.most_iterations;
-    if let Some(reply) = reply {
-        reply.user_interrupt =
-            c_int::from(is_spent || listener.control.is_asked_to_stop() || listener.control.tick().is_err());
+    // SAFETY: `state` is the one given in `solve`, and HiGHS passes valid news and a valid reply, or NULL.
+    let (state, data_out, data_in) = unsafe { (&*state.cast::<InterruptState>(), data_out.as_ref(), data_in.as_mut()) };
+    let data_out = data_out.filter(|_| kind == highs_sys::kHighsCallbackMipInterrupt);
+    data_out.inspect(|data_out| state.iterations.set(data_out.mip_total_lp_iterations));
+    let is_spent = data_out.is_some() && state.iterations.get() as f64 > state.most_iterations;
+    if let Some(data_in) = data_in {
+        data_in.user_interrupt =
+            c_int::from(is_spent || state.control.is_asked_to_stop() || state.control.tick().is_err());
     }
 }

@@ -1,6 +1,6 @@
 //! A cover problem written out, by rows and by columns.
 
-use super::Solution;
+use super::CoverSolution;
 use crate::error::Result;
 use crate::support::memory;
 use crate::support::progress::Control;
@@ -65,7 +65,7 @@ impl Matrix {
     }
 
     /// A solution of this matrix, in the caller's names.
-    pub fn named(&self, mut solution: Solution) -> Solution {
+    pub fn named(&self, mut solution: CoverSolution) -> CoverSolution {
         solution.columns.iter_mut().for_each(|column| *column = self.names[*column as usize]);
         solution
     }
@@ -77,13 +77,13 @@ impl Matrix {
 fn useful_columns(rows: &[Spans<u32>], costs: &[f64]) -> Result<Vec<u32>> {
     const STARTS: u8 = 1;
     const STOPS: u8 = 2;
-    let mut marks = memory::collect(std::iter::repeat_n(0, costs.len() + 1))?;
+    let mut flags = memory::collect(std::iter::repeat_n(0, costs.len() + 1))?;
     for &(from, to) in rows.iter().flat_map(|row| row.iter()) {
-        marks[from as usize] |= STARTS;
-        marks[to as usize] |= STOPS;
+        flags[from as usize] |= STARTS;
+        flags[to as usize] |= STOPS;
     }
-    let walls: Vec<usize> = (0..marks.len()).filter(|&at| marks[at] != 0).collect();
-    let mut kept: Vec<Option<usize>> = (walls.windows(2))
+    let breaks: Vec<usize> = (0..flags.len()).filter(|&at| flags[at] != 0).collect();
+    let mut kept: Vec<Option<usize>> = (breaks.windows(2))
         .map(|pair| {
             // Among equals the middle one has the most room on both sides.
             let middle = (pair[0] + pair[1]) / 2;
@@ -100,8 +100,8 @@ fn useful_columns(rows: &[Spans<u32>], costs: &[f64]) -> Result<Vec<u32>> {
             least = kept[piece].map_or(least, |column| costs[column]);
         }
     };
-    let pieces = 0..walls.len().saturating_sub(1);
-    prune(&mut pieces.clone().map(|piece| (piece, marks[walls[piece]] & STARTS != 0)));
-    prune(&mut pieces.rev().map(|piece| (piece, marks[walls[piece + 1]] & STOPS != 0)));
+    let pieces = 0..breaks.len().saturating_sub(1);
+    prune(&mut pieces.clone().map(|piece| (piece, flags[breaks[piece]] & STARTS != 0)));
+    prune(&mut pieces.rev().map(|piece| (piece, flags[breaks[piece + 1]] & STOPS != 0)));
     Ok(kept.into_iter().flatten().map(|column| column as u32).collect())
 }

@@ -28,7 +28,7 @@ pub(crate) use weighting::Bag;
 
 /// The columns that meet every row, and what is known of the least cost.
 #[derive(Clone, Default)]
-pub(crate) struct Solution {
+pub(crate) struct CoverSolution {
     /// In increasing order.
     pub columns: Vec<u32>,
     /// No cover costs less.
@@ -63,7 +63,7 @@ pub(crate) fn cheaper(a: f64, b: f64) -> bool {
 pub(crate) struct SetCover<'a> {
     costs: &'a [f64],
     rows: Vec<Spans<u32>>,
-    solved: HashMap<(Vec<u32>, Vec<Vec<u32>>), Solution>,
+    solved: HashMap<(Vec<u32>, Vec<Vec<u32>>), CoverSolution>,
     threads: usize,
     deadline: Option<Instant>,
 }
@@ -80,7 +80,7 @@ impl<'a> SetCover<'a> {
 
     /// The best cover that time allows. It departs from `anchor`, a cover in increasing order, only
     /// where that saves something.
-    pub fn solve(&mut self, anchor: &[u32], control: &Control) -> Result<Solution> {
+    pub fn solve(&mut self, anchor: &[u32], control: &Control) -> Result<CoverSolution> {
         self.rows.sort_by_key(|row| row[0]);
         let whole = Matrix::from_spans(&self.rows, self.costs, control)?;
         let (mut columns, parts) = reduce::reduce(whole, control)?;
@@ -107,11 +107,16 @@ impl<'a> SetCover<'a> {
             self.solved.insert((part.names, part.rows), solution);
         }
         columns.sort_unstable();
-        Ok(Solution { columns: anchor::stay_close(&self.rows, self.costs, anchor, &columns), bound, proven, work: 0.0 })
+        Ok(CoverSolution {
+            columns: anchor::stay_close(&self.rows, self.costs, anchor, &columns),
+            bound,
+            proven,
+            work: 0.0,
+        })
     }
 }
 
-fn solve_part(part: &Matrix, deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+fn solve_part(part: &Matrix, deadline: Option<Instant>, control: &Control) -> Result<CoverSolution> {
     let effort = if cfg!(feature = "highs") { 20_000 } else { 5_000_000 };
     let found = search::search(part, effort, deadline, control)?;
     #[cfg(feature = "highs")]

@@ -27,7 +27,7 @@ pub(super) struct Variable {
     pub is_whole: bool,
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct ProgramOutcome {
     /// Each variable's value in the best solution found, to the nearest whole number.
     pub values: Option<Vec<u32>>,
     /// No solution costs less.
@@ -74,14 +74,14 @@ impl Program {
     }
 
     #[cfg(feature = "highs")]
-    pub fn solve(&self, limit: Limit, control: &Control) -> Result<Outcome> {
+    pub fn solve(&self, limit: Limit, control: &Control) -> Result<ProgramOutcome> {
         super::highs::solve(self, limit, control)
     }
 
     /// Without HiGHS nothing is found, and all the work is spent.
     #[cfg(not(feature = "highs"))]
-    pub fn solve(&self, limit: Limit, _: &Control) -> Result<Outcome> {
-        Ok(Outcome { values: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
+    pub fn solve(&self, limit: Limit, _: &Control) -> Result<ProgramOutcome> {
+        Ok(ProgramOutcome { values: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
     }
 }
 

@@ -134,27 +134,27 @@ fn split(rows: &[Vec<u32>], columns: &[Vec<u32>], costs: &[f64], names: &[u32]) 
         if std::mem::replace(&mut reached[start], true) {
             continue;
         }
-        let (mut own_rows, mut own_columns, mut next) = (vec![start], Vec::new(), 0);
-        while let Some(&row) = own_rows.get(next) {
+        let (mut part_rows, mut part_columns, mut next) = (vec![start], Vec::new(), 0);
+        while let Some(&row) = part_rows.get(next) {
             next += 1;
             for column in rows[row].iter().map(|&column| column as usize) {
                 if std::mem::replace(&mut place[column], 0) == u32::MAX {
-                    own_columns.push(column);
+                    part_columns.push(column);
                     let fresh = columns[column].iter().map(|&row| row as usize);
-                    own_rows.extend(fresh.filter(|&row| !std::mem::replace(&mut reached[row], true)));
+                    part_rows.extend(fresh.filter(|&row| !std::mem::replace(&mut reached[row], true)));
                 }
             }
         }
-        own_columns.sort_unstable();
-        own_columns.iter().zip(0..).for_each(|(&column, index)| place[column] = index);
+        part_columns.sort_unstable();
+        part_columns.iter().zip(0..).for_each(|(&column, index)| place[column] = index);
         let renumbered = |row: usize| rows[row].iter().map(|&column| place[column as usize]).collect();
-        let mut lists: Vec<(Vec<u32>, u32)> = own_rows.iter().map(|&row| (renumbered(row), row as u32)).collect();
+        let mut lists: Vec<(Vec<u32>, u32)> = part_rows.iter().map(|&row| (renumbered(row), row as u32)).collect();
         lists.sort_unstable();
         let (lists, origins) = lists.into_iter().unzip();
         let part = Matrix::new(
             lists,
-            own_columns.iter().map(|&column| costs[column]).collect(),
-            own_columns.iter().map(|&column| names[column]).collect(),
+            part_columns.iter().map(|&column| costs[column]).collect(),
+            part_columns.iter().map(|&column| names[column]).collect(),
         );
         parts.push(Matrix { origins, ..part });
     }

@@ -6,24 +6,29 @@ use std::time::Instant;
 
 use super::matrix::Matrix;
 use super::reduce::reduce;
-use super::{Limit, Solution, cheaper};
+use super::{CoverSolution, Limit, cheaper};
 use crate::error::Result;
 use crate::support::progress::Control;
 
 /// The best cover found by handling about `effort` matrix entries.
-pub(super) fn search(matrix: &Matrix, effort: usize, deadline: Option<Instant>, control: &Control) -> Result<Solution> {
-    Search { effort, deadline, control }.solve(matrix, lower_bound(matrix), 0)
+pub(super) fn search(
+    matrix: &Matrix,
+    effort: usize,
+    deadline: Option<Instant>,
+    control: &Control,
+) -> Result<CoverSolution> {
+    BranchSearch { effort, deadline, control }.solve(matrix, lower_bound(matrix), 0)
 }
 
-struct Search<'a, 'c> {
+struct BranchSearch<'a, 'c> {
     effort: usize,
     deadline: Option<Instant>,
     control: &'a Control<'c>,
 }
 
-impl Search<'_, '_> {
-    fn solve(&mut self, matrix: &Matrix, bound: f64, depth: usize) -> Result<Solution> {
-        let mut best = Solution { columns: first_cover(matrix), bound, proven: true, work: 0.0 };
+impl BranchSearch<'_, '_> {
+    fn solve(&mut self, matrix: &Matrix, bound: f64, depth: usize) -> Result<CoverSolution> {
+        let mut best = CoverSolution { columns: first_cover(matrix), bound, proven: true, work: 0.0 };
         // One column of this row is in the cover. Each branch takes one and bars those tried before.
         let middle = matrix.rows.len() / 2;
         let row = (0..matrix.rows.len()).min_by_key(|&row| (matrix.rows[row].len(), row.abs_diff(middle)));
@@ -36,7 +41,7 @@ impl Search<'_, '_> {
             self.control.tick()?;
             let late = Limit { deadline: self.deadline, work: 0.0 }.is_late(self.control);
             let Some(effort) = self.effort.checked_sub(matrix.entries() + 50).filter(|_| !late && depth < 100) else {
-                return Ok(Solution { proven: false, ..best });
+                return Ok(CoverSolution { proven: false, ..best });
             };
             self.effort = effort;
             let unmet = matrix.rows.iter().filter(|row| row.binary_search(&column).is_err());

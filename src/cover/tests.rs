@@ -8,7 +8,7 @@ fn random_rows(rng: &mut fastrand::Rng, columns: u32, rows: usize, each: usize) 
     (0..rows).map(|_| (0..each).map(|_| span()).collect()).collect()
 }
 
-fn solve(rows: &[Spans<u32>], costs: &[f64], deadline: Option<Instant>, control: &Control) -> Result<Solution> {
+fn solve(rows: &[Spans<u32>], costs: &[f64], deadline: Option<Instant>, control: &Control) -> Result<CoverSolution> {
     let mut cover = SetCover::new(costs, 1, deadline);
     rows.iter().for_each(|row| cover.add_row(row.clone()));
     let solution = cover.solve(&Vec::from_iter(0..costs.len() as u32), control)?;
@@ -83,7 +83,7 @@ fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
         let rows = random_rows(&mut rng, 12, 30, 3);
         let lists = rows.iter().map(|row| row.members().collect()).collect();
         let matrix = Matrix::new(lists, costs.clone(), (0..12).collect());
-        let start = Solution { columns: (0..12).collect(), ..Solution::default() };
+        let start = CoverSolution { columns: (0..12).collect(), ..CoverSolution::default() };
         let found =
             highs::improve(&matrix, start, Limit { deadline: None, work: f64::INFINITY }, &Control::silent()).unwrap();
         assert!(

@@ -46,7 +46,7 @@ impl Bag {
     }
 }
 
-struct Search<'a> {
+struct WeightingSearch<'a> {
     matrix: &'a Matrix,
     chosen: Bag,
     unmet: Bag,
@@ -73,7 +73,7 @@ pub(super) fn search(
     seed: u64,
     control: &Control,
 ) -> Result<(Vec<u32>, f64)> {
-    let mut search = Search::new(matrix, seed);
+    let mut search = WeightingSearch::new(matrix, seed);
     start.iter().for_each(|&column| search.add(column));
     while let Some(&row) = search.unmet.members.first() {
         search.add(search.best_for(row));
@@ -101,7 +101,7 @@ pub(super) fn search(
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> WeightingSearch<'a> {
     fn new(matrix: &'a Matrix, seed: u64) -> Self {
         let (rows, columns) = (matrix.rows.len(), matrix.columns.len());
         let mut unmet = Bag::new(rows);

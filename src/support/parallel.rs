@@ -57,7 +57,7 @@ pub(crate) fn apart<R: Send>(control: &Control, work: impl Fn(&Control) -> Resul
     }
     let stop = AtomicBool::new(false);
     thread::scope(|scope| {
-        let _stop_on_leaving = Flag(&stop);
+        let _stop_on_leaving = RaiseOnDrop(&stop);
         let (running, ended) = mpsc::channel::<()>();
         let body = || {
             let _running = running;
@@ -100,7 +100,7 @@ pub(crate) fn map<T: Sync, R: Send>(
         }
     };
     let mut done = thread::scope(|scope| -> Result<_> {
-        let _stop_on_leaving = Flag(&stop);
+        let _stop_on_leaving = RaiseOnDrop(&stop);
         let (sender, receiver) = mpsc::channel();
         for _ in 0..helpers {
             let (sender, drain, stop) = (sender.clone(), &drain, &stop);
@@ -123,9 +123,9 @@ pub(crate) fn map<T: Sync, R: Send>(
 }
 
 /// Raises a flag when dropped.
-struct Flag<'a>(&'a AtomicBool);
+struct RaiseOnDrop<'a>(&'a AtomicBool);
 
-impl Drop for Flag<'_> {
+impl Drop for RaiseOnDrop<'_> {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
@@ -150,7 +150,7 @@ pub(crate) fn stream<T: Send, R: Send>(
     // The progress of the items under way, in millionths of an item.
     let partial = AtomicU64::new(0);
     thread::scope(|scope| {
-        let (_stop_on_leaving, jobs) = (Flag(&stop), jobs);
+        let (_stop_on_leaving, jobs) = (RaiseOnDrop(&stop), jobs);
         let (sender, results) = mpsc::channel();
         let mut workers = 0;
         for _ in 0..if threads > 1 && has_room_for_a_thread() { threads } else { 0 } {

@@ -163,7 +163,8 @@ impl<T: Whole> Spans<T> {
     pub fn holds(&self, other: &Self) -> bool {
         let mut rest = &other.0[..];
         while let Some(&(from, _)) = rest.first() {
-            let within = self.meeting(from, from.next()).first().map_or(0, |own| leading(rest, |span| span.1 <= own.1));
+            let within =
+                self.meeting(from, from.next()).first().map_or(0, |holder| leading(rest, |span| span.1 <= holder.1));
             if within == 0 {
                 return false;
             }

@@ -11,7 +11,7 @@ use crate::support::{memory, parallel};
 
 /// What a scan found out, besides the corners.
 #[derive(Clone, Copy)]
-struct Health {
+struct ScanSummary {
     /// Every step forward is large enough, and no elevation is NaN or too large.
     sound: bool,
     /// The largest absolute elevation.
@@ -34,8 +34,8 @@ pub(super) fn convex_corners(x: &[f64], z: &[f64], two_threads: bool) -> Result<
     Ok((Bits(corners), top))
 }
 
-fn scan(x: &[f64], z: &[f64], words: std::ops::Range<usize>) -> Result<(Vec<u64>, Health)> {
-    let mut health = Health { sound: true, top: 0.0 };
+fn scan(x: &[f64], z: &[f64], words: std::ops::Range<usize>) -> Result<(Vec<u64>, ScanSummary)> {
+    let mut summary = ScanSummary { sound: true, top: 0.0 };
     #[cfg(target_arch = "x86_64")]
     let wide = is_x86_feature_detected!("avx");
     let corners = memory::collect(words.map(|word| {
@@ -43,19 +43,19 @@ fn scan(x: &[f64], z: &[f64], words: std::ops::Range<usize>) -> Result<(Vec<u64>
         #[cfg(target_arch = "x86_64")]
         if wide && first > 0 && first + 64 < x.len() {
             // SAFETY: the processor has AVX, as checked above.
-            return unsafe { word_avx(&x[first - 1..first + 65], &z[first - 1..first + 65], &mut health) };
+            return unsafe { word_avx(&x[first - 1..first + 65], &z[first - 1..first + 65], &mut summary) };
         }
-        word_plain(x, z, first, &mut health)
+        word_plain(x, z, first, &mut summary)
     }))?;
-    Ok((corners, health))
+    Ok((corners, summary))
 }
 
 /// The corners among the 64 vertices from `first`.
-fn word_plain(x: &[f64], z: &[f64], first: usize, health: &mut Health) -> u64 {
+fn word_plain(x: &[f64], z: &[f64], first: usize, summary: &mut ScanSummary) -> u64 {
     let mut bits = 0;
     for i in first..x.len().min(first + 64) {
-        health.sound &= z[i].abs() <= MAX_MAGNITUDE && (i == 0 || x[i] - x[i - 1] >= MIN_MAGNITUDE);
-        health.top = health.top.max(z[i].abs());
+        summary.sound &= z[i].abs() <= MAX_MAGNITUDE && (i == 0 || x[i] - x[i - 1] >= MIN_MAGNITUDE);
+        summary.top = summary.top.max(z[i].abs());
         if i > 0 && i + 1 < x.len() {
             let convex = (z[i] - z[i - 1]) * (x[i + 1] - x[i]) > (z[i + 1] - z[i]) * (x[i] - x[i - 1]);
             bits |= u64::from(convex) << (i - first);
@@ -67,12 +67,12 @@ fn word_plain(x: &[f64], z: &[f64], first: usize, health: &mut Health) -> u64 {
 /// The same arithmetic as [`word_plain`], for the middle 64 of 66 vertices.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx")]
-fn word_avx(x: &[f64], z: &[f64], health: &mut Health) -> u64 {
+fn word_avx(x: &[f64], z: &[f64], summary: &mut ScanSummary) -> u64 {
     use std::arch::x86_64::*;
 
     let (x, z) = (&x[..66], &z[..66]);
     let four = |values: &[f64], at: usize| _mm256_setr_pd(values[at], values[at + 1], values[at + 2], values[at + 3]);
-    let (mut bits, mut faults, mut top) = (0, _mm256_setzero_pd(), _mm256_set1_pd(health.top));
+    let (mut bits, mut faults, mut top) = (0, _mm256_setzero_pd(), _mm256_set1_pd(summary.top));
     for at in (0..64).step_by(4) {
         let (here_x, here_z) = (four(x, at + 1), four(z, at + 1));
         let (run_in, run_out) = (_mm256_sub_pd(here_x, four(x, at)), _mm256_sub_pd(four(x, at + 2), here_x));
@@ -84,8 +84,8 @@ fn word_avx(x: &[f64], z: &[f64], health: &mut Health) -> u64 {
         faults = _mm256_or_pd(faults, _mm256_cmp_pd::<_CMP_NLE_UQ>(size, _mm256_set1_pd(MAX_MAGNITUDE)));
         top = _mm256_max_pd(top, size);
     }
-    health.sound &= _mm256_movemask_pd(faults) == 0;
+    summary.sound &= _mm256_movemask_pd(faults) == 0;
     let top = _mm_max_pd(_mm256_castpd256_pd128(top), _mm256_extractf128_pd::<1>(top));
-    health.top = _mm_cvtsd_f64(_mm_max_pd(top, _mm_unpackhi_pd(top, top)));
+    summary.top = _mm_cvtsd_f64(_mm_max_pd(top, _mm_unpackhi_pd(top, top)));
     bits
 }

@@ -27,7 +27,7 @@ pub struct Witness {
 
 /// Whether the points of the chain at distances `a` and `b` see each other. Grazing counts.
 pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool> {
-    let chain = Chain::new(distance, elevation)?;
+    let chain = PointChain::new(distance, elevation)?;
     let (start, end) = (distance[0], distance[distance.len() - 1]);
     if let Some(off) = [a, b].into_iter().find(|at| !(start..=end).contains(at)) {
         fail!(
@@ -40,7 +40,7 @@ pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool>
     }
     let [p, q] = [a.min(b), a.max(b)].map(|at| {
         let (edge, share) = chain::locate(distance, at);
-        chain.spot(edge, share)
+        chain.point_at(edge, share)
     });
     Ok(!(p.edge + 1..=q.edge).any(|m| blocks(p.at, chain.0[m], q.at, p.slack + q.slack)))
 }
@@ -48,7 +48,7 @@ pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool>
 /// The distances of the boundary points (Definition 3), in increasing order: where a vertex's view
 /// of an edge begins partway along it.
 pub fn boundary_points(distance: &[f64], elevation: &[f64]) -> Result<Vec<f64>> {
-    let chain = Chain::of_bounded_size(distance, elevation)?;
+    let chain = PointChain::of_bounded_size(distance, elevation)?;
     let mut points = Vec::new();
     chain.boundaries(|edge, share| {
         if points.len() == MAX_SAMPLES {
@@ -64,24 +64,24 @@ pub fn boundary_points(distance: &[f64], elevation: &[f64]) -> Result<Vec<f64>> 
 /// At most `2(n - 1)` witnesses, in increasing order, with `L(x)` and `R(x)` by Algorithm 1. Guards
 /// that see them all from both sides see the whole chain from both sides.
 pub fn witnesses(distance: &[f64], elevation: &[f64]) -> Result<Vec<Witness>> {
-    let chain = Chain::of_bounded_size(distance, elevation)?;
+    let chain = PointChain::of_bounded_size(distance, elevation)?;
     let places = chain.witness_places()?;
     let (mirror, mirrored) = chain.mirrored(&places);
     let last = distance.len() - 1;
-    let rightmost = mirror.leftmost_seers(&mirrored).into_iter().rev().map(|vertex| last - vertex);
-    let seers = chain.leftmost_seers(&places).into_iter().zip(rightmost);
+    let rightmost = mirror.leftmost_viewers(&mirrored).into_iter().rev().map(|vertex| last - vertex);
+    let viewers = chain.leftmost_viewers(&places).into_iter().zip(rightmost);
     let witness = |(&(edge, share), (leftmost, rightmost))| Witness {
-        distance: chain.spot(edge, share).at.x,
+        distance: chain.point_at(edge, share).at.x,
         leftmost,
         rightmost,
     };
-    Ok(places.iter().zip(seers).map(witness).collect())
+    Ok(places.iter().zip(viewers).map(witness).collect())
 }
 
 /// Left-guarding (`Forward`), right-guarding (`Backward`) or both, by Algorithm 2.
 pub fn solve(distance: &[f64], elevation: &[f64], sides: Sides) -> Result<Guards> {
     let (forward, backward) = directions(sides)?;
-    let chain = Chain::of_bounded_size(distance, elevation)?;
+    let chain = PointChain::of_bounded_size(distance, elevation)?;
     let places = chain.witness_places()?;
     let count = distance.len();
     let mut guards = Guards { forward: Bits::new(count)?, backward: Bits::new(count)? };
@@ -96,18 +96,18 @@ pub fn solve(distance: &[f64], elevation: &[f64], sides: Sides) -> Result<Guards
 }
 
 /// An edge, and a share of the way along it.
-type Place = (usize, f64);
+type EdgePosition = (usize, f64);
 
 /// A point of the chain, with the error of computing it.
-struct Spot {
+struct ChainPoint {
     edge: usize,
     at: Point,
     slack: f64,
 }
 
-struct Chain(Vec<Point>);
+struct PointChain(Vec<Point>);
 
-impl Chain {
+impl PointChain {
     fn new(distance: &[f64], elevation: &[f64]) -> Result<Self> {
         chain::validate(distance, elevation, false, |index| format!("sample {index}"))?;
         memory::collect(distance.iter().zip(elevation).map(|(&x, &z)| Point { x, z })).map(Self)
@@ -124,16 +124,16 @@ impl Chain {
         Self::new(distance, elevation)
     }
 
-    fn mirrored(&self, places: &[Place]) -> (Self, Vec<Place>) {
+    fn mirrored(&self, places: &[EdgePosition]) -> (Self, Vec<EdgePosition>) {
         let chain = self.0.iter().rev().map(|p| Point { x: -p.x, z: p.z }).collect();
         (Self(chain), places.iter().rev().map(|&(edge, share)| (self.0.len() - 2 - edge, 1.0 - share)).collect())
     }
 
-    fn spot(&self, edge: usize, share: f64) -> Spot {
+    fn point_at(&self, edge: usize, share: f64) -> ChainPoint {
         let (p, q) = (self.0[edge], self.0[edge + 1]);
         let at = Point { x: mix(p.x, q.x, share), z: mix(p.z, q.z, share) };
         let slack = if share == 0.0 || share == 1.0 { 0.0 } else { crate::sight::graze::interpolation_slack(p, q) };
-        Spot { edge, at, slack }
+        ChainPoint { edge, at, slack }
     }
 
     /// Visits every boundary point, once for each vertex that makes it.
@@ -162,13 +162,13 @@ impl Chain {
     }
 
     /// Lemma 2: the middle of each edge's first piece and of its last.
-    fn witness_places(&self) -> Result<Vec<Place>> {
+    fn witness_places(&self) -> Result<Vec<EdgePosition>> {
         let mut outer = vec![(1.0_f64, 0.0_f64); self.0.len() - 1];
         self.boundaries(|edge, share| {
             outer[edge] = (outer[edge].0.min(share), outer[edge].1.max(share));
             Ok(())
         })?;
-        let mut places: Vec<Place> = (outer.into_iter().enumerate())
+        let mut places: Vec<EdgePosition> = (outer.into_iter().enumerate())
             .flat_map(|(edge, (first, last))| [(edge, first / 2.0), (edge, (last + 1.0) / 2.0)])
             .collect();
         places.dedup();
@@ -176,46 +176,46 @@ impl Chain {
     }
 
     /// Whether vertex `m` hides a witness from vertex `from`.
-    fn hides(&self, from: usize, m: usize, spot: &Spot) -> bool {
+    fn hides(&self, from: usize, m: usize, point: &ChainPoint) -> bool {
         // The edge's own first vertex hides all of it or none, and the far end tells which without
         // the rounding of a point close by.
-        let (to, slack) = if m == spot.edge { (self.0[m + 1], 0.0) } else { (spot.at, spot.slack) };
+        let (to, slack) = if m == point.edge { (self.0[m + 1], 0.0) } else { (point.at, point.slack) };
         blocks(self.0[from], self.0[m], to, slack)
     }
 
     /// Algorithm 1: `L(x)` for each place, in linear time, by following `L` from vertex to vertex.
-    fn leftmost_seers(&self, places: &[Place]) -> Vec<usize> {
+    fn leftmost_viewers(&self, places: &[EdgePosition]) -> Vec<usize> {
         let mut of_vertex = vec![0; self.0.len()];
         let mut of_place = Vec::with_capacity(places.len());
         for on_edge in places.chunk_by(|a, b| a.0 == b.0) {
             let edge = on_edge[0].0;
             // Whoever sees a point of an edge from the left sees the rest of the edge too.
-            let mut seer = edge;
+            let mut viewer = edge;
             for &(_, share) in on_edge {
-                let spot = self.spot(edge, share);
-                while seer > 0 && !self.hides(of_vertex[seer], seer, &spot) {
-                    seer = of_vertex[seer];
+                let point = self.point_at(edge, share);
+                while viewer > 0 && !self.hides(of_vertex[viewer], viewer, &point) {
+                    viewer = of_vertex[viewer];
                 }
-                of_place.push(seer);
+                of_place.push(viewer);
             }
-            while seer > 0 && !blocks(self.0[of_vertex[seer]], self.0[seer], self.0[edge + 1], 0.0) {
-                seer = of_vertex[seer];
+            while viewer > 0 && !blocks(self.0[of_vertex[viewer]], self.0[viewer], self.0[edge + 1], 0.0) {
+                viewer = of_vertex[viewer];
             }
-            of_vertex[edge + 1] = seer;
+            of_vertex[edge + 1] = viewer;
         }
         of_place
     }
 
     /// Algorithm 2: from left to right, a witness that no guard sees gets `L(x)`.
-    fn left_guards(&self, places: &[Place]) -> Vec<usize> {
+    fn left_guards(&self, places: &[EdgePosition]) -> Vec<usize> {
         let (mut guards, mut useful) = (Vec::new(), Vec::<usize>::new());
-        for (&(edge, share), leftmost) in places.iter().zip(self.leftmost_seers(places)) {
-            let spot = self.spot(edge, share);
+        for (&(edge, share), leftmost) in places.iter().zip(self.leftmost_viewers(places)) {
+            let point = self.point_at(edge, share);
             loop {
                 match useful.last() {
                     Some(&guard) if guard == leftmost => break,
                     Some(&guard) if guard > leftmost => {
-                        if !(guard + 1..=edge).rev().any(|m| self.hides(guard, m, &spot)) {
+                        if !(guard + 1..=edge).rev().any(|m| self.hides(guard, m, &point)) {
                             break;
                         }
                         // By the order lemma, whatever it sees from here on, L(x) sees too.

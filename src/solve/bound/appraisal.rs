@@ -5,7 +5,7 @@
 //! closely, at that rate, at each mast that could beat it.
 
 use super::configurations::Configurations;
-use super::knapsack::{Knapsack, Offer, Tangent};
+use super::knapsack::{Knapsack, MastOffer, Tangent};
 use crate::error::Result;
 use crate::solve::meter::Until;
 use crate::solve::model::{CameraOptions, Choices, Installation, Mast};
@@ -35,15 +35,15 @@ pub(super) trait Prices: Sync {
 
 pub(super) struct Appraisal {
     /// No installation is worth more than a mix of its mast's offers here that costs as much.
-    pub ceilings: Vec<Offer>,
+    pub ceilings: Vec<MastOffer>,
     /// For each mast that is of any use, in order: the best installation that was found, and its own offer.
-    found: Vec<(Offer, Installation)>,
+    found: Vec<(MastOffer, Installation)>,
 }
 
 /// What is known of one mast.
 struct Appraised {
-    ceilings: Vec<Offer>,
-    found: Option<(Offer, Installation)>,
+    ceilings: Vec<MastOffer>,
+    found: Option<(MastOffer, Installation)>,
 }
 
 impl Appraisal {
@@ -61,19 +61,19 @@ impl Appraisal {
             return Ok(None);
         }
         let Some(mut all) = appraise(&masts, prices, (guess, 0), survey, choices, end)? else { return Ok(None) };
-        let found = Vec::from_iter(all.iter().filter_map(|own| Some(own.found.as_ref()?.0)));
+        let found = Vec::from_iter(all.iter().filter_map(|appraised| Some(appraised.found.as_ref()?.0)));
         let rate = tangent_of(&Knapsack::new(&found)).rate;
         let could_beat_it = |mast: &Mast| all[mast.index()].ceilings.iter().any(|offer| offer.profit(rate) > 0.0);
         let due = Vec::from_iter(with_items.into_iter().filter(|mast| rate > 0.0 && could_beat_it(mast)));
         let closer = appraise(&due, prices, (rate, bound::CONFIGURATION_BRANCHES), survey, choices, end)?;
-        for (mast, own) in due.iter().zip(closer.into_iter().flatten()) {
-            let profit = |found: &(Offer, Installation)| found.0.profit(guess);
+        for (mast, appraised) in due.iter().zip(closer.into_iter().flatten()) {
+            let profit = |found: &(MastOffer, Installation)| found.0.profit(guess);
             let earlier = all[mast.index()].found.take();
-            let found = earlier.into_iter().chain(own.found).max_by(|a, b| profit(a).total_cmp(&profit(b)));
-            all[mast.index()] = Appraised { found, ..own };
+            let found = earlier.into_iter().chain(appraised.found).max_by(|a, b| profit(a).total_cmp(&profit(b)));
+            all[mast.index()] = Appraised { found, ..appraised };
         }
-        let ceilings = all.iter().flat_map(|own| &own.ceilings).copied().collect();
-        Ok(Some(Self { ceilings, found: all.into_iter().filter_map(|own| own.found).collect() }))
+        let ceilings = all.iter().flat_map(|appraised| &appraised.ceilings).copied().collect();
+        Ok(Some(Self { ceilings, found: all.into_iter().filter_map(|appraised| appraised.found).collect() }))
     }
 
     /// One of only some masts, which are in order. It has no ceilings, and so gives no bound.
@@ -86,21 +86,21 @@ impl Appraisal {
         end: Until,
     ) -> Result<Self> {
         let all = appraise(masts, prices, (rate, 0), survey, choices, end)?.unwrap_or_default();
-        Ok(Self { ceilings: Vec::new(), found: all.into_iter().filter_map(|own| own.found).collect() })
+        Ok(Self { ceilings: Vec::new(), found: all.into_iter().filter_map(|appraised| appraised.found).collect() })
     }
 
     /// Up to `count` of the installations that were found, the best for their money first.
     pub fn best(&self, count: usize) -> impl Iterator<Item = &Installation> {
         let mut ranked = Vec::from_iter(&self.found);
         ranked.sort_by(|a, b| b.0.rate().total_cmp(&a.0.rate()));
-        ranked.into_iter().take(count).map(|own| &own.1)
+        ranked.into_iter().take(count).map(|found| &found.1)
     }
 
     /// Up to `count` of the installations that were found and that beat a rate.
     pub fn entering(&self, rate: f64, count: usize) -> impl Iterator<Item = Installation> {
-        let offers = Vec::from_iter(self.found.iter().map(|own| own.0));
+        let offers = Vec::from_iter(self.found.iter().map(|found| found.0));
         let paying = super::master::entering(&offers, rate, count, |_| false).into_iter();
-        paying.map(|offer| self.found[self.found.partition_point(|own| own.0.mast < offer.mast)].1.clone())
+        paying.map(|offer| self.found[self.found.partition_point(|found| found.0.mast < offer.mast)].1.clone())
     }
 }
 
@@ -149,8 +149,13 @@ fn appraise_one(
     choices: Choices,
 ) -> Appraised {
     let (mast_cost, cheapest) = (choices.costs[mast.index()], choices.cheapest_camera());
-    let offer =
-        |cost: f64, value: f64| Offer { mast, masts: 1, cameras: 0, cost: mast_cost + cost, value: by_itself + value };
+    let offer = |cost: f64, value: f64| MastOffer {
+        mast,
+        masts: 1,
+        cameras: 0,
+        cost: mast_cost + cost,
+        value: by_itself + value,
+    };
     let mut ceilings = Vec::from_iter((by_itself > 0.0).then(|| offer(0.0, 0.0)));
     let bare = ceilings.first().map(|&offer| (offer, Installation::bare(mast)));
     if total <= 0.0 {
@@ -162,7 +167,7 @@ fn appraise_one(
     ceilings.push(offer(cheapest, with_the_cheapest));
     ceilings.extend((with_the_cheapest < total && rate > 0.0).then(|| offer((total - choice.ceiling) / rate, total)));
     choice.cameras.sort_unstable();
-    let own = offer(choice.cameras.iter().map(|&camera| choices.cost_of_camera(camera)).sum(), choice.collected);
-    let found = (!choice.cameras.is_empty()).then_some((own, Installation { mast, cameras: choice.cameras }));
+    let chosen = offer(choice.cameras.iter().map(|&camera| choices.cost_of_camera(camera)).sum(), choice.collected);
+    let found = (!choice.cameras.is_empty()).then_some((chosen, Installation { mast, cameras: choice.cameras }));
     Appraised { ceilings, found: found.or(bare) }
 }

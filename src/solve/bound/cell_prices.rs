@@ -8,13 +8,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::appraisal::{Appraisal, Prices};
-use super::cells::{Cells, PricedCells};
+use super::cells::{DemandCells, PricedCells};
 use super::configurations::Configurations;
-use super::knapsack::{Knapsack, Offer};
+use super::knapsack::{Knapsack, MastOffer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
-use super::program::{Framers, Sighting, Table};
-use super::view_bounds::{Outline, ViewBounds};
+use super::program::{CoverageTable, Framers, Sighting};
+use super::view_bounds::{ViewBound, ViewBounds};
 use super::{Incumbent, ShareCeiling, dominance};
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan, Ticks};
@@ -42,12 +42,12 @@ pub(super) struct CellPrices {
 /// A round looks more closely at each view bound that could be in a plan which scores within `slack` of the bound, for at
 /// most so much `work`.
 #[derive(Clone, Copy)]
-pub(super) struct Scrutiny {
+pub(super) struct Refinement {
     pub slack: f64,
     pub work: f64,
 }
 
-pub(super) struct Round {
+pub(super) struct CellRound {
     pub ceiling: ShareCeiling,
     /// The score of the fractional plan.
     pub estimate: f64,
@@ -57,17 +57,17 @@ pub(super) struct Round {
 
 /// What the masts are worth at one round's prices.
 struct Valuation {
-    offers: Vec<Offer>,
+    offers: Vec<MastOffer>,
     /// Installations that would pay, for the linear program.
     entering: Vec<Installation>,
-    /// As for [`Round`].
+    /// As for [`CellRound`].
     is_complete: bool,
 }
 
 /// View bounds with their offers, which are in the same order. One that is worth nothing has none.
-struct Valued {
-    view_bound: Outline,
-    offers: Vec<Offer>,
+struct ValuedViewBound {
+    view_bound: ViewBound,
+    offers: Vec<MastOffer>,
 }
 
 impl CellPrices {
@@ -90,9 +90,9 @@ impl CellPrices {
         survey: &mut Survey,
         choices: Choices,
         Incumbent { goal, plan: best, .. }: Incumbent,
-        scrutiny: Scrutiny,
+        refinement: Refinement,
         end: Until,
-    ) -> Result<Option<Round>> {
+    ) -> Result<Option<CellRound>> {
         if !choices.has_models() && !self.view_bounds.complete(survey, end)? {
             return Ok(None);
         }
@@ -104,7 +104,7 @@ impl CellPrices {
         let count = (bound::CELL_COLUMNS * best.len()).max(bound::LEAST_COLUMNS);
         let valuation = match choices.has_models() {
             true => self.by_camera_options(&priced, (money, count), survey, choices, end)?,
-            false => Some(self.by_view_bounds(&priced, (goal, money, count), scrutiny, survey, choices, end)?),
+            false => Some(self.by_view_bounds(&priced, (goal, money, count), refinement, survey, choices, end)?),
         };
         let Some(Valuation { offers, entering, is_complete }) = valuation else { return Ok(None) };
 
@@ -126,13 +126,17 @@ impl CellPrices {
 
         self.master.add(entering, 0.0);
         let estimate = match goal {
-            Goal::Budget(_) => {
-                -priced.cells.cells.iter().zip(&covered).map(|(cell, &own)| cell.worth() * f64::from(own)).sum::<f64>()
-            }
+            Goal::Budget(_) => -priced
+                .cells
+                .cells
+                .iter()
+                .zip(&covered)
+                .map(|(cell, &share)| cell.worth() * f64::from(share))
+                .sum::<f64>(),
             Goal::All | Goal::Share(_) => cost,
         };
         self.last = Some((priced, covered));
-        Ok(Some(Round { ceiling, estimate, is_complete }))
+        Ok(Some(CellRound { ceiling, estimate, is_complete }))
     }
 
     /// For a plan of some money, with up to `count` new columns.
@@ -140,7 +144,7 @@ impl CellPrices {
         &mut self,
         priced: &PricedCells,
         (goal, money, count): (Goal, f64, usize),
-        Scrutiny { slack, work: closer_work }: Scrutiny,
+        Refinement { slack, work: refining_work }: Refinement,
         survey: &mut Survey,
         choices: Choices,
         end: Until,
@@ -150,14 +154,15 @@ impl CellPrices {
         let paying_rate = self.rate_of_columns(&valued, money);
         let slack_value = if let Goal::Budget(_) = goal { slack } else { slack * paying_rate };
         self.rounds += 1;
-        let closer_until = survey.meter.after(if self.rounds <= bound::ROUGH_ROUNDS { 0.0 } else { closer_work }, end);
+        let refine_until =
+            survey.meter.after(if self.rounds <= bound::ROUGH_ROUNDS { 0.0 } else { refining_work }, end);
         let is_complete =
-            self.look_closer(&mut valued, priced, survey, choices, [paying_rate, slack_value], closer_until)?;
-        let offers = Vec::from_iter(valued.iter().flat_map(|own| &own.offers).copied());
-        self.view_bounds.all = valued.into_iter().map(|own| own.view_bound).collect();
+            self.refine_view_bounds(&mut valued, priced, survey, choices, [paying_rate, slack_value], refine_until)?;
+        let offers = Vec::from_iter(valued.iter().flat_map(|entry| &entry.offers).copied());
+        self.view_bounds.all = valued.into_iter().map(|entry| entry.view_bound).collect();
 
         let standing: HashSet<Mast> = self.master.columns.iter().map(|column| column.installation.mast).collect();
-        let is_column = |offer: &Offer| choices.camera.is_none() && standing.contains(&offer.mast);
+        let is_column = |offer: &MastOffer| choices.camera.is_none() && standing.contains(&offer.mast);
         let paying = entering(&offers, 0.99 * paying_rate, count, is_column);
         let entering = paying.iter().map(|offer| self.installation_for(offer, priced, survey.sight, choices)).collect();
         Ok(Valuation { offers, entering, is_complete })
@@ -173,17 +178,23 @@ impl CellPrices {
         end: Until,
     ) -> Result<Option<Valuation>> {
         let bought = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.clone()));
-        let offer = |(own, footprint): (&Installation, &Arc<Ticks>)| {
+        let offer = |(installation, footprint): (&Installation, &Arc<Ticks>)| {
             let value = footprint.iter().map(|&span| priced.value_of(span)).sum();
-            Offer { mast: own.mast, masts: 1, cameras: own.cameras.len(), cost: choices.cost_of(own), value }
+            MastOffer {
+                mast: installation.mast,
+                masts: 1,
+                cameras: installation.cameras.len(),
+                cost: choices.cost_of(installation),
+                value,
+            }
         };
         let mut offers = Vec::from_iter(bought.iter().zip(&survey.footprints(&bought, choices)?).map(offer));
         offers.sort_by(|a, b| a.mast.cmp(&b.mast).then(a.cost.total_cmp(&b.cost)));
         let rate = paying_rate(&offers, money);
         let appraisal = Appraisal::new(priced, (rate, &|knapsack| knapsack.at_cost(money)), survey, choices, end)?;
-        Ok(appraisal.map(|own| Valuation {
-            entering: own.entering(0.99 * rate, count).collect(),
-            offers: own.ceilings,
+        Ok(appraisal.map(|appraisal| Valuation {
+            entering: appraisal.entering(0.99 * rate, count).collect(),
+            offers: appraisal.ceilings,
             is_complete: true,
         }))
     }
@@ -198,7 +209,7 @@ impl CellPrices {
         let footprint = |mast: Mast| {
             known.get(mast).unwrap_or(&self.view_bounds.all[self.view_bounds.place_of(mast)].ticks).clone()
         };
-        Ok(installations.iter().map(|own| footprint(own.mast)).collect())
+        Ok(installations.iter().map(|installation| footprint(installation.mast)).collect())
     }
 
     /// It gives the new prices, how much of each cell the fractional plan covers, and what that costs.
@@ -213,13 +224,14 @@ impl CellPrices {
         let spans: usize = planned.iter().map(|footprint| footprint.len()).sum();
         let even = (bound::CELLS_FOR_EACH_MAST * best.len()).max(spans).clamp(bound::CELLS[0], bound::CELLS[1]);
         let is_few = spans <= even / 2;
-        let cells = Cells::new(&self.parts, even, ends_of(&planned).filter(|_| is_few), survey.demand.sliver);
+        let cells = DemandCells::new(&self.parts, even, ends_of(&planned).filter(|_| is_few), survey.demand.sliver);
         let (width, footprints) = (cells.cells.len(), self.footprints_of_columns(survey, choices)?);
 
         // Worth is counted in average cells, and money in the worth that half of it might buy.
         let cell_unit = survey.demand.coverable() / width as f64;
         let worths = Vec::from_iter(cells.cells.iter().map(|cell| cell.worth() / cell_unit));
-        let best_worth = survey.demand.covered(planned.iter().map(|own| &**own))?.max(cell_unit) / cell_unit;
+        let best_worth =
+            survey.demand.covered(planned.iter().map(|footprint| &**footprint))?.max(cell_unit) / cell_unit;
         let money_unit = choices.cost(best).max(choices.cheapest_mast().min(1e15)) / best_worth * 2.0;
         let earlier = |cell: &Part| self.last.as_ref().map(|last| last.0.cells.locate(cell.span.0 + cell.length() / 2));
 
@@ -260,62 +272,67 @@ impl CellPrices {
         let covered = program.values[self.master.columns.len()..].to_vec();
         self.master.read(&program, &mast_rows);
         self.goal_price = program.prices[goal_row as usize];
-        let cost = |own: &Installation| choices.cost_of(own);
+        let cost = |installation: &Installation| choices.cost_of(installation);
         let cost = self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum();
         program.prices.truncate(cells.rows());
         Ok((PricedCells::new(cells, program.prices), covered, cost))
     }
 
     /// The value for money at which the program's own masts would use up some money.
-    fn rate_of_columns(&self, valued: &[Valued], money: f64) -> f64 {
+    fn rate_of_columns(&self, valued: &[ValuedViewBound], money: f64) -> f64 {
         let mut masts = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.mast.0));
         masts.sort_unstable();
-        let is_bought = |own: &&Valued| {
+        let is_bought = |entry: &&ValuedViewBound| {
             masts
-                .get(masts.partition_point(|&mast| mast < own.view_bound.masts.start))
-                .is_some_and(|&mast| mast < own.view_bound.masts.end)
+                .get(masts.partition_point(|&mast| mast < entry.view_bound.masts.start))
+                .is_some_and(|&mast| mast < entry.view_bound.masts.end)
         };
-        let offers =
-            valued.iter().filter(is_bought).flat_map(|own| &own.offers).map(|offer| Offer { masts: 1, ..*offer });
+        let offers = valued
+            .iter()
+            .filter(is_bought)
+            .flat_map(|entry| &entry.offers)
+            .map(|offer| MastOffer { masts: 1, ..*offer });
         paying_rate(&Vec::from_iter(offers), money)
     }
 
     /// Refines the view bounds that come within `slack` of paying at `rate`, the best first. It says whether none is left.
-    fn look_closer(
+    fn refine_view_bounds(
         &mut self,
-        valued: &mut Vec<Valued>,
+        valued: &mut Vec<ValuedViewBound>,
         priced: &PricedCells,
         survey: &mut Survey,
         choices: Choices,
         [rate, slack]: [f64; 2],
         end: Until,
     ) -> Result<bool> {
-        let profit = |own: &Valued| own.offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
+        let profit = |entry: &ValuedViewBound| {
+            entry.offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max)
+        };
         // The program's prices bend to its own columns, so those only just pay, however loose they are.
-        let is_due = |own: &mut Valued| {
-            !own.view_bound.is_exact
-                && own.offers.iter().any(|offer| offer.profit(rate) > -slack.max(bound::NEARLY_PAYING * offer.value))
+        let is_due = |entry: &mut ValuedViewBound| {
+            !entry.view_bound.is_exact
+                && entry.offers.iter().any(|offer| offer.profit(rate) > -slack.max(bound::NEARLY_PAYING * offer.value))
         };
         let mut due = Vec::from_iter(valued.extract_if(.., is_due));
         while !due.is_empty() && !survey.meter.is_past(end) {
             due.sort_by(|a, b| profit(a).total_cmp(&profit(b)));
             let batch = due.split_off(due.len().saturating_sub(bound::VIEW_BOUNDS_AT_ONCE));
-            let closer =
-                self.view_bounds.closer(&Vec::from_iter(batch.into_iter().map(|own| own.view_bound)), survey)?;
-            for mut own in value(closer, priced, survey, choices, rate)? {
-                if is_due(&mut own) { due.push(own) } else { valued.push(own) }
+            let refined =
+                self.view_bounds.refine(&Vec::from_iter(batch.into_iter().map(|entry| entry.view_bound)), survey)?;
+            for mut entry in value(refined, priced, survey, choices, rate)? {
+                if is_due(&mut entry) { due.push(entry) } else { valued.push(entry) }
             }
             survey.meter.report()?;
         }
         let is_complete = due.is_empty();
         valued.extend(due);
-        valued.sort_unstable_by_key(|own| own.view_bound.masts.start);
+        valued.sort_unstable_by_key(|entry| entry.view_bound.masts.start);
         Ok(is_complete)
     }
 
     fn installation_for(
         &self,
-        offer: &Offer,
+        offer: &MastOffer,
         priced: &PricedCells,
         sight: &dyn Sight,
         choices: Choices,
@@ -328,14 +345,14 @@ impl CellPrices {
         sight
             .sectors(offer.mast, &view_bound.ticks)
             .iter()
-            .for_each(|own| panorama.add(own.bearings, priced.value_of(own.span)));
+            .for_each(|sector| panorama.add(sector.bearings, priced.value_of(sector.span)));
         let count = panorama.aim(offer.cameras, Care::Exact).count();
         Installation { mast: offer.mast, cameras: if count > 0 { panorama.cameras(count) } else { Vec::new() } }
     }
 
     /// Has the cells of the next program cut where a plan's pictures end, and says whether that is anything new.
     pub fn make_exact_for(&mut self, plan: &[Installation]) -> bool {
-        let fresh = Vec::from_iter(plan.iter().filter(|own| !self.exact_for.contains(own)).cloned());
+        let fresh = Vec::from_iter(plan.iter().filter(|installation| !self.exact_for.contains(installation)).cloned());
         self.exact_for.extend(fresh.iter().cloned());
         !fresh.is_empty()
     }
@@ -350,13 +367,22 @@ impl CellPrices {
     /// How many spans some masts' view bounds have.
     pub fn spans_in(&self, masts: &[Mast]) -> usize {
         let spans = |&mast: &Mast| {
-            self.view_bounds.all.get(self.view_bounds.place_of(mast)).map_or(1 << 20, |own| own.ticks.len())
+            self.view_bounds
+                .all
+                .get(self.view_bounds.place_of(mast))
+                .map_or(1 << 20, |view_bound| view_bound.ticks.len())
         };
         masts.iter().map(spans).sum::<usize>() + masts.len()
     }
 
     /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
-    pub fn table(&mut self, masts: Vec<Mast>, survey: &mut Survey, choices: Choices, may_thin: bool) -> Result<Table> {
+    pub fn table(
+        &mut self,
+        masts: Vec<Mast>,
+        survey: &mut Survey,
+        choices: Choices,
+        may_thin: bool,
+    ) -> Result<CoverageTable> {
         let masts = match may_thin && choices.camera.is_none() {
             true => dominance::undominated_by_views(
                 &masts,
@@ -369,11 +395,11 @@ impl CellPrices {
         };
         let sectors: Vec<Vec<(_, _)>> = match choices.camera {
             Some(CameraType::Models { .. }) => {
-                survey.camera_options_by_mast(&masts)?.iter().map(|own| framers_of_sectors(own)).collect()
+                survey.camera_options_by_mast(&masts)?.iter().map(|options| framers_of_sectors(options)).collect()
             }
             Some(CameraType::Wedge { .. }) => {
-                let own = |sector: &Sector| (sector.span, Framers::Bearings(sector.bearings));
-                survey.sectors(&masts)?.iter().map(|sectors| sectors.iter().map(own).collect()).collect()
+                let with_framers = |sector: &Sector| (sector.span, Framers::Bearings(sector.bearings));
+                survey.sectors(&masts)?.iter().map(|sectors| sectors.iter().map(with_framers).collect()).collect()
             }
             None => survey
                 .views(&masts)?
@@ -388,10 +414,10 @@ impl CellPrices {
         if sectors.iter().map(Vec::len).sum::<usize>() < bound::FEW_SPANS {
             ends.extend(sectors.iter().flatten().flat_map(|&((from, to), _)| [from, to]));
         }
-        let cells = Cells::new(&self.parts, bound::CELLS_IN_A_PROGRAM, ends.into_iter(), survey.demand.sliver);
-        let sightings_of = |own: &Vec<(TickSpan, Framers)>| {
+        let cells = DemandCells::new(&self.parts, bound::CELLS_IN_A_PROGRAM, ends.into_iter(), survey.demand.sliver);
+        let sightings_of = |mast_sectors: &Vec<(TickSpan, Framers)>| {
             let mut sightings = Vec::new();
-            for (span, framers) in own {
+            for (span, framers) in mast_sectors {
                 sightings.extend(cells.shares_of(*span).map(|(row, share)| Sighting {
                     row,
                     share,
@@ -400,7 +426,7 @@ impl CellPrices {
             }
             sightings
         };
-        Ok(Table {
+        Ok(CoverageTable {
             masts,
             sightings: sectors.iter().map(sightings_of).collect(),
             needs: (0..cells.rows()).map(|row| cells.need(row)).collect(),
@@ -410,7 +436,7 @@ impl CellPrices {
 }
 
 /// The value for money at which some offers would use up some money.
-fn paying_rate(offers: &[Offer], money: f64) -> f64 {
+fn paying_rate(offers: &[MastOffer], money: f64) -> f64 {
     let knapsack = Knapsack::new(offers);
     let rates = [money, 0.9 * money, 0.0].map(|money| knapsack.at_cost(money).rate);
     rates.into_iter().find(|&rate| rate > 0.0).unwrap_or(0.0)
@@ -465,23 +491,23 @@ fn ends_of(footprints: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
 
 /// Each view bound's offers at some prices. Cameras are aimed only where a view all round would come near paying at `rate`.
 fn value(
-    view_bounds: Vec<Outline>,
+    view_bounds: Vec<ViewBound>,
     priced: &PricedCells,
     survey: &Survey,
     choices: Choices,
     rate: f64,
-) -> Result<Vec<Valued>> {
+) -> Result<Vec<ValuedViewBound>> {
     let sight = survey.sight;
-    let of_batch = |batch: &&[Outline], _: &Control| {
+    let of_batch = |batch: &&[ViewBound], _: &Control| {
         let (mut panorama, mut work) = (Panorama::new(choices.wedge()), 0.0);
-        let mut offers_of = |view_bound: &Outline| {
+        let mut offers_of = |view_bound: &ViewBound| {
             let value: f64 = view_bound.ticks.iter().map(|&span| priced.value_of(span)).sum();
             work += work::SPAN * view_bound.ticks.len() as f64;
             let cheapest =
                 view_bound.masts.clone().map(|mast| choices.costs[mast as usize]).fold(f64::INFINITY, f64::min);
             let offer = |cameras: usize, value: f64| {
                 let cost = cheapest + cameras as f64 * choices.cheapest_camera();
-                Offer { mast: view_bound.first(), masts: view_bound.masts.len() as u32, cameras, cost, value }
+                MastOffer { mast: view_bound.first(), masts: view_bound.masts.len() as u32, cameras, cost, value }
             };
             let all_round = offer(usize::from(choices.camera.is_some()), value);
             if choices.camera.is_none() || all_round.profit(0.7 * rate) <= 0.0 {
@@ -499,7 +525,7 @@ fn value(
     let found = parallel::map(threads, survey.meter.control, &Vec::from_iter(view_bounds.chunks(32)), of_batch)?;
     survey.meter.spend(found.iter().map(|(_, work)| work).sum());
     let offers = found.into_iter().flat_map(|(offers, _)| offers);
-    Ok(view_bounds.into_iter().zip(offers).map(|(view_bound, offers)| Valued { view_bound, offers }).collect())
+    Ok(view_bounds.into_iter().zip(offers).map(|(view_bound, offers)| ValuedViewBound { view_bound, offers }).collect())
 }
 
 /// What to multiply all the prices by for the lowest bound, where the masts are worth `value` as they are. The bound is

@@ -7,7 +7,7 @@ use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::lanes;
 use crate::solve::model::Part;
 
-pub(super) struct Cells {
+pub(super) struct DemandCells {
     pub cells: Vec<Part>,
     pub lanes: usize,
     /// For equal slots of the axis, the last cell that starts no later than each.
@@ -15,7 +15,7 @@ pub(super) struct Cells {
     slot_bits: u32,
 }
 
-impl Cells {
+impl DemandCells {
     /// Cuts some parts into about `even` cells of equal worth, and at some more ticks of any lane. There must be a part.
     pub fn new(parts: &[Part], even: usize, ends: impl Iterator<Item = Tick>, sliver: i64) -> Self {
         let mut ends = Vec::from_iter(ends.map(|end| lanes::split(end).1));
@@ -81,14 +81,14 @@ impl Cells {
 
 /// Cells with a price on each row, for each share of the demand that it holds. A span is valued in two look-ups.
 pub(super) struct PricedCells {
-    pub cells: Cells,
+    pub cells: DemandCells,
     pub prices: Vec<f32>,
     /// For each row, the value of all before it in its lane, and that of one tick of it.
     sums: Vec<(f64, f64)>,
 }
 
 impl PricedCells {
-    pub fn new(cells: Cells, prices: Vec<f32>) -> Self {
+    pub fn new(cells: DemandCells, prices: Vec<f32>) -> Self {
         let mut sums = Vec::new();
         for lane in prices.chunks(cells.cells.len()) {
             let mut before = 0.0;

@@ -16,7 +16,7 @@ use crate::solve::tuning::bound::CONFIGURATION_GAP;
 use crate::support::spans::Span;
 
 /// A camera that could pay its charge.
-struct Candidate {
+struct OfferedCamera {
     camera: Camera,
     charge: f64,
     /// Where its runs of items are in [`Configurations::runs`].
@@ -43,7 +43,7 @@ pub(super) struct Configurations {
     /// The first item that is in one, and the sum of their prices.
     first_bundled: u32,
     of_bundles: f64,
-    options: Vec<Candidate>,
+    options: Vec<OfferedCamera>,
     runs: Vec<Span<u32>>,
     /// For each item, where the options that frame it are in `framers`. One more ends the last.
     starts: Vec<u32>,
@@ -53,7 +53,7 @@ pub(super) struct Configurations {
     pub steps: usize,
 }
 
-pub(super) struct Choice {
+pub(super) struct BestCameras {
     /// The best that was found, and what it collects.
     pub cameras: Vec<Camera>,
     pub collected: f64,
@@ -116,41 +116,41 @@ impl Configurations {
             self.steps += 3;
         }
         let is_as_the_last =
-            |last: &Candidate| last.charge == charge && self.runs[last.runs.clone()] == self.runs[first..];
+            |last: &OfferedCamera| last.charge == charge && self.runs[last.runs.clone()] == self.runs[first..];
         let is_in_a_bundle = self.runs[first..].last().is_some_and(|last| last.1 > self.first_bundled);
         let could_collect = collected + if is_in_a_bundle { self.of_bundles } else { 0.0 };
         if could_collect > charge && !self.options.last().is_some_and(is_as_the_last) {
-            self.options.push(Candidate { camera, charge, runs: first..self.runs.len() });
+            self.options.push(OfferedCamera { camera, charge, runs: first..self.runs.len() });
         } else {
             self.runs.truncate(first);
         }
     }
 
     /// Drops each option for which another is charged no more, and frames all of its items.
-    fn drop_the_bettered(&mut self) {
+    fn drop_dominated(&mut self) {
         let (all_runs, items) = (std::mem::take(&mut self.runs), self.before.len() as u32);
-        let runs_of = |option: &Candidate| &all_runs[option.runs.clone()];
+        let runs_of = |option: &OfferedCamera| &all_runs[option.runs.clone()];
         let mut options = std::mem::take(&mut self.options);
-        options.sort_by_cached_key(|own| {
-            (Reverse(runs_of(own).iter().map(|run| run.1 - run.0).sum::<u32>()), own.charge.to_bits())
+        options.sort_by_cached_key(|option| {
+            (Reverse(runs_of(option).iter().map(|run| run.1 - run.0).sum::<u32>()), option.charge.to_bits())
         });
         // For each that is kept, the blocks of items that it meets.
-        let (mut marks, block) = (Vec::<u128>::new(), items.div_ceil(128));
+        let (mut masks, block) = (Vec::<u128>::new(), items.div_ceil(128));
         for option in options {
-            let own = runs_of(&option);
+            let runs = runs_of(&option);
             let blocks_of =
                 |&(start, end): &Span<u32>| u128::MAX << (start / block) & u128::MAX >> (127 - (end - 1) / block);
-            let mark = own.iter().map(blocks_of).fold(0, |all, blocks| all | blocks);
-            let is_better = |(other_mark, other): (&u128, &Candidate)| {
+            let mask = runs.iter().map(blocks_of).fold(0, |all, blocks| all | blocks);
+            let is_better = |(other_mask, other): (&u128, &OfferedCamera)| {
                 let is_held =
                     |run: &Span<u32>| self.runs[other.runs.clone()].iter().any(|by| by.0 <= run.0 && run.1 <= by.1);
-                mark & !other_mark == 0 && other.charge <= option.charge && own.iter().all(is_held)
+                mask & !other_mask == 0 && other.charge <= option.charge && runs.iter().all(is_held)
             };
-            self.steps += 30 + marks.len() / 2;
-            if !marks.iter().zip(&self.options).any(is_better) {
-                marks.push(mark);
-                self.options.push(Candidate { runs: self.runs.len()..self.runs.len() + own.len(), ..option });
-                self.runs.extend(own);
+            self.steps += 30 + masks.len() / 2;
+            if !masks.iter().zip(&self.options).any(is_better) {
+                masks.push(mask);
+                self.options.push(OfferedCamera { runs: self.runs.len()..self.runs.len() + runs.len(), ..option });
+                self.runs.extend(runs);
             }
         }
     }
@@ -158,20 +158,20 @@ impl Configurations {
     /// Joins the items that the same options frame, and lists those for each.
     fn index(&mut self) {
         let mut places = vec![0_u32; self.before.len()];
-        let all_runs = self.runs.iter().chain(self.bundles.iter().map(|own| &own.span));
+        let all_runs = self.runs.iter().chain(self.bundles.iter().map(|bundle| &bundle.span));
         all_runs.for_each(|&(start, end)| (places[start as usize], places[end as usize]) = (1, 1));
         let cuts = Vec::from_iter((0..places.len()).filter(|&item| places[item] > 0));
         (0..).zip(&cuts).for_each(|(place, &item)| places[item] = place);
-        let all_runs = self.runs.iter_mut().chain(self.bundles.iter_mut().map(|own| &mut own.span));
+        let all_runs = self.runs.iter_mut().chain(self.bundles.iter_mut().map(|bundle| &mut bundle.span));
         all_runs.for_each(|run| *run = (places[run.0 as usize], places[run.1 as usize]));
-        self.bundles.sort_by_key(|own| own.span.1 - own.span.0);
+        self.bundles.sort_by_key(|bundle| bundle.span.1 - bundle.span.0);
         self.prices.clear();
         self.prices.extend(cuts.windows(2).map(|pair| self.before[pair[1]] - self.before[pair[0]]));
 
         let mut counts = vec![0_u32; self.prices.len()];
         self.runs
             .iter()
-            .for_each(|&(start, end)| counts[start as usize..end as usize].iter_mut().for_each(|own| *own += 1));
+            .for_each(|&(start, end)| counts[start as usize..end as usize].iter_mut().for_each(|count| *count += 1));
         self.starts.clear();
         let mut next = 0;
         self.starts.extend(counts.iter().chain([&0]).map(|count| {
@@ -214,52 +214,53 @@ impl Configurations {
 
     fn picked(&self, options: Vec<u32>) -> Picked {
         let is_framed = self.framed_by(&options);
-        let of_items: f64 = self.prices.iter().zip(&is_framed).filter(|own| *own.1).map(|own| own.0).sum();
-        let whole = self.bundles.iter().filter(|own| !is_framed[own.items()].contains(&false));
+        let of_items: f64 = self.prices.iter().zip(&is_framed).filter(|pair| *pair.1).map(|pair| pair.0).sum();
+        let whole = self.bundles.iter().filter(|bundle| !is_framed[bundle.items()].contains(&false));
         let charges: f64 = options.iter().map(|&option| self.options[option as usize].charge).sum();
-        Picked { profit: of_items + whole.map(|own| own.price).sum::<f64>() - charges, options }
+        Picked { profit: of_items + whole.map(|bundle| bundle.price).sum::<f64>() - charges, options }
     }
 
     /// Hands an item up to some price. It gives how much, and the option that has the least left to pay with.
-    fn hand(&self, item: usize, price: f64, unpaid: &mut [f64]) -> (f64, u32) {
+    fn charge_item(&self, item: usize, price: f64, unpaid: &mut [f64]) -> (f64, u32) {
         let framers = self.framers_of(item);
-        let tighter = |least: u32, &own: &u32| if unpaid[own as usize] < unpaid[least as usize] { own } else { least };
+        let tighter =
+            |least: u32, &option: &u32| if unpaid[option as usize] < unpaid[least as usize] { option } else { least };
         let Some(&first) = framers.first() else { return (price, 0) };
         let tightest = framers.iter().fold(first, tighter);
-        let handed = price.min(unpaid[tightest as usize]);
-        if handed > 0.0 {
-            framers.iter().for_each(|&option| unpaid[option as usize] -= handed);
+        let charged = price.min(unpaid[tightest as usize]);
+        if charged > 0.0 {
+            framers.iter().for_each(|&option| unpaid[option as usize] -= charged);
         }
-        (handed, tightest)
+        (charged, tightest)
     }
 
     /// A ceiling on a branch, a good choice in it, and an option to branch on.
     fn ascend(&mut self, branch: &Branch, order: usize) -> (f64, Picked, Option<u32>) {
         let mut is_framed = self.framed_by(&branch.taken);
-        let unpaid = |(option, &is_out): (&Candidate, _)| if is_out { f64::INFINITY } else { option.charge };
+        let unpaid = |(option, &is_out): (&OfferedCamera, _)| if is_out { f64::INFINITY } else { option.charge };
         let mut unpaid = Vec::from_iter(self.options.iter().zip(&branch.is_out).map(unpaid));
         let mut ceiling = self.picked(branch.taken.clone()).profit;
         // Each item that could not be handed all of its price, and the option that stopped it.
         let (mut stopped, mut is_full) = (Vec::new(), is_framed.clone());
         for item in self.orders[order].iter().map(|&item| item as usize).filter(|&item| !is_framed[item]) {
-            let (handed, tightest) = self.hand(item, self.prices[item], &mut unpaid);
-            if handed < self.prices[item] {
-                ceiling += self.prices[item] - handed;
+            let (charged, tightest) = self.charge_item(item, self.prices[item], &mut unpaid);
+            if charged < self.prices[item] {
+                ceiling += self.prices[item] - charged;
                 stopped.push((item, tightest));
             }
         }
         // A bundle's price may go to any of its items.
         let mut is_wanted = vec![false; self.prices.len()];
-        for bundle in self.bundles.iter().filter(|own| is_framed[own.items()].contains(&false)) {
+        for bundle in self.bundles.iter().filter(|bundle| is_framed[bundle.items()].contains(&false)) {
             let mut left = bundle.price;
             for item in bundle.items() {
                 if left > 0.0 && !is_full[item] {
-                    left -= self.hand(item, left, &mut unpaid).0;
+                    left -= self.charge_item(item, left, &mut unpaid).0;
                     is_full[item] = left > 0.0;
                 }
             }
             ceiling += left;
-            is_wanted[bundle.items()].iter_mut().for_each(|own| *own |= left > 0.0);
+            is_wanted[bundle.items()].iter_mut().for_each(|wanted| *wanted |= left > 0.0);
         }
 
         let in_doubt = |&option: &u32| {
@@ -270,9 +271,11 @@ impl Configurations {
 
         let mut options = branch.taken.clone();
         for &(item, option) in stopped.iter().rev() {
-            let gain = || self.items_of(option).filter(|&own| !is_framed[own]).map(|own| self.prices[own]).sum::<f64>();
+            let gain = || {
+                self.items_of(option).filter(|&other| !is_framed[other]).map(|other| self.prices[other]).sum::<f64>()
+            };
             if !is_framed[item] && gain() > self.options[option as usize].charge {
-                self.items_of(option).for_each(|own| is_framed[own] = true);
+                self.items_of(option).for_each(|other| is_framed[other] = true);
                 options.push(option);
             }
         }
@@ -291,12 +294,12 @@ impl Configurations {
         let (mut is_framed, mut options) = (self.framed_by(options), options.to_vec());
         for item in (0..is_wanted.len()).filter(|&item| is_wanted[item]) {
             let worth = |&option: &u32| {
-                let adds = self.items_of(option).filter(|&own| is_wanted[own] && !is_framed[own]).count();
+                let adds = self.items_of(option).filter(|&other| is_wanted[other] && !is_framed[other]).count();
                 (adds as f64 / self.options[option as usize].charge).to_bits()
             };
             let tight = self.framers_of(item).iter().copied().filter(|&option| unpaid[option as usize] <= 0.0);
             if let Some(option) = (!is_framed[item]).then(|| tight.max_by_key(worth)).flatten() {
-                self.items_of(option).for_each(|own| is_framed[own] = true);
+                self.items_of(option).for_each(|other| is_framed[other] = true);
                 options.push(option);
             }
         }
@@ -309,8 +312,8 @@ impl Configurations {
     }
 
     /// Stops branching once no choice could profit more than `enough`, or after so many branches.
-    pub fn choose(&mut self, enough: f64, most_branches: usize) -> Choice {
-        self.drop_the_bettered();
+    pub fn choose(&mut self, enough: f64, most_branches: usize) -> BestCameras {
+        self.drop_dominated();
         self.index();
         let mut open =
             vec![Branch { taken: Vec::new(), is_out: vec![false; self.options.len()], ceiling: f64::INFINITY }];
@@ -342,7 +345,7 @@ impl Configurations {
             open.push(branch);
         }
         let chosen = || best.options.iter().map(|&option| &self.options[option as usize]);
-        Choice {
+        BestCameras {
             cameras: chosen().map(|option| option.camera).collect(),
             collected: chosen().fold(best.profit, |sum, option| sum + option.charge),
             ceiling: open.iter().fold(closed.max(best.profit), |most, branch| most.max(branch.ceiling)) * (1.0 + 1e-12),
@@ -365,14 +368,17 @@ mod tests {
                 (f64::from(rng.u8(1..8)), Vec::from_iter(cuts.chunks(2).map(|pair| (pair[0], pair[1]))))
             };
             let cameras = Vec::from_iter((0..8).map(|_| footprint(&mut rng)));
-            let bundles = Vec::from_iter((0..case % 2 * 3).map(|_| footprint(&mut rng)).map(|own| (own.1[0], own.0)));
+            let bundles =
+                Vec::from_iter((0..case % 2 * 3).map(|_| footprint(&mut rng)).map(|drawn| (drawn.1[0], drawn.0)));
             let profit_of = |set: u32| {
-                let chosen = || cameras.iter().enumerate().filter(|(place, _)| set >> place & 1 == 1).map(|own| own.1);
-                let is_framed = |item: &u32| chosen().flat_map(|own| &own.1).any(|run| (run.0..run.1).contains(item));
+                let chosen =
+                    || cameras.iter().enumerate().filter(|(place, _)| set >> place & 1 == 1).map(|pair| pair.1);
+                let is_framed =
+                    |item: &u32| chosen().flat_map(|camera| &camera.1).any(|run| (run.0..run.1).contains(item));
                 let whole = bundles.iter().filter(|((start, end), _)| (*start..*end).all(|item| is_framed(&item)));
                 (0..12).filter(is_framed).map(|item| prices[item as usize]).sum::<f64>()
-                    + whole.map(|own| own.1).sum::<f64>()
-                    - chosen().map(|own| own.0).sum::<f64>()
+                    + whole.map(|bundle| bundle.1).sum::<f64>()
+                    - chosen().map(|camera| camera.0).sum::<f64>()
             };
             let most = (0..256).map(profit_of).fold(0.0, f64::max);
             for branches in [0, 1000] {

@@ -31,12 +31,12 @@ struct Amounts(Vec<(Mast, f64)>);
 impl Amounts {
     fn new(amounts: &[(Mast, f64)], built: &[Mast]) -> Self {
         let mut all = Vec::from_iter(amounts.iter().copied().chain(built.iter().map(|&mast| (mast, 1.0))));
-        all.sort_by_key(|own| own.0);
-        Self(all.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|own| own.1).sum())).collect())
+        all.sort_by_key(|entry| entry.0);
+        Self(all.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum())).collect())
     }
 
     fn of(&self, masts: &Masts) -> f64 {
-        self.0.iter().filter(|own| masts.contains(own.0)).map(|own| own.1).sum()
+        self.0.iter().filter(|entry| masts.contains(entry.0)).map(|entry| entry.1).sum()
     }
 }
 
@@ -56,13 +56,14 @@ impl Cuts {
             choices.built.iter().filter(|&&mast| !gateways.contains(mast)).map(|&mast| Masts::of([mast])),
         );
         let of_witnesses = survey.witnesses.iter().map(|witness| &witness.viewers);
-        let terminals =
-            Vec::from_iter([&gateways].into_iter().chain(&built).chain(of_witnesses).filter(|own| !own.is_empty()));
+        let terminals = Vec::from_iter(
+            [&gateways].into_iter().chain(&built).chain(of_witnesses).filter(|terminal| !terminal.is_empty()),
+        );
         self.turns += 1;
 
         let mut cuts = if self.turns == 1 { bands(&terminals, &amounts, graph) } else { Vec::new() };
         for least in bound::RING_AMOUNTS {
-            let standing = Vec::from_iter(amounts.0.iter().filter(|own| own.1 >= least).map(|own| own.0));
+            let standing = Vec::from_iter(amounts.0.iter().filter(|entry| entry.1 >= least).map(|entry| entry.0));
             let groups = graph.groups(&standing)?;
             meter.spend(work::SORTED_SPAN * (terminals.len() * amounts.0.len() * groups.len().min(4)) as f64);
             for group in groups.iter().filter(|_| groups.len() > 1) {
@@ -91,22 +92,23 @@ impl Cuts {
 /// A path from a terminal that a group meets to one that it misses either starts outside the group, or passes its ring.
 fn ring(group: &[Mast], terminals: &[&Masts], amounts: &Amounts, graph: &mut HopGraph) -> Result<Option<Masts>> {
     let (met, missed): (Vec<&Masts>, _) =
-        terminals.iter().partition(|own| group.iter().any(|&mast| own.contains(mast)));
+        terminals.iter().partition(|terminal| group.iter().any(|&mast| terminal.contains(mast)));
     if met.is_empty() || missed.is_empty() {
         return Ok(None);
     }
     let (ring, inside) = (graph.ring_around(group)?, Masts::of(group.iter().copied()));
-    let others =
-        Amounts(amounts.0.iter().copied().filter(|own| !inside.contains(own.0) && !ring.contains(own.0)).collect());
-    let scarcest = met.into_iter().min_by_key(|own| ((100.0 * others.of(own)) as u32, own.measure()));
-    Ok(scarcest.map(|own| own.minus(&inside).union(&ring)))
+    let others = Amounts(
+        amounts.0.iter().copied().filter(|entry| !inside.contains(entry.0) && !ring.contains(entry.0)).collect(),
+    );
+    let scarcest = met.into_iter().min_by_key(|terminal| ((100.0 * others.of(terminal)) as u32, terminal.measure()));
+    Ok(scarcest.map(|terminal| terminal.minus(&inside).union(&ring)))
 }
 
 /// The bands lie around the gateways, or around a mast at the edge of the plan.
 fn bands(terminals: &[&Masts], amounts: &Amounts, graph: &HopGraph) -> Vec<Masts> {
     let (hops, Some(&(first, _))) = (graph.links.hops, amounts.0.first()) else { return Vec::new() };
     let at_the_edge =
-        amounts.0.iter().map(|own| own.0).max_by(|&a, &b| hops.apart(first, a).total_cmp(&hops.apart(first, b)));
+        amounts.0.iter().map(|entry| entry.0).max_by(|&a, &b| hops.apart(first, a).total_cmp(&hops.apart(first, b)));
     let centres = if graph.links.gateways.is_empty() { at_the_edge.as_slice() } else { graph.links.gateways };
     let out = |mast: u32| centres.iter().map(|&centre| hops.apart(centre, Mast(mast))).fold(f64::INFINITY, f64::min);
     let out = Vec::from_iter((0..hops.count() as u32).map(out));
@@ -119,7 +121,7 @@ fn bands(terminals: &[&Masts], amounts: &Amounts, graph: &HopGraph) -> Vec<Masts
     let starts = (0..bound::MOST_BANDS).map(|band| inner + f64::from(band) * 1.001).take_while(|&start| start < outer);
     let is_in_band = |start: f64, out: f64| start < out && out <= start + 1.000_01;
     starts
-        .map(|start| Masts::of((0..).zip(&out).filter(|own| is_in_band(start, *own.1)).map(|own| Mast(own.0))))
+        .map(|start| Masts::of((0..).zip(&out).filter(|pair| is_in_band(start, *pair.1)).map(|pair| Mast(pair.0))))
         .collect()
 }
 

@@ -23,7 +23,10 @@ fn undominated(
 ) -> Result<Vec<Mast>> {
     let mut shortest = HashMap::new();
     masts.iter().for_each(|&mast| {
-        _ = shortest.entry(choices.site_of(mast)).and_modify(|own: &mut Mast| *own = mast.min(*own)).or_insert(mast)
+        _ = shortest
+            .entry(choices.site_of(mast))
+            .and_modify(|least: &mut Mast| *least = mast.min(*least))
+            .or_insert(mast)
     });
     let mut kept: Vec<usize> = Vec::new();
     for (place, &mast) in masts.iter().enumerate() {
@@ -63,7 +66,7 @@ pub(super) fn undominated_by_rows(
         bits[b] & !bits[a] == 0 && masts[b].1.iter().all(|row| rest.find(|&other| other >= row) == Some(row))
     };
     let need_of = |place: usize| masts[place].1.iter().map(|&row| needs[row as usize].into()).max().unwrap_or(1);
-    undominated(&Vec::from_iter(masts.iter().map(|own| own.0)), choices, need_of, serves_for, meter)
+    undominated(&Vec::from_iter(masts.iter().map(|pair| pair.0)), choices, need_of, serves_for, meter)
 }
 
 /// [`undominated`], where a mast serves for another if its view holds the other's.

@@ -9,7 +9,7 @@ use crate::solve::model::Mast;
 
 /// One installation, or one that is at least as good as any on a run of masts.
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(super) struct MastOffer {
     pub mast: Mast,
     /// For how many masts it stands, from that one on.
     pub masts: u32,
@@ -18,7 +18,7 @@ pub(super) struct Offer {
     pub value: f64,
 }
 
-impl Offer {
+impl MastOffer {
     /// Its value, less its cost at a rate of value for money.
     pub fn profit(&self, rate: f64) -> f64 {
         self.value - rate * self.cost
@@ -30,7 +30,7 @@ impl Offer {
 }
 
 /// Each mast's offers. They must be next to each other, the cheapest first.
-pub(super) fn by_mast(offers: &[Offer]) -> impl Iterator<Item = &[Offer]> {
+pub(super) fn by_mast(offers: &[MastOffer]) -> impl Iterator<Item = &[MastOffer]> {
     offers.chunk_by(|a, b| a.mast == b.mast)
 }
 
@@ -48,12 +48,12 @@ pub(super) struct Knapsack {
 }
 
 impl Knapsack {
-    pub fn new(offers: &[Offer]) -> Self {
+    pub fn new(offers: &[MastOffer]) -> Self {
         let mut steps = Vec::new();
-        for own in by_mast(offers) {
+        for mast_offers in by_mast(offers) {
             // A mast's steps follow the upper hull of its offers, so that each has a lower rate than the one before.
             let (first, mut reached) = (steps.len(), (0.0, 0.0));
-            for offer in own {
+            for offer in mast_offers {
                 if offer.value <= reached.1 {
                     continue;
                 }
@@ -67,7 +67,7 @@ impl Knapsack {
                 steps.push(step);
                 reached = (offer.cost, offer.value);
             }
-            let masts = f64::from(own[0].masts);
+            let masts = f64::from(mast_offers[0].masts);
             steps[first..].iter_mut().for_each(|step| *step = (masts * step.0, masts * step.1));
         }
         // Rates are never negative, so their bits sort as they do.

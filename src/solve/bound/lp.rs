@@ -52,7 +52,7 @@ impl LinearProgram {
         let mut row_sums = vec![1e-9; self.least.len()];
         self.entries.iter().for_each(|&(row, factor)| row_sums[row as usize] += factor.abs());
         let column_sums =
-            Vec::from_iter(self.columns().map(|own| own.iter().fold(1e-9, |sum, entry| sum + entry.1.abs())));
+            Vec::from_iter(self.columns().map(|column| column.iter().fold(1e-9, |sum, entry| sum + entry.1.abs())));
         for _ in 0..restarts {
             let value_steps = Vec::from_iter(column_sums.iter().map(|sum| 0.99 / (*balance * sum)));
             let price_steps = Vec::from_iter(row_sums.iter().map(|sum| 0.99 * *balance / sum));

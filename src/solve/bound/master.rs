@@ -5,14 +5,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::knapsack::{Offer, by_mast};
+use super::knapsack::{MastOffer, by_mast};
 use super::lp::LinearProgram;
 use crate::error::Result;
 use crate::solve::model::{Choices, Installation, Mast};
 use crate::solve::tuning::bound::{HANDICAP, IDLE_ROUNDS, LONGEST_RUN, NEIGHBOURS, NOISE};
 use crate::support::memory;
 
-pub(super) struct Column {
+pub(super) struct MasterColumn {
     pub installation: Installation,
     /// How much of it the program has bought.
     pub amount: f32,
@@ -21,7 +21,7 @@ pub(super) struct Column {
 }
 
 pub(super) struct Master {
-    pub columns: Vec<Column>,
+    pub columns: Vec<MasterColumn>,
     /// Where a mast has several columns: the price of the row that allows only one of them.
     mast_prices: HashMap<Mast, f32>,
     pub balance: f32,
@@ -46,7 +46,7 @@ impl Master {
     pub fn add(&mut self, installations: impl IntoIterator<Item = Installation>, amount: f32) {
         let mut known: HashSet<Installation> = self.columns.iter().map(|column| column.installation.clone()).collect();
         let fresh = installations.into_iter().filter(|installation| known.insert(installation.clone()));
-        self.columns.extend(fresh.map(|installation| Column { installation, amount, idle: 0 }));
+        self.columns.extend(fresh.map(|installation| MasterColumn { installation, amount, idle: 0 }));
     }
 
     /// Adds the columns to a program, whose other rows it must have. `entries_of` gives a column's cost in the objective
@@ -61,10 +61,10 @@ impl Master {
         let shared = masts.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| same[0]);
         let row_of = |mast| (mast, program.add_row(-1.0, self.mast_prices.get(&mast).copied().unwrap_or(0.0)));
         let rows = Vec::from_iter(shared.map(row_of));
-        for Column { installation, amount, .. } in &self.columns {
+        for MasterColumn { installation, amount, .. } in &self.columns {
             let (cost, mut entries) = entries_of(installation);
-            let own = rows.binary_search_by_key(&installation.mast, |row| row.0);
-            entries.extend(own.ok().map(|place| (rows[place].1, -1.0)));
+            let found = rows.binary_search_by_key(&installation.mast, |row| row.0);
+            entries.extend(found.ok().map(|place| (rows[place].1, -1.0)));
             program.add_column(cost, 1.0, *amount, entries);
         }
         rows
@@ -80,7 +80,7 @@ impl Master {
     }
 
     /// The columns that the program has bought some of, the most first.
-    pub fn support(&self, least_amount: f32) -> Vec<&Column> {
+    pub fn support(&self, least_amount: f32) -> Vec<&MasterColumn> {
         let mut support = Vec::from_iter(self.columns.iter().filter(|column| column.amount > least_amount));
         support.sort_by(|a, b| b.amount.total_cmp(&a.amount));
         support
@@ -91,7 +91,7 @@ impl Master {
     /// with no value.
     pub fn note(
         &mut self,
-        offers: &[Offer],
+        offers: &[MastOffer],
         choices: Choices,
         rate: f64,
         bound: f64,
@@ -100,9 +100,9 @@ impl Master {
     ) {
         let bare = |mast: Mast| -rate * choices.least_cost_with(mast, usize::from(!may_be_bare));
         let mut profits = Vec::from_iter(choices.masts().map(bare));
-        for own in by_mast(offers) {
-            let best = own.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
-            profits[own[0].mast.index()..][..own[0].masts as usize]
+        for mast_offers in by_mast(offers) {
+            let best = mast_offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max);
+            profits[mast_offers[0].mast.index()..][..mast_offers[0].masts as usize]
                 .iter_mut()
                 .for_each(|profit| *profit = profit.max(best));
         }
@@ -129,11 +129,15 @@ impl Master {
     pub fn favoured(&self, count: usize, rng: &mut fastrand::Rng) -> Vec<Mast> {
         let mut ranked = Vec::new();
         for (block, shortfalls) in self.shortfalls.chunks(NEIGHBOURS).enumerate() {
-            let mut own = Vec::from_iter(shortfalls.iter().zip((block * NEIGHBOURS) as u32..));
-            own.sort_unstable_by(|a, b| a.0.total_cmp(b.0));
+            let mut neighbours = Vec::from_iter(shortfalls.iter().zip((block * NEIGHBOURS) as u32..));
+            neighbours.sort_unstable_by(|a, b| a.0.total_cmp(b.0));
             let handicap = |rank: usize, rng: &mut fastrand::Rng| HANDICAP * rank as f32 + NOISE * rng.f32();
-            ranked
-                .extend(own.into_iter().enumerate().map(|(rank, (own, mast))| (own + handicap(rank, rng), Mast(mast))));
+            ranked.extend(
+                neighbours
+                    .into_iter()
+                    .enumerate()
+                    .map(|(rank, (shortfall, mast))| (shortfall + handicap(rank, rng), Mast(mast))),
+            );
         }
         if count < ranked.len() {
             ranked.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
@@ -146,8 +150,15 @@ impl Master {
 }
 
 /// Up to `count` of the offers that beat a rate, the best first, and at most one from each run of neighbours.
-pub(super) fn entering(offers: &[Offer], rate: f64, count: usize, is_column: impl Fn(&Offer) -> bool) -> Vec<Offer> {
-    let best_of = |own: &[Offer]| own.iter().copied().max_by(|a, b| a.profit(rate).total_cmp(&b.profit(rate)));
+pub(super) fn entering(
+    offers: &[MastOffer],
+    rate: f64,
+    count: usize,
+    is_column: impl Fn(&MastOffer) -> bool,
+) -> Vec<MastOffer> {
+    let best_of = |mast_offers: &[MastOffer]| {
+        mast_offers.iter().copied().max_by(|a, b| a.profit(rate).total_cmp(&b.profit(rate)))
+    };
     let mut paying = Vec::from_iter(
         by_mast(offers).filter_map(best_of).filter(|offer| offer.profit(rate) > 0.0 && !is_column(offer)),
     );

@@ -30,7 +30,7 @@ use super::model::{CameraType, Choices, Goal, Installation, Mast, Plan};
 use super::survey::Survey;
 use super::tuning::{SAME_SHARE, bound, work};
 use crate::error::Result;
-use cell_prices::{CellPrices, Scrutiny};
+use cell_prices::{CellPrices, Refinement};
 use master::Master;
 use program::{Formulation, Separator};
 use witness_prices::WitnessPrices;
@@ -177,8 +177,8 @@ impl<'a> Prover<'a> {
     }
 
     /// Makes one round of prices, and says whether more rounds are unlikely to raise the bound. For a share or a budget,
-    /// it may spend `closer_work` on looking more closely at masts.
-    pub fn price(&mut self, survey: &mut Survey, incumbent: Incumbent, closer_work: f64, end: Until) -> Result<bool> {
+    /// it may spend `refining_work` on looking more closely at masts.
+    pub fn price(&mut self, survey: &mut Survey, incumbent: Incumbent, refining_work: f64, end: Until) -> Result<bool> {
         let (Incumbent { goal, plan, cutoff }, choices) = (incumbent, self.choices);
         self.turn_to(goal);
         let (bound, estimate, is_complete) = if goal == Goal::All {
@@ -199,7 +199,8 @@ impl<'a> Prover<'a> {
             // Once the gap is small, a closer look at all that could close it leaves few for a program.
             let gap = cutoff - self.history.last().unwrap_or(&f64::NEG_INFINITY);
             let slack = if gap < bound::SMALL_GAP * cutoff.abs() / plan.len().max(1) as f64 { gap } else { 0.0 };
-            let Some(round) = prices.round(survey, choices, incumbent, Scrutiny { slack, work: closer_work }, end)?
+            let Some(round) =
+                prices.round(survey, choices, incumbent, Refinement { slack, work: refining_work }, end)?
             else {
                 // View bounds go on in the next round, and camera options are all or nothing.
                 return Ok(choices.has_models());

@@ -43,7 +43,7 @@ pub(super) struct Sighting {
     pub framers: Framers,
 }
 
-pub(super) struct Table {
+pub(super) struct CoverageTable {
     /// In order. Those that are built are among them.
     pub masts: Vec<Mast>,
     pub sightings: Vec<Vec<Sighting>>,
@@ -84,7 +84,7 @@ pub(super) struct Formulation {
     has_models: bool,
 }
 
-pub(super) struct Outcome {
+pub(super) struct FormulationOutcome {
     /// No plan of its masts that reaches the cutoff scores less. It is infinite if there is none.
     pub bound: f64,
     pub plan: Option<Plan>,
@@ -105,7 +105,13 @@ type Terms = Vec<Term>;
 
 impl Formulation {
     /// Plans that score over `cutoff` are of no interest. With `separators`, every mast that is built is in the plan.
-    pub fn new(table: &Table, choices: Choices, goal: Goal, cutoff: f64, separators: Option<&[Separator]>) -> Self {
+    pub fn new(
+        table: &CoverageTable,
+        choices: Choices,
+        goal: Goal,
+        cutoff: f64,
+        separators: Option<&[Separator]>,
+    ) -> Self {
         let costs =
             Vec::from_iter(table.masts.iter().map(|mast| choices.costs[mast.index()]).chain(choices.camera_costs()));
         let grain = choices.grain();
@@ -223,7 +229,7 @@ impl Formulation {
         let mut demands = Vec::new();
         for ((terms, masts), &need) in rows {
             let variables = Spans::of(terms.iter().map(|term| term.variable));
-            if !kept.iter().any(|(other, own)| *own >= need && variables.holds(other)) {
+            if !kept.iter().any(|(other, other_need)| *other_need >= need && variables.holds(other)) {
                 self.program.require(need.into(), terms.iter().map(|term| (term.variable, 1.0)));
                 kept.push((variables, need));
                 demands.push((None, masts));
@@ -233,7 +239,7 @@ impl Formulation {
     }
 
     /// Cells that are seen alike become one. It gives what they demand, as for [`Self::add_separator`].
-    fn add_cells(&mut self, mut rows: Vec<(Terms, Masts)>, table: &Table) -> Vec<(Option<u32>, Masts)> {
+    fn add_cells(&mut self, mut rows: Vec<(Terms, Masts)>, table: &CoverageTable) -> Vec<(Option<u32>, Masts)> {
         let (mut cells, mut places) = (Vec::<(Vec<(Terms, Masts, u8)>, f64)>::new(), HashMap::new());
         for (cell, &worth) in table.worths.iter().enumerate() {
             let needed = (cell..rows.len()).step_by(table.worths.len()).filter(|&row| table.needs[row] > 0);
@@ -261,7 +267,7 @@ impl Formulation {
                 }
                 if let Some(has_all) = has_all {
                     let of_masts = terms.chunk_by(|a, b| a.mast == b.mast);
-                    let viewers = Vec::from_iter(of_masts.map(|own| (self.any_of(own), 1.0)));
+                    let viewers = Vec::from_iter(of_masts.map(|mast_terms| (self.any_of(mast_terms), 1.0)));
                     self.program.require(0.0, viewers.into_iter().chain([(has_all, -f64::from(need))]));
                 }
                 demands.push((Some(covered), masts));
@@ -291,9 +297,10 @@ impl Formulation {
         demands: &[(Option<u32>, Masts)],
         choices: Choices,
     ) {
-        let all = Masts::of(self.masts.iter().map(|own| own.0));
-        let mut terms =
-            Vec::from_iter((0..).zip(&self.masts).filter(|(_, own)| between.contains(own.0)).map(|own| (own.0, 1.0)));
+        let all = Masts::of(self.masts.iter().map(|entry| entry.0));
+        let mut terms = Vec::from_iter(
+            (0..).zip(&self.masts).filter(|(_, entry)| between.contains(entry.0)).map(|pair| (pair.0, 1.0)),
+        );
         let mut least = -1.0;
         for side in [one_side.clone(), all.minus(one_side).minus(between)] {
             let reach = side.union(between);
@@ -304,8 +311,8 @@ impl Formulation {
                 continue;
             }
             let (is_used, masts) =
-                (self.program.add_share(0.0), (0..).zip(&self.masts).filter(|own| side.contains(own.1.0)));
-            for variable in Vec::from_iter(masts.map(|own| own.0).chain(demanded.into_iter().flatten())) {
+                (self.program.add_share(0.0), (0..).zip(&self.masts).filter(|pair| side.contains(pair.1.0)));
+            for variable in Vec::from_iter(masts.map(|pair| pair.0).chain(demanded.into_iter().flatten())) {
                 self.program.require(0.0, [(is_used, 1.0), (variable, -1.0)]);
             }
             terms.push((is_used, -1.0));
@@ -317,7 +324,7 @@ impl Formulation {
         self.program.entries()
     }
 
-    pub fn solve(&self, limit: Limit, meter: &Meter) -> Result<Outcome> {
+    pub fn solve(&self, limit: Limit, meter: &Meter) -> Result<FormulationOutcome> {
         meter.spend(work::PROGRAM + work::PROGRAM_ENTRY * self.entries() as f64);
         let outcome = self.program.solve(limit, meter.control)?;
         meter.spend(outcome.work);
@@ -333,13 +340,13 @@ impl Formulation {
                 .iter()
                 .zip(&values)
                 .filter(|(_, stands)| **stands > 0)
-                .map(|(own, _)| installation(own))
+                .map(|(entry, _)| installation(entry))
                 .collect()
         };
         let has_none = outcome.is_finished && self.program.cutoff.is_some_and(|cutoff| outcome.bound >= cutoff)
             || outcome.bound == f64::INFINITY;
         let exactness = if outcome.is_finished { 0.0 } else { 1e-6 };
-        Ok(Outcome {
+        Ok(FormulationOutcome {
             bound: if has_none { f64::INFINITY } else { (outcome.bound - exactness) / self.scale },
             plan: outcome.values.map(plan_of),
             is_finished: outcome.is_finished,
@@ -351,11 +358,11 @@ impl Formulation {
 /// those has the most room on both sides.
 fn useful_cameras(runs: &[Bearings]) -> Vec<Camera> {
     let partial = runs.iter().filter(|run| run.count < BEARINGS);
-    let mut walls =
+    let mut run_ends =
         Vec::from_iter(partial.flat_map(|run| [(run.first, false), ((run.first + run.count - 1) % BEARINGS, true)]));
-    walls.sort_unstable();
-    walls.extend(walls.first().map(|&(bearing, is_stop)| (bearing + BEARINGS, is_stop)));
-    let peaks = walls.windows(2).filter(|pair| !pair[0].1 && pair[1].1);
+    run_ends.sort_unstable();
+    run_ends.extend(run_ends.first().map(|&(bearing, is_stop)| (bearing + BEARINGS, is_stop)));
+    let peaks = run_ends.windows(2).filter(|pair| !pair[0].1 && pair[1].1);
     let mut cameras = Vec::from_iter(peaks.map(|pair| Camera::level((pair[0].0 + pair[1].0) / 2 % BEARINGS)));
     cameras.extend((cameras.is_empty() && !runs.is_empty()).then_some(Camera::level(0)));
     cameras.sort_unstable();

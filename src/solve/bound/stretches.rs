@@ -16,7 +16,7 @@ use crate::solve::model::CameraOptions;
 use crate::solve::tuning::bound::{IDLE_STRETCH_ROUNDS, LONGEST_STRETCH, SAME_STRETCH, STRETCH_SHORTFALL};
 use crate::support::spans::Span;
 
-pub(super) struct Stretch {
+pub(super) struct StretchRow {
     span: TickSpan,
     pub price: f32,
     /// For how many rounds that has been 0.
@@ -25,7 +25,7 @@ pub(super) struct Stretch {
 
 pub(super) struct Stretches {
     /// In the order of their starts.
-    pub all: Vec<Stretch>,
+    pub all: Vec<StretchRow>,
     longest: i64,
     /// No gap counts unless it is longer.
     sliver: i64,
@@ -40,7 +40,7 @@ impl Stretches {
     fn meeting(&self, ticks: &Ticks) -> Vec<usize> {
         let mut places = Vec::new();
         for &(from, to) in ticks.iter() {
-            let first = self.all.partition_point(|own| own.span.0 + self.longest <= from);
+            let first = self.all.partition_point(|stretch| stretch.span.0 + self.longest <= from);
             let near = (first..self.all.len()).take_while(|&place| self.all[place].span.0 < to);
             places.extend(near.filter(|&place| self.all[place].span.1 > from));
         }
@@ -60,7 +60,7 @@ impl Stretches {
 
     /// Whether some ticks, which have no slivers between them, leave no gap in a stretch.
     fn is_whole(&self, ticks: &Ticks, (from, to): TickSpan) -> bool {
-        ticks.meeting(from, to).iter().any(|own| own.0 - from <= self.sliver && to - own.1 <= self.sliver)
+        ticks.meeting(from, to).iter().any(|span| span.0 - from <= self.sliver && to - span.1 <= self.sliver)
     }
 
     /// Each row that an installation with this picture counts for, by its place, and how much.
@@ -72,10 +72,10 @@ impl Stretches {
 
     /// Takes the prices of a linear program, and drops the rows that have long had none.
     pub fn read(&mut self, prices: &[f32]) {
-        for (own, &price) in self.all.iter_mut().zip(prices) {
-            (own.price, own.idle) = (price, if price > 0.0 { 0 } else { own.idle + 1 });
+        for (stretch, &price) in self.all.iter_mut().zip(prices) {
+            (stretch.price, stretch.idle) = (price, if price > 0.0 { 0 } else { stretch.idle + 1 });
         }
-        self.all.retain(|own| own.idle < IDLE_STRETCH_ROUNDS);
+        self.all.retain(|stretch| stretch.idle < IDLE_STRETCH_ROUNDS);
     }
 
     /// Adds up to `count` rows that a fractional plan falls short of. It gives how many, and the steps that it took.
@@ -90,10 +90,10 @@ impl Stretches {
                 taken.push((from, to));
             }
         }
-        self.all.extend(taken.iter().map(|&span| Stretch { span, price: 0.0, idle: 0 }));
-        self.all.sort_by_key(|own| own.span);
-        self.all.dedup_by_key(|own| own.span);
-        self.longest = self.all.iter().map(|own| own.span.1 - own.span.0).max().unwrap_or(0);
+        self.all.extend(taken.iter().map(|&span| StretchRow { span, price: 0.0, idle: 0 }));
+        self.all.sort_by_key(|stretch| stretch.span);
+        self.all.dedup_by_key(|stretch| stretch.span);
+        self.longest = self.all.iter().map(|stretch| stretch.span.1 - stretch.span.0).max().unwrap_or(0);
         (taken.len(), steps)
     }
 
@@ -118,17 +118,17 @@ impl Stretches {
             present.extend(starts.then_some(place));
             let Some(from) = middle_after(first) else { continue };
             let Some(&(_, limit)) = required.meeting(from, from + 1).first() else { continue };
-            present.iter().for_each(|&own| (met[own], whole[own]) = (first, first));
-            let mut meeting: f64 = present.iter().map(|&own| plan[own].1).sum();
+            present.iter().for_each(|&footprint| (met[footprint], whole[footprint]) = (first, first));
+            let mut meeting: f64 = present.iter().map(|&footprint| plan[footprint].1).sum();
             let (mut seeing_all, mut least) = (meeting, None);
-            for (edge, &(_, starts, own)) in edges.iter().enumerate().skip(first + 1).take(LONGEST_STRETCH) {
-                if starts && std::mem::replace(&mut met[own], first) != first {
-                    meeting += plan[own].1;
-                } else if !starts && std::mem::replace(&mut whole[own], usize::MAX) == first {
-                    seeing_all -= plan[own].1;
+            for (edge, &(_, starts, footprint)) in edges.iter().enumerate().skip(first + 1).take(LONGEST_STRETCH) {
+                if starts && std::mem::replace(&mut met[footprint], first) != first {
+                    meeting += plan[footprint].1;
+                } else if !starts && std::mem::replace(&mut whole[footprint], usize::MAX) == first {
+                    seeing_all -= plan[footprint].1;
                 }
                 let count = (meeting + seeing_all) / 2.0;
-                if count < least.map_or(1.0 - STRETCH_SHORTFALL, |own: (f64, TickSpan)| own.0) {
+                if count < least.map_or(1.0 - STRETCH_SHORTFALL, |least: (f64, TickSpan)| least.0) {
                     least = middle_after(edge).filter(|&to| to <= limit).map(|to| (count, (from, to))).or(least);
                 }
                 steps += 4;
@@ -145,7 +145,9 @@ impl Stretches {
     pub fn seen_from(&self, camera_options: &CameraOptions) -> Rewards {
         let (view, cuts) = (camera_options.view(), camera_options.cuts());
         let (joined, mut rewards) = (self.without_slivers(view), Rewards::default());
-        for stretch in self.meeting(view).into_iter().map(|place| &self.all[place]).filter(|own| own.price > 0.0) {
+        for stretch in
+            self.meeting(view).into_iter().map(|place| &self.all[place]).filter(|stretch| stretch.price > 0.0)
+        {
             let ((from, to), half) = (stretch.span, f64::from(stretch.price) / 2.0);
             let sectors_meeting = |from: Tick, to: Tick| {
                 let (first, end) = (cuts.partition_point(|&cut| cut <= from), cuts.partition_point(|&cut| cut < to));
@@ -157,7 +159,7 @@ impl Stretches {
             rewards.for_all.extend(inside.map(|sectors| (sectors, half)));
         }
         if !rewards.for_all.is_empty() {
-            rewards.choose_probes(camera_options, self.sliver);
+            rewards.choose_samples(camera_options, self.sliver);
         }
         rewards
     }
@@ -169,47 +171,47 @@ pub(super) struct Rewards {
     for_any: Vec<(Span<u32>, f64)>,
     for_all: Vec<(Span<u32>, f64)>,
     /// A *probe* is a sector that stands for those around it. For each cut, how many of them come before.
-    probes_before: Vec<u32>,
+    samples_before: Vec<u32>,
 }
 
 impl Rewards {
     /// They are the sectors at the ends of each run, and those that fewer cameras frame than frame their neighbours.
-    fn choose_probes(&mut self, camera_options: &CameraOptions, sliver: i64) {
+    fn choose_samples(&mut self, camera_options: &CameraOptions, sliver: i64) {
         let framers = camera_options.framer_counts();
         let long = camera_options.sectors().enumerate().filter(|(_, span)| span.1 - span.0 > sliver);
         let long = Vec::from_iter(long.map(|(sector, _)| sector as u32));
         let count_at = |place: usize| long.get(place).map_or(u32::MAX, |&sector| framers[sector as usize]);
-        let mut is_probe = vec![false; framers.len()];
+        let mut is_sample = vec![false; framers.len()];
         for &((first, end), _) in &self.for_all {
             let [first, end] = [first, end].map(|at| long.partition_point(|&sector| sector < at));
             for place in first..end {
                 let is_a_dip = count_at(place) <= count_at(place.wrapping_sub(1)).min(count_at(place + 1));
-                is_probe[long[place] as usize] |= is_a_dip || place == first || place + 1 == end;
+                is_sample[long[place] as usize] |= is_a_dip || place == first || place + 1 == end;
             }
         }
-        self.probes_before.push(0);
+        self.samples_before.push(0);
         let mut count = 0;
-        self.probes_before.extend(is_probe.into_iter().map(|own| {
-            count += u32::from(own);
+        self.samples_before.extend(is_sample.into_iter().map(|is_chosen| {
+            count += u32::from(is_chosen);
             count
         }));
     }
 
     /// The price of each item: one for each run of which any will do, and then the probes, which have none.
     pub fn prices(&self) -> impl Iterator<Item = f64> {
-        let probes = self.probes_before.last().map_or(0, |&count| count as usize);
-        self.for_any.iter().map(|own| own.1).chain(std::iter::repeat_n(0.0, probes))
+        let samples = self.samples_before.last().map_or(0, |&count| count as usize);
+        self.for_any.iter().map(|reward| reward.1).chain(std::iter::repeat_n(0.0, samples))
     }
 
     /// Names the bundles, given the place of its first item. It gives the sum of their prices.
     pub fn bundle(&self, first: u32, configurations: &mut Configurations) -> f64 {
-        self.for_all.iter().for_each(|&(run, price)| configurations.bundle(self.probes_in(run, first), price));
-        configurations.steps += 20 * self.for_any.len() + self.for_all.len() * self.probes_before.len() / 4;
-        self.for_all.iter().map(|own| own.1).sum()
+        self.for_all.iter().for_each(|&(run, price)| configurations.bundle(self.samples_in(run, first), price));
+        configurations.steps += 20 * self.for_any.len() + self.for_all.len() * self.samples_before.len() / 4;
+        self.for_all.iter().map(|reward| reward.1).sum()
     }
 
-    fn probes_in(&self, (start, end): Span<u32>, first: u32) -> Span<u32> {
-        [start, end].map(|cut| first + self.for_any.len() as u32 + self.probes_before[cut as usize]).into()
+    fn samples_in(&self, (start, end): Span<u32>, first: u32) -> Span<u32> {
+        [start, end].map(|cut| first + self.for_any.len() as u32 + self.samples_before[cut as usize]).into()
     }
 
     /// The items that a camera with some runs of sectors frames, given the place of its first item.
@@ -217,6 +219,6 @@ impl Rewards {
         let is_met =
             |(_, ((start, end), _)): &(u32, &(Span<u32>, f64))| runs.iter().any(|run| run.0 < *end && *start < run.1);
         let met = (first..).zip(&self.for_any).filter(is_met).map(|(item, _)| (item, item + 1));
-        met.chain(runs.iter().filter(|_| !self.for_all.is_empty()).map(move |&run| self.probes_in(run, first)))
+        met.chain(runs.iter().filter(|_| !self.for_all.is_empty()).map(move |&run| self.samples_in(run, first)))
     }
 }

@@ -18,14 +18,14 @@ use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
 #[derive(Clone)]
-pub(super) struct Outline {
+pub(super) struct ViewBound {
     pub masts: Range<u32>,
     pub ticks: Arc<Ticks>,
     /// It is the view of one mast.
     pub is_exact: bool,
 }
 
-impl Outline {
+impl ViewBound {
     pub fn first(&self) -> Mast {
         Mast(self.masts.start)
     }
@@ -33,7 +33,7 @@ impl Outline {
 
 pub(super) struct ViewBounds {
     /// In the order of their masts.
-    pub all: Vec<Outline>,
+    pub all: Vec<ViewBound>,
     /// The groups that have none yet, the last first.
     waiting: Vec<Range<u32>>,
     spans_held: usize,
@@ -55,15 +55,15 @@ impl ViewBounds {
         let counted = Arc::new(survey.demand.counted.ticks().clone());
         while !self.waiting.is_empty() && !survey.meter.is_past(end) {
             let batch = self.waiting.drain(self.waiting.len().saturating_sub(512)..).rev();
-            let drawn = draw(&Vec::from_iter(batch.map(|masts| (masts, counted.clone()))), survey)?;
-            self.hold(&drawn)?;
-            self.all.extend(drawn);
+            let computed = compute_view_bounds(&Vec::from_iter(batch.map(|masts| (masts, counted.clone()))), survey)?;
+            self.count_memory(&computed)?;
+            self.all.extend(computed);
             survey.meter.report()?;
         }
         Ok(self.waiting.is_empty())
     }
 
-    fn hold(&mut self, fresh: &[Outline]) -> Result<()> {
+    fn count_memory(&mut self, fresh: &[ViewBound]) -> Result<()> {
         let spans: usize = fresh.iter().map(|view_bound| view_bound.ticks.len() + 4).sum();
         self.spans_held += spans;
         within_limit(self.spans_held)?;
@@ -85,33 +85,33 @@ impl ViewBounds {
     }
 
     /// Looks one step more closely at some view bounds that are not exact. It gives what takes their places.
-    pub fn closer(&mut self, coarse: &[Outline], survey: &mut Survey) -> Result<Vec<Outline>> {
-        let (single, groups): (Vec<&Outline>, _) = coarse.iter().partition(|view_bound| view_bound.masts.len() == 1);
+    pub fn refine(&mut self, coarse: &[ViewBound], survey: &mut Survey) -> Result<Vec<ViewBound>> {
+        let (single, groups): (Vec<&ViewBound>, _) = coarse.iter().partition(|view_bound| view_bound.masts.len() == 1);
         let mut parts = Vec::new();
-        for Outline { masts, ticks, .. } in groups {
+        for ViewBound { masts, ticks, .. } in groups {
             let size = masts.len().div_ceil(GROUP_SPLIT);
             parts.extend(
                 masts.clone().step_by(size).map(|first| (first..masts.end.min(first + size as u32), ticks.clone())),
             );
         }
         let (mut found, masts) =
-            (draw(&parts, survey)?, Vec::from_iter(single.iter().map(|view_bound| view_bound.first())));
-        let exact = |(mast, ticks): (&Mast, _)| Outline { masts: mast.0..mast.0 + 1, ticks, is_exact: true };
+            (compute_view_bounds(&parts, survey)?, Vec::from_iter(single.iter().map(|view_bound| view_bound.first())));
+        let exact = |(mast, ticks): (&Mast, _)| ViewBound { masts: mast.0..mast.0 + 1, ticks, is_exact: true };
         found.extend(masts.iter().zip(survey.views(&masts)?).map(exact));
         self.spans_held -= coarse.iter().map(|view_bound| view_bound.ticks.len()).sum::<usize>().min(self.spans_held);
-        self.hold(&found)?;
+        self.count_memory(&found)?;
         Ok(found)
     }
 }
 
 /// A view bound for each of some runs of masts, within what is known to hold their views.
-fn draw(runs: &[(Range<u32>, Arc<Ticks>)], survey: &Survey) -> Result<Vec<Outline>> {
+fn compute_view_bounds(runs: &[(Range<u32>, Arc<Ticks>)], survey: &Survey) -> Result<Vec<ViewBound>> {
     let (sight, known) = (survey.sight, survey.known_views());
     let of_run = |(masts, within): &(Range<u32>, Arc<Ticks>), control: &Control| {
         let view = known.get(Mast(masts.start)).filter(|_| masts.len() == 1);
-        let ticks =
-            view.map_or_else(|| sight.view_bound(masts.clone(), within, control).map(Arc::new), |own| Ok(own.clone()))?;
-        Ok(Outline { masts: masts.clone(), ticks, is_exact: view.is_some() })
+        let ticks = view
+            .map_or_else(|| sight.view_bound(masts.clone(), within, control).map(Arc::new), |view| Ok(view.clone()))?;
+        Ok(ViewBound { masts: masts.clone(), ticks, is_exact: view.is_some() })
     };
     let work = runs.len() as f64 * sight.work().view_bound;
     survey.meter.spend(work);

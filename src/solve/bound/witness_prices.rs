@@ -10,10 +10,10 @@ use super::appraisal::{Appraisal, Prices};
 use super::configurations::Configurations;
 use super::cuts::Cuts;
 use super::dominance;
-use super::knapsack::{Knapsack, Offer};
+use super::knapsack::{Knapsack, MastOffer};
 use super::lp::LinearProgram;
 use super::master::{Master, entering};
-use super::program::{Framers, Sighting, Table};
+use super::program::{CoverageTable, Framers, Sighting};
 use super::stretches::Stretches;
 use crate::error::Result;
 use crate::sight::{Tick, TickSpan};
@@ -57,7 +57,7 @@ pub(super) struct WitnessPrices {
 }
 
 /// What one round came to.
-pub(super) struct Round {
+pub(super) struct WitnessRound {
     /// No complete plan costs less.
     pub bound: f64,
     /// The cost of the fractional plan, and whether that met every row that was looked for.
@@ -87,13 +87,19 @@ impl WitnessPrices {
     }
 
     /// `None` if the work would run out before every mast had its camera options.
-    pub fn round(&mut self, survey: &mut Survey, choices: Choices, best: &Plan, end: Until) -> Result<Option<Round>> {
+    pub fn round(
+        &mut self,
+        survey: &mut Survey,
+        choices: Choices,
+        best: &Plan,
+        end: Until,
+    ) -> Result<Option<WitnessRound>> {
         self.read_witnesses(survey, choices)?;
         self.master.add(best.iter().cloned(), 0.0);
         let estimate = self.improve_prices(survey, choices)?;
         let demanded: f64 =
             self.needs.iter().zip(&self.prices).map(|(&need, &price)| f64::from(need) * f64::from(price)).sum();
-        let of_stretches: f64 = self.stretches.all.iter().map(|own| f64::from(own.price)).sum();
+        let of_stretches: f64 = self.stretches.all.iter().map(|stretch| f64::from(stretch.price)).sum();
         let demanded = (demanded + of_stretches) * (1.0 - 1e-10);
         let (rate, count) = (self.unit.recip(), (bound::WITNESS_COLUMNS * best.len()).max(bound::LEAST_COLUMNS));
         let (offers, fresh): (_, Vec<Installation>) = if choices.has_models() {
@@ -116,7 +122,7 @@ impl WitnessPrices {
 
         let witnesses = self.add_witnesses_against_fractions(survey, choices, best, end)?;
         let cuts = self.add_cuts_against_fractions(survey, choices, end)?;
-        Ok(Some(Round { bound, estimate, is_complete: witnesses + cuts == 0 }))
+        Ok(Some(WitnessRound { bound, estimate, is_complete: witnesses + cuts == 0 }))
     }
 
     /// What the masts are worth where there are models.
@@ -136,7 +142,8 @@ impl WitnessPrices {
         let Some(appraisal) = appraisal else { return Ok(None) };
         if is_full {
             let count = (bound::PROMISING * choices.costs.len() as f64) as usize;
-            self.promising = appraisal.best(count.max(bound::LEAST_COLUMNS)).map(|own| own.mast).collect();
+            self.promising =
+                appraisal.best(count.max(bound::LEAST_COLUMNS)).map(|installation| installation.mast).collect();
             self.promising.sort_unstable();
         }
         self.rounds += 1;
@@ -152,19 +159,20 @@ impl WitnessPrices {
     pub fn stock(&mut self, best: &Plan, survey: &mut Survey, choices: Choices) -> Result<Vec<Installation>> {
         let all = Vec::from_iter(std::mem::take(&mut self.stock));
         let (rows, footprints) = (self.rows_met_by(&all, survey, choices)?, survey.footprints(&all, choices)?);
-        let mut ranked = Vec::from_iter(all.into_iter().zip(rows).zip(footprints).map(|((own, rows), footprint)| {
-            let of_stretches = self
-                .stretches
-                .met_by(&footprint)
-                .into_iter()
-                .map(|(place, count)| count * self.stretches.all[place].price);
-            let value: f32 = rows.iter().map(|&row| self.prices[row as usize]).chain(of_stretches).sum();
-            survey.meter.spend(work::SPAN * (100 + self.entries[own.mast.index()].len()) as f64);
-            (choices.cost_of(&own) / self.unit - f64::from(value), own)
-        }));
+        let mut ranked =
+            Vec::from_iter(all.into_iter().zip(rows).zip(footprints).map(|((installation, rows), footprint)| {
+                let of_stretches = self
+                    .stretches
+                    .met_by(&footprint)
+                    .into_iter()
+                    .map(|(place, count)| count * self.stretches.all[place].price);
+                let value: f32 = rows.iter().map(|&row| self.prices[row as usize]).chain(of_stretches).sum();
+                survey.meter.spend(work::SPAN * (100 + self.entries[installation.mast.index()].len()) as f64);
+                (choices.cost_of(&installation) / self.unit - f64::from(value), installation)
+            }));
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.stock = ranked.iter().take(3 * stock_for(best)).map(|own| own.1.clone()).collect();
-        Ok(ranked.into_iter().take(stock_for(best)).map(|own| own.1).collect())
+        self.stock = ranked.iter().take(3 * stock_for(best)).map(|entry| entry.1.clone()).collect();
+        Ok(ranked.into_iter().take(stock_for(best)).map(|entry| entry.1).collect())
     }
 
     /// Makes rows of the witnesses that the survey has gained.
@@ -187,7 +195,7 @@ impl WitnessPrices {
             self.add_row(viewers, survey.demand.required.throughout(witness.span), Some(witness.span));
         }
         if choices.has_models() && count > 0 {
-            self.entries.iter_mut().for_each(|own| own.sort_by_key(|entry| self.spans[entry.row as usize]));
+            self.entries.iter_mut().for_each(|entries| entries.sort_by_key(|entry| self.spans[entry.row as usize]));
             survey.meter.spend(work::SPAN * self.entry_count as f64);
         }
         Ok(())
@@ -232,15 +240,15 @@ impl WitnessPrices {
         let mut rows_met = self.rows_met_by(&columns, survey, choices)?.into_iter();
         let mut program = LinearProgram::default();
         self.needs.iter().zip(&self.prices).for_each(|(&need, &price)| _ = program.add_row(need.into(), price));
-        self.stretches.all.iter().for_each(|own| _ = program.add_row(1.0, own.price));
+        self.stretches.all.iter().for_each(|stretch| _ = program.add_row(1.0, stretch.price));
         let mut footprints =
             if choices.has_models() { survey.footprints(&columns, choices)? } else { Vec::new() }.into_iter();
-        let cost = |own: &Installation| choices.cost_of(own);
-        let entries_of = |own: &Installation| {
+        let cost = |installation: &Installation| choices.cost_of(installation);
+        let entries_of = |installation: &Installation| {
             let of_stretches = footprints.next().into_iter().flat_map(|footprint| self.stretches.met_by(&footprint));
             let of_stretches = of_stretches.map(|(place, count)| ((self.needs.len() + place) as u32, count));
             let of_others = rows_met.next().into_iter().flatten().map(|row| (row, 1.0));
-            (cost(own) / self.unit, of_others.chain(of_stretches).collect())
+            (cost(installation) / self.unit, of_others.chain(of_stretches).collect())
         };
         let mast_rows = self.master.write(&mut program, entries_of);
         let restarts = if choices.has_models() { bound::RESTARTS_WITH_MODELS } else { bound::RESTARTS };
@@ -264,12 +272,12 @@ impl WitnessPrices {
         by_itself
     }
 
-    fn offers(&self, survey: &Survey, choices: Choices) -> Result<Vec<Offer>> {
+    fn offers(&self, survey: &Survey, choices: Choices) -> Result<Vec<MastOffer>> {
         let of_batch = |batch: &&[Mast], _: &Control| {
             let (mut offers, mut panorama) = (Vec::new(), Panorama::new(choices.wedge()));
             for &mast in batch.iter().filter(|mast| !self.entries[mast.index()].is_empty()) {
                 let by_itself = self.price_mast(mast, &mut panorama);
-                let offer = |cameras, value| Offer {
+                let offer = |cameras, value| MastOffer {
                     mast,
                     masts: 1,
                     cameras,
@@ -291,7 +299,7 @@ impl WitnessPrices {
         Ok(found.into_iter().flat_map(|(offers, _)| offers).collect())
     }
 
-    fn installation_for(&self, offer: &Offer, panorama: &mut Panorama) -> Installation {
+    fn installation_for(&self, offer: &MastOffer, panorama: &mut Panorama) -> Installation {
         if offer.cameras == 0 {
             return Installation::bare(offer.mast);
         }
@@ -339,8 +347,9 @@ impl WitnessPrices {
         if survey.hops.is_none() {
             return Ok(0);
         }
-        let amounts =
-            Vec::from_iter(self.master.support(1e-3).iter().map(|own| (own.installation.mast, own.amount.into())));
+        let amounts = Vec::from_iter(
+            self.master.support(1e-3).iter().map(|column| (column.installation.mast, column.amount.into())),
+        );
         let cuts = self.cuts.against(&amounts, survey, choices, end)?;
         Ok(self.add_cuts(cuts))
     }
@@ -369,7 +378,13 @@ impl WitnessPrices {
     }
 
     /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
-    pub fn table(&mut self, masts: Vec<Mast>, survey: &mut Survey, choices: Choices, may_thin: bool) -> Result<Table> {
+    pub fn table(
+        &mut self,
+        masts: Vec<Mast>,
+        survey: &mut Survey,
+        choices: Choices,
+        may_thin: bool,
+    ) -> Result<CoverageTable> {
         self.read_witnesses(survey, choices)?;
         let rows_of = |mast: Mast| self.entries[mast.index()].iter().map(|entry| entry.row).collect();
         let masts = match may_thin && choices.camera.is_none() {
@@ -383,18 +398,18 @@ impl WitnessPrices {
         };
         let sightings = if choices.has_models() {
             let camera_options_by_mast = survey.camera_options_by_mast(&masts)?;
-            survey
-                .meter
-                .spend(work::SORTED_SPAN * camera_options_by_mast.iter().map(|own| own.size()).sum::<usize>() as f64);
+            survey.meter.spend(
+                work::SORTED_SPAN * camera_options_by_mast.iter().map(|options| options.size()).sum::<usize>() as f64,
+            );
             masts
                 .iter()
                 .zip(&camera_options_by_mast)
-                .map(|(&mast, own)| self.sightings_of_models(mast, own, choices))
+                .map(|(&mast, options)| self.sightings_of_models(mast, options, choices))
                 .collect()
         } else {
             masts.iter().map(|mast| self.entries[mast.index()].iter().map(sighting).collect()).collect()
         };
-        Ok(Table { masts, sightings, needs: self.needs.clone(), worths: Vec::new() })
+        Ok(CoverageTable { masts, sightings, needs: self.needs.clone(), worths: Vec::new() })
     }
 
     /// The rows of witnesses that a mast may see, in order along the axis.
@@ -409,24 +424,25 @@ impl WitnessPrices {
     /// It leaves out each camera for which another costs no more, and meets all of its rows.
     fn sightings_of_models(&self, mast: Mast, camera_options: &CameraOptions, choices: Choices) -> Vec<Sighting> {
         let witnesses = Vec::from_iter(self.witnesses_of(mast));
-        let met = Met::new(&witnesses, camera_options);
+        let met = WitnessRanges::new(&witnesses, camera_options);
         let of_camera =
             |(place, &camera): (usize, &Camera)| (camera, Spans::from_iter(met.by(camera_options.runs(place))));
-        let mut cameras =
-            Vec::from_iter(camera_options.cameras().iter().enumerate().map(of_camera).filter(|own| !own.1.is_empty()));
+        let mut cameras = Vec::from_iter(
+            camera_options.cameras().iter().enumerate().map(of_camera).filter(|pair| !pair.1.is_empty()),
+        );
         // Of those that meet the same rows, the one with the largest picture is the likeliest to leave no gap.
         let size_of = |camera: Camera| camera_options.footprint(&[camera]).measure();
-        cameras.sort_by_cached_key(|(camera, own)| {
-            (Reverse(own.measure()), choices.cost_of_camera(*camera).to_bits(), Reverse(size_of(*camera)))
+        cameras.sort_by_cached_key(|(camera, rows)| {
+            (Reverse(rows.measure()), choices.cost_of_camera(*camera).to_bits(), Reverse(size_of(*camera)))
         });
         let (mut kept, mut framers) = (Vec::<(Camera, Spans<u32>)>::new(), vec![Vec::new(); witnesses.len()]);
-        for (camera, own) in cameras {
+        for (camera, rows) in cameras {
             if !kept
                 .iter()
-                .any(|other| choices.cost_of_camera(other.0) <= choices.cost_of_camera(camera) && other.1.holds(&own))
+                .any(|other| choices.cost_of_camera(other.0) <= choices.cost_of_camera(camera) && other.1.holds(&rows))
             {
-                own.members().for_each(|witness| framers[witness as usize].push(camera));
-                kept.push((camera, own));
+                rows.members().for_each(|witness| framers[witness as usize].push(camera));
+                kept.push((camera, rows));
             }
         }
         let framed = witnesses.iter().zip(framers).filter(|(_, cameras)| !cameras.is_empty());
@@ -462,7 +478,7 @@ impl Prices for WitnessPrices {
         let of_items = configurations
             .start(priced.iter().map(|&(row, _)| self.prices[row as usize].into()).chain(rewards.prices()));
         let total = of_items + rewards.bundle(first, configurations);
-        let met = Met::new(&priced, camera_options);
+        let met = WitnessRanges::new(&priced, camera_options);
         configurations.steps += 2 * (camera_options.cuts().len() + self.entries[mast.index()].len());
         for (place, &camera) in camera_options.cameras().iter().enumerate() {
             let runs = camera_options.runs(place);
@@ -477,12 +493,12 @@ impl Prices for WitnessPrices {
 }
 
 /// Which of some witnesses a run of a camera options's sectors meets. They are in order, and all are of one length.
-struct Met {
+struct WitnessRanges {
     /// For each cut: how many witnesses end by it, and how many start before it.
     before: Vec<[u32; 2]>,
 }
 
-impl Met {
+impl WitnessRanges {
     fn new(witnesses: &[(u32, TickSpan)], camera_options: &CameraOptions) -> Self {
         let (mut ended, mut started) = (0, 0);
         let before = camera_options.cuts().iter().map(|&cut| {
