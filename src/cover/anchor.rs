@@ -1,4 +1,4 @@
-//! Choosing, among covers that cost the same, one close to a given cover.
+//! This file chooses, among covers that cost the same, one that is close to a given cover: the *anchor*.
 //!
 //! The caller's cover also meets the rows that it has not yet written down. Wherever a new cover
 //! strays from it without saving anything, it only risks missing those.
@@ -6,7 +6,7 @@
 use super::cheaper;
 use crate::support::spans::Spans;
 
-/// Mixes two covers into one that costs no more than either.
+/// Mixes the covers `anchor` and `fresh` into one that costs no more than either.
 ///
 /// The columns in just one of them fall into groups, linked by the rows that the shared columns do
 /// not meet. Each group can be taken from either cover, whatever is done with the others.
@@ -40,7 +40,7 @@ pub(super) fn stay_close(rows: &[Spans<u32>], costs: &[f64], anchor: &[u32], fre
     cover
 }
 
-/// The places in `columns` of those that meet `row`.
+/// Returns the indices in `columns` of the columns that meet `row`.
 pub(super) fn among(columns: &[u32], row: &Spans<u32>) -> impl Iterator<Item = usize> {
     let place = |column: u32| columns.partition_point(|&other| other < column);
     row.iter().flat_map(move |&(from, to)| (place(from)..columns.len()).take_while(move |&at| columns[at] < to))

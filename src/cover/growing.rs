@@ -1,5 +1,6 @@
-//! A cover that gains rows as it is solved, and may be too hard to prove. It is reduced, and split into parts. A local
-//! search finds covers, and HiGHS finds bounds. All lists of columns are in increasing order.
+//! This file solves a set cover that gains rows as it is solved, and may be too hard to prove. The problem is reduced,
+//! and split into parts. A local search finds covers, and HiGHS finds bounds. All lists of columns are in increasing
+//! order.
 
 use std::collections::HashMap;
 
@@ -17,15 +18,15 @@ type PartKey = (Vec<u32>, Vec<Vec<u32>>);
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Aim {
-    /// To meet the new rows at no more cost.
+    /// The search is to meet the new rows at no more cost.
     Repair,
-    /// To cost as little as can be.
+    /// The search is to make the cover as cheap as it can.
     Cheapen,
 }
 
 pub(crate) struct GrowingCover<'a> {
     costs: &'a [f64],
-    /// None holds all of another.
+    /// The rows, none of which holds all of another.
     rows: Vec<Spans<u32>>,
     /// For each column, how many rows have held it. Of columns that serve alike, one with more is the safer choice.
     hits: Vec<u32>,
@@ -56,7 +57,7 @@ impl<'a> GrowingCover<'a> {
         columns.iter().map(|&column| self.costs[column as usize]).sum()
     }
 
-    /// `columns`, and enough others to meet every row.
+    /// Returns `columns`, and enough others to meet every row.
     pub fn with_enough(&self, columns: &[u32]) -> Vec<u32> {
         let mut unmet: Vec<&Spans<u32>> = self.rows.iter().filter(|row| among(columns, row).next().is_none()).collect();
         unmet.sort_by_cached_key(|row| std::cmp::Reverse(row.measure()));
@@ -88,7 +89,7 @@ impl<'a> GrowingCover<'a> {
         Ok((forced, parts))
     }
 
-    /// For each of `columns` that meets a row of a part, the part's column that stands for it.
+    /// Returns, for each of `columns` that meets a row of `part`, the part's column that stands for it.
     fn standing_for(&self, part: &Matrix, columns: &[u32]) -> Vec<u32> {
         let mut rows_of = vec![Vec::new(); columns.len()];
         for (row, &origin) in (0..).zip(&part.origins) {
@@ -107,7 +108,8 @@ impl<'a> GrowingCover<'a> {
         found
     }
 
-    /// A cover that costs no more than `anchor` or `fresh`, and that has as many of the first's columns as it can.
+    /// Returns a cover that costs no more than `anchor` or `fresh`, and that keeps as many columns of `anchor` as it
+    /// can.
     fn near_to(&self, anchor: &[u32], fresh: Vec<u32>) -> Vec<u32> {
         let mut cover = stay_close(&self.rows, self.costs, anchor, &fresh);
         let mut rows_of = vec![Vec::new(); cover.len()];
@@ -118,7 +120,7 @@ impl<'a> GrowingCover<'a> {
                 times_met[row] += 1;
             }
         }
-        // The reductions know only the hardest rows, so each new column is chosen again with all in view.
+        // The reductions know only the hardest rows, so each new column is chosen again against all the rows.
         for (column, rows) in cover.iter_mut().zip(rows_of).filter(|(column, _)| anchor.binary_search(column).is_err())
         {
             let mut sole_rows = rows.iter().filter(|&&row| times_met[row] == 1).map(|&row| &self.rows[row]);
@@ -140,7 +142,7 @@ impl<'a> GrowingCover<'a> {
         cover
     }
 
-    /// Requires one of these columns. There must be at least one.
+    /// Adds a row that requires one of `columns`, which must not be empty.
     pub fn add_row(&mut self, columns: Spans<u32>) {
         columns.members().for_each(|column| self.hits[column as usize] += 1);
         if !self.rows.iter().any(|known| is_within(known, &columns)) {
@@ -150,8 +152,8 @@ impl<'a> GrowingCover<'a> {
         }
     }
 
-    /// A cover that is found from `start`, and is like it wherever that costs no more. `limit` is for each hundred rows
-    /// that the reductions leave.
+    /// Finds a cover by local search from `start`. The result is like `start` wherever that costs no more. `limit` is
+    /// for each hundred rows that the reductions leave.
     pub fn search(&mut self, start: &[u32], aim: Aim, limit: Limit, control: &Control) -> Result<Vec<u32>> {
         let (forced, parts) = self.take_reduced(control)?;
         let mut columns = forced.clone();
@@ -174,7 +176,7 @@ impl<'a> GrowingCover<'a> {
         Ok(self.near_to(&self.with_enough(start), columns))
     }
 
-    /// A bound, and the best cover that is found on the way to it from `start`.
+    /// Returns a lower bound, and the best cover that is found on the way to it from `start`.
     pub fn prove(&mut self, start: &[u32], limit: Limit, control: &Control) -> Result<CoverSolution> {
         let start = &self.with_enough(start);
         let (forced, parts) = self.take_reduced(control)?;
@@ -204,18 +206,18 @@ impl<'a> GrowingCover<'a> {
         Ok(CoverSolution { columns: self.near_to(start, whole.columns), ..whole })
     }
 
-    /// A cover that costs no more than `cover`, and is as like `anchor` as is easily made.
+    /// Returns a cover that costs no more than `cover`, and is as like `anchor` as is easily made.
     pub fn drawn_to(&self, anchor: &[u32], cover: Vec<u32>) -> Vec<u32> {
         self.near_to(&self.with_enough(anchor), cover)
     }
 
-    /// What it has done since this was last asked, as for [`Limit::work`].
+    /// Returns the work done since the last call, in the units of [`Limit::work`].
     pub fn take_work(&mut self) -> f64 {
         std::mem::take(&mut self.work)
     }
 }
 
-/// Whether one row's columns are all in another.
+/// Returns whether all the columns of `small` are in `large`.
 fn is_within(small: &Spans<u32>, large: &Spans<u32>) -> bool {
     small[0].0 >= large[0].0 && small[small.len() - 1].1 <= large[large.len() - 1].1 && large.holds(small)
 }

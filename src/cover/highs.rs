@@ -1,4 +1,4 @@
-//! Solving a program with HiGHS, and proving one part of a cover with that.
+//! This file solves a program with HiGHS, and uses that to prove one part of a set cover.
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
@@ -14,8 +14,8 @@ use crate::error::{Result, error, fail};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// A cover that is solved within a limit of work, and has fewer rows than this, is proven sooner with few cutting planes.
-/// One with half as many again is proven several times sooner with many.
+/// A cover that is solved within a limit of work, and has fewer rows than this, is proven sooner with few cutting
+/// planes. A cover with half as many rows again is proven several times sooner with many.
 const SMALL_COVER: usize = 200;
 
 /// Improves on `start`, a cover, until it is proven or the limit is reached.
@@ -51,8 +51,8 @@ pub(super) fn improve(matrix: &Matrix, start: CoverSolution, limit: Limit, contr
     Ok(best)
 }
 
-/// HiGHS keeps state for each thread. It gets a thread of its own, so that the host may use it too, and so that
-/// a progress callback may start another plan.
+/// Solves `program`. HiGHS keeps state for each thread, so it gets a thread of its own. The host may then use HiGHS
+/// too, and a progress callback may start another plan.
 pub(super) fn solve(program: &Program, limit: Limit, control: &Control) -> Result<ProgramOutcome> {
     // A failed allocation inside HiGHS could not be caught.
     memory::headroom((32 << 20) + 512 * program.entries())?;
@@ -106,7 +106,7 @@ fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Prog
     let (is_finished, bound) = match solved.status() {
         HighsModelStatus::Optimal => (true, dual),
         HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound => (true, cutoff),
-        // It has no variables, so its rows are met or not as they stand.
+        // The program has no variables, so its rows are met or not as they stand.
         HighsModelStatus::ModelEmpty => (true, if program.rows.iter().all(|row| row.0 <= 0.0) { 0.0 } else { cutoff }),
         HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => (false, dual),
         HighsModelStatus::ReachedMemoryLimit => fail!(Memory, "out of memory in HiGHS"),
@@ -117,7 +117,7 @@ fn solve_here(program: &Program, limit: Limit, control: &Control) -> Result<Prog
     Ok(ProgramOutcome { values, bound, is_finished, work: state.iterations.get() as f64 * iteration_work(program) })
 }
 
-/// About how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
+/// Returns about how many microseconds HiGHS spends for each simplex iteration, with all that it does between them.
 fn iteration_work(program: &Program) -> f64 {
     20.0 + 0.05 * program.rows.len() as f64 + 0.004 * program.entries() as f64
 }
@@ -127,14 +127,14 @@ fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
     model.set_option("mip_rel_gap", 0.0);
     model.set_option("mip_abs_gap", program.gap);
     program.cutoff.inspect(|&cutoff| model.set_option("objective_bound", cutoff));
-    // These run whole solves of their own that never ask whether to stop.
+    // These heuristics run whole solves of their own that never ask whether to stop.
     for heuristic in ["rins", "rens", "root_reduced_cost", "feasibility_jump"] {
         model.set_option(format!("mip_heuristic_run_{heuristic}"), false);
     }
     // Nor does presolve ask, and the reductions have done most of its work.
     model.set_option("presolve", "off");
     model.set_option("mip_detect_symmetry", false);
-    // Strong branching takes most of its time on a cover, and saves few nodes.
+    // Strong branching takes most of HiGHS's time on a cover, and saves few nodes.
     model.set_option("mip_pscost_minreliable", 0);
     if program.wants_few_cuts {
         model.set_option("mip_pool_soft_limit", 1);
@@ -147,7 +147,7 @@ fn configure(model: &mut Model, program: &Program, deadline: Option<Instant>) {
 
 struct InterruptState<'a, 'c> {
     control: &'a Control<'c>,
-    /// A count of iterations stops it at the same point on any machine.
+    /// A count of iterations stops HiGHS at the same point on any machine.
     most_iterations: f64,
     iterations: Cell<i64>,
 }
@@ -159,7 +159,8 @@ unsafe extern "C" fn on_interrupt_check(
     data_in: *mut HighsCallbackDataIn,
     state: *mut c_void,
 ) {
-    // SAFETY: `state` is the one given in `solve`, and HiGHS passes valid news and a valid reply, or NULL.
+    // SAFETY: `state` is the one given in `solve_here`, and HiGHS passes a `data_out` and a `data_in` that are valid or
+    // NULL.
     let (state, data_out, data_in) = unsafe { (&*state.cast::<InterruptState>(), data_out.as_ref(), data_in.as_mut()) };
     let data_out = data_out.filter(|_| kind == highs_sys::kHighsCallbackMipInterrupt);
     data_out.inspect(|data_out| state.iterations.set(data_out.mip_total_lp_iterations));

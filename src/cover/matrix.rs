@@ -1,4 +1,4 @@
-//! A cover problem written out, by rows and by columns.
+//! This file stores a set cover problem as a sparse matrix, both by rows and by columns.
 
 use super::CoverSolution;
 use crate::error::Result;
@@ -6,7 +6,7 @@ use crate::support::memory;
 use crate::support::progress::Control;
 use crate::support::spans::Spans;
 
-/// All lists are in increasing order.
+/// A set cover problem. Each row's columns and each column's rows are in increasing order.
 #[derive(Clone, Default)]
 pub(super) struct Matrix {
     /// For each row, its columns.
@@ -14,7 +14,7 @@ pub(super) struct Matrix {
     /// For each column, its rows.
     pub columns: Vec<Vec<u32>>,
     pub costs: Vec<f64>,
-    /// For each column, what the caller calls it.
+    /// For each column, its *name*: the number by which the caller knows it.
     pub names: Vec<u32>,
     /// For a part of a larger matrix, the row of that one which each of its rows came from.
     pub origins: Vec<u32>,
@@ -31,8 +31,8 @@ impl Matrix {
         Self { rows, columns, costs, names, origins: Vec::new() }
     }
 
-    /// Writes out only the columns that no neighbour makes needless, which are few when rows are
-    /// long runs.
+    /// Builds the matrix of `rows`. It has only the columns that no neighbour makes needless, which are few when rows
+    /// are long runs.
     pub fn from_spans(rows: &[Spans<u32>], costs: &[f64], control: &Control) -> Result<Self> {
         let names = useful_columns(rows, costs)?;
         let mut count = 0;
@@ -64,16 +64,17 @@ impl Matrix {
         columns.iter().map(|&column| self.costs[column as usize]).sum()
     }
 
-    /// A solution of this matrix, in the caller's names.
+    /// Returns `solution` with its columns changed to their names.
     pub fn named(&self, mut solution: CoverSolution) -> CoverSolution {
         solution.columns.iter_mut().for_each(|column| *column = self.names[*column as usize]);
         solution
     }
 }
 
-/// Between two places where some row starts or stops, all columns are alike but for cost, and the
-/// cheapest stands for them. It is needless too if, going one way, rows only join until a column as
-/// cheap is reached.
+/// Returns the columns that no neighbour makes needless.
+///
+/// Between two places where some row starts or stops, all columns are alike but for cost, and the cheapest stands for
+/// them. That column is needless too if, going one way, rows only join until a column as cheap is reached.
 fn useful_columns(rows: &[Spans<u32>], costs: &[f64]) -> Result<Vec<u32>> {
     const STARTS: u8 = 1;
     const STOPS: u8 = 2;

@@ -1,8 +1,7 @@
-//! Weighted set cover: the cheapest columns that meet every row. This module knows no terrain.
+//! This module solves weighted set cover: it finds the cheapest columns that meet every row. It knows no terrain.
 //!
-//! A problem is reduced, then split into independent parts. A small part falls to a short search, and
-//! HiGHS proves the others. The caller adds rows and solves again, so the parts already proven are
-//! remembered.
+//! A problem is reduced, then split into independent parts. A small part is solved by a short search, and HiGHS proves
+//! the others. The caller adds rows and solves again, so the parts already proven are remembered.
 
 mod anchor;
 mod growing;
@@ -29,13 +28,13 @@ pub(crate) use weighting::Bag;
 /// The columns that meet every row, and what is known of the least cost.
 #[derive(Clone, Default)]
 pub(crate) struct CoverSolution {
-    /// In increasing order.
+    /// The chosen columns, in increasing order.
     pub columns: Vec<u32>,
     /// No cover costs less.
     pub bound: f64,
-    /// No cover costs less than this one.
+    /// Whether this cover is proven to be the cheapest.
     pub proven: bool,
-    /// What HiGHS spent on it, as for [`Limit::work`].
+    /// The work that was spent on the proof, in the units of [`Limit::work`].
     pub work: f64,
 }
 
@@ -49,13 +48,13 @@ pub(crate) struct Limit {
 }
 
 impl Limit {
-    /// Whether the time is up, or the host has asked for the best so far.
+    /// Returns whether the time is up, or the host has asked for the best so far.
     pub fn is_late(self, control: &Control) -> bool {
         control.is_asked_to_stop() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
-/// Whether cost `a` is less than `b` by more than the rounding of a sum.
+/// Returns whether cost `a` is less than `b` by more than the rounding of a sum.
 pub(crate) fn cheaper(a: f64, b: f64) -> bool {
     a < b - (1e-13 * b).min(0.5)
 }
@@ -73,13 +72,13 @@ impl<'a> SetCover<'a> {
         Self { costs, rows: Vec::new(), solved: HashMap::new(), threads, deadline }
     }
 
-    /// Requires one of these columns. There must be at least one.
+    /// Adds a row that requires one of `columns`, which must not be empty.
     pub fn add_row(&mut self, columns: Spans<u32>) {
         self.rows.push(columns);
     }
 
-    /// The best cover that time allows. It departs from `anchor`, a cover in increasing order, only
-    /// where that saves something.
+    /// Finds the best cover that time allows. The result departs from `anchor`, a cover in increasing order, only where
+    /// that saves something.
     pub fn solve(&mut self, anchor: &[u32], control: &Control) -> Result<CoverSolution> {
         self.rows.sort_by_key(|row| row[0]);
         let whole = Matrix::from_spans(&self.rows, self.costs, control)?;

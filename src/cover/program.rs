@@ -1,4 +1,4 @@
-//! A mixed-integer program whose variables are never negative, and whose cost is to be least.
+//! This file describes a mixed-integer program whose variables are never negative, and whose cost is minimised.
 
 use super::Limit;
 use crate::error::Result;
@@ -8,15 +8,15 @@ use crate::support::progress::Control;
 #[cfg_attr(not(feature = "highs"), allow(dead_code))]
 pub(crate) struct Program {
     pub(super) variables: Vec<Variable>,
-    /// Each is a least value, and the terms of a sum that must reach it.
+    /// Each row is a least value, and the terms of a sum that must reach it.
     pub(super) rows: Vec<(f64, Vec<(u32, f64)>)>,
-    /// The variables that are 1 in some solution, where the others are 0.
+    /// A starting solution, given as the variables that are 1. The others are 0.
     pub start: Option<Vec<u32>>,
     /// Solutions that cost more than this are of no interest.
     pub cutoff: Option<f64>,
-    /// It may stop when its solution is this close to its bound.
+    /// The solver may stop when its solution is this close to its bound.
     pub gap: f64,
-    /// It should branch soon, and spend little on cutting planes.
+    /// Whether the solver should branch soon, and spend little on cutting planes.
     pub wants_few_cuts: bool,
 }
 
@@ -32,25 +32,25 @@ pub(crate) struct ProgramOutcome {
     pub values: Option<Vec<u32>>,
     /// No solution costs less.
     pub bound: f64,
-    /// It was not stopped by its limit.
+    /// Whether the solver finished without being stopped by its limit.
     pub is_finished: bool,
-    /// As for [`Limit::work`].
+    /// The work that was spent, in the units of [`Limit::work`].
     pub work: f64,
 }
 
 impl Program {
-    /// A variable that is 0 or 1.
+    /// Adds a variable that is 0 or 1, and returns its index.
     pub fn add_choice(&mut self, cost: f64) -> u32 {
         self.add_count(cost, 1)
     }
 
-    /// A whole number.
+    /// Adds a variable that is a whole number from 0 to `most`, and returns its index.
     pub fn add_count(&mut self, cost: f64, most: usize) -> u32 {
         self.variables.push(Variable { cost, most: most as f64, is_whole: true });
         self.variables.len() as u32 - 1
     }
 
-    /// Anything from 0 to 1.
+    /// Adds a continuous variable from 0 to 1, and returns its index.
     pub fn add_share(&mut self, cost: f64) -> u32 {
         self.variables.push(Variable { cost, most: 1.0, is_whole: false });
         self.variables.len() as u32 - 1
@@ -78,15 +78,16 @@ impl Program {
         super::highs::solve(self, limit, control)
     }
 
-    /// Without HiGHS nothing is found, and all the work is spent.
+    /// Finds nothing, since HiGHS is not built in, and counts all the work as spent.
     #[cfg(not(feature = "highs"))]
     pub fn solve(&self, limit: Limit, _: &Control) -> Result<ProgramOutcome> {
         Ok(ProgramOutcome { values: None, bound: f64::NEG_INFINITY, is_finished: false, work: limit.work })
     }
 }
 
-/// What to multiply costs by. HiGHS's tolerances are absolute, near 1e-6. Whole costs are safe as they are. Others
-/// are scaled by a power of two that brings the least to about a million, or the greatest to 1e13.
+/// Returns the factor by which to multiply `costs` for HiGHS. HiGHS's tolerances are absolute, near 1e-6. Whole costs
+/// are safe as they are. Others are scaled by a power of two that brings the least to about a million, or the greatest
+/// to 1e13.
 pub(crate) fn cost_scale(costs: &[f64]) -> f64 {
     if costs.iter().all(|cost| cost.fract() == 0.0) {
         return 1.0;
@@ -96,7 +97,8 @@ pub(crate) fn cost_scale(costs: &[f64]) -> f64 {
     (1e6 / least).min(1e13 / most).log2().floor().exp2()
 }
 
-/// The greatest amount of which each cost is a multiple, if they have few enough digits for there to be one.
+/// Returns the *grain* of `costs`: the greatest amount of which each is a multiple. Returns `None` if they have too
+/// many digits for there to be one, or are all 0.
 pub(crate) fn grain(costs: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let is_whole = |value: f64| value < 1e9 && (value - value.round()).abs() <= 1e-13 * value;
     let scale =

@@ -1,4 +1,4 @@
-//! Reductions that keep the least cost, and the split into independent parts.
+//! This file reduces a set cover without changing its least cost, and splits it into independent parts.
 //!
 //! - A row with one column forces it, and a free column may as well be taken.
 //! - A row that holds all of another row's columns is met whenever that one is.
@@ -17,7 +17,7 @@ struct Lists {
     gone: Vec<bool>,
     /// Each list's members, hashed to bits. A subset has no bit that its superset lacks.
     signature: Vec<u64>,
-    /// Those that have lost a member and still hold it.
+    /// The lists that still hold a member which has been removed.
     stale: Vec<u32>,
     is_stale: Vec<bool>,
 }
@@ -56,12 +56,12 @@ impl Lists {
         changed
     }
 
-    /// The member of a list that is in the fewest lists. Every superset holds it.
+    /// Returns the member of list `index` that is in the fewest lists. Every superset holds it.
     fn rarest(&self, index: usize, across: &Self) -> Option<usize> {
         self.lists[index].iter().map(|&member| member as usize).min_by_key(|&member| across.lists[member].len())
     }
 
-    /// Whether the list `small` is part of another, `large`.
+    /// Returns whether the list `small` is part of another, `large`.
     #[inline]
     fn is_within(&self, small: usize, large: usize) -> bool {
         if self.signature[small] & !self.signature[large] != 0 || small == large {
@@ -76,7 +76,7 @@ impl Lists {
     }
 }
 
-/// The names of the columns that can be taken at once, and the parts that are left.
+/// Reduces `matrix`. Returns the names of the columns that can be taken at once, and the parts that are left.
 pub(super) fn reduce(matrix: Matrix, control: &Control) -> Result<(Vec<u32>, Vec<Matrix>)> {
     let Matrix { rows, columns, costs, names, .. } = matrix;
     let (mut rows, mut columns) = (Lists::new(rows), Lists::new(columns));
@@ -125,7 +125,7 @@ pub(super) fn reduce(matrix: Matrix, control: &Control) -> Result<(Vec<u32>, Vec
     Ok((taken, split(&rows.lists, &columns.lists, &costs, &names)))
 }
 
-/// The groups of rows that share no column with the rest.
+/// Returns a matrix for each group of rows that shares no column with the rest.
 fn split(rows: &[Vec<u32>], columns: &[Vec<u32>], costs: &[f64], names: &[u32]) -> Vec<Matrix> {
     let mut reached = vec![false; rows.len()];
     let mut place = vec![u32::MAX; columns.len()];

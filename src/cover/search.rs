@@ -1,4 +1,5 @@
-//! A greedy cover, a lower bound, and a short branch-and-reduce search to close the gap.
+//! This file finds a greedy cover and a lower bound, and runs a short branch-and-reduce search to close the gap between
+//! them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +11,7 @@ use super::{CoverSolution, Limit, cheaper};
 use crate::error::Result;
 use crate::support::progress::Control;
 
-/// The best cover found by handling about `effort` matrix entries.
+/// Returns the best cover that is found by handling about `effort` matrix entries.
 pub(super) fn search(
     matrix: &Matrix,
     effort: usize,
@@ -97,7 +98,7 @@ fn greedy(matrix: &Matrix) -> Vec<u32> {
     pruned(matrix, chosen)
 }
 
-/// Drops from a cover each column, in order, that the rest make needless.
+/// Drops from `cover` each column, in order, that the rest make needless.
 fn pruned(matrix: &Matrix, mut cover: Vec<u32>) -> Vec<u32> {
     let mut times_met = vec![0_u32; matrix.rows.len()];
     cover.iter().flat_map(|&column| &matrix.columns[column as usize]).for_each(|&row| times_met[row as usize] += 1);
@@ -112,7 +113,7 @@ fn pruned(matrix: &Matrix, mut cover: Vec<u32>) -> Vec<u32> {
     cover
 }
 
-/// A lower bound, and a cover.
+/// Returns a lower bound and a cover, by dual ascent on the rows as sorted by `order`.
 ///
 /// Each row in turn gets the highest price that keeps every column's rows within its cost. Any cover
 /// pays each row's price at least once, so their sum is the bound. The columns whose costs are used up
@@ -139,7 +140,7 @@ fn by_end(row: &[u32]) -> usize {
     row[row.len() - 1] as usize
 }
 
-/// The order matters, so the better of two is used.
+/// Returns a lower bound on the cost of a cover. The order of the rows matters, so the better of two orders is used.
 pub(super) fn lower_bound(matrix: &Matrix) -> f64 {
     let by_crowding = |row: &[u32]| row.iter().map(|&column| matrix.columns[column as usize].len()).sum();
     priced(matrix, by_crowding).0.max(priced(matrix, by_end).0)

@@ -1,3 +1,5 @@
+//! These tests compare the set cover's solvers with exhaustive search, and check that they stop when told to.
+
 use super::*;
 
 fn random_rows(rng: &mut fastrand::Rng, columns: u32, rows: usize, each: usize) -> Vec<Spans<u32>> {
@@ -16,7 +18,7 @@ fn solve(rows: &[Spans<u32>], costs: &[f64], deadline: Option<Instant>, control:
     Ok(solution)
 }
 
-/// The least cost, over every subset of the columns.
+/// Returns the least cost of a cover, by trying every subset of the columns.
 fn exhaustive(rows: &[Spans<u32>], costs: &[f64]) -> f64 {
     let masks: Vec<u32> = rows.iter().map(|row| row.members().map(|column| 1 << column).sum()).collect();
     let covers = (0..1_u32 << costs.len()).filter(|subset| masks.iter().all(|mask| mask & subset != 0));
@@ -68,7 +70,7 @@ fn a_growing_covers_search_and_proof_each_equal_exhaustive_search() {
 #[cfg(feature = "highs")]
 #[test]
 fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
-    // A host that has used HiGHS on this thread, with another number of threads.
+    // This stands for a host that has used HiGHS on this thread, with another number of threads.
     let mut problem = ::highs::RowProblem::default();
     problem.add_integer_column(1.0, 0..=1);
     let mut model = problem.optimise(::highs::Sense::Minimise);
@@ -93,7 +95,7 @@ fn highs_alone_equals_exhaustive_search_at_any_scale_of_cost() {
     }
 }
 
-/// Rows with no structure, which no solver proves in a lifetime.
+/// Returns rows with no structure, which no solver proves in a lifetime, and their columns' costs.
 fn hopeless() -> (Vec<Spans<u32>>, Vec<f64>) {
     (random_rows(&mut fastrand::Rng::with_seed(5), 600, 2500, 5), vec![1.0; 600])
 }
@@ -124,7 +126,7 @@ fn rows_that_are_single_runs_are_proven_with_no_search() {
     let mut rng = fastrand::Rng::with_seed(6);
     let costs: Vec<f64> = (0..3000).map(|_| rng.u8(1..50).into()).collect();
     let rows: Vec<Spans<u32>> = (0..2960).map(|from| Spans::one(from, from + 40)).collect();
-    // The least cost of a chain of columns that ends at each one, with no gap of 40.
+    // `least` holds the least cost of a chain of columns that ends at each column, and never skips 40 in a row.
     let mut least: Vec<f64> = Vec::new();
     for (column, cost) in costs.iter().enumerate() {
         least.push(

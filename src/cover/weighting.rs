@@ -1,7 +1,7 @@
-//! Row-weighting local search, after Gao, Yao, Weise and Li (2015).
+//! This file finds cheap covers by row-weighting local search, after Gao, Yao, Weise and Li (2015).
 //!
-//! It holds a set of columns that costs less than the best cover so far, and so leaves some rows unmet. Each step
-//! adds the best column for one unmet row, and drops those that lose the least. Rows that stay unmet grow heavier,
+//! The search holds a set of columns that costs less than the best cover so far, and so leaves some rows unmet. Each
+//! step adds the best column for one unmet row, and drops those that lose the least. Rows that stay unmet grow heavier,
 //! so the search learns which are hard. When no row is unmet, it has a new best cover.
 
 use super::matrix::Matrix;
@@ -9,7 +9,7 @@ use super::{Limit, cheaper};
 use crate::error::Result;
 use crate::support::progress::Control;
 
-/// How many entries of the matrix it handles in one unit of [work](Limit::work).
+/// How many entries of the matrix the search handles in one unit of [work](Limit::work).
 const ENTRIES_PER_WORK: f64 = 500.0;
 
 const ABSENT: u32 = u32::MAX;
@@ -29,7 +29,7 @@ impl Bag {
         self.places[member as usize] != ABSENT
     }
 
-    /// Where a member is in `members`.
+    /// Returns the index of `member` in `members`.
     pub fn place_of(&self, member: u32) -> usize {
         self.places[member as usize] as usize
     }
@@ -63,8 +63,8 @@ struct WeightingSearch<'a> {
     rng: fastrand::Rng,
 }
 
-/// The cheapest cover that is found from `start`, which need not be one, and the work that it took. It stops at
-/// one that costs no more than `enough`.
+/// Searches from the columns `start`, which need not be a cover. Returns the cheapest cover that is found, and the work
+/// that it took. Stops early at a cover that costs no more than `enough`.
 pub(super) fn search(
     matrix: &Matrix,
     start: &[u32],
@@ -148,7 +148,8 @@ impl<'a> WeightingSearch<'a> {
         self.scores[column as usize] as f64 / self.matrix.costs[column as usize]
     }
 
-    /// The column of an unmet row that gains the most for its cost. One that was just dropped may not come back.
+    /// Returns the column of the unmet `row` that gains the most for its cost. A column that was just dropped is passed
+    /// over, unless all of them were.
     fn best_for(&self, row: u32) -> u32 {
         let columns = &self.matrix.rows[row as usize];
         let is_free = |&&column: &&u32| self.step == 0 || self.changed_at[column as usize] + 2 < self.step;
@@ -160,7 +161,8 @@ impl<'a> WeightingSearch<'a> {
         self.oldest_of_the_greatest(self.chosen.members.iter().filter(|&&column| Some(column) != but), -1.0)
     }
 
-    /// By worth times `sign`.
+    /// Returns the one of `columns` whose worth times `sign` is greatest. A tie goes to the column that has been
+    /// unchanged the longest.
     fn oldest_of_the_greatest<'c>(&self, columns: impl Iterator<Item = &'c u32>, sign: f64) -> Option<u32> {
         let mut best = (f64::NEG_INFINITY, 0, None);
         for &column in columns {
@@ -220,7 +222,8 @@ impl<'a> WeightingSearch<'a> {
         self.note_change(column, loss, -1.0);
     }
 
-    /// What a column gained by coming is what it would lose by going, so its score stays.
+    /// Records that `column` was added or dropped. What it gained by coming is what it would lose by going, so its
+    /// score stays.
     fn note_change(&mut self, column: u32, score: i64, sign: f64) {
         let column = column as usize;
         (self.scores[column], self.changed_at[column]) = (score, self.step);

@@ -1,4 +1,4 @@
-//! Noticing that the host has forked.
+//! This file detects that the host process has forked.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

@@ -1,4 +1,4 @@
-//! Keeping text in a CSV cell from being run as a formula.
+//! This file keeps text in a CSV cell from being run as a formula.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ fn is_formula(text: &str) -> bool {
     text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
-/// Text for a CSV cell. What a spreadsheet would run as a formula gets an apostrophe in front.
+/// Returns `text` for a CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe in front.
 pub(crate) fn guarded(text: &str) -> Cow<'_, str> {
     if is_formula(text) { format!("'{text}").into() } else { text.into() }
 }

@@ -1,8 +1,8 @@
-//! Asking for memory without aborting the host process when there is none.
+//! This file allocates memory without aborting the host process when there is none.
 
 use crate::error::{Result, error};
 
-/// An empty vector with room for `count` items.
+/// Returns an empty vector with room for `count` items.
 pub(crate) fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     reserve(&mut items, count)?;
@@ -27,7 +27,7 @@ pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
-/// Moves one vector onto the end of another.
+/// Moves `more` onto the end of `items`.
 pub(crate) fn append<T>(items: &mut Vec<T>, more: Vec<T>) -> Result<()> {
     reserve(items, more.len()).map(|()| items.extend(more))
 }
@@ -41,8 +41,8 @@ pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<
 
 /// Fails unless `bytes` could be allocated now.
 ///
-/// It goes before work that makes many small allocations, or that allocates inside a library,
-/// where a failure could not be caught. The block is never touched, so it costs no real memory.
+/// Call this before work that makes many small allocations, or that allocates inside a library, where a failure could
+/// not be caught. The block is never touched, so it costs no real memory.
 pub(crate) fn headroom(bytes: usize) -> Result<()> {
     if bytes >= 1 << 20 {
         std::hint::black_box(with_capacity::<u8>(bytes)?);

@@ -1,4 +1,4 @@
-//! Tools that know nothing of terrain.
+//! This module holds tools that know nothing of terrain.
 
 #[cfg(feature = "gdal")]
 pub(crate) mod forks;

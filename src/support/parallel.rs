@@ -1,7 +1,7 @@
-//! Work on several threads, with results in input order.
+//! This file runs work on several threads, with results in input order.
 //!
-//! Threads live for one call. A pool would outlive it, which does harm in a host that forks or
-//! unloads the library. When a thread cannot be started, the work goes on without it.
+//! Threads live for one call. A thread pool would outlive it, which does harm in a host that forks or unloads the
+//! library. When a thread cannot be started, the work goes on without it.
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -12,7 +12,7 @@ use std::thread;
 use super::progress::{Control, HEARTBEAT};
 use crate::error::{Result, fail};
 
-/// The number of threads to use when the option says `wanted`; 0 means one for each core.
+/// Returns the number of threads to use when the option says `wanted`; 0 means one for each core.
 pub(crate) fn thread_count(wanted: usize) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     match wanted {
@@ -21,8 +21,8 @@ pub(crate) fn thread_count(wanted: usize) -> usize {
     }
 }
 
-/// Whether the address space has room for another thread. glibc reserves this much for a thread's heap, and
-/// without one gives each small allocation a page, whose failure could not be caught.
+/// Returns whether the address space has room for another thread. glibc reserves this much for a thread's heap. Without
+/// a heap it gives each small allocation a page, and a failure of that could not be caught.
 fn has_room_for_a_thread() -> bool {
     super::memory::headroom(160 << 20).is_ok()
 }
@@ -122,7 +122,7 @@ pub(crate) fn map<T: Sync, R: Send>(
     Ok(done.into_iter().map(|(_, result)| result).collect())
 }
 
-/// Raises a flag when dropped.
+/// A handle that raises a flag when it is dropped.
 struct RaiseOnDrop<'a>(&'a AtomicBool);
 
 impl Drop for RaiseOnDrop<'_> {
@@ -147,7 +147,7 @@ pub(crate) fn stream<T: Send, R: Send>(
     let stop = AtomicBool::new(false);
     let (jobs, inbox) = mpsc::channel::<(usize, T)>();
     let inbox = Mutex::new(inbox);
-    // The progress of the items under way, in millionths of an item.
+    // `partial` is the progress of the items under way, in millionths of an item.
     let partial = AtomicU64::new(0);
     thread::scope(|scope| {
         let (_stop_on_leaving, jobs) = (RaiseOnDrop(&stop), jobs);

@@ -1,4 +1,4 @@
-//! Progress reports, cancelling, and stopping early.
+//! This file reports progress, and lets the host cancel work or stop it early.
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Result, fail};
 
-/// Hears the share of the work that is done, from 0 to 1, and returns `false` to cancel.
+/// A callback that is given the share of the work that is done, from 0 to 1, and returns `false` to cancel.
 ///
 /// It is only ever called on the thread that started the work.
 pub type Progress<'a> = &'a mut dyn FnMut(f64) -> bool;
@@ -14,7 +14,7 @@ pub type Progress<'a> = &'a mut dyn FnMut(f64) -> bool;
 /// The longest that running work goes without asking whether to go on.
 pub(crate) const HEARTBEAT: Duration = Duration::from_millis(25);
 
-/// One thread's line to a [`Progress`] callback. The share that it reports never falls.
+/// One thread's handle on a [`Progress`] callback. The share that it reports never falls.
 pub(crate) struct Control<'a> {
     callback: Option<RefCell<Progress<'a>>>,
     /// The part of the whole that the current stage takes up.
@@ -25,7 +25,7 @@ pub(crate) struct Control<'a> {
     stop: StopFlag<'a>,
 }
 
-/// Is raised, from any thread, to ask for the best result so far. Unlike a cancel, that is no failure.
+/// A flag that is raised, from any thread, to ask for the best result so far. Unlike cancelling, that is no failure.
 pub(crate) type StopFlag<'a> = Option<&'a AtomicBool>;
 
 impl<'a> Control<'a> {
@@ -52,7 +52,7 @@ impl<'a> Control<'a> {
         Self { stop, ..self }
     }
 
-    /// For the controls of other threads to heed.
+    /// Returns the stop flag, so that the controls of other threads can share it.
     pub fn stop_flag(&self) -> StopFlag<'a> {
         self.stop
     }
@@ -79,7 +79,7 @@ impl<'a> Control<'a> {
         self.tick()
     }
 
-    /// Fails if the work is cancelled. Cheap enough to call every few microseconds.
+    /// Fails if the work is cancelled. The check is cheap enough to call every few microseconds.
     pub fn tick(&self) -> Result<()> {
         if let Some(callback) = &self.callback {
             let (now, share) = (Instant::now(), self.share.get());

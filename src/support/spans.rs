@@ -1,4 +1,4 @@
-//! Sets of whole numbers, kept as runs.
+//! This file keeps sets of whole numbers as runs, which it calls *spans*.
 
 use std::collections::BTreeMap;
 
@@ -53,12 +53,12 @@ impl<T: Whole> Spans<T> {
         Self::from_iter([(from, to)])
     }
 
-    /// The set of these values, in any order.
+    /// Returns the set of `values`, which may come in any order.
     pub fn of(values: impl IntoIterator<Item = T>) -> Self {
         values.into_iter().map(|value| (value, value.next())).collect()
     }
 
-    /// The values that any of the sets holds.
+    /// Returns the values that any of `sets` holds.
     pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Result<Self>
     where
         T: 'a,
@@ -66,7 +66,7 @@ impl<T: Whole> Spans<T> {
         Self::spans_of(sets).map(Self::from_iter)
     }
 
-    /// The spans of all the sets, in no order.
+    /// Returns the spans of all of `sets`, in no order.
     pub fn spans_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Result<Vec<Span<T>>>
     where
         T: 'a,
@@ -79,7 +79,7 @@ impl<T: Whole> Spans<T> {
         Ok(spans)
     }
 
-    /// The same numbers, as another type.
+    /// Returns the same numbers, as another type.
     pub fn cast<U: Whole>(self) -> Spans<U> {
         let cast = |value: T| U::from_number(value.number());
         Spans(self.0.into_iter().map(|(from, to)| (cast(from), cast(to))).collect())
@@ -100,7 +100,7 @@ impl<T: Whole> Spans<T> {
         self.0.clear();
     }
 
-    /// How many values the set holds.
+    /// Returns how many values the set holds.
     pub fn measure(&self) -> i64 {
         self.iter().map(|(from, to)| to.number() - from.number()).sum()
     }
@@ -109,12 +109,12 @@ impl<T: Whole> Spans<T> {
         !self.meeting(at, at.next()).is_empty()
     }
 
-    /// Every value in the set.
+    /// Returns every value in the set.
     pub fn members(&self) -> impl Iterator<Item = T> {
         self.iter().flat_map(|&(from, to)| from.number()..to.number()).map(T::from_number)
     }
 
-    /// The spans that overlap `from..to`, uncut.
+    /// Returns the spans that overlap `from..to`, uncut.
     pub fn meeting(&self, from: T, to: T) -> &[Span<T>] {
         let rest = &self.0[self.partition_point(|span| span.1 <= from)..];
         &rest[..rest.iter().take_while(|span| span.0 < to).count()]
@@ -133,7 +133,8 @@ impl<T: Whole> Spans<T> {
         all
     }
 
-    /// Each set in turn leaps to where the other is, so the work is little where they seldom meet.
+    /// Returns the values that are in both sets. Each set in turn leaps to where the other is, so the work is little
+    /// where they seldom meet.
     pub fn intersection(&self, other: &Self) -> Self {
         let (mut a, mut b, mut both) = (&self.0[..], &other.0[..], Self::default());
         while let (Some(&first), Some(&second)) = (a.first(), b.first()) {
@@ -159,7 +160,7 @@ impl<T: Whole> Spans<T> {
         rest
     }
 
-    /// Whether all of `other` is in this set.
+    /// Returns whether all of `other` is in this set.
     pub fn holds(&self, other: &Self) -> bool {
         let mut rest = &other.0[..];
         while let Some(&(from, _)) = rest.first() {
@@ -177,7 +178,7 @@ impl<T: Whole> Spans<T> {
         Self(Vec::with_capacity(spans))
     }
 
-    /// The set as seen from `end`, looking back at zero.
+    /// Returns the set as seen from `end`, looking back at zero.
     pub fn mirrored(mut self, end: T) -> Self {
         self.0.reverse();
         let mirror = |at: T| T::from_number(end.number() - at.number());
@@ -211,7 +212,8 @@ impl<T: Whole> FromIterator<Span<T>> for Spans<T> {
     }
 }
 
-/// How many items pass a test that only the first few do. The cost grows with that count alone.
+/// Returns how many of `items` pass the test `passes`. Those that pass must come first. The cost grows with their count
+/// alone.
 #[inline]
 pub(crate) fn leading<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
     let mut reach = 1;
@@ -221,7 +223,7 @@ pub(crate) fn leading<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
     reach / 2 + items[reach / 2..(reach - 1).min(items.len())].partition_point(passes)
 }
 
-/// A set that is worn away a little at a time, at a cost that does not grow with its size.
+/// A set from which values are removed a few at a time, at a cost that hardly grows with its size.
 pub(crate) struct Remainder<T>(BTreeMap<T, T>, i64);
 
 impl<T: Whole> Remainder<T> {
@@ -229,31 +231,31 @@ impl<T: Whole> Remainder<T> {
         Self(spans.iter().copied().collect(), spans.measure())
     }
 
-    /// How many values are left.
+    /// Returns how many values are left.
     pub fn measure(&self) -> i64 {
         self.1
     }
 
-    /// The first span, or the last.
+    /// Returns the first span, or the last if `last` is set.
     pub fn end(&self, last: bool) -> Option<Span<T>> {
         let entry = if last { self.0.last_key_value() } else { self.0.first_key_value() };
         entry.map(|(&from, &to)| (from, to))
     }
 
-    /// The first span that reaches past a value, uncut.
+    /// Returns the first span that reaches past `at`, uncut.
     pub fn first_past(&self, at: T) -> Option<Span<T>> {
         self.meeting(at, at.next()).next().or_else(|| self.0.range(at..).next().map(|(&from, &to)| (from, to)))
     }
 
-    /// The spans that overlap `from..to`, uncut, last first.
+    /// Returns the spans that overlap `from..to`, uncut, last first.
     fn meeting(&self, from: T, to: T) -> impl Iterator<Item = Span<T>> {
         self.0.range(..to).rev().map(|(&a, &b)| (a, b)).take_while(move |span| span.1 > from)
     }
 
-    /// The parts of `spans`, which are in order, that are still here.
+    /// Calls `visit` with each part of `spans` that is still in the set. `spans` must be in order.
     fn shared(&self, spans: &[Span<T>], mut visit: impl FnMut(Span<T>)) {
         let mut rest = spans;
-        // One look-up serves for all the spans that fall in one of ours, or in the gap after it.
+        // One look-up serves for all the spans that fall in one span of this set, or in the gap after it.
         while let Some(&(_, end)) = rest.last() {
             let Some((&from, &to)) = self.0.range(..end).next_back() else { return };
             let before = rest.partition_point(|span| span.1 <= from);
@@ -268,7 +270,7 @@ impl<T: Whole> Remainder<T> {
         }
     }
 
-    /// How many values of `spans` are still here.
+    /// Returns how many values of `spans` are still in the set.
     pub fn overlap(&self, spans: &[Span<T>]) -> i64 {
         let mut count = 0;
         self.shared(spans, |(from, to)| count += to.number() - from.number());

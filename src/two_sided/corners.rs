@@ -1,4 +1,4 @@
-//! One read of the chain that both validates it and finds its convex corners.
+//! This file validates the chain and finds its convex corners, in one pass.
 //!
 //! Corners are found in plain floating point, with no allowance for rounding. That lets through a
 //! few that only rounding made, which the hull pass then drops, but it never misses a long dome
@@ -12,14 +12,14 @@ use crate::support::{memory, parallel};
 /// What a scan found out, besides the corners.
 #[derive(Clone, Copy)]
 struct ScanSummary {
-    /// Every step forward is large enough, and no elevation is NaN or too large.
+    /// Whether every step forward is large enough, and no elevation is NaN or too large.
     sound: bool,
     /// The largest absolute elevation.
     top: f64,
 }
 
-/// The inner vertices at which the ground bends down, and the largest absolute elevation; or what is
-/// wrong with the chain.
+/// Returns the inner vertices at which the ground bends down, and the largest absolute elevation. Fails if the chain is
+/// not valid.
 pub(super) fn convex_corners(x: &[f64], z: &[f64], two_threads: bool) -> Result<(Bits, f64)> {
     let words = x.len().div_ceil(64);
     let middle = if two_threads { words / 2 } else { words };
@@ -50,7 +50,7 @@ fn scan(x: &[f64], z: &[f64], words: std::ops::Range<usize>) -> Result<(Vec<u64>
     Ok((corners, summary))
 }
 
-/// The corners among the 64 vertices from `first`.
+/// Returns a bit for each corner among the 64 vertices from `first`.
 fn word_plain(x: &[f64], z: &[f64], first: usize, summary: &mut ScanSummary) -> u64 {
     let mut bits = 0;
     for i in first..x.len().min(first + 64) {
@@ -64,7 +64,7 @@ fn word_plain(x: &[f64], z: &[f64], first: usize, summary: &mut ScanSummary) -> 
     bits
 }
 
-/// The same arithmetic as [`word_plain`], for the middle 64 of 66 vertices.
+/// Does the same arithmetic as [`word_plain`], for the middle 64 of 66 vertices.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx")]
 fn word_avx(x: &[f64], z: &[f64], summary: &mut ScanSummary) -> u64 {

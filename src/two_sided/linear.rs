@@ -1,4 +1,4 @@
-//! The linear solver.
+//! This file solves two-sided guarding in linear time.
 //!
 //! Vertex `i` is a forward guard exactly when it is a strict corner of the upper hull of the
 //! vertices `0..=i + 1`, that is, when every earlier vertex is strictly below the line of its edge:
@@ -40,7 +40,7 @@ pub(crate) fn solve_with_slack(x: &[f64], z: &[f64], sides: Sides, threads: usiz
     Ok(Guards { forward: forward?, backward: backward? })
 }
 
-/// The guards of one side. The stack is the upper hull so far, and all of it is guards.
+/// Finds the guards of one side. The stack is the upper hull so far, and every vertex on it is a guard.
 fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, test: ChainTest) -> Result<Bits> {
     let z = &z[..x.len()];
     let point = |i: usize| Point { x: if BACKWARD { -x[i] } else { x[i] }, z: z[i] };
@@ -48,7 +48,7 @@ fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, test: ChainT
     let mut guards = Bits::new(x.len())?;
     guards.set(start);
     let mut hull = vec![start as u32];
-    // The last two points of the hull, and the vertex after the last guard.
+    // These are the last two points of the hull, and the vertex after the last guard.
     let (mut under, mut top, mut after_guard) = (point(start), point(start), start);
     let words = corners.0.len();
     for word in (0..words).map(|word| if BACKWARD { words - 1 - word } else { word }) {
@@ -80,8 +80,8 @@ fn pass<const BACKWARD: bool>(x: &[f64], z: &[f64], corners: &Bits, test: ChainT
     Ok(guards)
 }
 
-/// Tells `assign` of each edge, by its first vertex, and the farthest guard on one side that sees
-/// all of it. That guard is where the hull of the vertices so far meets the edge's line.
+/// Calls `assign` with each edge, given by its first vertex, and the farthest guard on one side that sees all of it.
+/// That guard is where the hull of the vertices so far meets the edge's line.
 pub(crate) fn watchers(
     x: &[f64],
     z: &[f64],

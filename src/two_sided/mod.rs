@@ -52,9 +52,9 @@ impl std::fmt::Display for Looks {
 
 /// The one smallest set of guards for the paper's problem.
 ///
-/// Each guard carries its own proof. One at vertex `i` that looks forward is the only vertex that
-/// sees the edge from `i` to `i + 1` from before it; one that looks backward is the only vertex that
-/// sees the edge from `i - 1` to `i` from after it.
+/// Each guard carries its own proof. A guard at vertex `i` that looks forward is the only vertex that sees the edge
+/// from `i` to `i + 1` from before it; a guard that looks backward is the only vertex that sees the edge from `i - 1`
+/// to `i` from after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guards {
     forward: Bits,
@@ -62,17 +62,17 @@ pub struct Guards {
 }
 
 impl Guards {
-    /// How many guards there are.
+    /// Returns how many guards there are.
     pub fn count(&self) -> usize {
         self.words().map(|word| word.count_ones() as usize).sum()
     }
 
-    /// Each guard's vertex and the way that it looks, in increasing order.
+    /// Returns each guard's vertex and the way that it looks, in increasing order.
     pub fn iter(&self) -> impl Iterator<Item = (usize, Looks)> {
         self.indices().map(|index| (index, Looks::of(self.forward.has(index), self.backward.has(index))))
     }
 
-    /// The guards' vertices, in increasing order.
+    /// Returns the guards' vertices, in increasing order.
     pub fn indices(&self) -> impl Iterator<Item = usize> {
         self.words().enumerate().flat_map(|(word, bits)| ones(bits).map(move |bit| word * 64 + bit))
     }
@@ -99,7 +99,7 @@ pub fn solve(distance: &[f64], elevation: &[f64], sides: Sides, threads: usize) 
     solve_with_slack(distance, elevation, sides, threads, 0.0)
 }
 
-/// Whether `sides` asks for forward guards, and for backward ones.
+/// Returns whether `sides` asks for forward guards, and for backward ones.
 fn directions(sides: Sides) -> Result<(bool, bool)> {
     if sides == Sides::Any {
         fail!(Argument, "sides any is not the paper's problem; make a plan instead");
@@ -125,7 +125,7 @@ impl Bits {
     }
 }
 
-/// The places of a word's set bits, lowest first.
+/// Returns the positions of the set bits of `bits`, lowest first.
 #[inline]
 fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     (0..bits.count_ones()).map(move |_| {

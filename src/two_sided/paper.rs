@@ -25,7 +25,7 @@ pub struct Witness {
     pub rightmost: usize,
 }
 
-/// Whether the points of the chain at distances `a` and `b` see each other. Grazing counts.
+/// Returns whether the points of the chain at distances `a` and `b` see each other. Grazing counts.
 pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool> {
     let chain = PointChain::new(distance, elevation)?;
     let (start, end) = (distance[0], distance[distance.len() - 1]);
@@ -45,8 +45,8 @@ pub fn sees(distance: &[f64], elevation: &[f64], a: f64, b: f64) -> Result<bool>
     Ok(!(p.edge + 1..=q.edge).any(|m| blocks(p.at, chain.0[m], q.at, p.slack + q.slack)))
 }
 
-/// The distances of the boundary points (Definition 3), in increasing order: where a vertex's view
-/// of an edge begins partway along it.
+/// Returns the distances of the boundary points (Definition 3), in increasing order: where a vertex's view of an edge
+/// begins partway along it.
 pub fn boundary_points(distance: &[f64], elevation: &[f64]) -> Result<Vec<f64>> {
     let chain = PointChain::of_bounded_size(distance, elevation)?;
     let mut points = Vec::new();
@@ -61,8 +61,8 @@ pub fn boundary_points(distance: &[f64], elevation: &[f64]) -> Result<Vec<f64>> 
     Ok(points)
 }
 
-/// At most `2(n - 1)` witnesses, in increasing order, with `L(x)` and `R(x)` by Algorithm 1. Guards
-/// that see them all from both sides see the whole chain from both sides.
+/// Returns at most `2(n - 1)` witnesses, in increasing order, with `L(x)` and `R(x)` by Algorithm 1. Guards that see
+/// them all from both sides see the whole chain from both sides.
 pub fn witnesses(distance: &[f64], elevation: &[f64]) -> Result<Vec<Witness>> {
     let chain = PointChain::of_bounded_size(distance, elevation)?;
     let places = chain.witness_places()?;
@@ -78,7 +78,7 @@ pub fn witnesses(distance: &[f64], elevation: &[f64]) -> Result<Vec<Witness>> {
     Ok(places.iter().zip(viewers).map(witness).collect())
 }
 
-/// Left-guarding (`Forward`), right-guarding (`Backward`) or both, by Algorithm 2.
+/// Solves left-guarding (`Forward`), right-guarding (`Backward`) or both, by Algorithm 2.
 pub fn solve(distance: &[f64], elevation: &[f64], sides: Sides) -> Result<Guards> {
     let (forward, backward) = directions(sides)?;
     let chain = PointChain::of_bounded_size(distance, elevation)?;
@@ -161,7 +161,7 @@ impl PointChain {
         Ok(())
     }
 
-    /// Lemma 2: the middle of each edge's first piece and of its last.
+    /// Returns the witnesses of Lemma 2: the middle of each edge's first piece and of its last.
     fn witness_places(&self) -> Result<Vec<EdgePosition>> {
         let mut outer = vec![(1.0_f64, 0.0_f64); self.0.len() - 1];
         self.boundaries(|edge, share| {
@@ -175,7 +175,7 @@ impl PointChain {
         Ok(places)
     }
 
-    /// Whether vertex `m` hides a witness from vertex `from`.
+    /// Returns whether vertex `m` hides the witness at `point` from vertex `from`.
     fn hides(&self, from: usize, m: usize, point: &ChainPoint) -> bool {
         // The edge's own first vertex hides all of it or none, and the far end tells which without
         // the rounding of a point close by.
@@ -183,13 +183,13 @@ impl PointChain {
         blocks(self.0[from], self.0[m], to, slack)
     }
 
-    /// Algorithm 1: `L(x)` for each place, in linear time, by following `L` from vertex to vertex.
+    /// Finds `L(x)` for each of `places` by Algorithm 1, in linear time, by following `L` from vertex to vertex.
     fn leftmost_viewers(&self, places: &[EdgePosition]) -> Vec<usize> {
         let mut of_vertex = vec![0; self.0.len()];
         let mut of_place = Vec::with_capacity(places.len());
         for on_edge in places.chunk_by(|a, b| a.0 == b.0) {
             let edge = on_edge[0].0;
-            // Whoever sees a point of an edge from the left sees the rest of the edge too.
+            // A vertex that sees a point of an edge from the left sees the rest of the edge too.
             let mut viewer = edge;
             for &(_, share) in on_edge {
                 let point = self.point_at(edge, share);
@@ -206,7 +206,7 @@ impl PointChain {
         of_place
     }
 
-    /// Algorithm 2: from left to right, a witness that no guard sees gets `L(x)`.
+    /// Finds the left guards by Algorithm 2: from left to right, a witness that no guard sees gets `L(x)`.
     fn left_guards(&self, places: &[EdgePosition]) -> Vec<usize> {
         let (mut guards, mut useful) = (Vec::new(), Vec::<usize>::new());
         for (&(edge, share), leftmost) in places.iter().zip(self.leftmost_viewers(places)) {
@@ -218,7 +218,7 @@ impl PointChain {
                         if !(guard + 1..=edge).rev().any(|m| self.hides(guard, m, &point)) {
                             break;
                         }
-                        // By the order lemma, whatever it sees from here on, L(x) sees too.
+                        // By the order lemma, whatever this guard sees from here on, L(x) sees too.
                         useful.pop();
                     }
                     _ => {

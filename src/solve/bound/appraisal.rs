@@ -1,8 +1,12 @@
-//! What every mast is worth at some prices, where its cameras come from a [`CameraOptions`].
+//! This file values every mast at given prices, where its cameras are chosen from [`CameraOptions`].
 //!
 //! The best cameras depend on the rate of value for money that they must pay, and the rate that gives the best bound
-//! depends on them. So it chooses [configurations](super::configurations) at a guess, works out the rate from those, and then looks more
-//! closely, at that rate, at each mast that could beat it.
+//! depends on the cameras. So the appraisal chooses [configurations](super::configurations) at a guessed rate, and
+//! works out the rate from those. It then searches harder, at that rate, on each mast that could beat it.
+//!
+//! An *item* is anything with a price that a camera may frame. An *installation* is a mast with its cameras. An *offer*
+//! is a cost on a mast, with the value that it buys at the current prices. The *survey* holds the views, witnesses and
+//! radio hops that the solver has found so far.
 
 use super::configurations::Configurations;
 use super::knapsack::{Knapsack, MastOffer, Tangent};
@@ -14,16 +18,16 @@ use crate::solve::tuning::{bound, work};
 use crate::support::parallel;
 use crate::support::progress::Control;
 
-/// Prices, as one mast meets them.
+/// Prices, as they apply to one mast.
 pub(super) trait Prices: Sync {
-    /// What a mast collects with no camera.
+    /// Returns the value that `mast` collects with no camera.
     fn by_itself(&self, mast: Mast) -> f64;
 
-    /// Whether its cameras could collect anything.
+    /// Returns whether cameras on `mast` could collect anything.
     fn has_items(&self, mast: Mast) -> bool;
 
-    /// [Starts](Configurations::start) on its items, and offers each of its cameras for the `charges` of their models. It gives the
-    /// sum of the items' prices.
+    /// [Starts](Configurations::start) `configurations` on the items of `mast`, and offers each of its cameras at its
+    /// model's entry in `charges`. Returns the sum of the items' prices.
     fn lay_out(
         &self,
         mast: Mast,
@@ -34,9 +38,9 @@ pub(super) trait Prices: Sync {
 }
 
 pub(super) struct Appraisal {
-    /// No installation is worth more than a mix of its mast's offers here that costs as much.
+    /// Upper bounds on value. No installation is worth more than a mix of its mast's offers here that costs as much.
     pub ceilings: Vec<MastOffer>,
-    /// For each mast that is of any use, in order: the best installation that was found, and its own offer.
+    /// For each mast that is of any use, in order, the best installation that was found and its offer.
     found: Vec<(MastOffer, Installation)>,
 }
 
@@ -47,7 +51,8 @@ struct Appraised {
 }
 
 impl Appraisal {
-    /// `None` if the work would run out first. `tangent_of` gives the line that a bound would be read from.
+    /// Appraises every mast, starting from the rate `guess`. `tangent_of` gives the line that a bound would be read
+    /// from. Returns `None` if the work would run out first.
     pub fn new(
         prices: &dyn Prices,
         (guess, tangent_of): (f64, &dyn Fn(&Knapsack) -> Tangent),
@@ -76,7 +81,7 @@ impl Appraisal {
         Ok(Some(Self { ceilings, found: all.into_iter().filter_map(|appraised| appraised.found).collect() }))
     }
 
-    /// One of only some masts, which are in order. It has no ceilings, and so gives no bound.
+    /// Appraises only `masts`, which must be in order. The result has no ceilings, and so gives no bound.
     pub fn among(
         masts: &[Mast],
         prices: &dyn Prices,
@@ -89,14 +94,14 @@ impl Appraisal {
         Ok(Self { ceilings: Vec::new(), found: all.into_iter().filter_map(|appraised| appraised.found).collect() })
     }
 
-    /// Up to `count` of the installations that were found, the best for their money first.
+    /// Returns up to `count` of the installations that were found, the best for their money first.
     pub fn best(&self, count: usize) -> impl Iterator<Item = &Installation> {
         let mut ranked = Vec::from_iter(&self.found);
         ranked.sort_by(|a, b| b.0.rate().total_cmp(&a.0.rate()));
         ranked.into_iter().take(count).map(|found| &found.1)
     }
 
-    /// Up to `count` of the installations that were found and that beat a rate.
+    /// Returns up to `count` of the installations that were found and that beat `rate`.
     pub fn entering(&self, rate: f64, count: usize) -> impl Iterator<Item = Installation> {
         let offers = Vec::from_iter(self.found.iter().map(|found| found.0));
         let paying = super::master::entering(&offers, rate, count, |_| false).into_iter();
@@ -104,7 +109,8 @@ impl Appraisal {
     }
 }
 
-/// Each of some masts at a rate, with up to so many branches; or `None` if it gets late.
+/// Appraises each of `masts` at `rate`, with at most `branches` branches. Returns `None` if the time is up, or the host
+/// asks to stop.
 fn appraise(
     masts: &[Mast],
     prices: &dyn Prices,
@@ -140,7 +146,7 @@ fn appraise(
     Ok(Some(all))
 }
 
-/// Its cameras have been laid out, and all that they could collect is `total`.
+/// Appraises `mast`, whose cameras are already laid out in `configurations`. `total` is all that they could collect.
 fn appraise_one(
     mast: Mast,
     [by_itself, total]: [f64; 2],
@@ -162,7 +168,7 @@ fn appraise_one(
         return Appraised { ceilings, found: bare };
     }
     let mut choice = configurations.choose(rate * mast_cost - by_itself, branches);
-    // Cameras collect no more than the ceiling and their charges, and no more than there is.
+    // Cameras collect no more than the ceiling and their charges, and no more than `total`.
     let with_the_cheapest = total.min(choice.ceiling + rate * cheapest);
     ceilings.push(offer(cheapest, with_the_cheapest));
     ceilings.extend((with_the_cheapest < total && rate > 0.0).then(|| offer((total - choice.ceiling) / rate, total)));

@@ -1,8 +1,14 @@
-//! A bound on the share that money can cover, from prices on [cells](super::cells).
+//! This file bounds the share that a sum of money can cover, using prices on [cells](super::cells).
 //!
 //! A plan covers no more than the value of what it sees, plus what the cells are worth beyond the price of the viewers
-//! that they need. Each round solves the linear program a little further, values every [view bound](super::view_bounds) at its
-//! prices, looks more closely at those that would pay, and makes columns of the best.
+//! that they need. Each round solves the linear program a little further, values every [view bound](super::view_bounds)
+//! at its prices, refines the view bounds whose value would pay their cost, and makes columns of the best.
+//!
+//! A *cell* is a span of the demand that has one price in each lane. An *installation* is a mast with its cameras. An
+//! *offer* is a cost on a mast, with the value that it buys at the current prices. A *sector* is a span of a view that
+//! the same cameras frame throughout. *Models* are the camera models of a catalogue, where the job has one. A
+//! *panorama* holds the prices that one mast can see, by bearing. The *survey* holds the views, witnesses and radio
+//! hops that the solver has found so far.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -30,17 +36,17 @@ pub(super) struct CellPrices {
     pub master: Master,
     parts: Vec<Part>,
     view_bounds: ViewBounds,
-    /// The last round's cells with their prices, and how much of each its fractional plan covered.
+    /// The last round's cells with their prices, and how much of each cell its fractional plan covered.
     last: Option<(PricedCells, Vec<f32>)>,
     /// The price of the one row that the goal adds.
     goal_price: f32,
     rounds: usize,
-    /// The installations at the ends of whose pictures the cells of a program are cut.
+    /// The cells of a program are cut at the ends of these installations' footprints.
     exact_for: Vec<Installation>,
 }
 
-/// A round looks more closely at each view bound that could be in a plan which scores within `slack` of the bound, for at
-/// most so much `work`.
+/// How much a round refines: each view bound that could be in a plan which scores within `slack` of the bound, for at
+/// most `work`.
 #[derive(Clone, Copy)]
 pub(super) struct Refinement {
     pub slack: f64,
@@ -51,7 +57,7 @@ pub(super) struct CellRound {
     pub ceiling: ShareCeiling,
     /// The score of the fractional plan.
     pub estimate: f64,
-    /// No view bound that could pay its way is left to look at.
+    /// Whether every view bound that could pay its cost has been refined.
     pub is_complete: bool,
 }
 
@@ -60,18 +66,18 @@ struct Valuation {
     offers: Vec<MastOffer>,
     /// Installations that would pay, for the linear program.
     entering: Vec<Installation>,
-    /// As for [`CellRound`].
+    /// See [`CellRound::is_complete`].
     is_complete: bool,
 }
 
-/// View bounds with their offers, which are in the same order. One that is worth nothing has none.
+/// A view bound with its offers. A view bound that is worth nothing has no offers.
 struct ValuedViewBound {
     view_bound: ViewBound,
     offers: Vec<MastOffer>,
 }
 
 impl CellPrices {
-    /// Something must count toward the share.
+    /// Starts with no prices. Some of the demand must count toward the share.
     pub fn new(survey: &Survey, choices: Choices) -> Result<Self> {
         Ok(Self {
             master: Master::new(choices)?,
@@ -84,7 +90,8 @@ impl CellPrices {
         })
     }
 
-    /// `None` if the work ran out before every mast had a view bound, or a camera options.
+    /// Runs one round of pricing. Returns `None` if the work ran out before every mast had its view bound or its camera
+    /// options.
     pub fn round(
         &mut self,
         survey: &mut Survey,
@@ -139,7 +146,7 @@ impl CellPrices {
         Ok(Some(CellRound { ceiling, estimate, is_complete }))
     }
 
-    /// For a plan of some money, with up to `count` new columns.
+    /// Values the masts by their view bounds, for a plan that costs `money`. Proposes up to `count` new columns.
     fn by_view_bounds(
         &mut self,
         priced: &PricedCells,
@@ -168,7 +175,7 @@ impl CellPrices {
         Ok(Valuation { offers, entering, is_complete })
     }
 
-    /// The same where there are models.
+    /// Values the masts by their camera options, where there are models. Returns `None` if the limit is reached first.
     fn by_camera_options(
         &mut self,
         priced: &PricedCells,
@@ -199,7 +206,7 @@ impl CellPrices {
         }))
     }
 
-    /// What each column sees, or may see.
+    /// Returns each column's footprint, or its view bound if it has no cameras and its view is not yet known.
     fn footprints_of_columns(&mut self, survey: &mut Survey, choices: Choices) -> Result<Vec<Arc<Ticks>>> {
         let installations = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
         if choices.camera.is_some() {
@@ -212,7 +219,8 @@ impl CellPrices {
         Ok(installations.iter().map(|installation| footprint(installation.mast)).collect())
     }
 
-    /// It gives the new prices, how much of each cell the fractional plan covers, and what that costs.
+    /// Improves the linear program's solution. Returns the new prices, how much of each cell the fractional plan
+    /// covers, and the cost of that plan.
     fn improve_prices(
         &mut self,
         survey: &mut Survey,
@@ -227,7 +235,7 @@ impl CellPrices {
         let cells = DemandCells::new(&self.parts, even, ends_of(&planned).filter(|_| is_few), survey.demand.sliver);
         let (width, footprints) = (cells.cells.len(), self.footprints_of_columns(survey, choices)?);
 
-        // Worth is counted in average cells, and money in the worth that half of it might buy.
+        // Worth is counted in average cells. Money is scaled so that the best plan costs about half of its worth.
         let cell_unit = survey.demand.coverable() / width as f64;
         let worths = Vec::from_iter(cells.cells.iter().map(|cell| cell.worth() / cell_unit));
         let best_worth =
@@ -278,7 +286,7 @@ impl CellPrices {
         Ok((PricedCells::new(cells, program.prices), covered, cost))
     }
 
-    /// The value for money at which the program's own masts would use up some money.
+    /// Returns the value for money at which the masts that the linear program has bought would use up `money`.
     fn rate_of_columns(&self, valued: &[ValuedViewBound], money: f64) -> f64 {
         let mut masts = Vec::from_iter(self.master.support(1e-3).iter().map(|column| column.installation.mast.0));
         masts.sort_unstable();
@@ -295,7 +303,8 @@ impl CellPrices {
         paying_rate(&Vec::from_iter(offers), money)
     }
 
-    /// Refines the view bounds that come within `slack` of paying at `rate`, the best first. It says whether none is left.
+    /// Refines the view bounds that come within `slack` of paying at `rate`, the best first. Returns whether all of
+    /// them were refined before `end`.
     fn refine_view_bounds(
         &mut self,
         valued: &mut Vec<ValuedViewBound>,
@@ -308,7 +317,8 @@ impl CellPrices {
         let profit = |entry: &ValuedViewBound| {
             entry.offers.iter().map(|offer| offer.profit(rate)).fold(f64::NEG_INFINITY, f64::max)
         };
-        // The program's prices bend to its own columns, so those only just pay, however loose they are.
+        // The prices adapt to the program's own columns, so those columns only just pay, however loose their view
+        // bounds are.
         let is_due = |entry: &mut ValuedViewBound| {
             !entry.view_bound.is_exact
                 && entry.offers.iter().any(|offer| offer.profit(rate) > -slack.max(bound::NEARLY_PAYING * offer.value))
@@ -350,21 +360,22 @@ impl CellPrices {
         Installation { mast: offer.mast, cameras: if count > 0 { panorama.cameras(count) } else { Vec::new() } }
     }
 
-    /// Has the cells of the next program cut where a plan's pictures end, and says whether that is anything new.
+    /// Arranges for the next program's cells to be cut where the footprints of `plan` end. Returns whether `plan` has
+    /// any installation that is new to that list.
     pub fn make_exact_for(&mut self, plan: &[Installation]) -> bool {
         let fresh = Vec::from_iter(plan.iter().filter(|installation| !self.exact_for.contains(installation)).cloned());
         self.exact_for.extend(fresh.iter().cloned());
         !fresh.is_empty()
     }
 
-    /// A program for another goal starts again from the plans that are likely for that.
+    /// Resets where a program's cells are cut, to suit `best` and the columns that are bought for the current goal.
     pub fn start_program(&mut self, best: &Plan) {
         self.exact_for = best.to_vec();
         let likely = Vec::from_iter(self.master.support(0.02).iter().map(|column| column.installation.clone()));
         self.make_exact_for(&likely);
     }
 
-    /// How many spans some masts' view bounds have.
+    /// Returns about how many spans the view bounds of `masts` have.
     pub fn spans_in(&self, masts: &[Mast]) -> usize {
         let spans = |&mast: &Mast| {
             self.view_bounds
@@ -375,7 +386,7 @@ impl CellPrices {
         masts.iter().map(spans).sum::<usize>() + masts.len()
     }
 
-    /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
+    /// Returns the rows for a program among `masts`. With `may_thin`, dominated masts are left out.
     pub fn table(
         &mut self,
         masts: Vec<Mast>,
@@ -435,7 +446,7 @@ impl CellPrices {
     }
 }
 
-/// The value for money at which some offers would use up some money.
+/// Returns the value for money at which `offers` would use up `money`.
 fn paying_rate(offers: &[MastOffer], money: f64) -> f64 {
     let knapsack = Knapsack::new(offers);
     let rates = [money, 0.9 * money, 0.0].map(|money| knapsack.at_cost(money).rate);
@@ -459,7 +470,7 @@ impl Prices for PricedCells {
         charges: &[f64],
         configurations: &mut Configurations,
     ) -> f64 {
-        // Those in the gaps of its view are in no picture.
+        // Sectors between the spans of the mast's view are in no footprint.
         let price = |(span, framers): (TickSpan, u32)| if framers > 0 { self.value_of(span).max(0.0) } else { 0.0 };
         let total = configurations.start(camera_options.sectors().zip(camera_options.framer_counts()).map(price));
         configurations.steps += 5 * camera_options.size();
@@ -474,7 +485,7 @@ impl Prices for PricedCells {
     }
 }
 
-/// Each sector that some camera frames, with those that do.
+/// Returns each sector that any camera frames, with the cameras that frame it.
 fn framers_of_sectors(camera_options: &CameraOptions) -> Vec<(TickSpan, Framers)> {
     let mut framers = vec![Vec::new(); camera_options.sectors().len()];
     for (place, &camera) in camera_options.cameras().iter().enumerate() {
@@ -489,7 +500,8 @@ fn ends_of(footprints: &[Arc<Ticks>]) -> impl Iterator<Item = Tick> {
     footprints.iter().flat_map(|footprint| footprint.iter().flat_map(|&(from, to)| [from, to]))
 }
 
-/// Each view bound's offers at some prices. Cameras are aimed only where a view all round would come near paying at `rate`.
+/// Finds the offers of each of `view_bounds` at the prices of `priced`. Cameras are aimed only where an all-round view
+/// would come near paying at `rate`.
 fn value(
     view_bounds: Vec<ViewBound>,
     priced: &PricedCells,
@@ -528,8 +540,8 @@ fn value(
     Ok(view_bounds.into_iter().zip(offers).map(|(view_bound, offers)| ValuedViewBound { view_bound, offers }).collect())
 }
 
-/// What to multiply all the prices by for the lowest bound, where the masts are worth `value` as they are. The bound is
-/// convex in that.
+/// Returns the factor on all the prices that gives the lowest bound, where the masts are worth `value` at the unscaled
+/// prices. The bound is convex in that factor.
 fn best_scale(priced: &PricedCells, value: f64) -> f64 {
     let bound = |log: f64| priced.surplus(log.exp2()) + log.exp2() * value;
     let (mut low, mut high) = (-6.0, 6.0);

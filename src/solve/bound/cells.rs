@@ -1,7 +1,8 @@
-//! What counts toward the share that is covered, cut into cells, each of which gets one price.
+//! This file cuts the demand that counts toward the covered share into *cells*: spans that have one price in each lane.
 //!
-//! A *row* is a cell in one lane. A cell counts as covered for the sum of the shares of it that the masts see, over what
-//! it needs. That is never too little, and it is exact for masts whose views all start and stop at the ends of cells.
+//! A *row* is a cell in one lane. A cell's coverage is taken as the sum of the shares of it that the masts see, divided
+//! by the number of viewers that it needs. That is never too little, and it is exact for masts whose views all start
+//! and stop at the ends of cells.
 
 use crate::sight::{Tick, TickSpan, Ticks};
 use crate::solve::lanes;
@@ -10,13 +11,14 @@ use crate::solve::model::Part;
 pub(super) struct DemandCells {
     pub cells: Vec<Part>,
     pub lanes: usize,
-    /// For equal slots of the axis, the last cell that starts no later than each.
+    /// An index of equal slots of the axis. Each holds the last cell that starts no later than the slot does.
     slots: Vec<u32>,
     slot_bits: u32,
 }
 
 impl DemandCells {
-    /// Cuts some parts into about `even` cells of equal worth, and at some more ticks of any lane. There must be a part.
+    /// Cuts `parts` into about `even` cells of equal worth, and also at `ends`, which may be in any lane. `parts` must
+    /// not be empty.
     pub fn new(parts: &[Part], even: usize, ends: impl Iterator<Item = Tick>, sliver: i64) -> Self {
         let mut ends = Vec::from_iter(ends.map(|end| lanes::split(end).1));
         ends.sort_unstable();
@@ -47,7 +49,7 @@ impl DemandCells {
         self.cells[row % self.cells.len()].needs[row / self.cells.len()]
     }
 
-    /// The last cell that starts no later than a tick of the axis, or else the first.
+    /// Returns the last cell that starts no later than the tick `at`, or else the first cell.
     #[inline]
     pub fn locate(&self, at: Tick) -> usize {
         let slot = ((at - self.cells[0].span.0).max(0) >> self.slot_bits) as usize;
@@ -58,7 +60,7 @@ impl DemandCells {
         cell
     }
 
-    /// Each row that needs a viewer and that a span meets, with the share of it that the span holds.
+    /// Returns each row that needs a viewer and that `span` overlaps, with the share of the row that is in `span`.
     pub fn shares_of(&self, span: TickSpan) -> impl Iterator<Item = (u32, f64)> {
         let (lane, (from, to)) = lanes::split_span(span);
         let met = self.cells.iter().enumerate().skip(self.locate(from)).take_while(move |(_, cell)| cell.span.0 < to);
@@ -68,7 +70,7 @@ impl DemandCells {
         })
     }
 
-    /// The same for a whole view. Each row comes once.
+    /// Returns the rows and shares of [`Self::shares_of`] for all of `view`. Each row comes once.
     pub fn shares_in(&self, view: &Ticks) -> Vec<(u32, f64)> {
         let mut shares = Vec::from_iter(view.iter().flat_map(|&span| self.shares_of(span)));
         shares.dedup_by(|next, kept| {
@@ -79,11 +81,11 @@ impl DemandCells {
     }
 }
 
-/// Cells with a price on each row, for each share of the demand that it holds. A span is valued in two look-ups.
+/// Cells with a price on each row, per unit of the demand in it. Valuing a span takes two look-ups.
 pub(super) struct PricedCells {
     pub cells: DemandCells,
     pub prices: Vec<f32>,
-    /// For each row, the value of all before it in its lane, and that of one tick of it.
+    /// For each row, the value of all the rows before it in its lane, and the value of one of its ticks.
     sums: Vec<(f64, f64)>,
 }
 
@@ -111,7 +113,8 @@ impl PricedCells {
         if lane < self.cells.lanes { up_to(to) - up_to(from) } else { 0.0 }
     }
 
-    /// What the cells are worth beyond the price of the viewers that they need, with every price times `scale`.
+    /// Returns what the cells are worth beyond the price of the viewers that they need, with every price multiplied by
+    /// `scale`.
     pub fn surplus(&self, scale: f64) -> f64 {
         let of_cell = |(number, cell): (usize, &Part)| {
             let lanes = self.prices[number..].iter().step_by(self.cells.cells.len()).zip(cell.needs);

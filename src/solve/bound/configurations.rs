@@ -1,13 +1,18 @@
-//! The most that cameras from one mast's camera options could profit, at some prices.
+//! This file finds the most profitable configuration of cameras on one mast at given prices, and an upper bound on that
+//! profit.
 //!
-//! Each *item* has a price, which is collected once if any chosen camera frames it. Each camera has a charge. The profit is
-//! what is collected, less the charges. That is a prize-collecting cover, and its dual gives a ceiling: hand each item as
-//! much of its price as the charges of its cameras can still pay for. No choice profits more than what is left over.
+//! Each *item* has a price, which is collected once if any chosen camera frames it. Each camera has a charge. The
+//! profit is what is collected, less the charges. That is a prize-collecting cover, and its dual gives a *ceiling*, or
+//! upper bound: charge to each item as much of its price as the charges of its cameras can still pay for. No choice
+//! profits more than what is left over.
 //!
-//! A *bundle* of items has a price too, which is collected only if all of them are framed. It may be handed to any of them.
+//! A *bundle* of items has a price too, which is collected only if all of them are framed. That price may be charged to
+//! any of its items.
 //!
-//! Where each picture is one run of items, as along a fence, going through them in order is exact (Hoffman, Kolen and
-//! Sakarovitch, 1985). Otherwise it branches on a camera, for a while.
+//! Where each footprint is one run of items, as along a fence, going through the items in order is exact (Hoffman,
+//! Kolen and Sakarovitch, 1985). Otherwise the search branches on cameras, up to a limit.
+//!
+//! An *option* is a camera on offer, and an item's *framers* are the options that frame it.
 
 use std::cmp::Reverse;
 
@@ -19,7 +24,7 @@ use crate::support::spans::Span;
 struct OfferedCamera {
     camera: Camera,
     charge: f64,
-    /// Where its runs of items are in [`Configurations::runs`].
+    /// Where the camera's runs of items are in [`Configurations::runs`].
     runs: std::ops::Range<usize>,
 }
 
@@ -34,41 +39,42 @@ impl Bundle {
     }
 }
 
-/// It is made once, and used for one mast after another.
+/// The search for a mast's best cameras. One value is reused for one mast after another.
 #[derive(Default)]
 pub(super) struct Configurations {
     prices: Vec<f64>,
+    /// The running sum of the items' prices, starting from 0.
     before: Vec<f64>,
     bundles: Vec<Bundle>,
-    /// The first item that is in one, and the sum of their prices.
+    /// The first item that is in any bundle, and the sum of the bundles' prices.
     first_bundled: u32,
     of_bundles: f64,
     options: Vec<OfferedCamera>,
     runs: Vec<Span<u32>>,
-    /// For each item, where the options that frame it are in `framers`. One more ends the last.
+    /// For each item, where the options that frame it are in `framers`. A final entry ends the last item's list.
     starts: Vec<u32>,
     framers: Vec<u32>,
-    /// The orders in which the items are handed their prices.
+    /// The two orders in which items are charged: by index, and with the fewest framers first.
     orders: [Vec<u32>; 2],
     pub steps: usize,
 }
 
 pub(super) struct BestCameras {
-    /// The best that was found, and what it collects.
+    /// The best cameras that were found, and the prices that they collect.
     pub cameras: Vec<Camera>,
     pub collected: f64,
-    /// No choice profits more.
+    /// No choice of cameras profits more.
     pub ceiling: f64,
 }
 
-/// Some options, and their profit.
+/// A set of options, and its profit.
 #[derive(Clone, Default)]
 struct Picked {
     options: Vec<u32>,
     profit: f64,
 }
 
-/// A part of the search: the options that are in, and which are out.
+/// A node of the search: the options that are taken, and the options that are ruled out.
 struct Branch {
     taken: Vec<u32>,
     is_out: Vec<bool>,
@@ -76,7 +82,7 @@ struct Branch {
 }
 
 impl Configurations {
-    /// Starts on a mast, with the price of each of its items in order. It gives their sum.
+    /// Starts on a new mast, given the `prices` of its items in order. Returns their sum.
     pub fn start(&mut self, prices: impl Iterator<Item = f64>) -> f64 {
         self.options.clear();
         self.bundles.clear();
@@ -93,13 +99,13 @@ impl Configurations {
         sum
     }
 
-    /// Makes a bundle of a run of the items. That comes before any camera is offered.
+    /// Makes a bundle of the items in `span`. All bundles must be made before any camera is offered.
     pub fn bundle(&mut self, span: Span<u32>, price: f64) {
         self.bundles.push(Bundle { span, price });
         (self.first_bundled, self.of_bundles) = (self.first_bundled.min(span.0), self.of_bundles + price);
     }
 
-    /// Offers a camera that frames some runs of the items, which are in order.
+    /// Offers `camera`, which frames `runs` of items. The runs must be in order.
     #[inline]
     pub fn offer(&mut self, camera: Camera, charge: f64, runs: impl Iterator<Item = Span<u32>>) {
         let (first, mut collected) = (self.runs.len(), 0.0);
@@ -134,7 +140,7 @@ impl Configurations {
         options.sort_by_cached_key(|option| {
             (Reverse(runs_of(option).iter().map(|run| run.1 - run.0).sum::<u32>()), option.charge.to_bits())
         });
-        // For each that is kept, the blocks of items that it meets.
+        // Each kept option has a bit mask of the blocks of items that it overlaps.
         let (mut masks, block) = (Vec::<u128>::new(), items.div_ceil(128));
         for option in options {
             let runs = runs_of(&option);
@@ -155,7 +161,7 @@ impl Configurations {
         }
     }
 
-    /// Joins the items that the same options frame, and lists those for each.
+    /// Merges neighbouring items that the same options frame, and lists the framers of each item.
     fn index(&mut self) {
         let mut places = vec![0_u32; self.before.len()];
         let all_runs = self.runs.iter().chain(self.bundles.iter().map(|bundle| &bundle.span));
@@ -205,7 +211,7 @@ impl Configurations {
         &self.framers[self.starts[item] as usize..self.starts[item + 1] as usize]
     }
 
-    /// For each item, whether any of some options frames it.
+    /// Returns, for each item, whether any of `options` frames it.
     fn framed_by(&self, options: &[u32]) -> Vec<bool> {
         let mut is_framed = vec![false; self.prices.len()];
         options.iter().flat_map(|&option| self.items_of(option)).for_each(|item| is_framed[item] = true);
@@ -220,7 +226,8 @@ impl Configurations {
         Picked { profit: of_items + whole.map(|bundle| bundle.price).sum::<f64>() - charges, options }
     }
 
-    /// Hands an item up to some price. It gives how much, and the option that has the least left to pay with.
+    /// Charges up to `price` to `item`, out of what its framers have `unpaid`. Returns the amount charged, and the
+    /// framer that has the least left.
     fn charge_item(&self, item: usize, price: f64, unpaid: &mut [f64]) -> (f64, u32) {
         let framers = self.framers_of(item);
         let tighter =
@@ -234,13 +241,13 @@ impl Configurations {
         (charged, tightest)
     }
 
-    /// A ceiling on a branch, a good choice in it, and an option to branch on.
+    /// Runs dual ascent on `branch`. Returns a ceiling on its profit, a good choice in it, and an option to branch on.
     fn ascend(&mut self, branch: &Branch, order: usize) -> (f64, Picked, Option<u32>) {
         let mut is_framed = self.framed_by(&branch.taken);
         let unpaid = |(option, &is_out): (&OfferedCamera, _)| if is_out { f64::INFINITY } else { option.charge };
         let mut unpaid = Vec::from_iter(self.options.iter().zip(&branch.is_out).map(unpaid));
         let mut ceiling = self.picked(branch.taken.clone()).profit;
-        // Each item that could not be handed all of its price, and the option that stopped it.
+        // `stopped` lists each item that could not be charged all of its price, with the option that stopped it.
         let (mut stopped, mut is_full) = (Vec::new(), is_framed.clone());
         for item in self.orders[order].iter().map(|&item| item as usize).filter(|&item| !is_framed[item]) {
             let (charged, tightest) = self.charge_item(item, self.prices[item], &mut unpaid);
@@ -288,8 +295,8 @@ impl Configurations {
         (ceiling, picked, next)
     }
 
-    /// Adds options for the items that are wanted, of those that have nothing left to pay with. It then drops each that does
-    /// not pay, but for the first few.
+    /// Extends `options` to frame the wanted items, using only options that have nothing `unpaid`. Then drops each
+    /// option that does not pay, except the first `kept`.
     fn completed(&self, options: &[u32], is_wanted: &[bool], unpaid: &[f64], kept: usize) -> Picked {
         let (mut is_framed, mut options) = (self.framed_by(options), options.to_vec());
         for item in (0..is_wanted.len()).filter(|&item| is_wanted[item]) {
@@ -311,7 +318,8 @@ impl Configurations {
         best
     }
 
-    /// Stops branching once no choice could profit more than `enough`, or after so many branches.
+    /// Finds the most profitable cameras. Stops once no choice could profit more than `enough`, or after
+    /// `most_branches` branches.
     pub fn choose(&mut self, enough: f64, most_branches: usize) -> BestCameras {
         self.drop_dominated();
         self.index();

@@ -1,4 +1,4 @@
-//! Cuts: sets of masts of which every complete, connected plan has one.
+//! This file finds *cuts*: sets of masts of which every complete plan that is connected by radio has at least one.
 //!
 //! A *terminal* is a set of masts that every such plan meets: the viewers of a witness, a mast that is built, or the
 //! gateways. The plan has a path of hops between any two terminals. So a cut is any set of masts that all such paths
@@ -9,9 +9,12 @@
 //!     ( o o )   |  o o o  |  o o o  |  o o  |   ( o o )
 //! ```
 //!
-//! - **Rings.** The masts one hop outside a group of a fractional plan.
-//! - **Bands.** All the masts in a ring one longest hop wide. They need no hop to be judged.
-//! - **Layers.** All the masts so many hops from a terminal. They heed the ground, and need every hop judged.
+//! - **Rings.** A ring is the masts one hop outside a connected group of a fractional plan.
+//! - **Bands.** A band is all the masts in an annulus one longest hop wide. It needs no hop to be tested.
+//! - **Layers.** A layer is all the masts a given number of hops from a terminal. It allows for the ground, and
+//!   needs every hop to be tested.
+//!
+//! The *survey* holds the views, witnesses and radio hops that the solver has found so far.
 
 use crate::error::Result;
 use crate::solve::meter::Until;
@@ -19,13 +22,14 @@ use crate::solve::model::{Choices, Mast, Masts};
 use crate::solve::survey::{HopGraph, Survey};
 use crate::solve::tuning::{bound, work};
 
+/// The search for cuts that a plan violates.
 #[derive(Default)]
 pub(super) struct Cuts {
-    /// How often it has been asked.
+    /// How many times cuts have been looked for.
     turns: usize,
 }
 
-/// How much of each mast a fractional plan has, in the order of the masts. Those that are built are whole.
+/// How much of each mast a fractional plan has, in the order of the masts. A mast that is built counts at least 1.
 struct Amounts(Vec<(Mast, f64)>);
 
 impl Amounts {
@@ -41,7 +45,8 @@ impl Amounts {
 }
 
 impl Cuts {
-    /// Cuts that a plan, which may be fractional, has too little of.
+    /// Finds cuts that a plan has too little of. `amounts` is how much of each mast the plan has, and may be
+    /// fractional.
     pub fn against(
         &mut self,
         amounts: &[(Mast, f64)],
@@ -89,7 +94,8 @@ impl Cuts {
     }
 }
 
-/// A path from a terminal that a group meets to one that it misses either starts outside the group, or passes its ring.
+/// Returns a cut around `group`, if the group meets one terminal and misses another. A path between those terminals
+/// either starts outside the group, or passes through its ring.
 fn ring(group: &[Mast], terminals: &[&Masts], amounts: &Amounts, graph: &mut HopGraph) -> Result<Option<Masts>> {
     let (met, missed): (Vec<&Masts>, _) =
         terminals.iter().partition(|terminal| group.iter().any(|&mast| terminal.contains(mast)));
@@ -104,7 +110,7 @@ fn ring(group: &[Mast], terminals: &[&Masts], amounts: &Amounts, graph: &mut Hop
     Ok(scarcest.map(|terminal| terminal.minus(&inside).union(&ring)))
 }
 
-/// The bands lie around the gateways, or around a mast at the edge of the plan.
+/// Returns bands around the gateways, or else around a mast at the edge of the plan.
 fn bands(terminals: &[&Masts], amounts: &Amounts, graph: &HopGraph) -> Vec<Masts> {
     let (hops, Some(&(first, _))) = (graph.links.hops, amounts.0.first()) else { return Vec::new() };
     let at_the_edge =
@@ -125,7 +131,8 @@ fn bands(terminals: &[&Masts], amounts: &Amounts, graph: &HopGraph) -> Vec<Masts
         .collect()
 }
 
-/// Grows a set outward from one terminal, for as long as it misses another. Its frontier is a cut at every stage.
+/// Grows a set outward from the terminal `from`, for as long as it misses another terminal. Returns its frontier at
+/// every stage, each of which is a cut.
 ///
 /// The masts of the fractional plan are taken in late, as if each cost its amount to pass. That is Wong's dual ascent,
 /// steered toward the cuts that the plan has the least of.
@@ -139,7 +146,7 @@ fn layers(
     let mut delays = vec![0.0; graph.links.hops.count()];
     let steer = rng.f64() * bound::MOST_DELAY;
     amounts.0.iter().for_each(|&(mast, amount)| delays[mast.index()] = steer * amount);
-    // The stage at which each mast joins the frontier, and at which it is taken in.
+    // `stages` holds the stage at which each mast joins the frontier, and the stage at which it is taken in.
     let mut stages = vec![(u32::MAX, u32::MAX); delays.len()];
     let (mut frontier, mut frontiers) = (Vec::from_iter(from.members()), Vec::new());
     frontier.iter().for_each(|mast| stages[mast.index()].0 = 0);

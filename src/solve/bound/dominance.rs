@@ -1,4 +1,4 @@
-//! Leaving out of a program the masts that others make needless.
+//! This file leaves out of a program the masts that are *dominated*, which means that others make them needless.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,11 +9,12 @@ use crate::solve::meter::Meter;
 use crate::solve::model::{Choices, Mast, Masts};
 use crate::solve::tuning::work;
 
-/// Some masts that see all round, less those that no best plan needs. A mast is needless if another costs no more and
-/// `serves_for` it. Where a row may need `k` masts, it takes `k` such others, each the shortest of its site: a plan with
-/// the needless mast then either lacks one of them, or meets its rows without it.
+/// Returns `masts`, which see all round, less those that no best plan needs. A mast is needless if another costs no
+/// more and `serves_for` it. Where a row may need `k` masts, there must be `k` such others, each the shortest on its
+/// site: a plan with the needless mast then either lacks one of them, or meets its rows without it.
 ///
-/// `masts` has the likeliest to serve for others first. The functions go by places in it.
+/// `masts` must begin with the masts that are likeliest to serve for others. `need_of` and `serves_for` take indices
+/// into `masts`.
 fn undominated(
     masts: &[Mast],
     choices: Choices,
@@ -47,7 +48,7 @@ fn undominated(
     Ok(Masts::of(kept.into_iter().map(|place| masts[place])).members().collect())
 }
 
-/// [`undominated`], where a mast serves for another if it meets all of its rows.
+/// Returns the [`undominated`] masts, where a mast serves for another if it meets all of the other's rows.
 pub(super) fn undominated_by_rows(
     masts: Vec<Mast>,
     rows_of: impl Fn(Mast) -> Vec<u32>,
@@ -69,7 +70,7 @@ pub(super) fn undominated_by_rows(
     undominated(&Vec::from_iter(masts.iter().map(|pair| pair.0)), choices, need_of, serves_for, meter)
 }
 
-/// [`undominated`], where a mast serves for another if its view holds the other's.
+/// Returns the [`undominated`] masts, where a mast serves for another if its view contains the other's.
 pub(super) fn undominated_by_views(
     masts: &[Mast],
     views: &[Arc<Ticks>],

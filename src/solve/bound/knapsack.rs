@@ -1,17 +1,18 @@
-//! From prices to a bound.
+//! This file turns prices into a bound, by a fractional knapsack. An *installation* is a mast with its cameras.
 //!
-//! Put any price on each row of the demand. Each installation then has a *value*: the price of all that it sees. No plan
-//! of some cost has more value than the best installations that the money buys, if they may be bought in fractions. A
-//! plan that meets rows collects at least their prices, so that says how much money it takes, or how much it can meet.
-//! This is the Lagrangian relaxation, and the [linear program](super::lp) serves only to find good prices.
+//! Put any price on each row of the demand. Each installation then has a *value*: the price of all that it sees. No
+//! plan of a given cost has more value than the best installations that the money buys, if they may be bought in
+//! fractions. A plan that meets rows collects at least their prices, so that says how much money it takes, or how much
+//! it can meet. This is the Lagrangian relaxation, and the [linear program](super::lp) serves only to find good prices.
 
 use crate::solve::model::Mast;
 
-/// One installation, or one that is at least as good as any on a run of masts.
+/// The cost and value of one installation, or of an imagined installation that is at least as good as any on a run of
+/// masts.
 #[derive(Clone, Copy)]
 pub(super) struct MastOffer {
     pub mast: Mast,
-    /// For how many masts it stands, from that one on.
+    /// How many masts the offer stands for, starting at `mast`.
     pub masts: u32,
     pub cameras: usize,
     pub cost: f64,
@@ -19,7 +20,7 @@ pub(super) struct MastOffer {
 }
 
 impl MastOffer {
-    /// Its value, less its cost at a rate of value for money.
+    /// Returns the offer's value less its cost, where `rate` converts money into value.
     pub fn profit(&self, rate: f64) -> f64 {
         self.value - rate * self.cost
     }
@@ -29,7 +30,7 @@ impl MastOffer {
     }
 }
 
-/// Each mast's offers. They must be next to each other, the cheapest first.
+/// Groups `offers` by mast. A mast's offers must be next to each other, the cheapest first.
 pub(super) fn by_mast(offers: &[MastOffer]) -> impl Iterator<Item = &[MastOffer]> {
     offers.chunk_by(|a, b| a.mast == b.mast)
 }
@@ -43,7 +44,7 @@ pub(super) struct Tangent {
 
 /// The most value for each amount of money.
 pub(super) struct Knapsack {
-    /// More money, and the more value that it buys; the best rates first.
+    /// Each step is an extra cost, and the extra value that it buys. The best rates come first.
     steps: Vec<(f64, f64)>,
 }
 
@@ -75,12 +76,12 @@ impl Knapsack {
         Self { steps }
     }
 
-    /// The line that is lowest at a cost.
+    /// Returns the tangent that is lowest at the cost `budget`.
     pub fn at_cost(&self, budget: f64) -> Tangent {
         self.tangent_where(|cost, _| cost > budget)
     }
 
-    /// The line that reaches a value the latest.
+    /// Returns the tangent that needs the greatest cost to reach the value `wanted`.
     pub fn at_value(&self, wanted: f64) -> Tangent {
         self.tangent_where(|cost, value| value >= wanted && cost > 0.0)
     }

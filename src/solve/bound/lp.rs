@@ -1,4 +1,4 @@
-//! A linear program, solved roughly and from a warm start.
+//! This file solves a linear program approximately, from a warm start. A row's *price* is its dual value.
 //!
 //! The method is the primal-dual hybrid gradient, with Pock and Chambolle's diagonal steps (2011), and Halpern's
 //! averaging with restarts (Lu and Yang, 2024). It only multiplies by the matrix, so rows and columns can come and go
@@ -7,13 +7,13 @@
 use crate::solve::tuning::bound::ITERATIONS_TO_RESTART;
 use crate::solve::tuning::work;
 
-/// The least of `costs · x`, where `matrix x ≥ least` and each `x` is from 0 to its `most`.
+/// A program that minimises `costs · x`, where `matrix x ≥ least` and each `x` is from 0 to its `most`.
 #[derive(Default)]
 pub(super) struct LinearProgram {
     least: Vec<f32>,
     costs: Vec<f32>,
     most: Vec<f32>,
-    /// Column after column: a row, and the factor there.
+    /// The matrix, column after column. Each entry is a row, and the coefficient there.
     entries: Vec<(u32, f32)>,
     ends: Vec<usize>,
     /// The value of each column, and the price of each row.
@@ -36,7 +36,7 @@ impl LinearProgram {
         self.ends.push(self.entries.len());
     }
 
-    /// The work of writing it and of some restarts.
+    /// Returns the work of building the program and of running `restarts` restarts.
     pub fn work_to_improve(&self, restarts: usize) -> f64 {
         let visits = self.entries.len() + 6 * (self.least.len() + self.costs.len());
         work::LP_ENTRY * (visits * (restarts + 1) * ITERATIONS_TO_RESTART) as f64
@@ -68,8 +68,8 @@ impl LinearProgram {
         }
     }
 
-    /// The values and the prices after the iterations of one restart. Each is a step, doubled, and then drawn back a
-    /// little toward where the restart began.
+    /// Returns the values and the prices after the iterations of one restart. Each iteration takes a step, doubles it,
+    /// and then draws back a little toward where the restart began.
     fn iterate(&self, value_steps: &[f32], price_steps: &[f32]) -> (Vec<f32>, Vec<f32>) {
         let (mut values, mut prices) = (self.values.clone(), self.prices.clone());
         let mut activity = vec![0.0; prices.len()];
@@ -96,7 +96,8 @@ impl LinearProgram {
     }
 }
 
-/// Four sums run side by side, so that each addition need not wait for the last.
+/// Returns the dot product of `entries` and `prices`. Four sums run side by side, so that each addition need not wait
+/// for the last.
 #[inline]
 fn worth_at(entries: &[(u32, f32)], prices: &[f32]) -> f32 {
     let (fours, rest) = entries.as_chunks::<4>();

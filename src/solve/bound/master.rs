@@ -1,7 +1,11 @@
-//! The installations that the linear program has as its columns, and what the prices say of every mast.
+//! This file keeps the master problem: the installations that are the linear program's columns, and what the prices say
+//! of every mast.
 //!
 //! This is column generation: the program has a few of the installations, its prices show which others would pay, and
 //! those join it.
+//!
+//! An *installation* is a mast with its cameras. An *offer* is a cost on a mast, with the value that it buys at the
+//! current prices.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,20 +18,21 @@ use crate::support::memory;
 
 pub(super) struct MasterColumn {
     pub installation: Installation,
-    /// How much of it the program has bought.
+    /// How much of the installation the program has bought.
     pub amount: f32,
-    /// For how many rounds that has been none.
+    /// For how many rounds the amount has been next to 0.
     idle: usize,
 }
 
 pub(super) struct Master {
     pub columns: Vec<MasterColumn>,
-    /// Where a mast has several columns: the price of the row that allows only one of them.
+    /// For each mast that has several columns, the price of the row that allows only one of them.
     mast_prices: HashMap<Mast, f32>,
     pub balance: f32,
-    /// For each mast, a score that no plan with it is under. See [`Goal::score`](crate::solve::model::Goal::score).
+    /// For each mast, a lower bound on the score of any plan that has it. See
+    /// [`Goal::score`](crate::solve::model::Goal::score).
     least_scores: Vec<f64>,
-    /// For each mast, how far short of paying its way it was at the last prices, as a share of its cost.
+    /// For each mast, how far its value fell short of its cost at the last prices, as a share of that cost.
     shortfalls: Vec<f32>,
 }
 
@@ -42,15 +47,15 @@ impl Master {
         })
     }
 
-    /// Adds those that it lacks.
+    /// Adds each of `installations` that is not yet a column, starting at `amount`.
     pub fn add(&mut self, installations: impl IntoIterator<Item = Installation>, amount: f32) {
         let mut known: HashSet<Installation> = self.columns.iter().map(|column| column.installation.clone()).collect();
         let fresh = installations.into_iter().filter(|installation| known.insert(installation.clone()));
         self.columns.extend(fresh.map(|installation| MasterColumn { installation, amount, idle: 0 }));
     }
 
-    /// Adds the columns to a program, whose other rows it must have. `entries_of` gives a column's cost in the objective
-    /// and its entries in those rows. It gives the rows that it added.
+    /// Adds the columns to `program`, which must already have its other rows. `entries_of` gives a column's cost in the
+    /// objective and its entries in those rows. Returns the row that was added for each mast with several columns.
     pub fn write(
         &self,
         program: &mut LinearProgram,
@@ -70,7 +75,8 @@ impl Master {
         rows
     }
 
-    /// Takes back the amounts of a program whose first columns these were, and drops those that have long had none.
+    /// Reads the amounts back from `program`, whose first columns these are. Drops the columns that have long been
+    /// unused.
     pub fn read(&mut self, program: &LinearProgram, mast_rows: &[(Mast, u32)]) {
         self.mast_prices = mast_rows.iter().map(|&(mast, row)| (mast, program.prices[row as usize])).collect();
         for (column, &amount) in self.columns.iter_mut().zip(&program.values) {
@@ -79,16 +85,16 @@ impl Master {
         self.columns.retain(|column| column.idle < IDLE_ROUNDS);
     }
 
-    /// The columns that the program has bought some of, the most first.
+    /// Returns the columns whose amount is over `least_amount`, the greatest first.
     pub fn support(&self, least_amount: f32) -> Vec<&MasterColumn> {
         let mut support = Vec::from_iter(self.columns.iter().filter(|column| column.amount > least_amount));
         support.sort_by(|a, b| b.amount.total_cmp(&a.amount));
         support
     }
 
-    /// Notes what some prices say of each mast. A plan's score is at least `bound`, and more by `score_per_value` for
-    /// each unit by which an installation that it has falls short of `rate`. With `may_be_bare`, a mast is of use even
-    /// with no value.
+    /// Records what `offers` say of each mast. A plan's score is at least `bound`, and more by `score_per_value` for
+    /// each unit of value by which one of its installations falls short of paying at `rate`. With `may_be_bare`, a mast
+    /// is of use even with no camera.
     pub fn note(
         &mut self,
         offers: &[MastOffer],
@@ -114,18 +120,18 @@ impl Master {
         self.shortfalls = choices.masts().zip(profits).map(shortfall).collect();
     }
 
-    /// The scores hold for one goal alone.
+    /// Forgets the masts' least scores, which hold for one goal alone.
     pub fn forget_scores(&mut self) {
         self.least_scores.fill(f64::NEG_INFINITY);
     }
 
-    /// Whether a mast could be in a plan whose score is at most `cutoff`.
+    /// Returns whether `mast` could be in a plan whose score is at most `cutoff`.
     pub fn is_open(&self, mast: Mast, cutoff: f64) -> bool {
         self.least_scores[mast.index()] <= cutoff
     }
 
-    /// About `count` promising masts, the most promising first. Neighbours in the list are much alike, so each counts
-    /// for less than a better one beside it.
+    /// Returns about `count` promising masts, the most promising first. Neighbours in the list are much alike, so each
+    /// counts for less than a better one beside it.
     pub fn favoured(&self, count: usize, rng: &mut fastrand::Rng) -> Vec<Mast> {
         let mut ranked = Vec::new();
         for (block, shortfalls) in self.shortfalls.chunks(NEIGHBOURS).enumerate() {
@@ -149,7 +155,8 @@ impl Master {
     }
 }
 
-/// Up to `count` of the offers that beat a rate, the best first, and at most one from each run of neighbours.
+/// Returns up to `count` of the `offers` that beat `rate`, the best first, and at most one from each run of
+/// neighbouring masts.
 pub(super) fn entering(
     offers: &[MastOffer],
     rate: f64,

@@ -1,14 +1,19 @@
-//! Proving that no plan does better.
+//! This module proves that no plan does better than a given one.
 //!
 //! | step | gives |
 //! |---|---|
-//! | [`witness_prices`], with [`cuts`] for radio and [`stretches`] for dead zones | a cost that no complete plan is under |
-//! | [`cell_prices`] | a share that no plan of some cost is over |
-//! | [`program`] | either of those, exactly, among the few masts that the prices leave in doubt |
-//! | [`verdict`] | whether that proves a plan |
+//! | [`witness_prices`], with radio [`cuts`] and [`stretches`] | a lower bound on the cost of a complete plan |
+//! | [`cell_prices`] | an upper bound on the share that a given cost covers |
+//! | [`program`] | either bound, exactly, among the few masts that the prices do not rule out |
+//! | [`verdict`] | whether the bounds prove a plan optimal |
 //!
-//! A [`Prover`] takes those steps, and keeps what they show. It is also [told](Prover::note) the bound of the plain
-//! [cover](super::search::cover) that every job starts with.
+//! A [`Prover`] takes those steps, and keeps the bounds that they give. It is also [told](Prover::note) the bound of
+//! the plain [cover](super::search::cover) that every job starts with.
+//!
+//! A *price* is the dual value of a row of a linear program. A *score* is what a goal minimises: the cost, or for a
+//! budget the negated share. A mast is *open* if the prices do not rule it out of a better plan. An *installation* is a
+//! mast with its cameras. *Models* are the camera models of a catalogue, where the job has one. The *survey* holds the
+//! views, witnesses and radio hops that the solver has found so far.
 
 mod appraisal;
 mod cell_prices;
@@ -35,7 +40,7 @@ use master::Master;
 use program::{Formulation, Separator};
 use witness_prices::WitnessPrices;
 
-/// No plan covers more than `at_no_cost + rate * cost`.
+/// A linear upper bound on the share: no plan covers more than `at_no_cost + rate * cost`.
 #[derive(Clone, Copy)]
 struct ShareCeiling {
     at_no_cost: f64,
@@ -48,15 +53,19 @@ impl ShareCeiling {
     }
 }
 
+/// The bounds that are known for one problem, and the prices that improve them.
 pub(super) struct Prover<'a> {
     choices: Choices<'a>,
+    /// The greatest amount of which every plan's cost is a multiple, if there is one.
     grain: Option<f64>,
+    /// The share that a complete plan adds.
     coverable: f64,
     /// No complete plan costs less.
     complete_cost: f64,
     ceilings: Vec<ShareCeiling>,
-    /// Budgets, each with a share that no plan within it is over; and shares, each with a cost that it takes.
+    /// Each pair is a budget, and an upper bound on the share that it covers.
     most_shares: Vec<(f64, f64)>,
+    /// Each pair is a share, and a lower bound on the cost of covering it.
     least_costs: Vec<(f64, f64)>,
     witness_prices: Option<WitnessPrices>,
     cell_prices: Option<CellPrices>,
@@ -74,11 +83,11 @@ pub(super) struct Incumbent<'a> {
     pub cutoff: f64,
 }
 
-/// What one program came to.
+/// The result of solving one mixed-integer program.
 pub(super) struct Attempt {
-    /// Its plan, which may not be all that it seemed.
+    /// The program's plan. The program is a relaxation, so this may cover less than it claims, or be disconnected.
     pub plan: Option<Plan>,
-    /// It was solved to the end, and has since gained rows that its plan breaks.
+    /// Whether the program was solved to the end, and has since gained rows that its plan breaks.
     pub is_worth_repeating: bool,
 }
 
@@ -100,7 +109,7 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// A score that no plan is under.
+    /// Returns a lower bound on the score of any plan for `goal`.
     pub fn bound(&self, goal: Goal) -> f64 {
         match goal {
             Goal::All => self.rounded_up(self.complete_cost),
@@ -134,7 +143,7 @@ impl<'a> Prover<'a> {
         self.grain.map_or(cost, |grain| (cost / grain - 1e-6).ceil().max(0.0) * grain)
     }
 
-    /// Notes a score that no plan is under.
+    /// Records `score` as a lower bound for `goal`.
     pub fn note(&mut self, goal: Goal, score: f64) {
         match goal {
             Goal::All => self.complete_cost = self.complete_cost.max(score),
@@ -150,19 +159,19 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Whether the prices leave a mast any chance of being in a plan that is worth having.
+    /// Returns whether the prices leave `mast` any chance of being in a plan that reaches the cutoff of `incumbent`.
     pub fn is_open(&self, mast: Mast, incumbent: Incumbent) -> bool {
         let master = self.master(incumbent.goal).filter(|_| self.goal == Some(incumbent.goal));
         let cutoff = incumbent.cutoff + 1e-9 * incumbent.cutoff.abs();
         self.choices.is_built(mast) || master.is_none_or(|master| master.is_open(mast, cutoff))
     }
 
-    /// About `count` masts that the prices favour, the most promising first.
+    /// Returns about `count` masts that the prices favour, the most promising first.
     pub fn favoured(&self, goal: Goal, count: usize, seed: u64) -> Vec<Mast> {
         self.master(goal).map_or(Vec::new(), |master| master.favoured(count, &mut fastrand::Rng::with_seed(seed)))
     }
 
-    /// With models: installations that nearly pay toward a complete plan.
+    /// Returns installations whose value nearly pays their cost toward a complete plan. Only jobs with models have any.
     pub fn stock(&mut self, survey: &mut Survey, best: &Plan) -> Result<Vec<Installation>> {
         self.witness_prices.as_mut().map_or(Ok(Vec::new()), |prices| prices.stock(best, survey, self.choices))
     }
@@ -170,14 +179,14 @@ impl<'a> Prover<'a> {
     fn turn_to(&mut self, goal: Goal) {
         if self.goal.replace(goal) != Some(goal) {
             self.history.clear();
-            // They were drawn among the masts that were open for the last.
+            // The separators were found among the masts that were open for the previous goal.
             self.separators.clear();
             self.cell_prices.iter_mut().for_each(|prices| prices.master.forget_scores());
         }
     }
 
-    /// Makes one round of prices, and says whether more rounds are unlikely to raise the bound. For a share or a budget,
-    /// it may spend `refining_work` on looking more closely at masts.
+    /// Runs one round of pricing, and returns whether more rounds are unlikely to raise the bound. For a share or a
+    /// budget, the round may spend `refining_work` on refining view bounds.
     pub fn price(&mut self, survey: &mut Survey, incumbent: Incumbent, refining_work: f64, end: Until) -> Result<bool> {
         let (Incumbent { goal, plan, cutoff }, choices) = (incumbent, self.choices);
         self.turn_to(goal);
@@ -196,13 +205,14 @@ impl<'a> Prover<'a> {
                 Some(prices) => prices,
                 none => none.insert(CellPrices::new(survey, choices)?),
             };
-            // Once the gap is small, a closer look at all that could close it leaves few for a program.
+            // Once the optimality gap is small, refining every view bound that could close it leaves few masts for a
+            // program.
             let gap = cutoff - self.history.last().unwrap_or(&f64::NEG_INFINITY);
             let slack = if gap < bound::SMALL_GAP * cutoff.abs() / plan.len().max(1) as f64 { gap } else { 0.0 };
             let Some(round) =
                 prices.round(survey, choices, incumbent, Refinement { slack, work: refining_work }, end)?
             else {
-                // View bounds go on in the next round, and camera options are all or nothing.
+                // Unfinished view bounds are resumed in the next round, but camera options are all or nothing.
                 return Ok(choices.has_models());
             };
             self.ceilings.push(round.ceiling);
@@ -216,8 +226,8 @@ impl<'a> Prover<'a> {
         Ok(self.has_settled(bound, estimate, is_complete, cutoff))
     }
 
-    /// Takes in one more round's bound. `estimate` is the score of its fractional plan, which the bound tends to once the
-    /// linear program `is_complete`.
+    /// Records one round's `bound`, and returns whether the bound has stopped rising. `estimate` is the score of the
+    /// round's fractional plan, which the bound tends to once the linear program `is_complete`.
     fn has_settled(&mut self, bound: f64, estimate: f64, is_complete: bool, cutoff: f64) -> bool {
         let best = self.history.last().map_or(bound, |last| last.max(bound));
         self.history.push(best);
@@ -229,17 +239,18 @@ impl<'a> Prover<'a> {
         let has_converged = is_complete && self.history.len() > 2 && (estimate - best).abs() < bound::CONVERGED * gap;
         // Prices on witnesses may stand still for long, until they are given new cuts.
         let is_stuck = self.goal != Some(Goal::All) && closed_in(bound::LONG_PATIENCE) < bound::STUCK;
-        // With models, the ceilings on the masts may keep the bound from the estimate for good.
+        // With models, the upper bounds on the masts' values may keep the bound from the estimate for good.
         let is_held_back = self.choices.has_models() && is_complete && closed_in(2 * bound::PATIENCE) < bound::STUCK;
         has_stalled || has_converged || is_stuck || is_held_back
     }
 
-    /// The masts that could be in a plan that is worth having.
+    /// Returns the masts that could be in a plan that reaches the cutoff of `incumbent`.
     pub fn open_masts(&self, incumbent: Incumbent) -> Vec<Mast> {
         self.choices.masts().filter(|&mast| self.is_open(mast, incumbent)).collect()
     }
 
-    /// Makes ready for a run of programs, and says whether one is not plainly far over `most_entries`.
+    /// Prepares for a series of programs, and returns whether a rough estimate of a program's size is under
+    /// `most_entries`.
     pub fn start_programs(&mut self, survey: &Survey, incumbent: Incumbent, most_entries: f64) -> bool {
         self.turn_to(incumbent.goal);
         let masts = self.open_masts(incumbent);
@@ -265,7 +276,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Gives HiGHS the problem among the open masts, unless that has over `most_entries`.
+    /// Solves the problem among the open masts with HiGHS. Returns `None` if there are no prices yet, or if the program
+    /// has more than `most_entries` entries.
     pub fn solve_program(
         &mut self,
         survey: &mut Survey,
@@ -288,7 +300,7 @@ impl<'a> Prover<'a> {
             return Ok(None);
         }
         let outcome = formulation.solve(survey.meter.left(end), survey.meter)?;
-        // The plans that it left out score over the cutoff.
+        // The plans that the program left out score over the cutoff.
         let beyond = match goal {
             Goal::Budget(_) => cutoff,
             Goal::All | Goal::Share(_) => choices.cost(incumbent.plan),
@@ -307,7 +319,7 @@ impl<'a> Prover<'a> {
         Ok(Some(Attempt { plan: Some(plan), is_worth_repeating: outcome.is_finished && has_new_rows }))
     }
 
-    /// Rules out a plan that falls into groups, and says whether it did.
+    /// Adds separators that rule out `plan` if radio splits it into several groups, and returns whether it did.
     fn add_separators(&mut self, plan: &Plan, masts: &[Mast], survey: &mut Survey) -> Result<bool> {
         let Some(graph) = &mut survey.hops else { return Ok(false) };
         let groups = graph.groups(&plan.masts())?;

@@ -1,15 +1,19 @@
-//! The whole problem among a few masts, as a mixed-integer program for HiGHS.
+//! This file formulates the whole problem among a few masts as a mixed-integer program for HiGHS.
 //!
-//! Its rows are witnesses or cells, and some cuts. It asks no more than a true plan gives, so its optimum is a bound. If
-//! its plan is not all that it seemed, that shows which rows to add.
+//! The program's rows are witnesses or cells, and some radio cuts. It is a relaxation, so its optimum is a bound. If
+//! its plan turns out to fall short, that shows which rows to add.
 //!
 //! | variable | meaning |
 //! |---|---|
-//! | a choice for each mast | It stands. |
-//! | a count for each useful bearing on a mast | How many of its cameras point that way or less far round. |
-//! | or, with models, a choice for each useful camera on a mast | It is put up. |
-//! | a share for each set of [`Framers`] on a mast | The mast stands, and has one of those cameras. |
-//! | a share for each cell | It is covered. |
+//! | a choice for each mast | The mast is in the plan. |
+//! | a count for each useful bearing on a mast | How many of the mast's cameras point that way or less far round. |
+//! | or, with models, a choice for each useful camera on a mast | The camera is in the plan. |
+//! | a share for each set of [`Framers`] on a mast | The mast is in the plan, and has one of those cameras. |
+//! | a share for each cell | The cell is covered. |
+//!
+//! A *choice* is 0 or 1, a *count* is a whole number, and a *share* is anything from 0 to 1. A *cell* is a span of the
+//! demand that has one price in each lane. An *installation* is a mast with its cameras. *Models* are the camera models
+//! of a catalogue, where the job has one. The *grain* is the greatest amount of which every cost is a multiple.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -25,13 +29,14 @@ use crate::support::spans::Spans;
 /// HiGHS's tolerances are absolute, so a share of 1 is worth this much to it, and so is a budget.
 const SCALE: f64 = 1e4;
 
-/// What a mast sees something with.
+/// The cameras with which a mast can see a row.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Framers {
-    /// It needs no camera.
+    /// The mast needs no camera.
     Mast,
-    /// A camera on any of these bearings, or any of these cameras.
+    /// The mast needs a camera on any of these bearings.
     Bearings(Bearings),
+    /// The mast needs any of these cameras.
     Cameras(Arc<[Camera]>),
 }
 
@@ -43,25 +48,28 @@ pub(super) struct Sighting {
     pub framers: Framers,
 }
 
+/// The rows of a program, and which masts see them.
 pub(super) struct CoverageTable {
-    /// In order. Those that are built are among them.
+    /// The masts, in order. The masts that are built are among them.
     pub masts: Vec<Mast>,
+    /// For each mast, what it sees.
     pub sightings: Vec<Vec<Sighting>>,
     /// For each row, how many masts it needs.
     pub needs: Vec<u8>,
-    /// Where the rows are cells, lane after lane: what each cell is worth. If it is empty, every row must be met.
+    /// What each cell is worth, where the rows are cells, lane after lane. If this is empty, every row must be met.
     pub worths: Vec<f64>,
 }
 
-/// A connected plan that has masts on both sides of it has one of `between`. Any mast in neither list is on the other
-/// side.
+/// A vertex separator of the radio graph. A connected plan that has masts on both sides has one of `between`. Any mast
+/// in neither list is on the other side.
 pub(super) struct Separator {
     one_side: Masts,
     between: Masts,
 }
 
 impl Separator {
-    /// The fewest masts of the ring around one group that still part it from another mast. Those of `mesh` are `masts`.
+    /// Returns the fewest neighbours of `group` that still separate it from the mast `other`. Both are given as indices
+    /// into `masts`, which are the nodes of `mesh`.
     pub fn around(group: &[usize], other: usize, masts: &[Mast], mesh: &Mesh) -> Self {
         let mut is_met = vec![false; masts.len()];
         let ring = group.iter().flat_map(|&mast| &mesh.neighbours[mast]).chain(group);
@@ -77,15 +85,17 @@ impl Separator {
 pub(super) struct Formulation {
     program: Program,
     goal: Goal,
-    /// What its objective counts for each unit of the score.
+    /// What the objective counts for each unit of the score.
     scale: f64,
-    /// Each mast's variable is its place here. With it are its useful cameras, each with its count or its choice.
+    /// The masts, each with its useful cameras and their count or choice variables. A mast's own variable is its index
+    /// here.
     masts: Vec<(Mast, Vec<(Camera, u32)>)>,
     has_models: bool,
 }
 
 pub(super) struct FormulationOutcome {
-    /// No plan of its masts that reaches the cutoff scores less. It is infinite if there is none.
+    /// No plan of the program's masts that reaches the cutoff scores less. The bound is infinite if there is no such
+    /// plan.
     pub bound: f64,
     pub plan: Option<Plan>,
     pub is_finished: bool,
@@ -96,15 +106,16 @@ pub(super) struct FormulationOutcome {
 struct Term {
     mast: Mast,
     variable: u32,
-    /// The share of the row that it meets, as bits, so that rows can be compared.
+    /// The share of the row that the variable meets, as bits, so that rows can be compared.
     share_bits: u64,
 }
 
-/// Those of one row, in the order of their masts.
+/// The terms of one row, in the order of their masts.
 type Terms = Vec<Term>;
 
 impl Formulation {
-    /// Plans that score over `cutoff` are of no interest. With `separators`, every mast that is built is in the plan.
+    /// Builds the program for `table`. Plans that score over `cutoff` are of no interest. With `separators`, every mast
+    /// that is built is in the plan.
     pub fn new(
         table: &CoverageTable,
         choices: Choices,
@@ -128,7 +139,7 @@ impl Formulation {
         );
         formulation.program.allow_one_of_each(table.masts.iter().map(|&mast| choices.site_of(mast).0).zip(0..));
 
-        // For each row: the variables that could meet it, and their masts.
+        // Each row holds the variables that could meet it, and their masts.
         let mut rows = vec![(Terms::new(), Masts::default()); table.needs.len()];
         for (variable, (&mast, sightings)) in (0..).zip(table.masts.iter().zip(&table.sightings)) {
             let variables = match choices.has_models() {
@@ -136,7 +147,7 @@ impl Formulation {
                     .add_models(mast, variable, sightings, |camera| in_objective(choices.cost_of_camera(camera))),
                 false => formulation.add_bearings(mast, variable, sightings, in_objective(choices.cheapest_camera())),
             };
-            // The last count is that of all its cameras.
+            // The last count is that of all the mast's cameras.
             let cameras = &formulation.masts[variable as usize].1;
             let paid_for =
                 if choices.has_models() { &cameras[..] } else { &cameras[cameras.len().saturating_sub(1)..] };
@@ -168,13 +179,14 @@ impl Formulation {
                 .require(-SCALE * (1.0 + 1e-12), terms.map(|(variable, factor)| (variable, factor.max(-2.0 * SCALE))));
             formulation.program.gap = SCALE * SHARE_TOLERANCE / 4.0;
         }
-        // A whole objective is cut off halfway to the next value.
+        // An objective that is a whole number is cut off halfway to the next value.
         let leeway = if grain.is_some() && !matches!(goal, Goal::Budget(_)) { 0.5 } else { 0.0 };
         formulation.program.cutoff = cutoff.is_finite().then_some(scale * cutoff + leeway);
         formulation
     }
 
-    /// Adds a mast's cameras of any models, and gives the variable for each set of them that frames something.
+    /// Adds the cameras of `mast`, of any models. Returns the variable for each set of them that frames something.
+    /// `stands` is the mast's variable.
     fn add_models(
         &mut self,
         mast: Mast,
@@ -197,7 +209,8 @@ impl Formulation {
         variables
     }
 
-    /// The same for cameras that are all alike, and for each run of bearings.
+    /// Adds the cameras of `mast` where they are all alike. Returns the variable for each run of bearings that frames
+    /// something. `stands` is the mast's variable.
     fn add_bearings(&mut self, mast: Mast, stands: u32, sightings: &[Sighting], cost: f64) -> BTreeMap<Framers, u32> {
         let run_of =
             |sighting: &Sighting| if let Framers::Bearings(run) = sighting.framers { Some((run, 0)) } else { None };
@@ -221,7 +234,7 @@ impl Formulation {
         runs.into_iter().map(|(run, variable)| (Framers::Bearings(run), variable)).collect()
     }
 
-    /// It gives what the rows demand, as for [`Self::add_separator`].
+    /// Requires each of `rows` that no other implies. Returns their demands, for [`Self::add_separator`].
     fn add_witnesses(&mut self, rows: Vec<(Terms, Masts)>, needs: &[u8]) -> Vec<(Option<u32>, Masts)> {
         let mut rows = Vec::from_iter(rows.into_iter().zip(needs).filter(|(_, need)| **need > 0));
         rows.sort_by_key(|((terms, _), _)| terms.len());
@@ -238,7 +251,7 @@ impl Formulation {
         demands
     }
 
-    /// Cells that are seen alike become one. It gives what they demand, as for [`Self::add_separator`].
+    /// Adds the cells, merging those that are seen alike. Returns their demands, for [`Self::add_separator`].
     fn add_cells(&mut self, mut rows: Vec<(Terms, Masts)>, table: &CoverageTable) -> Vec<(Option<u32>, Masts)> {
         let (mut cells, mut places) = (Vec::<(Vec<(Terms, Masts, u8)>, f64)>::new(), HashMap::new());
         for (cell, &worth) in table.worths.iter().enumerate() {
@@ -279,7 +292,8 @@ impl Formulation {
         demands
     }
 
-    /// A variable for whether a mast sees a row, by any of its terms: it is one viewer, however many runs it has.
+    /// Returns a variable for whether a mast sees a row by any of its `terms`. The mast is one viewer, however many
+    /// terms it has.
     fn any_of(&mut self, terms: &[Term]) -> u32 {
         if let [only] = terms {
             return only.variable;
@@ -289,8 +303,11 @@ impl Formulation {
         sees
     }
 
-    /// Each of `demands` is a variable, or else 1, and some masts of which the plan has at least that much. So a side is
-    /// in use if it has a mast, or if something is demanded of masts that are all on it or between the sides.
+    /// Requires a mast between the two sides if both are in use.
+    ///
+    /// Each of `demands` is an amount (a variable, or `None` for 1), and a set of masts of which the plan has at least
+    /// that amount. So a side is in use if it has a mast, or if something is demanded of masts that are all on it or
+    /// between the sides.
     fn add_separator(
         &mut self,
         Separator { one_side, between }: &Separator,
@@ -354,8 +371,8 @@ impl Formulation {
     }
 }
 
-/// A camera is worth having only between a bearing where a run starts and the next where one stops. The middle one of
-/// those has the most room on both sides.
+/// Returns the cameras that are worth having for `runs`. A camera is worth having only between a bearing where a run
+/// starts and the next where a run stops. The middle bearing there has the most room on both sides.
 fn useful_cameras(runs: &[Bearings]) -> Vec<Camera> {
     let partial = runs.iter().filter(|run| run.count < BEARINGS);
     let mut run_ends =

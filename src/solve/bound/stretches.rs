@@ -1,14 +1,16 @@
-//! Rows that stop fractions of masts from filling each other's dead zones for nothing.
+//! This file finds rows that stop fractions of masts from filling each other's dead zones for nothing.
 //!
-//! A hundredth of a mast on each of a hundred places has a hundredth of a dead zone at each, which costs next to nothing
-//! to fill. A whole mast has to pay for its own, or stand close to the next. So each of these rows says that a *stretch* is
-//! either seen whole by one installation, or in part by two:
+//! A hundredth of a mast on each of a hundred places has a hundredth of a dead zone at each, which costs next to
+//! nothing to fill. A whole mast has to pay for its own, or stand close to the next. So each of these rows says that a
+//! *stretch*, which is a span of ticks, is either seen whole by one installation, or in part by two:
 //!
 //! ```text
 //!   stretch            |-------------|
 //!   counts 1       |======================|
 //!   counts a half  |=========|  o  |======|
 //! ```
+//!
+//! An *installation* is a mast with its cameras. A *sector* is a span of a view that the same cameras frame throughout.
 
 use super::configurations::Configurations;
 use crate::sight::{Tick, TickSpan, Ticks};
@@ -19,15 +21,15 @@ use crate::support::spans::Span;
 pub(super) struct StretchRow {
     span: TickSpan,
     pub price: f32,
-    /// For how many rounds that has been 0.
+    /// For how many rounds the price has been 0.
     idle: usize,
 }
 
 pub(super) struct Stretches {
-    /// In the order of their starts.
+    /// The stretches, in the order of their starts.
     pub all: Vec<StretchRow>,
     longest: i64,
-    /// No gap counts unless it is longer.
+    /// A break in a footprint counts only if it is longer than this.
     sliver: i64,
 }
 
@@ -36,7 +38,7 @@ impl Stretches {
         Self { all: Vec::new(), longest: 0, sliver }
     }
 
-    /// The places of those that meet some ticks, in order.
+    /// Returns the indices of the stretches that overlap `ticks`, in order.
     fn meeting(&self, ticks: &Ticks) -> Vec<usize> {
         let mut places = Vec::new();
         for &(from, to) in ticks.iter() {
@@ -58,19 +60,20 @@ impl Stretches {
         joined
     }
 
-    /// Whether some ticks, which have no slivers between them, leave no gap in a stretch.
+    /// Returns whether `ticks` cover all of the span `from..to`, but for slivers at its ends. The slivers between
+    /// `ticks` must already be filled.
     fn is_whole(&self, ticks: &Ticks, (from, to): TickSpan) -> bool {
         ticks.meeting(from, to).iter().any(|span| span.0 - from <= self.sliver && to - span.1 <= self.sliver)
     }
 
-    /// Each row that an installation with this picture counts for, by its place, and how much.
+    /// Returns the index of each row that an installation with `footprint` counts for, and how much it counts.
     pub fn met_by(&self, footprint: &Ticks) -> Vec<(usize, f32)> {
         let joined = self.without_slivers(footprint);
         let count = |place: usize| (place, if self.is_whole(&joined, self.all[place].span) { 1.0 } else { 0.5 });
         self.meeting(footprint).into_iter().map(count).collect()
     }
 
-    /// Takes the prices of a linear program, and drops the rows that have long had none.
+    /// Stores the `prices` of a linear program, and drops the rows that have long had no price.
     pub fn read(&mut self, prices: &[f32]) {
         for (stretch, &price) in self.all.iter_mut().zip(prices) {
             (stretch.price, stretch.idle) = (price, if price > 0.0 { 0 } else { stretch.idle + 1 });
@@ -78,7 +81,8 @@ impl Stretches {
         self.all.retain(|stretch| stretch.idle < IDLE_STRETCH_ROUNDS);
     }
 
-    /// Adds up to `count` rows that a fractional plan falls short of. It gives how many, and the steps that it took.
+    /// Adds up to `count` rows that the fractional `plan` falls short of. Returns how many, and the steps of work that
+    /// it took.
     pub fn add_against(&mut self, plan: &[(&Ticks, f64)], required: &Ticks, count: usize) -> (usize, usize) {
         let (mut found, steps) = self.shortfalls(plan, required);
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -97,9 +101,10 @@ impl Stretches {
         (taken.len(), steps)
     }
 
-    /// For each start, the stretch that the plan counts the least for, if that is short; and the steps that it took.
+    /// Finds, for each start, the stretch that `plan` counts the least for, if that falls short. Also returns the steps
+    /// of work that it took.
     fn shortfalls(&self, plan: &[(&Ticks, f64)], required: &Ticks) -> (Vec<(f64, TickSpan)>, usize) {
-        // Each is where a picture starts or ends, whether it starts, and which it is.
+        // An edge is a tick where a footprint starts or ends, whether it starts there, and the footprint's index.
         let mut edges: Vec<(Tick, bool, usize)> = Vec::new();
         for (place, (footprint, _)) in plan.iter().enumerate() {
             let joined = self.without_slivers(footprint);
@@ -110,7 +115,8 @@ impl Stretches {
             let (from, to) = (edges[edge].0, edges.get(edge + 1)?.0);
             (to - from > 4 * self.sliver).then_some(from + (to - from) / 2)
         };
-        // For each picture, the last start for which it was met, and for which it was whole so far.
+        // For each footprint, these hold the last start whose stretch it overlapped, and the last whose stretch it has
+        // covered so far.
         let (mut met, mut whole) = (vec![usize::MAX; plan.len()], vec![usize::MAX; plan.len()]);
         let (mut present, mut found, mut steps) = (Vec::new(), Vec::new(), 0);
         for (first, &(_, starts, place)) in edges.iter().enumerate() {
@@ -141,7 +147,7 @@ impl Stretches {
         (found, steps)
     }
 
-    /// What a mast could collect from those that have a price.
+    /// Returns what a mast with `camera_options` could collect from the stretches that have a price.
     pub fn seen_from(&self, camera_options: &CameraOptions) -> Rewards {
         let (view, cuts) = (camera_options.view(), camera_options.cuts());
         let (joined, mut rewards) = (self.without_slivers(view), Rewards::default());
@@ -165,17 +171,19 @@ impl Stretches {
     }
 }
 
-/// Prices for framing any of some runs of a mast's sectors, and for framing all of them.
+/// Prices on runs of a mast's sectors. Each is collected for framing any sector of its run, or for framing all of them.
 #[derive(Default)]
 pub(super) struct Rewards {
     for_any: Vec<(Span<u32>, f64)>,
     for_all: Vec<(Span<u32>, f64)>,
-    /// A *probe* is a sector that stands for those around it. For each cut, how many of them come before.
+    /// For each boundary of the sectors, how many samples come before it. A *sample* is a sector that stands for the
+    /// sectors around it.
     samples_before: Vec<u32>,
 }
 
 impl Rewards {
-    /// They are the sectors at the ends of each run, and those that fewer cameras frame than frame their neighbours.
+    /// Chooses as samples the sectors at the ends of each run, and the sectors that no more cameras frame than frame
+    /// either neighbour.
     fn choose_samples(&mut self, camera_options: &CameraOptions, sliver: i64) {
         let framers = camera_options.framer_counts();
         let long = camera_options.sectors().enumerate().filter(|(_, span)| span.1 - span.0 > sliver);
@@ -197,13 +205,14 @@ impl Rewards {
         }));
     }
 
-    /// The price of each item: one for each run of which any will do, and then the probes, which have none.
+    /// Returns the price of each item. The runs of `for_any` come first, and then the samples, whose price is 0.
     pub fn prices(&self) -> impl Iterator<Item = f64> {
         let samples = self.samples_before.last().map_or(0, |&count| count as usize);
         self.for_any.iter().map(|reward| reward.1).chain(std::iter::repeat_n(0.0, samples))
     }
 
-    /// Names the bundles, given the place of its first item. It gives the sum of their prices.
+    /// Adds the runs of `for_all` to `configurations` as bundles, and returns the sum of their prices. `first` is the
+    /// index of the first of these rewards' items.
     pub fn bundle(&self, first: u32, configurations: &mut Configurations) -> f64 {
         self.for_all.iter().for_each(|&(run, price)| configurations.bundle(self.samples_in(run, first), price));
         configurations.steps += 20 * self.for_any.len() + self.for_all.len() * self.samples_before.len() / 4;
@@ -214,7 +223,8 @@ impl Rewards {
         [start, end].map(|cut| first + self.for_any.len() as u32 + self.samples_before[cut as usize]).into()
     }
 
-    /// The items that a camera with some runs of sectors frames, given the place of its first item.
+    /// Returns the items that a camera frames, given its `runs` of sectors. `first` is the index of the first of these
+    /// rewards' items.
     pub fn framed_by(&self, runs: &[Span<u32>], first: u32) -> impl Iterator<Item = Span<u32>> {
         let is_met =
             |(_, ((start, end), _)): &(u32, &(Span<u32>, f64))| runs.iter().any(|run| run.0 < *end && *start < run.1);

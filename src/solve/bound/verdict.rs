@@ -1,15 +1,15 @@
-//! The one place that says "proven". The solver uses the same two tests to know when to stop.
+//! This file alone decides whether a plan is "proven". The solver uses the same two tests to know when to stop.
 
 use crate::cover::cheaper;
 use crate::error::{Result, fail};
 use crate::solve::tuning::SHARE_TOLERANCE;
 
-/// What is known of every plan among the candidates.
+/// Bounds that hold for every plan among the candidates.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
-    /// None that does what was asked costs less.
+    /// No plan that does what was asked costs less.
     pub cost: f64,
-    /// With a budget: none within it covers more.
+    /// With a budget, no plan within the budget covers more.
     pub covered: Option<f64>,
 }
 
@@ -20,7 +20,7 @@ pub(crate) struct Verdict {
     pub bounds: Bounds,
 }
 
-/// Whether no plan within a budget covers noticeably more than one does, going by its bound.
+/// Returns whether `bound`, the most that a budget could cover, is not noticeably more than a plan's share, `covered`.
 pub fn covers_the_most(covered: f64, bound: f64) -> bool {
     bound <= covered + SHARE_TOLERANCE
 }
@@ -30,8 +30,9 @@ pub(in crate::solve) fn costs_the_least(cost: f64, bound: f64) -> bool {
 }
 
 impl Bounds {
-    /// Holds them against a plan's cost and share. A bound that the plan beats is a fault, unless it is by the rounding
-    /// of a sum or by `slivers`: the share that the gaps which an assessment overlooks could be worth.
+    /// Checks the bounds against a plan's `cost` and its share, `covered`. A bound that the plan beats is an internal
+    /// error, unless the difference is the rounding of a sum or is within `slivers`: the most that the slivers which an
+    /// assessment overlooks could add to the share.
     pub fn judge(self, cost: f64, covered: f64, slivers: f64) -> Result<Verdict> {
         if self.cost > cost * (1.0 + 1e-9) {
             fail!(Internal, "a plan costs {cost}, which is under its lower bound of {}; please report it", self.cost);
@@ -45,7 +46,7 @@ impl Bounds {
     }
 }
 
-/// A bound on a share, once it is known that a plan beats it by no more than `slivers`.
+/// Returns `bound`, raised to `covered` if that is more. Fails if `covered` beats it by more than `slivers`.
 pub(crate) fn checked_share(covered: f64, bound: f64, slivers: f64) -> Result<f64> {
     if covered > bound + slivers + 1e-9 {
         fail!(Internal, "a plan covers {covered}, which is over its bound of {bound}; please report it");

@@ -1,8 +1,10 @@
-//! For every mast, something that holds its view.
+//! This file keeps a view bound for every mast: a set of ticks that contains its view.
 //!
-//! A bound on a share has to value every mast, and their views take far too long. But a view that is too large gives a
-//! bound too. So masts start in groups that share one view bound, and only those that could pay their way are looked at
-//! more closely: in smaller groups, then one by one, and at last by their views.
+//! A bound on a share has to value every mast, and computing all their views takes far too long. But a view that is too
+//! large gives a valid bound too. So masts start in groups that share one view bound, and only groups whose value could
+//! pay their cost are refined: into smaller groups, then single masts, and at last exact views.
+//!
+//! The *survey* holds the views, witnesses and radio hops that the solver has found so far.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,11 +19,12 @@ use crate::solve::workers::within_limit;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
+/// Ticks that contain the view of every mast in a range.
 #[derive(Clone)]
 pub(super) struct ViewBound {
     pub masts: Range<u32>,
     pub ticks: Arc<Ticks>,
-    /// It is the view of one mast.
+    /// Whether `ticks` is exactly the view of one mast.
     pub is_exact: bool,
 }
 
@@ -32,15 +35,15 @@ impl ViewBound {
 }
 
 pub(super) struct ViewBounds {
-    /// In the order of their masts.
+    /// The view bounds, in the order of their masts.
     pub all: Vec<ViewBound>,
-    /// The groups that have none yet, the last first.
+    /// The groups of masts that have no view bound yet, in reverse order.
     waiting: Vec<Range<u32>>,
     spans_held: usize,
 }
 
 impl ViewBounds {
-    /// Cameras are aimed from one place, so with them each mast has a view bound of its own.
+    /// Lists the groups of masts. Cameras are aimed from one place, so with cameras each mast is a group by itself.
     pub fn new(survey: &Survey, choices: Choices) -> Self {
         let mut waiting = match choices.camera {
             Some(_) => choices.masts().map(|mast| mast.0..mast.0 + 1).collect(),
@@ -50,7 +53,7 @@ impl ViewBounds {
         Self { all: Vec::new(), waiting, spans_held: 0 }
     }
 
-    /// Gives every mast a view bound, and says whether it got to the end.
+    /// Gives every mast a view bound, and returns whether it finished before `end`.
     pub fn complete(&mut self, survey: &mut Survey, end: Until) -> Result<bool> {
         let counted = Arc::new(survey.demand.counted.ticks().clone());
         while !self.waiting.is_empty() && !survey.meter.is_past(end) {
@@ -70,12 +73,12 @@ impl ViewBounds {
         memory::headroom(64 * spans)
     }
 
-    /// The place of the view bound that holds a mast.
+    /// Returns the index of the view bound that includes `mast`.
     pub fn place_of(&self, mast: Mast) -> usize {
         self.all.partition_point(|view_bound| view_bound.masts.end <= mast.0)
     }
 
-    /// Puts the views that the search has taken in place of their masts' view bounds.
+    /// Replaces a single mast's view bound with its view, wherever the search has computed that view.
     pub fn use_known_views(&mut self, survey: &Survey) {
         for view_bound in self.all.iter_mut().filter(|view_bound| !view_bound.is_exact && view_bound.masts.len() == 1) {
             if let Some(view) = survey.known_views().get(view_bound.first()) {
@@ -84,7 +87,7 @@ impl ViewBounds {
         }
     }
 
-    /// Looks one step more closely at some view bounds that are not exact. It gives what takes their places.
+    /// Refines each of `coarse`, which are not exact, by one step. Returns the view bounds that replace them.
     pub fn refine(&mut self, coarse: &[ViewBound], survey: &mut Survey) -> Result<Vec<ViewBound>> {
         let (single, groups): (Vec<&ViewBound>, _) = coarse.iter().partition(|view_bound| view_bound.masts.len() == 1);
         let mut parts = Vec::new();
@@ -104,7 +107,7 @@ impl ViewBounds {
     }
 }
 
-/// A view bound for each of some runs of masts, within what is known to hold their views.
+/// Computes a view bound for each of `runs`: a range of masts, with ticks that are known to contain their views.
 fn compute_view_bounds(runs: &[(Range<u32>, Arc<Ticks>)], survey: &Survey) -> Result<Vec<ViewBound>> {
     let (sight, known) = (survey.sight, survey.known_views());
     let of_run = |(masts, within): &(Range<u32>, Arc<Ticks>), control: &Control| {

@@ -1,7 +1,13 @@
-//! A bound on the cost of a complete plan, from prices on witnesses and on [cuts](super::cuts).
+//! This file bounds the cost of a complete plan, using prices on witnesses and on [cuts](super::cuts).
 //!
 //! Each round solves the linear program a little further, values every installation at its prices, and adds the columns
 //! that would pay and the rows that its fractional plan misses.
+//!
+//! An *installation* is a mast with its cameras. An *offer* is a cost on a mast, with the value that it buys at the
+//! current prices. A *sector* is a span of a view that the same cameras frame throughout. A *stretch* is a span that
+//! must be seen whole by one installation, or in part by two. *Models* are the camera models of a catalogue, where the
+//! job has one. A *panorama* holds the prices that one mast can see, by bearing. The *survey* holds the views,
+//! witnesses and radio hops that the solver has found so far.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -26,7 +32,7 @@ use crate::support::progress::Control;
 use crate::support::spans::{Span, Spans};
 use crate::support::{memory, parallel};
 
-/// A row that a mast can meet. Where cameras are all alike, it takes one with one of some bearings.
+/// A row that a mast can meet. Where cameras are all alike, the mast needs a camera on one of `bearings` to meet it.
 #[derive(Clone, Copy)]
 struct Entry {
     row: u32,
@@ -40,23 +46,25 @@ pub(super) struct WitnessPrices {
     prices: Vec<f32>,
     /// For each row, its witness. A cut has none.
     spans: Vec<Option<TickSpan>>,
-    /// For each mast. With models they are in the order of their spans.
+    /// For each mast, the rows that it can meet. With models, they are in the order of their spans.
     entries: Vec<Vec<Entry>>,
     entry_count: usize,
     /// How many of the survey's witnesses have been made rows.
     witnesses_read: usize,
     cuts: Cuts,
-    /// With models, these are rows too.
+    /// With models, the stretches are rows too.
     stretches: Stretches,
-    /// With models: the installations that have nearly paid; the masts that did in the last full round; and the rounds so far.
+    /// With models, the installations whose value has nearly paid their cost.
     stock: BTreeSet<Installation>,
+    /// With models, the masts that were the best value in the last round that appraised them all.
     promising: Vec<Mast>,
+    /// With models, the number of rounds so far.
     rounds: usize,
     /// What one installation of the first plan costs, on average. The program's costs are in this unit.
     unit: f64,
 }
 
-/// What one round came to.
+/// The result of one round of pricing.
 pub(super) struct WitnessRound {
     /// No complete plan costs less.
     pub bound: f64,
@@ -86,7 +94,7 @@ impl WitnessPrices {
         })
     }
 
-    /// `None` if the work would run out before every mast had its camera options.
+    /// Runs one round of pricing. Returns `None` if the work would run out before every mast had its camera options.
     pub fn round(
         &mut self,
         survey: &mut Survey,
@@ -125,7 +133,7 @@ impl WitnessPrices {
         Ok(Some(WitnessRound { bound, estimate, is_complete: witnesses + cuts == 0 }))
     }
 
-    /// What the masts are worth where there are models.
+    /// Values the masts where there are models. Returns `None` if the limit is reached first.
     fn appraise(
         &mut self,
         demanded: f64,
@@ -155,7 +163,8 @@ impl WitnessPrices {
         Ok(Some(appraisal))
     }
 
-    /// The installations that come the nearest to paying, of those that have been found.
+    /// Returns the installations found so far that come nearest to paying their cost, and forgets the worst of the
+    /// rest.
     pub fn stock(&mut self, best: &Plan, survey: &mut Survey, choices: Choices) -> Result<Vec<Installation>> {
         let all = Vec::from_iter(std::mem::take(&mut self.stock));
         let (rows, footprints) = (self.rows_met_by(&all, survey, choices)?, survey.footprints(&all, choices)?);
@@ -216,7 +225,7 @@ impl WitnessPrices {
         count
     }
 
-    /// For each of some installations, the rows that it meets.
+    /// Returns, for each of `installations`, the rows that it meets.
     fn rows_met_by(
         &self,
         installations: &[Installation],
@@ -234,7 +243,7 @@ impl WitnessPrices {
         Ok(installations.iter().enumerate().map(of_one).collect())
     }
 
-    /// It gives the cost of the fractional plan.
+    /// Improves the linear program's solution, and returns the cost of its fractional plan.
     fn improve_prices(&mut self, survey: &mut Survey, choices: Choices) -> Result<f64> {
         let columns = Vec::from_iter(self.master.columns.iter().map(|column| column.installation.clone()));
         let mut rows_met = self.rows_met_by(&columns, survey, choices)?.into_iter();
@@ -260,7 +269,8 @@ impl WitnessPrices {
         Ok(self.master.columns.iter().map(|column| f64::from(column.amount) * cost(&column.installation)).sum())
     }
 
-    /// Puts on a panorama the prices that a mast's cameras could collect, and gives those that it collects by itself.
+    /// Adds to `panorama` the prices that cameras on `mast` could collect. Returns the sum of the prices that the mast
+    /// collects with no camera.
     fn price_mast(&self, mast: Mast, panorama: &mut Panorama) -> f64 {
         let mut by_itself = 0.0;
         for &Entry { row, bearings } in &self.entries[mast.index()] {
@@ -308,7 +318,7 @@ impl WitnessPrices {
         Installation { mast: offer.mast, cameras: panorama.cameras(count) }
     }
 
-    /// Takes witnesses, and with models stretches, where the fractional plan falls the furthest short. It says how many.
+    /// Adds witnesses, and with models stretches, where the fractional plan falls the furthest short. Returns how many.
     fn add_witnesses_against_fractions(
         &mut self,
         survey: &mut Survey,
@@ -354,7 +364,7 @@ impl WitnessPrices {
         Ok(self.add_cuts(cuts))
     }
 
-    /// Adds rows that a whole plan breaks, and says whether there were any.
+    /// Adds rows that `plan` breaks, and returns whether there were any.
     pub fn add_rows_against(&mut self, plan: &Plan, survey: &mut Survey, choices: Choices, end: Until) -> Result<bool> {
         let (first_new, footprints) = (self.needs.len(), survey.footprints(plan, choices)?);
         let blind = survey.demand.blind(footprints.iter().map(|footprint| &**footprint))?;
@@ -372,12 +382,12 @@ impl WitnessPrices {
         Ok(lacks[first_new..].iter().any(|&lack| lack > 0))
     }
 
-    /// How many rows some masts could meet, in all.
+    /// Returns the number of rows that a mast could meet, summed over `masts`.
     pub fn entries_in(&self, masts: &[Mast]) -> usize {
         masts.iter().map(|mast| self.entries[mast.index()].len()).sum()
     }
 
-    /// The rows, for a program among some masts. With `may_thin`, it leaves out those that others make needless.
+    /// Returns the rows for a program among `masts`. With `may_thin`, dominated masts are left out.
     pub fn table(
         &mut self,
         masts: Vec<Mast>,
@@ -412,7 +422,7 @@ impl WitnessPrices {
         Ok(CoverageTable { masts, sightings, needs: self.needs.clone(), worths: Vec::new() })
     }
 
-    /// The rows of witnesses that a mast may see, in order along the axis.
+    /// Returns the rows of the witnesses that `mast` may see, in order along the axis.
     fn witnesses_of(&self, mast: Mast) -> impl Iterator<Item = (u32, TickSpan)> {
         self.entries[mast.index()].iter().filter_map(|entry| Some((entry.row, self.spans[entry.row as usize]?)))
     }
@@ -421,7 +431,8 @@ impl WitnessPrices {
         self.entries[mast.index()].iter().map(|entry| entry.row).filter(|&row| self.spans[row as usize].is_none())
     }
 
-    /// It leaves out each camera for which another costs no more, and meets all of its rows.
+    /// Returns the rows that `mast` can meet, each with the cameras that meet it. A camera is left out if another costs
+    /// no more and meets all of its rows.
     fn sightings_of_models(&self, mast: Mast, camera_options: &CameraOptions, choices: Choices) -> Vec<Sighting> {
         let witnesses = Vec::from_iter(self.witnesses_of(mast));
         let met = WitnessRanges::new(&witnesses, camera_options);
@@ -430,7 +441,8 @@ impl WitnessPrices {
         let mut cameras = Vec::from_iter(
             camera_options.cameras().iter().enumerate().map(of_camera).filter(|pair| !pair.1.is_empty()),
         );
-        // Of those that meet the same rows, the one with the largest picture is the likeliest to leave no gap.
+        // Of cameras that meet the same rows, the one with the largest footprint is the likeliest to leave nothing
+        // blind.
         let size_of = |camera: Camera| camera_options.footprint(&[camera]).measure();
         cameras.sort_by_cached_key(|(camera, rows)| {
             (Reverse(rows.measure()), choices.cost_of_camera(*camera).to_bits(), Reverse(size_of(*camera)))
@@ -456,7 +468,7 @@ fn stock_for(plan: &Plan) -> usize {
     (assembly::STOCK_FOR_EACH_MAST * plan.len()).max(assembly::LEAST_STOCK)
 }
 
-/// A mast's items are the witnesses that have a price, and then those of the stretches.
+/// A mast's items are the witnesses that have a price, followed by the items of the stretches.
 impl Prices for WitnessPrices {
     fn by_itself(&self, mast: Mast) -> f64 {
         self.cuts_of(mast).map(|row| f64::from(self.prices[row as usize])).sum()
@@ -492,9 +504,10 @@ impl Prices for WitnessPrices {
     }
 }
 
-/// Which of some witnesses a run of a camera options's sectors meets. They are in order, and all are of one length.
+/// A look-up from a run of a mast's sectors to the witnesses that it overlaps. The witnesses must be in order, and all
+/// of one length.
 struct WitnessRanges {
-    /// For each cut: how many witnesses end by it, and how many start before it.
+    /// For each boundary of the sectors, how many witnesses end by it, and how many start before it.
     before: Vec<[u32; 2]>,
 }
 
@@ -514,7 +527,8 @@ impl WitnessRanges {
     }
 }
 
-/// Where a sum of steps dips more than `least` below 0: the lowest stretch of each dip, the deepest first.
+/// Finds where the running sum of `changes` dips more than `least` below 0. Returns the lowest span of each dip, the
+/// deepest first.
 fn deepest_dips(mut changes: Vec<(Tick, f64)>, sliver: i64, least: f64) -> Vec<TickSpan> {
     changes.sort_by_key(|change| change.0);
     let (mut sum, mut dips, mut is_falling) = (0.0, Vec::<(f64, TickSpan)>::new(), false);
@@ -524,7 +538,7 @@ fn deepest_dips(mut changes: Vec<(Tick, f64)>, sliver: i64, least: f64) -> Vec<T
         if span.1 - span.0 <= sliver {
             continue;
         }
-        // A dip ends where the sum has risen by as much again.
+        // A dip ends where the sum has risen by `least` from its lowest.
         match dips.last_mut().filter(|_| is_falling) {
             Some(dip) if sum < dip.0 => *dip = (sum, span),
             Some(dip) => is_falling = sum < dip.0 + least,
