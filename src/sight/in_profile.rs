@@ -103,7 +103,7 @@ impl ProfileSight {
         let chain = &self.chains[usize::from(mirrored)];
         let points = &chain.points[..=chain.ground_end(first)];
         let (near, far) = within(points, first, target.x, reach.0, reach.1);
-        let sites = Numbering { eyes, mirrored, last_vertex: self.last() };
+        let sites = SiteNumbering { eyes, mirrored, last_vertex: self.last() };
         let mut found = Spans::default();
         let (from, to) = if near < far { sites.on(near, far - 1) } else { (0, 0) };
         if from == to {
@@ -129,24 +129,24 @@ impl ProfileSight {
     /// The sites that see the target over a vertex. Those on the vertex are at distance 0.
     fn viewers_of_vertex(&self, mirrored: bool, vertex: usize, reach: (f64, f64), eyes: &SampleEyes) -> SiteSet {
         let (from, to) = eyes.sites_on(vertex, vertex);
-        let own = if reach.0 <= 0.0 { SiteSet::one(from, to) } else { SiteSet::default() };
+        let on_vertex = if reach.0 <= 0.0 { SiteSet::one(from, to) } else { SiteSet::default() };
         let (chain, vertex) = (&self.chains[usize::from(mirrored)], self.flip(vertex, mirrored));
         if chain.ground_end(vertex) == vertex {
-            return own;
+            return on_vertex;
         }
         let target = chain.points[vertex].raised(self.optics.target);
-        own.union(&self.viewers_ahead(mirrored, target, vertex + 1, reach, 0.0, eyes))
+        on_vertex.union(&self.viewers_ahead(mirrored, target, vertex + 1, reach, 0.0, eyes))
     }
 }
 
 /// The sites, counted in the direction of one chain.
-struct Numbering<'a> {
+struct SiteNumbering<'a> {
     eyes: &'a SampleEyes,
     mirrored: bool,
     last_vertex: usize,
 }
 
-impl Numbering<'_> {
+impl SiteNumbering<'_> {
     fn count(&self) -> u32 {
         self.eyes.all.len() as u32
     }

@@ -1,13 +1,13 @@
 //! What a sight line has to clear where voids in the ground are bridged.
 
-use super::path::Path;
+use super::path::SightPath;
 use super::quadratic::Quadratic;
 use super::ray::{Hit, OverVoid, VoidEdge};
 use super::surface::Surface;
 use crate::error::Result;
 
 /// The first place at which the ground, or a bridge over a void in it, stops a path.
-pub(super) fn first_hit(path: &Path, ground: &mut Surface) -> Result<Option<Hit>> {
+pub(super) fn first_hit(path: &SightPath, ground: &mut Surface) -> Result<Option<Hit>> {
     let start = VoidEdge { t: 0.0, clearance: path.above[0] };
     let mut bridge = Bridge { sag: path.h.0[2], last_ground: start, is_open: false };
     for (from, to, piece) in path.pieces() {

@@ -3,7 +3,7 @@
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
 use super::intervals::Intervals;
-use super::path::{End, Path};
+use super::path::{End, SightPath};
 use super::place::{MapPosition, Vector, dot};
 use super::prism::{ON_WALL, Prism};
 use super::quadratic::Quadratic;
@@ -153,7 +153,7 @@ impl Buildings {
         let (from, squared) =
             (self.off_the_walls(eye.ground_point.position), leg.squared_distance_from(eye.ground_point));
         let h = |share: f64, ground: f64| {
-            Path::heights(eye.elevation(), ground + target, squared.at(share).max(0.0).sqrt(), drop)
+            SightPath::heights(eye.elevation(), ground + target, squared.at(share).max(0.0).sqrt(), drop)
         };
         let middle = leg.ends[0].toward(&leg.ends[1], (first + last) / 2.0, f64::NAN).position;
         let before = seen.clone();

@@ -69,8 +69,8 @@ impl Leg {
         parts: &Intervals,
     ) -> Intervals {
         let limits = eyes.into_iter().map(|eye| self.limits(eye, aspect));
-        let (backward_to, forward_from) =
-            limits.fold((f64::NEG_INFINITY, f64::INFINITY), |all, own| (all.0.max(own.0), all.1.min(own.1)));
+        let (backward_to, forward_from) = limits
+            .fold((f64::NEG_INFINITY, f64::INFINITY), |widest, limit| (widest.0.max(limit.0), widest.1.min(limit.1)));
         let mut faced = parts.clone();
         match side {
             Side::Forward => faced.remove(f64::NEG_INFINITY, forward_from),

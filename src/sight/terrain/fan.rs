@@ -14,7 +14,7 @@
 use super::intervals::Intervals;
 use super::layer::TOWERING;
 use super::observer::{Exemption, Observer};
-use super::path::{Course, End, Path, Segment};
+use super::path::{Course, End, GridSegment, SightPath};
 use super::place::MAX_GRIDS;
 use super::quadratic::Quadratic;
 use super::track::{Departure, Leg};
@@ -28,7 +28,7 @@ const FINEST_SHARE: f64 = 1e-5;
 /// A segment that crosses more cells than this is too dear to try as a proof that all is hidden.
 const LONGEST_SCREEN: f64 = 128.0;
 
-pub(super) struct Fan<'f, 'a, 'c> {
+pub(super) struct LegFan<'f, 'a, 'c> {
     observer: &'f mut Observer<'a, 'c>,
     leg: &'f Leg,
     eye: End<'f>,
@@ -44,7 +44,7 @@ pub(super) struct Fan<'f, 'a, 'c> {
 
 /// The sight line to one point, and what is known of it so far.
 #[derive(Clone, Copy)]
-struct Probe {
+struct SightLine {
     share: f64,
     ground: f64,
     length: f64,
@@ -64,7 +64,7 @@ struct Blocker {
     is_bridge: bool,
 }
 
-impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
+impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
     pub fn new(
         observer: &'f mut Observer<'a, 'c>,
         eye: End<'f>,
@@ -85,12 +85,12 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     /// What is seen of some parts of the leg. Both are in shares.
     pub fn seen_of(mut self, parts: &Intervals) -> Result<Intervals> {
         for &(from, to) in parts.iter() {
-            self.settle(&mut self.probe(from), &mut self.probe(to), 0)?;
+            self.settle(&mut self.line_to(from), &mut self.line_to(to), 0)?;
         }
         Ok(self.seen)
     }
 
-    fn settle(&mut self, a: &mut Probe, b: &mut Probe, level: usize) -> Result<()> {
+    fn settle(&mut self, a: &mut SightLine, b: &mut SightLine, level: usize) -> Result<()> {
         self.observer.count_question()?;
         let Departure { below, above } = self.leg.departure(a.share, b.share);
         self.try_last_blockers(a)?;
@@ -100,7 +100,7 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         }
         if b.share - a.share <= self.finest() {
             let (first, second) = (self.is_clear(a, 0.0)?, self.is_clear(b, 0.0)?);
-            if first && second || (first || second) && self.tolerance.doubt_is_seen {
+            if first && second || (first || second) && self.tolerance.shadow_edge_is_seen {
                 self.seen.push(a.share, b.share);
             }
             return Ok(());
@@ -119,7 +119,7 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         }
         // The edge of a shadow is the best place to cut, but only halving is sure to get anywhere.
         let edge = if level % 3 < 2 { self.edge_of_shadow(a, b)? } else { None };
-        let mut middle = edge.unwrap_or_else(|| self.probe((a.share + b.share) / 2.0));
+        let mut middle = edge.unwrap_or_else(|| self.line_to((a.share + b.share) / 2.0));
         self.settle(a, &mut middle, level + 1)?;
         self.settle(&mut middle, b, level + 1)
     }
@@ -129,48 +129,48 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     }
 
     #[inline]
-    fn probe(&self, share: f64) -> Probe {
+    fn line_to(&self, share: f64) -> SightLine {
         let length = self.observer.scene.arc_over(self.squared_distance.at(share).max(0.0));
         let ground = self.leg.ground_at(share);
-        Probe { share, ground, length, clear_at: -1.0, stopped_at: f64::INFINITY, blocker: None }
+        SightLine { share, ground, length, clear_at: -1.0, stopped_at: f64::INFINITY, blocker: None }
     }
 
     /// A probe's sight line on one layer, all raised by `lift`, and at the target by `rise` more.
     #[inline(always)]
-    fn path(&self, layer: usize, probe: &Probe, lift: f64, rise: f64) -> Path {
-        let course = |grid: usize| self.courses[grid][0].toward(&self.courses[grid][1], probe.share);
+    fn path(&self, layer: usize, line: &SightLine, lift: f64, rise: f64) -> SightPath {
+        let course = |grid: usize| self.courses[grid][0].toward(&self.courses[grid][1], line.share);
         let above = [self.eye.height + self.exemption.lift(layer) + lift, self.target + rise + lift];
-        let (start, end) = (self.eye.ground_point.ground + above[0], probe.ground + above[1]);
-        Path {
+        let (start, end) = (self.eye.ground_point.ground + above[0], line.ground + above[1]);
+        SightPath {
             course: course(layer),
             on_ground: self.observer.layers[layer].ground.is_some().then(|| course(0)),
-            h: Path::heights(start, end, probe.length, self.observer.scene.drop),
+            h: SightPath::heights(start, end, line.length, self.observer.scene.drop),
             above,
-            length: probe.length,
+            length: line.length,
         }
     }
 
     #[inline]
-    fn blocker_at(&mut self, layer: usize, probe: &Probe, t: f64) -> Result<Blocker> {
-        let point = self.path(layer, probe, 0.0, 0.0).point(t);
+    fn blocker_at(&mut self, layer: usize, line: &SightLine, t: f64) -> Result<Blocker> {
+        let point = self.path(layer, line, 0.0, 0.0).point(t);
         Ok(Blocker { layer, t, depth: self.observer.layers[layer].depth(point)?, is_bridge: false })
     }
 
-    fn is_surely_hidden(&self, probe: &Probe) -> bool {
-        probe.blocker.is_some_and(|blocker| blocker.depth > self.tolerance.seen)
+    fn is_surely_hidden(&self, line: &SightLine) -> bool {
+        line.blocker.is_some_and(|blocker| blocker.depth > self.tolerance.seen)
     }
 
     /// What stopped the last sight line usually stops this one.
     #[inline]
-    fn try_last_blockers(&mut self, probe: &mut Probe) -> Result<()> {
-        if probe.blocker.is_some() || probe.clear_at >= 0.0 {
+    fn try_last_blockers(&mut self, line: &mut SightLine) -> Result<()> {
+        if line.blocker.is_some() || line.clear_at >= 0.0 {
             return Ok(());
         }
         for layer in 0..self.observer.layers.len() {
-            for t in self.observer.likely_stops(layer, &self.path(layer, probe, 0.0, 0.0)) {
-                let blocker = self.blocker_at(layer, probe, t)?;
+            for t in self.observer.likely_stops(layer, &self.path(layer, line, 0.0, 0.0)) {
+                let blocker = self.blocker_at(layer, line, t)?;
                 if blocker.depth > self.tolerance.seen {
-                    probe.blocker = Some(blocker);
+                    line.blocker = Some(blocker);
                     return Ok(());
                 }
             }
@@ -179,34 +179,34 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     }
 
     /// Walks a probe's sight line with its target lowered, unless the answer is known.
-    fn is_clear(&mut self, probe: &mut Probe, lowered: f64) -> Result<bool> {
-        if lowered <= probe.clear_at {
+    fn is_clear(&mut self, line: &mut SightLine, lowered: f64) -> Result<bool> {
+        if lowered <= line.clear_at {
             return Ok(true);
         }
-        if lowered >= probe.stopped_at || self.is_surely_hidden(probe) {
+        if lowered >= line.stopped_at || self.is_surely_hidden(line) {
             return Ok(false);
         }
         for layer in 0..self.observer.layers.len() {
-            let path = self.path(layer, probe, self.tolerance.seen, -lowered);
+            let path = self.path(layer, line, self.tolerance.seen, -lowered);
             let Some(hit) = self.observer.layers[layer].first_hit(&path)? else { continue };
-            let true_path = self.path(layer, probe, 0.0, 0.0);
+            let true_path = self.path(layer, line, 0.0, 0.0);
             let (t, depth) = self.observer.deepest_after(layer, &true_path, hit)?;
             let is_bridge = depth < -TOWERING / 2.0;
             let depth = if is_bridge { TOWERING } else { depth };
-            if depth > probe.blocker.map_or(self.tolerance.hidden, |known| known.depth) {
-                probe.blocker = Some(Blocker { layer, t, depth, is_bridge });
+            if depth > line.blocker.map_or(self.tolerance.hidden, |known| known.depth) {
+                line.blocker = Some(Blocker { layer, t, depth, is_bridge });
                 self.observer.note_stop(layer, &true_path, t);
             }
-            probe.stopped_at = lowered;
+            line.stopped_at = lowered;
             return Ok(false);
         }
-        probe.clear_at = lowered;
+        line.clear_at = lowered;
         Ok(true)
     }
 
-    fn triangle_is_clear(&mut self, a: &Probe, b: &Probe, below: f64) -> Result<bool> {
+    fn triangle_is_clear(&mut self, a: &SightLine, b: &SightLine, below: f64) -> Result<bool> {
         for layer in 0..self.observer.layers.len() {
-            let sides = [a, b].map(|probe| self.path(layer, probe, self.tolerance.seen, -below));
+            let sides = [a, b].map(|line| self.path(layer, line, self.tolerance.seen, -below));
             if !triangle::is_clear(&mut self.observer.layers[layer], &sides)? {
                 return Ok(false);
             }
@@ -215,7 +215,7 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     }
 
     /// Tries to screen the fan off: from one blocker to the other, or straight across from either.
-    fn is_all_hidden(&mut self, a: &Probe, b: &Probe, above: f64) -> Result<bool> {
+    fn is_all_hidden(&mut self, a: &SightLine, b: &SightLine, above: f64) -> Result<bool> {
         let Some((first, second)) = a.blocker.zip(b.blocker) else { return Ok(false) };
         if first.is_bridge && second.is_bridge {
             return Ok(true);
@@ -224,9 +224,9 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         let across = [first, second].map(|blocker| (blocker.layer, blocker.t, blocker.t));
         for (layer, on_a, on_b) in joined.into_iter().chain(across) {
             let [start, end] =
-                [(a, on_a), (b, on_b)].map(|(probe, t)| self.path(layer, probe, self.tolerance.hidden, above).point(t));
+                [(a, on_a), (b, on_b)].map(|(line, t)| self.path(layer, line, self.tolerance.hidden, above).point(t));
             if start.cell.cells_to(end.cell) <= LONGEST_SCREEN
-                && self.observer.layers[layer].is_above(&Segment::between(start, end))?
+                && self.observer.layers[layer].is_above(&GridSegment::between(start, end))?
             {
                 return Ok(true);
             }
@@ -235,7 +235,7 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
     }
 
     /// If just one end is surely hidden: a point between them that its blocker leaves both seen and hidden.
-    fn edge_of_shadow(&mut self, a: &Probe, b: &Probe) -> Result<Option<Probe>> {
+    fn edge_of_shadow(&mut self, a: &SightLine, b: &SightLine) -> Result<Option<SightLine>> {
         let (mut dark, mut light) = match (self.is_surely_hidden(a), self.is_surely_hidden(b)) {
             (true, false) => (*a, b.share),
             (false, true) => (*b, a.share),
@@ -246,7 +246,7 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         let Tolerance { hidden, seen, .. } = self.tolerance;
         let margin = (seen - hidden) / 4.0;
         while (dark.share - light).abs() > self.finest() / 2.0 {
-            let mut middle = self.probe((dark.share + light) / 2.0);
+            let mut middle = self.line_to((dark.share + light) / 2.0);
             let blocker = self.blocker_at(layer, &middle, (metres_out / middle.length).min(1.0))?;
             if blocker.depth < hidden + margin {
                 light = middle.share;
@@ -260,6 +260,6 @@ impl<'f, 'a, 'c> Fan<'f, 'a, 'c> {
         }
         // The edge is sharp. Once the dark side of it has been cut off, the light side is next.
         let is_between = a.share < light && light < b.share;
-        Ok(if dark.share != start { Some(dark) } else { is_between.then(|| self.probe(light)) })
+        Ok(if dark.share != start { Some(dark) } else { is_between.then(|| self.line_to(light)) })
     }
 }

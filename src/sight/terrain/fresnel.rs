@@ -85,7 +85,7 @@ impl Gap {
     /// The gaps under a hop between masts on the ends of a chain.
     pub fn along(chain: &Chain, [near, far]: [f64; 2], drop: f64) -> Result<Vec<Self>> {
         let (x, z, length) = (&chain.distance, &chain.elevation, chain.length());
-        let line = super::path::Path::heights(z[0] + near, z[z.len() - 1] + far, length, drop);
+        let line = super::path::SightPath::heights(z[0] + near, z[z.len() - 1] + far, length, drop);
         memory::collect((1..x.len()).map(|end| {
             let [from, to] = [end - 1, end].map(|sample| (x[sample] - x[0]) / length);
             let cause = if (z[end - 1] + z[end]).is_nan() { Cause::Void } else { Cause::Ground };
@@ -111,8 +111,8 @@ impl Gap {
     }
 
     fn part(&self, from: f64, to: f64) -> Self {
-        let own = |t: f64| (t - self.from) / (self.to - self.from).max(f64::MIN_POSITIVE);
-        Self { from, to, height: self.height.part(own(from), own(to)), ..*self }
+        let share_at = |t: f64| (t - self.from) / (self.to - self.from).max(f64::MIN_POSITIVE);
+        Self { from, to, height: self.height.part(share_at(from), share_at(to)), ..*self }
     }
 
     /// What is left of it, in one or more parts, once the thing under it is raised by a margin.

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use super::SAME_LENGTH;
 use super::fresnel::{Gap, Radio, girth};
-use super::layer::{Holds, Layer, TOWERING};
+use super::layer::{Holds, SightLayer, TOWERING};
 use super::margin::Taper;
-use super::path::{End, Path};
+use super::path::{End, SightPath};
 use super::place::{MAX_GRIDS, lerp};
 use super::quadratic::Quadratic;
 use super::scene::{Cause, Scene};
@@ -22,7 +22,7 @@ type GapVisitor<'v> = &'v mut dyn FnMut(Gap) -> ControlFlow<()>;
 /// One thread's way to judge hops. It is quickest for many that share their first end.
 pub(crate) struct FresnelTest<'a, 'c> {
     scene: &'a Scene,
-    layers: Vec<Layer<'a, 'c>>,
+    layers: Vec<SightLayer<'a, 'c>>,
     radio: Radio,
     /// For each layer, how many metres from the first end it last stopped a hop.
     last_stop: [f64; MAX_GRIDS],
@@ -38,9 +38,9 @@ impl<'a, 'c> FresnelTest<'a, 'c> {
         Self { scene, layers, radio, last_stop: [0.0; MAX_GRIDS] }
     }
 
-    fn path(&self, ends @ [a, b]: [End; 2], layer: usize, length: f64) -> Path {
-        let h = Path::heights(a.elevation(), b.elevation(), length, self.radio.drop);
-        Path { h, ..self.scene.path(ends, layer, length) }
+    fn path(&self, ends @ [a, b]: [End; 2], layer: usize, length: f64) -> SightPath {
+        let h = SightPath::heights(a.elevation(), b.elevation(), length, self.radio.drop);
+        SightPath { h, ..self.scene.path(ends, layer, length) }
     }
 
     pub fn is_clear(&mut self, ends: [End; 2]) -> Result<bool> {
@@ -110,7 +110,7 @@ impl<'a, 'c> FresnelTest<'a, 'c> {
 }
 
 /// It says whether the visitor let it reach the end. A void in the ground that does not block is bridged.
-pub(super) fn each_gap_over(layer: &mut Layer, path: &Path, visit: GapVisitor) -> Result<bool> {
+pub(super) fn each_gap_over(layer: &mut SightLayer, path: &SightPath, visit: GapVisitor) -> Result<bool> {
     let cause = if layer.holds == Holds::Ground { Cause::Ground } else { Cause::Obstacle };
     let (mut last_ground, mut is_over_void) = ((0.0, path.above[0]), false);
     let bridge = |(from, start): (f64, f64), (to, end): (f64, f64)| {

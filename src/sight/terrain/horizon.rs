@@ -9,8 +9,8 @@
 //!
 //! It only says where to look, so it may be wrong.
 
-use super::layer::Layer;
-use super::path::{End, Point};
+use super::layer::SightLayer;
+use super::path::{End, GridPoint};
 use super::place::{Cell, dot};
 use super::ray::part_within;
 use crate::error::Result;
@@ -26,7 +26,7 @@ const WIDENING: f64 = 0.2;
 
 /// Lengths are in cells, as by [`Cell::cells_to`].
 pub(crate) struct Horizon {
-    eye: Point,
+    eye: GridPoint,
     /// The earth's drop over one column, and over one row.
     drop: [f64; 2],
     directions_on_a_side: usize,
@@ -65,9 +65,9 @@ impl Rings {
 pub(super) struct Crest {
     pub t: f64,
     /// How far off that may be.
-    pub doubt: f64,
+    pub uncertainty: f64,
     /// The metres by which the sight line seems to clear it.
-    pub room: f64,
+    pub clearance: f64,
 }
 
 impl Horizon {
@@ -80,7 +80,7 @@ impl Horizon {
         (points, within): (usize, [[f64; 2]; 2]),
         range: f64,
         drop: f64,
-        ground: &mut Layer,
+        ground: &mut SightLayer,
     ) -> Result<Option<Self>> {
         let on = &eye.ground_point.on[0];
         let cell_size = on.gradient.map(|cells_a_metre| dot(cells_a_metre, cells_a_metre).sqrt().recip());
@@ -94,7 +94,7 @@ impl Horizon {
         }
         let root = (points as f64).sqrt();
         let mut horizon = Self {
-            eye: Point { cell: on.cell, on_ground: on.cell, z: eye.elevation() },
+            eye: GridPoint { cell: on.cell, on_ground: on.cell, z: eye.elevation() },
             drop: cell_size.map(|metres| drop * metres * metres),
             directions_on_a_side: (root / 2.5).clamp(DIRECTIONS[0], DIRECTIONS[1]) as usize,
             rings: Rings::reaching(reach, root.clamp(RINGS[0], RINGS[1]) as usize),
@@ -128,7 +128,7 @@ impl Horizon {
     }
 
     /// No ground is read beyond `furthest`.
-    fn add_direction(&mut self, [dx, dy]: [f64; 2], furthest: f64, ground: &mut Layer) -> Result<()> {
+    fn add_direction(&mut self, [dx, dy]: [f64; 2], furthest: f64, ground: &mut SightLayer) -> Result<()> {
         let (drop, mut crest) = (self.drop[0] * dx * dx + self.drop[1] * dy * dy, [f32::NEG_INFINITY, 0.0]);
         for radius in (1..=self.rings.count).map(|ring| self.rings.radius(ring)) {
             if radius <= furthest {
@@ -150,6 +150,10 @@ impl Horizon {
         let [slope, radius] = self.crests[self.direction_of(step, away) * self.rings.count + ring].map(f64::from);
         let rise = target.elevation() - self.eye.z - self.drop[0] * x * x - self.drop[1] * y * y;
         let (t, ring_width) = (radius / away, 2.0 * self.rings.unit * (self.rings.at(radius) + self.rings.skipped));
-        (t > 0.0 && t < 1.0).then_some(Crest { t, doubt: ring_width / away, room: t * rise - slope * radius })
+        (t > 0.0 && t < 1.0).then_some(Crest {
+            t,
+            uncertainty: ring_width / away,
+            clearance: t * rise - slope * radius,
+        })
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::bridge;
-use super::path::{Path, Point, Segment};
+use super::path::{GridPoint, GridSegment, SightPath};
 use super::place::{Cell, Patch, lerp};
 use super::quadratic::Quadratic;
 use super::ray::{Hit, OverVoid, Ray, SAME_PLACE, filled, ground_beside_void, larger, part_within, smaller};
@@ -23,7 +23,7 @@ pub(crate) enum Holds {
     Canopy,
 }
 
-pub(super) struct Layer<'a, 'c> {
+pub(super) struct SightLayer<'a, 'c> {
     pub holds: Holds,
     pub surface: Surface<'a, 'c>,
     /// The ground that a canopy stands on.
@@ -43,7 +43,7 @@ enum Missing {
     LowestCorner,
 }
 
-impl Layer<'_, '_> {
+impl SightLayer<'_, '_> {
     fn missing(&self) -> Missing {
         match (self.holds, self.voids_block) {
             (Holds::Canopy, _) | (Holds::Ground, false) => Missing::Nothing,
@@ -54,7 +54,7 @@ impl Layer<'_, '_> {
 
     /// How far the layer stands above a point.
     #[inline]
-    pub fn depth(&mut self, point: Point) -> Result<f64> {
+    pub fn depth(&mut self, point: GridPoint) -> Result<f64> {
         let missing = self.missing();
         let height = height_at(&mut self.surface, point.cell, missing)?;
         match &mut self.ground {
@@ -95,7 +95,7 @@ impl Layer<'_, '_> {
     /// An elevation that the layer is nowhere above, in the box around some points. The box is grown by
     /// `margin` cells, on the layer's grid and on the ground's.
     #[inline]
-    pub fn ceiling(&mut self, points: &[Point], margin: [f64; 2]) -> Result<f64> {
+    pub fn ceiling(&mut self, points: &[GridPoint], margin: [f64; 2]) -> Result<f64> {
         let (least, most) = box_around(points.iter().map(|point| point.cell), margin[0]);
         let ceiling = self.surface.ceiling(least, most)?;
         match &mut self.ground {
@@ -111,7 +111,7 @@ impl Layer<'_, '_> {
 
     /// The first place at which the layer stops a path.
     #[inline]
-    pub fn first_hit(&mut self, path: &Path) -> Result<Option<Hit>> {
+    pub fn first_hit(&mut self, path: &SightPath) -> Result<Option<Hit>> {
         if self.holds == Holds::Ground && !self.voids_block {
             return bridge::first_hit(path, &mut self.surface);
         }
@@ -125,7 +125,7 @@ impl Layer<'_, '_> {
 
     /// The same for one segment. No bridge over a void is made for it.
     #[inline]
-    pub fn first_hit_on(&mut self, segment: &Segment) -> Result<Option<Hit>> {
+    pub fn first_hit_on(&mut self, segment: &GridSegment) -> Result<Option<Hit>> {
         let mut voids = match self.missing() {
             _ if self.holds == Holds::Canopy => return self.first_hit_on_canopy(segment),
             Missing::Wall => OverVoid::Stop,
@@ -137,7 +137,7 @@ impl Layer<'_, '_> {
 
     /// The canopy's pyramid does not know the ground, so the segment is halved until both together clear
     /// it, or it is short.
-    fn first_hit_on_canopy(&mut self, segment: &Segment) -> Result<Option<Hit>> {
+    fn first_hit_on_canopy(&mut self, segment: &GridSegment) -> Result<Option<Hit>> {
         let ends = [segment.point(0.0), segment.point(1.0)];
         let ceiling = self.ceiling(&ends, [0.0; 2])?;
         if ceiling == -TOWERING || ceiling <= segment.ray.h.least() {
@@ -161,7 +161,7 @@ impl Layer<'_, '_> {
     }
 
     /// Whether the layer stands above every point of a segment.
-    pub fn is_above(&mut self, segment: &Segment) -> Result<bool> {
+    pub fn is_above(&mut self, segment: &GridSegment) -> Result<bool> {
         self.each_depth(segment, &mut |_, _, depth| match depth.least() > 0.0 {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
@@ -169,7 +169,7 @@ impl Layer<'_, '_> {
     }
 
     /// The least by which the layer stands above a segment.
-    pub fn least_depth(&mut self, segment: &Segment) -> Result<f64> {
+    pub fn least_depth(&mut self, segment: &GridSegment) -> Result<f64> {
         let mut least = f64::INFINITY;
         self.each_depth(segment, &mut |_, _, depth| {
             least = smaller(depth.least(), least);
@@ -179,7 +179,7 @@ impl Layer<'_, '_> {
     }
 
     /// Visits a segment patch by patch, and says whether the visitor let it reach the end.
-    pub fn each_depth(&mut self, segment: &Segment, visit: DepthVisitor) -> Result<bool> {
+    pub fn each_depth(&mut self, segment: &GridSegment, visit: DepthVisitor) -> Result<bool> {
         let (ray, missing) = (&segment.ray, self.missing());
         for part in heights_under(&mut self.surface, ray, missing) {
             let (start, end, height) = part?;

@@ -10,7 +10,7 @@ use super::horizon::{Crest, Horizon};
 use super::layer::TOWERING;
 use super::margin::{Taper, not_ruled_out};
 use super::observer::{Observer, Stand};
-use super::path::{End, Path, Point};
+use super::path::{End, GridPoint, SightPath};
 use super::place::GroundPoint;
 use super::scene::Scene;
 use super::{SAME_LENGTH, Tolerance};
@@ -43,7 +43,7 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
     /// The elevation of the ground at a ground point, or NaN.
     pub fn ground_under(&mut self, ground_point: &GroundPoint) -> Result<f64> {
         let cell = ground_point.on[0].cell;
-        let ground = self.observer.layers[0].depth(Point { cell, on_ground: cell, z: 0.0 })?;
+        let ground = self.observer.layers[0].depth(GridPoint { cell, on_ground: cell, z: 0.0 })?;
         Ok(if ground.abs() <= super::TALLEST { ground } else { f64::NAN })
     }
 
@@ -54,8 +54,11 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
             return Ok(top);
         }
         for (grid, layer) in self.observer.layers.iter_mut().enumerate().skip(1) {
-            let foot =
-                Point { cell: ground_point.on[grid].cell, on_ground: ground_point.on[0].cell, z: ground_point.ground };
+            let foot = GridPoint {
+                cell: ground_point.on[grid].cell,
+                on_ground: ground_point.on[0].cell,
+                z: ground_point.ground,
+            };
             top = Some(layer.depth(foot)?).filter(|&height| height < NO_ROOF).map_or(top, |height| height.max(top));
         }
         let roofs =
@@ -93,7 +96,8 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         }
         let (scene, ends) = (self.observer.scene, [eye, target].map(|end| end.raised(Tolerance::WITNESS)));
         let on_the_ground = scene.path(ends, 0, length);
-        let crest = horizon.and_then(|horizon| horizon.crest_before(target)).filter(|crest| crest.room < PLAINLY_CLEAR);
+        let crest =
+            horizon.and_then(|horizon| horizon.crest_before(target)).filter(|crest| crest.clearance < PLAINLY_CLEAR);
         if let Some(crest) = crest
             && is_buried(self.deepest_near(crest, &on_the_ground)?.1)
         {
@@ -143,7 +147,7 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         self.observer.count_question()?;
         let Some(length) = self.observer.length_in_range(eye, target) else { return Ok(None) };
         let needed = PLAINLY_CLEAR + margins.last().unwrap_or(&0.0);
-        let Some(crest) = horizon.crest_before(target).filter(|crest| crest.room < needed) else {
+        let Some(crest) = horizon.crest_before(target).filter(|crest| crest.clearance < needed) else {
             return Ok(Some(margins.len()));
         };
         let ends = [eye, target].map(|end| end.raised(Tolerance::WITNESS));
@@ -168,9 +172,9 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
 
     /// A share of the way along a path, and how far the ground stands above it there: the most that a few tries find.
     #[inline(always)]
-    fn deepest_near(&mut self, Crest { t, doubt, .. }: Crest, path: &Path) -> Result<(f64, f64)> {
+    fn deepest_near(&mut self, Crest { t, uncertainty, .. }: Crest, path: &SightPath) -> Result<(f64, f64)> {
         let mut deepest = (t, self.depth_at(path, t)?);
-        for stride in [0.7 * doubt, 0.3 * doubt] {
+        for stride in [0.7 * uncertainty, 0.3 * uncertainty] {
             if deepest.1 > SURELY_UNDER || deepest.1 < -PLAINLY_CLEAR {
                 break;
             }
@@ -184,7 +188,7 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
 
     /// How far the ground stands above a path. Where that is not plain, it is far under.
     #[inline(always)]
-    fn depth_at(&mut self, path: &Path, t: f64) -> Result<f64> {
+    fn depth_at(&mut self, path: &SightPath, t: f64) -> Result<f64> {
         let depth = self.observer.layers[0].plain_ground(path.course.at(t))? - path.h.at(t);
         Ok(if depth.is_nan() { -TOWERING } else { depth })
     }

@@ -16,9 +16,9 @@
 use std::ops::ControlFlow;
 
 use super::hop::each_gap_over;
-use super::layer::{Holds, Layer, TOWERING};
+use super::layer::{Holds, SightLayer, TOWERING};
 use super::observer::Observer;
-use super::path::{End, Path};
+use super::path::{End, SightPath};
 use super::place::dot;
 use super::quadratic::Quadratic;
 use super::ray::{OverVoid, larger, smaller};
@@ -119,7 +119,7 @@ impl Observer<'_, '_> {
         for layer in 0..self.layers.len() {
             let path = scene.path(ends, layer, length);
             while let Some((&margin, lesser)) = held.split_last()
-                && let Some(t) = first_lack(&mut self.layers[layer], &path, margin)?
+                && let Some(t) = first_shortfall(&mut self.layers[layer], &path, margin)?
             {
                 self.note_stop(layer, &path, t);
                 held = not_ruled_out(lesser, self.layers[layer].depth(path.point(t))?, taper.at(t));
@@ -150,7 +150,7 @@ pub(super) fn not_ruled_out(margins: &[f64], depth: f64, taper: f64) -> &[f64] {
 }
 
 /// A value of `t` at which a path lacks a margin over a layer, if there is one.
-fn first_lack(layer: &mut Layer, path: &Path, margin: f64) -> Result<Option<f64>> {
+fn first_shortfall(layer: &mut SightLayer, path: &SightPath, margin: f64) -> Result<Option<f64>> {
     let (taper, is_bridged) = (Taper::over(path.length), layer.holds == Holds::Ground && !layer.voids_block);
     for (start, end, piece) in path.pieces() {
         for (from, to) in taper.straight_parts(start, end) {
@@ -161,7 +161,7 @@ fn first_lack(layer: &mut Layer, path: &Path, margin: f64) -> Result<Option<f64>
                 false => layer.first_hit_on(&part)?,
             };
             match hit {
-                Some(hit) if hit.void && is_bridged => return first_lack_over_bridges(layer, path, margin),
+                Some(hit) if hit.void && is_bridged => return first_shortfall_over_bridges(layer, path, margin),
                 Some(hit) => return Ok(Some(hit.on_whole(from, to).deepest)),
                 None => {}
             }
@@ -172,11 +172,12 @@ fn first_lack(layer: &mut Layer, path: &Path, margin: f64) -> Result<Option<f64>
 
 /// The same, patch by patch, as a hop is judged.
 #[cold]
-fn first_lack_over_bridges(layer: &mut Layer, path: &Path, margin: f64) -> Result<Option<f64>> {
-    let (taper, mut lack) = (Taper::over(path.length), None);
+fn first_shortfall_over_bridges(layer: &mut SightLayer, path: &SightPath, margin: f64) -> Result<Option<f64>> {
+    let (taper, mut shortfall) = (Taper::over(path.length), None);
     each_gap_over(layer, path, &mut |gap| {
-        lack = gap.less_margin(margin, taper).find(|part| !part.clears(0.0)).map(|part| part.least_within(0.0, 1.0).1);
-        if lack.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        shortfall =
+            gap.less_margin(margin, taper).find(|part| !part.clears(0.0)).map(|part| part.least_within(0.0, 1.0).1);
+        if shortfall.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
-    Ok(lack)
+    Ok(shortfall)
 }

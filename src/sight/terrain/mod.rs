@@ -85,14 +85,14 @@ pub(crate) struct Tolerance {
     /// A point is called seen only if it is hidden by no more than this.
     seen: f64,
     /// The verdict on the last centimetre at the edge of a sharp shadow.
-    doubt_is_seen: bool,
+    shadow_edge_is_seen: bool,
 }
 
 impl Tolerance {
-    pub const SEEABLE: Self = Self { hidden: 0.0002, seen: 0.004, doubt_is_seen: false };
+    pub const SEEABLE: Self = Self { hidden: 0.0002, seen: 0.004, shadow_edge_is_seen: false };
     pub const WITNESS: f64 = 0.005;
-    pub const WATCHED: Self = Self { hidden: 0.008, seen: 0.03, doubt_is_seen: true };
-    pub const MAYBE: Self = Self { hidden: 0.031, seen: Self::MAY_SEE, doubt_is_seen: true };
+    pub const WATCHED: Self = Self { hidden: 0.008, seen: 0.03, shadow_edge_is_seen: true };
+    pub const MAYBE: Self = Self { hidden: 0.031, seen: Self::MAY_SEE, shadow_edge_is_seen: true };
     /// For one sight line that stands for all those within half a centimetre.
     pub const MAY_SEE: f64 = 0.04;
 }

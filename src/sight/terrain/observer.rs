@@ -1,10 +1,10 @@
 //! One thread's way to ask many questions of sight that share an end.
 
 use super::Tolerance;
-use super::fan::Fan;
+use super::fan::LegFan;
 use super::intervals::Intervals;
-use super::layer::Layer;
-use super::path::{End, Path, Point};
+use super::layer::SightLayer;
+use super::path::{End, GridPoint, SightPath};
 use super::place::{GroundPoint, MAX_GRIDS};
 use super::prism::Prism;
 use super::ray::{GRAZE, Hit};
@@ -41,7 +41,7 @@ impl Exemption {
 
 pub(crate) struct Observer<'a, 'c> {
     pub(super) scene: &'a Scene,
-    pub(super) layers: Vec<Layer<'a, 'c>>,
+    pub(super) layers: Vec<SightLayer<'a, 'c>>,
     pub(super) optics: Optics,
     stand: Stand,
     /// For each layer, how far from the end that stays it last stopped a sight line.
@@ -60,7 +60,7 @@ impl<'a, 'c> Observer<'a, 'c> {
     /// Whether a point is inside an obstacle, under the canopy or in a building, by more than `allowance`.
     pub fn is_enclosed(&mut self, end: End, allowance: f64) -> Result<bool> {
         for (grid, layer) in self.layers.iter_mut().enumerate().skip(1) {
-            let point = Point {
+            let point = GridPoint {
                 cell: end.ground_point.on[grid].cell,
                 on_ground: end.ground_point.on[0].cell,
                 z: end.elevation(),
@@ -108,7 +108,7 @@ impl<'a, 'c> Observer<'a, 'c> {
 
     /// Walks a path over one layer, and remembers what stops it.
     #[inline]
-    pub(super) fn is_stopped(&mut self, layer: usize, path: &Path) -> Result<bool> {
+    pub(super) fn is_stopped(&mut self, layer: usize, path: &SightPath) -> Result<bool> {
         let Some(hit) = self.layers[layer].first_hit(path)? else { return Ok(false) };
         let (t, _) = self.deepest_after(layer, path, hit)?;
         self.note_stop(layer, path, t);
@@ -164,7 +164,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         if shares.is_empty() {
             return Ok(shares);
         }
-        let mut shares = Fan::new(self, eye, leg, target, exemption, tolerance).seen_of(&shares)?;
+        let mut shares = LegFan::new(self, eye, leg, target, exemption, tolerance).seen_of(&shares)?;
         if let Some(buildings) = scene.buildings.as_ref().filter(|_| !shares.is_empty()) {
             buildings.remove_shadows(eye, leg, target, scene.drop, &mut shares);
         }
@@ -182,12 +182,12 @@ impl<'a, 'c> Observer<'a, 'c> {
     /// Where on a path from the eye a layer is likely to stop it: where it stopped the last, and half a
     /// cell from the end that moves.
     #[inline(always)]
-    pub(super) fn likely_stops(&self, layer: usize, path: &Path) -> impl Iterator<Item = f64> + use<> {
+    pub(super) fn likely_stops(&self, layer: usize, path: &SightPath) -> impl Iterator<Item = f64> + use<> {
         let from_stand = [self.last_stop[layer] / path.length, 1.0 - 0.5 / path.course.cells()];
         from_stand.map(|share| self.between_eye_and_stand(share)).into_iter().filter(|&t| t > 0.0 && t < 1.0)
     }
 
-    pub(super) fn note_stop(&mut self, layer: usize, path: &Path, t: f64) {
+    pub(super) fn note_stop(&mut self, layer: usize, path: &SightPath, t: f64) {
         self.last_stop[layer] = self.between_eye_and_stand(t) * path.length;
     }
 
@@ -199,7 +199,7 @@ impl<'a, 'c> Observer<'a, 'c> {
 
     /// The first hit is a mere graze. This finds a deep point soon after it, which stops more sight lines,
     /// and its depth.
-    pub(super) fn deepest_after(&mut self, layer: usize, path: &Path, hit: Hit) -> Result<(f64, f64)> {
+    pub(super) fn deepest_after(&mut self, layer: usize, path: &SightPath, hit: Hit) -> Result<(f64, f64)> {
         let layer = &mut self.layers[layer];
         let mut deepest = (hit.deepest, layer.depth(path.point(hit.deepest))?);
         for cells_ahead in [0.5, 1.5, 4.0, 10.0, 25.0, 60.0] {

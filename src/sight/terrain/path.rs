@@ -32,14 +32,14 @@ impl End<'_> {
 
 /// A point in the air over one grid.
 #[derive(Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct GridPoint {
     pub cell: Cell,
     /// For a canopy, whose heights stand on the ground: the same place on the ground's grid.
     pub on_ground: Cell,
     pub z: f64,
 }
 
-impl Point {
+impl GridPoint {
     #[inline(always)]
     pub fn toward(self, other: Self, share: f64) -> Self {
         let (cell, on_ground) = (self.cell.toward(other.cell, share), self.on_ground.toward(other.on_ground, share));
@@ -49,21 +49,25 @@ impl Point {
 
 /// A piece of a sight line that is straight on the grids.
 #[derive(Clone, Copy)]
-pub(super) struct Segment {
+pub(super) struct GridSegment {
     pub ray: Ray,
-    /// Its ends on the ground's grid, as for a [`Point`].
+    /// Its ends on the ground's grid, as for a [`GridPoint`].
     pub on_ground: [Cell; 2],
 }
 
-impl Segment {
+impl GridSegment {
     #[inline(always)]
-    pub fn between(a: Point, b: Point) -> Self {
+    pub fn between(a: GridPoint, b: GridPoint) -> Self {
         let ray = Ray { from: a.cell, step: a.cell.step_to(b.cell), h: Quadratic::line(a.z, b.z) };
         Self { ray, on_ground: [a.on_ground, b.on_ground] }
     }
 
-    pub fn point(&self, t: f64) -> Point {
-        Point { cell: self.ray.at(t), on_ground: self.on_ground[0].toward(self.on_ground[1], t), z: self.ray.height(t) }
+    pub fn point(&self, t: f64) -> GridPoint {
+        GridPoint {
+            cell: self.ray.at(t),
+            on_ground: self.on_ground[0].toward(self.on_ground[1], t),
+            z: self.ray.height(t),
+        }
     }
 
     pub fn part(&self, start: f64, end: f64) -> Self {
@@ -117,7 +121,7 @@ impl Course {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Path {
+pub(super) struct SightPath {
     pub course: Course,
     /// For a canopy, its course on the ground's grid.
     pub on_ground: Option<Course>,
@@ -129,7 +133,7 @@ pub(super) struct Path {
     pub length: f64,
 }
 
-impl Path {
+impl SightPath {
     /// The `h` between two elevations. Ground at distance `d` drops by `drop * d²`.
     #[inline(always)]
     pub fn heights(start: f64, end: f64, length: f64, drop: f64) -> Quadratic {
@@ -138,9 +142,9 @@ impl Path {
     }
 
     #[inline(always)]
-    pub fn point(&self, t: f64) -> Point {
+    pub fn point(&self, t: f64) -> GridPoint {
         let cell = self.course.at(t);
-        Point { cell, on_ground: self.on_ground.map_or(cell, |course| course.at(t)), z: self.h.at(t) }
+        GridPoint { cell, on_ground: self.on_ground.map_or(cell, |course| course.at(t)), z: self.h.at(t) }
     }
 
     /// Into how many equal pieces it must be cut for each to be straight.
@@ -154,11 +158,11 @@ impl Path {
 
     /// Its straight pieces, each after the values of `t` at its ends.
     #[inline]
-    pub fn pieces(&self) -> impl Iterator<Item = (f64, f64, Segment)> {
+    pub fn pieces(&self) -> impl Iterator<Item = (f64, f64, GridSegment)> {
         let count = self.piece_count();
         (0..count).map(move |index| {
             let [start, end] = [index, index + 1].map(|k| k as f64 / count as f64);
-            let mut piece = Segment::between(self.point(start), self.point(end));
+            let mut piece = GridSegment::between(self.point(start), self.point(end));
             piece.ray.h = self.h.part(start, end);
             (start, end, piece)
         })

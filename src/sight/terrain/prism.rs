@@ -53,7 +53,7 @@ impl Wall {
 
     /// The sight lines from `eye` to the points from `a` to `b` that cross the wall, seen from above.
     #[inline]
-    fn crossing(&self, eye: Local, [a, b]: [Local; 2]) -> Option<Crossing> {
+    fn crossing(&self, eye: Local, [a, b]: [Local; 2]) -> Option<WallCrossing> {
         let (eye_along, eye_outside) = self.place(eye);
         let (toward_eye, eye_gap) = (if eye_outside < 0.0 { -1.0 } else { 1.0 }, eye_outside.abs());
         // From within, a wall also stops a sight line that ends on it. That must not reach round its corner.
@@ -80,12 +80,12 @@ impl Wall {
                 (true, true) => {}
             }
         }
-        (from <= to).then_some(Crossing { from, to, eye_gap, approach: [first[0], last[0]] })
+        (from <= to).then_some(WallCrossing { from, to, eye_gap, approach: [first[0], last[0]] })
     }
 }
 
 /// The shares of a leg whose sight lines cross a wall.
-struct Crossing {
+struct WallCrossing {
     from: f64,
     to: f64,
     /// How far the eye is from the wall's plane, and how far toward it the sight line to each end goes.
@@ -93,7 +93,7 @@ struct Crossing {
     approach: [f64; 2],
 }
 
-impl Crossing {
+impl WallCrossing {
     fn approach_at(&self, share: f64) -> f64 {
         lerp(self.approach[0], self.approach[1], share).max(f64::MIN_POSITIVE)
     }

@@ -5,7 +5,7 @@ use super::intervals::Intervals;
 use super::path::End;
 use super::quadratic::Quadratic;
 use super::scene::Scene;
-use super::track::{Leg, Piece};
+use super::track::{Leg, LegPiece};
 use crate::chain::mix;
 use crate::sight::Optics;
 
@@ -18,7 +18,7 @@ const MOST_CHORDS: f64 = 2000.0;
 impl Leg {
     /// The leg as straight parts: for each, the shares at which it starts and ends, and its target's elevation there.
     pub(super) fn chords(&self) -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
-        self.pieces.iter().flat_map(move |&Piece { start, end, ground }| {
+        self.pieces.iter().flat_map(move |&LegPiece { start, end, ground }| {
             let count = (ground.0[2].abs() / 4.0 / CHORD_TOLERANCE).sqrt().ceil().clamp(1.0, MOST_CHORDS);
             (0..count as u32).map(move |index| {
                 let ends = [index, index + 1].map(|step| f64::from(step) / count);

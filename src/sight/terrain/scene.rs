@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::buildings::Buildings;
-use super::layer::{Holds, Layer};
-use super::path::{Course, End, Path};
+use super::layer::{Holds, SightLayer};
+use super::path::{Course, End, SightPath};
 use super::place::{Cell, GroundPoint, MAX_GRIDS, dot};
 use super::ray::Hit;
 use super::surface::{Heights, Surface};
@@ -77,19 +77,19 @@ impl Scene {
         }
     }
 
-    pub(super) fn layer<'s, 'c>(&'s self, grid: usize, control: &'s Control<'c>) -> Layer<'s, 'c> {
+    pub(super) fn layer<'s, 'c>(&'s self, grid: usize, control: &'s Control<'c>) -> SightLayer<'s, 'c> {
         let surface = |grid: usize| Surface::new(&*self.grids[grid].0, &self.nodata_met[grid], control);
         let holds = self.grids[grid].1;
         let ground = (holds == Holds::Canopy).then(|| surface(0));
-        Layer { holds, surface: surface(grid), ground, voids_block: self.voids_block }
+        SightLayer { holds, surface: surface(grid), ground, voids_block: self.voids_block }
     }
 
     #[inline(always)]
-    pub(super) fn path(&self, [a, b]: [End; 2], grid: usize, length: f64) -> Path {
-        Path {
+    pub(super) fn path(&self, [a, b]: [End; 2], grid: usize, length: f64) -> SightPath {
+        SightPath {
             course: Course::new(a.ground_point, b.ground_point, grid),
             on_ground: (self.grids[grid].1 == Holds::Canopy).then(|| Course::new(a.ground_point, b.ground_point, 0)),
-            h: Path::heights(a.elevation(), b.elevation(), length, self.drop),
+            h: SightPath::heights(a.elevation(), b.elevation(), length, self.drop),
             above: [a.height, b.height],
             length,
         }
@@ -126,7 +126,7 @@ impl Scene {
     /// The verdict is the same whichever end comes first, and the place is the first from the first.
     fn first_hit_from_either_end(
         &self,
-        layer: &mut Layer,
+        layer: &mut SightLayer,
         grid: usize,
         [a, b]: [End; 2],
         length: f64,

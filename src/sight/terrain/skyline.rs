@@ -1,8 +1,8 @@
 //! A rough guide to what stands highest in each direction from an eye. It only says where to look for a screen, so it
 //! may be wrong.
 
-use super::layer::Layer;
-use super::path::Point;
+use super::layer::SightLayer;
+use super::path::GridPoint;
 use super::place::Cell;
 use crate::error::Result;
 
@@ -15,7 +15,7 @@ const NEARLY_HIDING: f64 = 20.0;
 
 /// Lengths are in cells, as by [`Cell::cells_to`].
 pub(super) struct Skyline {
-    eye: Point,
+    eye: GridPoint,
     /// How far apart the samples are.
     step: f64,
     /// For each direction, as far as it has been asked for: the steepest slope up to each sample, and at which that is.
@@ -24,14 +24,14 @@ pub(super) struct Skyline {
 
 impl Skyline {
     /// It reaches so many cells from the eye.
-    pub fn new(eye: Point, reach: f64) -> Self {
+    pub fn new(eye: GridPoint, reach: f64) -> Self {
         Self { eye, step: (reach / SAMPLES as f64).max(0.25), crests: vec![Vec::new(); 4 * DIRECTIONS_ON_A_SIDE] }
     }
 
     /// The share of the way to a point at which the layer seems to hide it the most, if it does, or nearly does.
     /// Otherwise it is 0.
     #[inline]
-    pub fn crest_before(&mut self, target: Point, layer: &mut Layer) -> Result<f64> {
+    pub fn crest_before(&mut self, target: GridPoint, layer: &mut SightLayer) -> Result<f64> {
         let ([x, y], away) = (self.eye.cell.step_to(target.cell), self.eye.cell.cells_to(target.cell));
         let samples = ((away / self.step - 0.2) as usize).min(SAMPLES);
         if samples == 0 {
@@ -49,7 +49,7 @@ impl Skyline {
             for sample in crests.len() + 1..=samples {
                 let out = sample as f64 * self.step;
                 let cell = Cell([self.eye.cell[0] + out * dx, self.eye.cell[1] + out * dy]);
-                let slope = (layer.depth(Point { cell, ..self.eye })? / out) as f32;
+                let slope = (layer.depth(GridPoint { cell, ..self.eye })? / out) as f32;
                 crest = if slope > crest.0 { (slope, sample as u16) } else { crest };
                 crests.push(crest);
             }

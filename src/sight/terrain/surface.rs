@@ -18,7 +18,7 @@ const SIDE: usize = 1 << TOP;
 const CAPACITY: usize = 4096;
 
 /// The most tiles on a side of those that one thread has at hand. It is a power of two.
-const AT_HAND: usize = 32;
+const LOCAL_TILES: usize = 32;
 
 /// A grid of heights in metres.
 pub(crate) trait Heights: Send + Sync {
@@ -126,18 +126,18 @@ pub(super) struct Surface<'a, 'c> {
     control: &'a Control<'c>,
     pub extent: [[f64; 2]; 2],
     /// Gathers the suspects of the tiles that are used.
-    met: &'a Mutex<Vec<f64>>,
+    suspects_met: &'a Mutex<Vec<f64>>,
     /// A square of slots, `2^bits` on a side, that the tiles wrap round.
-    at_hand: Box<[Option<Arc<Tile>>]>,
+    local_tiles: Box<[Option<Arc<Tile>>]>,
     bits: u32,
 }
 
 impl<'a, 'c> Surface<'a, 'c> {
-    pub fn new(grid: &'a dyn Heights, met: &'a Mutex<Vec<f64>>, control: &'a Control<'c>) -> Self {
+    pub fn new(grid: &'a dyn Heights, suspects_met: &'a Mutex<Vec<f64>>, control: &'a Control<'c>) -> Self {
         let extent = grid.extent();
         let tiles = extent.iter().map(|[least, most]| (most - least) / SIDE as f64 + 2.0).fold(1.0, f64::max);
-        let bits = (tiles as usize).min(AT_HAND).next_power_of_two().ilog2();
-        Self { grid, met, control, extent, at_hand: vec![None; 1 << (2 * bits)].into(), bits }
+        let bits = (tiles as usize).min(LOCAL_TILES).next_power_of_two().ilog2();
+        Self { grid, suspects_met, control, extent, local_tiles: vec![None; 1 << (2 * bits)].into(), bits }
     }
 
     /// A height that the surface is nowhere above, between two corners. It is infinite over a void, and
@@ -181,16 +181,16 @@ impl<'a, 'c> Surface<'a, 'c> {
     pub fn tile(&mut self, Patch(patch): Patch) -> Result<&Tile> {
         let key = patch.map(|k| k >> TOP);
         let [column, row] = key.map(|k| k as usize & ((1 << self.bits) - 1));
-        let slot = &mut self.at_hand[row << self.bits | column];
+        let slot = &mut self.local_tiles[row << self.bits | column];
         slot.take_if(|tile| tile.key != key);
         Ok(match slot {
             Some(tile) => tile,
             None => {
                 let tile = slot.insert(fetch(self.grid, key, self.control)?);
                 for suspect in &tile.suspects {
-                    let mut met = lock(self.met);
-                    if !met.contains(suspect) {
-                        met.push(*suspect);
+                    let mut suspects_met = lock(self.suspects_met);
+                    if !suspects_met.contains(suspect) {
+                        suspects_met.push(*suspect);
                     }
                 }
                 tile

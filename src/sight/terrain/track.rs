@@ -6,8 +6,8 @@
 use std::ops::ControlFlow;
 
 use super::intervals::Intervals;
-use super::layer::{Layer, TOWERING};
-use super::path::{End, Point, Segment};
+use super::layer::{SightLayer, TOWERING};
+use super::path::{End, GridPoint, GridSegment};
 use super::place::{GroundPoint, dot, lerp};
 use super::quadratic::Quadratic;
 use super::scene::Scene;
@@ -31,20 +31,20 @@ pub(crate) struct Leg {
     pub target: f64,
     pub(super) ends: [GroundPoint; 2],
     /// One for each patch that it crosses.
-    pub(super) pieces: Vec<Piece>,
+    pub(super) pieces: Vec<LegPiece>,
     /// The [`Departure`] of the whole leg.
     departure: Departure,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
+pub(super) struct LegPiece {
     /// As shares of the leg.
     pub start: f64,
     pub end: f64,
     pub ground: Quadratic,
 }
 
-impl Piece {
+impl LegPiece {
     /// Removes from a set of shares those at which a quantity along the piece is below 0.
     pub fn remove_where_negative(&self, quantity: Quadratic, shares: &mut Intervals) {
         for (from, to) in quantity.negative_parts() {
@@ -68,12 +68,12 @@ impl Straight {
     }
 
     /// A piece of the leg between two distances, in parts, with the deck in place of its ground wherever that is higher.
-    fn over(&self, piece: Piece, [from, to]: [f64; 2]) -> Vec<Piece> {
+    fn over(&self, piece: LegPiece, [from, to]: [f64; 2]) -> Vec<LegPiece> {
         let [start, end] = [piece.start, piece.end].map(|share| mix(from, to, share));
         let (deck, [least, most]) =
             (Quadratic::line(self.at(start), self.at(end)), self.distances.map(|at| (at - start) / (end - start)));
         let part = |(a, b): (f64, f64), of: Quadratic| {
-            (a < b).then(|| Piece {
+            (a < b).then(|| LegPiece {
                 start: mix(piece.start, piece.end, a),
                 end: mix(piece.start, piece.end, b),
                 ground: of.part(a, b),
@@ -116,7 +116,7 @@ impl Track {
         target: f64,
         control: &Control,
     ) -> Result<Self> {
-        let mut ground = Layer { voids_block: true, ..scene.layer(0, control) };
+        let mut ground = SightLayer { voids_block: true, ..scene.layer(0, control) };
         let mut legs = Vec::new();
         for [(from, start), (to, end)] in straights {
             control.tick()?;
@@ -158,12 +158,15 @@ impl Track {
     }
 }
 
-fn pieces_between(start: &GroundPoint, end: &GroundPoint, ground: &mut Layer) -> Result<Vec<Piece>> {
-    let [a, b] =
-        [start, end].map(|ground_point| ground_point.on[0].cell).map(|cell| Point { cell, on_ground: cell, z: 0.0 });
+fn pieces_between(start: &GroundPoint, end: &GroundPoint, ground: &mut SightLayer) -> Result<Vec<LegPiece>> {
+    let [a, b] = [start, end].map(|ground_point| ground_point.on[0].cell).map(|cell| GridPoint {
+        cell,
+        on_ground: cell,
+        z: 0.0,
+    });
     let mut pieces = Vec::new();
-    ground.each_depth(&Segment::between(a, b), &mut |start, end, ground| {
-        pieces.extend((start < end).then_some(Piece { start, end, ground }));
+    ground.each_depth(&GridSegment::between(a, b), &mut |start, end, ground| {
+        pieces.extend((start < end).then_some(LegPiece { start, end, ground }));
         ControlFlow::Continue(())
     })?;
     Ok(pieces)
@@ -209,11 +212,15 @@ impl Leg {
 
     /// The pieces between two shares, cut to fit.
     #[inline]
-    pub(super) fn pieces_within(&self, from: f64, to: f64) -> impl Iterator<Item = Piece> {
+    pub(super) fn pieces_within(&self, from: f64, to: f64) -> impl Iterator<Item = LegPiece> {
         let rest = &self.pieces[self.pieces.partition_point(|piece| piece.end <= from)..];
         rest.iter().take_while(move |piece| piece.start < to).map(move |piece| {
             let (start, end, width) = (piece.start.max(from), piece.end.min(to), piece.end - piece.start);
-            Piece { start, end, ground: piece.ground.part((start - piece.start) / width, (end - piece.start) / width) }
+            LegPiece {
+                start,
+                end,
+                ground: piece.ground.part((start - piece.start) / width, (end - piece.start) / width),
+            }
         })
     }
 
@@ -236,7 +243,7 @@ impl Leg {
     fn part(&self, start: f64, end: f64) -> Option<Self> {
         let restate = |share: f64| (share - start) / (end - start);
         let pieces = self.pieces_within(start, end);
-        let pieces = pieces.map(|piece| Piece { start: restate(piece.start), end: restate(piece.end), ..piece });
+        let pieces = pieces.map(|piece| LegPiece { start: restate(piece.start), end: restate(piece.end), ..piece });
         let mut leg = Self {
             from: self.distance_at(start),
             to: self.distance_at(end),

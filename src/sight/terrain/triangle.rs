@@ -15,8 +15,8 @@
 //! A canopy is the sum of two bilinear surfaces on different grids. That too has no maximum inside a patch
 //! of both, so there each row and each column of both grids is walked across the triangle.
 
-use super::layer::{Holds, Layer};
-use super::path::{Path, Point, Segment};
+use super::layer::{Holds, SightLayer};
+use super::path::{GridPoint, GridSegment, SightPath};
 use super::place::{Cell, Patch, floor, lerp};
 use super::ray::{GRAZE, larger, smaller};
 use crate::error::Result;
@@ -28,15 +28,15 @@ const BAND_SAG: f64 = 0.002;
 const BAND_CELLS: f64 = 8.0;
 
 /// A band's corners, in order round it.
-type Band = [Point; 4];
+type TriangleBand = [GridPoint; 4];
 
 /// `sides` start at one eye, and the layer stops neither.
-pub(super) fn is_clear(layer: &mut Layer, sides: &[Path; 2]) -> Result<bool> {
+pub(super) fn is_clear(layer: &mut SightLayer, sides: &[SightPath; 2]) -> Result<bool> {
     let ([near_a, near_b], [far_a, far_b]) = (points(sides, 0.0), points(sides, 1.0));
-    if layer.first_hit_on(&Segment::between(far_a, far_b))?.is_some() {
+    if layer.first_hit_on(&GridSegment::between(far_a, far_b))?.is_some() {
         return Ok(false);
     }
-    let most = |measure: fn(&Path) -> f64| measure(&sides[0]).max(measure(&sides[1]));
+    let most = |measure: fn(&SightPath) -> f64| measure(&sides[0]).max(measure(&sides[1]));
     let sag = most(|side| side.h.0[2]) / 4.0;
     let triangle = Triangle {
         sides,
@@ -49,12 +49,12 @@ pub(super) fn is_clear(layer: &mut Layer, sides: &[Path; 2]) -> Result<bool> {
 }
 
 #[inline(always)]
-fn points(sides: &[Path; 2], t: f64) -> [Point; 2] {
+fn points(sides: &[SightPath; 2], t: f64) -> [GridPoint; 2] {
     [sides[0].point(t), sides[1].point(t)]
 }
 
 struct Triangle<'a> {
-    sides: &'a [Path; 2],
+    sides: &'a [SightPath; 2],
     /// How far the earth's curve takes a side below its chord.
     sag: f64,
     /// The length of a side, and how far it strays on the layer's grid and on the ground's, in cells.
@@ -65,7 +65,7 @@ struct Triangle<'a> {
 }
 
 impl Triangle<'_> {
-    fn band_is_clear(&self, layer: &mut Layer, start: f64, end: f64, band: Band) -> Result<bool> {
+    fn band_is_clear(&self, layer: &mut SightLayer, start: f64, end: f64, band: TriangleBand) -> Result<bool> {
         let width = end - start;
         let lowest = band.iter().fold(f64::INFINITY, |lowest, corner| smaller(corner.z, lowest));
         let margin = self.stray.map(|stray| 2.0 * stray * width * width);
@@ -81,7 +81,7 @@ impl Triangle<'_> {
         }
         // Where cells are as long as bands, the crease between two bands can matter.
         let has_crease = start > 0.0 && width * self.cells < 1.5;
-        if has_crease && layer.first_hit_on(&Segment::between(band[0], band[3]))?.is_some() {
+        if has_crease && layer.first_hit_on(&GridSegment::between(band[0], band[3]))?.is_some() {
             return Ok(false);
         }
         if layer.holds == Holds::Canopy {
@@ -92,7 +92,7 @@ impl Triangle<'_> {
     }
 }
 
-fn centres_are_clear(layer: &mut Layer, band: &Band) -> Result<bool> {
+fn centres_are_clear(layer: &mut SightLayer, band: &TriangleBand) -> Result<bool> {
     let [columns, rows] = layer.surface.extent;
     for (column, u) in grid_lines(band.map(|corner| corner.cell[0]), columns) {
         let Some([a, b]) = cross_section(band, |point| point.cell, 0, u) else { continue };
@@ -107,12 +107,12 @@ fn centres_are_clear(layer: &mut Layer, band: &Band) -> Result<bool> {
     Ok(true)
 }
 
-fn rows_and_columns_are_clear(layer: &mut Layer, band: &Band) -> Result<bool> {
-    let grids: [fn(&Point) -> Cell; 2] = [|point| point.cell, |point| point.on_ground];
+fn rows_and_columns_are_clear(layer: &mut SightLayer, band: &TriangleBand) -> Result<bool> {
+    let grids: [fn(&GridPoint) -> Cell; 2] = [|point| point.cell, |point| point.on_ground];
     for (cell_of, axis) in grids.into_iter().flat_map(|cell_of| [(cell_of, 0), (cell_of, 1)]) {
         for (_, line) in grid_lines(band.map(|corner| cell_of(&corner)[axis]), [f64::NEG_INFINITY, f64::INFINITY]) {
             let Some([a, b]) = cross_section(band, cell_of, axis, line) else { continue };
-            if layer.first_hit_on(&Segment::between(a, b))?.is_some() {
+            if layer.first_hit_on(&GridSegment::between(a, b))?.is_some() {
                 return Ok(false);
             }
         }
@@ -134,8 +134,13 @@ fn grid_lines<const N: usize>(positions: [f64; N], [low_rim, high_rim]: [f64; 2]
 
 /// Where a column or row enters a band and where it leaves, in order along it.
 #[inline(always)]
-fn cross_section(band: &Band, cell_of: impl Fn(&Point) -> Cell, axis: usize, line: f64) -> Option<[Point; 2]> {
-    let mut ends: Option<[Point; 2]> = None;
+fn cross_section(
+    band: &TriangleBand,
+    cell_of: impl Fn(&GridPoint) -> Cell,
+    axis: usize,
+    line: f64,
+) -> Option<[GridPoint; 2]> {
+    let mut ends: Option<[GridPoint; 2]> = None;
     for corner in 0..4 {
         let (a, b) = (band[corner], band[(corner + 1) % 4]);
         let (from, to) = (cell_of(&a)[axis], cell_of(&b)[axis]);
@@ -144,7 +149,7 @@ fn cross_section(band: &Band, cell_of: impl Fn(&Point) -> Cell, axis: usize, lin
         }
         let crossing = a.toward(b, (line - from) / (to - from));
         let [first, last] = ends.get_or_insert([crossing; 2]);
-        let along = |point: &Point| cell_of(point)[1 - axis];
+        let along = |point: &GridPoint| cell_of(point)[1 - axis];
         if along(&crossing) < along(first) {
             *first = crossing;
         } else if along(&crossing) > along(last) {

@@ -12,10 +12,10 @@
 //! Nothing is ever shown to be seen, and buildings and trees are not looked at. So it is far quicker than a view.
 
 use super::Tolerance;
-use super::layer::{Holds, Layer};
+use super::layer::{Holds, SightLayer};
 use super::margin::{Checkpoint, TAPER, Taper};
 use super::observer::Observer;
-use super::path::{Course, End, Point, Segment};
+use super::path::{Course, End, GridPoint, GridSegment};
 use super::place::{Cell, MapPosition, lerp};
 use super::ray::{larger, smaller};
 use super::skyline::Skyline;
@@ -29,7 +29,7 @@ const PLAIN_DEPTH: f64 = 15.0;
 const STEEPEST_TILT: f64 = 1.5;
 
 /// A target is low, so a sight line has the least to spare near it: most often about so many tapers short of it.
-const TIGHT_SPOTS: [f64; 5] = [0.3, 0.65, 1.05, 1.7, 3.0];
+const TIGHTEST_AT: [f64; 5] = [0.3, 0.65, 1.05, 1.7, 3.0];
 
 /// Eyes that are looked from together.
 pub(crate) struct EyeCluster<'a> {
@@ -65,17 +65,17 @@ struct Extent {
 }
 
 /// The sight line from the eye in the middle of a cluster to the middle of a stretch.
-struct Axis {
-    ends: [Point; 2],
+struct BeamAxis {
+    ends: [GridPoint; 2],
     metres: f64,
     /// How many cells it bows from a straight line on the grid, and the earth's drop over the shortest line beside it.
     stray: f64,
     sag: f64,
 }
 
-/// The sight lines from a cluster to a stretch, on one layer. Lengths are in that of their [`Axis`].
+/// The sight lines from a cluster to a stretch, on one layer. Lengths are in that of their [`BeamAxis`].
 struct Beam {
-    start: Point,
+    start: GridPoint,
     step: [f64; 2],
     /// How much its plane rises along it, and across it.
     rise: f64,
@@ -118,7 +118,7 @@ impl<'a> LegPart<'a> {
 
     /// Two points, such that none of its targets is above the line between them.
     #[inline(always)]
-    fn tops(&self, layer: usize, target: f64) -> [Point; 2] {
+    fn tops(&self, layer: usize, target: f64) -> [GridPoint; 2] {
         let (first, last) = self.shares;
         let lift = target + self.leg.departure(first, last).above;
         [first, last].map(|share| self.point(layer, share, lift))
@@ -126,9 +126,9 @@ impl<'a> LegPart<'a> {
 
     /// The point at some height over a share of its leg.
     #[inline(always)]
-    fn point(&self, layer: usize, share: f64, height: f64) -> Point {
+    fn point(&self, layer: usize, share: f64, height: f64) -> GridPoint {
         let cell = self.leg.ends[0].on[layer].cell.toward(self.leg.ends[1].on[layer].cell, share);
-        Point { cell, on_ground: cell, z: self.leg.ground_at(share) + height }
+        GridPoint { cell, on_ground: cell, z: self.leg.ground_at(share) + height }
     }
 }
 
@@ -137,15 +137,15 @@ pub(crate) struct ViewBounder<'o, 'a, 'c> {
     observer: &'o mut Observer<'a, 'c>,
     cluster: &'o EyeCluster<'o>,
     /// For each layer but a canopy: its number, each eye on it, and the skyline from the one in the middle.
-    layers: Vec<(usize, Vec<Point>, Skyline)>,
-    targets: Vec<Point>,
+    layers: Vec<(usize, Vec<GridPoint>, Skyline)>,
+    targets: Vec<GridPoint>,
 }
 
 impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
     /// It will be asked about some of `parts`.
     pub fn new(observer: &'o mut Observer<'a, 'c>, cluster: &'o EyeCluster<'o>, parts: &[LegPart]) -> Self {
         let of_layer = |layer: usize| {
-            let eye = |end: &End| Point {
+            let eye = |end: &End| GridPoint {
                 cell: end.ground_point.on[layer].cell,
                 on_ground: Cell::default(),
                 z: end.elevation(),
@@ -197,7 +197,7 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
         for along in [skyline.crest_before(end, layer)?, just_short].into_iter().filter(|&along| along > 0.0) {
             let Some(along) = buried_near([start, end], along, layer)? else { continue };
             let shortest = (metres - self.cluster.radius - parts_length).max(0.0);
-            let axis = Axis {
+            let axis = BeamAxis {
                 ends: [start, end],
                 metres,
                 stray: Course::new(self.cluster.centre.ground_point, &middle.leg.ends[0], *number).stray(),
@@ -231,10 +231,10 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
             let ends @ [start, end] = [eyes[eyes.len() / 2], whole.point(*number, middle, target)];
             let sag = self.observer.scene.drop * shortest * shortest;
             // The screen goes where the sight line in the middle has the least to spare.
-            let near_the_target = TIGHT_SPOTS.map(|tapers| 1.0 - tapers * TAPER / metres);
-            let spots = [skyline.crest_before(end, layer)?].into_iter().chain(near_the_target).chain([taper.knee()]);
+            let near_the_target = TIGHTEST_AT.map(|tapers| 1.0 - tapers * TAPER / metres);
+            let trials = [skyline.crest_before(end, layer)?].into_iter().chain(near_the_target).chain([taper.knee()]);
             let (mut least, mut along) = (f64::INFINITY, 0.0);
-            for t in spots.filter(|&t| t > 0.0 && t < 1.0) {
+            for t in trials.filter(|&t| t > 0.0 && t < 1.0) {
                 let spare = -(layer.depth(start.toward(end, t))? + sag * t * (1.0 - t)) / taper.at(t);
                 (least, along) = if spare < least { (spare, t) } else { (least, along) };
             }
@@ -242,8 +242,9 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
                 continue;
             }
             self.targets.clear();
-            self.targets.extend(checkpoints.iter().map(|own| whole.point(*number, leg.share_at(own.at), target)));
-            let axis = Axis { ends, metres, stray: Course::new(eye, &leg.ends[0], *number).stray(), sag };
+            self.targets
+                .extend(checkpoints.iter().map(|checkpoint| whole.point(*number, leg.share_at(checkpoint.at), target)));
+            let axis = BeamAxis { ends, metres, stray: Course::new(eye, &leg.ends[0], *number).stray(), sag };
             if let Some((screen, shares)) = Beam::new(axis, eyes, &self.targets, along).screen_at(along) {
                 let (depth, taper) = (layer.least_depth(&screen)?, smaller(taper.at(shares[0]), taper.at(shares[1])));
                 margins = &margins[..margins.partition_point(|margin| depth + margin * taper <= 0.0)];
@@ -256,15 +257,15 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
 /// A share of the way along a sight line, near `along`, at which the layer stands over it: the deepest that a few tries
 /// find.
 #[inline]
-fn buried_near([start, end]: [Point; 2], mut along: f64, layer: &mut Layer) -> Result<Option<f64>> {
+fn buried_near([start, end]: [GridPoint; 2], mut along: f64, layer: &mut SightLayer) -> Result<Option<f64>> {
     let mut depth = layer.depth(start.toward(end, along))?;
     for stride in [0.4, 0.2].map(|cells| cells / start.cell.cells_to(end.cell)) {
         if depth.abs() > PLAIN_DEPTH {
             break;
         }
         for other in [along - stride, along + stride].into_iter().filter(|&other| other > 0.0 && other < 1.0) {
-            let own = layer.depth(start.toward(end, other))?;
-            (along, depth) = if own > depth { (other, own) } else { (along, depth) };
+            let other_depth = layer.depth(start.toward(end, other))?;
+            (along, depth) = if other_depth > depth { (other, other_depth) } else { (along, depth) };
         }
     }
     Ok((depth > 0.0).then_some(along))
@@ -274,20 +275,20 @@ impl Beam {
     /// Its plane is fitted for a screen some way `along`.
     #[inline]
     fn new(
-        Axis { ends: [start, end], metres, stray, sag }: Axis,
-        eyes: &[Point],
-        targets: &[Point],
+        BeamAxis { ends: [start, end], metres, stray, sag }: BeamAxis,
+        eyes: &[GridPoint],
+        targets: &[GridPoint],
         along: f64,
     ) -> Self {
         let (step, rise) = (start.cell.step_to(end.cell), end.z - start.z);
         let per_square = (step[0] * step[0] + step[1] * step[1]).recip();
-        let place = |point: &Point| {
+        let place = |point: &GridPoint| {
             let [x, y] = start.cell.step_to(point.cell);
             let (along, across) = ((x * step[0] + y * step[1]) * per_square, (y * step[0] - x * step[1]) * per_square);
             (along, across, point.z - rise * along)
         };
         // The plane tilts across the beam as its ends do, each by how wide it is at the screen.
-        let spread = |points: &[Point]| {
+        let spread = |points: &[GridPoint]| {
             let (first, last) = (place(&points[0]), place(&points[points.len() - 1]));
             ((last.1 - first.1).abs(), (last.2 - first.2) * (last.1 - first.1).signum())
         };
@@ -295,7 +296,7 @@ impl Beam {
         let steepest = STEEPEST_TILT * metres;
         let tilt = (lerp(of_eyes.1, of_targets.1, along) / (lerp(of_eyes.0, of_targets.0, along) + 1e-12))
             .clamp(-steepest, steepest);
-        let widen = |extent: Extent, point: &Point| {
+        let widen = |extent: Extent, point: &GridPoint| {
             let (along, across, height) = place(point);
             Extent {
                 along: [smaller(along, extent.along[0]), larger(along, extent.along[1])],
@@ -314,7 +315,7 @@ impl Beam {
     /// A segment across the beam, some way along it, that none of its sight lines passes over or beside; and the least
     /// and the greatest share of its way at which one gets there. There is none among the eyes or among the targets.
     #[inline]
-    fn screen_at(&self, along: f64) -> Option<(Segment, [f64; 2])> {
+    fn screen_at(&self, along: f64) -> Option<(GridSegment, [f64; 2])> {
         let Self { start, step: [dx, dy], rise, tilt, eyes, targets, bow, sag } = *self;
         let (nearest, furthest) = (eyes.along[1] + 2.0 * bow, targets.along[0] - 2.0 * bow);
         (nearest < furthest).then_some(())?;
@@ -330,8 +331,8 @@ impl Beam {
             + Tolerance::MAY_SEE;
         let [first, last] = [smaller(left, other_left) - bow, larger(right, other_right) + bow].map(|across| {
             let cell = Cell([start.cell[0] + along * dx - across * dy, start.cell[1] + along * dy + across * dx]);
-            Point { cell, on_ground: cell, z: z + tilt * across }
+            GridPoint { cell, on_ground: cell, z: z + tilt * across }
         });
-        Some((Segment::between(first, last), shares))
+        Some((GridSegment::between(first, last), shares))
     }
 }
