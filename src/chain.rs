@@ -1,4 +1,5 @@
-//! A chain of samples: all that the solvers know of the ground along a line.
+//! Defines and validates a *chain*: elevations sampled at increasing distances along a line. A chain is all that the
+//! solvers know of the ground.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,23 +9,23 @@ use crate::error::{Number, Result, fail};
 /// The most samples that one line may have.
 pub const MAX_SAMPLES: usize = 50_000_000;
 
-/// Within these bounds no product in the sight predicate overflows or underflows.
+/// Within these bounds, no product in the line-of-sight predicate overflows or underflows.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e100;
 pub(crate) const MIN_MAGNITUDE: f64 = 1e-100;
 
-/// Elevations at increasing distances. The ground is straight between samples.
+/// Elevations at increasing distances. The ground is straight along each *edge*, which joins two consecutive samples.
 ///
 /// A void is a sample whose elevation is NaN. Clones share their samples.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain {
     pub distance: Arc<Vec<f64>>,
     pub elevation: Arc<Vec<f64>>,
-    /// The error that computing the elevations may have added to their own rounding.
+    /// The error that computing the elevations may have added, beyond the rounding of the stored values.
     pub slack: f64,
 }
 
 impl Chain {
-    /// The samples must have passed [`validate`].
+    /// Makes a chain from samples that have passed [`validate`].
     pub fn new(distance: Vec<f64>, elevation: Vec<f64>) -> Self {
         Self { distance: Arc::new(distance), elevation: Arc::new(elevation), slack: 0.0 }
     }
@@ -37,18 +38,18 @@ impl Chain {
         self.distance[self.len() - 1] - self.distance[0]
     }
 
-    /// The edge that holds `distance`, and how far along it that is, from 0 to 1.
+    /// Returns the edge that holds `distance`, and the fraction of the way along that edge, from 0 to 1.
     pub fn locate(&self, distance: f64) -> (usize, f64) {
         locate(&self.distance, distance)
     }
 
-    /// The ground at `distance`.
+    /// Returns the elevation of the ground at `distance`.
     pub fn elevation_at(&self, distance: f64) -> f64 {
         let (edge, share) = self.locate(distance);
         mix(self.elevation[edge], self.elevation[edge + 1], share)
     }
 
-    /// The runs of samples that have ground.
+    /// Returns the runs of samples that are not voids.
     pub fn ground(&self) -> Vec<Range<usize>> {
         let mut next = 0;
         let runs = self.elevation.chunk_by(|a, b| a.is_nan() == b.is_nan());
@@ -59,19 +60,19 @@ impl Chain {
         .collect()
     }
 
-    /// The most error that interpolating between samples can add to an elevation.
+    /// Returns the greatest error that interpolating between samples can add to an elevation.
     pub fn interpolation_error(&self) -> f64 {
         8.0 * f64::EPSILON * self.elevation.iter().fold(0.0, |top, z| z.abs().max(top))
     }
 }
 
-/// The interval of increasing `values` that holds `value`, and how far along it that is.
+/// Returns the interval of the increasing `values` that holds `value`, and the fraction of the way along it.
 pub(crate) fn locate(values: &[f64], value: f64) -> (usize, f64) {
     let edge = values.partition_point(|&at| at <= value).clamp(1, values.len() - 1) - 1;
     (edge, ((value - values[edge]) / (values[edge + 1] - values[edge])).clamp(0.0, 1.0))
 }
 
-/// Interpolates. The result is exact at both ends, whatever the other end is, and where `a == b`.
+/// Interpolates from `a` to `b`. The result is exact at each end, whatever the other end is, and where `a == b`.
 #[inline]
 pub(crate) fn mix(a: f64, b: f64, share: f64) -> f64 {
     if share == 0.0 {
@@ -83,7 +84,7 @@ pub(crate) fn mix(a: f64, b: f64, share: f64) -> f64 {
     }
 }
 
-/// Passes a number of samples, or refuses it with `advice`.
+/// Returns `count` as a number of samples, or an error that ends with `advice` if it is over [`MAX_SAMPLES`].
 pub(crate) fn within_limit(count: f64, advice: &str) -> Result<usize> {
     if count.is_nan() || count > MAX_SAMPLES as f64 {
         fail!(
@@ -95,7 +96,7 @@ pub(crate) fn within_limit(count: f64, advice: &str) -> Result<usize> {
     Ok(count as usize)
 }
 
-/// Checks the two lengths, before any sample is read.
+/// Checks the numbers of `distances` and `elevations`, before any sample is read.
 pub(crate) fn validate_count(distances: usize, elevations: usize) -> Result<()> {
     if distances != elevations {
         fail!(Input, "there are {distances} distances but {elevations} elevations");
@@ -106,7 +107,8 @@ pub(crate) fn validate_count(distances: usize, elevations: usize) -> Result<()> 
     within_limit(distances as f64, "split it").map(drop)
 }
 
-/// Finds the first thing wrong with a chain of samples. `place` names a sample in the message.
+/// Reports the first fault in a chain's samples. `voids` allows NaN elevations, and `place` names a sample in the
+/// message.
 pub(crate) fn validate(
     distance: &[f64],
     elevation: &[f64],

@@ -1,4 +1,4 @@
-//! The one predicate that decides sight in a profile.
+//! The one predicate that decides whether a point blocks a sight line in a profile.
 //!
 //! ```text
 //!            m
@@ -27,22 +27,22 @@ impl Point {
     }
 }
 
-/// Positive when `m` is above the line from `a` to `b`, in plain floating point.
+/// Returns a value that is positive when `m` is above the line from `a` to `b`, in plain floating point.
 #[inline(always)]
 pub(crate) fn lift(a: Point, m: Point, b: Point) -> f64 {
     (m.z - a.z) * (b.x - a.x) - (b.z - a.z) * (m.x - a.x)
 }
 
-/// Whether `m` is certainly above the line from `a` to `b`, where `a.x <= m.x <= b.x`.
+/// Returns whether `m` is certainly above the line from `a` to `b`, where `a.x <= m.x <= b.x`.
 ///
-/// `slack` is a further error in the heights, for those that were computed and not given.
+/// `slack` is a further error to allow in heights that were computed and not given.
 #[inline(always)]
 pub(crate) fn blocks(a: Point, m: Point, b: Point, slack: f64) -> bool {
     let lift = lift(a, m, b);
     lift > 0.0 && lift > rounding_bound(a, m, b, slack)
 }
 
-/// The most that rounding can have added to [`lift`].
+/// Returns the most that rounding can have added to [`lift`].
 #[inline(always)]
 pub(crate) fn rounding_bound(a: Point, m: Point, b: Point, slack: f64) -> f64 {
     let larger = |p: f64, q: f64| if p > q { p } else { q };
@@ -53,8 +53,8 @@ pub(crate) fn rounding_bound(a: Point, m: Point, b: Point, slack: f64) -> f64 {
     2.0 * f64::EPSILON * (x * (rise_m + rise_b) + 2.0 * z * run + products) + slack * run + 1e-300
 }
 
-/// Gives the verdicts of [`blocks`] for a whole chain, more cheaply: it first tries a bound that has the
-/// chain's largest coordinates in place of the three points' own.
+/// A cheaper form of [`blocks`] for the points of one chain of samples, with the same results. It first tries a
+/// rounding bound that uses the chain's largest coordinates in place of those of the three points.
 #[derive(Clone, Copy)]
 pub(crate) struct ChainTest {
     per_rise: f64,
@@ -63,7 +63,7 @@ pub(crate) struct ChainTest {
 }
 
 impl ChainTest {
-    /// `x` and `z` are the largest absolute coordinates.
+    /// Makes the test for a chain whose largest absolute coordinates are `x` and `z`.
     pub fn new(x: f64, z: f64, slack: f64) -> Self {
         Self { per_rise: 3.0 * f64::EPSILON * x, per_run: 13.0 * f64::EPSILON * z + 2.0 * slack + 1e-199, slack }
     }
@@ -81,13 +81,13 @@ impl ChainTest {
     }
 }
 
-/// How far along the segment from `p` to `q` the ray from `eye` through `horizon` crosses it.
+/// Returns the fraction of the way from `p` to `q` at which the ray from `eye` through `horizon` crosses that segment.
 pub(crate) fn crossing(eye: Point, horizon: Point, p: Point, q: Point) -> f64 {
     let (at_p, at_q) = (lift(eye, horizon, p), lift(eye, horizon, q));
     if at_p == at_q { 0.0 } else { (at_p / (at_p - at_q)).clamp(0.0, 1.0) }
 }
 
-/// The error in the height of a point computed between `p` and `q`.
+/// Returns a bound on the error in the height of a point interpolated between `p` and `q`.
 pub(crate) fn interpolation_slack(p: Point, q: Point) -> f64 {
     let slope = ((q.z - p.z) / (q.x - p.x)).abs();
     4.0 * f64::EPSILON * (p.z.abs().max(q.z.abs()) + slope * p.x.abs().max(q.x.abs()))

@@ -1,8 +1,9 @@
-//! Sight lines that run in the unrolled profile.
+//! Computes views and viewers for sight lines that run in the unrolled profile of a line.
 //!
-//! Over one edge, an eye's horizon is a single ray, so what it sees of the edge is one interval:
-//! all, nothing, or the part on one side of where the ray crosses. Looking backward is looking
-//! forward on the mirrored chain.
+//! The profile is a *chain* of vertices joined by edges. An eye's *horizon* is the vertex that it has seen at the
+//! steepest slope so far. Over one edge the horizon is a single ray, so the eye sees one interval of the edge: all,
+//! nothing, or the part on one side of where the ray crosses. Looking backward is looking forward on the mirrored
+//! chain.
 
 use super::graze::{Point, blocks, crossing, interpolation_slack, lift, rounding_bound};
 use super::sweep::{ForwardChain, VisibleRun};
@@ -20,10 +21,10 @@ pub(crate) struct ProfileSight {
     slack: f64,
 }
 
-/// The elevations with the earth's curvature worked in, and their slack.
+/// Returns the elevations corrected for the earth's curvature, and their slack (the error that computing them adds).
 ///
-/// The drop `c (x - x₀)²` differs from one observer `x₀` to another only by a shear, which changes
-/// no sight line. Taking it about the middle keeps the numbers small.
+/// The drop `c (x - x₀)²` differs from one observer `x₀` to another only by a shear, which changes no sight line.
+/// Taking `x₀` at the middle of the chain keeps the numbers small.
 pub(crate) fn curved(chain: &Chain, drop: f64) -> (impl ExactSizeIterator<Item = f64>, f64) {
     let half = chain.length() / 2.0;
     let middle = chain.distance[0] + half;
@@ -44,7 +45,7 @@ impl ProfileSight {
         self.chains[0].points.len() - 1
     }
 
-    /// A vertex's index in the other chain, if `mirrored`.
+    /// Returns the index of `vertex` in the other chain if `mirrored`, and otherwise `vertex` itself.
     fn flip(&self, vertex: usize, mirrored: bool) -> usize {
         if mirrored { self.last() - vertex } else { vertex }
     }
@@ -53,7 +54,7 @@ impl ProfileSight {
         self.slack + 2.0 * f64::EPSILON * (mast + self.optics.target)
     }
 
-    /// What an eye sees ahead, in the ticks of one chain.
+    /// Returns what an eye on a `mast` at `vertex` sees ahead, in the ticks of `chain`.
     fn view_ahead(&self, chain: &ForwardChain, vertex: usize, mast: f64) -> Ticks {
         let Optics { target, min_range, range, samples, .. } = self.optics;
         let (points, slack) = (&chain.points[..=chain.ground_end(vertex)], self.slack(mast));
@@ -69,7 +70,7 @@ impl ProfileSight {
         }
         let (near, far) = (tick_ahead(points, vertex, min_range), tick_ahead(points, vertex, range));
         let last = (far + (Tick::PER_UNIT - 1)).unit();
-        // Where the horizon's ray crosses the targets over an edge whose end `seen_end` is seen.
+        // Finds where the horizon's ray crosses the targets over `edge`, whose end `seen_end` is visible.
         let boundary = |horizon: Point, edge: usize, seen_end: usize| {
             let end = points[seen_end].raised(target);
             if -lift(eye, horizon, end) <= rounding_bound(eye, horizon, end, slack) {
@@ -90,7 +91,8 @@ impl ProfileSight {
         seen
     }
 
-    /// The sites, from vertex `first` of one chain on, that see `target` from within `reach`.
+    /// Returns the sites, from vertex `first` of one chain on, that see `target`. `reach` is the least and the greatest
+    /// distance allowed.
     fn viewers_ahead(
         &self,
         mirrored: bool,
@@ -116,7 +118,7 @@ impl ProfileSight {
             let Some(horizon) = run.horizon_before.filter(|_| !eyes.masts_are_alike) else {
                 return found.push(start.max(from), end);
             };
-            // The tallest mast is seen here, but a shorter one may not be.
+            // The tallest mast is visible here, but a shorter mast may not be.
             for site in start.max(from)..end {
                 if !blocks(target, horizon, points[run.first].raised(sites.eye(site).mast), slack) {
                     found.push(site, site + 1);
@@ -126,7 +128,7 @@ impl ProfileSight {
         if mirrored { found.mirrored(sites.count()) } else { found }.cast()
     }
 
-    /// The sites that see the target over a vertex. Those on the vertex are at distance 0.
+    /// Returns the sites that see the target over `vertex`. Sites on the vertex itself are at distance 0.
     fn viewers_of_vertex(&self, mirrored: bool, vertex: usize, reach: (f64, f64), eyes: &SampleEyes) -> SiteSet {
         let (from, to) = eyes.sites_on(vertex, vertex);
         let on_vertex = if reach.0 <= 0.0 { SiteSet::one(from, to) } else { SiteSet::default() };
@@ -139,7 +141,7 @@ impl ProfileSight {
     }
 }
 
-/// The sites, counted in the direction of one chain.
+/// The sites, numbered in the direction of one chain.
 struct SiteNumbering<'a> {
     eyes: &'a SampleEyes,
     mirrored: bool,
@@ -151,7 +153,7 @@ impl SiteNumbering<'_> {
         self.eyes.all.len() as u32
     }
 
-    /// Those on the chain's vertices `first..=last`.
+    /// Returns the half-open range of the sites on the chain's vertices `first..=last`.
     #[inline]
     fn on(&self, first: usize, last: usize) -> (u32, u32) {
         if self.mirrored {
@@ -169,7 +171,8 @@ impl SiteNumbering<'_> {
     }
 }
 
-/// Runs `look` toward what `side` takes in: `false` is ahead, and `true` is on the mirrored chain.
+/// Calls `look` for each direction that `side` includes, and unites the results. The argument is `false` for looking
+/// ahead, and `true` for looking along the mirrored chain.
 fn each_way<T: Whole>(side: Side, look: impl Fn(bool) -> Spans<T>) -> Spans<T> {
     match side {
         Side::Forward => look(false),
@@ -178,12 +181,12 @@ fn each_way<T: Whole>(side: Side, look: impl Fn(bool) -> Spans<T>) -> Spans<T> {
     }
 }
 
-/// The rounding in `x + distance`, and in comparing it with another `x`.
+/// Returns the rounding error in `x + distance`, and in comparing that sum with another `x`.
 fn rounding(x: f64, distance: f64) -> f64 {
     if distance == 0.0 || distance.is_infinite() { 0.0 } else { 4.0 * f64::EPSILON * (x.abs() + distance) }
 }
 
-/// The range of vertices, from `first` on, that are from `least` to `most` past `x`.
+/// Returns the half-open range of vertices, from `first` on, that are from `least` to `most` past `x`.
 fn within(points: &[Point], first: usize, x: f64, least: f64, most: f64) -> (usize, usize) {
     let (least, most, rest) = (least - rounding(x, least), most + rounding(x, most), &points[first..]);
     let near = first + if least > 0.0 { leading(rest, |p| p.x - x < least) } else { 0 };
@@ -191,7 +194,7 @@ fn within(points: &[Point], first: usize, x: f64, least: f64, most: f64) -> (usi
     (near, far)
 }
 
-/// The tick that is `distance` past a vertex, or the end of `points`.
+/// Returns the tick that is `distance` past `vertex`, or the end of `points` if that is nearer.
 fn tick_ahead(points: &[Point], vertex: usize, distance: f64) -> Tick {
     let x = points[vertex].x;
     let (_, far) = within(points, vertex, x, 0.0, distance);
@@ -213,7 +216,7 @@ impl LineSight for ProfileSight {
 
     fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, _: &Control) -> Result<SiteSet> {
         let (unit, reach) = (at.unit(), (self.optics.min_range, self.optics.range));
-        // Those who look forward at a target are found by looking backward from it.
+        // The sites that look forward at a target are found by looking backward from the target.
         Ok(each_way(side, |backward| {
             let mirrored = !backward;
             if self.optics.samples {

@@ -1,4 +1,7 @@
-//! Who sees what. This module knows no raster format and no solver.
+//! Line-of-sight tests: which guards see which parts of a line or an area.
+//!
+//! There are two kinds of sight. Profile sight runs in the unrolled profile of one line, and [`terrain`] sight runs
+//! straight across the raster. This module knows no raster format and no solver.
 
 pub(crate) mod graze;
 mod in_profile;
@@ -29,7 +32,7 @@ pub enum Side {
 }
 
 impl Side {
-    /// The sides that each need a guard.
+    /// Returns the sides that each need a guard under the option `sides`.
     pub(crate) fn required_by(sides: Sides) -> &'static [Self] {
         match sides {
             Sides::Both => &[Self::Forward, Self::Backward],
@@ -54,33 +57,33 @@ impl std::fmt::Display for Side {
     }
 }
 
-/// The part of the model that both kinds of sight share.
+/// The target height, ranges and curvature that profile sight and terrain sight share.
 #[derive(Clone, Copy)]
 pub(crate) struct Optics {
     pub target: f64,
     pub min_range: f64,
     pub range: f64,
-    /// How far a camera sees along the sight line, where the other two are over the ground.
+    /// How far a camera sees along the sight line. `min_range` and `range` are measured over the ground.
     pub slant_range: f64,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
-    /// The units are samples, not edges.
+    /// Whether only the samples must be seen, and not the edges between them.
     pub samples: bool,
 }
 
 impl Optics {
-    /// Those of a siting.
+    /// Returns the optics for siting guards on the map.
     pub fn on_the_map(options: &Options, drop: f64) -> Self {
         let (range, slant_range) = (options.max_range(), options.slant_range());
         Self { target: options.target, min_range: options.min_range, range, slant_range, drop, samples: false }
     }
 
-    /// The same, with the ranges of one kind of camera.
+    /// Returns these optics with the ranges of `lens`.
     pub fn through(self, lens: &Lens) -> Self {
         Self { range: lens.reach(), slant_range: lens.slant_range, ..self }
     }
 
-    /// Ones that reach as far as either.
+    /// Returns these optics with each maximum range raised to that of `other`, where that is greater.
     pub fn or(self, other: Self) -> Self {
         Self { range: self.range.max(other.range), slant_range: self.slant_range.max(other.slant_range), ..self }
     }

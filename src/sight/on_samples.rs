@@ -1,4 +1,7 @@
-//! Sight along one line, for guards that stand on its samples.
+//! The interface to sight along one line, for guards that stand on the line's samples.
+//!
+//! A *site* is one eye that a plan may choose. A *unit* is an edge between two samples, or a sample for
+//! `cover samples`.
 
 use super::{Side, SiteId, SiteSet, Tick, Ticks};
 use crate::error::Result;
@@ -13,10 +16,10 @@ pub(crate) struct SampleEye {
     pub mast: f64,
 }
 
-/// The eye of each candidate site, in order along the line. A sample may have several.
+/// The eye of each candidate site, in order along the line. A sample may have several sites.
 pub(crate) struct SampleEyes {
     pub all: Vec<SampleEye>,
-    /// For each sample, and one past the last, the first site that is not before it.
+    /// For each sample, and for one past the last, the first site that is not before that sample.
     first_site: Vec<SiteId>,
     pub(super) tallest_mast: f64,
     pub(super) masts_are_alike: bool,
@@ -39,45 +42,46 @@ impl SampleEyes {
         self.all[site.index()]
     }
 
-    /// The sites on the samples `first..=last`.
+    /// Returns the sites on the samples `first..=last`.
     #[inline]
     pub fn sites_on(&self, first: usize, last: usize) -> Span<SiteId> {
         (self.first_site[first], self.first_site[last + 1])
     }
 }
 
-/// What both kinds of sight can say of one line.
+/// The questions that both profile sight and terrain sight answer about one line.
 pub(crate) trait LineSight: Sync {
-    /// The ticks that `eye` watches from `side`. This is the authority on what is seen.
+    /// Returns the ticks that `eye` watches from `side`. This method is the authority on what is seen.
     fn view(&self, eye: SampleEye, side: Side, control: &Control) -> Result<Ticks>;
 
-    /// The sites that watch a tick from `side`. Rounding may add one, never lose one.
+    /// Returns the sites that watch the tick `at` from `side`. Rounding may add a site, but never loses one.
     fn viewers(&self, at: Tick, side: Side, eyes: &SampleEyes, control: &Control) -> Result<SiteSet>;
 
-    /// At least those sites that watch a part of `unit` but not all of it.
+    /// Returns at least the sites that watch a part of a unit but not all of it.
     fn partial_viewers(&self, _unit: usize, _side: Side, _eyes: &SampleEyes) -> SiteSet {
         SiteSet::default()
     }
 
-    /// For a tick that has no viewer: it, and others near it that no site sees. `None` leaves that to the views
-    /// of the partial viewers.
+    /// Returns a tick that has no viewer, with other ticks near it that no site sees. With `None`, the caller must find
+    /// them from the views of the partial viewers.
     fn unseeable_around(&self, _: Tick, _: Side, _: &SampleEyes, _: &Control) -> Result<Option<Ticks>> {
         Ok(None)
     }
 
-    /// Whether the target at a tick is inside an obstacle.
+    /// Returns whether the target at a tick is inside an obstacle.
     fn is_enclosed(&self, _: Tick, _: &Control) -> Result<bool> {
         Ok(false)
     }
 
-    /// A blind span in this unit is only rounding unless it has more ticks than this.
+    /// Returns the length of a sliver in `unit`. A blind span there is only rounding unless it has more ticks than
+    /// this.
     fn sliver(&self, unit: usize) -> i64;
 
-    /// On a ring, the sample that is as far ahead of this one as it is behind.
+    /// Returns, on a ring, the sample that is as far ahead of the given sample as it is behind.
     fn opposite(&self, _sample: usize) -> Option<usize> {
         None
     }
 
-    /// Roughly how long one question takes.
+    /// Returns roughly how long one query takes.
     fn microseconds(&self) -> f64;
 }

@@ -1,8 +1,8 @@
-//! The sites that a plan may choose from, by number.
+//! Numbers for the sites that a plan may choose from, and sets of those numbers.
 
 use crate::support::spans::{Spans, Whole};
 
-/// A site's place in the list of candidates.
+/// A site's index in the list of candidates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SiteId(pub u32);
 

@@ -1,4 +1,5 @@
-//! One look along a chain, keeping track of the horizon.
+//! Sweeps forward from an eye along a chain of vertices, to find those that are visible. The *horizon* (`H`) is the
+//! vertex seen at the steepest slope so far.
 //!
 //! ```text
 //!   eye .  .  .  .  H  .  .  .  .  .  /\
@@ -7,38 +8,37 @@
 //!    seen   seen      hidden        seen
 //! ```
 //!
-//! Two short cuts keep a look far cheaper than its length. A block of vertices that lies below
-//! the horizon is passed over whole. And once the ground is the horizon, it stays so up to the next
-//! convex corner.
+//! Two short cuts let a sweep skip most vertices. A block of vertices that lies below the horizon is passed over whole.
+//! And once the ground is the horizon, it stays so up to the next convex corner.
 
 use super::graze::{Point, blocks, lift};
 use crate::error::Result;
 use crate::support::memory;
 
-/// The smallest blocks hold 8 vertices, and each level's are 4 times the size of the last.
+/// Returns the number of vertices in a block of `level`: 8 at level 0, and 4 times as many at each level above.
 fn block_size(level: usize) -> usize {
     8 << (2 * level)
 }
 
-/// A chain, set up for looking toward greater `x`.
+/// A chain of vertices, indexed for looking toward greater `x`.
 pub(super) struct ForwardChain {
     pub points: Vec<Point>,
-    /// The first vertex from each one on that is a convex corner, or the last of its ground.
+    /// For each vertex, the first vertex from it on that is a convex corner, or is the last before a void or the end.
     next_corner: Vec<u32>,
-    /// The last vertex before the next void.
+    /// For each vertex, the last vertex before the next void or the end.
     ground_end: Vec<u32>,
-    /// For each level and block, its *lid*: the ends of a segment that no vertex of the block is above.
+    /// For each level and block, the block's *lid*: the ends of a segment that no vertex of the block is above.
     lids: Vec<Vec<[Point; 2]>>,
 }
 
-/// Vertices that can be seen. Where there are several, the ground itself is seen at each.
+/// A run of visible vertices. If the run has several, the ground itself is visible at each.
 #[derive(Clone, Copy)]
 pub(super) struct VisibleRun {
     pub first: usize,
     pub last: usize,
-    /// The horizon up to, but without, the first. `None` if even its ground is sure to be seen.
+    /// The horizon formed by the vertices before `first`, or `None` if even the ground at `first` is sure to be seen.
     pub horizon_before: Option<Point>,
-    /// The horizon up to and with the last.
+    /// The horizon formed by the vertices up to and including `last`.
     pub horizon_after: Point,
 }
 
@@ -62,8 +62,8 @@ impl ForwardChain {
         self.ground_end[vertex] as usize
     }
 
-    /// Visits the vertices among `first..=last` at which `eye` sees a point `height` above the
-    /// ground. `first` is the vertex next after the eye, and all of them have ground.
+    /// Visits the vertices among `first..=last` at which `eye` sees a point `height` above the ground. `first` must be
+    /// the next vertex after the eye, and none of the vertices may be a void.
     #[inline]
     pub fn sweep(
         &self,
@@ -126,7 +126,7 @@ impl ForwardChain {
     }
 }
 
-/// The block's chord, raised until it clears every vertex, rounding included.
+/// Returns the chord of `block`, raised until it clears every vertex, rounding included.
 fn lid(block: &[Point]) -> [Point; 2] {
     let (a, b) = (block[0], block[block.len() - 1]);
     let highest = block.iter().fold(0.0, |top, &m| lift(a, m, b).max(top)) / (b.x - a.x);

@@ -1,6 +1,6 @@
-//! What must be seen, as whole numbers, so that set operations on it are exact.
+//! Numbers the parts of what must be seen with integers, so that set operations on them are exact.
 //!
-//! It is a row of *units*: the edges between samples, or for `cover samples` the samples themselves.
+//! What must be seen is a row of *units*: the edges between samples, or for `cover samples` the samples themselves.
 //! Each unit is cut into the same number of *ticks*.
 
 use crate::support::spans::{Span, Spans, Whole};
@@ -15,32 +15,32 @@ pub(crate) type Ticks = Spans<Tick>;
 impl Tick {
     pub const PER_UNIT: i64 = 1 << 34;
 
-    /// The first tick of a unit.
+    /// Returns the first tick of `unit`.
     pub fn start_of(unit: usize) -> Self {
         Self(unit as i64 * Self::PER_UNIT)
     }
 
-    /// All the ticks of a unit.
+    /// Returns all the ticks of `unit`.
     pub fn span_of(unit: usize) -> TickSpan {
         (Self::start_of(unit), Self::start_of(unit + 1))
     }
 
-    /// The tick that lies `share` of the way through a unit.
+    /// Returns the tick that lies the fraction `share` of the way through `unit`.
     pub fn within(unit: usize, share: f64) -> Self {
         Self::start_of(unit) + (share * Self::PER_UNIT as f64).round() as i64
     }
 
-    /// The unit that holds it.
+    /// Returns the unit that holds this tick.
     pub fn unit(self) -> usize {
         (self.0 / Self::PER_UNIT) as usize
     }
 
-    /// How far through its unit it starts, from 0 to 1.
+    /// Returns how far through its unit this tick starts, from 0 to 1.
     pub fn share(self) -> f64 {
         (self.0 % Self::PER_UNIT) as f64 / Self::PER_UNIT as f64
     }
 
-    /// How far through its unit its middle is.
+    /// Returns how far through its unit the middle of this tick is, from 0 to 1.
     pub fn middle_share(self) -> f64 {
         ((self.0 % Self::PER_UNIT) as f64 + 0.5) / Self::PER_UNIT as f64
     }

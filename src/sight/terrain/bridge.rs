@@ -1,4 +1,7 @@
-//! What a sight line has to clear where voids in the ground are bridged.
+//! Tests a sight line against ground whose voids are bridged.
+//!
+//! A *bridge* is ground interpolated under the sight line, across a void. A *patch* is the square between four cell
+//! centres.
 
 use super::path::SightPath;
 use super::quadratic::Quadratic;
@@ -6,7 +9,7 @@ use super::ray::{Hit, OverVoid, VoidEdge};
 use super::surface::Surface;
 use crate::error::Result;
 
-/// The first place at which the ground, or a bridge over a void in it, stops a path.
+/// Finds the first place at which `ground`, or a bridge over a void in it, stops `path`.
 pub(super) fn first_hit(path: &SightPath, ground: &mut Surface) -> Result<Option<Hit>> {
     let start = VoidEdge { t: 0.0, clearance: path.above[0] };
     let mut bridge = Bridge { sag: path.h.0[2], last_ground: start, is_open: false };
@@ -28,17 +31,17 @@ pub(super) fn first_hit(path: &SightPath, ground: &mut Surface) -> Result<Option
     Ok(if bridge.is_open { bridge.land(end) } else { None })
 }
 
-/// The ground that is made up under a path where it crosses a void: from the last known ground to the
-/// next, and level with the earth's curve between them.
+/// The ground that is interpolated under a sight line where it crosses a void. It runs from the last known ground to
+/// the next, and follows the earth's curve between them.
 struct Bridge {
     sag: f64,
     last_ground: VoidEdge,
-    /// A void has followed the last known ground.
+    /// Whether a void has followed the last known ground.
     is_open: bool,
 }
 
 impl Bridge {
-    /// Takes in the next patch of void. Either of its edges may have ground.
+    /// Extends the bridge over the next void patch, and returns any hit. There may be ground at `entry` or at `exit`.
     fn cross_patch(&mut self, entry: VoidEdge, exit: VoidEdge) -> Option<Hit> {
         if !entry.clearance.is_nan() {
             if !self.is_open {
@@ -52,7 +55,7 @@ impl Bridge {
         if self.is_open { None } else { self.land(exit) }
     }
 
-    /// Ends the bridge at known ground, and says where the path has met it.
+    /// Ends the bridge at the known ground `to`, and returns where the sight line hits the bridge, if it does.
     fn land(&mut self, to: VoidEdge) -> Option<Hit> {
         let from = std::mem::replace(&mut self.last_ground, to);
         let bulge = self.sag * (to.t - from.t).powi(2);

@@ -1,4 +1,6 @@
-//! The buildings of a scene, and finding those near a sight line.
+//! Indexes the buildings of a scene, and tests sight lines against those nearby.
+//!
+//! A *share* is a fraction of the way along a leg or a sight line, from 0 to 1.
 
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
@@ -9,12 +11,12 @@ use super::prism::{ON_WALL, Prism};
 use super::quadratic::Quadratic;
 use super::track::Leg;
 
-/// Less than this many metres seen between two shadows is a crack where walls meet.
+/// A visible part between two shadows that is shorter than this many metres is only a crack where walls meet.
 const CRACK: f64 = 0.005;
 
 pub(crate) struct Buildings {
     tree: RTree<Prism>,
-    /// The radius of the body, or `None` on a plane.
+    /// The radius of the planet, or `None` on a plane.
     radius: Option<f64>,
     pub census: Census,
 }
@@ -43,7 +45,7 @@ impl RTreeObject for Prism {
     }
 }
 
-/// All that is within a margin of a straight line, along each axis of space.
+/// The space within `margin` of a line segment, measured along each of the three axes.
 struct Corridor {
     start: Vector,
     step: Vector,
@@ -73,7 +75,7 @@ impl SelectionFunction<Prism> for Corridor {
     }
 }
 
-/// The elevation of a sight line, from 0 at the eye to 1 at the target.
+/// Returns the elevation of a sight line, as a function of 0 at `eye` to 1 at `target`.
 fn heights(eye: End, target: End, sag: f64) -> Quadratic {
     Quadratic([eye.elevation(), target.elevation() - eye.elevation() - sag, sag])
 }
@@ -83,10 +85,10 @@ impl Buildings {
         Self { tree: RTree::bulk_load(prisms), radius, census }
     }
 
-    /// At least those within `reach` metres of the ground between two positions.
+    /// Returns at least the buildings within `reach` metres of the ground between `from` and `to`.
     fn near(&self, from: MapPosition, to: MapPosition, reach: f64) -> impl Iterator<Item = &Prism> {
         let step = from.to(to);
-        // A chord runs under the ground, and so does a large footprint.
+        // A chord runs under the curved ground, and so does the footprint of a large building.
         let depth = self.radius.map_or(0.0, |radius| 0.5 + dot(step, step) / (7.0 * radius));
         self.tree.locate_with_selection_function(Corridor {
             start: from.0,
@@ -95,12 +97,12 @@ impl Buildings {
         })
     }
 
-    /// About how many a view of a leg has to look at.
+    /// Estimates how many buildings must be tested to find what `eye` sees of `leg`.
     pub fn count_toward(&self, eye: MapPosition, leg: &Leg) -> usize {
         self.near(eye, leg.middle(), leg.length() / 2.0).count()
     }
 
-    /// The position itself, unless it is on a wall.
+    /// Returns `position`, moved to just outside any wall that it is on.
     fn off_the_walls(&self, position: MapPosition) -> MapPosition {
         self.near(position, position, 0.0).fold(position, |moved, prism| {
             let way_out = prism.way_out(position);
@@ -108,21 +110,21 @@ impl Buildings {
         })
     }
 
-    /// Whether a point is inside any of them.
+    /// Returns whether `end` is inside any building.
     pub(super) fn enclose(&self, end: End) -> bool {
         let position = self.off_the_walls(end.ground_point.position);
         self.near(position, position, 0.0).any(|prism| prism.encloses(position, end.elevation()))
     }
 
-    /// The elevations of the roofs over a position.
+    /// Returns the elevations of the roofs over `position`.
     pub(super) fn roofs_over(&self, position: MapPosition) -> impl Iterator<Item = f64> {
         let position = self.off_the_walls(position);
         let over_it = self.near(position, position, 0.0).filter(move |prism| prism.encloses(position, f64::MIN));
         over_it.map(|prism| prism.roof)
     }
 
-    /// How far along a sight line the first building stops it, from 0 to 1, and that building's roof. `sag`
-    /// is the earth's drop over its length.
+    /// Returns the share of a sight line at which the first building stops it, and the elevation of that building's
+    /// roof. `sag` is the earth's drop over the line's length.
     pub(super) fn first_hit(&self, eye: End, target: End, sag: f64) -> Option<(f64, f64)> {
         let (from, to) = (self.off_the_walls(eye.ground_point.position), target.ground_point.position);
         let h = heights(eye, target, sag);
@@ -130,7 +132,8 @@ impl Buildings {
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// Whether any building stops a sight line. It tries the one that stopped the `last`, and keeps that up to date.
+    /// Returns whether any building stops a sight line. `last` is the building that last stopped one: it is tried
+    /// first, and is kept up to date.
     pub(super) fn stop<'b>(&'b self, eye: End, target: End, sag: f64, last: &mut Option<&'b Prism>) -> bool {
         let (from, to) = (self.off_the_walls(eye.ground_point.position), target.ground_point.position);
         let stops_it = |prism: &&Prism| prism.first_hit(from, to, heights(eye, target, sag)).is_some();
@@ -139,15 +142,15 @@ impl Buildings {
         found.is_some()
     }
 
-    /// The shares of the way between two positions that are over a roof or a wall, each with its top. Those under `lowest` are
-    /// left out.
+    /// Returns each interval of shares between `ends` that is over a roof or a wall, with the roof's elevation. Roofs
+    /// under `lowest` are left out.
     pub(super) fn roofs_under(&self, ends: [MapPosition; 2], lowest: f64) -> impl Iterator<Item = (f64, f64, f64)> {
         let ends = ends.map(|end| self.off_the_walls(end));
         let near = self.near(ends[0], ends[1], 0.0).filter(move |prism| prism.roof >= lowest);
         near.flat_map(move |prism| prism.parts_in_the_way(ends).into_iter().map(|(from, to)| (from, to, prism.roof)))
     }
 
-    /// Removes from `seen` the shares of a leg that buildings hide from an eye.
+    /// Removes from `seen` the shares of `leg` that buildings hide from `eye`.
     pub(super) fn remove_shadows(&self, eye: End, leg: &Leg, target: f64, drop: f64, seen: &mut Intervals) {
         let Some((&(first, _), &(_, last))) = seen.first().zip(seen.last()) else { return };
         let (from, squared) =
@@ -169,7 +172,7 @@ impl Buildings {
         }
     }
 
-    /// Removes from `open` the shares of a leg at which a target is inside a building.
+    /// Removes from `open` the shares of `leg` at which a point `target` above the ground is inside a building.
     pub(super) fn remove_indoors(&self, leg: &Leg, target: f64, open: &mut Intervals) {
         for prism in self.near(leg.ends[0].position, leg.ends[1].position, 0.0) {
             prism.remove_indoors(leg, target, open);

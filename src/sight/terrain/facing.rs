@@ -1,8 +1,8 @@
-//! From which side a guard anywhere on the map watches a leg.
+//! Decides from which side a guard anywhere on the map watches a leg.
 //!
 //! ```text
 //!     backward   |  neither  |    forward
-//!   =============+=====+=====+==============>   the way of travel
+//!   =============+=====+=====+==============>   the direction of travel
 //!                 `-.  |  .-'
 //!                    guard        The slanting sight lines meet the leg at the aspect.
 //! ```
@@ -15,7 +15,7 @@ use super::place::{MapPosition, dot};
 use super::track::Leg;
 use crate::sight::Side;
 
-/// The greatest angle between a sight line and the way of travel.
+/// The greatest angle allowed between a sight line and the direction of travel.
 #[derive(Clone, Copy)]
 pub(crate) struct Aspect {
     cotangent: f64,
@@ -31,7 +31,7 @@ impl Aspect {
         Self { cotangent }
     }
 
-    /// Whether every sight line counts for a side.
+    /// Returns whether every sight line counts for `side`.
     pub fn allows_all(self, side: Side) -> bool {
         side == Side::Any && self.cotangent <= 0.0
     }
@@ -42,7 +42,8 @@ impl Leg {
         MapPosition([0, 1, 2].map(|axis| (self.ends[0].position.0[axis] + self.ends[1].position.0[axis]) / 2.0))
     }
 
-    /// The distances along the line up to which an eye watches it backward, and from which forward.
+    /// Returns the distance along the line up to which `eye` watches this leg backward, and the distance from which it
+    /// watches the leg forward.
     #[inline]
     fn limits(&self, eye: MapPosition, aspect: Aspect) -> (f64, f64) {
         let (along, out) = (self.ends[0].position.to(self.ends[1].position), self.ends[0].position.to(eye));
@@ -55,12 +56,12 @@ impl Leg {
         (foot - gap, foot + gap)
     }
 
-    /// The parts of `parts` that an eye would watch from one side, if it saw them.
+    /// Returns the parts of `parts` that `eye` would watch from `side`, if it saw them.
     pub fn faced(&self, eye: MapPosition, side: Side, aspect: Aspect, parts: &Intervals) -> Intervals {
         self.faced_by_any([eye], side, aspect, parts)
     }
 
-    /// The parts of `parts` that any of some eyes would watch from one side.
+    /// Returns the parts of `parts` that any of `eyes` would watch from `side`, if it saw them.
     pub fn faced_by_any(
         &self,
         eyes: impl IntoIterator<Item = MapPosition>,
@@ -80,7 +81,7 @@ impl Leg {
         faced
     }
 
-    /// Whether an eye would watch any point between two distances from one side, if it saw it.
+    /// Returns whether `eye` would watch any point between the distances `from` and `to` from `side`, if it saw it.
     #[inline]
     pub fn is_faced_within(&self, (from, to): (f64, f64), eye: MapPosition, side: Side, aspect: Aspect) -> bool {
         if aspect.allows_all(side) {

@@ -1,15 +1,16 @@
-//! Which points of a leg the rasters let an eye see.
+//! Finds which points of a leg the rasters let an eye see.
 //!
-//! The sight lines to a stretch of the leg form a fan. The stretch is settled in one of two ways, and is
-//! otherwise cut in two.
+//! A *layer* is one raster that blocks sight, and a *share* is a fraction of the way along the leg. The sight lines
+//! from the eye to a stretch of the leg form a *fan*. The stretch is settled in one of two ways, and is otherwise cut
+//! in two.
 //!
 //! - **All seen.** Lower both ends by as much as the ground sags between them. No sight line is then under
 //!   the [`triangle`](super::triangle) from the eye, so it is enough that the triangle is clear.
 //! - **All hidden.** Raise both ends by as much as the ground bulges. No sight line is then above the
 //!   triangle, so it is enough that one layer stands above it along a segment from one side to the other.
 //!
-//! "Seen" allows a layer to stand a little above a sight line, and "hidden" asks for less than that. So
-//! the two overlap at the edge of a shadow, and the cutting ends.
+//! "Seen" allows a layer to stand a little above a sight line, and the threshold for "hidden" is lower than that
+//! allowance. So the two overlap at the edge of a shadow, and the cutting ends.
 
 use super::intervals::Intervals;
 use super::layer::TOWERING;
@@ -21,13 +22,14 @@ use super::track::{Departure, Leg};
 use super::{Tolerance, triangle};
 use crate::error::Result;
 
-/// A stretch of this many metres is not cut again, nor one that is this share of its leg.
+/// A stretch is not cut again once it is as short as `FINEST_METRES`, or as `FINEST_SHARE` of its leg.
 const FINEST_METRES: f64 = 0.01;
 const FINEST_SHARE: f64 = 1e-5;
 
-/// A segment that crosses more cells than this is too dear to try as a proof that all is hidden.
+/// A segment that crosses more cells than this costs too much to try as a proof that a stretch is all hidden.
 const LONGEST_SCREEN: f64 = 128.0;
 
+/// The sight lines from one eye to one leg, and the shares of the leg that have been found visible so far.
 pub(super) struct LegFan<'f, 'a, 'c> {
     observer: &'f mut Observer<'a, 'c>,
     leg: &'f Leg,
@@ -35,20 +37,21 @@ pub(super) struct LegFan<'f, 'a, 'c> {
     target: f64,
     exemption: Exemption,
     tolerance: Tolerance,
-    /// For each layer, the courses to the leg's two ends.
+    /// For each layer, the courses of the sight lines to the leg's two ends.
     courses: [[Course; 2]; MAX_GRIDS],
-    /// The square of the distance from the eye, along the leg.
+    /// The squared distance from the eye, as a function of the share.
     squared_distance: Quadratic,
     seen: Intervals,
 }
 
-/// The sight line to one point, and what is known of it so far.
+/// The sight line to one point of the leg, and what is known of it so far.
 #[derive(Clone, Copy)]
 struct SightLine {
     share: f64,
     ground: f64,
     length: f64,
-    /// It is clear with its target lowered by as much as this, and is not clear from `stopped_at` on.
+    /// The line is clear with its target lowered by up to `clear_at`, and is stopped with it lowered by `stopped_at` or
+    /// more.
     clear_at: f64,
     stopped_at: f64,
     blocker: Option<Blocker>,
@@ -60,7 +63,7 @@ struct Blocker {
     layer: usize,
     t: f64,
     depth: f64,
-    /// It is the ground made up over a void, which each sight line makes up for itself.
+    /// Whether the blocker is ground interpolated over a void. Each sight line interpolates that ground separately.
     is_bridge: bool,
 }
 
@@ -82,7 +85,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         Self { observer, leg, eye, target, exemption, tolerance, courses, squared_distance, seen: Intervals::default() }
     }
 
-    /// What is seen of some parts of the leg. Both are in shares.
+    /// Returns what the eye sees of `parts`. Both `parts` and the result are in shares of the leg.
     pub fn seen_of(mut self, parts: &Intervals) -> Result<Intervals> {
         for &(from, to) in parts.iter() {
             self.settle(&mut self.line_to(from), &mut self.line_to(to), 0)?;
@@ -105,7 +108,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
             }
             return Ok(());
         }
-        // Otherwise the triangle's far side would run into the ground.
+        // With more relief than this, the triangle's far side would run into the ground.
         if below + above <= self.target + self.tolerance.seen {
             let were_blocked = a.blocker.is_some() && b.blocker.is_some();
             let (first, second) = (self.is_clear(a, below)?, self.is_clear(b, below)?);
@@ -117,7 +120,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
                 return Ok(());
             }
         }
-        // The edge of a shadow is the best place to cut, but only halving is sure to get anywhere.
+        // The edge of a shadow is the best place to cut, but only halving is sure to make progress.
         let edge = if level % 3 < 2 { self.edge_of_shadow(a, b)? } else { None };
         let mut middle = edge.unwrap_or_else(|| self.line_to((a.share + b.share) / 2.0));
         self.settle(a, &mut middle, level + 1)?;
@@ -135,7 +138,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         SightLine { share, ground, length, clear_at: -1.0, stopped_at: f64::INFINITY, blocker: None }
     }
 
-    /// A probe's sight line on one layer, all raised by `lift`, and at the target by `rise` more.
+    /// Returns the path of `line` over `layer`, raised throughout by `lift`, and at the target by `rise` more.
     #[inline(always)]
     fn path(&self, layer: usize, line: &SightLine, lift: f64, rise: f64) -> SightPath {
         let course = |grid: usize| self.courses[grid][0].toward(&self.courses[grid][1], line.share);
@@ -160,7 +163,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         line.blocker.is_some_and(|blocker| blocker.depth > self.tolerance.seen)
     }
 
-    /// What stopped the last sight line usually stops this one.
+    /// Looks for a blocker of `line` at the likeliest places: what stopped the last sight line usually stops this one.
     #[inline]
     fn try_last_blockers(&mut self, line: &mut SightLine) -> Result<()> {
         if line.blocker.is_some() || line.clear_at >= 0.0 {
@@ -178,7 +181,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         Ok(())
     }
 
-    /// Walks a probe's sight line with its target lowered, unless the answer is known.
+    /// Returns whether `line` is clear with its target `lowered`. The line is walked only if the answer is not known.
     fn is_clear(&mut self, line: &mut SightLine, lowered: f64) -> Result<bool> {
         if lowered <= line.clear_at {
             return Ok(true);
@@ -214,7 +217,8 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         Ok(true)
     }
 
-    /// Tries to screen the fan off: from one blocker to the other, or straight across from either.
+    /// Tries to prove that all between `a` and `b` is hidden, by finding a segment across the fan that is wholly under
+    /// a layer. The segment runs from one blocker to the other, or straight across from either.
     fn is_all_hidden(&mut self, a: &SightLine, b: &SightLine, above: f64) -> Result<bool> {
         let Some((first, second)) = a.blocker.zip(b.blocker) else { return Ok(false) };
         if first.is_bridge && second.is_bridge {
@@ -234,7 +238,8 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
         Ok(false)
     }
 
-    /// If just one end is surely hidden: a point between them that its blocker leaves both seen and hidden.
+    /// Looks between `a` and `b` for the edge of a shadow, if just one of them is surely hidden. The edge is a sight
+    /// line that the same blocker leaves within the tolerances of both "seen" and "hidden".
     fn edge_of_shadow(&mut self, a: &SightLine, b: &SightLine) -> Result<Option<SightLine>> {
         let (mut dark, mut light) = match (self.is_surely_hidden(a), self.is_surely_hidden(b)) {
             (true, false) => (*a, b.share),
@@ -258,7 +263,7 @@ impl<'f, 'a, 'c> LegFan<'f, 'a, 'c> {
                 return Ok(Some(dark));
             }
         }
-        // The edge is sharp. Once the dark side of it has been cut off, the light side is next.
+        // The edge is sharp. The cut is made on its dark side first, and on its light side the next time.
         let is_between = a.share < light && light < b.share;
         Ok(if dark.share != start { Some(dark) } else { is_between.then(|| self.line_to(light)) })
     }

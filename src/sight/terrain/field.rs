@@ -1,4 +1,4 @@
-//! A camera's field of view: the directions that are in its picture.
+//! Models a camera's field of view: the directions that are in its picture.
 //!
 //! ```text
 //!   lens o--..__ _ _ _ _ _ _ _ _ _ horizontal
@@ -9,29 +9,29 @@
 //!     dead zone
 //! ```
 //!
-//! Under 180° across, it is a pinhole camera's with no roll: a pyramid, each side of which is a plane through the lens.
-//! From 180° it is a span of bearings and a span of elevations.
+//! A field under 180° across is that of a pinhole camera with no roll: a pyramid, each side of which is a plane through
+//! the lens. A field of 180° or more is a span of bearings and a span of elevation angles.
 //!
-//! With a margin, it is what stays in the picture however the camera is turned by up to that much in bearing and in tilt,
-//! and is at least that far from each edge.
+//! With a margin, the field is what stays in the picture however the camera is turned by up to that angle in bearing
+//! and in tilt, and is at least that far from each edge.
 
 use super::compass::ON_EDGE;
 use super::place::{Vector, dot, lerp};
 use super::quadratic::Quadratic;
 use crate::options::Lens;
 
-/// Directions are in metres to the right of the camera's bearing, ahead along it, and up.
+/// A field of view. Its directions are in metres to the right of the camera's bearing, ahead along it, and up.
 #[derive(Clone)]
 pub(crate) struct Field {
-    /// The normals of planes through the lens, pointing inward. The first two are its sides.
+    /// The normals of planes through the lens, pointing inward. The first two are the left and right sides.
     planes: Vec<Vector>,
-    /// It is over 180° across, so a direction need be inside only one of its sides.
+    /// Whether the field is over 180° across, so that a direction need be inside only one of its sides.
     is_reflex: bool,
-    /// From 180° across: its lowest and its highest elevation, in radians.
+    /// For a field of 180° or more, the lowest and the highest elevation angle, in radians.
     elevations: Option<[f64; 2]>,
 }
 
-/// The direction of a camera's bearing, by which it turns east, north and up into its own directions.
+/// A camera's bearing, as a rotation from east, north and up to the camera's right, ahead and up.
 #[derive(Clone, Copy)]
 pub(crate) struct Heading {
     sin: f64,
@@ -51,7 +51,7 @@ impl Heading {
 }
 
 impl Field {
-    /// All angles are in degrees, and `tilt` is below the horizontal.
+    /// Makes the field of view of `lens`. All angles are in degrees, and `tilt` is measured below the horizontal.
     pub fn new(lens: &Lens, tilt: f64, margin: f64) -> Self {
         let half_width = lens.fov / 2.0;
         let Some(half_height) = lens.vertical_fov.map(|height| height / 2.0) else {
@@ -62,7 +62,7 @@ impl Field {
             return Self { elevations: Some(elevations), ..Self::upright(half_width, margin) };
         }
         let mut planes = Vec::from(sides(half_width - margin, tilt));
-        // Between the turns that are tried, a plane that leans over the vertical can swing in a little further.
+        // Between the turns that are tried, a plane that leans past the vertical can swing in a little further.
         let swing = ((margin / 2.0).to_radians().cos().recip() - 1.0).to_degrees();
         let swing_if = |leans: bool| if leans { swing } else { 0.0 };
         let (top, bottom) = (tilt - half_height + margin, tilt + half_height - margin);
@@ -85,23 +85,23 @@ impl Field {
         Self { planes, is_reflex: false, elevations: None }
     }
 
-    /// One that goes by bearing alone. A full circle has no edge to keep a margin from.
+    /// Makes a field that depends on bearing alone. A full circle has no edge to keep a margin from.
     fn upright(half_width: f64, margin: f64) -> Self {
         let planes = if half_width < 180.0 { sides(half_width - margin, 0.0).into() } else { Vec::new() };
         Self { is_reflex: half_width < 180.0 && half_width - margin > 90.0, planes, elevations: None }
     }
 
-    /// How many degrees to either side of its bearing it could see, with no margin.
+    /// Returns how many degrees to either side of its bearing `lens` can see at `tilt`, with no margin.
     pub fn half_spread(lens: &Lens, tilt: f64) -> f64 {
         let Some(half_height) = lens.vertical_fov.filter(|_| lens.fov < 180.0).map(|height| height / 2.0) else {
             return lens.fov / 2.0;
         };
-        // A corner of the picture is the furthest round.
+        // A corner of the picture is the furthest from the bearing.
         let [across, high, steepest] = [lens.fov / 2.0, half_height, tilt.abs() + half_height].map(f64::to_radians);
         if steepest.cos() > 0.0 { (across.tan() * high.cos()).atan2(steepest.cos()).to_degrees() } else { 180.0 }
     }
 
-    /// How many times longer it takes to [clip](Self::clip) a line than a plain pyramid does.
+    /// Returns how many times longer this field takes to [clip](Self::clip) a line than a plain pyramid does.
     pub fn effort(&self) -> f64 {
         if self.is_reflex || self.elevations.is_some() { 15.0 } else { (self.planes.len() as f64 / 8.0).max(1.0) }
     }
@@ -115,7 +115,8 @@ impl Field {
             && self.elevations.is_none_or(is_level_with)
     }
 
-    /// Visits the parts of a straight line that it holds, in order, as shares of the way from one end to the other.
+    /// Visits, in order, the parts of a straight line that are in this field, as fractions of the way from `start` to
+    /// `end`.
     #[inline]
     pub fn clip(&self, [start, end]: [Vector; 2], mut visit: impl FnMut(f64, f64)) {
         if self.is_reflex || self.elevations.is_some() {
@@ -136,7 +137,7 @@ impl Field {
         }
     }
 
-    /// Cuts the line wherever it could cross an edge, and tries the middle of each part.
+    /// Cuts the line wherever it could cross an edge of the field, and visits each part whose middle is inside.
     fn clip_by_trial(&self, [start, end]: [Vector; 2], visit: &mut dyn FnMut(f64, f64)) {
         let mut cuts = vec![0.0, 1.0];
         for &normal in &self.planes {
@@ -144,7 +145,7 @@ impl Field {
         }
         let along: Vector = std::array::from_fn(|axis| end[axis] - start[axis]);
         for (sin, cos) in self.elevations.iter().flatten().map(|elevation| elevation.sin_cos()) {
-            // On the cone of an elevation, the squares of the distances out and up are in proportion.
+            // On the cone of one elevation angle, the squares of the distances out and up are in proportion.
             let on_cone = |a: Vector, b: Vector| sin * sin * (a[0] * b[0] + a[1] * b[1]) - cos * cos * a[2] * b[2];
             let quantity = Quadratic([on_cone(start, start), 2.0 * on_cone(start, along), on_cone(along, along)]);
             cuts.extend(quantity.roots().into_iter().chain([-start[2] / along[2]]));
@@ -159,15 +160,16 @@ impl Field {
     }
 }
 
-/// The inward normals of a picture's left side and its right.
+/// Returns the inward normals of a picture's left side and its right side.
 fn sides(half_width: f64, tilt: f64) -> [Vector; 2] {
     let ((sin, cos), (down, ahead)) = (half_width.to_radians().sin_cos(), tilt.to_radians().sin_cos());
     [1.0, -1.0].map(|inward| [inward * cos, sin * ahead, -sin * down])
 }
 
-/// The tilts at which a kind of camera could have any of a straight line in its picture. It only saves trying the others.
+/// A filter for the tilts at which a kind of camera could have any part of a straight line in its picture. Its only
+/// purpose is to save trying the other tilts.
 pub(crate) struct TiltFinder {
-    /// For a pinhole: the squared tangent of half its width, and the tangent of half its height.
+    /// For a pinhole camera, the squared tangent of half its width, and the tangent of half its height.
     pinhole: Option<(f64, f64)>,
     half_height: f64,
 }
@@ -180,10 +182,11 @@ impl TiltFinder {
         Self { pinhole, half_height: lens.vertical_fov.unwrap_or(0.0) / 2.0 }
     }
 
-    /// The least and the greatest, in degrees; or `None` if there are none.
+    /// Returns the least and the greatest tilt, in degrees, that could show the line between `ends`, or `None` if no
+    /// tilt could.
     #[inline]
     pub fn tilts_for(&self, ends: [Vector; 2]) -> Option<(f64, f64)> {
-        /// Metres and degrees that make up for the tolerance of an edge.
+        /// An allowance, in metres and in degrees, for the tolerance of a picture's edge.
         const SLACK: f64 = 0.01;
         let Some((across, high)) = self.pinhole else { return Some((-90.0, 90.0)) };
         let is_beside = |[right, ahead, up]: Vector| {

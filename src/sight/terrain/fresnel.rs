@@ -1,4 +1,4 @@
-//! The first Fresnel zone of a hop, against whatever is under it.
+//! Tests the first Fresnel zone of a *hop*, which is a radio link between two masts, against whatever is under it.
 //!
 //! ```text
 //!          _ . - - - - - - - . _
@@ -7,8 +7,9 @@
 //!   _____|______/\_____________|_____
 //! ```
 //!
-//! Under a hop, the clearance is quadratic piece by piece. The radius is concave, so it lies between its chord and its
-//! tangent. That bounds a whole piece at once, and a piece that is in doubt is halved.
+//! Under a hop, the clearance is quadratic piece by piece. A *gap* is the clearance over one such piece. The zone's
+//! radius is concave, so it lies between its chord and its tangent. That bounds a whole gap at once, and a gap that the
+//! bounds do not decide is halved.
 
 use super::margin::Taper;
 use super::place::lerp;
@@ -20,27 +21,27 @@ use crate::error::Result;
 use crate::options::Options;
 use crate::support::memory;
 
-/// Figures are found to this many metres of clearance, which is far within what a verdict allows.
+/// Results are found to this many metres of clearance, which is far finer than the tolerance of a sight test.
 const PRECISION: f64 = GRAZE / 50.0;
 
-/// A far mast of over this many metres is none.
+/// A far mast that would have to be taller than this many metres counts as impossible.
 const TALLEST: f64 = 1e7;
 
 /// What a hop has to keep clear.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Radio {
-    /// In metres. With no frequency it is 0, and a hop needs only a sight line.
+    /// The wavelength in metres. With no frequency it is 0, and a hop needs only a sight line.
     pub wavelength: f64,
-    /// The share of the zone's radius that must be clear.
+    /// The fraction of the zone's radius that must be clear.
     pub share: f64,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
-    /// The [margin](super::margin) that it must have on top of that.
+    /// The [margin](super::margin) that a hop must have on top of that fraction of the zone.
     pub margin: f64,
 }
 
 impl Radio {
-    /// `radius` is that of the body, if the ground has a CRS.
+    /// Reads a hop's needs from `options`. `radius` is that of the planet, if the ground has a CRS.
     pub fn new(options: &Options, radius: Option<f64>) -> Self {
         Self {
             wavelength: options.frequency.map_or(0.0, wavelength_at),
@@ -50,7 +51,7 @@ impl Radio {
         }
     }
 
-    /// What a sight line to a point or an area has to keep clear, if anything.
+    /// Returns what a sight line to a demand point has to keep clear, or `None` if targets have no frequency.
     pub fn to_targets(options: &Options, radius: Option<f64>) -> Option<Self> {
         let wavelength = options.target_frequency.map(wavelength_at)?;
         Some(Self { wavelength, margin: 0.0, ..Self::new(options, radius) })
@@ -65,24 +66,24 @@ fn wavelength_at(megahertz: f64) -> f64 {
     299.792_458 / megahertz
 }
 
-/// The zone's radius, for a width of 1.
+/// Returns the zone's radius at `t`, for a width of 1.
 pub(crate) fn girth(t: f64) -> f64 {
     (t * (1.0 - t)).max(0.0).sqrt()
 }
 
-/// The height of a sight line over one piece of something.
+/// The height of a sight line over one piece of the ground or of an obstacle, between two values of `t`.
 #[derive(Clone, Copy)]
 pub(crate) struct Gap {
     pub from: f64,
     pub to: f64,
     pub(super) height: Quadratic,
     pub cause: Cause,
-    /// It is over a void that was bridged.
+    /// Whether the gap is over a void, across which the ground was interpolated.
     pub is_guessed: bool,
 }
 
 impl Gap {
-    /// The gaps under a hop between masts on the ends of a chain.
+    /// Returns the gaps under a hop between masts of heights `near` and `far` on the ends of `chain`.
     pub fn along(chain: &Chain, [near, far]: [f64; 2], drop: f64) -> Result<Vec<Self>> {
         let (x, z, length) = (&chain.distance, &chain.elevation, chain.length());
         let line = super::path::SightPath::heights(z[0] + near, z[z.len() - 1] + far, length, drop);
@@ -99,12 +100,12 @@ impl Gap {
         }))
     }
 
-    /// The same, counted from the other end.
+    /// Returns this gap with `t` measured from the other end of the hop.
     pub fn reversed(self) -> Self {
         Self { from: 1.0 - self.to, to: 1.0 - self.from, height: self.height.part(1.0, 0.0), ..self }
     }
 
-    /// The least height between two values of `t`, and where that is.
+    /// Returns the least height between `from` and `to`, and the `t` at which it occurs.
     pub fn least_within(&self, from: f64, to: f64) -> (f64, f64) {
         let Self { from, to, height, .. } = self.part(from.max(self.from), to.min(self.to));
         (height.least(), lerp(from, to, height.trough()))
@@ -115,7 +116,7 @@ impl Gap {
         Self { from, to, height: self.height.part(share_at(from), share_at(to)), ..*self }
     }
 
-    /// What is left of it, in one or more parts, once the thing under it is raised by a margin.
+    /// Returns what is left of this gap, in one or more parts, once whatever is under it is raised by `margin`.
     pub(super) fn less_margin(self, margin: f64, taper: Taper) -> impl Iterator<Item = Self> {
         taper.straight_parts(self.from, self.to).map(move |(from, to)| {
             let part = self.part(from, to);
@@ -123,7 +124,7 @@ impl Gap {
         })
     }
 
-    /// Whether it keeps a zone of this width clear, and has a margin on top.
+    /// Returns whether this gap keeps a zone of `width` clear, with `margin` to spare.
     pub(super) fn clears_with(&self, margin: f64, taper: Taper, width: f64) -> bool {
         self.clears(width) && (margin == 0.0 || self.less_margin(margin, taper).all(|part| part.clears(width)))
     }
@@ -132,8 +133,9 @@ impl Gap {
         self.breach(0.0, width, GRAZE).is_none()
     }
 
-    /// A place, and the height there, at which it is inside a zone of this width once the far end is raised by `lift`.
-    /// One is found if it is inside by over `slack`, and never if by under half of that.
+    /// Finds where a zone of `width` is obstructed in this gap, once the far end is raised by `lift`. Returns that `t`
+    /// and the gap's height there. An obstruction deeper than `slack` is always found, and one under half of `slack`
+    /// never is.
     fn breach(&self, lift: f64, width: f64, slack: f64) -> Option<(f64, f64)> {
         let Self { from, to, height, .. } = *self;
         let middle = (from + to) / 2.0;
@@ -151,7 +153,7 @@ impl Gap {
         if room < -slack / 2.0 || !room.is_finite() || !margin.least().is_finite() {
             return Some((t, there));
         }
-        // Halving brings the bound closer to the zone, and can do nothing about a doubt that is only rounding.
+        // Halving brings the bound closer to the zone, but cannot help where only rounding leaves the answer open.
         if width * (lerp(rim(from), rim(to), margin.trough()) - girth(t)) < slack / 4.0 {
             return None;
         }
@@ -166,24 +168,24 @@ impl Gap {
     }
 }
 
-/// How a hop fares.
+/// The clearance of a hop.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clearance {
     pub in_sight: bool,
     pub clear: bool,
-    /// In metres, under the sight line.
+    /// The least clearance under the sight line, in metres.
     pub least: f64,
-    /// The least clearance over the zone's radius, if there is a zone.
+    /// The least ratio of the clearance to the zone's radius, if there is a zone.
     pub ratio: Option<f64>,
-    /// The `t` of that, or with no zone of `least`.
+    /// The `t` at which `ratio` occurs, or at which `least` does if there is no zone.
     pub at: f64,
-    /// The margin that it has on top of its share of the zone, which is negative if that is not clear. There is none if
-    /// the fault is at a mast itself, where a margin has tapered to nothing.
+    /// The margin that the hop has on top of its required fraction of the zone. It is negative if that fraction is not
+    /// clear, and `None` if the obstruction is at a mast itself, where a margin has tapered to nothing.
     pub margin: Option<f64>,
 }
 
 impl Clearance {
-    /// There must be a gap, and none that is a void.
+    /// Measures a hop's clearance. `gaps` must not be empty, and none may have [`Cause::Void`].
     pub fn of(gaps: &[Gap], radio: Radio, length: f64) -> Self {
         let (width, lows) = (radio.width(length), gaps.iter().map(|gap| gap.least_within(0.0, 1.0)));
         let (least, lowest_at) =
@@ -204,7 +206,8 @@ impl Clearance {
         }
     }
 
-    /// By how much the far end must rise, or may sink, for the hop to be just clear. `None` if no height would do.
+    /// Returns how far the far end must rise for the hop to be just clear, which is negative if it may sink. Returns
+    /// `None` if no height would do.
     pub fn lift_needed(gaps: &[Gap], radio: Radio, length: f64) -> Option<f64> {
         let (width, taper) = (radio.share * radio.width(length), Taper::over(length));
         let less_margin = || Vec::from_iter(gaps.iter().flat_map(|gap| gap.less_margin(radio.margin, taper)));
@@ -227,7 +230,8 @@ fn greatest_margin(gaps: &[Gap], taper: Taper, width: f64) -> Option<f64> {
     Some(least_of(gaps, middles.filter(is_inside), less).0).filter(|margin| margin.abs() < TALLEST / 1e3)
 }
 
-/// The least value of something along a hop, and its place. `lower` finds a place in a gap where it is under a value.
+/// Returns the least value of a quantity along a hop, and its `t`. The search starts from the least of `guesses`.
+/// `lower` finds a value and its `t` in a gap, where the quantity is under a given value.
 fn least_of(
     gaps: &[Gap],
     guesses: impl Iterator<Item = (f64, f64)>,

@@ -1,4 +1,7 @@
-//! Radio hops across a scene. Each is walked from the same end, whichever end asks, so its verdict is the same.
+//! Tests *hops*, which are radio links between two masts, against a scene. Each hop is walked from the same end,
+//! whichever end is given first, so the result is the same both ways.
+//!
+//! A *layer* is one raster that blocks sight, and a *gap* is a sight line's height over one piece of what is under it.
 
 use std::ops::ControlFlow;
 
@@ -14,17 +17,17 @@ use crate::error::Result;
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// One point that is this many metres inside the zone settles a hop.
+/// A single point that is this many metres inside the Fresnel zone shows that a hop is not clear.
 const SURELY_INSIDE: f64 = 0.25;
 
 type GapVisitor<'v> = &'v mut dyn FnMut(Gap) -> ControlFlow<()>;
 
-/// One thread's way to judge hops. It is quickest for many that share their first end.
+/// One thread's tester of hops. It is quickest for many hops that share their first end.
 pub(crate) struct FresnelTest<'a, 'c> {
     scene: &'a Scene,
     layers: Vec<SightLayer<'a, 'c>>,
     radio: Radio,
-    /// For each layer, how many metres from the first end it last stopped a hop.
+    /// For each layer, how many metres from the first end that layer last stopped a hop.
     last_stop: [f64; MAX_GRIDS],
 }
 
@@ -47,7 +50,7 @@ impl<'a, 'c> FresnelTest<'a, 'c> {
         self.is_clear_with(ends, self.radio.margin)
     }
 
-    /// The same, with a margin in place of its radio's.
+    /// Returns whether the hop between `ends` is clear, with `margin` in place of the radio's margin.
     pub(super) fn is_clear_with(&mut self, ends: [End; 2], margin: f64) -> Result<bool> {
         let length = self.scene.distance(ends[0].ground_point, ends[1].ground_point);
         let width = self.radio.share * self.radio.width(length);
@@ -76,7 +79,8 @@ impl<'a, 'c> FresnelTest<'a, 'c> {
         Ok(stop.is_none())
     }
 
-    /// Every gap under a hop that has some length, and whether they are counted from its second end.
+    /// Returns every gap under the hop between `ends`, and whether `t` is measured from the second end. The hop's
+    /// length must not be 0.
     pub fn gaps(&mut self, ends: [End; 2]) -> Result<(Vec<Gap>, bool)> {
         let (mut gaps, mut outcome) = (Vec::new(), Ok(()));
         self.each_gap(ends, self.scene.distance(ends[0].ground_point, ends[1].ground_point), &mut |gap| {
@@ -109,7 +113,8 @@ impl<'a, 'c> FresnelTest<'a, 'c> {
     }
 }
 
-/// It says whether the visitor let it reach the end. A void in the ground that does not block is bridged.
+/// Visits the gaps between `path` and `layer`, and returns whether `visit` let the walk reach the end. Where voids do
+/// not block, the ground is interpolated across them.
 pub(super) fn each_gap_over(layer: &mut SightLayer, path: &SightPath, visit: GapVisitor) -> Result<bool> {
     let cause = if layer.holds == Holds::Ground { Cause::Ground } else { Cause::Obstacle };
     let (mut last_ground, mut is_over_void) = ((0.0, path.above[0]), false);

@@ -1,13 +1,14 @@
-//! Where the ground stands highest in each direction from an eye, for an eye that looks at many points.
+//! Records where the ground stands highest in each direction from an eye, to speed up tests of many points. A *crest*
+//! is the place, up to a given distance, that the eye sees at the steepest slope.
 //!
 //! ```text
-//!   eye o- - - _ _                     For each direction, and each ring around the eye, it keeps the crest so far.
+//!   eye o- - - _ _                     For each direction, and each ring around the eye, the crest so far is kept.
 //!       |          ` - /\ _            A sight line is tried there first. That settles most hidden points in one
 //!       |\        /\  /  \  ` - x      look at the raster, where a walk would take dozens.
 //!      /  \______/  \/    \_____|__
 //! ```
 //!
-//! It only says where to look, so it may be wrong.
+//! A horizon only says where to look first, so it may be wrong without changing any result.
 
 use super::layer::SightLayer;
 use super::path::{End, GridPoint};
@@ -16,26 +17,26 @@ use super::ray::part_within;
 use crate::error::Result;
 use crate::support::memory;
 
-/// The least and the most directions on each side of a square around the eye, and rings. Between those, each goes by the
-/// root of the number of points.
+/// The least and the greatest number of directions on each side of a square around the eye, and likewise of rings.
+/// Between those limits, each number grows with the square root of the number of points.
 const DIRECTIONS: [f64; 2] = [24.0, 256.0];
 const RINGS: [f64; 2] = [48.0, 256.0];
 
-/// The rings widen outward, as if this share of them had been left out in the middle.
+/// The rings widen outward, as if this fraction of their number had been left out at the centre.
 const WIDENING: f64 = 0.2;
 
-/// Lengths are in cells, as by [`Cell::cells_to`].
+/// The crests around one eye, by direction and by ring. Lengths are in cells, as measured by [`Cell::cells_to`].
 pub(crate) struct Horizon {
     eye: GridPoint,
     /// The earth's drop over one column, and over one row.
     drop: [f64; 2],
     directions_on_a_side: usize,
     rings: Rings,
-    /// For each direction, ring by ring: the steepest slope from the eye so far, and how far out that is.
+    /// For each direction, ring by ring: the steepest slope from the eye so far, and the radius at which it occurs.
     crests: Vec<[f32; 2]>,
 }
 
-/// Ring `k` is `unit * ((k + skipped)² - skipped²)` out.
+/// The radii of the rings. Ring `k` has the radius `unit * ((k + skipped)² - skipped²)`.
 #[derive(Clone, Copy)]
 struct Rings {
     count: usize,
@@ -53,28 +54,29 @@ impl Rings {
         self.unit * ring as f64 * (ring as f64 + 2.0 * self.skipped)
     }
 
-    /// Which ring a radius is at, with a fraction.
+    /// Returns the fractional number of the ring at `radius`.
     #[inline(always)]
     fn at(self, radius: f64) -> f64 {
         (radius / self.unit + self.skipped * self.skipped).sqrt() - self.skipped
     }
 }
 
-/// Where the ground seems to come nearest to hiding a point. Lengths are shares of the way there.
+/// Where the ground seems to come nearest to hiding a point. `t` is the fraction of the way to that point.
 #[derive(Clone, Copy)]
 pub(super) struct Crest {
     pub t: f64,
-    /// How far off that may be.
+    /// How far `t` may be in error.
     pub uncertainty: f64,
-    /// The metres by which the sight line seems to clear it.
+    /// The metres by which the sight line seems to clear the crest.
     pub clearance: f64,
 }
 
 impl Horizon {
-    /// For fewer points than this, it saves less than it takes.
+    /// For fewer points than this, a horizon saves less time than it takes to build.
     pub const FEWEST_POINTS: usize = 2000;
 
-    /// For so many `points` within `range` metres, which lie in a box of columns and rows. There is none for a few.
+    /// Builds the horizon for looking at a number of `points` within `range` metres, which lie in the box of columns
+    /// and rows `within`. Returns `None` if the points are too few, or are all within a cell of the eye.
     pub(super) fn new(
         eye: End,
         (points, within): (usize, [[f64; 2]; 2]),
@@ -110,7 +112,7 @@ impl Horizon {
         Ok(Some(horizon))
     }
 
-    /// The columns and rows that a direction goes, for each cell of length.
+    /// Returns the columns and rows that `direction` advances for each cell of length.
     fn step_in(&self, direction: usize) -> [f64; 2] {
         let (side, turn) = (direction / self.directions_on_a_side, direction % self.directions_on_a_side);
         let main = if side % 2 == 1 { -1.0 } else { 1.0 };
@@ -118,7 +120,7 @@ impl Horizon {
         if side >= 2 { [other, main] } else { [main, other] }
     }
 
-    /// The direction that is nearest to a step of some length.
+    /// Returns the direction that is nearest to a step of `x` columns and `y` rows, which is `length` cells long.
     #[inline(always)]
     fn direction_of(&self, [x, y]: [f64; 2], length: f64) -> usize {
         let (is_steep, main, other) = if y.abs() > x.abs() { (true, y, x) } else { (false, x, y) };
@@ -127,7 +129,7 @@ impl Horizon {
         side * self.directions_on_a_side + turn.min(self.directions_on_a_side - 1)
     }
 
-    /// No ground is read beyond `furthest`.
+    /// Appends the crests of one direction. No ground is read beyond `furthest`.
     fn add_direction(&mut self, [dx, dy]: [f64; 2], furthest: f64, ground: &mut SightLayer) -> Result<()> {
         let (drop, mut crest) = (self.drop[0] * dx * dx + self.drop[1] * dy * dy, [f32::NEG_INFINITY, 0.0]);
         for radius in (1..=self.rings.count).map(|ring| self.rings.radius(ring)) {
@@ -141,7 +143,7 @@ impl Horizon {
         Ok(())
     }
 
-    /// There is none for a point that is within the first ring.
+    /// Returns the crest between the eye and `target`, if one is known. A point within the first ring has none.
     #[inline(always)]
     pub(super) fn crest_before(&self, target: End) -> Option<Crest> {
         let cell = target.ground_point.on[0].cell;

@@ -1,4 +1,4 @@
-//! Sets of real numbers, for parts of a line.
+//! Sets of real intervals, which stand for parts of a line.
 
 /// Intervals in increasing order, none empty and no two touching.
 #[derive(Clone, Debug, Default)]
@@ -11,7 +11,7 @@ impl Intervals {
         all
     }
 
-    /// Adds an interval that starts no earlier than any already there.
+    /// Adds an interval, which must start no earlier than any that is already in the set.
     pub fn push(&mut self, from: f64, to: f64) {
         match self.0.last_mut() {
             Some(last) if from <= last.1 => last.1 = last.1.max(to),
@@ -29,7 +29,7 @@ impl Intervals {
         }
     }
 
-    /// The part that is between two numbers.
+    /// Returns the part of this set that is between `from` and `to`.
     pub fn within(&self, from: f64, to: f64) -> Self {
         Self(self.iter().map(|part| (part.0.max(from), part.1.min(to))).filter(|part| part.0 < part.1).collect())
     }

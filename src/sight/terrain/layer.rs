@@ -1,4 +1,7 @@
-//! One raster that blocks sight, as one thread reads it.
+//! Tests sight lines against a *layer*: one raster that blocks sight, as one thread reads it.
+//!
+//! A layer's *depth* at a point is how far the layer stands above that point. A *patch* is the square between four cell
+//! centres, over which the raster is bilinear.
 
 use std::ops::ControlFlow;
 
@@ -10,7 +13,7 @@ use super::ray::{Hit, OverVoid, Ray, SAME_PLACE, filled, ground_beside_void, lar
 use super::surface::{Surface, bilinear};
 use crate::error::Result;
 
-/// The height of a void that blocks sight. Where nothing stands, the height is its negative.
+/// The height given to a void that blocks sight. Where nothing stands, the height is the negative of this.
 pub(super) const TOWERING: f64 = 1e30;
 
 /// What a raster holds.
@@ -19,7 +22,7 @@ pub(crate) enum Holds {
     Ground,
     /// Elevations of whatever stands on the ground.
     Surface,
-    /// Heights above the ground. It has no voids, and is 0 where nothing stands.
+    /// Heights above the ground. A canopy has no voids, and is 0 where nothing stands.
     Canopy,
 }
 
@@ -31,7 +34,7 @@ pub(super) struct SightLayer<'a, 'c> {
     pub voids_block: bool,
 }
 
-/// Is given two values of `t`, and how far a layer stands above a segment between them.
+/// A callback that is given two values of `t`, and how far a layer stands above a segment between them.
 type DepthVisitor<'v> = &'v mut dyn FnMut(f64, f64, Quadratic) -> ControlFlow<()>;
 
 /// What stands in place of missing data.
@@ -52,7 +55,7 @@ impl SightLayer<'_, '_> {
         }
     }
 
-    /// How far the layer stands above a point.
+    /// Returns how far the layer stands above `point`.
     #[inline]
     pub fn depth(&mut self, point: GridPoint) -> Result<f64> {
         let missing = self.missing();
@@ -64,7 +67,8 @@ impl SightLayer<'_, '_> {
         }
     }
 
-    /// The elevation of the ground, quickly. It is NaN wherever that takes a rule for voids, or for the raster's rim.
+    /// Returns the elevation of the ground at `cell`, quickly. The result is NaN beside a void and from the raster's
+    /// rim outward, where special rules apply.
     #[inline(always)]
     pub fn plain_ground(&mut self, cell: Cell) -> Result<f64> {
         let [columns, rows] = self.surface.extent;
@@ -75,7 +79,7 @@ impl SightLayer<'_, '_> {
         Ok(bilinear(self.surface.corners(patch)?, cell.within(patch)))
     }
 
-    /// The greatest height of a layer of elevations at a cell centre.
+    /// Returns the greatest height of the layer at the cell centre `centre`. The layer must hold elevations.
     #[inline]
     pub fn at_centre(&mut self, centre: Patch) -> Result<f64> {
         let height = self.surface.corners(centre)?[0];
@@ -92,8 +96,8 @@ impl SightLayer<'_, '_> {
         Ok(highest)
     }
 
-    /// An elevation that the layer is nowhere above, in the box around some points. The box is grown by
-    /// `margin` cells, on the layer's grid and on the ground's.
+    /// Returns an elevation that the layer is nowhere above, in the box around `points`. The box is grown by
+    /// `margin[0]` cells on the layer's grid, and by `margin[1]` on the ground's.
     #[inline]
     pub fn ceiling(&mut self, points: &[GridPoint], margin: [f64; 2]) -> Result<f64> {
         let (least, most) = box_around(points.iter().map(|point| point.cell), margin[0]);
@@ -109,7 +113,7 @@ impl SightLayer<'_, '_> {
         }
     }
 
-    /// The first place at which the layer stops a path.
+    /// Finds the first place at which the layer stops `path`.
     #[inline]
     pub fn first_hit(&mut self, path: &SightPath) -> Result<Option<Hit>> {
         if self.holds == Holds::Ground && !self.voids_block {
@@ -123,7 +127,7 @@ impl SightLayer<'_, '_> {
         Ok(None)
     }
 
-    /// The same for one segment. No bridge over a void is made for it.
+    /// Finds the first place at which the layer stops `segment`. No ground is interpolated across voids.
     #[inline]
     pub fn first_hit_on(&mut self, segment: &GridSegment) -> Result<Option<Hit>> {
         let mut voids = match self.missing() {
@@ -135,8 +139,8 @@ impl SightLayer<'_, '_> {
         segment.ray.first_hit(&mut self.surface, &mut voids)
     }
 
-    /// The canopy's pyramid does not know the ground, so the segment is halved until both together clear
-    /// it, or it is short.
+    /// Finds the first place at which a canopy stops `segment`. The canopy's pyramid does not include the ground, so
+    /// the segment is halved until it is short, or clears the greatest canopy and ground together.
     fn first_hit_on_canopy(&mut self, segment: &GridSegment) -> Result<Option<Hit>> {
         let ends = [segment.point(0.0), segment.point(1.0)];
         let ceiling = self.ceiling(&ends, [0.0; 2])?;
@@ -160,7 +164,7 @@ impl SightLayer<'_, '_> {
         Ok(hit)
     }
 
-    /// Whether the layer stands above every point of a segment.
+    /// Returns whether the layer stands above every point of `segment`.
     pub fn is_above(&mut self, segment: &GridSegment) -> Result<bool> {
         self.each_depth(segment, &mut |_, _, depth| match depth.least() > 0.0 {
             true => ControlFlow::Continue(()),
@@ -168,7 +172,7 @@ impl SightLayer<'_, '_> {
         })
     }
 
-    /// The least by which the layer stands above a segment.
+    /// Returns the least height by which the layer stands above `segment`.
     pub fn least_depth(&mut self, segment: &GridSegment) -> Result<f64> {
         let mut least = f64::INFINITY;
         self.each_depth(segment, &mut |_, _, depth| {
@@ -178,7 +182,7 @@ impl SightLayer<'_, '_> {
         Ok(least)
     }
 
-    /// Visits a segment patch by patch, and says whether the visitor let it reach the end.
+    /// Visits the depth along `segment` patch by patch, and returns whether `visit` let the walk reach the end.
     pub fn each_depth(&mut self, segment: &GridSegment, visit: DepthVisitor) -> Result<bool> {
         let (ray, missing) = (&segment.ray, self.missing());
         for part in heights_under(&mut self.surface, ray, missing) {
@@ -191,7 +195,7 @@ impl SightLayer<'_, '_> {
                 }
                 continue;
             };
-            // The canopy's depth over the segment is completed by the ground, which has patches of its own.
+            // A canopy's depth also includes the ground's elevation, and the ground's grid has different patches.
             let [from, to] = segment.part(start, end).on_ground;
             let under = Ray { from, step: from.step_to(to), h: Quadratic([0.0; 3]) - depth };
             for part in heights_under(ground, &under, Missing::Wall) {
@@ -211,7 +215,7 @@ impl Missing {
         if self == Self::Wall { TOWERING } else { -TOWERING }
     }
 
-    /// The corners to use for a patch that has a void, at a place within it; or `None` if that is missing.
+    /// Returns the corners to use at the place `within` a patch that has a void, or `None` if there is no data there.
     #[cold]
     fn corners(self, corners: [f64; 4], within: [f64; 2]) -> Option<[f64; 4]> {
         let stands = self == Self::LowestCorner && corners.iter().any(|z| !z.is_nan());
@@ -236,7 +240,8 @@ fn height_at(surface: &mut Surface, cell: Cell, missing: Missing) -> Result<f64>
     Ok(missing.corners(corners, within).map_or(missing.height(), |corners| bilinear(corners, within)))
 }
 
-/// The height of a surface under a ray, part by part, each after the values of `t` at its ends.
+/// Returns the height of `surface` under `ray`, part by part. Each item is the `t` at the part's two ends, then the
+/// height.
 #[inline]
 fn heights_under(
     surface: &mut Surface,

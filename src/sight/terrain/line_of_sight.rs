@@ -1,8 +1,11 @@
-//! Sight lines to single points: houses, and the cells of an area.
+//! Tests sight lines to single points, such as houses and the cells of an area.
 //!
-//! A point is seen if its sight line, raised by [`Tolerance::WITNESS`], clears everything; and with a frequency, if a hop
-//! along it would be clear too. Guesses at what hides it make that quicker to find. They never change the verdict, so
-//! it is the same whoever asks, and in whatever order.
+//! A point is seen if its sight line, raised by [`Tolerance::WITNESS`], clears everything. With a frequency, a radio
+//! link (a *hop*) along that line must be clear too.
+//!
+//! Guesses at what hides a point make the test quicker. One guess is the *crest*: the ground that the eye sees at the
+//! steepest slope in that direction. Guesses never change the result, so it is the same whoever asks, and in whatever
+//! order.
 
 use super::fresnel::Radio;
 use super::hop::FresnelTest;
@@ -18,36 +21,37 @@ use crate::error::Result;
 use crate::sight::Optics;
 use crate::support::progress::Control;
 
-/// One place where a sight line is this many metres under the ground settles it, whatever the rounding of its course.
+/// A sight line that is this many metres under the ground at one place is stopped, whatever the rounding of its course.
 const SURELY_UNDER: f64 = 0.25;
 
 /// A crest that seems to be this many metres under a sight line is not looked at more closely.
 const PLAINLY_CLEAR: f64 = 20.0;
 
-/// A roof that is this many metres up is one whose height is unknown.
+/// A roof that is this many metres up stands for one whose height is unknown.
 const NO_ROOF: f64 = 1e8;
 
-/// One thread's way to ask about many points.
+/// One thread's tester of sight lines to many points.
 pub(crate) struct LineOfSight<'a, 'c> {
     observer: Observer<'a, 'c>,
     fresnel_test: Option<FresnelTest<'a, 'c>>,
 }
 
 impl<'a, 'c> LineOfSight<'a, 'c> {
-    /// With `radio`, a point needs the clearance of a hop.
+    /// Makes a tester. With `radio`, a point also needs the clearance of a hop.
     pub fn new(scene: &'a Scene, optics: Optics, radio: Option<Radio>, stand: Stand, control: &'a Control<'c>) -> Self {
         let fresnel_test = radio.map(|radio| FresnelTest::new(scene, radio, control));
         Self { observer: Observer::new(scene, optics, stand, control), fresnel_test }
     }
 
-    /// The elevation of the ground at a ground point, or NaN.
+    /// Returns the elevation of the ground at `ground_point`, or NaN if there is none.
     pub fn ground_under(&mut self, ground_point: &GroundPoint) -> Result<f64> {
         let cell = ground_point.on[0].cell;
         let ground = self.observer.layers[0].depth(GridPoint { cell, on_ground: cell, z: 0.0 })?;
         Ok(if ground.abs() <= super::TALLEST { ground } else { f64::NAN })
     }
 
-    /// How far the highest roof, canopy or surface stands above the ground at a ground point. It is 0 where nothing does.
+    /// Returns how far the highest roof, canopy or surface stands above the ground at `ground_point`, or 0 if nothing
+    /// stands there.
     pub fn top_over(&mut self, ground_point: &GroundPoint) -> Result<f64> {
         let (buildings, mut top) = (&self.observer.scene.buildings, 0.0_f64);
         if ground_point.ground.is_nan() {
@@ -64,29 +68,31 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         let roofs =
             buildings.iter().flat_map(|all| all.roofs_over(ground_point.position)).filter(|&roof| roof < NO_ROOF);
         let roof = roofs.fold(ground_point.ground, f64::max);
-        // Rounding must not put what stands on a roof under it.
+        // Rounding must not put what stands on a roof under that roof.
         let top = (top.max(roof - ground_point.ground) * 1e6).round() / 1e6;
         Ok(if ground_point.ground + top < roof { top + 1e-6 } else { top })
     }
 
-    /// Whether a point is inside an obstacle, under the canopy or in a building, so that nothing sees it.
+    /// Returns whether `target` is inside an obstacle, under the canopy or in a building, so that nothing sees it.
     pub fn is_enclosed(&mut self, target: End) -> Result<bool> {
         self.observer.is_enclosed(target.raised(Tolerance::WITNESS), 0.0)
     }
 
-    /// The horizon of an eye that will look at so many points, in a box of the ground's columns and rows.
+    /// Builds the horizon of `eye` for looking at a number of `points`, which lie `within` a box of the ground's
+    /// columns and rows. Returns `None` if a horizon would not save time.
     pub fn horizon(&mut self, eye: End, points: usize, within: [[f64; 2]; 2]) -> Result<Option<Horizon>> {
         let (range, drop) = (self.observer.optics.range, self.observer.scene.drop);
         Horizon::new(eye, (points, within), range, drop, &mut self.observer.layers[0])
     }
 
-    /// Whether an eye sees a point. The eye must not be enclosed, and a `horizon` must be its own.
+    /// Returns whether `eye` sees `target`. The eye must not be enclosed, and any `horizon` must have been built for
+    /// it.
     #[inline]
     pub fn sees(&mut self, eye: End, target: End, horizon: Option<&Horizon>) -> Result<bool> {
         Ok(self.has_sight_line(eye, target, horizon)? && self.has_clearance([eye, target], 0.0)?)
     }
 
-    /// The same, whatever the frequency.
+    /// Returns whether `eye` has a sight line to `target`, as [`sees`](Self::sees) does, but ignores the Fresnel zone.
     #[inline]
     pub fn has_sight_line(&mut self, eye: End, target: End, horizon: Option<&Horizon>) -> Result<bool> {
         self.observer.count_question()?;
@@ -120,12 +126,12 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         Ok(self.observer.clears_the_buildings(ends, length))
     }
 
-    /// A hop must have half of a margin.
+    /// Returns whether the hop between `ends` is clear with half of `margin`, or `true` if there is no frequency.
     fn has_clearance(&mut self, ends: [End; 2], margin: f64) -> Result<bool> {
         self.fresnel_test.as_mut().map_or(Ok(true), |fresnel_test| fresnel_test.is_clear_with(ends, margin / 2.0))
     }
 
-    /// How many of some margins, in increasing order, an eye has to a point that it sees.
+    /// Returns how many of `margins`, which are in increasing order, `eye` has to a `target` that it sees.
     pub fn margins_held(&mut self, eye: End, target: End, margins: &[f64]) -> Result<usize> {
         let mut held = if margins.is_empty() { 0 } else { self.observer.margins_held(eye, target, margins)? };
         while held > 0 && !self.has_clearance([eye, target], margins[held - 1])? {
@@ -134,8 +140,8 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         Ok(held)
     }
 
-    /// At least as many of those margins as the eye has; or `None` if the point is plainly not seen. It walks no sight
-    /// line, and so is far quicker.
+    /// Returns an upper bound on [`margins_held`](Self::margins_held), or `None` if `target` is plainly not seen. This
+    /// walks no sight line, and so is far quicker.
     #[inline]
     pub fn margins_possible(
         &mut self,
@@ -157,7 +163,7 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
             return Ok(None);
         }
         margins = not_ruled_out(margins, depth, taper.at(t));
-        // A low target is most often hidden, or short of a margin, close by.
+        // A low target is most often hidden, or short of a margin, because of ground close to it.
         let just_short = 1.0 - 0.7 / path.course.cells();
         let at_the_knees = [1.0 - taper.knee(), taper.knee()].into_iter().take(2 * margins.len());
         for t in [just_short].into_iter().chain(at_the_knees).filter(|&t| t > 0.0) {
@@ -170,7 +176,8 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         Ok(Some(margins.len()))
     }
 
-    /// A share of the way along a path, and how far the ground stands above it there: the most that a few tries find.
+    /// Tries a few places near a crest for where the ground stands highest above `path`. Returns the best `t`, and how
+    /// far the ground stands above the path there.
     #[inline(always)]
     fn deepest_near(&mut self, Crest { t, uncertainty, .. }: Crest, path: &SightPath) -> Result<(f64, f64)> {
         let mut deepest = (t, self.depth_at(path, t)?);
@@ -186,7 +193,8 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         Ok(deepest)
     }
 
-    /// How far the ground stands above a path. Where that is not plain, it is far under.
+    /// Returns how far the ground stands above `path` at `t`. Beside a void or off the raster, the result is hugely
+    /// negative.
     #[inline(always)]
     fn depth_at(&mut self, path: &SightPath, t: f64) -> Result<f64> {
         let depth = self.observer.layers[0].plain_ground(path.course.at(t))? - path.h.at(t);
@@ -194,7 +202,8 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
     }
 }
 
-/// A void is left to the walk, which may pass along its edge.
+/// Returns whether ground that stands `depth` above a sight line surely stops it. A void is left to the full walk,
+/// because the line may pass along its edge.
 #[inline(always)]
 fn is_buried(depth: f64) -> bool {
     depth > SURELY_UNDER && depth < TOWERING / 2.0

@@ -1,7 +1,7 @@
-//! How much room a sight line has to spare.
+//! Measures how much clearance a sight line has to spare.
 //!
-//! It has a *margin* of `m` if it would still be clear were everything under it higher by `m`. Near its ends that
-//! tapers to nothing, because a raster's errors there lift the mast or the target too.
+//! A sight line has a *margin* of `m` if it would still be clear were everything under it higher by `m`. Near the
+//! line's ends the margin tapers to nothing, because a raster's errors there lift the mast or the target too.
 //!
 //! ```text
 //!   eye o- - - - - - - - - - - - - - - - - - - -o target
@@ -11,7 +11,8 @@
 //!        100 m                             100 m
 //! ```
 //!
-//! Raising the ground is lowering the line, which is then walked like any other, in up to three straight parts.
+//! Raising the ground is the same as lowering the line, which is then walked like any other, in up to three straight
+//! parts. A *layer* is one raster that blocks sight. A *checkpoint* is a point of a leg at which margins are judged.
 
 use std::ops::ControlFlow;
 
@@ -29,7 +30,7 @@ use crate::error::Result;
 /// The metres from each end over which a margin tapers.
 pub(crate) const TAPER: f64 = 100.0;
 
-/// One point at which a line lacks this many metres settles it, whatever the rounding of its course.
+/// A line that lacks this many metres of a margin at one point lacks the margin, whatever the rounding of its course.
 const SURELY_SHORT: f64 = 0.1;
 
 /// How a margin tapers along a line. `t` runs from 0 to 1 between its ends.
@@ -39,24 +40,24 @@ pub(crate) struct Taper {
 }
 
 impl Taper {
-    /// The line must have some length.
+    /// Makes the taper for a line of `length` metres, which must be over 0.
     pub fn over(length: f64) -> Self {
         Self { per_t: length / TAPER }
     }
 
-    /// The share of a margin that applies at `t`.
+    /// Returns the fraction of a margin that applies at `t`.
     #[inline(always)]
     pub fn at(self, t: f64) -> f64 {
         smaller(smaller(t, 1.0 - t) * self.per_t, 1.0)
     }
 
-    /// The `t` at which it stops growing.
+    /// Returns the `t` at which the margin stops growing.
     #[inline(always)]
     pub(super) fn knee(self) -> f64 {
         smaller(self.per_t.recip(), 0.5)
     }
 
-    /// The parts between two values of `t` along which it is straight.
+    /// Returns the intervals between `from` and `to` on which the taper is linear.
     #[inline]
     pub(super) fn straight_parts(self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
         let knee = self.knee();
@@ -64,14 +65,15 @@ impl Taper {
         parts.map(move |(start, end)| (larger(start, from), smaller(end, to))).filter(|(start, end)| start < end)
     }
 
-    /// By how much a margin raises what is under one straight part.
+    /// Returns how much `margin` raises what is under the line from `from` to `to`, where the taper must be linear.
     #[inline]
     pub(super) fn rise(self, margin: f64, from: f64, to: f64) -> Quadratic {
         Quadratic::line(margin * self.at(from), margin * self.at(to))
     }
 }
 
-/// A point of a line at which margins are judged, and the stretch that it stands for. All are distances along the line.
+/// A point of a line at which margins are judged, and the stretch that it stands for. Both are in distances along the
+/// line.
 #[derive(Clone, Copy)]
 pub(crate) struct Checkpoint {
     pub at: f64,
@@ -79,7 +81,8 @@ pub(crate) struct Checkpoint {
 }
 
 impl Leg {
-    /// It is cut into equal stretches of at most `spacing`. These are the checkpoints of those that meet a part of it.
+    /// Cuts this leg into equal stretches of at most `spacing`, and returns the checkpoints of the stretches that meet
+    /// the part between the distances `from` and `to`.
     pub fn checkpoints(&self, spacing: f64, (from, to): (f64, f64)) -> impl Iterator<Item = Checkpoint> {
         let count = (self.length() / spacing) as u64 + 1;
         let [first, last] = [from, to].map(|distance| ((self.share_at(distance) * count as f64) as u64).min(count - 1));
@@ -90,7 +93,7 @@ impl Leg {
         })
     }
 
-    /// The shortest side, in metres, of the cells under it on any raster.
+    /// Returns the shortest side, in metres, of the cells under this leg on any raster.
     pub fn finest_cell(&self) -> f64 {
         let gradients = self.ends[0].on.iter().flat_map(|grid| grid.gradient);
         gradients.map(|cells_a_metre| dot(cells_a_metre, cells_a_metre).sqrt().recip()).fold(f64::INFINITY, f64::min)
@@ -98,7 +101,8 @@ impl Leg {
 }
 
 impl Observer<'_, '_> {
-    /// How many of some margins, in increasing order, a sight line has. The range is no matter here.
+    /// Returns how many of `margins`, which are in increasing order, the sight line from `eye` to `target` has. The
+    /// range is ignored.
     pub fn margins_held(&mut self, eye: End, target: End, margins: &[f64]) -> Result<usize> {
         self.count_question()?;
         let (scene, length) = (self.scene, self.scene.distance(eye.ground_point, target.ground_point));
@@ -142,14 +146,15 @@ impl Observer<'_, '_> {
     }
 }
 
-/// The margins that a line may still have, where a layer stands `depth` above one of its points.
+/// Returns those of `margins` that a line may still have, given that a layer stands `depth` above one of its points.
+/// `taper` is the fraction of a margin that applies at that point.
 #[inline(always)]
 pub(super) fn not_ruled_out(margins: &[f64], depth: f64, taper: f64) -> &[f64] {
     let is_possible = |&&margin: &&f64| depth + margin * taper <= SURELY_SHORT || depth > TOWERING / 2.0;
     &margins[..margins.iter().take_while(is_possible).count()]
 }
 
-/// A value of `t` at which a path lacks a margin over a layer, if there is one.
+/// Finds a value of `t` at which `path` lacks `margin` over `layer`, if there is one.
 fn first_shortfall(layer: &mut SightLayer, path: &SightPath, margin: f64) -> Result<Option<f64>> {
     let (taper, is_bridged) = (Taper::over(path.length), layer.holds == Holds::Ground && !layer.voids_block);
     for (start, end, piece) in path.pieces() {
@@ -170,7 +175,8 @@ fn first_shortfall(layer: &mut SightLayer, path: &SightPath, margin: f64) -> Res
     Ok(None)
 }
 
-/// The same, patch by patch, as a hop is judged.
+/// Does the work of [`first_shortfall`] for a path over voids in the ground. It interpolates across them, and tests one
+/// piece of ground at a time, as for a radio link.
 #[cold]
 fn first_shortfall_over_bridges(layer: &mut SightLayer, path: &SightPath, margin: f64) -> Result<Option<f64>> {
     let (taper, mut shortfall) = (Taper::over(path.length), None);

@@ -1,8 +1,10 @@
-//! Sight lines that run straight across the raster, from eyes at any place to every point of any number
+//! Terrain sight: sight lines that run straight across the raster, from eyes at any place to every point of any number
 //! of lines.
 //!
-//! A [`Scene`] is what they have to clear, a [`Track`] is a line to be watched, and an [`Observer`] asks
-//! the questions. A [`LineOfSight`] asks them of single points.
+//! A [`Scene`] holds what sight lines have to clear. A [`Track`] is a line to be watched, cut into legs. An
+//! [`Observer`] finds what an eye sees of a track, and a [`LineOfSight`] tests single points.
+//!
+//! Throughout this module, `t` and `share` are fractions of the way along a line, from 0 to 1.
 
 mod bridge;
 mod buildings;
@@ -53,13 +55,13 @@ pub(crate) use surface::{Heights, Tiles};
 pub(crate) use track::{LEG_CELLS, LEG_METRES, Leg, Straight, Track};
 pub(crate) use view_bound::{EyeCluster, LegPart, ViewBounder};
 
-/// Lengths that differ by less than this many metres are the same.
+/// Lengths that differ by less than this many metres count as equal.
 pub(crate) const SAME_LENGTH: f64 = 1e-6;
 
-/// Past this many metres of height or of elevation, rounding would take up the [`Tolerance`].
+/// Past this many metres of height or of elevation, rounding would use up the [`Tolerance`].
 pub(crate) const TALLEST: f64 = 1e11;
 
-/// Refuses a mast or a target that is over [`TALLEST`].
+/// Returns an error if any of `heights`, which are those of masts or targets, is over [`TALLEST`].
 pub(crate) fn require_within_limit(heights: impl IntoIterator<Item = f64>) -> crate::Result<()> {
     match heights.into_iter().find(|&height| height > TALLEST) {
         Some(height) => Err(crate::error::error!(
@@ -72,19 +74,20 @@ pub(crate) fn require_within_limit(heights: impl IntoIterator<Item = f64>) -> cr
 
 /// How far, in metres, a raster may stand above the sight line to a point for the point to count as seen.
 ///
-/// The three that follow are nested. All that is truly seen is [`SEEABLE`](Self::SEEABLE), so a plan is
-/// asked for all of it. Whoever sees a seeable point is among its viewers as a [`WITNESS`](Self::WITNESS),
-/// so the lower bound is true. And each of those viewers has it [`WATCHED`](Self::WATCHED).
+/// The first three tolerances are nested. All that is truly seen is [`SEEABLE`](Self::SEEABLE), so a plan is required
+/// to see all that is seeable. Any site that sees a seeable point is among that point's viewers at the
+/// [`WITNESS`](Self::WITNESS) tolerance, so the lower bound is true. And for each of those viewers, the point is
+/// [`WATCHED`](Self::WATCHED).
 ///
-/// A siting goes by what is `WATCHED` alone. What is `SEEABLE` surely is, and what is not [`MAYBE`](Self::MAYBE)
-/// surely is not.
+/// Siting on the map uses `WATCHED` alone. What is `SEEABLE` is surely watched, and what is not [`MAYBE`](Self::MAYBE)
+/// seen is surely not watched.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
-    /// A point is called hidden only if it is by more than this.
+    /// A point is called hidden only if it is hidden by more than this.
     hidden: f64,
     /// A point is called seen only if it is hidden by no more than this.
     seen: f64,
-    /// The verdict on the last centimetre at the edge of a sharp shadow.
+    /// Whether the last centimetre at the edge of a sharp shadow counts as seen.
     shadow_edge_is_seen: bool,
 }
 
@@ -93,6 +96,6 @@ impl Tolerance {
     pub const WITNESS: f64 = 0.005;
     pub const WATCHED: Self = Self { hidden: 0.008, seen: 0.03, shadow_edge_is_seen: true };
     pub const MAYBE: Self = Self { hidden: 0.031, seen: Self::MAY_SEE, shadow_edge_is_seen: true };
-    /// For one sight line that stands for all those within half a centimetre.
+    /// The tolerance for one sight line that stands for all the sight lines within half a centimetre of it.
     pub const MAY_SEE: f64 = 0.04;
 }

@@ -1,4 +1,6 @@
-//! One thread's way to ask many questions of sight that share an end.
+//! Answers, on one thread, many line-of-sight queries that share an eye or a target.
+//!
+//! A *layer* is one raster that blocks sight. A *track* is a line to be watched, cut into legs.
 
 use super::Tolerance;
 use super::fan::LegFan;
@@ -14,37 +16,38 @@ use crate::error::Result;
 use crate::sight::Optics;
 use crate::support::progress::Control;
 
-/// Which end an [`Observer`] stays on.
+/// The end that an [`Observer`]'s sight lines share, which is called the fixed end.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Stand {
     Eye,
     Target,
 }
 
-/// The layers whose bulge between two neighbouring samples is excused. On those, the target is judged as
-/// if from far overhead, so that only what stands right over it hides it.
+/// The layers whose bulge between two neighbouring samples is ignored. On those layers, the target is judged as if from
+/// far overhead, so that only what stands right over it hides it.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Exemption([bool; MAX_GRIDS]);
 
 impl Exemption {
-    /// Those on which the two are within one cell.
+    /// Exempts the layers on which `a` and `b` are within one cell of each other.
     pub fn between(a: &GroundPoint, b: &GroundPoint) -> Self {
         Self(std::array::from_fn(|grid| a.on[grid].cell.cells_to(b.on[grid].cell) <= 1.0 + 1e-3))
     }
 
-    /// How far it raises the eye on a layer.
+    /// Returns how far this exemption raises the eye on `layer`.
     #[inline(always)]
     pub(super) fn lift(self, layer: usize) -> f64 {
         if self.0[layer] { 1e5 } else { 0.0 }
     }
 }
 
+/// One thread's reader of a scene. It remembers what stopped the last sight line, and tries that first.
 pub(crate) struct Observer<'a, 'c> {
     pub(super) scene: &'a Scene,
     pub(super) layers: Vec<SightLayer<'a, 'c>>,
     pub(super) optics: Optics,
     stand: Stand,
-    /// For each layer, how far from the end that stays it last stopped a sight line.
+    /// For each layer, how many metres from the fixed end that layer last stopped a sight line.
     last_stop: [f64; MAX_GRIDS],
     last_building: Option<&'a Prism>,
     control: &'a Control<'c>,
@@ -57,7 +60,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         Self { scene, layers, optics, stand, last_stop: [0.0; MAX_GRIDS], last_building: None, control, questions: 0 }
     }
 
-    /// Whether a point is inside an obstacle, under the canopy or in a building, by more than `allowance`.
+    /// Returns whether `end` is in a building, or is more than `allowance` inside an obstacle or under the canopy.
     pub fn is_enclosed(&mut self, end: End, allowance: f64) -> Result<bool> {
         for (grid, layer) in self.layers.iter_mut().enumerate().skip(1) {
             let point = GridPoint {
@@ -72,13 +75,13 @@ impl<'a, 'c> Observer<'a, 'c> {
         Ok(self.scene.buildings.as_ref().is_some_and(|buildings| buildings.enclose(end)))
     }
 
-    /// The horizontal distance between two points, if both have ground and it is within the range.
+    /// Returns the horizontal distance from `eye` to `target`, if both have ground and the target is in range.
     #[inline(always)]
     pub(super) fn length_in_range(&self, eye: End, target: End) -> Option<f64> {
         self.scene.length_in_range(eye, target, &self.optics)
     }
 
-    /// Whether `eye` sees a target on a line. The rasters may stand `allowance` above the sight line.
+    /// Returns whether `eye` sees a `target` on a line. The rasters may stand `allowance` above the sight line.
     #[inline]
     pub fn sees(&mut self, eye: End, target: End, allowance: f64, exemption: Exemption) -> Result<bool> {
         self.count_question()?;
@@ -106,7 +109,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         Ok(self.clears_the_buildings([eye, target], length))
     }
 
-    /// Walks a path over one layer, and remembers what stops it.
+    /// Returns whether `layer` stops `path`, and remembers where it does.
     #[inline]
     pub(super) fn is_stopped(&mut self, layer: usize, path: &SightPath) -> Result<bool> {
         let Some(hit) = self.layers[layer].first_hit(path)? else { return Ok(false) };
@@ -121,8 +124,7 @@ impl<'a, 'c> Observer<'a, 'c> {
         scene.buildings.as_ref().is_none_or(|all| !all.stop(eye, target, sag, &mut self.last_building))
     }
 
-    /// Adds to `seen` what `eye` sees of a track between two distances along it. The eye must not be
-    /// enclosed.
+    /// Adds to `seen` what `eye` sees of `track` between the distances `from` and `to`. The eye must not be enclosed.
     pub fn view_track(
         &mut self,
         eye: End,
@@ -133,7 +135,7 @@ impl<'a, 'c> Observer<'a, 'c> {
     ) -> Result<()> {
         let mut legs = &track.legs[track.legs.partition_point(|leg| leg.to <= from)..];
         while let Some((leg, rest)) = legs.split_first().filter(|(leg, _)| leg.from < to) {
-            // The line cannot come into range in less than the excess.
+            // The line must run at least the excess distance before it can come into range.
             let excess = self.scene.distance(eye.ground_point, &leg.ends[0]) - self.optics.range;
             let out_of_range = |other: &Leg| other.to - leg.from < 0.99 * excess;
             if out_of_range(leg) {
@@ -147,8 +149,8 @@ impl<'a, 'c> Observer<'a, 'c> {
         Ok(())
     }
 
-    /// What `eye` sees of some parts of a leg. Both are distances along the line. The eye must not be
-    /// enclosed.
+    /// Returns what `eye` sees of `parts` of `leg`. Both `parts` and the result are in distances along the line. The
+    /// eye must not be enclosed.
     pub fn view_leg(
         &mut self,
         eye: End,
@@ -179,8 +181,8 @@ impl<'a, 'c> Observer<'a, 'c> {
         if self.questions.is_multiple_of(256) { self.control.tick() } else { Ok(()) }
     }
 
-    /// Where on a path from the eye a layer is likely to stop it: where it stopped the last, and half a
-    /// cell from the end that moves.
+    /// Returns the values of `t` at which `layer` is likely to stop a `path` from the eye: where it stopped the last
+    /// path, and half a cell from the end that is not fixed.
     #[inline(always)]
     pub(super) fn likely_stops(&self, layer: usize, path: &SightPath) -> impl Iterator<Item = f64> + use<> {
         let from_stand = [self.last_stop[layer] / path.length, 1.0 - 0.5 / path.course.cells()];
@@ -191,14 +193,14 @@ impl<'a, 'c> Observer<'a, 'c> {
         self.last_stop[layer] = self.between_eye_and_stand(t) * path.length;
     }
 
-    /// Turns a share of the way from the eye into one from the end that stays, or back.
+    /// Converts a fraction of the way from the eye to a fraction of the way from the fixed end, or back.
     #[inline(always)]
     fn between_eye_and_stand(&self, share: f64) -> f64 {
         if self.stand == Stand::Eye { share } else { 1.0 - share }
     }
 
-    /// The first hit is a mere graze. This finds a deep point soon after it, which stops more sight lines,
-    /// and its depth.
+    /// Finds a point soon after `hit` at which `path` is deep under `layer`, and returns its `t` and its depth. The
+    /// first hit only grazes the layer, and a deeper point stops more of the sight lines that follow.
     pub(super) fn deepest_after(&mut self, layer: usize, path: &SightPath, hit: Hit) -> Result<(f64, f64)> {
         let layer = &mut self.layers[layer];
         let mut deepest = (hit.deepest, layer.depth(path.point(hit.deepest))?);

@@ -1,14 +1,14 @@
-//! A sight line on one grid.
+//! Represents a sight line on one raster's grid.
 //!
-//! A line that is straight on the earth bows on the grid: by 13 m in 30 km on a grid in degrees at
-//! mid latitudes. Its course is the cubic that leaves each end in the true direction. It is walked in
-//! straight pieces that stray from it by a few millimetres at most.
+//! A line that is straight on the earth bows on the grid: by 13 m in 30 km on a grid in degrees at mid latitudes. The
+//! line's *course* is the cubic that leaves each end in the true direction, and its *path* is that course with
+//! elevations. A path is walked in straight pieces that stray from the course by a few millimetres at most.
 
 use super::place::{Cell, GroundPoint, dot, lerp};
 use super::quadratic::Quadratic;
 use super::ray::Ray;
 
-/// The most that a straight piece may stray: in metres, and in cells.
+/// The most that a straight piece may stray from the course, in metres and in cells.
 const STRAY_METRES: f64 = 0.004;
 const STRAY_CELLS: f64 = 1e-3;
 
@@ -16,7 +16,7 @@ const STRAY_CELLS: f64 = 1e-3;
 #[derive(Clone, Copy)]
 pub(crate) struct End<'a> {
     pub ground_point: &'a GroundPoint,
-    /// Its height above the ground.
+    /// The height above the ground.
     pub height: f64,
 }
 
@@ -34,7 +34,7 @@ impl End<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct GridPoint {
     pub cell: Cell,
-    /// For a canopy, whose heights stand on the ground: the same place on the ground's grid.
+    /// The same place on the ground's grid. A canopy needs this, because its heights are measured from the ground.
     pub on_ground: Cell,
     pub z: f64,
 }
@@ -51,7 +51,7 @@ impl GridPoint {
 #[derive(Clone, Copy)]
 pub(super) struct GridSegment {
     pub ray: Ray,
-    /// Its ends on the ground's grid, as for a [`GridPoint`].
+    /// The segment's ends on the ground's grid, as for a [`GridPoint`].
     pub on_ground: [Cell; 2],
 }
 
@@ -80,7 +80,7 @@ impl GridSegment {
 pub(super) struct Course {
     from: Cell,
     step: [f64; 2],
-    /// At each end, the true direction less the chord.
+    /// At each end, the true direction minus the chord.
     bow: [[f64; 2]; 2],
 }
 
@@ -93,7 +93,8 @@ impl Course {
         Self { from: places[0].cell, step, bow }
     }
 
-    /// The course from the same start, to a point between the far ends of two that end close together.
+    /// Interpolates `share` of the way from this course to `other`. The two must have the same start, and must end
+    /// close together.
     #[inline(always)]
     pub fn toward(&self, other: &Self, share: f64) -> Self {
         let mix = |a: [f64; 2], b: [f64; 2]| [lerp(a[0], b[0], share), lerp(a[1], b[1], share)];
@@ -107,13 +108,13 @@ impl Course {
         Cell([0, 1].map(|k| from[k] + t * (step[k] + (1.0 - t) * ((1.0 - t) * bow[0][k] - t * bow[1][k]))))
     }
 
-    /// The columns or the rows that it crosses, whichever are more.
+    /// Returns the number of columns or of rows that the course crosses, whichever is greater.
     #[inline(always)]
     pub fn cells(&self) -> f64 {
         self.step[0].abs().max(self.step[1].abs())
     }
 
-    /// How many cells it strays from its chord.
+    /// Returns how many cells the course strays from its chord.
     #[inline(always)]
     pub fn stray(&self) -> f64 {
         self.bow.as_flattened().iter().map(|bow| bow.abs()).sum::<f64>() / 8.0
@@ -123,18 +124,18 @@ impl Course {
 #[derive(Clone, Copy)]
 pub(super) struct SightPath {
     pub course: Course,
-    /// For a canopy, its course on the ground's grid.
+    /// For a canopy, the course on the ground's grid.
     pub on_ground: Option<Course>,
-    /// Its elevation, over a flat earth. The bend makes up for the curve.
+    /// The line's elevation, as if over a flat earth. The quadratic term makes up for the earth's curve.
     pub h: Quadratic,
-    /// Its height above the ground at each end.
+    /// The line's height above the ground at each end.
     pub above: [f64; 2],
-    /// In metres.
+    /// The horizontal length, in metres.
     pub length: f64,
 }
 
 impl SightPath {
-    /// The `h` between two elevations. Ground at distance `d` drops by `drop * d²`.
+    /// Returns the `h` of a path between the elevations `start` and `end`. Ground at distance `d` drops by `drop * d²`.
     #[inline(always)]
     pub fn heights(start: f64, end: f64, length: f64, drop: f64) -> Quadratic {
         let sag = drop * length * length;
@@ -147,7 +148,7 @@ impl SightPath {
         GridPoint { cell, on_ground: self.on_ground.map_or(cell, |course| course.at(t)), z: self.h.at(t) }
     }
 
-    /// Into how many equal pieces it must be cut for each to be straight.
+    /// Returns the number of equal pieces into which the path must be cut for each to count as straight.
     #[inline]
     pub fn piece_count(&self) -> usize {
         let excess =
@@ -156,7 +157,7 @@ impl SightPath {
         if excess > 1.0 { (excess.sqrt() as usize).min(4095) + 1 } else { 1 }
     }
 
-    /// Its straight pieces, each after the values of `t` at its ends.
+    /// Returns the path's straight pieces. Each item is the `t` at the piece's two ends, then the piece.
     #[inline]
     pub fn pieces(&self) -> impl Iterator<Item = (f64, f64, GridSegment)> {
         let count = self.piece_count();

@@ -1,4 +1,4 @@
-//! Where things are: on a grid, and on the earth.
+//! Positions on a raster's grid and on the earth, and the vector arithmetic for them.
 
 use crate::chain::mix;
 
@@ -6,15 +6,15 @@ use crate::chain::mix;
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Cell(pub [f64; 2]);
 
-/// The square between four cell centres, named by its first corner.
+/// The square between four cell centres, identified by the column and row of its first corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Patch(pub [i64; 2]);
 
-/// A position on the map, free of any CRS: metres from the centre of the ellipsoid, or on a plane.
+/// A position on the map, free of any CRS. It is in metres from the centre of the ellipsoid, or on a plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct MapPosition(pub [f64; 3]);
 
-/// A move between two [`MapPosition`]s, in metres.
+/// A displacement between two [`MapPosition`]s, in metres.
 pub(crate) type Vector = [f64; 3];
 
 /// The most grids in a scene: the ground, a surface model and two canopies.
@@ -24,7 +24,7 @@ pub(crate) const MAX_GRIDS: usize = 4;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GridPlace {
     pub cell: Cell,
-    /// For the columns and for the rows, how many are gained by one metre along each axis of space.
+    /// How many columns, and how many rows, are gained by moving one metre along each axis of space.
     pub gradient: [Vector; 2],
 }
 
@@ -34,12 +34,12 @@ pub(crate) struct GroundPoint {
     /// The elevation of the ground, or NaN on a void.
     pub ground: f64,
     pub position: MapPosition,
-    /// Its place on each grid of the scene.
+    /// The point's place on each grid of the scene.
     pub on: [GridPlace; MAX_GRIDS],
 }
 
 impl GroundPoint {
-    /// The point `share` of the way to a ground point nearby, with this ground.
+    /// Returns the point `share` of the way to `other`, which must be nearby, with the elevation `ground`.
     pub(super) fn toward(&self, other: &Self, share: f64, ground: f64) -> Self {
         let on = std::array::from_fn(|grid| {
             let (a, b) = (&self.on[grid], &other.on[grid]);
@@ -49,8 +49,8 @@ impl GroundPoint {
         Self { ground, position: MapPosition(mix_each(self.position.0, other.position.0, share)), on }
     }
 
-    /// A point among four ground points, which are the corners of a small rectangle of the ground's grid, row by row. It has a
-    /// place on the first so many `grids`, and no ground yet.
+    /// Interpolates at `[u, v]` among four ground points, which are the corners of a small rectangle of the ground's
+    /// grid, row by row. The result has a place on the first `grids` grids, and its elevation is not yet set.
     #[inline]
     pub fn among([a, b, c, d]: [&Self; 4], [u, v]: [f64; 2], grids: usize) -> Self {
         fn blend<const N: usize>([a, b, c, d]: [[f64; N]; 4], [u, v]: [f64; 2]) -> [f64; N] {
@@ -71,7 +71,7 @@ fn mix_each<const N: usize>(a: [f64; N], b: [f64; N], share: f64) -> [f64; N] {
     std::array::from_fn(|axis| mix(a[axis], b[axis], share))
 }
 
-/// Like [`mix`], without its care for the ends.
+/// Interpolates like [`mix`], but need not be exact at the ends.
 #[inline(always)]
 pub(super) fn lerp(a: f64, b: f64, share: f64) -> f64 {
     a + (b - a) * share
@@ -83,13 +83,13 @@ impl Cell {
         Self([lerp(self[0], other[0], share), lerp(self[1], other[1], share)])
     }
 
-    /// The columns or the rows from here to `other`, whichever are more.
+    /// Returns the number of columns or of rows from here to `other`, whichever is greater.
     #[inline(always)]
     pub fn cells_to(self, other: Self) -> f64 {
         (other[0] - self[0]).abs().max((other[1] - self[1]).abs())
     }
 
-    /// The columns and rows from here to `other`.
+    /// Returns the columns and rows from here to `other`.
     #[inline(always)]
     pub fn step_to(self, other: Self) -> [f64; 2] {
         [other[0] - self[0], other[1] - self[1]]
@@ -100,7 +100,7 @@ impl Cell {
         Patch(self.0.map(floor))
     }
 
-    /// How far past a patch's first corner it is.
+    /// Returns the columns and rows by which this position is past the first corner of `patch`.
     #[inline(always)]
     pub(super) fn within(self, patch: Patch) -> [f64; 2] {
         [self[0] - patch.0[0] as f64, self[1] - patch.0[1] as f64]
@@ -117,19 +117,19 @@ impl std::ops::Index<usize> for Cell {
 }
 
 impl MapPosition {
-    /// The move from here to `other`.
+    /// Returns the displacement from here to `other`.
     #[inline(always)]
     pub fn to(self, other: Self) -> Vector {
         [other.0[0] - self.0[0], other.0[1] - self.0[1], other.0[2] - self.0[2]]
     }
 
-    /// The straight distance to `other`.
+    /// Returns the straight-line distance to `other`.
     #[inline(always)]
     pub fn distance_to(self, other: Self) -> f64 {
         dot(self.to(other), self.to(other)).sqrt()
     }
 
-    /// Whether it stands for a point that has no place on the earth.
+    /// Returns whether this position stands for a point that has no place on the earth.
     pub fn is_nowhere(self) -> bool {
         self.0[0].is_nan()
     }
@@ -148,7 +148,7 @@ pub(super) fn unit(vector: Vector) -> Vector {
     vector.map(|part| part / dot(vector, vector).sqrt())
 }
 
-/// `f64::floor` is a library call on the baseline x86-64.
+/// Rounds `value` down. This avoids `f64::floor`, which is a library call on baseline x86-64.
 #[inline(always)]
 pub(super) fn floor(value: f64) -> i64 {
     let whole = value as i64;

@@ -1,45 +1,46 @@
-//! One building: upright walls under a flat roof.
+//! Tests sight lines against one building, which is a prism: upright walls under a flat roof.
 //!
-//! Seen from above, a sight line crosses a wall for one interval of the points of a leg, and its height
-//! there is nearly quadratic along each piece of the leg. So a wall's shadow is found directly.
+//! Seen from above, the sight lines that cross a wall end on one interval of a leg, and their height at the wall is
+//! nearly quadratic along each piece of the leg. So a wall's shadow is found directly. A *share* is a fraction of the
+//! way along a leg, from 0 to 1.
 //!
-//! A line or an eye that is on a wall counts as just outside it, as a fence round the building would be.
+//! A line or an eye that is on a wall counts as just outside the wall, as a fence round the building would be.
 
 use super::intervals::Intervals;
 use super::place::{MapPosition, Vector, cross, dot, lerp, unit};
 use super::quadratic::Quadratic;
 use super::track::Leg;
 
-/// A point within this many metres of a wall is on it.
+/// A point within this many metres of a wall counts as on the wall.
 pub(super) const ON_WALL: f64 = 0.002;
 
-/// A sight line within this many metres of a wall's end only touches it.
+/// A sight line within this many metres of a wall's end only touches the wall.
 const AT_CORNER: f64 = 1e-6;
 
-/// Metres from a building's first corner, on the level there.
+/// A position in metres from a building's first corner, in the horizontal plane there.
 type Local = [f64; 2];
 
 pub(crate) struct Prism {
     origin: MapPosition,
     axes: [Vector; 2],
-    /// The outline, and then the holes.
+    /// The exterior ring, and then the interior rings.
     rings: Vec<Vec<Wall>>,
-    /// Its elevation.
+    /// The elevation of the roof.
     pub(super) roof: f64,
-    /// The least and the greatest corner of a box around the footprint.
+    /// The least and the greatest corner of a box around the building's footprint.
     pub(super) bounds: [Vector; 2],
 }
 
 struct Wall {
     start: Local,
-    /// Unit vectors: to its end, and out of the building.
+    /// `along` and `outward` are unit vectors: toward the wall's end, and out of the building.
     along: Local,
     outward: Local,
     length: f64,
 }
 
 impl Wall {
-    /// How far a point is along the wall from its start, and how far outside it.
+    /// Returns how far a point is along the wall from its start, and how far outside the wall.
     #[inline(always)]
     fn place(&self, [x, y]: Local) -> (f64, f64) {
         let (x, y) = (x - self.start[0], y - self.start[1]);
@@ -51,21 +52,21 @@ impl Wall {
         outside.abs() <= ON_WALL && (-ON_WALL..=self.length + ON_WALL).contains(&along)
     }
 
-    /// The sight lines from `eye` to the points from `a` to `b` that cross the wall, seen from above.
+    /// Finds which sight lines from `eye` to the segment from `a` to `b` cross the wall, seen from above.
     #[inline]
     fn crossing(&self, eye: Local, [a, b]: [Local; 2]) -> Option<WallCrossing> {
         let (eye_along, eye_outside) = self.place(eye);
         let (toward_eye, eye_gap) = (if eye_outside < 0.0 { -1.0 } else { 1.0 }, eye_outside.abs());
-        // From within, a wall also stops a sight line that ends on it. That must not reach round its corner.
+        // From inside, a wall also stops a sight line that ends on it. That rule must not reach round the corner.
         let corner = if eye_outside < 0.0 { ON_WALL / 10.0 } else { AT_CORNER };
-        // For each end: four numbers that are positive if its sight line crosses.
+        // Each end has four numbers, which are all positive if the sight line to that end crosses the wall.
         let [first, last] = [a, b].map(|target| {
             let (along, outside) = self.place(target);
             let approach = eye_gap - outside * toward_eye;
             let meets_at = eye_along * approach + eye_gap * (along - eye_along);
             [
                 approach,
-                // The target is past the wall. One that is on it counts as outside.
+                // The target must be past the wall. A target that is on the wall counts as outside.
                 -(outside + ON_WALL) * toward_eye,
                 meets_at - corner * approach,
                 (self.length - corner) * approach - meets_at,
@@ -88,7 +89,8 @@ impl Wall {
 struct WallCrossing {
     from: f64,
     to: f64,
-    /// How far the eye is from the wall's plane, and how far toward it the sight line to each end goes.
+    /// `eye_gap` is how far the eye is from the wall's plane. `approach` is how far toward that plane the sight line to
+    /// each end of the leg goes.
     eye_gap: f64,
     approach: [f64; 2],
 }
@@ -98,15 +100,16 @@ impl WallCrossing {
         lerp(self.approach[0], self.approach[1], share).max(f64::MIN_POSITIVE)
     }
 
-    /// How far along the sight line to a share of the leg the wall is, from 0 to 1.
+    /// Returns how far along the sight line to `share` of the leg the wall is, from 0 to 1.
     fn t_at(&self, share: f64) -> f64 {
         (self.eye_gap / self.approach_at(share)).min(1.0)
     }
 }
 
 impl Prism {
-    /// `rings` are the outline and its holes, closed or not. They may cross themselves. `is_on_earth` says
-    /// whether positions are on an ellipsoid or on a plane.
+    /// Makes a building, or returns `None` if it has no corner. `rings` are the exterior ring and then the interior
+    /// rings, closed or not. They may cross themselves. `is_on_earth` says whether positions are on an ellipsoid or on
+    /// a plane.
     pub fn new(rings: &[Vec<MapPosition>], roof: f64, is_on_earth: bool) -> Option<Self> {
         let origin = *rings.first()?.first()?;
         let up = if is_on_earth { unit(origin.0) } else { [0.0, 0.0, 1.0] };
@@ -133,7 +136,7 @@ impl Prism {
         self.rings.iter().flatten()
     }
 
-    /// Whether a point is within the footprint, and not on a wall.
+    /// Returns whether `point` is within the building's footprint, and not on a wall.
     fn covers(&self, point: Local) -> bool {
         let mut within = self.rings.iter().map(|ring| winds_round(ring, point));
         within.next() == Some(true) && !within.any(|in_hole| in_hole) && !self.walls().any(|wall| wall.touches(point))
@@ -143,7 +146,7 @@ impl Prism {
         elevation < self.roof && self.covers(self.local(position))
     }
 
-    /// The move that takes a point which is on its walls to just outside them.
+    /// Returns the displacement that takes `position` to just outside any walls that it is on.
     pub(super) fn way_out(&self, position: MapPosition) -> Vector {
         let point = self.local(position);
         let touched = self.walls().filter(|wall| wall.touches(point));
@@ -151,7 +154,7 @@ impl Prism {
         [0, 1, 2].map(|axis| 2.0 * ON_WALL * (x * self.axes[0][axis] + y * self.axes[1][axis]))
     }
 
-    /// How far along a sight line, whose elevation is `h`, the building first stops it.
+    /// Returns how far along a sight line the building first stops it, from 0 to 1. `h` is the line's elevation.
     pub(super) fn first_hit(&self, eye: MapPosition, target: MapPosition, h: Quadratic) -> Option<f64> {
         if h.least() >= self.roof {
             return None;
@@ -165,8 +168,8 @@ impl Prism {
         into_walls.chain(sinks_under_roof.chain(ends_inside).filter(is_over_it)).min_by(f64::total_cmp)
     }
 
-    /// Removes from `seen` the shares of a leg that the walls hide. `h` gives the elevation of the sight line
-    /// to a share, from the ground there.
+    /// Removes from `seen` the shares of `leg` that the walls hide. `h` takes a share and the ground's elevation there,
+    /// and returns the elevation of the sight line to that share.
     pub(super) fn remove_shadows(
         &self,
         eye: MapPosition,
@@ -177,7 +180,7 @@ impl Prism {
         let (eye, ends) = (self.local(eye), [0, 1].map(|end| self.local(leg.ends[end].position)));
         for crossing in self.walls().filter_map(|wall| wall.crossing(eye, ends)) {
             for piece in leg.pieces_within(crossing.from, crossing.to) {
-                // Times the approach, the clearance over the roof is quadratic, but for the earth's curve.
+                // The clearance over the roof, multiplied by the approach, is quadratic but for the earth's curve.
                 let clearance = Quadratic::through([0.0, 0.5, 1.0].map(|s| {
                     let share = lerp(piece.start, piece.end, s);
                     (h(share, piece.ground.at(s)).at(crossing.t_at(share)) - self.roof) * crossing.approach_at(share)
@@ -187,7 +190,7 @@ impl Prism {
         }
     }
 
-    /// Removes from `open` the shares of a leg at which a target is inside the building.
+    /// Removes from `open` the shares of `leg` at which a point `target` above the ground is inside the building.
     pub(super) fn remove_indoors(&self, leg: &Leg, target: f64, open: &mut Intervals) {
         for (from, to) in self.parts_over([0, 1].map(|end| leg.ends[end].position)) {
             for piece in leg.pieces_within(from, to) {
@@ -196,7 +199,8 @@ impl Prism {
         }
     }
 
-    /// Like [`parts_over`](Self::parts_over), with a short part for each wall that is crossed and has no footprint behind it.
+    /// Returns [`parts_over`](Self::parts_over), plus a short part for each wall that is crossed and has none of the
+    /// building's footprint behind it.
     pub(super) fn parts_in_the_way(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
         let (mut parts, [a, b]) = (self.parts_over(ends), ends.map(|end| self.local(end)));
         let half = ON_WALL / ends[0].distance_to(ends[1]);
@@ -208,7 +212,7 @@ impl Prism {
         parts
     }
 
-    /// The shares of the way between two positions that are over the footprint.
+    /// Returns the parts of the line between `ends` that are over the building's footprint, as fractions of that line.
     fn parts_over(&self, ends: [MapPosition; 2]) -> Vec<(f64, f64)> {
         let [a, b] = ends.map(|end| self.local(end));
         let mut cuts = vec![0.0, 1.0];
@@ -222,7 +226,7 @@ impl Prism {
         }
         cuts.sort_by(f64::total_cmp);
         let is_over_it = |&(from, to): &(f64, f64)| {
-            // A part may touch a wall at its middle, but hardly at two other places as well.
+            // A part may touch a wall at its middle, but is unlikely to touch at two other places as well.
             let at = |s: f64| [0, 1].map(|axis| lerp(a[axis], b[axis], lerp(from, to, s)));
             [0.5, 0.13, 0.89].into_iter().any(|s| self.covers(at(s)))
         };
@@ -247,7 +251,8 @@ fn walls_of(corners: &[Local], is_hole: bool) -> Vec<Wall> {
     sides().filter_map(wall).collect()
 }
 
-/// The non-zero rule, by which both lobes of a ring that crosses itself are inside it.
+/// Returns whether a point is inside `ring` by the non-zero winding rule. By that rule, both lobes of a ring that
+/// crosses itself are inside.
 fn winds_round(ring: &[Wall], [x, y]: Local) -> bool {
     let mut turns = 0;
     for (wall, next) in ring.iter().zip(ring.iter().cycle().skip(1)) {

@@ -1,9 +1,9 @@
-//! A quadratic from 0 to 1. Along a straight line, that is the shape of a bilinear patch, of a sight line
-//! over a curved earth, and of the square of the distance from an eye.
+//! Quadratic functions on the interval from 0 to 1. Along a straight line, three things are quadratic: a bilinear
+//! surface between four cell centres, a sight line over a curved earth, and the squared distance from an eye.
 
 use super::ray::{larger, smaller};
 
-/// `q[0] + q[1] s + q[2] s²`.
+/// The function `q[0] + q[1] s + q[2] s²`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quadratic(pub [f64; 3]);
 
@@ -12,7 +12,7 @@ impl Quadratic {
         Self([start, end - start, 0.0])
     }
 
-    /// The one with these values at 0, 1/2 and 1.
+    /// Returns the quadratic that has the given values at 0, 1/2 and 1.
     pub fn through([start, middle, end]: [f64; 3]) -> Self {
         let bend = 2.0 * (start + end) - 4.0 * middle;
         Self([start, end - start - bend, bend])
@@ -23,21 +23,21 @@ impl Quadratic {
         self.0[0] + s * (self.0[1] + s * self.0[2])
     }
 
-    /// The part between two values of `s`, stretched to run from 0 to 1.
+    /// Returns the part between `from` and `to`, stretched to run from 0 to 1.
     #[inline(always)]
     pub fn part(self, from: f64, to: f64) -> Self {
         let ([_, slope, bend], width) = (self.0, to - from);
         Self([self.at(from), (slope + 2.0 * bend * from) * width, bend * width * width])
     }
 
-    /// Where it is greatest.
+    /// Returns the `s` at which the quadratic is greatest.
     #[inline(always)]
     pub fn peak(self) -> f64 {
         let [_, slope, bend] = self.0;
         if bend < 0.0 { larger(smaller(-slope / (2.0 * bend), 1.0), 0.0) } else { f64::from(slope + bend > 0.0) }
     }
 
-    /// Where it is least.
+    /// Returns the `s` at which the quadratic is least.
     pub fn trough(self) -> f64 {
         (Self([0.0; 3]) - self).peak()
     }
@@ -52,7 +52,7 @@ impl Quadratic {
         -(Self([0.0; 3]) - self).greatest()
     }
 
-    /// Where it first rises above 0. It must do so somewhere.
+    /// Returns the `s` at which the quadratic first rises above 0. It must be positive somewhere.
     pub fn first_positive(self) -> f64 {
         let [start, slope, bend] = self.0;
         if start > 0.0 {
@@ -66,7 +66,7 @@ impl Quadratic {
             .min(self.peak())
     }
 
-    /// In order. They are NaN or infinite where there are fewer than two.
+    /// Returns the roots in increasing order. A root that does not exist is NaN or infinite.
     pub fn roots(self) -> [f64; 2] {
         let [c, b, a] = self.0;
         let far = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
@@ -74,7 +74,7 @@ impl Quadratic {
         if first > second { [second, first] } else { [first, second] }
     }
 
-    /// The intervals, in order, in which it is below 0.
+    /// Returns, in order, the intervals in which the quadratic is below 0.
     pub fn negative_parts(self) -> impl Iterator<Item = (f64, f64)> {
         let [first, second] = self.roots().map(|root| if root.is_nan() { 0.0 } else { root.clamp(0.0, 1.0) });
         let (first, second) = (first.min(second), first.max(second));

@@ -1,8 +1,8 @@
-//! One straight piece of a sight line against a bilinear surface.
+//! Tests a *ray*, which is one straight piece of a sight line, against a bilinear surface.
 //!
-//! Over a patch, both the ground and the line's height are quadratic in the distance along the
-//! line, so the least clearance there is found exactly. Blocks of the pyramid that the line clears
-//! altogether are passed over, at the coarsest level that allows it.
+//! A *patch* is the square between four cell centres. Over a patch, both the ground and the ray's height are quadratic
+//! in the distance along the ray, so the least clearance there is found exactly. The surface has a pyramid of greatest
+//! heights. Blocks of the pyramid that the ray clears altogether are skipped, at the coarsest level that allows it.
 
 use super::place::{Cell, Patch, floor, lerp};
 use super::quadratic::Quadratic;
@@ -13,7 +13,7 @@ use crate::error::Result;
 /// rounding of positions on a raster, and far less than any raster's accuracy.
 pub(super) const GRAZE: f64 = 1e-6;
 
-/// Positions that differ by less than this many cells are the same.
+/// Positions that differ by less than this many cells count as equal.
 pub(super) const SAME_PLACE: f64 = 1e-9;
 
 /// The points `from + t * step` for `t` from 0 to 1, at the heights `h`.
@@ -21,7 +21,7 @@ pub(super) const SAME_PLACE: f64 = 1e-9;
 pub(super) struct Ray {
     pub from: Cell,
     pub step: [f64; 2],
-    /// Its bend is the earth's curvature.
+    /// The ray's elevation. The quadratic term makes up for the earth's curvature.
     pub h: Quadratic,
 }
 
@@ -29,30 +29,30 @@ pub(super) struct Ray {
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
     pub t: f64,
-    /// Where it is deepest, within the patch that stops it.
+    /// The `t` at which the ray is deepest under the patch that stops it.
     pub deepest: f64,
     pub void: bool,
 }
 
-/// What a ray makes of a void.
+/// How a ray treats a void.
 pub(super) enum OverVoid {
-    /// It is stopped.
+    /// The void stops the ray.
     Stop,
-    /// Nothing stands there. A patch that is partly void is as high as its lowest known corner.
+    /// Nothing stands in the void. A patch that is partly void is as high as its lowest known corner.
     Empty,
-    /// It goes on, and notes each patch of void that it crosses, for the caller to bridge.
+    /// The ray goes on, and records each void patch that it crosses, so that the caller can interpolate the ground.
     Note(Vec<[VoidEdge; 2]>),
 }
 
-/// Where a ray enters or leaves a patch of void, and its height over the ground there, or NaN.
+/// Where a ray enters or leaves a void patch. `clearance` is its height over the ground there, or NaN if there is none.
 #[derive(Clone, Copy)]
 pub(super) struct VoidEdge {
     pub t: f64,
     pub clearance: f64,
 }
 
-/// The least and greatest `t` from 0 to 1 for which `from + t * step` is within `extent`. The first is
-/// the greater if there is none.
+/// Returns the least and the greatest `t`, from 0 to 1, for which `from + t * step` is within `extent`. If there is no
+/// such `t`, the first value is greater than the second.
 pub(crate) fn part_within(from: Cell, step: [f64; 2], extent: [[f64; 2]; 2]) -> (f64, f64) {
     let (mut start, mut end) = (0.0_f64, 1.0_f64);
     for ((from, step), [least, most]) in from.0.into_iter().zip(step).zip(extent) {
@@ -75,13 +75,13 @@ impl Ray {
         self.h.at(t)
     }
 
-    /// The part between two values of `t`, stretched to run from 0 to 1.
+    /// Returns the part of the ray between `start` and `end`, stretched to run from 0 to 1.
     #[inline]
     pub fn part(&self, start: f64, end: f64) -> Self {
         Self { from: self.at(start), step: self.step.map(|step| step * (end - start)), h: self.h.part(start, end) }
     }
 
-    /// Each patch that the ray crosses between two values of `t`, and the values at which it does so.
+    /// Returns each patch that the ray crosses between `start` and `end`, with the `t` of entering and of leaving it.
     pub fn patches(&self, start: f64, end: f64) -> impl Iterator<Item = (Patch, f64, f64)> {
         let per_cell = self.step.map(f64::recip);
         let mut next = (start <= end).then(|| (self.at(start).patch(), start));
@@ -94,12 +94,12 @@ impl Ray {
         })
     }
 
-    /// Whether the ray only touches a patch, between these values of `t`.
+    /// Returns whether the part between `start` and `end` is so short that the ray only touches a patch there.
     pub fn only_touches(&self, start: f64, end: f64) -> bool {
         (end - start) * self.step[0].abs().max(self.step[1].abs()) < SAME_PLACE
     }
 
-    /// The height of a patch along the ray, between two values of `t`.
+    /// Returns the height of `patch`, which has the given corners, along the ray between `start` and `end`.
     #[inline(always)]
     pub fn along_patch(&self, [a, b, c, d]: [f64; 4], patch: Patch, start: f64, end: f64) -> Quadratic {
         let ([u, v], [du, dv]) = (self.at(start).within(patch), self.step.map(|step| step * (end - start)));
@@ -111,7 +111,7 @@ impl Ray {
         ])
     }
 
-    /// The first place at which the ground, or a void, stops the ray.
+    /// Finds the first place at which `surface`, or a void in it, stops the ray.
     pub fn first_hit(&self, surface: &mut Surface, voids: &mut OverVoid) -> Result<Option<Hit>> {
         let (start, end) = part_within(self.from, self.step, surface.extent);
         let voids_block = matches!(voids, OverVoid::Stop);
@@ -122,7 +122,7 @@ impl Ray {
         Ok(hit.or((voids_block && end < 1.0).then_some(Hit::in_void(end, 1.0))))
     }
 
-    /// Goes from block to block of the pyramid, as coarse ones as it can clear.
+    /// Finds the first hit from `t` to `end`, stepping through the coarsest blocks of the pyramid that the ray clears.
     fn walk(&self, surface: &mut Surface, mut t: f64, end: f64, voids: &mut OverVoid) -> Result<Option<Hit>> {
         let per_cell = self.step.map(f64::recip);
         let lowest_at = self.lowest_at();
@@ -153,14 +153,14 @@ impl Ray {
         }
     }
 
-    /// The `t`, perhaps beyond an end, at which the ray is lowest.
+    /// Returns the `t` at which the ray is lowest, which may be beyond either end.
     #[inline(always)]
     fn lowest_at(&self) -> f64 {
         let [_, slope, bend] = self.h.0;
         if bend > 0.0 { -slope / (2.0 * bend) } else { -slope.signum() * f64::INFINITY }
     }
 
-    /// Where the ray leaves the block of `level` that holds `patch`. `per_cell` is 1 over its step.
+    /// Returns where the ray leaves the block of `level` that holds `patch`. `per_cell` is the reciprocal of `step`.
     #[inline(always)]
     fn exit_from_block(&self, patch: Patch, level: usize, per_cell: [f64; 2]) -> Exit {
         let [by_column, by_row] = [0, 1].map(|axis| {
@@ -172,7 +172,7 @@ impl Ray {
         if by_row.t < by_column.t { by_row } else { by_column }
     }
 
-    /// The first patch past an exit. Rounding must not move the other axis backward or out of the block.
+    /// Returns the first patch past `exit`. Rounding must not move the other axis backward or out of the block.
     #[inline(always)]
     fn patch_beyond(&self, Patch(mut patch): Patch, level: usize, exit: Exit, t: f64) -> Patch {
         let other = 1 - exit.axis;
@@ -184,13 +184,13 @@ impl Ray {
         Patch(patch)
     }
 
-    /// The first hit between `start` and `end`, where the ray is over one patch.
+    /// Finds the first hit between `start` and `end`, where the ray is over one patch.
     #[inline]
     fn over_patch(&self, corners: [f64; 4], patch: Patch, start: f64, end: f64, voids: &mut OverVoid) -> Option<Hit> {
         if !corners.iter().sum::<f64>().is_nan() {
             return self.over_ground(corners, patch, start, end);
         }
-        // A void corner is no matter to a ray that only touches the patch, or runs along its far side.
+        // A void corner does not affect a ray that only touches the patch, or that runs along the side away from it.
         if self.only_touches(start, end) {
             return None;
         }
@@ -215,7 +215,7 @@ impl Ray {
 }
 
 impl Hit {
-    /// The hit, if there is one, where a surface stands `depth` above a ray from `start` to `end`.
+    /// Returns the hit, if there is one, where a surface stands `depth` above a ray from `start` to `end`.
     #[inline]
     pub fn within(depth: Quadratic, start: f64, end: f64) -> Option<Self> {
         let excess = depth + -GRAZE;
@@ -230,7 +230,7 @@ impl Hit {
         Self { t: start, deepest: (start + end) / 2.0, void: true }
     }
 
-    /// The same hit, on the whole of which its ray is the part from `start` to `end`.
+    /// Converts a hit on the part of a line from `start` to `end` into a hit on the whole line.
     pub fn on_whole(self, start: f64, end: f64) -> Self {
         Self { t: lerp(start, end, self.t), deepest: lerp(start, end, self.deepest), ..self }
     }
@@ -244,26 +244,27 @@ struct Exit {
     t: f64,
 }
 
-/// The ground within a patch that has a void corner: NaN unless that corner has no weight there.
+/// Returns the ground's elevation at `[u, v]` within a patch that has a void corner. The result is NaN unless that
+/// corner has no weight there.
 pub(super) fn ground_beside_void(corners: [f64; 4], [u, v]: [f64; 2]) -> f64 {
     let weights = [[1.0 - u, 1.0 - v], [u, 1.0 - v], [1.0 - u, v], [u, v]];
     let counted = corners.iter().zip(weights).filter(|(z, [a, b])| !z.is_nan() || a.min(*b) > SAME_PLACE);
     counted.map(|(z, [a, b])| z * a * b).sum()
 }
 
-/// Corners with the lowest known one in place of each void.
+/// Returns `corners` with the lowest known corner in place of each void.
 pub(super) fn filled(corners: [f64; 4]) -> [f64; 4] {
     let least = corners.into_iter().fold(f64::INFINITY, f64::min);
     corners.map(|z| if z.is_nan() { least } else { z })
 }
 
-/// Like `f64::min`, in one instruction. It is `b` if either is NaN.
+/// Returns the smaller value, like `f64::min` but in one instruction. Returns `b` if either is NaN.
 #[inline(always)]
 pub(super) fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
-/// Like `f64::max`, in one instruction. It is `b` if either is NaN.
+/// Returns the larger value, like `f64::max` but in one instruction. Returns `b` if either is NaN.
 #[inline(always)]
 pub(super) fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }

@@ -1,4 +1,6 @@
-//! What is in range of an eye: over the ground, and along the sight line.
+//! Finds what is in range of an eye, both over the ground and along the sight line.
+//!
+//! A *share* is a fraction of the way along a leg, from 0 to 1.
 
 use super::SAME_LENGTH;
 use super::intervals::Intervals;
@@ -12,11 +14,12 @@ use crate::sight::Optics;
 /// A chord stands for the ground under it to within this many metres.
 const CHORD_TOLERANCE: f64 = 0.002;
 
-/// The most chords for one patch of the raster, which is enough for a bulge of kilometres.
+/// The most chords for one piece of a leg, which is enough for a bulge of kilometres.
 const MOST_CHORDS: f64 = 2000.0;
 
 impl Leg {
-    /// The leg as straight parts: for each, the shares at which it starts and ends, and its target's elevation there.
+    /// Splits the leg into straight parts. Returns, for each part, the shares at which it starts and ends, and the
+    /// target's elevation at both.
     pub(super) fn chords(&self) -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
         self.pieces.iter().flat_map(move |&LegPiece { start, end, ground }| {
             let count = (ground.0[2].abs() / 4.0 / CHORD_TOLERANCE).sqrt().ceil().clamp(1.0, MOST_CHORDS);
@@ -29,18 +32,18 @@ impl Leg {
 }
 
 impl Scene {
-    /// The horizontal distance between two points, if both have ground and it is within the range.
+    /// Returns the horizontal distance from `eye` to `target`, if both have ground and the target is in range.
     #[inline(always)]
     pub fn length_in_range(&self, eye: End, target: End, optics: &Optics) -> Option<f64> {
         let (length, rise) =
             (self.distance(eye.ground_point, target.ground_point), target.elevation() - eye.elevation());
         let in_range = length >= optics.min_range - SAME_LENGTH && length <= optics.range + SAME_LENGTH;
-        // This is false where either has no ground.
+        // This comparison is false if either end has no ground, because `rise` is then NaN.
         let in_slant_range = length * length + rise * rise <= (optics.slant_range + SAME_LENGTH).powi(2);
         (in_range && in_slant_range).then_some(length)
     }
 
-    /// Removes from some shares of a leg those that are out of range.
+    /// Removes from `shares` the parts of `leg` that are out of the range of `eye`.
     #[inline]
     pub(super) fn keep_in_range(&self, eye: End, leg: &Leg, optics: &Optics, shares: &mut Intervals) {
         let squared = leg.squared_distance_from(eye.ground_point);
@@ -67,7 +70,7 @@ impl Scene {
         }
     }
 
-    /// The parts of a leg that are in range, as distances along the line.
+    /// Returns the parts of `leg` that are in the range of `eye`, as distances along the line.
     pub fn parts_in_range(&self, eye: End, leg: &Leg, optics: &Optics) -> impl Iterator<Item = (f64, f64)> {
         let mut shares = Intervals::one(0.0, 1.0);
         self.keep_in_range(eye, leg, optics, &mut shares);

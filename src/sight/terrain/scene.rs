@@ -1,4 +1,4 @@
-//! What sight lines have to clear, and what stops one.
+//! Holds the *scene*, which is the rasters and buildings that sight lines have to clear, and finds what stops a line.
 
 use std::sync::{Arc, Mutex};
 
@@ -11,7 +11,7 @@ use super::surface::{Heights, Surface};
 use crate::error::Result;
 use crate::support::progress::Control;
 
-/// For each grid, the [`Heights::suspects`] that sight lines have come near.
+/// For each grid, the suspected nodata values ([`Heights::suspects`]) that sight lines have come near.
 pub(crate) type NodataMet = Arc<[Mutex<Vec<f64>>; MAX_GRIDS]>;
 
 /// What stops a sight line.
@@ -30,11 +30,12 @@ pub(crate) struct Scene {
     /// The ground, then the surface model and the canopies if there are any.
     pub grids: Vec<(Arc<dyn Heights>, Holds)>,
     pub buildings: Option<Arc<Buildings>>,
-    /// The radius of the body, or `None` on a plane.
+    /// The radius of the planet, or `None` on a plane.
     pub radius: Option<f64>,
     /// Ground at distance `d` drops by `drop * d²`.
     pub drop: f64,
-    /// If not, a void in the ground is bridged along each sight line, and one in the obstacles is empty.
+    /// Whether voids stop sight lines. If they do not, the ground is interpolated across a void along each sight line,
+    /// and nothing stands in a void of the surface model.
     pub voids_block: bool,
     pub nodata_met: NodataMet,
 }
@@ -42,7 +43,7 @@ pub(crate) struct Scene {
 /// Where a sight line is stopped.
 #[derive(Clone, Copy)]
 pub(crate) struct Stop {
-    /// How far along, from 0 to 1.
+    /// How far along the sight line the stop is, from 0 to 1.
     pub share: f64,
     /// The place on the ground's grid.
     pub cell: Cell,
@@ -51,21 +52,21 @@ pub(crate) struct Stop {
 }
 
 impl Scene {
-    /// The straight horizontal distance.
+    /// Returns the horizontal distance from `a` to `b`, over the earth's curve.
     #[inline]
     pub fn distance(&self, a: &GroundPoint, b: &GroundPoint) -> f64 {
         let chord = a.position.to(b.position);
         self.arc_over(dot(chord, chord))
     }
 
-    /// The distance over the earth between the ends of a chord, from the square of its length.
+    /// Returns the distance over the earth between the ends of a chord whose length squared is `squared`.
     #[inline]
     pub(super) fn arc_over(&self, squared: f64) -> f64 {
         let bend = self.radius.map_or(0.0, |radius| squared / (radius * radius));
         squared.sqrt() * (1.0 + bend * (1.0 / 24.0 + bend * 3.0 / 640.0))
     }
 
-    /// The length of the chord under a distance over the earth.
+    /// Returns the length of the chord under `arc`, which is a distance over the earth.
     #[inline]
     pub(super) fn chord_under(&self, arc: f64) -> f64 {
         match self.radius {
@@ -95,12 +96,12 @@ impl Scene {
         }
     }
 
-    /// Whether a building stands on a ground point.
+    /// Returns whether a building stands on `ground_point`.
     pub fn is_built_over(&self, ground_point: &GroundPoint) -> bool {
         self.buildings.as_ref().is_some_and(|buildings| buildings.enclose(End { ground_point, height: 0.0 }))
     }
 
-    /// The first thing in the way from the first end.
+    /// Finds the obstruction of the sight line between `ends` that is nearest to the first end.
     pub fn first_obstruction(&self, ends: [End; 2]) -> Result<Option<Stop>> {
         let length = self.distance(ends[0].ground_point, ends[1].ground_point);
         let on_ground = self.path(ends, 0, length);
@@ -123,7 +124,7 @@ impl Scene {
         Ok(stops.into_iter().min_by(|a, b| a.share.total_cmp(&b.share)))
     }
 
-    /// The verdict is the same whichever end comes first, and the place is the first from the first.
+    /// Finds the hit on `layer` that is nearest to `a`. Whether there is a hit does not depend on which end is `a`.
     fn first_hit_from_either_end(
         &self,
         layer: &mut SightLayer,

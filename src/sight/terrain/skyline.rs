@@ -1,35 +1,38 @@
-//! A rough guide to what stands highest in each direction from an eye. It only says where to look for a screen, so it
-//! may be wrong.
+//! A rough guide to what stands highest in each direction from an eye, for computing view bounds.
+//!
+//! A *crest* is the place, up to a given distance, that the eye sees at the steepest slope. A skyline only says where
+//! to look for ground that hides a target, so it may be wrong.
 
 use super::layer::SightLayer;
 use super::path::GridPoint;
 use super::place::Cell;
 use crate::error::Result;
 
-/// It samples along this many directions on each side of a square around the eye, and so many times along each.
+/// A skyline has `DIRECTIONS_ON_A_SIDE` directions on each side of a square around the eye, and `SAMPLES` along each.
 const DIRECTIONS_ON_A_SIDE: usize = 32;
 const SAMPLES: usize = 64;
 
-/// A crest that seems to miss a target by less than this many metres is still worth a try.
+/// A crest that seems to fall short of hiding a target by less than this many metres is still worth trying.
 const NEARLY_HIDING: f64 = 20.0;
 
-/// Lengths are in cells, as by [`Cell::cells_to`].
+/// The crests around one eye, sampled on demand. Lengths are in cells, as measured by [`Cell::cells_to`].
 pub(super) struct Skyline {
     eye: GridPoint,
     /// How far apart the samples are.
     step: f64,
-    /// For each direction, as far as it has been asked for: the steepest slope up to each sample, and at which that is.
+    /// For each direction, as far out as has been needed: the steepest slope up to each sample, and the number of the
+    /// sample that has that slope.
     crests: Vec<Vec<(f32, u16)>>,
 }
 
 impl Skyline {
-    /// It reaches so many cells from the eye.
+    /// Makes a skyline that extends `reach` cells from `eye`.
     pub fn new(eye: GridPoint, reach: f64) -> Self {
         Self { eye, step: (reach / SAMPLES as f64).max(0.25), crests: vec![Vec::new(); 4 * DIRECTIONS_ON_A_SIDE] }
     }
 
-    /// The share of the way to a point at which the layer seems to hide it the most, if it does, or nearly does.
-    /// Otherwise it is 0.
+    /// Returns the fraction of the way to `target` at which `layer` seems to hide it the most. Returns 0 unless the
+    /// layer seems to hide the target, or nearly to.
     #[inline]
     pub fn crest_before(&mut self, target: GridPoint, layer: &mut SightLayer) -> Result<f64> {
         let ([x, y], away) = (self.eye.cell.step_to(target.cell), self.eye.cell.cells_to(target.cell));

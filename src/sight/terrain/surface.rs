@@ -1,4 +1,6 @@
-//! The raster's surface in tiles, each with a pyramid of greatest heights, behind a bounded cache.
+//! Reads a raster's surface in tiles, each with a pyramid of greatest heights, through a bounded cache.
+//!
+//! A *patch* is the square between four cell centres, over which the surface is bilinear.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -10,41 +12,41 @@ use crate::support::memory;
 use crate::support::parallel::lock;
 use crate::support::progress::Control;
 
-/// A tile is `2^TOP` patches across, and level `k` of its pyramid has blocks of `2^k`.
+/// A tile is `2^TOP` patches across, and level `k` of its pyramid has blocks that are `2^k` patches across.
 pub(super) const TOP: usize = 7;
 const SIDE: usize = 1 << TOP;
 
 /// The most tiles kept for one raster: about 900 MiB, which is 16 km square on cells of 2 m.
 const CAPACITY: usize = 4096;
 
-/// The most tiles on a side of those that one thread has at hand. It is a power of two.
+/// The most tiles on a side of the square that one thread keeps locally. This must be a power of two.
 const LOCAL_TILES: usize = 32;
 
 /// A grid of heights in metres.
 pub(crate) trait Heights: Send + Sync {
-    /// The least and greatest position on each axis that is on the grid.
+    /// Returns the least and the greatest position that is on the grid, for each axis.
     fn extent(&self) -> [[f64; 2]; 2];
 
-    /// A window of cells, row by row, with NaN for a void. Cells past an edge repeat the edge.
+    /// Reads a window of cells, row by row, with NaN for a void. Cells past an edge repeat the edge.
     fn window(&self, corner: [i64; 2], size: [usize; 2]) -> Result<Vec<f64>>;
 
-    /// The heights in a window of this width that probably stand for missing ground.
+    /// Returns the values among `heights` that probably stand for missing data. `heights` is a window `width` across.
     fn suspects(&self, heights: &[f64], width: usize) -> Vec<f64>;
 
-    /// Where this grid's tiles are kept.
+    /// Returns the cache of this grid's tiles.
     fn tiles(&self) -> &Tiles;
 }
 
 pub(super) struct Tile {
     key: [i64; 2],
-    /// `SIDE + 1` rows of as many cell centres.
+    /// The heights at `SIDE + 1` rows of `SIDE + 1` cell centres.
     heights: Vec<f64>,
     /// The levels, coarsest first. Each block has its greatest height, or infinity for a void.
     pyramid: Vec<f32>,
     suspects: Vec<f64>,
 }
 
-/// Where a level starts in a pyramid.
+/// Returns the index at which `level` starts in a pyramid.
 #[inline(always)]
 const fn level_start(level: usize) -> usize {
     ((1 << (2 * (TOP - level))) - 1) / 3
@@ -77,14 +79,14 @@ impl Tile {
         Ok(Self { key, suspects: grid.suspects(&heights, SIDE + 1), heights, pyramid })
     }
 
-    /// The greatest height in the block of a level that holds `patch`.
+    /// Returns the greatest height in the block of `level` that holds `patch`.
     #[inline(always)]
     pub fn ceiling(&self, level: usize, Patch(patch): Patch) -> f64 {
         let [column, row] = patch.map(|k| (k as usize % SIDE) >> level);
         self.pyramid[level_start(level) + (row << (TOP - level)) + column].into()
     }
 
-    /// The heights at a patch's corners, row by row.
+    /// Returns the heights at the corners of `patch`, row by row.
     #[inline(always)]
     pub fn corners(&self, Patch(patch): Patch) -> [f64; 4] {
         let at = patch[1] as usize % SIDE * (SIDE + 1) + patch[0] as usize % SIDE;
@@ -92,7 +94,7 @@ impl Tile {
     }
 }
 
-/// The tiles of one grid that were used last, shared by all threads.
+/// The most recently used tiles of one grid, shared by all threads.
 #[derive(Default)]
 pub(crate) struct Tiles(Mutex<TileCache>);
 
@@ -120,14 +122,14 @@ impl TileCache {
     }
 }
 
-/// One thread's view of a grid. It holds the tiles at hand, so that most look-ups take no lock.
+/// One thread's reader of a grid. It keeps tiles locally, so that most look-ups take no lock.
 pub(super) struct Surface<'a, 'c> {
     grid: &'a dyn Heights,
     control: &'a Control<'c>,
     pub extent: [[f64; 2]; 2],
-    /// Gathers the suspects of the tiles that are used.
+    /// The suspected nodata values of the tiles that have been used.
     suspects_met: &'a Mutex<Vec<f64>>,
-    /// A square of slots, `2^bits` on a side, that the tiles wrap round.
+    /// A square of slots, `2^bits` on a side. A tile's slot is its column and row modulo that size.
     local_tiles: Box<[Option<Arc<Tile>>]>,
     bits: u32,
 }
@@ -140,8 +142,8 @@ impl<'a, 'c> Surface<'a, 'c> {
         Self { grid, suspects_met, control, extent, local_tiles: vec![None; 1 << (2 * bits)].into(), bits }
     }
 
-    /// A height that the surface is nowhere above, between two corners. It is infinite over a void, and
-    /// for a box so large that tiles would be read for it alone.
+    /// Returns a height that the surface is nowhere above, in the box from `least` to `most`. The height is infinite
+    /// over a void, and for a box so large that tiles would be read for it alone.
     #[inline]
     pub fn ceiling(&mut self, least: Cell, most: Cell) -> Result<f64> {
         let least = [0, 1].map(|axis| larger(least[axis], self.extent[axis][0]));
@@ -170,13 +172,13 @@ impl<'a, 'c> Surface<'a, 'c> {
         Ok(ceiling)
     }
 
-    /// The heights at a patch's corners, row by row.
+    /// Returns the heights at the corners of `patch`, row by row.
     #[inline(always)]
     pub fn corners(&mut self, patch: Patch) -> Result<[f64; 4]> {
         Ok(self.tile(patch)?.corners(patch))
     }
 
-    /// The tile that holds `patch`.
+    /// Returns the tile that holds `patch`.
     #[inline(always)]
     pub fn tile(&mut self, Patch(patch): Patch) -> Result<&Tile> {
         let key = patch.map(|k| k >> TOP);
@@ -199,7 +201,7 @@ impl<'a, 'c> Surface<'a, 'c> {
     }
 }
 
-/// The height within a patch. It is NaN if any corner is.
+/// Returns the height at `[u, v]` within a patch that has the given corners. The result is NaN if any corner is.
 #[inline(always)]
 pub(super) fn bilinear([a, b, c, d]: [f64; 4], [u, v]: [f64; 2]) -> f64 {
     lerp(lerp(a, b, u), lerp(c, d, u), v)

@@ -1,7 +1,8 @@
-//! A line to be watched, with the ground under every point of it.
+//! Builds a *track*: a line to be watched, with the ground under every point of it.
 //!
-//! It is cut into *legs* by its own vertices and by the raster, and never by its samples. So what an eye
-//! sees of it does not depend on the `step`.
+//! A track is cut into *legs* by the line's vertices and by the raster, and never by the line's samples. So what an eye
+//! sees of it does not depend on the `step`. A leg has one *piece* for each square between four cell centres that it
+//! crosses.
 
 use std::ops::ControlFlow;
 
@@ -16,36 +17,37 @@ use crate::error::Result;
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// A leg should be no longer than this, in metres and in cells, for it to be straight on every grid.
+/// A leg should be no longer than this, in metres and in cells, so that it is straight on every grid.
 pub(crate) const LEG_METRES: f64 = 250.0;
 pub(crate) const LEG_CELLS: f64 = 32.0;
 
 /// A short, straight part of a line that has ground all along, and is in no building.
 ///
-/// A *share* says how far along it a point is, from 0 to 1.
+/// A *share* is a fraction of the way along a leg, from 0 to 1.
 pub(crate) struct Leg {
-    /// The distances along the line at which it starts and ends.
+    /// The distances along the line at which the leg starts and ends.
     pub from: f64,
     pub to: f64,
-    /// How far above its ground it must be seen.
+    /// The height above the ground at which the leg must be seen.
     pub target: f64,
     pub(super) ends: [GroundPoint; 2],
-    /// One for each patch that it crosses.
+    /// The leg's pieces, in order.
     pub(super) pieces: Vec<LegPiece>,
     /// The [`Departure`] of the whole leg.
     departure: Departure,
 }
 
+/// A part of a leg along which the ground's elevation is one quadratic.
 #[derive(Clone, Copy)]
 pub(super) struct LegPiece {
-    /// As shares of the leg.
+    /// The piece's start and end, as shares of the leg.
     pub start: f64,
     pub end: f64,
     pub ground: Quadratic,
 }
 
 impl LegPiece {
-    /// Removes from a set of shares those at which a quantity along the piece is below 0.
+    /// Removes from `shares` those at which `quantity`, which runs along this piece, is below 0.
     pub fn remove_where_negative(&self, quantity: Quadratic, shares: &mut Intervals) {
         for (from, to) in quantity.negative_parts() {
             shares.remove(mix(self.start, self.end, from), mix(self.start, self.end, to));
@@ -53,7 +55,7 @@ impl LegPiece {
     }
 }
 
-/// A bridge's deck: from one distance along a line to another, and from one elevation to another.
+/// A bridge's deck, which runs straight between two distances along a line, from one elevation to another.
 #[derive(Clone, Copy)]
 pub(crate) struct Straight {
     pub distances: [f64; 2],
@@ -61,13 +63,14 @@ pub(crate) struct Straight {
 }
 
 impl Straight {
-    /// It goes on past its ends.
+    /// Returns the deck's elevation at `distance`, extrapolating past its ends.
     pub fn at(&self, distance: f64) -> f64 {
         let Self { distances: [from, to], elevations: [first, last] } = *self;
         lerp(first, last, (distance - from) / (to - from))
     }
 
-    /// A piece of the leg between two distances, in parts, with the deck in place of its ground wherever that is higher.
+    /// Splits `piece` into parts, with the deck in place of the ground wherever the deck is higher. `from` and `to` are
+    /// the distances at the ends of the piece's leg.
     fn over(&self, piece: LegPiece, [from, to]: [f64; 2]) -> Vec<LegPiece> {
         let [start, end] = [piece.start, piece.end].map(|share| mix(from, to, share));
         let (deck, [least, most]) =
@@ -92,22 +95,22 @@ impl Straight {
     }
 }
 
-/// How far the ground between two points gets below their chord, and above it.
+/// How far the ground between two points falls below their chord, and how far it rises above.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Departure {
     pub below: f64,
     pub above: f64,
 }
 
-/// The legs of one line, in order. Between them, nothing can be seen.
+/// The legs of one line, in order. Nothing can be seen between one leg and the next.
 #[derive(Default)]
 pub(crate) struct Track {
     pub legs: Vec<Leg>,
 }
 
 impl Track {
-    /// `straights` gives the two ends of each would-be leg, with their distances. Where the raster has a
-    /// void that is bridged, the ground is that of `chain`.
+    /// Builds a track. `straights` gives the two ends of each straight part of the line, with their distances. Over a
+    /// void in the raster that does not block sight, the ground is taken from `chain`.
     pub fn new<'s>(
         straights: impl Iterator<Item = [(f64, &'s GroundPoint); 2]>,
         chain: &Chain,
@@ -145,7 +148,7 @@ impl Track {
         Ok(Self { legs })
     }
 
-    /// The leg that holds a distance; or else the gap between legs that does.
+    /// Returns the leg that holds `distance`, or else, as the error, the interval between legs that holds it.
     pub fn leg_at(&self, distance: f64) -> std::result::Result<&Leg, (f64, f64)> {
         let next = self.legs.partition_point(|leg| leg.to < distance);
         match self.legs.get(next) {
@@ -185,13 +188,13 @@ impl Leg {
         mix(self.from, self.to, share)
     }
 
-    /// The point at a distance along the line.
+    /// Returns the ground point at `distance` along the line.
     pub fn ground_point_at(&self, distance: f64) -> GroundPoint {
         let share = self.share_at(distance);
         self.ends[0].toward(&self.ends[1], share, self.ground_at(share))
     }
 
-    /// Its target over one of its ground points.
+    /// Returns the leg's target over `ground_point`, which is a point of the leg.
     pub fn target_over<'s>(&self, ground_point: &'s GroundPoint) -> End<'s> {
         End { ground_point, height: self.target }
     }
@@ -202,7 +205,7 @@ impl Leg {
         piece.ground.at(((share - piece.start) / (piece.end - piece.start)).clamp(0.0, 1.0))
     }
 
-    /// The square of the straight distance from a ground point, along the leg.
+    /// Returns the squared straight-line distance from `ground_point`, as a function of the share.
     #[inline]
     pub(super) fn squared_distance_from(&self, ground_point: &GroundPoint) -> Quadratic {
         let (out, along) =
@@ -210,7 +213,7 @@ impl Leg {
         Quadratic([dot(out, out), 2.0 * dot(out, along), dot(along, along)])
     }
 
-    /// The pieces between two shares, cut to fit.
+    /// Returns the pieces between the shares `from` and `to`, cut to fit.
     #[inline]
     pub(super) fn pieces_within(&self, from: f64, to: f64) -> impl Iterator<Item = LegPiece> {
         let rest = &self.pieces[self.pieces.partition_point(|piece| piece.end <= from)..];
@@ -224,7 +227,7 @@ impl Leg {
         })
     }
 
-    /// The departure between two shares.
+    /// Returns the [`Departure`] of the ground between the shares `from` and `to`.
     #[inline]
     pub(super) fn departure(&self, from: f64, to: f64) -> Departure {
         if (from, to) == (0.0, 1.0) { self.departure } else { self.measure_departure(from, to) }
@@ -239,7 +242,7 @@ impl Leg {
         })
     }
 
-    /// The leg between two shares, unless that has no length.
+    /// Returns the part between the shares `start` and `end` as a leg, or `None` if it has no length.
     fn part(&self, start: f64, end: f64) -> Option<Self> {
         let restate = |share: f64| (share - start) / (end - start);
         let pieces = self.pieces_within(start, end);

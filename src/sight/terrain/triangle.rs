@@ -1,8 +1,9 @@
-//! Whether a layer stays under the whole triangle between two sight lines from one eye.
+//! Tests whether a *layer*, which is one raster that blocks sight, stays under the whole triangle between two sight
+//! lines from one eye.
 //!
-//! A bilinear patch less a plane has no maximum inside, and is straight along the patch's sides. So
-//! the layer stays under the triangle exactly when it stays under the triangle's three sides, and under it
-//! at each cell centre within it.
+//! A *patch* is the square between four cell centres. A bilinear patch minus a plane has no maximum inside, and is
+//! straight along the patch's sides. So the layer stays under the triangle exactly when it stays under the triangle's
+//! three sides, and under the triangle at each cell centre within it.
 //!
 //! ```text
 //!              .   .   .  _.-A       The caller has walked the two long sides.
@@ -12,8 +13,8 @@
 //!              .   .   . `-._B       above the pyramid are passed over.
 //! ```
 //!
-//! A canopy is the sum of two bilinear surfaces on different grids. That too has no maximum inside a patch
-//! of both, so there each row and each column of both grids is walked across the triangle.
+//! A canopy is the sum of two bilinear surfaces on different grids. That sum too has no maximum inside a patch of both
+//! grids, so for a canopy each row and each column of both grids is walked across the triangle.
 
 use super::layer::{Holds, SightLayer};
 use super::path::{GridPoint, GridSegment, SightPath};
@@ -24,13 +25,14 @@ use crate::error::Result;
 /// The most, in metres, that the earth's curve may bend a band.
 const BAND_SAG: f64 = 0.002;
 
-/// A band that crosses more cells than this is halved, in the hope that the pyramid clears a half.
+/// A band that crosses more cells than this is halved, in the hope that a half is wholly above the pyramid.
 const BAND_CELLS: f64 = 8.0;
 
-/// A band's corners, in order round it.
+/// The corners of a band, which is a strip across the triangle, in order round it.
 type TriangleBand = [GridPoint; 4];
 
-/// `sides` start at one eye, and the layer stops neither.
+/// Returns whether `layer` stays under the triangle between `sides`. The sides must start at one eye, and the layer
+/// must stop neither.
 pub(super) fn is_clear(layer: &mut SightLayer, sides: &[SightPath; 2]) -> Result<bool> {
     let ([near_a, near_b], [far_a, far_b]) = (points(sides, 0.0), points(sides, 1.0));
     if layer.first_hit_on(&GridSegment::between(far_a, far_b))?.is_some() {
@@ -57,7 +59,8 @@ struct Triangle<'a> {
     sides: &'a [SightPath; 2],
     /// How far the earth's curve takes a side below its chord.
     sag: f64,
-    /// The length of a side, and how far it strays on the layer's grid and on the ground's, in cells.
+    /// `cells` is the length of a side. `stray` is how far a side strays from its chord, on the layer's grid and on the
+    /// ground's. All are in cells.
     cells: f64,
     stray: [f64; 2],
     /// How many bands it takes for each to be flat.
@@ -75,7 +78,7 @@ impl Triangle<'_> {
         if width * self.flat_bands > 1.0 || width * self.cells > BAND_CELLS {
             let middle = (start + end) / 2.0;
             let [a, b] = points(self.sides, middle);
-            // The far half is nearer the ground, and so the likelier to fail.
+            // The far half is nearer the ground, and so is the likelier to fail.
             return Ok(self.band_is_clear(layer, middle, end, [a, band[1], band[2], b])?
                 && self.band_is_clear(layer, start, middle, [band[0], a, b, band[3]])?);
         }
@@ -120,8 +123,8 @@ fn rows_and_columns_are_clear(layer: &mut SightLayer, band: &TriangleBand) -> Re
     Ok(true)
 }
 
-/// Each column or row of centres among some positions, and where it is. The surface ends at a grid's rim,
-/// so the rim counts as the line of centres beyond it, whose heights it has.
+/// Returns each column or row of cell centres that `positions` span, as its number and its position. The surface ends
+/// at a grid's rim, so the rim counts as the line of centres beyond it, whose heights it has.
 #[inline(always)]
 fn grid_lines<const N: usize>(positions: [f64; N], [low_rim, high_rim]: [f64; 2]) -> impl Iterator<Item = (i64, f64)> {
     let least = positions.into_iter().fold(f64::INFINITY, smaller);
@@ -132,7 +135,7 @@ fn grid_lines<const N: usize>(positions: [f64; N], [low_rim, high_rim]: [f64; 2]
     (first..end).map(move |line| (line, larger(smaller(line as f64, high_rim), low_rim)))
 }
 
-/// Where a column or row enters a band and where it leaves, in order along it.
+/// Returns where the column or row at `line` enters `band` and where it leaves, in order along that column or row.
 #[inline(always)]
 fn cross_section(
     band: &TriangleBand,

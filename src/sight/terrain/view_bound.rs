@@ -1,4 +1,5 @@
-//! What several eyes that stand close together may see of a leg: all that is not plainly hidden from them all.
+//! Computes the view bound of a cluster of eyes that stand close together: all of a leg that is not plainly hidden from
+//! every eye. A *beam* is all the sight lines from the eyes to a stretch, and a *screen* is a segment across a beam.
 //!
 //! ```text
 //!               screen
@@ -7,9 +8,12 @@
 //!           o     |      '              above that plane all along the screen, nothing is seen.
 //! ```
 //!
-//! Where the ground is under the plane, it is that much at most which any of the sight lines has to spare.
+//! Where the ground is under the plane, no sight line has more clearance to spare than the plane has.
 //!
-//! Nothing is ever shown to be seen, and buildings and trees are not looked at. So it is far quicker than a view.
+//! A view bound never shows that anything is seen, and it ignores buildings and trees. So it is far quicker to compute
+//! than a view.
+//!
+//! A *layer* is one raster that blocks sight, and a *share* is a fraction of the way along a leg or a sight line.
 
 use super::Tolerance;
 use super::layer::{Holds, SightLayer};
@@ -22,19 +26,21 @@ use super::skyline::Skyline;
 use super::track::Leg;
 use crate::error::Result;
 
-/// Ground that is this many metres over or under a sight line is not searched around for a higher spot.
+/// Where the ground is this many metres over or under a sight line, no higher ground is looked for nearby.
 const PLAIN_DEPTH: f64 = 15.0;
 
-/// The steepest slope that a beam's plane may have across it. Any plane is right; one that fits hides more.
+/// The steepest slope that a beam's plane may have across the beam. Any plane gives a valid bound, but a plane that
+/// fits shows more to be hidden.
 const STEEPEST_TILT: f64 = 1.5;
 
-/// A target is low, so a sight line has the least to spare near it: most often about so many tapers short of it.
+/// A target is low, so a sight line has the least to spare near it: most often at about these multiples of [`TAPER`]
+/// short of the target.
 const TIGHTEST_AT: [f64; 5] = [0.3, 0.65, 1.05, 1.7, 3.0];
 
-/// Eyes that are looked from together.
+/// Eyes that stand close together, and share one view bound.
 pub(crate) struct EyeCluster<'a> {
     pub eyes: Vec<End<'a>>,
-    /// The one in the middle, and the metres within which the others are.
+    /// `centre` is the middle eye of the list, and the others are within `radius` metres of it.
     centre: End<'a>,
     pub radius: f64,
     /// A stretch of this many metres is not cut again.
@@ -42,7 +48,7 @@ pub(crate) struct EyeCluster<'a> {
 }
 
 impl<'a> EyeCluster<'a> {
-    /// There must be an eye.
+    /// Makes a cluster of `eyes`, which must not be empty.
     pub fn new(eyes: Vec<End<'a>>, finest: f64) -> Self {
         let centre = eyes[eyes.len() / 2];
         let away = |eye: &End| eye.ground_point.position.distance_to(centre.ground_point.position);
@@ -55,8 +61,8 @@ impl<'a> EyeCluster<'a> {
     }
 }
 
-/// The least and the greatest of how far some points are along an axis and across it, and the greatest of their heights
-/// over a plane.
+/// The least and the greatest position of a set of points along a beam's axis and across it, and their greatest height
+/// over the beam's plane.
 #[derive(Clone, Copy)]
 struct Extent {
     along: [f64; 2],
@@ -64,27 +70,28 @@ struct Extent {
     top: f64,
 }
 
-/// The sight line from the eye in the middle of a cluster to the middle of a stretch.
+/// The sight line from the middle eye of a cluster to the middle of a stretch.
 struct BeamAxis {
     ends: [GridPoint; 2],
     metres: f64,
-    /// How many cells it bows from a straight line on the grid, and the earth's drop over the shortest line beside it.
+    /// `stray` is how many cells the axis bows from a straight line on the grid. `sag` is the earth's drop over the
+    /// shortest sight line of the beam.
     stray: f64,
     sag: f64,
 }
 
-/// The sight lines from a cluster to a stretch, on one layer. Lengths are in that of their [`BeamAxis`].
+/// The sight lines from a cluster to a stretch, on one layer. The unit of length is the length of their [`BeamAxis`].
 struct Beam {
     start: GridPoint,
     step: [f64; 2],
-    /// How much its plane rises along it, and across it.
+    /// How much the beam's plane rises along the beam (`rise`), and across it (`tilt`).
     rise: f64,
     tilt: f64,
     eyes: Extent,
     targets: Extent,
     /// How far a sight line may bow from a straight line on the grid.
     bow: f64,
-    /// The least by which the earth's curve lowers any of them, as for a path.
+    /// The earth's drop over the shortest sight line, which is the least by which the curve lowers any of them.
     sag: f64,
 }
 
@@ -96,7 +103,8 @@ pub(crate) struct LegPart<'a> {
 }
 
 impl<'a> LegPart<'a> {
-    /// The part of a stretch of a leg that is in range of any of some eyes, if there is one.
+    /// Returns the part of `leg` between the distances `from` and `to` that may be within `range` of an eye of
+    /// `cluster`, if there is one.
     pub fn in_range(leg: &'a Leg, (from, to): (f64, f64), cluster: &EyeCluster, range: f64) -> Option<Self> {
         let beyond = leg.squared_distance_from(cluster.centre.ground_point) + -(range + cluster.radius + 0.001).powi(2);
         let (first, last) = match beyond.0[0].is_finite() && beyond.greatest() > 0.0 {
@@ -107,7 +115,7 @@ impl<'a> LegPart<'a> {
         (shares.0 < shares.1).then_some(Self { leg, shares })
     }
 
-    /// Its ends, as distances along the line.
+    /// Returns the part's ends, as distances along the line.
     pub fn stretch(&self) -> (f64, f64) {
         (self.leg.distance_at(self.shares.0), self.leg.distance_at(self.shares.1))
     }
@@ -116,7 +124,7 @@ impl<'a> LegPart<'a> {
         (self.shares.1 - self.shares.0) * self.leg.length()
     }
 
-    /// Two points, such that none of its targets is above the line between them.
+    /// Returns two points such that none of this part's targets is above the line between them.
     #[inline(always)]
     fn tops(&self, layer: usize, target: f64) -> [GridPoint; 2] {
         let (first, last) = self.shares;
@@ -124,7 +132,7 @@ impl<'a> LegPart<'a> {
         [first, last].map(|share| self.point(layer, share, lift))
     }
 
-    /// The point at some height over a share of its leg.
+    /// Returns the point that is `height` above the ground at `share` of the leg, on the grid of `layer`.
     #[inline(always)]
     fn point(&self, layer: usize, share: f64, height: f64) -> GridPoint {
         let cell = self.leg.ends[0].on[layer].cell.toward(self.leg.ends[1].on[layer].cell, share);
@@ -132,17 +140,17 @@ impl<'a> LegPart<'a> {
     }
 }
 
-/// One thread's way to draw the view bound of one cluster.
+/// One thread's state for computing the view bound of one cluster.
 pub(crate) struct ViewBounder<'o, 'a, 'c> {
     observer: &'o mut Observer<'a, 'c>,
     cluster: &'o EyeCluster<'o>,
-    /// For each layer but a canopy: its number, each eye on it, and the skyline from the one in the middle.
+    /// For each layer that is not a canopy: its number, each eye on its grid, and the skyline from the middle eye.
     layers: Vec<(usize, Vec<GridPoint>, Skyline)>,
     targets: Vec<GridPoint>,
 }
 
 impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
-    /// It will be asked about some of `parts`.
+    /// Prepares to bound the view from `cluster`. Later queries must be about parts among `parts`.
     pub fn new(observer: &'o mut Observer<'a, 'c>, cluster: &'o EyeCluster<'o>, parts: &[LegPart]) -> Self {
         let of_layer = |layer: usize| {
             let eye = |end: &End| GridPoint {
@@ -159,7 +167,7 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
         Self { layers: solid.map(of_layer).collect(), observer, cluster, targets: Vec::new() }
     }
 
-    /// Visits, in order, at least all that any of the eyes sees of some parts, which follow each other along a line.
+    /// Visits, in order, at least all that any of the eyes sees of `parts`, which follow each other along a line.
     pub fn view_bound(&mut self, parts: &[LegPart], visit: &mut dyn FnMut(&LegPart)) -> Result<()> {
         self.observer.count_question()?;
         let length = parts.iter().map(LegPart::length).sum::<f64>();
@@ -184,7 +192,8 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
         Ok(())
     }
 
-    /// It tries a screen on the skyline, and one just short of the parts, which are `parts_length` long together.
+    /// Returns whether the layer at index `place` of `self.layers` surely hides `parts`, whose total length is
+    /// `parts_length`. One screen is tried on the skyline, and one just short of the parts.
     fn is_screened(&mut self, parts: &[LegPart], parts_length: f64, place: usize) -> Result<bool> {
         let ((number, eyes, skyline), target) = (&mut self.layers[place], parts[0].leg.target);
         let (layer, middle) = (&mut self.observer.layers[*number], &parts[parts.len() / 2]);
@@ -215,7 +224,8 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
         Ok(false)
     }
 
-    /// How many of some margins, in increasing order, any eye may have to any of some checkpoints in a row.
+    /// Returns an upper bound on how many of `margins` any eye has to any of `checkpoints`. The margins are in
+    /// increasing order, and the checkpoints are consecutive on `leg`.
     pub fn margins_possible(&mut self, leg: &Leg, checkpoints: &[Checkpoint], mut margins: &[f64]) -> Result<usize> {
         self.observer.count_question()?;
         let (whole, target) = (LegPart { leg, shares: (0.0, 1.0) }, leg.target);
@@ -230,7 +240,7 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
             let layer = &mut self.observer.layers[*number];
             let ends @ [start, end] = [eyes[eyes.len() / 2], whole.point(*number, middle, target)];
             let sag = self.observer.scene.drop * shortest * shortest;
-            // The screen goes where the sight line in the middle has the least to spare.
+            // The screen goes where the middle sight line has the least clearance to spare.
             let near_the_target = TIGHTEST_AT.map(|tapers| 1.0 - tapers * TAPER / metres);
             let trials = [skyline.crest_before(end, layer)?].into_iter().chain(near_the_target).chain([taper.knee()]);
             let (mut least, mut along) = (f64::INFINITY, 0.0);
@@ -254,8 +264,8 @@ impl<'o, 'a, 'c> ViewBounder<'o, 'a, 'c> {
     }
 }
 
-/// A share of the way along a sight line, near `along`, at which the layer stands over it: the deepest that a few tries
-/// find.
+/// Tries a few shares near `along`, and returns the one at which `layer` stands highest above the sight line. Returns
+/// `None` if the layer is above the line at none of them.
 #[inline]
 fn buried_near([start, end]: [GridPoint; 2], mut along: f64, layer: &mut SightLayer) -> Result<Option<f64>> {
     let mut depth = layer.depth(start.toward(end, along))?;
@@ -272,7 +282,7 @@ fn buried_near([start, end]: [GridPoint; 2], mut along: f64, layer: &mut SightLa
 }
 
 impl Beam {
-    /// Its plane is fitted for a screen some way `along`.
+    /// Makes the beam from `eyes` to `targets`, with its plane fitted for a screen at the share `along` of its axis.
     #[inline]
     fn new(
         BeamAxis { ends: [start, end], metres, stray, sag }: BeamAxis,
@@ -287,7 +297,7 @@ impl Beam {
             let (along, across) = ((x * step[0] + y * step[1]) * per_square, (y * step[0] - x * step[1]) * per_square);
             (along, across, point.z - rise * along)
         };
-        // The plane tilts across the beam as its ends do, each by how wide it is at the screen.
+        // The plane tilts across the beam as the eyes and the targets do, each weighted by its width at the screen.
         let spread = |points: &[GridPoint]| {
             let (first, last) = (place(&points[0]), place(&points[points.len() - 1]));
             ((last.1 - first.1).abs(), (last.2 - first.2) * (last.1 - first.1).signum())
@@ -307,13 +317,14 @@ impl Beam {
         let none = [f64::INFINITY, f64::NEG_INFINITY];
         let nothing = Extent { along: none, across: none, top: f64::NEG_INFINITY };
         let (eyes, targets) = (eyes.iter().fold(nothing, widen), targets.iter().fold(nothing, widen));
-        // The others may be longer than the axis, and bow more.
+        // The other sight lines may be longer than the axis, and so may bow more.
         let bow = (2.0 * stray + 1e-4) * per_square.sqrt();
         Self { start, step, rise, tilt, eyes, targets, bow, sag }
     }
 
-    /// A segment across the beam, some way along it, that none of its sight lines passes over or beside; and the least
-    /// and the greatest share of its way at which one gets there. There is none among the eyes or among the targets.
+    /// Returns a screen at about the share `along`: a segment that no sight line of the beam passes over or beside.
+    /// Also returns the least and the greatest share of its length at which a sight line reaches the screen. A screen
+    /// must lie between the eyes and the targets, so the result is `None` if they overlap along the axis.
     #[inline]
     fn screen_at(&self, along: f64) -> Option<(GridSegment, [f64; 2])> {
         let Self { start, step: [dx, dy], rise, tilt, eyes, targets, bow, sag } = *self;
