@@ -47,10 +47,10 @@ impl AreaOfInterest {
             }
             Ok(LineString::from_iter(cells.into_iter().map(|cell| cell.0)))
         };
-        let polygon = |own: &Polygon| {
-            Ok(Polygon::new(ring(own.exterior())?, own.interiors().iter().map(ring).collect::<Result<_>>()?))
+        let on_grid = |polygon: &Polygon| {
+            Ok(Polygon::new(ring(polygon.exterior())?, polygon.interiors().iter().map(ring).collect::<Result<_>>()?))
         };
-        polygons.into_iter().map(polygon).collect::<Result<_>>().map(Self)
+        polygons.into_iter().map(on_grid).collect::<Result<_>>().map(Self)
     }
 
     pub fn joined<'t>(aois: impl IntoIterator<Item = &'t Self>) -> Self {
@@ -133,10 +133,10 @@ fn area_within(ring: &LineString, map: &Basemap) -> Result<f64> {
         memory::reserve(&mut cells, pieces)?;
         cells.extend((0..pieces).map(|piece| a.toward(b, piece as f64 / pieces as f64)));
     }
-    let (positions, mut twice) = (map.raster.positions_of(&cells)?, [0.0; 3]);
+    let (positions, mut twice_area) = (map.raster.positions_of(&cells)?, [0.0; 3]);
     for pair in positions.windows(2) {
         let triangle = cross(positions[0].to(pair[0]), positions[0].to(pair[1]));
-        twice = [0, 1, 2].map(|axis| twice[axis] + triangle[axis]);
+        twice_area = [0, 1, 2].map(|axis| twice_area[axis] + triangle[axis]);
     }
-    Ok(dot(twice, twice).sqrt() / 2.0)
+    Ok(dot(twice_area, twice_area).sqrt() / 2.0)
 }

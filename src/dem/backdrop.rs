@@ -24,8 +24,10 @@ impl Basemap {
     pub(crate) fn standing_at(&self, points: &[[f64; 2]], ground: &[f64]) -> Result<[Option<Vec<f64>>; 2]> {
         let mut trees: Option<Vec<f64>> = None;
         for canopy in &self.raster.canopies {
-            let own = self.values_at(&canopy.grid, points)?;
-            trees = Some(trees.map_or(own.clone(), |others| own.iter().zip(others).map(|(a, b)| a.max(b)).collect()));
+            let heights = self.values_at(&canopy.grid, points)?;
+            trees = Some(
+                trees.map_or(heights.clone(), |others| heights.iter().zip(others).map(|(a, b)| a.max(b)).collect()),
+            );
         }
         let surface = self.raster.obstacles.as_ref().map(|surface| self.values_at(surface, points)).transpose()?;
         Ok([trees, surface.map(|tops| tops.iter().zip(ground).map(|(top, ground)| top - ground).collect())])

@@ -145,9 +145,9 @@ impl Frame {
         memory::collect(ground.into_iter().map(|[x, y]| {
             let Some(Earth { ellipsoid, .. }) = self.earth() else { return MapPosition([x, y, 0.0]) };
             let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (x.to_radians().sin_cos(), y.to_radians().sin_cos());
-            let squash = (1.0 - ellipsoid.flattening()).powi(2);
-            let normal = ellipsoid.equatorial_radius() / (1.0 - (1.0 - squash) * sin_lat * sin_lat).sqrt();
-            MapPosition([normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * squash * sin_lat])
+            let axis_ratio_squared = (1.0 - ellipsoid.flattening()).powi(2);
+            let normal = ellipsoid.equatorial_radius() / (1.0 - (1.0 - axis_ratio_squared) * sin_lat * sin_lat).sqrt();
+            MapPosition([normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * axis_ratio_squared * sin_lat])
         }))
     }
 }

@@ -28,10 +28,11 @@ impl Drape {
     /// Those whose abutments have ground.
     pub(super) fn level_decks(&self) -> Result<Vec<Straight>> {
         let elevation = |abutments: &Vec<Abutment>| {
-            let grounds = self.basemap().ground_at(&Vec::from_iter(abutments.iter().map(|own| own.at)))?;
+            let grounds = self.basemap().ground_at(&Vec::from_iter(abutments.iter().map(|abutment| abutment.at)))?;
             let known = grounds.into_iter().zip(abutments).filter(|(ground, _)| !ground.is_nan());
-            let (sum, weight) =
-                known.fold((0.0, 0.0), |(sum, weight), (ground, own)| (sum + ground * own.weight, weight + own.weight));
+            let (sum, weight) = known.fold((0.0, 0.0), |(sum, weight), (ground, abutment)| {
+                (sum + ground * abutment.weight, weight + abutment.weight)
+            });
             Ok(sum / weight)
         };
         let mut straights = Vec::new();
@@ -42,8 +43,9 @@ impl Drape {
                 elevations: [first?, last?],
             });
         }
-        straights
-            .retain(|own| (own.elevations[0] + own.elevations[1]).is_finite() && own.distances[0] < own.distances[1]);
+        straights.retain(|deck| {
+            (deck.elevations[0] + deck.elevations[1]).is_finite() && deck.distances[0] < deck.distances[1]
+        });
         Ok(straights)
     }
 

@@ -6,7 +6,7 @@ use super::crs::Frame;
 use super::grid::{Grid, bounds};
 use super::route::Route;
 use super::samples::Samples;
-use super::spacing::{Spacing, cell_along, clip};
+use super::spacing::{SampleSpacing, cell_along, clip};
 use super::{Line, Raster, untagged};
 use crate::error::{Error, Result, error, fail};
 use crate::message::option;
@@ -42,7 +42,7 @@ impl Drape {
         let Some(entry) =
             route.knots.windows(2).find_map(|piece| clip(piece, grid).map(|(start, _)| cell_along(piece, start)))
         else {
-            return Err(missed(&route, grid));
+            return Err(missed_raster_error(&route, grid));
         };
         let [width, height] = grid.cell_size(entry)?;
         let cell_size = width.min(height);
@@ -109,7 +109,7 @@ impl Drape {
     /// Where the samples fall.
     pub fn sample_distances(&self, control: &Control) -> Result<Vec<f64>> {
         let (route, grid) = (&self.route, &*self.raster.ground);
-        Spacing { route, grid, step: self.step, cell_size: self.cell_size }.distances(control)
+        SampleSpacing { route, grid, step: self.step, cell_size: self.cell_size }.distances(control)
     }
 
     /// The unit that the raster's elevations are read in, and who said so.
@@ -170,7 +170,7 @@ impl std::fmt::Debug for Drape {
 }
 
 /// Says where a line that misses the raster is, and where the raster is.
-fn missed(route: &Route, grid: &Grid) -> Error {
+fn missed_raster_error(route: &Route, grid: &Grid) -> Error {
     let describe = |[x, y]: [[f64; 2]; 2], frame: &Frame| {
         let digits = if x[1].abs().max(y[1].abs()) < 1000.0 { 1e5 } else { 10.0 };
         let [a, b, c, d] = [x[0], x[1], y[0], y[1]].map(|value| (value * digits).round() / digits);

@@ -85,10 +85,10 @@ impl Region {
         }
         let [width, height] = grid.cell_size(first)?.map(|metres| 2.0 * margin / metres + 1.0);
         let [columns, rows] = bounds(self.corners.iter().chain(cells).map(|cell| cell.0));
-        let [own_columns, own_rows] = bounds(cells.iter().map(|cell| cell.0));
+        let [line_columns, line_rows] = bounds(cells.iter().map(|cell| cell.0));
         self.corners = vec![
-            Cell([columns[0].min(own_columns[0] - width), rows[0].min(own_rows[0] - height)]),
-            Cell([columns[1].max(own_columns[1] + width), rows[1].max(own_rows[1] + height)]),
+            Cell([columns[0].min(line_columns[0] - width), rows[0].min(line_rows[0] - height)]),
+            Cell([columns[1].max(line_columns[1] + width), rows[1].max(line_rows[1] + height)]),
         ];
         Ok(())
     }
@@ -114,7 +114,7 @@ fn grown(bounds: &AABB<Vector>, by: f64) -> AABB<Vector> {
 }
 
 /// The buildings of a region.
-pub(super) struct Loaded {
+pub(super) struct LoadedBuildings {
     region: RTree<Rectangle<Vector>>,
     pub buildings: Arc<Buildings>,
     pub warnings: Vec<String>,
@@ -122,7 +122,7 @@ pub(super) struct Loaded {
 
 pub(super) struct Footprints {
     pub sources: Vec<Box<dyn FootprintSource>>,
-    last_loaded: Mutex<Option<Arc<Loaded>>>,
+    last_loaded: Mutex<Option<Arc<LoadedBuildings>>>,
 }
 
 impl Footprints {
@@ -131,8 +131,8 @@ impl Footprints {
     }
 
     /// At least the buildings of a region. If the last region held it, nothing is read.
-    pub fn within(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Arc<Loaded>> {
-        let holds_region = |loaded: &Arc<Loaded>| {
+    pub fn within(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Arc<LoadedBuildings>> {
+        let holds_region = |loaded: &Arc<LoadedBuildings>| {
             region.boxes.iter().all(|wanted| {
                 let mut meeting = loaded.region.locate_in_envelope_intersecting(*wanted);
                 meeting.any(|known| known.envelope().contains_envelope(wanted))
@@ -152,12 +152,12 @@ impl Footprints {
         lock(&self.last_loaded).as_ref().map(|loaded| loaded.buildings.census)
     }
 
-    fn load(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Loaded> {
+    fn load(&self, region: &Region, grid: &Grid, control: &Control) -> Result<LoadedBuildings> {
         let boxes = RTree::bulk_load(region.boxes.iter().map(|&bounds| Rectangle::from_aabb(bounds)).collect());
         let (mut prisms, mut warnings, mut census) = (Vec::new(), Vec::new(), Census::default());
         for source in &self.sources {
             let (frame, before) = (frame_of(&**source, grid)?, prisms.len());
-            let (counted, pending_warnings) = source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
+            let (counted, source_warnings) = source.each(region.bounds_in(&frame, grid)?, &mut |mut footprint| {
                 control.tick()?;
                 footprint.rings.iter_mut().try_for_each(|ring| frame.transform(&grid.frame, ring))?;
                 let rings = footprint.rings.iter().map(|ring| grid.frame.in_space(ring)).collect::<Result<Vec<_>>>()?;
@@ -177,13 +177,17 @@ impl Footprints {
                 prism.map_or(Ok(()), |prism| memory::push(&mut prisms, prism)).map(|()| Some(ground))
             })?;
             census.add(counted);
-            warnings.extend(pending_warnings);
+            warnings.extend(source_warnings);
             if prisms.len() == before {
                 let name = source.name();
                 warnings.push(format!("no building of {name} is within reach; if some should be, check its CRS"));
             }
         }
-        Ok(Loaded { region: boxes, buildings: Arc::new(Buildings::new(prisms, grid.frame.radius(), census)), warnings })
+        Ok(LoadedBuildings {
+            region: boxes,
+            buildings: Arc::new(Buildings::new(prisms, grid.frame.radius(), census)),
+            warnings,
+        })
     }
 }
 

@@ -26,7 +26,7 @@ impl Listener {
     pub fn new() -> Result<Self> {
         gdal_library::required()?;
         let first_failure = Box::new(RefCell::new(None));
-        push(&first_failure);
+        push_handler(&first_failure);
         Ok(Self { first_failure, _stays_on_its_thread: std::marker::PhantomData })
     }
 
@@ -35,7 +35,7 @@ impl Listener {
         struct Resume<'a>(&'a Listener);
         impl Drop for Resume<'_> {
             fn drop(&mut self) {
-                push(&self.0.first_failure);
+                push_handler(&self.0.first_failure);
             }
         }
         // SAFETY: the handler on top is this listener's, and `Resume` puts it back.
@@ -117,12 +117,12 @@ impl Drop for Listener {
     }
 }
 
-fn push(first_failure: &RefCell<Option<String>>) {
+fn push_handler(first_failure: &RefCell<Option<String>>) {
     // SAFETY: the cell is in a listener's box, which outlives the handler that its `drop` pops.
-    unsafe { gdal_sys::CPLPushErrorHandlerEx(Some(hear), (&raw const *first_failure).cast_mut().cast()) };
+    unsafe { gdal_sys::CPLPushErrorHandlerEx(Some(record_failure), (&raw const *first_failure).cast_mut().cast()) };
 }
 
-unsafe extern "C" fn hear(class: CPLErr::Type, _: c_int, message: *const c_char) {
+unsafe extern "C" fn record_failure(class: CPLErr::Type, _: c_int, message: *const c_char) {
     // SAFETY: the user data is the listener's cell, and GDAL passes a C string.
     let (first, words) =
         unsafe { (&*gdal_sys::CPLGetErrorHandlerUserData().cast::<RefCell<Option<String>>>(), text(message)) };

@@ -58,10 +58,10 @@ fn place_on(
 
 /// For each cell position of `grid`, the coordinates in `other`'s CRS of it and of four around it.
 fn on_other_grid(grid: &Grid, other: &Grid, cells: &[Cell], [du, dv]: [f64; 2]) -> Result<Vec<[[f64; 2]; 5]>> {
-    let star = |&Cell([u, v]): &Cell| {
+    let cross_around = |&Cell([u, v]): &Cell| {
         [[u, v], [u + du, v], [u - du, v], [u, v + dv], [u, v - dv]].map(|cell| grid.point(Cell(cell)))
     };
-    let mut points: Vec<_> = cells.iter().map(star).collect();
+    let mut points: Vec<_> = cells.iter().map(cross_around).collect();
     grid.frame.transform(&other.frame, points.as_flattened_mut())?;
     Ok(points)
 }

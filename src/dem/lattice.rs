@@ -94,19 +94,19 @@ impl Lattice {
                     ((ends[0] / self.step[axis]).ceil() as i64, (ends[1] / self.step[axis]).floor() as i64)
                 });
                 for row in rows.0..=rows.1 {
-                    let own = runs.entry(row).or_default();
-                    match own.last_mut().filter(|last| columns.0 <= last.1 + 1 && last.0 <= columns.1 + 1) {
+                    let row_runs = runs.entry(row).or_default();
+                    match row_runs.last_mut().filter(|last| columns.0 <= last.1 + 1 && last.0 <= columns.1 + 1) {
                         Some(last) => *last = (last.0.min(columns.0), last.1.max(columns.1)),
-                        None => memory::push(own, columns)?,
+                        None => memory::push(row_runs, columns)?,
                     }
                 }
             }
         }
         let mut points = Vec::new();
-        for (row, mut own) in runs {
-            own.sort_unstable();
+        for (row, mut row_runs) in runs {
+            row_runs.sort_unstable();
             let mut next = i64::MIN;
-            for (first, last) in own {
+            for (first, last) in row_runs {
                 for column in first.max(next)..=last {
                     memory::push(&mut points, Cell([column as f64 * self.step[0], row as f64 * self.step[1]]))?;
                 }

@@ -97,7 +97,7 @@ impl Line {
             Self { vertices: Vec::new(), masts: Vec::new(), altitudes: Vec::new(), ..self.clone() },
         );
         let altitudes: std::collections::HashMap<_, _> =
-            self.altitudes.iter().map(|own| (own.0.map(f64::to_bits), *own)).collect();
+            self.altitudes.iter().map(|altitude| (altitude.0.map(f64::to_bits), *altitude)).collect();
         let hop = |first: usize| Self {
             name: if count > 1 { format!("{} (hop {})", self.name, first + 1) } else { self.name.clone() },
             vertices: self.vertices[first..first + 2].into(),
@@ -124,7 +124,9 @@ impl Line {
                 fail!(Input, "vertex {index} has no place in the CRS of the lines before it");
             }
             let abutments = self.decks.iter_mut().flat_map(|deck| deck.abutments.iter_mut().flatten());
-            let mut others = abutments.map(|own| &mut own.at).chain(self.altitudes.iter_mut().map(|own| &mut own.0));
+            let mut others = abutments
+                .map(|abutment| &mut abutment.at)
+                .chain(self.altitudes.iter_mut().map(|altitude| &mut altitude.0));
             others.try_for_each(|at| from.transform(&to, std::slice::from_mut(at)))?;
         }
         Ok(Self { crs: crs.clone(), ..self })

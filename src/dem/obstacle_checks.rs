@@ -88,7 +88,8 @@ fn check_canopy(canopy: &Grid, heights: &[(f64, f64)], warn: &mut dyn FnMut(Stri
         "a canopy holds heights above the ground, and a surface of elevations goes in {}",
         option("obstacles")
     );
-    let (name, known) = (&canopy.about.name, Vec::from_iter(heights.iter().copied().filter(|own| !own.1.is_nan())));
+    let (name, known) =
+        (&canopy.about.name, Vec::from_iter(heights.iter().copied().filter(|(_, height)| !height.is_nan())));
     let too_tall = percentage(heights, |_, height| height > TALLEST_TREE);
     if too_tall > 0.0 {
         warn(format!("{name} is over {TALLEST_TREE} m at {too_tall:.1}% of the samples, and no tree is; {remedy}"));

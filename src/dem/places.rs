@@ -57,15 +57,15 @@ impl Raster {
         const ANCHORS_APART: f64 = 400.0;
         let (around, step) = (bounds(cells.iter().map(|cell| cell.0)), (ANCHORS_APART / cell_size).floor().max(1.0));
         let [columns, rows] = around.map(|[least, most]| ((most - least) / step) as usize + 2);
-        let set_on_the_map = |cells: &[Cell]| self.ground_points(cells, &vec![0.0; cells.len()], control);
+        let compute_exactly = |cells: &[Cell]| self.ground_points(cells, &vec![0.0; cells.len()], control);
         let mut anchors = Vec::new();
         if columns.saturating_mul(rows) < cells.len() {
             let anchor = |place: usize| [place % columns, place / columns].map(|count| count as f64 * step);
             let from_the_corner = |[u, v]: [f64; 2]| Cell([around[0][0] + u, around[1][0] + v]);
-            anchors = set_on_the_map(&Vec::from_iter((0..columns * rows).map(anchor).map(from_the_corner)))?;
+            anchors = compute_exactly(&Vec::from_iter((0..columns * rows).map(anchor).map(from_the_corner)))?;
         }
         if anchors.is_empty() || anchors.iter().any(|anchor| anchor.ground.is_nan()) {
-            return set_on_the_map(cells)?.into_iter().enumerate().try_for_each(|(index, own)| visit(index, own));
+            return compute_exactly(cells)?.into_iter().enumerate().try_for_each(|(index, point)| visit(index, point));
         }
         let grids = self.grids().count();
         cells.iter().enumerate().try_for_each(|(index, &cell)| {

@@ -75,13 +75,13 @@ pub(super) fn describe(text: &str) -> Result<Crs> {
 
 /// A transform that no thread is using. Making one takes milliseconds, so the last few are kept.
 /// One may have a datum's grid open, so none is used after a fork.
-struct Idle(Arc<str>, Arc<str>, CoordTransform, Era);
+struct IdleTransform(Arc<str>, Arc<str>, CoordTransform, Era);
 
 // SAFETY: GDAL binds a transform to the calling thread's PROJ context on every use, so it may move
 // between threads. The pool hands each to one thread at a time.
-unsafe impl Send for Idle {}
+unsafe impl Send for IdleTransform {}
 
-static POOL: Mutex<Vec<Idle>> = Mutex::new(Vec::new());
+static POOL: Mutex<Vec<IdleTransform>> = Mutex::new(Vec::new());
 
 /// Transforms points in place. One that has no image becomes NaN.
 pub(super) fn transform(from: &Arc<str>, to: &Arc<str>, points: &mut [[f64; 2]]) -> Result<()> {
@@ -94,7 +94,7 @@ pub(super) fn transform(from: &Arc<str>, to: &Arc<str>, points: &mut [[f64; 2]])
     let idle = match kept {
         Some(idle) => idle,
         None => match CoordTransform::new(&spatial_ref(from)?, &spatial_ref(to)?) {
-            Ok(transform) => Idle(from.clone(), to.clone(), transform, era),
+            Ok(transform) => IdleTransform(from.clone(), to.clone(), transform, era),
             Err(cause) => fail!(
                 Input,
                 "cannot transform between the two CRSs: {}",

@@ -31,9 +31,9 @@ pub(super) struct Knot {
     pub cell: Cell,
     /// The piece that ends here is straight on the grid. If not, it is off the grid, or the map is
     /// torn there.
-    pub sound: bool,
+    pub is_straight: bool,
     /// The piece that ends here needs no more halving.
-    settled: bool,
+    is_final: bool,
 }
 
 impl Knot {
@@ -104,7 +104,7 @@ impl Route {
 
     /// Halves each piece that is not yet true, and says whether there was one.
     fn halve(&mut self, grid: &Grid, control: &Control) -> Result<bool> {
-        let open = self.knots.windows(2).filter(|pair| !pair[1].settled);
+        let open = self.knots.windows(2).filter(|pair| !pair[1].is_final);
         let places: Vec<_> =
             open.map(|pair| (pair[1].segment, (Self::start_share(&pair[0], &pair[1]) + pair[1].share) / 2.0)).collect();
         let mut middles = self.knots_at(&places, grid)?.into_iter();
@@ -112,7 +112,7 @@ impl Route {
         knots.push(self.knots[0]);
         for pair in self.knots.windows(2) {
             let (start, mut end) = (pair[0], pair[1]);
-            if let Some(middle) = (!end.settled).then(|| middles.next()).flatten() {
+            if let Some(middle) = (!end.is_final).then(|| middles.next()).flatten() {
                 control.tick()?;
                 if middle.ground[0].is_nan() {
                     fail!(
@@ -125,18 +125,18 @@ impl Route {
                 let halves = [self.length(&start, &middle), self.length(&middle, &end)];
                 let cells =
                     [start.cell, unwrapped(middle.cell, start.cell, grid), unwrapped(end.cell, start.cell, grid)];
-                let strays: f64 = (0..2).map(|k| (cells[1][k] - (cells[0][k] + cells[2][k]) / 2.0).abs()).sum();
-                let margin = 2.0 * strays + 1.0;
+                let deviation: f64 = (0..2).map(|k| (cells[1][k] - (cells[0][k] + cells[2][k]) / 2.0).abs()).sum();
+                let margin = 2.0 * deviation + 1.0;
                 let near_grid = bounds(cells.map(|cell| cell.0))
                     .iter()
                     .zip(grid.extent())
-                    .all(|(own, all)| own[0] - margin <= all[1] && own[1] + margin >= all[0]);
+                    .all(|(piece, extent)| piece[0] - margin <= extent[1] && piece[1] + margin >= extent[0]);
                 let length = halves[0] + halves[1];
                 let uneven = (halves[0] - halves[1]).abs() > 2.0 * TOLERANCE;
-                end.sound = strays <= TOLERANCE;
+                end.is_straight = deviation <= TOLERANCE;
                 let divisible = length > 1e-4 && end.share - middle.share > 1e-14;
-                end.settled = !(divisible && (length > LONGEST_PIECE || uneven || (near_grid && !end.sound)));
-                if !end.settled {
+                end.is_final = !(divisible && (length > LONGEST_PIECE || uneven || (near_grid && !end.is_straight)));
+                if !end.is_final {
                     knots.push(middle);
                 }
             }
@@ -156,8 +156,8 @@ impl Route {
             distance: 0.0,
             ground,
             cell: grid.cell(point, None),
-            sound: true,
-            settled: false,
+            is_straight: true,
+            is_final: false,
         }))
     }
 

@@ -100,7 +100,7 @@ impl ValuedRuns {
             memory::reserve(&mut valued, runs.spans.len())?;
             valued.extend(runs.spans.iter().map(|&span| (span, *value)));
         }
-        valued.sort_by_key(|own| own.0);
+        valued.sort_by_key(|&(span, _)| span);
         Ok(Self(valued))
     }
 
@@ -112,7 +112,7 @@ impl ValuedRuns {
         in_its_row
             .take_while(|(span, _)| span.0 <= at)
             .filter(|(span, _)| at < span.1)
-            .map(|own| own.1)
+            .map(|&(_, value)| value)
             .reduce(f64::min)
     }
 }

@@ -81,7 +81,7 @@ fn voids_within(
     control: &Control,
 ) -> Result<Vec<(usize, f64)>> {
     let on_rim = |cell: Cell| grid.extent().iter().zip(cell.0).any(|(ends, at)| ends.contains(&at));
-    let mut probes = edges.flat_map(|edge| {
+    let mut test_points = edges.flat_map(|edge| {
         let (a, b) = (cells[edge], cells[edge + 1]);
         // The line is straight across a cell or two, but not across many.
         let is_straight = (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= 2.0 && !(on_rim(a) && on_rim(b));
@@ -106,14 +106,14 @@ fn voids_within(
     });
     let mut voids: Vec<(usize, f64)> = Vec::new();
     loop {
-        let batch: Vec<_> = probes.by_ref().take(BATCH).collect();
+        let batch: Vec<_> = test_points.by_ref().take(BATCH).collect();
         if batch.is_empty() {
             return Ok(voids);
         }
-        let curved: Vec<f64> = batch.iter().filter(|probe| probe.2.is_none()).map(|probe| probe.1).collect();
+        let curved: Vec<f64> = batch.iter().filter(|point| point.2.is_none()).map(|point| point.1).collect();
         let (_, placed) = route.place(&curved, grid, &Control::silent())?;
         let mut placed = placed.into_iter();
-        let cells: Vec<Cell> = batch.iter().filter_map(|probe| probe.2.or_else(|| placed.next())).collect();
+        let cells: Vec<Cell> = batch.iter().filter_map(|point| point.2.or_else(|| placed.next())).collect();
         for (&(edge, distance, _), z) in batch.iter().zip(grid.sample(&cells, &mut drop, control)?) {
             let is_between = distances[edge] < distance && distance < distances[edge + 1];
             if z.is_nan() && is_between && voids.last().is_none_or(|last| last.0 != edge) {

@@ -11,7 +11,7 @@ use crate::support::progress::Control;
 /// Samples that are closer than this share of a cell are merged.
 const MERGE: f64 = 1e-4;
 
-pub(super) struct Spacing<'a> {
+pub(super) struct SampleSpacing<'a> {
     pub route: &'a Route,
     pub grid: &'a Grid,
     pub step: Option<f64>,
@@ -19,7 +19,7 @@ pub(super) struct Spacing<'a> {
     pub cell_size: f64,
 }
 
-impl Spacing<'_> {
+impl SampleSpacing<'_> {
     /// Where the samples fall: on each vertex, and at each step or else each crossing.
     pub fn distances(&self, control: &Control) -> Result<Vec<f64>> {
         let (knots, length) = (&self.route.knots, self.route.total_length());
@@ -69,34 +69,39 @@ impl Spacing<'_> {
         for (piece, part) in on_grid() {
             for axis in 0..2 {
                 let (from, to) = (piece[0].cell[axis], piece[1].cell[axis]);
-                let pace = (piece[1].distance - piece[0].distance) / (to - from);
+                let metres_per_cell = (piece[1].distance - piece[0].distance) / (to - from);
                 let (first, count) = whole_numbers(piece, part, axis);
                 let rims = grid.extent()[axis]
                     .into_iter()
                     .filter(|&rim| from != to && (from.min(to)..=from.max(to)).contains(&rim));
                 let rims = rims.filter(|rim| (part.0 - 1e-9..=part.1 + 1e-9).contains(&((rim - from) / (to - from))));
                 for value in (0..count as usize).map(|k| first + k as f64).chain(rims) {
-                    batch.push(Crossing { distance: piece[0].distance + (value - from) * pace, axis, value, pace });
+                    batch.push(GridCrossing {
+                        distance: piece[0].distance + (value - from) * metres_per_cell,
+                        axis,
+                        value,
+                        metres_per_cell,
+                    });
                     if batch.len() == 4096 {
                         control.report(crossings.len() as f64 / crossings.capacity() as f64)?;
-                        self.settle(&mut batch, curved, &mut crossings)?;
+                        self.flush_batch(&mut batch, curved, &mut crossings)?;
                     }
                 }
             }
         }
-        self.settle(&mut batch, curved, &mut crossings)?;
+        self.flush_batch(&mut batch, curved, &mut crossings)?;
         crossings.sort_unstable_by(f64::total_cmp);
         Ok(crossings)
     }
 
     /// Moves a batch into `crossings`. On a curved path, one Newton step first puts each on its row
     /// or column to within rounding.
-    fn settle(&self, batch: &mut Vec<Crossing>, curved: bool, crossings: &mut Vec<f64>) -> Result<()> {
+    fn flush_batch(&self, batch: &mut Vec<GridCrossing>, curved: bool, crossings: &mut Vec<f64>) -> Result<()> {
         if curved {
             let distances: Vec<f64> = batch.iter().map(|crossing| crossing.distance).collect();
             let (_, cells) = self.route.place(&distances, self.grid, &Control::silent())?;
             for (crossing, cell) in batch.iter_mut().zip(cells) {
-                let change = (crossing.value - cell[crossing.axis]) * crossing.pace;
+                let change = (crossing.value - cell[crossing.axis]) * crossing.metres_per_cell;
                 if change.abs() < self.cell_size / 2.0 {
                     crossing.distance += change;
                 }
@@ -109,11 +114,11 @@ impl Spacing<'_> {
 }
 
 /// Where the cell position on one axis has a given value. `pace` is the metres for each cell there.
-struct Crossing {
+struct GridCrossing {
     distance: f64,
     axis: usize,
     value: f64,
-    pace: f64,
+    metres_per_cell: f64,
 }
 
 pub(super) fn cell_along(piece: &[Knot], share: f64) -> Cell {
@@ -124,5 +129,5 @@ pub(super) fn cell_along(piece: &[Knot], share: f64) -> Cell {
 pub(super) fn clip(piece: &[Knot], grid: &Grid) -> Option<(f64, f64)> {
     let (from, to) = (piece[0].cell, piece[1].cell);
     let (start, end) = part_within(from, from.step_to(to), grid.extent());
-    (piece[1].sound && (from[0] + to[0]).is_finite() && start <= end).then_some((start, end))
+    (piece[1].is_straight && (from[0] + to[0]).is_finite() && start <= end).then_some((start, end))
 }

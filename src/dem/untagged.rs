@@ -22,8 +22,8 @@ const MAX_SUSPECTS: usize = 4;
 fn least_jump(grid: &Grid) -> f64 {
     let terms = grid.about.transform;
     let cell = terms[1].hypot(terms[4]).max(terms[2].hypot(terms[5]));
-    let own_unit = grid.frame.0.as_ref().map_or(1.0, |crs| crs.metres_per_unit);
-    100.0 + 4.0 * cell * grid.frame.turn().map_or(own_unit, |turn| 4e7 / turn)
+    let metres_per_unit = grid.frame.0.as_ref().map_or(1.0, |crs| crs.metres_per_unit);
+    100.0 + 4.0 * cell * grid.frame.turn().map_or(metres_per_unit, |turn| 4e7 / turn)
 }
 
 /// The heights in a window of this width that cannot be ground there.
@@ -51,8 +51,8 @@ pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
     for (cell, &z) in heights.iter().enumerate() {
         let Some(across) = neighbours(cell).find(|&other| step(cell, other) >= jump) else { continue };
         // Level ground is like a fill too.
-        let is_the_stranger = !is_fill(across) || strangeness(z) > strangeness(heights[across]);
-        if is_fill(cell) && is_the_stranger && (is_whole(z) || !LAND.contains(&z)) && !found.contains(&z) {
+        let is_less_plausible = !is_fill(across) || implausibility(z) > implausibility(heights[across]);
+        if is_fill(cell) && is_less_plausible && (is_whole(z) || !LAND.contains(&z)) && !found.contains(&z) {
             found.push(z);
             if found.len() >= MAX_SUSPECTS {
                 break;
@@ -63,7 +63,7 @@ pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
 }
 
 /// Orders heights by how unlike ground they are.
-fn strangeness(z: f64) -> (bool, bool, f64) {
+fn implausibility(z: f64) -> (bool, bool, f64) {
     (!LAND.contains(&z), z <= 0.0, z.abs())
 }
 

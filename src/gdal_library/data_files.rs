@@ -8,7 +8,7 @@ use std::ptr::null;
 const IN_A_WHEEL: [[&str; 2]; 2] = [["pyogrio/gdal_data", "pyogrio/proj_data"], ["gdal_data", "proj_data"]];
 const IN_A_PREFIX: [[&str; 2]; 2] = [["share/gdal", "share/proj"], ["apps/gdal/share/gdal", "share/proj"]];
 
-pub(super) fn point_out(library: &Path) {
+pub(super) fn configure(library: &Path) {
     let Some(root) = library.parent().and_then(Path::parent) else { return };
     let find = |layouts: [[&str; 2]; 2]| {
         let mut folders = layouts.into_iter().map(|layout| layout.map(|inner| root.join(inner)));

@@ -6,23 +6,27 @@ use super::{quietly, required};
 use crate::error::{Result, fail};
 use crate::secrets::without_secrets;
 
-struct Format {
+struct FileFormat {
     /// Endings such as `.nc`, and prefixes such as `netcdf:`, in lower case.
-    marks: &'static [&'static str],
+    affixes: &'static [&'static str],
     /// Any one of them reads it.
     drivers: &'static [&'static CStr],
     /// What has it on conda-forge.
     package: &'static str,
 }
 
-const fn format(marks: &'static [&'static str], drivers: &'static [&'static CStr], package: &'static str) -> Format {
-    Format { marks, drivers, package }
+const fn format(
+    affixes: &'static [&'static str],
+    drivers: &'static [&'static CStr],
+    package: &'static str,
+) -> FileFormat {
+    FileFormat { affixes, drivers, package }
 }
 
 /// Every usual build of GDAL has these, but for rasterio's.
 const CORE: &str = "libgdal-core";
 
-const RASTERS: &[Format] = &[
+const RASTERS: &[FileFormat] = &[
     format(&[".tif", ".tiff"], &[c"GTiff"], CORE),
     format(&[".vrt"], &[c"VRT"], CORE),
     format(&[".asc"], &[c"AAIGrid"], CORE),
@@ -37,7 +41,7 @@ const RASTERS: &[Format] = &[
     format(&["pg:"], &[c"PostGISRaster"], "libgdal-postgisraster"),
 ];
 
-const VECTORS: &[Format] = &[
+const VECTORS: &[FileFormat] = &[
     format(&[".gpkg"], &[c"GPKG"], CORE),
     format(&[".geojson"], &[c"GeoJSON"], CORE),
     format(&[".shp"], &[c"ESRI Shapefile"], CORE),
@@ -62,7 +66,7 @@ pub(crate) enum Data {
     Vector,
 }
 
-impl Format {
+impl FileFormat {
     fn is_missing(&self) -> bool {
         // SAFETY: each name is a C string.
         self.drivers.iter().all(|name| unsafe { gdal_sys::GDALGetDriverByName(name.as_ptr()) }.is_null())
@@ -79,7 +83,7 @@ pub(super) fn register() {
 
 /// Whether it reads the formats that every usual build does.
 #[cfg(feature = "load-gdal")]
-pub(super) fn has_the_usual() -> bool {
+pub(super) fn has_usual_drivers() -> bool {
     !RASTERS.iter().chain(VECTORS).any(|format| format.package == CORE && format.is_missing())
 }
 
@@ -92,8 +96,8 @@ pub(crate) fn require_for(name: &str, data: Data) -> Result<()> {
         Data::Raster => (RASTERS, "GeoTIFF"),
         Data::Vector => (VECTORS, "GeoPackage"),
     };
-    let is_marked = |mark: &&str| if mark.ends_with(':') { lower.starts_with(mark) } else { lower.ends_with(mark) };
-    let Some(format) = formats.iter().find(|format| format.marks.iter().any(is_marked) && format.is_missing()) else {
+    let has_affix = |affix: &&str| if affix.ends_with(':') { lower.starts_with(affix) } else { lower.ends_with(affix) };
+    let Some(format) = formats.iter().find(|format| format.affixes.iter().any(has_affix) && format.is_missing()) else {
         return Ok(());
     };
     let then = if cfg!(feature = "load-gdal") { "name it in TERRAINGUARD_GDAL" } else { "build against it" };

@@ -17,7 +17,7 @@ pub(super) fn address_in(library: &Library, name: &str) -> Option<*mut c_void> {
 }
 
 /// Leads every call to one library, and gives the functions that it lacks. No call may be under way.
-pub(super) fn lead_to(library: &Library) -> Vec<&'static str> {
+pub(super) fn bind_to(library: &Library) -> Vec<&'static str> {
     let mut missing = Vec::new();
     for (name, slot) in ALL {
         match address_in(library, name) {

@@ -25,7 +25,7 @@ const WHAT_TO_INSTALL: &str = "Install GDAL (apt install gdal-bin, conda install
     library, or to its folder";
 
 /// A library, which may be a GDAL. It is never unloaded, since GDAL leaves code to run when a thread ends.
-struct Candidate {
+struct FoundLibrary {
     library: &'static Library,
     path: PathBuf,
     is_the_hosts: bool,
@@ -41,8 +41,8 @@ pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
 
     if let Some(qgis) = loaded.iter().find(|path| is_qgis(path)) {
         // Outside Windows, a library also gives the functions of those that it is linked to.
-        let own = already_loaded(qgis).filter(Candidate::has_gdal).or_else(|| of_the_host().next());
-        let gdal = own.and_then(|own| refusals.start(&own));
+        let of_qgis = already_loaded(qgis).filter(FoundLibrary::has_gdal).or_else(|| of_the_host().next());
+        let gdal = of_qgis.and_then(|of_qgis| refusals.start(&of_qgis));
         return gdal.ok_or_else(|| error!(Unsupported, "terrainguard needs a QGIS with GDAL 3.6 or later{refusals}"));
     }
 
@@ -62,11 +62,11 @@ pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
     if let Some(gdal) = linked_to_the_program().and_then(|linked| refusals.start(&linked)) {
         return Ok(gdal);
     }
-    let complete = of_the_host().find_map(|candidate| refusals.start(&candidate).filter(|_| drivers::has_the_usual()));
+    let complete = of_the_host().find_map(|found| refusals.start(&found).filter(|_| drivers::has_usual_drivers()));
     complete
         .or_else(|| refusals.first_that_works(offered.iter().flat_map(|folder| places::under(folder))))
         .or_else(|| refusals.first_that_works(places::of_the_system()))
-        .or_else(|| of_the_host().find_map(|candidate| candidate.start().ok()))
+        .or_else(|| of_the_host().find_map(|found| found.start().ok()))
         .ok_or_else(|| {
             let need = "rasters, vector files and CRSs need GDAL 3.6 or later, and none was found";
             error!(Unsupported, "{need}{refusals}. {WHAT_TO_INSTALL}")
@@ -79,13 +79,13 @@ fn is_qgis(library: &Path) -> bool {
 }
 
 impl Refusals {
-    fn start(&mut self, candidate: &Candidate) -> Option<Gdal> {
-        candidate.start().map_err(|reason| self.add(&candidate.path, &reason)).ok()
+    fn start(&mut self, found: &FoundLibrary) -> Option<Gdal> {
+        found.start().map_err(|reason| self.add(&found.path, &reason)).ok()
     }
 
     fn first_that_works(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Option<Gdal> {
         paths.into_iter().find_map(|path| match already_loaded(&path).map_or_else(|| load(&path), Ok) {
-            Ok(candidate) => self.start(&candidate),
+            Ok(found) => self.start(&found),
             Err(cause) => {
                 let reason = reason_for(&cause);
                 // Most of the bare names that are tried are of no file. The loader's words then start with the name.
@@ -124,7 +124,7 @@ fn reason_for(cause: &libloading::Error) -> String {
     }
 }
 
-impl Candidate {
+impl FoundLibrary {
     fn new(library: impl Into<Library>, path: &Path, is_the_hosts: bool) -> Self {
         let library: &'static Library = Box::leak(Box::new(library.into()));
         let file = functions::address_in(library, "GDALVersionInfo").and_then(|address| process::file_with(address));
@@ -140,7 +140,7 @@ impl Candidate {
         if !self.has_gdal() {
             return Err("is not GDAL".into());
         }
-        let missing = functions::lead_to(self.library);
+        let missing = functions::bind_to(self.library);
         let version = version_info(c"RELEASE_NAME");
         if !version_info(c"VERSION_NUM").parse().is_ok_and(|number: u32| number >= OLDEST) {
             return Err(format!("is GDAL {version}, which is too old"));
@@ -149,7 +149,7 @@ impl Candidate {
             return Err(format!("is GDAL {version}, but lacks the function {function}"));
         }
         if !self.is_the_hosts {
-            data_files::point_out(&self.path);
+            data_files::configure(&self.path);
         }
         drivers::register();
         Ok(Gdal { version, path: self.path.clone() })
@@ -165,19 +165,19 @@ use windows::{already_loaded, linked_to_the_program, load};
 mod unix {
     use libloading::os::unix::{Library, RTLD_LAZY, RTLD_LOCAL};
 
-    use super::{Candidate, Path};
+    use super::{FoundLibrary, Path};
 
-    pub fn linked_to_the_program() -> Option<Candidate> {
-        Some(Candidate::new(Library::this(), Path::new(""), true)).filter(Candidate::has_gdal)
+    pub fn linked_to_the_program() -> Option<FoundLibrary> {
+        Some(FoundLibrary::new(Library::this(), Path::new(""), true)).filter(FoundLibrary::has_gdal)
     }
 
-    pub fn already_loaded(path: &Path) -> Option<Candidate> {
+    pub fn already_loaded(path: &Path) -> Option<FoundLibrary> {
         // SAFETY: nothing is loaded, so no code runs.
         let library = unsafe { Library::open(Some(path), RTLD_LAZY | libc::RTLD_NOLOAD) };
-        library.ok().map(|library| Candidate::new(library, path, true))
+        library.ok().map(|library| FoundLibrary::new(library, path, true))
     }
 
-    pub fn load(path: &Path) -> Result<Candidate, libloading::Error> {
+    pub fn load(path: &Path) -> Result<FoundLibrary, libloading::Error> {
         // Beside a GDAL that the program is linked to, another must be told to prefer its own functions.
         #[cfg(target_env = "gnu")]
         let apart = if linked_to_the_program().is_some() { libc::RTLD_DEEPBIND } else { 0 };
@@ -185,7 +185,7 @@ mod unix {
         let apart = 0;
         // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
         let library = unsafe { Library::open(Some(path), RTLD_LAZY | RTLD_LOCAL | apart) }?;
-        Ok(Candidate::new(library, path, false))
+        Ok(FoundLibrary::new(library, path, false))
     }
 }
 
@@ -193,21 +193,21 @@ mod unix {
 mod windows {
     use libloading::os::windows::{LOAD_WITH_ALTERED_SEARCH_PATH, Library};
 
-    use super::{Candidate, Path};
+    use super::{FoundLibrary, Path};
 
     /// Each DLL says which DLL each of its functions comes from, so two GDALs never mix.
-    pub fn linked_to_the_program() -> Option<Candidate> {
+    pub fn linked_to_the_program() -> Option<FoundLibrary> {
         None
     }
 
-    pub fn already_loaded(path: &Path) -> Option<Candidate> {
-        Library::open_already_loaded(path).ok().map(|library| Candidate::new(library, path, true))
+    pub fn already_loaded(path: &Path) -> Option<FoundLibrary> {
+        Library::open_already_loaded(path).ok().map(|library| FoundLibrary::new(library, path, true))
     }
 
-    pub fn load(path: &Path) -> Result<Candidate, libloading::Error> {
+    pub fn load(path: &Path) -> Result<FoundLibrary, libloading::Error> {
         // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
         // With this flag, the DLLs that it needs are looked for beside it.
         let library = unsafe { Library::load_with_flags(path, LOAD_WITH_ALTERED_SEARCH_PATH) }?;
-        Ok(Candidate::new(library, path, false))
+        Ok(FoundLibrary::new(library, path, false))
     }
 }

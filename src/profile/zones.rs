@@ -35,29 +35,30 @@ pub(crate) fn stretches(
 pub(crate) fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
     let mut found = Vec::new();
     // The line is moved into a polygon's CRS, in which the polygon's sides are straight.
-    let mut track: Option<(Option<&str>, Track)> = None;
+    let mut transformed: Option<(Option<&str>, LineInCrs)> = None;
     for zone in zones {
         control.tick()?;
         match &zone.shape {
             &Shape::Stretch(from, to) => {
                 let units = zone.origin.as_ref().map_or(Units::default(), |origin| origin.units);
-                let is_own = zone.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id));
+                let is_on_this_line = zone.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id));
                 found.extend(
-                    is_own.then(|| (units.distance_in(profile.units, from), units.distance_in(profile.units, to))),
+                    is_on_this_line
+                        .then(|| (units.distance_in(profile.units, from), units.distance_in(profile.units, to))),
                 )
             }
             Shape::Area(polygon, crs) => {
                 let crs = crs.as_deref();
-                track.take_if(|(known, _)| *known != crs);
-                let (_, track) = match &mut track {
-                    Some(track) => track,
-                    empty => empty.insert((crs, Track::new(profile, crs)?)),
+                transformed.take_if(|(known, _)| *known != crs);
+                let (_, transformed) = match &mut transformed {
+                    Some(transformed) => transformed,
+                    empty => empty.insert((crs, LineInCrs::new(profile, crs)?)),
                 };
                 let is_degrees = |turn: f64| polygon.exterior().coords().all(|corner| corner.y.abs() <= turn / 4.0);
-                if !track.turn.is_none_or(is_degrees) {
+                if !transformed.turn.is_none_or(is_degrees) {
                     fail!(Input, "{NOT_DEGREES}");
                 }
-                track.inside(polygon, &profile.chain.distance, &mut found, control)?;
+                transformed.inside(polygon, &profile.chain.distance, &mut found, control)?;
             }
         }
     }
@@ -67,22 +68,22 @@ pub(crate) fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Resu
 /// Edges are tested in groups of this many.
 const GROUP: usize = 64;
 
-struct Track {
+struct LineInCrs {
     points: Vec<[f64; 2]>,
     boxes: Vec<Rect>,
     /// In a geographic CRS, the units in a turn of longitude.
     turn: Option<f64>,
 }
 
-impl Track {
+impl LineInCrs {
     fn new(profile: &Profile, crs: Option<&str>) -> Result<Self> {
         let Some(positions) = profile.positions() else {
             fail!(Input, "a zone is a polygon, and the profile has no map positions; give stretches along the line");
         };
         let mut points = memory::collect(positions.iter().copied())?;
-        let own = profile.drape().map(|drape| drape.frame().clone()).unwrap_or_default();
-        let frame = if own.0.is_some() && crs.is_some() { Frame::parse(crs)? } else { own.clone() };
-        own.transform(&frame, &mut points)?;
+        let line_frame = profile.drape().map(|drape| drape.frame().clone()).unwrap_or_default();
+        let frame = if line_frame.0.is_some() && crs.is_some() { Frame::parse(crs)? } else { line_frame.clone() };
+        line_frame.transform(&frame, &mut points)?;
         let turn = frame.turn();
         if let Some(turn) = turn {
             points.iter_mut().filter(|point| !point[0].is_nan()).reduce(|before, point| {

@@ -20,18 +20,18 @@ const CACHE_GROWTH: i64 = 48 << 20;
 
 /// Which band, and what marks its voids besides a nodata value.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct BandChoice {
     pub number: usize,
     pub masked: bool,
     pub alpha: Option<usize>,
     pub signed_bytes: bool,
 }
 
-pub(super) struct Band {
+pub(super) struct BandReader {
     name: String,
     handle: Arc<Handle>,
     driver: String,
-    choice: Choice,
+    choice: BandChoice,
     /// The size of GDAL's cache when it held none of its blocks.
     cache_baseline: AtomicI64,
     /// The outcome of looking the file over, with the cells of a text grid that GDAL would misread.
@@ -40,8 +40,8 @@ pub(super) struct Band {
     sources: Mutex<Vec<PathBuf>>,
 }
 
-impl Band {
-    pub fn new(name: String, handle: Arc<Handle>, choice: Choice) -> Result<Self> {
+impl BandReader {
+    pub fn new(name: String, handle: Arc<Handle>, choice: BandChoice) -> Result<Self> {
         let (driver, sources) =
             handle.with(|dataset| Ok((dataset.driver().short_name(), sources_to_inspect(dataset))))?;
         let (cache_baseline, sources) = (AtomicI64::new(cache_used()), Mutex::new(sources));
@@ -76,8 +76,8 @@ impl Band {
         let Some(band) = dataset.rasterband(self.choice.number).ok().filter(|_| !sources.is_empty()) else {
             return Ok(());
         };
-        let lattice = |axis: usize| (0..size[axis]).step_by(16).chain([size[axis] - 1]).map(move |k| corner[axis] + k);
-        let cells = lattice(0).flat_map(|column| lattice(1).map(move |row| format!("Pixel_{column}_{row}")));
+        let sampled = |axis: usize| (0..size[axis]).step_by(16).chain([size[axis] - 1]).map(move |k| corner[axis] + k);
+        let cells = sampled(0).flat_map(|column| sampled(1).map(move |row| format!("Pixel_{column}_{row}")));
         let mut lists: Vec<Option<String>> = cells.map(|cell| band.metadata_item(&cell, "LocationInfo")).collect();
         lists.dedup();
         let listed: Option<String> = lists.into_iter().collect();
@@ -91,7 +91,7 @@ impl Band {
     }
 }
 
-impl Cells for Band {
+impl Cells for BandReader {
     /// Only for GeoTIFF, where unpacking is most of the work and two handles share nothing.
     fn reopen(&self) -> Option<Arc<dyn Cells>> {
         let handle = (self.driver == "GTiff").then(|| self.handle.twin())??;
@@ -172,7 +172,7 @@ fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
 
 /// Refuses a source of a VRT that GDAL would read wrongly. One that does not open fails when it is read.
 fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
-    const DEEPEST: usize = 4;
+    const MAX_DEPTH: usize = 4;
     let listener = Listener::new()?;
     drivers::require_for(&path.to_string_lossy(), Data::Raster)?;
     let Ok(dataset) = listener.open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Ok(()) };
@@ -184,6 +184,6 @@ fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
             path.display()
         );
     }
-    let inner = if depth < DEEPEST { sources_to_inspect(&dataset) } else { Vec::new() };
+    let inner = if depth < MAX_DEPTH { sources_to_inspect(&dataset) } else { Vec::new() };
     inner.iter().try_for_each(|source| inspect_source(source, depth + 1))
 }

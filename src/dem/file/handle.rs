@@ -16,7 +16,7 @@ use crate::support::forks::Era;
 use crate::support::parallel::lock;
 
 /// Every handle, and the era in which they were last opened.
-static ALL: Mutex<(Option<Era>, Vec<Weak<Handle>>)> = Mutex::new((None, Vec::new()));
+static HANDLES: Mutex<(Option<Era>, Vec<Weak<Handle>>)> = Mutex::new((None, Vec::new()));
 
 pub(super) struct Handle {
     /// What opens it again, from any working folder.
@@ -39,13 +39,13 @@ impl Handle {
             }
             None => name.to_owned(),
         };
-        let origin = absolute.and_then(|file| changed(&file).map(|when| (file, when)));
+        let origin = absolute.and_then(|file| modified_time(&file).map(|when| (file, when)));
         Self::register(Self { name, origin, dataset: Mutex::new(Some(dataset)) })
     }
 
     fn register(handle: Self) -> Arc<Self> {
         renew_all_after_fork();
-        let (handle, all) = (Arc::new(handle), &mut lock(&ALL).1);
+        let (handle, all) = (Arc::new(handle), &mut lock(&HANDLES).1);
         all.retain(|other| other.strong_count() > 0);
         all.push(Arc::downgrade(&handle));
         handle
@@ -71,7 +71,7 @@ impl Handle {
     }
 
     fn is_unchanged(&self) -> bool {
-        self.origin.as_ref().is_none_or(|(file, when)| changed(file) == Some(*when))
+        self.origin.as_ref().is_none_or(|(file, when)| modified_time(file) == Some(*when))
     }
 
     fn open_again(&self) -> Result<Dataset> {
@@ -93,12 +93,12 @@ impl Drop for Handle {
     }
 }
 
-fn changed(path: &Path) -> Option<SystemTime> {
+fn modified_time(path: &Path) -> Option<SystemTime> {
     path.metadata().and_then(|about| about.modified()).ok()
 }
 
 fn renew_all_after_fork() {
-    let (mut all, now) = (lock(&ALL), Era::now());
+    let (mut all, now) = (lock(&HANDLES), Era::now());
     let Some(before) = all.0.replace(now).filter(|&before| before != now) else { return };
     let mut handles: Vec<Arc<Handle>> = all.1.iter().filter_map(Weak::upgrade).collect();
     // A file in memory is not shared. One that has left the disk stays the parent's alone.

@@ -20,7 +20,7 @@ use crate::error::{ErrorKind, Result, fail};
 use crate::message::option;
 use crate::options::Options;
 use crate::secrets::without_secrets;
-use band::{Band, Choice};
+use band::{BandChoice, BandReader};
 use handle::Handle;
 
 pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
@@ -106,7 +106,7 @@ fn open_one(path: &Path, options: &Options) -> Result<Description> {
     let flags = listener.check(&name, band.mask_flags())?;
     let masked = !(flags.is_all_valid() || flags.is_alpha() || (flags.is_nodata() && !flags.is_per_dataset()));
     let signed_bytes = band.metadata_item("PIXELTYPE", "IMAGE_STRUCTURE").is_some_and(|kind| kind == "SIGNEDBYTE");
-    let choice = Choice { number, masked, alpha, signed_bytes };
+    let choice = BandChoice { number, masked, alpha, signed_bytes };
     Ok(Description {
         size: [width, height],
         transform: transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, 1.0]),
@@ -118,7 +118,7 @@ fn open_one(path: &Path, options: &Options) -> Result<Description> {
         unit: band.unit(),
         files: files_of(&dataset).into_iter().chain([path.to_owned()]).collect(),
         warnings,
-        cells: Arc::new(Band::new(name.clone(), Handle::new(dataset, &opened_by), choice)?),
+        cells: Arc::new(BandReader::new(name.clone(), Handle::new(dataset, &opened_by), choice)?),
         name,
     })
 }

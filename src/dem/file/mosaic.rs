@@ -25,11 +25,11 @@ const NOT_TILES: [&str; 16] =
     ["ovr", "msk", "aux", "rrd", "xml", "hdr", "prj", "tfw", "vrt", "jpg", "jpeg", "png", "gif", "pdf", "kml", "kmz"];
 
 /// A tile's first and last cell in the mosaic, and its number.
-type Footprint = GeomWithData<Rectangle<[f64; 2]>, usize>;
+type TileBox = GeomWithData<Rectangle<[f64; 2]>, usize>;
 
 struct Mosaic {
     tiles: Vec<PathBuf>,
-    footprints: RTree<Footprint>,
+    tile_boxes: RTree<TileBox>,
     options: Options,
     /// The tiles that were used last, the latest at the end.
     open: Mutex<Vec<(usize, Description)>>,
@@ -48,9 +48,9 @@ pub(super) fn open(folder: &Path, options: &Options) -> Result<Description> {
         fail!(TooLarge, "the tiles of {name} lie over 2^31 cells apart");
     }
     let shifted = corners.iter().map(|corners| corners.map(|at| [at[0] - extent[0][0], at[1] - extent[1][0]]));
-    let footprints = shifted.enumerate().map(|(number, [a, b])| Footprint::new(Rectangle::from_corners(a, b), number));
-    let footprints = RTree::bulk_load(footprints.collect());
-    refuse_if_stacked(&footprints, &tiles)?;
+    let tile_boxes = shifted.enumerate().map(|(number, [a, b])| TileBox::new(Rectangle::from_corners(a, b), number));
+    let tile_boxes = RTree::bulk_load(tile_boxes.collect());
+    refuse_if_stacked(&tile_boxes, &tiles)?;
 
     let mut transform = first.transform;
     transform[0] += extent[0][0] * transform[1];
@@ -68,7 +68,7 @@ pub(super) fn open(folder: &Path, options: &Options) -> Result<Description> {
         nodata: tiles.iter().find_map(|tile| tile.nodata).map(|_| f64::NAN),
         files: tiles.iter().flat_map(|tile| tile.files.clone()).collect(),
         warnings,
-        cells: Arc::new(Mosaic { tiles: paths, footprints, options: options.clone(), open: Mutex::default() }),
+        cells: Arc::new(Mosaic { tiles: paths, tile_boxes, options: options.clone(), open: Mutex::default() }),
         ..first.clone()
     })
 }
@@ -119,14 +119,14 @@ fn unlike(first: &Description, tile: &Description, what: &str) -> Error {
 fn corners_on(first: &Description, tile: &Description) -> Result<[[f64; 2]; 2]> {
     /// Headers round their corners, so tiles may miss the grid by this share of a cell.
     const MISFIT: f64 = 0.02;
-    let (own, grid) = (tile.transform, first.transform);
-    if own[2] != 0.0 || own[4] != 0.0 {
+    let (transform, grid) = (tile.transform, first.transform);
+    if transform[2] != 0.0 || transform[4] != 0.0 {
         fail!(Input, "the tile {} is rotated; bring the tiles onto one grid with gdalwarp", tile.name);
     }
     let mut corners = [[0.0; 2]; 2];
     for (axis, (origin, step)) in [(0, 1), (3, 5)].into_iter().enumerate() {
-        let (start, count) = ((own[origin] - grid[origin]) / grid[step], tile.size[axis] as f64);
-        if !(-MISFIT..=MISFIT).contains(&((own[step] / grid[step] - 1.0) * count)) {
+        let (start, count) = ((transform[origin] - grid[origin]) / grid[step], tile.size[axis] as f64);
+        if !(-MISFIT..=MISFIT).contains(&((transform[step] / grid[step] - 1.0) * count)) {
             return Err(unlike(first, tile, "sizes of cell"));
         }
         if !(-MISFIT..=MISFIT).contains(&(start - start.round())) {
@@ -138,11 +138,11 @@ fn corners_on(first: &Description, tile: &Description) -> Result<[[f64; 2]; 2]> 
 }
 
 /// Two rasters of one place are not tiles: they may be a terrain and a surface model.
-fn refuse_if_stacked(footprints: &RTree<Footprint>, tiles: &[Description]) -> Result<()> {
-    for tile in footprints {
+fn refuse_if_stacked(tile_boxes: &RTree<TileBox>, tiles: &[Description]) -> Result<()> {
+    for tile in tile_boxes {
         let (least, most) = (tile.geom().lower(), tile.geom().upper());
         let middle = [(least[0] + most[0]) / 2.0, (least[1] + most[1]) / 2.0];
-        if let Some(other) = footprints.locate_all_at_point(middle).find(|other| other.data != tile.data) {
+        if let Some(other) = tile_boxes.locate_all_at_point(middle).find(|other| other.data != tile.data) {
             let [a, b] = [tile.data.min(other.data), tile.data.max(other.data)].map(|number| &tiles[number].name);
             fail!(Input, "{a} and {b} cover the same ground, so they are not tiles of one raster; name one of them");
         }
@@ -171,14 +171,14 @@ impl Cells for Mosaic {
         values.fill(f64::NAN);
         let last = [0, 1].map(|axis| corner[axis] + size[axis] - 1);
         let window = rstar::AABB::from_corners(corner.map(|at| at as f64), last.map(|at| at as f64));
-        let mut meeting: Vec<&Footprint> = self.footprints.locate_in_envelope_intersecting(window).collect();
-        meeting.sort_by_key(|footprint| footprint.data);
-        for footprint in meeting {
-            let [origin, end] = [footprint.geom().lower(), footprint.geom().upper()].map(|at| at.map(|k| k as usize));
+        let mut intersecting: Vec<&TileBox> = self.tile_boxes.locate_in_envelope_intersecting(window).collect();
+        intersecting.sort_by_key(|tile_box| tile_box.data);
+        for tile_box in intersecting {
+            let [origin, end] = [tile_box.geom().lower(), tile_box.geom().upper()].map(|at| at.map(|k| k as usize));
             let from = [0, 1].map(|axis| corner[axis].max(origin[axis]));
             let [width, height] = [0, 1].map(|axis| last[axis].min(end[axis]) - from[axis] + 1);
             let (tile, mut part) =
-                (self.tile(footprint.data)?, memory::collect(std::iter::repeat_n(0.0, width * height))?);
+                (self.tile(tile_box.data)?, memory::collect(std::iter::repeat_n(0.0, width * height))?);
             tile.cells.read([from[0] - origin[0], from[1] - origin[1]], [width, height], &mut part)?;
             let is_void = |raw: f64| tile.is_near(raw, self.options.nodata.or(tile.nodata));
             for (row, line) in part.chunks(width).enumerate() {

@@ -18,7 +18,7 @@ const VOID_MARKS: [&str; 13] =
     ["nan", "na", "n/a", "null", "none", "nodata", "*", "", "inf", "nan(ind)", "1.#qnan", "1.#ind", "1.#inf"];
 
 /// Is given a cell's place among all, row by row, and its value.
-type Visitor<'a> = &'a mut dyn FnMut(usize, f64);
+type CellVisitor<'a> = &'a mut dyn FnMut(usize, f64);
 
 /// The cells of an irregular text grid. For any other dataset, `None`.
 pub(super) fn read_if_irregular(dataset: &Dataset) -> Result<Option<InMemory>> {
@@ -68,7 +68,7 @@ fn value_of(word: &str) -> Result<f64> {
 }
 
 /// Reads an Esri or a GRASS grid, and says whether GDAL reads the same.
-fn scan_rows(dataset: &Dataset, visit: Visitor) -> Result<bool> {
+fn scan_rows(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     let (width, height) = dataset.raster_size();
     let (mut count, mut multiplier, mut void_mark, mut is_regular) = (0, 1.0, None::<String>, true);
     let name = each_line(dataset, |line| {
@@ -119,7 +119,7 @@ pub(super) fn has_false_nodata(dataset: &Dataset) -> bool {
 }
 
 /// Reads an XYZ file, and says whether GDAL reads the same.
-fn scan_points(dataset: &Dataset, visit: Visitor) -> Result<bool> {
+fn scan_points(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     let ((width, height), transform) = (dataset.raster_size(), dataset.geo_transform().unwrap_or([1.0; 6]));
     let (mut columns, mut count) = (None, 0);
     each_line(dataset, |line| {
