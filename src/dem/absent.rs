@@ -1,4 +1,4 @@
-//! What stands in for GDAL in a build without it. Grids in memory with no CRS still work.
+//! Stand-ins for GDAL in a build without it. Grids in memory with no CRS still work.
 
 pub(super) mod file {
     use crate::dem::grid::Description;

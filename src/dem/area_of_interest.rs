@@ -1,4 +1,6 @@
-//! Polygons on the ground's grid: how large they are, and which points of a lattice they hold.
+//! Areas of interest, as polygons on the ground grid: how large they are, and which points of a lattice they hold.
+//!
+//! To *survey* an area is to measure it.
 
 use geo::{BooleanOps, BoundingRect, InteriorPoint, Intersects, unary_union};
 use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
@@ -9,7 +11,7 @@ use crate::error::{Result, fail};
 use crate::sight::terrain::{Cell, cross, dot};
 use crate::support::memory;
 
-/// Its x is the column and its y the row. Its polygons may overlap, and their rings may cross.
+/// Polygons in which x is the column and y is the row. The polygons may overlap, and their rings may cross.
 #[derive(Clone, Default)]
 pub(crate) struct AreaOfInterest(Vec<Polygon>);
 
@@ -18,7 +20,7 @@ pub(crate) struct AreaOfInterest(Vec<Polygon>);
 pub(crate) struct Survey {
     pub whole: f64,
     pub on_the_raster: f64,
-    /// A place inside the part that is on the raster, if there is one.
+    /// A point inside the part that is on the raster, if there is one.
     pub inside: Option<Cell>,
 }
 
@@ -61,24 +63,24 @@ impl AreaOfInterest {
         self.0.is_empty()
     }
 
-    /// For each polygon, its outline and then its holes.
+    /// Returns the rings of each polygon: the exterior, and then the interiors.
     pub fn polygons(&self) -> impl Iterator<Item = Vec<Vec<Cell>>> {
         let cells = |ring: &LineString| Vec::from_iter(ring.coords().map(|at| Cell([at.x, at.y])));
         self.0.iter().map(move |polygon| rings_of(polygon).map(cells).collect())
     }
 
-    /// Each polygon by itself.
+    /// Returns each polygon as an area of its own.
     pub fn parts(&self) -> impl Iterator<Item = Self> {
         self.0.iter().map(|polygon| Self(vec![polygon.clone()]))
     }
 
-    /// The same ground, as polygons that neither cross nor overlap.
+    /// Dissolves `polygons` into polygons that neither cross nor overlap.
     fn region<'p>(polygons: impl Iterator<Item = &'p Polygon>) -> MultiPolygon {
         let simple = Vec::from_iter(polygons.map(|polygon| polygon.union(&MultiPolygon::empty())));
         unary_union(&simple)
     }
 
-    /// Its size, `less` what another has.
+    /// Measures the part of this area that is outside `less`.
     pub fn survey(&self, less: &Self, map: &Basemap) -> Result<Survey> {
         let mut region = self.region_less(less);
         let Some(bounds) = region.bounding_rect() else {
@@ -88,7 +90,7 @@ impl AreaOfInterest {
         let (least, most) = (bounds.min(), bounds.max());
         let is_within = least.x >= columns[0] && most.x <= columns[1] && least.y >= rows[0] && most.y <= rows[1];
         if !is_within {
-            // The box is kept small, for the precision of an overlay goes by its extent.
+            // The box is kept small, because the precision of an overlay depends on its extent.
             let corner = |x: f64, y: f64| Coord { x: x.clamp(columns[0], columns[1]), y: y.clamp(rows[0], rows[1]) };
             let raster = Rect::new(corner(least.x - 1.0, least.y - 1.0), corner(most.x + 1.0, most.y + 1.0));
             region = region.intersection(&raster.to_polygon());
@@ -101,7 +103,7 @@ impl AreaOfInterest {
         Ok(Survey { whole, on_the_raster, inside })
     }
 
-    /// The points of a lattice that are inside it and on the raster.
+    /// Returns the points of `lattice` that are inside the area and on the raster.
     pub fn runs(&self, lattice: Lattice) -> Result<Runs> {
         let of_polygon = |polygon: &Polygon| {
             let sides = rings_of(polygon).flat_map(LineString::lines);
@@ -125,7 +127,8 @@ fn area_of(region: &MultiPolygon, map: &Basemap) -> Result<f64> {
     Ok(area)
 }
 
-/// That of the flat figure which a ring makes in space. For one of 100 km across, the earth's curve adds a part in 10⁵.
+/// Returns the area, in square metres, of the flat figure that `ring` makes in space. For a ring 100 km across, the
+/// earth's curvature adds one part in 10⁵.
 fn area_within(ring: &LineString, map: &Basemap) -> Result<f64> {
     let mut cells = Vec::new();
     for [a, b] in ring.lines().map(|side| [side.start, side.end].map(|at| Cell([at.x, at.y]))) {

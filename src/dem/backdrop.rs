@@ -1,4 +1,5 @@
-//! What a map shows under its lines. Coordinates are in the CRS of the results.
+//! Reading the background of a drawn map: the ground, trees, surface model and buildings. Coordinates are in the CRS of
+//! the results.
 
 use super::Basemap;
 use super::footprints::frame_of;
@@ -20,7 +21,8 @@ impl Basemap {
         self.values_at(&self.raster.ground, points)
     }
 
-    /// How far the canopy, and the surface model, stand above the `ground` at some points.
+    /// Returns the heights of the tallest canopy, and of the surface model, above `ground` at `points`. Each is `None`
+    /// if there is no such raster.
     pub(crate) fn standing_at(&self, points: &[[f64; 2]], ground: &[f64]) -> Result<[Option<Vec<f64>>; 2]> {
         let mut trees: Option<Vec<f64>> = None;
         for canopy in &self.raster.canopies {
@@ -33,7 +35,7 @@ impl Basemap {
         Ok([trees, surface.map(|tops| tops.iter().zip(ground).map(|(top, ground)| top - ground).collect())])
     }
 
-    /// Visits the rings of at least the buildings in the box around some points.
+    /// Visits the rings of at least the buildings in the bounding box of `around`.
     pub(crate) fn each_building(&self, around: &[[f64; 2]], visit: &mut dyn FnMut(Vec<Vec<[f64; 2]>>)) -> Result<()> {
         for source in self.raster.footprints.iter().flat_map(|footprints| &footprints.sources) {
             let (frame, mut around) = (frame_of(&**source, &self.raster.ground)?, around.to_vec());

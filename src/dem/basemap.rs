@@ -1,4 +1,4 @@
-//! A raster with the CRS of a job's results, and laying shapes on it.
+//! A *basemap* is a raster together with the CRS of a job's results. It lays shapes on the raster's grid.
 
 use super::crs::Frame;
 use super::{Drape, Raster};
@@ -15,9 +15,10 @@ pub(crate) struct Basemap {
     pub raster: Raster,
     /// The CRS of the results.
     pub frame: Frame,
-    /// A place of the job on the ground's grid. On one that goes round the world, it says which turn is meant.
+    /// A point of the job on the ground grid. On a grid that wraps round the world, other points are put in the turn of
+    /// longitude nearest to it.
     pub anchor: Cell,
-    /// The shorter side of a cell there, in metres.
+    /// The shorter side of a cell at the anchor, in metres.
     pub cell_size: f64,
 }
 
@@ -29,7 +30,7 @@ impl Drape {
 }
 
 impl Basemap {
-    /// For a job with no lines, whose first coordinates are `at`, in `crs` or else in the raster's.
+    /// Makes the basemap for a job with no lines. `at` is the job's first point, in `crs` or else in the raster's CRS.
     pub fn around(raster: &Raster, at: [f64; 2], crs: Option<&str>) -> Result<Self> {
         let grid = &*raster.ground;
         let frame = if crs.is_some() && raster.has_crs() { Frame::parse(crs)? } else { grid.frame.clone() };
@@ -40,7 +41,7 @@ impl Basemap {
         Ok(Self { raster: raster.clone(), frame, anchor, cell_size: width.min(height) })
     }
 
-    /// The width and the height of a cell at the anchor, in metres.
+    /// Returns the width and the height of a cell at the anchor, in metres.
     pub fn cell_sides(&self) -> [f64; 2] {
         self.raster.ground.cell_size(self.anchor).unwrap_or([self.cell_size; 2])
     }
@@ -49,13 +50,14 @@ impl Basemap {
         &self.raster.ground.frame
     }
 
-    /// The frame of coordinates that state this CRS, or none.
+    /// Returns the frame of coordinates that state `crs`. With `None`, it is the frame of the results.
     pub fn frame_of(&self, crs: Option<&str>) -> Result<Frame> {
         if crs.is_some() { self.raster.frame_of(crs) } else { Ok(self.frame.clone()) }
     }
 
-    /// A path on the ground's grid. Its sides are straight in its own CRS, so they are cut into pieces that are straight
-    /// on the grid and on the earth too. A vertex that has no place on the grid is NaN.
+    /// Lays `path`, which is in `frame`, on the ground grid. Its sides are straight in its own CRS, so they are cut
+    /// into pieces that are straight on the grid and on the earth too. A vertex that has no position on the grid is
+    /// NaN.
     pub fn laid(&self, path: &[[f64; 2]], frame: &Frame) -> Result<Vec<Cell>> {
         let corners = self.raster.cells_of(path, frame, self.anchor)?;
         let pieces_in = |ends: &[Cell]| self.pieces_between(ends[0], ends[1]);
@@ -75,19 +77,21 @@ impl Basemap {
         ((a.cells_to(b) * self.cell_size / LEG_METRES).min(MOST_PIECES).ceil() as usize).max(1)
     }
 
-    /// On a grid that goes round the world, the same place in the job's turn.
+    /// Shifts a cell position by whole turns of longitude to lie nearest to the anchor, if the grid wraps round the
+    /// world.
     #[cfg(feature = "gdal")]
     pub fn in_own_turn(&self, Cell([column, row]): Cell) -> Cell {
         let turned = |period| super::crs::nearest_turn(column, self.anchor[0], period as f64);
         Cell([self.raster.ground.period.map_or(column, turned), row])
     }
 
-    /// The least and the greatest position on the grid that is on the raster, for the columns and for the rows.
+    /// Returns the least and the greatest cell position that is on the raster, for the columns and for the rows.
     pub fn extent(&self) -> [[f64; 2]; 2] {
         crate::sight::terrain::Heights::extent(&*self.raster.ground)
     }
 
-    /// What to try, where some coordinates that are all off the raster would be on it if they were read another way.
+    /// Returns the end of a message about `points` that are all off the raster. It suggests swapping x and y, or
+    /// reading them as degrees, if that would put any on the raster.
     pub fn hint_for_a_miss(&self, points: &[[f64; 2]], frame: &Frame) -> String {
         let fits = |frame: &Frame, points: &[[f64; 2]]| {
             let cells = self.raster.cells_of(points, frame, self.anchor);

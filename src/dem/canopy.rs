@@ -1,4 +1,4 @@
-//! A raster of heights above the ground, as sight lines need it.
+//! Presenting a canopy, which is a raster of heights above the ground, to sight lines.
 
 use std::sync::Arc;
 
@@ -6,11 +6,13 @@ use super::grid::Grid;
 use crate::error::Result;
 use crate::sight::terrain::{Heights, Tiles};
 
-/// GLAD's map of forest height has trees of up to 60 m, and these values for water, for snow and ice, and for no data.
+/// The codes for water, for snow and ice, and for no data in GLAD's map of forest height, whose trees are up to 60 m
+/// tall.
 pub(super) const CODES: [f64; 3] = [101.0, 102.0, 103.0];
 const TALLEST_BESIDE_CODES: f64 = 60.0;
 
-/// It is 0 wherever it has no data or a negative height, and so in the cells around its rim.
+/// A canopy's heights. The height is 0 where the raster has no data or a negative value, and in the cells just outside
+/// it.
 pub(super) struct Canopy {
     pub grid: Arc<Grid>,
     tiles: Tiles,
@@ -41,7 +43,7 @@ impl Heights for Canopy {
 
     fn suspects(&self, heights: &[f64], width: usize) -> Vec<f64> {
         let mut suspects = self.grid.suspects(heights, width);
-        // Where nothing stands is no suspect, but what towers over it is.
+        // A height of 0 is normal in a canopy. If 0 looks like a fill value, the tallest value is suspected instead.
         if suspects.contains(&0.0) {
             suspects = vec![heights.iter().copied().fold(0.0, f64::max)];
         }

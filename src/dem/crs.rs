@@ -17,34 +17,34 @@ pub(crate) use super::projection::{definition, spatial_ref};
 pub(crate) struct Crs {
     pub name: String,
     pub wkt: Arc<str>,
-    /// `None` for a local plane.
+    /// The ellipsoid and the geographic CRS, or `None` for a local plane.
     pub earth: Option<Earth>,
     pub metres_per_unit: f64,
-    /// The metres in one unit of its vertical part.
+    /// The metres in one unit of the CRS's vertical part, if it has one.
     pub vertical_unit: Option<f64>,
-    /// Its vertical axis points down.
+    /// Whether the vertical axis points down.
     pub is_depth: bool,
 }
 
 pub(crate) struct Earth {
-    /// The geographic CRS that underlies it.
+    /// The underlying geographic CRS, as WKT.
     pub angles: Arc<str>,
     pub degrees_per_unit: f64,
     pub ellipsoid: Geodesic,
 }
 
 impl Crs {
-    /// Reads any definition that GDAL does. The last few are remembered.
+    /// Parses any `definition` that GDAL accepts. The last few results are cached.
     pub fn parse(definition: &str) -> Result<Arc<Self>> {
         static KNOWN: Mutex<Vec<(String, Arc<Crs>)>> = Mutex::new(Vec::new());
         if let Some((_, crs)) = lock(&KNOWN).iter().find(|(text, _)| text == definition) {
             return Ok(crs.clone());
         }
         let crs = Arc::new(projection::describe(definition)?);
-        // The name of a file is a definition too, and the file may change.
+        // A file's name is a definition too. It is not cached, because the file may change.
         if !std::path::Path::new(definition).exists() {
             let mut known = lock(&KNOWN);
-            // GDAL may word one CRS in two ways on two threads. Lines that share it must share its text.
+            // GDAL may write one CRS as different WKT on two threads. Lines that share a CRS must share its text.
             if let Some((_, first)) = known.iter().find(|(text, _)| text == definition) {
                 return Ok(first.clone());
             }
@@ -54,7 +54,7 @@ impl Crs {
         Ok(crs)
     }
 
-    /// For a geographic CRS, the units in a whole turn of longitude.
+    /// Returns the units in a whole turn (360°) of longitude, or `None` if the CRS is not geographic.
     pub fn turn(&self) -> Option<f64> {
         self.earth.as_ref().filter(|earth| earth.angles == self.wkt).map(|earth| 360.0 / earth.degrees_per_unit)
     }
@@ -81,7 +81,7 @@ impl Frame {
         self.0.as_ref().map(|crs| crs.wkt.clone())
     }
 
-    /// The mean radius of the ellipsoid.
+    /// Returns the mean radius of the ellipsoid, or `None` on a plane.
     pub fn radius(&self) -> Option<f64> {
         self.earth().map(|earth| earth.ellipsoid.equatorial_radius() * (1.0 - earth.ellipsoid.flattening() / 3.0))
     }
@@ -90,12 +90,12 @@ impl Frame {
         self.radius().is_some_and(crate::options::is_earth)
     }
 
-    /// Whether coordinates mean the same in both. Those with no CRS are taken as they are.
+    /// Returns whether coordinates mean the same in `self` and in `other`. A frame with no CRS agrees with any other.
     pub fn agrees_with(&self, other: &Self) -> bool {
         self.0.as_ref().zip(other.0.as_ref()).is_none_or(|(a, b)| a.wkt == b.wkt)
     }
 
-    /// Moves points into another frame. One that has no place there becomes NaN.
+    /// Transforms `points` into the frame `to`. A point that cannot be transformed becomes NaN.
     pub fn transform(&self, to: &Self, points: &mut [[f64; 2]]) -> Result<()> {
         let Some((a, b)) = self.0.as_ref().zip(to.0.as_ref()).filter(|_| !self.agrees_with(to)) else { return Ok(()) };
         match (&a.earth, &b.earth) {
@@ -110,8 +110,8 @@ impl Frame {
         }
     }
 
-    /// Turns coordinates into *ground* coordinates: degrees of longitude and latitude, or metres on
-    /// a plane. One that has no place on the earth becomes NaN.
+    /// Converts `points` to *ground* coordinates: degrees of longitude and latitude, or metres on a plane. A point that
+    /// is not on the earth becomes NaN.
     pub fn ground(&self, points: &mut [[f64; 2]]) -> Result<()> {
         let Some(crs) = &self.0 else { return Ok(()) };
         if let Some(earth) = crs.earth.as_ref().filter(|earth| earth.angles != crs.wkt) {
@@ -127,7 +127,7 @@ impl Frame {
         Ok(())
     }
 
-    /// The distance between ground coordinates, and the bearing from the first, in degrees.
+    /// Returns the distance in metres between the ground coordinates `a` and `b`, and the bearing from `a` in degrees.
     pub fn course(&self, a: [f64; 2], b: [f64; 2]) -> (f64, f64) {
         match self.earth() {
             Some(earth) => {
@@ -138,7 +138,7 @@ impl Frame {
         }
     }
 
-    /// Where points are in space, in metres: on the ellipsoid, or on a plane.
+    /// Returns the 3D positions of `points` in metres: geocentric on the ellipsoid, or else on a plane.
     pub fn in_space(&self, points: &[[f64; 2]]) -> Result<Vec<MapPosition>> {
         let mut ground = memory::collect(points.iter().copied())?;
         self.ground(&mut ground)?;
@@ -152,7 +152,7 @@ impl Frame {
     }
 }
 
-/// The value that differs from `value` by whole periods and is nearest to `near`.
+/// Returns the value that differs from `value` by whole periods and is nearest to `near`.
 pub(crate) fn nearest_turn(value: f64, near: f64, period: f64) -> f64 {
     value - period * ((value - near) / period).round()
 }

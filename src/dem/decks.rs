@@ -1,4 +1,5 @@
-//! Bridges. A deck runs straight between its abutments, and a line is on it wherever that is above the ground.
+//! Raising a line onto its bridges. A deck runs straight between its abutments, and the line follows the deck wherever
+//! that is above the ground.
 
 use std::sync::Arc;
 
@@ -10,22 +11,24 @@ use crate::sight::terrain::Straight;
 /// A part of a line that is a bridge, or a part of one.
 #[derive(Clone, Debug)]
 pub(crate) struct Deck {
-    /// As shares of the line's length.
+    /// The start and the end of the deck, as shares of the line's length.
     pub span: [f64; 2],
-    /// For each end, where the bridge comes to the ground.
+    /// For each end, the points at which the bridge meets the ground.
     pub abutments: [Vec<Abutment>; 2],
 }
 
-/// An end of a deck is at the weighted mean of the ground at its abutments.
+/// A point at which a bridge meets the ground. The elevation of a deck's end is the weighted mean of the ground at its
+/// abutments.
 #[derive(Clone, Debug)]
 pub(crate) struct Abutment {
-    /// In the line's CRS.
+    /// The coordinates, in the line's CRS.
     pub at: [f64; 2],
     pub weight: f64,
 }
 
 impl Drape {
-    /// Those whose abutments have ground.
+    /// Returns the distances and elevations of each deck's ends. A deck is left out if it has no length, or if an end
+    /// has no ground at any abutment.
     pub(super) fn level_decks(&self) -> Result<Vec<Straight>> {
         let elevation = |abutments: &Vec<Abutment>| {
             let grounds = self.basemap().ground_at(&Vec::from_iter(abutments.iter().map(|abutment| abutment.at)))?;
@@ -49,7 +52,7 @@ impl Drape {
         Ok(straights)
     }
 
-    /// Puts the samples that are under a deck on it.
+    /// Raises each sample of `chain` that is under a deck to the deck's elevation.
     pub(crate) fn raise_to_decks(&self, chain: &mut Chain) {
         for deck in &self.decks {
             let samples = chain.distance.iter().zip(Arc::make_mut(&mut chain.elevation));

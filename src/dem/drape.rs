@@ -1,4 +1,7 @@
-//! A line laid on a raster, and the ground under it.
+//! Laying a line on a raster, and reading the ground under it.
+//!
+//! A *drape* is a line laid on a raster. Its *route* maps distances along the line to positions; see the `route`
+//! module.
 
 use std::sync::Arc;
 
@@ -16,10 +19,10 @@ use crate::sight::terrain::Straight;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// From this many samples, reading on two threads pays.
+/// A line with at least this many samples is worth reading on two threads.
 const LONG_LINE: usize = 8192;
 
-/// A line on a raster: what a profile was cut from.
+/// A line laid on a raster, from which a profile is cut.
 pub(crate) struct Drape {
     pub raster: Raster,
     pub(super) route: Route,
@@ -54,7 +57,7 @@ impl Drape {
         Ok(Self { decks: drape.level_decks()?, ..drape })
     }
 
-    /// What its source says that a job does not heed.
+    /// Returns warnings about data in the line's source that `operation` does not use.
     pub fn unheeded(&self, operation: Operation, options: &Options) -> Result<Vec<String>> {
         let (line, mut warnings) =
             (&self.line, Vec::from_iter(PendingWarning::standing(&self.line.pending_warnings, operation, options)));
@@ -96,7 +99,8 @@ impl Drape {
         Ok(warnings)
     }
 
-    /// Whether a vertex says that it is off the ground, or has an elevation that differs from the ground's by so much.
+    /// Returns whether a vertex has a height above the ground, or an elevation more than `metres` from the ground's. Up
+    /// to 200 vertices are tested.
     fn strays_from_the_ground(&self, metres: f64) -> Result<bool> {
         let all = &self.line.altitudes;
         let (points, heights): (Vec<_>, Vec<_>) = all.iter().copied().step_by(all.len() / 200 + 1).unzip();
@@ -106,13 +110,13 @@ impl Drape {
         }))
     }
 
-    /// Where the samples fall.
+    /// Returns the distances along the line at which the samples fall.
     pub fn sample_distances(&self, control: &Control) -> Result<Vec<f64>> {
         let (route, grid) = (&self.route, &*self.raster.ground);
         SampleSpacing { route, grid, step: self.step, cell_size: self.cell_size }.distances(control)
     }
 
-    /// The unit that the raster's elevations are read in, and who said so.
+    /// Returns the unit that the raster's elevations are read in, and where that unit came from.
     pub fn z_unit(&self) -> (ZUnit, &'static str) {
         self.raster.z_unit()
     }
@@ -125,7 +129,8 @@ impl Drape {
         self.route.vertices.first() == self.route.vertices.last()
     }
 
-    /// Whether sight in the unrolled profile can differ from the truth.
+    /// Returns whether sight along the unrolled profile can differ from sight across the terrain, because there are
+    /// obstacles or the line bends.
     pub fn needs_terrain_sight(&self) -> bool {
         self.raster.has_obstacles() || self.route.stray() > self.cell_size / 2.0
     }
@@ -134,10 +139,10 @@ impl Drape {
         self.raster.files()
     }
 
-    /// The ground at these distances, and at any void that lies between two of them.
+    /// Reads the ground at `distances`, and adds a sample at any void that lies between two of them.
     pub fn sample(&self, distances: Vec<f64>, threads: usize, control: &Control) -> Result<Samples> {
         let grid = &*self.raster.ground;
-        // The halves share a sample. They are read side by side where that helps.
+        // A long line is read in two halves, which share a sample. They are read in parallel where that helps.
         let middle = distances.len() / 2;
         let twin = (distances.len() >= LONG_LINE && threads > 1).then(|| grid.reopened()).flatten();
         let parts = match distances.len() >= LONG_LINE {
@@ -169,7 +174,7 @@ impl std::fmt::Debug for Drape {
     }
 }
 
-/// Says where a line that misses the raster is, and where the raster is.
+/// Returns the error for a line that misses the raster. It gives the bounds of both, and a hint if one fits.
 fn missed_raster_error(route: &Route, grid: &Grid) -> Error {
     let describe = |[x, y]: [[f64; 2]; 2], frame: &Frame| {
         let digits = if x[1].abs().max(y[1].abs()) < 1000.0 { 1e5 } else { 10.0 };

@@ -1,4 +1,6 @@
-//! Building footprints, set on the ground. Only those that sight lines can reach are read and kept.
+//! Loading buildings and setting them on the ground. Only those that sight lines can reach are read and kept.
+//!
+//! Here a *footprint* is a building's polygon on the map, and not what a camera sees.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -15,41 +17,43 @@ use crate::support::memory;
 use crate::support::parallel::lock;
 use crate::support::progress::Control;
 
-/// The roof of a building whose ground is unknown. It blocks sight at any height.
+/// The roof elevation of a building whose ground is unknown. Such a building blocks sight at any height.
 const UNKNOWN_ROOF: f64 = 1e9;
 
 /// One polygon of a building.
 pub(crate) struct Footprint {
-    /// The outline, and then the holes.
+    /// The exterior ring, and then the interior rings.
     pub rings: Vec<Vec<[f64; 2]>>,
-    /// It is an error only for a building that matters. With none, it blocks nothing, and is only asked about.
+    /// The building's height. An error here is raised only if the building is within reach. With `None`, the polygon
+    /// blocks nothing, and the source only asks whether it is within reach.
     pub height: Option<Result<Height>>,
 }
 
-/// Takes a footprint. If that is near enough to matter, it returns the elevation of its ground.
+/// A callback that takes a footprint. It returns the elevation of the ground there (NaN if unknown), or `None` if the
+/// footprint is out of reach.
 pub(crate) type Visitor<'a> = dyn FnMut(Footprint) -> Result<Option<f64>> + 'a;
 
-/// Where footprints come from.
+/// A source of building footprints.
 pub(crate) trait FootprintSource: Send + Sync {
     fn name(&self) -> &str;
 
     fn files(&self) -> &[PathBuf];
 
-    /// The CRS of its coordinates, if that is not the raster's.
+    /// Returns the CRS of the source's coordinates, if that is not the raster's.
     fn crs(&self) -> Option<&str>;
 
-    /// Visits at least the footprints that meet a box, given as its least and greatest x, and y. It returns
-    /// a count of those that matter, and what looked wrong.
+    /// Visits at least the footprints that meet the box `within`, which is `[[min x, max x], [min y, max y]]`. Returns
+    /// a count of the buildings within reach, and any warnings.
     fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<(Census, Vec<String>)>;
 }
 
-/// The ground that some sight lines can cross.
+/// The ground that a set of sight lines can cross, as boxes in 3D space.
 #[derive(Default)]
 pub(crate) struct Region {
     boxes: Vec<AABB<Vector>>,
-    /// Two opposite corners, on the ground's grid, of all that they hold.
+    /// Two opposite corners, on the ground grid, of a rectangle around the whole region.
     corners: Vec<Cell>,
-    /// How many metres the ends of its sight lines may be moved.
+    /// The distance, in metres, by which the ends of the sight lines may be moved.
     leeway: f64,
 }
 
@@ -58,7 +62,7 @@ impl Region {
         Self { leeway, ..Self::default() }
     }
 
-    /// Takes in the sight lines, up to `range` long, between points of the line through `cells`.
+    /// Extends the region to hold the sight lines, up to `range` long, between points of the line through `cells`.
     pub(super) fn add_line(&mut self, cells: &[Cell], range: f64, grid: &Grid) -> Result<()> {
         let points: Vec<[f64; 2]> = cells.iter().map(|&cell| grid.point(cell)).collect();
         let mut positions: Vec<Vector> = grid.frame.in_space(&points)?.into_iter().map(|at| at.0).collect();
@@ -66,13 +70,13 @@ impl Region {
         let Some(&first) = cells.iter().find(|&&cell| grid.holds(cell)).filter(|_| !positions.is_empty()) else {
             return Ok(());
         };
-        // Sight lines stay within the line's box, but for the earth's bulge and their bow on the grid.
+        // Sight lines stay within the line's box, except for the earth's bulge and their curvature on the grid.
         let whole = AABB::from_points(&positions);
         let across = (0..3).map(|axis| (whole.upper()[axis] - whole.lower()[axis]).powi(2)).sum::<f64>().sqrt();
         let longest = range.min(2.0 * across);
         let margin = 10.0 + self.leeway + grid.frame.radius().map_or(0.0, |radius| longest * longest / radius);
         let whole = grown(&whole, margin);
-        // And each of their points is within half the range of an end.
+        // Every point of a sight line is also within half the range of one of its ends.
         for start in (0..positions.len()).step_by(16) {
             let part = AABB::from_points(&positions[start..positions.len().min(start + 17)]);
             let near = grown(&part, margin + longest / 2.0);
@@ -93,7 +97,8 @@ impl Region {
         Ok(())
     }
 
-    /// A box around it in another CRS, unless the map is torn there.
+    /// Returns a box around the region in `frame`. Returns `None` if the region is empty, has a point that cannot be
+    /// transformed, or may wrap in longitude.
     fn bounds_in(&self, frame: &Frame, grid: &Grid) -> Result<Option<[[f64; 2]; 2]>> {
         const STEPS: usize = 32;
         let [least, most] = self.corners[..] else { return Ok(None) };
@@ -102,7 +107,7 @@ impl Region {
         let mut points: Vec<[f64; 2]> = lattice.map(|cell| grid.point(cell)).collect();
         grid.frame.transform(frame, &mut points)?;
         let [x, y] = bounds(points.iter().copied());
-        // A file in degrees may give a western longitude as an eastern one past half a turn, or the reverse.
+        // A file in degrees may give a western longitude as an eastern one past 180°, or the reverse.
         let is_torn = points.iter().any(|point| point[0].is_nan())
             || frame.turn().is_some_and(|turn| x[1] - x[0] > turn / 2.0 || x[0] < -turn / 2.0 || x[1] > turn / 2.0);
         Ok((!is_torn).then_some([x, y].map(|[low, high]| [low - (high - low) / 100.0, high + (high - low) / 100.0])))
@@ -120,6 +125,7 @@ pub(super) struct LoadedBuildings {
     pub warnings: Vec<String>,
 }
 
+/// The sources of a raster's buildings, with a cache of the region that was loaded last.
 pub(super) struct Footprints {
     pub sources: Vec<Box<dyn FootprintSource>>,
     last_loaded: Mutex<Option<Arc<LoadedBuildings>>>,
@@ -130,7 +136,7 @@ impl Footprints {
         Self { sources, last_loaded: Mutex::new(None) }
     }
 
-    /// At least the buildings of a region. If the last region held it, nothing is read.
+    /// Returns at least the buildings of `region`. Nothing is read if the region that was loaded last contains it.
     pub fn within(&self, region: &Region, grid: &Grid, control: &Control) -> Result<Arc<LoadedBuildings>> {
         let holds_region = |loaded: &Arc<LoadedBuildings>| {
             region.boxes.iter().all(|wanted| {
@@ -147,7 +153,7 @@ impl Footprints {
         Ok(loaded)
     }
 
-    /// Of those that were read last.
+    /// Returns the counts of the buildings that were loaded last.
     pub fn census(&self) -> Option<Census> {
         lock(&self.last_loaded).as_ref().map(|loaded| loaded.buildings.census)
     }
@@ -191,11 +197,12 @@ impl Footprints {
     }
 }
 
+/// Returns the CRS of `source`. That of `ground` is used if either has none.
 pub(super) fn frame_of(source: &dyn FootprintSource, ground: &Grid) -> Result<Frame> {
     source.crs().filter(|_| ground.frame.0.is_some()).map_or(Ok(ground.frame.clone()), |crs| Frame::parse(Some(crs)))
 }
 
-/// The highest ground at an outline's corners, or NaN if none has any.
+/// Returns the highest ground at the vertices of `outline`, or NaN if no vertex has ground.
 fn highest_ground(outline: &[[f64; 2]], grid: &Grid) -> Result<f64> {
     let cells: Vec<Cell> = outline.iter().map(|&corner| grid.cell(corner, None)).collect();
     Ok(grid.sample(&cells, &mut drop, &Control::silent())?.into_iter().fold(f64::NAN, f64::max))

@@ -1,4 +1,4 @@
-//! Calling GDAL as a guest: nothing is printed, and no setting of the host's is changed.
+//! Calling GDAL without disturbing the host program: nothing is printed, and none of the host's settings is changed.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
@@ -13,10 +13,10 @@ use crate::gdal_library::drivers::{self, Data};
 use crate::gdal_library::{self, text};
 use crate::secrets::without_secrets;
 
-/// While it lives, GDAL's messages on this thread come here. Listeners must be dropped in the
-/// reverse of the order they were made in, as local variables are.
+/// A scoped error handler, which captures GDAL's messages on this thread. Listeners must be dropped in the reverse of
+/// the order they were made in, as local variables are.
 ///
-/// All use of GDAL starts by making one, which fails if there is no GDAL.
+/// All use of GDAL starts by making a listener, which fails if there is no GDAL.
 pub(crate) struct Listener {
     first_failure: Box<RefCell<Option<String>>>,
     _stays_on_its_thread: std::marker::PhantomData<*const ()>,
@@ -30,7 +30,7 @@ impl Listener {
         Ok(Self { first_failure, _stays_on_its_thread: std::marker::PhantomData })
     }
 
-    /// Runs `work` with the handler that was there before. This must be the newest listener.
+    /// Runs `work` with the previous error handler in place. `self` must be the newest listener.
     pub fn paused<T>(&self, work: impl FnOnce() -> T) -> T {
         struct Resume<'a>(&'a Listener);
         impl Drop for Resume<'_> {
@@ -44,13 +44,13 @@ impl Listener {
         work()
     }
 
-    /// The first failure since this was last asked.
+    /// Returns and clears the first failure that GDAL has reported since the last call.
     pub fn failure(&self) -> Option<String> {
         self.first_failure.take()
     }
 
-    /// The outcome of a call, in GDAL's own words if it failed. Some drivers report a failure and
-    /// return success, so a report alone counts.
+    /// Converts the `result` of a GDAL call, using GDAL's own message if it failed. Some drivers report a failure and
+    /// return success, so a report alone counts as a failure. `place` starts the message.
     pub fn check<T>(&self, place: impl std::fmt::Display, result: gdal::errors::Result<T>) -> Result<T> {
         match (self.failure(), result) {
             (None, Ok(value)) => Ok(value),
@@ -59,7 +59,7 @@ impl Listener {
         }
     }
 
-    /// Opens a file, or whatever else GDAL has a name for, as it is or out of an archive.
+    /// Opens a file, or anything else that GDAL has a name for, either directly or from inside an archive.
     pub fn open(&self, path: &Path, kind: GdalOpenFlags) -> Result<Dataset> {
         let Some(name) = path.to_str() else { fail!(Io, "{}: GDAL needs file names in UTF-8", path.display()) };
         drivers::require_for(
@@ -67,7 +67,8 @@ impl Listener {
             if kind.contains(GdalOpenFlags::GDAL_OF_RASTER) { Data::Raster } else { Data::Vector },
         )?;
         let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
-        // Without this, GeoJSON's driver rewrites a name such as 10-10-20 as a date. The @ makes it optional.
+        // Without DATE_AS_STRING, the GeoJSON driver rewrites a name such as 10-10-20 as a date. The @ lets other
+        // drivers ignore an option silently.
         let options =
             [c"@DATE_AS_STRING=YES".as_ptr(), c"@GEOM_POSSIBLE_NAMES=geometry,geom,the_geom,wkt_geom".as_ptr(), null()];
         let attempt = |name: &str| {
@@ -79,7 +80,8 @@ impl Listener {
             }
         };
         let mut opened = attempt(name);
-        // GDAL hides a password only as far as its first space, and the rest could then not be told from other words.
+        // GDAL hides a password only as far as its first space. The rest is removed here, because later it could not be
+        // told from other words.
         let shown = without_secrets(name);
         let secret_words = name.split(' ').skip(1).filter(|word| !shown.contains(word));
         let hide = |words: String| secret_words.fold(words, |words, word| words.replace(&format!(" {word}"), ""));
@@ -131,7 +133,7 @@ unsafe extern "C" fn record_failure(class: CPLErr::Type, _: c_int, message: *con
     }
 }
 
-/// The files that make up a dataset: itself, its sidecars, and the tiles of a mosaic.
+/// Returns the files that make up `dataset`: its main file, its sidecars, and the tiles of a mosaic.
 pub(crate) fn files_of(dataset: &Dataset) -> Vec<PathBuf> {
     // For a file inside an archive, what is on disk is the archive.
     let on_disk = |name: &String| {
@@ -143,7 +145,7 @@ pub(crate) fn files_of(dataset: &Dataset) -> Vec<PathBuf> {
     names_of(dataset).iter().map(on_disk).collect()
 }
 
-/// GDAL's names for the files of a dataset, the main one first.
+/// Returns GDAL's names for the files of `dataset`, with the main file first.
 fn names_of(dataset: &Dataset) -> Vec<String> {
     // SAFETY: the dataset is open. The list is NULL or ends in NULL, and is ours to destroy.
     unsafe {
@@ -154,7 +156,7 @@ fn names_of(dataset: &Dataset) -> Vec<String> {
     }
 }
 
-/// One of GDAL's settings, changed on this thread alone and only while this lives.
+/// An override of one of GDAL's configuration options. It holds on this thread alone, until it is dropped.
 pub(crate) struct Setting {
     name: &'static CStr,
     before: Option<CString>,
@@ -201,7 +203,7 @@ impl VirtualFile {
         (!file.is_null()).then(|| Self { name, file })
     }
 
-    /// Its size in bytes. Reading then starts over.
+    /// Returns the file's size in bytes, and rewinds the file.
     pub fn length(&mut self) -> u64 {
         // SAFETY: the file is open.
         unsafe {

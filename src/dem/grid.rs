@@ -1,4 +1,4 @@
-//! A grid of elevations in metres, and its place on the map.
+//! A grid of elevations in metres, with its georeferencing and bilinear sampling.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -14,20 +14,20 @@ use crate::sight::terrain::{Cell, Heights, MapPosition, Tiles, Vector, dot};
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// A position this close to a row or column of centres, or to the grid's rim, is on it.
+/// A position within this many cells of a row or column of centres, or of a cell's edge, is snapped to it.
 const SNAP: f64 = 1e-7;
 
-/// Where a grid's raw values come from.
+/// A source of a grid's raw values.
 pub(super) trait Cells: Send + Sync {
     /// Fills `values` with a window that lies within the grid, with NaN for masked cells.
     fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()>;
 
-    /// Another way to the same cells, if two threads would otherwise wait for each other.
+    /// Opens a second reader of the same cells, if two threads would otherwise wait for each other.
     fn reopen(&self) -> Option<Arc<dyn Cells>> {
         None
     }
 
-    /// Whether the cell lies in a hole of a mosaic, where GDAL makes up a value.
+    /// Returns whether the cell lies in a part of a mosaic that no tile fills, where GDAL makes up a value.
     fn is_unfilled(&self, _cell: [usize; 2]) -> bool {
         false
     }
@@ -47,7 +47,7 @@ impl Cells for InMemory {
     }
 }
 
-/// A raster as its file or its owner describes it.
+/// A raster as its file, or the caller who holds it in memory, describes it.
 #[derive(Clone)]
 pub(super) struct Description {
     pub name: String,
@@ -65,7 +65,8 @@ pub(super) struct Description {
 }
 
 impl Description {
-    /// Whether a value is a nodata value. One in single precision is often written with too few digits.
+    /// Returns whether `value` matches `nodata`. There is a tolerance, because a nodata value in single precision is
+    /// often written with too few digits.
     pub fn is_near(&self, value: f64, nodata: Option<f64>) -> bool {
         let tolerance = if self.single_precision { 2.0 * f64::from(f32::EPSILON) } else { 1e-12 };
         nodata.is_some_and(|nodata| nodata.is_finite() && (value - nodata).abs() <= tolerance * nodata.abs())
@@ -75,8 +76,9 @@ impl Description {
 pub(super) struct Grid {
     pub about: Description,
     pub frame: Frame,
+    /// The unit of the elevations, and where it came from: "option", "band", "crs", "dem" or "default".
     pub z_unit: (ZUnit, &'static str),
-    /// For a grid that goes right round the world, the columns in one turn.
+    /// For a grid that wraps round the world, the number of columns in 360° of longitude.
     pub period: Option<i64>,
     extra_nodata: Vec<RangeInclusive<f64>>,
     tiles: Tiles,
@@ -129,7 +131,7 @@ impl Grid {
         Ok(grid)
     }
 
-    /// The same cells, read in another unit.
+    /// Returns a grid that reads the same cells in `z_unit`.
     pub fn in_unit(&self, z_unit: (ZUnit, &'static str)) -> Self {
         Self {
             about: self.about.clone(),
@@ -141,21 +143,21 @@ impl Grid {
         }
     }
 
-    /// The same grid, for another thread to read beside this one.
+    /// Returns a copy of the grid with its own reader, for another thread, if the source offers one.
     pub fn reopened(&self) -> Option<Self> {
         let mut twin = self.in_unit(self.z_unit);
         twin.about.cells = self.about.cells.reopen()?;
         Some(twin)
     }
 
-    /// The map coordinates of a cell position.
+    /// Returns the map coordinates of a cell position.
     pub fn point(&self, Cell([u, v]): Cell) -> [f64; 2] {
         let t = &self.about.transform;
         [t[0] + t[1] * (u + 0.5) + t[2] * (v + 0.5), t[3] + t[4] * (u + 0.5) + t[5] * (v + 0.5)]
     }
 
-    /// The cell position of map coordinates. A longitude is taken in the turn nearest to `near`, on
-    /// a grid that goes round the world, and else to the grid.
+    /// Returns the cell position of map coordinates. A longitude is shifted by whole turns to lie nearest to `near`, on
+    /// a grid that wraps round the world, or otherwise to the grid's middle.
     pub fn cell(&self, [mut x, y]: [f64; 2], near: Option<Cell>) -> Cell {
         if let Some(turn) = self.frame.turn() {
             let near = near.filter(|near| self.period.is_some() && near[0].is_finite());
@@ -177,13 +179,14 @@ impl Grid {
         self.extent().iter().zip(cell.0).all(|(&[least, most], at)| (least..=most).contains(&at))
     }
 
-    /// The least and greatest x, and y, on the map.
+    /// Returns the grid's bounds on the map, as `[[min x, max x], [min y, max y]]`.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
         let [u, v] = self.about.size.map(|count| count as f64 - 0.5);
         bounds([[-0.5, -0.5], [u, -0.5], [-0.5, v], [u, v]].map(|corner| self.point(Cell(corner))))
     }
 
-    /// The steps in space that one column and one row make at each position, in metres.
+    /// Returns the 3D vectors, in metres, of one column and of one row at each of `cells`. They are central differences
+    /// over `reach` columns and rows to either side.
     pub fn axes_in_space(&self, cells: &[Cell], reach: [f64; 2]) -> Result<Vec<[Vector; 2]>> {
         let offsets = [[reach[0], 0.0], [-reach[0], 0.0], [0.0, reach[1]], [0.0, -reach[1]]];
         let around: Vec<_> =
@@ -193,13 +196,13 @@ impl Grid {
         Ok(space.chunks(4).map(|four| [axis(&four[..2], reach[0]), axis(&four[2..], reach[1])]).collect())
     }
 
-    /// The width and height on the ground of the cell at a position.
+    /// Returns the width and the height on the ground, in metres, of the cell at `cell`.
     pub fn cell_size(&self, cell: Cell) -> Result<[f64; 2]> {
         let inner = [0, 1].map(|axis| cell[axis].min(self.about.size[axis] as f64 - 1.51).max(0.01));
         Ok(self.axes_in_space(&[Cell(inner)], [0.005; 2])?[0].map(|step| dot(step, step).sqrt()))
     }
 
-    /// The height that a raw value stands for, or NaN.
+    /// Converts a raw value to metres. Returns NaN for a void.
     pub fn metres(&self, raw: f64) -> f64 {
         let about = &self.about;
         let value = raw * about.scale + about.offset;
@@ -210,7 +213,8 @@ impl Grid {
         if is_void { f64::NAN } else { value * self.z_unit.0.definition().1 }
     }
 
-    /// The bilinear surface at each position, or NaN. Only windows along the way are read.
+    /// Interpolates the grid bilinearly at each of `cells`, giving NaN on a void or off the grid. Only small windows
+    /// around the positions are read.
     pub fn sample(&self, cells: &[Cell], warn: &mut dyn FnMut(String), control: &Control) -> Result<Vec<f64>> {
         const WINDOW: f64 = 48.0;
         let mut heights = memory::with_capacity(cells.len())?;
@@ -263,7 +267,8 @@ impl Grid {
         Ok(heights)
     }
 
-    /// The column or row that stands for one that may be past an edge.
+    /// Returns the column or row to read for `index`, which may be past an edge. The index is wrapped on a grid that
+    /// goes round the world, and is otherwise clamped.
     fn source(&self, axis: usize, index: i64) -> usize {
         match self.period.filter(|_| axis == 0) {
             Some(period) => index.rem_euclid(period) as usize,
@@ -308,7 +313,7 @@ impl Heights for Grid {
     }
 }
 
-/// The least and greatest value on each axis.
+/// Returns the least and the greatest value of `points` on each axis.
 pub(crate) fn bounds(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
     let widen = |bounds: [[f64; 2]; 2], point: [f64; 2]| {
         [0, 1].map(|k| [bounds[k][0].min(point[k]), bounds[k][1].max(point[k])])
@@ -316,7 +321,8 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2
     points.into_iter().fold([[f64::INFINITY, f64::NEG_INFINITY]; 2], widen)
 }
 
-/// The unit of the elevations, and who said so. The horizontal unit has no say: files mix the two.
+/// Chooses the unit of the elevations, and returns it with where it came from. The horizontal unit plays no part,
+/// because files often use a different unit for each.
 fn choose_unit(about: &mut Description, frame: &Frame, options: &Options) -> Result<(ZUnit, &'static str)> {
     if let Some(unit) = options.z_unit {
         return Ok((unit, "option"));

@@ -1,4 +1,4 @@
-//! Setting points of the map on the raster, for sight lines that cross it.
+//! Building ground points, which give a point's position in space and on each of a raster's grids, for sight lines.
 
 use super::Raster;
 use super::grid::Grid;
@@ -8,12 +8,13 @@ use crate::support::memory;
 use crate::support::progress::Control;
 
 impl Raster {
-    /// A ground point at each position on the ground's grid. One that has no place on some grid gets no ground.
+    /// Returns a ground point at each of `cells` on the ground grid, with its elevation from `ground`. A point that has
+    /// no position on some grid gets NaN for its ground.
     pub(super) fn ground_points(&self, cells: &[Cell], ground: &[f64], control: &Control) -> Result<Vec<GroundPoint>> {
         let grid = &*self.ground;
         let mut ground_points: Vec<GroundPoint> = memory::with_capacity(cells.len())?;
         let size = grid.cell_size(cells.iter().copied().find(|&cell| grid.holds(cell)).unwrap_or_default())?;
-        // Differences over ten metres are far above a projection's noise and far below its bend.
+        // Ten metres is long enough to swamp a projection's rounding, and too short to feel its curvature.
         let reach = size.map(|metres| 10.0 / metres);
         for (cells, ground) in cells.chunks(4096).zip(ground.chunks(4096)) {
             control.tick()?;
@@ -37,8 +38,8 @@ impl Raster {
     }
 }
 
-/// The place on `other` of the middle of a cross from [`on_other_grid`]. `ground_gradient` is its gradient
-/// on the ground's grid.
+/// Returns the position and the gradient on `other` of the middle of a `cross` from [`on_other_grid`].
+/// `ground_gradient` is that point's gradient on the ground grid.
 fn place_on(
     other: &Grid,
     cross: [[f64; 2]; 5],
@@ -56,7 +57,8 @@ fn place_on(
     GridPlace { cell, gradient }
 }
 
-/// For each cell position of `grid`, the coordinates in `other`'s CRS of it and of four around it.
+/// Returns a *cross* for each of `cells` on `grid`: the coordinates, in the CRS of `other`, of the position itself and
+/// of the four that are `du` columns or `dv` rows from it.
 fn on_other_grid(grid: &Grid, other: &Grid, cells: &[Cell], [du, dv]: [f64; 2]) -> Result<Vec<[[f64; 2]; 5]>> {
     let cross_around = |&Cell([u, v]): &Cell| {
         [[u, v], [u + du, v], [u - du, v], [u, v + dv], [u, v - dv]].map(|cell| grid.point(Cell(cell)))
@@ -66,7 +68,8 @@ fn on_other_grid(grid: &Grid, other: &Grid, cells: &[Cell], [du, dv]: [f64; 2]) 
     Ok(points)
 }
 
-/// The vectors whose dot products with a move along the ground give its columns and its rows.
+/// Returns the dual basis of `a` and `b`: the vectors whose dot products with a move along the ground give that move in
+/// columns and in rows.
 fn dual([a, b]: [Vector; 2]) -> [Vector; 2] {
     let (aa, ab, bb) = (dot(a, a), dot(a, b), dot(b, b));
     let area = aa * bb - ab * ab;

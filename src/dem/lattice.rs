@@ -1,4 +1,4 @@
-//! A lattice of places on the ground's grid that takes in its cell centres.
+//! A *lattice* is a set of evenly spaced points on the ground grid, aligned with its cell centres.
 
 use std::collections::BTreeMap;
 
@@ -10,49 +10,50 @@ use crate::support::progress::Control;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lattice {
-    /// The columns and the rows of the ground's grid, and the least and the greatest position on it along each axis.
+    /// The number of columns and of rows in the ground grid.
     size: [usize; 2],
+    /// The least and the greatest position on the ground grid along each axis.
     extent: [[f64; 2]; 2],
-    /// The metres in a column and in a row.
+    /// The width and the height of a cell, in metres.
     cell_size: [f64; 2],
-    /// The columns and the rows between its points: a whole number, or one over a whole number.
+    /// The columns and the rows between neighbouring points. Each is a whole number, or one over a whole number.
     pub(super) step: [f64; 2],
 }
 
-/// What a summit is the highest above.
+/// The level from which height is measured when [`Lattice::summits`] picks the highest cell.
 #[derive(Clone, Copy)]
 pub(crate) enum Datum {
     Sea,
-    /// The mean of the ground around it. That picks a spur or a crest, where the other picks the top of a slope.
+    /// The mean of the ground around each cell. This picks a spur or a ridge, where `Sea` picks the top of a slope.
     Surroundings,
 }
 
 impl Lattice {
-    /// The cell centres themselves. Their size is taken at `cell`.
+    /// Returns the lattice of all cell centres. The size of a cell is measured at `cell`.
     pub fn of_centres(raster: &Raster, cell: Cell) -> Result<Self> {
         let grid = &raster.ground;
         Ok(Self { size: grid.about.size, extent: grid.extent(), cell_size: grid.cell_size(cell)?, step: [1.0; 2] })
     }
 
-    /// The lattice whose points are nearest to being this many metres apart.
+    /// Returns the lattice whose spacing is nearest to `metres`.
     pub fn spaced(self, metres: f64) -> Self {
         let step = |size: f64| if metres >= size { (metres / size).round() } else { (size / metres).round().recip() };
         let widest = self.size.map(|cells| cells as f64);
         Self { step: [0, 1].map(|axis| step(self.cell_size[axis]).min(widest[axis])), ..self }
     }
 
-    /// The same, but never closer than the cell centres.
+    /// Returns the lattice that [`Self::spaced`] does, but never finer than the cell centres.
     pub fn thinned_to(self, metres: f64) -> Self {
         Self { step: self.spaced(metres).step.map(|step| step.max(1.0)), ..self }
     }
 
-    /// The widest lattice of cell centres that has so many times more points; or else all the cell centres.
+    /// Returns the coarsest lattice of cell centres that has `times` as many points, or else all the cell centres.
     pub fn denser(self, times: f64) -> Self {
         let columns = (self.step[0] / times.sqrt()).floor().max(1.0);
         Self { step: [columns, (self.step[0] * self.step[1] / (times * columns)).floor().max(1.0)], ..self }
     }
 
-    /// The columns and the rows between its points.
+    /// Returns the columns and the rows between neighbouring points.
     pub fn step(self) -> [f64; 2] {
         self.step
     }
@@ -61,23 +62,23 @@ impl Lattice {
         self.extent
     }
 
-    /// The side of a square as large as the ground that each point stands for.
+    /// Returns the side, in metres, of a square as large as the ground that each point stands for.
     pub fn spacing(self) -> f64 {
         (self.step[0] * self.cell_size[0] * self.step[1] * self.cell_size[1]).sqrt()
     }
 
-    /// Whether it leaves out some cell centres.
+    /// Returns whether the lattice leaves out some cell centres.
     pub fn is_thinned(self) -> bool {
         self.step.iter().all(|&step| step >= 1.0) && self.step != [1.0; 2]
     }
 
-    /// The length of the raster's diagonal, at most once round the world.
+    /// Returns the length of the raster's diagonal, in metres.
     pub fn span(self) -> f64 {
         let size = self.size;
         (size[0] as f64 * self.cell_size[0]).hypot(size[1] as f64 * self.cell_size[1])
     }
 
-    /// At least its points within `reach` metres of any of some positions, row by row.
+    /// Returns at least the lattice's points within `reach` metres of any of `cells`, row by row.
     pub fn near(self, raster: &Raster, cells: &[Cell], reach: f64, control: &Control) -> Result<Vec<Cell>> {
         let grid = &*raster.ground;
         let mut runs: BTreeMap<i64, Vec<(i64, i64)>> = BTreeMap::new();
@@ -116,7 +117,7 @@ impl Lattice {
         Ok(points)
     }
 
-    /// For each of its points, the highest cell centre among those that the point stands for.
+    /// Returns, for each of `points`, the highest cell centre in the block of cells that the point stands for.
     pub fn summits(self, raster: &Raster, points: &[Cell], above: Datum, control: &Control) -> Result<Vec<Cell>> {
         let block = self.step.map(|step| step.max(1.0) as usize);
         let mut summits = memory::with_capacity(points.len())?;
@@ -143,8 +144,8 @@ impl Lattice {
         Ok(summits)
     }
 
-    /// In a window, how far each cell stands above the mean of those within `reach` columns and rows of it. That is the
-    /// topographic position index.
+    /// Returns, for each cell of a window, its height above the mean of the cells within `reach` columns and rows. That
+    /// is the topographic position index.
     fn relief(
         self,
         raster: &Raster,
@@ -154,7 +155,8 @@ impl Lattice {
     ) -> Result<Vec<f64>> {
         let [columns, rows] = [width + 2 * reach[0], height + 2 * reach[1]];
         let ground = raster.ground.window([0, 1].map(|axis| corner[axis] - reach[axis] as i64), [columns, rows])?;
-        // For each corner of a cell, the sum and the count of the elevations before it and above it.
+        // This is a summed-area table: for each corner of a cell, the sum and the count of the elevations to its left
+        // and above it.
         let mut sums = memory::collect(std::iter::repeat_n([0.0; 2], (columns + 1) * (rows + 1)))?;
         let place = |column: usize, row: usize| row * (columns + 1) + column;
         for (row, elevations) in ground.chunks(columns).enumerate() {

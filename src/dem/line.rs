@@ -1,4 +1,4 @@
-//! A line on the map.
+//! A line on the map, with the attributes that its source gives it.
 
 use std::sync::Arc;
 
@@ -15,33 +15,33 @@ use crate::support::memory;
 #[derive(Clone, Debug)]
 pub struct Line {
     pub(crate) name: String,
-    /// No two in a row are the same.
+    /// The vertices. No two in a row are the same.
     pub(crate) vertices: Vec<[f64; 2]>,
     pub(crate) crs: Option<Arc<str>>,
-    /// Its place among the lines of its source.
+    /// The line's index among the lines of its source.
     pub(crate) id: usize,
-    /// The id that its source gives its feature.
+    /// The id of the line's feature in its source.
     pub(crate) fid: Option<u64>,
-    /// How much a metre of it counts in a siting.
+    /// How much a metre of the line counts in a siting.
     pub(crate) weight: Option<f64>,
-    /// In a siting, the height at which it must be seen, in place of the option's.
+    /// The height at which a siting must see the line, in place of the `target` option.
     pub(crate) target: Option<f64>,
-    /// It is from a file that states no CRS.
+    /// Whether the line is from a file that states no CRS.
     pub(crate) lacks_crs: bool,
-    /// It is one of a feature's parts that touch, and that do not run end to start.
+    /// Whether the line is a part of a feature whose parts touch, but do not run end to start.
     pub(crate) parts_touch: bool,
-    /// It is a ring of a polygon.
+    /// Whether the line is a ring of a polygon.
     pub(crate) is_an_outline: bool,
     pub(crate) decks: Vec<Deck>,
-    /// For a hop, the mast that its source gives each vertex; or empty.
+    /// For a hop, the mast height that the source gives each vertex. It is empty if the source gives none.
     pub(crate) masts: Vec<Option<Height>>,
-    /// It is one hop of a chain, and not the last.
+    /// Whether the line is a hop of a chain of relays, other than the last hop.
     pub(crate) ends_at_a_relay: bool,
-    /// The vertices that have a Z.
+    /// The vertices that have a Z, each with that height.
     pub(crate) altitudes: Vec<([f64; 2], Height)>,
-    /// Those of its source.
+    /// The pending warnings of the line's source.
     pub(crate) pending_warnings: Arc<[PendingWarning]>,
-    /// The files that it was read from.
+    /// The files that the line was read from.
     pub(crate) files: Arc<[std::path::PathBuf]>,
 }
 
@@ -52,7 +52,7 @@ impl Line {
         Self::from_vertices(memory::collect(line.0.iter().map(|at| [at.x, at.y]))?, crs.map(Arc::from))
     }
 
-    /// Like [`Line::new`], from two arrays.
+    /// Makes a line as [`Line::new`] does, from the arrays `x` and `y`.
     pub fn from_coordinates(x: &[f64], y: &[f64], crs: Option<&str>) -> Result<Self> {
         if x.len() != y.len() {
             fail!(Input, "there are {} x coordinates but {} y coordinates", x.len(), y.len());
@@ -90,7 +90,7 @@ impl Line {
         })
     }
 
-    /// The hops from each vertex to the next.
+    /// Splits the line into hops, one from each vertex to the next.
     pub(crate) fn hops(self) -> Vec<Self> {
         let (count, bare) = (
             self.vertices.len() - 1,
@@ -112,7 +112,7 @@ impl Line {
         (0..count).map(hop).collect()
     }
 
-    /// The same line in another CRS. With none, coordinates are in the raster's.
+    /// Transforms the line into `crs`. `None` stands for the CRS of `raster`.
     pub(crate) fn converted(mut self, crs: &Option<Arc<str>>, raster: &Raster) -> Result<Self> {
         if self.crs != *crs && raster.has_crs() {
             let frame_of = |crs: &Option<Arc<str>>| {
@@ -132,17 +132,17 @@ impl Line {
         Ok(Self { crs: crs.clone(), ..self })
     }
 
-    /// Gives it the name that its profile and plan will carry.
+    /// Gives the line the name that its profile and plan will carry.
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// Gives the height above the ground at which a siting must see it, in place of the `target` option.
+    /// Sets the height above the ground at which a siting must see the line, in place of the `target` option.
     pub fn with_target(self, height: f64) -> Result<Self> {
         Ok(Self { target: Some(crate::options::non_negative("the target's height", height)?), ..self })
     }
 
-    /// Says how much a metre of it counts in a siting's `covered`, in place of 1.
+    /// Sets how much a metre of the line counts in a siting's `covered`, in place of 1.
     pub fn with_weight(self, weight: f64) -> Result<Self> {
         Ok(Self { weight: Some(crate::options::non_negative("the weight", weight)?), ..self })
     }

@@ -1,4 +1,4 @@
-//! One sight line between two points of the map.
+//! Testing one sight line between two points of the map.
 
 use super::Raster;
 use super::crs::Frame;
@@ -13,13 +13,13 @@ use crate::support::progress::Control;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Obstruction {
-    /// Its horizontal distance from the eye, in metres.
+    /// The horizontal distance from the eye, in metres.
     pub distance: f64,
-    /// Its x and y, in the CRS of the two ends.
+    /// The x and y of the obstruction, in the CRS of the sight line's two ends.
     pub position: [f64; 2],
     /// The elevation of the surface there, in metres; NaN for a void.
     pub elevation: f64,
-    /// What it is.
+    /// The kind of thing that is in the way.
     pub cause: Cause,
 }
 

@@ -1,4 +1,8 @@
-//! The GDAL adapter: rasters, coordinate reference systems, and from a line to its profile.
+//! The GDAL adapter. It opens rasters, handles coordinate reference systems (CRSs), and reads the ground along a line.
+//!
+//! The *ground grid* is the grid of the DEM itself, as distinct from those of a surface model or a canopy. A *cell
+//! position* is a position on a grid in columns and rows, with whole numbers at cell centres. A *turn* is 360° of
+//! longitude.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;

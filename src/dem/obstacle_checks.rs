@@ -1,4 +1,4 @@
-//! What looks wrong with a surface model or a canopy, going by its values over the lines.
+//! Warning about a surface model or a canopy whose values over the lines look wrong.
 
 use super::Raster;
 use super::grid::Grid;
@@ -11,14 +11,14 @@ use crate::support::progress::Control;
 /// No tree is taller than this many metres.
 const TALLEST_TREE: f64 = 130.0;
 
-/// A forest is seldom this tall throughout.
+/// A forest is seldom this many metres tall throughout.
 const TALL_FOREST: f64 = 45.0;
 
 /// Two models of one place that differ by this many metres throughout do not share a datum.
 const DATUM_SHIFT: f64 = 3.0;
 
 impl Raster {
-    /// Warns of whatever looks wrong with the surface model and the canopies over some points of the lines.
+    /// Warns of whatever looks wrong with the surface model and the canopies at `ground_points`.
     pub(crate) fn check_obstacles(
         &self,
         ground_points: &[GroundPoint],
@@ -38,7 +38,8 @@ impl Raster {
     }
 }
 
-/// For each ground point that has ground: that ground, and the value of the grid of this number.
+/// Returns the ground elevation and the value of `grid` at each ground point that has ground. `number` is the grid's
+/// index among the raster's grids.
 fn heights_over(
     ground_points: &[GroundPoint],
     grid: &Grid,
@@ -50,7 +51,7 @@ fn heights_over(
     Ok(grounded().map(|ground_point| ground_point.ground).zip(grid.sample(&cells, &mut drop, control)?).collect())
 }
 
-/// The percentage of pairs of ground and value that pass a test.
+/// Returns the percentage of `heights`, which are pairs of ground and value, that pass `test`.
 fn percentage(heights: &[(f64, f64)], test: impl Fn(f64, f64) -> bool) -> f64 {
     100.0 * heights.iter().filter(|&&(ground, value)| test(ground, value)).count() as f64 / heights.len() as f64
 }
@@ -106,15 +107,17 @@ fn check_canopy(canopy: &Grid, heights: &[(f64, f64)], warn: &mut dyn FnMut(Stri
     }
 }
 
-/// A surface model is nowhere under the ground. On high ground no forest is like that; and on low ground, it shows by
-/// coming down to the ground's elevation where a canopy would come down to 0.
+/// Returns whether a canopy's values look like a surface model, which is nowhere under the ground. On high ground no
+/// forest is that tall. On low ground, a surface model comes down to the ground's elevation where a canopy would come
+/// down to 0.
 fn is_like_a_surface(heights: &[(f64, f64)]) -> bool {
     let is_on_high_ground = percentage(heights, |ground, _| ground > TALL_FOREST) > 50.0;
     let meets_the_ground = percentage(heights, |ground, top| ground > DATUM_SHIFT && (top - ground).abs() < 0.5) > 20.0;
     percentage(heights, |ground, top| top > ground - DATUM_SHIFT) > 95.0 && (is_on_high_ground || meets_the_ground)
 }
 
-/// Each canopy comes after the number of its grid.
+/// Warns if any ground point lies outside all of `canopies`. Each canopy is paired with its index among the raster's
+/// grids.
 fn check_extent(canopies: &[(usize, &Grid)], ground_points: &[GroundPoint], warn: &mut dyn FnMut(String)) {
     let is_on_one =
         |ground_point: &&GroundPoint| canopies.iter().any(|(number, grid)| grid.holds(ground_point.on[*number].cell));

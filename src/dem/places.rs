@@ -1,4 +1,4 @@
-//! Places anywhere on a raster, for guards that need not stand on a line.
+//! Converting and reading points anywhere on a raster, for guards that need not stand on a line.
 
 use super::crs::Frame;
 use super::footprints::Region;
@@ -11,12 +11,13 @@ use crate::support::memory;
 use crate::support::progress::Control;
 
 impl Raster {
-    /// The frame of a definition. On a raster that has no CRS, every coordinate is its own.
+    /// Parses `crs`. If the raster has no CRS, `crs` is ignored and all coordinates are taken as the raster's.
     pub(crate) fn frame_of(&self, crs: Option<&str>) -> Result<Frame> {
         Frame::parse(crs.filter(|_| self.has_crs()))
     }
 
-    /// Where points are on the ground's grid. On one that goes round the world, they are in the turn of `near`.
+    /// Returns the cell positions of `points`, which are in `frame`, on the ground grid. On a grid that wraps round the
+    /// world, each is the position nearest to `near`.
     pub(crate) fn cells_of(&self, points: &[[f64; 2]], frame: &Frame, near: Cell) -> Result<Vec<Cell>> {
         let mut points = memory::collect(points.iter().copied())?;
         frame.transform(&self.ground.frame, &mut points)?;
@@ -40,14 +41,15 @@ impl Raster {
         self.ground.frame.radius()
     }
 
-    /// A ground point at each position. One on a void, or off the raster, has no ground.
+    /// Returns a ground point at each of `cells`. A point on a void, or off the raster, has NaN for its ground.
     pub(crate) fn ground_points_at(&self, cells: &[Cell], control: &Control) -> Result<Vec<GroundPoint>> {
         let ground = self.ground.sample(cells, &mut drop, &Control::silent())?;
         self.ground_points(cells, &ground, control)
     }
 
-    /// Visits a ground point at each of many positions that lie close together, with no ground yet. Where there are enough,
-    /// a few are set on the map and the rest are put between those, to within millimetres.
+    /// Visits a ground point at each of `cells`, which lie close together, without reading the ground. Where there are
+    /// enough cells, only a coarse grid of anchors is transformed, and the points are interpolated between the anchors,
+    /// to within millimetres.
     pub(crate) fn each_ground_point(
         &self,
         (cells, cell_size): (&[Cell], f64),
@@ -78,13 +80,13 @@ impl Raster {
         })
     }
 
-    /// The ground in a window of cells, row by row, with NaN for a void.
+    /// Returns the ground in a window of cells, row by row, with NaN for a void.
     #[cfg(feature = "gdal")]
     pub(crate) fn window(&self, corner: [usize; 2], size: [usize; 2]) -> Result<Vec<f64>> {
         crate::sight::terrain::Heights::window(&*self.ground, corner.map(|at| at as i64), size)
     }
 
-    /// The slope at each ground point in degrees, between the ground one cell to either side.
+    /// Returns the slope at each of `ground_points` in degrees, from the ground one cell to either side.
     pub(crate) fn slopes(&self, ground_points: &[&GroundPoint], control: &Control) -> Result<Vec<f64>> {
         let beside = |[du, dv]: [f64; 2]| {
             let cells = ground_points
@@ -108,7 +110,8 @@ impl Raster {
         }))
     }
 
-    /// What the sight lines between any two of some positions have to clear, up to the `longest`.
+    /// Returns the scene (everything that can block sight) for sight lines between any two of `cells`, up to `longest`
+    /// metres long.
     pub(crate) fn scene_among(
         &self,
         cells: &[Cell],
@@ -133,12 +136,14 @@ impl Raster {
 }
 
 impl Drape {
-    /// The coordinates in the line's CRS, and the positions on the ground's grid, at some distances.
+    /// Returns the coordinates in the line's CRS, and the cell positions on the ground grid, at `distances` along the
+    /// line.
     pub(crate) fn places(&self, distances: &[f64]) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
         self.route.place(distances, &self.raster.ground, &Control::silent())
     }
 
-    /// A warning if some sites that are distances would lie on the raster as pairs of degrees.
+    /// Returns a warning if `sites`, which are read as distances, would lie on the raster as pairs of latitude and
+    /// longitude. `noun` names a site in the warning.
     pub(crate) fn warning_about_distances(&self, sites: &[Site], noun: &str) -> Option<String> {
         let (raster, readings) = (&self.raster, as_degrees(sites).filter(|_| self.frame().is_on_earth())?);
         let (degrees, near) = (Frame::parse(Some("EPSG:4326")).ok()?, self.route.knots[0].cell);
@@ -155,7 +160,7 @@ impl Drape {
         ))
     }
 
-    /// The distance of each vertex along the line.
+    /// Returns the distance of each vertex along the line.
     pub(crate) fn vertex_distances(&self) -> impl Iterator<Item = f64> {
         [0.0].into_iter().chain(self.route.knots.iter().filter(|knot| knot.is_vertex()).map(|knot| knot.distance))
     }

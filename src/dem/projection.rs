@@ -13,7 +13,7 @@ use crate::gdal_library::text;
 use crate::support::forks::Era;
 use crate::support::parallel::lock;
 
-/// A CRS with x before y, whatever its authority says.
+/// Parses `definition` as a CRS with x before y, whatever axis order its authority gives.
 pub(crate) fn spatial_ref(definition: &str) -> Result<SpatialRef> {
     let listener = Listener::new()?;
     let mut crs = SpatialRef::from_definition(definition.trim()).map_err(|_| {
@@ -24,7 +24,7 @@ pub(crate) fn spatial_ref(definition: &str) -> Result<SpatialRef> {
     Ok(crs)
 }
 
-/// The definition of a file's CRS, unless it is only a placeholder.
+/// Returns `crs` as WKT, or `None` if it is only a placeholder.
 pub(crate) fn definition(crs: &SpatialRef) -> Option<Arc<str>> {
     if crs.name().is_some_and(|name| name.starts_with("Undefined")) {
         return None;
@@ -40,6 +40,7 @@ pub(crate) fn definition(crs: &SpatialRef) -> Option<Arc<str>> {
     (!wkt.is_empty()).then(|| wkt.into())
 }
 
+/// Parses the CRS definition `text`. Fails if the CRS does not give positions on a map.
 pub(super) fn describe(text: &str) -> Result<Crs> {
     crate::gdal_library::proj_database::require()?;
     let _listener = Listener::new()?;
@@ -73,8 +74,9 @@ pub(super) fn describe(text: &str) -> Result<Crs> {
     Ok(Crs { metres_per_unit: crs.linear_units(), name, wkt, earth, vertical_unit, is_depth })
 }
 
-/// A transform that no thread is using. Making one takes milliseconds, so the last few are kept.
-/// One may have a datum's grid open, so none is used after a fork.
+/// A cached transform that no thread is using, with its source CRS, its target CRS and the era in which it was made.
+/// Making a transform takes milliseconds, so the last few are kept. A transform may have a datum's grid file open, so
+/// none is reused after a fork.
 struct IdleTransform(Arc<str>, Arc<str>, CoordTransform, Era);
 
 // SAFETY: GDAL binds a transform to the calling thread's PROJ context on every use, so it may move
@@ -83,7 +85,7 @@ unsafe impl Send for IdleTransform {}
 
 static POOL: Mutex<Vec<IdleTransform>> = Mutex::new(Vec::new());
 
-/// Transforms points in place. One that has no image becomes NaN.
+/// Transforms `points` in place. A point that cannot be transformed becomes NaN.
 pub(super) fn transform(from: &Arc<str>, to: &Arc<str>, points: &mut [[f64; 2]]) -> Result<()> {
     let (listener, era) = (Listener::new()?, Era::now());
     let kept = {

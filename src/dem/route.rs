@@ -1,8 +1,8 @@
-//! A line laid on a grid: from a distance along it to a place on the map and on the grid.
+//! A *route* is a line laid on a grid. It maps a distance along the line to a position on the map and on the grid.
 //!
-//! Between vertices, a line in degrees follows the geodesic, and any other runs straight in its own
-//! CRS. Neither is straight on the grid, nor evenly spaced on the ground. So each segment is halved
-//! into pieces until both are true to a tolerance; the ends of the pieces are *knots*.
+//! Between vertices, a line in degrees follows the geodesic, and any other line runs straight in its own CRS. Neither
+//! kind is straight on the grid, nor evenly spaced on the ground. So each segment is halved into *pieces* until each
+//! piece is both, to within a tolerance. The ends of the pieces are *knots*.
 
 use geographiclib_rs::DirectGeodesic;
 
@@ -15,24 +15,27 @@ use crate::sight::terrain::{Cell, Heights};
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// The most that a piece's middle may be off: in cells on the grid, and in metres along the line.
+/// The greatest error allowed at a piece's middle: in cells on the grid, and in metres along the line.
 const TOLERANCE: f64 = 1e-4;
 
 /// No piece is longer than this many metres, so that none can bow right across a grid unnoticed.
 const LONGEST_PIECE: f64 = 20_000.0;
 
+/// An end of a piece of a route.
 #[derive(Clone, Copy)]
 pub(super) struct Knot {
     segment: usize,
-    /// How far along its segment it is. A vertex is the end of one segment and the start of the next.
+    /// The knot's position along its segment, from 0 to 1. A vertex is the end of one segment and the start of the
+    /// next.
     share: f64,
     pub distance: f64,
+    /// The knot's ground coordinates, as [`Frame::ground`] gives them.
     pub ground: [f64; 2],
     pub cell: Cell,
-    /// The piece that ends here is straight on the grid. If not, it is off the grid, or the map is
-    /// torn there.
+    /// Whether the piece that ends here is straight on the grid. A piece that is not lies off the grid, or crosses a
+    /// discontinuity of the projection.
     pub is_straight: bool,
-    /// The piece that ends here needs no more halving.
+    /// Whether the piece that ends here needs no more halving.
     is_final: bool,
 }
 
@@ -45,9 +48,9 @@ impl Knot {
 pub(super) struct Route {
     pub frame: Frame,
     pub vertices: Vec<[f64; 2]>,
-    /// For a line in degrees, each segment's length and first bearing.
+    /// For a line in degrees, each segment's length and initial bearing.
     courses: Vec<(f64, f64)>,
-    /// For a line in degrees, the middle of the turn in which it gives its longitudes.
+    /// For a line in degrees, the middle of the range of its longitudes: 0 for ±180°, or 180° for 0 to 360°.
     middle: f64,
     pub knots: Vec<Knot>,
 }
@@ -90,7 +93,7 @@ impl Route {
         self.knots[self.knots.len() - 1].distance
     }
 
-    /// The share of `end`'s segment at which the piece from `start` begins.
+    /// Returns the share of `end`'s segment at which the piece from `start` begins.
     fn start_share(start: &Knot, end: &Knot) -> f64 {
         if start.segment == end.segment { start.share } else { 0.0 }
     }
@@ -102,7 +105,7 @@ impl Route {
         }
     }
 
-    /// Halves each piece that is not yet true, and says whether there was one.
+    /// Halves each piece that is not yet within tolerance, and returns whether any was halved.
     fn halve(&mut self, grid: &Grid, control: &Control) -> Result<bool> {
         let open = self.knots.windows(2).filter(|pair| !pair[1].is_final);
         let places: Vec<_> =
@@ -145,6 +148,7 @@ impl Route {
         Ok(std::mem::replace(&mut self.knots, knots).len() < self.knots.len())
     }
 
+    /// Makes a knot at each of `places`, which are pairs of a segment and a share of it. Distances are left at 0.
     fn knots_at(&self, places: &[(usize, f64)], grid: &Grid) -> Result<Vec<Knot>> {
         let mut ground = memory::collect(places.iter().map(|&(segment, share)| self.position(segment, share)))?;
         let mut on_grid = memory::collect(ground.iter().copied())?;
@@ -174,7 +178,7 @@ impl Route {
         }
     }
 
-    /// The map positions, in the line's CRS, and the cell positions at some distances.
+    /// Returns the map positions, in the line's CRS, and the cell positions at `distances` along the line.
     pub fn place(&self, distances: &[f64], grid: &Grid, control: &Control) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
         let (mut positions, mut cells) =
             (memory::with_capacity(distances.len())?, memory::with_capacity(distances.len())?);
@@ -197,7 +201,7 @@ impl Route {
         Ok((positions, cells))
     }
 
-    /// How far the line gets from its chord, sideways or by turning back, in metres.
+    /// Returns the line's greatest departure from its chord, sideways or by turning back, in metres.
     pub fn stray(&self) -> f64 {
         let start = self.knots[0].ground;
         let (_, bearing) = self.frame.course(start, self.knots[self.knots.len() - 1].ground);
@@ -212,7 +216,7 @@ impl Route {
     }
 }
 
-/// On a grid that goes round the world, the same cell position in the turn nearest to `near`.
+/// Shifts `cell` by whole turns of longitude to lie nearest to `near`, if `grid` wraps round the world.
 fn unwrapped(cell: Cell, near: Cell, grid: &Grid) -> Cell {
     match grid.period.filter(|_| near[0].is_finite()) {
         Some(period) => Cell([nearest_turn(cell[0], near[0], period as f64), cell[1]]),

@@ -1,4 +1,4 @@
-//! A set of the points of a lattice, kept as runs along its rows.
+//! Sets of lattice points, run-length encoded along the lattice's rows.
 
 use super::Lattice;
 use crate::error::{Result, fail};
@@ -7,28 +7,31 @@ use crate::sight::terrain::Cell;
 use crate::support::memory;
 use crate::support::spans::{Span, Spans};
 
-/// The most rows that one shape may cross, and the furthest column or row.
+/// The most rows that one side of a shape may cross.
 const MOST_ROWS: i64 = 20_000_000;
+/// The limit on the magnitude of a column or a row.
 const FURTHEST: f64 = (1 << 30) as f64;
 
 #[derive(Clone)]
 pub(crate) struct Runs {
     step: [f64; 2],
-    /// Each point is its [`key`].
+    /// The runs, in which each point is represented by its [`key`].
     spans: Spans<i64>,
 }
 
-/// Keys are in order, row by row, and no run joins two rows.
+/// Packs a point into one integer. Keys are in row-major order, and no run joins two rows.
 fn key(column: i64, row: i64) -> i64 {
     (row << 32) + (1 << 31) + column
 }
 
 impl Runs {
-    /// The points on the raster that some closed rings hold, by the even-odd rule. A point that is on a side belongs to
-    /// the shape on its right or below it, so shapes that share a side share no point.
+    /// Returns the points of `lattice` that are on the raster and inside the closed rings that `sides` form, by the
+    /// even-odd rule. A point on a side belongs to the shape on its right or below it, so shapes that share a side
+    /// share no point.
     pub(super) fn inside(sides: impl Iterator<Item = [Cell; 2]>, lattice: Lattice) -> Result<Self> {
         let (step, extent) = (lattice.step, lattice.extent());
-        // The first line of the lattice that is at or past a position, once that is brought onto the raster.
+        // This gives the lattice's first column or row at or past a position, after clamping the position to the
+        // raster.
         let line_from = |axis: usize, at: f64| {
             let line = (at.clamp(extent[axis][0], extent[axis][1]) / step[axis] - 1e-9).ceil();
             if line.abs() >= FURTHEST {
@@ -60,7 +63,7 @@ impl Runs {
         Ok(Self { step: lattice.step, spans: Spans::union_of(all.iter().map(|runs| &runs.spans))? })
     }
 
-    /// The other must be of the same lattice.
+    /// Returns the points that are not in `other`, which must be on the same lattice.
     pub fn minus(&self, other: &Self) -> Self {
         Self { step: self.step, spans: self.spans.minus(&other.spans) }
     }
@@ -74,12 +77,12 @@ impl Runs {
         key(column, row)
     }
 
-    /// Whether it has the point of the lattice that is nearest to a position.
+    /// Returns whether the set has the lattice point that is nearest to `cell`.
     pub fn contains(&self, cell: Cell) -> bool {
         self.spans.contains(self.key_of(cell))
     }
 
-    /// Row by row.
+    /// Returns the cell positions of the points, row by row.
     pub fn cells(&self) -> Result<Vec<Cell>> {
         let mut cells = memory::with_capacity(self.count())?;
         let place = |key: i64| [(key & 0xffff_ffff) - (1 << 31), key >> 32];
@@ -89,11 +92,11 @@ impl Runs {
     }
 }
 
-/// A number for each of some sets of cells, which may overlap.
+/// Sets of cells, which may overlap, each with a value.
 pub(crate) struct ValuedRuns(Vec<(Span<i64>, f64)>);
 
 impl ValuedRuns {
-    /// The runs must be of the cell centres themselves.
+    /// Combines sets with their values. Each set must be on the lattice of all cell centres.
     pub fn new(all: &[(Runs, f64)]) -> Result<Self> {
         let mut valued = Vec::new();
         for (runs, value) in all {
@@ -104,7 +107,7 @@ impl ValuedRuns {
         Ok(Self(valued))
     }
 
-    /// The least number of the sets that hold a cell centre.
+    /// Returns the least value among the sets that hold the cell centre `cell`.
     #[inline]
     pub fn least_at(&self, cell: Cell) -> Option<f64> {
         let (row, at) = (key(i32::MIN.into(), cell[1] as i64), key(cell[0] as i64, cell[1] as i64));

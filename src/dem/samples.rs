@@ -17,10 +17,10 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    /// A sample at each distance, and a void one on each edge whose ground is missing between its ends.
+    /// Reads a sample at each of `distances`. Adds a void sample on each edge whose ground is missing between its ends.
     pub(super) fn read(route: &Route, grid: &Grid, distances: &[f64], control: &Control) -> Result<Self> {
         let mut all = Self::default();
-        // In batches, so that an edge is probed while its blocks are still in the cache.
+        // The samples are read in batches, so that an edge is tested for voids while its blocks are still in the cache.
         for first in (0..distances.len() - 1).step_by(BATCH) {
             let batch = &distances[first..distances.len().min(first + BATCH + 1)];
             let [from, to] = [first, first + batch.len()].map(|done| done as f64 / distances.len() as f64);
@@ -47,7 +47,7 @@ impl Samples {
         Ok(samples)
     }
 
-    /// Joins on samples whose first is our last.
+    /// Appends `more`, whose first sample is the last sample of `self`.
     pub fn followed_by(mut self, more: Self) -> Result<Self> {
         let shared = self.distance.len().saturating_sub(1);
         within_limit((shared + more.distance.len()) as f64, "split it")?;
@@ -68,10 +68,10 @@ impl Samples {
 
 const BATCH: usize = 2048;
 
-/// For each of `edges` that has a void within it, the edge and the distance of one.
+/// Finds each of `edges` that has a void within it, and returns the edge with the distance of one such void.
 ///
-/// An edge is probed once in each patch that it enters. Even an edge within one patch may cut the corner
-/// opposite a void cell, or leave the raster and come back.
+/// An edge is tested once in each patch (the square between four cell centres) that it enters. Even an edge within one
+/// patch may cut the corner opposite a void cell, or leave the raster and come back.
 fn voids_within(
     route: &Route,
     grid: &Grid,
@@ -85,7 +85,7 @@ fn voids_within(
         let (a, b) = (cells[edge], cells[edge + 1]);
         // The line is straight across a cell or two, but not across many.
         let is_straight = (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= 2.0 && !(on_rim(a) && on_rim(b));
-        // The share of the edge at which it next crosses a column or a row of centres.
+        // This gives the share of the edge at which it next crosses a column or a row of cell centres.
         let crossing = move |after: f64, axis: usize| {
             let (at, way) = (mix(a[axis], b[axis], after), (b[axis] - a[axis]).signum());
             let next = way * (way * at + 1e-4).floor() + way;

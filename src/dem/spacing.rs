@@ -1,4 +1,6 @@
-//! Where along a line its samples fall.
+//! Choosing the distances along a line at which its samples fall.
+//!
+//! A *piece* is the part of a route between two consecutive knots; see the `route` module.
 
 use super::grid::Grid;
 use super::route::{Knot, Route};
@@ -20,7 +22,8 @@ pub(super) struct SampleSpacing<'a> {
 }
 
 impl SampleSpacing<'_> {
-    /// Where the samples fall: on each vertex, and at each step or else each crossing.
+    /// Returns the distances of the samples. There is one at each vertex, and one at each step or, with no step, at
+    /// each grid crossing.
     pub fn distances(&self, control: &Control) -> Result<Vec<f64>> {
         let (knots, length) = (&self.route.knots, self.route.total_length());
         let close = (MERGE * self.cell_size).min(self.step.map_or(f64::INFINITY, |step| step * 1e-3));
@@ -51,7 +54,8 @@ impl SampleSpacing<'_> {
         Ok(all)
     }
 
-    /// The distances at which the line crosses a row or column of centres, or the raster's rim.
+    /// Returns the distances at which the line crosses a row or column of cell centres, or the raster's edge. The count
+    /// of `vertices` is added when the limit on samples is checked.
     fn crossings(&self, vertices: usize, control: &Control) -> Result<Vec<f64>> {
         let grid = self.grid;
         let on_grid = || self.route.knots.windows(2).filter_map(|piece| Some((piece, clip(piece, grid)?)));
@@ -94,8 +98,8 @@ impl SampleSpacing<'_> {
         Ok(crossings)
     }
 
-    /// Moves a batch into `crossings`. On a curved path, one Newton step first puts each on its row
-    /// or column to within rounding.
+    /// Moves `batch` into `crossings`. If the path is `curved`, one Newton step first puts each crossing on its row or
+    /// column, to within rounding.
     fn flush_batch(&self, batch: &mut Vec<GridCrossing>, curved: bool, crossings: &mut Vec<f64>) -> Result<()> {
         if curved {
             let distances: Vec<f64> = batch.iter().map(|crossing| crossing.distance).collect();
@@ -113,7 +117,7 @@ impl SampleSpacing<'_> {
     }
 }
 
-/// Where the cell position on one axis has a given value. `pace` is the metres for each cell there.
+/// The distance at which the line's cell position on `axis` equals `value`.
 struct GridCrossing {
     distance: f64,
     axis: usize,
@@ -121,11 +125,12 @@ struct GridCrossing {
     metres_per_cell: f64,
 }
 
+/// Returns the cell position at `share` of the way along `piece`.
 pub(super) fn cell_along(piece: &[Knot], share: f64) -> Cell {
     Cell([0, 1].map(|axis| mix(piece[0].cell[axis], piece[1].cell[axis], share)))
 }
 
-/// The part of a piece that is on the grid, as shares of it.
+/// Returns the part of `piece` that is on the grid, as shares of its length, or `None` if there is none.
 pub(super) fn clip(piece: &[Knot], grid: &Grid) -> Option<(f64, f64)> {
     let (from, to) = (piece[0].cell, piece[1].cell);
     let (start, end) = part_within(from, from.step_to(to), grid.extent());

@@ -1,4 +1,8 @@
-//! Making ready for terrain sight: the scene, and a line's ground points and track.
+//! Preparing for sight lines across the terrain.
+//!
+//! A *scene* holds everything that can block sight. A line's *track* is its legs, in order. To *survey* a line is to
+//! build its scene and its ground points. A *piece* is the part of a route between two consecutive knots; see the
+//! `route` module.
 
 use std::sync::Arc;
 
@@ -14,7 +18,7 @@ use crate::support::parallel::lock;
 use crate::support::progress::Control;
 
 impl Raster {
-    /// What sight lines within a region have to clear. What looks wrong with the buildings goes to `warn`.
+    /// Builds the scene for sight lines within `region`. Warnings about the buildings go to `warn`.
     pub(super) fn scene(
         &self,
         region: &Region,
@@ -38,15 +42,15 @@ impl Raster {
         })
     }
 
-    /// Reads the buildings of a region now, so that the lines within it need not read them one by one.
+    /// Reads and caches the buildings of `region`, so that each line within it need not read its own.
     pub(crate) fn read_buildings(&self, region: &Region, control: &Control) -> Result<()> {
         self.footprints.iter().try_for_each(|footprints| footprints.within(region, &self.ground, control).map(drop))
     }
 }
 
 impl Drape {
-    /// What sight lines have to clear, and a ground point for each sample of `chain`. Anything that
-    /// looks wrong with the obstacles goes to `warn`.
+    /// Returns the line's scene, and a ground point for each sample of `chain`. Warnings about the obstacles go to
+    /// `warn`.
     pub fn survey(
         &self,
         chain: &Chain,
@@ -65,7 +69,7 @@ impl Drape {
         Ok((raster.scene(&region, options, warn, control)?, ground_points))
     }
 
-    /// Adds the ground that sight lines between its points can cross.
+    /// Adds to `region` the ground that sight lines between points of the line can cross.
     pub fn add_to(&self, region: &mut Region, options: &Options) -> Result<()> {
         let (grid, mut cells) = (&*self.raster.ground, Vec::new());
         for piece in self.route.knots.windows(2) {
@@ -77,11 +81,12 @@ impl Drape {
         region.add_line(&cells, options.max_range(), grid)
     }
 
-    /// The line, wherever `chain` has ground, for a target of this height.
+    /// Builds the line's track, wherever `chain` has ground, for a target `target` metres high.
     pub fn track(&self, chain: &Chain, scene: &Scene, target: f64, control: &Control) -> Result<Track> {
         let (distances, starts_leg) = self.leg_ends(chain)?;
         let (_, cells) = self.route.place(&distances, &self.raster.ground, control)?;
-        // The track reads its own ground. Here it only shows whether a ground point has a place on each grid.
+        // The track reads its own ground. The zeros given here become NaN where a ground point has no position on some
+        // grid.
         let ground_points = self.raster.ground_points(&cells, &memory::collect(cells.iter().map(|_| 0.0))?, control)?;
         let legs = (0..distances.len()).filter(|&index| starts_leg[index]);
         let straights = legs.map(|index| [index, index + 1].map(|end| (distances[end], &ground_points[end])));
@@ -89,8 +94,8 @@ impl Drape {
         Track::new(placed, chain, &self.decks, scene, target, control)
     }
 
-    /// The distances at which legs start or end, and whether one starts at each. Each piece of the route
-    /// is cut evenly, and the cuts where `chain` has no ground are left out.
+    /// Returns the distances at which legs start or end, and whether a leg starts at each. Each piece of the route is
+    /// cut evenly into legs, and those where `chain` has no ground are left out.
     fn leg_ends(&self, chain: &Chain) -> Result<(Vec<f64>, Vec<bool>)> {
         let knots = &self.route.knots;
         let (mut distances, mut starts_leg) = (Vec::<f64>::new(), Vec::new());
@@ -101,7 +106,7 @@ impl Drape {
             for piece in knots[first_piece..].windows(2).take_while(|piece| piece[0].distance < to) {
                 let (start, length) = (piece[0].distance, piece[1].distance - piece[0].distance);
                 let cells = piece[0].cell.cells_to(piece[1].cell);
-                // A cell of many kilometres is not worth cutting finer than this.
+                // A cell that is many kilometres wide is not worth cutting into more than eight legs.
                 let count = (length / LEG_METRES).min(8.0 * cells).max(cells / LEG_CELLS).ceil().max(1.0);
                 let cut = |number: usize| mix(start, piece[1].distance, number as f64 / count);
                 let cuts_before = |distance: f64| ((distance - start) / length).clamp(0.0, 1.0) * count;
@@ -125,7 +130,7 @@ impl Drape {
 }
 
 impl Raster {
-    /// Warnings about what the sight lines of a scene have come near.
+    /// Returns warnings about the probable nodata values, `met`, that a scene's sight lines have come near.
     pub(crate) fn untagged(&self, met: &NodataMet) -> Vec<String> {
         let roles = self.obstacles.iter().map(|_| "obstacles").chain(self.canopies.iter().map(|_| "canopy"));
         let others = roles.zip(self.grids().zip(met.iter()).skip(1));

@@ -1,8 +1,8 @@
-//! Values that stand for missing ground, and that the file does not tag as such.
+//! Detecting *suspects*: values that probably stand for missing ground, but that the file does not tag as nodata.
 //!
-//! Real ground changes by degrees, even along a cliff. A fill value does not: each of its neighbours is the same
-//! value, or further off than any cliff is high. A window that is all fill shows no such edge, so values that no
-//! ground has count too, and so do the few that nearly always mean nodata.
+//! Real ground changes gradually, even along a cliff. A fill value does not: each of its neighbours either has the same
+//! value, or differs by more than the height of any cliff. A window that is all fill shows no such edge, so impossible
+//! elevations are suspects too, as are the few values that nearly always mean nodata.
 
 use super::canopy::CODES;
 use super::grid::Grid;
@@ -11,14 +11,14 @@ use crate::message::option;
 
 const USUAL_NODATA: [f64; 7] = [-9999.0, -32768.0, -32767.0, 32767.0, 65535.0, -99999.0, -999999.0];
 
-/// The Earth's dry land, in metres.
+/// The range of elevations of the Earth's dry land, in metres.
 const LAND: std::ops::RangeInclusive<f64> = -450.0..=8900.0;
 const DEEPEST_SEA: f64 = -11_100.0;
 
-/// The most values that one window yields.
+/// The most suspects that are sought in one window, or named in one warning.
 const MAX_SUSPECTS: usize = 4;
 
-/// The least step between two neighbouring cells that is taken for no cliff, in metres.
+/// Returns the least difference between neighbouring cells, in metres, that is too great to be a cliff.
 fn least_jump(grid: &Grid) -> f64 {
     let terms = grid.about.transform;
     let cell = terms[1].hypot(terms[4]).max(terms[2].hypot(terms[5]));
@@ -26,7 +26,7 @@ fn least_jump(grid: &Grid) -> f64 {
     100.0 + 4.0 * cell * grid.frame.turn().map_or(metres_per_unit, |turn| 4e7 / turn)
 }
 
-/// The heights in a window of this width that cannot be ground there.
+/// Returns the values in `heights`, a window `width` cells wide, that cannot be ground there.
 pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
     let widen = |(low, high): (f64, f64), &z: &f64| (if z < low { z } else { low }, if z > high { z } else { high });
     let (low, high) = heights.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
@@ -50,7 +50,7 @@ pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
     let is_whole = |z: f64| raw_value(grid, z).fract() == 0.0;
     for (cell, &z) in heights.iter().enumerate() {
         let Some(across) = neighbours(cell).find(|&other| step(cell, other) >= jump) else { continue };
-        // Level ground is like a fill too.
+        // Level ground also looks like a fill, so if both sides do, only the less plausible is suspected.
         let is_less_plausible = !is_fill(across) || implausibility(z) > implausibility(heights[across]);
         if is_fill(cell) && is_less_plausible && (is_whole(z) || !LAND.contains(&z)) && !found.contains(&z) {
             found.push(z);
@@ -62,32 +62,34 @@ pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
     found
 }
 
-/// Orders heights by how unlike ground they are.
+/// Returns a key that orders heights by how unlike ground they are.
 fn implausibility(z: f64) -> (bool, bool, f64) {
     (!LAND.contains(&z), z <= 0.0, z.abs())
 }
 
-/// Takes off the rounding that conversions have left.
+/// Rounds away the error that conversions have left in `value`.
 fn tidy(grid: &Grid, value: f64) -> f64 {
     let digits = if grid.about.single_precision { 6 } else { 11 };
     format!("{value:.digits$e}").parse().unwrap_or(value)
 }
 
+/// Converts `height` from metres to the raster's unit.
 fn scaled_value(grid: &Grid, height: f64) -> f64 {
     tidy(grid, height / grid.z_unit.0.definition().1)
 }
 
+/// Converts `height` from metres to the value that the file stores, before its scale and offset.
 fn raw_value(grid: &Grid, height: f64) -> f64 {
     tidy(grid, (height / grid.z_unit.0.definition().1 - grid.about.offset) / grid.about.scale)
 }
 
-/// What to say of the suspects that were met, if there are any.
+/// Returns a warning about the suspects in `heights`, if there are any.
 pub(super) fn warning(grid: &Grid, heights: Vec<f64>) -> Option<String> {
     // The option `nodata` takes one value, and replaces the file's own.
     advice(grid, heights, grid.about.nodata.is_none(), "extra-nodata")
 }
 
-/// Like [`warning`], for the raster of the option `role`.
+/// Returns a warning as [`warning`] does, but for the raster that the option named `role` gives.
 pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<String> {
     if role == "canopy" && !heights.is_empty() && heights.iter().all(|height| CODES.contains(height)) {
         return Some(format!(
@@ -99,6 +101,8 @@ pub(super) fn warning_for(role: &str, grid: &Grid, heights: Vec<f64>) -> Option<
     advice(grid, heights, false, &format!("{role}-extra-nodata"))
 }
 
+/// Words the warning about `heights`. It advises the option `nodata` if there is one suspect and `may_replace` is true,
+/// and otherwise `extra_option`.
 fn advice(grid: &Grid, mut heights: Vec<f64>, may_replace: bool, extra_option: &str) -> Option<String> {
     heights.sort_by(|a, b| b.abs().total_cmp(&a.abs()).then(a.total_cmp(b)));
     heights.dedup();
@@ -118,7 +122,7 @@ fn advice(grid: &Grid, mut heights: Vec<f64>, may_replace: bool, extra_option: &
     ))
 }
 
-/// A warning if most of the ground under a line is higher than any on Earth.
+/// Returns a warning if most of `heights`, the ground under a line, are higher than any ground on Earth.
 pub(super) fn unit_warning(grid: &Grid, heights: &[f64]) -> Option<String> {
     let too_high = heights.iter().filter(|&z| z > LAND.end()).count();
     (grid.frame.is_on_earth() && 2 * too_high > heights.len()).then(|| {

@@ -1,13 +1,14 @@
-//! Showing a GDAL that we loaded its own data files. One that the host loaded is left as it is.
+//! Telling a GDAL that this crate loaded where its data files are. A GDAL that the host loaded is left as it is.
 
 use std::ffi::{CStr, CString};
 use std::path::{Path, PathBuf};
 use std::ptr::null;
 
-/// Where GDAL's data and PROJ's are, from the folder above the library's.
+/// The possible folders of GDAL's data and of PROJ's, relative to the parent of the library's folder.
 const IN_A_WHEEL: [[&str; 2]; 2] = [["pyogrio/gdal_data", "pyogrio/proj_data"], ["gdal_data", "proj_data"]];
 const IN_A_PREFIX: [[&str; 2]; 2] = [["share/gdal", "share/proj"], ["apps/gdal/share/gdal", "share/proj"]];
 
+/// Points the GDAL at `library` to the data files, and in a wheel the certificates, that were installed with it.
 pub(super) fn configure(library: &Path) {
     let Some(root) = library.parent().and_then(Path::parent) else { return };
     let find = |layouts: [[&str; 2]; 2]| {

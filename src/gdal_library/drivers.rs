@@ -1,4 +1,4 @@
-//! GDAL's drivers: registering them, and saying which one a file lacks.
+//! Registering GDAL's drivers, and reporting when the driver for a file is missing.
 
 use std::ffi::CStr;
 
@@ -7,11 +7,11 @@ use crate::error::{Result, fail};
 use crate::secrets::without_secrets;
 
 struct FileFormat {
-    /// Endings such as `.nc`, and prefixes such as `netcdf:`, in lower case.
+    /// The extensions, such as `.nc`, and the prefixes, such as `netcdf:`, that identify the format, in lower case.
     affixes: &'static [&'static str],
-    /// Any one of them reads it.
+    /// The drivers that read the format. Any one of them is enough.
     drivers: &'static [&'static CStr],
-    /// What has it on conda-forge.
+    /// The conda-forge package that provides a driver.
     package: &'static str,
 }
 
@@ -23,7 +23,7 @@ const fn format(
     FileFormat { affixes, drivers, package }
 }
 
-/// Every usual build of GDAL has these, but for rasterio's.
+/// The package of the core drivers. Every usual build of GDAL has them, except rasterio's.
 const CORE: &str = "libgdal-core";
 
 const RASTERS: &[FileFormat] = &[
@@ -73,7 +73,7 @@ impl FileFormat {
     }
 }
 
-/// Registers GDAL's drivers, unless the host has. It has then also chosen which to leave out.
+/// Registers GDAL's drivers, unless the host already has. Such a host has also chosen which drivers to leave out.
 pub(super) fn register() {
     gdal::DriverManager::prevent_auto_registration();
     if gdal::DriverManager::count() == 0 {
@@ -81,15 +81,16 @@ pub(super) fn register() {
     }
 }
 
-/// Whether it reads the formats that every usual build does.
+/// Returns whether the GDAL in use reads the formats that every usual build does.
 #[cfg(feature = "load-gdal")]
 pub(super) fn has_usual_drivers() -> bool {
     !RASTERS.iter().chain(VECTORS).any(|format| format.package == CORE && format.is_missing())
 }
 
-/// Fails if a file's name is that of a format whose driver is missing.
+/// Fails if `name` indicates a format whose driver is missing.
 ///
-/// This is asked first, because another driver may take the file and misread it: HDF5's opens netCDF with no CRS.
+/// This is checked before a file is opened, because another driver may take the file and misread it: the HDF5 driver
+/// opens netCDF with no CRS.
 pub(crate) fn require_for(name: &str, data: Data) -> Result<()> {
     let (gdal, lower) = (required()?, name.to_lowercase());
     let (formats, plain_format) = match data {

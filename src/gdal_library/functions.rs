@@ -1,10 +1,10 @@
-//! GDAL's functions, as jumps to wherever they turn out to be.
+//! Stubs for GDAL's functions, which jump to the library that is chosen at run time.
 //!
-//! The `gdal` crate calls GDAL by name, and leaves the linker to find each name. Here each is defined as one jump
+//! The `gdal` crate calls GDAL by name, and leaves the linker to find each name. Here each name is defined as one jump
 //! through an address that is filled in at run time. A jump leaves the arguments alone, so no signature is repeated.
-//! It is written in assembly because a function that Rust gave such a name would be exported from the library.
+//! The stubs are written in assembly because a Rust function with such a name would be exported from the library.
 //!
-//! A function that is called and not listed fails the link of the command, in `make test` and in `make dist`.
+//! If a GDAL function is called but not listed here, the command fails to link, in `make test` and in `make dist`.
 
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicPtr, Ordering::Release};
@@ -12,11 +12,11 @@ use std::sync::atomic::{AtomicPtr, Ordering::Release};
 use libloading::Library;
 
 pub(super) fn address_in(library: &Library, name: &str) -> Option<*mut c_void> {
-    // SAFETY: it is taken as a bare address, which claims nothing of what is there.
+    // SAFETY: the symbol is taken as a bare address, which claims nothing about what is there.
     unsafe { library.get::<*mut c_void>(name.as_bytes()) }.ok().map(|symbol| *symbol)
 }
 
-/// Leads every call to one library, and gives the functions that it lacks. No call may be under way.
+/// Points every stub at `library`, and returns the names of the functions that it lacks. No call may be under way.
 pub(super) fn bind_to(library: &Library) -> Vec<&'static str> {
     let mut missing = Vec::new();
     for (name, slot) in ALL {

@@ -1,7 +1,9 @@
-//! Which GDAL is in use, and what it can open.
+//! Finding which GDAL is in use, and what it can open.
 //!
-//! A plain build is linked to one GDAL. With the feature `load-gdal`, one is looked for when it is first needed
-//! (`search`), and the `gdal` crate's calls are led to it (`functions`).
+//! A plain build is linked to one GDAL. With the feature `load-gdal`, a GDAL is looked for when it is first needed
+//! (`search`), and the `gdal` crate's calls are redirected to it (`functions`).
+//!
+//! The *host* is the program in which this library runs, such as QGIS or Python.
 
 #[cfg(feature = "load-gdal")]
 mod data_files;
@@ -29,9 +31,9 @@ use crate::support::parallel::lock;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Gdal {
-    /// Such as "3.6.2".
+    /// The version, such as "3.6.2".
     pub version: String,
-    /// The file of its library. It is empty if the system does not say.
+    /// The path of GDAL's library. It is empty if the system does not say.
     pub path: PathBuf,
 }
 
@@ -43,10 +45,11 @@ impl fmt::Display for Gdal {
 
 static IN_USE: OnceLock<Gdal> = OnceLock::new();
 
-/// The folders that the program has offered. Its lock also keeps a second search from starting.
+/// The folders that the program has offered. This lock also keeps a second search from starting.
 static OFFERED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// The GDAL in use. If the build looks for one, this is where it does; the error then says what to install.
+/// Returns the GDAL in use. A build that looks for GDAL at run time does so here, and its error then says what to
+/// install.
 pub fn gdal() -> Result<Gdal> {
     required().cloned()
 }
@@ -58,8 +61,8 @@ pub fn offer_gdal_folder(folder: &Path) {
     offered.extend(new);
 }
 
-/// No function of GDAL's may be called until this has succeeded. A failure is not remembered, so a GDAL that is
-/// installed afterwards is found.
+/// Returns the GDAL in use, starting it on the first call. No GDAL function may be called until this has succeeded. A
+/// failure is not remembered, so a GDAL that is installed afterwards is found.
 pub(crate) fn required() -> Result<&'static Gdal> {
     if let Some(gdal) = IN_USE.get() {
         return Ok(gdal);
@@ -90,19 +93,19 @@ fn version_info(request: &std::ffi::CStr) -> String {
     unsafe { text(gdal_sys::GDALVersionInfo(request.as_ptr())) }
 }
 
-/// Drops whatever GDAL says meanwhile, on this thread.
+/// Runs `work`, and discards the messages that GDAL gives on this thread meanwhile.
 #[cfg(feature = "gdal")]
 fn quietly<T>(work: impl FnOnce() -> T) -> T {
     extern "C" fn ignore(_: gdal_sys::CPLErr::Type, _: std::ffi::c_int, _: *const std::ffi::c_char) {}
     // SAFETY: the handler does nothing.
     unsafe { gdal_sys::CPLPushErrorHandlerEx(Some(ignore), std::ptr::null_mut()) };
     let outcome = work();
-    // SAFETY: it is popped on the thread that pushed it.
+    // SAFETY: the handler is popped on the thread that pushed it.
     unsafe { gdal_sys::CPLPopErrorHandler() };
     outcome
 }
 
-/// Copies a string of GDAL's.
+/// Copies a C string from GDAL. NULL gives an empty string.
 ///
 /// # Safety
 /// `pointer` is NULL or a C string.
@@ -111,6 +114,6 @@ pub(crate) unsafe fn text(pointer: *const std::ffi::c_char) -> String {
     if pointer.is_null() {
         return String::new();
     }
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the caller promises a C string, and it is not NULL.
     unsafe { std::ffi::CStr::from_ptr(pointer) }.to_string_lossy().into_owned()
 }

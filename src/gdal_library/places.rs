@@ -1,4 +1,4 @@
-//! Where a GDAL that is not yet loaded may be.
+//! Listing the places where a GDAL that is not yet loaded may be.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,8 @@ use super::process::is_gdal;
 /// The numbers that the sonames of GDAL 3.6 and of its successors have, or soon will.
 const SONAME_NUMBERS: std::ops::RangeInclusive<u32> = 32..=64;
 
-/// Each GDAL in a folder, which may be a library folder, a prefix, Python's `site-packages` or pyogrio itself.
+/// Returns each GDAL library under `folder`, which may be a library folder, a prefix, Python's `site-packages` or
+/// pyogrio itself.
 pub(super) fn under(folder: &Path) -> Vec<PathBuf> {
     let inside = ["pyogrio.libs", "pyogrio/.dylibs", ".dylibs", "lib", "lib64", "bin", "Library/bin"];
     let beside = folder.ends_with("pyogrio").then(|| folder.with_extension("libs"));
@@ -20,7 +21,7 @@ fn directly_in(folder: &Path) -> Vec<PathBuf> {
     newest_first(folder, |path| is_gdal(path) && path.is_file())
 }
 
-/// Some entries of a folder, by the versions in their names.
+/// Returns the entries of `folder` that pass `is_wanted`, with the highest version number in a name first.
 fn newest_first(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut paths = Vec::from_iter(entries.map(|entry| entry.path()).filter(|path| is_wanted(path)));
@@ -32,7 +33,7 @@ fn newest_first(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf
     paths
 }
 
-/// The system's, best first. A bare name is for the system's loader to find.
+/// Returns the paths at which the system may have a GDAL, best first. A bare name is for the system's loader to find.
 pub(super) fn of_the_system() -> Vec<PathBuf> {
     let mut all = Vec::from_iter(folder_in("CONDA_PREFIX").iter().flat_map(|prefix| under(prefix)));
     if cfg!(windows) {
@@ -46,7 +47,8 @@ pub(super) fn of_the_system() -> Vec<PathBuf> {
     all
 }
 
-/// The working folder is never searched, since it holds other people's files.
+/// Returns the folder that the environment `variable` names, if the path is absolute. The working folder is never
+/// searched, since it holds other people's files.
 fn folder_in(variable: &str) -> Option<PathBuf> {
     env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute())
 }
@@ -65,7 +67,7 @@ fn on_windows() -> Vec<PathBuf> {
 }
 
 fn on_macos() -> Vec<PathBuf> {
-    // Homebrew on Arm and on Intel, MacPorts, and the framework.
+    // These folders belong to Homebrew on Arm and on Intel, to MacPorts, and to the GDAL framework.
     let folders = ["/opt/homebrew/lib", "/usr/local/lib", "/opt/local/lib", "/Library/Frameworks/GDAL.framework"];
     let in_qgis = installations_of_qgis(Path::new("/Applications"))
         .into_iter()

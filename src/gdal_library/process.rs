@@ -1,12 +1,12 @@
-//! The libraries that this process has loaded, on each system.
+//! Listing the libraries that this process has loaded, on each operating system.
 
-// A build that is linked to GDAL asks only where that is.
+// A build that is linked to GDAL uses this module only to find that library's path.
 #![cfg_attr(not(feature = "load-gdal"), allow(dead_code))]
 
 use std::ffi::c_void;
 use std::path::{Path, PathBuf};
 
-/// Whether a file is named as GDAL's library is, and not as one of its plugins or programs.
+/// Returns whether `file` is named as GDAL's library is, and not as one of its plugins or programs.
 pub(super) fn is_gdal(file: &Path) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     let lower = name.to_lowercase();
@@ -17,7 +17,8 @@ pub(super) fn is_gdal(file: &Path) -> bool {
     is_framework || (is_library && rest.starts_with(|next: char| next.is_ascii_digit() || "-.".contains(next)))
 }
 
-/// The library that holds a function. On Windows a function's address does not tell.
+/// Returns the path of the library that holds `function`. Returns `None` on Windows, where a function's address does
+/// not tell.
 pub(super) fn file_with(function: *const c_void) -> Option<PathBuf> {
     #[cfg(unix)]
     // SAFETY: zeros are a valid `Dl_info`, and any address may be asked about. The name is NULL or a C string.
@@ -37,11 +38,11 @@ pub(super) fn file_with(function: *const c_void) -> Option<PathBuf> {
 #[cfg(unix)]
 unsafe fn path_from(name: *const std::ffi::c_char) -> Option<PathBuf> {
     use std::os::unix::ffi::OsStrExt;
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the caller promises a C string, and it is not NULL.
     (!name.is_null()).then(|| std::ffi::OsStr::from_bytes(unsafe { std::ffi::CStr::from_ptr(name) }.to_bytes()).into())
 }
 
-/// Their files, in the order in which they were loaded.
+/// Returns the paths of the loaded libraries, in the order in which they were loaded.
 #[cfg(all(unix, not(target_vendor = "apple")))]
 pub(super) fn libraries() -> Vec<PathBuf> {
     unsafe extern "C" fn add(info: *mut libc::dl_phdr_info, _: usize, all: *mut c_void) -> std::ffi::c_int {
@@ -55,7 +56,7 @@ pub(super) fn libraries() -> Vec<PathBuf> {
     all
 }
 
-/// Their files, in the order in which they were loaded.
+/// Returns the paths of the loaded libraries, in the order in which they were loaded.
 #[cfg(target_vendor = "apple")]
 pub(super) fn libraries() -> Vec<PathBuf> {
     unsafe extern "C" {
@@ -66,7 +67,7 @@ pub(super) fn libraries() -> Vec<PathBuf> {
     (0.._dyld_image_count()).filter_map(|index| unsafe { path_from(_dyld_get_image_name(index)) }).collect()
 }
 
-/// Their files, in the order in which they were loaded.
+/// Returns the paths of the loaded libraries, in the order in which they were loaded.
 #[cfg(windows)]
 pub(super) fn libraries() -> Vec<PathBuf> {
     use std::os::windows::ffi::OsStringExt;

@@ -1,6 +1,7 @@
-//! Whether GDAL can look up a CRS by its code.
+//! Checking that GDAL can read PROJ's database, and so look up a CRS by its code.
 //!
-//! Where it cannot, it still opens a GeoTIFF, but as a plane with no vertical unit. Feet would be read as metres.
+//! Without the database, GDAL still opens a GeoTIFF, but as a plane with no vertical unit. Feet would be read as
+//! metres.
 
 use std::sync::OnceLock;
 
@@ -13,7 +14,7 @@ pub(super) fn is_readable() -> bool {
     quietly(|| SpatialRef::from_definition("EPSG:32632").is_ok())
 }
 
-/// Fails unless it can.
+/// Fails unless GDAL can read PROJ's database. Only a success is remembered.
 pub(crate) fn require() -> Result<()> {
     static WAS_READ: OnceLock<()> = OnceLock::new();
     let gdal = required()?;

@@ -1,12 +1,12 @@
 //! Choosing a GDAL at run time. The first of these that works is used:
 //!
-//! 1. The one that `TERRAINGUARD_GDAL` names. If that does not work, no other is tried.
-//! 2. One that the host has loaded, if it has the usual drivers.
-//! 3. One in a folder that the program has offered. The Python package offers pyogrio's.
-//! 4. The system's.
-//! 5. The host's, with the drivers that it has.
+//! 1. The GDAL that `TERRAINGUARD_GDAL` names. If that does not work, no other is tried.
+//! 2. A GDAL that the host has loaded, if it has the usual drivers.
+//! 3. A GDAL in a folder that the program has offered. The Python package offers pyogrio's.
+//! 4. The system's GDAL.
+//! 5. The host's GDAL, with whatever drivers it has.
 //!
-//! In QGIS, only QGIS's own is used.
+//! In QGIS, only QGIS's own GDAL is used.
 
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,7 @@ pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
     let of_the_host = || loaded.iter().filter(|path| process::is_gdal(path)).filter_map(|path| already_loaded(path));
 
     if let Some(qgis) = loaded.iter().find(|path| is_qgis(path)) {
-        // Outside Windows, a library also gives the functions of those that it is linked to.
+        // Outside Windows, a library also gives the functions of the libraries that it is linked to.
         let of_qgis = already_loaded(qgis).filter(FoundLibrary::has_gdal).or_else(|| of_the_host().next());
         let gdal = of_qgis.and_then(|of_qgis| refusals.start(&of_qgis));
         return gdal.ok_or_else(|| error!(Unsupported, "terrainguard needs a QGIS with GDAL 3.6 or later{refusals}"));
@@ -58,7 +58,8 @@ pub(super) fn find(offered: &[PathBuf]) -> Result<Gdal> {
         return Ok(gdal);
     }
 
-    // Every later library would get that one's functions in place of its own, so it is used whatever its drivers.
+    // If the program is linked to a GDAL, every later library would get that GDAL's functions in place of its own. So
+    // the linked GDAL is used, whatever its drivers.
     if let Some(gdal) = linked_to_the_program().and_then(|linked| refusals.start(&linked)) {
         return Ok(gdal);
     }
@@ -88,7 +89,7 @@ impl Refusals {
             Ok(found) => self.start(&found),
             Err(cause) => {
                 let reason = reason_for(&cause);
-                // Most of the bare names that are tried are of no file. The loader's words then start with the name.
+                // Most of the bare names that are tried match no file. The loader's message then starts with the name.
                 let is_a_wrong_guess = path.is_relative() && reason.starts_with(&format!("{}:", path.display()));
                 if !is_a_wrong_guess {
                     self.add(&path, &format!("does not load: {reason}"));
@@ -115,7 +116,7 @@ impl std::fmt::Display for Refusals {
     }
 }
 
-/// On Windows the reason is the error's source.
+/// Returns the reason why a library did not load. On Windows the reason is the source of `cause`.
 fn reason_for(cause: &libloading::Error) -> String {
     let reason = std::error::Error::source(cause).map_or_else(|| cause.to_string(), ToString::to_string);
     match reason.contains("libstdc++") {
@@ -135,7 +136,7 @@ impl FoundLibrary {
         functions::address_in(self.library, "GDALVersionInfo").is_some()
     }
 
-    /// Leads all calls to this GDAL, and makes it ready. The error follows its path in a message.
+    /// Points all calls at this GDAL, and makes it ready. An error is worded to follow the library's path in a message.
     fn start(&self) -> std::result::Result<Gdal, String> {
         if !self.has_gdal() {
             return Err("is not GDAL".into());
@@ -178,12 +179,12 @@ mod unix {
     }
 
     pub fn load(path: &Path) -> Result<FoundLibrary, libloading::Error> {
-        // Beside a GDAL that the program is linked to, another must be told to prefer its own functions.
+        // If the program is linked to a GDAL, a second GDAL must be told to prefer its own functions.
         #[cfg(target_env = "gnu")]
         let apart = if linked_to_the_program().is_some() { libc::RTLD_DEEPBIND } else { 0 };
         #[cfg(not(target_env = "gnu"))]
         let apart = 0;
-        // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
+        // SAFETY: the file is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
         let library = unsafe { Library::open(Some(path), RTLD_LAZY | RTLD_LOCAL | apart) }?;
         Ok(FoundLibrary::new(library, path, false))
     }
@@ -195,7 +196,7 @@ mod windows {
 
     use super::{FoundLibrary, Path};
 
-    /// Each DLL says which DLL each of its functions comes from, so two GDALs never mix.
+    /// Returns `None`. Each DLL says which DLL each of its functions comes from, so two GDALs never mix.
     pub fn linked_to_the_program() -> Option<FoundLibrary> {
         None
     }
@@ -205,7 +206,7 @@ mod windows {
     }
 
     pub fn load(path: &Path) -> Result<FoundLibrary, libloading::Error> {
-        // SAFETY: it is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
+        // SAFETY: the file is named as GDAL is, or the user has named it, and GDAL's start-up code asks nothing of us.
         // With this flag, the DLLs that it needs are looked for beside it.
         let library = unsafe { Library::load_with_flags(path, LOAD_WITH_ALTERED_SEARCH_PATH) }?;
         Ok(FoundLibrary::new(library, path, false))

@@ -14,7 +14,7 @@ use crate::support::{memory, parallel};
 const SLACK: f64 = 1e-9;
 
 impl Raster {
-    /// The ground along a line. It uses the options `step` and `voids`.
+    /// Returns the ground along `line`. It uses the options `step` and `voids`.
     ///
     /// The profile keeps hold of the raster, so that a plan can look straight across it.
     pub fn profile(&self, line: &Line, options: &Options) -> Result<Profile> {
@@ -52,7 +52,7 @@ impl Profile {
         profile.treat_voids(options.voids)
     }
 
-    /// The profile at the `step` that the options ask for, with their `voids` applied.
+    /// Returns the profile at the `step` that `options` ask for, with their `voids` applied.
     pub(crate) fn at_step(&self, options: &Options, control: &Control) -> Result<Self> {
         let profile = match (self.drape(), options.step) {
             (Some(drape), Some(step)) if drape.step != Some(step) => {
@@ -64,7 +64,7 @@ impl Profile {
         profile.treat_voids(options.voids)
     }
 
-    /// The profile with more samples. `distances` include all that it has.
+    /// Returns the profile sampled at `distances`, which include all of its present ones.
     pub(crate) fn refined(&self, distances: Vec<f64>, options: &Options, control: &Control) -> Result<Self> {
         let Some(drape) = self.drape() else { return self.interpolated(distances) };
         let read = drape.sample(distances, 1, control)?;

@@ -8,7 +8,7 @@ use crate::error::{Number, Result, fail};
 use crate::support::memory;
 
 impl Profile {
-    /// The same ground, sampled at other distances, which include every one that it has now.
+    /// Returns the profile interpolated at the distances in `distance`, which include all of its present ones.
     pub(crate) fn interpolated(&self, distance: Vec<f64>) -> Result<Self> {
         let elevation = memory::collect(distance.iter().map(|&at| self.chain.elevation_at(at)))?;
         let position = match self.position {
@@ -21,7 +21,7 @@ impl Profile {
         Ok(Self { chain: Chain { slack, ..Chain::new(distance, elevation) }, position, ..self.clone() })
     }
 
-    /// Adds samples, evenly within each edge, so that none are further apart than `step`.
+    /// Adds samples, evenly within each edge, so that no neighbours are further apart than `step`.
     pub(crate) fn densified(&self, step: f64) -> Result<Self> {
         let pieces = |pair: &[f64]| ((pair[1] - pair[0]) / step - 1e-9).ceil().max(1.0);
         let count = self.chain.distance.windows(2).map(pieces).sum::<f64>() + 1.0;

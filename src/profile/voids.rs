@@ -1,4 +1,4 @@
-//! What the `voids` option does to a profile.
+//! Applying the `voids` option to a profile.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ impl Profile {
         }
     }
 
-    /// Runs the ground straight across each void that has ground on both sides.
+    /// Interpolates the ground linearly across each void that has ground on both sides.
     fn bridged(mut self) -> Result<Self> {
         let (ground, length) = (self.chain.ground(), self.chain.length());
         let mut elevation = memory::collect(self.elevations().iter().copied())?;
@@ -35,7 +35,7 @@ impl Profile {
                 elevation[at] = mix(elevation[a], elevation[b], (x[at] - x[a]) / (x[b] - x[a]));
             }
         }
-        // On a ring, the void at the end is the one at the start.
+        // On a ring, a void at the end continues into the void at the start.
         let is_ring = self.positions().is_some_and(|all| all.first() == all.last());
         let closing = ground.last().zip(ground.first()).filter(|(_, first)| is_ring && first.start > 0);
         if let Some((a, b)) = closing.map(|(last, first)| (last.end - 1, first.start)) {

@@ -1,4 +1,4 @@
-//! The stretches of a line that lie in zones.
+//! Finding the stretches of a line that lie in zones.
 
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{BoundingRect, Intersects, LinesIter};
@@ -15,7 +15,8 @@ use crate::support::progress::Control;
 
 pub(crate) const NOT_DEGREES: &str = "a zone is read in degrees, and its coordinates are not; give it in the line's CRS, or in a file or WKT (SRID=...;) that states its own";
 
-/// The stretches, with their ends, in any order. They may overlap. `rule` names them in a warning.
+/// Returns the stretches of `profile` that lie in `zones`, as closed ranges of distance. They are in any order, and may
+/// overlap. `rule` names the zones in a warning.
 pub(crate) fn stretches(
     profile: &mut Profile,
     rule: &str,
@@ -31,10 +32,10 @@ pub(crate) fn stretches(
     Ok(found)
 }
 
-/// Like [`stretches`], with no warning.
+/// Returns what [`stretches`] does, but adds no warning.
 pub(crate) fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Result<Vec<(f64, f64)>> {
     let mut found = Vec::new();
-    // The line is moved into a polygon's CRS, in which the polygon's sides are straight.
+    // The line is transformed into a polygon's CRS, in which the polygon's sides are straight.
     let mut transformed: Option<(Option<&str>, LineInCrs)> = None;
     for zone in zones {
         control.tick()?;
@@ -68,10 +69,12 @@ pub(crate) fn find(profile: &Profile, zones: &[Zone], control: &Control) -> Resu
 /// Edges are tested in groups of this many.
 const GROUP: usize = 64;
 
+/// A profile's sample positions in a polygon's CRS.
 struct LineInCrs {
     points: Vec<[f64; 2]>,
+    /// The bounding box of each group of [`GROUP`] edges.
     boxes: Vec<Rect>,
-    /// In a geographic CRS, the units in a turn of longitude.
+    /// In a geographic CRS, the units in 360° of longitude.
     turn: Option<f64>,
 }
 
@@ -98,6 +101,8 @@ impl LineInCrs {
         Ok(Self { boxes: boxes.collect(), points, turn })
     }
 
+    /// Adds to `found` the stretches that lie in `polygon` or on its boundary. `distance` has each sample's distance
+    /// along the line.
     fn inside(
         &self,
         polygon: &Polygon,
@@ -116,7 +121,7 @@ impl LineInCrs {
             control.tick()?;
             let sides: Vec<Line> =
                 polygon.lines_iter().filter(|side| side.bounding_rect().intersects(&around)).collect();
-            // Whether the line is inside, which can change only where it meets a side.
+            // `known` remembers whether the line is inside, which can change only where the line meets a side.
             let mut known = None;
             for edge in (group * GROUP..distance.len() - 1).take(GROUP) {
                 let line =

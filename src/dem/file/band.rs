@@ -14,11 +14,11 @@ use crate::error::{Result, fail};
 use crate::gdal_library::drivers::{self, Data};
 use crate::support::parallel::lock;
 
-/// GDAL's block cache belongs to the host and may be huge, so our blocks are dropped from it each
-/// time it has grown by this many bytes.
+/// GDAL's block cache belongs to the host program and may be huge, so a reader drops its blocks each time the cache has
+/// grown by this many bytes.
 const CACHE_GROWTH: i64 = 48 << 20;
 
-/// Which band, and what marks its voids besides a nodata value.
+/// The band to read, and what marks its voids besides a nodata value.
 #[derive(Clone, Copy)]
 pub(super) struct BandChoice {
     pub number: usize,
@@ -32,11 +32,11 @@ pub(super) struct BandReader {
     handle: Arc<Handle>,
     driver: String,
     choice: BandChoice,
-    /// The size of GDAL's cache when it held none of its blocks.
+    /// The size of GDAL's cache when it held none of this band's blocks.
     cache_baseline: AtomicI64,
-    /// The outcome of looking the file over, with the cells of a text grid that GDAL would misread.
+    /// The outcome of checking the file. For a text grid that GDAL would misread, it holds the cells.
     inspected: OnceLock<Result<Option<InMemory>>>,
-    /// The sources of a VRT that have yet to be looked over.
+    /// The sources of a VRT that have yet to be checked.
     sources: Mutex<Vec<PathBuf>>,
 }
 
@@ -70,7 +70,7 @@ impl BandReader {
         Ok(())
     }
 
-    /// Looks over the sources of a VRT that lie under a window, or all of them if GDAL cannot say which do.
+    /// Checks the sources of a VRT that lie under a window, or all of them if GDAL cannot say which do.
     fn inspect_sources(&self, dataset: &Dataset, corner: [usize; 2], size: [usize; 2]) -> Result<()> {
         let mut sources = lock(&self.sources);
         let Some(band) = dataset.rasterband(self.choice.number).ok().filter(|_| !sources.is_empty()) else {
@@ -92,7 +92,8 @@ impl BandReader {
 }
 
 impl Cells for BandReader {
-    /// Only for GeoTIFF, where unpacking is most of the work and two handles share nothing.
+    /// Opens a second reader, but only for a GeoTIFF, where decompression is most of the cost and two handles share
+    /// nothing.
     fn reopen(&self) -> Option<Arc<dyn Cells>> {
         let handle = (self.driver == "GTiff").then(|| self.handle.twin())??;
         Some(Arc::new(Self::new(self.name.clone(), handle, self.choice).ok()?))
@@ -106,7 +107,8 @@ impl Cells for BandReader {
                 return cells.read(corner, size, values);
             }
             self.inspect_sources(dataset, corner, size)?;
-            // In one big read of a raw format, GDAL fills in zeros past the end of the file. Row by row, it fails.
+            // In one big read of a raw format, GDAL fills in zeros past the end of the file. When it reads row by row,
+            // it reports the failure.
             let _by_rows = Setting::new(c"GDAL_ONE_BIG_READ", c"NO");
             listener.failure();
             let outcome = self.read_window(dataset, (corner[0] as isize, corner[1] as isize), size.into(), values);
@@ -114,7 +116,7 @@ impl Cells for BandReader {
             let outcome = listener.check(place, outcome);
             let used = cache_used();
             let growth = used - self.cache_baseline.fetch_min(used, Relaxed);
-            // A block that failed may stay in the cache as zeros, and would be read without a word.
+            // A block that failed may stay in the cache as zeros, and would later be read with no error.
             if outcome.is_err() || growth > CACHE_GROWTH {
                 // Flushing a VRT does not reach the blocks of its tiles. Closing it does.
                 match (self.driver == "VRT").then(|| self.handle.on_disk_again()).flatten() {
@@ -156,7 +158,7 @@ fn cache_used() -> i64 {
     unsafe { gdal_sys::GDALGetCacheUsed64() }
 }
 
-/// The files of a VRT, but for itself and GeoTIFFs, whose faults GDAL reports.
+/// Returns the source files of a VRT, except GeoTIFFs, whose faults GDAL reports. Any other dataset has none.
 fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
     let is_tiff = |file: &PathBuf| {
         file.extension().is_some_and(|end| ["tif", "tiff"].iter().any(|tiff| end.eq_ignore_ascii_case(tiff)))
@@ -170,7 +172,8 @@ fn sources_to_inspect(dataset: &Dataset) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Refuses a source of a VRT that GDAL would read wrongly. One that does not open fails when it is read.
+/// Refuses a source of a VRT that GDAL would read wrongly. A source that does not open passes here, and fails when it
+/// is read.
 fn inspect_source(path: &std::path::Path, depth: usize) -> Result<()> {
     const MAX_DEPTH: usize = 4;
     let listener = Listener::new()?;

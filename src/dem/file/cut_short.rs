@@ -1,5 +1,4 @@
-//! Refusing a file that is cut short. GDAL reads zeros, and reports nothing, past the end of an ENVI or a
-//! classic netCDF file.
+//! Refusing a truncated file. GDAL reads zeros, and reports nothing, past the end of an ENVI or a classic netCDF file.
 
 use std::io::{self, BufReader, Read};
 
@@ -22,7 +21,7 @@ pub(super) fn refuse(dataset: &Dataset) -> Result<()> {
     Ok(())
 }
 
-/// It is 0 for a compressed file.
+/// Returns the length in bytes that an ENVI header promises, or 0 for a compressed file.
 fn envi_length(dataset: &Dataset) -> u64 {
     let stated =
         |key: &str| dataset.metadata_item(key, "ENVI").and_then(|value| value.trim().parse().ok()).unwrap_or(0);
@@ -36,9 +35,10 @@ fn envi_length(dataset: &Dataset) -> u64 {
         .saturating_add(stated("header_offset"))
 }
 
-/// Where the last variable ends, by the header of a classic file. It is 0 for any other.
+/// Returns the offset at which the last variable ends, according to the header of a classic netCDF file. Returns 0 for
+/// any other file.
 ///
-/// The layout is that of Unidata's "NetCDF File Format Specifications".
+/// The header is parsed as in Unidata's "NetCDF File Format Specifications".
 fn netcdf_length(mut file: impl Read) -> io::Result<u64> {
     let mut magic = [0; 4];
     file.read_exact(&mut magic)?;
@@ -62,7 +62,7 @@ fn netcdf_length(mut file: impl Read) -> io::Result<u64> {
         }
         header.skip_attributes()?;
         let size = values.saturating_mul(header.size_of_type()?);
-        // The size that it states is padded, and overflows.
+        // The size that the header states is skipped, because it is padded and can overflow.
         header.count()?;
         let end = header.number(if version == 1 { 4 } else { 8 })?.saturating_add(size);
         if is_in_records {
@@ -93,7 +93,7 @@ impl<R: Read> Header<R> {
         self.number(self.count_bytes)
     }
 
-    /// The length of a list, which follows its tag.
+    /// Skips a list's tag, and returns the length that follows it.
     fn list(&mut self) -> io::Result<u64> {
         self.number(4)?;
         self.count()

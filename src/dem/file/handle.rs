@@ -1,8 +1,8 @@
-//! An open dataset that stays right when the host forks.
+//! An open dataset that still reads correctly after the host program forks.
 //!
-//! After a fork, parent and child share each file's offset, and a seek by one misleads the other. So both open
-//! their files again before they next read. All are closed before any is opened, because some drivers
-//! share one descriptor among the datasets of a file.
+//! After a fork, parent and child share each file's offset, so a seek by one misleads the other. Both therefore open
+//! their files again before they next read. All files are closed before any is opened, because some drivers share one
+//! descriptor among the datasets of a file.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
@@ -15,19 +15,19 @@ use crate::error::{Result, fail};
 use crate::support::forks::Era;
 use crate::support::parallel::lock;
 
-/// Every handle, and the era in which they were last opened.
+/// The era (the time between two forks) in which the handles were last opened, and every handle.
 static HANDLES: Mutex<(Option<Era>, Vec<Weak<Handle>>)> = Mutex::new((None, Vec::new()));
 
 pub(super) struct Handle {
-    /// What opens it again, from any working folder.
+    /// The name that opens the dataset again, from any working folder.
     name: PathBuf,
-    /// Its main file and when that was last changed, if it is on disk.
+    /// The dataset's main file and its modification time, if the file is on disk.
     origin: Option<(PathBuf, SystemTime)>,
     dataset: Mutex<Option<Dataset>>,
 }
 
 impl Handle {
-    /// `name` is what `dataset` was opened by.
+    /// Wraps `dataset`, which was opened by `name`.
     pub fn new(dataset: Dataset, name: &Path) -> Arc<Self> {
         let file =
             [name.to_owned()].into_iter().chain(files_of(&dataset).into_iter().take(1)).find(|file| file.exists());
@@ -51,17 +51,18 @@ impl Handle {
         handle
     }
 
-    /// Another handle to the same file on disk.
+    /// Opens another handle to the same file, if that is on disk and unchanged.
     pub fn twin(&self) -> Option<Arc<Self>> {
         let dataset = Mutex::new(Some(self.on_disk_again()?));
         Some(Self::register(Self { name: self.name.clone(), origin: self.origin.clone(), dataset }))
     }
 
+    /// Opens the dataset afresh, if its file is on disk and unchanged.
     pub fn on_disk_again(&self) -> Option<Dataset> {
         self.origin.as_ref().and_then(|_| self.open_again().ok())
     }
 
-    /// Runs `work` with the dataset, which no other thread has meanwhile.
+    /// Runs `work` with sole use of the dataset.
     pub fn with<T>(&self, work: impl FnOnce(&mut Dataset) -> Result<T>) -> Result<T> {
         renew_all_after_fork();
         match &mut *lock(&self.dataset) {
@@ -101,12 +102,13 @@ fn renew_all_after_fork() {
     let (mut all, now) = (lock(&HANDLES), Era::now());
     let Some(before) = all.0.replace(now).filter(|&before| before != now) else { return };
     let mut handles: Vec<Arc<Handle>> = all.1.iter().filter_map(Weak::upgrade).collect();
-    // A file in memory is not shared. One that has left the disk stays the parent's alone.
+    // A file in memory is not shared. If a file has been changed or removed, the parent keeps its handle and only the
+    // child closes it.
     let is_child = before.process != now.process;
     handles.retain(|handle| !handle.name.starts_with("/vsimem") && (is_child || handle.is_unchanged()));
     handles.iter().for_each(|handle| handle.close());
     if handles.iter().any(|handle| handle.origin.is_none()) {
-        // SAFETY: it has no preconditions. It drops the connections that parent and child would share.
+        // SAFETY: the call has no preconditions. It drops the connections that parent and child would share.
         unsafe { gdal_sys::VSICurlClearCache() };
     }
     handles.iter().for_each(|handle| *lock(&handle.dataset) = handle.open_again().ok());

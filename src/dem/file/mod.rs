@@ -47,7 +47,8 @@ pub(super) fn open(path: &Path, options: &Options) -> Result<Description> {
     Err(error)
 }
 
-/// The dataset, and the name that opened it. A URL is read by ranges, if its server allows that.
+/// Opens the dataset at `path`, and returns it with the name that opened it. A URL is read by range requests, if its
+/// server allows them.
 fn dataset_at(path: &Path, listener: &Listener) -> Result<(Dataset, PathBuf)> {
     let url =
         path.to_str().filter(|name| ["http://", "https://", "ftp://"].iter().any(|start| name.starts_with(start)));
@@ -56,12 +57,13 @@ fn dataset_at(path: &Path, listener: &Listener) -> Result<(Dataset, PathBuf)> {
     by_ranges.map_or_else(|| attempt(path.to_owned()), Ok)
 }
 
-/// The gdal crate's own call panics on the values that GDAL 3.10 added.
+/// Returns the colour interpretation of `band`. The gdal crate's own call panics on the values that GDAL 3.10 added.
 fn colour(band: &RasterBand) -> GDALColorInterp::Type {
     // SAFETY: the band is live.
     unsafe { gdal_sys::GDALGetRasterColorInterpretation(band.c_rasterband()) }
 }
 
+/// Opens a single dataset, as opposed to a folder of tiles, and describes the band that `options` choose.
 fn open_one(path: &Path, options: &Options) -> Result<Description> {
     let listener = Listener::new()?;
     let (dataset, opened_by) = dataset_at(path, &listener)?;

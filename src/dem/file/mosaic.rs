@@ -1,7 +1,7 @@
-//! A folder of tiles as one raster.
+//! Reading a folder of tiles as one raster.
 //!
-//! GDAL's own builder of mosaics leaves out a tile that does not match, and fills holes with zeros. Here the
-//! first is an error and the second a void.
+//! GDAL's own mosaic builder leaves out a tile that does not match, and fills the space between tiles with zeros. Here
+//! a tile that does not match is an error, and the space between tiles is a void.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -20,7 +20,7 @@ use crate::support::parallel::lock;
 /// The most tiles that are open at once.
 const MAX_OPEN: usize = 32;
 
-/// Files that lie beside tiles, and that GDAL may open as rasters.
+/// The extensions of sidecar files, which lie beside tiles and which GDAL may open as rasters.
 const NOT_TILES: [&str; 16] =
     ["ovr", "msk", "aux", "rrd", "xml", "hdr", "prj", "tfw", "vrt", "jpg", "jpeg", "png", "gif", "pdf", "kml", "kmz"];
 
@@ -31,7 +31,7 @@ struct Mosaic {
     tiles: Vec<PathBuf>,
     tile_boxes: RTree<TileBox>,
     options: Options,
-    /// The tiles that were used last, the latest at the end.
+    /// The most recently used tiles, each with its number. The latest is at the end.
     open: Mutex<Vec<(usize, Description)>>,
 }
 
@@ -64,7 +64,8 @@ pub(super) fn open(folder: &Path, options: &Options) -> Result<Description> {
         size: extent.map(|[least, most]| (most - least) as usize + 1),
         transform,
         single_precision: tiles.iter().any(|tile| tile.single_precision),
-        // Each tile's own value is a void already. One is kept so that advice does not replace them.
+        // Each tile's nodata value is already read as a void. The mosaic still states a value, so that warnings do not
+        // advise the option `nodata`, which would replace those of the tiles.
         nodata: tiles.iter().find_map(|tile| tile.nodata).map(|_| f64::NAN),
         files: tiles.iter().flat_map(|tile| tile.files.clone()).collect(),
         warnings,
@@ -73,7 +74,8 @@ pub(super) fn open(folder: &Path, options: &Options) -> Result<Description> {
     })
 }
 
-/// The rasters of a folder, by name, and closed again. A file that ends as a tile does must be one.
+/// Describes the rasters in `folder`, in order of name, and leaves them closed. A file that does not open is an error
+/// if its extension is `tif` or that of a tile.
 fn tiles_in(folder: &Path, options: &Options) -> Result<Vec<Description>> {
     let ending = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
@@ -115,7 +117,7 @@ fn unlike(first: &Description, tile: &Description, what: &str) -> Error {
     )
 }
 
-/// The first and last cell of `tile`, as columns and rows of `first`.
+/// Returns the first and last cell of `tile`, as columns and rows of `first`.
 fn corners_on(first: &Description, tile: &Description) -> Result<[[f64; 2]; 2]> {
     /// Headers round their corners, so tiles may miss the grid by this share of a cell.
     const MISFIT: f64 = 0.02;
@@ -137,7 +139,8 @@ fn corners_on(first: &Description, tile: &Description) -> Result<[[f64; 2]; 2]> 
     Ok(corners)
 }
 
-/// Two rasters of one place are not tiles: they may be a terrain and a surface model.
+/// Fails if the middle of one tile lies in another. Two rasters of one place are not tiles: they may be a terrain model
+/// and a surface model.
 fn refuse_if_stacked(tile_boxes: &RTree<TileBox>, tiles: &[Description]) -> Result<()> {
     for tile in tile_boxes {
         let (least, most) = (tile.geom().lower(), tile.geom().upper());
@@ -151,6 +154,7 @@ fn refuse_if_stacked(tile_boxes: &RTree<TileBox>, tiles: &[Description]) -> Resu
 }
 
 impl Mosaic {
+    /// Returns tile `number`, opening it if need be. The least recently used tile is closed to make room.
     fn tile(&self, number: usize) -> Result<Description> {
         let mut open = lock(&self.open);
         let tile = match open.iter().position(|(known, _)| *known == number) {
@@ -166,7 +170,7 @@ impl Mosaic {
 }
 
 impl Cells for Mosaic {
-    /// Where tiles overlap, the first by name that has a value gives it.
+    /// Reads a window. Where tiles overlap, a cell comes from the first tile, by name, that has a value for it.
     fn read(&self, corner: [usize; 2], size: [usize; 2], values: &mut [f64]) -> Result<()> {
         values.fill(f64::NAN);
         let last = [0, 1].map(|axis| corner[axis] + size[axis] - 1);
@@ -191,7 +195,7 @@ impl Cells for Mosaic {
     }
 }
 
-/// The cells of a tile that has only been described.
+/// A placeholder for the cells of a tile that has been described and then closed.
 struct Closed;
 
 impl Cells for Closed {

@@ -1,8 +1,8 @@
-//! Text grids that GDAL would misread.
+//! Detecting and reading text grids that GDAL would misread.
 //!
-//! It takes a word that is no number for 0, a first row that starts with a letter for a part of the header, and a
-//! point that an XYZ file lacks for 0. It ignores values past the last cell, and GRASS's multiplier. So each text
-//! grid is read through once, and one that is irregular in such a way is read here instead.
+//! GDAL reads a non-numeric word as 0, a first row that starts with a letter as part of the header, and a point that an
+//! XYZ file lacks as 0. It ignores values past the last cell, and GRASS's multiplier. So each text grid is scanned
+//! once, and a grid that is *irregular* in such a way is read here instead.
 
 use std::io::{BufRead, BufReader};
 
@@ -13,14 +13,14 @@ use crate::dem::grid::InMemory;
 use crate::error::{Error, Result, error, fail};
 use crate::support::memory;
 
-/// What stands for a void, in lower case and without its sign. The last three are Microsoft's C library's.
+/// The words that stand for a void, in lower case and without a sign. Microsoft's C library writes the last three.
 const VOID_MARKS: [&str; 13] =
     ["nan", "na", "n/a", "null", "none", "nodata", "*", "", "inf", "nan(ind)", "1.#qnan", "1.#ind", "1.#inf"];
 
-/// Is given a cell's place among all, row by row, and its value.
+/// A callback that takes a cell's row-major index and its value.
 type CellVisitor<'a> = &'a mut dyn FnMut(usize, f64);
 
-/// The cells of an irregular text grid. For any other dataset, `None`.
+/// Returns the cells of an irregular text grid, or `None` for any other dataset.
 pub(super) fn read_if_irregular(dataset: &Dataset) -> Result<Option<InMemory>> {
     let scan = match dataset.driver().short_name().as_str() {
         "AAIGrid" | "GRASSASCIIGrid" => scan_rows,
@@ -37,7 +37,7 @@ pub(super) fn read_if_irregular(dataset: &Dataset) -> Result<Option<InMemory>> {
     Ok(Some(InMemory { elevations, width }))
 }
 
-/// Visits each line that has something in it, and returns the file's name. A failure names the line.
+/// Visits each line that is not blank, and returns the file's name. An error from `visit` is given the line's number.
 fn each_line(dataset: &Dataset, mut visit: impl FnMut(&str) -> Result<()>) -> Result<String> {
     let file = VirtualFile::main_of(dataset).ok_or_else(|| error!(Io, "the text grid has been removed"))?;
     let name = file.name.clone();
@@ -53,7 +53,7 @@ fn each_line(dataset: &Dataset, mut visit: impl FnMut(&str) -> Result<()>) -> Re
     Ok(name)
 }
 
-/// A number with either decimal mark, or NaN for a void.
+/// Parses `word` as a number with a decimal point or a decimal comma. Returns NaN for a void.
 fn value_of(word: &str) -> Result<f64> {
     if let Ok(value) = word.parse::<f64>() {
         return Ok(if value.is_finite() { value } else { f64::NAN });
@@ -67,7 +67,7 @@ fn value_of(word: &str) -> Result<f64> {
     lower.replace(',', ".").replace('d', "e").parse().map_err(|_| error!(Input, "'{shown}' is not an elevation"))
 }
 
-/// Reads an Esri or a GRASS grid, and says whether GDAL reads the same.
+/// Reads an Esri or a GRASS grid, and returns whether GDAL reads the same values.
 fn scan_rows(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     let (width, height) = dataset.raster_size();
     let (mut count, mut multiplier, mut void_mark, mut is_regular) = (0, 1.0, None::<String>, true);
@@ -103,7 +103,8 @@ fn scan_rows(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     Ok(is_regular)
 }
 
-/// Whether the header's mark for a void is no number. GDAL takes it for 0, which would make a void of the sea.
+/// Returns whether the header's nodata value is not a number. GDAL reads such a value as 0, which would make the sea a
+/// void.
 pub(super) fn has_false_nodata(dataset: &Dataset) -> bool {
     match dataset.driver().short_name().as_str() {
         "AAIGrid" | "GRASSASCIIGrid" => {
@@ -118,7 +119,7 @@ pub(super) fn has_false_nodata(dataset: &Dataset) -> bool {
     }
 }
 
-/// Reads an XYZ file, and says whether GDAL reads the same.
+/// Reads an XYZ file, and returns whether GDAL reads the same values.
 fn scan_points(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     let ((width, height), transform) = (dataset.raster_size(), dataset.geo_transform().unwrap_or([1.0; 6]));
     let (mut columns, mut count) = (None, 0);
@@ -145,7 +146,8 @@ fn scan_points(dataset: &Dataset, visit: CellVisitor) -> Result<bool> {
     Ok(count == width * height)
 }
 
-/// The columns of x, y and z, by the names that GDAL knows.
+/// Finds the columns of x, y and z in `header`, by the names that GDAL knows. If any is missing, returns the first
+/// three columns.
 fn named_columns(header: &[&str]) -> [usize; 3] {
     let find = |letter: &str, starts: [&str; 2]| {
         let mut names = header.iter().map(|name| name.trim_matches('"').to_lowercase());
