@@ -1,17 +1,17 @@
 //! What stands in for reading through OGR, in a build without GDAL.
 
-use super::features::{Feature, Kind, Outline};
+use super::features::{Feature, SourceInfo, SourceKind};
 use crate::error::{Error, Result};
 use crate::options::Options;
 
-pub struct Source {
+pub struct VectorSource {
     pub files: Vec<std::path::PathBuf>,
     pub count: usize,
     pub within: Option<[[f64; 2]; 2]>,
 }
 
-impl Source {
-    pub fn open(_: &std::path::Path, _: Kind, _: &Options) -> Result<Self> {
+impl VectorSource {
+    pub fn open(_: &std::path::Path, _: SourceKind, _: &Options) -> Result<Self> {
         Err(Error::needs_gdal("reading a vector file or WKT"))
     }
 
@@ -19,8 +19,8 @@ impl Source {
         false
     }
 
-    pub fn describe(&self) -> Result<Outline> {
-        Ok(Outline::default())
+    pub fn describe(&self) -> Result<SourceInfo> {
+        Ok(SourceInfo::default())
     }
 
     pub fn each(&mut self, _: &mut dyn FnMut(Feature) -> Result<()>) -> Result<()> {

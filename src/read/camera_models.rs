@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::features::Kind;
+use super::features::SourceKind;
 use super::fields::{FieldMeaning, Quantity, key_of};
 use super::source::{features_of, is_table, name_of, table_of};
 use super::table::quantity::{degrees, metres, picture_size};
-use super::table::{Meaning, Request, Table, Wanted};
+use super::table::{InputTable, Meaning, Request, WantedColumn};
 use crate::error::{Result, error, fail};
 use crate::options::{CameraModel, Options, Origin, Unit, source_text};
 
@@ -59,11 +59,11 @@ impl CameraModel {
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
         let source = source.as_ref();
         let table = match is_table(source) {
-            true => Table::open(source, 1, options.decimal)?,
-            false => table_of(&features_of(source, Kind::Rows, options)?.0, name_of(source), |_| false, options)?,
+            true => InputTable::open(source, 1, options.decimal)?,
+            false => table_of(&features_of(source, SourceKind::Rows, options)?.0, name_of(source), |_| false, options)?,
         };
-        let columns = Columns::of(&table)?;
-        let costs = [Wanted { column: cost_column(&table)?, what: "cost", meaning: Meaning::Price }];
+        let columns = ModelColumns::of(&table)?;
+        let costs = [WantedColumn { column: cost_column(&table)?, what: "cost", meaning: Meaning::Price }];
         let numbers = table.numbers(&Request { columns: &costs, ..Request::default() })?;
         let cost_on: HashMap<u32, f64> =
             numbers.lines.iter().copied().zip(numbers.columns[0].iter().copied()).collect();
@@ -94,7 +94,7 @@ impl CameraModel {
     }
 }
 
-fn cost_column(table: &Table) -> Result<usize> {
+fn cost_column(table: &InputTable) -> Result<usize> {
     let header = table.header();
     let priced = Vec::from_iter(
         (0..header.len()).filter(|&column| FieldMeaning::of(&header[column]) == Some(FieldMeaning::Cost)),
@@ -114,21 +114,21 @@ fn cost_column(table: &Table) -> Result<usize> {
     }
 }
 
-fn lacks(column: &str, table: &Table) -> crate::Error {
+fn lacks(column: &str, table: &InputTable) -> crate::Error {
     let names = if table.header().is_empty() { "no header".into() } else { table.header().join(", ") };
     error!(Input, "{} needs a column for each camera's {column}; it has {names}", table.name)
 }
 
 /// It has no cells if the table lacks it.
 #[derive(Default)]
-struct Column {
+struct ModelColumn {
     name: String,
     unit: Option<Unit>,
     cells: HashMap<u32, String>,
 }
 
-impl Column {
-    fn of(table: &Table, names: &[&str]) -> Result<Self> {
+impl ModelColumn {
+    fn of(table: &InputTable, names: &[&str]) -> Result<Self> {
         let place = names.iter().find_map(|key| table.header().iter().position(|name| key_of(name) == *key));
         let Some(place) = place else { return Ok(Self::default()) };
         let cells = if names == NAME { table.labels(place)? } else { table.texts(place)?.into_iter().collect() };
@@ -154,30 +154,30 @@ impl Column {
     }
 }
 
-struct Columns {
-    name: Column,
-    fov: Column,
-    vertical_fov: Column,
-    pixels: Column,
-    pixels_high: Column,
-    range: Column,
-    sensor_width: Column,
-    sensor_height: Column,
-    focal_length: Column,
+struct ModelColumns {
+    name: ModelColumn,
+    fov: ModelColumn,
+    vertical_fov: ModelColumn,
+    pixels: ModelColumn,
+    pixels_high: ModelColumn,
+    range: ModelColumn,
+    sensor_width: ModelColumn,
+    sensor_height: ModelColumn,
+    focal_length: ModelColumn,
 }
 
-impl Columns {
-    fn of(table: &Table) -> Result<Self> {
+impl ModelColumns {
+    fn of(table: &InputTable) -> Result<Self> {
         let all = Self {
-            name: Column::of(table, NAME)?,
-            fov: Column::of(table, FOV)?,
-            vertical_fov: Column::of(table, VERTICAL_FOV)?,
-            pixels: Column::of(table, PIXELS)?,
-            pixels_high: Column::of(table, PIXELS_HIGH)?,
-            range: Column::of(table, RANGE)?,
-            sensor_width: Column::of(table, SENSOR_WIDTH)?,
-            sensor_height: Column::of(table, SENSOR_HEIGHT)?,
-            focal_length: Column::of(table, FOCAL_LENGTH)?,
+            name: ModelColumn::of(table, NAME)?,
+            fov: ModelColumn::of(table, FOV)?,
+            vertical_fov: ModelColumn::of(table, VERTICAL_FOV)?,
+            pixels: ModelColumn::of(table, PIXELS)?,
+            pixels_high: ModelColumn::of(table, PIXELS_HIGH)?,
+            range: ModelColumn::of(table, RANGE)?,
+            sensor_width: ModelColumn::of(table, SENSOR_WIDTH)?,
+            sensor_height: ModelColumn::of(table, SENSOR_HEIGHT)?,
+            focal_length: ModelColumn::of(table, FOCAL_LENGTH)?,
         };
         if all.name.name.is_empty() {
             return Err(lacks("name", table));
@@ -188,10 +188,11 @@ impl Columns {
         Ok(all)
     }
 
-    fn warning_of_unused(&self, table: &Table) -> Option<String> {
+    fn warning_of_unused(&self, table: &InputTable) -> Option<String> {
         let used = [&self.name, &self.fov, &self.vertical_fov, &self.pixels, &self.pixels_high, &self.range];
         let is_telling = |name: &&String| TELLING_WORDS.iter().any(|word| key_of(name).contains(word));
-        let unused = table.header().iter().filter(is_telling).filter(|&name| used.iter().all(|own| own.name != *name));
+        let unused =
+            table.header().iter().filter(is_telling).filter(|&name| used.iter().all(|column| column.name != *name));
         let names = Vec::from_iter(unused.map(|name| format!("'{name}'"))).join(", ");
         (!names.is_empty()).then(|| {
             let table = &table.name;
@@ -216,7 +217,7 @@ impl Columns {
             Some(fov) => (fov, None),
             None => match self.sensor_width.millimetres(line)?.zip(self.focal_length.millimetres(line)?) {
                 Some((width, focal)) => {
-                    (angle_of(width / 2.0 / focal), self.sensor_height.millimetres(line)?.map(|own| own / width))
+                    (angle_of(width / 2.0 / focal), self.sensor_height.millimetres(line)?.map(|height| height / width))
                 }
                 None => fail!(Input, "'{name}' has no fov, and no sensor_width and focal_length"),
             },

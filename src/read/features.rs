@@ -7,7 +7,7 @@ use crate::options::Height;
 
 /// What a source is being read for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum SourceKind {
     Lines,
     /// Lines too; but of a saved siting, its hops.
     Hops,
@@ -23,7 +23,7 @@ pub(super) enum Kind {
     Buildings,
 }
 
-impl Kind {
+impl SourceKind {
     #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     pub fn is_of_lines(self) -> bool {
         matches!(self, Self::Lines | Self::Hops)
@@ -32,13 +32,13 @@ impl Kind {
 
 /// What a source says of itself.
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct SourceInfo {
     pub crs: Option<Arc<str>>,
     pub fields: Vec<String>,
     pub is_osm_extract: bool,
 }
 
-impl Outline {
+impl SourceInfo {
     pub fn has(&self, wanted: &str) -> bool {
         self.fields.iter().any(|name| is_same_name(name, wanted))
     }
@@ -58,7 +58,7 @@ impl Outline {
     }
 }
 
-pub(super) type Path = Vec<[f64; 2]>;
+pub(super) type Vertices = Vec<[f64; 2]>;
 
 /// Where an option names a field, this stands for the shape's own third coordinate, unless a field has that name.
 pub(super) const Z: &str = "Z";
@@ -71,10 +71,10 @@ pub(super) struct Feature {
     pub crs: Option<Arc<str>>,
     /// It is from a file that states no CRS.
     pub lacks_crs: bool,
-    pub points: Path,
-    pub paths: Vec<Path>,
+    pub points: Vertices,
+    pub paths: Vec<Vertices>,
     /// Each is an outline and then its holes.
-    pub polygons: Vec<Vec<Path>>,
+    pub polygons: Vec<Vec<Vertices>>,
     pub altitudes: Altitudes,
     /// Each field's name and its value, which is empty if it has none.
     pub fields: Vec<(String, String)>,
@@ -85,7 +85,7 @@ pub(super) struct Feature {
     pub weight: Option<String>,
     /// For a table's line: the masts at its vertices, and the columns that were dropped because they change along it.
     pub masts: Vec<([f64; 2], Height)>,
-    pub uneven: Vec<String>,
+    pub varying_columns: Vec<String>,
     /// Why it could not be read.
     pub fault: Option<String>,
 }
@@ -102,7 +102,7 @@ pub(super) struct Altitudes {
 
 /// What a feature says that its Z is measured from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Datum {
+pub(super) enum AltitudeMode {
     Ground,
     Sea,
     Unstated,
@@ -151,7 +151,8 @@ impl Feature {
 
     /// The vertices of its lines that have altitudes. One that is measured from nothing stated is taken as above the sea.
     pub fn heights_at_vertices(&self) -> impl Iterator<Item = ([f64; 2], Height)> {
-        let (paths, is_stated) = (self.paths.iter().zip(&self.altitudes.paths), self.datum() != Datum::Unstated);
+        let (paths, is_stated) =
+            (self.paths.iter().zip(&self.altitudes.paths), self.altitude_mode() != AltitudeMode::Unstated);
         paths
             .flat_map(|(path, altitudes)| path.iter().zip(altitudes))
             .filter(|(_, z)| **z != 0.0)
@@ -162,23 +163,23 @@ impl Feature {
         self.fields.iter().any(|(name, _)| is_same_name(name, wanted))
     }
 
-    pub fn datum(&self) -> Datum {
+    pub fn altitude_mode(&self) -> AltitudeMode {
         // A shapefile cuts the name short.
         let Some(field) = ["altitudeMode", "altitudeMo"].into_iter().find(|name| self.has_field(name)) else {
-            return Datum::Unstated;
+            return AltitudeMode::Unstated;
         };
         match self.field(field) {
-            Some("relativeToGround" | "relativeToSeaFloor") => Datum::Ground,
-            Some("absolute") => Datum::Sea,
-            _ => Datum::Clamped,
+            Some("relativeToGround" | "relativeToSeaFloor") => AltitudeMode::Ground,
+            Some("absolute") => AltitudeMode::Sea,
+            _ => AltitudeMode::Clamped,
         }
     }
 
     /// What one of its altitudes stands for, if it says.
     pub fn height_at(&self, altitude: f64) -> Option<Height> {
-        match self.datum() {
-            Datum::Ground if altitude > 0.0 => Some(Height::AboveGround(altitude)),
-            Datum::Sea if altitude != 0.0 => Some(Height::AboveSea(altitude)),
+        match self.altitude_mode() {
+            AltitudeMode::Ground if altitude > 0.0 => Some(Height::AboveGround(altitude)),
+            AltitudeMode::Sea if altitude != 0.0 => Some(Height::AboveSea(altitude)),
             _ => None,
         }
     }

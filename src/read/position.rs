@@ -1,8 +1,8 @@
 //! The columns of a table that place its rows on the map.
 
 use super::features::Feature;
-use super::table::names::{Axis, Part, coordinate, fine_words};
-use super::table::{EAST_WEST, Meaning, NORTH_SOUTH, Table, Wanted, sexagesimal};
+use super::table::names::{AnglePart, CoordinateAxis, coordinate, fine_words};
+use super::table::{EAST_WEST, InputTable, Meaning, NORTH_SOUTH, WantedColumn, sexagesimal};
 use crate::dem::crs::Frame;
 use crate::error::{Number, Result, error, fail};
 use crate::message::option;
@@ -15,24 +15,27 @@ const OLD_DATUMS: [&str; 6] = ["nad27", "ed50", "osgb", "dhdn", "agd66", "agd84"
 
 pub(super) struct Position {
     /// For the easting and the northing: the column of each part that it has, the whole first.
-    axes: [Vec<(Part, usize)>; 2],
+    axes: [Vec<(AnglePart, usize)>; 2],
     /// They are named longitude and latitude.
     is_in_degrees: bool,
 }
 
 impl Position {
     /// `crs` is what the option of the name `crs_option` states.
-    pub fn find(table: &Table, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
+    pub fn find(table: &InputTable, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
         Self::among(table.header(), &table.name, crs, crs_option)
     }
 
     /// The same, where the columns of a `source` go by these names.
     pub fn among(header: &[String], source: &str, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
-        let pair = |axes: [Axis; 2], is_in_degrees: bool| -> Result<Option<Self>> {
+        let pair = |axes: [CoordinateAxis; 2], is_in_degrees: bool| -> Result<Option<Self>> {
             let [east, north] = [columns_of(header, source, axes[0])?, columns_of(header, source, axes[1])?];
             Ok((!east.is_empty() && !north.is_empty()).then_some(Self { axes: [east, north], is_in_degrees }))
         };
-        let (angles, plane) = (pair([Axis::Longitude, Axis::Latitude], true), pair([Axis::X, Axis::Y], false));
+        let (angles, plane) = (
+            pair([CoordinateAxis::Longitude, CoordinateAxis::Latitude], true),
+            pair([CoordinateAxis::X, CoordinateAxis::Y], false),
+        );
         let is_projected =
             crs.map(|crs| Frame::parse(Some(crs))).transpose()?.is_some_and(|frame| frame.turn().is_none());
         let found = match (angles, plane) {
@@ -56,20 +59,20 @@ impl Position {
 
     /// The first two columns of a table that has no header.
     pub fn headless() -> Self {
-        Self { axes: [vec![(Part::Whole, 0)], vec![(Part::Whole, 1)]], is_in_degrees: false }
+        Self { axes: [vec![(AnglePart::Whole, 0)], vec![(AnglePart::Whole, 1)]], is_in_degrees: false }
     }
 
     /// The columns to read. [`Position::of_row`] takes their values in this order.
-    pub fn wanted(&self) -> Vec<Wanted> {
+    pub fn wanted(&self) -> Vec<WantedColumn> {
         let names = if self.is_in_degrees { ["longitude", "latitude"] } else { ["x", "y"] };
         let axes = self.axes.iter().zip(names).zip([EAST_WEST, NORTH_SOUTH]);
-        let of_axis = |((parts, what), hemispheres): ((&Vec<(Part, usize)>, _), _)| {
-            let meaning = |part: Part| match part {
+        let of_axis = |((parts, what), hemispheres): ((&Vec<(AnglePart, usize)>, _), _)| {
+            let meaning = |part: AnglePart| match part {
                 _ if !self.is_in_degrees => Meaning::Number,
-                Part::Hemisphere => Meaning::Hemisphere(hemispheres),
+                AnglePart::Hemisphere => Meaning::Hemisphere(hemispheres),
                 _ => Meaning::Angle(hemispheres),
             };
-            Vec::from_iter(parts.iter().map(|&(part, column)| Wanted { column, what, meaning: meaning(part) }))
+            Vec::from_iter(parts.iter().map(|&(part, column)| WantedColumn { column, what, meaning: meaning(part) }))
         };
         axes.flat_map(of_axis).collect()
     }
@@ -120,12 +123,14 @@ pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
 }
 
 /// The columns of one axis: the one whose name says the least else, and the parts that go with it.
-fn columns_of(header: &[String], source: &str, axis: Axis) -> Result<Vec<(Part, usize)>> {
+fn columns_of(header: &[String], source: &str, axis: CoordinateAxis) -> Result<Vec<(AnglePart, usize)>> {
     let named = header.iter().enumerate().filter_map(|(column, name)| Some((coordinate(name)?, column)));
-    let mut own: Vec<(Part, usize, usize)> =
-        named.filter(|((own, ..), _)| *own == axis).map(|((_, part, others), column)| (part, others, column)).collect();
-    own.sort_by_key(|&(_, others, column)| (others, column));
-    let wholes: Vec<_> = own.iter().filter(|(part, ..)| *part == Part::Whole).collect();
+    let mut of_axis: Vec<(AnglePart, usize, usize)> = named
+        .filter(|((named_axis, ..), _)| *named_axis == axis)
+        .map(|((_, part, others), column)| (part, others, column))
+        .collect();
+    of_axis.sort_by_key(|&(_, others, column)| (others, column));
+    let wholes: Vec<_> = of_axis.iter().filter(|(part, ..)| *part == AnglePart::Whole).collect();
     let whole = match wholes[..] {
         [] => return Ok(Vec::new()),
         // Those that say nothing else are one position, written in two ways.
@@ -137,14 +142,14 @@ fn columns_of(header: &[String], source: &str, axis: Axis) -> Result<Vec<(Part, 
         ),
         [first, ..] => first,
     };
-    let column_of = |wanted: Part| own.iter().find(|(part, others, _)| *part == wanted && *others <= whole.1);
-    let parts = [Part::Minutes, Part::Seconds, Part::Hemisphere].into_iter().filter_map(column_of);
+    let column_of = |wanted: AnglePart| of_axis.iter().find(|(part, others, _)| *part == wanted && *others <= whole.1);
+    let parts = [AnglePart::Minutes, AnglePart::Seconds, AnglePart::Hemisphere].into_iter().filter_map(column_of);
     Ok([whole].into_iter().chain(parts).map(|&(part, _, column)| (part, column)).collect())
 }
 
 /// One coordinate from its parts. Degrees that have a fraction need no minutes.
-fn joined(parts: &[(Part, usize)], columns: &[Vec<f64>], row: usize) -> Result<f64> {
-    let value = |wanted: Part| {
+fn joined(parts: &[(AnglePart, usize)], columns: &[Vec<f64>], row: usize) -> Result<f64> {
+    let value = |wanted: AnglePart| {
         parts
             .iter()
             .position(|(part, _)| *part == wanted)
@@ -153,9 +158,9 @@ fn joined(parts: &[(Part, usize)], columns: &[Vec<f64>], row: usize) -> Result<f
     };
     let whole = columns[0][row];
     let mut size = whole.abs();
-    if let Some(minutes) = value(Part::Minutes).filter(|_| whole.fract() == 0.0) {
-        let all: Vec<f64> = [size, minutes].into_iter().chain(value(Part::Seconds)).collect();
+    if let Some(minutes) = value(AnglePart::Minutes).filter(|_| whole.fract() == 0.0) {
+        let all: Vec<f64> = [size, minutes].into_iter().chain(value(AnglePart::Seconds)).collect();
         size = sexagesimal(&all).ok_or_else(|| error!(Input, "its minutes and seconds do not make an angle"))?;
     }
-    Ok(if value(Part::Hemisphere) == Some(-1.0) { -size } else { size.copysign(whole) })
+    Ok(if value(AnglePart::Hemisphere) == Some(-1.0) { -size } else { size.copysign(whole) })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::table::names::{DISTANCE, ELEVATION};
-use super::table::{Meaning, Numbers, Request, Table, Wanted};
+use super::table::{InputTable, Meaning, Numbers, Request, WantedColumn};
 use crate::chain::{self};
 use crate::error::{Result, fail};
 use crate::message::option;
@@ -13,7 +13,7 @@ use crate::profile::Profile;
 use crate::support::memory;
 
 /// The header of the profile CSV that terrainguard writes. Its first version lacks the last name.
-const OWN_HEADER: [&str; 6] = ["line", "distance", "elevation", "x", "y", "line_id"];
+const OUR_HEADER: [&str; 6] = ["line", "distance", "elevation", "x", "y", "line_id"];
 
 impl Profile {
     /// Reads a table of distances and elevations from a file or a workbook, or from standard input for `-`. A
@@ -25,33 +25,33 @@ impl Profile {
         let path = path.as_ref();
         let name = path.file_stem().filter(|&stem| stem != "-").map_or("profile".into(), |stem| stem.to_string_lossy());
         let files: Arc<[_]> = Arc::new([super::source::split_layer(path).0.to_owned()]);
-        let profiles = from_table(&Table::open(path, 2, options.decimal)?, &name, options)?;
+        let profiles = from_table(&InputTable::open(path, 2, options.decimal)?, &name, options)?;
         Ok(profiles.into_iter().map(|profile| Self { files: files.clone(), ..profile }).collect())
     }
 
     /// Like [`Profile::read`], from the bytes of a table.
     pub fn parse(table: &[u8], options: &Options) -> Result<Vec<Self>> {
         from_table(
-            &Table::parse(memory::collect(table.iter().copied())?, "table".into(), 2, options.decimal)?,
+            &InputTable::parse(memory::collect(table.iter().copied())?, "table".into(), 2, options.decimal)?,
             "profile",
             options,
         )
     }
 }
 
-fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profile>> {
+fn from_table(table: &InputTable, name: &str, options: &Options) -> Result<Vec<Profile>> {
     let mut warnings = Vec::new();
     warnings.extend(
         options.of_rasters_alone().map(|name| format!("{name} is for a raster, and is not applied to a table")),
     );
     let (distance, elevation) = choose_columns(table, options, &mut warnings)?;
-    let own_format = table.header() == OWN_HEADER || table.header() == &OWN_HEADER[..5];
-    let length = |column: usize, what| Wanted { column, what, meaning: Meaning::Length };
+    let is_our_format = table.header() == OUR_HEADER || table.header() == &OUR_HEADER[..5];
+    let length = |column: usize, what| WantedColumn { column, what, meaning: Meaning::Length };
     let mut columns = vec![length(distance, "distance"), length(elevation, "elevation")];
-    if own_format {
-        columns.extend((3..table.width()).map(|column| Wanted {
+    if is_our_format {
+        columns.extend((3..table.width()).map(|column| WantedColumn {
             column,
-            what: OWN_HEADER[column],
+            what: OUR_HEADER[column],
             meaning: Meaning::Number,
         }));
     }
@@ -83,7 +83,7 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
     if numbers.labels.is_empty() || (numbers.labels.len() == rows && options.id_field.is_none()) {
         numbers.labels = vec![(0, name.to_owned())];
     }
-    let crs = crate::dem::crs::Frame::parse(options.line_crs.as_deref().filter(|_| own_format))?.wkt();
+    let crs = crate::dem::crs::Frame::parse(options.line_crs.as_deref().filter(|_| is_our_format))?.wkt();
 
     let (x, z) = (&numbers.columns[0], &numbers.columns[1]);
     let ends = numbers.labels.iter().skip(1).map(|label| label.0).chain([rows]);
@@ -98,7 +98,7 @@ fn from_table(table: &Table, name: &str, options: &Options) -> Result<Vec<Profil
         let lines: Vec<&[usize]> = if kept.is_empty() {
             vec![&[]]
         } else {
-            kept.chunk_by(|&a, &b| !(own_format && x[b] == 0.0 && x[a] > 0.0)).collect()
+            kept.chunk_by(|&a, &b| !(is_our_format && x[b] == 0.0 && x[a] > 0.0)).collect()
         };
         for rows in lines {
             let take = |column: &Vec<f64>| memory::collect(rows.iter().map(|&row| column[row]));
@@ -153,7 +153,12 @@ fn fill_value(elevations: &[f64]) -> Option<f64> {
 }
 
 /// A profile stays in the units of its table. Where those can mislead, it is a warning or an error.
-fn check_units(table: &Table, numbers: &Numbers, columns: [usize; 2], options: &Options) -> Result<Option<String>> {
+fn check_units(
+    table: &InputTable,
+    numbers: &Numbers,
+    columns: [usize; 2],
+    options: &Options,
+) -> Result<Option<String>> {
     let (name, stated) = (&table.name, columns.into_iter().zip(&numbers.units));
     let mut not_metres = stated.filter_map(|(column, unit)| Some((column, unit.filter(|&unit| unit != Unit::METRE)?)));
     if let Some((column, unit)) = not_metres.next().filter(|_| options.curvature == Curvature::On) {
@@ -172,7 +177,7 @@ fn check_units(table: &Table, numbers: &Numbers, columns: [usize; 2], options: &
 }
 
 /// The columns of distance and of elevation.
-fn choose_columns(table: &Table, options: &Options, warnings: &mut Vec<String>) -> Result<(usize, usize)> {
+fn choose_columns(table: &InputTable, options: &Options, warnings: &mut Vec<String>) -> Result<(usize, usize)> {
     let remedy = &format!(
         "choose with {distance_column} and {elevation_column}",
         distance_column = option("distance-column"),
@@ -209,7 +214,7 @@ fn choose_columns(table: &Table, options: &Options, warnings: &mut Vec<String>) 
 
 /// Of four headless columns, two may be coordinates: GRASS's `r.profile -g` puts them first, and
 /// QGIS's Profile Tool in the middle. They show by moving in step with the distance.
-fn by_geometry(table: &Table, remedy: &str) -> Result<(usize, usize)> {
+fn by_geometry(table: &InputTable, remedy: &str) -> Result<(usize, usize)> {
     let rows: Vec<&Vec<f64>> = table.preview().iter().filter(|row| row.len() >= 4).collect();
     let misfit = |distance: usize, x: usize, in_degrees: bool| {
         let squeeze = if in_degrees { rows.first().map_or(1.0, |row| row[x + 1].to_radians().cos()) } else { 1.0 };

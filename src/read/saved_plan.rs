@@ -110,8 +110,10 @@ impl StoredCamera {
 impl Stored {
     /// Whether its cameras are only bearings for the option `fov`. They then take the options of the job that reads them.
     fn has_only_bearings(&self) -> bool {
-        let is_plain = |own: &StoredCamera| {
-            own.model.is_none() && own.vertical_fov.is_none() && own.fov.is_none_or(|fov| Some(fov) == self.model.fov)
+        let is_plain = |camera: &StoredCamera| {
+            camera.model.is_none()
+                && camera.vertical_fov.is_none()
+                && camera.fov.is_none_or(|fov| Some(fov) == self.model.fov)
         };
         self.guards.iter().flat_map(|guard| &guard.cameras).all(is_plain)
     }
@@ -173,7 +175,8 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     let mut sites = Vec::new();
     for (place, plan) in document.plans.into_iter().chain(document.siting).enumerate() {
         let has_only_bearings = plan.has_only_bearings();
-        let camera = |own: &StoredCamera| if has_only_bearings { GivenCamera::new(own.azimuth) } else { own.given() };
+        let camera =
+            |stored: &StoredCamera| if has_only_bearings { GivenCamera::new(stored.azimuth) } else { stored.given() };
         let crs: Option<Arc<str>> = plan.crs.map(Arc::from);
         let id = plan.line_id.or(Some(place));
         let line = plan.line.filter(|_| several).map(|name| LineKey { name: name.into(), id });

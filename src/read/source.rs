@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
 
-use super::features::{Feature, Kind, Outline, inline_text};
-use super::ogr::Source;
-use super::table::{Meaning, Numbers, Table, WORKBOOKS, Wanted};
+use super::features::{Feature, SourceInfo, SourceKind, inline_text};
+use super::ogr::VectorSource;
+use super::table::{InputTable, Meaning, Numbers, WORKBOOKS, WantedColumn};
 use crate::error::{Error, Result, fail};
 use crate::options::{LineKey, Options};
 use crate::secrets::without_secrets;
@@ -57,17 +57,17 @@ pub(super) struct LineColumns {
 }
 
 impl LineColumns {
-    pub fn of(table: &Table) -> Self {
+    pub fn of(table: &InputTable) -> Self {
         let column = |wanted: &str| table.header().iter().position(|name| name == wanted);
         // Other people's `line_id` is no place among the lines.
-        let is_own_file = ["looks", "side", "elevation"].into_iter().any(|name| column(name).is_some());
+        let is_our_file = ["looks", "side", "elevation"].into_iter().any(|name| column(name).is_some());
         let name = table.exactly(&["line"]);
-        Self { name, id: column("line_id").filter(|_| is_own_file && name.is_some()) }
+        Self { name, id: column("line_id").filter(|_| is_our_file && name.is_some()) }
     }
 
     /// It goes last among the columns that are read.
-    pub fn wanted(&self) -> Option<Wanted> {
-        self.id.map(|column| Wanted { column, what: "line_id", meaning: Meaning::PerhapsLength })
+    pub fn wanted(&self) -> Option<WantedColumn> {
+        self.id.map(|column| WantedColumn { column, what: "line_id", meaning: Meaning::PerhapsLength })
     }
 
     pub fn key(&self, numbers: &Numbers, row: usize) -> Option<LineKey> {
@@ -77,8 +77,8 @@ impl LineColumns {
 }
 
 /// Every feature of a vector source.
-pub(super) fn features_of(source: &Path, kind: Kind, options: &Options) -> Result<(Vec<Feature>, Outline)> {
-    let (mut features, mut opened) = (Vec::new(), Source::open(source, kind, options)?);
+pub(super) fn features_of(source: &Path, kind: SourceKind, options: &Options) -> Result<(Vec<Feature>, SourceInfo)> {
+    let (mut features, mut opened) = (Vec::new(), VectorSource::open(source, kind, options)?);
     opened.each(&mut |feature| match &feature.fault {
         Some(fault) => fail!(Input, "{}, feature {}: {fault}", name_of(source), feature.name),
         None => memory::push(&mut features, feature),
@@ -92,7 +92,7 @@ pub(super) fn table_of(
     name: String,
     wanted: impl Fn(&str) -> bool,
     options: &Options,
-) -> Result<Table> {
+) -> Result<InputTable> {
     let (mut header, mut met) = (Vec::<String>::new(), HashSet::new());
     // The folders of one file may differ in their fields.
     for feature in features {
@@ -108,7 +108,7 @@ pub(super) fn table_of(
         (feature.name.clone(), header.iter().map(value).collect())
     };
     let rows = memory::collect(features.iter().map(row))?;
-    Ok(Table::of_features(name, header, rows, options.decimal))
+    Ok(InputTable::of_features(name, header, rows, options.decimal))
 }
 
 /// Takes out the features that do not pass a test, if any does, with a warning that says what they are not.

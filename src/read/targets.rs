@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geo::InteriorPoint;
 use geo_types::MultiPolygon;
 
-use super::features::{Feature, Kind};
+use super::features::{Feature, SourceKind};
 use super::lines::is_a_tunnel;
 use super::sites::{Purpose, SiteSource};
 use super::source::{features_of, has_extension, in_data, is_table, keep_only, name_of};
@@ -39,7 +39,7 @@ impl Target {
         if is_table(source) && source.is_file() {
             fail!(Input, "{name} is a table with no shapes; an area is a polygon, in a vector file or as WKT");
         }
-        let mut features = features_of(source, Kind::Areas, options)?.0;
+        let mut features = features_of(source, SourceKind::Areas, options)?.0;
         let is_an_area = |feature: &Feature| zones::polygons_of(feature).is_some();
         if !features.is_empty() && !features.iter().any(is_an_area) {
             fail!(
@@ -128,8 +128,8 @@ fn of_table(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)
 }
 
 fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)> {
-    let ((features, outline), name, mut shapes) =
-        (features_of(source, Kind::Near, options)?, name_of(source), Vec::new());
+    let ((features, info), name, mut shapes) =
+        (features_of(source, SourceKind::Near, options)?, name_of(source), Vec::new());
     let tunnels = features.iter().filter(|feature| is_a_tunnel(feature)).count();
     let has_polygons = features.iter().any(|feature| !feature.polygons.is_empty());
     for feature in features.into_iter().filter(|feature| !(options.skip_tunnels && is_a_tunnel(feature))) {
@@ -152,7 +152,7 @@ fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<Strin
             "guards stand near the outlines of the polygons of {name}, and not within them; to keep guards inside, give it as {}",
             option("allow")
         )),
-        outline.is_osm_extract.then(|| {
+        info.is_osm_extract.then(|| {
             format!("{name} is a whole map, and guards may stand near any of its lines; save its roads to a file of their own")
         }),
     ];

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use geo_types::{LineString, MultiPolygon, Polygon};
 
-use super::features::{Feature, Kind};
+use super::features::{Feature, SourceKind};
 use super::lines::parts::joined;
 use super::source::{LineColumns, features_of, inline_list, is_table, keep_only, name_of, table_of};
-use super::table::{Meaning, Request, Table, Wanted};
+use super::table::{InputTable, Meaning, Request, WantedColumn};
 use crate::error::{Result, fail};
 use crate::options::{Options, Origin, Unit, Units, Zone, source_text};
 
@@ -29,13 +29,13 @@ impl Zone {
             return items.into_iter().map(stretch).collect();
         }
         if is_table(source) {
-            let table = Table::open(source, 2, options.decimal)?;
+            let table = InputTable::open(source, 2, options.decimal)?;
             let Some(ends) = named_ends(&table)?.or((table.width() == 2).then_some([0, 1])) else {
                 fail!(Input, "{} needs a header that names the columns from and to", table.name);
             };
             return Ok(stretches(&table, ends, Meaning::Length)?.into_iter().flatten().collect());
         }
-        let (mut features, name) = (features_of(source, Kind::Zones, options)?.0, name_of(source));
+        let (mut features, name) = (features_of(source, SourceKind::Zones, options)?.0, name_of(source));
         let is_no_pin =
             |feature: &Feature| feature.points.is_empty() || !feature.polygons.is_empty() || feature.has_field("from");
         let warnings = Vec::from_iter(keep_only(&mut features, is_no_pin, &name, "areas"));
@@ -52,23 +52,24 @@ impl Zone {
         let mut zones = Vec::new();
         for (row, feature) in features.into_iter().enumerate() {
             let stretch = stated.as_mut().and_then(|all| all[row].take()).filter(|_| feature.polygons.is_empty());
-            let own = stretch.map_or_else(|| areas(&feature), |stretch| Ok(vec![stretch]));
-            let own = own.map_err(|error| table.fault_in(row as u32, error))?;
-            zones.extend(own.into_iter().map(|zone| Self { origin: zone.origin.or(origin.clone()), ..zone }));
+            let row_zones = stretch.map_or_else(|| areas(&feature), |stretch| Ok(vec![stretch]));
+            let row_zones = row_zones.map_err(|error| table.fault_in(row as u32, error))?;
+            zones.extend(row_zones.into_iter().map(|zone| Self { origin: zone.origin.or(origin.clone()), ..zone }));
         }
         Ok(zones)
     }
 }
 
-fn named_ends(table: &Table) -> Result<Option<[usize; 2]>> {
+fn named_ends(table: &InputTable) -> Result<Option<[usize; 2]>> {
     let from = table.usual(&["from", "start", "begin", "von"], "rename one")?;
     Ok(from.zip(table.usual(&["to", "end", "stop", "bis"], "rename one")?).map(<[usize; 2]>::from))
 }
 
 /// The stretch of each row. For `PerhapsLength`, a row may have none.
-fn stretches(table: &Table, [from, to]: [usize; 2], meaning: Meaning) -> Result<Vec<Option<Zone>>> {
+fn stretches(table: &InputTable, [from, to]: [usize; 2], meaning: Meaning) -> Result<Vec<Option<Zone>>> {
     let line = LineColumns::of(table);
-    let mut wanted = vec![Wanted { column: from, what: "start", meaning }, Wanted { column: to, what: "end", meaning }];
+    let mut wanted =
+        vec![WantedColumn { column: from, what: "start", meaning }, WantedColumn { column: to, what: "end", meaning }];
     wanted.extend(line.wanted());
     let required = if meaning == Meaning::Length { 2 } else { 0 };
     let numbers = table.numbers(&Request { columns: &wanted, required, label: line.name, ..Request::default() })?;

@@ -4,7 +4,7 @@ use super::kinds::Vocabulary;
 use crate::error::{Result, error, fail};
 use crate::message::option;
 use crate::options::{Height, Unit};
-use crate::read::features::{Feature, Outline, Z};
+use crate::read::features::{Feature, SourceInfo, Z};
 use crate::read::fields::FieldMeaning;
 use crate::read::table::names::unit_in_name;
 use crate::read::table::quantity;
@@ -31,7 +31,7 @@ pub(super) struct Heights {
 
 /// What one feature says of its height.
 #[derive(Default)]
-pub(super) struct Reading {
+pub(super) struct HeightReading {
     pub height: Option<Height>,
     /// A mapper's value that is no height, and was passed over.
     pub passed_over: Option<String>,
@@ -43,14 +43,14 @@ pub(super) struct Reading {
 
 impl Heights {
     /// Refuses a source in which no building could get a height.
-    pub fn require_some(&self, outline: &Outline, name: &str) -> Result<()> {
+    pub fn require_some(&self, info: &SourceInfo, name: &str) -> Result<()> {
         let is_given = self.height_field.is_some() || self.top_field.is_some() || self.usual.is_some();
         let mut usual = HEIGHTS.iter().chain(&STOREYS).chain(&["altitudeMode", "altitudeMo"]);
-        if !is_given && !usual.any(|field| outline.may_have(field)) {
+        if !is_given && !usual.any(|field| info.may_have(field)) {
             fail!(
                 Input,
                 "{name} gives its buildings no height ({}); give one with {building_height}, or name a field with {building_height_field}",
-                outline.listed(),
+                info.listed(),
                 building_height = option("building-height"),
                 building_height_field = option("building-height-field")
             );
@@ -59,15 +59,15 @@ impl Heights {
     }
 
     /// The first height that a feature gives.
-    pub fn of(&self, feature: &Feature) -> Result<Reading> {
-        let mut reading = Reading::default();
-        let first_of = |fields: &[&str], reading: &mut Reading| {
+    pub fn of(&self, feature: &Feature) -> Result<HeightReading> {
+        let mut reading = HeightReading::default();
+        let first_of = |fields: &[&str], reading: &mut HeightReading| {
             fields.iter().map(|field| self.metres(feature, field, reading)).find_map(Result::transpose).transpose()
         };
-        let underside = first_of(&UNDERSIDES, &mut Reading::default()).unwrap_or(None);
+        let underside = first_of(&UNDERSIDES, &mut HeightReading::default()).unwrap_or(None);
         reading.is_raised = underside.is_some();
         if let Some(top) = self.top_field.as_deref().map(|field| top_of(feature, field)).transpose()?.flatten() {
-            return Ok(Reading { height: Some(Height::AboveSea(top)), ..reading });
+            return Ok(HeightReading { height: Some(Height::AboveSea(top)), ..reading });
         }
         let chosen = Vec::from_iter(self.height_field.as_deref());
         let (storeys, whole) = match self.height_field.as_deref() {
@@ -77,7 +77,7 @@ impl Heights {
         };
         let mut height = first_of(whole, &mut reading)?;
         if height.is_none() {
-            let roof = first_of(&ROOFS, &mut Reading::default()).unwrap_or(None).unwrap_or(0.0);
+            let roof = first_of(&ROOFS, &mut HeightReading::default()).unwrap_or(None).unwrap_or(0.0);
             height = first_of(storeys, &mut reading)?.map(|walls| walls + roof);
             reading.is_from_storeys = height.is_some() && self.height_field.is_none();
         }
@@ -89,18 +89,18 @@ impl Heights {
     }
 
     /// A building's own height, or else the usual one.
-    pub fn settled(&self, reading: &Result<Reading>) -> Result<Height> {
-        let own = reading.as_ref().map_err(Clone::clone)?.height;
-        own.or(self.usual.map(Height::AboveGround)).ok_or_else(|| {
+    pub fn or_default(&self, reading: &Result<HeightReading>) -> Result<Height> {
+        let stated = reading.as_ref().map_err(Clone::clone)?.height;
+        stated.or(self.usual.map(Height::AboveGround)).ok_or_else(|| {
             error!(Input, "it has no height; give one for all such buildings with {}", option("building-height"))
         })
     }
 
     /// The length in one field. Surveys write 0 or less for one that they do not know.
-    fn metres(&self, feature: &Feature, field: &str, reading: &mut Reading) -> Result<Option<f64>> {
+    fn metres(&self, feature: &Feature, field: &str, reading: &mut HeightReading) -> Result<Option<f64>> {
         let Some(text) = feature.field_or_z(field) else { return Ok(None) };
         let read = |text: &str| match counts_storeys(field) {
-            true => quantity::either_mark(text).map(|storeys| storeys * STOREY),
+            true => quantity::decimal_number(text).map(|storeys| storeys * STOREY),
             false => quantity::metres(text, unit_in_name(field).unwrap_or(Unit::METRE)),
         };
         // OpenStreetMap lists the heights of a building's parts with semicolons.
@@ -119,7 +119,7 @@ impl Heights {
 
 fn counts_storeys(field: &str) -> bool {
     FieldMeaning::of(field) == Some(FieldMeaning::Storeys)
-        || ROOFS[2..].iter().chain(&UNDERSIDES[1..]).any(|own| *own == field)
+        || ROOFS[2..].iter().chain(&UNDERSIDES[1..]).any(|known| *known == field)
 }
 
 fn top_of(feature: &Feature, field: &str) -> Result<Option<f64>> {

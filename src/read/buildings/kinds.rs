@@ -1,7 +1,7 @@
 //! Which features of a map stand in the way of sight.
 
-use crate::read::features::{Feature, Outline};
-use crate::read::fields::truth;
+use crate::read::features::{Feature, SourceInfo};
+use crate::read::fields::yes_or_no;
 
 /// Fields that show a file to come from OpenStreetMap, by way of GDAL, osm2pgsql, Overpass or OSMnx.
 const OF_OPENSTREETMAP: [&str; 8] =
@@ -38,7 +38,7 @@ pub(super) enum Vocabulary {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Standing {
+pub(super) enum ObstacleKind {
     Building,
     /// These two block sight only if they have heights of their own.
     Wall,
@@ -51,45 +51,45 @@ pub(super) enum Standing {
 }
 
 impl Vocabulary {
-    pub fn of(outline: &Outline) -> Self {
-        let has_any = |names: &[&str]| names.iter().any(|name| outline.has(name));
+    pub fn of(info: &SourceInfo) -> Self {
+        let has_any = |names: &[&str]| names.iter().any(|name| info.has(name));
         // A register of buildings may say what their land is used for too, but hardly in these very words.
-        let has_flat_things = outline.fields.iter().any(|name| FLAT.contains(&name.as_str()));
-        if outline.may_have("building") && (has_any(&OF_OPENSTREETMAP) || has_flat_things) {
+        let has_flat_things = info.fields.iter().any(|name| FLAT.contains(&name.as_str()));
+        if info.may_have("building") && (has_any(&OF_OPENSTREETMAP) || has_flat_things) {
             Self::Tags
-        } else if outline.has("osm_id") && outline.has("fclass") {
+        } else if info.has("osm_id") && info.has("fclass") {
             Self::Geofabrik
         } else if has_any(&["is_underground", "is_undergr", "has_parts", "min_floor"]) {
             Self::Overture
-        } else if has_any(&OF_OPENSTREETMAP) && has_flat_things && !outline.has("height") {
+        } else if has_any(&OF_OPENSTREETMAP) && has_flat_things && !info.has("height") {
             Self::Tags
         } else {
             Self::Plain
         }
     }
 
-    pub fn standing(self, feature: &Feature) -> Standing {
+    pub fn obstacle_kind(self, feature: &Feature) -> ObstacleKind {
         let is_among = |key: &str, values: &[&str]| feature.field(key).is_some_and(|value| values.contains(&value));
-        let says = |key: &str| feature.field(key).map(|value| truth(value) != Some(false));
+        let says = |key: &str| feature.field(key).map(|value| yes_or_no(value) != Some(false));
         // In another file, `building` may be a number or a name.
         let denies = if self == Self::Tags { says("building") == Some(false) } else { is_among("building", &["no"]) };
         let is_underground = is_among("location", &["underground", "underwater"])
-            || ["is_underground", "is_undergr"].iter().any(|key| feature.field(key).and_then(truth) == Some(true));
+            || ["is_underground", "is_undergr"].iter().any(|key| feature.field(key).and_then(yes_or_no) == Some(true));
         let is_a_part = says("building:part") == Some(true);
         match self {
-            _ if is_underground => Standing::Nothing,
-            Self::Tags if is_a_part || says("building") == Some(true) => Standing::Building,
-            Self::Tags if is_among("barrier", &WALLS) || is_among("wall", &["noise_barrier"]) => Standing::Wall,
-            Self::Tags if is_among("man_made", &STRUCTURES) => Standing::Structure,
-            Self::Tags if is_among("landuse", &["forest"]) || is_among("natural", &["wood"]) => Standing::Wood,
-            Self::Geofabrik if is_among("fclass", &["forest"]) => Standing::Wood,
-            Self::Geofabrik if is_among("fclass", &["building"]) => Standing::Building,
+            _ if is_underground => ObstacleKind::Nothing,
+            Self::Tags if is_a_part || says("building") == Some(true) => ObstacleKind::Building,
+            Self::Tags if is_among("barrier", &WALLS) || is_among("wall", &["noise_barrier"]) => ObstacleKind::Wall,
+            Self::Tags if is_among("man_made", &STRUCTURES) => ObstacleKind::Structure,
+            Self::Tags if is_among("landuse", &["forest"]) || is_among("natural", &["wood"]) => ObstacleKind::Wood,
+            Self::Geofabrik if is_among("fclass", &["forest"]) => ObstacleKind::Wood,
+            Self::Geofabrik if is_among("fclass", &["building"]) => ObstacleKind::Building,
             Self::Tags if feature.field("height").is_some() && !denies && feature.field("barrier").is_none() => {
-                Standing::Other
+                ObstacleKind::Other
             }
-            Self::Tags | Self::Geofabrik => Standing::Nothing,
-            _ if denies && !is_a_part => Standing::Nothing,
-            _ => Standing::Building,
+            Self::Tags | Self::Geofabrik => ObstacleKind::Nothing,
+            _ if denies && !is_a_part => ObstacleKind::Nothing,
+            _ => ObstacleKind::Building,
         }
     }
 }

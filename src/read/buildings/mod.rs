@@ -7,8 +7,8 @@ mod tally;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::features::{Feature, Kind, Outline, Path as Ring, Z, inline_text};
-use super::ogr::Source;
+use super::features::{Feature, SourceInfo, SourceKind, Vertices, Z, inline_text};
+use super::ogr::VectorSource;
 use super::source::name_of;
 use crate::dem::{Footprint, FootprintSource, Raster, Visitor};
 use crate::error::{Result, error, fail};
@@ -16,8 +16,8 @@ use crate::options::spec::Topic;
 use crate::options::{Options, source_text};
 use crate::sight::terrain::Census;
 use heights::Heights;
-use kinds::{Standing, Vocabulary};
-use tally::Tally;
+use kinds::{ObstacleKind, Vocabulary};
+use tally::BuildingTally;
 
 struct BuildingFile {
     source: PathBuf,
@@ -47,27 +47,27 @@ impl Raster {
             fail!(Argument, "there is no source of buildings");
         }
         let opened = sources.iter().map(|source| open(source.as_ref(), options)).collect::<Result<Vec<_>>>()?;
-        let has = |outline: &Outline, field: &str| outline.may_have(field) || field == Z;
+        let has = |info: &SourceInfo, field: &str| info.may_have(field) || field == Z;
         let (mut files, mut settings) = (Vec::<Box<dyn FootprintSource>>::new(), Vec::new());
-        for (source, (files_read, outline)) in sources.iter().map(AsRef::as_ref).zip(&opened) {
+        for (source, (files_read, info)) in sources.iter().map(AsRef::as_ref).zip(&opened) {
             let name = name_of(source);
             let if_it_has = |field: &Option<String>| match field {
                 Some(field) if !opened.iter().any(|(_, other)| has(other, field)) => {
-                    Err(error!(Input, "{name} has no field '{field}'; {}", outline.listed()))
+                    Err(error!(Input, "{name} has no field '{field}'; {}", info.listed()))
                 }
-                field => Ok(field.clone().filter(|field| has(outline, field))),
+                field => Ok(field.clone().filter(|field| has(info, field))),
             };
             let [height_field, top_field] =
                 [&options.building_height_field, &options.building_top_field].map(if_it_has);
-            let vocabulary = Vocabulary::of(outline);
+            let vocabulary = Vocabulary::of(info);
             let heights = Heights {
                 height_field: height_field?,
                 top_field: top_field?,
                 usual: options.building_height,
                 vocabulary,
             };
-            heights.require_some(outline, &name)?;
-            let lacks_crs = outline.crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
+            heights.require_some(info, &name)?;
+            let lacks_crs = info.crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
             let warning = format!("{name} states no CRS, so the raster's is assumed");
             // It is opened again for each region, by when the host may be in another folder.
             let absolute =
@@ -77,7 +77,7 @@ impl Raster {
                 source: absolute.unwrap_or(source.into()),
                 name,
                 files: files_read.clone(),
-                crs: outline.crs.clone().or(options.line_crs.as_deref().map(Arc::from)),
+                crs: info.crs.clone().or(options.line_crs.as_deref().map(Arc::from)),
                 warnings: Vec::from_iter((lacks_crs && self.has_crs()).then_some(warning)),
                 vocabulary,
                 heights,
@@ -89,22 +89,22 @@ impl Raster {
 }
 
 /// The files of a source, and what it says of itself.
-fn open(source: &Path, options: &Options) -> Result<(Vec<PathBuf>, Outline)> {
-    let mut opened = Source::open(source, Kind::Buildings, options)?;
-    let (outline, mut has_no_shape) = (opened.describe()?, false);
+fn open(source: &Path, options: &Options) -> Result<(Vec<PathBuf>, SourceInfo)> {
+    let mut opened = VectorSource::open(source, SourceKind::Buildings, options)?;
+    let (info, mut has_no_shape) = (opened.describe()?, false);
     // The first shape ends the look. A fault is found again when the buildings are read.
     let mut look = |feature: Feature| {
         has_no_shape = feature.points.is_empty() && feature.paths.is_empty() && feature.polygons.is_empty();
         if has_no_shape && feature.fault.is_none() { Ok(()) } else { Err(error!(Cancelled, "")) }
     };
-    if !opened.has_shapes() || (!outline.is_osm_extract && opened.each(&mut look).is_ok() && has_no_shape) {
+    if !opened.has_shapes() || (!info.is_osm_extract && opened.each(&mut look).is_ok() && has_no_shape) {
         fail!(
             Input,
             "{} has no shapes, so it holds no footprints; in a table, name a column of WKT 'WKT'",
             name_of(source)
         );
     }
-    Ok((opened.files.clone(), outline))
+    Ok((opened.files.clone(), info))
 }
 
 impl FootprintSource for BuildingFile {
@@ -121,27 +121,29 @@ impl FootprintSource for BuildingFile {
     }
 
     fn each(&self, within: Option<[[f64; 2]; 2]>, visit: &mut Visitor) -> Result<(Census, Vec<String>)> {
-        let mut source = Source::open(&self.source, Kind::Buildings, &Options::default())?;
+        let mut source = VectorSource::open(&self.source, SourceKind::Buildings, &Options::default())?;
         source.within = within;
-        let mut tally = Tally::default();
+        let mut tally = BuildingTally::default();
         source.each(&mut |mut feature| {
             let place = format!("{}, feature {}", self.name, feature.name);
             if let Some(fault) = &feature.fault {
                 fail!(Input, "{place}: {fault}");
             }
-            let (standing, reading) = (self.vocabulary.standing(&feature), self.heights.of(&feature));
-            let height = match (standing, &reading) {
-                (Standing::Nothing, _) => return Ok(()),
-                (Standing::Building, _) => Some(self.heights.settled(&reading).map_err(|error| error.at(&place))),
-                (Standing::Wall | Standing::Structure, Ok(reading)) => reading.height.map(Ok),
+            let (obstacle_kind, reading) = (self.vocabulary.obstacle_kind(&feature), self.heights.of(&feature));
+            let height = match (obstacle_kind, &reading) {
+                (ObstacleKind::Nothing, _) => return Ok(()),
+                (ObstacleKind::Building, _) => {
+                    Some(self.heights.or_default(&reading).map_err(|error| error.at(&place)))
+                }
+                (ObstacleKind::Wall | ObstacleKind::Structure, Ok(reading)) => reading.height.map(Ok),
                 _ => None,
             };
             let (polygons, paths) = (std::mem::take(&mut feature.polygons), std::mem::take(&mut feature.paths));
             if polygons.is_empty() && paths.is_empty() {
-                tally.without_outline += usize::from(standing == Standing::Building);
+                tally.without_outline += usize::from(obstacle_kind == ObstacleKind::Building);
             }
-            let outlines: Vec<Vec<Ring>> = match standing {
-                Standing::Wall => {
+            let outlines: Vec<Vec<Vertices>> = match obstacle_kind {
+                ObstacleKind::Wall => {
                     polygons.into_iter().flatten().chain(paths).map(|path| vec![there_and_back(path)]).collect()
                 }
                 _ => polygons.into_iter().chain(paths.into_iter().map(|path| vec![as_outline(path)])).collect(),
@@ -150,7 +152,7 @@ impl FootprintSource for BuildingFile {
             for rings in outlines.into_iter().filter(|rings| rings.first().is_some_and(|ring| !ring.is_empty())) {
                 ground = ground.or(visit(Footprint { rings, height: height.clone() })?);
             }
-            ground.inspect(|&ground| tally.add(&feature, standing, &reading, ground));
+            ground.inspect(|&ground| tally.add(&feature, obstacle_kind, &reading, ground));
             Ok(())
         })?;
         Ok((tally.census(), [self.warnings.clone(), tally.warnings(&self.name, &self.heights)].concat()))
@@ -158,12 +160,12 @@ impl FootprintSource for BuildingFile {
 }
 
 /// A closed line is an outline as it is. An open one is a wall.
-fn as_outline(path: Ring) -> Ring {
+fn as_outline(path: Vertices) -> Vertices {
     if path.first() == path.last() { path } else { there_and_back(path) }
 }
 
 /// The outline of a wall, which encloses nothing.
-fn there_and_back(mut path: Ring) -> Ring {
+fn there_and_back(mut path: Vertices) -> Vertices {
     path.extend(path.clone().into_iter().rev());
     path
 }

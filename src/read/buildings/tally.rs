@@ -1,16 +1,16 @@
 //! What the buildings near the lines say that is not used, and what they leave to the default.
 
-use super::heights::{Heights, Reading};
-use super::kinds::Standing;
+use super::heights::{HeightReading, Heights};
+use super::kinds::ObstacleKind;
 use crate::error::{Result, tidy};
 use crate::message::option;
 use crate::options::Height;
-use crate::read::features::{Datum, Feature, Z};
-use crate::read::fields::{FieldMeaning, Unused};
+use crate::read::features::{AltitudeMode, Feature, Z};
+use crate::read::fields::{FieldMeaning, UnusedFields};
 use crate::sight::terrain::Census;
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct BuildingTally {
     pub without_outline: usize,
     buildings: usize,
     without_height: usize,
@@ -23,28 +23,34 @@ pub(super) struct Tally {
     woods: usize,
     others: usize,
     passed_over: (usize, String),
-    unused: Unused,
+    unused: UnusedFields,
 }
 
-impl Tally {
-    pub fn add(&mut self, feature: &Feature, standing: Standing, reading: &Result<Reading>, ground: f64) {
-        let Ok(Reading { height, passed_over, is_raised, is_from_storeys }) = reading else { return };
-        match (standing, height) {
-            (Standing::Wood, _) => self.woods += 1,
-            (Standing::Other, _) => self.others += 1,
-            (Standing::Wall | Standing::Structure, None) => self.walls += 1,
+impl BuildingTally {
+    pub fn add(
+        &mut self,
+        feature: &Feature,
+        obstacle_kind: ObstacleKind,
+        reading: &Result<HeightReading>,
+        ground: f64,
+    ) {
+        let Ok(HeightReading { height, passed_over, is_raised, is_from_storeys }) = reading else { return };
+        match (obstacle_kind, height) {
+            (ObstacleKind::Wood, _) => self.woods += 1,
+            (ObstacleKind::Other, _) => self.others += 1,
+            (ObstacleKind::Wall | ObstacleKind::Structure, None) => self.walls += 1,
             (_, None) => {
                 self.without_height += 1;
                 self.with_lost_tags += usize::from(feature.has_lost_tags);
                 self.note_unused(feature, &[FieldMeaning::Height, FieldMeaning::Top, FieldMeaning::Storeys]);
             }
             _ if *is_from_storeys => self.note_unused(feature, &[FieldMeaning::Height, FieldMeaning::Top]),
-            (_, Some(Height::AboveGround(own))) => {
-                self.like_elevations += usize::from(Height::seems_an_elevation(*own, ground))
+            (_, Some(Height::AboveGround(metres))) => {
+                self.like_elevations += usize::from(Height::seems_an_elevation(*metres, ground))
             }
             (_, Some(Height::AboveSea(top))) => self.buried += usize::from(*top < ground),
         }
-        if standing == Standing::Building {
+        if obstacle_kind == ObstacleKind::Building {
             (self.buildings, self.raised) = (self.buildings + 1, self.raised + usize::from(*is_raised));
             self.from_storeys += usize::from(*is_from_storeys && height.is_some());
             passed_over.iter().for_each(|value| self.passed_over = (self.passed_over.0 + 1, value.clone()));
@@ -60,7 +66,7 @@ impl Tally {
         for (name, value) in feature.filled().filter(|(name, _)| !is_read_already(name)) {
             self.unused.note(name, value, |meaning| meanings.contains(&meaning));
         }
-        if let Some(altitude) = feature.highest().filter(|_| feature.datum() == Datum::Unstated) {
+        if let Some(altitude) = feature.highest().filter(|_| feature.altitude_mode() == AltitudeMode::Unstated) {
             self.unused.note_as(FieldMeaning::Top, Z, &altitude.to_string());
         }
     }
@@ -70,13 +76,13 @@ impl Tally {
         let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| match (field.meaning, &*field.name) {
             (FieldMeaning::Top, Z) => format!(
                 "{name} has altitudes that are not used; if they are the roofs' above the sea, add {building_top_field}, or if above the ground, {building_height_field}", building_top_field = option("building-top-field").set_to_text("Z"), building_height_field = option("building-height-field").set_to_text("Z")),
-            (FieldMeaning::Top, own) => format!(
+            (FieldMeaning::Top, field_name) => format!(
                 "{words}; if it is each roof's elevation above the sea, add {}",
-                option("building-top-field").set_to_text(own)
+                option("building-top-field").set_to_text(field_name)
             ),
-            (_, own) => format!(
+            (_, field_name) => format!(
                 "{words}; to take heights from it, add {}",
-                option("building-height-field").set_to_text(own)
+                option("building-height-field").set_to_text(field_name)
             ),
         });
         let mut warnings = Vec::from_iter(unused);

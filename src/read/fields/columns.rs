@@ -4,7 +4,7 @@ use super::key_of;
 use crate::error::{Result, fail};
 use crate::message::option;
 use crate::options::Unit;
-use crate::read::table::Table;
+use crate::read::table::InputTable;
 use crate::read::table::names::{fine_words, rank};
 
 /// Words that may stand beside `mast`, and beside `cost`, in the name of a column that is used unasked.
@@ -29,7 +29,7 @@ impl Quantity {
     }
 
     /// The column that an option names, or else the one that has the usual name.
-    pub fn column(self, table: &Table, chosen: Option<&str>) -> Result<Option<usize>> {
+    pub fn column(self, table: &InputTable, chosen: Option<&str>) -> Result<Option<usize>> {
         if let Some(field) = chosen {
             return table.chosen(field).map(Some);
         }

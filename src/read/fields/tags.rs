@@ -79,7 +79,7 @@ pub(crate) fn filter_on_tags(filter: &str, fields: &[String]) -> String {
         };
         let (word, after) = rest.split_at(length);
         let name = word.trim_matches('"');
-        let is_known = fields.iter().map(String::as_str).chain(SQL_WORDS).any(|own| own.eq_ignore_ascii_case(name));
+        let is_known = fields.iter().map(String::as_str).chain(SQL_WORDS).any(|known| known.eq_ignore_ascii_case(name));
         let is_name = (first.is_alphabetic() || first == '"') && !after.trim_start().starts_with('(');
         match is_name && !is_known && !name.starts_with("OGR_") {
             true => rewritten += &format!("hstore_get_value({packed}, '{}')", name.replace('\'', "''")),

@@ -24,12 +24,12 @@ pub(crate) struct UnusedField {
 
 /// They are in the order in which they were met.
 #[derive(Default)]
-pub(crate) struct Unused {
+pub(crate) struct UnusedFields {
     fields: Vec<UnusedField>,
     meanings: HashMap<String, Option<FieldMeaning>>,
 }
 
-impl Unused {
+impl UnusedFields {
     /// Notes one feature's value of a field that was not used, if that is an amount whose sense `matters`.
     pub fn note(&mut self, name: &str, value: &str, matters: impl Fn(FieldMeaning) -> bool) {
         let is_price = quantity::split_price(value).is_some();

@@ -8,7 +8,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use super::parts::{joined, key};
 use crate::dem::{Abutment, Deck};
 use crate::read::features::Feature;
-use crate::read::fields::truth;
+use crate::read::fields::yes_or_no;
 
 /// A joint between parts takes its height from this many of the nearest abutments, found among this many joints.
 const MOST_ABUTMENTS: usize = 4;
@@ -18,71 +18,71 @@ const MOST_JOINTS: usize = 1000;
 const FLAGS: [&str; 2] = ["road_flags", "rail_flags"];
 
 /// A part of a feature, as shares of its length.
-pub(super) type Span = [f64; 2];
-pub(super) const WHOLE: Span = [0.0, 1.0];
+pub(super) type LineSpan = [f64; 2];
+pub(super) const WHOLE: LineSpan = [0.0, 1.0];
 
-pub(super) fn is_field(name: &str) -> bool {
-    ["bridge", "tunnel", "is_bridge", "is_tunnel"].iter().chain(&FLAGS).any(|own| own.eq_ignore_ascii_case(name))
+pub(super) fn is_bridge_or_tunnel_field(name: &str) -> bool {
+    ["bridge", "tunnel", "is_bridge", "is_tunnel"].iter().chain(&FLAGS).any(|known| known.eq_ignore_ascii_case(name))
 }
 
 /// A key of OpenStreetMap's: its values that say which kind it is, and those for a way that is on the ground after all.
-struct Mark {
+struct OsmKey {
     tag: &'static str,
     kinds: &'static [&'static str],
     on_the_ground: &'static [&'static str],
 }
 
-const BRIDGE: Mark = Mark {
+const BRIDGE: OsmKey = OsmKey {
     tag: "bridge",
     kinds: &["bridge", "viaduct", "aqueduct", "boardwalk", "cantilever", "covered", "movable", "trestle", "suspension"],
     on_the_ground: &["abandoned", "proposed", "low_water_crossing"],
 };
-const TUNNEL: Mark = Mark {
+const TUNNEL: OsmKey = OsmKey {
     tag: "tunnel",
     kinds: &["tunnel", "avalanche_protector", "culvert", "flooded"],
     on_the_ground: &["building_passage"],
 };
 
-impl Mark {
+impl OsmKey {
     /// `None` for a value that is not known.
     fn says(&self, value: &str) -> Option<bool> {
-        let is_among = |known: &[&str]| known.iter().any(|own| own.eq_ignore_ascii_case(value));
+        let is_among = |known: &[&str]| known.iter().any(|word| word.eq_ignore_ascii_case(value));
         let denies = is_among(self.on_the_ground) || is_among(&["null", "n/a", "na", "-"]);
-        truth(value).or((denies || is_among(self.kinds)).then_some(!denies))
+        yes_or_no(value).or((denies || is_among(self.kinds)).then_some(!denies))
     }
 }
 
 /// Where it is a bridge.
-pub(super) fn spans(feature: &Feature) -> Vec<Span> {
+pub(super) fn bridge_spans(feature: &Feature) -> Vec<LineSpan> {
     flagged(feature, &BRIDGE)
 }
 
 /// Where it is a tunnel.
-pub(super) fn tunnels(feature: &Feature) -> Vec<Span> {
+pub(super) fn tunnels(feature: &Feature) -> Vec<LineSpan> {
     flagged(feature, &TUNNEL)
 }
 
 /// A field and its value, if that is neither yes nor no.
-pub(super) fn unclear_mark(feature: &Feature) -> Option<String> {
-    let unclear = |mark: Mark| {
+pub(super) fn unclear_tag(feature: &Feature) -> Option<String> {
+    let unclear = |osm_key: OsmKey| {
         feature
-            .field(mark.tag)
-            .filter(|value| mark.says(value).is_none())
-            .map(|value| format!("{} '{value}'", mark.tag))
+            .field(osm_key.tag)
+            .filter(|value| osm_key.says(value).is_none())
+            .map(|value| format!("{} '{value}'", osm_key.tag))
     };
     unclear(BRIDGE).or_else(|| unclear(TUNNEL))
 }
 
-fn flagged(feature: &Feature, mark: &Mark) -> Vec<Span> {
-    let (tag, flag) = (mark.tag, format!("is_{}", mark.tag));
-    let is_set = |value: &str| mark.says(value) == Some(true);
+fn flagged(feature: &Feature, osm_key: &OsmKey) -> Vec<LineSpan> {
+    let (tag, flag) = (osm_key.tag, format!("is_{}", osm_key.tag));
+    let is_set = |value: &str| osm_key.says(value) == Some(true);
     if feature.field(tag).or(feature.field(&flag)).is_some_and(is_set) {
         return vec![WHOLE];
     }
     #[derive(serde::Deserialize)]
     struct Rule {
         values: Vec<String>,
-        between: Option<Span>,
+        between: Option<LineSpan>,
     }
     let rules =
         FLAGS.iter().filter_map(|field| serde_json::from_str::<Vec<Rule>>(feature.field(field)?).ok()).flatten();
@@ -92,31 +92,31 @@ fn flagged(feature: &Feature, mark: &Mark) -> Vec<Span> {
 
 /// The parts of bridges, by the points at which they end.
 #[derive(Default)]
-pub(super) struct Bridges(HashMap<[u64; 2], Vec<Part>>);
+pub(super) struct Bridges(HashMap<[u64; 2], Vec<BridgePart>>);
 
 /// It leads to another point.
-struct Part {
+struct BridgePart {
     to: [f64; 2],
     length: f64,
 }
 
 impl Bridges {
     pub fn add(&mut self, feature: &Feature) {
-        let spans = spans(feature);
+        let spans = bridge_spans(feature);
         for path in if spans.is_empty() { Vec::new() } else { joined(feature.paths.clone()) } {
             for (ends, length) in spans.iter().map(|&span| ends_of(&path, span)) {
                 for [from, to] in [ends, [ends[1], ends[0]]] {
                     let parts = self.0.entry(key(from)).or_default();
                     // A road may be there once for each way of travel.
                     if parts.iter().all(|part| part.to != to) {
-                        parts.push(Part { to, length });
+                        parts.push(BridgePart { to, length });
                     }
                 }
             }
         }
     }
 
-    pub fn decks(&self, path: &[[f64; 2]], spans: &[Span]) -> Vec<Deck> {
+    pub fn decks(&self, path: &[[f64; 2]], spans: &[LineSpan]) -> Vec<Deck> {
         spans
             .iter()
             .map(|&span| Deck { span, abutments: ends_of(path, span).0.map(|end| self.abutments_of(end)) })
@@ -144,7 +144,7 @@ impl Bridges {
 }
 
 /// The points at the ends of a span of a path, and its length in some unit.
-fn ends_of(path: &[[f64; 2]], span: Span) -> ([[f64; 2]; 2], f64) {
+fn ends_of(path: &[[f64; 2]], span: LineSpan) -> ([[f64; 2]; 2], f64) {
     let is_in_degrees = path.iter().all(|&at| crate::read::position::is_within_degrees(at));
     let width = path.first().filter(|_| is_in_degrees).map_or(1.0, |first| first[1].to_radians().cos());
     let length_of = |pair: &[[f64; 2]]| ((pair[1][0] - pair[0][0]) * width).hypot(pair[1][1] - pair[0][1]);
@@ -152,11 +152,11 @@ fn ends_of(path: &[[f64; 2]], span: Span) -> ([[f64; 2]; 2], f64) {
     let point_at = |share: f64| {
         let mut left = share * whole;
         for pair in path.windows(2).filter(|_| share < 1.0) {
-            let own = length_of(pair);
-            if left < own {
-                return [0, 1].map(|axis| crate::chain::mix(pair[0][axis], pair[1][axis], left / own));
+            let length = length_of(pair);
+            if left < length {
+                return [0, 1].map(|axis| crate::chain::mix(pair[0][axis], pair[1][axis], left / length));
             }
-            left -= own;
+            left -= length;
         }
         path.last().copied().unwrap_or_default()
     };

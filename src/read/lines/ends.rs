@@ -7,14 +7,14 @@ use super::Features;
 use super::parts::key;
 use crate::error::{Result, error, fail};
 use crate::options::{Height, Options, Unit};
-use crate::read::features::{Datum, Feature, Kind, Z, is_same_name};
+use crate::read::features::{AltitudeMode, Feature, SourceKind, Z, is_same_name};
 use crate::read::fields::{FieldMeaning, key_of};
 use crate::read::source::{features_of, name_of, split_layer};
 use crate::read::table::names::{fine_words, unit_in_name};
 use crate::read::table::quantity;
 
 /// The words that mark a field as being of a hop's first end, and of its last.
-const MARKS: [[&str; 2]; 13] = [
+const END_WORDS: [[&str; 2]; 13] = [
     ["tx", "rx"],
     ["transmitter", "receiver"],
     ["a", "b"],
@@ -31,13 +31,14 @@ const MARKS: [[&str; 2]; 13] = [
 ];
 
 /// The words of which the name of a mast's field is made, beside a mark and a unit. It has one of the first six.
-const OF_A_MAST: [&str; 13] =
+const MAST_WORDS: [&str; 13] =
     ["mast", "height", "h", "ht", "hgt", "agl", "antenna", "ant", "tower", "site", "above", "ground", "in"];
 
 /// The end that a field is of, and its name without the mark of that.
 pub(super) fn end_of(name: &str) -> Option<(usize, String)> {
     let mut words = fine_words(name);
-    let end_of_word = |word: &String| MARKS.iter().find_map(|marks| marks.iter().position(|mark| mark == word));
+    let end_of_word =
+        |word: &String| END_WORDS.iter().find_map(|pair| pair.iter().position(|end_word| end_word == word));
     let (place, end) = words.iter().enumerate().find_map(|(place, word)| Some((place, end_of_word(word)?)))?;
     words.remove(place);
     words.retain(|word| word != "site");
@@ -47,8 +48,8 @@ pub(super) fn end_of(name: &str) -> Option<(usize, String)> {
 pub(super) fn names_a_mast(name: &str) -> bool {
     let words = Vec::from_iter(fine_words(name).into_iter().filter(|word| Unit::parse(word).is_none()));
     let has = |wanted: &str| words.iter().any(|word| word == wanted);
-    words.iter().all(|word| OF_A_MAST.contains(&word.as_str()))
-        && OF_A_MAST[..6].iter().any(|word| has(word))
+    words.iter().all(|word| MAST_WORDS.contains(&word.as_str()))
+        && MAST_WORDS[..6].iter().any(|word| has(word))
         && has("ground") == has("above")
 }
 
@@ -68,7 +69,7 @@ pub(super) struct MastField {
 impl MastField {
     /// The fields that an option names for every mast; or else one that has no mark, and can only be a mast's. The height
     /// of a line, or of a vertex, could be anything.
-    pub fn unmarked(fields: &[String], options: &Options) -> Vec<Self> {
+    pub fn for_every_mast(fields: &[String], options: &Options) -> Vec<Self> {
         let is_plain = |name: &&String| key_of(name) == "offseta" || (names_a_mast(name) && rank(name) < 4);
         let usual = || fields.iter().filter(is_plain).min_by_key(|name| rank(name)).cloned();
         let height = options.mast_field.clone().or_else(usual);
@@ -79,7 +80,7 @@ impl MastField {
     /// The first of some fields that a feature fills.
     pub fn first_in(fields: &[Self], feature: &Feature) -> Result<Option<Height>> {
         let Some((Self { name, is_of_tops }, text)) =
-            fields.iter().find_map(|own| Some((own, feature.field(&own.name)?)))
+            fields.iter().find_map(|field| Some((field, feature.field(&field.name)?)))
         else {
             return Ok(None);
         };
@@ -102,7 +103,7 @@ pub(super) struct Ends {
 }
 
 /// The masts that one feature gives.
-pub(super) struct Masts {
+pub(super) struct FeatureMasts {
     at_vertices: HashMap<[u64; 2], Height>,
     of_fields: [Option<Height>; 3],
 }
@@ -110,35 +111,37 @@ pub(super) struct Masts {
 impl Ends {
     pub fn new(source: &Path, fields: &[String], features: &Features, options: &Options) -> Result<Self> {
         let has = |wanted: &str| fields.iter().any(|name| is_same_name(name, wanted));
-        let is_of_vertices = matches!(features, Features::Listed(all) if all.iter().any(|own| !own.masts.is_empty()));
+        let is_of_vertices =
+            matches!(features, Features::Listed(all) if all.iter().any(|feature| !feature.masts.is_empty()));
         let chosen = [&options.mast_field, &options.mast_top_field, &options.far_mast_field];
         if let Some(wanted) =
             chosen.into_iter().flatten().find(|wanted| !has(wanted) && *wanted != Z && !is_of_vertices)
         {
             fail!(Input, "{} has no field '{wanted}'; its fields are: {}", name_of(source), fields.join(", "));
         }
-        let mut any = MastField::unmarked(fields, options);
+        let mut any = MastField::for_every_mast(fields, options);
         let is_chosen = options.mast_field.is_some() || options.mast_top_field.is_some();
-        let marked = |end: usize| {
-            let own = || {
+        let for_end = |end: usize| {
+            let fields_of_end = || {
                 fields.iter().filter_map(|name| Some((name.clone(), end_of(name).filter(|found| found.0 == end)?.1)))
             };
             // A field that an option names for one end has its twin at the other.
             let twin = |chosen: &MastField| {
                 let wanted = end_of(&chosen.name)?.1;
-                own().find(|(_, rest)| *rest == wanted).map(|(name, _)| MastField { name, ..*chosen })
+                fields_of_end().find(|(_, rest)| *rest == wanted).map(|(name, _)| MastField { name, ..*chosen })
             };
             let twins = Vec::from_iter(any.iter().filter_map(twin));
             if !twins.is_empty() || (is_chosen && end == 0) {
                 return twins;
             }
-            let height = own().filter(|(_, rest)| names_a_mast(rest)).min_by_key(|(_, rest)| rank(rest));
-            let top = own().find(|(_, rest)| FieldMeaning::of(rest) == Some(FieldMeaning::Top) && rank(rest) < 2);
+            let height = fields_of_end().filter(|(_, rest)| names_a_mast(rest)).min_by_key(|(_, rest)| rank(rest));
+            let top =
+                fields_of_end().find(|(_, rest)| FieldMeaning::of(rest) == Some(FieldMeaning::Top) && rank(rest) < 2);
             let both = [(height, false), (top, true)].into_iter();
             both.filter_map(|(found, is_of_tops)| Some(MastField { name: found?.0, is_of_tops })).collect()
         };
         let far = options.far_mast_field.clone().map(|name| vec![MastField { name, is_of_tops: false }]);
-        let (first, last) = (marked(0), far.unwrap_or_else(|| marked(1)));
+        let (first, last) = (for_end(0), far.unwrap_or_else(|| for_end(1)));
         // A table of vertices has had its column of masts read already.
         any.retain(|field| !is_of_vertices && (end_of(&field.name).is_none() || last.is_empty()));
         let is_z = |field: &Option<String>| field.as_deref() == Some(Z) && !has(Z);
@@ -162,31 +165,31 @@ impl Ends {
         self.fields.iter().flatten().any(|field| is_same_name(&field.name, name))
     }
 
-    pub fn of(&self, feature: &Feature) -> Result<Masts> {
+    pub fn of(&self, feature: &Feature) -> Result<FeatureMasts> {
         let [first, last, any] = self.fields.each_ref().map(|fields| MastField::first_in(fields, feature));
         let of_guard = |field: &str| self.guards.as_ref()?.get(feature.field(field)?).copied();
         let of_shape = feature.heights_at_vertices().filter_map(|(at, height)| match self.of_z {
             Some(of_z) => Some((at, of_z(height.amount()))),
-            None => (feature.datum() != Datum::Unstated).then_some((at, height)),
+            None => (feature.altitude_mode() != AltitudeMode::Unstated).then_some((at, height)),
         });
         let at_vertices =
-            HashMap::from_iter(of_shape.chain(feature.masts.iter().copied()).map(|(at, own)| (key(at), own)));
-        if at_vertices.values().any(|own| matches!(own, Height::AboveGround(height) if *height < 0.0)) {
+            HashMap::from_iter(of_shape.chain(feature.masts.iter().copied()).map(|(at, mast)| (key(at), mast)));
+        if at_vertices.values().any(|mast| matches!(mast, Height::AboveGround(height) if *height < 0.0)) {
             fail!(Input, "a vertex has a Z under 0, which is not the height of a mast");
         }
-        Ok(Masts { at_vertices, of_fields: [first?.or(of_guard("guard")), last?.or(of_guard("uplink")), any?] })
+        Ok(FeatureMasts { at_vertices, of_fields: [first?.or(of_guard("guard")), last?.or(of_guard("uplink")), any?] })
     }
 }
 
 fn masts_of_guards(source: &Path) -> Option<HashMap<String, Height>> {
     let layer = format!("{}|layername=guards", split_layer(source).0.to_str()?);
-    let (guards, _) = features_of(Path::new(&layer), Kind::Sites, &Options::default()).ok()?;
+    let (guards, _) = features_of(Path::new(&layer), SourceKind::Sites, &Options::default()).ok()?;
     let mast =
         |guard: &Feature| Some((guard.field("id")?.into(), Height::AboveGround(guard.field("mast")?.parse().ok()?)));
     Some(guards.iter().filter_map(mast).collect())
 }
 
-impl Masts {
+impl FeatureMasts {
     /// For each vertex of a line; or none, if it has no mast at all.
     pub fn along(&self, vertices: &[[f64; 2]]) -> Vec<Option<Height>> {
         let [first, last, any] = self.of_fields;

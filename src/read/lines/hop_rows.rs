@@ -3,27 +3,27 @@
 use super::ends::end_of;
 use crate::error::{Result, error};
 use crate::options::Options;
-use crate::read::features::{Feature, Kind};
+use crate::read::features::{Feature, SourceKind};
 use crate::read::position::Position;
-use crate::read::table::{Request, Table};
+use crate::read::table::{InputTable, Request};
 
 /// The columns that name a row, the most telling first.
 const NAMES: [&str; 6] = ["name", "hop", "link", "path", "line", "id"];
 
 /// `None` if it is some other table.
-pub(super) fn read(table: &Table, kind: Kind, options: &Options) -> Result<Option<Vec<Feature>>> {
+pub(super) fn read(table: &InputTable, kind: SourceKind, options: &Options) -> Result<Option<Vec<Feature>>> {
     let find = |header: &[String]| Position::among(header, &table.name, options.line_crs.as_deref(), "line-crs");
     let of_end = |end: Option<usize>| {
-        let own = |name: &String| match end_of(name) {
-            Some((own, rest)) if Some(own) == end => rest,
+        let bare_name = |name: &String| match end_of(name) {
+            Some((named_end, rest)) if Some(named_end) == end => rest,
             None if end.is_none() => name.clone(),
             _ => String::new(),
         };
-        Vec::from_iter(table.header().iter().map(own))
+        Vec::from_iter(table.header().iter().map(bare_name))
     };
     // Beside plain columns of coordinates, a second pair is the far end of a hop; but for a line it may be anything.
     let first = match (find(&of_end(None)), kind) {
-        (Ok(Some(plain)), Kind::Hops) => find(&of_end(Some(0)))?.or(Some(plain)),
+        (Ok(Some(plain)), SourceKind::Hops) => find(&of_end(Some(0)))?.or(Some(plain)),
         (Ok(Some(_)), _) => None,
         _ => find(&of_end(Some(0)))?,
     };
@@ -38,7 +38,8 @@ pub(super) fn read(table: &Table, kind: Kind, options: &Options) -> Result<Optio
     let weights = options.weight_field.as_deref().map(|field| table.labels(table.chosen(field)?)).transpose()?;
     let feature = |(row, &line): (usize, &u32)| {
         let ends = [first.of_row(&numbers.columns, row), last.of_row(&numbers.columns[split..], row)];
-        let name = names.iter().filter_map(|own| own.get(&line).map(String::as_str)).collect::<Vec<_>>().join(" to ");
+        let name =
+            names.iter().filter_map(|labels| labels.get(&line).map(String::as_str)).collect::<Vec<_>>().join(" to ");
         let name = if name.is_empty() { (row + 1).to_string() } else { name };
         let weight = weights.as_ref().map(|all| all.get(&line).cloned().unwrap_or_default());
         let mut feature = Feature { name, weight, ..Feature::default() };
@@ -58,13 +59,17 @@ pub(super) fn read(table: &Table, kind: Kind, options: &Options) -> Result<Optio
 }
 
 /// The name of each row, by its line; or else the names of its two ends.
-fn names(table: &Table, options: &Options) -> Result<Vec<std::collections::HashMap<u32, String>>> {
+fn names(table: &InputTable, options: &Options) -> Result<Vec<std::collections::HashMap<u32, String>>> {
     let named = |wanted: &str| table.header().iter().position(|name| name.eq_ignore_ascii_case(wanted));
     let is_a_name = |rest: &str| ["", "name", "id"].contains(&rest);
-    let of_end =
-        |end| table.header().iter().position(|name| end_of(name).is_some_and(|own| own.0 == end && is_a_name(&own.1)));
+    let of_end = |end| {
+        table
+            .header()
+            .iter()
+            .position(|name| end_of(name).is_some_and(|(named_end, rest)| named_end == end && is_a_name(&rest)))
+    };
     let chosen = options.id_field.as_deref().map(|field| table.chosen(field)).transpose()?;
-    let own = chosen.or_else(|| NAMES.into_iter().find_map(named));
-    let columns = own.map_or_else(|| [0, 1].into_iter().filter_map(of_end).collect(), |column| vec![column]);
+    let name_column = chosen.or_else(|| NAMES.into_iter().find_map(named));
+    let columns = name_column.map_or_else(|| [0, 1].into_iter().filter_map(of_end).collect(), |column| vec![column]);
     columns.into_iter().map(|column| table.labels(column)).collect()
 }

@@ -1,10 +1,10 @@
 //! From the features of a source to lines.
 
 mod bridges;
-mod census;
 mod ends;
 mod hop_rows;
 pub(super) mod parts;
+mod summary;
 mod target;
 mod vertices;
 
@@ -12,18 +12,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::features::{Feature, Kind, Path as Vertices};
-use super::ogr::Source;
+use super::features::{Feature, SourceKind, Vertices};
+use super::ogr::VectorSource;
 use super::saved_plan;
 use super::source::{has_extension, is_table, name_of, split_layer};
-use super::table::Table;
+use super::table::InputTable;
 use crate::dem::Line;
 use crate::error::{Error, Result, error, fail};
 use crate::options::Options;
 use crate::options::spec::Operation;
-use census::Census;
 use ends::Ends;
 use parts::{have_an_end_in_common, joined, key};
+use summary::LineSummary;
 use target::TargetField;
 
 /// A line, or the name of a feature that gives none and why.
@@ -38,11 +38,11 @@ pub(crate) struct LineSource {
     /// For hops, where their masts are found.
     ends: Option<Ends>,
     target: Option<TargetField>,
-    census: Census,
+    summary: LineSummary,
 }
 
 enum Features {
-    Vector(Box<Source>),
+    Vector(Box<VectorSource>),
     Listed(Vec<Feature>),
 }
 
@@ -57,9 +57,9 @@ impl Features {
     /// The names of their fields, and whether they are a whole map's.
     fn fields(&self) -> Result<(Vec<String>, bool)> {
         match self {
-            Self::Vector(source) => source.describe().map(|outline| (outline.fields, outline.is_osm_extract)),
+            Self::Vector(source) => source.describe().map(|info| (info.fields, info.is_osm_extract)),
             Self::Listed(all) => {
-                let names = all.iter().flat_map(|own| &own.fields).map(|field| field.0.clone());
+                let names = all.iter().flat_map(|feature| &feature.fields).map(|field| field.0.clone());
                 Ok((std::collections::BTreeSet::from_iter(names).into_iter().collect(), false))
             }
         }
@@ -68,12 +68,13 @@ impl Features {
 
 impl LineSource {
     pub fn open(source: &Path, operation: Operation, options: &Options) -> Result<Self> {
-        let (file, kind) = (split_layer(source).0, if operation == Operation::Link { Kind::Hops } else { Kind::Lines });
-        let saved = (kind == Kind::Hops && has_extension(source, &["json"]) && file.is_file())
+        let (file, kind) =
+            (split_layer(source).0, if operation == Operation::Link { SourceKind::Hops } else { SourceKind::Lines });
+        let saved = (kind == SourceKind::Hops && has_extension(source, &["json"]) && file.is_file())
             .then(|| saved_plan::read_hops(file));
         let (mut features, files) = match saved.transpose()?.flatten() {
             Some(hops) => (Features::Listed(hops), [file.into()].into()),
-            None => match Source::open(source, kind, options) {
+            None => match VectorSource::open(source, kind, options) {
                 Ok(opened) if opened.has_shapes() => {
                     let files = opened.files.as_slice().into();
                     (Features::Vector(Box::new(opened)), files)
@@ -85,15 +86,15 @@ impl LineSource {
             },
         };
         let (name, (fields, is_a_map)) = (name_of(source), features.fields()?);
-        let ends = (kind == Kind::Hops).then(|| Ends::new(source, &fields, &features, options)).transpose()?;
-        let (target, mut census) =
-            (TargetField::among(&fields, operation, options), Census::new(name, operation, is_a_map, options));
-        census.target_field = target.as_ref().map(|field| field.name.clone());
-        if census.is_worth_taking(&fields) {
-            features.each(&mut |feature| census.add(&feature, ends.as_ref()))?;
+        let ends = (kind == SourceKind::Hops).then(|| Ends::new(source, &fields, &features, options)).transpose()?;
+        let (target, mut summary) =
+            (TargetField::among(&fields, operation, options), LineSummary::new(name, operation, is_a_map, options));
+        summary.target_field = target.as_ref().map(|field| field.name.clone());
+        if summary.needs_a_pass(&fields) {
+            features.each(&mut |feature| summary.add(&feature, ends.as_ref()))?;
         }
-        census.close(ends.as_ref());
-        Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, target, census })
+        summary.finish(ends.as_ref());
+        Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, target, summary })
     }
 
     /// About how many lines there are.
@@ -105,16 +106,16 @@ impl LineSource {
     }
 
     pub fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
-        let Self { mut features, files, crs, ends, target, census } = self;
+        let Self { mut features, files, crs, ends, target, summary } = self;
         features.each(&mut |mut feature| {
-            if census.leaves_out(&feature) {
+            if summary.leaves_out(&feature) {
                 return Ok(());
             }
             // A saved link has its name there.
             if let Some(name) = feature.field("line").filter(|_| feature.has_field("far_mast")) {
                 feature.name = name.into();
             }
-            let (weight, fid, spans) = (weight_of(&feature)?, feature.fid, bridges::spans(&feature));
+            let (weight, fid, spans) = (weight_of(&feature)?, feature.fid, bridges::bridge_spans(&feature));
             let target = target.as_ref().map_or(Ok(None), |field| field.height_of(&feature))?;
             let masts = match ends.as_ref().map(|ends| ends.of(&feature)).transpose() {
                 Ok(masts) => masts,
@@ -124,12 +125,12 @@ impl LineSource {
                 feature.heights_at_vertices().map(|(at, height)| (key(at), height)).collect();
             lines_of(std::mem::take(&mut feature), crs.as_ref()).into_iter().try_for_each(|found| {
                 visit(found.map(|line| Line {
-                    decks: census.bridges.decks(&line.vertices, &spans),
+                    decks: summary.bridges.decks(&line.vertices, &spans),
                     masts: masts.as_ref().map_or(Vec::new(), |masts| masts.along(&line.vertices)),
                     altitudes: Vec::from_iter(
                         line.vertices.iter().filter_map(|&at| Some((at, *altitudes.get(&key(at))?))),
                     ),
-                    pending_warnings: census.pending_warnings.clone(),
+                    pending_warnings: summary.pending_warnings.clone(),
                     files: files.clone(),
                     weight,
                     target,
@@ -146,8 +147,8 @@ pub(super) fn is_a_tunnel(feature: &Feature) -> bool {
 }
 
 /// A table has a line in each row, or a vertex.
-fn of_table(source: &Path, kind: Kind, options: &Options) -> Result<Vec<Feature>> {
-    let table = Table::open(source, 2, options.decimal)?;
+fn of_table(source: &Path, kind: SourceKind, options: &Options) -> Result<Vec<Feature>> {
+    let table = InputTable::open(source, 2, options.decimal)?;
     if options.filter.is_some() {
         fail!(Input, "{} is a table of vertices, which the where filter cannot pick from", table.name);
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::read::features::Path as Vertices;
+use crate::read::features::Vertices;
 
 /// Adding zero makes the two zeros one key.
 pub(super) fn key(point: [f64; 2]) -> [u64; 2] {

@@ -5,10 +5,10 @@ use super::ends::MastField;
 use crate::error::{Result, error, fail};
 use crate::message::option;
 use crate::options::Options;
-use crate::read::features::{Feature, Kind};
+use crate::read::features::{Feature, SourceKind};
 use crate::read::fields::FieldMeaning;
 use crate::read::position::Position;
-use crate::read::table::{Meaning, Request, Table, Wanted};
+use crate::read::table::{InputTable, Meaning, Request, WantedColumn};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
@@ -38,7 +38,7 @@ const GROUPS: [&str; 18] = [
 const ORDERS: [&str; 6] = ["vertex_index", "shape_pt_sequence", "sequence", "seq", "order", "vertex"];
 
 /// A feature for each run of rows that are named alike, and whose vertices are numbered once.
-pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> Result<Vec<Feature>> {
+pub(super) fn read(table: &InputTable, stem: &str, kind: SourceKind, options: &Options) -> Result<Vec<Feature>> {
     let headless = (table.header().is_empty() && table.width() <= 3).then(Position::headless);
     let Some(position) = Position::find(table, options.line_crs.as_deref(), "line-crs")?.or(headless) else {
         fail!(Input, "{} has no shapes, and no columns of x and y, or of latitude and longitude", table.name);
@@ -46,7 +46,7 @@ pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> 
     let named = |wanted: &str| table.header().iter().position(|name| name.eq_ignore_ascii_case(wanted));
     let order = ORDERS.into_iter().find_map(named);
     let mut wanted = position.wanted();
-    wanted.extend(order.map(|column| Wanted { column, what: "order", meaning: Meaning::Number }));
+    wanted.extend(order.map(|column| WantedColumn { column, what: "order", meaning: Meaning::Number }));
     let read_by = |label: Option<usize>| table.numbers(&Request { columns: &wanted, label, ..Request::default() });
     let chosen = options.id_field.as_deref().map(|field| table.chosen(field)).transpose()?;
     let mut numbers = read_by(chosen)?;
@@ -66,18 +66,18 @@ pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> 
     }
     let is_asked_of_lines = |field: &&str| table.chosen(field).is_ok() || !options.targets_have(field);
     let weights = options.weight_field.as_deref().filter(is_asked_of_lines).map(|field| {
-        let columns = [Wanted { column: table.chosen(field)?, what: "weight", meaning: Meaning::Number }];
+        let columns = [WantedColumn { column: table.chosen(field)?, what: "weight", meaning: Meaning::Number }];
         table.numbers(&Request { columns: &columns, ..Request::default() }).map(|mut read| read.columns.remove(0))
     });
     let weights = weights.transpose()?;
     let (mast_fields, cells) = other_cells(table, kind, options)?;
     let feature = |run: Range<usize>| {
         let name = numbers.label_of(run.start).unwrap_or(stem).to_owned();
-        let own = weights.as_ref().and_then(|all| all.get(run.clone())).unwrap_or_default();
-        if own.iter().any(|weight| weight.to_bits() != own[0].to_bits()) {
+        let run_weights = weights.as_ref().and_then(|all| all.get(run.clone())).unwrap_or_default();
+        if run_weights.iter().any(|weight| weight.to_bits() != run_weights[0].to_bits()) {
             fail!(Input, "{}: the vertices of line '{name}' differ in their weights", table.name);
         }
-        let weight = own.first().map(f64::to_string);
+        let weight = run_weights.first().map(f64::to_string);
         let mut rows: Vec<usize> = run.collect();
         if let Some(order) = order.and(numbers.columns.last()) {
             rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
@@ -90,25 +90,30 @@ pub(super) fn read(table: &Table, stem: &str, kind: Kind, options: &Options) -> 
         let path: Vec<[f64; 2]> = rows.iter().map(vertex).collect::<Result<_>>()?;
         let mut feature = Feature { name, weight, ..Feature::default() };
         for (&row, &at) in rows.iter().zip(&path) {
-            let Some(own) = cells.get(&numbers.lines[row]) else { continue };
-            let mast =
-                MastField::first_in(&mast_fields, own).map_err(|error| table.fault_in(numbers.lines[row], error))?;
+            let Some(row_cells) = cells.get(&numbers.lines[row]) else { continue };
+            let mast = MastField::first_in(&mast_fields, row_cells)
+                .map_err(|error| table.fault_in(numbers.lines[row], error))?;
             feature.masts.extend(mast.map(|mast| (at, mast)));
         }
-        let own = Vec::from_iter(rows.iter().filter_map(|&row| cells.get(&numbers.lines[row])));
-        take_fields(&mut feature, &own, &mast_fields);
+        let run_cells = Vec::from_iter(rows.iter().filter_map(|&row| cells.get(&numbers.lines[row])));
+        take_fields(&mut feature, &run_cells, &mast_fields);
         position.place(&mut feature, path, options).map_err(|error| error.at(&table.name)).map(|()| feature)
     };
     runs(&starts).into_iter().map(feature).collect()
 }
 
 /// The columns of a hop's masts; and each row's cells in the columns that could matter, by its line.
-fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<MastField>, HashMap<u32, Feature>)> {
-    let mut masts = if kind == Kind::Hops { MastField::unmarked(table.header(), options) } else { Vec::new() };
+fn other_cells(
+    table: &InputTable,
+    kind: SourceKind,
+    options: &Options,
+) -> Result<(Vec<MastField>, HashMap<u32, Feature>)> {
+    let mut masts =
+        if kind == SourceKind::Hops { MastField::for_every_mast(table.header(), options) } else { Vec::new() };
     for field in &mut masts {
         field.name.clone_from(&table.header().get(table.chosen(&field.name)?).cloned().unwrap_or_default());
     }
-    if kind == Kind::Hops && options.far_mast_field.is_some() {
+    if kind == SourceKind::Hops && options.far_mast_field.is_some() {
         fail!(
             Input,
             "{} has a row for each end of a hop, so one column has both masts; name it with {mast_field}",
@@ -117,10 +122,11 @@ fn other_cells(table: &Table, kind: Kind, options: &Options) -> Result<(Vec<Mast
         );
     }
     let is_wanted = |name: &str| {
-        let is_telling = |meaning| kind == Kind::Hops || matches!(meaning, FieldMeaning::Target | FieldMeaning::Weight);
+        let is_telling =
+            |meaning| kind == SourceKind::Hops || matches!(meaning, FieldMeaning::Target | FieldMeaning::Weight);
         let is_chosen = options.target_field.as_ref().is_some_and(|field| field.eq_ignore_ascii_case(name))
-            || masts.iter().any(|own| own.name == name);
-        bridges::is_field(name) || FieldMeaning::of(name).is_some_and(is_telling) || is_chosen
+            || masts.iter().any(|mast| mast.name == name);
+        bridges::is_bridge_or_tunnel_field(name) || FieldMeaning::of(name).is_some_and(is_telling) || is_chosen
     };
     if !table.header().iter().any(|name| is_wanted(name)) {
         return Ok((masts, HashMap::new()));
@@ -139,10 +145,10 @@ fn take_fields(line: &mut Feature, rows: &[&Feature], masts: &[MastField]) {
     for (name, first) in rows.first().map_or(&[][..], |row| &row.fields) {
         let mut values = rows.iter().map(|row| row.text_of(name).unwrap_or_default());
         match values.find(|value| value != first) {
-            _ if masts.iter().any(|own| own.name == *name) => {}
+            _ if masts.iter().any(|mast| mast.name == *name) => {}
             None => line.fields.push((name.clone(), first.clone())),
-            Some(_) if bridges::is_field(name) => {
-                line.uneven.push(name.clone());
+            Some(_) if bridges::is_bridge_or_tunnel_field(name) => {
+                line.varying_columns.push(name.clone());
                 line.fields.push((name.clone(), String::new()));
             }
             Some(other) => line.fields.extend([first, other].map(|value| (name.clone(), value.to_owned()))),

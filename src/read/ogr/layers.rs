@@ -7,7 +7,7 @@ use gdal_sys::OGRwkbGeometryType::wkbUnknown;
 use super::shapes::take_apart;
 use crate::error::{Result, error, fail};
 use crate::message::option;
-use crate::read::features::{Feature, Kind};
+use crate::read::features::{Feature, SourceKind};
 
 /// Whether it has the layers that GDAL makes of an OpenStreetMap extract. It may have been converted since.
 pub(super) fn is_osm_extract(dataset: &Dataset) -> bool {
@@ -24,7 +24,7 @@ pub(super) fn read_only(layer: &str, dataset: &Dataset) {
 
 /// The layer named, or else those that hold the right shapes. Only the formats in which layers are
 /// mere folders may give several.
-pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>) -> Result<Vec<usize>> {
+pub(super) fn choose_layers(dataset: &Dataset, kind: SourceKind, wanted: Option<&str>) -> Result<Vec<usize>> {
     let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
     let named = |wanted: &str| {
         names
@@ -40,46 +40,48 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: Kind, wanted: Option<&str>)
     let driver = dataset.driver().short_name();
     if is_osm_extract(dataset) {
         // A part of a building that has no other tag is a closed line, and so is a wall.
-        let own: &[&str] = match kind {
-            Kind::Lines | Kind::Hops | Kind::Near => &["lines"],
-            Kind::Sites | Kind::Points | Kind::Rows => &["points"],
-            Kind::Zones | Kind::Areas => &["multipolygons"],
-            Kind::Buildings => &["multipolygons", "lines"],
+        let osm_layers: &[&str] = match kind {
+            SourceKind::Lines | SourceKind::Hops | SourceKind::Near => &["lines"],
+            SourceKind::Sites | SourceKind::Points | SourceKind::Rows => &["points"],
+            SourceKind::Zones | SourceKind::Areas => &["multipolygons"],
+            SourceKind::Buildings => &["multipolygons", "lines"],
         };
-        if let Some(found) = own.iter().map(|name| named(name)).collect() {
+        if let Some(found) = osm_layers.iter().map(|name| named(name)).collect() {
             return Ok(found);
         }
     }
     let of_geofabrik = |theme: &str| names.iter().position(|name| name.starts_with(&format!("gis_osm_{theme}_")));
     let usual = match kind {
-        Kind::Sites => named(if driver == "GPX" { "waypoints" } else { "guards" }),
-        Kind::Points if driver == "GPX" => named("waypoints"),
-        Kind::Points => named("guards").map(|guards| named("points").unwrap_or(guards)),
-        Kind::Areas => named("guards").and(named("areas")),
-        Kind::Lines | Kind::Near => named("guards").and(named("line")).or(of_geofabrik("roads")),
-        Kind::Hops => named("guards").and(named("hops").or(named("line"))),
-        Kind::Buildings => of_geofabrik("buildings"),
-        Kind::Zones | Kind::Rows => None,
+        SourceKind::Sites => named(if driver == "GPX" { "waypoints" } else { "guards" }),
+        SourceKind::Points if driver == "GPX" => named("waypoints"),
+        SourceKind::Points => named("guards").map(|guards| named("points").unwrap_or(guards)),
+        SourceKind::Areas => named("guards").and(named("areas")),
+        SourceKind::Lines | SourceKind::Near => named("guards").and(named("line")).or(of_geofabrik("roads")),
+        SourceKind::Hops => named("guards").and(named("hops").or(named("line"))),
+        SourceKind::Buildings => of_geofabrik("buildings"),
+        SourceKind::Zones | SourceKind::Rows => None,
     };
     if let Some(index) = usual.or((names.len() == 1).then_some(0)) {
         return Ok(vec![index]);
     }
     let folders = ["GPX", "KML", "LIBKML"].contains(&driver.as_str());
     let (noun, choices): (_, &[usize]) = match kind {
-        Kind::Lines | Kind::Hops => ("lines", &[1, 2]),
-        Kind::Rows => {
+        SourceKind::Lines | SourceKind::Hops => ("lines", &[1, 2]),
+        SourceKind::Rows => {
             fail!(Input, "there are several layers ({}); choose one with FILE|layername=NAME", names.join(", "))
         }
-        Kind::Sites => ("points", &[0]),
-        Kind::Points => ("points", &[0, 2]),
-        Kind::Near => ("lines or points", &[1, 0, 2]),
-        Kind::Zones | Kind::Areas | Kind::Buildings => ("polygons", &[2, 1]),
+        SourceKind::Sites => ("points", &[0]),
+        SourceKind::Points => ("points", &[0, 2]),
+        SourceKind::Near => ("lines or points", &[1, 0, 2]),
+        SourceKind::Zones | SourceKind::Areas | SourceKind::Buildings => ("polygons", &[2, 1]),
     };
     let shapes: Vec<[bool; 3]> = dataset.layers().map(shapes_in).collect();
     let holding = |wanted: &[usize]| {
         Vec::from_iter((0..names.len()).filter(|&index| wanted.iter().any(|&shape| shapes[index][shape])))
     };
-    let found = if folders && (kind.is_of_lines() || matches!(kind, Kind::Buildings | Kind::Points | Kind::Near)) {
+    let found = if folders
+        && (kind.is_of_lines() || matches!(kind, SourceKind::Buildings | SourceKind::Points | SourceKind::Near))
+    {
         holding(choices)
     } else {
         choices.iter().map(|&shape| holding(&[shape])).find(|found| !found.is_empty()).unwrap_or_default()

@@ -11,7 +11,7 @@ use gdal::vector::LayerAccess;
 use gdal::{Dataset, GdalOpenFlags};
 use gdal_sys::OGRwkbGeometryType::wkbNone;
 
-use super::features::{Altitudes, Feature, Kind, Outline, inline_text};
+use super::features::{Altitudes, Feature, SourceInfo, SourceKind, inline_text};
 use super::fields::tags;
 use super::source::{has_extension, name_of, split_layer};
 use crate::dem::crs::definition;
@@ -23,7 +23,7 @@ use crate::options::Options;
 use layers::{choose_layers, is_osm_extract, read_only};
 use shapes::{from_wkt, take_apart};
 
-pub(super) struct Source {
+pub(super) struct VectorSource {
     pub files: Vec<PathBuf>,
     /// About how many lines there are.
     pub count: usize,
@@ -43,9 +43,9 @@ pub(super) struct Source {
     may_lack_weights: bool,
 }
 
-impl Source {
+impl VectorSource {
     /// `path` may end in `|layername=NAME`. The options that pick features apply only to lines.
-    pub fn open(path: &Path, kind: Kind, options: &Options) -> Result<Self> {
+    pub fn open(path: &Path, kind: SourceKind, options: &Options) -> Result<Self> {
         let listener = Listener::new()?;
         let for_lines = |option: &Option<String>| option.clone().filter(|_| kind.is_of_lines());
         let inline = inline_text(path);
@@ -81,13 +81,15 @@ impl Source {
             Err(error) if inline.is_some() => {
                 return Err(error.with_path_replaced(&file, &source.name).as_kind(ErrorKind::Input));
             }
-            Err(_) if kind == Kind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => fail!(
-                Input,
-                "{} is a raster, not footprints; elevations go in {obstacles}, and heights above the ground in {canopy}",
-                source.name,
-                obstacles = option("obstacles"),
-                canopy = option("canopy")
-            ),
+            Err(_) if kind == SourceKind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => {
+                fail!(
+                    Input,
+                    "{} is a raster, not footprints; elevations go in {obstacles}, and heights above the ground in {canopy}",
+                    source.name,
+                    obstacles = option("obstacles"),
+                    canopy = option("canopy")
+                )
+            }
             Err(error) => return Err(error),
         };
         match inline {
@@ -123,21 +125,21 @@ impl Source {
         self.dataset.as_ref().is_none_or(is_spatial)
     }
 
-    pub fn describe(&self) -> Result<Outline> {
+    pub fn describe(&self) -> Result<SourceInfo> {
         let Some(dataset) = &self.dataset else {
-            return Ok(Outline {
+            return Ok(SourceInfo {
                 crs: self.wkt.as_ref().and_then(|feature| feature.crs.clone()),
-                ..Outline::default()
+                ..SourceInfo::default()
             });
         };
-        let (listener, mut outline) = (Listener::new()?, Outline::default());
-        outline.is_osm_extract = is_osm_extract(dataset);
+        let (listener, mut info) = (Listener::new()?, SourceInfo::default());
+        info.is_osm_extract = is_osm_extract(dataset);
         for &index in &self.layers {
             let layer = listener.check(&self.name, dataset.layer(index))?;
-            outline.crs = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
-            outline.fields.extend(fields_of(&layer, dataset));
+            info.crs = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
+            info.fields.extend(fields_of(&layer, dataset));
         }
-        Ok(outline)
+        Ok(info)
     }
 
     /// Visits each feature in turn. Only one is in memory at a time.
@@ -153,10 +155,10 @@ impl Source {
             // SAFETY: the layer is live, and the name is a C string.
             let fid_column = unsafe { text(gdal_sys::OGR_L_GetFIDColumn(layer.c_layer())) };
             let is_fid = |wanted: &&String| [&fid_column, "fid"].iter().any(|fid| fid.eq_ignore_ascii_case(wanted));
-            let outline = Outline { fields: fields.clone(), ..Outline::default() };
-            let weight_field = self.weight_field.as_ref().filter(|field| !self.may_lack_weights || outline.has(field));
+            let info = SourceInfo { fields: fields.clone(), ..SourceInfo::default() };
+            let weight_field = self.weight_field.as_ref().filter(|field| !self.may_lack_weights || info.has(field));
             let mut needed = self.id_field.iter().filter(|wanted| !is_fid(wanted)).chain(weight_field);
-            if let Some(wanted) = needed.find(|wanted| !outline.may_have(wanted)) {
+            if let Some(wanted) = needed.find(|wanted| !info.may_have(wanted)) {
                 fail!(Input, "{} has no field '{wanted}'; its fields are: {}", self.name, fields.join(", "));
             }
             // A GeoJSON id that is text becomes a field.
@@ -193,7 +195,7 @@ impl Source {
     }
 }
 
-impl Drop for Source {
+impl Drop for VectorSource {
     fn drop(&mut self) {
         let _listener = Listener::new();
         self.dataset = None;
@@ -203,8 +205,8 @@ impl Drop for Source {
 /// GDAL puts `ogr_` before the extensions of GPX.
 fn fields_of(layer: &gdal::vector::Layer, dataset: &Dataset) -> Vec<String> {
     let is_gpx = dataset.driver().short_name() == "GPX";
-    let own_name = |name: String| name.strip_prefix("ogr_").filter(|_| is_gpx).map_or(name.clone(), String::from);
-    layer.defn().fields().map(|field| own_name(field.name())).collect()
+    let bare_name = |name: String| name.strip_prefix("ogr_").filter(|_| is_gpx).map_or(name.clone(), String::from);
+    layer.defn().fields().map(|field| bare_name(field.name())).collect()
 }
 
 /// Microsoft's footprints are GeoJSON, a feature to a line, in files that are named as CSV. This name opens them.

@@ -6,9 +6,9 @@ use crate::error::{Result, error, fail};
 use crate::message::option;
 use crate::options::{Decimal, bearings};
 use crate::read::fields::key_of;
-use crate::read::table::Table;
+use crate::read::table::InputTable;
 use crate::read::table::names::fine_words;
-use crate::read::table::quantity::either_mark;
+use crate::read::table::quantity::decimal_number;
 
 /// The names of their columns, without a unit. OpenStreetMap's are `direction` and `camera:direction`.
 const NAMES: [&str; 9] =
@@ -22,13 +22,13 @@ const COMPASS: [&str; 16] =
 
 /// The cameras of one row.
 #[derive(Default)]
-pub(super) struct Aim {
+pub(super) struct CameraAim {
     pub azimuths: Vec<f64>,
     /// Where it gave the edges of a view, the degrees between them.
     pub widths: Vec<f64>,
 }
 
-impl Aim {
+impl CameraAim {
     fn add_view(&mut self, [first, last]: [f64; 2]) {
         let width = Some((last - first).rem_euclid(360.0)).filter(|&width| width > 0.0).unwrap_or(360.0);
         self.azimuths.push((first + width / 2.0).rem_euclid(360.0));
@@ -41,19 +41,19 @@ pub(super) fn is_column(name: &str) -> bool {
 }
 
 /// The columns that hold bearings.
-pub(super) fn columns(table: &Table) -> Vec<usize> {
+pub(super) fn columns(table: &InputTable) -> Vec<usize> {
     (0..table.header().len()).filter(|&column| is_column(&table.header()[column])).collect()
 }
 
 /// The columns of the two edges of a view.
-pub(super) fn edge_columns(table: &Table) -> Option<[usize; 2]> {
+pub(super) fn edge_columns(table: &InputTable) -> Option<[usize; 2]> {
     let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
     EDGES.iter().find_map(|[first, last]| Some([find(first)?, find(last)?]))
 }
 
 /// The aim of each row that has any, by its line. Of several columns for them, a row may use any one.
-pub(super) fn of_rows(table: &Table, decimal: Decimal) -> Result<HashMap<u32, Result<Aim>>> {
-    let mut found = HashMap::<u32, Result<Aim>>::new();
+pub(super) fn of_rows(table: &InputTable, decimal: Decimal) -> Result<HashMap<u32, Result<CameraAim>>> {
+    let mut found = HashMap::<u32, Result<CameraAim>>::new();
     // Beside an azimuth, a `direction` may be that of the traffic.
     let (mut columns, is_vague) = (columns(table), |column: usize| key_of(&table.header()[column]) == "direction");
     columns.sort_by_key(|&column| is_vague(column));
@@ -63,20 +63,20 @@ pub(super) fn of_rows(table: &Table, decimal: Decimal) -> Result<HashMap<u32, Re
             if is_vague(column) && found.contains_key(&line) {
                 continue;
             }
-            let own = match (found.remove(&line), require_true_degrees(name).and_then(|()| parse(&cell, decimal))) {
+            let aim = match (found.remove(&line), require_true_degrees(name).and_then(|()| parse(&cell, decimal))) {
                 (Some(Err(fault)), _) => Err(fault),
-                (Some(Ok(first)), Ok(own)) if first.azimuths != own.azimuths => Err(table
+                (Some(Ok(first)), Ok(aim)) if first.azimuths != aim.azimuths => Err(table
                     .fault_in(line, error!(Input, "'{name}' and another column give different bearings; keep one"))),
-                (_, own) => own.map_err(|error| table.fault_in(line, error)),
+                (_, aim) => aim.map_err(|error| table.fault_in(line, error)),
             };
-            found.insert(line, own);
+            found.insert(line, aim);
         }
     }
     if let Some([first, last]) = edge_columns(table) {
         let lasts: HashMap<u32, String> = table.texts(last)?.into_iter().collect();
         for (line, first) in table.texts(first)? {
-            if let Some(edges) = either_mark(&first).zip(lasts.get(&line).and_then(|last| either_mark(last))) {
-                let mut aim = Aim::default();
+            if let Some(edges) = decimal_number(&first).zip(lasts.get(&line).and_then(|last| decimal_number(last))) {
+                let mut aim = CameraAim::default();
                 aim.add_view(edges.into());
                 if aim.widths != [360.0] {
                     found.entry(line).or_insert(Ok(aim));
@@ -95,7 +95,7 @@ fn require_true_degrees(column: &str) -> Result<()> {
     Ok(())
 }
 
-fn parse(cell: &str, decimal: Decimal) -> Result<Aim> {
+fn parse(cell: &str, decimal: Decimal) -> Result<CameraAim> {
     // GDAL gives a list as `(2:45,225)`.
     let listed = cell.strip_prefix('(').and_then(|rest| Some(rest.split_once(':')?.1)).or(cell.strip_prefix('['));
     let text = match listed {
@@ -112,7 +112,7 @@ fn parse(cell: &str, decimal: Decimal) -> Result<Aim> {
         );
     }
     let text = ["DEGREES", "DEG", "°", "º"].iter().fold(text.to_uppercase(), |text, unit| text.replace(unit, " "));
-    let mut aim = Aim::default();
+    let mut aim = CameraAim::default();
     for item in text.split([';', '|']).map(str::trim).filter(|item| !item.is_empty()) {
         let edges = || item.split_once(['-', '–']).and_then(|(first, last)| bearing(first).zip(bearing(last)));
         let numbers = || item.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
@@ -126,7 +126,7 @@ fn parse(cell: &str, decimal: Decimal) -> Result<Aim> {
             ),
         }
     }
-    Ok(Aim { azimuths: bearings(&aim.azimuths)?, ..aim })
+    Ok(CameraAim { azimuths: bearings(&aim.azimuths)?, ..aim })
 }
 
 /// A number, a point of the compass in letters or in words, or a surveyor's `S 30 W`; all in capitals.

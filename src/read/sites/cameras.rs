@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use crate::error::{Result, error, fail};
 use crate::options::{GivenCamera, Unit};
 use crate::read::fields::key_of;
-use crate::read::table::Table;
+use crate::read::table::InputTable;
 use crate::read::table::quantity::{degrees, metres, picture_size, price};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Figure {
+enum CameraProperty {
     Tilt,
     Model,
     Fov,
@@ -21,49 +21,52 @@ enum Figure {
 }
 
 /// The names of each one's column, as [`key_of`] gives them. A saved siting has the plurals, which a shapefile cuts short.
-const NAMES: [(Figure, &[&str]); 8] = [
-    (Figure::Tilt, &["tilts", "tilt", "downtilt", "cameratilt", "cameraangle"]),
-    (Figure::Model, &["models", "model", "cameramodel"]),
-    (Figure::Fov, &["fovs", "fov", "hfov", "horizontalfov", "fieldofview"]),
-    (Figure::VerticalFov, &["verticalfovs", "verticalfov", "vfov", "verticalf"]),
-    (Figure::Pixels, &["pixels"]),
-    (Figure::Range, &["ranges", "range", "maxrange", "maxdistance"]),
-    (Figure::SlantRange, &["slantranges", "slantrange", "slantrang"]),
-    (Figure::Cost, &["cameracosts", "cameracost", "cameraprice", "cameracos"]),
+const NAMES: [(CameraProperty, &[&str]); 8] = [
+    (CameraProperty::Tilt, &["tilts", "tilt", "downtilt", "cameratilt", "cameraangle"]),
+    (CameraProperty::Model, &["models", "model", "cameramodel"]),
+    (CameraProperty::Fov, &["fovs", "fov", "hfov", "horizontalfov", "fieldofview"]),
+    (CameraProperty::VerticalFov, &["verticalfovs", "verticalfov", "vfov", "verticalf"]),
+    (CameraProperty::Pixels, &["pixels"]),
+    (CameraProperty::Range, &["ranges", "range", "maxrange", "maxdistance"]),
+    (CameraProperty::SlantRange, &["slantranges", "slantrange", "slantrang"]),
+    (CameraProperty::Cost, &["cameracosts", "cameracost", "cameraprice", "cameracos"]),
 ];
 
-fn figure_of(name: &str) -> Option<Figure> {
+fn property_of(name: &str) -> Option<CameraProperty> {
     let key = key_of(name);
-    NAMES.iter().find(|(_, names)| names.contains(&key.as_str())).map(|own| own.0)
+    NAMES.iter().find(|(_, names)| names.contains(&key.as_str())).map(|&(property, _)| property)
 }
 
 pub(super) fn is_column(name: &str) -> bool {
-    figure_of(name).is_some()
+    property_of(name).is_some()
 }
 
-struct Column {
-    figure: Figure,
+struct CameraColumn {
+    property: CameraProperty,
     name: String,
     unit: Unit,
     /// Those that are not empty, by their lines.
     cells: HashMap<u32, String>,
 }
 
-pub(super) struct CameraColumns(Vec<Column>);
+pub(super) struct CameraColumns(Vec<CameraColumn>);
 
 impl CameraColumns {
-    pub fn of(table: &Table) -> Result<Self> {
-        let known = table.header().iter().enumerate().filter_map(|(place, name)| Some((place, name, figure_of(name)?)));
-        let column = |(place, name, figure): (usize, &String, Figure)| {
+    pub fn of(table: &InputTable) -> Result<Self> {
+        let known =
+            table.header().iter().enumerate().filter_map(|(place, name)| Some((place, name, property_of(name)?)));
+        let column = |(place, name, property): (usize, &String, CameraProperty)| {
             let unit = table.unit(place).unwrap_or(Unit::METRE);
-            Ok(Column { figure, name: name.clone(), unit, cells: table.labels(place)? })
+            Ok(CameraColumn { property, name: name.clone(), unit, cells: table.labels(place)? })
         };
         known.map(column).collect::<Result<_>>().map(Self)
     }
 
     pub fn states_a_lens(&self, line: u32) -> bool {
         let has_a_number = |cell: &String| cell.contains(|c: char| c.is_ascii_digit());
-        self.0.iter().any(|column| column.figure == Figure::Fov && column.cells.get(&line).is_some_and(has_a_number))
+        self.0
+            .iter()
+            .any(|column| column.property == CameraProperty::Fov && column.cells.get(&line).is_some_and(has_a_number))
     }
 
     /// The cameras of a row, which has these bearings.
@@ -79,7 +82,7 @@ impl CameraColumns {
                 }
             }
         }
-        let is_saved = self.0.iter().any(|column| column.figure == Figure::SlantRange);
+        let is_saved = self.0.iter().any(|column| column.property == CameraProperty::SlantRange);
         let finished = |(camera, slant_range): (GivenCamera, Option<f64>)| match (is_saved, camera.range) {
             (true, range) => camera.with_saved_ranges(range, slant_range).checked(),
             (false, _) => camera.checked(),
@@ -88,22 +91,23 @@ impl CameraColumns {
     }
 }
 
-impl Column {
+impl CameraColumn {
     fn fill_in(&self, camera: &mut GivenCamera, slant_range: &mut Option<f64>, item: &str) -> Result<()> {
-        let (field, value) = match self.figure {
-            Figure::Model => {
+        let (field, value) = match self.property {
+            CameraProperty::Model => {
                 camera.model = Some(item.to_owned());
                 return Ok(());
             }
-            Figure::Tilt => (&mut camera.tilt, degrees(item)),
-            Figure::Fov => (&mut camera.fov, degrees(item)),
-            Figure::VerticalFov => (&mut camera.vertical_fov, degrees(item)),
-            Figure::Pixels => (&mut camera.pixels, picture_size(item).map(|size| size.0)),
-            Figure::Range => (&mut camera.range, metres(item, self.unit)),
-            Figure::SlantRange => (slant_range, metres(item, self.unit)),
-            Figure::Cost => (&mut camera.cost, price(item)),
+            CameraProperty::Tilt => (&mut camera.tilt, degrees(item)),
+            CameraProperty::Fov => (&mut camera.fov, degrees(item)),
+            CameraProperty::VerticalFov => (&mut camera.vertical_fov, degrees(item)),
+            CameraProperty::Pixels => (&mut camera.pixels, picture_size(item).map(|size| size.0)),
+            CameraProperty::Range => (&mut camera.range, metres(item, self.unit)),
+            CameraProperty::SlantRange => (slant_range, metres(item, self.unit)),
+            CameraProperty::Cost => (&mut camera.cost, price(item)),
         };
-        let wanted = if self.figure == Figure::Pixels { "a picture's width, such as 3840" } else { "a plain number" };
+        let wanted =
+            if self.property == CameraProperty::Pixels { "a picture's width, such as 3840" } else { "a plain number" };
         let value = value.ok_or_else(|| error!(Input, "the {} '{item}' is not {wanted}", self.name))?;
         if field.replace(value).is_some_and(|other| other != value) {
             fail!(Input, "'{}' and another column give different figures for one camera; keep one", self.name);
@@ -113,18 +117,19 @@ impl Column {
 }
 
 /// There is one, or one for each of `count` cameras.
-fn items_of(cell: &str, column: &Column, count: usize) -> Result<Vec<String>> {
+fn items_of(cell: &str, column: &CameraColumn, count: usize) -> Result<Vec<String>> {
     // GDAL gives a list as `(2:12,30)`.
     let listed = cell.strip_prefix('(').and_then(|rest| rest.split_once(':')?.1.strip_suffix(')'));
     let listed = listed.or(cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')));
     let text = match listed {
         Some(items) => items.replace(',', ";").replace('"', ""),
-        None if column.figure == Figure::Model => cell.to_owned(),
+        None if column.property == CameraProperty::Model => cell.to_owned(),
         None => cell.replace(", ", ";").replace('|', ";"),
     };
     let mut items = Vec::from_iter(text.split(';').map(|item| item.trim().to_owned()));
     while items.len() > count && items.pop_if(|last| last.is_empty()).is_some() {}
-    if count > 1 && column.figure != Figure::Model && items.len() == 1 && items[0].split(',').count() == count {
+    if count > 1 && column.property != CameraProperty::Model && items.len() == 1 && items[0].split(',').count() == count
+    {
         fail!(Input, "the {} '{cell}' could be one number or {count}; give each camera's, with ; between", column.name);
     }
     if items.len() != 1 && items.len() != count {

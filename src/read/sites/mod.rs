@@ -9,10 +9,10 @@ mod unused;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::features::{Feature, Kind, Z};
+use super::features::{Feature, SourceKind, Z};
 use super::fields::FieldMeaning;
 use super::source::{features_of, has_extension, inline_list, is_table, keep_only, name_of, table_of};
-use super::table::Table;
+use super::table::InputTable;
 use crate::error::Result;
 use crate::options::{Options, Origin, Site, source_text};
 use rows::Rows;
@@ -77,7 +77,7 @@ pub(super) enum SiteSource {
     Ready(Vec<Site>),
     /// A vector source has a feature for each row.
     Rows {
-        table: Box<Table>,
+        table: Box<InputTable>,
         features: Vec<Feature>,
         warnings: Vec<String>,
     },
@@ -92,7 +92,7 @@ impl SiteSource {
             return Ok(Self::Ready(Vec::new()));
         }
         if is_table(source) {
-            let table = Box::new(Table::open(source, 1, options.decimal)?);
+            let table = Box::new(InputTable::open(source, 1, options.decimal)?);
             return Ok(Self::Rows { table, features: Vec::new(), warnings: Vec::new() });
         }
         if has_extension(source, &["json"])
@@ -104,15 +104,15 @@ impl SiteSource {
     }
 
     fn of_features(source: &Path, purpose: Purpose, options: &Options) -> Result<Self> {
-        let kind = if purpose == Purpose::Guards { Kind::Sites } else { Kind::Points };
-        let ((mut features, outline), name) = (features_of(source, kind, options)?, name_of(source));
+        let kind = if purpose == Purpose::Guards { SourceKind::Sites } else { SourceKind::Points };
+        let ((mut features, info), name) = (features_of(source, kind, options)?, name_of(source));
         if purpose == Purpose::Points {
             features.iter_mut().for_each(super::targets::put_a_point_inside);
         }
         let could_be_a_site =
             |feature: &Feature| !feature.points.is_empty() || (feature.paths.is_empty() && feature.polygons.is_empty());
         let mut warnings = Vec::from_iter(keep_only(&mut features, could_be_a_site, &name, "points"));
-        warnings.extend(outline.is_osm_extract.then(|| {
+        warnings.extend(info.is_osm_extract.then(|| {
             format!(
                 "{name} is a whole map, and each of its {} tagged points is taken as a {}; save those that you mean to a file of their own",
                 features.len(),

@@ -7,23 +7,26 @@ use crate::error::{Result, fail};
 use crate::message::option;
 use crate::options::table::ON_THE_MAP;
 use crate::options::{Options, PendingWarning, Site, Unless, non_negative};
-use crate::read::features::{Datum, Z};
-use crate::read::fields::{FieldMeaning, Unused};
-use crate::read::table::{Meaning, Table, Wanted};
+use crate::read::features::{AltitudeMode, Z};
+use crate::read::fields::{FieldMeaning, UnusedFields};
+use crate::read::table::{InputTable, Meaning, WantedColumn};
 
 /// A field that an option names, and that the table lacks, may be another source's.
-pub(super) fn columns(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
+pub(super) fn columns(table: &InputTable, options: &Options) -> Result<Vec<WantedColumn>> {
     let height = match &options.target_field {
         Some(field) => table.chosen(field).ok(),
         None => usual_height(table)?,
     };
     let weight = options.weight_field.as_deref().and_then(|field| table.chosen(field).ok());
     let all = [(height, "target", Meaning::Length), (weight, "weight", Meaning::Number)];
-    Ok(all.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })).collect())
+    Ok(all
+        .into_iter()
+        .filter_map(|(column, what, meaning)| Some(WantedColumn { column: column?, what, meaning }))
+        .collect())
 }
 
 /// A column named `target` may also say in words what each target is.
-fn usual_height(table: &Table) -> Result<Option<usize>> {
+fn usual_height(table: &InputTable) -> Result<Option<usize>> {
     for column in (0..table.header().len())
         .filter(|&column| FieldMeaning::of(&table.header()[column]) == Some(FieldMeaning::Target))
     {
@@ -47,7 +50,7 @@ pub(super) fn described(site: Site, height: Option<f64>, rows: &Rows, row: usize
 
 /// `lines` has the row that each site came from.
 pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
-    let (table, noun, mut unused) = (rows.table, rows.purpose.noun(), Unused::default());
+    let (table, noun, mut unused) = (rows.table, rows.purpose.noun(), UnusedFields::default());
     let lacking =
         Vec::from_iter(sites.iter().zip(lines).filter(|(site, _)| site.mast.is_none()).map(|(_, &line)| line));
     let without_height = HashSet::<u32>::from_iter(lacking.iter().copied());
@@ -61,7 +64,8 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
         table.texts(column)?.iter().for_each(|(line, cell)| unused.note(name, cell, |meaning| matters(*line, meaning)));
     }
     let is_aloft = |line: &&u32| {
-        let feature = rows.features.get(**line as usize).filter(|feature| feature.datum() == Datum::Unstated);
+        let feature =
+            rows.features.get(**line as usize).filter(|feature| feature.altitude_mode() == AltitudeMode::Unstated);
         feature.is_some_and(|feature| feature.altitudes.points.iter().any(|&altitude| altitude != 0.0))
     };
     let of_fields = unused.by_meaning(&table.name).into_iter().filter_map(|(field, words)| {
@@ -91,7 +95,11 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
             .iter()
             .zip(lines)
             .any(|(site, &line)| {
-                site.mast.is_none() && rows.features.get(line as usize).is_some_and(|own| own.datum() == Datum::Sea)
+                site.mast.is_none()
+                    && rows
+                        .features
+                        .get(line as usize)
+                        .is_some_and(|feature| feature.altitude_mode() == AltitudeMode::Sea)
             })
             .then(|| {
                 format!(

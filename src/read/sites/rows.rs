@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::azimuths::{self, Aim};
+use super::azimuths::{self, CameraAim};
 use super::cameras::CameraColumns;
 use super::{Purpose, of_targets, unused};
 use crate::dem::crs::Frame;
@@ -15,7 +15,7 @@ use crate::read::fields::{Quantity, key_of};
 use crate::read::position::{self, Position, WGS_84};
 use crate::read::source::{LineColumns, left_out};
 use crate::read::table::names::DISTANCE;
-use crate::read::table::{Meaning, Numbers, Request, Table, Wanted};
+use crate::read::table::{InputTable, Meaning, Numbers, Request, WantedColumn};
 
 /// The columns that name a site, the most telling first, as [`key_of`] gives them.
 const NAMES: [&str; 13] = [
@@ -37,18 +37,18 @@ const NAMES: [&str; 13] = [
 /// What ArcGIS adds to an observer's `SPOT` where there is no `OFFSETA`, in metres.
 const USUAL_OFFSET: f64 = 1.0;
 
-fn is_siting(table: &Table) -> bool {
-    ["offset", "spare"].iter().all(|own| table.header().iter().any(|name| name == own))
+fn is_siting(table: &InputTable) -> bool {
+    ["offset", "spare"].iter().all(|wanted| table.header().iter().any(|name| name == wanted))
 }
 
 /// Whether it is the guards of a saved plan or siting, or a siting's points. Their heights are above the ground.
-fn is_saved(table: &Table) -> bool {
-    let has = |names: [&str; 2]| names.iter().all(|own| table.header().iter().any(|name| name == own));
+fn is_saved(table: &InputTable) -> bool {
+    let has = |names: [&str; 2]| names.iter().all(|wanted| table.header().iter().any(|name| name == wanted));
     has(["existing", "spare"]) || has(["target", "seen_by"])
 }
 
 /// The lines of the rows for which a saved siting has a flag that is set, or an id. Other programs write `True` for its 1.
-fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
+fn rows_flagged(table: &InputTable, flag: &str) -> Result<HashSet<u32>> {
     let cells =
         table.exactly(&[flag]).filter(|_| is_siting(table)).map_or(Ok(Vec::new()), |column| table.texts(column))?;
     let is_set = |cell: &str| {
@@ -59,19 +59,19 @@ fn rows_flagged(table: &Table, flag: &str) -> Result<HashSet<u32>> {
 
 /// The numbers of a list of sites.
 pub(super) struct Rows<'a> {
-    pub table: &'a Table,
+    pub table: &'a InputTable,
     pub features: &'a [Feature],
     pub purpose: Purpose,
     /// For targets: those of the fields that options name which it has.
     chosen_fields: Vec<String>,
     position: Option<Position>,
     line: LineColumns,
-    pub wanted: Vec<Wanted>,
+    pub wanted: Vec<WantedColumn>,
     numbers: Numbers,
     /// By their rows' lines: the names; the bearings; and the guards of a saved siting that were existing, were
     /// gateways, had an uplink, and were kept.
     names: HashMap<u32, String>,
-    pub aims: HashMap<u32, Result<Aim>>,
+    pub aims: HashMap<u32, Result<CameraAim>>,
     cameras: CameraColumns,
     flagged: [HashSet<u32>; 4],
     /// What `points-crs` states.
@@ -79,7 +79,12 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn read(table: &'a Table, features: &'a [Feature], purpose: Purpose, options: &'a Options) -> Result<Self> {
+    pub fn read(
+        table: &'a InputTable,
+        features: &'a [Feature],
+        purpose: Purpose,
+        options: &'a Options,
+    ) -> Result<Self> {
         let line = LineColumns::of(table);
         let stated_crs = options.points_crs.as_deref();
         let has_points = features.iter().any(|feature| !feature.points.is_empty());
@@ -99,7 +104,7 @@ impl<'a> Rows<'a> {
         }
         let mut wanted = position.as_ref().map_or(Vec::new(), Position::wanted);
         let meaning = if is_on_map { Meaning::PerhapsLength } else { Meaning::Length };
-        wanted.extend(distance.map(|column| Wanted { column, what: "distance", meaning }));
+        wanted.extend(distance.map(|column| WantedColumn { column, what: "distance", meaning }));
         let is_of_guards = purpose == Purpose::Guards;
         wanted.extend(if is_of_guards {
             columns_of_guards(table, options)?
@@ -150,10 +155,10 @@ impl<'a> Rows<'a> {
     pub fn sites(&self, warnings: &[String]) -> Result<Vec<Site>> {
         let (mut sites, mut lines, mut crs, mut unplaced) = (Vec::new(), Vec::new(), CrsChoice::default(), Vec::new());
         for (row, &line) in self.numbers.lines.iter().enumerate() {
-            let own = self.sites_of(row, &mut crs).map_err(|error| self.table.fault_in(line, error))?;
-            unplaced.extend(own.is_empty().then_some(line));
-            lines.extend(own.iter().map(|_| line));
-            crate::support::memory::append(&mut sites, own)?;
+            let row_sites = self.sites_of(row, &mut crs).map_err(|error| self.table.fault_in(line, error))?;
+            unplaced.extend(row_sites.is_empty().then_some(line));
+            lines.extend(row_sites.iter().map(|_| line));
+            crate::support::memory::append(&mut sites, row_sites)?;
         }
         if let Some(&line) = unplaced.first().filter(|_| sites.is_empty()) {
             let lack = self.wanted.first().filter(|_| self.features.is_empty()).map(|first| first.what);
@@ -198,7 +203,7 @@ impl<'a> Rows<'a> {
             None => Ok(Vec::new()),
         };
         let states_a_lens = self.aims.contains_key(&place) && self.cameras.states_a_lens(place);
-        let furnished = |(point, site): (usize, Site)| {
+        let with_attributes = |(point, site): (usize, Site)| {
             let (mast, top) = match self.height_of(row, point) {
                 Some(Height::AboveGround(mast)) => (Some(mast), None),
                 Some(Height::AboveSea(top)) => (None, Some(top)),
@@ -216,7 +221,7 @@ impl<'a> Rows<'a> {
             let is_in_a_column = self.value("mast", row).or(self.value("target", row)).is_some();
             Ok(Site { is_above_ground: mast.is_some() && (!is_in_a_column || is_saved(self.table)), ..site })
         };
-        self.places_of(row, crs)?.into_iter().enumerate().map(furnished).collect()
+        self.places_of(row, crs)?.into_iter().enumerate().map(with_attributes).collect()
     }
 
     fn places_of(&self, row: usize, crs: &mut CrsChoice) -> Result<Vec<Site>> {
@@ -246,7 +251,8 @@ impl<'a> Rows<'a> {
     /// The mast on one point of a row. A height above the ground is in its column's unit.
     fn height_of(&self, row: usize, point: usize) -> Option<Height> {
         let over_spot = self.metres("SPOT", row).map(|spot| spot + self.metres("mast", row).unwrap_or(USUAL_OFFSET));
-        let of_shape = || self.features.get(row).and_then(|own| own.height_at(*own.altitudes.points.get(point)?));
+        let of_shape =
+            || self.features.get(row).and_then(|feature| feature.height_at(*feature.altitudes.points.get(point)?));
         let above_the_sea = self.metres("top", row).or(over_spot).map(Height::AboveSea);
         let in_a_column = self.value("mast", row).or(self.value("target", row));
         above_the_sea.or(in_a_column.map(Height::AboveGround)).or_else(of_shape)
@@ -254,7 +260,7 @@ impl<'a> Rows<'a> {
 }
 
 /// The columns of a guard's height and its cost.
-fn columns_of_guards(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
+fn columns_of_guards(table: &InputTable, options: &Options) -> Result<Vec<WantedColumn>> {
     let top = options.mast_top_field.as_deref().map(|field| table.chosen(field)).transpose()?;
     let mast = Quantity::Mast.column(table, options.mast_field.as_deref())?.filter(|&column| Some(column) != top);
     let all = [
@@ -263,17 +269,20 @@ fn columns_of_guards(table: &Table, options: &Options) -> Result<Vec<Wanted>> {
         (spot_column(table).filter(|&column| Some(column) != top), "SPOT", Meaning::Length),
         (Quantity::Cost.column(table, options.cost_field.as_deref())?, "cost", Meaning::Price),
     ];
-    Ok(all.into_iter().filter_map(|(column, what, meaning)| Some(Wanted { column: column?, what, meaning })).collect())
+    Ok(all
+        .into_iter()
+        .filter_map(|(column, what, meaning)| Some(WantedColumn { column: column?, what, meaning }))
+        .collect())
 }
 
 /// ArcGIS measures an observer's `OFFSETA` from its `SPOT`. Away from its other fields, that word could mean anything.
-fn spot_column(table: &Table) -> Option<usize> {
+fn spot_column(table: &InputTable) -> Option<usize> {
     let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
     ["offseta", "offsetb", "radius2", "azimuth1"].into_iter().find_map(find).and(find("spot"))
 }
 
 /// Each row has the first name that it is given.
-fn names_in(table: &Table, chosen: Option<&String>) -> Result<HashMap<u32, String>> {
+fn names_in(table: &InputTable, chosen: Option<&String>) -> Result<HashMap<u32, String>> {
     if let Some(field) = chosen {
         return table.labels(table.chosen(field)?);
     }
@@ -302,15 +311,15 @@ impl CrsChoice {
 
     /// GeoJSON that states no CRS is reported as in degrees, whatever it holds.
     fn of_feature(&mut self, feature: &Feature, at: [f64; 2], stated: Option<&str>) -> Result<Option<Arc<str>>> {
-        let Some(own) = feature.crs.as_deref() else { return Ok(self.shared(stated)) };
-        if !position::is_within_degrees(at) && Frame::parse(Some(own))?.turn() == Some(360.0) {
+        let Some(file_crs) = feature.crs.as_deref() else { return Ok(self.shared(stated)) };
+        if !position::is_within_degrees(at) && Frame::parse(Some(file_crs))?.turn() == Some(360.0) {
             return stated.map_or_else(
                 || position::require_degrees(at, "points-crs").map(|()| None),
                 |_| Ok(self.shared(stated)),
             );
         }
         if stated.is_some() && !self.is_overruled {
-            self.is_overruled = !Frame::parse(Some(own))?.agrees_with(&Frame::parse(stated)?);
+            self.is_overruled = !Frame::parse(Some(file_crs))?.agrees_with(&Frame::parse(stated)?);
         }
         Ok(feature.crs.clone())
     }

@@ -9,8 +9,8 @@ use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::table::WATCHING;
 use crate::options::{PendingWarning, Site, Unless};
-use crate::read::features::{Datum, Z};
-use crate::read::fields::{FieldMeaning, Unused, UnusedField, truth};
+use crate::read::features::{AltitudeMode, Z};
+use crate::read::fields::{FieldMeaning, UnusedField, UnusedFields, yes_or_no};
 
 /// `lines` has the row that each site came from.
 pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
@@ -34,7 +34,7 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
     };
 
     // What a row says of its cameras is used on the map, and not along a line.
-    let (table, mut unused, mut unused_along_a_line) = (rows.table, Unused::default(), Unused::default());
+    let (table, mut unused, mut unused_along_a_line) = (rows.table, UnusedFields::default(), UnusedFields::default());
     let edges = azimuths::edge_columns(table);
     let used = Vec::from_iter(rows.wanted.iter().map(|wanted| wanted.column).chain(edges.into_iter().flatten()));
     for (column, name) in table.header().iter().enumerate().filter(|(column, _)| !used.contains(column)) {
@@ -50,7 +50,7 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
         }
     }
     for (_, feature) in (0..).zip(rows.features).filter(|(line, _)| without_mast.contains(line)) {
-        let altitudes = feature.altitudes.points.iter().filter(|_| feature.datum() == Datum::Unstated);
+        let altitudes = feature.altitudes.points.iter().filter(|_| feature.altitude_mode() == AltitudeMode::Unstated);
         altitudes.for_each(|altitude| unused.note_as(FieldMeaning::Top, Z, &altitude.to_string()));
     }
 
@@ -130,10 +130,10 @@ fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<PendingWarn
 /// the ground.
 fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<PendingWarning> {
     let is_floating = |&(site, &line): &(&Site, &u32)| {
-        let feature = rows.features.get(line as usize).filter(|feature| feature.datum() == Datum::Sea);
+        let feature = rows.features.get(line as usize).filter(|feature| feature.altitude_mode() == AltitudeMode::Sea);
         let is_from_its_shape = |altitudes: &[f64]| site.top.is_some_and(|top| altitudes.contains(&top));
-        feature.is_some_and(|own| {
-            is_from_its_shape(&own.altitudes.points) && own.field("extrude").and_then(truth) != Some(true)
+        feature.is_some_and(|pin| {
+            is_from_its_shape(&pin.altitudes.points) && pin.field("extrude").and_then(yes_or_no) != Some(true)
         })
     };
     let count = sites.iter().zip(lines).filter(is_floating).count();

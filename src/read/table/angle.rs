@@ -12,7 +12,7 @@ const SEPARATORS: &str = "°º˚'′’‘´\"″”:- dDm";
 pub(super) fn sign(word: &str, hemispheres: Hemispheres) -> Option<f64> {
     let word = word.to_uppercase();
     let letter = ["NORTH", "SOUTH", "EAST", "WEST"].iter().find(|name| word == **name || word == name[..1])?;
-    hemispheres.iter().position(|&own| letter.starts_with(own)).map(|side| [1.0, -1.0][side])
+    hemispheres.iter().position(|&hemisphere| letter.starts_with(hemisphere)).map(|side| [1.0, -1.0][side])
 }
 
 /// The degrees in `-9.25`, `9,25° W`, `W 9°15'`, `9 15 00.0 W`, `9d15m0s`, `9-15-00W` or `0091500W`.

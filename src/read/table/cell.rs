@@ -19,41 +19,41 @@ pub(crate) enum Meaning {
 
 /// What a cell says of its number.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mark {
+pub(super) enum UnitMark {
     None,
     Unit(Unit),
     Currency(&'static str),
 }
 
-pub(super) struct Reading {
+pub(super) struct CellReading {
     pub value: f64,
-    pub mark: Mark,
+    pub mark: UnitMark,
     /// The other decimal mark would give another value.
     pub is_ambiguous: bool,
 }
 
 /// `is_settled` says that the user has stated the decimal mark.
 #[inline]
-pub(super) fn read(cell: &str, meaning: Meaning, decimal: Decimal, is_settled: bool) -> Option<Reading> {
-    let plain = |digits: &str, mark: Mark| {
-        Some(Reading { value: number::parse(digits, decimal)?, mark, is_ambiguous: number::is_ambiguous(digits) })
+pub(super) fn read(cell: &str, meaning: Meaning, decimal: Decimal, is_settled: bool) -> Option<CellReading> {
+    let plain = |digits: &str, mark: UnitMark| {
+        Some(CellReading { value: number::parse(digits, decimal)?, mark, is_ambiguous: number::is_ambiguous(digits) })
     };
-    let sure = |value: f64, mark: Mark| Reading { value, mark, is_ambiguous: false };
+    let sure = |value: f64, mark: UnitMark| CellReading { value, mark, is_ambiguous: false };
     match meaning {
-        Meaning::Number => plain(cell, Mark::None),
-        Meaning::Length | Meaning::PerhapsLength => plain(cell, Mark::None)
-            .or_else(|| quantity::split_length(cell).and_then(|(digits, unit)| plain(digits, Mark::Unit(unit))))
-            .or_else(|| quantity::feet_and_inches(cell).map(|feet| sure(feet, Mark::Unit(Unit::FOOT)))),
-        Meaning::Price => plain(cell, Mark::None).or_else(|| {
+        Meaning::Number => plain(cell, UnitMark::None),
+        Meaning::Length | Meaning::PerhapsLength => plain(cell, UnitMark::None)
+            .or_else(|| quantity::split_length(cell).and_then(|(digits, unit)| plain(digits, UnitMark::Unit(unit))))
+            .or_else(|| quantity::feet_and_inches(cell).map(|feet| sure(feet, UnitMark::Unit(Unit::FOOT)))),
+        Meaning::Price => plain(cell, UnitMark::None).or_else(|| {
             let (digits, currency) = quantity::split_price(cell)?;
             let value = if is_settled { number::parse(digits, decimal) } else { quantity::amount(digits) };
-            Some(sure(value?, Mark::Currency(currency)))
+            Some(sure(value?, UnitMark::Currency(currency)))
         }),
         Meaning::Angle(hemispheres) => {
             let value = cell.parse().ok().filter(|value: &f64| value.is_finite());
-            Some(sure(value.or_else(|| angle::degrees(cell, hemispheres))?, Mark::None))
+            Some(sure(value.or_else(|| angle::degrees(cell, hemispheres))?, UnitMark::None))
         }
-        Meaning::Hemisphere(hemispheres) => Some(sure(angle::sign(cell, hemispheres)?, Mark::None)),
+        Meaning::Hemisphere(hemispheres) => Some(sure(angle::sign(cell, hemispheres)?, UnitMark::None)),
     }
 }
 

@@ -13,7 +13,7 @@ const ROWS_READ: usize = 400;
 /// In order of preference. A space stands for any run of spaces and tabs.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub delimiter: u8,
     pub header: Vec<String>,
     /// The byte and the line at which the rows start.
@@ -26,17 +26,17 @@ pub(super) struct Layout {
     pub preview: Vec<Vec<f64>>,
 }
 
-struct Row {
+struct TextRow {
     line: u32,
     byte: usize,
     cells: Vec<String>,
 }
 
 /// Is given a row's line, its first byte and its cells, and says whether to go on.
-type Visitor<'a> = &'a mut dyn FnMut(u32, usize, &[&str]) -> Result<bool>;
+type RowVisitor<'a> = &'a mut dyn FnMut(u32, usize, &[&str]) -> Result<bool>;
 
 /// Visits each row that has something in it, with its cells trimmed.
-pub(super) fn each_row(text: &str, delimiter: u8, mut line: u32, visit: Visitor) -> Result<()> {
+pub(super) fn each_row(text: &str, delimiter: u8, mut line: u32, visit: RowVisitor) -> Result<()> {
     let (mut byte, mut cells) = (0, Vec::new());
     while byte < text.len() {
         let rest = &text[byte..];
@@ -86,7 +86,7 @@ fn unquoted(cell: &str) -> &str {
         .map_or(cell, str::trim)
 }
 
-impl Row {
+impl TextRow {
     /// Whether it has `least` numbers, or a number and then a void.
     fn is_data(&self, least: usize, decimal: Decimal) -> bool {
         let is_void = |pair: &[String]| is_value(&pair[0], decimal) && (is_blank(&pair[1]) || is_nan(&pair[1]));
@@ -113,9 +113,9 @@ fn is_only_quoted(text: &str, rival: u8) -> bool {
 }
 
 /// The delimiter that makes the most rows data and leaves the fewest cells unread, and the first rows.
-fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) -> Result<(u8, Vec<Row>)> {
+fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) -> Result<(u8, Vec<TextRow>)> {
     let numeric = |cell: &&String| is_value(cell, decimal);
-    let is_data = |row: &&Row| row.is_data(least, decimal);
+    let is_data = |row: &&TextRow| row.is_data(least, decimal);
     // Excel's own way of stating the delimiter.
     let stated = stated
         .or(text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte)));
@@ -124,16 +124,16 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
     for delimiter in DELIMITERS.into_iter().filter(is_possible) {
         let mut rows = Vec::new();
         let outcome = each_row(text, delimiter, 1, &mut |line, byte, cells| {
-            rows.push(Row { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });
+            rows.push(TextRow { line, byte, cells: cells.iter().take(4096).map(|&cell| cell.to_owned()).collect() });
             Ok(rows.len() < ROWS_READ)
         });
         fault = fault.or(outcome.err());
-        let mut data: Vec<&Row> = rows.iter().filter(is_data).collect();
+        let mut data: Vec<&TextRow> = rows.iter().filter(is_data).collect();
         // `10,5` is one column only where a header of one name, or the option, says so.
         if least == 1 && delimiter != b',' && data.iter().all(|row| row.cells.len() == 1) {
             let header = rows.iter().take_while(|row| !is_data(row)).last();
             let has_commas = data.iter().any(|row| row.cells[0].contains(','));
-            let is_several = |row: &Row| {
+            let is_several = |row: &TextRow| {
                 let mut words = row.cells.iter().flat_map(|cell| cell.split(' '));
                 words.any(|word| word.contains(',') || rank(word, &["cost", "mast"]).is_some())
             };
@@ -167,7 +167,7 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
         }));
     }
     if let [(_, b',', by_comma), (_, b' ', by_space)] = &readings[..] {
-        let last = |rows: &[Row]| rows.iter().rfind(is_data).map_or((0, 0), |row| (row.cells.len(), row.line));
+        let last = |rows: &[TextRow]| rows.iter().rfind(is_data).map_or((0, 0), |row| (row.cells.len(), row.line));
         if last(by_comma).0 == last(by_space).0 && decimal == Decimal::Auto {
             fail!(
                 Input,
@@ -183,14 +183,14 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
     Ok((delimiter, rows))
 }
 
-impl Layout {
+impl TableLayout {
     pub fn of(text: &str, least: usize, decimal: Decimal, delimiter: Option<u8>) -> Result<Self> {
         let (delimiter, rows) = best_reading(text, least, decimal, delimiter)?;
         let numeric = |cell: &&String| is_value(cell, decimal);
-        let is_data = |row: &&Row| row.is_data(least, decimal);
+        let is_data = |row: &&TextRow| row.is_data(least, decimal);
 
         // A header has names that we know and no numbers. Failing that, it is the row before the data.
-        let names_known = |row: &Row| {
+        let names_known = |row: &TextRow| {
             if row.cells.iter().any(|cell| numeric(&cell)) {
                 0
             } else {
@@ -200,7 +200,7 @@ impl Layout {
         let three_in_a_row =
             rows.windows(3).position(|three| three.iter().all(|row| is_data(&row))).unwrap_or(rows.len());
         let before_data = &rows[..rows.iter().rposition(|row| is_data(&row)).unwrap_or(0).min(three_in_a_row)];
-        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let filled = |row: &TextRow| row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let first_data = rows.iter().position(|row| is_data(&row)).unwrap_or(0);
         let first_number = rows.iter().position(|row| is_data(&row) && numeric(&&row.cells[0])).unwrap_or(rows.len());
         let could_be_header = |&index: &usize| {
@@ -212,7 +212,7 @@ impl Layout {
             .filter(could_be_header)
             .max_by_key(|&index| (names_known(&rows[index]).min(2), index < first_data, index));
         // A row that starts with a number and is not data is a fault to report, not a title to skip.
-        let is_title = |row: &Row| match known {
+        let is_title = |row: &TextRow| match known {
             Some(_) if row.cells[0].starts_with('#') => !is_data(&row) && !is_spreadsheet_error(&row.cells[0]),
             Some(_) => !row.cells.iter().any(|cell| numeric(&cell) || cell.starts_with(|c: char| c.is_ascii_digit())),
             None => {
@@ -282,8 +282,8 @@ fn unit_in_title(title: &str) -> Option<Unit> {
 }
 
 /// Whether two rows have their first number in the same column.
-fn is_like(a: &Row, b: &Row, decimal: Decimal) -> bool {
-    let first_number = |row: &Row| row.cells.iter().position(|cell| is_value(cell, decimal));
+fn is_like(a: &TextRow, b: &TextRow, decimal: Decimal) -> bool {
+    let first_number = |row: &TextRow| row.cells.iter().position(|cell| is_value(cell, decimal));
     first_number(a) == first_number(b)
 }
 

@@ -23,12 +23,12 @@ use crate::options::{Decimal, Unit};
 use crate::support::formula;
 pub(super) use angle::{EAST_WEST, NORTH_SOUTH, sexagesimal};
 pub(super) use cell::Meaning;
-use layout::Layout;
-pub(super) use numbers::{Numbers, Request, Wanted};
+use layout::TableLayout;
+pub(super) use numbers::{Numbers, Request, WantedColumn};
 
 pub(super) const WORKBOOKS: &[&str] = &["xlsx", "xlsm", "xls", "ods"];
 
-pub(super) struct Table {
+pub(super) struct InputTable {
     pub name: String,
     header: Vec<String>,
     body: Body,
@@ -40,13 +40,13 @@ pub(super) struct Table {
 enum Body {
     Text {
         text: String,
-        layout: Layout,
+        layout: TableLayout,
     },
     /// Each feature's name, and its fields.
     Features(Vec<(String, Vec<String>)>),
 }
 
-impl Table {
+impl InputTable {
     /// Reads a file, a workbook, or standard input for `-`. Its rows have at least `least` numbers each.
     pub fn open(path: &Path, least: usize, decimal: Decimal) -> Result<Self> {
         if has_extension(split_layer(path).0, WORKBOOKS) {
@@ -58,7 +58,7 @@ impl Table {
 
     pub fn parse(bytes: Vec<u8>, name: String, least: usize, decimal: Decimal) -> Result<Self> {
         let text = decode::text(bytes).map_err(|error| error.at(&name))?;
-        let mut layout = Layout::of(&text, least, decimal, None).map_err(|error| error.at(&name))?;
+        let mut layout = TableLayout::of(&text, least, decimal, None).map_err(|error| error.at(&name))?;
         let header = std::mem::take(&mut layout.header);
         Ok(Self { name, header, body: Body::Text { text, layout }, decimal, has_typed_cells: false })
     }
@@ -73,7 +73,7 @@ impl Table {
             let quoted = |cell: &String| format!("\"{}\"", cell.replace('"', "\"\"").replace(['\n', '\r'], " "));
             let text: String = rows.iter().map(|row| Vec::from_iter(row.iter().map(quoted)).join(",") + "\n").collect();
             // Its numbers have points, whatever `decimal` says of its text.
-            let layout = Layout::of(&text, least, Decimal::Auto, Some(b','));
+            let layout = TableLayout::of(&text, least, Decimal::Auto, Some(b','));
             if wanted.map_or(layout.is_ok(), |wanted| wanted.eq_ignore_ascii_case(&sheet)) {
                 found.push((sheet, text, layout.map_err(|error| error.at(&name))?));
             }
@@ -95,7 +95,7 @@ impl Table {
         Self { name, header, body: Body::Features(rows), decimal, has_typed_cells: true }
     }
 
-    fn layout(&self) -> Option<&Layout> {
+    fn layout(&self) -> Option<&TableLayout> {
         if let Body::Text { layout, .. } = &self.body { Some(layout) } else { None }
     }
 
@@ -164,9 +164,9 @@ impl Table {
     pub fn labels(&self, column: usize) -> Result<HashMap<u32, String>> {
         let mut labels = HashMap::new();
         self.each_row(&mut |line, cells| {
-            let own =
+            let label =
                 cells.get(column).map(|cell| if self.layout().is_some() { formula::unguarded(cell) } else { cell });
-            labels.extend(own.filter(|cell| !cell.is_empty()).map(|cell| (line, cell.to_owned())));
+            labels.extend(label.filter(|cell| !cell.is_empty()).map(|cell| (line, cell.to_owned())));
             Ok(())
         })?;
         Ok(labels)

@@ -113,7 +113,7 @@ pub(crate) fn rank(name: &str, names: &[&str]) -> Option<usize> {
 
 /// A coordinate.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Axis {
+pub(crate) enum CoordinateAxis {
     X,
     Y,
     Longitude,
@@ -122,38 +122,40 @@ pub(crate) enum Axis {
 
 /// Registers split an angle over several columns.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
+pub(crate) enum AnglePart {
     Whole,
     Minutes,
     Seconds,
     Hemisphere,
 }
 
-fn axis_of_word(word: &str) -> Option<Axis> {
+fn axis_of_word(word: &str) -> Option<CoordinateAxis> {
     Some(match word {
-        "x" | "e" | "east" | "easting" | "eastings" | "ost" | "ostwert" | "rechtswert" => Axis::X,
-        "y" | "n" | "north" | "northing" | "northings" | "nord" | "nordwert" | "hochwert" => Axis::Y,
-        "lon" | "long" | "lng" | "longitude" | "longitud" | "longitudine" | "längengrad" | "länge" => Axis::Longitude,
-        "lat" | "latitude" | "latitud" | "latitudine" | "breitengrad" | "breite" => Axis::Latitude,
+        "x" | "e" | "east" | "easting" | "eastings" | "ost" | "ostwert" | "rechtswert" => CoordinateAxis::X,
+        "y" | "n" | "north" | "northing" | "northings" | "nord" | "nordwert" | "hochwert" => CoordinateAxis::Y,
+        "lon" | "long" | "lng" | "longitude" | "longitud" | "longitudine" | "längengrad" | "länge" => {
+            CoordinateAxis::Longitude
+        }
+        "lat" | "latitude" | "latitud" | "latitudine" | "breitengrad" | "breite" => CoordinateAxis::Latitude,
         _ => return None,
     })
 }
 
-fn part_of_word(word: &str) -> Option<Part> {
+fn part_of_word(word: &str) -> Option<AnglePart> {
     Some(match word {
-        "min" | "mins" | "minute" | "minutes" => Part::Minutes,
-        "sec" | "secs" | "second" | "seconds" => Part::Seconds,
-        "dir" | "direction" | "hem" | "hemisphere" | "ref" | "ns" | "ew" => Part::Hemisphere,
+        "min" | "mins" | "minute" | "minutes" => AnglePart::Minutes,
+        "sec" | "secs" | "second" | "seconds" => AnglePart::Seconds,
+        "dir" | "direction" | "hem" | "hemisphere" | "ref" | "ns" | "ew" => AnglePart::Hemisphere,
         _ => return None,
     })
 }
 
 /// The coordinate that a column holds, and how many words of its name say something else.
-pub(crate) fn coordinate(name: &str) -> Option<(Axis, Part, usize)> {
+pub(crate) fn coordinate(name: &str) -> Option<(CoordinateAxis, AnglePart, usize)> {
     let mut words = fine_words(name);
     match words.concat().as_str() {
-        "ns" => return Some((Axis::Latitude, Part::Hemisphere, 0)),
-        "ew" => return Some((Axis::Longitude, Part::Hemisphere, 0)),
+        "ns" => return Some((CoordinateAxis::Latitude, AnglePart::Hemisphere, 0)),
+        "ew" => return Some((CoordinateAxis::Longitude, AnglePart::Hemisphere, 0)),
         _ => {}
     }
     words.retain(|word| !FILLERS.contains(&word.as_str()) && Unit::parse(word).is_none());
@@ -172,11 +174,12 @@ pub(crate) fn coordinate(name: &str) -> Option<(Axis, Part, usize)> {
     let found: Vec<_> =
         telling.filter_map(|word| axis_of_word(word).map(|axis| (axis, None)).or_else(|| run_on(word))).collect();
     // In `X (longitude)` the angle says more.
-    let &(axis, part) = found.iter().find(|(axis, _)| !matches!(axis, Axis::X | Axis::Y)).or(found.first())?;
+    let &(axis, part) =
+        found.iter().find(|(axis, _)| !matches!(axis, CoordinateAxis::X | CoordinateAxis::Y)).or(found.first())?;
     let named_part = words.iter().find_map(|word| part_of_word(word));
     let others = words.len() - found.len() - usize::from(named_part.is_some());
-    let part = part.or(named_part).unwrap_or(Part::Whole);
-    (part == Part::Whole || !matches!(axis, Axis::X | Axis::Y)).then_some((axis, part, others))
+    let part = part.or(named_part).unwrap_or(AnglePart::Whole);
+    (part == AnglePart::Whole || !matches!(axis, CoordinateAxis::X | CoordinateAxis::Y)).then_some((axis, part, others))
 }
 
 /// Whether a header is likely to hold this name.

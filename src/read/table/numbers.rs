@@ -1,7 +1,7 @@
 //! Some columns of a table, as numbers.
 
-use super::cell::{self, Mark, Meaning};
-use super::{Body, Table, number, totals};
+use super::cell::{self, Meaning, UnitMark};
+use super::{Body, InputTable, number, totals};
 use crate::chain::MAX_SAMPLES;
 use crate::error::{Error, Result, error, fail};
 use crate::message::option;
@@ -10,7 +10,7 @@ use crate::support::{formula, memory};
 
 /// A column to take.
 #[derive(Clone, Copy)]
-pub(crate) struct Wanted {
+pub(crate) struct WantedColumn {
     pub column: usize,
     /// What a message calls it.
     pub what: &'static str,
@@ -20,7 +20,7 @@ pub(crate) struct Wanted {
 /// What to take from a table.
 #[derive(Default)]
 pub(crate) struct Request<'a> {
-    pub columns: &'a [Wanted],
+    pub columns: &'a [WantedColumn],
     /// How many of the first columns each row must reach. The very first may then not be empty.
     pub required: usize,
     pub label: Option<usize>,
@@ -36,7 +36,7 @@ pub(crate) struct Numbers {
     pub columns: Vec<Vec<f64>>,
     /// The unit of each column, where its name or its cells state one. Cells that differ are all in metres.
     pub units: Vec<Option<Unit>>,
-    /// The line of the file that each row is on, for [`Table::place`].
+    /// The line of the file that each row is on, for [`InputTable::place`].
     pub lines: Vec<u32>,
     /// Each row at which the label changes, and its label.
     pub labels: Vec<(usize, String)>,
@@ -50,7 +50,7 @@ impl Numbers {
     }
 }
 
-impl Table {
+impl InputTable {
     pub fn numbers(&self, request: &Request) -> Result<Numbers> {
         for (index, wanted) in request.columns.iter().enumerate() {
             if let Some(other) = request.columns[..index].iter().find(|earlier| earlier.column == wanted.column) {
@@ -64,7 +64,8 @@ impl Table {
         }
         let with_points = read_with(Decimal::Point);
         // Neither a program's output nor a file split by commas sets off thousands with points.
-        let is_plain = |cell: &String| !cell.contains(',') && self.delimiter().is_none_or(|own| b" ,".contains(&own));
+        let is_plain =
+            |cell: &String| !cell.contains(',') && self.delimiter().is_none_or(|delimiter| b" ,".contains(&delimiter));
         let with_points = match with_points {
             Ok(pass) if pass.ambiguous.as_ref().is_none_or(|(_, cell)| is_plain(cell)) => return Ok(pass.numbers),
             other => other,
@@ -89,20 +90,20 @@ impl Table {
 
 /// One reading of a table, with one decimal mark.
 struct Pass<'a> {
-    table: &'a Table,
+    table: &'a InputTable,
     request: &'a Request<'a>,
     decimal: Decimal,
     numbers: Numbers,
     /// For each column, the unit in its name, and the mark that its values have so far.
-    marks: Vec<(Option<Unit>, Option<Mark>)>,
+    marks: Vec<(Option<Unit>, Option<UnitMark>)>,
     /// A cell that the other decimal mark would read otherwise, after its line.
     ambiguous: Option<(u32, String)>,
-    totals: totals::Watch,
+    totals: totals::TotalsDetector,
 }
 
 impl<'a> Pass<'a> {
-    fn new(table: &'a Table, request: &'a Request, decimal: Decimal) -> Self {
-        let is_length = |wanted: &Wanted| matches!(wanted.meaning, Meaning::Length | Meaning::PerhapsLength);
+    fn new(table: &'a InputTable, request: &'a Request, decimal: Decimal) -> Self {
+        let is_length = |wanted: &WantedColumn| matches!(wanted.meaning, Meaning::Length | Meaning::PerhapsLength);
         let marks =
             request.columns.iter().map(|wanted| (table.unit(wanted.column).filter(|_| is_length(wanted)), None));
         let numbers = Numbers { columns: vec![Vec::new(); request.columns.len()], ..Numbers::default() };
@@ -113,7 +114,7 @@ impl<'a> Pass<'a> {
             numbers,
             marks: marks.collect(),
             ambiguous: None,
-            totals: totals::Watch::default(),
+            totals: totals::TotalsDetector::default(),
         }
     }
 
@@ -125,7 +126,8 @@ impl<'a> Pass<'a> {
             self.take_row(line, cells)
         });
         outcome.map_err(|error| (reached, error))?;
-        let unit = |(_, mark): &(_, Option<Mark>)| if let Some(Mark::Unit(unit)) = *mark { Some(unit) } else { None };
+        let unit =
+            |(_, mark): &(_, Option<UnitMark>)| if let Some(UnitMark::Unit(unit)) = *mark { Some(unit) } else { None };
         self.numbers.units = self.marks.iter().map(unit).collect();
         Ok(self)
     }
@@ -142,7 +144,8 @@ impl<'a> Pass<'a> {
             if self.is_comment_or_header(cells) {
                 return Ok(());
             }
-            let value_in = |wanted: &Wanted| cell::read(cells.get(wanted.column)?, wanted.meaning, self.decimal, false);
+            let value_in =
+                |wanted: &WantedColumn| cell::read(cells.get(wanted.column)?, wanted.meaning, self.decimal, false);
             let values =
                 || request.columns.iter().map(|wanted| value_in(wanted).map(|reading| reading.value)).collect();
             if self.totals.is_total(cells, values, &self.numbers.columns) {
@@ -198,7 +201,7 @@ impl<'a> Pass<'a> {
     /// The value of a row for the wanted column of this index.
     #[inline]
     fn value_of(&mut self, index: usize, line: u32, cells: &[&str]) -> Result<f64> {
-        let Wanted { column, what, meaning } = self.request.columns[index];
+        let WantedColumn { column, what, meaning } = self.request.columns[index];
         let Some(&cell) = cells.get(column).or((index >= self.request.required).then_some(&"")) else {
             fail!(Input, "there is no {what} after '{}'", cells[0])
         };
@@ -215,8 +218,8 @@ impl<'a> Pass<'a> {
         let (named_unit, so_far) = self.marks[index];
         let mark = match (reading.mark, named_unit) {
             // A station such as 1+250 counts metres, after its kilometres.
-            (Mark::None, Some(Unit::KILOMETRE)) if number::is_station(cell) => Mark::Unit(Unit::METRE),
-            (Mark::None, Some(unit)) => Mark::Unit(unit),
+            (UnitMark::None, Some(Unit::KILOMETRE)) if number::is_station(cell) => UnitMark::Unit(Unit::METRE),
+            (UnitMark::None, Some(unit)) => UnitMark::Unit(unit),
             (mark, _) => mark,
         };
         if so_far.is_some_and(|so_far| so_far != mark) {
@@ -228,23 +231,23 @@ impl<'a> Pass<'a> {
 
     /// A value whose mark is not that of the values above it. If their units differ, all become metres.
     #[cold]
-    fn reconciled(&mut self, index: usize, value: f64, mark: Mark) -> Result<f64> {
+    fn reconciled(&mut self, index: usize, value: f64, mark: UnitMark) -> Result<f64> {
         let (what, so_far) = (self.request.columns[index].what, self.marks[index].1.unwrap_or(mark));
         match (so_far, mark) {
-            (Mark::Unit(above), Mark::Unit(own)) => {
+            (UnitMark::Unit(above), UnitMark::Unit(unit)) => {
                 if above != Unit::METRE {
                     self.numbers.columns[index].iter_mut().for_each(|value| *value *= above.metres);
                 }
-                self.marks[index].1 = Some(Mark::Unit(Unit::METRE));
-                return Ok(value * own.metres);
+                self.marks[index].1 = Some(UnitMark::Unit(Unit::METRE));
+                return Ok(value * unit.metres);
             }
-            (Mark::Currency(above), Mark::Currency(own)) => {
-                fail!(Input, "the {what} is in {own}, and those above it are in {above}; give all in one currency")
+            (UnitMark::Currency(above), UnitMark::Currency(currency)) => {
+                fail!(Input, "the {what} is in {currency}, and those above it are in {above}; give all in one currency")
             }
-            (Mark::Unit(unit), Mark::None) | (Mark::None, Mark::Unit(unit)) if unit != Unit::METRE => {
+            (UnitMark::Unit(unit), UnitMark::None) | (UnitMark::None, UnitMark::Unit(unit)) if unit != Unit::METRE => {
                 fail!(Input, "one {what} is in {unit}, and another states no unit; give each its unit")
             }
-            (Mark::None, _) => self.marks[index].1 = Some(mark),
+            (UnitMark::None, _) => self.marks[index].1 = Some(mark),
             _ => {}
         }
         Ok(value)
@@ -252,7 +255,7 @@ impl<'a> Pass<'a> {
 
     #[cold]
     fn empty_or_fault(&self, cell: &str, index: usize) -> Result<f64> {
-        let Wanted { what, meaning, .. } = self.request.columns[index];
+        let WantedColumn { what, meaning, .. } = self.request.columns[index];
         let may_be_empty = index > 0 || self.request.required == 0;
         let is_empty = number::is_blank(cell) || (self.request.allow_nan && number::is_nan(cell));
         let has_other_mark =

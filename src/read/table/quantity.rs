@@ -36,8 +36,9 @@ pub(super) fn split_length(cell: &str) -> Option<(&str, Unit)> {
 /// The feet in `40'` or `12'6"`.
 pub(super) fn feet_and_inches(cell: &str) -> Option<f64> {
     let (feet, inches) = cell.split_once(['\'', '′', '’'])?;
-    let inches = if inches.trim().is_empty() { 0.0 } else { either_mark(inches.strip_suffix(['"', '″', '”'])?)? };
-    Some(either_mark(feet)? + inches / 12.0)
+    let inches =
+        if inches.trim().is_empty() { 0.0 } else { decimal_number(inches.strip_suffix(['"', '″', '”'])?)? };
+    Some(decimal_number(feet)? + inches / 12.0)
 }
 
 /// The number of a price such as `$1,200.50` or `1.200,- €`, as text, and its currency.
@@ -70,18 +71,18 @@ pub(crate) fn price(text: &str) -> Option<f64> {
 /// An angle such as `30`, `30°` or `12,5 deg`.
 pub(crate) fn degrees(text: &str) -> Option<f64> {
     let text = text.trim().to_lowercase();
-    either_mark(["degrees", "deg", "°", "º"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text).trim())
+    decimal_number(["degrees", "deg", "°", "º"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text).trim())
 }
 
 /// The metres in a length such as `12`, `12,5 m`, `40 ft` or `12'6"`. A bare number is in `unit`.
 pub(crate) fn metres(text: &str, unit: Unit) -> Option<f64> {
     let text = text.trim();
     let (digits, unit) = split_length(text).unwrap_or((text, unit));
-    feet_and_inches(text).map(|feet| feet * Unit::FOOT.metres).or_else(|| Some(either_mark(digits)? * unit.metres))
+    feet_and_inches(text).map(|feet| feet * Unit::FOOT.metres).or_else(|| Some(decimal_number(digits)? * unit.metres))
 }
 
 /// A number with either decimal mark, and no thousands.
-pub(crate) fn either_mark(text: &str) -> Option<f64> {
+pub(crate) fn decimal_number(text: &str) -> Option<f64> {
     number::parse(text.trim(), if text.contains(',') { Decimal::Comma } else { Decimal::Point })
 }
 
@@ -90,7 +91,7 @@ pub(crate) fn picture_size(text: &str) -> Option<(f64, Option<f64>)> {
     // Fewer must be megapixels, and more must be two numbers that have run together.
     let count = |text: &str| {
         let digits = text.trim().trim_end_matches("px").replace([',', ' '], "");
-        either_mark(&digits).filter(|count| (32.0..=100_000.0).contains(count) && count.fract() == 0.0)
+        decimal_number(&digits).filter(|count| (32.0..=100_000.0).contains(count) && count.fract() == 0.0)
     };
     match text.split_once(['x', 'X', '×', '*']).filter(|(_, high)| !high.trim().is_empty()) {
         Some((wide, high)) => Some((count(wide)?, Some(count(high)?))),

@@ -24,7 +24,7 @@ const LABELS: [&str; 16] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct TotalsDetector {
     /// The row after the last sums.
     group_start: usize,
     /// How many rows in a row have had such a label, and how many have had any name.
@@ -32,7 +32,7 @@ pub(super) struct Watch {
     named: usize,
 }
 
-impl Watch {
+impl TotalsDetector {
     /// `values` gives the row's numbers, and `above` has the columns so far.
     pub fn is_total(&mut self, cells: &[&str], values: impl Fn() -> Vec<Option<f64>>, above: &[Vec<f64>]) -> bool {
         let mut names = cells.iter().filter(|cell| cell.starts_with(char::is_alphabetic)).peekable();

@@ -11,9 +11,9 @@ use crate::options::spec::Operation;
 use crate::options::table::{ON_THE_MAP, WATCHING};
 use crate::options::{Options, PendingWarning};
 use crate::read::features::Feature;
-use crate::read::fields::{FieldMeaning, Unused, tags};
+use crate::read::fields::{FieldMeaning, UnusedFields, tags};
 use crate::read::table::names::fine_words;
-use crate::read::table::quantity::either_mark;
+use crate::read::table::quantity::decimal_number;
 
 const LINKING: &[Operation] = &[Operation::Link];
 
@@ -21,7 +21,7 @@ const LINKING: &[Operation] = &[Operation::Link];
 const KINDS: [&str; 8] = ["highway", "railway", "waterway", "power", "barrier", "aerialway", "man_made", "boundary"];
 
 #[derive(Default)]
-pub(super) struct Census {
+pub(super) struct LineSummary {
     pub bridges: Bridges,
     pub pending_warnings: Arc<[PendingWarning]>,
     name: String,
@@ -37,13 +37,13 @@ pub(super) struct Census {
     partly_tunnels: usize,
     /// The ends of hops that have masts of their own, and those that have none.
     ends: [usize; 2],
-    uneven: BTreeSet<String>,
+    varying_columns: BTreeSet<String>,
     /// The lines that may or may not be bridges or tunnels, and what one of them says.
     unclear: (usize, String),
-    unused: Unused,
+    unused: UnusedFields,
 }
 
-impl Census {
+impl LineSummary {
     pub fn new(name: String, operation: Operation, is_a_map: bool, options: &Options) -> Self {
         Self {
             name,
@@ -57,9 +57,9 @@ impl Census {
     }
 
     /// It takes a pass over the source.
-    pub fn is_worth_taking(&self, fields: &[String]) -> bool {
+    pub fn needs_a_pass(&self, fields: &[String]) -> bool {
         let is_telling = |name: &String| {
-            bridges::is_field(name)
+            bridges::is_bridge_or_tunnel_field(name)
                 || tags::is_packed(name)
                 || FieldMeaning::of(name).is_some_and(|meaning| self.matters(meaning))
         };
@@ -84,12 +84,13 @@ impl Census {
             return Ok(());
         }
         self.bridges.add(feature);
-        bridges::unclear_mark(feature).into_iter().for_each(|mark| self.unclear = (self.unclear.0 + 1, mark));
+        bridges::unclear_tag(feature).into_iter().for_each(|tag| self.unclear = (self.unclear.0 + 1, tag));
         let tunnels = bridges::tunnels(feature);
         *(if tunnels.contains(&WHOLE) { &mut self.tunnels } else { &mut self.partly_tunnels }) +=
             usize::from(!tunnels.is_empty());
         self.kinds.iter_mut().for_each(|kinds| kinds.extend(KINDS.iter().find(|key| feature.field(key).is_some())));
-        self.uneven.extend(feature.uneven.iter().filter(|name| bridges::is_field(name)).cloned());
+        self.varying_columns
+            .extend(feature.varying_columns.iter().filter(|name| bridges::is_bridge_or_tunnel_field(name)).cloned());
 
         let with_masts = ends.and_then(|ends| ends.of(feature).ok()).map_or(0, |masts| masts.count_at_ends(feature));
         self.ends = [self.ends[0] + with_masts, self.ends[1] + 2 - with_masts];
@@ -98,7 +99,7 @@ impl Census {
                 Some(FieldMeaning::Height | FieldMeaning::Top) if ends.is_some_and(|ends| ends.uses(name)) => {}
                 // Beside the masts that are used, only another mast's height could take their place.
                 Some(FieldMeaning::Height)
-                    if with_masts == 2 && !names_a_mast(&end_of(name).map_or(name.into(), |own| own.1)) => {}
+                    if with_masts == 2 && !names_a_mast(&end_of(name).map_or(name.into(), |(_, rest)| rest)) => {}
                 Some(FieldMeaning::Target)
                     if self.target_field.as_ref().is_some_and(|used| used.eq_ignore_ascii_case(name)) => {}
                 Some(FieldMeaning::Frequency) => {
@@ -112,10 +113,10 @@ impl Census {
     }
 
     /// Turns what was counted into doubts.
-    pub fn close(&mut self, ends: Option<&Ends>) {
+    pub fn finish(&mut self, ends: Option<&Ends>) {
         let name = &self.name;
         let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| {
-            let (own, always) = (&field.name, |remedy: String, operations| {
+            let (field_name, always) = (&field.name, |remedy: String, operations| {
                 PendingWarning::new(format!("{words}; {remedy}"), operations)
             });
             match field.meaning {
@@ -123,28 +124,31 @@ impl Census {
                 FieldMeaning::Target if self.is_on_the_map => always(
                     format!(
                         "if it is the height at which each line must be seen, add {}",
-                        option("target-field").set_to_text(own)
+                        option("target-field").set_to_text(field_name)
                     ),
                     ON_THE_MAP,
                 ),
                 FieldMeaning::Target => field.overruled_by("target", &words, WATCHING),
                 FieldMeaning::Weight if field.common.is_some() => always(String::new(), &[]),
                 FieldMeaning::Weight => always(
-                    format!("if it says how much each line counts, add {}", option("weight-field").set_to_text(own)),
+                    format!(
+                        "if it says how much each line counts, add {}",
+                        option("weight-field").set_to_text(field_name)
+                    ),
                     ON_THE_MAP,
                 ),
                 FieldMeaning::Top => always(
                     format!(
                         "if it is the top of a mast above the sea, add {}",
-                        option("mast-top-field").set_to_text(own)
+                        option("mast-top-field").set_to_text(field_name)
                     ),
                     LINKING,
                 ),
                 _ => always(
                     format!(
                         "if it is the height of a mast, add {mast_field} or {far_mast_field}",
-                        mast_field = option("mast-field").set_to_text(own),
-                        far_mast_field = option("far-mast-field").set_to_text(own)
+                        mast_field = option("mast-field").set_to_text(field_name),
+                        far_mast_field = option("far-mast-field").set_to_text(field_name)
                     ),
                     LINKING,
                 ),
@@ -184,7 +188,7 @@ impl Census {
             .extend(counted.map(|(count, what, operations)| {
                 PendingWarning::new(format!("{name} has {count} {what}"), operations)
             }));
-        pending_warnings.extend(self.uneven.iter().map(|column| {
+        pending_warnings.extend(self.varying_columns.iter().map(|column| {
             PendingWarning::new(
                 format!(
                     "{name} has a column '{column}' that changes along a line, and is not used; split the line there"
@@ -208,6 +212,6 @@ impl Census {
 fn megahertz(name: &str, value: &str) -> String {
     let (lower, is_in) = (value.to_lowercase(), |unit: &str| fine_words(&name.to_lowercase()).concat().contains(unit));
     let factor = if lower.contains("ghz") || (is_in("ghz") && !lower.contains("mhz")) { 1000.0 } else { 1.0 };
-    either_mark(lower.trim_end_matches(['m', 'g', 'h', 'z']))
+    decimal_number(lower.trim_end_matches(['m', 'g', 'h', 'z']))
         .map_or(value.into(), |number| (number * factor).to_string())
 }
