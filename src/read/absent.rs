@@ -1,4 +1,4 @@
-//! What stands in for reading through OGR, in a build without GDAL.
+//! Stands in for the `ogr` module in a build without GDAL. Opening a vector source or a workbook fails.
 
 use super::features::{Feature, SourceInfo, SourceKind};
 use crate::error::{Error, Result};

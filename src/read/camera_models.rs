@@ -1,4 +1,4 @@
-//! Reading a price list of cameras.
+//! Reads a price list of cameras.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,7 +12,7 @@ use super::table::{InputTable, Meaning, Request, WantedColumn};
 use crate::error::{Result, error, fail};
 use crate::options::{CameraModel, Options, Origin, Unit, source_text};
 
-/// The usual names of each column, the most telling first, as [`key_of`] gives them.
+/// These lists have the usual names of each column, in order of preference, as [`key_of`] gives them.
 const NAME: &[&str] =
     &["name", "model", "modelname", "cameramodel", "camera", "product", "sku", "type", "description", "item"];
 const FOV: &[&str] = &[
@@ -45,17 +45,18 @@ const SENSOR_WIDTH: &[&str] = &["sensorwidth", "sensorw", "sensorwid"];
 const SENSOR_HEIGHT: &[&str] = &["sensorheight", "sensorh", "sensorhei"];
 const FOCAL_LENGTH: &[&str] = &["focallength", "focal", "focallen", "lens", "f"];
 
-/// The height of a picture over its width, where a row does not say. No usual sensor is flatter.
+/// This is a picture's height over its width, where a row does not say. No usual sensor is flatter.
 const USUAL_SHAPE: f64 = 9.0 / 16.0;
 
-/// A column with one of these in its name may limit what a camera sees.
+/// A column with one of these words in its name may limit what a camera sees.
 const TELLING_WORDS: [&str; 7] = ["range", "distance", "fov", "angle", "view", "pixel", "resolution"];
 
 impl CameraModel {
     /// Reads a price list from a table, a workbook, a vector file's fields, or GeoJSON text.
     ///
-    /// It has a row for each model, with a `name`, a `cost`, a `fov` and a `vertical_fov`, and `pixels` or a `range`. A
-    /// `sensor_width` and a `focal_length`, in millimetres, may stand for the angles. It uses the option `decimal`.
+    /// The list has a row for each model, with a `name`, a `cost`, a `fov` and a `vertical_fov`, and `pixels` or a
+    /// `range`. A `sensor_width` and a `focal_length`, in millimetres, may stand for the angles. It uses the option
+    /// `decimal`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
         let source = source.as_ref();
         let table = match is_table(source) {
@@ -119,7 +120,7 @@ fn lacks(column: &str, table: &InputTable) -> crate::Error {
     error!(Input, "{} needs a column for each camera's {column}; it has {names}", table.name)
 }
 
-/// It has no cells if the table lacks it.
+/// One column of a price list, with its cells by line number. A column that the table lacks has no name and no cells.
 #[derive(Default)]
 struct ModelColumn {
     name: String,
@@ -135,7 +136,7 @@ impl ModelColumn {
         Ok(Self { name: table.header()[place].clone(), unit: table.unit(place), cells })
     }
 
-    /// `parse` reads a cell, which must be `what`.
+    /// Reads the cell on `line` with `parse`. `what` says in an error what the cell must be.
     fn read<T>(&self, line: u32, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
         let parsed =
             |cell: &String| parse(cell).ok_or_else(|| error!(Input, "the {} '{cell}' must be {what}", self.name));
@@ -146,7 +147,7 @@ impl ModelColumn {
         self.read(line, "one angle in degrees; list each setting of a zoom as a model", degrees)
     }
 
-    /// In metres.
+    /// Reads a length that is in millimetres unless another unit is stated, and returns it in metres.
     fn millimetres(&self, line: u32) -> Result<Option<f64>> {
         let unit = self.unit.or(Unit::parse("mm")).unwrap_or(Unit::METRE);
         let length = |cell: &str| metres(cell, unit).filter(|&length| length > 0.0 && !cell.contains(['"', '\'']));
@@ -200,14 +201,14 @@ impl ModelColumns {
         })
     }
 
-    /// The pixels across and down. A cell may have both.
+    /// Returns the picture's width and height in pixels. One cell may have both.
     fn pixels(&self, line: u32) -> Result<[Option<f64>; 2]> {
         let size = self.pixels.read(line, "the picture's width, such as 3840 or 3840x2160", picture_size)?;
         let high = self.pixels_high.read(line, "a number of pixels", picture_size)?;
         Ok([size.map(|size| size.0), size.and_then(|size| size.1).or(high.map(|size| size.0))])
     }
 
-    /// It also says whether the height of its picture is a guess.
+    /// Returns the model on `line`, and whether the height of its picture is a guess.
     fn model(&self, line: u32, cost: Option<f64>) -> Result<(CameraModel, bool)> {
         let Some(name) = self.name.cells.get(&line) else { fail!(Input, "it has no name") };
         let Some(cost) = cost.filter(|cost| !cost.is_nan()) else { fail!(Input, "'{name}' has no cost") };

@@ -1,23 +1,23 @@
-//! The features of a vector source, free of GDAL's types.
+//! Holds the features of a vector source, without GDAL's types.
 
 use std::sync::Arc;
 
 use super::fields::tags;
 use crate::options::Height;
 
-/// What a source is being read for.
+/// The purpose for which a source is read, which decides the layers that are chosen.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum SourceKind {
     Lines,
-    /// Lines too; but of a saved siting, its hops.
+    /// The source is read for lines, except that a saved siting gives its hops.
     Hops,
     Sites,
-    /// Points that must be seen, or polygons that stand for them.
+    /// The source is read for points that must be seen, or for polygons that stand for them.
     Points,
     Areas,
-    /// Lines or points to stand near.
+    /// The source is read for lines or points that guards must stand near.
     Near,
-    /// Fields alone.
+    /// The source is read for its fields alone.
     Rows,
     Zones,
     Buildings,
@@ -30,7 +30,7 @@ impl SourceKind {
     }
 }
 
-/// What a source says of itself.
+/// The metadata of a vector source.
 #[derive(Default)]
 pub(super) struct SourceInfo {
     pub crs: Option<Arc<str>>,
@@ -43,12 +43,12 @@ impl SourceInfo {
         self.fields.iter().any(|name| is_same_name(name, wanted))
     }
 
-    /// Whether a feature could have such a field. Any tag may be among the packed ones.
+    /// Returns whether a feature could have the field `wanted`. A field of packed tags may hold any tag.
     pub fn may_have(&self, wanted: &str) -> bool {
         self.has(wanted) || self.fields.iter().any(|name| tags::is_packed(name))
     }
 
-    /// Its fields, for a message.
+    /// Lists the source's fields, for a message.
     pub fn listed(&self) -> String {
         if self.fields.is_empty() {
             "it has no fields".into()
@@ -60,53 +60,55 @@ impl SourceInfo {
 
 pub(super) type Vertices = Vec<[f64; 2]>;
 
-/// Where an option names a field, this stands for the shape's own third coordinate, unless a field has that name.
+/// In an option that names a field, this name means the shape's Z coordinate, unless a field is so named.
 pub(super) const Z: &str = "Z";
 
-/// One feature, with its curves made straight.
+/// One feature, with its curves replaced by straight segments.
 #[derive(Clone, Default)]
 pub(super) struct Feature {
     pub name: String,
     pub fid: Option<u64>,
     pub crs: Option<Arc<str>>,
-    /// It is from a file that states no CRS.
+    /// The feature is from a file that states no CRS.
     pub lacks_crs: bool,
     pub points: Vertices,
     pub paths: Vec<Vertices>,
-    /// Each is an outline and then its holes.
+    /// Each polygon is its exterior ring, followed by its holes.
     pub polygons: Vec<Vec<Vertices>>,
     pub altitudes: Altitudes,
-    /// Each field's name and its value, which is empty if it has none.
+    /// Each field has a name and a value. A missing value is an empty string.
     pub fields: Vec<(String, String)>,
-    /// The tags that were packed into one of those, and whether that was cut short.
+    /// These OpenStreetMap tags were packed into one of `fields`.
     pub tags: Vec<(String, String)>,
+    /// The field of packed tags was cut short.
     pub has_lost_tags: bool,
-    /// For a line, what its `weight-field` holds.
+    /// For a line, this is the text in its `weight-field`.
     pub weight: Option<String>,
-    /// For a table's line: the masts at its vertices, and the columns that were dropped because they change along it.
+    /// For a line from a table of vertices, these are the masts at its vertices.
     pub masts: Vec<([f64; 2], Height)>,
+    /// For a line from a table of vertices, these columns were dropped because they change along the line.
     pub varying_columns: Vec<String>,
-    /// Why it could not be read.
+    /// This message says why the feature could not be read.
     pub fault: Option<String>,
 }
 
-/// The Z of a feature's shapes, in their order. Where it is missing, it is 0.
+/// The Z values of a feature's shapes, in the order of the shapes. A missing Z is 0.
 #[derive(Clone, Default)]
 pub(super) struct Altitudes {
     pub points: Vec<f64>,
-    /// For each vertex; or empty.
+    /// Each path has a Z for each vertex, or no Z at all.
     pub paths: Vec<Vec<f64>>,
-    /// The greatest of each.
+    /// Each polygon has only its greatest Z.
     pub polygons: Vec<f64>,
 }
 
-/// What a feature says that its Z is measured from.
+/// The level from which a feature's Z is measured, according to its KML `altitudeMode`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum AltitudeMode {
     Ground,
     Sea,
     Unstated,
-    /// KML lays it on the ground, whatever its Z.
+    /// KML lays the feature on the ground, whatever its Z.
     Clamped,
 }
 
@@ -120,36 +122,38 @@ impl Feature {
         self.fields = fields;
     }
 
-    /// The fields and the tags that have values. pandas writes NaN for none.
+    /// Returns the fields and the tags that have values. NaN is no value: pandas writes it for a missing one.
     pub fn filled(&self) -> impl Iterator<Item = (&str, &str)> {
         let all = self.fields.iter().chain(&self.tags).map(|(name, value)| (name.as_str(), value.trim()));
         all.filter(|(_, value)| !value.is_empty() && !value.eq_ignore_ascii_case("nan"))
     }
 
-    /// The value of a field or a tag. Some formats write `building:levels` as `building_levels`.
+    /// Returns the trimmed value of the field or tag `wanted`. Some formats write `building:levels` as
+    /// `building_levels`.
     pub fn field(&self, wanted: &str) -> Option<&str> {
         self.filled().find(|(name, _)| is_same_name(name, wanted)).map(|(_, value)| value)
     }
 
-    /// The same as it is written, with its spaces, whatever it says.
+    /// Returns the value of the field or tag `wanted` as it is written: with its spaces, and even if it is NaN.
     pub fn text_of(&self, wanted: &str) -> Option<&str> {
         let mut all = self.fields.iter().chain(&self.tags);
         all.find(|(name, value)| is_same_name(name, wanted) && !value.trim().is_empty()).map(|field| field.1.as_str())
     }
 
-    /// The value of a field, where `Z` may stand for its [highest](Self::highest) altitude.
+    /// Returns the value of the field `wanted`, where `Z` may stand for the [highest](Self::highest) altitude.
     pub fn field_or_z(&self, wanted: &str) -> Option<String> {
         let of_shape = || self.highest().filter(|_| wanted == Z && !self.has_field(Z)).map(|z| z.to_string());
         self.field(wanted).map(String::from).or_else(of_shape)
     }
 
-    /// The greatest altitude of its lines and polygons, if they have any.
+    /// Returns the greatest altitude of the feature's lines and polygons, if they have any.
     pub fn highest(&self) -> Option<f64> {
         let all = self.altitudes.polygons.iter().chain(self.altitudes.paths.iter().flatten());
         all.copied().filter(|&altitude| altitude != 0.0).reduce(f64::max)
     }
 
-    /// The vertices of its lines that have altitudes. One that is measured from nothing stated is taken as above the sea.
+    /// Returns the vertices of the feature's lines that have altitudes, with their heights. If no altitude mode is
+    /// stated, an altitude is taken as above the sea.
     pub fn heights_at_vertices(&self) -> impl Iterator<Item = ([f64; 2], Height)> {
         let (paths, is_stated) =
             (self.paths.iter().zip(&self.altitudes.paths), self.altitude_mode() != AltitudeMode::Unstated);
@@ -164,7 +168,7 @@ impl Feature {
     }
 
     pub fn altitude_mode(&self) -> AltitudeMode {
-        // A shapefile cuts the name short.
+        // A shapefile cuts the field's name short.
         let Some(field) = ["altitudeMode", "altitudeMo"].into_iter().find(|name| self.has_field(name)) else {
             return AltitudeMode::Unstated;
         };
@@ -175,7 +179,7 @@ impl Feature {
         }
     }
 
-    /// What one of its altitudes stands for, if it says.
+    /// Returns `altitude` as a height above the ground or the sea, if the feature's altitude mode says which.
     pub fn height_at(&self, altitude: f64) -> Option<Height> {
         match self.altitude_mode() {
             AltitudeMode::Ground if altitude > 0.0 => Some(Height::AboveGround(altitude)),
@@ -185,12 +189,13 @@ impl Feature {
     }
 }
 
+/// Compares two field names, ignoring case and treating `:` and `.` as `_`.
 pub(super) fn is_same_name(a: &str, b: &str) -> bool {
     let plain = |byte: u8| if b":.".contains(&byte) { b'_' } else { byte.to_ascii_lowercase() };
     a.len() == b.len() && a.bytes().map(plain).eq(b.bytes().map(plain))
 }
 
-/// Whether a source is WKT or GeoJSON text, and not the name of a file.
+/// Returns the text of `source` if it is WKT or GeoJSON, and not the name of a file.
 pub(super) fn inline_text(source: &std::path::Path) -> Option<&str> {
     let text = source.to_str()?.trim();
     let head: String = text.chars().take(40).collect::<String>().to_uppercase();

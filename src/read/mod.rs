@@ -1,4 +1,4 @@
-//! Tables, lines, points, areas and zones, from files and from text.
+//! Reads tables, lines, points, areas and zones, from files and from text.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;

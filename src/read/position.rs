@@ -1,4 +1,4 @@
-//! The columns of a table that place its rows on the map.
+//! Finds and reads the columns of a table that hold its rows' coordinates.
 
 use super::features::Feature;
 use super::table::names::{AnglePart, CoordinateAxis, coordinate, fine_words};
@@ -10,23 +10,25 @@ use crate::options::Options;
 
 pub(super) const WGS_84: &str = "EPSG:4326";
 
-/// Words in a column's name for datums that lie many metres from WGS 84.
+/// In a column's name, these words mean datums that lie many metres from WGS 84.
 const OLD_DATUMS: [&str; 6] = ["nad27", "ed50", "osgb", "dhdn", "agd66", "agd84"];
 
+/// The columns of a table that hold coordinates.
 pub(super) struct Position {
-    /// For the easting and the northing: the column of each part that it has, the whole first.
+    /// The easting and the northing each have a column for each of their parts. [`AnglePart::Whole`] comes first.
     axes: [Vec<(AnglePart, usize)>; 2],
-    /// They are named longitude and latitude.
+    /// The columns are named as longitude and latitude.
     is_in_degrees: bool,
 }
 
 impl Position {
-    /// `crs` is what the option of the name `crs_option` states.
+    /// Finds the coordinate columns of `table`. `crs` is the value of the option that is named `crs_option`.
     pub fn find(table: &InputTable, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
         Self::among(table.header(), &table.name, crs, crs_option)
     }
 
-    /// The same, where the columns of a `source` go by these names.
+    /// Finds the coordinate columns among the names in `header`, as [`Position::find`] does. `source` names the table
+    /// in errors.
     pub fn among(header: &[String], source: &str, crs: Option<&str>, crs_option: &str) -> Result<Option<Self>> {
         let pair = |axes: [CoordinateAxis; 2], is_in_degrees: bool| -> Result<Option<Self>> {
             let [east, north] = [columns_of(header, source, axes[0])?, columns_of(header, source, axes[1])?];
@@ -57,12 +59,12 @@ impl Position {
         Ok(Some(found))
     }
 
-    /// The first two columns of a table that has no header.
+    /// Takes the first two columns as x and y, for a table that has no header.
     pub fn headless() -> Self {
         Self { axes: [vec![(AnglePart::Whole, 0)], vec![(AnglePart::Whole, 1)]], is_in_degrees: false }
     }
 
-    /// The columns to read. [`Position::of_row`] takes their values in this order.
+    /// Returns the columns to read. [`Position::of_row`] takes their values in this order.
     pub fn wanted(&self) -> Vec<WantedColumn> {
         let names = if self.is_in_degrees { ["longitude", "latitude"] } else { ["x", "y"] };
         let axes = self.axes.iter().zip(names).zip([EAST_WEST, NORTH_SOUTH]);
@@ -77,13 +79,14 @@ impl Position {
         axes.flat_map(of_axis).collect()
     }
 
-    /// The CRS of a point of its own, given what the option states. Degrees are never in a projected CRS.
+    /// Returns the CRS of a point in these columns, given the CRS that the option has `stated`. Degrees are never in a
+    /// projected CRS.
     pub fn crs<'a>(&self, stated: Option<&'a str>, is_within_degrees: bool) -> Result<Option<&'a str>> {
         let holds_degrees = self.is_in_degrees && (stated.is_none() || is_within_degrees);
         Ok(if holds_degrees && Frame::parse(stated)?.turn().is_none() { Some(WGS_84) } else { stated })
     }
 
-    /// Gives a feature a line through some of its points, and their CRS.
+    /// Gives `feature` the line `path`, whose vertices were read from these columns, and its CRS.
     pub fn place(&self, feature: &mut Feature, path: Vec<[f64; 2]>, options: &Options) -> Result<()> {
         let crs = self.crs(None, true)?;
         if crs == Some(WGS_84) && options.line_crs.is_none() {
@@ -93,7 +96,7 @@ impl Position {
         Ok(())
     }
 
-    /// The x and y of a row, or `None` if both are empty. `columns` start with those of [`Position::wanted`].
+    /// Returns the x and y of `row`, or `None` if both are empty. `columns` start with those of [`Position::wanted`].
     pub fn of_row(&self, columns: &[Vec<f64>], row: usize) -> Result<Option<[f64; 2]>> {
         let (east, north) = columns.split_at(self.axes[0].len());
         let [x, y] = [joined(&self.axes[0], east, row)?, joined(&self.axes[1], north, row)?];
@@ -109,7 +112,7 @@ pub(super) fn is_within_degrees([x, y]: [f64; 2]) -> bool {
     x.abs() <= 360.0 && y.abs() <= 90.0
 }
 
-/// Refuses a point that is taken to be in degrees, and cannot be.
+/// Refuses the point `at`, which is taken to be in degrees, if it is out of their range.
 pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
     if !is_within_degrees(at) {
         let [x, y] = at.map(Number);
@@ -122,7 +125,8 @@ pub(super) fn require_degrees(at: [f64; 2], crs_option: &str) -> Result<()> {
     Ok(())
 }
 
-/// The columns of one axis: the one whose name says the least else, and the parts that go with it.
+/// Finds the columns of `axis`: the column whose name has the fewest other words, and the minutes, seconds and
+/// hemisphere that go with it.
 fn columns_of(header: &[String], source: &str, axis: CoordinateAxis) -> Result<Vec<(AnglePart, usize)>> {
     let named = header.iter().enumerate().filter_map(|(column, name)| Some((coordinate(name)?, column)));
     let mut of_axis: Vec<(AnglePart, usize, usize)> = named
@@ -133,7 +137,7 @@ fn columns_of(header: &[String], source: &str, axis: CoordinateAxis) -> Result<V
     let wholes: Vec<_> = of_axis.iter().filter(|(part, ..)| *part == AnglePart::Whole).collect();
     let whole = match wholes[..] {
         [] => return Ok(Vec::new()),
-        // Those that say nothing else are one position, written in two ways.
+        // Two columns whose names have no other words hold one position, written in two ways.
         [a, b, ..] if a.1 > 0 && a.1 == b.1 => fail!(
             Input,
             "{source}: either of the columns '{}' and '{}' could be the coordinate; rename one",
@@ -147,7 +151,7 @@ fn columns_of(header: &[String], source: &str, axis: CoordinateAxis) -> Result<V
     Ok([whole].into_iter().chain(parts).map(|&(part, _, column)| (part, column)).collect())
 }
 
-/// One coordinate from its parts. Degrees that have a fraction need no minutes.
+/// Joins the `parts` of one coordinate of `row`. Minutes and seconds are ignored if the degrees have a fraction.
 fn joined(parts: &[(AnglePart, usize)], columns: &[Vec<f64>], row: usize) -> Result<f64> {
     let value = |wanted: AnglePart| {
         parts

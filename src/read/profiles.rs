@@ -1,4 +1,4 @@
-//! From a table to profiles.
+//! Reads terrain profiles from a table.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use crate::options::{Curvature, Options, Unit, Units};
 use crate::profile::Profile;
 use crate::support::memory;
 
-/// The header of the profile CSV that terrainguard writes. Its first version lacks the last name.
+/// terrainguard writes this header in a profile CSV. The first version of that format lacks the last name.
 const OUR_HEADER: [&str; 6] = ["line", "distance", "elevation", "x", "y", "line_id"];
 
 impl Profile {
@@ -29,7 +29,7 @@ impl Profile {
         Ok(profiles.into_iter().map(|profile| Self { files: files.clone(), ..profile }).collect())
     }
 
-    /// Like [`Profile::read`], from the bytes of a table.
+    /// Reads profiles as [`Profile::read`] does, from the bytes of a table.
     pub fn parse(table: &[u8], options: &Options) -> Result<Vec<Self>> {
         from_table(
             &InputTable::parse(memory::collect(table.iter().copied())?, "table".into(), 2, options.decimal)?,
@@ -94,7 +94,7 @@ fn from_table(table: &InputTable, name: &str, options: &Options) -> Result<Vec<P
         };
         let mut kept = memory::collect(*start..end)?;
         kept.retain(|row| !repeats(row));
-        // In our own files, two lines of one name follow each other, and the second starts again at 0.
+        // In terrainguard's own files, two lines of one name may follow each other, and the second starts again at 0.
         let lines: Vec<&[usize]> = if kept.is_empty() {
             vec![&[]]
         } else {
@@ -134,8 +134,8 @@ fn from_table(table: &InputTable, name: &str, options: &Options) -> Result<Vec<P
     Ok(profiles)
 }
 
-/// An elevation that seems to stand for missing ground: one that usually does, or an extreme that is whole, lies
-/// outside the Earth's land, and is further from all others than ten times their spread.
+/// Finds an elevation that seems to be a nodata value. That is a usual nodata value, or else an extreme that is a whole
+/// number, lies outside the range of the Earth's land, and is further from all the others than ten times their spread.
 fn fill_value(elevations: &[f64]) -> Option<f64> {
     let extremes = |skip: f64| {
         let others = elevations.iter().filter(|&&z| z != skip);
@@ -152,7 +152,7 @@ fn fill_value(elevations: &[f64]) -> Option<f64> {
     usual.or_else(|| <[f64; 2]>::from(extremes(f64::NAN)).into_iter().find(is_fill))
 }
 
-/// A profile stays in the units of its table. Where those can mislead, it is a warning or an error.
+/// Returns a warning or an error if the units of `table` could mislead. A profile stays in the units of its table.
 fn check_units(
     table: &InputTable,
     numbers: &Numbers,
@@ -176,7 +176,7 @@ fn check_units(
     })
 }
 
-/// The columns of distance and of elevation.
+/// Chooses the columns of distance and of elevation.
 fn choose_columns(table: &InputTable, options: &Options, warnings: &mut Vec<String>) -> Result<(usize, usize)> {
     let remedy = &format!(
         "choose with {distance_column} and {elevation_column}",
@@ -212,8 +212,9 @@ fn choose_columns(table: &InputTable, options: &Options, warnings: &mut Vec<Stri
     Ok(columns)
 }
 
-/// Of four headless columns, two may be coordinates: GRASS's `r.profile -g` puts them first, and
-/// QGIS's Profile Tool in the middle. They show by moving in step with the distance.
+/// Chooses the columns of distance and of elevation among four that have no header. Two may be coordinates: GRASS's
+/// `r.profile -g` puts them first, and QGIS's Profile Tool in the middle. Coordinates are recognised by moving in step
+/// with the distance.
 fn by_geometry(table: &InputTable, remedy: &str) -> Result<(usize, usize)> {
     let rows: Vec<&Vec<f64>> = table.preview().iter().filter(|row| row.len() >= 4).collect();
     let misfit = |distance: usize, x: usize, in_degrees: bool| {
@@ -233,7 +234,7 @@ fn by_geometry(table: &InputTable, remedy: &str) -> Result<(usize, usize)> {
         (misfit(distance, x, false).min(misfit(distance, x, true)), (distance, elevation))
     });
     layouts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // Rounded coordinates fit only so well, and a straight line fits more than one layout.
+    // Rounded coordinates fit only roughly, and a straight line fits more than one order of columns.
     let [(best, columns), (second, _), _] = layouts;
     if best < 0.02 && second <= 2.0 * best + 1e-9 {
         let starts_at_zero =

@@ -1,4 +1,4 @@
-//! The guards of plans, or the guards, hops and points of a siting, that were saved as JSON.
+//! Reads saved JSON: the guards of plans, or the guards, hops and points of a siting.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -80,7 +80,7 @@ struct StoredModel {
 }
 
 impl StoredGuard {
-    /// Before guards had names, they were known by their numbers.
+    /// Returns the guard's name, or else its id, because older files have no names.
     fn name(&self) -> String {
         self.name.clone().or(self.id.map(|id| id.to_string())).unwrap_or_default()
     }
@@ -108,7 +108,8 @@ impl StoredCamera {
 }
 
 impl Stored {
-    /// Whether its cameras are only bearings for the option `fov`. They then take the options of the job that reads them.
+    /// Returns whether the cameras are only bearings for the option `fov`. Such cameras take the options of the job
+    /// that reads them.
     fn has_only_bearings(&self) -> bool {
         let is_plain = |camera: &StoredCamera| {
             camera.model.is_none()
@@ -119,7 +120,7 @@ impl Stored {
     }
 }
 
-/// `None` if it is some other JSON.
+/// Reads a saved plan or siting. Returns `None` if `path` holds any other JSON.
 fn read(path: &Path) -> Result<Option<Document>> {
     let name = path.display();
     let bytes = std::fs::read(path).map_err(|cause| Error::io(&name, cause))?;
@@ -131,7 +132,7 @@ fn read(path: &Path) -> Result<Option<Document>> {
     serde_json::from_slice(&bytes).map(Some).map_err(|cause| error!(Input, "{name}: {cause}"))
 }
 
-/// The hops of a saved siting, as its layer has them.
+/// Reads the hops of a saved siting, as features like those of its `hops` layer. Returns `None` for any other JSON.
 pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
     let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
     let Some(siting) = document.siting.filter(|siting| !siting.hops.is_empty()) else {
@@ -154,7 +155,8 @@ pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
     hops.map(Some).ok_or_else(|| error!(Input, "{name} has a hop to a guard that it does not place"))
 }
 
-/// The points that a siting had to see, each with its height as a mast; or `None` if it had none.
+/// Reads the points that a saved siting had to see, each with its target height as its mast. Returns `None` if there
+/// are none.
 pub(super) fn read_points(path: &Path) -> Result<Option<Vec<Site>>> {
     let siting = read(path)?.and_then(|document| document.siting).filter(|siting| !siting.points.is_empty());
     let Some(Stored { points, crs, .. }) = siting else { return Ok(None) };
@@ -167,7 +169,7 @@ pub(super) fn read_points(path: &Path) -> Result<Option<Vec<Site>>> {
     sites.map(Some).map_err(|cause| error!(Input, "{}: {cause}", path.display()))
 }
 
-/// Every guard in a file, or `None` if it is some other JSON.
+/// Reads every guard of a saved plan or siting. Returns `None` if `path` holds any other JSON.
 pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
     let (name, Some(document)) = (path.display(), read(path)?) else { return Ok(None) };
     let origin = Arc::new(Origin { is_siting: document.siting.is_some(), ..Origin::default() });

@@ -1,4 +1,4 @@
-//! What the readers of sites and of zones share: telling a list from a table from a vector source.
+//! Tells whether a source is a list, a table or a vector source, and holds what the readers of those share.
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -12,7 +12,7 @@ use crate::options::{LineKey, Options};
 use crate::secrets::without_secrets;
 use crate::support::memory;
 
-/// A source that is a list, such as `100,250` or `10:20,30:40`, as the numbers of each item.
+/// Returns the numbers of each item, if `source` is a list such as `100,250` or `10:20,30:40`.
 pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
     let numbers = |item: &str| item.split(':').map(|number| number.trim().parse().ok()).collect();
     source.to_str().filter(|_| !source.exists())?.split(',').map(numbers).collect()
@@ -24,14 +24,14 @@ pub(super) fn has_extension(source: &Path, extensions: &[&str]) -> bool {
     extensions.contains(&extension.as_str()) && !source.is_dir() && inline_text(source).is_none()
 }
 
-/// A source's file, and the layer or sheet that `|layername=NAME` picks from it.
+/// Splits `source` into its file and the layer or sheet that `|layername=NAME` picks.
 pub(super) fn split_layer(source: &Path) -> (&Path, Option<&str>) {
     let split =
         source.to_str().filter(|_| inline_text(source).is_none()).and_then(|name| name.rsplit_once("|layername="));
     split.map_or((source, None), |(file, layer)| (Path::new(file), Some(layer)))
 }
 
-/// Whether it is a table with no column of WKT. OGR reads one that has such a column.
+/// Returns whether `source` is a table with no column of WKT. OGR reads a table that has such a column.
 pub(super) fn is_table(source: &Path) -> bool {
     let mut head = Vec::new();
     if source.is_file() && has_extension(source, &["csv"]) {
@@ -59,24 +59,25 @@ pub(super) struct LineColumns {
 impl LineColumns {
     pub fn of(table: &InputTable) -> Self {
         let column = |wanted: &str| table.header().iter().position(|name| name == wanted);
-        // Other people's `line_id` is no place among the lines.
+        // Only in terrainguard's own files is `line_id` the index of a line.
         let is_our_file = ["looks", "side", "elevation"].into_iter().any(|name| column(name).is_some());
         let name = table.exactly(&["line"]);
         Self { name, id: column("line_id").filter(|_| is_our_file && name.is_some()) }
     }
 
-    /// It goes last among the columns that are read.
+    /// Returns the `line_id` column, which must come last among the columns that are read.
     pub fn wanted(&self) -> Option<WantedColumn> {
         self.id.map(|column| WantedColumn { column, what: "line_id", meaning: Meaning::PerhapsLength })
     }
 
+    /// Returns the name and the id of the line that `row` belongs to.
     pub fn key(&self, numbers: &Numbers, row: usize) -> Option<LineKey> {
         let id = self.id.and(numbers.columns.last()).map(|ids| ids[row]).filter(|&id| id >= 0.0);
         Some(LineKey { name: numbers.label_of(row)?.into(), id: id.map(|id| id as usize) })
     }
 }
 
-/// Every feature of a vector source.
+/// Reads every feature of a vector source, and its metadata.
 pub(super) fn features_of(source: &Path, kind: SourceKind, options: &Options) -> Result<(Vec<Feature>, SourceInfo)> {
     let (mut features, mut opened) = (Vec::new(), VectorSource::open(source, kind, options)?);
     opened.each(&mut |feature| match &feature.fault {
@@ -86,7 +87,8 @@ pub(super) fn features_of(source: &Path, kind: SourceKind, options: &Options) ->
     Ok((features, opened.describe()?))
 }
 
-/// A table of their fields, with a row for each. A map has thousands of tags, so only those that are `wanted` get columns.
+/// Makes a table of the fields of `features`, with a row for each feature. OpenStreetMap has thousands of tags, so only
+/// the tags that `wanted` accepts get columns.
 pub(super) fn table_of(
     features: &[Feature],
     name: String,
@@ -111,7 +113,7 @@ pub(super) fn table_of(
     Ok(InputTable::of_features(name, header, rows, options.decimal))
 }
 
-/// Takes out the features that do not pass a test, if any does, with a warning that says what they are not.
+/// Removes the features that fail `passes`, unless all fail it. Returns a warning that those removed are not `noun`.
 pub(super) fn keep_only(
     features: &mut Vec<Feature>,
     passes: fn(&Feature) -> bool,
@@ -124,13 +126,13 @@ pub(super) fn keep_only(
     left_out(source, &format!("feature(s) that are not {noun}"), &others)
 }
 
-/// A warning with the first few of some rows or features, if there are any.
+/// Returns a warning that lists the first few `names` of rows or features that are left out, if there are any.
 pub(super) fn left_out(source: &str, what: &str, names: &[String]) -> Option<String> {
     let (first, more) = (names.get(..3).unwrap_or(names).join("; "), if names.len() > 3 { "; and more" } else { "" });
     (!names.is_empty()).then(|| format!("{source} has {} {what}, which are left out: {first}{more}", names.len()))
 }
 
-/// A bad value in a file is bad input, not a bad argument.
+/// Turns an argument error into an input error, because a bad value in a file is bad input.
 pub(super) fn in_data(error: Error) -> Error {
     if error.kind() == crate::ErrorKind::Argument { error.as_kind(crate::ErrorKind::Input) } else { error }
 }

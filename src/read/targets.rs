@@ -1,4 +1,4 @@
-//! Reading the points and the areas that must be seen, and what guards must stand near.
+//! Reads the points and the areas that must be seen, and the shapes that guards must stand near.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -68,7 +68,8 @@ impl Target {
     }
 }
 
-/// A row was read as a site is. Its height is where a site has its mast, and its weight where a site has its cost.
+/// Copies the attributes of `row` to `target`. The row was read as a site, so its mast is the target's height, and its
+/// cost is the target's weight.
 fn described(target: Target, row: &Site) -> Target {
     Target {
         fid: row.fid,
@@ -81,6 +82,7 @@ fn described(target: Target, row: &Site) -> Target {
     }
 }
 
+/// Records `source` as the source of each of `targets`, and refuses an empty list.
 fn read_from(source: &Path, mut targets: Vec<Target>, noun: &str) -> Result<Vec<Target>> {
     if targets.is_empty() {
         fail!(Input, "{} has no {noun}", name_of(source));
@@ -90,7 +92,7 @@ fn read_from(source: &Path, mut targets: Vec<Target>, noun: &str) -> Result<Vec<
     Ok(targets)
 }
 
-/// Gives a feature that has polygons, and no points, one that is inside them.
+/// Gives `feature` a point inside its polygons, if it has polygons and no points.
 pub(super) fn put_a_point_inside(feature: &mut Feature) {
     let is_finite = feature.polygons.iter().flatten().flatten().flatten().all(|value| value.abs() <= 1e15);
     if feature.points.is_empty() && !feature.polygons.is_empty() && is_finite {
@@ -100,7 +102,8 @@ pub(super) fn put_a_point_inside(feature: &mut Feature) {
 }
 
 impl Near {
-    /// Reads the lines, the points and the outlines of a vector file, or of WKT or GeoJSON text; or the points of a table.
+    /// Reads the lines, the points and the polygons' outlines of a vector file, or of WKT or GeoJSON text; or the
+    /// points of a table.
     ///
     /// It uses the options `points_crs`, `skip_tunnels` and `decimal`.
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Vec<Self>> {
@@ -115,7 +118,7 @@ impl Near {
     }
 }
 
-/// Each of these gives its shapes, and its warnings.
+/// Returns the points of a table to stand near, and the table's warnings.
 fn of_table(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)> {
     let for_places = Options { points_crs: options.points_crs.clone(), decimal: options.decimal, ..Options::default() };
     let sites = Site::read(source, &for_places)?;
@@ -127,6 +130,7 @@ fn of_table(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)
     Ok((sites.iter().map(point).collect::<Result<_>>()?, warnings.collect()))
 }
 
+/// Returns the shapes of a vector source to stand near, and the source's warnings.
 fn of_features(source: &Path, options: &Options) -> Result<(Vec<Near>, Vec<String>)> {
     let ((features, info), name, mut shapes) =
         (features_of(source, SourceKind::Near, options)?, name_of(source), Vec::new());

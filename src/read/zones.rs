@@ -1,4 +1,4 @@
-//! Reading zones: from a table, a vector file, or text.
+//! Reads zones from a table, a vector file or text.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -65,7 +65,7 @@ fn named_ends(table: &InputTable) -> Result<Option<[usize; 2]>> {
     Ok(from.zip(table.usual(&["to", "end", "stop", "bis"], "rename one")?).map(<[usize; 2]>::from))
 }
 
-/// The stretch of each row. For `PerhapsLength`, a row may have none.
+/// Reads the stretch of each row. If `meaning` is `PerhapsLength`, a row may have no stretch.
 fn stretches(table: &InputTable, [from, to]: [usize; 2], meaning: Meaning) -> Result<Vec<Option<Zone>>> {
     let line = LineColumns::of(table);
     let mut wanted =
@@ -73,7 +73,7 @@ fn stretches(table: &InputTable, [from, to]: [usize; 2], meaning: Meaning) -> Re
     wanted.extend(line.wanted());
     let required = if meaning == Meaning::Length { 2 } else { 0 };
     let numbers = table.numbers(&Request { columns: &wanted, required, label: line.name, ..Request::default() })?;
-    // One unit is often stated for both.
+    // One unit is often stated for both columns.
     let unit = numbers.units[0].or(numbers.units[1]);
     let of = |along: Option<Unit>| Units { along, up: None };
     let origin = Arc::new(Origin {
@@ -101,7 +101,7 @@ fn areas(feature: &Feature) -> Result<Vec<Zone>> {
     polygons.into_iter().map(|polygon| Zone::shared_polygon(polygon, feature.crs.clone())).collect()
 }
 
-/// A feature's polygons; or else its closed lines, which is how a drawing shows an area.
+/// Returns the polygons of `feature`, or else its closed lines, which is how a drawing shows an area.
 pub(super) fn polygons_of(feature: &Feature) -> Option<MultiPolygon> {
     let mut polygons = feature.polygons.clone();
     if polygons.is_empty() {

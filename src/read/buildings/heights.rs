@@ -1,4 +1,4 @@
-//! How tall a building is.
+//! Reads the height of a building from its fields or its shape.
 
 use super::kinds::Vocabulary;
 use crate::error::{Result, error, fail};
@@ -9,35 +9,37 @@ use crate::read::fields::FieldMeaning;
 use crate::read::table::names::unit_in_name;
 use crate::read::table::quantity;
 
-/// The height of one storey, in metres.
+/// A storey is taken to be this many metres high.
 const STOREY: f64 = 3.0;
 
 /// No building is taller than this many metres.
 const TALLEST: f64 = 1500.0;
 
-/// The usual fields, in order of preference: OpenStreetMap's and Overture's, and what a shapefile leaves of their names.
+/// These lists have the usual fields, in order of preference: OpenStreetMap's and Overture's, and their names as a
+/// shapefile truncates them.
 const HEIGHTS: [&str; 3] = ["height", "building:height", "est_height"];
 const STOREYS: [&str; 3] = ["building:levels", "building:l", "num_floors"];
 const ROOFS: [&str; 4] = ["roof:height", "roof:heigh", "roof:levels", "roof:level"];
 const UNDERSIDES: [&str; 4] = ["min_height", "building:min_level", "building:m", "min_floor"];
 
+/// The rules by which the buildings of one source get their heights.
 pub(super) struct Heights {
     pub height_field: Option<String>,
     pub top_field: Option<String>,
-    /// For a building that gives none.
+    /// A building that gives no height gets this one, from the option `building-height`.
     pub usual: Option<f64>,
     pub vocabulary: Vocabulary,
 }
 
-/// What one feature says of its height.
+/// The height that one feature gives, with the facts that warnings about it need.
 #[derive(Default)]
 pub(super) struct HeightReading {
     pub height: Option<Height>,
-    /// A mapper's value that is no height, and was passed over.
+    /// This tag and its value were passed over, because the value is not a height.
     pub passed_over: Option<String>,
-    /// It starts above the ground.
+    /// The building starts above the ground.
     pub is_raised: bool,
-    /// Its height is only a guess from the usual field of storeys.
+    /// The height is only an estimate from a usual field of storeys.
     pub is_from_storeys: bool,
 }
 
@@ -58,7 +60,7 @@ impl Heights {
         Ok(())
     }
 
-    /// The first height that a feature gives.
+    /// Reads the first height that `feature` gives: its top, its height, its storeys, or else its shape's Z.
     pub fn of(&self, feature: &Feature) -> Result<HeightReading> {
         let mut reading = HeightReading::default();
         let first_of = |fields: &[&str], reading: &mut HeightReading| {
@@ -88,7 +90,7 @@ impl Heights {
         Ok(reading)
     }
 
-    /// A building's own height, or else the usual one.
+    /// Returns the height in `reading`, or else the default height.
     pub fn or_default(&self, reading: &Result<HeightReading>) -> Result<Height> {
         let stated = reading.as_ref().map_err(Clone::clone)?.height;
         stated.or(self.usual.map(Height::AboveGround)).ok_or_else(|| {
@@ -96,7 +98,7 @@ impl Heights {
         })
     }
 
-    /// The length in one field. Surveys write 0 or less for one that they do not know.
+    /// Returns the length in `field`, in metres. Surveyors write 0 or less for a length that they do not know.
     fn metres(&self, feature: &Feature, field: &str, reading: &mut HeightReading) -> Result<Option<f64>> {
         let Some(text) = feature.field_or_z(field) else { return Ok(None) };
         let read = |text: &str| match counts_storeys(field) {
@@ -107,7 +109,7 @@ impl Heights {
         let heights: Option<Vec<f64>> = text.split(';').map(read).collect();
         match heights.map(|heights| heights.into_iter().fold(0.0, f64::max)) {
             Some(height) if height <= TALLEST => Ok((height > 0.0).then_some(height)),
-            // Nobody can mend a whole town's tags.
+            // A bad tag is not an error, because nobody can mend a whole town's tags.
             _ if self.vocabulary == Vocabulary::Tags => {
                 reading.passed_over = Some(format!("{field} '{text}'"));
                 Ok(None)

@@ -1,17 +1,18 @@
-//! Which features of a map stand in the way of sight.
+//! Decides which features of a map block a line of sight.
 
 use crate::read::features::{Feature, SourceInfo};
 use crate::read::fields::yes_or_no;
 
-/// Fields that show a file to come from OpenStreetMap, by way of GDAL, osm2pgsql, Overpass or OSMnx.
+/// These fields show that a file comes from OpenStreetMap, by way of GDAL, osm2pgsql, Overpass or OSMnx.
 const OF_OPENSTREETMAP: [&str; 8] =
     ["osm_id", "osm_way_id", "other_tags", "all_tags", "@id", "osmid", "full_id", "element"];
 
-/// Its keys for what lies flat.
+/// OpenStreetMap uses these keys for things that lie flat.
 const FLAT: [&str; 6] = ["landuse", "natural", "leisure", "highway", "waterway", "boundary"];
 
-/// The values of `barrier`, and of `man_made`, that cannot be seen through.
+/// These values of `barrier` cannot be seen through.
 const WALLS: [&str; 3] = ["wall", "city_wall", "hedge"];
+/// These values of `man_made` cannot be seen through.
 const STRUCTURES: [&str; 10] = [
     "tower",
     "cooling_tower",
@@ -25,14 +26,14 @@ const STRUCTURES: [&str; 10] = [
     "water_tower",
 ];
 
-/// Whose fields a source has.
+/// The convention that a source's fields follow.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Vocabulary {
     /// Every feature is a building, unless it says otherwise.
     Plain,
-    /// OpenStreetMap's tags, where only a feature that says so is one.
+    /// The source has OpenStreetMap's tags, and only a feature that is tagged as a building is one.
     Tags,
-    /// Geofabrik's shapefiles, which give each feature a class.
+    /// The source is one of Geofabrik's shapefiles, which give each feature a class.
     Geofabrik,
     Overture,
 }
@@ -40,12 +41,12 @@ pub(super) enum Vocabulary {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ObstacleKind {
     Building,
-    /// These two block sight only if they have heights of their own.
+    /// A wall or a structure blocks sight only if it has a height of its own.
     Wall,
     Structure,
-    /// It would block sight, but a map does not say how much.
+    /// A wood would block sight, but a map does not say how much.
     Wood,
-    /// It has a height, and is not known to be solid.
+    /// The feature has a height, but is not known to be solid.
     Other,
     Nothing,
 }
@@ -53,7 +54,7 @@ pub(super) enum ObstacleKind {
 impl Vocabulary {
     pub fn of(info: &SourceInfo) -> Self {
         let has_any = |names: &[&str]| names.iter().any(|name| info.has(name));
-        // A register of buildings may say what their land is used for too, but hardly in these very words.
+        // A register of buildings may record land use too, but hardly under these exact names.
         let has_flat_things = info.fields.iter().any(|name| FLAT.contains(&name.as_str()));
         if info.may_have("building") && (has_any(&OF_OPENSTREETMAP) || has_flat_things) {
             Self::Tags
@@ -71,7 +72,7 @@ impl Vocabulary {
     pub fn obstacle_kind(self, feature: &Feature) -> ObstacleKind {
         let is_among = |key: &str, values: &[&str]| feature.field(key).is_some_and(|value| values.contains(&value));
         let says = |key: &str| feature.field(key).map(|value| yes_or_no(value) != Some(false));
-        // In another file, `building` may be a number or a name.
+        // Outside OpenStreetMap, `building` may be a number or a name.
         let denies = if self == Self::Tags { says("building") == Some(false) } else { is_among("building", &["no"]) };
         let is_underground = is_among("location", &["underground", "underwater"])
             || ["is_underground", "is_undergr"].iter().any(|key| feature.field(key).and_then(yes_or_no) == Some(true));

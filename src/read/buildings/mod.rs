@@ -1,4 +1,6 @@
-//! Reading building footprints: which features are buildings, and how tall.
+//! Reads the polygons of buildings, deciding which features are buildings and how tall they are.
+//!
+//! In this module, a [`Footprint`] is a building's outline on the ground, and not what a camera sees.
 
 mod heights;
 mod kinds;
@@ -30,17 +32,17 @@ struct BuildingFile {
 }
 
 impl Raster {
-    /// The same ground, with buildings that block sight: the polygons of a vector file, or of WKT or GeoJSON
-    /// text, with upright walls and flat roofs. Only those near a line are read, when it is planned.
+    /// Returns the same ground, with buildings that block sight: the polygons of a vector file, or of WKT or GeoJSON
+    /// text, with upright walls and flat roofs. Only the buildings near a line are read, when that line is planned.
     ///
-    /// It uses the options `building_height_field`, `building_top_field` and `building_height`. Coordinates that state no
-    /// CRS are in `line_crs`, or else in the raster's.
+    /// It uses the options `building_height_field`, `building_top_field` and `building_height`. Coordinates that state
+    /// no CRS are in `line_crs`, or else in the raster's.
     pub fn with_buildings(&self, source: impl AsRef<Path>, options: &Options) -> Result<Self> {
         self.with_all_buildings(&[source], options)
     }
 
-    /// Like [`with_buildings`](Self::with_buildings), from several sources. An option that names a field holds for each
-    /// that has it, and is refused if none has.
+    /// Adds buildings as [`with_buildings`](Self::with_buildings) does, from several `sources`. An option that names a
+    /// field holds for each source that has the field, and is refused if none has.
     pub fn with_all_buildings(&self, sources: &[impl AsRef<Path>], options: &Options) -> Result<Self> {
         options.validate()?;
         if sources.is_empty() {
@@ -69,7 +71,7 @@ impl Raster {
             heights.require_some(info, &name)?;
             let lacks_crs = info.crs.is_none() && options.line_crs.is_none() && inline_text(source).is_none();
             let warning = format!("{name} states no CRS, so the raster's is assumed");
-            // It is opened again for each region, by when the host may be in another folder.
+            // The source is opened again for each region, and the host program may have changed its folder by then.
             let absolute =
                 std::path::absolute(source).ok().filter(|_| files_read.first().is_some_and(|file| file.exists()));
             settings.push(("buildings".into(), source_text(source)));
@@ -88,11 +90,11 @@ impl Raster {
     }
 }
 
-/// The files of a source, and what it says of itself.
+/// Returns the files of `source` and its metadata. Refuses a source that has no shapes.
 fn open(source: &Path, options: &Options) -> Result<(Vec<PathBuf>, SourceInfo)> {
     let mut opened = VectorSource::open(source, SourceKind::Buildings, options)?;
     let (info, mut has_no_shape) = (opened.describe()?, false);
-    // The first shape ends the look. A fault is found again when the buildings are read.
+    // The scan stops at the first shape or fault. A fault is found again when the buildings are read.
     let mut look = |feature: Feature| {
         has_no_shape = feature.points.is_empty() && feature.paths.is_empty() && feature.polygons.is_empty();
         if has_no_shape && feature.fault.is_none() { Ok(()) } else { Err(error!(Cancelled, "")) }
@@ -159,12 +161,12 @@ impl FootprintSource for BuildingFile {
     }
 }
 
-/// A closed line is an outline as it is. An open one is a wall.
+/// Turns `path` into a ring. A closed line is a ring already, and an open line is a wall.
 fn as_outline(path: Vertices) -> Vertices {
     if path.first() == path.last() { path } else { there_and_back(path) }
 }
 
-/// The outline of a wall, which encloses nothing.
+/// Returns the ring of a wall along `path`, which goes there and back and encloses nothing.
 fn there_and_back(mut path: Vertices) -> Vertices {
     path.extend(path.clone().into_iter().rev());
     path

@@ -1,4 +1,4 @@
-//! What the buildings near the lines say that is not used, and what they leave to the default.
+//! Counts the buildings near the lines, and warns of their unused fields and of doubtful or missing heights.
 
 use super::heights::{HeightReading, Heights};
 use super::kinds::ObstacleKind;
@@ -90,7 +90,8 @@ impl BuildingTally {
         let with_height = buildings - without_height;
         let is_named_as_top = heights.height_field.as_deref().and_then(FieldMeaning::of) == Some(FieldMeaning::Top);
         let seem_elevations = if is_named_as_top || 2 * self.like_elevations > with_height { with_height } else { 0 };
-        // Where no building has a height, and no field is passed over, the default is all that was meant.
+        // If no building has a height and no field is unused, the user meant the default for all, so there is no
+        // warning.
         let defaulted = if with_height > 0 || !warnings.is_empty() { *without_height } else { 0 };
         let usual = heights.usual.map_or(String::new(), |height| tidy(height).to_string());
         let counted = [

@@ -1,4 +1,4 @@
-//! Which fields of a list of sites hold their masts and their costs.
+//! Finds the columns of a list of sites that hold their masts and their costs.
 
 use super::key_of;
 use crate::error::{Result, fail};
@@ -7,16 +7,16 @@ use crate::options::Unit;
 use crate::read::table::InputTable;
 use crate::read::table::names::{fine_words, rank};
 
-/// Words that may stand beside `mast`, and beside `cost`, in the name of a column that is used unasked.
+/// These words may stand beside `mast`, and beside `cost`, in the name of a column that is used without an option.
 const BESIDE: [&[&str]; 2] = [
     &["height", "h", "ht", "hgt", "höhe", "agl", "above", "ground", "in", "of"],
     &["total", "site", "mast", "unit", "per", "estimate", "estimated", "est", "in", "of", "usd", "eur", "gbp"],
 ];
 
-/// An observer's height, as ArcGIS and QGIS's Visibility Analysis name it.
+/// ArcGIS and QGIS's Visibility Analysis give these names to an observer's height.
 const OBSERVER_HEIGHTS: [&str; 2] = ["offseta", "observhgt"];
 
-/// A quantity that each site may have its own of.
+/// A quantity that may differ from site to site.
 #[derive(Clone, Copy)]
 pub(crate) enum Quantity {
     Mast,
@@ -28,7 +28,7 @@ impl Quantity {
         ["mast", "cost"][self as usize]
     }
 
-    /// The column that an option names, or else the one that has the usual name.
+    /// Finds the column that the option has `chosen`, or else the column that has the usual name.
     pub fn column(self, table: &InputTable, chosen: Option<&str>) -> Result<Option<usize>> {
         if let Some(field) = chosen {
             return table.chosen(field).map(Some);
@@ -52,7 +52,8 @@ impl Quantity {
         Ok(found.first().map(|&(_, column)| column).or(table.header().iter().position(is_observers)))
     }
 
-    /// `Mast height (ft)` is a mast, and `mast_elevation` is not. A cost's brackets may hold any currency.
+    /// Returns whether `name` can only mean this quantity: `Mast height (ft)` is a mast, and `mast_elevation` is not. A
+    /// cost's brackets may hold any currency.
     fn is_plainly_named(self, name: &str) -> bool {
         let name = if let Self::Cost = self { name.split(['(', '[']).next().unwrap_or(name) } else { name };
         let is_plain = |word: &String| {

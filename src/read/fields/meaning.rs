@@ -1,34 +1,34 @@
-//! What a field seems to hold, going by its name.
+//! Guesses what a field holds from its name.
 
 use crate::options::Unit;
 use crate::read::table::names::fine_words;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum FieldMeaning {
-    /// Of a mast or a building, above the ground.
+    /// The field holds the height of a mast or a building above the ground.
     Height,
-    /// The elevation of the top of one, above the sea.
+    /// The field holds the elevation of the top of a mast or a building above the sea.
     Top,
     Storeys,
-    /// How far above the ground a building starts.
+    /// The field says how far above the ground a building starts.
     Underside,
     Cost,
     Bearing,
-    /// The width of a view, or one of its edges.
+    /// The field holds the width of a field of view, or one of its edges.
     Fov,
-    /// How far up or down a guard looks.
+    /// The field says how far up or down a guard looks.
     Tilt,
     Range,
     MinRange,
-    /// The height of what must be seen.
+    /// The field holds the height of what must be seen.
     Target,
     Frequency,
-    /// How much a line counts.
+    /// The field says how much a line, a point or an area counts.
     Weight,
 }
 
-/// Names as [`key_of`] gives them. Among them are those of ArcGIS's observers, of QGIS's Visibility Analysis, of
-/// OpenStreetMap and of Overture, and what a shapefile leaves of those.
+/// These names have known meanings, and are spelt as [`key_of`] gives them. They include those of ArcGIS's observers,
+/// of QGIS's Visibility Analysis, of OpenStreetMap and of Overture, and the forms to which a shapefile truncates them.
 const KEYS: [(FieldMeaning, &[&str]); 11] = [
     (FieldMeaning::Height, &["offseta", "observhgt"]),
     (FieldMeaning::Top, &["spot"]),
@@ -43,13 +43,13 @@ const KEYS: [(FieldMeaning, &[&str]); 11] = [
     (FieldMeaning::Weight, &["weight", "priority", "importance"]),
 ];
 
-/// Words that make `mast no` or `cost centre` something other than a height or a cost.
+/// These words make a name such as `mast no` or `cost centre` something other than a height or a cost.
 const LABELLING: [&str; 18] = [
     "id", "no", "nr", "num", "number", "nummer", "name", "type", "code", "owner", "centre", "center", "ref", "class",
     "status", "year", "count", "base",
 ];
 
-/// A name in lower case, without its marks and its unit: `Min. range (m)` is `minrange`.
+/// Returns `name` in lower case, without its punctuation, spaces and unit: `Min. range (m)` becomes `minrange`.
 pub(crate) fn key_of(name: &str) -> String {
     let is_unit = |word: &String| Unit::parse(word).is_some() || ["deg", "degrees"].contains(&word.as_str());
     let words = fine_words(name);

@@ -1,9 +1,9 @@
-//! OpenStreetMap's tags, where they are packed into one field.
+//! Reads OpenStreetMap's tags where they are packed into one field.
 
-/// The fields that GDAL, osm2pgsql and Overpass pack them into.
+/// GDAL, osm2pgsql and Overpass pack tags into these fields.
 const PACKED: [&str; 3] = ["other_tags", "all_tags", "tags"];
 
-/// The words of a filter that are no field.
+/// In a filter, these words are not the names of fields.
 const SQL_WORDS: [&str; 19] = [
     "and",
     "or",
@@ -30,8 +30,8 @@ pub(crate) fn is_packed(field: &str) -> bool {
     PACKED.iter().any(|packed| field.eq_ignore_ascii_case(packed))
 }
 
-/// The keys and values of `"height"=>"30","name"=>"a \"b\""`, or of a JSON object; and whether the text was whole. A
-/// shapefile cuts it short.
+/// Returns the keys and values in `"height"=>"30","name"=>"a \"b\""`, or in a JSON object, and whether `text` was
+/// whole. A shapefile cuts long text short.
 pub(crate) fn unpacked(text: &str) -> (Vec<(String, String)>, bool) {
     if text.starts_with('{') {
         let Ok(object) = serde_json::from_str::<serde_json::Map<_, _>>(text) else { return (Vec::new(), false) };
@@ -65,7 +65,8 @@ fn take_quoted(rest: &mut &str) -> Option<String> {
     Some(word)
 }
 
-/// An attribute filter in which each name that is no field is looked up among the packed tags, if there are any.
+/// Rewrites the attribute `filter` so that each name which is not among `fields` is looked up in the packed tags, if
+/// there are any.
 #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) fn filter_on_tags(filter: &str, fields: &[String]) -> String {
     let Some(packed) = fields.iter().find(|field| PACKED[..2].contains(&field.as_str())) else { return filter.into() };

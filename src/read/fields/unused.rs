@@ -1,4 +1,4 @@
-//! The fields that could have changed the answer, and were not used.
+//! Collects the fields that could have changed the answer, but were not used.
 
 use std::collections::HashMap;
 
@@ -16,13 +16,13 @@ const NO_LIMIT: [(&str, f64); 6] =
 pub(crate) struct UnusedField {
     pub name: String,
     pub meaning: FieldMeaning,
-    /// For how many features it has a value.
+    /// This many features have a value in the field.
     pub count: usize,
-    /// That value, if they all have the same. A length is in metres.
+    /// This is the field's value, if those features all have the same one. A length is in metres.
     pub common: Option<f64>,
 }
 
-/// They are in the order in which they were met.
+/// The unused fields of one source, in the order in which they were met.
 #[derive(Default)]
 pub(crate) struct UnusedFields {
     fields: Vec<UnusedField>,
@@ -30,7 +30,8 @@ pub(crate) struct UnusedFields {
 }
 
 impl UnusedFields {
-    /// Notes one feature's value of a field that was not used, if that is an amount whose sense `matters`.
+    /// Notes one feature's `value` of the unused field `name`, if the value is an amount and `matters` accepts the
+    /// field's meaning.
     pub fn note(&mut self, name: &str, value: &str, matters: impl Fn(FieldMeaning) -> bool) {
         let is_price = quantity::split_price(value).is_some();
         let meaning = if is_price { Some(FieldMeaning::Cost) } else { self.meaning_of(name) };
@@ -39,7 +40,7 @@ impl UnusedFields {
         }
     }
 
-    /// [`FieldMeaning::of`], which it remembers.
+    /// Returns [`FieldMeaning::of`] for `name`, and caches it.
     pub fn meaning_of(&mut self, name: &str) -> Option<FieldMeaning> {
         if !self.meanings.contains_key(name) {
             self.meanings.insert(name.to_owned(), FieldMeaning::of(name));
@@ -47,7 +48,7 @@ impl UnusedFields {
         self.meanings[name]
     }
 
-    /// Like [`note`](Self::note), where the reader knows the sense.
+    /// Notes a value as [`note`](Self::note) does, where the reader knows the field's `meaning`.
     pub fn note_as(&mut self, meaning: FieldMeaning, name: &str, value: &str) {
         let amount = quantity::metres(value.trim_end_matches('°'), unit_in_name(name).unwrap_or(Unit::METRE));
         let says_nothing = match amount {
@@ -55,7 +56,7 @@ impl UnusedFields {
             Some(amount) if matches!(meaning, FieldMeaning::Fov | FieldMeaning::Tilt) => {
                 NO_LIMIT.contains(&(&key_of(name), amount))
             }
-            // Surveys write -1 for a height that they do not know.
+            // Surveyors write -1 for a height that they do not know.
             Some(amount) => amount < 0.0 && matches!(meaning, FieldMeaning::Height | FieldMeaning::Storeys),
             None => match meaning {
                 FieldMeaning::Bearing | FieldMeaning::Frequency | FieldMeaning::Fov => {
@@ -73,8 +74,8 @@ impl UnusedFields {
         }
     }
 
-    /// The field of each sense that the most features have, with a warning about it that still lacks its remedy.
-    /// Limits come in pairs, so it names all of those.
+    /// Returns, for each meaning, the field that the most features have, with a warning that still lacks its remedy.
+    /// Limits of the field of view or of the tilt come in pairs, so their warning names all such fields.
     pub fn by_meaning(&self, source: &str) -> Vec<(&UnusedField, String)> {
         let mut found: Vec<(&UnusedField, String)> = Vec::new();
         for first in &self.fields {
@@ -96,7 +97,8 @@ impl UnusedFields {
 }
 
 impl UnusedField {
-    /// A doubt about a field whose work one option does for all features. There is none if the option has its value.
+    /// Returns a warning about this field, where the option `name` gives one value to all features instead. `words`
+    /// begin the warning. The warning is dropped if the option has the field's common value.
     pub fn overruled_by(&self, name: &'static str, words: &str, operations: &'static [Operation]) -> PendingWarning {
         // ArcGIS marks a horizontal radius with a minus.
         let common = self.common.map(f64::abs);

@@ -1,4 +1,4 @@
-//! Bridges and tunnels, as maps mark them.
+//! Finds bridges and tunnels from the tags that maps give them.
 //!
 //! A map cuts a long bridge wherever a tag changes, and at each ramp. Only the ends at which no other part joins stand
 //! on the ground, so those *abutments* give the deck its height.
@@ -10,14 +10,15 @@ use crate::dem::{Abutment, Deck};
 use crate::read::features::Feature;
 use crate::read::fields::yes_or_no;
 
-/// A joint between parts takes its height from this many of the nearest abutments, found among this many joints.
+/// A joint between parts takes its height from at most this many of the nearest abutments.
 const MOST_ABUTMENTS: usize = 4;
+/// The search for abutments visits at most this many joints.
 const MOST_JOINTS: usize = 1000;
 
-/// Overture's fields of flags.
+/// Overture keeps its flags in these fields.
 const FLAGS: [&str; 2] = ["road_flags", "rail_flags"];
 
-/// A part of a feature, as shares of its length.
+/// The start and the end of a part of a line, as fractions of the line's length.
 pub(super) type LineSpan = [f64; 2];
 pub(super) const WHOLE: LineSpan = [0.0, 1.0];
 
@@ -25,7 +26,8 @@ pub(super) fn is_bridge_or_tunnel_field(name: &str) -> bool {
     ["bridge", "tunnel", "is_bridge", "is_tunnel"].iter().chain(&FLAGS).any(|known| known.eq_ignore_ascii_case(name))
 }
 
-/// A key of OpenStreetMap's: its values that say which kind it is, and those for a way that is on the ground after all.
+/// A key of OpenStreetMap's. `kinds` are the values that mean a kind of bridge or tunnel, and `on_the_ground` are the
+/// values for a way that is on the ground after all.
 struct OsmKey {
     tag: &'static str,
     kinds: &'static [&'static str],
@@ -44,7 +46,7 @@ const TUNNEL: OsmKey = OsmKey {
 };
 
 impl OsmKey {
-    /// `None` for a value that is not known.
+    /// Returns whether `value` means yes, or `None` if the value is not known.
     fn says(&self, value: &str) -> Option<bool> {
         let is_among = |known: &[&str]| known.iter().any(|word| word.eq_ignore_ascii_case(value));
         let denies = is_among(self.on_the_ground) || is_among(&["null", "n/a", "na", "-"]);
@@ -52,17 +54,17 @@ impl OsmKey {
     }
 }
 
-/// Where it is a bridge.
+/// Returns the spans of `feature` that are bridges.
 pub(super) fn bridge_spans(feature: &Feature) -> Vec<LineSpan> {
     flagged(feature, &BRIDGE)
 }
 
-/// Where it is a tunnel.
+/// Returns the spans of `feature` that are tunnels.
 pub(super) fn tunnels(feature: &Feature) -> Vec<LineSpan> {
     flagged(feature, &TUNNEL)
 }
 
-/// A field and its value, if that is neither yes nor no.
+/// Returns the bridge or tunnel tag of `feature` with its value, for a warning, if the value is neither yes nor no.
 pub(super) fn unclear_tag(feature: &Feature) -> Option<String> {
     let unclear = |osm_key: OsmKey| {
         feature
@@ -94,7 +96,7 @@ fn flagged(feature: &Feature, osm_key: &OsmKey) -> Vec<LineSpan> {
 #[derive(Default)]
 pub(super) struct Bridges(HashMap<[u64; 2], Vec<BridgePart>>);
 
-/// It leads to another point.
+/// A part of a bridge, as seen from one end. `to` is its other end.
 struct BridgePart {
     to: [f64; 2],
     length: f64,
@@ -107,7 +109,7 @@ impl Bridges {
             for (ends, length) in spans.iter().map(|&span| ends_of(&path, span)) {
                 for [from, to] in [ends, [ends[1], ends[0]]] {
                     let parts = self.0.entry(key(from)).or_default();
-                    // A road may be there once for each way of travel.
+                    // A map may have a road once for each direction of travel.
                     if parts.iter().all(|part| part.to != to) {
                         parts.push(BridgePart { to, length });
                     }
@@ -123,7 +125,8 @@ impl Bridges {
             .collect()
     }
 
-    /// Each counts by how near it is along the bridge, so the deck of a chain of parts is straight.
+    /// Finds the abutments nearest to `end` along the bridge. Each is weighted by the inverse of its distance, so the
+    /// deck of a chain of parts is straight.
     fn abutments_of(&self, end: [f64; 2]) -> Vec<Abutment> {
         let parts_at = |at: [f64; 2]| self.0.get(&key(at)).map_or(&[][..], Vec::as_slice);
         let (mut found, mut met, mut waiting) = (Vec::new(), HashSet::new(), BinaryHeap::new());
@@ -143,7 +146,8 @@ impl Bridges {
     }
 }
 
-/// The points at the ends of a span of a path, and its length in some unit.
+/// Returns the points at the ends of `span` on `path`, and the span's length in the path's units (degrees of latitude,
+/// if the path seems to be in degrees).
 fn ends_of(path: &[[f64; 2]], span: LineSpan) -> ([[f64; 2]; 2], f64) {
     let is_in_degrees = path.iter().all(|&at| crate::read::position::is_within_degrees(at));
     let width = path.first().filter(|_| is_in_degrees).map_or(1.0, |first| first[1].to_radians().cos());

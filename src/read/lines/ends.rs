@@ -1,4 +1,4 @@
-//! The masts at the ends of a hop.
+//! Reads the masts at the ends of a hop.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,7 +13,7 @@ use crate::read::source::{features_of, name_of, split_layer};
 use crate::read::table::names::{fine_words, unit_in_name};
 use crate::read::table::quantity;
 
-/// The words that mark a field as being of a hop's first end, and of its last.
+/// In a field's name, the first word of each pair means a hop's first end, and the second means its last end.
 const END_WORDS: [[&str; 2]; 13] = [
     ["tx", "rx"],
     ["transmitter", "receiver"],
@@ -30,11 +30,12 @@ const END_WORDS: [[&str; 2]; 13] = [
     ["first", "last"],
 ];
 
-/// The words of which the name of a mast's field is made, beside a mark and a unit. It has one of the first six.
+/// The name of a mast's field is made of these words, besides one of [`END_WORDS`] and a unit. It has at least one of
+/// the first six.
 const MAST_WORDS: [&str; 13] =
     ["mast", "height", "h", "ht", "hgt", "agl", "antenna", "ant", "tower", "site", "above", "ground", "in"];
 
-/// The end that a field is of, and its name without the mark of that.
+/// Returns the end of a hop that the field `name` belongs to (0 or 1), and the name without the word for that end.
 pub(super) fn end_of(name: &str) -> Option<(usize, String)> {
     let mut words = fine_words(name);
     let end_of_word =
@@ -53,7 +54,8 @@ pub(super) fn names_a_mast(name: &str) -> bool {
         && has("ground") == has("above")
 }
 
-/// Of several heights, a hop runs from the antenna's, which may be partway up its mast or its tower.
+/// Ranks the height field `name`; lower is better. A hop runs from the antenna, which may be partway up its mast or its
+/// tower.
 fn rank(name: &str) -> usize {
     let key = key_of(name);
     ["ant", "mast", "agl", "tower"].iter().position(|word| key.contains(word)).unwrap_or(4)
@@ -67,8 +69,8 @@ pub(super) struct MastField {
 }
 
 impl MastField {
-    /// The fields that an option names for every mast; or else one that has no mark, and can only be a mast's. The height
-    /// of a line, or of a vertex, could be anything.
+    /// Returns the fields that apply to every mast: those that options name, or else one of `fields` whose name has no
+    /// word for an end and can only mean a mast. A plain `height` of a line or a vertex could be anything.
     pub fn for_every_mast(fields: &[String], options: &Options) -> Vec<Self> {
         let is_plain = |name: &&String| key_of(name) == "offseta" || (names_a_mast(name) && rank(name) < 4);
         let usual = || fields.iter().filter(is_plain).min_by_key(|name| rank(name)).cloned();
@@ -77,7 +79,7 @@ impl MastField {
         both.into_iter().filter_map(|(name, is_of_tops)| Some(Self { name: name?, is_of_tops })).collect()
     }
 
-    /// The first of some fields that a feature fills.
+    /// Returns the height in the first of `fields` for which `feature` has a value.
     pub fn first_in(fields: &[Self], feature: &Feature) -> Result<Option<Height>> {
         let Some((Self { name, is_of_tops }, text)) =
             fields.iter().find_map(|field| Some((field, feature.field(&field.name)?)))
@@ -92,19 +94,20 @@ impl MastField {
     }
 }
 
-/// Where a source keeps the masts of its hops.
+/// The places in which a source keeps the masts of its hops.
 pub(super) struct Ends {
-    /// The fields for the first end, for the last, and for any vertex.
+    /// These are the fields for the first end, for the last end, and for any vertex.
     fields: [Vec<MastField>; 3],
-    /// What a shape's Z stands for, where an option says.
+    /// If an option names `Z` as a field, this turns a shape's Z into a height.
     of_z: Option<fn(f64) -> Height>,
-    /// For a siting's hops from before they had masts: those of its guards, by their ids.
+    /// An older saved siting has no masts in its hops, so these are the masts of its guards, by their ids.
     guards: Option<HashMap<String, Height>>,
 }
 
 /// The masts that one feature gives.
 pub(super) struct FeatureMasts {
     at_vertices: HashMap<[u64; 2], Height>,
+    /// The feature's fields give these heights for the first end, for the last end, and for any vertex.
     of_fields: [Option<Height>; 3],
 }
 
@@ -190,7 +193,7 @@ fn masts_of_guards(source: &Path) -> Option<HashMap<String, Height>> {
 }
 
 impl FeatureMasts {
-    /// For each vertex of a line; or none, if it has no mast at all.
+    /// Returns the mast at each of `vertices`, or an empty list if none has a mast.
     pub fn along(&self, vertices: &[[f64; 2]]) -> Vec<Option<Height>> {
         let [first, last, any] = self.of_fields;
         let mast = |(place, &at): (usize, &[f64; 2])| {
@@ -202,7 +205,7 @@ impl FeatureMasts {
             .unwrap_or_default()
     }
 
-    /// At how many of its two ends a feature has a mast.
+    /// Counts the ends of `feature` that have a mast, out of two.
     pub fn count_at_ends(&self, feature: &Feature) -> usize {
         let ends =
             feature.paths.first().and_then(|path| path.first()).zip(feature.paths.last().and_then(|path| path.last()));

@@ -1,4 +1,4 @@
-//! A table that has both ends of a straight line in each row, such as `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon`.
+//! Reads a table that has both ends of a straight line in each row, such as `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon`.
 
 use super::ends::end_of;
 use crate::error::{Result, error};
@@ -7,10 +7,10 @@ use crate::read::features::{Feature, SourceKind};
 use crate::read::position::Position;
 use crate::read::table::{InputTable, Request};
 
-/// The columns that name a row, the most telling first.
+/// These columns may name a row. They are in order of preference.
 const NAMES: [&str; 6] = ["name", "hop", "link", "path", "line", "id"];
 
-/// `None` if it is some other table.
+/// Returns a feature for each row of `table`, or `None` if its rows do not have two ends.
 pub(super) fn read(table: &InputTable, kind: SourceKind, options: &Options) -> Result<Option<Vec<Feature>>> {
     let find = |header: &[String]| Position::among(header, &table.name, options.line_crs.as_deref(), "line-crs");
     let of_end = |end: Option<usize>| {
@@ -21,7 +21,7 @@ pub(super) fn read(table: &InputTable, kind: SourceKind, options: &Options) -> R
         };
         Vec::from_iter(table.header().iter().map(bare_name))
     };
-    // Beside plain columns of coordinates, a second pair is the far end of a hop; but for a line it may be anything.
+    // Beside plain columns of coordinates, a second pair is the far end of a hop. For other lines it may be anything.
     let first = match (find(&of_end(None)), kind) {
         (Ok(Some(plain)), SourceKind::Hops) => find(&of_end(Some(0)))?.or(Some(plain)),
         (Ok(Some(_)), _) => None,
@@ -58,7 +58,8 @@ pub(super) fn read(table: &InputTable, kind: SourceKind, options: &Options) -> R
     Ok(features.iter().any(has_length).then_some(features))
 }
 
-/// The name of each row, by its line; or else the names of its two ends.
+/// Returns each row's name, by its line number in the file. If no column names the rows, returns a map of names for
+/// each end.
 fn names(table: &InputTable, options: &Options) -> Result<Vec<std::collections::HashMap<u32, String>>> {
     let named = |wanted: &str| table.header().iter().position(|name| name.eq_ignore_ascii_case(wanted));
     let is_a_name = |rest: &str| ["", "name", "id"].contains(&rest);

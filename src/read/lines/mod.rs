@@ -1,4 +1,4 @@
-//! From the features of a source to lines.
+//! Turns the features of a source into lines.
 
 mod bridges;
 mod ends;
@@ -26,16 +26,16 @@ use parts::{have_an_end_in_common, joined, key};
 use summary::LineSummary;
 use target::TargetField;
 
-/// A line, or the name of a feature that gives none and why.
+/// A line; or, for a feature that gives no line, its name and the reason.
 pub(crate) type Found = std::result::Result<Line, (String, Error)>;
 
 /// The lines of a file, of a table, or of WKT or GeoJSON text.
 pub(crate) struct LineSource {
     features: Features,
     files: Arc<[PathBuf]>,
-    /// The CRS that an option states.
+    /// This is the CRS that the option `line-crs` states.
     crs: Option<Arc<str>>,
-    /// For hops, where their masts are found.
+    /// For hops, this says where their masts are found.
     ends: Option<Ends>,
     target: Option<TargetField>,
     summary: LineSummary,
@@ -54,7 +54,7 @@ impl Features {
         }
     }
 
-    /// The names of their fields, and whether they are a whole map's.
+    /// Returns the names of the features' fields, and whether the source is a whole OpenStreetMap extract.
     fn fields(&self) -> Result<(Vec<String>, bool)> {
         match self {
             Self::Vector(source) => source.describe().map(|info| (info.fields, info.is_osm_extract)),
@@ -97,7 +97,7 @@ impl LineSource {
         Ok(Self { features, files, crs: options.line_crs.as_deref().map(Arc::from), ends, target, summary })
     }
 
-    /// About how many lines there are.
+    /// Returns roughly how many lines there are.
     pub fn count(&self) -> usize {
         match &self.features {
             Features::Vector(source) => source.count,
@@ -111,7 +111,7 @@ impl LineSource {
             if summary.leaves_out(&feature) {
                 return Ok(());
             }
-            // A saved link has its name there.
+            // A saved link has its name in the field `line`.
             if let Some(name) = feature.field("line").filter(|_| feature.has_field("far_mast")) {
                 feature.name = name.into();
             }
@@ -142,11 +142,12 @@ impl LineSource {
     }
 }
 
+/// Returns whether `feature` is a tunnel along its whole length.
 pub(super) fn is_a_tunnel(feature: &Feature) -> bool {
     bridges::tunnels(feature).contains(&bridges::WHOLE)
 }
 
-/// A table has a line in each row, or a vertex.
+/// Reads the lines of a table, which has either a whole line or one vertex in each row.
 fn of_table(source: &Path, kind: SourceKind, options: &Options) -> Result<Vec<Feature>> {
     let table = InputTable::open(source, 2, options.decimal)?;
     if options.filter.is_some() {
@@ -156,7 +157,8 @@ fn of_table(source: &Path, kind: SourceKind, options: &Options) -> Result<Vec<Fe
     hop_rows::read(&table, kind, options)?.map_or_else(|| vertices::read(&table, &stem, kind, options), Ok)
 }
 
-/// A weight that cannot be read stops the job, for skipping its line would raise the share that is covered.
+/// Returns the weight of a line. A weight that cannot be read stops the job, because skipping its line would raise the
+/// share that is covered.
 fn weight_of(feature: &Feature) -> Result<Option<f64>> {
     let is_a_line = !(feature.paths.is_empty() && feature.polygons.is_empty());
     let Some(text) = feature.weight.as_deref().filter(|_| is_a_line) else { return Ok(None) };
@@ -167,7 +169,7 @@ fn weight_of(feature: &Feature) -> Result<Option<f64>> {
     })
 }
 
-/// `stated_crs` replaces the feature's own.
+/// Makes a line of each part of `feature`, and of each ring of its polygons. `stated_crs` replaces the feature's CRS.
 fn lines_of(feature: Feature, stated_crs: Option<&Arc<str>>) -> Vec<Found> {
     let Feature { name, crs, lacks_crs, points, paths, polygons, fault, .. } = feature;
     let paths = joined(paths);
@@ -192,8 +194,8 @@ impl Line {
     /// Reads the one line of a vector file, of a table of vertices, or of WKT or GeoJSON text. For more than one, use a
     /// [`Network`](crate::Network).
     ///
-    /// It uses the options `line_crs`, `layer`, `filter`, `id_field`, `weight_field` and `skip_tunnels`. For hops with their own
-    /// masts, use [`Network::link`](crate::Network::link).
+    /// It uses the options `line_crs`, `layer`, `filter`, `id_field`, `weight_field` and `skip_tunnels`. For hops with
+    /// their own masts, use [`Network::link`](crate::Network::link).
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let mut first = None;
         LineSource::open(source.as_ref(), Operation::Plan, options)?.each(&mut |found| {

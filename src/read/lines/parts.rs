@@ -1,10 +1,10 @@
-//! The parts of a feature, and where they meet.
+//! Finds where the parts of a multi-part line meet, and joins them.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::read::features::Vertices;
 
-/// Adding zero makes the two zeros one key.
+/// Returns a hash key for `point`. Adding zero gives -0 and +0 the same key.
 pub(super) fn key(point: [f64; 2]) -> [u64; 2] {
     point.map(|value| (value + 0.0).to_bits())
 }
@@ -16,7 +16,7 @@ pub(super) fn have_an_end_in_common(parts: &[Vertices]) -> bool {
     ends.any(|end| !met.insert(key(end)))
 }
 
-/// Joins parts that meet end to start: those in a row first, then any others where there is no fork.
+/// Joins `parts` that meet end to start: consecutive parts first, then any others where there is no fork.
 pub(in crate::read) fn joined(parts: Vec<Vertices>) -> Vec<Vertices> {
     let is_open = |part: &Vertices| part.first() != part.last();
     let mut runs: Vec<Vertices> = Vec::new();
@@ -37,7 +37,7 @@ pub(in crate::read) fn joined(parts: Vec<Vertices>) -> Vec<Vertices> {
             (next[before], follows[after]) = (Some(after), true);
         }
     }
-    // What is left once the heads have gone is rings.
+    // Chains are followed from the runs that follow no other. The runs that are left after that form rings.
     let heads = (0..runs.len()).filter(|&index| !follows[index]).chain(0..runs.len());
     let chains = heads.map(|head| {
         let mut chain = Vec::new();

@@ -1,4 +1,4 @@
-//! What only all the features of a source can tell: its bridges, its tunnels, and what it says that is not used.
+//! Collects what takes a pass over all the features of a source: its bridges, its tunnels, and its unused fields.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::read::table::quantity::decimal_number;
 
 const LINKING: &[Operation] = &[Operation::Link];
 
-/// The keys that say what a line of OpenStreetMap is.
+/// These keys say what kind of thing a line of OpenStreetMap is.
 const KINDS: [&str; 8] = ["highway", "railway", "waterway", "power", "barrier", "aerialway", "man_made", "boundary"];
 
 #[derive(Default)]
@@ -27,18 +27,18 @@ pub(super) struct LineSummary {
     name: String,
     is_of_hops: bool,
     skips_tunnels: bool,
-    /// The fields that are used already.
+    /// `weight_field` and `target_field` name the fields that are used already.
     weight_field: Option<String>,
     pub target_field: Option<String>,
     is_on_the_map: bool,
-    /// For a whole map that no filter picks from, what its lines are.
+    /// For a whole OpenStreetMap extract with no filter, these are the [`KINDS`] that its lines have.
     kinds: Option<BTreeSet<&'static str>>,
     tunnels: usize,
     partly_tunnels: usize,
-    /// The ends of hops that have masts of their own, and those that have none.
+    /// These count the ends of hops that have masts of their own, and the ends that have none.
     ends: [usize; 2],
     varying_columns: BTreeSet<String>,
-    /// The lines that may or may not be bridges or tunnels, and what one of them says.
+    /// This counts the lines whose bridge or tunnel tag is neither yes nor no, and keeps one such tag as an example.
     unclear: (usize, String),
     unused: UnusedFields,
 }
@@ -56,7 +56,7 @@ impl LineSummary {
         }
     }
 
-    /// It takes a pass over the source.
+    /// Returns whether a source with these `fields` has anything to summarise, which costs a pass over its features.
     pub fn needs_a_pass(&self, fields: &[String]) -> bool {
         let is_telling = |name: &String| {
             bridges::is_bridge_or_tunnel_field(name)
@@ -112,7 +112,7 @@ impl LineSummary {
         Ok(())
     }
 
-    /// Turns what was counted into doubts.
+    /// Turns the counts into pending warnings.
     pub fn finish(&mut self, ends: Option<&Ends>) {
         let name = &self.name;
         let unused = self.unused.by_meaning(name).into_iter().map(|(field, words)| {
@@ -208,7 +208,8 @@ impl LineSummary {
     }
 }
 
-/// A frequency as the option would have it, if it is a number.
+/// Converts the `value` of the field `name` to megahertz, the option's unit. Returns it unchanged if it is not a
+/// number.
 fn megahertz(name: &str, value: &str) -> String {
     let (lower, is_in) = (value.to_lowercase(), |unit: &str| fine_words(&name.to_lowercase()).concat().contains(unit));
     let factor = if lower.contains("ghz") || (is_in("ghz") && !lower.contains("mhz")) { 1000.0 } else { 1.0 };

@@ -1,4 +1,4 @@
-//! The height at which each line must be seen, where its source says.
+//! Reads the height at which each line must be seen, where its source has a field for that.
 
 use crate::error::{Result, fail};
 use crate::options::spec::Operation;
@@ -10,12 +10,12 @@ use crate::read::table::quantity;
 
 pub(super) struct TargetField {
     pub name: String,
-    /// An option names it, so whatever it holds must be a height.
+    /// An option names the field, so whatever it holds must be a height.
     is_chosen: bool,
 }
 
 impl TargetField {
-    /// The one among some `fields` that a job uses, if there is one.
+    /// Finds the field of target heights among `fields`, if there is one and `operation` uses it.
     pub fn among(fields: &[String], operation: Operation, options: &Options) -> Option<Self> {
         if !matches!(operation, Operation::Site | Operation::Assess) {
             return None;
@@ -32,7 +32,8 @@ impl TargetField {
         usual.map(|name| Self { name: name.clone(), is_chosen: false })
     }
 
-    /// In metres. One that cannot be read stops the job, for another height would give another answer.
+    /// Returns the target height of `feature`, in metres. A height that cannot be read stops the job, because another
+    /// height would give another answer.
     pub fn height_of(&self, feature: &Feature) -> Result<Option<f64>> {
         let (Self { name, is_chosen }, line) = (self, &feature.name);
         let is_a_number = |text: &&str| text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));

@@ -1,4 +1,4 @@
-//! A table of vertices as lines.
+//! Reads lines from a table that has one vertex in each row.
 
 use super::bridges;
 use super::ends::MastField;
@@ -12,7 +12,7 @@ use crate::read::table::{InputTable, Meaning, Request, WantedColumn};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
-/// Columns that may tell one line from the next, the most telling first.
+/// These columns may tell one line from the next. They are in order of preference.
 const GROUPS: [&str; 18] = [
     "line",
     "link",
@@ -34,10 +34,11 @@ const GROUPS: [&str; 18] = [
     "fid",
 ];
 
-/// Columns that number the vertices of a line.
+/// These columns number the vertices of a line.
 const ORDERS: [&str; 6] = ["vertex_index", "shape_pt_sequence", "sequence", "seq", "order", "vertex"];
 
-/// A feature for each run of rows that are named alike, and whose vertices are numbered once.
+/// Returns a feature for each run of rows that share a name and repeat no vertex number. `stem` names a line that has
+/// no name.
 pub(super) fn read(table: &InputTable, stem: &str, kind: SourceKind, options: &Options) -> Result<Vec<Feature>> {
     let headless = (table.header().is_empty() && table.width() <= 3).then(Position::headless);
     let Some(position) = Position::find(table, options.line_crs.as_deref(), "line-crs")?.or(headless) else {
@@ -102,7 +103,8 @@ pub(super) fn read(table: &InputTable, stem: &str, kind: SourceKind, options: &O
     runs(&starts).into_iter().map(feature).collect()
 }
 
-/// The columns of a hop's masts; and each row's cells in the columns that could matter, by its line.
+/// Returns the columns of a hop's masts, and each row's cells in the columns that could matter, by the row's line
+/// number in the file.
 fn other_cells(
     table: &InputTable,
     kind: SourceKind,
@@ -139,8 +141,9 @@ fn other_cells(
     Ok((masts, cells))
 }
 
-/// A line has a field where its rows agree in a column. Where they do not, it has two of their values, so that they are
-/// warned of; but a bridge or a tunnel is all of a line, or none.
+/// Gives `line` a field for each column in which its `rows` agree, except the columns of `masts`. Where the rows
+/// differ, the line gets two of their values, so that the difference is reported. A bridge or tunnel column that
+/// differs is left empty, because it must hold for the whole line.
 fn take_fields(line: &mut Feature, rows: &[&Feature], masts: &[MastField]) {
     for (name, first) in rows.first().map_or(&[][..], |row| &row.fields) {
         let mut values = rows.iter().map(|row| row.text_of(name).unwrap_or_default());
@@ -160,7 +163,7 @@ fn runs(starts: &BTreeSet<usize>) -> Vec<Range<usize>> {
     starts.iter().zip(starts.iter().skip(1)).map(|(&start, &end)| start..end).collect()
 }
 
-/// The rows at which a vertex's number comes up again, and so another line starts.
+/// Returns the rows of `run` at which a vertex number comes up again, and so another line starts.
 fn restarts(order: &[f64], run: Range<usize>) -> impl Iterator<Item = usize> {
     let mut met = HashSet::new();
     run.filter(move |&row| {

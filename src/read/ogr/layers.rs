@@ -1,4 +1,4 @@
-//! Which layers of a source to read.
+//! Chooses which layers of a vector source to read.
 
 use gdal::Dataset;
 use gdal::vector::{Layer, LayerAccess};
@@ -9,12 +9,14 @@ use crate::error::{Result, error, fail};
 use crate::message::option;
 use crate::read::features::{Feature, SourceKind};
 
-/// Whether it has the layers that GDAL makes of an OpenStreetMap extract. It may have been converted since.
+/// Returns whether `dataset` has the layers that GDAL makes of an OpenStreetMap extract. The extract may have been
+/// converted to another format.
 pub(super) fn is_osm_extract(dataset: &Dataset) -> bool {
     ["lines", "multipolygons"].iter().all(|wanted| dataset.layers().any(|layer| layer.name() == *wanted))
 }
 
-/// GDAL reads all of an OpenStreetMap file's layers together, and gives up when too much of another has piled up.
+/// Tells GDAL to read only `layer` of an OpenStreetMap file. Otherwise GDAL reads all the layers together, and gives up
+/// when too much of another layer has piled up.
 pub(super) fn read_only(layer: &str, dataset: &Dataset) {
     if dataset.driver().short_name() == "OSM" {
         let _ =
@@ -22,8 +24,8 @@ pub(super) fn read_only(layer: &str, dataset: &Dataset) {
     }
 }
 
-/// The layer named, or else those that hold the right shapes. Only the formats in which layers are
-/// mere folders may give several.
+/// Chooses the layer `wanted`, or else the layers that hold the right shapes for `kind`. Only the formats in which
+/// layers are mere folders may give several.
 pub(super) fn choose_layers(dataset: &Dataset, kind: SourceKind, wanted: Option<&str>) -> Result<Vec<usize>> {
     let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
     let named = |wanted: &str| {
@@ -65,6 +67,7 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: SourceKind, wanted: Option<
         return Ok(vec![index]);
     }
     let folders = ["GPX", "KML", "LIBKML"].contains(&driver.as_str());
+    // The choices are in order of preference: 0 is points, 1 is lines and 2 is polygons, as in `shapes_in`.
     let (noun, choices): (_, &[usize]) = match kind {
         SourceKind::Lines | SourceKind::Hops => ("lines", &[1, 2]),
         SourceKind::Rows => {
@@ -99,7 +102,8 @@ pub(super) fn choose_layers(dataset: &Dataset, kind: SourceKind, wanted: Option<
     Ok(found)
 }
 
-/// Whether a layer has points, lines and polygons. A layer of one type shows it in its first shape.
+/// Returns whether `layer` has points, lines and polygons, in that order. For a layer of one geometry type, only the
+/// first shape is read.
 fn shapes_in(mut layer: Layer) -> [bool; 3] {
     let mixed = layer.defn().geometry_type() == wkbUnknown;
     let mut found = [false; 3];

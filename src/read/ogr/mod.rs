@@ -1,4 +1,4 @@
-//! Reading features through OGR, from a file or from WKT or GeoJSON text.
+//! Reads features through OGR, from a file or from WKT or GeoJSON text.
 
 mod layers;
 mod shapes;
@@ -25,13 +25,13 @@ use shapes::{from_wkt, take_apart};
 
 pub(super) struct VectorSource {
     pub files: Vec<PathBuf>,
-    /// About how many lines there are.
+    /// The source has roughly this many lines.
     pub count: usize,
-    /// The least and greatest x, and y. Features that do not meet that box may be left out.
+    /// This box is the range of x and the range of y. Features that do not meet it may be left out.
     pub within: Option<[[f64; 2]; 2]>,
     name: String,
     dataset: Option<Dataset>,
-    /// What GeoJSON text is read from.
+    /// GeoJSON text is read from this file.
     in_memory: Option<MemoryFile>,
     layers: Vec<usize>,
     wkt: Option<Feature>,
@@ -39,12 +39,12 @@ pub(super) struct VectorSource {
     ignore_crs: bool,
     id_field: Option<String>,
     weight_field: Option<String>,
-    /// Points or areas have that field, so the lines need not.
+    /// Points or areas have the weight field, so the lines need not have it.
     may_lack_weights: bool,
 }
 
 impl VectorSource {
-    /// `path` may end in `|layername=NAME`. The options that pick features apply only to lines.
+    /// Opens `path`, which may end in `|layername=NAME`. The options that pick features apply only to lines.
     pub fn open(path: &Path, kind: SourceKind, options: &Options) -> Result<Self> {
         let listener = Listener::new()?;
         let for_lines = |option: &Option<String>| option.clone().filter(|_| kind.is_of_lines());
@@ -73,7 +73,7 @@ impl VectorSource {
         // GDAL sorts the features of text by their ids, and keeps those of a file in order.
         source.in_memory = inline.map(MemoryFile::new).transpose()?;
         let file = source.in_memory.as_ref().map_or(path, |file| Path::new(&file.0));
-        // GDAL's own index of nodes wants them in order, which an editor's file does not have.
+        // GDAL's custom index needs the nodes in order, and a file saved by an editor does not have them so.
         let _any_order = has_extension(path, &["osm"]).then(|| Setting::new(c"OSM_USE_CUSTOM_INDEXING", c"NO"));
         let as_sequence = name_as_sequence(file);
         let dataset = match listener.open(as_sequence.as_deref().unwrap_or(file), GdalOpenFlags::GDAL_OF_VECTOR) {
@@ -119,7 +119,7 @@ impl VectorSource {
         Ok(source)
     }
 
-    /// Whether it is more than a table.
+    /// Returns whether the source has geometry, and is not just a table.
     pub fn has_shapes(&self) -> bool {
         let is_spatial = |dataset: &Dataset| dataset.layers().any(|layer| layer.defn().geometry_type() != wkbNone);
         self.dataset.as_ref().is_none_or(is_spatial)
@@ -181,12 +181,12 @@ impl VectorSource {
                 feature.weight = weight_field.map(|field| feature.text_of(field).unwrap_or("").into());
                 // SAFETY: the geometry is NULL or belongs to the live feature.
                 unsafe { take_apart(gdal_sys::OGR_F_GetGeometryRef(record.c_feature()), &mut feature) };
-                // That is where a receiver was carried, and not where a mast ends.
+                // A GPX altitude is where a receiver was carried, and not where a mast ends.
                 if driver == "GPX" {
                     feature.altitudes = Altitudes::default();
                 }
                 feature.fault = listener.failure();
-                // The visitor may run the caller's code, whose own use of GDAL is none of our business.
+                // The visitor may run the caller's code, so the listener must not catch that code's GDAL errors.
                 listener.paused(|| visit(feature))?;
             }
             listener.check(&self.name, Ok(()))?;
@@ -202,14 +202,15 @@ impl Drop for VectorSource {
     }
 }
 
-/// GDAL puts `ogr_` before the extensions of GPX.
+/// Returns the names of the fields of `layer`, without the `ogr_` that GDAL puts before the extensions of GPX.
 fn fields_of(layer: &gdal::vector::Layer, dataset: &Dataset) -> Vec<String> {
     let is_gpx = dataset.driver().short_name() == "GPX";
     let bare_name = |name: String| name.strip_prefix("ogr_").filter(|_| is_gpx).map_or(name.clone(), String::from);
     layer.defn().fields().map(|field| bare_name(field.name())).collect()
 }
 
-/// Microsoft's footprints are GeoJSON, a feature to a line, in files that are named as CSV. This name opens them.
+/// Returns a name that opens `file` as a GeoJSON sequence, if it is one that is named as CSV. Microsoft's building
+/// footprints come in such files, with a feature on each line.
 fn name_as_sequence(file: &Path) -> Option<PathBuf> {
     let name = file.to_str().filter(|_| file.is_file())?;
     let name = match name.to_lowercase() {
@@ -221,7 +222,7 @@ fn name_as_sequence(file: &Path) -> Option<PathBuf> {
     (first == *b"{").then(|| format!("GeoJSONSeq:{name}").into())
 }
 
-/// A file in GDAL's memory, which goes when this does.
+/// A file in GDAL's memory, which is deleted when this value is dropped.
 struct MemoryFile(String);
 
 impl MemoryFile {
@@ -239,7 +240,7 @@ impl Drop for MemoryFile {
     }
 }
 
-/// Each sheet of a workbook: its name, and its rows of cells as text.
+/// Reads each sheet of a workbook: its name, and its rows of cells as text.
 pub(super) fn sheets(path: &Path) -> Result<Vec<(String, Vec<Vec<String>>)>> {
     let listener = Listener::new()?;
     let no_headers = [c"OGR_XLSX_HEADERS", c"OGR_ODS_HEADERS", c"OGR_XLS_HEADERS"];

@@ -1,4 +1,4 @@
-//! From OGR's geometries to a feature's points, lines and polygons.
+//! Converts OGR's geometries to a feature's points, lines and polygons.
 
 use std::ffi::{CString, c_char};
 use std::ptr::null_mut;

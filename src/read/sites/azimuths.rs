@@ -1,4 +1,4 @@
-//! The bearings of a site's cameras, from one cell: `45`, `45; 225`, `NNE`, `N 30 W`, `45-135`, or a field that is a list.
+//! Reads the bearings of a site's cameras from one cell: `45`, `45; 225`, `NNE`, `N 30 W`, `45-135`, or a list field.
 
 use std::collections::HashMap;
 
@@ -10,21 +10,22 @@ use crate::read::table::InputTable;
 use crate::read::table::names::fine_words;
 use crate::read::table::quantity::decimal_number;
 
-/// The names of their columns, without a unit. OpenStreetMap's are `direction` and `camera:direction`.
+/// Columns of bearings have these names, without a unit. OpenStreetMap's are `direction` and `camera:direction`.
 const NAMES: [&str; 9] =
     ["azimuths", "azimuth", "bearings", "bearing", "heading", "direction", "cameradirection", "cameradir", "facing"];
 
-/// The columns of the first and the last bearing that an observer sees, in ArcGIS and in QGIS's Visibility Analysis.
+/// In ArcGIS and in QGIS's Visibility Analysis, these columns hold the first and the last bearing that an observer
+/// sees.
 const EDGES: [[&str; 2]; 2] = [["azimuth1", "azimuth2"], ["azim1", "azim2"]];
 
 const COMPASS: [&str; 16] =
     ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"];
 
-/// The cameras of one row.
+/// The directions in which the cameras of one row point.
 #[derive(Default)]
 pub(super) struct CameraAim {
     pub azimuths: Vec<f64>,
-    /// Where it gave the edges of a view, the degrees between them.
+    /// For each field of view that the row gave by its edges, this has the degrees between them.
     pub widths: Vec<f64>,
 }
 
@@ -40,18 +41,19 @@ pub(super) fn is_column(name: &str) -> bool {
     NAMES.contains(&key_of(name.split(['(', '[']).next().unwrap_or(name)).as_str())
 }
 
-/// The columns that hold bearings.
+/// Finds the columns that hold bearings.
 pub(super) fn columns(table: &InputTable) -> Vec<usize> {
     (0..table.header().len()).filter(|&column| is_column(&table.header()[column])).collect()
 }
 
-/// The columns of the two edges of a view.
+/// Finds the columns of the two edges of a field of view.
 pub(super) fn edge_columns(table: &InputTable) -> Option<[usize; 2]> {
     let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
     EDGES.iter().find_map(|[first, last]| Some([find(first)?, find(last)?]))
 }
 
-/// The aim of each row that has any, by its line. Of several columns for them, a row may use any one.
+/// Reads the bearings of each row that has any, by its line number. If there are several columns of bearings, a row may
+/// use any one.
 pub(super) fn of_rows(table: &InputTable, decimal: Decimal) -> Result<HashMap<u32, Result<CameraAim>>> {
     let mut found = HashMap::<u32, Result<CameraAim>>::new();
     // Beside an azimuth, a `direction` may be that of the traffic.
@@ -129,10 +131,11 @@ fn parse(cell: &str, decimal: Decimal) -> Result<CameraAim> {
     Ok(CameraAim { azimuths: bearings(&aim.azimuths)?, ..aim })
 }
 
-/// A number, a point of the compass in letters or in words, or a surveyor's `S 30 W`; all in capitals.
+/// Parses a number, a point of the compass in letters or in words, or a surveyor's `S 30 W`. `text` must be in
+/// capitals.
 fn bearing(text: &str) -> Option<f64> {
     let words = [("NORTH", "N"), ("SOUTH", "S"), ("EAST", "E"), ("WEST", "W")];
-    // `north-east` is one point, and `N-E` is the view from one to another.
+    // `north-east` is one point of the compass, but `N-E` is the field of view from north to east.
     let is_in_words = words.iter().any(|(word, _)| text.contains(word));
     let letters = words.iter().fold(text.replace(' ', ""), |text, (word, letter)| text.replace(word, letter));
     let letters = if is_in_words { letters.replace('-', "") } else { letters };

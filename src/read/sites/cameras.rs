@@ -1,4 +1,5 @@
-//! What a row says of its cameras besides their bearings. A cell has one value for them all, or one for each: `12; 30`.
+//! Reads the properties of a row's cameras, other than their bearings. A cell has one value for all the cameras, or a
+//! value for each, as in `12; 30`.
 
 use std::collections::HashMap;
 
@@ -20,7 +21,8 @@ enum CameraProperty {
     Cost,
 }
 
-/// The names of each one's column, as [`key_of`] gives them. A saved siting has the plurals, which a shapefile cuts short.
+/// Each property's column has one of these names, as [`key_of`] gives them. A saved siting uses the plurals, which a
+/// shapefile cuts short.
 const NAMES: [(CameraProperty, &[&str]); 8] = [
     (CameraProperty::Tilt, &["tilts", "tilt", "downtilt", "cameratilt", "cameraangle"]),
     (CameraProperty::Model, &["models", "model", "cameramodel"]),
@@ -45,7 +47,7 @@ struct CameraColumn {
     property: CameraProperty,
     name: String,
     unit: Unit,
-    /// Those that are not empty, by their lines.
+    /// These are the cells that are not empty, by line number.
     cells: HashMap<u32, String>,
 }
 
@@ -62,6 +64,7 @@ impl CameraColumns {
         known.map(column).collect::<Result<_>>().map(Self)
     }
 
+    /// Returns whether the row on `line` gives a number for a field of view.
     pub fn states_a_lens(&self, line: u32) -> bool {
         let has_a_number = |cell: &String| cell.contains(|c: char| c.is_ascii_digit());
         self.0
@@ -69,7 +72,7 @@ impl CameraColumns {
             .any(|column| column.property == CameraProperty::Fov && column.cells.get(&line).is_some_and(has_a_number))
     }
 
-    /// The cameras of a row, which has these bearings.
+    /// Returns the cameras of the row on `line`, one for each of `azimuths`.
     pub fn cameras(&self, line: u32, azimuths: &[f64]) -> Result<Vec<GivenCamera>> {
         let mut cameras = Vec::from_iter(azimuths.iter().map(|&azimuth| GivenCamera::new(azimuth)));
         let mut slant_ranges = vec![None; cameras.len()];
@@ -116,7 +119,7 @@ impl CameraColumn {
     }
 }
 
-/// There is one, or one for each of `count` cameras.
+/// Splits `cell` into its values. There must be one value, or one for each of `count` cameras.
 fn items_of(cell: &str, column: &CameraColumn, count: usize) -> Result<Vec<String>> {
     // GDAL gives a list as `(2:12,30)`.
     let listed = cell.strip_prefix('(').and_then(|rest| rest.split_once(':')?.1.strip_suffix(')'));

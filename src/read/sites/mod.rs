@@ -1,4 +1,4 @@
-//! Reading sites: from a table, a vector file, a saved plan, or text.
+//! Reads sites from a table, a vector file, a saved plan or text.
 
 mod azimuths;
 mod cameras;
@@ -27,8 +27,8 @@ impl Site {
     }
 }
 
-/// Reads several sources of sites. An option that names a field holds for each that has such a field, and is refused if
-/// none has, unless the options' targets have it.
+/// Reads several `sources` of sites. An option that names a field holds for each source that has the field. It is
+/// refused if none has, unless the targets in `options` have the field.
 pub fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<Site>>> {
     let opened: Vec<_> =
         sources.iter().map(|source| SiteSource::open(source, Purpose::Guards, options)).collect::<Result<_>>()?;
@@ -45,7 +45,8 @@ pub fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<S
     opened.iter().zip(sources).map(|(opened, source)| Ok(read_from(source, read(opened)?))).collect()
 }
 
-/// What rows are read as. Points and areas have a target's height where a guard has its mast, and a weight for its cost.
+/// The kind of thing that rows are read as. All become [`Site`]s: a point or an area keeps its target height in `mast`,
+/// and its weight in `cost`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Guards,
@@ -54,7 +55,7 @@ pub(super) enum Purpose {
 }
 
 impl Purpose {
-    /// The options that name the fields of the name, the height, the top and the cost.
+    /// Returns the options that name the fields of the name, the height, the top and the cost.
     fn chosen_fields(self, options: &Options) -> [&Option<String>; 4] {
         match self {
             Self::Guards => [&options.name_field, &options.mast_field, &options.mast_top_field, &options.cost_field],
@@ -67,6 +68,7 @@ impl Purpose {
     }
 }
 
+/// Records `source` as the source of each of `sites`.
 fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
     let text = source_text(source);
     sites.iter_mut().for_each(|site| site.source.clone_from(&text));
@@ -74,13 +76,10 @@ fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
 }
 
 pub(super) enum SiteSource {
+    /// The sites are made already, as from an inline list or a saved plan.
     Ready(Vec<Site>),
-    /// A vector source has a feature for each row.
-    Rows {
-        table: Box<InputTable>,
-        features: Vec<Feature>,
-        warnings: Vec<String>,
-    },
+    /// The sites are the rows of a table. For a vector source, `features` has a feature for each row.
+    Rows { table: Box<InputTable>, features: Vec<Feature>, warnings: Vec<String> },
 }
 
 impl SiteSource {
@@ -122,7 +121,7 @@ impl SiteSource {
         Self::of_rows(features, name, warnings, purpose, options)
     }
 
-    /// Each feature has its points already.
+    /// Makes a row of each of `features`, which must have their points already.
     pub fn of_rows(
         mut features: Vec<Feature>,
         name: String,
@@ -167,7 +166,7 @@ impl SiteSource {
         }
     }
 
-    /// Its rows as targets. A field that it lacks is not asked of it.
+    /// Reads the rows as targets. An option that names a field which this source lacks is ignored.
     pub fn of_targets(&self, purpose: Purpose, options: &Options) -> Result<Vec<Site>> {
         match self {
             // A saved guard's mast and cost are not those of a target.
@@ -179,7 +178,7 @@ impl SiteSource {
     }
 }
 
-/// Whether it is the CSV of a plan or a siting that needed no guard, which is its header alone.
+/// Returns whether `table` is the CSV of a plan or a siting that needed no guard. Such a file has only its header.
 fn has_no_guards(table: &Path) -> bool {
     let is_short = table.metadata().is_ok_and(|about| about.is_file() && about.len() < 500);
     is_short

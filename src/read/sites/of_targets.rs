@@ -1,4 +1,4 @@
-//! The heights and the weights of rows that are points or areas to be seen, and what those rows say that is not used.
+//! Reads the heights and the weights of points and areas that must be seen, and warns of their unused fields.
 
 use std::collections::HashSet;
 
@@ -11,7 +11,8 @@ use crate::read::features::{AltitudeMode, Z};
 use crate::read::fields::{FieldMeaning, UnusedFields};
 use crate::read::table::{InputTable, Meaning, WantedColumn};
 
-/// A field that an option names, and that the table lacks, may be another source's.
+/// Finds the columns of the target height and the weight. If `table` lacks a field that an option names, that is no
+/// error, because another source may have it.
 pub(super) fn columns(table: &InputTable, options: &Options) -> Result<Vec<WantedColumn>> {
     let height = match &options.target_field {
         Some(field) => table.chosen(field).ok(),
@@ -25,7 +26,8 @@ pub(super) fn columns(table: &InputTable, options: &Options) -> Result<Vec<Wante
         .collect())
 }
 
-/// A column named `target` may also say in words what each target is.
+/// Finds a column that is named as a target height and holds a number. A column named `target` may instead say in words
+/// what each target is.
 fn usual_height(table: &InputTable) -> Result<Option<usize>> {
     for column in (0..table.header().len())
         .filter(|&column| FieldMeaning::of(&table.header()[column]) == Some(FieldMeaning::Target))
@@ -38,7 +40,7 @@ fn usual_height(table: &InputTable) -> Result<Option<usize>> {
     Ok(None)
 }
 
-/// A row's site, with its height as its mast and its weight as its cost.
+/// Returns `site` with `height` as its mast, and the weight in `row` as its cost.
 pub(super) fn described(site: Site, height: Option<f64>, rows: &Rows, row: usize) -> Result<Site> {
     let weight = rows.value("weight", row);
     if weight.is_none() && rows.index_of("weight").is_some() {
@@ -48,7 +50,7 @@ pub(super) fn described(site: Site, height: Option<f64>, rows: &Rows, row: usize
     Ok(Site { mast, top: None, cost: weight.map(|weight| non_negative("the weight", weight)).transpose()?, ..site })
 }
 
-/// `lines` has the row that each site came from.
+/// Returns warnings about unused fields and missing heights. `lines` has the line number of each site's row.
 pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
     let (table, noun, mut unused) = (rows.table, rows.purpose.noun(), UnusedFields::default());
     let lacking =
@@ -81,7 +83,7 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
                 "if it says how much each {noun} counts, add {}",
                 option("weight-field").set_to_text(name)
             ))),
-            // That is the height of a building, which `--buildings` reads.
+            // With `target-base`, such a field is the height of a building, which `--buildings` reads.
             FieldMeaning::Height => Some(PendingWarning { unless: Unless::Has("target-base"), ..as_height }),
             _ => Some(as_height),
         }

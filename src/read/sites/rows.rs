@@ -1,4 +1,6 @@
-//! From the rows of a table, or the features of a layer, to sites.
+//! Turns the rows of a table, or the features of a layer, into sites.
+//!
+//! A row is identified by its `line`: its line number in the file, or the index of its feature.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -17,7 +19,7 @@ use crate::read::source::{LineColumns, left_out};
 use crate::read::table::names::DISTANCE;
 use crate::read::table::{InputTable, Meaning, Numbers, Request, WantedColumn};
 
-/// The columns that name a site, the most telling first, as [`key_of`] gives them.
+/// These columns may name a site. They are in order of preference, and spelt as [`key_of`] gives them.
 const NAMES: [&str; 13] = [
     "name",
     "sitename",
@@ -34,20 +36,22 @@ const NAMES: [&str; 13] = [
     "nr",
 ];
 
-/// What ArcGIS adds to an observer's `SPOT` where there is no `OFFSETA`, in metres.
+/// ArcGIS adds this many metres to an observer's `SPOT` where there is no `OFFSETA`.
 const USUAL_OFFSET: f64 = 1.0;
 
 fn is_siting(table: &InputTable) -> bool {
     ["offset", "spare"].iter().all(|wanted| table.header().iter().any(|name| name == wanted))
 }
 
-/// Whether it is the guards of a saved plan or siting, or a siting's points. Their heights are above the ground.
+/// Returns whether `table` holds the guards of a saved plan or siting, or a siting's points. Their heights are above
+/// the ground.
 fn is_saved(table: &InputTable) -> bool {
     let has = |names: [&str; 2]| names.iter().all(|wanted| table.header().iter().any(|name| name == wanted));
     has(["existing", "spare"]) || has(["target", "seen_by"])
 }
 
-/// The lines of the rows for which a saved siting has a flag that is set, or an id. Other programs write `True` for its 1.
+/// Returns the line numbers of the rows of a saved siting whose column `flag` is set, or holds an id. Other programs
+/// write `True` for a flag's 1.
 fn rows_flagged(table: &InputTable, flag: &str) -> Result<HashSet<u32>> {
     let cells =
         table.exactly(&[flag]).filter(|_| is_siting(table)).map_or(Ok(Vec::new()), |column| table.texts(column))?;
@@ -57,24 +61,25 @@ fn rows_flagged(table: &InputTable, flag: &str) -> Result<HashSet<u32>> {
     Ok(cells.into_iter().filter(|(_, cell)| is_set(cell)).map(|(line, _)| line).collect())
 }
 
-/// The numbers of a list of sites.
+/// The values that were read from a table of sites.
 pub(super) struct Rows<'a> {
     pub table: &'a InputTable,
     pub features: &'a [Feature],
     pub purpose: Purpose,
-    /// For targets: those of the fields that options name which it has.
+    /// These are the fields that options name and that the table has. Targets need them.
     chosen_fields: Vec<String>,
     position: Option<Position>,
     line: LineColumns,
     pub wanted: Vec<WantedColumn>,
     numbers: Numbers,
-    /// By their rows' lines: the names; the bearings; and the guards of a saved siting that were existing, were
-    /// gateways, had an uplink, and were kept.
+    /// `names` and `aims` hold each row's name and its cameras' bearings, by line number.
     names: HashMap<u32, String>,
     pub aims: HashMap<u32, Result<CameraAim>>,
     cameras: CameraColumns,
+    /// These are the line numbers of a saved siting's guards that were existing, were gateways, had an uplink, and were
+    /// kept.
     flagged: [HashSet<u32>; 4],
-    /// What `points-crs` states.
+    /// This is the CRS that the option `points-crs` states.
     stated_crs: Option<&'a str>,
 }
 
@@ -151,7 +156,7 @@ impl<'a> Rows<'a> {
         Some(self.value(what, row)? * unit.map_or(1.0, |unit| unit.metres))
     }
 
-    /// `warnings` are those that the source has already.
+    /// Returns the sites of all the rows. `warnings` are the warnings that the source has already.
     pub fn sites(&self, warnings: &[String]) -> Result<Vec<Site>> {
         let (mut sites, mut lines, mut crs, mut unplaced) = (Vec::new(), Vec::new(), CrsChoice::default(), Vec::new());
         for (row, &line) in self.numbers.lines.iter().enumerate() {
@@ -189,7 +194,7 @@ impl<'a> Rows<'a> {
         Ok(sites)
     }
 
-    /// One site, or one for each point of a feature; or none, for a row with no position.
+    /// Returns the sites of `row`: one, or one for each point of its feature, or none if it has no position.
     fn sites_of(&self, row: usize, crs: &mut CrsChoice) -> Result<Vec<Site>> {
         // A siting's guard serves every line, and only names the nearest.
         let line = self.line.key(&self.numbers, row).filter(|_| !is_siting(self.table));
@@ -217,7 +222,7 @@ impl<'a> Rows<'a> {
                 Purpose::Guards => site.with(mast, self.value("cost", row), line.clone())?,
                 _ => of_targets::described(Site { line: line.clone(), ..site }, mast, self, row)?,
             };
-            // A height that is in no column is from a shape that says what it is measured from.
+            // A height that is in no column comes from a shape that states its altitude mode.
             let is_in_a_column = self.value("mast", row).or(self.value("target", row)).is_some();
             Ok(Site { is_above_ground: mast.is_some() && (!is_in_a_column || is_saved(self.table)), ..site })
         };
@@ -241,14 +246,14 @@ impl<'a> Rows<'a> {
         }
         if points.is_empty() {
             let has_shape = feature.is_some_and(|feature| !(feature.paths.is_empty() && feature.polygons.is_empty()));
-            // A station may be a mere number, where other rows have coordinates.
+            // Where other rows have coordinates, a column named `station` may be a mere number, and not a chainage.
             let is_plainly_named = self.position.is_none() || self.table.exactly(&DISTANCE[..3]).is_some();
             return distance.filter(|_| is_plainly_named && !has_shape).into_iter().map(Site::at_distance).collect();
         }
         points.into_iter().map(|(at, crs)| Site::at_shared_point(at, crs, distance)).collect()
     }
 
-    /// The mast on one point of a row. A height above the ground is in its column's unit.
+    /// Returns the mast on the point of index `point` in `row`. A height above the ground is in its column's unit.
     fn height_of(&self, row: usize, point: usize) -> Option<Height> {
         let over_spot = self.metres("SPOT", row).map(|spot| spot + self.metres("mast", row).unwrap_or(USUAL_OFFSET));
         let of_shape =
@@ -259,7 +264,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The columns of a guard's height and its cost.
+/// Finds the columns of a guard's height and its cost.
 fn columns_of_guards(table: &InputTable, options: &Options) -> Result<Vec<WantedColumn>> {
     let top = options.mast_top_field.as_deref().map(|field| table.chosen(field)).transpose()?;
     let mast = Quantity::Mast.column(table, options.mast_field.as_deref())?.filter(|&column| Some(column) != top);
@@ -275,13 +280,15 @@ fn columns_of_guards(table: &InputTable, options: &Options) -> Result<Vec<Wanted
         .collect())
 }
 
-/// ArcGIS measures an observer's `OFFSETA` from its `SPOT`. Away from its other fields, that word could mean anything.
+/// Finds ArcGIS's `SPOT` column, from which an observer's `OFFSETA` is measured. Without ArcGIS's other fields, that
+/// word could mean anything.
 fn spot_column(table: &InputTable) -> Option<usize> {
     let find = |key: &str| table.header().iter().position(|name| key_of(name) == key);
     ["offseta", "offsetb", "radius2", "azimuth1"].into_iter().find_map(find).and(find("spot"))
 }
 
-/// Each row has the first name that it is given.
+/// Returns each row's name by its line number, from the column `chosen`, or else from the first of [`NAMES`] that the
+/// row fills.
 fn names_in(table: &InputTable, chosen: Option<&String>) -> Result<HashMap<u32, String>> {
     if let Some(field) = chosen {
         return table.labels(table.chosen(field)?);
@@ -293,7 +300,7 @@ fn names_in(table: &InputTable, chosen: Option<&String>) -> Result<HashMap<u32, 
     Ok(names)
 }
 
-/// Chooses the CRS of point after point, and lets them share its text.
+/// Chooses the CRS of each point in turn, and lets consecutive points share the CRS's text.
 #[derive(Default)]
 struct CrsChoice {
     last: Option<Arc<str>>,
@@ -309,7 +316,8 @@ impl CrsChoice {
         self.last.clone()
     }
 
-    /// GeoJSON that states no CRS is reported as in degrees, whatever it holds.
+    /// Returns the CRS of the point `at` of `feature`. GDAL reports GeoJSON that states no CRS as being in degrees,
+    /// whatever it holds, so a point beyond their range takes the `stated` CRS.
     fn of_feature(&mut self, feature: &Feature, at: [f64; 2], stated: Option<&str>) -> Result<Option<Arc<str>>> {
         let Some(file_crs) = feature.crs.as_deref() else { return Ok(self.shared(stated)) };
         if !position::is_within_degrees(at) && Frame::parse(Some(file_crs))?.turn() == Some(360.0) {

@@ -1,4 +1,4 @@
-//! What a list of sites says that is not used, and what it leaves to the defaults.
+//! Warns of the fields of a list of sites that are not used, and of the values that are left to the defaults.
 
 use std::collections::HashSet;
 
@@ -12,7 +12,7 @@ use crate::options::{PendingWarning, Site, Unless};
 use crate::read::features::{AltitudeMode, Z};
 use crate::read::fields::{FieldMeaning, UnusedField, UnusedFields, yes_or_no};
 
-/// `lines` has the row that each site came from.
+/// Returns the warnings about `sites`. `lines` has the line number of each site's row.
 pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Result<Vec<PendingWarning>> {
     let lacking = |lacks: fn(&Site) -> bool| {
         HashSet::<u32>::from_iter(sites.iter().zip(lines).filter(|(site, _)| lacks(site)).map(|(_, &line)| line))
@@ -22,7 +22,7 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
     let is_priced = without_cost.len() < HashSet::<&u32>::from_iter(lines).len();
     let matters = |line: u32, meaning: FieldMeaning| match meaning {
         FieldMeaning::Height | FieldMeaning::Top => without_mast.contains(&line),
-        // Beside a column of costs, another is a part of those.
+        // Beside the column of costs that is used, another such column is taken as a part of those costs.
         FieldMeaning::Cost => !is_priced,
         FieldMeaning::Bearing => !rows.aims.contains_key(&line),
         FieldMeaning::Fov
@@ -33,7 +33,7 @@ pub(super) fn pending_warnings(rows: &Rows, sites: &[Site], lines: &[u32]) -> Re
         FieldMeaning::Storeys | FieldMeaning::Underside | FieldMeaning::Frequency | FieldMeaning::Weight => false,
     };
 
-    // What a row says of its cameras is used on the map, and not along a line.
+    // A row's camera columns are used in a siting on the map, but not in a plan along a line.
     let (table, mut unused, mut unused_along_a_line) = (rows.table, UnusedFields::default(), UnusedFields::default());
     let edges = azimuths::edge_columns(table);
     let used = Vec::from_iter(rows.wanted.iter().map(|wanted| wanted.column).chain(edges.into_iter().flatten()));
@@ -113,7 +113,8 @@ fn pending_warning(field: &UnusedField, words: &str) -> PendingWarning {
     }
 }
 
-/// A view that is given by its edges has its middle as its bearing. Its width is that of the option.
+/// Warns that the widths of fields of view are not used. A field of view that is given by its edges has its middle as
+/// its bearing, and takes its width from the option `fov`.
 fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<PendingWarning> {
     let widths = Vec::from_iter(rows.aims.values().flatten().flat_map(|aim| &aim.widths).copied());
     let first = *widths.first().filter(|_| widths.iter().any(|&width| width < 360.0))?;
@@ -126,8 +127,8 @@ fn widths_of_views(rows: &Rows, edges: Option<[usize; 2]>) -> Option<PendingWarn
     Some(field.overruled_by("fov", &words, WATCHING))
 }
 
-/// A pin above the sea that is tethered to the ground is a mast. One that is not may be a satellite receiver's guess at
-/// the ground.
+/// Warns of KML pins that have an altitude above the sea and are not tethered to the ground. A tethered pin is a mast,
+/// but an untethered one may be a GPS receiver's estimate of the ground.
 fn floating_pins(rows: &Rows, sites: &[Site], lines: &[u32]) -> Option<PendingWarning> {
     let is_floating = |&(site, &line): &(&Site, &u32)| {
         let feature = rows.features.get(line as usize).filter(|feature| feature.altitude_mode() == AltitudeMode::Sea);

@@ -1,4 +1,4 @@
-//! A latitude or a longitude, in decimals or in degrees, minutes and seconds.
+//! Parses a latitude or a longitude, in decimal degrees or in degrees, minutes and seconds.
 
 /// The letters of an axis's two hemispheres, the positive one first.
 pub(crate) type Hemispheres = [char; 2];
@@ -8,16 +8,16 @@ pub(crate) const NORTH_SOUTH: Hemispheres = ['N', 'S'];
 
 const SEPARATORS: &str = "°º˚'′’‘´\"″”:- dDm";
 
-/// 1 or -1, for a letter or a word such as `West`.
+/// Returns 1 or -1 for a hemisphere's letter, or for a word such as `West`.
 pub(super) fn sign(word: &str, hemispheres: Hemispheres) -> Option<f64> {
     let word = word.to_uppercase();
     let letter = ["NORTH", "SOUTH", "EAST", "WEST"].iter().find(|name| word == **name || word == name[..1])?;
     hemispheres.iter().position(|&hemisphere| letter.starts_with(hemisphere)).map(|side| [1.0, -1.0][side])
 }
 
-/// The degrees in `-9.25`, `9,25° W`, `W 9°15'`, `9 15 00.0 W`, `9d15m0s`, `9-15-00W` or `0091500W`.
+/// Parses `-9.25`, `9,25° W`, `W 9°15'`, `9 15 00.0 W`, `9d15m0s`, `9-15-00W` or `0091500W` as degrees.
 pub(super) fn degrees(cell: &str, hemispheres: Hemispheres) -> Option<f64> {
-    // After d and m, an s is seconds.
+    // After `d` and `m`, an `s` means seconds, and not south.
     let cell = if cell.contains('m') { cell.replacen('s', " ", 1) } else { cell.to_owned() };
     let letter = |at: Option<(usize, char)>| at.filter(|(_, c)| "NSEWnsew".contains(*c));
     let (text, hemisphere) = match (letter(cell.char_indices().next()), letter(cell.char_indices().next_back())) {
@@ -43,7 +43,8 @@ pub(super) fn degrees(cell: &str, hemispheres: Hemispheres) -> Option<f64> {
     }
 }
 
-/// Degrees, and perhaps minutes and seconds, as degrees. Only the last may have a fraction.
+/// Converts `parts`, which are degrees and perhaps minutes and seconds, to degrees. Only the last part may have a
+/// fraction.
 pub(crate) fn sexagesimal(parts: &[f64]) -> Option<f64> {
     let (_, before_last) = parts.split_last()?;
     let is_valid = parts.len() <= 3

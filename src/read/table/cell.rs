@@ -1,23 +1,23 @@
-//! One cell, by what its column holds.
+//! Parses one cell according to the kind of value that its column holds.
 
 use super::angle::{self, EAST_WEST, Hemispheres, NORTH_SOUTH};
 use super::{number, quantity};
 use crate::options::{Decimal, Unit};
 
-/// What a column holds.
+/// The kind of value that a column holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Meaning {
     Number,
     Length,
     Price,
     Angle(Hemispheres),
-    /// 1 or -1.
+    /// The cell names a hemisphere, which is read as 1 or -1.
     Hemisphere(Hemispheres),
-    /// A length where the cell is one. Anything else is taken for empty.
+    /// The cell may hold a length. Anything else is taken as empty.
     PerhapsLength,
 }
 
-/// What a cell says of its number.
+/// The unit or the currency that a cell states beside its number.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum UnitMark {
     None,
@@ -32,7 +32,7 @@ pub(super) struct CellReading {
     pub is_ambiguous: bool,
 }
 
-/// `is_settled` says that the user has stated the decimal mark.
+/// Parses `cell` as a value of the kind `meaning`. `is_settled` says that the user has stated the decimal mark.
 #[inline]
 pub(super) fn read(cell: &str, meaning: Meaning, decimal: Decimal, is_settled: bool) -> Option<CellReading> {
     let plain = |digits: &str, mark: UnitMark| {
@@ -57,7 +57,7 @@ pub(super) fn read(cell: &str, meaning: Meaning, decimal: Decimal, is_settled: b
     }
 }
 
-/// Whether it is a value in a column of some meaning, and so no name and no title.
+/// Returns whether `cell` is a number, a length, a price or an angle, and so is not a name or a title.
 pub(super) fn is_value(cell: &str, decimal: Decimal) -> bool {
     let is_angle = || {
         let is_marked =

@@ -1,4 +1,4 @@
-//! From the bytes of a table to its text.
+//! Reads the bytes of a table, and decodes them as text.
 
 use std::io::Read;
 use std::path::Path;
@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Error, Result, fail};
 use crate::support::memory;
 
-/// The largest table, in bytes.
+/// A table may have at most this many bytes.
 const MAX_BYTES: u64 = 4 << 30;
 
 pub(super) fn read(path: &Path, name: &str) -> Result<Vec<u8>> {
@@ -31,12 +31,12 @@ pub(super) fn read(path: &Path, name: &str) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text, with `\n` at the end of each line.
+/// Decodes `bytes`, and turns every line ending into `\n`.
 pub(super) fn text(bytes: Vec<u8>) -> Result<String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         fail!(Input, "this is a workbook or an archive, not a text table; save it as CSV");
     }
-    // Without a mark, UTF-16 shows in the zero half of each digit.
+    // Without a byte order mark, UTF-16 is recognised by the zero byte in each digit.
     let zeros = |half: usize| bytes.iter().take(512).skip(half).step_by(2).filter(|&&byte| byte == 0).count();
     let most = bytes.len().min(512) / 4;
     let unmarked = [(UTF_16BE, 0), (UTF_16LE, 1)]

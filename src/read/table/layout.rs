@@ -1,4 +1,4 @@
-//! Finding a table's delimiter, its header and its first row.
+//! Finds a table's delimiter, its header and its first row of data.
 
 use super::cell::is_value;
 use super::names::{DISTANCE, ELEVATION, is_known, is_of_a_camera, rank};
@@ -7,21 +7,21 @@ use crate::error::{Result, error, fail};
 use crate::message::option;
 use crate::options::{Decimal, Unit};
 
-/// The layout is judged by this many rows.
+/// A table's layout is judged from this many rows.
 const ROWS_READ: usize = 400;
 
-/// In order of preference. A space stands for any run of spaces and tabs.
+/// The delimiters are in order of preference. A space stands for any run of spaces and tabs.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
 pub(super) struct TableLayout {
     pub delimiter: u8,
     pub header: Vec<String>,
-    /// The byte and the line at which the rows start.
+    /// The rows of data start at the byte `start`, on the line `first_line`.
     pub start: usize,
     pub first_line: u32,
     pub width: usize,
     pub stated_rows: Option<usize>,
-    /// A unit that a row above the data speaks of.
+    /// This unit is mentioned in a row above the data.
     pub unit_in_title: Option<Unit>,
     pub preview: Vec<Vec<f64>>,
 }
@@ -32,10 +32,10 @@ struct TextRow {
     cells: Vec<String>,
 }
 
-/// Is given a row's line, its first byte and its cells, and says whether to go on.
+/// A callback that is given a row's line number, its first byte and its cells, and returns whether to go on.
 type RowVisitor<'a> = &'a mut dyn FnMut(u32, usize, &[&str]) -> Result<bool>;
 
-/// Visits each row that has something in it, with its cells trimmed.
+/// Visits each row of `text` that is not empty, with its cells trimmed. `line` is the number of the first line.
 pub(super) fn each_row(text: &str, delimiter: u8, mut line: u32, visit: RowVisitor) -> Result<()> {
     let (mut byte, mut cells) = (0, Vec::new());
     while byte < text.len() {
@@ -78,7 +78,7 @@ pub(super) fn each_row(text: &str, delimiter: u8, mut line: u32, visit: RowVisit
     Ok(())
 }
 
-/// Drops the quotes that a space before them kept from being read as such.
+/// Removes the quotes round `cell`, which the CSV reader leaves if a space comes before them.
 fn unquoted(cell: &str) -> &str {
     cell.strip_prefix('"')
         .and_then(|inner| inner.strip_suffix('"'))
@@ -87,14 +87,14 @@ fn unquoted(cell: &str) -> &str {
 }
 
 impl TextRow {
-    /// Whether it has `least` numbers, or a number and then a void.
+    /// Returns whether the row has at least `least` numbers, or a number followed by a missing value.
     fn is_data(&self, least: usize, decimal: Decimal) -> bool {
         let is_void = |pair: &[String]| is_value(&pair[0], decimal) && (is_blank(&pair[1]) || is_nan(&pair[1]));
         self.cells.iter().filter(|cell| is_value(cell, decimal)).count() >= least || self.cells.windows(2).any(is_void)
     }
 }
 
-/// Whether a rival to the comma stands only within quoted cells that commas part, as in `7,"45; 90; 270"`.
+/// Returns whether the delimiter `rival` occurs only within quoted cells that commas separate, as in `7,"45; 90; 270"`.
 fn is_only_quoted(text: &str, rival: u8) -> bool {
     let (mut is_within, mut is_without, mut has_commas) = (false, false, false);
     for line in text.lines().take(ROWS_READ) {
@@ -112,11 +112,12 @@ fn is_only_quoted(text: &str, rival: u8) -> bool {
     rival != b' ' && has_commas && is_within && !is_without
 }
 
-/// The delimiter that makes the most rows data and leaves the fewest cells unread, and the first rows.
+/// Finds the delimiter that gives the most rows of data and leaves the fewest cells unread. Returns it with the first
+/// rows.
 fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) -> Result<(u8, Vec<TextRow>)> {
     let numeric = |cell: &&String| is_value(cell, decimal);
     let is_data = |row: &&TextRow| row.is_data(least, decimal);
-    // Excel's own way of stating the delimiter.
+    // Excel states the delimiter in a first line of `sep=`.
     let stated = stated
         .or(text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(|byte| DELIMITERS.contains(byte)));
     let (mut readings, mut fault) = (Vec::new(), None);
@@ -142,10 +143,11 @@ fn best_reading(text: &str, least: usize, decimal: Decimal, stated: Option<u8>) 
             }
         }
         let unread = data.iter().flat_map(|row| &row.cells).filter(|cell| !numeric(cell) && !is_blank(cell)).count();
-        // A comma or a space may be part of a number or a name, but the others hardly are.
+        // A comma or a space may be part of a number or a name, but the other delimiters seldom are.
         let splits = data.iter().any(|row| row.cells.len() > 1);
         let weight = if splits && !b", ".contains(&delimiter) { 3 } else { 2 };
-        // A camera's cells may hold `1920 x 1080` or `12; 30`, so there the header settles it.
+        // A camera's cells may hold `1920 x 1080` or `12; 30`, so in a table of cameras the header settles the
+        // delimiter.
         let fits_a_header_of_cameras = rows.split_first().is_some_and(|(header, rest)| {
             let has_its_names = header.cells.len() > 2 && header.cells.iter().any(|name| is_of_a_camera(name));
             has_its_names && delimiter != b' ' && rest.iter().all(|row| row.cells.len() == header.cells.len())
@@ -189,7 +191,7 @@ impl TableLayout {
         let numeric = |cell: &&String| is_value(cell, decimal);
         let is_data = |row: &&TextRow| row.is_data(least, decimal);
 
-        // A header has names that we know and no numbers. Failing that, it is the row before the data.
+        // A header has known names and no numbers. Failing that, the header is the row before the data.
         let names_known = |row: &TextRow| {
             if row.cells.iter().any(|cell| numeric(&cell)) {
                 0
@@ -265,7 +267,7 @@ impl TableLayout {
     }
 }
 
-/// Joins a row of units, if it is one, to the names above it.
+/// Adds each unit in `cells` to the name above it in `header`.
 fn add_units(header: &mut [String], cells: &[String]) {
     for (name, cell) in header.iter_mut().zip(cells) {
         if let Some(unit) = Unit::parse(cell.trim_matches(['#', ' ', '(', ')', '[', ']'])) {
@@ -274,14 +276,14 @@ fn add_units(header: &mut [String], cells: &[String]) {
     }
 }
 
-/// The unit in a title such as `All distances in km` or `Units: feet`, unless it is the metre.
+/// Returns the unit in a `title` such as `All distances in km` or `Units: feet`, unless it is the metre.
 fn unit_in_title(title: &str) -> Option<Unit> {
     let words = super::names::fine_words(title);
     let stated = words.windows(2).filter(|pair| ["in", "unit", "units"].contains(&pair[0].as_str()));
     stated.filter_map(|pair| Unit::parse(&pair[1])).find(|&unit| unit != Unit::METRE)
 }
 
-/// Whether two rows have their first number in the same column.
+/// Returns whether two rows have their first number in the same column.
 fn is_like(a: &TextRow, b: &TextRow, decimal: Decimal) -> bool {
     let first_number = |row: &TextRow| row.cells.iter().position(|cell| is_value(cell, decimal));
     first_number(a) == first_number(b)

@@ -1,7 +1,9 @@
-//! Tables of numbers, as people and their programs save them.
+//! Reads tables of numbers, as people and their programs save them.
 //!
-//! Whatever the file marks, or only one reading allows, is worked out. Where two readings both make
-//! sense and differ, it is an error that names the option which settles it.
+//! The format is worked out wherever the file states it, or only one reading is possible. Where two readings both make
+//! sense and differ, the error names the option that settles it.
+//!
+//! A row is identified by its `line`: its line number in the file, or the index of its feature.
 
 mod angle;
 mod cell;
@@ -33,7 +35,7 @@ pub(super) struct InputTable {
     header: Vec<String>,
     body: Body,
     decimal: Decimal,
-    /// Its cells came through a driver, which knows numbers from text.
+    /// The cells came through a GDAL driver, which tells numbers from text.
     has_typed_cells: bool,
 }
 
@@ -42,12 +44,12 @@ enum Body {
         text: String,
         layout: TableLayout,
     },
-    /// Each feature's name, and its fields.
+    /// Each row is a feature's name and the values of its fields.
     Features(Vec<(String, Vec<String>)>),
 }
 
 impl InputTable {
-    /// Reads a file, a workbook, or standard input for `-`. Its rows have at least `least` numbers each.
+    /// Reads a file, a workbook, or standard input for `-`. A row of data has at least `least` numbers.
     pub fn open(path: &Path, least: usize, decimal: Decimal) -> Result<Self> {
         if has_extension(split_layer(path).0, WORKBOOKS) {
             return Self::of_workbook(path, least, decimal);
@@ -63,7 +65,7 @@ impl InputTable {
         Ok(Self { name, header, body: Body::Text { text, layout }, decimal, has_typed_cells: false })
     }
 
-    /// The sheet that is named, or else the only one that holds numbers.
+    /// Reads the sheet that `path` names, or else the only sheet that holds numbers.
     fn of_workbook(path: &Path, least: usize, decimal: Decimal) -> Result<Self> {
         let (file, wanted) = split_layer(path);
         let (name, sheets) = (name_of(file), ogr::sheets(file)?);
@@ -72,7 +74,7 @@ impl InputTable {
         for (sheet, rows) in sheets {
             let quoted = |cell: &String| format!("\"{}\"", cell.replace('"', "\"\"").replace(['\n', '\r'], " "));
             let text: String = rows.iter().map(|row| Vec::from_iter(row.iter().map(quoted)).join(",") + "\n").collect();
-            // Its numbers have points, whatever `decimal` says of its text.
+            // A sheet's numbers have decimal points, whatever `decimal` says of its text.
             let layout = TableLayout::of(&text, least, Decimal::Auto, Some(b','));
             if wanted.map_or(layout.is_ok(), |wanted| wanted.eq_ignore_ascii_case(&sheet)) {
                 found.push((sheet, text, layout.map_err(|error| error.at(&name))?));
@@ -90,7 +92,7 @@ impl InputTable {
         Ok(Self { name, header, body: Body::Text { text, layout }, decimal, has_typed_cells: true })
     }
 
-    /// The fields of a vector source, after each feature's name.
+    /// Makes a table of a vector source's fields. Each of `rows` is a feature's name and its values.
     pub fn of_features(name: String, header: Vec<String>, rows: Vec<(String, Vec<String>)>, decimal: Decimal) -> Self {
         Self { name, header, body: Body::Features(rows), decimal, has_typed_cells: true }
     }
@@ -103,7 +105,7 @@ impl InputTable {
         self.layout().map(|layout| layout.delimiter)
     }
 
-    /// Visits each row's line and cells.
+    /// Calls `visit` with each row's line number and cells.
     fn each_row(&self, visit: &mut dyn FnMut(u32, &[&str]) -> Result<()>) -> Result<()> {
         match &self.body {
             Body::Text { text, layout } => {
@@ -116,7 +118,7 @@ impl InputTable {
         }
     }
 
-    /// Where a row is, for a message.
+    /// Says where the row on `line` is, for a message.
     pub fn place(&self, line: u32) -> String {
         match &self.body {
             Body::Text { .. } => format!("{} line {line}", self.name),
@@ -124,12 +126,12 @@ impl InputTable {
         }
     }
 
-    /// A fault in one row. A bad value in a file is bad input, not a bad argument.
+    /// Returns `error` as a fault in the row on `line`. A bad value in a file is bad input, not a bad argument.
     pub fn fault_in(&self, line: u32, error: Error) -> Error {
         super::source::in_data(error).at(self.place(line))
     }
 
-    /// The names of the columns; none if there is no header.
+    /// Returns the names of the columns, or an empty list if there is no header.
     pub fn header(&self) -> &[String] {
         &self.header
     }
@@ -138,17 +140,18 @@ impl InputTable {
         self.layout().map_or(self.header.len(), |layout| layout.width)
     }
 
-    /// Tabs and no header: what QGIS's Profile Tool copies.
+    /// Returns whether the table has tabs and no header, which is what QGIS's Profile Tool copies.
     pub fn is_bare_tabs(&self) -> bool {
         self.delimiter() == Some(b'\t') && self.header().is_empty()
     }
 
-    /// The number of rows that a TGPIL file states in its first line.
+    /// Returns the number of rows that a TGPIL file states in its first line.
     pub fn stated_rows(&self) -> Option<usize> {
         self.layout()?.stated_rows
     }
 
-    /// The cells of each row that are not empty, after their columns' names; by the row's line.
+    /// Returns the column names and the cells of each row that `is_wanted` accepts, by line number. A cell that means
+    /// "no value" is made empty.
     pub fn fields_by_line(&self, is_wanted: impl Fn(u32) -> bool) -> Result<HashMap<u32, Vec<(String, String)>>> {
         let mut rows = HashMap::new();
         self.each_row(&mut |line, cells| {
@@ -160,7 +163,8 @@ impl InputTable {
         Ok(rows)
     }
 
-    /// The cells of a column that are not empty, by their lines, as they were before they were guarded as formulas.
+    /// Returns the cells of `column` that are not empty, by line number. The escape that keeps a spreadsheet from
+    /// taking a cell for a formula is removed.
     pub fn labels(&self, column: usize) -> Result<HashMap<u32, String>> {
         let mut labels = HashMap::new();
         self.each_row(&mut |line, cells| {
@@ -172,7 +176,7 @@ impl InputTable {
         Ok(labels)
     }
 
-    /// The cells of a column that are not empty, each after its line.
+    /// Returns the line number and the text of each cell of `column` that has a value.
     pub fn texts(&self, column: usize) -> Result<Vec<(u32, String)>> {
         let mut texts = Vec::new();
         self.each_row(&mut |line, cells| {
@@ -182,7 +186,7 @@ impl InputTable {
         Ok(texts)
     }
 
-    /// A warning if a title speaks of a unit, and none of the columns that were read has one.
+    /// Returns a warning if a title mentions a unit, and none of the columns in `numbers` has one.
     pub fn title_warning(&self, numbers: &Numbers) -> Option<String> {
         let unit = self.layout()?.unit_in_title.filter(|_| numbers.units.iter().all(Option::is_none))?;
         Some(format!(
@@ -191,7 +195,7 @@ impl InputTable {
         ))
     }
 
-    /// The column that an option names or numbers.
+    /// Finds the column that an option's value `choice` names, or numbers from 1.
     pub fn chosen(&self, choice: &str) -> Result<usize> {
         let named = self.header().iter().position(|name| name.to_lowercase() == choice.trim().to_lowercase());
         let numbered = choice.trim().parse::<usize>().ok().filter(|number| (1..=self.width()).contains(number));
@@ -202,7 +206,8 @@ impl InputTable {
         })
     }
 
-    /// The column that has one of the usual names, with or without a unit, or else among its words.
+    /// Finds the column that has one of the usual `names`, with or without a unit, or else has one among its words. If
+    /// two columns match equally well, the error ends with `remedy`.
     pub fn usual(&self, names: &[&str], remedy: &str) -> Result<Option<usize>> {
         let ranks: Vec<Option<usize>> = self.header().iter().map(|name| names::rank(name, names)).collect();
         let Some(best) = ranks.iter().flatten().min() else { return Ok(None) };
@@ -220,24 +225,24 @@ impl InputTable {
         Ok(found.first().copied())
     }
 
-    /// The first column that has one of these names and nothing else but a unit.
+    /// Finds the first column that has one of `names` and nothing else but a unit.
     pub fn exactly(&self, names: &[&str]) -> Option<usize> {
         self.all_exactly(names).next()
     }
 
-    /// Every column that has one of these names.
+    /// Finds every column that has one of `names` and nothing else but a unit.
     pub fn all_exactly(&self, names: &[&str]) -> impl Iterator<Item = usize> {
         let is_named =
             move |&column: &usize| names::rank(&self.header()[column], names).is_some_and(|rank| rank < names.len());
         (0..self.header().len()).filter(is_named)
     }
 
-    /// The unit of length in a column's name.
+    /// Returns the unit of length in the name of `column`.
     pub fn unit(&self, column: usize) -> Option<Unit> {
         names::unit_in_name(self.header().get(column)?)
     }
 
-    /// The first rows as numbers, for telling what headless columns hold.
+    /// Returns the first rows as numbers, for telling what the columns hold where there is no header.
     pub fn preview(&self) -> &[Vec<f64>] {
         self.layout().map_or(&[], |layout| &layout.preview)
     }

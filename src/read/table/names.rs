@@ -1,8 +1,8 @@
-//! What the name of a column says.
+//! Works out from a column's name what it holds, and in what unit.
 
 use crate::options::Unit;
 
-/// The usual names of columns, the most telling first.
+/// These lists have the usual names of columns, in order of preference.
 pub(crate) const DISTANCE: &[&str] = &[
     "distance",
     "dist",
@@ -24,7 +24,7 @@ pub(crate) const DISTANCE: &[&str] = &[
 ];
 pub(crate) const ELEVATION: &[&str] = &["elevation", "elev", "altitude", "alt", "z", "height", "level", "ground", "h"];
 
-/// Words that add nothing to the name of a coordinate.
+/// These words add nothing to the name of a coordinate.
 const FILLERS: [&str; 22] = [
     "coordinates",
     "coordinate",
@@ -50,12 +50,12 @@ const FILLERS: [&str; 22] = [
     "centroid",
 ];
 
-/// The words of a column's name, in lower case.
+/// Splits a column's `name` into its words, in lower case.
 fn words(name: &str) -> Vec<String> {
     name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// Like [`words`], but also split in `DistanceKm` and `wgs84`.
+/// Splits `name` as [`words`] does, and also where a capital or a number starts, as in `DistanceKm` and `wgs84`.
 pub(crate) fn fine_words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut before = ' ';
@@ -69,7 +69,7 @@ pub(crate) fn fine_words(name: &str) -> Vec<String> {
     words(&spaced)
 }
 
-/// The unit that one word of a name stands for. Kilometre posts and mileposts are named for theirs.
+/// Returns the unit that one `word` of a name stands for. Kilometre posts and mileposts imply their units.
 fn unit_of_word(word: &str) -> Option<Unit> {
     match word {
         "kp" | "pk" | "kilometrage" | "kilometrierung" | "kmpost" => Some(Unit::KILOMETRE),
@@ -78,13 +78,14 @@ fn unit_of_word(word: &str) -> Option<Unit> {
     }
 }
 
-/// A usual name with a unit run on to it, as in `elevft`.
+/// Splits a usual name from a unit that is run on to it, as in `elevft`.
 fn split_run_on(word: &str) -> Option<(&str, Unit)> {
     let stems = [DISTANCE, ELEVATION, &["mast", "agl", "ht", "hgt", "from", "to"]].into_iter().flatten();
     stems.filter(|stem| stem.len() > 1).find_map(|stem| Some((*stem, Unit::parse(word.strip_prefix(stem)?)?)))
 }
 
-/// The unit of length in the name of a column or field. One in brackets comes first, and then the last.
+/// Returns the unit of length in the `name` of a column or field. A unit in brackets is preferred, and then the last
+/// unit.
 pub(crate) fn unit_in_name(name: &str) -> Option<Unit> {
     let last_in = |text: &str| {
         let of_word = |word: &String| unit_of_word(word).or_else(|| split_run_on(word).map(|(_, unit)| unit));
@@ -93,8 +94,8 @@ pub(crate) fn unit_in_name(name: &str) -> Option<Unit> {
     name.split(['(', '[']).skip(1).find_map(last_in).or_else(|| last_in(name))
 }
 
-/// How well a column's name matches the usual ones; less is better. A rank under `names.len()` means
-/// that it is one of them, with at most a unit besides.
+/// Ranks how well a column's `name` matches the usual `names`; lower is better. A rank under `names.len()` means that
+/// `name` is one of them, with at most a unit besides.
 pub(crate) fn rank(name: &str, names: &[&str]) -> Option<usize> {
     let mut words = words(name.split(['(', '[']).next().unwrap_or(name));
     if words.iter().any(|word| unit_of_word(word).is_none()) {
@@ -111,7 +112,7 @@ pub(crate) fn rank(name: &str, names: &[&str]) -> Option<usize> {
     Some(if words.len() == 1 { place } else { names.len() + place })
 }
 
-/// A coordinate.
+/// The axis of the coordinate that a column holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CoordinateAxis {
     X,
@@ -120,7 +121,7 @@ pub(crate) enum CoordinateAxis {
     Latitude,
 }
 
-/// Registers split an angle over several columns.
+/// The part of a coordinate that a column holds. Official registers split an angle over several columns.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum AnglePart {
     Whole,
@@ -150,7 +151,8 @@ fn part_of_word(word: &str) -> Option<AnglePart> {
     })
 }
 
-/// The coordinate that a column holds, and how many words of its name say something else.
+/// Returns the axis and the part of the coordinate that the column `name` holds, and how many words of `name` say
+/// something else.
 pub(crate) fn coordinate(name: &str) -> Option<(CoordinateAxis, AnglePart, usize)> {
     let mut words = fine_words(name);
     match words.concat().as_str() {
@@ -173,7 +175,7 @@ pub(crate) fn coordinate(name: &str) -> Option<(CoordinateAxis, AnglePart, usize
     let telling = words.iter().filter(|word| words.len() == 1 || !is_letter(word));
     let found: Vec<_> =
         telling.filter_map(|word| axis_of_word(word).map(|axis| (axis, None)).or_else(|| run_on(word))).collect();
-    // In `X (longitude)` the angle says more.
+    // In `X (longitude)`, the word for the angle is more specific, so it wins.
     let &(axis, part) =
         found.iter().find(|(axis, _)| !matches!(axis, CoordinateAxis::X | CoordinateAxis::Y)).or(found.first())?;
     let named_part = words.iter().find_map(|word| part_of_word(word));
@@ -182,7 +184,7 @@ pub(crate) fn coordinate(name: &str) -> Option<(CoordinateAxis, AnglePart, usize
     (part == AnglePart::Whole || !matches!(axis, CoordinateAxis::X | CoordinateAxis::Y)).then_some((axis, part, others))
 }
 
-/// Whether a header is likely to hold this name.
+/// Returns whether a header is likely to hold `name`.
 pub(super) fn is_known(name: &str) -> bool {
     [DISTANCE, ELEVATION, &["from", "to"]].iter().any(|names| rank(name, names).is_some())
         || coordinate(name).is_some_and(|(_, _, others)| others == 0 && name.len() > 1)

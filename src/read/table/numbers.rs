@@ -1,4 +1,4 @@
-//! Some columns of a table, as numbers.
+//! Reads chosen columns of a table as numbers, and works out their decimal mark and their units.
 
 use super::cell::{self, Meaning, UnitMark};
 use super::{Body, InputTable, number, totals};
@@ -8,37 +8,39 @@ use crate::message::option;
 use crate::options::{Decimal, Unit};
 use crate::support::{formula, memory};
 
-/// A column to take.
+/// A column to read.
 #[derive(Clone, Copy)]
 pub(crate) struct WantedColumn {
     pub column: usize,
-    /// What a message calls it.
+    /// Messages call the column by this name.
     pub what: &'static str,
     pub meaning: Meaning,
 }
 
-/// What to take from a table.
+/// The columns to read from a table, and the rules for reading them.
 #[derive(Default)]
 pub(crate) struct Request<'a> {
     pub columns: &'a [WantedColumn],
-    /// How many of the first columns each row must reach. The very first may then not be empty.
+    /// Each row must have cells for this many of the first `columns`. Unless this is 0, the very first may not be
+    /// empty.
     pub required: usize,
+    /// This column's text names the group, such as a line, that each row belongs to.
     pub label: Option<usize>,
-    /// The first column is known never to fall within a label.
+    /// The first column is known never to decrease among rows that have the same label.
     pub ascending: bool,
     /// A cell that says NaN is empty, and not a fault.
     pub allow_nan: bool,
 }
 
-/// An empty cell is NaN.
+/// The numbers that were read from a table. An empty cell is NaN.
 #[derive(Default)]
 pub(crate) struct Numbers {
     pub columns: Vec<Vec<f64>>,
-    /// The unit of each column, where its name or its cells state one. Cells that differ are all in metres.
+    /// Each column has a unit if its name or its cells state one. Cells whose units differ are all converted to metres.
     pub units: Vec<Option<Unit>>,
-    /// The line of the file that each row is on, for [`InputTable::place`].
+    /// Each row's line number is kept for [`InputTable::place`].
     pub lines: Vec<u32>,
-    /// Each row at which the label changes, and its label.
+    /// Each entry is a row at which the label changes, with the new label.
     pub labels: Vec<(usize, String)>,
     pub warnings: Vec<String>,
 }
@@ -63,7 +65,7 @@ impl InputTable {
             return read_with(self.decimal).map(|pass| pass.numbers).map_err(|(_, error)| error);
         }
         let with_points = read_with(Decimal::Point);
-        // Neither a program's output nor a file split by commas sets off thousands with points.
+        // Neither a program's output nor a comma-separated file uses points to separate thousands.
         let is_plain =
             |cell: &String| !cell.contains(',') && self.delimiter().is_none_or(|delimiter| b" ,".contains(&delimiter));
         let with_points = match with_points {
@@ -94,9 +96,9 @@ struct Pass<'a> {
     request: &'a Request<'a>,
     decimal: Decimal,
     numbers: Numbers,
-    /// For each column, the unit in its name, and the mark that its values have so far.
+    /// Each column has the unit in its name, and the unit or currency that its values have had so far.
     marks: Vec<(Option<Unit>, Option<UnitMark>)>,
-    /// A cell that the other decimal mark would read otherwise, after its line.
+    /// This is the line number and the text of a cell that the other decimal mark would read differently.
     ambiguous: Option<(u32, String)>,
     totals: totals::TotalsDetector,
 }
@@ -118,7 +120,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// A failure comes with the line that it got to.
+    /// Reads every row. An error comes with the number of the line that was reached.
     fn run(mut self) -> std::result::Result<Self, (u32, Error)> {
         let (table, mut reached) = (self.table, 0);
         let outcome = table.each_row(&mut |line, cells| {
@@ -180,7 +182,8 @@ impl<'a> Pass<'a> {
         is_comment || (!header.is_empty() && cells.iter().zip(header).all(|(cell, name)| cell == name))
     }
 
-    /// With commas or spaces between the columns, a mark inside a number splits it, and shifts the cells after it.
+    /// Refuses a row that seems to have too many or too few `cells`. With commas or spaces between the columns, such a
+    /// character inside a number splits it, and shifts the cells after it.
     fn refuse_if_uneven(&self, cells: &[&str]) -> Result<()> {
         let (width, delimiter) = (self.table.width(), self.table.delimiter().unwrap_or(b'\t'));
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
@@ -198,14 +201,14 @@ impl<'a> Pass<'a> {
         fail!(Input, "there are {filled} values where the table has {width} columns; {remedy}")
     }
 
-    /// The value of a row for the wanted column of this index.
+    /// Returns the value among `cells` of the requested column at `index`.
     #[inline]
     fn value_of(&mut self, index: usize, line: u32, cells: &[&str]) -> Result<f64> {
         let WantedColumn { column, what, meaning } = self.request.columns[index];
         let Some(&cell) = cells.get(column).or((index >= self.request.required).then_some(&"")) else {
             fail!(Input, "there is no {what} after '{}'", cells[0])
         };
-        // What a driver has read as a number has a point, whatever the text around it has.
+        // A number that a GDAL driver has read has a decimal point, whatever the text around it has.
         let is_typed = self.table.has_typed_cells && cell.parse::<f64>().is_ok();
         let decimal = if is_typed { Decimal::Point } else { self.decimal };
         let Some(reading) = cell::read(cell, meaning, decimal, self.table.decimal != Decimal::Auto) else {
@@ -217,7 +220,7 @@ impl<'a> Pass<'a> {
         }
         let (named_unit, so_far) = self.marks[index];
         let mark = match (reading.mark, named_unit) {
-            // A station such as 1+250 counts metres, after its kilometres.
+            // A chainage such as 1+250 is read as metres, though its column is named for kilometres.
             (UnitMark::None, Some(Unit::KILOMETRE)) if number::is_station(cell) => UnitMark::Unit(Unit::METRE),
             (UnitMark::None, Some(unit)) => UnitMark::Unit(unit),
             (mark, _) => mark,
@@ -229,7 +232,8 @@ impl<'a> Pass<'a> {
         Ok(reading.value)
     }
 
-    /// A value whose mark is not that of the values above it. If their units differ, all become metres.
+    /// Handles a `value` whose unit or currency, `mark`, differs from that of the values above it. If their units
+    /// differ, the whole column is converted to metres.
     #[cold]
     fn reconciled(&mut self, index: usize, value: f64, mark: UnitMark) -> Result<f64> {
         let (what, so_far) = (self.request.columns[index].what, self.marks[index].1.unwrap_or(mark));

@@ -1,9 +1,9 @@
-//! A number with its unit or its currency, as people write it in a cell.
+//! Parses a number with its unit or its currency, as people write it in a cell.
 
 use super::number;
 use crate::options::{Decimal, Unit};
 
-/// Each currency's marks. The first names it.
+/// Each list has the codes and symbols of one currency. The first of them names the currency.
 const CURRENCIES: [&[&str]; 17] = [
     &["USD", "US$", "$"],
     &["EUR", "€", "Euro"],
@@ -24,7 +24,7 @@ const CURRENCIES: [&[&str]; 17] = [
     &["KRW", "₩"],
 ];
 
-/// The number of a length such as `12,5 m` or `40 ft AGL`, as text, and its unit.
+/// Splits a length such as `12,5 m` or `40 ft AGL` into its number, as text, and its unit.
 pub(super) fn split_length(cell: &str) -> Option<(&str, Unit)> {
     let (digits, word) = cell.split_at(cell.rfind(|c: char| c.is_ascii_digit())? + 1);
     let word = word.trim().to_lowercase();
@@ -33,7 +33,7 @@ pub(super) fn split_length(cell: &str) -> Option<(&str, Unit)> {
     Some((digits, Unit::parse(word).filter(|_| is_plain)?))
 }
 
-/// The feet in `40'` or `12'6"`.
+/// Parses `40'` or `12'6"` as a number of feet.
 pub(super) fn feet_and_inches(cell: &str) -> Option<f64> {
     let (feet, inches) = cell.split_once(['\'', '′', '’'])?;
     let inches =
@@ -41,7 +41,7 @@ pub(super) fn feet_and_inches(cell: &str) -> Option<f64> {
     Some(decimal_number(feet)? + inches / 12.0)
 }
 
-/// The number of a price such as `$1,200.50` or `1.200,- €`, as text, and its currency.
+/// Splits a price such as `$1,200.50` or `1.200,- €` into its number, as text, and its currency.
 pub(crate) fn split_price(cell: &str) -> Option<(&str, &'static str)> {
     let is_digit = |c: char| c.is_ascii_digit();
     let (start, end) = (cell.find(is_digit)?, cell.rfind(is_digit)? + 1);
@@ -52,7 +52,8 @@ pub(crate) fn split_price(cell: &str) -> Option<(&str, &'static str)> {
     Some((&cell[start..end], currency[0]))
 }
 
-/// The amount of a price. Money has no three decimals, so three digits after the last mark are thousands.
+/// Parses the `digits` of a price. Money does not have three decimals, so a last point or comma that three digits
+/// follow separates thousands.
 pub(super) fn amount(digits: &str) -> Option<f64> {
     let last_mark = digits.rfind(['.', ',']);
     let has_comma_last = last_mark.is_some_and(|at| digits[at..].starts_with(','));
@@ -60,7 +61,7 @@ pub(super) fn amount(digits: &str) -> Option<f64> {
     number::parse(digits, if has_comma_last != is_grouped { Decimal::Comma } else { Decimal::Point })
 }
 
-/// A price, with its currency or without.
+/// Parses a price, with or without its currency.
 pub(crate) fn price(text: &str) -> Option<f64> {
     match split_price(text) {
         Some((digits, _)) => amount(digits),
@@ -68,27 +69,27 @@ pub(crate) fn price(text: &str) -> Option<f64> {
     }
 }
 
-/// An angle such as `30`, `30°` or `12,5 deg`.
+/// Parses an angle such as `30`, `30°` or `12,5 deg`.
 pub(crate) fn degrees(text: &str) -> Option<f64> {
     let text = text.trim().to_lowercase();
     decimal_number(["degrees", "deg", "°", "º"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text).trim())
 }
 
-/// The metres in a length such as `12`, `12,5 m`, `40 ft` or `12'6"`. A bare number is in `unit`.
+/// Parses a length such as `12`, `12,5 m`, `40 ft` or `12'6"` as metres. A bare number is in `unit`.
 pub(crate) fn metres(text: &str, unit: Unit) -> Option<f64> {
     let text = text.trim();
     let (digits, unit) = split_length(text).unwrap_or((text, unit));
     feet_and_inches(text).map(|feet| feet * Unit::FOOT.metres).or_else(|| Some(decimal_number(digits)? * unit.metres))
 }
 
-/// A number with either decimal mark, and no thousands.
+/// Parses a number whose decimal mark is a comma if it has one, and otherwise a point.
 pub(crate) fn decimal_number(text: &str) -> Option<f64> {
     number::parse(text.trim(), if text.contains(',') { Decimal::Comma } else { Decimal::Point })
 }
 
-/// A picture's width in pixels, with its height if it is as `3840x2160`.
+/// Parses a picture's width in pixels, and its height too if `text` is like `3840x2160`.
 pub(crate) fn picture_size(text: &str) -> Option<(f64, Option<f64>)> {
-    // Fewer must be megapixels, and more must be two numbers that have run together.
+    // A smaller count must be megapixels, and a larger one must be two numbers that have run together.
     let count = |text: &str| {
         let digits = text.trim().trim_end_matches("px").replace([',', ' '], "");
         decimal_number(&digits).filter(|count| (32.0..=100_000.0).contains(count) && count.fract() == 0.0)

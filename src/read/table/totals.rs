@@ -1,9 +1,9 @@
-//! Telling a row of sums from data.
+//! Tells a row of sums from a row of data.
 //!
-//! A tower may be named Total, and a stretch may start at the sum of those before it. So a row is left out only
-//! if both its label and its numbers say so.
+//! A tower may be named Total, and a stretch may start at the sum of those before it. So a row is left out only if both
+//! its label and its numbers suggest a total.
 
-/// What such a row is labelled, in lower case.
+/// A row of sums has one of these labels, in any case.
 const LABELS: [&str; 16] = [
     "total",
     "totals",
@@ -25,15 +25,17 @@ const LABELS: [&str; 16] = [
 
 #[derive(Default)]
 pub(super) struct TotalsDetector {
-    /// The row after the last sums.
+    /// This is the index of the row after the last row of sums.
     group_start: usize,
-    /// How many rows in a row have had such a label, and how many have had any name.
+    /// This many consecutive rows, up to the latest, have had one of [`LABELS`].
     labelled: usize,
+    /// This many rows have had any name.
     named: usize,
 }
 
 impl TotalsDetector {
-    /// `values` gives the row's numbers, and `above` has the columns so far.
+    /// Returns whether the row `cells` is a row of sums. `values` gives the row's numbers, and `above` has the columns
+    /// so far.
     pub fn is_total(&mut self, cells: &[&str], values: impl Fn() -> Vec<Option<f64>>, above: &[Vec<f64>]) -> bool {
         let mut names = cells.iter().filter(|cell| cell.starts_with(char::is_alphabetic)).peekable();
         let is_named = names.peek().is_some();
@@ -58,7 +60,8 @@ impl TotalsDetector {
         is_total
     }
 
-    /// Whether a value is the sum or the mean of a column, or of its last group, as a sheet would round it.
+    /// Returns whether `value` is the sum or the mean of `column`, or of its last group, allowing for a spreadsheet's
+    /// rounding.
     fn sums_up(&self, value: f64, column: &[f64]) -> bool {
         const LONGEST_LIST: usize = 100_000;
         let lists = [column, &column[self.group_start..]].into_iter().filter(|list| list.len() <= LONGEST_LIST);
