@@ -1,4 +1,4 @@
-# make demo | test | lint | bench | fuzz | install | uninstall | dist | qgis-plugin | wheel | header | options
+# make demo | check | test | lint | bench | fuzz | install | uninstall | dist | qgis-plugin | wheel | generated
 #    | test-bare | test-installers | test-dist
 
 PREFIX ?= /usr/local
@@ -34,8 +34,8 @@ REALNAME := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
-.PHONY: build demo test build-tests test-python test-newer-gdal test-bare lint bench fuzz install uninstall qgis-plugin wheel header options test-installers
-.PHONY: build-loading install-built dist test-dist
+.PHONY: build demo test build-tests test-python test-newer-gdal test-bare lint bench fuzz install uninstall qgis-plugin wheel generated test-installers
+.PHONY: check test-quick build-loading install-built dist test-dist
 
 build:
 	@scripts/install-packages build
@@ -133,13 +133,11 @@ fuzz:
 		$(CARGO) fuzz run --fuzz-dir fuzz/.crate --sanitizer none -a $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit; \
 	done
 
-header:
+# Writes the files that follow from the Rust code: the header, and Python's and the manual's lists of options and columns.
+generated:
 	@touch build.rs
-	$(CARGO) check --no-default-features
+	TERRAINGUARD_REWRITE=1 $(CARGO) test --no-default-features --locked --test suite -- option_table result_tables
 	cp "$$(ls -t $(OUT)/../debug/build/terrainguard-*/out/terrainguard.h | head -n 1)" include/
-
-options:
-	TERRAINGUARD_REWRITE=1 $(CARGO) test --no-default-features --test suite option_table
 
 qgis-plugin: build
 	$(PYTHON) packaging/qgis_zip.py $(OUT)/$(LIBRARY) $(VERSION) target/terrainguard-qgis.zip

@@ -236,6 +236,68 @@ private:
 };
 
 /// A void's elevation is NaN, and so are x and y where there is no map.
+/// One column of a Table.
+struct Column {
+    std::string name;
+    tguard_column_type type;
+    std::string unit, description;
+};
+
+/// One table of a result, such as `siting.table("guards")`. The table "tables" lists them all.
+class Table : public detail::Handle<tguard_table, tguard_table_free> {
+public:
+    using Handle::Handle;
+
+    size_t rows() const {
+        size_t count = 0;
+        detail::check(tguard_table_size(get(), &count, nullptr));
+        return count;
+    }
+
+    std::vector<Column> columns() const {
+        size_t count = 0;
+        detail::check(tguard_table_size(get(), nullptr, &count));
+        std::vector<Column> all;
+        for (size_t column = 0; column < count; ++column) {
+            const char *name, *unit, *description;
+            int type = 0;
+            detail::check(tguard_table_column(get(), column, &name, &type, &unit, &description));
+            all.push_back({name, static_cast<tguard_column_type>(type), unit, description});
+        }
+        return all;
+    }
+
+    /// One cell of a column that is not text, or NaN if it has no value.
+    double number(size_t row, const std::string& column) const {
+        double value = 0;
+        detail::check(tguard_table_number(get(), row, find(column), &value));
+        return value;
+    }
+
+    /// One cell of any column, or empty if it has no value.
+    std::string text(size_t row, const std::string& column) const {
+        return detail::text(tguard_table_text, get(), row, find(column));
+    }
+
+    /// A row's shape as well-known binary, or empty if it has no place on the map.
+    std::vector<uint8_t> wkb(size_t row) const {
+        size_t size = 0;
+        detail::check(tguard_table_wkb(get(), row, nullptr, 0, &size));
+        std::vector<uint8_t> bytes(size);
+        detail::check(tguard_table_wkb(get(), row, bytes.data(), size, &size));
+        return bytes;
+    }
+
+    std::string geojson() const { return detail::text(tguard_table_geojson, get()); }
+
+private:
+    size_t find(const std::string& name) const {
+        size_t column = 0;
+        detail::check(tguard_table_find(get(), name.c_str(), &column));
+        return column;
+    }
+};
+
 struct Samples {
     std::vector<double> distance, elevation, x, y;
 };
@@ -269,6 +331,10 @@ public:
     }
 
     std::string about(tguard_about what) const { return detail::text(tguard_profile_about, get(), what); }
+
+    Table table(const std::string& name) const {
+        return Table(detail::make<tguard_table>(tguard_table_of_profile, get(), name.c_str()));
+    }
 };
 
 struct Obstruction {
@@ -432,6 +498,10 @@ public:
     Profile profile() const { return Profile(detail::make<tguard_profile>(tguard_plan_profile, get())); }
     std::string text(tguard_format format) const { return detail::text(tguard_plan_text, get(), format); }
     std::string geojson(tguard_layer layer) const { return detail::text(tguard_plan_geojson, get(), layer); }
+
+    Table table(const std::string& name) const {
+        return Table(detail::make<tguard_table>(tguard_table_of_plan, get(), name.c_str()));
+    }
 };
 
 struct SitingSummary {
@@ -843,6 +913,10 @@ public:
     std::string warnings() const { return detail::text(tguard_siting_warnings, get()); }
     std::string text(tguard_format format) const { return detail::text(tguard_siting_text, get(), format); }
     std::string geojson(tguard_layer layer) const { return detail::text(tguard_siting_geojson, get(), layer); }
+
+    Table table(const std::string& name) const {
+        return Table(detail::make<tguard_table>(tguard_table_of_siting, get(), name.c_str()));
+    }
 };
 
 struct LinkSummary {
@@ -892,6 +966,10 @@ public:
     /// One warning a line.
     std::string warnings() const { return detail::text(tguard_link_warnings, get()); }
     std::string text(tguard_format format) const { return detail::text(tguard_link_text, get(), format); }
+
+    Table table(const std::string& name) const {
+        return Table(detail::make<tguard_table>(tguard_table_of_link, get(), name.c_str()));
+    }
 };
 
 /// A file that appears only when finish() succeeds.

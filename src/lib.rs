@@ -55,6 +55,7 @@ pub use options::{
 };
 pub use plan::{check, plan};
 pub use profile::{Profile, Skipped};
+pub use results::tables::{Column, ColumnType, GeometryType, Table, Value};
 pub use results::{Alternative, BillItem, SitingProgress, Standing, Watch};
 pub use results::{Blind, Guard, Link, Plan, Reason, Status, Stretch};
 pub use results::{
@@ -64,7 +65,7 @@ pub use sight::Side;
 pub use sight::terrain::Cause;
 pub use support::progress::Progress;
 pub use two_sided::Looks;
-pub use write::{Format, Layer, Writer};
+pub use write::{Format, Writer};
 
 /// What the command and the generated files need. It is no part of the API, and may change in any release.
 #[doc(hidden)]

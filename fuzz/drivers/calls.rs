@@ -3,6 +3,8 @@
 
 #[path = "link.rs"]
 pub mod link;
+#[path = "result_tables.rs"]
+mod result_tables;
 #[path = "siting.rs"]
 pub mod siting;
 
@@ -10,6 +12,7 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 
 use num_rational::BigRational;
+use result_tables::*;
 use terrainguard as _;
 
 type Handle = *mut c_void;
@@ -387,6 +390,8 @@ pub fn run(bytes: &[u8]) -> usize {
                         profile, options, &mut made,
                     )) {
                         examine(made, dice.constant(4));
+                        examine_a_table(made, tguard_table_of_plan, &dice);
+                        examine_a_table(profile, tguard_table_of_profile, &dice);
                         tguard_plan_free(made);
                         plans += 1;
                     }

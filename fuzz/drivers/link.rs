@@ -42,6 +42,7 @@ pub(super) unsafe fn run(profile: Handle, dice: &mut Dice) {
         }
         if succeeded(tguard_link_new(profile, options, &mut link)) {
             examine_link(link, dice.constant(9));
+            examine_a_table(link, tguard_table_of_link, dice);
             tguard_link_free(link);
             LINKS.fetch_add(1, Ordering::Relaxed);
         }

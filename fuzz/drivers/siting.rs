@@ -200,6 +200,7 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             examine_lenses(made, dice);
             WITH_MODELS.fetch_add(has_models.into(), std::sync::atomic::Ordering::Relaxed);
             WITH_TARGETS.fetch_add(has_targets.into(), std::sync::atomic::Ordering::Relaxed);
+            examine_a_table(made, tguard_table_of_siting, dice);
             tguard_siting_free(made);
             SITINGS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }

@@ -9,13 +9,13 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from ._advice import reworded
 from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
 from ._frames import label_of, labels_of
 from ._grids import unwrapped
 from ._inputs import Doubles, chain, first_line_source, make_options, shapes_source, sources_of
-from ._native import ENUMS, SINK, Handle, call, constant, encoded
+from ._messages import spelling
+from ._native import ENUMS, SINK, Handle, call, constant, encoded, last_error
 from ._options import TABLE, Options, RasterOptions
 from ._results import Link, Obstruction, Plan, Profile, Results, Skipped, read_link, read_plan, read_profile
 from ._siting import Siting, read_siting
@@ -112,10 +112,12 @@ def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
 
 def _other_raster(role: str, source: Dem, options: dict[str, Any]) -> Raster:
     """Obstacles or a canopy. Advice on its unit names its own option."""
+    spell = spelling.get()
+    usual = spelling.set(lambda name, value: spell(f"{role}_z_unit" if name == "z_unit" else name, value))
     try:
         return _raster(source, options)
-    except InputError as error:
-        raise InputError(str(error).replace(reworded(" --z-unit"), reworded(f" --{role}-z-unit"))) from None
+    finally:
+        spelling.reset(usual)
 
 
 def _profile_handle(profile: Any) -> Handle:
@@ -152,7 +154,7 @@ def _run(
         if error is None:
             results.append(read(Handle(kind, address), options))
         else:
-            results.skipped.append(Skipped(name.decode(), reworded(error.decode())))
+            results.skipped.append(Skipped(name.decode(), last_error()))
         if single and len(results) > 1:
             raise InputError(f"there is more than one line; use {job}_all, or pick one with where=")
 

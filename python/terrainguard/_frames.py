@@ -8,8 +8,6 @@ from typing import Any
 
 from ._errors import Error
 
-# Files hold these as 0 or 1. In a frame they are booleans, so that they select rows.
-FLAGS = ("existing", "kept", "spare", "gateway", "relay", "stranded", "in_sight", "clear", "covered")
 
 
 def labels_of(lines: Any) -> list[Any] | None:
@@ -31,7 +29,7 @@ def label_of(fid: int | None, labels: Sequence[Any] | None) -> Any:
 
 
 def geodataframe(layers: Sequence[Mapping[str, Any]], crs: str | None, labels: Mapping[int, Any]) -> Any:
-    """`layers` are GeoJSON that lists its `fields`. `labels` has the index that each line's id stands for."""
+    """Joins some tables of the library. `labels` has the index that each line's id stands for."""
     try:
         geopandas = importlib.import_module("geopandas")
     except ImportError as cause:
@@ -40,7 +38,8 @@ def geodataframe(layers: Sequence[Mapping[str, Any]], crs: str | None, labels: M
     features = [feature for layer in layers for feature in layer["features"]]
     frame = geopandas.GeoDataFrame.from_features(features, columns=[*fields, "geometry"]).set_geometry("geometry")
     for name, kind in fields.items():
-        whole = "bool" if name in FLAGS else "Int64" if frame[name].isna().any() else "int64"
+        # Files hold a flag as 0 or 1. In a frame it is a boolean, so that it selects rows.
+        whole = "bool" if name in layers[0]["flags"] else "Int64" if frame[name].isna().any() else "int64"
         frame[name] = frame[name].astype({"text": "str", "whole": whole, "real": "float64"}[kind])
     if "line_id" in fields and any(label is not None for label in labels.values()):
         frame.insert(len(fields), "line_index", [labels[line] for line in frame["line_id"]])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import ctypes.util
 import functools
+import json
 import os
 import sys
 import weakref
@@ -12,9 +13,9 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_size_t, c_ui
 from pathlib import Path
 from typing import Any
 
-from ._advice import reworded
 from ._errors import Cancelled, Error, FileError, InputError, LibraryError, OutOfMemory
 from ._gdal import Gdal, folders_to_offer
+from ._messages import spelled_messages
 
 ABI_VERSION = 1
 
@@ -38,10 +39,6 @@ ENUMS = {
     "obstruction": ("none", "ground", "obstacle", "void"),
     "targets": ("points", "areas"),
     "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
-    "layer": (
-        *"guards blind line coverage sight_lines curve cameras hops margins points areas".split(),
-        *"camera_views bill alternatives".split(),
-    ),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 
@@ -56,7 +53,6 @@ _each = [_handle, _text, _handle, SINK, c_void_p]
 DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "abi_version": (c_uint32, []),
     "version": (_text, []),
-    "last_error": (_text, []),
     "string_free": (None, [c_void_p]),
     "gdal_in_use": (c_int, [_out, _out]),
     "gdal_add_folder": (c_int, [_text]),
@@ -91,17 +87,22 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "check": (c_int, [_handle, _handle, _out]),
     "plan_profile": (c_int, [_handle, _out]),
     "plan_text": (c_int, [_handle, c_int, _out]),
-    "plan_geojson": (c_int, [_handle, c_int, _out]),
     "plan_free": (None, [_handle]),
     "site": (c_int, [_handle, _text, _handle, _out]),
     "assess": (c_int, [_handle, _text, _handle, _out]),
     "siting_text": (c_int, [_handle, c_int, _out]),
-    "siting_geojson": (c_int, [_handle, c_int, _out]),
     "siting_free": (None, [_handle]),
     "link_new": (c_int, [_handle, _handle, _out]),
     "link_profile": (c_int, [_handle, _out]),
     "link_text": (c_int, [_handle, c_int, _out]),
     "link_free": (None, [_handle]),
+    "table_of_siting": (c_int, [_handle, _text, _out]),
+    "table_of_plan": (c_int, [_handle, _text, _out]),
+    "table_of_link": (c_int, [_handle, _text, _out]),
+    "table_of_profile": (c_int, [_handle, _text, _out]),
+    "table_of_last_error": (c_int, [_out]),
+    "table_geojson": (c_int, [_handle, _out]),
+    "table_free": (None, [_handle]),
     "each_profile": (c_int, _each),
     "each_plan": (c_int, _each),
     "each_check": (c_int, _each),
@@ -192,7 +193,26 @@ def call(name: str, *arguments: Any) -> None:
     status = getattr(library(), f"tguard_{name}")(*map(encoded, arguments))
     if status != 0:
         kind = dict(enumerate(ENUMS["status"])).get(status, "")
-        raise _EXCEPTIONS.get(kind, Error)(reworded(library().tguard_last_error().decode(errors="replace")))
+        raise _EXCEPTIONS.get(kind, Error)(last_error())
+
+
+def last_error() -> str:
+    """This thread's last failure, or why a line was just skipped, with its options spelled for the caller."""
+    return "".join(spelled_messages(json.loads(table_text("last_error"))))
+
+
+def table_text(kind: str, *arguments: Any) -> str:
+    """A table as GeoJSON: `table_text("siting", handle, "guards")`."""
+    table = Handle.made_by(f"table_of_{kind}", "table", *arguments)
+    try:
+        return text("table_geojson", table)
+    finally:
+        table.close()
+
+
+def messages_of(kind: str, result: Handle) -> list[str]:
+    """A result's warnings, and then why each line of a siting was skipped."""
+    return spelled_messages(json.loads(table_text(kind, result, "messages")))
 
 
 def text(name: str, *arguments: Any) -> str:

@@ -1,4 +1,4 @@
-"""The keyword options. `make options` writes this file from src/options/table.rs."""
+"""The keyword options. `make generated` writes this file from src/options/table.rs."""
 
 from __future__ import annotations
 

@@ -7,34 +7,18 @@ import ctypes
 import json
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, TypeVar
 
-from ._advice import reworded
 from ._callbacks import Progress, Run
+from ._columns import SAMPLE_COLUMNS, GuardColumns, LinkColumns
 from ._errors import Error, InputError
 from ._frames import geodataframe
 from ._inputs import crs_text, make_options
-from ._native import ENUMS, Handle, call, constant, text
+from ._native import ENUMS, Handle, call, constant, messages_of, table_text, text
 
 Side = Literal["forward", "backward", "any"]
-LayerName = Literal[
-    "guards",
-    "blind",
-    "line",
-    "coverage",
-    "sight_lines",
-    "curve",
-    "cameras",
-    "hops",
-    "margins",
-    "points",
-    "areas",
-    "camera_views",
-    "bill",
-    "alternatives",
-    "links",
-]
 Reason = Literal[
     "void", "forbidden", "range", "hidden", "unwatched", "budget", "redundancy", "unconnected", "enclosed", "fresnel"
 ]
@@ -49,9 +33,13 @@ def _point_feature(x: float | None, y: float | None, properties: dict[str, Any])
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _samples_of(profiles: Any) -> Any:
-    fields = {"line": "text", "distance": "real", "elevation": "real", "line_id": "whole"}
-    return geodataframe([{**profiles.__geo_interface__, "fields": fields}], profiles.crs, {})
+Record = TypeVar("Record")
+
+
+def _record(kind: type[Record], fields: Mapping[str, Any], **others: Any) -> Record:
+    """Makes a dataclass of those of a JSON object's `fields` that it has, with `others` beside them or in their place."""
+    names = kind.__dataclass_fields__  # type: ignore[attr-defined]
+    return kind(**{**{name: fields[name] for name in names if name in fields}, **others})
 
 
 def _save(
@@ -100,27 +88,12 @@ class Blind:
 
 
 @dataclass(frozen=True)
-class Guard:
+class Guard(GuardColumns):
     """One guard. `index` is its sample in the plan's profile, and `x` and `y` are in the line's CRS."""
 
-    index: int
-    distance: float
-    elevation: float
-    x: float | None
-    y: float | None
     looks: Literal["both", "forward", "backward"]
-    mast: float
-    cost: float
-    existing: bool
-    spare: bool
     alone: list[Stretch] = field(repr=False)
     watches: list[Stretch] = field(repr=False)
-    # How far the point that was given for it was moved to stand on the line.
-    moved: float = 0.0
-    # Its number on maps and in lists, from 1.
-    id: int = 0
-    # The one that it came with, or else a number that no given site has.
-    name: str = ""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -183,19 +156,27 @@ class Profile:
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """A point for each sample."""
-        samples = zip(
-            self.distance, *([None if math.isnan(v) else v for v in a] for a in (self.elevation, self.x, self.y))
-        )
-        return _collection(
-            [
-                _point_feature(x, y, {"line": self.line, "distance": d, "elevation": z, "line_id": self.line_id})
-                for d, z, x, y in samples
-            ]
-        )
+        return _collection(self._table()["features"])
+
+    def _table(self, name: str | None = None) -> dict[str, Any]:
+        """Its table `samples`. That is made of its arrays, which are all that a pickled profile has."""
+
+        def column(name: str) -> list[Any]:
+            values = getattr(self, name)
+            if not isinstance(values, array.array):
+                return [values] * len(self)
+            return [None if math.isnan(value) else value for value in values]
+
+        rows = (dict(zip(SAMPLE_COLUMNS, row)) for row in zip(*map(column, SAMPLE_COLUMNS)))
+        features = [_point_feature(row["x"], row["y"], row) for row in rows]
+        return {**_collection(features), "fields": SAMPLE_COLUMNS, "flags": []}
+
+    def _labels(self) -> dict[int, Any]:
+        return {}
 
     def to_geodataframe(self) -> Any:
         """A point for each sample, as a GeoDataFrame."""
-        return _samples_of(self)
+        return _frame_of([self], None)
 
     def save(self, path: str | os.PathLike[str], *, crs: Any = None) -> None:
         """Writes .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx; in `crs`, or else in the line's."""
@@ -206,35 +187,40 @@ class Drawn:
     """What a plan, a link and a siting all have: layers, a plot and files, which only the library can draw."""
 
     _KIND: ClassVar[str]
-    _LAYERS: ClassVar[tuple[str, ...]] = ENUMS["layer"][:5]
+    _MAIN_TABLE: ClassVar[str] = "guards"
     _handle: Handle | None
     # It is filled in for pickling, which leaves the handle behind.
     _drawn: dict[str, str]
 
     def __getstate__(self) -> dict[str, Any]:
-        drawn = {name: self._draw(name) for name in ("svg", *self._LAYERS)}
+        names = [row["properties"]["name"] for row in self._table("tables")["features"]]
+        drawn = {name: self._draw(name) for name in ("svg", "tables", *names)}
         return {**vars(self), "_handle": None, "_options": None, "_drawn": drawn}
 
     def _draw(self, name: str) -> str:
+        """The plot for the name `svg`, and else a table as GeoJSON."""
         if name in self._drawn:
             return self._drawn[name]
+        if self._handle is None:
+            raise InputError(f"there is no layer or table {name!r} in this result")
         if name == "svg":
             return text(f"{self._KIND}_text", self._handle, constant("format", name))
-        return self._draw_layer(name)
+        return table_text(self._KIND, self._handle, name)
 
-    def _draw_layer(self, name: str) -> str:
-        return text(f"{self._KIND}_geojson", self._handle, constant("layer", name))
+    def _table(self, name: str | None = None) -> dict[str, Any]:
+        """A table as GeoJSON, whose members `fields` and `flags` give the types of its columns."""
+        return dict(json.loads(self._draw(name or self._MAIN_TABLE)))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """A point for each guard, or a link's line."""
-        return _collection(json.loads(self._draw(self._LAYERS[0]))["features"])
+        return self.layer(self._MAIN_TABLE)
 
-    def layer(self, name: LayerName) -> dict[str, Any]:
-        """One way of showing it on a map, as a GeoJSON feature collection in the lines' CRS."""
-        return _collection(json.loads(self._draw(name))["features"])
+    def layer(self, name: str) -> dict[str, Any]:
+        """One of its tables, such as "guards" or "blind", as a GeoJSON feature collection in the lines' CRS."""
+        return _collection(self._table(name)["features"])
 
-    def to_geodataframe(self, layer: LayerName | None = None) -> Any:
+    def to_geodataframe(self, layer: str | None = None) -> Any:
         """A layer, by default the guards, as a GeoDataFrame. It has its CRS and its columns, even when it is empty."""
         return _frame_of([self], layer)
 
@@ -258,7 +244,7 @@ class Drawn:
 
 
 def _frame_of(items: list[Any], layer: str | None) -> Any:
-    layers = [json.loads(item._draw(layer or item._LAYERS[0])) for item in items]
+    layers = [item._table(layer) for item in items]
     labels = {line: label for item in items for line, label in item._labels().items()}
     return geodataframe(layers, items[0].crs if items else None, labels)
 
@@ -305,45 +291,22 @@ class Plan(Drawn):
 
 
 @dataclass
-class Link(Drawn):
+class Link(LinkColumns, Drawn):
     """The verdict on one radio hop. In a notebook it shows as its plot."""
 
     _KIND = "link"
-    _LAYERS = ("links",)
+    _MAIN_TABLE = "links"
 
-    line: str
-    length: float
-    in_sight: bool
-    clear: bool
-    least_clearance: float
-    least_ratio: float | None
-    at: float
-    far_mast_needed: float | None
-    mast: float
-    far_mast: float
     warnings: list[str]
-    line_id: int
     crs: str | None = field(repr=False)
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     fid: int | None = field(default=None, compare=False)
     line_index: Any = field(default=None, compare=False)
-    # The metres that it has to spare. It is negative if the zone is not clear, and None for a fault at a mast.
-    margin: float | None = None
-    # Where each antenna points: in degrees clockwise from true north, and above the horizontal.
-    azimuth: float | None = None
-    far_azimuth: float | None = None
-    elevation_angle: float = math.nan
-    far_elevation_angle: float = math.nan
 
     def _labels(self) -> dict[int, Any]:
         return {self.line_id: self.line_index}
-
-    def _draw_layer(self, name: str) -> str:
-        if name not in self._LAYERS:
-            raise InputError(f"layer is {name!r}; a link has only 'links'")
-        return text("link_text", self._handle, constant("format", "geojson"))
 
 
 Item = TypeVar("Item", Plan, Profile, Link)
@@ -365,10 +328,8 @@ class Results(list[Item]):
     def __geo_interface__(self) -> dict[str, Any]:
         return _collection([feature for item in self for feature in item.__geo_interface__["features"]])
 
-    def to_geodataframe(self, layer: LayerName | None = None) -> Any:
+    def to_geodataframe(self, layer: str | None = None) -> Any:
         """One layer of them all, as a GeoDataFrame."""
-        if self and isinstance(self[0], Profile):
-            return _samples_of(self)
         return _frame_of(list(self), layer)
 
     def save(self, path: str | os.PathLike[str], format: str = "auto", *, crs: Any = None) -> None:
@@ -396,7 +357,7 @@ def read_profile(handle: Handle, options: Handle) -> Profile:
         crs or None,
         unit or None,
         source or None,
-        [reworded(warning) for warning in warnings.splitlines()],
+        messages_of("profile", handle) if warnings else [],
         handle,
         options,
         line_id.value,
@@ -407,14 +368,15 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
     (record,) = json.loads(text("plan_text", handle, constant("format", "json")))["plans"]
 
     def guard(fields: dict[str, Any]) -> Guard:
-        for name in ("alone", "watches"):
-            fields[name] = [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]]
-        return Guard(**{name: fields[name] for name in Guard.__dataclass_fields__})
+        alone, watches = (
+            [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]] for name in ("alone", "watches")
+        )
+        return _record(Guard, fields, alone=alone, watches=watches)
 
-    totals = ("line", "length", "sight", "status", "count", "cost", "lower_bound", "covered", "candidates", "fid")
-    return Plan(
-        **{name: record[name] for name in totals},
-        warnings=[reworded(warning) for warning in record["warnings"]],
+    return _record(
+        Plan,
+        record,
+        warnings=messages_of("plan", handle) if record["warnings"] else [],
         guards=[guard(fields) for fields in record["guards"]],
         blind=[Blind(part["from"], part["to"], part["side"], part["reason"]) for part in record["blind"]],
         profile=read_profile(Handle.made_by("plan_profile", "profile", handle), options),
@@ -425,7 +387,6 @@ def read_plan(handle: Handle, options: Handle) -> Plan:
 
 def read_link(handle: Handle, options: Handle) -> Link:
     (record,) = json.loads(text("link_text", handle, constant("format", "json")))["links"]
-    fields = {name: record[name] for name in Link.__dataclass_fields__ if name in record}
-    fields["warnings"] = [reworded(warning) for warning in record["warnings"]]
+    warnings = messages_of("link", handle) if record["warnings"] else []
     crs = text("profile_about", Handle.made_by("link_profile", "profile", handle), constant("about", "crs"))
-    return Link(**fields, crs=crs or None, _handle=handle, _options=options)
+    return _record(Link, record, warnings=warnings, crs=crs or None, _handle=handle, _options=options)

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ._advice import reworded
 from ._callbacks import Progress
+from ._columns import (
+    AlternativeColumns,
+    BillItemColumns,
+    CurvePointColumns,
+    HopColumns,
+    SitedAreaColumns,
+    SitedGuardColumns,
+    SitedPointColumns,
+    SitingColumns,
+)
 from ._frames import label_of
-from ._native import ENUMS, Handle, constant, text
-from ._results import Blind, Drawn, Reason, Side, Skipped, _point_feature, _save
+from ._native import Handle, constant, messages_of, text
+from ._results import Blind, Drawn, Reason, Side, Skipped, _point_feature, _record, _save
 
 
 @dataclass(frozen=True)
@@ -49,69 +57,28 @@ _LENS_FIELDS["cost"] = "camera_costs"
 
 
 @dataclass(frozen=True)
-class Hop:
+class Hop(HopColumns):
     """The radio hop from the guard of one id to its uplink. With no frequency there is no `least_ratio`."""
 
-    guard: int
-    uplink: int
-    length: float
-    least_clearance: float
-    least_ratio: float | None
-    # The metres that it has to spare, on top of its Fresnel clearance.
-    margin: float | None = None
 
 
 @dataclass(frozen=True)
-class Alternative:
+class Alternative(AlternativeColumns):
     """Another place for a guard, and the share that the siting would cover with the guard there."""
 
-    x: float
-    y: float
-    mast: float
-    covered: float
 
 
 @dataclass(frozen=True)
-class SitedGuard:
+class SitedGuard(SitedGuardColumns):
     """One guard, in the siting's CRS. `line`, `distance` and `offset` place it by its nearest line, if there is one."""
 
-    id: int
-    x: float
-    y: float
-    elevation: float
-    mast: float
-    cost: float
-    existing: bool
-    spare: bool
+    # The id of its nearest line.
     line: int | None
-    distance: float | None
-    offset: float | None
-    # The metres of line that its failure would blind.
-    at_risk: float
     cameras: list[Camera]
-    gateway: bool
-    uplink: int | None
-    relay: bool
-    stranded: bool
-    # How many other guards its failure would leave unconnected.
-    cuts_off: int
     alone: list[Watch] = field(repr=False)
     watches: list[Watch] = field(repr=False)
-    # The one that it came with, or else a number that no given site has.
-    name: str = ""
-    # The points and the square metres that it sees, and those that its failure would blind.
-    sees_points: int = 0
-    sees_area: float = 0.0
-    points_at_risk: int = 0
-    area_at_risk: float = 0.0
-    # It was among the guards to `keep`.
-    kept: bool = False
-    # When to build it, from 1, and the share that is covered by then. One that exists or is stranded has neither.
-    build_order: int | None = None
-    covered_when_built: float | None = None
-    # With `leeway=True`: the metres that it may move, and the best other places for it.
-    leeway: float | None = None
-    alternatives: list[Alternative] = field(default_factory=list, repr=False)
+    # With `leeway=True`: the best other places for it.
+    alternatives: list[Alternative] = field(repr=False)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -138,37 +105,19 @@ class SitedLine:
 
 
 @dataclass(frozen=True)
-class SitedPoint:
+class SitedPoint(SitedPointColumns):
     """One point to be seen, `target` above the ground. `id` is its place among those that were given."""
 
-    id: int
-    name: str
-    x: float
-    y: float
-    target: float
-    # The ids of the guards that see it.
-    seen_by: list[int]
     # Why it is not covered, if it is not.
     reason: Reason | None
-    # The id of its feature, or the position of its row in a table or a frame.
-    source_id: int | None
+    # The ids of the guards that see it.
+    seen_by: list[int]
 
 
 @dataclass(frozen=True)
-class SitedArea:
+class SitedArea(SitedAreaColumns):
     """One area to be seen, in square metres. `covered` is a share of its `samples`, which steered the choice."""
 
-    id: int
-    name: str
-    area: float
-    samples: int
-    covered: float
-    # The same share at all its cells, or at ten times as many points.
-    checked: float
-    checked_samples: int
-    # Its own target height, if it has one; and the id of its feature, or the position of its row in a frame.
-    target: float | None
-    source_id: int | None
 
 
 @dataclass(frozen=True)
@@ -199,66 +148,45 @@ class Margin:
 
 
 @dataclass(frozen=True)
-class BillItem:
+class BillItem(BillItemColumns):
     """Masts of one height and price, or cameras of one model and price. `cost` is that of them all."""
 
-    item: str
-    count: int
-    unit_cost: float
-    cost: float
 
 
 @dataclass(frozen=True)
-class CurvePoint:
+class CurvePoint(CurvePointColumns):
     """A budget, the share that it covers, and the share that no plan within it covers more than."""
 
-    cost: float
-    covered: float
-    covered_bound: float
-    # With a margin, the curve goes by these.
-    firm: float | None = None
-    firm_bound: float | None = None
 
 
 @dataclass
-class Siting(Drawn):
+class Siting(SitingColumns, Drawn):
     """Guards anywhere on the map, and what they see of lines, points and areas. In a notebook it shows as its map."""
 
     _KIND = "siting"
-    _LAYERS = ENUMS["layer"]
 
     status: Literal["optimal", "feasible", "checked"]
-    count: int
-    cost: float
-    lower_bound: float
-    covered: float
-    covered_bound: float | None
-    seen: Seen = field(repr=False)
-    curve: list[CurvePoint] = field(repr=False)
-    length: float
-    candidates: int
-    # Among how many bearings each camera's was chosen.
+    # Among how many bearings, and how many tilts, each camera's were chosen.
     bearings: int
+    tilts: int = field(repr=False)
     crs: str | None = field(repr=False)
     guards: list[SitedGuard] = field(repr=False)
     hops: list[Hop] = field(repr=False)
     lines: list[SitedLine] = field(repr=False)
+    points: list[SitedPoint] = field(repr=False)
+    areas: list[SitedArea] = field(repr=False)
+    shares: Shares = field(repr=False)
+    seen: Seen = field(repr=False)
+    # What is covered with no margin, and with a quarter, a half and all of it. `firm` is the mean of the four.
+    margins: list[Margin] = field(repr=False)
+    curve: list[CurvePoint] = field(repr=False)
+    # What `cost` is spent on.
+    bill: list[BillItem] = field(repr=False)
     warnings: list[str]
     skipped: list[Skipped] = field(repr=False)
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
-    # What is covered with no margin, and with a quarter, a half and all of it. `firm` is the mean of the four.
-    margins: list[Margin] = field(default_factory=list, repr=False)
-    firm: float = math.nan
-    firm_bound: float | None = None
-    points: list[SitedPoint] = field(default_factory=list, repr=False)
-    areas: list[SitedArea] = field(default_factory=list, repr=False)
-    shares: Shares = field(default=Shares(), repr=False)
-    # Among how many tilts each camera's was chosen.
-    tilts: int = field(default=0, repr=False)
-    # What `cost` is spent on.
-    bill: list[BillItem] = field(default_factory=list, repr=False)
 
     def save(self, path: str | os.PathLike[str], *, crs: Any = None, progress: Progress | None = None) -> None:
         """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a map as .svg, or a report as .html.
@@ -278,40 +206,35 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
 
     def camera(fields: dict[str, Any]) -> Camera:
         has_a_lens = bool(fields["model"] or fields["vertical_fov"]) or fields["fov"] != record["model"].get("fov")
-        return Camera(**{name: fields[name] for name in ("azimuth", "existing", *_LENS_FIELDS)}, _has_a_lens=has_a_lens)
+        return _record(Camera, fields, _has_a_lens=has_a_lens)
 
     def guard(fields: dict[str, Any]) -> SitedGuard:
         for name in ("alone", "watches"):
             fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
-        fields["cameras"] = [camera(own) for own in fields["cameras"]]
-        fields["alternatives"] = [Alternative(**own) for own in fields["alternatives"]]
-        return SitedGuard(**{name: fields[name] for name in SitedGuard.__dataclass_fields__})
+        alternatives = [_record(Alternative, place) for place in fields["alternatives"]]
+        return _record(SitedGuard, fields, cameras=list(map(camera, fields["cameras"])), alternatives=alternatives)
 
     def line(fields: dict[str, Any]) -> SitedLine:
         blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
-        scalars = {name: fields[name] for name in ("id", "name", "length", "covered", "fid")}
-        return SitedLine(**scalars, blind=blind, line_index=label_of(fields["fid"], labels))
+        return _record(SitedLine, fields, blind=blind, line_index=label_of(fields["fid"], labels))
 
-    totals = ("status", "count", "cost", "lower_bound", "covered", "firm", "length", "candidates", "bearings", "crs")
-    return Siting(
-        **{name: record[name] for name in totals},
-        covered_bound=record.get("covered_bound"),
-        margins=[Margin(**margin) for margin in record["margins"]],
-        firm_bound=record.get("firm_bound"),
-        seen=Seen(**record["seen"]),
-        curve=[CurvePoint(**point) for point in record.get("curve", [])],
+    messages, warning_count = messages_of("siting", handle), len(record["warnings"])
+    # The JSON leaves out the bounds and the curve of a job that has none.
+    return _record(
+        Siting,
+        {"covered_bound": None, "firm_bound": None, **record},
+        margins=[_record(Margin, margin) for margin in record["margins"]],
+        seen=_record(Seen, record["seen"]),
+        shares=_record(Shares, record["shares"]),
+        curve=[_record(CurvePoint, {"firm": None, "firm_bound": None, **point}) for point in record.get("curve", [])],
         guards=[guard(fields) for fields in record["guards"]],
-        hops=[Hop(**{name: hop[name] for name in Hop.__dataclass_fields__}) for hop in record["hops"]],
+        hops=[_record(Hop, hop) for hop in record["hops"]],
         lines=[line(fields) for fields in record["lines"]],
-        points=[
-            SitedPoint(**{name: own[name] for name in SitedPoint.__dataclass_fields__}) for own in record["points"]
-        ],
-        areas=[SitedArea(**{name: own[name] for name in SitedArea.__dataclass_fields__}) for own in record["areas"]],
-        shares=Shares(**record["shares"]),
-        tilts=record["tilts"],
-        bill=[BillItem(**line) for line in record["bill"]],
-        warnings=[reworded(warning) for warning in record["warnings"]],
-        skipped=[Skipped(skipped["line"], reworded(skipped["error"])) for skipped in document["skipped"]],
+        points=[_record(SitedPoint, point) for point in record["points"]],
+        areas=[_record(SitedArea, area) for area in record["areas"]],
+        bill=[_record(BillItem, item) for item in record["bill"]],
+        warnings=messages[:warning_count],
+        skipped=[Skipped(line["line"], why) for line, why in zip(document["skipped"], messages[warning_count:])],
         _handle=handle,
         _options=options,
     )

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -118,9 +117,6 @@ class WatchingAlgorithm(Algorithm):
     def deliver(
         self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        def features(layer: str) -> Iterator[Any]:
-            return (feature for plan in results for feature in plan.layer(layer)["features"])
-
         for plan in results[:100]:
             among = f" among {plan.candidates} places" if plan.status != "checked" else ""
             feedback.pushInfo(f"{plan.line}: {plan.count} guards, {plan.status}{among}, {plan.covered:.1%} covered")
@@ -134,7 +130,7 @@ class WatchingAlgorithm(Algorithm):
             "COVERED": min(plan.covered for plan in results),
         }
         for layer in self.LAYERS:
-            delivered.update(layer.write(self, parameters, context, results.crs, features(layer.layer)))
+            delivered.update(layer.write(self, parameters, context, results))
         return delivered
 
 
@@ -235,18 +231,14 @@ class SitingAlgorithm(Algorithm):
             feedback.pushInfo(f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {checked}")
         totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
-        # Guards have further fields where there are points or areas, and where cameras are more than bearings.
-        guards = siting.layer("guards")["features"]
-        guard_fields = tuple(guards[0]["properties"]) if guards else outputs.SITED_GUARDS.fields
+        # Guards list their cameras' tilts only where those are more than bearings.
+        has_lenses = "tilts" in siting._table("guards")["fields"]
         is_made: dict[str, Any] = {layer.name: siting.lines for layer in self.OF_LINES}
-        is_made[outputs.CAMERAS.name] = parameters.get("FOV") or "tilts" in guard_fields
-        is_made[outputs.CAMERA_VIEWS.name] = "tilts" in guard_fields
+        is_made[outputs.CAMERAS.name] = parameters.get("FOV") or has_lenses
+        is_made[outputs.CAMERA_VIEWS.name] = has_lenses
         for layer in self.LAYERS:
-            if layer is outputs.SITED_GUARDS:
-                layer = replace(layer, fields=guard_fields)
             if is_made.get(layer.name, True):
-                features = siting.layer(layer.layer)["features"]
-                delivered.update(layer.write(self, parameters, context, siting.crs, features))
+                delivered.update(layer.write(self, parameters, context, results))
         return {**delivered, **viewshed.write(self, siting, parameters, context, feedback)}
 
 
@@ -314,7 +306,7 @@ class LinkAlgorithm(Algorithm):
         is_sight_alone = any(link.least_ratio is None for link in results)
         state = "in sight (with no frequency, the Fresnel zone is not judged)" if is_sight_alone else "clear"
         feedback.pushInfo(f"{sum(link.clear for link in results)} of {len(results)} hops are {state}")
-        return outputs.LINKS.write(self, parameters, context, results.crs, results.__geo_interface__["features"])
+        return outputs.LINKS.write(self, parameters, context, results)
 
 
 class ProfileAlgorithm(Algorithm):
@@ -336,5 +328,4 @@ class ProfileAlgorithm(Algorithm):
     def deliver(
         self, results: terrainguard.Results[Any], parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        samples = (feature for profile in results for feature in profile.__geo_interface__["features"])
-        return outputs.SAMPLES.write(self, parameters, context, results.crs, samples)
+        return outputs.SAMPLES.write(self, parameters, context, results)

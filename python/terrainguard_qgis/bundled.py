@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import terrainguard
-    from terrainguard._advice import spelling
+    from terrainguard._messages import spelling
     from terrainguard._options import TABLE as TABLE_OF_OPTIONS
     from terrainguard._options import Spec
 else:
     from . import terrainguard
-    from .terrainguard._advice import spelling
+    from .terrainguard._messages import spelling
     from .terrainguard._options import TABLE as TABLE_OF_OPTIONS
     from .terrainguard._options import Spec
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,22 +37,14 @@ from .parameters import LINES, POINTS, POLYGONS, TABLE
 # Those of the plots and the report, by a guard's number.
 COLOURS = ("#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00")
 
-# What guards have as well, where their cameras are more than bearings.
-FIELDS_OF_LENSES = ("tilts", "models", "fovs", "vertical_fovs", "ranges", "slant_ranges", "camera_costs")
 
-TEXT_FIELDS = ("line", "looks", "side", "reason", "azimuths", "name", "seen_by", "model", "item", *FIELDS_OF_LENSES)
-WHOLE_FIELDS: tuple[str, ...] = ("index", "guard", "existing", "spare", "line_id", "id", "in_sight", "clear")
-WHOLE_FIELDS += ("cameras", "gateway", "uplink", "relay", "stranded", "cuts_off", "sees_points", "points_at_risk")
-WHOLE_FIELDS += ("samples", "checked_samples", "source_id", "kept", "build_order", "count")
-
-
-def _field(name: str) -> Any:
+def _field(name: str, kind: str) -> Any:
     if Qgis.QGIS_VERSION_INT >= 33800:
         kinds = QtCore.QMetaType.Type
         text, whole, real = kinds.QString, kinds.Int, kinds.Double
     else:
         text, whole, real = QtCore.QVariant.String, QtCore.QVariant.Int, QtCore.QVariant.Double
-    return QgsField(name, text if name in TEXT_FIELDS else whole if name in WHOLE_FIELDS else real)
+    return QgsField(name, {"text": text, "whole": whole, "real": real}[kind])
 
 
 @dataclass(frozen=True)
@@ -84,7 +77,6 @@ class Output:
     name: str
     label: str
     shape: Shape
-    fields: tuple[str, ...]
     # The expression that sorts features into classes, and for each class its symbol's properties.
     classes: tuple[str, dict[str, dict[str, str]]]
     optional: bool = True
@@ -94,34 +86,36 @@ class Output:
     # The expression for each feature's label, and the field of the guard whose colour it has.
     label_by: str | None = None
     colour_by: str | None = None
+    # Its table, if that is not named as it is.
+    table: str | None = None
 
     @property
     def layer(self) -> str:
-        """Its name in the library."""
-        return self.name.lower().removesuffix("_table").removeprefix("seen_")
+        """The name of its table in the library, which declares its fields."""
+        return self.table or self.name.lower().removesuffix("_table").removeprefix("seen_")
 
     def definition(self) -> Any:
         return QgsProcessingParameterFeatureSink(
             self.name, self.label, self.shape.source, optional=self.optional, createByDefault=self.by_default
         )
 
-    def write(
-        self, algorithm: Any, parameters: dict[str, Any], context: Any, crs: str | None, records: Iterable[Any]
-    ) -> dict[str, str]:
-        """Fills the layer, if it is wanted, with GeoJSON features. It returns the algorithm's result for it."""
+    def write(self, algorithm: Any, parameters: dict[str, Any], context: Any, results: Sequence[Any]) -> dict[str, str]:
+        """Fills the layer, if it is wanted, with this table of some results. It returns the algorithm's result for it."""
         if self.needs and not parameters.get(self.needs):
             return {}
+        first, crs = results[0]._table(self.layer), results[0].crs
         fields = QgsFields()
-        for name in self.fields:
-            fields.append(_field(name))
+        for name, kind in first["fields"].items():
+            fields.append(_field(name, kind))
         sink, destination = algorithm.parameterAsSink(
             parameters, self.name, context, fields, self.shape.kind, QgsCoordinateReferenceSystem.fromWkt(crs or "")
         )
         if sink is None:
             return {}
-        for record in records:
+        others = (record for result in results[1:] for record in result._table(self.layer)["features"])
+        for record in itertools.chain(first["features"], others):
             feature = QgsFeature(fields)
-            feature.setAttributes([record["properties"][name] for name in self.fields])
+            feature.setAttributes([record["properties"][name] for name in first["fields"]])
             if record["geometry"]:
                 feature.setGeometry(self.shape.geometry(record["geometry"]["coordinates"]))
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
@@ -200,23 +194,6 @@ GUARDS = Output(
     "Guards",
     POINT,
     (
-        "line",
-        "index",
-        "distance",
-        "elevation",
-        "x",
-        "y",
-        "looks",
-        "mast",
-        "cost",
-        "existing",
-        "spare",
-        "moved",
-        "id",
-        "line_id",
-        "name",
-    ),
-    (
         "CASE WHEN existing = 1 THEN 'existing' WHEN spare = 1 THEN 'spare' ELSE 'looks ' || looks END",
         {
             "looks both": _marker("#0b5cad"),
@@ -233,11 +210,6 @@ GUARDS = Output(
 
 SITED_GUARDS = replace(
     GUARDS,
-    fields=(
-        *"id x y elevation mast cost existing spare distance offset at_risk".split(),
-        *"cameras azimuths gateway uplink relay stranded cuts_off line line_id name kept".split(),
-        *"build_order covered_when_built leeway".split(),
-    ),
     classes=(
         "CASE WHEN stranded = 1 THEN 'stranded' WHEN gateway = 1 THEN 'gateway' WHEN existing = 1 THEN 'existing' "
         "WHEN spare = 1 THEN 'spare' WHEN relay = 1 THEN 'relay' ELSE 'guard' END",
@@ -257,7 +229,6 @@ SEEN_POINTS = Output(
     "SEEN_POINTS",
     "Points",
     POINT,
-    ("id", "name", "x", "y", "target", "covered", "seen_by", "reason", "source_id"),
     (
         "CASE WHEN covered = 1 THEN 'covered' WHEN reason = 'void' THEN 'void' ELSE 'not covered' END",
         {
@@ -273,19 +244,15 @@ SEEN_AREAS = Output(
     "SEEN_AREAS",
     "Areas",
     AREAS,
-    ("id", "name", "area", "samples", "covered", "checked", "checked_samples", "target", "source_id"),
     ("'area'", {"area": {"style": "no", "outline_color": "#22282e", "outline_width": "0.5"}}),
     needs="AREA",
     label_by="name || ': ' || (floor(1000 * checked) / 10) || '%'",
 )
 
-_WATCHED = ("line", "guard", "from", "to", "side", "line_id")
-
 COVERAGE = Output(
     "COVERAGE",
     "Coverage",
     LINE,
-    _WATCHED,
     (
         "side",
         {
@@ -302,7 +269,6 @@ BLIND = Output(
     "BLIND",
     "Blind stretches",
     LINE,
-    ("line", "from", "to", "side", "reason", "line_id"),
     ("if(reason = 'void', 'void', 'blind')", {"blind": _stroke("#d7191c", "1.5"), "void": _stroke("#9aa0a6", "1.5")}),
 )
 
@@ -310,7 +276,6 @@ SIGHT_LINES = Output(
     "SIGHT_LINES",
     "Sight lines",
     LINE,
-    _WATCHED,
     ("'sight line'", {"sight line": _stroke("#e69f00", "0.2")}),
     by_default=False,
 )
@@ -319,7 +284,6 @@ CAMERAS = Output(
     "CAMERAS",
     "Cameras",
     AREA,
-    ("guard", "azimuth", "fov", "range", "existing", "tilt", "model", "vertical_fov", "cost"),
     ("'camera'", {"camera": {"color": "11,92,173,35", "outline_color": "#0b5cad", "outline_width": "0.15"}}),
     colour_by="guard",
 )
@@ -329,14 +293,12 @@ CAMERA_VIEWS = replace(
     name="CAMERA_VIEWS",
     label="What each camera sees",
     shape=AREAS,
-    fields=("guard", "azimuth", "tilt", "model"),
 )
 
 HOPS = Output(
     "HOPS",
     "Radio hops",
     LINE,
-    (*"guard uplink length least_clearance least_ratio margin mast far_mast frequency name".split(),),
     ("'hop'", {"hop": _stroke("#22282e", "0.4")}),
     needs="LINK_RANGE",
     label_by="round(length) || ' m'",
@@ -346,7 +308,6 @@ MARGINS = Output(
     "MARGINS",
     "Room to spare",
     LINE,
-    ("from", "to", "margin", "line", "line_id"),
     (
         "if(margin = 0, 'grazes', 'has room')",
         {"grazes": _stroke("#ff9d00", "2.4"), "has room": _stroke("#1a7f4b", "0.3")},
@@ -357,7 +318,6 @@ CURVE = Output(
     "CURVE_TABLE",
     "Curve",
     NO_SHAPE,
-    ("cost", "covered", "covered_bound", "firm", "firm_bound"),
     ("", {}),
     by_default=False,
 )
@@ -366,24 +326,18 @@ ALTERNATIVES = Output(
     "ALTERNATIVES",
     "Other places for the guards",
     POINT,
-    ("guard", "x", "y", "mast", "covered", "name"),
     ("'alternative'", {"alternative": _marker("#0b5cad", "diamond", "2.2")}),
     needs="LEEWAY",
     label_by="name",
     colour_by="guard",
 )
 
-BILL = Output("BILL_TABLE", "Bill", NO_SHAPE, ("item", "count", "unit_cost", "cost"), ("", {}), by_default=False)
+BILL = Output("BILL_TABLE", "Bill", NO_SHAPE, ("", {}), by_default=False)
 
 LINKS = Output(
     "OUTPUT",
     "Links",
     LINE,
-    (
-        *"line length in_sight clear least_clearance least_ratio at".split(),
-        *"mast far_mast far_mast_needed line_id margin".split(),
-        *"azimuth far_azimuth elevation_angle far_elevation_angle".split(),
-    ),
     (
         "CASE WHEN clear = 1 THEN 'clear' WHEN in_sight = 1 THEN 'in sight, but not clear' ELSE 'not in sight' END",
         {
@@ -393,16 +347,17 @@ LINKS = Output(
         },
     ),
     optional=False,
+    table="links",
 )
 
 SAMPLES = Output(
     "OUTPUT",
     "Profile",
     POINT,
-    ("line", "distance", "elevation", "line_id"),
     (
         "if(elevation IS NULL, 'void', 'ground')",
         {"ground": _marker("#b8a67c", size="1.4"), "void": _marker("#d7191c", size="1.4")},
     ),
     optional=False,
+    table="samples",
 )

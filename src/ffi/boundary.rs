@@ -14,6 +14,8 @@ use crate::support::memory;
 
 thread_local! {
     static LAST_ERROR: RefCell<Option<CString>> = const { RefCell::new(None) };
+    /// The last failure, or the last reason for skipping a line, with its options as data.
+    static LAST_MESSAGE: RefCell<Option<Message>> = const { RefCell::new(None) };
 }
 
 /// How many calls from C are under way. While any is, a panic prints nothing.
@@ -21,6 +23,15 @@ static CALLS: AtomicUsize = AtomicUsize::new(0);
 
 pub(super) fn last_error() -> *const c_char {
     LAST_ERROR.try_with(|last| last.borrow().as_deref().map(CStr::as_ptr)).ok().flatten().unwrap_or(c"".as_ptr())
+}
+
+/// Keeps a message for `tguard_table_of_last_error`.
+pub(super) fn remember(message: &Message) {
+    let _ = LAST_MESSAGE.try_with(|last| last.replace(Some(message.clone())));
+}
+
+pub(super) fn last_message() -> Message {
+    LAST_MESSAGE.try_with(|last| last.borrow().clone()).ok().flatten().unwrap_or_else(|| String::new().into())
 }
 
 /// Runs the body of an exported function, and turns its failure or its panic into a status.
@@ -42,6 +53,7 @@ pub(super) fn call(body: impl FnOnce() -> Result<()>) -> tguard_status {
     CALLS.fetch_sub(1, Relaxed);
     let Err(error) = outcome else { return tguard_status::Ok };
     let _ = LAST_ERROR.try_with(|last| last.replace(Some(c_string(spelled_for_c(error.message())))));
+    remember(error.message());
     match error.kind() {
         ErrorKind::Argument => tguard_status::Argument,
         ErrorKind::Input => tguard_status::Input,
@@ -192,6 +204,17 @@ pub(super) unsafe fn announce(needed: usize, wants_items: bool, capacity: usize,
     }
     Ok(())
 }
+
+/// Is the body of a bulk getter: sets `count` to the number of `rows`, and fills each array that is not NULL with a function of
+/// each row. It must be used where `fill` and `announce` may be called.
+macro_rules! bulk {
+    ($rows:expr, $capacity:ident, $count:ident; $($array:ident = $get:expr),+ $(,)?) => {{
+        $crate::ffi::boundary::announce($rows.count(), $(!$array.is_null())||+, $capacity, $count)?;
+        $($crate::ffi::boundary::fill($array, $rows.map($get));)+
+        Ok(())
+    }};
+}
+pub(super) use bulk;
 
 /// # Safety
 /// `handle` is NULL, or came from [`give_handle`] and is not used again.

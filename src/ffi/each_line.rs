@@ -5,7 +5,7 @@ use std::ptr::{null, null_mut};
 
 use libc::c_int;
 
-use super::boundary::{borrow, c_string, call, optional_text, spelled_for_c, text};
+use super::boundary::{borrow, c_string, call, optional_text, remember, spelled_for_c, text};
 use super::enums::tguard_status;
 use super::link::tguard_link;
 use super::options::tguard_options;
@@ -56,7 +56,10 @@ unsafe fn prepare<T>(
     let deliver = move |outcome: Named<T>| {
         let (name, handle, error) = match outcome {
             Ok((name, item)) => (name, Box::into_raw(Box::new(item)), None),
-            Err(skipped) => (skipped.line, null_mut(), Some(c_string(spelled_for_c(skipped.error.message())))),
+            Err(skipped) => {
+                remember(skipped.error.message());
+                (skipped.line, null_mut(), Some(c_string(spelled_for_c(skipped.error.message()))))
+            }
         };
         // SAFETY: the caller vouches for the sink and its data, and the strings outlive the call.
         if unsafe { sink(c_string(name).as_ptr(), handle, error.as_ref().map_or(null(), |error| error.as_ptr()), data) }
@@ -86,7 +89,7 @@ pub(super) unsafe fn lines_on<'a>(
 }
 
 fn named(plan: crate::Plan) -> (String, tguard_plan) {
-    (plan.profile.name().into(), tguard_plan(plan))
+    (plan.profile.name().into(), tguard_plan(plan.into()))
 }
 
 /// Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
@@ -162,7 +165,7 @@ pub unsafe extern "C" fn tguard_each_link(
         let ((job, deliver), options) = (prepare(raster, source, sink, data)?, borrow(options, "options")?);
         let job = options.given_with_lines_to(&job);
         job.link(Some(&mut options.progress()), |outcome| {
-            deliver(outcome.map(|link| (link.profile.name().into(), tguard_link(link))))
+            deliver(outcome.map(|link| (link.profile.name().into(), tguard_link(link.into()))))
         })
     })
 }

@@ -219,3 +219,13 @@ pub enum tguard_about {
     /// Who said so: "option", "band", "crs" or "default".
     ZUnitSource = 4,
 }
+
+/// The type of a column of a `tguard_table`.
+#[repr(C)]
+pub enum tguard_column_type {
+    Text = 0,
+    Integer = 1,
+    Real = 2,
+    /// 1 for true and 0 for false.
+    Flag = 3,
+}

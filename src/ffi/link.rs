@@ -1,6 +1,7 @@
 //! The link handle.
 
 use std::ffi::c_char;
+use std::sync::Arc;
 
 use libc::c_int;
 
@@ -13,7 +14,7 @@ use crate::job::Job;
 use crate::results::Link;
 
 /// The verdict on one radio hop. It never changes, and threads may share one. Free it with `tguard_link_free`.
-pub struct tguard_link(pub(super) Link);
+pub struct tguard_link(pub(super) Arc<Link>);
 
 /// Judges the hop from a "mast" on a profile's first point to a "far-mast" on its last. On a raster it runs
 /// straight, however the line bends. A bare profile is in metres.
@@ -26,7 +27,9 @@ pub unsafe extern "C" fn tguard_link_new(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
-        give_handle(link, "link", || options.given_to(&Job::of_profile(profile)).link_one(profile).map(tguard_link))
+        give_handle(link, "link", || {
+            options.given_to(&Job::of_profile(profile)).link_one(profile).map(Arc::new).map(tguard_link)
+        })
     })
 }
 

@@ -1,10 +1,11 @@
 //! The plan handle.
 
 use std::ffi::c_char;
+use std::sync::Arc;
 
 use libc::c_int;
 
-use super::boundary::{announce, borrow, call, fill, free, give, give_handle, give_text, one_of};
+use super::boundary::{borrow, bulk, call, fill, free, give, give_handle, give_text, one_of};
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::profile::{one_a_line, tguard_profile};
@@ -12,11 +13,11 @@ use crate::error::error;
 use crate::job::Job;
 use crate::results::Plan;
 use crate::sight::Side;
-use crate::write::{Format, Layer};
+use crate::write::Format;
 
 /// The guards for one line, and what they see. It never changes, and threads may share one. Free it
 /// with `tguard_plan_free`.
-pub struct tguard_plan(pub(super) Plan);
+pub struct tguard_plan(pub(super) Arc<Plan>);
 
 /// Finds the cheapest guards that watch all of a profile that can be watched.
 #[unsafe(no_mangle)]
@@ -32,6 +33,7 @@ pub unsafe extern "C" fn tguard_plan_new(
             options
                 .given_to(&Job::of_profile(profile))
                 .plan_one(profile, Some(&mut options.progress()))
+                .map(Arc::new)
                 .map(tguard_plan)
         })
     })
@@ -49,7 +51,7 @@ pub unsafe extern "C" fn tguard_check(
         let (profile, options) = (&borrow(profile, "profile")?.0, borrow(options, "options")?);
         give_handle(plan, "plan", || {
             let job = options.given_to(&Job::of_profile(profile)).with_shared_guards(options.layout.clone());
-            job.check_one(profile, Some(&mut options.progress())).map(tguard_plan)
+            job.check_one(profile, Some(&mut options.progress())).map(Arc::new).map(tguard_plan)
         })
     })
 }
@@ -99,22 +101,17 @@ pub unsafe extern "C" fn tguard_plan_guards(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(plan, "plan")?.0.guards;
-        announce(
-            guards.len(),
-            !(index.is_null() && looks.is_null() && [distance, elevation, x, y].iter().all(|out| out.is_null())),
-            capacity,
-            count,
-        )?;
-        fill(index, guards.iter().map(|guard| guard.index));
-        fill(distance, guards.iter().map(|guard| guard.distance));
-        fill(elevation, guards.iter().map(|guard| guard.elevation));
-        fill(x, guards.iter().map(|guard| guard.x.unwrap_or(f64::NAN)));
-        fill(y, guards.iter().map(|guard| guard.y.unwrap_or(f64::NAN)));
-        fill(looks, guards.iter().map(|guard| guard.looks as c_int));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            index = |guard| guard.index,
+            distance = |guard| guard.distance,
+            elevation = |guard| guard.elevation,
+            x = |guard| guard.x.unwrap_or(f64::NAN),
+            y = |guard| guard.y.unwrap_or(f64::NAN),
+            looks = |guard| guard.looks as c_int,
+        )
     })
 }
 
@@ -126,12 +123,10 @@ pub unsafe extern "C" fn tguard_plan_moves(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(plan, "plan")?.0.guards;
-        announce(guards.len(), !moved.is_null(), capacity, count)?;
-        fill(moved, guards.iter().map(|guard| guard.moved));
-        Ok(())
+        bulk!(guards.iter(), capacity, count; moved = |guard| guard.moved)
     })
 }
 
@@ -147,20 +142,15 @@ pub unsafe extern "C" fn tguard_plan_masts(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(plan, "plan")?.0.guards;
-        announce(
-            guards.len(),
-            !(mast.is_null() && cost.is_null() && existing.is_null() && spare.is_null()),
-            capacity,
-            count,
-        )?;
-        fill(mast, guards.iter().map(|guard| guard.mast));
-        fill(cost, guards.iter().map(|guard| guard.cost));
-        fill(existing, guards.iter().map(|guard| guard.existing.into()));
-        fill(spare, guards.iter().map(|guard| guard.spare.into()));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            mast = |guard| guard.mast,
+            cost = |guard| guard.cost,
+            existing = |guard| guard.existing.into(),
+            spare = |guard| guard.spare.into(),
+        )
     })
 }
 
@@ -181,17 +171,17 @@ pub unsafe extern "C" fn tguard_plan_stretches(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(plan, "plan")?.0.guards;
         let guard =
             guards.get(guard).ok_or_else(|| error!(Argument, "guard is {guard}, and the plan has {}", guards.len()))?;
         let stretches = one_of(&[&guard.watches, &guard.alone], which, "which")?;
-        announce(stretches.len(), !(from.is_null() && to.is_null() && side.is_null()), capacity, count)?;
-        fill(from, stretches.iter().map(|stretch| stretch.from));
-        fill(to, stretches.iter().map(|stretch| stretch.to));
-        fill(side, stretches.iter().map(|stretch| as_sides(stretch.side)));
-        Ok(())
+        bulk!(stretches.iter(), capacity, count;
+            from = |stretch| stretch.from,
+            to = |stretch| stretch.to,
+            side = |stretch| as_sides(stretch.side),
+        )
     })
 }
 
@@ -206,20 +196,15 @@ pub unsafe extern "C" fn tguard_plan_blind(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let blind = &borrow(plan, "plan")?.0.blind;
-        announce(
-            blind.len(),
-            !(from.is_null() && to.is_null() && side.is_null() && reason.is_null()),
-            capacity,
-            count,
-        )?;
-        fill(from, blind.iter().map(|blind| blind.from));
-        fill(to, blind.iter().map(|blind| blind.to));
-        fill(side, blind.iter().map(|blind| as_sides(blind.side)));
-        fill(reason, blind.iter().map(|blind| blind.reason as c_int));
-        Ok(())
+        bulk!(blind.iter(), capacity, count;
+            from = |blind| blind.from,
+            to = |blind| blind.to,
+            side = |blind| as_sides(blind.side),
+            reason = |blind| blind.reason as c_int,
+        )
     })
 }
 
@@ -245,21 +230,11 @@ pub(super) fn text_format(number: c_int) -> crate::Result<Format> {
         .ok_or_else(|| error!(Argument, "format is AUTO, and there is no file name to go by"))
 }
 
-pub(super) const LAYERS: [Layer; 14] = [
-    Layer::Guards,
-    Layer::Blind,
-    Layer::Line,
-    Layer::Coverage,
-    Layer::SightLines,
-    Layer::Curve,
-    Layer::Cameras,
-    Layer::Hops,
-    Layer::Margins,
-    Layer::Points,
-    Layer::Areas,
-    Layer::CameraViews,
-    Layer::Bill,
-    Layer::Alternatives,
+/// The name of the table that each `tguard_layer` stands for.
+#[rustfmt::skip]
+pub(super) const LAYERS: [&str; 14] = [
+    "guards", "blind", "line", "coverage", "sight_lines", "curve", "cameras", "hops", "margins", "points", "areas",
+    "camera_views", "bill", "alternatives",
 ];
 
 pub(super) const FORMATS: [Option<Format>; 12] = [
@@ -300,7 +275,9 @@ pub unsafe extern "C" fn tguard_plan_geojson(
     text: *mut *mut c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { give_text(text, || borrow(plan, "plan")?.0.to_geojson(one_of(&LAYERS, layer, "layer")?)) })
+    call(|| unsafe {
+        give_text(text, || borrow(plan, "plan")?.0.table(one_of(&LAYERS, layer, "layer")?)?.to_geojson())
+    })
 }
 
 /// Frees a plan.

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use libc::c_int;
 
-use super::boundary::{announce, borrow, call, fill, give_text};
+use super::boundary::{borrow, bulk, call, give_text};
 use super::enums::tguard_status;
 use super::siting::tguard_siting;
 use crate::error::error;
@@ -20,15 +20,14 @@ pub unsafe extern "C" fn tguard_siting_build_order(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        let wants_none = kept.is_null() && build_order.is_null() && covered_when_built.is_null();
-        announce(guards.len(), !wants_none, capacity, count)?;
-        fill(kept, guards.iter().map(|guard| guard.kept.into()));
-        fill(build_order, guards.iter().map(|guard| guard.build_order.unwrap_or(0)));
-        fill(covered_when_built, guards.iter().map(|guard| guard.covered_when_built.unwrap_or(f64::NAN)));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            kept = |guard| guard.kept.into(),
+            build_order = |guard| guard.build_order.unwrap_or(0),
+            covered_when_built = |guard| guard.covered_when_built.unwrap_or(f64::NAN),
+        )
     })
 }
 
@@ -41,12 +40,10 @@ pub unsafe extern "C" fn tguard_siting_leeway(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        announce(guards.len(), !leeway.is_null(), capacity, count)?;
-        fill(leeway, guards.iter().map(|guard| guard.leeway.unwrap_or(f64::NAN)));
-        Ok(())
+        bulk!(guards.iter(), capacity, count; leeway = |guard| guard.leeway.unwrap_or(f64::NAN))
     })
 }
 
@@ -63,18 +60,17 @@ pub unsafe extern "C" fn tguard_siting_alternatives(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
         let all = || guards.iter().flat_map(|guard| guard.alternatives.iter().map(|other| (guard.id - 1, other)));
-        let wants_none = guard.is_null() && [x, y, mast, covered].iter().all(|out| out.is_null());
-        announce(all().count(), !wants_none, capacity, count)?;
-        fill(guard, all().map(|(place, _)| place));
-        fill(x, all().map(|(_, other)| other.x));
-        fill(y, all().map(|(_, other)| other.y));
-        fill(mast, all().map(|(_, other)| other.mast));
-        fill(covered, all().map(|(_, other)| other.covered));
-        Ok(())
+        bulk!(all(), capacity, count;
+            guard = |(place, _)| place,
+            x = |(_, other)| other.x,
+            y = |(_, other)| other.y,
+            mast = |(_, other)| other.mast,
+            covered = |(_, other)| other.covered,
+        )
     })
 }
 
@@ -89,14 +85,14 @@ pub unsafe extern "C" fn tguard_siting_bill(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let bill = &borrow(siting, "siting")?.0.bill;
-        announce(bill.len(), !(number.is_null() && unit_cost.is_null() && cost.is_null()), capacity, count)?;
-        fill(number, bill.iter().map(|line| line.count));
-        fill(unit_cost, bill.iter().map(|line| line.unit_cost));
-        fill(cost, bill.iter().map(|line| line.cost));
-        Ok(())
+        bulk!(bill.iter(), capacity, count;
+            number = |line| line.count,
+            unit_cost = |line| line.unit_cost,
+            cost = |line| line.cost,
+        )
     })
 }
 

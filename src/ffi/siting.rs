@@ -1,12 +1,13 @@
 //! The siting handle.
 
 use std::ffi::c_char;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use libc::c_int;
 
-use super::boundary::{announce, borrow, call, fill, free, give_handle, give_text, one_of};
+use super::boundary::{borrow, bulk, call, fill, free, give_handle, give_text, one_of};
 use super::each_line::lines_on;
 use super::enums::tguard_status;
 use super::options::tguard_options;
@@ -20,7 +21,7 @@ use crate::results::Siting;
 /// one. Free it with `tguard_siting_free`.
 ///
 /// Its getters name a line by its id: its place among the lines of its source, from 0.
-pub struct tguard_siting(pub(super) Siting);
+pub struct tguard_siting(pub(super) Arc<Siting>);
 
 /// Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
 /// be watched of all the lines of a vector file, or of WKT or GeoJSON text; and of the options' points and areas. With
@@ -48,7 +49,7 @@ pub unsafe extern "C" fn tguard_site(
             stop.store(is_asked_to_stop(), Relaxed);
             goes_on
         };
-        give_handle(siting, "siting", || job.site_until(&stop, Some(&mut progress)).map(tguard_siting))
+        give_handle(siting, "siting", || job.site_until(&stop, Some(&mut progress)).map(Arc::new).map(tguard_siting))
     })
 }
 
@@ -66,6 +67,7 @@ pub unsafe extern "C" fn tguard_assess(
         give_handle(siting, "siting", || {
             job.with_shared_guards(options.layout.clone())
                 .assess(Some(&mut options.siting_progress()))
+                .map(Arc::new)
                 .map(tguard_siting)
         })
     })
@@ -125,13 +127,10 @@ pub unsafe extern "C" fn tguard_siting_margins(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let margins = &borrow(siting, "siting")?.0.margins;
-        announce(margins.len(), !(margin.is_null() && covered.is_null()), capacity, count)?;
-        fill(margin, margins.iter().map(|own| own.margin));
-        fill(covered, margins.iter().map(|own| own.covered));
-        Ok(())
+        bulk!(margins.iter(), capacity, count; margin = |own| own.margin, covered = |own| own.covered)
     })
 }
 
@@ -163,14 +162,14 @@ pub unsafe extern "C" fn tguard_siting_curve(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let curve = &borrow(siting, "siting")?.0.curve;
-        announce(curve.len(), !(cost.is_null() && covered.is_null() && covered_bound.is_null()), capacity, count)?;
-        fill(cost, curve.iter().map(|point| point.cost));
-        fill(covered, curve.iter().map(|point| point.covered));
-        fill(covered_bound, curve.iter().map(|point| point.covered_bound));
-        Ok(())
+        bulk!(curve.iter(), capacity, count;
+            cost = |point| point.cost,
+            covered = |point| point.covered,
+            covered_bound = |point| point.covered_bound,
+        )
     })
 }
 
@@ -184,13 +183,13 @@ pub unsafe extern "C" fn tguard_siting_firm_curve(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let curve = &borrow(siting, "siting")?.0.curve;
-        announce(curve.len(), !(firm.is_null() && firm_bound.is_null()), capacity, count)?;
-        fill(firm, curve.iter().map(|point| point.firm.unwrap_or(f64::NAN)));
-        fill(firm_bound, curve.iter().map(|point| point.firm_bound.unwrap_or(f64::NAN)));
-        Ok(())
+        bulk!(curve.iter(), capacity, count;
+            firm = |point| point.firm.unwrap_or(f64::NAN),
+            firm_bound = |point| point.firm_bound.unwrap_or(f64::NAN),
+        )
     })
 }
 
@@ -202,12 +201,10 @@ pub unsafe extern "C" fn tguard_siting_risks(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        announce(guards.len(), !at_risk.is_null(), capacity, count)?;
-        fill(at_risk, guards.iter().map(|guard| guard.at_risk));
-        Ok(())
+        bulk!(guards.iter(), capacity, count; at_risk = |guard| guard.at_risk)
     })
 }
 
@@ -226,20 +223,18 @@ pub unsafe extern "C" fn tguard_siting_guards(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        let wants_none =
-            [x, y, elevation, mast, cost].iter().all(|out| out.is_null()) && existing.is_null() && spare.is_null();
-        announce(guards.len(), !wants_none, capacity, count)?;
-        fill(x, guards.iter().map(|guard| guard.x));
-        fill(y, guards.iter().map(|guard| guard.y));
-        fill(elevation, guards.iter().map(|guard| guard.elevation));
-        fill(mast, guards.iter().map(|guard| guard.mast));
-        fill(cost, guards.iter().map(|guard| guard.cost));
-        fill(existing, guards.iter().map(|guard| guard.existing.into()));
-        fill(spare, guards.iter().map(|guard| guard.spare.into()));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            x = |guard| guard.x,
+            y = |guard| guard.y,
+            elevation = |guard| guard.elevation,
+            mast = |guard| guard.mast,
+            cost = |guard| guard.cost,
+            existing = |guard| guard.existing.into(),
+            spare = |guard| guard.spare.into(),
+        )
     })
 }
 
@@ -254,15 +249,15 @@ pub unsafe extern "C" fn tguard_siting_cameras(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
         let all = || guards.iter().flat_map(|guard| guard.cameras.iter().map(|camera| (guard.id - 1, camera)));
-        announce(all().count(), !(guard.is_null() && azimuth.is_null() && existing.is_null()), capacity, count)?;
-        fill(guard, all().map(|camera| camera.0));
-        fill(azimuth, all().map(|camera| camera.1.azimuth));
-        fill(existing, all().map(|camera| camera.1.existing.into()));
-        Ok(())
+        bulk!(all(), capacity, count;
+            guard = |camera| camera.0,
+            azimuth = |camera| camera.1.azimuth,
+            existing = |camera| camera.1.existing.into(),
+        )
     })
 }
 
@@ -279,19 +274,16 @@ pub unsafe extern "C" fn tguard_siting_hops(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let hops = &borrow(siting, "siting")?.0.hops;
-        let wants_none = guard.is_null()
-            && uplink.is_null()
-            && [length, least_clearance, least_ratio].iter().all(|out| out.is_null());
-        announce(hops.len(), !wants_none, capacity, count)?;
-        fill(guard, hops.iter().map(|hop| hop.guard - 1));
-        fill(uplink, hops.iter().map(|hop| hop.uplink - 1));
-        fill(length, hops.iter().map(|hop| hop.length));
-        fill(least_clearance, hops.iter().map(|hop| hop.least_clearance));
-        fill(least_ratio, hops.iter().map(|hop| hop.least_ratio.unwrap_or(f64::NAN)));
-        Ok(())
+        bulk!(hops.iter(), capacity, count;
+            guard = |hop| hop.guard - 1,
+            uplink = |hop| hop.uplink - 1,
+            length = |hop| hop.length,
+            least_clearance = |hop| hop.least_clearance,
+            least_ratio = |hop| hop.least_ratio.unwrap_or(f64::NAN),
+        )
     })
 }
 
@@ -304,12 +296,10 @@ pub unsafe extern "C" fn tguard_siting_hop_margins(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let hops = &borrow(siting, "siting")?.0.hops;
-        announce(hops.len(), !margin.is_null(), capacity, count)?;
-        fill(margin, hops.iter().map(|hop| hop.margin.unwrap_or(f64::NAN)));
-        Ok(())
+        bulk!(hops.iter(), capacity, count; margin = |hop| hop.margin.unwrap_or(f64::NAN))
     })
 }
 
@@ -325,16 +315,15 @@ pub unsafe extern "C" fn tguard_siting_radios(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        let wants_none = [gateway, relay, stranded].iter().all(|out| out.is_null()) && cuts_off.is_null();
-        announce(guards.len(), !wants_none, capacity, count)?;
-        fill(gateway, guards.iter().map(|guard| guard.gateway.into()));
-        fill(relay, guards.iter().map(|guard| guard.relay.into()));
-        fill(stranded, guards.iter().map(|guard| guard.stranded.into()));
-        fill(cuts_off, guards.iter().map(|guard| guard.cuts_off));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            gateway = |guard| guard.gateway.into(),
+            relay = |guard| guard.relay.into(),
+            stranded = |guard| guard.stranded.into(),
+            cuts_off = |guard| guard.cuts_off,
+        )
     })
 }
 
@@ -349,14 +338,14 @@ pub unsafe extern "C" fn tguard_siting_offsets(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        announce(guards.len(), !(line.is_null() && distance.is_null() && offset.is_null()), capacity, count)?;
-        fill(line, guards.iter().map(|guard| guard.line));
-        fill(distance, guards.iter().map(|guard| guard.distance));
-        fill(offset, guards.iter().map(|guard| guard.offset));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            line = |guard| guard.line,
+            distance = |guard| guard.distance,
+            offset = |guard| guard.offset,
+        )
     })
 }
 
@@ -374,23 +363,18 @@ pub unsafe extern "C" fn tguard_siting_stretches(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
         let guard =
             guards.get(guard).ok_or_else(|| error!(Argument, "guard is {guard}, and there are {}", guards.len()))?;
         let watches = one_of(&[&guard.watches, &guard.alone], which, "which")?;
-        announce(
-            watches.len(),
-            !(line.is_null() && from.is_null() && to.is_null() && side.is_null()),
-            capacity,
-            count,
-        )?;
-        fill(line, watches.iter().map(|watch| watch.line));
-        fill(from, watches.iter().map(|watch| watch.from));
-        fill(to, watches.iter().map(|watch| watch.to));
-        fill(side, watches.iter().map(|watch| as_sides(watch.side)));
-        Ok(())
+        bulk!(watches.iter(), capacity, count;
+            line = |watch| watch.line,
+            from = |watch| watch.from,
+            to = |watch| watch.to,
+            side = |watch| as_sides(watch.side),
+        )
     })
 }
 
@@ -404,14 +388,14 @@ pub unsafe extern "C" fn tguard_siting_lines(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let lines = &borrow(siting, "siting")?.0.lines;
-        announce(lines.len(), !(id.is_null() && length.is_null() && covered.is_null()), capacity, count)?;
-        fill(id, lines.iter().map(|line| line.id));
-        fill(length, lines.iter().map(|line| line.length));
-        fill(covered, lines.iter().map(|line| line.covered));
-        Ok(())
+        bulk!(lines.iter(), capacity, count;
+            id = |line| line.id,
+            length = |line| line.length,
+            covered = |line| line.covered,
+        )
     })
 }
 
@@ -443,18 +427,17 @@ pub unsafe extern "C" fn tguard_siting_blind(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let lines = &borrow(siting, "siting")?.0.lines;
         let all = || lines.iter().flat_map(|line| line.blind.iter().map(|blind| (line.id, blind)));
-        let wants_none = line.is_null() && from.is_null() && to.is_null() && side.is_null() && reason.is_null();
-        announce(all().count(), !wants_none, capacity, count)?;
-        fill(line, all().map(|(id, _)| id));
-        fill(from, all().map(|(_, blind)| blind.from));
-        fill(to, all().map(|(_, blind)| blind.to));
-        fill(side, all().map(|(_, blind)| as_sides(blind.side)));
-        fill(reason, all().map(|(_, blind)| blind.reason as c_int));
-        Ok(())
+        bulk!(all(), capacity, count;
+            line = |(id, _)| id,
+            from = |(_, blind)| blind.from,
+            to = |(_, blind)| blind.to,
+            side = |(_, blind)| as_sides(blind.side),
+            reason = |(_, blind)| blind.reason as c_int,
+        )
     })
 }
 
@@ -495,7 +478,9 @@ pub unsafe extern "C" fn tguard_siting_geojson(
     text: *mut *mut c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { give_text(text, || borrow(siting, "siting")?.0.to_geojson(one_of(&LAYERS, layer, "layer")?)) })
+    call(|| unsafe {
+        give_text(text, || borrow(siting, "siting")?.0.table(one_of(&LAYERS, layer, "layer")?)?.to_geojson())
+    })
 }
 
 /// Frees a siting.

@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use geo_types::{Coord, LineString, Polygon};
 use libc::c_int;
 
-use super::boundary::{announce, array, borrow, borrow_mut, call, fill, give_text, one_of, optional_text, text};
+use super::boundary::{array, borrow, borrow_mut, bulk, call, fill, give_text, one_of, optional_text, text};
 use super::enums::tguard_status;
 use super::options::tguard_options;
 use super::siting::tguard_siting;
@@ -127,17 +127,16 @@ pub unsafe extern "C" fn tguard_siting_points(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let points = &borrow(siting, "siting")?.0.points;
-        let wants_none = id.is_null() && reason.is_null() && [x, y, target].iter().all(|out| out.is_null());
-        announce(points.len(), !wants_none, capacity, count)?;
-        fill(id, points.iter().map(|point| point.id));
-        fill(x, points.iter().map(|point| point.x));
-        fill(y, points.iter().map(|point| point.y));
-        fill(target, points.iter().map(|point| point.target));
-        fill(reason, points.iter().map(|point| point.reason.map_or(-1, |reason| reason as c_int)));
-        Ok(())
+        bulk!(points.iter(), capacity, count;
+            id = |point| point.id,
+            x = |point| point.x,
+            y = |point| point.y,
+            target = |point| point.target,
+            reason = |point| point.reason.map_or(-1, |reason| reason as c_int),
+        )
     })
 }
 
@@ -154,12 +153,10 @@ pub unsafe extern "C" fn tguard_siting_seen_by(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let seen_by = &item_at(&borrow(siting, "siting")?.0.points, point, "point")?.seen_by;
-        announce(seen_by.len(), !guard.is_null(), capacity, count)?;
-        fill(guard, seen_by.iter().map(|id| id - 1));
-        Ok(())
+        bulk!(seen_by.iter(), capacity, count; guard = |id| id - 1)
     })
 }
 
@@ -176,17 +173,16 @@ pub unsafe extern "C" fn tguard_siting_areas(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let areas = &borrow(siting, "siting")?.0.areas;
-        let wants_none = id.is_null() && samples.is_null() && [area, covered, checked].iter().all(|out| out.is_null());
-        announce(areas.len(), !wants_none, capacity, count)?;
-        fill(id, areas.iter().map(|own| own.id));
-        fill(area, areas.iter().map(|own| own.area));
-        fill(samples, areas.iter().map(|own| own.samples));
-        fill(covered, areas.iter().map(|own| own.covered));
-        fill(checked, areas.iter().map(|own| own.checked));
-        Ok(())
+        bulk!(areas.iter(), capacity, count;
+            id = |own| own.id,
+            area = |own| own.area,
+            samples = |own| own.samples,
+            covered = |own| own.covered,
+            checked = |own| own.checked,
+        )
     })
 }
 
@@ -201,17 +197,15 @@ pub unsafe extern "C" fn tguard_siting_target_risks(
     capacity: usize,
     count: *mut usize,
 ) -> tguard_status {
-    // SAFETY: the header's contract, and `announce` checks the capacity.
+    // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let guards = &borrow(siting, "siting")?.0.guards;
-        let wants_none =
-            sees_points.is_null() && sees_area.is_null() && points_at_risk.is_null() && area_at_risk.is_null();
-        announce(guards.len(), !wants_none, capacity, count)?;
-        fill(sees_points, guards.iter().map(|guard| guard.sees_points));
-        fill(sees_area, guards.iter().map(|guard| guard.sees_area));
-        fill(points_at_risk, guards.iter().map(|guard| guard.points_at_risk));
-        fill(area_at_risk, guards.iter().map(|guard| guard.area_at_risk));
-        Ok(())
+        bulk!(guards.iter(), capacity, count;
+            sees_points = |guard| guard.sees_points,
+            sees_area = |guard| guard.sees_area,
+            points_at_risk = |guard| guard.points_at_risk,
+            area_at_risk = |guard| guard.area_at_risk,
+        )
     })
 }
 

@@ -1,6 +1,6 @@
 //! Every option: its name, kind, default and help, and the jobs that take it.
 //!
-//! Setting by name, validation and the command's flags read this table. `make options` writes Python's
+//! Setting by name, validation and the command's flags read this table. `make generated` writes Python's
 //! keywords, QGIS's parameters and the manual's list from it.
 
 use super::choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};

@@ -1,6 +1,7 @@
 //! The public profile: a chain of samples, with its name, its place on the map and its raster.
 
 mod from_raster;
+mod path;
 mod resample;
 mod voids;
 pub(crate) mod zones;

@@ -5,6 +5,7 @@ mod link;
 mod plan;
 mod siting;
 mod standing;
+pub(crate) mod tables;
 mod targets;
 mod totals;
 mod words;

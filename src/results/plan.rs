@@ -112,6 +112,17 @@ pub struct Guard {
     pub watches: Vec<Stretch>,
 }
 
+impl Guard {
+    /// Returns the end of a stretch that is further along the line from this guard.
+    pub(crate) fn far_end_of(&self, stretch: &Stretch) -> f64 {
+        if (stretch.from - self.distance).abs() > (stretch.to - self.distance).abs() {
+            stretch.from
+        } else {
+            stretch.to
+        }
+    }
+}
+
 /// A part of the line, as seen from one side. With `cover samples` it stands for the samples in it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -392,6 +392,11 @@ impl Siting {
         <[Margin; 4]>::try_from(&self.margins[..]).ok().filter(|all| all[3].margin > 0.0)
     }
 
+    /// Returns where a hop's guard stands, and where its uplink does.
+    pub(crate) fn ends_of(&self, hop: &Hop) -> [[f64; 2]; 2] {
+        [hop.guard, hop.uplink].map(|id| [self.guards[id - 1].x, self.guards[id - 1].y])
+    }
+
     /// The line of an id that a guard names.
     pub(crate) fn line(&self, id: usize) -> &SitedLine {
         &self.lines[self.lines.partition_point(|line| line.id < id)]

@@ -1,8 +1,8 @@
 //! What stands in for writing through GDAL, in a build without it.
 
 use super::Format;
-use super::layers::{Row, Schema};
 use crate::error::{Error, Result};
+use crate::results::tables::{Row, Schema};
 
 pub fn zip_in_place(_: &std::path::Path, _: &str) -> Result<()> {
     Err(Error::needs_gdal("writing a KMZ"))
@@ -11,7 +11,7 @@ pub fn zip_in_place(_: &std::path::Path, _: &str) -> Result<()> {
 pub enum VectorFile {}
 
 impl VectorFile {
-    pub fn create(_: &std::path::Path, _: Format, _: Option<&str>, _: &[&'static Schema]) -> Result<Self> {
+    pub fn create(_: &std::path::Path, _: Format, _: Option<&str>, _: &[Schema]) -> Result<Self> {
         Err(Error::needs_gdal("writing a vector file"))
     }
 

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::layers::{Row, Schema, Value};
 use crate::dem::crs::Frame;
 use crate::error::{Result, fail};
 use crate::message::option;
+use crate::results::tables::{Row, Schema, Value};
 use crate::results::{Plan, Siting};
 
 /// The CRS that was asked for, if any.
@@ -52,10 +52,10 @@ impl Conversion {
 
     /// Its shape, and the fields `x` and `y` of a point.
     pub fn row(&self, row: &mut Row, schema: &Schema) -> Result<()> {
-        self.convert(&mut row.shape)?;
-        let Some(at) = row.shape.first().filter(|_| self.wanted.is_some()) else { return Ok(()) };
-        for (field, value) in schema.fields.iter().zip(&mut row.values) {
-            ["x", "y"].iter().position(|name| *name == field.0).inspect(|&axis| *value = Value::Real(at[axis]));
+        self.convert(&mut row.geometry.vertices)?;
+        let Some(at) = row.geometry.vertices.first().filter(|_| self.wanted.is_some()) else { return Ok(()) };
+        for (field, value) in schema.columns.iter().zip(&mut row.values) {
+            ["x", "y"].iter().position(|name| *name == field.name).inspect(|&axis| *value = Value::Real(at[axis]));
         }
         Ok(())
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Layer;
 use crate::error::{Result, fail};
+use crate::results::Siting;
 
 /// A format to save in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,13 +64,32 @@ impl Format {
         matches!(self, Self::Kml | Self::Kmz)
     }
 
-    pub(super) fn layers(self) -> &'static [Layer] {
-        let all = &[Layer::Guards, Layer::Blind, Layer::Line, Layer::Coverage];
+    /// Returns the names of the tables that a file of plans gets.
+    pub(super) fn layers_of_plans(self) -> &'static [&'static str] {
         match self {
-            Self::GeoPackage => all,
-            Self::Kml | Self::Kmz => &all[..3],
-            Self::Gpx => &[Layer::Guards, Layer::Line],
-            _ => &all[..1],
+            Self::GeoPackage => &["guards", "blind", "line", "coverage"],
+            Self::Kml | Self::Kmz => &["guards", "blind", "line"],
+            Self::Gpx => &["guards", "line"],
+            _ => &["guards"],
         }
+    }
+
+    /// Returns the names of the tables that a file of a siting gets: those that it holds, and that apply to the job.
+    pub(super) fn layers_of_siting(self, siting: &Siting) -> Vec<&'static str> {
+        let (has_lines, is_whole) = (!siting.lines.is_empty(), self == Self::GeoPackage);
+        let is_a_map = is_whole || self.is_kml();
+        let further = [
+            ("curve", is_whole && !siting.curve.is_empty()),
+            ("cameras", is_a_map && siting.has_cameras()),
+            ("hops", is_a_map && siting.job.options.link_range.is_some()),
+            ("margins", is_whole && has_lines),
+            ("points", is_a_map && !siting.points.is_empty()),
+            ("areas", is_a_map && !siting.areas.is_empty()),
+            ("camera_views", is_a_map && siting.has_lenses()),
+            ("bill", is_whole),
+            ("alternatives", is_a_map && siting.guards.iter().any(|guard| !guard.alternatives.is_empty())),
+        ];
+        let usual = self.layers_of_plans().iter().copied().filter(|&name| has_lines || name == "guards");
+        usual.chain(further.into_iter().filter_map(|(name, applies)| applies.then_some(name))).collect()
     }
 }

@@ -4,16 +4,15 @@
 mod absent;
 mod conversion;
 mod format;
+mod geojson;
 #[cfg(feature = "gdal")]
 mod geotiff;
 mod json;
-mod layers;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod overview;
 mod pictures;
 mod report;
-mod siting_layers;
 mod staging;
 mod svg;
 mod words;
@@ -23,6 +22,5 @@ mod xml;
 #[cfg(not(feature = "gdal"))]
 use absent::{self as ogr, geotiff};
 pub use format::Format;
-pub use layers::Layer;
 pub use words::{areas_judged, link_margin, link_state, reason_in, room_to_spare, targets_covered, thousandths};
 pub use writer::Writer;

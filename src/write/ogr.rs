@@ -8,16 +8,16 @@ use gdal::{Dataset, DriverManager};
 use gdal_sys::{OGRErr, OGRFieldType, OGRwkbGeometryType};
 
 use super::Format;
-use super::layers::{Kind, Row, Schema, Shape, Value};
 use crate::dem::crs::{Frame, spatial_ref};
 use crate::dem::gdal_calls::Listener;
 use crate::error::{Error, Result, fail};
 use crate::gdal_library::drivers::{self, Data};
+use crate::results::tables::{Column, ColumnType, GeometryType, Row, Schema, Value, is_a_list_of_cameras};
 
 pub(super) struct VectorFile {
     dataset: Option<Dataset>,
     format: Format,
-    schemas: Vec<&'static Schema>,
+    schemas: Vec<Schema>,
     /// The CRS of the rows, and that of the file.
     frames: [Frame; 2],
 }
@@ -30,7 +30,7 @@ const SHAPEFILE_NAME: usize = 10;
 const SHAPEFILE_TEXT: usize = 254;
 
 impl VectorFile {
-    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
+    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[Schema]) -> Result<Self> {
         let listener = Listener::new()?;
         let own = Frame::parse(crs)?;
         // GeoJSON can name a CRS only by its code, and one that names none is read as degrees.
@@ -71,36 +71,34 @@ impl VectorFile {
             Format::Shapefile => &["ENCODING=UTF-8"],
             _ => &[],
         };
-        let ty = geometry_type(schema.shape);
+        let ty = geometry_type(schema.geometry_type);
         let layer = listener.check(
             WRITING,
             dataset.create_layer(LayerOptions { name: schema.name, srs: crs.as_ref(), ty, options: Some(options) }),
         )?;
         let longest = if self.format == Format::Shapefile { SHAPEFILE_NAME } else { usize::MAX };
-        let field = |&(name, kind): &(&'static str, Kind)| {
+        let field = |&Column { name, kind, .. }: &Column| {
             let kind = match kind {
-                Kind::Text => OGRFieldType::OFTString,
-                Kind::Whole => OGRFieldType::OFTInteger,
-                Kind::Real => OGRFieldType::OFTReal,
+                ColumnType::Text => OGRFieldType::OFTString,
+                ColumnType::Integer | ColumnType::Flag => OGRFieldType::OFTInteger,
+                ColumnType::Real => OGRFieldType::OFTReal,
             };
             (&name[..name.len().min(longest)], kind)
         };
-        listener.check(WRITING, layer.create_defn_fields(&Vec::from_iter(schema.fields.iter().map(field))))
+        listener.check(WRITING, layer.create_defn_fields(&Vec::from_iter(schema.columns.iter().map(field))))
     }
 
     pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
-        let is_cut_short = |(field, value): (&(&str, Kind), &Value)| {
-            let is_of_cameras =
-                field.0 == "azimuths" || super::siting_layers::OF_LENSES.iter().any(|own| own.0 == field.0);
-            is_of_cameras && matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT)
+        let is_cut_short = |(column, value): (&Column, &Value)| {
+            matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT) && is_a_list_of_cameras(column.name)
         };
-        if self.format == Format::Shapefile && self.schemas[layer].fields.iter().zip(&row.values).any(is_cut_short) {
+        if self.format == Format::Shapefile && self.schemas[layer].columns.iter().zip(&row.values).any(is_cut_short) {
             fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");
         }
-        self.frames[0].transform(&self.frames[1], &mut row.shape)?;
+        self.frames[0].transform(&self.frames[1], &mut row.geometry.vertices)?;
         let listener = Listener::new()?;
         let Some(dataset) = &self.dataset else { return Ok(()) };
-        let shape = self.schemas[layer].shape;
+        let shape = self.schemas[layer].geometry_type;
         // SAFETY: the layer exists and has a field for each value. The feature takes over the
         // geometry, and is destroyed once.
         let outcome = unsafe {
@@ -114,12 +112,13 @@ impl VectorFile {
                         index,
                         CString::new(text.replace('\0', "")).unwrap_or_default().as_ptr(),
                     ),
-                    Value::Whole(number) => gdal_sys::OGR_F_SetFieldInteger64(feature, index, *number),
-                    Value::Real(number) if number.is_nan() => gdal_sys::OGR_F_SetFieldNull(feature, index),
+                    Value::Flag(flag) => gdal_sys::OGR_F_SetFieldInteger64(feature, index, (*flag).into()),
+                    Value::Integer(number) => gdal_sys::OGR_F_SetFieldInteger64(feature, index, *number),
+                    Value::Null => gdal_sys::OGR_F_SetFieldNull(feature, index),
                     Value::Real(number) => gdal_sys::OGR_F_SetFieldDouble(feature, index, *number),
                 }
             }
-            if shape != Shape::None {
+            if shape != GeometryType::None {
                 gdal_sys::OGR_F_SetGeometryDirectly(feature, geometry_of(&row, shape));
             }
             let outcome = gdal_sys::OGR_L_CreateFeature(layer, feature);
@@ -165,7 +164,7 @@ pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
 }
 
 /// A new geometry, which the caller must hand to a feature. GDAL must be in use.
-fn geometry_of(row: &Row, shape: Shape) -> gdal_sys::OGRGeometryH {
+fn geometry_of(row: &Row, shape: GeometryType) -> gdal_sys::OGRGeometryH {
     // SAFETY: each geometry is new, and takes over its parts.
     unsafe {
         let of_vertices = |kind, vertices: &[[f64; 2]]| {
@@ -180,25 +179,25 @@ fn geometry_of(row: &Row, shape: Shape) -> gdal_sys::OGRGeometryH {
         };
         let polygon = |rings: Vec<&[[f64; 2]]>| {
             of_parts(
-                Shape::Polygon,
+                GeometryType::Polygon,
                 rings.iter().map(|ring| of_vertices(OGRwkbGeometryType::wkbLinearRing, ring)).collect(),
             )
         };
         match shape {
-            Shape::Polygon => polygon(vec![&row.shape]),
-            Shape::Polygons => of_parts(shape, row.polygons().into_iter().map(polygon).collect()),
-            _ => of_vertices(geometry_type(shape), &row.shape),
+            GeometryType::Polygon => polygon(vec![&row.geometry.vertices]),
+            GeometryType::MultiPolygon => of_parts(shape, row.geometry.polygons().into_iter().map(polygon).collect()),
+            _ => of_vertices(geometry_type(shape), &row.geometry.vertices),
         }
     }
 }
 
-fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
+fn geometry_type(shape: GeometryType) -> OGRwkbGeometryType::Type {
     match shape {
-        Shape::Point => OGRwkbGeometryType::wkbPoint,
-        Shape::Line => OGRwkbGeometryType::wkbLineString,
-        Shape::Polygon => OGRwkbGeometryType::wkbPolygon,
-        Shape::Polygons => OGRwkbGeometryType::wkbMultiPolygon,
-        Shape::None => OGRwkbGeometryType::wkbNone,
+        GeometryType::Point => OGRwkbGeometryType::wkbPoint,
+        GeometryType::LineString => OGRwkbGeometryType::wkbLineString,
+        GeometryType::Polygon => OGRwkbGeometryType::wkbPolygon,
+        GeometryType::MultiPolygon => OGRwkbGeometryType::wkbMultiPolygon,
+        GeometryType::None => OGRwkbGeometryType::wkbNone,
     }
 }
 

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::conversion::Conversion;
-use super::layers::{self, LINKS, Row, SAMPLES, Schema, Value};
 use super::ogr::VectorFile;
 use super::pictures::Pictures;
 use super::staging::Staging;
@@ -14,6 +13,7 @@ use super::{Format, geotiff, json};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
 use crate::profile::Profile;
+use crate::results::tables::{Row, Schema, Table, Value};
 use crate::results::{Link, Plan, Siting};
 use crate::support::formula;
 use crate::support::progress::{Control, Progress};
@@ -70,7 +70,7 @@ pub struct Writer<'a> {
     text: Option<BufWriter<Box<dyn Write + Send + 'a>>>,
     vector: Option<VectorFile>,
     xml: Option<XmlFile>,
-    schemas: Vec<&'static Schema>,
+    schemas: Vec<Schema>,
     conversion: Conversion,
     /// Declared after what writes into it, so that it is dropped last.
     staging: Option<Staging>,
@@ -167,30 +167,22 @@ impl<'a> Writer<'a> {
 
     /// Adds a plan.
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
-        let layers = self.format.layers();
-        self.add(
-            Subject::of_line(&plan.profile),
-            Holds::Plans,
-            &Vec::from_iter(layers.iter().map(|layer| layer.schema())),
-            |writer, is_first| {
-                let line_id = writer.line_id;
-                match writer.format {
-                    Format::Json => {
-                        let (plan, crs) = (writer.conversion.plan(plan)?, writer.conversion.crs());
-                        writer.write(|out| {
-                            out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
-                            json::write_plan(out, &plan, line_id, crs.as_deref())
-                        })
-                    }
-                    Format::Svg | Format::Html => {
-                        writer.draw(|pictures, format| pictures.add_plan(plan, line_id, format))
-                    }
-                    _ => layers.iter().enumerate().try_for_each(|(index, layer)| {
-                        layer.each_row(plan, line_id, &mut |row| writer.add_row(index, row))
-                    }),
+        self.add(Subject::of_line(&plan.profile), Holds::Plans, |writer, is_first| {
+            let line_id = writer.line_id;
+            match writer.format {
+                Format::Json => {
+                    let (plan, crs) = (writer.conversion.plan(plan)?, writer.conversion.crs());
+                    writer.write(|out| {
+                        out.write_all(if is_first { json::OPENING } else { ",\n" }.as_bytes())?;
+                        json::write_plan(out, &plan, line_id, crs.as_deref())
+                    })
                 }
-            },
-        )
+                Format::Svg | Format::Html => writer.draw(|pictures, format| pictures.add_plan(plan, line_id, format)),
+                format => {
+                    writer.add_tables(format.layers_of_plans().iter().map(|name| plan.table_of_line(name, line_id)))
+                }
+            }
+        })
     }
 
     /// Adds a siting, with the lines that it skipped. Nothing else may be added.
@@ -200,12 +192,8 @@ impl<'a> Writer<'a> {
 
     /// The same, for a viewshed, which may take minutes on a fine raster. No other format tells its progress.
     pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
-        let layers = siting.layers_in(self.format);
-        let schemas = Vec::from_iter(
-            layers.iter().map(|layer| layer.siting_schema(super::siting_layers::GuardFields::of(siting))),
-        );
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
-        self.add(Subject::of_siting(siting), Holds::Siting, &schemas, |writer, _| match writer.format {
+        self.add(Subject::of_siting(siting), Holds::Siting, |writer, _| match writer.format {
             Format::GeoTiff => match &writer.staging {
                 Some(staging) => geotiff::write(&staging.path(), &siting.viewpoints, &Control::optional(progress)),
                 None => fail!(Internal, "a viewshed has no file"),
@@ -215,15 +203,13 @@ impl<'a> Writer<'a> {
                 writer.write(|out| json::write_siting(out, &siting))
             }
             Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_siting(siting)),
-            _ => (0..)
-                .zip(layers)
-                .try_for_each(|(index, layer)| layer.each_siting_row(siting, &mut |row| writer.add_row(index, row))),
+            format => writer.add_tables(format.layers_of_siting(siting).into_iter().map(|name| siting.table(name))),
         })
     }
 
     /// Adds a link. Tables and vector files get a row for it, in a layer `links`.
     pub fn add_link(&mut self, link: &Link) -> Result<()> {
-        self.add(Subject::of_line(&link.profile), Holds::Links, &[&LINKS], |writer, is_first| {
+        self.add(Subject::of_line(&link.profile), Holds::Links, |writer, is_first| {
             let line_id = writer.line_id;
             match writer.format {
                 Format::Json => writer.write(|out| {
@@ -231,18 +217,18 @@ impl<'a> Writer<'a> {
                     json::write_link(out, link, line_id)
                 }),
                 Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_link(link, line_id)),
-                _ => writer.add_row(0, layers::link_row(link, line_id)),
+                _ => writer.add_tables([link.table_of_line("links", line_id)]),
             }
         })
     }
 
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
-        self.add(Subject::of_line(profile), Holds::Profiles, &[&SAMPLES], |writer, _| match writer.format {
+        self.add(Subject::of_line(profile), Holds::Profiles, |writer, _| match writer.format {
             Format::Json | Format::Svg | Format::Html => {
                 fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx")
             }
-            _ => layers::each_sample(profile, writer.line_id, &mut |row| writer.add_row(0, row)),
+            _ => writer.add_tables([profile.table_of_line("samples", writer.line_id)]),
         })
     }
 
@@ -300,23 +286,17 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn add(
-        &mut self,
-        subject: Subject,
-        holds: Holds,
-        schemas: &[&'static Schema],
-        body: impl FnOnce(&mut Self, bool) -> Result<()>,
-    ) -> Result<()> {
+    fn add(&mut self, subject: Subject, holds: Holds, body: impl FnOnce(&mut Self, bool) -> Result<()>) -> Result<()> {
         let is_first = self.first.is_none();
         // Lines from separate calls may all be the first of their sources.
         self.line_id = if is_first { subject.id } else { subject.id.max(self.line_id.saturating_add(1)) };
-        let outcome = self.admit(&subject, holds, schemas).and_then(|()| body(self, is_first));
+        let outcome = self.admit(&subject, holds).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
         outcome.map_err(|error| self.placed(error))
     }
 
-    /// Checks that an item fits the output, and starts the output if it is the first.
-    fn admit(&mut self, subject: &Subject, holds: Holds, schemas: &[&'static Schema]) -> Result<()> {
+    /// Checks that an item fits the output. The first one fixes what the output holds.
+    fn admit(&mut self, subject: &Subject, holds: Holds) -> Result<()> {
         subject.files.iter().try_for_each(|input| self.protect(input))?;
         if self.format == Format::GeoTiff && holds != Holds::Siting {
             fail!(Argument, "a .tif file is a viewshed, which only `site` and `assess` make");
@@ -336,11 +316,31 @@ impl<'a> Writer<'a> {
             Some((_, known)) if !self.format.is_text() && *known != crs => {
                 fail!(Input, "line '{}' has another CRS than the lines before it", subject.name)
             }
-            Some(_) => return Ok(()),
-            None => (self.first, self.schemas) = (Some((holds, crs.clone())), schemas.to_vec()),
+            Some(_) => {}
+            None => self.first = Some((holds, crs)),
         }
+        Ok(())
+    }
+
+    /// Adds the rows of one result's tables, each to a layer of its own. The first result starts the file.
+    fn add_tables<'t>(&mut self, tables: impl IntoIterator<Item = Result<Table<'t>>>) -> Result<()> {
+        let tables = tables.into_iter().collect::<Result<Vec<_>>>()?;
+        if self.schemas.is_empty() {
+            self.start_layers(&Vec::from_iter(tables.iter().map(|table| table.schema.clone())))?;
+        }
+        tables
+            .iter()
+            .enumerate()
+            .try_for_each(|(layer, table)| table.rows().try_for_each(|row| self.add_row(layer, row)))
+    }
+
+    fn start_layers(&mut self, schemas: &[Schema]) -> Result<()> {
+        let crs = self.first.as_ref().and_then(|(_, crs)| crs.clone());
+        self.schemas = schemas.to_vec();
         match (self.format, &self.staging) {
-            (Format::Csv, _) => self.write(|out| writeln!(out, "{}", schemas[0].names().join(","))),
+            (Format::Csv, _) => self.write(|out| {
+                writeln!(out, "{}", Vec::from_iter(schemas[0].columns.iter().map(|column| column.name)).join(","))
+            }),
             (format @ (Format::Kml | Format::Kmz | Format::Gpx), Some(staging)) => {
                 self.xml = Some(XmlFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
                 Ok(())
@@ -361,7 +361,7 @@ impl<'a> Writer<'a> {
     }
 
     fn add_row(&mut self, layer: usize, mut row: Row) -> Result<()> {
-        self.conversion.row(&mut row, self.schemas[layer])?;
+        self.conversion.row(&mut row, &self.schemas[layer])?;
         if let Some(file) = &mut self.xml {
             return file.add(layer, row);
         }
@@ -375,7 +375,7 @@ impl<'a> Writer<'a> {
                         write!(out, "\"{}\"", formula::guarded(text).replace('"', "\"\""))?
                     }
                     Value::Text(text) => out.write_all(formula::guarded(text).as_bytes())?,
-                    Value::Real(number) if number.is_nan() => {}
+                    Value::Null => {}
                     number => serde_json::to_writer(&mut *out, number)?,
                 }
                 out.write_all(if index + 1 < row.values.len() { b"," } else { b"\n" })?;
@@ -431,7 +431,7 @@ impl Link {
     /// The link as JSON, as CSV, as an SVG plot, as an HTML report, or as GeoJSON in the line's CRS.
     pub fn to_text(&self, format: Format) -> Result<String> {
         match format {
-            Format::GeoJson => layers::geojson(&LINKS, |visit| visit(layers::link_row(self, self.profile.id))),
+            Format::GeoJson => self.table("links")?.to_geojson(),
             _ => text_of(format, |writer| writer.add_link(self)),
         }
     }

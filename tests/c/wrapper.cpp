@@ -176,6 +176,15 @@ int main(int, char** argv) {
     EXPECT(std::abs(revised.leeway().at(0) - 4.8) < 0.5 && std::abs(revised.leeway().at(1) - 9.3) < 0.9 && std::isnan(siting.leeway().at(0)));
     EXPECT(revised.alternatives().size() == 1 && revised.alternatives()[0].guard == 1 && revised.alternatives()[0].x == 70);
     EXPECT(revised.bill().size() == 2 && revised.bill()[1].item == "mast of 5 m" && revised.bill()[1].cost == 3);
+    Table rows = revised.table("guards");
+    EXPECT(rows.rows() == 2 && rows.text(0, "name") == "Barn" && rows.number(0, "kept") == 1 && rows.number(1, "x") == 60);
+    EXPECT(rows.number(0, "leeway") == revised.leeway().at(0) && std::isnan(rows.number(0, "uplink")) && rows.wkb(0).size() == 21);
+    EXPECT(rows.columns().at(4).name == "mast" && rows.columns()[4].unit == "m" && rows.columns()[4].type == TGUARD_COLUMN_TYPE_REAL);
+    EXPECT(throws<Error>([&] { rows.number(0, "name"); }, "holds text") && throws<Error>([&] { rows.text(0, "hue"); }, "no column"));
+    EXPECT(revised.table("summary").number(0, "cost") == 5 && rows.geojson() == revised.geojson(TGUARD_LAYER_GUARDS));
+    Profile hill({0, 10, 20}, {0, 6, 0});
+    EXPECT(hill.table("samples").number(1, "elevation") == 6 && Plan(hill).table("line").text(0, "status") == "optimal");
+    EXPECT(Link(hill, Options().mast(1)).table("links").number(0, "in_sight") == 0);
     add_gdal_folder("nowhere");
     EXPECT(gdal().version.find("3.") == 0 && gdal().path.find("gdal") != std::string::npos);
     EXPECT(tguard_gdal_in_use(nullptr, nullptr) == TGUARD_STATUS_OK);

@@ -42,7 +42,7 @@ fn declarations(header: &str) -> BTreeSet<String> {
 
 #[test]
 fn the_committed_header_is_the_generated_one() {
-    assert!(HEADER == include_str!(concat!(env!("OUT_DIR"), "/terrainguard.h")), "run `make header`");
+    assert!(HEADER == include_str!(concat!(env!("OUT_DIR"), "/terrainguard.h")), "run `make generated`");
 }
 
 #[test]
@@ -91,6 +91,47 @@ fn the_route_examples_are_clean_under_valgrind() {
             (1, String::new(), "absent.tif: No such file or directory\n".into())
         );
     }
+}
+
+#[cfg(all(feature = "gdal", feature = "cli"))]
+#[test]
+fn the_table_example_prints_what_the_command_saves_and_is_clean_under_valgrind() {
+    let folder = built("examples/tables.c");
+    let ground = r#""$DEM" 'LINESTRING (-84.2 36.55, -84.197 36.552)'"#;
+    for (result, table, options) in [
+        ("site", "guards", "mast 6 range 150 fov 90 link-range 400 site-spacing 100"),
+        ("plan", "guards", "mast 6 range 150"),
+        ("link", "links", "mast 6 frequency 900"),
+        ("profile", "samples", ""),
+    ] {
+        let listed = folder.run(&format!("./program {result} {ground} tables {options} | tail -n +2 | cut -f1"));
+        assert!(listed.lines().any(|name| name == table), "{listed}");
+        listed.lines().for_each(|name| _ = folder.run(&format!("./program {result} {ground} {name} {options}")));
+
+        let printed = folder.run(&format!("{VALGRIND} {result} {ground} {table} {options}"));
+        let flags = Vec::from_iter(options.split_whitespace())
+            .chunks(2)
+            .map(|pair| format!(" --{} {}", pair[0], pair[1]))
+            .collect::<String>();
+        folder.run(&format!("terrainguard {result} --dem {}{flags} -o saved.csv", ground.replacen(' ', " --line ", 1)));
+        let saved = folder.read("saved.csv");
+        assert_eq!(printed.lines().count(), saved.lines().count());
+        for (printed, saved) in printed.lines().zip(saved.lines()) {
+            assert_eq!(printed.split('\t').count(), saved.split(',').count());
+            for (printed, saved) in printed.split('\t').zip(saved.split(',')) {
+                let (printed, saved) = (printed.split(" (").next().unwrap(), saved.trim_matches('"'));
+                assert!(
+                    printed == saved || printed.parse::<f64>().unwrap() == saved.parse().unwrap(),
+                    "{printed} {saved}"
+                );
+            }
+        }
+    }
+    let (status, _, error) = folder.try_run(&format!("./program plan {ground} hops"));
+    assert!(status == 1 && error.contains("no layer or table 'hops'") && error.contains("guards, blind"), "{error}");
+    // Advice is spelled as C would take it.
+    let (_, _, error) = folder.try_run(&format!("./program link {ground} links link-refraction 1.3"));
+    assert!(error.ends_with("the size is \"k-factor\" = \"4/3\"\n"), "{error}");
 }
 
 #[cfg(feature = "gdal")]

@@ -1,6 +1,6 @@
 //! Tilted cameras and price lists, on cases that are worked out on paper.
 
-use terrainguard::{CameraModel, GivenCamera, Job, Layer, Options, Reason, Site, Siting, Status, Target};
+use terrainguard::{CameraModel, GivenCamera, Job, Options, Reason, Site, Siting, Status, Target};
 
 use crate::equipment::at;
 use crate::support::*;
@@ -164,7 +164,8 @@ fn the_ground_that_is_drawn_starts_at_the_near_edge_and_stops_at_a_wall() {
             Site::at_point(0.0, -50.0, None).unwrap().and_camera(camera(90.0, 20.0, [40.0, 30.0], 100.0)).unwrap();
         let siting =
             network.with_options(&options("mast=5 target=1 sides=any")).with_guards(&[guard]).assess(None).unwrap();
-        let layer: serde_json::Value = serde_json::from_str(&siting.to_geojson(Layer::CameraViews).unwrap()).unwrap();
+        let layer: serde_json::Value =
+            serde_json::from_str(&siting.table("camera_views").unwrap().to_geojson().unwrap()).unwrap();
         let rings: Vec<Vec<Vec<[f64; 2]>>> =
             serde_json::from_value(layer["features"][0]["geometry"]["coordinates"].clone()).unwrap();
         [f64::min, f64::max].map(|pick| rings.iter().flatten().flatten().map(|at| at[0]).reduce(pick).unwrap())

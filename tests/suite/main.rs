@@ -21,6 +21,7 @@ mod money;
 mod option_table;
 mod oracle;
 mod paper;
+mod result_tables;
 mod revising;
 mod same_meaning;
 mod siting;

@@ -1,16 +1,16 @@
-//! The files that are written from the table of options. `make options` writes them again.
+//! The files that are written from the table of options. `make generated` writes them again.
 
 use std::fmt::Write;
 
 use terrainguard::Options;
 use terrainguard::internal::{Kind, OPTIONS, Range, Spec, Topic};
 
-fn assert_current(path: &str, text: &str) {
+pub fn assert_current(path: &str, text: &str) {
     let path = format!("{}/{path}", env!("CARGO_MANIFEST_DIR"));
     if std::env::var_os("TERRAINGUARD_REWRITE").is_some() {
         std::fs::write(&path, text).unwrap();
     }
-    assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} is stale; run `make options`");
+    assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} is stale; run `make generated`");
 }
 
 fn operations(spec: &Spec) -> Vec<&'static str> {
@@ -76,7 +76,7 @@ fn pythons_keywords_are_the_tables() {
         own.map(|spec| format!("    {}: {}\n", spec.name.replace('-', "_"), python_type(spec))).collect()
     };
     let text = format!(
-        r#""""The keyword options. `make options` writes this file from src/options/table.rs."""
+        r#""""The keyword options. `make generated` writes this file from src/options/table.rs."""
 
 from __future__ import annotations
 
@@ -114,7 +114,7 @@ TABLE = [
 #[test]
 fn the_manuals_list_is_the_tables() {
     let mut text = String::from(
-        "<!-- `make options` writes this file from src/options/table.rs. -->
+        "<!-- `make generated` writes this file from src/options/table.rs. -->
 # Options
 
 An option has one name everywhere: `--min-range` on the command line, `min_range` in Python, `MIN_RANGE` in QGIS, and

@@ -7,7 +7,6 @@ use super::table::{Cell, MAX_ROWS, Row};
 use crate::job::Job;
 use crate::options::Sides;
 use crate::results::{self, Reason, SitedPoint};
-use crate::write::layers::path;
 use crate::write::overview::{Overview, ShownLine};
 use crate::write::svg::Gap;
 use crate::write::words::{self, counted, plain_length, reason_in};
@@ -62,7 +61,7 @@ impl<'a> Blind<'a> {
 
     /// Those that are listed: the stretches, and then the points.
     pub fn gaps(&self) -> Vec<Gap> {
-        let stretches = self.stretches.iter().take(MAX_ROWS).map(|(line, own)| path(&line.profile, own.from, own.to));
+        let stretches = self.stretches.iter().take(MAX_ROWS).map(|(line, own)| line.profile.path(own.from, own.to));
         stretches.chain(self.points.iter().take(MAX_ROWS).map(|(point, _)| vec![[point.x, point.y]])).collect()
     }
 

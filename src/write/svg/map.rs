@@ -20,7 +20,6 @@ use crate::profile::zones;
 use crate::results::{Reason, SitedGuard, Siting};
 use crate::support::progress::Control;
 use crate::write::overview::{Overview, ShownGuard, ShownLine};
-use crate::write::siting_layers::ends_of;
 
 /// The most guards that are drawn.
 pub(crate) const MAX_GUARDS: usize = 5000;
@@ -206,7 +205,7 @@ impl Map<'_> {
             }),
             Err(_) => legend.add("the cameras' views could not be drawn", Key::Area("#fff")),
         }
-        let hops = siting.hops.iter().map(|hop| ends_of(siting, hop).map(|at| self.panel.pixel(at)));
+        let hops = siting.hops.iter().map(|hop| siting.ends_of(hop).map(|at| self.panel.pixel(at)));
         canvas.path(&format!("class=\"hops\" stroke=\"{INK}\" stroke-width=\"1.1\" stroke-dasharray=\"5 2\""), hops);
         siting.hops.iter().take(1).for_each(|_| legend.add("radio hop", Key::Line(INK, 1.1)));
     }
@@ -226,7 +225,7 @@ impl Map<'_> {
         for (siting, hop) in
             self.overview.siting.iter().flat_map(|siting| siting.hops.iter().map(move |hop| (siting, hop)))
         {
-            let ends = ends_of(siting, hop).map(|at| self.panel.pixel(at));
+            let ends = siting.ends_of(hop).map(|at| self.panel.pixel(at));
             [hop.guard, hop.uplink].into_iter().for_each(|id| hops[id - 1].push(ends));
         }
         for (place, (guard, hops)) in self.overview.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {

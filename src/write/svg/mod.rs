@@ -199,8 +199,10 @@ pub(super) fn plot(overview: Option<&Overview>, links: &[(usize, Link)], section
 /// the far ends of all watched stretches.
 fn sight_lines(plan: &Plan) -> impl Iterator<Item = (usize, f64)> {
     let total: usize = plan.guards.iter().map(|guard| guard.watches.len()).sum();
-    let all = plan.guards.iter().enumerate().flat_map(|(number, guard)| {
-        guard.watches.iter().map(move |stretch| (number, super::layers::far_end(guard, stretch)))
-    });
+    let all = plan
+        .guards
+        .iter()
+        .enumerate()
+        .flat_map(|(number, guard)| guard.watches.iter().map(move |stretch| (number, guard.far_end_of(stretch))));
     all.step_by(total.div_ceil(MAX_SIGHT_LINES).max(1))
 }

@@ -18,11 +18,13 @@ pub(super) fn closing(open_track: Option<i64>) -> String {
 pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
     // The schema has longitudes up to, and not at, 180; and no exponents.
     let place = |&[x, y]: &[f64; 2]| format!("lat=\"{y}\" lon=\"{}\"", if x == 180.0 { -x } else { x });
-    let points = |tag: &str| String::from_iter(record.row.shape.iter().map(|at| format!("<{tag} {}/>\n", place(at))));
+    let points = |tag: &str| {
+        String::from_iter(record.row.geometry.vertices.iter().map(|at| format!("<{tag} {}/>\n", place(at))))
+    };
     let data = || String::from_iter(record.data().map(|(name, value)| format!("<ogr:{name}>{value}</ogr:{name}>")));
     let ground = record.number("elevation").map_or(String::new(), |elevation| format!("<ele>{elevation}</ele>"));
     let (name, first) =
-        (format!("<name>{}</name>", record.title()), record.row.shape.first().map_or(String::new(), place));
+        (format!("<name>{}</name>", record.title()), record.row.geometry.vertices.first().map_or(String::new(), place));
     match record.schema.name {
         "guards" => format!(
             "<wpt {first}>{ground}{name}<desc>{}</desc><extensions>{}</extensions></wpt>\n",

@@ -1,7 +1,7 @@
 //! KML: a folder for each layer, in the colours of the map. Masts stand up, and hops run from top to top.
 
 use super::Record;
-use crate::write::layers::{Schema, Shape};
+use crate::results::tables::{ColumnType, GeometryType, Schema};
 use crate::write::svg::{BLIND, COLOURS, VOID, colour_of};
 
 pub(super) const CLOSING: &str = "</Folder>\n</Document></kml>\n";
@@ -11,16 +11,20 @@ const LINE: &str = "#ffffff";
 const HOP: &str = "#ffe600";
 
 /// Up to the first folder's placemarks.
-pub(super) fn opening(schemas: &[&Schema], is_zipped: bool) -> String {
+pub(super) fn opening(schemas: &[Schema], is_zipped: bool) -> String {
     let mut text = String::from(concat!(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n",
         "<kml xmlns=\"http://www.opengis.net/kml/2.2\">\n<Document id=\"root_doc\">\n"
     ));
-    for Schema { name, fields, .. } in schemas.iter().filter(|_| !is_zipped) {
+    for Schema { name, columns, .. } in schemas.iter().filter(|_| !is_zipped) {
         text += &format!("<Schema name=\"{name}\" id=\"{name}\">\n");
-        for &(field, kind) in fields.iter().filter(|field| field.0 != "name") {
-            text +=
-                &format!("\t<SimpleField name=\"{field}\" type=\"{}\"/>\n", ["string", "int", "double"][kind as usize]);
+        for column in columns.iter().filter(|column| column.name != "name") {
+            let kind = match column.kind {
+                ColumnType::Text => "string",
+                ColumnType::Integer | ColumnType::Flag => "int",
+                ColumnType::Real => "double",
+            };
+            text += &format!("\t<SimpleField name=\"{}\" type=\"{kind}\"/>\n", column.name);
         }
         text += "</Schema>\n";
     }
@@ -107,15 +111,15 @@ fn geometry(record: &Record) -> String {
     };
     let polygon =
         |rings: Vec<_>| format!("<Polygon>{}</Polygon>", String::from_iter(rings.into_iter().enumerate().map(ring)));
-    let coordinates = listed(&record.row.shape);
-    match (record.schema.shape, masts[0]) {
-        (Shape::Point, Some(0.0) | None) => format!("<Point>{coordinates}</Point>"),
-        (Shape::Point, _) => format!("<Point><extrude>1</extrude>{ALOFT}{coordinates}</Point>"),
-        (Shape::Polygon, _) => polygon(vec![&record.row.shape]),
-        (Shape::Polygons, _) => {
+    let coordinates = listed(&record.row.geometry.vertices);
+    match (record.schema.geometry_type, masts[0]) {
+        (GeometryType::Point, Some(0.0) | None) => format!("<Point>{coordinates}</Point>"),
+        (GeometryType::Point, _) => format!("<Point><extrude>1</extrude>{ALOFT}{coordinates}</Point>"),
+        (GeometryType::Polygon, _) => polygon(vec![&record.row.geometry.vertices]),
+        (GeometryType::MultiPolygon, _) => {
             format!(
                 "<MultiGeometry>{}</MultiGeometry>",
-                String::from_iter(record.row.polygons().into_iter().map(polygon))
+                String::from_iter(record.row.geometry.polygons().into_iter().map(polygon))
             )
         }
         (_, Some(_)) => format!("<LineString>{ALOFT}{coordinates}</LineString>"),

@@ -8,18 +8,18 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::Format;
-use super::layers::{Row, Schema, Value};
 use super::ogr;
 use crate::dem::crs::Frame;
 use crate::error::{Error, Result, fail};
 use crate::message::option;
+use crate::results::tables::{Row, Schema, Value};
 use crate::support::memory;
 
 pub(super) struct XmlFile {
     path: PathBuf,
     format: Format,
     out: BufWriter<File>,
-    schemas: Vec<&'static Schema>,
+    schemas: Vec<Schema>,
     /// The CRS of the rows, and WGS 84.
     frames: [Frame; 2],
     /// The layers follow each other in the file, so the text of those after the first waits here.
@@ -36,15 +36,11 @@ struct Record<'a> {
 
 impl Record<'_> {
     fn value(&self, field: &str) -> Option<&Value> {
-        self.schema.fields.iter().position(|own| own.0 == field).map(|place| &self.row.values[place])
+        self.schema.columns.iter().position(|column| column.name == field).map(|place| &self.row.values[place])
     }
 
     fn number(&self, field: &str) -> Option<f64> {
-        match *self.value(field)? {
-            Value::Whole(number) => Some(number as f64),
-            Value::Real(number) => (!number.is_nan()).then_some(number),
-            Value::Text(_) => None,
-        }
+        self.value(field)?.number()
     }
 
     fn is_set(&self, flag: &str) -> bool {
@@ -57,11 +53,10 @@ impl Record<'_> {
 
     /// Each field that has a value, but for its name, with that as XML.
     fn data(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let fields = self.schema.fields.iter().zip(&self.row.values).filter(|(field, _)| field.0 != "name");
+        let fields = self.schema.columns.iter().zip(&self.row.values).filter(|(field, _)| field.name != "name");
         fields.filter_map(|(field, value)| match value {
-            Value::Text(text) => Some((field.0, escaped(text))),
-            Value::Whole(number) => Some((field.0, number.to_string())),
-            Value::Real(number) => number.is_finite().then(|| (field.0, number.to_string())),
+            Value::Text(text) => Some((field.name, escaped(text))),
+            number => number.number().filter(|number| number.is_finite()).map(|_| (field.name, value.to_string())),
         })
     }
 
@@ -88,7 +83,7 @@ fn escaped(text: &str) -> String {
 }
 
 impl XmlFile {
-    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[&'static Schema]) -> Result<Self> {
+    pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[Schema]) -> Result<Self> {
         let own = Frame::parse(crs)?;
         if own.earth().is_none() {
             let name = format!("{format:?}").to_uppercase();
@@ -112,12 +107,12 @@ impl XmlFile {
     }
 
     pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
-        self.frames[0].transform(&self.frames[1], &mut row.shape)?;
-        if row.shape.iter().any(|[x, y]| !(x + y).is_finite()) {
+        self.frames[0].transform(&self.frames[1], &mut row.geometry.vertices)?;
+        if row.geometry.vertices.iter().any(|[x, y]| !(x + y).is_finite()) {
             fail!(Input, "a point has no longitude and latitude; write a GeoPackage");
         }
-        row.shape.iter_mut().for_each(|at| at[0] = crate::dem::crs::nearest_turn(at[0], 0.0, 360.0));
-        let record = Record { schema: self.schemas[layer], row };
+        row.geometry.vertices.iter_mut().for_each(|at| at[0] = crate::dem::crs::nearest_turn(at[0], 0.0, 360.0));
+        let record = Record { schema: &self.schemas[layer], row };
         let text = if self.format == Format::Gpx {
             gpx::element(&record, &mut self.open_track)
         } else {
