@@ -20,26 +20,26 @@ pub(crate) struct Clusters {
 
 impl Clusters {
     pub fn new(positions: impl Iterator<Item = MapPosition>, radius: f64) -> Self {
-        let mut all: Vec<GeomWithData<Vector, Range<usize>>> = Vec::new();
+        let mut clusters: Vec<GeomWithData<Vector, Range<usize>>> = Vec::new();
         for (index, position) in positions.enumerate() {
-            match all.last_mut() {
+            match clusters.last_mut() {
                 Some(last) if last.data.len() < SIZE && position.distance_to(MapPosition(*last.geom())) <= radius => {
                     last.data.end += 1
                 }
-                _ => all.push(GeomWithData::new(position.0, index..index + 1)),
+                _ => clusters.push(GeomWithData::new(position.0, index..index + 1)),
             }
         }
-        Self { tree: RTree::bulk_load(all), radius }
+        Self { tree: RTree::bulk_load(clusters), radius }
     }
 
     /// At least the items within `reach`, in order.
-    pub fn within(&self, reach: f64, of: MapPosition) -> impl Iterator<Item = usize> + use<> {
-        self.runs_within(reach, of).into_iter().flatten()
+    pub fn within(&self, reach: f64, centre: MapPosition) -> impl Iterator<Item = usize> + use<> {
+        self.runs_within(reach, centre).into_iter().flatten()
     }
 
     /// The same, cluster by cluster.
-    pub fn runs_within(&self, reach: f64, of: MapPosition) -> Vec<Range<usize>> {
-        let near = self.tree.locate_within_distance(of.0, (reach + self.radius).powi(2));
+    pub fn runs_within(&self, reach: f64, centre: MapPosition) -> Vec<Range<usize>> {
+        let near = self.tree.locate_within_distance(centre.0, (reach + self.radius).powi(2));
         let mut runs: Vec<Range<usize>> = near.map(|cluster| cluster.data.clone()).collect();
         runs.sort_unstable_by_key(|run| run.start);
         runs

@@ -67,7 +67,7 @@ impl Study {
         };
         let (profiles, skipped) = control.stage(0.0, 0.1, || profiles_of(&job, operation, control))?;
         if is_siting {
-            refuse_idle_fields(options)?;
+            refuse_unused_fields(options)?;
         }
         options.validate_cameras(&job.guards)?;
 
@@ -82,7 +82,7 @@ impl Study {
 
         let locations = given.locations().chain(offered.all());
         refuse_great_heights(&lines, locations.clone(), options)?;
-        let cells = cells_of_the_job(&lines, &targets, locations, control)?;
+        let cells = bounding_cells(&lines, &targets, locations, control)?;
         let ignored = ignored_parts(&lines, &targets, options, &mut warnings, control)?;
         let (warn, [usual, widest]) = (&mut |warning| warnings.add(warning), given.optics(options));
         let scene =
@@ -91,7 +91,7 @@ impl Study {
             .stage(0.2, 0.3, || Visibility::new(job.clone(), lines, targets, &ignored, scene, usual, control))?;
         check_obstacles(&visibility, warn, control)?;
 
-        let guards = given.members(visibility.ground(), options, &mut warnings, control)?;
+        let guards = given.guards(visibility.ground(), options, &mut warnings, control)?;
         let mut layout = Layout::new(Arc::new(visibility));
         control.stage(0.3, 1.0, || layout.set(guards, control))?;
         Ok(Self { layout, offered, all_need_cameras: given.all_need_cameras, warnings, skipped })
@@ -103,11 +103,11 @@ fn profiles_of(job: &Job, operation: Operation, control: &Control) -> Result<(Ve
     let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
     let with_ground = |profile: Profile, _, _: &Control| {
         profile.require_ground(2)?;
-        if let Some(odd) = profile.elevations().iter().find(|z| z.abs() > TALLEST) {
-            let remedy = option("extra-nodata").set_to(format!("{odd:e}"));
+        if let Some(extreme) = profile.elevations().iter().find(|z| z.abs() > TALLEST) {
+            let remedy = option("extra-nodata").set_to(format!("{extreme:e}"));
             fail!(
                 TooLarge,
-                "its ground is at {odd:e} m, and the limit is {TALLEST:e}; if that marks a void, add {remedy}"
+                "its ground is at {extreme:e} m, and the limit is {TALLEST:e}; if that marks a void, add {remedy}"
             );
         }
         Ok(profile)
@@ -122,7 +122,7 @@ fn profiles_of(job: &Job, operation: Operation, control: &Control) -> Result<(Ve
 }
 
 /// Refuses an option that says how to read points, where there are none to read.
-fn refuse_idle_fields(options: &Options) -> Result<()> {
+fn refuse_unused_fields(options: &Options) -> Result<()> {
     let is_any_given = options.given_guards().chain(&options.extra_sites).next().is_some();
     let has_sites = is_any_given || options.sites.is_some() || options.gateway.is_some();
     let has_shapes = !(options.targets.is_empty() && options.near.is_empty());
@@ -173,7 +173,7 @@ fn refuse_great_heights<'a>(
 }
 
 /// Returns positions on the raster that every sight line of the job runs among.
-fn cells_of_the_job<'a>(
+fn bounding_cells<'a>(
     lines: &Lines,
     targets: &Targets,
     locations: impl Iterator<Item = &'a Location>,

@@ -71,9 +71,9 @@ impl Study {
         let mut siting = self.layout.evaluate(None, self.warnings.clone(), control)?;
         self.layout.mark_spare(&mut siting.guards, &self.layout.order_of_going(), control)?;
         self.layout.advise(&mut siting.guards, &[], control)?;
-        let idle =
+        let unaimed =
             siting.guards.iter().filter(|guard| self.all_need_cameras && guard.spare && guard.cameras.is_empty());
-        siting.warnings.extend(naming(idle, "have no bearing, so they see nothing and are spare").map(Into::into));
+        siting.warnings.extend(naming(unaimed, "have no bearing, so they see nothing and are spare").map(Into::into));
         Ok(Siting { skipped: self.skipped.clone(), ..siting })
     }
 

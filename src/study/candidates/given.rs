@@ -35,7 +35,7 @@ impl Role {
 }
 
 /// One list of sites, with where they stand, and the cameras of each.
-struct List<'a> {
+struct SiteList<'a> {
     role: Role,
     sites: &'a [Site],
     locations: Vec<Location>,
@@ -43,7 +43,7 @@ struct List<'a> {
 }
 
 pub(crate) struct Given<'a> {
-    lists: Vec<List<'a>>,
+    lists: Vec<SiteList<'a>>,
     /// A guard that has no camera sees nothing. Otherwise it sees all round.
     pub all_need_cameras: bool,
 }
@@ -81,9 +81,8 @@ impl<'a> Given<'a> {
         }
         let list = |(role, sites): (Role, &'a [Site])| {
             let locations = locations_of(sites, role.noun(), lines, options, warnings)?;
-            let cameras =
-                given_cameras::of(sites, (role.noun(), role.is_built()), all_need_cameras, options, warnings)?;
-            Ok(List { role, sites, locations, cameras })
+            let cameras = given_cameras::of(sites, role.noun(), role.is_built(), all_need_cameras, options, warnings)?;
+            Ok(SiteList { role, sites, locations, cameras })
         };
         Ok(Self { lists: lists.into_iter().map(list).collect::<Result<_>>()?, all_need_cameras })
     }
@@ -99,27 +98,27 @@ impl<'a> Given<'a> {
         match cameras.map(|camera| usual.through(&camera.lens)).reduce(Optics::or) {
             // Nothing sees but those.
             Some(of_cameras) if self.all_need_cameras && !options.has_cameras() => [of_cameras; 2],
-            of_cameras => [usual, of_cameras.map_or(usual, |own| own.or(usual))],
+            of_cameras => [usual, of_cameras.map_or(usual, |optics| optics.or(usual))],
         }
     }
 
     /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
     /// existing guard that a saved siting or `keep` has too.
-    pub fn members(
+    pub fn guards(
         &self,
         ground: Ground,
         options: &Options,
         warnings: &mut Warnings,
         control: &Control,
     ) -> Result<Vec<LayoutGuard>> {
-        let (mut members, mut observer) = (Vec::<LayoutGuard>::new(), ground.observer(control));
-        for &List { role, sites, ref locations, ref cameras } in &self.lists {
-            let (mut on_voids, first) = (Vec::new(), members.len());
+        let (mut guards, mut observer) = (Vec::<LayoutGuard>::new(), ground.observer(control));
+        for &SiteList { role, sites, ref locations, ref cameras } in &self.lists {
+            let (mut on_voids, first) = (Vec::new(), guards.len());
             let candidates = masts::candidates_at(locations, ground, options, control)?;
             warnings.extend(masts::warnings_of_heights(role.noun(), locations, &candidates));
-            let is_astray =
+            let are_all_off_raster =
                 !locations.is_empty() && !locations.iter().any(|location| ground.lines.raster().holds(location.cell));
-            let nowhere = if is_astray {
+            let no_ground = if are_all_off_raster {
                 &format!("off the raster (if they are in another CRS, state it with {})", option("points-crs"))
             } else {
                 "on a void or off the raster"
@@ -129,8 +128,9 @@ impl<'a> Given<'a> {
                 if candidate.ground_point.ground.is_nan() && role == Role::Kept {
                     let (name, place) =
                         (site.name.as_ref().map_or(String::new(), |name| format!("'{name}' ")), describe(&candidate));
-                    let hint = if is_astray { "" } else { "; a new position must be in the CRS of the others" };
-                    fail!(Input, "the guard {name}at {place} cannot be kept, for it is {nowhere}{hint}");
+                    let hint =
+                        if are_all_off_raster { "" } else { "; a new position must be in the CRS of the others" };
+                    fail!(Input, "the guard {name}at {place} cannot be kept, for it is {no_ground}{hint}");
                 }
                 if candidate.ground_point.ground.is_nan() {
                     on_voids.push(describe(&candidate));
@@ -149,11 +149,11 @@ impl<'a> Given<'a> {
                 } else {
                     candidate
                 };
-                let member = LayoutGuard { candidate, name, cameras, sees_all_round, is_stranded: false, is_kept };
-                let rivals = match role {
-                    Role::Gateway | Role::Kept => &mut members[..],
-                    Role::Layout if candidate.existing => &mut members[..],
-                    _ if has_cameras || self.all_need_cameras => &mut members[first..],
+                let guard = LayoutGuard { candidate, name, cameras, sees_all_round, is_stranded: false, is_kept };
+                let mergeable = match role {
+                    Role::Gateway | Role::Kept => &mut guards[..],
+                    Role::Layout if candidate.existing => &mut guards[..],
+                    _ if has_cameras || self.all_need_cameras => &mut guards[first..],
                     _ => &mut [],
                 };
                 let is_same = |other: &&mut LayoutGuard| {
@@ -163,7 +163,7 @@ impl<'a> Given<'a> {
                                 && location.mast.is_none()
                                 && (other.candidate.existing || other.is_kept)))
                 };
-                match rivals.iter_mut().find(is_same) {
+                match mergeable.iter_mut().find(is_same) {
                     Some(same) => {
                         if !candidate.existing && !same.candidate.existing && same.candidate.cost != candidate.cost {
                             let place = describe(&candidate);
@@ -171,32 +171,32 @@ impl<'a> Given<'a> {
                                 "the rows for the mast at {place} differ in cost, and the first counts; a camera's price goes in camera_cost"
                             ));
                         }
-                        same.take_in(member);
+                        same.merge(guard);
                     }
-                    None => members.push(member),
+                    None => guards.push(guard),
                 }
             }
-            warnings.left_out(role.noun(), nowhere, on_voids.into_iter());
+            warnings.left_out(role.noun(), no_ground, on_voids.into_iter());
         }
         let mut places = HashSet::new();
-        let doubles = Vec::from_iter(members.iter().filter(|member| !places.insert(member.candidate.place())));
-        if let Some(place) = doubles.first().map(|member| describe(&member.candidate)) {
+        let duplicates = Vec::from_iter(guards.iter().filter(|guard| !places.insert(guard.candidate.place())));
+        if let Some(place) = duplicates.first().map(|guard| describe(&guard.candidate)) {
             warnings.add(format!(
                 "{} guard(s) stand where another does, as at {place}; each is counted, but they would fail together",
-                doubles.len()
+                duplicates.len()
             ));
         }
-        let on_the_ground = members.iter().find(|member| member.candidate.mast == 0.0 && options.link_range.is_some());
-        if let Some(place) = on_the_ground.map(|member| describe(&member.candidate)) {
+        let on_the_ground = guards.iter().find(|guard| guard.candidate.mast == 0.0 && options.link_range.is_some());
+        if let Some(place) = on_the_ground.map(|guard| describe(&guard.candidate)) {
             warnings.add(format!(
                 "the guard at {place} has no mast, so few hops reach it; give it a height, or set {}",
                 option("mast")
             ));
         }
-        if options.gateway.is_some() && !members.iter().any(|member| member.candidate.gateway) {
+        if options.gateway.is_some() && !guards.iter().any(|guard| guard.candidate.gateway) {
             fail!(Input, "there is no gateway that has ground under it");
         }
-        Ok(members)
+        Ok(guards)
     }
 }
 
@@ -219,10 +219,10 @@ fn kept_price(site: &Site, candidate: &Candidate, options: &Options, warnings: &
     let height = candidate.mast - candidate.base_height;
     let listed = options.masts.iter().find(|mast| (mast.height - height).abs() < SAME_HEIGHT).map(|mast| mast.cost);
     match (site.cost, listed) {
-        (Some(own), Some(listed)) if cheaper(own, listed) => {
-            let [height, own, listed] = [tidy(height), own, listed].map(Number);
+        (Some(stated), Some(listed)) if cheaper(stated, listed) => {
+            let [height, stated, listed] = [tidy(height), stated, listed].map(Number);
             warnings.add(format!(
-                "a kept mast of {height} m is counted at its own cost of {own}, though {} asks {listed} for that height; to take that price, empty its cost",
+                "a kept mast of {height} m is counted at its own cost of {stated}, though {} asks {listed} for that height; to take that price, empty its cost",
                 option("masts")
             ));
             Ok(candidate.cost)

@@ -9,22 +9,23 @@ use crate::study::warnings::Warnings;
 /// For each site, its cameras. Unless `all_need_cameras`, a site whose lenses are not known has none, and sees all round.
 pub(crate) fn of(
     sites: &[Site],
-    (noun, existing): (&str, bool),
+    noun: &str,
+    existing: bool,
     all_need_cameras: bool,
     options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Vec<Vec<MountedCamera>>> {
-    let (mut all, mut tilts) = (Vec::new(), Vec::new());
-    for (place, site) in sites.iter().enumerate() {
+    let (mut by_site, mut tilts) = (Vec::new(), Vec::new());
+    for (index, site) in sites.iter().enumerate() {
         if !(all_need_cameras || site.states_a_lens) {
-            let has_bearings = site.cameras.as_ref().is_ok_and(|own| !own.is_empty());
+            let has_bearings = site.cameras.as_ref().is_ok_and(|cameras| !cameras.is_empty());
             warnings.extend(has_bearings.then(|| {
                 format!("some guards have bearings, but with no {} each is taken to see all round", option("fov"))
             }));
-            all.push(Vec::new());
+            by_site.push(Vec::new());
             continue;
         }
-        let name = name_of(site, place);
+        let name = name_of(site, index);
         let mounted = |camera: &GivenCamera| {
             let lens = options.lens_of(camera).and_then(|lens| lens.ok_or_else(|| no_lens(camera, options)));
             let lens = lens.map_err(|error| error.at(format_args!("the {noun} {name}")))?;
@@ -32,17 +33,17 @@ pub(crate) fn of(
             let tilt = lens.vertical_fov.map(|_| camera.tilt.unwrap_or(0.0));
             Ok(MountedCamera { lens, azimuth: camera.azimuth, tilt, existing })
         };
-        all.push(site.cameras.clone()?.iter().map(mounted).collect::<Result<_>>()?);
+        by_site.push(site.cameras.clone()?.iter().map(mounted).collect::<Result<_>>()?);
     }
     warn_of_tilts(&tilts, noun, warnings);
     let cameras = Vec::from_iter(sites.iter().flat_map(|site| site.cameras.iter().flatten()));
     warn_of_reach(&cameras, noun, options, warnings);
     warn_of_overruled(sites, noun, options, warnings);
-    Ok(all)
+    Ok(by_site)
 }
 
-fn name_of(site: &Site, place: usize) -> String {
-    site.name.as_ref().map_or(format!("number {}", place + 1), |name| format!("'{name}'"))
+fn name_of(site: &Site, index: usize) -> String {
+    site.name.as_ref().map_or(format!("number {}", index + 1), |name| format!("'{name}'"))
 }
 
 fn no_lens(camera: &GivenCamera, options: &Options) -> crate::Error {
@@ -74,16 +75,16 @@ fn warn_of_tilts(tilts: &[Option<f64>], noun: &str, warnings: &mut Warnings) {
 
 /// A camera that states its lens may seem to have a limit that is not judged.
 fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
-    let (mut with_idle_pixels, mut unlimited) = (0, 0);
+    let (mut with_unused_pixels, mut unlimited) = (0, 0);
     for camera in cameras.iter().filter(|camera| camera.fov.is_some()) {
         let Ok(Some(lens)) = options.lens_of(camera) else { continue };
         match camera.pixels {
-            Some(_) if lens.slant_range.is_infinite() => with_idle_pixels += 1,
+            Some(_) if lens.slant_range.is_infinite() => with_unused_pixels += 1,
             _ => unlimited += usize::from(lens.reach().is_infinite()),
         }
     }
     for (count, fault) in [
-        (with_idle_pixels, &format!("have pixels, which give no range without density; add {}", option("density"))),
+        (with_unused_pixels, &format!("have pixels, which give no range without density; add {}", option("density"))),
         (
             unlimited,
             &format!(
@@ -98,18 +99,18 @@ fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnin
 
 /// An option that the user gave, or the price list, does not hold for a camera that states otherwise.
 fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &mut Warnings) {
-    type Figure = fn(&GivenCamera) -> Option<f64>;
-    let figures: [(&str, Figure); 4] = [
-        ("fov", |own| own.fov),
-        ("vertical-fov", |own| own.vertical_fov),
-        ("range", |own| own.range),
-        ("cost", |own| own.cost),
+    type CameraProperty = fn(&GivenCamera) -> Option<f64>;
+    let properties: [(&str, CameraProperty); 4] = [
+        ("fov", |camera| camera.fov),
+        ("vertical-fov", |camera| camera.vertical_fov),
+        ("range", |camera| camera.range),
+        ("cost", |camera| camera.cost),
     ];
-    for (name, figure) in figures {
+    for (name, property) in properties {
         let differs = |camera: &&GivenCamera| {
             let usual = options.model_of(camera).map_or_else(|| options.usual_camera(), GivenCamera::from);
             // A saved figure may have been rounded.
-            figure(camera).zip(figure(&usual)).is_some_and(|(own, usual)| (own - usual).abs() > 1e-4 * usual)
+            property(camera).zip(property(&usual)).is_some_and(|(stated, usual)| (stated - usual).abs() > 1e-4 * usual)
         };
         let counts = Vec::from_iter(sites.iter().map(|site| site.cameras.iter().flatten().filter(differs).count()));
         warnings.extend(counts.iter().position(|&count| count > 0).map(|first| {

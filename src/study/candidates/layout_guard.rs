@@ -23,18 +23,18 @@ pub(crate) struct LayoutGuard {
 
 impl LayoutGuard {
     /// Merges another row for the same mast into this guard.
-    pub fn take_in(&mut self, other: Self) {
+    pub fn merge(&mut self, other: Self) {
         if other.candidate.gateway {
             self.candidate = Candidate { cost: 0.0, existing: true, gateway: true, ..self.candidate };
             self.is_kept = false;
         }
         self.name = self.name.take().or(other.name);
-        for own in &mut self.cameras {
-            own.existing |= other.cameras.iter().any(|camera| camera.existing && camera.is_same(own));
+        for mounted in &mut self.cameras {
+            mounted.existing |= other.cameras.iter().any(|camera| camera.existing && camera.is_same(mounted));
         }
-        let is_fresh = |camera: &MountedCamera| !self.cameras.iter().any(|own| own.is_same(camera));
-        let fresh = Vec::from_iter(other.cameras.into_iter().filter(is_fresh));
-        self.cameras.extend(fresh);
+        let is_new = |camera: &MountedCamera| !self.cameras.iter().any(|mounted| mounted.is_same(camera));
+        let new = Vec::from_iter(other.cameras.into_iter().filter(is_new));
+        self.cameras.extend(new);
         self.sees_all_round &= self.cameras.is_empty();
     }
 
@@ -66,7 +66,7 @@ impl MountedCamera {
 
     /// Whether two sources are speaking of the same one.
     pub fn is_same(&self, other: &Self) -> bool {
-        let aim = |own: &Self| (own.azimuth, own.tilt, own.lens.fov, own.lens.vertical_fov);
+        let aim = |camera: &Self| (camera.azimuth, camera.tilt, camera.lens.fov, camera.lens.vertical_fov);
         aim(self) == aim(other)
     }
 }

@@ -29,12 +29,10 @@ pub(crate) fn candidates_at(
         for (location, mut ground_point) in batch.iter().zip(ground.lines.raster().ground_points_at(&cells, control)?) {
             ground_point.ground = if ground_point.ground.abs() > TALLEST { f64::NAN } else { ground_point.ground };
             let base_height = if options.mast_base == Base::Top { line_of_sight.top_over(&ground_point)? } else { 0.0 };
-            let own = location.mast.and_then(|own| own.over(ground_point.ground));
-            let mast =
-                own.map_or(
-                    base_height + options.mast,
-                    |own| if location.is_above_ground { own } else { base_height + own },
-                );
+            let stated = location.mast.and_then(|height| height.over(ground_point.ground));
+            let mast = stated.map_or(base_height + options.mast, |height| {
+                if location.is_above_ground { height } else { base_height + height }
+            });
             let Location { point, existing, source, .. } = *location;
             candidates.push(Candidate {
                 point,
@@ -91,26 +89,25 @@ pub(crate) fn for_new_guards(
     control: &Control,
 ) -> Result<Vec<Candidate>> {
     let listed_as = options.sites.is_some().then_some("site");
-    let mut candidates = usable_candidates(usual, (listed_as, &options.masts), ground, options, warnings, control)?;
+    let mut candidates = usable_candidates(usual, listed_as, &options.masts, ground, options, warnings, control)?;
     // An extra site that has a mast of its own takes none from the catalogue.
-    let (own, others): (Vec<Location>, Vec<Location>) = extra.iter().partition(|location| location.mast.is_some());
-    let unpriced = own.iter().filter(|location| location.cost.is_none() && !options.masts.is_empty()).count();
+    let (with_masts, others): (Vec<Location>, Vec<Location>) =
+        extra.iter().partition(|location| location.mast.is_some());
+    let unpriced = with_masts.iter().filter(|location| location.cost.is_none() && !options.masts.is_empty()).count();
     warnings.extend((unpriced > 0).then(|| {
         format!("{unpriced} extra site(s) have a mast of their own and no cost, so they cost 1; give them a field named cost")
     }));
-    for (locations, catalogue) in [(own, &[][..]), (others, &options.masts)] {
-        let more = usable_candidates(&locations, (Some("extra site"), catalogue), ground, options, warnings, control)?;
+    for (locations, catalogue) in [(with_masts, &[][..]), (others, &options.masts)] {
+        let more = usable_candidates(&locations, Some("extra site"), catalogue, ground, options, warnings, control)?;
         memory::append(&mut candidates, more)?;
     }
     rules::apply(&mut candidates, ground.lines, options, warnings, control)?;
     candidates.iter_mut().for_each(|candidate| candidate.existing = false);
     if let Some(first_extra) = extra.first().map(|location| location.source) {
         let is_extra = |candidate: &Candidate| (first_extra..UNLISTED).contains(&candidate.source);
-        let usable = HashSet::<u32>::from_iter(
-            candidates.iter().filter(|candidate| is_extra(candidate)).map(|candidate| candidate.source),
-        );
+        let usable = HashSet::<u32>::from_iter(candidates.iter().filter(|mast| is_extra(mast)).map(|mast| mast.source));
         let unused = extra.iter().filter(|location| !usable.contains(&location.source)).count();
-        warnings.extend((unused > 0 && rules::limit_places(options)).then(|| {
+        warnings.extend((unused > 0 && rules::can_bar_listed_sites(options)).then(|| {
             format!("{unused} of the {} extra site(s) cannot be used; the site rules hold for them too", extra.len())
         }));
         put_taller_later(&mut candidates, is_extra);
@@ -127,9 +124,9 @@ fn put_taller_later(candidates: &mut [Candidate], is_extra: impl Fn(&Candidate) 
         sites.entry(candidate.place()).and_modify(|indices| indices.push(index));
     }
     for indices in sites.into_values() {
-        let mut own = Vec::from_iter(indices.iter().map(|&index| candidates[index]));
-        own.sort_by(|a, b| a.mast.total_cmp(&b.mast));
-        indices.into_iter().zip(own).for_each(|(index, candidate)| candidates[index] = candidate);
+        let mut masts = Vec::from_iter(indices.iter().map(|&index| candidates[index]));
+        masts.sort_by(|a, b| a.mast.total_cmp(&b.mast));
+        indices.into_iter().zip(masts).for_each(|(index, candidate)| candidates[index] = candidate);
     }
 }
 
@@ -137,7 +134,8 @@ fn put_taller_later(candidates: &mut [Candidate], is_extra: impl Fn(&Candidate) 
 /// noun, may stand on a building if its mast clears the roof; and with `mast-base` any may.
 fn usable_candidates(
     locations: &[Location],
-    (listed_as, catalogue): (Option<&str>, &[MastType]),
+    listed_as: Option<&str>,
+    catalogue: &[MastType],
     ground: Ground,
     options: &Options,
     warnings: &mut Warnings,
@@ -154,8 +152,8 @@ fn usable_candidates(
     }
     let on_voids = Vec::from_iter(candidates.extract_if(.., |candidate| candidate.ground_point.ground.is_nan()));
     let may_be_on_roofs = are_listed || options.mast_base == Base::Top;
-    let shut_in = take_shut_in(&mut candidates, may_be_on_roofs, ground, control)?;
-    if candidates.is_empty() && !shut_in.is_empty() && !are_listed && !options.targets.is_empty() {
+    let enclosed = take_enclosed(&mut candidates, may_be_on_roofs, ground, control)?;
+    if candidates.is_empty() && !enclosed.is_empty() && !are_listed && !options.targets.is_empty() {
         warnings.add(
             format!(
                 "each place for a guard is on a building or under an obstacle; allow more with {corridor} or {near}, or let guards stand on top with {mast_base}",
@@ -167,7 +165,7 @@ fn usable_candidates(
     }
     if let Some(noun) = listed_as {
         warnings.left_out(noun, "on a void or off the raster", on_voids.iter().map(describe));
-        warnings.left_out(noun, "inside a building or an obstacle", shut_in.iter().map(describe));
+        warnings.left_out(noun, "inside a building or an obstacle", enclosed.iter().map(describe));
     }
     if catalogue.is_empty() {
         if options.viewers_needed() > 1 {
@@ -183,24 +181,24 @@ fn usable_candidates(
             ..*candidate
         }));
     }
-    take_shut_in(&mut all, may_be_on_roofs, ground, control)?;
+    take_enclosed(&mut all, may_be_on_roofs, ground, control)?;
     Ok(all)
 }
 
 /// Takes out the candidates whose tops are inside something. Unless they may be on roofs, so are all on buildings.
-pub(crate) fn take_shut_in(
+pub(crate) fn take_enclosed(
     candidates: &mut Vec<Candidate>,
     may_be_on_roofs: bool,
     ground: Ground,
     control: &Control,
 ) -> Result<Vec<Candidate>> {
     let mut observer = ground.observer(control);
-    let mut is_shut_in = Vec::with_capacity(candidates.len());
+    let mut is_enclosed = Vec::with_capacity(candidates.len());
     for candidate in candidates.iter() {
         let is_built_over = !may_be_on_roofs && ground.scene.is_built_over(&candidate.ground_point);
-        is_shut_in.push(is_built_over || observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)?);
+        is_enclosed.push(is_built_over || observer.is_enclosed(candidate.eye(), Tolerance::WITNESS)?);
     }
-    let mut verdicts = is_shut_in.into_iter();
+    let mut verdicts = is_enclosed.into_iter();
     Ok(candidates.extract_if(.., |_| verdicts.next().unwrap_or(false)).collect())
 }
 

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::message::option;
 use crate::options::{Options, Zone};
 use crate::profile::zones;
-use crate::study::demand::lines::{Beside, Lines};
+use crate::study::demand::lines::{LinearReference, Lines};
 use crate::study::demand::zones::{in_polygons, is_a_polygon};
 use crate::study::warnings::Warnings;
 use crate::support::memory;
@@ -13,11 +13,11 @@ use crate::support::progress::Control;
 
 /// Whether any rule limits where new guards stand.
 pub(crate) fn are_set(options: &Options) -> bool {
-    limit_places(options) || options.sites.is_some() || !options.near.is_empty()
+    can_bar_listed_sites(options) || options.sites.is_some() || !options.near.is_empty()
 }
 
 /// Whether any is set that can bar a listed site.
-pub(crate) fn limit_places(options: &Options) -> bool {
+pub(crate) fn can_bar_listed_sites(options: &Options) -> bool {
     !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
 }
 
@@ -69,7 +69,7 @@ fn in_zones(candidates: &[Candidate], zones: &[Zone], lines: &Lines, control: &C
         let by_line: Vec<Vec<(f64, f64)>> = lines.profiles.iter().map(of_line).collect::<Result<_>>()?;
         for (candidate, inside) in candidates.iter().zip(&mut inside) {
             control.tick()?;
-            let is_in_one = |beside: Beside| {
+            let is_in_one = |beside: LinearReference| {
                 by_line[beside.line].iter().any(|&(from, to)| (from - 1e-6..=to + 1e-6).contains(&beside.distance))
             };
             *inside = *inside || lines.all_beside(candidate.ground_point.position).any(is_in_one);

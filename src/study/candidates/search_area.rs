@@ -54,26 +54,26 @@ impl Paths {
     }
 
     /// Those that follow on from each other.
-    fn chains(&self) -> impl Iterator<Item = &[([Cell; 2], f64)]> {
+    fn polylines(&self) -> impl Iterator<Item = &[([Cell; 2], f64)]> {
         self.pieces.chunk_by(|before, after| before.0[1] == after.0[0])
     }
 
     /// Positions that are evenly spread along each chain, and at most `spacing` apart, with both its ends.
     fn along(&self, spacing: f64) -> Result<Vec<Cell>> {
         let mut cells = Vec::new();
-        for chain in self.chains() {
-            let length: f64 = chain.iter().map(|piece| piece.1).sum();
+        for polyline in self.polylines() {
+            let length: f64 = polyline.iter().map(|piece| piece.1).sum();
             let steps = (length / spacing - 1e-9).ceil();
             memory::reserve(&mut cells, steps as usize + 1)?;
             let (mut step, mut reached) = (0.0, 0.0);
-            for &([a, b], own) in chain {
-                while step < steps && length * step / steps < reached + own {
-                    cells.push(a.toward(b, (length * step / steps - reached) / own));
+            for &([a, b], piece_length) in polyline {
+                while step < steps && length * step / steps < reached + piece_length {
+                    cells.push(a.toward(b, (length * step / steps - reached) / piece_length));
                     step += 1.0;
                 }
-                reached += own;
+                reached += piece_length;
             }
-            cells.push(chain[chain.len() - 1].0[1]);
+            cells.push(polyline[polyline.len() - 1].0[1]);
         }
         Ok(cells)
     }
@@ -82,22 +82,22 @@ impl Paths {
 pub(crate) struct SearchArea<'a> {
     pub lines: &'a Lines,
     /// Whether it is what `near` names, and so has none of the lines.
-    pub is_elsewhere: bool,
+    pub is_from_near: bool,
     /// The points to be seen, or else what `near` names.
     paths: Paths,
     areas: AreaOfInterest,
-    outlines: Paths,
+    boundaries: Paths,
     /// The square metres of the areas that are on the raster, and a place in each.
     pub size_of_areas: f64,
-    insides: Vec<Cell>,
+    interior_points: Vec<Cell>,
     /// Where there are areas to be seen, the polygons to `allow`, with their size.
     pub allowed: Option<(AreaOfInterest, f64)>,
 }
 
 impl<'a> SearchArea<'a> {
     pub fn new(lines: &'a Lines, targets: &Targets, options: &Options, warnings: &mut Warnings) -> Result<Self> {
-        let (map, is_elsewhere) = (&lines.map, !options.near.is_empty());
-        let paths = if is_elsewhere {
+        let (map, is_from_near) = (&lines.map, !options.near.is_empty());
+        let paths = if is_from_near {
             warnings.of_origins(options.near.iter().map(|near| &near.origin));
             let frame_of = |crs: Option<&str>| map.frame_of(crs.or(options.line_crs.as_deref()));
             Paths::new(options.near.iter().map(|near| map.laid(&near.vertices, &frame_of(near.crs.as_deref())?)), map)?
@@ -108,40 +108,43 @@ impl<'a> SearchArea<'a> {
             let hint = map.hint_for_a_miss(&first.vertices, &map.frame_of(first.crs.as_deref())?);
             fail!(Input, "all that guards must stand near is off the raster{hint}");
         }
-        let own = if is_elsewhere { &[] } else { &targets.areas[..] };
-        let areas = AreaOfInterest::joined(own.iter().map(|area| &area.aoi));
+        let target_areas = if is_from_near { &[] } else { &targets.areas[..] };
+        let areas = AreaOfInterest::joined(target_areas.iter().map(|area| &area.aoi));
         let is_all_polygons = |zones: &&Vec<_>| zones.iter().all(is_a_polygon);
         let allowed = options.allow.as_ref().filter(|_| !targets.areas.is_empty()).filter(is_all_polygons);
         let with_size = |aoi: AreaOfInterest| Ok((aoi.survey(&AreaOfInterest::default(), map)?.on_the_raster, aoi));
         Ok(Self {
             lines,
-            is_elsewhere,
+            is_from_near,
             paths,
-            outlines: Paths::new(areas.polygons().flatten().map(Ok), map)?,
+            boundaries: Paths::new(areas.polygons().flatten().map(Ok), map)?,
             areas,
-            size_of_areas: own.iter().map(|area| area.size.on_the_raster).sum(),
-            insides: own.iter().filter_map(|area| area.size.inside).collect(),
+            size_of_areas: target_areas.iter().map(|area| area.size.on_the_raster).sum(),
+            interior_points: target_areas.iter().filter_map(|area| area.size.inside).collect(),
             allowed: allowed.map(|zones| with_size(aoi_of(zones, map)?)).transpose()?.map(|(size, aoi)| (aoi, size)),
         })
     }
 
-    fn own_lines(&self) -> Option<&Lines> {
-        (!self.is_elsewhere).then_some(self.lines)
+    fn included_lines(&self) -> Option<&Lines> {
+        (!self.is_from_near).then_some(self.lines)
     }
 
     /// The metres of line that guards may stand on, and how many more places there are at their vertices and at points.
     pub fn length_and_vertices(&self) -> (f64, usize) {
-        let drapes = self.own_lines().into_iter().flat_map(|lines| &lines.drapes);
-        let vertices = drapes.map(|drape| drape.line.vertices.len()).sum::<usize>() + self.paths.chains().count();
-        (self.own_lines().map_or(0.0, Lines::grounded_length) + self.paths.length(), vertices + self.insides.len())
+        let drapes = self.included_lines().into_iter().flat_map(|lines| &lines.drapes);
+        let vertices = drapes.map(|drape| drape.line.vertices.len()).sum::<usize>() + self.paths.polylines().count();
+        (
+            self.included_lines().map_or(0.0, Lines::grounded_length) + self.paths.length(),
+            vertices + self.interior_points.len(),
+        )
     }
 
     /// The places on its lines, at most `spacing` apart; at its points; and one in each area. Each is given in the CRS of
     /// the results, and on the grid.
-    pub fn on_it(&self, spacing: f64, control: &Control) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
-        let of_lines = self.own_lines().map(|lines| along_lines(lines, spacing, true, control)).transpose()?;
+    pub fn points_on_features(&self, spacing: f64, control: &Control) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
+        let of_lines = self.included_lines().map(|lines| along_lines(lines, spacing, true, control)).transpose()?;
         let ((mut points, mut cells), mut others) = (of_lines.unwrap_or_default(), self.paths.along(spacing)?);
-        others.extend(&self.insides);
+        others.extend(&self.interior_points);
         memory::append(&mut points, self.lines.raster().points_of(&others, self.lines.frame())?)?;
         memory::append(&mut cells, others)?;
         Ok((points, cells))
@@ -150,23 +153,23 @@ impl<'a> SearchArea<'a> {
     /// Whether a position is within `reach` of a line, a point or an area's outline.
     fn is_beside(&self, reach: f64, position: MapPosition) -> bool {
         let is_near = |paths: &Paths| paths.tree.locate_within_distance(position.0, reach * reach).next().is_some();
-        self.own_lines().is_some_and(|lines| lines.is_within(reach, position))
+        self.included_lines().is_some_and(|lines| lines.is_within(reach, position))
             || is_near(&self.paths)
-            || is_near(&self.outlines)
+            || is_near(&self.boundaries)
     }
 
     /// The points of a lattice that are within `reach` of those, row by row.
     fn points_beside(&self, reach: f64, lattice: Lattice, control: &Control) -> Result<Vec<Cell>> {
         let apart = (reach / 2.0).max(lattice.spacing());
-        let of_lines = self.own_lines().map(|lines| along_lines(lines, apart, false, control)).transpose()?;
-        let guides = [of_lines.unwrap_or_default().1, self.paths.along(apart)?, self.outlines.along(apart)?].concat();
+        let of_lines = self.included_lines().map(|lines| along_lines(lines, apart, false, control)).transpose()?;
+        let guides = [of_lines.unwrap_or_default().1, self.paths.along(apart)?, self.boundaries.along(apart)?].concat();
         let mut within = Vec::new();
         for batch in lattice.near(self.lines.raster(), &guides, reach + apart / 2.0, control)?.chunks(4096) {
             control.tick()?;
             let placed = batch.iter().zip(self.lines.raster().positions_of(batch)?);
             memory::reserve(&mut within, batch.len())?;
             within.extend(
-                placed.filter(|(_, at)| !at.is_nowhere() && self.is_beside(reach + 1e-6, *at)).map(|own| *own.0),
+                placed.filter(|(_, at)| !at.is_nowhere() && self.is_beside(reach + 1e-6, *at)).map(|(&cell, _)| cell),
             );
         }
         Ok(within)
@@ -176,8 +179,8 @@ impl<'a> SearchArea<'a> {
     pub fn size_with(&self, corridor: f64, centres: Lattice, control: &Control) -> Result<f64> {
         const NARROW: f64 = 60.0;
         if corridor < NARROW {
-            let around_points = std::f64::consts::PI * corridor * corridor * self.paths.chains().count() as f64;
-            let beside = corridor * (2.0 * self.length_and_vertices().0 + self.outlines.length()) + around_points;
+            let around_points = std::f64::consts::PI * corridor * corridor * self.paths.polylines().count() as f64;
+            let beside = corridor * (2.0 * self.length_and_vertices().0 + self.boundaries.length()) + around_points;
             return Ok(beside + self.size_of_areas);
         }
         let coarse = centres.spaced((corridor / 3.0).min(centres.span() / 30.0));

@@ -53,7 +53,7 @@ impl Spacing {
         let reach = options.max_range().clamp(1.0, 3000.0);
         // A line is hardest to see from itself, so there every few metres count.
         let closest =
-            if search_area.is_elsewhere { (cell / 2.0).max(reach / 200.0) } else { (cell / 8.0).max(reach / 750.0) };
+            if search_area.is_from_near { (cell / 2.0).max(reach / 200.0) } else { (cell / 8.0).max(reach / 750.0) };
         let mut usual_along = (reach / 50.0).min(closest).max(2.0 * length / MAX_CANDIDATES as f64);
         let mut usual_across = across_a_corridor(area, cell, reach);
         if has_areas {
@@ -88,17 +88,18 @@ impl Spacing {
 
     /// Each place once: those on the lines, in order, then those at points, and then those of the lattice.
     pub fn locations(self, search_area: &SearchArea, threads: usize, control: &Control) -> Result<Vec<Location>> {
-        let (lines, (mut points, mut cells)) = (search_area.lines, search_area.on_it(self.along, control)?);
+        let (lines, (mut points, mut cells)) =
+            (search_area.lines, search_area.points_on_features(self.along, control)?);
         if self.area > 0.0 || self.corridor > 0.0 {
-            let own = self.on_the_lattice(search_area, threads, control)?;
-            memory::append(&mut points, lines.raster().points_of(&own, lines.frame())?)?;
-            memory::append(&mut cells, own)?;
+            let on_lattice = self.on_the_lattice(search_area, threads, control)?;
+            memory::append(&mut points, lines.raster().points_of(&on_lattice, lines.frame())?)?;
+            memory::append(&mut cells, on_lattice)?;
         }
         // Lines share their junctions.
-        let mut met = HashSet::with_capacity(cells.len());
+        let mut seen = HashSet::with_capacity(cells.len());
         let mut locations = memory::with_capacity(cells.len())?;
         let places =
-            points.into_iter().zip(cells).filter(|(_, cell)| met.insert(cell.0.map(|at| (at * 1e6).round() as i64)));
+            points.into_iter().zip(cells).filter(|(_, cell)| seen.insert(cell.0.map(|at| (at * 1e6).round() as i64)));
         locations.extend(places.map(|(point, cell)| Location {
             point,
             cell,
@@ -114,11 +115,16 @@ impl Spacing {
     fn on_the_lattice(self, search_area: &SearchArea, threads: usize, control: &Control) -> Result<Vec<Cell>> {
         let (raster, map) = (search_area.lines.raster(), &search_area.lines.map);
         let filter = search_area.filter(self.corridor, Lattice::of_centres(raster, map.anchor)?)?;
-        let sifted = |cells: Vec<Cell>| -> Result<Vec<Cell>> {
-            Ok(filter.holds(&cells)?.into_iter().zip(cells).filter(|own| own.0).map(|own| own.1).collect())
+        let keep_inside = |cells: Vec<Cell>| -> Result<Vec<Cell>> {
+            Ok(filter
+                .holds(&cells)?
+                .into_iter()
+                .zip(cells)
+                .filter_map(|(is_inside, cell)| is_inside.then_some(cell))
+                .collect())
         };
         let mut points = match &search_area.allowed {
-            Some((allowed, size)) if *size <= self.area => sifted(allowed.runs(self.lattice)?.cells()?)?,
+            Some((allowed, size)) if *size <= self.area => keep_inside(allowed.runs(self.lattice)?.cells()?)?,
             _ => search_area.points_with(self.corridor, self.lattice, control)?,
         };
         let cell_area = Lattice::of_centres(raster, points.first().copied().unwrap_or_default())?.spacing().powi(2);
@@ -127,9 +133,9 @@ impl Spacing {
         }
         // A small plot may slip between the points of the lattice.
         let plots = search_area.allowed.iter().flat_map(|(allowed, _)| allowed.parts());
-        let insides =
+        let interior_points =
             plots.filter_map(|plot| plot.survey(&AreaOfInterest::default(), map).map(|size| size.inside).transpose());
-        memory::append(&mut points, sifted(insides.collect::<Result<_>>()?)?)?;
+        memory::append(&mut points, keep_inside(interior_points.collect::<Result<_>>()?)?)?;
         Ok(points)
     }
 

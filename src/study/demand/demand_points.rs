@@ -61,7 +61,7 @@ pub(crate) struct DemandPoints {
 }
 
 /// Where a demand point is to be, if that is on the raster.
-struct Planned<'a> {
+struct PlannedPoint<'a> {
     cell: Option<Cell>,
     target: &'a Target,
     area: f64,
@@ -81,13 +81,13 @@ impl DemandPoints {
         control: &Control,
     ) -> Result<Self> {
         let (planned, areas) = plan(targets, lines)?;
-        let of_batch = |batch: &&[Planned], control: &Control| {
-            let cells = Vec::from_iter(batch.iter().map(|own| own.cell.unwrap_or(lines.map.anchor)));
+        let of_batch = |batch: &&[PlannedPoint], control: &Control| {
+            let cells = Vec::from_iter(batch.iter().map(|point| point.cell.unwrap_or(lines.map.anchor)));
             let (mut line_of_sight, mut demand_points) =
                 (LineOfSight::new(scene, optics, None, Stand::Eye, control), Vec::new());
             let height = |index: usize| height_of(batch[index].target, options);
             each_target(&cells, height, (&lines.map, &mut line_of_sight), control, |index, end, line_of_sight| {
-                let Planned { cell, target, area } = batch[index];
+                let PlannedPoint { cell, target, area } = batch[index];
                 let ground_point =
                     GroundPoint { ground: cell.map_or(f64::NAN, |_| end.ground_point.ground), ..*end.ground_point };
                 let height = if cell.is_some() { end.height } else { height(index).0 };
@@ -103,14 +103,14 @@ impl DemandPoints {
         for batches in Vec::from_iter(planned.chunks(2048)).chunks(32) {
             all.extend(parallel::map(threads, control, batches, of_batch)?.into_iter().flatten());
         }
-        let is_open = |(_, demand_point): &(u32, &DemandPoint)| demand_point.has_ground() && !demand_point.is_enclosed;
+        let is_open = |(_, point): &(u32, &DemandPoint)| point.has_ground() && !point.is_enclosed;
         let positions =
-            all.iter().map(|demand_point| Some(demand_point.ground_point.position).filter(|own| !own.is_nowhere()));
+            all.iter().map(|point| Some(point.ground_point.position).filter(|position| !position.is_nowhere()));
         Ok(Self {
             points: 0..targets.points.len() as u32,
             areas,
             open: DemandPointSet::of((0..).zip(&all).filter(is_open).map(|(index, _)| index)),
-            bounds: bounds(planned.iter().filter_map(|own| own.cell).map(|cell| cell.0)),
+            bounds: bounds(planned.iter().filter_map(|point| point.cell).map(|cell| cell.0)),
             start: Tick::from_number(lines.period),
             clusters: Clusters::new(positions.map(Option::unwrap_or_default), cluster_radius(optics)),
             all,
@@ -130,22 +130,17 @@ impl DemandPoints {
         self.start.number() + if self.is_empty() { 0 } else { (self.all.len() as i64 + 1) * ticks_in(1.0) }
     }
 
-    pub fn span(&self, demand_points: Range<u32>) -> TickSpan {
-        (
-            self.start + i64::from(demand_points.start) * ticks_in(1.0),
-            self.start + i64::from(demand_points.end) * ticks_in(1.0),
-        )
+    pub fn span(&self, indices: Range<u32>) -> TickSpan {
+        (self.start + i64::from(indices.start) * ticks_in(1.0), self.start + i64::from(indices.end) * ticks_in(1.0))
     }
 
-    pub fn ticks(&self, demand_points: &DemandPointSet) -> Ticks {
-        demand_points.iter().map(|&(first, end)| self.span(first..end)).collect()
+    pub fn ticks(&self, indices: &DemandPointSet) -> Ticks {
+        indices.iter().map(|&(first, end)| self.span(first..end)).collect()
     }
 
     /// The ticks of those that pass a test.
     pub fn ticks_where(&self, passes: impl Fn(&DemandPoint) -> bool) -> Ticks {
-        self.ticks(&DemandPointSet::of(
-            (0..).zip(&self.all).filter(|(_, demand_point)| passes(demand_point)).map(|(index, _)| index),
-        ))
+        self.ticks(&DemandPointSet::of((0..).zip(&self.all).filter(|(_, point)| passes(point)).map(|(index, _)| index)))
     }
 
     /// Those that a span of margin level 0 and lane 0 meets. There are none if it is on a line.
@@ -156,11 +151,11 @@ impl DemandPoints {
 
     /// The same for a set.
     pub fn within(&self, ticks: &Ticks) -> DemandPointSet {
-        let (mut demand_points, (from, to)) = (DemandPointSet::default(), self.span(0..self.all.len() as u32));
-        for met in ticks.meeting(from, to).iter().map(|&span| self.meeting(span)) {
-            demand_points.push(met.start, met.end);
+        let (mut found, (from, to)) = (DemandPointSet::default(), self.span(0..self.all.len() as u32));
+        for indices in ticks.meeting(from, to).iter().map(|&span| self.meeting(span)) {
+            found.push(indices.start, indices.end);
         }
-        demand_points
+        found
     }
 
     /// At least the open ones within `reach` of a position.
@@ -174,19 +169,19 @@ impl DemandPoints {
 }
 
 /// Every demand point, and which are each area's.
-fn plan<'a>(targets: &'a Targets, lines: &Lines) -> Result<(Vec<Planned<'a>>, Vec<Range<u32>>)> {
+fn plan<'a>(targets: &'a Targets, lines: &Lines) -> Result<(Vec<PlannedPoint<'a>>, Vec<Range<u32>>)> {
     let (mut planned, mut areas) = (Vec::new(), Vec::new());
     memory::reserve(&mut planned, targets.points.len())?;
     for point in &targets.points {
         let cell = Some(point.cell).filter(|&cell| lines.raster().holds(cell));
-        planned.push(Planned { cell, target: &point.target, area: 0.0 });
+        planned.push(PlannedPoint { cell, target: &point.target, area: 0.0 });
     }
     for area in &targets.areas {
-        let (first, target, rest) = (planned.len() as u32, &area.target, area.off_the_raster());
-        let each = (area.size.whole - rest) / area.samples.len() as f64;
+        let (first, target, off_the_raster) = (planned.len() as u32, &area.target, area.off_the_raster());
+        let per_sample = (area.size.whole - off_the_raster) / area.samples.len() as f64;
         memory::reserve(&mut planned, area.samples.len() + 1)?;
-        planned.extend(area.samples.iter().map(|&cell| Planned { cell: Some(cell), target, area: each }));
-        planned.extend((rest > 0.0).then_some(Planned { cell: None, target, area: rest }));
+        planned.extend(area.samples.iter().map(|&cell| PlannedPoint { cell: Some(cell), target, area: per_sample }));
+        planned.extend((off_the_raster > 0.0).then_some(PlannedPoint { cell: None, target, area: off_the_raster }));
         areas.push(first..planned.len() as u32);
     }
     Ok((planned, areas))

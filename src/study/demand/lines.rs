@@ -42,7 +42,7 @@ pub(crate) struct Lines {
 
 /// Where a place is, by the line that is nearest to it.
 #[derive(Clone, Copy)]
-pub(crate) struct Beside {
+pub(crate) struct LinearReference {
     pub line: usize,
     pub distance: f64,
     /// Positive on the left.
@@ -86,11 +86,11 @@ impl Lines {
             if reached > MAX_LENGTH {
                 fail!(TooLarge, "the lines are over {MAX_LENGTH:e} m long, which is the limit");
             }
-            let space = drapes[0].frame().in_space(profile.positions().unwrap_or_default())?;
-            crate::support::memory::reserve(&mut edges, space.len())?;
+            let positions = drapes[0].frame().in_space(profile.positions().unwrap_or_default())?;
+            crate::support::memory::reserve(&mut edges, positions.len())?;
             edges.extend(
                 (0..)
-                    .zip(space.windows(2))
+                    .zip(positions.windows(2))
                     .map(|(edge, ends)| Edge::new(Line::new(ends[0].0, ends[1].0), (number, edge))),
             );
         }
@@ -117,8 +117,9 @@ impl Lines {
             }
             _ => {}
         }
-        let is_read =
-            |field: &&String| options.targets_have(field) || self.drapes.iter().any(|own| own.line.target.is_some());
+        let is_read = |field: &&String| {
+            options.targets_have(field) || self.drapes.iter().any(|drape| drape.line.target.is_some())
+        };
         if let Some(field) = options.target_field.as_ref().filter(|field| !is_read(field)) {
             fail!(Input, "no line, point or area has a height in a field '{field}' for target-field");
         }
@@ -215,24 +216,24 @@ impl Lines {
     }
 
     /// Of lines that are as near, it is the first.
-    pub fn beside(&self, position: MapPosition) -> Option<Beside> {
+    pub fn beside(&self, position: MapPosition) -> Option<LinearReference> {
         let on_a_line_of_no_length =
-            (!self.profiles.is_empty()).then_some(Beside { line: 0, distance: 0.0, offset: 0.0 });
+            (!self.profiles.is_empty()).then_some(LinearReference { line: 0, distance: 0.0, offset: 0.0 });
         self.all_beside(position).next().or(on_a_line_of_no_length)
     }
 
     /// The place by each edge that is nearest to it, in order. There are several at a junction, or where a line
     /// doubles back.
-    pub fn all_beside(&self, position: MapPosition) -> impl Iterator<Item = Beside> {
+    pub fn all_beside(&self, position: MapPosition) -> impl Iterator<Item = LinearReference> {
         let nearest = self.edges.nearest_neighbor_iter_with_distance_2(position.0);
         let mut nearest = nearest.map(|(edge, squared)| (edge, squared.sqrt())).peekable();
         let least = nearest.peek().map_or(0.0, |first| first.1);
-        let mut edges = Vec::from_iter(nearest.take_while(|(_, away)| *away <= least + ON_EDGE));
-        edges.sort_by_key(|(edge, away)| (*away > least + 1e-6, edge.data));
-        edges.into_iter().map(move |(edge, away)| self.beside_edge(edge, away, position))
+        let mut edges = Vec::from_iter(nearest.take_while(|(_, separation)| *separation <= least + ON_EDGE));
+        edges.sort_by_key(|(edge, separation)| (*separation > least + 1e-6, edge.data));
+        edges.into_iter().map(move |(edge, separation)| self.beside_edge(edge, separation, position))
     }
 
-    fn beside_edge(&self, edge: &Edge, away: f64, position: MapPosition) -> Beside {
+    fn beside_edge(&self, edge: &Edge, separation: f64, position: MapPosition) -> LinearReference {
         let (start, (line, index)) = (MapPosition(edge.geom().from), (edge.data.0 as usize, edge.data.1 as usize));
         let (along, toward) = (start.to(MapPosition(edge.geom().to)), start.to(position));
         let share = (dot(toward, along) / dot(along, along)).clamp(0.0, 1.0);
@@ -240,8 +241,8 @@ impl Lines {
         let left = [0, 1, 2]
             .map(|axis| up[(axis + 1) % 3] * along[(axis + 2) % 3] - up[(axis + 2) % 3] * along[(axis + 1) % 3]);
         let distances = self.profiles[line].distances();
-        let offset = if away < ON_EDGE { 0.0 } else { away.copysign(dot(left, toward)) };
-        Beside { line, distance: mix(distances[index], distances[index + 1], share), offset }
+        let offset = if separation < ON_EDGE { 0.0 } else { separation.copysign(dot(left, toward)) };
+        LinearReference { line, distance: mix(distances[index], distances[index + 1], share), offset }
     }
 
     pub fn is_within(&self, reach: f64, position: MapPosition) -> bool {

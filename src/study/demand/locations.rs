@@ -91,9 +91,9 @@ fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2
     const ROUNDING: f64 = 1.0;
     let (distance, mut places) = (site.units().distance_in(Units::METRES, distance), Vec::new());
     for (profile, drape) in lines.profiles.iter().zip(&lines.drapes) {
-        let (length, is_own) =
+        let (length, is_its_line) =
             (profile.chain.length(), site.line.as_ref().is_none_or(|line| line.is(&profile.name, profile.id)));
-        if is_own && (-ROUNDING..=length + ROUNDING).contains(&distance) {
+        if is_its_line && (-ROUNDING..=length + ROUNDING).contains(&distance) {
             let (points, cells) = drape.places(&[distance.clamp(0.0, length)])?;
             places.push((points[0], cells[0]));
         }

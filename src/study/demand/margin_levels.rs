@@ -67,23 +67,23 @@ impl MarginLevels {
     }
 
     /// Moves a span of margin level 0, in any lane, to a margin level's copy.
-    pub fn put_span(&self, (from, to): TickSpan, margin_level: usize) -> TickSpan {
-        (from + margin_level as i64 * self.period, to + margin_level as i64 * self.period)
+    pub fn put_span(&self, (from, to): TickSpan, level: usize) -> TickSpan {
+        (from + level as i64 * self.period, to + level as i64 * self.period)
     }
 
-    pub fn put(&self, spans: &[TickSpan], margin_level: usize) -> impl Iterator<Item = TickSpan> {
-        spans.iter().map(move |&span| self.put_span(span, margin_level))
+    pub fn put(&self, spans: &[TickSpan], level: usize) -> impl Iterator<Item = TickSpan> {
+        spans.iter().map(move |&span| self.put_span(span, level))
     }
 
     /// A span's margin level, and the same span at margin level 0.
     pub fn split_span(&self, (from, to): TickSpan) -> (usize, TickSpan) {
-        let margin_level = lanes::split(from).1.number() / self.period;
-        (margin_level as usize, (from - margin_level * self.period, to - margin_level * self.period))
+        let level = lanes::split(from).1.number() / self.period;
+        (level as usize, (from - level * self.period, to - level * self.period))
     }
 
     /// One margin level's part of a set, moved to margin level 0.
-    pub fn take(&self, ticks: &Ticks, margin_level: usize) -> Ticks {
-        let copy = self.put_span((Tick::from_number(0), Tick::from_number(self.period)), margin_level);
+    pub fn take(&self, ticks: &Ticks, level: usize) -> Ticks {
+        let copy = self.put_span((Tick::from_number(0), Tick::from_number(self.period)), level);
         let in_lanes = [0, 1].map(|lane| lanes::put_span(copy, lane));
         in_lanes
             .into_iter()
@@ -99,6 +99,6 @@ impl MarginLevels {
 
     /// Ticks of margin level 0, in each copy that steers the plan.
     pub fn in_all(&self, ticks: &Ticks) -> Ticks {
-        (0..self.steering).flat_map(|margin_level| self.put(ticks, margin_level)).collect()
+        (0..self.steering).flat_map(|level| self.put(ticks, level)).collect()
     }
 }

@@ -71,20 +71,20 @@ pub(crate) struct Targets {
 impl Targets {
     pub fn new(lines: &Lines, options: &Options, warnings: &mut Warnings, control: &Control) -> Result<Self> {
         let lattice = Lattice::of_centres(lines.raster(), lines.map.anchor)?;
-        let mut all = Self {
+        let mut targets = Self {
             points: Vec::new(),
             areas: Vec::new(),
             lattice,
             ignored: AreaOfInterest::default(),
             has_ignored_some: false,
         };
-        all.place_points(lines, options, warnings, control)?;
-        all.place_areas(lines, options, warnings, control)?;
-        if all.is_empty() && lines.profiles.is_empty() {
+        targets.place_points(lines, options, warnings, control)?;
+        targets.place_areas(lines, options, warnings, control)?;
+        if targets.is_empty() && lines.profiles.is_empty() {
             fail!(Input, "all that is to be seen lies in the zones to ignore");
         }
-        all.check_weights(options, warnings)?;
-        Ok(all)
+        targets.check_weights(options, warnings)?;
+        Ok(targets)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -93,9 +93,9 @@ impl Targets {
 
     /// Positions on the raster that all of them lie among.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        let outlines = self.areas.iter().flat_map(|area| area.aoi.polygons().flatten().flatten());
+        let boundaries = self.areas.iter().flat_map(|area| area.aoi.polygons().flatten().flatten());
         let samples = self.areas.iter().flat_map(|area| area.samples.iter().copied());
-        self.points.iter().map(|point| point.cell).chain(samples).chain(outlines)
+        self.points.iter().map(|point| point.cell).chain(samples).chain(boundaries)
     }
 
     fn place_points(
@@ -138,7 +138,7 @@ impl Targets {
                 cell: location.cell,
             })
             .collect();
-        let order = Order::among(self.points.iter().map(|point| point.cell), [1.0 / 16.0; 2]);
+        let order = HilbertOrder::among(self.points.iter().map(|point| point.cell), [1.0 / 16.0; 2]);
         self.points.sort_by_cached_key(|point| order.of(point.cell));
         Ok(())
     }
@@ -150,7 +150,7 @@ impl Targets {
         warnings: &mut Warnings,
         control: &Control,
     ) -> Result<()> {
-        let (map, targets) = (&lines.map, Vec::from_iter(options.targets.iter().filter(|own| !own.is_a_point())));
+        let (map, targets) = (&lines.map, Vec::from_iter(options.targets.iter().filter(|target| !target.is_a_point())));
         if targets.is_empty() {
             return Ok(());
         }
@@ -161,7 +161,7 @@ impl Targets {
             origins
                 .into_iter()
                 .flatten()
-                .flat_map(|own| PendingWarning::standing(&own.pending_warnings, Operation::Site, options)),
+                .flat_map(|origin| PendingWarning::standing(&origin.pending_warnings, Operation::Site, options)),
         );
         self.ignored = aoi_of(&options.ignore, map)?;
         for (id, target) in targets.into_iter().enumerate() {
@@ -223,9 +223,9 @@ impl Targets {
         let usual = self.lattice.denser(CHECKED_TIMES);
         let wanted = CHECKS_OF_A_SMALL_AREA.min(CHECKS_OF_ALL_SMALL_AREAS / self.areas.len() as f64);
         let of_area = |(area, runs): (&Area, Runs)| {
-            let (size, stood_for) = (area.size.on_the_raster, runs.count() as f64 * usual.spacing().powi(2));
+            let (size, represented) = (area.size.on_the_raster, runs.count() as f64 * usual.spacing().powi(2));
             if area.samples.is_empty()
-                || (runs.count() >= FEWEST_CENTRES && (stood_for - size).abs() <= MOST_MISSED * size)
+                || (runs.count() >= FEWEST_CENTRES && (represented - size).abs() <= MOST_MISSED * size)
             {
                 return if usual.step() == self.lattice.step() { Ok(Vec::new()) } else { runs.cells() };
             }
@@ -265,7 +265,8 @@ impl Targets {
             // One that slips between the points of the lattice is judged at a point of its own.
             area.samples = if runs.count() > 0 { runs.cells()? } else { Vec::from_iter(area.size.inside) };
         }
-        let order = Order::among(self.areas.iter().flat_map(|area| area.samples.iter().copied()), self.lattice.step());
+        let order =
+            HilbertOrder::among(self.areas.iter().flat_map(|area| area.samples.iter().copied()), self.lattice.step());
         self.areas.iter_mut().for_each(|area| area.samples.sort_by_cached_key(|&cell| order.of(cell)));
         self.areas.sort_by_cached_key(|area| area.samples.first().map(|&cell| order.of(cell)));
         Ok(())
@@ -299,7 +300,8 @@ impl Area {
 
 fn refuse_as_off_the_raster(first: &Area, map: &Basemap) -> Result<()> {
     let Figure::Area(polygons, _) = &first.target.figure else { return Ok(()) };
-    let corners = Vec::from_iter(polygons.iter().flat_map(|own| own.exterior().coords()).map(|at| [at.x, at.y]));
+    let corners =
+        Vec::from_iter(polygons.iter().flat_map(|polygon| polygon.exterior().coords()).map(|at| [at.x, at.y]));
     fail!(Input, "each area to be seen is off the raster{}", map.hint_for_a_miss(&corners, &first.frame))
 }
 
@@ -318,12 +320,12 @@ pub(crate) fn aoi_of(zones: &[Zone], map: &Basemap) -> Result<AreaOfInterest> {
 }
 
 /// Places along Hilbert's curve.
-struct Order {
+struct HilbertOrder {
     corner: [f64; 2],
     step: [f64; 2],
 }
 
-impl Order {
+impl HilbertOrder {
     fn among(cells: impl Iterator<Item = Cell>, step: [f64; 2]) -> Self {
         Self { corner: bounds(cells.map(|cell| cell.0)).map(|[least, _]| least), step }
     }

@@ -20,13 +20,11 @@ impl Weights {
         let spans = (0..lines.profiles.len()).map(|line| (lines.whole(line), lines.weight(line))).collect();
         let mut weights = Self { spans, period: demand_points.period() };
         let of_each_kind = Some(weights.worth(required)).filter(|&of_lines| of_lines > 0.0).unwrap_or(1.0);
-        let worth_of = |demand_point: &DemandPoint| {
-            demand_point.weight * if demand_point.area > 0.0 { demand_point.area } else { 1.0 }
-        };
+        let worth_of = |point: &DemandPoint| point.weight * if point.area > 0.0 { point.area } else { 1.0 };
         for kind in [demand_points.points.clone(), demand_points.points.end..demand_points.all.len() as u32] {
-            let (own, mut first) = (&demand_points.all[kind.start as usize..kind.end as usize], kind.start);
-            let total: f64 = own.iter().map(worth_of).sum();
-            for run in own.chunk_by(|a, b| worth_of(a) == worth_of(b)) {
+            let (of_kind, mut first) = (&demand_points.all[kind.start as usize..kind.end as usize], kind.start);
+            let total: f64 = of_kind.iter().map(worth_of).sum();
+            for run in of_kind.chunk_by(|a, b| worth_of(a) == worth_of(b)) {
                 let span = demand_points.span(first..first + run.len() as u32);
                 let share = worth_of(&run[0]) * run.len() as f64 / total;
                 weights.spans.push((span, of_each_kind * share / (span.1 - span.0) as f64));
@@ -40,8 +38,8 @@ impl Weights {
     pub fn worth(&self, ticks: &Ticks) -> f64 {
         let mut sum = 0.0;
         for &(from, to) in ticks.iter() {
-            let copy = from.number() / self.period * self.period;
-            let (from, to) = (from - copy, to - copy);
+            let copy_start = from.number() / self.period * self.period;
+            let (from, to) = (from - copy_start, to - copy_start);
             let rest = &self.spans[self.spans.partition_point(|(span, _)| span.1 <= from)..];
             for &(span, weight) in rest.iter().take_while(|(span, _)| span.0 < to) {
                 sum += (to.min(span.1) - from.max(span.0)) as f64 * weight;

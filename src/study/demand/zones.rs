@@ -25,13 +25,13 @@ pub(crate) fn in_polygons(points: &[[f64; 2]], zones: &[Zone], lines: &Lines, co
         .filter_map(|zone| if let Shape::Area(polygon, crs) = &zone.shape { Some((polygon, crs)) } else { None });
     for group in Vec::from_iter(areas).chunk_by(|a, b| a.1 == b.1) {
         let polygons: Vec<&Polygon> = group.iter().map(|area| area.0).collect();
-        mark_in_polygons(points, &polygons, group[0].1.as_deref(), lines, &mut inside, control)?;
+        flag_in_polygons(points, &polygons, group[0].1.as_deref(), lines, &mut inside, control)?;
     }
     Ok(inside)
 }
 
 /// The places are moved into the polygons' CRS, in which the sides are straight.
-fn mark_in_polygons(
+fn flag_in_polygons(
     points: &[[f64; 2]],
     polygons: &[&Polygon],
     crs: Option<&str>,

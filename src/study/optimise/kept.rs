@@ -17,12 +17,12 @@ use crate::support::progress::Control;
 
 /// What the given guards cost, with their cameras. It refuses a budget that is less.
 pub(crate) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warnings) -> Result<f64> {
-    let cost = layout.members.iter().fold(0.0, |sum, member| sum + member.candidate.cost + member.cost_of_cameras());
+    let cost = layout.members.iter().fold(0.0, |sum, guard| sum + guard.candidate.cost + guard.cost_of_cameras());
     if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cost)) {
         let [cost, budget] = [tidy(cost), budget].map(Number);
         fail!(Input, "the guards to keep cost {cost}, which is over the budget of {budget}; keep fewer, or raise it");
     }
-    let is_paid_on_a_built_mast = |member: &LayoutGuard| member.candidate.existing && member.cost_of_cameras() > 0.0;
+    let is_paid_on_a_built_mast = |guard: &LayoutGuard| guard.candidate.existing && guard.cost_of_cameras() > 0.0;
     if options.existing.is_empty() && options.gateway.is_none() && layout.members.iter().any(is_paid_on_a_built_mast) {
         warnings.add(
             format!(
@@ -42,15 +42,14 @@ pub(crate) fn warn_of_rules(
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<()> {
-    let kept = Vec::from_iter(layout.members.iter().filter(|member| member.is_kept));
-    let mut allowed = Vec::from_iter(kept.iter().map(|member| member.candidate));
+    let kept = Vec::from_iter(layout.members.iter().filter(|guard| guard.is_kept));
+    let mut allowed = Vec::from_iter(kept.iter().map(|guard| guard.candidate));
     if !allowed.is_empty() {
         rules::apply(&mut allowed, lines, options, &mut Warnings::default(), control)?;
     }
+    let barred = kept.iter().filter(|guard| !allowed.iter().any(|candidate| candidate.is_same_mast(&guard.candidate)));
     let barred =
-        kept.iter().filter(|member| !allowed.iter().any(|candidate| candidate.is_same_mast(&member.candidate)));
-    let barred =
-        Vec::from_iter(barred.map(|member| member.name.as_deref().map_or(describe(&member.candidate), String::from)));
+        Vec::from_iter(barred.map(|guard| guard.name.as_deref().map_or(describe(&guard.candidate), String::from)));
     warnings.extend((!barred.is_empty()).then(|| {
         let (count, examples) = (barred.len(), barred[..barred.len().min(10)].join(", "));
         format!("{count} kept guard(s) stand where the site rules allow no new one, and stay there: {examples}")

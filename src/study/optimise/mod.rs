@@ -64,8 +64,8 @@ fn add_given_masts(candidates: &mut Vec<Candidate>, layout: &Layout, search: &Se
         masts::keep_apart_from(candidates, &given);
     }
     if options.has_cameras() || options.link_range.is_some() {
-        let shut_in = masts::take_shut_in(&mut given, true, layout.visibility.ground(), control)?;
-        if let Some(gateway) = shut_in.iter().find(|candidate| candidate.gateway) {
+        let enclosed = masts::take_enclosed(&mut given, true, layout.visibility.ground(), control)?;
+        if let Some(gateway) = enclosed.iter().find(|candidate| candidate.gateway) {
             fail!(
                 Input,
                 "the gateway at {} is inside a building or an obstacle; give it a taller mast",

@@ -4,7 +4,7 @@
 //! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
 
 use super::Search;
-use super::solving::{Answer, Draft, Purchase, answer, as_new, blind_for};
+use super::solving::{Answer, BudgetPoint, Draft, answer, as_new, blind_for};
 use crate::cover::cheaper;
 use crate::error::{Number, Result, error};
 use crate::message::option;
@@ -34,41 +34,42 @@ struct Network {
 
 /// The best answer in any network.
 pub(crate) fn best_answer(draft: &Draft, candidates: Vec<Candidate>, search: &Search) -> Result<Answer> {
-    let (Search { options, control, .. }, own_curve) =
+    let (Search { options, control, .. }, default_curve) =
         (*search, if search.options.curve { Curve::UpToComplete } else { Curve::None });
     let Some(radios) = Radios::on(&candidates, &*draft.layout.visibility) else {
-        return match answer(draft, candidates, &[], own_curve, search)? {
+        return match answer(draft, candidates, &[], default_curve, search)? {
             Outcome::Found(answer) => Ok(answer),
             Outcome::BudgetTooSmall { .. } => Err(error!(Internal, "there is no plan")),
         };
     };
     let gateways =
-        Vec::from_iter((0..).zip(&candidates).filter(|(_, candidate)| candidate.gateway).map(|own| Mast(own.0)));
+        Vec::from_iter((0..).zip(&candidates).filter(|(_, candidate)| candidate.gateway).map(|(index, _)| Mast(index)));
     let networks = ranked(solve::networks(&radios, &gateways, control)?, &candidates, draft, control)?;
 
-    let mut all = Answers { answers: Vec::new(), unplanned: Vec::new(), too_dear: None };
+    let mut answers = Answers { planned: Vec::new(), unplanned: Vec::new(), relay_cost: None };
     for network in &networks {
-        let could_win = all.could_be_beaten_in(network, &networks[0], options);
-        let has_enough = all.answers.len() >= MOST_NETWORKS && all.leader(&networks[0], options).is_some();
-        if !(could_win || all.could_raise_the_curve(network)) || has_enough {
-            all.unplanned.push(network);
+        let could_win = answers.could_be_beaten_in(network, &networks[0], options);
+        let has_enough = answers.planned.len() >= MOST_NETWORKS && answers.leader(&networks[0], options).is_some();
+        if !(could_win || answers.could_raise_the_curve(network)) || has_enough {
+            answers.unplanned.push(network);
         } else {
             let (inside, outside): (Vec<_>, Vec<_>) =
-                (0..).zip(&candidates).partition(|own| network.masts.binary_search(&Mast(own.0)).is_ok());
+                (0..).zip(&candidates).partition(|&(index, _)| network.masts.binary_search(&Mast(index)).is_ok());
             let [inside, outside] =
-                [inside, outside].map(|own| Vec::from_iter(own.into_iter().map(|(_, &candidate)| candidate)));
-            let budgets = all.answers.first().map(|first| Vec::from_iter(first.0.curve.iter().map(|point| point.cost)));
-            let curve = budgets.as_deref().filter(|_| options.curve).map_or(own_curve, Curve::At);
+                [inside, outside].map(|part| Vec::from_iter(part.into_iter().map(|(_, &candidate)| candidate)));
+            let budgets =
+                answers.planned.first().map(|first| Vec::from_iter(first.0.curve.iter().map(|point| point.cost)));
+            let curve = budgets.as_deref().filter(|_| options.curve).map_or(default_curve, Curve::At);
             match answer(draft, inside, &outside, curve, search)? {
-                Outcome::Found(answer) => all.answers.push((answer, network)),
+                Outcome::Found(answer) => answers.planned.push((answer, network)),
                 Outcome::BudgetTooSmall { least_found: cost } => {
-                    all.too_dear = Some(all.too_dear.map_or(cost, |least| cost.min(least)));
-                    all.unplanned.push(network);
+                    answers.relay_cost = Some(answers.relay_cost.map_or(cost, |least| cost.min(least)));
+                    answers.unplanned.push(network);
                 }
             }
         }
     }
-    let mut best = all.best(&networks[0], options)?;
+    let mut best = answers.best(&networks[0], options)?;
     best.siting.candidates = count_places(&candidates);
     warn_of_unconnected(&mut best, &candidates, &networks[0]);
     Ok(best)
@@ -88,14 +89,14 @@ fn ranked(
     let (visibility, mut ranked) = (&*layout.visibility, Vec::new());
     let wanted = visibility.in_all_lanes(&layout.grounded);
     for masts in networks {
-        let own = as_new(&Vec::from_iter(masts.iter().map(|mast| candidates[mast.index()])));
-        let cheapest = kept_cost + own.iter().map(|candidate| candidate.cost).fold(f64::INFINITY, f64::min);
-        let (levels, fringe) = if own.len() < 64 {
-            let tallest = (0..).zip(tallest_on_site(&own)?).filter(|(candidate, tallest)| *candidate == tallest.0);
-            let views = visibility.views(&Vec::from_iter(tallest.map(|(_, mast)| own[mast.index()])), control)?;
+        let members = as_new(&Vec::from_iter(masts.iter().map(|mast| candidates[mast.index()])));
+        let cheapest = kept_cost + members.iter().map(|candidate| candidate.cost).fold(f64::INFINITY, f64::min);
+        let (levels, fringe) = if members.len() < 64 {
+            let tallest = (0..).zip(tallest_on_site(&members)?).filter(|(candidate, tallest)| *candidate == tallest.0);
+            let views = visibility.views(&Vec::from_iter(tallest.map(|(_, mast)| members[mast.index()])), control)?;
             (times_seen(&views, layout.redundancy)?, 0.0)
         } else {
-            let found = seeable(&CandidateSight::new(visibility, own)?, &wanted, layout.redundancy, control)?;
+            let found = seeable(&CandidateSight::new(visibility, members)?, &wanted, layout.redundancy, control)?;
             (found.levels, 1.0 - layout.share_without(&found.fringe))
         };
         let (covered, seen) = (
@@ -113,7 +114,7 @@ fn ranked(
 
 /// Whether a plan in a network could do what was asked, if that is not a budget. If nothing can reach a share, it is to
 /// cover as much as the `first`.
-fn could_do(network: &Network, first: &Network, options: &Options) -> bool {
+fn could_meet_goal(network: &Network, first: &Network, options: &Options) -> bool {
     match options.share {
         Some(share) => network.covered >= share.min(first.covered) - SAME_SHARE,
         // Where no network covers anything, those that see nothing at all would otherwise be the cheapest.
@@ -125,30 +126,30 @@ fn could_do(network: &Network, first: &Network, options: &Options) -> bool {
 }
 
 struct Answers<'n> {
-    answers: Vec<(Answer, &'n Network)>,
+    planned: Vec<(Answer, &'n Network)>,
     unplanned: Vec<&'n Network>,
     /// The least that was found to connect the existing guards of a network, where that was over the budget.
-    too_dear: Option<f64>,
+    relay_cost: Option<f64>,
 }
 
 impl Answers<'_> {
     /// The place of the best answer so far.
     fn leader(&self, first: &Network, options: &Options) -> Option<usize> {
         let is_usable = |(answer, network): &(Answer, &Network)| {
-            answer.is_the_network && (options.budget.is_some() || could_do(network, first, options))
+            answer.is_plan_counted && (options.budget.is_some() || could_meet_goal(network, first, options))
         };
-        let usable = || (0..self.answers.len()).filter(|&place| is_usable(&self.answers[place]));
-        let siting = |place: usize| &self.answers[place].0.siting;
-        let most = usable().map(|place| siting(place).share()).fold(0.0, f64::max);
+        let usable = || (0..self.planned.len()).filter(|&index| is_usable(&self.planned[index]));
+        let siting = |index: usize| &self.planned[index].0.siting;
+        let most = usable().map(|index| siting(index).share()).fold(0.0, f64::max);
         let contenders =
-            usable().filter(|&place| options.budget.is_none() || siting(place).share() > most - SAME_SHARE);
+            usable().filter(|&index| options.budget.is_none() || siting(index).share() > most - SAME_SHARE);
         contenders.min_by(|&a, &b| {
             siting(a).cost.total_cmp(&siting(b).cost).then(siting(a).guards.len().cmp(&siting(b).guards.len()))
         })
     }
 
     fn could_be_beaten_in(&self, network: &Network, first: &Network, options: &Options) -> bool {
-        let best = self.leader(first, options).map(|place| &self.answers[place].0.siting);
+        let best = self.leader(first, options).map(|index| &self.planned[index].0.siting);
         let could_be_cheaper = best.is_none_or(|best| cheaper(network.cheapest, best.cost));
         match (options.budget, best) {
             (Some(_), None) => true,
@@ -156,32 +157,36 @@ impl Answers<'_> {
                 let tie = if could_be_cheaper { -SAME_SHARE } else { SAME_SHARE };
                 !cheaper(budget, network.cheapest) && network.covered_bound > best.share() + tie
             }
-            (None, _) => could_be_cheaper && could_do(network, first, options),
+            (None, _) => could_be_cheaper && could_meet_goal(network, first, options),
         }
     }
 
     fn could_raise_the_curve(&self, network: &Network) -> bool {
         let could_raise =
-            |point: &Purchase| !cheaper(point.cost, network.cheapest) && network.covered > point.share + SAME_SHARE;
+            |point: &BudgetPoint| !cheaper(point.cost, network.cheapest) && network.covered > point.share + SAME_SHARE;
         self.curve().iter().any(could_raise)
     }
 
     /// At the first answer's budgets, the most that any answer covers, with a bound for the networks so far.
-    fn curve(&self) -> Vec<Purchase> {
-        let at = |first @ &Purchase { cost, .. }: &Purchase| {
-            let points = || self.answers.iter().flat_map(|own| &own.0.curve).filter(|point| point.cost == cost);
-            let unplanned =
-                self.unplanned.iter().filter(|own| !cheaper(cost, own.cheapest)).map(|own| own.covered_bound);
+    fn curve(&self) -> Vec<BudgetPoint> {
+        let at = |first @ &BudgetPoint { cost, .. }: &BudgetPoint| {
+            let points =
+                || self.planned.iter().flat_map(|(answer, _)| &answer.curve).filter(|point| point.cost == cost);
+            let unplanned = self
+                .unplanned
+                .iter()
+                .filter(|network| !cheaper(cost, network.cheapest))
+                .map(|network| network.covered_bound);
             let best = points().fold(first, |best, point| if point.share > best.share { point } else { best });
-            Purchase { bound: points().map(|point| point.bound).chain(unplanned).fold(0.0, f64::max), ..*best }
+            BudgetPoint { bound: points().map(|point| point.bound).chain(unplanned).fold(0.0, f64::max), ..*best }
         };
-        self.answers.first().map_or(Vec::new(), |first| first.0.curve.iter().map(at).collect())
+        self.planned.first().map_or(Vec::new(), |first| first.0.curve.iter().map(at).collect())
     }
 
     /// The best answer, with bounds that hold for every network.
     fn best(mut self, first: &Network, options: &Options) -> Result<Answer> {
         let Some(leader) = self.leader(first, options) else {
-            return Err(match options.budget.zip(self.too_dear).map(|(budget, cost)| [budget, cost].map(Number)) {
+            return Err(match options.budget.zip(self.relay_cost).map(|(budget, cost)| [budget, cost].map(Number)) {
                 Some([budget, cost]) if !options.keep.is_empty() => error!(
                     Input,
                     "a budget of {budget} does not connect the guards to keep, for with the cheapest relays found they cost {cost}; keep fewer, or raise it"
@@ -194,24 +199,28 @@ impl Answers<'_> {
                 None => error!(Internal, "no network has a plan"),
             });
         };
-        let covered = self.answers[leader].0.siting.share();
+        let covered = self.planned[leader].0.siting.share();
         let could_match = |network: &Network, bound: Option<f64>| match bound {
             Some(bound) => bound > covered - SAME_SHARE,
-            None => could_do(network, first, options),
+            None => could_meet_goal(network, first, options),
         };
-        let affordable =
-            self.unplanned.iter().filter(|own| options.budget.is_none_or(|budget| !cheaper(budget, own.cheapest)));
-        let unplanned = affordable
-            .map(|&own| (own, Bounds { cost: own.cheapest, covered: options.budget.map(|_| own.covered_bound) }));
-        let others = self.answers.iter().enumerate().filter(|(place, _)| *place != leader);
-        let mut bounds = self.answers[leader].0.bounds;
-        for (network, own) in others.map(|(_, (answer, network))| (*network, answer.bounds)).chain(unplanned) {
-            bounds.covered = bounds.covered.zip(own.covered).map(|(a, b)| a.max(b));
-            bounds.cost = if could_match(network, own.covered) { bounds.cost.min(own.cost) } else { bounds.cost };
+        let affordable = self
+            .unplanned
+            .iter()
+            .filter(|network| options.budget.is_none_or(|budget| !cheaper(budget, network.cheapest)));
+        let unplanned = affordable.map(|&network| {
+            (network, Bounds { cost: network.cheapest, covered: options.budget.map(|_| network.covered_bound) })
+        });
+        let others = self.planned.iter().enumerate().filter(|(index, _)| *index != leader);
+        let mut bounds = self.planned[leader].0.bounds;
+        for (network, other) in others.map(|(_, (answer, network))| (*network, answer.bounds)).chain(unplanned) {
+            bounds.covered = bounds.covered.zip(other.covered).map(|(a, b)| a.max(b));
+            bounds.cost = if could_match(network, other.covered) { bounds.cost.min(other.cost) } else { bounds.cost };
         }
-        let (curve, slivers) = (self.curve(), self.answers.iter().map(|own| own.0.slivers).fold(0.0, f64::max));
-        let cheapest = self.answers.iter().map(|own| own.0.cheapest).fold(f64::INFINITY, f64::min);
-        let mut best = self.answers.swap_remove(leader).0;
+        let (curve, slivers) =
+            (self.curve(), self.planned.iter().map(|(answer, _)| answer.slivers).fold(0.0, f64::max));
+        let cheapest = self.planned.iter().map(|(answer, _)| answer.cheapest).fold(f64::INFINITY, f64::min);
+        let mut best = self.planned.swap_remove(leader).0;
         (best.bounds, best.curve, best.slivers, best.cheapest) = (bounds, curve, slivers, cheapest);
         Ok(best)
     }

@@ -29,7 +29,7 @@ pub(crate) const NO_PLAN: f64 = f64::NEG_INFINITY;
 
 /// A point of the curve, by the share that the goals go by.
 #[derive(Clone, Copy)]
-pub(crate) struct Purchase {
+pub(crate) struct BudgetPoint {
     pub cost: f64,
     pub share: f64,
     pub bound: f64,
@@ -54,11 +54,11 @@ pub(crate) struct Answer {
     pub siting: Siting,
     pub layout: Layout,
     pub bounds: Bounds,
-    pub curve: Vec<Purchase>,
+    pub curve: Vec<BudgetPoint>,
     /// The share by which the siting may pass a bound, for it overlooks slivers.
     pub slivers: f64,
     /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
-    pub is_the_network: bool,
+    pub is_plan_counted: bool,
     may_have_spare_cameras: bool,
     /// The least that anything new which sees costs, and what the kept guards do.
     pub cheapest: f64,
@@ -87,9 +87,9 @@ pub(crate) fn answer(
     layout.add_plan(&sight.candidates, &solution.plan, draft.aims.as_ref(), control)?;
     layout.connect(control)?;
     let is_planned = |candidate: &Candidate| {
-        solution.plan.iter().any(|own| sight.candidates[own.mast.index()].is_same_mast(candidate))
+        solution.plan.iter().any(|chosen| sight.candidates[chosen.mast.index()].is_same_mast(candidate))
     };
-    let is_the_network = !layout.members.iter().any(|member| member.is_stranded && is_planned(&member.candidate));
+    let is_plan_counted = !layout.members.iter().any(|guard| guard.is_stranded && is_planned(&guard.candidate));
     if !unconnected.is_empty() {
         let others = CandidateSight::new(&*layout.visibility, as_new(unconnected))?;
         layout.unconnected =
@@ -104,17 +104,18 @@ pub(crate) fn answer(
     kept::mark_spare(&mut siting, &layout, control)?;
 
     let share = |added: f64| (wanted.already + added).min(1.0);
-    let of_lines = wanted.demand.weights.iter().filter(|own| layout.visibility.demand_points_of(own.0).1.is_empty());
-    let heaviest = of_lines.map(|own| own.1).fold(0.0, f64::max);
-    let joints = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
-    let slivers = joints as f64 * ticks_in(SLIVER) as f64 * heaviest;
+    let of_lines =
+        wanted.demand.weights.iter().filter(|&&(span, _)| layout.visibility.demand_points_of(span).1.is_empty());
+    let heaviest = of_lines.map(|&(_, weight)| weight).fold(0.0, f64::max);
+    let span_ends = layout.views.iter().map(|view| 2 * view.len()).sum::<usize>() + wanted.demand.counted.ticks().len();
+    let slivers = span_ends as f64 * ticks_in(SLIVER) as f64 * heaviest;
     let point = |point: &solve::CurvePoint| {
         let covered = point.best.as_ref().map_or(NO_PLAN, |&(_, added)| share(added));
         let lacks_only_slivers = point.is_complete && covered >= wanted.at_most - slivers;
         let covered = if lacks_only_slivers { wanted.at_most } else { covered };
         let plan_with_margin = point.best.as_ref().filter(|_| layout.visibility.margin_levels.steering > 1);
         let bare_share = plan_with_margin.map(|(plan, _)| bare_share_of(plan, &sight, draft, control)).transpose()?;
-        Ok(Purchase { cost: point.cost, share: covered, bound: share(point.bound), bare_share })
+        Ok(BudgetPoint { cost: point.cost, share: covered, bound: share(point.bound), bare_share })
     };
     let choices = sight.choices();
     let costs_of_sight = choices.masts().filter(|&mast| choices.camera.is_some() || !choices.is_built(mast));
@@ -128,7 +129,7 @@ pub(crate) fn answer(
         bounds: Bounds { covered: solution.bounds.covered.map(share), ..solution.bounds },
         curve: solution.curve.iter().map(point).collect::<Result<_>>()?,
         slivers,
-        is_the_network,
+        is_plan_counted,
         may_have_spare_cameras: solution.may_have_spare_cameras,
         cheapest: costs_of_sight.map(|mast| choices.least_cost_with(mast, 1)).fold(f64::INFINITY, f64::min),
         kept_cost: draft.kept_cost,
@@ -160,20 +161,20 @@ fn with_existing<'a>(
     let (visibility, mut layout) = (&*existing.visibility, existing.clone());
     let built = Vec::from_iter(candidates.iter().copied().filter(|candidate| candidate.existing));
     if options.link_range.is_some() {
-        let is_outside = |candidate: &Candidate| !built.iter().any(|own| own.is_same_mast(candidate));
+        let is_outside = |candidate: &Candidate| !built.iter().any(|mast| mast.is_same_mast(candidate));
         layout.strand(&Vec::from_iter(layout.candidates().iter().map(is_outside)));
     }
     let mut sight = CandidateSight::new(visibility, candidates)?;
     if options.has_cameras() {
         // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
-        for (place, view) in visibility.views(&built, control)?.into_iter().enumerate() {
-            let is_on_its_site = |other: &Candidate| other.place() == built[place].place();
+        for (index, view) in visibility.views(&built, control)?.into_iter().enumerate() {
+            let is_on_its_site = |other: &Candidate| other.place() == built[index].place();
             let has_a_taller = (0..built.len())
-                .any(|at| is_on_its_site(&built[at]) && (built[at].mast, at) > (built[place].mast, place));
+                .any(|at| is_on_its_site(&built[at]) && (built[at].mast, at) > (built[index].mast, index));
             if !has_a_taller || layout.redundancy == 1 {
                 let seen =
-                    layout.members.iter().zip(&layout.views).filter(|(member, _)| is_on_its_site(&member.candidate));
-                sight.views_of_built[place] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
+                    layout.members.iter().zip(&layout.views).filter(|(guard, _)| is_on_its_site(&guard.candidate));
+                sight.views_of_built[index] = view.minus(&Ticks::union_of(seen.map(|(_, view)| view))?);
             }
         }
     }
@@ -192,8 +193,9 @@ fn solve(
     let left_of = |budget: f64| (budget - kept_cost).max(0.0);
     let in_all = |cost: f64| if kept_cost > 0.0 { tidy(kept_cost + cost) } else { cost };
     let radios = Radios::on(&sight.candidates, visibility);
-    let gateways =
-        Vec::from_iter((0..).zip(&sight.candidates).filter(|(_, candidate)| candidate.gateway).map(|own| Mast(own.0)));
+    let gateways = Vec::from_iter(
+        (0..).zip(&sight.candidates).filter(|(_, candidate)| candidate.gateway).map(|(index, _)| Mast(index)),
+    );
     let problem = Problem {
         demand: &wanted.demand,
         choices: sight.choices(),
@@ -228,8 +230,8 @@ fn solve(
         Outcome::BudgetTooSmall { least_found } => Outcome::BudgetTooSmall { least_found: in_all(least_found) },
         Outcome::Found(mut solution) => {
             solution.bounds.cost = in_all(solution.bounds.cost);
-            for (place, point) in solution.curve.iter_mut().enumerate() {
-                point.cost = budgets.get(place).copied().unwrap_or(in_all(point.cost));
+            for (index, point) in solution.curve.iter_mut().enumerate() {
+                point.cost = budgets.get(index).copied().unwrap_or(in_all(point.cost));
             }
             Outcome::Found(solution)
         }
@@ -249,7 +251,9 @@ impl Answer {
         siting.lower_bound = verdict.bounds.cost;
         siting.covered_bound = verdict.bounds.covered.map(bound_on_covered);
         siting.firm_bound = verdict.bounds.covered.filter(|_| goes_by_firm);
-        for Purchase { cost, share, bound, bare_share } in self.curve.into_iter().filter(|own| own.share != NO_PLAN) {
+        for BudgetPoint { cost, share, bound, bare_share } in
+            self.curve.into_iter().filter(|point| point.share != NO_PLAN)
+        {
             // The siting's own plan is among those that the budget buys.
             let (share, covered) = match !cheaper(cost, siting.cost) && siting.share() >= share {
                 true => (siting.share(), siting.covered),
@@ -262,7 +266,7 @@ impl Answer {
                 _ => (share, covered),
             };
             let bound = solve::checked_share(share, bound, slivers)?;
-            let [firm, firm_bound] = [share, bound].map(|own| goes_by_firm.then_some(own));
+            let [firm, firm_bound] = [share, bound].map(|value| goes_by_firm.then_some(value));
             siting.curve.push(CurvePoint { cost, covered, covered_bound: bound_on_covered(bound), firm, firm_bound });
         }
         if self.may_have_spare_cameras && verdict.is_proven {

@@ -26,7 +26,7 @@ pub(crate) struct Wanted {
 pub(crate) fn wanted(
     layout: &Layout,
     sight: &CandidateSight,
-    counted_alone: bool,
+    only_counted: bool,
     warnings: &mut Warnings,
     control: &Control,
 ) -> Result<Wanted> {
@@ -37,10 +37,10 @@ pub(crate) fn wanted(
     let Seeable { levels: seeable, fringe } = seeable(sight, &lacking[0], most, control)?;
     let required = Vec::from_iter(lacking.iter().zip(&seeable).map(|(lacking, seeable)| lacking.intersection(seeable)));
 
-    let short =
+    let unmet =
         lacking.iter().zip(&required).fold(Ticks::default(), |all, (lacking, met)| all.union(&lacking.minus(met)));
-    let short = without_slivers(&short);
-    warn_of_scarce(&without_slivers(&short.intersection(&existing[0].union(&required[0]))), layout, warnings);
+    let unmet = without_slivers(&unmet);
+    warn_of_too_few_sites(&without_slivers(&unmet.intersection(&existing[0].union(&required[0]))), layout, warnings);
 
     let total = visibility.weights.worth(&layout.required);
     let of_margin_level = |margin_level| {
@@ -52,10 +52,10 @@ pub(crate) fn wanted(
     };
     let weights = (0..visibility.margin_levels.steering).flat_map(of_margin_level);
     let weights = Vec::from_iter(weights.filter(|&(_, weight)| weight > 0.0 && total > 0.0));
-    let counting = Ticks::from_iter(weights.iter().map(|&(span, _)| span)).minus(&lanes::in_any(&short));
+    let counting = Ticks::from_iter(weights.iter().map(|&(span, _)| span)).minus(&lanes::in_any(&unmet));
     let counted = Needs(required.iter().map(|level| level.intersection(&visibility.in_all_lanes(&counting))).collect());
     let seeable = required[0].clone();
-    let required = if counted_alone { counted.clone() } else { Needs(required) };
+    let required = if only_counted { counted.clone() } else { Needs(required) };
     let near_enough = if visibility.margin_levels.steering > 1 { NEAR_ENOUGH_IN_FIRM } else { 0.0 };
     let mut demand = Demand { required, counted, weights, fringe: 0.0, sliver: ticks_in(SLIVER), near_enough };
     demand.fringe = demand.worth(&fringe);
@@ -63,21 +63,22 @@ pub(crate) fn wanted(
         demand,
         seeable,
         already: layout.share_seen(&existing[most - 1]),
-        at_most: layout.share_seen(&whole.minus(&short)),
+        at_most: layout.share_seen(&whole.minus(&unmet)),
     })
 }
 
 /// `scarce` can be seen, but from too few sites.
-fn warn_of_scarce(scarce: &Ticks, layout: &Layout, warnings: &mut Warnings) {
-    let (scarce, lines) = (lanes::in_any(&layout.visibility.margin_levels.take(scarce, 0)), &layout.visibility.lines);
-    let longest = lines.spans_in(&scarce).iter().max_by_key(|span| span.1 - span.0).map(|&longest| {
+fn warn_of_too_few_sites(underseen: &Ticks, layout: &Layout, warnings: &mut Warnings) {
+    let (underseen, lines) =
+        (lanes::in_any(&layout.visibility.margin_levels.take(underseen, 0)), &layout.visibility.lines);
+    let longest = lines.spans_in(&underseen).iter().max_by_key(|span| span.1 - span.0).map(|&longest| {
         let (line, from, to) = lines.stretch(longest);
         format!("; the longest such stretch is on line {}, from {from:.1} to {to:.1}", lines.profiles[line].id)
     });
-    if !scarce.is_empty() {
+    if !underseen.is_empty() {
         warnings.add(format!(
             "{} can be seen from fewer than {} sites, so it does not count as covered{}",
-            layout.visibility.amount_of(&scarce),
+            layout.visibility.amount_of(&underseen),
             layout.redundancy,
             longest.unwrap_or_default()
         ));
