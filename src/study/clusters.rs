@@ -1,4 +1,6 @@
-//! Finding what is near a place, in a list whose neighbours are mostly near each other.
+//! A spatial index for a list in which neighbouring items are mostly near each other on the map.
+//!
+//! A *cluster* is a short run of consecutive items that lie close together.
 
 use std::ops::Range;
 
@@ -8,10 +10,10 @@ use rstar::primitives::GeomWithData;
 use crate::sight::Optics;
 use crate::sight::terrain::{MapPosition, Vector};
 
-/// The most items in a cluster.
+/// A cluster holds at most this many items.
 const SIZE: usize = 16;
 
-/// Short runs of the list, by their first positions.
+/// The clusters of a list, each indexed by the position of its first item.
 pub(crate) struct Clusters {
     tree: RTree<GeomWithData<Vector, Range<usize>>>,
     /// No item is further than this from the first of its cluster.
@@ -19,6 +21,7 @@ pub(crate) struct Clusters {
 }
 
 impl Clusters {
+    /// Groups `positions` into clusters, in which each item is within `radius` of the first.
     pub fn new(positions: impl Iterator<Item = MapPosition>, radius: f64) -> Self {
         let mut clusters: Vec<GeomWithData<Vector, Range<usize>>> = Vec::new();
         for (index, position) in positions.enumerate() {
@@ -32,12 +35,12 @@ impl Clusters {
         Self { tree: RTree::bulk_load(clusters), radius }
     }
 
-    /// At least the items within `reach`, in order.
+    /// Returns, in order, the indices of all items within `reach` of `centre`, and perhaps of others.
     pub fn within(&self, reach: f64, centre: MapPosition) -> impl Iterator<Item = usize> + use<> {
         self.runs_within(reach, centre).into_iter().flatten()
     }
 
-    /// The same, cluster by cluster.
+    /// Returns the indices that [`Self::within`] does, as one range for each cluster.
     pub fn runs_within(&self, reach: f64, centre: MapPosition) -> Vec<Range<usize>> {
         let near = self.tree.locate_within_distance(centre.0, (reach + self.radius).powi(2));
         let mut runs: Vec<Range<usize>> = near.map(|cluster| cluster.data.clone()).collect();
@@ -45,7 +48,7 @@ impl Clusters {
         runs
     }
 
-    /// The clusters that may hold an item within `reach`, roughly the nearest first.
+    /// Returns the clusters that may hold an item within `reach` of `from`, roughly the nearest first.
     pub fn outward(&self, reach: f64, from: MapPosition) -> impl Iterator<Item = Range<usize>> {
         let nearest = self.tree.nearest_neighbor_iter_with_distance_2(from.0);
         nearest
@@ -54,7 +57,7 @@ impl Clusters {
     }
 }
 
-/// The clusters of a search within this range should be no wider.
+/// Returns the cluster radius that suits searches within the range of `optics`.
 pub(crate) fn cluster_radius(optics: Optics) -> f64 {
     (optics.range / 8.0).clamp(1.0, 500.0)
 }

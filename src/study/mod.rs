@@ -1,6 +1,6 @@
-//! A study: a [`Job`] made ready on its ground, with guards anywhere on the map.
+//! A study: a [`Job`] that is prepared on its DEM, for guards that may stand anywhere on the map.
 //!
-//! Its folders are its stages. Each uses only those above it in this list.
+//! Each folder is one stage of a study. A stage uses only the stages above it in this table.
 //!
 //! | stage | holds |
 //! |---|---|
@@ -45,20 +45,20 @@ use evaluate::layout::Layout;
 use visibility::Visibility;
 use warnings::Warnings;
 
-/// A job made ready on its ground. It owns all that it needs, so it may outlive the call that opened it.
+/// A job that is prepared on its DEM. A study owns all that it needs, so it may outlive the call that opened it.
 pub(crate) struct Study {
-    /// The guards that were given, with what each sees. Through this the study holds its job, its demand and its scene.
+    /// The given guards, with what each sees. The layout also holds the study's job, demand and scene.
     layout: Layout,
-    /// Where new guards may stand. Nothing is offered to a job that only assesses.
+    /// The locations where new guards may stand. There are none if the job only assesses.
     offered: Offered,
-    /// A guard that has no camera sees nothing, and not all round.
+    /// Whether a guard with no camera sees nothing. Otherwise such a guard sees all round.
     all_need_cameras: bool,
     warnings: Warnings,
     skipped: Vec<Skipped>,
 }
 
 impl Study {
-    /// Reads the ground of a job, sets its demand on that, and places the guards that it gives. `operation` is `Site` or
+    /// Reads the ground of `job`, sets the demand on it, and places the given guards. `operation` is `Site` or
     /// `Assess`, and the job must be valid for it.
     pub fn open(job: Arc<Job>, operation: Operation, control: &Control) -> Result<Self> {
         let (options, is_siting) = (&*job.options, operation == Operation::Site);
@@ -98,7 +98,7 @@ impl Study {
     }
 }
 
-/// Returns the ground under each line of a job, and the lines that are unusable.
+/// Returns the profile of each usable line of `job`, and the lines that were skipped as unusable.
 fn profiles_of(job: &Job, operation: Operation, control: &Control) -> Result<(Vec<Profile>, Vec<Skipped>)> {
     let (mut profiles, mut skipped) = (Vec::new(), Vec::new());
     let with_ground = |profile: Profile, _, _: &Control| {
@@ -121,7 +121,7 @@ fn profiles_of(job: &Job, operation: Operation, control: &Control) -> Result<(Ve
     Ok((profiles, skipped))
 }
 
-/// Refuses an option that says how to read points, where there are none to read.
+/// Refuses an option that says how to read points, if there are no points to read.
 fn refuse_unused_fields(options: &Options) -> Result<()> {
     let is_any_given = options.given_guards().chain(&options.extra_sites).next().is_some();
     let has_sites = is_any_given || options.sites.is_some() || options.gateway.is_some();
@@ -172,7 +172,7 @@ fn refuse_great_heights<'a>(
     require_within_limit(of_locations.chain(of_options).chain(of_targets))
 }
 
-/// Returns positions on the raster that every sight line of the job runs among.
+/// Returns positions on the raster that between them bound every sight line of the job.
 fn bounding_cells<'a>(
     lines: &Lines,
     targets: &Targets,
@@ -184,7 +184,7 @@ fn bounding_cells<'a>(
     Ok(on_lines.into_iter().chain(elsewhere.filter(|&cell| lines.raster().holds(cell))).collect())
 }
 
-/// Returns the parts of the lines that need no watching, and warns if the zones to ignore meet nothing.
+/// Returns the parts of the lines that need not be seen, and warns if the zones to ignore meet nothing.
 fn ignored_parts(
     lines: &Lines,
     targets: &Targets,

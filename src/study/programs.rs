@@ -1,4 +1,4 @@
-//! `site` and `assess`, as short programs on a [`Study`].
+//! The public operations `site` and `assess`, each of which runs the stages of a [`Study`] in turn.
 
 use std::cell::Cell;
 use std::sync::atomic::AtomicBool;
@@ -14,8 +14,8 @@ use crate::results::{Siting, SitingProgress, Standing, Status};
 use crate::support::progress::Control;
 
 impl Job {
-    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines, and of
-    /// the options' `targets`.
+    /// Finds the cheapest guards, anywhere in the `corridor`, that watch all that can be watched of all the lines, and
+    /// of the options' `targets`.
     ///
     /// ```no_run
     /// use terrainguard::{Job, Options, Raster};
@@ -51,8 +51,8 @@ impl Job {
         Ok(Siting { skipped: study.skipped, ..siting })
     }
 
-    /// Reports what the job's [guards](Self::with_guards) see of all the lines and the `targets` from where they stand, and
-    /// which of them could go. The `existing` guards and the gateways of the options are part of the layout.
+    /// Reports what the job's [guards](Self::with_guards) see of all the lines and the `targets` from where they stand,
+    /// and which of them could go. The `existing` guards and the gateways of the options are part of the layout.
     pub fn assess(&self, progress: Option<SitingProgress>) -> Result<Siting> {
         let (job, latest) = (self.validated_for(Operation::Assess)?, Cell::new(Standing::AT_THE_START));
         let mut relay = with_latest(&latest, progress);
@@ -92,7 +92,7 @@ impl Study {
     }
 }
 
-/// Returns a callback that tells `progress` the share that is done, with the `latest` plan and bound.
+/// Returns a callback that reports to `progress` the share of the run that is done, with the `latest` plan and bound.
 fn with_latest(latest: &Cell<Standing>, mut progress: Option<SitingProgress>) -> impl FnMut(f64) -> bool {
     move |done| progress.as_mut().is_none_or(|progress| progress(Standing { done, ..latest.get() }))
 }

@@ -4,7 +4,7 @@ use crate::message::Message;
 use crate::options::Units;
 use crate::results::SitedGuard;
 
-/// Each is kept once, however many lines share it.
+/// A list of warnings. Each warning is kept once, however many lines give rise to it.
 #[derive(Clone, Default)]
 pub(crate) struct Warnings(pub Vec<Message>);
 
@@ -20,6 +20,7 @@ impl Warnings {
         warnings.into_iter().for_each(|warning| self.add(warning));
     }
 
+    /// Adds the warnings that arose when each of `origins` was read.
     pub fn of_origins<'a>(
         &mut self,
         origins: impl Iterator<Item = &'a Option<std::sync::Arc<crate::options::Origin>>>,
@@ -29,6 +30,7 @@ impl Warnings {
         origins.into_iter().flat_map(|origin| origin.warnings_for(Units::METRES)).for_each(|warning| self.add(warning));
     }
 
+    /// Warns that `places` were left out for `reason`, and lists the first three. `noun` says what they are.
     pub fn left_out(&mut self, noun: &str, reason: &str, places: impl Iterator<Item = String>) {
         let places: Vec<String> = places.collect();
         if !places.is_empty() {
@@ -39,7 +41,7 @@ impl Warnings {
     }
 }
 
-/// A warning about some guards, if there are any, with the names of the first.
+/// Returns a warning that `guards` have `fault`, with the names of the first ten, or `None` if there are no guards.
 pub(crate) fn naming<'a>(guards: impl Iterator<Item = &'a SitedGuard>, fault: &str) -> Option<String> {
     let names = Vec::from_iter(guards.map(|guard| guard.name.as_str()));
     (!names.is_empty())

@@ -1,4 +1,4 @@
-//! The guards that a job is given: existing ones, kept ones, gateways, and a layout to assess.
+//! The guards that a job is given: existing guards, guards kept from an earlier plan, gateways, and a layout to assess.
 
 use std::collections::HashSet;
 
@@ -28,13 +28,13 @@ impl Role {
         ["existing guard", "guard", "kept guard", "gateway"][self as usize]
     }
 
-    /// Whether its masts and cameras stand already, whatever their source says.
+    /// Returns whether masts and cameras in this role are already built, whatever their source says.
     fn is_built(self) -> bool {
         matches!(self, Self::Existing | Self::Gateway)
     }
 }
 
-/// One list of sites, with where they stand, and the cameras of each.
+/// The sites that have one role, with their locations and each site's cameras.
 struct SiteList<'a> {
     role: Role,
     sites: &'a [Site],
@@ -44,12 +44,12 @@ struct SiteList<'a> {
 
 pub(crate) struct Given<'a> {
     lists: Vec<SiteList<'a>>,
-    /// A guard that has no camera sees nothing. Otherwise it sees all round.
+    /// Whether a guard with no camera sees nothing. Otherwise such a guard sees all round.
     pub all_need_cameras: bool,
 }
 
 impl<'a> Given<'a> {
-    /// There is a `layout` if the job is to assess one.
+    /// Locates the given guards and resolves their cameras. `layout` is `Some` if the job is to assess one.
     pub fn new(
         layout: Option<&'a [Site]>,
         lines: &Lines,
@@ -91,19 +91,21 @@ impl<'a> Given<'a> {
         self.lists.iter().flat_map(|list| &list.locations)
     }
 
-    /// The optics of a new guard, and ones that reach as far as any guard sees. They have no drop yet.
+    /// Returns the optics of a new guard, and then optics whose range is the farthest that any guard sees. Neither
+    /// allows for the earth's curvature yet.
     pub fn optics(&self, options: &Options) -> [Optics; 2] {
         let usual = Optics::on_the_map(options, 0.0);
         let cameras = self.lists.iter().flat_map(|list| list.cameras.iter().flatten());
         match cameras.map(|camera| usual.through(&camera.lens)).reduce(Optics::or) {
-            // Nothing sees but those.
+            // Only the given cameras see anything.
             Some(of_cameras) if self.all_need_cameras && !options.has_cameras() => [of_cameras; 2],
             of_cameras => [usual, of_cameras.map_or(usual, |optics| optics.or(usual))],
         }
     }
 
-    /// Those that have ground. With cameras, rows for the same mast are one guard; so are a guard and a gateway, and an
-    /// existing guard that a saved siting or `keep` has too.
+    /// Returns the given guards that have ground. With cameras, rows for the same mast merge into one guard. A gateway
+    /// also merges with a guard on the same mast, as does an existing guard that is repeated in a saved siting or in
+    /// `keep`.
     pub fn guards(
         &self,
         ground: Ground,
@@ -200,6 +202,7 @@ impl<'a> Given<'a> {
     }
 }
 
+/// Returns `candidate` with the cost, and the `existing` and `gateway` flags, that follow from `role` and `site`.
 fn candidate_of(site: &Site, candidate: Candidate, role: Role, options: &Options) -> Candidate {
     let gateway =
         options.link_range.is_some() && (role == Role::Gateway || (site.is_gateway && options.gateway.is_none()));
@@ -211,10 +214,10 @@ fn candidate_of(site: &Site, candidate: Candidate, role: Role, options: &Options
     }
 }
 
-/// Heights that differ by less than this many metres are one of the catalogue's.
+/// A mast matches one in the catalogue if their heights differ by less than this many metres.
 const SAME_HEIGHT: f64 = 0.001;
 
-/// What a kept guard's mast costs: its own price, or else that of its height in the catalogue.
+/// Returns the cost of a kept guard's mast: its own price, or else the price of its height in the catalogue.
 fn kept_price(site: &Site, candidate: &Candidate, options: &Options, warnings: &mut Warnings) -> Result<f64> {
     let height = candidate.mast - candidate.base_height;
     let listed = options.masts.iter().find(|mast| (mast.height - height).abs() < SAME_HEIGHT).map(|mast| mast.cost);

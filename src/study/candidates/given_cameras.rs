@@ -1,4 +1,4 @@
-//! The cameras that given guards have, with what the options and the price list add to what each states.
+//! The cameras of the given guards. The options and the price list supply whatever a camera does not state.
 
 use super::layout_guard::MountedCamera;
 use crate::error::{Result, error};
@@ -6,7 +6,8 @@ use crate::message::option;
 use crate::options::{GivenCamera, Options, Site};
 use crate::study::warnings::Warnings;
 
-/// For each site, its cameras. Unless `all_need_cameras`, a site whose lenses are not known has none, and sees all round.
+/// Returns the cameras of each of `sites`. Unless `all_need_cameras`, a site that states no lens has no cameras, and
+/// sees all round. `noun` names a site in messages, and `existing` says whether the cameras are already installed.
 pub(crate) fn of(
     sites: &[Site],
     noun: &str,
@@ -57,7 +58,8 @@ fn no_lens(camera: &GivenCamera, options: &Options) -> crate::Error {
     }
 }
 
-/// `tilts` are those that the cameras state, where that matters.
+/// Warns if tilts are missing, or if they all look up. `tilts` holds the stated tilt of each camera that has a vertical
+/// field of view.
 fn warn_of_tilts(tilts: &[Option<f64>], noun: &str, warnings: &mut Warnings) {
     let lacking = tilts.iter().filter(|tilt| tilt.is_none()).count();
     warnings.extend((lacking > 0).then(|| {
@@ -73,7 +75,7 @@ fn warn_of_tilts(tilts: &[Option<f64>], noun: &str, warnings: &mut Warnings) {
     }));
 }
 
-/// A camera that states its lens may seem to have a limit that is not judged.
+/// Warns of cameras that state a field of view but have no range, or whose pixels give no range for want of a density.
 fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnings: &mut Warnings) {
     let (mut with_unused_pixels, mut unlimited) = (0, 0);
     for camera in cameras.iter().filter(|camera| camera.fov.is_some()) {
@@ -97,7 +99,7 @@ fn warn_of_reach(cameras: &[&GivenCamera], noun: &str, options: &Options, warnin
     }
 }
 
-/// An option that the user gave, or the price list, does not hold for a camera that states otherwise.
+/// Warns of cameras whose own values override those of the options or the price list.
 fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &mut Warnings) {
     type CameraProperty = fn(&GivenCamera) -> Option<f64>;
     let properties: [(&str, CameraProperty); 4] = [
@@ -109,7 +111,7 @@ fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &m
     for (name, property) in properties {
         let differs = |camera: &&GivenCamera| {
             let usual = options.model_of(camera).map_or_else(|| options.usual_camera(), GivenCamera::from);
-            // A saved figure may have been rounded.
+            // A saved value may have been rounded.
             property(camera).zip(property(&usual)).is_some_and(|(stated, usual)| (stated - usual).abs() > 1e-4 * usual)
         };
         let counts = Vec::from_iter(sites.iter().map(|site| site.cameras.iter().flatten().filter(differs).count()));

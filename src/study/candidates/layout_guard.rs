@@ -1,4 +1,4 @@
-//! A guard of a layout: its mast, and the cameras on that.
+//! A guard of a layout, with its mast and its cameras.
 
 use std::sync::Arc;
 
@@ -10,14 +10,14 @@ use crate::sight::terrain::Field;
 #[derive(Clone)]
 pub(crate) struct LayoutGuard {
     pub candidate: Candidate,
-    /// The one that it came with.
+    /// The name that the guard was given in its source.
     pub name: Option<Arc<str>>,
     pub cameras: Vec<MountedCamera>,
-    /// It needs no camera to see. It then has none.
+    /// Whether the guard sees in every direction without a camera. If so, `cameras` is empty.
     pub sees_all_round: bool,
-    /// No hops join it to the others, so what it sees counts for nothing.
+    /// Whether no hops join the guard to the others, so that what it sees does not count.
     pub is_stranded: bool,
-    /// It is paid for like a new guard, but it stays like one that exists.
+    /// Whether the guard is kept from an earlier plan. It is paid for like a new guard, but stays like an existing one.
     pub is_kept: bool,
 }
 
@@ -38,7 +38,7 @@ impl LayoutGuard {
         self.sees_all_round &= self.cameras.is_empty();
     }
 
-    /// Its candidate, as the solver takes one that it has to keep.
+    /// Returns the guard's candidate as existing and free, which is how the solver takes a mast that it must keep.
     pub fn as_built(&self) -> Candidate {
         Candidate { existing: true, cost: 0.0, ..self.candidate }
     }
@@ -53,9 +53,9 @@ impl LayoutGuard {
 pub(crate) struct MountedCamera {
     pub lens: Lens,
     pub azimuth: f64,
-    /// There is none unless its lens has a height.
+    /// The tilt, which is `None` unless the lens has a vertical field of view.
     pub tilt: Option<f64>,
-    /// It is there already, and costs nothing.
+    /// Whether the camera is already installed, and so costs nothing.
     pub existing: bool,
 }
 
@@ -64,7 +64,7 @@ impl MountedCamera {
         Field::new(&self.lens, self.tilt.unwrap_or(0.0), margin)
     }
 
-    /// Whether two sources are speaking of the same one.
+    /// Returns whether `other` has the same aim and field of view, and so is taken to be the same camera.
     pub fn is_same(&self, other: &Self) -> bool {
         let aim = |camera: &Self| (camera.azimuth, camera.tilt, camera.lens.fov, camera.lens.vertical_fov);
         aim(self) == aim(other)

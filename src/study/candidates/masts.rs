@@ -1,4 +1,6 @@
-//! From places on the map to the masts that could stand there.
+//! Turns locations into candidates: one for each mast that could stand there.
+//!
+//! The *catalogue* is the option `masts`, which lists the heights that a new mast may have, with their prices.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,8 +17,8 @@ use crate::study::warnings::Warnings;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// One candidate for each location, with `options.mast` and a cost of 1 unless the location has its own. Ground that is too
-/// high for sight lines is as a void.
+/// Returns one candidate for each of `locations`, with `options.mast` and a cost of 1 unless the location has its own.
+/// Ground that is too high for sight lines is treated as a void.
 pub(crate) fn candidates_at(
     locations: &[Location],
     ground: Ground,
@@ -80,7 +82,8 @@ pub(crate) fn check_catalogue(locations: &[Location], options: &Options, warning
     Ok(())
 }
 
-/// The masts that new guards may have, on the usual locations and on the extra ones. Of those of one place, the taller come later.
+/// Returns the candidates for new guards, at the usual locations and the extra ones. Among the masts of one site, the
+/// taller come later.
 pub(crate) fn for_new_guards(
     Offered { usual, extra, .. }: &Offered,
     ground: Ground,
@@ -115,7 +118,7 @@ pub(crate) fn for_new_guards(
     Ok(candidates)
 }
 
-/// Sorts the masts of each site that has an extra one, among their own places in the list.
+/// Sorts by height the masts of each site that has an extra candidate, within the indices that they already hold.
 fn put_taller_later(candidates: &mut [Candidate], is_extra: impl Fn(&Candidate) -> bool) {
     let mut sites = HashMap::<_, Vec<usize>>::from_iter(
         candidates.iter().filter(|candidate| is_extra(candidate)).map(|candidate| (candidate.place(), Vec::new())),
@@ -130,8 +133,9 @@ fn put_taller_later(candidates: &mut [Candidate], is_extra: impl Fn(&Candidate) 
     }
 }
 
-/// Each mast that a location could have, if it has ground and the mast's top is in the open. A site that is listed, as some
-/// noun, may stand on a building if its mast clears the roof; and with `mast-base` any may.
+/// Returns each mast that could stand at `locations`, where there is ground and the mast's top is in the open. If the
+/// locations are listed sites, `listed_as` names them in warnings. A listed site may stand on a building if its mast
+/// clears the roof, and so may any location if `mast-base` is `top`.
 fn usable_candidates(
     locations: &[Location],
     listed_as: Option<&str>,
@@ -185,7 +189,8 @@ fn usable_candidates(
     Ok(all)
 }
 
-/// Takes out the candidates whose tops are inside something. Unless they may be on roofs, so are all on buildings.
+/// Removes and returns the candidates whose eyes are inside a building or an obstacle. Unless `may_be_on_roofs`, every
+/// candidate on a building is removed too.
 pub(crate) fn take_enclosed(
     candidates: &mut Vec<Candidate>,
     may_be_on_roofs: bool,
@@ -202,14 +207,14 @@ pub(crate) fn take_enclosed(
     Ok(candidates.extract_if(.., |_| verdicts.next().unwrap_or(false)).collect())
 }
 
-/// Takes away the candidates on the sites of some others.
+/// Removes the candidates that share a site with any of `others`.
 pub(crate) fn keep_apart_from(candidates: &mut Vec<Candidate>, others: &[Candidate]) {
     let taken: HashSet<[i64; 3]> = others.iter().map(Candidate::place).collect();
     candidates.retain(|candidate| !taken.contains(&candidate.place()));
 }
 
-/// For each candidate, the tallest of those on its site: the last, if several are as tall. One that exists is a site by
-/// itself.
+/// Returns, for each candidate, the tallest candidate on its site, or the last of several that are equally tall. An
+/// existing guard counts as a site by itself.
 pub(crate) fn tallest_on_site(candidates: &[Candidate]) -> Result<Vec<Mast>> {
     memory::headroom(80 * candidates.len())?;
     let mut tallest: HashMap<[i64; 3], u32> = HashMap::with_capacity(candidates.len());
@@ -227,7 +232,7 @@ pub(crate) fn count_places(candidates: &[Candidate]) -> usize {
     candidates.iter().map(Candidate::place).collect::<HashSet<_>>().len()
 }
 
-/// Warns of masts that `locations` came with and that look wrong. `candidates` has one for each location.
+/// Returns warnings about stated mast heights that look wrong. `candidates` has one item for each of `locations`.
 pub(crate) fn warnings_of_heights(noun: &str, locations: &[Location], candidates: &[Candidate]) -> Vec<String> {
     let with_ground = locations
         .iter()
@@ -236,7 +241,7 @@ pub(crate) fn warnings_of_heights(noun: &str, locations: &[Location], candidates
     Height::warnings(noun, with_ground).collect()
 }
 
-/// A price list is in money, and a mast with no price costs 1.
+/// Returns a warning if the cameras seem to be priced in money while every new mast has the default cost of 1.
 pub(crate) fn unpriced_masts_warning(candidates: &[Candidate], options: &Options) -> Option<String> {
     let cheapest =
         options.camera_models.iter().map(|model| model.cost).reduce(f64::min).filter(|&cost| cost >= 20.0)?;

@@ -1,7 +1,8 @@
-//! Where a guard may stand, and the guards that a job is given.
+//! The candidates for new guards, and the guards that a job is given.
 //!
-//! [`offered`] finds the locations for new guards: the listed sites, or else a [`spacing`] over the [`search_area`]. Once the
-//! ground is read, [`masts`] makes a [`Candidate`] of each mast that a location could have, and [`rules`] bars some of those.
+//! [`offered`] finds the locations for new guards: the listed sites, or else points at a regular [`spacing`] over the
+//! [`search_area`]. Once the ground is read, [`masts`] makes a [`Candidate`] of each mast that a location could have,
+//! and [`rules`] bars some of those candidates. [`given`] places the given guards.
 
 pub(super) mod given;
 mod given_cameras;
@@ -18,7 +19,7 @@ use crate::sight::Optics;
 use crate::sight::terrain::{End, GroundPoint, LineOfSight, Observer, Scene, Stand};
 use crate::support::progress::Control;
 
-/// What this stage needs to stand a mast on a location: the raster, and what is built or grows on it.
+/// The data needed to stand a mast on a location: the raster, and what is built or grows on it.
 #[derive(Clone, Copy)]
 pub(crate) struct Ground<'a> {
     pub lines: &'a Lines,
@@ -37,19 +38,19 @@ impl<'a> Ground<'a> {
     }
 }
 
-/// A guard, or a candidate for one.
+/// A mast at a location whose ground has been read. It is a guard, or could become one.
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub point: [f64; 2],
     pub ground_point: GroundPoint,
-    /// Above the ground.
+    /// The height of the eye above the ground.
     pub mast: f64,
-    /// How far above the ground a mast there starts, by `mast-base`.
+    /// The height of the mast's foot above the ground, which depends on `mast-base`.
     pub base_height: f64,
     pub cost: f64,
     pub existing: bool,
     pub gateway: bool,
-    /// As for its [`Location`].
+    /// The `source` of the candidate's [`Location`](super::demand::locations::Location).
     pub source: u32,
 }
 
@@ -58,7 +59,7 @@ impl Candidate {
         End { ground_point: &self.ground_point, height: self.mast }
     }
 
-    /// Candidates that agree in this stand on one site.
+    /// Returns the position in whole centimetres. Candidates for which this is equal stand on one site.
     pub fn place(&self) -> [i64; 3] {
         self.ground_point.position.0.map(|metres| (100.0 * metres).round() as i64)
     }
@@ -68,6 +69,7 @@ impl Candidate {
     }
 }
 
+/// Formats the coordinates of `candidate` for a message.
 pub(crate) fn describe(candidate: &Candidate) -> String {
     format!("({}, {})", Number(candidate.point[0]), Number(candidate.point[1]))
 }

@@ -20,7 +20,7 @@ pub(crate) struct Offered {
     pub usual: Vec<Location>,
     /// The `extra-sites`.
     pub extra: Vec<Location>,
-    /// The metres between the locations along a line, or between the cells if the sites are listed.
+    /// The metres between locations along a line, or the cell size if the sites are listed.
     pub spacing: f64,
 }
 
@@ -42,7 +42,7 @@ impl Offered {
     }
 }
 
-/// The places for new guards, and how far apart they are along a line, or would be if they were not listed.
+/// Returns the values of [`Offered::usual`] and [`Offered::spacing`].
 fn usual_locations(
     lines: &Lines,
     targets: &Targets,

@@ -1,4 +1,4 @@
-//! The rules that bar a new guard from a place: `forbid`, `allow` and `max-slope`.
+//! The site rules, which bar new guards from some locations: `forbid`, `allow` and `max-slope`.
 
 use super::Candidate;
 use crate::error::Result;
@@ -11,16 +11,17 @@ use crate::study::warnings::Warnings;
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// Whether any rule limits where new guards stand.
+/// Returns whether any option limits where new guards stand.
 pub(crate) fn are_set(options: &Options) -> bool {
     can_bar_listed_sites(options) || options.sites.is_some() || !options.near.is_empty()
 }
 
-/// Whether any is set that can bar a listed site.
+/// Returns whether a rule is set that can bar even a listed site.
 pub(crate) fn can_bar_listed_sites(options: &Options) -> bool {
     !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
 }
 
+/// Removes the candidates that the rules bar.
 pub(crate) fn apply(
     candidates: &mut Vec<Candidate>,
     lines: &Lines,
@@ -59,7 +60,8 @@ fn keep(candidates: &mut Vec<Candidate>, mut verdicts: impl Iterator<Item = bool
     candidates.retain(|_| verdicts.next().unwrap_or(false));
 }
 
-/// Whether each place is in a polygon, or has a nearest point of the lines in a stretch.
+/// Returns whether each candidate is in one of `zones`. A candidate is in a stretch of line if any of its nearest
+/// points on the lines is in that stretch.
 fn in_zones(candidates: &[Candidate], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
     let mut inside =
         in_polygons(&memory::collect(candidates.iter().map(|candidate| candidate.point))?, zones, lines, control)?;

@@ -1,4 +1,7 @@
-//! What new guards stand on, in or near: all that is to be seen, or else what `near` names.
+//! The search area, in which new guards may stand.
+//!
+//! Its *features* are the lines, points and areas to be seen, or else what the option `near` names. The search area
+//! consists of the features and the corridor around them.
 
 use rstar::RTree;
 use rstar::primitives::Line;
@@ -16,7 +19,7 @@ use crate::support::progress::Control;
 
 /// Lines and points on the raster, as short straight pieces. A point is a piece with no length.
 struct Paths {
-    /// Each with its length in metres.
+    /// The ends of each piece, and its length in metres.
     pieces: Vec<([Cell; 2], f64)>,
     tree: RTree<Line<Vector>>,
 }
@@ -40,7 +43,7 @@ impl Paths {
         let positions = map.raster.positions_of(pieces.as_flattened())?;
         let placed = pieces.into_iter().zip(positions.as_chunks::<2>().0);
         let placed = Vec::from_iter(placed.filter(|(_, ends)| !ends.iter().any(|end| end.is_nowhere())));
-        // The tree cannot measure from a line whose ends are the same.
+        // The R-tree cannot measure the distance to a line whose ends coincide.
         let line =
             |[a, b]: [MapPosition; 2]| Line::new(a.0, if a == b { [a.0[0] + 1e-6, a.0[1], a.0[2]] } else { b.0 });
         Ok(Self {
@@ -53,12 +56,12 @@ impl Paths {
         self.pieces.iter().map(|piece| piece.1).sum()
     }
 
-    /// Those that follow on from each other.
+    /// Returns the runs of pieces that join end to end.
     fn polylines(&self) -> impl Iterator<Item = &[([Cell; 2], f64)]> {
         self.pieces.chunk_by(|before, after| before.0[1] == after.0[0])
     }
 
-    /// Positions that are evenly spread along each chain, and at most `spacing` apart, with both its ends.
+    /// Returns positions that are evenly spread along each polyline, at most `spacing` apart, including both its ends.
     fn along(&self, spacing: f64) -> Result<Vec<Cell>> {
         let mut cells = Vec::new();
         for polyline in self.polylines() {
@@ -81,16 +84,18 @@ impl Paths {
 
 pub(crate) struct SearchArea<'a> {
     pub lines: &'a Lines,
-    /// Whether it is what `near` names, and so has none of the lines.
+    /// Whether the features are what `near` names, so that the lines to be seen are not among them.
     pub is_from_near: bool,
     /// The points to be seen, or else what `near` names.
     paths: Paths,
     areas: AreaOfInterest,
     boundaries: Paths,
-    /// The square metres of the areas that are on the raster, and a place in each.
+    /// The square metres of the areas that are on the raster.
     pub size_of_areas: f64,
+    /// A point inside each area that is on the raster.
     interior_points: Vec<Cell>,
-    /// Where there are areas to be seen, the polygons to `allow`, with their size.
+    /// The polygons of `allow`, and their square metres on the raster. This is `None` unless there are areas to be seen
+    /// and every zone of `allow` is a polygon.
     pub allowed: Option<(AreaOfInterest, f64)>,
 }
 
@@ -125,11 +130,13 @@ impl<'a> SearchArea<'a> {
         })
     }
 
+    /// Returns the lines to be seen, if they are among the features.
     fn included_lines(&self) -> Option<&Lines> {
         (!self.is_from_near).then_some(self.lines)
     }
 
-    /// The metres of line that guards may stand on, and how many more places there are at their vertices and at points.
+    /// Returns the metres of line that guards may stand on, and the number of further locations at vertices, at points
+    /// and inside areas.
     pub fn length_and_vertices(&self) -> (f64, usize) {
         let drapes = self.included_lines().into_iter().flat_map(|lines| &lines.drapes);
         let vertices = drapes.map(|drape| drape.line.vertices.len()).sum::<usize>() + self.paths.polylines().count();
@@ -139,8 +146,8 @@ impl<'a> SearchArea<'a> {
         )
     }
 
-    /// The places on its lines, at most `spacing` apart; at its points; and one in each area. Each is given in the CRS of
-    /// the results, and on the grid.
+    /// Returns points at most `spacing` apart along the features that are lines, one at each point feature, and one
+    /// inside each area. They are given both in the CRS of the results and on the grid.
     pub fn points_on_features(&self, spacing: f64, control: &Control) -> Result<(Vec<[f64; 2]>, Vec<Cell>)> {
         let of_lines = self.included_lines().map(|lines| along_lines(lines, spacing, true, control)).transpose()?;
         let ((mut points, mut cells), mut others) = (of_lines.unwrap_or_default(), self.paths.along(spacing)?);
@@ -150,7 +157,7 @@ impl<'a> SearchArea<'a> {
         Ok((points, cells))
     }
 
-    /// Whether a position is within `reach` of a line, a point or an area's outline.
+    /// Returns whether `position` is within `reach` of a line, a point or an area's boundary.
     fn is_beside(&self, reach: f64, position: MapPosition) -> bool {
         let is_near = |paths: &Paths| paths.tree.locate_within_distance(position.0, reach * reach).next().is_some();
         self.included_lines().is_some_and(|lines| lines.is_within(reach, position))
@@ -158,7 +165,7 @@ impl<'a> SearchArea<'a> {
             || is_near(&self.boundaries)
     }
 
-    /// The points of a lattice that are within `reach` of those, row by row.
+    /// Returns the points of `lattice` that are within `reach` of a line, a point or an area's boundary, row by row.
     fn points_beside(&self, reach: f64, lattice: Lattice, control: &Control) -> Result<Vec<Cell>> {
         let apart = (reach / 2.0).max(lattice.spacing());
         let of_lines = self.included_lines().map(|lines| along_lines(lines, apart, false, control)).transpose()?;
@@ -175,7 +182,8 @@ impl<'a> SearchArea<'a> {
         Ok(within)
     }
 
-    /// Roughly how much of the raster is in it, with a corridor. It counts the points of a coarse lattice.
+    /// Estimates the square metres of raster in the search area, with a corridor of `corridor` metres. Unless the
+    /// corridor is narrow, the estimate counts the points of a coarse lattice.
     pub fn size_with(&self, corridor: f64, centres: Lattice, control: &Control) -> Result<f64> {
         const NARROW: f64 = 60.0;
         if corridor < NARROW {
@@ -189,7 +197,7 @@ impl<'a> SearchArea<'a> {
         Ok(outside_areas as f64 * coarse.spacing().powi(2) + self.size_of_areas)
     }
 
-    /// The points of a lattice that are in it, with a corridor; row by row.
+    /// Returns the points of `lattice` that are in the search area, with a corridor of `corridor` metres, row by row.
     pub fn points_with(&self, corridor: f64, lattice: Lattice, control: &Control) -> Result<Vec<Cell>> {
         let mut points = if corridor > 0.0 { self.points_beside(corridor, lattice, control)? } else { Vec::new() };
         memory::append(&mut points, self.areas.runs(lattice)?.cells()?)?;
@@ -198,7 +206,7 @@ impl<'a> SearchArea<'a> {
         Ok(points)
     }
 
-    /// For telling which cell centres it has, with a corridor.
+    /// Returns a test of which cell centres are in the search area, with a corridor of `corridor` metres.
     pub fn filter(&self, corridor: f64, centres: Lattice) -> Result<SearchAreaFilter<'_>> {
         let allowed = self.allowed.as_ref().map(|(aoi, _)| aoi.runs(centres)).transpose()?;
         Ok(SearchAreaFilter { search_area: self, corridor, in_areas: self.areas.runs(centres)?, allowed })
@@ -213,7 +221,7 @@ pub(crate) struct SearchAreaFilter<'a> {
 }
 
 impl SearchAreaFilter<'_> {
-    /// Whether each position is in the search area, going by its cell.
+    /// Returns whether each of `cells` is in the search area. A position is in an area if its cell's centre is.
     pub fn holds(&self, cells: &[Cell]) -> Result<Vec<bool>> {
         let (search_area, raster) = (self.search_area, self.search_area.lines.raster());
         let holds = |(&cell, position)| {
@@ -231,7 +239,8 @@ impl SearchAreaFilter<'_> {
     }
 }
 
-/// Points at most `spacing` apart wherever the lines have ground, and perhaps each vertex there.
+/// Returns points at most `spacing` apart wherever the lines have ground, both in the lines' CRS and on the grid. If
+/// `with_vertices`, they include each vertex that has ground.
 pub(crate) fn along_lines(
     lines: &Lines,
     spacing: f64,

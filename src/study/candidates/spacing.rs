@@ -1,5 +1,8 @@
-//! Where new guards may stand, unless the sites are listed: along each line, at each point, and on a lattice over the
-//! areas and the corridor.
+//! Generates the locations for new guards when no sites are listed: along each line, at each point, and on a
+//! [`Lattice`] (an evenly spaced grid) over the areas and the corridor.
+//!
+//! A lattice is *thinned* if it leaves out some cell centres. A point's *summit* is the highest cell in the block of
+//! cells that the point stands for.
 
 use std::collections::HashSet;
 
@@ -14,33 +17,34 @@ use crate::study::warnings::Warnings;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
-/// The most places for guards.
+/// A job may have at most this many locations for guards.
 pub(crate) const MAX_CANDIDATES: usize = 2_000_000;
 
-/// A corridor that holds more cells than this is thinned, if they are small.
+/// A corridor that holds more cells than this is thinned, if the cells are small.
 const THIN_FROM: f64 = 50_000.0;
 
-/// An area makes each view far dearer, and a summit sees most of what its slopes do. So with areas the places are
-/// thinned until there are this few, or until only so many are left from one to the end of its range.
+/// An area makes each view far slower to compute, and a summit sees most of what its slopes do. So with areas, the
+/// lattice is thinned to about this many locations.
 const FOR_AREAS: f64 = 1700.0;
+/// With areas, thinning stops sooner if only this many locations are left along a guard's range.
 const ALONG_THE_RANGE: f64 = 27.0;
 
-/// In a thinned corridor of up to this many cells, each place moves to the highest cell around it.
+/// In a thinned corridor of up to this many cells, each location moves to its summit.
 const MOST_CELLS_READ: f64 = 1e8;
 
-/// How far apart the candidates are.
+/// The spacing of the generated locations, along the lines and on the lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct Spacing {
     pub along: f64,
     lattice: Lattice,
     corridor: f64,
-    /// The ground on the raster that the lattice covers, roughly.
+    /// The approximate square metres of raster that the lattice covers.
     area: f64,
     summits_above: Datum,
 }
 
 impl Spacing {
-    /// Refuses one that gives too many candidates.
+    /// Chooses the spacing for `search_area`, and refuses a spacing that gives too many candidates.
     pub fn choose(search_area: &SearchArea, job: &Job, warnings: &mut Warnings, control: &Control) -> Result<Self> {
         let options = &*job.options;
         let (lines, has_areas) = (search_area.lines, options.targets.iter().any(|target| !target.is_a_point()));
@@ -49,9 +53,9 @@ impl Spacing {
         let (cell, (length, vertices)) = (centres.spacing(), search_area.length_and_vertices());
         let area = search_area.size_with(corridor, centres, control)?;
         let area = search_area.allowed.as_ref().map_or(area, |&(_, allowed)| area.min(allowed));
-        // With no range, it is the ground that limits how far guards see.
+        // With no range, the terrain limits how far guards see.
         let reach = options.max_range().clamp(1.0, 3000.0);
-        // A line is hardest to see from itself, so there every few metres count.
+        // A line is hardest to see from the line itself, so locations on it need to be only a few metres apart.
         let closest =
             if search_area.is_from_near { (cell / 2.0).max(reach / 200.0) } else { (cell / 8.0).max(reach / 750.0) };
         let mut usual_along = (reach / 50.0).min(closest).max(2.0 * length / MAX_CANDIDATES as f64);
@@ -86,7 +90,8 @@ impl Spacing {
         Ok(spacing)
     }
 
-    /// Each place once: those on the lines, in order, then those at points, and then those of the lattice.
+    /// Returns each location once: first those on the lines, in order, then those at points, and then those of the
+    /// lattice.
     pub fn locations(self, search_area: &SearchArea, threads: usize, control: &Control) -> Result<Vec<Location>> {
         let (lines, (mut points, mut cells)) =
             (search_area.lines, search_area.points_on_features(self.along, control)?);
@@ -95,7 +100,7 @@ impl Spacing {
             memory::append(&mut points, lines.raster().points_of(&on_lattice, lines.frame())?)?;
             memory::append(&mut cells, on_lattice)?;
         }
-        // Lines share their junctions.
+        // Lines share their junctions, so duplicates are dropped.
         let mut seen = HashSet::with_capacity(cells.len());
         let mut locations = memory::with_capacity(cells.len())?;
         let places =
@@ -131,7 +136,7 @@ impl Spacing {
         if self.lattice.is_thinned() && self.area / cell_area <= MOST_CELLS_READ {
             points = self.moved_to_summits(&points, &filter, threads, control)?;
         }
-        // A small plot may slip between the points of the lattice.
+        // A small allowed polygon may slip between the points of the lattice, so each gets an interior point.
         let plots = search_area.allowed.iter().flat_map(|(allowed, _)| allowed.parts());
         let interior_points =
             plots.filter_map(|plot| plot.survey(&AreaOfInterest::default(), map).map(|size| size.inside).transpose());
@@ -139,7 +144,7 @@ impl Spacing {
         Ok(points)
     }
 
-    /// A point stays if its summit is outside the search area.
+    /// Moves each of `points` to its summit, unless that summit is outside the search area or the allowed polygons.
     fn moved_to_summits(
         self,
         points: &[Cell],
@@ -160,7 +165,8 @@ impl Spacing {
     }
 }
 
-/// The usual metres between the places of a corridor of some `area`, on a raster with this `cell`.
+/// Returns the default spacing of the lattice, in metres, for a corridor of `area` square metres. `cell` is the cell
+/// size, and `reach` is how far guards see.
 fn across_a_corridor(area: f64, cell: f64, reach: f64) -> f64 {
     let thinned = (area / THIN_FROM).sqrt().min(reach / 100.0);
     if cell > reach / 10.0 {
@@ -170,7 +176,7 @@ fn across_a_corridor(area: f64, cell: f64, reach: f64) -> f64 {
     }
 }
 
-/// The same where there are areas to be seen.
+/// Returns the default spacing of the lattice, in metres, for a job that has areas to be seen.
 fn across_for_areas(area: f64, cell: f64, reach: f64) -> f64 {
     let thinned = (area / FOR_AREAS).sqrt().min(reach / ALONG_THE_RANGE);
     thinned.max(cell.max((area / THIN_FROM).sqrt()).min(reach / 10.0))

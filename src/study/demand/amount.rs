@@ -1,12 +1,13 @@
-//! How much there is of each kind of thing to be seen, and that in words.
+//! A quantity of lines, points and areas, and its wording in messages.
 
 use crate::results::{area_in_words, listed};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Amount {
-    /// The metres of line, the points, and the square metres of area.
+    /// The length of line, in metres.
     pub length: f64,
     pub points: usize,
+    /// The area, in square metres.
     pub area: f64,
 }
 
@@ -16,7 +17,7 @@ impl Amount {
     }
 }
 
-/// It shows as `12.5 m, 3 point(s) and 1.2 ha`, less what it has none of.
+/// Formats an amount as `12.5 m, 3 point(s) and 1.2 ha`, leaving out any part that is zero.
 impl std::fmt::Display for Amount {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let parts = [

@@ -1,7 +1,7 @@
-//! The single places that must be seen, and where they are on the axis of ticks.
+//! The demand points, and their positions on the axis of ticks.
 //!
-//! A *demand point* is a point, or one sample of an area. Each takes as many ticks as a metre of line, and a guard sees all of
-//! those or none. So the solver needs to know nothing of points and areas.
+//! A *demand point* is a point to be seen, or one sample of an area. Each takes as many ticks as a metre of line, and a
+//! guard sees all of those ticks or none. The solver therefore needs to know nothing of points and areas.
 //!
 //! ```text
 //!   | line 0 | line 1 |   | the points | the samples of one area | of the next |
@@ -21,18 +21,19 @@ use crate::support::progress::Control;
 use crate::support::spans::{Spans, Whole};
 use crate::support::{memory, parallel};
 
-/// Some demand points, by their places in the list.
+/// A set of demand points, as indices into [`DemandPoints::all`].
 pub(crate) type DemandPointSet = Spans<u32>;
 
 pub(crate) struct DemandPoint {
-    /// It has no ground on a void, or off the raster.
+    /// The point's position. Its ground elevation is NaN on a void or off the raster.
     pub ground_point: GroundPoint,
-    /// Above the ground.
+    /// The height of the target above the ground.
     pub height: f64,
-    /// The square metres that it stands for, which for a point are 0; and how much it counts, or each of those does.
+    /// The square metres that a sample of an area stands for, or 0 for a point.
     pub area: f64,
+    /// The weight of a point, or of each square metre of a sample.
     pub weight: f64,
-    /// It is in a building, or under a canopy or a surface.
+    /// Whether the target is inside a building, or under a canopy or a surface.
     pub is_enclosed: bool,
 }
 
@@ -48,26 +49,27 @@ impl DemandPoint {
 
 pub(crate) struct DemandPoints {
     pub all: Vec<DemandPoint>,
-    /// Those of the points, and those of each area, in the order of the [`Targets`]. An area's last may stand for all of
-    /// it that is off the raster.
+    /// The indices of the points, in the order of the [`Targets`].
     pub points: Range<u32>,
+    /// The indices of each area's samples, in the order of the [`Targets`]. An area's last demand point may stand for
+    /// the whole part of the area that is off the raster.
     pub areas: Vec<Range<u32>>,
-    /// Those that could be seen from somewhere.
+    /// The demand points that have ground and are not enclosed, and so could be seen from somewhere.
     pub open: DemandPointSet,
-    /// The least and the greatest column, and row, that any has.
+    /// The least and the greatest column, and then row, of the demand points that are on the raster.
     pub bounds: [[f64; 2]; 2],
     start: Tick,
     clusters: Clusters,
 }
 
-/// Where a demand point is to be, if that is on the raster.
+/// A demand point before its ground is read. `cell` is `None` if the point is off the raster.
 struct PlannedPoint<'a> {
     cell: Option<Cell>,
     target: &'a Target,
     area: f64,
 }
 
-/// A target's height, and what that is above.
+/// Returns the height of `target`, and the base from which that height is measured.
 pub(crate) fn height_of(target: &Target, options: &Options) -> (f64, Base) {
     (target.height.unwrap_or(options.target), if target.is_above_ground { Base::Ground } else { options.target_base })
 }
@@ -125,7 +127,8 @@ impl DemandPoints {
         &self.all[index as usize]
     }
 
-    /// The ticks that the lines and the demand points take in all, with a gap after them.
+    /// Returns the number of ticks that the lines and the demand points take together, with some unused ticks after
+    /// them.
     pub fn period(&self) -> i64 {
         self.start.number() + if self.is_empty() { 0 } else { (self.all.len() as i64 + 1) * ticks_in(1.0) }
     }
@@ -138,18 +141,18 @@ impl DemandPoints {
         indices.iter().map(|&(first, end)| self.span(first..end)).collect()
     }
 
-    /// The ticks of those that pass a test.
+    /// Returns the ticks of the demand points for which `passes` is true.
     pub fn ticks_where(&self, passes: impl Fn(&DemandPoint) -> bool) -> Ticks {
         self.ticks(&DemandPointSet::of((0..).zip(&self.all).filter(|(_, point)| passes(point)).map(|(index, _)| index)))
     }
 
-    /// Those that a span of margin level 0 and lane 0 meets. There are none if it is on a line.
+    /// Returns the demand points that a span of margin level 0 and lane 0 meets. A span on a line meets none.
     pub fn meeting(&self, (from, to): TickSpan) -> Range<u32> {
         let [first, end] = [from - self.start, to - self.start + ticks_in(1.0) - 1].map(|ticks| ticks / ticks_in(1.0));
         if to <= self.start { 0..0 } else { first.max(0) as u32..end.min(self.all.len() as i64) as u32 }
     }
 
-    /// The same for a set.
+    /// Returns the demand points that `ticks` meets at margin level 0 and in lane 0.
     pub fn within(&self, ticks: &Ticks) -> DemandPointSet {
         let (mut found, (from, to)) = (DemandPointSet::default(), self.span(0..self.all.len() as u32));
         for indices in ticks.meeting(from, to).iter().map(|&span| self.meeting(span)) {
@@ -158,7 +161,7 @@ impl DemandPoints {
         found
     }
 
-    /// At least the open ones within `reach` of a position.
+    /// Returns all [open](Self::open) demand points within `reach` of `position`, and perhaps other open ones.
     pub fn near(&self, reach: f64, position: MapPosition) -> DemandPointSet {
         let mut near = DemandPointSet::default();
         for run in self.clusters.runs_within(reach + 1.0, position) {
@@ -168,7 +171,7 @@ impl DemandPoints {
     }
 }
 
-/// Every demand point, and which are each area's.
+/// Lists every demand point, and returns that list with the range of indices that each area takes in it.
 fn plan<'a>(targets: &'a Targets, lines: &Lines) -> Result<(Vec<PlannedPoint<'a>>, Vec<Range<u32>>)> {
     let (mut planned, mut areas) = (Vec::new(), Vec::new());
     memory::reserve(&mut planned, targets.points.len())?;

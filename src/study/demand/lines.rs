@@ -1,4 +1,6 @@
-//! All the lines of a siting, laid end to end on one axis of ticks.
+//! All the lines of a study, laid end to end on one axis of ticks.
+//!
+//! Each line has a profile, which holds its sampled elevations, and a [`Drape`], which is the line laid on the raster.
 
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
@@ -17,35 +19,35 @@ use crate::support::spans::Whole;
 
 const TICKS_PER_METRE: f64 = (1 << 22) as f64;
 
-/// The most metres of line, which keeps four copies of the ticks within a lane.
+/// The lines may total this many metres, so that four copies of their ticks fit in a lane.
 const MAX_LENGTH: f64 = 5e10;
 
-/// An edge is a chord, and a place on the line may be this many metres off it.
+/// An edge is a chord, so a point on the line may be this many metres from it.
 const ON_EDGE: f64 = 0.005;
 
-/// An edge between two samples: its line's number, and its own.
+/// An edge between two samples, with the number of its line and its index along that line.
 type Edge = GeomWithData<Line<Vector>, (u32, u32)>;
 
-/// A line's *number* is its place here. Its *id* is its place in its source, where some may have been skipped.
-/// There may be none.
+/// The lines to be seen, of which there may be none. A line's *number* is its index here. Its *id* is its index in its
+/// source, where some lines may have been skipped.
 pub(crate) struct Lines {
     pub map: Basemap,
     pub profiles: Vec<Profile>,
     pub drapes: Vec<std::sync::Arc<Drape>>,
-    /// The tick at which each starts. There is a gap between them, so that no span is on two.
+    /// The tick at which each line starts. Unused ticks separate the lines, so that no span is on two of them.
     starts: Vec<Tick>,
     lengths: Vec<f64>,
-    /// The ticks that they take in all. The [demand points](super::demand_points) follow.
+    /// The number of ticks that the lines take together. The [demand points](super::demand_points) follow them.
     pub period: i64,
     edges: RTree<Edge>,
 }
 
-/// Where a place is, by the line that is nearest to it.
+/// A position given by the nearest line, a distance along that line, and an offset from it.
 #[derive(Clone, Copy)]
 pub(crate) struct LinearReference {
     pub line: usize,
     pub distance: f64,
-    /// Positive on the left.
+    /// The distance from the line, which is positive on the left.
     pub offset: f64,
 }
 
@@ -57,7 +59,7 @@ pub(crate) fn metres(ticks: i64) -> f64 {
     ticks as f64 / TICKS_PER_METRE
 }
 
-/// With no line, the results are in the CRS of the first point or area.
+/// Returns the basemap for a job with no lines, whose results are in the CRS of the first point or area.
 fn map_of_targets(raster: &Raster, options: &Options) -> Result<Basemap> {
     let (at, crs) = match options.targets.first().map(|target| &target.figure) {
         Some(Figure::Area(polygons, crs)) => (polygons.0[0].exterior().0[0].into(), crs.as_deref()),
@@ -71,7 +73,7 @@ fn map_of_targets(raster: &Raster, options: &Options) -> Result<Basemap> {
 }
 
 impl Lines {
-    /// Each profile must be cut from `raster`.
+    /// Lays `profiles` on the axis of ticks. Each profile must have been cut from `raster`.
     pub fn new(raster: &Raster, profiles: Vec<Profile>, options: &Options, control: &Control) -> Result<Self> {
         let drapes = profiles.iter().map(|profile| profile.drape.clone()).collect::<Option<Vec<_>>>();
         let drapes = drapes.ok_or_else(|| error!(Argument, "a siting needs a raster and lines, not a table"))?;
@@ -101,7 +103,7 @@ impl Lines {
         Ok(Self { map, profiles, drapes, starts, lengths, period, edges: RTree::bulk_load(edges) })
     }
 
-    /// Refuses fields that nothing has, and weights that leave nothing to cover.
+    /// Refuses a weight field or a height field that no feature has, and weights that leave nothing to cover.
     pub fn check_fields(&self, options: &Options, warnings: &mut Warnings) -> Result<()> {
         let unweighted = self.drapes.iter().filter(|drape| drape.line.weight.is_none()).count();
         match &options.weight_field {
@@ -137,28 +139,28 @@ impl Lines {
         self.drapes[line].line.weight.unwrap_or(1.0)
     }
 
-    /// The CRS of the lines, and of the results.
+    /// Returns the CRS of the lines, which is also that of the results.
     pub fn frame(&self) -> &Frame {
         &self.map.frame
     }
 
-    /// Where the first line first has ground; or with no line, where the job is.
+    /// Returns the position where the first line first has ground, or the basemap's anchor if there are no lines.
     pub fn first_ground(&self) -> Result<Cell> {
         let Some(drape) = self.drapes.first() else { return Ok(self.map.anchor) };
         Ok(drape.places(&[self.ground_of(0).next().map_or(0.0, |stretch| stretch.0)])?.1[0])
     }
 
-    /// Their part of the axis, with its gaps.
+    /// Returns the lines' part of the axis, including the unused ticks between them.
     pub fn all_ticks(&self) -> Ticks {
         Ticks::one(Tick::from_number(0), Tick::from_number(self.period))
     }
 
-    /// The spans of a set, at margin level 0 and in lane 0, that are on lines.
+    /// Returns the spans of `ticks` that are on lines, at margin level 0 and in lane 0.
     pub fn spans_in<'t>(&self, ticks: &'t Ticks) -> &'t [TickSpan] {
         &ticks[..ticks.partition_point(|span| span.0.number() < self.period)]
     }
 
-    /// The length of line that has ground under it.
+    /// Returns the metres of line that have ground under them.
     pub fn grounded_length(&self) -> f64 {
         metres(self.grounded().measure())
     }
@@ -176,17 +178,17 @@ impl Lines {
         self.span(line, (0.0, f64::INFINITY))
     }
 
-    /// A tick's line, and its distance along that.
+    /// Returns the number of the line that `at` is on, and the distance along that line.
     pub fn locate(&self, at: Tick) -> (usize, f64) {
         let line = self.starts.partition_point(|&start| start <= at).max(1) - 1;
         (line, metres(at - self.starts[line]))
     }
 
-    /// A span's line, and its distances along that.
+    /// Returns the number of the line that a span is on, and the distances of the span's ends along that line.
     pub fn stretch(&self, (from, to): TickSpan) -> (usize, f64, f64) {
         let (line, start) = self.locate(from);
         let is_at_end = to >= self.whole(line).1;
-        // A tick is no finer than this, and the digits past it would only be noise.
+        // Distances are rounded to a micrometre, because a tick is little finer and further digits would be noise.
         let tidy = |distance: f64| (distance * 1e6).round() / 1e6;
         (
             line,
@@ -195,7 +197,7 @@ impl Lines {
         )
     }
 
-    /// The stretches of a line that have ground.
+    /// Returns the stretches of `line` that have ground, as pairs of distances.
     pub fn ground_of(&self, line: usize) -> impl Iterator<Item = (f64, f64)> {
         let chain = &self.profiles[line].chain;
         chain.ground().into_iter().map(|run| (chain.distance[run.start], chain.distance[run.end - 1]))
@@ -206,7 +208,7 @@ impl Lines {
         (0..self.profiles.len()).flat_map(of_line).collect()
     }
 
-    /// What lies in some zones.
+    /// Returns the ticks of the lines that lie in `zones`.
     pub fn within(&self, zones: &[Zone], control: &Control) -> Result<Ticks> {
         let mut spans = Vec::new();
         for (line, profile) in self.profiles.iter().enumerate().filter(|_| !zones.is_empty()) {
@@ -215,15 +217,15 @@ impl Lines {
         Ok(spans.into_iter().collect())
     }
 
-    /// Of lines that are as near, it is the first.
+    /// Locates `position` on the nearest line, or on the first of several that are equally near.
     pub fn beside(&self, position: MapPosition) -> Option<LinearReference> {
         let on_a_line_of_no_length =
             (!self.profiles.is_empty()).then_some(LinearReference { line: 0, distance: 0.0, offset: 0.0 });
         self.all_beside(position).next().or(on_a_line_of_no_length)
     }
 
-    /// The place by each edge that is nearest to it, in order. There are several at a junction, or where a line
-    /// doubles back.
+    /// Locates `position` on each edge that is nearest to it, in order. Several edges are equally near at a junction,
+    /// or where a line doubles back.
     pub fn all_beside(&self, position: MapPosition) -> impl Iterator<Item = LinearReference> {
         let nearest = self.edges.nearest_neighbor_iter_with_distance_2(position.0);
         let mut nearest = nearest.map(|(edge, squared)| (edge, squared.sqrt())).peekable();
@@ -250,7 +252,7 @@ impl Lines {
     }
 }
 
-/// A blind stretch is only rounding up to this many metres.
+/// A blind stretch of up to this many metres is a sliver: it is put down to rounding.
 pub(crate) const SLIVER: f64 = 0.01;
 
 pub(crate) fn is_sliver((from, to): TickSpan) -> bool {

@@ -1,4 +1,4 @@
-//! Places for guards, and setting given sites on the map.
+//! Locations for guards, and the conversion of given sites into locations.
 
 use super::lines::Lines;
 use crate::dem::crs::Frame;
@@ -13,22 +13,23 @@ use crate::support::memory;
 /// A place on the map, before the ground there is read.
 #[derive(Clone, Copy)]
 pub(crate) struct Location {
-    /// In the lines' CRS.
+    /// The coordinates in the lines' CRS.
     pub point: [f64; 2],
     pub cell: Cell,
     pub mast: Option<Height>,
-    /// Its mast is above the ground, whatever `mast-base` is.
+    /// Whether the mast is measured from the ground, whatever `mast-base` is.
     pub is_above_ground: bool,
     pub cost: Option<f64>,
     pub existing: bool,
-    /// The place in its list of the site that it stands for, or [`UNLISTED`]. Extra sites count on from the others.
+    /// The index of the location's site in its list, or [`UNLISTED`]. Extra sites are numbered after the listed sites.
     pub source: u32,
 }
 
-/// The source of a place that nobody gave.
+/// The `source` of a location that was generated, and so has no site.
 pub(crate) const UNLISTED: u32 = u32::MAX;
 
-/// Where given sites stand. A point is never moved. A distance is on each line that it may refer to.
+/// Returns the locations of `sites`. A point is never moved. A distance gives a location on each line that it may refer
+/// to. `noun` names a site in messages.
 pub(crate) fn locations_of(
     sites: &[Site],
     noun: &str,
@@ -86,6 +87,7 @@ pub(crate) fn locations_of(
     Ok(locations)
 }
 
+/// Returns the point at `distance` along each line that `site` may refer to, in the lines' CRS and on the grid.
 fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2], Cell)>> {
     /// A distance that is rounded, as in a printed table, may be this many metres past an end.
     const ROUNDING: f64 = 1.0;
@@ -101,6 +103,7 @@ fn along_lines(site: &Site, distance: f64, lines: &Lines) -> Result<Vec<([f64; 2
     Ok(places)
 }
 
+/// Refuses `points`, which are all off the raster, if any would be on it when read as longitude and latitude.
 fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Cell) -> Result<()> {
     if lines.frame().is_on_earth() && lines.frame().turn().is_none() {
         let cells = lines.raster().cells_of(points, &Frame::parse(Some("EPSG:4326"))?, near)?;
@@ -115,12 +118,12 @@ fn refuse_if_in_degrees(points: &[[f64; 2]], noun: &str, lines: &Lines, near: Ce
     Ok(())
 }
 
-/// The least spacing of two significant digits that passes a test, or nearly the least.
+/// Returns the least spacing of two significant digits for which `fits` is true, or nearly the least.
 pub(crate) fn fitting_spacing(fits: impl Fn(f64) -> bool) -> Option<f64> {
     (0..400).map(|step| round_up(0.01 * 1.1_f64.powi(step))).find(|&trial| fits(trial))
 }
 
-/// To two significant digits.
+/// Rounds `value` up to two significant digits.
 fn round_up(value: f64) -> f64 {
     let unit = 10_f64.powf(value.log10().floor() - 1.0);
     format!("{:.1e}", (value / unit).ceil() * unit).parse().unwrap_or(value)

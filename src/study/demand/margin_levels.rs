@@ -1,12 +1,14 @@
-//! The four margins of a siting, and the copy of the lines and the demand points that each has on the axis of ticks.
+//! The four margin levels, each of which has its own copy of the lines and the demand points on the axis of ticks.
 //!
-//! Margin level 0 is bare sight, and margin levels 1 to 3 have a quarter, a half and all of the margin `M`. A view that is *graded* has
-//! in each copy what it sees with that margin. So the share of all four copies that is covered is `firm`, and the solver
-//! needs to know nothing of margins.
+//! Level 0 is sight with no margin, and levels 1 to 3 have a quarter, a half and all of the margin `M`. Where margins
+//! are judged, a view holds in each copy what the guard sees with that level's margin. The share of all four copies
+//! that is covered is therefore the result `firm`, and the solver needs to know nothing of margins.
+//!
+//! A *checkpoint* is a point on a line at which margins are judged.
 //!
 //! ```text
-//!   lane 0:  | the lines, margin level 0 | margin level 1 | margin level 2 | margin level 3 |
-//!   lane 1:  | the same, from the other side                    |
+//!   lane 0:  | the demand at level 0 | level 1 | level 2 | level 3 |
+//!   lane 1:  | the four copies again, seen from the other side     |
 //! ```
 
 use super::lines::Lines;
@@ -18,25 +20,26 @@ use crate::support::spans::Whole;
 
 pub(crate) const MARGIN_LEVELS: usize = 4;
 
-/// Checkpoints are at most half a cell apart. They are closer where the range is under so many of those steps, though
-/// never for that under so many metres; and among buildings, whose shadows are narrow.
+/// Checkpoints are at most half a cell apart, and closer if a guard's range would hold fewer than this many.
 const CHECKPOINTS_IN_RANGE: f64 = 50.0;
+/// A short range never brings checkpoints closer than this many metres.
 const CLOSEST_FOR_RANGE: f64 = 0.25;
+/// Checkpoints are at most this many metres apart if there are buildings, whose shadows are narrow.
 const AMONG_BUILDINGS: f64 = 4.0;
 
 pub(crate) struct MarginLevels {
-    /// In metres.
+    /// The margin of each level, in metres.
     pub margins: [f64; MARGIN_LEVELS],
-    /// How many copies the demand and the views have: all if the margin steers the plan, and else one.
+    /// The number of copies that the demand and the views have: all four if the margin steers the plan, or else one.
     pub steering: usize,
-    /// The most metres between checkpoints.
+    /// The greatest distance between checkpoints, in metres.
     pub spacing: f64,
-    /// The ticks in a copy.
+    /// The number of ticks in one copy.
     period: i64,
 }
 
-/// The margin that suits the usual raster with cells of so many metres: SRTM at 3 and at 1 arc seconds, a national
-/// model, and lidar.
+/// Returns the margin that suits a typical DEM with cells of `cell` metres. The four cases are SRTM at 3 arc seconds,
+/// SRTM at 1 arc second, a national model, and lidar.
 fn usual_margin(cell: f64) -> f64 {
     match cell {
         40.0.. => 20.0,
@@ -47,7 +50,8 @@ fn usual_margin(cell: f64) -> f64 {
 }
 
 impl MarginLevels {
-    /// `period` is the ticks that the lines and the demand points take.
+    /// Chooses the margins and the spacing of checkpoints. `period` is the number of ticks that the lines and the
+    /// demand points take.
     pub fn new<'l>(
         lines: &Lines,
         legs: impl Iterator<Item = &'l Leg>,
@@ -66,7 +70,7 @@ impl MarginLevels {
         }
     }
 
-    /// Moves a span of margin level 0, in any lane, to a margin level's copy.
+    /// Moves a span of margin level 0, in any lane, to the copy for `level`.
     pub fn put_span(&self, (from, to): TickSpan, level: usize) -> TickSpan {
         (from + level as i64 * self.period, to + level as i64 * self.period)
     }
@@ -75,13 +79,13 @@ impl MarginLevels {
         spans.iter().map(move |&span| self.put_span(span, level))
     }
 
-    /// A span's margin level, and the same span at margin level 0.
+    /// Returns the margin level of a span, and the span moved to level 0.
     pub fn split_span(&self, (from, to): TickSpan) -> (usize, TickSpan) {
         let level = lanes::split(from).1.number() / self.period;
         (level as usize, (from - level * self.period, to - level * self.period))
     }
 
-    /// One margin level's part of a set, moved to margin level 0.
+    /// Returns the part of `ticks` that is at `level`, moved to level 0.
     pub fn take(&self, ticks: &Ticks, level: usize) -> Ticks {
         let copy = self.put_span((Tick::from_number(0), Tick::from_number(self.period)), level);
         let in_lanes = [0, 1].map(|lane| lanes::put_span(copy, lane));
@@ -92,12 +96,12 @@ impl MarginLevels {
             .collect()
     }
 
-    /// What is in any margin level of a set, moved to margin level 0.
+    /// Returns the ticks that `ticks` has at any margin level, moved to level 0.
     pub fn in_any(&self, ticks: &Ticks) -> Ticks {
         ticks.iter().map(|&span| self.split_span(span).1).collect()
     }
 
-    /// Ticks of margin level 0, in each copy that steers the plan.
+    /// Repeats `ticks`, which are at margin level 0, in each copy that steers the plan.
     pub fn in_all(&self, ticks: &Ticks) -> Ticks {
         (0..self.steering).flat_map(|level| self.put(ticks, level)).collect()
     }

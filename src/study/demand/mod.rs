@@ -1,6 +1,7 @@
-//! What must be seen, set on the raster: the lines, the points and the areas, with their weights and margins.
+//! The demand, which is all that must be seen: lines, points and areas, set on the raster with their weights and
+//! margins.
 //!
-//! All of it is laid on one axis of ticks, so that the later stages and the solver treat every kind alike.
+//! The whole demand is laid on one axis of ticks, so that the later stages and the solver treat every kind alike.
 
 pub(super) mod amount;
 pub(super) mod demand_points;

@@ -1,4 +1,6 @@
-//! The points and the areas of a siting, set on the ground's grid.
+//! The points and the areas that must be seen, set on the DEM's grid.
+//!
+//! An area is judged at *samples*, which are the points of a [`Lattice`] (an evenly spaced grid) that fall inside it.
 
 use fast_hilbert::xy2h;
 
@@ -17,54 +19,57 @@ use crate::study::warnings::Warnings;
 use crate::support::memory;
 use crate::support::progress::Control;
 
-/// The most points, and the most at which all the areas are judged.
+/// A job may have at most this many points, and at most this many samples in all its areas.
 const MAX_POINTS: usize = 1_000_000;
 
-/// Unless `area-spacing` says otherwise, the areas are judged at no more points than this.
+/// Unless `area-spacing` says otherwise, the areas have at most this many samples in all.
 const USUAL_SAMPLES: usize = 50_000;
 
-/// An area is checked at so many times more points than it has samples.
+/// An area is checked at this many times as many points as it has samples.
 pub(crate) const CHECKED_TIMES: f64 = 10.0;
 
-/// Cell centres do not stand for an area that holds fewer than this, or whose size they miss by more than this share.
+/// Cell centres do not represent an area that holds fewer of them than this.
 const FEWEST_CENTRES: usize = 30;
+/// Cell centres do not represent an area whose size they miss by more than this share.
 const MOST_MISSED: f64 = 0.05;
 
-/// Each such area is checked at about so many points between them, unless all together would then have over the most.
+/// An area that cell centres do not represent is checked at about this many points between the centres.
 const CHECKS_OF_A_SMALL_AREA: f64 = 2000.0;
+/// A small area aims for fewer points if that many in every area would total more than this.
 const CHECKS_OF_ALL_SMALL_AREAS: f64 = 300_000.0;
 
 pub(crate) struct Point {
-    /// Its place among the job's points, from 0.
+    /// The index among the job's points, from 0.
     pub id: usize,
     pub target: Target,
-    /// In the CRS of the results.
+    /// The coordinates in the CRS of the results.
     pub at: [f64; 2],
     pub cell: Cell,
 }
 
 pub(crate) struct Area {
-    /// Its place among the job's areas, from 0.
+    /// The index among the job's areas, from 0.
     pub id: usize,
     pub target: Target,
-    /// The CRS that it was given in.
+    /// The CRS that the area was given in.
     pub frame: Frame,
     pub aoi: AreaOfInterest,
-    /// Of the part that is not ignored.
+    /// The size of the part that is not ignored.
     pub size: Survey,
-    /// Where on the raster it is judged.
+    /// The positions on the raster at which the area is judged.
     pub samples: Vec<Cell>,
 }
 
-/// They are in an order in which neighbours are near each other, and so are the samples of each area. What a guard sees
-/// is then a few long runs of them.
+/// The points and the areas to be seen. The points, the areas and each area's samples are sorted along a Hilbert curve,
+/// so that what a guard sees is a few long runs of them.
 pub(crate) struct Targets {
     pub points: Vec<Point>,
     pub areas: Vec<Area>,
-    /// What the samples are points of.
+    /// The lattice from which the samples are taken.
     pub lattice: Lattice,
-    /// The polygons to ignore, if there are areas; and whether they took anything away.
+    /// The polygons to ignore. This is empty unless the job has areas.
     pub ignored: AreaOfInterest,
+    /// Whether the zones to ignore removed any point, or any part of an area.
     pub has_ignored_some: bool,
 }
 
@@ -91,7 +96,7 @@ impl Targets {
         self.points.is_empty() && self.areas.is_empty()
     }
 
-    /// Positions on the raster that all of them lie among.
+    /// Returns positions on the raster that between them bound all the points and areas.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
         let boundaries = self.areas.iter().flat_map(|area| area.aoi.polygons().flatten().flatten());
         let samples = self.areas.iter().flat_map(|area| area.samples.iter().copied());
@@ -184,7 +189,7 @@ impl Targets {
         Ok(())
     }
 
-    /// There is none if all of it is ignored.
+    /// Returns the area of `target`, with no samples yet, or `None` if all of it is ignored.
     fn area_of(&mut self, id: usize, target: &Target, map: &Basemap, options: &Options) -> Result<Option<Area>> {
         let Figure::Area(polygons, crs) = &target.figure else { return Ok(None) };
         let frame = map.frame_of(crs.as_deref().or(options.line_crs.as_deref()))?;
@@ -205,7 +210,7 @@ impl Targets {
         }))
     }
 
-    /// The points of a lattice in each area, less those that are ignored.
+    /// Returns the points of `lattice` in each area, less the points that are ignored.
     fn runs(&self, lattice: Lattice, control: &Control) -> Result<Vec<Runs>> {
         let ignored = self.ignored.runs(lattice)?;
         self.areas
@@ -214,8 +219,9 @@ impl Targets {
             .collect()
     }
 
-    /// For each area: all its cells, or ten times as many as its samples; or none, if its samples are all its cells
-    /// already. An area that is too small or too thin for the cells has points between them.
+    /// Returns the points at which each area is checked: all its cell centres, or ten times as many as it has samples.
+    /// An area whose samples are already all its cell centres has none. An area that is too small or too thin for the
+    /// cells is checked at points between the centres.
     pub fn points_to_check(&self, control: &Control) -> Result<Vec<Vec<Cell>>> {
         if self.areas.is_empty() {
             return Ok(Vec::new());
@@ -230,7 +236,7 @@ impl Targets {
                 return if usual.step() == self.lattice.step() { Ok(Vec::new()) } else { runs.cells() };
             }
             control.tick()?;
-            // A sliver would have more rows than points.
+            // The spacing has a floor, or a very thin area would have more rows than points.
             let [columns, rows] = bounds(area.aoi.polygons().flatten().flatten().map(|cell| cell.0));
             let across = (columns[1] - columns[0]).max(rows[1] - rows[0]) / usual.step()[0] * usual.spacing();
             let spacing = (size / wanted).sqrt().min(self.lattice.spacing() / CHECKED_TIMES.sqrt()).max(across / 1e5);
@@ -239,6 +245,7 @@ impl Targets {
         self.areas.iter().zip(self.runs(usual, control)?).map(of_area).collect()
     }
 
+    /// Chooses the lattice and each area's samples. `centres` is the lattice of all cell centres.
     fn sample_areas(&mut self, centres: Lattice, options: &Options, control: &Control) -> Result<()> {
         let on_the_raster: f64 = self.areas.iter().map(|area| area.size.on_the_raster).sum();
         let expected = |lattice: Lattice| on_the_raster / lattice.spacing().powi(2);
@@ -262,7 +269,7 @@ impl Targets {
             }
         }
         for (area, runs) in self.areas.iter_mut().zip(runs) {
-            // One that slips between the points of the lattice is judged at a point of its own.
+            // An area that slips between the points of the lattice is judged at one interior point.
             area.samples = if runs.count() > 0 { runs.cells()? } else { Vec::from_iter(area.size.inside) };
         }
         let order =
@@ -272,7 +279,7 @@ impl Targets {
         Ok(())
     }
 
-    /// Refuses weights that leave nothing of a kind to cover, and warns of those that are missing.
+    /// Refuses weights that are 0 for every point or for every area, and warns of missing weights.
     fn check_weights(&self, options: &Options, warnings: &mut Warnings) -> Result<()> {
         let points = Vec::from_iter(self.points.iter().map(|point| &point.target));
         for (noun, targets) in [("point", points), ("area", self.areas.iter().map(|area| &area.target).collect())] {
@@ -290,10 +297,10 @@ impl Targets {
 }
 
 impl Area {
-    /// The square metres of it that have no raster under them.
+    /// Returns the square metres of the area that have no raster under them.
     pub fn off_the_raster(&self) -> f64 {
         let rest = self.size.whole - if self.samples.is_empty() { 0.0 } else { self.size.on_the_raster };
-        // An overlay rounds its coordinates, and a shape that follows the raster's rim may stray over it by a hair.
+        // An overlay rounds its coordinates, so a shape that follows the raster's edge may stray very slightly over it.
         if rest > 1e-6 * self.size.whole { rest } else { 0.0 }
     }
 }
@@ -305,12 +312,12 @@ fn refuse_as_off_the_raster(first: &Area, map: &Basemap) -> Result<()> {
     fail!(Input, "each area to be seen is off the raster{}", map.hint_for_a_miss(&corners, &first.frame))
 }
 
-/// One that came with no name is known by its id.
+/// Returns the name of `target`, or `id` if it has no name.
 pub(crate) fn name_of(target: &Target, id: usize) -> String {
     target.name.as_deref().map_or_else(|| id.to_string(), String::from)
 }
 
-/// Those of some zones that are polygons.
+/// Joins the polygons among `zones` into one area of interest.
 pub(crate) fn aoi_of(zones: &[Zone], map: &Basemap) -> Result<AreaOfInterest> {
     let of_zone = |zone: &Zone| match &zone.shape {
         Shape::Area(polygon, crs) => AreaOfInterest::new([polygon], &map.frame_of(crs.as_deref())?, map),
@@ -319,7 +326,7 @@ pub(crate) fn aoi_of(zones: &[Zone], map: &Basemap) -> Result<AreaOfInterest> {
     Ok(AreaOfInterest::joined(&zones.iter().map(of_zone).collect::<Result<Vec<_>>>()?))
 }
 
-/// Places along Hilbert's curve.
+/// A sort key that orders positions on the raster along a Hilbert curve.
 struct HilbertOrder {
     corner: [f64; 2],
     step: [f64; 2],

@@ -1,7 +1,7 @@
-//! How much each tick counts toward the share that is covered.
+//! The weights that say how much each tick counts toward the share that is covered.
 //!
-//! Lines count by length, points by number and areas by area, each times its weight. Each kind that a job has is then
-//! scaled to the same total, so that `covered` is the mean of their shares.
+//! Lines count by length, points by number and areas by area, each times its weight. Each of these kinds that a job has
+//! is then scaled to the same total, so that `covered` is the mean of their shares.
 
 use super::demand_points::{DemandPoint, DemandPoints};
 use super::lines::Lines;
@@ -9,13 +9,14 @@ use crate::sight::{TickSpan, Ticks};
 use crate::support::spans::Whole;
 
 pub(crate) struct Weights {
-    /// Spans of margin level 0, in order, each with what one tick of it counts for.
+    /// Spans of margin level 0, in order, each with the weight of one of its ticks.
     pub spans: Vec<(TickSpan, f64)>,
+    /// The number of ticks in each margin level's copy of the demand.
     period: i64,
 }
 
 impl Weights {
-    /// `required` is what is not ignored of the lines.
+    /// Weighs the lines and the demand points. `required` holds the parts of the lines that are not ignored.
     pub fn new(lines: &Lines, required: &Ticks, demand_points: &DemandPoints) -> Self {
         let spans = (0..lines.profiles.len()).map(|line| (lines.whole(line), lines.weight(line))).collect();
         let mut weights = Self { spans, period: demand_points.period() };
@@ -34,7 +35,7 @@ impl Weights {
         weights
     }
 
-    /// How many ticks there are in any copy, each counted for its weight.
+    /// Returns the total weight of `ticks`, which may lie in the copy of any margin level.
     pub fn worth(&self, ticks: &Ticks) -> f64 {
         let mut sum = 0.0;
         for &(from, to) in ticks.iter() {

@@ -1,4 +1,4 @@
-//! Finding which points lie in the polygons of some zones.
+//! Point-in-polygon tests against the zones that are polygons.
 
 use geo::{BoundingRect, Intersects};
 use geo_types::{Coord, Polygon};
@@ -17,7 +17,7 @@ pub(crate) fn is_a_polygon(zone: &Zone) -> bool {
     matches!(zone.shape, Shape::Area(..))
 }
 
-/// Whether each point, in the CRS of the results, is in one of the zones that are polygons.
+/// Returns whether each of `points`, which are in the CRS of the results, is in any polygon among `zones`.
 pub(crate) fn in_polygons(points: &[[f64; 2]], zones: &[Zone], lines: &Lines, control: &Control) -> Result<Vec<bool>> {
     let mut inside = vec![false; points.len()];
     let areas = zones
@@ -30,7 +30,8 @@ pub(crate) fn in_polygons(points: &[[f64; 2]], zones: &[Zone], lines: &Lines, co
     Ok(inside)
 }
 
-/// The places are moved into the polygons' CRS, in which the sides are straight.
+/// Sets `inside` for each of `points` that is in one of `polygons`. The points are transformed to the polygons' `crs`,
+/// in which the sides are straight.
 fn flag_in_polygons(
     points: &[[f64; 2]],
     polygons: &[&Polygon],

@@ -1,7 +1,7 @@
-//! Guards that are kept from an earlier plan.
+//! The guards that are kept from an earlier plan.
 //!
-//! To the solver they stand already, and cost nothing. What they do cost is taken off its budget, and added to each cost
-//! that it gives back. A siting that keeps guards is thus proven among the plans that have them all.
+//! The solver takes kept guards as already built and free. Their real cost is taken off its budget, and added to each
+//! cost that it returns. A siting that keeps guards is thus proven only among the plans that include them all.
 
 use crate::cover::cheaper;
 use crate::error::{Number, Result, fail, tidy};
@@ -15,7 +15,7 @@ use crate::study::evaluate::layout::Layout;
 use crate::study::warnings::{Warnings, naming};
 use crate::support::progress::Control;
 
-/// What the given guards cost, with their cameras. It refuses a budget that is less.
+/// Returns the cost of the given guards with their cameras, and refuses a budget that is less than that cost.
 pub(crate) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warnings) -> Result<f64> {
     let cost = layout.members.iter().fold(0.0, |sum, guard| sum + guard.candidate.cost + guard.cost_of_cameras());
     if let Some(budget) = options.budget.filter(|&budget| cheaper(budget, cost)) {
@@ -34,7 +34,7 @@ pub(crate) fn cost_of(layout: &Layout, options: &Options, warnings: &mut Warning
     Ok(cost)
 }
 
-/// The site rules are for new guards, so a kept one may stand where they allow none.
+/// Warns of kept guards that stand where the site rules allow no new guard. The rules do not bar kept guards.
 pub(crate) fn warn_of_rules(
     layout: &Layout,
     lines: &Lines,

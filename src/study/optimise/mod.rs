@@ -1,4 +1,5 @@
-//! Choosing new guards among the candidates: the way from a study to the solver in [`crate::solve`], and back.
+//! Chooses new guards among the candidates. This stage turns a study into a problem for [`crate::solve`], and turns the
+//! solution back into a layout.
 
 mod kept;
 mod networks;
@@ -22,18 +23,18 @@ use crate::support::memory;
 use crate::support::progress::Control;
 use solving::Draft;
 
-/// What limits one search, and who hears how it goes.
+/// The options and limits of one search, and the callbacks that report its progress.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a, 'c> {
     pub options: &'a Options,
     pub deadline: Option<Instant>,
-    /// Is told of the best plan so far, and of the bound.
+    /// A callback that receives the best plan so far, and the bound.
     pub announce: &'a dyn Fn(Standing),
     pub control: &'a Control<'c>,
 }
 
-/// Adds the best new guards to a layout of given ones. It also returns the candidates that they were chosen among, if the
-/// job asks for alternatives.
+/// Adds the best new guards to `layout`, which holds the given guards. Also returns the candidates that they were
+/// chosen among, if the job asks for alternatives.
 pub(crate) fn choose_guards(
     layout: Layout,
     offered: &Offered,
@@ -55,8 +56,8 @@ pub(crate) fn choose_guards(
     Ok((networks::best_answer(&draft, candidates, search)?, for_alternatives))
 }
 
-/// Adds the given guards to the candidates where the solver needs them: their masts may take more cameras, and have to be
-/// connected. With `redundancy`, no new guard may share a site with one.
+/// Adds the given guards to `candidates` if the solver needs them, because their masts may take more cameras or have to
+/// be connected. With `redundancy`, also removes the candidates that share a site with a given guard.
 fn add_given_masts(candidates: &mut Vec<Candidate>, layout: &Layout, search: &Search) -> Result<()> {
     let Search { options, control, .. } = *search;
     let mut given = Vec::from_iter(layout.members.iter().map(LayoutGuard::as_built));

@@ -1,7 +1,8 @@
-//! Which network to plan in, where the candidates fall into groups that no hop joins.
+//! Chooses the network to plan in. A *network* is a group of candidates that radio hops could join to each other.
 //!
-//! With gateways there is one: the candidates that could reach them. With none, an assessment counts the group of guards
-//! that covers the most. So each network that could give the best plan is planned, and the bounds hold for them all.
+//! With gateways there is one network: the candidates that could reach a gateway. With no gateway, an assessment counts
+//! only the group of guards that covers the most. So each network that could give the best plan is planned, and the
+//! bounds hold for all the networks.
 
 use super::Search;
 use super::solving::{Answer, BudgetPoint, Draft, answer, as_new, blind_for};
@@ -21,18 +22,19 @@ use crate::study::visibility::seeable::seeable;
 use crate::support::progress::Control;
 
 struct Network {
-    /// In order.
+    /// The network's masts, in ascending order.
     masts: Vec<Mast>,
-    /// The share that all of its masts cover, and a bound on that.
+    /// The share that all the masts cover together.
     covered: f64,
+    /// An upper bound on `covered`.
     covered_bound: f64,
-    /// How much they see at all, for each side and each viewer that is needed.
+    /// The share that the masts see at all, summed over each viewer that is needed. Each side counts separately.
     seen: f64,
-    /// The least that a plan in it costs, unless that has no guard.
+    /// The least that a plan in this network costs, unless the plan has no guard.
     cheapest: f64,
 }
 
-/// The best answer in any network.
+/// Returns the best answer in any network of `candidates`.
 pub(crate) fn best_answer(draft: &Draft, candidates: Vec<Candidate>, search: &Search) -> Result<Answer> {
     let (Search { options, control, .. }, default_curve) =
         (*search, if search.options.curve { Curve::UpToComplete } else { Curve::None });
@@ -75,7 +77,7 @@ pub(crate) fn best_answer(draft: &Draft, candidates: Vec<Candidate>, search: &Se
     Ok(best)
 }
 
-/// The networks that cover the most come first. There is always one.
+/// Measures `networks`, and sorts them with those that cover the most first. The result is never empty.
 fn ranked(
     mut networks: Vec<Vec<Mast>>,
     candidates: &[Candidate],
@@ -112,12 +114,12 @@ fn ranked(
     Ok(ranked)
 }
 
-/// Whether a plan in a network could do what was asked, if that is not a budget. If nothing can reach a share, it is to
-/// cover as much as the `first`.
+/// Returns whether a plan in `network` could meet a goal that is not a budget. `first` is the network that covers the
+/// most. If no network can reach the share asked for, the goal is to cover as much as `first`.
 fn could_meet_goal(network: &Network, first: &Network, options: &Options) -> bool {
     match options.share {
         Some(share) => network.covered >= share.min(first.covered) - SAME_SHARE,
-        // Where no network covers anything, those that see nothing at all would otherwise be the cheapest.
+        // Where no network covers anything, the networks that see nothing at all would otherwise be the cheapest.
         None => {
             network.covered >= first.covered - SAME_SHARE
                 && (first.covered > 0.0 || network.seen >= first.seen - SAME_SHARE)
@@ -125,15 +127,16 @@ fn could_meet_goal(network: &Network, first: &Network, options: &Options) -> boo
     }
 }
 
+/// The answers in the networks that have been planned so far, and the networks that have no answer.
 struct Answers<'n> {
     planned: Vec<(Answer, &'n Network)>,
     unplanned: Vec<&'n Network>,
-    /// The least that was found to connect the existing guards of a network, where that was over the budget.
+    /// The least cost found for connecting the existing guards of a network, where that cost was over the budget.
     relay_cost: Option<f64>,
 }
 
 impl Answers<'_> {
-    /// The place of the best answer so far.
+    /// Returns the index in `planned` of the best answer so far. `first` is the network that covers the most.
     fn leader(&self, first: &Network, options: &Options) -> Option<usize> {
         let is_usable = |(answer, network): &(Answer, &Network)| {
             answer.is_plan_counted && (options.budget.is_some() || could_meet_goal(network, first, options))
@@ -167,7 +170,8 @@ impl Answers<'_> {
         self.curve().iter().any(could_raise)
     }
 
-    /// At the first answer's budgets, the most that any answer covers, with a bound for the networks so far.
+    /// Returns, at each of the first answer's budgets, the most that any answer covers, with a bound for the networks
+    /// so far.
     fn curve(&self) -> Vec<BudgetPoint> {
         let at = |first @ &BudgetPoint { cost, .. }: &BudgetPoint| {
             let points =
@@ -183,7 +187,7 @@ impl Answers<'_> {
         self.planned.first().map_or(Vec::new(), |first| first.0.curve.iter().map(at).collect())
     }
 
-    /// The best answer, with bounds that hold for every network.
+    /// Returns the best answer, with bounds that hold for every network.
     fn best(mut self, first: &Network, options: &Options) -> Result<Answer> {
         let Some(leader) = self.leader(first, options) else {
             return Err(match options.budget.zip(self.relay_cost).map(|(budget, cost)| [budget, cost].map(Number)) {
@@ -226,7 +230,8 @@ impl Answers<'_> {
     }
 }
 
-/// `first` is the network of the gateways, if there are any.
+/// Warns of demand that is seen only from sites that cannot be connected. `first` is the network of the gateways, if
+/// there are any.
 fn warn_of_unconnected(answer: &mut Answer, candidates: &[Candidate], first: &Network) {
     let amount = blind_for(Reason::Unconnected, &answer.siting);
     if amount.is_nothing() {

@@ -1,4 +1,6 @@
-//! A siting among candidates that can all be connected: make the demand, solve, and assess the plan.
+//! Sites guards among candidates that can all be connected: builds the demand, runs the solver, and assesses the plan.
+//!
+//! The *curve* gives the share that can be covered at each of several budgets.
 
 use super::wanted::{Wanted, wanted};
 use super::{Search, kept};
@@ -24,48 +26,51 @@ use crate::study::visibility::seeable::seeable;
 use crate::study::warnings::Warnings;
 use crate::support::progress::Control;
 
-/// What a point of the curve covers while no plan is known for its cost. Its bound still counts.
+/// The share of a point of the curve while no plan is known for its cost. The point's bound still counts.
 pub(crate) const NO_PLAN: f64 = f64::NEG_INFINITY;
 
-/// A point of the curve, by the share that the goals go by.
+/// A point of the curve. Its `share` and `bound` are of `firm` if the goal is judged by that, or else of `covered`.
 #[derive(Clone, Copy)]
 pub(crate) struct BudgetPoint {
     pub cost: f64,
     pub share: f64,
     pub bound: f64,
-    /// What its plan covers with no margin, where that is another share.
+    /// The share that the point's plan covers with no margin, if a margin steers the plan.
     pub bare_share: Option<f64>,
 }
 
 /// A siting before its new guards are chosen.
 pub(crate) struct Draft {
-    /// The existing and the kept guards, of which none is stranded yet; and what they cost.
+    /// The existing and the kept guards, none of which is stranded yet.
     pub layout: Layout,
+    /// The cost of the kept guards.
     pub kept_cost: f64,
     pub warnings: Warnings,
-    /// How far apart the candidates are.
+    /// The distance between candidates, in metres.
     pub spacing: f64,
-    /// How new cameras may be aimed, if there are models or tilts to choose from.
+    /// The ways in which new cameras may be aimed, if there are models or tilts to choose from.
     pub aims: Option<Aims>,
 }
 
-/// The assessment of a plan, and what the solver knows of all others.
+/// The assessment of a plan, with the solver's bounds on all other plans.
 pub(crate) struct Answer {
     pub siting: Siting,
     pub layout: Layout,
     pub bounds: Bounds,
     pub curve: Vec<BudgetPoint>,
-    /// The share by which the siting may pass a bound, for it overlooks slivers.
+    /// The share by which the siting may exceed a bound, because the siting overlooks slivers.
     pub slivers: f64,
-    /// Whether the guards that count in the siting are those of the plan, and not existing ones in another network.
+    /// Whether the guards that count in the siting are those of the plan, and not existing guards in another network.
     pub is_plan_counted: bool,
     may_have_spare_cameras: bool,
-    /// The least that anything new which sees costs, and what the kept guards do.
+    /// The least cost of anything new that sees: a mast, with one camera if cameras are needed.
     pub cheapest: f64,
+    /// The cost of the kept guards.
     kept_cost: f64,
 }
 
-/// `unconnected` are the candidates that no hops could join to these.
+/// Finds the best plan among `candidates`, and assesses it. `unconnected` holds the candidates that no hops could join
+/// to them.
 pub(crate) fn answer(
     draft: &Draft,
     candidates: Vec<Candidate>,
@@ -137,7 +142,7 @@ pub(crate) fn answer(
     }))
 }
 
-/// What a plan covers with no margin.
+/// Returns the share that `plan` covers with no margin.
 fn bare_share_of(plan: &Plan, sight: &CandidateSight, draft: &Draft, control: &Control) -> Result<f64> {
     let mut layout = draft.layout.clone();
     layout.add_plan(&sight.candidates, plan, draft.aims.as_ref(), control)?;
@@ -146,12 +151,13 @@ fn bare_share_of(plan: &Plan, sight: &CandidateSight, draft: &Draft, control: &C
     Ok(bare.share_without(&bare.lines(None, control)?.1))
 }
 
-/// Candidates, as if none were built yet: each would see all round.
+/// Returns copies of `candidates` as if none were built yet, so that each would see all round.
 pub(crate) fn as_new(candidates: &[Candidate]) -> Vec<Candidate> {
     candidates.iter().map(|&candidate| Candidate { existing: false, ..candidate }).collect()
 }
 
-/// The candidates, and the layout in which the existing guards that are not among them are stranded.
+/// Returns what `candidates` see, and a copy of the layout `existing`. With radio hops, the guards of that copy that
+/// are not among the candidates are stranded.
 fn with_existing<'a>(
     existing: &'a Layout,
     candidates: Vec<Candidate>,
@@ -166,7 +172,8 @@ fn with_existing<'a>(
     }
     let mut sight = CandidateSight::new(visibility, candidates)?;
     if options.has_cameras() {
-        // A site counts once, so more cameras there add only what it does not see yet. For spares, they go on its tallest.
+        // A site counts once, so more cameras there add only what it does not see yet. With redundancy, they go on the
+        // site's tallest mast.
         for (index, view) in visibility.views(&built, control)?.into_iter().enumerate() {
             let is_on_its_site = |other: &Candidate| other.place() == built[index].place();
             let has_a_taller = (0..built.len())
@@ -181,7 +188,8 @@ fn with_existing<'a>(
     Ok((sight, layout))
 }
 
-/// The solver knows nothing of what the [kept] guards cost. Each cost that goes in or comes out here includes that.
+/// Runs the solver, which knows nothing of what the [kept] guards cost. Each cost that this function takes or returns
+/// includes `kept_cost`.
 fn solve(
     sight: &CandidateSight,
     wanted: &Wanted,
@@ -239,12 +247,12 @@ fn solve(
 }
 
 impl Answer {
-    /// The siting, with what is proven of it, and with warnings if it is not what was asked for.
+    /// Returns the siting with its status, bounds and curve, and with warnings if it is not what was asked for.
     pub fn judged(self, options: &Options) -> Result<Siting> {
         let Self { mut siting, slivers, cheapest, kept_cost, .. } = self;
         let verdict = self.bounds.judge(siting.cost, siting.share(), slivers)?;
         let goes_by_firm = siting.goes_by_firm();
-        // What is covered is one of the four shares that `firm` is the mean of.
+        // The share covered is one of the four shares of which `firm` is the mean.
         let steering = if options.margin.is_some_and(|margin| margin > 0.0) { MARGIN_LEVELS } else { 1 };
         let bound_on_covered = |bound: f64| (steering as f64 * bound).min(1.0);
         siting.status = if verdict.is_proven { Status::Optimal } else { Status::Feasible };
@@ -259,7 +267,8 @@ impl Answer {
                 true => (siting.share(), siting.covered),
                 false => (share, bare_share.unwrap_or(share)),
             };
-            // So is that of the budget before. Two plans that see the same may have shares that differ by rounding.
+            // The budget also buys the previous budget's plan. Two plans that see the same ticks may have shares that
+            // differ by rounding.
             let (share, covered) = match siting.curve.last().map(|before| (before.share_and_bound().0, before.covered))
             {
                 Some(before) if before.0 > share => before,
@@ -288,7 +297,7 @@ impl Answer {
     }
 }
 
-/// What is blind for a reason, from either side.
+/// Returns the amount that is blind for `reason`, from either side.
 pub(crate) fn blind_for(reason: Reason, siting: &Siting) -> Amount {
     let of_line = |line: &SitedLine| {
         let (mut length, mut reached) = (0.0, 0.0_f64);
@@ -301,6 +310,7 @@ pub(crate) fn blind_for(reason: Reason, siting: &Siting) -> Amount {
     Amount { length: siting.lines.iter().map(of_line).sum(), ..lacking_for(reason, &siting.points, &siting.areas) }
 }
 
+/// Returns a warning that `share` cannot be reached, with the causes.
 fn out_of_reach(share: f64, siting: &Siting) -> String {
     let causes = [
         (Reason::Void, "has no ground"),

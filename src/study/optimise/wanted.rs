@@ -1,4 +1,4 @@
-//! What the new guards of a siting are asked to see, and what that is worth.
+//! The demand that the new guards are asked to see, and the share that it is worth.
 
 use crate::error::Result;
 use crate::sight::Ticks;
@@ -14,15 +14,16 @@ use crate::support::progress::Control;
 
 pub(crate) struct Wanted {
     pub demand: Demand,
-    /// What some candidate sees, and the existing guards lack; in every lane.
+    /// The ticks, in every lane, that some candidate sees and that the existing guards do not cover.
     pub seeable: Ticks,
-    /// The share that is covered with no new guard, and with a complete plan.
+    /// The share that is covered with no new guard.
     pub already: f64,
+    /// The share that is covered with a complete plan.
     pub at_most: f64,
 }
 
-/// `layout` has the existing guards. With `counted_alone`, a complete plan need not see what would add nothing to the
-/// share that is covered.
+/// Returns the demand that the existing guards in `layout` leave for new guards. If `only_counted`, a complete plan
+/// need not see ticks that would add nothing to the share covered.
 pub(crate) fn wanted(
     layout: &Layout,
     sight: &CandidateSight,
@@ -32,8 +33,9 @@ pub(crate) fn wanted(
 ) -> Result<Wanted> {
     let (visibility, most) = (&*layout.visibility, layout.redundancy);
     let (whole, existing) = (visibility.in_all_lanes(&layout.grounded), times_seen(&layout.views_by_site(), most)?);
-    // Each of these has a level for each number of new sites, as `Needs` has.
+    // `lacking`, `seeable` and `required` each have a level for each number of new sites, as `Needs` has.
     let lacking = Vec::from_iter(existing.iter().rev().map(|enough| without_slivers(&whole.minus(enough))));
+    // The fringe holds ticks that views may reach beyond `seeable`, which a bound has to allow for.
     let Seeable { levels: seeable, fringe } = seeable(sight, &lacking[0], most, control)?;
     let required = Vec::from_iter(lacking.iter().zip(&seeable).map(|(lacking, seeable)| lacking.intersection(seeable)));
 
@@ -67,7 +69,7 @@ pub(crate) fn wanted(
     })
 }
 
-/// `scarce` can be seen, but from too few sites.
+/// Warns of the ticks in `underseen`, which can be seen, but from too few sites.
 fn warn_of_too_few_sites(underseen: &Ticks, layout: &Layout, warnings: &mut Warnings) {
     let (underseen, lines) =
         (lanes::in_any(&layout.visibility.margin_levels.take(underseen, 0)), &layout.visibility.lines);
