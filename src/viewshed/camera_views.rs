@@ -30,17 +30,17 @@ pub(crate) type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
 type Polar = (f64, f64);
 
 /// A guard's place among the siting's, and the view of each of its cameras.
-pub(crate) type GuardsViews = (usize, Vec<Polygons>);
+pub(crate) type GuardCameraViews = (usize, Vec<Polygons>);
 
 impl Viewpoints {
     /// Those of each guard that counts.
-    pub fn camera_views(&self) -> Result<&[GuardsViews]> {
+    pub fn camera_views(&self) -> Result<&[GuardCameraViews]> {
         self.camera_views.get_or_init(|| self.find_camera_views()).as_deref().map_err(Clone::clone)
     }
 
-    fn find_camera_views(&self) -> Result<Vec<GuardsViews>> {
+    fn find_camera_views(&self) -> Result<Vec<GuardCameraViews>> {
         let (control, within) = (&Control::silent(), self.reach());
-        let cameras: usize = self.all.iter().map(|own| own.cameras().len()).sum();
+        let cameras: usize = self.all.iter().map(|viewpoint| viewpoint.cameras().len()).sum();
         if cameras == 0 {
             return Ok(Vec::new());
         }
@@ -51,7 +51,7 @@ impl Viewpoints {
             let views = viewpoint
                 .cameras()
                 .iter()
-                .map(|footprint| Fan { viewshed: &viewshed, viewpoint, footprint }.view(rays, control));
+                .map(|footprint| CameraRays { viewshed: &viewshed, viewpoint, footprint }.view(rays, control));
             Ok((viewpoint.guard, views.collect::<Result<_>>()?))
         };
         parallel::map(self.threads(), control, &self.all, of_guard)
@@ -59,13 +59,13 @@ impl Viewpoints {
 }
 
 /// One camera's rays.
-struct Fan<'a> {
+struct CameraRays<'a> {
     viewshed: &'a Viewshed<'a>,
     viewpoint: &'a Viewpoint,
     footprint: &'a CameraFootprint,
 }
 
-impl Fan<'_> {
+impl CameraRays<'_> {
     fn cell_at(&self, (bearing, distance): Polar) -> Cell {
         Compass::at(&self.viewpoint.ground_point, self.viewshed.scene.radius.is_some()).cell_toward(bearing, distance)
     }
@@ -73,9 +73,9 @@ impl Fan<'_> {
     /// Whether the camera sees each of some places.
     fn sees(&self, places: &[Polar], control: &Control) -> Result<Vec<bool>> {
         let (Viewpoints { map, job, .. }, eye) = (self.viewshed.viewpoints, self.viewpoint.eye());
-        let held =
+        let on_the_raster =
             places.iter().map(|&place| self.cell_at(place)).enumerate().filter(|(_, cell)| map.raster.holds(*cell));
-        let ((indices, cells), mut seen): ((Vec<_>, Vec<_>), _) = (held.unzip(), vec![false; places.len()]);
+        let ((indices, cells), mut seen): ((Vec<_>, Vec<_>), _) = (on_the_raster.unzip(), vec![false; places.len()]);
         let (height, line_of_sight) =
             (|_| (job.options.target, job.options.target_base), &mut self.viewshed.line_of_sight(control));
         each_target(&cells, height, (map, line_of_sight), control, |index, target, line_of_sight| {
@@ -118,14 +118,14 @@ impl Fan<'_> {
 
     fn view(&self, most_rays: usize, control: &Control) -> Result<Polygons> {
         let (azimuth, half) = (self.footprint.azimuth, self.footprint.half_spread);
-        let gaps = most_rays.min((2.0 * half / CLOSEST_RAYS).ceil() as usize).max(1);
-        let bearings = Vec::from_iter((0..=gaps).map(|ray| azimuth + half * (2.0 * ray as f64 / gaps as f64 - 1.0)));
+        let steps = most_rays.min((2.0 * half / CLOSEST_RAYS).ceil() as usize).max(1);
+        let bearings = Vec::from_iter((0..=steps).map(|ray| azimuth + half * (2.0 * ray as f64 / steps as f64 - 1.0)));
         let (edges, mut strips) = (self.edges_along(&bearings, control)?, Vec::new());
         let corner = |ray: usize, distance: f64| {
             let (east, north) = bearings[ray].to_radians().sin_cos();
             (distance * east, distance * north)
         };
-        for ray in 0..gaps {
+        for ray in 0..steps {
             for (left, right) in
                 edges[ray].chunks(2).flat_map(|left| edges[ray + 1].chunks(2).map(move |right| (left, right)))
             {
@@ -146,8 +146,9 @@ impl Fan<'_> {
             map.raster.points_of(&Vec::from_iter(cells), &map.frame)
         };
         let joined = unary_union(&strips).simplify(self.footprint.drawn_range / 2000.0);
-        let polygons =
-            joined.iter().map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(on_the_map).collect());
+        let polygons = joined
+            .iter()
+            .map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()).map(on_the_map).collect());
         polygons.collect()
     }
 }

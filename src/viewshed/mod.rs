@@ -14,7 +14,7 @@ use crate::sight::terrain::{
 };
 use crate::support::parallel;
 use crate::support::progress::Control;
-use camera_views::GuardsViews;
+use camera_views::GuardCameraViews;
 
 pub(crate) use camera_views::Polygons;
 
@@ -72,7 +72,7 @@ pub(crate) struct Viewpoints {
     /// The optics of a guard that sees all round, and ones that reach as far as any guard sees.
     usual: Optics,
     widest: Optics,
-    camera_views: OnceLock<Result<Vec<GuardsViews>>>,
+    camera_views: OnceLock<Result<Vec<GuardCameraViews>>>,
     /// The areas that have heights of their own.
     heights: Vec<(AreaOfInterest, f64)>,
 }
@@ -89,7 +89,8 @@ impl Viewpoints {
         job: Arc<Job>,
         map: Basemap,
         all: Vec<Viewpoint>,
-        [usual, widest]: [Optics; 2],
+        usual: Optics,
+        widest: Optics,
         heights: Vec<(AreaOfInterest, f64)>,
     ) -> Self {
         Self { map, job, all, usual, widest, camera_views: OnceLock::new(), heights }
@@ -110,12 +111,12 @@ impl Viewpoints {
     /// For each guard that counts, the share of a box of columns and rows that may be in its range.
     pub fn shares_in_range(&self, within: [[f64; 2]; 2]) -> impl Iterator<Item = f64> {
         let size = |sides: [[f64; 2]; 2]| sides.iter().map(|[least, most]| most - least + 1.0).product::<f64>();
-        self.all.iter().map(move |own| overlap(own.reach, within).map_or(0.0, size) / size(within))
+        self.all.iter().map(move |viewpoint| overlap(viewpoint.reach, within).map_or(0.0, size) / size(within))
     }
 
     /// The box of columns and rows that has all which may be in some guard's range.
     pub fn reach(&self) -> [[f64; 2]; 2] {
-        let corners = self.all.iter().flat_map(|own| [0, 1].map(|end| own.reach.map(|side| side[end])));
+        let corners = self.all.iter().flat_map(|viewpoint| [0, 1].map(|end| viewpoint.reach.map(|side| side[end])));
         bounds(corners.chain(self.all.is_empty().then_some(self.map.anchor.0)))
     }
 
@@ -149,9 +150,9 @@ impl<'a> Viewshed<'a> {
         let heights = viewpoints.heights.iter().map(|(aoi, height)| Ok((aoi.runs(centres)?, *height)));
         let heights = ValuedRuns::new(&heights.collect::<Result<Vec<_>>>()?)?;
         let mut viewshed = Self { viewpoints, scene, horizons: Vec::new(), heights };
-        let horizon = |&(own, share): &(&Viewpoint, f64), control: &Control| {
+        let horizon = |&(viewpoint, share): &(&Viewpoint, f64), control: &Control| {
             let in_range = ((share * cells as f64) as usize).min(MOST_FOR_HORIZONS / viewpoints.all.len());
-            viewshed.line_of_sight(control).horizon(own.eye(), in_range, within)
+            viewshed.line_of_sight(control).horizon(viewpoint.eye(), in_range, within)
         };
         let all = Vec::from_iter(viewpoints.all.iter().zip(viewpoints.shares_in_range(within)));
         viewshed.horizons = parallel::map(viewpoints.threads(), control, &all, horizon)?;
@@ -166,27 +167,27 @@ impl<'a> Viewshed<'a> {
     /// The places among the viewpoints of those that may have some of these cells in range, the nearest first.
     fn near(&self, cells: &[Cell]) -> Vec<usize> {
         let (all, around) = (&self.viewpoints.all, bounds(cells.iter().map(|cell| cell.0)));
-        let mut near = Vec::from_iter((0..all.len()).filter(|&place| overlap(all[place].reach, around).is_some()));
+        let mut near = Vec::from_iter((0..all.len()).filter(|&index| overlap(all[index].reach, around).is_some()));
         let middle = Cell(around.map(|[least, most]| (least + most) / 2.0));
-        near.sort_by_key(|&place| all[place].ground_point.on[0].cell.cells_to(middle).to_bits());
+        near.sort_by_key(|&index| all[index].ground_point.on[0].cell.cells_to(middle).to_bits());
         near
     }
 
     /// Whether any guard may have some of a box of columns and rows in its range.
     #[cfg(feature = "gdal")]
     pub fn reaches(&self, around: [[f64; 2]; 2]) -> bool {
-        self.viewpoints.all.iter().any(|own| overlap(own.reach, around).is_some())
+        self.viewpoints.all.iter().any(|viewpoint| overlap(viewpoint.reach, around).is_some())
     }
 
     #[inline]
-    fn sees(&self, place: usize, target: End, line_of_sight: &mut LineOfSight) -> Result<bool> {
-        let (viewpoint, Viewpoints { usual, widest, .. }) = (&self.viewpoints.all[place], self.viewpoints);
+    fn sees(&self, index: usize, target: End, line_of_sight: &mut LineOfSight) -> Result<bool> {
+        let (viewpoint, Viewpoints { usual, widest, .. }) = (&self.viewpoints.all[index], self.viewpoints);
         let eye = viewpoint.eye();
         let is_framed = match &viewpoint.footprints {
             Some(footprints) => footprints.iter().any(|footprint| footprint.holds(eye, target, self.scene)),
             None => !widest.reaches_beyond(*usual) || self.scene.length_in_range(eye, target, usual).is_some(),
         };
-        Ok(is_framed && line_of_sight.sees(eye, target, self.horizons[place].as_ref())?)
+        Ok(is_framed && line_of_sight.sees(eye, target, self.horizons[index].as_ref())?)
     }
 
     /// Visits each of some cell centres that has ground, by its place among them, with the places of the guards that
@@ -198,8 +199,8 @@ impl<'a> Viewshed<'a> {
         each_target(cells, height, (map, &mut self.line_of_sight(control)), control, |index, target, line_of_sight| {
             if !target.ground_point.ground.is_nan() {
                 guards.clear();
-                for &place in &near {
-                    guards.extend(self.sees(place, target, line_of_sight)?.then_some(all[place].guard));
+                for &index in &near {
+                    guards.extend(self.sees(index, target, line_of_sight)?.then_some(all[index].guard));
                 }
                 visit(index, &guards);
             }
@@ -208,12 +209,12 @@ impl<'a> Viewshed<'a> {
     }
 
     /// How many of some cells are seen from enough sites, by a target of some height.
-    pub fn count_covered(&self, cells: &[Cell], height: (f64, Base), control: &Control) -> Result<usize> {
+    pub fn count_covered(&self, cells: &[Cell], height: f64, base: Base, control: &Control) -> Result<usize> {
         let Viewpoints { map, job, all, .. } = self.viewpoints;
         let (mut near, mut covered, mut sites) = (self.near(cells), 0, Vec::new());
         each_target(
             cells,
-            |_| height,
+            |_| (height, base),
             (map, &mut self.line_of_sight(control)),
             control,
             |_, target, line_of_sight| {

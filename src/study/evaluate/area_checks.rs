@@ -22,7 +22,7 @@ impl Layout {
             let footprint = |camera| visibility.camera_footprint(camera, &candidate, &self.views[guard]);
             let footprints = (!member.sees_all_round).then(|| Vec::from_iter(member.cameras.iter().map(footprint)));
             let optics =
-                footprints.iter().flatten().map(|own| own.optics).reduce(Optics::or).unwrap_or(visibility.optics);
+                footprints.iter().flatten().map(|camera| camera.optics).reduce(Optics::or).unwrap_or(visibility.optics);
             widest = widest.or(optics);
             let reach = [0, 1].map(|axis| {
                 // Cells in degrees narrow toward the poles.
@@ -42,41 +42,42 @@ impl Layout {
             }
         }
         let heights = visibility.targets.areas.iter().filter_map(|area| Some((area.aoi.clone(), area.target.height?)));
-        Ok(Viewpoints::new(visibility.job.clone(), map, all, [visibility.optics, widest], heights.collect()))
+        Ok(Viewpoints::new(visibility.job.clone(), map, all, visibility.optics, widest, heights.collect()))
     }
 }
 
 /// An area's share at points that did not steer the choice.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Check {
+pub(crate) struct AreaCheck {
     pub samples: usize,
     pub covered: usize,
 }
 
 /// Judges each area at [more points](crate::study::demand::targets::Targets::points_to_check) than its samples.
-pub(crate) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<Check>> {
+pub(crate) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<AreaCheck>> {
     /// The points on a side of what one thread looks at together.
     const TILE: f64 = 64.0;
     let (visibility, targets) = (&*layout.visibility, &layout.visibility.targets);
-    let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![Check::default(); targets.areas.len()]);
+    let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![AreaCheck::default(); targets.areas.len()]);
     if cells.iter().all(Vec::is_empty) {
         return Ok(checks);
     }
     let step = targets.lattice.denser(CHECKED_TIMES).step();
     let tile_of = |cell: &Cell| [1, 0].map(|axis| (cell[axis] / (TILE * step[axis])).floor() as i64);
-    cells.iter_mut().for_each(|own| own.sort_by_cached_key(tile_of));
-    let tiles = cells
-        .iter()
-        .enumerate()
-        .flat_map(|(area, own)| own.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (area, tile)));
+    cells.iter_mut().for_each(|of_area| of_area.sort_by_cached_key(tile_of));
+    let tiles = cells.iter().enumerate().flat_map(|(area, of_area)| {
+        of_area.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (area, tile))
+    });
     let tiles = Vec::from_iter(tiles);
     let asked = (cells.iter().map(Vec::len).sum(), bounds(cells.iter().flatten().map(|cell| cell.0)));
     let viewshed = Viewshed::new(viewpoints, &visibility.scene, asked, control)?;
     let count = |&(area, tile): &(usize, &[Cell]), control: &Control| {
-        viewshed.count_covered(tile, height_of(&targets.areas[area].target, &visibility.job.options), control)
+        let (height, base) = height_of(&targets.areas[area].target, &visibility.job.options);
+        viewshed.count_covered(tile, height, base, control)
     };
     for (&(area, tile), covered) in tiles.iter().zip(parallel::map(visibility.threads, control, &tiles, count)?) {
-        checks[area] = Check { samples: checks[area].samples + tile.len(), covered: checks[area].covered + covered };
+        checks[area] =
+            AreaCheck { samples: checks[area].samples + tile.len(), covered: checks[area].covered + covered };
     }
     Ok(checks)
 }

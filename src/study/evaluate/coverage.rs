@@ -24,11 +24,11 @@ impl Layout {
         let guard = |(id, (member, view)): (usize, (&LayoutGuard, &Ticks))| {
             let candidate = &member.candidate;
             control.tick()?;
-            let (mut alone, mut watches, own) = (Vec::new(), Vec::new(), view.intersection(&once));
-            let own = without_slivers(&own);
+            let (mut alone, mut watches, seen_alone) = (Vec::new(), Vec::new(), view.intersection(&once));
+            let seen_alone = without_slivers(&seen_alone);
             for (lane, &side) in self.visibility.sides.iter().enumerate() {
                 let longest =
-                    lines.spans_in(&lanes::take(&own, lane)).iter().copied().max_by_key(|span| span.1 - span.0);
+                    lines.spans_in(&lanes::take(&seen_alone, lane)).iter().copied().max_by_key(|span| span.1 - span.0);
                 alone.extend(longest.map(|span| watch(span, side)));
                 watches.extend(
                     lines
@@ -38,8 +38,11 @@ impl Layout {
                         .map(|&span| watch(span, side)),
                 );
             }
-            let cameras =
-                member.cameras.iter().map(|own| self.visibility.camera(candidate, view, own)).collect::<Result<_>>()?;
+            let cameras = member
+                .cameras
+                .iter()
+                .map(|camera| self.visibility.camera(candidate, view, camera))
+                .collect::<Result<_>>()?;
             let beside = lines.beside(candidate.ground_point.position);
             let (seen, at_risk) = (
                 self.visibility.amount_of(view),
@@ -86,13 +89,13 @@ impl Layout {
     pub fn lines(&self, reasons: Option<&Reasons>, control: &Control) -> Result<(Vec<SitedLine>, Ticks)> {
         let (lines, unseen, void) = (&self.visibility.lines, self.unseen()?, self.required.minus(&self.grounded));
         let (mut blind, mut lost) = (vec![Vec::new(); lines.profiles.len()], void.clone());
-        let thin = self.thin()?;
+        let short_of_viewers = self.short_of_viewers()?;
         for (lane, &side) in self.visibility.sides.iter().enumerate() {
-            let (own, thin) = (lanes::take(&unseen, lane), lanes::take(&thin, lane));
+            let (unseen, short_of_viewers) = (lanes::take(&unseen, lane), lanes::take(&short_of_viewers, lane));
             let mut parts = Vec::from_iter(void.iter().map(|&span| (span, Reason::Void)));
-            parts.extend(thin.iter().map(|&span| (span, Reason::Redundancy)));
-            let rest = without_slivers(&own.minus(&lanes::take(&self.unconnected, lane)));
-            parts.extend(own.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
+            parts.extend(short_of_viewers.iter().map(|&span| (span, Reason::Redundancy)));
+            let rest = without_slivers(&unseen.minus(&lanes::take(&self.unconnected, lane)));
+            parts.extend(unseen.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
             parts.retain(|(span, _)| self.visibility.demand_points.meeting(*span).is_empty());
             for &span in lines.spans_in(&rest) {
                 parts.extend(
@@ -104,7 +107,7 @@ impl Layout {
                 let (line, from, to) = lines.stretch(span);
                 blind[line].push(Blind { from, to, side, reason });
             }
-            lost = lost.union(&own).union(&thin);
+            lost = lost.union(&unseen).union(&short_of_viewers);
         }
         let covered = |part: &Ticks| match lost.intersection(part).measure() {
             0 => 1.0,

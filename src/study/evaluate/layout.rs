@@ -27,11 +27,11 @@ impl LayoutGuard {
         }
         let footprint = |camera: &MountedCamera| {
             let optics = visibility.optics.through(&camera.lens);
-            let further = optics
+            let wider_view = optics
                 .reaches_beyond(visibility.optics)
                 .then(|| visibility.view_with(&self.candidate, optics, control));
-            let further = further.transpose()?.map(|view| view.intersection(wanted));
-            Ok(visibility.footprint(&self.candidate, further.as_ref().unwrap_or(&view), camera))
+            let wider_view = wider_view.transpose()?.map(|view| view.intersection(wanted));
+            Ok(visibility.footprint(&self.candidate, wider_view.as_ref().unwrap_or(&view), camera))
         };
         Ticks::union_of(&self.cameras.iter().map(footprint).collect::<Result<Vec<_>>>()?)
     }
@@ -97,7 +97,7 @@ impl Layout {
     }
 
     /// What is seen, but from fewer sites than it needs; in every lane.
-    pub fn thin(&self) -> Result<Ticks> {
+    pub fn short_of_viewers(&self) -> Result<Ticks> {
         let enough = solve::times_seen(&self.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
         Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
     }
@@ -116,7 +116,7 @@ impl Layout {
 
     pub fn seen(&self) -> Result<Seen> {
         let at_least =
-            Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(|own| self.share_seen(own)));
+            Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(|seen| self.share_seen(seen)));
         let [once, twice] = [0, 1].map(|level| (at_least[level] - at_least[level + 1]).max(0.0));
         Ok(Seen { once, twice, more: at_least[2] })
     }
@@ -138,9 +138,9 @@ impl Layout {
         Ok(())
     }
 
-    pub fn strand(&mut self, which: &[bool]) {
+    pub fn strand(&mut self, is_stranded: &[bool]) {
         for ((member, view), _) in
-            self.members.iter_mut().zip(&mut self.views).zip(which).filter(|(_, is_one)| **is_one)
+            self.members.iter_mut().zip(&mut self.views).zip(is_stranded).filter(|(_, stranded)| **stranded)
         {
             (member.is_stranded, self.unconnected) = (true, self.unconnected.union(&std::mem::take(view)));
         }
@@ -170,7 +170,8 @@ impl Layout {
 
     /// Marks those of some guards that can all go, and leave nothing less well seen and nobody cut off.
     pub fn mark_spare(&self, guards: &mut [SitedGuard], order: &[usize], control: &Control) -> Result<()> {
-        let mut thinning = self.backhaul.as_ref().map(|own| Thinning::new(&own.mesh, &own.connected, order));
+        let mut thinning =
+            self.backhaul.as_ref().map(|backhaul| Thinning::new(&backhaul.mesh, &backhaul.connected, order));
         let may_go = |guard| thinning.as_mut().is_none_or(|thinning| thinning.take_out(guard));
         for (guard, spare) in guards.iter_mut().zip(self.spare_if(order, may_go, control)?) {
             (guard.spare, guard.relay) = (spare && !guard.stranded, guard.relay && !spare);
@@ -195,9 +196,9 @@ impl Layout {
         };
         let mut members = std::mem::take(&mut self.members);
         let existing = members.len();
-        for installation in plan.iter() {
-            let candidate = candidates[installation.mast.index()];
-            let cameras = installation.cameras.iter().map(mounted);
+        for planned in plan.iter() {
+            let candidate = candidates[planned.mast.index()];
+            let cameras = planned.cameras.iter().map(mounted);
             match members[..existing]
                 .iter_mut()
                 .find(|member| candidate.existing && member.candidate.is_same_mast(&candidate))

@@ -26,19 +26,17 @@ impl Layout {
 
     /// For each margin level, what enough sites see with its margin; in every lane, and moved to margin level 0.
     fn seen_by_margin_level(&self, control: &Control) -> Result<[Ticks; MARGIN_LEVELS]> {
-        let (visibility, margin_levels, mut with_margin_levels) =
-            (&*self.visibility, &self.visibility.margin_levels, self.clone());
+        let (visibility, margin_levels, mut layout) = (&*self.visibility, &self.visibility.margin_levels, self.clone());
         let is_all_bare = margin_levels.margins[MARGIN_LEVELS - 1] == 0.0;
         if margin_levels.steering < MARGIN_LEVELS && !is_all_bare {
-            let margin_level = |&guard: &usize, control: &Control| {
+            let view_of = |&guard: &usize, control: &Control| {
                 let observer = &mut visibility.observer(Stand::Eye, control);
                 visibility.with_margin_levels(&self.members[guard].candidate, &self.views[guard], observer, control)
             };
-            with_margin_levels.views =
-                parallel::map(visibility.threads, control, &Vec::from_iter(0..self.views.len()), margin_level)?;
+            layout.views = parallel::map(visibility.threads, control, &Vec::from_iter(0..self.views.len()), view_of)?;
         }
-        let enough = times_seen(&with_margin_levels.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
-        Ok(std::array::from_fn(|margin_level| margin_levels.take(&enough, if is_all_bare { 0 } else { margin_level })))
+        let enough = times_seen(&layout.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
+        Ok(std::array::from_fn(|level| margin_levels.take(&enough, if is_all_bare { 0 } else { level })))
     }
 
     /// The share that is covered with each margin. It also gives each of `lines` its covered stretches, each with the

@@ -26,22 +26,22 @@ impl Layout {
     /// Judges the layout, and returns a siting whose status is `Checked`. Without `reasons`, what is blind is merely unwatched.
     pub fn evaluate(&self, reasons: Option<&Reasons>, mut warnings: Warnings, control: &Control) -> Result<Siting> {
         let options = &*self.visibility.job.options;
-        let Visibility { lines: all, scene, .. } = &*self.visibility;
+        let Visibility { lines: all_lines, scene, .. } = &*self.visibility;
         let bare = self.bare();
         let mut guards = bare.guards(control)?;
-        let (hops, hop_sections) = self.link_up(&mut guards, &mut warnings, control)?.into_iter().unzip();
-        options.warnings(all.raster().radius()).for_each(|warning| warnings.add(warning));
+        let (hops, hop_sections) = self.assign_uplinks(&mut guards, &mut warnings, control)?.into_iter().unzip();
+        options.warnings(all_lines.raster().radius()).for_each(|warning| warnings.add(warning));
         warnings.extend(dead_zone_warning(&guards, options));
         let (mut lines, lost) = bare.lines(reasons, control)?;
         let (covered, viewpoints) = (bare.share_without(&lost), self.viewpoints(control)?);
-        let targets = bare.targets((&lost, reasons), &viewpoints, control)?;
+        let targets = bare.targets(&lost, reasons, &viewpoints, control)?;
         targets.refuse_voids(options)?;
         targets.warn(self, options, &mut warnings);
         let area_spacing = (!targets.areas.is_empty()).then(|| self.visibility.targets.lattice.spacing());
         let mut margins = self.margins(&mut lines, control)?;
         // These are the same share, but for the order in which slivers are overlooked.
-        margins.iter_mut().filter(|own| own.margin == 0.0).for_each(|own| own.covered = covered);
-        all.raster().untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
+        margins.iter_mut().filter(|margin| margin.margin == 0.0).for_each(|margin| margin.covered = covered);
+        all_lines.raster().untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
         Ok(Siting {
             status: Status::Checked,
             cost: cost_of(&guards),
@@ -54,7 +54,7 @@ impl Layout {
             covered,
             shares: targets.shares,
             covered_bound: None,
-            firm: margins.iter().map(|own| own.covered).sum::<f64>() / margins.len() as f64,
+            firm: margins.iter().map(|margin| margin.covered).sum::<f64>() / margins.len() as f64,
             firm_bound: None,
             margins,
             seen: bare.seen()?,
@@ -74,7 +74,7 @@ impl Layout {
             skipped: Vec::new(),
             area_spacing,
             job: self.visibility.job.clone(),
-            crs: all.frame().wkt(),
+            crs: all_lines.frame().wkt(),
             viewpoints: Arc::new(viewpoints),
         })
     }

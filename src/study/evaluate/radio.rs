@@ -48,13 +48,14 @@ impl Layout {
     fn group_that_covers_the_most(&self, groups: &[Vec<usize>], views_by_site: &[Ticks]) -> Result<usize> {
         let (mut best, mut best_merits) = (0, [f64::NEG_INFINITY; 3]);
         let whole = self.visibility.in_all_lanes(&self.grounded).measure().max(1) as f64;
-        for (place, group) in groups.iter().enumerate() {
+        for (index, group) in groups.iter().enumerate() {
             let levels = times_seen(group.iter().map(|&guard| &views_by_site[guard]), self.redundancy)?;
             let seen = levels.iter().map(Ticks::measure).sum::<i64>() as f64 / whole;
             let merits = [self.share_seen(&levels[self.redundancy - 1]), seen, group.len() as f64];
-            let first_difference = merits.iter().zip(best_merits).find(|(own, best)| (*own - best).abs() > SAME_SHARE);
-            if first_difference.is_some_and(|(&own, best)| own > best) {
-                (best, best_merits) = (place, merits);
+            let first_difference =
+                merits.iter().zip(best_merits).find(|(merit, best)| (*merit - best).abs() > SAME_SHARE);
+            if first_difference.is_some_and(|(&merit, best)| merit > best) {
+                (best, best_merits) = (index, merits);
             }
         }
         Ok(best)
@@ -62,7 +63,7 @@ impl Layout {
 
     /// Gives each guard its uplink, which is the nearest of those that are one hop closer to the end of the network; says
     /// what its failure would cut off; and marks those that only relay.
-    pub fn link_up(
+    pub fn assign_uplinks(
         &self,
         guards: &mut [SitedGuard],
         warnings: &mut Warnings,
@@ -80,7 +81,7 @@ impl Layout {
             let uplink = closer.min_by_key(rank).filter(|_| !guards[guard].gateway);
             depths[guard] = Some(uplink.map_or(0, |(depth, _)| depth + 1));
             guards[guard].uplink = uplink.map(|(_, other)| other + 1);
-            hops.extend(uplink.map(|(_, other)| radios.hop([guard, other], guards, warnings, control)).transpose()?);
+            hops.extend(uplink.map(|(_, other)| radios.hop(guard, other, guards, warnings, control)).transpose()?);
         }
         hops.sort_by_key(|(hop, _)| hop.guard);
         self.judge_failures(guards, backhaul, control)?;
@@ -151,12 +152,13 @@ impl Radios<'_> {
     /// The hop between two candidates, which are those of `guards`. One with no length has no survey.
     fn hop(
         &self,
-        [from, to]: [usize; 2],
+        from: usize,
+        to: usize,
         guards: &[SitedGuard],
         warnings: &mut Warnings,
         control: &Control,
     ) -> Result<(Hop, Option<HopSection>)> {
-        let (length, ends) = (self.length(from, to), [from, to].map(|candidate| self.candidates[candidate].eye()));
+        let (length, ends) = (self.length(from, to), [from, to].map(|end| self.candidates[end].eye()));
         let mut hop = Hop {
             guard: from + 1,
             uplink: to + 1,
@@ -165,7 +167,7 @@ impl Radios<'_> {
             least_ratio: None,
             margin: None,
         };
-        let mut survey = None;
+        let mut hop_section = None;
         if length >= SAME_LENGTH {
             let (mut gaps, is_backward) = FresnelTest::new(&self.visibility.scene, self.radio, control).gaps(ends)?;
             if gaps.iter().any(|gap| gap.is_guessed) {
@@ -178,11 +180,11 @@ impl Radios<'_> {
             let section = Section::new((&mut gaps, is_backward), heights, (self.radio, length), SECTION_PARTS);
             let clearance = section.clearance;
             (hop.least_clearance, hop.least_ratio, hop.margin) = (clearance.least, clearance.ratio, clearance.margin);
-            let azimuth = |[own, other]: [usize; 2]| {
-                self.visibility.compass(&self.candidates[own]).azimuth_to(self.candidates[other].ground_point.position)
+            let azimuth = |[end, other]: [usize; 2]| {
+                self.visibility.compass(&self.candidates[end]).azimuth_to(self.candidates[other].ground_point.position)
             };
-            survey = Some(HopSection { azimuths: [[from, to], [to, from]].map(azimuth), section });
+            hop_section = Some(HopSection { azimuths: [[from, to], [to, from]].map(azimuth), section });
         }
-        Ok((hop, survey))
+        Ok((hop, hop_section))
     }
 }

@@ -36,17 +36,17 @@ impl Reasons<'_> {
     }
 
     /// Why no candidate sees a point that is in the open.
-    pub fn of_point(&self, demand_point: &DemandPoint, control: &Control) -> Result<Reason> {
+    pub fn of_point(&self, point: &DemandPoint, control: &Control) -> Result<Reason> {
         let (CandidateSight { visibility, candidates, .. }, optics) = (self.sight, self.sight.visibility.optics);
         let at_any_distance = Optics { min_range: 0.0, ..optics };
         let mut line_of_sight = LineOfSight::new(&visibility.scene, at_any_distance, None, Stand::Target, control);
         let (mut is_in_range, mut is_too_near) = (false, false);
-        for candidate in self.sight.outward_from(demand_point).map(|mast| &candidates[mast.index()]) {
-            let away = visibility.scene.distance(&candidate.ground_point, &demand_point.ground_point);
-            is_in_range |= visibility.scene.length_in_range(candidate.eye(), demand_point.target(), &optics).is_some();
+        for candidate in self.sight.outward_from(point).map(|mast| &candidates[mast.index()]) {
+            let away = visibility.scene.distance(&candidate.ground_point, &point.ground_point);
+            is_in_range |= visibility.scene.length_in_range(candidate.eye(), point.target(), &optics).is_some();
             // Without a frequency, a sight line from within the range would have been enough.
             let could_have_one = away < optics.min_range || visibility.to_targets.is_some();
-            if could_have_one && line_of_sight.has_sight_line(candidate.eye(), demand_point.target(), None)? {
+            if could_have_one && line_of_sight.has_sight_line(candidate.eye(), point.target(), None)? {
                 if away >= optics.min_range {
                     return Ok(Reason::Fresnel);
                 }
@@ -66,7 +66,7 @@ impl Reasons<'_> {
         let mut parts: Vec<(TickSpan, Reason)> = Vec::new();
         for (start, end) in (0..count).map(|index| (cut(index), cut(index + 1))) {
             control.tick()?;
-            let reason = self.at(start + (end - start) / 2, side, control)?;
+            let reason = self.at_tick(start + (end - start) / 2, side, control)?;
             match parts.last_mut() {
                 Some((span, last)) if *last == reason => span.1 = end,
                 _ => parts.push(((start, end), reason)),
@@ -75,19 +75,19 @@ impl Reasons<'_> {
         Ok(parts)
     }
 
-    fn at(&self, tick: Tick, side: Side, control: &Control) -> Result<Reason> {
+    fn at_tick(&self, tick: Tick, side: Side, control: &Control) -> Result<Reason> {
         let CandidateSight { visibility, candidates, clusters, .. } = self.sight;
         // No site and no range would help inside an obstacle.
         let Some((leg, distance)) = visibility.leg_at(tick) else { return Ok(Reason::Hidden) };
-        let (over, optics) = (leg.ground_point_at(distance), visibility.optics);
-        if visibility.observer(Stand::Target, control).is_enclosed(leg.target_over(&over), 0.0)? {
+        let (ground_point, optics) = (leg.ground_point_at(distance), visibility.optics);
+        if visibility.observer(Stand::Target, control).is_enclosed(leg.target_over(&ground_point), 0.0)? {
             return Ok(Reason::Hidden);
         }
         let facing_within = |most: f64| {
-            let near = clusters.outward(most, over.position).flat_map(|run| &candidates[run]);
+            let near = clusters.outward(most, ground_point.position).flat_map(|run| &candidates[run]);
             near.filter(move |candidate| {
                 let at = candidate.ground_point.position;
-                at.distance_to(over.position) <= most
+                at.distance_to(ground_point.position) <= most
                     && leg.is_faced_within((distance, distance), at, side, visibility.aspect)
             })
         };
@@ -97,13 +97,13 @@ impl Reasons<'_> {
         let mut from_close_by =
             Observer::new(&visibility.scene, Optics { min_range: 0.0, ..optics }, Stand::Target, control);
         for candidate in facing_within(optics.min_range) {
-            if from_close_by.sees(candidate.eye(), leg.target_over(&over), 0.0, Exemption::default())? {
+            if from_close_by.sees(candidate.eye(), leg.target_over(&ground_point), 0.0, Exemption::default())? {
                 return Ok(Reason::Range);
             }
         }
         let at_any_distance = Optics { min_range: 0.0, ..optics };
         let is_in_range =
-            |eye| visibility.scene.length_in_range(eye, leg.target_over(&over), &at_any_distance).is_some();
+            |eye| visibility.scene.length_in_range(eye, leg.target_over(&ground_point), &at_any_distance).is_some();
         Ok(if facing_within(optics.range).any(|candidate| is_in_range(candidate.eye())) {
             Reason::Hidden
         } else {

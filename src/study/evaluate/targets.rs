@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::area_checks::{Check, check_areas};
+use super::area_checks::{AreaCheck, check_areas};
 use super::layout::Layout;
 use super::reasons::Reasons;
 use crate::dem::Basemap;
@@ -30,24 +30,25 @@ impl Layout {
     /// is not is merely unwatched.
     pub fn targets(
         &self,
-        (lost, reasons): (&Ticks, Option<&Reasons>),
+        lost: &Ticks,
+        reasons: Option<&Reasons>,
         viewpoints: &Viewpoints,
         control: &Control,
     ) -> Result<SitedTargets> {
         let (demand_points, targets, map) =
             (&self.visibility.demand_points, &self.visibility.targets, &self.visibility.lines.map);
         let why = self.reasons_of_demand_points(reasons, control)?;
-        let point = |((index, own), &reason): ((u32, &Point), _)| SitedPoint {
-            id: own.id,
-            source_id: own.target.fid,
-            name: name_of(&own.target, own.id),
-            x: own.at[0],
-            y: own.at[1],
+        let sited_point = |((index, point), &reason): ((u32, &Point), _)| SitedPoint {
+            id: point.id,
+            source_id: point.target.fid,
+            name: name_of(&point.target, point.id),
+            x: point.at[0],
+            y: point.at[1],
             target: crate::error::tidy(demand_points.at(index).height),
             seen_by: Vec::new(),
             reason,
         };
-        let mut points = Vec::from_iter((0..).zip(&targets.points).zip(&why).map(point));
+        let mut points = Vec::from_iter((0..).zip(&targets.points).zip(&why).map(sited_point));
         let all_points = DemandPointSet::one(demand_points.points.start, demand_points.points.end);
         for (id, view) in (1..).zip(&self.views) {
             demand_points
@@ -57,10 +58,11 @@ impl Layout {
                 .for_each(|index| points[index as usize].seen_by.push(id));
         }
         let mut areas = Vec::new();
-        for ((area, own), check) in
+        for ((area, indices), check) in
             targets.areas.iter().zip(&demand_points.areas).zip(check_areas(self, viewpoints, control)?)
         {
-            let lacking = own.clone().filter_map(|index| Some((why[index as usize]?, demand_points.at(index).area)));
+            let lacking =
+                indices.clone().filter_map(|index| Some((why[index as usize]?, demand_points.at(index).area)));
             areas.push(sited_area(area, lacking, check, map)?);
         }
 
@@ -88,25 +90,26 @@ impl Layout {
     fn reasons_of_demand_points(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
         let (visibility, demand_points) = (&*self.visibility, &self.visibility.demand_points);
         let (unseen, mut why) = (demand_points.within(&self.unseen()?), vec![None; demand_points.all.len()]);
-        let unafforded =
-            reasons.and_then(|own| own.unafforded).map_or(DemandPointSet::default(), |own| demand_points.within(own));
+        let unafforded = reasons
+            .and_then(|reasons| reasons.unafforded)
+            .map_or(DemandPointSet::default(), |ticks| demand_points.within(ticks));
         let in_order = [
             (Reason::Void, demand_points.within(&self.required.minus(&self.grounded))),
-            (Reason::Redundancy, demand_points.within(&self.thin()?)),
+            (Reason::Redundancy, demand_points.within(&self.short_of_viewers()?)),
             (Reason::Enclosed, unseen.minus(&demand_points.open)),
             (Reason::Unconnected, unseen.intersection(&demand_points.within(&self.unconnected))),
             (Reason::Budget, unseen.intersection(&unafforded)),
             (if reasons.is_some() { Reason::Hidden } else { Reason::Unwatched }, unseen),
         ];
-        for (reason, own) in in_order {
-            own.members().for_each(|index| _ = why[index as usize].get_or_insert(reason));
+        for (reason, points) in in_order {
+            points.members().for_each(|index| _ = why[index as usize].get_or_insert(reason));
         }
         if let Some(reasons) = reasons {
             let hidden = Vec::from_iter(
                 demand_points.points.clone().filter(|&index| why[index as usize] == Some(Reason::Hidden)),
             );
-            let closely = |&index: &u32, control: &Control| reasons.of_point(demand_points.at(index), control);
-            for (&index, reason) in hidden.iter().zip(parallel::map(visibility.threads, control, &hidden, closely)?) {
+            let reason_of = |&index: &u32, control: &Control| reasons.of_point(demand_points.at(index), control);
+            for (&index, reason) in hidden.iter().zip(parallel::map(visibility.threads, control, &hidden, reason_of)?) {
                 why[index as usize] = Some(reason);
             }
         }
@@ -118,13 +121,13 @@ impl Layout {
 fn sited_area(
     area: &Area,
     lacking: impl Iterator<Item = (Reason, f64)>,
-    check: Check,
+    check: AreaCheck,
     map: &Basemap,
 ) -> Result<SitedArea> {
     let (mut by_reason, mut count, whole) = (Vec::<(Reason, f64)>::new(), 0, area.size.whole);
     for (reason, size) in lacking {
-        match by_reason.iter_mut().find(|own| own.0 == reason) {
-            Some(own) => own.1 += size,
+        match by_reason.iter_mut().find(|entry| entry.0 == reason) {
+            Some(entry) => entry.1 += size,
             None => by_reason.push((reason, size)),
         }
         count += 1;
@@ -153,7 +156,7 @@ fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
             let ring = |ring: &geo_types::LineString| Vec::from_iter(ring.coords().map(|at| [at.x, at.y]));
             Ok(polygons
                 .iter()
-                .map(|own| [own.exterior()].into_iter().chain(own.interiors()).map(ring).collect())
+                .map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()).map(ring).collect())
                 .collect())
         }
         _ => {
@@ -166,9 +169,9 @@ fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
 
 /// How much of some points and areas is not covered for a reason.
 pub(crate) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedArea]) -> Amount {
-    let of_areas = areas.iter().flat_map(|area| &area.lacking).filter(|own| own.0 == reason);
+    let of_areas = areas.iter().flat_map(|area| &area.lacking).filter(|entry| entry.0 == reason);
     let points = points.iter().filter(|point| point.reason == Some(reason)).count();
-    Amount { length: 0.0, points, area: of_areas.fold(0.0, |sum, own| sum + own.1) }
+    Amount { length: 0.0, points, area: of_areas.fold(0.0, |sum, entry| sum + entry.1) }
 }
 
 impl SitedTargets {
@@ -185,14 +188,15 @@ impl SitedTargets {
         let (visibility, lacking) = (&*layout.visibility, |reason| lacking_for(reason, &self.points, &self.areas));
         let (void, off_the_raster) = (lacking(Reason::Void), visibility.targets.areas.iter().map(Area::off_the_raster));
         let on_voids = void.area - off_the_raster.sum::<f64>();
-        let is_on_the_ground = || visibility.demand_points.all.iter().any(|demand_point| demand_point.height == 0.0);
+        let is_on_the_ground = || visibility.demand_points.all.iter().any(|point| point.height == 0.0);
         let has_tops = visibility.lines.raster().has_obstacles();
-        let overstated = self.shares.areas.zip(self.shares.areas_checked).filter(|(own, checked)| own - checked > 0.02);
+        let overstated =
+            self.shares.areas.zip(self.shares.areas_checked).filter(|(sampled, checked)| sampled - checked > 0.02);
         let found = [
-            overstated.map(|(own, checked)| {
+            overstated.map(|(sampled, checked)| {
                 format!(
                     "the samples are too far apart for these areas: {:.1}% is covered at the samples, and {:.1}% when checked; give a smaller {area_spacing}",
-                    100.0 * own,
+                    100.0 * sampled,
                     100.0 * checked, area_spacing = option("area-spacing"))
             }),
             (void.points > 0).then(|| format!("{} point(s) are on a void or off the raster, and count as not covered", void.points)),

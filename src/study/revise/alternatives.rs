@@ -19,25 +19,25 @@ use crate::study::demand::locations::UNLISTED;
 use crate::study::evaluate::layout::Layout;
 
 /// The most that a guard gets.
-const MOST: usize = 5;
+const MOST_ALTERNATIVES: usize = 5;
 
 /// They are at least this share of the range apart, and as far from the guard. A range counts as no more than so many metres.
 const APART: f64 = 0.1;
 const LONGEST_RANGE: f64 = 3000.0;
 
 /// So few candidates are all tried.
-const FEW: usize = 64;
+const FEW_PLACES: usize = 64;
 
 /// How many are ranked for one guard: its share of them all, which keeps the work in step with the siting's, within these.
 const RANKED: [usize; 2] = [150, 1500];
 
 /// The points by which they are ranked; the most that are then tried; and the most of those that are not well apart.
-const WITNESSES: usize = 16;
+const SAMPLE_POINTS: usize = 16;
 const MOST_TRIED: usize = 20;
 const MOST_TOGETHER: usize = 3;
 
 /// A point that only one guard watches.
-struct Witness<'a> {
+struct SamplePoint<'a> {
     ground_point: GroundPoint,
     height: f64,
     /// On a line: its leg, its distance along that line, and the side from which it is watched.
@@ -75,32 +75,33 @@ impl<'a> Alternatives<'a> {
 
     /// A guard's mast on one of the places; or on a listed site, that one of its own masts which is the most like it.
     fn candidate_at(&self, place: usize, mover: &Mover) -> Candidate {
-        let (candidate, length) = (self.places[place], mover.length());
-        let own = if self.listed.is_empty() { None } else { self.listed.get(&candidate.place()) };
-        let most_alike =
-            own.and_then(|own| own.iter().min_by_key(|own| (own.mast - own.base_height - length).abs().to_bits()));
+        let (candidate, length) = (self.places[place], mover.mast_length());
+        let masts = if self.listed.is_empty() { None } else { self.listed.get(&candidate.place()) };
+        let most_alike = masts.and_then(|masts| {
+            masts.iter().min_by_key(|other| (other.mast - other.base_height - length).abs().to_bits())
+        });
         most_alike.copied().unwrap_or(Candidate { mast: candidate.base_height + length, ..candidate })
     }
 
     /// The best first. A gateway has none, for its connection cannot move with it.
     pub fn of(&self, guard: usize, mover: &mut Mover) -> Result<Vec<Alternative>> {
-        let (layout, own, redundancy) = (self.layout, mover.own.clone(), self.layout.redundancy);
+        let (layout, critical, redundancy) = (self.layout, mover.critical.clone(), self.layout.redundancy);
         let groups = self.groups_without(guard);
-        if mover.member.candidate.gateway || self.places.is_empty() || (own.is_empty() && groups.len() < 2) {
+        if mover.member.candidate.gateway || self.places.is_empty() || (critical.is_empty() && groups.len() < 2) {
             return Ok(Vec::new());
         }
         // Without the guard: what is still covered, and what then lacks just one site.
         let whole = layout.visibility.in_all_lanes(&layout.grounded);
-        let enough = self.levels[redundancy - 1].minus(&own);
+        let enough = self.levels[redundancy - 1].minus(&critical);
         let one_short_before = if redundancy > 1 { &self.levels[redundancy - 2] } else { &whole };
-        let one_short = one_short_before.minus(&enough).minus(&own.minus(&self.levels[redundancy - 1]));
+        let one_short = one_short_before.minus(&enough).minus(&critical.minus(&self.levels[redundancy - 1]));
         let (one_short, without_it) = (without_slivers(&one_short), layout.share_seen(&enough));
 
         let home = mover.member.candidate.ground_point.position;
         let apart = APART * mover.optics.range.min(LONGEST_RANGE);
         let is_near =
             |a: &Candidate, b: &Candidate| a.ground_point.position.distance_to(b.ground_point.position) < apart;
-        let are_few = self.places.len() <= FEW;
+        let are_few = self.places.len() <= FEW_PLACES;
         let ranked = if are_few { Vec::from_iter(0..self.places.len()) } else { self.ranked(guard, mover)? };
         let mut tried = Vec::<(Candidate, f64)>::new();
         for place in ranked {
@@ -121,7 +122,7 @@ impl<'a> Alternatives<'a> {
         });
         let mut chosen = Vec::<(Candidate, f64)>::new();
         for (candidate, covered) in tried {
-            if chosen.len() < MOST && !chosen.iter().any(|other| is_near(&other.0, &candidate)) {
+            if chosen.len() < MOST_ALTERNATIVES && !chosen.iter().any(|other| is_near(&other.0, &candidate)) {
                 chosen.push((candidate, covered));
             }
         }
@@ -144,10 +145,10 @@ impl<'a> Alternatives<'a> {
     /// The places that are worth trying, the most promising first; between equals, the nearest.
     fn ranked(&self, guard: usize, mover: &Mover) -> Result<Vec<usize>> {
         let Mover { visibility, member, optics, control, .. } = *mover;
-        let (home, witnesses) = (member.candidate.ground_point.position, witnesses_of(mover));
-        let furthest = witnesses.iter().map(|own| own.ground_point.position.distance_to(home)).reduce(f64::max);
+        let (home, samples) = (member.candidate.ground_point.position, sample_points_of(mover));
+        let furthest = samples.iter().map(|sample| sample.ground_point.position.distance_to(home)).reduce(f64::max);
         let reach =
-            furthest.map_or(2.0 * visibility.radio.map_or(0.0, |(_, longest)| longest), |own| own + optics.range);
+            furthest.map_or(2.0 * visibility.radio.map_or(0.0, |(_, longest)| longest), |metres| metres + optics.range);
         let is_in_reach = |&place: &usize| self.places[place].ground_point.position.distance_to(home) <= reach;
         let near = Vec::from_iter(self.clusters.within(reach, home).filter(is_in_reach));
         // Places that follow each other are neighbours, and the highest sees the most.
@@ -164,7 +165,7 @@ impl<'a> Alternatives<'a> {
         let footprint = |camera| visibility.camera_footprint(camera, &member.candidate, &self.layout.views[guard]);
         let footprints = Vec::from_iter(member.cameras.iter().map(footprint));
         let mut line_of_sight = LineOfSight::new(&visibility.scene, optics, None, Stand::Target, control);
-        for Witness { ground_point, height, on_a_line } in &witnesses {
+        for SamplePoint { ground_point, height, on_a_line } in &samples {
             let target = End { ground_point, height: *height };
             for (_, candidate, seen) in &mut scored {
                 let is_faced = |(leg, at, side): (&Leg, f64, Side)| {
@@ -179,7 +180,7 @@ impl<'a> Alternatives<'a> {
         scored.sort_by_cached_key(|(_, candidate, seen)| {
             (!seen, candidate.ground_point.position.distance_to(home).to_bits())
         });
-        Ok(scored.into_iter().map(|own| own.0).collect())
+        Ok(scored.into_iter().map(|(place, ..)| place).collect())
     }
 }
 
@@ -197,31 +198,27 @@ fn joins_all(groups: &[Vec<usize>], candidate: &Candidate, mover: &mut Mover) ->
 }
 
 /// Points that are evenly spread through what only a guard watches.
-fn witnesses_of<'a>(mover: &Mover<'a, '_>) -> Vec<Witness<'a>> {
-    let (visibility, step) = (mover.visibility, (mover.own.measure() / WITNESSES as i64).max(1));
+fn sample_points_of<'a>(mover: &Mover<'a, '_>) -> Vec<SamplePoint<'a>> {
+    let (visibility, step) = (mover.visibility, (mover.critical.measure() / SAMPLE_POINTS as i64).max(1));
     let (mut ticks, mut ahead) = (Vec::<Tick>::new(), step / 2);
-    for &(from, to) in mover.own.iter() {
+    for &(from, to) in mover.critical.iter() {
         while ahead < to - from {
             ticks.push(from + ahead);
             ahead += step;
         }
         ahead -= to - from;
     }
-    let witness = |tick: Tick| {
+    let sample_at = |tick: Tick| {
         let (lane, at) = lanes::split(tick);
-        if let Some(demand_point) =
+        if let Some(point) =
             visibility.demand_points.meeting((at, at + 1)).next().map(|index| visibility.demand_points.at(index))
         {
-            return Some(Witness {
-                ground_point: demand_point.ground_point,
-                height: demand_point.height,
-                on_a_line: None,
-            });
+            return Some(SamplePoint { ground_point: point.ground_point, height: point.height, on_a_line: None });
         }
         let (leg, distance) = visibility.leg_at(at)?;
         let ground_point = leg.ground_point_at(distance);
         let height = leg.target_over(&ground_point).height;
-        Some(Witness { ground_point, height, on_a_line: Some((leg, distance, visibility.sides[lane])) })
+        Some(SamplePoint { ground_point, height, on_a_line: Some((leg, distance, visibility.sides[lane])) })
     };
-    ticks.into_iter().filter_map(witness).collect()
+    ticks.into_iter().filter_map(sample_at).collect()
 }

@@ -34,7 +34,7 @@ impl Gain {
 }
 
 /// A layout that is partly built.
-struct Works<'a> {
+struct Construction<'a> {
     layout: &'a Layout,
     views: &'a [Ticks],
     /// With its cameras.
@@ -46,7 +46,7 @@ struct Works<'a> {
 }
 
 /// Counts one more view in some levels.
-fn raise(levels: &mut [Ticks], view: &Ticks) {
+fn add_view(levels: &mut [Ticks], view: &Ticks) {
     let mut rising = view.clone();
     for level in levels {
         let held_already = level.intersection(&rising);
@@ -57,7 +57,7 @@ fn raise(levels: &mut [Ticks], view: &Ticks) {
     }
 }
 
-impl Works<'_> {
+impl Construction<'_> {
     fn enough(&self) -> &Ticks {
         &self.levels[self.levels.len() - 1]
     }
@@ -85,11 +85,11 @@ impl Works<'_> {
     fn gain_of(&self, guard: usize) -> Result<Gain> {
         let (visibility, group) = (&*self.layout.visibility, self.coming_up_with(guard));
         let lacking =
-            without_slivers(&Ticks::union_of(group.iter().map(|&own| &self.views[own]))?.minus(self.enough()));
+            without_slivers(&Ticks::union_of(group.iter().map(|&member| &self.views[member]))?.minus(self.enough()));
         let touched = lanes::in_any(&lacking);
         let in_all_lanes = visibility.in_all_lanes(&touched);
         let mut levels = Vec::from_iter(self.levels.iter().map(|level| level.intersection(&in_all_lanes)));
-        group.iter().for_each(|&own| raise(&mut levels, &self.views[own].intersection(&in_all_lanes)));
+        group.iter().for_each(|&member| add_view(&mut levels, &self.views[member].intersection(&in_all_lanes)));
         let still_lacking = lanes::in_any(&in_all_lanes.minus(&levels[levels.len() - 1]));
         Ok(Gain {
             covered: visibility.weights.worth(&without_slivers(&touched.minus(&still_lacking))),
@@ -100,10 +100,10 @@ impl Works<'_> {
     /// Brings a guard up, and gives the ticks of the axis on which other guards' gains may have changed.
     fn bring_up(&mut self, guard: usize) -> Ticks {
         let mut changed = Ticks::default();
-        for own in self.coming_up_with(guard) {
-            changed = changed.union(&lanes::in_any(&self.views[own].minus(self.enough())));
-            raise(&mut self.levels, &self.views[own]);
-            self.is_up[own] = true;
+        for member in self.coming_up_with(guard) {
+            changed = changed.union(&lanes::in_any(&self.views[member].minus(self.enough())));
+            add_view(&mut self.levels, &self.views[member]);
+            self.is_up[member] = true;
         }
         changed
     }
@@ -112,13 +112,14 @@ impl Works<'_> {
     fn bring_up_existing(&mut self) -> Result<()> {
         let members = &self.layout.members;
         let mut roots = Vec::from_iter(
-            (0..members.len()).filter(|&own| members[own].candidate.existing && !members[own].is_stranded),
+            (0..members.len()).filter(|&guard| members[guard].candidate.existing && !members[guard].is_stranded),
         );
         if self.has_gateways() {
-            roots.retain(|&own| members[own].candidate.gateway);
+            roots.retain(|&guard| members[guard].candidate.gateway);
         } else if self.layout.backhaul.is_some() {
-            let ranks = roots.iter().map(|&own| Ok(self.gain_of(own)?.rank(own, 1.0))).collect::<Result<Vec<_>>>()?;
-            roots = Vec::from_iter(ranks.into_iter().max().map(|(_, Reverse(own))| own));
+            let ranks =
+                roots.iter().map(|&guard| Ok(self.gain_of(guard)?.rank(guard, 1.0))).collect::<Result<Vec<_>>>()?;
+            roots = Vec::from_iter(ranks.into_iter().max().map(|(_, Reverse(guard))| guard));
         }
         for root in roots {
             if !self.is_up[root] {
@@ -166,37 +167,37 @@ impl Layout {
     /// [bare](Self::bare).
     pub fn order_building(&self, guards: &mut [SitedGuard], control: &Control) -> Result<()> {
         let (views, count) = (self.counted_views(), guards.len());
-        let mut works = Works {
+        let mut construction = Construction {
             layout: self,
             views: &views,
             costs: guards.iter().map(SitedGuard::cost_with_cameras).collect(),
             is_up: vec![false; count],
             levels: vec![Ticks::default(); self.redundancy],
         };
-        works.bring_up_existing()?;
+        construction.bring_up_existing()?;
         let on_the_axis = Vec::from_iter(views.iter().map(lanes::in_any));
         let (mut gains, mut waiting) = (vec![Gain::default(); count], BTreeSet::new());
         let mut stale = Vec::from_iter((0..count).filter(|&guard| !guards[guard].existing && !guards[guard].stranded));
-        let (mut unbuilt, mut covered) = (stale.clone(), self.share_seen(works.enough()));
+        let (mut unbuilt, mut covered) = (stale.clone(), self.share_seen(construction.enough()));
         for turn in 1.. {
             for guard in stale {
                 control.tick()?;
-                waiting.remove(&gains[guard].rank(guard, works.costs[guard]));
-                gains[guard] = works.gain_of(guard)?;
-                waiting.insert(gains[guard].rank(guard, works.costs[guard]));
+                waiting.remove(&gains[guard].rank(guard, construction.costs[guard]));
+                gains[guard] = construction.gain_of(guard)?;
+                waiting.insert(gains[guard].rank(guard, construction.costs[guard]));
             }
-            let Some(next) = works.next(&waiting, &gains) else { break };
-            waiting.remove(&gains[next].rank(next, works.costs[next]));
+            let Some(next) = construction.next(&waiting, &gains) else { break };
+            waiting.remove(&gains[next].rank(next, construction.costs[next]));
             // What a guard gains by connecting existing ones may lie anywhere.
-            let has_hops_to_give = works.coming_up_with(next).len() > 1;
-            let changed = works.bring_up(next);
+            let has_hops_to_give = construction.coming_up_with(next).len() > 1;
+            let changed = construction.bring_up(next);
             stale = Vec::new();
             if !changed.is_empty() || has_hops_to_give {
-                covered = self.share_seen(works.enough());
-                unbuilt.retain(|&guard| !works.is_up[guard]);
+                covered = self.share_seen(construction.enough());
+                unbuilt.retain(|&guard| !construction.is_up[guard]);
                 let is_stale = |&guard: &usize| {
                     let connects_others =
-                        works.neighbours(guard).iter().any(|&other| works.is_waiting_for_a_hop(other));
+                        construction.neighbours(guard).iter().any(|&other| construction.is_waiting_for_a_hop(other));
                     has_hops_to_give || connects_others || !on_the_axis[guard].intersection(&changed).is_empty()
                 };
                 stale.extend(unbuilt.iter().copied().filter(is_stale));

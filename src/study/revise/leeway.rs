@@ -44,10 +44,10 @@ const HALVINGS: u32 = 4;
 const CAUTION: f64 = 0.95;
 
 /// A place, by its bearing and its distance from the guard.
-type Polar = (f64, f64);
+type Displacement = (f64, f64);
 
 /// What one guard has to go on doing.
-struct Duties<'m, 'a, 'c> {
+struct Requirements<'m, 'a, 'c> {
     mover: &'m mut Mover<'a, 'c>,
     /// Its uplink, and the guards whose uplink it is.
     partners: Vec<usize>,
@@ -56,9 +56,9 @@ struct Duties<'m, 'a, 'c> {
     mast_base: Base,
 }
 
-impl Duties<'_, '_, '_> {
+impl Requirements<'_, '_, '_> {
     /// The first of some places in which it fails them.
-    fn first_failure(&mut self, places: &[Polar]) -> Result<Option<Polar>> {
+    fn first_failure(&mut self, places: &[Displacement]) -> Result<Option<Displacement>> {
         let Mover { visibility, member, control, .. } = *self.mover;
         let compass = visibility.compass(&member.candidate);
         let cells = Vec::from_iter(places.iter().map(|&(bearing, metres)| compass.cell_toward(bearing, metres)));
@@ -67,8 +67,12 @@ impl Duties<'_, '_, '_> {
             let is_on_top = has_ground && self.mast_base == Base::Top;
             let base_height =
                 if is_on_top { visibility.line_of_sight(Stand::Eye, control).top_over(&ground_point)? } else { 0.0 };
-            let candidate =
-                Candidate { ground_point, base_height, mast: base_height + self.mover.length(), ..member.candidate };
+            let candidate = Candidate {
+                ground_point,
+                base_height,
+                mast: base_height + self.mover.mast_length(),
+                ..member.candidate
+            };
             if !(has_ground && self.are_met_at(&candidate)?) {
                 return Ok(Some(place));
             }
@@ -85,13 +89,13 @@ impl Duties<'_, '_, '_> {
         if self.worth == 0.0 {
             return Ok(true);
         }
-        let own = self.mover.own.clone();
-        let lost = lanes::in_any(&without_slivers(&own.minus(&self.mover.sees(candidate, &own)?)));
+        let critical = self.mover.critical.clone();
+        let lost = lanes::in_any(&without_slivers(&critical.minus(&self.mover.sees(candidate, &critical)?)));
         Ok(self.mover.visibility.weights.worth(&lost) < MOST_LOST * self.worth)
     }
 
     /// A distance toward a place that fails, at which it does not.
-    fn safe_toward(&mut self, (bearing, mut failing): Polar) -> Result<f64> {
+    fn safe_toward(&mut self, (bearing, mut failing): Displacement) -> Result<f64> {
         let mut safe = failing / 2.0;
         while safe >= LEAST && self.first_failure(&[(bearing, safe)])?.is_some() {
             (safe, failing) = (safe / 2.0, safe);
@@ -127,7 +131,7 @@ impl Duties<'_, '_, '_> {
 
 /// Places that are evenly spread, from a bearing. Those that come one after another are far apart, so that a side that fails
 /// is found soon.
-fn ring(radius: f64, places: u32, from: f64) -> Vec<Polar> {
+fn ring(radius: f64, places: u32, from: f64) -> Vec<Displacement> {
     /// It shares no factor with any count of places.
     const STRIDE: u32 = 13;
     (0..places).map(|place| (from + 360.0 * f64::from(place * STRIDE % places) / f64::from(places), radius)).collect()
@@ -156,9 +160,11 @@ impl Layout {
 
         let of_guard = |&guard: &usize, control: &Control| {
             let mover = &mut Mover::new(&bare, guard, &levels[self.redundancy], control);
-            let worth = visibility.weights.worth(&lanes::in_any(&mover.own));
-            let mut duties = Duties { mover, partners: partners[guard].clone(), worth, mast_base: options.mast_base };
-            let leeway = if worth == 0.0 && duties.partners.is_empty() { most } else { duties.leeway(most)? };
+            let worth = visibility.weights.worth(&lanes::in_any(&mover.critical));
+            let mut requirements =
+                Requirements { mover, partners: partners[guard].clone(), worth, mast_base: options.mast_base };
+            let leeway =
+                if worth == 0.0 && requirements.partners.is_empty() { most } else { requirements.leeway(most)? };
             Ok((leeway, alternatives.of(guard, mover)?))
         };
         let connected = Vec::from_iter((0..guards.len()).filter(|&guard| !guards[guard].stranded));

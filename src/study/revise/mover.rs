@@ -16,7 +16,7 @@ pub(crate) struct Mover<'a, 'c> {
     pub members: &'a [LayoutGuard],
     pub member: &'a LayoutGuard,
     /// What would be short of viewers without it, of what it sees; in each lane.
-    pub own: Ticks,
+    pub critical: Ticks,
     /// Ones that reach as far as it sees.
     pub optics: Optics,
     pub control: &'a Control<'c>,
@@ -27,7 +27,7 @@ pub(crate) struct Mover<'a, 'c> {
 
 impl<'a, 'c> Mover<'a, 'c> {
     /// The layout must be [bare](Layout::bare). `plenty` is what more sites see than need to.
-    pub fn new(layout: &'a Layout, guard: usize, plenty: &Ticks, control: &'a Control<'c>) -> Self {
+    pub fn new(layout: &'a Layout, guard: usize, surplus: &Ticks, control: &'a Control<'c>) -> Self {
         let (visibility, member) = (&*layout.visibility, &layout.members[guard]);
         let of_cameras = member.cameras.iter().map(|camera| visibility.optics.through(&camera.lens));
         let optics = of_cameras.reduce(Optics::or).unwrap_or(visibility.optics);
@@ -35,7 +35,7 @@ impl<'a, 'c> Mover<'a, 'c> {
             visibility,
             members: &layout.members,
             member,
-            own: without_slivers(&layout.views[guard].minus(plenty)),
+            critical: without_slivers(&layout.views[guard].minus(surplus)),
             optics,
             control,
             observer: Observer::new(&visibility.scene, optics, Stand::Eye, control),
@@ -46,7 +46,7 @@ impl<'a, 'c> Mover<'a, 'c> {
     }
 
     /// The length of its mast, from the ground or from the roof that it stands on.
-    pub fn length(&self) -> f64 {
+    pub fn mast_length(&self) -> f64 {
         self.member.candidate.mast - self.member.candidate.base_height
     }
 
@@ -54,7 +54,7 @@ impl<'a, 'c> Mover<'a, 'c> {
     pub fn sees(&mut self, candidate: &Candidate, wanted: &Ticks) -> Result<Ticks> {
         let (visibility, on_the_axis) = (&*self.visibility, lanes::in_any(wanted));
         let view =
-            visibility.bare_view(candidate, (self.optics, &mut self.observer), Some(&on_the_axis), self.control)?;
+            visibility.bare_view(candidate, self.optics, &mut self.observer, Some(&on_the_axis), self.control)?;
         let view = view.intersection(wanted);
         if self.member.sees_all_round {
             return Ok(view);

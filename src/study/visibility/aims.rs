@@ -54,13 +54,13 @@ impl Aims {
             Ok(coarsest.camera_options(candidate, view, visibility, control)?.1)
         };
         let works = sample.iter().zip(&views).map(work_on).collect::<Result<Vec<f64>>>()?;
-        let for_each_aim = works.iter().sum::<f64>() / sample.len().max(1) as f64 / coarsest.count() as f64;
-        grids.iter_mut().for_each(|grid| grid.work = for_each_aim * grid.count() as f64);
+        let work_per_aim = works.iter().sum::<f64>() / sample.len().max(1) as f64 / coarsest.count() as f64;
+        grids.iter_mut().for_each(|grid| grid.work = work_per_aim * grid.count() as f64);
         let is_reasonable = |grid: &Self| {
             grid.work * candidates.len() as f64 <= ALL_MASTS || (grid.steps >= USUAL_STEPS && grid.work <= ONE_MAST)
         };
-        let place = grids.iter().position(is_reasonable).unwrap_or(grids.len() - 1);
-        Ok(grids.swap_remove(place))
+        let chosen = grids.iter().position(is_reasonable).unwrap_or(grids.len() - 1);
+        Ok(grids.swap_remove(chosen))
     }
 
     fn with_steps(lenses: Vec<Lens>, steps: [u16; 2], margin: f64) -> Self {
@@ -94,7 +94,7 @@ impl Aims {
                 field.holds(Heading::new(across).turn([0.0, cos, -sin]))
             })
         };
-        self.lenses.iter().zip(&self.fields).find(|(_, fields)| !fields.iter().all(reaches)).map(|own| own.0)
+        self.lenses.iter().zip(&self.fields).find(|(_, fields)| !fields.iter().all(reaches)).map(|(lens, _)| lens)
     }
 
     pub fn mounted(&self, camera: Camera) -> MountedCamera {
@@ -144,13 +144,14 @@ impl Aims {
             control.tick()?;
             columns.rotate_left(1);
             *work += self.fill_column(&mut columns[2], model, bearing_of(next), chords);
-            let [before, own, after] = &columns;
+            let [before, current, after] = &columns;
             for (row, footprint) in
-                own.iter().enumerate().filter(|(_, footprint)| next > bearings && !footprint.is_empty())
+                current.iter().enumerate().filter(|(_, footprint)| next > bearings && !footprint.is_empty())
             {
-                let mut beside = [own.get(row + 1), own.get(row.wrapping_sub(1)), before.get(row), after.get(row)]
-                    .into_iter()
-                    .flatten();
+                let mut beside =
+                    [current.get(row + 1), current.get(row.wrapping_sub(1)), before.get(row), after.get(row)]
+                        .into_iter()
+                        .flatten();
                 *work += FOOTPRINT * (1.0 + footprint.len() as f64 / 2.0);
                 if !beside.any(|other| other.holds(footprint) && other != footprint) {
                     let camera = Camera { model: model as u8, tilt: fields[row].0, bearing: bearing_of(next - 1) };
@@ -185,13 +186,16 @@ fn middle_of(aims: &[Camera]) -> Camera {
     if let [only] = aims {
         return *only;
     }
-    let place = |camera: &Camera| {
+    let direction_of = |camera: &Camera| {
         let (east, north) = f64::from(camera.bearing).to_radians().sin_cos();
         [east, north, f64::from(camera.tilt).to_radians()]
     };
-    let places = Vec::from_iter(aims.iter().map(place));
-    let mean = [0, 1, 2].map(|axis| places.iter().map(|own| own[axis]).sum::<f64>() / aims.len() as f64);
+    let directions = Vec::from_iter(aims.iter().map(direction_of));
+    let mean =
+        [0, 1, 2].map(|axis| directions.iter().map(|direction| direction[axis]).sum::<f64>() / aims.len() as f64);
     // Rounding must not choose among those that are as near.
-    let gap = |own: &[f64; 3]| (1e6 * (0..3).map(|axis| (own[axis] - mean[axis]).powi(2)).sum::<f64>()).round() as u64;
-    aims.iter().zip(&places).min_by_key(|(_, own)| gap(own)).map_or(aims[0], |own| *own.0)
+    let from_mean = |direction: &[f64; 3]| {
+        (1e6 * (0..3).map(|axis| (direction[axis] - mean[axis]).powi(2)).sum::<f64>()).round() as u64
+    };
+    aims.iter().zip(&directions).min_by_key(|(_, direction)| from_mean(direction)).map_or(aims[0], |(aim, _)| *aim)
 }

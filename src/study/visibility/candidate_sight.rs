@@ -38,17 +38,17 @@ pub(crate) struct CandidateSight<'a> {
 }
 
 /// A point that a witness's viewers are asked about, which stands for a short stretch of a leg.
-struct Target<'a> {
+struct WitnessPoint<'a> {
     leg: &'a Leg,
     stretch: (f64, f64),
     ground_point: GroundPoint,
 }
 
 /// What a witness asks of a viewer.
-struct Question<'a> {
+struct WitnessQuery<'a> {
     side: Side,
     margin_level: usize,
-    targets: Vec<Target<'a>>,
+    points: Vec<WitnessPoint<'a>>,
     /// The checkpoints that it is judged by, above margin level 0.
     checkpoints: Vec<(&'a Leg, GroundPoint)>,
 }
@@ -73,7 +73,7 @@ impl<'a> CandidateSight<'a> {
         Ok(Self {
             visibility,
             places: tallest.as_ref().map_or(candidates.len(), count),
-            work: work_of(visibility, &candidates, &clusters),
+            work: estimate_work(visibility, &candidates, &clusters),
             views_of_built: vec![Ticks::default(); built.len()],
             candidates,
             clusters,
@@ -100,31 +100,31 @@ impl<'a> CandidateSight<'a> {
     pub fn view_if_built(&self, mast: Mast) -> Option<&Ticks> {
         self.candidates[mast.index()]
             .existing
-            .then(|| &self.views_of_built[self.built.partition_point(|&own| own < mast)])
+            .then(|| &self.views_of_built[self.built.partition_point(|&built| built < mast)])
     }
 
     /// Its targets stand for all of a witness. The shadow of a wall can end within it, so among buildings those are its
     /// ends.
-    fn question_of(&self, span: TickSpan) -> Question<'a> {
+    fn query_of(&self, span: TickSpan) -> WitnessQuery<'a> {
         let (visibility, (lane, span)) = (&*self.visibility, lanes::split_span(span));
         let (margin_level, span) = visibility.margin_levels.split_span(span);
-        let ((line, from), mut targets, mut checkpoints) = (visibility.lines.locate(span.0), Vec::new(), Vec::new());
+        let ((line, from), mut points, mut checkpoints) = (visibility.lines.locate(span.0), Vec::new(), Vec::new());
         let to = from + metres(span.1 - span.0);
         for leg in visibility.legs_between(line, from, to) {
             let stretch = (from.max(leg.from), to.min(leg.to));
-            let places = match visibility.scene.buildings {
+            let distances = match visibility.scene.buildings {
                 Some(_) => &[stretch.0, stretch.1][..],
                 None => &[(stretch.0 + stretch.1) / 2.0],
             };
-            targets.extend(places.iter().map(|&distance| Target {
+            points.extend(distances.iter().map(|&distance| WitnessPoint {
                 leg,
                 stretch,
                 ground_point: leg.ground_point_at(distance),
             }));
-            let own = leg.checkpoints(visibility.margin_levels.spacing, stretch).filter(|_| margin_level > 0);
-            checkpoints.extend(own.map(|checkpoint| (leg, leg.ground_point_at(checkpoint.at))));
+            let on_stretch = leg.checkpoints(visibility.margin_levels.spacing, stretch).filter(|_| margin_level > 0);
+            checkpoints.extend(on_stretch.map(|checkpoint| (leg, leg.ground_point_at(checkpoint.at))));
         }
-        Question { side: visibility.sides[lane], margin_level, targets, checkpoints }
+        WitnessQuery { side: visibility.sides[lane], margin_level, points, checkpoints }
     }
 
     /// One that reaches as much further as a witness's ends are from its middle.
@@ -140,14 +140,14 @@ impl<'a> CandidateSight<'a> {
         &self,
         mast: Mast,
         span: TickSpan,
-        Question { side, margin_level, targets, checkpoints }: &Question,
+        WitnessQuery { side, margin_level, points, checkpoints }: &WitnessQuery,
         observer: &mut Observer,
     ) -> Result<bool> {
         if let Some(view) = self.view_if_built(mast) {
             return Ok(!view.meeting(span.0, span.1).is_empty());
         }
         let candidate = &self.candidates[mast.index()];
-        for Target { leg, stretch, ground_point } in targets {
+        for WitnessPoint { leg, stretch, ground_point } in points {
             if leg.is_faced_within(*stretch, candidate.ground_point.position, *side, self.visibility.aspect)
                 && observer.sees(
                     candidate.eye(),
@@ -230,12 +230,12 @@ impl Sight for CandidateSight<'_> {
         if !self.visibility.demand_points_of(span).1.is_empty() {
             return self.viewers_of_demand_points(span, stride, control);
         }
-        let (witness, mut observer, mut found) =
-            (self.question_of(span), self.observer_of_witnesses(control), Masts::default());
-        let Some(first) = witness.targets.first() else { return Ok(found) };
+        let (query, mut observer, mut found) =
+            (self.query_of(span), self.observer_of_witnesses(control), Masts::default());
+        let Some(first) = query.points.first() else { return Ok(found) };
         let near = self.clusters.within(self.visibility.optics.range + 1.0, first.ground_point.position);
         for mast in near.filter(|index| index % stride == 0).map(|index| Mast(index as u32)) {
-            if self.may_see(mast, span, &witness, &mut observer)? {
+            if self.may_see(mast, span, &query, &mut observer)? {
                 found.push(mast, mast.next());
             }
         }
@@ -246,11 +246,11 @@ impl Sight for CandidateSight<'_> {
         if !self.visibility.demand_points_of(span).1.is_empty() {
             return self.near_viewer_of_demand_points(span, passes, control);
         }
-        let (witness, mut observer) = (self.question_of(span), self.observer_of_witnesses(control));
-        let Some(first) = witness.targets.first() else { return Ok(None) };
+        let (query, mut observer) = (self.query_of(span), self.observer_of_witnesses(control));
+        let Some(first) = query.points.first() else { return Ok(None) };
         let near = self.clusters.outward(self.visibility.optics.range + 1.0, first.ground_point.position).flatten();
         for mast in near.map(|index| Mast(index as u32)).filter(|&mast| passes(mast)) {
-            if self.may_see(mast, span, &witness, &mut observer)? {
+            if self.may_see(mast, span, &query, &mut observer)? {
                 return Ok(Some(mast));
             }
         }
@@ -327,9 +327,9 @@ impl Sight for CandidateSight<'_> {
         {
             return self.bearings_to_demand_points(demand_points, masts);
         }
-        let (targets, fov) =
-            (self.question_of(span).targets, self.visibility.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
-        let ends = targets.first().zip(targets.last()).map(|(first, last)| {
+        let (points, fov) =
+            (self.query_of(span).points, self.visibility.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
+        let ends = points.first().zip(points.last()).map(|(first, last)| {
             [first.leg.ground_point_at(first.stretch.0).position, last.leg.ground_point_at(last.stretch.1).position]
         });
         let of_mast = |mast: Mast| {
@@ -358,7 +358,7 @@ impl Sight for CandidateSight<'_> {
 }
 
 /// It goes by how many legs, demand points and candidates are in range of a sample of each other, and the buildings between them.
-fn work_of(visibility: &Visibility, candidates: &[Candidate], clusters: &Clusters) -> SightWork {
+fn estimate_work(visibility: &Visibility, candidates: &[Candidate], clusters: &Clusters) -> SightWork {
     fn mean_of_a_sample<T>(items: &[T], count: impl Fn(&T) -> usize) -> f64 {
         let counts = Vec::from_iter(items.iter().step_by(items.len().div_ceil(50).max(1)).map(count));
         counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
@@ -368,8 +368,8 @@ fn work_of(visibility: &Visibility, candidates: &[Candidate], clusters: &Cluster
     let masts_near = |position| clusters.within(visibility.optics.range, position).count();
     let masts = mean_of_a_sample(&visibility.legs, |(_, leg)| masts_near(leg.middle())).max(mean_of_a_sample(
         &visibility.demand_points.all,
-        |demand_point| {
-            if demand_point.has_ground() { masts_near(demand_point.ground_point.position) } else { 0 }
+        |point| {
+            if point.has_ground() { masts_near(point.ground_point.position) } else { 0 }
         },
     ));
     let demand_points = mean_of_a_sample(candidates, |candidate| {

@@ -70,7 +70,7 @@ impl Hops for Radios<'_> {
         for batch in others.chunks(256) {
             control.tick()?;
             for &other in batch.iter().filter(is_in_range) {
-                if fresnel_test.is_clear([mast, other].map(|candidate| self.candidates[candidate.index()].eye()))? {
+                if fresnel_test.is_clear([mast, other].map(|end| self.candidates[end.index()].eye()))? {
                     reached.push(other);
                 }
             }

@@ -30,8 +30,9 @@ impl Visibility {
             let inside = (stretch.0 + metres(1), stretch.1 - metres(1));
             for leg in self.legs_between(line, inside.0, inside.1) {
                 checkpoints.clear();
-                checkpoints
-                    .extend(leg.checkpoints(margin_levels.spacing, inside).filter(|own| (line, own.at) > done_to));
+                checkpoints.extend(
+                    leg.checkpoints(margin_levels.spacing, inside).filter(|checkpoint| (line, checkpoint.at) > done_to),
+                );
                 for run in checkpoints.chunks(run_size) {
                     let (first, last) = (run[0], run[run.len() - 1]);
                     let span = self.lines.span(line, (first.stretch.0, last.stretch.1));
@@ -58,13 +59,13 @@ impl Visibility {
         control: &Control,
     ) -> Result<Ticks> {
         let margins = &self.margin_levels.margins[1..];
-        let with_margin_levels = self.with_margin_levels_by(view, 0.0, &mut |leg, run| {
+        let of_lines = self.with_margin_levels_by(view, 0.0, &mut |leg, run| {
             observer.margins_held(candidate.eye(), leg.target_over(&leg.ground_point_at(run[0].at)), margins)
         })?;
         Ok(if self.demand_points.is_empty() {
-            with_margin_levels
+            of_lines
         } else {
-            with_margin_levels.union(&self.points_by_margin_level(candidate, view, control)?)
+            of_lines.union(&self.points_by_margin_level(candidate, view, control)?)
         })
     }
 
@@ -72,7 +73,8 @@ impl Visibility {
     pub fn with_margin(
         &self,
         eye: End,
-        (leg, parts): (&Leg, Intervals),
+        leg: &Leg,
+        parts: Intervals,
         margin_level: usize,
         observer: &mut Observer,
     ) -> Result<Intervals> {

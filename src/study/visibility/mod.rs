@@ -74,13 +74,13 @@ impl Visibility {
         let (optics, threads) = (Optics { drop: scene.drop, ..optics }, parallel::thread_count(options.threads));
         let demand_points = DemandPoints::new(&targets, &lines, (&scene, optics), options, control)?;
         let of_lines = Ticks::from_iter((0..lines.profiles.len()).map(|line| lines.whole(line))).minus(ignored);
-        let track = |&line: &usize, control: &Control| {
+        let track_of = |&line: &usize, control: &Control| {
             let drape = &lines.drapes[line];
             drape.track(&lines.profiles[line].chain, &scene, drape.line.target.unwrap_or(optics.target), control)
         };
         let mut legs = Vec::new();
         for (line, track) in
-            parallel::map(threads, control, &Vec::from_iter(0..lines.drapes.len()), track)?.into_iter().enumerate()
+            parallel::map(threads, control, &Vec::from_iter(0..lines.drapes.len()), track_of)?.into_iter().enumerate()
         {
             memory::reserve(&mut legs, track.legs.len())?;
             legs.extend(track.legs.into_iter().map(|leg| (line, leg)));
@@ -142,8 +142,9 @@ impl Visibility {
     /// The leg that holds a tick of the lines, and the tick's distance along its line.
     pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
         let (line, distance) = self.lines.locate(at);
-        let (own, leg) = self.legs.get(self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, distance)))?;
-        (*own == line && leg.from <= distance).then_some((leg, distance))
+        let (leg_line, leg) =
+            self.legs.get(self.legs.partition_point(|(leg_line, leg)| (*leg_line, leg.to) < (line, distance)))?;
+        (*leg_line == line && leg.from <= distance).then_some((leg, distance))
     }
 
     /// At least the legs that are in range of any place within `radius` of one, in order.
@@ -153,8 +154,11 @@ impl Visibility {
 
     /// The legs that meet a stretch of a line.
     pub fn legs_between(&self, line: usize, from: f64, to: f64) -> impl Iterator<Item = &Leg> {
-        let first = self.legs.partition_point(|(own, leg)| (*own, leg.to) < (line, from));
-        self.legs[first..].iter().take_while(move |(own, leg)| *own == line && leg.from <= to).map(|(_, leg)| leg)
+        let first = self.legs.partition_point(|(leg_line, leg)| (*leg_line, leg.to) < (line, from));
+        self.legs[first..]
+            .iter()
+            .take_while(move |(leg_line, leg)| *leg_line == line && leg.from <= to)
+            .map(|(_, leg)| leg)
     }
 
     pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
@@ -168,7 +172,7 @@ impl Visibility {
     /// `optics` may reach further than those of a new guard.
     pub fn view_with(&self, candidate: &Candidate, optics: Optics, control: &Control) -> Result<Ticks> {
         let mut observer = Observer::new(&self.scene, optics, Stand::Eye, control);
-        let view = self.bare_view(candidate, (optics, &mut observer), None, control)?;
+        let view = self.bare_view(candidate, optics, &mut observer, None, control)?;
         if self.margin_levels.steering > 1 {
             self.with_margin_levels(candidate, &view, &mut observer, control)
         } else {
@@ -181,7 +185,8 @@ impl Visibility {
     pub fn bare_view(
         &self,
         candidate: &Candidate,
-        (optics, observer): (Optics, &mut Observer),
+        optics: Optics,
+        observer: &mut Observer,
         wanted: Option<&Ticks>,
         control: &Control,
     ) -> Result<Ticks> {
@@ -190,9 +195,9 @@ impl Visibility {
             return Ok(Ticks::default());
         }
         let mut seen = vec![Ticks::default(); self.sides.len()];
-        let further = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
-        let is_in_range = |leg: &Leg| further > 0.0 || self.is_in_range(eye, leg);
-        for (line, leg) in self.legs_near(eye.ground_point.position, further).filter(|(_, leg)| is_in_range(leg)) {
+        let extra_range = if optics.range > self.optics.range { optics.range - self.optics.range } else { 0.0 };
+        let is_in_range = |leg: &Leg| extra_range > 0.0 || self.is_in_range(eye, leg);
+        for (line, leg) in self.legs_near(eye.ground_point.position, extra_range).filter(|(_, leg)| is_in_range(leg)) {
             if wanted.is_some_and(|wanted| !self.leg_meets(*line, leg, wanted)) {
                 continue;
             }

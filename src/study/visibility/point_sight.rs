@@ -21,7 +21,7 @@ type ByMarginLevel = [DemandPointSet; MARGIN_LEVELS];
 
 /// Gives a demand point, which comes after all that are there, the margin levels up to one.
 fn add(by_margin_level: &mut ByMarginLevel, index: u32, margin_level: usize) {
-    by_margin_level[..=margin_level].iter_mut().for_each(|demand_points| demand_points.push(index, index + 1));
+    by_margin_level[..=margin_level].iter_mut().for_each(|points| points.push(index, index + 1));
 }
 
 impl Visibility {
@@ -36,9 +36,8 @@ impl Visibility {
 
     /// In every lane.
     fn ticks_of(&self, by_margin_level: &ByMarginLevel) -> Ticks {
-        let of_margin_level = |(margin_level, demand_points)| {
-            Vec::from_iter(self.margin_levels.put(&self.demand_points.ticks(demand_points), margin_level))
-        };
+        let of_margin_level =
+            |(level, points)| Vec::from_iter(self.margin_levels.put(&self.demand_points.ticks(points), level));
         self.in_all_lanes(&by_margin_level.iter().enumerate().flat_map(of_margin_level).collect())
     }
 
@@ -95,12 +94,12 @@ impl Visibility {
         let (mut line_of_sight, mut reached) = (self.line_of_sight(Stand::Eye, control), ByMarginLevel::default());
         for eye in candidates.iter().map(Candidate::eye) {
             let near = self.demand_points.near(self.optics.range, eye.ground_point.position);
-            let open = near.intersection(&wanted).minus(&reached[margins.len()]);
-            let (horizon, mut own) = (
-                line_of_sight.horizon(eye, open.measure() as usize, self.demand_points.bounds)?,
+            let unsettled = near.intersection(&wanted).minus(&reached[margins.len()]);
+            let (horizon, mut of_eye) = (
+                line_of_sight.horizon(eye, unsettled.measure() as usize, self.demand_points.bounds)?,
                 ByMarginLevel::default(),
             );
-            for index in open.members() {
+            for index in unsettled.members() {
                 let target = self.demand_points.at(index).target();
                 let margin_level = match &horizon {
                     Some(horizon) => line_of_sight.margins_possible(eye, target, horizon, margins)?,
@@ -109,9 +108,9 @@ impl Visibility {
                     }
                     None => None,
                 };
-                margin_level.inspect(|&margin_level| add(&mut own, index, margin_level));
+                margin_level.inspect(|&level| add(&mut of_eye, index, level));
             }
-            reached.iter_mut().zip(own).for_each(|(all, own)| *all = all.union(&own));
+            reached.iter_mut().zip(of_eye).for_each(|(all, of_eye)| *all = all.union(&of_eye));
         }
         Ok(self.ticks_of(&reached))
     }
@@ -135,7 +134,8 @@ impl CandidateSight<'_> {
     fn sees_demand_point(
         &self,
         mast: Mast,
-        (index, margin_level): (u32, usize),
+        index: u32,
+        margin_level: usize,
         line_of_sight: &mut LineOfSight,
     ) -> Result<bool> {
         let Visibility { demand_points, margin_levels, .. } = &*self.visibility;
@@ -158,8 +158,8 @@ impl CandidateSight<'_> {
                 .clusters
                 .within(visibility.optics.range + 1.0, visibility.demand_points.at(index).ground_point.position);
             let mut found = Masts::default();
-            for mast in near.filter(|place| place % stride == 0).map(|place| Mast(place as u32)) {
-                if self.sees_demand_point(mast, (index, margin_level), &mut line_of_sight)? {
+            for mast in near.filter(|candidate| candidate % stride == 0).map(|candidate| Mast(candidate as u32)) {
+                if self.sees_demand_point(mast, index, margin_level, &mut line_of_sight)? {
                     found.push(mast, mast.next());
                 }
             }
@@ -180,7 +180,7 @@ impl CandidateSight<'_> {
             (visibility.demand_points_of(span), visibility.line_of_sight(Stand::Target, control));
         for index in demand_points.filter(|&index| visibility.demand_points.open.contains(index)) {
             for mast in self.outward_from(visibility.demand_points.at(index)).filter(|&mast| passes(mast)) {
-                if self.sees_demand_point(mast, (index, margin_level), &mut line_of_sight)? {
+                if self.sees_demand_point(mast, index, margin_level, &mut line_of_sight)? {
                     return Ok(Some(mast));
                 }
             }
@@ -189,9 +189,9 @@ impl CandidateSight<'_> {
     }
 
     /// At least the masts in range of a demand point, roughly the nearest first.
-    pub fn outward_from(&self, demand_point: &DemandPoint) -> impl Iterator<Item = Mast> {
-        let near = self.clusters.outward(self.visibility.optics.range + 1.0, demand_point.ground_point.position);
-        near.flatten().map(|place| Mast(place as u32))
+    pub fn outward_from(&self, point: &DemandPoint) -> impl Iterator<Item = Mast> {
+        let near = self.clusters.outward(self.visibility.optics.range + 1.0, point.ground_point.position);
+        near.flatten().map(|candidate| Mast(candidate as u32))
     }
 
     /// As for [`Sight::bearings_to`](crate::solve::model::Sight::bearings_to).
@@ -210,24 +210,24 @@ impl CandidateSight<'_> {
             Vec::from_iter(visibility.demand_points_in(wanted).intersection(&visibility.demand_points.open).members());
         let of_batch = |batch: &&[u32], control: &Control| {
             let (mut line_of_sight, mut viewers) = (visibility.line_of_sight(Stand::Target, control), Vec::new());
-            let mut levels = vec![ByMarginLevel::default(); most];
+            let mut by_count = vec![ByMarginLevel::default(); most];
             for &index in *batch {
                 viewers = self.best_viewers(visibility.demand_points.at(index), most, &viewers, &mut line_of_sight)?;
-                levels.iter_mut().zip(&viewers).for_each(|(level, &(_, margin_level))| add(level, index, margin_level));
+                by_count.iter_mut().zip(&viewers).for_each(|(seen, &(_, level))| add(seen, index, level));
             }
-            Ok(Vec::from_iter(levels.iter().map(|level| visibility.ticks_of(level))))
+            Ok(Vec::from_iter(by_count.iter().map(|seen| visibility.ticks_of(seen))))
         };
         let found = parallel::map(visibility.threads, control, &Vec::from_iter(wanted.chunks(256)), of_batch)?;
-        (0..most).map(|level| Ticks::union_of(found.iter().map(|levels| &levels[level]))).collect()
+        (0..most).map(|count| Ticks::union_of(found.iter().map(|by_count| &by_count[count]))).collect()
     }
 
     /// Up to `most` sites that see a demand point with the highest margin levels, each with that margin level, the highest first. Those of the
     /// demand point `before` are tried first.
     fn best_viewers(
         &self,
-        demand_point: &DemandPoint,
+        point: &DemandPoint,
         most: usize,
-        before: &[(Mast, usize)],
+        previous: &[(Mast, usize)],
         line_of_sight: &mut LineOfSight,
     ) -> Result<Vec<(Mast, usize)>> {
         let (margins, choices, mut best) =
@@ -235,17 +235,17 @@ impl CandidateSight<'_> {
         let is_another_site = |&mast: &Mast| {
             choices.site_of(mast) == mast
                 && !self.candidates[mast.index()].existing
-                && before.iter().all(|own| own.0 != mast)
+                && previous.iter().all(|viewer| viewer.0 != mast)
         };
         // Nothing is looked up until those have been tried.
-        let others = std::iter::once(()).flat_map(|()| self.outward_from(demand_point)).filter(is_another_site);
-        for mast in before.iter().map(|own| own.0).chain(others) {
+        let others = std::iter::once(()).flat_map(|()| self.outward_from(point)).filter(is_another_site);
+        for mast in previous.iter().map(|viewer| viewer.0).chain(others) {
             let (eye, to_beat) = (self.candidates[mast.index()].eye(), best.get(most - 1).map_or(0, |last| last.1));
-            if !line_of_sight.sees(eye, demand_point.target(), None)? {
+            if !line_of_sight.sees(eye, point.target(), None)? {
                 continue;
             }
-            let margin_level = to_beat + line_of_sight.margins_held(eye, demand_point.target(), &margins[to_beat..])?;
-            best.insert(best.partition_point(|own| own.1 >= margin_level), (mast, margin_level));
+            let margin_level = to_beat + line_of_sight.margins_held(eye, point.target(), &margins[to_beat..])?;
+            best.insert(best.partition_point(|viewer| viewer.1 >= margin_level), (mast, margin_level));
             best.truncate(most);
             if best.get(most - 1).is_some_and(|last| last.1 == margins.len()) {
                 break;

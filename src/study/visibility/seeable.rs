@@ -35,16 +35,16 @@ pub(crate) struct Seeable {
 
 /// What is known of one leg, from one side and at one margin level.
 #[derive(Default)]
-struct Asked {
+struct LegViewers {
     /// For each count from 1, the parts that fewer sites surely see.
-    rests: Vec<Intervals>,
+    lacking: Vec<Intervals>,
     /// What each of some masts may see, and does not surely.
-    doubts: Vec<(Mast, Intervals)>,
+    uncertain: Vec<(Mast, Intervals)>,
 }
 
-impl Asked {
+impl LegViewers {
     fn all_seen(most: usize) -> Self {
-        Self { rests: vec![Intervals::default(); most], doubts: Vec::new() }
+        Self { lacking: vec![Intervals::default(); most], uncertain: Vec::new() }
     }
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, contr
     let Visibility { legs, lines, sides, margin_levels, threads, .. } = sight.visibility;
     let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
         let mut observer = sight.visibility.observer(Stand::Target, control);
-        let (mut levels, mut doubts) = (vec![Vec::new(); most], Vec::new());
+        let (mut levels, mut uncertain) = (vec![Vec::new(); most], Vec::new());
         for ((line, leg), (lane, &side)) in
             batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
         {
@@ -70,44 +70,47 @@ pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, contr
                 if whole.first().is_none_or(|&(from, to)| wanted.meeting(from, to).is_empty()) {
                     continue;
                 }
-                let asked = match is_all_seen {
-                    true => Asked::all_seen(most),
-                    false => ask(sight, leg, (side, margin_level), most, &mut observer)?,
+                let viewers = match is_all_seen {
+                    true => LegViewers::all_seen(most),
+                    false => find_leg_viewers(sight, leg, side, margin_level, most, &mut observer)?,
                 };
-                is_all_seen = asked.rests[most - 1].is_empty();
-                for (level, rest) in levels.iter_mut().zip(&asked.rests) {
-                    level.extend_from_slice(&whole.minus(&ticks_of(rest)));
+                is_all_seen = viewers.lacking[most - 1].is_empty();
+                for (level, lacking) in levels.iter_mut().zip(&viewers.lacking) {
+                    level.extend_from_slice(&whole.minus(&ticks_of(lacking)));
                 }
-                let rest = ticks_of(&asked.rests[most - 1]);
-                doubts.extend(asked.doubts.iter().map(|(mast, parts)| (*mast, ticks_of(parts).intersection(&rest))));
+                let lacking = ticks_of(&viewers.lacking[most - 1]);
+                uncertain.extend(
+                    viewers.uncertain.iter().map(|(mast, parts)| (*mast, ticks_of(parts).intersection(&lacking))),
+                );
             }
         }
-        Ok((levels, doubts))
+        Ok((levels, uncertain))
     };
     let found = parallel::map(*threads, control, &Vec::from_iter(legs.chunks(32)), of_batch)?;
     let of_demand_points = sight.seeable_demand_points(wanted, most, control)?;
     let on_lines = |level: usize| found.iter().flat_map(move |(levels, _)| &levels[level]);
     let surely = (0..most).map(|level| on_lines(level).chain(of_demand_points[level].iter()).copied().collect());
     let levels = times_seen(Vec::from_iter(surely).iter().chain(&sight.views_of_built), most)?;
-    let mut doubts: BTreeMap<Mast, Vec<TickSpan>> = BTreeMap::new();
-    for (mast, ticks) in found.iter().flat_map(|(_, doubts)| doubts).filter(|(_, ticks)| !ticks.is_empty()) {
-        doubts.entry(*mast).or_default().extend_from_slice(ticks);
+    let mut uncertain: BTreeMap<Mast, Vec<TickSpan>> = BTreeMap::new();
+    for (mast, ticks) in found.iter().flat_map(|(_, uncertain)| uncertain).filter(|(_, ticks)| !ticks.is_empty()) {
+        uncertain.entry(*mast).or_default().extend_from_slice(ticks);
     }
-    let doubts = Vec::from_iter(doubts.into_iter().map(|(mast, spans)| (mast, Ticks::from_iter(spans))));
-    settle_doubts(levels, &doubts, sight, wanted, control)
+    let uncertain = Vec::from_iter(uncertain.into_iter().map(|(mast, spans)| (mast, Ticks::from_iter(spans))));
+    settle_uncertain(levels, &uncertain, sight, wanted, control)
 }
 
-fn ask(
+fn find_leg_viewers(
     sight: &CandidateSight,
     leg: &Leg,
-    (side, margin_level): (Side, usize),
+    side: Side,
+    margin_level: usize,
     most: usize,
     observer: &mut Observer,
-) -> Result<Asked> {
+) -> Result<LegViewers> {
     let (CandidateSight { visibility, candidates, clusters, .. }, choices) = (sight, sight.choices());
-    let mut asked = Asked::default();
-    for (count, notes_doubts) in [(NEAREST * most, false), (usize::MAX, true)] {
-        asked.rests = vec![Intervals::one(leg.from, leg.to); most];
+    let mut viewers = LegViewers::default();
+    for (count, notes_uncertain) in [(NEAREST * most, false), (usize::MAX, true)] {
+        viewers.lacking = vec![Intervals::one(leg.from, leg.to); most];
         let near = clusters
             .outward(visibility.optics.range + leg.length(), leg.middle())
             .flatten()
@@ -115,69 +118,69 @@ fn ask(
         for mast in near.filter(|&mast| choices.site_of(mast) == mast && !candidates[mast.index()].existing).take(count)
         {
             let eye = candidates[mast.index()].eye();
-            let mut parts = leg.faced(eye.ground_point.position, side, visibility.aspect, &asked.rests[most - 1]);
+            let mut parts = leg.faced(eye.ground_point.position, side, visibility.aspect, &viewers.lacking[most - 1]);
             if parts.is_empty() || !visibility.is_in_range(eye, leg) {
                 continue;
             }
-            parts = visibility.with_margin(eye, (leg, parts), margin_level, observer)?;
+            parts = visibility.with_margin(eye, leg, parts, margin_level, observer)?;
             if parts.is_empty() {
                 continue;
             }
-            if notes_doubts {
+            if notes_uncertain {
                 parts = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::MAYBE)?;
                 if parts.is_empty() {
                     continue;
                 }
             }
             let seen = observer.view_leg(eye, leg, &parts, Exemption::default(), Tolerance::SEEABLE)?;
-            if notes_doubts {
+            if notes_uncertain {
                 seen.iter().for_each(|&(from, to)| parts.remove(from, to));
-                asked.doubts.extend((!parts.is_empty()).then_some((mast, parts)));
+                viewers.uncertain.extend((!parts.is_empty()).then_some((mast, parts)));
             }
-            count_in(&mut asked.rests, &seen);
-            if !seen.is_empty() && asked.rests[most - 1].iter().all(|(from, to)| to - from < SLIVER / 10.0) {
-                return Ok(Asked::all_seen(most));
+            add_viewer(&mut viewers.lacking, &seen);
+            if !seen.is_empty() && viewers.lacking[most - 1].iter().all(|(from, to)| to - from < SLIVER / 10.0) {
+                return Ok(LegViewers::all_seen(most));
             }
         }
     }
-    Ok(asked)
+    Ok(viewers)
 }
 
 /// Gives some parts of a leg one more viewer.
-fn count_in(rests: &mut [Intervals], seen: &Intervals) {
-    for level in (1..rests.len()).rev() {
+fn add_viewer(lacking: &mut [Intervals], seen: &Intervals) {
+    for level in (1..lacking.len()).rev() {
         let mut seen_again = seen.clone();
-        rests[level - 1].iter().for_each(|&(from, to)| seen_again.remove(from, to));
-        seen_again.iter().for_each(|&(from, to)| rests[level].remove(from, to));
+        lacking[level - 1].iter().for_each(|&(from, to)| seen_again.remove(from, to));
+        seen_again.iter().for_each(|&(from, to)| lacking[level].remove(from, to));
     }
-    seen.iter().for_each(|&(from, to)| rests[0].remove(from, to));
+    seen.iter().for_each(|&(from, to)| lacking[0].remove(from, to));
 }
 
 /// Takes the views of the masts that are in doubt. The fringe is the shortest stretches that only a view's tolerance
 /// reaches, up to half of the share that a proof overlooks: no mast should be bought for those.
-fn settle_doubts(
+fn settle_uncertain(
     surely: Vec<Ticks>,
-    doubts: &[(Mast, Ticks)],
+    uncertain: &[(Mast, Ticks)],
     sight: &CandidateSight,
     wanted: &Ticks,
     control: &Control,
 ) -> Result<Seeable> {
-    let (visibility, most, scale) = (sight.visibility, surely.len(), Scale::new(sight.visibility, wanted));
-    let doubtful =
-        Ticks::union_of(doubts.iter().map(|(_, ticks)| ticks))?.intersection(wanted).minus(&surely[most - 1]);
-    let doubtful = without_slivers(&doubtful);
-    let (all, _) = scale.shortest(&doubtful, FRINGE);
-    if all == lanes::in_any(&doubtful) {
+    let (visibility, most, scale) = (sight.visibility, surely.len(), ShareScale::new(sight.visibility, wanted));
+    let undecided =
+        Ticks::union_of(uncertain.iter().map(|(_, ticks)| ticks))?.intersection(wanted).minus(&surely[most - 1]);
+    let undecided = without_slivers(&undecided);
+    let (all, _) = scale.shortest(&undecided, FRINGE);
+    if all == lanes::in_any(&undecided) {
         return Ok(Seeable { levels: surely, fringe: all });
     }
     // The very shortest are not even worth a look.
-    let (unsettled, share_unsettled) = scale.shortest(&doubtful, FRINGE / 4.0);
-    let (mut open, mut levels) = (doubtful.minus(&visibility.in_all_lanes(&unsettled)), surely.clone());
-    for batch in doubts.chunks(256) {
+    let (unsettled, share_unsettled) = scale.shortest(&undecided, FRINGE / 4.0);
+    let (mut open, mut levels) = (undecided.minus(&visibility.in_all_lanes(&unsettled)), surely.clone());
+    for batch in uncertain.chunks(256) {
         let due = batch.iter().map(|(mast, ticks)| (sight.candidates[mast.index()], ticks.intersection(&open)));
         let (candidates, parts): (Vec<_>, Vec<_>) = due.filter(|(_, ticks)| !ticks.is_empty()).unzip();
         let seen = Vec::from_iter(
-            visibility.views(&candidates, control)?.iter().zip(parts).map(|(view, own)| view.intersection(&own)),
+            visibility.views(&candidates, control)?.iter().zip(parts).map(|(view, part)| view.intersection(&part)),
         );
         if !seen.is_empty() {
             levels = times_seen(levels.iter().chain(&seen), most)?;
@@ -193,13 +196,13 @@ fn settle_doubts(
 }
 
 /// Measures stretches as shares of what is wanted: by length or by weight, whichever gives more.
-struct Scale<'a> {
+struct ShareScale<'a> {
     weights: &'a Weights,
     length: f64,
     worth: f64,
 }
 
-impl<'a> Scale<'a> {
+impl<'a> ShareScale<'a> {
     fn new(visibility: &'a Visibility, wanted: &Ticks) -> Self {
         let (weights, wanted) = (&visibility.weights, lanes::in_any(wanted));
         let length =
