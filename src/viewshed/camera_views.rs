@@ -1,7 +1,7 @@
-//! The ground that each camera sees, at the target's height, as polygons to draw.
+//! Finds the ground that each camera sees, at the target's height, as polygons to draw.
 //!
-//! It is found along rays from the mast. Where two rays side by side are both seen, so is the ground between them. That
-//! is for drawing alone: no share rests on it.
+//! Sight is sampled along rays from the mast. Where two neighbouring rays are both seen, the ground between them is
+//! taken to be seen. The polygons are only for drawing: no coverage figure depends on them.
 
 use geo::{Simplify, unary_union};
 use geo_types::{LineString, Polygon};
@@ -13,27 +13,27 @@ use crate::sight::terrain::{Cell, Compass};
 use crate::support::parallel;
 use crate::support::progress::Control;
 
-/// The most rays for one camera, the most for all, and the fewest for one; and the fewest degrees between two.
+/// The most rays for one camera, the most for all cameras, the fewest for one, and the fewest degrees between two rays.
 const MOST_RAYS: usize = 180;
 const MOST_RAYS_IN_ALL: usize = 60_000;
 const FEWEST_RAYS: usize = 8;
 const CLOSEST_RAYS: f64 = 0.5;
 
-/// The points along a ray, and how often the gap between one that is seen and one that is not is halved.
+/// The number of steps along a ray, and how often a step between a seen and an unseen point is bisected.
 const POINTS: usize = 64;
 const HALVINGS: usize = 5;
 
-/// For each polygon, its outline and then its holes.
+/// Polygons, each as its exterior ring followed by its interior rings.
 pub(crate) type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
 
-/// A place by its bearing and its distance from the mast.
+/// A place, given by its bearing and its distance from the mast.
 type Polar = (f64, f64);
 
-/// A guard's place among the siting's, and the view of each of its cameras.
+/// A guard's index in the siting, and the ground that each of its cameras sees.
 pub(crate) type GuardCameraViews = (usize, Vec<Polygons>);
 
 impl Viewpoints {
-    /// Those of each guard that counts.
+    /// Returns the ground that each camera of each viewpoint sees. It is computed on the first call.
     pub fn camera_views(&self) -> Result<&[GuardCameraViews]> {
         self.camera_views.get_or_init(|| self.find_camera_views()).as_deref().map_err(Clone::clone)
     }
@@ -70,7 +70,7 @@ impl CameraRays<'_> {
         Compass::at(&self.viewpoint.ground_point, self.viewshed.scene.radius.is_some()).cell_toward(bearing, distance)
     }
 
-    /// Whether the camera sees each of some places.
+    /// Returns whether the camera sees each of `places`.
     fn sees(&self, places: &[Polar], control: &Control) -> Result<Vec<bool>> {
         let (Viewpoints { map, job, .. }, eye) = (self.viewshed.viewpoints, self.viewpoint.eye());
         let on_the_raster =
@@ -86,7 +86,7 @@ impl CameraRays<'_> {
         Ok(seen)
     }
 
-    /// For each ray, the distances at which it comes into sight and goes out of it, in turn.
+    /// Returns, for the ray at each of `bearings`, the distances at which it alternately enters and leaves sight.
     fn edges_along(&self, bearings: &[f64], control: &Control) -> Result<Vec<Vec<f64>>> {
         // The points are closer together near the mast, where a steep camera sees only a little.
         let distances = Vec::from_iter(

@@ -1,4 +1,7 @@
-//! Which of a siting's guards see any cell of the raster, by the same rule as its points and areas.
+//! The viewshed of a siting: which guards see each cell of the raster, by the same rule as for its points and areas.
+//!
+//! A *box* is the least and the greatest column, and then the least and the greatest row. A *horizon* records the
+//! highest terrain in each direction from an eye, which makes many sight lines from that eye quicker to test.
 
 mod camera_views;
 
@@ -21,12 +24,12 @@ pub(crate) use camera_views::Polygons;
 /// The horizons of all the guards are together sized for no more cells than this.
 const MOST_FOR_HORIZONS: usize = 20_000_000;
 
-/// All that one camera could have in its picture.
+/// The region that one camera could have in its picture, if nothing were in the way.
 pub(crate) struct CameraFootprint {
     pub optics: Optics,
     pub heading: Heading,
     pub field: Field,
-    /// For drawing: its bearing, the degrees that it may see to either side of that, and how far.
+    /// These three are for drawing: the camera's bearing, the degrees that it may see to either side, and its range.
     pub azimuth: f64,
     pub half_spread: f64,
     pub drawn_range: f64,
@@ -40,17 +43,17 @@ impl CameraFootprint {
     }
 }
 
-/// A guard that counts: it is connected, and its eye is in the open.
+/// A guard that contributes to the viewshed: it is connected, and no obstacle encloses its eye.
 pub(crate) struct Viewpoint {
-    /// Its place among the siting's guards.
+    /// The guard's index among the siting's guards.
     pub guard: usize,
     pub ground_point: GroundPoint,
     pub mast: f64,
-    /// Guards that agree in this stand on one site.
+    /// A key that is equal for guards on the same site.
     pub site: [i64; 3],
-    /// There are none if it sees all round.
+    /// The footprint of each camera, or `None` if the guard sees all round.
     pub footprints: Option<Vec<CameraFootprint>>,
-    /// The least and the greatest column, and row, that may be in its range.
+    /// The box of cells that may be in the guard's range.
     pub reach: [[f64; 2]; 2],
 }
 
@@ -69,11 +72,12 @@ pub(crate) struct Viewpoints {
     pub map: Basemap,
     job: Arc<Job>,
     all: Vec<Viewpoint>,
-    /// The optics of a guard that sees all round, and ones that reach as far as any guard sees.
+    /// The optics of a guard that sees all round.
     usual: Optics,
+    /// Optics whose range is the farthest that any guard sees.
     widest: Optics,
     camera_views: OnceLock<Result<Vec<GuardCameraViews>>>,
-    /// The areas that have heights of their own.
+    /// The areas that have a target height of their own, each with that height.
     heights: Vec<(AreaOfInterest, f64)>,
 }
 
@@ -84,7 +88,7 @@ impl std::fmt::Debug for Viewpoints {
 }
 
 impl Viewpoints {
-    /// `usual` and `widest` are as for the fields of those names, and `heights` has each area with a target height of its own.
+    /// Gathers the viewpoints `all`. Each parameter is described at the field of the same name.
     pub fn new(
         job: Arc<Job>,
         map: Basemap,
@@ -96,7 +100,8 @@ impl Viewpoints {
         Self { map, job, all, usual, widest, camera_views: OnceLock::new(), heights }
     }
 
-    /// What the sight lines to a box of columns and rows have to clear. It reads the buildings that are in range.
+    /// Returns the terrain and obstacles that sight lines to the box `within` must clear. It reads the buildings that
+    /// are in range.
     pub fn scene(&self, within: [[f64; 2]; 2], warn: &mut dyn FnMut(String), control: &Control) -> Result<Scene> {
         let mut cells = Vec::new();
         for Viewpoint { ground_point, reach, .. } in &self.all {
@@ -108,13 +113,13 @@ impl Viewpoints {
         self.map.raster.scene_among(&cells, 2.0 * self.widest.range, &self.job.options, warn, control)
     }
 
-    /// For each guard that counts, the share of a box of columns and rows that may be in its range.
+    /// Returns, for each viewpoint, the share of the box `within` that may be in its range.
     pub fn shares_in_range(&self, within: [[f64; 2]; 2]) -> impl Iterator<Item = f64> {
         let size = |sides: [[f64; 2]; 2]| sides.iter().map(|[least, most]| most - least + 1.0).product::<f64>();
         self.all.iter().map(move |viewpoint| overlap(viewpoint.reach, within).map_or(0.0, size) / size(within))
     }
 
-    /// The box of columns and rows that has all which may be in some guard's range.
+    /// Returns a box around every cell that may be in a guard's range.
     pub fn reach(&self) -> [[f64; 2]; 2] {
         let corners = self.all.iter().flat_map(|viewpoint| [0, 1].map(|end| viewpoint.reach.map(|side| side[end])));
         bounds(corners.chain(self.all.is_empty().then_some(self.map.anchor.0)))
@@ -130,7 +135,8 @@ fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
     both.iter().all(|[least, most]| least <= most).then_some(both)
 }
 
-/// Any number of threads may look at once, each at some cells that lie close together.
+/// A viewshed that is computed on demand. Any number of threads may query it at once, each for cells that lie close
+/// together.
 pub(crate) struct Viewshed<'a> {
     pub(super) viewpoints: &'a Viewpoints,
     pub(super) scene: &'a Scene,
@@ -139,7 +145,7 @@ pub(crate) struct Viewshed<'a> {
 }
 
 impl<'a> Viewshed<'a> {
-    /// It will be asked about so many cells, in a box of columns and rows.
+    /// Prepares for queries about a number of `cells`, which lie in the box `within`.
     pub fn new(
         viewpoints: &'a Viewpoints,
         scene: &'a Scene,
@@ -164,7 +170,7 @@ impl<'a> Viewshed<'a> {
         LineOfSight::new(scene, self.viewpoints.widest, Radio::to_targets(options, scene.radius), Stand::Eye, control)
     }
 
-    /// The places among the viewpoints of those that may have some of these cells in range, the nearest first.
+    /// Returns the indices of the viewpoints that may have any of `cells` in range, the nearest first.
     fn near(&self, cells: &[Cell]) -> Vec<usize> {
         let (all, around) = (&self.viewpoints.all, bounds(cells.iter().map(|cell| cell.0)));
         let mut near = Vec::from_iter((0..all.len()).filter(|&index| overlap(all[index].reach, around).is_some()));
@@ -173,7 +179,7 @@ impl<'a> Viewshed<'a> {
         near
     }
 
-    /// Whether any guard may have some of a box of columns and rows in its range.
+    /// Returns whether any guard may have part of the box `around` in range.
     #[cfg(feature = "gdal")]
     pub fn reaches(&self, around: [[f64; 2]; 2]) -> bool {
         self.viewpoints.all.iter().any(|viewpoint| overlap(viewpoint.reach, around).is_some())
@@ -190,8 +196,8 @@ impl<'a> Viewshed<'a> {
         Ok(is_framed && line_of_sight.sees(eye, target, self.horizons[index].as_ref())?)
     }
 
-    /// Visits each of some cell centres that has ground, by its place among them, with the places of the guards that
-    /// see it. In an area that has a height of its own, the target has that.
+    /// Calls `visit` for each cell centre in `cells` that has ground, with its index and the indices of the guards that
+    /// see it. In an area that has a target height of its own, that height is used.
     pub fn each_cell(&self, cells: &[Cell], control: &Control, mut visit: impl FnMut(usize, &[usize])) -> Result<()> {
         let (Viewpoints { map, job, all, .. }, near, mut guards) = (self.viewpoints, self.near(cells), Vec::new());
         let height =
@@ -208,7 +214,7 @@ impl<'a> Viewshed<'a> {
         })
     }
 
-    /// How many of some cells are seen from enough sites, by a target of some height.
+    /// Counts the `cells` at which a target `height` above `base` is seen from enough sites.
     pub fn count_covered(&self, cells: &[Cell], height: f64, base: Base, control: &Control) -> Result<usize> {
         let Viewpoints { map, job, all, .. } = self.viewpoints;
         let (mut near, mut covered, mut sites) = (self.near(cells), 0, Vec::new());
@@ -222,7 +228,7 @@ impl<'a> Viewshed<'a> {
                 for turn in 0..near.len() {
                     if self.sees(near[turn], target, line_of_sight)? && !sites.contains(&all[near[turn]].site) {
                         sites.push(all[near[turn]].site);
-                        // Whoever sees one cell is likely to see the next.
+                        // A guard that sees one cell is likely to see the next, so it moves to the front.
                         near[..=turn].rotate_right(1);
                         if sites.len() == job.options.viewers_needed() {
                             covered += 1;

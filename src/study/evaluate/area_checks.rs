@@ -1,4 +1,4 @@
-//! Judging a layout at more points of its areas than steered the choice, by its viewshed.
+//! Checks a layout's coverage of its areas with a viewshed, at more points than the samples that steered the plan.
 
 use super::layout::Layout;
 use crate::dem::bounds;
@@ -12,7 +12,7 @@ use crate::support::progress::Control;
 use crate::viewshed::{Viewpoint, Viewpoints, Viewshed};
 
 impl Layout {
-    /// The guards that count, as a viewshed needs them.
+    /// Returns the guards that are connected and not enclosed, in the form that a viewshed needs.
     pub fn viewpoints(&self, control: &Control) -> Result<Viewpoints> {
         let (visibility, map) = (&*self.visibility, self.visibility.lines.map.clone());
         let (mut observer, mut all, extent) = (visibility.observer(Stand::Eye, control), Vec::new(), map.extent());
@@ -46,7 +46,7 @@ impl Layout {
     }
 }
 
-/// An area's share at points that did not steer the choice.
+/// How many points of an area were checked, and how many of those are covered. They did not steer the plan.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct AreaCheck {
     pub samples: usize,
@@ -55,7 +55,7 @@ pub(crate) struct AreaCheck {
 
 /// Judges each area at [more points](crate::study::demand::targets::Targets::points_to_check) than its samples.
 pub(crate) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Control) -> Result<Vec<AreaCheck>> {
-    /// The points on a side of what one thread looks at together.
+    /// The number of points along each side of a tile. One thread checks a whole tile.
     const TILE: f64 = 64.0;
     let (visibility, targets) = (&*layout.visibility, &layout.visibility.targets);
     let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![AreaCheck::default(); targets.areas.len()]);

@@ -1,4 +1,4 @@
-//! From guards and their views to a siting.
+//! Turns a layout's views into the results for each guard and each line.
 
 use super::layout::Layout;
 use super::reasons::Reasons;
@@ -12,7 +12,7 @@ use crate::study::demand::lines::{is_sliver, without_slivers};
 use crate::support::progress::Control;
 
 impl Layout {
-    /// The guards in their present order, with no uplinks yet.
+    /// Returns the result for each guard, in the layout's order. Uplinks are not yet assigned.
     pub fn guards(&self, control: &Control) -> Result<Vec<SitedGuard>> {
         let (lines, by_site) = (&self.visibility.lines, self.views_by_site());
         let [once, from_one_site] = [solve::seen_once(&self.views)?, solve::seen_once(&by_site)?];
@@ -85,7 +85,8 @@ impl Layout {
         (1..).zip(self.members.iter().zip(&self.views)).map(guard).collect()
     }
 
-    /// Each line, and all that is not covered of the lines and the demand points. Without `reasons`, what is blind is merely unwatched.
+    /// Returns the result for each line, and the ticks of the lines and the demand points that are not covered. Without
+    /// `reasons`, what no guard sees is reported merely as unwatched.
     pub fn lines(&self, reasons: Option<&Reasons>, control: &Control) -> Result<(Vec<SitedLine>, Ticks)> {
         let (lines, unseen, void) = (&self.visibility.lines, self.unseen()?, self.required.minus(&self.grounded));
         let (mut blind, mut lost) = (vec![Vec::new(); lines.profiles.len()], void.clone());

@@ -1,4 +1,7 @@
-//! Guards on the map, each with its equipment and what it sees.
+//! A layout: guards on the map, each with its equipment and its view.
+//!
+//! A guard is *stranded* if no radio hops connect it to the network, and its view then counts for nothing. A guard is
+//! *spare* if it can be removed with no loss.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -19,7 +22,7 @@ use crate::support::parallel;
 use crate::support::progress::Control;
 
 impl LayoutGuard {
-    /// What it sees of `wanted`, given its view with a new guard's optics.
+    /// Returns what this guard sees of `wanted`. `view` is what it would see all round with a new guard's optics.
     fn sees(&self, view: &Ticks, wanted: &Ticks, visibility: &Visibility, control: &Control) -> Result<Ticks> {
         let view = view.intersection(wanted);
         if self.sees_all_round {
@@ -41,15 +44,17 @@ impl LayoutGuard {
 #[derive(Clone)]
 pub(crate) struct Layout {
     pub visibility: Arc<Visibility>,
-    /// The ticks that are not ignored, and those of them that have ground; at each margin level that steers.
+    /// The ticks that are not ignored, at each margin level that steers the plan.
     pub required: Ticks,
+    /// The part of `required` that has ground.
     pub grounded: Ticks,
+    /// The number of sites from which each tick must be seen.
     pub redundancy: usize,
     pub members: Vec<LayoutGuard>,
     pub views: Vec<Ticks>,
     /// What guards or candidates that cannot be connected see, in every lane.
     pub unconnected: Ticks,
-    /// With radio, once it is [connected](Self::connect).
+    /// The radio links, if the job has radio and [`connect`](Self::connect) has been called.
     pub backhaul: Option<Backhaul>,
 }
 
@@ -76,8 +81,8 @@ impl Layout {
         self.members.iter().map(|member| member.candidate).collect()
     }
 
-    /// The views, where guards on one site do not see the same point twice. Existing guards, and then the tallest,
-    /// keep it.
+    /// Returns the views, trimmed so that no two guards on one site hold the same tick. Existing guards keep a shared
+    /// tick first, and then the tallest.
     pub fn views_by_site(&self) -> Vec<Ticks> {
         let (candidates, mut views) = (self.candidates(), self.views.clone());
         let mut order = Vec::from_iter(0..candidates.len());
@@ -96,24 +101,25 @@ impl Layout {
         views
     }
 
-    /// What is seen, but from fewer sites than it needs; in every lane.
+    /// Returns the ticks that are seen, but from too few sites, in every lane.
     pub fn short_of_viewers(&self) -> Result<Ticks> {
         let enough = solve::times_seen(&self.views_by_site(), self.redundancy)?.pop().unwrap_or_default();
         Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&enough).minus(&self.unseen()?)))
     }
 
-    /// The share that is covered, if these are the ticks that enough sites see.
+    /// Returns the share that is covered if `seen` holds the ticks that enough sites see.
     pub fn share_seen(&self, seen: &Ticks) -> f64 {
         let lacking = without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(seen));
         self.share_without(&lanes::in_any(&lacking).union(&self.required.minus(&self.grounded)))
     }
 
-    /// The share of what is required that is not in `lost`, which holds ticks of lane 0.
+    /// Returns the share of what is required that is not in `lost`, which holds ticks of lane 0.
     pub fn share_without(&self, lost: &Ticks) -> f64 {
         let [lost, all] = [lost, &self.required].map(|ticks| self.visibility.weights.worth(ticks));
         if lost == 0.0 { 1.0 } else { 1.0 - lost / all }
     }
 
+    /// Returns the shares that are seen from one site, from two, and from more.
     pub fn seen(&self) -> Result<Seen> {
         let at_least =
             Vec::from_iter(solve::times_seen(&self.views_by_site(), 3)?.iter().map(|seen| self.share_seen(seen)));
@@ -121,12 +127,12 @@ impl Layout {
         Ok(Seen { once, twice, more: at_least[2] })
     }
 
-    /// What is required, has ground, and is not seen; in every lane.
+    /// Returns the ticks that are required, have ground, and are not seen, in every lane.
     pub fn unseen(&self) -> Result<Ticks> {
         Ok(without_slivers(&self.visibility.in_all_lanes(&self.grounded).minus(&Ticks::union_of(&self.views)?)))
     }
 
-    /// Puts these in place of its guards.
+    /// Replaces the guards with `members`, and computes their views.
     pub fn set(&mut self, members: Vec<LayoutGuard>, control: &Control) -> Result<()> {
         self.members = members;
         let (visibility, wanted) = (&*self.visibility.clone(), self.visibility.in_all_lanes(&self.grounded));
@@ -138,6 +144,7 @@ impl Layout {
         Ok(())
     }
 
+    /// Strands each guard for which `is_stranded` is true, and moves its view to `unconnected`.
     pub fn strand(&mut self, is_stranded: &[bool]) {
         for ((member, view), _) in
             self.members.iter_mut().zip(&mut self.views).zip(is_stranded).filter(|(_, stranded)| **stranded)
@@ -146,13 +153,13 @@ impl Layout {
         }
     }
 
-    /// The views that count toward the `redundancy`.
+    /// Returns the views that count toward the `redundancy`.
     pub fn counted_views(&self) -> Cow<'_, [Ticks]> {
         if self.redundancy > 1 { self.views_by_site().into() } else { self.views.as_slice().into() }
     }
 
-    /// The guards that could go, in the order in which they would: the dearest first, then the shortest; the kept ones
-    /// last, and never an existing one.
+    /// Returns the guards in the order in which to try removing them: the dearest first, and then the shortest. Kept
+    /// guards come last, and existing guards are left out.
     pub fn order_of_going(&self) -> Vec<usize> {
         let candidates = self.candidates();
         let mut order: Vec<usize> = (0..candidates.len()).rev().filter(|&index| !candidates[index].existing).collect();
@@ -163,12 +170,14 @@ impl Layout {
         order
     }
 
-    /// Which of some guards can all go and leave nothing less well seen, if each also passes `may_go` in its turn.
+    /// Returns, for each guard, whether it is spare. The guards in `order` are removed in turn, each only if that
+    /// leaves nothing less well seen and `may_go` allows it.
     pub fn spare_if(&self, order: &[usize], may_go: impl FnMut(usize) -> bool, control: &Control) -> Result<Vec<bool>> {
         solve::spare_if(&self.counted_views(), self.redundancy, order.iter().copied(), is_sliver, may_go, control)
     }
 
-    /// Marks those of some guards that can all go, and leave nothing less well seen and nobody cut off.
+    /// Marks as spare the guards in `order` that can all be removed, leaving nothing less well seen and no guard cut
+    /// off.
     pub fn mark_spare(&self, guards: &mut [SitedGuard], order: &[usize], control: &Control) -> Result<()> {
         let mut thinning =
             self.backhaul.as_ref().map(|backhaul| Thinning::new(&backhaul.mesh, &backhaul.connected, order));
@@ -179,7 +188,8 @@ impl Layout {
         Ok(())
     }
 
-    /// Adds the guards and the cameras of a plan among `candidates`. All come to be in order along their nearest lines.
+    /// Adds the guards and the cameras of `plan`, whose masts index `candidates`. It then sorts all the guards along
+    /// their nearest lines.
     pub fn add_plan(
         &mut self,
         candidates: &[Candidate],

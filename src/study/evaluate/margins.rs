@@ -1,4 +1,4 @@
-//! How much of what a layout covers has room to spare.
+//! Finds how much a layout covers at each margin level.
 
 use super::layout::Layout;
 use crate::error::Result;
@@ -12,7 +12,7 @@ use crate::support::parallel;
 use crate::support::progress::Control;
 
 impl Layout {
-    /// The same guards, with only what they see at margin level 0.
+    /// Returns a *bare* copy of the layout, which has only the ticks of margin level 0.
     pub fn bare(&self) -> Self {
         let bare = |ticks: &Ticks| self.visibility.margin_levels.take(ticks, 0);
         Self {
@@ -24,7 +24,8 @@ impl Layout {
         }
     }
 
-    /// For each margin level, what enough sites see with its margin; in every lane, and moved to margin level 0.
+    /// Returns, for each margin level, what enough sites see with its margin. The ticks are in every lane, and are
+    /// moved to margin level 0.
     fn seen_by_margin_level(&self, control: &Control) -> Result<[Ticks; MARGIN_LEVELS]> {
         let (visibility, margin_levels, mut layout) = (&*self.visibility, &self.visibility.margin_levels, self.clone());
         let is_all_bare = margin_levels.margins[MARGIN_LEVELS - 1] == 0.0;
@@ -39,8 +40,8 @@ impl Layout {
         Ok(std::array::from_fn(|level| margin_levels.take(&enough, if is_all_bare { 0 } else { level })))
     }
 
-    /// The share that is covered with each margin. It also gives each of `lines` its covered stretches, each with the
-    /// greatest margin that it has.
+    /// Returns the share that is covered with each margin. Also gives each of `lines` its covered stretches, each with
+    /// the greatest margin that it has.
     pub fn margins(&self, lines: &mut [SitedLine], control: &Control) -> Result<Vec<Margin>> {
         let (visibility, bare, seen) = (&*self.visibility, self.bare(), self.seen_by_margin_level(control)?);
         let (whole, mut above) = (visibility.in_all_lanes(&bare.grounded), Ticks::default());

@@ -1,6 +1,6 @@
-//! Judging a layout: what its guards cover and with what margin, why the rest is blind, and how they are connected.
+//! Evaluates a layout: what its guards cover and with what margin, why the rest is blind, and how they are connected.
 //!
-//! [`Layout::evaluate`] gathers all of that as a siting. Guards that were chosen and guards that were given are judged alike.
+//! [`Layout::evaluate`] gathers all of that as a [`Siting`]. Chosen guards and given guards are judged alike.
 
 mod area_checks;
 mod coverage;
@@ -23,7 +23,8 @@ use layout::Layout;
 use reasons::Reasons;
 
 impl Layout {
-    /// Judges the layout, and returns a siting whose status is `Checked`. Without `reasons`, what is blind is merely unwatched.
+    /// Judges the layout, and returns a siting whose status is `Checked`. Without `reasons`, what no guard sees is
+    /// reported merely as unwatched.
     pub fn evaluate(&self, reasons: Option<&Reasons>, mut warnings: Warnings, control: &Control) -> Result<Siting> {
         let options = &*self.visibility.job.options;
         let Visibility { lines: all_lines, scene, .. } = &*self.visibility;
@@ -39,7 +40,7 @@ impl Layout {
         targets.warn(self, options, &mut warnings);
         let area_spacing = (!targets.areas.is_empty()).then(|| self.visibility.targets.lattice.spacing());
         let mut margins = self.margins(&mut lines, control)?;
-        // These are the same share, but for the order in which slivers are overlooked.
+        // The share at margin 0 and `covered` differ only by the order in which slivers are overlooked.
         margins.iter_mut().filter(|margin| margin.margin == 0.0).for_each(|margin| margin.covered = covered);
         all_lines.raster().untagged(&scene.nodata_met).into_iter().for_each(|warning| warnings.add(warning));
         Ok(Siting {
@@ -80,7 +81,8 @@ impl Layout {
     }
 }
 
-/// The cameras of one price are counted together, which keeps rounding out of the sum.
+/// Returns the total cost of `guards` and their cameras. Cameras of one price are counted together, which keeps
+/// rounding errors out of the sum.
 fn cost_of(guards: &[SitedGuard]) -> f64 {
     let mut prices = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras).map(|camera| camera.cost));
     prices.sort_by(f64::total_cmp);

@@ -1,4 +1,7 @@
-//! What radio hops make of a layout: who is connected, by whom, and what hangs on each.
+//! Evaluates a layout's radio network: which guards are connected, through which uplinks, and what depends on each.
+//!
+//! The *root* of the network is its gateways or, if it has none, its first guard. A guard that cannot reach the root is
+//! *stranded*, and its view counts for nothing.
 
 use super::layout::Layout;
 use crate::error::Result;
@@ -14,10 +17,10 @@ use crate::study::visibility::hops::Radios;
 use crate::study::warnings::{Warnings, naming};
 use crate::support::progress::Control;
 
-/// Into how many equal parts a hop is cut for a report.
+/// The number of equal parts into which a hop's cross-section is cut for a report.
 const SECTION_PARTS: usize = 215;
 
-/// The hops among a layout's guards, and those that are connected: the fewest hops from the end of the network first.
+/// The hops among a layout's guards, and the connected guards in order of their number of hops from the root.
 #[derive(Clone)]
 pub(crate) struct Backhaul {
     pub mesh: Mesh,
@@ -25,7 +28,8 @@ pub(crate) struct Backhaul {
 }
 
 impl Layout {
-    /// Strands the guards that do not reach a gateway; or with no gateway, all but the group that covers the most.
+    /// Strands the guards that do not reach a gateway. With no gateway, it strands all but the group that covers the
+    /// most.
     pub fn connect(&mut self, control: &Control) -> Result<()> {
         let candidates = self.candidates();
         let Some(radios) = Radios::on(&candidates, &*self.visibility) else { return Ok(()) };
@@ -44,7 +48,8 @@ impl Layout {
         Ok(())
     }
 
-    /// Between equals it is the one that sees the most at all, then the largest, and then the first.
+    /// Returns the index of the group that covers the most. Ties go to the group that sees the most at all, then to the
+    /// largest, and then to the first.
     fn group_that_covers_the_most(&self, groups: &[Vec<usize>], views_by_site: &[Ticks]) -> Result<usize> {
         let (mut best, mut best_merits) = (0, [f64::NEG_INFINITY; 3]);
         let whole = self.visibility.in_all_lanes(&self.grounded).measure().max(1) as f64;
@@ -61,8 +66,8 @@ impl Layout {
         Ok(best)
     }
 
-    /// Gives each guard its uplink, which is the nearest of those that are one hop closer to the end of the network; says
-    /// what its failure would cut off; and marks those that only relay.
+    /// Gives each guard its uplink, which is its nearest neighbour that is one hop closer to the root, and returns
+    /// those hops. Also records what each guard's failure would cut off, and marks the guards that only relay.
     pub fn assign_uplinks(
         &self,
         guards: &mut [SitedGuard],
@@ -106,7 +111,8 @@ impl Layout {
         Ok(hops)
     }
 
-    /// For each guard that others depend on: how many its failure would cut off, and what that would blind.
+    /// Records, for each guard that others depend on, how many guards its failure would cut off and what would go
+    /// blind.
     fn judge_failures(
         &self,
         guards: &mut [SitedGuard],
@@ -125,7 +131,7 @@ impl Layout {
                 continue;
             }
             let mut lost = [groups.concat(), vec![failed]].concat();
-            // The rest surely covers the most, unless these see half of what is covered.
+            // The remaining guards surely cover the most, unless the lost guards see half of what is covered.
             if !has_gateways
                 && 2.0 * (1.0 - self.share_without(&lanes::in_any(&seen_by(&lost)?))) >= covered - SAME_SHARE
             {
@@ -149,7 +155,8 @@ impl Layout {
 }
 
 impl Radios<'_> {
-    /// The hop between two candidates, which are those of `guards`. One with no length has no survey.
+    /// Describes the hop between the guards `from` and `to`, which index both the candidates and `guards`. A hop with
+    /// no length has no cross-section.
     fn hop(
         &self,
         from: usize,

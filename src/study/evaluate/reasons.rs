@@ -1,4 +1,4 @@
-//! Why a siting does not see a stretch, or a point.
+//! Finds why a siting does not see a stretch of a line, or a point.
 
 use crate::error::Result;
 use crate::results::Reason;
@@ -13,16 +13,19 @@ use crate::support::progress::Control;
 /// A blind stretch is judged in pieces of at most this many metres.
 const PIECE: f64 = 20.0;
 
+/// The candidates of a siting, and what else is needed to explain why something is blind.
 pub(crate) struct Reasons<'a> {
     pub sight: &'a CandidateSight<'a>,
-    /// If site rules are set: the metres within which there would be a candidate without them.
+    /// The distance in metres within which there would be a candidate but for the site rules, if any rules are set.
     pub close_by: Option<f64>,
-    /// If the plan need not be complete: what the candidates can see, in every lane.
+    /// What the candidates can see, in every lane, if the plan need not be complete. Where that is blind, the reason is
+    /// the budget.
     pub unafforded: Option<&'a Ticks>,
 }
 
 impl Reasons<'_> {
-    /// Cuts a span of one line wherever the reason changes.
+    /// Cuts `span`, a blind stretch of one line in `lane`, wherever the reason changes. Returns each part with its
+    /// reason.
     pub fn along(&self, span: TickSpan, lane: usize, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let (whole, side) = (Ticks::from_iter(lanes::put(&[span], lane)), self.sight.visibility.sides[lane]);
         let Some(seeable) = self.unafforded else { return self.unseeable(span, side, control) };
@@ -35,7 +38,7 @@ impl Reasons<'_> {
         Ok(parts)
     }
 
-    /// Why no candidate sees a point that is in the open.
+    /// Returns why no candidate sees `point`, which must not be enclosed by an obstacle.
     pub fn of_point(&self, point: &DemandPoint, control: &Control) -> Result<Reason> {
         let (CandidateSight { visibility, candidates, .. }, optics) = (self.sight, self.sight.visibility.optics);
         let at_any_distance = Optics { min_range: 0.0, ..optics };

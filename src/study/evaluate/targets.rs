@@ -1,4 +1,4 @@
-//! What a siting says of its points and its areas.
+//! Builds a siting's results and warnings for its points and its areas.
 
 use std::sync::Arc;
 
@@ -26,8 +26,8 @@ pub(crate) struct SitedTargets {
 }
 
 impl Layout {
-    /// It must be [bare](Self::bare), and `lost` is all that it does not cover. Without `reasons`, what could be seen and
-    /// is not is merely unwatched.
+    /// Returns the results for the points and the areas. The layout must be [bare](Self::bare), and `lost` is all that
+    /// it does not cover. Without `reasons`, what could be seen and is not is reported merely as unwatched.
     pub fn targets(
         &self,
         lost: &Ticks,
@@ -86,7 +86,8 @@ impl Layout {
         Ok(SitedTargets { points, areas, shares })
     }
 
-    /// For each demand point, why it is not covered. The samples of an area that no candidate sees are all said to be hidden.
+    /// Returns, for each demand point, why it is not covered, or `None` if it is covered. The samples of an area that
+    /// no candidate sees are all reported as hidden.
     fn reasons_of_demand_points(&self, reasons: Option<&Reasons>, control: &Control) -> Result<Vec<Option<Reason>>> {
         let (visibility, demand_points) = (&*self.visibility, &self.visibility.demand_points);
         let (unseen, mut why) = (demand_points.within(&self.unseen()?), vec![None; demand_points.all.len()]);
@@ -117,7 +118,8 @@ impl Layout {
     }
 }
 
-/// `lacking` has each of its demand points that is not covered, with the square metres that it stands for.
+/// Returns the result for `area`. `lacking` has the reason and the square metres for each of its demand points that is
+/// not covered.
 fn sited_area(
     area: &Area,
     lacking: impl Iterator<Item = (Reason, f64)>,
@@ -167,7 +169,7 @@ fn polygons_of(area: &Area, map: &Basemap) -> Result<Polygons> {
     }
 }
 
-/// How much of some points and areas is not covered for a reason.
+/// Returns how much of `points` and `areas` is not covered because of `reason`.
 pub(crate) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedArea]) -> Amount {
     let of_areas = areas.iter().flat_map(|area| &area.lacking).filter(|entry| entry.0 == reason);
     let points = points.iter().filter(|point| point.reason == Some(reason)).count();
@@ -175,7 +177,7 @@ pub(crate) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedA
 }
 
 impl SitedTargets {
-    /// With `voids` set to `error`, all of them must have ground.
+    /// Fails if `voids` is set to `error` and any point or area lacks ground.
     pub fn refuse_voids(&self, options: &Options) -> Result<()> {
         let void = lacking_for(Reason::Void, &self.points, &self.areas);
         if options.voids == Voids::Error && !void.is_nothing() {
@@ -183,7 +185,7 @@ impl SitedTargets {
         }
         Ok(())
     }
-    /// Warns of what no plan could mend.
+    /// Warns of problems with the points and the areas that no plan could mend.
     pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
         let (visibility, lacking) = (&*layout.visibility, |reason| lacking_for(reason, &self.points, &self.areas));
         let (void, off_the_raster) = (lacking(Reason::Void), visibility.targets.areas.iter().map(Area::off_the_raster));

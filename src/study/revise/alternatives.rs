@@ -1,7 +1,8 @@
-//! Where else each guard could stand.
+//! Finds where else each guard could stand.
 //!
-//! Among a few candidates, the guard is tried on each. Among more, they are first ranked by how many they see of some points
-//! of what only that guard watches, and it is tried on the best. Either way, the share that each is given is exact.
+//! If there are few candidates, the guard is tried on each. Otherwise they are first ranked by how many they see of a
+//! sample of the points that depend on that guard, and it is tried on the best. Either way, the covered share that is
+//! reported for each alternative is exact.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,46 +19,51 @@ use crate::study::demand::lines::without_slivers;
 use crate::study::demand::locations::UNLISTED;
 use crate::study::evaluate::layout::Layout;
 
-/// The most that a guard gets.
+/// The most alternatives that a guard gets.
 const MOST_ALTERNATIVES: usize = 5;
 
-/// They are at least this share of the range apart, and as far from the guard. A range counts as no more than so many metres.
+/// Alternatives are at least this share of the range from each other and from the guard. For this purpose the range is
+/// capped at `LONGEST_RANGE` metres.
 const APART: f64 = 0.1;
 const LONGEST_RANGE: f64 = 3000.0;
 
-/// So few candidates are all tried.
+/// If there are no more places than this, all of them are tried.
 const FEW_PLACES: usize = 64;
 
-/// How many are ranked for one guard: its share of them all, which keeps the work in step with the siting's, within these.
+/// The limits on how many places are ranked for one guard. Within them each guard gets an equal share of all the
+/// places, which keeps the work in step with the siting's.
 const RANKED: [usize; 2] = [150, 1500];
 
-/// The points by which they are ranked; the most that are then tried; and the most of those that are not well apart.
+/// The number of sample points by which places are ranked, the most places that are then tried, and the most of those
+/// that may be close together.
 const SAMPLE_POINTS: usize = 16;
 const MOST_TRIED: usize = 20;
 const MOST_TOGETHER: usize = 3;
 
-/// A point that only one guard watches.
+/// A point that would be short of viewers without the guard.
 struct SamplePoint<'a> {
     ground_point: GroundPoint,
     height: f64,
-    /// On a line: its leg, its distance along that line, and the side from which it is watched.
+    /// For a point on a line: its leg, its distance along that line, and the side from which it is watched.
     on_a_line: Option<(&'a Leg, f64, Side)>,
 }
 
+/// The places to which the guards of a layout could move.
 pub(crate) struct Alternatives<'a> {
     layout: &'a Layout,
-    /// For each count from 1, what at least so many sites see.
+    /// For each count from 1, what at least that many sites see.
     levels: &'a [Ticks],
-    /// One candidate for each place where no guard stands, and all the candidates of each of those that is listed.
+    /// One candidate for each place where no guard stands.
     places: Vec<Candidate>,
+    /// All the candidates of each listed site, by its place.
     listed: HashMap<[i64; 3], Vec<Candidate>>,
     clusters: Clusters,
-    /// With radio, for each guard: the groups that the others would fall into without it.
+    /// For each guard, the groups that the others would fall into without it, if the job has radio.
     splits: Option<Splits>,
 }
 
 impl<'a> Alternatives<'a> {
-    /// The layout must be [bare](Layout::bare).
+    /// Indexes the places of `candidates`. `layout` must be [bare](Layout::bare).
     pub fn among(candidates: &[Candidate], layout: &'a Layout, levels: &'a [Ticks]) -> Self {
         let mut taken = HashSet::<_>::from_iter(layout.members.iter().map(|member| member.candidate.place()));
         let places = Vec::from_iter(candidates.iter().copied().filter(|candidate| taken.insert(candidate.place())));
@@ -73,7 +79,8 @@ impl<'a> Alternatives<'a> {
         Self { layout, levels, places, listed, clusters, splits }
     }
 
-    /// A guard's mast on one of the places; or on a listed site, that one of its own masts which is the most like it.
+    /// Returns the moved guard's mast as a candidate on `place`. On a listed site, it returns the site's own mast that
+    /// is nearest in length.
     fn candidate_at(&self, place: usize, mover: &Mover) -> Candidate {
         let (candidate, length) = (self.places[place], mover.mast_length());
         let masts = if self.listed.is_empty() { None } else { self.listed.get(&candidate.place()) };
@@ -83,14 +90,15 @@ impl<'a> Alternatives<'a> {
         most_alike.copied().unwrap_or(Candidate { mast: candidate.base_height + length, ..candidate })
     }
 
-    /// The best first. A gateway has none, for its connection cannot move with it.
+    /// Returns the alternatives for `guard`, the best first. A gateway has none, because its connection cannot move
+    /// with it.
     pub fn of(&self, guard: usize, mover: &mut Mover) -> Result<Vec<Alternative>> {
         let (layout, critical, redundancy) = (self.layout, mover.critical.clone(), self.layout.redundancy);
         let groups = self.groups_without(guard);
         if mover.member.candidate.gateway || self.places.is_empty() || (critical.is_empty() && groups.len() < 2) {
             return Ok(Vec::new());
         }
-        // Without the guard: what is still covered, and what then lacks just one site.
+        // Without the guard, `enough` is still covered, and `one_short` lacks just one site.
         let whole = layout.visibility.in_all_lanes(&layout.grounded);
         let enough = self.levels[redundancy - 1].minus(&critical);
         let one_short_before = if redundancy > 1 { &self.levels[redundancy - 2] } else { &whole };
@@ -130,7 +138,8 @@ impl<'a> Alternatives<'a> {
         Ok(chosen.into_iter().map(alternative).collect())
     }
 
-    /// The groups that the other connected guards would fall into. The gateways are all in one.
+    /// Returns the groups that the other connected guards would fall into without `guard`. The gateways are all in one
+    /// group.
     fn groups_without(&self, guard: usize) -> Vec<Vec<usize>> {
         let Some((splits, backhaul)) = self.splits.as_ref().zip(self.layout.backhaul.as_ref()) else {
             return Vec::new();
@@ -142,7 +151,7 @@ impl<'a> Alternatives<'a> {
         groups
     }
 
-    /// The places that are worth trying, the most promising first; between equals, the nearest.
+    /// Returns the places that are worth trying for `guard`, the most promising first. Ties go to the nearest.
     fn ranked(&self, guard: usize, mover: &Mover) -> Result<Vec<usize>> {
         let Mover { visibility, member, optics, control, .. } = *mover;
         let (home, samples) = (member.candidate.ground_point.position, sample_points_of(mover));
@@ -151,7 +160,7 @@ impl<'a> Alternatives<'a> {
             furthest.map_or(2.0 * visibility.radio.map_or(0.0, |(_, longest)| longest), |metres| metres + optics.range);
         let is_in_reach = |&place: &usize| self.places[place].ground_point.position.distance_to(home) <= reach;
         let near = Vec::from_iter(self.clusters.within(reach, home).filter(is_in_reach));
-        // Places that follow each other are neighbours, and the highest sees the most.
+        // Consecutive places are neighbours, and the highest of a run is likely to see the most.
         let highest = |run: &[usize]| {
             let top = |&&place: &&usize| self.places[place].ground_point.ground + self.places[place].base_height;
             let is_listed = |&&place: &&usize| self.places[place].source != UNLISTED;
@@ -184,7 +193,7 @@ impl<'a> Alternatives<'a> {
     }
 }
 
-/// Whether a candidate has a hop to some guard of each group.
+/// Returns whether `candidate` has a hop to at least one guard in each of `groups`.
 fn joins_all(groups: &[Vec<usize>], candidate: &Candidate, mover: &mut Mover) -> Result<bool> {
     'groups: for group in groups {
         for &other in group {
@@ -197,7 +206,7 @@ fn joins_all(groups: &[Vec<usize>], candidate: &Candidate, mover: &mut Mover) ->
     Ok(true)
 }
 
-/// Points that are evenly spread through what only a guard watches.
+/// Returns points that are evenly spread through the guard's [critical](Mover::critical) ticks.
 fn sample_points_of<'a>(mover: &Mover<'a, '_>) -> Vec<SamplePoint<'a>> {
     let (visibility, step) = (mover.visibility, (mover.critical.measure() / SAMPLE_POINTS as i64).max(1));
     let (mut ticks, mut ahead) = (Vec::<Tick>::new(), step / 2);

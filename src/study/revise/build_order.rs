@@ -1,8 +1,10 @@
-//! The order in which to build a siting's new guards, so that work may stop at any point with the most to show for it.
+//! Finds the order in which to build a siting's new guards, so that building may stop at any point with the most to
+//! show for it.
 //!
-//! Each step takes the guard that covers the most for its cost, among those that are connected once they stand. Often no
-//! one guard covers anything: a point may need two sides or two sites, and a relay sees nothing. The step then goes to the
-//! guard that sees the most of what is lacking; and failing that, to the first relay on the way to the best guard.
+//! A guard is *up* once it stands and is connected. Each step takes the guard that covers the most for its cost, among
+//! those that would be up once they stood. Often no single guard covers anything: a point may need two sides or two
+//! sites, and a relay sees nothing. The step then takes the guard that sees the most of what is lacking or, failing
+//! that, the first relay on the way to the best guard.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, VecDeque};
@@ -15,15 +17,16 @@ use crate::study::demand::lines::without_slivers;
 use crate::study::evaluate::layout::Layout;
 use crate::support::progress::Control;
 
-/// What some guards would add to those that are up, as weighted ticks.
+/// What a group of guards would add to the guards that are up, as weighted ticks.
 #[derive(Clone, Copy, Default)]
 struct Gain {
     covered: f64,
-    /// What they see that is short of viewers, once for each side.
+    /// What the group sees that is short of viewers, counted once for each side.
     seen: f64,
 }
 
-/// The greater, the sooner a guard is built. Numbers that are not negative sort as their bits do.
+/// A guard's priority: the greater it is, the sooner the guard is built. Floats that are not negative sort as their
+/// bits do.
 type Rank = ([u64; 3], Reverse<usize>);
 
 impl Gain {
@@ -37,15 +40,15 @@ impl Gain {
 struct Construction<'a> {
     layout: &'a Layout,
     views: &'a [Ticks],
-    /// With its cameras.
+    /// The cost of each guard, with its cameras.
     costs: Vec<f64>,
-    /// The guards that stand and are connected.
+    /// Whether each guard stands and is connected.
     is_up: Vec<bool>,
-    /// For each count from 1 to the redundancy, what at least so many of those see.
+    /// For each count from 1 to the redundancy, what at least that many of the guards that are up see.
     levels: Vec<Ticks>,
 }
 
-/// Counts one more view in some levels.
+/// Adds `view` to `levels`, which holds, for each count from 1, what at least that many guards see.
 fn add_view(levels: &mut [Ticks], view: &Ticks) {
     let mut rising = view.clone();
     for level in levels {
@@ -70,7 +73,7 @@ impl Construction<'_> {
         self.layout.members[guard].candidate.existing && !self.is_up[guard]
     }
 
-    /// A guard, and the existing ones that it would connect.
+    /// Returns `guard`, and the existing guards that it would connect.
     fn coming_up_with(&self, guard: usize) -> Vec<usize> {
         let (mut group, mut done) = (vec![guard], 0);
         while let Some(&last) = group.get(done) {
@@ -97,7 +100,7 @@ impl Construction<'_> {
         })
     }
 
-    /// Brings a guard up, and gives the ticks of the axis on which other guards' gains may have changed.
+    /// Brings `guard` up, and returns the ticks, in lane 0, on which other guards' gains may have changed.
     fn bring_up(&mut self, guard: usize) -> Ticks {
         let mut changed = Ticks::default();
         for member in self.coming_up_with(guard) {
@@ -108,7 +111,8 @@ impl Construction<'_> {
         changed
     }
 
-    /// With no gateway, the network starts from the group of existing guards that covers the most.
+    /// Brings up the existing guards that are connected from the start. With radio but no gateway, the network starts
+    /// from the group of existing guards that covers the most.
     fn bring_up_existing(&mut self) -> Result<()> {
         let members = &self.layout.members;
         let mut roots = Vec::from_iter(
@@ -133,7 +137,7 @@ impl Construction<'_> {
         self.layout.backhaul.as_ref().is_some_and(|backhaul| backhaul.mesh.is_gateway.contains(&true))
     }
 
-    /// The best of the `waiting` that would be connected.
+    /// Returns the guard to build next, among those in `waiting` that would be connected.
     fn next(&self, waiting: &BTreeSet<Rank>, gains: &[Gain]) -> Option<usize> {
         let mut best_first = waiting.iter().rev().map(|&(_, Reverse(guard))| guard);
         if self.layout.backhaul.is_none() || !(self.has_gateways() || self.is_up.contains(&true)) {
@@ -148,7 +152,8 @@ impl Construction<'_> {
         Some(if gains[best].seen > 0.0 { best } else { self.first_relay(&in_reach, gains).unwrap_or(best) })
     }
 
-    /// Of the guards in reach, the first on the way to the one that gains the most for the cost of that whole way.
+    /// Returns the guard of `in_reach` that starts the best chain of hops: the one whose last guard gains the most for
+    /// the cost of the whole chain.
     fn first_relay(&self, in_reach: &[usize], gains: &[Gain]) -> Option<usize> {
         let (mut is_met, mut best) = (self.is_up.clone(), None);
         in_reach.iter().for_each(|&guard| is_met[guard] = true);
@@ -163,8 +168,8 @@ impl Construction<'_> {
 }
 
 impl Layout {
-    /// Gives each new guard that can be connected its turn, and the share that is covered once it stands. The layout must be
-    /// [bare](Self::bare).
+    /// Gives each new guard that can be connected its turn, and the share that is covered once it stands. The layout
+    /// must be [bare](Self::bare).
     pub fn order_building(&self, guards: &mut [SitedGuard], control: &Control) -> Result<()> {
         let (views, count) = (self.counted_views(), guards.len());
         let mut construction = Construction {
@@ -188,7 +193,7 @@ impl Layout {
             }
             let Some(next) = construction.next(&waiting, &gains) else { break };
             waiting.remove(&gains[next].rank(next, construction.costs[next]));
-            // What a guard gains by connecting existing ones may lie anywhere.
+            // What a guard gains by connecting existing guards may lie anywhere.
             let has_hops_to_give = construction.coming_up_with(next).len() > 1;
             let changed = construction.bring_up(next);
             stale = Vec::new();

@@ -1,8 +1,9 @@
-//! How far each guard may move, and lose next to nothing.
+//! Finds each guard's *leeway*: how far it may move and lose next to nothing.
 //!
-//! The guard is tried on rings that double in size, until a place fails. The way to that place is halved to find where the
-//! failure starts. A ring a little inside that is then tried closely, and so is one inside that; a place that fails on
-//! either starts the halving again. So the leeway is judged at some dozens of places, and not at all that lie between them.
+//! The guard is tried on rings that double in size, until a place fails. The way to that place is bisected to find
+//! where the failure starts. A ring a little inside that is then tried closely, and so is a smaller ring. A place that
+//! fails on either starts the bisection again. So the leeway is judged at some dozens of places, and not at every place
+//! between them.
 //!
 //! ```text
 //!          .  .  .
@@ -25,39 +26,39 @@ use crate::study::evaluate::layout::Layout;
 use crate::support::parallel;
 use crate::support::progress::Control;
 
-/// A guard must lose less than this share of what only it watches.
+/// A moved guard must lose less than this share of what would be short of viewers without it.
 const MOST_LOST: f64 = 0.01;
 
-/// In metres: the first ring, and the least leeway that is not called 0.
+/// The radius of the first ring, and the least leeway that is not reported as 0, in metres.
 const FIRST_RING: f64 = 2.0;
 const LEAST: f64 = 0.1;
 
-/// The places on a ring that is tried on the way out, and on one that is tried closely.
+/// The number of places on a ring that is tried on the way out, and on a ring that is tried closely.
 const FEW_PLACES: u32 = 6;
 const MANY_PLACES: u32 = 36;
 
-/// How often the way to a place that fails is halved.
+/// How often the way to a place that fails is bisected.
 const HALVINGS: u32 = 4;
 
-/// The close ring is this share of the way to the last safe place. The leeway is this share of a ring that holds, for between
-/// two of its places the edge may come nearer.
+/// The closely tried ring is this share of the way to the last safe place. The leeway is this share of the radius of a
+/// ring that passes, because a failure may come nearer between two of its places.
 const CAUTION: f64 = 0.95;
 
-/// A place, by its bearing and its distance from the guard.
+/// A place, given by its bearing and its distance from the guard.
 type Displacement = (f64, f64);
 
-/// What one guard has to go on doing.
+/// What one guard must still do after it is moved.
 struct Requirements<'m, 'a, 'c> {
     mover: &'m mut Mover<'a, 'c>,
-    /// Its uplink, and the guards whose uplink it is.
+    /// The guard's uplink, and the guards whose uplink it is.
     partners: Vec<usize>,
-    /// The weighted ticks that only it watches.
+    /// The weighted size of the guard's [critical](Mover::critical) ticks.
     worth: f64,
     mast_base: Base,
 }
 
 impl Requirements<'_, '_, '_> {
-    /// The first of some places in which it fails them.
+    /// Returns the first of `places` at which the guard fails these requirements.
     fn first_failure(&mut self, places: &[Displacement]) -> Result<Option<Displacement>> {
         let Mover { visibility, member, control, .. } = *self.mover;
         let compass = visibility.compass(&member.candidate);
@@ -94,7 +95,8 @@ impl Requirements<'_, '_, '_> {
         Ok(self.mover.visibility.weights.worth(&lost) < MOST_LOST * self.worth)
     }
 
-    /// A distance toward a place that fails, at which it does not.
+    /// Returns a distance along `bearing` at which the guard still passes, given that it fails at the distance
+    /// `failing`. A result under [`LEAST`] may not have been tested.
     fn safe_toward(&mut self, (bearing, mut failing): Displacement) -> Result<f64> {
         let mut safe = failing / 2.0;
         while safe >= LEAST && self.first_failure(&[(bearing, safe)])?.is_some() {
@@ -129,21 +131,21 @@ impl Requirements<'_, '_, '_> {
     }
 }
 
-/// Places that are evenly spread, from a bearing. Those that come one after another are far apart, so that a side that fails
-/// is found soon.
+/// Returns a number of `places` evenly spread on a circle, starting at the bearing `from`. Consecutive places are far
+/// apart, so that a side that fails is found soon.
 fn ring(radius: f64, places: u32, from: f64) -> Vec<Displacement> {
-    /// It shares no factor with any count of places.
+    /// The stride shares no factor with any count of places, so every place is visited.
     const STRIDE: u32 = 13;
     (0..places).map(|place| (from + 360.0 * f64::from(place * STRIDE % places) / f64::from(places), radius)).collect()
 }
 
-/// To a whole metre, or under ten to a tenth.
+/// Rounds `metres` down to a whole metre or, under ten metres, to a tenth.
 fn rounded_down(metres: f64) -> f64 {
     if metres >= 10.0 { metres.floor() } else { (10.0 * metres).floor() / 10.0 }
 }
 
 impl Layout {
-    /// Gives each guard that is connected its leeway, and its alternatives among some candidates.
+    /// Gives each connected guard its leeway, and its alternatives among `candidates`.
     pub fn find_leeway(
         &self,
         guards: &mut [SitedGuard],

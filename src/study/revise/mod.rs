@@ -1,5 +1,5 @@
-//! What a siting says for the next round: the order in which to build, how far each guard may move, and where else it could
-//! stand.
+//! Advice for revising a siting: the order in which to build, how far each guard may move (its *leeway*), and where
+//! else it could stand.
 
 mod alternatives;
 mod build_order;
@@ -13,8 +13,8 @@ use crate::results::SitedGuard;
 use crate::support::progress::Control;
 
 impl Layout {
-    /// Gives `guards`, which are this layout's, their order of building. If the job asks for it, each also gets its leeway,
-    /// and its alternatives among `candidates`.
+    /// Gives `guards`, which are this layout's, their order of building. If the job asks for leeway, each guard also
+    /// gets its leeway, and its alternatives among `candidates`.
     pub fn advise(&self, guards: &mut [SitedGuard], candidates: &[Candidate], control: &Control) -> Result<()> {
         let options = &self.visibility.job.options;
         self.bare().order_building(guards, control)?;

@@ -1,4 +1,4 @@
-//! One guard of a layout, tried in other places with its mast and its cameras as they are. Every other guard stays.
+//! Tries one guard of a layout in other places, with the same mast and cameras. Every other guard stays where it is.
 
 use crate::error::Result;
 use crate::sight::terrain::{FresnelTest, Observer, SAME_LENGTH, Stand};
@@ -11,22 +11,24 @@ use crate::study::evaluate::layout::Layout;
 use crate::study::visibility::Visibility;
 use crate::support::progress::Control;
 
+/// One guard, `member`, that is being tried in other places.
 pub(crate) struct Mover<'a, 'c> {
     pub visibility: &'a Visibility,
     pub members: &'a [LayoutGuard],
     pub member: &'a LayoutGuard,
-    /// What would be short of viewers without it, of what it sees; in each lane.
+    /// The ticks of the guard's view that would be short of viewers without it, in each lane.
     pub critical: Ticks,
-    /// Ones that reach as far as it sees.
+    /// Optics whose range is the farthest that this guard sees.
     pub optics: Optics,
     pub control: &'a Control<'c>,
     observer: Observer<'a, 'c>,
-    /// With radio: how hops are judged, and the longest.
+    /// The test for a clear hop and the greatest length of a hop, if the job has radio.
     radio: Option<(FresnelTest<'a, 'c>, f64)>,
 }
 
 impl<'a, 'c> Mover<'a, 'c> {
-    /// The layout must be [bare](Layout::bare). `plenty` is what more sites see than need to.
+    /// Prepares to move `guard`. `layout` must be [bare](Layout::bare), and `surplus` holds the ticks that are seen
+    /// from more sites than they need.
     pub fn new(layout: &'a Layout, guard: usize, surplus: &Ticks, control: &'a Control<'c>) -> Self {
         let (visibility, member) = (&*layout.visibility, &layout.members[guard]);
         let of_cameras = member.cameras.iter().map(|camera| visibility.optics.through(&camera.lens));
@@ -45,12 +47,12 @@ impl<'a, 'c> Mover<'a, 'c> {
         }
     }
 
-    /// The length of its mast, from the ground or from the roof that it stands on.
+    /// Returns the length of the guard's mast, from the ground or from the roof that it stands on.
     pub fn mast_length(&self) -> f64 {
         self.member.candidate.mast - self.member.candidate.base_height
     }
 
-    /// What it would see from a candidate, of some ticks in lanes.
+    /// Returns what the guard would see of `wanted` if it stood at `candidate`. `wanted` may have ticks in any lane.
     pub fn sees(&mut self, candidate: &Candidate, wanted: &Ticks) -> Result<Ticks> {
         let (visibility, on_the_axis) = (&*self.visibility, lanes::in_any(wanted));
         let view =
@@ -64,7 +66,7 @@ impl<'a, 'c> Mover<'a, 'c> {
         ))
     }
 
-    /// Whether it would have a hop from a candidate to another guard.
+    /// Returns whether the guard would have a hop to the guard `other` if it stood at `candidate`.
     pub fn reaches(&mut self, candidate: &Candidate, other: usize) -> Result<bool> {
         let (Some((fresnel_test, longest)), other) = (&mut self.radio, &self.members[other].candidate) else {
             return Ok(false);

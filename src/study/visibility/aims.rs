@@ -1,7 +1,7 @@
-//! The ways in which a new camera of some model may be aimed, and which of those are worth having on a mast.
+//! Finds which aims of a new camera are worth having on a mast. An *aim* is a bearing and a tilt.
 //!
-//! Bearings and tilts are on a grid. For one mast and one model, each aim has a picture, and most are a part of the picture
-//! of the aim beside them. The rest go to the solver as the mast's [`CameraOptions`].
+//! Aims lie on a grid. For one mast and one camera model, each aim has a footprint, and most footprints lie within that
+//! of a neighbouring aim. The other aims go to the solver as the mast's [`CameraOptions`].
 
 use std::collections::HashMap;
 
@@ -17,20 +17,21 @@ use crate::study::candidates::Candidate;
 use crate::study::candidates::layout_guard::MountedCamera;
 use crate::support::progress::Control;
 
+/// A grid of bearings and tilts, for each model of camera.
 pub(crate) struct Aims {
     pub lenses: Vec<Lens>,
     pub costs: Vec<f64>,
     /// The degrees between two bearings, and between two tilts.
     steps: [u16; 2],
-    /// For each lens, each of its tilts in order, with its field.
+    /// For each lens, its tilts in order, each with its field of view.
     fields: Vec<Vec<(i8, Field)>>,
-    /// About what one mast's camera options takes.
+    /// The estimated work of finding one mast's camera options.
     pub work: f64,
 }
 
 impl Aims {
-    /// The finest grid that takes a reasonable time for these candidates. It is never so coarse that a camera would leave a
-    /// direction out.
+    /// Chooses the finest grid that takes a reasonable time for `candidates`. The grid is never so coarse that a
+    /// direction falls between the pictures of neighbouring aims.
     pub fn choose(
         lenses: Vec<Lens>,
         candidates: &[Candidate],
@@ -76,7 +77,7 @@ impl Aims {
         (BEARINGS / self.steps[0]).into()
     }
 
-    /// It is 0 if no lens has a height.
+    /// Returns the number of tilts on the grid, or 0 if no lens has a vertical field of view.
     pub fn tilts(&self) -> usize {
         self.fields.iter().map(Vec::len).filter(|&count| count > 1).max().unwrap_or(0)
     }
@@ -85,7 +86,8 @@ impl Aims {
         self.bearings() * self.fields.iter().map(Vec::len).sum::<usize>()
     }
 
-    /// One whose pictures do not reach halfway to the next aim. On any grid but the finest, they must reach all the way.
+    /// Returns a lens whose picture is too small for this grid. On the finest grid a picture must reach halfway to the
+    /// next aim, and on any other grid all the way.
     fn lens_with_gaps(&self) -> Option<&Lens> {
         let [across, down] = self.steps.map(|step| f64::from(step) * if self.steps == STEPS[0] { 0.5 } else { 1.0 });
         let reaches = |(tilt, field): &(i8, Field)| {
@@ -107,7 +109,7 @@ impl Aims {
         }
     }
 
-    /// The cameras that are worth having for a candidate's view, and the work that it took to find them.
+    /// Returns the cameras that are worth having for `view`, which `candidate` sees, and the work of finding them.
     pub fn camera_options(
         &self,
         candidate: &Candidate,
@@ -126,8 +128,8 @@ impl Aims {
         Ok((CameraOptions::new(cameras, &self.costs), work))
     }
 
-    /// The aims of one model that no aim beside them betters. Of those that have the same picture, it gives the middle one,
-    /// which has the most room on every side.
+    /// Returns the aims of `model` whose footprints lie strictly within that of no neighbouring aim. Among aims with
+    /// the same footprint it keeps the middle one, which has the most room on every side.
     fn best_aims(
         &self,
         model: usize,
@@ -138,7 +140,7 @@ impl Aims {
         let (bearings, fields) = (self.bearings(), &self.fields[model]);
         let bearing_of = |index: usize| (index % bearings) as u16 * self.steps[0];
         let mut aims_of: HashMap<Ticks, Vec<Camera>> = HashMap::new();
-        // The pictures at each tilt: for the bearing before, for this one, and for the next.
+        // Each column holds the footprint at every tilt, for the previous, the current and the next bearing.
         let mut columns: [Vec<Ticks>; 3] = std::array::from_fn(|_| vec![Ticks::default(); fields.len()]);
         for next in bearings - 1..=2 * bearings {
             control.tick()?;
@@ -165,7 +167,7 @@ impl Aims {
         Ok(aims_of.into_iter().map(|(footprint, aims)| (middle_of(&aims), footprint)).collect())
     }
 
-    /// Gives a column the picture at each tilt of one bearing, and says what work that took.
+    /// Fills `column` with the footprint at each tilt of `bearing`, and returns the work that this took.
     fn fill_column(&self, column: &mut [Ticks], model: usize, bearing: u16, chords: &[Chord]) -> f64 {
         let (fields, finder, heading) =
             (&self.fields[model], TiltFinder::new(&self.lenses[model]), Heading::new(bearing.into()));
@@ -181,7 +183,7 @@ impl Aims {
     }
 }
 
-/// The one that is nearest to their mean direction. There must be one.
+/// Returns the aim that is nearest to the mean direction of `aims`, which must not be empty.
 fn middle_of(aims: &[Camera]) -> Camera {
     if let [only] = aims {
         return *only;
@@ -193,7 +195,7 @@ fn middle_of(aims: &[Camera]) -> Camera {
     let directions = Vec::from_iter(aims.iter().map(direction_of));
     let mean =
         [0, 1, 2].map(|axis| directions.iter().map(|direction| direction[axis]).sum::<f64>() / aims.len() as f64);
-    // Rounding must not choose among those that are as near.
+    // Rounding errors must not choose among aims that are equally near.
     let from_mean = |direction: &[f64; 3]| {
         (1e6 * (0..3).map(|axis| (direction[axis] - mean[axis]).powi(2)).sum::<f64>()).round() as u64
     };

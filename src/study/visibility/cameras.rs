@@ -1,4 +1,8 @@
-//! What cameras on the masts see. A camera's picture is the part of its mast's view that is in its range and in its field.
+//! Finds what the cameras on a mast see.
+//!
+//! A camera's footprint is the part of its mast's view that is in its range and in its field of view. To find it, the
+//! view is cut into straight pieces, called *chords*, and each is clipped to the field. A *wedge* is a field of view
+//! that depends on bearing alone. A *sector* is a span of a view that the same cameras frame throughout.
 
 use super::Visibility;
 use crate::error::Result;
@@ -12,17 +16,18 @@ use crate::study::candidates::Candidate;
 use crate::study::candidates::layout_guard::MountedCamera;
 use crate::viewshed::CameraFootprint;
 
-/// If new cameras are all alike and are not tilted, their field of view less its margins.
+/// Returns the field of view of new cameras, less its margins, if they are all alike and are not tilted.
 pub(crate) fn wedge_of(job: &Job) -> Option<Wedge> {
     let fov = job.options.fov.filter(|_| job.options.vertical_fov.is_none())?;
     Some(Wedge::new(if fov < 360.0 { fov - 2.0 * job.model.aim_margin } else { fov }))
 }
 
-/// A straight part of what an eye sees. A demand point is one whose ends are the same.
+/// A straight piece of what an eye sees. The chord of a demand point has both ends in one place.
 #[derive(Clone, Copy)]
 pub(crate) struct Chord {
     pub span: TickSpan,
-    /// In metres east, north and up from the eye; or, once it is turned, as a [`Field`] takes them.
+    /// The ends, in metres east, north and up from the eye. Once the chord is [turned](Self::turned), they are in the
+    /// coordinates that a [`Field`] takes.
     pub ends: [Vector; 2],
 }
 
@@ -32,7 +37,7 @@ impl Chord {
         Self { span: self.span, ends: self.ends.map(|end| heading.turn(end)) }
     }
 
-    /// Adds what a field holds of it to a picture, which has nothing that comes later.
+    /// Appends the part of this chord that is in `field` to `footprint`, which must hold no later ticks.
     #[inline]
     pub fn add_to(&self, footprint: &mut Ticks, field: &Field) {
         let (start, length) = (self.span.0, (self.span.1 - self.span.0) as f64);
@@ -45,17 +50,18 @@ impl Visibility {
         Compass::at(&candidate.ground_point, self.scene.radius.is_some())
     }
 
-    /// The ticks of the axis that a view has in any lane.
+    /// Returns the ticks of the axis that `view` has in any lane and at any margin level.
     pub fn on_the_axis(&self, view: &Ticks) -> Ticks {
         self.margin_levels.in_any(&lanes::in_any(view))
     }
 
-    /// The part of a view that lies on some ticks of the axis.
+    /// Returns the part of `view` that lies on `ticks`, which are ticks of the axis.
     pub fn part_of(&self, view: &Ticks, ticks: &Ticks) -> Ticks {
         self.in_all_lanes(&self.margin_levels.in_all(ticks)).intersection(view)
     }
 
-    /// What is in range of a candidate, of some ticks of the axis; in order.
+    /// Returns, in order, the chords of the part of `seen` that is in range of `candidate`. `seen` holds ticks of the
+    /// axis.
     pub fn chords(&self, candidate: &Candidate, seen: &Ticks, optics: &Optics) -> Vec<Chord> {
         let (compass, eye, drop, mut chords) = (self.compass(candidate), candidate.eye(), self.scene.drop, Vec::new());
         let mut done_to = (0, f64::NEG_INFINITY);
@@ -90,7 +96,7 @@ impl Visibility {
         chords
     }
 
-    /// The part of a candidate's view that one of its cameras has in its picture.
+    /// Returns the part of `view` that `camera` has in its picture when it is on `candidate`.
     pub fn footprint(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> Ticks {
         let (field, heading, mut footprint) =
             (camera.field(self.aim_margin), Heading::new(camera.azimuth), Ticks::default());
@@ -100,7 +106,8 @@ impl Visibility {
         self.part_of(view, &footprint)
     }
 
-    /// Some ticks, cut wherever the new cameras on a candidate that would frame them change. With no wedge, there are none.
+    /// Cuts `ticks` wherever the new cameras on `candidate` that would frame them change. Returns no sectors if the job
+    /// has no wedge.
     pub fn sectors(&self, candidate: &Candidate, ticks: &Ticks) -> Vec<Sector> {
         let (Some(wedge), compass) = (&self.wedge, self.compass(candidate)) else { return Vec::new() };
         let mut sectors: Vec<Sector> = Vec::new();
@@ -138,7 +145,7 @@ impl Visibility {
         sectors
     }
 
-    /// A camera as a siting gives it. Its wedge is drawn out to the range, or with none to the last that it sees.
+    /// Describes `mounted` for the results. Its outline on the map extends to the [drawn range](Self::drawn_range).
     pub fn camera(&self, candidate: &Candidate, view: &Ticks, mounted: &MountedCamera) -> Result<Camera> {
         let MountedCamera { ref lens, azimuth, tilt, existing } = *mounted;
         let drawn_range = self.drawn_range(candidate, view, mounted);
@@ -166,7 +173,7 @@ impl Visibility {
         })
     }
 
-    /// All that a camera on a candidate could have in its picture. `view` is what the candidate sees.
+    /// Returns the region that `camera` on `candidate` could have in its picture. `view` is what the candidate sees.
     pub fn camera_footprint(&self, camera: &MountedCamera, candidate: &Candidate, view: &Ticks) -> CameraFootprint {
         CameraFootprint {
             optics: self.optics.through(&camera.lens),
@@ -178,6 +185,8 @@ impl Visibility {
         }
     }
 
+    /// Returns how far to draw `camera`, in metres. That is its range or, if it has no practical limit, the distance to
+    /// the farthest part of its footprint (at least 10 m).
     pub fn drawn_range(&self, candidate: &Candidate, view: &Ticks, camera: &MountedCamera) -> f64 {
         if camera.lens.reach() < 1e6 {
             return camera.lens.reach();

@@ -1,4 +1,8 @@
-//! The candidates, and the answers to the solver's questions of sight.
+//! Answers the solver's visibility queries about a list of candidates.
+//!
+//! [`Visibility`] finds the view of any one guard. [`CandidateSight`] adds the candidates, numbered as the solver's
+//! masts, and implements [`Sight`] for them: views, view bounds, and the viewers of a witness. This file handles the
+//! lines, and passes demand points on to [`point_sight`](super::point_sight).
 
 use std::ops::Range;
 
@@ -20,41 +24,47 @@ use crate::support::memory;
 use crate::support::progress::Control;
 use crate::support::spans::{Whole, leading};
 
+/// A list of candidates, indexed by position, whose visibility the solver can query.
 pub(crate) struct CandidateSight<'a> {
     pub visibility: &'a Visibility,
     pub candidates: Vec<Candidate>,
     pub clusters: Clusters,
-    /// How many places they stand on.
+    /// The number of distinct sites that the candidates stand on.
     pub places: usize,
     costs: Vec<f64>,
+    /// For each candidate, the tallest candidate on its site. It is `None` unless the job has several mast heights or
+    /// needs several viewers.
     tallest: Option<Vec<Mast>>,
-    /// The candidates that exist already; and for each, what more cameras on it could add.
+    /// The candidates that exist already.
     built: Vec<Mast>,
+    /// For each candidate in `built`, what more cameras on it could add.
     pub views_of_built: Vec<Ticks>,
-    /// The price of a new camera, where they are all alike and are not tilted; or else how they may be aimed.
+    /// The price of a new camera, if new cameras are all alike and are not tilted.
     wedge_cost: f64,
+    /// The aims to choose from, if there are camera models or tilts.
     aims: Option<&'a Aims>,
     work: SightWork,
 }
 
-/// A point that a witness's viewers are asked about, which stands for a short stretch of a leg.
+/// A point at which sight of a witness is tested. It stands for a short stretch of a leg.
 struct WitnessPoint<'a> {
     leg: &'a Leg,
     stretch: (f64, f64),
     ground_point: GroundPoint,
 }
 
-/// What a witness asks of a viewer.
+/// What a mast must see to count as a viewer of a witness.
 struct WitnessQuery<'a> {
     side: Side,
     margin_level: usize,
     points: Vec<WitnessPoint<'a>>,
-    /// The checkpoints that it is judged by, above margin level 0.
+    /// The points at which the witness's margin is judged. There are none at margin level 0.
     checkpoints: Vec<(&'a Leg, GroundPoint)>,
 }
 
 impl<'a> CandidateSight<'a> {
-    /// None of `candidates` may be enclosed. Those that exist add nothing until they are given `views_of_built`.
+    /// Indexes `candidates`, none of which may be enclosed by an obstacle. Existing candidates see nothing until
+    /// `views_of_built` is set.
     pub fn new(visibility: &'a Visibility, candidates: Vec<Candidate>) -> Result<Self> {
         let options = &visibility.job.options;
         let costs = memory::collect(candidates.iter().map(|candidate| candidate.cost))?;
@@ -85,7 +95,7 @@ impl<'a> CandidateSight<'a> {
         })
     }
 
-    /// The same, with models and tilts to choose from.
+    /// Sets the camera models and tilts to choose from.
     pub fn aimed_by(self, aims: Option<&'a Aims>) -> Self {
         Self { aims, work: SightWork { camera_options: aims.map_or(0.0, |aims| aims.work), ..self.work }, ..self }
     }
@@ -103,8 +113,8 @@ impl<'a> CandidateSight<'a> {
             .then(|| &self.views_of_built[self.built.partition_point(|&built| built < mast)])
     }
 
-    /// Its targets stand for all of a witness. The shadow of a wall can end within it, so among buildings those are its
-    /// ends.
+    /// Returns the query for the witness `span`, whose points stand for all of it. A point is usually the middle of a
+    /// stretch. Among buildings both ends are used, because the shadow of a wall can end within a witness.
     fn query_of(&self, span: TickSpan) -> WitnessQuery<'a> {
         let (visibility, (lane, span)) = (&*self.visibility, lanes::split_span(span));
         let (margin_level, span) = visibility.margin_levels.split_span(span);
@@ -127,10 +137,10 @@ impl<'a> CandidateSight<'a> {
         WitnessQuery { side: visibility.sides[lane], margin_level, points, checkpoints }
     }
 
-    /// One that reaches as much further as a witness's ends are from its middle.
+    /// Returns an observer whose range limits are widened by the distance from a witness's middle to its ends.
     fn observer_of_witnesses<'c>(&'a self, control: &'a Control<'c>) -> Observer<'a, 'c> {
         let (optics, slack) = (self.visibility.optics, 0.51 * SLIVER);
-        // Along the sight line, the ground's slope adds to that.
+        // The slope of the ground adds to the slack along the sight line.
         let slant_range = optics.slant_range + 10.0 * slack;
         let optics = Optics { range: optics.range + slack, min_range: optics.min_range - slack, slant_range, ..optics };
         Observer::new(&self.visibility.scene, optics, Stand::Target, control)
@@ -182,8 +192,8 @@ impl<'a> CandidateSight<'a> {
         Ok(false)
     }
 
-    /// What is wanted of the legs in range of some eyes, and the short runs that those parts make along the lines,
-    /// each after its line.
+    /// Returns the parts of legs that are `wanted` and in range of `cluster`. Also returns the short, unbroken runs
+    /// that those parts form, each as the index of its line and a range of the parts.
     fn runs_of_legs(
         &self,
         cluster: &EyeCluster,
@@ -212,7 +222,7 @@ impl<'a> CandidateSight<'a> {
         (parts, runs)
     }
 
-    /// With no range, it is the ground that limits how far guards see.
+    /// Returns how far a guard typically sees, in metres. With a long or unlimited range, the terrain sets that limit.
     fn reach(&self) -> f64 {
         self.visibility.optics.range.min(3000.0)
     }
@@ -357,7 +367,8 @@ impl Sight for CandidateSight<'_> {
     }
 }
 
-/// It goes by how many legs, demand points and candidates are in range of a sample of each other, and the buildings between them.
+/// Estimates the work of each query. It samples how many legs, demand points and candidates are in range of each other,
+/// and how many buildings lie between them.
 fn estimate_work(visibility: &Visibility, candidates: &[Candidate], clusters: &Clusters) -> SightWork {
     fn mean_of_a_sample<T>(items: &[T], count: impl Fn(&T) -> usize) -> f64 {
         let counts = Vec::from_iter(items.iter().step_by(items.len().div_ceil(50).max(1)).map(count));

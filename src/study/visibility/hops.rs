@@ -1,4 +1,4 @@
-//! Which masts have a clear radio hop between them.
+//! Finds which masts have a clear radio hop between them.
 
 use super::Visibility;
 use crate::error::Result;
@@ -10,6 +10,7 @@ use crate::study::clusters::Clusters;
 use crate::support::parallel;
 use crate::support::progress::Control;
 
+/// A list of candidates, indexed by position, with the radio that would link them.
 pub(crate) struct Radios<'a> {
     pub visibility: &'a Visibility,
     pub candidates: &'a [Candidate],
@@ -19,7 +20,7 @@ pub(crate) struct Radios<'a> {
 }
 
 impl<'a> Radios<'a> {
-    /// `None` if the job has no radio.
+    /// Indexes `candidates`. Returns `None` if the job has no radio.
     pub fn on(candidates: &'a [Candidate], visibility: &'a Visibility) -> Option<Self> {
         let (radio, longest) = visibility.radio?;
         let clusters = Clusters::new(
@@ -33,6 +34,7 @@ impl<'a> Radios<'a> {
         self.visibility.scene.distance(&self.candidates[a].ground_point, &self.candidates[b].ground_point)
     }
 
+    /// Tests every pair of candidates that is in range, and returns the graph of the clear hops.
     pub fn mesh(&self, control: &Control) -> Result<Mesh> {
         let to_earlier = |&candidate: &Mast, control: &Control| {
             self.reached(

@@ -1,7 +1,7 @@
-//! What guards see with room to spare.
+//! Finds the parts of a view that have each margin level.
 //!
-//! Margins are judged at checkpoints. A guard has a margin to a stretch if it sees that stretch, and has the margin to
-//! its checkpoint.
+//! Margins are judged at *checkpoints*: points along a line, each of which stands for a short stretch. A guard has a
+//! margin to a stretch if it sees that stretch, and has the margin to its checkpoint.
 
 use super::Visibility;
 use crate::error::Result;
@@ -13,12 +13,13 @@ use crate::study::demand::lines::metres;
 use crate::study::demand::margin_levels::MARGIN_LEVELS;
 use crate::support::progress::Control;
 
-/// Is given checkpoints in a row, and says the margin level of them all.
+/// A function that returns one margin level for a run of consecutive checkpoints on a leg.
 type MarginTest<'g> = &'g mut dyn FnMut(&Leg, &[Checkpoint]) -> Result<usize>;
 
 impl Visibility {
-    /// Ticks of margin level 0, and their parts on the lines in the copies of each margin level that they reach. `margin_level_of` is given runs of
-    /// checkpoints that are at most `longest_run` metres long, or single ones.
+    /// Returns `ticks`, which are at margin level 0, with their parts on the lines copied to each margin level that
+    /// they reach. `margin_level_of` is given runs of checkpoints at most `longest_run` metres long, or single
+    /// checkpoints.
     pub fn with_margin_levels_by(&self, ticks: &Ticks, longest_run: f64, margin_level_of: MarginTest) -> Result<Ticks> {
         let (margin_levels, mut reached) = (&self.margin_levels, [const { Vec::new() }; MARGIN_LEVELS]);
         let (run_size, mut checkpoints) = (((longest_run / margin_levels.spacing) as usize).max(1), Vec::new());
@@ -50,7 +51,8 @@ impl Visibility {
         Ok(all.into_iter().collect())
     }
 
-    /// A candidate's view, or a part of it, with what it sees at each margin level.
+    /// Returns `view` together with its parts at each margin level. `view` is all or part of what `candidate` sees at
+    /// margin level 0.
     pub fn with_margin_levels(
         &self,
         candidate: &Candidate,
@@ -69,7 +71,7 @@ impl Visibility {
         })
     }
 
-    /// Those of some parts of a leg to whose checkpoints an eye has a margin level's margin.
+    /// Returns the stretches of `parts`, on `leg`, to whose checkpoints `eye` has the margin of `margin_level`.
     pub fn with_margin(
         &self,
         eye: End,

@@ -1,7 +1,21 @@
-//! Terrain sight between places anywhere on the map and all that is to be seen.
+//! What one guard, anywhere on the map, sees of all that must be seen.
 //!
-//! Each side that is required has a [lane](lanes) of its own, and each margin that steers the plan has a
-//! [copy](super::margin_levels) of the lines in each lane.
+//! [`Visibility`] holds a job's demand and its terrain, and finds a guard's view. It has no list of candidates. The
+//! other files build on it:
+//!
+//! | file | holds |
+//! |---|---|
+//! | [`candidate_sight`] | the solver's queries about a list of candidates, such as which of them see a witness |
+//! | [`point_sight`] | the part of views and of those queries that concerns demand points, and not lines |
+//! | [`seeable`] | what all the candidates together can see, and so the most that a plan could cover |
+//! | [`margins`] | the parts of a view that have each margin level |
+//! | [`cameras`] | the footprint of a camera within a view |
+//! | [`aims`] | the bearings and tilts that are worth trying for a new camera |
+//! | [`hops`] | which candidates have a clear radio hop between them |
+//!
+//! The lines and the demand points lie end to end on one *axis* of ticks. Each side that is required has a
+//! [lane](lanes) of its own, and each margin that steers the plan has a [copy](super::demand::margin_levels) of the
+//! axis in each lane. Ticks "of the axis" are in lane 0 and at margin level 0.
 
 pub(super) mod aims;
 pub(super) mod cameras;
@@ -31,28 +45,30 @@ use crate::solve::{Workers, lanes};
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
+/// A job's demand and terrain, prepared for finding views.
 pub(crate) struct Visibility {
     pub job: Arc<Job>,
     pub lines: Lines,
     pub targets: Targets,
     pub demand_points: DemandPoints,
-    /// What is not ignored of the lines and the demand points, at margin level 0; and how much that counts.
+    /// The ticks of the axis that are not ignored, and how much each tick counts.
     pub required: Ticks,
     pub weights: Weights,
     pub scene: Scene,
-    /// Those of a new guard. A camera that is given may reach further.
+    /// The optics of a new guard. A camera that is given may reach further.
     pub optics: Optics,
     pub sides: &'static [Side],
     pub aspect: Aspect,
     pub margin_levels: MarginLevels,
-    /// What new cameras see, if they are all alike and are not tilted; and the degrees that every camera keeps spare.
+    /// The horizontal field of view of new cameras, if they are all alike and are not tilted.
     pub wedge: Option<Wedge>,
+    /// The degrees that every camera keeps spare at the edges of its picture.
     pub aim_margin: f64,
-    /// What a hop keeps clear, and how long it may be.
+    /// The clearance that a radio hop needs, and the greatest length of a hop.
     pub radio: Option<(Radio, f64)>,
-    /// What a sight line to a demand point keeps clear.
+    /// The Fresnel clearance that a sight line to a demand point needs.
     pub to_targets: Option<Radio>,
-    /// Every line's legs in order, each after its line's number.
+    /// The legs of all the lines in order, each with the index of its line.
     pub legs: Vec<(usize, Leg)>,
     leg_clusters: Clusters,
     longest_leg: f64,
@@ -60,7 +76,8 @@ pub(crate) struct Visibility {
 }
 
 impl Visibility {
-    /// `ignored` is what needs no watching of the lines.
+    /// Cuts `lines` into legs, and makes the demand points of `targets`. `ignored` holds the parts of the lines that
+    /// need not be seen.
     pub fn new(
         job: Arc<Job>,
         lines: Lines,
@@ -122,12 +139,12 @@ impl Visibility {
         Observer::new(&self.scene, self.optics, stand, control)
     }
 
-    /// Ticks of the lines, in every lane.
+    /// Copies `ticks`, which are in lane 0, into every lane.
     pub fn in_all_lanes(&self, ticks: &Ticks) -> Ticks {
         (0..self.sides.len()).flat_map(|lane| lanes::put(ticks, lane)).collect()
     }
 
-    /// What is in some lane of a set at margin level 0, less its slivers.
+    /// Measures what `ticks` holds in any lane at margin level 0, leaving out slivers.
     pub fn amount_of(&self, ticks: &Ticks) -> Amount {
         let ticks = lanes::in_any(&without_slivers(&self.margin_levels.take(ticks, 0)));
         let length = metres(self.lines.spans_in(&ticks).iter().map(|span| span.1 - span.0).sum());
@@ -139,7 +156,7 @@ impl Visibility {
         amount
     }
 
-    /// The leg that holds a tick of the lines, and the tick's distance along its line.
+    /// Returns the leg that holds the tick `at`, and the distance of that tick along its line.
     pub fn leg_at(&self, at: Tick) -> Option<(&Leg, f64)> {
         let (line, distance) = self.lines.locate(at);
         let (leg_line, leg) =
@@ -147,12 +164,12 @@ impl Visibility {
         (*leg_line == line && leg.from <= distance).then_some((leg, distance))
     }
 
-    /// At least the legs that are in range of any place within `radius` of one, in order.
+    /// Returns, in order, a superset of the legs that are in range of any place within `radius` of `position`.
     pub fn legs_near(&self, position: MapPosition, radius: f64) -> impl Iterator<Item = &(usize, Leg)> + use<'_> {
         self.leg_clusters.within(self.optics.range + self.longest_leg + radius, position).map(|index| &self.legs[index])
     }
 
-    /// The legs that meet a stretch of a line.
+    /// Returns the legs of `line` that meet the stretch between the distances `from` and `to`.
     pub fn legs_between(&self, line: usize, from: f64, to: f64) -> impl Iterator<Item = &Leg> {
         let first = self.legs.partition_point(|(leg_line, leg)| (*leg_line, leg.to) < (line, from));
         self.legs[first..]
@@ -161,15 +178,17 @@ impl Visibility {
             .map(|(_, leg)| leg)
     }
 
+    /// Returns whether any of `leg` may be in range of `eye`, with the optics of a new guard.
     pub fn is_in_range(&self, eye: End, leg: &Leg) -> bool {
         eye.ground_point.position.distance_to(leg.middle()) <= self.optics.range + leg.length()
     }
 
+    /// Returns what `candidate` sees all round, in every lane and at each margin level that steers the plan.
     pub fn view(&self, candidate: &Candidate, control: &Control) -> Result<Ticks> {
         self.view_with(candidate, self.optics, control)
     }
 
-    /// `optics` may reach further than those of a new guard.
+    /// Returns the [view](Self::view) of `candidate` with `optics`, which may reach further than those of a new guard.
     pub fn view_with(&self, candidate: &Candidate, optics: Optics, control: &Control) -> Result<Ticks> {
         let mut observer = Observer::new(&self.scene, optics, Stand::Eye, control);
         let view = self.bare_view(candidate, optics, &mut observer, None, control)?;
@@ -180,8 +199,8 @@ impl Visibility {
         }
     }
 
-    /// What a candidate sees at margin level 0, in each lane: of everything, or at least of the ticks of the axis that are `wanted`. The observer
-    /// must have the same optics.
+    /// Returns what `candidate` sees at margin level 0, in each lane. If `wanted` is given, the result need only be
+    /// complete on those ticks of the axis. `observer` must have been made with `optics`.
     pub fn bare_view(
         &self,
         candidate: &Candidate,

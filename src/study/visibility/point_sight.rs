@@ -1,4 +1,8 @@
-//! The questions of sight, for the [demand points](super::demand_points). A demand point is seen alike from every side, so it is in every lane.
+//! Visibility of [demand points](crate::study::demand::demand_points), as opposed to lines.
+//!
+//! [`Visibility`], [`CandidateSight`] and [`seeable`](mod@super::seeable) each work along the legs of lines, and call
+//! the methods here for the demand points. One sight line decides a demand point. It is seen alike from every side, so
+//! it is in every lane.
 
 use std::ops::Range;
 
@@ -19,7 +23,7 @@ use crate::support::spans::Whole;
 /// For each margin level, the demand points that have it.
 type ByMarginLevel = [DemandPointSet; MARGIN_LEVELS];
 
-/// Gives a demand point, which comes after all that are there, the margin levels up to one.
+/// Adds the demand point `index` to every level up to `margin_level`. It must come after all the points there.
 fn add(by_margin_level: &mut ByMarginLevel, index: u32, margin_level: usize) {
     by_margin_level[..=margin_level].iter_mut().for_each(|points| points.push(index, index + 1));
 }
@@ -29,24 +33,25 @@ impl Visibility {
         LineOfSight::new(&self.scene, self.optics, self.to_targets, stand, control)
     }
 
-    /// The demand points that are in any lane and any margin level of a set.
+    /// Returns the demand points that `ticks` has in any lane and at any margin level.
     pub fn demand_points_in(&self, ticks: &Ticks) -> DemandPointSet {
         self.demand_points.within(&self.margin_levels.in_any(&lanes::in_any(ticks)))
     }
 
-    /// In every lane.
+    /// Returns the ticks of the demand points in `by_margin_level`, in every lane.
     fn ticks_of(&self, by_margin_level: &ByMarginLevel) -> Ticks {
         let of_margin_level =
             |(level, points)| Vec::from_iter(self.margin_levels.put(&self.demand_points.ticks(points), level));
         self.in_all_lanes(&by_margin_level.iter().enumerate().flat_map(of_margin_level).collect())
     }
 
-    /// The margins above 0 that steer the plan.
+    /// Returns the margins above 0 that steer the plan.
     fn steering_margins(&self) -> &[f64] {
         &self.margin_levels.margins[1..self.margin_levels.steering]
     }
 
-    /// The demand points that a candidate sees, of all or of those `wanted`; at margin level 0 and in every lane. It must not be enclosed.
+    /// Returns the demand points that `candidate` sees, at margin level 0 and in every lane. If `wanted` is given, only
+    /// the points in it are tested. `candidate` must not be enclosed by an obstacle.
     pub fn view_of_demand_points(
         &self,
         candidate: &Candidate,
@@ -69,7 +74,8 @@ impl Visibility {
         Ok(self.ticks_of(&seen))
     }
 
-    /// The demand points of a candidate's view, or of a part of it, at each margin level that they reach.
+    /// Returns the demand points of `view` at each margin level that they reach. `view` is all or part of what
+    /// `candidate` sees.
     pub fn points_by_margin_level(&self, candidate: &Candidate, view: &Ticks, control: &Control) -> Result<Ticks> {
         let (mut line_of_sight, mut reached) = (self.line_of_sight(Stand::Eye, control), ByMarginLevel::default());
         for index in self.demand_points_in(view).members() {
@@ -83,7 +89,7 @@ impl Visibility {
         Ok(self.ticks_of(&reached))
     }
 
-    /// At least what any of some candidates sees of the demand points in a set.
+    /// Returns a superset of what any of `candidates` sees of the demand points in `within`.
     pub fn view_bound_of_demand_points(
         &self,
         candidates: &[Candidate],
@@ -115,7 +121,7 @@ impl Visibility {
         Ok(self.ticks_of(&reached))
     }
 
-    /// The bearings of the cameras on a candidate that frame a demand point.
+    /// Returns the bearings at which a camera on `candidate` frames the demand point `index`.
     pub fn bearings_to_demand_point(&self, candidate: &Candidate, index: u32) -> Bearings {
         let (position, fov) =
             (self.demand_points.at(index).ground_point.position, self.wedge.as_ref().map_or(360.0, |wedge| wedge.fov));
@@ -123,7 +129,7 @@ impl Visibility {
         Bearings::between(least, most)
     }
 
-    /// The margin level of a span, and the demand points that it meets. There are none if it is on a line.
+    /// Returns the margin level of `span`, and the demand points that it meets. A span on a line meets none.
     pub fn demand_points_of(&self, span: TickSpan) -> (usize, Range<u32>) {
         let (margin_level, span) = self.margin_levels.split_span(lanes::split_span(span).1);
         (margin_level, self.demand_points.meeting(span))
@@ -148,7 +154,8 @@ impl CandidateSight<'_> {
                 || line_of_sight.margins_held(eye, target, &margin_levels.margins[margin_level..=margin_level])? == 1))
     }
 
-    /// As for [`Sight::viewers`](crate::solve::model::Sight::viewers). A witness may meet two demand points.
+    /// Answers [`Sight::viewers`](crate::solve::model::Sight::viewers) for a witness on demand points. A witness may
+    /// meet two of them.
     pub fn viewers_of_demand_points(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts> {
         let (visibility, mut all) = (&*self.visibility, Masts::default());
         let ((margin_level, demand_points), mut line_of_sight) =
@@ -168,7 +175,7 @@ impl CandidateSight<'_> {
         Ok(all)
     }
 
-    /// As for [`Sight::near_viewer`](crate::solve::model::Sight::near_viewer).
+    /// Answers [`Sight::near_viewer`](crate::solve::model::Sight::near_viewer) for a witness on demand points.
     pub fn near_viewer_of_demand_points(
         &self,
         span: TickSpan,
@@ -188,13 +195,13 @@ impl CandidateSight<'_> {
         Ok(None)
     }
 
-    /// At least the masts in range of a demand point, roughly the nearest first.
+    /// Returns a superset of the masts in range of `point`, roughly the nearest first.
     pub fn outward_from(&self, point: &DemandPoint) -> impl Iterator<Item = Mast> {
         let near = self.clusters.outward(self.visibility.optics.range + 1.0, point.ground_point.position);
         near.flatten().map(|candidate| Mast(candidate as u32))
     }
 
-    /// As for [`Sight::bearings_to`](crate::solve::model::Sight::bearings_to).
+    /// Answers [`Sight::bearings_to`](crate::solve::model::Sight::bearings_to) for a witness on `demand_points`.
     pub fn bearings_to_demand_points(&self, demand_points: Range<u32>, masts: &Masts) -> Vec<Bearings> {
         let of_mast = |mast: Mast| match demand_points.len() {
             1 => self.visibility.bearings_to_demand_point(&self.candidates[mast.index()], demand_points.start),
@@ -203,7 +210,7 @@ impl CandidateSight<'_> {
         masts.members().map(of_mast).collect()
     }
 
-    /// For each count from 1 to `most`, what at least that many new sites see of the demand points in a set.
+    /// Returns, for each count from 1 to `most`, the demand points in `wanted` that at least that many new sites see.
     pub fn seeable_demand_points(&self, wanted: &Ticks, most: usize, control: &Control) -> Result<Vec<Ticks>> {
         let visibility = &*self.visibility;
         let wanted =
@@ -221,8 +228,8 @@ impl CandidateSight<'_> {
         (0..most).map(|count| Ticks::union_of(found.iter().map(|by_count| &by_count[count]))).collect()
     }
 
-    /// Up to `most` sites that see a demand point with the highest margin levels, each with that margin level, the highest first. Those of the
-    /// demand point `before` are tried first.
+    /// Returns up to `most` sites that see `point` with the highest margin levels, each with its level, the highest
+    /// first. `previous` holds the viewers of the previous demand point, which are tried first.
     fn best_viewers(
         &self,
         point: &DemandPoint,
@@ -237,7 +244,7 @@ impl CandidateSight<'_> {
                 && !self.candidates[mast.index()].existing
                 && previous.iter().all(|viewer| viewer.0 != mast)
         };
-        // Nothing is looked up until those have been tried.
+        // The search for other sites is lazy: it starts only after the previous viewers have been tried.
         let others = std::iter::once(()).flat_map(|()| self.outward_from(point)).filter(is_another_site);
         for mast in previous.iter().map(|viewer| viewer.0).chain(others) {
             let (eye, to_beat) = (self.candidates[mast.index()].eye(), best.get(most - 1).map_or(0, |last| last.1));

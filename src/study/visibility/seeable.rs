@@ -1,9 +1,12 @@
-//! What the candidates' views hold between them, found without taking those views.
+//! Finds what all the candidates together can see, which is the most that any plan could cover.
 //!
-//! The nearest candidates see the most of a leg, and leave the others little to look at. Sight has a tolerance, so each
-//! is asked what it surely sees, and what it may. Where it only may, and too few others do, its view decides. That is
-//! seldom more than a few centimetres at the edge of a shadow, but along a slope that a sight line grazes it can be
-//! kilometres.
+//! This is the union of their views, but few whole views are computed. Each leg is tested from the nearest candidates
+//! first. They see the most of it, and leave the others little to test.
+//!
+//! Sight has a tolerance, so each candidate is tested for what it surely sees, and for what it may see. Where it only
+//! may see a stretch, and too few others surely do, the stretch is *uncertain* and the candidate's view decides. That
+//! is seldom more than a few centimetres at the edge of a shadow, but along a slope that a sight line grazes it can be
+//! kilometres. The shortest uncertain stretches are left out of the result, and are called the *fringe*.
 
 use std::collections::BTreeMap;
 
@@ -20,25 +23,27 @@ use crate::study::demand::weights::Weights;
 use crate::support::parallel;
 use crate::support::progress::Control;
 
-/// A leg is first shown to this many of the nearest candidates for each viewer that it needs, which nearly always see it.
+/// A leg is first tested from this many of the nearest candidates for each viewer that it needs. They nearly always see
+/// all of it.
 const NEAREST: usize = 48;
 
-/// The share that the fringe may come to.
+/// The greatest share of the demand that the fringe may be.
 const FRINGE: f64 = SHARE_TOLERANCE / 2.0;
 
+/// What all the candidates together can see.
 pub(crate) struct Seeable {
     /// For each count from 1, what at least that many sites see.
     pub levels: Vec<Ticks>,
-    /// Ticks of the lines that some view may hold besides. They are too few to be worth taking views for.
+    /// The fringe: further ticks of the lines that a view may hold, which are too few to be worth computing views for.
     pub fringe: Ticks,
 }
 
-/// What is known of one leg, from one side and at one margin level.
+/// What the candidates see of one leg, from one side and at one margin level.
 #[derive(Default)]
 struct LegViewers {
-    /// For each count from 1, the parts that fewer sites surely see.
+    /// For each count from 1, the parts that fewer than that many sites surely see.
     lacking: Vec<Intervals>,
-    /// What each of some masts may see, and does not surely.
+    /// Masts, each with the parts that it may see but does not surely see.
     uncertain: Vec<(Mast, Intervals)>,
 }
 
@@ -48,7 +53,8 @@ impl LegViewers {
     }
 }
 
-/// It counts up to `most` sites, and looks only at the legs that meet `wanted`.
+/// Finds what the candidates of `sight` can see, counting up to `most` sites for each tick. Only the legs and the
+/// demand points that meet `wanted` are tested.
 pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, control: &Control) -> Result<Seeable> {
     let Visibility { legs, lines, sides, margin_levels, threads, .. } = sight.visibility;
     let of_batch = |batch: &&[(usize, Leg)], control: &Control| {
@@ -57,7 +63,7 @@ pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, contr
         for ((line, leg), (lane, &side)) in
             batch.iter().flat_map(|leg| sides.iter().enumerate().map(move |side| (leg, side)))
         {
-            // What is all seen with one margin is all seen with less.
+            // A leg that is wholly seen with one margin is wholly seen with a smaller one.
             let mut is_all_seen = false;
             for margin_level in (0..margin_levels.steering).rev() {
                 let ticks_of = |parts: &[(f64, f64)]| -> Ticks {
@@ -99,6 +105,8 @@ pub(crate) fn seeable(sight: &CandidateSight, wanted: &Ticks, most: usize, contr
     settle_uncertain(levels, &uncertain, sight, wanted, control)
 }
 
+/// Tests `leg` from the nearest new sites. If fewer than `most` of them see some part, it starts again with all the
+/// sites in range, and also notes what is uncertain.
 fn find_leg_viewers(
     sight: &CandidateSight,
     leg: &Leg,
@@ -146,7 +154,7 @@ fn find_leg_viewers(
     Ok(viewers)
 }
 
-/// Gives some parts of a leg one more viewer.
+/// Updates `lacking` for one more viewer, which sees the parts `seen`.
 fn add_viewer(lacking: &mut [Intervals], seen: &Intervals) {
     for level in (1..lacking.len()).rev() {
         let mut seen_again = seen.clone();
@@ -156,8 +164,8 @@ fn add_viewer(lacking: &mut [Intervals], seen: &Intervals) {
     seen.iter().for_each(|&(from, to)| lacking[0].remove(from, to));
 }
 
-/// Takes the views of the masts that are in doubt. The fringe is the shortest stretches that only a view's tolerance
-/// reaches, up to half of the share that a proof overlooks: no mast should be bought for those.
+/// Adds to `surely` what the views of the `uncertain` masts hold. The shortest stretches that only a view's tolerance
+/// reaches become the fringe, up to half of the share that a proof overlooks. No mast should be bought for those.
 fn settle_uncertain(
     surely: Vec<Ticks>,
     uncertain: &[(Mast, Ticks)],
@@ -173,7 +181,7 @@ fn settle_uncertain(
     if all == lanes::in_any(&undecided) {
         return Ok(Seeable { levels: surely, fringe: all });
     }
-    // The very shortest are not even worth a look.
+    // The very shortest stretches are not worth computing a view for.
     let (unsettled, share_unsettled) = scale.shortest(&undecided, FRINGE / 4.0);
     let (mut open, mut levels) = (undecided.minus(&visibility.in_all_lanes(&unsettled)), surely.clone());
     for batch in uncertain.chunks(256) {
@@ -210,7 +218,7 @@ impl<'a> ShareScale<'a> {
         Self { weights, length, worth: weights.worth(&wanted).max(f64::MIN_POSITIVE) }
     }
 
-    /// The shortest of the stretches that are in any lane of a set, up to a share in all; and their share.
+    /// Returns the shortest stretches in any lane of `ticks`, up to a total share of `most`, and their total share.
     fn shortest(&self, ticks: &Ticks, most: f64) -> (Ticks, f64) {
         let share_of = |span: TickSpan| {
             ((span.1 - span.0) as f64 / self.length).max(self.weights.worth(&Ticks::from_iter([span])) / self.worth)
