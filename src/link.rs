@@ -21,7 +21,7 @@ const SHORTEST: f64 = 0.001;
 const LONGEST: f64 = 1e8;
 
 /// What lies under a hop.
-struct Survey {
+struct HopGeometry {
     length: f64,
     grounds: [f64; 2],
     masts: [f64; 2],
@@ -79,12 +79,12 @@ fn link_under(mut profile: Profile, job: &Arc<Job>, control: &Control) -> Result
     let ends_at_a_relay = profile.drape().is_some_and(|drape| drape.line.ends_at_a_relay);
     let masts = [options.mast, options.far_mast.filter(|_| !ends_at_a_relay).unwrap_or(options.mast)];
     require_within_limit([masts[0], masts[1], options.hop_margin()])?;
-    let Survey { length, grounds, masts: [mast, far_mast], azimuths, radio, mut gaps, is_backward } =
+    let HopGeometry { length, grounds, masts: [mast, far_mast], azimuths, radio, mut gaps, is_backward } =
         match profile.drape.clone() {
-            Some(drape) => survey_raster(&mut profile, &drape, masts, options, control)?,
+            Some(drape) => geometry_from_raster(&mut profile, &drape, masts, options, control)?,
             None => {
                 profile = profile.treat_voids(options.voids)?;
-                survey_table(&profile, masts, options)?
+                geometry_from_table(&profile, masts, options)?
             }
         };
     let from_first_end = |t: f64| length * if is_backward { 1.0 - t } else { t };
@@ -126,7 +126,7 @@ fn link_under(mut profile: Profile, job: &Arc<Job>, control: &Control) -> Result
     })
 }
 
-fn survey_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result<Survey> {
+fn geometry_from_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result<HopGeometry> {
     if let Some(name) = options.of_rasters_alone().next() {
         fail!(Argument, "{name} makes no sense for a link on a bare profile, which is in metres and has no raster");
     }
@@ -140,16 +140,16 @@ fn survey_table(profile: &Profile, masts: [f64; 2], options: &Options) -> Result
     require_within_limit(z.iter().map(|elevation| elevation.abs()))?;
     let (grounds, gaps) = ([z[0], z[z.len() - 1]], Gap::along(&profile.chain, masts, radio.drop)?);
     require_ground(grounds)?;
-    Ok(Survey { length, grounds, masts, azimuths: None, radio, gaps, is_backward: false })
+    Ok(HopGeometry { length, grounds, masts, azimuths: None, radio, gaps, is_backward: false })
 }
 
-fn survey_raster(
+fn geometry_from_raster(
     profile: &mut Profile,
     drape: &Drape,
     masts: [f64; 2],
     options: &Options,
     control: &Control,
-) -> Result<Survey> {
+) -> Result<HopGeometry> {
     if options.distance_column.is_some() || options.elevation_column.is_some() {
         fail!(Argument, "distance-column and elevation-column make no sense for a link on a raster");
     }
@@ -162,7 +162,7 @@ fn survey_raster(
     }
     let warn = &mut |warning| profile.warn(warning);
     drape.unheeded(Operation::Link, options)?.into_iter().for_each(&mut *warn);
-    let masts = own_masts(&drape.line, grounds, masts, warn)?;
+    let masts = masts_of_ends(&drape.line, grounds, masts, warn)?;
     let scene = raster.scene_among(&cells, f64::INFINITY, options, warn, control)?;
     let (length, radio) = (scene.distance(&ground_points[0], &ground_points[1]), Radio::new(options, raster.radius()));
     if length < SHORTEST {
@@ -175,15 +175,15 @@ fn survey_raster(
     let azimuth = |from: usize| {
         Compass::at(&ground_points[from], raster.radius().is_some()).azimuth_to(ground_points[1 - from].position)
     };
-    Ok(Survey { length, grounds, masts, azimuths: Some([0, 1].map(azimuth)), radio, gaps, is_backward })
+    Ok(HopGeometry { length, grounds, masts, azimuths: Some([0, 1].map(azimuth)), radio, gaps, is_backward })
 }
 
 /// The masts that a line's source gives its ends, or else the `usual` ones.
-fn own_masts(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn FnMut(String)) -> Result<[f64; 2]> {
-    let own = [line.masts.first(), line.masts.last()].map(|mast| mast.copied().flatten());
-    Height::warnings("end", own.into_iter().zip(grounds).filter_map(|(own, ground)| Some((own?, ground))))
+fn masts_of_ends(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn FnMut(String)) -> Result<[f64; 2]> {
+    let stated = [line.masts.first(), line.masts.last()].map(|mast| mast.copied().flatten());
+    Height::warnings("end", stated.into_iter().zip(grounds).filter_map(|(height, ground)| Some((height?, ground))))
         .for_each(&mut *warn);
-    let masts = [0, 1].map(|end| own[end].and_then(|own| own.over(grounds[end])).unwrap_or(usual[end]));
+    let masts = [0, 1].map(|end| stated[end].and_then(|height| height.over(grounds[end])).unwrap_or(usual[end]));
     if (0..2).any(|end| usual[end] > 0.0 && masts[end] != usual[end]) {
         warn(format!(
             "a hop has masts of its own, which are used in place of {mast} and {far_mast}",

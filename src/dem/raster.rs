@@ -92,8 +92,8 @@ impl Raster {
     /// If it states no CRS, or no unit, it has the ground's.
     pub fn with_obstacles(&self, surface: &Raster) -> Self {
         Self {
-            obstacles: Some(self.in_own_unit(surface)),
-            ..self.noting("obstacles", surface.settings_as("obstacles"))
+            obstacles: Some(self.grid_in_dem_unit(surface)),
+            ..self.with_settings("obstacles", surface.settings_as("obstacles"))
         }
     }
 
@@ -103,8 +103,8 @@ impl Raster {
     /// stands. If it states no CRS, or no unit, it has the ground's.
     pub fn with_canopy(&self, heights: &Raster) -> Self {
         Self {
-            canopies: vec![Arc::new(Canopy::new(self.in_own_unit(heights)))],
-            ..self.noting("canopy", heights.settings_as("canopy"))
+            canopies: vec![Arc::new(Canopy::new(self.grid_in_dem_unit(heights)))],
+            ..self.with_settings("canopy", heights.settings_as("canopy"))
         }
     }
 
@@ -124,11 +124,11 @@ impl Raster {
     }
 
     pub(crate) fn with_footprints(&self, sources: Vec<Box<dyn FootprintSource>>, settings: Vec<Setting>) -> Self {
-        Self { footprints: Some(Arc::new(Footprints::new(sources))), ..self.noting("building", settings) }
+        Self { footprints: Some(Arc::new(Footprints::new(sources))), ..self.with_settings("building", settings) }
     }
 
     /// The same, with these settings in place of those whose names start alike.
-    fn noting(&self, start: &str, settings: Vec<Setting>) -> Self {
+    fn with_settings(&self, start: &str, settings: Vec<Setting>) -> Self {
         let kept = self.settings.iter().filter(|setting| !setting.0.starts_with(start)).cloned();
         Self { settings: kept.chain(settings).collect(), ..self.clone() }
     }
@@ -142,7 +142,7 @@ impl Raster {
     }
 
     /// The grid of another raster, in this one's unit if it states none.
-    fn in_own_unit(&self, other: &Raster) -> Arc<Grid> {
+    fn grid_in_dem_unit(&self, other: &Raster) -> Arc<Grid> {
         match other.ground.z_unit {
             (unit, "default") if unit != self.ground.z_unit.0 => {
                 Arc::new(other.ground.in_unit((self.ground.z_unit.0, "dem")))

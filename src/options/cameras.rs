@@ -228,7 +228,7 @@ impl Options {
     pub(crate) fn model_of(&self, camera: &GivenCamera) -> Option<&CameraModel> {
         match (&camera.model, &self.camera_models[..]) {
             (None, [only]) if camera.fov.is_none() => Some(only),
-            (name, all) => all.iter().find(|own| name.as_ref().is_some_and(|name| is_same_name(name, &own.name))),
+            (name, all) => all.iter().find(|model| name.as_ref().is_some_and(|name| is_same_name(name, &model.name))),
         }
     }
 
@@ -265,10 +265,12 @@ impl Options {
             ("pixels", self.pixels),
         ];
         let of_any = [("density", self.density), ("aim-margin", self.aim_margin)];
-        if let Some((name, _)) = of_one_model.iter().find(|own| own.1.is_some() && !self.camera_models.is_empty()) {
+        if let Some((name, _)) =
+            of_one_model.iter().find(|setting| setting.1.is_some() && !self.camera_models.is_empty())
+        {
             fail!(Argument, "{name} makes no sense with camera-models, which gives that for each model");
         }
-        if let Some((name, _)) = of_one_model.iter().chain(&of_any).find(|own| own.1.is_some() && !has_any) {
+        if let Some((name, _)) = of_one_model.iter().chain(&of_any).find(|setting| setting.1.is_some() && !has_any) {
             fail!(Argument, "{name} makes no sense without fov");
         }
         for (name, angle) in of_one_model[..2].iter().filter_map(|&(name, angle)| Some((name, angle?))) {
@@ -298,10 +300,10 @@ impl Options {
         if self.camera_models.len() > MAX_MODELS {
             fail!(Argument, "camera-models lists {} models, and the limit is {MAX_MODELS}", self.camera_models.len());
         }
-        for (place, model) in self.camera_models.iter().enumerate() {
+        for (index, model) in self.camera_models.iter().enumerate() {
             let validate = || {
                 model.validate()?;
-                if self.camera_models[..place].iter().any(|other| is_same_name(&other.name, &model.name)) {
+                if self.camera_models[..index].iter().any(|other| is_same_name(&other.name, &model.name)) {
                     fail!(Argument, "it is listed twice");
                 }
                 match (model.range, model.pixels, self.density) {

@@ -27,10 +27,10 @@ pub(super) fn validate(masts: &[MastType]) -> Result<()> {
     if masts.len() > MAX_TYPES {
         fail!(Argument, "masts lists {} heights, and the limit is {MAX_TYPES}", masts.len());
     }
-    for (place, mast) in masts.iter().enumerate() {
+    for (index, mast) in masts.iter().enumerate() {
         non_negative("a height in masts", mast.height)?;
         non_negative("a price in masts", mast.cost)?;
-        if masts[..place].iter().any(|other| other.height == mast.height) {
+        if masts[..index].iter().any(|other| other.height == mast.height) {
             fail!(Argument, "masts lists the height {} twice", Number(mast.height));
         }
     }

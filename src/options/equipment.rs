@@ -43,8 +43,8 @@ pub(super) fn validate(options: &Options) -> Result<()> {
     // These also say what the clearance of a target is.
     let serves_targets =
         |name: &str| ["fresnel", "link-refraction", "k-factor"].contains(&name) && is_set("target-frequency");
-    let lacks_its_own = |&(name, other): &(&str, &str)| is_set(name) && !is_set(other) && !serves_targets(name);
-    if let Some((name, other)) = needs.into_iter().find(lacks_its_own) {
+    let lacks_prerequisite = |&(name, other): &(&str, &str)| is_set(name) && !is_set(other) && !serves_targets(name);
+    if let Some((name, other)) = needs.into_iter().find(lacks_prerequisite) {
         fail!(Argument, "{name} makes no sense without {other}");
     }
     let of_targets = ["target-base", "target-frequency"];

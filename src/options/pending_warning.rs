@@ -38,7 +38,7 @@ impl PendingWarning {
         let number = |name: &str| (OPTIONS.iter().find(|spec| spec.name == name)?.field?.number)(options);
         let stands = move |pending_warning: &&Self| match pending_warning.unless {
             Unless::Never => true,
-            Unless::Is(name, value) => number(name).is_none_or(|own| (own - value).abs() > 1e-6 * value.abs()),
+            Unless::Is(name, value) => number(name).is_none_or(|given| (given - value).abs() > 1e-6 * value.abs()),
             Unless::HasNoCameras => options.has_cameras(),
             Unless::Has(name) => !OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options)),
         };

@@ -55,7 +55,7 @@ pub(crate) struct LineKey {
 
 impl LineKey {
     pub fn is(&self, name: &str, id: usize) -> bool {
-        *self.name == *name && self.id.is_none_or(|own| own == id)
+        *self.name == *name && self.id.is_none_or(|stated| stated == id)
     }
 }
 

@@ -25,7 +25,7 @@ pub struct Spec {
     /// A dialog shows it at once, and not among the advanced ones.
     pub is_basic: bool,
     /// `None` for an input that each face opens in its own way.
-    pub(super) field: Option<Field>,
+    pub(super) field: Option<FieldAccess>,
 }
 
 /// What can be asked of terrainguard.
@@ -111,7 +111,7 @@ impl Spec {
         kind: Kind,
         topic: Topic,
         operations: &'static [Operation],
-        field: Option<Field>,
+        field: Option<FieldAccess>,
     ) -> Self {
         Self { name, kind, topic, operations, help: "", default: "", is_basic: false, field }
     }
@@ -254,7 +254,7 @@ impl Topic {
 
 /// The way to an option's field of [`Options`].
 #[derive(Clone, Copy)]
-pub(super) struct Field {
+pub(super) struct FieldAccess {
     pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
     pub number: fn(&Options) -> Option<f64>,
     pub is_set: fn(&Options) -> bool,
@@ -263,7 +263,7 @@ pub(super) struct Field {
 
 macro_rules! field {
     ($name:ident) => {
-        Some($crate::options::spec::Field {
+        Some($crate::options::spec::FieldAccess {
             set: |options, spec, text| {
                 $crate::options::spec::Value::parse(spec, text).map(|value| options.$name = value)
             },

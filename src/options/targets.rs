@@ -123,7 +123,7 @@ impl Options {
     pub(crate) fn targets_have(&self, field: &str) -> bool {
         let mut origins = Vec::from_iter(self.targets.iter().filter_map(|target| target.origin.as_ref()));
         origins.dedup_by(|a, b| Arc::ptr_eq(a, b));
-        origins.iter().any(|origin| origin.chosen_fields.iter().any(|own| own == field))
+        origins.iter().any(|origin| origin.chosen_fields.iter().any(|chosen| chosen == field))
     }
 
     /// Checks the options of a siting that has no lines, and refuses those that only a line gives a meaning.
@@ -147,7 +147,7 @@ impl Options {
             (self.filter.is_some(), "where", "; save the points or the areas that you mean to a file of their own"),
             (zones().any(is_a_stretch), "a zone that is a stretch", "; give a polygon"),
         ];
-        if let Some((_, name, remedy)) = of_lines.into_iter().find(|own| own.0) {
+        if let Some((_, name, remedy)) = of_lines.into_iter().find(|&(is_set, ..)| is_set) {
             fail!(Argument, "{name} is for lines, and there are none{remedy}");
         }
         Ok(())

@@ -57,7 +57,7 @@ impl Units {
     /// One of these, other than the metre, that cannot be converted because `wanted` is not known.
     pub fn unconvertible_to(self, wanted: Self) -> Option<Unit> {
         let pairs = [(self.along, wanted.along), (self.up, wanted.up)].into_iter();
-        pairs.filter(|(_, wanted)| wanted.is_none()).filter_map(|(own, _)| own).find(|&own| own != Unit::METRE)
+        pairs.filter(|(_, wanted)| wanted.is_none()).filter_map(|(unit, _)| unit).find(|&unit| unit != Unit::METRE)
     }
 }
 

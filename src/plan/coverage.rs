@@ -144,19 +144,19 @@ impl<'a> Coverage<'a> {
 }
 
 /// The solver's questions, answered for the candidates of one line.
-pub(super) struct CandidateSight<'a> {
+pub(super) struct LineVisibility<'a> {
     pub coverage: &'a Coverage<'a>,
     pub eyes: &'a SampleEyes,
 }
 
-impl CandidateSight<'_> {
+impl LineVisibility<'_> {
     fn split(&self, at: Tick) -> (Lane, Tick) {
         let (lane, at) = lanes::split(at);
         (self.coverage.lanes[lane], at)
     }
 }
 
-impl Visibility for CandidateSight<'_> {
+impl Visibility for LineVisibility<'_> {
     fn view(&self, site: SiteId, control: &Control) -> Result<Ticks> {
         self.coverage.view(self.eyes.of(site), control)
     }
@@ -176,7 +176,7 @@ impl Visibility for CandidateSight<'_> {
     }
 }
 
-impl InOrder for CandidateSight<'_> {
+impl InOrder for LineVisibility<'_> {
     fn unseeable_around(&self, at: Tick, control: &Control) -> Result<Option<Ticks>> {
         let (index, at) = lanes::split(at);
         let Lane::Seen(side) = self.coverage.lanes[index] else { return Ok(None) };

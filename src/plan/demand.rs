@@ -4,7 +4,7 @@ use crate::chain::Chain;
 use crate::options::{Cover, Options};
 use crate::sight::{Side, Tick, TickSpan, Ticks};
 
-pub(super) struct Demand {
+pub(super) struct LineDemand {
     chain: Chain,
     /// The units are samples, not edges.
     pub samples: bool,
@@ -16,7 +16,7 @@ pub(super) struct Demand {
     pub void: Ticks,
 }
 
-impl Demand {
+impl LineDemand {
     /// `ignored` holds stretches of distance. On a `ring` the last sample is the first one again.
     pub fn new(chain: &Chain, options: &Options, ring: bool, ignored: &[(f64, f64)]) -> Self {
         let samples = options.cover == Cover::Samples;

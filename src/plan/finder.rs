@@ -14,7 +14,7 @@ use crate::sight::terrain::{MapPosition, dot};
 /// A point that is this near the line is on it, but for rounding.
 const ON_LINE: f64 = 0.02;
 
-pub(super) enum Found {
+pub(super) enum Located {
     At {
         distance: f64,
         moved: f64,
@@ -57,7 +57,7 @@ impl<'a> Finder<'a> {
         for (id, site) in namesakes {
             let Place::Point { distance: Some(stated), .. } = site.place else { continue };
             let is_there =
-                |found| matches!(found, Found::At { distance, moved: 0.0 } if (distance - stated).abs() < 0.5);
+                |found| matches!(found, Located::At { distance, moved: 0.0 } if (distance - stated).abs() < 0.5);
             *votes.entry(id).or_default() += if self.find(site, true).is_ok_and(is_there) { 1 } else { -1 };
         }
         let fitting = votes.into_iter().filter(|&(_, votes)| votes > 0);
@@ -92,15 +92,15 @@ impl<'a> Finder<'a> {
     }
 
     /// `own` is false for a site that its file gives to another line.
-    pub fn find(&mut self, site: &Site, own: bool) -> Result<Found> {
+    pub fn find(&mut self, site: &Site, is_for_this_line: bool) -> Result<Located> {
         let (profile, mut moved) = (self.profile, 0.0);
         let converted = |distance: f64| site.units().distance_in(profile.units, distance);
         let (start, end) = (profile.chain.distance[0], profile.chain.distance[profile.chain.len() - 1]);
         let distance = match &site.place {
             Place::Point { distance, .. } if profile.position.is_some() => {
-                let (distance, offset) = self.nearest(site, distance.map(converted).filter(|_| own))?;
+                let (distance, offset) = self.nearest(site, distance.map(converted).filter(|_| is_for_this_line))?;
                 if offset > self.limit {
-                    return Ok(if own { Found::Far(offset) } else { Found::Elsewhere });
+                    return Ok(if is_for_this_line { Located::Far(offset) } else { Located::Elsewhere });
                 }
                 moved = if offset > ON_LINE { offset } else { 0.0 };
                 distance
@@ -109,20 +109,20 @@ impl<'a> Finder<'a> {
                 Input,
                 "it is a point on the map, and the profile has no map positions; give its distance along the line"
             ),
-            _ if !own => return Ok(Found::Elsewhere),
+            _ if !is_for_this_line => return Ok(Located::Elsewhere),
             &Place::Distance(distance) | &Place::Point { distance: Some(distance), .. } => {
                 let distance = converted(distance);
                 // A distance that is rounded, as in a printed table, may be just past an end.
                 let past = (start - distance).max(distance - end);
                 if past > self.drape.map_or(self.same_place(distance), |_| self.limit.min(1.0)) {
-                    return Ok(Found::Far(past));
+                    return Ok(Located::Far(past));
                 }
                 distance.clamp(start, end)
             }
         };
         let (edge, share) = profile.chain.locate(distance);
         let sample = profile.chain.distance[edge + usize::from(share > 0.5)];
-        Ok(Found::At {
+        Ok(Located::At {
             distance: if (sample - distance).abs() <= self.same_place(distance) { sample } else { distance },
             moved,
         })
@@ -133,14 +133,14 @@ impl<'a> Finder<'a> {
     fn nearest(&mut self, site: &Site, stated: Option<f64>) -> Result<(f64, f64)> {
         let frame = self.frame();
         let point = frame.in_space(&[self.in_line_crs(site)?.unwrap_or([f64::NAN; 2])])?[0];
-        if let (Some(own), &Place::Point { at, crs: None, .. }) = (&frame.0, &site.place)
+        if let (Some(line_crs), &Place::Point { at, crs: None, .. }) = (&frame.0, &site.place)
             && point.is_nowhere()
         {
             let [x, y] = at.map(Number);
             fail!(
                 Input,
                 "it states no CRS, and ({x}, {y}) is not a place in the line's, {}; state its own with {points_crs}",
-                own.name,
+                line_crs.name,
                 points_crs = option("points-crs")
             );
         }

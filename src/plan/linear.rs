@@ -35,7 +35,7 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
         let found = two_sided::solve_with_slack(x, z, setup.options.sides, setup.threads, slack)?;
         memory::reserve(&mut guards, found.count())?;
         memory::headroom(256 * found.count() + 8 * x.len())?;
-        let mut place = vec![0; x.len()];
+        let mut guard_on = vec![0; x.len()];
         for (index, looks) in found.iter() {
             if guards.len() % 4096 == 0 {
                 control.report(0.7 * (run.start + index) as f64 / profile.chain.len() as f64)?;
@@ -57,13 +57,13 @@ pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
                 (looks != Looks::Forward).then(|| Stretch { from: x[index - 1], to: x[index], side: Side::Backward });
             guard.alone = forward.into_iter().chain(backward).collect();
             guard.watches.reserve_exact(guard.alone.len());
-            place[index] = guards.len() as u32;
+            guard_on[index] = guards.len() as u32;
             guards.push(guard);
         }
         for &side in setup.demand.sides {
             control.tick()?;
             two_sided::watchers(x, z, &found, side == Side::Backward, slack, |edge, vertex| {
-                let (watches, from, to) = (&mut guards[place[vertex] as usize].watches, x[edge], x[edge + 1]);
+                let (watches, from, to) = (&mut guards[guard_on[vertex] as usize].watches, x[edge], x[edge + 1]);
                 match watches.last_mut().filter(|last| last.side == side && (last.to == from || last.from == to)) {
                     Some(last) => (last.from, last.to) = (last.from.min(from), last.to.max(to)),
                     None => watches.push(Stretch { from, to, side }),

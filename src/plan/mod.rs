@@ -26,7 +26,7 @@ use crate::sight::SampleEye;
 use crate::solve::one_line::{self, Problem};
 use crate::support::progress::{Control, Progress};
 use candidates::Candidates;
-use coverage::{CandidateSight, Coverage};
+use coverage::{Coverage, LineVisibility};
 use setup::Setup;
 
 /// Finds the cheapest guards that watch all of the profile that can be watched.
@@ -108,7 +108,7 @@ fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) ->
         required: coverage.unseen(&setup.given_eyes(), control)?,
         units_are_points: setup.demand.samples,
         costs: &candidates.costs,
-        visibility: &CandidateSight { coverage: &coverage, eyes: &candidates.eyes },
+        visibility: &LineVisibility { coverage: &coverage, eyes: &candidates.eyes },
         workers: coverage.workers(),
         deadline,
     };

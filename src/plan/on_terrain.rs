@@ -30,7 +30,7 @@ pub(super) struct OnTerrain<'a> {
 }
 
 /// A stretch of the line that a guard faces, and what it is excused there.
-type Faced = ((f64, f64), Exemption);
+type FacedStretch = ((f64, f64), Exemption);
 
 impl OnTerrain<'_> {
     fn observer<'o, 'c>(&'o self, stand: Stand, control: &'o Control<'c>) -> Observer<'o, 'c> {
@@ -46,7 +46,7 @@ impl OnTerrain<'_> {
     }
 
     /// The samples that are places of their own.
-    fn places(&self) -> Range<usize> {
+    fn distinct_samples(&self) -> Range<usize> {
         0..self.ground_points.len() - usize::from(self.ring)
     }
 
@@ -106,13 +106,13 @@ impl OnTerrain<'_> {
         if eye.mast > 0.0 {
             return Exemption::default();
         }
-        let ends_at_unit = |edge: usize| self.optics.samples && (edge + 1) % self.places().end == unit;
+        let ends_at_unit = |edge: usize| self.optics.samples && (edge + 1) % self.distinct_samples().end == unit;
         let edge = self.exempt_edges(eye).find(|&edge| edge == unit || ends_at_unit(edge));
         edge.map_or(Exemption::default(), |edge| self.exemption_on(edge))
     }
 
     /// A guard's window, cut wherever its excuse changes.
-    fn faced(&self, eye: SampleEye, side: Side) -> Vec<Faced> {
+    fn faced(&self, eye: SampleEye, side: Side) -> Vec<FacedStretch> {
         let mut stretches = Vec::new();
         for (mut from, to) in self.window(eye.sample, side) {
             for edge in self.exempt_edges(eye) {
@@ -159,7 +159,7 @@ impl OnTerrain<'_> {
         let among = match side {
             Side::Forward if !self.ring => 0..distance.partition_point(|&at| at <= to),
             Side::Backward if !self.ring => distance.partition_point(|&at| at < from)..distance.len(),
-            _ => self.places(),
+            _ => self.distinct_samples(),
         };
         self.samples_near(centre, reach, among).flat_map(|sample| {
             let (first, end) = eyes.sites_on(sample, sample);
@@ -169,7 +169,7 @@ impl OnTerrain<'_> {
 
     fn view_of_samples(&self, eye: SampleEye, side: Side, observer: &mut Observer) -> Result<Ticks> {
         let mut seen = Ticks::default();
-        for sample in self.samples_near(&self.ground_points[eye.sample], self.optics.range, self.places()) {
+        for sample in self.samples_near(&self.ground_points[eye.sample], self.optics.range, self.distinct_samples()) {
             if self.faces(eye.sample, self.chain.distance[sample], side)
                 && observer.sees(
                     self.end_of(eye),
@@ -283,7 +283,7 @@ impl LineSight for OnTerrain<'_> {
         [half, -half].into_iter().find_map(|offset| {
             let across = distance[sample] + offset;
             let found = distance.partition_point(|&d| d < across - SAME_LENGTH);
-            (self.places().contains(&found) && distance[found] <= across + SAME_LENGTH).then_some(found)
+            (self.distinct_samples().contains(&found) && distance[found] <= across + SAME_LENGTH).then_some(found)
         })
     }
 

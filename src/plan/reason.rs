@@ -7,13 +7,13 @@ use crate::results::Reason;
 use crate::sight::{LineSight, Side, Tick, TickSpan};
 use crate::support::progress::Control;
 
-pub(super) struct Reasons<'a> {
+pub(super) struct BlindReasons<'a> {
     pub setup: &'a Setup<'a>,
     pub sight: &'a dyn LineSight,
     pub candidates: &'a Candidates<'a>,
 }
 
-impl Reasons<'_> {
+impl BlindReasons<'_> {
     /// Cuts a span that no site sees wherever the reason for that changes.
     pub fn along(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let mut parts: Vec<(TickSpan, Reason)> = Vec::new();

@@ -2,7 +2,7 @@
 
 use super::candidates::Candidates;
 use super::coverage::{Coverage, Lane};
-use super::reason::Reasons;
+use super::reason::BlindReasons;
 use super::setup::{Placement, Setup};
 use crate::cover::cheaper;
 use crate::error::Result;
@@ -16,7 +16,7 @@ use crate::support::progress::Control;
 use crate::two_sided::Looks;
 
 /// Guards, each with what it sees.
-struct Layout<'a> {
+struct LineLayout<'a> {
     coverage: &'a Coverage<'a>,
     guards: Vec<Placement<'a>>,
     views: Vec<Ticks>,
@@ -28,7 +28,7 @@ pub(super) fn plan<'a>(
     found: Solution,
     control: &Control,
 ) -> Result<Plan> {
-    let mut layout = Layout::given(coverage, control)?;
+    let mut layout = LineLayout::given(coverage, control)?;
     for (site, view) in found.chosen {
         layout.guards.push(candidates.placement(site));
         layout.views.push(view);
@@ -45,7 +45,7 @@ pub(super) fn plan<'a>(
     }
     let mut plan = layout.describe(
         &once,
-        Some(Reasons { setup: coverage.setup, sight: &*coverage.sight, candidates }),
+        Some(BlindReasons { setup: coverage.setup, sight: &*coverage.sight, candidates }),
         control,
     )?;
     if !found.proven && cheaper(found.bound, plan.cost) {
@@ -57,7 +57,7 @@ pub(super) fn plan<'a>(
 }
 
 pub(super) fn check(coverage: &Coverage, control: &Control) -> Result<Plan> {
-    let layout = Layout::given(coverage, control)?;
+    let layout = LineLayout::given(coverage, control)?;
     let mut plan = layout.describe(&solve::seen_once(&layout.views)?, None, control)?;
     for (guard, spare) in plan.guards.iter_mut().zip(layout.spare(&layout.views, control)?) {
         guard.spare = spare;
@@ -65,7 +65,7 @@ pub(super) fn check(coverage: &Coverage, control: &Control) -> Result<Plan> {
     Ok(Plan { status: Status::Checked, lower_bound: 0.0, ..plan })
 }
 
-impl<'a> Layout<'a> {
+impl<'a> LineLayout<'a> {
     fn given(coverage: &'a Coverage<'a>, control: &Control) -> Result<Self> {
         let setup = coverage.setup;
         Ok(Self { coverage, guards: setup.given.clone(), views: coverage.views(&setup.given_eyes(), control)? })
@@ -104,7 +104,7 @@ impl<'a> Layout<'a> {
 
     /// `once` is what just one guard could see, whichever way the others look. Without `reasons`, what is
     /// blind is merely unwatched.
-    fn describe(&self, once: &Ticks, reasons: Option<Reasons>, control: &Control) -> Result<Plan> {
+    fn describe(&self, once: &Ticks, reasons: Option<BlindReasons>, control: &Control) -> Result<Plan> {
         let (coverage, setup) = (self.coverage, self.coverage.setup);
         memory::headroom(self.views.iter().map(|view| 256 + 64 * view.len()).sum())?;
         let mut guards = Vec::with_capacity(self.guards.len());
@@ -138,7 +138,7 @@ impl<'a> Layout<'a> {
     }
 
     /// `own` is the part of its view that no other guard has.
-    fn describe_guard(&self, placement: Placement, view: &Ticks, own: &Ticks) -> Guard {
+    fn describe_guard(&self, placement: Placement, view: &Ticks, seen_alone: &Ticks) -> Guard {
         let (coverage, demand) = (self.coverage, &self.coverage.setup.demand);
         let spans_in = |ticks: &Ticks, lane: usize| -> Vec<TickSpan> {
             lanes::take(ticks, lane).iter().copied().filter(|&span| !coverage.is_sliver(span)).collect()
@@ -149,13 +149,13 @@ impl<'a> Layout<'a> {
         };
         let mut guard = idle_guard(coverage.setup, placement, Looks::Both);
         for (index, lane) in coverage.lanes.iter().enumerate() {
-            let longest_own = spans_in(own, index).into_iter().max_by_key(|span| span.1 - span.0);
+            let longest_alone = spans_in(seen_alone, index).into_iter().max_by_key(|span| span.1 - span.0);
             match *lane {
                 Lane::Seen(side) => {
                     guard.watches.extend(spans_in(view, index).into_iter().map(|span| stretch(span, side)));
-                    guard.alone.extend(longest_own.map(|span| stretch(span, side)));
+                    guard.alone.extend(longest_alone.map(|span| stretch(span, side)));
                 }
-                _ => guard.alone.extend(longest_own.map(|span| stretch(span, Side::Any))),
+                _ => guard.alone.extend(longest_alone.map(|span| stretch(span, Side::Any))),
             }
         }
         let watches = |side: Side| guard.watches.iter().any(|stretch| stretch.side == side);

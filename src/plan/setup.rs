@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::demand::Demand;
+use super::demand::LineDemand;
 use super::snap::{self, Snapped};
 use crate::dem::Drape;
 use crate::error::{Result, fail};
@@ -33,7 +33,7 @@ pub(super) struct Setup<'a> {
     pub profile: Profile,
     pub sight: Sight,
     pub optics: Optics,
-    pub demand: Demand,
+    pub demand: LineDemand,
     /// The existing guards, and a layout to check, in order.
     pub given: Vec<Placement<'a>>,
     /// The only sites allowed, in order, if any were given.
@@ -94,7 +94,7 @@ impl<'a> Setup<'a> {
 
         let ignored = zones::stretches(&mut profile, "ignore", &options.ignore, control)?;
         let forbidden = zones::stretches(&mut profile, "forbid", &options.forbid, control)?;
-        let demand = Demand::new(&profile.chain, options, ring, &ignored);
+        let demand = LineDemand::new(&profile.chain, options, ring, &ignored);
         let optics = Optics {
             target: options.target,
             min_range: options.min_range,
@@ -131,11 +131,12 @@ fn choose_sight(asked: Sight, drape: Option<&Drape>) -> Result<Sight> {
 /// Warns of the masts that some sites came with.
 fn check_masts(noun: &str, sites: &[Snapped], profile: &mut Profile) -> Result<()> {
     if let Some(unit) = profile.units.up.filter(|&unit| unit != Unit::METRE)
-        && sites.iter().any(|own| own.site.top.is_some())
+        && sites.iter().any(|snapped| snapped.site.top.is_some())
     {
         fail!(Input, "the profile is in {unit}, and masts' tops above the sea need one in metres; give their heights");
     }
-    let over_ground = |own: &Snapped| Some((own.site.height_in(profile.units)?, profile.elevations()[own.sample]));
+    let over_ground =
+        |snapped: &Snapped| Some((snapped.site.height_in(profile.units)?, profile.elevations()[snapped.sample]));
     // A bare profile's elevations may be from any datum.
     let matters = |(height, _): &(Height, f64)| profile.drape().is_some() || matches!(height, Height::AboveSea(_));
     let warnings = Vec::from_iter(Height::warnings(noun, sites.iter().filter_map(over_ground).filter(matters)));
@@ -157,7 +158,7 @@ fn placements<'a>(
             sample: if Some(sample) == closing_sample { 0 } else { sample },
             mast: site
                 .height_in(profile.units)
-                .and_then(|own| own.over(profile.elevations()[sample]))
+                .and_then(|height| height.over(profile.elevations()[sample]))
                 .unwrap_or(usual_mast),
         },
         cost: if existing { 0.0 } else { site.cost.unwrap_or(1.0) },

@@ -1,6 +1,6 @@
 //! Moving given guards and sites onto the line, where they become samples.
 
-use super::finder::{Finder, Found};
+use super::finder::{Finder, Located};
 use crate::chain::within_limit;
 use crate::error::{Number, Result};
 use crate::message::option;
@@ -41,23 +41,25 @@ pub(super) fn onto_samples<'a, const N: usize>(
         unheeded(sites.iter(), Operation::Plan, options)
             .into_iter()
             .chain(of_distances)
-            .for_each(|own| profile.warn(own));
+            .for_each(|warning| profile.warn(warning));
         *found = land(profile, &mut finder, noun, sites, control)?;
         warn_of_moves(profile, &finder, noun, sites, found)?;
     }
 
-    let mut fresh: Vec<f64> = found
+    let mut new_samples: Vec<f64> = found
         .iter()
         .flatten()
         .map(|landing| landing.distance)
         .filter(|at| original.chain.distance.binary_search_by(|d| d.total_cmp(at)).is_err())
         .collect();
-    if !fresh.is_empty() {
-        fresh.sort_unstable_by(f64::total_cmp);
-        fresh.dedup_by(|next, kept| *next - *kept <= finder.same_place(*next));
-        let mut all =
-            memory::with_capacity(within_limit((original.chain.len() + fresh.len()) as f64, "give fewer sites")?)?;
-        all.extend(original.chain.distance.iter().chain(&fresh));
+    if !new_samples.is_empty() {
+        new_samples.sort_unstable_by(f64::total_cmp);
+        new_samples.dedup_by(|next, kept| *next - *kept <= finder.same_place(*next));
+        let mut all = memory::with_capacity(within_limit(
+            (original.chain.len() + new_samples.len()) as f64,
+            "give fewer sites",
+        )?)?;
+        all.extend(original.chain.distance.iter().chain(&new_samples));
         all.sort_unstable_by(f64::total_cmp);
         *profile = profile.refined(all, options, control)?;
     }
@@ -95,18 +97,22 @@ fn land(
     profile.warn_of(sites.iter().map(|site| &site.origin));
     // Where a list says which sites are this line's, as a saved plan does, the others are not.
     let (name, id) = (profile.name.clone(), finder.id_in(sites));
-    let is_own = |site: &Site| site.line.as_ref().is_none_or(|line| line.is(&name, id));
-    let names_this_line = sites.iter().any(|site| site.line.is_some() && is_own(site));
-    if sites.iter().all(|site| !is_own(site) && matches!(site.place, Place::Distance(_))) && !sites.is_empty() {
+    let is_for_this_line = |site: &Site| site.line.as_ref().is_none_or(|line| line.is(&name, id));
+    let names_this_line = sites.iter().any(|site| site.line.is_some() && is_for_this_line(site));
+    if sites.iter().all(|site| !is_for_this_line(site) && matches!(site.place, Place::Distance(_))) && !sites.is_empty()
+    {
         profile.warn(format!("every {noun} is on a line of another name"));
     }
     let (mut landings, mut strays) = (Vec::new(), Vec::new());
-    for (number, site) in sites.iter().enumerate().filter(|(_, site)| is_own(site) || !names_this_line) {
+    for (number, site) in sites.iter().enumerate().filter(|(_, site)| is_for_this_line(site) || !names_this_line) {
         control.tick()?;
-        match finder.find(site, is_own(site)).map_err(|error| error.at(format_args!("{noun} {}", number + 1)))? {
-            Found::At { distance, moved } => landings.push(Landing { number, distance, moved }),
-            Found::Elsewhere => {}
-            Found::Far(offset) => strays.push((offset, number)),
+        match finder
+            .find(site, is_for_this_line(site))
+            .map_err(|error| error.at(format_args!("{noun} {}", number + 1)))?
+        {
+            Located::At { distance, moved } => landings.push(Landing { number, distance, moved }),
+            Located::Elsewhere => {}
+            Located::Far(offset) => strays.push((offset, number)),
         }
     }
     strays.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -138,8 +144,8 @@ fn warn_of_moves(
     let mut moves = Vec::new();
     for landing in landings.iter().filter(|landing| landing.moved > 0.0) {
         let site = &sites[landing.number];
-        let own_ground = drape.basemap().ground_at(&Vec::from_iter(finder.in_line_crs(site)?))?;
-        let rise = own_ground.first().map_or(0.0, |own| profile.chain.elevation_at(landing.distance) - own);
+        let site_ground = drape.basemap().ground_at(&Vec::from_iter(finder.in_line_crs(site)?))?;
+        let rise = site_ground.first().map_or(0.0, |ground| profile.chain.elevation_at(landing.distance) - ground);
         if site.origin.as_ref().is_some_and(|origin| origin.is_siting) || landing.moved > far || rise.abs() > HIGH {
             moves.push((landing, rise));
         }

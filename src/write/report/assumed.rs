@@ -26,7 +26,7 @@ pub(super) fn write(page: &mut Page, overview: &Overview) {
 }
 
 fn setting<'a>(settings: &'a [Setting], name: &str) -> Option<&'a str> {
-    settings.iter().find(|own| own.0 == name).map(|own| own.1.as_deref().unwrap_or_default())
+    settings.iter().find(|setting| setting.0 == name).map(|setting| setting.1.as_deref().unwrap_or_default())
 }
 
 fn ground(overview: &Overview) -> Vec<String> {
@@ -59,7 +59,7 @@ fn obstacles(overview: &Overview, settings: &[Setting]) -> Vec<String> {
             (census.without_height, format!("taken as {usual} m for want of any")),
         ];
         let guesses = Vec::from_iter(
-            guesses.iter().filter(|own| own.0 > 0).map(|(count, how)| format!("{} {how}", grouped(*count as f64))),
+            guesses.iter().filter(|guess| guess.0 > 0).map(|(count, how)| format!("{} {how}", grouped(*count as f64))),
         );
         sentences.push(format!(
             "Sight is blocked by {} within reach, with flat roofs.",
@@ -94,7 +94,7 @@ fn sight(overview: &Overview) -> Vec<String> {
     let masts = words::heights(overview.guards.iter().map(|guard| guard.mast), options);
     let are = if options.masts.len() > 1 { "may be" } else { "are" };
     let base = if options.target_base == Base::Top { "the roof, the trees or the ground" } else { "the ground" };
-    let own = if overview.has_targets() { ", unless it has a height of its own" } else { "" };
+    let proviso = if overview.has_targets() { ", unless it has a height of its own" } else { "" };
     let reach = match model.range.filter(|range| range.is_finite()) {
         Some(range) => {
             format!("A guard sees up to {}{unit}.", grouped(format!("{range:.4e}").parse().unwrap_or(range)))
@@ -110,7 +110,7 @@ fn sight(overview: &Overview) -> Vec<String> {
     let what = if options.cover == Cover::Samples { "Each sample" } else { "Every point" };
     let is_unrolled = overview.sight != Sight::Terrain && overview.basemap.is_some();
     let sentences = [
-        Some(format!("Masts {are} {masts}{unit} high. What must be seen is {}{unit} above {base}{own}.", grouped(options.target))),
+        Some(format!("Masts {are} {masts}{unit} high. What must be seen is {}{unit} above {base}{proviso}.", grouped(options.target))),
         (options.mast_base == Base::Top).then(|| "A guard may stand on a roof, and its mast is given from the ground.".into()),
         Some(reach),
         (options.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(options.min_range))),

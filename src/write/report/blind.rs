@@ -3,12 +3,12 @@
 use super::Page;
 use super::coordinates::Coordinates;
 use super::schedule::{in_metres, name_of};
-use super::table::{Cell, MAX_ROWS, Row};
+use super::table::{MAX_ROWS, TableCell, TableRow};
 use crate::job::Job;
 use crate::options::Sides;
 use crate::results::{self, Reason, SitedPoint};
 use crate::write::overview::{Overview, ShownLine};
-use crate::write::svg::Gap;
+use crate::write::svg::BlindShape;
 use crate::write::words::{self, counted, plain_length, reason_in};
 
 pub(super) fn why(reason: Reason, job: &Job) -> &'static str {
@@ -40,17 +40,17 @@ pub(super) fn by_reason(parts: impl Iterator<Item = (Reason, f64)>) -> Vec<(Reas
     sums
 }
 
-pub(super) struct Blind<'a> {
+pub(super) struct BlindList<'a> {
     overview: &'a Overview<'a>,
     /// The longest first.
     stretches: Vec<(&'a ShownLine<'a>, &'a results::Blind)>,
     points: Vec<(&'a SitedPoint, Reason)>,
 }
 
-impl<'a> Blind<'a> {
+impl<'a> BlindList<'a> {
     pub fn of(overview: &'a Overview<'a>) -> Self {
         let mut stretches =
-            Vec::from_iter(overview.lines.iter().flat_map(|line| line.blind.iter().map(move |own| (line, own))));
+            Vec::from_iter(overview.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind))));
         stretches.sort_by(|a, b| (b.1.to - b.1.from).total_cmp(&(a.1.to - a.1.from)));
         Self {
             overview,
@@ -60,19 +60,20 @@ impl<'a> Blind<'a> {
     }
 
     /// Those that are listed: the stretches, and then the points.
-    pub fn gaps(&self) -> Vec<Gap> {
-        let stretches = self.stretches.iter().take(MAX_ROWS).map(|(line, own)| line.profile.path(own.from, own.to));
+    pub fn shapes(&self) -> Vec<BlindShape> {
+        let stretches =
+            self.stretches.iter().take(MAX_ROWS).map(|(line, blind)| line.profile.path(blind.from, blind.to));
         stretches.chain(self.points.iter().take(MAX_ROWS).map(|(point, _)| vec![[point.x, point.y]])).collect()
     }
 
-    pub fn write(&self, page: &mut Page, places: &Coordinates) {
+    pub fn write(&self, page: &mut Page, coordinates: &Coordinates) {
         if !self.overview.lines.is_empty() {
             page.element("h2", "Blind stretches");
-            self.write_stretches(page, places);
+            self.write_stretches(page, coordinates);
         }
         if !self.overview.points().is_empty() {
             page.element("h2", "Points that are not covered");
-            self.write_points(page, places);
+            self.write_points(page, coordinates);
         }
     }
 
@@ -89,50 +90,54 @@ impl<'a> Blind<'a> {
         page.0 += "</ul>\n";
     }
 
-    fn row(&self, place: usize, what: &str, reason: Reason) -> Row {
+    fn row(&self, index: usize, what: &str, reason: Reason) -> TableRow {
         let caption = format!("{what} is not covered: {}.", why(reason, self.overview.job));
-        Row::default().marked("gap", &place.to_string()).marked("caption", &caption).with("No.", Cell::gap(place + 1))
+        TableRow::default()
+            .with_data("gap", &index.to_string())
+            .with_data("caption", &caption)
+            .with("No.", TableCell::blind_number(index + 1))
     }
 
-    fn write_stretches(&self, page: &mut Page, places: &Coordinates) {
+    fn write_stretches(&self, page: &mut Page, coordinates: &Coordinates) {
         let (overview, shown) = (self.overview, &self.stretches[..self.stretches.len().min(MAX_ROWS)]);
         let Some(first) = shown.first() else { return page.element("p", "There are none.") };
-        let middle = |(line, own): &(&ShownLine, &results::Blind)| line.profile.position_at((own.from + own.to) / 2.0);
+        let middle =
+            |(line, blind): &(&ShownLine, &results::Blind)| line.profile.position_at((blind.from + blind.to) / 2.0);
         let has_sides = overview.job.model.sides != Sides::Any;
         page.note([
             (true, "The longest are first. From and To are distances along the line."),
             (middle(first).is_some(), "The position is that of the middle."),
             (has_sides, "Blind on the forward side means that no guard sees it from behind, going the way in which the line was drawn."),
         ]);
-        self.write_reasons(page, self.stretches.iter().map(|own| own.1.reason), ["stretch", "stretches"]);
-        let middles = places.cells(shown.iter().map(|own| middle(own).unwrap_or([f64::NAN; 2])));
-        let rows = shown.iter().zip(middles).enumerate().map(|(place, (&(line, own), at))| {
-            let what = format!("This stretch of {}", words::length(own.to - own.from, words::unit_in(overview)));
-            self.row(place, &what, own.reason)
+        self.write_reasons(page, self.stretches.iter().map(|(_, blind)| blind.reason), ["stretch", "stretches"]);
+        let middles = coordinates.cells(shown.iter().map(|stretch| middle(stretch).unwrap_or([f64::NAN; 2])));
+        let rows = shown.iter().zip(middles).enumerate().map(|(index, (&(line, blind), at))| {
+            let what = format!("This stretch of {}", words::length(blind.to - blind.from, words::unit_in(overview)));
+            self.row(index, &what, blind.reason)
                 .text("Line", name_of(line, overview))
-                .with(in_metres("From", overview), Cell::fixed(own.from, 1))
-                .with(in_metres("To", overview), Cell::fixed(own.to, 1))
-                .number(in_metres("Length", overview), plain_length(own.to - own.from))
+                .with(in_metres("From", overview), TableCell::fixed(blind.from, 1))
+                .with(in_metres("To", overview), TableCell::fixed(blind.to, 1))
+                .number(in_metres("Length", overview), plain_length(blind.to - blind.from))
                 .with_all(at)
-                .text("Side", has_sides.then(|| own.side.to_string()))
-                .text("Reason", reason_in(overview.job, own.reason))
+                .text("Side", has_sides.then(|| blind.side.to_string()))
+                .text("Reason", reason_in(overview.job, blind.reason))
         });
         page.table("blind", rows);
         page.say_if_cut(MAX_ROWS, self.stretches.len(), "longest");
     }
 
-    fn write_points(&self, page: &mut Page, places: &Coordinates) {
+    fn write_points(&self, page: &mut Page, coordinates: &Coordinates) {
         let (first, shown) = (self.stretches.len().min(MAX_ROWS), &self.points[..self.points.len().min(MAX_ROWS)]);
         if shown.is_empty() {
             return page.element("p", "There are none.");
         }
-        self.write_reasons(page, self.points.iter().map(|own| own.1), ["point", "points"]);
-        let cells = places.cells(shown.iter().map(|(point, _)| [point.x, point.y]));
-        let rows = (first..).zip(shown.iter().zip(cells)).map(|(place, (&(point, reason), at))| {
-            self.row(place, "This point", reason)
+        self.write_reasons(page, self.points.iter().map(|&(_, reason)| reason), ["point", "points"]);
+        let cells = coordinates.cells(shown.iter().map(|(point, _)| [point.x, point.y]));
+        let rows = (first..).zip(shown.iter().zip(cells)).map(|(index, (&(point, reason), at))| {
+            self.row(index, "This point", reason)
                 .text("Point", point.name.clone())
                 .with_all(at)
-                .with("Above the ground (m)", Cell::fixed(point.target, 1))
+                .with("Above the ground (m)", TableCell::fixed(point.target, 1))
                 .text("Reason", reason_in(self.overview.job, reason))
         });
         page.table("blind-points", rows);

@@ -2,7 +2,7 @@
 
 use super::Page;
 use super::money::Money;
-use super::table::{Cell, Row};
+use super::table::{TableCell, TableRow};
 use crate::results::{Camera, SitedGuard, Siting};
 use crate::write::svg::{MAX_GUARDS, grouped};
 
@@ -66,9 +66,9 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, money: &Money) {
     let row = |&(guard, camera): &(&SitedGuard, &Camera)| {
         let model = camera.model.as_ref().map_or(String::new(), |model| format!(" “{model}”"));
         let tilt = camera.tilt.map_or(String::new(), |tilt| format!(", and a tilt of {}°", tenths(tilt)));
-        Row::of_guard(guard.id - 1)
-            .marked("caption", &format!("Camera{model} on a bearing of {}°{tilt}.", tenths(camera.azimuth)))
-            .with("Guard", Cell::guard(guard, &labels))
+        TableRow::of_guard(guard.id - 1)
+            .with_data("caption", &format!("Camera{model} on a bearing of {}°{tilt}.", tenths(camera.azimuth)))
+            .with("Guard", TableCell::guard(guard, &labels))
             .text("Model", camera.model.clone())
             .number("Bearing (°)", tenths(camera.azimuth))
             .number("Tilt (°)", camera.tilt.map(tenths))
@@ -82,7 +82,7 @@ pub(super) fn schedule(page: &mut Page, siting: &Siting, money: &Money) {
     let north = if siting.viewpoints.map.frame.earth().is_some() { "true north" } else { "the map's north" };
     page.note([
         (true, format!("A bearing is that of the middle of the picture, clockwise from {north}.").as_str()),
-        (all.iter().any(|own| own.1.tilt.is_some()), "A tilt is below the horizontal."),
+        (all.iter().any(|(_, camera)| camera.tilt.is_some()), "A tilt is below the horizontal."),
     ]);
     page.table("cameras", all.iter().take(MAX_GUARDS).map(row));
     page.say_if_cut(MAX_GUARDS, all.len(), "first");

@@ -1,13 +1,13 @@
 //! Where things are: in degrees, and on a grid.
 
-use super::table::Cell;
+use super::table::TableCell;
 use crate::dem::crs::Frame;
 use crate::profile::Profile;
 use crate::results::Siting;
 use crate::write::overview::Overview;
 
 /// One pair of columns.
-struct System {
+struct CoordinateSystem {
     frame: Frame,
     titles: [String; 2],
     /// Latitude comes before longitude.
@@ -18,8 +18,8 @@ struct System {
 
 pub(super) struct Coordinates {
     /// That of the points that it is given.
-    own: Frame,
-    systems: Vec<System>,
+    source: Frame,
+    systems: Vec<CoordinateSystem>,
 }
 
 /// The CRS that some profiles all have.
@@ -52,27 +52,29 @@ impl Coordinates {
             shared_crs(profiles.clone())
         };
         let guards = overview.guards.iter().map(|guard| guard.at);
-        let others =
-            profiles.filter_map(|own| own.position_at(0.0)).chain(overview.points().iter().map(|own| [own.x, own.y]));
+        let others = profiles
+            .filter_map(|profile| profile.position_at(0.0))
+            .chain(overview.points().iter().map(|point| [point.x, point.y]));
         let of_raster = overview.basemap.as_ref().map(|map| map.frame_of_raster().clone());
         Self::new(crs, &Vec::from_iter(guards.chain(others.take(1))), asked, of_raster)
     }
 
     /// For points in a CRS, such as `some`. The grid is the first that is one of: the CRS that was `asked` for, their own, and
     /// the raster's. Failing those, it is UTM.
-    pub fn new(crs: Option<&str>, some: &[[f64; 2]], asked: Option<&str>, of_raster: Option<Frame>) -> Self {
-        let own = Frame::parse(crs).unwrap_or_default();
-        let mut middle = [some.get(some.len() / 2).copied().unwrap_or_default()];
+    pub fn new(crs: Option<&str>, points: &[[f64; 2]], asked: Option<&str>, of_raster: Option<Frame>) -> Self {
+        let source = Frame::parse(crs).unwrap_or_default();
+        let mut middle = [points.get(points.len() / 2).copied().unwrap_or_default()];
         let degrees = Frame::parse(Some("EPSG:4326"))
             .ok()
-            .filter(|wgs_84| own.is_on_earth() && own.transform(wgs_84, &mut middle).is_ok());
+            .filter(|wgs_84| source.is_on_earth() && source.transform(wgs_84, &mut middle).is_ok());
         let Some(degrees) = degrees else {
-            let could_be_degrees = !some.iter().any(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0);
+            let could_be_degrees = !points.iter().any(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0);
             let (titles, digits) = (["x".into(), "y".into()], if could_be_degrees { 6 } else { 2 });
-            let plain = System { frame: own.clone(), titles, is_swapped: false, digits, note: String::new() };
-            return Self { own, systems: vec![plain] };
+            let plain =
+                CoordinateSystem { frame: source.clone(), titles, is_swapped: false, digits, note: String::new() };
+            return Self { source, systems: vec![plain] };
         };
-        let known = [Frame::parse(asked).ok(), Some(own.clone()), of_raster].into_iter().flatten().find(is_a_grid);
+        let known = [Frame::parse(asked).ok(), Some(source.clone()), of_raster].into_iter().flatten().find(is_a_grid);
         let grid = known.or_else(|| universal_grid(middle[0])).and_then(|frame| {
             let crs = frame.0.clone()?;
             let unit = match crs.metres_per_unit {
@@ -83,11 +85,17 @@ impl Coordinates {
             // Some other grids count to the west or to the south.
             let axes = if crs.name.contains("UTM") { ["Easting", "Northing"] } else { ["Grid x", "Grid y"] };
             let note = format!(" {} and {} are in {}.", axes[0], axes[1].to_lowercase(), crs.name);
-            Some(System { frame, titles: axes.map(|axis| format!("{axis}{unit}")), is_swapped: false, digits: 1, note })
+            Some(CoordinateSystem {
+                frame,
+                titles: axes.map(|axis| format!("{axis}{unit}")),
+                is_swapped: false,
+                digits: 1,
+                note,
+            })
         });
         let (titles, note) = (["Latitude".into(), "Longitude".into()], "Latitude and longitude are on WGS 84.".into());
-        let degrees = System { frame: degrees, titles, is_swapped: true, digits: 6, note };
-        Self { own, systems: [degrees].into_iter().chain(grid).collect() }
+        let degrees = CoordinateSystem { frame: degrees, titles, is_swapped: true, digits: 6, note };
+        Self { source, systems: [degrees].into_iter().chain(grid).collect() }
     }
 
     pub fn is_on_earth(&self) -> bool {
@@ -100,16 +108,16 @@ impl Coordinates {
     }
 
     /// For each of some points, its cells. They are empty where it has no place.
-    pub fn cells(&self, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<Vec<(String, Cell)>> {
+    pub fn cells(&self, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<Vec<(String, TableCell)>> {
         let points = Vec::from_iter(points);
         let mut rows = vec![Vec::new(); points.len()];
-        for System { frame, titles, is_swapped, digits, .. } in &self.systems {
+        for CoordinateSystem { frame, titles, is_swapped, digits, .. } in &self.systems {
             let mut moved = points.clone();
-            if self.own.transform(frame, &mut moved).is_err() {
+            if self.source.transform(frame, &mut moved).is_err() {
                 moved.fill([f64::NAN; 2]);
             }
             let cell =
-                |at: f64| Cell::Coordinate(if at.is_finite() { format!("{at:.digits$}") } else { String::new() });
+                |at: f64| TableCell::Coordinate(if at.is_finite() { format!("{at:.digits$}") } else { String::new() });
             for (row, [x, y]) in rows.iter_mut().zip(moved) {
                 row.extend(titles.iter().cloned().zip(if *is_swapped { [y, x] } else { [x, y] }.map(cell)));
             }

@@ -12,14 +12,14 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
     let Some(margins @ [bare, quarter, ..]) = siting.four_margins() else { return };
     let _ = writeln!(page.0, "<h2 id=\"margins\">Room to spare: {} firm</h2>", percent(siting.firm));
     bar(page, margins);
-    let [quarter_metres, half_metres, metres] = [1, 2, 3].map(|grade| grouped(margins[grade].margin));
+    let [quarter_metres, half_metres, metres] = [1, 2, 3].map(|level| grouped(margins[level].margin));
     let purpose = match (siting.status, siting.goes_by_firm()) {
         (Status::Checked, _) => String::new(),
         (_, true) => format!("This plan was chosen to leave room for them, up to a margin of {metres} m. "),
         (_, false) => "<strong>This plan was not chosen to leave any room for them.</strong> ".into(),
     };
     let what = if siting.has_targets() { "what is to be seen" } else { "the lines" };
-    let grazing = match margins[1..].iter().rfind(|own| bare.covered - own.covered < 1e-9) {
+    let grazing = match margins[1..].iter().rfind(|level| bare.covered - level.covered < 1e-9) {
         Some(held) => format!("All that is covered has at least {} m to spare.", grouped(held.margin)),
         None => format!(
             "Of {what}, <strong>{} is seen only by sight lines that graze</strong>, with under {quarter_metres} m to spare.",
@@ -53,7 +53,7 @@ fn percent_between(start: f64, end: f64) -> String {
 
 /// One bar for all that is to be seen, divided by how much room its sight lines have to spare; and its key.
 fn bar(page: &mut Page, [bare, quarter, half, whole]: [Margin; 4]) {
-    let [least, middle, most] = [quarter, half, whole].map(|own| grouped(own.margin));
+    let [least, middle, most] = [quarter, half, whole].map(|level| grouped(level.margin));
     // Each part's label, the share at which it ends, and its colour.
     let parts = [
         (format!("{most} m or more to spare"), whole.covered, "#14663c"),

@@ -17,13 +17,13 @@ use std::fmt::Write;
 
 use super::json::SkippedRecord;
 use super::overview::Overview;
-use super::svg::{DrawnMap, Figure, Sections, escaped};
+use super::svg::{DrawnMap, Sections, SvgFigure, escaped};
 use super::words;
 use crate::job::Job;
 use crate::message::Message;
 use crate::options::spec::Operation;
 use crate::results::Link;
-use blind::Blind;
+use blind::BlindList;
 use coordinates::Coordinates;
 use money::Money;
 
@@ -41,13 +41,14 @@ impl Page {
 
     /// A paragraph of those of some sentences that apply.
     fn note<S: AsRef<str>>(&mut self, sentences: impl IntoIterator<Item = (bool, S)>) {
-        let sentences = Vec::from_iter(sentences.into_iter().filter(|own| own.0).map(|own| own.1));
+        let sentences =
+            Vec::from_iter(sentences.into_iter().filter(|&(applies, _)| applies).map(|(_, sentence)| sentence));
         if !sentences.is_empty() {
             self.element("p", &Vec::from_iter(sentences.iter().map(AsRef::as_ref)).join(" "));
         }
     }
 
-    fn figure(&mut self, figure: &Figure) {
+    fn figure(&mut self, figure: &SvgFigure) {
         let _ = writeln!(self.0, "<figure class=\"wide\">{}</figure>", figure.to_svg());
     }
 
@@ -113,8 +114,9 @@ pub(super) fn of_guards(
     skipped: &[SkippedRecord],
     grid: Option<&str>,
 ) -> String {
-    let (mut page, blind, places) = (Page::default(), Blind::of(overview), Coordinates::of_all(overview, grid));
-    let (map, money) = (DrawnMap::of_guards(overview, Some(&blind.gaps())), Money::of(overview));
+    let (mut page, blind, coordinates) =
+        (Page::default(), BlindList::of(overview), Coordinates::of_all(overview, grid));
+    let (map, money) = (DrawnMap::of_guards(overview, Some(&blind.shapes())), Money::of(overview));
     answer::write(&mut page, overview, skipped.len());
     overview.siting.inspect(|siting| margins::write(&mut page, siting));
     let hint = "Choose a guard, on the map or in a table, to see its figures here.";
@@ -122,15 +124,15 @@ pub(super) fn of_guards(
     page.sections(sections, map.is_some());
     money::bill(&mut page, overview);
     assumed::write(&mut page, overview);
-    schedule::write(&mut page, overview, &places, &sheets);
+    schedule::write(&mut page, overview, &coordinates, &sheets);
     if let Some(siting) = overview.siting {
         cameras::schedule(&mut page, siting, &money);
         money::build_order(&mut page, siting, &money);
         schedule::duties(&mut page, siting, overview);
-        schedule::alternatives(&mut page, siting, &places);
+        schedule::alternatives(&mut page, siting, &coordinates);
         targets::areas(&mut page, siting);
     }
-    blind.write(&mut page, &places);
+    blind.write(&mut page, &coordinates);
     if let Some(siting) = overview.siting {
         money::curve(&mut page, siting, &money);
         radio::hops(&mut page, siting);

@@ -1,11 +1,11 @@
 //! What a report says of money: the bill, the order of building, and the curve.
 
 use super::Page;
-use super::table::{Cell, Row};
+use super::table::{TableCell, TableRow};
 use crate::results::{Siting, bill_of};
 use crate::solve::covers_the_most;
 use crate::write::overview::{Overview, ShownGuard};
-use crate::write::svg::{Figure, MAX_GUARDS, grouped};
+use crate::write::svg::{MAX_GUARDS, SvgFigure, grouped};
 use crate::write::words::{self, percent};
 
 /// How one siting's costs are written.
@@ -70,7 +70,7 @@ pub(super) fn bill(page: &mut Page, overview: &Overview) {
     ]);
     let cost = money.title("Cost");
     let rows = bill.into_iter().map(|line| {
-        Row::default()
+        TableRow::default()
             .text("Item", line.item)
             .number("Count", grouped(line.count as f64))
             .number(money.title("Each"), money.figure(line.unit_cost))
@@ -87,7 +87,7 @@ pub(super) fn build_order(page: &mut Page, siting: &Siting, money: &Money) {
     }
     order.sort_by_key(|guard| guard.build_order.unwrap_or(usize::MAX));
     let on_existing =
-        siting.guards.iter().filter(|guard| guard.existing).fold(0.0, |sum, own| sum + own.cost_with_cameras());
+        siting.guards.iter().filter(|guard| guard.existing).fold(0.0, |sum, guard| sum + guard.cost_with_cameras());
     page.element("h2", "Order of building");
     page.note([
         (
@@ -116,10 +116,10 @@ pub(super) fn build_order(page: &mut Page, siting: &Siting, money: &Money) {
             .as_ref()
             .zip(covered.as_ref())
             .map(|(turn, covered)| format!("It is step {turn} of the building, which brings coverage to {covered}."));
-        Row::of_guard(guard.id - 1)
-            .marked("caption", &caption.unwrap_or("No hop connects it.".into()))
+        TableRow::of_guard(guard.id - 1)
+            .with_data("caption", &caption.unwrap_or("No hop connects it.".into()))
             .number("Step", turn)
-            .with("Guard", Cell::guard(guard, &labels))
+            .with("Guard", TableCell::guard(guard, &labels))
             .number(money.title("Cost"), money.figure(guard.cost_with_cameras()))
             .number(money.title("Cost so far"), money.figure(so_far))
             .number("Covered so far", covered.unwrap_or("not connected".into()))
@@ -129,12 +129,12 @@ pub(super) fn build_order(page: &mut Page, siting: &Siting, money: &Money) {
 }
 
 pub(super) fn curve(page: &mut Page, siting: &Siting, money: &Money) {
-    let Some(chart) = Figure::curve_of(siting) else { return };
+    let Some(chart) = SvgFigure::curve_of(siting) else { return };
     page.element("h2", "Other budgets");
     page.figure(&chart);
     let rows = siting.curve.iter().map(|point| {
         let (share, bound) = point.share_and_bound();
-        Row::default()
+        TableRow::default()
             .number(money.title("Budget"), money.figure(point.cost))
             .number("Covers", percent(point.covered))
             .number("Firm", point.firm.map(percent))

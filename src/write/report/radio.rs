@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use super::Page;
 use super::coordinates::{Coordinates, shared_crs};
-use super::table::{Cell, MAX_ROWS, Row};
+use super::table::{MAX_ROWS, TableCell, TableRow};
 use crate::results::{Hop, HopSection, Link, Siting};
-use crate::write::svg::{Figure, MAX_GUARDS, escaped, grouped, key_of_hops};
+use crate::write::svg::{MAX_GUARDS, SvgFigure, escaped, grouped, key_of_hops};
 use crate::write::words::{self, link_margin};
 
 /// To a tenth of a degree, from 0 to under 360.
@@ -20,22 +20,22 @@ pub(super) fn hops(page: &mut Page, siting: &Siting) {
     }
     let (all, labels) = (Vec::from_iter(siting.hops.iter().zip(&siting.hop_sections)), siting.labels());
     let name_of = |hop: &Hop| format!("{} to {}", labels[hop.guard - 1], labels[hop.uplink - 1]);
-    let row = |&(hop, survey): &(&Hop, &Option<HopSection>)| {
-        let bearings = survey.as_ref().map(|own| own.azimuths.map(bearing));
-        let angles = survey.as_ref().map_or([f64::NAN; 2], |own| own.section.elevation_angles());
+    let row = |&(hop, hop_section): &(&Hop, &Option<HopSection>)| {
+        let bearings = hop_section.as_ref().map(|hop_section| hop_section.azimuths.map(bearing));
+        let angles = hop_section.as_ref().map_or([f64::NAN; 2], |hop_section| hop_section.section.elevation_angles());
         let mut caption = format!("Hop from {}: {}", name_of(hop), words::length(hop.length, " m"));
         caption.extend(bearings.iter().map(|[out, back]| format!(", on a bearing of {out}°, and back {back}°")));
         let [out, back] = bearings.unwrap_or_default();
-        Row::of_guard(hop.guard - 1)
-            .marked("uplink", &(hop.uplink - 1).to_string())
-            .marked("caption", &(caption + "."))
-            .with("Guard", Cell::guard(&siting.guards[hop.guard - 1], &labels))
-            .with("Uplink", Cell::guard(&siting.guards[hop.uplink - 1], &labels))
-            .with("Length (m)", Cell::fixed(hop.length, 0))
+        TableRow::of_guard(hop.guard - 1)
+            .with_data("uplink", &(hop.uplink - 1).to_string())
+            .with_data("caption", &(caption + "."))
+            .with("Guard", TableCell::guard(&siting.guards[hop.guard - 1], &labels))
+            .with("Uplink", TableCell::guard(&siting.guards[hop.uplink - 1], &labels))
+            .with("Length (m)", TableCell::fixed(hop.length, 0))
             .number("Bearing (°)", out)
-            .with("Angle up (°)", Cell::fixed(angles[0], 2))
+            .with("Angle up (°)", TableCell::fixed(angles[0], 2))
             .number("Bearing back (°)", back)
-            .with("Angle up, back (°)", Cell::fixed(angles[1], 2))
+            .with("Angle up, back (°)", TableCell::fixed(angles[1], 2))
             .number("Margin (m)", link_margin(hop.margin))
     };
     page.element("h2", "Radio hops");
@@ -48,19 +48,20 @@ pub(super) fn hops(page: &mut Page, siting: &Siting) {
     page.table("hops", all.iter().take(MAX_GUARDS).map(row));
     page.say_if_cut(MAX_GUARDS, all.len(), "first");
 
-    let sections = all.iter().filter_map(|(hop, survey)| Some((hop, &survey.as_ref()?.section))).take(MAX_ROWS);
+    let sections =
+        all.iter().filter_map(|(hop, hop_section)| Some((hop, &hop_section.as_ref()?.section))).take(MAX_ROWS);
     page.element(
         "p",
         &format!(
             "Each hop is drawn from the side, with its guard on the left. {}",
-            key_of_hops(sections.clone().map(|own| own.1))
+            key_of_hops(sections.clone().map(|(_, section)| section))
         ),
     );
     for (hop, section) in sections {
-        let (place, caption, drawn) = (hop.guard - 1, escaped(&name_of(hop)), Figure::of_hop(section).to_svg());
+        let (index, caption, drawn) = (hop.guard - 1, escaped(&name_of(hop)), SvgFigure::of_hop(section).to_svg());
         let _ = writeln!(
             page.0,
-            "<figure class=\"wide\" id=\"hop-{place}\"><figcaption>{caption}</figcaption>{drawn}</figure>"
+            "<figure class=\"wide\" id=\"hop-{index}\"><figcaption>{caption}</figcaption>{drawn}</figure>"
         );
     }
     if all.len() > MAX_ROWS {
@@ -70,21 +71,21 @@ pub(super) fn hops(page: &mut Page, siting: &Siting) {
 
 /// Each comes after its line's id. `grid` is the CRS that was asked for.
 pub(super) fn links(page: &mut Page, links: &[(usize, Link)], grid: Option<&str>) {
-    let row = |(place, (line_id, link)): (usize, &(usize, Link))| {
+    let row = |(index, (line_id, link)): (usize, &(usize, Link))| {
         let verdict = words::link_state(link);
         let needed = link
             .far_mast_needed
             .map_or("none would do".into(), |height| format!("{:.1}", (height * 10.0).ceil() / 10.0));
-        Row::of_guard(place)
-            .marked("caption", &format!("{}: {verdict}.", link.profile.name()))
-            .with("Line id", Cell::Chip { name: line_id.to_string(), colour: "#e3e6e9", is_a_button: true })
+        TableRow::of_guard(index)
+            .with_data("caption", &format!("{}: {verdict}.", link.profile.name()))
+            .with("Line id", TableCell::Chip { name: line_id.to_string(), colour: "#e3e6e9", is_a_button: true })
             .text("Line", link.profile.name().to_owned())
             .text("Verdict", verdict.to_owned())
-            .with("Length (m)", Cell::fixed(link.length, 0))
+            .with("Length (m)", TableCell::fixed(link.length, 0))
             .number("Margin (m)", link_margin(link.margin))
-            .with("Least clearance (m)", Cell::fixed(link.least_clearance, 1))
-            .with("Least share of the zone", Cell::fixed(link.least_ratio.unwrap_or(f64::NAN), 2))
-            .with("Worst place (m)", Cell::fixed(link.at, 0))
+            .with("Least clearance (m)", TableCell::fixed(link.least_clearance, 1))
+            .with("Least share of the zone", TableCell::fixed(link.least_ratio.unwrap_or(f64::NAN), 2))
+            .with("Worst place (m)", TableCell::fixed(link.at, 0))
             .number("Far mast needed (m)", needed)
     };
     let shown = &links[..links.len().min(MAX_ROWS)];
@@ -99,22 +100,23 @@ fn masts_of_links(page: &mut Page, links: &[(usize, Link)], grid: Option<&str>) 
     let Some((_, first, _)) = placed.first() else { return };
     let ends = Vec::from_iter(placed.iter().flat_map(|(.., all)| [all[0], all[all.len() - 1]]));
     let of_raster = first.profile.drape().map(|drape| drape.basemap().frame_of_raster().clone());
-    let places = Coordinates::new(shared_crs(placed.iter().map(|(_, link, _)| &link.profile)), &ends, grid, of_raster);
-    let rows = places.cells(ends).into_iter().enumerate().map(|(place, at)| {
-        let (line_id, link, _) = placed[place / 2];
+    let coordinates =
+        Coordinates::new(shared_crs(placed.iter().map(|(_, link, _)| &link.profile)), &ends, grid, of_raster);
+    let rows = coordinates.cells(ends).into_iter().enumerate().map(|(index, at)| {
+        let (line_id, link, _) = placed[index / 2];
         let near = ("near", link.mast, link.azimuth, link.elevation_angle);
         let (end, mast, azimuth, angle) =
-            [near, ("far", link.far_mast, link.far_azimuth, link.far_elevation_angle)][place % 2];
-        Row::default()
+            [near, ("far", link.far_mast, link.far_azimuth, link.far_elevation_angle)][index % 2];
+        TableRow::default()
             .number("Line id", line_id.to_string())
             .text("Line", link.profile.name().to_owned())
             .text("End", end.to_owned())
             .with_all(at)
             .number("Mast (m)", grouped(mast))
             .number("Bearing (°)", azimuth.map(bearing))
-            .with("Elevation angle (°)", Cell::fixed(angle, 2))
+            .with("Elevation angle (°)", TableCell::fixed(angle, 2))
     });
     page.element("h2", "Masts");
-    page.note([places.note()]);
+    page.note([coordinates.note()]);
     page.table("masts", rows);
 }

@@ -3,7 +3,7 @@
 use super::Page;
 use super::coordinates::Coordinates;
 use super::money::Money;
-use super::table::{Cell, MAX_ROWS, Row};
+use super::table::{MAX_ROWS, TableCell, TableRow};
 use crate::results::{SitedGuard, Siting, Status, Watch, area_in_words, figure_of_area, listed};
 use crate::write::overview::{Overview, ShownGuard, ShownLine};
 use crate::write::svg::{MAX_GUARDS, grouped};
@@ -74,7 +74,7 @@ const REMARKS: [Remark; 6] = [
 ];
 
 /// `sheets` has the printed sheet that names each guard, if there are several.
-pub(super) fn write(page: &mut Page, overview: &Overview, places: &Coordinates, sheets: &[usize]) {
+pub(super) fn write(page: &mut Page, overview: &Overview, coordinates: &Coordinates, sheets: &[usize]) {
     let (guards, labels, money) =
         (&overview.guards[..overview.guards.len().min(MAX_GUARDS)], overview.labels(), Money::of(overview));
     if guards.is_empty() {
@@ -82,18 +82,18 @@ pub(super) fn write(page: &mut Page, overview: &Overview, places: &Coordinates, 
     }
     let has_cameras = overview.cameras().next().is_some();
     let is_revised = overview.count_sited(|guard| guard.kept) > 0;
-    let row = |((place, guard), at): ((usize, &ShownGuard), _)| {
+    let row = |((index, guard), at): ((usize, &ShownGuard), _)| {
         let (sited, planned) = (guard.sited(), guard.planned());
         let (points, area) = sited.map_or((0, 0.0), |sited| (sited.sees_points, sited.sees_area));
         let watched = amounts(overview, watched_length(&guard.watches), points, area);
         let new = (is_revised && guard.is(|sited| !sited.kept && !sited.existing)).then_some("new");
         let others = REMARKS.iter().filter(|remark| remark.1(guard)).map(|remark| remark.0);
         let remarks = Vec::from_iter(new.into_iter().chain(others));
-        Row::of_guard(place)
-            .marked("caption", &format!("Guard {} watches {watched}.", labels[place]))
-            .with("Guard", Cell::of_guard(guard.id, &labels[place]).into_button())
+        TableRow::of_guard(index)
+            .with_data("caption", &format!("Guard {} watches {watched}.", labels[index]))
+            .with("Guard", TableCell::of_guard(guard.id, &labels[index]).into_button())
             .with_all(at)
-            .with(in_metres("Ground", overview), Cell::fixed(guard.elevation, 1))
+            .with(in_metres("Ground", overview), TableCell::fixed(guard.elevation, 1))
             .number(in_metres("Mast", overview), grouped((guard.mast * 1000.0).round() / 1000.0))
             .number("Cameras", sited.filter(|_| has_cameras).map(|sited| sited.cameras.len().to_string()))
             .number(money.title("Cost"), money.is_priced.then(|| money.figure(guard.cost_with_cameras())))
@@ -104,11 +104,11 @@ pub(super) fn write(page: &mut Page, overview: &Overview, places: &Coordinates, 
             )
             .with(
                 in_metres("Distance along", overview),
-                Cell::fixed(planned.map_or(f64::NAN, |(_, planned)| planned.distance), 1),
+                TableCell::fixed(planned.map_or(f64::NAN, |(_, planned)| planned.distance), 1),
             )
             .number(in_metres("Watches", overview), planned.map(|_| plain_length(watched_length(&guard.watches))))
             .text("Remarks", remarks.join(", "))
-            .with("Sheet", Cell::InPrint(sheets.get(place).map_or(String::new(), usize::to_string)))
+            .with("Sheet", TableCell::InPrint(sheets.get(index).map_or(String::new(), usize::to_string)))
     };
     page.element("h2", "Schedule");
     let notes = [
@@ -119,9 +119,13 @@ pub(super) fn write(page: &mut Page, overview: &Overview, places: &Coordinates, 
     ];
     let meanings = REMARKS.map(|(_, applies, meaning)| (guards.iter().any(applies), meaning));
     page.note(
-        notes.into_iter().chain(meanings).map(|(applies, words)| (applies, words.to_owned())).chain([places.note()]),
+        notes
+            .into_iter()
+            .chain(meanings)
+            .map(|(applies, words)| (applies, words.to_owned()))
+            .chain([coordinates.note()]),
     );
-    let rows = guards.iter().enumerate().zip(places.cells(guards.iter().map(|guard| guard.at))).map(row);
+    let rows = guards.iter().enumerate().zip(coordinates.cells(guards.iter().map(|guard| guard.at))).map(row);
     let title = money.title("Cost");
     page.table_with_total(
         "schedule",
@@ -140,7 +144,7 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, overview: &Overview) {
     let (symbol, unit_of_area) = super::targets::unit_of_areas(siting);
     let [has_lines, has_points, has_areas] =
         [siting.lines.len(), siting.points.len(), siting.areas.len()].map(|count| count > 0);
-    let row = |(place, guard): (usize, &SitedGuard)| {
+    let row = |(index, guard): (usize, &SitedGuard)| {
         let mut caption = format!(
             "If it fails, that blinds {}",
             amounts(overview, guard.at_risk, guard.points_at_risk, guard.area_at_risk)
@@ -149,9 +153,9 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, overview: &Overview) {
             .extend((guard.cuts_off > 0).then(|| format!(", and cuts off {}", counted(guard.cuts_off, "other guard"))));
         caption.extend(guard.leeway.map(|metres| format!(". It may move {} m", grouped(metres))));
         caption.extend(lacks_alternatives(guard, siting).then_some(". No other place was found for it"));
-        Row::of_guard(place)
-            .marked("caption", &(caption + "."))
-            .with("Guard", Cell::guard(guard, &labels))
+        TableRow::of_guard(index)
+            .with_data("caption", &(caption + "."))
+            .with("Guard", TableCell::guard(guard, &labels))
             .number("Watches (m)", has_lines.then(|| plain_length(watched_length(&guard.watches))))
             .number("Blind if it fails (m)", has_lines.then(|| plain_length(guard.at_risk)))
             .number("Points seen", has_points.then(|| grouped(guard.sees_points as f64)))
@@ -184,8 +188,9 @@ fn lacks_alternatives(guard: &SitedGuard, siting: &Siting) -> bool {
     were_sought && !guard.existing && !guard.spare && guard.alternatives.is_empty()
 }
 
-pub(super) fn alternatives(page: &mut Page, siting: &Siting, places: &Coordinates) {
-    let all = siting.guards.iter().flat_map(|guard| guard.alternatives.iter().enumerate().map(move |own| (guard, own)));
+pub(super) fn alternatives(page: &mut Page, siting: &Siting, coordinates: &Coordinates) {
+    let all =
+        siting.guards.iter().flat_map(|guard| guard.alternatives.iter().enumerate().map(move |ranked| (guard, ranked)));
     let (all, labels) = (Vec::from_iter(all), siting.labels());
     // Where there are many, only each guard's best is listed.
     let shown =
@@ -207,12 +212,12 @@ pub(super) fn alternatives(page: &mut Page, siting: &Siting, places: &Coordinate
         return;
     }
     page.element("p", "These places would serve best instead. Covered is the share with that one guard moved there, and nothing else changed.");
-    let cells = places.cells(shown.iter().map(|(_, (_, other))| [other.x, other.y]));
+    let cells = coordinates.cells(shown.iter().map(|(_, (_, other))| [other.x, other.y]));
     let rows = shown.iter().zip(cells).map(|(&&(guard, (rank, other)), at)| {
         let letter = SitedGuard::letter_of_alternative(rank);
-        Row::of_guard(guard.id - 1)
-            .marked("caption", &format!("Moved to {letter}, {} is covered.", percent(other.covered)))
-            .with("Guard", Cell::guard(guard, &labels))
+        TableRow::of_guard(guard.id - 1)
+            .with_data("caption", &format!("Moved to {letter}, {} is covered.", percent(other.covered)))
+            .with("Guard", TableCell::guard(guard, &labels))
             .text("Place", letter.to_string())
             .with_all(at)
             .number("Mast (m)", grouped((other.mast * 1000.0).round() / 1000.0))

@@ -10,7 +10,7 @@ use crate::write::svg::{BLIND, colour_of, escaped, ink_on};
 pub(super) const MAX_ROWS: usize = 300;
 
 #[derive(Clone)]
-pub(super) enum Cell {
+pub(super) enum TableCell {
     Number(String),
     Text(String),
     /// A number that is there to be copied, so a click on it chooses nothing.
@@ -25,7 +25,7 @@ pub(super) enum Cell {
     InPrint(String),
 }
 
-impl Cell {
+impl TableCell {
     /// It is empty for NaN.
     pub fn fixed(value: f64, digits: usize) -> Self {
         Self::Number(if value.is_nan() { String::new() } else { format!("{value:.digits$}") })
@@ -40,7 +40,7 @@ impl Cell {
     }
 
     /// The number of something that is not covered.
-    pub fn gap(number: usize) -> Self {
+    pub fn blind_number(number: usize) -> Self {
         Self::Chip { name: number.to_string(), colour: BLIND, is_a_button: true }
     }
 
@@ -76,44 +76,44 @@ impl Cell {
 
 /// Cells, each after its column's title.
 #[derive(Default)]
-pub(super) struct Row {
+pub(super) struct TableRow {
     attributes: String,
-    cells: Vec<(String, Cell)>,
+    cells: Vec<(String, TableCell)>,
 }
 
-impl Row {
+impl TableRow {
     /// One that goes with the guard, or the link, at some place on the map.
-    pub fn of_guard(place: usize) -> Self {
-        Self::default().marked("guard", &place.to_string())
+    pub fn of_guard(index: usize) -> Self {
+        Self::default().with_data("guard", &index.to_string())
     }
 
     /// Gives it something for the script to read. A `caption` is shown beside the map when it is chosen.
-    pub fn marked(mut self, name: &str, value: &str) -> Self {
+    pub fn with_data(mut self, name: &str, value: &str) -> Self {
         let _ = write!(self.attributes, " data-{name}=\"{}\"", escaped(value));
         self
     }
 
-    pub fn with(mut self, title: impl Into<String>, cell: Cell) -> Self {
+    pub fn with(mut self, title: impl Into<String>, cell: TableCell) -> Self {
         self.cells.push((title.into(), cell));
         self
     }
 
-    pub fn with_all(mut self, cells: impl IntoIterator<Item = (String, Cell)>) -> Self {
+    pub fn with_all(mut self, cells: impl IntoIterator<Item = (String, TableCell)>) -> Self {
         self.cells.extend(cells);
         self
     }
 
     pub fn number(self, title: impl Into<String>, number: impl Into<Option<String>>) -> Self {
-        self.with(title, Cell::Number(number.into().unwrap_or_default()))
+        self.with(title, TableCell::Number(number.into().unwrap_or_default()))
     }
 
     pub fn text(self, title: impl Into<String>, text: impl Into<Option<String>>) -> Self {
-        self.with(title, Cell::Text(text.into().unwrap_or_default()))
+        self.with(title, TableCell::Text(text.into().unwrap_or_default()))
     }
 }
 
 impl Page {
-    pub(super) fn table(&mut self, id: &str, rows: impl IntoIterator<Item = Row>) {
+    pub(super) fn table(&mut self, id: &str, rows: impl IntoIterator<Item = TableRow>) {
         self.table_with_total(id, rows, None);
     }
 
@@ -121,7 +121,7 @@ impl Page {
     pub(super) fn table_with_total(
         &mut self,
         id: &str,
-        rows: impl IntoIterator<Item = Row>,
+        rows: impl IntoIterator<Item = TableRow>,
         total: Option<(&str, String)>,
     ) {
         let rows = Vec::from_iter(rows);
@@ -133,7 +133,7 @@ impl Page {
             let _ = write!(self.0, "<th{}>{}</th>", cell.class(), escaped(title));
         }
         self.0 += "</tr></thead>\n<tbody>\n";
-        for Row { attributes, cells } in &rows {
+        for TableRow { attributes, cells } in &rows {
             let _ = write!(self.0, "<tr{attributes}>");
             for (_, cell) in shown.iter().map(|&column| &cells[column]) {
                 let _ = write!(self.0, "<td{}>{}</td>", cell.class(), cell.to_html());

@@ -2,7 +2,7 @@
 
 use super::Page;
 use super::blind::{by_reason, why};
-use super::table::{MAX_ROWS, Row};
+use super::table::{MAX_ROWS, TableRow};
 use crate::results::{Reason, SitedArea, Siting, area_in_words, figure_of_area, listed, unit_of_area};
 use crate::write::svg::grouped;
 use crate::write::words::percent;
@@ -33,7 +33,7 @@ pub(super) fn areas(page: &mut Page, siting: &Siting) {
     let mut all = Vec::from_iter(&siting.areas);
     all.sort_by(|a, b| a.checked.total_cmp(&b.checked));
     let row = |area: &&SitedArea| {
-        Row::default()
+        TableRow::default()
             .text("Area", area.name.clone())
             .number(format!("Size ({symbol})"), figure_of_area(area.area, unit))
             .number("Covered", percent(area.covered))

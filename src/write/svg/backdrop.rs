@@ -27,19 +27,19 @@ pub(super) const ZONES: [(&str, &str); 3] = [("forbidden", "#c2477f"), ("allowed
 
 /// `track` has the pixels of whatever is drawn over it, and is empty if that is all of it. What cannot be read takes
 /// nothing from the plan, only from its backdrop, so it is left out.
-pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], job: &Job, legend: &mut Legend) {
-    let _ = draw_rasters(canvas, panel, track, legend);
+pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, foreground: &[[f64; 2]], job: &Job, legend: &mut Legend) {
+    let _ = draw_rasters(canvas, panel, foreground, legend);
     let _ = draw_buildings(canvas, panel, legend);
     let _ = draw_zones(canvas, panel, job, legend);
 }
 
-fn draw_rasters(canvas: &mut Canvas, panel: &Panel, track: &[[f64; 2]], legend: &mut Legend) -> Result<()> {
+fn draw_rasters(canvas: &mut Canvas, panel: &Panel, foreground: &[[f64; 2]], legend: &mut Legend) -> Result<()> {
     let Panel { map, top, height, metres_per_pixel, .. } = *panel;
     // One pixel of an image is this many of the plot's across.
     let grain = if canvas.is_fine { 1.0 } else { 2.0 };
     let size = [WIDTH, height].map(|pixels| (pixels / grain).ceil() as usize);
-    let is_vast = !track.is_empty() && WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
-    let near = is_vast.then(|| corridor(track, [LEFT, top], size, grain));
+    let is_vast = !foreground.is_empty() && WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
+    let near = is_vast.then(|| corridor(foreground, [LEFT, top], size, grain));
     let place = |index: usize| match near.as_ref().is_none_or(|near| near[index]) {
         true => panel.on_map([index % size[0], index / size[0]].map(|k| (k as f64 + 0.5) * grain)),
         false => [f64::NAN; 2],
@@ -72,9 +72,9 @@ fn draw_buildings(canvas: &mut Canvas, panel: &Panel, legend: &mut Legend) -> Re
     const COLOUR: &str = "#6f6459";
     let corners = [[0.0, 0.0], [WIDTH, 0.0], [0.0, panel.height], [WIDTH, panel.height]].map(|at| panel.on_map(at));
     let (mut rings, mut count) = (Vec::new(), 0);
-    panel.map.each_building(&corners, &mut |own| {
+    panel.map.each_building(&corners, &mut |building_rings| {
         count += 1;
-        rings.extend(own.into_iter().filter(|_| count <= MAX_BUILDINGS));
+        rings.extend(building_rings.into_iter().filter(|_| count <= MAX_BUILDINGS));
     })?;
     let outlines = rings.iter().map(|ring| ring.iter().map(|&at| panel.pixel(at)));
     canvas
@@ -104,10 +104,10 @@ fn draw_zones(canvas: &mut Canvas, panel: &Panel, job: &Job, legend: &mut Legend
 }
 
 /// Which pixels of the hillshade are close to the line.
-fn corridor(track: &[[f64; 2]], corner: [f64; 2], size: [usize; 2], grain: f64) -> Vec<bool> {
+fn corridor(foreground: &[[f64; 2]], corner: [f64; 2], size: [usize; 2], grain: f64) -> Vec<bool> {
     const REACH: usize = 9;
     let mut near = vec![false; size[0] * size[1]];
-    for at in track {
+    for at in foreground {
         let [column, row] = [0, 1].map(|axis| ((at[axis] - corner[axis]) / grain) as usize);
         let around =
             |middle: usize, count: usize| middle.saturating_sub(REACH)..middle.saturating_add(REACH + 1).min(count);

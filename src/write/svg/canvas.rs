@@ -80,7 +80,7 @@ pub(super) fn round_step(size: f64) -> f64 {
 }
 
 /// Round values from `least` to `most`, at most about `count` of them.
-pub(super) fn ticks(least: f64, most: f64, count: f64) -> impl Iterator<Item = f64> {
+pub(super) fn axis_ticks(least: f64, most: f64, count: f64) -> impl Iterator<Item = f64> {
     let step = round_step((most - least) / count);
     (0..=count as usize)
         .map(move |index| ((least / step).ceil() + index as f64) * step)

@@ -1,6 +1,6 @@
 //! The curve of a siting: what each budget covers.
 
-use super::canvas::{Canvas, grouped, ticks};
+use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{GUARD, INK, LEFT, RIGHT, SIGHT};
 use crate::results::{CurvePoint, Siting};
 
@@ -17,12 +17,12 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64) -> f64 {
     let (top, bottom) = (top + 34.0, top + 34.0 + HEIGHT);
     let widest = 1.04 * last.cost.max(siting.cost).max(f64::MIN_POSITIVE);
     let pixel = |cost: f64, share: f64| [LEFT + cost / widest * (RIGHT - LEFT), bottom - share * (HEIGHT - 20.0)];
-    for percent in ticks(0.0, 100.0, 5.0) {
+    for percent in axis_ticks(0.0, 100.0, 5.0) {
         let y = pixel(0.0, percent / 100.0)[1];
         canvas.path("stroke=\"#e3e6e9\"", [[[LEFT, y], [RIGHT, y]]]);
         canvas.text([LEFT - 6.0, y + 4.0], "text-anchor=\"end\"", &format!("{percent}%"));
     }
-    for cost in ticks(0.0, widest, 15.0) {
+    for cost in axis_ticks(0.0, widest, 15.0) {
         canvas.text([pixel(cost, 0.0)[0], bottom + 16.0], "text-anchor=\"middle\"", &grouped(cost));
     }
     canvas.text([LEFT, bottom + 34.0], "", "Budget");

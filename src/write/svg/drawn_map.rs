@@ -3,8 +3,8 @@
 use super::canvas::{Canvas, grouped, round_step};
 use super::legend::Legend;
 use super::panel::{Panel, WIDTH};
-use super::pins::{self, Bounds, Pin};
-use super::{Figure, INK, LEFT};
+use super::pins::{self, Pin, PixelBox};
+use super::{INK, LEFT, SvgFigure};
 
 pub(crate) struct DrawnMap {
     /// All that lies under the pins, and what is shown over that when something is chosen.
@@ -13,7 +13,7 @@ pub(crate) struct DrawnMap {
     pub(super) pins: Vec<Pin>,
     pub legend: Legend,
     /// Where all of that is, in the pixels that it was drawn in.
-    pub(super) bounds: Bounds,
+    pub(super) bounds: PixelBox,
     pub metres_per_pixel: f64,
     /// How far true north is turned from the top, in degrees clockwise.
     pub north: f64,
@@ -27,14 +27,14 @@ impl DrawnMap {
             choices: Canvas { is_fine, ..Canvas::default() },
             pins: Vec::new(),
             legend: Legend::default(),
-            bounds: Bounds { least: [LEFT, panel.top], most: [LEFT + WIDTH, panel.top + panel.height] },
+            bounds: PixelBox { least: [LEFT, panel.top], most: [LEFT + WIDTH, panel.top + panel.height] },
             metres_per_pixel: panel.metres_per_pixel,
             north: panel.north(),
         }
     }
 
     /// For a plot, with its key.
-    pub(super) fn to_figure(&self) -> Figure {
+    pub(super) fn to_figure(&self) -> SvgFigure {
         let (mut canvas, [x, y], [width, height]) = (Canvas::default(), self.bounds.least, self.bounds.size());
         let place = format!("x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\"");
         canvas.within("svg", &format!("class=\"world\" {place} viewBox=\"{}\"", self.bounds.view_box()), |canvas| {
@@ -42,7 +42,7 @@ impl DrawnMap {
             pins::draw(canvas, &self.pins, &pins::offsets(&self.pins, self.pins.len(), self.bounds));
         });
         self.draw_frame(&mut canvas, self.bounds, 1.0);
-        Figure { height: self.legend.draw(&mut canvas, self.bounds.most[1]), canvas }
+        SvgFigure { height: self.legend.draw(&mut canvas, self.bounds.most[1]), canvas }
     }
 
     /// For a report's script to pan and zoom. Its ground has an id, by which the printed sheets use it too.
@@ -63,7 +63,7 @@ impl DrawnMap {
     }
 
     /// Draws the scale, north and the frame of a view in which one pixel is `scale` of its own.
-    pub(super) fn draw_frame(&self, canvas: &mut Canvas, Bounds { least, most }: Bounds, scale: f64) {
+    pub(super) fn draw_frame(&self, canvas: &mut Canvas, PixelBox { least, most }: PixelBox, scale: f64) {
         let metres_per_pixel = scale * self.metres_per_pixel;
         let bar = round_step(60.0 * metres_per_pixel);
         let label = if bar >= 1000.0 { grouped(bar / 1000.0) + " km" } else { grouped(bar) + " m" };

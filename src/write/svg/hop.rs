@@ -1,6 +1,6 @@
 //! A hop from the side. The sight line is drawn straight, so the ground bulges with the earth.
 
-use super::canvas::{Canvas, grouped, ticks};
+use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{BLIND, GRAZING, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
 use crate::chain::mix;
 use crate::results::Section;
@@ -13,15 +13,17 @@ pub(super) fn draw(canvas: &mut Canvas, section: &Section, top: f64, height: f64
     let Section { length, masts, tops, radio, clearance, ref clearances, .. } = *section;
     let width = radio.width(length);
     let (bottom, line) = (top + height, |t: f64| mix(tops[0], tops[1], t));
-    let places = Vec::from_iter((0..clearances.len()).map(|part| part as f64 / (clearances.len() - 1) as f64));
+    let fractions = Vec::from_iter((0..clearances.len()).map(|part| part as f64 / (clearances.len() - 1) as f64));
     let surface = |of: &dyn Fn([f64; 2]) -> f64| {
-        let parts = places.iter().zip(clearances).enumerate();
-        Vec::from_iter(parts.map(|(part, (&t, &gaps))| [t, line((part as f64 + 0.5) / places.len() as f64) - of(gaps)]))
+        let parts = fractions.iter().zip(clearances).enumerate();
+        Vec::from_iter(
+            parts.map(|(part, (&t, &gaps))| [t, line((part as f64 + 0.5) / fractions.len() as f64) - of(gaps)]),
+        )
     };
     let (ground, skyline) = (surface(&|gaps| gaps[0]), surface(&|gaps| gaps[0].min(gaps[1])));
     let (margin, taper) = (radio.margin, Taper::over(length));
     let raised = Vec::from_iter(skyline.iter().map(|&[t, z]| [t, z + margin * taper.at(t)]));
-    let rim = |share: f64| Vec::from_iter(places.iter().map(|&t| [t, line(t) + share * width * girth(t)]));
+    let rim = |share: f64| Vec::from_iter(fractions.iter().map(|&t| [t, line(t) + share * width * girth(t)]));
 
     let heights = [&ground, &rim(1.0), &rim(-1.0)].map(|all| Vec::from_iter(all.iter().map(|at| at[1]))).concat();
     let [low, high] = [f64::min, f64::max].map(|pick| heights.iter().copied().reduce(pick).unwrap_or(0.0));
@@ -30,12 +32,12 @@ pub(super) fn draw(canvas: &mut Canvas, section: &Section, top: f64, height: f64
     let (low, high) = (low - 0.1 * relief, high + 0.12 * relief);
     let pixel =
         |[t, z]: [f64; 2]| [mix(LEFT + 6.0, RIGHT - 6.0, t), (bottom - height * (z - low) / (high - low)).max(top)];
-    for z in ticks(low, high, (height / 40.0).floor().max(4.0)) {
+    for z in axis_ticks(low, high, (height / 40.0).floor().max(4.0)) {
         let y = pixel([0.0, z])[1];
         canvas.path("stroke=\"#e6e8ea\"", [[[LEFT, y], [RIGHT, y]]]);
         canvas.text([LEFT - 7.0, y + 4.0], "text-anchor=\"end\"", &format!("{} m", grouped(z)));
     }
-    for at in ticks(0.0, length, 10.0) {
+    for at in axis_ticks(0.0, length, 10.0) {
         let label = if length >= 5000.0 { grouped(at / 1000.0) + " km" } else { grouped(at) + " m" };
         canvas.text([pixel([at / length, 0.0])[0], bottom + 16.0], "text-anchor=\"middle\"", &label);
     }
@@ -69,12 +71,12 @@ pub(crate) fn key<'a>(sections: impl Iterator<Item = &'a Section> + Clone) -> St
     let any = |has: fn(&Section) -> bool| sections.clone().any(has);
     let sentences = [
         (true, "The ground includes the earth's bulge."),
-        (any(|own| own.clearances.iter().any(|gaps| gaps[1] < gaps[0])), "Buildings and trees are green."),
-        (any(|own| own.radio.margin > 0.0), "The margin is amber."),
+        (any(|section| section.clearances.iter().any(|gaps| gaps[1] < gaps[0])), "Buildings and trees are green."),
+        (any(|section| section.radio.margin > 0.0), "The margin is amber."),
         (
-            any(|own| own.radio.wavelength > 0.0),
+            any(|section| section.radio.wavelength > 0.0),
             "The pale band is the first Fresnel zone, and the darker one must be clear.",
         ),
     ];
-    Vec::from_iter(sentences.into_iter().filter(|own| own.0).map(|own| own.1)).join(" ")
+    Vec::from_iter(sentences.into_iter().filter(|&(applies, _)| applies).map(|(_, sentence)| sentence)).join(" ")
 }

@@ -9,7 +9,7 @@ use crate::results::Link;
 use crate::write::words;
 
 /// At how many points along each hop the backdrop is wanted.
-const TRACK_POINTS: u32 = 100;
+const POINTS_PER_HOP: u32 = 100;
 
 /// A verdict's colour, and the dashes that tell it apart when it is printed in grey.
 fn style_of(link: &Link) -> (&'static str, &'static str) {
@@ -36,14 +36,14 @@ impl DrawnMap {
             |[from, to]: [[f64; 2]; 2], share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
 
         let mut map = Self::blank(&panel, is_for_report);
-        let shares = (0..=TRACK_POINTS).map(|step| f64::from(step) / f64::from(TRACK_POINTS));
-        let track = Vec::from_iter(shares.flat_map(|share| hops.iter().map(move |&hop| along(hop, share))));
-        backdrop::draw(&mut map.ground, &panel, &track, &first.job, &mut map.legend);
+        let shares = (0..=POINTS_PER_HOP).map(|step| f64::from(step) / f64::from(POINTS_PER_HOP));
+        let foreground = Vec::from_iter(shares.flat_map(|share| hops.iter().map(move |&hop| along(hop, share))));
+        backdrop::draw(&mut map.ground, &panel, &foreground, &first.job, &mut map.legend);
         map.ground.within("g", "class=\"lines\"", |canvas| draw_hops(canvas, links, &hops, &mut map.legend));
-        for (place, ((line_id, link), &hop)) in links.iter().zip(&hops).enumerate() {
+        for (index, ((line_id, link), &hop)) in links.iter().zip(&hops).enumerate() {
             let (fill, _) = style_of(link);
-            map.choices.path(&format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{fill}\""), [hop]);
-            map.pins.push(Pin { place, at: along(hop, 0.5), label: line_id.to_string(), fill, is_square: false });
+            map.choices.path(&format!("class=\"watched\" data-guard=\"{index}\" stroke=\"{fill}\""), [hop]);
+            map.pins.push(Pin { index, at: along(hop, 0.5), label: line_id.to_string(), fill, is_square: false });
         }
         Some(map)
     }

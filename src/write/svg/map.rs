@@ -27,8 +27,8 @@ pub(crate) const MAX_GUARDS: usize = 5000;
 const MAX_HALOS: usize = 60;
 
 /// A line as evenly spaced points, and the colour between each two.
-struct Drawn {
-    track: Vec<[f64; 2]>,
+struct DrawnLine {
+    pixels: Vec<[f64; 2]>,
     /// Each colour, after how many pixels off its guard is.
     paint: Vec<(f64, &'static str)>,
     length: f64,
@@ -36,13 +36,13 @@ struct Drawn {
     grain: f64,
 }
 
-impl Drawn {
+impl DrawnLine {
     fn new(line: &ShownLine, panel: &Panel, grain: f64) -> Self {
         let pieces = (line.length / panel.metres_per_pixel / grain).ceil().clamp(1.0, 8000.0 / grain) as usize;
         let points =
             (0..=pieces).filter_map(|index| line.profile.position_at(line.length * index as f64 / pieces as f64));
-        let (track, paint) = (points.map(|at| panel.pixel(at)).collect(), vec![(f64::INFINITY, INK); pieces]);
-        Self { track, paint, length: line.length, grain }
+        let (pixels, paint) = (points.map(|at| panel.pixel(at)).collect(), vec![(f64::INFINITY, INK); pieces]);
+        Self { pixels, paint, length: line.length, grain }
     }
 
     /// The pieces that a stretch touches.
@@ -53,8 +53,8 @@ impl Drawn {
     }
 
     /// Some pieces, less the points that make no difference.
-    fn outline(&self, pieces: Range<usize>) -> Vec<[f64; 2]> {
-        let points = self.track[pieces.start..=pieces.end].iter().filter(|[x, y]| (x + y).is_finite());
+    fn simplified(&self, pieces: Range<usize>) -> Vec<[f64; 2]> {
+        let points = self.pixels[pieces.start..=pieces.end].iter().filter(|[x, y]| (x + y).is_finite());
         LineString::from_iter(points.copied()).simplify(self.grain / 10.0).coords().map(|at| [at.x, at.y]).collect()
     }
 
@@ -62,39 +62,44 @@ impl Drawn {
         let mut next = 0;
         self.paint.chunk_by(|a, b| a.1 == b.1).filter_map(move |run| {
             next += run.len();
-            (run[0].1 == colour).then(|| self.outline(next - run.len()..next))
+            (run[0].1 == colour).then(|| self.simplified(next - run.len()..next))
         })
     }
 }
 
-struct Map<'a> {
+struct MapPainter<'a> {
     overview: &'a Overview<'a>,
     panel: Panel<'a>,
-    lines: Vec<Drawn>,
+    lines: Vec<DrawnLine>,
 }
 
 /// Something that is not covered, and that a report lets its reader choose: a stretch of a line, or a point.
-pub(crate) type Gap = Vec<[f64; 2]>;
+pub(crate) type BlindShape = Vec<[f64; 2]>;
 
 impl DrawnMap {
     /// There is one if every line has a raster and they share a CRS. It is a report's if it is given that one's `gaps`.
-    pub fn of_guards(overview: &Overview, gaps: Option<&[Gap]>) -> Option<Self> {
+    pub fn of_guards(overview: &Overview, blind_shapes: Option<&[BlindShape]>) -> Option<Self> {
         let is_placed =
             |line: &ShownLine| line.profile.drape().is_some() && line.profile.crs == overview.lines[0].profile.crs;
         let basemap =
             overview.basemap.clone().filter(|_| overview.siting.is_some() || overview.lines.iter().all(is_placed))?;
-        let panel = Panel::around(&extent(overview, &basemap), &basemap, if gaps.is_some() { 640.0 } else { 720.0 });
-        let (mut drawn, grain) = (Self::blank(&panel, gaps.is_some()), if gaps.is_some() { 0.25 } else { 2.0 });
+        let panel =
+            Panel::around(&extent(overview, &basemap), &basemap, if blind_shapes.is_some() { 640.0 } else { 720.0 });
+        let (mut drawn, grain) =
+            (Self::blank(&panel, blind_shapes.is_some()), if blind_shapes.is_some() { 0.25 } else { 2.0 });
         let Self { ground, choices, legend, .. } = &mut drawn;
-        let mut map =
-            Map { overview, lines: overview.lines.iter().map(|line| Drawn::new(line, &panel, grain)).collect(), panel };
+        let mut map = MapPainter {
+            overview,
+            lines: overview.lines.iter().map(|line| DrawnLine::new(line, &panel, grain)).collect(),
+            panel,
+        };
         map.paint(legend);
 
         let eyes = overview.guards.iter().map(|guard| map.panel.pixel(guard.at));
         let points = overview.points().iter().map(|point| map.panel.pixel([point.x, point.y]));
-        let pixels = map.lines.iter().flat_map(|line| &line.track).copied().chain(eyes).chain(points);
-        let track = if overview.areas().is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
-        backdrop::draw(ground, &map.panel, &track, overview.job, legend);
+        let pixels = map.lines.iter().flat_map(|line| &line.pixels).copied().chain(eyes).chain(points);
+        let foreground = if overview.areas().is_empty() { Vec::from_iter(pixels) } else { Vec::new() };
+        backdrop::draw(ground, &map.panel, &foreground, overview.job, legend);
         overview.siting.inspect(|siting| targets::draw_areas(ground, siting, &map.panel, legend));
         map.draw_stretch_zones(ground);
         if let Some(siting) = overview.siting {
@@ -104,9 +109,9 @@ impl DrawnMap {
         map.draw_halos(ground, legend);
         ground.within("g", "class=\"lines\" stroke-linecap=\"round\"", |canvas| map.draw_lines(canvas));
         overview.siting.inspect(|siting| targets::draw_points(ground, siting, &map.panel, legend));
-        if let Some(gaps) = gaps {
+        if let Some(blind_shapes) = blind_shapes {
             map.draw_choices(choices);
-            map.draw_gaps(choices, gaps);
+            map.draw_blind_shapes(choices, blind_shapes);
         }
         if overview.count_sited(|guard| guard.stranded) > 0 {
             legend.add("not connected", Key::Marker(VOID, false));
@@ -130,19 +135,22 @@ fn extent(overview: &Overview, basemap: &Basemap) -> Vec<[f64; 2]> {
     all
 }
 
-impl Map<'_> {
+impl MapPainter<'_> {
     fn paint(&mut self, legend: &mut Legend) {
         for guard in &self.overview.guards {
             if !guard.is(|sited| sited.stranded) {
                 legend.add_guard(guard.existing, guard.spare);
             }
             for watch in guard.watches.iter() {
-                let ([x, y], place) = (self.panel.pixel(guard.at), self.overview.place_of_line(watch.line));
-                let line = &mut self.lines[place];
+                let ([x, y], index) = (self.panel.pixel(guard.at), self.overview.place_of_line(watch.line));
+                let line = &mut self.lines[index];
                 for piece in line.pieces(watch.from, watch.to) {
-                    let gap = (line.track[piece][0] - x).hypot(line.track[piece][1] - y);
-                    line.paint[piece] =
-                        if gap < line.paint[piece].0 { (gap, colour_of(guard.id)) } else { line.paint[piece] };
+                    let distance = (line.pixels[piece][0] - x).hypot(line.pixels[piece][1] - y);
+                    line.paint[piece] = if distance < line.paint[piece].0 {
+                        (distance, colour_of(guard.id))
+                    } else {
+                        line.paint[piece]
+                    };
                 }
             }
         }
@@ -165,7 +173,7 @@ impl Map<'_> {
             let bands = self.overview.lines.iter().zip(&self.lines).flat_map(|(line, drawn)| {
                 let found = zones::find(line.profile, &stretches, &Control::silent()).unwrap_or_default();
                 let on_line = found.into_iter().filter(|&(from, to)| from <= drawn.length && to >= 0.0);
-                on_line.map(|(from, to)| drawn.outline(drawn.pieces(from, to)))
+                on_line.map(|(from, to)| drawn.simplified(drawn.pieces(from, to)))
             });
             canvas.path(
                 &format!("class=\"zone\" stroke=\"{colour}\" stroke-width=\"12\" stroke-opacity=\"0.35\""),
@@ -186,7 +194,7 @@ impl Map<'_> {
                     (pieces, _) => runs.push(pieces),
                 }
             }
-            bands.extend(runs.into_iter().map(|run| drawn.outline(run)));
+            bands.extend(runs.into_iter().map(|run| drawn.simplified(run)));
         }
         if !bands.is_empty() {
             canvas.path(&format!("class=\"grazing\" stroke=\"{GRAZING}\" stroke-width=\"10\""), bands);
@@ -197,10 +205,10 @@ impl Map<'_> {
     fn draw_equipment(&self, siting: &Siting, canvas: &mut Canvas, legend: &mut Legend) {
         match siting.camera_views() {
             Ok(views) => views.into_iter().for_each(|(guard, _, view)| {
-                let (place, colour) = (guard.id - 1, colour_of(guard.id));
+                let (index, colour) = (guard.id - 1, colour_of(guard.id));
                 let style = format!("fill=\"{colour}\" fill-opacity=\"0.16\" fill-rule=\"evenodd\" stroke=\"{colour}\" stroke-width=\"0.4\"");
                 let rings = view.iter().flatten().map(|ring| ring.iter().map(|&at| self.panel.pixel(at)));
-                canvas.path(&format!("class=\"cameras\" data-guard=\"{place}\" {style}"), rings);
+                canvas.path(&format!("class=\"cameras\" data-guard=\"{index}\" {style}"), rings);
                 legend.add("ground that a camera sees", Key::Area(GUARD));
             }),
             Err(_) => legend.add("the cameras' views could not be drawn", Key::Area("#fff")),
@@ -211,7 +219,7 @@ impl Map<'_> {
     }
 
     fn draw_lines(&self, canvas: &mut Canvas) {
-        let whole = self.lines.iter().map(|line| line.outline(0..line.paint.len()));
+        let whole = self.lines.iter().map(|line| line.simplified(0..line.paint.len()));
         canvas.path("stroke=\"#fff\" stroke-width=\"4\" stroke-opacity=\"0.8\"", whole);
         for colour in COLOURS.into_iter().chain([INK, VOID, BLIND]) {
             let style = format!("stroke=\"{colour}\" stroke-width=\"{}\"", if colour == BLIND { 3.6 } else { 2.0 });
@@ -228,24 +236,24 @@ impl Map<'_> {
             let ends = siting.ends_of(hop).map(|at| self.panel.pixel(at));
             [hop.guard, hop.uplink].into_iter().for_each(|id| hops[id - 1].push(ends));
         }
-        for (place, (guard, hops)) in self.overview.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {
-            let (own, colour) = (format!("data-guard=\"{place}\""), colour_of(guard.id));
+        for (index, (guard, hops)) in self.overview.guards.iter().zip(hops).enumerate().take(MAX_GUARDS) {
+            let (data_guard, colour) = (format!("data-guard=\"{index}\""), colour_of(guard.id));
             let watched = guard.watches.iter().map(|watch| {
                 let line = &self.lines[self.overview.place_of_line(watch.line)];
-                line.outline(line.pieces(watch.from, watch.to))
+                line.simplified(line.pieces(watch.from, watch.to))
             });
-            canvas.path(&format!("class=\"watched\" {own} stroke=\"{colour}\""), watched);
-            canvas.path(&format!("class=\"if-chosen own-hops\" {own} stroke=\"{INK}\""), hops);
+            canvas.path(&format!("class=\"watched\" {data_guard} stroke=\"{colour}\""), watched);
+            canvas.path(&format!("class=\"if-chosen own-hops\" {data_guard} stroke=\"{INK}\""), hops);
             let Some(sited) = guard.sited() else { continue };
             if let Some(metres) = sited.leeway {
                 let ([x, y], radius) = (self.panel.pixel(guard.at), metres / self.panel.metres_per_pixel);
                 let circle = format!("cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.3}\" stroke=\"{colour}\"");
-                let _ = writeln!(canvas.elements, "<circle class=\"if-chosen leeway\" {own} {circle}/>");
+                let _ = writeln!(canvas.elements, "<circle class=\"if-chosen leeway\" {data_guard} {circle}/>");
             }
             for (rank, other) in sited.alternatives.iter().enumerate() {
                 let [x, y] = self.panel.pixel([other.x, other.y]);
                 let attributes =
-                    format!("class=\"if-chosen alternative\" {own} transform=\"translate({x:.2} {y:.2})\"");
+                    format!("class=\"if-chosen alternative\" {data_guard} transform=\"translate({x:.2} {y:.2})\"");
                 canvas.within("g", &attributes, |canvas| {
                     canvas.marker([0.0, 0.0], 7.0, "#fff", false);
                     canvas.text([0.0, 3.4], "", &SitedGuard::letter_of_alternative(rank).to_string());
@@ -255,11 +263,11 @@ impl Map<'_> {
     }
 
     /// Each is shown when it is chosen, in a halo that keeps its width however short it is.
-    fn draw_gaps(&self, canvas: &mut Canvas, gaps: &[Gap]) {
-        for (place, gap) in gaps.iter().enumerate() {
-            let pixels = LineString::from_iter(gap.iter().map(|&at| self.panel.pixel(at))).simplify(0.02);
+    fn draw_blind_shapes(&self, canvas: &mut Canvas, blind_shapes: &[BlindShape]) {
+        for (index, shape) in blind_shapes.iter().enumerate() {
+            let pixels = LineString::from_iter(shape.iter().map(|&at| self.panel.pixel(at))).simplify(0.02);
             let pixels = Vec::from_iter(pixels.coords().chain(pixels.0.last()).map(|at| [at.x, at.y]));
-            canvas.within("g", &format!("class=\"if-chosen gap\" data-gap=\"{place}\""), |canvas| {
+            canvas.within("g", &format!("class=\"if-chosen gap\" data-gap=\"{index}\""), |canvas| {
                 canvas.path(&halo(BLIND, 34.0), [pixels.clone()]);
                 canvas.path(&format!("stroke=\"{BLIND}\" stroke-width=\"8\" stroke-linecap=\"round\""), [pixels]);
             });

@@ -25,7 +25,7 @@ use legend::{Key, Legend};
 pub(super) use canvas::{Canvas, escaped, grouped};
 pub(super) use drawn_map::DrawnMap;
 pub(super) use hop::key as key_of_hops;
-pub(super) use map::{Gap, MAX_GUARDS};
+pub(super) use map::{BlindShape, MAX_GUARDS};
 
 const WIDTH: f64 = 960.0;
 const LEFT: f64 = 72.0;
@@ -66,12 +66,12 @@ pub(super) fn ink_on(colour: &str) -> &'static str {
 
 /// Something drawn from the top of a sheet, and its height.
 #[derive(Default)]
-pub(super) struct Figure {
+pub(super) struct SvgFigure {
     canvas: Canvas,
     height: f64,
 }
 
-impl Figure {
+impl SvgFigure {
     pub fn curve_of(siting: &Siting) -> Option<Self> {
         let mut canvas = Canvas::default();
         (!siting.curve.is_empty()).then(|| Self { height: chart::draw(&mut canvas, siting, 0.0), canvas })
@@ -112,7 +112,7 @@ impl Figure {
 /// The first lines of a job, each from the side and under its heading.
 #[derive(Default)]
 pub(super) struct Sections {
-    figures: Vec<Figure>,
+    figures: Vec<SvgFigure>,
     lines: usize,
     titles: std::collections::HashSet<String>,
 }
@@ -127,7 +127,7 @@ impl Sections {
 
     pub fn add_link(&mut self, link: &Link, line_id: usize) {
         let Some(title) = self.next_title(link.profile.name(), line_id) else { return };
-        let mut figure = Figure::heading(&title, [&words::link_verdict(link), &words::link_model(link, line_id)]);
+        let mut figure = SvgFigure::heading(&title, [&words::link_verdict(link), &words::link_model(link, line_id)]);
         let bottom = hop::draw(&mut figure.canvas, &link.section, figure.height + 2.0, 300.0);
         figure.canvas.text([LEFT, bottom + 14.0], "fill=\"#5f6770\"", &hop::key([&link.section].into_iter()));
         figure.height = bottom + 26.0;
@@ -146,7 +146,7 @@ impl Sections {
             plan.covered,
         );
         let model = words::model_of_plan(plan);
-        let mut figure = Figure::heading(&title, [&verdict, &model]);
+        let mut figure = SvgFigure::heading(&title, [&verdict, &model]);
         let (bottom, mut legend) =
             (section::draw(&mut figure.canvas, plan, figure.height + 2.0, unit), Legend::default());
         legend.add("ground", Key::Line(GROUND, 10.0));
@@ -160,7 +160,7 @@ impl Sections {
     }
 
     /// Those that are worth showing, and a note if some lines are left out.
-    pub fn shown(&self, has_map: bool) -> (&[Figure], Option<String>) {
+    pub fn shown(&self, has_map: bool) -> (&[SvgFigure], Option<String>) {
         let note = format!("These are the first {MAX_SECTIONS} of {} lines.", self.lines);
         if has_map && self.lines > FEW_LINES {
             (&[], None)
@@ -173,15 +173,15 @@ impl Sections {
 /// A whole plot. `overview` is of a siting or of plans. A single link gets no map.
 pub(super) fn plot(overview: Option<&Overview>, links: &[(usize, Link)], sections: &Sections) -> String {
     let map = overview.and_then(|overview| Some((overview, DrawnMap::of_guards(overview, None)?.to_figure())));
-    let (mut sheet, (figures, note)) = (Figure::default(), sections.shown(map.is_some()));
+    let (mut sheet, (figures, note)) = (SvgFigure::default(), sections.shown(map.is_some()));
     let (before, after) = figures.split_at(usize::from(sections.lines == 1));
     before.iter().for_each(|figure| sheet.add(figure));
     if let Some((overview, map)) = map {
         if before.is_empty() {
             let model = words::model_of_all(overview);
-            sheet.add(&Figure::heading(&words::title(overview), [&words::verdict_on(overview), &model]));
+            sheet.add(&SvgFigure::heading(&words::title(overview), [&words::verdict_on(overview), &model]));
         }
-        [map].into_iter().chain(overview.siting.and_then(Figure::curve_of)).for_each(|figure| sheet.add(&figure));
+        [map].into_iter().chain(overview.siting.and_then(SvgFigure::curve_of)).for_each(|figure| sheet.add(&figure));
     }
     if let Some(map) = (links.len() > 1).then(|| DrawnMap::of_links(links, false)).flatten() {
         sheet.height += 16.0;

@@ -22,12 +22,12 @@ const CLEAR: f64 = 1.0;
 
 /// A box of pixels.
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
+pub(super) struct PixelBox {
     pub least: [f64; 2],
     pub most: [f64; 2],
 }
 
-impl Bounds {
+impl PixelBox {
     pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let [x, y] = crate::dem::bounds(points);
         Self { least: [x[0], y[0]], most: [x[1], y[1]] }
@@ -58,7 +58,7 @@ impl Bounds {
 #[derive(Clone)]
 pub(super) struct Pin {
     /// Its place among the guards, and its dot's pixel.
-    pub place: usize,
+    pub index: usize,
     pub at: [f64; 2],
     pub label: String,
     pub fill: &'static str,
@@ -76,7 +76,7 @@ impl Pin {
         if letters.len() > LONGEST_LABEL {
             letters.splice(LONGEST_LABEL / 2..=letters.len() - LONGEST_LABEL / 2, ['…']);
         }
-        Self { place: guard.id - 1, at, label: String::from_iter(letters), fill, is_square: guard.existing }
+        Self { index: guard.id - 1, at, label: String::from_iter(letters), fill, is_square: guard.existing }
     }
 
     /// It goes by the widths of bold letters of 10 pixels.
@@ -105,12 +105,12 @@ pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], offsets: &[Option<[f64; 2]
 }
 
 fn draw_pin(canvas: &mut Canvas, pin: &Pin, offset: Option<[f64; 2]>) {
-    let Pin { place, at: [x, y], ref label, fill, is_square } = *pin;
+    let Pin { index, at: [x, y], ref label, fill, is_square } = *pin;
     if offset.is_none() && !canvas.is_fine {
         return canvas.marker([x, y], DOT, fill, is_square);
     }
     let (class, [dx, dy]) = (if offset.is_some() { "guard" } else { "guard dot" }, offset.unwrap_or_default());
-    let attributes = format!("class=\"{class}\" data-guard=\"{place}\" transform=\"translate({x:.2} {y:.2})\"");
+    let attributes = format!("class=\"{class}\" data-guard=\"{index}\" transform=\"translate({x:.2} {y:.2})\"");
     canvas.within("g", &attributes, |canvas| {
         canvas.marker([0.0, 0.0], DOT, fill, is_square);
         canvas.within("g", "class=\"pin\"", |canvas| {
@@ -138,7 +138,7 @@ fn places_beside(width: f64) -> Vec<[f64; 2]> {
 
 /// For each of the first `named` pins, where it stands from its dot, if there is room for it within a frame. It hides no
 /// other pin, no dot and no stalk, and neither the scale nor north.
-pub(super) fn offsets(pins: &[Pin], named: usize, frame: Bounds) -> Vec<Option<[f64; 2]>> {
+pub(super) fn offsets(pins: &[Pin], named: usize, frame: PixelBox) -> Vec<Option<[f64; 2]>> {
     let mut offsets = vec![None; pins.len()];
     if named > MAX_PINS {
         return offsets;
@@ -146,34 +146,34 @@ pub(super) fn offsets(pins: &[Pin], named: usize, frame: Bounds) -> Vec<Option<[
     // Two dots on one pixel stand for any number.
     let mut counts = HashMap::<_, usize>::new();
     let is_among_two = |(_, pin): &(usize, &Pin)| {
-        *counts.entry(pin.at.map(|at| at as i64)).and_modify(|own| *own += 1).or_insert(1) <= 2
+        *counts.entry(pin.at.map(|at| at as i64)).and_modify(|count| *count += 1).or_insert(1) <= 2
     };
     let dots = Vec::from_iter(
-        pins.iter().enumerate().filter(is_among_two).map(|(own, pin)| (own, Bounds::centred(pin.at, [DOT; 2]))),
+        pins.iter().enumerate().filter(is_among_two).map(|(index, pin)| (index, PixelBox::centred(pin.at, [DOT; 2]))),
     );
     let (scale, north) = ([frame.least[0] + 60.0, frame.most[1] - 18.0], [frame.most[0] - 22.0, frame.least[1] + 26.0]);
     let (furniture, mut taken) =
-        ([Bounds::centred(scale, [50.0, 12.0]), Bounds::centred(north, [8.0, 20.0])], Vec::<Bounds>::new());
-    let mut stalks = Vec::<[f64; 2]>::new();
+        ([PixelBox::centred(scale, [50.0, 12.0]), PixelBox::centred(north, [8.0, 20.0])], Vec::<PixelBox>::new());
+    let mut leaders = Vec::<[f64; 2]>::new();
     // Those that can stand on their dots come first.
     for may_move in [false, true] {
-        for (own, offset) in offsets[..named].iter_mut().enumerate().filter(|(_, offset)| offset.is_none()) {
-            let ([x, y], width) = (pins[own].at, pins[own].width());
+        for (index, offset) in offsets[..named].iter_mut().enumerate().filter(|(_, offset)| offset.is_none()) {
+            let ([x, y], width) = (pins[index].at, pins[index].width());
             let bounds =
-                |[dx, dy]: [f64; 2]| Bounds::centred([x + dx, y + dy], [width / 2.0 + CLEAR, HEIGHT / 2.0 + CLEAR]);
-            let stalk = |[dx, dy]: [f64; 2]| [0.25, 0.5, 0.75].map(|share| [x + share * dx, y + share * dy]);
+                |[dx, dy]: [f64; 2]| PixelBox::centred([x + dx, y + dy], [width / 2.0 + CLEAR, HEIGHT / 2.0 + CLEAR]);
+            let leader = |[dx, dy]: [f64; 2]| [0.25, 0.5, 0.75].map(|share| [x + share * dx, y + share * dy]);
             let has_room = |&choice: &[f64; 2]| {
-                let (pin, stalk) = (bounds(choice), stalk(choice));
+                let (pin, leader) = (bounds(choice), leader(choice));
                 frame.holds(pin.least)
                     && frame.holds(pin.most)
                     && !furniture.iter().any(|other| other.meets(pin))
-                    && !taken.iter().any(|other| other.meets(pin) || stalk.iter().any(|&point| other.holds(point)))
-                    && !stalks.iter().any(|&point| pin.holds(point))
-                    && !dots.iter().any(|&(other, dot)| other != own && dot.meets(pin))
+                    && !taken.iter().any(|other| other.meets(pin) || leader.iter().any(|&point| other.holds(point)))
+                    && !leaders.iter().any(|&point| pin.holds(point))
+                    && !dots.iter().any(|&(other, dot)| other != index && dot.meets(pin))
             };
             *offset = if may_move { places_beside(width) } else { vec![[0.0; 2]] }.into_iter().find(has_room);
             taken.extend(offset.map(bounds));
-            stalks.extend(offset.iter().flat_map(|&choice| stalk(choice)));
+            leaders.extend(offset.iter().flat_map(|&choice| leader(choice)));
         }
     }
     offsets

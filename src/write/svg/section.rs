@@ -1,6 +1,6 @@
 //! The profile panel: ground, masts, sight lines and blind stretches.
 
-use super::canvas::{Canvas, grouped, ticks};
+use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{BLIND, GROUND, GUARD, LEFT, RIGHT, SIGHT, VOID, sight_lines};
 use crate::options::Sight;
 use crate::profile::Profile;
@@ -21,7 +21,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
     let x = |distance: f64| LEFT + (RIGHT - LEFT) * ((distance - start) / length);
     let y = |elevation: f64| bottom - (bottom - top) * ((elevation - low) / (high - low));
 
-    for z in ticks(low, high, 7.0) {
+    for z in axis_ticks(low, high, 7.0) {
         canvas.path("stroke=\"#e6e8ea\"", [[[LEFT, y(z)], [RIGHT, y(z)]]]);
         canvas.text([LEFT - 7.0, y(z) + 4.0], "text-anchor=\"end\"", &grouped(z));
     }
@@ -30,7 +30,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
         _ if length >= 5000.0 => (1000.0, "km"),
         _ => (1.0, "m"),
     };
-    for at in ticks(start / scale, (start + length) / scale, 10.0) {
+    for at in axis_ticks(start / scale, (start + length) / scale, 10.0) {
         canvas.path("stroke=\"#8a9199\"", [[[x(at * scale), bottom], [x(at * scale), bottom + 4.0]]]);
         canvas.text([x(at * scale), bottom + 17.0], "text-anchor=\"middle\"", &grouped(at));
     }

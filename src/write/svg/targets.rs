@@ -18,7 +18,8 @@ const MANY_SIGHTINGS: usize = 150_000;
 
 /// The positions that the map must hold. A point with no ground may be anywhere, and is not among them.
 pub(super) fn extent(siting: &Siting, map: &Basemap) -> Vec<[f64; 2]> {
-    let points = siting.points.iter().filter(|own| own.reason != Some(Reason::Void)).map(|own| [own.x, own.y]);
+    let points =
+        siting.points.iter().filter(|point| point.reason != Some(Reason::Void)).map(|point| [point.x, point.y]);
     let corners = siting.areas.iter().flat_map(|area| area.polygons.iter().flatten().flatten()).copied();
     let mut all = Vec::from_iter(points.chain(corners));
     // One point with a guard on it has no extent of its own.
@@ -68,23 +69,25 @@ pub(super) fn draw_points(canvas: &mut Canvas, siting: &Siting, panel: &Panel, l
         Some(_) => BLIND,
         None => {
             let ([x, y], guards) = (pixel(point), point.seen_by.iter().map(|id| &siting.guards[id - 1]));
-            let gap = |at: [f64; 2]| (at[0] - x).hypot(at[1] - y).to_bits();
-            guards.min_by_key(|guard| gap(panel.pixel([guard.x, guard.y]))).map_or(INK, |guard| colour_of(guard.id))
+            let distance = |at: [f64; 2]| (at[0] - x).hypot(at[1] - y).to_bits();
+            guards
+                .min_by_key(|guard| distance(panel.pixel([guard.x, guard.y])))
+                .map_or(INK, |guard| colour_of(guard.id))
         }
     };
     let painted = Vec::from_iter(siting.points.iter().map(|point| (pixel(point), colour(point))));
     let (width, grain) = (if painted.len() > 300 { 3.0 } else { 6.0 }, if canvas.is_fine { 0.25 } else { 1.0 });
     canvas.within("g", "class=\"points\"", |canvas| {
         let rim = format!("stroke=\"#fff\" stroke-width=\"{}\" stroke-opacity=\"0.8\"", width + 1.5);
-        draw_discs(canvas, &rim, painted.iter().map(|own| own.0), grain);
+        draw_discs(canvas, &rim, painted.iter().map(|&(at, _)| at), grain);
         for colour in COLOURS.into_iter().chain([INK, VOID, BLIND]) {
             let style = format!("stroke=\"{colour}\" stroke-width=\"{}\"", width + 1.5 * f64::from(colour == BLIND));
-            draw_discs(canvas, &style, painted.iter().filter(|own| own.1 == colour).map(|own| own.0), grain);
+            draw_discs(canvas, &style, painted.iter().filter(|&&(_, paint)| paint == colour).map(|&(at, _)| at), grain);
         }
     });
     legend.add("point, in its nearest watcher's colour", Key::Disc(GUARD));
     for (label, colour) in [("point that is not covered", BLIND), ("point with no ground", VOID)] {
-        painted.iter().find(|own| own.1 == colour).inspect(|_| legend.add(label, Key::Disc(colour)));
+        painted.iter().find(|&&(_, paint)| paint == colour).inspect(|_| legend.add(label, Key::Disc(colour)));
     }
     if canvas.is_fine {
         draw_sightings(canvas, siting, panel);
@@ -98,8 +101,8 @@ fn draw_sightings(canvas: &mut Canvas, siting: &Siting, panel: &Panel) {
         point.seen_by.iter().for_each(|id| seen[id - 1].push(panel.pixel([point.x, point.y])));
     }
     let grain = if seen.iter().map(Vec::len).sum::<usize>() > MANY_SIGHTINGS { 4.0 } else { 0.25 };
-    for (place, (guard, pixels)) in siting.guards.iter().zip(seen).enumerate().take(MAX_GUARDS) {
-        let style = format!("class=\"watched\" data-guard=\"{place}\" stroke=\"{}\"", colour_of(guard.id));
+    for (index, (guard, pixels)) in siting.guards.iter().zip(seen).enumerate().take(MAX_GUARDS) {
+        let style = format!("class=\"watched\" data-guard=\"{index}\" stroke=\"{}\"", colour_of(guard.id));
         draw_discs(canvas, &style, pixels, grain);
     }
 }

@@ -57,8 +57,8 @@ impl Dots {
         let scene = viewpoints.scene(within, &mut drop, control)?;
         let viewshed = Viewshed::new(viewpoints, &scene, (held.len(), within), control)?;
         let look = |tile: &&[usize], control: &Control| {
-            let (own, mut found) = (Vec::from_iter(tile.iter().map(|&dot| cells[dot])), Vec::new());
-            viewshed.each_cell(&own, control, |place, guards| found.push((tile[place], guards.to_vec())))?;
+            let (tile_cells, mut found) = (Vec::from_iter(tile.iter().map(|&dot| cells[dot])), Vec::new());
+            viewshed.each_cell(&tile_cells, control, |index, guards| found.push((tile[index], guards.to_vec())))?;
             Ok(found)
         };
         let tiles = Vec::from_iter(held.chunk_by(|a, b| tile_of(a) == tile_of(b)));
@@ -85,7 +85,7 @@ impl Dots {
         let mut pixels = vec![0; size[0] * size[1]];
         dots.iter().map(place).for_each(|[x, y]| pixels[(y - corner[1]) * size[0] + x - corner[0]] = 1);
         let image = backdrop::data_url(&pixels, size, Some(rgb(colour)))?;
-        let ([x, y], [width, height]) = [corner, size].map(|own| own.map(|count| count as f64 * self.grain)).into();
+        let ([x, y], [width, height]) = [corner, size].map(|pair| pair.map(|count| count as f64 * self.grain)).into();
         let (x, y, sharp) = (LEFT + x, panel.top + y, "style=\"image-rendering:pixelated\"");
         let place = format!("x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\"");
         let _ = writeln!(canvas.elements, "<image {style} {sharp} {place} xlink:href=\"{image}\"/>");
@@ -110,14 +110,14 @@ pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: 
     let height = Some(siting.job.options.target).filter(|&height| is_one_height && height > 0.0);
     let above = height.map_or(String::new(), |height| format!(", {} m up", super::grouped(height)));
     canvas.within("g", "class=\"viewshed\"", |canvas| {
-        classes.iter().filter(|class| !class.3.is_empty()).try_for_each(|(label, colour, style, own)| {
+        classes.iter().filter(|class| !class.3.is_empty()).try_for_each(|(label, colour, style, class_dots)| {
             legend.add(&format!("ground that is {label}{above}"), Key::Area(colour));
-            dots.draw(canvas, panel, own, colour, style)
+            dots.draw(canvas, panel, class_dots, colour, style)
         })
     })?;
-    for (place, guard) in siting.guards.iter().enumerate().take(if canvas.is_fine { super::MAX_GUARDS } else { 0 }) {
-        let style = format!("class=\"watched\" data-guard=\"{place}\"");
-        dots.draw(canvas, panel, &dots.seen[place], colour_of(guard.id), &style)?;
+    for (index, guard) in siting.guards.iter().enumerate().take(if canvas.is_fine { super::MAX_GUARDS } else { 0 }) {
+        let style = format!("class=\"watched\" data-guard=\"{index}\"");
+        dots.draw(canvas, panel, &dots.seen[index], colour_of(guard.id), &style)?;
     }
     Ok(())
 }
