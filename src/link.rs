@@ -1,4 +1,7 @@
-//! One radio hop, from a profile's first point to its last: options in, verdict out.
+//! The job `link`, which judges one radio hop from a profile's first point to its last.
+//!
+//! A [`Gap`] is the height of the hop's sight line over one piece of the ground or of an obstacle. A [`Drape`] is a
+//! line laid on a raster.
 
 use std::sync::Arc;
 
@@ -13,14 +16,14 @@ use crate::results::{Link, Section};
 use crate::sight::terrain::{Cause, Cell, Clearance, Compass, End, FresnelTest, Gap, Radio, require_within_limit};
 use crate::support::progress::{Control, Progress};
 
-/// Into how many equal parts a hop is cut for its plot.
+/// The number of equal parts into which a hop is cut for its plot.
 const PARTS: usize = 860;
 
 /// The limits of a hop's length, in metres.
 const SHORTEST: f64 = 0.001;
 const LONGEST: f64 = 1e8;
 
-/// What lies under a hop.
+/// A hop's two ends, and the clearance of its sight line over what lies between them.
 struct HopGeometry {
     length: f64,
     grounds: [f64; 2],
@@ -28,7 +31,7 @@ struct HopGeometry {
     azimuths: Option<[f64; 2]>,
     radio: Radio,
     gaps: Vec<Gap>,
-    /// The gaps are counted from the far end.
+    /// Whether positions in `gaps` are measured from the far end.
     is_backward: bool,
 }
 
@@ -48,8 +51,8 @@ pub fn link(profile: &Profile, options: &Options) -> Result<Link> {
 }
 
 impl Job {
-    /// Runs [`link`](crate::link()) on each line, with the masts that its source gives it. The source may also be a table
-    /// with a hop in each row, or a saved siting.
+    /// Runs [`link`](crate::link()) on each line, with the masts that the line's source gives it. The source may also
+    /// be a table with a hop in each row, or a saved siting.
     pub fn link(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Link>) -> Result<()>) -> Result<()> {
         let (job, control) = (self.validated_for(Operation::Link)?, Control::optional(progress));
         self.read_buildings(Operation::Link, &control)?;
@@ -62,14 +65,14 @@ impl Job {
         )
     }
 
-    /// Judges the hop of the one profile that the job is of.
+    /// Judges the hop of `profile`, which is the job's only line.
     pub(crate) fn link_one(&self, profile: &Profile) -> Result<Link> {
         link_under(profile.clone(), &self.validated_for(Operation::Link)?, &Control::silent())
     }
 }
 
 fn link_under(mut profile: Profile, job: &Arc<Job>, control: &Control) -> Result<Link> {
-    // A bare profile has no CRS to say that the earth is curved, but a hop's is taken to be.
+    // A bare profile has no CRS to say that the earth is curved, but for a hop it is taken as curved.
     let is_curved_by_default = profile.drape.is_none() && job.options.curvature == Curvature::Auto;
     let options = if is_curved_by_default {
         &Options { curvature: Curvature::On, ..job.options().clone() }
@@ -178,7 +181,7 @@ fn geometry_from_raster(
     Ok(HopGeometry { length, grounds, masts, azimuths: Some([0, 1].map(azimuth)), radio, gaps, is_backward })
 }
 
-/// The masts that a line's source gives its ends, or else the `usual` ones.
+/// Returns the mast heights that the source of `line` gives its ends, or else the `usual` heights.
 fn masts_of_ends(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn FnMut(String)) -> Result<[f64; 2]> {
     let stated = [line.masts.first(), line.masts.last()].map(|mast| mast.copied().flatten());
     Height::warnings("end", stated.into_iter().zip(grounds).filter_map(|(height, ground)| Some((height?, ground))))
@@ -194,7 +197,7 @@ fn masts_of_ends(line: &Line, grounds: [f64; 2], usual: [f64; 2], warn: &mut dyn
     require_within_limit(masts).map(|()| masts)
 }
 
-/// A hundred positions from one to another.
+/// Returns 100 evenly spaced raster positions from the first of `ends` to the second.
 fn cells_between(ends: &[Cell]) -> Vec<Cell> {
     (0..100).map(|step| ends[0].toward(ends[1], f64::from(step) / 99.0)).collect()
 }

@@ -1,24 +1,24 @@
-//! Keeping the secrets of a URL or a connection string out of messages and files.
+//! Keeps the secrets of a URL or a connection string out of messages and files.
 //!
 //! GDAL quotes a source's name in its own messages, whole or in part. So secrets are found by their form, wherever
 //! they stand in a text.
 
 use std::ops::Range;
 
-/// What stands in a secret's place.
+/// The text that replaces a secret.
 pub(crate) const HIDDEN: &str = "***";
 
-/// The endings of the keys of a connection string whose values are secret.
+/// In a connection string, a value is secret if its key ends with one of these words.
 const SECRET_KEYS: [&str; 8] = ["password", "passwd", "pwd", "token", "secret", "key", "credentials", "authorization"];
 
-/// Any key of a URL's query may hold a secret, but for these, which say what is asked for.
+/// The keys of a URL's query that only say what is asked for. Any other key may hold a secret.
 const PLAIN_KEYS: [&str; 10] =
     ["service", "request", "version", "typename", "typenames", "layers", "coverageid", "format", "f", "bbox"];
 
-/// The drivers whose names go on with `user/password@`.
+/// The GDAL driver prefixes that are followed by `user/password@`.
 const SLASH_DRIVERS: [&str; 4] = ["oci:", "odbc:", "georaster:", "geor:"];
 
-/// The text, with each password, token and signature hidden.
+/// Returns `text` with each password, token and signature hidden.
 pub fn without_secrets(text: &str) -> String {
     let (lower, mut secrets) = (text.to_ascii_lowercase(), Vec::new());
     secrets.extend(lower.match_indices('=').filter_map(|(at, _)| value_of_secret_key(&lower, at)));
@@ -41,7 +41,8 @@ pub fn without_secrets(text: &str) -> String {
     shown + &text[done..]
 }
 
-/// The value after an equals sign, as in `password=x`, `password = 'x y'` or `;PWD={x;y}`. Those of a query are not.
+/// Finds the value after the equals sign at `equals`, if its key is secret, as in `password=x`, `password = 'x y'` or
+/// `;PWD={x;y}`. The values of a URL's query are left to [`query_values`].
 fn value_of_secret_key(text: &str, equals: usize) -> Option<Range<usize>> {
     let key = text[..equals].trim_end_matches(' ');
     let before_key = key.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "_-.".contains(c));
@@ -63,16 +64,18 @@ fn value_of_secret_key(text: &str, equals: usize) -> Option<Range<usize>> {
     Some(start..start + length.unwrap_or(value.len()))
 }
 
-/// The `user:password` of a URL, or the `user/password` of a database. A user's name alone may be a token.
+/// Finds in `word` the `user:password` of a URL, or the `user/password` of a database. A user's name alone is found
+/// too, because it may be a token.
 fn login(word: &str) -> Option<Range<usize>> {
     let after_driver = || SLASH_DRIVERS.iter().find_map(|driver| Some(word.find(driver)? + driver.len()));
     let Some(start) = word.find("://").map(|at| at + 3) else { return Some(after_driver()?..word.rfind('@')?) };
     let host = word[start..].split(['/', '?']).next()?;
-    // A password with a slash in it cuts the host short, and leaves what is no port after the colon.
+    // A password with a slash in it cuts the host short, so the text after the colon is not a port number.
     let is_cut_short = host.rsplit_once(':').is_some_and(|(_, port)| !port.bytes().all(|digit| digit.is_ascii_digit()));
     Some(start..if is_cut_short { word.rfind('@')? } else { start + host.rfind('@')? })
 }
 
+/// Finds the values in the query of `word` that may be secret. An item with no value is taken whole.
 fn query_values(word: &str) -> Vec<Range<usize>> {
     let Some(mark) = word.find('?').filter(|&at| word[..at].contains("://") || word[at..].contains('=')) else {
         return Vec::new();

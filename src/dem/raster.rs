@@ -1,4 +1,4 @@
-//! The public face of a raster.
+//! The public [`Raster`]: a DEM, with any surface model, canopies and buildings that block sight.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub struct Raster {
     pub(super) obstacles: Option<Arc<Grid>>,
     pub(super) canopies: Vec<Arc<Canopy>>,
     pub(super) footprints: Option<Arc<Footprints>>,
-    /// The flags that would open all of it again.
+    /// The flags that would open this raster again, with its obstacles, canopies and buildings.
     pub(crate) settings: Arc<[Setting]>,
 }
 
@@ -29,7 +29,7 @@ impl Raster {
     /// Opens anything that GDAL does, a raster inside a `.zip` or `.gz` file, or a folder of tiles. No cell is
     /// read yet.
     ///
-    /// It uses the options `band`, `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
+    /// The options used are `band`, `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         options.validate()?;
         Self::new(file::open(path.as_ref(), options)?, source_text(path.as_ref()), options)
@@ -37,7 +37,7 @@ impl Raster {
 
     /// Wraps elevations that are already in memory, row by row, with NaN for a void.
     ///
-    /// `geotransform` is GDAL's. It uses the options `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
+    /// `geotransform` is GDAL's. The options used are `z_unit`, `dem_crs`, `nodata` and `extra_nodata`.
     pub fn from_grid(
         elevations: Vec<f64>,
         width: usize,
@@ -86,7 +86,7 @@ impl Raster {
         })
     }
 
-    /// The same ground, with a surface model of trees and buildings that blocks sight.
+    /// Returns the same ground, with a surface model of trees and buildings that blocks sight.
     ///
     /// `surface` holds elevations, not heights above the ground. It may have another grid and CRS.
     /// If it states no CRS, or no unit, it has the ground's.
@@ -97,7 +97,7 @@ impl Raster {
         }
     }
 
-    /// The same ground, with trees that block sight.
+    /// Returns the same ground, with trees that block sight.
     ///
     /// `heights` holds heights above the ground, on any grid and in any CRS. Where it has no data, nothing
     /// stands. If it states no CRS, or no unit, it has the ground's.
@@ -108,7 +108,8 @@ impl Raster {
         }
     }
 
-    /// Like [`with_canopy`](Self::with_canopy), but the trees that it has already stay. It may have two canopies.
+    /// Adds trees as [`with_canopy`](Self::with_canopy) does, but keeps the trees that this raster has already. A
+    /// raster may have two canopies.
     pub fn and_canopy(&self, heights: &Raster) -> Result<Self> {
         if self.canopies.len() == MAX_CANOPIES {
             fail!(
@@ -127,13 +128,13 @@ impl Raster {
         Self { footprints: Some(Arc::new(Footprints::new(sources))), ..self.with_settings("building", settings) }
     }
 
-    /// The same, with these settings in place of those whose names start alike.
+    /// Returns a clone in which `settings` replace the settings whose names begin with `start`.
     fn with_settings(&self, start: &str, settings: Vec<Setting>) -> Self {
         let kept = self.settings.iter().filter(|setting| !setting.0.starts_with(start)).cloned();
         Self { settings: kept.chain(settings).collect(), ..self.clone() }
     }
 
-    /// Its settings, as they are named when it is another raster's obstacles or canopy.
+    /// Returns this raster's settings, renamed for its `role` as another raster's obstacles or canopy.
     fn settings_as(&self, role: &str) -> Vec<Setting> {
         let renamed = |(name, value): &Setting| {
             (if name == "dem" { role.to_owned() } else { format!("{role}-{name}") }, value.clone())
@@ -141,7 +142,7 @@ impl Raster {
         self.settings.iter().map(renamed).collect()
     }
 
-    /// The grid of another raster, in this one's unit if it states none.
+    /// Returns the grid of `other`, which takes this raster's vertical unit if it states none.
     fn grid_in_dem_unit(&self, other: &Raster) -> Arc<Grid> {
         match other.ground.z_unit {
             (unit, "default") if unit != self.ground.z_unit.0 => {
@@ -151,17 +152,17 @@ impl Raster {
         }
     }
 
-    /// The unit that its elevations are read in, and who said so.
+    /// Returns the unit in which the elevations are read, and where that unit was stated.
     pub(crate) fn z_unit(&self) -> (ZUnit, &'static str) {
         self.ground.z_unit
     }
 
-    /// Its columns and its rows.
+    /// Returns the numbers of columns and of rows.
     pub(crate) fn size(&self) -> [usize; 2] {
         self.ground.about.size
     }
 
-    /// GDAL's geotransform, and its CRS as WKT.
+    /// Returns GDAL's geotransform, and the CRS as WKT.
     #[cfg(feature = "gdal")]
     pub(crate) fn place(&self) -> ([f64; 6], Option<Arc<str>>) {
         (self.ground.about.transform, self.ground.frame.wkt())
@@ -175,24 +176,24 @@ impl Raster {
         self.footprints.is_some()
     }
 
-    /// Of the buildings that were read last.
+    /// Returns the counts of the buildings that were read last.
     pub(crate) fn census(&self) -> Option<Census> {
         self.footprints.as_ref()?.census()
     }
 
-    /// Whether anything but the ground blocks sight.
+    /// Returns whether anything but the ground blocks sight.
     pub(crate) fn has_obstacles(&self) -> bool {
         self.grids().count() > 1 || self.has_buildings()
     }
 
-    /// The files that it reads.
+    /// Returns the files that this raster reads, with those of its obstacles, canopies and buildings.
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         let of_buildings =
             self.footprints.iter().flat_map(|footprints| &footprints.sources).flat_map(|source| source.files());
         self.grids().flat_map(|grid| &grid.about.files).chain(of_buildings)
     }
 
-    /// The ground's grid, and then those of the obstacles and the canopies.
+    /// Returns the ground's grid, and then the grids of the obstacles and the canopies.
     pub(super) fn grids(&self) -> impl Iterator<Item = &Grid> {
         let canopies = self.canopies.iter().map(|canopy| &canopy.grid);
         [&self.ground].into_iter().chain(&self.obstacles).chain(canopies).map(Arc::as_ref)

@@ -1,4 +1,4 @@
-//! Cameras: those that can be bought, those that a given guard has, and what the options say of both.
+//! Camera models that can be bought, the cameras that a given guard has, and the options for both.
 
 use std::sync::Arc;
 
@@ -17,27 +17,27 @@ const MAX_MODELS: usize = 32;
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct CameraModel {
-    /// What results call it.
+    /// The model's name in results.
     pub name: String,
-    /// How many degrees its picture is across.
+    /// The horizontal field of view, in degrees.
     pub fov: f64,
-    /// How many degrees its picture is high. With none, its tilt and its dead zone are not judged.
+    /// The vertical field of view, in degrees. With none, the camera's tilt and its dead zone are not judged.
     pub vertical_fov: Option<f64>,
-    /// The width of its picture. With the option `density`, that limits its range.
+    /// The width of the picture, in pixels. With the option `density`, that limits the camera's range.
     pub pixels: Option<f64>,
-    /// How far from its lens it sees, in metres.
+    /// How far from its lens the camera sees, in metres.
     pub range: Option<f64>,
-    /// Its price.
+    /// The camera's price.
     pub cost: f64,
     #[serde(skip)]
     pub(crate) origin: Option<Arc<Origin>>,
-    /// The path or the text that it was read from.
+    /// The path or the text that the model was read from.
     #[serde(skip)]
     pub(crate) source: Option<Arc<str>>,
 }
 
 impl CameraModel {
-    /// One with nothing but a name, a horizontal field of view and a price.
+    /// Makes a model with nothing but a name, a horizontal field of view and a price.
     pub fn new(name: &str, fov: f64, cost: f64) -> Self {
         Self {
             name: name.trim().into(),
@@ -59,13 +59,14 @@ impl CameraModel {
     }
 }
 
-/// A camera that a given guard has. What it does not state is that of its `model` in the price list, or else of the options.
+/// A camera that a given guard has. A figure that it does not state is taken from its `model` in the price list, or
+/// else from the options.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GivenCamera {
-    /// In degrees, clockwise from true north.
+    /// The bearing in degrees, clockwise from true north.
     pub azimuth: f64,
-    /// In degrees below the horizontal.
+    /// The tilt in degrees below the horizontal.
     pub tilt: Option<f64>,
     /// As [`CameraModel::name`].
     pub model: Option<String>,
@@ -79,17 +80,19 @@ pub struct GivenCamera {
     pub range: Option<f64>,
     /// As [`CameraModel::cost`].
     pub cost: Option<f64>,
-    /// The option `range` of the siting that it was saved from, where that was the shorter.
+    /// The option `range` of the siting that the camera was saved from, if that was shorter than its range from the
+    /// lens.
     pub(crate) horizontal_range: Option<f64>,
 }
 
 impl GivenCamera {
-    /// One with nothing but a bearing.
+    /// Makes a camera with nothing but a bearing.
     pub fn new(azimuth: f64) -> Self {
         Self { azimuth, ..Self::default() }
     }
 
-    /// With both ranges as a saved siting has them: the shorter, and that from the lens.
+    /// Sets the ranges as a saved siting gives them. `slant_range` is from the lens, and `range` is the shorter of that
+    /// and the horizontal range.
     pub(crate) fn with_saved_ranges(self, range: Option<f64>, slant_range: Option<f64>) -> Self {
         Self { range: slant_range, horizontal_range: range.filter(|_| range != slant_range), ..self }
     }
@@ -126,20 +129,21 @@ fn validate_figures([fov, vertical_fov, pixels, range, cost]: [Option<f64>; 5]) 
     cost.map_or(Ok(()), |cost| non_negative("the cost", cost).map(drop))
 }
 
-/// All that is known of one kind of camera.
+/// The figures of one kind of camera, once the options have been applied.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lens {
     pub model: Option<Arc<str>>,
     pub fov: f64,
     pub vertical_fov: Option<f64>,
-    /// From the lens, and over the ground. Either may be infinite.
+    /// The range from the lens. It may be infinite.
     pub slant_range: f64,
+    /// The range over the ground. It may be infinite.
     pub horizontal_range: f64,
     pub cost: f64,
 }
 
 impl Lens {
-    /// `pixels` go with the options' density.
+    /// Makes the lens of the camera `stated`. Its pixels limit its range only if `options` has a density.
     fn new(fov: f64, stated: &GivenCamera, options: &Options) -> Self {
         let by_density = stated.pixels.zip(options.density).filter(|_| fov < 180.0);
         let by_density = by_density.map(|(pixels, density)| pixels / (2.0 * density * (fov / 2.0).to_radians().tan()));
@@ -199,12 +203,12 @@ impl From<&CameraModel> for GivenCamera {
 }
 
 impl Options {
-    /// Whether new guards get cameras.
+    /// Returns whether new guards get cameras.
     pub(crate) fn has_cameras(&self) -> bool {
         self.fov.is_some() || !self.camera_models.is_empty()
     }
 
-    /// What the options for one model say.
+    /// Returns the camera that the options `fov`, `vertical_fov`, `pixels` and `camera_cost` describe.
     pub(crate) fn usual_camera(&self) -> GivenCamera {
         let Self { fov, vertical_fov, pixels, camera_cost: cost, .. } = *self;
         GivenCamera { fov, vertical_fov, pixels, cost, ..GivenCamera::default() }
@@ -214,17 +218,17 @@ impl Options {
         self.camera_models.iter().map(GivenCamera::from).chain(self.fov.map(|_| self.usual_camera()))
     }
 
-    /// The kinds of camera that a new guard may get.
+    /// Returns the kinds of camera that a new guard may get.
     pub(crate) fn lenses(&self) -> Vec<Lens> {
         self.cameras_on_offer().filter_map(|camera| Some(Lens::new(camera.fov?, &camera, self))).collect()
     }
 
-    /// How far from a new guard's eye any of those sees.
+    /// Returns the longest range from the lens among the cameras that a new guard may get.
     pub(crate) fn slant_range(&self) -> f64 {
         self.lenses().iter().map(|lens| lens.slant_range).reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    /// The model of the price list that a given camera is.
+    /// Returns the model of `camera` in the price list.
     pub(crate) fn model_of(&self, camera: &GivenCamera) -> Option<&CameraModel> {
         match (&camera.model, &self.camera_models[..]) {
             (None, [only]) if camera.fov.is_none() => Some(only),
@@ -232,12 +236,12 @@ impl Options {
         }
     }
 
-    /// The lens of a given camera, if its field of view is known.
+    /// Returns the lens of `camera`, if its field of view is known.
     pub(crate) fn lens_of(&self, camera: &GivenCamera) -> Result<Option<Lens>> {
         let listed = self.model_of(camera);
         let usual = listed.map_or_else(|| self.usual_camera(), GivenCamera::from);
         let Some(fov) = camera.fov.or(usual.fov) else { return Ok(None) };
-        // One that has a lens and a range of its own is of another model, whose pixels are not these.
+        // A camera with its own field of view and range is of another model, so the usual pixels do not apply.
         let is_another = listed.is_none() && camera.range.is_some() && Some(fov) != usual.fov && usual.fov.is_some();
         let stated = GivenCamera {
             model: camera.model.clone().or(usual.model),
@@ -254,7 +258,8 @@ impl Options {
         lens.validate(stated.pixels.is_some(), self).map(|()| Some(lens))
     }
 
-    /// Refuses options for cameras that lack another, or that contradict one. `guards` are those of a layout.
+    /// Refuses a camera option that lacks an option that it needs, or that contradicts another. `guards` are the guards
+    /// of a layout.
     pub(crate) fn validate_cameras(&self, guards: &[Site]) -> Result<()> {
         let given = || guards.iter().chain(self.given_guards());
         let has_any = self.has_cameras() || given().any(|site| site.states_a_lens);
@@ -286,7 +291,7 @@ impl Options {
         match (self.density, self.pixels) {
             (None, Some(_)) => fail!(Argument, "pixels makes no sense without density"),
             (Some(_), None) if stated.all(|camera| camera.pixels.is_none()) => {
-                // They may be in a row that could not be read.
+                // The pixels may be in a row that could not be read, so that error is reported first.
                 given().try_for_each(|site| site.cameras.clone().map(drop))?;
                 fail!(Argument, "density makes no sense without pixels")
             }

@@ -10,14 +10,14 @@ const MAX_TYPES: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct MastType {
-    /// The height of its eye above the ground.
+    /// The height of the guard's eye above the ground.
     pub height: f64,
-    /// Its price, to which a site's own cost is added.
+    /// The mast's price, to which a site's own cost is added.
     pub cost: f64,
 }
 
 impl MastType {
-    /// A mast of this height and price.
+    /// Makes a mast of this `height` and `cost`.
     pub fn new(height: f64, cost: f64) -> Self {
         Self { height, cost }
     }

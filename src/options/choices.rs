@@ -38,14 +38,14 @@ macro_rules! choice {
 choice! {
     /// From where each point must be seen.
     Sides, "sides" {
-        /// By a guard before it and by another after it.
+        /// Each point is seen by a guard before it and by another after it.
         #[default]
         Both = "both",
-        /// By a guard before it, looking along the line.
+        /// Each point is seen by a guard before it, looking along the line.
         Forward = "forward",
-        /// By a guard after it, looking back.
+        /// Each point is seen by a guard after it, looking back.
         Backward = "backward",
-        /// By any guard.
+        /// Each point is seen by any guard.
         Any = "any",
     }
 }
@@ -64,14 +64,13 @@ choice! {
 choice! {
     /// Where sight lines run.
     Sight, "sight" {
-        /// `Terrain` if there is a raster and some of the line is over half a cell off the straight line between
-        /// its ends, or if
-        /// the raster has obstacles; else `Profile`.
+        /// `Terrain` if there is a raster and some of the line is over half a cell off the straight line between its
+        /// ends, or if the raster has obstacles; else `Profile`.
         #[default]
         Auto = "auto",
-        /// In the unrolled profile.
+        /// Sight lines run in the unrolled profile.
         Profile = "profile",
-        /// Straight across the raster.
+        /// Sight lines run straight across the raster.
         Terrain = "terrain",
     }
 }
@@ -79,12 +78,12 @@ choice! {
 choice! {
     /// Whether the earth is curved.
     Curvature, "curvature" {
-        /// On for a raster with a CRS, else off.
+        /// The earth is curved for a raster with a CRS, and else flat.
         #[default]
         Auto = "auto",
-        /// Curved. Lengths are taken to be metres.
+        /// The earth is curved. Lengths are taken to be metres.
         On = "on",
-        /// Flat.
+        /// The earth is flat.
         Off = "off",
     }
 }
@@ -92,12 +91,12 @@ choice! {
 choice! {
     /// What to do where the ground is missing.
     Voids, "voids" {
-        /// It holds no guard, blocks sight and is reported as blind.
+        /// A void holds no guard, blocks sight and is reported as blind.
         #[default]
         Gap = "gap",
-        /// Interpolate across it.
+        /// The ground is interpolated across a void.
         Bridge = "bridge",
-        /// Refuse the line.
+        /// A line with a void is refused.
         Error = "error",
     }
 }
@@ -149,7 +148,7 @@ pub enum ZUnit {
 impl ZUnit {
     pub(crate) const WORDS: &[&str] = &["m", "ft", "us-ft", "km", "dm", "cm", "mm"];
 
-    /// Its symbol, and its length in metres.
+    /// Returns the unit's symbol, and its length in metres.
     pub(crate) fn definition(self) -> (&'static str, f64) {
         match self {
             Self::Metre => ("m", 1.0),

@@ -1,10 +1,10 @@
-//! The names of pixel densities, and what the options for radio and targets need of each other.
+//! The named pixel densities, and the checks of radio and target options that depend on other options.
 
 use super::Options;
 use super::table::OPTIONS;
 use crate::error::{Result, error, fail};
 
-/// Pixels for each metre, as IEC 62676-4 has them: in its edition of 2014, and then in that of 2025.
+/// The densities that IEC 62676-4 names, in pixels for each metre: four from its 2014 edition, then seven from 2025.
 const DENSITIES: [(&str, f64); 11] = [
     ("detect", 25.0),
     ("observe", 62.5),
@@ -19,7 +19,7 @@ const DENSITIES: [(&str, f64); 11] = [
     ("scrutinise", 1500.0),
 ];
 
-/// A number, or the name of a density in either spelling.
+/// Parses `text` as a number, or as the name of a density in British or American spelling.
 pub(super) fn density(text: &str) -> Result<f64> {
     let word = text.trim().to_lowercase().replace("ize", "ise");
     let named = DENSITIES.iter().find(|density| density.0 == word).map(|density| density.1);
@@ -40,7 +40,7 @@ pub(super) fn validate(options: &Options) -> Result<()> {
         ("link-refraction", "link-range"),
         ("k-factor", "link-range"),
     ];
-    // These also say what the clearance of a target is.
+    // These three options also set the clearance of a target, so `target-frequency` is enough for them.
     let serves_targets =
         |name: &str| ["fresnel", "link-refraction", "k-factor"].contains(&name) && is_set("target-frequency");
     let lacks_prerequisite = |&(name, other): &(&str, &str)| is_set(name) && !is_set(other) && !serves_targets(name);

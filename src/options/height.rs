@@ -1,16 +1,16 @@
-//! How high a mast or a building reaches, as its source says.
+//! The height of a mast or a building as its source gives it: above the ground, or above the sea.
 
 use crate::message::option;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Height {
     AboveGround(f64),
-    /// The elevation of its top, in metres on the raster's datum.
+    /// The elevation of the top, in metres on the raster's datum.
     AboveSea(f64),
 }
 
 impl Height {
-    /// Its height over ground of some elevation; `None` if its top would be under that.
+    /// Returns the height above ground of elevation `ground`, or `None` if the top would be under that ground.
     pub fn over(self, ground: f64) -> Option<f64> {
         match self {
             Self::AboveGround(height) => Some(height),
@@ -18,20 +18,21 @@ impl Height {
         }
     }
 
-    /// The number that was given.
+    /// Returns the number that was given.
     pub fn amount(self) -> f64 {
         let (Self::AboveGround(amount) | Self::AboveSea(amount)) = self;
         amount
     }
 
-    /// Whether a height that is given from the ground looks more like an elevation: it is tall, and is a little more
-    /// than the ground's own.
+    /// Returns whether `height`, which was given from the ground, looks more like an elevation: it is tall, and is
+    /// between one and two times the elevation `ground`.
     pub fn seems_an_elevation(height: f64, ground: f64) -> bool {
         const TALL: f64 = 40.0;
         height > TALL && (ground..2.0 * ground).contains(&height)
     }
 
-    /// What looks wrong with the masts that some sites came with, each over its ground.
+    /// Returns warnings of suspect heights among `masts`, each of which comes with the elevation of its ground. `noun`
+    /// names a site in the warnings.
     pub fn warnings(noun: &str, masts: impl Iterator<Item = (Self, f64)>) -> impl Iterator<Item = String> {
         let (mut buried, mut from_the_ground, mut like_elevations) = (0, 0, 0);
         for (height, ground) in masts.filter(|(_, ground)| !ground.is_nan()) {

@@ -1,4 +1,4 @@
-//! Every option: its meaning, its default and its checks. The other faces only pass values on.
+//! Every option: its meaning, its default and its checks. The command line, C, Python and QGIS only pass values on.
 
 mod cameras;
 mod catalogue;
@@ -89,14 +89,16 @@ pub struct Options {
     pub target_field: Option<String>,
     /// What the heights of points and of areas are measured from.
     pub target_base: Base,
-    /// The frequency, in MHz, at which a point or an area needs the clearance of a hop. With none, a sight line is enough.
+    /// The frequency, in MHz, at which a point or an area needs the clearance of a hop. With none, a sight line is
+    /// enough.
     pub target_frequency: Option<f64>,
 
     /// The height of a building that gives none, for [`Raster::with_buildings`](crate::Raster::with_buildings).
     pub building_height: Option<f64>,
     /// The field that holds each building's height. `None` is `height`, or else `building:levels` at 3 m each.
     pub building_height_field: Option<String>,
-    /// The field that holds the elevation of each roof, above the sea. Where it is filled, it takes the place of a height.
+    /// The field that holds the elevation of each roof, above the sea. Where it is filled, it takes the place of a
+    /// height.
     pub building_top_field: Option<String>,
 
     /// Guards that are already built. They count toward coverage and cost nothing.
@@ -134,13 +136,15 @@ pub struct Options {
     pub budget: Option<f64>,
     /// For a siting, the share that is enough, from 0 to 1.
     pub share: Option<f64>,
-    /// Whether a siting also says what each of some budgets would cover.
+    /// Whether a siting also says what each of several budgets would cover.
     pub curve: bool,
-    /// For a siting, the masts that each site may choose from. If there are none, each takes one of `mast`.
+    /// For a siting, the masts that each site may choose from. If there are none, each site takes a mast of height
+    /// `mast`.
     pub masts: Vec<MastType>,
     /// For a siting, from how many different sites each point must be seen, on each side. `None` is 1.
     pub redundancy: Option<usize>,
-    /// For a siting, the field that says how much each point, a metre of each line, or a square metre of each area counts.
+    /// For a siting, the field that says how much each point, a metre of each line, or a square metre of each area
+    /// counts.
     pub weight_field: Option<String>,
 
     /// For a siting, a camera's horizontal field of view, in degrees. With none, a guard sees all round.
@@ -252,7 +256,8 @@ impl Options {
         catalogue::validate(&self.masts)
     }
 
-    /// Like [`Options::validate`], and refuses an option that is set and that a job would ignore.
+    /// Checks every value as [`Options::validate`] does, and refuses any option that is set but that `operation` would
+    /// ignore.
     pub(crate) fn validate_for(&self, operation: Operation) -> Result<()> {
         self.validate()?;
         let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(operation) && spec.is_set(self));
@@ -260,7 +265,7 @@ impl Options {
         if operation == Operation::Link { Ok(()) } else { equipment::validate(self) }
     }
 
-    /// When `time_limit` runs out, if it starts now.
+    /// Returns when `time_limit` runs out, if it starts now.
     pub(crate) fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
     }
@@ -278,19 +283,19 @@ impl Options {
         (field.set)(self, spec, value)
     }
 
-    /// The `c` for which ground at distance `d` drops by `c d²`, on a body of this `radius` if the
-    /// ground has a CRS.
+    /// Returns the `c` for which ground at distance `d` drops by `c d²`. `radius` is that of the body, if the ground
+    /// has a CRS.
     pub(crate) fn drop_coefficient(&self, radius: Option<f64>) -> f64 {
         self.drop_with(radius, Self::refraction_on)
     }
 
-    /// The same for radio.
+    /// Returns the [drop coefficient](Self::drop_coefficient) for radio hops, which have their own refraction.
     pub(crate) fn hop_drop_coefficient(&self, radius: Option<f64>) -> f64 {
         self.drop_with(radius, Self::hop_refraction_on)
     }
 
     fn drop_with(&self, radius: Option<f64>, refraction: fn(&Self, Option<f64>) -> f64) -> f64 {
-        // The mean radius of WGS 84.
+        // This is the mean radius of WGS 84.
         const EARTH_RADIUS: f64 = 6_378_137.0 * (1.0 - 1.0 / 298.257_223_563 / 3.0);
         let radius = match self.curvature {
             Curvature::Auto => radius,
@@ -300,7 +305,8 @@ impl Options {
         radius.map_or(0.0, |radius| (1.0 - refraction(self, Some(radius))) / (2.0 * radius))
     }
 
-    /// The coefficient of refraction on a body of this radius. The usual one is that of the Earth's air.
+    /// Returns the coefficient of refraction on a body of this `radius`. The default is that of the Earth's air, or 0
+    /// on another body.
     pub(crate) fn refraction_on(&self, radius: Option<f64>) -> f64 {
         self.refraction.unwrap_or(if radius.is_none_or(is_earth) { 1.0 / 7.0 } else { 0.0 })
     }
@@ -310,14 +316,14 @@ impl Options {
         stated.unwrap_or(if radius.is_none_or(is_earth) { 0.25 } else { 0.0 })
     }
 
-    /// Those that are set, and that mean nothing for a bare profile.
+    /// Returns the names of the options that are set, and that mean nothing for a bare profile.
     pub(crate) fn of_rasters_alone(&self) -> impl Iterator<Item = &'static str> {
         let names = ["band", "z-unit", "dem-crs", "extra-nodata", "layer", "where", "relays"];
         let names = [&names[..], &["mast-field", "mast-top-field", "far-mast-field"]].concat();
         OPTIONS.iter().filter(move |spec| names.contains(&spec.name) && spec.is_set(self)).map(|spec| spec.name)
     }
 
-    /// What looks unmeant in those of a siting or a link, on a body of this radius.
+    /// Returns warnings of the options of a siting or a link that look unintended, on a body of this `radius`.
     pub(crate) fn warnings(&self, radius: Option<f64>) -> impl Iterator<Item = String> {
         let is_flat = self.drop_with(radius, |_, _| 0.0) == 0.0;
         let refractions =
@@ -329,7 +335,8 @@ impl Options {
         idle.chain(self.frequency_warning()).chain(self.k_factor_warning())
     }
 
-    /// Radio planners call both numbers k. They plan for factors from 0.5 up, and never for such a coefficient.
+    /// Warns of a `link_refraction` that looks like a k-factor. Radio planners call both numbers k. They plan for
+    /// factors from 0.5 up, but never for so large a coefficient.
     fn k_factor_warning(&self) -> Option<String> {
         let odd = self.link_refraction.filter(|&coefficient| coefficient >= 0.5)?;
         Some(format!(
@@ -339,7 +346,7 @@ impl Options {
         ))
     }
 
-    /// A frequency that no radio link has is probably in another unit.
+    /// Warns of a frequency that no radio link has, which is probably in another unit.
     fn frequency_warning(&self) -> Option<String> {
         let odd = self.frequency.iter().chain(&self.target_frequency).copied().collect::<Vec<f64>>();
         let odd = odd.into_iter().find(|megahertz| !(30.0..=300_000.0).contains(megahertz))?;
@@ -349,17 +356,17 @@ impl Options {
         ))
     }
 
-    /// The guards that are in a siting whatever it chooses.
+    /// Returns the guards that are in a siting whatever it chooses: existing guards, kept guards and gateways.
     pub(crate) fn given_guards(&self) -> impl Iterator<Item = &Site> + Clone {
         self.existing.iter().chain(&self.keep).chain(self.gateway.iter().flatten())
     }
 
-    /// The places that are listed for new guards.
+    /// Returns the sites that are listed for new guards.
     pub(crate) fn listed_sites(&self) -> impl Iterator<Item = &Site> + Clone {
         self.sites.iter().flatten().chain(&self.extra_sites)
     }
 
-    /// The most metres of leeway that are looked for. Buildings must be read that much further out.
+    /// Returns the greatest leeway that is looked for, in metres. Buildings must be read that much further out.
     pub(crate) fn most_leeway(&self, has_buildings: bool) -> f64 {
         match (self.leeway, has_buildings) {
             (false, _) => 0.0,
@@ -372,7 +379,7 @@ impl Options {
         self.fresnel.unwrap_or(0.6)
     }
 
-    /// The degrees that a camera keeps spare at each edge of its picture.
+    /// Returns the degrees that a camera keeps spare at each edge of its picture.
     pub(crate) fn spare_degrees(&self) -> f64 {
         self.aim_margin.unwrap_or(0.0)
     }
@@ -394,7 +401,7 @@ pub(crate) fn is_earth(radius: f64) -> bool {
     (6.3e6..6.45e6).contains(&radius)
 }
 
-/// Passes a height, length or cost, or refuses it by name.
+/// Returns `value`, which is a height, length or cost, or refuses it by `name` if it is out of range.
 pub(crate) fn non_negative(name: &str, value: f64) -> Result<f64> {
     if !(0.0..=MAX_VALUE).contains(&value) {
         fail!(Argument, "{name} is {}; it must be a number from 0 to {MAX_VALUE:e}", Number(value));

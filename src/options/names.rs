@@ -1,17 +1,18 @@
-//! The names of guards.
+//! Makes names for the guards that were given none.
 
 use std::collections::HashSet;
 
 use super::{Options, Site};
 
-/// A given name that is a number under this is taken as one of a series, which new guards go on with.
+/// A given name that is a number under this limit is taken as part of a series, which new guards continue.
 const SERIES: usize = 10_000;
 
-/// Beside kept guards, the series goes on from the next multiple of this. The last guards of the earlier plan may have been
-/// rejected, and their names must not come to mean other places.
+/// If guards are kept, the series continues from the next multiple of this number. The last guards of the earlier plan
+/// may have been rejected, and their names must not come to mean other places.
 const ROUND: usize = 100;
 
-/// Gives each guard that came with no name a number that no given site has. Where none has a name, that is its id.
+/// A source of names for unnamed guards. Each name is a number that no given site has as its name. If no site has a
+/// name, the number is the guard's id.
 pub(crate) struct Namer<'a> {
     taken: HashSet<&'a str>,
     last: usize,
@@ -28,7 +29,7 @@ impl<'a> Namer<'a> {
         Self { taken, last: last.unwrap_or(0).next_multiple_of(round).max(least) }
     }
 
-    /// It is asked in the order of the ids.
+    /// Returns a name for the guard `id`. Calls must come in the order of the ids.
     pub fn new_name(&mut self, id: usize) -> String {
         loop {
             self.last = id.max(self.last + 1);

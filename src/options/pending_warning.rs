@@ -1,4 +1,5 @@
-//! A warning that is settled only when a job starts. One source may be read once, and then serve several jobs.
+//! Warnings that are issued or dropped only when a job starts, because a source may be read once and then serve several
+//! jobs.
 
 use super::Options;
 use super::spec::Operation;
@@ -7,20 +8,20 @@ use super::table::OPTIONS;
 #[derive(Clone, Debug)]
 pub(crate) struct PendingWarning {
     pub warning: String,
-    /// The jobs whose answers it could change.
+    /// The jobs to which the warning applies, because their answers could be affected.
     pub operations: &'static [Operation],
     pub unless: Unless,
 }
 
-/// What makes a doubt needless.
+/// The condition under which a pending warning is dropped.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Unless {
     Never,
-    /// An option has this value.
+    /// The named option has this value.
     Is(&'static str, f64),
     /// New guards get no cameras.
     HasNoCameras,
-    /// An option is set.
+    /// The named option is set.
     Has(&'static str),
 }
 
@@ -29,7 +30,7 @@ impl PendingWarning {
         Self { warning, operations, unless: Unless::Never }
     }
 
-    /// The warnings of those that stand for a job.
+    /// Returns the texts of the `pending_warnings` that apply to `operation` with these `options`.
     pub fn standing<'a>(
         pending_warnings: &'a [Self],
         operation: Operation,

@@ -1,4 +1,4 @@
-//! The places and areas that site rules name.
+//! The sites and zones that the site rules refer to, and what is known of their sources.
 
 use std::sync::Arc;
 
@@ -18,26 +18,26 @@ use crate::error::{Number, Result, fail};
 #[derive(Clone, Debug)]
 pub struct Site {
     pub(crate) place: Place,
-    /// The id of its feature in its source, or its row's place in a table.
+    /// The id of the site's feature in its source, or the index of its row in a table.
     pub(crate) fid: Option<u64>,
     pub(crate) name: Option<Arc<str>>,
     pub(crate) mast: Option<f64>,
-    /// The elevation of its mast's top, in metres, where that was given in place of a height.
+    /// The elevation of the mast's top, in metres, where that was given in place of a height.
     pub(crate) top: Option<f64>,
-    /// Its source says that its mast is above the ground, whatever `mast-base` is.
+    /// Whether the source says that the mast's height is above the ground, whatever `mast-base` is.
     pub(crate) is_above_ground: bool,
     pub(crate) cost: Option<f64>,
-    /// A saved siting had it among its existing guards.
+    /// Whether a saved siting had the site among its existing guards.
     pub(crate) is_built: bool,
-    /// And among its gateways.
+    /// Whether a saved siting had the site among its gateways.
     pub(crate) is_gateway: bool,
-    /// It had a radio hop there.
+    /// Whether the site had a radio hop in a saved siting.
     pub(crate) had_uplink: bool,
-    /// It had been kept there, from a plan before that one.
+    /// Whether a saved siting had itself kept the site from an earlier plan.
     pub(crate) was_kept: bool,
-    /// A file's fault in them matters only to a job that has cameras.
+    /// The site's cameras, or the error in reading them. That error matters only to a job that has cameras.
     pub(crate) cameras: Result<Vec<GivenCamera>>,
-    /// One of those has a field of view of its own, so any job that it is given to has cameras.
+    /// Whether one of `cameras` has its own field of view, in which case any job that is given the site has cameras.
     pub(crate) states_a_lens: bool,
     /// The line to which the distance in `place` refers, where a file says.
     pub(crate) line: Option<LineKey>,
@@ -63,19 +63,19 @@ impl LineKey {
 #[derive(Debug, Default)]
 pub(crate) struct Origin {
     pub name: String,
-    /// What looked wrong in it, for the plan to pass on.
+    /// Warnings of what looked wrong in the source, for the plan to pass on.
     pub warnings: Vec<String>,
     pub pending_warnings: Vec<PendingWarning>,
-    /// The units that it states. Its numbers are kept as they were written.
+    /// The units that the source states. Its numbers are kept as they were written.
     pub units: Units,
-    /// It is a saved siting, whose guards were never meant to stand on a line.
+    /// Whether the source is a saved siting, whose guards were never meant to stand on a line.
     pub is_siting: bool,
-    /// For targets: those of the fields that options name which it has.
+    /// For a source of targets, the fields that it has among the fields that options name.
     pub chosen_fields: Vec<String>,
 }
 
 impl Origin {
-    /// Its warnings, with one if its units cannot be turned into those `wanted`.
+    /// Returns the source's warnings, and one more if its units cannot be converted to `wanted`.
     pub fn warnings_for(&self, wanted: Units) -> impl Iterator<Item = String> {
         let unconverted = self.units.unconvertible_to(wanted).map(|unit| {
             format!("{} gives lengths in {unit}, and the profile states no unit, so they are not converted", self.name)
@@ -84,7 +84,7 @@ impl Origin {
     }
 }
 
-/// What the sources of some sites say that a job does not heed.
+/// Returns warnings of what the sources of `sites` state that `operation` does not use.
 pub(crate) fn unheeded<'a>(
     sites: impl Iterator<Item = &'a Site>,
     operation: Operation,
@@ -98,8 +98,9 @@ pub(crate) fn unheeded<'a>(
         .collect()
 }
 
-/// A list such as `45.15,9.01` is one of distances. These are the points that it would be as latitudes and longitudes,
-/// and those that it would be the other way round; each with its longitude first.
+/// Reinterprets a typed list of distances, such as `45.15,9.01`, as points in degrees. Returns the points if the pairs
+/// are latitude then longitude, and the points if they are the other way round. Each point returned has its longitude
+/// first.
 pub(crate) fn as_degrees(sites: &[Site]) -> Option<[Vec<[f64; 2]>; 2]> {
     let typed = |site: &Site| match site.place {
         Place::Distance(number) if site.origin.as_ref().is_none_or(|origin| origin.name.is_empty()) => Some(number),
@@ -113,7 +114,7 @@ pub(crate) fn as_degrees(sites: &[Site]) -> Option<[Vec<[f64; 2]>; 2]> {
 #[derive(Clone, Debug)]
 pub(crate) enum Place {
     Distance(f64),
-    /// `distance` settles which pass is meant, where a line passes the point twice.
+    /// A point on the map. `distance` settles which pass is meant, where a line passes the point twice.
     Point {
         at: [f64; 2],
         crs: Option<Arc<str>>,
@@ -122,7 +123,7 @@ pub(crate) enum Place {
 }
 
 impl Site {
-    /// A site this far along the line.
+    /// Makes a site at `distance` along the line.
     pub fn at_distance(distance: f64) -> Result<Self> {
         if !distance.is_finite() {
             fail!(Argument, "a site's distance is {distance}; it must be a finite number");
@@ -130,7 +131,7 @@ impl Site {
         Ok(Self::at(Place::Distance(distance)))
     }
 
-    /// A site on the map, in `crs` or else in the line's.
+    /// Makes a site on the map, in `crs` or else in the line's CRS.
     pub fn at_point(x: f64, y: f64, crs: Option<&str>) -> Result<Self> {
         Self::at_shared_point([x, y], crs.map(Arc::from), None)
     }
@@ -167,34 +168,34 @@ impl Site {
         self.origin.as_ref().map_or(Units::default(), |origin| origin.units)
     }
 
-    /// Its own mast, if it has one. A height above the ground is in the units `wanted`.
+    /// Returns the site's own mast height, if it has one. A height above the ground is converted to the units `wanted`.
     pub(crate) fn height_in(&self, wanted: Units) -> Option<Height> {
         let above_ground = self.mast.map(|mast| Height::AboveGround(self.units().height_in(wanted, mast)));
         self.top.map(Height::AboveSea).or(above_ground)
     }
 
-    /// Gives it the name that a guard there has in every result.
+    /// Gives the site the name that a guard there has in every result.
     pub fn named(self, name: &str) -> Self {
         Self { name: Some(name.trim()).filter(|name| !name.is_empty()).map(Arc::from), ..self }
     }
 
-    /// Gives it a mast height of its own, in place of the `mast` option.
+    /// Gives the site a mast height of its own, in place of the `mast` option.
     pub fn with_mast(self, mast: f64) -> Result<Self> {
         Ok(Self { mast: Some(non_negative("mast", mast)?), top: None, is_above_ground: false, ..self })
     }
 
-    /// Gives it a cost other than 1.
+    /// Gives the site a cost other than 1.
     pub fn with_cost(self, cost: f64) -> Result<Self> {
         Ok(Self { cost: Some(non_negative("cost", cost)?), ..self })
     }
 
-    /// Gives it cameras with these bearings, in degrees clockwise from true north, for a job with a `fov`.
+    /// Gives the site cameras with these bearings, in degrees clockwise from true north, for a job with a `fov`.
     pub fn with_cameras(self, azimuths: &[f64]) -> Result<Self> {
         let bare = Self { cameras: Ok(Vec::new()), states_a_lens: false, ..self };
         azimuths.iter().try_fold(bare, |site, &azimuth| site.and_camera(GivenCamera::new(azimuth)))
     }
 
-    /// Gives it one more camera, which may have a lens, a tilt and a range of its own.
+    /// Gives the site one more camera, which may have a lens, a tilt and a range of its own.
     pub fn and_camera(mut self, camera: GivenCamera) -> Result<Self> {
         let mut cameras = self.cameras?;
         self.states_a_lens |= camera.fov.is_some();
@@ -209,7 +210,7 @@ impl Site {
     }
 }
 
-/// Brings bearings to be from 0 to under 360, or refuses them.
+/// Normalises `azimuths` to be from 0 to under 360. Refuses any that is not from -180 to 360.
 pub(crate) fn bearings(azimuths: &[f64]) -> Result<Vec<f64>> {
     if let Some(&azimuth) = azimuths.iter().find(|azimuth| !(-180.0..=360.0).contains(*azimuth)) {
         fail!(Argument, "a camera's azimuth is {}; it must be from 0 to 360 degrees", Number(azimuth));
@@ -235,7 +236,7 @@ pub(crate) enum Shape {
 }
 
 impl Zone {
-    /// The stretch between two distances along the line.
+    /// Makes a zone of the stretch between two distances along the line.
     pub fn stretch(from: f64, to: f64) -> Result<Self> {
         if from.partial_cmp(&to).is_none_or(|order| order.is_gt()) {
             fail!(
@@ -248,7 +249,7 @@ impl Zone {
         Ok(Self { shape: Shape::Stretch(from, to), line: None, origin: None, source: None })
     }
 
-    /// An area on the map, in `crs` or else in the line's.
+    /// Makes a zone of an area on the map, in `crs` or else in the line's CRS.
     pub fn polygon(polygon: Polygon, crs: Option<&str>) -> Result<Self> {
         Self::shared_polygon(polygon, crs.map(Arc::from))
     }

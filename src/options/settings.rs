@@ -1,4 +1,4 @@
-//! Options and sources as the flags that would give them again.
+//! Writes options and sources as the command-line flags that would give them again.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,16 +8,17 @@ use super::spec::{Kind, Spec, Topic};
 use super::table::OPTIONS;
 use crate::secrets::without_secrets;
 
-/// A flag, less its hyphens, and its value. That is `None` for data that came from memory.
+/// A flag's name, without its leading hyphens, and its value. The value is `None` for data that came from memory.
 pub(crate) type Setting = (String, Option<Arc<str>>);
 
-/// A path, or text that is short enough to be typed; with no secrets.
+/// Returns `source`, a path or inline text, with its secrets hidden. Returns `None` if it is not UTF-8, or is too long
+/// to be typed.
 pub(crate) fn source_text(source: &Path) -> Option<Arc<str>> {
     source.to_str().filter(|text| text.len() <= 1000).map(|text| without_secrets(text).into())
 }
 
 impl Options {
-    /// Those that are set, of some topics.
+    /// Returns the settings of the options that are set, and whose topic `is_wanted`.
     pub(crate) fn settings(&self, is_wanted: impl Fn(Topic) -> bool) -> Vec<Setting> {
         let set = OPTIONS.iter().filter(|spec| is_wanted(spec.topic) && spec.is_set(self));
         // A CRS may be given by its URL.

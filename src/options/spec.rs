@@ -1,6 +1,6 @@
 //! What a row of the table of options says, and how a value gets from text into [`Options`].
 
-// These are public only for the command and the tests, and are hidden from the docs.
+// These items are public only for the command and the tests, and are hidden from the docs.
 #![allow(missing_docs)]
 
 use super::{Base, Cover, Curvature, Decimal, MAX_VALUE, Options, Sides, Sight, Voids, ZUnit, non_negative};
@@ -10,21 +10,21 @@ use crate::message::option;
 /// One option.
 #[derive(Clone, Copy)]
 pub struct Spec {
-    /// Its flag, less the two hyphens.
+    /// The option's flag, without the two hyphens.
     pub name: &'static str,
-    /// What it takes.
+    /// The kind of value that the option takes.
     pub kind: Kind,
-    /// Its heading in the help.
+    /// The option's heading in the help.
     pub topic: Topic,
-    /// The jobs whose results it can change.
+    /// The jobs whose results the option can change.
     pub operations: &'static [Operation],
-    /// What it is, in one line.
+    /// A description of the option, in one line.
     pub help: &'static str,
-    /// What holds when it is not given, as a value or in words.
+    /// What holds when the option is not given, as a value or in words.
     pub default: &'static str,
-    /// A dialog shows it at once, and not among the advanced ones.
+    /// Whether a dialog shows the option at once, and not among the advanced options.
     pub is_basic: bool,
-    /// `None` for an input that each face opens in its own way.
+    /// Access to the option's field. This is `None` for an input that each interface opens in its own way.
     pub(super) field: Option<FieldAccess>,
 }
 
@@ -45,20 +45,22 @@ pub enum Kind {
     Number(&'static str, Range),
     Whole(Range),
     Choice(&'static [&'static str]),
-    /// It is on or off, and its flag takes no value.
+    /// The option is on or off, and its flag takes no value.
     Switch,
     Text(&'static str),
     Crs,
-    /// A field of the input of this name.
+    /// The name of a field. The text names the input that has the field.
     Field(&'static str),
     Column,
     Raster,
     Points,
     Zones,
     Polygons,
-    /// Points that must be seen, areas that must be, and lines or points.
+    /// Points that must be seen.
     Targets,
+    /// Areas that must be seen.
     Areas,
+    /// Lines or points.
     Shapes,
     /// Rows with no shapes.
     Table,
@@ -72,15 +74,15 @@ pub enum Range {
     Amount,
     AmountOrInfinite,
     Positive,
-    /// From -1 to 1. It may be written as a fraction.
+    /// A number from -1 to 1, which may be written as a fraction.
     Coefficient,
-    /// From 0.1 up. It may be written as a fraction.
+    /// A number from 0.1 up, which may be written as a fraction.
     Factor,
-    /// Degrees, above 0 and at most this many.
+    /// An angle in degrees, above 0 and at most this many.
     Angle(u16),
-    /// From 0 to 1.
+    /// A number from 0 to 1.
     Share,
-    /// From 1 to this many.
+    /// A count from 1 to this many.
     Count(u16),
     Band,
     Threads,
@@ -98,7 +100,7 @@ pub enum Topic {
     Report,
     Cameras,
     Radio,
-    /// What opening the raster uses.
+    /// The options that are used in opening the raster.
     Raster,
     Lines,
     Tables,
@@ -124,12 +126,13 @@ impl Spec {
         Self { is_basic: true, ..self }
     }
 
-    /// Whether [`Options::set`] takes it.
+    /// Returns whether [`Options::set`] takes this option.
     pub fn is_set_by_name(&self) -> bool {
         self.field.is_some()
     }
 
-    /// Whether a job takes it, or lets it pass so that one set of flags can serve `plan`, `check` and `profile`.
+    /// Returns whether `operation` takes this option, or lets it pass so that one set of flags can serve `plan`,
+    /// `check` and `profile`.
     pub fn is_accepted_by(&self, operation: Operation) -> bool {
         let is_of_plans = self.operations.contains(&Operation::Plan);
         self.operations.contains(&operation)
@@ -137,7 +140,7 @@ impl Spec {
                 && (operation == Operation::Check || (operation == Operation::Profile && self.topic == Topic::Model)))
     }
 
-    /// The error for giving it to a job that does not accept it.
+    /// Returns the error for giving this option to `operation`, which does not accept it.
     pub fn refusal(&self, operation: Operation) -> crate::Error {
         let operations =
             Vec::from_iter(self.operations.iter().map(|operation| format!("`{}`", operation.name()))).join(" and ");
@@ -160,7 +163,7 @@ impl Spec {
         }
     }
 
-    /// What stands for its value in the help.
+    /// Returns the placeholder for this option's value in the help.
     pub fn value_name(&self) -> String {
         match self.kind {
             Kind::Choice(words) => return words.join("|"),
@@ -215,7 +218,7 @@ impl Spec {
 }
 
 impl Kind {
-    /// Whether its value is a file, or text that stands for one.
+    /// Returns whether the value is a file, or text that stands for a file.
     pub fn is_a_source(self) -> bool {
         use Kind::{Areas, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
         matches!(self, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table)
@@ -225,7 +228,7 @@ impl Kind {
 impl Operation {
     pub const ALL: [Self; 6] = [Self::Site, Self::Assess, Self::Link, Self::Plan, Self::Check, Self::Profile];
 
-    /// The command's name.
+    /// Returns the command's name.
     pub fn name(self) -> &'static str {
         ["plan", "check", "profile", "site", "assess", "link"][self as usize]
     }
@@ -252,7 +255,7 @@ impl Topic {
     }
 }
 
-/// The way to an option's field of [`Options`].
+/// The functions that read and write one option's field of [`Options`].
 #[derive(Clone, Copy)]
 pub(super) struct FieldAccess {
     pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
@@ -283,7 +286,7 @@ pub(super) fn is_set<T: Default + PartialEq>(value: &T) -> bool {
 pub(super) trait Value: Sized {
     fn parse(spec: &Spec, text: &str) -> Result<Self>;
 
-    /// What [`Value::parse`] reads back.
+    /// Returns the value as text that [`Value::parse`] reads back.
     fn text(&self) -> String;
 
     fn number(&self) -> Option<f64> {

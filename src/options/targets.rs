@@ -18,12 +18,12 @@ use crate::message::option;
 #[derive(Clone, Debug)]
 pub struct Target {
     pub(crate) figure: Figure,
-    /// The id of its feature in its source.
+    /// The id of the target's feature in its source.
     pub(crate) fid: Option<u64>,
     pub(crate) name: Option<Arc<str>>,
-    /// In metres.
+    /// The target's own height, in metres.
     pub(crate) height: Option<f64>,
-    /// Its source says that its height is above the ground, whatever `target-base` is.
+    /// Whether the source says that the height is above the ground, whatever `target-base` is.
     pub(crate) is_above_ground: bool,
     pub(crate) weight: Option<f64>,
     pub(crate) origin: Option<Arc<Origin>>,
@@ -31,20 +31,21 @@ pub struct Target {
     pub(crate) source: Option<Arc<str>>,
 }
 
+/// The geometry of a target.
 #[derive(Clone, Debug)]
 pub(crate) enum Figure {
-    /// It is placed as a site is.
+    /// A point, which is located as a site is.
     Point(Arc<Site>),
     Area(Arc<MultiPolygon>, Option<Arc<str>>),
 }
 
 impl Target {
-    /// A point on the map, in `crs` or else in that of the results.
+    /// Makes a target of a point on the map, in `crs` or else in the CRS of the results.
     pub fn point(x: f64, y: f64, crs: Option<&str>) -> Result<Self> {
         Site::at_point(x, y, crs).map(|site| Self::of(Figure::Point(Arc::new(site))))
     }
 
-    /// One or more polygons, in `crs` or else in that of the results. They may have holes.
+    /// Makes a target of one or more polygons, in `crs` or else in the CRS of the results. They may have holes.
     pub fn area(polygons: impl Into<MultiPolygon>, crs: Option<&str>) -> Result<Self> {
         Self::shared_area(polygons.into(), crs.map(Arc::from))
     }
@@ -70,17 +71,17 @@ impl Target {
         }
     }
 
-    /// Gives it the name that it has in every result.
+    /// Gives the target the name that it has in every result.
     pub fn named(self, name: &str) -> Self {
         Self { name: Some(name.trim()).filter(|name| !name.is_empty()).map(Arc::from), ..self }
     }
 
-    /// Gives it a height of its own, in place of the `target` option.
+    /// Gives the target a height of its own, in place of the `target` option.
     pub fn with_height(self, height: f64) -> Result<Self> {
         Ok(Self { height: Some(non_negative("the target's height", height)?), is_above_ground: false, ..self })
     }
 
-    /// Says how much it, or each square metre of it, counts in a siting's `covered`, in place of 1.
+    /// Says how much the target, or each square metre of it, counts in a siting's `covered`, in place of 1.
     pub fn with_weight(self, weight: f64) -> Result<Self> {
         Ok(Self { weight: Some(non_negative("the weight", weight)?), ..self })
     }
@@ -101,7 +102,8 @@ pub struct Near {
 }
 
 impl Near {
-    /// A line through some vertices, or with one a point. Each is x then y, in `crs` or else in that of the results.
+    /// Makes a line through `vertices`, or a point if there is only one. Each vertex is x then y, in `crs` or else in
+    /// the CRS of the results.
     pub fn new(vertices: &[[f64; 2]], crs: Option<&str>) -> Result<Self> {
         Self::shared(crate::support::memory::collect(vertices.iter().copied())?, crs.map(Arc::from))
     }
@@ -119,14 +121,14 @@ impl Near {
 }
 
 impl Options {
-    /// Whether a source of points or of areas has the field that an option names.
+    /// Returns whether a source of points or of areas has `field`, which an option names.
     pub(crate) fn targets_have(&self, field: &str) -> bool {
         let mut origins = Vec::from_iter(self.targets.iter().filter_map(|target| target.origin.as_ref()));
         origins.dedup_by(|a, b| Arc::ptr_eq(a, b));
         origins.iter().any(|origin| origin.chosen_fields.iter().any(|chosen| chosen == field))
     }
 
-    /// Checks the options of a siting that has no lines, and refuses those that only a line gives a meaning.
+    /// Checks the options of a siting that has no lines, and refuses any option that has a meaning only for lines.
     pub(crate) fn validate_without_lines(&self) -> Result<()> {
         if self.targets.is_empty() {
             fail!(

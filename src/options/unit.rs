@@ -21,7 +21,7 @@ impl Unit {
     pub const KILOMETRE: Self = Self { symbol: "km", metres: 1000.0 };
     pub const MILE: Self = Self { symbol: "mi", metres: 1609.344 };
 
-    /// From any usual spelling.
+    /// Parses `word`, which may be any usual spelling of a unit.
     pub fn parse(word: &str) -> Option<Self> {
         Some(match word.trim().trim_end_matches('.').to_lowercase().as_str() {
             "mi" | "mile" | "miles" => Self::MILE,
@@ -44,17 +44,18 @@ impl std::fmt::Display for Unit {
 impl Units {
     pub const METRES: Self = Self { along: Some(Unit::METRE), up: Some(Unit::METRE) };
 
-    /// A distance in these units, in those `wanted`. It stays as it is unless both are known.
+    /// Converts the distance `value` from these units to `wanted`. The value is unchanged unless both units are known.
     pub fn distance_in(self, wanted: Self, value: f64) -> f64 {
         convert(value, self.along, wanted.along)
     }
 
-    /// The same for a height.
+    /// Converts the height `value` from these units to `wanted`. The value is unchanged unless both units are known.
     pub fn height_in(self, wanted: Self, value: f64) -> f64 {
         convert(value, self.up, wanted.up)
     }
 
-    /// One of these, other than the metre, that cannot be converted because `wanted` is not known.
+    /// Returns one of these units, other than the metre, that cannot be converted because its counterpart in `wanted`
+    /// is not known.
     pub fn unconvertible_to(self, wanted: Self) -> Option<Unit> {
         let pairs = [(self.along, wanted.along), (self.up, wanted.up)].into_iter();
         pairs.filter(|(_, wanted)| wanted.is_none()).filter_map(|(unit, _)| unit).find(|&unit| unit != Unit::METRE)

@@ -1,4 +1,4 @@
-//! Where on a line new guards may stand, and what each would cost.
+//! The candidates of one line: where new guards may stand, and what each would cost.
 
 use super::demand::samples_within;
 use super::setup::{Placement, Setup};
@@ -11,12 +11,12 @@ use crate::support::memory;
 pub(super) struct Candidates<'a> {
     pub eyes: SampleEyes,
     pub costs: Vec<f64>,
-    /// Each one's name, and how far it was moved. It is empty unless the sites were listed.
+    /// Each candidate's name, and how far it was moved onto the line. This is empty unless the sites were listed.
     listed: Vec<(Option<&'a str>, f64)>,
 }
 
 impl<'a> Candidates<'a> {
-    /// Applies `sites`, `forbid` and `site_spacing`.
+    /// Finds the candidates that the options `sites`, `forbid` and `site_spacing` allow.
     pub fn new(setup: &Setup<'a>) -> Result<Self> {
         let (chain, ring) = (&setup.profile.chain, setup.is_ring(setup.sight));
         let mut sites = match &setup.listed {
@@ -57,7 +57,8 @@ impl<'a> Candidates<'a> {
     }
 }
 
-/// Drops each site that is closer than `spacing` to the last one kept, but not one on the same sample.
+/// Drops each site that is closer than `spacing` to the last site kept, unless they share a sample. With `keeps_ends`,
+/// a site at either end of a run of ground stays too.
 fn thin(sites: &mut Vec<Placement>, chain: &Chain, spacing: f64, keeps_ends: bool) {
     let has_ground = |sample: usize| chain.elevation.get(sample).is_some_and(|z| !z.is_nan());
     let is_end = |sample: usize| !(has_ground(sample.wrapping_sub(1)) && has_ground(sample + 1));

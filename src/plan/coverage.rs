@@ -1,4 +1,4 @@
-//! What any guard sees of what a line needs. No solver is involved here.
+//! What a guard sees of the ticks that a line needs watched. No solver is involved here.
 //!
 //! Each side has a [lane](crate::solve::lanes). With `cover samples` and `sides both`, one guard could
 //! fill both the forward and the backward lane of a sample: by standing on it, or opposite it on a ring.
@@ -14,15 +14,18 @@ use crate::solve::one_line::{InOrder, Visibility};
 use crate::solve::{Workers, lanes};
 use crate::support::progress::Control;
 
+/// The requirement that one lane stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Lane {
+    /// The tick is seen from this side.
     Seen(Side),
-    /// Seen by a guard that does not stand on it.
+    /// The sample is seen by a guard that does not stand on it.
     FromElsewhere,
-    /// Seen by a guard that does not stand opposite it.
+    /// The sample is seen by a guard that does not stand opposite it on a ring.
     NotFromOpposite,
 }
 
+/// The lanes of one line, and the sight model that finds each guard's view in them.
 pub(super) struct Coverage<'a> {
     pub setup: &'a Setup<'a>,
     pub sight: Box<dyn LineSight + 'a>,
@@ -65,7 +68,7 @@ impl<'a> Coverage<'a> {
         Ok(Self { setup, sight, lanes, wanted, warnings, nodata_met })
     }
 
-    /// What has looked wrong in the rasters so far.
+    /// Returns warnings of what has looked wrong in the rasters so far.
     pub fn warnings(&self) -> Vec<String> {
         let untagged = self.setup.profile.drape().map(|drape| drape.raster.untagged(&self.nodata_met));
         [self.warnings.clone(), untagged.unwrap_or_default()].concat()
@@ -75,7 +78,7 @@ impl<'a> Coverage<'a> {
         Workers { threads: self.setup.threads, microseconds: self.sight.microseconds() }
     }
 
-    /// The sample that does not count as a viewer of `sample` in a lane, or as seen from it.
+    /// Returns the sample that, in `lane`, counts neither as a viewer of `sample` nor as seen from it.
     fn excluded(&self, lane: Lane, sample: usize) -> Option<usize> {
         match lane {
             Lane::Seen(_) => None,
@@ -84,7 +87,7 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    /// The wanted ticks that an eye sees.
+    /// Returns the wanted ticks that `eye` sees.
     fn view(&self, eye: SampleEye, control: &Control) -> Result<Ticks> {
         let sides = self.setup.demand.sides;
         let seen: Vec<Ticks> = sides.iter().map(|&side| self.sight.view(eye, side, control)).collect::<Result<_>>()?;
@@ -106,18 +109,18 @@ impl<'a> Coverage<'a> {
         self.workers().views(eyes, |&eye, control| self.view(eye, control), control)
     }
 
-    /// The wanted ticks that none of the eyes sees.
+    /// Returns the wanted ticks that none of `eyes` sees.
     pub fn unseen(&self, eyes: &[SampleEye], control: &Control) -> Result<Ticks> {
         self.workers().unseen(self.wanted.clone(), eyes, |&eye, control| self.view(eye, control), control)
     }
 
-    /// Whether a span is too short to be anything but rounding.
+    /// Returns whether a span is too short to be anything but rounding.
     pub fn is_sliver(&self, (from, to): TickSpan) -> bool {
         to - from <= self.sight.sliver(lanes::split(from).1.unit())
     }
 
-    /// The parts of the line that `unseen` leaves blind, for each side. A sample that has just one
-    /// guard, where it needs two, is blind backward unless it is the last of its ground.
+    /// Returns, for each side, the parts of the line that `unseen` leaves blind. A sample that has one guard but needs
+    /// two is blind backward, or forward if it is the last in its run of ground.
     pub fn blind_by_side(&self, unseen: &Ticks) -> Vec<(Side, Ticks)> {
         let real: Ticks = unseen.iter().copied().filter(|&span| !self.is_sliver(span)).collect();
         let (mut sides, mut one_guard) = (Vec::new(), Ticks::default());
@@ -136,14 +139,14 @@ impl<'a> Coverage<'a> {
         sides
     }
 
-    /// The share of the line, voids included, that is blind from any side.
+    /// Returns the share of the line, voids included, that is blind from any side.
     pub fn share_blind(&self, unseen: &Ticks) -> f64 {
         let demand = &self.setup.demand;
         demand.share(&self.blind_by_side(unseen).iter().fold(demand.void.clone(), |all, (_, blind)| all.union(blind)))
     }
 }
 
-/// The solver's questions, answered for the candidates of one line.
+/// The answers to the solver's questions of visibility, for the candidates of one line.
 pub(super) struct LineVisibility<'a> {
     pub coverage: &'a Coverage<'a>,
     pub eyes: &'a SampleEyes,

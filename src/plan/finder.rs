@@ -1,4 +1,6 @@
-//! Finding the point of a line that a site stands for.
+//! Linear referencing: finding the distance along a line at which a given site lies.
+//!
+//! A [`Drape`] is a line laid on a raster. A profile has one if it was cut from a raster.
 
 use std::collections::BTreeMap;
 
@@ -11,23 +13,23 @@ use crate::options::{Options, Place, Site};
 use crate::profile::Profile;
 use crate::sight::terrain::{MapPosition, dot};
 
-/// A point that is this near the line is on it, but for rounding.
+/// A point within this distance of the line counts as on it, since the offset is only rounding.
 const ON_LINE: f64 = 0.02;
 
+/// Where a site lies in relation to the line.
 pub(super) enum Located {
-    At {
-        distance: f64,
-        moved: f64,
-    },
+    /// The site is at `distance` along the line, once it has been `moved` this far onto it.
+    At { distance: f64, moved: f64 },
+    /// The site is this far from the line, or past its end, which is too far to be moved onto it.
     Far(f64),
-    /// It is a distance along another line.
+    /// The site belongs to another line.
     Elsewhere,
 }
 
 pub(super) struct Finder<'a> {
     profile: &'a Profile,
     drape: Option<&'a Drape>,
-    /// The samples in space, once a point has called for them.
+    /// The samples' positions in 3D. They are computed when a point first needs them.
     space: Option<Vec<MapPosition>>,
     /// The CRS of a point that states none, if that is not the line's.
     usual_crs: Option<&'a str>,
@@ -42,8 +44,9 @@ impl<'a> Finder<'a> {
         Self { profile, drape, space: None, usual_crs: options.line_crs.as_deref(), limit }
     }
 
-    /// The id that this line has in a list of sites. A saved plan may be of another choice of lines, so it is the
-    /// id of its namesake whose guards lie at their distances along this one.
+    /// Returns the id that this line has in `sites`. A saved plan may have been made from another selection of lines,
+    /// so its ids may differ. The id chosen is that of the line of the same name whose guards lie at their stated
+    /// distances along this line.
     pub fn id_in(&mut self, sites: &[Site]) -> usize {
         let profile = self.profile;
         let namesakes = sites.iter().filter_map(|site| {
@@ -52,7 +55,7 @@ impl<'a> Finder<'a> {
         if namesakes.clone().all(|(id, _)| id == profile.id) {
             return profile.id;
         }
-        // For each id, the sites that fit less those that do not.
+        // Each id's votes are the number of its sites that fit, less the number that do not.
         let mut votes: BTreeMap<usize, i64> = BTreeMap::new();
         for (id, site) in namesakes {
             let Place::Point { distance: Some(stated), .. } = site.place else { continue };
@@ -68,7 +71,7 @@ impl<'a> Finder<'a> {
         self.drape.map(|drape| drape.frame().clone()).unwrap_or_default()
     }
 
-    /// A site's coordinates in the line's CRS, if it has any.
+    /// Returns the coordinates of `site` in the line's CRS, or `None` if it is only a distance.
     pub fn in_line_crs(&self, site: &Site) -> Result<Option<[f64; 2]>> {
         let Place::Point { at, crs, .. } = &site.place else { return Ok(None) };
         let (frame, mut point) = (self.frame(), [*at]);
@@ -78,7 +81,7 @@ impl<'a> Finder<'a> {
         Ok(Some(point[0]))
     }
 
-    /// Whether a point that states no CRS would be within a few kilometres of the line, were it in degrees.
+    /// Returns whether `site` states no CRS, and would be within 5 km of the line if its coordinates were degrees.
     pub fn would_fit_as_degrees(&mut self, site: &Site) -> bool {
         let Place::Point { at, crs: None, .. } = site.place else { return false };
         let as_degrees = Site::at_point(at[0], at[1], Some("EPSG:4326"));
@@ -86,12 +89,12 @@ impl<'a> Finder<'a> {
         self.frame().turn().is_none() && self.frame().is_on_earth() && nearest.is_ok_and(|(_, offset)| offset < 5000.0)
     }
 
-    /// Distances that differ by no more than this are one sample.
+    /// Returns the tolerance within which two distances near `distance` are the same sample.
     pub fn same_place(&self, distance: f64) -> f64 {
         self.drape.map_or(MIN_MAGNITUDE, |_| 1e-3).max(8.0 * f64::EPSILON * distance.abs())
     }
 
-    /// `own` is false for a site that its file gives to another line.
+    /// Locates `site` on the line. `is_for_this_line` is false if the site's file assigns it to another line.
     pub fn find(&mut self, site: &Site, is_for_this_line: bool) -> Result<Located> {
         let (profile, mut moved) = (self.profile, 0.0);
         let converted = |distance: f64| site.units().distance_in(profile.units, distance);
@@ -128,8 +131,8 @@ impl<'a> Finder<'a> {
         })
     }
 
-    /// The distance along the line of its point nearest to a site, and how far off that is. If the point
-    /// at the distance `stated` is as near, it is that one.
+    /// Returns the distance along the line of the point nearest to `site`, and the site's offset from that point. The
+    /// point at the distance `stated` is preferred if it is as near.
     fn nearest(&mut self, site: &Site, stated: Option<f64>) -> Result<(f64, f64)> {
         let frame = self.frame();
         let point = frame.in_space(&[self.in_line_crs(site)?.unwrap_or([f64::NAN; 2])])?[0];
@@ -149,7 +152,7 @@ impl<'a> Finder<'a> {
             empty => empty.insert(frame.in_space(self.profile.positions().unwrap_or_default())?),
         };
         let distance = &self.profile.chain.distance;
-        // The distance and offset of a point on an edge: the nearest, or the one at a given share.
+        // This gives the distance and offset of a point on an edge: the point at `share`, or else the nearest.
         let on_edge = |edge: usize, share: Option<f64>| {
             let (along, toward) = (space[edge].to(space[edge + 1]), space[edge].to(point));
             let share = share
@@ -169,7 +172,8 @@ impl<'a> Finder<'a> {
             if here.1 < best.1 {
                 best = here;
             }
-            // The line cannot get nearer than the best in less than the excess.
+            // The line needs at least `excess` of length to come nearer than the best point, so those edges are
+            // skipped.
             let excess = if self.drape.is_some() { 0.99 * (here.1 - best.1) } else { 0.0 };
             edge += 1;
             edge += distance[edge + 1..].partition_point(|d| d - distance[edge] < excess);

@@ -1,4 +1,5 @@
-//! A plan for the paper's problem, from the linear solver.
+//! Plans by the linear-time solver in [`two_sided`]. That solves the problem of its paper: guards on the ground of a
+//! profile, with no limit of range and no site rules.
 
 use super::report::{idle_guard, with_only_voids_blind};
 use super::setup::{Placement, Setup};
@@ -10,6 +11,7 @@ use crate::support::memory;
 use crate::support::progress::Control;
 use crate::two_sided::{self, Looks};
 
+/// Returns whether the linear-time solver can solve this line's problem.
 pub(super) fn applies(setup: &Setup) -> bool {
     let (options, optics) = (setup.options, setup.optics);
     let on_the_ground = options.mast == 0.0
@@ -24,7 +26,7 @@ pub(super) fn applies(setup: &Setup) -> bool {
     on_the_ground && no_rules && setup.sight == Sight::Profile && !optics.samples && options.sides != Sides::Any
 }
 
-/// No sight crosses a void, so each run of ground is a problem of its own.
+/// Plans the line. No sight line crosses a void, so each run of ground is solved separately.
 pub(super) fn plan(setup: &Setup, control: &Control) -> Result<Plan> {
     let profile = &setup.profile;
     let (elevations, slack) = curved(&profile.chain, setup.optics.drop);

@@ -1,4 +1,7 @@
-//! Options in, plan out: picks a solver and reports the coverage.
+//! The jobs `plan` and `check`, whose guards stand on the samples of one line. This module picks a solver, and reports
+//! the coverage.
+//!
+//! A [`Drape`] is a line laid on a raster. A profile has one if it was cut from a raster.
 
 mod candidates;
 mod coverage;
@@ -58,22 +61,24 @@ impl Job {
         self.each_plan(Operation::Plan, plan_under, progress, each)
     }
 
-    /// Runs [`check`](crate::check()) on each line, with those of the job's [guards](Self::with_guards) that are near it.
+    /// Runs [`check`](crate::check()) on each line, with those of the job's [guards](Self::with_guards) that are near
+    /// that line.
     pub fn check(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Plan>) -> Result<()>) -> Result<()> {
         self.each_plan(Operation::Check, check_under, progress, each)
     }
 
-    /// Plans the one profile that the job is of.
+    /// Plans `profile`, which is the job's only line.
     pub(crate) fn plan_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
         plan_under(profile, &self.validated_for(Operation::Plan)?, self.options.threads, &Control::optional(progress))
     }
 
-    /// Checks the one profile that the job is of.
+    /// Checks the job's guards on `profile`, which is the job's only line.
     pub(crate) fn check_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
         check_under(profile, &self.validated_for(Operation::Check)?, self.options.threads, &Control::optional(progress))
     }
 
-    /// Does `work` on each line. The guards of each plan are numbered on from those of the plans before it.
+    /// Calls `work` on each line, and passes its plan to `each`. The guards' numbers continue from one plan to the
+    /// next.
     fn each_plan(
         &self,
         operation: Operation,
@@ -101,6 +106,7 @@ fn plan_under(profile: &Profile, job: &Arc<Job>, threads: usize, control: &Contr
     finish(plan, &setup, control)
 }
 
+/// Plans by set cover, with rows that are added only as the solver finds ticks left blind.
 fn by_lazy_cover(setup: &Setup, deadline: Option<Instant>, control: &Control) -> Result<Plan> {
     let coverage = control.stage(0.0, 0.02, || Coverage::new(setup, setup.sight, control))?;
     let candidates = Candidates::new(setup)?;

@@ -1,5 +1,8 @@
-//! Terrain sight for one line whose guards stand on its samples: which way each looks, and what its
-//! neighbours excuse.
+//! Sight lines across the raster, for one line whose guards stand on its samples.
+//!
+//! A guard's window is the part of the line that it faces from one side. A guard with no mast has an [`Exemption`] on
+//! the edges next to it: the surface's bulge between their samples does not block its sight. The [`Track`] is the line
+//! as a list of legs.
 
 use std::ops::Range;
 
@@ -13,23 +16,23 @@ use crate::sight::{LineSight, Optics, SampleEye, SampleEyes, Side, SiteId, SiteS
 use crate::support::progress::Control;
 use crate::support::spans::Whole;
 
-/// A blind stretch is only rounding up to this many metres, or this share of its edge if that is less.
+/// A blind stretch is a sliver if it is no longer than this many metres, nor than `SLIVER_SHARE` of its edge.
 const SLIVER_METRES: f64 = 0.01;
 const SLIVER_SHARE: f64 = 0.01;
 
 pub(super) struct OnTerrain<'a> {
     pub scene: Scene,
-    /// One for each sample.
+    /// The ground point of each sample.
     pub ground_points: Vec<GroundPoint>,
-    /// It is empty for `cover samples`.
+    /// The line's legs. There are none for `cover samples`.
     pub track: Track,
     pub chain: &'a Chain,
     pub optics: Optics,
-    /// The last sample is the first one again.
+    /// Whether the line is closed, so that its last sample is the first one again.
     pub ring: bool,
 }
 
-/// A stretch of the line that a guard faces, and what it is excused there.
+/// A stretch of the line that a guard faces, and the guard's exemption there.
 type FacedStretch = ((f64, f64), Exemption);
 
 impl OnTerrain<'_> {
@@ -45,12 +48,12 @@ impl OnTerrain<'_> {
         End { ground_point: &self.ground_points[eye.sample], height: eye.mast }
     }
 
-    /// The samples that are places of their own.
+    /// Returns the indices of all samples but the closing sample of a ring.
     fn distinct_samples(&self) -> Range<usize> {
         0..self.ground_points.len() - usize::from(self.ring)
     }
 
-    /// The distance along the line of a tick's middle.
+    /// Returns the distance along the line of the middle of the tick `at`.
     fn distance_of(&self, at: Tick) -> f64 {
         let distance = &self.chain.distance;
         match self.optics.samples {
@@ -59,7 +62,7 @@ impl OnTerrain<'_> {
         }
     }
 
-    /// The target's ground point at a tick, unless nothing can be seen there.
+    /// Returns the target's ground point at the tick `at`, or `None` if nothing can be seen there.
     fn ground_point_of(&self, at: Tick) -> Option<GroundPoint> {
         if self.optics.samples {
             return Some(self.ground_points[at.unit()]);
@@ -68,8 +71,8 @@ impl OnTerrain<'_> {
         self.track.leg_at(distance).ok().map(|leg| leg.ground_point_at(distance))
     }
 
-    /// The stretches, in order and with their ends, that a guard on a sample watches from one side. On a
-    /// ring, the shorter way decides. Either may be empty.
+    /// Returns the two stretches, in order and with their ends included, that a guard on `sample` faces from `side`.
+    /// Either may be empty. On a ring, the shorter way round decides the side.
     fn window(&self, sample: usize, side: Side) -> [(f64, f64); 2] {
         const NOTHING: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
         let (start, perimeter, here) = (self.chain.distance[0], self.chain.length(), self.chain.distance[sample]);
@@ -87,7 +90,7 @@ impl OnTerrain<'_> {
         self.window(sample, side).iter().any(|&(from, to)| from <= distance && distance <= to)
     }
 
-    /// The edges on which a guard is excused the bulge of the surface: those next to it, if it has no mast.
+    /// Returns the edges on which `eye` is exempt from the surface's bulge: the edges next to it, if it has no mast.
     fn exempt_edges(&self, eye: SampleEye) -> impl Iterator<Item = usize> + use<> {
         let edges = self.ground_points.len() - 1;
         let before = eye.sample.checked_sub(1).or(self.ring.then_some(edges - 1));
@@ -100,7 +103,7 @@ impl OnTerrain<'_> {
         Exemption::between(&self.ground_points[edge], &self.ground_points[edge + 1])
     }
 
-    /// What a guard is excused when it looks at a unit.
+    /// Returns the exemption of `eye` when it looks at `unit`.
     #[inline]
     fn exemption(&self, eye: SampleEye, unit: usize) -> Exemption {
         if eye.mast > 0.0 {
@@ -111,7 +114,7 @@ impl OnTerrain<'_> {
         edge.map_or(Exemption::default(), |edge| self.exemption_on(edge))
     }
 
-    /// A guard's window, cut wherever its excuse changes.
+    /// Returns the window of `eye`, cut wherever its exemption changes.
     fn faced(&self, eye: SampleEye, side: Side) -> Vec<FacedStretch> {
         let mut stretches = Vec::new();
         for (mut from, to) in self.window(eye.sample, side) {
@@ -128,7 +131,7 @@ impl OnTerrain<'_> {
         stretches
     }
 
-    /// Those of the samples `among` that are within `reach` of a ground point.
+    /// Returns the samples in `among` that are within `reach` of `centre`.
     fn samples_near(&self, centre: &GroundPoint, reach: f64, among: Range<usize>) -> impl Iterator<Item = usize> {
         let (distance, mut next) = (&self.chain.distance, among.start);
         std::iter::from_fn(move || {
@@ -139,14 +142,14 @@ impl OnTerrain<'_> {
                 if excess <= SAME_LENGTH {
                     return Some(at);
                 }
-                // The line cannot come back within reach in less than the excess.
+                // The line needs at least `excess` of length to come back within reach, so those samples are skipped.
                 next += distance[next..].partition_point(|d| d - distance[at] < 0.99 * excess);
             }
             None
         })
     }
 
-    /// The sites within `reach` of a ground point that may face some part of a stretch from one side.
+    /// Returns the sites within `reach` of `centre` that may face part of a stretch from `side`.
     fn sites_near(
         &self,
         centre: &GroundPoint,
@@ -184,13 +187,13 @@ impl OnTerrain<'_> {
         Ok(seen)
     }
 
-    /// What of a leg no site sees from one side.
+    /// Returns the parts of `leg` that no site sees from `side`.
     fn unseeable_on(&self, leg: &Leg, side: Side, eyes: &SampleEyes, control: &Control) -> Result<Intervals> {
         let mut observer = self.observer(Stand::Target, control);
         let mut rest = Intervals::one(leg.from, leg.to);
         let (middle, reach) = (leg.ground_point_at((leg.from + leg.to) / 2.0), self.optics.range + leg.length());
         let mut sites: Vec<SiteId> = self.sites_near(&middle, reach, (leg.from, leg.to), side, eyes).collect();
-        // The nearest see the most, and leave the others little to look at.
+        // The nearest sites see the most, and leave little to be tested for the others.
         let apart = |site: &SiteId| (self.chain.distance[eyes.of(*site).sample] - leg.from).abs();
         sites.sort_by(|a, b| apart(a).total_cmp(&apart(b)));
         for eye in sites.into_iter().map(|site| eyes.of(site)) {

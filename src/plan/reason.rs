@@ -1,4 +1,4 @@
-//! Why no site sees a stretch. It goes by the nearest sample that could have.
+//! Finds why no site sees a stretch. The reason is judged from the nearest sample that could have seen it.
 
 use super::candidates::Candidates;
 use super::setup::Setup;
@@ -14,7 +14,7 @@ pub(super) struct BlindReasons<'a> {
 }
 
 impl BlindReasons<'_> {
-    /// Cuts a span that no site sees wherever the reason for that changes.
+    /// Cuts a span that no site sees from `side` into parts, each with one reason.
     pub fn along(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let mut parts: Vec<(TickSpan, Reason)> = Vec::new();
         for (start, end) in (from.unit()..=(to - 1).unit()).map(Tick::span_of) {
@@ -35,7 +35,7 @@ impl BlindReasons<'_> {
         Ok(parts)
     }
 
-    /// The reason for a piece of one unit, from one side.
+    /// Returns why `piece`, which lies within one unit, is not seen from `side`.
     fn of_piece(&self, piece: TickSpan, side: Side) -> Reason {
         let ((from, to), optics) = (self.setup.demand.distances(piece), self.setup.optics);
         let middle = (from + to) / 2.0;
@@ -55,7 +55,7 @@ impl BlindReasons<'_> {
         }
     }
 
-    /// The nearest sample on one side that is not within the least range.
+    /// Returns the nearest sample that looks at the distance `point` from `side`, and is at least `min_range` from it.
     fn nearest_sample(&self, point: f64, side: Side) -> Option<usize> {
         let (distance, min_range) = (self.setup.profile.distances(), self.setup.optics.min_range);
         match side {
@@ -64,7 +64,7 @@ impl BlindReasons<'_> {
         }
     }
 
-    /// Whether there is such a sample, with ground, and in range.
+    /// Returns whether `sample` exists, has ground, and is in range of the distance `point`.
     fn could_see(&self, sample: usize, point: f64) -> bool {
         let chain = &self.setup.profile.chain;
         chain
@@ -81,7 +81,7 @@ impl BlindReasons<'_> {
     }
 }
 
-/// Of the reasons from the two sides, the one that the user can best act on.
+/// Returns whichever of the two sides' `reasons` the user can best act on.
 fn most_telling(reasons: [Reason; 2]) -> Reason {
     [Reason::Forbidden, Reason::Hidden].into_iter().find(|first| reasons.contains(first)).unwrap_or(Reason::Range)
 }

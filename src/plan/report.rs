@@ -1,4 +1,4 @@
-//! From guards and their views to a plan.
+//! Builds a [`Plan`] from guards and their views.
 
 use super::candidates::Candidates;
 use super::coverage::{Coverage, Lane};
@@ -15,13 +15,14 @@ use crate::support::memory;
 use crate::support::progress::Control;
 use crate::two_sided::Looks;
 
-/// Guards, each with what it sees.
+/// The guards of one line, and the view of each.
 struct LineLayout<'a> {
     coverage: &'a Coverage<'a>,
     guards: Vec<Placement<'a>>,
     views: Vec<Ticks>,
 }
 
+/// Builds the plan of the given guards and the guards that the solver `found`, without any new guard that is spare.
 pub(super) fn plan<'a>(
     coverage: &'a Coverage<'a>,
     candidates: &Candidates<'a>,
@@ -56,6 +57,7 @@ pub(super) fn plan<'a>(
     Ok(plan)
 }
 
+/// Builds the plan of the given guards alone, and flags the spare guards.
 pub(super) fn check(coverage: &Coverage, control: &Control) -> Result<Plan> {
     let layout = LineLayout::given(coverage, control)?;
     let mut plan = layout.describe(&solve::seen_once(&layout.views)?, None, control)?;
@@ -71,8 +73,8 @@ impl<'a> LineLayout<'a> {
         Ok(Self { coverage, guards: setup.given.clone(), views: coverage.views(&setup.given_eyes(), control)? })
     }
 
-    /// Which of `views`, one for each guard, can go: the dearest first, then the shortest, and never an
-    /// existing guard's.
+    /// Returns which of `views`, one for each guard, can be dropped together with no loss. The dearest guards are tried
+    /// first, and among them the shortest masts. An existing guard's view is never dropped.
     fn spare(&self, views: &[Ticks], control: &Control) -> Result<Vec<bool>> {
         let guards = &self.guards;
         let mut order: Vec<usize> = (0..guards.len()).rev().filter(|&index| !guards[index].existing).collect();
@@ -89,7 +91,7 @@ impl<'a> LineLayout<'a> {
         Ok(())
     }
 
-    /// Keeps a new guard's view to one side only where the plan needs it, as each side takes a camera.
+    /// Drops each side of a new guard's view that the plan does not need, as each side takes a camera.
     fn drop_needless_looks(&mut self, control: &Control) -> Result<()> {
         for lane in 0..2 {
             let whole: Ticks = lanes::put(&self.coverage.setup.demand.required, lane).collect();
@@ -102,8 +104,8 @@ impl<'a> LineLayout<'a> {
         Ok(())
     }
 
-    /// `once` is what just one guard could see, whichever way the others look. Without `reasons`, what is
-    /// blind is merely unwatched.
+    /// Builds the plan of this layout. `once` holds the ticks that just one guard could see, whichever way the others
+    /// look. Without `reasons`, every blind stretch with ground is reported as unwatched.
     fn describe(&self, once: &Ticks, reasons: Option<BlindReasons>, control: &Control) -> Result<Plan> {
         let (coverage, setup) = (self.coverage, self.coverage.setup);
         memory::headroom(self.views.iter().map(|view| 256 + 64 * view.len()).sum())?;
@@ -137,7 +139,7 @@ impl<'a> LineLayout<'a> {
         Ok(plan)
     }
 
-    /// `own` is the part of its view that no other guard has.
+    /// Builds the result for one guard. `seen_alone` is the part of its `view` that no other guard sees.
     fn describe_guard(&self, placement: Placement, view: &Ticks, seen_alone: &Ticks) -> Guard {
         let (coverage, demand) = (self.coverage, &self.coverage.setup.demand);
         let spans_in = |ticks: &Ticks, lane: usize| -> Vec<TickSpan> {
@@ -167,7 +169,7 @@ impl<'a> LineLayout<'a> {
     }
 }
 
-/// A guard that as yet watches nothing.
+/// Returns a guard that as yet watches nothing.
 pub(super) fn idle_guard(
     setup: &Setup,
     Placement { name, eye, cost, existing, moved }: Placement,
@@ -195,7 +197,7 @@ pub(super) fn idle_guard(
     }
 }
 
-/// An optimal plan in which only the voids are blind.
+/// Returns an optimal plan of `guards` in which only the voids are blind.
 pub(super) fn with_only_voids_blind(setup: &Setup, guards: Vec<Guard>) -> Plan {
     let demand = &setup.demand;
     let cost = guards.iter().fold(0.0, |sum, guard| sum + guard.cost);

@@ -1,4 +1,6 @@
-//! Applying the options to a profile: its samples, its kind of sight, and its site rules.
+//! Applies the options to a profile, to settle its samples, its kind of sight and its site rules.
+//!
+//! A [`Drape`] is a line laid on a raster. A profile has one if it was cut from a raster.
 
 use std::sync::Arc;
 
@@ -21,22 +23,23 @@ pub(super) struct Placement<'a> {
     pub eye: SampleEye,
     pub cost: f64,
     pub existing: bool,
-    /// How far it was moved to get there.
+    /// How far the site was moved to reach its sample.
     pub moved: f64,
 }
 
+/// One line, prepared for a plan or a check.
 pub(super) struct Setup<'a> {
     pub job: &'a Arc<Job>,
     pub options: &'a Options,
     pub threads: usize,
-    /// With the samples that `step` and the site rules add.
+    /// The profile, with the samples that `step` and the site rules add.
     pub profile: Profile,
     pub sight: Sight,
     pub optics: Optics,
     pub demand: LineDemand,
-    /// The existing guards, and a layout to check, in order.
+    /// The existing guards and those of a layout to check, in order along the line.
     pub given: Vec<Placement<'a>>,
-    /// The only sites allowed, in order, if any were given.
+    /// The only sites allowed, in order along the line, if any were listed.
     pub listed: Option<Vec<Placement<'a>>>,
     /// The stretches on which no new guard may stand.
     pub forbidden: Vec<(f64, f64)>,
@@ -107,7 +110,7 @@ impl<'a> Setup<'a> {
         Ok(Self { job, options, threads, profile, sight, optics, demand, given, listed, forbidden })
     }
 
-    /// Whether before and after wrap round, for a kind of sight.
+    /// Returns whether the line is treated as a ring under `sight`, so that forward and backward wrap round.
     pub fn is_ring(&self, sight: Sight) -> bool {
         sight == Sight::Terrain && self.profile.drape().is_some_and(Drape::is_ring)
     }
@@ -128,7 +131,8 @@ fn choose_sight(asked: Sight, drape: Option<&Drape>) -> Result<Sight> {
     })
 }
 
-/// Warns of the masts that some sites came with.
+/// Warns of suspect mast heights among `sites`, and refuses elevations of mast tops if the profile's unit is not the
+/// metre. `noun` names a site in warnings.
 fn check_masts(noun: &str, sites: &[Snapped], profile: &mut Profile) -> Result<()> {
     if let Some(unit) = profile.units.up.filter(|&unit| unit != Unit::METRE)
         && sites.iter().any(|snapped| snapped.site.top.is_some())
@@ -144,7 +148,7 @@ fn check_masts(noun: &str, sites: &[Snapped], profile: &mut Profile) -> Result<(
     Ok(())
 }
 
-/// Sites on samples, in order. One on a ring's closing sample stands on its first.
+/// Returns the placements of `sites`, in order along the line. A site on a ring's `closing_sample` moves to sample 0.
 fn placements<'a>(
     sites: Vec<Snapped<'a>>,
     existing: bool,

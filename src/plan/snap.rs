@@ -1,4 +1,4 @@
-//! Moving given guards and sites onto the line, where they become samples.
+//! Snaps given guards and sites onto the line, where they become samples.
 
 use super::finder::{Finder, Located};
 use crate::chain::within_limit;
@@ -17,7 +17,7 @@ pub(super) struct Snapped<'a> {
     pub moved: f64,
 }
 
-/// A site on the line, by its number in its list.
+/// Where a site lands on the line. `number` is the site's index in its list.
 #[derive(Clone, Copy)]
 struct Landing {
     number: usize,
@@ -25,8 +25,9 @@ struct Landing {
     moved: f64,
 }
 
-/// Adds a sample for each site of each named list, and returns the lists as samples. A site that
-/// is far from the line, or on a void, is left out with a warning.
+/// Adds a sample to `profile` for each site in `lists`, and returns each list's sites with their samples. Each list
+/// comes with the noun that names its sites in warnings. A site that is far from the line, or on a void, is left out
+/// with a warning.
 pub(super) fn onto_samples<'a, const N: usize>(
     profile: &mut Profile,
     lists: [(&str, &'a [Site]); N],
@@ -85,7 +86,7 @@ pub(super) fn onto_samples<'a, const N: usize>(
     }))
 }
 
-/// Where this line's sites land on it.
+/// Returns where this line's `sites` land on it, and warns of the sites that are too far away.
 fn land(
     profile: &mut Profile,
     finder: &mut Finder,
@@ -95,7 +96,7 @@ fn land(
 ) -> Result<Vec<Landing>> {
     memory::headroom(128 * sites.len())?;
     profile.warn_of(sites.iter().map(|site| &site.origin));
-    // Where a list says which sites are this line's, as a saved plan does, the others are not.
+    // If a list says which sites belong to this line, as a saved plan does, its other sites are skipped.
     let (name, id) = (profile.name.clone(), finder.id_in(sites));
     let is_for_this_line = |site: &Site| site.line.as_ref().is_none_or(|line| line.is(&name, id));
     let names_this_line = sites.iter().any(|site| site.line.is_some() && is_for_this_line(site));
@@ -127,7 +128,7 @@ fn land(
     Ok(landings)
 }
 
-/// Warns of the points that see something else from where they were moved to.
+/// Warns of the sites that were moved far enough to change what they see.
 fn warn_of_moves(
     profile: &mut Profile,
     finder: &Finder,
@@ -135,7 +136,7 @@ fn warn_of_moves(
     sites: &[Site],
     landings: &[Landing],
 ) -> Result<()> {
-    /// A move matters if it is longer than this, or changes the ground by more than this, in metres.
+    /// A move matters if it is longer than `FAR`, or changes the elevation by more than `HIGH`. Both are in metres.
     const FAR: f64 = 30.0;
     const HIGH: f64 = 2.0;
     let Some(drape) = profile.drape() else { return Ok(()) };
@@ -171,6 +172,7 @@ fn describe(site: &Site, number: usize) -> String {
     }
 }
 
+/// Warns that `sites` were left out for `reason`, and names the first three.
 fn left_out(profile: &mut Profile, noun: &str, reason: &str, sites: impl ExactSizeIterator<Item = String>) {
     let count = sites.len();
     if count > 0 {

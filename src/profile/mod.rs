@@ -1,4 +1,6 @@
-//! The public profile: a chain of samples, with its name, its place on the map and its raster.
+//! The public [`Profile`]: a chain of samples, with its name, its place on the map and its raster.
+//!
+//! A [`Drape`] is a line laid on a raster. A profile has one if it was cut from a raster.
 
 mod from_raster;
 mod path;
@@ -23,13 +25,13 @@ pub struct Profile {
     pub(crate) name: String,
     pub(crate) id: usize,
     pub(crate) chain: Chain,
-    /// The units of its distances and elevations.
+    /// The units of the distances and the elevations.
     pub(crate) units: Units,
     pub(crate) position: Option<Arc<Vec<[f64; 2]>>>,
     pub(crate) crs: Option<Arc<str>>,
     pub(crate) z_unit: Option<(ZUnit, &'static str)>,
     pub(crate) warnings: Vec<Message>,
-    /// The files that it was read from, besides the raster's.
+    /// The files that the profile was read from, besides the raster's.
     pub(crate) files: Arc<[std::path::PathBuf]>,
     /// The raster and line that the profile was cut from.
     pub(crate) drape: Option<Arc<Drape>>,
@@ -39,14 +41,14 @@ pub struct Profile {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Skipped {
-    /// Its name.
+    /// The line's name.
     pub line: String,
-    /// What was wrong with it.
+    /// What was wrong with the line.
     pub error: Error,
 }
 
 impl Skipped {
-    /// The warning that says which line was skipped, and why.
+    /// Returns the warning that says which line was skipped, and why.
     pub fn warning(&self) -> Message {
         format!("skipped line '{}': {}", self.line, self.error.message().draft()).into()
     }
@@ -58,7 +60,7 @@ impl Profile {
         Self::checked(distance, elevation, false)
     }
 
-    /// Like [`Profile::new`], but an elevation of NaN is a void.
+    /// Makes a profile as [`Profile::new`] does, but takes an elevation of NaN as a void.
     pub fn with_voids(distance: Vec<f64>, elevation: Vec<f64>) -> Result<Self> {
         Self::checked(distance, elevation, true)
     }
@@ -83,58 +85,58 @@ impl Profile {
         }
     }
 
-    /// Gives it the name that plans and files will carry.
+    /// Gives the profile the name that plans and files will carry.
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// The name of the line.
+    /// Returns the name of the line.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The line's place among those of its source, from 0. It tells lines of one name apart.
+    /// Returns the line's index among the lines of its source, from 0. The index tells lines of one name apart.
     pub fn line_id(&self) -> usize {
         self.id
     }
 
-    /// Each sample's distance along the line.
+    /// Returns each sample's distance along the line.
     pub fn distances(&self) -> &[f64] {
         &self.chain.distance
     }
 
-    /// Each sample's true elevation, or NaN for a void.
+    /// Returns each sample's true elevation, or NaN for a void.
     pub fn elevations(&self) -> &[f64] {
         &self.chain.elevation
     }
 
-    /// Each sample's x and y in the line's CRS, if the profile has a place on the map.
+    /// Returns each sample's x and y in the line's CRS, if the profile has a place on the map.
     pub fn positions(&self) -> Option<&[[f64; 2]]> {
         self.position.as_deref().map(Vec::as_slice)
     }
 
-    /// The CRS of the positions, as WKT.
+    /// Returns the CRS of the positions, as WKT.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()
     }
 
-    /// For a profile from a raster, the unit that its values were converted to metres from, and why:
-    /// `option`, `band`, `crs`, `dem` or `default`.
+    /// Returns, for a profile from a raster, the unit that its values were converted to metres from, and why: `option`,
+    /// `band`, `crs`, `dem` or `default`.
     pub fn z_unit(&self) -> Option<(ZUnit, &str)> {
         self.z_unit
     }
 
-    /// What looked wrong in the input.
+    /// Returns warnings of what looked wrong in the input.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
     }
 
-    /// The id of its feature in the source of its line.
+    /// Returns the id of the line's feature in its source.
     pub(crate) fn fid(&self) -> Option<u64> {
         self.drape()?.line.fid
     }
 
-    /// The flags that would make it again, as far as it knows them.
+    /// Returns the flags that would make this profile again, as far as they are known.
     pub(crate) fn settings(&self) -> Vec<Setting> {
         let file = self.files.first().and_then(|file| source_text(file));
         match self.drape() {
@@ -147,7 +149,7 @@ impl Profile {
         self.drape.as_deref()
     }
 
-    /// Refuses a line on a raster that nowhere has this many samples of ground in a row.
+    /// Refuses a line on a raster that nowhere has `samples` consecutive samples with ground.
     pub(crate) fn require_ground(&self, samples: usize) -> Result<()> {
         if self.drape.is_some() && self.chain.ground().iter().all(|run| run.len() < samples) {
             fail!(Input, "the raster has no ground under it, only voids");
@@ -162,7 +164,7 @@ impl Profile {
         }
     }
 
-    /// Passes on the warnings of the sources of some sites or zones.
+    /// Adds the warnings of `origins`, which are the sources of sites or zones.
     pub(crate) fn warn_of<'a>(&mut self, origins: impl Iterator<Item = &'a Option<Arc<Origin>>>) {
         let mut last: Option<&Arc<Origin>> = None;
         for origin in origins.flatten() {
@@ -172,7 +174,7 @@ impl Profile {
         }
     }
 
-    /// The map position at `distance`.
+    /// Returns the map position at `distance`.
     pub(crate) fn position_at(&self, distance: f64) -> Option<[f64; 2]> {
         let (edge, share) = self.chain.locate(distance);
         let position = self.positions()?;

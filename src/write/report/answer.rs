@@ -1,4 +1,4 @@
-//! The answer in words.
+//! The opening of a report: the result in words, and what is proven about it.
 
 use std::fmt::Write;
 
@@ -23,7 +23,7 @@ pub(super) fn write(page: &mut Page, overview: &Overview, skipped: usize) {
     }
 }
 
-/// There must be a link.
+/// Writes the verdict on `links`, which must not be empty.
 pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
     let is_sight_alone = links.iter().any(|(_, link)| link.least_ratio.is_none());
     let state = if is_sight_alone { "in sight" } else { "clear" }.to_owned() + &to_spare(&links[0].1.job.options);
@@ -45,7 +45,7 @@ pub(super) fn write_of_links(page: &mut Page, links: &[(usize, Link)]) {
     page.element("p", &Vec::from_iter(notes.into_iter().flatten()).join(" "));
 }
 
-/// What a hop must have beyond being clear.
+/// Returns the words for the margin that a hop must have beyond being clear, or nothing if no margin was asked for.
 pub(super) fn to_spare(options: &Options) -> String {
     options.margin.map_or(String::new(), |_| format!(" with {} m to spare", grouped(options.hop_margin())))
 }

@@ -1,4 +1,4 @@
-//! What was taken to be true, in words.
+//! A report's list of what was assumed.
 
 use super::Page;
 use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
@@ -127,7 +127,7 @@ fn sight(overview: &Overview) -> Vec<String> {
     sentences.into_iter().flatten().collect()
 }
 
-/// Where new guards could stand, which is what a proof is about.
+/// Returns sentences on where new guards could stand. A proof holds only for those places.
 fn sites(overview: &Overview, settings: &[Setting]) -> Vec<String> {
     if overview.operation() != Operation::Site {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! The stretches and the points that are not covered. Each has a number, by which the map shows it.
+//! A report's tables of the stretches and the points that are not covered. Each has a number, by which the map shows
+//! it.
 
 use super::Page;
 use super::coordinates::Coordinates;
@@ -27,7 +28,7 @@ pub(super) fn why(reason: Reason, job: &Job) -> &'static str {
     }
 }
 
-/// The sum for each reason, the greatest first.
+/// Returns the sum of `parts` for each reason, the greatest first.
 pub(super) fn by_reason(parts: impl Iterator<Item = (Reason, f64)>) -> Vec<(Reason, f64)> {
     let mut sums = Vec::<(Reason, f64)>::new();
     for (reason, part) in parts {
@@ -42,7 +43,7 @@ pub(super) fn by_reason(parts: impl Iterator<Item = (Reason, f64)>) -> Vec<(Reas
 
 pub(super) struct BlindList<'a> {
     overview: &'a Overview<'a>,
-    /// The longest first.
+    /// The blind stretches, the longest first.
     stretches: Vec<(&'a ShownLine<'a>, &'a results::Blind)>,
     points: Vec<(&'a SitedPoint, Reason)>,
 }
@@ -59,7 +60,7 @@ impl<'a> BlindList<'a> {
         }
     }
 
-    /// Those that are listed: the stretches, and then the points.
+    /// Returns the shapes of the stretches that the tables list, and then those of the listed points.
     pub fn shapes(&self) -> Vec<BlindShape> {
         let stretches =
             self.stretches.iter().take(MAX_ROWS).map(|(line, blind)| line.profile.path(blind.from, blind.to));
@@ -77,7 +78,8 @@ impl<'a> BlindList<'a> {
         }
     }
 
-    /// A list of how many there are for each reason, and what that means.
+    /// Writes a list of how often each of `reasons` occurs, and what it means. `noun` is the singular and the plural of
+    /// what is counted.
     fn write_reasons(&self, page: &mut Page, reasons: impl Iterator<Item = Reason>, noun: [&str; 2]) {
         page.0 += "<ul>\n";
         for (reason, count) in by_reason(reasons.map(|reason| (reason, 1.0))) {

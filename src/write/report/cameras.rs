@@ -6,7 +6,7 @@ use super::table::{TableCell, TableRow};
 use crate::results::{Camera, SitedGuard, Siting};
 use crate::write::svg::{MAX_GUARDS, grouped};
 
-/// The ways in which they could be aimed.
+/// Returns words for the bearings and tilts at which cameras could be aimed.
 pub(super) fn aims(siting: &Siting) -> String {
     let step = |degrees: usize| if degrees == 1 { "whole degrees".into() } else { format!("multiples of {degrees}°") };
     let bearings = format!("cameras on {} from true north", step(360 / siting.bearings.max(1)));
@@ -16,7 +16,7 @@ pub(super) fn aims(siting: &Siting) -> String {
     }
 }
 
-/// What was taken to be true of them, in sentences.
+/// Returns sentences on what was assumed of the cameras.
 pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
     let (options, count) = (&siting.job.options, siting.cameras().count());
     let untilted = siting.cameras().filter(|camera| camera.vertical_fov.is_none()).count();
@@ -54,7 +54,7 @@ pub(super) fn assumptions(siting: &Siting) -> Vec<String> {
     sentences.into_iter().flatten().collect()
 }
 
-/// A row for each camera.
+/// Writes a table with a row for each camera.
 pub(super) fn schedule(page: &mut Page, siting: &Siting, money: &Money) {
     let all =
         Vec::from_iter(siting.guards.iter().flat_map(|guard| guard.cameras.iter().map(move |camera| (guard, camera))));

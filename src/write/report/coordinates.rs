@@ -1,4 +1,4 @@
-//! Where things are: in degrees, and on a grid.
+//! The coordinate columns of a report's tables: latitude and longitude, and a projected grid.
 
 use super::table::TableCell;
 use crate::dem::crs::Frame;
@@ -6,36 +6,37 @@ use crate::profile::Profile;
 use crate::results::Siting;
 use crate::write::overview::Overview;
 
-/// One pair of columns.
+/// One pair of coordinate columns, and their CRS.
 struct CoordinateSystem {
     frame: Frame,
     titles: [String; 2],
-    /// Latitude comes before longitude.
+    /// Whether y comes before x, as latitude comes before longitude.
     is_swapped: bool,
     digits: usize,
     note: String,
 }
 
 pub(super) struct Coordinates {
-    /// That of the points that it is given.
+    /// The CRS of the points that are passed in.
     source: Frame,
     systems: Vec<CoordinateSystem>,
 }
 
-/// The CRS that some profiles all have.
+/// Returns the CRS of `profiles`, if they all have the same one.
 pub(super) fn shared_crs<'a>(mut profiles: impl Iterator<Item = &'a Profile>) -> Option<&'a str> {
     let first = profiles.next()?.crs.as_deref();
     first.filter(|_| profiles.all(|other| other.crs.as_deref() == first))
 }
 
-/// Whether a surveyor could use it. The web's Mercator is no such grid, for its metre is not a metre on the ground.
+/// Returns whether `frame` is a projected grid that a surveyor could use. Web Mercator is not, because its metre is not
+/// a metre on the ground.
 fn is_a_grid(frame: &Frame) -> bool {
     frame.is_on_earth()
         && frame.turn().is_none()
         && frame.0.as_ref().is_some_and(|crs| !crs.name.contains("Pseudo-Mercator"))
 }
 
-/// The zone of UTM that holds a longitude and a latitude, or else the polar grid that does.
+/// Returns the UTM zone that holds a longitude and a latitude, or else the polar grid that does.
 fn universal_grid([longitude, latitude]: [f64; 2]) -> Option<Frame> {
     let zone =
         if (-80.0..=84.0).contains(&latitude) { (longitude + 180.0).rem_euclid(360.0) as u32 / 6 + 1 } else { 61 };
@@ -59,8 +60,8 @@ impl Coordinates {
         Self::new(crs, &Vec::from_iter(guards.chain(others.take(1))), asked, of_raster)
     }
 
-    /// For points in a CRS, such as `some`. The grid is the first that is one of: the CRS that was `asked` for, their own, and
-    /// the raster's. Failing those, it is UTM.
+    /// Chooses the columns for points in `crs`, of which `points` are examples. The grid is the first usable one among
+    /// the CRS that was `asked` for, `crs`, and the raster's CRS. If none is usable, the grid is UTM.
     pub fn new(crs: Option<&str>, points: &[[f64; 2]], asked: Option<&str>, of_raster: Option<Frame>) -> Self {
         let source = Frame::parse(crs).unwrap_or_default();
         let mut middle = [points.get(points.len() / 2).copied().unwrap_or_default()];
@@ -102,12 +103,12 @@ impl Coordinates {
         self.systems[0].is_swapped
     }
 
-    /// What the columns are, as a sentence for [`Page::note`](super::Page::note).
+    /// Returns a sentence on what the columns are, for [`Page::note`](super::Page::note).
     pub fn note(&self) -> (bool, String) {
         (self.is_on_earth(), self.systems.iter().map(|system| system.note.as_str()).collect())
     }
 
-    /// For each of some points, its cells. They are empty where it has no place.
+    /// Returns the titled cells of each of `points`. A cell is empty if its point cannot be transformed.
     pub fn cells(&self, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<Vec<(String, TableCell)>> {
         let points = Vec::from_iter(points);
         let mut rows = vec![Vec::new(); points.len()];

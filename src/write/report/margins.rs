@@ -42,7 +42,8 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
     );
 }
 
-/// The part from one share up to a greater. Each is rounded as it is elsewhere, so the parts add up to 100%.
+/// Formats the difference between the shares `start` and `end` as a percentage. Each share is first rounded as it is
+/// elsewhere, so the parts add up to 100%.
 fn percent_between(start: f64, end: f64) -> String {
     match (thousandths(end) - thousandths(start)) / 10.0 {
         percent if percent >= 0.1 && end - start >= 1e-4 => format!("{percent:.1}%"),
@@ -51,10 +52,11 @@ fn percent_between(start: f64, end: f64) -> String {
     }
 }
 
-/// One bar for all that is to be seen, divided by how much room its sight lines have to spare; and its key.
+/// Writes one bar for all that is to be seen, divided by how much room its sight lines have to spare, and the bar's
+/// legend.
 fn bar(page: &mut Page, [bare, quarter, half, whole]: [Margin; 4]) {
     let [least, middle, most] = [quarter, half, whole].map(|level| grouped(level.margin));
-    // Each part's label, the share at which it ends, and its colour.
+    // Each part has a label, the share at which it ends, and a colour.
     let parts = [
         (format!("{most} m or more to spare"), whole.covered, "#14663c"),
         (format!("{middle} to {most} m"), half.covered, "#6dbb7e"),

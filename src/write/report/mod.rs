@@ -30,7 +30,7 @@ use money::Money;
 /// The most warnings that are listed.
 const MAX_WARNINGS: usize = 200;
 
-/// The body so far. Writing to a string cannot fail.
+/// The HTML body that has been written so far. Writing to a string cannot fail, so those results are ignored.
 #[derive(Default)]
 struct Page(String);
 
@@ -39,7 +39,7 @@ impl Page {
         let _ = writeln!(self.0, "<{tag}>{}</{tag}>", escaped(text));
     }
 
-    /// A paragraph of those of some sentences that apply.
+    /// Writes a paragraph of the `sentences` whose flag is true, if there are any.
     fn note<S: AsRef<str>>(&mut self, sentences: impl IntoIterator<Item = (bool, S)>) {
         let sentences =
             Vec::from_iter(sentences.into_iter().filter(|&(applies, _)| applies).map(|(_, sentence)| sentence));
@@ -52,7 +52,8 @@ impl Page {
         let _ = writeln!(self.0, "<figure class=\"wide\">{}</figure>", figure.to_svg());
     }
 
-    /// The map for the screen, and then for print. If that takes several sheets, it gives the one that names each guard.
+    /// Writes `map` for the screen, and then for print. If print takes several sheets, returns for each guard the
+    /// number of the sheet that names it.
     fn map(&mut self, map: &DrawnMap, hint: &str) -> Vec<usize> {
         let (legend, sheets) = (map.legend.to_html(), map.to_sheets());
         let _ = write!(
@@ -107,7 +108,7 @@ impl Page {
     }
 }
 
-/// Writes the report of a siting, or of the plans of some lines. `grid` is the CRS that was asked for.
+/// Writes the report of a siting, or of the plans of one or more lines. `grid` is the CRS that was asked for.
 pub(super) fn of_guards(
     overview: &Overview,
     sections: &Sections,
@@ -141,7 +142,7 @@ pub(super) fn of_guards(
     page.finish(&words::title(overview), overview.operation(), overview.job)
 }
 
-/// There must be a link. Each comes after its line's id.
+/// Writes the report of `links`, which must not be empty. Each link is paired with its line's id.
 pub(super) fn of_links(
     links: &[(usize, Link)],
     sections: &Sections,

@@ -11,9 +11,9 @@ use crate::write::words::{self, percent};
 /// How one siting's costs are written.
 pub(super) struct Money<'a> {
     currency: Option<&'a str>,
-    /// Its costs are more than a count of its new guards.
+    /// Whether the costs are more than a count of the new guards.
     pub is_priced: bool,
-    /// Its costs are all whole cents, and not all whole numbers.
+    /// Whether the costs have a currency, are all whole cents, and are not all whole numbers.
     has_cents: bool,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Money<'a> {
         }
     }
 
-    /// For a column, whose [title](Self::title) has the currency.
+    /// Formats `cost` for a column, whose [title](Self::title) has the currency.
     pub fn figure(&self, cost: f64) -> String {
         let cents = (100.0 * cost).round();
         if self.has_cents {
@@ -45,7 +45,7 @@ impl<'a> Money<'a> {
         self.currency.map_or(title.into(), |currency| format!("{title} ({currency})"))
     }
 
-    /// `$1200`, or `1200 EUR`
+    /// Formats `cost` with its currency, as in `$1200` or `1200 EUR`.
     pub fn in_words(&self, cost: f64) -> String {
         match self.currency {
             Some(sign) if !sign.ends_with(|last: char| last.is_alphabetic() || last == '.') => {

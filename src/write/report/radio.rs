@@ -1,4 +1,4 @@
-//! Radio hops: those of a siting, and single links.
+//! What a report says of radio hops: the hops of a siting, and single links.
 
 use std::fmt::Write;
 
@@ -9,7 +9,7 @@ use crate::results::{Hop, HopSection, Link, Siting};
 use crate::write::svg::{MAX_GUARDS, SvgFigure, escaped, grouped, key_of_hops};
 use crate::write::words::{self, link_margin};
 
-/// To a tenth of a degree, from 0 to under 360.
+/// Formats `azimuth` to a tenth of a degree, from 0 to under 360.
 fn bearing(azimuth: f64) -> String {
     format!("{:.1}", (azimuth * 10.0).round() % 3600.0 / 10.0)
 }
@@ -69,7 +69,7 @@ pub(super) fn hops(page: &mut Page, siting: &Siting) {
     }
 }
 
-/// Each comes after its line's id. `grid` is the CRS that was asked for.
+/// Writes the tables of `links`, each of which is paired with its line's id. `grid` is the CRS that was asked for.
 pub(super) fn links(page: &mut Page, links: &[(usize, Link)], grid: Option<&str>) {
     let row = |(index, (line_id, link)): (usize, &(usize, Link))| {
         let verdict = words::link_state(link);
@@ -94,7 +94,7 @@ pub(super) fn links(page: &mut Page, links: &[(usize, Link)], grid: Option<&str>
     masts_of_links(page, shown, grid);
 }
 
-/// Where the two masts of each link stand, if they have places on the map.
+/// Writes a table of where the two masts of each link stand, if they have places on the map.
 fn masts_of_links(page: &mut Page, links: &[(usize, Link)], grid: Option<&str>) {
     let placed = Vec::from_iter(links.iter().filter_map(|(id, link)| Some((id, link, link.profile.positions()?))));
     let Some((_, first, _)) = placed.first() else { return };

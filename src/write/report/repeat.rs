@@ -1,4 +1,4 @@
-//! The command that repeats a job.
+//! The end of a report, which gives the command that repeats the job.
 
 use std::fmt::Write;
 
@@ -8,7 +8,7 @@ use crate::options::spec::Operation;
 use crate::secrets::HIDDEN;
 use crate::write::svg::escaped;
 
-/// One word for this system's shell, whatever it holds.
+/// Quotes `word` so that this system's shell takes it as one word, whatever it holds.
 fn quoted(word: &str) -> String {
     if cfg!(windows) { quoted_for_windows(word) } else { quoted_for_posix(word) }
 }
@@ -21,7 +21,7 @@ fn quoted_for_posix(word: &str) -> String {
     if is_plain(word, "_-+.,:/@") { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
-/// Double quotes mean the same to PowerShell and to the Command Prompt, unless the word holds one of these.
+/// Returns whether `word` cannot be put in double quotes that mean the same to PowerShell and to the Command Prompt.
 fn needs_powershell(word: &str) -> bool {
     word.ends_with('\\') || word.chars().any(|c| c.is_control() || "\"“”„%!$`".contains(c))
 }

@@ -1,4 +1,4 @@
-//! The tables of guards: where each stands, what hangs on it, and where else it could stand.
+//! A report's tables of guards: where each stands, what depends on it, and where else it could stand.
 
 use super::Page;
 use super::coordinates::Coordinates;
@@ -9,17 +9,18 @@ use crate::write::overview::{Overview, ShownGuard, ShownLine};
 use crate::write::svg::{MAX_GUARDS, grouped};
 use crate::write::words::{self, counted, percent, plain_length};
 
-/// The guards that are listed.
+/// Returns the guards that the tables list.
 pub(super) fn listed_guards(siting: &Siting) -> &[SitedGuard] {
     &siting.guards[..siting.guards.len().min(MAX_GUARDS)]
 }
 
-/// The title of a column of lengths. A bare profile has no unit.
+/// Returns `title` with its unit, for a column of lengths. A bare profile has no unit.
 pub(super) fn in_metres(title: &str, overview: &Overview) -> String {
     format!("{title}{}", if words::unit_in(overview).is_empty() { "" } else { " (m)" })
 }
 
-/// A line that has no name of its own is named for its feature's id. Lines that share a name get their ids too.
+/// Returns the name of `line` for a table, or `None` if it is the only line. A line with no name of its own is named
+/// for its feature's id. Any other name is followed by the line's id, as lines may share a name.
 pub(super) fn name_of(line: &ShownLine, overview: &Overview) -> Option<String> {
     let name = line.profile.name();
     let is_unnamed = name == line.id.to_string() || line.profile.fid().is_some_and(|fid| name == fid.to_string());
@@ -27,7 +28,7 @@ pub(super) fn name_of(line: &ShownLine, overview: &Overview) -> Option<String> {
     (overview.lines.len() > 1).then_some(name)
 }
 
-/// Some metres of line, points and square metres in words, less the kinds that the siting does not have.
+/// Returns `length` of line, `points` and `area` in words, without the kinds that the siting does not have.
 fn amounts(overview: &Overview, length: f64, points: usize, area: f64) -> String {
     let kinds = [
         (!overview.lines.is_empty()).then(|| words::length(length, words::unit_in(overview))),
@@ -49,7 +50,7 @@ fn watched_length(watches: &[Watch]) -> f64 {
     sum
 }
 
-/// Each remark, whom it is for, and what it means.
+/// A remark, the test for the guards that it applies to, and its explanation.
 type Remark = (&'static str, fn(&ShownGuard) -> bool, &'static str);
 
 const REMARKS: [Remark; 6] = [
@@ -73,7 +74,7 @@ const REMARKS: [Remark; 6] = [
     ("spare", |guard| guard.spare, "Just as much is covered without the spare guards."),
 ];
 
-/// `sheets` has the printed sheet that names each guard, if there are several.
+/// Writes the schedule of guards. If the printed map has several sheets, `sheets` has the sheet that names each guard.
 pub(super) fn write(page: &mut Page, overview: &Overview, coordinates: &Coordinates, sheets: &[usize]) {
     let (guards, labels, money) =
         (&overview.guards[..overview.guards.len().min(MAX_GUARDS)], overview.labels(), Money::of(overview));
@@ -135,7 +136,7 @@ pub(super) fn write(page: &mut Page, overview: &Overview, coordinates: &Coordina
     page.say_if_cut(guards.len(), overview.guards.len(), "first");
 }
 
-/// What each guard of a siting watches, and how far it may move.
+/// Writes a table of what each guard of `siting` watches, and how far it may move.
 pub(super) fn duties(page: &mut Page, siting: &Siting, overview: &Overview) {
     let (guards, labels) = (listed_guards(siting), siting.labels());
     if guards.is_empty() {
@@ -182,7 +183,7 @@ pub(super) fn duties(page: &mut Page, siting: &Siting, overview: &Overview) {
     page.table("duties", guards.iter().enumerate().map(row));
 }
 
-/// Whether a guard is yet to be built and is needed, and other places were looked for in vain.
+/// Returns whether `guard` is needed and yet to be built, and other places for it were looked for in vain.
 fn lacks_alternatives(guard: &SitedGuard, siting: &Siting) -> bool {
     let were_sought = guard.leeway.is_some() && siting.status != Status::Checked;
     were_sought && !guard.existing && !guard.spare && guard.alternatives.is_empty()
@@ -192,7 +193,7 @@ pub(super) fn alternatives(page: &mut Page, siting: &Siting, coordinates: &Coord
     let all =
         siting.guards.iter().flat_map(|guard| guard.alternatives.iter().enumerate().map(move |ranked| (guard, ranked)));
     let (all, labels) = (Vec::from_iter(all), siting.labels());
-    // Where there are many, only each guard's best is listed.
+    // If there are many alternatives, only each guard's best is listed.
     let shown =
         Vec::from_iter(all.iter().filter(|(_, (rank, _))| *rank == 0 || all.len() <= MAX_ROWS).take(MAX_GUARDS));
     let lacking = listed_guards(siting).iter().filter(|guard| lacks_alternatives(guard, siting));

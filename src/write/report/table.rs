@@ -15,7 +15,7 @@ pub(super) enum TableCell {
     Text(String),
     /// A number that is there to be copied, so a click on it chooses nothing.
     Coordinate(String),
-    /// A name on a colour. One that is a button lets the keyboard choose its row.
+    /// A name on a coloured background. A chip that is a button lets the keyboard choose its row.
     Chip {
         name: String,
         colour: &'static str,
@@ -26,7 +26,7 @@ pub(super) enum TableCell {
 }
 
 impl TableCell {
-    /// It is empty for NaN.
+    /// Makes a cell of `value` with `digits` decimal places. The cell is empty for NaN.
     pub fn fixed(value: f64, digits: usize) -> Self {
         Self::Number(if value.is_nan() { String::new() } else { format!("{value:.digits$}") })
     }
@@ -39,7 +39,7 @@ impl TableCell {
         Self::Chip { name: label.into(), colour: colour_of(id), is_a_button: false }
     }
 
-    /// The number of something that is not covered.
+    /// Makes a cell for the `number` of a stretch or a point that is not covered.
     pub fn blind_number(number: usize) -> Self {
         Self::Chip { name: number.to_string(), colour: BLIND, is_a_button: true }
     }
@@ -74,7 +74,7 @@ impl TableCell {
     }
 }
 
-/// Cells, each after its column's title.
+/// A row of cells, each paired with its column's title.
 #[derive(Default)]
 pub(super) struct TableRow {
     attributes: String,
@@ -82,12 +82,13 @@ pub(super) struct TableRow {
 }
 
 impl TableRow {
-    /// One that goes with the guard, or the link, at some place on the map.
+    /// Makes a row that is tied to the guard, or the link, with this `index` on the map.
     pub fn of_guard(index: usize) -> Self {
         Self::default().with_data("guard", &index.to_string())
     }
 
-    /// Gives it something for the script to read. A `caption` is shown beside the map when it is chosen.
+    /// Adds the attribute `data-name` to the row, for the report's script to read. A `caption` is shown beside the map
+    /// when the row is chosen.
     pub fn with_data(mut self, name: &str, value: &str) -> Self {
         let _ = write!(self.attributes, " data-{name}=\"{}\"", escaped(value));
         self
@@ -117,7 +118,8 @@ impl Page {
         self.table_with_total(id, rows, None);
     }
 
-    /// Its rows have the same columns. Those that are empty throughout are left out. A `total` is of the column of its title.
+    /// Writes a table of `rows`, which must all have the same columns. A column that is empty throughout is left out.
+    /// `total` is the title of a column, and the total to show under it.
     pub(super) fn table_with_total(
         &mut self,
         id: &str,
@@ -149,6 +151,7 @@ impl Page {
         self.0 += "</table></div>\n";
     }
 
+    /// Writes a note if a table has only `shown` of `all` its rows. `which` says which rows, such as "first".
     pub(super) fn say_if_cut(&mut self, shown: usize, all: usize, which: &str) {
         if all > shown {
             self.element(

@@ -7,7 +7,7 @@ use crate::results::{Reason, SitedArea, Siting, area_in_words, figure_of_area, l
 use crate::write::svg::grouped;
 use crate::write::words::percent;
 
-/// The unit of every column of areas, and the square metres in it.
+/// Returns the unit of every column of areas: its symbol, and its size in square metres.
 pub(super) fn unit_of_areas(siting: &Siting) -> (&'static str, f64) {
     unit_of_area(siting.areas.iter().fold(0.0, |most, area| area.area.max(most)))
 }

@@ -19,14 +19,14 @@ const MAX_CELLS: f64 = 3e7;
 /// The most buildings that are drawn.
 const MAX_BUILDINGS: usize = 30_000;
 
-/// What stands this many metres above the ground is shown.
+/// A canopy or an obstacle is shown where it is more than this many metres above the ground.
 const LOWEST_SHOWN: f64 = 2.0;
 
-/// For the zones to forbid, to allow and to ignore: the name, and the colour.
+/// The legend's label and the colour for the zones to forbid, to allow and to ignore.
 pub(super) const ZONES: [(&str, &str); 3] = [("forbidden", "#c2477f"), ("allowed", "#3c8f3c"), ("ignored", "#5f6770")];
 
-/// `track` has the pixels of whatever is drawn over it, and is empty if that is all of it. What cannot be read takes
-/// nothing from the plan, only from its backdrop, so it is left out.
+/// Draws the backdrop of `panel`. `foreground` has the pixels of whatever will be drawn over it, and is empty if the
+/// whole panel matters. A layer that cannot be read is left out, as that takes nothing from the plan.
 pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, foreground: &[[f64; 2]], job: &Job, legend: &mut Legend) {
     let _ = draw_rasters(canvas, panel, foreground, legend);
     let _ = draw_buildings(canvas, panel, legend);
@@ -35,7 +35,7 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, foreground: &[[f64; 2]], 
 
 fn draw_rasters(canvas: &mut Canvas, panel: &Panel, foreground: &[[f64; 2]], legend: &mut Legend) -> Result<()> {
     let Panel { map, top, height, metres_per_pixel, .. } = *panel;
-    // One pixel of an image is this many of the plot's across.
+    // One pixel of an image is `grain` pixels of the plot across.
     let grain = if canvas.is_fine { 1.0 } else { 2.0 };
     let size = [WIDTH, height].map(|pixels| (pixels / grain).ceil() as usize);
     let is_vast = !foreground.is_empty() && WIDTH * height * (metres_per_pixel / map.cell_size).powi(2) > MAX_CELLS;
@@ -103,7 +103,7 @@ fn draw_zones(canvas: &mut Canvas, panel: &Panel, job: &Job, legend: &mut Legend
     Ok(())
 }
 
-/// Which pixels of the hillshade are close to the line.
+/// Returns which pixels of the hillshade are close to `foreground`.
 fn corridor(foreground: &[[f64; 2]], corner: [f64; 2], size: [usize; 2], grain: f64) -> Vec<bool> {
     const REACH: usize = 9;
     let mut near = vec![false; size[0] * size[1]];
@@ -120,7 +120,7 @@ fn corridor(foreground: &[[f64; 2]], corner: [f64; 2], size: [usize; 2], grain: 
     near
 }
 
-/// Pale greys, lit from the north-west and 45° up, and white where there is no ground.
+/// Returns a hillshade of `ground` in pale greys, lit from the north-west and 45° up. A pixel with no ground is white.
 fn hillshade(ground: &[f64], [width, height]: [usize; 2], spacing: f64) -> Vec<u8> {
     let shade = |index: usize| {
         let (x, y) = (index % width, index / width);
@@ -130,18 +130,19 @@ fn hillshade(ground: &[f64], [width, height]: [usize; 2], spacing: f64) -> Vec<u
             (ground[(y + 1).min(height - 1) * width + x] - ground[y.saturating_sub(1) * width + x]) / (2.0 * spacing);
         let light =
             (std::f64::consts::FRAC_1_SQRT_2 + 0.5 * (east + south)) / (1.0 + east * east + south * south).sqrt();
-        // Few shades compress well.
+        // The shades are limited to multiples of 4, because few shades compress well.
         if light.is_nan() { 255 } else { (100.0 + 165.0 * light).clamp(120.0, 251.0) as u8 & !3 }
     };
     (0..ground.len()).map(shade).collect()
 }
 
-/// The red, green and blue of a colour such as `#5b9a55`.
+/// Returns the red, green and blue of a colour such as `#5b9a55`.
 pub(super) fn rgb(colour: &str) -> [u8; 3] {
     [1, 3, 5].map(|start| u8::from_str_radix(&colour[start..start + 2], 16).unwrap_or_default())
 }
 
-/// A PNG of greys; or with a `tint`, one that is clear where it is 0 and tinted where it is 1.
+/// Encodes `pixels` as the data URL of a greyscale PNG. With a `tint`, the PNG is instead clear where a pixel is 0 and
+/// tinted where it is 1.
 pub(super) fn data_url(pixels: &[u8], [width, height]: [usize; 2], tint: Option<[u8; 3]>) -> Result<String> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);

@@ -1,16 +1,16 @@
-//! SVG elements, and numbers for axes.
+//! Writes SVG elements, and chooses and formats the numbers on axes.
 
 use std::fmt::Write;
 
-/// The elements so far. Writing to a string cannot fail.
+/// The SVG elements that have been written so far. Writing to a string cannot fail, so those results are ignored.
 #[derive(Default)]
 pub(crate) struct Canvas {
     pub elements: String,
-    /// It will be zoomed, so its paths get another digit.
+    /// Whether the drawing will be zoomed, in which case its paths get another digit.
     pub is_fine: bool,
 }
 
-/// Whatever `text` holds, it stays text in an element, or between double quotes.
+/// Escapes `text` so that, whatever it holds, it stays text inside an element or between double quotes.
 pub(crate) fn escaped(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {
@@ -31,7 +31,7 @@ impl Canvas {
         let _ = writeln!(self.elements, "<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{}</text>", escaped(content));
     }
 
-    /// Draws within an element of these attributes.
+    /// Calls `draw` inside an element with this `tag` and these `attributes`.
     pub fn within<T>(&mut self, tag: &str, attributes: &str, draw: impl FnOnce(&mut Self) -> T) -> T {
         let _ = writeln!(self.elements, "<{tag} {attributes}>");
         let outcome = draw(self);
@@ -39,7 +39,7 @@ impl Canvas {
         outcome
     }
 
-    /// Polylines in one style, unfilled unless the style says otherwise.
+    /// Draws `polylines` in one `style`. They are unfilled unless the style says otherwise.
     pub fn path<P: IntoIterator<Item = [f64; 2]>>(&mut self, style: &str, polylines: impl IntoIterator<Item = P>) {
         let (mut data, digits) = (String::new(), 1 + usize::from(self.is_fine));
         for polyline in polylines {
@@ -53,7 +53,7 @@ impl Canvas {
         }
     }
 
-    /// A guard: a disc, or a square for one that exists.
+    /// Draws a disc, or a `square`, which is the symbol of an existing guard.
     pub fn marker(&mut self, [x, y]: [f64; 2], radius: f64, fill: &str, square: bool) {
         let outline = format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"0.7\"", super::INK);
         let _ = match square {
@@ -73,13 +73,13 @@ impl Canvas {
     }
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is at least `size`.
+/// Returns the least number that is 1, 2 or 5 times a power of ten and is at least `size`.
 pub(super) fn round_step(size: f64) -> f64 {
     let power = 10_f64.powf(size.log10().floor());
     [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= size).unwrap_or(10.0 * power)
 }
 
-/// Round values from `least` to `most`, at most about `count` of them.
+/// Returns round values from `least` to `most`, at most about `count` of them.
 pub(super) fn axis_ticks(least: f64, most: f64, count: f64) -> impl Iterator<Item = f64> {
     let step = round_step((most - least) / count);
     (0..=count as usize)
@@ -87,7 +87,7 @@ pub(super) fn axis_ticks(least: f64, most: f64, count: f64) -> impl Iterator<Ite
         .filter(move |&value| value <= most + 1e-9 * step)
 }
 
-/// A number of at most twelve digits, with its thousands set off by thin spaces.
+/// Formats `value` to at most twelve digits. From 10,000 up, its thousands are set off by thin spaces.
 pub(crate) fn grouped(value: f64) -> String {
     let value = format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
     let mut text = crate::error::Number(value).to_string();

@@ -1,4 +1,4 @@
-//! The curve of a siting: what each budget covers.
+//! The chart of a siting's curve, which shows what each budget covers.
 
 use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{GUARD, INK, LEFT, RIGHT, SIGHT};
@@ -6,7 +6,7 @@ use crate::results::{CurvePoint, Siting};
 
 const HEIGHT: f64 = 260.0;
 
-/// Draws the chart, if the siting has a curve, and returns where it ends.
+/// Draws the chart, if `siting` has a curve, and returns the y at which it ends.
 pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, top: f64) -> f64 {
     let Some(last) = siting.curve.last() else { return top };
     let (title, note) = match siting.goes_by_firm() {

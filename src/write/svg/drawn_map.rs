@@ -7,12 +7,13 @@ use super::pins::{self, Pin, PixelBox};
 use super::{INK, LEFT, SvgFigure};
 
 pub(crate) struct DrawnMap {
-    /// All that lies under the pins, and what is shown over that when something is chosen.
+    /// All that lies under the pins, which are the guards' labels.
     pub(super) ground: Canvas,
+    /// What a report shows over the ground when its reader chooses a guard, a hop or a blind stretch.
     pub(super) choices: Canvas,
     pub(super) pins: Vec<Pin>,
     pub legend: Legend,
-    /// Where all of that is, in the pixels that it was drawn in.
+    /// The map's extent, in the pixels that it was drawn in.
     pub(super) bounds: PixelBox,
     pub metres_per_pixel: f64,
     /// How far true north is turned from the top, in degrees clockwise.
@@ -20,7 +21,7 @@ pub(crate) struct DrawnMap {
 }
 
 impl DrawnMap {
-    /// One with nothing on it yet. A report's is fine enough to be zoomed.
+    /// Makes a map with nothing on it yet. `is_fine` is for a report's map, which can be zoomed.
     pub(super) fn blank(panel: &Panel, is_fine: bool) -> Self {
         Self {
             ground: Canvas { is_fine, ..Canvas::default() },
@@ -33,7 +34,7 @@ impl DrawnMap {
         }
     }
 
-    /// For a plot, with its key.
+    /// Returns the map as a figure for a plot, with its legend.
     pub(super) fn to_figure(&self) -> SvgFigure {
         let (mut canvas, [x, y], [width, height]) = (Canvas::default(), self.bounds.least, self.bounds.size());
         let place = format!("x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\"");
@@ -45,7 +46,8 @@ impl DrawnMap {
         SvgFigure { height: self.legend.draw(&mut canvas, self.bounds.most[1]), canvas }
     }
 
-    /// For a report's script to pan and zoom. Its ground has an id, by which the printed sheets use it too.
+    /// Returns the map as SVG for a report's script to pan and zoom. Its ground has an id, by which the printed sheets
+    /// use it too.
     pub fn to_screen(&self) -> String {
         let mut canvas = Canvas { is_fine: true, ..Canvas::default() };
         let attributes = format!("class=\"world\" viewBox=\"{}\" stroke-linejoin=\"round\"", self.bounds.view_box());
@@ -57,12 +59,12 @@ impl DrawnMap {
         canvas.elements
     }
 
-    /// Its width over its height.
+    /// Returns the map's width divided by its height.
     pub fn aspect(&self) -> f64 {
         self.bounds.size()[0] / self.bounds.size()[1]
     }
 
-    /// Draws the scale, north and the frame of a view in which one pixel is `scale` of its own.
+    /// Draws a scale bar, a north arrow and a frame in a box. One pixel of the box is `scale` pixels of the map.
     pub(super) fn draw_frame(&self, canvas: &mut Canvas, PixelBox { least, most }: PixelBox, scale: f64) {
         let metres_per_pixel = scale * self.metres_per_pixel;
         let bar = round_step(60.0 * metres_per_pixel);

@@ -1,4 +1,4 @@
-//! A hop from the side. The sight line is drawn straight, so the ground bulges with the earth.
+//! Draws a radio hop from the side. The sight line is drawn straight, so the ground bulges with the earth.
 
 use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{BLIND, GRAZING, GROUND, GUARD, INK, LEFT, RIGHT, SIGHT};
@@ -8,7 +8,7 @@ use crate::sight::terrain::{Taper, girth};
 
 const OBSTACLE: &str = "#7d9a76";
 
-/// Draws a panel of some height, and returns where its axis ends.
+/// Draws `section` in a panel of this `height`, and returns the y at which its axis labels end.
 pub(super) fn draw(canvas: &mut Canvas, section: &Section, top: f64, height: f64) -> f64 {
     let Section { length, masts, tops, radio, clearance, ref clearances, .. } = *section;
     let width = radio.width(length);
@@ -66,7 +66,7 @@ pub(super) fn draw(canvas: &mut Canvas, section: &Section, top: f64, height: f64
     bottom + 22.0
 }
 
-/// What the colours of some sections mean.
+/// Returns sentences that say what the colours of `sections` mean.
 pub(crate) fn key<'a>(sections: impl Iterator<Item = &'a Section> + Clone) -> String {
     let any = |has: fn(&Section) -> bool| sections.clone().any(has);
     let sentences = [

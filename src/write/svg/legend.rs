@@ -1,20 +1,21 @@
-//! The key under a plot. It has only what was drawn.
+//! The legend under a plot, which lists only what was drawn.
 
 use super::canvas::{Canvas, escaped};
 use super::{LEFT, RIGHT};
 
+/// The symbol of one entry in a legend.
 #[derive(Clone, Copy)]
 pub(super) enum Key {
-    /// Its colour, and whether it is square.
+    /// A marker: its colour, and whether it is square.
     Marker(&'static str, bool),
-    /// Its colour and its width.
+    /// A line: its colour and its width.
     Line(&'static str, f64),
     Area(&'static str),
     Halo(&'static str),
     Disc(&'static str),
 }
 
-/// The style in which a path of no length is a pale disc, which keeps its size as a map is zoomed.
+/// Returns the style in which a path of no length is a pale disc, which keeps its size as a map is zoomed.
 pub(super) fn halo(colour: &str, width: f64) -> String {
     format!("stroke=\"{colour}\" stroke-width=\"{width}\" stroke-opacity=\"0.4\" stroke-linecap=\"round\"")
 }
@@ -47,7 +48,7 @@ impl Legend {
         );
     }
 
-    /// Returns where it ends.
+    /// Draws the legend from `top`, and returns the y at which it ends.
     pub(super) fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
         let (mut x, mut y) = (LEFT, top + 16.0);
         for (label, key) in &self.0 {
@@ -60,7 +61,7 @@ impl Legend {
         y + 20.0
     }
 
-    /// As a list, whose words keep their size on any screen.
+    /// Returns the legend as an HTML list, whose words keep their size on any screen.
     pub fn to_html(&self) -> String {
         let mut canvas = Canvas::default();
         canvas.within("ul", "class=\"legend\"", |canvas| {
@@ -76,7 +77,7 @@ impl Legend {
 }
 
 impl Key {
-    /// It is 20 pixels wide, from the middle of its left side.
+    /// Draws the symbol 20 pixels wide, with the middle of its left side at `[x, y]`.
     fn draw(self, canvas: &mut Canvas, [x, y]: [f64; 2]) {
         let stroke = [[[x, y], [x + 20.0, y]]];
         match self {

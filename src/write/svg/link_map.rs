@@ -8,10 +8,10 @@ use super::{BLIND, COLOURS, DrawnMap, INK, backdrop};
 use crate::results::Link;
 use crate::write::words;
 
-/// At how many points along each hop the backdrop is wanted.
+/// The number of steps along each hop at which the backdrop is wanted.
 const POINTS_PER_HOP: u32 = 100;
 
-/// A verdict's colour, and the dashes that tell it apart when it is printed in grey.
+/// Returns the colour of the verdict on `link`, and the dashes that tell it apart when it is printed in grey.
 fn style_of(link: &Link) -> (&'static str, &'static str) {
     match (link.clear, link.in_sight) {
         (true, _) => (COLOURS[2], "none"),
@@ -21,7 +21,8 @@ fn style_of(link: &Link) -> (&'static str, &'static str) {
 }
 
 impl DrawnMap {
-    /// Each link comes after its line's id. There is a map if every link has a raster and they share a CRS.
+    /// Draws the map of `links`, each of which is paired with its line's id. Returns `None` unless every link has a
+    /// raster and they share a CRS.
     pub fn of_links(links: &[(usize, Link)], is_for_report: bool) -> Option<Self> {
         let (_, first) = links.first()?;
         let ends_of = |(_, link): &(usize, Link)| {

@@ -1,6 +1,6 @@
 //! The map of a whole job: its lines in the colours of their nearest watchers, and numbered guards.
 //!
-//! A report's script and its style find the parts by their classes.
+//! A report's script and its style sheet find the map's parts by their classes.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -26,10 +26,10 @@ pub(crate) const MAX_GUARDS: usize = 5000;
 
 const MAX_HALOS: usize = 60;
 
-/// A line as evenly spaced points, and the colour between each two.
+/// A line as evenly spaced points, in pixels. The piece between each two points has one colour.
 struct DrawnLine {
     pixels: Vec<[f64; 2]>,
-    /// Each colour, after how many pixels off its guard is.
+    /// For each piece, the distance in pixels to the guard whose colour it has, and that colour.
     paint: Vec<(f64, &'static str)>,
     length: f64,
     /// How many pixels apart the points are.
@@ -45,14 +45,14 @@ impl DrawnLine {
         Self { pixels, paint, length: line.length, grain }
     }
 
-    /// The pieces that a stretch touches.
+    /// Returns the pieces that the stretch between the distances `from` and `to` touches.
     fn pieces(&self, from: f64, to: f64) -> Range<usize> {
         let [from, to] = [from, to].map(|distance| distance / self.length * self.paint.len() as f64);
         let first = (from as usize).min(self.paint.len() - 1);
         first..(to.ceil() as usize).clamp(first + 1, self.paint.len())
     }
 
-    /// Some pieces, less the points that make no difference.
+    /// Returns the polyline of `pieces`, without the points that make no visible difference.
     fn simplified(&self, pieces: Range<usize>) -> Vec<[f64; 2]> {
         let points = self.pixels[pieces.start..=pieces.end].iter().filter(|[x, y]| (x + y).is_finite());
         LineString::from_iter(points.copied()).simplify(self.grain / 10.0).coords().map(|at| [at.x, at.y]).collect()
@@ -73,11 +73,12 @@ struct MapPainter<'a> {
     lines: Vec<DrawnLine>,
 }
 
-/// Something that is not covered, and that a report lets its reader choose: a stretch of a line, or a point.
+/// The map positions of a stretch of line, or of a point, that is not covered and that a report's reader can choose.
 pub(crate) type BlindShape = Vec<[f64; 2]>;
 
 impl DrawnMap {
-    /// There is one if every line has a raster and they share a CRS. It is a report's if it is given that one's `gaps`.
+    /// Draws the map of `overview`. Returns `None` unless every line has a raster and they share a CRS. `blind_shapes`
+    /// is given for a report's map, and not for a plot's.
     pub fn of_guards(overview: &Overview, blind_shapes: Option<&[BlindShape]>) -> Option<Self> {
         let is_placed =
             |line: &ShownLine| line.profile.drape().is_some() && line.profile.crs == overview.lines[0].profile.crs;
@@ -121,7 +122,8 @@ impl DrawnMap {
     }
 }
 
-/// The positions that the map must hold: all that is to be seen, the guards with their alternatives, and what each camera sees.
+/// Returns the positions that the map must hold: all that is to be seen, the guards with their alternatives, and what
+/// each camera sees.
 fn extent(overview: &Overview, basemap: &Basemap) -> Vec<[f64; 2]> {
     let on_lines = overview.lines.iter().flat_map(|line| line.profile.positions().unwrap_or_default()).copied();
     let mut all = Vec::from_iter(on_lines.chain(overview.guards.iter().map(|guard| guard.at)));
@@ -136,6 +138,7 @@ fn extent(overview: &Overview, basemap: &Basemap) -> Vec<[f64; 2]> {
 }
 
 impl MapPainter<'_> {
+    /// Gives each piece of line the colour of its nearest watcher, or the colour of a blind stretch or a void.
     fn paint(&mut self, legend: &mut Legend) {
         for guard in &self.overview.guards {
             if !guard.is(|sited| sited.stranded) {
@@ -166,7 +169,7 @@ impl MapPainter<'_> {
         }
     }
 
-    /// Zones that are stretches are bands under the lines.
+    /// Draws the zones that are stretches, as bands under the lines.
     fn draw_stretch_zones(&self, canvas: &mut Canvas) {
         for (all, (_, colour)) in self.overview.job.zones().into_iter().zip(ZONES) {
             let stretches = Vec::from_iter(all.iter().filter(|zone| matches!(zone.shape, Shape::Stretch(..))).cloned());
@@ -182,7 +185,7 @@ impl MapPainter<'_> {
         }
     }
 
-    /// Stretches that are covered with next to nothing to spare have a band under them.
+    /// Draws a band under the stretches that are covered with next to nothing to spare.
     fn draw_grazing(&self, siting: &Siting, canvas: &mut Canvas, legend: &mut Legend) {
         let Some([_, least, ..]) = siting.four_margins() else { return };
         let mut bands = Vec::new();
@@ -227,7 +230,7 @@ impl MapPainter<'_> {
         }
     }
 
-    /// What is shown when a guard is chosen: all that it watches, its hops, its leeway and its alternatives.
+    /// Draws what is shown when a guard is chosen: all that it watches, its hops, its leeway and its alternatives.
     fn draw_choices(&self, canvas: &mut Canvas) {
         let mut hops = vec![Vec::new(); self.overview.guards.len()];
         for (siting, hop) in
@@ -262,7 +265,8 @@ impl MapPainter<'_> {
         }
     }
 
-    /// Each is shown when it is chosen, in a halo that keeps its width however short it is.
+    /// Draws `blind_shapes`. Each is shown when it is chosen, in a halo that keeps its width however short the shape
+    /// is.
     fn draw_blind_shapes(&self, canvas: &mut Canvas, blind_shapes: &[BlindShape]) {
         for (index, shape) in blind_shapes.iter().enumerate() {
             let pixels = LineString::from_iter(shape.iter().map(|&at| self.panel.pixel(at))).simplify(0.02);
@@ -274,7 +278,7 @@ impl MapPainter<'_> {
         }
     }
 
-    /// A blind stretch that is too short to notice gets a halo, unless there are many.
+    /// Draws a halo round each blind stretch that is too short to notice, unless there are over [`MAX_HALOS`] of them.
     fn draw_halos(&self, canvas: &mut Canvas, legend: &mut Legend) {
         let is_short = |run: &Vec<[f64; 2]>| {
             run.windows(2).map(|ends| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1])).sum::<f64>() < 6.0

@@ -39,7 +39,7 @@ pub(super) const VOID: &str = "#9aa0a6";
 const GROUND: &str = "#e4dac4";
 const SIGHT: &str = "#e69f00";
 
-/// Neighbouring guards get different ones. None is red, which is for blind stretches.
+/// The guards' colours. Neighbouring guards get different colours. None is red, which is for blind stretches.
 pub(super) const COLOURS: [&str; 6] = ["#0b5cad", "#c98500", "#009e73", "#8e44ad", "#1497ba", "#7a5c00"];
 
 /// The most lines that are drawn from the side. If there is a map and there are over `FEW_LINES`, none is.
@@ -49,12 +49,12 @@ const FEW_LINES: usize = 4;
 /// The most sight lines in one panel.
 const MAX_SIGHT_LINES: usize = 600;
 
-/// The colour of the guard of this number, wherever it is shown.
+/// Returns the colour of the guard `id`, which is the same wherever that guard is shown.
 pub(super) fn colour_of(id: usize) -> &'static str {
     COLOURS[id.saturating_sub(1) % COLOURS.len()]
 }
 
-/// White or black, whichever stands out more on a colour. By WCAG's measure, that contrast is never under 4.5.
+/// Returns white or black, whichever stands out more on `colour`. By WCAG's measure, that contrast is never under 4.5.
 pub(super) fn ink_on(colour: &str) -> &'static str {
     let linear = backdrop::rgb(colour).map(|part| match f64::from(part) / 255.0 {
         dark @ ..0.04045 => dark / 12.92,
@@ -64,7 +64,7 @@ pub(super) fn ink_on(colour: &str) -> &'static str {
     if 1.05 / (luminance + 0.05) >= (luminance + 0.05) / 0.05 { "#fff" } else { "#000" }
 }
 
-/// Something drawn from the top of a sheet, and its height.
+/// A drawing that starts at the top of its canvas, and its height.
 #[derive(Default)]
 pub(super) struct SvgFigure {
     canvas: Canvas,
@@ -77,13 +77,13 @@ impl SvgFigure {
         (!siting.curve.is_empty()).then(|| Self { height: chart::draw(&mut canvas, siting, 0.0), canvas })
     }
 
-    /// One of a siting's hops from the side, with no heading.
+    /// Draws one of a siting's hops from the side, with no heading.
     pub fn of_hop(section: &Section) -> Self {
         let mut canvas = Canvas::default();
         Self { height: hop::draw(&mut canvas, section, 8.0, 130.0), canvas }
     }
 
-    /// A title, and under it a verdict and the model.
+    /// Draws `title`, and under it a verdict and the model.
     fn heading(title: &str, [verdict, model]: [&str; 2]) -> Self {
         let mut canvas = Canvas::default();
         canvas.text([LEFT, 28.0], "font-size=\"17\" font-weight=\"bold\"", &String::from_iter(title.chars().take(96)));
@@ -92,7 +92,7 @@ impl SvgFigure {
         Self { canvas, height: 76.0 }
     }
 
-    /// Puts another under it.
+    /// Appends `other` below this figure.
     fn add(&mut self, other: &Self) {
         let moved = format!("transform=\"translate(0 {:.0})\"", self.height);
         self.canvas.within("g", &moved, |canvas| canvas.elements += &other.canvas.elements);
@@ -118,7 +118,7 @@ pub(super) struct Sections {
 }
 
 impl Sections {
-    /// The title of one more line, unless there are enough.
+    /// Counts one more line and returns its title, or `None` if [`MAX_SECTIONS`] lines are drawn already.
     fn next_title(&mut self, name: &str, line_id: usize) -> Option<String> {
         self.lines += 1;
         let title = (self.lines <= MAX_SECTIONS).then(|| String::from_iter(name.chars().take(80)))?;
@@ -159,7 +159,7 @@ impl Sections {
         self.figures.push(figure);
     }
 
-    /// Those that are worth showing, and a note if some lines are left out.
+    /// Returns the figures that are worth showing, and a note if only the first lines are among them.
     pub fn shown(&self, has_map: bool) -> (&[SvgFigure], Option<String>) {
         let note = format!("These are the first {MAX_SECTIONS} of {} lines.", self.lines);
         if has_map && self.lines > FEW_LINES {
@@ -170,7 +170,7 @@ impl Sections {
     }
 }
 
-/// A whole plot. `overview` is of a siting or of plans. A single link gets no map.
+/// Returns a whole plot as SVG. `overview` is of a siting or of plans. A single link gets no map.
 pub(super) fn plot(overview: Option<&Overview>, links: &[(usize, Link)], sections: &Sections) -> String {
     let map = overview.and_then(|overview| Some((overview, DrawnMap::of_guards(overview, None)?.to_figure())));
     let (mut sheet, (figures, note)) = (SvgFigure::default(), sections.shown(map.is_some()));
@@ -195,7 +195,7 @@ pub(super) fn plot(overview: Option<&Overview>, links: &[(usize, Link)], section
     sheet.to_svg()
 }
 
-/// Up to [`MAX_SIGHT_LINES`] pairs of a guard's number and a distance that it sees, evenly drawn from
+/// Returns up to [`MAX_SIGHT_LINES`] pairs of a guard's index and a distance that it sees. They are taken evenly from
 /// the far ends of all watched stretches.
 fn sight_lines(plan: &Plan) -> impl Iterator<Item = (usize, f64)> {
     let total: usize = plan.guards.iter().map(|guard| guard.watches.len()).sum();

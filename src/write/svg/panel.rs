@@ -1,4 +1,4 @@
-//! What every map has: its projection onto the sheet.
+//! A map's panel: the projection from map coordinates to the pixels of the plot.
 
 use super::{LEFT, RIGHT};
 use crate::dem::crs::{Frame, nearest_turn};
@@ -12,15 +12,16 @@ pub(super) struct Panel<'a> {
     pub top: f64,
     pub height: f64,
     pub metres_per_pixel: f64,
-    /// For a map in degrees: a whole turn, the longitude that it is drawn around, and how short a degree of that is.
+    /// For a map in degrees: the units in a whole turn, the central longitude, and the cosine of the central latitude,
+    /// by which longitudes are narrowed.
     degrees: Option<(f64, f64, f64)>,
     centre: [f64; 2],
-    /// Pixels for each unit of the map's y.
+    /// The number of pixels for each unit of the map's y.
     scale: f64,
 }
 
 impl<'a> Panel<'a> {
-    /// The panel that holds some positions, in the CRS of `map`, within `tallest` pixels.
+    /// Makes the panel that holds `positions`, which are in the CRS of `map`, within a height of `tallest` pixels.
     pub fn around(positions: &[[f64; 2]], map: &'a Basemap, tallest: f64) -> Self {
         let top = 2.0;
         let middle = positions[positions.len() / 2];
@@ -48,7 +49,7 @@ impl<'a> Panel<'a> {
         ]
     }
 
-    /// The map position of a pixel, counted from the panel's corner.
+    /// Returns the map position of a pixel, which is counted from the panel's top left corner.
     pub fn on_map(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         let narrowing = self.degrees.map_or(1.0, |degrees| degrees.2);
         [
@@ -57,7 +58,7 @@ impl<'a> Panel<'a> {
         ]
     }
 
-    /// What a north arrow in its middle is turned by, in degrees clockwise.
+    /// Returns the rotation of a north arrow in the middle of the panel, in degrees clockwise.
     pub fn north(&self) -> f64 {
         let (frame, middle) = (&self.map.frame, self.on_map([WIDTH / 2.0, self.height / 2.0]));
         let Some(angles) = frame.earth().and_then(|earth| Frame::parse(Some(&earth.angles)).ok()) else { return 0.0 };

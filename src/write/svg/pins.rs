@@ -1,6 +1,7 @@
-//! The guards on a map. Each is a dot, with its name in a pin on it or, where guards are close together, beside it.
+//! The guards on a map. Each guard is a dot with a pin, which is the label that holds its name. The pin stands on the
+//! dot or, where guards are close together, beside it on a leader line.
 //!
-//! On a report's screen, a guard that has no room for its pin has it hidden. The script places them all again for each view.
+//! On a report's screen, a pin that has no room is hidden. The script places all the pins again after each pan or zoom.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
@@ -9,13 +10,13 @@ use super::canvas::Canvas;
 use super::{INK, MAX_GUARDS, VOID, colour_of, ink_on};
 use crate::write::overview::ShownGuard;
 
-/// More pins than this would hide the lines.
+/// The most pins that are shown. More would hide the lines.
 pub(super) const MAX_PINS: usize = 200;
 
-/// A name is cut to so many letters, in its middle.
+/// A longer name is cut to this many letters, by leaving out its middle.
 const LONGEST_LABEL: usize = 24;
 
-/// In pixels: a pin's height, a dot's radius, and what is kept clear around a pin.
+/// A pin's height, a dot's radius, and the space that is kept clear around a pin, all in pixels.
 const HEIGHT: f64 = 16.0;
 const DOT: f64 = 3.0;
 const CLEAR: f64 = 1.0;
@@ -54,11 +55,12 @@ impl PixelBox {
     }
 }
 
-/// A guard, or the middle of a hop.
+/// The dot and the label of a guard, or of the middle of a hop.
 #[derive(Clone)]
 pub(super) struct Pin {
-    /// Its place among the guards, and its dot's pixel.
+    /// The index of the guard or the hop.
     pub index: usize,
+    /// The pixel of the dot.
     pub at: [f64; 2],
     pub label: String,
     pub fill: &'static str,
@@ -79,7 +81,7 @@ impl Pin {
         Self { index: guard.id - 1, at, label: String::from_iter(letters), fill, is_square: guard.existing }
     }
 
-    /// It goes by the widths of bold letters of 10 pixels.
+    /// Estimates the pin's width from the widths of bold letters of 10 pixels.
     fn width(&self) -> f64 {
         let of_letter = |letter: char| match letter {
             'i' | 'l' | 'j' | 'I' | ' ' | '.' | ',' | '\'' => 2.9,
@@ -92,7 +94,7 @@ impl Pin {
     }
 }
 
-/// `offsets` has where each pin stands from its dot. With none, the dot alone is seen.
+/// Draws `pins`. `offsets` has each pin's offset from its dot. Where that is `None`, only the dot is seen.
 pub(super) fn draw(canvas: &mut Canvas, pins: &[Pin], offsets: &[Option<[f64; 2]>]) {
     let (is_zoomed, mut taken) = (canvas.is_fine, HashSet::new());
     let is_shown = |(pin, offset): &(&Pin, &Option<[f64; 2]>)| {
@@ -127,7 +129,8 @@ fn draw_pin(canvas: &mut Canvas, pin: &Pin, offset: Option<[f64; 2]>) {
     });
 }
 
-/// Where a pin may stand from its dot, the nearest first. A wide one stands further off to the sides.
+/// Returns the offsets from its dot at which a pin of this `width` may stand, the nearest first. A wide pin stands
+/// further off to the sides.
 fn places_beside(width: f64) -> Vec<[f64; 2]> {
     let ring = |reach: f64| {
         let turns = (0..16).map(|step| (f64::from(step) * std::f64::consts::TAU / 16.0).sin_cos());
@@ -136,14 +139,14 @@ fn places_beside(width: f64) -> Vec<[f64; 2]> {
     [18.0, 32.0, 46.0].into_iter().flat_map(ring).collect()
 }
 
-/// For each of the first `named` pins, where it stands from its dot, if there is room for it within a frame. It hides no
-/// other pin, no dot and no stalk, and neither the scale nor north.
+/// Returns each pin's offset from its dot. Only the first `named` pins get one, and only if there is room within
+/// `frame`. A pin hides no other pin, dot or leader line, and neither the scale bar nor the north arrow.
 pub(super) fn offsets(pins: &[Pin], named: usize, frame: PixelBox) -> Vec<Option<[f64; 2]>> {
     let mut offsets = vec![None; pins.len()];
     if named > MAX_PINS {
         return offsets;
     }
-    // Two dots on one pixel stand for any number.
+    // Two dots on one pixel block as much as any greater number, so only two are kept.
     let mut counts = HashMap::<_, usize>::new();
     let is_among_two = |(_, pin): &(usize, &Pin)| {
         *counts.entry(pin.at.map(|at| at as i64)).and_modify(|count| *count += 1).or_insert(1) <= 2
@@ -155,7 +158,7 @@ pub(super) fn offsets(pins: &[Pin], named: usize, frame: PixelBox) -> Vec<Option
     let (furniture, mut taken) =
         ([PixelBox::centred(scale, [50.0, 12.0]), PixelBox::centred(north, [8.0, 20.0])], Vec::<PixelBox>::new());
     let mut leaders = Vec::<[f64; 2]>::new();
-    // Those that can stand on their dots come first.
+    // The pins that can stand on their dots are placed first.
     for may_move in [false, true] {
         for (index, offset) in offsets[..named].iter_mut().enumerate().filter(|(_, offset)| offset.is_none()) {
             let ([x, y], width) = (pins[index].at, pins[index].width());

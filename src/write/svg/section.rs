@@ -1,4 +1,4 @@
-//! The profile panel: ground, masts, sight lines and blind stretches.
+//! Draws a plan's line from the side: its ground, masts, sight lines and blind stretches.
 
 use super::canvas::{Canvas, axis_ticks, grouped};
 use super::{BLIND, GROUND, GUARD, LEFT, RIGHT, SIGHT, VOID, sight_lines};
@@ -6,7 +6,7 @@ use crate::options::Sight;
 use crate::profile::Profile;
 use crate::results::{Plan, Reason};
 
-/// Draws the panel, and returns where it ends.
+/// Draws the panel, and returns the y at which it ends.
 pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f64 {
     let profile = &plan.profile;
     let bottom = top + if plan.sight == Sight::Terrain { 220.0 } else { 300.0 };
@@ -53,7 +53,7 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
     canvas.path(&format!("fill=\"{GROUND}\""), closed);
     canvas.path("stroke=\"#7a6a4a\"", outlines);
 
-    // Sight lines that leave the line mean nothing in the unrolled profile. The map has those.
+    // Sight lines that leave the line mean nothing in the unrolled profile, so they are left to the map.
     if plan.sight == Sight::Profile {
         let lines = sight_lines(plan).map(|(number, at)| {
             let guard = &plan.guards[number];
@@ -107,8 +107,8 @@ pub(super) fn draw(canvas: &mut Canvas, plan: &Plan, top: f64, unit: &str) -> f6
     bottom + 42.0
 }
 
-/// The runs of ground as pixel and elevation, keeping the lowest and highest sample of each pixel. A
-/// void narrower than a pixel does not break a run.
+/// Returns the runs of ground as pairs of a pixel's x and an elevation, keeping the lowest and highest sample of each
+/// pixel. A void narrower than a pixel does not break a run.
 fn outlines(profile: &Profile, x: &dyn Fn(f64) -> f64) -> Vec<Vec<[f64; 2]>> {
     let mut runs: Vec<Vec<[f64; 2]>> = Vec::new();
     let mut column = Vec::new();
@@ -119,7 +119,7 @@ fn outlines(profile: &Profile, x: &dyn Fn(f64) -> f64) -> Vec<Vec<[f64; 2]>> {
         }
         let Some(run) = runs.last_mut() else { continue };
         for next in ground.map(point) {
-            // What this pixel has so far is taken back, and its two extremes are put in again.
+            // This pixel's points so far are taken back, and its two extremes are put in again.
             column.clear();
             column.push(next);
             while let Some(last) = run.pop_if(|last| last[0].floor() == next[0].floor()) {

@@ -1,13 +1,13 @@
 //! A map for print, on as many sheets as it takes for every guard to have a name that can be read.
 //!
-//! If the names do not all fit on the whole map, the guards are halved along the longer side of their box, and so on, until
-//! those of each part fit on a sheet of their own. The whole map then shows where each sheet is.
+//! If the names do not all fit on the whole map, the guards are halved along the longer side of their box, and so on,
+//! until the guards of each part fit on a sheet of their own. The whole map then shows where each sheet is.
 
 use super::canvas::Canvas;
 use super::pins::{self, MAX_PINS, Pin, PixelBox};
 use super::{DrawnMap, INK, MAX_GUARDS};
 
-/// In the pixels of CSS: 180 by 122 mm. One fits a page that lies on its side, and two fit one that stands.
+/// A sheet's size in CSS pixels, which is 180 by 122 mm. One sheet fits a landscape page, and two fit a portrait page.
 const SHEET: [f64; 2] = [680.0, 460.0];
 
 /// The pixels that are left around a sheet's own guards, and the most that a sheet enlarges the map.
@@ -15,10 +15,11 @@ const BORDER: f64 = 44.0;
 const MOST_ZOOM: f64 = 64.0;
 
 pub(crate) struct Sheets {
-    /// Each is an `svg` that uses the [ground](DrawnMap::to_screen) of the screen's map.
+    /// The whole map. Like each of `parts`, it is an `svg` that uses the [ground](DrawnMap::to_screen) of the screen's
+    /// map.
     pub whole: String,
     pub parts: Vec<String>,
-    /// If there are parts, the number of the one that names each guard, from 1.
+    /// If there are parts, the number of the part that names each guard, from 1.
     pub of_guards: Vec<usize>,
 }
 
@@ -26,7 +27,7 @@ pub(crate) struct Sheets {
 #[derive(Clone, Copy)]
 struct SheetView {
     window: PixelBox,
-    /// How many of the map's pixels one of the sheet's is.
+    /// The number of the map's pixels in one pixel of the sheet.
     scale: f64,
 }
 
@@ -72,7 +73,7 @@ impl DrawnMap {
         Sheets { whole: self.sheet(view, &canvas), ..sheets }
     }
 
-    /// The closest view of a box.
+    /// Returns the most enlarged sheet that holds the box `around`.
     fn view_of(&self, around: PixelBox) -> SheetView {
         let fitting = [0, 1].map(|axis| around.size()[axis] / (SHEET[axis] - 2.0 * BORDER));
         let scale = fitting[0].max(fitting[1]).max(1.0 / MOST_ZOOM);
@@ -80,7 +81,8 @@ impl DrawnMap {
         SheetView { window: PixelBox { least, most: [0, 1].map(|axis| least[axis] + scale * SHEET[axis]) }, scale }
     }
 
-    /// Some guards' pins in a view's pixels, and then those of the others that are in it. `own` is in any order.
+    /// Returns the pins of `guards`, and then those of the other guards within `view`, in the sheet's pixels. `guards`
+    /// may be in any order.
     fn pins_in(&self, guards: &[usize], view: SheetView) -> Vec<Pin> {
         let mut is_listed = vec![false; self.pins.len()];
         guards.iter().for_each(|&guard| is_listed[guard] = true);
@@ -89,7 +91,8 @@ impl DrawnMap {
         guards.iter().copied().chain(others).map(moved).collect()
     }
 
-    /// The pins of a view, if there is room to name each of some guards. One alone is named whatever that hides.
+    /// Draws the pins within `view`, if there is room to name each of `guards`. A single guard is named whatever its
+    /// pin hides.
     fn named(&self, guards: &[usize], view: SheetView) -> Option<Canvas> {
         let pins = (guards.len() <= MAX_PINS).then(|| self.pins_in(guards, view))?;
         let (mut offsets, mut canvas) = (pins::offsets(&pins, guards.len(), view.sheet()), Canvas::default());

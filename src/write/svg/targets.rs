@@ -1,4 +1,4 @@
-//! A map's areas, and its points in the colours of their nearest watchers.
+//! Draws a map's areas, and its points in the colours of their nearest watchers.
 
 use std::collections::HashSet;
 
@@ -13,10 +13,10 @@ use crate::dem::Basemap;
 use crate::results::{Reason, SitedPoint, Siting};
 use crate::sight::terrain::Cell;
 
-/// Above so many, the points that each guard sees are drawn to a coarse grain.
+/// Above this many pairs of a guard and a point that it sees, each guard's points are thinned to a coarse grid.
 const MANY_SIGHTINGS: usize = 150_000;
 
-/// The positions that the map must hold. A point with no ground may be anywhere, and is not among them.
+/// Returns the positions that the map must hold. A point with no ground may be anywhere, and is not among them.
 pub(super) fn extent(siting: &Siting, map: &Basemap) -> Vec<[f64; 2]> {
     let points =
         siting.points.iter().filter(|point| point.reason != Some(Reason::Void)).map(|point| [point.x, point.y]);
@@ -52,7 +52,7 @@ pub(super) fn draw_areas(canvas: &mut Canvas, siting: &Siting, panel: &Panel, le
     legend.add("area to be seen", Key::Line(INK, 1.5));
 }
 
-/// Discs that keep their size as a map is zoomed, less those that lie within `grain` pixels of another.
+/// Draws discs that keep their size as a map is zoomed. Only the first disc in each square of `grain` pixels is drawn.
 fn draw_discs(canvas: &mut Canvas, style: &str, pixels: impl IntoIterator<Item = [f64; 2]>, grain: f64) {
     let mut taken = HashSet::new();
     let apart = pixels.into_iter().filter(|pixel| taken.insert(pixel.map(|at| (at / grain) as i64)));
@@ -94,7 +94,7 @@ pub(super) fn draw_points(canvas: &mut Canvas, siting: &Siting, panel: &Panel, l
     }
 }
 
-/// The points that each guard sees, which are shown when it is chosen.
+/// Draws the points that each guard sees, which are shown when that guard is chosen.
 fn draw_sightings(canvas: &mut Canvas, siting: &Siting, panel: &Panel) {
     let mut seen = vec![Vec::new(); siting.guards.len()];
     for point in &siting.points {

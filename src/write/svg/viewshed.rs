@@ -18,18 +18,18 @@ use crate::viewshed::{Viewpoints, Viewshed};
 
 const SEEN: &str = "#2e9e5b";
 
-/// The grain is coarser than 2 pixels where that would take more sight lines than this.
+/// Dots are made larger than 2 pixels where that size would take more sight lines than this.
 const MOST_SIGHT_LINES: f64 = 4e6;
 
-/// The dots on a side of what one thread looks at together.
+/// The side, in dots, of the square tile that one thread works on at a time.
 const TILE: usize = 48;
 
 /// The panel as square dots, each of which shows the cell that is under its middle.
 struct Dots {
     size: [usize; 2],
-    /// The pixels on a side of one.
+    /// The side of one dot, in pixels.
     grain: f64,
-    /// For each dot, row by row, how many guards see it. It is `None` where there is no ground.
+    /// For each dot, row by row, how many guards see it. The count is `None` where there is no ground.
     counts: Vec<Option<usize>>,
     /// For each guard, the dots that it sees.
     seen: Vec<Vec<u32>>,
@@ -74,7 +74,7 @@ impl Dots {
         (0..).zip(&self.counts).filter(|(_, count)| count.is_some_and(&is_wanted)).map(|(dot, _)| dot).collect()
     }
 
-    /// Tints some dots, in an image that is no larger than they need.
+    /// Tints `dots`, in an image that is no larger than they need.
     fn draw(&self, canvas: &mut Canvas, panel: &Panel, dots: &[u32], colour: &str, style: &str) -> Result<()> {
         if dots.is_empty() {
             return Ok(());
@@ -93,8 +93,8 @@ impl Dots {
     }
 }
 
-/// The areas must have been drawn as the clip path `areas`. In a report, each guard's own viewshed is there too, and is
-/// shown when that guard is chosen.
+/// Draws the viewshed. The areas must already have been drawn as the clip path `areas`. In a report, each guard's own
+/// viewshed is drawn too, and is shown when that guard is chosen.
 pub(super) fn draw(canvas: &mut Canvas, siting: &Siting, panel: &Panel, legend: &mut Legend) -> Result<()> {
     let viewpoints = &siting.viewpoints;
     let (dots, needed) =
