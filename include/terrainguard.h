@@ -7,11 +7,13 @@
  *
  * Failure   A call that can fail returns a tguard_status, and tguard_last_error gives the cause.
  *           Outputs are written only on success. Nothing is printed, and nothing aborts.
+ *           A message names an option as tguard_options_set does: add "voids" = "bridge".
  * Pointers  NULL is an error unless the call says otherwise; every _free takes it. Any other pointer
  *           must be valid for what it is said to point to. The library keeps none past the call, but
  *           for a progress callback's data. Strings are UTF-8.
  * Handles   Each is freed by its own _free, in any order.
  * Enums     Arguments and outputs are plain ints. Later versions may add values.
+ * Tables    The tguard_table_ calls read any table of any result, by the names of its columns.
  * Getters   A "bulk getter" fills parallel arrays of `capacity` items, any of which may be NULL. It
  *           always sets *count, so pass NULL for all of them to learn the size. With too little room
  *           it fails with TGUARD_STATUS_CAPACITY.
@@ -28,7 +30,7 @@
 #ifndef TERRAINGUARD_H
 #define TERRAINGUARD_H
 
-/* Generated from src/ffi by `make header`. Do not edit. */
+/* Generated from src/ffi by `make generated`. Do not edit. */
 
 #include <stddef.h>
 #include <stdint.h>
@@ -370,6 +372,19 @@ typedef enum {
 } tguard_targets;
 
 /**
+ * The type of a column of a `tguard_table`.
+ */
+typedef enum {
+  TGUARD_COLUMN_TYPE_TEXT = 0,
+  TGUARD_COLUMN_TYPE_INTEGER = 1,
+  TGUARD_COLUMN_TYPE_REAL = 2,
+  /**
+   * 1 for true and 0 for false.
+   */
+  TGUARD_COLUMN_TYPE_FLAG = 3,
+} tguard_column_type;
+
+/**
  * The verdict on one radio hop. It never changes, and threads may share one. Free it with `tguard_link_free`.
  */
 typedef struct tguard_link tguard_link;
@@ -403,6 +418,12 @@ typedef struct tguard_raster tguard_raster;
  * Its getters name a line by its id: its place among the lines of its source, from 0.
  */
 typedef struct tguard_siting tguard_siting;
+
+/**
+ * One table of a result: rows, typed columns, and a shape for each row. Rows and columns count from 0. It never changes,
+ * threads may share one, and it may outlive its result. Free it with `tguard_table_free`.
+ */
+typedef struct tguard_table tguard_table;
 
 /**
  * A file of plans, of links, of profiles or of a siting, that is being written. Only one thread may use it at a time.
@@ -504,6 +525,47 @@ tguard_status tguard_siting_camera_model(const tguard_siting *siting,
                                          char **text);
 
 /**
+ * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
+ * `source` is a table of distances and elevations instead.
+ *
+ * Lines are worked on side by side, and reach `sink` on the calling thread, in the order of the input.
+ * A line that is unusable is reported there and does not stop the rest; the call fails if none is
+ * usable, or if the raster cannot be read.
+ */
+tguard_status tguard_each_profile(const tguard_raster *raster,
+                                  const char *source,
+                                  const tguard_options *options,
+                                  tguard_profile_sink sink,
+                                  void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_plan_new` for each line.
+ */
+tguard_status tguard_each_plan(const tguard_raster *raster,
+                               const char *source,
+                               const tguard_options *options,
+                               tguard_plan_sink sink,
+                               void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_check` for each line.
+ */
+tguard_status tguard_each_check(const tguard_raster *raster,
+                                const char *source,
+                                const tguard_options *options,
+                                tguard_plan_sink sink,
+                                void *data);
+
+/**
+ * Like `tguard_each_profile`, with `tguard_link_new` for each line.
+ */
+tguard_status tguard_each_link(const tguard_raster *raster,
+                               const char *source,
+                               const tguard_options *options,
+                               tguard_link_sink sink,
+                               void *data);
+
+/**
  * The version of the GDAL in use, such as "3.6.2", and the file of its library. Either may be NULL. Free each with
  * `tguard_string_free`. Any thread may call this.
  *
@@ -602,47 +664,6 @@ tguard_status tguard_plan_guard_name(const tguard_plan *plan, size_t guard, char
  * The name of the guard at a place among a siting's, from 0. Free the text with `tguard_string_free`.
  */
 tguard_status tguard_siting_guard_name(const tguard_siting *siting, size_t guard, char **text);
-
-/**
- * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
- * `source` is a table of distances and elevations instead.
- *
- * Lines are worked on side by side, and reach `sink` on the calling thread, in the order of the input.
- * A line that is unusable is reported there and does not stop the rest; the call fails if none is
- * usable, or if the raster cannot be read.
- */
-tguard_status tguard_each_profile(const tguard_raster *raster,
-                                  const char *source,
-                                  const tguard_options *options,
-                                  tguard_profile_sink sink,
-                                  void *data);
-
-/**
- * Like `tguard_each_profile`, with `tguard_plan_new` for each line.
- */
-tguard_status tguard_each_plan(const tguard_raster *raster,
-                               const char *source,
-                               const tguard_options *options,
-                               tguard_plan_sink sink,
-                               void *data);
-
-/**
- * Like `tguard_each_profile`, with `tguard_check` for each line.
- */
-tguard_status tguard_each_check(const tguard_raster *raster,
-                                const char *source,
-                                const tguard_options *options,
-                                tguard_plan_sink sink,
-                                void *data);
-
-/**
- * Like `tguard_each_profile`, with `tguard_link_new` for each line.
- */
-tguard_status tguard_each_link(const tguard_raster *raster,
-                               const char *source,
-                               const tguard_options *options,
-                               tguard_link_sink sink,
-                               void *data);
 
 /**
  * Makes options that describe the paper's problem. Free them with `tguard_options_free`.
@@ -1319,6 +1340,90 @@ tguard_status tguard_siting_geojson(const tguard_siting *siting, int layer, char
  * Frees a siting.
  */
 void tguard_siting_free(tguard_siting *siting);
+
+/**
+ * Opens a table of a siting by its name, such as "guards", "blind" or "summary". The table "tables" has a row for each
+ * table that there is, with its "name" and its "description". docs/tables.md lists every column.
+ */
+tguard_status tguard_table_of_siting(const tguard_siting *siting,
+                                     const char *name,
+                                     tguard_table **table);
+
+/**
+ * Like `tguard_table_of_siting`, for a plan.
+ */
+tguard_status tguard_table_of_plan(const tguard_plan *plan, const char *name, tguard_table **table);
+
+/**
+ * Like `tguard_table_of_siting`, for a link.
+ */
+tguard_status tguard_table_of_link(const tguard_link *link, const char *name, tguard_table **table);
+
+/**
+ * Like `tguard_table_of_siting`, for a profile.
+ */
+tguard_status tguard_table_of_profile(const tguard_profile *profile, const char *name, tguard_table **table);
+
+/**
+ * Opens this thread's last failure in parts, like a result's table "messages", for a host that spells options in a way of
+ * its own. In a sink that was given an `error`, it opens that.
+ */
+tguard_status tguard_table_of_last_error(tguard_table **table);
+
+/**
+ * How many rows and columns it has. Each may be NULL.
+ */
+tguard_status tguard_table_size(const tguard_table *table, size_t *rows, size_t *columns);
+
+/**
+ * A column's name, its `tguard_column_type`, its unit (which may be empty) and its description. Each may be NULL. The
+ * strings belong to the table.
+ */
+tguard_status tguard_table_column(const tguard_table *table,
+                                  size_t column,
+                                  const char **name,
+                                  int *column_type,
+                                  const char **unit,
+                                  const char **description);
+
+/**
+ * Finds a column by its name. Later versions may add columns, so do not count on their order.
+ */
+tguard_status tguard_table_find(const tguard_table *table, const char *name, size_t *column);
+
+/**
+ * One cell of a column that is not TEXT, or NaN if it has no value.
+ */
+tguard_status tguard_table_number(const tguard_table *table, size_t row, size_t column, double *number);
+
+/**
+ * One cell of any column as text, whatever the locale; or empty if it has no value. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_table_text(const tguard_table *table,
+                                size_t row,
+                                size_t column,
+                                char **text);
+
+/**
+ * A row's shape as well-known binary (WKB), in the result's CRS. `count` gets its size in bytes, which is 0 if the row has
+ * no place on the map. A bulk getter.
+ */
+tguard_status tguard_table_wkb(const tguard_table *table,
+                               size_t row,
+                               uint8_t *wkb,
+                               size_t capacity,
+                               size_t *count);
+
+/**
+ * The whole table as a GeoJSON feature collection, in the result's CRS. Free the text with `tguard_string_free`.
+ */
+tguard_status tguard_table_geojson(const tguard_table *table,
+                                   char **text);
+
+/**
+ * Frees a table.
+ */
+void tguard_table_free(tguard_table *table);
 
 /**
  * Adds `tguard_targets` for a siting to see: points from anything that `tguard_options_read_sites` takes, where a

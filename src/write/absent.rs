@@ -26,8 +26,8 @@ impl VectorFile {
 
 pub mod geotiff {
     use crate::error::{Error, Result};
-    use crate::site::Viewpoints;
     use crate::support::progress::Control;
+    use crate::viewshed::Viewpoints;
 
     pub fn write(_: &std::path::Path, _: &Viewpoints, _: &Control) -> Result<()> {
         Err(Error::needs_gdal("writing a viewshed"))

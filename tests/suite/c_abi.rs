@@ -121,7 +121,7 @@ fn the_table_example_prints_what_the_command_saves_and_is_clean_under_valgrind()
             for (printed, saved) in printed.split('\t').zip(saved.split(',')) {
                 let (printed, saved) = (printed.split(" (").next().unwrap(), saved.trim_matches('"'));
                 assert!(
-                    printed == saved || printed.parse::<f64>().unwrap() == saved.parse().unwrap(),
+                    printed == saved || printed.parse::<f64>().unwrap() == saved.parse::<f64>().unwrap(),
                     "{printed} {saved}"
                 );
             }

@@ -140,7 +140,8 @@ fn each_value_has_the_type_of_its_column() {
         all_tables(|name| plan.table(name)),
         all_tables(|name| link.table(name)),
     ];
-    assert!(tables[0].iter().all(|(_, table)| table.row_count() > 0));
+    let empty = tables[0].iter().filter(|(_, table)| table.row_count() == 0).map(|(_, table)| table.name());
+    assert_eq!(Vec::from_iter(empty), [""; 0]);
     for (_, table) in tables.iter().flatten() {
         for (place, column) in table.columns().iter().enumerate() {
             assert_eq!(table.find(column.name).unwrap(), place, "{} has {} twice", table.name(), column.name);

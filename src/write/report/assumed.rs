@@ -77,7 +77,7 @@ fn obstacles(overview: &Overview, settings: &[Setting]) -> Vec<String> {
     }
     sentences.extend(setting(settings, "canopy").map(|_| "Trees block sight, by a raster of their heights.".into()));
     sentences.extend(
-        setting(settings, "obstacles").map(|_| "What stands on the ground blocks sight, by a surface options.".into()),
+        setting(settings, "obstacles").map(|_| "What stands on the ground blocks sight, by a surface model.".into()),
     );
     let lacking = match (overview.census, setting(settings, "canopy"), setting(settings, "obstacles")) {
         (None, None, None) => Some("buildings or trees"),
