@@ -9,7 +9,6 @@ from typing import Any
 from ._errors import Error
 
 
-
 def labels_of(lines: Any) -> list[Any] | None:
     """The index of a GeoDataFrame or a GeoSeries."""
     is_frame = hasattr(lines, "__geo_interface__") and hasattr(getattr(lines, "index", None), "tolist")

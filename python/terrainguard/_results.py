@@ -37,7 +37,7 @@ Record = TypeVar("Record")
 
 
 def _record(kind: type[Record], fields: Mapping[str, Any], **others: Any) -> Record:
-    """Makes a dataclass of those of a JSON object's `fields` that it has, with `others` beside them or in their place."""
+    """Makes a dataclass of the `fields` of a JSON object that it has, with `others` beside them or in their place."""
     names = kind.__dataclass_fields__  # type: ignore[attr-defined]
     return kind(**{**{name: fields[name] for name in names if name in fields}, **others})
 

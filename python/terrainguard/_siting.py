@@ -61,11 +61,9 @@ class Hop(HopColumns):
     """The radio hop from the guard of one id to its uplink. With no frequency there is no `least_ratio`."""
 
 
-
 @dataclass(frozen=True)
 class Alternative(AlternativeColumns):
     """Another place for a guard, and the share that the siting would cover with the guard there."""
-
 
 
 @dataclass(frozen=True)
@@ -119,7 +117,6 @@ class SitedArea(SitedAreaColumns):
     """One area to be seen, in square metres. `covered` is a share of its `samples`, which steered the choice."""
 
 
-
 @dataclass(frozen=True)
 class Shares:
     """The share that is covered of each kind, or None if there is none of it. A siting's `covered` is their mean."""
@@ -152,11 +149,9 @@ class BillItem(BillItemColumns):
     """Masts of one height and price, or cameras of one model and price. `cost` is that of them all."""
 
 
-
 @dataclass(frozen=True)
 class CurvePoint(CurvePointColumns):
     """A budget, the share that it covers, and the share that no plan within it covers more than."""
-
 
 
 @dataclass

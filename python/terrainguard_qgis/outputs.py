@@ -100,7 +100,7 @@ class Output:
         )
 
     def write(self, algorithm: Any, parameters: dict[str, Any], context: Any, results: Sequence[Any]) -> dict[str, str]:
-        """Fills the layer, if it is wanted, with this table of some results. It returns the algorithm's result for it."""
+        """Fills the layer, if it is wanted, with this table of some results, and returns the algorithm's output."""
         if self.needs and not parameters.get(self.needs):
             return {}
         first, crs = results[0]._table(self.layer), results[0].crs

@@ -8,7 +8,12 @@ import sys
 import pytest
 from conftest import ROOT, examples, run, shell
 
-PAGES = [ROOT / "README.md", ROOT / "examples/data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "examples/data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "examples/data/README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def follow(page, installed, workplace):

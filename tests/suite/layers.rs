@@ -1,4 +1,4 @@
-//! Each module uses only those below it in the layout that docs/development.md gives.
+//! Each module, and each stage of a study, uses only those below it in the layout that docs/development.md gives.
 
 use std::path::{Path, PathBuf};
 
@@ -45,6 +45,42 @@ fn no_module_imports_one_above_it() {
             let name = after.trim_start_matches('{').split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
             let used = module_of(name, &lib);
             assert!(used == own || height(used) < height(own), "{} uses {used}", file.display());
+        }
+    }
+}
+
+#[test]
+fn no_stage_of_a_study_imports_a_later_one() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/development.md")).unwrap();
+    let stages = Vec::from_iter(page.lines().filter_map(|line| line.strip_prefix("| `src/study/")?.split('`').next()));
+    let study = Path::new(ROOT).join("src/study");
+    let folders = std::fs::read_dir(&study).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_dir());
+    assert_eq!(stages.len(), folders.count());
+    for (place, stage) in stages.iter().enumerate() {
+        for file in files_in(&study.join(stage)) {
+            let text = std::fs::read_to_string(&file).unwrap();
+            let code = String::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")));
+            for later in stages[..place].iter().chain(&["programs", "Study"]) {
+                let is_used = code.contains(&format!("study::{later}")) || code.contains(&format!("super::{later}"));
+                assert!(!is_used, "{} uses {later}", file.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_message_names_options_that_exist_and_spells_no_flag() {
+    let known = Vec::from_iter(terrainguard::internal::Flags::names().chain(["output-crs"]));
+    let source = Path::new(ROOT).join("src");
+    let spells_flags = ["bin", "message.rs", "write/report"].map(|part| source.join(part));
+    for file in files_in(&source).into_iter().filter(|file| !spells_flags.iter().any(|part| file.starts_with(part))) {
+        let text = std::fs::read_to_string(&file).unwrap();
+        for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
+            let spelled = known.iter().find(|name| line.contains(&format!("--{name}")));
+            assert_eq!(spelled, None, "{}: {line}", file.display());
+            for named in line.split("option(\"").skip(1).filter(|_| !line.contains("set_option(")) {
+                assert!(known.contains(&named.split('"').next().unwrap()), "{}: {line}", file.display());
+            }
         }
     }
 }
