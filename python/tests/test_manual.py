@@ -9,17 +9,12 @@ import pytest
 from conftest import ROOT, examples, run, shell
 
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "examples/data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    ROOT / "README.md",
-    ROOT / "CHANGELOG.md",
-    ROOT / "examples/data/README.md",
-    *sorted((ROOT / "docs").glob("*.md")),
-]
 
 
 def follow(page, installed, workplace):
     """Runs a page's commands, but for those that set up what the fixtures have, and compares what they print."""
     blocks = examples(f"docs/{page}.md", "sh")
-    said = shell("".join(own for own in blocks if not re.search("pip install|cp -r", own)), installed, workplace)
+    said = shell("".join(block for block in blocks if not re.search("pip install|cp -r", block)), installed, workplace)
     shown = re.findall(r"^```text\n(.*?)^```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL | re.MULTILINE)
     printed = [line.rstrip() for line in said.splitlines()]
     assert [line for block in shown for line in block.splitlines() if line not in [*printed, "  ..."]] == []
