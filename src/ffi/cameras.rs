@@ -83,9 +83,9 @@ pub unsafe extern "C" fn tguard_siting_lenses(
         let (siting, columns) = (&borrow(siting, "siting")?.0, [tilt, fov, vertical_fov, range, cost]);
         announce(siting.cameras().count(), !columns.iter().all(|column| column.is_null()), capacity, count)?;
         for (place, column) in columns.into_iter().enumerate() {
-            let figures = siting
-                .cameras()
-                .map(|own| [own.tilt, Some(own.fov), own.vertical_fov, own.range, Some(own.cost)][place]);
+            let figures = siting.cameras().map(|camera| {
+                [camera.tilt, Some(camera.fov), camera.vertical_fov, camera.range, Some(camera.cost)][place]
+            });
             fill(column, figures.map(|figure| figure.unwrap_or(f64::NAN)));
         }
         Ok(())

@@ -45,7 +45,7 @@ pub unsafe extern "C" fn tguard_plan_guard_name(
     text: *mut *mut c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { give_text(text, || name_at(&borrow(plan, "plan")?.0.guards, guard, |own| &own.name)) })
+    call(|| unsafe { give_text(text, || name_at(&borrow(plan, "plan")?.0.guards, guard, |guard| &guard.name)) })
 }
 
 /// The name of the guard at a place among a siting's, from 0. Free the text with `tguard_string_free`.
@@ -56,5 +56,5 @@ pub unsafe extern "C" fn tguard_siting_guard_name(
     text: *mut *mut c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { give_text(text, || name_at(&borrow(siting, "siting")?.0.guards, guard, |own| &own.name)) })
+    call(|| unsafe { give_text(text, || name_at(&borrow(siting, "siting")?.0.guards, guard, |guard| &guard.name)) })
 }

@@ -107,7 +107,7 @@ pub unsafe extern "C" fn tguard_siting_bill_item(
     call(|| unsafe {
         give_text(text, || {
             let bill = &borrow(siting, "siting")?.0.bill;
-            let item = bill.get(line).map(|own| own.item.clone());
+            let item = bill.get(line).map(|entry| entry.item.clone());
             item.ok_or_else(|| error!(Argument, "line is {line}, and the bill has {}", bill.len()))
         })
     })

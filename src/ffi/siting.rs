@@ -130,7 +130,7 @@ pub unsafe extern "C" fn tguard_siting_margins(
     // SAFETY: the header's contract, and `bulk` checks the capacity.
     call(|| unsafe {
         let margins = &borrow(siting, "siting")?.0.margins;
-        bulk!(margins.iter(), capacity, count; margin = |own| own.margin, covered = |own| own.covered)
+        bulk!(margins.iter(), capacity, count; margin = |level| level.margin, covered = |level| level.covered)
     })
 }
 
@@ -409,7 +409,7 @@ pub unsafe extern "C" fn tguard_siting_profile(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let lines = &borrow(siting, "siting")?.0.lines;
-        let place = lines.binary_search_by_key(&line, |own| own.id);
+        let place = lines.binary_search_by_key(&line, |sited| sited.id);
         let place = place.map_err(|_| error!(Argument, "line is {line}, and no line of the siting has that id"))?;
         give_handle(profile, "profile", || Ok(tguard_profile(lines[place].profile.clone())))
     })

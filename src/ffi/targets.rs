@@ -107,8 +107,13 @@ pub unsafe extern "C" fn tguard_siting_target_shares(
 ) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let own = borrow(siting, "siting")?.0.shares;
-        let shares = [(lines, own.lines), (points, own.points), (areas, own.areas), (areas_checked, own.areas_checked)];
+        let by_kind = borrow(siting, "siting")?.0.shares;
+        let shares = [
+            (lines, by_kind.lines),
+            (points, by_kind.points),
+            (areas, by_kind.areas),
+            (areas_checked, by_kind.areas_checked),
+        ];
         shares.into_iter().for_each(|(out, share)| fill(out, [share.unwrap_or(f64::NAN)]));
         Ok(())
     })
@@ -177,11 +182,11 @@ pub unsafe extern "C" fn tguard_siting_areas(
     call(|| unsafe {
         let areas = &borrow(siting, "siting")?.0.areas;
         bulk!(areas.iter(), capacity, count;
-            id = |own| own.id,
-            area = |own| own.area,
-            samples = |own| own.samples,
-            covered = |own| own.covered,
-            checked = |own| own.checked,
+            id = |area| area.id,
+            area = |area| area.area,
+            samples = |area| area.samples,
+            covered = |area| area.covered,
+            checked = |area| area.checked,
         )
     })
 }

@@ -14,7 +14,7 @@ use crate::support::progress::{Control, Progress};
 pub type Outcome<T> = std::result::Result<T, Skipped>;
 
 /// What a worker is handed.
-enum Item {
+enum WorkItem {
     Line(Line),
     Profile(Profile),
     Unreadable(String, Error),
@@ -60,32 +60,33 @@ impl Job {
         };
         let count = lines.as_ref().map_or(profiles.len(), LineSeries::count);
         let threads = parallel::thread_count(options.threads);
-        let side_by_side = threads.min(count).max(1);
+        let lines_at_once = threads.min(count).max(1);
 
-        let source = |feed: &mut dyn FnMut(Item) -> Result<()>| match lines {
-            Some(lines) => lines
-                .each(&mut |found| feed(found.map_or_else(|(name, error)| Item::Unreadable(name, error), Item::Line))),
-            None => profiles.into_iter().try_for_each(|profile| feed(Item::Profile(profile))),
+        let source = |feed: &mut dyn FnMut(WorkItem) -> Result<()>| match lines {
+            Some(lines) => lines.each(&mut |found| {
+                feed(found.map_or_else(|(name, error)| WorkItem::Unreadable(name, error), WorkItem::Line))
+            }),
+            None => profiles.into_iter().try_for_each(|profile| feed(WorkItem::Profile(profile))),
         };
-        let work = |item: Item, control: &Control| {
-            let readable = !matches!(item, Item::Unreadable(..));
+        let work = |item: WorkItem, control: &Control| {
+            let readable = !matches!(item, WorkItem::Unreadable(..));
             let (line, profile) = match (item, &self.raster) {
-                (Item::Line(line), Some(raster)) => (
+                (WorkItem::Line(line), Some(raster)) => (
                     line.name.clone(),
                     control
-                        .stage(0.0, reading, || Profile::cut(raster, &line, options, threads / side_by_side, control)),
+                        .stage(0.0, reading, || Profile::cut(raster, &line, options, threads / lines_at_once, control)),
                 ),
-                (Item::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
-                (Item::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
-                (Item::Unreadable(name, error), _) => (name, Err(error)),
+                (WorkItem::Line(line), None) => (line.name, Err(error!(Internal, "a line has no raster"))),
+                (WorkItem::Profile(profile), _) => (profile.name.clone(), Ok(profile)),
+                (WorkItem::Unreadable(name, error), _) => (name, Err(error)),
             };
             let result = profile
-                .and_then(|profile| control.stage(reading, 1.0, || work(profile, threads / side_by_side, control)));
+                .and_then(|profile| control.stage(reading, 1.0, || work(profile, threads / lines_at_once, control)));
             result.map_err(|error| (Skipped { line, error }, readable))
         };
         // Failures are held back until a line succeeds, so that a wholly wrong input gives one error.
         let mut held = Some(Vec::new());
-        parallel::stream(side_by_side, control, count, source, work, |outcome| match (outcome, &mut held) {
+        parallel::stream(lines_at_once, control, count, source, work, |outcome| match (outcome, &mut held) {
             (Err((skipped, _)), _) if !matches!(skipped.error.kind(), ErrorKind::Input | ErrorKind::TooLarge) => {
                 Err(skipped.error)
             }
@@ -145,14 +146,14 @@ impl<'a> LineSeries<'a> {
                 let (name, crs) = (line.name.clone(), first_crs.get_or_insert_with(|| line.crs.clone()));
                 if follows_another { line.converted(crs, self.raster).map_err(|error| (name, error)) } else { Ok(line) }
             });
-            let all = match found {
+            let lines = match found {
                 Ok(line) if self.has_relays => line.hops().into_iter().map(Ok).collect(),
                 found => vec![found],
             };
-            all.into_iter().zip(&mut ids).try_for_each(|(found, id)| visit(found.map(|line| Line { id, ..line })))
+            lines.into_iter().zip(&mut ids).try_for_each(|(found, id)| visit(found.map(|line| Line { id, ..line })))
         };
         self.in_memory.iter().try_for_each(|line| take(Ok(line.clone()), false))?;
         let mut sources = self.sources.into_iter().enumerate();
-        sources.try_for_each(|(place, source)| source.each(&mut |found| take(found, place + self.in_memory.len() > 0)))
+        sources.try_for_each(|(index, source)| source.each(&mut |found| take(found, index + self.in_memory.len() > 0)))
     }
 }

@@ -113,8 +113,8 @@ fn clearances_by_part(gaps: &[Gap], parts: usize) -> Vec<[f64; 2]> {
     for gap in gaps {
         let first = ((gap.from * parts as f64) as usize).min(parts - 1);
         for part in (first..parts).take_while(|&part| edge(part) < gap.to) {
-            let own = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
-            *own = own.min(gap.least_within(edge(part), edge(part + 1)).0);
+            let clearance = &mut least[part][usize::from(gap.cause == Cause::Obstacle)];
+            *clearance = clearance.min(gap.least_within(edge(part), edge(part + 1)).0);
         }
     }
     least

@@ -202,8 +202,8 @@ impl SitedGuard {
 
     /// `7a` is the best for the guard named 7.
     pub(crate) fn name_of_alternative(&self, rank: usize) -> String {
-        let gap = if self.name.ends_with(|last: char| last.is_ascii_digit()) { "" } else { " " };
-        format!("{}{gap}{}", self.name, Self::letter_of_alternative(rank))
+        let separator = if self.name.ends_with(|last: char| last.is_ascii_digit()) { "" } else { " " };
+        format!("{}{separator}{}", self.name, Self::letter_of_alternative(rank))
     }
 
     pub(crate) fn letter_of_alternative(rank: usize) -> char {
@@ -359,9 +359,9 @@ impl Siting {
 
     /// Each camera that counts, with its guard and the ground that it sees.
     pub(crate) fn camera_views(&self) -> crate::Result<Vec<(&SitedGuard, &Camera, &Polygons)>> {
-        let all = self.viewpoints.camera_views()?;
-        let views = all.iter().flat_map(|(place, views)| {
-            let guard = &self.guards[*place];
+        let by_guard = self.viewpoints.camera_views()?;
+        let views = by_guard.iter().flat_map(|(index, views)| {
+            let guard = &self.guards[*index];
             guard.cameras.iter().zip(views).map(move |(camera, view)| (guard, camera, view))
         });
         Ok(views.collect())
@@ -389,7 +389,7 @@ impl Siting {
 
     /// The four margins, unless they are all 0.
     pub(crate) fn four_margins(&self) -> Option<[Margin; 4]> {
-        <[Margin; 4]>::try_from(&self.margins[..]).ok().filter(|all| all[3].margin > 0.0)
+        <[Margin; 4]>::try_from(&self.margins[..]).ok().filter(|levels| levels[3].margin > 0.0)
     }
 
     /// Returns where a hop's guard stands, and where its uplink does.

@@ -14,18 +14,18 @@ use crate::results::{Plan, Siting};
 pub(super) struct Conversion {
     wanted: Option<Frame>,
     /// That of the line which is being saved.
-    own: Option<Frame>,
+    source: Option<Frame>,
 }
 
 impl Conversion {
     pub fn to(crs: &str) -> Result<Self> {
-        Ok(Self { wanted: Some(Frame::parse(Some(crs))?), own: None })
+        Ok(Self { wanted: Some(Frame::parse(Some(crs))?), source: None })
     }
 
     /// Makes ready for a line, and returns the CRS in which it is saved.
     pub fn start(&mut self, crs: &Option<Arc<str>>) -> Result<Option<Arc<str>>> {
         let Some(wanted) = &self.wanted else { return Ok(crs.clone()) };
-        if self.own.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
+        if self.source.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
             fail!(
                 Input,
                 "the results have no CRS to convert from; state one with {dem_crs}, or leave out {output_crs}",
@@ -42,8 +42,8 @@ impl Conversion {
     }
 
     fn convert(&self, points: &mut [[f64; 2]]) -> Result<()> {
-        let Some((own, wanted)) = self.own.as_ref().zip(self.wanted.as_ref()) else { return Ok(()) };
-        own.transform(wanted, points)?;
+        let Some((source, wanted)) = self.source.as_ref().zip(self.wanted.as_ref()) else { return Ok(()) };
+        source.transform(wanted, points)?;
         if points.iter().any(|[x, y]| !(x + y).is_finite()) {
             fail!(Input, "a point has no place in the CRS of {}", option("output-crs"));
         }
@@ -64,7 +64,7 @@ impl Conversion {
     pub fn plan<'a>(&self, plan: &'a Plan) -> Result<Cow<'a, Plan>> {
         let mut plan = Cow::Borrowed(plan);
         for guard in self.wanted.as_ref().map_or(&mut [][..], |_| &mut plan.to_mut().guards) {
-            let mut at = [[guard.x, guard.y].map(|own| own.unwrap_or(f64::NAN))];
+            let mut at = [[guard.x, guard.y].map(|coordinate| coordinate.unwrap_or(f64::NAN))];
             self.convert(&mut at)?;
             [guard.x, guard.y] = at[0].map(Some);
         }
@@ -79,10 +79,11 @@ impl Conversion {
             let others = guard.alternatives.iter_mut().map(|other| (&mut other.x, &mut other.y));
             others.chain([(&mut guard.x, &mut guard.y)])
         });
-        let all = Vec::from_iter(guards.chain(siting.points.iter_mut().map(|point| (&mut point.x, &mut point.y))));
-        let mut converted = Vec::from_iter(all.iter().map(|(x, y)| [**x, **y]));
+        let coordinates =
+            Vec::from_iter(guards.chain(siting.points.iter_mut().map(|point| (&mut point.x, &mut point.y))));
+        let mut converted = Vec::from_iter(coordinates.iter().map(|(x, y)| [**x, **y]));
         self.convert(&mut converted)?;
-        all.into_iter().zip(converted).for_each(|((x, y), at)| [*x, *y] = at);
+        coordinates.into_iter().zip(converted).for_each(|((x, y), at)| [*x, *y] = at);
         Ok(Cow::Owned(siting))
     }
 }

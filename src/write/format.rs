@@ -76,17 +76,17 @@ impl Format {
 
     /// Returns the names of the tables that a file of a siting gets: those that it holds, and that apply to the job.
     pub(super) fn layers_of_siting(self, siting: &Siting) -> Vec<&'static str> {
-        let (has_lines, is_whole) = (!siting.lines.is_empty(), self == Self::GeoPackage);
-        let is_a_map = is_whole || self.is_kml();
+        let (has_lines, is_geopackage) = (!siting.lines.is_empty(), self == Self::GeoPackage);
+        let is_a_map = is_geopackage || self.is_kml();
         let further = [
-            ("curve", is_whole && !siting.curve.is_empty()),
+            ("curve", is_geopackage && !siting.curve.is_empty()),
             ("cameras", is_a_map && siting.has_cameras()),
             ("hops", is_a_map && siting.job.options.link_range.is_some()),
-            ("margins", is_whole && has_lines),
+            ("margins", is_geopackage && has_lines),
             ("points", is_a_map && !siting.points.is_empty()),
             ("areas", is_a_map && !siting.areas.is_empty()),
             ("camera_views", is_a_map && siting.has_lenses()),
-            ("bill", is_whole),
+            ("bill", is_geopackage),
             ("alternatives", is_a_map && siting.guards.iter().any(|guard| !guard.alternatives.is_empty())),
         ];
         let usual = self.layers_of_plans().iter().copied().filter(|&name| has_lines || name == "guards");

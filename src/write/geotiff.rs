@@ -106,8 +106,8 @@ fn counts_in(tile: &Window, viewpoints: &Viewpoints, viewshed: &Viewshed, contro
     if viewshed.reaches(crate::dem::bounds([cell(0).0, cell(counts.len() - 1).0])) {
         let wanted = Vec::from_iter((0..counts.len()).filter(|&index| counts[index] != NODATA));
         let cells = Vec::from_iter(wanted.iter().map(|&index| cell(index)));
-        viewshed.each_cell(&cells, control, |place, guards| {
-            counts[wanted[place]] = guards.len().min(usize::from(NODATA) - 1) as u16;
+        viewshed.each_cell(&cells, control, |index, guards| {
+            counts[wanted[index]] = guards.len().min(usize::from(NODATA) - 1) as u16;
         })?;
     }
     Ok(counts)
@@ -129,9 +129,11 @@ impl GeoTiff {
             transform[axis] += column * transform[axis + 1] + row * transform[axis + 2];
         }
         let create = || {
-            let layout = RasterCreationOptions::from_iter(["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]);
+            let creation_options =
+                RasterCreationOptions::from_iter(["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]);
             let driver = DriverManager::get_driver_by_name("GTiff")?;
-            let mut dataset = driver.create_with_band_type_with_options::<u16, _>(path, width, height, 1, &layout)?;
+            let mut dataset =
+                driver.create_with_band_type_with_options::<u16, _>(path, width, height, 1, &creation_options)?;
             dataset.set_geo_transform(&transform)?;
             crs.as_deref().map(|wkt| dataset.set_projection(wkt)).transpose()?;
             dataset.rasterband(1)?.set_no_data_value(Some(NODATA.into()))?;
@@ -145,8 +147,8 @@ impl GeoTiff {
         let [column, row] = [0, 1].map(|axis| (tile.corner()[axis] - self.corner[axis]) / TILE);
         // A tile at the edge is whole in the file.
         let mut block = vec![NODATA; TILE * TILE];
-        for (padded, own) in block.chunks_mut(TILE).zip(counts.chunks(tile.size()[0])) {
-            padded[..own.len()].copy_from_slice(own);
+        for (padded, tile_row) in block.chunks_mut(TILE).zip(counts.chunks(tile.size()[0])) {
+            padded[..tile_row.len()].copy_from_slice(tile_row);
         }
         let block = &mut Buffer::new((TILE, TILE), block);
         listener.check(WRITING, dataset.rasterband(1).and_then(|mut band| band.write_block((column, row), block)))

@@ -3,6 +3,7 @@
 #[cfg(not(feature = "gdal"))]
 mod absent;
 mod conversion;
+mod drawings;
 mod format;
 mod geojson;
 #[cfg(feature = "gdal")]
@@ -11,7 +12,6 @@ mod json;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod overview;
-mod pictures;
 mod report;
 mod staging;
 mod svg;

@@ -32,14 +32,14 @@ const SHAPEFILE_TEXT: usize = 254;
 impl VectorFile {
     pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[Schema]) -> Result<Self> {
         let listener = Listener::new()?;
-        let own = Frame::parse(crs)?;
+        let source = Frame::parse(crs)?;
         // GeoJSON can name a CRS only by its code, and one that names none is read as degrees.
         let has_code = crs
             .map(spatial_ref)
             .transpose()?
             .is_some_and(|crs| crs.auth_name().is_some_and(|authority| authority == "EPSG"));
-        let in_degrees = format == Format::GeoJson && !has_code && own.earth().is_some();
-        let stored = if in_degrees { Frame::parse(Some("EPSG:4326"))? } else { own.clone() };
+        let in_degrees = format == Format::GeoJson && !has_code && source.earth().is_some();
+        let stored = if in_degrees { Frame::parse(Some("EPSG:4326"))? } else { source.clone() };
         let driver = match format {
             Format::GeoPackage => "GPKG",
             Format::GeoJson => "GeoJSON",
@@ -50,13 +50,13 @@ impl VectorFile {
             WRITING,
             DriverManager::get_driver_by_name(driver).and_then(|driver| driver.create_vector_only(path)),
         )?;
-        let mut file = Self { dataset: Some(dataset), format, schemas: schemas.to_vec(), frames: [own, stored] };
+        let mut file = Self { dataset: Some(dataset), format, schemas: schemas.to_vec(), frames: [source, stored] };
         for schema in schemas {
             file.add_layer(schema, &listener)?;
         }
         if let Some(dataset) = file.dataset.as_ref().filter(|_| format == Format::GeoPackage) {
             // SAFETY: the dataset is open.
-            done(&listener, unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) })?;
+            check_ogr(&listener, unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) })?;
         }
         Ok(file)
     }
@@ -125,7 +125,7 @@ impl VectorFile {
             gdal_sys::OGR_F_Destroy(feature);
             outcome
         };
-        done(&listener, outcome)
+        check_ogr(&listener, outcome)
     }
 
     pub fn finish(&mut self) -> Result<()> {
@@ -133,7 +133,7 @@ impl VectorFile {
         let Some(dataset) = self.dataset.take() else { return Ok(()) };
         if self.format == Format::GeoPackage {
             // SAFETY: the dataset is open, and `create` started the transaction.
-            done(&listener, unsafe { gdal_sys::GDALDatasetCommitTransaction(dataset.c_dataset()) })?;
+            check_ogr(&listener, unsafe { gdal_sys::GDALDatasetCommitTransaction(dataset.c_dataset()) })?;
         }
         drop(dataset);
         listener.check(WRITING, Ok(()))
@@ -159,7 +159,7 @@ pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
     // An archive ends with a record of 22 bytes, which a full disk loses unnoticed.
     let saved = std::fs::read(&archive).unwrap_or_default();
     let has_ending = saved.last_chunk::<22>().is_some_and(|ending| ending.starts_with(b"PK\x05\x06"));
-    done(&listener, if is_written && has_ending { OGRErr::OGRERR_NONE } else { OGRErr::OGRERR_FAILURE })?;
+    check_ogr(&listener, if is_written && has_ending { OGRErr::OGRERR_NONE } else { OGRErr::OGRERR_FAILURE })?;
     std::fs::rename(archive, path).map_err(failed)
 }
 
@@ -201,7 +201,7 @@ fn geometry_type(shape: GeometryType) -> OGRwkbGeometryType::Type {
     }
 }
 
-fn done(listener: &Listener, outcome: OGRErr::Type) -> Result<()> {
+fn check_ogr(listener: &Listener, outcome: OGRErr::Type) -> Result<()> {
     listener.check(WRITING, Ok(()))?;
     if outcome != OGRErr::OGRERR_NONE {
         fail!(Io, "{WRITING}: OGR error {outcome}; is the disk full?");

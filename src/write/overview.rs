@@ -110,7 +110,7 @@ impl<'a> Overview<'a> {
             profile: &plan.profile,
             blind: &plan.blind,
         };
-        let mut said = HashSet::new();
+        let mut seen_warnings = HashSet::new();
         Some(Self {
             siting: None,
             job: &first.job,
@@ -126,7 +126,7 @@ impl<'a> Overview<'a> {
             warnings: plans
                 .iter()
                 .flat_map(|(_, plan)| &plan.warnings)
-                .filter(|&warning| said.insert(warning))
+                .filter(|&warning| seen_warnings.insert(warning))
                 .collect(),
             basemap: first.profile.drape().map(Drape::basemap),
             z_unit: first.profile.z_unit(),

@@ -15,7 +15,7 @@ pub(super) struct Staging {
     pub name: String,
     target: PathBuf,
     /// The files that will be replaced or removed.
-    doomed: Vec<PathBuf>,
+    replaced: Vec<PathBuf>,
     folder: tempfile::TempDir,
 }
 
@@ -62,19 +62,19 @@ impl Staging {
         // GDAL looks for each part with its ending in either case.
         let endings = SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
         let parts = endings.filter(|_| shapefile).map(|ending| target.with_extension(ending));
-        let doomed = Vec::from_iter(parts.chain([target.clone()]).filter(|path| path.exists()));
-        refuse_if_open(&doomed).map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
-        Ok(Self { name, target, doomed, folder })
+        let replaced = Vec::from_iter(parts.chain([target.clone()]).filter(|path| path.exists()));
+        refuse_if_open(&replaced).map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
+        Ok(Self { name, target, replaced, folder })
     }
 
     /// Whether both would replace one file.
     pub fn clashes_with(&self, other: &Self) -> bool {
         let folder = |staging: &Self| staging.target.parent().and_then(|parent| parent.canonicalize().ok());
-        let [own_name, other_name] = [self, other].map(|staging| {
+        let [this_name, other_name] = [self, other].map(|staging| {
             let name = staging.target.file_name().unwrap_or_default().to_string_lossy();
             if cfg!(any(windows, target_vendor = "apple")) { name.to_lowercase() } else { name.into_owned() }
         });
-        own_name == other_name && folder(self) == folder(other)
+        this_name == other_name && folder(self) == folder(other)
     }
 
     /// Where to write.
@@ -84,7 +84,11 @@ impl Staging {
 
     /// Fails if finishing would destroy `input`.
     pub fn protect(&self, input: &Path) -> Result<()> {
-        if self.doomed.iter().any(|doomed| input.is_file() && same_file::is_same_file(doomed, input).unwrap_or(false)) {
+        if self
+            .replaced
+            .iter()
+            .any(|replaced| input.is_file() && same_file::is_same_file(replaced, input).unwrap_or(false))
+        {
             fail!(Input, "writing {} would overwrite the input {}; choose another name", self.name, input.display());
         }
         Ok(())
@@ -103,11 +107,11 @@ impl Staging {
             }
         }
         // One that was opened meanwhile would stop this with a Shapefile half replaced.
-        refuse_if_open(&[&targets[..], &self.doomed].concat())?;
+        refuse_if_open(&[&targets[..], &self.replaced].concat())?;
         written.iter().zip(&targets).try_for_each(|(path, target)| fs::rename(path, target))?;
         // Where letter case tells no files apart, a stale name is that of a new file.
         let is_new = |path: &Path| targets.iter().any(|target| same_file::is_same_file(target, path).unwrap_or(false));
-        self.doomed.iter().filter(|stale| stale.exists() && !is_new(stale)).try_for_each(fs::remove_file)
+        self.replaced.iter().filter(|stale| stale.exists() && !is_new(stale)).try_for_each(fs::remove_file)
     }
 
     /// Where a file that was written goes. GDAL ends a Shapefile's parts in lower case, whatever it is asked.

@@ -124,7 +124,7 @@ pub(super) fn passes(bound: f64, siting: &Siting) -> String {
 
 /// A siting's four margins in a line, unless they are all 0.
 pub fn room_to_spare(siting: &Siting) -> Option<String> {
-    let [_, quarter, half, whole] = siting.four_margins()?.map(|own| (percent(own.covered), grouped(own.margin)));
+    let [_, quarter, half, whole] = siting.four_margins()?.map(|level| (percent(level.covered), grouped(level.margin)));
     Some(format!(
         "{} firm: {} is covered with {} m to spare, {} with {} m, and {} with {} m",
         percent(siting.firm),

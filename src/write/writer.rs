@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::conversion::Conversion;
+use super::drawings::Drawings;
 use super::ogr::VectorFile;
-use super::pictures::Pictures;
 use super::staging::Staging;
 use super::xml::XmlFile;
 use super::{Format, geotiff, json};
@@ -19,11 +19,11 @@ use crate::support::formula;
 use crate::support::progress::{Control, Progress};
 
 /// The endings of pictures that are not SVG.
-const PICTURES: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
+const IMAGE_EXTENSIONS: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
 
 /// What an output holds.
 #[derive(Clone, Copy, PartialEq)]
-enum Holds {
+enum ItemKind {
     Plans,
     Links,
     Profiles,
@@ -31,7 +31,7 @@ enum Holds {
 }
 
 /// What a plan, a link, a profile or a siting is of.
-struct Subject<'a> {
+struct ItemSource<'a> {
     /// Those of its line, or of its first.
     id: usize,
     name: &'a str,
@@ -41,7 +41,7 @@ struct Subject<'a> {
     files: Vec<&'a PathBuf>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> ItemSource<'a> {
     fn of_line(profile: &'a Profile) -> Self {
         let files = profile.files.iter().chain(profile.drape().into_iter().flat_map(Drape::files)).collect();
         Self {
@@ -75,8 +75,8 @@ pub struct Writer<'a> {
     /// Declared after what writes into it, so that it is dropped last.
     staging: Option<Staging>,
     /// What the first item fixed: its kind, and its CRS.
-    first: Option<(Holds, Option<Arc<str>>)>,
-    pictures: Pictures,
+    first: Option<(ItemKind, Option<Arc<str>>)>,
+    drawings: Drawings,
     skipped: Vec<json::SkippedRecord>,
     /// The id of the line that was added last.
     line_id: usize,
@@ -87,16 +87,16 @@ impl<'a> Writer<'a> {
     /// Writes to a file, in `format` or else in the one that its extension names.
     pub fn create(path: impl AsRef<Path>, format: Option<Format>) -> Result<Self> {
         let format = format.map_or_else(|| Format::of(path.as_ref()), Ok)?;
-        let ending = path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let extension = path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let names_another =
-            Format::of(path.as_ref()).is_ok_and(|named| named != format) || PICTURES.contains(&&*ending);
+            Format::of(path.as_ref()).is_ok_and(|named| named != format) || IMAGE_EXTENSIONS.contains(&&*extension);
         if format == Format::Svg && names_another {
-            fail!(Argument, "a plot is drawn as SVG, not as .{ending}; end {} in .svg", path.as_ref().display());
+            fail!(Argument, "a plot is drawn as SVG, not as .{extension}; end {} in .svg", path.as_ref().display());
         }
         if format == Format::Html && names_another {
             fail!(
                 Argument,
-                "a report is written as HTML, not as .{ending}; end {} in .html, and print that from a browser",
+                "a report is written as HTML, not as .{extension}; end {} in .html, and print that from a browser",
                 path.as_ref().display()
             );
         }
@@ -128,7 +128,7 @@ impl<'a> Writer<'a> {
             conversion: Conversion::default(),
             staging,
             first: None,
-            pictures: Pictures::default(),
+            drawings: Drawings::default(),
             skipped: Vec::new(),
             line_id: 0,
             failed: false,
@@ -143,7 +143,7 @@ impl<'a> Writer<'a> {
             fail!(Argument, "the CRS of a file cannot change once something is added");
         }
         let conversion = Conversion::to(crs)?;
-        self.pictures.grid = conversion.crs();
+        self.drawings.grid_crs = conversion.crs();
         if !matches!(self.format, Format::Svg | Format::Html | Format::GeoTiff) {
             self.conversion = conversion;
         }
@@ -167,7 +167,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a plan.
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
-        self.add(Subject::of_line(&plan.profile), Holds::Plans, |writer, is_first| {
+        self.add(ItemSource::of_line(&plan.profile), ItemKind::Plans, |writer, is_first| {
             let line_id = writer.line_id;
             match writer.format {
                 Format::Json => {
@@ -177,7 +177,7 @@ impl<'a> Writer<'a> {
                         json::write_plan(out, &plan, line_id, crs.as_deref())
                     })
                 }
-                Format::Svg | Format::Html => writer.draw(|pictures, format| pictures.add_plan(plan, line_id, format)),
+                Format::Svg | Format::Html => writer.draw(|drawings, format| drawings.add_plan(plan, line_id, format)),
                 format => {
                     writer.add_tables(format.layers_of_plans().iter().map(|name| plan.table_of_line(name, line_id)))
                 }
@@ -193,7 +193,7 @@ impl<'a> Writer<'a> {
     /// The same, for a viewshed, which may take minutes on a fine raster. No other format tells its progress.
     pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
-        self.add(Subject::of_siting(siting), Holds::Siting, |writer, _| match writer.format {
+        self.add(ItemSource::of_siting(siting), ItemKind::Siting, |writer, _| match writer.format {
             Format::GeoTiff => match &writer.staging {
                 Some(staging) => geotiff::write(&staging.path(), &siting.viewpoints, &Control::optional(progress)),
                 None => fail!(Internal, "a viewshed has no file"),
@@ -202,21 +202,21 @@ impl<'a> Writer<'a> {
                 let siting = writer.conversion.siting(siting)?;
                 writer.write(|out| json::write_siting(out, &siting))
             }
-            Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_siting(siting)),
+            Format::Svg | Format::Html => writer.draw(|drawings, _| drawings.add_siting(siting)),
             format => writer.add_tables(format.layers_of_siting(siting).into_iter().map(|name| siting.table(name))),
         })
     }
 
     /// Adds a link. Tables and vector files get a row for it, in a layer `links`.
     pub fn add_link(&mut self, link: &Link) -> Result<()> {
-        self.add(Subject::of_line(&link.profile), Holds::Links, |writer, is_first| {
+        self.add(ItemSource::of_line(&link.profile), ItemKind::Links, |writer, is_first| {
             let line_id = writer.line_id;
             match writer.format {
                 Format::Json => writer.write(|out| {
                     out.write_all(if is_first { json::OPENING_OF_LINKS } else { ",\n" }.as_bytes())?;
                     json::write_link(out, link, line_id)
                 }),
-                Format::Svg | Format::Html => writer.draw(|pictures, _| pictures.add_link(link, line_id)),
+                Format::Svg | Format::Html => writer.draw(|drawings, _| drawings.add_link(link, line_id)),
                 _ => writer.add_tables([link.table_of_line("links", line_id)]),
             }
         })
@@ -224,7 +224,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
-        self.add(Subject::of_line(profile), Holds::Profiles, |writer, _| match writer.format {
+        self.add(ItemSource::of_line(profile), ItemKind::Profiles, |writer, _| match writer.format {
             Format::Json | Format::Svg | Format::Html => {
                 fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx")
             }
@@ -242,26 +242,26 @@ impl<'a> Writer<'a> {
     /// Completes the output. It fails if nothing was added, or if adding failed.
     pub fn finish(mut self) -> Result<()> {
         if self.failed || self.first.is_none() {
-            return Err(self.placed(error!(
+            return Err(self.with_file_name(error!(
                 Argument,
                 "nothing is saved, for {}",
                 if self.failed { "an earlier write failed" } else { "nothing was added" }
             )));
         }
-        self.close().map_err(|error| self.placed(error))?;
+        self.close().map_err(|error| self.with_file_name(error))?;
         let Some(staging) = self.staging.take() else { return Ok(()) };
         let name = staging.name.clone();
         staging.commit().map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))
     }
 
     fn close(&mut self) -> Result<()> {
-        let (format, skipped, pictures) =
-            (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.pictures));
-        let is_a_list = !matches!(self.first, Some((Holds::Siting, _)));
+        let (format, skipped, drawings) =
+            (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.drawings));
+        let is_a_list = !matches!(self.first, Some((ItemKind::Siting, _)));
         self.write(|out| {
             match format {
                 Format::Json => json::write_closing(out, is_a_list, &skipped)?,
-                Format::Svg | Format::Html => out.write_all(pictures.finish(format, &skipped).as_bytes())?,
+                Format::Svg | Format::Html => out.write_all(drawings.finish(format, &skipped).as_bytes())?,
                 _ => {}
             }
             out.flush()
@@ -273,12 +273,12 @@ impl<'a> Writer<'a> {
         geojson.map_or(Ok(()), |staging| refuse_if_cut_short(&staging.path()))
     }
 
-    fn draw(&mut self, add: impl FnOnce(&mut Pictures, Format)) -> Result<()> {
-        add(&mut self.pictures, self.format);
+    fn draw(&mut self, add: impl FnOnce(&mut Drawings, Format)) -> Result<()> {
+        add(&mut self.drawings, self.format);
         crate::support::memory::headroom(1 << 20)
     }
 
-    fn placed(&self, error: Error) -> Error {
+    fn with_file_name(&self, error: Error) -> Error {
         match &self.staging {
             Some(staging) if !error.to_string().contains(&staging.name) => error.at(&staging.name),
             Some(staging) => error.with_path_replaced(&staging.path(), &staging.name),
@@ -286,38 +286,43 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn add(&mut self, subject: Subject, holds: Holds, body: impl FnOnce(&mut Self, bool) -> Result<()>) -> Result<()> {
+    fn add(
+        &mut self,
+        source: ItemSource,
+        kind: ItemKind,
+        body: impl FnOnce(&mut Self, bool) -> Result<()>,
+    ) -> Result<()> {
         let is_first = self.first.is_none();
         // Lines from separate calls may all be the first of their sources.
-        self.line_id = if is_first { subject.id } else { subject.id.max(self.line_id.saturating_add(1)) };
-        let outcome = self.admit(&subject, holds).and_then(|()| body(self, is_first));
+        self.line_id = if is_first { source.id } else { source.id.max(self.line_id.saturating_add(1)) };
+        let outcome = self.admit(&source, kind).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
-        outcome.map_err(|error| self.placed(error))
+        outcome.map_err(|error| self.with_file_name(error))
     }
 
     /// Checks that an item fits the output. The first one fixes what the output holds.
-    fn admit(&mut self, subject: &Subject, holds: Holds) -> Result<()> {
-        subject.files.iter().try_for_each(|input| self.protect(input))?;
-        if self.format == Format::GeoTiff && holds != Holds::Siting {
+    fn admit(&mut self, source: &ItemSource, kind: ItemKind) -> Result<()> {
+        source.files.iter().try_for_each(|input| self.protect(input))?;
+        if self.format == Format::GeoTiff && kind != ItemKind::Siting {
             fail!(Argument, "a .tif file is a viewshed, which only `site` and `assess` make");
         }
-        if !self.format.is_text() && !subject.is_on_the_map {
+        if !self.format.is_text() && !source.is_on_the_map {
             fail!(Input, "the profile has no map positions; save as .csv or .json, or plan from a raster and a line");
         }
-        let crs = self.conversion.start(subject.crs)?;
+        let crs = self.conversion.start(source.crs)?;
         match &self.first {
-            Some((known, _)) if [*known, holds].contains(&Holds::Siting) => {
+            Some((known, _)) if [*known, kind].contains(&ItemKind::Siting) => {
                 fail!(Argument, "a siting cannot share a file")
             }
-            Some((known, _)) if *known != holds && [*known, holds].contains(&Holds::Links) => {
+            Some((known, _)) if *known != kind && [*known, kind].contains(&ItemKind::Links) => {
                 fail!(Argument, "links share a file only with links")
             }
-            Some((known, _)) if *known != holds => fail!(Argument, "plans and profiles cannot share a file"),
+            Some((known, _)) if *known != kind => fail!(Argument, "plans and profiles cannot share a file"),
             Some((_, known)) if !self.format.is_text() && *known != crs => {
-                fail!(Input, "line '{}' has another CRS than the lines before it", subject.name)
+                fail!(Input, "line '{}' has another CRS than the lines before it", source.name)
             }
             Some(_) => {}
-            None => self.first = Some((holds, crs)),
+            None => self.first = Some((kind, crs)),
         }
         Ok(())
     }
@@ -399,9 +404,9 @@ fn refuse_if_cut_short(path: &Path) -> Result<()> {
 }
 
 /// Collects text, and fails where a plain vector would abort for lack of memory.
-struct Text<'a>(&'a mut Vec<u8>);
+struct TextBuffer<'a>(&'a mut Vec<u8>);
 
-impl Write for Text<'_> {
+impl Write for TextBuffer<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.0.try_reserve(bytes.len())?;
         self.0.write(bytes)
@@ -414,7 +419,7 @@ impl Write for Text<'_> {
 
 fn text_of(format: Format, add: impl FnOnce(&mut Writer) -> Result<()>) -> Result<String> {
     let mut bytes = Vec::new();
-    let mut writer = Writer::to_stream(Text(&mut bytes), format)?;
+    let mut writer = Writer::to_stream(TextBuffer(&mut bytes), format)?;
     add(&mut writer)?;
     writer.finish()?;
     String::from_utf8(bytes).map_err(|cause| error!(Internal, "{cause}"))

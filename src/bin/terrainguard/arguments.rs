@@ -93,7 +93,7 @@ fn output_crs() -> Arg {
 }
 
 /// A job that finds guards, or judges them.
-fn watching(operation: Operation, about: &'static str) -> Command {
+fn job_command(operation: Operation, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
     let (command, [dem, line]) = (Command::new(operation.name()).about(about), dem_and_line());
@@ -137,21 +137,21 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .subcommand(watching(
+        .subcommand(job_command(
             Operation::Site,
             "Find the fewest guards, anywhere on the map, that watch lines, points and areas",
         ))
         .subcommand(
-            watching(
+            job_command(
                 Operation::Assess,
                 "Report what guards see of lines, points and areas from where they stand, and which could go",
             )
             .arg(repeatable(guards.clone()).required(true)),
         )
-        .subcommand(watching(Operation::Link, "Judge a radio hop from the first point of each line to its last"))
-        .subcommand(watching(Operation::Plan, "Find the fewest guards on each line that watch that line"))
+        .subcommand(job_command(Operation::Link, "Judge a radio hop from the first point of each line to its last"))
+        .subcommand(job_command(Operation::Plan, "Find the fewest guards on each line that watch that line"))
         .subcommand(
-            watching(Operation::Check, "Report what guards on each line see of it, and which could go")
+            job_command(Operation::Check, "Report what guards on each line see of it, and which could go")
                 .arg(repeatable(guards).required(true)),
         )
         .subcommand(

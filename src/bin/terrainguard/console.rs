@@ -22,7 +22,7 @@ impl Stdout {
         CLOSED.load(Relaxed)
     }
 
-    fn unless_closed<T>(quietly: T, write: impl FnOnce(&mut io::Stdout) -> io::Result<T>) -> io::Result<T> {
+    fn unless_closed<T>(if_closed: T, write: impl FnOnce(&mut io::Stdout) -> io::Result<T>) -> io::Result<T> {
         const WINDOWS_PIPE_NOT_CONNECTED: i32 = 233;
         let has_no_reader = |cause: &io::Error| {
             cause.kind() == io::ErrorKind::BrokenPipe
@@ -31,7 +31,7 @@ impl Stdout {
         match write(&mut io::stdout()) {
             Err(cause) if has_no_reader(&cause) => {
                 CLOSED.store(true, Relaxed);
-                Ok(quietly)
+                Ok(if_closed)
             }
             outcome => outcome,
         }
@@ -122,7 +122,7 @@ impl Console {
     }
 
     /// Prints with the bar out of the way.
-    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+    pub fn with_bar_hidden<T>(&self, print: impl FnOnce() -> T) -> T {
         match &*self.bar.borrow() {
             Some(bar) => bar.suspend(print),
             None => print(),
@@ -130,7 +130,7 @@ impl Console {
     }
 
     pub fn say(&self, kind: &str, message: &str) {
-        let _ = self.aside(|| writeln!(io::stderr(), "{kind}: {}", printable(message)));
+        let _ = self.with_bar_hidden(|| writeln!(io::stderr(), "{kind}: {}", printable(message)));
     }
 
     /// Whether this is the first time that a message has come up, as far as is remembered.

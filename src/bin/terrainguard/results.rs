@@ -12,7 +12,7 @@ pub struct Results<'a> {
     console: &'a Console,
     writers: Vec<Writer<'static>>,
     prints_tables: bool,
-    lines: summary::Lines,
+    lines: summary::LineSummary,
     plans: usize,
     /// Whether some result's guards all stand on the ground, and whether any stands on a mast.
     on_the_ground: bool,
@@ -26,7 +26,7 @@ impl<'a> Results<'a> {
             console,
             writers,
             prints_tables,
-            lines: summary::Lines::default(),
+            lines: summary::LineSummary::default(),
             plans: 0,
             on_the_ground: false,
             on_masts: false,
@@ -36,7 +36,7 @@ impl<'a> Results<'a> {
 
     fn print(&self, table: impl FnOnce() -> String) -> Result<()> {
         if self.prints_tables {
-            self.console.aside(|| Stdout.write_all(table().as_bytes())).map_err(unwritable)
+            self.console.with_bar_hidden(|| Stdout.write_all(table().as_bytes())).map_err(unwritable)
         } else {
             Ok(())
         }
@@ -89,7 +89,7 @@ impl<'a> Results<'a> {
         {
             self.console.say_once("note", &note);
         }
-        self.console.aside(|| self.writers.iter_mut().try_for_each(|writer| writer.add_profile(&profile)))
+        self.console.with_bar_hidden(|| self.writers.iter_mut().try_for_each(|writer| writer.add_profile(&profile)))
     }
 
     pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {

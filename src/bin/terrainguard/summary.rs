@@ -5,27 +5,27 @@ use terrainguard::internal::{reason_in, room_to_spare, targets_covered, thousand
 use terrainguard::{Blind, Camera, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
-use crate::table::Table;
+use crate::table::TextTable;
 
 /// The lines of a screen that are left beside the prompt.
-const SCREEN: usize = 23;
+const SCREEN_LINES: usize = 23;
 
 const NOT_JUDGED: &str = " (with no --frequency, the Fresnel zone is not judged)";
 
 /// The plans, or the links, of all the lines so far. One line is shown in full, and of more each gets a row.
 #[derive(Default)]
-pub struct Lines {
+pub struct LineSummary {
     first: String,
-    rows: Option<Table>,
+    rows: Option<TextTable>,
     count: usize,
     totals: Option<Totals>,
     unit: String,
     clear: usize,
     /// A link had no frequency.
-    is_sight_alone: bool,
+    lacks_frequency: bool,
 }
 
-impl Lines {
+impl LineSummary {
     pub fn add_plan(&mut self, plan: &Plan) {
         if self.totals.is_none() {
             (self.first, self.unit) =
@@ -47,7 +47,7 @@ impl Lines {
             self.first = of_link(link);
         }
         self.clear += usize::from(link.clear);
-        self.is_sight_alone |= link.least_ratio.is_none();
+        self.lacks_frequency |= link.least_ratio.is_none();
         self.add(
             &[
                 "line id",
@@ -80,7 +80,7 @@ impl Lines {
 
     fn add(&mut self, titles: &[&str], profile: &Profile, figures: impl FnOnce() -> Vec<String>) {
         self.rows
-            .get_or_insert_with(|| Table::new(titles))
+            .get_or_insert_with(|| TextTable::new(titles))
             .add(|| [vec![profile.line_id().to_string(), short_name(profile)], figures()].concat());
         self.count += 1;
     }
@@ -98,7 +98,7 @@ impl Lines {
                 );
                 format!("{}{lines}\nin all: {}\n", self.unit, verdict_on(totals))
             }
-            None if self.is_sight_alone => format!("{} of {} hops are in sight{NOT_JUDGED}\n", self.clear, self.count),
+            None if self.lacks_frequency => format!("{} of {} hops are in sight{NOT_JUDGED}\n", self.clear, self.count),
             None => format!("{} of {} hops are clear\n", self.clear, self.count),
         };
         on_one_screen(&[rows], &last)
@@ -114,31 +114,31 @@ fn short(name: &str) -> String {
 }
 
 /// The tables share the lines that the totals leave. The first gets what the others do not need of their parts.
-fn on_one_screen(tables: &[&Table], totals: &str) -> String {
+fn on_one_screen(tables: &[&TextTable], totals: &str) -> String {
     let others: String = tables[1..].iter().map(|table| table.within(6)).collect();
-    tables[0].within(SCREEN.saturating_sub(others.lines().count() + totals.lines().count())) + &others + totals
+    tables[0].within(SCREEN_LINES.saturating_sub(others.lines().count() + totals.lines().count())) + &others + totals
 }
 
 fn of_plan(plan: &Plan) -> String {
     let (profile, totals) = (&plan.profile, Totals::of(plan));
     let digits = if profile.z_unit().is_some() { 1 } else { (4.0 - totals.length.log10()).clamp(1.0, 12.0) as usize };
     let number = |value: f64| format!("{value:.digits$}");
-    let places = places_for(plan.guards.iter().filter_map(|guard| guard.x.zip(guard.y)));
-    let place = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.places$}"));
+    let decimals = decimals_for(plan.guards.iter().filter_map(|guard| guard.x.zip(guard.y)));
+    let coordinate = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.decimals$}"));
     let guard = |guard: &Guard| {
         vec![
             short(&guard.name),
             number(guard.distance),
             number(guard.elevation),
-            place(guard.x),
-            place(guard.y),
+            coordinate(guard.x),
+            coordinate(guard.y),
             if guard.mast > 0.0 { short_height(guard.mast) } else { String::new() },
             guard.looks.to_string(),
             if number(guard.moved) != number(0.0) { number(guard.moved) } else { String::new() },
             first_that_holds(&[(guard.existing, "existing"), (guard.spare, "spare")]),
         ]
     };
-    let guards = Table::of(
+    let guards = TextTable::of(
         &["guard", "distance along", "ground", "x", "y", "mast", "looks", "moved by", "note"],
         &plan.guards,
         guard,
@@ -156,22 +156,25 @@ fn of_plan(plan: &Plan) -> String {
         printable(profile.name()),
         verdict_on(&totals)
     );
-    on_one_screen(&[&guards, &Table::of(&["blind from", "to", "side", "reason"], &plan.blind, blind)], &last)
+    on_one_screen(&[&guards, &TextTable::of(&["blind from", "to", "side", "reason"], &plan.blind, blind)], &last)
 }
 
 pub fn of_siting(siting: &Siting) -> String {
     let eyes = siting.guards.iter().map(|guard| (guard.x, guard.y));
-    let places = places_for(eyes.chain(siting.points.iter().map(|point| (point.x, point.y))));
+    let decimals = decimals_for(eyes.chain(siting.points.iter().map(|point| (point.x, point.y))));
     let labels = siting.labels();
     let (symbol, unit_of_area) = unit_of_area(siting.areas.iter().fold(0.0, |most, area| area.area.max(most)));
     let if_any = |count: usize, figure: String| if count > 0 { figure } else { String::new() };
-    let is_tilted =
-        siting.guards.iter().flat_map(|guard| &guard.cameras).any(|own| own.tilt.is_some() || own.model.is_some());
+    let is_tilted = siting
+        .guards
+        .iter()
+        .flat_map(|guard| &guard.cameras)
+        .any(|camera| camera.tilt.is_some() || camera.model.is_some());
     let guard = |guard: &SitedGuard| {
         vec![
             short(&labels[guard.id - 1]),
-            format!("{:.places$}", guard.x),
-            format!("{:.places$}", guard.y),
+            format!("{:.decimals$}", guard.x),
+            format!("{:.decimals$}", guard.y),
             format!("{:.1}", guard.elevation),
             short_height(guard.mast),
             if_any(
@@ -209,9 +212,9 @@ pub fn of_siting(siting: &Siting) -> String {
         "guards that need it",
         "note",
     ];
-    let guards = Table::of(&titles, &siting.guards, guard);
+    let guards = TextTable::of(&titles, &siting.guards, guard);
     let blind = siting.lines.iter().flat_map(|line| line.blind.iter().map(move |blind| (line, blind)));
-    let blind = Table::of(&["blind on line", "name", "from", "to", "side", "reason"], blind, |(line, blind)| {
+    let blind = TextTable::of(&["blind on line", "name", "from", "to", "side", "reason"], blind, |(line, blind)| {
         vec![
             line.id.to_string(),
             short_name(&line.profile),
@@ -222,18 +225,18 @@ pub fn of_siting(siting: &Siting) -> String {
         ]
     });
     let unseen = siting.points.iter().filter_map(|point| Some((point, point.reason?)));
-    let unseen = Table::of(&["point not covered", "x", "y", "reason"], unseen, |(point, reason)| {
+    let unseen = TextTable::of(&["point not covered", "x", "y", "reason"], unseen, |(point, reason)| {
         vec![
             short(&point.name),
-            format!("{:.places$}", point.x),
-            format!("{:.places$}", point.y),
+            format!("{:.decimals$}", point.x),
+            format!("{:.decimals$}", point.y),
             reason_in(siting.job(), reason),
         ]
     });
     if siting.curve.is_empty() {
         return on_one_screen(&[&guards, &blind, &unseen], &totals_of(siting));
     }
-    on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN) + &totals_of(siting)))
+    on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN_LINES) + &totals_of(siting)))
 }
 
 /// `45`, or `bullet 45/12`
@@ -243,7 +246,7 @@ fn aim_of(camera: &Camera) -> String {
 }
 
 /// Its two halves are side by side.
-fn curve(points: &[CurvePoint]) -> Table {
+fn curve(points: &[CurvePoint]) -> TextTable {
     let cells = |point: Option<&CurvePoint>| {
         point.map_or(vec![String::new(); 3], |point| {
             let (share, bound) = point.firm.zip(point.firm_bound).unwrap_or((point.covered, point.covered_bound));
@@ -259,7 +262,7 @@ fn curve(points: &[CurvePoint]) -> Table {
         None => ["budget", "covers", "no plan covers over"],
     };
     let (half, titles) = (points.len().div_ceil(2), titles.repeat(2));
-    Table::of(&titles, 0..half, |row| [cells(points.get(row)), cells(points.get(half + row))].concat())
+    TextTable::of(&titles, 0..half, |row| [cells(points.get(row)), cells(points.get(half + row))].concat())
 }
 
 fn totals_of(siting: &Siting) -> String {
@@ -280,7 +283,7 @@ fn totals_of(siting: &Siting) -> String {
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();
     text.extend((cameras > 0).then(|| format!(" by {}", counted(cameras, "camera"))));
     let (share, bound) =
-        siting.firm_bound.map_or((siting.covered, siting.covered_bound), |own| (siting.firm, Some(own)));
+        siting.firm_bound.map_or((siting.covered, siting.covered_bound), |bound| (siting.firm, Some(bound)));
     let bound = bound.filter(|_| siting.status != Status::Optimal);
     text.extend(bound.map(|bound| match siting.firm_bound {
         Some(_) => format!("; no plan within the budget is over {} firm", at_most(bound)),
@@ -344,7 +347,7 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The decimals that some coordinates need.
-fn places_for(mut points: impl Iterator<Item = (f64, f64)>) -> usize {
+fn decimals_for(mut points: impl Iterator<Item = (f64, f64)>) -> usize {
     if points.all(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0) { 6 } else { 2 }
 }
 
@@ -371,7 +374,7 @@ fn verdict(
     among: &str,
 ) -> String {
     let mut text = counted(count, "guard");
-    let given = [(existing, "existing"), (kept, "kept")].into_iter().filter(|own| own.0 > 0);
+    let given = [(existing, "existing"), (kept, "kept")].into_iter().filter(|&(count, _)| count > 0);
     let given = Vec::from_iter(given.map(|(count, kind)| format!("{count} {kind}")));
     text.extend((!given.is_empty()).then(|| format!(" ({})", given.join(", "))));
     text.extend((cost != (count - existing) as f64).then(|| format!(", cost {}", tidy(cost))));

@@ -1,16 +1,16 @@
 //! Rows in columns, cut to what fits on a screen.
 
 /// It keeps its first rows, and counts the rest.
-pub struct Table {
+pub struct TextTable {
     titles: Vec<String>,
     rows: Vec<Vec<String>>,
     count: usize,
 }
 
 /// No table shows more rows.
-const MOST_ROWS: usize = 20;
+const MAX_ROWS: usize = 20;
 
-impl Table {
+impl TextTable {
     pub fn new(titles: &[&str]) -> Self {
         Self { titles: titles.iter().map(|&title| title.into()).collect(), rows: Vec::new(), count: 0 }
     }
@@ -23,12 +23,12 @@ impl Table {
 
     pub fn add(&mut self, row: impl FnOnce() -> Vec<String>) {
         self.count += 1;
-        self.rows.extend((self.count <= MOST_ROWS).then(row));
+        self.rows.extend((self.count <= MAX_ROWS).then(row));
     }
 
     /// Right-aligned columns and a blank line, in at most `lines` lines. Columns that are empty throughout are left out.
     pub fn within(&self, lines: usize) -> String {
-        let room = lines.saturating_sub(2).clamp(2, MOST_ROWS);
+        let room = lines.saturating_sub(2).clamp(2, MAX_ROWS);
         let rows = &self.rows[..if self.count > room { room - 1 } else { self.count }];
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         let shown = Vec::from_iter((0..self.titles.len()).filter(|&column| width(column) > 0));

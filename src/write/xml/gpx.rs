@@ -17,18 +17,20 @@ pub(super) fn closing(open_track: Option<i64>) -> String {
 /// `open_track` is the line whose samples came last.
 pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
     // The schema has longitudes up to, and not at, 180; and no exponents.
-    let place = |&[x, y]: &[f64; 2]| format!("lat=\"{y}\" lon=\"{}\"", if x == 180.0 { -x } else { x });
+    let lat_lon = |&[x, y]: &[f64; 2]| format!("lat=\"{y}\" lon=\"{}\"", if x == 180.0 { -x } else { x });
     let points = |tag: &str| {
-        String::from_iter(record.row.geometry.vertices.iter().map(|at| format!("<{tag} {}/>\n", place(at))))
+        String::from_iter(record.row.geometry.vertices.iter().map(|at| format!("<{tag} {}/>\n", lat_lon(at))))
     };
     let data = || String::from_iter(record.data().map(|(name, value)| format!("<ogr:{name}>{value}</ogr:{name}>")));
     let ground = record.number("elevation").map_or(String::new(), |elevation| format!("<ele>{elevation}</ele>"));
-    let (name, first) =
-        (format!("<name>{}</name>", record.title()), record.row.geometry.vertices.first().map_or(String::new(), place));
+    let (name, first) = (
+        format!("<name>{}</name>", record.title()),
+        record.row.geometry.vertices.first().map_or(String::new(), lat_lon),
+    );
     match record.schema.name {
         "guards" => format!(
             "<wpt {first}>{ground}{name}<desc>{}</desc><extensions>{}</extensions></wpt>\n",
-            orders(record),
+            description(record),
             data()
         ),
         "links" => format!("<rte>{name}<extensions>{}</extensions>\n{}</rte>\n", data(), points("rtept")),
@@ -46,9 +48,13 @@ pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
 }
 
 /// What a receiver shows of a guard.
-fn orders(record: &Record) -> String {
+fn description(record: &Record) -> String {
     let mut words = vec![format!("mast {} m", record.number("mast").unwrap_or_default() as f32)];
-    words.extend(Some(record.text("azimuths")).filter(|all| !all.is_empty()).map(|all| format!("bearings {all}")));
+    words.extend(
+        Some(record.text("azimuths"))
+            .filter(|azimuths| !azimuths.is_empty())
+            .map(|azimuths| format!("bearings {azimuths}")),
+    );
     words.extend(
         ["existing", "kept", "gateway", "relay", "spare"]
             .into_iter()

@@ -96,17 +96,17 @@ fn style(record: &Record) -> String {
 
 /// Heights are from the globe's own ground, whose datum need not be the raster's.
 fn geometry(record: &Record) -> String {
-    const ALOFT: &str = "<altitudeMode>relativeToGround</altitudeMode>";
+    const ABOVE_GROUND: &str = "<altitudeMode>relativeToGround</altitudeMode>";
     let masts = [record.number("mast").or(record.number("target")), record.number("far_mast")];
-    let vertex = |(place, [x, y]): (usize, &[f64; 2])| match masts.get(place).copied().flatten() {
+    let vertex = |(index, [x, y]): (usize, &[f64; 2])| match masts.get(index).copied().flatten() {
         Some(mast) => format!("{x},{y},{mast}"),
         None => format!("{x},{y}"),
     };
     let listed = |vertices: &[[f64; 2]]| {
         format!("<coordinates>{}</coordinates>", Vec::from_iter(vertices.iter().enumerate().map(vertex)).join(" "))
     };
-    let ring = |(place, vertices): (usize, &[[f64; 2]])| {
-        let role = if place == 0 { "outerBoundaryIs" } else { "innerBoundaryIs" };
+    let ring = |(index, vertices): (usize, &[[f64; 2]])| {
+        let role = if index == 0 { "outerBoundaryIs" } else { "innerBoundaryIs" };
         format!("<{role}><LinearRing>{}</LinearRing></{role}>", listed(vertices))
     };
     let polygon =
@@ -114,7 +114,7 @@ fn geometry(record: &Record) -> String {
     let coordinates = listed(&record.row.geometry.vertices);
     match (record.schema.geometry_type, masts[0]) {
         (GeometryType::Point, Some(0.0) | None) => format!("<Point>{coordinates}</Point>"),
-        (GeometryType::Point, _) => format!("<Point><extrude>1</extrude>{ALOFT}{coordinates}</Point>"),
+        (GeometryType::Point, _) => format!("<Point><extrude>1</extrude>{ABOVE_GROUND}{coordinates}</Point>"),
         (GeometryType::Polygon, _) => polygon(vec![&record.row.geometry.vertices]),
         (GeometryType::MultiPolygon, _) => {
             format!(
@@ -122,7 +122,7 @@ fn geometry(record: &Record) -> String {
                 String::from_iter(record.row.geometry.polygons().into_iter().map(polygon))
             )
         }
-        (_, Some(_)) => format!("<LineString>{ALOFT}{coordinates}</LineString>"),
+        (_, Some(_)) => format!("<LineString>{ABOVE_GROUND}{coordinates}</LineString>"),
         (_, None) => format!("<LineString><tessellate>1</tessellate>{coordinates}</LineString>"),
     }
 }

@@ -75,17 +75,17 @@ impl Record<'_> {
 
 /// Like text in a plot, but it keeps its tabs and its line breaks.
 fn escaped(text: &str) -> String {
-    let piece = |own: &str| match own.strip_suffix(['\t', '\n', '\r']) {
-        Some(before) => format!("{}&#{};", super::svg::escaped(before), own.as_bytes()[before.len()]),
-        None => super::svg::escaped(own),
+    let escape = |piece: &str| match piece.strip_suffix(['\t', '\n', '\r']) {
+        Some(before) => format!("{}&#{};", super::svg::escaped(before), piece.as_bytes()[before.len()]),
+        None => super::svg::escaped(piece),
     };
-    text.split_inclusive(['\t', '\n', '\r']).map(piece).collect()
+    text.split_inclusive(['\t', '\n', '\r']).map(escape).collect()
 }
 
 impl XmlFile {
     pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[Schema]) -> Result<Self> {
-        let own = Frame::parse(crs)?;
-        if own.earth().is_none() {
+        let source = Frame::parse(crs)?;
+        if source.earth().is_none() {
             let name = format!("{format:?}").to_uppercase();
             fail!(
                 Input,
@@ -98,7 +98,7 @@ impl XmlFile {
             format,
             out: BufWriter::new(File::create(path).map_err(unwritable)?),
             schemas: schemas.to_vec(),
-            frames: [own, Frame::parse(Some("EPSG:4326"))?],
+            frames: [source, Frame::parse(Some("EPSG:4326"))?],
             waiting: vec![Vec::new(); schemas.len()],
             open_track: None,
         };

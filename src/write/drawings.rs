@@ -8,17 +8,17 @@ use super::{Format, report, svg};
 use crate::results::{Link, Plan, Siting};
 
 #[derive(Default)]
-pub(super) struct Pictures {
+pub(super) struct Drawings {
     sections: svg::Sections,
     siting: Option<Siting>,
     /// Each plan and each link comes after its line's id.
     plans: Vec<(usize, Plan)>,
     links: Vec<(usize, Link)>,
     /// The CRS that was asked for, for a report's grid coordinates.
-    pub grid: Option<Arc<str>>,
+    pub grid_crs: Option<Arc<str>>,
 }
 
-impl Pictures {
+impl Drawings {
     pub fn add_plan(&mut self, plan: &Plan, line_id: usize, format: Format) {
         self.sections.add_plan(plan, line_id);
         if format == Format::Html || plan.profile.drape().is_some() {
@@ -39,10 +39,10 @@ impl Pictures {
 
     pub fn finish(&self, format: Format, skipped: &[SkippedRecord]) -> String {
         let overview = self.siting.as_ref().map(Overview::of_siting).or_else(|| Overview::of_plans(&self.plans));
-        let grid = self.grid.as_deref();
+        let grid_crs = self.grid_crs.as_deref();
         match (format, &overview) {
-            (Format::Html, Some(overview)) => report::of_guards(overview, &self.sections, skipped, grid),
-            (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped, grid),
+            (Format::Html, Some(overview)) => report::of_guards(overview, &self.sections, skipped, grid_crs),
+            (Format::Html, None) => report::of_links(&self.links, &self.sections, skipped, grid_crs),
             _ => svg::plot(overview.as_ref(), &self.links, &self.sections),
         }
     }
