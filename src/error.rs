@@ -1,11 +1,11 @@
-//! The one error type.
+//! The library's one error type, and the formatting of numbers in its messages.
 
 use std::fmt;
 
 use crate::message::Message;
 use crate::secrets::without_secrets;
 
-/// What kind of thing went wrong.
+/// The kind of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -45,32 +45,32 @@ impl Error {
         Self { kind, message: without_secrets(&message.into()).into() }
     }
 
-    /// What kind of thing went wrong.
+    /// Returns the kind of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    /// What went wrong, in words. Use it to spell the options that it names in a way of your own.
+    /// Returns what went wrong, in words. Use the message to spell the options that it names in a way of your own.
     pub fn message(&self) -> &Message {
         &self.message
     }
 
-    /// The same words, as an error of another kind.
+    /// Returns this error with its kind changed to `kind`.
     pub(crate) fn as_kind(self, kind: ErrorKind) -> Self {
         Self { kind, ..self }
     }
 
-    /// The same error, naming the option `new` wherever it named `old`.
+    /// Returns this error, naming the option `new` wherever it named `old`.
     pub(crate) fn with_option_renamed(self, old: &str, new: &str) -> Self {
         Self { message: self.message.with_option_renamed(old, new), ..self }
     }
 
-    /// The same error, with one name of a file in place of another.
+    /// Returns this error, naming the file `new` wherever it named the path `old`.
     pub(crate) fn with_path_replaced(self, old: &std::path::Path, new: &str) -> Self {
         Self::new(self.kind, self.message.draft().replace(&*old.to_string_lossy(), new))
     }
 
-    /// Puts the place where it went wrong in front of the message.
+    /// Puts `place`, which says where the error arose, in front of the message. A cancellation is left unchanged.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         match self.kind {
             ErrorKind::Cancelled => self,
@@ -106,7 +106,7 @@ macro_rules! error {
     };
 }
 
-/// Returns an [`Error`] of the named kind.
+/// Returns from the calling function with an [`Error`] of the named kind.
 macro_rules! fail {
     ($($rest:tt)*) => {
         return Err($crate::error::error!($($rest)*))
@@ -118,7 +118,7 @@ pub(crate) use {error, fail};
 /// A number in a message: plain when that is short, else with an exponent.
 pub(crate) struct Number(pub f64);
 
-/// A sum of costs, or a height, without the digits that only rounding has put there.
+/// Rounds `value`, such as a sum of costs or a height, to 13 significant digits, to drop floating-point noise.
 pub fn tidy(value: f64) -> f64 {
     format!("{value:.12e}").parse().unwrap_or(value)
 }

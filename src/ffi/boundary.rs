@@ -18,7 +18,7 @@ thread_local! {
     static LAST_MESSAGE: RefCell<Option<Message>> = const { RefCell::new(None) };
 }
 
-/// How many calls from C are under way. While any is, a panic prints nothing.
+/// How many calls from C are under way. While any call is, a panic prints nothing.
 static CALLS: AtomicUsize = AtomicUsize::new(0);
 
 pub(super) fn last_error() -> *const c_char {
@@ -94,7 +94,7 @@ pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'
     unsafe { pointer.as_mut() }.ok_or_else(|| is_null(name))
 }
 
-/// An array of at most `limit` items. The count is checked before anything is read.
+/// Borrows an array of at most `limit` items. `count` is checked before anything is read.
 ///
 /// # Safety
 /// `pointer` is NULL or valid for `count` items for `'a`.
@@ -151,7 +151,7 @@ pub(super) unsafe fn texts<'a>(pointer: *const *const c_char, count: usize, name
     (0..count).map(|place| unsafe { text(pointer.add(place).read_unaligned(), name) }).collect()
 }
 
-/// Checks an output, makes the value, and writes it only if that succeeds.
+/// Checks `out`, calls `make`, and writes the value to `out` only if `make` succeeds.
 ///
 /// # Safety
 /// `out` is NULL or valid for a write.
@@ -163,7 +163,7 @@ pub(super) unsafe fn give<T>(out: *mut T, name: &str, make: impl FnOnce() -> Res
     make().map(|value| unsafe { out.write_unaligned(value) })
 }
 
-/// Like [`give`], for a new handle.
+/// Writes a new handle to `out`, as [`give`] does.
 ///
 /// # Safety
 /// As for [`give`].
@@ -172,7 +172,7 @@ pub(super) unsafe fn give_handle<T>(out: *mut *mut T, name: &str, make: impl FnO
     unsafe { give(out, name, || Ok(Box::into_raw(Box::new(make()?)))) }
 }
 
-/// Like [`give`], for a string that the caller will free.
+/// Writes a string to `out`, as [`give`] does. The C caller must free the string.
 ///
 /// # Safety
 /// As for [`give`].
@@ -181,10 +181,10 @@ pub(super) unsafe fn give_text(out: *mut *mut c_char, make: impl FnOnce() -> Res
     unsafe { give(out, "text", || Ok(c_string(make()?).into_raw())) }
 }
 
-/// Writes the values, unless the caller did not ask for them.
+/// Writes `values` to `out`, unless `out` is NULL.
 ///
 /// # Safety
-/// `out` is NULL or has room for them all.
+/// `out` is NULL or has room for all of `values`.
 pub(super) unsafe fn fill<T>(out: *mut T, values: impl IntoIterator<Item = T>) {
     if !out.is_null() {
         // SAFETY: the caller vouches for it.
@@ -192,7 +192,7 @@ pub(super) unsafe fn fill<T>(out: *mut T, values: impl IntoIterator<Item = T>) {
     }
 }
 
-/// Tells the caller how many items there are, and fails if arrays were given that cannot hold them.
+/// Writes `needed` to `count`. Fails if the caller `wants_items` and `capacity` is less than `needed`.
 ///
 /// # Safety
 /// `count` is NULL or valid for a write.
@@ -205,8 +205,8 @@ pub(super) unsafe fn announce(needed: usize, wants_items: bool, capacity: usize,
     Ok(())
 }
 
-/// Is the body of a bulk getter: sets `count` to the number of `rows`, and fills each array that is not NULL with a function of
-/// each row. It must be used where `fill` and `announce` may be called.
+/// Expands to the body of a bulk getter: sets `count` to the number of `rows`, and fills each array that is not NULL
+/// with a function of each row. The safety conditions of `fill` and `announce` must hold where it is used.
 macro_rules! bulk {
     ($rows:expr, $capacity:ident, $count:ident; $($array:ident = $get:expr),+ $(,)?) => {{
         $crate::ffi::boundary::announce($rows.count(), $(!$array.is_null())||+, $capacity, $count)?;
@@ -229,7 +229,7 @@ pub(super) unsafe fn free<T>(handle: *mut T) {
     }
 }
 
-/// The value that a C constant stands for.
+/// Returns the item of `values` that the C constant `number` stands for. `name` names the argument in an error.
 pub(super) fn one_of<T: Copy>(values: &[T], number: libc::c_int, name: &str) -> Result<T> {
     let value = usize::try_from(number).ok().and_then(|index| values.get(index));
     value.copied().ok_or_else(|| {

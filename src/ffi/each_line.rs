@@ -1,4 +1,4 @@
-//! Every line of a source in one call.
+//! The calls that process every line of a source.
 
 use std::ffi::{c_char, c_void};
 use std::ptr::{null, null_mut};
@@ -40,7 +40,7 @@ type Sink<T> = Option<unsafe extern "C" fn(*const c_char, *mut T, *const c_char,
 
 type Named<T> = Outcome<(String, T)>;
 
-/// The job, and a function that hands a named outcome to the sink.
+/// Returns the job for `source`, and a function that hands a named outcome to `sink`.
 ///
 /// # Safety
 /// The pointers are as the header's contract says, and stay so while the function is in use.
@@ -72,7 +72,7 @@ unsafe fn prepare<T>(
     Ok((raster.map_or_else(|| Job::of_table(source), |raster| Job::of_lines(&raster.0, source)), deliver))
 }
 
-/// The lines of a siting, and its options.
+/// Returns the job of a siting on `raster` with any `lines`, and the borrowed `options`.
 ///
 /// # Safety
 /// The pointers are as the header's contract says, for `'a`.

@@ -1,4 +1,4 @@
-//! Which GDAL is in use.
+//! The calls that choose a GDAL, and say which one is in use.
 
 use std::ffi::c_char;
 use std::path::Path;

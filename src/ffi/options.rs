@@ -26,7 +26,7 @@ const ROLES: [c_int; 6] = [0, 1, 2, 3, 4, 5];
 pub type tguard_progress =
     Option<unsafe extern "C" fn(complete: f64, message: *const c_char, data: *mut c_void) -> c_int>;
 
-/// Passes a share on to a callback with its data.
+/// Returns a function that passes the share done to `callback`, with its `data`.
 pub(super) fn relay((callback, data): (tguard_progress, *mut c_void)) -> impl FnMut(f64) -> bool {
     // SAFETY: the caller who set the callback vouches for it and its data.
     move |share| callback.is_none_or(|callback| unsafe { callback(share, c"".as_ptr(), data) } != 0)
@@ -34,12 +34,12 @@ pub(super) fn relay((callback, data): (tguard_progress, *mut c_void)) -> impl Fn
 
 /// The model, the site rules, and how files are read. Threads may share one while none changes it.
 pub struct tguard_options {
-    /// The jobs that are made with these share them, until they are changed.
+    /// The options, which are shared with the jobs made from them until they are changed.
     pub(super) options: Arc<Options>,
     pub(super) layout: Arc<Vec<Site>>,
-    /// The sources of lines that follow the one which a call is given.
+    /// Further sources of lines, which are read after the source that a call is given.
     more_lines: Vec<String>,
-    /// Where rules were read from, which no output may replace.
+    /// The sources that rules were read from, which no output may replace.
     pub(super) sources: Vec<String>,
     progress: (tguard_progress, *mut c_void),
     /// How often `tguard_options_stop` has been called. A siting stops when this changes.
@@ -51,7 +51,7 @@ impl tguard_options {
         relay(self.progress)
     }
 
-    /// Like [`Self::progress`], with the best plan and the bound as the message.
+    /// Returns a progress function as [`Self::progress`] does, with the best plan and the bound as its message.
     pub(super) fn siting_progress(&self) -> impl FnMut(Standing) -> bool + use<> {
         let (callback, data) = self.progress;
         move |standing| {
@@ -62,7 +62,7 @@ impl tguard_options {
         }
     }
 
-    /// Says whether a stop has been asked for since this call.
+    /// Returns a function that says whether a stop has been asked for since this call.
     pub(super) fn watch_for_stop(&self) -> impl Fn() -> bool {
         let before = self.stops.load(Relaxed);
         move || self.stops.load(Relaxed) != before
@@ -72,12 +72,12 @@ impl tguard_options {
         Arc::make_mut(&mut self.options)
     }
 
-    /// Returns a job with these options.
+    /// Returns `job` with these options.
     pub(super) fn given_to(&self, job: &Job) -> Job {
         job.with_shared_options(self.options.clone())
     }
 
-    /// Returns a job with these options, and with the lines that were added after its own.
+    /// Returns `job` with these options, and with `more_lines` after its own lines.
     pub(super) fn given_with_lines_to(&self, job: &Job) -> Job {
         self.more_lines.iter().fold(self.given_to(job), Job::and_lines)
     }

@@ -17,7 +17,7 @@ use crate::results::tables::{Column, Table, Value};
 /// One table of a result: rows, typed columns, and a shape for each row. Rows and columns count from 0. It never changes,
 /// threads may share one, and it may outlive its result. Free it with `tguard_table_free`.
 pub struct tguard_table {
-    /// It borrows from `_result`, and is declared first so that it is dropped first.
+    /// The table borrows from `_result`, and is declared first so that it is dropped first.
     table: Table<'static>,
     /// Each column's name, unit and description.
     texts: Vec<[CString; 3]>,

@@ -1,4 +1,4 @@
-//! Going through the lines of a job, side by side, with only a few in memory at a time.
+//! Processes the lines of a job in parallel, with only a few in memory at a time.
 
 use super::{Job, Profiles};
 use crate::dem::{Drape, Line, Raster, Region};
@@ -10,10 +10,10 @@ use crate::read::{Found, LineSource};
 use crate::support::parallel;
 use crate::support::progress::{Control, Progress};
 
-/// What became of one line.
+/// The result for one line, or why the line was skipped.
 pub type Outcome<T> = std::result::Result<T, Skipped>;
 
-/// What a worker is handed.
+/// One line as it is handed to a worker thread. An unreadable line has only its name and its error.
 enum WorkItem {
     Line(Line),
     Profile(Profile),
@@ -21,7 +21,7 @@ enum WorkItem {
 }
 
 impl Job {
-    /// Takes each line's profile.
+    /// Makes the profile of each line, and hands the outcomes to `each` in order.
     pub fn profiles(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Profile>) -> Result<()>) -> Result<()> {
         self.options.validate()?;
         self.for_each_line(Operation::Profile, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
@@ -34,15 +34,16 @@ impl Job {
         let mut region = Region::default();
         LineSeries::open(self, raster, operation)?.each(&mut |found| {
             control.tick()?;
-            // A line that is unusable is reported in its turn.
+            // An unusable line is ignored here, and reported when it is processed.
             let drape = found.ok().and_then(|line| Drape::new(raster, &line, options, &Control::silent()).ok());
             drape.map_or(Ok(()), |drape| drape.add_to(&mut region, options))
         })?;
         raster.read_buildings(&region, control)
     }
 
-    /// Does `work` on the profile of each line, several lines at a time, and hands the outcomes to `each` in order. `work` is
-    /// told how many threads it may use. `reading` is the share of each line's work that goes to its profile.
+    /// Does `work` on the profile of each line, several lines at a time, and hands the outcomes to `each` in order.
+    /// `work` is told how many threads it may use. `reading` is the share of each line's progress that goes to making
+    /// its profile.
     pub(crate) fn for_each_line<T: Send>(
         &self,
         operation: Operation,
@@ -133,12 +134,13 @@ impl<'a> LineSeries<'a> {
         Ok(Self { raster, in_memory: &job.lines_in_memory, sources: sources.collect::<Result<_>>()?, has_relays })
     }
 
-    /// About how many there are.
+    /// Returns the approximate number of lines.
     fn count(&self) -> usize {
         self.in_memory.len() + self.sources.iter().map(LineSource::count).sum::<usize>()
     }
 
-    /// Their ids count from 0.
+    /// Calls `visit` for each line, with ids that count from 0. Lines of later sources are converted to the first
+    /// line's CRS. With relays, each hop of a line is visited as a line.
     fn each(self, visit: &mut dyn FnMut(Found) -> Result<()>) -> Result<()> {
         let (mut ids, mut first_crs) = (0.., None);
         let mut take = |found: Found, follows_another: bool| {

@@ -1,4 +1,4 @@
-//! What a siting has to buy.
+//! The bill of materials: the masts and cameras that have to be bought.
 
 use serde::Serialize;
 
@@ -9,24 +9,24 @@ use crate::error::{Number, tidy};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct BillItem {
-    /// What it is, in words: `mast of 6 m`, `camera`, or `camera: ` and its model.
+    /// The item, in words: `mast of 6 m`, `camera`, or `camera: ` and its model.
     pub item: String,
-    /// How many there are.
+    /// The number of items.
     pub count: usize,
-    /// The price of one.
+    /// The price of one item.
     pub unit_cost: f64,
-    /// The price of them all.
+    /// The price of all `count` items.
     pub cost: f64,
 }
 
-/// Lists the masts, from the shortest, and then the new cameras. `masts` has each guard's length of mast and its cost, or
-/// `None` for one that exists. `unit` follows a height.
+/// Lists the new masts, from the shortest, and then the new cameras. `masts` has each guard's length of mast and its
+/// cost, or `None` for an existing guard. `unit` is the suffix for a height.
 pub(crate) fn bill_of<'a>(
     masts: impl Iterator<Item = Option<(f64, f64)>>,
     cameras: impl Iterator<Item = &'a Camera>,
     unit: &str,
 ) -> Vec<BillItem> {
-    // A mast that was given by its top may have any length, so millimetres do not count.
+    // A mast that was given by its top may have any length, so lengths are rounded to the millimetre.
     let mut masts =
         Vec::from_iter(masts.flatten().map(|(length, cost)| ((1000.0 * length.max(0.0)).round() / 1000.0, cost)));
     masts.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));

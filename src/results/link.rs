@@ -1,4 +1,5 @@
-//! The verdict on one radio hop.
+//! The result for one radio hop, and the hop's cross-section. A gap is the height of the sight line over one piece of
+//! the ground or of an obstacle.
 
 use std::sync::Arc;
 
@@ -14,39 +15,41 @@ use crate::sight::terrain::{Cause, Clearance, Gap, Radio};
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Link {
-    /// Its horizontal length, in metres.
+    /// The hop's horizontal length, in metres.
     pub length: f64,
     /// Whether the mast tops see each other.
     pub in_sight: bool,
-    /// Whether the share `fresnel` of the zone is clear, with half of the option `margin` to spare. With neither that
-    /// nor a `frequency`, it is `in_sight`.
+    /// Whether the share `fresnel` of the zone is clear, with half of the option `margin` to spare. With neither a
+    /// `margin` nor a `frequency`, this equals `in_sight`.
     pub clear: bool,
     /// The least height of the sight line above the ground and what stands on it. It is negative if that is in the way.
     pub least_clearance: f64,
     /// The least clearance over the zone's radius, if there is a `frequency`.
     pub least_ratio: Option<f64>,
-    /// How far from the first end that is; with no `frequency`, how far the least clearance is.
+    /// The distance from the first end to the place of `least_ratio`, or with no `frequency` of `least_clearance`.
     pub at: f64,
-    /// By how many metres everything under it could be higher, with the zone still clear. Within 100 m of a mast, that
-    /// tapers to nothing. It is negative if the zone is not clear, and `None` if the fault is at a mast itself.
+    /// The metres by which everything under the hop could be higher, with the zone still clear. Within 100 m of a mast,
+    /// that rise tapers to nothing. The margin is negative if the zone is not clear, and `None` if the fault is at a
+    /// mast itself.
     pub margin: Option<f64>,
-    /// The least far mast that makes it `clear`. `None` if the fault is at the first mast itself.
+    /// The least far mast that makes the hop `clear`. It is `None` if the fault is at the first mast itself.
     pub far_mast_needed: Option<f64>,
-    /// The height of the mast at its first end.
+    /// The height of the mast at the hop's first end.
     pub mast: f64,
-    /// The height of the mast at its last.
+    /// The height of the mast at the hop's last end.
     pub far_mast: f64,
     /// Where the first mast's antenna points, in degrees clockwise from true north. A bare profile gives none.
     pub azimuth: Option<f64>,
-    /// Where the last one's does.
+    /// Where the far mast's antenna points, in the same terms as `azimuth`.
     pub far_azimuth: Option<f64>,
-    /// How far above the horizontal the first mast's antenna points, in degrees, with the earth's curvature and refraction.
+    /// How far above the horizontal the first mast's antenna points, in degrees, with the earth's curvature and
+    /// refraction.
     pub elevation_angle: f64,
-    /// The same for the last one's.
+    /// How far above the horizontal the far mast's antenna points, in the same terms as `elevation_angle`.
     pub far_elevation_angle: f64,
     /// What looked wrong in the input.
     pub warnings: Vec<Message>,
-    /// The line that it joins the ends of.
+    /// The line whose ends the hop joins.
     #[serde(skip)]
     pub profile: Profile,
     /// Whether the earth was taken as curved, which is never `Auto`.
@@ -59,13 +62,13 @@ pub struct Link {
 }
 
 impl Link {
-    /// The job that made it.
+    /// Returns the job that made the link.
     pub fn job(&self) -> &Job {
         &self.job
     }
 }
 
-/// A hop from the side.
+/// The cross-section of a hop.
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
     pub length: f64,
@@ -74,14 +77,15 @@ pub(crate) struct Section {
     pub tops: [f64; 2],
     pub radio: Radio,
     pub clearance: Clearance,
-    /// How far from the first end its worst place is.
+    /// The distance from the first end to the hop's worst place.
     pub at: f64,
-    /// For each equal part: the least clearance over the ground, and over what stands on it.
+    /// For each equal part of the hop, the least clearance over the ground, and over what stands on it.
     pub clearances: Vec<[f64; 2]>,
 }
 
 impl Section {
-    /// If `is_backward`, the gaps are counted from the far end. They are turned round.
+    /// Makes the section of a hop from its `gaps`, in `parts` equal parts. If `is_backward`, the gaps are measured from
+    /// the far end, and each is reversed in place.
     pub fn new(
         (gaps, is_backward): (&mut [Gap], bool),
         [grounds, masts]: [[f64; 2]; 2],
@@ -101,7 +105,7 @@ impl Section {
         }
     }
 
-    /// How far above the horizontal each end's antenna points, in degrees.
+    /// Returns how far above the horizontal each end's antenna points, in degrees.
     pub fn elevation_angles(&self) -> [f64; 2] {
         let angle_of = |rise: f64| (rise / self.length - self.radio.drop * self.length).atan().to_degrees();
         [angle_of(self.tops[1] - self.tops[0]), angle_of(self.tops[0] - self.tops[1])]

@@ -1,4 +1,4 @@
-//! What a job gives back: a plan along one line, a siting on the map, or a link. Each holds the job that made it.
+//! The results of a job: a plan along one line, a siting on the map, or a link. Each holds the job that made it.
 
 mod bill;
 mod link;

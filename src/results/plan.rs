@@ -1,4 +1,4 @@
-//! What a plan says.
+//! The result of planning or checking one line: its guards, and the stretches that they see and miss.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub struct Plan {
     pub cost: f64,
     /// No plan that covers as much costs less. It is 0 for a layout that was only checked.
     pub lower_bound: f64,
-    /// Among how many sites the guards were chosen, and so what `Optimal` is true of. It is 0 for a layout
+    /// The number of sites that the guards were chosen among, and so what `Optimal` is true of. It is 0 for a layout
     /// that was only checked.
     pub candidates: usize,
     /// The share of the line, or of its samples, that is seen from every side required, from 0 to 1.
@@ -33,7 +33,7 @@ pub struct Plan {
     pub covered: f64,
     /// All guards, existing ones too, in order along the line.
     pub guards: Vec<Guard>,
-    /// What is not seen, side by side, in order along the line.
+    /// The stretches that are not seen, for each side in turn, in order along the line.
     pub blind: Vec<Blind>,
     /// What looked wrong in the input, or limits the answer.
     pub warnings: Vec<Message>,
@@ -43,12 +43,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The job that made it.
+    /// Returns the job that made the plan.
     pub fn job(&self) -> &Job {
         &self.job
     }
 
-    /// Gives the guards the next of some ids, and names those that came with no name.
+    /// Gives each guard the next id from `ids`, and names the guards that came with no name.
     pub(crate) fn number_guards(&mut self, ids: &mut std::ops::RangeFrom<usize>, namer: &mut Namer) {
         for (guard, id) in self.guards.iter_mut().zip(ids) {
             guard.id = id;
@@ -64,7 +64,7 @@ impl Plan {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// Proven to be the least.
+    /// The cost is proven to be the least.
     Optimal,
     /// The plan is complete, but the search for a cheaper one did not finish.
     Feasible,
@@ -76,44 +76,44 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Guard {
-    /// Its number on maps and in lists, from 1. A [`Job`](crate::Job) counts on from line to line.
+    /// The guard's number on maps and in lists, from 1. A [`Job`](crate::Job) counts on from line to line.
     pub id: usize,
-    /// The name that it came with, or else a number that no given site has.
+    /// The name that the guard came with, or else a number that no given site has.
     pub name: String,
-    /// Whether it came with its name.
+    /// Whether the guard came with its name.
     #[serde(skip)]
     pub(crate) is_named: bool,
-    /// The sample of [`Plan::profile`] on which it stands.
+    /// The sample of [`Plan::profile`] on which the guard stands.
     pub index: usize,
-    /// Its distance along the line.
+    /// The guard's distance along the line.
     pub distance: f64,
-    /// The elevation of the ground at its foot.
+    /// The elevation of the ground at the guard's foot.
     pub elevation: f64,
-    /// Its x in the line's CRS, if the profile has a place on the map.
+    /// The guard's x in the line's CRS, if the profile has a place on the map.
     pub x: Option<f64>,
-    /// Its y, likewise.
+    /// The guard's y in the line's CRS, if the profile has a place on the map.
     pub y: Option<f64>,
-    /// Which way it has to look.
+    /// Which way the guard has to look.
     pub looks: Looks,
-    /// The height of its eye above the ground.
+    /// The height of the guard's eye above the ground.
     pub mast: f64,
-    /// What it adds to the plan's cost.
+    /// What the guard adds to the plan's cost.
     pub cost: f64,
-    /// Whether it was among the `existing` guards.
+    /// Whether the guard was among the `existing` guards.
     pub existing: bool,
-    /// In a checked layout, whether it can go. All such guards can go together.
+    /// In a checked layout, whether the guard can be removed. All such guards can be removed together.
     pub spare: bool,
     /// How far a given point was moved to stand on the line.
     pub moved: f64,
     /// For each side, a stretch that no other guard of the plan watches, if there is one.
     pub alone: Vec<Stretch>,
-    /// What it watches. For the paper's problem, where a plan may have millions of guards, this is its share of the
-    /// work and not all that it sees: each edge is given to one guard on each side.
+    /// The stretches that the guard watches. For the paper's problem, where a plan may have millions of guards, this is
+    /// the guard's share of the work and not all that it sees: each edge is given to one guard on each side.
     pub watches: Vec<Stretch>,
 }
 
 impl Guard {
-    /// Returns the end of a stretch that is further along the line from this guard.
+    /// Returns the end of `stretch` that is further along the line from this guard.
     pub(crate) fn far_end_of(&self, stretch: &Stretch) -> f64 {
         if (stretch.from - self.distance).abs() > (stretch.to - self.distance).abs() {
             stretch.from
@@ -127,11 +127,11 @@ impl Guard {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stretch {
-    /// The distance at which it starts.
+    /// The distance at which the stretch starts.
     pub from: f64,
-    /// The distance at which it ends.
+    /// The distance at which the stretch ends.
     pub to: f64,
-    /// The side from which it is watched.
+    /// The side from which the stretch is watched.
     pub side: Side,
 }
 
@@ -139,41 +139,42 @@ pub struct Stretch {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Blind {
-    /// The distance at which it starts.
+    /// The distance at which the stretch starts.
     pub from: f64,
-    /// The distance at which it ends.
+    /// The distance at which the stretch ends.
     pub to: f64,
-    /// The side from which it is not seen.
+    /// The side from which the stretch is not seen.
     pub side: Side,
-    /// Why.
+    /// Why the stretch is not seen.
     pub reason: Reason,
 }
 
-/// Why a stretch is blind. It goes by the nearest sample on that side that is not too near to count.
+/// Why a stretch is blind. The reason is judged from the nearest sample on that side that is not too near to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Reason {
     /// The ground is missing.
     Void,
-    /// The site rules allow no guard close by, and those that they allow do not see it.
+    /// The site rules allow no guard close by, and the guards that they allow do not see the stretch.
     Forbidden,
-    /// The samples that could see it are out of range, or within the least range.
+    /// The samples that could see the stretch are out of range, or within the least range.
     Range,
-    /// Guards may stand close by, and ground or obstacles hide it even from them.
+    /// Guards may stand close by, and ground or obstacles hide the stretch even from them.
     Hidden,
-    /// No guard of the checked layout sees it.
+    /// No guard of the checked layout sees the stretch.
     Unwatched,
-    /// In a siting: a candidate sees it, but the `budget` did not reach that far, or the `share` did not need it.
+    /// In a siting, a candidate sees the target, but the `budget` did not reach that far, or the `share` did not need
+    /// it.
     Budget,
-    /// In a siting: it is seen, but from fewer sites than `redundancy` asks.
+    /// In a siting, the target is seen, but from fewer sites than `redundancy` asks.
     Redundancy,
-    /// In a siting with `link-range`: only guards or sites that cannot be connected see it.
+    /// In a siting with `link-range`, only guards or sites that cannot be connected see the target.
     Unconnected,
-    /// A point or an area of a siting: it is inside a building, or under a canopy or a surface, such as an antenna that
-    /// is under its own roof.
+    /// A point or an area of a siting is inside a building, or under a canopy or a surface, such as an antenna that is
+    /// under its own roof.
     Enclosed,
-    /// A point of a siting with `target-frequency`: some sites have a sight line to it, and none has the clearance.
+    /// In a siting with `target-frequency`, some sites have a sight line to the point, and none has the clearance.
     Fresnel,
 }
 

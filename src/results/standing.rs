@@ -1,4 +1,4 @@
-//! What a siting tells its caller while it runs.
+//! The progress that a siting reports to its caller while it runs.
 
 use crate::error::tidy;
 
@@ -13,20 +13,20 @@ pub struct Standing {
     pub cost: Option<f64>,
     /// No plan that does what was asked costs less. With a budget it is 0.
     pub lower_bound: f64,
-    /// With a budget: the share that the best plan covers, and that none covers more than.
+    /// With a budget, the share that the best plan covers, and an upper bound on the share of any plan.
     pub(crate) shares: Option<(f64, f64)>,
-    /// Those are `firm` shares.
+    /// Whether `shares` are measured as [`Siting::firm`](super::Siting::firm) is.
     pub(crate) is_firm: bool,
 }
 
 impl Standing {
-    /// No work is done, and there is no plan.
+    /// The standing before any work is done, with no plan.
     pub(crate) const AT_THE_START: Self =
         Self { done: 0.0, cost: None, lower_bound: 0.0, shares: None, is_firm: false };
 }
 
-/// Hears how far a siting has got, and returns `false` to cancel. It is only ever called on the thread that
-/// started the work.
+/// A callback that is told how far a siting has got, and returns `false` to cancel. It is only ever called on the
+/// thread that started the work.
 pub type SitingProgress<'a> = &'a mut dyn FnMut(Standing) -> bool;
 
 impl std::fmt::Display for Standing {

@@ -1,4 +1,4 @@
-//! What a siting says of its points and its areas.
+//! The results of a siting for its points and its areas.
 
 use std::sync::Arc;
 
@@ -11,21 +11,21 @@ use crate::viewshed::Polygons;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SitedPoint {
-    /// Its place among the points that were given, from 0.
+    /// The point's place among the points that were given, from 0.
     pub id: usize,
-    /// The id that its source gives its feature, or its row's place in a table, from 0.
+    /// The id that the source gives the point's feature, or its row's place in a table, from 0.
     pub source_id: Option<u64>,
-    /// The name that it came with, or else its id.
+    /// The name that the point came with, or else its id.
     pub name: String,
-    /// Its x in the siting's CRS.
+    /// The point's x in the siting's CRS.
     pub x: f64,
-    /// Its y, likewise.
+    /// The point's y in the siting's CRS.
     pub y: f64,
-    /// The height above the ground at which it was judged.
+    /// The height above the ground at which the point was judged.
     pub target: f64,
-    /// The ids of the guards that see it.
+    /// The ids of the guards that see the point.
     pub seen_by: Vec<usize>,
-    /// Why it is not covered, if it is not.
+    /// Why the point is not covered, if it is not.
     pub reason: Option<Reason>,
 }
 
@@ -33,28 +33,30 @@ pub struct SitedPoint {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SitedArea {
-    /// Its place among the areas that were given, from 0.
+    /// The area's place among the areas that were given, from 0.
     pub id: usize,
-    /// The id that its source gives its feature.
+    /// The id that the source gives the area's feature.
     pub source_id: Option<u64>,
-    /// The name that it came with, or else its id.
+    /// The name that the area came with, or else its id.
     pub name: String,
-    /// Its size in square metres, less what is ignored.
+    /// The area's size in square metres, less what is ignored.
     pub area: f64,
-    /// The target height that it came with, if it has one of its own.
+    /// The target height that the area came with, if it has one of its own.
     pub target: Option<f64>,
-    /// At how many points it was judged.
+    /// The number of points at which the area was judged.
     pub samples: usize,
-    /// The share of it that is covered, going by those. What is on a void or off the raster is not.
+    /// The share of the area that is covered, going by its `samples`. What is on a void or off the raster is not
+    /// covered.
     pub covered: f64,
-    /// The same share at points that did not steer the choice: all its cells, or ten times as many as `samples`.
+    /// The share that is covered at points that did not steer the choice: all the area's cells, or ten times as many
+    /// points as `samples`.
     pub checked: f64,
-    /// How many those are.
+    /// The number of points at which `checked` was measured.
     pub checked_samples: usize,
     /// The square metres that are not covered, for each reason.
     #[serde(skip)]
     pub(crate) lacking: Vec<(Reason, f64)>,
-    /// In the siting's CRS.
+    /// The area's polygons, in the siting's CRS.
     #[serde(skip)]
     pub(crate) polygons: Arc<Polygons>,
 }
@@ -64,12 +66,12 @@ pub struct SitedArea {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Shares {
-    /// Of the lines, by length.
+    /// The covered share of the lines, by length.
     pub lines: Option<f64>,
-    /// Of the points, by number.
+    /// The covered share of the points, by number.
     pub points: Option<f64>,
-    /// Of the areas, by area.
+    /// The covered share of the areas, by area.
     pub areas: Option<f64>,
-    /// The same, going by each area's [`checked`](SitedArea::checked).
+    /// The covered share of the areas, going by each area's [`checked`](SitedArea::checked).
     pub areas_checked: Option<f64>,
 }

@@ -1,6 +1,6 @@
-//! The plans of many lines, summed.
+//! Totals over the plans of many lines.
 
-// It is public only for the command, and is hidden from the docs.
+// `Totals` is public only for the command, and is hidden from the docs.
 #![allow(missing_docs)]
 
 use super::{Plan, Status};
@@ -15,7 +15,7 @@ pub struct Totals {
     pub cost: f64,
     pub lower_bound: f64,
     pub candidates: usize,
-    /// `Optimal` only if every plan is.
+    /// The status is `Optimal` only if every plan is optimal.
     pub status: Status,
     required: f64,
     blind: f64,

@@ -1,4 +1,4 @@
-//! What stands in for writing through GDAL, in a build without it.
+//! Stubs for the writers that need GDAL, in a build without it. Each fails with an error that says so.
 
 use super::Format;
 use crate::error::{Error, Result};

@@ -1,4 +1,4 @@
-//! Saving in another CRS than the line's.
+//! Converts results from their line's CRS to the output CRS.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -9,11 +9,11 @@ use crate::message::option;
 use crate::results::tables::{Row, Schema, Value};
 use crate::results::{Plan, Siting};
 
-/// The CRS that was asked for, if any.
+/// The conversion of coordinates to the output CRS. If none was asked for, it changes nothing.
 #[derive(Default)]
 pub(super) struct Conversion {
     wanted: Option<Frame>,
-    /// That of the line which is being saved.
+    /// The CRS of the line that is being saved.
     source: Option<Frame>,
 }
 
@@ -22,7 +22,7 @@ impl Conversion {
         Ok(Self { wanted: Some(Frame::parse(Some(crs))?), source: None })
     }
 
-    /// Makes ready for a line, and returns the CRS in which it is saved.
+    /// Prepares to convert a line whose CRS is `crs`, and returns the CRS in which the line is saved.
     pub fn start(&mut self, crs: &Option<Arc<str>>) -> Result<Option<Arc<str>>> {
         let Some(wanted) = &self.wanted else { return Ok(crs.clone()) };
         if self.source.insert(Frame::parse(crs.as_deref())?).earth().is_none() {
@@ -36,7 +36,7 @@ impl Conversion {
         Ok(wanted.wkt())
     }
 
-    /// The CRS that it converts to.
+    /// Returns the output CRS as WKT, if one was asked for.
     pub fn crs(&self) -> Option<Arc<str>> {
         self.wanted.as_ref()?.wkt()
     }
@@ -50,7 +50,7 @@ impl Conversion {
         Ok(())
     }
 
-    /// Its shape, and the fields `x` and `y` of a point.
+    /// Converts the geometry of `row`, and sets any columns `x` and `y` to its first vertex.
     pub fn row(&self, row: &mut Row, schema: &Schema) -> Result<()> {
         self.convert(&mut row.geometry.vertices)?;
         let Some(at) = row.geometry.vertices.first().filter(|_| self.wanted.is_some()) else { return Ok(()) };
@@ -60,7 +60,7 @@ impl Conversion {
         Ok(())
     }
 
-    /// Its guards alone are converted.
+    /// Returns `plan` with its guards converted. Its profile is not converted.
     pub fn plan<'a>(&self, plan: &'a Plan) -> Result<Cow<'a, Plan>> {
         let mut plan = Cow::Borrowed(plan);
         for guard in self.wanted.as_ref().map_or(&mut [][..], |_| &mut plan.to_mut().guards) {
@@ -71,7 +71,7 @@ impl Conversion {
         Ok(plan)
     }
 
-    /// Its guards, their alternatives and its points are converted.
+    /// Returns `siting` with its guards, their alternatives and its points converted.
     pub fn siting<'a>(&self, siting: &'a Siting) -> Result<Cow<'a, Siting>> {
         let Some(crs) = self.crs() else { return Ok(Cow::Borrowed(siting)) };
         let mut siting = Siting { crs: Some(crs), ..siting.clone() };

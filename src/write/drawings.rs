@@ -1,4 +1,4 @@
-//! What a plot or a report needs of the results that a writer is given.
+//! Collects the results that a writer is given, and draws them as a plot or a report at the end.
 
 use std::sync::Arc;
 
@@ -11,10 +11,10 @@ use crate::results::{Link, Plan, Siting};
 pub(super) struct Drawings {
     sections: svg::Sections,
     siting: Option<Siting>,
-    /// Each plan and each link comes after its line's id.
+    /// The plans, each with its line's id. `links` has the same form.
     plans: Vec<(usize, Plan)>,
     links: Vec<(usize, Link)>,
-    /// The CRS that was asked for, for a report's grid coordinates.
+    /// The output CRS, if one was asked for. A report gives its grid coordinates in this CRS.
     pub grid_crs: Option<Arc<str>>,
 }
 
@@ -37,6 +37,7 @@ impl Drawings {
         self.siting = Some(siting.clone());
     }
 
+    /// Returns the text of the report if `format` is HTML, or else of the plot.
     pub fn finish(&self, format: Format, skipped: &[SkippedRecord]) -> String {
         let overview = self.siting.as_ref().map(Overview::of_siting).or_else(|| Overview::of_plans(&self.plans));
         let grid_crs = self.grid_crs.as_deref();

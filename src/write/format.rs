@@ -1,4 +1,4 @@
-//! The formats, and the layers that each holds.
+//! The output formats, and the layers that each holds.
 
 use std::path::Path;
 
@@ -74,7 +74,8 @@ impl Format {
         }
     }
 
-    /// Returns the names of the tables that a file of a siting gets: those that it holds, and that apply to the job.
+    /// Returns the names of the tables that a file of `siting` gets: the tables that this format holds and that apply
+    /// to the job.
     pub(super) fn layers_of_siting(self, siting: &Siting) -> Vec<&'static str> {
         let (has_lines, is_geopackage) = (!siting.lines.is_empty(), self == Self::GeoPackage);
         let is_a_map = is_geopackage || self.is_kml();

@@ -1,4 +1,4 @@
-//! A table as GeoJSON text, in the result's own CRS.
+//! Writes a table as GeoJSON text, in the result's own CRS.
 
 use serde_json::json;
 
@@ -7,11 +7,11 @@ use crate::results::tables::{Column, ColumnType, Geometry, GeometryType, Table};
 use crate::support::memory;
 
 impl Table<'_> {
-    /// Returns the table as a GeoJSON feature collection, in the result's CRS. A row with no place on the map has a null
-    /// geometry.
+    /// Returns the table as a GeoJSON feature collection, in the result's CRS. A row with no place on the map has a
+    /// null geometry.
     ///
-    /// So that a table with no rows still has its columns, the member `fields` gives each column's type as `text`, `whole`
-    /// or `real`, and `flags` names the whole ones that are true or false.
+    /// So that a table with no rows still has its columns, the member `fields` gives each column's type as `text`,
+    /// `whole` or `real`, and `flags` names the whole ones that are true or false.
     pub fn to_geojson(&self) -> Result<String> {
         let mut text = Vec::from(*b"{\"type\":\"FeatureCollection\",\"features\":[");
         for (number, row) in self.rows().enumerate() {
@@ -35,7 +35,7 @@ impl Table<'_> {
     }
 }
 
-/// Members are joined by hand, so that they stay in the order of the columns.
+/// Returns one `"name":value` member of an object. Members are joined by hand, to keep the order of the columns.
 fn member(column: &Column, value: serde_json::Value) -> String {
     format!("\"{}\":{value}", column.name)
 }

@@ -1,4 +1,4 @@
-//! A siting's viewshed as a GeoTIFF on the raster's own grid: how many guards see each cell.
+//! Writes a siting's viewshed as a GeoTIFF on the raster's own grid. Each cell holds the number of guards that see it.
 
 use std::ops::Range;
 use std::path::Path;
@@ -15,17 +15,17 @@ use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::viewshed::{Viewpoints, Viewshed};
 
-/// A raster of more cells is cut down to the box that is in the guards' range, which must then have no more.
+/// The most cells in a viewshed. A larger raster is cropped to the box in the guards' range, which must fit this limit.
 const MAX_CELLS: f64 = 1e9;
 
 const NODATA: u16 = u16::MAX;
 
-/// The cells on a side of a tile, in the file and for one thread.
+/// The side of a tile, in cells. A tile is both a block of the file and one task for a thread.
 const TILE: usize = 256;
 
 const WRITING: &str = "cannot write";
 
-/// Some of the raster's columns, and some of its rows.
+/// A rectangle of the raster: a range of columns and a range of rows.
 #[derive(Clone)]
 struct Window([Range<usize>; 2]);
 
@@ -42,7 +42,7 @@ impl Window {
         self.size().iter().map(|&count| count as f64).product()
     }
 
-    /// Row by row.
+    /// Returns the window's tiles, row by row.
     fn tiles(&self) -> impl Iterator<Item = Self> {
         let cut = |side: &Range<usize>| {
             let end = side.end;
@@ -52,6 +52,7 @@ impl Window {
     }
 }
 
+/// Returns the window to write: the whole raster or, if that is too large, the part that is in the guards' range.
 fn window_of(viewpoints: &Viewpoints) -> Result<Window> {
     let size = viewpoints.map.raster.size();
     let whole = Window(size.map(|count| 0..count));
@@ -97,7 +98,7 @@ pub(super) fn write(path: &Path, viewpoints: &Viewpoints, control: &Control) -> 
     file.finish()
 }
 
-/// For each cell, row by row, how many guards see it.
+/// Returns the number of guards that see each cell of `tile`, row by row. A void gets [`NODATA`].
 fn counts_in(tile: &Window, viewpoints: &Viewpoints, viewshed: &Viewshed, control: &Control) -> Result<Vec<u16>> {
     let (map, [left, top], [width, _]) = (&viewpoints.map, tile.corner(), tile.size());
     let ground = map.raster.window(tile.corner(), tile.size())?;
@@ -113,7 +114,7 @@ fn counts_in(tile: &Window, viewpoints: &Viewpoints, viewshed: &Viewshed, contro
     Ok(counts)
 }
 
-/// A file of one band that is being written, tile by tile.
+/// A single-band GeoTIFF that is being written, tile by tile.
 struct GeoTiff {
     dataset: Option<gdal::Dataset>,
     corner: [usize; 2],
@@ -145,7 +146,7 @@ impl GeoTiff {
     fn write(&self, tile: &Window, counts: Vec<u16>) -> Result<()> {
         let (listener, Some(dataset)) = (Listener::new()?, &self.dataset) else { return Ok(()) };
         let [column, row] = [0, 1].map(|axis| (tile.corner()[axis] - self.corner[axis]) / TILE);
-        // A tile at the edge is whole in the file.
+        // A tile at the window's edge is padded to a whole block.
         let mut block = vec![NODATA; TILE * TILE];
         for (padded, tile_row) in block.chunks_mut(TILE).zip(counts.chunks(tile.size()[0])) {
             padded[..tile_row.len()].copy_from_slice(tile_row);

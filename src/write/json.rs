@@ -1,4 +1,4 @@
-//! The JSON of plans, of links and of a siting, schema 1.
+//! Writes plans, links and sitings as JSON, in schema 1.
 
 use std::io::Write;
 
@@ -165,7 +165,7 @@ pub(super) struct SkippedRecord {
     pub error: String,
 }
 
-/// `crs` is that of its guards, where they were converted from the line's.
+/// Writes `plan` as one JSON object. `crs` is the CRS of its guards, if they were converted from the line's.
 pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize, crs: Option<&str>) -> std::io::Result<()> {
     let profile = &plan.profile;
     let record = PlanRecord {
@@ -204,7 +204,7 @@ pub(super) fn write_link(out: &mut dyn Write, link: &Link, line_id: usize) -> st
     )?)
 }
 
-/// All but the closing.
+/// Writes the JSON document of `siting`, except for the end, which [`write_closing`] adds.
 pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Result<()> {
     let (Job { options, model, .. }, z_unit) = (&*siting.job, siting.z_unit());
     let record = SitingRecord {
@@ -263,6 +263,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
     Ok(serde_json::to_writer(out, &record)?)
 }
 
+/// Ends the document with the `skipped` lines. `ends_a_list` says that a list of plans or links is still open.
 pub(super) fn write_closing(out: &mut dyn Write, ends_a_list: bool, skipped: &[SkippedRecord]) -> std::io::Result<()> {
     write!(out, "\n{}, \"skipped\": ", if ends_a_list { "]" } else { "" })?;
     serde_json::to_writer(&mut *out, skipped)?;

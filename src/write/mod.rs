@@ -1,4 +1,4 @@
-//! Results as JSON, CSV, vector files, viewsheds, plots and reports.
+//! Writes results as JSON, CSV, vector files, viewsheds, plots and reports.
 
 #[cfg(not(feature = "gdal"))]
 mod absent;

@@ -1,4 +1,4 @@
-//! Writing vector files through OGR.
+//! Writes GeoPackages, GeoJSON and Shapefiles through OGR, and ZIP archives through GDAL.
 
 use std::ffi::CString;
 use std::path::Path;
@@ -22,10 +22,10 @@ pub(super) struct VectorFile {
     frames: [Frame; 2],
 }
 
-/// The place in a failure's message. The caller puts the file's real name before it.
+/// The start of an error message. The caller puts the file's real name before it.
 const WRITING: &str = "cannot write";
 
-/// The most bytes that a shapefile keeps of a field's name, and of a text.
+/// The most bytes that a Shapefile keeps of a field's name, and of a text value.
 const SHAPEFILE_NAME: usize = 10;
 const SHAPEFILE_TEXT: usize = 254;
 
@@ -33,7 +33,7 @@ impl VectorFile {
     pub fn create(path: &Path, format: Format, crs: Option<&str>, schemas: &[Schema]) -> Result<Self> {
         let listener = Listener::new()?;
         let source = Frame::parse(crs)?;
-        // GeoJSON can name a CRS only by its code, and one that names none is read as degrees.
+        // GeoJSON can name a CRS only by its EPSG code, and a file that names no CRS is read as degrees.
         let has_code = crs
             .map(spatial_ref)
             .transpose()?
@@ -140,7 +140,7 @@ impl VectorFile {
     }
 }
 
-/// Replaces a file with a ZIP archive that holds it under some name.
+/// Replaces the file at `path` with a ZIP archive that holds the file as the entry `name`.
 pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
     let (listener, failed) = (Listener::new()?, |cause| Error::io(WRITING, cause));
     let (bytes, archive) = (std::fs::read(path).map_err(failed)?, path.with_file_name("archive.zip"));
@@ -156,14 +156,14 @@ pub(super) fn zip_in_place(path: &Path, name: &str) -> Result<()> {
             gdal_sys::CPLCloseZip(zip) == 0 && is_whole
         }
     };
-    // An archive ends with a record of 22 bytes, which a full disk loses unnoticed.
+    // An archive ends with a record of 22 bytes. On a full disk that record is lost without any error.
     let saved = std::fs::read(&archive).unwrap_or_default();
     let has_ending = saved.last_chunk::<22>().is_some_and(|ending| ending.starts_with(b"PK\x05\x06"));
     check_ogr(&listener, if is_written && has_ending { OGRErr::OGRERR_NONE } else { OGRErr::OGRERR_FAILURE })?;
     std::fs::rename(archive, path).map_err(failed)
 }
 
-/// A new geometry, which the caller must hand to a feature. GDAL must be in use.
+/// Creates the OGR geometry of `row`, which the caller must hand to a feature. GDAL must be loaded.
 fn geometry_of(row: &Row, shape: GeometryType) -> gdal_sys::OGRGeometryH {
     // SAFETY: each geometry is new, and takes over its parts.
     unsafe {
@@ -201,6 +201,7 @@ fn geometry_type(shape: GeometryType) -> OGRwkbGeometryType::Type {
     }
 }
 
+/// Fails if `listener` has caught a GDAL error, or if `outcome` is an error code.
 fn check_ogr(listener: &Listener, outcome: OGRErr::Type) -> Result<()> {
     listener.check(WRITING, Ok(()))?;
     if outcome != OGRErr::OGRERR_NONE {

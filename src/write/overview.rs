@@ -1,6 +1,6 @@
-//! What a map and a report show of any result that has guards: a siting, or the plans of some lines.
+//! A common form of the results that have guards, for maps and reports: a siting, or the plans of one or more lines.
 //!
-//! It has only what both kinds say. The parts of a report that are a siting's alone ask for [`Overview::siting`].
+//! An [`Overview`] has only what both kinds share. The parts of a report that need a siting use [`Overview::siting`].
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -18,7 +18,7 @@ use crate::results::{
 use crate::sight::terrain::Census;
 
 pub(super) struct Overview<'a> {
-    /// The siting, unless this is of plans.
+    /// The siting, or `None` in an overview of plans.
     pub siting: Option<&'a Siting>,
     pub job: &'a Job,
     pub status: Status,
@@ -33,21 +33,21 @@ pub(super) struct Overview<'a> {
     /// The lines, in the order of their ids.
     pub lines: Vec<ShownLine<'a>>,
     pub warnings: Vec<&'a Message>,
-    /// The raster with the CRS of the results. Bare profiles have neither this nor a unit.
+    /// The raster, with the CRS of the results. Bare profiles have neither a basemap nor a `z_unit`.
     pub basemap: Option<Basemap>,
     pub z_unit: Option<(ZUnit, &'a str)>,
-    /// The count of the buildings that were read, if there were any to read.
+    /// The counts of the buildings that were read, if the job has buildings.
     pub census: Option<Census>,
 }
 
 pub(super) struct ShownGuard<'a> {
     pub id: usize,
     pub name: &'a str,
-    /// Its x and y, which are NaN on a bare profile.
+    /// The guard's x and y, which are NaN on a bare profile.
     pub at: [f64; 2],
     pub elevation: f64,
     pub mast: f64,
-    /// The cost of its mast.
+    /// The cost of the guard's mast.
     pub cost: f64,
     pub existing: bool,
     pub spare: bool,
@@ -55,7 +55,7 @@ pub(super) struct ShownGuard<'a> {
     pub source: GuardOf<'a>,
 }
 
-/// The guard that is shown, for what only its own kind of result says.
+/// The guard behind a [`ShownGuard`], for the details that only a siting or only a plan has.
 #[derive(Clone, Copy)]
 pub(super) enum GuardOf<'a> {
     Siting(&'a SitedGuard),
@@ -98,7 +98,8 @@ impl<'a> Overview<'a> {
         }
     }
 
-    /// Each plan comes after its line's id, and those must increase. Returns `None` if there is no plan.
+    /// Returns the overview of `plans`, or `None` if there are none. Each plan is paired with its line's id, and the
+    /// ids must increase.
     pub fn of_plans(plans: &'a [(usize, Plan)]) -> Option<Self> {
         let ((_, first), rest) = plans.split_first()?;
         let totals = rest.iter().fold(Totals::of(first), |totals, (_, plan)| totals.with(plan));
@@ -134,7 +135,7 @@ impl<'a> Overview<'a> {
         })
     }
 
-    /// What the job was run as.
+    /// Returns the operation that produced the result.
     pub fn operation(&self) -> Operation {
         match (self.siting, self.status) {
             (Some(_), Status::Checked) => Operation::Assess,
@@ -144,12 +145,12 @@ impl<'a> Overview<'a> {
         }
     }
 
-    /// Returns the place among [`lines`](Self::lines) of the line of an id.
+    /// Returns the index in [`lines`](Self::lines) of the line `id`.
     pub fn place_of_line(&self, id: usize) -> usize {
         self.lines.partition_point(|line| line.id < id)
     }
 
-    /// Returns what each guard is shown as: see [`labels_of`].
+    /// Returns each guard's label: see [`labels_of`].
     pub fn labels(&self) -> Vec<String> {
         labels_of(self.guards.iter().map(|guard| (guard.id, guard.name)))
     }
@@ -170,7 +171,7 @@ impl<'a> Overview<'a> {
         self.siting.is_some_and(Siting::has_targets)
     }
 
-    /// Counts the guards of a siting that pass a test. No guard of a plan does.
+    /// Counts the guards of a siting for which `passes` is true. For plans, the count is 0.
     pub fn count_sited(&self, passes: fn(&SitedGuard) -> bool) -> usize {
         self.guards.iter().filter(|guard| guard.is(passes)).count()
     }
@@ -206,12 +207,12 @@ impl<'a> ShownGuard<'a> {
         if let GuardOf::Siting(guard) = self.source { Some(guard) } else { None }
     }
 
-    /// Returns the guard of a plan, after the id of its line.
+    /// Returns the line's id and the guard, if the guard belongs to a plan.
     pub fn planned(&self) -> Option<(usize, &'a Guard)> {
         if let GuardOf::Plan { guard, line_id } = self.source { Some((line_id, guard)) } else { None }
     }
 
-    /// Whether it is a siting's guard that passes a test, such as being a relay.
+    /// Returns whether the guard belongs to a siting and `passes` a test, such as being a relay.
     pub fn is(&self, passes: fn(&SitedGuard) -> bool) -> bool {
         self.sited().is_some_and(passes)
     }
@@ -220,7 +221,7 @@ impl<'a> ShownGuard<'a> {
         self.sited().map_or(self.cost, SitedGuard::cost_with_cameras)
     }
 
-    /// The length and the cost of its mast, unless that exists.
+    /// Returns the length and the cost of the mast to buy, or `None` for an existing guard.
     pub fn purchase(&self) -> Option<(f64, f64)> {
         self.sited().map_or((!self.existing).then_some((self.mast, self.cost)), SitedGuard::purchase)
     }

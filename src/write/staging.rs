@@ -1,4 +1,4 @@
-//! Writing a file so that it appears whole or not at all.
+//! Writes a file by way of a temporary folder, so that the file appears whole or not at all.
 
 use std::fs;
 use std::io;
@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, fail};
 
-/// The files that go with a `.shp`. Stale ones must not outlive it.
+/// The extensions of a Shapefile's parts. When a `.shp` is replaced, none of its old parts may remain.
 const SHAPEFILE_PARTS: [&str; 9] = ["shx", "dbf", "prj", "cpg", "qix", "qpj", "sbn", "sbx", "shp"];
 
-/// A folder beside the target, in which it is written first. Dropping it leaves no trace.
+/// A temporary folder beside the target file, in which that file is written first. Dropping it leaves no trace.
 pub(super) struct Staging {
     /// The target, as the user named it.
     pub name: String,
@@ -22,7 +22,7 @@ pub(super) struct Staging {
 impl Staging {
     pub fn new(path: &Path, shapefile: bool) -> Result<Self> {
         let name = path.display().to_string();
-        // A link stays a link, and what it points to is replaced.
+        // A symbolic link stays a link, and the file that it points to is replaced.
         let target = match fs::read_link(path) {
             Ok(_) if path.exists() => fs::canonicalize(path),
             Ok(absent) => std::path::absolute(path.with_file_name("").join(absent)),
@@ -59,7 +59,7 @@ impl Staging {
             .prefix(".terrainguard-")
             .tempdir_in(parent)
             .map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
-        // GDAL looks for each part with its ending in either case.
+        // GDAL looks for each part with its extension in lower case and in upper case.
         let endings = SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
         let parts = endings.filter(|_| shapefile).map(|ending| target.with_extension(ending));
         let replaced = Vec::from_iter(parts.chain([target.clone()]).filter(|path| path.exists()));
@@ -67,7 +67,7 @@ impl Staging {
         Ok(Self { name, target, replaced, folder })
     }
 
-    /// Whether both would replace one file.
+    /// Returns whether `self` and `other` would replace the same file.
     pub fn clashes_with(&self, other: &Self) -> bool {
         let folder = |staging: &Self| staging.target.parent().and_then(|parent| parent.canonicalize().ok());
         let [this_name, other_name] = [self, other].map(|staging| {
@@ -77,7 +77,7 @@ impl Staging {
         this_name == other_name && folder(self) == folder(other)
     }
 
-    /// Where to write.
+    /// Returns the path to write to, in the temporary folder.
     pub fn path(&self) -> PathBuf {
         self.folder.path().join(self.target.file_name().unwrap_or_default())
     }
@@ -106,15 +106,16 @@ impl Staging {
                 fs::set_permissions(path, old.permissions())?;
             }
         }
-        // One that was opened meanwhile would stop this with a Shapefile half replaced.
+        // A file that another program has opened since `new` would stop the renames with a Shapefile half replaced.
         refuse_if_open(&[&targets[..], &self.replaced].concat())?;
         written.iter().zip(&targets).try_for_each(|(path, target)| fs::rename(path, target))?;
-        // Where letter case tells no files apart, a stale name is that of a new file.
+        // On a file system that ignores letter case, a stale name may be the name of a new file.
         let is_new = |path: &Path| targets.iter().any(|target| same_file::is_same_file(target, path).unwrap_or(false));
         self.replaced.iter().filter(|stale| stale.exists() && !is_new(stale)).try_for_each(fs::remove_file)
     }
 
-    /// Where a file that was written goes. GDAL ends a Shapefile's parts in lower case, whatever it is asked.
+    /// Returns the final path of the file `written`. GDAL gives a Shapefile's parts lower-case extensions, whatever it
+    /// is asked for.
     fn destination(&self, written: &Path) -> PathBuf {
         let [ending, wanted] = [written, &self.target].map(|path| path.extension().unwrap_or_default());
         let beside = self.target.with_file_name(written.file_name().unwrap_or_default());
@@ -126,7 +127,7 @@ impl Staging {
     }
 }
 
-/// Windows will not replace a file that a program has open.
+/// Fails if a program has one of `files` open, because Windows will not replace an open file.
 #[cfg(windows)]
 fn refuse_if_open(files: &[PathBuf]) -> io::Result<()> {
     use std::os::windows::fs::OpenOptionsExt;

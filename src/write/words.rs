@@ -1,4 +1,4 @@
-//! Results in words, for plots and reports.
+//! Puts results into words, for plots, reports and the command's summaries.
 
 use super::overview::Overview;
 use super::svg::grouped;
@@ -7,12 +7,12 @@ use crate::options::{Base, Cover, Options, Sides, Sight};
 use crate::profile::Profile;
 use crate::results::{Link, Plan, Reason, SitedArea, Siting, Status, area_in_words, listed};
 
-/// What follows a length on a profile.
+/// Returns the unit suffix for lengths on `profile`. It is empty if the unit is not known.
 pub(super) fn unit_of(profile: &Profile) -> &'static str {
     if profile.z_unit().is_some() { " m" } else { "" }
 }
 
-/// Returns what follows a length in a siting, or in the plans of some lines.
+/// Returns the unit suffix for lengths in `overview`. It is empty if the unit is not known.
 pub(super) fn unit_in(overview: &Overview) -> &'static str {
     if overview.z_unit.is_some() { " m" } else { "" }
 }
@@ -21,17 +21,18 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as f64), if count == 1 { "" } else { "s" })
 }
 
-/// A share that nothing exceeds, which is never rounded down.
+/// Formats an upper bound on a share as a percentage, rounded up.
 pub(super) fn at_most(bound: f64) -> String {
     format!("{}%", (bound * 1000.0).ceil().min(1000.0) / 10.0)
 }
 
-/// It is never rounded up to 100.
+/// Formats `share` as a percentage, which is never rounded up to 100.
 pub(super) fn percent(share: f64) -> String {
     format!("{}%", thousandths(share) / 10.0)
 }
 
-/// Rounded down, but for the last bits of a share such as 2/5. Only a whole is 1000.
+/// Returns `share` in thousandths, rounded down after allowing for floating-point error in a share such as 2/5. Only a
+/// whole share gives 1000.
 pub fn thousandths(share: f64) -> f64 {
     (share * 1000.0 + 1e-9).floor().min(if share < 1.0 { 999.0 } else { f64::INFINITY })
 }
@@ -44,7 +45,7 @@ pub(super) fn length(length: f64, unit: &str) -> String {
     }
 }
 
-/// A length for a column, all of whose cells have one unit.
+/// Formats `length` with no unit, for a column whose cells all have the same unit.
 pub(super) fn plain_length(length: f64) -> String {
     if length >= 10.0 { grouped(length.round()) } else { grouped(format!("{length:.1e}").parse().unwrap_or(length)) }
 }
@@ -53,12 +54,13 @@ pub(super) fn title(overview: &Overview) -> String {
     overview.job.model.title.clone().unwrap_or_else(|| subject(overview))
 }
 
-/// The word for why something is not covered. With a share and no budget, nothing was left out for want of money.
+/// Returns the word for why something is not covered. A job with a share and no budget leaves nothing out for want of
+/// money, so there [`Reason::Budget`] reads "not needed".
 pub fn reason_in(job: &Job, reason: Reason) -> String {
     if reason == Reason::Budget && job.options.budget.is_none() { "not needed".into() } else { reason.to_string() }
 }
 
-/// What is to be seen.
+/// Describes the lines, points and areas that are to be seen.
 fn subject(overview: &Overview) -> String {
     let lines = match &overview.lines[..] {
         [] => None,
@@ -78,7 +80,7 @@ fn size_of(areas: &[SitedArea]) -> String {
     area_in_words(areas.iter().map(|area| area.area).sum())
 }
 
-/// How much is covered of the points, and of the areas: `412 of 420 points (98%)`, and `96.4% of 310 km²`.
+/// Describes how much of the points and of the areas is covered: `412 of 420 points (98%)`, and `96.4% of 310 km²`.
 pub fn targets_covered(siting: &Siting) -> Vec<String> {
     let by_weight = if siting.job.options.weight_field.is_some() { " by weight" } else { "" };
     let points = siting.shares.points.map(|share| {
@@ -89,7 +91,8 @@ pub fn targets_covered(siting: &Siting) -> Vec<String> {
     points.into_iter().chain(areas).collect()
 }
 
-/// At what points the areas were judged, and their share at those that did not steer the choice.
+/// Describes the samples at which the areas were judged, and the share covered at the further points that did not steer
+/// the choice. Returns `None` if there are no areas.
 pub fn areas_judged(siting: &Siting) -> Option<String> {
     let (checked, spacing) = siting.shares.areas_checked.zip(siting.area_spacing)?;
     let samples = siting.areas.iter().map(|area| area.samples).sum();
@@ -114,7 +117,8 @@ pub(super) fn verdict_on(overview: &Overview) -> String {
     text
 }
 
-/// What a plan would do if it were over a bound on the share that a siting's goals go by.
+/// Describes a plan that exceeds `bound`, in the measure that the goals of `siting` use: `covers over 76%`, or
+/// `is over 76% firm`.
 pub(super) fn passes(bound: f64, siting: &Siting) -> String {
     match siting.goes_by_firm() {
         true => format!("is over {} firm", at_most(bound)),
@@ -122,7 +126,7 @@ pub(super) fn passes(bound: f64, siting: &Siting) -> String {
     }
 }
 
-/// A siting's four margins in a line, unless they are all 0.
+/// Describes in one line what `siting` covers at its margin levels. Returns `None` if the margins are all 0.
 pub fn room_to_spare(siting: &Siting) -> Option<String> {
     let [_, quarter, half, whole] = siting.four_margins()?.map(|level| (percent(level.covered), grouped(level.margin)));
     Some(format!(
@@ -137,7 +141,7 @@ pub fn room_to_spare(siting: &Siting) -> Option<String> {
     ))
 }
 
-/// A hop's margin in metres, which is never rounded up.
+/// Formats a hop's `margin` in metres, rounded down.
 pub fn link_margin(margin: Option<f64>) -> String {
     margin.map_or(String::new(), |metres| format!("{:.1}", (metres * 10.0 + 1e-6).floor() / 10.0 + 0.0))
 }
@@ -161,7 +165,8 @@ pub(super) fn verdict(
     format!("{}{cost}, {status}; {} covered", counted(count, "guard"), percent(covered))
 }
 
-/// The heights of some guards' masts; with no guards, the height that they would have.
+/// Describes the heights in `masts`, with those of the mast types in `options`. If there are none, it gives the option
+/// `mast`.
 pub(super) fn heights(masts: impl Iterator<Item = f64>, options: &Options) -> String {
     let mut heights = Vec::from_iter(masts.chain(options.masts.iter().map(|mast| mast.height)));
     heights.sort_by(f64::total_cmp);
@@ -204,7 +209,7 @@ fn line_seen(job: &Job) -> String {
     format!("{} seen {sides}", if job.options.cover == Cover::Samples { "Samples" } else { "Line" })
 }
 
-/// `Sight::Auto` stands for plans of both kinds.
+/// Describes the model's assumptions, after the opening words `what`. `Sight::Auto` stands for plans of both kinds.
 fn model(what: &str, job: &Job, sight: Sight, masts: impl Iterator<Item = f64>, unit: &str) -> String {
     let options = &job.options;
     let range = job
@@ -228,7 +233,7 @@ fn model(what: &str, job: &Job, sight: Sight, masts: impl Iterator<Item = f64>, 
     )
 }
 
-/// A hop is never called clear if its Fresnel zone was not judged.
+/// Returns the state of `link` in words. A hop is never called clear if its Fresnel zone was not judged.
 pub fn link_state(link: &Link) -> &'static str {
     match (link.clear, link.in_sight) {
         (true, _) if link.least_ratio.is_none() => "in sight",

@@ -1,4 +1,4 @@
-//! Saving plans, profiles and sitings, one at a time, in any format.
+//! The [`Writer`], which saves plans, links, profiles and sitings, one at a time, in any format.
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -18,10 +18,10 @@ use crate::results::{Link, Plan, Siting};
 use crate::support::formula;
 use crate::support::progress::{Control, Progress};
 
-/// The endings of pictures that are not SVG.
+/// The extensions of image formats other than SVG. A plot or a report may not have one.
 const IMAGE_EXTENSIONS: [&str; 11] = ["png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps"];
 
-/// What an output holds.
+/// The kind of item that an output holds.
 #[derive(Clone, Copy, PartialEq)]
 enum ItemKind {
     Plans,
@@ -30,14 +30,14 @@ enum ItemKind {
     Siting,
 }
 
-/// What a plan, a link, a profile or a siting is of.
+/// The line, the CRS and the input files of a plan, a link, a profile or a siting.
 struct ItemSource<'a> {
-    /// Those of its line, or of its first.
+    /// The id and the name of the item's line, or of a siting's first line.
     id: usize,
     name: &'a str,
     crs: &'a Option<Arc<str>>,
     is_on_the_map: bool,
-    /// What it was read from.
+    /// The files that the item was read from.
     files: Vec<&'a PathBuf>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> ItemSource<'a> {
     }
 }
 
-/// Takes plans, or links, or profiles, or one siting, and holds none of them but for a plot or a report.
+/// Saves plans, or links, or profiles, or one siting. It keeps none of them in memory, except for a plot or a report.
 ///
 /// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
 /// was. It refuses to replace a file that a plan or profile was read from.
@@ -72,9 +72,9 @@ pub struct Writer<'a> {
     xml: Option<XmlFile>,
     schemas: Vec<Schema>,
     conversion: Conversion,
-    /// Declared after what writes into it, so that it is dropped last.
+    /// This field is declared after the fields that write into its folder, so that it is dropped after them.
     staging: Option<Staging>,
-    /// What the first item fixed: its kind, and its CRS.
+    /// The kind and the CRS of the output, which the first item fixes.
     first: Option<(ItemKind, Option<Arc<str>>)>,
     drawings: Drawings,
     skipped: Vec<json::SkippedRecord>,
@@ -135,9 +135,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Saves coordinates in this CRS, and not in the line's: `EPSG:4326` gives degrees. Call it before anything is added.
-    /// KML and GPX are always in degrees, and viewsheds and plots are as they were. A report has degrees, and beside them
-    /// this CRS if it is a grid.
+    /// Saves coordinates in `crs`, and not in the line's CRS: `EPSG:4326` gives degrees. Call it before anything is
+    /// added. KML and GPX are always in degrees, and viewsheds and plots are not affected. A report has degrees, and
+    /// beside them `crs` if that is a grid.
     pub fn set_crs(&mut self, crs: &str) -> Result<()> {
         if self.first.is_some() {
             fail!(Argument, "the CRS of a file cannot change once something is added");
@@ -150,8 +150,8 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Fails if finishing would replace this file. Name here any input that plans do not know of, such
-    /// as a file of sites.
+    /// Fails if finishing would replace the file `input`. Name here any input that plans do not know of, such as a file
+    /// of sites.
     pub fn protect(&self, input: impl AsRef<Path>) -> Result<()> {
         let input = input.as_ref();
         let file =
@@ -159,7 +159,7 @@ impl<'a> Writer<'a> {
         self.staging.as_ref().map_or(Ok(()), |staging| staging.protect(file))
     }
 
-    /// Whether it writes the same file as another.
+    /// Returns whether this writer and `other` write the same file.
     #[doc(hidden)]
     pub fn clashes_with(&self, other: &Self) -> bool {
         self.staging.as_ref().zip(other.staging.as_ref()).is_some_and(|(a, b)| a.clashes_with(b))
@@ -190,7 +190,8 @@ impl<'a> Writer<'a> {
         self.add_siting_with_progress(siting, None)
     }
 
-    /// The same, for a viewshed, which may take minutes on a fine raster. No other format tells its progress.
+    /// Adds a siting as [`Self::add_siting`] does, and reports to `progress` while writing a viewshed, which may take
+    /// minutes on a fine raster. No other format reports its progress.
     pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
         self.add(ItemSource::of_siting(siting), ItemKind::Siting, |writer, _| match writer.format {
@@ -232,7 +233,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// Records a line that has no plan, and why. Only JSON and a report keep these.
+    /// Records that `line` has no plan, and the `reason`. Only JSON and a report keep these records.
     pub fn add_skipped(&mut self, line: &str, reason: &str) {
         if matches!(self.format, Format::Json | Format::Html) {
             self.skipped.push(json::SkippedRecord { line: line.into(), error: reason.into() });
@@ -278,6 +279,7 @@ impl<'a> Writer<'a> {
         crate::support::memory::headroom(1 << 20)
     }
 
+    /// Returns `error` with the output's name in it, as the user gave that name.
     fn with_file_name(&self, error: Error) -> Error {
         match &self.staging {
             Some(staging) if !error.to_string().contains(&staging.name) => error.at(&staging.name),
@@ -293,14 +295,14 @@ impl<'a> Writer<'a> {
         body: impl FnOnce(&mut Self, bool) -> Result<()>,
     ) -> Result<()> {
         let is_first = self.first.is_none();
-        // Lines from separate calls may all be the first of their sources.
+        // Lines from separate calls may each be the first of their source, so ids are raised to keep them increasing.
         self.line_id = if is_first { source.id } else { source.id.max(self.line_id.saturating_add(1)) };
         let outcome = self.admit(&source, kind).and_then(|()| body(self, is_first));
         self.failed |= outcome.is_err();
         outcome.map_err(|error| self.with_file_name(error))
     }
 
-    /// Checks that an item fits the output. The first one fixes what the output holds.
+    /// Checks that an item fits the output. The first item fixes the output's kind and CRS.
     fn admit(&mut self, source: &ItemSource, kind: ItemKind) -> Result<()> {
         source.files.iter().try_for_each(|input| self.protect(input))?;
         if self.format == Format::GeoTiff && kind != ItemKind::Siting {
@@ -390,7 +392,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// OGR's GeoJSON driver does not notice a full disk, so its last line is looked for.
+/// Fails if the GeoJSON file at `path` lacks its closing brackets. OGR's driver does not notice a full disk.
 fn refuse_if_cut_short(path: &Path) -> Result<()> {
     use std::io::{Read, Seek, SeekFrom};
 
@@ -403,7 +405,7 @@ fn refuse_if_cut_short(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Collects text, and fails where a plain vector would abort for lack of memory.
+/// A sink for text, which returns an error where a plain vector would abort for lack of memory.
 struct TextBuffer<'a>(&'a mut Vec<u8>);
 
 impl Write for TextBuffer<'_> {
@@ -426,14 +428,14 @@ fn text_of(format: Format, add: impl FnOnce(&mut Writer) -> Result<()>) -> Resul
 }
 
 impl Plan {
-    /// The plan as JSON, as CSV, as an SVG plot or as an HTML report.
+    /// Returns the plan as JSON, as CSV, as an SVG plot or as an HTML report.
     pub fn to_text(&self, format: Format) -> Result<String> {
         text_of(format, |writer| writer.add_plan(self))
     }
 }
 
 impl Link {
-    /// The link as JSON, as CSV, as an SVG plot, as an HTML report, or as GeoJSON in the line's CRS.
+    /// Returns the link as JSON, as CSV, as an SVG plot, as an HTML report, or as GeoJSON in the line's CRS.
     pub fn to_text(&self, format: Format) -> Result<String> {
         match format {
             Format::GeoJson => self.table("links")?.to_geojson(),
@@ -443,7 +445,7 @@ impl Link {
 }
 
 impl Siting {
-    /// The siting as JSON, its guards as CSV, its map as SVG, or its report as HTML.
+    /// Returns the siting as JSON, its guards as CSV, its map as SVG, or its report as HTML.
     pub fn to_text(&self, format: Format) -> Result<String> {
         text_of(format, |writer| writer.add_siting(self))
     }

@@ -1,4 +1,4 @@
-//! The flags. Their values go to the library as they are.
+//! Defines the subcommands and their flags. The flags' values go to the library unparsed.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -32,7 +32,7 @@ fn repeatable(flag: Arg) -> Arg {
     flag.action(ArgAction::Append).allow_hyphen_values(true)
 }
 
-/// Whether the help shows it before the rest.
+/// Returns whether the help for `operation` shows the option `spec` before the rest.
 fn is_common(spec: &Spec, operation: Operation) -> bool {
     spec.is_basic || matches!((operation, spec.name), (Operation::Link, "frequency") | (Operation::Profile, "step"))
 }
@@ -59,8 +59,9 @@ fn flag(spec: &Spec, operation: Operation) -> Arg {
     }
 }
 
-/// Every option has a flag, so that one which a job does not take is refused by name. Headings come in the order of their
-/// first flags, so the common ones are given apart.
+/// Returns the flags of the common options if `are_common`, or else of the rest. The two groups are added separately
+/// because headings come in the order of their first flags. Every option has a flag, so that an option which
+/// `operation` does not take is refused by name.
 fn flags(operation: Operation, are_common: bool) -> impl Iterator<Item = Arg> {
     let has_tables = matches!(operation, Operation::Plan | Operation::Check | Operation::Link);
     OPTIONS.iter().filter(move |spec| is_common(spec, operation) == are_common).map(move |spec| match spec.kind {
@@ -92,7 +93,7 @@ fn output_crs() -> Arg {
     Arg::new("output-crs").long("output-crs").value_name("CRS").help(help).help_heading("Output")
 }
 
-/// A job that finds guards, or judges them.
+/// Builds the subcommand for `operation`, which finds guards, judges guards or judges links.
 fn job_command(operation: Operation, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
@@ -179,7 +180,7 @@ pub fn value<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a String> {
     arguments.try_get_one(name).ok().flatten()
 }
 
-/// Returns each path that a flag was given.
+/// Returns each path that was given to `flag`.
 pub fn paths<'a>(arguments: &'a ArgMatches, flag: &str) -> impl Iterator<Item = &'a Path> + use<'a> {
     arguments.try_get_many::<OsString>(flag).ok().flatten().into_iter().flatten().map(Path::new)
 }

@@ -1,4 +1,4 @@
-//! The terminal: messages, the progress bar, Ctrl-C, and a standard output that may close.
+//! Handles the terminal: messages, the progress bar, Ctrl-C, and a standard output that may close.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -9,12 +9,14 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use terrainguard::{Error, ErrorKind, Message, Standing};
 
-/// How often Ctrl-C has been pressed, and whether there is a plan that the first one should keep.
+/// How often Ctrl-C has been pressed.
 static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
+/// Whether there is a plan that the first Ctrl-C should keep.
 static HAS_A_PLAN: AtomicBool = AtomicBool::new(false);
+/// Whether the reader of standard output has gone.
 static CLOSED: AtomicBool = AtomicBool::new(false);
 
-/// Standard output. Once its reader has gone, it quietly takes whatever it is given.
+/// Standard output. Once its reader has gone, writes succeed and their bytes are discarded.
 pub struct Stdout;
 
 impl Stdout {
@@ -52,14 +54,14 @@ pub fn unwritable(cause: std::io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}"))
 }
 
-/// Text from a file, made safe for a terminal.
+/// Makes `text` from a file safe for a terminal, by replacing control characters with spaces.
 pub fn printable(text: &str) -> String {
     text.chars().map(|character| if character.is_control() { ' ' } else { character }).collect()
 }
 
 pub struct Console {
     started: Instant,
-    /// Made only once the work has gone on for a while. It draws only on a terminal.
+    /// The progress bar, which is made only once the job has run for a while. It draws only on a terminal.
     bar: RefCell<Option<ProgressBar>>,
     said: RefCell<HashSet<String>>,
 }
@@ -67,7 +69,7 @@ pub struct Console {
 impl Console {
     pub fn new() -> Self {
         let _ = ctrlc::set_handler(|| {
-            // The work ends at its next report and tidies up. A read that is blocked never reports.
+            // The job ends at its next progress report and tidies up. A blocked read never reports, so a timer exits.
             let time_to_tidy_up = match INTERRUPTS.fetch_add(1, Relaxed) {
                 0 if HAS_A_PLAN.load(Relaxed) => return,
                 0 => Duration::from_secs(3),
@@ -85,12 +87,13 @@ impl Console {
         INTERRUPTS.load(Relaxed) > 0
     }
 
-    /// Whether Ctrl-C has asked for the work to be dropped.
+    /// Returns whether Ctrl-C has asked for the job and its result to be dropped.
     pub fn is_cancelled(&self) -> bool {
         INTERRUPTS.load(Relaxed) > usize::from(HAS_A_PLAN.load(Relaxed))
     }
 
-    /// Like [`Self::advance`]. Once there is a plan, the first Ctrl-C raises `stop`, and only the second cancels.
+    /// Shows a siting's progress, as [`Self::advance`] does. Once there is a plan, the first Ctrl-C sets `stop`, and
+    /// only the second cancels.
     pub fn advance_siting(&self, standing: Standing, stop: &AtomicBool) -> bool {
         if !self.is_interrupted() {
             HAS_A_PLAN.store(standing.cost.is_some(), Relaxed);
@@ -100,7 +103,7 @@ impl Console {
         self.advance(standing.done, &standing.to_string())
     }
 
-    /// Shows progress, and says whether to go on.
+    /// Shows that `share` of the job is done, with `note` beside the bar. Returns whether to go on.
     pub fn advance(&self, share: f64, note: &str) -> bool {
         if self.started.elapsed() > Duration::from_millis(400) {
             let style = || {
@@ -121,7 +124,7 @@ impl Console {
         }
     }
 
-    /// Prints with the bar out of the way.
+    /// Runs `print` with the progress bar hidden.
     pub fn with_bar_hidden<T>(&self, print: impl FnOnce() -> T) -> T {
         match &*self.bar.borrow() {
             Some(bar) => bar.suspend(print),
@@ -133,7 +136,7 @@ impl Console {
         let _ = self.with_bar_hidden(|| writeln!(io::stderr(), "{kind}: {}", printable(message)));
     }
 
-    /// Whether this is the first time that a message has come up, as far as is remembered.
+    /// Returns whether `message` has not come up before. Only the first 1,000 messages are remembered.
     fn is_new(&self, message: &str) -> bool {
         let mut said = self.said.borrow_mut();
         !said.contains(message) && (said.len() >= 1000 || said.insert(message.to_owned()))
@@ -145,7 +148,7 @@ impl Console {
         }
     }
 
-    /// Gives each warning once, however many lines share it.
+    /// Prints the `warnings` of `line`. Each warning is printed once, however many lines share it.
     pub fn warn(&self, line: &str, warnings: &[Message]) {
         warnings
             .iter()

@@ -18,7 +18,7 @@ use console::{Console, Stdout, unwritable};
 use results::Results;
 
 fn main() -> ExitCode {
-    // The wheel's launcher says here where pyogrio is.
+    // The wheel's launcher sets this variable to pyogrio's folders, which may hold a GDAL.
     let offered = std::env::var_os("_TERRAINGUARD_GDAL_FOLDERS").unwrap_or_default();
     std::env::split_paths(&offered).for_each(|folder| offer_gdal_folder(&folder));
     let matches = arguments::command().try_get_matches().unwrap_or_else(|refusal| refuse(&refusal));
@@ -47,7 +47,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Ends as clap would, but the version names GDAL's too, and a secret in an argument is not quoted.
+/// Exits as clap would, except that the version includes GDAL's, and any secret in an argument is hidden.
 fn refuse(refusal: &clap::Error) -> ! {
     let words = refusal.to_string();
     if refusal.kind() == clap::error::ErrorKind::DisplayVersion {
@@ -103,7 +103,7 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
     Stdout.flush().map_err(unwritable)
 }
 
-/// A writer for each file that is asked for.
+/// Returns a writer for each output file that `arguments` ask for.
 fn writers(arguments: &ArgMatches, flags: &Flags) -> Result<Vec<Writer<'static>>> {
     let mut writers: Vec<Writer> = Vec::new();
     for (flag, format) in [("output", None), ("plot", Some(Format::Svg)), ("report", Some(Format::Html))] {

@@ -1,4 +1,4 @@
-//! Passing results on to the files and the terminal.
+//! Passes results on to the output files and the terminal.
 
 use std::io::Write;
 
@@ -14,8 +14,9 @@ pub struct Results<'a> {
     prints_tables: bool,
     lines: summary::LineSummary,
     plans: usize,
-    /// Whether some result's guards all stand on the ground, and whether any stands on a mast.
+    /// Whether there is a result whose guards all stand on the ground.
     on_the_ground: bool,
+    /// Whether any guard of a plan stands on a mast.
     on_masts: bool,
     left_out_a_point: bool,
 }
@@ -103,7 +104,8 @@ impl<'a> Results<'a> {
         self.print(|| summary::of_siting(siting))
     }
 
-    /// What would serve the user better, for a job on a raster.
+    /// Returns hints at what would serve the user better, for a job on a raster. `states_mast` says that `--mast` was
+    /// given.
     pub fn hints(&self, operation: Operation, states_mast: bool) -> Vec<&'static str> {
         let masts = "these guards stand on the ground, so many are needed; for cameras on masts, try --mast 10";
         let on_the_map = match operation {

@@ -1,4 +1,4 @@
-//! A job's results on one screen, with the totals last.
+//! Summarises a job's results on one screen, with the totals last.
 
 use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
 use terrainguard::internal::{reason_in, room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
@@ -7,12 +7,13 @@ use terrainguard::{Blind, Camera, CurvePoint, Guard, Link, Plan, Profile, SitedG
 use crate::console::printable;
 use crate::table::TextTable;
 
-/// The lines of a screen that are left beside the prompt.
+/// The lines of text that fit on a screen with the prompt.
 const SCREEN_LINES: usize = 23;
 
 const NOT_JUDGED: &str = " (with no --frequency, the Fresnel zone is not judged)";
 
-/// The plans, or the links, of all the lines so far. One line is shown in full, and of more each gets a row.
+/// A summary of the plans, or the links, of all the lines so far. A single line is shown in full; several lines get a
+/// row each.
 #[derive(Default)]
 pub struct LineSummary {
     first: String,
@@ -21,7 +22,7 @@ pub struct LineSummary {
     totals: Option<Totals>,
     unit: String,
     clear: usize,
-    /// A link had no frequency.
+    /// Whether any link had no frequency, and so was judged by sight alone.
     lacks_frequency: bool,
 }
 
@@ -113,7 +114,8 @@ fn short(name: &str) -> String {
     printable(name).chars().take(28).collect()
 }
 
-/// The tables share the lines that the totals leave. The first gets what the others do not need of their parts.
+/// Joins `tables` and `totals` so that they fit one screen. Each table after the first gets up to six lines, and the
+/// first gets the lines that are left.
 fn on_one_screen(tables: &[&TextTable], totals: &str) -> String {
     let others: String = tables[1..].iter().map(|table| table.within(6)).collect();
     tables[0].within(SCREEN_LINES.saturating_sub(others.lines().count() + totals.lines().count())) + &others + totals
@@ -239,13 +241,13 @@ pub fn of_siting(siting: &Siting) -> String {
     on_one_screen(&[&guards], &(curve(&siting.curve).within(SCREEN_LINES) + &totals_of(siting)))
 }
 
-/// `45`, or `bullet 45/12`
+/// Formats a camera's model, bearing and tilt: `45`, or `bullet 45/12`.
 fn aim_of(camera: &Camera) -> String {
     let model = camera.model.as_ref().map_or(String::new(), |model| short(model) + " ");
     format!("{model}{}{}", camera.azimuth, camera.tilt.map_or(String::new(), |tilt| format!("/{tilt}")))
 }
 
-/// Its two halves are side by side.
+/// Returns the table of a budget curve, with its two halves side by side.
 fn curve(points: &[CurvePoint]) -> TextTable {
     let cells = |point: Option<&CurvePoint>| {
         point.map_or(vec![String::new(); 3], |point| {
@@ -328,12 +330,12 @@ fn of_link(link: &Link) -> String {
     )
 }
 
-/// To seven digits, since one that was converted has many more.
+/// Formats `height` to about seven digits, since a height converted from another unit has many more.
 fn short_height(height: f64) -> String {
     (height as f32).to_string()
 }
 
-/// It is never rounded up to 100.
+/// Formats `share` as a percentage, which is never rounded up to 100.
 fn percent(share: f64) -> String {
     format!("{:.1}%", thousandths(share) / 10.0)
 }
@@ -346,7 +348,7 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The decimals that some coordinates need.
+/// Returns the decimal places for the coordinates in `points`: 6 if they could all be degrees, or else 2.
 fn decimals_for(mut points: impl Iterator<Item = (f64, f64)>) -> usize {
     if points.all(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0) { 6 } else { 2 }
 }
@@ -388,7 +390,7 @@ fn verdict(
     }
 }
 
-/// Which unit the raster's elevations were read in, and why.
+/// Describes which unit the raster's elevations were read in, and why.
 pub fn unit(z_unit: Option<(ZUnit, &str)>) -> Option<String> {
     let (unit, source) = z_unit?;
     let why = match source {

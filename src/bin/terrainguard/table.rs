@@ -1,13 +1,13 @@
-//! Rows in columns, cut to what fits on a screen.
+//! Lays out rows of text in columns, cut to what fits on a screen.
 
-/// It keeps its first rows, and counts the rest.
+/// A table for the terminal, which keeps its first rows and counts the rest.
 pub struct TextTable {
     titles: Vec<String>,
     rows: Vec<Vec<String>>,
     count: usize,
 }
 
-/// No table shows more rows.
+/// The most rows that a table shows.
 const MAX_ROWS: usize = 20;
 
 impl TextTable {
@@ -26,7 +26,8 @@ impl TextTable {
         self.rows.extend((self.count <= MAX_ROWS).then(row));
     }
 
-    /// Right-aligned columns and a blank line, in at most `lines` lines. Columns that are empty throughout are left out.
+    /// Returns the table as right-aligned columns and a blank line, in at most `lines` lines. Columns that are empty
+    /// throughout are left out.
     pub fn within(&self, lines: usize) -> String {
         let room = lines.saturating_sub(2).clamp(2, MAX_ROWS);
         let rows = &self.rows[..if self.count > room { room - 1 } else { self.count }];

@@ -1,5 +1,5 @@
-//! GPX 1.1: guards as waypoints, links as routes, and lines and profiles as tracks. Other fields are extensions, as GDAL
-//! reads them.
+//! Writes GPX 1.1: guards as waypoints, links as routes, and lines and profiles as tracks. Other fields are written as
+//! extensions, in the form that GDAL reads.
 
 use super::Record;
 
@@ -14,9 +14,9 @@ pub(super) fn closing(open_track: Option<i64>) -> String {
     open_track.map_or("", |_| END_OF_TRACK).to_owned() + "</gpx>\n"
 }
 
-/// `open_track` is the line whose samples came last.
+/// Returns the GPX for `record`. `open_track` holds the id of the line whose samples came last.
 pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
-    // The schema has longitudes up to, and not at, 180; and no exponents.
+    // The GPX schema allows longitudes up to but not including 180, and no exponents.
     let lat_lon = |&[x, y]: &[f64; 2]| format!("lat=\"{y}\" lon=\"{}\"", if x == 180.0 { -x } else { x });
     let points = |tag: &str| {
         String::from_iter(record.row.geometry.vertices.iter().map(|at| format!("<{tag} {}/>\n", lat_lon(at))))
@@ -47,7 +47,7 @@ pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
     }
 }
 
-/// What a receiver shows of a guard.
+/// Returns the description of a guard that a GPS receiver shows: its mast, its bearings and its roles.
 fn description(record: &Record) -> String {
     let mut words = vec![format!("mast {} m", record.number("mast").unwrap_or_default() as f32)];
     words.extend(

@@ -1,4 +1,5 @@
-//! KML: a folder for each layer, in the colours of the map. Masts stand up, and hops run from top to top.
+//! Writes KML, with a folder for each layer, in the colours of the map. Masts are extruded from the ground, and hops
+//! run from mast top to mast top.
 
 use super::Record;
 use crate::results::tables::{ColumnType, GeometryType, Schema};
@@ -6,11 +7,11 @@ use crate::write::svg::{BLIND, COLOURS, VOID, colour_of};
 
 pub(super) const CLOSING: &str = "</Folder>\n</Document></kml>\n";
 
-/// These show on a photograph of any ground, and are no guard's colour.
+/// The colours of lines and of hops. They show on imagery of any ground, and no guard has them.
 const LINE: &str = "#ffffff";
 const HOP: &str = "#ffe600";
 
-/// Up to the first folder's placemarks.
+/// Returns the start of the document, up to the first folder's placemarks.
 pub(super) fn opening(schemas: &[Schema], is_zipped: bool) -> String {
     let mut text = String::from(concat!(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n",
@@ -35,7 +36,7 @@ pub(super) fn next_folder(schema: &Schema) -> String {
     format!("</Folder>\n<Folder><name>{}</name>\n", schema.name)
 }
 
-/// GDAL finds no schema within an archive, so there its fields have no types.
+/// Returns the placemark for `record`. GDAL finds no schema within a KMZ, so if `is_zipped` the fields have no types.
 pub(super) fn placemark(record: &Record, is_zipped: bool) -> String {
     let field = |(name, value)| match is_zipped {
         true => format!("\t\t<Data name=\"{name}\"><value>{value}</value></Data>\n"),
@@ -51,7 +52,7 @@ pub(super) fn placemark(record: &Record, is_zipped: bool) -> String {
     )
 }
 
-/// KML writes a colour backward, after its opacity.
+/// Converts `web_colour`, which is `#rrggbb`, to a KML colour element, whose order is opacity, blue, green, red.
 fn colour(opacity: u8, web_colour: &str) -> String {
     let [red, green, blue] = [1, 3, 5].map(|start| &web_colour[start..start + 2]);
     format!("<color>{opacity:02x}{blue}{green}{red}</color>")
@@ -94,7 +95,8 @@ fn style(record: &Record) -> String {
     }
 }
 
-/// Heights are from the globe's own ground, whose datum need not be the raster's.
+/// Returns the KML geometry of `record`. Heights are relative to the viewer's own terrain, whose datum need not be the
+/// raster's.
 fn geometry(record: &Record) -> String {
     const ABOVE_GROUND: &str = "<altitudeMode>relativeToGround</altitudeMode>";
     let masts = [record.number("mast").or(record.number("target")), record.number("far_mast")];

@@ -1,4 +1,5 @@
-//! Files for the field, which are XML in degrees: KML for a globe, and GPX for a receiver.
+//! Writes the XML formats for use in the field, which are in degrees: KML for a virtual globe, and GPX for a GPS
+//! receiver.
 
 mod gpx;
 mod kml;
@@ -22,7 +23,7 @@ pub(super) struct XmlFile {
     schemas: Vec<Schema>,
     /// The CRS of the rows, and WGS 84.
     frames: [Frame; 2],
-    /// The layers follow each other in the file, so the text of those after the first waits here.
+    /// The text of each layer after the first. It is held until the end, because layers follow each other in the file.
     waiting: Vec<Vec<u8>>,
     /// In GPX, the line whose samples are being written as a track.
     open_track: Option<i64>,
@@ -51,7 +52,7 @@ impl Record<'_> {
         if let Some(Value::Text(text)) = self.value(field) { text } else { "" }
     }
 
-    /// Each field that has a value, but for its name, with that as XML.
+    /// Returns the name and the XML-escaped value of each field that has a value, except the field `name`.
     fn data(&self) -> impl Iterator<Item = (&'static str, String)> {
         let fields = self.schema.columns.iter().zip(&self.row.values).filter(|(field, _)| field.name != "name");
         fields.filter_map(|(field, value)| match value {
@@ -60,7 +61,7 @@ impl Record<'_> {
         })
     }
 
-    /// What it is listed as, as XML.
+    /// Returns the name under which the record is listed, escaped for XML.
     fn title(&self) -> String {
         let metres = |field: &str| self.number(field).unwrap_or_default().round();
         escaped(&match self.schema.name {
@@ -73,7 +74,7 @@ impl Record<'_> {
     }
 }
 
-/// Like text in a plot, but it keeps its tabs and its line breaks.
+/// Escapes `text` as for a plot, but keeps its tabs and line breaks, as character references.
 fn escaped(text: &str) -> String {
     let escape = |piece: &str| match piece.strip_suffix(['\t', '\n', '\r']) {
         Some(before) => format!("{}&#{};", super::svg::escaped(before), piece.as_bytes()[before.len()]),
