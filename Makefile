@@ -63,7 +63,22 @@ test:
 	@$(MAKE) --no-print-directory -j2 $(VENV)/ready build-tests
 	@scripts/install-packages test
 	$(CARGO) test --release --locked
-	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal $(ALSO)
+	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal test-quick $(ALSO)
+
+# Format, lint and the quick tests. None of it builds HiGHS or a release.
+check: $(VENV)/ready
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --no-default-features --features gdal,cli --all-targets -- -D warnings
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+	@$(MAKE) --no-print-directory test-quick
+
+# Worked and seeded cases of each solver and each reader of tables, with checks for overflow.
+QUICK_TESTS := paper:: terrain:: siting:: targets:: rules:: money:: cameras:: links:: leeway:: revising:: \
+	build_order:: bounds_hold:: tables:: option_table:: fuzzed::damaged_lists fuzzed::damaged_fields
+test-quick:
+	$(CARGO) test --no-default-features --locked --test suite -- $(QUICK_TESTS)
 
 build-tests: qgis-plugin
 	$(CARGO) test --release --locked --no-run

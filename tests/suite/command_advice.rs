@@ -207,8 +207,8 @@ fn every_option_that_a_message_names_is_among_the_cases() {
             words.filter(|word| word.len() > 4 && word.starts_with("--") && !word.ends_with('-')).map(String::from),
         )
     };
-    let named =
-        flags_in(&Folder::new().run(r#"grep -rh --include=*.rs --exclude-dir=bin '"' "$ROOT/src" | grep -v '^ *//'"#));
+    let in_the_source = r#"grep -rhoE --include=*.rs '\boption\("[a-z-]+' "$ROOT/src" | sed 's/option("/--/'"#;
+    let named = flags_in(&Folder::new().run(in_the_source));
     // These replace another option, or are followed in the tests of reading, or are only named as what a value came from.
     let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs --line --points --area --name-field --range";
     let followed = flags_in(&format!("{:?} {others}", cases()));

@@ -12,7 +12,7 @@ use crate::support::*;
 /// A siting that has a row in each of its tables, and every column.
 fn siting() -> Siting {
     let mut options = options(
-        "mast=6 range=70 sides=any fov=120 vertical-fov=90 link-range=200 frequency=900 site-spacing=20 margin=1 budget=3 curve=on leeway=on",
+        "mast=6 range=70 sides=any fov=120 vertical-fov=90 link-range=200 frequency=900 site-spacing=20 margin=1 budget=2 curve=on leeway=on",
     );
     let yard = polygon![(x: 0.0, y: 0.0), (x: 20.0, y: 0.0), (x: 20.0, y: -20.0), (x: 0.0, y: -20.0)];
     options.targets = vec![Target::point(30.0, -20.0, None).unwrap(), Target::area(yard, None).unwrap()];
