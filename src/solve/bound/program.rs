@@ -180,8 +180,8 @@ impl Formulation {
             formulation.program.gap = SCALE * SHARE_TOLERANCE / 4.0;
         }
         // An objective that is a whole number is cut off halfway to the next value.
-        let leeway = if grain.is_some() && !matches!(goal, Goal::Budget(_)) { 0.5 } else { 0.0 };
-        formulation.program.cutoff = cutoff.is_finite().then_some(scale * cutoff + leeway);
+        let slack = if grain.is_some() && !matches!(goal, Goal::Budget(_)) { 0.5 } else { 0.0 };
+        formulation.program.cutoff = cutoff.is_finite().then_some(scale * cutoff + slack);
         formulation
     }
 

@@ -37,7 +37,7 @@ use super::tuning::search::{MOST_TAKEN_DOWN, PARTIAL_CREDITS, RISE, TEMPERATURE,
 use crate::error::Result;
 use crate::sight::TickSpan;
 use coverage::Hole;
-use moves::{Leeway, PlanEditor};
+use moves::{MoveRules, PlanEditor};
 use state::State;
 
 /// The inputs of one run of the search.
@@ -129,7 +129,7 @@ impl LocalSearch<'_> {
             if !self.editor.trim(&[]) {
                 return false;
             }
-            self.editor.fill(Leeway::default());
+            self.editor.fill(MoveRules::default());
             if !self.record() || matches!(self.goal, Goal::Budget(_)) {
                 return true;
             }

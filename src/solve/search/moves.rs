@@ -33,7 +33,7 @@ pub(super) struct PlanEditor<'a> {
 
 /// Which members a step may put up, and how strictly it takes the best.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Leeway<'a> {
+pub(super) struct MoveRules<'a> {
     pub barred: &'a [usize],
     /// The chance that the step skips each member.
     pub skip_chance: f64,
@@ -67,17 +67,17 @@ impl PlanEditor<'_> {
         let barred_count = if self.by_chance(chance::BARRED) { self.rng.usize(..=gone.len()).max(1) } else { 0 };
         let barred =
             Vec::from_iter(gone.iter().copied().take(barred_count).filter(|&member| !self.state.stands(member)));
-        let leeway = Leeway { barred: &barred, skip_chance: self.rng.f64() * SKIP_CHANCE, ..Leeway::default() };
+        let rules = MoveRules { barred: &barred, skip_chance: self.rng.f64() * SKIP_CHANCE, ..MoveRules::default() };
 
         let mut added = Vec::new();
         if self.state.mesh.is_some() {
-            if !self.reconnect_around(&gone, leeway) {
+            if !self.reconnect_around(&gone, rules) {
                 return false;
             }
         } else if has_cameras && self.by_chance(chance::MAST_FIRST) {
-            added.extend(self.add_best(Leeway { is_for_a_mast: true, ..leeway }));
+            added.extend(self.add_best(MoveRules { is_for_a_mast: true, ..rules }));
         }
-        added.extend(self.fill(leeway));
+        added.extend(self.fill(rules));
         if has_cameras {
             self.drop_idle(&gone);
         }
@@ -88,16 +88,16 @@ impl PlanEditor<'_> {
             // Every added member but the last was chosen before the later ones were there.
             self.choose_again(&added[..added.len().saturating_sub(1)]);
         }
-        self.fill(Leeway::default());
+        self.fill(MoveRules::default());
         true
     }
 
     /// Connects the plan again after the members in `gone` have been taken down, and returns whether it could.
-    fn reconnect_around(&mut self, gone: &[usize], leeway: Leeway) -> bool {
+    fn reconnect_around(&mut self, gone: &[usize], rules: MoveRules) -> bool {
         let (is_near, may_strand) = (self.near_in_hops(gone), self.by_chance(chance::STRANDED));
-        let first = self.by_chance(chance::BEFORE_RELAYS).then(|| self.add_best(Leeway { may_strand, ..leeway }));
+        let first = self.by_chance(chance::BEFORE_RELAYS).then(|| self.add_best(MoveRules { may_strand, ..rules }));
         let is_far = first.flatten().is_some_and(|member| !is_near[member]);
-        self.state.connect(&|member| (is_far || is_near[member]) && !leeway.barred.contains(&member), &mut self.rng)
+        self.state.connect(&|member| (is_far || is_near[member]) && !rules.barred.contains(&member), &mut self.rng)
     }
 
     /// Takes down each of `members` in turn, and spends its money afresh.
@@ -105,7 +105,7 @@ impl PlanEditor<'_> {
         for &member in members {
             if self.state.stands(member) && !self.state.is_built(member) && self.state.coverage.covered < self.enough {
                 self.state.set(member, None);
-                self.fill(Leeway::default());
+                self.fill(MoveRules::default());
             }
         }
     }
@@ -115,29 +115,29 @@ impl PlanEditor<'_> {
     pub fn force(&mut self, hole: &Hole, barred: &[usize]) -> Option<Vec<usize>> {
         let &(bucket, from, to) = self.rng.choice(&hole.parts)?;
         let viewers = Vec::from_iter(self.state.coverage.viewers_at(bucket, hole.lane, self.rng.u32(from..to)));
-        let leeway = Leeway {
+        let rules = MoveRules {
             barred,
             skip_chance: self.rng.f64() * FORCED_SKIP_CHANCE,
             may_strand: self.by_chance(chance::STRANDED),
             is_for_a_mast: self.by_chance(chance::FORCED_MAST),
         };
-        let offer = self.best_offer(viewers.into_iter(), f64::INFINITY, leeway)?;
+        let offer = self.best_offer(viewers.into_iter(), f64::INFINITY, rules)?;
         self.state.set(offer.member, Some(offer.cameras));
         let before = Vec::from_iter(self.state.members_standing());
         if !(self.state.connect(&|_| true, &mut self.rng) && self.trim(&[offer.member])) {
             return None;
         }
         let gone = Vec::from_iter(before.into_iter().filter(|&member| !self.state.stands(member)));
-        self.fill(Leeway { barred: &gone, ..Leeway::default() });
+        self.fill(MoveRules { barred: &gone, ..MoveRules::default() });
         Some(gone)
     }
 
     /// Adds what gains the most for its cost, while anything fits and helps. Returns the members that were put up.
-    pub fn fill(&mut self, leeway: Leeway) -> Vec<usize> {
+    pub fn fill(&mut self, rules: MoveRules) -> Vec<usize> {
         let mut added = Vec::new();
         while self.state.coverage.covered < self.enough {
             let (count, merit) = (self.state.standing.members.len(), self.state.coverage.merit);
-            let Some(member) = self.add_best(leeway) else { break };
+            let Some(member) = self.add_best(rules) else { break };
             added.extend((self.state.standing.members.len() > count).then_some(member));
             // A panorama may promise what lies at a mast's very foot, and no camera deliver it.
             if self.state.coverage.merit <= merit {
@@ -147,8 +147,8 @@ impl PlanEditor<'_> {
         added
     }
 
-    fn add_best(&mut self, leeway: Leeway) -> Option<usize> {
-        let offer = self.best_offer(0..self.state.pool.len(), self.money(), leeway)?;
+    fn add_best(&mut self, rules: MoveRules) -> Option<usize> {
+        let offer = self.best_offer(0..self.state.pool.len(), self.money(), rules)?;
         self.state.set(offer.member, Some(offer.cameras));
         Some(offer.member)
     }
@@ -157,27 +157,27 @@ impl PlanEditor<'_> {
         &mut self,
         among: impl ExactSizeIterator<Item = usize>,
         money: f64,
-        leeway: Leeway,
+        rules: MoveRules,
     ) -> Option<MemberOffer> {
         self.state.steps += among.len();
         match self.state.choices.camera {
-            Some(_) => self.best_camera_offer(among, money, self.state.choices.cheapest_camera(), leeway),
-            None => self.best_mast_offer(among, money, leeway),
+            Some(_) => self.best_camera_offer(among, money, self.state.choices.cheapest_camera(), rules),
+            None => self.best_mast_offer(among, money, rules),
         }
     }
 
     #[inline]
-    fn may_put_up(&self, member: usize, leeway: Leeway) -> bool {
+    fn may_put_up(&self, member: usize, rules: MoveRules) -> bool {
         self.state.is_vacant(member)
-            && (leeway.may_strand || self.state.is_linked(member))
-            && !leeway.barred.contains(&member)
+            && (rules.may_strand || self.state.is_linked(member))
+            && !rules.barred.contains(&member)
     }
 
     fn best_mast_offer(
         &mut self,
         among: impl Iterator<Item = usize>,
         money: f64,
-        leeway: Leeway,
+        rules: MoveRules,
     ) -> Option<MemberOffer> {
         // Where the money buys only one more mast, that mast's cost does not matter.
         let least_counted = if money < 2.0 * self.cheapest { money.max(self.least_cost) } else { self.least_cost };
@@ -185,8 +185,7 @@ impl PlanEditor<'_> {
         for member in among {
             let (gain, cost) = (self.state.coverage.gains[member], self.state.costs[member]);
             let is_better = gain > best_rate * cost.max(least_counted) && gain > self.least_gain && cost <= money;
-            if is_better && self.may_put_up(member, leeway) && (best.is_none() || self.rng.f64() >= leeway.skip_chance)
-            {
+            if is_better && self.may_put_up(member, rules) && (best.is_none() || self.rng.f64() >= rules.skip_chance) {
                 (best, best_rate) = (Some(member), gain / cost.max(least_counted));
             }
         }
@@ -201,13 +200,13 @@ impl PlanEditor<'_> {
         among: impl Iterator<Item = usize>,
         money: f64,
         camera_cost: f64,
-        leeway: Leeway,
+        rules: MoveRules,
     ) -> Option<MemberOffer> {
         let (mut aimed, mut new) = (Vec::new(), Vec::new());
         for member in among.filter(|&member| self.state.coverage.gains[member] > self.least_gain) {
             if self.state.stands(member) {
-                aimed.extend((!leeway.is_for_a_mast).then_some(member));
-            } else if self.state.costs[member] + camera_cost <= money && self.may_put_up(member, leeway) {
+                aimed.extend((!rules.is_for_a_mast).then_some(member));
+            } else if self.state.costs[member] + camera_cost <= money && self.may_put_up(member, rules) {
                 new.push((self.state.coverage.gains[member] / (self.state.costs[member] + camera_cost), member));
             }
         }
@@ -228,8 +227,7 @@ impl PlanEditor<'_> {
             let to_beat = best.as_ref().map_or(0.0, |best| rate(best.gain, best.cost));
             let least_it_costs = if self.state.stands(member) { 0.0 } else { self.state.costs[member] + camera_cost };
             let could_be_better = rate(self.state.coverage.gains[member], least_it_costs) > to_beat;
-            if could_be_better && (best.is_none() || self.state.stands(member) || self.rng.f64() >= leeway.skip_chance)
-            {
+            if could_be_better && (best.is_none() || self.state.stands(member) || self.rng.f64() >= rules.skip_chance) {
                 best = self.state.camera_offer(member, money, rate, to_beat).or(best);
             }
         }

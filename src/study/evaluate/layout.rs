@@ -44,7 +44,8 @@ impl LayoutGuard {
 #[derive(Clone)]
 pub(crate) struct Layout {
     pub visibility: Arc<Visibility>,
-    /// The ticks that are not ignored, at each margin level that steers the plan.
+    /// All that must be seen, as [ticks](crate::sight::Tick): the lines and the demand points, less what is ignored. With
+    /// a `margin`, it is repeated for each height of clearance that the search takes into account.
     pub required: Ticks,
     /// The part of `required` that has ground.
     pub grounded: Ticks,

@@ -50,8 +50,9 @@ pub(crate) fn choose_guards(
     add_given_masts(&mut candidates, &layout, search)?;
     warnings.extend(masts::unpriced_masts_warning(&candidates, options));
 
-    let has_models = options.has_cameras() && visibility.wedge.is_none();
-    let aims = has_models.then(|| Aims::choose(options.lenses(), &candidates, &visibility, control)).transpose()?;
+    // Cameras that are all alike and are not tilted need only a bearing, which the solver finds by itself.
+    let needs_aims = options.has_cameras() && visibility.wedge.is_none();
+    let aims = needs_aims.then(|| Aims::choose(options.lenses(), &candidates, &visibility, control)).transpose()?;
     let draft = Draft { layout, kept_cost, warnings, spacing: offered.spacing, aims };
     Ok((networks::best_answer(&draft, candidates, search)?, for_alternatives))
 }
