@@ -56,7 +56,7 @@ impl Error {
     }
 
     /// Returns this error with its kind changed to `kind`.
-    pub(crate) fn as_kind(self, kind: ErrorKind) -> Self {
+    pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
         Self { kind, ..self }
     }
 

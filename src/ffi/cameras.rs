@@ -20,7 +20,7 @@ pub unsafe extern "C" fn tguard_options_read_camera_models(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         let models = CameraModel::read(source, &options.options)?;
-        options.to_change().camera_models.extend(models);
+        options.options_mut().camera_models.extend(models);
         options.sources.push(source.into());
         Ok(())
     })
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn tguard_options_add_camera_model(
             [vertical_fov, pixels, range].map(|value| (!value.is_nan()).then_some(value));
         let model = CameraModel { vertical_fov, pixels, range, ..CameraModel::new(text(name, "name")?, fov, cost) };
         model.validate()?;
-        borrow_mut(options, "options")?.to_change().camera_models.push(model);
+        borrow_mut(options, "options")?.options_mut().camera_models.push(model);
         Ok(())
     })
 }

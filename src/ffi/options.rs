@@ -68,7 +68,7 @@ impl tguard_options {
         move || self.stops.load(Relaxed) != before
     }
 
-    pub(super) fn to_change(&mut self) -> &mut Options {
+    pub(super) fn options_mut(&mut self) -> &mut Options {
         Arc::make_mut(&mut self.options)
     }
 
@@ -84,32 +84,32 @@ impl tguard_options {
 
     pub(super) fn sites_added(&mut self, role: c_int) -> Result<&mut [Site]> {
         Ok(match one_of(&ROLES, role, "role")? {
-            0 => &mut self.to_change().existing,
-            1 => self.to_change().sites.as_deref_mut().unwrap_or_default(),
+            0 => &mut self.options_mut().existing,
+            1 => self.options_mut().sites.as_deref_mut().unwrap_or_default(),
             2 => Arc::make_mut(&mut self.layout).as_mut_slice(),
-            3 => self.to_change().gateway.as_deref_mut().unwrap_or_default(),
-            4 => &mut self.to_change().keep,
-            _ => &mut self.to_change().extra_sites,
+            3 => self.options_mut().gateway.as_deref_mut().unwrap_or_default(),
+            4 => &mut self.options_mut().keep,
+            _ => &mut self.options_mut().extra_sites,
         })
     }
 
     fn add_sites(&mut self, role: c_int, sites: Vec<Site>) -> Result<()> {
         let list = match one_of(&ROLES, role, "role")? {
-            0 => &mut self.to_change().existing,
-            1 => self.to_change().sites.get_or_insert_default(),
+            0 => &mut self.options_mut().existing,
+            1 => self.options_mut().sites.get_or_insert_default(),
             2 => Arc::make_mut(&mut self.layout),
-            3 => self.to_change().gateway.get_or_insert_default(),
-            4 => &mut self.to_change().keep,
-            _ => &mut self.to_change().extra_sites,
+            3 => self.options_mut().gateway.get_or_insert_default(),
+            4 => &mut self.options_mut().keep,
+            _ => &mut self.options_mut().extra_sites,
         };
         memory::append(list, sites)
     }
 
     fn add_zones(&mut self, kind: c_int, zones: Vec<Zone>) -> Result<()> {
         let list = match one_of(&[0, 1, 2], kind, "kind")? {
-            0 => &mut self.to_change().forbid,
-            1 => &mut self.to_change().ignore,
-            _ => self.to_change().allow.get_or_insert_default(),
+            0 => &mut self.options_mut().forbid,
+            1 => &mut self.options_mut().ignore,
+            _ => self.options_mut().allow.get_or_insert_default(),
         };
         memory::append(list, zones)
     }
@@ -148,14 +148,14 @@ pub unsafe extern "C" fn tguard_options_set(
     value: *const c_char,
 ) -> tguard_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { borrow_mut(options, "options")?.to_change().set(text(name, "name")?, text(value, "value")?) })
+    call(|| unsafe { borrow_mut(options, "options")?.options_mut().set(text(name, "name")?, text(value, "value")?) })
 }
 
 /// # Safety
 /// `options` is NULL or valid.
 unsafe fn set(options: *mut tguard_options, name: &str, value: Result<impl ToString>) -> tguard_status {
     // SAFETY: the caller vouches for it.
-    call(|| unsafe { borrow_mut(options, "options") }?.to_change().set(name, &value?.to_string()))
+    call(|| unsafe { borrow_mut(options, "options") }?.options_mut().set(name, &value?.to_string()))
 }
 
 /// The height of a guard's eye above the ground. The default is 0.

@@ -26,7 +26,7 @@ pub unsafe extern "C" fn tguard_options_read_targets(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         let targets = one_of(&[Target::read_points, Target::read_areas], kind, "kind")?(source, &options.options)?;
-        memory::append(&mut options.to_change().targets, targets).map(|()| options.sources.push(source.into()))
+        memory::append(&mut options.options_mut().targets, targets).map(|()| options.sources.push(source.into()))
     })
 }
 
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn tguard_options_add_target_points(
         for index in 0..count {
             points.push(point(index).map_err(|error| error.at(format_args!("point {index}")))?);
         }
-        memory::append(&mut borrow_mut(options, "options")?.to_change().targets, points)
+        memory::append(&mut borrow_mut(options, "options")?.options_mut().targets, points)
     })
 }
 
@@ -76,7 +76,7 @@ pub unsafe extern "C" fn tguard_options_add_target_area(
         let mut outline = memory::with_capacity(count + 1)?;
         outline.extend(corners);
         let area = Target::area(Polygon::new(LineString::new(outline), Vec::new()), optional_text(crs, "crs")?)?;
-        memory::push(&mut borrow_mut(options, "options")?.to_change().targets, area)
+        memory::push(&mut borrow_mut(options, "options")?.options_mut().targets, area)
     })
 }
 
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn tguard_options_read_near(
     call(|| unsafe {
         let (options, source) = (borrow_mut(options, "options")?, text(source, "source")?);
         let shapes = Near::read(source, &options.options)?;
-        memory::append(&mut options.to_change().near, shapes).map(|()| options.sources.push(source.into()))
+        memory::append(&mut options.options_mut().near, shapes).map(|()| options.sources.push(source.into()))
     })
 }
 

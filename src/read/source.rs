@@ -134,5 +134,5 @@ pub(super) fn left_out(source: &str, what: &str, names: &[String]) -> Option<Str
 
 /// Turns an argument error into an input error, because a bad value in a file is bad input.
 pub(super) fn in_data(error: Error) -> Error {
-    if error.kind() == crate::ErrorKind::Argument { error.as_kind(crate::ErrorKind::Input) } else { error }
+    if error.kind() == crate::ErrorKind::Argument { error.with_kind(crate::ErrorKind::Input) } else { error }
 }

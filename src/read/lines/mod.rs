@@ -192,10 +192,10 @@ fn lines_of(feature: Feature, stated_crs: Option<&Arc<str>>) -> Vec<Found> {
 
 impl Line {
     /// Reads the one line of a vector file, of a table of vertices, or of WKT or GeoJSON text. For more than one, use a
-    /// [`Network`](crate::Network).
+    /// [`Job`](crate::Job).
     ///
     /// It uses the options `line_crs`, `layer`, `filter`, `id_field`, `weight_field` and `skip_tunnels`. For hops with
-    /// their own masts, use [`Network::link`](crate::Network::link).
+    /// their own masts, use [`Job::link`](crate::Job::link).
     pub fn read(source: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let mut first = None;
         LineSource::open(source.as_ref(), Operation::Plan, options)?.each(&mut |found| {

@@ -79,7 +79,7 @@ impl VectorSource {
         let dataset = match listener.open(as_sequence.as_deref().unwrap_or(file), GdalOpenFlags::GDAL_OF_VECTOR) {
             Ok(dataset) => source.dataset.insert(dataset),
             Err(error) if inline.is_some() => {
-                return Err(error.with_path_replaced(&file, &source.name).as_kind(ErrorKind::Input));
+                return Err(error.with_path_replaced(file, &source.name).with_kind(ErrorKind::Input));
             }
             Err(_) if kind == SourceKind::Buildings && listener.open(file, GdalOpenFlags::GDAL_OF_RASTER).is_ok() => {
                 fail!(
@@ -108,7 +108,7 @@ impl VectorSource {
                 let outcome = layer.set_attribute_filter(&tags::filter_on_tags(&filter, &fields));
                 listener
                     .check(format_args!("{}: where '{filter}'", source.name), outcome)
-                    .map_err(|error| error.as_kind(ErrorKind::Input))?;
+                    .map_err(|error| error.with_kind(ErrorKind::Input))?;
             }
             if kind.is_of_lines() {
                 read_only(&layer.name(), dataset);

@@ -32,7 +32,7 @@ impl Layout {
     /// most.
     pub fn connect(&mut self, control: &Control) -> Result<()> {
         let candidates = self.candidates();
-        let Some(radios) = Radios::on(&candidates, &*self.visibility) else { return Ok(()) };
+        let Some(radios) = Radios::on(&candidates, &self.visibility) else { return Ok(()) };
         let mesh = radios.mesh(control)?;
         let mut groups = mesh.groups();
         let best = if mesh.is_gateway.contains(&true) {
@@ -75,7 +75,7 @@ impl Layout {
         control: &Control,
     ) -> Result<Vec<(Hop, Option<HopSection>)>> {
         let candidates = self.candidates();
-        let Some((radios, backhaul)) = Radios::on(&candidates, &*self.visibility).zip(self.backhaul.as_ref()) else {
+        let Some((radios, backhaul)) = Radios::on(&candidates, &self.visibility).zip(self.backhaul.as_ref()) else {
             return Ok(Vec::new());
         };
         let (mut hops, mut depths) = (Vec::new(), vec![None; guards.len()]);

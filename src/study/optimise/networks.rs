@@ -38,7 +38,7 @@ struct Network {
 pub(crate) fn best_answer(draft: &Draft, candidates: Vec<Candidate>, search: &Search) -> Result<Answer> {
     let (Search { options, control, .. }, default_curve) =
         (*search, if search.options.curve { Curve::UpToComplete } else { Curve::None });
-    let Some(radios) = Radios::on(&candidates, &*draft.layout.visibility) else {
+    let Some(radios) = Radios::on(&candidates, &draft.layout.visibility) else {
         return match answer(draft, candidates, &[], default_curve, search)? {
             Outcome::Found(answer) => Ok(answer),
             Outcome::BudgetTooSmall { .. } => Err(error!(Internal, "there is no plan")),

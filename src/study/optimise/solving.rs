@@ -96,7 +96,7 @@ pub(crate) fn answer(
     };
     let is_plan_counted = !layout.members.iter().any(|guard| guard.is_stranded && is_planned(&guard.candidate));
     if !unconnected.is_empty() {
-        let others = CandidateSight::new(&*layout.visibility, as_new(unconnected))?;
+        let others = CandidateSight::new(&layout.visibility, as_new(unconnected))?;
         layout.unconnected =
             layout.unconnected.union(&seeable(&others, &layout.bare().unseen()?, 1, control)?.levels[0]);
     }

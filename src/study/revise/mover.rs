@@ -54,7 +54,7 @@ impl<'a, 'c> Mover<'a, 'c> {
 
     /// Returns what the guard would see of `wanted` if it stood at `candidate`. `wanted` may have ticks in any lane.
     pub fn sees(&mut self, candidate: &Candidate, wanted: &Ticks) -> Result<Ticks> {
-        let (visibility, on_the_axis) = (&*self.visibility, lanes::in_any(wanted));
+        let (visibility, on_the_axis) = (self.visibility, lanes::in_any(wanted));
         let view =
             visibility.bare_view(candidate, self.optics, &mut self.observer, Some(&on_the_axis), self.control)?;
         let view = view.intersection(wanted);

@@ -116,7 +116,7 @@ impl<'a> CandidateSight<'a> {
     /// Returns the query for the witness `span`, whose points stand for all of it. A point is usually the middle of a
     /// stretch. Among buildings both ends are used, because the shadow of a wall can end within a witness.
     fn query_of(&self, span: TickSpan) -> WitnessQuery<'a> {
-        let (visibility, (lane, span)) = (&*self.visibility, lanes::split_span(span));
+        let (visibility, (lane, span)) = (self.visibility, lanes::split_span(span));
         let (margin_level, span) = visibility.margin_levels.split_span(span);
         let ((line, from), mut points, mut checkpoints) = (visibility.lines.locate(span.0), Vec::new(), Vec::new());
         let to = from + metres(span.1 - span.0);
@@ -199,7 +199,7 @@ impl<'a> CandidateSight<'a> {
         cluster: &EyeCluster,
         mut wanted: &[TickSpan],
     ) -> (Vec<LegPart<'a>>, Vec<(usize, Range<usize>)>) {
-        let (visibility, mut parts, mut runs) = (&*self.visibility, Vec::new(), Vec::<(usize, Range<usize>)>::new());
+        let (visibility, mut parts, mut runs) = (self.visibility, Vec::new(), Vec::<(usize, Range<usize>)>::new());
         let (mut run_length, mut reached, longest) = (0.0, None, 2.0 * cluster.finest);
         for (line, leg) in visibility.legs_near(cluster.position(), cluster.radius) {
             let whole = visibility.lines.span(*line, (leg.from, leg.to));
@@ -286,7 +286,7 @@ impl Sight for CandidateSight<'_> {
         if let Some(view) = self.view_if_built(Mast(masts.start)) {
             return Ok(view.clone());
         }
-        let (visibility, candidates) = (&*self.visibility, &self.candidates[masts.start as usize..masts.end as usize]);
+        let (visibility, candidates) = (self.visibility, &self.candidates[masts.start as usize..masts.end as usize]);
         let cluster =
             EyeCluster::new(candidates.iter().map(Candidate::eye).collect(), sight::FINEST_VIEW_BOUND * self.reach());
         let (mut observer, mut by_lane) =
@@ -352,7 +352,7 @@ impl Sight for CandidateSight<'_> {
 
     fn camera_options(&self, mast: Mast, view: &Ticks, control: &Control) -> Result<CameraOptions> {
         let Some(aims) = self.aims else { return Ok(CameraOptions::default()) };
-        Ok(aims.camera_options(&self.candidates[mast.index()], view, &*self.visibility, control)?.0)
+        Ok(aims.camera_options(&self.candidates[mast.index()], view, self.visibility, control)?.0)
     }
 
     fn masts_near(&self, mast: Mast, count: usize) -> Vec<Mast> {

@@ -144,7 +144,7 @@ impl CandidateSight<'_> {
         margin_level: usize,
         line_of_sight: &mut LineOfSight,
     ) -> Result<bool> {
-        let Visibility { demand_points, margin_levels, .. } = &*self.visibility;
+        let Visibility { demand_points, margin_levels, .. } = self.visibility;
         if let Some(view) = self.view_if_built(mast) {
             return Ok(view.contains(margin_levels.put_span(demand_points.span(index..index + 1), margin_level).0));
         }
@@ -157,7 +157,7 @@ impl CandidateSight<'_> {
     /// Answers [`Sight::viewers`](crate::solve::model::Sight::viewers) for a witness on demand points. A witness may
     /// meet two of them.
     pub fn viewers_of_demand_points(&self, span: TickSpan, stride: usize, control: &Control) -> Result<Masts> {
-        let (visibility, mut all) = (&*self.visibility, Masts::default());
+        let (visibility, mut all) = (self.visibility, Masts::default());
         let ((margin_level, demand_points), mut line_of_sight) =
             (visibility.demand_points_of(span), visibility.line_of_sight(Stand::Target, control));
         for index in demand_points.filter(|&index| visibility.demand_points.open.contains(index)) {
@@ -182,7 +182,7 @@ impl CandidateSight<'_> {
         passes: &dyn Fn(Mast) -> bool,
         control: &Control,
     ) -> Result<Option<Mast>> {
-        let visibility = &*self.visibility;
+        let visibility = self.visibility;
         let ((margin_level, demand_points), mut line_of_sight) =
             (visibility.demand_points_of(span), visibility.line_of_sight(Stand::Target, control));
         for index in demand_points.filter(|&index| visibility.demand_points.open.contains(index)) {
@@ -212,7 +212,7 @@ impl CandidateSight<'_> {
 
     /// Returns, for each count from 1 to `most`, the demand points in `wanted` that at least that many new sites see.
     pub fn seeable_demand_points(&self, wanted: &Ticks, most: usize, control: &Control) -> Result<Vec<Ticks>> {
-        let visibility = &*self.visibility;
+        let visibility = self.visibility;
         let wanted =
             Vec::from_iter(visibility.demand_points_in(wanted).intersection(&visibility.demand_points.open).members());
         let of_batch = |batch: &&[u32], control: &Control| {
