@@ -297,6 +297,10 @@ typedef enum {
    * A siting's viewshed, on the raster's own grid: how many guards see each cell.
    */
   TGUARD_FORMAT_GEOTIFF = 11,
+  /**
+   * The job that made the results, as TOML.
+   */
+  TGUARD_FORMAT_JOB = 12,
 } tguard_format;
 
 /**
@@ -526,7 +530,7 @@ tguard_status tguard_siting_camera_model(const tguard_siting *siting,
 
 /**
  * Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
- * `source` is a table of distances and elevations instead.
+ * `source` is a table of distances and elevations instead. `source` may be NULL if the options name it or have a job.
  *
  * Lines are worked on side by side, and reach `sink` on the calling thread, in the order of the input.
  * A line that is unusable is reported there and does not stop the rest; the call fails if none is
@@ -678,11 +682,16 @@ void tguard_options_free(tguard_options *options);
 /**
  * Sets any option as the command line's flag of that name would, whatever the locale: "mast" to
  * "10", "z-unit" to "ft", "where" to "class = 'road'". A value that is refused changes nothing.
+ *
+ * A source, such as "job", "keep" or "buildings", is opened when the work starts. The value "none" drops a setting, so
+ * that it is not inherited.
  */
-tguard_status tguard_options_set(tguard_options *options, const char *name, const char *value);
+tguard_status tguard_options_set(tguard_options *options,
+                                 const char *name,
+                                 const char *value);
 
 /**
- * The height of a guard's eye above the ground. The default is 0.
+ * The height of a guard's eye above the ground. The default is 0, but a siting needs one.
  */
 tguard_status tguard_options_set_mast(tguard_options *options, double value);
 
@@ -692,9 +701,10 @@ tguard_status tguard_options_set_mast(tguard_options *options, double value);
 tguard_status tguard_options_set_target(tguard_options *options, double value);
 
 /**
- * The greatest horizontal distance at which a guard sees, inclusive. The default is INFINITY.
+ * The greatest horizontal distance at which a guard sees, inclusive. The default is INFINITY, but a siting needs one.
  */
-tguard_status tguard_options_set_range(tguard_options *options, double value);
+tguard_status tguard_options_set_range(tguard_options *options,
+                                       double value);
 
 /**
  * The least horizontal distance at which a guard sees, inclusive. The default is 0.
@@ -1121,7 +1131,8 @@ tguard_status tguard_siting_bill_item(const tguard_siting *siting,
 /**
  * Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
  * be watched of all the lines of a vector file, or of WKT or GeoJSON text; and of the options' points and areas. With
- * those, `lines` may be NULL.
+ * those, `lines` may be NULL. If the options have a "job", or keep a saved plan, `raster` may be NULL too: whatever is
+ * not stated is inherited.
  */
 tguard_status tguard_site(const tguard_raster *raster,
                           const char *lines,
@@ -1129,7 +1140,8 @@ tguard_status tguard_site(const tguard_raster *raster,
                           tguard_siting **siting);
 
 /**
- * Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand.
+ * Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand. A saved plan brings its
+ * job, so `raster` and `lines` may then be NULL.
  */
 tguard_status tguard_assess(const tguard_raster *raster,
                             const char *lines,
@@ -1651,6 +1663,13 @@ tguard_status tguard_writer_add_skipped(tguard_writer *writer, const char *line,
  * Completes the file and moves it into place.
  */
 tguard_status tguard_writer_finish(tguard_writer *writer);
+
+/**
+ * Completes `count` files. All are written before any is moved into place. One that fails does not stop the others, and
+ * the error names each that is not saved.
+ */
+tguard_status tguard_writer_finish_all(tguard_writer *const *writers,
+                                       size_t count);
 
 /**
  * Frees a writer. If it was not finished, nothing is saved and an existing file is left as it was.

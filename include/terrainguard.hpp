@@ -143,7 +143,7 @@ class Options : public detail::Handle<tguard_options, tguard_options_free> {
 public:
     Options() : Handle(detail::make<tguard_options>(tguard_options_new)) {}
 
-    /// Sets any option by the name of its flag: set("z-unit", "ft").
+    /// Sets any option by the name of its flag: set("z-unit", "ft"), set("keep", "plan.gpkg"), set("margin", "none").
     Options& set(const std::string& name, const std::string& value) {
         return apply(tguard_options_set, name.c_str(), value.c_str());
     }
@@ -649,6 +649,13 @@ public:
         return Siting(detail::make<tguard_siting>(tguard_assess, raster.get(), nullptr, options.get()));
     }
 
+    /// Each of those, where the options name the raster, or inherit it from their "job", "keep" or "guards".
+    explicit Siting(const Options& options)
+        : Handle(detail::make<tguard_siting>(tguard_site, nullptr, nullptr, options.get())) {}
+    static Siting assess(const Options& options) {
+        return Siting(detail::make<tguard_siting>(tguard_assess, nullptr, nullptr, options.get()));
+    }
+
     SitingSummary summary() const {
         int proof = 0;
         SitingSummary all{};
@@ -995,6 +1002,12 @@ public:
         detail::check(tguard_writer_add_skipped(get(), line.c_str(), error.c_str()));
     }
     void finish() { detail::check(tguard_writer_finish(get())); }
+    /// Writes them all before any replaces an old file.
+    static void finish_all(const std::vector<Writer*>& writers) {
+        std::vector<tguard_writer*> handles;
+        for (Writer* writer : writers) handles.push_back(writer->get());
+        if (!handles.empty()) detail::check(tguard_writer_finish_all(handles.data(), handles.size()));
+    }
 };
 
 /// Every line of a source on a raster, which must outlive this, or every profile of a table.

@@ -54,9 +54,9 @@ impl Job {
     /// Runs [`link`](crate::link()) on each line, with the masts that the line's source gives it. The source may also
     /// be a table with a hop in each row, or a saved siting.
     pub fn link(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Link>) -> Result<()>) -> Result<()> {
-        let (job, control) = (self.validated_for(Operation::Link)?, Control::optional(progress));
-        self.read_buildings(Operation::Link, &control)?;
-        self.for_each_line(
+        let (job, control) = (self.ready_for(Operation::Link)?, Control::optional(progress));
+        job.read_buildings(Operation::Link, &control)?;
+        job.for_each_line(
             Operation::Link,
             &control,
             0.5,
@@ -67,7 +67,7 @@ impl Job {
 
     /// Judges the hop of `profile`, which is the job's only line.
     pub(crate) fn link_one(&self, profile: &Profile) -> Result<Link> {
-        link_under(profile.clone(), &self.validated_for(Operation::Link)?, &Control::silent())
+        link_under(profile.clone(), &self.ready_for(Operation::Link)?, &Control::silent())
     }
 }
 
@@ -174,6 +174,7 @@ fn geometry_from_raster(
     raster.check_obstacles(&raster.ground_points_at(&cells_between(&cells), control)?, options, warn, control)?;
     let ends = [0, 1].map(|end| End { ground_point: &ground_points[end], height: masts[end] });
     let (gaps, is_backward) = FresnelTest::new(&scene, radio, control).gaps(ends)?;
+    raster.refuse_if_over_the_sea(|| [[cells[0], cells[1]]], options, control)?;
     raster.untagged(&scene.nodata_met).into_iter().for_each(warn);
     let azimuth = |from: usize| {
         Compass::at(&ground_points[from], raster.radius().is_some()).azimuth_to(ground_points[1 - from].position)

@@ -23,8 +23,8 @@ pub fn beside_two_steps() {
     println!("The plain siting has {} masts, and takes {}.\n", masts.len(), time(plain.seconds));
     header("job | cost in two steps | ours | bound | time | times the plain siting");
     for job in [
-        "fov=60 camera-cost=0.25",
-        "fov=30 camera-cost=1",
+        "fov=60 vertical-fov=none camera-cost=0.25",
+        "fov=30 vertical-fov=none camera-cost=1",
         "link-range=5000 frequency=5800",
         "link-range=2000 frequency=900",
     ] {
@@ -50,12 +50,12 @@ pub fn combined() {
     header("lines | job | cost | bound | covered | bound | time | in Andorras");
     for (lines, job) in [
         ("demo", "corridor=0 range=13.3"),
-        ("demo", "corridor=500 fov=60 camera-cost=0.25 budget=10"),
-        ("demo", "corridor=500 fov=60 camera-cost=0.25 redundancy=2"),
+        ("demo", "corridor=500 fov=60 vertical-fov=none camera-cost=0.25 budget=10"),
+        ("demo", "corridor=500 fov=60 vertical-fov=none camera-cost=0.25 redundancy=2"),
         ("demo", "corridor=500 link-range=5000 frequency=5800 share=0.9"),
-        ("demo", "corridor=500 fov=60 camera-cost=0.25 link-range=5000 frequency=5800"),
-        ("Bayreuth", "fov=60 camera-cost=0.25"),
-        ("Bayreuth", "fov=60 camera-cost=0.25 budget=15"),
+        ("demo", "corridor=500 fov=60 vertical-fov=none camera-cost=0.25 link-range=5000 frequency=5800"),
+        ("Bayreuth", "fov=60 vertical-fov=none camera-cost=0.25"),
+        ("Bayreuth", "fov=60 vertical-fov=none camera-cost=0.25 budget=15"),
         ("Bayreuth", "link-range=5000 frequency=5800"),
     ] {
         let settings = Vec::from_iter(job.split(' ').flat_map(|word| word.split_once('=')));

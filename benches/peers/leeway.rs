@@ -10,7 +10,7 @@ pub fn beside_the_siting_alone() {
         ("demo", "corridor=0"),
         ("demo", "corridor=1000"),
         ("demo", "corridor=500 link-range=5000 frequency=5800"),
-        ("demo", "corridor=500 fov=60 camera-cost=0.25"),
+        ("demo", "corridor=500 fov=60 vertical-fov=none camera-cost=0.25"),
         ("Big Tujunga", "corridor=500"),
         ("Bayreuth", "corridor=0"),
         ("Andorra", "corridor=0"),

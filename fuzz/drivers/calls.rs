@@ -420,6 +420,10 @@ unsafe fn examine(plan: Handle, format: c_int) {
         assert!((0.0..=1.0).contains(&covered) && (blind > 0 || covered == 1.0), "{covered} {blind}");
         if succeeded(tguard_plan_text(plan, format, &mut text)) {
             let words = CStr::from_ptr(text).to_str().unwrap();
+            // A job has its options as they were typed, and `inf` is a range.
+            let is_a_job =
+                |line: &&str| line.contains("schema\":1") || line.contains("schema\"\":1") || line.contains(" = \"");
+            let words = String::from_iter(words.lines().filter(|line| !is_a_job(line)));
             assert!(
                 !words.contains("\"NaN") && !words.contains("\"inf") && !words.contains("\"from\":null"),
                 "{words}"

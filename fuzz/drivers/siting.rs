@@ -191,6 +191,10 @@ pub(super) unsafe fn run(raster: Handle, dice: &mut Dice) {
             )),
             _ => true,
         };
+        // A siting needs both, and most sequences should get as far as one.
+        for (name, value) in [(c"mast", c"2"), (c"range", c"inf")].into_iter().filter(|_| dice.below(8) > 0) {
+            succeeded(tguard_options_set(options, name.as_ptr(), value.as_ptr()));
+        }
         let has_targets = dice.below(2) == 0 && add_targets(options, dice);
         let has_models = dice.below(6) == 5 && add_models(options, dice);
         let lines = if has_targets && dice.below(2) == 0 { null() } else { lines.as_ptr() };

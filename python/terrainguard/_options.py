@@ -4,35 +4,39 @@ from __future__ import annotations
 
 from typing import Any, Literal, NamedTuple, TypedDict
 
+# This drops a setting that a saved plan would bring. None leaves an option unstated.
+Dropped = Literal["none"]
+
 
 class RasterOptions(TypedDict, total=False):
-    band: int | None
+    band: int | Dropped | None
     z_unit: str | None
     dem_crs: Any
-    nodata: float | None
+    nodata: float | Dropped | None
     extra_nodata: Any
 
 
 class Options(RasterOptions, total=False):
-    mast: float | None
-    target: float | None
-    range: float | None
-    margin: float | None
-    min_range: float | None
-    sides: Literal["both", "forward", "backward", "any"] | None
-    aspect: float | None
-    cover: Literal["line", "samples"] | None
-    sight: Literal["auto", "profile", "terrain"] | None
-    curvature: Literal["auto", "on", "off"] | bool | None
-    refraction: float | None
+    mast: float | Dropped | None
+    target: float | Dropped | None
+    range: float | Dropped | None
+    margin: float | Dropped | None
+    min_range: float | Dropped | None
+    sides: Literal["both", "forward", "backward", "any"] | Dropped | None
+    aspect: float | Dropped | None
+    cover: Literal["line", "samples"] | Dropped | None
+    sight: Literal["auto", "profile", "terrain"] | Dropped | None
+    curvature: Literal["auto", "on", "off"] | bool | Dropped | None
+    refraction: float | Dropped | None
     points: Any
     area: Any
-    area_spacing: float | None
+    area_spacing: float | Dropped | None
     target_field: str | None
-    target_base: Literal["ground", "top"] | None
-    target_frequency: float | None
-    step: float | None
-    voids: Literal["gap", "bridge", "error"] | None
+    target_base: Literal["ground", "top"] | Dropped | None
+    target_frequency: float | Dropped | None
+    step: float | Dropped | None
+    voids: Literal["gap", "bridge", "error"] | Dropped | None
+    sea_level: float | Dropped | None
     obstacles: Any
     obstacles_z_unit: str | None
     obstacles_extra_nodata: Any
@@ -40,62 +44,64 @@ class Options(RasterOptions, total=False):
     canopy_z_unit: str | None
     canopy_extra_nodata: Any
     buildings: Any
-    building_height: float | None
+    building_height: float | Dropped | None
     building_height_field: str | None
     building_top_field: str | None
-    corridor: float | None
+    corridor: float | Dropped | None
     near: Any
-    mast_base: Literal["ground", "top"] | None
+    mast_base: Literal["ground", "top"] | Dropped | None
     existing: Any
     sites: Any
     extra_sites: Any
     forbid: Any
     allow: Any
-    max_slope: float | None
+    max_slope: float | Dropped | None
     ignore: Any
-    site_spacing: float | None
-    snap: float | None
+    site_spacing: float | Dropped | None
+    snap: float | Dropped | None
     points_crs: Any
     mast_field: str | None
     mast_top_field: str | None
     name_field: str | None
     cost_field: str | None
-    budget: float | None
-    share: float | None
+    budget: float | Dropped | None
+    share: float | Dropped | None
     curve: bool | None
     masts: Any
-    redundancy: int | None
+    redundancy: int | Dropped | None
     weight_field: str | None
+    job: Any
     keep: Any
+    reject: Any
     leeway: bool | None
     title: str | None
     currency: str | None
     camera_models: Any
-    fov: float | None
-    vertical_fov: float | None
-    aim_margin: float | None
-    camera_cost: float | None
-    pixels: float | None
+    fov: float | Dropped | None
+    vertical_fov: float | Dropped | None
+    aim_margin: float | Dropped | None
+    camera_cost: float | Dropped | None
+    pixels: float | Dropped | None
     density: float | str | None
-    link_range: float | None
+    link_range: float | Dropped | None
     gateway: Any
-    far_mast: float | None
+    far_mast: float | Dropped | None
     far_mast_field: str | None
     relays: bool | None
-    frequency: float | None
-    fresnel: float | None
-    link_refraction: float | None
-    k_factor: float | None
+    frequency: float | Dropped | None
+    fresnel: float | Dropped | None
+    link_refraction: float | Dropped | None
+    k_factor: float | Dropped | None
     line_crs: Any
     layer: str | None
     where: str | None
     skip_tunnels: bool | None
     id_field: str | None
-    decimal: Literal["auto", "point", "comma"] | None
+    decimal: Literal["auto", "point", "comma"] | Dropped | None
     distance_column: str | int | None
     elevation_column: str | int | None
-    time_limit: float | None
-    threads: int | None
+    time_limit: float | Dropped | None
+    threads: int | Dropped | None
 
 
 class Spec(NamedTuple):
@@ -116,7 +122,7 @@ TABLE = [
         "length",
         [],
         "Height of a guard's eye above the ground",
-        "0",
+        "0; site needs it, or masts",
         "Model",
         ["plan", "check", "site", "assess", "link"],
         basic=True,
@@ -136,7 +142,7 @@ TABLE = [
         "length",
         [],
         "Greatest horizontal distance at which a guard sees",
-        "none",
+        "inf; site needs it, or a camera's own",
         "Model",
         ["plan", "check", "site", "assess"],
         basic=True,
@@ -246,7 +252,7 @@ TABLE = [
         "length",
         [],
         "How far apart the points are at which an area is judged",
-        "the cell, or what gives 50,000 points",
+        "what suits the area and the range",
         "Points and areas",
         ["site", "assess"],
         basic=False,
@@ -297,6 +303,16 @@ TABLE = [
         ["gap", "bridge", "error"],
         "What to do where the ground is missing",
         "gap",
+        "Sampling",
+        ["plan", "check", "profile", "site", "assess", "link"],
+        basic=False,
+    ),
+    Spec(
+        "sea_level",
+        "number",
+        [],
+        "Ground below this level is water, at this level; none says that it is dry",
+        "needed where the ground is over 10 m below 0",
         "Sampling",
         ["plan", "check", "profile", "site", "assess", "link"],
         basic=False,
@@ -632,10 +648,30 @@ TABLE = [
         basic=False,
     ),
     Spec(
+        "job",
+        "job",
+        [],
+        "A job file or a saved plan, for all that is not stated; none inherits nothing",
+        "the job of the saved plan in keep or guards",
+        "Changing a plan",
+        ["plan", "check", "profile", "site", "assess", "link"],
+        basic=True,
+    ),
+    Spec(
         "keep",
         "points",
         [],
         "Guards of an earlier plan; they keep their places, names and cameras, and are paid for",
+        "none",
+        "Changing a plan",
+        ["site"],
+        basic=False,
+    ),
+    Spec(
+        "reject",
+        "words",
+        [],
+        "Guards of keep that must go, such as 4,9; no new guard stands near them",
         "none",
         "Changing a plan",
         ["site"],
@@ -695,8 +731,8 @@ TABLE = [
         "vertical_fov",
         "amount",
         [],
-        "The height of a camera's picture; each camera then has a tilt, and a dead zone",
-        "not judged",
+        "The height of a camera's picture, which gives it a tilt and a dead zone; none for antennas and lights",
+        "from fov, for a picture of 16:9",
         "Cameras",
         ["site", "assess"],
         basic=False,

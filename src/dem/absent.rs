@@ -13,6 +13,10 @@ pub(super) mod projection {
     use crate::dem::crs::Crs;
     use crate::{Error, Result};
 
+    pub fn are_the_same(_: &str, _: &str) -> bool {
+        false
+    }
+
     pub fn describe(_: &str) -> Result<Crs> {
         Err(Error::needs_gdal("a CRS"))
     }

@@ -69,6 +69,15 @@ impl Frame {
         definition.map(Crs::parse).transpose().map(Self)
     }
 
+    /// Returns the CRS's code, such as `EPSG:32616`, if that stands for just this CRS. Otherwise returns its WKT, on one line.
+    pub fn shortest_name(&self) -> Option<String> {
+        let wkt = self.wkt()?;
+        let id = wkt.rsplit_once("ID[\"").and_then(|(_, id)| id.strip_suffix("]]")?.split_once("\","));
+        let code = id.map(|(authority, code)| format!("{authority}:{}", code.trim_matches('"')));
+        let is_the_same = |code: &String| projection::are_the_same(code, &wkt);
+        Some(code.filter(is_the_same).unwrap_or_else(|| wkt.lines().map(str::trim).collect()))
+    }
+
     pub fn earth(&self) -> Option<&Earth> {
         self.0.as_ref()?.earth.as_ref()
     }

@@ -19,6 +19,9 @@ use crate::sight::terrain::Straight;
 use crate::support::progress::Control;
 use crate::support::{memory, parallel};
 
+/// A line is straight if it strays by no more than this share of a cell from the line between its ends.
+const STRAIGHT: f64 = 0.001;
+
 /// A line with at least this many samples is worth reading on two threads.
 const LONG_LINE: usize = 8192;
 
@@ -132,7 +135,7 @@ impl Drape {
     /// Returns whether sight along the unrolled profile can differ from sight across the terrain, because there are
     /// obstacles or the line bends.
     pub fn needs_terrain_sight(&self) -> bool {
-        self.raster.has_obstacles() || self.route.stray() > self.cell_size / 2.0
+        self.raster.has_obstacles() || self.route.stray() > STRAIGHT * self.cell_size
     }
 
     pub fn files(&self) -> impl Iterator<Item = &std::path::PathBuf> {

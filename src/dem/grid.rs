@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::crs::{Frame, nearest_turn};
-use super::untagged;
+use super::{sea, untagged};
 use crate::chain::mix;
 use crate::error::{Number, Result, fail};
 use crate::message::option;
@@ -73,6 +74,14 @@ impl Description {
     }
 }
 
+/// What has turned up in the cells that were read so far. It saves looking for what is not there.
+#[derive(Default)]
+pub(super) struct Met {
+    pub voids: AtomicBool,
+    /// Ground that is so far below 0 that it may be the sea floor.
+    pub depths: AtomicBool,
+}
+
 pub(super) struct Grid {
     pub about: Description,
     pub frame: Frame,
@@ -80,6 +89,9 @@ pub(super) struct Grid {
     pub z_unit: (ZUnit, &'static str),
     /// For a grid that wraps round the world, the number of columns in 360° of longitude.
     pub period: Option<i64>,
+    /// Ground below this level is read as being at it.
+    pub sea_level: Option<f64>,
+    pub met: Arc<Met>,
     extra_nodata: Vec<RangeInclusive<f64>>,
     tiles: Tiles,
 }
@@ -113,7 +125,16 @@ impl Grid {
             (count - count.round()).abs() < 1e-3 && (1.0..=about.size[0] as f64).contains(&count.round())
         });
         let (period, extra_nodata) = (period.map(|count| count.round() as i64), options.extra_nodata.clone());
-        let mut grid = Self { about, frame, z_unit, period, extra_nodata, tiles: Tiles::default() };
+        let mut grid = Self {
+            about,
+            frame,
+            z_unit,
+            period,
+            sea_level: None,
+            met: Arc::default(),
+            extra_nodata,
+            tiles: Tiles::default(),
+        };
         if grid.frame.0.is_none() {
             let [x, y] = grid.bounds();
             let degrees = area.sqrt() < 0.05 && x[0] >= -181.0 && x[1] <= 361.0 && y[0] >= -91.0 && y[1] <= 91.0;
@@ -138,6 +159,8 @@ impl Grid {
             frame: self.frame.clone(),
             z_unit,
             period: self.period,
+            sea_level: self.sea_level,
+            met: self.met.clone(),
             extra_nodata: self.extra_nodata.clone(),
             tiles: Tiles::default(),
         }
@@ -301,6 +324,16 @@ impl Heights for Grid {
             }
             done += run.len();
         }
+        if let Some(level) = self.sea_level {
+            heights
+                .iter_mut()
+                .filter(|z| **z < level && !untagged::is_a_usual_mark(self, **z))
+                .for_each(|z| *z = level);
+        }
+        let (has_voids, has_depths) =
+            heights.iter().fold((false, false), |met, z| (met.0 | z.is_nan(), met.1 | (*z < sea::DEEP)));
+        self.met.voids.fetch_or(has_voids, Relaxed);
+        self.met.depths.fetch_or(has_depths, Relaxed);
         Ok(heights)
     }
 

@@ -53,6 +53,11 @@ impl Lattice {
         Self { step: [columns, (self.step[0] * self.step[1] / (times * columns)).floor().max(1.0)], ..self }
     }
 
+    /// Returns a lattice that has at least `times` as many points, between the cell centres if need be.
+    pub fn subdivided(self, times: f64) -> Self {
+        Self { step: self.step.map(|step| (times.sqrt() / step).ceil().recip()), ..self }
+    }
+
     /// Returns the columns and the rows between neighbouring points.
     pub fn step(self) -> [f64; 2] {
         self.step

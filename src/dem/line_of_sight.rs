@@ -28,9 +28,12 @@ impl Raster {
     /// `None` if the target is seen.
     ///
     /// The points are x then y in the `line_crs` option's CRS, or else the raster's. It also uses
-    /// `mast`, `target`, `curvature`, `refraction` and `voids`; range plays no part.
+    /// `mast`, `target`, `curvature`, `refraction`, `voids` and `sea_level`; range plays no part.
     pub fn line_of_sight(&self, from: [f64; 2], to: [f64; 2], options: &Options) -> Result<Option<Obstruction>> {
         options.validate()?;
+        if options.sea_level.is_some_and(|level| self.sea_level() != Some(level)) {
+            return self.with_sea_level(options.sea_level).line_of_sight(from, to, options);
+        }
         require_within_limit([options.mast, options.target])?;
         let (grid, control) = (&*self.ground, &Control::silent());
         let frame =

@@ -31,6 +31,9 @@ mod raster;
 mod route;
 mod runs;
 mod samples;
+mod sea;
+#[cfg(feature = "gdal")]
+pub(crate) mod self_contained;
 mod spacing;
 mod survey;
 mod target_points;

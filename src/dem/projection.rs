@@ -40,6 +40,12 @@ pub(crate) fn definition(crs: &SpatialRef) -> Option<Arc<str>> {
     (!wkt.is_empty()).then(|| wkt.into())
 }
 
+/// Returns whether two definitions are of one CRS, however each is written.
+pub(super) fn are_the_same(a: &str, b: &str) -> bool {
+    let _listener = Listener::new();
+    spatial_ref(a).is_ok_and(|a| spatial_ref(b).is_ok_and(|b| a == b))
+}
+
 /// Parses the CRS definition `text`. Fails if the CRS does not give positions on a map.
 pub(super) fn describe(text: &str) -> Result<Crs> {
     crate::gdal_library::proj_database::require()?;

@@ -172,6 +172,19 @@ impl Raster {
         self.ground.frame.0.is_some()
     }
 
+    /// Returns whether the raster was opened with the option or the source `name`.
+    pub(crate) fn has_setting(&self, name: &str) -> bool {
+        self.settings.iter().any(|setting| setting.0 == name)
+    }
+
+    /// Returns whether any ground, or any of the surface model, that has been read was missing.
+    pub(crate) fn has_met_voids(&self) -> bool {
+        [&self.ground]
+            .into_iter()
+            .chain(&self.obstacles)
+            .any(|grid| grid.met.voids.load(std::sync::atomic::Ordering::Relaxed))
+    }
+
     pub(crate) fn has_buildings(&self) -> bool {
         self.footprints.is_some()
     }

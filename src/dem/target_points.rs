@@ -16,10 +16,14 @@ pub(crate) fn each_target(
     mut visit: impl FnMut(usize, End, &mut LineOfSight) -> Result<()>,
 ) -> Result<()> {
     map.raster.each_ground_point((cells, map.cell_size), control, |index, mut ground_point| {
-        if !ground_point.ground.is_nan() {
+        let ((height, base), is_placed) = (height_of(index), !ground_point.ground.is_nan());
+        if is_placed {
             ground_point.ground = line_of_sight.ground_under(&ground_point)?;
         }
-        let (height, base) = height_of(index);
+        // Lidar has no ground under a house, but a target on the roof needs none.
+        if is_placed && ground_point.ground.is_nan() && base == Base::Top && map.raster.holds(cells[index]) {
+            ground_point.ground = line_of_sight.surface_over_a_bridged_void(&ground_point)?;
+        }
         let base_height = if base == Base::Top { line_of_sight.top_over(&ground_point)? } else { 0.0 };
         visit(index, End { ground_point: &ground_point, height: base_height + height }, line_of_sight)
     })

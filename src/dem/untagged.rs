@@ -26,6 +26,11 @@ fn least_jump(grid: &Grid) -> f64 {
     100.0 + 4.0 * cell * grid.frame.turn().map_or(metres_per_unit, |turn| 4e7 / turn)
 }
 
+/// Returns whether `height` is too low for any sea floor, or is a value that nearly always means nodata.
+pub(super) fn is_a_usual_mark(grid: &Grid, height: f64) -> bool {
+    height < DEEPEST_SEA || height == grid.metres(USUAL_NODATA[0])
+}
+
 /// Returns the values in `heights`, a window `width` cells wide, that cannot be ground there.
 pub(super) fn suspects(grid: &Grid, heights: &[f64], width: usize) -> Vec<f64> {
     let widen = |(low, high): (f64, f64), &z: &f64| (if z < low { z } else { low }, if z > high { z } else { high });

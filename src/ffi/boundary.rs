@@ -98,12 +98,12 @@ pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'
 ///
 /// # Safety
 /// `pointer` is NULL or valid for `count` items for `'a`.
-pub(super) unsafe fn array_up_to<'a>(limit: usize, pointer: *const f64, count: usize, name: &str) -> Result<&'a [f64]> {
+pub(super) unsafe fn array_up_to<'a, T>(limit: usize, pointer: *const T, count: usize, name: &str) -> Result<&'a [T]> {
     if pointer.is_null() {
         return Err(is_null(name));
     }
     if !pointer.is_aligned() {
-        fail!(Argument, "{name} is not aligned for a double");
+        fail!(Argument, "{name} is not aligned for its type");
     }
     if count > limit {
         fail!(TooLarge, "{name} has {count} values, and the limit is {limit}");
@@ -114,7 +114,7 @@ pub(super) unsafe fn array_up_to<'a>(limit: usize, pointer: *const f64, count: u
 
 /// # Safety
 /// As for [`array_up_to`].
-pub(super) unsafe fn array<'a>(pointer: *const f64, count: usize, name: &str) -> Result<&'a [f64]> {
+pub(super) unsafe fn array<'a, T>(pointer: *const T, count: usize, name: &str) -> Result<&'a [T]> {
     // SAFETY: the caller vouches for it.
     unsafe { array_up_to(MAX_SAMPLES, pointer, count, name) }
 }

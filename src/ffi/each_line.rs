@@ -5,7 +5,7 @@ use std::ptr::{null, null_mut};
 
 use libc::c_int;
 
-use super::boundary::{borrow, c_string, call, optional_text, remember, spelled_for_c, text};
+use super::boundary::{borrow, c_string, call, optional_text, remember, spelled_for_c};
 use super::enums::tguard_status;
 use super::link::tguard_link;
 use super::options::tguard_options;
@@ -51,7 +51,7 @@ unsafe fn prepare<T>(
     data: *mut c_void,
 ) -> Result<(Job, impl Fn(Named<T>) -> Result<()>)> {
     // SAFETY: the caller vouches for them.
-    let (raster, source) = unsafe { (raster.as_ref(), text(source, "source")?) };
+    let (raster, source) = unsafe { (raster.as_ref(), optional_text(source, "source")?) };
     let sink = sink.ok_or_else(|| error!(Argument, "sink is NULL"))?;
     let deliver = move |outcome: Named<T>| {
         let (name, handle, error) = match outcome {
@@ -69,7 +69,12 @@ unsafe fn prepare<T>(
         }
         Ok(())
     };
-    Ok((raster.map_or_else(|| Job::of_table(source), |raster| Job::of_lines(&raster.0, source)), deliver))
+    Ok((source.filter(|_| raster.is_none()).map_or_else(|| job_on(raster, source), Job::of_table), deliver))
+}
+
+/// Returns a job with the raster and the lines that there are. The options may name the others, or inherit them.
+fn job_on(raster: Option<&tguard_raster>, lines: Option<&str>) -> Job {
+    lines.into_iter().fold(raster.map_or_else(Job::default, |raster| Job::of_raster(&raster.0)), Job::and_lines)
 }
 
 /// Returns the job of a siting on `raster` with any `lines`, and the borrowed `options`.
@@ -83,9 +88,8 @@ pub(super) unsafe fn lines_on<'a>(
 ) -> Result<(Job, &'a tguard_options)> {
     // SAFETY: the caller vouches for them.
     let (raster, lines, options) =
-        unsafe { (borrow(raster, "raster")?, optional_text(lines, "lines")?, borrow(options, "options")?) };
-    let job = lines.map_or_else(|| Job::of_raster(&raster.0), |lines| Job::of_lines(&raster.0, lines));
-    Ok((options.given_with_lines_to(&job), options))
+        unsafe { (raster.as_ref(), optional_text(lines, "lines")?, borrow(options, "options")?) };
+    Ok((options.given_with_lines_to(&job_on(raster, lines)), options))
 }
 
 fn named(plan: crate::Plan) -> (String, tguard_plan) {
@@ -93,7 +97,7 @@ fn named(plan: crate::Plan) -> (String, tguard_plan) {
 }
 
 /// Takes the profile of every line of a vector file, or of WKT or GeoJSON text. If `raster` is NULL,
-/// `source` is a table of distances and elevations instead.
+/// `source` is a table of distances and elevations instead. `source` may be NULL if the options name it or have a job.
 ///
 /// Lines are worked on side by side, and reach `sink` on the calling thread, in the order of the input.
 /// A line that is unusable is reported there and does not stop the rest; the call fails if none is

@@ -178,6 +178,8 @@ pub enum tguard_format {
     Gpx = 10,
     /// A siting's viewshed, on the raster's own grid: how many guards see each cell.
     Geotiff = 11,
+    /// The job that made the results, as TOML.
+    Job = 12,
 }
 
 /// One way of showing a plan on a map.

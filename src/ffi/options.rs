@@ -141,6 +141,9 @@ pub unsafe extern "C" fn tguard_options_free(options: *mut tguard_options) {
 
 /// Sets any option as the command line's flag of that name would, whatever the locale: "mast" to
 /// "10", "z-unit" to "ft", "where" to "class = 'road'". A value that is refused changes nothing.
+///
+/// A source, such as "job", "keep" or "buildings", is opened when the work starts. The value "none" drops a setting, so
+/// that it is not inherited.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_set(
     options: *mut tguard_options,
@@ -158,7 +161,7 @@ unsafe fn set(options: *mut tguard_options, name: &str, value: Result<impl ToStr
     call(|| unsafe { borrow_mut(options, "options") }?.options_mut().set(name, &value?.to_string()))
 }
 
-/// The height of a guard's eye above the ground. The default is 0.
+/// The height of a guard's eye above the ground. The default is 0, but a siting needs one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_set_mast(options: *mut tguard_options, value: f64) -> tguard_status {
     // SAFETY: the header's contract.
@@ -172,7 +175,7 @@ pub unsafe extern "C" fn tguard_options_set_target(options: *mut tguard_options,
     unsafe { set(options, "target", Ok(Number(value))) }
 }
 
-/// The greatest horizontal distance at which a guard sees, inclusive. The default is INFINITY.
+/// The greatest horizontal distance at which a guard sees, inclusive. The default is INFINITY, but a siting needs one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_options_set_range(options: *mut tguard_options, value: f64) -> tguard_status {
     // SAFETY: the header's contract.

@@ -237,7 +237,7 @@ pub(super) const LAYERS: [&str; 14] = [
     "camera_views", "bill", "alternatives",
 ];
 
-pub(super) const FORMATS: [Option<Format>; 12] = [
+pub(super) const FORMATS: [Option<Format>; 13] = [
     None,
     Some(Format::Json),
     Some(Format::Csv),
@@ -250,6 +250,7 @@ pub(super) const FORMATS: [Option<Format>; 12] = [
     Some(Format::Kmz),
     Some(Format::Gpx),
     Some(Format::GeoTiff),
+    Some(Format::Job),
 ];
 
 /// The plan in the `tguard_format` JSON, CSV, SVG or HTML. Free the text with `tguard_string_free`.

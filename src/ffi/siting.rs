@@ -25,7 +25,8 @@ pub struct tguard_siting(pub(super) Arc<Siting>);
 
 /// Finds the cheapest guards, within "corridor" of the lines or on the CANDIDATE sites, that watch all that can
 /// be watched of all the lines of a vector file, or of WKT or GeoJSON text; and of the options' points and areas. With
-/// those, `lines` may be NULL.
+/// those, `lines` may be NULL. If the options have a "job", or keep a saved plan, `raster` may be NULL too: whatever is
+/// not stated is inherited.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_site(
     raster: *const tguard_raster,
@@ -53,7 +54,8 @@ pub unsafe extern "C" fn tguard_site(
     })
 }
 
-/// Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand.
+/// Reports what the options' LAYOUT and EXISTING sites see of the same, from where they stand. A saved plan brings its
+/// job, so `raster` and `lines` may then be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tguard_assess(
     raster: *const tguard_raster,

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 
 use libc::c_int;
 
-use super::boundary::{borrow, borrow_mut, call, free, give_handle, one_of, text};
+use super::boundary::{array, borrow, borrow_mut, call, free, give_handle, one_of, text};
 use super::enums::tguard_status;
 use super::link::tguard_link;
 use super::options::{relay, tguard_options, tguard_progress};
@@ -124,6 +124,18 @@ pub unsafe extern "C" fn tguard_writer_add_skipped(
 pub unsafe extern "C" fn tguard_writer_finish(writer: *mut tguard_writer) -> tguard_status {
     // SAFETY: the header's contract.
     call(|| unsafe { borrow_mut(writer, "writer") }?.unfinished.take().ok_or_else(is_finished)?.finish())
+}
+
+/// Completes `count` files. All are written before any is moved into place. One that fails does not stop the others, and
+/// the error names each that is not saved.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tguard_writer_finish_all(writers: *const *mut tguard_writer, count: usize) -> tguard_status {
+    // SAFETY: the header's contract. Each borrow ends before the next, so a writer may be listed twice.
+    call(|| unsafe {
+        let writers = array(writers, count, "writers")?;
+        writers.iter().try_for_each(|&writer| unfinished(writer).map(drop))?;
+        Writer::finish_all(writers.iter().filter_map(|&writer| writer.as_mut()?.unfinished.take()))
+    })
 }
 
 /// Frees a writer. If it was not finished, nothing is saved and an existing file is left as it was.

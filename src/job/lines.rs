@@ -23,8 +23,8 @@ enum WorkItem {
 impl Job {
     /// Makes the profile of each line, and hands the outcomes to `each` in order.
     pub fn profiles(&self, progress: Option<Progress>, each: impl FnMut(Outcome<Profile>) -> Result<()>) -> Result<()> {
-        self.options.validate()?;
-        self.for_each_line(Operation::Profile, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
+        let job = self.ready_for(Operation::Profile)?;
+        job.for_each_line(Operation::Profile, &Control::optional(progress), 1.0, |profile, _, _| Ok(profile), each)
     }
 
     /// Reads the buildings near all the lines in one pass over their file.

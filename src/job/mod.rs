@@ -1,26 +1,37 @@
 //! What is asked: a job's sources and its options, with each default resolved.
 //!
+//! Before it is run, a job is made [ready]: it [inherits](inherit) what it does not state from an [earlier] job, and
+//! [opens](open) the sources that are only named. A result [saves](saved) its job for the next round.
+//!
 //! A job does no siting itself. Its operations are beside the code that carries them out: `site` and `assess` in
 //! [`crate::study`], `plan` and `check` in [`crate::plan`](mod@crate::plan), and `link` in [`crate::link`](mod@crate::link).
 
+mod assumptions;
+mod changes;
+mod earlier;
 mod flags;
+mod inherit;
 mod lines;
 mod model;
+mod open;
+mod paths;
+mod ready;
+mod saved;
 mod settings;
+mod unasked;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::dem::{Line, Raster};
-use crate::error::{Result, fail};
-use crate::message::option;
-use crate::options::spec::Operation;
 use crate::options::{Options, Site};
 use crate::profile::Profile;
 use model::Model;
+use ready::Record;
 
 pub use flags::Flags;
 pub use lines::Outcome;
+pub(crate) use saved::SavedJob;
 
 /// What is asked of terrainguard: the ground, what is to be seen, the options, and any guards to judge. Each result holds
 /// the job that made it. Clones share their data.
@@ -43,12 +54,29 @@ pub struct Job {
     /// The options as they were stated, and the values that hold where some were not.
     pub(crate) options: Arc<Options>,
     pub(crate) model: Model,
+    /// What the job came to once it was made ready. Any change to the job drops it.
+    record: Option<Arc<Record>>,
 }
 
 #[derive(Clone, Debug)]
 enum Profiles {
     Table(PathBuf),
     InMemory(Profile),
+}
+
+/// A job that has no ground of its own. Its options name the sources, or the job that they are inherited from.
+///
+/// ```no_run
+/// let mut options = terrainguard::Options::default();
+/// options.set("keep", "plan.gpkg")?;
+/// options.set("reject", "4,9")?;
+/// let second = terrainguard::Job::default().with_options(&options).site(None)?;
+/// # Ok::<(), terrainguard::Error>(())
+/// ```
+impl Default for Job {
+    fn default() -> Self {
+        Self::on(None, None)
+    }
 }
 
 impl Job {
@@ -99,6 +127,7 @@ impl Job {
             guards: Arc::default(),
             options,
             model,
+            record: None,
         }
     }
 
@@ -123,10 +152,10 @@ impl Job {
     }
 
     pub(crate) fn with_shared_guards(&self, guards: Arc<Vec<Site>>) -> Self {
-        Self { guards, ..self.clone() }
+        Self { guards, record: None, ..self.clone() }
     }
 
-    /// Its options, as they were stated.
+    /// Its options, as they were stated. Those of a result's job include what was inherited.
     pub fn options(&self) -> &Options {
         &self.options
     }
@@ -134,28 +163,12 @@ impl Job {
     fn resolved(self) -> Self {
         Self {
             model: Model::new(&self.options, self.raster.as_ref().and_then(Raster::radius), self.has_lines()),
+            record: None,
             ..self
         }
     }
 
     pub(crate) fn has_lines(&self) -> bool {
         self.profiles.is_some() || !self.lines_in_memory.is_empty() || !self.lines.is_empty()
-    }
-
-    /// Refuses what an operation would ignore or cannot use, and returns the job for its results to share.
-    pub(crate) fn validated_for(&self, operation: Operation) -> Result<Arc<Self>> {
-        self.options.validate_for(operation)?;
-        if !self.guards.is_empty() && !matches!(operation, Operation::Assess | Operation::Check) {
-            fail!(
-                Argument,
-                "a layout makes no sense for `{}`; guards that are built are {}",
-                operation.name(),
-                option("existing")
-            );
-        }
-        if !self.has_lines() && matches!(operation, Operation::Site | Operation::Assess) {
-            self.options.validate_without_lines()?;
-        }
-        Ok(Arc::new(self.clone()))
     }
 }

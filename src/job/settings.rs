@@ -1,24 +1,33 @@
-//! A job as the flags that would repeat it.
+//! A job as the flags that state it.
 
 use std::sync::Arc;
 
 use super::{Job, Profiles};
+use crate::options::spec::Topic;
+use crate::options::stated::{NONE, is_a_source, names, spec_of};
 use crate::options::{Setting, Zone, source_text};
 
 impl Job {
-    /// Returns each source, and each option that was stated: the ground, what is to be seen, the options, and the site rules.
-    pub(crate) fn settings(&self) -> Vec<Setting> {
+    /// Returns each source, and each option that is stated, in the order of the help.
+    pub(super) fn stated_settings(&self) -> Vec<Setting> {
         let (mut settings, options) = (self.settings_of_the_ground(), &*self.options);
-        let is_new = |setting: &Setting| settings.iter().all(|known| known.0 != setting.0);
-        let stated = Vec::from_iter(options.settings(|_| true).into_iter().filter(is_new));
+        // A raster that is open already has been read in its own way, whatever the options now say.
+        let is_settled = |topic: Topic| match &self.raster {
+            Some(raster) => topic == Topic::Raster || (topic == Topic::Obstacles && raster.has_buildings()),
+            None => false,
+        };
+        let applies = |(name, value): &Setting| {
+            let is_dropped = value.as_deref() == Some(NONE);
+            settings.iter().all(|known| known.0 != *name)
+                && (is_dropped || !spec_of(name).is_some_and(|spec| is_settled(spec.topic)))
+        };
+        settings.extend(Vec::from_iter(options.settings(|_| true).into_iter().filter(applies)));
 
         for target in &options.targets {
             add_source(&mut settings, if target.is_a_point() { "points" } else { "area" }, &target.source);
         }
         options.near.iter().for_each(|near| add_source(&mut settings, "near", &near.source));
         options.camera_models.iter().for_each(|model| add_source(&mut settings, "camera-models", &model.source));
-        settings.extend(stated);
-
         let [sites, gateway] = [&options.sites, &options.gateway].map(|list| list.as_deref().unwrap_or_default());
         for (name, list) in [
             ("guards", &self.guards[..]),
@@ -36,7 +45,14 @@ impl Job {
         // A list that is empty still bars all that is not in it.
         let lists = [("sites", options.sites.as_ref().map(Vec::len)), ("allow", options.allow.as_ref().map(Vec::len))];
         lists.into_iter().filter(|list| list.1 == Some(0)).for_each(|list| add_source(&mut settings, list.0, &None));
-        settings
+
+        let named = options.stated.sources.iter().filter(|source| source.0 != "job");
+        settings.extend(named.map(|(name, source)| (name.to_string(), source_text(source))));
+        let has_no_field = |name: &&str| is_a_source(name) || spec_of(name).is_some_and(|spec| !spec.has_a_field());
+        let dropped = names().filter(|name| options.was_set_to_none(name)).filter(has_no_field);
+        let dropped = Vec::from_iter(dropped.filter(|name| settings.iter().all(|known| known.0 != *name)));
+        settings.extend(dropped.into_iter().map(|name| (name.to_owned(), Some(NONE.into()))));
+        in_order(settings)
     }
 
     /// Returns the rasters and the lines, with the options that they were opened with.
@@ -55,6 +71,23 @@ impl Job {
     pub(crate) fn zones(&self) -> [&[Zone]; 3] {
         [&self.options.forbid, self.options.allow.as_deref().unwrap_or_default(), &self.options.ignore]
     }
+}
+
+/// Sorts `settings` into the order of the help.
+pub(super) fn in_order(mut settings: Vec<Setting>) -> Vec<Setting> {
+    settings.sort_by_cached_key(|setting| names().position(|name| name == setting.0));
+    settings
+}
+
+/// Returns the values of the option `name`. It has none if it is dropped, and a value is `None` if it came from memory.
+pub(super) fn values<'a>(settings: &'a [Setting], name: &str) -> Vec<Option<&'a str>> {
+    let of_the_name = settings.iter().filter(|setting| setting.0 == name);
+    of_the_name.map(|setting| setting.1.as_deref()).filter(|&value| value != Some(NONE)).collect()
+}
+
+/// Returns whether the option `name` has a value.
+pub(super) fn has(settings: &[Setting], name: &str) -> bool {
+    settings.iter().any(|setting| setting.0 == name && setting.1.as_deref() != Some(NONE))
 }
 
 /// Adds the source of a site or a shape, unless the one before came from there too.

@@ -8,6 +8,9 @@ use crate::message::option;
 
 const MAX_MODELS: usize = 32;
 
+/// A picture's height over its width, where nothing says otherwise.
+pub(crate) const USUAL_SHAPE: f64 = 9.0 / 16.0;
+
 /// One camera of a price list.
 ///
 /// ```
@@ -21,7 +24,7 @@ pub struct CameraModel {
     pub name: String,
     /// The horizontal field of view, in degrees.
     pub fov: f64,
-    /// The vertical field of view, in degrees. With none, the camera's tilt and its dead zone are not judged.
+    /// The vertical field of view, in degrees. With none, it is that of a picture of 16:9.
     pub vertical_fov: Option<f64>,
     /// The width of the picture, in pixels. With the option `density`, that limits the camera's range.
     pub pixels: Option<f64>,
@@ -83,6 +86,8 @@ pub struct GivenCamera {
     /// The option `range` of the siting that the camera was saved from, if that was shorter than its range from the
     /// lens.
     pub(crate) horizontal_range: Option<f64>,
+    /// Whether `range` was worked out by the siting that the camera was saved from.
+    pub(crate) has_saved_range: bool,
 }
 
 impl GivenCamera {
@@ -94,7 +99,12 @@ impl GivenCamera {
     /// Sets the ranges as a saved siting gives them. `slant_range` is from the lens, and `range` is the shorter of that
     /// and the horizontal range.
     pub(crate) fn with_saved_ranges(self, range: Option<f64>, slant_range: Option<f64>) -> Self {
-        Self { range: slant_range, horizontal_range: range.filter(|_| range != slant_range), ..self }
+        Self {
+            range: slant_range,
+            horizontal_range: range.filter(|_| range != slant_range),
+            has_saved_range: true,
+            ..self
+        }
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
@@ -208,6 +218,11 @@ impl Options {
         self.fov.is_some() || !self.camera_models.is_empty()
     }
 
+    /// Returns whether new cameras are all of one `fov`, and have tilts only because that is the default.
+    pub(crate) fn has_fov_alone(&self) -> bool {
+        self.vertical_fov.is_none() && self.fov.and_then(|fov| self.usual_vertical_fov(fov)).is_some()
+    }
+
     /// Returns the camera that the options `fov`, `vertical_fov`, `pixels` and `camera_cost` describe.
     pub(crate) fn usual_camera(&self) -> GivenCamera {
         let Self { fov, vertical_fov, pixels, camera_cost: cost, .. } = *self;
@@ -218,9 +233,33 @@ impl Options {
         self.camera_models.iter().map(GivenCamera::from).chain(self.fov.map(|_| self.usual_camera()))
     }
 
+    /// Returns the height of a picture of 16:9 that is `fov` degrees wide. A real lens distorts, so this is a little less
+    /// than a pinhole's. There is none if `vertical-fov` is dropped, or for a camera that sees all round.
+    pub(crate) fn usual_vertical_fov(&self, fov: f64) -> Option<f64> {
+        (fov < 360.0 && !self.drops("vertical-fov")).then(|| (fov * USUAL_SHAPE).min(180.0))
+    }
+
     /// Returns the kinds of camera that a new guard may get.
     pub(crate) fn lenses(&self) -> Vec<Lens> {
-        self.cameras_on_offer().filter_map(|camera| Some(Lens::new(camera.fov?, &camera, self))).collect()
+        let lens = |camera: GivenCamera| {
+            let vertical_fov = camera.vertical_fov.or(self.usual_vertical_fov(camera.fov?));
+            Some(Lens::new(camera.fov?, &GivenCamera { vertical_fov, ..camera }, self))
+        };
+        self.cameras_on_offer().filter_map(lens).collect()
+    }
+
+    /// Refuses a kind of camera whose picture is too small to be aimed, once its height is known.
+    pub(super) fn validate_lenses(&self) -> Result<()> {
+        let margin = self.spare_degrees();
+        match self.lenses().iter().filter_map(|lens| lens.vertical_fov).find(|height| height - 2.0 * margin < 1.0) {
+            Some(height) => fail!(
+                Argument,
+                "a picture of 16:9 would be {height:.1} degrees high, which is too little to aim with an aim-margin of {}; state {}",
+                Number(margin),
+                option("vertical-fov")
+            ),
+            None => Ok(()),
+        }
     }
 
     /// Returns the longest range from the lens among the cameras that a new guard may get.
@@ -236,18 +275,40 @@ impl Options {
         }
     }
 
+    /// Returns `camera` without the figures of its old model, if it is from a saved plan in which only the model was changed.
+    pub(crate) fn without_stale_figures(&self, camera: &GivenCamera) -> GivenCamera {
+        let has_figures_of = |model: &CameraModel| {
+            let is_near =
+                |saved: Option<f64>, listed: f64| saved.is_some_and(|saved| (saved - listed).abs() <= 1e-4 * listed);
+            is_near(camera.fov, model.fov) && (is_near(camera.cost, model.cost) || camera.cost == Some(0.0))
+        };
+        let is_changed = self.model_of(camera).is_some_and(|model| !has_figures_of(model));
+        match camera.has_saved_range && is_changed && self.camera_models.iter().any(has_figures_of) {
+            true => GivenCamera { tilt: camera.tilt, model: camera.model.clone(), ..GivenCamera::new(camera.azimuth) },
+            false => camera.clone(),
+        }
+    }
+
+    /// Returns the range that `camera` has of its own. One that was worked out from another density does not hold.
+    fn range_stated_by(&self, camera: &GivenCamera, pixels: Option<f64>, fov: f64) -> Option<f64> {
+        let follows_from_pixels = pixels.and(self.density).is_some() && fov < 180.0;
+        camera.range.filter(|_| !(camera.has_saved_range && follows_from_pixels))
+    }
+
     /// Returns the lens of `camera`, if its field of view is known.
     pub(crate) fn lens_of(&self, camera: &GivenCamera) -> Result<Option<Lens>> {
-        let listed = self.model_of(camera);
+        let (listed, camera) = (self.model_of(camera), &self.without_stale_figures(camera));
         let usual = listed.map_or_else(|| self.usual_camera(), GivenCamera::from);
         let Some(fov) = camera.fov.or(usual.fov) else { return Ok(None) };
         // A camera with its own field of view and range is of another model, so the usual pixels do not apply.
         let is_another = listed.is_none() && camera.range.is_some() && Some(fov) != usual.fov && usual.fov.is_some();
+        let pixels = camera.pixels.or(usual.pixels.filter(|_| !is_another));
         let stated = GivenCamera {
             model: camera.model.clone().or(usual.model),
-            vertical_fov: camera.vertical_fov.or(usual.vertical_fov),
-            pixels: camera.pixels.or(usual.pixels.filter(|_| !is_another)),
-            range: camera.range.or(usual.range),
+            // With no tilt there is no telling where the dead zone is, so no height is assumed.
+            vertical_fov: camera.vertical_fov.or(usual.vertical_fov).or(camera.tilt.and(self.usual_vertical_fov(fov))),
+            pixels,
+            range: self.range_stated_by(camera, pixels, fov).or(usual.range),
             cost: camera.cost.or(usual.cost),
             ..camera.clone()
         };

@@ -1,8 +1,9 @@
-//! The named pixel densities, and the checks of radio and target options that depend on other options.
+//! The named pixel densities, and the checks of options that depend on other options.
 
 use super::Options;
 use super::table::OPTIONS;
 use crate::error::{Result, error, fail};
+use crate::message::option;
 
 /// The densities that IEC 62676-4 names, in pixels for each metre: four from its 2014 edition, then seven from 2025.
 const DENSITIES: [(&str, f64); 11] = [
@@ -29,8 +30,38 @@ pub(super) fn density(text: &str) -> Result<f64> {
     })
 }
 
+impl Options {
+    /// Refuses a siting that says nothing of how tall its guards are, or of how far they see. No default would be safe.
+    pub(crate) fn require_mast_and_range(&self) -> Result<()> {
+        let sites_have_heights =
+            self.sites.is_some() && self.listed_sites().all(|site| site.mast.or(site.top).is_some());
+        let lacks_mast = !(self.states("mast") || !self.masts.is_empty() || sites_have_heights);
+        let lacks_range = self.range.is_none() && self.max_range().is_infinite();
+        let (mast, range) = (option("mast"), option("range"));
+        match (lacks_mast, lacks_range) {
+            (true, true) => fail!(
+                Argument,
+                "a siting needs to know how tall its guards are and how far they see; add both, such as {} and {}",
+                mast.set_to(10),
+                range.set_to(3000)
+            ),
+            (true, false) => fail!(
+                Argument,
+                "a siting needs to know how tall its guards are; add {}, or 0 for guards on the ground",
+                mast.set_to(10)
+            ),
+            (false, true) => fail!(
+                Argument,
+                "a siting needs to know how far its guards see; add {}, or inf for no limit",
+                range.set_to(3000)
+            ),
+            (false, false) => self.validate_lenses(),
+        }
+    }
+}
+
 /// Refuses an option that lacks another which it depends on.
-pub(super) fn validate(options: &Options) -> Result<()> {
+pub(crate) fn refuse_if_incomplete(options: &Options) -> Result<()> {
     let is_set = |name: &str| OPTIONS.iter().any(|spec| spec.name == name && spec.is_set(options));
     let needs = [
         ("area-spacing", "area"),

@@ -5,21 +5,25 @@ mod catalogue;
 mod choices;
 mod equipment;
 mod height;
+mod history;
 mod names;
 mod pending_warning;
 mod rules;
 mod settings;
 pub(crate) mod spec;
+pub(crate) mod stated;
 pub(crate) mod table;
 mod targets;
 mod unit;
 
-pub(crate) use cameras::Lens;
 pub use cameras::{CameraModel, GivenCamera};
+pub(crate) use cameras::{Lens, USUAL_SHAPE};
 pub use catalogue::MastType;
 pub use choices::{Base, Cover, Curvature, Decimal, Sides, Sight, Voids, ZUnit};
+pub(crate) use equipment::refuse_if_incomplete;
 pub(crate) use height::Height;
-pub(crate) use names::Namer;
+pub(crate) use history::{History, JobReference};
+pub(crate) use names::{Namer, number_in};
 pub(crate) use pending_warning::{PendingWarning, Unless};
 pub(crate) use rules::{LineKey, Origin, Place, Shape, as_degrees, bearings, unheeded};
 pub use rules::{Site, Zone};
@@ -33,6 +37,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Number, Result, fail};
 use crate::message::option;
 use spec::Operation;
+use stated::Stated;
 use table::OPTIONS;
 
 /// The largest height, length or cost that an option or a site may have.
@@ -54,11 +59,11 @@ const MAX_VALUE: f64 = 1e15;
 pub struct Options {
     /// From where each point must be seen.
     pub sides: Sides,
-    /// The height of a guard's eye above the ground.
+    /// The height of a guard's eye above the ground. A siting needs it: for guards on the ground, `set("mast", "0")`.
     pub mast: f64,
     /// The height above the ground of what must be seen.
     pub target: f64,
-    /// The greatest horizontal distance at which a guard sees, inclusive.
+    /// The greatest horizontal distance at which a guard sees, inclusive. A siting needs it, and it may be infinite.
     pub range: Option<f64>,
     /// The least horizontal distance at which a guard sees, inclusive.
     pub min_range: f64,
@@ -79,11 +84,13 @@ pub struct Options {
     pub step: Option<f64>,
     /// What to do where the ground is missing.
     pub voids: Voids,
+    /// The level of the water, in metres. Ground below it is taken as water at that level. Where the ground is over
+    /// 10 m below 0, a siting or a link needs this, or else `set("sea-level", "none")` to say that it is dry.
+    pub sea_level: Option<f64>,
 
     /// For a siting, the points and the areas that must be seen, beside its lines or in place of them.
     pub targets: Vec<Target>,
-    /// How far apart the points are at which an area is judged. `None` is the cell, or wider where that would give over
-    /// 50,000 points.
+    /// How far apart the points are at which an area is judged. `None` suits the area and the guards' range.
     pub area_spacing: Option<f64>,
     /// For a siting, the field that holds each point's, area's or line's own target height. `None` is `target`.
     pub target_field: Option<String>,
@@ -109,6 +116,8 @@ pub struct Options {
     pub extra_sites: Vec<Site>,
     /// For a siting, guards that are planned and not yet built. They stay, with their cameras, and are paid for.
     pub keep: Vec<Site>,
+    /// The names of the guards in `keep` that must go. No new guard stands near one, in this round or in a later one.
+    pub reject: Vec<String>,
     /// Whether a siting also gives each guard's [`leeway`](crate::SitedGuard::leeway) and its alternatives.
     pub leeway: bool,
     /// Where no new guard may stand.
@@ -149,7 +158,8 @@ pub struct Options {
 
     /// For a siting, a camera's horizontal field of view, in degrees. With none, a guard sees all round.
     pub fov: Option<f64>,
-    /// The height of a camera's picture, in degrees. Each camera then has a tilt, and a dead zone.
+    /// The height of a camera's picture, in degrees, which gives it a tilt and a dead zone. `None` is that of a picture
+    /// of 16:9. For an antenna or a light that has no dead zone, `set("vertical-fov", "none")`.
     pub vertical_fov: Option<f64>,
     /// The cameras to choose from, in place of `fov`, `vertical_fov`, `camera_cost` and `pixels`.
     pub camera_models: Vec<CameraModel>,
@@ -230,6 +240,9 @@ pub struct Options {
     pub distance_column: Option<String>,
     /// A table's elevation column, by name or by number from 1.
     pub elevation_column: Option<String>,
+
+    pub(crate) stated: Stated,
+    pub(crate) history: History,
 }
 
 impl Options {
@@ -261,26 +274,12 @@ impl Options {
     pub(crate) fn validate_for(&self, operation: Operation) -> Result<()> {
         self.validate()?;
         let ignored = OPTIONS.iter().find(|spec| !spec.is_accepted_by(operation) && spec.is_set(self));
-        ignored.map_or(Ok(()), |spec| Err(spec.refusal(operation)))?;
-        if operation == Operation::Link { Ok(()) } else { equipment::validate(self) }
+        ignored.map_or(Ok(()), |spec| Err(spec.refusal(operation)))
     }
 
     /// Returns when `time_limit` runs out, if it starts now.
     pub(crate) fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
-    }
-
-    /// Sets an option as the command line's flag of that name would: `set("min-range", "25")`.
-    ///
-    /// Underscores in the name count as hyphens. On failure the options are left as they were.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let name = name.replace('_', "-");
-        let found = OPTIONS.iter().find(|spec| spec.name == name).and_then(|spec| Some((spec, spec.field?)));
-        let Some((spec, field)) = found else { fail!(Argument, "there is no option named '{name}'") };
-        let mut trial = Self::default();
-        (field.set)(&mut trial, spec, value)?;
-        spec.validate(&trial)?;
-        (field.set)(self, spec, value)
     }
 
     /// Returns the `c` for which ground at distance `d` drops by `c d²`. `radius` is that of the body, if the ground
@@ -386,6 +385,12 @@ impl Options {
 
     pub(crate) fn hop_margin(&self) -> f64 {
         self.margin.unwrap_or(0.0) / 2.0
+    }
+
+    /// Returns how far apart two sites must be to count as different places: a guard and its alternatives, or a new guard
+    /// and a rejected one.
+    pub(crate) fn another_place(&self) -> f64 {
+        (self.max_range() / 10.0).min(300.0)
     }
 
     pub(crate) fn viewers_needed(&self) -> usize {

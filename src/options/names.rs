@@ -11,6 +11,11 @@ const SERIES: usize = 10_000;
 /// may have been rejected, and their names must not come to mean other places.
 const ROUND: usize = 100;
 
+/// Returns the number that `name` is, if it is one of the series that new guards continue.
+pub(crate) fn number_in(name: &str) -> Option<usize> {
+    name.parse().ok().filter(|&number| number < SERIES)
+}
+
 /// A source of names for unnamed guards. Each name is a number that no given site has as its name. If no site has a
 /// name, the number is the guard's id.
 pub(crate) struct Namer<'a> {
@@ -21,12 +26,13 @@ pub(crate) struct Namer<'a> {
 impl<'a> Namer<'a> {
     pub fn new(guards: &'a [Site], options: &'a Options) -> Self {
         let all = guards.iter().chain(options.given_guards()).chain(options.listed_sites());
+        let all = all.chain(&options.history.rejected);
         let taken = HashSet::from_iter(all.filter_map(|site| site.name.as_deref()));
-        let last = taken.iter().filter_map(|name| name.parse().ok()).filter(|&number| number < SERIES).max();
-        let round = if options.keep.is_empty() { 1 } else { ROUND };
-        // A guard that is kept a second time shows that there was a second round, even if all its new guards are gone.
+        let last = taken.iter().filter_map(|name| number_in(name)).fold(options.history.last_name, usize::max);
+        let round = if options.keep.is_empty() && options.reject.is_empty() { 1 } else { ROUND };
+        // A plan with no job has no history. A guard that is kept a second time still shows that there was a second round.
         let least = if options.keep.iter().any(|site| site.was_kept) { 2 * ROUND } else { 0 };
-        Self { taken, last: last.unwrap_or(0).next_multiple_of(round).max(least) }
+        Self { taken, last: last.next_multiple_of(round).max(least) }
     }
 
     /// Returns a name for the guard `id`. Calls must come in the order of the ids.

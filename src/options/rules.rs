@@ -6,7 +6,7 @@ use geo::CoordsIter;
 use geo_types::Polygon;
 
 use super::spec::Operation;
-use super::{GivenCamera, Height, Options, PendingWarning, Units, non_negative};
+use super::{GivenCamera, Height, JobReference, Options, PendingWarning, Units, non_negative};
 use crate::error::{Number, Result, fail};
 
 /// A place for a guard: one that is built, one that may be, or one of a layout to check.
@@ -70,6 +70,8 @@ pub(crate) struct Origin {
     pub units: Units,
     /// Whether the source is a saved siting, whose guards were never meant to stand on a line.
     pub is_siting: bool,
+    /// Where the source keeps its job, if it is a saved plan. Guards that were gathered from several plans have several.
+    pub jobs: Vec<JobReference>,
     /// For a source of targets, the fields that it has among the fields that options name.
     pub chosen_fields: Vec<String>,
 }
@@ -111,7 +113,7 @@ pub(crate) fn as_degrees(sites: &[Site]) -> Option<[Vec<[f64; 2]>; 2]> {
     (odd.is_empty() && !pairs.is_empty()).then(|| [pairs.iter().map(|&[a, b]| [b, a]).collect(), pairs.to_vec()])
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Place {
     Distance(f64),
     /// A point on the map. `distance` settles which pass is meant, where a line passes the point twice.

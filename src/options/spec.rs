@@ -24,7 +24,7 @@ pub struct Spec {
     pub default: &'static str,
     /// Whether a dialog shows the option at once, and not among the advanced options.
     pub is_basic: bool,
-    /// Access to the option's field. This is `None` for an input that each interface opens in its own way.
+    /// Access to the option's field. This is `None` for what is used only when a job's sources are opened.
     pub(super) field: Option<FieldAccess>,
 }
 
@@ -64,12 +64,16 @@ pub enum Kind {
     Shapes,
     /// Rows with no shapes.
     Table,
+    /// A job file, or a saved plan.
+    Job,
 }
 
 /// The values that a number may have.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Range {
     Any,
+    /// Metres above or below the datum.
+    Elevation,
     /// A height, length or cost.
     Amount,
     AmountOrInfinite,
@@ -126,8 +130,8 @@ impl Spec {
         Self { is_basic: true, ..self }
     }
 
-    /// Returns whether [`Options::set`] takes this option.
-    pub fn is_set_by_name(&self) -> bool {
+    /// Returns whether this option is a plain field of [`Options`], and not a source or an option of one.
+    pub fn has_a_field(&self) -> bool {
         self.field.is_some()
     }
 
@@ -149,6 +153,7 @@ impl Spec {
 
     pub(super) fn is_set(&self, options: &Options) -> bool {
         match self.name {
+            name if options.named_sources(name).next().is_some() => true,
             "sites" => options.sites.is_some(),
             "gateway" => options.gateway.is_some(),
             "keep" => !options.keep.is_empty(),
@@ -177,6 +182,7 @@ impl Spec {
             Kind::Points | Kind::Targets => "POINTS",
             Kind::Shapes => "SHAPES",
             Kind::Table => "TABLE",
+            Kind::Job => "FILE",
             Kind::Zones => "ZONES",
             Kind::Polygons | Kind::Areas => "POLYGONS",
         }
@@ -203,6 +209,7 @@ impl Spec {
                     "it must be from -1 to 1"
                 }
             }
+            Range::Elevation if !(-1e5..=1e5).contains(&value) => "it must be from -100000 to 100000 metres",
             Range::Factor if value.is_nan() || value < 0.1 => "it must be at least 0.1",
             Range::Angle(most) if !(value > 0.0 && value <= most.into()) => {
                 &format!("it must be more than 0 and at most {most} degrees")
@@ -220,8 +227,8 @@ impl Spec {
 impl Kind {
     /// Returns whether the value is a file, or text that stands for a file.
     pub fn is_a_source(self) -> bool {
-        use Kind::{Areas, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
-        matches!(self, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table)
+        use Kind::{Areas, Job, Points, Polygons, Raster, Shapes, Table, Targets, Zones};
+        matches!(self, Raster | Polygons | Points | Zones | Targets | Areas | Shapes | Table | Job)
     }
 }
 
@@ -259,6 +266,7 @@ impl Topic {
 #[derive(Clone, Copy)]
 pub(super) struct FieldAccess {
     pub set: fn(&mut Options, &Spec, &str) -> Result<()>,
+    pub reset: fn(&mut Options),
     pub number: fn(&Options) -> Option<f64>,
     pub is_set: fn(&Options) -> bool,
     pub text: fn(&Options) -> String,
@@ -270,6 +278,7 @@ macro_rules! field {
             set: |options, spec, text| {
                 $crate::options::spec::Value::parse(spec, text).map(|value| options.$name = value)
             },
+            reset: |options| options.$name = Default::default(),
             number: |options| $crate::options::spec::Value::number(&options.$name),
             is_set: |options| $crate::options::spec::is_set(&options.$name),
             text: |options| $crate::options::spec::Value::text(&options.$name),
@@ -352,6 +361,22 @@ impl Value for String {
 
     fn parse(_: &Spec, text: &str) -> Result<Self> {
         Ok(text.to_owned())
+    }
+}
+
+/// Names, with commas between them. A name that has a comma is in double quotes.
+impl Value for Vec<String> {
+    fn text(&self) -> String {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let line = writer.write_record(self).ok().and_then(|()| writer.into_inner().ok()).unwrap_or_default();
+        String::from_utf8_lossy(&line).trim_end().to_owned()
+    }
+
+    fn parse(spec: &Spec, text: &str) -> Result<Self> {
+        let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
+        let rows = reader.records().collect::<csv::Result<Vec<_>>>();
+        let rows = rows.map_err(|cause| error!(Argument, "{} is '{text}': {cause}", spec.name))?;
+        Ok(rows.iter().flatten().map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect())
     }
 }
 

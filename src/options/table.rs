@@ -29,11 +29,11 @@ const VALUES: Kind = Kind::Text("VALUES");
 #[rustfmt::skip]
 pub const OPTIONS: &[Spec] = &[
     Spec::new("mast", HEIGHT, Topic::Model, LOOKING, field!(mast)).basic()
-        .help("Height of a guard's eye above the ground", "0"),
+        .help("Height of a guard's eye above the ground", "0; site needs it, or masts"),
     Spec::new("target", HEIGHT, Topic::Model, WATCHING, field!(target)).basic()
         .help("Height above the ground of what must be seen", "0"),
     Spec::new("range", REACH, Topic::Model, WATCHING, field!(range)).basic()
-        .help("Greatest horizontal distance at which a guard sees", "none"),
+        .help("Greatest horizontal distance at which a guard sees", "inf; site needs it, or a camera's own"),
     Spec::new("margin", HEIGHT, Topic::Model, HOPPING, field!(margin)).basic()
         .help("Room for sight lines to have to spare: about twice the raster's error, so 20 for 90 m cells and 8 for 30 m", "none"),
     Spec::new("min-range", LENGTH, Topic::Model, WATCHING, field!(min_range))
@@ -56,7 +56,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("area", Kind::Areas, Topic::Targets, ON_THE_MAP, None).basic()
         .help("Polygons to be seen, such as a district", "none"),
     Spec::new("area-spacing", Kind::Number("LENGTH", Range::Positive), Topic::Targets, ON_THE_MAP, field!(area_spacing))
-        .help("How far apart the points are at which an area is judged", "the cell, or what gives 50,000 points"),
+        .help("How far apart the points are at which an area is judged", "what suits the area and the range"),
     Spec::new("target-field", Kind::Field("targets"), Topic::Targets, ON_THE_MAP, field!(target_field))
         .help("The field of each point's, area's or line's own target height", "target"),
     Spec::new("target-base", Kind::Choice(Base::WORDS), Topic::Targets, ON_THE_MAP, field!(target_base))
@@ -68,6 +68,8 @@ pub const OPTIONS: &[Spec] = &[
         .help("Spacing of the samples", "each row and column of cells"),
     Spec::new("voids", Kind::Choice(Voids::WORDS), Topic::Sampling, EVERY_OPERATION, field!(voids))
         .help("What to do where the ground is missing", "gap"),
+    Spec::new("sea-level", Kind::Number("METRES", Range::Elevation), Topic::Sampling, EVERY_OPERATION, field!(sea_level))
+        .help("Ground below this level is water, at this level; none says that it is dry", "needed where the ground is over 10 m below 0"),
 
     Spec::new("obstacles", Kind::Raster, Topic::Obstacles, LOOKING, None)
         .help("A surface model of elevations, with trees and buildings, that blocks sight", "none"),
@@ -138,8 +140,12 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("weight-field", Kind::Field("targets"), Topic::Money, ON_THE_MAP, field!(weight_field))
         .help("The field that says how much each line, point or area counts", "all alike"),
 
+    Spec::new("job", Kind::Job, Topic::Revising, EVERY_OPERATION, None).basic()
+        .help("A job file or a saved plan, for all that is not stated; none inherits nothing", "the job of the saved plan in keep or guards"),
     Spec::new("keep", Kind::Points, Topic::Revising, SITING, None)
         .help("Guards of an earlier plan; they keep their places, names and cameras, and are paid for", "none"),
+    Spec::new("reject", Kind::Text("NAMES"), Topic::Revising, SITING, field!(reject))
+        .help("Guards of keep that must go, such as 4,9; no new guard stands near them", "none"),
     Spec::new("leeway", Kind::Switch, Topic::Revising, ON_THE_MAP, field!(leeway))
         .help("Also say how far each guard may move, and where else it could stand", "off"),
 
@@ -153,7 +159,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("fov", Kind::Number("DEGREES", Range::Angle(360)), Topic::Cameras, ON_THE_MAP, field!(fov))
         .help("A camera's horizontal field of view; each guard then gets cameras with bearings", "all round"),
     Spec::new("vertical-fov", Kind::Number("DEGREES", Range::Angle(180)), Topic::Cameras, ON_THE_MAP, field!(vertical_fov))
-        .help("The height of a camera's picture; each camera then has a tilt, and a dead zone", "not judged"),
+        .help("The height of a camera's picture, which gives it a tilt and a dead zone; none for antennas and lights", "from fov, for a picture of 16:9"),
     Spec::new("aim-margin", Kind::Number("DEGREES", Range::Amount), Topic::Cameras, ON_THE_MAP, field!(aim_margin))
         .help("Degrees kept spare at each edge of the picture, for an installer's error", "0"),
     Spec::new("camera-cost", COST, Topic::Cameras, ON_THE_MAP, field!(camera_cost))

@@ -69,12 +69,12 @@ impl Job {
 
     /// Plans `profile`, which is the job's only line.
     pub(crate) fn plan_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
-        plan_under(profile, &self.validated_for(Operation::Plan)?, self.options.threads, &Control::optional(progress))
+        plan_under(profile, &self.ready_for(Operation::Plan)?, self.options.threads, &Control::optional(progress))
     }
 
     /// Checks the job's guards on `profile`, which is the job's only line.
     pub(crate) fn check_one(&self, profile: &Profile, progress: Option<Progress>) -> Result<Plan> {
-        check_under(profile, &self.validated_for(Operation::Check)?, self.options.threads, &Control::optional(progress))
+        check_under(profile, &self.ready_for(Operation::Check)?, self.options.threads, &Control::optional(progress))
     }
 
     /// Calls `work` on each line, and passes its plan to `each`. The guards' numbers continue from one plan to the
@@ -86,11 +86,11 @@ impl Job {
         progress: Option<Progress>,
         mut each: impl FnMut(Outcome<Plan>) -> Result<()>,
     ) -> Result<()> {
-        let (job, control) = (self.validated_for(operation)?, Control::optional(progress));
-        self.read_buildings(operation, &control)?;
-        let (mut ids, mut namer) = (1.., Namer::new(&self.guards, &self.options));
+        let (job, control) = (self.ready_for(operation)?, Control::optional(progress));
+        job.read_buildings(operation, &control)?;
+        let (mut ids, mut namer) = (1.., Namer::new(&job.guards, &job.options));
         let of_line = |profile, threads, control: &Control| work(&profile, &job, threads, control);
-        self.for_each_line(operation, &control, 0.1, of_line, |mut outcome| {
+        job.for_each_line(operation, &control, 0.1, of_line, |mut outcome| {
             outcome.iter_mut().for_each(|plan| plan.number_guards(&mut ids, &mut namer));
             each(outcome)
         })
@@ -140,6 +140,7 @@ fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
             "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use {sight}",
             100.0 * blind, sight = option("sight").set_to("terrain")).into());
     }
+    plan.warnings.extend(setup.job.warnings().map(Into::into));
     plan.number_guards(&mut (1..), &mut Namer::new(&setup.job.guards, setup.options));
     control.report(1.0)?;
     Ok(plan)

@@ -56,7 +56,7 @@ impl<'a> Setup<'a> {
         control.tick()?;
         let options = &*job.options;
         let drape = profile.drape();
-        let sight = choose_sight(options.sight, drape)?;
+        let sight = choose_sight(options, layout.unwrap_or_default(), drape)?;
         let ring = sight == Sight::Terrain && drape.is_some_and(Drape::is_ring);
         let mut profile = profile.at_step(options, control)?;
         if options.curvature == Curvature::On {
@@ -120,12 +120,18 @@ impl<'a> Setup<'a> {
     }
 }
 
-fn choose_sight(asked: Sight, drape: Option<&Drape>) -> Result<Sight> {
-    Ok(match (asked, drape) {
+/// On a raster, sight lines cross the terrain. The exception is the paper's own problem on a straight line: eyes and targets
+/// on the ground, with no limits of range.
+fn choose_sight(options: &Options, layout: &[Site], drape: Option<&Drape>) -> Result<Sight> {
+    let mut sites = layout.iter().chain(&options.existing).chain(options.listed_sites());
+    let is_of_the_paper = [options.mast, options.target, options.min_range] == [0.0; 3]
+        && options.max_range().is_infinite()
+        && sites.all(|site| site.top.is_none() && site.mast.is_none_or(|mast| mast == 0.0));
+    Ok(match (options.sight, drape) {
         (Sight::Terrain, None) => {
             fail!(Argument, "sight terrain needs a raster, and this profile was not cut from one")
         }
-        (Sight::Auto, drape) if drape.is_some_and(Drape::needs_terrain_sight) => Sight::Terrain,
+        (Sight::Auto, Some(drape)) if !is_of_the_paper || drape.needs_terrain_sight() => Sight::Terrain,
         (Sight::Auto, _) => Sight::Profile,
         (sight, _) => sight,
     })

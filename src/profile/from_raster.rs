@@ -19,7 +19,7 @@ impl Raster {
     /// The profile keeps hold of the raster, so that a plan can look straight across it.
     pub fn profile(&self, line: &Line, options: &Options) -> Result<Profile> {
         options.validate()?;
-        Profile::cut(self, line, options, options.threads, &Control::silent())
+        Profile::cut(&self.with_sea_level(options.sea_level), line, options, options.threads, &Control::silent())
     }
 }
 

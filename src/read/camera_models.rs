@@ -10,7 +10,7 @@ use super::source::{features_of, is_table, name_of, table_of};
 use super::table::quantity::{degrees, metres, picture_size};
 use super::table::{InputTable, Meaning, Request, WantedColumn};
 use crate::error::{Result, error, fail};
-use crate::options::{CameraModel, Options, Origin, Unit, source_text};
+use crate::options::{CameraModel, Options, Origin, USUAL_SHAPE, Unit, source_text};
 
 /// These lists have the usual names of each column, in order of preference, as [`key_of`] gives them.
 const NAME: &[&str] =
@@ -44,9 +44,6 @@ const RANGE: &[&str] = &["range", "maxrange", "maxdistance", "reach", "distance"
 const SENSOR_WIDTH: &[&str] = &["sensorwidth", "sensorw", "sensorwid"];
 const SENSOR_HEIGHT: &[&str] = &["sensorheight", "sensorh", "sensorhei"];
 const FOCAL_LENGTH: &[&str] = &["focallength", "focal", "focallen", "lens", "f"];
-
-/// This is a picture's height over its width, where a row does not say. No usual sensor is flatter.
-const USUAL_SHAPE: f64 = 9.0 / 16.0;
 
 /// A column with one of these words in its name may limit what a camera sees.
 const TELLING_WORDS: [&str; 7] = ["range", "distance", "fov", "angle", "view", "pixel", "resolution"];

@@ -36,6 +36,8 @@ pub(super) struct SourceInfo {
     pub crs: Option<Arc<str>>,
     pub fields: Vec<String>,
     pub is_osm_extract: bool,
+    /// The job that a saved GeoPackage holds with its guards.
+    pub job: Option<String>,
 }
 
 impl SourceInfo {

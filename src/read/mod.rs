@@ -7,10 +7,12 @@ mod camera_models;
 mod features;
 mod fields;
 mod lines;
+pub(crate) mod marks;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod position;
 mod profiles;
+mod remote;
 mod saved_plan;
 mod sites;
 mod source;
@@ -21,4 +23,6 @@ mod zones;
 #[cfg(not(feature = "gdal"))]
 use absent as ogr;
 pub(crate) use lines::{Found, LineSource};
-pub use sites::read_site_lists;
+pub(crate) use remote::{is_on_another_host, refuse_remote_crs};
+pub(crate) use sites::{jobs_of_plan, read_site_lists};
+pub(crate) use source::{folder_of, has_extension, is_typed_in, name_of, split_layer};

@@ -7,9 +7,10 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::features::Feature;
+use super::source::folder_of;
 use crate::error::{Error, Result, error, fail};
 use crate::message::option;
-use crate::options::{GivenCamera, LineKey, Origin, Site};
+use crate::options::{GivenCamera, JobReference, LineKey, Origin, Site};
 
 #[derive(Deserialize)]
 struct Head {
@@ -23,6 +24,7 @@ struct Document {
     #[serde(default)]
     plans: Vec<Stored>,
     siting: Option<Stored>,
+    job: Option<serde_json::Value>,
 }
 
 #[derive(Deserialize)]
@@ -36,7 +38,7 @@ struct Stored {
     #[serde(default)]
     points: Vec<StoredPoint>,
     #[serde(default)]
-    model: StoredModel,
+    model: serde_json::Value,
 }
 
 #[derive(Deserialize)]
@@ -71,12 +73,6 @@ struct StoredGuard {
 struct StoredHop {
     guard: usize,
     uplink: usize,
-}
-
-#[derive(Default, Deserialize)]
-struct StoredModel {
-    frequency: Option<f64>,
-    fov: Option<f64>,
 }
 
 impl StoredGuard {
@@ -114,7 +110,7 @@ impl Stored {
         let is_plain = |camera: &StoredCamera| {
             camera.model.is_none()
                 && camera.vertical_fov.is_none()
-                && camera.fov.is_none_or(|fov| Some(fov) == self.model.fov)
+                && camera.fov.is_none_or(|fov| Some(fov) == self.model["fov"].as_f64())
         };
         self.guards.iter().flat_map(|guard| &guard.cameras).all(is_plain)
     }
@@ -142,7 +138,7 @@ pub(super) fn read_hops(path: &Path) -> Result<Option<Vec<Feature>>> {
     let feature = |hop: &StoredHop| {
         let [from, to] = [hop.guard, hop.uplink].map(|id| siting.guards.get(id.wrapping_sub(1)));
         let (from, to) = from.zip(to)?;
-        let numbers = [("mast", from.mast), ("far_mast", to.mast), ("frequency", siting.model.frequency)];
+        let numbers = [("mast", from.mast), ("far_mast", to.mast), ("frequency", siting.model["frequency"].as_f64())];
         Some(Feature {
             name: format!("{} to {}", from.name(), to.name()),
             crs: crs.clone(),
@@ -207,4 +203,11 @@ pub(super) fn read_guards(path: &Path) -> Result<Option<Vec<Site>>> {
         }
     }
     Ok(Some(sites))
+}
+
+/// Finds the job of a saved plan or siting. Returns `None` for any other JSON.
+pub(super) fn read_job(path: &Path) -> Result<Option<JobReference>> {
+    let Some(Document { job, siting, plans }) = read(path)? else { return Ok(None) };
+    let of_model = || siting.or(plans.into_iter().next()).map(|first| JobReference::Model(first.model));
+    Ok(job.map(|job| JobReference::Text { text: job.to_string(), folder: folder_of(path) }).or_else(of_model))
 }

@@ -18,14 +18,26 @@ pub(super) fn inline_list(source: &Path) -> Option<Vec<Vec<f64>>> {
     source.to_str().filter(|_| !source.exists())?.split(',').map(numbers).collect()
 }
 
-pub(super) fn has_extension(source: &Path, extensions: &[&str]) -> bool {
+/// Returns whether `source` is itself the data, as WKT, GeoJSON or a list of numbers.
+pub(crate) fn is_typed_in(source: &Path) -> bool {
+    inline_text(source).is_some() || inline_list(source).is_some()
+}
+
+/// Returns the folder in which the file of `source` really is. Text is taken to be in the current folder.
+pub(crate) fn folder_of(source: &Path) -> std::path::PathBuf {
+    let file = if is_typed_in(source) { Path::new("") } else { split_layer(source).0 };
+    let target = file.is_symlink().then(|| file.canonicalize().ok()).flatten();
+    target.as_deref().unwrap_or(file).parent().unwrap_or(Path::new("")).to_owned()
+}
+
+pub(crate) fn has_extension(source: &Path, extensions: &[&str]) -> bool {
     let extension =
         source.extension().map_or_else(Default::default, |extension| extension.to_string_lossy().to_lowercase());
     extensions.contains(&extension.as_str()) && !source.is_dir() && inline_text(source).is_none()
 }
 
 /// Splits `source` into its file and the layer or sheet that `|layername=NAME` picks.
-pub(super) fn split_layer(source: &Path) -> (&Path, Option<&str>) {
+pub(crate) fn split_layer(source: &Path) -> (&Path, Option<&str>) {
     let split =
         source.to_str().filter(|_| inline_text(source).is_none()).and_then(|name| name.rsplit_once("|layername="));
     split.map_or((source, None), |(file, layer)| (Path::new(file), Some(layer)))
@@ -46,7 +58,7 @@ pub(super) fn is_table(source: &Path) -> bool {
         || (has_extension(source, &["csv", "tsv", "txt", "dat", ""]) && !has_shapes)
 }
 
-pub(super) fn name_of(source: &Path) -> String {
+pub(crate) fn name_of(source: &Path) -> String {
     if inline_text(source).is_some() { "the text".into() } else { without_secrets(&source.to_string_lossy()) }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{BillItem, Blind, Section, Shares, SitedArea, SitedPoint, Status, labels_of};
-use crate::job::Job;
+use crate::job::{Job, SavedJob};
 use crate::message::Message;
 use crate::options::ZUnit;
 use crate::profile::{Profile, Skipped};
@@ -322,6 +322,18 @@ pub struct SitedLine {
 }
 
 impl Siting {
+    /// Returns the share to quote: [`covered`](Self::covered), with the areas as they were [checked](SitedArea::checked).
+    pub fn checked(&self) -> f64 {
+        let Shares { lines, points, areas, areas_checked } = self.shares;
+        let kinds = Vec::from_iter([lines, points, areas_checked].into_iter().flatten());
+        if areas == areas_checked { self.covered } else { kinds.iter().sum::<f64>() / kinds.len() as f64 }
+    }
+
+    /// Returns the job as it is saved with the guards.
+    pub(crate) fn saved_job(&self) -> SavedJob {
+        self.job.saved(self.guards.iter().map(|guard| guard.name.as_str()))
+    }
+
     /// Returns the job that made the siting.
     pub fn job(&self) -> &Job {
         &self.job

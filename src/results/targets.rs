@@ -41,6 +41,9 @@ pub struct SitedArea {
     pub name: String,
     /// The area's size in square metres, less what is ignored.
     pub area: f64,
+    /// The square metres of it that count toward the siting's shares. Ground that areas share counts for the one of the
+    /// greatest weight, or else for the first.
+    pub counted: f64,
     /// The target height that the area came with, if it has one of its own.
     pub target: Option<f64>,
     /// The number of points at which the area was judged.
@@ -48,8 +51,8 @@ pub struct SitedArea {
     /// The share of the area that is covered, going by its `samples`. What is on a void or off the raster is not
     /// covered.
     pub covered: f64,
-    /// The share that is covered at points that did not steer the choice: all the area's cells, or ten times as many
-    /// points as `samples`.
+    /// The share that is covered at points that did not steer the choice: all the cells of a large area, or else ten
+    /// times as many points as `samples`.
     pub checked: f64,
     /// The number of points at which `checked` was measured.
     pub checked_samples: usize,

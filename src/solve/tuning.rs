@@ -100,6 +100,17 @@ pub(crate) mod aims {
     /// of the neighbouring aims.
     pub const CLIP: f64 = 0.012;
     pub const FOOTPRINT: f64 = 0.1;
+
+    /// Cameras that are given by `fov` alone are a first sketch, and their pictures' height is a guess. They get coarser
+    /// grids and less search, which costs a percent or two of the plan's price.
+    pub mod quick {
+        pub const STEPS: [[u16; 2]; 9] =
+            [[1, 1], [2, 2], [3, 3], [5, 5], [6, 6], [10, 10], [15, 15], [20, 18], [30, 30]];
+        pub const ALL_MASTS: f64 = 2e4;
+        /// The search may take this much work, and this many times that of finding all the masts' camera options.
+        pub const LEAST_WORK: f64 = 3e5;
+        pub const TIMES_ALL_OPTIONS: f64 = 3.0;
+    }
 }
 
 /// How the work is shared among goals.

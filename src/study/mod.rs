@@ -59,8 +59,8 @@ pub(crate) struct Study {
 
 impl Study {
     /// Reads the ground of `job`, sets the demand on it, and places the given guards. `operation` is `Site` or
-    /// `Assess`, and the job must be valid for it.
-    pub fn open(job: Arc<Job>, operation: Operation, control: &Control) -> Result<Self> {
+    /// `Assess`, and the job must be ready for it. `missed` has more points that must be seen, each list with its area's id.
+    pub fn open(job: Arc<Job>, operation: Operation, missed: &[(usize, Vec<Cell>)], control: &Control) -> Result<Self> {
         let (options, is_siting) = (&*job.options, operation == Operation::Site);
         let Some(raster) = &job.raster else {
             fail!(Argument, "`{}` needs a raster and lines, not a table", operation.name())
@@ -73,7 +73,12 @@ impl Study {
 
         let lines = Lines::new(raster, profiles, options, control)?;
         let mut warnings = warnings_of(&lines, options)?;
-        let targets = Targets::new(&lines, options, &mut warnings, control)?;
+        warnings.extend(job.warnings());
+        let mut targets = Targets::new(&lines, options, &mut warnings, control)?;
+        targets.add_missed(missed);
+        if is_siting {
+            options.require_mast_and_range()?;
+        }
         let offered = match is_siting {
             true => control.stage(0.1, 0.2, || Offered::find(&lines, &targets, &job, &mut warnings, control))?,
             false => Offered::default(),
@@ -90,8 +95,11 @@ impl Study {
         let visibility = control
             .stage(0.2, 0.3, || Visibility::new(job.clone(), lines, targets, &ignored, scene, usual, control))?;
         check_obstacles(&visibility, warn, control)?;
+        visibility.refuse_targets_under_the_sea(control)?;
 
-        let guards = given.guards(visibility.ground(), options, &mut warnings, control)?;
+        // Where the job has no one height for masts, none can be assumed of a guard.
+        let needs_heights = !options.states("mast") && (is_siting || job.carries("masts"));
+        let guards = given.guards(visibility.ground(), needs_heights, options, &mut warnings, control)?;
         let mut layout = Layout::new(Arc::new(visibility));
         control.stage(0.3, 1.0, || layout.set(guards, control))?;
         Ok(Self { layout, offered, all_need_cameras: given.all_need_cameras, warnings, skipped })
@@ -139,7 +147,7 @@ fn refuse_unused_fields(options: &Options) -> Result<()> {
         ("mast-top-field", options.mast_top_field.is_some()),
         ("cost-field", options.cost_field.is_some()),
     ];
-    match of_sites.iter().find(|&&(_, is_set)| is_set && !has_sites) {
+    match of_sites.iter().find(|&&(name, is_set)| is_set && !has_sites && !options.stated.inherited.contains(name)) {
         Some((name, _)) => fail!(Argument, "{name} makes no sense without sites or existing guards"),
         None => Ok(()),
     }

@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use super::Study;
-use super::optimise::{self, Search};
+use super::optimise::{self, Refinement, Search};
 use super::warnings::naming;
 use crate::error::{Result, fail};
 use crate::job::Job;
@@ -34,31 +35,41 @@ impl Job {
     /// Like [`site`](Self::site), but once `stop` is true it returns the best plan so far, as if its `time_limit` had
     /// run out. Any thread may set it, and so may `progress`. The first plan is always finished.
     pub fn site_until(&self, stop: &AtomicBool, progress: Option<SitingProgress>) -> Result<Siting> {
-        let (job, deadline) = (self.validated_for(Operation::Site)?, self.options.deadline());
+        let mut job = self.ready_for(Operation::Site)?;
+        let (deadline, mut refinement) = (job.options.deadline(), Refinement::of(&job));
         let latest = Cell::new(Standing::AT_THE_START);
         let mut relay = with_latest(&latest, progress);
         let control = &Control::new(&mut relay).heeding(Some(stop));
-        let search = Search { options: &self.options, deadline, announce: &|standing| latest.set(standing), control };
-
-        let study = control.stage(0.0, 0.04, || Study::open(job, Operation::Site, control))?;
-        let choose = || optimise::choose_guards(study.layout, &study.offered, study.warnings, &search);
-        let (mut answer, candidates) = control.stage(0.02, 1.0, choose)?;
+        let (mut answer, candidates, skipped) = loop {
+            let search =
+                Search { options: &job.options, deadline, announce: &|standing| latest.set(standing), control };
+            let study =
+                control.stage(0.0, 0.04, || Study::open(job.clone(), Operation::Site, &refinement.missed, control))?;
+            let choose = || optimise::choose_guards(study.layout, &study.offered, study.warnings, &search);
+            let (answer, candidates) = control.stage(0.02, refinement.share_of_the_work(), choose)?;
+            let has_time = !control.is_asked_to_stop() && deadline.is_none_or(|deadline| Instant::now() < deadline);
+            match if has_time { refinement.next_job(&job, &answer, control)? } else { None } {
+                Some(finer) => job = finer,
+                None => break (answer, candidates, study.skipped),
+            }
+        };
         answer.layout.advise(&mut answer.siting.guards, &candidates, control)?;
-        let mut siting = answer.judged(&self.options)?;
+        control.report(1.0)?;
+        let mut siting = answer.judged(&job.options)?;
         if control.is_asked_to_stop() && siting.status != Status::Optimal {
             siting.warn("the search was stopped, and this is the best plan that it had found".into());
         }
-        Ok(Siting { skipped: study.skipped, ..siting })
+        Ok(Siting { skipped, ..siting })
     }
 
     /// Reports what the job's [guards](Self::with_guards) see of all the lines and the `targets` from where they stand,
     /// and which of them could go. The `existing` guards and the gateways of the options are part of the layout.
     pub fn assess(&self, progress: Option<SitingProgress>) -> Result<Siting> {
-        let (job, latest) = (self.validated_for(Operation::Assess)?, Cell::new(Standing::AT_THE_START));
+        let (job, latest) = (self.ready_for(Operation::Assess)?, Cell::new(Standing::AT_THE_START));
         let mut relay = with_latest(&latest, progress);
         let control = &Control::new(&mut relay);
 
-        let mut study = control.stage(0.0, 0.9, || Study::open(job, Operation::Assess, control))?;
+        let mut study = control.stage(0.0, 0.9, || Study::open(job, Operation::Assess, &[], control))?;
         study.require_a_bearing()?;
         study.layout.connect(control)?;
         control.stage(0.9, 1.0, || study.assessment(control))
@@ -80,7 +91,15 @@ impl Study {
     /// Refuses a job with cameras in which no guard says which way it looks.
     fn require_a_bearing(&self) -> Result<()> {
         let (options, guards) = (&self.layout.visibility.job.options, &self.layout.members);
-        if options.has_cameras() && !guards.is_empty() && guards.iter().all(|guard| guard.cameras.is_empty()) {
+        // A saved plan may have had no money for a camera, or nothing for one to see.
+        let job = &self.layout.visibility.job;
+        let was_planned_so =
+            job.is_of_a_plan_with_cameras() || (!job.guards.is_empty() && job.guards.iter().all(|site| site.is_built));
+        if options.has_cameras()
+            && !was_planned_so
+            && !guards.is_empty()
+            && guards.iter().all(|guard| guard.cameras.is_empty())
+        {
             fail!(
                 Input,
                 "{} is set, and no guard has a bearing; give them a field named azimuth, or let `site` choose bearings with these guards as {}",

@@ -196,6 +196,16 @@ impl<'a> Viewshed<'a> {
         Ok(is_framed && line_of_sight.sees(eye, target, self.horizons[index].as_ref())?)
     }
 
+    /// Returns whether any guard sees `target`.
+    pub fn is_seen(&self, target: End, line_of_sight: &mut LineOfSight) -> Result<bool> {
+        for index in 0..self.viewpoints.all.len() {
+            if self.sees(index, target, line_of_sight)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Calls `visit` for each cell centre in `cells` that has ground, with its index and the indices of the guards that
     /// see it. In an area that has a target height of its own, that height is used.
     pub fn each_cell(&self, cells: &[Cell], control: &Control, mut visit: impl FnMut(usize, &[usize])) -> Result<()> {
@@ -214,16 +224,16 @@ impl<'a> Viewshed<'a> {
         })
     }
 
-    /// Counts the `cells` at which a target `height` above `base` is seen from enough sites.
-    pub fn count_covered(&self, cells: &[Cell], height: f64, base: Base, control: &Control) -> Result<usize> {
+    /// Returns the `cells` at which a target `height` above `base` is not seen from enough sites.
+    pub fn missed(&self, cells: &[Cell], height: f64, base: Base, control: &Control) -> Result<Vec<Cell>> {
         let Viewpoints { map, job, all, .. } = self.viewpoints;
-        let (mut near, mut covered, mut sites) = (self.near(cells), 0, Vec::new());
+        let (mut near, mut missed, mut sites) = (self.near(cells), Vec::new(), Vec::new());
         each_target(
             cells,
             |_| (height, base),
             (map, &mut self.line_of_sight(control)),
             control,
-            |_, target, line_of_sight| {
+            |index, target, line_of_sight| {
                 sites.clear();
                 for turn in 0..near.len() {
                     if self.sees(near[turn], target, line_of_sight)? && !sites.contains(&all[near[turn]].site) {
@@ -231,14 +241,14 @@ impl<'a> Viewshed<'a> {
                         // A guard that sees one cell is likely to see the next, so it moves to the front.
                         near[..=turn].rotate_right(1);
                         if sites.len() == job.options.viewers_needed() {
-                            covered += 1;
-                            break;
+                            return Ok(());
                         }
                     }
                 }
+                missed.push(cells[index]);
                 Ok(())
             },
         )?;
-        Ok(covered)
+        Ok(missed)
     }
 }

@@ -19,7 +19,7 @@ impl VectorFile {
         match *self {}
     }
 
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn finish(&mut self, _: Option<&str>) -> Result<()> {
         match *self {}
     }
 }

@@ -41,6 +41,11 @@ impl Conversion {
         self.wanted.as_ref()?.wkt()
     }
 
+    /// Returns the CRS that is converted from, if there is a conversion.
+    pub fn source_crs(&self) -> Option<Arc<str>> {
+        self.source.as_ref()?.wkt()
+    }
+
     fn convert(&self, points: &mut [[f64; 2]]) -> Result<()> {
         let Some((source, wanted)) = self.source.as_ref().zip(self.wanted.as_ref()) else { return Ok(()) };
         source.transform(wanted, points)?;

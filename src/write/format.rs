@@ -32,6 +32,8 @@ pub enum Format {
     /// `.tif`: a siting's viewshed, on the raster's own grid. Each cell has how many guards see its centre at the
     /// target's height, and a void is nodata.
     GeoTiff,
+    /// `.toml`: the job that made the results.
+    Job,
 }
 
 impl Format {
@@ -47,17 +49,18 @@ impl Format {
             "kmz" => Self::Kmz,
             "gpx" => Self::Gpx,
             "tif" | "tiff" => Self::GeoTiff,
+            "toml" => Self::Job,
             "html" | "htm" => Self::Html,
             _ => fail!(
                 Argument,
-                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, .tif, .svg or .html",
+                "cannot tell the format of {}; end it in .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, .toml, .tif, .svg or .html",
                 path.display()
             ),
         })
     }
 
     pub(super) fn is_text(self) -> bool {
-        matches!(self, Self::Json | Self::Csv | Self::Svg | Self::Html)
+        matches!(self, Self::Json | Self::Csv | Self::Svg | Self::Html | Self::Job)
     }
 
     pub(super) fn is_kml(self) -> bool {

@@ -34,6 +34,8 @@ struct PlanRecord<'a> {
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
     model: ModelRecord,
+    assumptions: String,
+    changes: String,
     guards: &'a [Guard],
     blind: &'a [Blind],
     warnings: &'a [Message],
@@ -73,6 +75,7 @@ struct SitingRecord<'a> {
     cost: f64,
     lower_bound: f64,
     covered: f64,
+    checked: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     covered_bound: Option<f64>,
     shares: Shares,
@@ -89,6 +92,8 @@ struct SitingRecord<'a> {
     z_unit: Option<String>,
     z_unit_source: Option<&'a str>,
     model: SitingModel<'a>,
+    assumptions: String,
+    changes: String,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     curve: &'a [CurvePoint],
     bill: &'a [BillItem],
@@ -185,6 +190,8 @@ pub(super) fn write_plan(out: &mut dyn Write, plan: &Plan, line_id: usize, crs: 
         z_unit: profile.z_unit().map(|(unit, _)| unit.to_string()),
         z_unit_source: profile.z_unit().map(|(_, source)| source),
         model: ModelRecord::of(&plan.job),
+        assumptions: plan.job.assumptions(),
+        changes: plan.job.changes().join("; "),
         guards: &plan.guards,
         blind: &plan.blind,
         warnings: &plan.warnings,
@@ -213,6 +220,7 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
         cost: siting.cost,
         lower_bound: siting.lower_bound,
         covered: siting.covered,
+        checked: siting.checked(),
         covered_bound: siting.covered_bound,
         shares: siting.shares,
         margins: &siting.margins,
@@ -237,7 +245,9 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             redundancy: model.redundancy,
             weight_field: options.weight_field.as_deref(),
             fov: options.fov,
-            vertical_fov: options.vertical_fov,
+            vertical_fov: options
+                .vertical_fov
+                .or(options.fov.filter(|_| siting.tilts > 0).and_then(|fov| options.usual_vertical_fov(fov))),
             camera_models: &options.camera_models,
             aim_margin: model.aim_margin,
             camera_cost: model.camera_cost,
@@ -250,6 +260,8 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
             target_frequency: options.target_frequency,
             radio: RadioModel::of(&siting.job),
         },
+        assumptions: siting.job.assumptions(),
+        changes: siting.job.changes().join("; "),
         curve: &siting.curve,
         bill: &siting.bill,
         guards: &siting.guards,
@@ -263,9 +275,14 @@ pub(super) fn write_siting(out: &mut dyn Write, siting: &Siting) -> std::io::Res
     Ok(serde_json::to_writer(out, &record)?)
 }
 
-/// Ends the document with the `skipped` lines. `ends_a_list` says that a list of plans or links is still open.
-pub(super) fn write_closing(out: &mut dyn Write, ends_a_list: bool, skipped: &[SkippedRecord]) -> std::io::Result<()> {
+/// Ends the document with the `skipped` lines and the `job`, which is JSON. `ends_a_list` says that a list of plans or links is still open.
+pub(super) fn write_closing(
+    out: &mut dyn Write,
+    ends_a_list: bool,
+    skipped: &[SkippedRecord],
+    job: &str,
+) -> std::io::Result<()> {
     write!(out, "\n{}, \"skipped\": ", if ends_a_list { "]" } else { "" })?;
     serde_json::to_writer(&mut *out, skipped)?;
-    out.write_all(b"}\n")
+    writeln!(out, ", \"job\": {job}}}")
 }

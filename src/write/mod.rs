@@ -8,13 +8,17 @@ mod format;
 mod geojson;
 #[cfg(feature = "gdal")]
 mod geotiff;
+mod guard_rows;
+mod job_file;
 mod json;
 #[cfg(feature = "gdal")]
 mod ogr;
+mod outputs;
 mod overview;
 mod report;
 mod staging;
 mod svg;
+mod text;
 mod words;
 mod writer;
 mod xml;

@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::path::Path;
 
 use gdal::vector::{LayerAccess, LayerOptions};
-use gdal::{Dataset, DriverManager};
+use gdal::{Dataset, DriverManager, Metadata};
 use gdal_sys::{OGRErr, OGRFieldType, OGRwkbGeometryType};
 
 use super::Format;
@@ -12,6 +12,7 @@ use crate::dem::crs::{Frame, spatial_ref};
 use crate::dem::gdal_calls::Listener;
 use crate::error::{Error, Result, fail};
 use crate::gdal_library::drivers::{self, Data};
+use crate::read::marks::JOB_ITEM;
 use crate::results::tables::{Column, ColumnType, GeometryType, Row, Schema, Value, is_a_list_of_cameras};
 
 pub(super) struct VectorFile {
@@ -89,11 +90,18 @@ impl VectorFile {
     }
 
     pub fn add(&mut self, layer: usize, mut row: Row) -> Result<()> {
-        let is_cut_short = |(column, value): (&Column, &Value)| {
+        let is_cut_short = |(column, value): &(&Column, &Value)| {
             matches!(value, Value::Text(text) if text.len() > SHAPEFILE_TEXT) && is_a_list_of_cameras(column.name)
         };
-        if self.format == Format::Shapefile && self.schemas[layer].columns.iter().zip(&row.values).any(is_cut_short) {
-            fail!(Input, "a guard has more bearings than a shapefile's field holds; write a GeoPackage");
+        let mut cells =
+            self.schemas[layer].columns.iter().zip(&row.values).filter(|_| self.format == Format::Shapefile);
+        if let Some((column, value)) = cells.find(is_cut_short) {
+            fail!(
+                Input,
+                "a guard has {} cameras, and its list of {} is longer than the {SHAPEFILE_TEXT} bytes that a shapefile's field holds; write a GeoPackage",
+                value.to_string().split(';').count(),
+                column.name
+            );
         }
         self.frames[0].transform(&self.frames[1], &mut row.geometry.vertices)?;
         let listener = Listener::new()?;
@@ -128,12 +136,17 @@ impl VectorFile {
         check_ogr(&listener, outcome)
     }
 
-    pub fn finish(&mut self) -> Result<()> {
+    /// Closes the file. A GeoPackage gets the `job` of its first layer.
+    pub fn finish(&mut self, job: Option<&str>) -> Result<()> {
         let listener = Listener::new()?;
         let Some(dataset) = self.dataset.take() else { return Ok(()) };
         if self.format == Format::GeoPackage {
             // SAFETY: the dataset is open, and `create` started the transaction.
             check_ogr(&listener, unsafe { gdal_sys::GDALDatasetCommitTransaction(dataset.c_dataset()) })?;
+        }
+        if let Some(job) = job {
+            listener
+                .check(WRITING, dataset.layer(0).and_then(|mut guards| guards.set_metadata_item(JOB_ITEM, job, "")))?;
         }
         drop(dataset);
         listener.check(WRITING, Ok(()))

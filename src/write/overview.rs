@@ -72,7 +72,7 @@ pub(super) struct ShownLine<'a> {
 
 impl<'a> Overview<'a> {
     pub fn of_siting(siting: &'a Siting) -> Self {
-        let Siting { status, cost, lower_bound, covered, length, candidates, census, .. } = *siting;
+        let Siting { status, cost, lower_bound, length, candidates, census, .. } = *siting;
         let line = |line: &'a SitedLine| ShownLine {
             id: line.id,
             length: line.length,
@@ -85,7 +85,7 @@ impl<'a> Overview<'a> {
             status,
             cost,
             lower_bound,
-            covered,
+            covered: siting.checked(),
             length,
             candidates,
             sight: Sight::Terrain,

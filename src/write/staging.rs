@@ -4,10 +4,14 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result, fail};
+use super::Format;
+use crate::error::{Error, Result, error, fail};
 
 /// The extensions of a Shapefile's parts. When a `.shp` is replaced, none of its old parts may remain.
 const SHAPEFILE_PARTS: [&str; 9] = ["shx", "dbf", "prj", "cpg", "qix", "qpj", "sbn", "sbx", "shp"];
+
+/// GDAL keeps a raster's overviews, mask and statistics in files with these endings. They must go with an old raster.
+const RASTER_PARTS: [&str; 4] = [".ovr", ".msk", ".aux.xml", ".ovr.aux.xml"];
 
 /// A temporary folder beside the target file, in which that file is written first. Dropping it leaves no trace.
 pub(super) struct Staging {
@@ -16,11 +20,12 @@ pub(super) struct Staging {
     target: PathBuf,
     /// The files that will be replaced or removed.
     replaced: Vec<PathBuf>,
-    folder: tempfile::TempDir,
+    /// The folder is made only when there is something to write, so that a run which is killed before then leaves nothing.
+    folder: Option<tempfile::TempDir>,
 }
 
 impl Staging {
-    pub fn new(path: &Path, shapefile: bool) -> Result<Self> {
+    pub fn new(path: &Path, format: Format) -> Result<Self> {
         let name = path.display().to_string();
         // A symbolic link stays a link, and the file that it points to is replaced.
         let target = match fs::read_link(path) {
@@ -55,31 +60,34 @@ impl Staging {
         if !parent.is_dir() {
             fail!(Io, "cannot write {name}: there is no folder {}", parent.display());
         }
-        let folder = tempfile::Builder::new()
-            .prefix(".terrainguard-")
-            .tempdir_in(parent)
-            .map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
+        // A folder that cannot be written to is refused now, and not after the work.
+        folder_beside(&target, &name)?;
         // GDAL looks for each part with its extension in lower case and in upper case.
         let endings = SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
-        let parts = endings.filter(|_| shapefile).map(|ending| target.with_extension(ending));
+        let parts = endings.filter(|_| format == Format::Shapefile).map(|ending| target.with_extension(ending));
+        let parts = parts.chain(RASTER_PARTS.map(beside).into_iter().filter(|_| format == Format::GeoTiff));
         let replaced = Vec::from_iter(parts.chain([target.clone()]).filter(|path| path.exists()));
         refuse_if_open(&replaced).map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))?;
-        Ok(Self { name, target, replaced, folder })
+        Ok(Self { name, target, replaced, folder: None })
     }
 
-    /// Returns whether `self` and `other` would replace the same file.
-    pub fn clashes_with(&self, other: &Self) -> bool {
-        let folder = |staging: &Self| staging.target.parent().and_then(|parent| parent.canonicalize().ok());
-        let [this_name, other_name] = [self, other].map(|staging| {
-            let name = staging.target.file_name().unwrap_or_default().to_string_lossy();
-            if cfg!(any(windows, target_vendor = "apple")) { name.to_lowercase() } else { name.into_owned() }
-        });
-        this_name == other_name && folder(self) == folder(other)
+    /// Makes the temporary folder.
+    pub fn open(&mut self) -> Result<()> {
+        folder_beside(&self.target, &self.name).map(|folder| self.folder = Some(folder))
+    }
+
+    /// Returns the whole path of the file that is to be replaced.
+    pub fn target(&self) -> &Path {
+        &self.target
     }
 
     /// Returns the path to write to, in the temporary folder.
     pub fn path(&self) -> PathBuf {
-        self.folder.path().join(self.target.file_name().unwrap_or_default())
+        self.folder().join(self.target.file_name().unwrap_or_default())
+    }
+
+    fn folder(&self) -> &Path {
+        self.folder.as_ref().map_or(Path::new(".terrainguard-unopened"), tempfile::TempDir::path)
     }
 
     /// Fails if finishing would destroy `input`.
@@ -89,19 +97,38 @@ impl Staging {
             .iter()
             .any(|replaced| input.is_file() && same_file::is_same_file(replaced, input).unwrap_or(false))
         {
-            fail!(Input, "writing {} would overwrite the input {}; choose another name", self.name, input.display());
+            return Err(self.refusal_to_overwrite(input));
         }
         Ok(())
     }
 
+    pub fn refusal_to_overwrite(&self, input: &Path) -> Error {
+        error!(Input, "writing {} would overwrite the input {}; choose another name", self.name, input.display())
+    }
+
+    /// Waits until what was written is on the disk, which is when a full one may first show.
+    pub fn flush(&self) -> Result<()> {
+        let flush = |entry: io::Result<fs::DirEntry>| fs::File::options().write(true).open(entry?.path())?.sync_all();
+        fs::read_dir(self.folder())
+            .and_then(|mut entries| entries.try_for_each(flush))
+            .map_err(|cause| self.unwritable(cause))
+    }
+
+    fn unwritable(&self, cause: io::Error) -> Error {
+        Error::io(format_args!("cannot write {}", self.name), cause)
+    }
+
     /// Moves what was written into place.
-    pub fn commit(self) -> io::Result<()> {
+    pub fn commit(self) -> Result<()> {
+        self.move_into_place().map_err(|cause| self.unwritable(cause))
+    }
+
+    fn move_into_place(&self) -> io::Result<()> {
         let mut written =
-            fs::read_dir(self.folder.path())?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+            fs::read_dir(self.folder())?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
         written.sort_by_key(|path| self.destination(path) == self.target);
         let targets: Vec<PathBuf> = written.iter().map(|path| self.destination(path)).collect();
         for (path, target) in written.iter().zip(&targets) {
-            fs::File::options().write(true).open(path)?.sync_all()?;
             if let Ok(old) = target.metadata() {
                 fs::set_permissions(path, old.permissions())?;
             }
@@ -119,12 +146,28 @@ impl Staging {
     fn destination(&self, written: &Path) -> PathBuf {
         let [ending, wanted] = [written, &self.target].map(|path| path.extension().unwrap_or_default());
         let beside = self.target.with_file_name(written.file_name().unwrap_or_default());
-        match (ending.eq_ignore_ascii_case(wanted), wanted == "SHP") {
+        match (ending.eq_ignore_ascii_case(wanted), wanted == "SHP" && ending != "toml") {
             (true, _) => beside.with_extension(wanted),
             (false, true) => beside.with_extension(ending.to_ascii_uppercase()),
             (false, false) => beside,
         }
     }
+}
+
+/// Returns whether two paths name one file, which need not exist yet.
+pub(super) fn is_the_same_place(a: &Path, b: &Path) -> bool {
+    let place = |file: &Path| {
+        let file = file.canonicalize().or_else(|_| std::path::absolute(file)).ok()?;
+        let name = file.file_name()?.to_string_lossy().into_owned();
+        let ignores_case = cfg!(any(windows, target_vendor = "apple"));
+        Some((file.parent()?.canonicalize().ok()?, if ignores_case { name.to_lowercase() } else { name }))
+    };
+    place(a).is_some_and(|a| place(b) == Some(a))
+}
+
+fn folder_beside(target: &Path, name: &str) -> Result<tempfile::TempDir> {
+    let made = tempfile::Builder::new().prefix(".terrainguard-").tempdir_in(target.parent().unwrap_or(Path::new(".")));
+    made.map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))
 }
 
 /// Fails if a program has one of `files` open, because Windows will not replace an open file.

@@ -77,7 +77,7 @@ fn subject(overview: &Overview) -> String {
 }
 
 fn size_of(areas: &[SitedArea]) -> String {
-    area_in_words(areas.iter().map(|area| area.area).sum())
+    area_in_words(areas.iter().map(|area| area.counted).sum())
 }
 
 /// Describes how much of the points and of the areas is covered: `412 of 420 points (98%)`, and `96.4% of 310 km²`.
@@ -87,19 +87,19 @@ pub fn targets_covered(siting: &Siting) -> Vec<String> {
         let covered = grouped(siting.points.iter().filter(|point| point.reason.is_none()).count() as f64);
         format!("{covered} of {} ({}{by_weight})", counted(siting.points.len(), "point"), percent(share))
     });
-    let areas = siting.shares.areas.map(|share| format!("{}{by_weight} of {}", percent(share), size_of(&siting.areas)));
+    let areas =
+        siting.shares.areas_checked.map(|share| format!("{}{by_weight} of {}", percent(share), size_of(&siting.areas)));
     points.into_iter().chain(areas).collect()
 }
 
-/// Describes the samples at which the areas were judged, and the share covered at the further points that did not steer
-/// the choice. Returns `None` if there are no areas.
+/// Describes the samples at which the areas were judged, and the further points at which they were checked. Returns `None` if there are no areas.
 pub fn areas_judged(siting: &Siting) -> Option<String> {
-    let (checked, spacing) = siting.shares.areas_checked.zip(siting.area_spacing)?;
+    let (sampled, spacing) = siting.shares.areas.zip(siting.area_spacing)?;
     let samples = siting.areas.iter().map(|area| area.samples).sum();
     let more = siting.areas.iter().map(|area| area.checked_samples).sum();
     let judged = format!("judged at {}, {} apart", counted(samples, "sample"), length(spacing, " m"));
     Some(match more > samples {
-        true => format!("{judged}; checked at {}, {} is covered", counted(more, "point"), percent(checked)),
+        true => format!("{judged}, of which {} are covered; checked at {}", percent(sampled), counted(more, "point")),
         false => judged,
     })
 }

@@ -6,12 +6,15 @@ use std::sync::Arc;
 
 use super::conversion::Conversion;
 use super::drawings::Drawings;
+use super::guard_rows::GuardRows;
+use super::job_file::JobOfOutput;
 use super::ogr::VectorFile;
-use super::staging::Staging;
+use super::staging::{Staging, is_the_same_place};
 use super::xml::XmlFile;
 use super::{Format, geotiff, json};
 use crate::dem::Drape;
 use crate::error::{Error, Result, error, fail};
+use crate::job::{Job, SavedJob};
 use crate::profile::Profile;
 use crate::results::tables::{Row, Schema, Table, Value};
 use crate::results::{Link, Plan, Siting};
@@ -64,7 +67,8 @@ impl<'a> ItemSource<'a> {
 /// Saves plans, or links, or profiles, or one siting. It keeps none of them in memory, except for a plot or a report.
 ///
 /// A file appears only when [`Writer::finish`] succeeds, and until then an existing one is left as it
-/// was. It refuses to replace a file that a plan or profile was read from.
+/// was. It refuses to replace a file that the job reads. Guards are saved with their job: in JSON and a GeoPackage
+/// itself, and in `NAME.job.toml` beside other formats.
 pub struct Writer<'a> {
     format: Format,
     text: Option<BufWriter<Box<dyn Write + Send + 'a>>>,
@@ -80,7 +84,11 @@ pub struct Writer<'a> {
     skipped: Vec<json::SkippedRecord>,
     /// The id of the line that was added last.
     line_id: usize,
-    failed: bool,
+    job: Option<JobOfOutput>,
+    guard_rows: GuardRows,
+    pub(super) other_outputs: Vec<PathBuf>,
+    /// Why something could not be added. Nothing is then saved.
+    failure: Option<Error>,
 }
 
 impl<'a> Writer<'a> {
@@ -100,16 +108,10 @@ impl<'a> Writer<'a> {
                 path.as_ref().display()
             );
         }
-        let staging = Staging::new(path.as_ref(), format == Format::Shapefile)?;
-        let file = format
-            .is_text()
-            .then(|| std::fs::File::create(staging.path()))
-            .transpose()
-            .map_err(|cause| Error::io(&staging.name, cause))?;
-        Ok(Self::new(format, file.map(|file| Box::new(file) as _), Some(staging)))
+        Ok(Self::new(format, None, Some(Staging::new(path.as_ref(), format)?)))
     }
 
-    /// Writes JSON, CSV, SVG or HTML to a stream.
+    /// Writes JSON, CSV, SVG, HTML or a job to a stream. A job's paths are then whole.
     pub fn to_stream(stream: impl Write + Send + 'a, format: Format) -> Result<Self> {
         if !format.is_text() {
             fail!(Argument, "{format:?} can only be written to a file");
@@ -131,7 +133,10 @@ impl<'a> Writer<'a> {
             drawings: Drawings::default(),
             skipped: Vec::new(),
             line_id: 0,
-            failed: false,
+            job: None,
+            guard_rows: GuardRows::default(),
+            other_outputs: Vec::new(),
+            failure: None,
         }
     }
 
@@ -144,7 +149,7 @@ impl<'a> Writer<'a> {
         }
         let conversion = Conversion::to(crs)?;
         self.drawings.grid_crs = conversion.crs();
-        if !matches!(self.format, Format::Svg | Format::Html | Format::GeoTiff) {
+        if !matches!(self.format, Format::Svg | Format::Html | Format::GeoTiff | Format::Job) {
             self.conversion = conversion;
         }
         Ok(())
@@ -159,17 +164,32 @@ impl<'a> Writer<'a> {
         self.staging.as_ref().map_or(Ok(()), |staging| staging.protect(file))
     }
 
-    /// Returns whether this writer and `other` write the same file.
-    #[doc(hidden)]
-    pub fn clashes_with(&self, other: &Self) -> bool {
-        self.staging.as_ref().zip(other.staging.as_ref()).is_some_and(|(a, b)| a.clashes_with(b))
+    pub(super) fn is_for(&self, path: &Path) -> bool {
+        self.staging.as_ref().is_some_and(|staging| is_the_same_place(staging.target(), path))
+    }
+
+    /// Returns the output's name, if there is a file of that name already.
+    pub(super) fn old_file(&self) -> Option<String> {
+        self.staging.as_ref().filter(|staging| staging.target().exists()).map(|staging| staging.name.clone())
+    }
+
+    /// Returns whether it writes a file, and not a stream.
+    pub fn is_a_file(&self) -> bool {
+        self.staging.is_some()
+    }
+
+    /// Returns the format that is written.
+    pub fn format(&self) -> Format {
+        self.format
     }
 
     /// Adds a plan.
     pub fn add_plan(&mut self, plan: &Plan) -> Result<()> {
         self.add(ItemSource::of_line(&plan.profile), ItemKind::Plans, |writer, is_first| {
             let line_id = writer.line_id;
+            writer.take_job(&plan.job, || plan.job.saved([].into_iter()))?;
             match writer.format {
+                Format::Job => Ok(()),
                 Format::Json => {
                     let (plan, crs) = (writer.conversion.plan(plan)?, writer.conversion.crs());
                     writer.write(|out| {
@@ -194,17 +214,21 @@ impl<'a> Writer<'a> {
     /// minutes on a fine raster. No other format reports its progress.
     pub fn add_siting_with_progress(&mut self, siting: &Siting, progress: Option<Progress>) -> Result<()> {
         siting.skipped.iter().for_each(|skipped| self.add_skipped(&skipped.line, &skipped.error.to_string()));
-        self.add(ItemSource::of_siting(siting), ItemKind::Siting, |writer, _| match writer.format {
-            Format::GeoTiff => match &writer.staging {
-                Some(staging) => geotiff::write(&staging.path(), &siting.viewpoints, &Control::optional(progress)),
-                None => fail!(Internal, "a viewshed has no file"),
-            },
-            Format::Json => {
-                let siting = writer.conversion.siting(siting)?;
-                writer.write(|out| json::write_siting(out, &siting))
+        self.add(ItemSource::of_siting(siting), ItemKind::Siting, |writer, _| {
+            writer.take_job(&siting.job, || siting.saved_job())?;
+            match writer.format {
+                Format::Job => Ok(()),
+                Format::GeoTiff => match &writer.staging {
+                    Some(staging) => geotiff::write(&staging.path(), &siting.viewpoints, &Control::optional(progress)),
+                    None => fail!(Internal, "a viewshed has no file"),
+                },
+                Format::Json => {
+                    let siting = writer.conversion.siting(siting)?;
+                    writer.write(|out| json::write_siting(out, &siting))
+                }
+                Format::Svg | Format::Html => writer.draw(|drawings, _| drawings.add_siting(siting)),
+                format => writer.add_tables(format.layers_of_siting(siting).into_iter().map(|name| siting.table(name))),
             }
-            Format::Svg | Format::Html => writer.draw(|drawings, _| drawings.add_siting(siting)),
-            format => writer.add_tables(format.layers_of_siting(siting).into_iter().map(|name| siting.table(name))),
         })
     }
 
@@ -212,7 +236,9 @@ impl<'a> Writer<'a> {
     pub fn add_link(&mut self, link: &Link) -> Result<()> {
         self.add(ItemSource::of_line(&link.profile), ItemKind::Links, |writer, is_first| {
             let line_id = writer.line_id;
+            writer.take_job(&link.job, || link.job.saved([].into_iter()))?;
             match writer.format {
+                Format::Job => Ok(()),
                 Format::Json => writer.write(|out| {
                     out.write_all(if is_first { json::OPENING_OF_LINKS } else { ",\n" }.as_bytes())?;
                     json::write_link(out, link, line_id)
@@ -226,7 +252,7 @@ impl<'a> Writer<'a> {
     /// Adds a profile.
     pub fn add_profile(&mut self, profile: &Profile) -> Result<()> {
         self.add(ItemSource::of_line(profile), ItemKind::Profiles, |writer, _| match writer.format {
-            Format::Json | Format::Svg | Format::Html => {
+            Format::Json | Format::Svg | Format::Html | Format::Job => {
                 fail!(Argument, "a profile is saved as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx")
             }
             _ => writer.add_tables([profile.table_of_line("samples", writer.line_id)]),
@@ -241,34 +267,65 @@ impl<'a> Writer<'a> {
     }
 
     /// Completes the output. It fails if nothing was added, or if adding failed.
-    pub fn finish(mut self) -> Result<()> {
-        if self.failed || self.first.is_none() {
-            return Err(self.with_file_name(error!(
-                Argument,
-                "nothing is saved, for {}",
-                if self.failed { "an earlier write failed" } else { "nothing was added" }
-            )));
+    pub fn finish(self) -> Result<()> {
+        Self::finish_all([self])
+    }
+
+    /// Writes all of the output in its temporary folder, and returns that for a file.
+    pub(super) fn stage(mut self) -> Result<Option<Staging>> {
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
+        if self.first.is_none() {
+            return Err(self.with_file_name(error!(Argument, "nothing is saved, for nothing was added")));
         }
         self.close().map_err(|error| self.with_file_name(error))?;
-        let Some(staging) = self.staging.take() else { return Ok(()) };
-        let name = staging.name.clone();
-        staging.commit().map_err(|cause| Error::io(format_args!("cannot write {name}"), cause))
+        self.staging.as_ref().map_or(Ok(()), Staging::flush).map(|()| self.staging.take())
+    }
+
+    /// Notes the `job` of a result, which is `saved` so, and protects the files that it reads.
+    fn take_job(&mut self, job: &Arc<Job>, saved: impl FnOnce() -> SavedJob) -> Result<()> {
+        let is_new = self.job.as_mut().is_none_or(|known| known.add(job));
+        if self.job.is_none() {
+            let mut saved = saved();
+            // A job that is saved by itself is the user's, and no guards name it by an id.
+            if let Some(staging) = self.staging.as_ref().filter(|_| self.format != Format::Job) {
+                saved.identify(staging.target().parent());
+            }
+            self.job = Some(JobOfOutput::new(job, saved));
+        }
+        if is_new && self.staging.is_some() {
+            job.files().iter().try_for_each(|input| self.protect(input))
+        } else {
+            Ok(())
+        }
     }
 
     fn close(&mut self) -> Result<()> {
         let (format, skipped, drawings) =
             (self.format, std::mem::take(&mut self.skipped), std::mem::take(&mut self.drawings));
         let is_a_list = !matches!(self.first, Some((ItemKind::Siting, _)));
+        let folder = self.staging.as_ref().and_then(|staging| staging.target().parent()).map(Path::to_owned);
+        let (job, folder) = (self.job.take(), folder.as_deref());
+        let saved = job.as_ref().map(|job| job.saved.clone()).unwrap_or_default();
         self.write(|out| {
             match format {
-                Format::Json => json::write_closing(out, is_a_list, &skipped)?,
+                Format::Json => json::write_closing(out, is_a_list, &skipped, &saved.to_json(folder))?,
+                Format::Job => out.write_all(saved.to_toml(folder).as_bytes())?,
                 Format::Svg | Format::Html => out.write_all(drawings.finish(format, &skipped).as_bytes())?,
                 _ => {}
             }
             out.flush()
         })?;
         self.text = None;
-        self.vector.take().map_or(Ok(()), |mut file| file.finish())?;
+        let held = job
+            .as_ref()
+            .filter(|job| job.file_name.is_some() && format == Format::GeoPackage)
+            .map(|_| saved.to_toml(folder));
+        self.vector.take().map_or(Ok(()), |mut file| file.finish(held.as_deref()))?;
+        if let Some((job, staging)) = job.zip(self.staging.as_ref()).filter(|_| format != Format::GeoPackage) {
+            job.stage_beside(staging)?;
+        }
         self.xml.take().map_or(Ok(()), XmlFile::finish)?;
         let geojson = self.staging.as_ref().filter(|_| format == Format::GeoJson);
         geojson.map_or(Ok(()), |staging| refuse_if_cut_short(&staging.path()))
@@ -297,9 +354,21 @@ impl<'a> Writer<'a> {
         let is_first = self.first.is_none();
         // Lines from separate calls may each be the first of their source, so ids are raised to keep them increasing.
         self.line_id = if is_first { source.id } else { source.id.max(self.line_id.saturating_add(1)) };
-        let outcome = self.admit(&source, kind).and_then(|()| body(self, is_first));
-        self.failed |= outcome.is_err();
-        outcome.map_err(|error| self.with_file_name(error))
+        let outcome =
+            self.failure.clone().map_or_else(|| self.admit(&source, kind).and_then(|()| body(self, is_first)), Err);
+        self.failure = outcome.err().map(|error| self.with_file_name(error));
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    /// Makes the temporary folder of a file, and starts the file if it is text.
+    fn open_file(&mut self) -> Result<()> {
+        let Some(staging) = &mut self.staging else { return Ok(()) };
+        staging.open()?;
+        if self.format.is_text() {
+            let file = std::fs::File::create(staging.path()).map_err(|cause| Error::io(&staging.name, cause))?;
+            self.text = Some(BufWriter::with_capacity(1 << 16, Box::new(file)));
+        }
+        Ok(())
     }
 
     /// Checks that an item fits the output. The first item fixes the output's kind and CRS.
@@ -324,7 +393,7 @@ impl<'a> Writer<'a> {
                 fail!(Input, "line '{}' has another CRS than the lines before it", source.name)
             }
             Some(_) => {}
-            None => self.first = Some((kind, crs)),
+            None => return self.open_file().map(|()| self.first = Some((kind, crs))),
         }
         Ok(())
     }
@@ -343,13 +412,26 @@ impl<'a> Writer<'a> {
 
     fn start_layers(&mut self, schemas: &[Schema]) -> Result<()> {
         let crs = self.first.as_ref().and_then(|(_, crs)| crs.clone());
-        self.schemas = schemas.to_vec();
+        let mut schemas = schemas.to_vec();
+        if let Some(job) = self.job.as_mut().filter(|_| schemas[0].name == "guards") {
+            self.staging
+                .as_ref()
+                .map_or(Ok(()), |staging| job.choose_file(self.format, staging, &self.other_outputs))?;
+            self.guard_rows = GuardRows::new(&mut schemas[0], self.format, crs.as_ref(), job)?;
+        }
+        self.schemas.clone_from(&schemas);
+        let schemas = &schemas;
         match (self.format, &self.staging) {
             (Format::Csv, _) => self.write(|out| {
                 writeln!(out, "{}", Vec::from_iter(schemas[0].columns.iter().map(|column| column.name)).join(","))
             }),
             (format @ (Format::Kml | Format::Kmz | Format::Gpx), Some(staging)) => {
-                self.xml = Some(XmlFile::create(&staging.path(), format, crs.as_deref(), schemas)?);
+                self.xml = Some(XmlFile::create(
+                    &staging.path(),
+                    format,
+                    self.conversion.source_crs().or(crs).as_deref(),
+                    schemas,
+                )?);
                 Ok(())
             }
             (format @ (Format::GeoPackage | Format::GeoJson | Format::Shapefile), Some(staging)) => {
@@ -368,7 +450,13 @@ impl<'a> Writer<'a> {
     }
 
     fn add_row(&mut self, layer: usize, mut row: Row) -> Result<()> {
+        // KML and GPX go straight to degrees. A detour through another datum would move their points a little.
+        let unconverted = self.xml.is_some().then(|| row.geometry.vertices.clone());
         self.conversion.row(&mut row, &self.schemas[layer])?;
+        row.geometry.vertices = unconverted.unwrap_or(row.geometry.vertices);
+        if layer == 0 {
+            self.guard_rows.complete(&mut row);
+        }
         if let Some(file) = &mut self.xml {
             return file.add(layer, row);
         }
@@ -403,50 +491,4 @@ fn refuse_if_cut_short(path: &Path) -> Result<()> {
         fail!(Io, "cannot write: the file was cut short; is the disk full?");
     }
     Ok(())
-}
-
-/// A sink for text, which returns an error where a plain vector would abort for lack of memory.
-struct TextBuffer<'a>(&'a mut Vec<u8>);
-
-impl Write for TextBuffer<'_> {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.try_reserve(bytes.len())?;
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
-fn text_of(format: Format, add: impl FnOnce(&mut Writer) -> Result<()>) -> Result<String> {
-    let mut bytes = Vec::new();
-    let mut writer = Writer::to_stream(TextBuffer(&mut bytes), format)?;
-    add(&mut writer)?;
-    writer.finish()?;
-    String::from_utf8(bytes).map_err(|cause| error!(Internal, "{cause}"))
-}
-
-impl Plan {
-    /// Returns the plan as JSON, as CSV, as an SVG plot or as an HTML report.
-    pub fn to_text(&self, format: Format) -> Result<String> {
-        text_of(format, |writer| writer.add_plan(self))
-    }
-}
-
-impl Link {
-    /// Returns the link as JSON, as CSV, as an SVG plot, as an HTML report, or as GeoJSON in the line's CRS.
-    pub fn to_text(&self, format: Format) -> Result<String> {
-        match format {
-            Format::GeoJson => self.table("links")?.to_geojson(),
-            _ => text_of(format, |writer| writer.add_link(self)),
-        }
-    }
-}
-
-impl Siting {
-    /// Returns the siting as JSON, its guards as CSV, its map as SVG, or its report as HTML.
-    pub fn to_text(&self, format: Format) -> Result<String> {
-        text_of(format, |writer| writer.add_siting(self))
-    }
 }

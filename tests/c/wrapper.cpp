@@ -79,9 +79,17 @@ int main(int, char** argv) {
     saved.add(siting), saved.finish();
     Siting assessed = Siting::assess(plain, roads, Options().range(30).read_sites(TGUARD_ROLE_LAYOUT, "siting.json"));
     EXPECT(assessed.summary().covered == 0 && assessed.blind().back().line == 1);
+    // A raster in memory cannot be inherited. One in a file can, with all the rest.
+    EXPECT(throws<Error>([&] { Siting::assess(Options().set("guards", "siting.json")); }, "dem came from memory"));
+    Siting first(Options().set("dem", argv[1]).set("line", "LINESTRING (-84.3 36.6, -84.299 36.6)").mast(9).range(500).set("sides", "any"));
+    Writer table("first.csv"), job("first.toml", {}, TGUARD_FORMAT_JOB);
+    table.add(first), job.add(first), Writer::finish_all({&table, &job});
+    EXPECT(Siting::assess(Options().set("guards", "first.csv")).summary().covered == first.summary().covered);
+    EXPECT(Siting(Options().set("job", "first.toml")).guards().size() == first.guards().size());
+    EXPECT(Siting(Options().set("keep", "first.csv").set("reject", "1")).text(TGUARD_FORMAT_CSV).find(",101,") != std::string::npos);
     // One mast sees 60 m of a road of 80.
     Options poor;
-    poor.range(30).set("sides", "any").set("budget", "1").set("curve", "on");
+    poor.mast(0).range(30).set("sides", "any").set("budget", "1").set("curve", "on");
     Siting partial(plain, "LINESTRING (0 -40, 80 -40)", poor);
     EXPECT(std::abs(partial.summary().seen_once - 0.75) < 1e-6 && partial.summary().covered_bound < 0.7501);
     EXPECT(partial.curve().at(1).covered == 1 && std::abs(partial.guards().at(0).at_risk - 60) < 1e-4);
@@ -94,7 +102,7 @@ int main(int, char** argv) {
     EXPECT(Siting(plain, "LINESTRING (0 -40, 80 -40)", poor).summary().covered_bound == partial.summary().covered_bound);
     // The site at (40, -10) has all of its road in two pictures, and is two hops from the gateway.
     Options equipped;
-    equipped.mast(5).range(40).set("sides", "any").set("fov", "90").set("link-range", "30");
+    equipped.mast(5).range(40).set("sides", "any").set("fov", "90").set("vertical-fov", "none").set("link-range", "30");
     equipped.add_points(TGUARD_ROLE_GATEWAY, {40}, {-70}).add_points(TGUARD_ROLE_CANDIDATE, {40, 40}, {-10, -40});
     Siting linked(plain, "LINESTRING (0 -10, 80 -10)", equipped);
     EXPECT(linked.summary().cost == 2 && linked.hops().size() == 2 && linked.hops()[0].length == 30);
@@ -110,7 +118,7 @@ int main(int, char** argv) {
     EXPECT(link.warnings().empty() && link.profile().samples().elevation == z && link.text(TGUARD_FORMAT_SVG).find("<svg") == 0);
     // From 5 m up to the ground, a line of L metres is 2.5 m up at its middle, where a margin m takes m L / 200.
     Options roomy;
-    roomy.mast(5).set("sides", "any").set("margin", "50").set("budget", "1").set("curve", "on");
+    roomy.mast(5).range(INFINITY).set("sides", "any").set("margin", "50").set("budget", "1").set("curve", "on");
     Siting firm(plain, "LINESTRING (0 -40, 80 -40)", roomy.add_points(TGUARD_ROLE_CANDIDATE, {0}, {-40}));
     EXPECT(firm.margins().size() == 4 && firm.margins()[2].margin == 25 && std::abs(firm.margins()[2].covered - 0.25) < 0.04);
     EXPECT(std::abs(firm.firmness().firm - 1.875 / 4) < 0.03 && firm.firmness().firm_bound >= firm.firmness().firm);
@@ -119,7 +127,7 @@ int main(int, char** argv) {
     EXPECT(std::abs(linked.hop_margins().at(1) - 5 / 0.15) < 1e-3 && std::isnan(siting.firmness().firm_bound));
     // Names, more lines, more obstacles, and where antennas point.
     Options named;
-    named.mast(5).set("sides", "any").add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).name_sites(TGUARD_ROLE_CANDIDATE, {"Knoll"});
+    named.mast(5).range(INFINITY).set("sides", "any").add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).name_sites(TGUARD_ROLE_CANDIDATE, {"Knoll"});
     Siting more(plain, roads, named.add_lines("LINESTRING (0 -40, 80 -40)"));
     EXPECT(more.guard_name(0) == "Knoll" && more.lines().size() == 3 && siting.guard_name(0) == "1");
     EXPECT(throws<Error>([&] { more.guard_name(1); }, "1 guards") && throws<Error>([&] { named.name_sites(TGUARD_ROLE_LAYOUT, {"a"}); }, "0 sites"));
@@ -133,7 +141,7 @@ int main(int, char** argv) {
     EXPECT(std::abs(Link(town.profile("LINESTRING (0 -40, 80 -40)"), Options().mast(5)).summary().least_clearance + 4) < 1e-9);
     // A mast at (40, -40) with a range of 25 has 21 of the 81 cell centres, and 21 of the 25 in the square around it.
     Options aimed;
-    aimed.mast(5).range(25).add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).add_target_points({50, 80}, {-40, 0}, {2, 3}, {3, 1});
+    aimed.mast(5).range(25).set("area-spacing", "10").add_points(TGUARD_ROLE_CANDIDATE, {40}, {-40}).add_target_points({50, 80}, {-40, 0}, {2, 3}, {3, 1});
     aimed.add_target_area({15, 65, 65, 15}, {-15, -15, -65, -65}).read_targets(TGUARD_TARGETS_POINTS, "POINT (500 500)");
     Siting homes(plain, aimed);
     std::vector<SitedPoint> points = homes.points();
@@ -150,7 +158,7 @@ int main(int, char** argv) {
     EXPECT(Raster("viewshed.tif").profile({0, 80}, {-40, -40}).samples().elevation == (std::vector<double>{0, 0, 1, 1, 1, 1, 1, 0, 0}));
     EXPECT(throws<Error>([&] { dropped.add(homes, [](double) { return false; }); }, "cancelled") && !std::ifstream("dropped.tif"));
     Options roadside;
-    roadside.mast(5).read_targets(TGUARD_TARGETS_AREAS, "POLYGON ((15 -15, 65 -15, 65 -65, 15 -15))").read_near("POINT (0 -80)");
+    roadside.mast(5).range(INFINITY).read_targets(TGUARD_TARGETS_AREAS, "POLYGON ((15 -15, 65 -15, 65 -65, 15 -15))").read_near("POINT (0 -80)");
     EXPECT(Siting(plain, roadside).guards().at(0).y == -80 && throws<Error>([&] { Siting(plain, Options()); }, "nothing to be seen"));
     EXPECT(Siting::assess(plain, Options().add_target_points({0}, {0}).add_points(TGUARD_ROLE_LAYOUT, {9}, {-9})).summary().covered == 1);
     // From 4 m up, points at 3 m and at 40 m are 47 degrees apart: too far for the long lens, and the wide one is short.

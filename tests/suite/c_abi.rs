@@ -117,8 +117,11 @@ fn the_table_example_prints_what_the_command_saves_and_is_clean_under_valgrind()
         let saved = folder.read("saved.csv");
         assert_eq!(printed.lines().count(), saved.lines().count());
         for (printed, saved) in printed.lines().zip(saved.lines()) {
-            assert_eq!(printed.split('\t').count(), saved.split(',').count());
-            for (printed, saved) in printed.split('\t').zip(saved.split(',')) {
+            // In a file, guards end with the name of their job's file, its id and their CRS, and not with the job itself.
+            let of_the_job = usize::from(table == "guards");
+            let shared = printed.split('\t').count() - of_the_job;
+            assert_eq!(shared + 3 * of_the_job, saved.split(',').count());
+            for (printed, saved) in printed.split('\t').zip(saved.split(',')).take(shared) {
                 let (printed, saved) = (printed.split(" (").next().unwrap(), saved.trim_matches('"'));
                 assert!(
                     printed == saved || printed.parse::<f64>().unwrap() == saved.parse::<f64>().unwrap(),

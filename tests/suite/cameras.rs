@@ -118,11 +118,14 @@ fn pixels_are_counted_along_the_sight_line() {
 }
 
 #[test]
-fn with_fov_alone_a_warning_says_that_dead_zones_were_not_judged() {
-    let site = |settings: &str| fence().with_options(&on_its_ends(settings)).site(None).unwrap();
-    assert_warns(&site("fov=30").warnings, "dead zones were not judged");
-    assert_eq!((site("fov=30").tilts, site("fov=30").guards[0].cameras[0].tilt), (0, None));
-    assert!(warnings(&site("fov=30 min-range=6")).is_empty() && warnings(&site("")).is_empty());
+fn an_antenna_has_no_dead_zone_and_a_given_camera_with_no_tilt_gets_a_warning() {
+    let antennas = fence().with_options(&on_its_ends("fov=30 vertical-fov=none range=inf")).site(None).unwrap();
+    assert_eq!((antennas.tilts, antennas.guards[0].cameras[0].tilt, warnings(&antennas).len()), (0, None, 0));
+    let mut by_default = Options::default();
+    (by_default.mast, by_default.fov) = (5.0, Some(30.0));
+    let guards = [Site::at_distance(0.0).unwrap().with_cameras(&[90.0]).unwrap()];
+    let assessed = fence().with_options(&by_default).with_guards(&guards).assess(None).unwrap();
+    assert_warns(&assessed.warnings, "dead zones were not judged");
 }
 
 #[test]

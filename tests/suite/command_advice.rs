@@ -15,7 +15,7 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
     let check = |more: &str| format!("check {RIDGE} {more}");
     let house = "--buildings house.csv";
     let on_a_roof = format!(
-        "site --dem ridge.asc --dem-crs EPSG:32632 {house} --building-height 7 --points house.csv --target-base top --target 1 --mast 30"
+        "site --range inf --dem ridge.asc --dem-crs EPSG:32632 {house} --building-height 7 --points house.csv --target-base top --target 1 --mast 30"
     );
     let marked = "--dem ridge.asc --dem-crs EPSG:32632 --line marked.csv --mast 30";
     vec![
@@ -53,19 +53,23 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (check("--guards heights.csv"), "'HT'", "--mast-field 'HT'"),
         (ridge("--sites vertices.csv --existing heights.csv"), "'HT'", "--mast-field 'HT'"),
         (ridge("--sites heights.csv"), "'price'", "--cost-field 'price'"),
-        (format!("site {RIDGE} --sites degrees.csv"), "as degrees", "--points-crs EPSG:4326"),
-        (format!("site {RIDGE} --allow '{BESIDE}'"), "no zone to allow", "--corridor 100"),
-        (format!("site {RIDGE} --mast 30 --sides any --site-spacing 1e-4"), "the limit is", "--site-spacing 0.01"),
+        (format!("site --range inf {RIDGE} --mast 0 --sites degrees.csv"), "as degrees", "--points-crs EPSG:4326"),
+        (format!("site --range inf {RIDGE} --mast 0 --allow '{BESIDE}'"), "no zone to allow", "--corridor 100"),
+        (
+            format!("site --range inf {RIDGE} --mast 30 --sides any --site-spacing 1e-4"),
+            "the limit is",
+            "--site-spacing 0.01",
+        ),
         (format!("assess {RIDGE} --guards aimed.csv"), "see all round", "--fov 60"),
         (format!("assess {RIDGE} --guards aimed.csv --fov 60"), "dead zones", "--vertical-fov 40"),
         (format!("assess {RIDGE} --guards lenses.csv"), "without density", "--density 25"),
         (
-            format!("site {RIDGE} --mast 30 --sides any --sites 1000 --existing lenses.csv"),
+            format!("site --range inf {RIDGE} --mast 30 --sides any --sites 1000 --existing lenses.csv"),
             "see all round",
             "--camera-models list.csv",
         ),
         (
-            format!("site {RIDGE} --mast 30 --sides any --sites 1000 --camera-models list.csv"),
+            format!("site --range inf {RIDGE} --mast 30 --sides any --sites 1000 --camera-models list.csv"),
             "cost of 1",
             "--masts 30:900",
         ),
@@ -81,21 +85,23 @@ fn cases() -> Vec<(String, &'static str, &'static str)> {
         (ridge("--buildings roofs.csv --building-height 7"), "'roof_elev'", "--building-top-field 'roof_elev'"),
         (check("--guards tops.csv"), "'top_amsl'", "--mast-top-field 'top_amsl'"),
         (check("--guards tops.csv"), "'RADIUS1'", "--min-range 20"),
-        (format!("site {marked}"), "tunnel(s)", "--skip-tunnels "),
-        (format!("site {marked}"), "'priority'", "--weight-field 'priority'"),
+        (format!("site --range inf {marked}"), "tunnel(s)", "--skip-tunnels "),
+        (format!("site --range inf {marked}"), "'priority'", "--weight-field 'priority'"),
         (format!("link {marked}"), "'HT'", "--far-mast-field 'HT'"),
         (format!("link {marked}"), "vertices between", "--relays "),
         (
             ridge("--points 'POINT (500110 5000012)' --buildings house.csv --building-height 7")
-                .replace("plan", "site"),
+                .replace("plan", "site --range inf"),
             "under a roof",
             "--target-base top",
         ),
         (on_a_roof.clone(), "each place for a guard", "--mast-base top"),
         (on_a_roof, "each place for a guard", "--near 'POINT (500200 5000000)'"),
-        (format!("site {RIDGE} --mast 30 --points heights.csv"), "'HT'", "--target-field 'HT'"),
+        (format!("site --range inf {RIDGE} --mast 30 --points heights.csv"), "'HT'", "--target-field 'HT'"),
         (
-            format!("site {RIDGE} --mast 30 --sides any --site-spacing 900 --area '{BESIDE}' --area-spacing 0.01"),
+            format!(
+                "site --range inf {RIDGE} --mast 30 --sides any --site-spacing 900 --area '{BESIDE}' --area-spacing 0.01"
+            ),
             "the limit is",
             "--area-spacing 0.12",
         ),
@@ -192,9 +198,13 @@ fn an_input_in_the_wrong_place_is_sent_to_the_right_one() {
 
 #[test]
 fn guards_in_the_wrong_role_are_sent_to_the_right_one() {
-    let (folder, job) = (Folder::with_ridge(), format!("{RIDGE} --mast 30 --sides any"));
+    let (folder, job) = (Folder::with_ridge(), format!("{RIDGE} --mast 30 --range inf --sides any"));
     folder.says(&format!("assess {job} --fov 90 --guards 1000"), 1, "with these guards as --existing");
-    assert!(folder.run(&format!("terrainguard site {job} --fov 90 --existing 1000")).contains("by 2 cameras"));
+    assert!(
+        folder
+            .run(&format!("terrainguard site {job} --fov 90 --vertical-fov none --existing 1000"))
+            .contains("by 2 cameras")
+    );
     folder.says(&format!("site {job} --link-range 500 --budget 1 --existing 0,2000"), 1, "give them as --gateway");
     folder.says(&format!("site {job} --link-range 500 --budget 1 --gateway 0,2000"), 0, "");
 }
@@ -209,8 +219,8 @@ fn every_option_that_a_message_names_is_among_the_cases() {
     };
     let in_the_source = r#"grep -rhoE --include=*.rs '\boption\("[a-z-]+' "$ROOT/src" | sed 's/option("/--/'"#;
     let named = flags_in(&Folder::new().run(in_the_source));
-    // These replace another option, or are followed in the tests of reading, or are only named as what a value came from.
-    let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs --line --points --area --name-field --range";
+    // These replace another option, or are followed in the tests of reading and of jobs, or are only named as what a value came from.
+    let others = "--buildings --obstacles --canopy --existing --gateway --k-factor --where --ignore --far-mast --target --output-crs --line --points --area --name-field --range --job --keep --reject --sea-level";
     let followed = flags_in(&format!("{:?} {others}", cases()));
     assert!(named.len() > 15 && named.is_subset(&followed), "{:?}", Vec::from_iter(named.difference(&followed)));
 }

@@ -134,7 +134,7 @@ fn an_output_replaces_the_old_one_whole_and_never_an_input() {
     folder.run(&format!(
         "terrainguard {plan} -o OUT.shp; terrainguard {plan} --sides any -o OUT.SHP; rm ridge.asc.aux.xml -f"
     ));
-    let expected = ["OUT.CPG", "OUT.DBF", "OUT.PRJ", "OUT.SHP", "OUT.SHX", "ridge.asc"].join(" ");
+    let expected = ["OUT.CPG", "OUT.DBF", "OUT.PRJ", "OUT.SHP", "OUT.SHX", "OUT.job.toml", "ridge.asc"].join(" ");
     let found = folder.names().join(" ");
     assert!(found == expected || (command_is_for_windows() && found.eq_ignore_ascii_case(&expected)), "{found}");
     assert_eq!(folder.plans(&format!("check {RIDGE} --guards OUT.SHP"))[0]["count"], 1);

@@ -130,7 +130,7 @@ fn only_the_earth_has_air_to_refract_light() {
     folder.write("plain.asc", "ncols 2\nnrows 1\nxllcorner 0\nyllcorner -0.5\ncellsize 1\n0 0\n");
     for (radius, share) in [(1_737_400.0_f64, 1.0), (3_396_190.0, 1.0), (6_371_000.0, 6.0 / 7.0)] {
         let flags = format!("--dem plain.asc --dem-crs '+proj=longlat +R={radius}' --line 'LINESTRING (0.1 0, 0.5 0)'");
-        let plan = folder.plans(&format!("check {flags} --guards 0 --mast 10 --sides any --step 2"));
+        let plan = folder.plans(&format!("check {flags} --guards 0 --mast 10 --sides any --step 2 --sight profile"));
         assert_close(&each(&plan[0]["blind"], "from"), &[(2.0 * radius * 10.0 / share).sqrt()], 2.0);
     }
 }

@@ -76,7 +76,7 @@ fn a_radio_plan_that_is_judged_without_its_hops_gets_a_warning() {
                 .to_string()
                 .contains("with radio hops")
         };
-        assert!(warns("radio", "") && !warns("radio", "--link-range 500") && !warns("plain", ""), "{ending}");
+        assert!(warns("radio", "--job none") && !warns("radio", "") && !warns("plain", "--job none"), "{ending}");
     }
 }
 

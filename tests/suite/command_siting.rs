@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 /// Two streets of one name, 200 m apart, on either side of which a tower sees both.
-const JOB: &str = "--dem ridge.asc --dem-crs EPSG:32632 --line roads.csv --line-crs EPSG:32632 --sides any --target 1";
+const JOB: &str =
+    "--dem ridge.asc --dem-crs EPSG:32632 --line roads.csv --line-crs EPSG:32632 --sides any --target 1 --range inf";
 
 fn with_roads() -> Folder {
     let folder = Folder::with_ridge();
@@ -53,7 +54,7 @@ fn a_saved_siting_joins_by_id_and_comes_back_whole() {
         for key in ["x", "y", "mast"] {
             assert_close(&each(&again["guards"], key), &each(&sited["guards"], key), 1e-5);
         }
-        assert_eq!(siting(&folder, &format!("site {JOB} --existing s.{ending}"))["cost"], 0.0, "{ending}");
+        assert_eq!(siting(&folder, &format!("site {JOB} --mast 0 --existing s.{ending}"))["cost"], 0.0, "{ending}");
     }
 }
 
@@ -71,7 +72,7 @@ fn existing_guards_stay_so_and_an_empty_siting_comes_back_too() {
             1,
             "{ending}"
         );
-        siting(&folder, &format!("site {JOB} --ignore 0:9000 -o s.{ending}"));
+        siting(&folder, &format!("site {JOB} --mast 0 --ignore 0:9000 -o s.{ending}"));
         assert_eq!(siting(&folder, &format!("assess {JOB} --guards s.{ending}"))["count"], 0, "{ending}");
     }
 }
@@ -81,7 +82,7 @@ fn check_says_when_it_moves_a_sitings_guard_however_little() {
     let folder = Folder::with_ridge();
     for ending in ["json", "gpkg"] {
         folder.run(&format!(
-            "terrainguard site {RIDGE} --sides any --sites 'POINT (501000 5000003)' --mast 9 -o s.{ending}"
+            "terrainguard site {RIDGE} --sides any --sites 'POINT (501000 5000003)' --mast 9 --range inf -o s.{ending}"
         ));
         folder.says(&format!("check {RIDGE} --guards s.{ending}"), 0, "went 3.0 m");
     }

@@ -26,7 +26,7 @@ fn with_farms() -> Folder {
 fn results_speak_of_points_and_hectares_in_every_format() {
     let folder = with_farms();
     let job = format!(
-        "assess {GROUND} --points farms.csv --area '{FIELD}' --guards 'POINT (500000 5000000)' --mast 5 --target 1"
+        "assess {GROUND} --points farms.csv --area '{FIELD}' --area-spacing 50 --guards 'POINT (500000 5000000)' --mast 5 --target 1"
     );
     let files = "-o a.gpkg -o a.kml -o a.gpx -o a.shp -o a.csv -o a.tif --plot a.svg --report a.html";
     let out = folder.run(&format!("terrainguard {job} {files}"));
@@ -60,7 +60,9 @@ fn results_speak_of_points_and_hectares_in_every_format() {
 fn what_was_saved_reads_back_with_its_heights_above_the_ground() {
     let folder = with_farms();
     folder.write_grid("trees.asc", |_, _| 6.0);
-    let model = format!("{GROUND} --canopy trees.asc --mast 3 --target 1 --target-base top --mast-base top");
+    let model = format!(
+        "{GROUND} --canopy trees.asc --range inf --mast 3 --target 1 --target-base top --mast-base top --area-spacing 50"
+    );
     let first =
         siting(&folder, &format!("site {model} --points farms.csv --area '{FIELD}' -o a.json -o a.gpkg -o a.kml"));
     assert_eq!((each(&first["points"], "target"), each(&first["guards"], "mast")[0]), (vec![10.0, 7.0, 96.0], 9.0));
@@ -80,10 +82,13 @@ fn an_area_is_the_same_in_any_crs_and_a_polygon_is_a_point_inside_it() {
     folder.write("field.csv", format!("name,WKT\nLong field,\"{FIELD}\"\n"));
     for code in [4326, 3857, 3035] {
         folder.run(&format!("ogr2ogr -s_srs EPSG:32632 -t_srs EPSG:{code} -select name {code}.gpkg field.csv"));
-        let own = siting(&folder, &format!("site {GROUND} --mast 5 --area {code}.gpkg"));
+        let own = siting(&folder, &format!("site {GROUND} --range inf --mast 5 --area-spacing 50 --area {code}.gpkg"));
         assert_eq!((&own["areas"][0]["samples"], &own["areas"][0]["name"]), (&json!(60), &json!("Long field")));
         assert_close(&each(&own["areas"], "area"), &[150_120.0], 1.0);
-        let own = siting(&folder, &format!("site {GROUND} --mast 5 --points {code}.gpkg --output-crs EPSG:32632"));
+        let own = siting(
+            &folder,
+            &format!("site {GROUND} --range inf --mast 5 --points {code}.gpkg --output-crs EPSG:32632"),
+        );
         let [x, y] = ["x", "y"].map(|axis| each(&own["points"], axis)[0]);
         assert!((500_225.0..500_825.0).contains(&x) && (4_999_925.0..5_000_125.0).contains(&y), "{x} {y}");
     }
@@ -120,13 +125,17 @@ fn features_keep_their_ids_and_saved_areas_their_heights() {
 #[test]
 fn mistakes_are_named() {
     let folder = with_farms();
-    folder.says(&format!("site {GROUND}"), 2, "--points");
-    folder.says(&format!("site {GROUND} --line '{FIELD}' --mast 5"), 0, "--area");
-    folder.says(&format!("site {GROUND} --area farms.csv"), 1, "an area is a polygon");
-    folder.says(&format!("site {GROUND} --area 'POINT (500300 5000000)'"), 1, "give points as --points");
-    folder.says(&format!("site {GROUND} --points 'POINT (5000000 500300)'"), 1, "swapping x and y would fit");
-    folder.says(&format!("site {GROUND} --points farms.csv --target-field height"), 1, "'height'");
-    folder.says(&format!("site {GROUND} --points farms.csv -o farms.csv"), 1, "would overwrite the input");
+    folder.says(&format!("site {GROUND} --range inf"), 2, "--points");
+    folder.says(&format!("site {GROUND} --range inf --line '{FIELD}' --mast 5"), 0, "--area");
+    folder.says(&format!("site {GROUND} --range inf --area farms.csv"), 1, "an area is a polygon");
+    folder.says(&format!("site {GROUND} --range inf --area 'POINT (500300 5000000)'"), 1, "give points as --points");
+    folder.says(
+        &format!("site {GROUND} --range inf --points 'POINT (5000000 500300)'"),
+        1,
+        "swapping x and y would fit",
+    );
+    folder.says(&format!("site {GROUND} --range inf --points farms.csv --target-field height"), 1, "'height'");
+    folder.says(&format!("site {GROUND} --range inf --points farms.csv -o farms.csv"), 1, "would overwrite the input");
     folder.says(&format!("plan {RIDGE} --points farms.csv"), 2, "makes no sense for `plan`");
     folder.says(&format!("plan {RIDGE} -o a.tif"), 2, "only `site` and `assess`");
     folder.run("gdal_translate -q -a_srs EPSG:32632 ridge.asc dem.tif");

@@ -51,7 +51,7 @@ fn a_level_road_takes_five_masts_and_ten_cameras() {
 
 #[test]
 fn dear_cameras_go_where_one_sees_it_all() {
-    let mut options = model("fov=60 camera-cost=3");
+    let mut options = model("range=inf fov=60 camera-cost=3");
     options.sites = Some(vec![at(&[500.0]).remove(0), at(&[0.0]).remove(0).with_cost(2.0).unwrap()]);
     assert_eq!(totals(&road(0.0).with_options(&options).site(None).unwrap()), (1, 1, 5.0));
     options.camera_cost = Some(0.5);
@@ -68,7 +68,7 @@ fn a_mast_within_a_fence_takes_just_enough_cameras_to_go_round() {
     let square = [[10.0, -10.0], [90.0, -10.0], [90.0, -90.0], [10.0, -90.0], [10.0, -10.0]];
     let fence = Job::in_memory(&grid([11, 11], 10.0, |_, _| 0.0), [line(&square, None)]);
     let site = |settings: String| {
-        let mut options = model(&settings);
+        let mut options = model(&format!("range=inf {settings}"));
         options.sites = Some(vec![Site::at_point(43.0, -56.0, None).unwrap()]);
         let siting = fence.with_options(&options).site(None).unwrap();
         let is_in_doubt = siting.warnings.iter().any(|warning| warning.contains("it counts only the masts"));
@@ -119,7 +119,7 @@ fn no_bearing_is_lost_without_a_word() {
 
     let all_round = Vec::from_iter((0..72).map(|step| (5 * step).to_string())).join("; ");
     folder.write("many.csv", format!("x,y,azimuths\n501000,5000000,\"{all_round}\"\n"));
-    folder.says(&format!("{job} --guards many.csv -o many.shp"), 1, "more bearings than a shapefile's field holds");
+    folder.says(&format!("{job} --guards many.csv -o many.shp"), 1, "72 cameras, and its list of azimuths is longer");
     assert!(!folder.names().iter().any(|name| name.starts_with("many.") && name != "many.csv"));
 }
 
@@ -240,7 +240,7 @@ fn what_makes_no_sense_is_refused_by_name() {
     ] {
         assert_fails(road(0.0).with_options(&model(settings)).site(None), words);
     }
-    let mut options = model("link-range=100");
+    let mut options = model("range=inf link-range=100");
     options.gateway = Some(at(&[-500.0]));
     assert_fails(road(0.0).with_options(&options).site(None), "no gateway that has ground");
     assert_fails(options.set("density", "sharp"), "detect, observe, recognise, identify, overview");
@@ -258,7 +258,7 @@ fn bearings_are_from_true_north_and_a_saved_siting_comes_back_with_its_equipment
     };
     // In polar stereographic coordinates, true north from here is 5.72° west of the grid's south.
     let polar = format!("{} --sides any --target 1 --mast 30", RIDGE.replace("32632", "3413"));
-    let siting = run(&format!("site {polar} --fov 2 --sites 'POINT (500000 5000000)'"));
+    let siting = run(&format!("site {polar} --range inf --vertical-fov none --fov 2 --sites 'POINT (500000 5000000)'"));
     assert_eq!(each(&siting["guards"][0]["cameras"], "azimuth"), [264.0]);
 
     let job = format!(

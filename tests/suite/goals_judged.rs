@@ -34,6 +34,7 @@ fn model(rng: &mut Rng, has: &dyn Fn(&str) -> bool) -> Options {
     let mut model = options(&format!("sides={} target=4 range=160", if has("both") { "both" } else { "any" }));
     model.redundancy = has("redundancy").then(|| if has("cameras") { 2 } else { rng.usize(2..4) });
     model.fov = has("cameras").then(|| f64::from(2 * if has("narrow") { rng.u8(5..16) } else { rng.u8(30..100) }));
+    model.set("vertical-fov", "none").unwrap();
     model.camera_cost = (has("cameras") && !has("free")).then(|| GRAIN * f64::from(rng.u8(1..6)));
     model.link_range = has("radio").then(|| 110.0 + 50.0 * rng.f64());
     model.frequency = has("radio").then_some(100.0);
@@ -43,6 +44,7 @@ fn model(rng: &mut Rng, has: &dyn Fn(&str) -> bool) -> Options {
 
 /// Gives the model eight points and a small area. It returns those, and the cells of that.
 fn add_targets(rng: &mut Rng, has: &dyn Fn(&str) -> bool, world: &World, model: &mut Options) -> Vec<Vec<Spot>> {
+    model.area_spacing = Some(10.0);
     let weight = |rng: &mut Rng| if has("weights") { f64::from(rng.u8(1..9)) } else { 1.0 };
     let points =
         Vec::from_iter((0..8).map(|_| Spot { at: anywhere(rng), height: 1.0 + 7.0 * rng.f64(), weight: weight(rng) }));

@@ -4,6 +4,7 @@ mod bounds_hold;
 mod build_order;
 mod cameras;
 mod cameras_judged;
+mod defaults;
 mod equipment;
 mod equipment_judged;
 mod every_point;
@@ -40,6 +41,8 @@ mod command;
 mod command_advice;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_cameras;
+#[cfg(all(feature = "cli", feature = "gdal"))]
+mod command_jobs;
 #[cfg(all(feature = "cli", feature = "gdal"))]
 mod command_lines;
 #[cfg(all(feature = "cli", feature = "gdal"))]

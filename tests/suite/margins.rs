@@ -54,7 +54,7 @@ fn on_level_ground_each_margin_has_its_reach() {
 fn on_level_ground_each_goal_goes_by_the_margin() {
     let site = |goal: &str| {
         road(|_, _| 0.0)
-            .with_options(&options(&format!("{LEVEL} margin=20 site-spacing=5 corridor=0 {goal}")))
+            .with_options(&options(&format!("{LEVEL} range=inf margin=20 site-spacing=5 corridor=0 {goal}")))
             .site(None)
             .unwrap()
     };
@@ -152,7 +152,7 @@ fn confirm_seeded(
         furnish(&mut world, rng);
         let mut model = options(&format!("sides={} corridor=9 site-spacing=40", ["any", "both"][seed as usize % 2]));
         (model.mast, model.target, model.budget) = (4.0 + 8.0 * rng.f64(), 0.5 + 2.0 * rng.f64(), Some(2.0));
-        model.range = rng.bool().then(|| 100.0 + 150.0 * rng.f64());
+        model.range = Some(if rng.bool() { 100.0 + 150.0 * rng.f64() } else { f64::INFINITY });
         let redundancy = if seed % 4 == 0 { 2 } else { 1 };
         model.redundancy = (redundancy > 1).then_some(redundancy);
         model.margin = (seed % 6 > 0).then(|| 20.0 + 24.0 * rng.f64());
@@ -200,7 +200,7 @@ fn each_goal_equals_the_best_that_assess_finds_among_all_plans() {
         let rng = &mut Rng::with_seed(seed);
         let network = network(&bare(rng, 0.0).raster(), &some_lines(rng, 120.0));
         let sides = ["any", "both"][seed as usize % 2];
-        let model = options(&format!("sides={sides} mast=25 target=2 margin={}", rng.u8(8..32)));
+        let model = options(&format!("sides={sides} mast=25 target=2 range=inf margin={}", rng.u8(8..32)));
         let sites = [(); 7].map(|()| Site::at_point(300.0 * rng.f64(), -300.0 * rng.f64(), None).unwrap());
         let mut firmest = [0.0_f64; 8];
         for plan in 1..128_u32 {

@@ -20,13 +20,13 @@ fn operations(spec: &Spec) -> Vec<&'static str> {
 fn python_type(spec: &Spec) -> String {
     match spec.kind {
         Kind::Number("DENSITY", _) => "float | str | None".into(),
-        Kind::Number(..) => "float | None".into(),
-        Kind::Whole(_) => "int | None".into(),
-        Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | None"),
+        Kind::Number(..) => "float | Dropped | None".into(),
+        Kind::Whole(_) => "int | Dropped | None".into(),
+        Kind::Choice(words) if words.contains(&"on") => format!("Literal{words:?} | bool | Dropped | None"),
         // A choice with no default is a unit, and those have many spellings.
-        Kind::Choice(words) if words.contains(&spec.default) => format!("Literal{words:?} | None"),
+        Kind::Choice(words) if words.contains(&spec.default) => format!("Literal{words:?} | Dropped | None"),
         Kind::Switch => "bool | None".into(),
-        Kind::Text("VALUES" | "CATALOGUE") => "Any".into(),
+        Kind::Text("VALUES" | "CATALOGUE" | "NAMES") => "Any".into(),
         Kind::Choice(_) | Kind::Text(_) | Kind::Field(_) => "str | None".into(),
         Kind::Column => "str | int | None".into(),
         _ => "Any".into(),
@@ -35,7 +35,7 @@ fn python_type(spec: &Spec) -> String {
 
 fn python_row(spec: &Spec) -> String {
     let (kind, words): (&str, &[&str]) = match &spec.kind {
-        Kind::Number(_, Range::Any | Range::Coefficient) => ("number", &[]),
+        Kind::Number(_, Range::Any | Range::Elevation | Range::Coefficient) => ("number", &[]),
         Kind::Number("HEIGHT" | "LENGTH", _) => ("length", &[]),
         Kind::Number("DENSITY", _) => ("words", &[]),
         Kind::Number(..) => ("amount", &[]),
@@ -44,7 +44,7 @@ fn python_row(spec: &Spec) -> String {
         Kind::Choice(words) => ("choice", words),
         Kind::Field(input) => ("field", std::slice::from_ref(input)),
         Kind::Switch => ("switch", &[]),
-        Kind::Text("CATALOGUE" | "TEXT") => ("words", &[]),
+        Kind::Text("CATALOGUE" | "TEXT" | "NAMES") => ("words", &[]),
         Kind::Text(_) | Kind::Column => ("text", &[]),
         Kind::Crs => ("crs", &[]),
         Kind::Raster => ("raster", &[]),
@@ -55,6 +55,7 @@ fn python_row(spec: &Spec) -> String {
         Kind::Areas => ("areas", &[]),
         Kind::Shapes => ("shapes", &[]),
         Kind::Table => ("table", &[]),
+        Kind::Job => ("job", &[]),
     };
     let values = [
         format!("{:?}", spec.name.replace('-', "_")),
@@ -81,6 +82,9 @@ fn pythons_keywords_are_the_tables() {
 from __future__ import annotations
 
 from typing import Any, Literal, NamedTuple, TypedDict
+
+# This drops a setting that a saved plan would bring. None leaves an option unstated.
+Dropped = Literal["none"]
 
 
 class RasterOptions(TypedDict, total=False):
@@ -135,25 +139,35 @@ An option has one name everywhere: `--min-range` on the command line, `min_range
 
 #[test]
 fn each_row_sets_a_field_of_its_own() {
-    let mut seen = vec![format!("{:?}", Options::default())];
-    for spec in OPTIONS.iter().filter(|spec| spec.is_set_by_name()) {
+    let fields_of = |options: &Options| format!("{options:?}").split("stated:").next().unwrap().to_owned();
+    let mut seen = vec![fields_of(&Options::default())];
+    for spec in OPTIONS.iter().filter(|spec| spec.has_a_field()) {
         let mut options = Options::default();
         let value = if let Kind::Choice(words) = spec.kind { words[1] } else { "1" };
         options.set(spec.name, value).or_else(|_| options.set(spec.name, "1:1")).unwrap();
-        assert!(!seen.contains(&format!("{options:?}")), "{}", spec.name);
-        seen.push(format!("{options:?}"));
+        let fields = fields_of(&options);
+        assert!(!seen.contains(&fields), "{}", spec.name);
+        seen.push(fields);
     }
 }
 
 #[test]
 fn a_stated_default_is_the_real_one() {
     let worked = crate::support::worked();
-    let json = |options: &Options| crate::support::plan(&worked, options).to_text(terrainguard::Format::Json).unwrap();
+    let json = |options: &Options| {
+        let text = crate::support::plan(&worked, options).to_text(terrainguard::Format::Json).unwrap();
+        let mut plan = serde_json::from_str::<serde_json::Value>(&text).unwrap()["plans"][0].take();
+        // This says which options were stated.
+        plan["assumptions"].take();
+        plan
+    };
     let mut compared = 0;
     for spec in OPTIONS.iter().filter(|spec| matches!(spec.kind, Kind::Number(..) | Kind::Choice(_))) {
         let mut options = Options::default();
         // Other defaults are in words.
-        if spec.is_accepted_by(terrainguard::internal::Operation::Plan) && options.set(spec.name, spec.default).is_ok()
+        if spec.is_accepted_by(terrainguard::internal::Operation::Plan)
+            && spec.name != "range"
+            && options.set(spec.name, spec.default.split(';').next().unwrap()).is_ok()
         {
             assert_eq!(json(&options), json(&Options::default()), "{}", spec.name);
             compared += 1;

@@ -7,7 +7,7 @@ use crate::every_point::{rough_ground, wandering_line};
 use crate::judge::Point;
 use crate::siting::square;
 use crate::siting_judged::network;
-use crate::support::*;
+use crate::support::{of_a_siting as options, *};
 
 /// Level ground from (0, 0) to (1000, -400), in cells of 10 m.
 pub fn plain() -> Raster {

@@ -5,7 +5,7 @@ use terrainguard::{ErrorKind, Options, Raster, Reason, Site, Siting, Standing, S
 use crate::every_point::{rough_ground, wandering_line};
 use crate::judge::Point;
 use crate::siting_judged::network;
-use crate::support::*;
+use crate::support::{of_a_siting as options, *};
 
 /// Level ground from (0, 0) to (1000, -400), in cells of 10 m.
 fn plain() -> Raster {
@@ -146,15 +146,15 @@ fn what_cannot_be_seen_is_blind_with_its_reason() {
     );
     assert_close(&[siting.covered], &[1.0 - 92.0 / 570.0], 1e-6);
 
-    let short = site(&plain(), &[road(-100.0, 30.0)], &crate::support::options("mast=5 min-range=20 sides=any"));
+    let short = site(&plain(), &[road(-100.0, 30.0)], &of_a_siting("mast=5 min-range=20 sides=any"));
     assert_eq!(blind_of(&short), [(0, 10.0, 20.0, Reason::Range)]);
     // A ridge hides its far side from the one site, which is not too near.
     let ridge = grid([21, 21], 10.0, |column, _| if column == 1 { 9.0 } else { 0.0 });
-    options = crate::support::options("mast=1 min-range=0.001 sides=any");
+    options = of_a_siting("mast=1 min-range=0.001 sides=any");
     options.sites = Some(points(&[[0.0, -100.0]]));
     assert_eq!(blind_of(&site(&ridge, &[road(-100.0, 20.0)], &options))[0].3, Reason::Hidden);
     let wood = plain().with_canopy(&grid([101, 41], 10.0, |column, _| if column == 5 { 4.0 } else { 0.0 }));
-    let shaded = site(&wood, &[road(-100.0, 100.0)], &crate::support::options("mast=30 target=2 sides=any"));
+    let shaded = site(&wood, &[road(-100.0, 100.0)], &of_a_siting("mast=30 target=2 sides=any"));
     let [(0, from, to, Reason::Hidden)] = blind_of(&shaded)[..] else { panic!("{:?}", blind_of(&shaded)) };
     assert_close(&[from.into(), to.into()], &[45.0, 55.0], 0.1);
 }

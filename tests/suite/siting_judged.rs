@@ -5,7 +5,7 @@ use terrainguard::{Job, Options, Raster, Reason, Site, Siting, Status};
 
 use crate::every_point::{add_canopy, add_surface, rough_ground, rounds, wandering_line};
 use crate::judge::{Judge, Point, SPACING, Verdict, World};
-use crate::support::*;
+use crate::support::{of_a_siting as options, *};
 
 pub fn network(raster: &Raster, lines: &[Vec<Point>]) -> Job {
     Job::in_memory(raster, lines.iter().map(|vertices| line(vertices, None)))
@@ -88,7 +88,7 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
         let mut options =
             options(&format!("sides={} site-spacing=10", ["both", "forward", "backward", "any"][seed as usize % 4]));
         (options.mast, options.target) = (1.0 + 12.0 * rng.f64(), 2.0 * rng.f64() * f64::from(rng.bool()));
-        options.range = rng.bool().then(|| 40.0 + 200.0 * rng.f64());
+        options.range = rng.bool().then(|| 40.0 + 200.0 * rng.f64()).or(options.range);
         options.min_range = if rng.u8(0..4) == 0 { 15.0 * rng.f64() } else { 0.0 };
         options.aspect = (rng.u8(0..3) == 0).then(|| 20.0 + 120.0 * rng.f64());
         // The judge keeps clear of the outer half cell, and a corridor of 9 m does too.

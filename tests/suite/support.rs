@@ -14,13 +14,22 @@ pub const DEMO_DEM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/j
 pub const DEMO_ROUTE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/jacksboro_route.geojson");
 pub const DEMO_OPTIONS: &str = "mast=10 target=1.5 range=3000";
 
-/// Options from `name=value` words.
+/// Options from `name=value` words. A `fov` that comes alone is a wedge with no dead zone, which is what most oracles here
+/// know. `defaults.rs` tests the cameras that it gives by default.
 pub fn options(settings: &str) -> Options {
     let mut options = Options::default();
+    if settings.split_whitespace().any(|word| word.starts_with("fov=")) {
+        options.set("vertical-fov", "none").unwrap();
+    }
     settings
         .split_whitespace()
         .for_each(|word| word.split_once('=').map(|(name, value)| options.set(name, value).unwrap()).unwrap());
     options
+}
+
+/// The same for a siting, whose guards are on the ground and see without limit unless `settings` say otherwise.
+pub fn of_a_siting(settings: &str) -> Options {
+    options(&format!("mast=0 range=inf {settings}"))
 }
 
 pub fn worked() -> Profile {

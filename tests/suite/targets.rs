@@ -3,7 +3,7 @@
 use geo_types::{LineString, MultiPolygon, Polygon};
 use terrainguard::{Job, Near, Options, Raster, Reason, Result, Site, Siting, Target, Zone};
 
-use crate::support::*;
+use crate::support::{of_a_siting as options, *};
 
 /// Level ground from (0, 0) to (200, -200), in cells of 10 m.
 fn plain() -> Raster {
@@ -43,7 +43,7 @@ fn reasons(siting: &Siting) -> Vec<Option<Reason>> {
 #[test]
 fn an_area_is_its_parts_less_its_holes_and_what_is_ignored() {
     let holed = Polygon::new(ring([5.0, -5.0], [105.0, -105.0]), vec![ring([25.0, -25.0], [55.0, -55.0])]);
-    let mut options = with("mast=5", [area(vec![holed, rectangle([145.0, -145.0], [165.0, -165.0])])]);
+    let mut options = with("mast=5 area-spacing=10", [area(vec![holed, rectangle([145.0, -145.0], [165.0, -165.0])])]);
     let whole = &site(&plain(), &options).unwrap().areas[0];
     assert_eq!((whole.area, whole.samples, whole.covered, whole.checked), (9500.0, 95, 1.0, 1.0));
     options.ignore = vec![Zone::polygon(rectangle([95.0, 0.0], [200.0, -200.0]), None).unwrap()];
@@ -55,7 +55,8 @@ fn an_area_is_its_parts_less_its_holes_and_what_is_ignored() {
 fn ground_that_is_void_or_off_the_raster_is_not_covered() {
     // Of 20 by 2 cells, 10 by 2 are beyond the rim at 205, and a column of 2 is void.
     let raster = grid([21, 21], 10.0, |column, _| if column == 11 { f64::NAN } else { 0.0 });
-    let siting = site(&raster, &with("mast=5", [area(rectangle([105.0, -5.0], [305.0, -25.0]))])).unwrap();
+    let siting =
+        site(&raster, &with("mast=5 area-spacing=10", [area(rectangle([105.0, -5.0], [305.0, -25.0]))])).unwrap();
     assert_close(&[siting.covered, siting.areas[0].area], &[0.45, 4000.0], 1e-6);
     // So few cells are checked between their centres, where the void reaches from 100 to 120.
     assert_close(&[siting.areas[0].checked], &[0.425], 0.005);
@@ -84,11 +85,13 @@ fn a_sparse_spacing_is_checked_at_all_the_cells() {
 fn parts_that_slip_between_the_cells_are_checked() {
     // A square of 4 m lies on a cell centre beside the guard. A strip of 48 m² lies between two rows, out of range.
     let parts = vec![rectangle([8.0, -8.0], [12.0, -12.0]), rectangle([152.0, -153.0], [168.0, -156.0])];
-    let mut options = with("mast=5 range=50", [area(MultiPolygon(parts))]);
+    let mut options = with("mast=5 range=50 area-spacing=10", [area(MultiPolygon(parts))]);
     options.sites = Some(vec![Site::at_point(0.0, 0.0, None).unwrap()]);
     let siting = site(&plain(), &options).unwrap();
     assert_close(&[siting.areas[0].covered, siting.areas[0].checked], &[1.0, 0.25], 0.02);
     assert!(siting.warnings.iter().any(|warning| warning.contains("smaller --area-spacing")), "{:?}", siting.warnings);
+    options.area_spacing = None;
+    assert_close(&[site(&plain(), &options).unwrap().covered], &[0.25], 0.02);
 }
 
 #[test]

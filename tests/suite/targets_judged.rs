@@ -7,7 +7,7 @@ use terrainguard::{Base, Job, Options, Raster, Reason, Site, SitedGuard, Siting,
 use crate::every_point::{add_canopy, add_surface, rounds};
 use crate::judge::{Grid, House, Judge, Point, Verdict, World};
 use crate::siting_judged::bare;
-use crate::support::*;
+use crate::support::{of_a_siting as options, *};
 
 /// Four corners round a middle, with a hole there.
 pub fn district(rng: &mut Rng, reach: f64) -> House {
@@ -82,7 +82,8 @@ pub fn confirm_points(judge: &Judge, options: &Options, siting: &Siting, case: &
         }
         assert_eq!(point.reason.is_none(), point.seen_by.len() >= options.redundancy.unwrap_or(1), "{case}: {point:?}");
         let is_on_a_void = judge.world.ground.height([point.x, point.y]).is_nan();
-        assert_eq!(point.reason == Some(Reason::Void), is_on_a_void, "{case}: {point:?}");
+        let has_voids = judge.world.ground.cells.iter().any(|cell| cell.is_nan());
+        assert!(if point.reason == Some(Reason::Void) { has_voids } else { !is_on_a_void }, "{case}: {point:?}");
     }
     for guard in &siting.guards {
         assert_eq!(guard.sees_points, siting.points.iter().filter(|own| own.seen_by.contains(&guard.id)).count());
@@ -93,20 +94,34 @@ pub fn confirm_points(judge: &Judge, options: &Options, siting: &Siting, case: &
 /// The area's share at all its cells is between what is clearly covered and what may be.
 #[track_caller]
 fn confirm_area(judge: &Judge, options: &Options, siting: &Siting, district: &House, case: &str) {
-    let cells = Vec::from_iter(centres(&judge.world.ground).into_iter().filter(|&at| district.holds(at)));
-    let of_cell = |&at: &Point| viewers(judge, options, siting, (at, height_at(judge, options, at, options.target)));
-    let counts = Vec::from_iter(cells.iter().map(of_cell));
-    let [least, most] = [0, 1].map(|doubt| {
-        counts.iter().filter(|own| own[doubt] >= options.redundancy.unwrap_or(1)).count() as f64 / cells.len() as f64
-    });
-    let area = &siting.areas[0];
-    if area.checked_samples != cells.len() {
+    let bounds_among = |points: &[Point]| {
+        let of_point =
+            |&at: &Point| viewers(judge, options, siting, (at, height_at(judge, options, at, options.target)));
+        let counts = Vec::from_iter(points.iter().map(of_point));
+        let share = |doubt: usize| {
+            counts.iter().filter(|own| own[doubt] >= options.redundancy.unwrap_or(1)).count() as f64
+                / points.len() as f64
+        };
+        share(0) - 1e-9..=share(1) + 1e-9
+    };
+    let (all, area) = (centres(&judge.world.ground), &siting.areas[0]);
+    let cells = Vec::from_iter(all.iter().copied().filter(|&at| district.holds(at)));
+    if area.samples == cells.len() {
+        assert!(bounds_among(&cells).contains(&area.covered), "{case}: {area:?} in {:?}", bounds_among(&cells));
+    }
+    // Samples that are all the centres of so few cells are checked at each quarter of a cell.
+    let quarters = |&[x, y]: &Point| (0..16).map(move |at| [x + 2.5 * f64::from(at % 4), y - 2.5 * f64::from(at / 4)]);
+    let checks = match area.checked_samples == cells.len() {
+        true => cells,
+        false => Vec::from_iter(all.iter().flat_map(quarters).filter(|&at| district.holds(at))),
+    };
+    if area.checked_samples != checks.len() {
         // Where the cells miss its size, it is checked between them.
-        assert!((cells.len() as f64 * 100.0 / area.area - 1.0).abs() > 0.05, "{case}: {area:?}");
+        let cells = all.iter().filter(|&&at| district.holds(at)).count();
+        assert!((cells as f64 * 100.0 / area.area - 1.0).abs() > 0.05, "{case}: {area:?}, not {}", checks.len());
         return;
     }
-    assert!((least - 1e-9..=most + 1e-9).contains(&area.checked), "{case}: {area:?} in {least}..{most}");
-    assert!(area.samples < cells.len() || (area.covered - area.checked).abs() < 1e-9, "{case}: {area:?}");
+    assert!(bounds_among(&checks).contains(&area.checked), "{case}: {area:?} in {:?}", bounds_among(&checks));
 }
 
 /// It gives how many cells were decided to have some viewer, and how many to have none.
@@ -136,10 +151,11 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
         let (rng, case) = (&mut Rng::with_seed(seed), &format!("seed {seed}"));
         let (world, district) = (furnish(rng), district(rng, 70.0));
         let extra = ["", "fov=100", "target-base=top", "redundancy=2", "target-frequency=900", "area-spacing=20"];
-        let mut options = options(extra[seed as usize % extra.len()]);
+        // The judge knows the cell centres as samples.
+        let mut options = options(&format!("area-spacing=10 {}", extra[seed as usize % extra.len()]));
         (options.mast, options.target) = (12.0 + 10.0 * rng.f64(), 0.5 + 3.0 * rng.f64());
         (options.range, options.min_range) =
-            (rng.bool().then(|| 90.0 + 150.0 * rng.f64()), 9.0 * f64::from(rng.bool()));
+            (rng.bool().then(|| 90.0 + 150.0 * rng.f64()).or(options.range), 9.0 * f64::from(rng.bool()));
         let anywhere = |rng: &mut Rng| [5.0 + 290.0 * rng.f64(), -5.0 - 290.0 * rng.f64()];
         let points = Vec::from_iter((0..60).map(|_| (anywhere(rng), 6.0 * rng.f64())));
         let point = |&([x, y], height): &(Point, f64)| Target::point(x, y, None).unwrap().with_height(height).unwrap();
@@ -166,6 +182,14 @@ fn confirm_seeded(first_seed: u64, furnish: impl Fn(&mut Rng) -> World, raster_o
                 matches!(sited.reason, Some(Reason::Hidden | Reason::Forbidden | Reason::Range | Reason::Enclosed));
             let sees = |&eye: &Point| judge.look_at(eye, options.mast, at, sited.target) == Verdict::Clear;
             assert!(!(is_hopeless && sites.iter().any(sees)), "{case}: {sited:?}");
+        }
+        // A point is put down to a void only if it is on one, or if one lies between it and a site.
+        for sited in siting.points.iter().filter(|own| own.reason == Some(Reason::Void)) {
+            let along =
+                |&[x, y]: &Point, share: f64| [sited.x + share * (x - sited.x), sited.y + share * (y - sited.y)];
+            let crosses_a_void =
+                |eye| (0..=2000).any(|step| world.ground.height(along(eye, f64::from(step) / 2000.0)).is_nan());
+            assert!(sites.iter().any(crosses_a_void), "{case}: {sited:?}");
         }
         let found = confirm_points(&judge, &options, &siting, case);
         decided = [0, 1].map(|kind| decided[kind] + found[kind]);

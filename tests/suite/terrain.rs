@@ -214,7 +214,7 @@ fn a_void_under_a_sight_line_blocks_it_unless_bridged() {
 }
 
 #[test]
-fn auto_takes_the_terrain_once_the_line_strays_half_a_cell() {
+fn auto_takes_the_terrain_once_the_line_bends_or_turns_back() {
     let flat = grid([21, 21], 10.0, |_, _| 0.0);
     let sight = |middle: [f64; 2]| {
         plan(
@@ -223,7 +223,7 @@ fn auto_takes_the_terrain_once_the_line_strays_half_a_cell() {
         )
         .sight
     };
-    assert_eq!([[50.0, -4.9], [50.0, -5.1], [150.0, 0.0]].map(sight), [Sight::Profile, Sight::Terrain, Sight::Terrain]);
+    assert_eq!([[50.0, 0.0], [50.0, -0.1], [150.0, 0.0]].map(sight), [Sight::Profile, Sight::Terrain, Sight::Terrain]);
 }
 
 /// The least number of guards for the samples alone, by trying every subset against dense sampling. `None` if a graze

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use terrainguard::internal::{Flags, Kind, OPTIONS, Operation, Spec};
 
 use crate::console::Stdout;
@@ -11,7 +11,8 @@ use crate::console::Stdout;
 const EXAMPLES: &str = "Examples:
   terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --corridor 500 --sides any --report masts.html
   terrainguard site --dem dem.tif --area district.gpkg --mast 20 --target 30 --range 10000 --budget 10 -o viewshed.tif
-  terrainguard site --dem dem.tif --line roads.gpkg --mast 15 --range 3000 --keep first.gpkg --forbid refused.gpkg -o second.gpkg
+  terrainguard site --keep first.gpkg --reject 4,9 -o second.gpkg
+  terrainguard assess --guards second.gpkg --range 2000
   terrainguard plan --dem dem.tif --line road.gpkg --mast 10 --range 3000 -o plan.gpkg --plot plan.svg
   terrainguard check --dem dem.tif --line road.gpkg --guards cameras.gpkg --mast 6
   terrainguard profile --dem dem.tif --line 'LINESTRING (-84.4 36.6, -84.2 36.7)' --line-crs EPSG:4326
@@ -52,9 +53,8 @@ fn flag(spec: &Spec, operation: Operation) -> Arg {
     });
     match spec.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
-        Kind::Raster | Kind::Polygons => path(flag),
+        Kind::Raster | Kind::Polygons | Kind::Job => path(flag),
         Kind::Points | Kind::Zones | Kind::Targets | Kind::Areas | Kind::Shapes | Kind::Table => repeatable(path(flag)),
-        _ if spec.name.starts_with("building-") => flag.allow_hyphen_values(true).requires("buildings"),
         _ => flag.allow_hyphen_values(true),
     }
 }
@@ -78,8 +78,7 @@ fn dem_and_line() -> [Arg; 2] {
             "line",
             "LINE",
             "A vector file of lines or polygon outlines, a table of vertices, or WKT; may be repeated",
-        )
-        .requires("dem"),
+        ),
     ]
 }
 
@@ -93,26 +92,25 @@ fn output_crs() -> Arg {
     Arg::new("output-crs").long("output-crs").value_name("CRS").help(help).help_heading("Output")
 }
 
+/// Starts the subcommand for `operation`. No input is required here, because any may come from a job.
+fn subcommand(operation: Operation, about: &'static str) -> Command {
+    let short =
+        Arg::new("short-help").short('h').action(ArgAction::SetTrue).help("Print the options that most jobs need");
+    let long = Arg::new("help").long("help").action(ArgAction::HelpShort).help("Print every option");
+    Command::new(operation.name()).about(about).disable_help_flag(true).args([short, long]).args(dem_and_line())
+}
+
 /// Builds the subcommand for `operation`, which finds guards, judges guards or judges links.
 fn job_command(operation: Operation, about: &'static str) -> Command {
     let table = file("Input", "profile", "TABLE", "A table of distances and elevations, or - for standard input");
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON, not a table");
-    let (command, [dem, line]) = (Command::new(operation.name()).about(about), dem_and_line());
-    let command = match operation {
-        Operation::Plan | Operation::Check | Operation::Link => {
-            let ground = ArgGroup::new("ground").args(["dem", "profile"]).required(true);
-            command.args([dem.requires("line"), line, table.conflicts_with("line")]).group(ground)
-        }
-        _ => {
-            let watched = ArgGroup::new("watched").args(["line", "points", "area"]).multiple(true).required(true);
-            command.args([dem.required(true), line]).group(watched)
-        }
-    };
+    let has_tables = matches!(operation, Operation::Plan | Operation::Check | Operation::Link);
+    let command = subcommand(operation, about).args(has_tables.then(|| table.conflicts_with_all(["dem", "line"])));
     let formats = match operation {
         Operation::Site | Operation::Assess => {
-            "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json, or the viewshed as .tif; may be repeated"
+            "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json, the job as .toml, or the viewshed as .tif; may be repeated"
         }
-        _ => "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json; may be repeated",
+        _ => "Save as .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv or .json, or the job as .toml; may be repeated",
     };
     command
         .args(flags(operation, true))
@@ -129,7 +127,7 @@ pub fn command() -> Command {
         "Input",
         "guards",
         "POINTS",
-        "The layout to check: a saved plan or siting, a vector file, a table, WKT, or distances",
+        "The layout to check: a saved plan, which brings its job; a vector file, a table, WKT, or distances",
     );
     Command::new("terrainguard")
         .version(terrainguard::VERSION)
@@ -147,18 +145,16 @@ pub fn command() -> Command {
                 Operation::Assess,
                 "Report what guards see of lines, points and areas from where they stand, and which could go",
             )
-            .arg(repeatable(guards.clone()).required(true)),
+            .arg(repeatable(guards.clone())),
         )
         .subcommand(job_command(Operation::Link, "Judge a radio hop from the first point of each line to its last"))
         .subcommand(job_command(Operation::Plan, "Find the fewest guards on each line that watch that line"))
         .subcommand(
             job_command(Operation::Check, "Report what guards on each line see of it, and which could go")
-                .arg(repeatable(guards).required(true)),
+                .arg(repeatable(guards)),
         )
         .subcommand(
-            Command::new("profile")
-                .about("Print the ground along each line as CSV")
-                .args(dem_and_line().map(|input| input.required(true)))
+            subcommand(Operation::Profile, "Print the ground along each line as CSV")
                 .args(flags(Operation::Profile, true))
                 .arg(output("Save as .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx"))
                 .arg(output_crs())

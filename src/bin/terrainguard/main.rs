@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod help;
 mod results;
 mod summary;
 mod table;
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
 use clap::ArgMatches;
-use terrainguard::internal::{Flags, Operation, offer_gdal_folder, without_secrets};
+use terrainguard::internal::{Operation, offer_gdal_folder, without_secrets};
 use terrainguard::{Error, ErrorKind, Format, Result, Standing, Writer};
 
 use console::{Console, Stdout, unwritable};
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
     let console = Console::new();
     let outcome = match matches.subcommand() {
         Some(("completions" | "manual", arguments)) => arguments::print_reference(arguments).map_err(unwritable),
+        Some((name, arguments)) if arguments.get_flag("short-help") => help::print_short(name).map_err(unwritable),
         Some((name, arguments)) => Operation::ALL
             .into_iter()
             .find(|operation| operation.name() == name)
@@ -65,9 +67,8 @@ fn refuse(refusal: &clap::Error) -> ! {
 fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Result<()> {
     let flags = arguments::job_flags(arguments);
     // A mistyped value is refused before any file is touched.
-    flags.options(operation)?;
-    flags.warnings().iter().for_each(|warning| console.say("warning", warning));
-    let mut writers = writers(arguments, &flags)?;
+    let stated = flags.job(operation)?;
+    let mut writers = writers(arguments)?;
     let saves_files = !writers.is_empty();
     let json = arguments.try_get_one::<bool>("json").is_ok_and(|flag| flag == Some(&true));
     if json || (operation == Operation::Profile && !saves_files) {
@@ -75,8 +76,19 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
     }
     if let Some(crs) = arguments::value(arguments, "output-crs") {
         writers.iter_mut().try_for_each(|writer| writer.set_crs(crs))?;
+        if writers.iter().any(|writer| writer.format() == Format::GeoTiff) {
+            console.say(
+                "warning",
+                "a viewshed stays on the raster's grid, whatever --output-crs is; gdalwarp converts it",
+            );
+        }
     }
-    let job = flags.open(operation)?;
+    let job = stated.ready_for(operation)?;
+    flags.warnings(&job).iter().for_each(|warning| console.say("warning", warning));
+    job.changes().iter().for_each(|change| console.say("changed", change));
+    for input in job.files() {
+        writers.iter().try_for_each(|writer| writer.protect(&input))?;
+    }
 
     let mut results = Results::new(console, writers, !json);
     // Once nobody is reading, only a file is worth finishing.
@@ -96,28 +108,22 @@ fn run(operation: Operation, arguments: &ArgMatches, console: &Console) -> Resul
     if console.is_cancelled() {
         return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
     }
-    let hints =
-        if arguments.contains_id("dem") { results.hints(operation, arguments.contains_id("mast")) } else { Vec::new() };
+    let hints = if job.has("dem") { results.hints(operation, job.has("mast")) } else { Vec::new() };
     results.finish()?;
     hints.into_iter().for_each(|hint| console.say("hint", hint));
     Stdout.flush().map_err(unwritable)
 }
 
 /// Returns a writer for each output file that `arguments` ask for.
-fn writers(arguments: &ArgMatches, flags: &Flags) -> Result<Vec<Writer<'static>>> {
-    let mut writers: Vec<Writer> = Vec::new();
-    for (flag, format) in [("output", None), ("plot", Some(Format::Svg)), ("report", Some(Format::Html))] {
-        for path in arguments::paths(arguments, flag) {
-            let writer = Writer::create(path, format)?;
-            if writers.iter().any(|other| other.clashes_with(&writer)) {
-                return Err(Error::new(
-                    ErrorKind::Argument,
-                    format!("two outputs name the same file, {}", path.display()),
-                ));
-            }
-            flags.sources().try_for_each(|input| writer.protect(input))?;
-            writers.push(writer);
-        }
-    }
-    Ok(writers)
+fn writers(arguments: &ArgMatches) -> Result<Vec<Writer<'static>>> {
+    let flags = [("output", None), ("plot", Some(Format::Svg)), ("report", Some(Format::Html))];
+    let outputs =
+        flags.into_iter().flat_map(|(flag, format)| arguments::paths(arguments, flag).map(move |path| (path, format)));
+    let outputs = Vec::from_iter(outputs.enumerate());
+    let writer = |&(index, (path, format))| {
+        let mut writer = Writer::create(path, format)?;
+        outputs.iter().filter(|other| other.0 != index).try_for_each(|(_, (other, _))| writer.beside(other))?;
+        Ok(writer)
+    };
+    outputs.iter().map(writer).collect()
 }

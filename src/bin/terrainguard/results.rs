@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use terrainguard::internal::Operation;
-use terrainguard::{Link, Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
+use terrainguard::{ErrorKind, Link, Outcome, Plan, Profile, Result, Siting, Skipped, Writer, ZUnit};
 
 use crate::console::{Console, Stdout, unwritable};
 use crate::summary;
@@ -43,6 +43,15 @@ impl<'a> Results<'a> {
         }
     }
 
+    /// Gives a result to each writer. A file that fails is reported at the end, so that it does not lose the others.
+    fn write(writers: &mut [Writer], mut add: impl FnMut(&mut Writer) -> Result<()>) -> Result<()> {
+        let outcomes = Vec::from_iter(writers.iter_mut().map(|writer| (add(writer), writer.is_a_file())));
+        let ends_the_run = |(outcome, is_a_file): &(Result<()>, bool)| {
+            outcome.as_ref().is_err_and(|error| !is_a_file || error.kind() == ErrorKind::Cancelled)
+        };
+        outcomes.into_iter().find(ends_the_run).map_or(Ok(()), |(outcome, _)| outcome)
+    }
+
     fn warn_of(&self, skipped: &Skipped) {
         self.console.say("warning", &skipped.warning());
     }
@@ -63,7 +72,7 @@ impl<'a> Results<'a> {
         (self.plans, self.on_masts, self.on_the_ground) =
             (self.plans + 1, self.on_masts || has_masts, self.on_the_ground || !has_masts);
         self.left_out_a_point |= plan.warnings.iter().any(|warning| warning.starts_with("left out"));
-        self.writers.iter_mut().try_for_each(|writer| writer.add_plan(&plan))?;
+        Self::write(&mut self.writers, |writer| writer.add_plan(&plan))?;
         self.lines.add_plan(&plan);
         Ok(())
     }
@@ -74,7 +83,7 @@ impl<'a> Results<'a> {
             Err(skipped) => return self.skip(&skipped),
         };
         self.console.warn(link.profile.name(), &link.warnings);
-        self.writers.iter_mut().try_for_each(|writer| writer.add_link(&link))?;
+        Self::write(&mut self.writers, |writer| writer.add_link(&link))?;
         self.lines.add_link(&link);
         Ok(())
     }
@@ -90,7 +99,7 @@ impl<'a> Results<'a> {
         {
             self.console.say_once("note", &note);
         }
-        self.console.with_bar_hidden(|| self.writers.iter_mut().try_for_each(|writer| writer.add_profile(&profile)))
+        self.console.with_bar_hidden(|| Self::write(&mut self.writers, |writer| writer.add_profile(&profile)))
     }
 
     pub fn add_siting(&mut self, siting: &Siting) -> Result<()> {
@@ -99,9 +108,10 @@ impl<'a> Results<'a> {
         siting.warnings.iter().for_each(|warning| self.console.say("warning", warning));
         self.on_the_ground = siting.guards.iter().all(|guard| guard.mast == 0.0);
         let progress = &mut |share: f64| self.console.advance(share, "viewshed");
-        self.writers.iter_mut().try_for_each(|writer| writer.add_siting_with_progress(siting, Some(progress)))?;
+        Self::write(&mut self.writers, |writer| writer.add_siting_with_progress(siting, Some(progress)))?;
         self.console.close();
-        self.print(|| summary::of_siting(siting))
+        self.lines.add_siting(siting);
+        Ok(())
     }
 
     /// Returns hints at what would serve the user better, for a job on a raster. `states_mast` says that `--mast` was
@@ -127,7 +137,7 @@ impl<'a> Results<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.print(|| self.lines.text())?;
-        self.writers.into_iter().try_for_each(Writer::finish)
+        let printed = self.print(|| self.lines.text());
+        Writer::finish_all(self.writers).and(printed)
     }
 }

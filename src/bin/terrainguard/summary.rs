@@ -2,7 +2,7 @@
 
 use terrainguard::internal::{Totals, areas_judged, covers_the_most, figure_of_area, link_margin, link_state};
 use terrainguard::internal::{reason_in, room_to_spare, targets_covered, thousandths, tidy, unit_of_area};
-use terrainguard::{Blind, Camera, CurvePoint, Guard, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
+use terrainguard::{Blind, Camera, CurvePoint, Guard, Job, Link, Plan, Profile, SitedGuard, Siting, Status, ZUnit};
 
 use crate::console::printable;
 use crate::table::TextTable;
@@ -21,6 +21,7 @@ pub struct LineSummary {
     count: usize,
     totals: Option<Totals>,
     unit: String,
+    model: String,
     clear: usize,
     /// Whether any link had no frequency, and so was judged by sight alone.
     lacks_frequency: bool,
@@ -29,6 +30,7 @@ pub struct LineSummary {
 impl LineSummary {
     pub fn add_plan(&mut self, plan: &Plan) {
         if self.totals.is_none() {
+            self.model = model_of(plan.job());
             (self.first, self.unit) =
                 (of_plan(plan), unit(plan.profile.z_unit()).map_or(String::new(), |unit| unit + "\n"));
         }
@@ -41,6 +43,10 @@ impl LineSummary {
                 plan.status.to_string(),
             ]
         });
+    }
+
+    pub fn add_siting(&mut self, siting: &Siting) {
+        self.first = of_siting(siting);
     }
 
     pub fn add_link(&mut self, link: &Link) {
@@ -97,13 +103,17 @@ impl LineSummary {
                     totals.length,
                     percent(totals.covered())
                 );
-                format!("{}{lines}\nin all: {}\n", self.unit, verdict_on(totals))
+                format!("{}{}{lines}\nin all: {}\n", self.unit, self.model, verdict_on(totals))
             }
             None if self.lacks_frequency => format!("{} of {} hops are in sight{NOT_JUDGED}\n", self.clear, self.count),
             None => format!("{} of {} hops are clear\n", self.clear, self.count),
         };
         on_one_screen(&[rows], &last)
     }
+}
+
+fn model_of(job: &Job) -> String {
+    format!("model: {}\n", printable(&job.assumptions()))
 }
 
 fn short_name(profile: &Profile) -> String {
@@ -149,8 +159,9 @@ fn of_plan(plan: &Plan) -> String {
         |blind: &Blind| vec![number(blind.from), number(blind.to), blind.side.to_string(), blind.reason.to_string()];
     let metres = if profile.z_unit().is_some() { " m" } else { "" };
     let last = format!(
-        "{}{}{metres} long, {} samples, sight {}, {} covered\n{}: {}\n",
+        "{}{}{}{metres} long, {} samples, sight {}, {} covered\n{}: {}\n",
         unit(profile.z_unit()).map_or(String::new(), |unit| unit + "\n"),
+        model_of(plan.job()),
         number(totals.length),
         profile.distances().len(),
         plan.sight,
@@ -161,7 +172,7 @@ fn of_plan(plan: &Plan) -> String {
     on_one_screen(&[&guards, &TextTable::of(&["blind from", "to", "side", "reason"], &plan.blind, blind)], &last)
 }
 
-pub fn of_siting(siting: &Siting) -> String {
+fn of_siting(siting: &Siting) -> String {
     let eyes = siting.guards.iter().map(|guard| (guard.x, guard.y));
     let decimals = decimals_for(eyes.chain(siting.points.iter().map(|point| (point.x, point.y))));
     let labels = siting.labels();
@@ -268,7 +279,7 @@ fn curve(points: &[CurvePoint]) -> TextTable {
 }
 
 fn totals_of(siting: &Siting) -> String {
-    let mut text = format!("{}\n", unit(siting.z_unit()).unwrap_or_default());
+    let mut text = format!("{}\n", unit(siting.z_unit()).unwrap_or_default()) + &model_of(siting.job());
     let [once, twice, more] = [siting.seen.once, siting.seen.twice, siting.seen.more].map(|share| 100.0 * share);
     text += &format!("{once:.1}% is seen by one guard, {twice:.1}% by two, and {more:.1}% by more\n");
     text.extend(room_to_spare(siting).map(|words| words + "\n"));
@@ -279,7 +290,7 @@ fn totals_of(siting: &Siting) -> String {
         ([only], None) => format!("{only} covered"),
         (kinds, of_lines) => {
             let of_lines = of_lines.map_or(String::new(), |share| format!("{} of {lines}; ", percent(share)));
-            format!("{of_lines}{}\nin the mean, {} covered", kinds.join("; "), percent(siting.covered))
+            format!("{of_lines}{}\nin the mean, {} covered", kinds.join("; "), percent(siting.checked()))
         }
     };
     let cameras = siting.guards.iter().map(|guard| guard.cameras.len()).sum();

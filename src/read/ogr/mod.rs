@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gdal::vector::LayerAccess;
-use gdal::{Dataset, GdalOpenFlags};
+use gdal::{Dataset, GdalOpenFlags, Metadata};
 use gdal_sys::OGRwkbGeometryType::wkbNone;
 
 use super::features::{Altitudes, Feature, SourceInfo, SourceKind, inline_text};
@@ -20,6 +20,7 @@ use crate::error::{Error, ErrorKind, Result, fail};
 use crate::gdal_library::text;
 use crate::message::option;
 use crate::options::Options;
+use crate::read::marks::{JOB_ITEM, NOT_A_NUMBER};
 use layers::{choose_layers, is_osm_extract, read_only};
 use shapes::{from_wkt, take_apart};
 
@@ -138,6 +139,7 @@ impl VectorSource {
             let layer = listener.check(&self.name, dataset.layer(index))?;
             info.crs = layer.spatial_ref().filter(|_| !self.ignore_crs).as_ref().and_then(definition);
             info.fields.extend(fields_of(&layer, dataset));
+            info.job = (dataset.driver().short_name() == "GPKG").then(|| layer.metadata_item(JOB_ITEM, "")).flatten();
         }
         Ok(info)
     }
@@ -170,8 +172,11 @@ impl VectorSource {
             listener.failure();
             for (number, record) in layer.features().enumerate() {
                 // SAFETY: the feature is live, and each index is that of one of its fields.
-                let value =
+                let as_written =
                     |index: usize| unsafe { text(gdal_sys::OGR_F_GetFieldAsString(record.c_feature(), index as i32)) };
+                let value = |index| {
+                    if driver == "GPX" { as_written(index).replace(NOT_A_NUMBER, "") } else { as_written(index) }
+                };
                 let lacks_crs = crs.is_none() && !self.ignore_crs;
                 let mut feature = Feature { fid: record.fid(), crs: crs.clone(), lacks_crs, ..Feature::default() };
                 feature.set_fields(fields.iter().cloned().zip((0..fields.len()).map(value)).collect());

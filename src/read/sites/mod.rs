@@ -4,6 +4,7 @@ mod azimuths;
 mod cameras;
 mod of_targets;
 mod rows;
+mod saved;
 mod unused;
 
 use std::path::Path;
@@ -14,8 +15,10 @@ use super::fields::FieldMeaning;
 use super::source::{features_of, has_extension, inline_list, is_table, keep_only, name_of, table_of};
 use super::table::InputTable;
 use crate::error::Result;
-use crate::options::{Options, Origin, Site, source_text};
+use crate::options::{JobReference, Options, Origin, Site, source_text};
 use rows::Rows;
+
+pub(crate) use saved::jobs_of_plan;
 
 impl Site {
     /// Reads sites from a table or a workbook with columns of coordinates or a `distance`; from a vector
@@ -29,21 +32,39 @@ impl Site {
 
 /// Reads several `sources` of sites. An option that names a field holds for each source that has the field. It is
 /// refused if none has, unless the targets in `options` have the field.
-pub fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<Site>>> {
+pub(crate) fn read_site_lists(sources: &[&Path], options: &Options) -> Result<Vec<Vec<Site>>> {
     let opened: Vec<_> =
         sources.iter().map(|source| SiteSource::open(source, Purpose::Guards, options)).collect::<Result<_>>()?;
-    let field_for = |source: &SiteSource, field: &Option<String>| {
-        let is_elsewhere =
-            |field: &str| opened.iter().any(|other| other.has_field(field)) || options.targets_have(field);
-        field.clone().filter(|field| source.has_field(field) || !is_elsewhere(field))
+    let has_a_plan = opened.iter().any(SiteSource::is_a_saved_plan);
+    let field_for = |source: &SiteSource, (name, field): (&str, &Option<String>)| {
+        let field = field.as_deref()?;
+        // A field that is inherited was meant for the lists that a plan was made from, and not for the plan.
+        let is_for_another = has_a_plan && options.stated.inherited.contains(name);
+        let is_written_by_us = source.is_a_saved_plan() && SAVED_COLUMNS.contains(&&*field.to_lowercase());
+        let is_elsewhere = || opened.iter().any(|other| other.has_field(field)) || options.targets_have(field);
+        let applies = match is_for_another {
+            true => source.has_field(field) && !is_written_by_us,
+            false => source.has_field(field) || !is_elsewhere(),
+        };
+        applies.then(|| field.to_owned())
     };
-    let read = |source: &SiteSource| {
-        let [name_field, mast_field, mast_top_field, cost_field] =
-            Purpose::Guards.chosen_fields(options).map(|field| field_for(source, field));
-        source.sites(&Options { name_field, mast_field, mast_top_field, cost_field, ..options.clone() })
+    let read = |(opened, source): (&SiteSource, &&Path)| {
+        let mut reading =
+            Options { decimal: options.decimal, points_crs: options.points_crs.clone(), ..Options::default() };
+        reading.name_field = field_for(opened, ("name-field", &options.name_field));
+        reading.mast_field = field_for(opened, ("mast-field", &options.mast_field));
+        reading.mast_top_field = field_for(opened, ("mast-top-field", &options.mast_top_field));
+        reading.cost_field = field_for(opened, ("cost-field", &options.cost_field));
+        if opened.is_a_saved_plan() && options.stated.inherited.contains("points-crs") {
+            reading.points_crs = None;
+        }
+        Ok(read_from(source, opened.sites(&reading, opened.jobs(source)?, name_of(source))?))
     };
-    opened.iter().zip(sources).map(|(opened, source)| Ok(read_from(source, read(opened)?))).collect()
+    opened.iter().zip(sources).map(read).collect()
 }
+
+/// The columns of a saved plan that a field of some other list might be named like.
+const SAVED_COLUMNS: [&str; 9] = ["id", "name", "line", "elevation", "distance", "offset", "mast", "cost", "z"];
 
 /// The kind of thing that rows are read as. All become [`Site`]s: a point or an area keeps its target height in `mast`,
 /// and its weight in `cost`.
@@ -78,8 +99,10 @@ fn read_from(source: &Path, mut sites: Vec<Site>) -> Vec<Site> {
 pub(super) enum SiteSource {
     /// The sites are made already, as from an inline list or a saved plan.
     Ready(Vec<Site>),
+    /// The source is empty. `job` is what a GeoPackage holds beside its guards.
+    NoRows { job: Option<String> },
     /// The sites are the rows of a table. For a vector source, `features` has a feature for each row.
-    Rows { table: Box<InputTable>, features: Vec<Feature>, warnings: Vec<String> },
+    Rows { table: Box<InputTable>, features: Vec<Feature>, warnings: Vec<String>, job: Option<String> },
 }
 
 impl SiteSource {
@@ -88,11 +111,11 @@ impl SiteSource {
             return items.into_iter().map(|item| Site::at_distance(item[0])).collect::<Result<_>>().map(Self::Ready);
         }
         if is_table(source) && has_no_guards(source) {
-            return Ok(Self::Ready(Vec::new()));
+            return Ok(Self::NoRows { job: None });
         }
         if is_table(source) {
             let table = Box::new(InputTable::open(source, 1, options.decimal)?);
-            return Ok(Self::Rows { table, features: Vec::new(), warnings: Vec::new() });
+            return Ok(Self::Rows { table, features: Vec::new(), warnings: Vec::new(), job: None });
         }
         if has_extension(source, &["json"])
             && let Some(sites) = super::saved_plan::read_guards(source)?
@@ -118,7 +141,11 @@ impl SiteSource {
                 purpose.noun()
             )
         }));
-        Self::of_rows(features, name, warnings, purpose, options)
+        let mut opened = Self::of_rows(features, name, warnings, purpose, options)?;
+        if let Self::Rows { job, .. } | Self::NoRows { job } = &mut opened {
+            *job = info.job;
+        }
+        Ok(opened)
     }
 
     /// Makes a row of each of `features`, which must have their points already.
@@ -130,7 +157,7 @@ impl SiteSource {
         options: &Options,
     ) -> Result<Self> {
         if features.is_empty() {
-            return Ok(Self::Ready(Vec::new()));
+            return Ok(Self::NoRows { job: None });
         }
         let is_chosen = |name: &str| {
             purpose.chosen_fields(options).into_iter().flatten().any(|field| field.eq_ignore_ascii_case(name))
@@ -142,26 +169,33 @@ impl SiteSource {
         let is_wanted = |tag: &str| {
             is_chosen(tag) || FieldMeaning::of(tag).is_some() || azimuths::is_column(tag) || cameras::is_column(tag)
         };
-        Ok(Self::Rows { table: Box::new(table_of(&features, name, is_wanted, options)?), features, warnings })
+        Ok(Self::Rows {
+            table: Box::new(table_of(&features, name, is_wanted, options)?),
+            features,
+            warnings,
+            job: None,
+        })
     }
 
     fn has_field(&self, field: &str) -> bool {
         matches!(self, Self::Rows { table, .. } if table.chosen(field).is_ok())
     }
 
-    fn sites(&self, options: &Options) -> Result<Vec<Site>> {
+    fn sites(&self, options: &Options, jobs: Vec<JobReference>, name: String) -> Result<Vec<Site>> {
         match self {
+            Self::NoRows { .. } => Ok(Vec::new()),
             Self::Ready(sites) => {
                 let unused = Purpose::Guards.chosen_fields(options).into_iter().flatten();
                 let warnings = Vec::from_iter(
                     unused.map(|field| format!("some sites have no fields, so '{field}' is not read from them")),
                 );
                 let is_siting = sites.iter().flat_map(|site| &site.origin).any(|origin| origin.is_siting);
-                let origin = Some(Arc::new(Origin { warnings, is_siting, ..Origin::default() }));
+                let name = if self.is_a_saved_plan() { name } else { String::new() };
+                let origin = Some(Arc::new(Origin { name, warnings, is_siting, jobs, ..Origin::default() }));
                 Ok(sites.iter().map(|site| Site { origin: origin.clone(), ..site.clone() }).collect())
             }
-            Self::Rows { table, features, warnings } => {
-                Rows::read(table, features, Purpose::Guards, options)?.sites(warnings)
+            Self::Rows { table, features, warnings, .. } => {
+                Rows::read(table, features, Purpose::Guards, options)?.sites(warnings, jobs)
             }
         }
     }
@@ -173,7 +207,10 @@ impl SiteSource {
             Self::Ready(sites) => {
                 Ok(sites.iter().map(|site| Site { mast: None, cost: None, ..site.clone() }).collect())
             }
-            Self::Rows { table, features, warnings } => Rows::read(table, features, purpose, options)?.sites(warnings),
+            Self::NoRows { .. } => Ok(Vec::new()),
+            Self::Rows { table, features, warnings, .. } => {
+                Rows::read(table, features, purpose, options)?.sites(warnings, Vec::new())
+            }
         }
     }
 }

@@ -7,14 +7,17 @@ use std::sync::Arc;
 
 use super::azimuths::{self, CameraAim};
 use super::cameras::CameraColumns;
+use super::saved::{self, is_saved, is_siting};
 use super::{Purpose, of_targets, unused};
 use crate::dem::crs::Frame;
 use crate::error::{Result, error, fail};
 use crate::message::option;
-use crate::options::{Height, Options, Origin, Site, Units};
+use crate::options::{Height, JobReference, Options, Origin, Site, Units};
 use crate::read::features::Feature;
 use crate::read::fields::{Quantity, key_of};
+use crate::read::marks::PIN_HEIGHT;
 use crate::read::position::{self, Position, WGS_84};
+use crate::read::remote::refuse_remote_crs;
 use crate::read::source::{LineColumns, left_out};
 use crate::read::table::names::DISTANCE;
 use crate::read::table::{InputTable, Meaning, Numbers, Request, WantedColumn};
@@ -38,17 +41,6 @@ const NAMES: [&str; 13] = [
 
 /// ArcGIS adds this many metres to an observer's `SPOT` where there is no `OFFSETA`.
 const USUAL_OFFSET: f64 = 1.0;
-
-fn is_siting(table: &InputTable) -> bool {
-    ["offset", "spare"].iter().all(|wanted| table.header().iter().any(|name| name == wanted))
-}
-
-/// Returns whether `table` holds the guards of a saved plan or siting, or a siting's points. Their heights are above
-/// the ground.
-fn is_saved(table: &InputTable) -> bool {
-    let has = |names: [&str; 2]| names.iter().all(|wanted| table.header().iter().any(|name| name == wanted));
-    has(["existing", "spare"]) || has(["target", "seen_by"])
-}
 
 /// Returns the line numbers of the rows of a saved siting whose column `flag` is set, or holds an id. Other programs
 /// write `True` for a flag's 1.
@@ -81,6 +73,8 @@ pub(super) struct Rows<'a> {
     flagged: [HashSet<u32>; 4],
     /// This is the CRS that the option `points-crs` states.
     stated_crs: Option<&'a str>,
+    /// The CRS that each row of a saved CSV states, by line number.
+    saved_crs: HashMap<u32, String>,
 }
 
 impl<'a> Rows<'a> {
@@ -95,6 +89,11 @@ impl<'a> Rows<'a> {
         let has_points = features.iter().any(|feature| !feature.points.is_empty());
         let position = if has_points { None } else { Position::find(table, stated_crs, "points-crs")? };
         let is_on_map = has_points || position.is_some();
+        if let Some(position) = position.as_ref().filter(|_| purpose == Purpose::Guards) {
+            saved::refuse_stale_positions(table, position.wanted()[0].column)?;
+        }
+        let saved_crs = saved::crs_column(table).map(|column| table.labels(column)).transpose()?.unwrap_or_default();
+        saved_crs.values().try_for_each(|crs| refuse_remote_crs(crs)).map_err(|error| error.at(&table.name))?;
         // Beside coordinates, a distance only settles which pass of a line is meant.
         let distance = match table.usual(DISTANCE, "rename one") {
             Err(_) if is_on_map => None,
@@ -140,6 +139,7 @@ impl<'a> Rows<'a> {
             cameras: CameraColumns::of(table)?,
             flagged,
             stated_crs,
+            saved_crs,
         })
     }
 
@@ -156,8 +156,8 @@ impl<'a> Rows<'a> {
         Some(self.value(what, row)? * unit.map_or(1.0, |unit| unit.metres))
     }
 
-    /// Returns the sites of all the rows. `warnings` are the warnings that the source has already.
-    pub fn sites(&self, warnings: &[String]) -> Result<Vec<Site>> {
+    /// Returns the sites of all the rows. The source has these `warnings` already, and these `jobs`.
+    pub fn sites(&self, warnings: &[String], jobs: Vec<JobReference>) -> Result<Vec<Site>> {
         let (mut sites, mut lines, mut crs, mut unplaced) = (Vec::new(), Vec::new(), CrsChoice::default(), Vec::new());
         for (row, &line) in self.numbers.lines.iter().enumerate() {
             let row_sites = self.sites_of(row, &mut crs).map_err(|error| self.table.fault_in(line, error))?;
@@ -188,6 +188,7 @@ impl<'a> Rows<'a> {
             },
             units: Units { along: unit("distance"), up: unit("mast").or(unit("target")) },
             is_siting: is_siting(self.table),
+            jobs,
             chosen_fields: self.chosen_fields.clone(),
         });
         sites.iter_mut().for_each(|site| site.origin = Some(origin.clone()));
@@ -235,8 +236,13 @@ impl<'a> Rows<'a> {
         if let Some(position) = &self.position
             && let Some(at) = position.of_row(&self.numbers.columns, row)?
         {
-            let name = position.crs(self.stated_crs, position::is_within_degrees(at))?;
-            if name == Some(WGS_84) {
+            // A row that is added to a saved plan is in the CRS of the others, unless the option says otherwise.
+            let of_the_others = || self.saved_crs.iter().min().map(|(_, crs)| crs.as_str());
+            let of_the_row = self.saved_crs.get(&self.numbers.lines[row]).map(String::as_str);
+            crs.note_if_overruled(of_the_row, self.stated_crs)?;
+            let stated = of_the_row.or(self.stated_crs).or_else(of_the_others);
+            let name = position.crs(stated, position::is_within_degrees(at))?;
+            if name == Some(WGS_84) && of_the_row.is_none() {
                 position::require_degrees(at, "points-crs")?;
             }
             points.push((at, crs.shared(name)));
@@ -260,7 +266,11 @@ impl<'a> Rows<'a> {
             || self.features.get(row).and_then(|feature| feature.height_at(*feature.altitudes.points.get(point)?));
         let above_the_sea = self.metres("top", row).or(over_spot).map(Height::AboveSea);
         let in_a_column = self.value("mast", row).or(self.value("target", row));
-        above_the_sea.or(in_a_column.map(Height::AboveGround)).or_else(of_shape)
+        // A saved pin that has been raised in a globe still has its old `mast`. If `mast` was edited, the pin is as it was.
+        let as_saved = || self.features.get(row)?.field(PIN_HEIGHT)?.parse().ok();
+        let is_raised = |height: &Height| Some(*height) != as_saved().or(in_a_column).map(Height::AboveGround);
+        let raised = of_shape().filter(|_| saved::is_of_guards(self.table)).filter(is_raised);
+        above_the_sea.or(raised).or(in_a_column.map(Height::AboveGround)).or_else(of_shape)
     }
 }
 
@@ -326,9 +336,13 @@ impl CrsChoice {
                 |_| Ok(self.shared(stated)),
             );
         }
-        if stated.is_some() && !self.is_overruled {
-            self.is_overruled = !Frame::parse(Some(file_crs))?.agrees_with(&Frame::parse(stated)?);
+        self.note_if_overruled(Some(file_crs), stated).map(|()| feature.crs.clone())
+    }
+
+    fn note_if_overruled(&mut self, of_the_file: Option<&str>, stated: Option<&str>) -> Result<()> {
+        if of_the_file.and(stated).is_some() && !self.is_overruled {
+            self.is_overruled = !Frame::parse(of_the_file)?.agrees_with(&Frame::parse(stated)?);
         }
-        Ok(feature.crs.clone())
+        Ok(())
     }
 }

@@ -27,6 +27,9 @@ const SHARE: &str = "0 to 1";
 const MONEY: &str = "money";
 const CRS: &str = "CRS";
 
+/// The description of the column that lets guards bring their job.
+const JOB: &str = "The job, as one line of JSON. In a file, it is the name of the file that holds the job.";
+
 /// One table of a result. Its values are worked out when they are asked for.
 ///
 /// ```

@@ -3,7 +3,7 @@
 //! Each takes the line's id apart from the result, for a file that gathers several results numbers their lines itself.
 
 use super::GeometryType::{LineString, Point};
-use super::{CRS, Declaration, Listing, METRES, MONEY, NO_UNIT, SHARE, Table, find_table, messages};
+use super::{CRS, Declaration, JOB, Listing, METRES, MONEY, NO_UNIT, SHARE, Table, find_table, messages};
 use crate::error::Result;
 use crate::profile::Profile;
 use crate::results::{Guard, Plan, Stretch};
@@ -68,6 +68,7 @@ fn guards(plan: &Plan, line_id: usize) -> Table<'_> {
         .column("id", NO_UNIT, "Its number through all the lines, from 1.", |guard| guard.id)
         .column("line_id", NO_UNIT, LINE_ID, move |_| line_id)
         .column("name", NO_UNIT, "The name that it came with, or else a number.", |guard| guard.name.as_str())
+        .column("job", NO_UNIT, JOB, |_| plan.job.as_one_line().to_string())
         .done()
 }
 

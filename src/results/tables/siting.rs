@@ -2,7 +2,7 @@
 
 use super::GeometryType::{LineString, MultiPolygon, Point, Polygon};
 use super::{
-    CRS, DEGREES, Declaration, Listing, METRES, MONEY, NO_UNIT, SHARE, SQUARE_METRES, Table, find_table, messages,
+    CRS, DEGREES, Declaration, JOB, Listing, METRES, MONEY, NO_UNIT, SHARE, SQUARE_METRES, Table, find_table, messages,
 };
 use crate::error::Result;
 use crate::results::{Camera, SitedGuard, SitedLine, Siting, Watch};
@@ -45,16 +45,23 @@ fn summary(siting: &Siting) -> Result<Table<'_>> {
         .column("cost", MONEY, "The cost of the guards and their new cameras.", |all| all.cost)
         .column("lower_bound", MONEY, "No choice among the candidates costs less.", |all| all.lower_bound)
         .column("covered", SHARE, "The share that is covered.", |all| all.covered)
+        .column("checked", SHARE, "The same, with areas as they were checked. Quote this one.", |all| all.checked())
         .column("covered_bound", SHARE, "No plan within the budget covers more.", |all| all.covered_bound)
         .column("firm", SHARE, "The mean of the shares that are covered with each margin.", |all| all.firm)
         .column("firm_bound", SHARE, "No plan within the budget is firmer.", |all| all.firm_bound)
         .column("length", METRES, "The length of all the lines.", |all| all.length)
         .column("candidates", NO_UNIT, "Among how many places the guards were chosen.", |all| all.candidates)
+        .column("assumptions", NO_UNIT, "The model that was used, in one line.", |all| all.job.assumptions())
+        .column("changes", NO_UNIT, "How the job differs from the one that it inherited.", |all| {
+            all.job.changes().join("; ")
+        })
+        .column("job", NO_UNIT, JOB, |all| all.saved_job().to_json(None))
         .done())
 }
 
 fn guards(siting: &Siting) -> Result<Table<'_>> {
     let line_of = |guard: &SitedGuard| (guard.line != SitedGuard::NO_LINE).then(|| siting.line(guard.line));
+    let job = siting.saved_job().to_json(None);
     Ok(Declaration::of(&siting.guards)
         .geometry(Point, |guard| vec![[guard.x, guard.y]])
         .column("id", NO_UNIT, "Its number in this result, from 1.", |guard| guard.id)
@@ -90,6 +97,7 @@ fn guards(siting: &Siting) -> Result<Table<'_>> {
         .column("leeway", METRES, "How far it may move, with the option leeway.", |guard| guard.leeway)
         .only_if(siting.has_targets(), what_guards_see_of_targets)
         .only_if(siting.has_lenses(), lenses_of_guards)
+        .column("job", NO_UNIT, JOB, move |_| job.clone())
         .done())
 }
 
@@ -232,6 +240,9 @@ fn areas(siting: &Siting) -> Result<Table<'_>> {
         .column("id", NO_UNIT, "Its place among the areas that were given, from 0.", |area| area.id)
         .column("name", NO_UNIT, "The name that it came with, or else its id.", |area| area.name.as_str())
         .column("area", SQUARE_METRES, "Its size, less what is ignored.", |area| area.area)
+        .column("counted", SQUARE_METRES, "The same, less what counts for another area that overlaps it.", |area| {
+            area.counted
+        })
         .column("samples", NO_UNIT, "At how many points it was judged, which steered the choice.", |area| area.samples)
         .column("covered", SHARE, "The share of those that is covered.", |area| area.covered)
         .column("checked", SHARE, "The share at more points, which did not steer the choice.", |area| area.checked)

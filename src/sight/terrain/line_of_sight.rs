@@ -10,7 +10,7 @@
 use super::fresnel::Radio;
 use super::hop::FresnelTest;
 use super::horizon::{Crest, Horizon};
-use super::layer::TOWERING;
+use super::layer::{Holds, TOWERING};
 use super::margin::{Taper, not_ruled_out};
 use super::observer::{Observer, Stand};
 use super::path::{End, GridPoint, SightPath};
@@ -48,6 +48,13 @@ impl<'a, 'c> LineOfSight<'a, 'c> {
         let cell = ground_point.on[0].cell;
         let ground = self.observer.layers[0].depth(GridPoint { cell, on_ground: cell, z: 0.0 })?;
         Ok(if ground.abs() <= super::TALLEST { ground } else { f64::NAN })
+    }
+
+    /// Returns the elevation of the surface model at `ground_point`, or NaN if there is none or if voids block sight.
+    pub fn surface_over_a_bridged_void(&mut self, ground_point: &GroundPoint) -> Result<f64> {
+        let layer = self.observer.layers.get_mut(1).filter(|layer| layer.holds == Holds::Surface && !layer.voids_block);
+        let at = GridPoint { cell: ground_point.on[1].cell, on_ground: ground_point.on[0].cell, z: 0.0 };
+        Ok(layer.map(|layer| layer.depth(at)).transpose()?.filter(|z| z.abs() <= super::TALLEST).unwrap_or(f64::NAN))
     }
 
     /// Returns how far the highest roof, canopy or surface stands above the ground at `ground_point`, or 0 if nothing

@@ -52,6 +52,12 @@ pub(crate) struct Stop {
 }
 
 impl Scene {
+    /// Returns the same scene, in which voids do not stop sight lines.
+    pub fn bridged(&self) -> Self {
+        let (grids, buildings) = (self.grids.clone(), self.buildings.clone());
+        Self { grids, buildings, voids_block: false, nodata_met: NodataMet::default(), ..*self }
+    }
+
     /// Returns the horizontal distance from `a` to `b`, over the earth's curve.
     #[inline]
     pub fn distance(&self, a: &GroundPoint, b: &GroundPoint) -> f64 {

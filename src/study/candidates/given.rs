@@ -105,10 +105,11 @@ impl<'a> Given<'a> {
 
     /// Returns the given guards that have ground. With cameras, rows for the same mast merge into one guard. A gateway
     /// also merges with a guard on the same mast, as does an existing guard that is repeated in a saved siting or in
-    /// `keep`.
+    /// `keep`. If `needs_heights`, a guard that has no height is refused.
     pub fn guards(
         &self,
         ground: Ground,
+        needs_heights: bool,
         options: &Options,
         warnings: &mut Warnings,
         control: &Control,
@@ -159,8 +160,8 @@ impl<'a> Given<'a> {
                     _ => &mut [],
                 };
                 let is_same = |other: &&mut LayoutGuard| {
-                    other.candidate.place() == candidate.place()
-                        && (other.candidate.mast == candidate.mast
+                    other.candidate.ground_point.position.distance_to(candidate.ground_point.position) < SAME_PLACE
+                        && ((other.candidate.mast - candidate.mast).abs() < SAME_HEIGHT
                             || (role == Role::Gateway
                                 && location.mast.is_none()
                                 && (other.candidate.existing || other.is_kept)))
@@ -175,6 +176,13 @@ impl<'a> Given<'a> {
                         }
                         same.merge(guard);
                     }
+                    None if needs_heights && location.mast.is_none() => fail!(
+                        Input,
+                        "the {} at {} has no height; give it a field named mast, or add {} for all that have none",
+                        role.noun(),
+                        describe(&candidate),
+                        option("mast")
+                    ),
                     None => guards.push(guard),
                 }
             }
@@ -214,14 +222,20 @@ fn candidate_of(site: &Site, candidate: Candidate, role: Role, options: &Options
     }
 }
 
-/// A mast matches one in the catalogue if their heights differ by less than this many metres.
+/// Two rows are for one mast if they are closer than this many metres. A saved guard may have been through another CRS.
+const SAME_PLACE: f64 = 0.02;
+
+/// Two masts are of one height if they differ by less than this many metres.
 const SAME_HEIGHT: f64 = 0.001;
 
 /// Returns the cost of a kept guard's mast: its own price, or else the price of its height in the catalogue.
 fn kept_price(site: &Site, candidate: &Candidate, options: &Options, warnings: &mut Warnings) -> Result<f64> {
     let height = candidate.mast - candidate.base_height;
     let listed = options.masts.iter().find(|mast| (mast.height - height).abs() < SAME_HEIGHT).map(|mast| mast.cost);
-    match (site.cost, listed) {
+    // A saved guard whose mast was changed still has the price of its old height.
+    let is_saved = site.origin.as_ref().is_some_and(|origin| origin.is_siting);
+    let is_stale = |&cost: &f64| is_saved && listed.is_some() && options.masts.iter().any(|mast| mast.cost == cost);
+    match (site.cost.filter(|cost| !is_stale(cost)), listed) {
         (Some(stated), Some(listed)) if cheaper(stated, listed) => {
             let [height, stated, listed] = [tidy(height), stated, listed].map(Number);
             warnings.add(format!(

@@ -110,9 +110,11 @@ fn warn_of_overruled(sites: &[Site], noun: &str, options: &Options, warnings: &m
     ];
     for (name, property) in properties {
         let differs = |camera: &&GivenCamera| {
+            let camera = &options.without_stale_figures(camera);
             let usual = options.model_of(camera).map_or_else(|| options.usual_camera(), GivenCamera::from);
             // A saved value may have been rounded.
             property(camera).zip(property(&usual)).is_some_and(|(stated, usual)| (stated - usual).abs() > 1e-4 * usual)
+                && !(name == "range" && camera.has_saved_range && options.density.and(usual.pixels).is_some())
         };
         let counts = Vec::from_iter(sites.iter().map(|site| site.cameras.iter().flatten().filter(differs).count()));
         warnings.extend(counts.iter().position(|&count| count > 0).map(|first| {

@@ -1,11 +1,13 @@
-//! The site rules, which bar new guards from some locations: `forbid`, `allow` and `max-slope`.
+//! The site rules, which bar new guards from some locations: `forbid`, `allow`, `max-slope` and `reject`.
 
 use super::Candidate;
 use crate::error::Result;
 use crate::message::option;
 use crate::options::{Options, Zone};
 use crate::profile::zones;
+use crate::sight::terrain::MapPosition;
 use crate::study::demand::lines::{LinearReference, Lines};
+use crate::study::demand::locations::locations_of;
 use crate::study::demand::zones::{in_polygons, is_a_polygon};
 use crate::study::warnings::Warnings;
 use crate::support::memory;
@@ -18,7 +20,10 @@ pub(crate) fn are_set(options: &Options) -> bool {
 
 /// Returns whether a rule is set that can bar even a listed site.
 pub(crate) fn can_bar_listed_sites(options: &Options) -> bool {
-    !options.forbid.is_empty() || options.allow.is_some() || options.max_slope.is_some()
+    !options.forbid.is_empty()
+        || options.allow.is_some()
+        || options.max_slope.is_some()
+        || !options.history.rejected.is_empty()
 }
 
 /// Removes the candidates that the rules bar.
@@ -46,6 +51,12 @@ pub(crate) fn apply(
             ));
         }
         keep(candidates, allowed.into_iter());
+    }
+    if !options.history.rejected.is_empty() {
+        let rejected = locations_of(&options.history.rejected, "rejected guard", lines, options, warnings)?;
+        let rejected = lines.raster().positions_of(&Vec::from_iter(rejected.iter().map(|location| location.cell)))?;
+        let is_near = |at: MapPosition| rejected.iter().any(|place| place.distance_to(at) <= options.another_place());
+        candidates.retain(|candidate| !is_near(candidate.ground_point.position));
     }
     if let Some(steepest) = options.max_slope {
         let slopes = lines

@@ -29,7 +29,7 @@ pub(crate) struct DemandPoint {
     pub ground_point: GroundPoint,
     /// The height of the target above the ground.
     pub height: f64,
-    /// The square metres that a sample of an area stands for, or 0 for a point.
+    /// The square metres that a sample of an area counts for. It is 0 for a point, and where another area counts.
     pub area: f64,
     /// The weight of a point, or of each square metre of a sample.
     pub weight: f64,
@@ -180,10 +180,15 @@ fn plan<'a>(targets: &'a Targets, lines: &Lines) -> Result<(Vec<PlannedPoint<'a>
         planned.push(PlannedPoint { cell, target: &point.target, area: 0.0 });
     }
     for area in &targets.areas {
-        let (first, target, off_the_raster) = (planned.len() as u32, &area.target, area.off_the_raster());
-        let per_sample = (area.size.whole - off_the_raster) / area.samples.len() as f64;
-        memory::reserve(&mut planned, area.samples.len() + 1)?;
-        planned.extend(area.samples.iter().map(|&cell| PlannedPoint { cell: Some(cell), target, area: per_sample }));
+        let (first, target, off_the_raster) = (planned.len() as u32, &area.target, area.counted_off_the_raster());
+        let per_sample = (area.counted.whole - off_the_raster) / area.counted_samples as f64;
+        let sample = |(index, &cell)| PlannedPoint {
+            cell: Some(cell),
+            target,
+            area: if index < area.counted_samples { per_sample } else { 0.0 },
+        };
+        memory::reserve(&mut planned, area.samples.len() + area.missed.len() + 1)?;
+        planned.extend(area.samples.iter().chain(&area.missed).enumerate().map(sample));
         planned.extend((off_the_raster > 0.0).then_some(PlannedPoint { cell: None, target, area: off_the_raster }));
         areas.push(first..planned.len() as u32);
     }

@@ -76,6 +76,8 @@ pub(crate) fn locations_of(
         let frame = if crs.is_some() { raster.frame_of(crs)? } else { lines.frame().clone() };
         let coordinates = |site: &Site| if let Place::Point { at, .. } = site.place { at } else { [f64::NAN; 2] };
         let mut points = memory::collect(group.iter().map(coordinates))?;
+        let is_saved = group[0].origin.as_ref().is_some_and(|origin| origin.is_siting);
+        let frame = if is_saved { convert_back(&mut points, &frame, lines.frame())? } else { frame };
         let cells = raster.cells_of(&points, &frame, near)?;
         if crs.is_none() && !cells.iter().any(|&cell| raster.holds(cell)) {
             refuse_if_in_degrees(&points, noun, lines, near)?;
@@ -85,6 +87,18 @@ pub(crate) fn locations_of(
     }
     warnings.left_out(noun, "past the end of every line", past_ends.into_iter());
     Ok(locations)
+}
+
+/// Converts saved `points` back to the CRS of the `results`, and returns that. A change of datum and its inverse differ by
+/// about a millimetre, which can decide a sight line that grazes a corner. So the difference is measured and taken off.
+fn convert_back(points: &mut [[f64; 2]], saved: &Frame, results: &Frame) -> Result<Frame> {
+    let mut again = points.to_vec();
+    saved.transform(results, &mut again)?;
+    results.transform(saved, &mut again)?;
+    for (point, again) in points.iter_mut().zip(again).filter(|(_, [x, y])| (x + y).is_finite()) {
+        *point = [0, 1].map(|axis| point[axis] + (point[axis] - again[axis]));
+    }
+    saved.transform(results, points).map(|()| results.clone())
 }
 
 /// Returns the point at `distance` along each line that `site` may refer to, in the lines' CRS and on the grid.

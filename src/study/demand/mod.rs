@@ -8,6 +8,8 @@ pub(super) mod demand_points;
 pub(super) mod lines;
 pub(super) mod locations;
 pub(super) mod margin_levels;
+mod overlaps;
+pub(super) mod samples;
 pub(super) mod targets;
 pub(super) mod weights;
 pub(super) mod zones;

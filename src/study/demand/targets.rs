@@ -1,15 +1,12 @@
 //! The points and the areas that must be seen, set on the DEM's grid.
-//!
-//! An area is judged at *samples*, which are the points of a [`Lattice`] (an evenly spaced grid) that fall inside it.
-
-use fast_hilbert::xy2h;
 
 use super::lines::Lines;
-use super::locations::{fitting_spacing, locations_of};
+use super::locations::locations_of;
+use super::samples::HilbertOrder;
 use super::zones::in_polygons;
 use crate::dem::crs::Frame;
-use crate::dem::{AreaOfInterest, Basemap, Lattice, Runs, Survey, bounds};
-use crate::error::{Number, Result, fail};
+use crate::dem::{AreaOfInterest, Basemap, Lattice, Survey};
+use crate::error::{Result, fail};
 use crate::message::option;
 use crate::options::spec::Operation;
 use crate::options::{Figure, Options, PendingWarning, Shape, Site, Target, Zone};
@@ -20,23 +17,7 @@ use crate::support::memory;
 use crate::support::progress::Control;
 
 /// A job may have at most this many points, and at most this many samples in all its areas.
-const MAX_POINTS: usize = 1_000_000;
-
-/// Unless `area-spacing` says otherwise, the areas have at most this many samples in all.
-const USUAL_SAMPLES: usize = 50_000;
-
-/// An area is checked at this many times as many points as it has samples.
-pub(crate) const CHECKED_TIMES: f64 = 10.0;
-
-/// Cell centres do not represent an area that holds fewer of them than this.
-const FEWEST_CENTRES: usize = 30;
-/// Cell centres do not represent an area whose size they miss by more than this share.
-const MOST_MISSED: f64 = 0.05;
-
-/// An area that cell centres do not represent is checked at about this many points between the centres.
-const CHECKS_OF_A_SMALL_AREA: f64 = 2000.0;
-/// A small area aims for fewer points if that many in every area would total more than this.
-const CHECKS_OF_ALL_SMALL_AREAS: f64 = 300_000.0;
+pub(super) const MAX_POINTS: usize = 1_000_000;
 
 pub(crate) struct Point {
     /// The index among the job's points, from 0.
@@ -56,8 +37,15 @@ pub(crate) struct Area {
     pub aoi: AreaOfInterest,
     /// The size of the part that is not ignored.
     pub size: Survey,
-    /// The positions on the raster at which the area is judged.
+    /// The other areas that overlap this one, and for which the ground that they share counts.
+    pub overlapping: AreaOfInterest,
+    /// The size of the part that counts for this area: what is neither ignored nor in `overlapping`.
+    pub counted: Survey,
+    /// The positions on the raster at which the area is judged. The first `counted_samples` are in the part that counts.
     pub samples: Vec<Cell>,
+    pub counted_samples: usize,
+    /// Points between the samples that an earlier plan missed. They must be seen, but they add nothing to any share.
+    pub missed: Vec<Cell>,
 }
 
 /// The points and the areas to be seen. The points, the areas and each area's samples are sorted along a Hilbert curve,
@@ -178,8 +166,9 @@ impl Targets {
         let Some(inside) = self.areas.iter().find_map(|area| area.size.inside) else {
             return self.areas.first().map_or(Ok(()), |first| refuse_as_off_the_raster(first, map));
         };
+        super::overlaps::share_out(&mut self.areas, &self.ignored, map, control)?;
         self.sample_areas(Lattice::of_centres(lines.raster(), inside)?, options, control)?;
-        let off_the_raster: f64 = self.areas.iter().map(|area| area.off_the_raster()).sum();
+        let off_the_raster: f64 = self.areas.iter().map(Area::counted_off_the_raster).sum();
         warnings.extend((off_the_raster > 0.0).then(|| {
             format!(
                 "{} of what is to be seen is off the raster, and counts as not covered",
@@ -206,77 +195,12 @@ impl Targets {
             frame,
             aoi,
             size,
+            overlapping: AreaOfInterest::default(),
+            counted: size,
             samples: Vec::new(),
+            counted_samples: 0,
+            missed: Vec::new(),
         }))
-    }
-
-    /// Returns the points of `lattice` in each area, less the points that are ignored.
-    fn runs(&self, lattice: Lattice, control: &Control) -> Result<Vec<Runs>> {
-        let ignored = self.ignored.runs(lattice)?;
-        self.areas
-            .iter()
-            .map(|area| control.tick().and_then(|()| Ok(area.aoi.runs(lattice)?.minus(&ignored))))
-            .collect()
-    }
-
-    /// Returns the points at which each area is checked: all its cell centres, or ten times as many as it has samples.
-    /// An area whose samples are already all its cell centres has none. An area that is too small or too thin for the
-    /// cells is checked at points between the centres.
-    pub fn points_to_check(&self, control: &Control) -> Result<Vec<Vec<Cell>>> {
-        if self.areas.is_empty() {
-            return Ok(Vec::new());
-        }
-        let usual = self.lattice.denser(CHECKED_TIMES);
-        let wanted = CHECKS_OF_A_SMALL_AREA.min(CHECKS_OF_ALL_SMALL_AREAS / self.areas.len() as f64);
-        let of_area = |(area, runs): (&Area, Runs)| {
-            let (size, represented) = (area.size.on_the_raster, runs.count() as f64 * usual.spacing().powi(2));
-            if area.samples.is_empty()
-                || (runs.count() >= FEWEST_CENTRES && (represented - size).abs() <= MOST_MISSED * size)
-            {
-                return if usual.step() == self.lattice.step() { Ok(Vec::new()) } else { runs.cells() };
-            }
-            control.tick()?;
-            // The spacing has a floor, or a very thin area would have more rows than points.
-            let [columns, rows] = bounds(area.aoi.polygons().flatten().flatten().map(|cell| cell.0));
-            let across = (columns[1] - columns[0]).max(rows[1] - rows[0]) / usual.step()[0] * usual.spacing();
-            let spacing = (size / wanted).sqrt().min(self.lattice.spacing() / CHECKED_TIMES.sqrt()).max(across / 1e5);
-            area.aoi.minus(&self.ignored).runs(usual.spaced(spacing))?.cells()
-        };
-        self.areas.iter().zip(self.runs(usual, control)?).map(of_area).collect()
-    }
-
-    /// Chooses the lattice and each area's samples. `centres` is the lattice of all cell centres.
-    fn sample_areas(&mut self, centres: Lattice, options: &Options, control: &Control) -> Result<()> {
-        let on_the_raster: f64 = self.areas.iter().map(|area| area.size.on_the_raster).sum();
-        let expected = |lattice: Lattice| on_the_raster / lattice.spacing().powi(2);
-        let mut spacing = 0.95 * (on_the_raster / USUAL_SAMPLES as f64).sqrt();
-        self.lattice = options.area_spacing.map_or(centres.thinned_to(spacing), |stated| centres.spaced(stated));
-        if expected(self.lattice) > MAX_POINTS as f64 && options.area_spacing.is_some() {
-            let fitting = fitting_spacing(|trial| expected(centres.spaced(trial)) < 0.95 * MAX_POINTS as f64);
-            fail!(
-                TooLarge,
-                "the areas would be judged at about {:.0} points, and the limit is {MAX_POINTS}; they would fit with {area_spacing}",
-                expected(self.lattice),
-                area_spacing = option("area-spacing").set_to(Number(fitting.unwrap_or(f64::INFINITY)))
-            );
-        }
-        let mut runs = self.runs(self.lattice, control)?;
-        while options.area_spacing.is_none() && runs.iter().map(Runs::count).sum::<usize>() > USUAL_SAMPLES {
-            spacing = 1.02 * spacing.max(0.5 * centres.spacing());
-            if centres.thinned_to(spacing).step() != self.lattice.step() {
-                self.lattice = centres.thinned_to(spacing);
-                runs = self.runs(self.lattice, control)?;
-            }
-        }
-        for (area, runs) in self.areas.iter_mut().zip(runs) {
-            // An area that slips between the points of the lattice is judged at one interior point.
-            area.samples = if runs.count() > 0 { runs.cells()? } else { Vec::from_iter(area.size.inside) };
-        }
-        let order =
-            HilbertOrder::among(self.areas.iter().flat_map(|area| area.samples.iter().copied()), self.lattice.step());
-        self.areas.iter_mut().for_each(|area| area.samples.sort_by_cached_key(|&cell| order.of(cell)));
-        self.areas.sort_by_cached_key(|area| area.samples.first().map(|&cell| order.of(cell)));
-        Ok(())
     }
 
     /// Refuses weights that are 0 for every point or for every area, and warns of missing weights.
@@ -303,6 +227,12 @@ impl Area {
         // An overlay rounds its coordinates, so a shape that follows the raster's edge may stray very slightly over it.
         if rest > 1e-6 * self.size.whole { rest } else { 0.0 }
     }
+
+    /// Returns the square metres that count for the area, and that have no raster under them.
+    pub fn counted_off_the_raster(&self) -> f64 {
+        let rest = self.counted.whole - if self.counted_samples == 0 { 0.0 } else { self.counted.on_the_raster };
+        if self.off_the_raster() > 0.0 { rest } else { 0.0 }
+    }
 }
 
 fn refuse_as_off_the_raster(first: &Area, map: &Basemap) -> Result<()> {
@@ -324,21 +254,4 @@ pub(crate) fn aoi_of(zones: &[Zone], map: &Basemap) -> Result<AreaOfInterest> {
         Shape::Stretch(..) => Ok(AreaOfInterest::default()),
     };
     Ok(AreaOfInterest::joined(&zones.iter().map(of_zone).collect::<Result<Vec<_>>>()?))
-}
-
-/// A sort key that orders positions on the raster along a Hilbert curve.
-struct HilbertOrder {
-    corner: [f64; 2],
-    step: [f64; 2],
-}
-
-impl HilbertOrder {
-    fn among(cells: impl Iterator<Item = Cell>, step: [f64; 2]) -> Self {
-        Self { corner: bounds(cells.map(|cell| cell.0)).map(|[least, _]| least), step }
-    }
-
-    fn of(&self, cell: Cell) -> u64 {
-        let [column, row] = [0, 1].map(|axis| ((cell[axis] - self.corner[axis]) / self.step[axis] + 0.5) as u32);
-        xy2h(column, row, 32)
-    }
 }

@@ -21,8 +21,9 @@ impl Weights {
         let spans = (0..lines.profiles.len()).map(|line| (lines.whole(line), lines.weight(line))).collect();
         let mut weights = Self { spans, period: demand_points.period() };
         let of_each_kind = Some(weights.worth(required)).filter(|&of_lines| of_lines > 0.0).unwrap_or(1.0);
-        let worth_of = |point: &DemandPoint| point.weight * if point.area > 0.0 { point.area } else { 1.0 };
-        for kind in [demand_points.points.clone(), demand_points.points.end..demand_points.all.len() as u32] {
+        let samples = demand_points.points.end..demand_points.all.len() as u32;
+        for (kind, is_of_areas) in [(demand_points.points.clone(), false), (samples, true)] {
+            let worth_of = |point: &DemandPoint| point.weight * if is_of_areas { point.area } else { 1.0 };
             let (of_kind, mut first) = (&demand_points.all[kind.start as usize..kind.end as usize], kind.start);
             let total: f64 = of_kind.iter().map(worth_of).sum();
             for run in of_kind.chunk_by(|a, b| worth_of(a) == worth_of(b)) {

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::sight::Optics;
 use crate::sight::terrain::{Cell, Stand, Tolerance, dot};
 use crate::study::demand::demand_points::height_of;
-use crate::study::demand::targets::CHECKED_TIMES;
 use crate::support::parallel;
 use crate::support::progress::Control;
 use crate::viewshed::{Viewpoint, Viewpoints, Viewshed};
@@ -46,11 +45,13 @@ impl Layout {
     }
 }
 
-/// How many points of an area were checked, and how many of those are covered. They did not steer the plan.
-#[derive(Clone, Copy, Default)]
+/// The points at which an area was checked, which did not steer the plan.
+#[derive(Clone, Default)]
 pub(crate) struct AreaCheck {
-    pub samples: usize,
-    pub covered: usize,
+    /// How many there were, and how many are covered: in the part that counts for the area, and in the rest.
+    pub points: [usize; 2],
+    pub covered: [usize; 2],
+    pub missed: Vec<Cell>,
 }
 
 /// Judges each area at [more points](crate::study::demand::targets::Targets::points_to_check) than its samples.
@@ -59,25 +60,37 @@ pub(crate) fn check_areas(layout: &Layout, viewpoints: &Viewpoints, control: &Co
     const TILE: f64 = 64.0;
     let (visibility, targets) = (&*layout.visibility, &layout.visibility.targets);
     let (mut cells, mut checks) = (targets.points_to_check(control)?, vec![AreaCheck::default(); targets.areas.len()]);
-    if cells.iter().all(Vec::is_empty) {
+    let parts = cells.as_flattened_mut();
+    if parts.iter().all(Vec::is_empty) {
         return Ok(checks);
     }
-    let step = targets.lattice.denser(CHECKED_TIMES).step();
+    let step = targets.lattice_for_checks().step();
     let tile_of = |cell: &Cell| [1, 0].map(|axis| (cell[axis] / (TILE * step[axis])).floor() as i64);
-    cells.iter_mut().for_each(|of_area| of_area.sort_by_cached_key(tile_of));
-    let tiles = cells.iter().enumerate().flat_map(|(area, of_area)| {
-        of_area.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (area, tile))
+    parts.iter_mut().for_each(|part| part.sort_by_cached_key(tile_of));
+    let tiles = parts.iter().enumerate().flat_map(|(index, part)| {
+        part.chunk_by(move |a, b| tile_of(a) == tile_of(b)).map(move |tile| (index / 2, index % 2, tile))
     });
     let tiles = Vec::from_iter(tiles);
-    let asked = (cells.iter().map(Vec::len).sum(), bounds(cells.iter().flatten().map(|cell| cell.0)));
+    let asked = (parts.iter().map(Vec::len).sum(), bounds(parts.iter().flatten().map(|cell| cell.0)));
     let viewshed = Viewshed::new(viewpoints, &visibility.scene, asked, control)?;
-    let count = |&(area, tile): &(usize, &[Cell]), control: &Control| {
+    let missed_in = |&(area, _, tile): &(usize, usize, &[Cell]), control: &Control| {
         let (height, base) = height_of(&targets.areas[area].target, &visibility.job.options);
-        viewshed.count_covered(tile, height, base, control)
+        viewshed.missed(tile, height, base, control)
     };
-    for (&(area, tile), covered) in tiles.iter().zip(parallel::map(visibility.threads, control, &tiles, count)?) {
-        checks[area] =
-            AreaCheck { samples: checks[area].samples + tile.len(), covered: checks[area].covered + covered };
+    for (&(area, part, tile), missed) in
+        tiles.iter().zip(parallel::map(visibility.threads, control, &tiles, missed_in)?)
+    {
+        checks[area].points[part] += tile.len();
+        checks[area].covered[part] += tile.len() - missed.len();
+        checks[area].missed.extend(missed);
     }
     Ok(checks)
+}
+
+impl Layout {
+    /// Returns, for each area, its id and the points that the layout misses when it is checked.
+    pub fn missed_between_samples(&self, control: &Control) -> Result<Vec<(usize, Vec<Cell>)>> {
+        let checks = check_areas(self, &self.viewpoints(control)?, control)?;
+        Ok(self.visibility.targets.areas.iter().zip(checks).map(|(area, check)| (area.id, check.missed)).collect())
+    }
 }

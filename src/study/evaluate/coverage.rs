@@ -97,6 +97,9 @@ impl Layout {
             parts.extend(short_of_viewers.iter().map(|&span| (span, Reason::Redundancy)));
             let rest = without_slivers(&unseen.minus(&lanes::take(&self.unconnected, lane)));
             parts.extend(unseen.minus(&rest).iter().map(|&span| (span, Reason::Unconnected)));
+            let behind_voids = rest.intersection(&lanes::take(&self.behind_voids, lane));
+            let rest = without_slivers(&rest.minus(&behind_voids));
+            parts.extend(behind_voids.iter().map(|&span| (span, Reason::Void)));
             parts.retain(|(span, _)| self.visibility.demand_points.meeting(*span).is_empty());
             for &span in lines.spans_in(&rest) {
                 parts.extend(

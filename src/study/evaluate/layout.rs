@@ -55,6 +55,8 @@ pub(crate) struct Layout {
     pub views: Vec<Ticks>,
     /// What guards or candidates that cannot be connected see, in every lane.
     pub unconnected: Ticks,
+    /// What is unseen only because of voids, in every lane. It is found when the layout is evaluated.
+    pub behind_voids: Ticks,
     /// The radio links, if the job has radio and [`connect`](Self::connect) has been called.
     pub backhaul: Option<Backhaul>,
 }
@@ -74,6 +76,7 @@ impl Layout {
             members: Vec::new(),
             views: Vec::new(),
             unconnected: Ticks::default(),
+            behind_voids: Ticks::default(),
             backhaul: None,
         }
     }

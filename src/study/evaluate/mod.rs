@@ -8,7 +8,9 @@ pub(super) mod layout;
 mod margins;
 mod radio;
 pub(super) mod reasons;
+mod sea;
 pub(super) mod targets;
+mod voids;
 
 use std::sync::Arc;
 
@@ -28,16 +30,21 @@ impl Layout {
     pub fn evaluate(&self, reasons: Option<&Reasons>, mut warnings: Warnings, control: &Control) -> Result<Siting> {
         let options = &*self.visibility.job.options;
         let Visibility { lines: all_lines, scene, .. } = &*self.visibility;
-        let bare = self.bare();
+        let mut bare = self.bare();
         let mut guards = bare.guards(control)?;
-        let (hops, hop_sections) = self.assign_uplinks(&mut guards, &mut warnings, control)?.into_iter().unzip();
+        let (hops, hop_sections): (Vec<_>, _) =
+            self.assign_uplinks(&mut guards, &mut warnings, control)?.into_iter().unzip();
         options.warnings(all_lines.raster().radius()).for_each(|warning| warnings.add(warning));
         warnings.extend(dead_zone_warning(&guards, options));
+        bare.refuse_sight_over_the_sea(&hops, control)?;
+        let viewpoints = self.viewpoints(control)?;
+        bare.behind_voids = bare.hidden_by_voids(reasons, &viewpoints, control)?;
+        warnings.extend(bare.warning_of_voids());
         let (mut lines, lost) = bare.lines(reasons, control)?;
-        let (covered, viewpoints) = (bare.share_without(&lost), self.viewpoints(control)?);
+        let covered = bare.share_without(&lost);
         let targets = bare.targets(&lost, reasons, &viewpoints, control)?;
-        targets.refuse_voids(options)?;
-        targets.warn(self, options, &mut warnings);
+        bare.refuse_targets_on_voids(options)?;
+        targets.warn(&bare, options, &mut warnings);
         let area_spacing = (!targets.areas.is_empty()).then(|| self.visibility.targets.lattice.spacing());
         let mut margins = self.margins(&mut lines, control)?;
         // The share at margin 0 and `covered` differ only by the order in which slivers are overlooked.
@@ -93,15 +100,15 @@ fn cost_of(guards: &[SitedGuard]) -> f64 {
 fn dead_zone_warning(guards: &[SitedGuard], options: &Options) -> Option<String> {
     let cameras = Vec::from_iter(guards.iter().flat_map(|guard| &guard.cameras));
     let which = match cameras.iter().filter(|camera| camera.vertical_fov.is_none()).count() {
-        _ if options.min_range > 0.0 => return None,
+        _ if options.min_range > 0.0 || options.drops("vertical-fov") => return None,
         0 => return None,
         count if count == cameras.len() => "each camera is".into(),
         count => format!("{count} of the {} cameras are", cameras.len()),
     };
     let remedy = if options.camera_models.is_empty() {
-        &format!("add {}", option("vertical-fov"))
+        &format!("give each a field named tilt, or take them as level with {}", option("vertical-fov"))
     } else {
-        "give each model a vertical_fov"
+        "give each a tilt, or its model a vertical_fov"
     };
     Some(format!("dead zones were not judged: {which} taken to see the foot of its own mast; {remedy}"))
 }

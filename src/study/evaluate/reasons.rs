@@ -13,6 +13,13 @@ use crate::support::progress::Control;
 /// A blind stretch is judged in pieces of at most this many metres.
 const PIECE: f64 = 20.0;
 
+/// Cuts a blind stretch into the pieces that are judged at their middles.
+pub(super) fn pieces_of((from, to): TickSpan) -> impl Iterator<Item = TickSpan> {
+    let count = (metres(to - from) / PIECE).ceil().clamp(1.0, 1e5) as i64;
+    let cut = move |index: i64| if index == count { to } else { from + (to - from) / count * index };
+    (0..count).map(move |index| (cut(index), cut(index + 1)))
+}
+
 /// The candidates of a siting, and what else is needed to explain why something is blind.
 pub(crate) struct Reasons<'a> {
     pub sight: &'a CandidateSight<'a>,
@@ -63,11 +70,9 @@ impl Reasons<'_> {
         })
     }
 
-    fn unseeable(&self, (from, to): TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
-        let count = (metres(to - from) / PIECE).ceil().clamp(1.0, 1e5) as i64;
-        let cut = |index: i64| if index == count { to } else { from + (to - from) / count * index };
+    fn unseeable(&self, span: TickSpan, side: Side, control: &Control) -> Result<Vec<(TickSpan, Reason)>> {
         let mut parts: Vec<(TickSpan, Reason)> = Vec::new();
-        for (start, end) in (0..count).map(|index| (cut(index), cut(index + 1))) {
+        for (start, end) in pieces_of(span) {
             control.tick()?;
             let reason = self.at_tick(start + (end - start) / 2, side, control)?;
             match parts.last_mut() {

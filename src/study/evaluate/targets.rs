@@ -57,26 +57,28 @@ impl Layout {
                 .members()
                 .for_each(|index| points[index as usize].seen_by.push(id));
         }
-        let mut areas = Vec::new();
+        let (mut areas, mut checked) = (Vec::new(), 0.0);
         for ((area, indices), check) in
             targets.areas.iter().zip(&demand_points.areas).zip(check_areas(self, viewpoints, control)?)
         {
             let lacking =
                 indices.clone().filter_map(|index| Some((why[index as usize]?, demand_points.at(index).area)));
-            areas.push(sited_area(area, lacking, check, map)?);
+            let is_seen =
+                Vec::from_iter(why[indices.start as usize..][..area.samples.len()].iter().map(Option::is_none));
+            checked += area.target.weight.unwrap_or(1.0) * counted_and_checked(area, &is_seen, &check);
+            areas.push(sited_area(area, &is_seen, lacking, &check, map)?);
         }
 
-        let share_of = |kind: Ticks| {
+        let share_of_kind = |kind: Ticks| {
             let [lost, all] =
                 [lost, &self.required].map(|ticks| self.visibility.weights.worth(&ticks.intersection(&kind)));
             (all > 0.0).then(|| (all - lost) / all)
         };
-        let worth = |area: &Area| area.size.whole * area.target.weight.unwrap_or(1.0);
-        let checked: f64 = targets.areas.iter().zip(&areas).map(|(area, sited)| worth(area) * sited.checked).sum();
+        let worth = |area: &Area| area.counted.whole * area.target.weight.unwrap_or(1.0);
         let shares = Shares {
-            lines: share_of(self.visibility.lines.all_ticks()),
-            points: share_of(demand_points.ticks(&all_points)),
-            areas: share_of(
+            lines: share_of_kind(self.visibility.lines.all_ticks()),
+            points: share_of_kind(demand_points.ticks(&all_points)),
+            areas: share_of_kind(
                 demand_points.ticks(&DemandPointSet::one(demand_points.points.end, demand_points.all.len() as u32)),
             ),
             areas_checked: (!areas.is_empty()).then(|| checked / targets.areas.iter().map(worth).sum::<f64>()),
@@ -95,7 +97,7 @@ impl Layout {
             .and_then(|reasons| reasons.unafforded)
             .map_or(DemandPointSet::default(), |ticks| demand_points.within(ticks));
         let in_order = [
-            (Reason::Void, demand_points.within(&self.required.minus(&self.grounded))),
+            (Reason::Void, demand_points.within(&self.required.minus(&self.grounded).union(&self.behind_voids))),
             (Reason::Redundancy, demand_points.within(&self.short_of_viewers()?)),
             (Reason::Enclosed, unseen.minus(&demand_points.open)),
             (Reason::Unconnected, unseen.intersection(&demand_points.within(&self.unconnected))),
@@ -118,35 +120,49 @@ impl Layout {
     }
 }
 
-/// Returns the result for `area`. `lacking` has the reason and the square metres for each of its demand points that is
-/// not covered.
+fn share_of(is_seen: &[bool]) -> f64 {
+    is_seen.iter().filter(|&&is_seen| is_seen).count() as f64 / is_seen.len().max(1) as f64
+}
+
+/// Returns the square metres that count for `area` and are covered, going by its check if it had one.
+fn counted_and_checked(area: &Area, is_seen: &[bool], check: &AreaCheck) -> f64 {
+    let share = match check.points[0] {
+        0 => share_of(&is_seen[..area.counted_samples]),
+        points => check.covered[0] as f64 / points as f64,
+    };
+    share * (area.counted.whole - area.counted_off_the_raster())
+}
+
+/// Returns the result for `area`. `is_seen` has an item for each sample, and `lacking` has the reason and the square
+/// metres for each demand point that is not covered.
 fn sited_area(
     area: &Area,
+    is_seen: &[bool],
     lacking: impl Iterator<Item = (Reason, f64)>,
-    check: AreaCheck,
+    check: &AreaCheck,
     map: &Basemap,
 ) -> Result<SitedArea> {
-    let (mut by_reason, mut count, whole) = (Vec::<(Reason, f64)>::new(), 0, area.size.whole);
-    for (reason, size) in lacking {
+    let (mut by_reason, whole) = (Vec::<(Reason, f64)>::new(), area.size.whole);
+    for (reason, size) in lacking.filter(|&(_, size)| size > 0.0) {
         match by_reason.iter_mut().find(|entry| entry.0 == reason) {
             Some(entry) => entry.1 += size,
             None => by_reason.push((reason, size)),
         }
-        count += 1;
     }
     let (on_the_raster, samples) = (1.0 - area.off_the_raster() / whole, area.samples.len());
-    let seen = samples + usize::from(area.off_the_raster() > 0.0) - count;
-    let covered = on_the_raster * seen as f64 / samples.max(1) as f64;
+    let (covered, [points, seen]) =
+        (on_the_raster * share_of(is_seen), [check.points, check.covered].map(|parts| parts[0] + parts[1]));
     Ok(SitedArea {
         id: area.id,
         source_id: area.target.fid,
         target: area.target.height,
         name: name_of(&area.target, area.id),
         area: whole,
+        counted: area.counted.whole,
         samples,
         covered,
-        checked: if check.samples > 0 { on_the_raster * check.covered as f64 / check.samples as f64 } else { covered },
-        checked_samples: if check.samples > 0 { check.samples } else { samples },
+        checked: if points > 0 { on_the_raster * seen as f64 / points as f64 } else { covered },
+        checked_samples: if points > 0 { points } else { samples },
         lacking: by_reason,
         polygons: Arc::new(polygons_of(area, map)?),
     })
@@ -176,24 +192,36 @@ pub(crate) fn lacking_for(reason: Reason, points: &[SitedPoint], areas: &[SitedA
     Amount { length: 0.0, points, area: of_areas.fold(0.0, |sum, entry| sum + entry.1) }
 }
 
-impl SitedTargets {
+impl Layout {
+    /// Returns how much of the points and the areas has no ground.
+    fn targets_on_voids(&self) -> Amount {
+        Amount { length: 0.0, ..self.visibility.amount_of(&self.required.minus(&self.grounded)) }
+    }
+
     /// Fails if `voids` is set to `error` and any point or area lacks ground.
-    pub fn refuse_voids(&self, options: &Options) -> Result<()> {
-        let void = lacking_for(Reason::Void, &self.points, &self.areas);
+    pub fn refuse_targets_on_voids(&self, options: &Options) -> Result<()> {
+        let void = self.targets_on_voids();
         if options.voids == Voids::Error && !void.is_nothing() {
             fail!(Input, "the ground is missing (a void) under {void}; use voids gap to plan all the same");
         }
         Ok(())
     }
+}
+
+impl SitedTargets {
     /// Warns of problems with the points and the areas that no plan could mend.
     pub fn warn(&self, layout: &Layout, options: &Options, warnings: &mut Warnings) {
         let (visibility, lacking) = (&*layout.visibility, |reason| lacking_for(reason, &self.points, &self.areas));
-        let (void, off_the_raster) = (lacking(Reason::Void), visibility.targets.areas.iter().map(Area::off_the_raster));
+        let (void, off_the_raster) =
+            (layout.targets_on_voids(), visibility.targets.areas.iter().map(Area::counted_off_the_raster));
         let on_voids = void.area - off_the_raster.sum::<f64>();
         let is_on_the_ground = || visibility.demand_points.all.iter().any(|point| point.height == 0.0);
         let has_tops = visibility.lines.raster().has_obstacles();
-        let overstated =
-            self.shares.areas.zip(self.shares.areas_checked).filter(|(sampled, checked)| sampled - checked > 0.02);
+        let overstated = self
+            .shares
+            .areas
+            .zip(self.shares.areas_checked)
+            .filter(|(sampled, checked)| sampled - checked > 0.01 && options.area_spacing.is_some());
         let found = [
             overstated.map(|(sampled, checked)| {
                 format!(

@@ -3,9 +3,11 @@
 
 mod kept;
 mod networks;
+mod refinement;
 mod solving;
 mod wanted;
 
+pub(super) use refinement::Refinement;
 pub(super) use solving::Answer;
 
 use std::time::Instant;

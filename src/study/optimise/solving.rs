@@ -10,6 +10,7 @@ use crate::options::Options;
 use crate::results::{CurvePoint, Reason, SitedLine, Siting, Standing, Status};
 use crate::sight::Ticks;
 use crate::solve::model::{BEARINGS, Goal, Links, Mast, Plan, Problem, Sight};
+use crate::solve::tuning::aims::quick;
 use crate::solve::tuning::{SAME_SHARE, USUAL_LENGTH, USUAL_WORK};
 use crate::solve::{self, Bounds, Curve, Outcome, Progress, Solution};
 use crate::study::candidates::{Candidate, rules};
@@ -188,6 +189,14 @@ fn with_existing<'a>(
     Ok((sight, layout))
 }
 
+/// Returns the work that a search may take if it has no time limit.
+fn usual_work(sight: &CandidateSight, options: &Options) -> f64 {
+    let before_any_bound = sight.work().before_any_bound(sight.candidates.len());
+    let usual = USUAL_WORK * (sight.visibility.lines.grounded_length() / USUAL_LENGTH).max(1.0) + before_any_bound;
+    let all_options = (sight.work().view + sight.work().camera_options) * sight.candidates.len() as f64;
+    if options.has_fov_alone() { usual.min(quick::LEAST_WORK + quick::TIMES_ALL_OPTIONS * all_options) } else { usual }
+}
+
 /// Runs the solver, which knows nothing of what the [kept] guards cost. Each cost that this function takes or returns
 /// includes `kept_cost`.
 fn solve(
@@ -216,9 +225,8 @@ fn solve(
         (_, Some(share)) => Goal::Share(share - wanted.already),
         (None, None) => Goal::All,
     };
-    let usual_work = USUAL_WORK * (visibility.lines.grounded_length() / USUAL_LENGTH).max(1.0)
-        + sight.work().before_any_bound(sight.candidates.len());
-    let limit = Limit { deadline: search.deadline, work: options.time_limit.map_or(usual_work, |_| f64::INFINITY) };
+    let work = if options.time_limit.is_some() { f64::INFINITY } else { usual_work(sight, options) };
+    let limit = Limit { deadline: search.deadline, work };
     let is_firm = options.margin.is_some();
     let announce = |progress| {
         (search.announce)(match progress {

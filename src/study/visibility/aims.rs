@@ -12,7 +12,7 @@ use crate::options::Lens;
 use crate::sight::Ticks;
 use crate::sight::terrain::{Field, Heading, TiltFinder};
 use crate::solve::model::{BEARINGS, Camera, CameraOptions};
-use crate::solve::tuning::aims::{ALL_MASTS, CLIP, FOOTPRINT, ONE_MAST, STEPS, USUAL_STEPS};
+use crate::solve::tuning::aims::{ALL_MASTS, CLIP, FOOTPRINT, ONE_MAST, STEPS, USUAL_STEPS, quick};
 use crate::study::candidates::Candidate;
 use crate::study::candidates::layout_guard::MountedCamera;
 use crate::support::progress::Control;
@@ -38,7 +38,9 @@ impl Aims {
         visibility: &Visibility,
         control: &Control,
     ) -> Result<Self> {
-        let grids = STEPS.map(|steps| Self::with_steps(lenses.clone(), steps, visibility.aim_margin));
+        let is_quick = visibility.job.options.has_fov_alone();
+        let grids = if is_quick { &quick::STEPS[..] } else { &STEPS }.iter();
+        let grids = Vec::from_iter(grids.map(|&steps| Self::with_steps(lenses.clone(), steps, visibility.aim_margin)));
         if let Some(lens) = grids[0].lens_with_gaps() {
             let (margin, model) =
                 (Number(visibility.aim_margin), lens.model.as_ref().map(|name| format!(" of '{name}'")));
@@ -57,8 +59,9 @@ impl Aims {
         let works = sample.iter().zip(&views).map(work_on).collect::<Result<Vec<f64>>>()?;
         let work_per_aim = works.iter().sum::<f64>() / sample.len().max(1) as f64 / coarsest.count() as f64;
         grids.iter_mut().for_each(|grid| grid.work = work_per_aim * grid.count() as f64);
-        let is_reasonable = |grid: &Self| {
-            grid.work * candidates.len() as f64 <= ALL_MASTS || (grid.steps >= USUAL_STEPS && grid.work <= ONE_MAST)
+        let is_reasonable = |grid: &Self| match grid.work * candidates.len() as f64 {
+            in_all if is_quick => in_all <= quick::ALL_MASTS,
+            in_all => in_all <= ALL_MASTS || (grid.steps >= USUAL_STEPS && grid.work <= ONE_MAST),
         };
         let chosen = grids.iter().position(is_reasonable).unwrap_or(grids.len() - 1);
         Ok(grids.swap_remove(chosen))

@@ -18,7 +18,7 @@ use crate::viewshed::CameraFootprint;
 
 /// Returns the field of view of new cameras, less its margins, if they are all alike and are not tilted.
 pub(crate) fn wedge_of(job: &Job) -> Option<Wedge> {
-    let fov = job.options.fov.filter(|_| job.options.vertical_fov.is_none())?;
+    let fov = job.options.fov.filter(|_| job.options.lenses().iter().all(|lens| lens.vertical_fov.is_none()))?;
     Some(Wedge::new(if fov < 360.0 { fov - 2.0 * job.model.aim_margin } else { fov }))
 }
 

@@ -3,6 +3,7 @@
 use super::Page;
 use super::answer::{ONLY_GEOMETRY, guessed_unit, to_spare};
 use crate::options::spec::Operation;
+use crate::options::stated::NONE;
 use crate::options::{Base, Cover, Curvature, Setting, Sides, Sight};
 use crate::results::listed;
 use crate::write::overview::Overview;
@@ -11,7 +12,7 @@ use crate::write::words::{self, counted, percent};
 
 pub(super) fn write(page: &mut Page, overview: &Overview) {
     page.0 += "<h2>What was assumed</h2>\n<ul id=\"assumed\">\n";
-    let settings = &overview.job.settings();
+    let settings = overview.job.settings();
     let topics = [
         ground(overview),
         obstacles(overview, settings),
@@ -26,7 +27,8 @@ pub(super) fn write(page: &mut Page, overview: &Overview) {
 }
 
 fn setting<'a>(settings: &'a [Setting], name: &str) -> Option<&'a str> {
-    settings.iter().find(|setting| setting.0 == name).map(|setting| setting.1.as_deref().unwrap_or_default())
+    let found = settings.iter().find(|setting| setting.0 == name);
+    found.map(|setting| setting.1.as_deref().unwrap_or_default()).filter(|&value| value != NONE)
 }
 
 fn ground(overview: &Overview) -> Vec<String> {
@@ -36,6 +38,13 @@ fn ground(overview: &Overview) -> Vec<String> {
         format!("The ground is an elevation raster with cells of {cell} m. It knows of no bank or ditch that is smaller.")
     })];
     sentences.extend(guessed_unit(overview.z_unit).map(String::from));
+    sentences.extend(
+        overview
+            .job
+            .options
+            .sea_level
+            .map(|level| format!("Ground below {} m is taken as water at that level.", grouped(level))),
+    );
     sentences.push(format!(
         "The earth is taken as {}.",
         if overview.job.model.curvature == Curvature::On { "curved" } else { "flat" }

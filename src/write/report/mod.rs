@@ -97,7 +97,7 @@ impl Page {
     }
 
     fn finish(mut self, title: &str, operation: Operation, job: &Job) -> String {
-        repeat::write(&mut self, operation, &job.settings());
+        repeat::write(&mut self, operation, job.settings());
         format!(
             include_str!("page.html"),
             title = escaped(title),

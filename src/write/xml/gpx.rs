@@ -2,6 +2,7 @@
 //! extensions, in the form that GDAL reads.
 
 use super::Record;
+use crate::read::marks::NOT_A_NUMBER;
 
 const END_OF_TRACK: &str = "</trkseg></trk>\n";
 
@@ -21,7 +22,13 @@ pub(super) fn element(record: &Record, open_track: &mut Option<i64>) -> String {
     let points = |tag: &str| {
         String::from_iter(record.row.geometry.vertices.iter().map(|at| format!("<{tag} {}/>\n", lat_lon(at))))
     };
-    let data = || String::from_iter(record.data().map(|(name, value)| format!("<ogr:{name}>{value}</ogr:{name}>")));
+    let extension = |(name, value): (&str, String)| {
+        let starts_as_a_number =
+            record.text(name).trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+        let is_a_name = ["line", "models", "job"].contains(&name);
+        format!("<ogr:{name}>{}{value}</ogr:{name}>", if is_a_name && starts_as_a_number { NOT_A_NUMBER } else { "" })
+    };
+    let data = || String::from_iter(record.data().map(extension));
     let ground = record.number("elevation").map_or(String::new(), |elevation| format!("<ele>{elevation}</ele>"));
     let (name, first) = (
         format!("<name>{}</name>", record.title()),

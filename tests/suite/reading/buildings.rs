@@ -67,7 +67,7 @@ fn a_wall_round_a_yard_is_not_a_roof_over_it() {
     let folder = ground();
     folder.write("yard.osm", osm(&[(&BLOCK, "barrier=wall height=3"), (&SHED, "building=shed height=3")]));
     let line = "--line 'SRID=32632;LINESTRING (500995 5000000, 501005 5000000)'";
-    let (siting, _) = result(&folder, &format!("site --dem flat.tif {line} {MODEL} --buildings yard.osm"));
+    let (siting, _) = result(&folder, &format!("site --range inf --dem flat.tif {line} {MODEL} --buildings yard.osm"));
     assert_eq!(number(&siting["covered"]), 1.0);
 }
 

@@ -48,7 +48,7 @@ fn any_name_leaves_the_file_xml() {
     let folder = ground();
     let name = "a\u{fffe}b\u{1}<![CDATA[ & \n\"c\"";
     folder.write("l.geojson", collection(&[feature("LineString", &[[0.0, 0.0], [900.0, 0.0]], json!({"name": name}))]));
-    for job in ["site", "plan", "link", "profile"] {
+    for job in ["site --range inf", "plan", "link", "profile"] {
         folder.run(&format!("terrainguard {job} --dem flat.tif --line l.geojson --mast 9 -o a.kml -o a.gpx"));
         for file in ["a.kml", "a.gpx"] {
             let text = folder.read(file);
@@ -77,7 +77,7 @@ fn gpx_has_waypoints_routes_and_tracks() {
         "{waypoint}"
     );
     folder.says(
-        "site --dem ridge.asc --line 'LINESTRING (500000 5000000, 500100 5000000)' -o n.gpx",
+        "site --range inf --mast 0 --dem ridge.asc --line 'LINESTRING (500000 5000000, 500100 5000000)' -o n.gpx",
         1,
         "GPX is in degrees",
     );
@@ -97,18 +97,19 @@ fn every_format_can_be_saved_in_degrees_and_read_back() {
             } else {
                 folder.run(&format!("ogrinfo -al -q d.{ending}"))
             };
+            // The job has the guard as it was typed.
+            let saved = saved.replace("POINT (501000 5000000)", "");
             assert!(
                 saved.contains("9.01272") && saved.contains("45.15347") && !saved.contains("501000"),
                 "{ending}: {saved}"
             );
-            let stated = if ending == "csv" { "--points-crs EPSG:4326" } else { "" };
-            let (siting, _) = result(&folder, &format!("assess --dem ridge.tif {ROAD} --guards d.{ending} {stated}"));
+            let (siting, _) = result(&folder, &format!("assess --dem ridge.tif {ROAD} --guards d.{ending}"));
             assert_close(&each(&siting["guards"], "x"), &[501_000.0], 0.001);
         }
     }
-    folder.says(&format!("site --dem ridge.tif {ROAD} --output-crs nowhere -o n.csv"), 2, "nowhere");
+    folder.says(&format!("site --range inf --dem ridge.tif {ROAD} --output-crs nowhere -o n.csv"), 2, "nowhere");
     folder.says(
-        "site --dem ridge.asc --line 'LINESTRING (500000 5000000, 500100 5000000)' --output-crs EPSG:4326 -o n.csv",
+        "site --range inf --mast 0 --dem ridge.asc --line 'LINESTRING (500000 5000000, 500100 5000000)' --output-crs EPSG:4326 -o n.csv",
         1,
         "no CRS",
     );
@@ -119,10 +120,12 @@ fn a_cost_is_printed_whole_and_a_density_has_the_names_of_both_editions() {
     let folder = ground();
     folder.write("dear.csv", "distance,cost\n1000,34000309\n");
     let job = format!("--dem flat.tif {ROAD} {MODEL}");
-    assert!(folder.run(&format!("terrainguard site {job} --sites dear.csv")).contains("cost 34000309,"));
+    assert!(folder.run(&format!("terrainguard site --range inf {job} --sites dear.csv")).contains("cost 34000309,"));
     for (name, density) in [("observe", 62.5), ("perceive", 125.0), ("Scrutinize", 1500.0)] {
-        let (siting, _) =
-            result(&folder, &format!("site {job} --sites dear.csv --fov 60 --pixels 4000 --density {name}"));
+        let (siting, _) = result(
+            &folder,
+            &format!("site --range inf {job} --sites dear.csv --fov 60 --pixels 4000 --density {name}"),
+        );
         assert_eq!(number(&siting["model"]["density"]), density);
     }
 }

@@ -130,7 +130,7 @@ fn a_chain_of_relays_has_a_hop_between_each_two() {
 fn a_sitings_hops_get_the_sitings_verdicts() {
     let folder = ground();
     let job = format!(
-        "site --dem ridge.tif {ROAD} --masts 8:1,24:1.2 --target 1.5 --sides any --range 300 --link-range 700 --frequency 5800"
+        "site --range inf --dem ridge.tif {ROAD} --masts 8:1,24:1.2 --target 1.5 --sides any --range 300 --link-range 700 --frequency 5800"
     );
     let (siting, _) = result(
         &folder,

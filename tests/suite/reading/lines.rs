@@ -65,7 +65,7 @@ fn tunnels_are_warned_of_or_left_out() {
         osm(&[(&ways[0], "highway=primary"), (&ways[1], "highway=primary tunnel=yes"), (&ways[2], "highway=primary")]),
     );
     folder.write("l.geojson", parts(&cuts, &["F", "T", "F"].map(|flag| json!({"tunnel": flag}))));
-    let site = |flags: &str| result(&folder, &format!("site --dem ridge.tif {MODEL} --range 3000 {flags}"));
+    let site = |flags: &str| result(&folder, &format!("site --range inf --dem ridge.tif {MODEL} --range 3000 {flags}"));
     for source in ["l.osm", "l.geojson"] {
         assert_says_only(&site(&format!("--line {source}")).1, &["1 tunnel(s)"], source);
     }
@@ -75,7 +75,7 @@ fn tunnels_are_warned_of_or_left_out() {
         let (siting, said) = site(flags);
         assert!((number(&siting["length"]) - 1800.7).abs() < 0.1 && said.is_empty(), "{flags}: {said:?}");
     }
-    folder.says("site --dem ridge.tif --line l.geojson --where 'tunnel IS NULL'", 1, "--skip-tunnels");
+    folder.says("site --range inf --dem ridge.tif --line l.geojson --where 'tunnel IS NULL'", 1, "--skip-tunnels");
 }
 
 #[test]
@@ -105,7 +105,11 @@ fn what_a_line_says_that_is_not_used_is_named() {
         ("'POLYGON ((500000 5000000, 500900 5000000, 500900 5000090, 500000 5000000))'", &["outline"]),
     ];
     for (line, warnings) in cases {
-        assert_says_only(&result(&folder, &format!("site --dem flat.tif {MODEL} --line {line}")).1, warnings, line);
+        assert_says_only(
+            &result(&folder, &format!("site --range inf --dem flat.tif {MODEL} --line {line}")).1,
+            warnings,
+            line,
+        );
     }
 }
 
@@ -119,7 +123,8 @@ fn the_lines_of_several_sources_are_one_network_in_the_crs_of_the_first() {
     for (both, is_in_degrees) in
         [(format!("{ROAD} --line spur.geojson"), false), (format!("--line spur.geojson {ROAD}"), true)]
     {
-        let (siting, said) = result(&folder, &format!("site --dem flat.tif {both} {MODEL} -o s.gpkg --report s.html"));
+        let (siting, said) =
+            result(&folder, &format!("site --range inf --dem flat.tif {both} {MODEL} -o s.gpkg --report s.html"));
         // UTM's scale is 0.9996 here.
         assert_close(&[number(&siting["length"]), number(&siting["count"])], &[2100.0 / 0.9996, 1.0], 0.05);
         assert!(said.is_empty() && (number(&siting["guards"][0]["x"]) < 10.0) == is_in_degrees);

@@ -10,7 +10,7 @@ fn names(guards: &Value) -> Vec<&str> {
 
 #[test]
 fn a_guard_keeps_its_name_in_every_output_and_back() {
-    let (folder, job) = (ground(), format!("--dem ridge.tif {ROAD} {MODEL}"));
+    let (folder, job) = (ground(), format!("--dem ridge.tif {ROAD} {MODEL} --range inf"));
     folder.write("sites.csv", SITES);
     let endings = ["gpkg", "geojson", "shp", "kml", "kmz", "gpx", "csv", "json"];
     for (choose, judge, flags) in [("site", "assess", ""), ("plan", "check", "--snap 60")] {
@@ -36,17 +36,17 @@ fn a_guard_keeps_its_name_in_every_output_and_back() {
             assert_says_only(&said, &[], ending);
         }
     }
-    let (siting, _) = result(&folder, &format!("site {job} --sites sites.csv --name-field id"));
+    let (siting, _) = result(&folder, &format!("site --range inf {job} --sites sites.csv --name-field id"));
     assert_eq!((names(&siting["guards"]), each(&siting["guards"], "id")), (vec!["205"], vec![1.0]));
 }
 
 #[test]
 fn new_guards_get_numbers_that_no_given_guard_has() {
     let (folder, job) = (ground(), format!("--dem flat.tif {ROAD} {MODEL} --range 260"));
-    let (first, _) = result(&folder, &format!("site {job}"));
+    let (first, _) = result(&folder, &format!("site --range inf {job}"));
     assert_eq!(names(&first["guards"]), ["1", "2", "3", "4"]);
     folder.write("built.csv", "name,distance\n2,750\nDepot,1750\n");
-    let (second, _) = result(&folder, &format!("site {job} --existing built.csv"));
+    let (second, _) = result(&folder, &format!("site --range inf {job} --existing built.csv"));
     assert_eq!(names(&second["guards"]), ["3", "2", "4", "Depot"]);
     let (plans, _) = result(&folder, &format!("plan {job} {ROAD} --existing built.csv"));
     assert_eq!(

@@ -63,7 +63,7 @@ fn a_password_or_a_token_reaches_no_file_and_no_message() {
         "NOSUCH:server=db;uid=me;pwd=s3cret",
         "NOSUCH:password='s3cret two'",
     ] {
-        let said = folder.says(&format!("site --dem flat.tif --line \"{source}\""), 1, "NOSUCH");
+        let said = folder.says(&format!("site --range inf --dem flat.tif --line \"{source}\""), 1, "NOSUCH");
         assert!(!said.contains("s3cret") && !said.contains("two"), "{said}");
     }
 }

@@ -86,8 +86,12 @@ fn bearings_are_read_as_mappers_type_them() {
         assert_eq!((each(&siting["guards"][0]["cameras"], "azimuth"), said), (bearings.to_vec(), Vec::new()), "{case}");
     }
     write_guard(&folder, json!({"direction": "E"}));
-    let (siting, _) =
-        result(&folder, &format!("site --dem flat.tif {ROAD} {MODEL} --fov 60 --camera-cost 1 --existing g.geojson"));
+    let (siting, _) = result(
+        &folder,
+        &format!(
+            "site --range inf --dem flat.tif {ROAD} {MODEL} --fov 60 --vertical-fov none --camera-cost 1 --existing g.geojson"
+        ),
+    );
     assert_eq!((number(&siting["cost"]), number(&siting["covered"])), (0.0, 1.0));
     write_guard(&folder, json!({"direction": "uphill"}));
     folder.says(&format!("assess --dem flat.tif {ROAD} --fov 60 --guards g.geojson"), 1, "'uphill'");
@@ -117,7 +121,7 @@ fn two_distances_that_fit_as_degrees_get_a_warning() {
     let jobs = [
         "assess --guards 45.1535,9.0127",
         "check --guards 9.0127,45.1535",
-        "site --link-range 900 --gateway 45.1535,9.0127",
+        "site --range inf --link-range 900 --gateway 45.1535,9.0127",
     ];
     for job in jobs {
         folder.says(&format!("{job} --dem ridge.tif {ROAD} {MODEL}"), 0, form);

@@ -1,0 +1,41 @@
+//! The short help of each command, which fits on one screen. `--help` has every option.
+
+use std::io::Write;
+
+use crate::console::Stdout;
+
+/// Each flag that most jobs need, with its meaning and the commands whose short help has it.
+#[rustfmt::skip]
+const FLAGS: [(&str, &str, &str); 21] = [
+    ("--dem RASTER", "The elevations: a raster, or a folder of tiles", "site assess link plan check profile"),
+    ("--line LINE", "Roads or fences: a vector file, a table or WKT", "site assess plan check profile"),
+    ("--line LINE", "Hops, each from a line's first point to its last", "link"),
+    ("--profile TABLE", "Distances and elevations, in place of those two", "plan check link"),
+    ("--points POINTS", "Points to be seen, such as houses", "site assess"),
+    ("--area POLYGONS", "Areas to be seen, such as a yard", "site assess"),
+    ("--guards POINTS", "The guards to judge; a saved plan brings its job", "assess check"),
+    ("--mast HEIGHT", "The height of a guard's eye, in metres", "site assess plan check link"),
+    ("--far-mast HEIGHT", "The height of the mast at the far end", "link"),
+    ("--frequency MHZ", "With this, the Fresnel zone is judged", "link"),
+    ("--range LENGTH", "How far a guard sees", "site assess plan check"),
+    ("--target HEIGHT", "The height of what must be seen [0]", "site assess plan check"),
+    ("--sides SIDES", "A line is seen from both, or from any [both]", "site assess plan check"),
+    ("--buildings POLYGONS", "Footprints that block sight", "site assess link"),
+    ("--corridor LENGTH", "How far away a new guard may stand [0]", "site"),
+    ("--budget COST", "Cover as much as this buys", "site"),
+    ("--keep PLAN", "Revise a saved plan, less those in --reject 4,9", "site"),
+    ("--step LENGTH", "The spacing of the samples", "profile"),
+    ("--job FILE", "A job file or a saved plan, for all not stated", "site assess link plan check profile"),
+    ("-o FILE", "Save as .gpkg, .csv, .kml and others", "site assess link plan check profile"),
+    ("--report FILE.html", "Write a report to hand over", "site assess link plan check"),
+];
+
+pub fn print_short(name: &str) -> std::io::Result<()> {
+    let command = crate::arguments::command();
+    let about = command.find_subcommand(name).and_then(clap::Command::get_about).cloned().unwrap_or_default();
+    writeln!(Stdout, "{about}\n\nUsage: terrainguard {name} [OPTIONS]\n")?;
+    for (flag, meaning, _) in FLAGS.iter().filter(|flag| flag.2.split(' ').any(|command| command == name)) {
+        writeln!(Stdout, "  {flag:<22}{meaning}")?;
+    }
+    writeln!(Stdout, "\n`terrainguard {name} --help` has every option.")
+}
