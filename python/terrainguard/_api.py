@@ -13,7 +13,7 @@ from ._callbacks import Progress, Run
 from ._errors import InputError, InputWarning
 from ._frames import label_of, labels_of
 from ._grids import unwrapped
-from ._inputs import Doubles, chain, first_line_source, make_options, shapes_source, sources_of
+from ._inputs import Doubles, chain, first_line_source, is_dropped, make_options, shapes_source, sources_of
 from ._messages import spelling
 from ._native import ENUMS, SINK, Handle, call, constant, encoded, last_error
 from ._options import TABLE, Options, RasterOptions
@@ -94,6 +94,11 @@ def _each_raster(rasters: Any) -> list[Dem]:
 def _raster(dem: Dem, options: dict[str, Any]) -> Raster:
     """The raster for a call. It takes the options that are the raster's out of `options`."""
     names = [spec.name for spec in TABLE if spec.topic in ("Raster", "Obstacles")]
+    # What is dropped stays among the options. So do heights for buildings that only a job can have.
+    buildings = options.get("buildings", dem._arguments[2]["buildings"] if isinstance(dem, Raster) else None)
+    if buildings is None and any(options.get(name) is not None for name in ("job", "keep", "guards")):
+        names = [name for name in names if not name.startswith("building_")]
+    names = [name for name in names if not is_dropped(options.get(name))]
     own = {name: value for name in names if (value := options.pop(name, None)) is not None}
     # `canopy_z_unit` is the canopy's `z_unit`.
     for other in (spec.name for spec in TABLE if spec.kind == "raster"):
@@ -141,7 +146,9 @@ def _run(
     given: Mapping[str, Any],
     single: bool,
 ) -> Results[Any]:
-    if (dem is None) != (line is None) or (dem is None) == (profile is None):
+    may_inherit = job == "check" or given.get("job") is not None
+    is_on_a_map = dem is not None or line is not None
+    if is_on_a_map if profile is not None else (dem is None or line is None) and not may_inherit:
         raise InputError("give a dem and a line, or else a profile")
     given = dict(given)
     raster = None if dem is None else _raster(dem, given)._handle
@@ -159,15 +166,13 @@ def _run(
             raise InputError(f"there is more than one line; use {job}_all, or pick one with where=")
 
     with Run(options, progress) as run:
-        if dem is not None or isinstance(profile, (str, os.PathLike)):
-            call(
-                f"each_{job}",
-                raster,
-                first_line_source(profile if dem is None else line, options),
-                options,
-                SINK(run.shielded(sink)),
-                None,
-            )
+        if profile is None or isinstance(profile, (str, os.PathLike)):
+            source = first_line_source(line if profile is None else profile, options)
+            # With no raster, the library would take the source for a table of profiles.
+            if source is not None and raster is None and profile is None:
+                call("options_set", options, "line", source)
+                source = None
+            call(f"each_{job}", raster, source, options, SINK(run.shielded(sink)), None)
         else:
             function = "check" if job == "check" else f"{job}_new"
             results.append(read(Handle.made_by(function, kind, _profile_handle(profile), options), options))
@@ -186,31 +191,42 @@ def _warn(messages: list[str], skipped: list[Skipped]) -> None:
         warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def _on_the_map(job: str, dem: Dem, lines: Any, progress: Progress | None, given: dict[str, Any]) -> Siting:
-    raster = _raster(dem, given)
+def _on_the_map(job: str, dem: Dem | None, lines: Any, progress: Progress | None, given: dict[str, Any]) -> Siting:
+    raster = None if dem is None else _raster(dem, given)._handle
     options = make_options(given)
     with Run(options, progress):
-        source = None if lines is None else first_line_source(lines, options)
-        made = Handle.made_by(job, "siting", raster._handle, source, options)
+        made = Handle.made_by(job, "siting", raster, first_line_source(lines, options), options)
     siting = read_siting(made, options, labels_of(lines))
     _warn(siting.warnings, siting.skipped)
     return siting
 
 
-def site(dem: Dem, lines: Any = None, *, progress: Progress | None = None, **options: Unpack[Options]) -> Siting:
+def site(
+    dem: Dem | None = None, lines: Any = None, *, progress: Progress | None = None, **options: Unpack[Options]
+) -> Siting:
     """The cheapest guards, within `corridor` or on the listed `sites`, that watch all the `lines`, `points` and `area`.
 
     `lines` is a path, WKT, (x, y) pairs, anything with `__geo_interface__`, or a list of sources. The options are the
     command line's flags. `progress` gets the share that is done, whose `message` gives the best plan and the bound,
     and whose `stop()` asks for that plan now.
+
+    A Siting or a saved plan in `keep` brings its job, as `job` does: all that is not stated is inherited.
     """
     return _on_the_map("site", dem, lines, progress, dict(options))
 
 
 def assess(
-    dem: Dem, lines: Any = None, *, guards: Any, progress: Progress | None = None, **options: Unpack[Options]
+    dem: Dem | None = None,
+    lines: Any = None,
+    *,
+    guards: Any,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Siting:
-    """What guards see of the `lines`, `points` and `area` from where they stand, and which of them are spare."""
+    """What guards see of the `lines`, `points` and `area` from where they stand, and which of them are spare.
+
+    A Siting or a saved plan in `guards` brings its job: whatever is not stated is inherited, even the `dem`.
+    """
     return _on_the_map("assess", dem, lines, progress, {**options, "guards": guards})
 
 
@@ -296,13 +312,15 @@ def link_all(
     return _run("link", dem, lines, profile, progress, options, single=False)
 
 
-def profile(dem: Dem, line: Any, *, progress: Progress | None = None, **options: Unpack[Options]) -> Profile:
+def profile(
+    dem: Dem | None = None, line: Any = None, *, progress: Progress | None = None, **options: Unpack[Options]
+) -> Profile:
     """The ground along one line."""
     return cast(Profile, _run("profile", dem, line, None, progress, options, single=True)[0])
 
 
 def profile_all(
-    dem: Dem, lines: Any, *, progress: Progress | None = None, **options: Unpack[Options]
+    dem: Dem | None = None, lines: Any = None, *, progress: Progress | None = None, **options: Unpack[Options]
 ) -> Results[Profile]:
     """Like `profile`, for every line."""
     return _run("profile", dem, lines, None, progress, options, single=False)

@@ -26,6 +26,8 @@ class SitingColumns:
     lower_bound: float
     # The share that is covered.
     covered: float
+    # The same, with areas as they were checked. Quote this one.
+    checked: float
     # No plan within the budget covers more.
     covered_bound: float | None
     # The mean of the shares that are covered with each margin.
@@ -36,6 +38,10 @@ class SitingColumns:
     length: float
     # Among how many places the guards were chosen.
     candidates: int
+    # The model that was used, in one line.
+    assumptions: str
+    # How the job differs from the one that it inherited.
+    changes: str
 
 
 @dataclass(frozen=True)
@@ -116,6 +122,8 @@ class SitedAreaColumns:
     name: str
     # Its size, less what is ignored.
     area: float
+    # The same, less what counts for another area that overlaps it.
+    counted: float
     # At how many points it was judged, which steered the choice.
     samples: int
     # The share of those that is covered.

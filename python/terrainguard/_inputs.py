@@ -50,6 +50,15 @@ def chain(distance: Any, elevation: Any) -> tuple[Doubles, Doubles, int]:
     return x, z, x.shape[0]
 
 
+def is_dropped(value: Any) -> bool:
+    return isinstance(value, str) and value == "none"
+
+
+def job_text(job: Mapping[str, Any]) -> str:
+    """A job as a guard's column `job` has it."""
+    return json.dumps({"schema": 1, **job}, separators=(",", ":"), default=os.fspath)
+
+
 def _is_shape(value: Any) -> bool:
     return hasattr(value, "__geo_interface__") or (isinstance(value, Mapping) and "type" in value)
 
@@ -115,8 +124,13 @@ def shapes_source(shapes: Any, name: str) -> str:
     return _geojson([feature for item in items for feature in _features(item)])
 
 
-def first_line_source(lines: Any, options: Handle) -> str:
-    """If there are more sources, they are added to the options."""
+def first_line_source(lines: Any, options: Handle) -> str | None:
+    """If there are more sources, they are added to the options. With none, the lines may come from a job."""
+    if lines is None:
+        return None
+    if is_dropped(lines):
+        call("options_set", options, "line", lines)
+        return None
     first, *more = map(_line_source, sources_of(lines))
     for source in more:
         call("options_add_lines", options, source)
@@ -159,7 +173,7 @@ def _add_sites(options: Handle, role: int, value: Any, name: str) -> None:
             call("options_add_sites", options, role, Doubles(items, name), None, None, len(items))
             return
         source = _points_source(items, name)
-    call("options_read_sites", options, role, source)
+    call("options_set", options, name, source)
 
 
 def _points_source(points: Any, name: str) -> str:
@@ -174,12 +188,7 @@ def _points_source(points: Any, name: str) -> str:
 def _add_shapes(options: Handle, name: str, value: Any) -> None:
     for given in sources_of(value):
         source = given if labels_of(given) is None else _line_source(given)
-        if name == "points":
-            call("options_read_targets", options, constant("targets", "points"), _points_source(source, name))
-        elif name == "area":
-            call("options_read_targets", options, constant("targets", "areas"), shapes_source(source, name))
-        else:
-            call("options_read_near", options, shapes_source(source, name))
+        call("options_set", options, name, (_points_source if name == "points" else shapes_source)(source, name))
 
 
 def _table_source(rows: Any, name: str) -> str:
@@ -198,7 +207,7 @@ def _table_source(rows: Any, name: str) -> str:
 def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
     source = _as_source(value)
     if source is not None:
-        call("options_read_zones", options, kind, source)
+        call("options_set", options, name, source)
         return
     # An empty list of zones to allow allows nothing.
     for item in _items(value, name) or [_geojson([])]:
@@ -211,36 +220,68 @@ def _add_zones(options: Handle, kind: int, value: Any, name: str) -> None:
         call("options_add_stretch", options, kind, ends._as_parameter_[0], ends._as_parameter_[1])
 
 
+def _job_source(job: Any) -> str:
+    """A source for a path, a dictionary, or a result."""
+    if isinstance(job, (str, os.PathLike)):
+        return os.fsdecode(job)
+    job = getattr(job, "job", job)
+    if not isinstance(job, Mapping):
+        raise InputError("job must be the path of a job file or a saved plan, a Siting, a Plan or a dictionary")
+    return job_text(job)
+
+
+def _add_other_raster(options: Handle, role: str, raster: Any) -> None:
+    """Obstacles or a canopy for a dem that is inherited. The library opens them with it, so they must be files."""
+    source, _, reading = getattr(raster, "_arguments", (raster, None, {}))
+    reading = {name: value for name, value in reading.items() if value is not None}
+    if not isinstance(source, (str, os.PathLike)) or set(reading) - {"z_unit", "extra_nodata"}:
+        raise InputError(f"with no dem, {role} must be the path of a raster; give the dem too")
+    call("options_set", options, role, os.fsdecode(source))
+    for name, value in reading.items():
+        call("options_set", options, f"{role}_{name}", _as_typed(name, value))
+
+
+def _as_typed(name: str, value: Any) -> str:
+    """A plain option's value as the command line would have it."""
+    if name.endswith("_crs"):
+        return crs_text(value)
+    if name.endswith("extra_nodata") and isinstance(value, (list, tuple)):
+        return ",".join(":".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in value)
+    if name == "masts" and not isinstance(value, str):
+        masts = value.items() if isinstance(value, Mapping) else _items(value, name)
+        return ",".join(":".join(map(str, _items(mast, "each of masts"))) for mast in masts)
+    if name == "reject" and not isinstance(value, (str, int)):
+        names = (str(getattr(guard, "name", guard)).replace('"', '""') for guard in _items(value, name))
+        return ",".join(f'"{guard}"' for guard in names)
+    if name == "curvature" and isinstance(value, bool):
+        return "on" if value else "off"
+    return str(value)
+
+
 _ROLES = {"existing": "existing", "sites": "candidate", "guards": "layout", "gateway": "gateway"}
 _ROLES.update(keep="keep", extra_sites="extra")
-_ZONES = ("forbid", "ignore", "allow")
-_SHAPES = ("points", "area", "near")
 
 
 def make_options(given: Mapping[str, Any]) -> Handle:
-    """Options from keyword arguments. None leaves one at its default."""
+    """Options from keyword arguments. None leaves one unstated. The library opens the sources when the work starts."""
     options = Handle.made_by("options_new", "options")
-    given = {name: value for name, value in given.items() if value is not None}
     for name, value in given.items():
-        if name.endswith("_crs"):
-            value = crs_text(value)
-        elif name.endswith("extra_nodata") and isinstance(value, (list, tuple)):
-            value = ",".join(":".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in value)
-        elif name == "masts" and not isinstance(value, str):
-            masts = value.items() if isinstance(value, Mapping) else _items(value, name)
-            value = ",".join(":".join(map(str, _items(mast, "each of masts"))) for mast in masts)
-        elif name == "curvature" and isinstance(value, bool):
-            value = "on" if value else "off"
-        if name not in (*_ROLES, *_ZONES, *_SHAPES, "camera_models"):
-            call("options_set", options, name, str(value))
-    # These come first, for a field that sites lack may be theirs.
-    for name in filter(given.__contains__, _SHAPES):
-        _add_shapes(options, name, given[name])
-    for name, value in given.items():
+        if value is None:
+            continue
         if name in _ROLES:
             _add_sites(options, constant("role", _ROLES[name]), value, name)
-        elif name in _ZONES:
+        elif name in ("forbid", "ignore", "allow"):
             _add_zones(options, constant("zone", name), value, name)
+        elif name in ("points", "area", "near"):
+            _add_shapes(options, name, value)
+        elif name == "buildings":
+            for source in sources_of(value):
+                call("options_set", options, name, shapes_source(source, name))
+        elif name in ("obstacles", "canopy"):
+            for raster in value if isinstance(value, (list, tuple)) else [value]:
+                _add_other_raster(options, name, raster)
         elif name == "camera_models":
-            call("options_read_camera_models", options, _table_source(value, name))
+            call("options_set", options, name, _table_source(value, name))
+        else:
+            call("options_set", options, name, _job_source(value) if name == "job" else _as_typed(name, value))
     return options

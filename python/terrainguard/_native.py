@@ -37,8 +37,7 @@ ENUMS = {
     "role": ("existing", "candidate", "layout", "gateway", "keep", "extra"),
     "zone": ("forbid", "ignore", "allow"),
     "obstruction": ("none", "ground", "obstacle", "void"),
-    "targets": ("points", "areas"),
-    "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff".split(),),
+    "format": (*"auto json csv svg geopackage geojson shapefile kml html kmz gpx geotiff job".split(),),
     "about": ("name", "crs", "warnings", "z_unit", "z_unit_source"),
 }
 
@@ -63,13 +62,8 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "options_set_progress": (c_int, [_handle, PROGRESS, c_void_p]),
     "options_stop": (c_int, [_handle]),
     "options_add_sites": (c_int, [_handle, c_int, _doubles, _doubles, _doubles, _size]),
-    "options_read_sites": (c_int, [_handle, c_int, _text]),
     "options_add_lines": (c_int, [_handle, _text]),
     "options_add_stretch": (c_int, [_handle, c_int, c_double, c_double]),
-    "options_read_zones": (c_int, [_handle, c_int, _text]),
-    "options_read_targets": (c_int, [_handle, c_int, _text]),
-    "options_read_near": (c_int, [_handle, _text]),
-    "options_read_camera_models": (c_int, [_handle, _text]),
     "raster_open": (c_int, [_text, _handle, _out]),
     "raster_new": (c_int, [_doubles, _size, _size, _doubles, _handle, _out]),
     "raster_set_obstacles": (c_int, [_handle, _handle]),
@@ -115,7 +109,7 @@ DECLARATIONS: dict[str, tuple[Any, list[Any]]] = {
     "writer_add_link": (c_int, [_handle, _handle]),
     "writer_add_siting": (c_int, [_handle, _handle]),
     "writer_add_skipped": (c_int, [_handle, _text, _text]),
-    "writer_finish": (c_int, [_handle]),
+    "writer_finish_all": (c_int, [POINTER(c_void_p), _size]),
     "writer_free": (None, [_handle]),
 }
 

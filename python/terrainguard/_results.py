@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import array
+import contextlib
 import ctypes
 import json
 import math
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar, Union
 
 from ._callbacks import Progress, Run
 from ._columns import SAMPLE_COLUMNS, GuardColumns, LinkColumns
-from ._errors import Error, InputError
+from ._errors import Error, FileError, InputError, InputWarning
 from ._frames import geodataframe
-from ._inputs import crs_text, make_options
+from ._inputs import crs_text, job_text, make_options
 from ._native import ENUMS, Handle, call, constant, messages_of, table_text, text
 
 Side = Literal["forward", "backward", "any"]
@@ -33,6 +35,8 @@ def _point_feature(x: float | None, y: float | None, properties: dict[str, Any])
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
+# One output, or several that are all written before any replaces an old file.
+Paths = Union[str, "os.PathLike[str]", Sequence[Union[str, "os.PathLike[str]"]]]
 Record = TypeVar("Record")
 
 
@@ -46,7 +50,7 @@ def _save(
     kind: str,
     items: list[Any],
     skipped: list[Skipped],
-    path: str | os.PathLike[str],
+    path: Paths,
     crs: Any,
     format: str = "auto",
     progress: Progress | None = None,
@@ -54,18 +58,27 @@ def _save(
     if any(item._handle is None for item in items):
         raise Error("a result that was pickled cannot be saved; save it first, or use its __geo_interface__")
     options = items[0]._options if items else make_options({})
-    writer = Handle.made_by("writer_open", "writer", os.fsdecode(path), constant("format", format), options)
+    names = [os.fsdecode(name) for name in ([path] if isinstance(path, (str, bytes, os.PathLike)) else path)]
+    writers: list[Handle] = []
     try:
-        if crs is not None:
-            call("writer_set_crs", writer, crs_text(crs))
-        with Run(writer, progress, "writer"):
-            for item in items:
-                call(f"writer_add_{kind}", writer, item._handle)
-        for line in skipped:
-            call("writer_add_skipped", writer, line.line, line.error)
-        call("writer_finish", writer)
+        for name in names:
+            writers.append(Handle.made_by("writer_open", "writer", name, constant("format", format), options))
+            if crs is not None:
+                call("writer_set_crs", writers[-1], crs_text(crs))
+                if name.lower().endswith((".tif", ".tiff")):
+                    warnings.warn("a viewshed stays on the raster's grid, whatever crs is", InputWarning, stacklevel=3)
+        for writer in writers:
+            # A writer that fails says why again when it is finished, once the others are saved.
+            with contextlib.suppress(InputError, FileError), Run(writer, progress, "writer"):
+                for item in items:
+                    call(f"writer_add_{kind}", writer, item._handle)
+            for line in skipped:
+                call("writer_add_skipped", writer, line.line, line.error)
+        handles = (ctypes.c_void_p * len(writers))(*(writer._as_parameter_ for writer in writers))
+        call("writer_finish_all", handles, len(writers))
     finally:
-        writer.close()
+        for writer in writers:
+            writer.close()
 
 
 @dataclass(frozen=True)
@@ -94,6 +107,8 @@ class Guard(GuardColumns):
     looks: Literal["both", "forward", "backward"]
     alone: list[Stretch] = field(repr=False)
     watches: list[Stretch] = field(repr=False)
+    # Its plan's job, as JSON, so that any list of guards brings that.
+    job: str = field(default="", repr=False, compare=False)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -178,7 +193,7 @@ class Profile:
         """A point for each sample, as a GeoDataFrame."""
         return _frame_of([self], None)
 
-    def save(self, path: str | os.PathLike[str], *, crs: Any = None) -> None:
+    def save(self, path: Paths, *, crs: Any = None) -> None:
         """Writes .csv, .gpkg, .geojson, .shp, .kml, .kmz or .gpx; in `crs`, or else in the line's."""
         _save("profile", [self], [], path, crs)
 
@@ -235,8 +250,8 @@ class Drawn:
     def _repr_svg_(self) -> str:
         return self.to_svg()
 
-    def save(self, path: str | os.PathLike[str], *, crs: Any = None) -> None:
-        """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a plot as .svg, or a report as .html.
+    def save(self, path: Paths, *, crs: Any = None) -> None:
+        """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a plot as .svg, a report as .html, or .toml.
 
         Coordinates are in `crs`, such as 4326 for degrees, or else in the line's.
         """
@@ -272,6 +287,10 @@ class Plan(Drawn):
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     # Among how many sites the guards were chosen. It is 0 for a check.
     candidates: int = 0
+    # Its model in one line, how that differs from a job that it inherited, and the job itself.
+    assumptions: str = field(default="", repr=False, compare=False)
+    changes: str = field(default="", compare=False)
+    job: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     # The id of its feature; and if that was a row of a frame, its label in the index.
     fid: int | None = field(default=None, compare=False)
     line_index: Any = field(default=None, compare=False)
@@ -332,7 +351,7 @@ class Results(list[Item]):
         """One layer of them all, as a GeoDataFrame."""
         return _frame_of(list(self), layer)
 
-    def save(self, path: str | os.PathLike[str], format: str = "auto", *, crs: Any = None) -> None:
+    def save(self, path: Paths, format: str = "auto", *, crs: Any = None) -> None:
         """Writes them all to one file, in the format that its extension names unless one is given."""
         kind = self[0]._KIND if self else "plan"
         # A siting records its own skipped lines.
@@ -365,17 +384,19 @@ def read_profile(handle: Handle, options: Handle) -> Profile:
 
 
 def read_plan(handle: Handle, options: Handle) -> Plan:
-    (record,) = json.loads(text("plan_text", handle, constant("format", "json")))["plans"]
+    document = json.loads(text("plan_text", handle, constant("format", "json")))
+    (record,), job = document["plans"], job_text(document["job"])
 
     def guard(fields: dict[str, Any]) -> Guard:
         alone, watches = (
             [Stretch(part["from"], part["to"], part["side"]) for part in fields[name]] for name in ("alone", "watches")
         )
-        return _record(Guard, fields, alone=alone, watches=watches)
+        return _record(Guard, fields, alone=alone, watches=watches, job=job)
 
     return _record(
         Plan,
         record,
+        job=document["job"],
         warnings=messages_of("plan", handle) if record["warnings"] else [],
         guards=[guard(fields) for fields in record["guards"]],
         blind=[Blind(part["from"], part["to"], part["side"], part["reason"]) for part in record["blind"]],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -19,8 +18,9 @@ from ._columns import (
     SitingColumns,
 )
 from ._frames import label_of
+from ._inputs import job_text
 from ._native import Handle, constant, messages_of, text
-from ._results import Blind, Drawn, Reason, Side, Skipped, _point_feature, _record, _save
+from ._results import Blind, Drawn, Paths, Reason, Side, Skipped, _point_feature, _record, _save
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,8 @@ class SitedGuard(SitedGuardColumns):
     watches: list[Watch] = field(repr=False)
     # With `leeway=True`: the best other places for it.
     alternatives: list[Alternative] = field(repr=False)
+    # Its siting's job, as JSON, so that any list of guards brings that.
+    job: str = field(default="", repr=False, compare=False)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -179,13 +181,16 @@ class Siting(SitingColumns, Drawn):
     bill: list[BillItem] = field(repr=False)
     warnings: list[str]
     skipped: list[Skipped] = field(repr=False)
+    # The sources and the options that made it, with the keys of a job file.
+    job: dict[str, Any] = field(repr=False, compare=False)
     _handle: Handle | None = field(repr=False, compare=False)
     _options: Handle | None = field(repr=False, compare=False)
     _drawn: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
-    def save(self, path: str | os.PathLike[str], *, crs: Any = None, progress: Progress | None = None) -> None:
+    def save(self, path: Paths, *, crs: Any = None, progress: Progress | None = None) -> None:
         """Writes .gpkg, .geojson, .shp, .kml, .kmz, .gpx, .csv, .json, a map as .svg, or a report as .html.
 
+        A .toml is the job. `path` may be a list of several.
         Coordinates are in `crs`, such as 4326 for degrees, or else in the siting's. A .tif is the viewshed, on the
         raster's own grid; `progress` hears how far that has got.
         """
@@ -197,7 +202,7 @@ class Siting(SitingColumns, Drawn):
 
 def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Siting:
     document = json.loads(text("siting_text", handle, constant("format", "json")))
-    record = document["siting"]
+    record, job = document["siting"], job_text(document["job"])
 
     def camera(fields: dict[str, Any]) -> Camera:
         has_a_lens = bool(fields["model"] or fields["vertical_fov"]) or fields["fov"] != record["model"].get("fov")
@@ -207,7 +212,8 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         for name in ("alone", "watches"):
             fields[name] = [Watch(part["line"], part["from"], part["to"], part["side"]) for part in fields[name]]
         alternatives = [_record(Alternative, place) for place in fields["alternatives"]]
-        return _record(SitedGuard, fields, cameras=list(map(camera, fields["cameras"])), alternatives=alternatives)
+        cameras = list(map(camera, fields["cameras"]))
+        return _record(SitedGuard, fields, cameras=cameras, alternatives=alternatives, job=job)
 
     def line(fields: dict[str, Any]) -> SitedLine:
         blind = [Blind(part["from"], part["to"], part["side"], part["reason"]) for part in fields["blind"]]
@@ -230,6 +236,7 @@ def read_siting(handle: Handle, options: Handle, labels: list[Any] | None) -> Si
         bill=[_record(BillItem, item) for item in record["bill"]],
         warnings=messages[:warning_count],
         skipped=[Skipped(line["line"], why) for line, why in zip(document["skipped"], messages[warning_count:])],
+        job=document["job"],
         _handle=handle,
         _options=options,
     )

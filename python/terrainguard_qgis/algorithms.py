@@ -16,7 +16,7 @@ from qgis.core import (
 
 from . import outputs, viewshed
 from .bundled import spelling, terrainguard
-from .parameters import GROUND, GROUND_OF_SITINGS, LAYOUT, Parameter, define, of_job, options, spelled
+from .parameters import GROUND, LAYOUT, Parameter, define, of_job, options, spelled
 
 # These reach the log of each run, and need not reach the message bar too.
 warnings.filterwarnings("ignore", category=terrainguard.InputWarning)
@@ -81,6 +81,10 @@ class Algorithm(QgsProcessingAlgorithm):
             results = self.solve(**options(self, self.PARAMETERS, parameters, context), progress=progress)
             for message in dict.fromkeys(warning for result in results for warning in result.warnings):
                 feedback.pushWarning(message)
+            for result in results[:1]:
+                for name, label in (("changes", "Changed"), ("assumptions", "Model")):
+                    if getattr(result, name, ""):
+                        feedback.pushInfo(f"{label}: {getattr(result, name)}")
             for skipped in results.skipped:
                 feedback.pushWarning(f"Skipped line '{skipped.line}': {skipped.error}")
             delivered = self.deliver(results, parameters, context, feedback)
@@ -192,6 +196,7 @@ class SitingAlgorithm(Algorithm):
             ("COST", "Total cost"),
             ("LOWER_BOUND", "No plan costs less"),
             ("COVERED", "Share that is covered"),
+            ("CHECKED", "The same, with areas as they were checked"),
             ("COVERED_BOUND", "No plan within the budget covers more"),
             ("FIRM", "Mean of the shares that are covered with each margin"),
             ("FIRM_BOUND", "No plan within the budget is firmer"),
@@ -209,7 +214,7 @@ class SitingAlgorithm(Algorithm):
     ) -> dict[str, Any]:
         (siting,) = results
         among = f" among {siting.candidates} places, bound {siting.lower_bound:.13g}" * (siting.status != "checked")
-        feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.covered:.1%} covered")
+        feedback.pushInfo(f"{siting.count} guards, {siting.status}{among}, {siting.checked:.1%} covered")
         seen = siting.seen
         feedback.pushInfo(f"{seen.once:.1%} is seen by one guard, {seen.twice:.1%} by two, and {seen.more:.1%} by more")
         spare = ", ".join(f"{own.covered:.1%} with {own.margin:g} m" for own in siting.margins[1:])
@@ -226,15 +231,15 @@ class SitingAlgorithm(Algorithm):
             covered = sum(point.reason is None for point in siting.points)
             feedback.pushInfo(f"{covered} of {len(siting.points)} points are covered. Their layer says why any is not.")
         if siting.areas:
-            size, shares = sum(area.area for area in siting.areas) / 1e6, siting.shares
-            checked = f"{shares.areas_checked:.1%} when checked"
-            feedback.pushInfo(f"{shares.areas:.1%} of {size:.4g} km² is covered at the samples, and {checked}")
-        totals = ("count", "cost", "lower_bound", "covered", "covered_bound", "firm", "firm_bound")
+            size, shares = sum(area.counted for area in siting.areas) / 1e6, siting.shares
+            sampled = f"{shares.areas:.1%} at the samples"
+            feedback.pushInfo(f"{shares.areas_checked:.1%} of {size:.4g} km² is covered when checked, and {sampled}")
+        totals = ("count", "cost", "lower_bound", "covered", "checked", "covered_bound", "firm", "firm_bound")
         delivered: dict[str, Any] = {name.upper(): getattr(siting, name) for name in totals}
         # Guards list their cameras' tilts only where those are more than bearings.
         has_lenses = "tilts" in siting._table("guards")["fields"]
         is_made: dict[str, Any] = {layer.name: siting.lines for layer in self.OF_LINES}
-        is_made[outputs.CAMERAS.name] = parameters.get("FOV") or has_lenses
+        is_made[outputs.CAMERAS.name] = outputs.has(siting, "FOV") or has_lenses
         is_made[outputs.CAMERA_VIEWS.name] = has_lenses
         for layer in self.LAYERS:
             if is_made.get(layer.name, True):
@@ -245,18 +250,19 @@ class SitingAlgorithm(Algorithm):
 class SiteAlgorithm(SitingAlgorithm):
     ID, TITLE = "site", "Site masts for a network"
     LAYERS = (*SitingAlgorithm.LAYERS, outputs.ALTERNATIVES, outputs.CURVE)
-    PARAMETERS = (*GROUND_OF_SITINGS, *of_job(ID))
+    PARAMETERS = (*GROUND, *of_job(ID))
     HELP = (
         "Finds the fewest cameras, lights or masts that keep lines, points and areas in view; give any of the three. "
         "A mast may stand in the areas or within the corridor, or on the sites that you list.\n"
-        "Set the mast height and the range first. By default a line must be seen from both sides, by one guard "
+        "It needs a mast height and a range. By default a line must be seen from both sides, by one guard "
         "behind a traveller there and by another ahead.\n"
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
         "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
         "With a margin it prefers sight lines that have room to spare for the raster's errors. "
         "With a price list, or a field of view, it aims cameras. With a longest hop it connects the masts by radio.\n"
-        "To plan again, give the guards that stay as those of an earlier plan, and forbid the land of the rest.\n"
+        "To plan again, give the layer of guards as those of an earlier plan, and name any that are rejected. "
+        "The layer brings its job, so set only what is to change.\n"
         "Layers may be in any CRS; all lengths are ground metres."
     )
 
@@ -270,10 +276,11 @@ class SiteAlgorithm(SitingAlgorithm):
 
 class AssessAlgorithm(SitingAlgorithm):
     ID, TITLE = "assess", "Assess masts where they stand"
-    PARAMETERS = (*GROUND_OF_SITINGS, LAYOUT, *of_job(ID))
+    PARAMETERS = (*GROUND, LAYOUT, *of_job(ID))
     HELP = (
         "Reports what guards that you already have can see of lines, points and areas: what is blind, the share that "
         "is covered, and the spare guards, which can all go without loss.\n"
+        "The guards of a plan bring their job, so set only what is to change.\n"
         "No guard is moved, however far it is from a line. A mast field gives each its own height. Fields named "
         "azimuth, tilt, fov, vertical_fov and range describe its cameras."
     )

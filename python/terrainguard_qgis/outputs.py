@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -47,6 +48,21 @@ def _field(name: str, kind: str) -> Any:
     return QgsField(name, {"text": text, "whole": whole, "real": real}[kind])
 
 
+def has(result: Any, parameter: str) -> bool:
+    """Whether a result's job has this parameter, be it stated or inherited."""
+    return result.job.get(parameter.lower().replace("_", "-"), "none") not in ("none", False)
+
+
+def _job_beside(destination: str, results: Any) -> dict[str, str]:
+    """Saves the job beside a file of guards, and returns their column `job`. Other layers hold it in that column."""
+    file, _, layer = destination.partition("|layername=")
+    if not Path(file).is_file():
+        return {}
+    job = Path(".".join(filter(None, [file, layer, "job.toml"])))
+    results.save(job)
+    return {"job": job.name}
+
+
 @dataclass(frozen=True)
 class Shape:
     source: Any
@@ -81,7 +97,7 @@ class Output:
     classes: tuple[str, dict[str, dict[str, str]]]
     optional: bool = True
     by_default: bool = True
-    # A parameter without which it is not made.
+    # An option without which it is not made.
     needs: str | None = None
     # The expression for each feature's label, and the field of the guard whose colour it has.
     label_by: str | None = None
@@ -101,7 +117,7 @@ class Output:
 
     def write(self, algorithm: Any, parameters: dict[str, Any], context: Any, results: Sequence[Any]) -> dict[str, str]:
         """Fills the layer, if it is wanted, with this table of some results, and returns the algorithm's output."""
-        if self.needs and not parameters.get(self.needs):
+        if self.needs and not has(results[0], self.needs):
             return {}
         first, crs = results[0]._table(self.layer), results[0].crs
         fields = QgsFields()
@@ -112,10 +128,11 @@ class Output:
         )
         if sink is None:
             return {}
+        in_a_file = _job_beside(destination, results) if "job" in first["fields"] else {}
         others = (record for result in results[1:] for record in result._table(self.layer)["features"])
         for record in itertools.chain(first["features"], others):
             feature = QgsFeature(fields)
-            feature.setAttributes([record["properties"][name] for name in first["fields"]])
+            feature.setAttributes([in_a_file.get(name, record["properties"][name]) for name in first["fields"]])
             if record["geometry"]:
                 feature.setGeometry(self.shape.geometry(record["geometry"]["coordinates"]))
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):

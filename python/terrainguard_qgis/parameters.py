@@ -6,7 +6,8 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -20,9 +21,11 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProviderRegistry,
 )
 
 from .bundled import TABLE_OF_OPTIONS, Spec, terrainguard
@@ -65,12 +68,12 @@ class Number(Parameter):
 
 @dataclass(frozen=True)
 class Choice(Parameter):
-    """The first word is the default. `auto` is left for the library to fill in."""
+    """The first word is the default. None is chosen at first, so that a saved plan's choice is inherited."""
 
     words: tuple[str, ...] = ()
 
     def definition(self) -> Any:
-        return QgsProcessingParameterEnum(self.name, self.label, list(self.words), defaultValue=0)
+        return QgsProcessingParameterEnum(self.name, self.label, list(self.words), optional=True)
 
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         word = self.words[algorithm.parameterAsEnum(parameters, self.name, context)]
@@ -83,7 +86,8 @@ class Switch(Parameter):
         return QgsProcessingParameterBoolean(self.name, self.label, defaultValue=False)
 
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        return algorithm.parameterAsBool(parameters, self.name, context)
+        # A box that is not ticked states nothing.
+        return algorithm.parameterAsBool(parameters, self.name, context) or None
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,16 @@ class Words(Parameter):
 
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         return algorithm.parameterAsString(parameters, self.name, context) or None
+
+
+@dataclass(frozen=True)
+class File(Parameter):
+    def definition(self) -> Any:
+        return QgsProcessingParameterFile(self.name, self.label, optional=True)
+
+    def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        is_dropped = parameters[self.name] == "none"
+        return "none" if is_dropped else algorithm.parameterAsFile(parameters, self.name, context) or None
 
 
 @dataclass(frozen=True)
@@ -129,9 +143,31 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, (int, float, str)) else None
 
 
+def _is_as_in_its_file(layer: Any) -> bool:
+    if layer is None or layer.providerType() != "ogr" or layer.isModified() or layer.subsetString():
+        return False
+    provider = layer.dataProvider()
+    is_plain = "|" not in layer.source().replace("|layername=", "", 1)
+    return bool(is_plain and layer.crs() == provider.crs() and layer.fields().names() == provider.fields().names())
+
+
+def _job_of_a_guard(job: Any, layer: Any) -> Any:
+    """A guard's `job` names a file in its layer's folder. The library gets the features without that folder."""
+    path = layer and QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    if not (path and isinstance(job, str) and job.lower().endswith((".toml", ".gpkg"))):
+        return job
+    # A GeoPackage that has been renamed still holds its own job.
+    beside = Path(path).parent / job
+    return (
+        path
+        if job.lower().endswith(".gpkg") and path.lower().endswith(".gpkg") and not beside.exists()
+        else str(beside)
+    )
+
+
 @dataclass(frozen=True)
 class Features(Parameter):
-    """Any layer, a selection of it included, as GeoJSON with its CRS."""
+    """Any layer. It goes as its file where it can, so that a job can name it, and else as GeoJSON with its CRS."""
 
     kinds: tuple[Any, ...] = ()
     optional: bool = True
@@ -140,35 +176,25 @@ class Features(Parameter):
         return QgsProcessingParameterFeatureSource(self.name, self.label, list(self.kinds), optional=self.optional)
 
     def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        given = parameters[self.name]
+        is_whole = not isinstance(given, QgsProcessingFeatureSourceDefinition)
+        layer = algorithm.parameterAsVectorLayer({self.name: given if is_whole else given.source}, self.name, context)
+        if is_whole and _is_as_in_its_file(layer):
+            return layer.source()
         source = algorithm.parameterAsSource(parameters, self.name, context)
         if source is None:
             raise QgsProcessingException(algorithm.invalidSourceError(parameters, self.name))
         names = source.fields().names()
         features = []
         for feature in source.getFeatures():
-            values = map(_plain, feature.attributes())
+            values = dict(zip(names, map(_plain, feature.attributes())))
+            if "job" in values:
+                values["job"] = _job_of_a_guard(values["job"], layer)
             geometry = json.loads(feature.geometry().asJson(17)) if feature.hasGeometry() else None
-            features.append(
-                {"type": "Feature", "id": feature.id(), "properties": dict(zip(names, values)), "geometry": geometry}
-            )
+            features.append({"type": "Feature", "id": feature.id(), "properties": values, "geometry": geometry})
         features.sort(key=lambda feature: feature["id"])
         crs = _wkt(source.sourceCrs()) if source.sourceCrs().isValid() else None
         return {"type": "FeatureCollection", "crs": crs, "features": features}
-
-
-@dataclass(frozen=True)
-class LargeLayer(Features):
-    """A layer that goes as its file where it can, so that only the part which matters is read."""
-
-    def value(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        layer = algorithm.parameterAsVectorLayer(parameters, self.name, context)
-        is_whole = not isinstance(parameters[self.name], QgsProcessingFeatureSourceDefinition)
-        if is_whole and layer is not None and layer.providerType() == "ogr":
-            is_as_saved = not (layer.isModified() or layer.subsetString()) and layer.crs() == layer.dataProvider().crs()
-            has_own_fields = layer.fields().names() == layer.dataProvider().fields().names()
-            if is_as_saved and has_own_fields and "|" not in layer.source().replace("|layername=", "", 1):
-                return layer.source()
-        return super().value(algorithm, parameters, context)
 
 
 @dataclass(frozen=True)
@@ -204,23 +230,26 @@ class Elevations(Parameter):
         return terrainguard.Raster(layer.source(), dem_crs=crs, nodata=nodata, extra_nodata=added or None)
 
 
-LINES_TO_SEE = Features(
-    "LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS), optional=False
-)
+# Neither is required, for both may come from a job.
+GROUND: list[Parameter] = [
+    Elevations("DEM", "Elevation raster", advanced=False),
+    Features("LINES", "Lines, or polygons for their outlines", advanced=False, kinds=(LINES, POLYGONS)),
+]
 
-GROUND: list[Parameter] = [Elevations("DEM", "Elevation raster", advanced=False, optional=False), LINES_TO_SEE]
-
-# A siting may have only points and areas to see.
-GROUND_OF_SITINGS: list[Parameter] = [GROUND[0], replace(LINES_TO_SEE, optional=True)]
+# QGIS cannot put `none` in the box for a number or a layer.
+DROP = Words("DROP", "Settings to give the value none, such as BUILDINGS, VERTICAL_FOV")
 
 LAYOUT = Features("LAYOUT", "Guards to check", advanced=False, kinds=(TABLE,), optional=False)
 
 
 def _is_basic(spec: Spec, job: str) -> bool:
     """Whether a job's dialog shows it at once."""
-    return {("link", "frequency"): True, ("site", "forbid"): False, ("site", "budget"): False}.get(
-        (job, spec.name), spec.basic
-    )
+    return {
+        ("link", "frequency"): True,
+        ("site", "forbid"): False,
+        ("site", "budget"): False,
+        ("site", "keep"): True,
+    }.get((job, spec.name), spec.basic)
 
 
 def _parameter(spec: Spec, job: str) -> Parameter | None:
@@ -246,12 +275,14 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
         return Switch(name, label, advanced)
     if spec.kind == "words":
         return Words(name, label, advanced)
+    if spec.kind == "job":
+        return File(name, label, advanced)
     if spec.kind == "band":
         return Band(name, label, advanced)
     if spec.kind == "raster":
         return Elevations(name, label, advanced)
     if spec.kind == "polygons":
-        return LargeLayer(name, label, advanced, kinds=(POLYGONS, LINES))
+        return Features(name, label, advanced, kinds=(POLYGONS, LINES))
     if spec.kind == "areas":
         return Features(name, label, advanced, kinds=(POLYGONS,))
     if spec.kind in ("points", "zones", "targets", "shapes", "table"):
@@ -262,11 +293,13 @@ def _parameter(spec: Spec, job: str) -> Parameter | None:
 def of_job(job: str) -> list[Parameter]:
     """A parameter for each option that a job takes."""
     found = (_parameter(spec, job) for spec in TABLE_OF_OPTIONS if job in spec.jobs)
-    return [parameter for parameter in found if parameter is not None]
+    return [*(parameter for parameter in found if parameter is not None), DROP]
 
 
 def spelled(name: str, value: str | None) -> str:
     """An option as advice names it: its parameter, or where QGIS keeps that setting."""
+    if value == "none":
+        return f"{name.upper()} to DROP"
     if name.endswith("extra_nodata"):
         return f"{value} as an additional no-data value in the layer's properties"
     if name == "where":
@@ -296,4 +329,6 @@ def options(
         return not (value is None or value == "" or (hasattr(value, "isNull") and value.isNull()))
 
     given = [parameter for parameter in all_parameters if is_set(parameters.get(parameter.name))]
-    return {parameter.name.lower(): parameter.value(algorithm, parameters, context) for parameter in given}
+    stated = {parameter.name.lower(): parameter.value(algorithm, parameters, context) for parameter in given}
+    dropped = re.findall(r"[\w-]+", (stated.pop("drop", None) or "").lower())
+    return {**stated, **{name.replace("-", "_"): "none" for name in dropped}}

@@ -185,6 +185,27 @@ def second_round():
     }
 
 
+def guards_bring_their_job():
+    """Each kind of layer is assessed with no other input, and an edited one is revised."""
+    job = {**INPUTS, "LINES": "streets.geojson", "BUILDINGS": "houses.geojson", "BUILDING_HEIGHT": 7}
+    job |= {"MAST": 6, "TARGET": 1.5, "RANGE": 150, "SIDES": 3, "SITE_SPACING": 15}
+    os.mkdir("out")
+    made = [processing.run("terrainguard:site", {**job, "GUARDS": to}) for to in ("memory:", "out/g.shp", "out/g.gpkg")]
+
+    def assess(layer, **more):
+        return processing.run("terrainguard:assess", {"LAYOUT": layer, "GUARDS": "memory:", **more})["COVERED"]
+
+    edited = core.QgsVectorLayer("out/g.gpkg")
+    edited.startEditing()
+    edited.deleteFeature(1)
+    second = processing.run("terrainguard:site", {"KEEP": edited, "REJECT": "2", "GUARDS": "memory:"})
+    return {
+        "covered": [made[0]["COVERED"], *(assess(siting["GUARDS"]) for siting in made)],
+        "in_the_open": assess(made[0]["GUARDS"], DROP="BUILDINGS"),
+        "kept": [guard["name"] for guard in second["GUARDS"].getFeatures() if guard["kept"]],
+    }
+
+
 def cancel():
     # Left alone, this would take many minutes.
     feedback = core.QgsProcessingFeedback()

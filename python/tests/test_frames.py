@@ -103,16 +103,16 @@ def test_flags_select_rows_and_survive_a_frames_own_csv(tmp_path):
     first = terrainguard.site(DEM, STREETS, **model).to_geodataframe().iloc[:2]
     guards = terrainguard.site(DEM, STREETS, existing=first, **model).to_geodataframe()
     assert set(guards[guards.existing].x) == set(first.x) and len(guards[~guards.existing]) == len(guards) - 2
-    guards.drop(columns="geometry").to_csv(tmp_path / "guards.csv", index=False)
+    guards.to_csv(tmp_path / "guards.csv", index=False)
     for layout in (guards, tmp_path / "guards.csv"):
-        again = terrainguard.assess(DEM, STREETS, guards=layout, **model)
+        again = terrainguard.assess(DEM, STREETS, guards=layout, job="none", **model)
         assert [guard.existing for guard in again.guards] == list(guards.existing)
 
 
 def test_points_and_areas_in_any_form_and_their_viewshed(tmp_path):
     # On a plain, a guard at the middle of a cell sees the 13 cell centres that are within 20 m.
     plain = terrainguard.Raster(numpy.zeros((9, 9)), (0, 10, 0, 90, 0, -10))
-    model = {"guards": [(45, 45)], "mast": 5, "target": 1, "range": 20.5}
+    model = {"guards": [(45, 45)], "mast": 5, "target": 1, "range": 20.5, "area_spacing": 10}
     square = "POLYGON ((0 0, 90 0, 90 90, 0 90, 0 0))"
     rows = [{"x": 45, "y": 60, "name": "Mill", "target": 7}, {"x": 5, "y": 5, "name": "Farm"}]
     frame = geopandas.GeoDataFrame(rows, geometry=geopandas.points_from_xy([45, 5], [60, 5]))
@@ -185,5 +185,5 @@ def test_a_frame_of_guards_is_edited_and_kept():
     assert second.to_geodataframe("bill")["cost"].sum() == second.cost == 340
     assert len(second.to_geodataframe("alternatives")) == sum(len(guard.alternatives) for guard in second.guards)
     for layout in (second, second.guards):
-        again = terrainguard.site(level, road, **model, keep=layout)
+        again = terrainguard.site(level, road, **model, keep=layout, job="none")
         assert [guard.name for guard in again.guards] == [name for name, _, _ in found] and again.cost == 340

@@ -25,7 +25,7 @@ def python_of(page, workplace):
     return run(sys.executable, "-c", "".join(examples(page, "python")), cwd=workplace, **library)
 
 
-@pytest.mark.parametrize("page", ["siting", "money", "margin", "cameras", "radio", "targets"])
+@pytest.mark.parametrize("page", ["siting", "money", "margin", "cameras", "radio", "targets", "job-files"])
 def test_a_page_about_the_map(page, installed, workplace):
     follow(page, installed, workplace)
 
@@ -49,9 +49,9 @@ def test_the_second_round(installed, workplace):
 
     follow("revising", installed, workplace)
     first, second = places("first.csv"), places("second.csv")
-    unmoved = set(first) - {"4", "9", "13"}
-    assert set(second) == unmoved | {"13", "101", "102", "103"}
-    assert all(second[name] == first[name] for name in unmoved) and second["13"] == (-84.275833, 36.556667)
+    kept = set(first) - {"4", "9"}
+    assert set(second) == kept | {"101", "102", "103"}
+    assert all(second[name] == first[name] for name in kept)
     assert python_of("docs/revising.md", workplace).strip() in examples("docs/revising.md", "python")[0]
 
 

@@ -34,7 +34,7 @@ def ctype(declared):
     if base in plain:
         return ctypes.POINTER(plain[base])
     if stars == 2:
-        return ctypes.POINTER(ctypes.c_char_p if "const" in declared else ctypes.c_void_p)
+        return ctypes.POINTER(ctypes.c_char_p if base == "char" and "const" in declared else ctypes.c_void_p)
     return ctypes.c_char_p if base == "char" and "const" in declared else ctypes.c_void_p
 
 
@@ -277,7 +277,7 @@ def test_a_siting_is_plain_objects_and_goes_back_into_assess(tmp_path):
     with pytest.raises(terrainguard.InputError, match="corridor makes no sense for `plan`"):
         terrainguard.plan(plain, roads[0], corridor=30)
     with pytest.raises(terrainguard.Cancelled):
-        terrainguard.site(plain, roads, progress=lambda share: share < 0.5)
+        terrainguard.site(plain, roads, progress=lambda share: share < 0.5, **model)
 
 
 def test_a_budget_a_catalogue_and_the_curve():
@@ -301,7 +301,7 @@ def test_a_budget_a_catalogue_and_the_curve():
 def test_a_margin_steers_a_budget_and_has_a_layer():
     """From 10 m up to a target of 2 m, 267, 120 and 60 m of level road have 5, 10 and 20 m to spare."""
     level = terrainguard.Raster([[0] * 101] * 3, (-5, 10, 0, 5, 0, -10))
-    model = {"mast": 10, "target": 2, "sides": "any", "margin": 20, "site_spacing": 10}
+    model = {"mast": 10, "target": 2, "sides": "any", "margin": 20, "site_spacing": 10, "range": math.inf}
     with pytest.warns(terrainguard.InputWarning):
         siting = terrainguard.site(level, [(0, -10), (1000, -10)], **model, budget=1, curve=True)
     assert [own.margin for own in siting.margins] == [0, 5, 10, 20]
@@ -319,7 +319,8 @@ def test_links_and_a_siting_that_comes_back_with_its_cameras(tmp_path):
     assert pickle.loads(pickle.dumps(hop)).to_svg() == hop.to_svg()
 
     level = terrainguard.Raster([[0] * 101] * 3, (-5, 10, 0, 5, 0, -10))
-    road, model = [(0, -10), (960, -10)], {"mast": 5, "range": 250, "sides": "any", "fov": 60, "link_range": 300}
+    road = [(0, -10), (960, -10)]
+    model = {"mast": 5, "range": 250, "sides": "any", "fov": 60, "vertical_fov": "none", "link_range": 300}
     with pytest.warns(terrainguard.InputWarning):
         siting = terrainguard.site(level, road, **model, gateway=[(480, 0)], site_spacing=20)
         listed = [{"x": g.x, "y": g.y, "azimuths": [camera.azimuth for camera in g.cameras]} for g in siting.guards]

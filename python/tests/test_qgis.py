@@ -212,7 +212,20 @@ def test_points_an_area_and_the_viewshed(qgis, workplace):
 
 def test_the_dialog_of_site_is_short_and_its_results_are_styled(qgis, tmp_path):
     assert in_qgis(qgis, tmp_path, "siting_looks")["siting_looks"] == {
-        "basic": ["DEM", "LINES", "MAST", "TARGET", "RANGE", "MARGIN", "SIDES", "POINTS", "AREA", "CORRIDOR"],
+        "basic": [
+            "DEM",
+            "LINES",
+            "MAST",
+            "TARGET",
+            "RANGE",
+            "MARGIN",
+            "SIDES",
+            "POINTS",
+            "AREA",
+            "CORRIDOR",
+            "JOB",
+            "KEEP",
+        ],
         "GUARDS": [True, ["#0b5cad"]],
         "COVERAGE": [False, ["#0b5cad"]],
         "CAMERAS": [False, ["#0b5cad"]],
@@ -235,3 +248,9 @@ def test_a_selection_of_guards_is_kept_for_a_second_round(qgis, workplace):
     assert found["order"] == list(range(1, count + 1)) and 14 <= count <= found["others"]
     assert found["bill"] == [["mast of 10 m", count, 4000, 4000 * count]]
     assert all(words in (workplace / "second.html").read_text() for words in ("<title>Second round", "Cost (EUR)"))
+
+
+def test_a_layer_of_guards_brings_its_job(qgis, workplace):
+    found = in_qgis(qgis, workplace, "guards_bring_their_job")["guards_bring_their_job"]
+    assert found["covered"] == pytest.approx([found["covered"][0]] * 4) and found["covered"][0] < found["in_the_open"]
+    assert sorted(found["kept"]) == [str(name) for name in range(3, 9)]

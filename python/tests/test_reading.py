@@ -22,7 +22,7 @@ def level(height):
 
 def test_lists_of_lines_buildings_and_canopies_all_count():
     spur = geopandas.GeoSeries([LineString([(500500, 5000000), (500500, 5000100)])], crs=32632).to_crs(4326)
-    siting = terrainguard.site(level(100), [ROAD, spur], mast=10, target=1.5, sides="any")
+    siting = terrainguard.site(level(100), [ROAD, spur], mast=10, range=3000, target=1.5, sides="any")
     assert [line.length for line in siting.lines] == pytest.approx([2000 / 0.9996, 100 / 0.9996])
 
     def clearance(**obstacles):
@@ -36,7 +36,7 @@ def test_lists_of_lines_buildings_and_canopies_all_count():
 
 def test_names_are_kept_and_files_are_for_the_field(tmp_path):
     sites = [{"name": "Knoll", "x": 501000, "y": 5000050}]
-    siting = terrainguard.site(level(100), ROAD, sites=sites, mast=10, target=1.5, sides="any")
+    siting = terrainguard.site(level(100), ROAD, sites=sites, mast=10, range=3000, target=1.5, sides="any")
     assert [siting.guards[0].name, *siting.to_geodataframe()["name"]] == ["Knoll"] * 2
     plan = terrainguard.plan(level(100), ROAD, existing=[{"name": "Gate", "distance": 0}], mast=10)
     assert [guard.name for guard in plan.guards] == ["Gate", "2"]

@@ -42,7 +42,7 @@ def test_the_bill_the_schedule_and_the_order_of_building_all_add_up(opened, work
     assert [number(row["Covered so far"]) for row in order] == pytest.approx(covered, abs=0.1)
     bearings = [(guard["name"], camera["azimuth"]) for guard in siting["guards"] for camera in guard["cameras"]]
     assert [(row["Guard"], number(row["Bearing (°)"])) for row in rows(page, "cameras")] == bearings
-    for words in ("cells of 75 by 92 m", "25 pixels for each metre", "Dead zones were not judged", "No margin was"):
+    for words in ("cells of 75 by 92 m", "25 pixels for each metre", "dead zone under each mast", "No margin was"):
         expect(page.locator("#assumed")).to_contain_text(words)
 
 
