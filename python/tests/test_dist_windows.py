@@ -18,8 +18,12 @@ pytestmark = pytest.mark.dist
 SCENARIOS = windows_path(Path(__file__).with_name("windows_scenarios.py"))
 INPUTS = ["--dem", "dem.tif", "--line", "route.geojson"]
 
-# It sends SIGTERM, which Windows lacks. Ctrl-C is tested here instead.
-NOT_FOR_WINDOWS = ["an_interrupted_run_leaves_the_old_file"]
+NOT_FOR_WINDOWS = [
+    # It sends SIGTERM, which Windows lacks. Ctrl-C is tested here instead.
+    "an_interrupted_run_leaves_the_old_file",
+    # It wants the command's figures to be those of the library for Linux, to the last bit.
+    "the_table_example_prints_what_the_command_saves",
+]
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +144,13 @@ def test_the_dll_exports_what_the_plain_build_does_and_needs_only_windows(unpack
     of_windows = "kernel32 ntdll advapi32 msvcrt userenv ws2_32 bcryptprimitives api-ms-win-core-synch-l1-2-0".split()
     tables += run("x86_64-w64-mingw32-objdump", "-p", unpacked / "bin/terrainguard.exe")
     assert set(re.findall(r"dll name: (.*)\.dll", tables.lower())) <= set(of_windows)
+
+
+def test_highs_runs_nothing_when_a_thread_ends():
+    """MinGW would run it on freed memory, which only sometimes hangs or crashes. See packaging/highs.cmake."""
+    builds = ROOT.glob("target/dist-build/windows-x86_64/*/release/build/highs-sys-*/out/lib/libhighs.a")
+    needed = run("x86_64-w64-mingw32-nm", "--undefined-only", max(builds, key=lambda file: file.stat().st_mtime))
+    assert "__emutls_get_address" in needed and "__cxa_thread_atexit" not in needed
 
 
 def test_the_commands_tests_pass(wine, unpacked, pyogrio, tmp_path, monkeypatch):

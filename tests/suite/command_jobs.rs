@@ -97,7 +97,9 @@ fn a_job_file_moves_with_its_folder_and_flags_win_over_it() {
     let changed = siting(&folder, "site --job moved/out/job.toml --range 300 --buildings none --masts 8:2");
     assert_eq!(
         changed["changes"],
-        "mast 10 → none; range 400 → 300; buildings moved/data/wall.geojson → none; masts none → 8:2"
+        with_native_paths(
+            "mast 10 → none; range 400 → 300; buildings moved/data/wall.geojson → none; masts none → 8:2"
+        )
     );
     assert!(each(&changed["guards"], "mast").iter().all(|&mast| mast == 8.0));
     folder.says("site --job moved/out/job.toml -o moved/out/job.toml", 1, "would overwrite the input");
@@ -209,15 +211,27 @@ fn what_is_missing_or_doubtful_is_never_passed_over() {
         2,
         "z-unit ft, which was for another source than other.tif",
     );
-    folder.says("assess --guards out/p.csv --dem dem.tif", 0, "changed: dem data/dem.tif → dem.tif");
+    folder.says(
+        "assess --guards out/p.csv --dem dem.tif",
+        0,
+        &with_native_paths("changed: dem data/dem.tif → dem.tif"),
+    );
     folder.says("assess --guards p.csv", 1, "p.job.toml");
     folder.says(&format!("assess {} --guards p.csv --job none", JOB.replace("--site-spacing 50", "")), 0, "");
     folder.run(&format!("terrainguard site {JOB} -o out/q.csv"));
     folder.says("assess --guards out/p.csv --guards out/q.csv", 1, "differ in z-unit");
     folder.says("assess --guards - --dem dem.tif --line data/road.csv < out/p.csv", 1, "--job");
     folder.run("rm data/wall.geojson");
-    folder.says("assess --guards out/p.csv", 1, "buildings is data/wall.geojson, which is not there");
-    folder.says("assess --guards out/p.csv --buildings none", 0, "changed: buildings data/wall.geojson → none");
+    folder.says(
+        "assess --guards out/p.csv",
+        1,
+        &with_native_paths("buildings is data/wall.geojson, which is not there"),
+    );
+    folder.says(
+        "assess --guards out/p.csv --buildings none",
+        0,
+        &with_native_paths("changed: buildings data/wall.geojson → none"),
+    );
 }
 
 #[test]

@@ -134,9 +134,12 @@ fn an_output_replaces_the_old_one_whole_and_never_an_input() {
     folder.run(&format!(
         "terrainguard {plan} -o OUT.shp; terrainguard {plan} --sides any -o OUT.SHP; rm ridge.asc.aux.xml -f"
     ));
-    let expected = ["OUT.CPG", "OUT.DBF", "OUT.PRJ", "OUT.SHP", "OUT.SHX", "OUT.job.toml", "ridge.asc"].join(" ");
-    let found = folder.names().join(" ");
-    assert!(found == expected || (command_is_for_windows() && found.eq_ignore_ascii_case(&expected)), "{found}");
+    // On Windows a file that is replaced keeps the case of its name.
+    let expected = match command_is_for_windows() {
+        true => "OUT.cpg OUT.dbf OUT.job.toml OUT.prj OUT.shp OUT.shx ridge.asc",
+        false => "OUT.CPG OUT.DBF OUT.PRJ OUT.SHP OUT.SHX OUT.job.toml ridge.asc",
+    };
+    assert_eq!(folder.names().join(" "), expected);
     assert_eq!(folder.plans(&format!("check {RIDGE} --guards OUT.SHP"))[0]["count"], 1);
     folder.says(&format!("check {RIDGE} --guards OUT.SHP -o OUT.shp"), 1, "would overwrite the input");
     // Wine hides links from Windows's programs.

@@ -76,7 +76,7 @@ fn a_folder_of_tiles_is_a_mosaic() {
     let along = |y: i32| format!("--dem tiles --line 'LINESTRING (5 {y}, 75 {y})'");
     assert_close(&elevations(&folder, &along(5)), &[1.0, 2.0, 3.0, 4.0, NAN, NAN, 7.0, 8.0], 0.0);
     assert_close(&elevations(&folder, &along(15)), &[1.0, NAN, -1.0, NAN, NAN, NAN, 0.0, NAN], 0.0);
-    let tile = if command_is_for_windows() { r"tiles\d.tif" } else { "tiles/d.tif" };
+    let tile = with_native_paths("tiles/d.tif");
     for (making, words) in [
         ("-a_ullr 80 20 100 0 -a_srs EPSG:32632", "different CRSs"),
         ("-a_ullr 80 20 100 0 -a_scale 0.1", "different scales"),
@@ -85,14 +85,14 @@ fn a_folder_of_tiles_is_a_mosaic() {
         ("", "cover the same ground"),
     ] {
         folder.run(&format!("gdal_translate -q {making} tiles/a.asc tiles/d.tif"));
-        assert!(folder.says(&format!("profile {}", along(5)), 1, words).contains(tile));
+        assert!(folder.says(&format!("profile {}", along(5)), 1, words).contains(&tile));
     }
     let feet = r#"<PAMDataset><PAMRasterBand band="1"><UnitType>ft</UnitType></PAMRasterBand></PAMDataset>"#;
     folder.run("gdal_translate -q -a_ullr 80 20 100 0 tiles/a.asc tiles/d.tif");
     folder.write("tiles/d.tif.aux.xml", feet);
     folder.says(&format!("profile {}", along(5)), 1, "different units");
     folder.write("tiles/d.tif", "broken");
-    folder.says(&format!("profile {}", along(5)), 1, tile);
+    folder.says(&format!("profile {}", along(5)), 1, &tile);
 }
 
 #[test]

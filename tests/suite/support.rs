@@ -119,6 +119,11 @@ pub fn command_is_for_windows() -> bool {
     std::env::var_os("TERRAINGUARD_COMMAND_IS_FOR_WINDOWS").is_some()
 }
 
+/// Returns `text` with its paths written as the command under test writes them.
+pub fn with_native_paths(text: &str) -> String {
+    if command_is_for_windows() { text.replace('/', "\\") } else { text.into() }
+}
+
 /// A folder for one test.
 pub struct Folder(tempfile::TempDir);
 
