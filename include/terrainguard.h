@@ -700,15 +700,6 @@ tguard_status tguard_link_margin(const tguard_link *link,
                                  double *margin);
 
 /**
- * In dB: its path loss, what that would be in free space, and "link-max-loss" less the loss. They are NaN without a
- * "frequency" from 30 to 6000 MHz, and the last without that limit. Each may be NULL.
- */
-tguard_status tguard_link_loss(const tguard_link *link,
-                               double *loss,
-                               double *free_space_loss,
-                               double *fade_margin);
-
-/**
  * Where the antenna at each end points: in degrees clockwise from true north, which are NaN for a bare profile, and in
  * degrees above the horizontal. Each may be NULL.
  */

@@ -968,9 +968,8 @@ public:
     }
 
     PathLoss path_loss() const {
-        PathLoss all{};
-        detail::check(tguard_link_loss(get(), &all.loss, &all.free_space_loss, &all.fade_margin));
-        return all;
+        Table links = table("links");
+        return {links.number(0, "loss"), links.number(0, "free_space_loss"), links.number(0, "fade_margin")};
     }
 
     /// The first end, and the last.

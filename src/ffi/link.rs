@@ -72,25 +72,6 @@ pub unsafe extern "C" fn tguard_link_margin(link: *const tguard_link, margin: *m
     })
 }
 
-/// In dB: its path loss, what that would be in free space, and "link-max-loss" less the loss. They are NaN without a
-/// "frequency" from 30 to 6000 MHz, and the last without that limit. Each may be NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tguard_link_loss(
-    link: *const tguard_link,
-    loss: *mut f64,
-    free_space_loss: *mut f64,
-    fade_margin: *mut f64,
-) -> tguard_status {
-    // SAFETY: the header's contract.
-    call(|| unsafe {
-        let signal = borrow(link, "link")?.0.signal;
-        fill(loss, [signal.loss.unwrap_or(f64::NAN)]);
-        fill(free_space_loss, [signal.free_space_loss.unwrap_or(f64::NAN)]);
-        fill(fade_margin, [signal.fade_margin.unwrap_or(f64::NAN)]);
-        Ok(())
-    })
-}
-
 /// Where the antenna at each end points: in degrees clockwise from true north, which are NaN for a bare profile, and in
 /// degrees above the horizontal. Each may be NULL.
 #[unsafe(no_mangle)]
