@@ -114,7 +114,9 @@ fn a_full_disk_is_an_error_and_leaves_the_old_file() {
 fn an_interrupted_run_leaves_the_old_file() {
     let folder = Folder::new();
     folder.write("plan.gpkg", "precious");
-    let script = r#"terrainguard plan --dem "$DEM" --line "$ROUTE" --step 0.3 -o plan.gpkg &
+    // The new file is begun with the short line's plan, and the long line is still being planned when the signal comes.
+    let script = r#"short='LINESTRING (-84.2 36.55, -84.2001 36.55)'
+        terrainguard plan --dem "$DEM" --line "$short" --line "$ROUTE" --step 0.3 -o plan.gpkg &
         until ls -d .terrainguard-* > /dev/null 2>&1; do sleep 0.05; done; kill $!; wait $!"#;
     assert_eq!(
         (folder.try_run(script).0, folder.read("plan.gpkg").as_str(), folder.names()),
