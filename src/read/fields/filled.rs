@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::OF_DRAWING;
 use crate::options::{Decimal, Unit, quantity};
 use crate::read::features::Feature;
 
@@ -36,6 +37,8 @@ impl FilledFields {
 
     /// Returns each name with what `meaning_of` says of it, as an [`Input`](crate::Input) holds them.
     pub fn columns(&self, meaning_of: impl Fn(&str) -> Option<&'static str>) -> Vec<(String, Option<&'static str>)> {
-        self.names.iter().map(|name| (name.clone(), meaning_of(name))).collect()
+        let is_of_kml = ["tessellate", "extrude"].iter().all(|&name| self.met.contains(name));
+        let columns = self.names.iter().map(|name| (name.clone(), meaning_of(name)));
+        columns.filter(|(name, meaning)| meaning.is_some() || !(is_of_kml && OF_DRAWING.contains(&&**name))).collect()
     }
 }

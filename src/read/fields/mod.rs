@@ -9,6 +9,10 @@ pub(super) use super::table::names::key_of;
 pub(super) use columns::{Quantity, is_in_the_rasters_unit, names_a_target_height};
 pub(super) use filled::FilledFields;
 
+/// GDAL gives every placemark of KML these fields, which say only how it is drawn.
+pub(super) const OF_DRAWING: [&str; 7] =
+    ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon", "pin_height"];
+
 /// Parses a yes or a no, as OpenStreetMap, Geofabrik, GDAL and spreadsheets write them.
 pub(super) fn yes_or_no(value: &str) -> Option<bool> {
     match value.trim().to_lowercase().as_str() {

@@ -3,10 +3,7 @@
 use super::{InputTable, names};
 use crate::error::{Result, error, fail};
 use crate::options::{Input, Options, Unit, number};
-
-/// GDAL gives every placemark of KML these fields, which say only how it is drawn.
-const OF_DRAWING: [&str; 7] =
-    ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon", "pin_height"];
+use crate::read::fields::OF_DRAWING;
 
 impl InputTable {
     /// Applies the option `field`. A meaning whose column this table lacks is left to the job's other sources.
