@@ -82,8 +82,8 @@ pub mod internal {
     pub use crate::sight::path_loss::{Propagation, RadioPath};
     pub use crate::solve::covers_the_most;
     pub use crate::write::{
-        areas_judged, lines_judged, link_loss, link_margin, link_state, reason_in, room_to_spare, says_something,
-        small_percent, targets_covered, thousandths,
+        areas_judged, lines_judged, link_loss, link_margin, link_state, percent_gained, percent_lost, reason_in,
+        room_to_spare, says_something, targets_covered, thousandths,
     };
 }
 

@@ -152,7 +152,7 @@ class HopColumns:
     uplink: int
     # The hop's horizontal length.
     length: float
-    # The least height of its sight line over what is under it.
+    # The least height of its line of sight over what is under it.
     least_clearance: float
     # The least clearance over the Fresnel zone's radius.
     least_ratio: float | None
@@ -244,7 +244,7 @@ class LinkColumns:
     in_sight: bool
     # The Fresnel zone is clear, with half of the option margin to spare.
     clear: bool
-    # The least height of the sight line over what is under it.
+    # The least height of the line of sight over what is under it.
     least_clearance: float
     # The least clearance over the zone's radius, with a frequency.
     least_ratio: float | None
@@ -260,7 +260,7 @@ class LinkColumns:
     line_id: int
     # How much higher all under it could be, unless the fault is at a mast.
     margin: float | None
-    # The first antenna's bearing from true north, on a raster.
+    # The first antenna's bearing from true north, on a DEM.
     azimuth: float | None
     # The last antenna's.
     far_azimuth: float | None

@@ -28,7 +28,7 @@ class ComparedPlan:
 
     name: str
     count: int
-    # It is None if this plan has no prices, and another has.
+    # It is None if it is in another currency, or if only other plans have prices.
     cost: float | None
     covered: float
     checked: float = field(repr=False)
@@ -38,6 +38,8 @@ class ComparedPlan:
     moved: list[str]
     # The guards that stand as they did, with another mast or other cameras.
     refitted: list[str]
+    # The guards that stand at or near a site which another of the plans has rejected.
+    rejected: list[str]
     gained: float
     lost: float
 
@@ -120,7 +122,8 @@ def _read(handle: Handle, options: Handle) -> Comparison:
         guards = [row for row in changed if row["plan"] == fields["name"]]
         kinds = ("added", "removed", "moved", "refitted")
         names = {kind: [guard["name"] for guard in guards if guard["change"] == kind] for kind in kinds}
-        return _record(ComparedPlan, fields, **names)
+        rejected = [name for name in fields["rejected"].split(";") if name]
+        return _record(ComparedPlan, fields, rejected=rejected, **names)
 
     changed, (summary,) = rows("changed_guards"), rows("summary")
     differences: dict[str, list[str | None]] = {}

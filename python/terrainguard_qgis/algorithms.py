@@ -153,7 +153,7 @@ class PlanAlgorithm(WatchingAlgorithm):
         "Finds the fewest cameras, lights or masts that keep all of each line in view, and proves that fewer cannot.\n"
         "Set the mast height first: without one, guards stand on the ground and very many are needed. By default every "
         "point must be seen from both sides, by one guard before it and another after it.\n"
-        "Sight lines run straight across the raster, with the earth's curvature. What no guard can see is not an "
+        "Lines of sight run straight across the DEM, with the earth's curvature. What no guard can see is not an "
         "error: it is in the layer of blind stretches, with the reason.\n"
         "Sites and existing guards are points, or rows with a distance field, and may have mast and cost fields. Zones "
         "are polygons, or rows with from and to fields. Layers may be in any CRS; all lengths are ground metres."
@@ -267,7 +267,7 @@ class SiteAlgorithm(SitingAlgorithm):
         "There is always a complete plan. The log says whether it is proven to be the cheapest, and else how much "
         "cheaper one could be. What no guard can see is in the layer of blind stretches, with the reason.\n"
         "With a budget it covers as much as it can instead. The curve says what other budgets would cover. "
-        "With a margin it prefers sight lines that have room to spare for the raster's errors. "
+        "With a margin it prefers lines of sight that have room to spare for the DEM's errors. "
         "With a price list, or a field of view, it aims cameras. With a longest hop it connects the masts by radio.\n"
         "To plan again, give the layer of guards as those of an earlier plan, and name any that are rejected. "
         "The layer brings its job, so set only what is to change.\n"
@@ -301,7 +301,7 @@ class ViewshedAlgorithm(Algorithm):
     ID, TITLE = "viewshed", "Viewshed"
     PARAMETERS = (GROUND[0], LAYOUT, *of_job(ID))
     HELP = (
-        "Finds how many guards see each cell of the elevation raster, by an exact sight line to the centre of each.\n"
+        "Finds how many guards see each cell of the DEM, by an exact line of sight to the centre of each.\n"
         "With the least height, each cell has instead the least height above the ground at which some guard sees it.\n"
         "With the loss and a frequency, it has the least path loss from any guard, in dB.\n"
         "The guards of a plan bring their job, so set only what is to change. A mast field gives each guard its own "
@@ -330,7 +330,7 @@ class LinkAlgorithm(Algorithm):
     HELP = (
         "Judges one radio hop for each line, straight from a mast on its first point to a mast on its last: whether it "
         "keeps its Fresnel zone clear of the ground, buildings and trees, and how tall the far mast must be.\n"
-        "Without a frequency, only the sight line is judged. With one, each hop also has its path loss, by ITU-R "
+        "Without a frequency, only the line of sight is judged. With one, each hop also has its path loss, by ITU-R "
         "P.1812. All lengths are ground metres."
     )
 

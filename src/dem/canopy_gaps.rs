@@ -64,7 +64,7 @@ impl Raster {
                 ));
             }
             Some(percent) => (percent, "samples"),
-            None => (percent_true(along_sight_lines)?, "sight lines' length"),
+            None => (percent_true(along_sight_lines)?, "length of the lines of sight"),
         };
         let share = if percent < 0.1 { "less than 0.1".into() } else { format!("{percent:.1}") };
         Some(format!(

@@ -55,7 +55,7 @@ impl Raster {
             if let Some(deepest) = deep.reduce(f64::min) {
                 fail!(
                     Input,
-                    "{} goes down to {deepest:.0} m under a sight line or a target; if that is the floor of the sea, add {}, and if it is dry land, {}",
+                    "{} goes down to {deepest:.0} m under a line of sight or a target; if that is the floor of the sea, add {}, and if it is dry land, {}",
                     grid.about.name,
                     option("sea-level").set_to("0"),
                     option("sea-level").set_to(NONE)

@@ -11,9 +11,9 @@ use super::inherit::is_used_by;
 use super::{Job, paths};
 use crate::error::{Result, fail};
 use crate::message::option;
-use crate::options::Setting;
 use crate::options::spec::Operation;
 use crate::options::stated::{NONE, is_a_source, names};
+use crate::options::{History, Setting};
 
 /// These options change no figure of a plan.
 const OF_NO_CONSEQUENCE: [&str; 5] = ["job", "threads", "title", "leeway", "curve"];
@@ -51,6 +51,17 @@ impl Job {
     /// Returns the settings that the plan which this job judges was made with, if it holds them.
     pub(crate) fn settings_of_the_plan(&self) -> Option<&[Setting]> {
         self.of_the_plan().filter(|plan| plan.is_whole).map(|plan| &plan.job.settings[..])
+    }
+
+    /// Returns the text of the option `name`, such as `currency`, in the job of the plan which this job judges.
+    pub(crate) fn text_of_the_plan(&self, name: &str) -> Option<&str> {
+        let (_, text) = self.settings_of_the_plan()?.iter().find(|setting| setting.0 == name)?;
+        text.as_deref().map(str::trim).filter(|&text| !text.is_empty() && text != NONE)
+    }
+
+    /// Returns the id and the rejected guards of the plan which this job judges, if it holds a job.
+    pub(crate) fn history_of_the_plan(&self) -> Option<&History> {
+        self.of_the_plan().map(|plan| &plan.job.history)
     }
 
     /// Returns the files that the plan which this job judges was made from. The plan still needs them.

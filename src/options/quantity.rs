@@ -48,8 +48,20 @@ pub(crate) fn split_price(cell: &str) -> Option<(&str, &'static str)> {
     let (before, after) = (cell[..start].trim(), &cell[end..]);
     let after = [",-", ".-", ",–", ".–"].iter().find_map(|none| after.strip_prefix(none)).unwrap_or(after).trim();
     let mark = (before.is_empty() != after.is_empty()).then_some(if before.is_empty() { after } else { before })?;
-    let currency = CURRENCIES.iter().find(|marks| marks.iter().any(|known| known.eq_ignore_ascii_case(mark)))?;
-    Some((&cell[start..end], currency[0]))
+    Some((&cell[start..end], marks_of_currency(mark)?[0]))
+}
+
+/// Returns all the codes and symbols of the currency that `mark` is one of.
+fn marks_of_currency(mark: &str) -> Option<&'static [&'static str]> {
+    CURRENCIES.into_iter().find(|marks| marks.iter().any(|known| known.eq_ignore_ascii_case(mark)))
+}
+
+/// Returns whether two labels, such as `EUR` and `€`, name one currency.
+pub(crate) fn is_the_same_currency(one: &str, other: &str) -> bool {
+    // The three kronor share a symbol, so two codes are the same only if they are equal.
+    let is_a_code = |mark: &str| mark.len() == 3 && mark.chars().all(|c| c.is_ascii_alphabetic());
+    let are_of_one = marks_of_currency(one).is_some_and(|marks| Some(marks) == marks_of_currency(other));
+    one.eq_ignore_ascii_case(other) || (are_of_one && !(is_a_code(one) && is_a_code(other)))
 }
 
 /// Parses the `digits` of a price. Money does not have three decimals, so a last point or comma that three digits

@@ -58,7 +58,7 @@ impl Options {
                 &["fov", "camera-models"][..],
                 "a signal is not judged through cameras",
             ),
-            (self.max_loss.is_some() || self.loss, &["least-height"], "heights are found for sight lines alone"),
+            (self.max_loss.is_some() || self.loss, &["least-height"], "heights are found for lines of sight alone"),
             (
                 self.max_loss.is_some(),
                 &["target-frequency"],

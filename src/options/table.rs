@@ -42,19 +42,19 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("loss", Kind::Switch, Topic::Model, ON_THE_MAP, field!(loss))
         .help("Give each cell of the viewshed the least path loss in dB from any guard, and not a count of guards", "off"),
     Spec::new("margin", HEIGHT, Topic::Model, HOPPING, field!(margin)).basic()
-        .help("Room for sight lines to have to spare: about twice the raster's error, so 20 for 90 m cells and 8 for 30 m", "none"),
+        .help("Room for lines of sight to have to spare: about twice the DEM's error, so 20 for 90 m cells and 8 for 30 m", "none"),
     Spec::new("min-range", LENGTH, Topic::Model, WATCHING, field!(min_range))
         .help("Least horizontal distance at which a guard sees", "0"),
     Spec::new("sides", Kind::Choice(Sides::WORDS), Topic::Model, COVERING, field!(sides)).basic()
         .help("From where each point must be seen", "both"),
     Spec::new("aspect", Kind::Number("DEGREES", Range::Angle(180)), Topic::Model, COVERING_ON_THE_MAP, field!(aspect))
-        .help("Greatest angle between a sight line and the way of travel", "90"),
+        .help("Greatest angle between a line of sight and the way of travel", "90"),
     Spec::new("cover", Kind::Choice(Cover::WORDS), Topic::Model, ON_SAMPLES, field!(cover))
         .help("Every point of the line, or the samples alone", "line"),
     Spec::new("sight", Kind::Choice(Sight::WORDS), Topic::Model, ON_SAMPLES, field!(sight))
-        .help("Sight lines in the unrolled profile, or straight across the raster", "auto"),
+        .help("Lines of sight in the unrolled profile, or straight across the DEM", "auto"),
     Spec::new("curvature", Kind::Choice(Curvature::WORDS), Topic::Model, LOOKING, field!(curvature))
-        .help("The earth's curvature; auto is on for a raster with a CRS, and for a link's table", "auto"),
+        .help("The earth's curvature; auto is on for a DEM with a CRS, and for a link's table", "auto"),
     Spec::new("refraction", Kind::Number("K", Range::Coefficient), Topic::Model, WATCHING, field!(refraction))
         .help("Coefficient of refraction; radio planners use 0.25, and off the Earth it is 0", "1/7"),
 
@@ -69,7 +69,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("target-base", Kind::Choice(Base::WORDS), Topic::Targets, ON_THE_MAP, field!(target_base))
         .help("Whether the heights of points and areas are above the ground, or above the roof, canopy or surface there", "ground"),
     Spec::new("target-frequency", Kind::Number("MHZ", Range::Positive), Topic::Targets, ON_THE_MAP, field!(target_frequency))
-        .help("Points and areas count only with the Fresnel clearance of a hop, at this frequency", "none, so a sight line is enough"),
+        .help("Points and areas count only with the Fresnel clearance of a hop, at this frequency", "none, so a line of sight is enough"),
 
     Spec::new("step", Kind::Number("LENGTH", Range::Positive), Topic::Sampling, &[Plan, Check, Profile], field!(step))
         .help("Spacing of the samples", "each row and column of cells"),
@@ -191,7 +191,7 @@ pub const OPTIONS: &[Spec] = &[
     Spec::new("relays", Kind::Switch, Topic::Radio, &[Link], field!(relays))
         .help("Each vertex of a line is a mast, with a hop to the next", "off"),
     Spec::new("frequency", Kind::Number("MHZ", Range::Positive), Topic::Radio, HOPPING, field!(frequency))
-        .help("The frequency of hops and of signals, in MHz", "none, so a sight line is enough"),
+        .help("The frequency of hops and of signals, in MHz", "none, so a line of sight is enough"),
     Spec::new("fresnel", Kind::Number("SHARE", Range::Share), Topic::Radio, HOPPING, field!(fresnel))
         .help("The share of the first Fresnel zone that a hop keeps clear", "0.6"),
     Spec::new("link-refraction", Kind::Number("K", Range::Coefficient), Topic::Radio, HOPPING, field!(link_refraction))
@@ -200,18 +200,18 @@ pub const OPTIONS: &[Spec] = &[
         .help("The earth's effective radius over its true one, such as 2/3; it takes the place of link-refraction", "4/3"),
 
     Spec::new("band", Kind::Whole(Range::Band), Topic::Raster, EVERY_OPERATION, field!(band))
-        .help("The raster band that holds the elevations", "1"),
+        .help("The band that holds the elevations", "1"),
     Spec::new("z-unit", Kind::Choice(ZUnit::WORDS), Topic::Raster, EVERY_OPERATION, field!(z_unit))
-        .help("The unit of the raster's elevations", "its own, else m"),
+        .help("The unit of the DEM's elevations", "its own, else m"),
     Spec::new("dem-crs", Kind::Crs, Topic::Raster, EVERY_OPERATION, field!(dem_crs))
-        .help("The raster's CRS", "its own"),
+        .help("The DEM's CRS", "its own"),
     Spec::new("nodata", Kind::Number("VALUE", Range::Any), Topic::Raster, EVERY_OPERATION, field!(nodata))
-        .help("The raw value that marks missing ground", "the raster's own"),
+        .help("The raw value that marks missing ground", "the DEM's own"),
     Spec::new("extra-nodata", VALUES, Topic::Raster, EVERY_OPERATION, field!(extra_nodata))
         .help("Values that are missing ground as well, after scale and offset: 0,-9999:-1000", "none"),
 
     Spec::new("line-crs", Kind::Crs, Topic::Lines, EVERY_OPERATION, field!(line_crs)).and_fetch()
-        .help("The line's CRS", "its own, else the raster's"),
+        .help("The line's CRS", "its own, else the DEM's"),
     Spec::new("layer", Kind::Text("NAME"), Topic::Lines, EVERY_OPERATION, field!(layer)).and_fetch()
         .help("The layer that holds the lines", "the only one"),
     Spec::new("where", Kind::Text("FILTER"), Topic::Lines, EVERY_OPERATION, field!(filter)).and_fetch()

@@ -137,7 +137,7 @@ fn finish(mut plan: Plan, setup: &Setup, control: &Control) -> Result<Plan> {
         let truth = control.stage(0.95, 0.96, || Coverage::new(setup, Sight::Terrain, control))?;
         let blind = truth.share_blind(&truth.unseen(&eyes, control)?);
         plan.warnings.push(format!(
-            "the line was unrolled into a profile, which ignores bends and obstacles; by true sight lines these guards leave {:.1}% of it blind; use {sight}",
+            "the line was unrolled into a profile, which ignores bends and obstacles; by true lines of sight these guards leave {:.1}% of it blind; use {sight}",
             100.0 * blind, sight = option("sight").set_to("terrain")).into());
     }
     plan.warnings.extend(setup.job.warnings().map(Into::into));

@@ -28,7 +28,7 @@ pub struct ComparedPlan {
     pub name: String,
     /// How many guards it has, existing ones too.
     pub count: usize,
-    /// Its [`Siting::cost`], or `None` if its masts have no prices and those of another plan have.
+    /// Its [`Siting::cost`], or `None` if it is in another currency, or if only other plans have prices.
     pub cost: Option<f64>,
     /// Its [`Siting::covered`].
     pub covered: f64,
@@ -44,6 +44,8 @@ pub struct ComparedPlan {
     pub moved: Vec<String>,
     /// The names of the guards that stand as they did, with another mast or other cameras.
     pub refitted: Vec<String>,
+    /// The names of its guards that stand at or near a site which another of the plans has rejected.
+    pub rejected: Vec<String>,
     /// The share that it covers and the first plan does not.
     pub gained: f64,
     /// The share that the first plan covers and it does not.
@@ -109,7 +111,7 @@ impl Changes {
 }
 
 impl ComparedPlan {
-    pub(crate) fn new(name: String, siting: Siting, changes: Changes) -> Self {
+    pub(crate) fn new(name: String, siting: Siting, changes: Changes, rejected: Vec<String>) -> Self {
         let [added, removed, moved, refitted] = GuardChangeKind::ALL.map(|kind| changes.names_of(kind));
         Self {
             name,
@@ -122,6 +124,7 @@ impl ComparedPlan {
             removed,
             moved,
             refitted,
+            rejected,
             gained: changes.gained.share,
             lost: changes.lost.share,
             siting,

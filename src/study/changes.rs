@@ -1,17 +1,20 @@
 //! Finds how two plans differ: in their guards, and in what they cover. Both are judged by one job.
 //!
-//! A guard is known by its name, which lasts through edits and revisions. But each run gives out its own numbers, so a number
-//! counts only if, among the guards that have changed, the two that bear it are each other's nearest.
+//! A guard is known by its name, which lasts through edits and revisions. But each run gives out its own numbers. So between
+//! unrelated plans a number means nothing. Between two revisions of one plan, which may each have a new guard 101, it counts
+//! only if the two guards that bear it are each other's nearest, among those that have changed.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::PreparedJob;
+use super::candidates::rules;
 use super::demand::lines::without_slivers;
 use super::demand::targets::name_of;
 use super::visibility::Visibility;
+use super::warnings::Warnings;
 use crate::error::{Result, fail};
-use crate::options::number_in;
+use crate::options::{Site, number_in};
 use crate::results::{Changes, CoverageChange, GuardChange, GuardChangeKind, SitedGuard, Siting};
 use crate::sight::Ticks;
 use crate::sight::terrain::MapPosition;
@@ -55,6 +58,18 @@ impl JudgedPlan {
             gained: self.on_the_map(&earlier.blind.minus(&self.blind))?,
             lost: self.on_the_map(&self.blind.minus(&earlier.blind))?,
         })
+    }
+
+    /// Returns the names of the guards, other than built ones, that stand too near to a `rejected` one. Those that this plan
+    /// has itself rejected do not count, for it kept the guards beside them on purpose.
+    pub fn guards_at(&self, rejected: &[&Site]) -> Result<Vec<String>> {
+        let job = &self.siting.job;
+        let its_own = job.history_of_the_plan().map_or(&[][..], |history| &history.rejected);
+        let by_others = rejected.iter().filter(|site| its_own.iter().all(|known| known.place != site.place));
+        let by_others = Vec::from_iter(by_others.map(|&site| site.clone()));
+        let is_near = rules::near_any_of(&by_others, &self.visibility.lines, &job.options, &mut Warnings::default())?;
+        let is_barred = |&guard: &usize| !self.siting.guards[guard].existing && is_near(self.positions[guard]);
+        Ok((0..self.labels.len()).filter(is_barred).map(|guard| self.labels[guard].clone()).collect())
     }
 
     fn on_the_map(&self, ticks: &Ticks) -> Result<CoverageChange> {
@@ -122,6 +137,11 @@ impl<'a> Pairs<'a> {
         pairs.pair_by(|pairs, guard| {
             pairs.unpaired_earlier().find(|&before| pairs.distance(guard, before) <= SAME_PLACE)
         });
+        if pairs
+            .are_unrelated(Vec::from_iter((0..later.labels.len()).filter_map(|guard| Some((guard, namesake(guard)?)))))
+        {
+            return pairs;
+        }
         let unpaired = (Vec::from_iter(pairs.unpaired_later()), Vec::from_iter(pairs.unpaired_earlier()));
         pairs.pair_by(|pairs, guard| {
             namesake(guard).filter(|&before| {
@@ -131,6 +151,13 @@ impl<'a> Pairs<'a> {
             })
         });
         pairs
+    }
+
+    /// Returns whether the plans are of different runs, and most of their `namesakes` stand apart.
+    fn are_unrelated(&self, namesakes: Vec<(usize, usize)>) -> bool {
+        let ids = [self.later, self.earlier].map(|plan| plan.siting.job.history_of_the_plan()?.id.as_ref());
+        let apart = namesakes.iter().filter(|&&(guard, before)| self.distance(guard, before) > SAME_PLACE).count();
+        matches!(ids, [Some(one), Some(other)] if one != other) && 2 * apart > namesakes.len()
     }
 
     /// Pairs each later guard that is still alone with the one that `find` gives, if that is alone too.

@@ -7,10 +7,11 @@ use super::changes::JudgedPlan;
 use super::{PreparedJob, Reused};
 use crate::error::{Result, fail};
 use crate::job::{Job, JobDifference};
-use crate::message::Message;
+use crate::message::{Message, so_many};
+use crate::options::quantity::is_the_same_currency;
 use crate::options::spec::Operation;
 use crate::read::{TEXT, name_of};
-use crate::results::{Changes, ComparedPlan, Comparison, Siting};
+use crate::results::{Changes, ComparedPlan, Comparison, Siting, listed};
 use crate::support::progress::{Control, Progress};
 
 /// A comparison may have this many plans.
@@ -52,15 +53,20 @@ impl Job {
             });
             judged.map_err(|error| error.at(&names[place]))
         };
+        let histories = jobs.iter().filter_map(|job| job.history_of_the_plan());
+        let rejected = Vec::from_iter(histories.flat_map(|history| &history.rejected));
         let first = judge(0)?;
-        let mut compared = vec![ComparedPlan::new(names[0].clone(), first.siting.clone(), Changes::default())];
+        let at_rejected_sites = first.guards_at(&rejected)?;
+        let mut compared =
+            vec![ComparedPlan::new(names[0].clone(), first.siting.clone(), Changes::default(), at_rejected_sites)];
         for (place, name) in names.iter().enumerate().skip(1) {
             let later = judge(place)?;
-            let changes = later.changes_since(&first)?;
-            compared.push(ComparedPlan::new(name.clone(), later.siting, changes));
+            let (changes, at_rejected_sites) = (later.changes_since(&first)?, later.guards_at(&rejected)?);
+            compared.push(ComparedPlan::new(name.clone(), later.siting, changes, at_rejected_sites));
         }
         let mut warnings = warnings_of(&compared);
         warnings.extend(forget_costs_that_only_count(&mut compared));
+        warnings.extend(forget_costs_in_another_currency(&mut compared));
         Ok(Comparison { warnings, plans: compared, differences })
     }
 }
@@ -116,6 +122,21 @@ fn forget_costs_that_only_count(plans: &mut [ComparedPlan]) -> Vec<Message> {
     plans.iter_mut().filter(only_counts).map(forget).collect()
 }
 
+/// Nothing converts money. So this marks as not known the cost of each plan that was priced in another currency than the
+/// comparison's, or else than that of the first plan to state one. Returns a warning for each.
+fn forget_costs_in_another_currency(plans: &mut [ComparedPlan]) -> Vec<Message> {
+    let first_stated = plans.iter().find_map(|plan| plan.siting.job.text_of_the_plan("currency"));
+    let Some(wanted) = plans[0].siting.job.model.currency.as_deref().or(first_stated).map(String::from) else {
+        return Vec::new();
+    };
+    let forget = |plan: &mut ComparedPlan| {
+        let own = plan.siting.job.text_of_the_plan("currency").filter(|own| !is_the_same_currency(own, &wanted))?;
+        plan.cost.take()?;
+        Some(format!("{} is priced in {own}, and not in {wanted}, so its cost cannot be compared", plan.name).into())
+    };
+    plans.iter_mut().filter_map(forget).collect()
+}
+
 /// Returns each warning once. One that not all the plans have starts with its plan's name.
 fn warnings_of(plans: &[ComparedPlan]) -> Vec<Message> {
     let is_shared = |warning: &&Message| plans.iter().all(|plan| plan.siting.warnings.contains(warning));
@@ -124,6 +145,14 @@ fn warnings_of(plans: &[ComparedPlan]) -> Vec<Message> {
     for plan in plans {
         let its_own = plan.siting.warnings.iter().filter(|warning| !is_shared(warning));
         warnings.extend(its_own.map(|warning| Message::from(format!("{}: {}", plan.name, warning.draft()))));
+        warnings.extend(warning_of_rejected_sites(plan));
     }
     warnings
+}
+
+fn warning_of_rejected_sites(plan: &ComparedPlan) -> Option<Message> {
+    let guards = so_many(plan.rejected.len(), "guard(s) (is|are)");
+    let (metres, names) = (plan.siting.job.options.another_place().round(), listed(plan.rejected.clone()));
+    let words = format!("{}: {guards} within {metres} m of a site that another plan has rejected: {names}", plan.name);
+    (!plan.rejected.is_empty()).then(|| words.into())
 }

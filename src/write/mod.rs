@@ -29,7 +29,7 @@ use absent::{self as ogr, geotiff};
 pub use format::Format;
 pub(crate) use staging::Staging;
 pub use words::{
-    areas_judged, lines_judged, link_loss, link_margin, link_state, reason_in, room_to_spare, says_something,
-    small_percent, targets_covered, thousandths,
+    areas_judged, lines_judged, link_loss, link_margin, link_state, percent_gained, percent_lost, reason_in,
+    room_to_spare, says_something, targets_covered, thousandths,
 };
 pub use writer::Writer;

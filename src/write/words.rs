@@ -31,9 +31,17 @@ pub(super) fn percent(share: f64) -> String {
     format!("{}%", thousandths(share) / 10.0)
 }
 
-/// Formats a `share` that may be very small as a percentage, which is 0 only if the share is.
-pub fn small_percent(share: f64) -> String {
+/// Formats a `share` that a plan gains as a percentage. It is rounded down, but is 0 only if the share is.
+pub fn percent_gained(share: f64) -> String {
     if share > 0.0 && thousandths(share) == 0.0 { "under 0.1%".into() } else { percent(share) }
+}
+
+/// Formats a `share` that a plan loses as a percentage. It is rounded up, so that it and what stays covered add up.
+pub fn percent_lost(share: f64) -> String {
+    match thousandths(share) {
+        0.0 => percent_gained(share),
+        _ => format!("{}%", (1000.0 - thousandths(1.0 - share)) / 10.0),
+    }
 }
 
 /// Returns `share` in thousandths, rounded down after allowing for floating-point error in a share such as 2/5. Only a

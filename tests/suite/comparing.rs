@@ -111,9 +111,72 @@ fn a_count_of_guards_is_never_set_beside_money() {
     assert_eq!(costs(&found), [Some(4000.0), None]);
     assert_warns(&found.warnings, "the masts of B have no prices");
     let report = found.to_text(Format::Html).unwrap();
-    assert!(report.contains("Not all of the plans have prices") && !report.contains("costs less"), "{report}");
+    assert!(report.contains("Not all of their costs can be compared") && !report.contains("costs less"), "{report}");
     assert!(report.contains("a.csv: 1 row") && report.contains("b.csv: 1 row"), "{report}");
     assert_eq!(costs(&road("sides=any").compare(&[&bare, &bare], &[], None).unwrap()), [Some(1.0); 2]);
+}
+
+#[test]
+#[cfg(all(feature = "gdal", feature = "cli"))]
+fn money_in_two_currencies_is_never_ranked() {
+    let folder = Folder::with_ridge();
+    for (name, currency) in
+        [("euro", "EUR"), ("sign", "€"), ("yen", "JPY"), ("sek", "SEK"), ("nok", "NOK"), ("bare", "none")]
+    {
+        let job = format!("--masts 20:900 --range 5000 --sides any --currency {currency}");
+        folder.run(&format!("terrainguard site {RIDGE} {job} -o {name}.json"));
+    }
+    for (arguments, costs) in [
+        ("euro.json sign.json yen.json", "900.0 900.0 null"),
+        ("bare.json yen.json euro.json", "900.0 900.0 null"),
+        ("sek.json nok.json", "900.0 null"),
+        ("euro.json yen.json --currency JPY", "null 900.0"),
+    ] {
+        let found = folder.plans(&format!("compare {arguments}"));
+        assert_eq!(Vec::from_iter(found.iter().map(|plan| plan["cost"].to_string())).join(" "), costs, "{arguments}");
+    }
+    folder.says("compare euro.json yen.json", 0, "yen.json is priced in JPY, and not in EUR");
+}
+
+#[test]
+#[cfg(all(feature = "gdal", feature = "cli"))]
+fn a_plan_that_needs_a_rejected_site_is_not_recommended() {
+    let folder = Folder::new();
+    folder.write_grid("ridge.asc", |_, _| 100.0);
+    let job = format!("terrainguard site {RIDGE} --mast 5 --sides any --range 510");
+    folder.run(&format!("{job} --sites 253,500,750,1250,1500,1750 --title First -o first.json"));
+    folder.run("terrainguard site --keep first.json --reject 2 --title Second -o second.json");
+    // The site at 1,500 m is rejected, and so is all within 51 m of it. A guard that is built needs nobody's consent.
+    folder.run(&format!("{job} --sites 520,1540 -o near.json; {job} --sites 560,1560 -o clear.json"));
+    folder.run(&format!("{job} --sites 500 --existing 1500 -o built.json"));
+    for order in
+        ["first.json near.json second.json clear.json", "second.json clear.json built.json near.json first.json"]
+    {
+        for plan in folder.plans(&format!("compare {order}")) {
+            let is_barred = plan["name"] == "first.json" || plan["name"] == "near.json";
+            assert_eq!(plan["rejected"].to_string(), if is_barred { r#"["2"]"# } else { "[]" }, "{plan}");
+        }
+    }
+    let warning = "first.json: 1 guard is within 51 m of a site that another plan has rejected: 2";
+    folder.says("compare first.json second.json --report both.html", 0, warning);
+    let report = folder.read("both.html");
+    for words in [
+        "first.json needs a site that was rejected. That leaves second.json, which covers 100% with 3 guards",
+        "<title>2 plans compared",
+        ">Second<",
+        "3 × mast of 5 m",
+    ] {
+        assert!(report.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn what_is_lost_and_what_stays_covered_add_up() {
+    // The last guard is moved from 900 m to 876.5 m, so the last 23.5 m are lost.
+    let rest = "a,100,5 b,300,5 c,500,5 d,700,5";
+    let found = compare(&road("sides=any"), &[&format!("{rest} e,900,5"), &format!("{rest} e,876.5,5")]);
+    let report = found.to_text(Format::Html).unwrap();
+    assert!(report.contains(">97.6%<") && report.contains("loses 2.4%"), "{report}");
 }
 
 #[test]
@@ -169,9 +232,9 @@ fn the_command_judges_saved_plans_by_the_first_ones_job() {
     assert_close(&each(&found["plans"], "lost"), &[0.0, 0.49], 1e-3);
     let expected = serde_json::json!([{"option": "range", "values": ["255", "510"], "judged_by": "255"}]);
     assert_eq!(found["differences"], expected);
-    // Both have a guard 1, which is the other's nearest. The guards numbered 2 have nothing to do with each other.
+    // Both have guards numbered 1 and 2, which have nothing to do with each other.
     let names = |plan: &serde_json::Value| ["added", "removed", "moved"].map(|key| plan[key].to_string());
-    assert_eq!(names(&found["plans"][1])[..2], [r#"["2"]"#, r#"["2","3","4"]"#]);
+    assert_eq!(names(&found["plans"][1]), [r#"["1","2"]"#, r#"["1","2","3","4"]"#, "[]"]);
     for arguments in ["far.gpkg near.json", "near.json far.gpkg --job far.gpkg", "near.json far.gpkg --range 510"] {
         assert_close(&each(&compared(arguments)["plans"], "covered"), &[1.0, 1.0], 1e-3);
     }
@@ -192,7 +255,10 @@ fn the_command_judges_saved_plans_by_the_first_ones_job() {
         let printed = folder.run(&format!("terrainguard compare {arguments} --report again.html"));
         let report = folder.read("again.html");
         let command = report.split_once("<pre id=\"command\">").unwrap().1.split_once("</pre>").unwrap().0;
-        assert_eq!(folder.run(&command.replace("<span>", "").replace("</span>", "").replace("&#39;", "'")), printed);
+        let command = roxmltree::Document::parse(&format!("<pre>{command}</pre>")).map(|pre| {
+            String::from_iter(pre.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()))
+        });
+        assert_eq!(folder.run(&command.unwrap()), printed);
     }
     folder.says("compare near.json far.gpkg -o all.kml", 2, "a comparison is saved as");
     folder.says("compare near.json all.json", 1, "is a comparison");

@@ -44,14 +44,14 @@ fn a_missing_tile_of_a_canopy_is_told_from_ground_with_no_trees() {
             "samples",
             46.0..54.0,
         ),
-        ("assess --guards 'POINT (500 1500)' --points 'POINT (2500 1500)'".into(), "trees", "sight lines", 50.0..50.1),
+        ("assess --guards 'POINT (500 1500)' --points 'POINT (2500 1500)'".into(), "trees", "length of the lines of sight", 50.0..50.1),
         (
             "site --range 3000 --sites 'POINT (500 1500)' --points 'POINT (2500 1500)' --target 2".into(),
             "trees",
-            "sight lines",
+            "length of the lines of sight",
             50.0..50.1,
         ),
-        (format!("plan {round_it}"), "trees", "sight lines", 1.0..50.0),
+        (format!("plan {round_it}"), "trees", "length of the lines of sight", 1.0..50.0),
     ] {
         let share = share_without_data(&folder, &job, canopy, of);
         assert!(share.is_some_and(|share| expected.contains(&share)), "{job}: {share:?}");

@@ -1,5 +1,6 @@
 //! The files that are written from the table of options. `make generated` writes them again.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use terrainguard::Options;
@@ -15,6 +16,17 @@ pub fn assert_current(path: &str, text: &str) {
 
 fn operations(spec: &Spec) -> Vec<&'static str> {
     spec.operations().map(|operation| operation.name()).collect()
+}
+
+/// Names the commands that take an option or, if they are fewer, those that do not.
+fn operations_in_short(spec: &Spec) -> String {
+    let all = BTreeSet::from_iter(OPTIONS.iter().flat_map(operations));
+    let taking = operations(spec);
+    match Vec::from_iter(all.into_iter().filter(|name| !taking.contains(name))) {
+        others if others.is_empty() => "all".into(),
+        others if others.len() + 2 < taking.len() => format!("all but {}", others.join(", ")),
+        _ => taking.join(", "),
+    }
 }
 
 fn python_type(spec: &Spec) -> String {
@@ -123,7 +135,7 @@ fn the_manuals_list_is_the_tables() {
 
 An option has one name everywhere: `--min-range` on the command line, `min_range` in Python, `MIN_RANGE` in QGIS, and
 `\"min-range\"` for `tguard_options_set`. [The model](model.md) and [input files](files.md) say more of what they mean.
-`compare` has the options of `assess`.
+`compare` has the options of `assess`. A flag that is on or off is turned off as `--leeway=off`.
 
 | option | value | default | meaning | commands |
 |---|---|---|---|---|
@@ -133,7 +145,7 @@ An option has one name everywhere: `--min-range` on the command line, `min_range
         let heading = topic[0].topic.heading();
         writeln!(text, "| **{heading}** | | | | |").unwrap();
         for spec in topic {
-            let (value, operations) = (spec.value_name().replace('|', ", "), operations(spec).join(", "));
+            let (value, operations) = (spec.value_name().replace('|', ", "), operations_in_short(spec));
             writeln!(text, "| `{}` | {value} | {} | {} | {operations} |", spec.name, spec.default, spec.help).unwrap();
         }
     }

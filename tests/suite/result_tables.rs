@@ -35,6 +35,12 @@ fn all_tables<'a>(open: impl Fn(&str) -> terrainguard::Result<Table<'a>>) -> Vec
     (0..list.row_count()).map(|row| (cell(row, 1), open(&cell(row, 0)).unwrap())).collect()
 }
 
+/// Returns such a sentence as ``As above: `x`, `y`.``, or nothing if there are no `columns`.
+fn naming(opening: &str, columns: &[&Column]) -> String {
+    let names = Vec::from_iter(columns.iter().map(|column| format!("`{}`", column.name))).join(", ");
+    if names.is_empty() { names } else { format!("{opening}: {names}.") }
+}
+
 #[test]
 fn the_manuals_list_of_columns_is_the_tables() {
     let (siting, (plan, link)) = (siting(), plan_and_link());
@@ -71,19 +77,22 @@ What `fetch` gives has a `summary`, with the raster's `columns`, `rows` and `cre
     ] {
         write!(text, "\n## {heading}\n\n| table or column | type | unit | meaning |\n|---|---|---|---|\n").unwrap();
         for (rows, table) in tables {
-            let is_listed = |column: &&Column| listed.iter().rfind(|last| last.name == column.name) == Some(column);
-            let (known, new): (Vec<&Column>, Vec<_>) = table.columns().iter().partition(is_listed);
-            let known = Vec::from_iter(known.iter().map(|column| format!("`{}`", column.name))).join(", ");
-            let known = if known.is_empty() { known } else { format!(" As above: {known}.") };
-            if ["inputs", "messages"].contains(&table.name()) && listed.iter().any(|last| last == &table.columns()[1]) {
+            let of_a_siting = siting.table(table.name()).ok().filter(|_| !heading.starts_with("A siting"));
+            let of_a_siting = of_a_siting.as_ref().map_or(&[][..], Table::columns);
+            if ["inputs", "messages"].contains(&table.name()) && !of_a_siting.is_empty() {
                 continue;
             }
-            writeln!(text, "| **`{}`** | | | **{rows}**{known} |", table.name()).unwrap();
+            let (shared, own): (Vec<&Column>, Vec<_>) =
+                table.columns().iter().partition(|column| of_a_siting.contains(column));
+            let is_listed = |column: &&Column| listed.iter().rfind(|last| last.name == column.name) == Some(column);
+            let (known, new): (Vec<&Column>, Vec<_>) = own.into_iter().partition(is_listed);
+            let elsewhere = naming(" As in a siting", &shared) + &naming(" As above", &known);
+            writeln!(text, "| **`{}`** | | | **{rows}**{elsewhere} |", table.name()).unwrap();
+            listed.extend(new.iter().copied());
             for Column { name, kind, is_optional, unit, description, .. } in new {
                 let kind = format!("{kind:?}{}", if *is_optional { "?" } else { "" }).to_lowercase();
                 writeln!(text, "| `{name}` | {kind} | {unit} | {description} |").unwrap();
             }
-            listed.extend(table.columns());
         }
     }
     assert_current("docs/tables.md", &text);

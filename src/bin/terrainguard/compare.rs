@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::ArgMatches;
-use terrainguard::internal::{Operation, small_percent, tidy};
+use terrainguard::internal::{Operation, percent_gained, percent_lost, tidy};
 use terrainguard::{ComparedPlan, Comparison, Format, JobDifference, Result, Writer};
 
 use crate::arguments;
@@ -44,7 +44,9 @@ fn summary(comparison: &Comparison) -> String {
     let has_areas = !comparison.plans[0].siting.areas.is_empty();
     let is_by_sight = comparison.job().options().max_loss.is_none();
     let guards = |names: &[String]| match names.len() {
-        ..=MOST_NAMED => printable(&names.join(",")),
+        0 => String::new(),
+        1 => format!("guard {}", printable(&names[0])),
+        2..=MOST_NAMED => format!("guards {}", printable(&names.join(","))),
         count => format!("{count} guards"),
     };
     let row = |(place, plan): (usize, &ComparedPlan)| {
@@ -56,8 +58,8 @@ fn summary(comparison: &Comparison) -> String {
             percent(plan.covered),
             only_if(has_areas, percent(plan.checked)),
             only_if(is_by_sight, percent(plan.firm)),
-            only_if(place > 0, small_percent(plan.gained)),
-            only_if(place > 0, small_percent(plan.lost)),
+            only_if(place > 0, percent_gained(plan.gained)),
+            only_if(place > 0, percent_lost(plan.lost)),
             guards(&plan.added),
             guards(&plan.removed),
             guards(&plan.moved),
@@ -69,7 +71,12 @@ fn summary(comparison: &Comparison) -> String {
         "refitted",
     ];
     let table = TextTable::of(&titles, comparison.plans.iter().enumerate(), row).within(usize::MAX);
-    table + &String::from_iter(comparison.differences.iter().map(difference)) + &model_of(comparison.job())
+    let greatest_margin = comparison.plans[0].siting.margins.last().filter(|_| is_by_sight);
+    let scale = greatest_margin.map(|last| format!("firm is for errors in the DEM of up to {} m\n", tidy(last.margin)));
+    table
+        + &scale.unwrap_or_default()
+        + &String::from_iter(comparison.differences.iter().map(difference))
+        + &model_of(comparison.job())
 }
 
 /// Returns such a line as `their own jobs have range 3000 | 2000; all are judged with 3000`.

@@ -431,7 +431,7 @@ fn verdict(
         (Status::Feasible, Some(bound)) => {
             format!(", feasible but not proven; the lower bound among {among} is {}", tidy(bound))
         }
-        (Status::Feasible, None) => format!(", feasible but not proven to cover the most among {among}"),
+        (Status::Feasible, None) => format!(", feasible but not proven to be the best for the budget among {among}"),
         _ => format!(", {spare} of them spare"),
     }
 }

@@ -32,8 +32,8 @@ impl Comparison {
 
 fn summary(comparison: &Comparison) -> Table<'_> {
     Declaration::of([&comparison.plans[0].siting])
-        .column("assumptions", NO_UNIT, "Its model, in one line.", |first| first.job().assumptions())
-        .column("crs", NO_UNIT, "The CRS of the tables' shapes, as WKT.", |first| first.crs().unwrap_or_default())
+        .column("assumptions", NO_UNIT, "The model that was used, in one line.", |first| first.job().assumptions())
+        .column("crs", NO_UNIT, "The CRS of its coordinates, as WKT.", |first| first.crs().unwrap_or_default())
         .done()
 }
 
@@ -44,7 +44,7 @@ fn plans(comparison: &Comparison) -> Table<'_> {
         .column(
             "cost",
             MONEY,
-            "The cost of its guards and their new cameras, unless only other plans have prices.",
+            "Its cost, unless that is in another currency, or only other plans have prices.",
             |plan| plan.cost,
         )
         .column("covered", SHARE, "The share that it covers.", |plan| plan.covered)
@@ -55,6 +55,9 @@ fn plans(comparison: &Comparison) -> Table<'_> {
         .column("moved", NO_UNIT, "The guards that stand elsewhere.", |plan| plan.moved.join(";"))
         .column("refitted", NO_UNIT, "Those that stay, with another mast or other cameras.", |plan| {
             plan.refitted.join(";")
+        })
+        .column("rejected", NO_UNIT, "Those that stand at or near a site which another plan has rejected.", |plan| {
+            plan.rejected.join(";")
         })
         .column("gained", SHARE, "The share that it covers and the first plan does not.", |plan| plan.gained)
         .column("lost", SHARE, "The share that the first plan covers and it does not.", |plan| plan.lost)

@@ -48,7 +48,7 @@ fn links(link: &Link, line_id: usize) -> Table<'_> {
         .column("clear", NO_UNIT, "The Fresnel zone is clear, with half of the option margin to spare.", |link| {
             link.clear
         })
-        .column("least_clearance", METRES, "The least height of the sight line over what is under it.", |link| {
+        .column("least_clearance", METRES, "The least height of the line of sight over what is under it.", |link| {
             link.least_clearance
         })
         .column("least_ratio", NO_UNIT, "The least clearance over the zone's radius, with a frequency.", |link| {
@@ -72,7 +72,7 @@ fn links(link: &Link, line_id: usize) -> Table<'_> {
         .column("margin", METRES, "How much higher all under it could be, unless the fault is at a mast.", |link| {
             link.margin
         })
-        .column("azimuth", DEGREES, "The first antenna's bearing from true north, on a raster.", |link| link.azimuth)
+        .column("azimuth", DEGREES, "The first antenna's bearing from true north, on a DEM.", |link| link.azimuth)
         .column("far_azimuth", DEGREES, "The last antenna's.", |link| link.far_azimuth)
         .column("elevation_angle", DEGREES, "How far above the horizontal the first antenna points.", |link| {
             link.elevation_angle

@@ -200,9 +200,7 @@ fn watched(siting: &Siting) -> Declaration<'_, (&SitedLine, (&SitedGuard, &Watch
     let all = siting.guards.iter().flat_map(|guard| guard.watches.iter().map(move |watch| (guard, watch)));
     Declaration::of(all.map(|(guard, watch)| (siting.line(watch.line), (guard, watch))))
         .column("guard", NO_UNIT, "The guard's id.", |(_, (guard, _))| guard.id)
-        .column("from", METRES, "The distance along the line at which the stretch starts.", |(_, (_, watch))| {
-            watch.from
-        })
+        .column("from", METRES, "The distance along the line at which it starts.", |(_, (_, watch))| watch.from)
         .column("to", METRES, "The distance at which it ends.", |(_, (_, watch))| watch.to)
         .column("side", NO_UNIT, "The side from which it is watched.", |(_, (_, watch))| watch.side.to_string())
 }
@@ -307,7 +305,7 @@ fn hops(siting: &Siting) -> Result<Table<'_>> {
         .column("guard", NO_UNIT, "The guard's id.", |hop| hop.guard)
         .column("uplink", NO_UNIT, "Its uplink's id.", |hop| hop.uplink)
         .column("length", METRES, "The hop's horizontal length.", |hop| hop.length)
-        .column("least_clearance", METRES, "The least height of its sight line over what is under it.", |hop| {
+        .column("least_clearance", METRES, "The least height of its line of sight over what is under it.", |hop| {
             hop.least_clearance
         })
         .column("least_ratio", NO_UNIT, "The least clearance over the Fresnel zone's radius.", |hop| hop.least_ratio)

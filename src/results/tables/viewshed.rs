@@ -31,9 +31,9 @@ fn summary(viewshed: &Viewshed) -> Table<'_> {
         .column("has_heights", NO_UNIT, "Its cells are least heights, and not counts.", Viewshed::has_heights)
         .column("has_losses", NO_UNIT, "Its cells are path losses, and not counts.", Viewshed::has_losses)
         .column("max_loss", DECIBELS, "The option of that name.", |viewshed| viewshed.job.options.max_loss)
-        .column("crs", NO_UNIT, "The raster's CRS, as WKT.", |viewshed| viewshed.crs().unwrap_or_default())
-        .column("assumptions", NO_UNIT, "Its model, in one line.", |viewshed| viewshed.job.assumptions())
-        .column("changes", NO_UNIT, "How that differs from the job that it inherited.", |viewshed| {
+        .column("crs", NO_UNIT, "The CRS of its coordinates, as WKT.", |viewshed| viewshed.crs().unwrap_or_default())
+        .column("assumptions", NO_UNIT, "The model that was used, in one line.", |viewshed| viewshed.job.assumptions())
+        .column("changes", NO_UNIT, "How the job differs from the one that it inherited.", |viewshed| {
             viewshed.job.changes().join(", ")
         })
         .done()

@@ -3,7 +3,7 @@
 use super::Candidate;
 use crate::error::Result;
 use crate::message::option;
-use crate::options::{Options, Zone};
+use crate::options::{Options, Site, Zone};
 use crate::profile::zones;
 use crate::sight::terrain::MapPosition;
 use crate::study::demand::lines::{LinearReference, Lines};
@@ -46,12 +46,23 @@ pub(crate) fn apply_rejections(
     warnings: &mut Warnings,
 ) -> Result<()> {
     if !options.history.rejected.is_empty() {
-        let rejected = locations_of(&options.history.rejected, "rejected guard", lines, options, warnings)?;
-        let rejected = lines.raster().positions_of(&Vec::from_iter(rejected.iter().map(|location| location.cell)))?;
-        let is_near = |at: MapPosition| rejected.iter().any(|place| place.distance_to(at) <= options.another_place());
+        let is_near = near_any_of(&options.history.rejected, lines, options, warnings)?;
         candidates.retain(|candidate| !is_near(candidate.ground_point.position));
     }
     Ok(())
+}
+
+/// Returns a test of whether a position is too near to one of the `rejected` guards for a new guard to stand there.
+pub(crate) fn near_any_of(
+    rejected: &[Site],
+    lines: &Lines,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<impl Fn(MapPosition) -> bool + use<>> {
+    let locations = locations_of(rejected, "rejected guard", lines, options, warnings)?;
+    let places = lines.raster().positions_of(&Vec::from_iter(locations.iter().map(|location| location.cell)))?;
+    let radius = options.another_place();
+    Ok(move |at| places.iter().any(|place| place.distance_to(at) <= radius))
 }
 
 /// Removes the candidates that `forbid`, `allow` and `max-slope` bar.

@@ -124,7 +124,7 @@ impl Layout {
         }
         if radios.radio.wavelength == 0.0 {
             warnings.add(format!(
-                "with no {}, each hop has a sight line, and its Fresnel zone is not judged",
+                "with no {}, each hop has a line of sight, and its Fresnel zone is not judged",
                 option("frequency")
             ));
         }

@@ -218,7 +218,7 @@ fn samples_between(ends: [End; 2], length: f64, scene: &Scene) -> Result<Vec<Sam
 type Declare = for<'a> fn(&'a SightSection) -> Table<'a>;
 
 const TABLES: &[Listing<Declare>] = &[
-    Listing { name: "summary", rows: "The sight line, in one row.", declare: summary },
+    Listing { name: "summary", rows: "The line of sight, in one row.", declare: summary },
     Listing { name: "samples", rows: "Each of 400 parts of the way, and its two ends.", declare: samples },
 ];
 
@@ -262,8 +262,11 @@ fn samples(section: &SightSection) -> Table<'_> {
         .column("top", METRES, "The elevation of a roof, canopy or surface that stands there.", |sample| {
             Some(sample.top)
         })
-        .column("sight_line", METRES, "The elevation of the sight line, which sags with the earth's curve.", |sample| {
-            sample.sight_line
-        })
+        .column(
+            "sight_line",
+            METRES,
+            "The elevation of the line of sight, which sags with the earth's curve.",
+            |sample| sample.sight_line,
+        )
         .done()
 }

@@ -70,7 +70,7 @@ fn summary(study: &Study) -> Result<Table<'_>> {
         .column("has_cameras", NO_UNIT, "A guard sees only through its cameras.", |study| {
             study.prepared.all_need_cameras
         })
-        .column("assumptions", NO_UNIT, "The model that is used, in one line.", |study| study.job.assumptions())
+        .column("assumptions", NO_UNIT, "The model that was used, in one line.", |study| study.job.assumptions())
         .column("crs", NO_UNIT, "The CRS of its coordinates, as WKT.", |study| {
             study.crs().as_deref().unwrap_or_default().to_owned()
         })
@@ -141,7 +141,7 @@ fn hops(study: &Study) -> Result<Table<'_>> {
         .column("length", METRES, "The hop's horizontal length.", |[guard, uplink]| {
             study.visibility().scene.distance(&guard.guard.candidate.ground_point, &uplink.guard.candidate.ground_point)
         })
-        .column("fade_margin", DECIBELS, "The option link-max-loss less its path loss.", |ends| {
+        .column("fade_margin", DECIBELS, "The option link-max-loss less its loss.", |ends| {
             let (Visibility { scene, job, .. }, ends) = (study.visibility(), ends.map(|end| end.guard.candidate.eye()));
             PathLoss::between(ends, scene, &job.options, &Control::silent()).ok()?.fade_margin
         })

@@ -326,7 +326,7 @@ fn out_of_reach(share: f64, siting: &Siting) -> String {
         (Reason::Range, "the range falls short of"),
         (Reason::Hidden, "nothing can see"),
         (Reason::Enclosed, "a roof, a canopy or a surface is over"),
-        (Reason::Fresnel, "no sight line with the Fresnel clearance reaches"),
+        (Reason::Fresnel, "no line of sight with the Fresnel clearance reaches"),
         (Reason::Weak, "too weak a signal reaches"),
         (Reason::Unconnected, "only sites that cannot be connected see"),
         (Reason::Redundancy, "too few sites see"),

@@ -127,7 +127,7 @@ fn sight(overview: &Overview) -> Vec<String> {
         Sides::Both => "from both sides: by a guard behind a traveller there, and by one ahead",
         Sides::Forward => "looking the way in which it was drawn",
         Sides::Backward => "looking against the way in which it was drawn",
-        Sides::Any => "from one side or the other",
+        Sides::Any => "from any direction",
     };
     let what = if options.cover == Cover::Samples { "Each sample" } else { "Every point" };
     let is_unrolled = overview.sight != Sight::Terrain && overview.basemap.is_some();
@@ -137,10 +137,10 @@ fn sight(overview: &Overview) -> Vec<String> {
         Some(reach),
         (options.min_range > 0.0).then(|| format!("It sees nothing within {}{unit}.", grouped(options.min_range))),
         (!overview.lines.is_empty()).then(|| format!("{what} of a line must be seen {sides}.")),
-        options.aspect.map(|angle| format!("A sight line must be within {}° of the way of travel.", grouped(angle))),
+        options.aspect.map(|angle| format!("A line of sight must be within {}° of the way of travel.", grouped(angle))),
         options.redundancy.filter(|&sites| sites > 1).map(|sites| format!("A point counts only if {sites} guards see it.")),
         options.target_frequency.map(|frequency| {
-            format!("A point counts only if its sight line has the Fresnel clearance at {} MHz.", grouped(frequency))
+            format!("A point counts only if its line of sight has the Fresnel clearance at {} MHz.", grouped(frequency))
         }),
         is_unrolled.then(|| {
             "A straight line may be judged in its profile, which knows neither the ground beside it nor any bulge between its samples.".into()
@@ -190,10 +190,10 @@ fn margin(overview: &Overview) -> Vec<String> {
     }
     vec![match overview.job.options.margin.filter(|&margin| margin > 0.0) {
         Some(margin) => format!(
-            "A margin of {} m was asked for, for errors in the elevations. A sight line with less still counts as covering, but not as firmly.",
+            "A margin of {} m was asked for, for errors in the elevations. A line of sight with less still counts as covering, but not as firmly.",
             grouped(margin)
         ),
-        None => "No margin was asked for, so a sight line counts even if it only just clears the ground.".into(),
+        None => "No margin was asked for, so a line of sight counts even if it only just clears the ground.".into(),
     }]
 }
 
@@ -208,7 +208,7 @@ fn radio(overview: &Overview) -> Vec<String> {
         format!("Here a guard “sees” a place if its signal loses {limit} on the way, whether or not the place is in sight. Trees and buildings weaken it, and nothing indoors is covered.")
     });
     let of_hops = options.has_radio().then(|| {
-        let zone = options.frequency.zip(model.fresnel).map_or("has a sight line".into(), |(frequency, share)| {
+        let zone = options.frequency.zip(model.fresnel).map_or("has a line of sight".into(), |(frequency, share)| {
             format!("keeps {} of its Fresnel zone clear at {} MHz", percent(share + 1e-9), grouped(frequency))
         });
         let rule = within(options.link_max_loss)

@@ -21,12 +21,15 @@ pub(super) fn why(reason: Reason, job: &Job) -> &'static str {
         Reason::Unwatched if job.options.max_loss.is_some() => "the signal of none of these guards reaches it",
         Reason::Unwatched => "none of these guards sees it",
         Reason::Budget if job.options.budget.is_none() => "the share that was asked for is reached without it",
+        Reason::Budget if job.options.margin.is_some() => {
+            "the budget went to making other places safe from errors in the elevations, or ran out"
+        }
         Reason::Budget => "the budget does not run to the guards that would cover it",
         Reason::Redundancy => "too few guards see it",
         Reason::Unconnected => "no guard that sees it can be connected",
         Reason::Enclosed => "it is under a roof, a canopy or a surface",
         Reason::Weak => "the signal from every site is too weak",
-        Reason::Fresnel => "no sight line to it has the Fresnel clearance",
+        Reason::Fresnel => "no line of sight to it has the Fresnel clearance",
     }
 }
 

@@ -7,7 +7,7 @@ use super::table::{MAX_ROWS, TableRow};
 use crate::results::{Changes, CoverageChange, GuardChangeKind, Siting, area_in_words, listed};
 use crate::support::progress::Control;
 use crate::write::svg::DrawnMap;
-use crate::write::words::{self, counted, percent, plain_length, small_percent};
+use crate::write::words::{self, counted, percent, percent_gained, percent_lost, plain_length};
 
 /// For a revised plan, writes what has changed since the plan that it kept.
 pub(super) fn since_the_kept_plan(page: &mut Page, siting: &Siting, coordinates: &Coordinates, money: &Money) {
@@ -35,7 +35,7 @@ pub(super) fn write(
     changes: &Changes,
     coordinates: &Coordinates,
 ) {
-    let (gained, lost) = (amount(&changes.gained), amount(&changes.lost));
+    let (gained, lost) = (amount(&changes.gained, percent_gained), amount(&changes.lost, percent_lost));
     page.note([(true, format!("{name} gains {gained}, and loses {lost}.")), (true, guards_in_words(changes))]);
     page.figure(&DrawnMap::of_changes(later, changes).to_figure(), &format!("A map of what {name} gains and loses"));
 
@@ -52,7 +52,7 @@ pub(super) fn write(
 }
 
 /// Returns `2.5% (1.2 km of line and 3 points)`, or `nothing`.
-fn amount(change: &CoverageChange) -> String {
+fn amount(change: &CoverageChange, as_percent: fn(f64) -> String) -> String {
     let length: f64 = change.stretches.iter().map(|(_, from, to)| to - from).sum();
     let kinds = [
         (length > 0.0).then(|| format!("{} of line", words::length(length, " m"))),
@@ -61,7 +61,7 @@ fn amount(change: &CoverageChange) -> String {
     ];
     match listed(kinds.into_iter().flatten().collect()) {
         none if none.is_empty() => "nothing".into(),
-        kinds => format!("{} ({kinds})", small_percent(change.share)),
+        kinds => format!("{} ({kinds})", as_percent(change.share)),
     }
 }
 

@@ -21,20 +21,20 @@ pub(super) fn write(page: &mut Page, siting: &Siting) {
     let grazing = match margins[1..].iter().rfind(|level| bare.covered - level.covered < 1e-9) {
         Some(held) => format!("All that is covered stays so with errors of {} m.", grouped(held.margin)),
         None => format!(
-            "Of {what}, <strong>{} is seen only by sight lines that graze</strong>, which an error of {quarter_metres} m could block.",
+            "Of {what}, <strong>{} is seen only by lines of sight that graze</strong>, which an error of {quarter_metres} m could block.",
             percent_between(quarter.covered, bare.covered)
         ),
     };
     let _ = writeln!(
         page.0,
-        "<p>Elevations have errors, so a sight line that only just clears the ground here may be blocked on site. {purpose}{grazing}</p>"
+        "<p>Elevations have errors, so a line of sight that only just clears the ground here may be blocked on site. {purpose}{grazing}</p>"
     );
     bar(page, margins);
     let _ = writeln!(
         page.0,
-        "<p>An error is taken to raise the ground under a sight line. Nearby ground shares its error with the mast or the target, \
-         so less and less of it counts within {TAPER} m of either end, and a short sight line can withstand an error that is greater \
-         than its height. <em>Firm</em> is the mean of the shares that stay covered with errors of 0, {quarter_metres}, {half_metres} and \
+        "<p>An error is taken to raise the ground under a line of sight. Nearby ground shares its error with the mast or the target, \
+         so less and less of it counts within {TAPER} m of either end. A short line of sight is therefore little affected. \
+         <em>Firm</em> is the mean of the shares that stay covered with errors of 0, {quarter_metres}, {half_metres} and \
          {metres} m. A firmer plan is safer, but this is no guarantee and no forecast.</p>"
     );
 }

@@ -48,7 +48,7 @@ impl<'a, 'c> Walker<'a, 'c> {
             (observer.scene.path(ends, 0, length), SightLine { ends, length, paths: [None; MAX_GRIDS] });
         debug_assert!(
             on_the_ground.course.greatest_bow() <= doubts.bow,
-            "a sight line bows more than its sweep allowed for"
+            "a line of sight bows more than its sweep allowed for"
         );
         for part in &doubts.parts {
             for (from, to, piece) in on_the_ground.pieces_between(part.from, part.to) {
