@@ -35,7 +35,7 @@ SYSTEM_LIBS := -lstdc++ -lpthread -ldl -lm
 endif
 
 .PHONY: build demo test build-tests test-python test-newer-gdal test-bare lint bench fuzz install uninstall qgis-plugin wheel generated test-installers
-.PHONY: check test-quick build-loading install-built dist test-dist
+.PHONY: check test-rust test-quick build-loading install-built dist test-dist
 
 build:
 	@scripts/install-packages build
@@ -60,10 +60,12 @@ $(VENV)/ready: python/requirements-dev.txt
 # busy run beside others, and so do the targets in ALSO: make test ALSO=lint
 test:
 	@scripts/install-packages build
-	@$(MAKE) --no-print-directory -j2 $(VENV)/ready build-tests
+	@$(MAKE) --no-print-directory -j2 build-tests $(VENV)/ready build-loading
 	@scripts/install-packages test
+	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-rust $(ALSO) test-quick test-newer-gdal
+
+test-rust:
 	$(CARGO) test --release --locked
-	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-newer-gdal test-quick $(ALSO)
 
 # Format, lint and the quick tests. None of it builds HiGHS or a release.
 check: $(VENV)/ready

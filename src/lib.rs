@@ -19,12 +19,23 @@
 //! [`site`](Job::site) lets masts stand anywhere and serve them all, and any points and areas that are given as
 //! [`Target`]s. A [`Writer`] saves the results. [`two_sided`] is the bare solver for guards on the ground.
 
+// Only the C functions use some of the code, and the unit tests are built without those.
+#![cfg_attr(test, allow(dead_code, unused_imports, unused_macros))]
+
 mod chain;
 mod cover;
 mod dem;
 mod error;
 mod fetch;
+#[cfg(not(test))]
 mod ffi;
+// Exported functions would have the whole library compiled a second time for the unit tests, which takes minutes.
+#[cfg(test)]
+#[allow(non_camel_case_types)]
+mod ffi {
+    mod boundary;
+    mod enums;
+}
 mod gdal_library;
 mod job;
 mod link;
