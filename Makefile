@@ -62,7 +62,7 @@ test:
 	@scripts/install-packages build
 	@$(MAKE) --no-print-directory -j2 build-tests $(VENV)/ready build-loading
 	@scripts/install-packages test
-	@$(MAKE) --no-print-directory -j2 --output-sync test-python test-rust $(ALSO) test-quick test-newer-gdal
+	@$(MAKE) --no-print-directory -j2 --output-sync -o build-loading test-python test-rust $(ALSO) test-quick test-newer-gdal
 
 test-rust:
 	$(CARGO) test --release --locked
