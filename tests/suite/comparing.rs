@@ -168,6 +168,8 @@ fn a_plan_that_needs_a_rejected_site_is_not_recommended() {
     ] {
         assert!(report.contains(words), "{words}");
     }
+    folder.run("terrainguard compare first.json clear.json --report untitled.html");
+    assert!(folder.read("untitled.html").contains("<title>2 plans compared"));
 }
 
 #[test]

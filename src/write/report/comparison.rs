@@ -143,10 +143,7 @@ fn title_of(plan: &ComparedPlan) -> Option<&str> {
 }
 
 fn have_titles_of_their_own(comparison: &Comparison) -> bool {
-    comparison
-        .plans
-        .iter()
-        .any(|plan| title_of(plan).is_some_and(|title| Some(title) != title_of(&comparison.plans[0])))
+    comparison.plans.iter().any(|plan| title_of(plan) != title_of(&comparison.plans[0]))
 }
 
 /// Lists what each plan buys.
